@@ -1,0 +1,1 @@
+//! Plots as plain data, and the HTML report. Knows nothing of egui.

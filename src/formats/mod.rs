@@ -1,0 +1,1 @@
+//! A file for each format, over one table reader. Knows nothing of solvers or egui.

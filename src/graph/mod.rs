@@ -1,0 +1,1 @@
+//! Connectivity and paths, for the editor and the models. Knows nothing of scenarios.

@@ -1,0 +1,7 @@
+//! General optimisation. Knows nothing of networks.
+
+mod program;
+mod stop;
+
+pub use program::{Constraint, Program, Variable};
+pub use stop::Stop;

@@ -1,0 +1,57 @@
+//! A linear or mixed-integer program as plain data.
+
+/// Minimise `offset` plus each variable's cost times its value. A missing limit is infinite.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub variables: Vec<Variable>,
+    pub rows: Vec<Constraint>,
+    pub offset: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Variable {
+    pub cost: f64,
+    pub lower: f64,
+    pub upper: f64,
+    pub whole: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Constraint {
+    pub lower: f64,
+    pub upper: f64,
+    /// A variable's position and its coefficient. No variable appears twice.
+    pub terms: Vec<(usize, f64)>,
+}
+
+impl Constraint {
+    pub fn at_least(lower: f64, terms: Vec<(usize, f64)>) -> Self {
+        Self { lower, upper: f64::INFINITY, terms }
+    }
+
+    pub fn at_most(upper: f64, terms: Vec<(usize, f64)>) -> Self {
+        Self { lower: f64::NEG_INFINITY, upper, terms }
+    }
+
+    pub fn equal(value: f64, terms: Vec<(usize, f64)>) -> Self {
+        Self { lower: value, upper: value, terms }
+    }
+}
+
+impl Program {
+    /// Adds a variable from 0 to `upper`, and returns its position.
+    pub fn variable(&mut self, cost: f64, upper: f64) -> usize {
+        self.variables.push(Variable { cost, lower: 0.0, upper, whole: false });
+        self.variables.len() - 1
+    }
+
+    pub fn whole_variable(&mut self, cost: f64, upper: f64) -> usize {
+        self.variables.push(Variable { cost, lower: 0.0, upper, whole: true });
+        self.variables.len() - 1
+    }
+
+    pub fn row(&mut self, constraint: Constraint) -> usize {
+        self.rows.push(constraint);
+        self.rows.len() - 1
+    }
+}

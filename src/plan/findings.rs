@@ -1,0 +1,127 @@
+//! The one language in which every model gives its results: tables, and ways to draw their columns.
+
+use super::Routing;
+use crate::scenario::{Unit, Value};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Findings {
+    pub tables: Vec<ResultTable>,
+    /// The first is the one to show at once.
+    pub overlays: Vec<Overlay>,
+    pub charts: Vec<Chart>,
+    pub routing: Routing,
+}
+
+impl Findings {
+    pub fn table(&self, name: &str) -> Option<&ResultTable> {
+        self.tables.iter().find(|table| table.name == name)
+    }
+}
+
+/// What the names in a column stand for, so that a click can go there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Subject {
+    Node,
+    Link,
+    Demand,
+    /// A state of the routing: the normal one, a failure or a future.
+    State,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ResultColumn {
+    pub name: String,
+    pub unit: Unit,
+    pub subject: Option<Subject>,
+    pub help: String,
+}
+
+impl ResultColumn {
+    pub fn new(name: &str, unit: Unit, help: &str) -> Self {
+        Self { name: name.into(), unit, subject: None, help: help.into() }
+    }
+
+    pub fn naming(name: &str, subject: Subject, help: &str) -> Self {
+        Self { subject: Some(subject), ..Self::new(name, Unit::None, help) }
+    }
+}
+
+/// The first column says what each row is about. `links` and `demands` follow the scenario's rows one to one.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ResultTable {
+    pub name: String,
+    pub columns: Vec<ResultColumn>,
+    pub rows: Vec<Vec<Value>>,
+}
+
+impl ResultTable {
+    /// A table of its first column alone.
+    pub fn new(name: &str, column: ResultColumn, values: impl IntoIterator<Item = impl Into<Value>>) -> Self {
+        Self {
+            name: name.into(),
+            columns: vec![column],
+            rows: values.into_iter().map(|value| vec![value.into()]).collect(),
+        }
+    }
+
+    /// Adds a column, with the value that the closure gives for each row.
+    pub fn with<V: Into<Value>>(mut self, column: ResultColumn, mut value: impl FnMut(usize) -> V) -> Self {
+        self.columns.push(column);
+        self.rows.iter_mut().enumerate().for_each(|(position, row)| row.push(value(position).into()));
+        self
+    }
+
+    pub fn column(&self, name: &str) -> Option<usize> {
+        self.columns.iter().position(|column| column.name == name)
+    }
+
+    /// A whole column, if it holds nothing but numbers.
+    pub fn numbers(&self, name: &str) -> Option<Vec<f64>> {
+        let column = self.column(name)?;
+        self.rows.iter().map(|row| row.get(column)?.number()).collect()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Scale {
+    /// From nothing up to the largest value.
+    Amount,
+    /// A share of capacity, where 1 is full and more is overloaded.
+    Utilisation,
+    /// Gains and losses about zero.
+    Difference,
+}
+
+/// A column of a table about links or nodes, to be drawn on the map.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Overlay {
+    pub title: String,
+    pub table: String,
+    pub column: String,
+    pub scale: Scale,
+}
+
+impl Overlay {
+    pub fn of_links(title: &str, column: &str, scale: Scale) -> Self {
+        Self { title: title.into(), table: "links".into(), column: column.into(), scale }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ChartKind {
+    /// A bar for each row, stacked from these columns.
+    Bars { columns: Vec<String> },
+    /// How likely each range of a column's values is, with each row weighted by another column.
+    Distribution { column: String, weight: String },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Chart {
+    pub title: String,
+    pub table: String,
+    pub kind: ChartKind,
+}

@@ -1,0 +1,144 @@
+//! What a solve returns, and the independent check of it. Knows nothing of solvers.
+
+mod document;
+mod findings;
+mod routing;
+mod verify;
+
+pub use document::{Document, Run, Variant};
+pub use findings::{Chart, ChartKind, Findings, Overlay, ResultColumn, ResultTable, Scale, Subject};
+pub use routing::{Route, Routing, StateFlows};
+pub use verify::verify;
+
+use crate::scenario::Name;
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    /// A proven bound is within the gap that was asked for.
+    Optimal,
+    /// Ended early. It holds the best plan found, if there was one.
+    #[default]
+    Stopped,
+    Infeasible,
+}
+
+impl Status {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Optimal => "optimal",
+            Self::Stopped => "stopped",
+            Self::Infeasible => "infeasible",
+        }
+    }
+}
+
+/// The outcome of a solve. Row numbers in it refer to the scenario that was solved.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Plan {
+    pub status: Status,
+    /// The plan's cost, or `None` if no plan was found.
+    pub objective: Option<f64>,
+    /// No plan can cost less.
+    pub bound: Option<f64>,
+    /// Whether [`verify`] has passed it.
+    pub verified: bool,
+    /// Why there is no plan, or why it is not verified.
+    pub reason: Option<String>,
+    /// Lines that sum to the objective.
+    pub costs: IndexMap<String, f64>,
+    /// Further headline figures, such as the expected unserved volume.
+    pub figures: Vec<Figure>,
+    pub cut_off: Vec<CutOff>,
+    pub findings: Findings,
+    /// The prices from which the bound can be worked out again. Empty where it comes from a search tree.
+    pub proof: Vec<LinkPrices>,
+    pub trace: Vec<TracePoint>,
+    pub seconds: f64,
+}
+
+impl Plan {
+    pub fn gap(&self) -> Option<f64> {
+        Some(gap(self.objective?, self.bound?))
+    }
+
+    /// The capacity to add to each link, in the order of the links table.
+    pub fn added(&self) -> Option<Vec<f64>> {
+        self.findings.table("links")?.numbers("added")
+    }
+}
+
+pub fn gap(objective: f64, bound: f64) -> f64 {
+    (objective - bound).abs() / objective.abs().max(1.0)
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Figure {
+    pub name: String,
+    pub value: f64,
+    pub unit: crate::scenario::Unit,
+    pub help: String,
+}
+
+/// A demand that a state leaves without any allowed route.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CutOff {
+    pub state: Name,
+    pub demand: Name,
+    pub volume: f64,
+    /// The failed links that bar its way. Empty if it has no route even with them.
+    pub links: Vec<Name>,
+}
+
+/// What one more unit of each link's capacity is worth in one state.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct LinkPrices {
+    pub state: Name,
+    /// A link's row, and its price forward and backward. The two are equal on a shared link, and count once.
+    pub prices: Vec<(u32, f64, f64)>,
+}
+
+/// Both bounds at one moment of a solve.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct TracePoint {
+    pub seconds: f64,
+    pub round: u32,
+    pub objective: Option<f64>,
+    pub bound: Option<f64>,
+}
+
+impl TracePoint {
+    pub fn gap(&self) -> Option<f64> {
+        Some(gap(self.objective?, self.bound?))
+    }
+}
+
+/// What a network can survive with the capacity that it has.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Survey {
+    /// The most volume that any state loses, with cut-off demands and without those at a failed node.
+    pub worst_lost: f64,
+    /// The state that loses it, if any does.
+    pub worst_state: Option<Name>,
+    /// The probability of the states that the availability estimate did not try, if links give their availability.
+    pub untried_probability: Option<f64>,
+    /// False if it was stopped before every state was tried.
+    pub complete: bool,
+    pub cut_off: Vec<CutOff>,
+    pub findings: Findings,
+    pub seconds: f64,
+}
+
+/// The traffic in one state.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct WhatIf {
+    /// The volume that each demand loses.
+    pub lost: Vec<f64>,
+    /// The least peak utilisation that would carry all that has a route. Above 1, traffic is lost.
+    pub peak_utilisation: f64,
+    pub cut_off: Vec<CutOff>,
+    /// Holds this one state.
+    pub routing: Routing,
+}

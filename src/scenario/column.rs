@@ -1,0 +1,251 @@
+//! The one description of a column, which drives reading, writing, checking, the grid and the reference.
+
+use super::{Model, Name, Patterns, Settings, TableId, Value, parse_flag, plain_number};
+use serde::{Deserialize, Serialize};
+
+/// Beyond this, sums of products lose the digits that a proof of optimality needs.
+pub const LARGEST_NUMBER: f64 = 1e15;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Range {
+    pub least: f64,
+    /// Infinity lets the cell say `unlimited`.
+    pub most: f64,
+    pub whole: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    /// The row's own name, unique in its table.
+    Key,
+    /// A name that several rows share to form one thing.
+    GroupKey,
+    Text,
+    /// The name of a row in another table.
+    Reference(TableId),
+    /// Names of links, in order.
+    Route,
+    Number(Range),
+    Flag,
+    /// One of these words, each given with its meaning.
+    Choice(&'static [(&'static str, &'static str)]),
+    /// Points in the nodes' coordinates.
+    Shape,
+    /// Failure lists, as [`Patterns`] spells them.
+    Patterns,
+}
+
+impl Kind {
+    pub const AMOUNT: Self = Self::between(0.0, LARGEST_NUMBER);
+    pub const SIGNED: Self = Self::between(-LARGEST_NUMBER, LARGEST_NUMBER);
+    pub const LIMIT: Self = Self::between(0.0, f64::INFINITY);
+    pub const SHARE: Self = Self::between(0.0, 1.0);
+
+    pub const fn between(least: f64, most: f64) -> Self {
+        Self::Number(Range { least, most, whole: false })
+    }
+
+    pub const fn whole(least: f64, most: f64) -> Self {
+        Self::Number(Range { least, most, whole: true })
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Unit {
+    #[default]
+    None,
+    Volume,
+    Money,
+    MoneyPerVolume,
+    Length,
+    Degrees,
+    Hours,
+    Seconds,
+    /// A fraction of one, which results show as a percentage.
+    Share,
+    Count,
+}
+
+impl Unit {
+    /// The unit in the scenario's own words. Empty where there is none.
+    pub fn label(self, settings: &Settings) -> String {
+        let (volume, money) = (&settings.units, &settings.currency);
+        match self {
+            Self::None | Self::Share | Self::Count => String::new(),
+            Self::Volume => volume.to_string(),
+            Self::Money => money.to_string(),
+            Self::MoneyPerVolume if volume.is_empty() && money.is_empty() => String::new(),
+            Self::MoneyPerVolume => {
+                let volume = if volume.is_empty() { "unit" } else { volume };
+                format!("{money} per {volume}").trim_start().into()
+            }
+            Self::Length => "km".into(),
+            Self::Degrees => "°".into(),
+            Self::Hours => "h".into(),
+            Self::Seconds => "s".into(),
+        }
+    }
+}
+
+/// The models that read a table, column or setting. The others keep it untouched.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum UsedBy {
+    All,
+    Only(&'static [Model]),
+}
+
+impl UsedBy {
+    pub fn includes(self, model: Model) -> bool {
+        match self {
+            Self::All => true,
+            Self::Only(models) => models.contains(&model),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Column {
+    pub name: &'static str,
+    pub kind: Kind,
+    pub help: &'static str,
+    pub unit: Unit,
+    /// Whether every row must fill it.
+    pub required: bool,
+    pub used_by: UsedBy,
+}
+
+/// A column's or table's name as a heading: `max_added` becomes `Max added`.
+pub fn title_of(name: &str) -> String {
+    let mut letters = name.chars().map(|letter| if letter == '_' { ' ' } else { letter });
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+impl Column {
+    pub(super) const fn new(name: &'static str, kind: Kind, help: &'static str) -> Self {
+        Self { name, kind, help, unit: Unit::None, required: false, used_by: UsedBy::All }
+    }
+
+    pub(super) const fn unit(self, unit: Unit) -> Self {
+        Self { unit, ..self }
+    }
+
+    pub(super) const fn required(self) -> Self {
+        Self { required: true, ..self }
+    }
+
+    pub(super) const fn only(self, models: &'static [Model]) -> Self {
+        Self { used_by: UsedBy::Only(models), ..self }
+    }
+
+    /// The table whose rows this column names.
+    pub fn refers_to(&self) -> Option<TableId> {
+        match self.kind {
+            Kind::Reference(table) => Some(table),
+            Kind::Route => Some(TableId::Links),
+            _ => None,
+        }
+    }
+
+    /// Reads a cell in its plain form, with a decimal point. The error quotes the text and says what would do.
+    pub fn parse(&self, text: &str) -> Result<Value, String> {
+        let text = text.trim();
+        if text.is_empty() {
+            return Ok(Value::Empty);
+        }
+        let value = match self.kind {
+            Kind::Key | Kind::GroupKey | Kind::Text | Kind::Reference(_) => Some(text.into()),
+            Kind::Route => parse_route(text).map(Value::from),
+            Kind::Number(_) => parse_number(text).map(Value::Number),
+            Kind::Flag => parse_flag(text).map(Value::Flag),
+            Kind::Choice(choices) => {
+                let letters = |word: &str| word.to_lowercase().replace(['-', '_', ' '], "");
+                let chosen = choices.iter().find(|(word, _)| letters(word) == letters(text));
+                chosen.map(|(word, _)| Value::from(*word))
+            }
+            Kind::Shape => text.split('>').map(parse_point).collect::<Option<Vec<_>>>().map(Value::from),
+            Kind::Patterns => Some(text.parse::<Patterns>()?.to_string().as_str().into()),
+        };
+        value.ok_or_else(|| format!("\"{text}\" is not {}", self.expectation()))
+    }
+
+    /// What the column takes, in words that can follow "is not".
+    pub fn expectation(&self) -> String {
+        match self.kind {
+            Kind::Key | Kind::GroupKey => "a name".into(),
+            Kind::Text => "text".into(),
+            Kind::Reference(table) => format!("the name of a {}", table.spec().singular),
+            Kind::Route => "a list of links, such as L1 > L7 > L3".into(),
+            Kind::Number(range) if range.most == f64::INFINITY => "a number or \"unlimited\"".into(),
+            Kind::Number(range) if range.whole => "a whole number".into(),
+            Kind::Number(_) => "a number".into(),
+            Kind::Flag => "yes or no".into(),
+            Kind::Choice(choices) => {
+                let words: Vec<_> = choices.iter().map(|(word, _)| *word).collect();
+                format!("one of {}", words.join(", "))
+            }
+            Kind::Shape => "a list of points, such as 30.5 50.4 > 29.1 50.2".into(),
+            Kind::Patterns => "a failure list, such as links,nodes".into(),
+        }
+    }
+
+    /// What is wrong with a value on its own, whatever the rest of the scenario holds.
+    pub fn fault(&self, value: &Value) -> Option<String> {
+        match (value, self.kind) {
+            (Value::Empty, _) if self.required => Some(format!("is empty; enter {}", self.expectation())),
+            (Value::Number(number), Kind::Number(range)) => range.fault(*number),
+            (Value::Points(points), _) => {
+                let wild = points.iter().flatten().find(|number| !(0.0..=LARGEST_NUMBER).contains(&number.abs()))?;
+                Some(format!("{} is not a coordinate", plain_number(*wild)))
+            }
+            _ => None,
+        }
+    }
+}
+
+impl Range {
+    fn fault(self, number: f64) -> Option<String> {
+        let complaint = if number.is_nan() {
+            "is not a number".into()
+        } else if number == f64::INFINITY {
+            (self.most.is_finite()).then(|| "is not allowed here; enter a number".to_owned())?
+        } else if number.abs() > LARGEST_NUMBER {
+            format!("is beyond {LARGEST_NUMBER:e}; use a larger unit")
+        } else if number < self.least && self.most >= LARGEST_NUMBER {
+            format!("must be at least {}", plain_number(self.least))
+        } else if number < self.least || number > self.most {
+            format!("must be between {} and {}", plain_number(self.least), plain_number(self.most))
+        } else {
+            (self.whole && number.fract() != 0.0).then(|| "must be a whole number".to_owned())?
+        };
+        Some(format!("{} {complaint}", plain_number(number)))
+    }
+}
+
+fn parse_number(text: &str) -> Option<f64> {
+    if ["unlimited", "inf", "infinity", "∞"].iter().any(|word| text.eq_ignore_ascii_case(word)) {
+        return Some(f64::INFINITY);
+    }
+    text.parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+fn parse_point(text: &str) -> Option<[f64; 2]> {
+    let (x, y) = text.trim().split_once(' ')?;
+    Some([parse_number(x)?, parse_number(y.trim())?])
+}
+
+/// Splits at `>`, except inside double quotes, which protect a name that holds that sign.
+fn parse_route(text: &str) -> Option<Vec<Name>> {
+    let mut quoted = false;
+    let parts = text.split(|letter| {
+        quoted ^= letter == '"';
+        letter == '>' && !quoted
+    });
+    let unquote = |part: &str| {
+        let part = part.trim();
+        let inner = part.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+        let name = inner.map_or_else(|| part.to_owned(), |inner| inner.replace("\"\"", "\""));
+        (!name.is_empty()).then(|| name.into())
+    };
+    parts.map(unquote).collect()
+}

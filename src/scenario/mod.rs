@@ -1,0 +1,59 @@
+//! What the planner enters: tables, settings, their validation and their edits. Knows nothing of files or solvers.
+
+mod column;
+mod failure;
+mod problem;
+mod record;
+mod settings;
+mod tables;
+mod validate;
+mod value;
+
+pub use column::{Column, Kind, LARGEST_NUMBER, Range, Unit, UsedBy, title_of};
+pub use failure::{Effect, Failure, NORMAL_STATE, Pattern, Patterns, Target};
+pub use problem::{Place, Problem, Severity, has_errors};
+pub use record::{Notes, Record, Row, Table, TableSpec};
+pub use settings::{Method, Model, Routes, Settings};
+pub use tables::*;
+pub use value::{Name, Value, parse_flag, plain_number};
+
+/// A picture under an x, y network or a map, such as a scan or a floor plan.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Background {
+    /// A whole PNG or JPEG file.
+    pub image: std::sync::Arc<[u8]>,
+    /// The lower left and the upper right corner, in the nodes' coordinates.
+    pub corners: [[f64; 2]; 2],
+    pub opacity: f64,
+}
+
+/// The position of each row by its name. The first row wins where a name repeats.
+pub type NameIndex = rustc_hash::FxHashMap<Name, usize>;
+
+impl Scenario {
+    /// Finds rows by name. Empty for a table whose rows have none.
+    pub fn index(&self, id: TableId) -> NameIndex {
+        let table = self.table(id);
+        let mut index = NameIndex::default();
+        if let Some(key) = id.spec().key() {
+            index.reserve(table.len());
+            for row in 0..table.len() {
+                if let Value::Text(name) = table.get(row, key) {
+                    index.entry(name).or_insert(row);
+                }
+            }
+        }
+        index
+    }
+
+    /// Whether positions are longitude and latitude, as they are unless only x and y are given.
+    pub fn is_geographic(&self) -> bool {
+        let on_globe = |node: &Node| node.lon.is_some() && node.lat.is_some();
+        let on_plane = |node: &Node| node.x.is_some() && node.y.is_some();
+        self.nodes.iter().any(on_globe) || !self.nodes.iter().any(on_plane)
+    }
+
+    pub fn total_volume(&self) -> f64 {
+        self.demands.iter().fold(0.0, |sum, demand| sum + demand.volume)
+    }
+}

@@ -1,0 +1,61 @@
+//! The question to ask of a scenario. Described like a table's row, so files, options and the window share it.
+
+use super::record::record;
+use super::value::choice;
+use super::{Kind, Name, Patterns, Unit};
+
+choice! {
+    Model {
+        Capacity = "capacity", "What capacity survives every failure?";
+        Stochastic = "stochastic", "What capacity suits an uncertain future?";
+    }
+}
+
+choice! {
+    Routes {
+        Any = "any", "Any route";
+        Listed = "listed", "Only the listed paths";
+    }
+}
+
+choice! {
+    Method {
+        Auto = "auto", "Automatic: the fastest exact method";
+        Direct = "direct", "Direct: the whole model in a general solver";
+    }
+}
+
+record! {
+    Settings {
+        title: Name => Kind::Text, "The scenario's name in the window and in reports.";
+        description: Name => Kind::Text, "What the scenario shows and where its data comes from.";
+        units: Name => Kind::Text, "The unit of volumes and capacities, such as Gbit/s.";
+        currency: Name => Kind::Text, "The unit of costs, such as EUR.";
+        cost_per_length: Option<f64> => Kind::AMOUNT, "If filled, a link that is drawn or reshaped gets this times its length as its capacity cost.";
+        model: Model => Kind::Choice(Model::CHOICES), "The question to answer.";
+        failures: Patterns => Kind::Patterns, "What must be survived: listed, none, links, nodes, link-pairs, matching:P, star:P or tree:P, joined by commas.", only(&[Model::Capacity]);
+        routing: Routes => Kind::Choice(Routes::CHOICES), "The routes that demands may take.";
+        modular: bool => Kind::Flag, "Buy capacity in whole modules from each link's list.", only(&[Model::Capacity]);
+        method: Method => Kind::Choice(Method::CHOICES), "How to solve it.";
+        gap: Option<f64> => Kind::SHARE, "Stop once the plan is proven this close to the best. By default 0.000001, or 0.0001 with whole modules.";
+        time_limit: Option<f64> => Kind::AMOUNT, "Stop after this long and keep the best plan.", unit(Unit::Seconds);
+        threads: Option<f64> => Kind::whole(1.0, 1024.0), "How many processor cores to use. By default all.";
+        seed: Option<f64> => Kind::whole(0.0, 2_147_483_647.0), "Fixes the random choices of a search.";
+    }
+}
+
+impl Settings {
+    /// The settings that describe the scenario and have no say in a solve.
+    pub const DESCRIPTIVE: &[&str] = &["title", "description", "units", "currency", "cost_per_length"];
+
+    pub fn buys_modules(&self) -> bool {
+        self.modular && self.model == Model::Capacity
+    }
+
+    /// The relative gap at which a plan counts as optimal.
+    pub fn target_gap(&self) -> f64 {
+        // Below this, rounding alone could keep a run from ever ending.
+        const FINEST: f64 = 1e-9;
+        self.gap.unwrap_or(if self.buys_modules() { 1e-4 } else { 1e-6 }).max(FINEST)
+    }
+}

@@ -1,0 +1,267 @@
+//! Finds every mistake in a scenario at once.
+
+use super::{
+    Direction, Kind, Link, ListedPath, Model, Name, NameIndex, Place, Problem, Record, Routes, Scenario, Settings,
+    Severity, TableId, Value, Way, plain_number,
+};
+use rustc_hash::FxHashSet;
+
+/// Probabilities typed with a few decimals, such as three of 0.3333, still count as summing to one.
+const PROBABILITY_SLACK: f64 = 1e-3;
+
+impl Scenario {
+    /// Every error and warning, errors first. Some depend on the model that the settings choose.
+    pub fn validate(&self) -> Vec<Problem> {
+        let indexes = TableId::ALL.iter().map(|&table| self.index(table)).collect();
+        let mut review = Review { scenario: self, indexes, problems: Vec::new() };
+        review.settings();
+        TableId::ALL.iter().for_each(|&table| review.cells(table));
+        review.positions();
+        review.loops();
+        review.failures();
+        review.paths();
+        review.growth();
+        review.futures();
+        review.problems.sort_by_key(|problem| problem.severity);
+        review.problems
+    }
+}
+
+struct Review<'a> {
+    scenario: &'a Scenario,
+    indexes: Vec<NameIndex>,
+    problems: Vec<Problem>,
+}
+
+fn cell(table: TableId, row: usize, column: &'static str) -> Place {
+    Place::Cell { table, row, column }
+}
+
+impl<'a> Review<'a> {
+    fn error(&mut self, place: Place, message: String) {
+        self.problems.push(Problem { severity: Severity::Error, place, message });
+    }
+
+    fn warn(&mut self, place: Place, message: String) {
+        self.problems.push(Problem { severity: Severity::Warning, place, message });
+    }
+
+    fn find(&self, table: TableId, name: &str) -> Option<usize> {
+        self.indexes[table as usize].get(name).copied()
+    }
+
+    fn link(&self, name: &str) -> Option<&'a Link> {
+        self.find(TableId::Links, name).map(|row| &self.scenario.links[row])
+    }
+
+    fn settings(&mut self) {
+        for (position, column) in Settings::COLUMNS.iter().enumerate() {
+            if let Some(fault) = column.fault(&self.scenario.settings.get(position)) {
+                self.error(Place::Setting(column.name), fault);
+            }
+        }
+    }
+
+    /// The checks that follow from the columns' descriptions.
+    fn cells(&mut self, id: TableId) {
+        let (table, spec) = (self.scenario.table(id), id.spec());
+        for row in 0..table.len() {
+            for (position, column) in spec.columns.iter().enumerate() {
+                let value = table.get(row, position);
+                let mut faults = Vec::from_iter(column.fault(&value));
+                for name in value.names() {
+                    if column.kind == Kind::Key && self.find(id, name) != Some(row) {
+                        faults.push(format!("another {} is already called \"{name}\"; rename one", spec.singular));
+                    }
+                    if let Some(other) = column.refers_to().filter(|&other| self.find(other, name).is_none()) {
+                        let other = other.spec();
+                        faults.push(format!(
+                            "there is no {} \"{name}\"; add it to {} or mend the name",
+                            other.singular, other.name
+                        ));
+                    }
+                }
+                for fault in faults {
+                    let owner = spec.key().filter(|&key| key != position).map(|key| table.get(row, key));
+                    let message = match owner {
+                        Some(Value::Text(name)) => format!("{fault} ({} \"{name}\")", spec.singular),
+                        _ => fault,
+                    };
+                    self.error(cell(id, row, column.name), message);
+                }
+            }
+        }
+    }
+
+    fn positions(&mut self) {
+        for (row, node) in self.scenario.nodes.iter().enumerate() {
+            for (pair, names) in [([node.lon, node.lat], ["lon", "lat"]), ([node.x, node.y], ["x", "y"])] {
+                if pair[0].is_some() != pair[1].is_some() {
+                    let (given, missing) = if pair[0].is_some() { (names[0], names[1]) } else { (names[1], names[0]) };
+                    let message =
+                        format!("\"{}\" has {given} but no {missing}, so it has no place on the map", node.name);
+                    self.warn(cell(TableId::Nodes, row, missing), message);
+                }
+            }
+        }
+    }
+
+    fn loops(&mut self) {
+        for (row, link) in self.scenario.links.iter().enumerate() {
+            if link.from == link.to && !link.to.is_empty() {
+                let message = format!("\"{}\" starts and ends at \"{}\", so it carries nothing", link.name, link.to);
+                self.warn(cell(TableId::Links, row, "to"), message);
+            }
+        }
+        for (row, demand) in self.scenario.demands.iter().enumerate() {
+            if demand.from == demand.to && !demand.to.is_empty() {
+                let message = format!("\"{}\" starts and ends at \"{}\", so it needs no link", demand.name, demand.to);
+                self.warn(cell(TableId::Demands, row, "to"), message);
+            }
+        }
+    }
+
+    fn failures(&mut self) {
+        for (row, hit) in self.scenario.failures.iter().enumerate() {
+            let at = |column| cell(TableId::Failures, row, column);
+            if hit.link.is_empty() && hit.node.is_empty() {
+                self.error(at("link"), format!("\"{}\" names no link and no node; enter what fails", hit.failure));
+            }
+            let way = hit.direction.word();
+            match self.link(&hit.link).map(|link| link.direction) {
+                _ if hit.direction == Way::Both => {}
+                Some(Direction::Shared) if hit.remaining > 0.0 && hit.remaining < 1.0 => {
+                    let message = format!(
+                        "{} cannot hold for the {way} direction alone, as both directions of \"{}\" share one capacity; \
+                         enter 0 to close that direction, or let the failure hit both",
+                        plain_number(hit.remaining),
+                        hit.link
+                    );
+                    self.error(at("remaining"), message);
+                }
+                Some(Direction::OneWay) if hit.direction == Way::Backward => {
+                    self.warn(
+                        at("direction"),
+                        format!("\"{}\" is one-way, so a backward failure changes nothing", hit.link),
+                    );
+                }
+                None if hit.link.is_empty() => {
+                    self.warn(
+                        at("direction"),
+                        format!("\"{way}\" applies only to a link; the node fails in every direction"),
+                    );
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn paths(&mut self) {
+        let scenario = self.scenario;
+        for (row, path) in scenario.paths.iter().enumerate() {
+            if let Some(fault) = self.walk(path) {
+                self.error(cell(TableId::Paths, row, "links"), format!("the path of \"{}\" {fault}", path.demand));
+            }
+        }
+        if scenario.settings.routing == Routes::Listed {
+            let routed: FxHashSet<&Name> = scenario.paths.iter().map(|path| &path.demand).collect();
+            let bare =
+                scenario.demands.iter().filter(|demand| demand.from != demand.to && !routed.contains(&demand.name));
+            if let Some(names) = some_of(bare.map(|demand| &demand.name)) {
+                let message =
+                    format!("routing is listed, but no path is listed for {names}; a demand without one is cut off");
+                self.warn(Place::Table(TableId::Paths), message);
+            }
+        }
+    }
+
+    /// Where a path breaks. Unknown names are reported elsewhere.
+    fn walk(&self, path: &ListedPath) -> Option<String> {
+        let demand = &self.scenario.demands[self.find(TableId::Demands, &path.demand)?];
+        let mut here = &demand.from;
+        let mut used = FxHashSet::default();
+        for name in &path.links {
+            let link = self.link(name)?;
+            here = match (&link.from == here, &link.to == here) {
+                _ if !used.insert(name) => return Some(format!("uses \"{name}\" twice; take out the loop")),
+                (true, _) => &link.to,
+                (_, true) if link.direction != Direction::OneWay => &link.from,
+                (_, true) => return Some(format!("runs against the one-way link \"{name}\"")),
+                _ => return Some(format!("breaks at \"{name}\", which does not touch \"{here}\"")),
+            };
+        }
+        let last = path.links.last()?;
+        (here != &demand.to).then(|| format!("ends with \"{last}\" at \"{here}\", not at \"{}\"", demand.to))
+    }
+
+    fn growth(&mut self) {
+        let scenario = self.scenario;
+        for (row, module) in scenario.modules.iter().enumerate() {
+            if module.capacity == 0.0 {
+                self.error(
+                    cell(TableId::Modules, row, "capacity"),
+                    format!("0 must be above 0 (module of \"{}\")", module.link),
+                );
+            }
+        }
+        if scenario.settings.buys_modules() {
+            let sized: FxHashSet<&Name> = scenario.modules.iter().map(|module| &module.link).collect();
+            let bare = scenario.links.iter().filter(|link| link.capacity_cost.is_some() && !sized.contains(&link.name));
+            if let Some(names) = some_of(bare.map(|link| &link.name)) {
+                self.warn(
+                    Place::Table(TableId::Modules),
+                    format!("no module is listed for {names}; a link without one cannot grow"),
+                );
+            }
+        } else {
+            let charged = scenario.links.iter().filter(|link| link.build_cost.is_some_and(|cost| cost > 0.0));
+            if let Some(names) = some_of(charged.map(|link| &link.name)) {
+                let message =
+                    format!("the build_cost of {names} is ignored, as it counts only when buying whole modules");
+                self.warn(Place::Table(TableId::Links), message);
+            }
+        }
+    }
+
+    fn futures(&mut self) {
+        let scenario = self.scenario;
+        let volumes = scenario.future_demands.iter().map(|row| (&row.future, &row.demand));
+        self.set_once(TableId::FutureDemands, "demand", volumes);
+        self.set_once(TableId::FutureLinks, "link", scenario.future_links.iter().map(|row| (&row.future, &row.link)));
+        if scenario.settings.model != Model::Stochastic {
+            return;
+        }
+        let total: f64 = scenario.futures.iter().map(|future| future.probability).sum();
+        if scenario.futures.is_empty() {
+            self.error(
+                Place::Table(TableId::Futures),
+                "there are no futures; list some, or generate them in the window".into(),
+            );
+        } else if (total - 1.0).abs() > PROBABILITY_SLACK {
+            let total = plain_number((total * 1e9).round() / 1e9);
+            self.error(
+                Place::Table(TableId::Futures),
+                format!("the probability column sums to {total}; it must sum to 1"),
+            );
+        }
+    }
+
+    fn set_once(&mut self, table: TableId, column: &'static str, pairs: impl Iterator<Item = (&'a Name, &'a Name)>) {
+        let mut seen = FxHashSet::default();
+        for (row, (future, name)) in pairs.enumerate() {
+            if !seen.insert((future, name)) {
+                self.error(cell(table, row, column), format!("\"{name}\" is set twice for \"{future}\"; keep one row"));
+            }
+        }
+    }
+}
+
+/// The first few names and a count of the rest, or `None` if there are none.
+fn some_of<'a>(mut names: impl Iterator<Item = &'a Name>) -> Option<String> {
+    let first: Vec<String> = names.by_ref().take(3).map(|name| format!("\"{name}\"")).collect();
+    match names.count() {
+        _ if first.is_empty() => None,
+        0 => Some(first.join(", ")),
+        rest => Some(format!("{} and {rest} more", first.join(", "))),
+    }
+}

@@ -55,6 +55,8 @@ pub struct Plan {
     pub findings: Findings,
     /// The prices from which the bound can be worked out again. Empty where it comes from a search tree.
     pub proof: Vec<LinkPrices>,
+    /// Prices that gave useful cuts. They still do after an edit, which speeds up the next solve.
+    pub cuts: Vec<LinkPrices>,
     pub trace: Vec<TracePoint>,
     pub seconds: f64,
 }

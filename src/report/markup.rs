@@ -1,0 +1,47 @@
+//! Users' text, made fit for a drawing or a page.
+
+use std::borrow::Cow;
+
+/// Text that stays text in SVG and HTML, in an element or in a quoted attribute.
+pub fn escape(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for letter in text.chars() {
+        match letter {
+            '&' => escaped.push_str("&amp;"),
+            '<' => escaped.push_str("&lt;"),
+            '>' => escaped.push_str("&gt;"),
+            '"' => escaped.push_str("&quot;"),
+            '\'' => escaped.push_str("&#39;"),
+            // XML has no way to write most of these.
+            '\0'..' ' | '\u{fffe}' | '\u{ffff}' => escaped.push(' '),
+            _ => escaped.push(letter),
+        }
+    }
+    escaped
+}
+
+/// At most this many letters on one line, with an ellipsis where it was cut.
+pub fn shorten(text: &str, most: usize) -> Cow<'_, str> {
+    let is_long = text.chars().nth(most).is_some();
+    if !is_long && !text.contains(char::is_control) {
+        return text.into();
+    }
+    let kept = text.chars().take(most.saturating_sub(usize::from(is_long)));
+    kept.map(|letter| if letter.is_control() { ' ' } else { letter }).chain(is_long.then_some('…')).collect()
+}
+
+/// The font of every SVG. The first is the window's own, which PNG export embeds.
+pub const FONT_FAMILY: &str = "Ubuntu, 'Segoe UI', Helvetica, Arial, sans-serif";
+
+/// A slightly generous estimate of a text's width, for layout where no font is at hand.
+pub fn text_width(text: &str, size: f32) -> f32 {
+    let width = |letter: char| match letter {
+        'i' | 'j' | 'l' | 'I' | '.' | ',' | ':' | '\'' | ' ' => 0.28,
+        'f' | 'r' | 't' | '-' | '(' | ')' | '/' => 0.4,
+        'm' | 'w' | 'M' | 'W' | '%' => 0.88,
+        '\u{2e80}'.. | '…' => 1.0,
+        _ if letter.is_uppercase() => 0.68,
+        _ => 0.58,
+    };
+    text.chars().map(width).sum::<f32>() * size
+}

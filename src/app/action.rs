@@ -1,0 +1,57 @@
+//! What a widget may ask for. Widgets change nothing themselves; actions take effect, in order, once all are drawn.
+
+use super::command::Command;
+use super::workspace::Selection;
+use crate::editing::Edit;
+use crate::figures::Figure;
+use crate::plan::Document;
+use crate::scenario::{Failure, Name, Place};
+
+pub enum Action {
+    /// One undo step, which joins the step before if both have the same `merge_key`.
+    /// A refusal, and whatever else a deletion took, are told to the user.
+    Edit {
+        label: String,
+        edit: Edit,
+        merge_key: Option<u64>,
+    },
+    /// Rows count as they are after the edits that were asked for before it.
+    Select(Selection),
+    /// Selects the place's row, and brings it into view in its table and on the map.
+    Reveal(Place),
+    /// Draws the flows of one state, by its name, or none.
+    ShowState(Option<Name>),
+    /// A position in the overlays on show, or none.
+    ChooseOverlay(Option<usize>),
+    /// Breaks these things and reroutes the traffic. `None` mends them.
+    WhatIf(Option<Failure>),
+    Notify(Tone, String),
+    Run(Command),
+    /// Asks where to write it, as SVG or PNG.
+    ExportFigure(Box<Figure>),
+    /// Puts a new document in place of the open one, asking first if that has unsaved changes.
+    Load(Box<Document>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tone {
+    Info,
+    Success,
+    Warning,
+    Error,
+}
+
+impl Action {
+    /// The label follows "Undo" in the menu, as in "Add node".
+    pub fn edit(label: impl Into<String>, edit: Edit) -> Self {
+        Self::Edit { label: label.into(), edit, merge_key: None }
+    }
+
+    pub fn info(text: impl Into<String>) -> Self {
+        Self::Notify(Tone::Info, text.into())
+    }
+
+    pub fn error(text: impl Into<String>) -> Self {
+        Self::Notify(Tone::Error, text.into())
+    }
+}

@@ -1,0 +1,157 @@
+//! Everything that a menu, a button, a key or the palette can do, each described once.
+
+use eframe::egui::{Key, KeyboardShortcut, Modifiers};
+use egui_phosphor::regular as icons;
+
+/// The part of the window that carries a command out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Owner {
+    Frame,
+    Map,
+    Tables,
+    /// The tables if they were clicked last, and otherwise the map.
+    Focused,
+}
+
+const fn key(key: Key) -> Option<KeyboardShortcut> {
+    Some(KeyboardShortcut::new(Modifiers::NONE, key))
+}
+
+const fn ctrl(key: Key) -> Option<KeyboardShortcut> {
+    Some(KeyboardShortcut::new(Modifiers::COMMAND, key))
+}
+
+const fn ctrl_shift(key: Key) -> Option<KeyboardShortcut> {
+    Some(KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), key))
+}
+
+struct Description {
+    owner: Owner,
+    label: &'static str,
+    icon: &'static str,
+    shortcut: Option<KeyboardShortcut>,
+    tooltip: &'static str,
+}
+
+macro_rules! commands {
+    ($($owner:ident { $($name:ident: $label:literal, $icon:ident, $shortcut:expr, $tooltip:literal;)+ })+) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Command {
+            $($(#[doc = $tooltip] $name,)+)+
+        }
+
+        impl Command {
+            pub const ALL: &[Self] = &[$($(Self::$name,)+)+];
+
+            fn description(self) -> Description {
+                match self {
+                    $($(Self::$name => Description {
+                        owner: Owner::$owner,
+                        label: $label,
+                        icon: icons::$icon,
+                        shortcut: $shortcut,
+                        tooltip: $tooltip,
+                    },)+)+
+                }
+            }
+        }
+    };
+}
+
+commands! {
+    Frame {
+        New: "New network", FILE_PLUS, ctrl(Key::N), "Start from an empty map.";
+        Open: "Open…", FOLDER_OPEN, ctrl(Key::O), "Open a scenario, a workbook or another tool's file.";
+        OpenFolder: "Open a folder of tables…", FOLDERS, ctrl_shift(Key::O), "Open a folder of CSV files as one scenario.";
+        ImportTable: "Import a table…", FILE_ARROW_DOWN, ctrl(Key::I), "Preview a CSV file or a sheet, and merge it into this scenario.";
+        Save: "Save", FLOPPY_DISK, ctrl(Key::S), "Save the scenario with its variants and runs.";
+        SaveAs: "Save as…", FLOPPY_DISK_BACK, ctrl_shift(Key::S), "Save under another name.";
+        Export: "Export…", EXPORT, ctrl(Key::E), "Write a report, a workbook, a picture of the map or a file for another tool.";
+        StartPage: "Examples and recent files", HOUSE, None, "Go to the start page.";
+        Quit: "Quit", SIGN_OUT, ctrl(Key::Q), "Close Relnet.";
+        Undo: "Undo", ARROW_U_UP_LEFT, ctrl(Key::Z), "Take back the last edit.";
+        Redo: "Redo", ARROW_U_UP_RIGHT, ctrl_shift(Key::Z), "Make the edit again.";
+        Cut: "Cut", SCISSORS, ctrl(Key::X), "Move the selection to the clipboard.";
+        Copy: "Copy", COPY, ctrl(Key::C), "Copy the selection to the clipboard.";
+        Paste: "Paste", CLIPBOARD_TEXT, ctrl(Key::V), "Paste onto the map or into the table.";
+        FillGaps: "Fill in costs and demands…", MAGIC_WAND, None, "Take missing costs from the links' lengths, and make gravity demands.";
+        Solve: "Solve", PLAY, key(Key::F5), "Find the cheapest plan, with a proof of how good it is.";
+        Stop: "Stop", STOP, key(Key::F6), "Stop now and keep the best plan so far.";
+        Check: "Check the network", SHIELD_CHECK, key(Key::F7), "Try every failure on the network as it stands, and rank them by harm.";
+        ApplyPlan: "Apply the plan", CHECK_FAT, None, "Add the plan's capacity to the network, as one undo step.";
+        ApplyToSelection: "Apply to the selected links", CHECKS, None, "Add the plan's capacity to the selected links alone.";
+        Compare: "Compare plans", SCALES, None, "Set two runs side by side, with their differences on the map.";
+        PriceOfReliability: "Price of reliability", CHART_LINE_UP, None, "Plot the cost of surviving more failures, and of carrying more traffic.";
+        NewVariant: "New variant", GIT_BRANCH, None, "Copy this variant, to try another design in the same file.";
+        ShowMap: "Map", MAP_TRIFOLD, ctrl(Key::Num1), "Show the network where it lies.";
+        ShowGraph: "Graph", GRAPH, ctrl(Key::Num2), "Show the network as a schematic.";
+        ToggleSetup: "Show or hide the set-up", SIDEBAR_SIMPLE, None, "Fold the left panel away, or bring it back.";
+        ToggleTables: "Show or hide the tables", TABLE, ctrl(Key::J), "Fold the tables away, or bring them back.";
+        ToggleResults: "Show or hide the results", SIDEBAR, None, "Fold the right panel away, or bring it back.";
+        ToggleTheme: "Light or dark", CIRCLE_HALF, None, "Switch between the light and the dark look.";
+        LargerText: "Larger text", TEXT_AA, ctrl(Key::Equals), "Enlarge the whole window's contents.";
+        SmallerText: "Smaller text", TEXT_A_UNDERLINE, ctrl(Key::Minus), "Shrink the whole window's contents.";
+        ResetLayout: "Reset the layout", LAYOUT, None, "Put the panels and the text back to their first sizes.";
+        Problems: "Problems", WARNING, key(Key::F8), "List the mistakes and doubts in the scenario.";
+        Palette: "Find a command…", COMMAND, ctrl(Key::K), "Search every command by name.";
+        Help: "Help", QUESTION, key(Key::F1), "Explain what is under the pointer.";
+    }
+    Focused {
+        Delete: "Delete", TRASH, key(Key::Delete), "Delete the selection and whatever depends on it.";
+        SelectAll: "Select all", SELECTION_ALL, ctrl(Key::A), "Select everything on the map or in the table.";
+    }
+    Map {
+        SelectTool: "Select", CURSOR, key(Key::V), "Click or drag a box to select. Drag a node to move it.";
+        NodeTool: "Add nodes", MAP_PIN_PLUS, key(Key::N), "Click to place a node.";
+        LinkTool: "Draw links", LINE_SEGMENTS, key(Key::L), "Click from node to node to chain links.";
+        DemandTool: "Draw demands", FLOW_ARROW, key(Key::D), "Click where the traffic starts, then where it must arrive.";
+        BreakTool: "What if it breaks", LIGHTNING, key(Key::B), "Click a link or a node to break it, and see the traffic reroute.";
+        AreaTool: "Draw a failure area", CIRCLE_DASHED, key(Key::A), "Draw a circle. All that it touches fails together.";
+        PathTool: "Draw a path", PATH, key(Key::P), "Click out a route for the selected demand.";
+        ShortestPathTool: "Shortest path", RULER, key(Key::R), "Click two nodes to see the shortest route between them.";
+        Find: "Find by name…", MAGNIFYING_GLASS, ctrl(Key::F), "Go to a node, a link or a demand.";
+        ZoomIn: "Zoom in", MAGNIFYING_GLASS_PLUS, key(Key::Equals), "Look closer.";
+        ZoomOut: "Zoom out", MAGNIFYING_GLASS_MINUS, key(Key::Minus), "Look wider.";
+        ZoomToFit: "Zoom to fit", CORNERS_OUT, key(Key::F), "Show the whole network.";
+        ZoomToSelection: "Zoom to the selection", CROSSHAIR, key(Key::Z), "Fill the map with what is selected.";
+        SplitLink: "Split the link", GIT_COMMIT, None, "Put a node in the middle of the selected link.";
+        Straighten: "Straighten the links", LINE_SEGMENT, None, "Take the bends out of the selected links.";
+        GroupFailure: "Fail the selection together", LINK_BREAK, ctrl(Key::G), "List one failure that takes out all that is selected.";
+        ChooseBackground: "Background picture…", IMAGE, None, "Draw over a scanned map or a floor plan.";
+        PlaceBackground: "Place the background picture", RESIZE, None, "Move and size the picture under the network.";
+        RemoveBackground: "Remove the background picture", IMAGE_BROKEN, None, "Take the picture from under the network.";
+        ToggleWeakSpots: "Mark bridges and cut nodes", WARNING_DIAMOND, key(Key::W), "Mark each link and node whose loss splits the network.";
+    }
+    Tables {
+        GenerateDemands: "Generate demands…", SPARKLE, None, "Make uniform or gravity demands, or grow those there are.";
+        DemandMatrix: "Demand matrix", GRID_NINE, None, "Show the demands as a heat map.";
+        ListLinkFailures: "List a failure of every link", LIST_PLUS, None, "Add one failure for each link.";
+        ListNodeFailures: "List a failure of every node", LIST_PLUS, None, "Add one failure for each node.";
+        ListPairFailures: "List a failure of every pair of links", LIST_PLUS, None, "Add one failure for each two links.";
+        GeneratePaths: "Generate paths…", SIGNPOST, None, "List the shortest or disjoint paths for each demand.";
+        GenerateFutures: "Generate futures…", DICE_FIVE, None, "Make futures from the spread of each demand.";
+        FillDown: "Fill down", ARROW_LINE_DOWN, ctrl(Key::D), "Copy the first selected cell down its column.";
+    }
+}
+
+impl Command {
+    pub fn owner(self) -> Owner {
+        self.description().owner
+    }
+
+    pub fn label(self) -> &'static str {
+        self.description().label
+    }
+
+    pub fn icon(self) -> &'static str {
+        self.description().icon
+    }
+
+    pub fn shortcut(self) -> Option<KeyboardShortcut> {
+        self.description().shortcut
+    }
+
+    pub fn tooltip(self) -> &'static str {
+        self.description().tooltip
+    }
+}

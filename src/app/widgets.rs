@@ -1,0 +1,115 @@
+//! Small pieces that every panel shares, so that they all look and behave alike.
+
+use super::action::Action;
+use super::command::Command;
+use super::theme::{self, RADIUS};
+use crate::scenario::{Column, title_of};
+use eframe::egui::{self, Button, Frame, Id, Response, RichText, Stroke, Ui, WidgetInfo, WidgetType, vec2};
+
+/// Names a widget for screen readers, where its own text is an icon or a value.
+pub fn named(response: Response, kind: WidgetType, name: &str) -> Response {
+    response.widget_info(|| WidgetInfo::labeled(kind, response.enabled(), name));
+    response
+}
+
+/// A button that shows only an icon.
+pub fn icon_button(ui: &mut Ui, icon: &str, name: &str, selected: bool) -> Response {
+    let button = Button::selectable(selected, RichText::new(icon).size(16.0)).min_size(vec2(30.0, 28.0));
+    named(ui.add(button), WidgetType::Button, name)
+}
+
+/// A command as an icon, for a toolbar.
+pub fn command_icon(ui: &mut Ui, command: Command, selected: bool, actions: &mut Vec<Action>) -> Response {
+    offer(icon_button(ui, command.icon(), command.label(), selected), command, actions)
+}
+
+/// A command as an icon and its label.
+pub fn command_button(ui: &mut Ui, command: Command, actions: &mut Vec<Action>) -> Response {
+    offer(ui.button(format!("{}  {}", command.icon(), command.label())), command, actions)
+}
+
+/// A command as a line of a menu, with its shortcut.
+pub fn command_item(ui: &mut Ui, command: Command, actions: &mut Vec<Action>) -> Response {
+    let button = Button::new(format!("{}  {}", command.icon(), command.label()));
+    offer(ui.add(button.shortcut_text(shortcut_text(ui.ctx(), command))), command, actions)
+}
+
+/// Makes any widget stand for a command: its name, its tooltip and its click.
+pub fn offer(response: Response, command: Command, actions: &mut Vec<Action>) -> Response {
+    if response.clicked() {
+        actions.push(Action::Run(command));
+    }
+    let tooltip = |ui: &mut Ui| {
+        ui.horizontal(|ui| {
+            ui.label(strong(ui, command.label().trim_end_matches('…')));
+            ui.weak(shortcut_text(ui.ctx(), command));
+        });
+        ui.label(command.tooltip());
+    };
+    named(response, WidgetType::Button, command.label()).on_hover_ui(tooltip).on_disabled_hover_ui(tooltip)
+}
+
+pub fn shortcut_text(context: &egui::Context, command: Command) -> String {
+    let text = command.shortcut().map(|shortcut| context.format_shortcut(&shortcut)).unwrap_or_default();
+    text.replace("Equals", "+").replace("Minus", "−")
+}
+
+/// The one button of a dialog or panel that does its main job.
+pub fn primary_button(ui: &mut Ui, text: &str) -> Response {
+    let colours = theme::colours(ui);
+    ui.add(Button::new(strong(ui, text).color(colours.on_accent)).fill(colours.accent).stroke(Stroke::NONE))
+}
+
+/// Text in the heavier weight of the headings.
+pub fn strong(ui: &Ui, text: impl Into<String>) -> RichText {
+    RichText::new(text).family(egui::TextStyle::Heading.resolve(ui.style()).family)
+}
+
+/// The heading of a part of a panel.
+pub fn section(ui: &mut Ui, title: &str) {
+    ui.add_space(8.0);
+    ui.label(strong(ui, title));
+}
+
+/// A raised box within a panel.
+pub fn card(ui: &Ui) -> Frame {
+    let colours = theme::colours(ui);
+    Frame::new()
+        .fill(colours.surface)
+        .stroke(Stroke::new(1.0, colours.border))
+        .corner_radius(RADIUS + 2)
+        .inner_margin(10)
+}
+
+/// A box that floats over the map.
+pub fn floating(ui: &Ui) -> Frame {
+    card(ui).inner_margin(6).shadow(ui.visuals().popup_shadow)
+}
+
+/// Fills an empty panel with what to do next.
+pub fn empty_state(ui: &mut Ui, icon: &str, advice: &str) {
+    ui.vertical_centered(|ui| {
+        ui.add_space(16.0);
+        ui.label(RichText::new(icon).size(28.0).weak());
+        ui.weak(advice);
+        ui.add_space(4.0);
+    });
+}
+
+/// Gives a column's field or heading its tooltip, and makes it the subject of F1 while the pointer is on it.
+pub fn explain(response: Response, column: &'static Column) -> Response {
+    if response.contains_pointer() {
+        let pass = response.ctx.cumulative_pass_nr();
+        response.ctx.data_mut(|data| data.insert_temp(Id::new("explained"), (pass, column)));
+    }
+    response.on_hover_ui(|ui| {
+        ui.label(strong(ui, title_of(column.name)));
+        ui.label(column.help);
+    })
+}
+
+/// The column whose field or heading is under the pointer.
+pub fn explained(context: &egui::Context) -> Option<&'static Column> {
+    let (pass, column): (u64, &'static Column) = context.data(|data| data.get_temp(Id::new("explained")))?;
+    (pass + 1 >= context.cumulative_pass_nr()).then_some(column)
+}

@@ -4,6 +4,7 @@ use super::action::Tone;
 use eframe::egui::{self, Color32, CornerRadius, FontFamily, FontId, Shadow, Stroke, TextStyle, Theme, Ui, vec2};
 
 pub const RADIUS: u8 = 6;
+const STRONG: &str = "strong";
 
 #[derive(Clone, Copy)]
 pub struct Colours {
@@ -76,10 +77,9 @@ impl Colours {
     }
 }
 
+/// Call it before the first frame, since headings need a font that only the next frame would load.
 pub fn install(context: &egui::Context) {
-    let mut fonts = egui::FontDefinitions::default();
-    egui_phosphor::add_to_fonts(&mut fonts, egui_phosphor::Variant::Regular);
-    context.set_fonts(fonts);
+    context.set_fonts(fonts());
     for (theme, colours) in [(Theme::Light, LIGHT), (Theme::Dark, DARK)] {
         context.style_mut_of(theme, |style| {
             set_sizes(style);
@@ -88,12 +88,28 @@ pub fn install(context: &egui::Context) {
     }
 }
 
+fn fonts() -> egui::FontDefinitions {
+    let mut fonts = egui::FontDefinitions::default();
+    let fallbacks = fonts.families[&FontFamily::Proportional].clone();
+    let mut add = |name: &str, bytes: &'static [u8]| {
+        fonts.font_data.insert(name.into(), egui::FontData::from_static(bytes).into());
+        name.to_owned()
+    };
+    let regular = add("regular", include_bytes!("../../assets/fonts/Inter-Regular.otf"));
+    let strong = add(STRONG, include_bytes!("../../assets/fonts/Inter-SemiBold.otf"));
+    let icons = add("icons", egui_phosphor::Variant::Regular.font_bytes());
+    for (family, first) in [(FontFamily::Proportional, regular), (FontFamily::Name(STRONG.into()), strong)] {
+        fonts.families.insert(family, [&[first, icons.clone()], &fallbacks[..]].concat());
+    }
+    fonts
+}
+
 fn set_sizes(style: &mut egui::Style) {
     style.text_styles = [
         (TextStyle::Small, FontId::proportional(11.5)),
         (TextStyle::Body, FontId::proportional(13.0)),
         (TextStyle::Button, FontId::proportional(13.0)),
-        (TextStyle::Heading, FontId::proportional(17.0)),
+        (TextStyle::Heading, FontId::new(17.0, FontFamily::Name(STRONG.into()))),
         (TextStyle::Monospace, FontId::new(12.0, FontFamily::Monospace)),
     ]
     .into();

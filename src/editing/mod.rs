@@ -1,1 +1,16 @@
-//! Changes to a scenario: edits, their undo, and generators. Knows nothing of files or solvers.
+//! Changes to a scenario that keep every reference whole, their undo, and generators of whole tables.
+
+mod cascade;
+mod change;
+mod edit;
+mod geometry;
+mod history;
+mod names;
+mod split;
+#[cfg(test)]
+pub mod tests;
+
+pub use edit::{Applied, Edit};
+pub use geometry::{Lengths, distance};
+pub use history::History;
+pub use names::{Namer, fresh_name};

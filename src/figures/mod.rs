@@ -1,1 +1,6 @@
-//! Plots as plain data, and the HTML report. Knows nothing of egui.
+//! Plots as plain data, drawn alike on screen and in SVG, and the HTML report. Knows nothing of egui.
+
+mod charts;
+mod figure;
+
+pub use figure::{Axis, Bars, Figure, Histogram, Line, Marks, Series};

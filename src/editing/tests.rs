@@ -1,0 +1,240 @@
+//! Edits on a small scenario that has something in every table.
+
+use super::*;
+use crate::scenario::*;
+use proptest::prelude::*;
+
+/// A square A, B, C, D of side 100 with the diagonal A to C.
+pub fn square() -> Scenario {
+    let node = |name: &str, x, y, weight| Node {
+        name: name.into(),
+        x: Some(x),
+        y: Some(y),
+        weight: Some(weight),
+        ..Node::default()
+    };
+    let link = |name: &str| Link {
+        name: name.into(),
+        from: name[..1].into(),
+        to: name[1..].into(),
+        capacity: 10.0,
+        capacity_cost: Some(8.0),
+        ..Link::default()
+    };
+    let demand = |name: &str, from: &str, to: &str, volume| Demand {
+        name: name.into(),
+        from: from.into(),
+        to: to.into(),
+        volume,
+        ..Demand::default()
+    };
+    let cut =
+        |failure: &str, link: &str| FailureRow { failure: failure.into(), link: link.into(), ..FailureRow::default() };
+    let path = |demand: &str, links: [&str; 2]| ListedPath {
+        demand: demand.into(),
+        links: links.map(Name::from).into(),
+        ..ListedPath::default()
+    };
+    let future = |name: &str, failure: &str| Future {
+        name: name.into(),
+        probability: 0.5,
+        failure: failure.into(),
+        ..Future::default()
+    };
+    Scenario {
+        nodes: vec![
+            node("A", 0.0, 0.0, 1.0),
+            node("B", 100.0, 0.0, 2.0),
+            node("C", 100.0, 100.0, 3.0),
+            node("D", 0.0, 100.0, 4.0),
+        ],
+        links: ["AB", "BC", "CD", "DA", "AC"].map(link).into(),
+        demands: vec![demand("out", "A", "C", 12.0), demand("back", "C", "A", 5.0), demand("side", "B", "D", 7.0)],
+        failures: vec![cut("storm", "AB"), cut("storm", "CD"), cut("digger", "AB")],
+        paths: vec![path("out", ["AB", "BC"]), path("back", ["BC", "AB"])],
+        modules: vec![Module { link: "AB".into(), capacity: 10.0, cost: 40.0, ..Module::default() }],
+        futures: vec![future("calm", ""), future("rough", "digger")],
+        future_demands: vec![FutureDemand {
+            future: "rough".into(),
+            demand: "side".into(),
+            volume: 9.0,
+            notes: Vec::new(),
+        }],
+        future_links: vec![FutureLink { future: "rough".into(), link: "AB".into(), flow_cost: 2.0, notes: Vec::new() }],
+        ..Scenario::default()
+    }
+}
+
+pub fn edited(mut scenario: Scenario, edit: Edit) -> Scenario {
+    History::default().apply(&mut scenario, "edit", edit, None).unwrap();
+    scenario
+}
+
+fn route(path: &ListedPath) -> String {
+    Value::from(path.links.clone()).to_string()
+}
+
+#[test]
+fn deleting_a_node_cascades_says_so_and_undoes_in_one_step() {
+    let (mut scenario, mut history) = (square(), History::default());
+    let applied = history.apply(&mut scenario, "Delete B", Edit::delete_all([(TableId::Nodes, 1)]), None).unwrap();
+    let expected =
+        "Also deleted 2 links, 1 demand, 2 failure rows, 2 paths, 1 module, 1 future volume and 1 future flow cost.";
+    assert_eq!(applied.also.as_deref(), Some(expected));
+    assert_eq!(scenario.futures.len(), 2);
+    assert!(scenario.futures[1].failure.is_empty(), "the future outlives its failure");
+    assert_eq!(scenario.validate(), []);
+    assert_eq!(history.undo(&mut scenario).unwrap().label, "Delete B");
+    assert_eq!(scenario, square());
+}
+
+#[test]
+fn renames_are_followed_even_when_two_names_swap() {
+    let scenario = edited(square(), Edit::fill(TableId::Links, "name", [(0, "BC".into()), (1, "AB".into())]));
+    assert_eq!(route(&scenario.paths[0]), "BC > AB");
+    assert_eq!(&*scenario.modules[0].link, "BC");
+    assert_eq!(scenario.validate(), []);
+}
+
+#[test]
+fn a_refused_edit_changes_nothing() {
+    let (mut scenario, mut history) = (square(), History::default());
+    let refusals = [
+        (Edit::set(TableId::Nodes, 0, "name", "B"), "already called \"B\""),
+        (Edit::set(TableId::Nodes, 0, "name", ""), "needs a name"),
+        (Edit::set(TableId::Links, 0, "to", "Z"), "no node \"Z\""),
+        (Edit::set(TableId::Links, 9, "capacity", 1.0), "no row 10"),
+    ];
+    for (edit, words) in refusals {
+        let batch = Edit::Batch(vec![Edit::delete_all([(TableId::Demands, 0)]), edit]);
+        assert!(history.apply(&mut scenario, "edit", batch, None).unwrap_err().contains(words));
+        assert_eq!(scenario, square());
+    }
+    assert_eq!(history.undo_label(), None);
+}
+
+#[test]
+fn a_split_link_keeps_its_paths_failures_modules_and_price() {
+    let scenario = edited(square(), Edit::SplitLink { link: 0, at: [25.0, 0.0], bends_before: 0 });
+    assert_eq!(scenario.validate(), []);
+    assert_eq!([route(&scenario.paths[0]), route(&scenario.paths[1])], ["AB > AB (2) > BC", "BC > AB (2) > AB"]);
+    assert_eq!([0, 5].map(|row| scenario.links[row].capacity_cost), [Some(2.0), Some(6.0)]);
+    assert_eq!([0, 1].map(|row| scenario.modules[row].cost), [10.0, 30.0]);
+    assert_eq!(scenario.listed_failures().iter().map(|failure| failure.effects.len()).collect::<Vec<_>>(), [3, 2]);
+}
+
+#[test]
+fn lengths_and_costs_follow_the_map_unless_they_are_the_users_own() {
+    let mut scenario = square();
+    scenario.settings.cost_per_length = Some(2.0);
+    scenario.links[0].length = Some(100.0);
+    scenario.links[3].length = Some(555.0);
+    scenario.links[4].capacity_cost = None;
+    let scenario = edited(scenario.clone(), Edit::move_nodes(&scenario, [(0, [-50.0, 0.0])]));
+    let figures = [0, 3, 4].map(|row| (scenario.links[row].length, scenario.links[row].capacity_cost));
+    assert_eq!(figures, [(Some(150.0), Some(300.0)), (Some(555.0), Some(8.0)), (None, None)]);
+
+    let drawn = Link { from: "B".into(), to: "C".into(), bends: vec![[220.0, 50.0]], ..Link::default() };
+    let scenario = edited(scenario, Edit::append(TableId::Links, [drawn]));
+    assert_eq!((&*scenario.links[5].name, scenario.links[5].capacity_cost), ("L6", Some(520.0)));
+}
+
+#[test]
+fn a_quarter_of_the_equator_is_ten_thousand_kilometres() {
+    assert!((distance([135.0, 0.0], [-135.0, 0.0], true) - 10_007.6).abs() < 0.1);
+}
+
+#[test]
+fn a_drag_is_one_small_step() {
+    let (mut scenario, mut history) = (square(), History::default());
+    for step in 1..500 {
+        let edit = Edit::move_nodes(&scenario, [(0, [f64::from(step), 1.0])]);
+        history.apply(&mut scenario, "Move", edit, Some(7)).unwrap();
+    }
+    assert_eq!(history.size(), 2);
+    history.undo(&mut scenario);
+    assert_eq!((scenario, history.undo_label()), (square(), None));
+}
+
+/// Turns random numbers into an edit that makes sense for the scenario as it now is, or nearly does.
+fn random_edit(scenario: &Scenario, random: &mut fastrand::Rng) -> Edit {
+    let id = TableId::ALL[random.usize(..TableId::ALL.len())];
+    let (table, columns) = (scenario.table(id), id.spec().columns);
+    let row = |random: &mut fastrand::Rng| random.usize(..table.len().max(1));
+    let name_in = |other: TableId, random: &mut fastrand::Rng| {
+        let mut names: Vec<Name> = scenario.index(other).into_keys().chain(["new".into(), "other".into()]).collect();
+        names.swap_remove(random.usize(..names.len()))
+    };
+    let value = |column: usize, random: &mut fastrand::Rng| match columns[column].kind {
+        _ if random.u8(..8) == 0 => Value::Empty,
+        Kind::Reference(other) => name_in(other, random).into(),
+        Kind::Route => Value::Names(vec![name_in(TableId::Links, random), name_in(TableId::Links, random)]),
+        Kind::Number(_) => Value::Number(random.f64() * 80.0),
+        Kind::Flag => random.bool().into(),
+        Kind::Choice(choices) => choices[random.usize(..choices.len())].0.into(),
+        Kind::Shape => Value::Points(vec![[random.f64(), random.f64()]]),
+        _ => name_in(id, random).into(),
+    };
+    let new_row = |random: &mut fastrand::Rng| Row {
+        cells: (0..columns.len()).map(|column| value(column, random)).collect(),
+        notes: Vec::new(),
+    };
+    match random.u8(..12) {
+        0..=3 => {
+            let cell = |_| {
+                let column = if random.bool() { 0 } else { random.usize(..columns.len()) };
+                (row(random), column, value(column, random))
+            };
+            Edit::Cells { table: id, cells: (0..2).map(cell).collect() }
+        }
+        4 | 5 => Edit::Append { table: id, rows: vec![new_row(random), table.blank_row()] },
+        6 => Edit::delete_all([(id, row(random)), (id, row(random)), (TableId::Links, 0)]),
+        7 => Edit::Replace {
+            table: id,
+            rows: (1..table.len()).map(|row| table.row(row)).chain([new_row(random)]).collect(),
+        },
+        8 => Edit::SplitLink { link: random.usize(..6), at: [random.f64(), 3.0], bends_before: random.usize(..3) },
+        9 => Edit::Notes {
+            table: id,
+            heading: "owner".into(),
+            cells: vec![(row(random), ["", "x", "y"][random.usize(..3)].into())],
+        },
+        10 => Edit::Settings(Box::new(Settings { cost_per_length: Some(random.f64()), ..Settings::default() })),
+        _ => Edit::Batch(vec![random_edit(scenario, random), random_edit(scenario, random)]),
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn any_run_of_edits_keeps_references_whole_undoes_and_redoes(steps in prop::collection::vec((any::<u64>(), 0..4_u64), 1..30)) {
+        let (mut scenario, mut history) = (square(), History::default());
+        let (mut stages, mut last_key) = (vec![scenario.clone()], None);
+        for (seed, key) in steps {
+            let (before, key) = (scenario.clone(), (key < 2).then_some(key));
+            let edit = random_edit(&scenario, &mut fastrand::Rng::with_seed(seed));
+            if !history.apply(&mut scenario, "edit", edit, key).is_ok_and(|applied| applied.changed) {
+                prop_assert_eq!(&scenario, &before);
+                continue;
+            }
+            let problems = scenario.validate();
+            let broken = |problem: &&Problem| ["there is no ", "already called"].iter().any(|words| problem.message.contains(words));
+            prop_assert_eq!(problems.iter().find(broken), None);
+            if key.is_some() && key == last_key {
+                stages.pop();
+            }
+            stages.push(scenario.clone());
+            last_key = key;
+        }
+        for stage in stages.iter().rev().skip(1) {
+            prop_assert!(history.undo(&mut scenario).is_some());
+            prop_assert_eq!(&scenario, stage);
+        }
+        prop_assert!(history.undo(&mut scenario).is_none());
+        for stage in &stages[1..] {
+            prop_assert!(history.redo(&mut scenario).is_some());
+            prop_assert_eq!(&scenario, stage);
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! The figures of a plan.
+
+use super::{Axis, Bars, Figure, Histogram, Line, Marks, Series};
+use crate::plan::{Chart, ChartKind, Findings, ResultTable, TracePoint};
+use crate::report::round_step;
+use crate::scenario::{Settings, Unit, title_of};
+
+/// About how many bins a distribution gets.
+const BINS: f64 = 30.0;
+
+/// A gap of nothing has no place on a logarithmic axis, so it is drawn at this.
+const SMALLEST_GAP: f64 = 1e-9;
+
+impl Figure {
+    /// One of the findings' charts. `None` if its table or a column is missing, or there is nothing to draw.
+    pub fn of_chart(chart: &Chart, findings: &Findings, settings: &Settings) -> Option<Self> {
+        let table = findings.table(&chart.table).filter(|table| !table.rows.is_empty())?;
+        let (x, y, marks) = match &chart.kind {
+            ChartKind::Bars { columns } => bars(table, columns, settings)?,
+            ChartKind::Distribution { column, weight } => distribution(table, column, weight, settings)?,
+        };
+        Some(Self { title: chart.title.clone(), x, y, marks })
+    }
+
+    /// The best plan's cost and the proven bound, as they closed in on each other.
+    pub fn convergence(trace: &[TracePoint], settings: &Settings) -> Self {
+        let lines =
+            vec![steps("Best plan", trace, |point| point.objective), steps("Proven bound", trace, |point| point.bound)];
+        let (x, y) = (Axis::new("Time", Unit::Seconds, settings), Axis::new("Cost", Unit::Money, settings));
+        Self { title: "Convergence".into(), x, y, marks: Marks::Lines(lines) }
+    }
+
+    /// How far the best plan could still be from the best possible.
+    pub fn gap(trace: &[TracePoint], settings: &Settings) -> Self {
+        let line = steps("Gap", trace, |point| Some(point.gap()?.max(SMALLEST_GAP)));
+        let y = Axis { logarithmic: true, ..Axis::new("Gap", Unit::Share, settings) };
+        Self { title: "Gap".into(), x: Axis::new("Time", Unit::Seconds, settings), y, marks: Marks::Lines(vec![line]) }
+    }
+}
+
+fn steps(name: &str, trace: &[TracePoint], value: impl Fn(&TracePoint) -> Option<f64>) -> Line {
+    let points = trace.iter().filter_map(|point| Some([point.seconds, value(point)?])).collect();
+    Line { name: name.into(), points, steps: true }
+}
+
+fn numbers(table: &ResultTable, column: usize) -> impl Iterator<Item = f64> {
+    table.rows.iter().map(move |row| row.get(column).and_then(|value| value.number()).unwrap_or(f64::NAN))
+}
+
+fn bars(table: &ResultTable, names: &[String], settings: &Settings) -> Option<(Axis, Axis, Marks)> {
+    let columns: Vec<usize> = names.iter().map(|name| table.column(name)).collect::<Option<_>>()?;
+    let series = |&column: &usize| Series {
+        name: title_of(&table.columns[column].name),
+        values: numbers(table, column).collect(),
+    };
+    let bars = Bars {
+        labels: table.rows.iter().map(|row| row.first().map(ToString::to_string).unwrap_or_default().into()).collect(),
+        subject: table.columns.first()?.subject,
+        series: columns.iter().map(series).collect(),
+    };
+    let unit = table.columns[*columns.first()?].unit;
+    let name = match (&bars.series[..], unit) {
+        ([only], _) => &only.name,
+        (_, Unit::Volume) => "Capacity",
+        (_, Unit::Money) => "Cost",
+        _ => "Total",
+    };
+    let x = Axis::new(&title_of(&table.columns[0].name), Unit::None, settings);
+    Some((x, Axis::new(name, unit, settings), Marks::Bars(bars)))
+}
+
+fn distribution(table: &ResultTable, name: &str, weight: &str, settings: &Settings) -> Option<(Axis, Axis, Marks)> {
+    let column = table.column(name)?;
+    let pairs = numbers(table, column).zip(numbers(table, table.column(weight)?));
+    let pairs: Vec<_> =
+        pairs.filter(|(value, weight)| value.abs() < 1e100 && weight.is_finite() && *weight > 0.0).collect();
+    let least = pairs.iter().map(|pair| pair.0).reduce(f64::min)?;
+    let most = pairs.iter().map(|pair| pair.0).fold(least, f64::max);
+    let total: f64 = pairs.iter().map(|pair| pair.1).sum();
+    // Values that differ only by a solver's rounding belong in one bin.
+    let spread = if most - least > 1e-6 * most.abs().max(1.0) { most - least } else { most.abs().max(1.0) };
+    let width = round_step(spread / BINS);
+    let bin = |value: f64| (value / width + 1e-6).floor();
+    let mut heights = vec![0.0; (bin(most) - bin(least)) as usize + 1];
+    for (value, weight) in &pairs {
+        heights[(bin(*value) - bin(least)) as usize] += weight / total;
+    }
+    let mean = pairs.iter().map(|(value, weight)| value * weight / total).sum();
+    let x = Axis::new(&title_of(name), table.columns[column].unit, settings);
+    let histogram = Histogram { start: bin(least) * width, width, heights, mean };
+    Some((x, Axis::new("Probability", Unit::Share, settings), Marks::Histogram(histogram)))
+}

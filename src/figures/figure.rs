@@ -1,0 +1,144 @@
+//! What a plot shows, whoever draws it.
+
+use crate::plan::Subject;
+use crate::report::{Colour, Palette, format_compact, format_number, format_percent, format_significant};
+use crate::scenario::{Name, Settings, Unit};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Figure {
+    pub title: String,
+    pub x: Axis,
+    pub y: Axis,
+    pub marks: Marks,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Axis {
+    pub name: String,
+    /// The unit in the scenario's own words.
+    pub unit: String,
+    /// Whether its values are fractions of one, shown as percentages.
+    pub is_share: bool,
+    /// Whether each step is a factor of ten. Only for the values of lines.
+    pub logarithmic: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Marks {
+    Bars(Bars),
+    Histogram(Histogram),
+    Lines(Vec<Line>),
+}
+
+/// A bar for each label, stacked from the series.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Bars {
+    pub labels: Vec<Name>,
+    /// What the labels name, so that a click can go there.
+    pub subject: Option<Subject>,
+    pub series: Vec<Series>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Series {
+    pub name: String,
+    pub values: Vec<f64>,
+}
+
+/// Bins of one width, side by side.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Histogram {
+    pub start: f64,
+    pub width: f64,
+    pub heights: Vec<f64>,
+    pub mean: f64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Line {
+    pub name: String,
+    pub points: Vec<[f64; 2]>,
+    /// Whether each value holds until the next, as a bound does. Other lines join their points and mark each.
+    pub steps: bool,
+}
+
+impl Axis {
+    pub fn new(name: &str, unit: Unit, settings: &Settings) -> Self {
+        Self { name: name.into(), unit: unit.label(settings), is_share: unit == Unit::Share, logarithmic: false }
+    }
+
+    /// `Capacity (Gbit/s)`.
+    pub fn heading(&self) -> String {
+        if self.unit.is_empty() { self.name.clone() } else { format!("{} ({})", self.name, self.unit) }
+    }
+
+    /// A value in few letters, for a tick.
+    pub fn tick(&self, value: f64) -> String {
+        match self.is_share {
+            true => format_percent(value),
+            false if is_round(value) => format_compact(value),
+            // Close ticks would all read the same when cut to three digits.
+            false => format_significant(value, 7),
+        }
+    }
+
+    /// A value with its unit.
+    pub fn quantity(&self, value: f64) -> String {
+        if self.is_share {
+            format_percent(value)
+        } else {
+            format!("{} {}", format_number(value), self.unit).trim_end().into()
+        }
+    }
+
+    /// Where a value lies along the axis.
+    pub fn place(&self, value: f64) -> f64 {
+        if self.logarithmic { value.log10() } else { value }
+    }
+
+    /// The inverse of [`Axis::place`].
+    pub fn value(&self, place: f64) -> f64 {
+        if self.logarithmic { 10_f64.powf(place) } else { place }
+    }
+}
+
+/// Whether three significant digits say it all.
+fn is_round(value: f64) -> bool {
+    format!("{value:.2e}").parse().is_ok_and(|short: f64| (short - value).abs() <= 1e-9 * value.abs())
+}
+
+impl Bars {
+    /// The last series is the point of the chart. What lies under it, such as existing capacity, stays calm.
+    pub fn colour(&self, series: usize, palette: &Palette) -> Colour {
+        match self.series.len().saturating_sub(series + 1) {
+            _ if series == 0 && self.series.len() == 2 => palette.muted,
+            from_top => palette.series[from_top % palette.series.len()],
+        }
+    }
+
+    /// A series' part of a bar. What is unlimited or unknown takes no room.
+    pub fn value(&self, series: usize, bar: usize) -> f64 {
+        self.series[series].values.get(bar).copied().filter(|value| value.is_finite()).unwrap_or(0.0)
+    }
+
+    /// Where a series' part of a bar starts. Gains stack upwards from zero, and losses downwards.
+    pub fn base(&self, series: usize, bar: usize) -> f64 {
+        let is_loss = self.value(series, bar) < 0.0;
+        (0..series).map(|below| self.value(below, bar)).filter(|value| (*value < 0.0) == is_loss).sum()
+    }
+}
+
+impl Line {
+    /// The corners of the line as it is drawn, with each value at its place on this axis.
+    pub fn course(&self, y: &Axis) -> Vec<[f64; 2]> {
+        let mut course: Vec<[f64; 2]> = Vec::new();
+        let places = self.points.iter().map(|&[across, up]| [across, y.place(up)]);
+        for point in places.filter(|point| point.iter().all(|number| number.is_finite())) {
+            if let Some(&[_, held]) = course.last().filter(|_| self.steps) {
+                course.push([point[0], held]);
+            }
+            course.push(point);
+        }
+        course
+    }
+}

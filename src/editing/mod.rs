@@ -3,14 +3,17 @@
 mod cascade;
 mod change;
 mod edit;
+pub mod generate;
 mod geometry;
 mod history;
 mod names;
 mod split;
 #[cfg(test)]
 pub mod tests;
+mod topology;
 
 pub use edit::{Applied, Edit};
 pub use geometry::{Lengths, distance};
 pub use history::History;
 pub use names::{Namer, fresh_name};
+pub use topology::Topology;

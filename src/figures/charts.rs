@@ -3,7 +3,7 @@
 use super::{Axis, Bars, Figure, Histogram, Line, Marks, Series};
 use crate::plan::{Chart, ChartKind, Findings, ResultTable, TracePoint};
 use crate::report::round_step;
-use crate::scenario::{Settings, Unit, title_of};
+use crate::scenario::{Settings, Unit, Value, title_of};
 
 /// About how many bins a distribution gets.
 const BINS: f64 = 30.0;
@@ -47,14 +47,20 @@ fn numbers(table: &ResultTable, column: usize) -> impl Iterator<Item = f64> {
     table.rows.iter().map(move |row| row.get(column).and_then(|value| value.number()).unwrap_or(f64::NAN))
 }
 
+/// The tallest comes first.
 fn bars(table: &ResultTable, names: &[String], settings: &Settings) -> Option<(Axis, Axis, Marks)> {
     let columns: Vec<usize> = names.iter().map(|name| table.column(name)).collect::<Option<_>>()?;
+    let number = |row: &[Value], column: usize| row.get(column).and_then(Value::number).unwrap_or(f64::NAN);
+    let height =
+        |row: &[Value]| columns.iter().map(|&column| number(row, column)).filter(|part| part.is_finite()).sum();
+    let mut rows: Vec<_> = table.rows.iter().collect();
+    rows.sort_by(|one, other| f64::total_cmp(&height(other), &height(one)));
     let series = |&column: &usize| Series {
         name: title_of(&table.columns[column].name),
-        values: numbers(table, column).collect(),
+        values: rows.iter().map(|row| number(row, column)).collect(),
     };
     let bars = Bars {
-        labels: table.rows.iter().map(|row| row.first().map(ToString::to_string).unwrap_or_default().into()).collect(),
+        labels: rows.iter().map(|row| row.first().map(ToString::to_string).unwrap_or_default().into()).collect(),
         subject: table.columns.first()?.subject,
         series: columns.iter().map(series).collect(),
     };

@@ -1,7 +1,7 @@
 //! What a plot shows, whoever draws it.
 
 use crate::plan::Subject;
-use crate::report::{Colour, Palette, format_compact, format_number, format_percent, format_significant};
+use crate::report::{Colour, Palette, format_compact, format_number, format_percent, format_significant, round_step};
 use crate::scenario::{Name, Settings, Unit};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -62,6 +62,63 @@ pub struct Line {
     pub steps: bool,
 }
 
+impl Figure {
+    /// What each colour stands for. Empty where there is only one.
+    pub fn legend(&self, palette: &Palette) -> Vec<(String, Colour)> {
+        let entries: Vec<_> = match &self.marks {
+            Marks::Bars(bars) => bars
+                .series
+                .iter()
+                .enumerate()
+                .map(|(number, series)| (series.name.clone(), bars.colour(number, palette)))
+                .collect(),
+            Marks::Histogram(bins) => {
+                return vec![(format!("Mean: {}", self.x.quantity(bins.mean)), palette.series[1])];
+            }
+            Marks::Lines(lines) => lines
+                .iter()
+                .enumerate()
+                .map(|(number, line)| (line.name.clone(), Line::colour(number, palette)))
+                .collect(),
+        };
+        if entries.len() > 1 { entries } else { Vec::new() }
+    }
+
+    /// The least and the greatest place on the horizontal and on the vertical axis, with a little air.
+    /// Bars stand at 0, 1, 2 and so on.
+    pub fn extent(&self) -> [[f64; 2]; 2] {
+        let corners: Vec<[f64; 2]> = match &self.marks {
+            Marks::Bars(bars) => {
+                let tops =
+                    |bar| (0..bars.series.len()).map(move |series| bars.base(series, bar) + bars.value(series, bar));
+                let tops = (0..bars.labels.len()).flat_map(tops).map(|top| [0.0, top]);
+                tops.chain([[-0.6, 0.0], [bars.labels.len() as f64 - 0.4, 0.0]]).collect()
+            }
+            Marks::Histogram(bins) => {
+                let sides = [-1.0, bins.heights.len() as f64 + 1.0].map(|bin| [bins.start + bin * bins.width, 0.0]);
+                bins.heights.iter().map(|&height| [bins.start, height]).chain(sides).collect()
+            }
+            Marks::Lines(lines) => lines.iter().flat_map(|line| line.course(&self.y)).collect(),
+        };
+        [0, 1].map(|axis| {
+            let places = || corners.iter().map(|corner| corner[axis]).filter(|place| place.abs() < 1e100);
+            let (least, most) = (places().reduce(f64::min).unwrap_or(0.0), places().reduce(f64::max).unwrap_or(0.0));
+            let air = match most - least {
+                span if span <= 1e-9 * most.abs() => {
+                    if most == 0.0 {
+                        1.0
+                    } else {
+                        0.1 * most.abs()
+                    }
+                }
+                _ if axis == 0 && !matches!(self.marks, Marks::Lines(_)) => 0.0,
+                span => 0.05 * span,
+            };
+            [if least >= 0.0 { (least - air).max(0.0) } else { least - air }, most + air]
+        })
+    }
+}
+
 impl Axis {
     pub fn new(name: &str, unit: Unit, settings: &Settings) -> Self {
         Self { name: name.into(), unit: unit.label(settings), is_share: unit == Unit::Share, logarithmic: false }
@@ -80,6 +137,14 @@ impl Axis {
             // Close ticks would all read the same when cut to three digits.
             false => format_significant(value, 7),
         }
+    }
+
+    /// Round places between two others, no more than about this many.
+    pub fn ticks(&self, [least, most]: [f64; 2], count: f64) -> Vec<f64> {
+        let step = round_step((most - least) / count.max(1.0));
+        let step = if self.logarithmic { step.max(1.0) } else { step };
+        let first = (least / step).ceil();
+        (0..=count as usize + 1).map(|tick| (first + tick as f64) * step).take_while(|place| *place <= most).collect()
     }
 
     /// A value with its unit.
@@ -129,6 +194,10 @@ impl Bars {
 }
 
 impl Line {
+    pub fn colour(number: usize, palette: &Palette) -> Colour {
+        palette.series[number % palette.series.len()]
+    }
+
     /// The corners of the line as it is drawn, with each value at its place on this axis.
     pub fn course(&self, y: &Axis) -> Vec<[f64; 2]> {
         let mut course: Vec<[f64; 2]> = Vec::new();

@@ -2,5 +2,8 @@
 
 mod charts;
 mod figure;
+mod svg;
+#[cfg(test)]
+mod tests;
 
 pub use figure::{Axis, Bars, Figure, Histogram, Line, Marks, Series};

@@ -1,1 +1,4 @@
 //! Connectivity and paths, for the editor and the models. Knows nothing of scenarios.
+
+pub mod connectivity;
+pub mod routes;

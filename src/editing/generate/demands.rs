@@ -1,0 +1,113 @@
+//! Traffic for a network that has none, and growth for one that has.
+
+use super::{MOST_ROWS, chosen_or_all};
+use crate::editing::geometry::rounded;
+use crate::editing::{Edit, Namer, Topology};
+use crate::scenario::{Demand, Scenario, TableId, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spread {
+    Uniform,
+    /// In proportion to the product of the two nodes' weights.
+    Gravity,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct DemandRecipe {
+    pub spread: Spread,
+    /// The volume of an average demand.
+    pub volume: f64,
+    /// Whether each two nodes get a demand in each direction, or one between them.
+    pub both_ways: bool,
+    /// Gravity keeps only this many of the largest demands.
+    pub most: usize,
+    /// Rows of the nodes to join. Empty means all.
+    pub nodes: Vec<usize>,
+    /// Whether the demands that there are go.
+    pub replace: bool,
+}
+
+impl Default for DemandRecipe {
+    fn default() -> Self {
+        Self { spread: Spread::Gravity, volume: 10.0, both_ways: true, most: 2500, nodes: Vec::new(), replace: true }
+    }
+}
+
+impl DemandRecipe {
+    /// How many demands it makes, if no node weighs nothing.
+    pub fn count(&self, scenario: &Scenario) -> usize {
+        let nodes = if self.nodes.is_empty() { scenario.nodes.len() } else { self.nodes.len() };
+        let pairs = nodes * nodes.saturating_sub(1) / 2;
+        self.ways() * if self.spread == Spread::Gravity { pairs.min((self.most / self.ways()).max(1)) } else { pairs }
+    }
+
+    fn ways(&self) -> usize {
+        1 + usize::from(self.both_ways)
+    }
+}
+
+pub fn demands(scenario: &Scenario, recipe: &DemandRecipe) -> Result<Edit, String> {
+    let count = recipe.count(scenario);
+    if count > MOST_ROWS {
+        return Err(format!("That would make {count} demands, and the limit is {MOST_ROWS}. Select fewer nodes."));
+    }
+    let weights = if recipe.spread == Spread::Gravity { weights(scenario) } else { vec![1.0; scenario.nodes.len()] };
+    let mut nodes = chosen_or_all(&recipe.nodes, scenario.nodes.len());
+    nodes.retain(|&node| weights[node] > 0.0 && !scenario.nodes[node].name.is_empty());
+    let mut pairs = heaviest_pairs(nodes, &weights, count / recipe.ways());
+    if pairs.is_empty() {
+        return Err("Demands need two nodes, each with a weight above 0 or none. Add nodes on the map first.".into());
+    }
+    if recipe.both_ways {
+        pairs.extend(pairs.clone().into_iter().map(|[from, to]| [to, from]));
+    }
+    pairs.sort_unstable();
+    let pull = |[from, to]: [usize; 2]| weights[from] * weights[to];
+    let average = pairs.iter().copied().map(pull).sum::<f64>() / pairs.len() as f64;
+    let blank = Scenario::default();
+    let mut namer = Namer::new(if recipe.replace { &blank } else { scenario }, TableId::Demands);
+    let made = pairs.into_iter().map(|pair| {
+        let [from, to] = pair.map(|node| scenario.nodes[node].name.clone());
+        let volume = if recipe.spread == Spread::Gravity {
+            rounded(recipe.volume * pull(pair) / average, 3)
+        } else {
+            recipe.volume
+        };
+        Demand { name: namer.like(&format!("{from} to {to}")), from, to, volume, ..Demand::default() }
+    });
+    Ok(if recipe.replace { Edit::replace(TableId::Demands, made) } else { Edit::append(TableId::Demands, made) })
+}
+
+/// A node without a weight counts as an average one. If none has any, each weighs as much as it has links.
+fn weights(scenario: &Scenario) -> Vec<f64> {
+    let given: Vec<f64> = scenario.nodes.iter().filter_map(|node| node.weight).collect();
+    if given.is_empty() {
+        return Topology::new(scenario).degrees().into_iter().map(|degree| degree.max(1) as f64).collect();
+    }
+    let average = given.iter().sum::<f64>() / given.len() as f64;
+    scenario.nodes.iter().map(|node| node.weight.unwrap_or(average)).collect()
+}
+
+fn heaviest_pairs(mut nodes: Vec<usize>, weights: &[f64], count: usize) -> Vec<[usize; 2]> {
+    nodes.sort_by(|&one, &other| weights[other].total_cmp(&weights[one]));
+    let mut pairs = Vec::new();
+    for (rank, &light) in nodes.iter().enumerate() {
+        // A pair is outweighed by every pair of two heavier nodes, which rules most out unseen.
+        let within_reach = |better: &usize| (better + 1) * rank - better * (better + 1) / 2 <= count;
+        let partners = (0..rank).take_while(within_reach).map(|better| nodes[better]);
+        pairs.extend(partners.map(|heavy| [heavy.min(light), heavy.max(light)]));
+    }
+    pairs.sort_by(|one, other| (weights[other[0]] * weights[other[1]]).total_cmp(&(weights[one[0]] * weights[one[1]])));
+    pairs.truncate(count);
+    pairs
+}
+
+/// Grows the volumes of these rows, or of all if none is given, by a percentage, which may be negative.
+pub fn grow_demands(scenario: &Scenario, percent: f64, rows: &[usize]) -> Result<Edit, String> {
+    if scenario.demands.is_empty() {
+        return Err("There are no demands to grow yet.".into());
+    }
+    let factor = (1.0 + percent / 100.0).max(0.0);
+    let grown = |row: usize| (row, Value::Number(rounded(scenario.demands[row].volume * factor, 12)));
+    Ok(Edit::fill(TableId::Demands, "volume", chosen_or_all(rows, scenario.demands.len()).into_iter().map(grown)))
+}

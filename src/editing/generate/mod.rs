@@ -1,0 +1,23 @@
+//! Whole tables from a few choices. Each generator returns one edit, or says what it lacks.
+
+mod costs;
+mod demands;
+mod failures;
+mod futures;
+mod paths;
+#[cfg(test)]
+mod tests;
+
+pub use costs::{ModuleRecipe, ModuleSize, Pricing, costs_from_length, modules};
+pub use demands::{DemandRecipe, Spread, demands, grow_demands};
+pub use failures::failures;
+pub use futures::{FutureRecipe, futures};
+pub use paths::{Measure, PathKind, PathRecipe, paths};
+
+/// No generator makes a longer table, which keeps it and its undo step within about a gigabyte.
+const MOST_ROWS: usize = 2_000_000;
+
+/// The rows given, or every row if none is.
+fn chosen_or_all(chosen: &[usize], count: usize) -> Vec<usize> {
+    if chosen.is_empty() { (0..count).collect() } else { chosen.iter().copied().filter(|&row| row < count).collect() }
+}

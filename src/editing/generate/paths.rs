@@ -1,0 +1,74 @@
+//! Listed paths for each demand.
+
+use super::{MOST_ROWS, chosen_or_all};
+use crate::editing::{Edit, Topology};
+use crate::graph::routes::Apart;
+use crate::optim::Stop;
+use crate::scenario::{Demand, ListedPath, Scenario, TableId};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PathKind {
+    Shortest,
+    Disjoint(Apart),
+}
+
+/// What makes a path short.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Measure {
+    Length,
+    Links,
+    CapacityCost,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct PathRecipe {
+    pub kind: PathKind,
+    /// The most paths for one demand.
+    pub count: usize,
+    pub measure: Measure,
+    /// Rows of the demands to route. Empty means all.
+    pub demands: Vec<usize>,
+    /// Whether the paths that these demands have go.
+    pub replace: bool,
+}
+
+pub fn paths(scenario: &Scenario, recipe: &PathRecipe, stop: &Stop) -> Result<Edit, String> {
+    let demands: Vec<_> =
+        chosen_or_all(&recipe.demands, scenario.demands.len()).into_iter().map(|row| &scenario.demands[row]).collect();
+    if demands.len().saturating_mul(recipe.count) > MOST_ROWS {
+        return Err(format!("That could make more than {MOST_ROWS} paths. Ask for fewer, or select some demands."));
+    }
+    let topology = match recipe.measure {
+        Measure::Length => Topology::new(scenario),
+        Measure::Links => Topology::weighted(scenario, |_| Some(1.0)),
+        Measure::CapacityCost => Topology::weighted(scenario, |link| link.capacity_cost),
+    };
+    let (router, nodes) = (topology.router(), scenario.index(TableId::Nodes));
+    let route = |demand: &&Demand| {
+        let found = match (nodes.get(&demand.from), nodes.get(&demand.to), recipe.kind) {
+            _ if stop.is_due() || demand.from == demand.to => Vec::new(),
+            (Some(&from), Some(&to), PathKind::Shortest) => router.k_shortest(from, to, recipe.count),
+            (Some(&from), Some(&to), PathKind::Disjoint(apart)) => router.disjoint(from, to, recipe.count, apart),
+            _ => Vec::new(),
+        };
+        let names = |links: Vec<usize>| links.into_iter().map(|link| scenario.links[link].name.clone()).collect();
+        let listed = |links| ListedPath { demand: demand.name.clone(), links, notes: Vec::new() };
+        found.into_iter().map(|path| listed(names(path.links))).collect::<Vec<_>>()
+    };
+    let mut made: Vec<ListedPath> = demands.par_iter().flat_map_iter(route).collect();
+    if stop.is_due() {
+        return Err("Stopped before every demand had its paths.".into());
+    }
+    if made.is_empty() {
+        return Err("No demand has a route. Add demands, and links that join their ends.".into());
+    }
+    let routed: FxHashSet<_> = demands.iter().map(|demand| &demand.name).collect();
+    let (old, kept): (Vec<usize>, Vec<usize>) =
+        (0..scenario.paths.len()).partition(|&row| recipe.replace && routed.contains(&scenario.paths[row].demand));
+    let kept: FxHashSet<_> =
+        kept.iter().map(|&row| (&scenario.paths[row].demand, &scenario.paths[row].links)).collect();
+    made.retain(|path| !kept.contains(&(&path.demand, &path.links)));
+    Ok(Edit::Batch(vec![Edit::Delete { table: TableId::Paths, rows: old }, Edit::append(TableId::Paths, made)]))
+}

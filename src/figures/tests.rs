@@ -1,0 +1,66 @@
+use super::*;
+use crate::plan::{Chart, ChartKind, Findings, ResultColumn, ResultTable, Subject, TracePoint};
+use crate::report::Palette;
+use crate::scenario::{Settings, Unit};
+
+fn figure(kind: ChartKind, names: &[&str], first: &[f64], second: &[f64]) -> Option<Figure> {
+    let table = ResultTable::new("links", ResultColumn::naming("link", Subject::Link, ""), names.iter().copied())
+        .with(ResultColumn::new("first", Unit::Volume, ""), |row| first[row])
+        .with(ResultColumn::new("second", Unit::Volume, ""), |row| second[row]);
+    let chart = Chart { title: "<b>".into(), table: "links".into(), kind };
+    Figure::of_chart(&chart, &Findings { tables: vec![table], ..Findings::default() }, &Settings::default())
+}
+
+fn stacked() -> ChartKind {
+    ChartKind::Bars { columns: vec!["first".into(), "second".into()] }
+}
+
+fn spread() -> ChartKind {
+    ChartKind::Distribution { column: "first".into(), weight: "second".into() }
+}
+
+/// Every text in the figure's SVG, which must be well formed and hold only real numbers.
+fn texts(figure: &Figure) -> Vec<String> {
+    let svg = figure.svg(&Palette::LIGHT, [800.0, 400.0]);
+    assert!(!svg.contains("NaN") && !svg.contains("inf"), "{svg}");
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    document
+        .descendants()
+        .filter(|node| node.has_tag_name("text"))
+        .filter_map(|node| Some(node.text()?.into()))
+        .collect()
+}
+
+#[test]
+fn bars_come_tallest_first_and_names_stay_text() {
+    let figure = figure(stacked(), &["a", "<script>", "c"], &[1.0, 5.0, f64::INFINITY], &[2.0, 5.0, 0.0]).unwrap();
+    let Marks::Bars(bars) = &figure.marks else { panic!("not bars") };
+    assert_eq!((&*bars.labels[0], bars.base(1, 0), figure.extent()[1]), ("<script>", 5.0, [0.0, 10.5]));
+    let texts = texts(&figure);
+    assert!(["<script>", "<b>", "Second", "10"].iter().all(|text| texts.contains(&text.to_string())), "{texts:?}");
+}
+
+#[test]
+fn a_distribution_keeps_all_the_probability_and_its_mean() {
+    let figure = figure(spread(), &["a", "b", "c"], &[0.0, 0.0, 300.0], &[0.5, 0.25, 0.25]).unwrap();
+    let Marks::Histogram(bins) = &figure.marks else { panic!("not a histogram") };
+    assert_eq!((bins.heights[0], bins.heights.iter().sum::<f64>(), bins.mean), (0.75, 1.0, 75.0));
+    assert!(texts(&figure).contains(&"Mean: 75".into()));
+}
+
+#[test]
+fn figures_of_nothing_or_of_one_value_still_draw() {
+    assert_eq!(figure(stacked(), &[], &[], &[]), None);
+    let settings = Settings::default();
+    let closed = [TracePoint { seconds: 0.0, round: 1, objective: Some(7.0), bound: Some(7.0) }];
+    let figures = [
+        figure(stacked(), &["a"], &[0.0], &[0.0]).unwrap(),
+        figure(spread(), &["a", "b"], &[4e14, 4e14], &[0.5, 0.5]).unwrap(),
+        Figure::convergence(&[], &settings),
+        Figure::convergence(&closed, &settings),
+        Figure::gap(&closed, &settings),
+    ];
+    for figure in figures {
+        assert!(texts(&figure).contains(&figure.y.heading()));
+    }
+}

@@ -7,6 +7,7 @@ pub mod generate;
 mod geometry;
 mod history;
 mod names;
+mod placement;
 mod split;
 #[cfg(test)]
 pub mod tests;
@@ -16,4 +17,5 @@ pub use edit::{Applied, Edit};
 pub use geometry::{Lengths, distance};
 pub use history::History;
 pub use names::{Namer, fresh_name};
+pub use placement::{own_position, positions};
 pub use topology::Topology;

@@ -1,9 +1,32 @@
 //! Numbers, colours and maps as plain data, drawn alike on screen and in SVG. Knows nothing of egui.
 
+mod basemap;
+mod canvas;
+mod geometry;
+mod ground;
+mod labels;
+mod legend;
 mod markup;
+mod network;
 mod numbers;
+mod overlay;
 mod palette;
+mod projection;
+mod scales;
+mod styling;
+mod svg;
+mod traffic;
 
+pub use basemap::Tile;
+pub use canvas::{Anchor, Canvas, Lettering, Pen};
+pub use geometry::{Geometry, along, bow, nearest_on, path_length};
+pub use ground::{backdrop, draw_ground, draw_scale_bar};
+pub use legend::{Legend, Swatch};
 pub use markup::{FONT_FAMILY, escape, shorten, text_width};
+pub use network::Scene;
 pub use numbers::*;
 pub use palette::{Colour, Palette};
+pub use projection::{Projection, Viewport, bounds_of, clip};
+pub use styling::{LinkStyle, NodeStyle, Styling};
+pub use svg::{Layer, MapRequest, Shown, map_svg};
+pub use traffic::{LinkTraffic, Traffic};

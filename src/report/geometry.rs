@@ -1,0 +1,226 @@
+//! Where a scenario's nodes and links lie in the world of the drawing.
+
+use super::{Projection, Viewport, bounds_of};
+use crate::editing::{own_position, positions};
+use crate::scenario::{Direction, LARGEST_NUMBER, Name, Scenario, TableId, Target};
+use kurbo::{Line, ParamCurve, ParamCurveNearest, Point, QuadBez, Rect, Vec2};
+use rustc_hash::FxHashMap;
+
+/// Links at least this many pixels long leave room for marks of full size.
+const ROOMY_LINK: f64 = 64.0;
+/// Pixels between the middles of parallel links.
+const LANE_WIDTH: f64 = 18.0;
+const CURVE_SEGMENTS: usize = 10;
+
+pub struct NodePlace {
+    pub name: Name,
+    pub at: Point,
+    /// Whether the place is ours and not the user's.
+    pub guessed: bool,
+}
+
+pub struct LinkCourse {
+    /// Rows of the nodes table.
+    pub ends: [usize; 2],
+    pub bends: Vec<Point>,
+    pub one_way: bool,
+    /// How many lanes it bows to its right, to keep clear of parallel links.
+    lane: f64,
+}
+
+/// In the order of the scenario's rows.
+#[derive(Default)]
+pub struct Geometry {
+    pub nodes: Vec<NodePlace>,
+    /// `None` for a link that lacks an end.
+    pub links: Vec<Option<LinkCourse>>,
+    /// Nodes in the order in which they deserve a label: heavy and well-linked ones first.
+    pub by_importance: Vec<usize>,
+    usual_length: Option<f64>,
+}
+
+impl Geometry {
+    pub fn new(scenario: &Scenario, projection: Projection) -> Self {
+        let places = positions(scenario).into_iter().map(|position| projection.to_world(position));
+        let mut geometry = Self::build(scenario, places, Some(projection));
+        for (place, node) in geometry.nodes.iter_mut().zip(&scenario.nodes) {
+            place.guessed = node.position_guessed || own_position(node, projection == Projection::Globe).is_none();
+        }
+        geometry
+    }
+
+    /// With the nodes at these points, and no bends.
+    pub fn schematic(scenario: &Scenario, places: impl IntoIterator<Item = Point>) -> Self {
+        Self::build(scenario, places, None)
+    }
+
+    fn build(scenario: &Scenario, places: impl IntoIterator<Item = Point>, bends: Option<Projection>) -> Self {
+        let index = scenario.index(TableId::Nodes);
+        let place = |(node, at): (&crate::scenario::Node, _)| NodePlace { name: node.name.clone(), at, guessed: false };
+        let course = |link: &crate::scenario::Link| {
+            let sane = link.bends.iter().filter(|bend| bend.iter().all(|number| number.abs() <= LARGEST_NUMBER));
+            Some(LinkCourse {
+                ends: [*index.get(&link.from)?, *index.get(&link.to)?],
+                bends: sane.filter_map(|&bend| Some(bends?.to_world(bend))).collect(),
+                one_way: link.direction == Direction::OneWay,
+                lane: 0.0,
+            })
+        };
+        let mut geometry = Self {
+            nodes: scenario.nodes.iter().zip(places).map(place).collect(),
+            links: scenario.links.iter().map(course).collect(),
+            ..Self::default()
+        };
+        geometry.fan_out();
+        geometry.rank(scenario);
+        geometry.measure();
+        geometry
+    }
+
+    fn fan_out(&mut self) {
+        let pair = |[from, to]: [usize; 2]| [from.min(to), from.max(to)];
+        let mut lanes = FxHashMap::<_, (f64, f64)>::default();
+        let is_straight = |course: &&mut LinkCourse| course.bends.is_empty();
+        for course in self.links.iter_mut().flatten().filter(is_straight) {
+            lanes.entry(pair(course.ends)).or_default().0 += 1.0;
+        }
+        for course in self.links.iter_mut().flatten().filter(is_straight) {
+            let (count, taken) = lanes.entry(pair(course.ends)).or_default();
+            let lane = (*taken - (*count - 1.0) / 2.0) * (6.0 / *count).min(1.0);
+            course.lane = if course.ends[0] < course.ends[1] { lane } else { -lane };
+            *taken += 1.0;
+        }
+    }
+
+    fn rank(&mut self, scenario: &Scenario) {
+        let mut degrees = vec![0_usize; self.nodes.len()];
+        self.courses().flat_map(|(_, course)| course.ends).for_each(|node| degrees[node] += 1);
+        let weight = |node: usize| scenario.nodes[node].weight.unwrap_or(0.0);
+        self.by_importance = (0..self.nodes.len()).collect();
+        self.by_importance.sort_by(|&a, &b| weight(b).total_cmp(&weight(a)).then(degrees[b].cmp(&degrees[a])));
+    }
+
+    fn measure(&mut self) {
+        let span =
+            |(_, course): (_, &LinkCourse)| self.nodes[course.ends[0]].at.distance(self.nodes[course.ends[1]].at);
+        let mut lengths: Vec<f64> = self.courses().map(span).filter(|&length| length > 0.0).collect();
+        let spacing = self.bounds().map(|bounds| 1.5 * bounds.size().max_side() / (self.nodes.len() as f64).sqrt());
+        let middle = lengths.len() / 2;
+        let median = (middle > 0).then(|| *lengths.select_nth_unstable_by(middle, f64::total_cmp).1);
+        self.usual_length = median.into_iter().chain(spacing).filter(|&length| length > 0.0).reduce(f64::min);
+    }
+
+    /// Each link that can be drawn, with its row.
+    pub fn courses(&self) -> impl Iterator<Item = (usize, &LinkCourse)> {
+        self.links.iter().enumerate().filter_map(|(row, course)| Some((row, course.as_ref()?)))
+    }
+
+    pub fn course(&self, link: usize) -> Option<&LinkCourse> {
+        self.links.get(link)?.as_ref()
+    }
+
+    /// A link's start, bends and end in the world.
+    pub fn points<'a>(&'a self, course: &'a LinkCourse) -> impl Iterator<Item = Point> + 'a {
+        let [from, to] = course.ends.map(|node| self.nodes[node].at);
+        [from].into_iter().chain(course.bends.iter().copied()).chain([to])
+    }
+
+    pub fn bounds(&self) -> Option<Rect> {
+        let bends = self.courses().flat_map(|(_, course)| course.bends.iter().copied());
+        bounds_of(self.nodes.iter().map(|node| node.at).chain(bends))
+    }
+
+    /// The view of the whole network within `room`, moved aside if a node would lie under the legend.
+    pub fn fitted(&self, projection: Projection, frame: Rect, room: Rect, legend: Rect) -> Viewport {
+        let (bounds, clear) = (self.bounds(), legend.inflate(24.0, 16.0));
+        let within = |room| Viewport::fitting(projection, frame, room, bounds);
+        let view = within(room);
+        if legend.is_zero_area() || !self.nodes.iter().any(|node| clear.contains(view.screen(node.at))) {
+            return view;
+        }
+        let (beside, above) = (within(Rect { x0: clear.x1, ..room }), within(Rect { y1: clear.y0, ..room }));
+        if beside.scale >= above.scale { beside } else { above }
+    }
+
+    /// From 1 down: marks shrink as the network crowds together, so that it does not become a blot.
+    pub fn mark_size(&self, view: &Viewport) -> f64 {
+        self.usual_length.map_or(1.0, |length| (length * view.scale / ROOMY_LINK).powf(0.6).clamp(0.25, 1.0))
+    }
+
+    /// Fills `path` with a link as it is drawn on the screen.
+    pub fn trace(&self, course: &LinkCourse, view: &Viewport, path: &mut Vec<Point>) {
+        path.clear();
+        let [from, to] = [view.screen(self.nodes[course.ends[0]].at), view.screen(self.nodes[course.ends[1]].at)];
+        if course.lane == 0.0 || from == to {
+            path.push(from);
+            path.extend(course.bends.iter().map(|&bend| view.screen(bend)));
+            path.push(to);
+        } else {
+            path.extend(bow(from, to, course.lane * LANE_WIDTH.min(from.distance(to) / 5.0)));
+        }
+    }
+
+    /// A link as it is drawn on the screen. Empty if it cannot be drawn.
+    pub fn path(&self, link: usize, view: &Viewport) -> Vec<Point> {
+        let mut path = Vec::new();
+        self.course(link).into_iter().for_each(|course| self.trace(course, view, &mut path));
+        path
+    }
+
+    /// The nearest node within this many pixels.
+    pub fn node_near(&self, view: &Viewport, screen: Point, reach: f64) -> Option<usize> {
+        let distances = self.nodes.iter().map(|node| view.screen(node.at).distance_squared(screen)).enumerate();
+        distances.filter(|(_, square)| *square <= reach * reach).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(row, _)| row)
+    }
+
+    /// Each link that is drawn within this many pixels, and how far it is.
+    pub fn links_near(&self, view: &Viewport, screen: Point, reach: f64) -> Vec<(usize, f64)> {
+        let mut path = Vec::new();
+        let near = |(row, course)| {
+            self.trace(course, view, &mut path);
+            Some((row, nearest_on(&path, screen)?.1.distance(screen))).filter(|(_, distance)| *distance <= reach)
+        };
+        self.courses().filter_map(near).collect()
+    }
+
+    /// What a click here would hit. Nodes come before links.
+    pub fn pick(&self, view: &Viewport, screen: Point) -> Option<Target> {
+        let node = self.node_near(view, screen, 3.0 + 7.0 * self.mark_size(view)).map(Target::Node);
+        let nearest_link = || self.links_near(view, screen, 7.0).into_iter().min_by(|a, b| a.1.total_cmp(&b.1));
+        node.or_else(|| Some(Target::Link(nearest_link()?.0)))
+    }
+}
+
+/// A curve whose middle lies this far to the right of the straight way.
+pub fn bow(from: Point, to: Point, offset: f64) -> impl Iterator<Item = Point> {
+    let right = (to - from).turn_90() / from.distance(to).max(1e-9);
+    let curve = QuadBez::new(from, from.midpoint(to) + right * 2.0 * offset, to);
+    (0..=CURVE_SEGMENTS).map(move |step| curve.eval(step as f64 / CURVE_SEGMENTS as f64))
+}
+
+/// The segment of a path that comes nearest to a point, and where it does.
+pub fn nearest_on(path: &[Point], point: Point) -> Option<(usize, Point)> {
+    let foot = |ends: &[Point]| {
+        let line = Line::new(ends[0], ends[1]);
+        line.eval(line.nearest(point, 0.0).t)
+    };
+    let feet = path.windows(2).map(foot).enumerate();
+    feet.min_by(|a, b| a.1.distance_squared(point).total_cmp(&b.1.distance_squared(point)))
+}
+
+pub fn path_length(path: &[Point]) -> f64 {
+    path.windows(2).map(|ends| ends[0].distance(ends[1])).sum()
+}
+
+/// The point this share of the way along a path, and the heading there.
+pub fn along(path: &[Point], share: f64) -> Option<(Point, Vec2)> {
+    let mut left = share * path_length(path);
+    for ends in path.windows(2) {
+        let length = ends[0].distance(ends[1]);
+        if left <= length && length > 0.0 {
+            return Some((ends[0].lerp(ends[1], left / length), (ends[1] - ends[0]) / length));
+        }
+        left -= length;
+    }
+    None
+}

@@ -1,0 +1,133 @@
+//! Draws the nodes and links.
+
+use super::{Canvas, Colour, Geometry, LinkStyle, NodeStyle, Palette, Pen, Styling, Viewport};
+use super::{along, backdrop, path_length};
+use kurbo::{Point, Rect};
+
+/// Below this size of mark, outlines and joints cannot be seen and only take time.
+const FINE_DETAIL: f64 = 0.5;
+const SHORTEST_WITH_ARROW: f64 = 26.0;
+
+/// A network ready to be drawn. The styling must be of the same scenario as the geometry.
+#[derive(Clone, Copy)]
+pub struct Scene<'a> {
+    pub geometry: &'a Geometry,
+    pub styling: &'a Styling,
+    pub view: &'a Viewport,
+    pub palette: &'a Palette,
+}
+
+pub(super) fn scaled(pen: Pen, mark_size: f64) -> Pen {
+    Pen { width: (pen.width * mark_size).max(0.8), ..pen }
+}
+
+impl Scene<'_> {
+    pub fn mark_size(&self) -> f64 {
+        self.geometry.mark_size(self.view)
+    }
+
+    pub fn link_width(&self, link: usize) -> f64 {
+        scaled(self.styling.links[link].pen, self.mark_size()).width
+    }
+
+    pub fn node_radius(&self, node: usize) -> f64 {
+        outer_radius(&self.styling.nodes[node], self.mark_size())
+    }
+
+    /// Calls back with each of these links that may be in view, and its path on the screen.
+    pub(super) fn each_link(&self, rows: impl Iterator<Item = usize>, mut visit: impl FnMut(usize, &[Point])) {
+        let (frame, mut path) = (self.view.frame.inflate(10.0, 10.0), Vec::new());
+        for (row, course) in rows.filter_map(|row| Some((row, self.geometry.course(row)?))) {
+            self.geometry.trace(course, self.view, &mut path);
+            if path.iter().fold(Rect::from_points(path[0], path[0]), |all, &point| all.union_pt(point)).overlaps(frame)
+            {
+                visit(row, &path);
+            }
+        }
+    }
+
+    pub fn draw_links(&self, canvas: &mut impl Canvas) {
+        let (size, backdrop) = (self.mark_size(), backdrop(self.view.projection, self.palette));
+        self.each_link(self.styling.order.iter().copied(), |row, path| {
+            let style = &self.styling.links[row];
+            let pen = scaled(style.pen, size);
+            if size > FINE_DETAIL && style.rank > 0.0 {
+                canvas.line(path, Pen::new(backdrop, pen.width + 1.6));
+            }
+            canvas.line(path, pen);
+            let one_way = self.geometry.course(row).is_some_and(|course| course.one_way);
+            let arrows = [style.arrows[0] || one_way, style.arrows[1]];
+            if arrows.contains(&true) && path_length(path) > SHORTEST_WITH_ARROW {
+                draw_arrows(canvas, path, arrows, pen);
+            }
+        });
+    }
+
+    /// Draws the nodes, and over them the signs of failure.
+    pub fn draw_nodes(&self, canvas: &mut impl Canvas) {
+        let (size, backdrop) = (self.mark_size(), backdrop(self.view.projection, self.palette));
+        let frame = self.view.frame.inflate(12.0, 12.0);
+        let nodes = || {
+            let placed = self.geometry.nodes.iter().zip(&self.styling.nodes);
+            placed.map(|(node, style)| (self.view.screen(node.at), node, style)).filter(|(at, ..)| frame.contains(*at))
+        };
+        nodes().for_each(|(at, node, style)| draw_node(canvas, at, style, node.guessed, size, backdrop));
+        let hit = (0..self.styling.links.len()).filter(|&row| self.styling.links[row].remaining != [1.0; 2]);
+        self.each_link(hit, |row, path| self.draw_break(canvas, path, &self.styling.links[row]));
+        for (at, ..) in nodes().filter(|(.., style)| style.failed) {
+            canvas.cross(at, 8.5, self.palette.danger, self.palette.paper);
+        }
+    }
+
+    /// A cross, paler where some capacity is left, with an arrow where only one direction is hit.
+    fn draw_break(&self, canvas: &mut impl Canvas, path: &[Point], style: &LinkStyle) {
+        let Some((at, heading)) = along(path, 0.5) else { return };
+        let [forward, backward] = style.remaining;
+        let colour = if forward.min(backward) > 0.0 { self.palette.warning } else { self.palette.danger };
+        if forward != backward {
+            let heading = if forward < backward { heading } else { -heading };
+            canvas.arrow(at + heading * 14.0, heading, 3.5, colour);
+        }
+        canvas.cross(at, 7.5, colour, self.palette.paper);
+    }
+}
+
+fn draw_arrows(canvas: &mut impl Canvas, path: &[Point], [forward, backward]: [bool; 2], pen: Pen) {
+    for (wanted, share, sign) in [(forward, 0.7, 1.0), (backward, 0.3, -1.0)] {
+        if let Some((at, heading)) = along(path, share).filter(|_| wanted) {
+            canvas.arrow(at, heading * sign, pen.width, pen.colour);
+        }
+    }
+}
+
+fn inner_radius(style: &NodeStyle, mark_size: f64) -> f64 {
+    (style.radius * mark_size).max(1.3)
+}
+
+pub(super) fn outer_radius(style: &NodeStyle, mark_size: f64) -> f64 {
+    match style {
+        NodeStyle { failed: true, .. } => 9.0,
+        _ => inner_radius(style, mark_size) + if style.ring.is_some() { 4.0 * mark_size } else { 0.0 },
+    }
+}
+
+pub(super) fn draw_node(
+    canvas: &mut impl Canvas,
+    at: Point,
+    style: &NodeStyle,
+    hollow: bool,
+    size: f64,
+    backdrop: Colour,
+) {
+    let radius = inner_radius(style, size) + if hollow { 1.0 - size } else { 0.0 };
+    if let Some(ring) = style.ring {
+        canvas.disc(at, radius + 4.0 * size, ring);
+    }
+    if size > FINE_DETAIL {
+        canvas.disc(at, radius + 1.3 * size, backdrop);
+    }
+    canvas.disc(at, radius, style.colour);
+    if hollow {
+        canvas.disc(at, radius * 0.65, backdrop);
+    }
+}

@@ -1,0 +1,99 @@
+//! From a number to a colour and a width, and back in the legend.
+
+use super::styling::QUIET_WIDTH;
+use super::{Legend, Palette, Pen, Swatch, format_compact, format_number, format_percent, round_step};
+use crate::plan::Scale;
+use crate::scenario::Unit;
+
+const THINNEST: f64 = 2.0;
+const THICKEST: f64 = 9.0;
+/// Solvers leave dust of about this share.
+const NOISE: f64 = 1e-6;
+const UTILISATION_CLASSES: [(f64, f64, &str); 4] =
+    [(0.5, 2.2, "up to 50%"), (0.8, 3.2, "50 to 80%"), (1.0, 4.4, "80 to 100%"), (f64::INFINITY, 6.0, "overloaded")];
+
+/// A scale fitted to the values that it must show.
+pub(super) struct Gauge<'a> {
+    scale: Scale,
+    unit: Unit,
+    palette: &'a Palette,
+    least: f64,
+    most: f64,
+    has_nothing: bool,
+    has_unlimited: bool,
+}
+
+impl<'a> Gauge<'a> {
+    pub fn new(scale: Scale, unit: Unit, palette: &'a Palette, values: impl Iterator<Item = f64> + Clone) -> Self {
+        let finite = values.clone().filter(|value| value.is_finite());
+        let (least, most) = finite.fold((0.0_f64, 0.0_f64), |(least, most), value| (least.min(value), most.max(value)));
+        let has_unlimited = values.clone().any(f64::is_infinite);
+        let gauge = Self { scale, unit, palette, least, most, has_nothing: false, has_unlimited };
+        Self { has_nothing: values.into_iter().any(|value| gauge.is_nothing(value)), ..gauge }
+    }
+
+    fn largest(&self) -> f64 {
+        self.most.max(-self.least)
+    }
+
+    pub fn is_nothing(&self, value: f64) -> bool {
+        let size = if self.scale == Scale::Utilisation { 1.0 } else { self.largest() };
+        value.is_nan() || value.abs() <= (NOISE * size).max(1e-9)
+    }
+
+    pub fn pen(&self, value: f64) -> Pen {
+        let share = (value.abs() / self.largest()).min(1.0);
+        let width = THINNEST + (THICKEST - THINNEST) * share;
+        match self.scale {
+            _ if self.is_nothing(value) => Pen::new(self.palette.muted, QUIET_WIDTH),
+            Scale::Utilisation => {
+                let class = UTILISATION_CLASSES.iter().take_while(|class| value > class.0 + NOISE).count();
+                Pen::new(self.palette.utilisation[class], UTILISATION_CLASSES[class].1)
+            }
+            _ if value.is_infinite() => Pen::new(self.palette.link, THINNEST + 1.0),
+            Scale::Amount => Pen::new(self.palette.amount(share), width),
+            Scale::Difference => Pen::new(if value > 0.0 { self.palette.more } else { self.palette.less }, width),
+        }
+    }
+
+    /// The figure to write beside a mark, if it is worth one.
+    pub fn label(&self, value: f64) -> Option<String> {
+        let sign = if self.scale == Scale::Difference && value > 0.0 { "+" } else { "" };
+        match self.unit {
+            _ if self.is_nothing(value) => None,
+            _ if value.is_infinite() => (self.scale == Scale::Utilisation).then(|| "no capacity".into()),
+            Unit::Share => Some(format!("{sign}{}", format_percent(value))),
+            _ => Some(format!("{sign}{}", format_compact(value))),
+        }
+    }
+
+    /// Adds samples from the largest down.
+    pub fn explain(&self, legend: &mut Legend, swatch: impl Fn(Pen) -> Swatch, nothing: &str) {
+        let mut add = |value: f64, text: &str| legend.add(swatch(self.pen(value)), text);
+        if self.scale == Scale::Utilisation {
+            UTILISATION_CLASSES.iter().rev().for_each(|&(most, _, text)| add(most, text));
+        } else {
+            if self.has_unlimited {
+                add(f64::INFINITY, "unlimited");
+            }
+            for value in self.samples() {
+                let sign = if self.scale == Scale::Difference && value > 0.0 { "+" } else { "" };
+                let text = if self.unit == Unit::Share { format_percent(value) } else { format_number(value) };
+                add(value, &format!("{sign}{text}"));
+            }
+        }
+        if self.has_nothing {
+            add(0.0, nothing);
+        }
+    }
+
+    fn samples(&self) -> Vec<f64> {
+        let below = |extreme: f64, share: f64| extreme.signum() * round_step(extreme.abs() * share);
+        let mut samples = match self.scale {
+            Scale::Difference => vec![self.most, below(self.most, 0.15), below(self.least, 0.15), self.least],
+            _ => vec![self.most, below(self.most, 0.3), below(self.most, 0.06)],
+        };
+        samples.retain(|&value| !self.is_nothing(value));
+        samples
+    }
+}

@@ -1,1 +1,126 @@
-//! A file for each format, over one table reader. Knows nothing of solvers or egui.
+//! Files in: Relnet's own, tables, and other tools' files, told apart by content. Knows nothing of solvers or windows.
+
+mod atomic;
+mod limits;
+mod native;
+mod remarks;
+pub mod table;
+mod text;
+
+pub use atomic::{Staged, unwritable, write_atomically};
+pub use native::{Cell, Detail, Outcome, write_json, write_ron};
+pub use remarks::{Error, Remarks, Source, some_of};
+pub use text::encoding;
+
+use crate::plan::Document;
+use crate::scenario::Direction;
+use remarks::Origins;
+use std::path::Path;
+
+/// What the user may have to say where a file does not.
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    /// Of text that is not Unicode.
+    pub encoding: Option<&'static encoding_rs::Encoding>,
+    pub decimal: Option<table::Decimal>,
+    /// Of the links of another tool's file that does not say.
+    pub direction: Option<Direction>,
+    /// Of a Net2Plan file.
+    pub layer: Option<String>,
+    /// Of a scenario file.
+    pub variant: Option<String>,
+}
+
+#[derive(Debug)]
+pub struct Opened {
+    /// It may fail validation: see [`Opened::problems`].
+    pub document: Document,
+    pub warnings: Vec<String>,
+    /// What could not be read, and so is missing from the document.
+    pub errors: Vec<String>,
+    /// Whether saving over the file loses nothing.
+    pub is_own_format: bool,
+    /// For each run, what the independent check finds wrong with it.
+    pub run_faults: Vec<Vec<String>>,
+    remarks: Remarks,
+    origins: Origins,
+}
+
+impl Opened {
+    /// The reader's remarks, and then the validation of the scenario in use, each with its place in the user's files.
+    pub fn problems(&self) -> Remarks {
+        let mut remarks = self.remarks.clone();
+        for problem in self.document.scenario().validate() {
+            if let Some(located) = self.origins.locate(&problem) {
+                remarks.add(problem.severity, located);
+            }
+        }
+        remarks
+    }
+}
+
+/// What a reader is told, and what it gathers besides the document.
+struct Reading<'a> {
+    options: &'a ReadOptions,
+    remarks: Remarks,
+    origins: Origins,
+    is_own_format: bool,
+    run_faults: Vec<Vec<String>>,
+}
+
+fn read(
+    label: &str,
+    options: &ReadOptions,
+    reader: impl FnOnce(&mut Reading) -> Result<Document, Error>,
+) -> Result<Opened, Error> {
+    let origins = Origins { input: label.into(), ..Origins::default() };
+    let mut reading = Reading { options, remarks: Remarks::default(), origins, is_own_format: false, run_faults: Vec::new() };
+    let document = reader(&mut reading)?;
+    let Reading { remarks, origins, is_own_format, run_faults, .. } = reading;
+    let (warnings, errors) = (remarks.warnings(), remarks.errors());
+    Ok(Opened { document, warnings, errors, is_own_format, run_faults, remarks, origins })
+}
+
+/// Opens a scenario file, a folder of tables, a workbook or another tool's file.
+pub fn open(path: &Path) -> Result<Opened, Error> {
+    open_with(path, &ReadOptions::default())
+}
+
+pub fn open_with(path: &Path, options: &ReadOptions) -> Result<Opened, Error> {
+    let label = path.display().to_string();
+    if !path.is_dir() {
+        return from_bytes(&label, limits::read_file(path)?, options);
+    }
+    read(&label, options, |reading| {
+        let sheets = table::read_sheets(path, options, &mut reading.remarks)?;
+        table::assemble(&sheets, reading).map(Document::new)
+    })
+}
+
+pub fn from_ron(text: &str) -> Result<Opened, Error> {
+    read("the scenario", &ReadOptions::default(), |reading| native::read_ron(text, reading))
+}
+
+/// Reads any one file. The label names it in messages, and may say which table it holds.
+pub fn from_bytes(label: &str, bytes: Vec<u8>, options: &ReadOptions) -> Result<Opened, Error> {
+    read(label, options, |reading| {
+        let sheets = if table::is_packed(&bytes) {
+            table::sheets_of(vec![(label.into(), bytes)], options, &mut reading.remarks)?
+        } else {
+            let decoder = text::Decoder::new(&[&bytes], options.encoding);
+            let text = decoder.decode(&bytes, label, &mut reading.remarks).map_err(|fault| Error::at(label, fault))?;
+            match text.trim_start() {
+                "" => return Err(Error::at(label, "is empty")),
+                start if native::is_ron(start) => return native::read_ron(&text, reading),
+                start if start.starts_with('{') && native::is_own_json(start) => return native::read_json(&text, reading),
+                _ => vec![table::Sheet::from_text(&table::stem(label), label, &text)?],
+            }
+        };
+        table::assemble(&sheets, reading).map(Document::new)
+    })
+}
+
+/// Saves atomically, as RON.
+pub fn save(path: &Path, document: &Document) -> Result<(), Error> {
+    write_atomically(path, |out| write_ron(out, document))
+}

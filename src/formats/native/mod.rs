@@ -1,0 +1,181 @@
+//! Relnet's own files: RON, which holds a whole document, and JSON, which holds one scenario and its result.
+
+mod cell;
+mod json;
+mod outline;
+mod plan;
+mod routing;
+mod scenario;
+
+pub use cell::Cell;
+pub use json::{Detail, Outcome, write_json};
+pub(super) use json::{is_own_json, read_json};
+
+use super::{Error, Reading, Source, limits};
+use crate::plan::{Document, Run, Variant};
+use crate::scenario::{Name, Scenario, TableId};
+use outline::{Outline, Syntax, ron_options};
+use plan::SavedPlan;
+use scenario::{SavedScenario, write_scenario};
+use serde::{Deserialize, de};
+use std::io::{self, Write};
+use std::sync::Arc;
+
+/// Rises only when an older Relnet would misread a file. A new table, column or setting needs no rise.
+const VERSION: u64 = 1;
+
+/// Written first, so that a newer file is refused before anything else in it can puzzle the reader.
+struct Version;
+
+impl<'de> Deserialize<'de> for Version {
+    fn deserialize<D: de::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match u64::deserialize(deserializer)? {
+            0 => Err(de::Error::custom("there is no version 0 of this format")),
+            1..=VERSION => Ok(Self),
+            newer => Err(de::Error::custom(format!(
+                "this file has format version {newer}, from a newer Relnet; this one reads up to version {VERSION}, \
+                 so update Relnet to open it"
+            ))),
+        }
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(rename = "Relnet", deny_unknown_fields)]
+struct SavedDocument {
+    #[serde(rename = "version")]
+    _version: Version,
+    /// The position of the variant in use.
+    #[serde(default)]
+    current: usize,
+    variants: Vec<SavedVariant>,
+    #[serde(default)]
+    runs: Vec<SavedRun>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SavedVariant {
+    name: Name,
+    scenario: SavedScenario,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SavedRun {
+    label: Name,
+    variant: Name,
+    /// The parts of the solved scenario that differ from its variant as that is now.
+    #[serde(default)]
+    differences: SavedScenario,
+    plan: SavedPlan,
+}
+
+fn scenario_of<'a>(variants: &'a [Variant], name: &Name) -> Option<&'a Scenario> {
+    variants.iter().find(|variant| variant.name == *name).map(|variant| &variant.scenario)
+}
+
+pub fn write_ron(out: &mut dyn Write, document: &Document) -> io::Result<()> {
+    let empty = Scenario::default();
+    let write_variant = |outline: &mut Outline, variant: &Variant| {
+        outline.line("name", &variant.name)?;
+        outline.record("scenario", |outline| write_scenario(outline, &variant.scenario, &empty))
+    };
+    let write_run = |outline: &mut Outline, run: &Run| {
+        outline.line("label", &run.label)?;
+        outline.line("variant", &run.variant)?;
+        let base = scenario_of(&document.variants, &run.variant).unwrap_or(&empty);
+        if *run.scenario != *base {
+            outline.record("differences", |outline| write_scenario(outline, &run.scenario, base))?;
+        }
+        outline.record("plan", |outline| {
+            plan::write_outcome(outline, &run.plan)?;
+            plan::write_evidence(outline, &run.plan)
+        })
+    };
+    write!(out, "Relnet")?;
+    Outline::write(out, Syntax::Ron, |outline| {
+        outline.line("version", &VERSION)?;
+        if document.current > 0 {
+            outline.line("current", &document.current)?;
+        }
+        outline.list("variants", |outline| {
+            document.variants.iter().try_for_each(|variant| outline.record("", |outline| write_variant(outline, variant)))
+        })?;
+        if document.runs.is_empty() {
+            return Ok(());
+        }
+        outline.list("runs", |outline| {
+            document.runs.iter().try_for_each(|run| outline.record("", |outline| write_run(outline, run)))
+        })
+    })
+}
+
+pub(super) fn is_ron(text: &str) -> bool {
+    let is_content = |line: &&str| !line.is_empty() && !line.starts_with("//") && !line.starts_with("#![");
+    let first = text.split(['\r', '\n']).map(str::trim).find(is_content).unwrap_or_default();
+    let inner = first.strip_prefix("Relnet").unwrap_or(first).trim_start().strip_prefix('(');
+    inner.is_some_and(|inner| inner.is_empty() || first.starts_with("Relnet") || inner.trim_start().starts_with("version"))
+}
+
+pub(super) fn read_ron(text: &str, reading: &mut Reading) -> Result<Document, Error> {
+    let source = Source::file(&reading.origins.input);
+    let saved: SavedDocument = ron_options().from_str(text).map_err(|error| {
+        let place = format!("{}, line {}, column {}", source.label, error.span.end.line, error.span.end.col);
+        match error.code {
+            ron::Error::ExceededRecursionLimit => Error::at(place, limits::too_deep()),
+            other => Error::at(place, other),
+        }
+    })?;
+    let names: Vec<&Name> = saved.variants.iter().map(|variant| &variant.name).collect();
+    let current = reading.choose_variant(&names, saved.current)?;
+    reading.is_own_format = true;
+    let mut variants = Vec::new();
+    for (position, SavedVariant { name, scenario }) in saved.variants.into_iter().enumerate() {
+        reading.is_own_format &= !scenario.is_lossy();
+        let tables = scenario.review(text, &source, &mut reading.remarks);
+        if position == current {
+            reading.origins.tables = tables;
+        }
+        variants.push(Variant { name, scenario: scenario.over(&Scenario::default()) });
+    }
+    let rows = |variant: &Variant| TableId::ALL.iter().map(|&table| variant.scenario.table(table).len()).sum::<usize>();
+    if saved.runs.len().saturating_mul(variants.iter().map(rows).max().unwrap_or(0)) > limits::CELLS {
+        return Err(Error::at(source.label, limits::too_many("rows in the scenarios of its runs", limits::CELLS)));
+    }
+    let mut runs: Vec<Run> = Vec::new();
+    let mut unchanged = rustc_hash::FxHashMap::default();
+    for SavedRun { label, variant, differences, plan } in saved.runs {
+        reading.is_own_format &= !differences.is_lossy();
+        differences.review(text, &source, &mut reading.remarks);
+        let is_unchanged = differences.is_empty();
+        let whole = || Arc::new(differences.over(scenario_of(&variants, &variant).unwrap_or(&Scenario::default())));
+        let scenario = if is_unchanged { unchanged.entry(variant.clone()).or_insert_with(whole).clone() } else { whole() };
+        runs.push(reading.restore_run(label, variant, scenario, plan)?);
+    }
+    Ok(Document { variants, current, runs })
+}
+
+impl Reading<'_> {
+    fn choose_variant(&self, names: &[&Name], saved: usize) -> Result<usize, Error> {
+        let fault = match &self.options.variant {
+            Some(wanted) => match names.iter().position(|name| ***name == **wanted) {
+                Some(position) => return Ok(position),
+                None => format!("has no variant \"{wanted}\"; it has {}", super::some_of(names)),
+            },
+            None if saved < names.len() => return Ok(saved),
+            None => format!("has {} variants, so none at position {saved}", names.len()),
+        };
+        Err(Error::at(&self.origins.input, fault))
+    }
+
+    fn restore_run(&mut self, label: Name, variant: Name, scenario: Arc<Scenario>, plan: SavedPlan) -> Result<Run, Error> {
+        let place = format!("{}, run \"{label}\"", self.origins.input);
+        let (plan, faults) = plan.restore(&scenario).map_err(|fault| Error::at(&place, fault))?;
+        if let Some(first) = faults.first() {
+            self.remarks.warn(place, format!("fails the independent check, so solve again: {first}"));
+        }
+        self.run_faults.push(faults);
+        Ok(Run { label, variant, scenario, plan: Arc::new(plan) })
+    }
+}

@@ -1,0 +1,152 @@
+//! A plan in a file. It is checked again on reading, whatever the file says of it.
+
+use super::cell::Cell;
+use super::outline::{Outline, Syntax};
+use super::routing::{SavedRouting, write_routing};
+use crate::plan::{
+    self, Chart, CutOff, Figure, Findings, LinkPrices, Overlay, Plan, ResultColumn, ResultTable, Status, TracePoint,
+};
+use crate::scenario::{Scenario, Severity, Unit, Value};
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+use std::io;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct SavedPlan {
+    pub status: Status,
+    pub objective: Option<f64>,
+    pub bound: Option<f64>,
+    pub reason: Option<String>,
+    pub seconds: f64,
+    pub costs: IndexMap<String, f64>,
+    pub cut_off: Vec<CutOff>,
+    pub evidence: Evidence,
+}
+
+/// All of a plan beyond its summary.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Evidence {
+    figures: Vec<SavedFigure>,
+    pub tables: Vec<SavedTable>,
+    overlays: Vec<Overlay>,
+    charts: Vec<Chart>,
+    trace: Vec<TracePoint>,
+    proof: Vec<LinkPrices>,
+    cuts: Vec<LinkPrices>,
+    routing: SavedRouting,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SavedFigure {
+    name: String,
+    value: Cell,
+    unit: Unit,
+    help: String,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct SavedTable {
+    pub name: String,
+    pub columns: Vec<ResultColumn>,
+    #[serde(default)]
+    pub rows: Vec<Vec<Cell>>,
+}
+
+/// The keys that a RON file and the JSON summary share.
+pub(super) fn write_outcome(outline: &mut Outline, plan: &Plan) -> io::Result<()> {
+    outline.line("status", &plan.status)?;
+    outline.line("objective", &plan.objective)?;
+    outline.line("bound", &plan.bound)?;
+    if outline.syntax == Syntax::Json {
+        outline.line("gap", &plan.gap())?;
+        outline.line("verified", &plan.verified)?;
+    }
+    outline.line("reason", &plan.reason)?;
+    outline.line("seconds", &plan.seconds)?;
+    outline.line("costs", &plan.costs)?;
+    outline.rows("cut_off", &plan.cut_off)
+}
+
+pub(super) fn write_evidence(outline: &mut Outline, plan: &Plan) -> io::Result<()> {
+    let figure = |figure: &Figure| {
+        let Figure { name, value, unit, help } = figure.clone();
+        SavedFigure { name, value: Cell(value.into()), unit, help }
+    };
+    // Taken apart in full, so that a new field cannot be forgotten here.
+    let Plan { status: _, objective: _, bound: _, verified: _, reason: _, costs: _, cut_off: _, seconds: _, figures, findings, proof, cuts, trace } = plan;
+    let Findings { tables, overlays, charts, routing } = findings;
+    outline.record("evidence", |outline| {
+        outline.rows("figures", figures.iter().map(figure))?;
+        outline.list("tables", |outline| tables.iter().try_for_each(|table| write_table(outline, table)))?;
+        outline.rows("overlays", overlays)?;
+        outline.rows("charts", charts)?;
+        outline.rows("trace", trace)?;
+        outline.rows("proof", proof)?;
+        outline.rows("cuts", cuts)?;
+        write_routing(outline, routing)
+    })
+}
+
+/// In JSON the rows stand in the summary, where scripts look for them.
+fn write_table(outline: &mut Outline, table: &ResultTable) -> io::Result<()> {
+    outline.record("", |outline| {
+        outline.line("name", &table.name)?;
+        outline.rows("columns", &table.columns)?;
+        match outline.syntax {
+            Syntax::Ron => outline.rows("rows", table.rows.iter().map(|row| row.iter().map(Cell).collect::<Vec<_>>())),
+            Syntax::Json => Ok(()),
+        }
+    })
+}
+
+/// Infinity is saved as a word.
+fn amount(cell: Cell) -> Value {
+    if cell.0.text().is_some_and(|text| &**text == "unlimited") { f64::INFINITY.into() } else { cell.0 }
+}
+
+impl SavedTable {
+    fn restore(self) -> Result<ResultTable, String> {
+        if self.columns.is_empty() || self.rows.iter().any(|row| row.len() != self.columns.len()) {
+            return Err(format!("the rows of the result table \"{}\" do not fit its columns", self.name));
+        }
+        let value = |(cell, column): (Cell, &ResultColumn)| if column.unit == Unit::None { cell.0 } else { amount(cell) };
+        let rows = self.rows.into_iter().map(|row| row.into_iter().zip(&self.columns).map(value).collect()).collect();
+        Ok(ResultTable { name: self.name, columns: self.columns, rows })
+    }
+}
+
+impl SavedPlan {
+    /// The plan, and what the independent check finds wrong with it.
+    pub fn restore(self, scenario: &Scenario) -> Result<(Plan, Vec<String>), String> {
+        let Self { status, objective, bound, reason, seconds, costs, cut_off, evidence } = self;
+        let Evidence { figures, tables, overlays, charts, trace, proof, cuts, routing } = evidence;
+        let figure = |SavedFigure { name, value, unit, help }| {
+            Figure { name, value: amount(value).number().unwrap_or(f64::NAN), unit, help }
+        };
+        let figures = figures.into_iter().map(figure).collect();
+        let tables = tables.into_iter().map(SavedTable::restore).collect::<Result<_, _>>()?;
+        let findings = Findings { tables, overlays, charts, routing: routing.unpack()? };
+        let mut plan =
+            Plan { status, objective, bound, verified: false, reason, costs, figures, cut_off, findings, proof, cuts, trace, seconds };
+        let faults = faults_of(scenario, &plan);
+        plan.verified = objective.is_some() && faults.is_empty();
+        if !faults.is_empty() {
+            plan.status = Status::Stopped;
+            plan.reason = Some(format!("The saved plan fails the independent check: {}", faults.join("; ")));
+        }
+        Ok((plan, faults))
+    }
+}
+
+fn faults_of(scenario: &Scenario, plan: &Plan) -> Vec<String> {
+    if plan.objective.is_none() {
+        return Vec::from_iter((plan.status == Status::Optimal).then(|| "it is called optimal but has no cost".into()));
+    }
+    let errors = scenario.validate().into_iter().filter(|problem| problem.severity == Severity::Error);
+    let errors: Vec<String> = errors.take(20).map(|problem| format!("its scenario is not valid: {problem}")).collect();
+    if errors.is_empty() { plan::verify(scenario, plan).err().unwrap_or_default() } else { errors }
+}

@@ -1,0 +1,136 @@
+//! What a reader has to say about its input, and where in the user's files each row came from.
+
+use crate::scenario::{Place, Problem, Severity, TableId};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::{fmt, io, path::Path};
+
+/// Beyond this many of one severity, remarks are only counted.
+const MOST_LISTED: usize = 1000;
+
+/// Why a file cannot be read or written at all. It names the file.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{0}")]
+pub struct Error(pub String);
+
+impl Error {
+    pub fn at(place: impl fmt::Display, message: impl fmt::Display) -> Self {
+        Self(format!("{place}: {message}"))
+    }
+
+    pub(super) fn unreadable(path: &Path, cause: &io::Error) -> Self {
+        match cause.kind() {
+            io::ErrorKind::NotFound => Self::at(path.display(), "there is no such file or folder"),
+            _ => Self::at(path.display(), format!("cannot be read: {cause}")),
+        }
+    }
+}
+
+/// Errors and warnings in the order found, each starting with its place.
+#[derive(Clone, Debug, Default)]
+pub struct Remarks {
+    errors: Vec<String>,
+    warnings: Vec<String>,
+    unlisted_errors: usize,
+    unlisted_warnings: usize,
+}
+
+impl Remarks {
+    pub fn error(&mut self, place: impl fmt::Display, message: impl fmt::Display) {
+        self.add(Severity::Error, format_args!("{place}: {message}"));
+    }
+
+    pub fn warn(&mut self, place: impl fmt::Display, message: impl fmt::Display) {
+        self.add(Severity::Warning, format_args!("{place}: {message}"));
+    }
+
+    pub fn add(&mut self, severity: Severity, text: impl fmt::Display) {
+        let (listed, unlisted) = match severity {
+            Severity::Error => (&mut self.errors, &mut self.unlisted_errors),
+            Severity::Warning => (&mut self.warnings, &mut self.unlisted_warnings),
+        };
+        if listed.len() < MOST_LISTED {
+            listed.push(text.to_string());
+        } else {
+            *unlisted += 1;
+        }
+    }
+
+    pub fn errors(&self) -> Vec<String> {
+        with_rest(&self.errors, self.unlisted_errors, "errors")
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        with_rest(&self.warnings, self.unlisted_warnings, "warnings")
+    }
+}
+
+fn with_rest(listed: &[String], unlisted: usize, kind: &str) -> Vec<String> {
+    listed.iter().cloned().chain((unlisted > 0).then(|| format!("and {unlisted} more {kind}"))).collect()
+}
+
+/// The first few items and a count of the rest.
+pub fn some_of<T: fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
+    let mut items = items.into_iter();
+    let first: Vec<String> = items.by_ref().take(5).map(|item| format!("\"{item}\"")).collect();
+    match items.count() {
+        0 => first.join(", "),
+        rest => format!("{} and {rest} more", first.join(", ")),
+    }
+}
+
+/// A file, or a sheet of a workbook.
+#[derive(Clone, Debug, Default)]
+pub struct Source {
+    pub label: String,
+    /// Spreadsheets count rows, and text editors lines.
+    pub counts_rows: bool,
+}
+
+impl Source {
+    pub fn file(label: impl fmt::Display) -> Self {
+        Self { label: label.to_string(), counts_rows: false }
+    }
+
+    pub fn line(&self, line: u32) -> String {
+        format!("{}, {} {line}", self.label, if self.counts_rows { "row" } else { "line" })
+    }
+
+    pub fn cell(&self, line: u32, column: &str) -> String {
+        format!("{}, {column}", self.line(line))
+    }
+}
+
+/// Where one table's rows stood.
+#[derive(Clone, Debug, Default)]
+pub(super) struct TableOrigin {
+    pub source: Source,
+    pub lines: Vec<u32>,
+    /// The cells that the reader has already complained of, so that validation need not do so again.
+    pub unread: FxHashSet<(usize, &'static str)>,
+    pub missing_columns: Vec<&'static str>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Origins {
+    pub input: String,
+    pub tables: FxHashMap<TableId, TableOrigin>,
+    /// The place of each setting that was read.
+    pub settings: FxHashMap<&'static str, String>,
+}
+
+impl Origins {
+    /// The problem with its place in the user's files, unless the reader has reported that place itself.
+    pub fn locate(&self, problem: &Problem) -> Option<String> {
+        let place = match problem.place {
+            Place::Cell { table, row, column } => match self.tables.get(&table) {
+                Some(origin) if origin.unread.contains(&(row, column)) => return None,
+                Some(origin) if origin.missing_columns.contains(&column) => return None,
+                Some(origin) => origin.lines.get(row).map(|&line| origin.source.cell(line, column)),
+                None => None,
+            },
+            Place::Setting(name) => self.settings.get(name).cloned(),
+            Place::Table(_) | Place::Scenario => None,
+        };
+        Some(place.map_or_else(|| format!("{}: {problem}", self.input), |place| format!("{place}: {}", problem.message)))
+    }
+}

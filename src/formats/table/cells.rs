@@ -1,0 +1,130 @@
+//! One sheet's cells as values, with the decimal mark that its numbers show.
+
+use super::numbers::{self, Decimal, Evidence};
+use super::{Mapping, Sheet, headings, mapping};
+use crate::formats::Remarks;
+use crate::scenario::{Column, Kind, TableId, Unit, Value};
+
+/// A sheet's column, and the table's column that it fills.
+pub(super) type Filled = (usize, &'static Column);
+
+pub(super) fn filled_columns(sheet: &Sheet, mapping: &Mapping) -> Vec<Filled> {
+    let spec = mapping.table.spec();
+    match TableId::Demands.spec().columns.iter().find(|column| column.name == "volume").filter(|_| mapping.matrix) {
+        Some(volume) => {
+            let origins = mapping::origin_column(sheet, mapping.header.unwrap_or(0));
+            (origins + 1..sheet.width()).map(|at| (at, volume)).collect()
+        }
+        None => mapping.columns().filter_map(|(at, column)| Some((at, spec.columns.get(column)?))).collect(),
+    }
+}
+
+/// What each of the sheet's columns shows of its decimal mark.
+pub(super) fn evidence(sheet: &Sheet, mapping: &Mapping) -> Vec<Evidence> {
+    let mut evidence = vec![Evidence::default(); sheet.width().max(mapping.roles.len())];
+    for (at, column) in filled_columns(sheet, mapping) {
+        if matches!(column.kind, Kind::Number(_)) {
+            evidence[at] = Evidence::of_column(sheet, mapping.data_rows(sheet), at, column);
+        }
+    }
+    evidence
+}
+
+pub(super) struct Cells<'a> {
+    sheet: &'a Sheet,
+    /// For each of the sheet's columns.
+    styles: Vec<Style>,
+    /// What the input's other tables show, asked only when this one shows nothing.
+    elsewhere: &'a dyn Fn() -> Option<Decimal>,
+    has_warned: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Style {
+    decimal: Option<Decimal>,
+    is_mixed: bool,
+    in_percent: bool,
+    /// Kilometres in one of the heading's unit of length.
+    kilometres: Option<f64>,
+}
+
+impl<'a> Cells<'a> {
+    pub fn new(
+        sheet: &'a Sheet,
+        mapping: &Mapping,
+        elsewhere: &'a dyn Fn() -> Option<Decimal>,
+        remarks: &mut Remarks,
+    ) -> Self {
+        let evidence = evidence(sheet, mapping);
+        let whole = evidence.iter().copied().fold(Evidence::default(), Evidence::and);
+        let mut styles = vec![Style::default(); evidence.len()];
+        for (at, column) in filled_columns(sheet, mapping) {
+            let heading = mapping.heading(sheet, at);
+            let unit = if mapping.matrix { "" } else { headings::split_unit(&heading).1 };
+            let own = if evidence[at] == Evidence::default() { whole } else { evidence[at] };
+            styles[at] = Style {
+                decimal: mapping.decimal.or(own.decimal()),
+                is_mixed: own.is_mixed(),
+                in_percent: unit == "%" && column.kind == Kind::SHARE,
+                kilometres: kilometres_in(unit).filter(|_| column.unit == Unit::Length),
+            };
+            if evidence[at].is_mixed() {
+                remarks.warn(&sheet.source.label, format!("\"{heading}\" mixes decimal points and decimal commas"));
+            }
+            if styles[at].kilometres.is_some() {
+                remarks.warn(&sheet.source.label, format!("\"{heading}\" was turned into kilometres"));
+            }
+        }
+        Self { sheet, styles, elsewhere, has_warned: false }
+    }
+
+    pub fn value(&mut self, row: usize, (at, column): Filled, remarks: &mut Remarks) -> Result<Value, String> {
+        let (text, style) = (self.sheet.cell(row, at), self.styles[at]);
+        if !matches!(column.kind, Kind::Number(_)) {
+            return numbers::read_value(text, column, None);
+        }
+        let scaled = Column { kind: if style.in_percent { Kind::between(0.0, 100.0) } else { column.kind }, ..*column };
+        let decimal = match style.decimal {
+            _ if self.sheet.is_number(row, at) => Some(Decimal::Point),
+            None if !style.is_mixed && numbers::is_ambiguous(text, &scaled) => self.settle(row, at, column, remarks),
+            known => known,
+        };
+        Ok(match (numbers::read_value(text, &scaled, decimal)?, style.kilometres) {
+            (Value::Number(number), _) if style.in_percent && !text.ends_with('%') => {
+                // A spreadsheet holds a cell that it shows as 99.9% as 0.999.
+                let is_share = self.sheet.is_number(row, at) && number <= 1.0;
+                if is_share { number } else { numbers::from_percent(number) }.into()
+            }
+            (Value::Number(number), Some(kilometres)) => (number * kilometres).into(),
+            (value, _) => value,
+        })
+    }
+
+    /// The mark for a number such as `1,250` in a sheet whose other numbers do not tell.
+    fn settle(&mut self, row: usize, at: usize, column: &Column, remarks: &mut Remarks) -> Option<Decimal> {
+        let text = self.sheet.cell(row, at);
+        let (decimal, why) = match (self.sheet.separator, text.contains('.')) {
+            // The plain form, as programs write it.
+            (Some(','), true) => return Some(Decimal::Point),
+            (separator, has_point) => match (self.elsewhere)() {
+                Some(decimal) => (decimal, "as the other tables suggest"),
+                None if has_point && separator != Some(';') => (Decimal::Point, "with a decimal point"),
+                None => return None,
+            },
+        };
+        if !std::mem::replace(&mut self.has_warned, true) {
+            let value = numbers::read_value(text, column, Some(decimal)).unwrap_or_default();
+            let place = self.sheet.source.cell(self.sheet.line(row), column.name);
+            remarks.warn(place, format!("\"{text}\" is ambiguous; it was read as {value}, {why}, and so were its like"));
+        }
+        Some(decimal)
+    }
+}
+
+fn kilometres_in(unit: &str) -> Option<f64> {
+    match &*unit.to_lowercase() {
+        "m" | "metres" | "meters" => Some(0.001),
+        "mi" | "miles" => Some(1.609_344),
+        _ => None,
+    }
+}

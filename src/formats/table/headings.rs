@@ -1,0 +1,140 @@
+//! What people call the tables and their columns.
+
+use crate::scenario::{TableId, TableSpec};
+use std::borrow::Cow;
+
+/// Marks one of the user's own columns whose heading would otherwise be taken for one of ours.
+const NOTE_MARK: &str = "note:";
+
+/// Other names for a column, in whichever table it appears, the likelier first. Case, spaces and signs do not count.
+pub const COLUMN_SYNONYMS: &[(&str, &str)] = &[
+    ("name", "id, label, code, identifier, key, city, site, location, station, setting, option, parameter"),
+    ("from", "source, src, origin, start, tail, ingress, from node, source node, origin node, start node, node a, a end, node 1, site a, a, u"),
+    ("to", "target, destination, dst, dest, end, head, sink, egress, to node, target node, destination node, end node, node b, node z, b end, z end, node 2, site b, b, z, v"),
+    ("lon", "longitude, long, lng"),
+    ("lat", "latitude"),
+    ("x", "x coord, x coordinate, pos x, easting"),
+    ("y", "y coord, y coordinate, pos y, northing"),
+    ("weight", "population"),
+    ("capacity", "existing capacity, installed capacity, current capacity, cap, bandwidth, size"),
+    ("capacity_cost", "unit cost, cost per unit, expansion cost, upgrade cost, cost, price"),
+    ("max_added", "max added capacity, maximum added, max expansion"),
+    ("flow_cost", "routing cost, transport cost"),
+    ("build_cost", "setup cost, fixed cost, construction cost"),
+    ("length", "distance, dist, km, length km, distance km, length in km"),
+    ("volume", "demand, traffic, amount, quantity, demand value, offered traffic, value, flow, bandwidth, load"),
+    ("failure", "name, id, event, risk group, srlg, scenario"),
+    ("link", "edge, arc, link name, link id"),
+    ("node", "node name, node id"),
+    ("demand", "demand name, demand id"),
+    ("links", "path, route"),
+    ("remaining", "remaining share, share left"),
+    ("probability", "prob, likelihood"),
+    ("cost", "price"),
+];
+
+/// Other names for a table's file or sheet, besides its singular.
+pub const TABLE_SYNONYMS: &[(&str, &str)] = &[
+    ("nodes", "vertices, cities, stations, locations"),
+    ("links", "edges, arcs, lines"),
+    ("demands", "traffic, traffic matrix, demand matrix, od matrix, matrix"),
+    ("failures", "risk groups, outages"),
+    ("paths", "routes"),
+];
+
+pub(in crate::formats) fn squash(text: &str) -> String {
+    text.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+fn synonyms(list: &'static [(&str, &str)], name: &str) -> impl Iterator<Item = String> {
+    list.iter().filter(move |entry| entry.0 == name).flat_map(|entry| entry.1.split(',')).map(squash)
+}
+
+/// A heading's name, and the unit in brackets after it.
+pub(super) fn split_unit(heading: &str) -> (&str, &str) {
+    match heading.split_once(['(', '[', ',']) {
+        Some((name, unit)) => (name, unit.trim_end_matches([')', ']']).trim()),
+        None => heading.strip_suffix('%').map_or((heading, ""), |name| (name, "%")),
+    }
+}
+
+/// Every spelling of a table's columns.
+pub(in crate::formats) struct Vocabulary {
+    /// A spelling and its column, the best first.
+    spellings: Vec<(String, usize)>,
+    columns: usize,
+}
+
+impl Vocabulary {
+    pub fn of(table: TableId) -> &'static Self {
+        static ALL: std::sync::LazyLock<Vec<Vocabulary>> =
+            std::sync::LazyLock::new(|| TableId::ALL.iter().map(|table| Vocabulary::new(table.spec())).collect());
+        &ALL[table as usize]
+    }
+
+    fn new(spec: &TableSpec) -> Self {
+        let columns = || spec.columns.iter().enumerate();
+        let mut spellings: Vec<_> = columns().map(|(position, column)| (squash(column.name), position)).collect();
+        let prefixed = |word: &str| squash(spec.singular) + &squash(word);
+        spellings.extend(columns().map(|(position, column)| (prefixed(column.name), position)));
+        for (position, column) in columns().filter(|&(position, _)| Some(position) != spec.key()) {
+            spellings.extend(synonyms(COLUMN_SYNONYMS, column.name).map(|word| (word, position)));
+        }
+        if let Some(key) = spec.key() {
+            spellings.extend([(prefixed(""), key), (prefixed("id"), key), (prefixed("name"), key)]);
+            spellings.extend(synonyms(COLUMN_SYNONYMS, spec.columns[key].name).map(|word| (word, key)));
+        }
+        Self { spellings, columns: spec.columns.len() }
+    }
+
+    /// The column that each heading stands for. No column is given twice: the better spelling takes it.
+    pub fn assign<'a>(&self, headings: impl Iterator<Item = &'a str>) -> Vec<Option<usize>> {
+        let word = |heading: &str| match heading.starts_with(NOTE_MARK) {
+            true => String::new(),
+            false => squash(split_unit(heading).0),
+        };
+        let words: Vec<String> = headings.map(word).collect();
+        let (mut assigned, mut taken) = (vec![None; words.len()], vec![false; self.columns]);
+        for (spelling, column) in &self.spellings {
+            let free = (0..words.len()).find(|&at| assigned[at].is_none() && &words[at] == spelling);
+            if let Some(at) = free.filter(|_| !taken[*column]) {
+                (assigned[at], taken[*column]) = (Some(*column), true);
+            }
+        }
+        assigned
+    }
+
+    pub fn column(&self, heading: &str) -> Option<usize> {
+        self.assign([heading].into_iter())[0]
+    }
+}
+
+pub(super) fn is_known(heading: &str) -> bool {
+    let word = squash(split_unit(heading).0);
+    TableId::ALL.iter().any(|&table| Vocabulary::of(table).spellings.iter().any(|(spelling, _)| *spelling == word))
+}
+
+/// The heading under which a note is written, so that it is read back as that note.
+pub fn note_heading(table: TableId, heading: &str) -> Cow<'_, str> {
+    let taken = heading.starts_with(NOTE_MARK) || Vocabulary::of(table).column(heading).is_some();
+    if taken { format!("{NOTE_MARK} {heading}").into() } else { heading.into() }
+}
+
+pub(in crate::formats) fn note_name(heading: &str) -> &str {
+    heading.strip_prefix(NOTE_MARK).map_or(heading, str::trim_start)
+}
+
+/// The table that a file or sheet is named after, and how loosely: 0 for its very name.
+pub(super) fn table_named(name: &str) -> Option<(TableId, u8)> {
+    let whole = squash(name);
+    let words: Vec<String> = name.split(|letter: char| !letter.is_alphabetic()).map(squash).collect();
+    let looseness = |table: TableId| match table.spec() {
+        spec if whole == squash(spec.name) => Some(0),
+        spec if whole == squash(spec.singular) || synonyms(TABLE_SYNONYMS, spec.name).any(|word| word == whole) => Some(1),
+        spec if spec.name.split('_').all(|part| words.iter().any(|word| word == part)) => {
+            Some(if spec.name.contains('_') { 2 } else { 3 })
+        }
+        _ => None,
+    };
+    TableId::ALL.iter().filter_map(|&table| Some((table, looseness(table)?))).min_by_key(|found| found.1)
+}

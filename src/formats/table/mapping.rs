@@ -1,0 +1,125 @@
+//! Which table a sheet holds, where its header is and what each column means. Guessed, and open to correction.
+
+use super::headings::{self, Vocabulary};
+use super::numbers::{self, Decimal};
+use super::sheet::{Sheet, column_letters};
+use crate::scenario::{Kind, TableId};
+
+/// Titles and remarks above a header take no more rows than this.
+const HEADER_SEARCH: usize = 50;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// The position of one of the table's columns.
+    Column(usize),
+    /// Kept with each row under its own heading.
+    Note,
+    Skip,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mapping {
+    pub table: TableId,
+    /// The sheet's row that holds the headings. The data follows it.
+    pub header: Option<usize>,
+    /// One for each of the sheet's columns.
+    pub roles: Vec<Role>,
+    /// Demands with origins down and destinations across. The roles then do not count.
+    pub matrix: bool,
+    /// `None` leaves it to the evidence of the sheet's own numbers.
+    pub decimal: Option<Decimal>,
+}
+
+impl Mapping {
+    /// Takes the table from the sheet's name, or else from its headings.
+    pub fn guess(sheet: &Sheet) -> Self {
+        match headings::table_named(&sheet.name) {
+            Some((table, _)) => Self::guess_for(sheet, table),
+            None => Self::by_headings(sheet).unwrap_or_else(|| Self::guess_for(sheet, TableId::Demands)),
+        }
+    }
+
+    /// The table whose required columns the sheet has, and that explains most of its headings.
+    pub(super) fn by_headings(sheet: &Sheet) -> Option<Self> {
+        let all = TableId::ALL.iter().rev().map(|&table| Self::guess_for(sheet, table));
+        let fitting = all.filter(|mapping| mapping.header.is_some() && mapping.missing().is_empty());
+        // Of two that explain as much, the one that requires more is the less likely to fit by chance.
+        let required = |mapping: &Self| mapping.table.spec().columns.iter().filter(|column| column.required).count();
+        fitting.max_by_key(|mapping| (mapping.columns().count(), required(mapping)))
+    }
+
+    pub fn guess_for(sheet: &Sheet, table: TableId) -> Self {
+        let rows = || 0..sheet.height().min(HEADER_SEARCH);
+        let known = |row: usize| Vocabulary::of(table).assign(sheet.cells(row)).iter().flatten().count();
+        // A title such as "Nodes" or "Demand" is a heading too, so of equals the wider row wins.
+        let best = rows().rev().filter(|&row| known(row) > 0).max_by_key(|&row| (known(row), sheet.filled_width(row) > 1));
+        let listed = Self::with_header(sheet, table, best);
+        let matrix = rows().find(|&row| heads_matrix(sheet, row));
+        let lacks_ends = best.is_none() || listed.missing().iter().any(|&column| column != "volume");
+        match matrix.filter(|_| table == TableId::Demands && lacks_ends) {
+            Some(row) => Self { header: Some(row), roles: vec![Role::Skip; sheet.width()], matrix: true, ..listed },
+            None => listed,
+        }
+    }
+
+    /// Guesses the roles from this header. With none, the columns are taken in the table's own order.
+    pub fn with_header(sheet: &Sheet, table: TableId, header: Option<usize>) -> Self {
+        let columns = table.spec().columns.len();
+        let assigned = match header {
+            Some(row) => Vocabulary::of(table).assign((0..sheet.width()).map(|column| sheet.cell(row, column))),
+            None => (0..sheet.width()).map(|column| (column < columns).then_some(column)).collect(),
+        };
+        let roles = assigned.into_iter().map(|column| column.map_or(Role::Note, Role::Column)).collect();
+        Self { table, header, roles, matrix: false, decimal: None }
+    }
+
+    /// The sheet's rows that hold data.
+    pub fn data_rows(&self, sheet: &Sheet) -> std::ops::Range<usize> {
+        self.header.map_or(0, |header| header + 1)..sheet.height()
+    }
+
+    /// A column's heading, or its letter where it has none.
+    pub fn heading(&self, sheet: &Sheet, column: usize) -> String {
+        match self.header.map_or("", |row| sheet.cell(row, column)) {
+            "" => format!("column {}", column_letters(column)),
+            heading => heading.into(),
+        }
+    }
+
+    /// Each mapped column of the sheet, with its position in the table.
+    pub fn columns(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.roles.iter().enumerate().filter_map(|(at, role)| match role {
+            Role::Column(column) => Some((at, *column)),
+            _ => None,
+        })
+    }
+
+    /// The required columns that nothing is mapped to.
+    pub fn missing(&self) -> Vec<&'static str> {
+        let columns = self.table.spec().columns.iter().enumerate();
+        let needed = columns.filter(|(_, column)| column.required && !(column.kind == Kind::Key && is_auto_named(self.table)));
+        let absent = needed.filter(|&(position, _)| !self.matrix && !self.roles.contains(&Role::Column(position)));
+        absent.map(|(_, column)| column.name).collect()
+    }
+}
+
+/// Rows that are known by their ends need no name from the user.
+pub(super) fn is_auto_named(table: TableId) -> bool {
+    table.spec().column("from").is_some()
+}
+
+/// The column of a matrix that names the origins.
+pub(super) fn origin_column(sheet: &Sheet, header: usize) -> usize {
+    let first = |row| sheet.cells(row).position(|cell| !cell.is_empty());
+    (header + 1..sheet.height()).take(HEADER_SEARCH).filter_map(first).min().unwrap_or(0)
+}
+
+/// Whether the row names destinations over rows of an origin and numbers.
+fn heads_matrix(sheet: &Sheet, header: usize) -> bool {
+    let left = origin_column(sheet, header);
+    let below = || (header + 1..sheet.height()).take(HEADER_SEARCH);
+    let Some(widest) = below().map(|row| sheet.filled_width(row)).max() else { return false };
+    let cells = || below().flat_map(|row| sheet.cells(row).skip(left + 1)).filter(|cell| !numbers::is_blank(cell));
+    let headed = sheet.filled_width(header) >= widest.max(left + 2) && !sheet.cell(header, left + 1).is_empty();
+    headed && cells().filter(|cell| numbers::is_numeric(cell)).count() * 2 > cells().count()
+}

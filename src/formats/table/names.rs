@@ -1,0 +1,97 @@
+//! Finding the row that a name means, though its case or spacing differs.
+
+use crate::scenario::{Name, NameIndex};
+use rustc_hash::{FxHashMap, FxHashSet};
+use unicode_normalization::UnicodeNormalization;
+
+/// The same for names that differ only in case, spaces, or how their accents and apostrophes are encoded.
+pub fn fold_name(name: &str) -> String {
+    let letters = name.chars().filter(|letter| !letter.is_whitespace() && !matches!(letter, '\u{200b}' | '\u{feff}'));
+    if name.is_ascii() {
+        return letters.map(|letter| letter.to_ascii_lowercase()).collect();
+    }
+    let plain = |letter| match letter {
+        '’' | '‘' | 'ʼ' => '\'',
+        '–' | '—' | '‑' => '-',
+        other => other,
+    };
+    // Through upper case, so that ß meets SS and the two Greek sigmas meet.
+    letters.map(plain).nfkc().flat_map(char::to_uppercase).flat_map(char::to_lowercase).nfc().collect()
+}
+
+/// The names of one table.
+#[derive(Default)]
+pub(super) struct Names {
+    exact: FxHashSet<Name>,
+    /// `None` where several names fold alike. Built at the first name that is not spelled exactly.
+    folded: Option<FxHashMap<String, Option<Name>>>,
+}
+
+impl Names {
+    pub fn new(index: NameIndex) -> Self {
+        Self { exact: index.into_keys().collect(), folded: None }
+    }
+
+    pub fn exact(&self, name: &str) -> Option<Name> {
+        self.exact.get(name).cloned()
+    }
+
+    pub fn similar(&mut self, name: &str) -> Option<Name> {
+        let folded = self.folded.get_or_insert_with(|| {
+            let mut folded = FxHashMap::default();
+            self.exact.iter().for_each(|name| add_folded(&mut folded, name));
+            folded
+        });
+        folded.get(&fold_name(name))?.clone()
+    }
+
+    pub fn add(&mut self, name: &Name) {
+        if let (true, Some(folded)) = (self.exact.insert(name.clone()), &mut self.folded) {
+            add_folded(folded, name);
+        }
+    }
+}
+
+fn add_folded(folded: &mut FxHashMap<String, Option<Name>>, name: &Name) {
+    folded.entry(fold_name(name)).and_modify(|shared| *shared = None).or_insert_with(|| Some(name.clone()));
+}
+
+/// Hands out names that no other row has.
+#[derive(Default)]
+pub(in crate::formats) struct UniqueNames {
+    /// Each name in use, and the last suffix tried on it.
+    taken: FxHashMap<Name, usize>,
+}
+
+impl UniqueNames {
+    pub fn reserve(&mut self, name: Name) {
+        self.taken.entry(name).or_insert(1);
+    }
+
+    /// The wanted name, or the first free one of `name (2)`, `name (3)` and so on.
+    pub fn claim(&mut self, wanted: &str) -> Name {
+        let mut name = Name::from(wanted);
+        while self.taken.contains_key(&name) {
+            let copy = self.taken.get_mut(wanted).map_or(1, |copy| {
+                *copy += 1;
+                *copy
+            });
+            name = format!("{wanted} ({copy})").into();
+        }
+        self.reserve(name.clone());
+        name
+    }
+
+    /// Such as `L7` for a link, with the first free number from `next` on.
+    pub fn numbered(&mut self, singular: &str, next: &mut usize) -> Name {
+        let initial = singular[..1].to_uppercase();
+        loop {
+            let name = Name::from(format!("{initial}{next}"));
+            *next += 1;
+            if !self.taken.contains_key(&name) {
+                self.reserve(name.clone());
+                return name;
+            }
+        }
+    }
+}

@@ -1,0 +1,292 @@
+//! A sheet's rows as the rows of a table, with every mistake noted.
+
+use super::cells::{Cells, Filled, filled_columns};
+use super::headings::{Vocabulary, note_name, squash};
+use super::mapping::{is_auto_named, origin_column};
+use super::names::{Names, UniqueNames};
+use super::{Decimal, Mapping, Role, Sheet, numbers};
+use crate::formats::remarks::{Remarks, TableOrigin, some_of};
+use crate::scenario::{Column, Kind, Name, Row, Scenario, TableId, Value};
+use indexmap::IndexSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// What a sheet holds under a mapping.
+#[derive(Debug, Default)]
+pub struct TableRead {
+    pub rows: Vec<Row>,
+    /// Each row's line in the sheet.
+    pub lines: Vec<u32>,
+    /// The nodes that the rows name and the scenario lacks.
+    pub new_nodes: Vec<Name>,
+    /// A cell that cannot be read is left at its default, and its text is kept in a note.
+    pub remarks: Remarks,
+}
+
+/// Reads rows for this scenario: names are matched to its own, and rows without one get a name that it does not use.
+pub fn read_table(sheet: &Sheet, mapping: &Mapping, scenario: &Scenario) -> TableRead {
+    let (mut rows, mut remarks) = (Vec::new(), Remarks::default());
+    let reader = RowReader::new(sheet, mapping, scenario, &|| None, &mut remarks);
+    let (origin, new_nodes) = reader.read(&mut |row| rows.push(row));
+    TableRead { rows, lines: origin.lines, new_nodes, remarks }
+}
+
+pub(super) struct RowReader<'a> {
+    sheet: &'a Sheet,
+    mapping: &'a Mapping,
+    cells: Cells<'a>,
+    remarks: &'a mut Remarks,
+    blank: Row,
+    names: FxHashMap<TableId, Names>,
+    /// Whether names that look alike are different all the same.
+    pub exact_names: bool,
+    respelled: FxHashSet<Name>,
+    new_nodes: IndexSet<Name>,
+    unique: UniqueNames,
+    next_number: usize,
+    origin: TableOrigin,
+}
+
+impl<'a> RowReader<'a> {
+    pub fn new(
+        sheet: &'a Sheet,
+        mapping: &'a Mapping,
+        scenario: &Scenario,
+        elsewhere: &'a dyn Fn() -> Option<Decimal>,
+        remarks: &'a mut Remarks,
+    ) -> Self {
+        let table = mapping.table;
+        let named: FxHashSet<_> = table.spec().columns.iter().filter_map(Column::refers_to).chain([table]).collect();
+        let mut unique = UniqueNames::default();
+        scenario.index(table).into_keys().for_each(|name| unique.reserve(name));
+        Self {
+            sheet,
+            mapping,
+            cells: Cells::new(sheet, mapping, elsewhere, remarks),
+            remarks,
+            blank: scenario.table(table).blank_row(),
+            names: named.into_iter().map(|table| (table, Names::new(scenario.index(table)))).collect(),
+            exact_names: false,
+            respelled: FxHashSet::default(),
+            new_nodes: IndexSet::new(),
+            unique,
+            next_number: scenario.table(table).len() + 1,
+            origin: TableOrigin { source: sheet.source.clone(), ..TableOrigin::default() },
+        }
+    }
+
+    /// Hands over each row. Returns where they stood, and the unknown nodes that they name.
+    pub fn read(mut self, keep: &mut dyn FnMut(Row)) -> (TableOrigin, Vec<Name>) {
+        if self.mapping.matrix {
+            self.read_matrix(keep);
+        } else {
+            self.review_header();
+            self.read_list(keep);
+        }
+        (self.origin, self.new_nodes.into_iter().collect())
+    }
+
+    fn review_header(&mut self) {
+        let (sheet, mapping, spec) = (self.sheet, self.mapping, self.mapping.table.spec());
+        self.origin.missing_columns = mapping.missing();
+        let Some(header) = mapping.header else {
+            return mapping.missing().iter().for_each(|column| {
+                self.remarks.error(&sheet.source.label, format!("no column is chosen for \"{column}\""));
+            });
+        };
+        let place = sheet.source.line(sheet.line(header));
+        for column in mapping.missing() {
+            let found = some_of(sheet.cells(header).filter(|cell| !cell.is_empty()));
+            self.remarks.error(&place, format!("{} need a column \"{column}\"; the headings are {found}", spec.name));
+        }
+        for (at, _) in mapping.roles.iter().enumerate().filter(|(_, role)| **role == Role::Note) {
+            let heading = sheet.cell(header, at);
+            let twin = mapping.columns().find(|&(other, _)| squash(sheet.cell(header, other)) == squash(heading));
+            if twin.is_some() && Vocabulary::of(mapping.table).column(heading).is_some() {
+                self.remarks.warn(&place, format!("two columns are headed \"{heading}\"; the second is kept as a note"));
+            } else if let Some(meant) = self.misspelled_column(heading) {
+                self.remarks.warn(&place, format!("\"{heading}\" is kept as a note; if it means {meant}, call it that"));
+            }
+        }
+    }
+
+    /// An absent column whose name is within a slip or two of the heading, or starts it.
+    fn misspelled_column(&self, heading: &str) -> Option<&'static str> {
+        let heading: Vec<char> = squash(heading).chars().collect();
+        let close = |name: &&str| {
+            let name: Vec<char> = squash(name).chars().collect();
+            let start = name.iter().zip(&heading).take_while(|(one, other)| one == other).count();
+            let ends = name[start..].iter().rev().zip(heading[start..].iter().rev());
+            let shared = start + ends.take_while(|(one, other)| one == other).count();
+            name.len() > 5 && (start == name.len() || shared + 2 >= name.len().max(heading.len()))
+        };
+        let columns = self.mapping.table.spec().columns.iter().enumerate();
+        let absent = columns.filter(|(position, _)| !self.mapping.roles.contains(&Role::Column(*position)));
+        absent.map(|(_, column)| column.name).filter(close).last()
+    }
+
+    fn read_list(&mut self, keep: &mut dyn FnMut(Row)) {
+        let (sheet, mapping) = (self.sheet, self.mapping);
+        let columns: Vec<(usize, Filled)> =
+            mapping.columns().map(|(_, position)| position).zip(filled_columns(sheet, mapping)).collect();
+        let mut headings = UniqueNames::default();
+        let notes: Vec<(usize, Name)> = (0..mapping.roles.len())
+            .filter(|&at| mapping.roles[at] == Role::Note)
+            .map(|at| (at, headings.claim(note_name(&mapping.heading(sheet, at)))))
+            .collect();
+        let key = columns.iter().find(|(_, (_, column))| column.kind == Kind::Key).map(|(_, (at, _))| *at);
+        if let Some(at) = key.filter(|&at| mapping.data_rows(sheet).any(|row| sheet.cell(row, at).is_empty())) {
+            mapping.data_rows(sheet).for_each(|row| self.unique.reserve(sheet.cell(row, at).into()));
+        }
+        for row in mapping.data_rows(sheet) {
+            if let Some(what) = self.aside(row, &columns) {
+                self.remarks.warn(sheet.source.line(sheet.line(row)), format!("was left out as {what}"));
+                continue;
+            }
+            self.check_width(row);
+            let mut record = self.blank.clone();
+            let filled = notes.iter().map(|(at, heading)| (heading, sheet.cell(row, *at)));
+            record.notes.extend(filled.filter(|note| !note.1.is_empty()).map(|note| (note.0.clone(), note.1.into())));
+            for &(position, filled) in &columns {
+                self.fill(&mut record, position, row, filled);
+            }
+            self.finish(record, row, keep);
+        }
+    }
+
+    /// What a row is, if it is not data.
+    fn aside(&self, row: usize, columns: &[(usize, Filled)]) -> Option<String> {
+        let sheet = self.sheet;
+        let first = sheet.cells(row).find(|cell| !cell.is_empty())?;
+        let is_header = |header| sheet.filled_width(row) > 1 && sheet.cells(row).eq(sheet.cells(header));
+        if self.mapping.header.is_some_and(is_header) {
+            return Some("a repeat of the header".into());
+        }
+        let is_name = |column: &Column| column.required && column.refers_to().is_some();
+        let mut names = columns.iter().filter(|(_, (_, column))| is_name(column)).map(|(_, (at, _))| sheet.cell(row, *at));
+        let names_nothing = names.clone().count() > 1 && names.all(|name| name.is_empty() || std::ptr::eq(name, first));
+        // Saved by a program, a row of data has all its separators, though its cells be empty.
+        let is_short = |header| sheet.separator.is_some() && sheet.row_width(row) == 1 && sheet.row_width(header) > 1;
+        if names_nothing && is_total(first) {
+            Some(format!("a row of totals (\"{first}\")"))
+        } else if first.starts_with('#') && (names_nothing || self.mapping.header.is_some_and(is_short)) {
+            Some("a comment".into())
+        } else {
+            let is_sentence = sheet.filled_width(row) == 1 && first.contains(' ') && row + 3 >= sheet.height();
+            (names_nothing && is_sentence).then(|| format!("a footnote (\"{first}\")"))
+        }
+    }
+
+    /// An unquoted `1,5` in a file with commas shifts every cell after it.
+    fn check_width(&mut self, row: usize) {
+        let sheet = self.sheet;
+        let (Some(header), Some(separator)) = (self.mapping.header, sheet.separator) else { return };
+        let (width, expected) = (sheet.filled_width(row), sheet.row_width(header));
+        if width > expected && self.mapping.roles.get(width - 1) == Some(&Role::Note) {
+            let message = format!(
+                "has {width} cells under {expected} headings, the last being \"{}\"; \
+                 put quotation marks round any value that holds {separator:?}, or add a heading",
+                sheet.cell(row, width - 1)
+            );
+            self.remarks.error(sheet.source.line(sheet.line(row)), message);
+        }
+    }
+
+    fn read_matrix(&mut self, keep: &mut dyn FnMut(Row)) {
+        let (sheet, spec) = (self.sheet, self.mapping.table.spec());
+        let [Some(from), Some(to), Some(volume)] = ["from", "to", "volume"].map(|name| spec.column(name)) else { return };
+        let header = self.mapping.header.unwrap_or(0);
+        let (left, columns) = (origin_column(sheet, header), filled_columns(sheet, self.mapping));
+        for row in header + 1..sheet.height() {
+            for &(at, column) in columns.iter().take(sheet.row_width(row)) {
+                let (text, ends) = (sheet.cell(row, at), [sheet.cell(row, left), sheet.cell(header, at)]);
+                let is_nothing = numbers::is_blank(text) || numbers::read_value(text, column, None) == Ok(0.0.into());
+                if is_nothing || (ends[0] == ends[1] && !numbers::is_numeric(text)) {
+                    continue;
+                }
+                if let Some(total) = ends.into_iter().find(|end| is_total(end) && self.names[&TableId::Nodes].exact(end).is_none()) {
+                    if self.respelled.insert(total.into()) {
+                        self.remarks.warn(&sheet.source.label, format!("\"{total}\" was left out as totals"));
+                    }
+                    continue;
+                }
+                let mut record = self.blank.clone();
+                for (position, end) in [(from, ends[0]), (to, ends[1])] {
+                    record.cells[position] = self.matched(end.into(), &spec.columns[position], row);
+                }
+                self.fill(&mut record, volume, row, (at, column));
+                self.finish(record, row, keep);
+            }
+        }
+    }
+
+    fn fill(&mut self, record: &mut Row, position: usize, row: usize, (at, column): Filled) {
+        let fault = match self.cells.value(row, (at, column), self.remarks) {
+            // A row has no way to hold a missing amount, so validation would not see it.
+            Ok(Value::Empty) if self.blank.cells[position] != Value::Empty => column.fault(&Value::Empty),
+            Ok(value) => return record.cells[position] = self.matched(value, column, row),
+            Err(fault) => {
+                record.notes.push((format!("unread {}", column.name).into(), self.sheet.cell(row, at).into()));
+                Some(fault)
+            }
+        };
+        if let Some(fault) = fault {
+            let mut place = self.sheet.source.cell(self.sheet.line(row), column.name);
+            if self.mapping.matrix {
+                place += &format!(" to \"{}\"", self.mapping.heading(self.sheet, at));
+            }
+            self.remarks.error(place, fault);
+            self.origin.unread.insert((self.origin.lines.len(), column.name));
+        }
+    }
+
+    fn matched(&mut self, value: Value, column: &Column, row: usize) -> Value {
+        let is_key = matches!(column.kind, Kind::Key | Kind::GroupKey);
+        let Some(table) = column.refers_to().or(is_key.then_some(self.mapping.table)) else { return value };
+        match value {
+            Value::Text(name) => self.spelled(name, table, column, row).into(),
+            Value::Names(names) => {
+                Value::Names(names.into_iter().map(|name| self.spelled(name, table, column, row)).collect())
+            }
+            other => other,
+        }
+    }
+
+    /// The name as its own table spells it.
+    fn spelled(&mut self, name: Name, table: TableId, column: &Column, row: usize) -> Name {
+        let names = self.names.entry(table).or_default();
+        if let Some(known) = names.exact(&name) {
+            return known;
+        }
+        let similar = if self.exact_names { None } else { names.similar(&name) };
+        let place = || self.sheet.source.cell(self.sheet.line(row), column.name);
+        match similar {
+            Some(known) => {
+                if self.respelled.insert(name.clone()) {
+                    let message = format!("\"{name}\" was taken as \"{known}\", from which it differs only in case or spaces");
+                    self.remarks.warn(place(), message);
+                }
+                return known;
+            }
+            None if table == self.mapping.table => names.add(&name),
+            None if table == TableId::Nodes => {
+                names.add(&name);
+                self.new_nodes.insert(name.clone());
+            }
+            None => {}
+        }
+        name
+    }
+
+    fn finish(&mut self, mut record: Row, row: usize, keep: &mut dyn FnMut(Row)) {
+        let spec = self.mapping.table.spec();
+        if let Some(key) = spec.key().filter(|&key| record.cells[key] == Value::Empty && is_auto_named(self.mapping.table)) {
+            record.cells[key] = self.unique.numbered(spec.singular, &mut self.next_number).into();
+        }
+        self.origin.lines.push(self.sheet.line(row));
+        keep(record);
+    }
+}
+
+fn is_total(text: &str) -> bool {
+    ["total", "totals", "grandtotal", "subtotal", "sum"].contains(&&*squash(text))
+}

@@ -1,0 +1,131 @@
+//! The sheets of an Excel or OpenDocument workbook, and the files of a ZIP archive.
+
+use super::sheet::{Sheet, trim};
+use crate::formats::{Error, Source, limits};
+use crate::scenario::plain_number;
+use calamine::{Data, Reader, Sheets};
+use std::io::{self, Cursor, Read};
+use zip::ZipArchive;
+
+type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
+
+pub(super) enum Packed {
+    Workbook(Vec<Sheet>),
+    /// Each file's name and content.
+    Files(Vec<(String, Vec<u8>)>),
+}
+
+pub(in crate::formats) fn is_packed(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0")
+}
+
+pub(super) fn unpack(label: &str, bytes: &[u8]) -> Result<Packed, Error> {
+    let unpack = || {
+        if bytes.starts_with(b"PK") {
+            let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+            check_unpacked_size(&mut archive)?;
+            if ["[Content_Types].xml", "content.xml"].iter().all(|part| archive.index_for_name(part).is_none()) {
+                return files(&mut archive).map(Packed::Files).map_err(damaged);
+            }
+        }
+        // The library may panic on a damaged file.
+        let sheets = std::panic::catch_unwind(|| sheets(label, bytes));
+        sheets.unwrap_or_else(|_| Err(damaged("its parts do not fit together"))).map(Packed::Workbook)
+    };
+    unpack().map_err(|fault| Error::at(label, fault))
+}
+
+fn damaged(cause: impl std::fmt::Display) -> String {
+    format!("is damaged, locked with a password or not a workbook ({cause})")
+}
+
+/// The stated sizes give a quick refusal. They may be false, so each part is then held to its own.
+fn check_unpacked_size(archive: &mut Archive) -> Result<(), String> {
+    let mut total = 0u64;
+    for index in 0..archive.len() {
+        total = total.saturating_add(archive.by_index_raw(index).map_err(damaged)?.size());
+    }
+    if total > limits::UNPACKED_BYTES {
+        return Err(format!("unpacks to over {} GiB, the most that Relnet reads", limits::UNPACKED_BYTES >> 30));
+    }
+    for index in 0..archive.len() {
+        let part = archive.by_index(index).map_err(damaged)?;
+        let stated = part.size();
+        if io::copy(&mut part.take(stated + 1), &mut io::sink()).map_err(damaged)? > stated {
+            return Err(damaged("a part is larger than it says"));
+        }
+    }
+    Ok(())
+}
+
+fn files(archive: &mut Archive) -> io::Result<Vec<(String, Vec<u8>)>> {
+    let names: Vec<String> = archive.file_names().map(|name| name.map(String::from)).collect::<Result<_, _>>()?;
+    let mut files = Vec::new();
+    for (index, name) in names.iter().enumerate() {
+        let name = name.rsplit(['/', '\\']).next().unwrap_or_default();
+        if super::is_table_file(name) {
+            let mut content = Vec::new();
+            archive.by_index(index)?.read_to_end(&mut content)?;
+            files.push((name.to_owned(), content));
+        }
+    }
+    Ok(files)
+}
+
+fn sheets(label: &str, bytes: &[u8]) -> Result<Vec<Sheet>, String> {
+    let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(damaged)?;
+    let tabs = workbook.sheets_metadata().to_vec();
+    let mut sheets = Vec::new();
+    for tab in tabs.iter().filter(|tab| tab.typ == calamine::SheetType::WorkSheet) {
+        let source = Source { label: format!("{label}, sheet {}", tab.name), counts_rows: true };
+        let mut filler = Filler { sheet: Sheet::new(&tab.name, source, None), row: 0 };
+        if let Sheets::Xlsx(workbook) = &mut workbook {
+            // Cell by cell, so that one stray cell far away does not cost the whole rectangle.
+            let mut reader = workbook.worksheet_cells_reader(&tab.name).map_err(damaged)?;
+            while let Some(cell) = reader.next_cell().map_err(damaged)? {
+                filler.put(cell.get_position(), &cell.get_value().clone().into())?;
+            }
+        } else {
+            let range = workbook.worksheet_range(&tab.name).map_err(damaged)?;
+            let (top, left) = range.start().unwrap_or_default();
+            for (row, column, data) in range.used_cells() {
+                filler.put((top + row as u32, left + column as u32), data)?;
+            }
+        }
+        filler.sheet.end_row(filler.row.saturating_add(1))?;
+        sheets.push(filler.sheet);
+    }
+    Ok(sheets)
+}
+
+struct Filler {
+    sheet: Sheet,
+    row: u32,
+}
+
+impl Filler {
+    fn put(&mut self, (row, column): (u32, u32), data: &Data) -> Result<(), String> {
+        let text = match data {
+            Data::Empty => return Ok(()),
+            Data::Float(number) => plain_number(*number),
+            Data::DateTime(time) if time.is_duration() => plain_number(time.as_f64() * 24.0),
+            // Shown as a date, so that a number which the spreadsheet took for one is not read as its day count.
+            Data::DateTime(time) => match time.to_ymd_hms_milli() {
+                (year, month, day, 0, 0, ..) => format!("{year}-{month:02}-{day:02}"),
+                (year, month, day, hour, minute, ..) => format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}"),
+            },
+            other => other.to_string(),
+        };
+        if row != self.row {
+            self.sheet.end_row(self.row.saturating_add(1))?;
+            self.row = row;
+        }
+        if self.sheet.open_cells() > column as usize {
+            return Err(damaged("its cells are out of order"));
+        }
+        while self.sheet.open_cells() < column as usize {
+            self.sheet.push_cell("", false)?;
+        }
+        self.sheet.push_cell(trim(&text), matches!(data, Data::Float(_) | Data::Int(_) | Data::DateTime(_)))
+    }
+}

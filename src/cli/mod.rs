@@ -1,16 +1,75 @@
 //! The command line.
 
+mod arguments;
+mod commands;
+mod console;
+mod input;
+mod output;
+mod progress;
+mod summary;
+
+use arguments::{Action, Arguments};
+use clap::Parser;
+use console::Console;
 use std::{path::PathBuf, process::ExitCode};
 
 /// Opens the window on an input, or says why it cannot.
 pub type OpenWindow = fn(Option<PathBuf>) -> Result<(), String>;
 
-pub fn run(open_window: OpenWindow) -> ExitCode {
-    match open_window(std::env::args_os().nth(1).map(PathBuf::from)) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(message) => {
-            eprintln!("{message}");
-            ExitCode::FAILURE
-        }
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Exit {
+    Done = 0,
+    /// Also a failed write.
+    BadInput = 1,
+    BadUsage = 2,
+    /// Also a plan that fails its check.
+    NoPlan = 3,
+}
+
+/// Why a command ended before it had anything to show.
+struct Refusal(Vec<String>);
+
+impl<E: std::error::Error> From<E> for Refusal {
+    fn from(error: E) -> Self {
+        Self(vec![error.to_string()])
     }
+}
+
+pub fn run(open_window: OpenWindow) -> ExitCode {
+    let exit = match Arguments::try_parse() {
+        Ok(Arguments { action: Some(action), json, .. }) => perform(action, Console::new(json)),
+        Ok(Arguments { json: true, .. }) => {
+            Console::new(true).refuse(vec!["--json needs a command, such as solve or info".into()], Exit::BadUsage)
+        }
+        Ok(Arguments { input, .. }) => match show_window(open_window, input) {
+            Ok(()) => Exit::Done,
+            Err(message) => Console::new(false).refuse(vec![message], Exit::BadInput),
+        },
+        Err(usage) => Console::new(std::env::args_os().any(|argument| argument == "--json")).explain_usage(&usage),
+    };
+    ExitCode::from(exit as u8)
+}
+
+fn show_window(open_window: OpenWindow, input: Option<PathBuf>) -> Result<(), String> {
+    match input {
+        Some(path) if !path.exists() => {
+            Err(format!("{}: there is no such file, folder or command; see `relnet --help`", path.display()))
+        }
+        input => open_window(input),
+    }
+}
+
+fn perform(action: Action, mut console: Console) -> Exit {
+    let outcome = match action {
+        Action::Solve { input, settings, outputs } => commands::solve(&input, &settings, &outputs, &mut console),
+        Action::Check { input, plan, settings, outputs } => {
+            commands::check(&input, plan, &settings, &outputs, &mut console)
+        }
+        Action::Info { input, settings } => commands::info(&input, &settings, &mut console),
+        Action::Convert { input, output, settings, view } => {
+            commands::convert(&input, output, &settings, &view, &mut console)
+        }
+        Action::Verify { result } => commands::verify(&result, &mut console),
+    };
+    outcome.unwrap_or_else(|Refusal(errors)| console.refuse(errors, Exit::BadInput))
 }

@@ -1,1 +1,104 @@
-//! Writes a scenario or a result in the format that a path asks for.
+//! Files out: what a planner hands in, and what other tools read.
+
+mod csv;
+mod geojson;
+mod graphml;
+mod program;
+mod sndlib;
+mod tables;
+mod workbook;
+
+use crate::formats::{self, Detail, Error, Outcome, write_atomically};
+use crate::plan::{Document, Findings, Plan, Run, Survey};
+use crate::scenario::Scenario;
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+/// What to export. A plan or survey must have been made on this very scenario.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub scenario: &'a Scenario,
+    pub plan: Option<&'a Plan>,
+    /// Of the plan's capacities if there is a plan, or else of the network as it stands.
+    pub survey: Option<&'a Survey>,
+    /// The table for a lone CSV file. By default it is the first result table, or else the links.
+    pub table: Option<&'a str>,
+}
+
+impl<'a> Request<'a> {
+    pub fn new(scenario: &'a Scenario) -> Self {
+        Self { scenario, plan: None, survey: None, table: None }
+    }
+
+    fn outcome(&self) -> Outcome<'a> {
+        self.plan.map(Outcome::Plan).or(self.survey.map(Outcome::Survey)).unwrap_or(Outcome::None)
+    }
+
+    fn findings(&self) -> Option<&'a Findings> {
+        self.outcome().findings()
+    }
+}
+
+/// What a format could not hold.
+type Warnings = Vec<String>;
+type Writer = fn(&mut dyn Write, &Request, &mut Warnings) -> io::Result<()>;
+
+pub struct Format {
+    pub name: &'static str,
+    pub ending: &'static str,
+    write: Writer,
+}
+
+/// In the order that a dialog offers them. A path with no ending is a folder of CSV tables.
+pub const FORMATS: &[Format] = &[
+    Format { name: "Excel workbook", ending: "xlsx", write: workbook::write },
+    Format { name: "One CSV table", ending: "csv", write: csv::write_one },
+    Format { name: "Every CSV table, zipped", ending: "zip", write: csv::write_archive },
+    Format { name: "JSON", ending: "json", write: write_json },
+    Format { name: "GeoJSON", ending: "geojson", write: geojson::write },
+    Format { name: "GraphML", ending: "graphml", write: graphml::write },
+    Format { name: "SNDlib text", ending: "txt", write: sndlib::write },
+    Format { name: "The model as MPS", ending: "mps", write: program::write_mps },
+    Format { name: "The model as LP", ending: "lp", write: program::write_lp },
+    Format { name: "Relnet scenario", ending: "ron", write: write_ron },
+];
+
+/// The format that a path's ending picks, or `None` for a folder of tables.
+pub fn format_of(path: &Path) -> Result<Option<&'static Format>, Error> {
+    let is_folder = path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
+    let Some(ending) = path.extension().filter(|_| !is_folder) else { return Ok(None) };
+    FORMATS.iter().find(|format| ending.eq_ignore_ascii_case(format.ending)).map(Some).ok_or_else(|| {
+        let endings: Vec<&str> = FORMATS.iter().map(|format| format.ending).collect();
+        let message = format!(
+            "Relnet writes no such format; end the name in .{}, or in / for a folder of tables",
+            endings.join(", .")
+        );
+        Error::at(path.display(), message)
+    })
+}
+
+/// Writes atomically, in the format that the ending picks. Returns warnings of what that format could not hold.
+pub fn write(path: &Path, request: &Request) -> Result<Vec<String>, Error> {
+    let mut warnings = Vec::new();
+    match format_of(path)? {
+        Some(format) => write_atomically(path, |out| (format.write)(out, request, &mut warnings))?,
+        None => csv::write_folder(path, request, &mut warnings)?,
+    }
+    Ok(warnings.into_iter().map(|warning| format!("{}: {warning}", path.display())).collect())
+}
+
+fn write_json(out: &mut dyn Write, request: &Request, _: &mut Warnings) -> io::Result<()> {
+    formats::write_json(out, request.scenario, request.outcome(), Detail::Whole)
+}
+
+fn write_ron(out: &mut dyn Write, request: &Request, warnings: &mut Warnings) -> io::Result<()> {
+    let mut document = Document::new(request.scenario.clone());
+    if let Some(plan) = request.plan {
+        let (variant, scenario) = (document.variants[0].name.clone(), Arc::new(request.scenario.clone()));
+        document.runs.push(Run { label: "Run 1".into(), variant, scenario, plan: Arc::new(plan.clone()) });
+    } else if request.survey.is_some() {
+        warnings.push("a scenario file holds plans, but not the figures of a check".into());
+    }
+    formats::write_ron(out, &document)
+}

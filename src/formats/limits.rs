@@ -25,7 +25,8 @@ pub fn too_deep() -> String {
 
 pub fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
     let unreadable = |cause| Error::unreadable(path, &cause);
-    let too_large = || Error::at(path.display(), format!("is over {} GiB, the most that Relnet reads", FILE_BYTES >> 30));
+    let too_large =
+        || Error::at(path.display(), format!("is over {} GiB, the most that Relnet reads", FILE_BYTES >> 30));
     let file = File::open(path).map_err(unreadable)?;
     let size = file.metadata().map_err(unreadable)?.len();
     if size > FILE_BYTES {

@@ -8,7 +8,7 @@ pub mod table;
 mod text;
 
 pub use atomic::{Staged, unwritable, write_atomically};
-pub use native::{Cell, Detail, Outcome, write_json, write_ron};
+pub use native::{Cell, Detail, FAILS_THE_CHECK, Outcome, write_json, write_ron};
 pub use remarks::{Error, Remarks, Source, some_of};
 pub use text::encoding;
 
@@ -74,7 +74,8 @@ fn read(
     reader: impl FnOnce(&mut Reading) -> Result<Document, Error>,
 ) -> Result<Opened, Error> {
     let origins = Origins { input: label.into(), ..Origins::default() };
-    let mut reading = Reading { options, remarks: Remarks::default(), origins, is_own_format: false, run_faults: Vec::new() };
+    let mut reading =
+        Reading { options, remarks: Remarks::default(), origins, is_own_format: false, run_faults: Vec::new() };
     let document = reader(&mut reading)?;
     let Reading { remarks, origins, is_own_format, run_faults, .. } = reading;
     let (warnings, errors) = (remarks.warnings(), remarks.errors());
@@ -112,7 +113,9 @@ pub fn from_bytes(label: &str, bytes: Vec<u8>, options: &ReadOptions) -> Result<
             match text.trim_start() {
                 "" => return Err(Error::at(label, "is empty")),
                 start if native::is_ron(start) => return native::read_ron(&text, reading),
-                start if start.starts_with('{') && native::is_own_json(start) => return native::read_json(&text, reading),
+                start if start.starts_with('{') && native::is_own_json(start) => {
+                    return native::read_json(&text, reading);
+                }
                 _ => vec![table::Sheet::from_text(&table::stem(label), label, &text)?],
             }
         };
@@ -123,4 +126,17 @@ pub fn from_bytes(label: &str, bytes: Vec<u8>, options: &ReadOptions) -> Result<
 /// Saves atomically, as RON.
 pub fn save(path: &Path, document: &Document) -> Result<(), Error> {
     write_atomically(path, |out| write_ron(out, document))
+}
+
+/// A name as one word of SNDlib text: what would end the word is percent-encoded.
+pub fn sndlib_word(name: &str) -> String {
+    let mut word = String::new();
+    for letter in name.chars() {
+        if letter.is_whitespace() || letter.is_control() || "()#%?".contains(letter) {
+            word.extend(letter.to_string().bytes().map(|byte| format!("%{byte:02X}")));
+        } else {
+            word.push(letter);
+        }
+    }
+    word
 }

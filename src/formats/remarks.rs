@@ -131,6 +131,8 @@ impl Origins {
             Place::Setting(name) => self.settings.get(name).cloned(),
             Place::Table(_) | Place::Scenario => None,
         };
-        Some(place.map_or_else(|| format!("{}: {problem}", self.input), |place| format!("{place}: {}", problem.message)))
+        Some(
+            place.map_or_else(|| format!("{}: {problem}", self.input), |place| format!("{place}: {}", problem.message)),
+        )
     }
 }

@@ -11,9 +11,24 @@ const SAMPLE_BYTES: usize = 1 << 18;
 
 /// Code pages that a short file can be mistaken for one another.
 const CODE_PAGES: &[&str] = &[
-    "windows-1252", "windows-1251", "windows-1250", "windows-1253", "windows-1254", "windows-1255", "windows-1256",
-    "windows-1257", "iso-8859-2", "iso-8859-15", "koi8-u", "ibm866", "macintosh", "x-mac-cyrillic", "shift_jis", "gbk",
-    "big5", "euc-kr",
+    "windows-1252",
+    "windows-1251",
+    "windows-1250",
+    "windows-1253",
+    "windows-1254",
+    "windows-1255",
+    "windows-1256",
+    "windows-1257",
+    "iso-8859-2",
+    "iso-8859-15",
+    "koi8-u",
+    "ibm866",
+    "macintosh",
+    "x-mac-cyrillic",
+    "shift_jis",
+    "gbk",
+    "big5",
+    "euc-kr",
 ];
 
 /// Decodes the files of one input alike.
@@ -107,7 +122,10 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let pairs = bytes[..bytes.len().min(2048)].as_chunks::<2>().0;
     let zeros = |side: usize| pairs.iter().filter(|pair| pair[side] == 0).count();
     let mostly = |side: usize| zeros(side) * 5 > pairs.len() && zeros(1 - side) * 10 < zeros(side);
-    [(1, encoding_rs::UTF_16LE), (0, encoding_rs::UTF_16BE)].into_iter().find(|&(side, _)| mostly(side)).map(|hit| hit.1)
+    [(1, encoding_rs::UTF_16LE), (0, encoding_rs::UTF_16BE)]
+        .into_iter()
+        .find(|&(side, _)| mostly(side))
+        .map(|hit| hit.1)
 }
 
 fn declared_in_xml(bytes: &[u8]) -> Option<&'static Encoding> {

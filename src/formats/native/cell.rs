@@ -94,7 +94,9 @@ impl<'de> Visitor<'de> for CellVisitor {
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Value, A::Error> {
         if self.in_list {
             let point = items.next_element()?.zip(items.next_element()?);
-            return point.map(|(x, y)| Value::Points(vec![[x, y]])).ok_or(de::Error::custom("a point needs two numbers"));
+            return point
+                .map(|(x, y)| Value::Points(vec![[x, y]]))
+                .ok_or(de::Error::custom("a point needs two numbers"));
         }
         let (mut names, mut points) = (Vec::new(), Vec::new());
         while let Some(item) = items.next_element_seed(Self { in_list: true })? {

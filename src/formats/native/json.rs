@@ -50,7 +50,8 @@ pub fn write_json(out: &mut dyn Write, scenario: &Scenario, outcome: Outcome, de
             Outcome::Survey(survey) => write_survey(outline, survey)?,
         }
         if let Some(findings) = outcome.findings() {
-            outline.record("tables", |outline| findings.tables.iter().try_for_each(|table| write_rows(outline, table)))?;
+            outline
+                .record("tables", |outline| findings.tables.iter().try_for_each(|table| write_rows(outline, table)))?;
         }
         if let Detail::Summary { warnings, errors } = detail {
             outline.rows("warnings", warnings)?;
@@ -79,7 +80,8 @@ fn write_survey(outline: &mut Outline, survey: &Survey) -> io::Result<()> {
 
 fn write_rows(outline: &mut Outline, table: &ResultTable) -> io::Result<()> {
     let names = || table.columns.iter().map(|column| &column.name);
-    outline.rows(&table.name, table.rows.iter().map(|row| names().zip(row.iter().map(Cell)).collect::<IndexMap<_, _>>()))
+    outline
+        .rows(&table.name, table.rows.iter().map(|row| names().zip(row.iter().map(Cell)).collect::<IndexMap<_, _>>()))
 }
 
 #[derive(Deserialize)]
@@ -117,7 +119,9 @@ pub(in crate::formats) fn is_own_json(text: &str) -> bool {
 pub(in crate::formats) fn read_json(text: &str, reading: &mut Reading) -> Result<Document, Error> {
     let source = Source::file(&reading.origins.input);
     let saved: SavedJson = serde_json::from_str(text).map_err(|fault| Error::at(&source.label, fault))?;
-    let SavedJson { scenario, status, objective, bound, reason, seconds, costs, cut_off, mut tables, mut evidence, .. } = saved;
+    let SavedJson {
+        scenario, status, objective, bound, reason, seconds, costs, cut_off, mut tables, mut evidence, ..
+    } = saved;
     reading.origins.tables = scenario.review(text, &source, &mut reading.remarks);
     let mut document = Document::new(scenario.over(&Scenario::default()));
     let Some(status) = status else { return Ok(document) };

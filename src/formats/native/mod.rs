@@ -24,6 +24,9 @@ use std::sync::Arc;
 /// Rises only when an older Relnet would misread a file. A new table, column or setting needs no rise.
 const VERSION: u64 = 1;
 
+/// Starts the warning about a saved plan that is not sound.
+pub const FAILS_THE_CHECK: &str = "fails the independent check";
+
 /// Written first, so that a newer file is refused before anything else in it can puzzle the reader.
 struct Version;
 
@@ -100,7 +103,10 @@ pub fn write_ron(out: &mut dyn Write, document: &Document) -> io::Result<()> {
             outline.line("current", &document.current)?;
         }
         outline.list("variants", |outline| {
-            document.variants.iter().try_for_each(|variant| outline.record("", |outline| write_variant(outline, variant)))
+            document
+                .variants
+                .iter()
+                .try_for_each(|variant| outline.record("", |outline| write_variant(outline, variant)))
         })?;
         if document.runs.is_empty() {
             return Ok(());
@@ -115,7 +121,9 @@ pub(super) fn is_ron(text: &str) -> bool {
     let is_content = |line: &&str| !line.is_empty() && !line.starts_with("//") && !line.starts_with("#![");
     let first = text.split(['\r', '\n']).map(str::trim).find(is_content).unwrap_or_default();
     let inner = first.strip_prefix("Relnet").unwrap_or(first).trim_start().strip_prefix('(');
-    inner.is_some_and(|inner| inner.is_empty() || first.starts_with("Relnet") || inner.trim_start().starts_with("version"))
+    inner.is_some_and(|inner| {
+        inner.is_empty() || first.starts_with("Relnet") || inner.trim_start().starts_with("version")
+    })
 }
 
 pub(super) fn read_ron(text: &str, reading: &mut Reading) -> Result<Document, Error> {
@@ -150,7 +158,8 @@ pub(super) fn read_ron(text: &str, reading: &mut Reading) -> Result<Document, Er
         differences.review(text, &source, &mut reading.remarks);
         let is_unchanged = differences.is_empty();
         let whole = || Arc::new(differences.over(scenario_of(&variants, &variant).unwrap_or(&Scenario::default())));
-        let scenario = if is_unchanged { unchanged.entry(variant.clone()).or_insert_with(whole).clone() } else { whole() };
+        let scenario =
+            if is_unchanged { unchanged.entry(variant.clone()).or_insert_with(whole).clone() } else { whole() };
         runs.push(reading.restore_run(label, variant, scenario, plan)?);
     }
     Ok(Document { variants, current, runs })
@@ -169,11 +178,17 @@ impl Reading<'_> {
         Err(Error::at(&self.origins.input, fault))
     }
 
-    fn restore_run(&mut self, label: Name, variant: Name, scenario: Arc<Scenario>, plan: SavedPlan) -> Result<Run, Error> {
+    fn restore_run(
+        &mut self,
+        label: Name,
+        variant: Name,
+        scenario: Arc<Scenario>,
+        plan: SavedPlan,
+    ) -> Result<Run, Error> {
         let place = format!("{}, run \"{label}\"", self.origins.input);
         let (plan, faults) = plan.restore(&scenario).map_err(|fault| Error::at(&place, fault))?;
         if let Some(first) = faults.first() {
-            self.remarks.warn(place, format!("fails the independent check, so solve again: {first}"));
+            self.remarks.warn(place, format!("{FAILS_THE_CHECK}, so solve again: {first}"));
         }
         self.run_faults.push(faults);
         Ok(Run { label, variant, scenario, plan: Arc::new(plan) })

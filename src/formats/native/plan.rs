@@ -77,7 +77,21 @@ pub(super) fn write_evidence(outline: &mut Outline, plan: &Plan) -> io::Result<(
         SavedFigure { name, value: Cell(value.into()), unit, help }
     };
     // Taken apart in full, so that a new field cannot be forgotten here.
-    let Plan { status: _, objective: _, bound: _, verified: _, reason: _, costs: _, cut_off: _, seconds: _, figures, findings, proof, cuts, trace } = plan;
+    let Plan {
+        status: _,
+        objective: _,
+        bound: _,
+        verified: _,
+        reason: _,
+        costs: _,
+        cut_off: _,
+        seconds: _,
+        figures,
+        findings,
+        proof,
+        cuts,
+        trace,
+    } = plan;
     let Findings { tables, overlays, charts, routing } = findings;
     outline.record("evidence", |outline| {
         outline.rows("figures", figures.iter().map(figure))?;
@@ -113,7 +127,8 @@ impl SavedTable {
         if self.columns.is_empty() || self.rows.iter().any(|row| row.len() != self.columns.len()) {
             return Err(format!("the rows of the result table \"{}\" do not fit its columns", self.name));
         }
-        let value = |(cell, column): (Cell, &ResultColumn)| if column.unit == Unit::None { cell.0 } else { amount(cell) };
+        let value =
+            |(cell, column): (Cell, &ResultColumn)| if column.unit == Unit::None { cell.0 } else { amount(cell) };
         let rows = self.rows.into_iter().map(|row| row.into_iter().zip(&self.columns).map(value).collect()).collect();
         Ok(ResultTable { name: self.name, columns: self.columns, rows })
     }
@@ -124,14 +139,30 @@ impl SavedPlan {
     pub fn restore(self, scenario: &Scenario) -> Result<(Plan, Vec<String>), String> {
         let Self { status, objective, bound, reason, seconds, costs, cut_off, evidence } = self;
         let Evidence { figures, tables, overlays, charts, trace, proof, cuts, routing } = evidence;
-        let figure = |SavedFigure { name, value, unit, help }| {
-            Figure { name, value: amount(value).number().unwrap_or(f64::NAN), unit, help }
+        let figure = |SavedFigure { name, value, unit, help }| Figure {
+            name,
+            value: amount(value).number().unwrap_or(f64::NAN),
+            unit,
+            help,
         };
         let figures = figures.into_iter().map(figure).collect();
         let tables = tables.into_iter().map(SavedTable::restore).collect::<Result<_, _>>()?;
         let findings = Findings { tables, overlays, charts, routing: routing.unpack()? };
-        let mut plan =
-            Plan { status, objective, bound, verified: false, reason, costs, figures, cut_off, findings, proof, cuts, trace, seconds };
+        let mut plan = Plan {
+            status,
+            objective,
+            bound,
+            verified: false,
+            reason,
+            costs,
+            figures,
+            cut_off,
+            findings,
+            proof,
+            cuts,
+            trace,
+            seconds,
+        };
         let faults = faults_of(scenario, &plan);
         plan.verified = objective.is_some() && faults.is_empty();
         if !faults.is_empty() {

@@ -36,9 +36,11 @@ pub(super) fn write_routing(outline: &mut Outline, routing: &Routing) -> io::Res
 }
 
 fn pack(flows: &[(u32, f64)], carried: &mut FxHashMap<u32, f64>) -> String {
-    let changes = flows.iter().map(|&(route, volume)| (route, (carried.insert(route, volume) != Some(volume)).then_some(volume)));
+    let changes =
+        flows.iter().map(|&(route, volume)| (route, (carried.insert(route, volume) != Some(volume)).then_some(volume)));
     let changes: Vec<(u32, Option<f64>)> = changes.collect();
-    let runs = changes.chunk_by(|one, next| one.1.is_none() && next.1.is_none() && one.0.checked_add(1) == Some(next.0));
+    let runs =
+        changes.chunk_by(|one, next| one.1.is_none() && next.1.is_none() && one.0.checked_add(1) == Some(next.0));
     let word = |run: &[(u32, Option<f64>)]| match run {
         [(route, Some(volume))] => format!("{route}={}", format!("{volume:?}").trim_end_matches(".0")),
         [(first, _), .., (last, _)] => format!("{first}-{last}"),
@@ -86,7 +88,8 @@ mod tests {
 
     #[test]
     fn unchanged_flows_shrink_to_ranges_and_come_back() {
-        let flows = [vec![(0, 10.0), (1, 2.5), (2, 1e-9), (3, 4.0)], vec![(0, 10.0), (1, 2.5), (2, 1e-9), (4, 4.0), (3, 4.0)]];
+        let flows =
+            [vec![(0, 10.0), (1, 2.5), (2, 1e-9), (3, 4.0)], vec![(0, 10.0), (1, 2.5), (2, 1e-9), (4, 4.0), (3, 4.0)]];
         let mut carried = FxHashMap::default();
         let packed = flows.each_ref().map(|flows| pack(flows, &mut carried));
         assert_eq!(packed, ["0=10 1=2.5 2=1e-9 3=4", "0-2 4=4 3"]);

@@ -48,7 +48,8 @@ struct RowOut<'a> {
 impl RowOut<'_> {
     fn filled(&self) -> impl Iterator<Item = (&'static str, Cell<&Value>)> {
         let cells = self.columns.iter().zip(self.row.cells.iter().zip(&self.blank.cells));
-        let filled = cells.filter(|(column, (value, blank))| value != blank || (column.required && **value != Value::Empty));
+        let filled =
+            cells.filter(|(column, (value, blank))| value != blank || (column.required && **value != Value::Empty));
         filled.map(|(column, (value, _))| (column.name, Cell(value)))
     }
 }
@@ -241,9 +242,12 @@ impl<'de> Visitor<'de> for TableSeed<'_> {
     fn visit_seq<A: SeqAccess<'de>>(self, mut rows: A) -> Result<(), A::Error> {
         let (spec, blank) = (self.table.spec(), Table::blank_row(self.saved.scenario.table(self.table)));
         let (what, mut addresses) = (format!("{} column", spec.singular), Vec::new());
-        while let Some((row, address)) =
-            rows.next_element_seed(RowSeed { saved: self.saved, what: &what, columns: spec.columns, row: blank.clone() })?
-        {
+        while let Some((row, address)) = rows.next_element_seed(RowSeed {
+            saved: self.saved,
+            what: &what,
+            columns: spec.columns,
+            row: blank.clone(),
+        })? {
             self.saved.scenario.table_mut(self.table).push_row(row);
             addresses.push(address);
             if addresses.len() > limits::ROWS {
@@ -282,7 +286,9 @@ impl<'de> Visitor<'de> for RowSeed<'_> {
         while let Some(Key(key, address)) = fields.next_key()? {
             start.get_or_insert(address);
             match self.columns.iter().position(|column| column.name == key) {
-                Some(position) if given[position] => return Err(de::Error::duplicate_field(self.columns[position].name)),
+                Some(position) if given[position] => {
+                    return Err(de::Error::duplicate_field(self.columns[position].name));
+                }
                 Some(position) => {
                     let column = &self.columns[position];
                     match fields.next_value::<Cell>()?.for_column(column) {

@@ -13,13 +13,16 @@ use std::collections::BTreeMap;
 
 /// Starts the name of an exported table of results, which is no part of the scenario.
 pub const RESULT_PREFIX: &str = "result_";
+/// The exported table that gives each column's unit and meaning.
+pub const LEGEND: &str = "legend";
 
 pub(in crate::formats) fn assemble(sheets: &[Sheet], reading: &mut Reading) -> Result<Scenario, Error> {
     let Reading { options, origins, remarks, .. } = reading;
     let is_called = |sheet: &Sheet, name: &str| squash(&sheet.name) == name;
     let called = |name: &str| sheets.iter().find(|sheet| is_called(sheet, name));
     let is_special = |sheet: &Sheet| {
-        sheet.name.starts_with(RESULT_PREFIX) || is_called(sheet, "settings") || is_called(sheet, "background")
+        sheet.name.starts_with(RESULT_PREFIX)
+            || ["settings", "background", LEGEND].iter().any(|name| is_called(sheet, name))
     };
     let candidates: Vec<&Sheet> = sheets.iter().filter(|sheet| !is_special(sheet)).collect();
     let mut tables = choose_tables(&candidates, remarks);
@@ -35,8 +38,8 @@ pub(in crate::formats) fn assemble(sheets: &[Sheet], reading: &mut Reading) -> R
     let elsewhere = || *shown;
 
     let mut scenario = Scenario::default();
-    let exact_names =
-        called("settings").is_some_and(|sheet| read_settings(sheet, &elsewhere, &mut scenario.settings, origins, remarks));
+    let exact_names = called("settings")
+        .is_some_and(|sheet| read_settings(sheet, &elsewhere, &mut scenario.settings, origins, remarks));
     if let Some(sheet) = called("background") {
         scenario.background = read_background(sheet);
         if scenario.background.is_none() {
@@ -83,7 +86,10 @@ fn choose_tables<'a>(sheets: &[&'a Sheet], remarks: &mut Remarks) -> BTreeMap<Ta
             }
             None if mapping.header.is_none() => {
                 let wanted = some_of(spec.columns.iter().map(|column| column.name));
-                remarks.error(sheet.source.line(sheet.line(0)), format!("has no header; start it with headings: {wanted}"));
+                remarks.error(
+                    sheet.source.line(sheet.line(0)),
+                    format!("has no header; start it with headings: {wanted}"),
+                );
             }
             None => {
                 if !is_exact {

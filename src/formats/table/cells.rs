@@ -115,7 +115,8 @@ impl<'a> Cells<'a> {
         if !std::mem::replace(&mut self.has_warned, true) {
             let value = numbers::read_value(text, column, Some(decimal)).unwrap_or_default();
             let place = self.sheet.source.cell(self.sheet.line(row), column.name);
-            remarks.warn(place, format!("\"{text}\" is ambiguous; it was read as {value}, {why}, and so were its like"));
+            remarks
+                .warn(place, format!("\"{text}\" is ambiguous; it was read as {value}, {why}, and so were its like"));
         }
         Some(decimal)
     }

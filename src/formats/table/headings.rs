@@ -9,8 +9,14 @@ const NOTE_MARK: &str = "note:";
 /// Other names for a column, in whichever table it appears, the likelier first. Case, spaces and signs do not count.
 pub const COLUMN_SYNONYMS: &[(&str, &str)] = &[
     ("name", "id, label, code, identifier, key, city, site, location, station, setting, option, parameter"),
-    ("from", "source, src, origin, start, tail, ingress, from node, source node, origin node, start node, node a, a end, node 1, site a, a, u"),
-    ("to", "target, destination, dst, dest, end, head, sink, egress, to node, target node, destination node, end node, node b, node z, b end, z end, node 2, site b, b, z, v"),
+    (
+        "from",
+        "source, src, origin, start, tail, ingress, from node, source node, origin node, start node, node a, a end, node 1, site a, a, u",
+    ),
+    (
+        "to",
+        "target, destination, dst, dest, end, head, sink, egress, to node, target node, destination node, end node, node b, node z, b end, z end, node 2, site b, b, z, v",
+    ),
     ("lon", "longitude, long, lng"),
     ("lat", "latitude"),
     ("x", "x coord, x coordinate, pos x, easting"),
@@ -130,7 +136,9 @@ pub(super) fn table_named(name: &str) -> Option<(TableId, u8)> {
     let words: Vec<String> = name.split(|letter: char| !letter.is_alphabetic()).map(squash).collect();
     let looseness = |table: TableId| match table.spec() {
         spec if whole == squash(spec.name) => Some(0),
-        spec if whole == squash(spec.singular) || synonyms(TABLE_SYNONYMS, spec.name).any(|word| word == whole) => Some(1),
+        spec if whole == squash(spec.singular) || synonyms(TABLE_SYNONYMS, spec.name).any(|word| word == whole) => {
+            Some(1)
+        }
         spec if spec.name.split('_').all(|part| words.iter().any(|word| word == part)) => {
             Some(if spec.name.contains('_') { 2 } else { 3 })
         }

@@ -52,7 +52,8 @@ impl Mapping {
         let rows = || 0..sheet.height().min(HEADER_SEARCH);
         let known = |row: usize| Vocabulary::of(table).assign(sheet.cells(row)).iter().flatten().count();
         // A title such as "Nodes" or "Demand" is a heading too, so of equals the wider row wins.
-        let best = rows().rev().filter(|&row| known(row) > 0).max_by_key(|&row| (known(row), sheet.filled_width(row) > 1));
+        let best =
+            rows().rev().filter(|&row| known(row) > 0).max_by_key(|&row| (known(row), sheet.filled_width(row) > 1));
         let listed = Self::with_header(sheet, table, best);
         let matrix = rows().find(|&row| heads_matrix(sheet, row));
         let lacks_ends = best.is_none() || listed.missing().iter().any(|&column| column != "volume");
@@ -97,7 +98,8 @@ impl Mapping {
     /// The required columns that nothing is mapped to.
     pub fn missing(&self) -> Vec<&'static str> {
         let columns = self.table.spec().columns.iter().enumerate();
-        let needed = columns.filter(|(_, column)| column.required && !(column.kind == Kind::Key && is_auto_named(self.table)));
+        let needed =
+            columns.filter(|(_, column)| column.required && !(column.kind == Kind::Key && is_auto_named(self.table)));
         let absent = needed.filter(|&(position, _)| !self.matrix && !self.roles.contains(&Role::Column(position)));
         absent.map(|(_, column)| column.name).collect()
     }

@@ -14,8 +14,8 @@ mod settings;
 mod sheet;
 mod workbook;
 
-pub use assemble::RESULT_PREFIX;
 pub(super) use assemble::assemble;
+pub use assemble::{LEGEND, RESULT_PREFIX};
 pub use delimited::guard_formula;
 pub use headings::note_heading;
 pub use mapping::{Mapping, Role};
@@ -24,6 +24,7 @@ pub use numbers::{Decimal, read_value};
 pub use rows::{TableRead, read_table};
 pub use settings::{EXACT_NAMES, background_rows};
 pub use sheet::Sheet;
+pub use workbook::LONG_TEXTS;
 pub(super) use workbook::is_packed;
 
 use super::text::Decoder;
@@ -41,7 +42,8 @@ pub fn read_sheets(path: &Path, options: &ReadOptions, remarks: &mut Remarks) ->
         paths = tables.map(|entry| entry.path()).filter(|path| path.is_file()).collect();
         paths.sort();
         // Beside text tables, a workbook is most likely an export of them, unless it is named after a table itself.
-        let is_text = |path: &Path| ending(&path.to_string_lossy()).is_some_and(|ending| TEXT_ENDINGS.contains(&&*ending));
+        let is_text =
+            |path: &Path| ending(&path.to_string_lossy()).is_some_and(|ending| TEXT_ENDINGS.contains(&&*ending));
         let is_named = |path: &Path| matches!(headings::table_named(&stem(&path.to_string_lossy())), Some((_, 0)));
         if paths.iter().any(|path| is_text(path) && is_named(path)) {
             let others = paths.extract_if(.., |path| !is_text(path) && !is_named(path));

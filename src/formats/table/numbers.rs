@@ -74,7 +74,9 @@ impl Evidence {
     pub fn of_column(sheet: &Sheet, rows: impl Iterator<Item = usize>, position: usize, column: &Column) -> Self {
         let typed = rows.filter(|&row| !sheet.is_number(row, position)).map(|row| sheet.cell(row, position));
         let proof = |text| match readings(text, column) {
-            [point, comma] if point.is_some() != comma.is_some() => Self { point: point.is_some(), comma: comma.is_some() },
+            [point, comma] if point.is_some() != comma.is_some() => {
+                Self { point: point.is_some(), comma: comma.is_some() }
+            }
             _ => Self::default(),
         };
         typed.filter(|text| text.contains(['.', ','])).map(proof).fold(Self::default(), Self::and)
@@ -106,7 +108,6 @@ pub fn read_value(text: &str, column: &Column, decimal: Option<Decimal>) -> Resu
             _ if is_blank(text) => Ok(Value::Empty),
             _ => usual_word(text).and_then(|word| column.parse(word).ok()).ok_or(fault),
         }),
-        Kind::Route if !text.contains('"') => column.parse(&text.replace("->", ">").replace('→', ">")),
         _ => column.parse(text),
     }
 }

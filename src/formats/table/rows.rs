@@ -39,6 +39,8 @@ pub(super) struct RowReader<'a> {
     names: FxHashMap<TableId, Names>,
     /// Whether names that look alike are different all the same.
     pub exact_names: bool,
+    /// Whether the table has rows already, which these may be meant to replace.
+    is_merging: bool,
     respelled: FxHashSet<Name>,
     new_nodes: IndexSet<Name>,
     unique: UniqueNames,
@@ -66,6 +68,7 @@ impl<'a> RowReader<'a> {
             blank: scenario.table(table).blank_row(),
             names: named.into_iter().map(|table| (table, Names::new(scenario.index(table)))).collect(),
             exact_names: false,
+            is_merging: !scenario.table(table).is_empty(),
             respelled: FxHashSet::default(),
             new_nodes: IndexSet::new(),
             unique,
@@ -102,9 +105,11 @@ impl<'a> RowReader<'a> {
             let heading = sheet.cell(header, at);
             let twin = mapping.columns().find(|&(other, _)| squash(sheet.cell(header, other)) == squash(heading));
             if twin.is_some() && Vocabulary::of(mapping.table).column(heading).is_some() {
-                self.remarks.warn(&place, format!("two columns are headed \"{heading}\"; the second is kept as a note"));
+                self.remarks
+                    .warn(&place, format!("two columns are headed \"{heading}\"; the second is kept as a note"));
             } else if let Some(meant) = self.misspelled_column(heading) {
-                self.remarks.warn(&place, format!("\"{heading}\" is kept as a note; if it means {meant}, call it that"));
+                self.remarks
+                    .warn(&place, format!("\"{heading}\" is kept as a note; if it means {meant}, call it that"));
             }
         }
     }
@@ -162,7 +167,8 @@ impl<'a> RowReader<'a> {
             return Some("a repeat of the header".into());
         }
         let is_name = |column: &Column| column.required && column.refers_to().is_some();
-        let mut names = columns.iter().filter(|(_, (_, column))| is_name(column)).map(|(_, (at, _))| sheet.cell(row, *at));
+        let mut names =
+            columns.iter().filter(|(_, (_, column))| is_name(column)).map(|(_, (at, _))| sheet.cell(row, *at));
         let names_nothing = names.clone().count() > 1 && names.all(|name| name.is_empty() || std::ptr::eq(name, first));
         // Saved by a program, a row of data has all its separators, though its cells be empty.
         let is_short = |header| sheet.separator.is_some() && sheet.row_width(row) == 1 && sheet.row_width(header) > 1;
@@ -193,7 +199,9 @@ impl<'a> RowReader<'a> {
 
     fn read_matrix(&mut self, keep: &mut dyn FnMut(Row)) {
         let (sheet, spec) = (self.sheet, self.mapping.table.spec());
-        let [Some(from), Some(to), Some(volume)] = ["from", "to", "volume"].map(|name| spec.column(name)) else { return };
+        let [Some(from), Some(to), Some(volume)] = ["from", "to", "volume"].map(|name| spec.column(name)) else {
+            return;
+        };
         let header = self.mapping.header.unwrap_or(0);
         let (left, columns) = (origin_column(sheet, header), filled_columns(sheet, self.mapping));
         for row in header + 1..sheet.height() {
@@ -203,7 +211,9 @@ impl<'a> RowReader<'a> {
                 if is_nothing || (ends[0] == ends[1] && !numbers::is_numeric(text)) {
                     continue;
                 }
-                if let Some(total) = ends.into_iter().find(|end| is_total(end) && self.names[&TableId::Nodes].exact(end).is_none()) {
+                if let Some(total) =
+                    ends.into_iter().find(|end| is_total(end) && self.names[&TableId::Nodes].exact(end).is_none())
+                {
                     if self.respelled.insert(total.into()) {
                         self.remarks.warn(&sheet.source.label, format!("\"{total}\" was left out as totals"));
                     }
@@ -260,9 +270,14 @@ impl<'a> RowReader<'a> {
         let similar = if self.exact_names { None } else { names.similar(&name) };
         let place = || self.sheet.source.cell(self.sheet.line(row), column.name);
         match similar {
+            Some(known) if column.kind == Kind::Key && !self.is_merging => {
+                self.remarks.warn(place(), format!("\"{name}\" and \"{known}\" look alike, but each has its own row"));
+                names.add(&name);
+            }
             Some(known) => {
                 if self.respelled.insert(name.clone()) {
-                    let message = format!("\"{name}\" was taken as \"{known}\", from which it differs only in case or spaces");
+                    let message =
+                        format!("\"{name}\" was taken as \"{known}\", from which it differs only in case or spaces");
                     self.remarks.warn(place(), message);
                 }
                 return known;
@@ -279,7 +294,9 @@ impl<'a> RowReader<'a> {
 
     fn finish(&mut self, mut record: Row, row: usize, keep: &mut dyn FnMut(Row)) {
         let spec = self.mapping.table.spec();
-        if let Some(key) = spec.key().filter(|&key| record.cells[key] == Value::Empty && is_auto_named(self.mapping.table)) {
+        if let Some(key) =
+            spec.key().filter(|&key| record.cells[key] == Value::Empty && is_auto_named(self.mapping.table))
+        {
             record.cells[key] = self.unique.numbered(spec.singular, &mut self.next_number).into();
         }
         self.origin.lines.push(self.sheet.line(row));

@@ -40,7 +40,8 @@ pub(super) fn read_settings(
         };
         let column = &Settings::COLUMNS[position];
         let is_plain = sheet.is_number(row, at) || (sheet.separator == Some(',') && !text.contains(','));
-        let mark = if is_plain { Some(Decimal::Point) } else { numbers::is_ambiguous(text, column).then(decimal).flatten() };
+        let mark =
+            if is_plain { Some(Decimal::Point) } else { numbers::is_ambiguous(text, column).then(decimal).flatten() };
         // Unquoted, `links,nodes` or `0,5` spills into cells that have no heading.
         let spills = sheet.separator.is_some() && sheet.filled_width(row) > sheet.row_width(0).max(at + 1);
         match numbers::read_value(text, column, mark) {
@@ -67,7 +68,8 @@ pub fn background_rows(background: &Background) -> Vec<(&'static str, crate::sce
 pub(super) fn read_background(sheet: &Sheet) -> Option<Background> {
     let values = |wanted| pairs(sheet).filter(move |pair| pair.1 == wanted).map(|(row, _, at)| sheet.cell(row, at));
     let number = |name| values(name).next()?.replace(',', ".").parse::<f64>().ok().filter(|number| number.is_finite());
-    let pieces: Vec<Vec<u8>> = values("image").map(|piece| BASE64_STANDARD.decode(piece).ok()).collect::<Option<_>>()?;
+    let pieces: Vec<Vec<u8>> =
+        values("image").map(|piece| BASE64_STANDARD.decode(piece).ok()).collect::<Option<_>>()?;
     let [left, bottom, right, top] = CORNERS.map(number);
     let corners = [[left?, bottom?], [right?, top?]];
     Some(Background { image: pieces.concat().into(), corners, opacity: number("opacity")? })

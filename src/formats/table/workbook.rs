@@ -4,8 +4,12 @@ use super::sheet::{Sheet, trim};
 use crate::formats::{Error, Source, limits};
 use crate::scenario::plain_number;
 use calamine::{Data, Reader, Sheets};
+use rustc_hash::FxHashMap;
 use std::io::{self, Cursor, Read};
 use zip::ZipArchive;
+
+/// The sheet for texts that no cell can hold. Each row has the words that stand in for one, and a piece of it between bars.
+pub const LONG_TEXTS: &str = "long_texts";
 
 type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
 
@@ -74,11 +78,12 @@ fn files(archive: &mut Archive) -> io::Result<Vec<(String, Vec<u8>)>> {
 
 fn sheets(label: &str, bytes: &[u8]) -> Result<Vec<Sheet>, String> {
     let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(damaged)?;
-    let tabs = workbook.sheets_metadata().to_vec();
-    let mut sheets = Vec::new();
+    let mut tabs = workbook.sheets_metadata().to_vec();
+    tabs.sort_by_key(|tab| tab.name != LONG_TEXTS);
+    let (mut sheets, mut long_texts) = (Vec::new(), FxHashMap::default());
     for tab in tabs.iter().filter(|tab| tab.typ == calamine::SheetType::WorkSheet) {
         let source = Source { label: format!("{label}, sheet {}", tab.name), counts_rows: true };
-        let mut filler = Filler { sheet: Sheet::new(&tab.name, source, None), row: 0 };
+        let mut filler = Filler { sheet: Sheet::new(&tab.name, source, None), row: 0, long_texts: &long_texts };
         if let Sheets::Xlsx(workbook) = &mut workbook {
             // Cell by cell, so that one stray cell far away does not cost the whole rectangle.
             let mut reader = workbook.worksheet_cells_reader(&tab.name).map_err(damaged)?;
@@ -93,17 +98,26 @@ fn sheets(label: &str, bytes: &[u8]) -> Result<Vec<Sheet>, String> {
             }
         }
         filler.sheet.end_row(filler.row.saturating_add(1))?;
-        sheets.push(filler.sheet);
+        let sheet = filler.sheet;
+        if tab.name != LONG_TEXTS {
+            sheets.push(sheet);
+            continue;
+        }
+        for row in 0..sheet.height() {
+            let piece = sheet.cell(row, 1).strip_prefix('|').and_then(|piece| piece.strip_suffix('|'));
+            long_texts.entry(sheet.cell(row, 0).to_owned()).or_insert_with(String::new).extend(piece);
+        }
     }
     Ok(sheets)
 }
 
-struct Filler {
+struct Filler<'a> {
     sheet: Sheet,
     row: u32,
+    long_texts: &'a FxHashMap<String, String>,
 }
 
-impl Filler {
+impl Filler<'_> {
     fn put(&mut self, (row, column): (u32, u32), data: &Data) -> Result<(), String> {
         let text = match data {
             Data::Empty => return Ok(()),
@@ -126,6 +140,7 @@ impl Filler {
         while self.sheet.open_cells() < column as usize {
             self.sheet.push_cell("", false)?;
         }
-        self.sheet.push_cell(trim(&text), matches!(data, Data::Float(_) | Data::Int(_) | Data::DateTime(_)))
+        let text = self.long_texts.get(&text).unwrap_or(&text);
+        self.sheet.push_cell(trim(text), matches!(data, Data::Float(_) | Data::Int(_) | Data::DateTime(_)))
     }
 }

@@ -1,0 +1,226 @@
+//! The commands and their options. Those that are settings follow from the settings' own descriptions.
+
+use crate::formats::{self, ReadOptions, table::Decimal};
+use crate::scenario::{Column, Direction, Kind, Record, Settings, Value};
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, Parser, Subcommand};
+use std::path::PathBuf;
+
+/// Plans networks that survive failures, with a proven bound and an independent check.
+#[derive(Parser)]
+#[command(name = "relnet", version, args_conflicts_with_subcommands = true, max_term_width = 110)]
+#[command(after_help = "Exit codes: 0 done, 1 bad input or a failed write, 2 bad usage, 3 no plan or a failed check.")]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub action: Option<Action>,
+    /// What to open in the window
+    pub input: Option<PathBuf>,
+    /// Print one JSON object on standard output, and nothing else there
+    #[arg(long, global = true)]
+    pub json: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Action {
+    /// Find the cheapest plan, with a proven bound
+    Solve {
+        #[command(flatten)]
+        input: Input,
+        #[command(flatten)]
+        settings: Overrides<true>,
+        #[command(flatten)]
+        outputs: Outputs,
+    },
+    /// Show what the network as it stands can survive
+    Check {
+        #[command(flatten)]
+        input: Input,
+        /// Check the capacities of the latest plan saved in INPUT
+        #[arg(long, conflicts_with_all = ["fill_costs", "fill_demands"])]
+        plan: bool,
+        #[command(flatten)]
+        settings: Overrides<false>,
+        #[command(flatten)]
+        outputs: Outputs,
+    },
+    /// Show the input's sizes, and every warning and error in it
+    Info {
+        #[command(flatten)]
+        input: Input,
+        #[command(flatten)]
+        settings: Overrides<true>,
+    },
+    /// Write the input, with its latest plan, in another format
+    Convert {
+        #[command(flatten)]
+        input: Input,
+        /// The file to write, whose ending picks the format, or a folder for CSV tables
+        #[arg(value_parser = output_path)]
+        output: PathBuf,
+        #[command(flatten)]
+        settings: Overrides<true>,
+        #[command(flatten)]
+        view: View,
+    },
+    /// Check a saved plan again, from its scenario alone
+    Verify {
+        /// A .ron or .json file that holds a plan
+        result: PathBuf,
+    },
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// A scenario file, a folder of tables, a workbook or another tool's file
+    #[arg(value_name = "INPUT")]
+    pub path: PathBuf,
+    /// The variant to use, in a scenario file that has several
+    #[arg(long, value_name = "NAME", help_heading = READING)]
+    variant: Option<String>,
+    /// The encoding of text that is not Unicode, such as windows-1251
+    #[arg(long, value_name = "NAME", value_parser = formats::encoding, help_heading = READING)]
+    encoding: Option<&'static encoding_rs::Encoding>,
+    /// The decimal mark, which settles numbers such as 1,250
+    #[arg(long, value_name = "MARK", value_parser = ["point", "comma"], help_heading = READING)]
+    decimal: Option<String>,
+    /// The direction of the links in another tool's file: duplex, shared or one-way
+    #[arg(long, value_name = "KIND", value_parser = direction, help_heading = READING)]
+    link_direction: Option<Direction>,
+    /// The layer to read from a Net2Plan file
+    #[arg(long, value_name = "NAME", help_heading = READING)]
+    layer: Option<String>,
+    /// Give each link without a capacity cost this price times its length
+    #[arg(long, value_name = "PRICE", value_parser = amount, help_heading = READING)]
+    pub fill_costs: Option<f64>,
+    /// If there are no demands, make gravity demands of this average volume
+    #[arg(long, value_name = "VOLUME", value_parser = amount, help_heading = READING)]
+    pub fill_demands: Option<f64>,
+}
+
+const READING: &str = "Reading";
+const WRITING: &str = "Writing";
+
+impl Input {
+    pub fn options(&self) -> ReadOptions {
+        ReadOptions {
+            encoding: self.encoding,
+            decimal: self.decimal.as_ref().map(|mark| if mark == "comma" { Decimal::Comma } else { Decimal::Point }),
+            direction: self.link_direction,
+            layer: self.layer.clone(),
+            variant: self.variant.clone(),
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Outputs {
+    /// Write the result. The ending picks the format. May be repeated
+    #[arg(long = "out", value_name = "PATH", value_parser = output_path, help_heading = WRITING)]
+    pub paths: Vec<PathBuf>,
+    #[command(flatten)]
+    pub view: View,
+}
+
+#[derive(Args)]
+pub struct View {
+    /// The table to put in a lone .csv file
+    #[arg(long, value_name = "NAME", help_heading = WRITING)]
+    pub table: Option<String>,
+}
+
+fn output_path(text: &str) -> Result<PathBuf, formats::Error> {
+    crate::export::format_of(text.as_ref()).map(|_| text.into())
+}
+
+fn direction(text: &str) -> Result<Direction, String> {
+    serde_json::from_value(text.into()).map_err(|_| format!("\"{text}\" is not one of duplex, shared, one-way"))
+}
+
+fn amount(text: &str) -> Result<f64, String> {
+    let is_amount = |number: &f64| (0.0..=crate::scenario::LARGEST_NUMBER).contains(number);
+    text.parse().ok().filter(is_amount).ok_or_else(|| format!("\"{text}\" is not a number of 0 or more"))
+}
+
+/// The settings given as options, each with its column's position. A check takes only those that bear on it.
+pub struct Overrides<const ALL: bool>(Vec<(usize, Value)>);
+
+impl<const ALL: bool> Overrides<ALL> {
+    fn columns() -> impl Iterator<Item = (usize, &'static Column)> {
+        let bears = |name| ALL || ["model", "failures", "routing", "time_limit", "threads"].contains(&name);
+        Settings::COLUMNS
+            .iter()
+            .enumerate()
+            .filter(move |(_, column)| !Settings::DESCRIPTIVE.contains(&column.name) && bears(column.name))
+    }
+
+    pub fn apply(&self, settings: &mut Settings) {
+        self.0.iter().for_each(|(position, value)| settings.set(*position, value.clone()));
+    }
+
+    /// The options that were given though the model does not read them.
+    pub fn idle(&self, settings: &Settings) -> impl Iterator<Item = String> {
+        let given = self.0.iter().map(|(position, _)| &Settings::COLUMNS[*position]);
+        given.filter(|column| ALL && !column.used_by.includes(settings.model)).map(|column| flag(column).to_owned())
+    }
+}
+
+/// Clap keeps its names for the life of the program.
+fn flag(column: &Column) -> &'static str {
+    column.name.replace('_', "-").leak()
+}
+
+fn option(column: &'static Column) -> Arg {
+    let parse = |text: &str| column.parse(text).and_then(|value| column.fault(&value).map_or(Ok(value), Err));
+    let help = column.help.trim_end_matches('.');
+    let option = Arg::new(column.name).long(flag(column)).value_parser(parse).help(help).help_heading("Settings");
+    match column.kind {
+        Kind::Flag => option.value_name("yes|no").num_args(0..=1).require_equals(true).default_missing_value("yes"),
+        Kind::Choice(_) => option.value_name("WORD").help(format!("{help}: {}", column.expectation())),
+        Kind::Number(_) => option.value_name("NUMBER").allow_negative_numbers(true),
+        Kind::Patterns => option.value_name("LIST"),
+        _ => option.value_name("TEXT"),
+    }
+}
+
+impl<const ALL: bool> Args for Overrides<ALL> {
+    fn augment_args(command: Command) -> Command {
+        command.args(Self::columns().map(|(_, column)| option(column)))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl<const ALL: bool> FromArgMatches for Overrides<ALL> {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let given =
+            |(position, column): (usize, &Column)| Some((position, matches.get_one::<Value>(column.name)?.clone()));
+        Ok(Self(Self::columns().filter_map(given).collect()))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        *self = Self::from_arg_matches(matches)?;
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use clap::CommandFactory;
+
+    #[test]
+    fn no_setting_clashes_with_another_option() {
+        Arguments::command().debug_assert();
+    }
+
+    #[test]
+    fn the_manual_names_every_option() {
+        let manual = include_str!("../../docs/command-line.md");
+        for command in Arguments::command().get_subcommands() {
+            for option in command.get_arguments().filter_map(Arg::get_long) {
+                assert!(manual.contains(&format!("`--{option}")), "docs/command-line.md lacks --{option}");
+            }
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! What each command does.
+
+use super::arguments::{Input, Outputs, Overrides, View};
+use super::output::{self, Results};
+use super::progress::{Bar, stop_on_interrupt};
+use super::{Console, Exit, Refusal, input, summary};
+use crate::formats::{self, Error, Outcome};
+use crate::models::{self, Progress};
+use crate::plan::{Document, Run, Status};
+use crate::scenario::{Name, Scenario, TableId};
+use serde_json::json;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub fn solve(
+    input: &Input,
+    settings: &Overrides<true>,
+    outputs: &Outputs,
+    console: &mut Console,
+) -> Result<Exit, Refusal> {
+    let mut opened = input::load(input, settings, console)?;
+    input::review(&opened, console)?;
+    output::check_paths(&outputs.paths, &input.path, &opened)?;
+    let document = &mut opened.document;
+    let scenario = Arc::new(document.scenario().clone());
+    console.warn(input::offers(&scenario));
+
+    let (stop, bar) = (stop_on_interrupt(), Bar::solving());
+    let observe = |progress| {
+        if let Progress::Bounds(point) = progress {
+            bar.show(point, scenario.settings.target_gap());
+        }
+    };
+    let plan = Arc::new(models::solve(&scenario, document.latest_run(), &stop, &observe)?);
+    drop(bar);
+
+    let (label, variant) = (next_label(document), document.variants[document.current].name.clone());
+    document.runs.push(Run { label, variant, scenario: scenario.clone(), plan: plan.clone() });
+    output::write_all(
+        &outputs.paths,
+        &Results { opened: &opened, plan: Some(&plan), survey: None },
+        &outputs.view,
+        console,
+    );
+    let exit = if plan.objective.is_some() && plan.verified { Exit::Done } else { Exit::NoPlan };
+    Ok(console.answer_with_result(&summary::of_plan(&scenario, &plan), &scenario, Outcome::Plan(&plan), exit))
+}
+
+fn next_label(document: &Document) -> Name {
+    let mut labels = (document.runs.len() + 1..).map(|number| Name::from(format!("Run {number}")));
+    labels.find(|label| document.runs.iter().all(|run| run.label != *label)).unwrap_or_default()
+}
+
+pub fn check(
+    input: &Input,
+    on_plan: bool,
+    settings: &Overrides<false>,
+    outputs: &Outputs,
+    console: &mut Console,
+) -> Result<Exit, Refusal> {
+    let opened = input::load(input, settings, console)?;
+    input::review(&opened, console)?;
+    output::check_paths(&outputs.paths, &input.path, &opened)?;
+    let scenario = opened.document.scenario();
+    let added = on_plan.then(|| added_by_plan(&opened.document)).transpose();
+    let added = added.map_err(|fault| Error::at(input.path.display(), fault))?;
+
+    let (stop, bar) = (stop_on_interrupt().within(scenario.settings.time_limit), Bar::checking());
+    let survey = models::survey(scenario, added.as_deref(), &stop)?;
+    drop(bar);
+
+    if !survey.complete {
+        console.warn(["stopped before every state was tried, so the worst may be worse".into()]);
+    }
+    output::write_all(
+        &outputs.paths,
+        &Results { opened: &opened, plan: None, survey: Some(&survey) },
+        &outputs.view,
+        console,
+    );
+    let text = summary::of_survey(scenario, &survey, on_plan);
+    Ok(console.answer_with_result(&text, scenario, Outcome::Survey(&survey), Exit::Done))
+}
+
+/// By name, so that a plan can be tried against demands and links that have changed since.
+fn added_by_plan(document: &Document) -> Result<Vec<f64>, String> {
+    let planned =
+        document.latest_run().and_then(|run| Some((&run.scenario, run.plan.objective.and(run.plan.added())?)));
+    let (solved, added) = planned.ok_or("holds no plan to check; make one with `relnet solve INPUT --out plan.ron`")?;
+    let rows = solved.index(TableId::Links);
+    let of_link = |name| rows.get(name).and_then(|&row| added.get(row)).copied().unwrap_or(0.0);
+    Ok(document.scenario().links.iter().map(|link| of_link(&link.name)).collect())
+}
+
+pub fn info(input: &Input, settings: &Overrides<true>, console: &mut Console) -> Result<Exit, Refusal> {
+    let opened = input::load(input, settings, console)?;
+    if let Err(Refusal(errors)) = input::review(&opened, console) {
+        console.complain(errors);
+    }
+    let (document, scenario) = (&opened.document, opened.document.scenario());
+    console.warn(input::offers(scenario));
+    let failures = scenario.states().map(|states| states.len() - 1);
+    let failures = failures.map_err(|fault| console.complain([fault])).ok();
+    let mut object = json!({"title": scenario.settings.title, "model": scenario.settings.model});
+    TableId::ALL.iter().for_each(|&table| object[table.spec().name] = scenario.table(table).len().into());
+    object["failures"] = failures.into();
+    object["volume"] = scenario.total_volume().into();
+    object["variants"] = json!(document.variants.iter().map(|variant| &variant.name).collect::<Vec<_>>());
+    object["runs"] = document.runs.len().into();
+    Ok(console.answer(&summary::of_document(document, failures), object, Exit::Done))
+}
+
+pub fn convert(
+    input: &Input,
+    path: PathBuf,
+    settings: &Overrides<true>,
+    view: &View,
+    console: &mut Console,
+) -> Result<Exit, Refusal> {
+    let (opened, paths) = (input::load(input, settings, console)?, [path]);
+    input::review(&opened, console)?;
+    output::check_paths(&paths, &input.path, &opened)?;
+    let (document, written) = (&opened.document, paths[0].display().to_string());
+    let run = document.latest_run().filter(|run| asks_the_same(&run.scenario, document.scenario()));
+    if !output::is_scenario_file(&paths[0]) {
+        if run.is_none() && document.latest_run().is_some() {
+            console.warn([format!("{written}: the saved plan is left out, as the scenario has changed since")]);
+        }
+        if document.variants.len() > 1 {
+            let name = &document.variants[document.current].name;
+            console.warn([format!("{written}: holds the variant \"{name}\" alone; --variant picks another")]);
+        }
+    }
+    output::write_all(
+        &paths,
+        &Results { opened: &opened, plan: run.map(|run| &*run.plan), survey: None },
+        view,
+        console,
+    );
+    if console.has_errors() {
+        return Err(Refusal(Vec::new()));
+    }
+    Ok(console.answer(&format!("Wrote {written}.\n"), json!({"written": written}), Exit::Done))
+}
+
+/// Whether a plan for one scenario is a plan for the other: a new title or background changes nothing.
+fn asks_the_same(solved: &Scenario, now: &Scenario) -> bool {
+    use crate::scenario::{Record, Settings};
+    let mut described = Scenario { background: now.background.clone(), ..solved.clone() };
+    let columns =
+        Settings::COLUMNS.iter().enumerate().filter(|(_, column)| Settings::DESCRIPTIVE.contains(&column.name));
+    columns.for_each(|(position, _)| described.settings.set(position, now.settings.get(position)));
+    described == *now
+}
+
+/// Opening a file checks every plan in it.
+pub fn verify(path: &Path, console: &mut Console) -> Result<Exit, Refusal> {
+    let opened = formats::open(path)?;
+    if !opened.errors.is_empty() {
+        return Err(Refusal(opened.errors));
+    }
+    let document = &opened.document;
+    let Some(latest) = document.latest_run().or(document.runs.last()) else {
+        return Err(
+            Error::at(path.display(), "holds no plan; make one with `relnet solve INPUT --out plan.ron`").into()
+        );
+    };
+    console.warn(opened.warnings.iter().filter(|warning| !warning.contains(formats::FAILS_THE_CHECK)).cloned());
+    let runs = || document.runs.iter().zip(&opened.run_faults);
+    for (run, faults) in runs() {
+        console.complain(faults.iter().map(|fault| format!("{}, run \"{}\": {fault}", path.display(), run.label)));
+    }
+    if document.latest_run().is_some() && !asks_the_same(&latest.scenario, document.scenario()) {
+        console.warn([format!(
+            "{}: the scenario has changed since its latest plan, which was checked as it was solved",
+            path.display()
+        )]);
+    }
+    let verified = latest.plan.verified && opened.run_faults.iter().all(Vec::is_empty);
+    let verdict = |(run, faults): (&Run, &Vec<String>)| match run.plan.objective {
+        _ if !faults.is_empty() => format!("{}: fails the independent check.\n", run.label),
+        Some(cost) => {
+            format!("{}: verified, at a cost of {}.\n", run.label, summary::money(cost, &run.scenario.settings))
+        }
+        None if run.plan.status == Status::Infeasible => format!("{}: has no plan, as none was possible.\n", run.label),
+        None => format!("{}: has no plan, as it was stopped before one was found.\n", run.label),
+    };
+    let entry = |(run, faults): (&Run, &Vec<String>)| json!({"label": run.label, "verified": run.plan.verified, "objective": run.plan.objective, "faults": faults});
+    let object = json!({
+        "verified": verified,
+        "status": latest.plan.status,
+        "objective": latest.plan.objective,
+        "bound": latest.plan.bound,
+        "runs": runs().map(entry).collect::<Vec<_>>(),
+    });
+    Ok(console.answer(
+        &runs().map(verdict).collect::<String>(),
+        object,
+        if verified { Exit::Done } else { Exit::NoPlan },
+    ))
+}

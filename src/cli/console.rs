@@ -1,0 +1,79 @@
+//! Standard output for the answer, and standard error for warnings and errors. A closed pipe is no reason to fail.
+
+use super::Exit;
+use crate::formats::{self, Detail, Outcome};
+use crate::scenario::Scenario;
+use serde_json::{Value as Json, json};
+use std::io::{self, Write};
+
+pub struct Console {
+    json: bool,
+    warnings: Vec<String>,
+    errors: Vec<String>,
+}
+
+impl Console {
+    pub fn new(json: bool) -> Self {
+        Self { json, warnings: Vec::new(), errors: Vec::new() }
+    }
+
+    pub fn warn(&mut self, warnings: impl IntoIterator<Item = String>) {
+        self.warnings.extend(warnings.into_iter().inspect(|warning| tell("warning", warning)));
+    }
+
+    pub fn complain(&mut self, errors: impl IntoIterator<Item = String>) {
+        self.errors.extend(errors.into_iter().inspect(|error| tell("error", error)));
+    }
+
+    pub fn has_errors(&self) -> bool {
+        !self.errors.is_empty()
+    }
+
+    /// A command that has reported an error is never simply done.
+    fn exit(&self, exit: Exit) -> Exit {
+        if exit == Exit::Done && self.has_errors() { Exit::BadInput } else { exit }
+    }
+
+    /// Prints the text for people, or the object with the warnings and errors added.
+    pub fn answer(&self, text: &str, mut object: Json, exit: Exit) -> Exit {
+        (object["warnings"], object["errors"]) = (json!(self.warnings), json!(self.errors));
+        let shown = if self.json { format!("{object:#}\n") } else { printable(text) };
+        io::stdout().write_all(shown.as_bytes()).ok();
+        self.exit(exit)
+    }
+
+    pub fn answer_with_result(&self, text: &str, scenario: &Scenario, outcome: Outcome, exit: Exit) -> Exit {
+        if !self.json {
+            return self.answer(text, json!({}), exit);
+        }
+        let (mut out, detail) =
+            (io::BufWriter::new(io::stdout()), Detail::Summary { warnings: &self.warnings, errors: &self.errors });
+        formats::write_json(&mut out, scenario, outcome, detail).and_then(|()| out.flush()).ok();
+        self.exit(exit)
+    }
+
+    pub fn refuse(mut self, errors: Vec<String>, exit: Exit) -> Exit {
+        self.complain(errors);
+        self.answer("", json!({}), exit)
+    }
+
+    /// Also prints the help and the version, which clap reports as errors.
+    pub fn explain_usage(mut self, usage: &clap::Error) -> Exit {
+        usage.print().ok();
+        if !usage.use_stderr() {
+            return Exit::Done;
+        }
+        let text = usage.to_string();
+        self.errors.extend(text.trim_start_matches("error: ").split("\n\n").next().map(String::from));
+        self.answer("", json!({}), Exit::BadUsage)
+    }
+}
+
+fn tell(kind: &str, message: &str) {
+    writeln!(io::stderr(), "{kind}: {}", printable(message)).ok();
+}
+
+/// A name from a file must not be able to steer the terminal.
+fn printable(text: &str) -> String {
+    text.chars().map(|letter| if letter.is_control() && letter != '\n' { ' ' } else { letter }).collect()
+}

@@ -1,0 +1,55 @@
+//! The input as a command sees it: read, with the options applied, and reviewed.
+
+use super::arguments::{Input, Overrides};
+use super::{Console, Refusal};
+use crate::editing::{History, generate};
+use crate::formats::{self, Opened};
+use crate::scenario::Scenario;
+
+/// Options override the file's settings before anything is validated.
+pub fn load<const ALL: bool>(
+    input: &Input,
+    settings: &Overrides<ALL>,
+    console: &mut Console,
+) -> Result<Opened, Refusal> {
+    let mut opened = formats::open_with(&input.path, &input.options())?;
+    let scenario = opened.document.scenario_mut();
+    settings.apply(&mut scenario.settings);
+    let model = scenario.settings.model.word();
+    console.warn(settings.idle(&scenario.settings).map(|flag| format!("--{flag} has no effect on the {model} model")));
+    fill(input, scenario, console).map_err(|fault| Refusal(vec![format!("{}: {fault}", input.path.display())]))?;
+    Ok(opened)
+}
+
+fn fill(input: &Input, scenario: &mut Scenario, console: &mut Console) -> Result<(), String> {
+    let mut history = History::default();
+    if let Some(price) = input.fill_costs {
+        history.apply(scenario, "Fill costs", generate::costs_from_length(scenario, price, true)?, None)?;
+    }
+    match input.fill_demands {
+        Some(volume) if scenario.demands.is_empty() => {
+            let recipe = generate::DemandRecipe { volume, ..Default::default() };
+            history.apply(scenario, "Fill demands", generate::demands(scenario, &recipe)?, None)?;
+        }
+        Some(_) => console.warn(["--fill-demands has no effect, as the input has demands".into()]),
+        None => {}
+    }
+    Ok(())
+}
+
+/// Prints every warning, and refuses with every error.
+pub fn review(opened: &Opened, console: &mut Console) -> Result<(), Refusal> {
+    let problems = opened.problems();
+    console.warn(problems.warnings());
+    Some(problems.errors()).filter(|errors| !errors.is_empty()).map_or(Ok(()), |errors| Err(Refusal(errors)))
+}
+
+/// What a bare network lacks, and the options that supply it.
+pub fn offers(scenario: &Scenario) -> impl Iterator<Item = String> {
+    let has_links = !scenario.links.is_empty();
+    let is_priced = !scenario.modules.is_empty() || scenario.links.iter().any(|link| link.capacity_cost.is_some());
+    let costs = "no link has a capacity_cost, so none can grow; --fill-costs PRICE sets them from the lengths";
+    let demands = "there are no demands; --fill-demands VOLUME makes gravity demands";
+    let offers = [(has_links && !is_priced, costs), (has_links && scenario.demands.is_empty(), demands)];
+    offers.into_iter().filter(|offer| offer.0).map(|offer| offer.1.into())
+}

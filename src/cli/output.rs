@@ -1,0 +1,59 @@
+//! The files that a command writes.
+
+use super::arguments::View;
+use super::{Console, Refusal};
+use crate::export::{self, Request};
+use crate::formats::{self, Error, Opened, unwritable};
+use crate::plan::{Plan, Survey};
+use std::path::{Path, PathBuf};
+
+pub fn is_scenario_file(path: &Path) -> bool {
+    export::format_of(path).is_ok_and(|format| format.is_some_and(|format| format.ending == "ron"))
+}
+
+/// Finds what it can before a long solve rather than after it.
+pub fn check_paths(paths: &[PathBuf], input: &Path, opened: &Opened) -> Result<(), Refusal> {
+    for path in paths {
+        let is_input = path.canonicalize().is_ok_and(|path| input.canonicalize().is_ok_and(|input| input == path));
+        if is_input && !(opened.is_own_format && is_scenario_file(path)) {
+            return Err(unwritable(
+                path,
+                "it is the input, and would lose what Relnet does not read; choose another name",
+            )
+            .into());
+        }
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+        if export::format_of(path)?.is_some() && folder.is_some_and(|folder| !folder.is_dir()) {
+            return Err(unwritable(path, "its folder does not exist").into());
+        }
+    }
+    Ok(())
+}
+
+/// What a command has to write.
+pub struct Results<'a> {
+    pub opened: &'a Opened,
+    pub plan: Option<&'a Plan>,
+    pub survey: Option<&'a Survey>,
+}
+
+/// A file that fails does not keep the others from being written.
+pub fn write_all(paths: &[PathBuf], results: &Results, view: &View, console: &mut Console) {
+    for path in paths {
+        match write(path, results, view) {
+            Ok(warnings) => console.warn(warnings),
+            Err(error) => console.complain([error.to_string()]),
+        }
+    }
+}
+
+fn write(path: &Path, &Results { opened, plan, survey }: &Results, view: &View) -> Result<Vec<String>, Error> {
+    let document = &opened.document;
+    if is_scenario_file(path) {
+        formats::save(path, document)?;
+        return Ok(Vec::from_iter(
+            survey.map(|_| format!("{}: holds plans, but not the figures of a check", path.display())),
+        ));
+    }
+    export::write(path, &Request { plan, survey, table: view.table.as_deref(), ..Request::new(document.scenario()) })
+}

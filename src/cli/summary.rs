@@ -1,0 +1,147 @@
+//! Answers in words, for people.
+
+use crate::plan::{CutOff, Document, Plan, ResultTable, Status, Survey};
+use crate::report::{
+    format_count, format_fixed, format_number, format_percent, format_quantity, format_value, shorten,
+};
+use crate::scenario::{Scenario, Settings, TableId, Unit, Value, title_of};
+
+/// More rows than this belong in a file.
+const MOST_ROWS: usize = 15;
+const MOST_COLUMNS: usize = 8;
+const CELL_LETTERS: usize = 28;
+
+pub fn money(amount: f64, settings: &Settings) -> String {
+    format_quantity(amount, Unit::Money, settings)
+}
+
+pub fn of_plan(scenario: &Scenario, plan: &Plan) -> String {
+    let settings = &scenario.settings;
+    let mut text = match (plan.status, plan.objective) {
+        (Status::Infeasible, _) => "No plan is possible.".into(),
+        (_, None) => "Stopped before any plan was found.".into(),
+        (Status::Optimal, Some(cost)) => format!("The optimal plan costs {}.", money(cost, settings)),
+        (Status::Stopped, Some(cost)) => format!("Stopped early. The best plan found costs {}.", money(cost, settings)),
+    };
+    text += &plan.reason.as_ref().map_or("\n\n".into(), |reason| format!("\n{reason}\n\n"));
+    let mut facts = Vec::new();
+    if plan.costs.len() > 1 {
+        facts.extend(plan.costs.iter().map(|(name, &cost)| (title_of(name), money(cost, settings))));
+    }
+    facts.extend(plan.bound.map(|bound| ("Proven bound".into(), money(bound, settings))));
+    facts.extend(plan.gap().map(|gap| ("Gap".into(), format_percent(if gap < 1e-9 { 0.0 } else { gap }))));
+    facts.extend(
+        plan.objective.map(|_| ("Independent check".into(), if plan.verified { "passed" } else { "FAILED" }.into())),
+    );
+    facts.extend(
+        plan.figures
+            .iter()
+            .map(|figure| (title_of(&figure.name), format_quantity(figure.value, figure.unit, settings))),
+    );
+    facts.push(("Time".into(), format!("{} s", format_fixed(plan.seconds, 2))));
+    text += &listed(&facts);
+    if let Some(links) = plan.findings.table("links").filter(|_| plan.objective.is_some()) {
+        text += &largest("Links that grow", links, &["cost", "added"], "added", settings);
+    }
+    text + &cut_off(&plan.cut_off)
+}
+
+pub fn of_survey(scenario: &Scenario, survey: &Survey, on_plan: bool) -> String {
+    let settings = &scenario.settings;
+    let network = if on_plan { "With the plan's capacity, the network" } else { "As it stands, the network" };
+    let mut text = match &survey.worst_state {
+        Some(state) => {
+            let [lost, all] = [survey.worst_lost, scenario.total_volume()]
+                .map(|volume| format_quantity(volume, Unit::Volume, settings));
+            format!("{network} loses up to {lost} of {all}, in the state \"{state}\".\n")
+        }
+        None => format!("{network} carries all its traffic in every state that was tried.\n"),
+    };
+    if let Some(share) = survey.untried_probability {
+        text += &format!(
+            "The estimate of availability leaves out states with a probability of {}.\n",
+            format_percent(share)
+        );
+    }
+    for (title, key) in [("States that lose traffic", "lost"), ("Busiest links", "worst_utilisation")] {
+        let table = survey.findings.tables.iter().find(|table| table.column(key).is_some());
+        text.extend(table.map(|table| largest(title, table, &[key], key, settings)));
+    }
+    text + &cut_off(&survey.cut_off)
+}
+
+pub fn of_document(document: &Document, failures: Option<usize>) -> String {
+    let (scenario, settings) = (document.scenario(), &document.scenario().settings);
+    let mut facts = vec![("Model".into(), settings.model.word().into())];
+    for &table in TableId::ALL {
+        let count = if table == TableId::Failures { failures } else { Some(scenario.table(table).len()) };
+        let count = count.filter(|&count| count > 0 || table <= TableId::Failures);
+        facts.extend(count.map(|count| (title_of(table.spec().name), format_number(count as f64))));
+    }
+    facts.push(("Total volume".into(), format_quantity(scenario.total_volume(), Unit::Volume, settings)));
+    if document.variants.len() > 1 {
+        let names: Vec<&str> = document.variants.iter().map(|variant| &*variant.name).collect();
+        facts.push(("Variants".into(), format!("{} (in use: {})", names.join(", "), names[document.current])));
+    }
+    facts.extend((!document.runs.is_empty()).then(|| ("Saved runs".into(), document.runs.len().to_string())));
+    if settings.title.is_empty() { listed(&facts) } else { format!("{}\n{}", settings.title, listed(&facts)) }
+}
+
+fn listed(facts: &[(String, String)]) -> String {
+    let width = facts.iter().map(|fact| fact.0.chars().count()).max().unwrap_or(0);
+    facts.iter().map(|(name, value)| format!("  {name:width$}  {value}\n")).collect()
+}
+
+/// The rows with something in the column `filled`, the largest first by the first of `orders` that the table has.
+fn largest(title: &str, table: &ResultTable, orders: &[&str], filled: &str, settings: &Settings) -> String {
+    let (Some(filled), Some(order)) = (table.column(filled), orders.iter().find_map(|name| table.column(name))) else {
+        return String::new();
+    };
+    let number = |row: &[Value], column: usize| row[column].number().unwrap_or(0.0);
+    let mut rows: Vec<&Vec<Value>> = table.rows.iter().filter(|row| number(row, filled) > 0.0).collect();
+    rows.sort_by(|one, other| number(other, order).total_cmp(&number(one, order)));
+    if rows.is_empty() {
+        return String::new();
+    }
+    let mut lines = vec![String::new(); rows.len().min(MOST_ROWS) + 2];
+    for (position, column) in table.columns.iter().enumerate().take(MOST_COLUMNS) {
+        let values = rows.iter().take(MOST_ROWS).map(|row| format_value(&row[position], column.unit));
+        let cells = [title_of(&column.name), column.unit.label(settings)].into_iter().chain(values);
+        let cells: Vec<String> = cells.map(|cell| shorten(&cell, CELL_LETTERS).into()).collect();
+        let width = cells.iter().map(|cell| cell.chars().count()).max().unwrap_or(0);
+        for (line, cell) in lines.iter_mut().zip(cells) {
+            *line += &if column.unit == Unit::None { format!("  {cell:width$}") } else { format!("  {cell:>width$}") };
+        }
+    }
+    let lines: String = lines
+        .iter()
+        .map(|line| line.trim_end())
+        .filter(|line| !line.is_empty())
+        .flat_map(|line| [line, "\n"])
+        .collect();
+    format!("\n{title}: {} of {}\n{lines}{}", rows.len(), table.rows.len(), rest(rows.len()))
+}
+
+fn cut_off(cut_off: &[CutOff]) -> String {
+    if cut_off.is_empty() {
+        return String::new();
+    }
+    let line = |cut: &CutOff| match cut.links.join(", ") {
+        links if links.is_empty() => format!("  {} in \"{}\"\n", cut.demand, cut.state),
+        links => format!("  {} in \"{}\", by the loss of {links}\n", cut.demand, cut.state),
+    };
+    let lines: String = cut_off.iter().take(MOST_ROWS).map(line).collect();
+    format!(
+        "\nCut off, so that no capacity can help: {}\n{lines}{}",
+        format_count(cut_off.len(), "case"),
+        rest(cut_off.len())
+    )
+}
+
+fn rest(count: usize) -> String {
+    if count > MOST_ROWS {
+        format!("  and {} more; --out plan.xlsx lists all\n", count - MOST_ROWS)
+    } else {
+        String::new()
+    }
+}

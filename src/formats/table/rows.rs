@@ -126,7 +126,7 @@ impl<'a> RowReader<'a> {
         };
         let columns = self.mapping.table.spec().columns.iter().enumerate();
         let absent = columns.filter(|(position, _)| !self.mapping.roles.contains(&Role::Column(*position)));
-        absent.map(|(_, column)| column.name).filter(close).last()
+        absent.map(|(_, column)| column.name).rfind(close)
     }
 
     fn read_list(&mut self, keep: &mut dyn FnMut(Row)) {

@@ -2,3 +2,9 @@
 
 pub mod connectivity;
 pub mod routes;
+
+mod digraph;
+mod shortest;
+
+pub use digraph::Digraph;
+pub use shortest::ShortestPaths;

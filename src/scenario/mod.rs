@@ -6,6 +6,8 @@ mod problem;
 mod record;
 mod settings;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod validate;
 mod value;
 
@@ -13,7 +15,7 @@ pub use column::{Column, Kind, LARGEST_NUMBER, Range, Unit, UsedBy, title_of};
 pub use failure::{Effect, Failure, NORMAL_STATE, Pattern, Patterns, Target};
 pub use problem::{Place, Problem, Severity, has_errors};
 pub use record::{Notes, Record, Row, Table, TableSpec};
-pub use settings::{Method, Model, Routes, Settings};
+pub use settings::{DirectSolver, Method, Model, Routes, Settings};
 pub use tables::*;
 pub use value::{Name, Value, parse_flag, plain_number};
 

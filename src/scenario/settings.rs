@@ -25,6 +25,15 @@ choice! {
     }
 }
 
+choice! {
+    DirectSolver {
+        Auto = "auto", "Chosen by the model's size";
+        Simplex = "simplex", "The dual simplex method";
+        Interior = "interior", "An interior-point method, then a step to a corner";
+        InteriorOnly = "interior-only", "An interior-point method alone, which splits demands over many routes";
+    }
+}
+
 record! {
     Settings {
         title: Name => Kind::Text, "The scenario's name in the window and in reports.";
@@ -37,6 +46,7 @@ record! {
         routing: Routes => Kind::Choice(Routes::CHOICES), "The routes that demands may take.";
         modular: bool => Kind::Flag, "Buy capacity in whole modules from each link's list.", only(&[Model::Capacity]);
         method: Method => Kind::Choice(Method::CHOICES), "How to solve it.";
+        direct_solver: DirectSolver => Kind::Choice(DirectSolver::CHOICES), "How the method direct solves its linear programs.";
         gap: Option<f64> => Kind::SHARE, "Stop once the plan is proven this close to the best. By default 0.000001, or 0.0001 with whole modules.";
         time_limit: Option<f64> => Kind::AMOUNT, "Stop after this long and keep the best plan.", unit(Unit::Seconds);
         threads: Option<f64> => Kind::whole(1.0, 1024.0), "How many processor cores to use. By default all.";

@@ -1,0 +1,290 @@
+//! The one safe wrapper over HiGHS, and the only place where `unsafe` is allowed.
+#![allow(unsafe_code)]
+
+use super::{Constraint, Program, Stop};
+use highs_sys as sys;
+use std::ffi::{CStr, c_char, c_int, c_void};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::ptr::{NonNull, null, null_mut};
+use sys::HighsInt;
+
+const SIMPLEX_INTERRUPT: c_int = 1;
+const INTERIOR_INTERRUPT: c_int = 2;
+const IMPROVING_SOLUTION: c_int = 4;
+const SEARCH_INTERRUPT: c_int = 6;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    Optimal,
+    Infeasible,
+    /// Stopped, or at one of its limits.
+    Interrupted,
+}
+
+/// The solver gave up, which the numbers in a model can make it do.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("the general solver failed: {0}")]
+pub struct SolverError(String);
+
+/// News from a search for whole numbers.
+pub enum SearchNews<'a> {
+    Solution(&'a [f64]),
+    Bound(f64),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Solution {
+    pub values: Vec<f64>,
+    /// How the objective moves with each row's limit: positive where the lower one binds.
+    pub row_prices: Vec<f64>,
+}
+
+pub enum Setting<'a> {
+    Whole(i32),
+    Number(f64),
+    Word(&'a CStr),
+}
+
+/// A program held in HiGHS, which keeps its basis between changes. No program may be unbounded.
+pub struct Highs {
+    handle: NonNull<c_void>,
+}
+
+// SAFETY: the handle is owned by this value alone, and HiGHS ties no instance to the thread that made it.
+unsafe impl Send for Highs {}
+
+impl Drop for Highs {
+    fn drop(&mut self) {
+        // SAFETY: the handle came from `Highs_create` and is not used again.
+        unsafe { sys::Highs_destroy(self.raw()) }
+    }
+}
+
+/// Rows in the compressed form that HiGHS takes.
+#[derive(Default)]
+struct PackedRows {
+    lower: Vec<f64>,
+    upper: Vec<f64>,
+    starts: Vec<HighsInt>,
+    variables: Vec<HighsInt>,
+    coefficients: Vec<f64>,
+}
+
+impl PackedRows {
+    fn new(rows: &[Constraint]) -> Result<Self, SolverError> {
+        let mut packed = Self::default();
+        for row in rows {
+            packed.lower.push(row.lower);
+            packed.upper.push(row.upper);
+            packed.starts.push(count(packed.variables.len())?);
+            for &(variable, coefficient) in &row.terms {
+                packed.variables.push(count(variable)?);
+                packed.coefficients.push(coefficient);
+            }
+        }
+        Ok(packed)
+    }
+}
+
+fn count(number: usize) -> Result<HighsInt, SolverError> {
+    HighsInt::try_from(number).map_err(|_| SolverError("the model is too large".into()))
+}
+
+fn checked(status: HighsInt, doing: &str) -> Result<(), SolverError> {
+    if status == sys::STATUS_ERROR { Err(SolverError(format!("it could not {doing}"))) } else { Ok(()) }
+}
+
+impl Highs {
+    pub fn new(program: &Program) -> Result<Self, SolverError> {
+        // SAFETY: takes no arguments.
+        let handle = NonNull::new(unsafe { sys::Highs_create() }).ok_or_else(|| SolverError("out of memory".into()))?;
+        let mut highs = Self { handle };
+        // SAFETY: the handle is live and the name ends in a zero byte.
+        unsafe { sys::Highs_setBoolOptionValue(highs.raw(), c"output_flag".as_ptr(), 0) };
+        // Each calling thread gets a scheduler of its own, which must not be asked for two sizes.
+        highs.set(c"threads", Setting::Whole(1));
+
+        let variables = &program.variables;
+        let costs: Vec<f64> = variables.iter().map(|variable| variable.cost).collect();
+        let lower: Vec<f64> = variables.iter().map(|variable| variable.lower).collect();
+        let upper: Vec<f64> = variables.iter().map(|variable| variable.upper).collect();
+        let whole: Vec<HighsInt> = variables.iter().map(|variable| variable.whole.into()).collect();
+        let rows = PackedRows::new(&program.rows)?;
+        // SAFETY: every array is as long as the count that goes with it, and HiGHS copies them.
+        let status = unsafe {
+            sys::Highs_passMip(
+                highs.raw(),
+                count(variables.len())?,
+                count(rows.starts.len())?,
+                count(rows.variables.len())?,
+                sys::MATRIX_FORMAT_ROW_WISE,
+                sys::OBJECTIVE_SENSE_MINIMIZE,
+                program.offset,
+                costs.as_ptr(),
+                lower.as_ptr(),
+                upper.as_ptr(),
+                rows.lower.as_ptr(),
+                rows.upper.as_ptr(),
+                rows.starts.as_ptr(),
+                rows.variables.as_ptr(),
+                rows.coefficients.as_ptr(),
+                if whole.contains(&1) { whole.as_ptr() } else { null() },
+            )
+        };
+        checked(status, "take the model, whose numbers may be too far apart").map(|()| highs)
+    }
+
+    fn raw(&self) -> *mut c_void {
+        self.handle.as_ptr()
+    }
+
+    pub fn set(&mut self, name: &CStr, value: Setting<'_>) {
+        // SAFETY: the handle is live and both strings end in a zero byte.
+        let status = unsafe {
+            match value {
+                Setting::Whole(value) => sys::Highs_setIntOptionValue(self.raw(), name.as_ptr(), value),
+                Setting::Number(value) => sys::Highs_setDoubleOptionValue(self.raw(), name.as_ptr(), value),
+                Setting::Word(value) => sys::Highs_setStringOptionValue(self.raw(), name.as_ptr(), value.as_ptr()),
+            }
+        };
+        debug_assert_ne!(status, sys::STATUS_ERROR, "HiGHS refused the option {name:?}");
+    }
+
+    /// Asks for rows and prices that hold to nine digits, for programs whose numbers are scaled to suit.
+    pub fn tighten(&mut self) {
+        self.set(c"primal_feasibility_tolerance", Setting::Number(1e-9));
+        self.set(c"dual_feasibility_tolerance", Setting::Number(1e-9));
+        self.set(c"small_matrix_value", Setting::Number(1e-12));
+    }
+
+    /// The numbers of variables and of rows.
+    fn size(&self) -> (usize, usize) {
+        // SAFETY: the handle is live.
+        unsafe { (sys::Highs_getNumCol(self.raw()) as usize, sys::Highs_getNumRow(self.raw()) as usize) }
+    }
+
+    pub fn add_rows(&mut self, rows: &[Constraint]) -> Result<(), SolverError> {
+        let rows = PackedRows::new(rows)?;
+        // SAFETY: every array is as long as the count that goes with it, and HiGHS copies them.
+        let status = unsafe {
+            sys::Highs_addRows(
+                self.raw(),
+                count(rows.starts.len())?,
+                rows.lower.as_ptr(),
+                rows.upper.as_ptr(),
+                count(rows.variables.len())?,
+                rows.starts.as_ptr(),
+                rows.variables.as_ptr(),
+                rows.coefficients.as_ptr(),
+            )
+        };
+        checked(status, "add rows")
+    }
+
+    pub fn retain_rows(&mut self, keep: impl Fn(usize) -> bool) -> Result<(), SolverError> {
+        let mut doomed: Vec<HighsInt> = (0..self.size().1).map(|row| (!keep(row)).into()).collect();
+        // SAFETY: the mask has an entry for each row.
+        checked(unsafe { sys::Highs_deleteRowsByMask(self.raw(), doomed.as_mut_ptr()) }, "drop rows")
+    }
+
+    pub fn set_bounds(&mut self, variable: usize, lower: f64, upper: f64) -> Result<(), SolverError> {
+        // SAFETY: the handle is live, and HiGHS checks the position.
+        checked(unsafe { sys::Highs_changeColBounds(self.raw(), count(variable)?, lower, upper) }, "change a limit")
+    }
+
+    /// Gives a search for whole numbers a solution to beat.
+    pub fn suggest(&mut self, values: &[f64]) -> Result<(), SolverError> {
+        assert_eq!(values.len(), self.size().0);
+        // SAFETY: there is a value for each variable, and the other arrays may be null.
+        let status = unsafe { sys::Highs_setSolution(self.raw(), values.as_ptr(), null(), null(), null()) };
+        checked(status, "take a starting plan")
+    }
+
+    /// Solves a linear program. After numerical trouble it starts afresh once.
+    pub fn solve(&mut self, stop: &Stop) -> Result<Outcome, SolverError> {
+        self.search(stop, &mut |_| {}).or_else(|_| {
+            // SAFETY: the handle is live.
+            unsafe { sys::Highs_clearSolver(self.raw()) };
+            self.search(stop, &mut |_| {})
+        })
+    }
+
+    /// Solves a program with whole variables, and tells of each better solution and bound.
+    pub fn search(&mut self, stop: &Stop, listener: &mut dyn FnMut(SearchNews<'_>)) -> Result<Outcome, SolverError> {
+        let mut watch = Watch { stop, listener, panic: None };
+        // SAFETY: `watch` outlives the run, and the callback is taken off before it is dropped.
+        let model_status = unsafe {
+            sys::Highs_setCallback(self.raw(), Some(on_event), (&raw mut watch).cast());
+            for event in [SIMPLEX_INTERRUPT, INTERIOR_INTERRUPT, IMPROVING_SOLUTION, SEARCH_INTERRUPT] {
+                sys::Highs_startCallback(self.raw(), event);
+            }
+            sys::Highs_run(self.raw());
+            sys::Highs_setCallback(self.raw(), Some(on_event), null_mut());
+            sys::Highs_getModelStatus(self.raw())
+        };
+        if let Some(panic) = watch.panic {
+            std::panic::resume_unwind(panic);
+        }
+        match model_status {
+            sys::MODEL_STATUS_OPTIMAL | sys::MODEL_STATUS_MODEL_EMPTY => Ok(Outcome::Optimal),
+            sys::MODEL_STATUS_INFEASIBLE | sys::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => Ok(Outcome::Infeasible),
+            sys::MODEL_STATUS_REACHED_INTERRUPT
+            | sys::MODEL_STATUS_REACHED_TIME_LIMIT
+            | sys::MODEL_STATUS_REACHED_ITERATION_LIMIT
+            | sys::MODEL_STATUS_REACHED_SOLUTION_LIMIT => Ok(Outcome::Interrupted),
+            _ if stop.is_due() => Ok(Outcome::Interrupted),
+            other => Err(SolverError(format!("it ended in status {other}; the numbers may be too far apart"))),
+        }
+    }
+
+    pub fn solution(&self) -> Solution {
+        let (variables, rows) = self.size();
+        let mut solution = Solution { values: vec![0.0; variables], row_prices: vec![0.0; rows] };
+        let (values, prices) = (solution.values.as_mut_ptr(), solution.row_prices.as_mut_ptr());
+        // SAFETY: HiGHS writes at most one entry for each variable and row, and skips null arrays.
+        unsafe { sys::Highs_getSolution(self.raw(), values, null_mut(), null_mut(), prices) };
+        solution
+    }
+
+    /// The bound that the last search for whole numbers proved.
+    pub fn search_bound(&self) -> Option<f64> {
+        let mut bound = f64::NAN;
+        // SAFETY: the handle is live, the name ends in a zero byte, and one number is written.
+        let status = unsafe { sys::Highs_getDoubleInfoValue(self.raw(), c"mip_dual_bound".as_ptr(), &raw mut bound) };
+        (status == sys::STATUS_OK && bound.is_finite()).then_some(bound)
+    }
+}
+
+struct Watch<'a> {
+    stop: &'a Stop,
+    listener: &'a mut dyn FnMut(SearchNews<'_>),
+    /// A panic must not unwind through C++, so it waits here.
+    panic: Option<Box<dyn std::any::Any + Send>>,
+}
+
+unsafe extern "C" fn on_event(
+    event: c_int,
+    _message: *const c_char,
+    news: *const sys::HighsCallbackDataOut,
+    reply: *mut sys::HighsCallbackDataIn,
+    watch: *mut c_void,
+) {
+    // SAFETY: `watch` is null or the one that `search` lent; HiGHS runs on that thread and passes its own live data.
+    let (watch, news, reply) = unsafe { (watch.cast::<Watch<'_>>().as_mut(), news.as_ref(), reply.as_mut()) };
+    let (Some(watch), Some(news)) = (watch, news) else { return };
+    let told = match event {
+        IMPROVING_SOLUTION if !news.mip_solution.is_null() => {
+            // SAFETY: HiGHS gives the solution's length with it.
+            let values = unsafe { std::slice::from_raw_parts(news.mip_solution, news.mip_solution_size as usize) };
+            Some(SearchNews::Solution(values))
+        }
+        SEARCH_INTERRUPT if news.mip_dual_bound.is_finite() => Some(SearchNews::Bound(news.mip_dual_bound)),
+        _ => None,
+    };
+    if let Some(told) = told.filter(|_| watch.panic.is_none()) {
+        watch.panic = catch_unwind(AssertUnwindSafe(|| (watch.listener)(told))).err();
+    }
+    if let Some(reply) = reply.filter(|_| event != IMPROVING_SOLUTION) {
+        reply.user_interrupt = (watch.stop.is_due() || watch.panic.is_some()).into();
+    }
+}

@@ -10,7 +10,7 @@ pub use findings::{Chart, ChartKind, Findings, Overlay, ResultColumn, ResultTabl
 pub use routing::{Route, Routing, StateFlows};
 pub use verify::verify;
 
-use crate::scenario::Name;
+use crate::scenario::{Name, Unit};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
@@ -80,8 +80,14 @@ pub fn gap(objective: f64, bound: f64) -> f64 {
 pub struct Figure {
     pub name: String,
     pub value: f64,
-    pub unit: crate::scenario::Unit,
+    pub unit: Unit,
     pub help: String,
+}
+
+impl Figure {
+    pub fn new(name: &str, value: f64, unit: Unit, help: &str) -> Self {
+        Self { name: name.into(), value, unit, help: help.into() }
+    }
 }
 
 /// A demand that a state leaves without any allowed route.

@@ -1,0 +1,140 @@
+//! Checks that in each state the routes are real, deliver what is asked, and fit.
+
+use super::conditions::{Condition, Conditions, Step};
+use super::{Verdict, agree, at_most};
+use crate::plan::{Plan, Route};
+use crate::scenario::{Direction, Name};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Sums of flows carry rounding in step with the whole traffic; with the tolerance, this allows 10⁻¹⁰ of it.
+const SHARE_OF_TRAFFIC: f64 = 1e-3;
+
+/// What a state costs to run, weighted by its probability.
+#[derive(Clone, Copy)]
+pub struct Running {
+    pub flow: f64,
+    pub penalties: f64,
+}
+
+pub struct Audit<'a> {
+    conditions: &'a Conditions<'a>,
+    plan: &'a Plan,
+    added: &'a [f64],
+    routes: Vec<(usize, Vec<Step>)>,
+    /// The demands that the plan calls cut off, by state.
+    excused: FxHashMap<&'a Name, FxHashSet<&'a Name>>,
+}
+
+impl<'a> Audit<'a> {
+    pub fn new(conditions: &'a Conditions<'a>, plan: &'a Plan, added: &'a [f64]) -> Verdict<Self> {
+        let routing = &plan.findings.routing;
+        if routing.states.len() != conditions.len() {
+            return Err(format!(
+                "it routes {} states, but the scenario has {}",
+                routing.states.len(),
+                conditions.len()
+            ));
+        }
+        let follow = |(position, route): (usize, &Route)| {
+            let demand = route.demand as usize;
+            let steps = conditions.walk(demand, route.links.iter().map(|&link| link as usize));
+            let steps = steps.ok_or_else(|| format!("route {} does not join the ends of its demand", position + 1))?;
+            match conditions.listed.as_ref().is_none_or(|listed| listed[demand].contains(&steps)) {
+                true => Ok((demand, steps)),
+                false => {
+                    Err(format!("\"{}\" takes a route that is not listed", conditions.scenario.demands[demand].name))
+                }
+            }
+        };
+        let routes = routing.routes.iter().enumerate().map(follow).collect::<Verdict<_>>()?;
+        let mut excused: FxHashMap<_, FxHashSet<_>> =
+            (0..conditions.len()).map(|state| (conditions.name(state), FxHashSet::default())).collect();
+        for cut in &plan.cut_off {
+            let demands = excused
+                .get_mut(&cut.state)
+                .ok_or_else(|| format!("there is no state \"{}\" to cut off a demand", cut.state))?;
+            demands.insert(&cut.demand);
+        }
+        Ok(Self { conditions, plan, added, routes, excused })
+    }
+
+    pub fn state(&self, state: usize) -> Verdict<Running> {
+        let condition = self.conditions.condition(state);
+        self.audit(state, &condition).map_err(|fault| format!("in \"{}\", {fault}", condition.name))
+    }
+
+    fn audit(&self, state: usize, condition: &Condition<'_>) -> Verdict<Running> {
+        let (scenario, stated) = (self.conditions.scenario, &self.plan.findings.routing.states[state]);
+        if &stated.state != condition.name {
+            return Err(format!("the routes are those of \"{}\"", stated.state));
+        }
+        let mut delivered = vec![0.0; scenario.demands.len()];
+        let mut loads = vec![[0.0; 2]; scenario.links.len()];
+        for &(route, volume) in &stated.flows {
+            let (demand, steps) = self.routes.get(route as usize).ok_or("a flow names a route that is not there")?;
+            if !(0.0..f64::INFINITY).contains(&volume) {
+                return Err(format!("\"{}\" has a flow of {volume}", scenario.demands[*demand].name));
+            }
+            delivered[*demand] += volume;
+            for &(link, way) in steps {
+                if condition.shares[link][way] == 0.0 {
+                    return Err(format!(
+                        "\"{}\" uses \"{}\" where it is closed",
+                        scenario.demands[*demand].name, scenario.links[link].name
+                    ));
+                }
+                loads[link][way] += volume;
+            }
+        }
+        self.capacities(condition, &loads)?;
+        let flow: f64 = loads.iter().zip(&condition.flow_costs).map(|(load, cost)| (load[0] + load[1]) * cost).sum();
+        let penalties = self.deliveries(condition, &delivered)?;
+        Ok(Running { flow: condition.probability * flow, penalties: condition.probability * penalties })
+    }
+
+    fn capacities(&self, condition: &Condition<'_>, loads: &[[f64; 2]]) -> Verdict {
+        let traffic: f64 = condition.volumes.iter().flatten().sum();
+        for (row, link) in self.conditions.scenario.links.iter().enumerate() {
+            let ([forward, backward], shares) = (loads[row], condition.shares[row]);
+            let demands = match link.direction {
+                Direction::Shared => [(forward + backward, shares[0].max(shares[1])), (0.0, 0.0)],
+                Direction::Duplex | Direction::OneWay => [(forward, shares[0]), (backward, shares[1])],
+            };
+            for (load, share) in demands.into_iter().filter(|demand| demand.0 > 0.0) {
+                let capacity = share * (link.capacity + self.added[row]);
+                if !at_most(load, capacity, SHARE_OF_TRAFFIC * traffic) {
+                    return Err(format!("\"{}\" carries {load} but has room for {capacity}", link.name));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns the penalties for what goes unserved.
+    fn deliveries(&self, condition: &Condition<'_>, delivered: &[f64]) -> Verdict<f64> {
+        let (demands, excused) = (&self.conditions.scenario.demands, &self.excused[condition.name]);
+        let idle: Vec<usize> =
+            (0..demands.len()).filter(|&row| condition.volumes[row].is_some() && delivered[row] == 0.0).collect();
+        let mut cut_off = vec![false; demands.len()];
+        if !idle.is_empty() {
+            let distances = self.conditions.distances(condition, &idle, |_| 1.0);
+            idle.iter().zip(distances).for_each(|(&row, distance)| cut_off[row] = distance.is_none());
+        }
+        let mut penalties = 0.0;
+        for (row, demand) in demands.iter().enumerate() {
+            let (asked, penalty) = (condition.volumes[row].unwrap_or(0.0), self.conditions.penalty(row));
+            if cut_off[row] != (!excused.is_empty() && excused.contains(&demand.name)) {
+                let truth =
+                    if cut_off[row] { "is cut off but not listed as such" } else { "is listed as cut off but is not" };
+                return Err(format!("\"{}\" {truth}", demand.name));
+            }
+            let may_fall_short = cut_off[row] || penalty.is_some();
+            if !(agree(delivered[row], asked, 0.0) || may_fall_short && delivered[row] < asked) {
+                return Err(format!("\"{}\" gets {} of its {asked}", demand.name, delivered[row]));
+            }
+            let unserved = asked - delivered[row];
+            penalties += penalty.filter(|_| unserved > 1e-12 * asked).map_or(0.0, |penalty| penalty * unserved);
+        }
+        Ok(penalties)
+    }
+}

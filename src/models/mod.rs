@@ -1,8 +1,34 @@
 //! Scenario in, plan out. Knows nothing of files or of the window.
 
-use crate::optim::Stop;
-use crate::plan::{Findings, Plan, Run, Survey, TracePoint, WhatIf};
-use crate::scenario::{Failure, Problem, Scenario};
+mod capacity;
+mod flow;
+mod monitor;
+mod network;
+mod sizing;
+mod stochastic;
+mod survey;
+#[cfg(test)]
+mod testing;
+
+pub use survey::{survey, what_if};
+
+use crate::optim::{Program, SolverError, Stop};
+use crate::plan::{Findings, Plan, Run, TracePoint};
+use crate::scenario::{Model, Problem, Scenario, Severity};
+use monitor::Monitor;
+
+/// What a model offers. Both take a scenario without errors.
+struct Solver {
+    solve: fn(&Scenario, Option<&Run>, &mut Monitor<'_>) -> Result<Plan, Halt>,
+    whole: fn(&Scenario) -> Result<Program, Halt>,
+}
+
+fn solver(model: Model) -> Solver {
+    match model {
+        Model::Capacity => Solver { solve: capacity::solve, whole: capacity::whole },
+        Model::Stochastic => Solver { solve: stochastic::solve, whole: stochastic::whole },
+    }
+}
 
 /// News from a solve under way.
 pub enum Progress {
@@ -19,33 +45,73 @@ pub enum SolveError {
     Failed(String),
 }
 
+/// Why a step ended without its answer.
+#[derive(Debug)]
+enum Halt {
+    Stopped,
+    Failed(String),
+}
+
+impl From<SolverError> for Halt {
+    fn from(error: SolverError) -> Self {
+        Self::Failed(error.to_string())
+    }
+}
+
+impl From<Halt> for SolveError {
+    fn from(halt: Halt) -> Self {
+        match halt {
+            Halt::Stopped => Self::Failed("stopped before there was an answer".into()),
+            Halt::Failed(reason) => Self::Failed(reason),
+        }
+    }
+}
+
 /// Solves the model that the scenario's settings choose, and checks the plan.
 /// An earlier run on a similar scenario makes it quicker.
 pub fn solve(
-    _scenario: &Scenario,
-    _earlier: Option<&Run>,
-    _stop: &Stop,
-    _observer: &(dyn Fn(Progress) + Sync),
+    scenario: &Scenario,
+    earlier: Option<&Run>,
+    stop: &Stop,
+    observer: &(dyn Fn(Progress) + Sync),
 ) -> Result<Plan, SolveError> {
-    Err(SolveError::Failed("the solver is not built".into()))
+    let mut monitor = Monitor::new(&scenario.settings, stop, observer);
+    require_valid(scenario)?;
+    on_threads(scenario, || {
+        let mut plan = match (solver(scenario.settings.model).solve)(scenario, earlier, &mut monitor) {
+            Err(Halt::Stopped) => Plan::default(),
+            outcome => outcome?,
+        };
+        monitor.conclude(scenario, &mut plan);
+        Ok(plan)
+    })
 }
 
-/// What the network survives as it stands, or with capacity added to each link.
-pub fn survey(_scenario: &Scenario, _added: Option<&[f64]>, _stop: &Stop) -> Result<Survey, SolveError> {
-    Err(SolveError::Failed("the survey is not built".into()))
+/// The chosen model written out in full, as `direct` solves it but in the scenario's own units.
+pub fn whole_model(scenario: &Scenario) -> Result<Program, SolveError> {
+    require_valid(scenario)?;
+    Ok((solver(scenario.settings.model).whole)(scenario)?)
 }
 
-/// The traffic in one failure, on the network as it stands or with capacity added to each link.
-pub fn what_if(
-    _scenario: &Scenario,
-    _added: Option<&[f64]>,
-    _failure: &Failure,
-    _stop: &Stop,
-) -> Result<WhatIf, SolveError> {
-    Err(SolveError::Failed("the what-if is not built".into()))
+fn require_valid(scenario: &Scenario) -> Result<(), SolveError> {
+    let mut errors = scenario.validate();
+    errors.retain(|problem| problem.severity == Severity::Error);
+    if errors.is_empty() { Ok(()) } else { Err(SolveError::Invalid(errors)) }
 }
 
-/// The chosen model written out in full, as `direct` solves it.
-pub fn whole_model(_scenario: &Scenario) -> Result<crate::optim::Program, SolveError> {
-    Err(SolveError::Failed("the model is not built".into()))
+/// Runs work on as many threads as the settings allow, apart from those of any other solve.
+fn on_threads<T: Send>(
+    scenario: &Scenario,
+    work: impl FnOnce() -> Result<T, SolveError> + Send,
+) -> Result<T, SolveError> {
+    let threads = scenario.settings.threads.map_or(0, |threads| threads as usize);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(16 << 20).build();
+    pool.map_err(|error| SolveError::Failed(format!("cannot start the solver's threads: {error}")))?.install(work)
+}
+
+fn knob(name: &str, default: f64) -> f64 {
+    static KNOBS: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect()
+    });
+    KNOBS.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
 }

@@ -1,0 +1,60 @@
+//! The least new capacity that survives every listed failure.
+
+mod cut_sets;
+mod decomposition;
+mod earlier;
+mod master;
+mod modular;
+mod results;
+mod tester;
+#[cfg(test)]
+mod tests;
+
+use super::Halt;
+use super::monitor::Monitor;
+use super::network::Network;
+use super::sizing::direct::{self, Units, Whole};
+use super::sizing::{Best, Problem, keep_best};
+use crate::optim::{Program, Stop};
+use crate::plan::{Plan, Run};
+use crate::scenario::{Method, Scenario};
+use decomposition::Decomposition;
+
+fn problem<'a>(network: Network<'a>, stop: &Stop) -> Result<Problem<'a>, Halt> {
+    let states = network.failure_states(stop)?;
+    let penalties = vec![f64::INFINITY; network.demands.len()];
+    Ok(Problem::new(network, states, penalties))
+}
+
+pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
+    if scenario.settings.buys_modules() {
+        return modular::solve(scenario, earlier, monitor);
+    }
+    let problem = problem(Network::new(scenario), &monitor.stop)?;
+    let mut best = Best::default();
+    if scenario.settings.method == Method::Direct {
+        if let Some(infeasible) = direct::solve(&problem, &mut best, monitor)? {
+            return Ok(infeasible);
+        }
+    } else {
+        let mut flows = earlier::starting_flows(&problem, earlier, monitor)?;
+        if let Some(infeasible) = problem.fit_limits(&mut flows, monitor)? {
+            return Ok(infeasible);
+        }
+        let mut decomposition = Decomposition::new(&problem, flows, monitor)?;
+        keep_best(decomposition.run(earlier, monitor))?;
+        best = decomposition.finish();
+    }
+    let design = best.design.as_ref().ok_or(Halt::Stopped)?;
+    let valuation = problem.value(&best.proof);
+    let findings = results::explained(&problem, design, &valuation, problem.preview(&design.added));
+    Ok(problem.plan(&best, design, valuation.bound, &[("capacity", problem.network.cost_of(&design.added))], findings))
+}
+
+pub(super) fn whole(scenario: &Scenario) -> Result<Program, Halt> {
+    if scenario.settings.buys_modules() {
+        return modular::whole(scenario);
+    }
+    let stop = Stop::default();
+    Ok(Whole::new(&problem(Network::new(scenario), &stop)?, Units::OWN, &stop)?.program)
+}

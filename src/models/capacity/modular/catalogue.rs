@@ -1,0 +1,151 @@
+//! The modules on offer for each link, and the cheapest ways to make up a capacity from them.
+
+use crate::scenario::{Scenario, TableId};
+
+/// Mixes to try before settling for the best so far. Only many sizes at one unit price come near it.
+const MOST_TRIES: u32 = 20_000;
+/// Rounding may leave a need this share above a capacity that really meets it.
+const SLACK: f64 = 1e-11;
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Size {
+    pub capacity: f64,
+    pub price: f64,
+}
+
+pub struct Offer {
+    /// The lowest price for a unit first.
+    pub sizes: Vec<Size>,
+    pub set_up: f64,
+    pub limit: f64,
+}
+
+/// How many of each size go into a link.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mix {
+    pub counts: Vec<f64>,
+    pub capacity: f64,
+    /// With the set-up cost.
+    pub cost: f64,
+}
+
+/// An offer for each link.
+pub fn offers(scenario: &Scenario) -> Vec<Offer> {
+    let bare = |link: &crate::scenario::Link| Offer {
+        sizes: Vec::new(),
+        set_up: link.build_cost.unwrap_or(0.0),
+        limit: if link.capacity.is_finite() { link.max_added.unwrap_or(f64::INFINITY) } else { 0.0 },
+    };
+    let (mut offers, links): (Vec<Offer>, _) =
+        (scenario.links.iter().map(bare).collect(), scenario.index(TableId::Links));
+    for module in &scenario.modules {
+        let offer = &mut offers[links[&module.link]];
+        if offer.allows(module.capacity) {
+            offer.sizes.push(Size { capacity: module.capacity, price: module.cost });
+        }
+    }
+    for offer in &mut offers {
+        offer.sizes.sort_by(|a, b| a.unit_price().total_cmp(&b.unit_price()).then(b.capacity.total_cmp(&a.capacity)));
+        offer.sizes.dedup();
+    }
+    offers
+}
+
+impl Size {
+    pub fn unit_price(self) -> f64 {
+        self.price / self.capacity
+    }
+}
+
+impl Offer {
+    fn allows(&self, capacity: f64) -> bool {
+        capacity <= self.limit * (1.0 + SLACK)
+    }
+
+    pub fn mix(&self, counts: Vec<f64>) -> Mix {
+        let sum = |part: fn(&Size) -> f64| {
+            self.sizes.iter().zip(&counts).fold(0.0, |sum, (size, count)| sum + count * part(size))
+        };
+        let capacity = sum(|size| size.capacity);
+        Mix { capacity, cost: sum(|size| size.price) + if capacity > 0.0 { self.set_up } else { 0.0 }, counts }
+    }
+
+    /// The cheapest mix that gives at least `need` within the limit, and the largest of those.
+    pub fn cheapest(&self, need: f64) -> Option<Mix> {
+        let mut best: Option<Mix> = None;
+        let need = need * (1.0 - SLACK);
+        self.explore(&mut vec![0.0; self.sizes.len()], 0, need, &mut 0, &mut |mix, rest_price| {
+            let least_cost = mix.cost + (need - mix.capacity).max(0.0) * rest_price;
+            let better = best.as_ref().is_none_or(|best| (least_cost, -mix.capacity) < (best.cost, -best.capacity));
+            if better && mix.capacity >= need {
+                best = Some(mix);
+            }
+            better
+        });
+        best
+    }
+
+    /// No mix within the limit gives more than this, and as a rule one gives exactly this.
+    pub fn largest(&self) -> f64 {
+        if self.sizes.is_empty() || self.limit.is_infinite() {
+            return if self.sizes.is_empty() { 0.0 } else { self.limit };
+        }
+        let (mut largest, mut tries) = (0.0_f64, 0);
+        self.explore(&mut vec![0.0; self.sizes.len()], 0, self.limit, &mut tries, &mut |mix, _| {
+            largest = largest.max(mix.capacity);
+            largest < self.limit
+        });
+        if tries < MOST_TRIES { largest } else { self.limit }
+    }
+
+    /// Visits the mixes within the limit that add sizes from `first` on, up to the count that reaches `goal`.
+    /// The visitor gets each with the lowest unit price still to come, and says whether to build on it.
+    fn explore(
+        &self,
+        counts: &mut [f64],
+        first: usize,
+        goal: f64,
+        tries: &mut u32,
+        visit: &mut dyn FnMut(Mix, f64) -> bool,
+    ) {
+        let (mix, size) = (self.mix(counts.to_vec()), self.sizes.get(first));
+        let so_far = mix.capacity;
+        *tries += 1;
+        if !self.allows(so_far) || !visit(mix, size.map_or(0.0, |size| size.unit_price())) || so_far >= goal {
+            return;
+        }
+        let Some(size) = size else { return };
+        let most = ((goal - so_far) / size.capacity).ceil();
+        // Of the last size, fewer than this cannot be best. Of the others, a few hundred fewer is plenty to try.
+        let fewer = if first + 1 == self.sizes.len() { 1 } else { 500 };
+        for count in (0..=fewer).map(|fewer| most - f64::from(fewer)).take_while(|&count| count >= 0.0) {
+            if *tries < MOST_TRIES {
+                counts[first] = count;
+                self.explore(counts, first + 1, goal, tries, visit);
+            }
+        }
+        counts[first] = 0.0;
+        if most > 500.0 && fewer > 1 {
+            *tries = (*tries).max(MOST_TRIES - 1) + u32::from(first == 0);
+        }
+    }
+
+    /// The mixes worth having near a capacity, each larger and dearer than the one before.
+    pub fn ladder(&self, near: f64) -> Vec<Mix> {
+        let capacities = self.sizes.iter().map(|size| size.capacity);
+        let (smallest, largest) = (capacities.clone().fold(f64::INFINITY, f64::min), capacities.fold(0.0, f64::max));
+        let reach = (4.0 * largest).min(24.0 * smallest);
+        let next =
+            |mix: &Mix| self.cheapest(mix.capacity + 1e-6 * smallest).filter(|next| next.capacity > mix.capacity);
+        let rungs = std::iter::successors(self.cheapest((near - reach).max(0.0)), next);
+        let mut ladder: Vec<Mix> = Vec::new();
+        for mix in rungs.take(96) {
+            let is_last = mix.capacity > near + reach;
+            ladder.push(mix);
+            if is_last {
+                break;
+            }
+        }
+        ladder
+    }
+}

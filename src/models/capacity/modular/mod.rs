@@ -1,0 +1,189 @@
+//! Capacity in whole modules, with a set-up cost for each link that gets any.
+
+mod annealing;
+mod catalogue;
+mod judge;
+mod layout;
+mod search;
+
+use super::cut_sets::CutSets;
+use super::decomposition::Decomposition;
+use super::{earlier, results};
+use crate::models::Halt;
+use crate::models::flow::Flows;
+use crate::models::monitor::Monitor;
+use crate::models::network::Network;
+use crate::models::sizing::direct::{Units, Whole};
+use crate::models::sizing::{Best, Design, Problem, StatePrices, keep_best, links_findings, tidy};
+use crate::optim::{Constraint, Outcome, Program, SearchNews, Setting, Stop};
+use crate::plan::{Findings, Plan, ResultColumn, ResultTable, Run, Subject};
+use crate::scenario::{Method, Scenario, Unit};
+use catalogue::{Mix, Offer};
+use judge::Judge;
+use layout::Layout;
+use std::sync::Arc;
+
+/// Sets of nodes whose boundaries are rounded into cuts.
+const CUT_SETS: usize = 4000;
+
+/// A feasible choice of modules.
+struct Purchase {
+    mixes: Vec<Mix>,
+    flows: Vec<Arc<Flows>>,
+}
+
+impl Purchase {
+    fn cost(&self) -> f64 {
+        self.mixes.iter().map(|mix| mix.cost).sum()
+    }
+
+    fn added(&self) -> Vec<f64> {
+        self.mixes.iter().map(|mix| tidy(mix.capacity)).collect()
+    }
+
+    fn findings(&self, problem: &Problem<'_>) -> Findings {
+        links_findings(&problem.network, &self.added(), |link| self.mixes[link].cost)
+    }
+
+    /// True if it is the best so far.
+    fn offer(&self, problem: &Problem<'_>, monitor: &mut Monitor<'_>) -> bool {
+        monitor.offer_plan(self.cost(), || self.findings(problem))
+    }
+}
+
+/// The relaxation in which any part of a link's best-value module may be bought.
+fn relaxed<'a>(scenario: &'a Scenario, offers: &[Offer], stop: &Stop) -> Result<Problem<'a>, Halt> {
+    let mut network = Network::new(scenario);
+    for (link, offer) in network.links.iter_mut().zip(offers) {
+        (link.cost, link.most_added) = (offer.sizes.first().map_or(0.0, |size| size.unit_price()), offer.largest());
+    }
+    super::problem(network, stop)
+}
+
+pub fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
+    let offers = catalogue::offers(scenario);
+    let problem = relaxed(scenario, &offers, &monitor.stop)?;
+    let mut flows = earlier::starting_flows(&problem, earlier, monitor)?;
+    if let Some(infeasible) = problem.fit_limits(&mut flows, monitor)? {
+        return Ok(infeasible);
+    }
+    monitor.raise_bound(0.0);
+    let (purchase, relaxation) = match scenario.settings.method {
+        Method::Direct => (solve_whole(&problem, &offers, monitor)?, Best::default()),
+        Method::Auto => solve_by_cuts(&problem, &offers, flows, earlier, monitor)?,
+    };
+    let bound = monitor.bound();
+    Ok(purchase.map_or_else(
+        || Plan { bound, ..Plan::default() },
+        |purchase| plan(&problem, &offers, purchase, relaxation, bound),
+    ))
+}
+
+fn solve_by_cuts(
+    problem: &Problem<'_>,
+    offers: &[Offer],
+    flows: Vec<Arc<Flows>>,
+    earlier: Option<&Run>,
+    monitor: &mut Monitor<'_>,
+) -> Result<(Option<Purchase>, Best), Halt> {
+    let mut aside = monitor.aside(1e-4);
+    let mut decomposition = Decomposition::new(problem, flows, &mut aside)?;
+    keep_best(decomposition.run(earlier, &mut aside))?;
+    monitor.raise_bound(aside.bound().unwrap_or(0.0));
+    let cuts = decomposition.cuts();
+    let relaxation = decomposition.finish();
+    let Some(design) = &relaxation.design else { return Err(Halt::Stopped) };
+    let tester = super::tester::Tester::new(problem, design.flows.clone());
+    let cut_sets = CutSets::new(problem, if monitor.stop.is_due() { 0 } else { CUT_SETS });
+    let mut judge = Judge { problem, offers, tester, cut_sets, cuts, best: None };
+    judge.round_up(monitor);
+    keep_best(search::Search::new(&mut judge).run(&design.added, monitor))?;
+    Ok((judge.best, relaxation))
+}
+
+fn whole_program<'a>(
+    problem: &'a Problem<'a>,
+    offers: &'a [Offer],
+    units: Units,
+    stop: &Stop,
+) -> Result<(Whole<'a>, Layout<'a>), Halt> {
+    let mut whole = Whole::new(problem, units, stop)?;
+    let layout = Layout::new(problem, offers, units, &mut whole.program);
+    for link in 0..offers.len() {
+        whole.program.variables[link].cost = 0.0;
+        whole
+            .program
+            .row(Constraint::at_least(0.0, layout.terms(link, 1.0 / units.volume).chain([(link, -1.0)]).collect()));
+    }
+    Ok((whole, layout))
+}
+
+pub fn whole(scenario: &Scenario) -> Result<Program, Halt> {
+    let (offers, stop) = (catalogue::offers(scenario), Stop::default());
+    let problem = relaxed(scenario, &offers, &stop)?;
+    Ok(whole_program(&problem, &offers, Units::OWN, &stop)?.0.program)
+}
+
+fn solve_whole(problem: &Problem<'_>, offers: &[Offer], monitor: &mut Monitor<'_>) -> Result<Option<Purchase>, Halt> {
+    let (units, stop) = (Units::suiting(problem), monitor.stop.clone());
+    let (mut whole, layout) = whole_program(problem, offers, units, &stop)?;
+    let mut highs = whole.load()?;
+    highs.set(c"mip_rel_gap", Setting::Number(0.9 * monitor.target_gap));
+    highs.set(c"mip_abs_gap", Setting::Number(0.0));
+    highs.set(c"mip_feasibility_tolerance", Setting::Number(1e-8));
+    let mut best = None;
+    let mut hear = |news: SearchNews<'_>| match news {
+        SearchNews::Bound(bound) => _ = monitor.raise_bound(bound * units.money()),
+        SearchNews::Solution(values) => {
+            let purchase = Purchase { mixes: layout.mixes(values), flows: whole.read(values) };
+            if purchase.offer(problem, monitor) {
+                best = Some(purchase);
+            }
+        }
+    };
+    let outcome = highs.search(&stop, &mut hear)?;
+    if outcome == Outcome::Infeasible {
+        return Err(Halt::Failed(
+            "no choice of modules fits the links' max_added; raise it, or offer smaller modules".into(),
+        ));
+    }
+    if outcome == Outcome::Optimal {
+        hear(SearchNews::Solution(&highs.solution().values));
+    }
+    highs.search_bound().into_iter().for_each(|bound| hear(SearchNews::Bound(bound)));
+    Ok(best)
+}
+
+fn plan(problem: &Problem<'_>, offers: &[Offer], purchase: Purchase, relaxation: Best, bound: Option<f64>) -> Plan {
+    let set_up: f64 =
+        offers.iter().zip(&purchase.mixes).filter(|(_, mix)| mix.capacity > 0.0).map(|(offer, _)| offer.set_up).sum();
+    let lines = [("modules", purchase.cost() - set_up), ("set_up", set_up)];
+    let design = Design { added: purchase.added(), flows: purchase.flows.clone() };
+    // Whole modules have no margin, so marginal costs are those of the relaxation.
+    let proof: &[StatePrices] = &relaxation.proof;
+    let mut findings = results::explained(problem, &design, &problem.value(proof), purchase.findings(problem));
+    findings.tables.insert(1, bill(problem, offers, &purchase));
+    problem.plan(&Best { proof: Vec::new(), ..relaxation }, &design, bound.unwrap_or(0.0), &lines, findings)
+}
+
+fn bill(problem: &Problem<'_>, offers: &[Offer], purchase: &Purchase) -> ResultTable {
+    let mut rows = Vec::new();
+    for (link, (offer, mix)) in problem.network.scenario.links.iter().zip(offers.iter().zip(&purchase.mixes)) {
+        rows.extend(
+            offer
+                .sizes
+                .iter()
+                .zip(&mix.counts)
+                .filter(|(_, count)| **count > 0.0)
+                .map(|(size, &count)| (link, size, count)),
+        );
+    }
+    let link = ResultColumn::naming("link", Subject::Link, "The link that gets the modules.");
+    ResultTable::new("modules", link, rows.iter().map(|row| row.0.name.clone()))
+        .with(ResultColumn::new("capacity", Unit::Volume, "The capacity of one module."), |row| rows[row].1.capacity)
+        .with(ResultColumn::new("price", Unit::Money, "The price of one module."), |row| rows[row].1.price)
+        .with(ResultColumn::new("count", Unit::Count, "How many to buy."), |row| rows[row].2)
+        .with(ResultColumn::new("cost", Unit::Money, "Their price in all."), |row| {
+            tidy(rows[row].2 * rows[row].1.price)
+        })
+}

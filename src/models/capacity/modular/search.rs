@@ -1,0 +1,165 @@
+//! Proves a bound on modular plans: rounded cuts first, then searches over the counts that learn from their mistakes.
+
+use super::annealing::Annealing;
+use super::judge::Judge;
+use super::layout::Layout;
+use crate::models::Halt;
+use crate::models::knob;
+use crate::models::monitor::Monitor;
+use crate::models::sizing::direct::Units;
+use crate::models::sizing::{Cut, scale_of};
+use crate::optim::{Constraint, CutProgram, Highs, Outcome, Program, SearchNews, Setting, Stop, Variable};
+
+const MOST_ROOT_ROUNDS: usize = 60;
+const MOST_ROWS_A_ROUND: usize = 150;
+
+pub struct Search<'a, 'b> {
+    judge: &'b mut Judge<'a>,
+    layout: Layout<'a>,
+    /// The counts with their limits, and the cuts that earn their place.
+    program: Program,
+    money: f64,
+}
+
+fn shortfall(row: &Constraint, values: &[f64]) -> f64 {
+    row.terms.iter().fold(row.lower, |short, &(variable, coefficient)| short - coefficient * values[variable])
+}
+
+/// How far the row cuts into the space of counts.
+fn depth(row: &Constraint, values: &[f64]) -> f64 {
+    shortfall(row, values) / row.terms.iter().map(|term| term.1 * term.1).sum::<f64>().sqrt().max(1e-9)
+}
+
+impl<'a, 'b> Search<'a, 'b> {
+    pub fn new(judge: &'b mut Judge<'a>) -> Self {
+        let dearest =
+            judge.offers.iter().flat_map(|offer| &offer.sizes).fold(0.0, |dearest: f64, size| dearest.max(size.price));
+        let volume = Units::suiting(judge.problem).volume;
+        // Prices stay as they are where they can: the search prunes better if it sees that they are whole numbers.
+        let money = if (1.0..1e7).contains(&dearest) { 1.0 } else { scale_of(dearest / 1024.0) };
+        let mut program = Program::default();
+        let layout = Layout::new(judge.problem, judge.offers, Units { volume, price: money / volume }, &mut program);
+        Self { judge, layout, program, money }
+    }
+
+    /// `near` is the best plan without whole modules.
+    pub fn run(&mut self, near: &[f64], monitor: &mut Monitor<'_>) -> Result<(), Halt> {
+        let seed = self.judge.problem.network.scenario.settings.seed.map_or(0, |seed| seed as u64);
+        let mut annealing = Annealing::new(self.judge, near, seed);
+        annealing.run(near, 1000, self.judge, monitor)?;
+        let mut start = self.tighten_root(monitor)?.map_or_else(|| near.to_vec(), |values| self.layout.added(&values));
+        let mut effort = 1.0_f64;
+        while !monitor.is_closed() {
+            monitor.next_round();
+            let t0 = std::time::Instant::now();
+            annealing.run(&start, (effort * knob("STEPS", 10000.0)) as usize, self.judge, monitor)?;
+            let t1 = t0.elapsed();
+            let known = self.judge.cuts.len();
+            let (finished, last) = self.search((effort * knob("NODES", 200.0)).min(2e9) as i32, monitor)?;
+            if knob("LOG", 0.0) > 0.0 {
+                eprintln!(
+                    "effort {effort} ub {} lb {:?} cuts {} rows {} anneal {t1:?} mip {:?} fin {finished}",
+                    self.judge.best_cost(),
+                    monitor.bound(),
+                    self.judge.cuts.len(),
+                    self.program.rows.len(),
+                    t0.elapsed() - t1
+                );
+            }
+            if finished && self.judge.cuts.len() == known {
+                break;
+            }
+            start = last.unwrap_or(start);
+            effort *= if finished { 1.0 } else { knob("GROW", 3.0) };
+        }
+        Ok(())
+    }
+
+    /// Adds rounded cuts to the relaxation while they raise it, and returns its last solution.
+    fn tighten_root(&mut self, monitor: &mut Monitor<'_>) -> Result<Option<Vec<f64>>, Halt> {
+        let relaxed = self.program.variables.iter().map(|variable| Variable { whole: false, ..*variable });
+        let mut relaxation = CutProgram::new(relaxed.collect())?;
+        let (mut last, mut history) = (None, Vec::new());
+        for round in 0..MOST_ROOT_ROUNDS {
+            let Ok(Some(values)) = relaxation.solve(&monitor.stop) else { break };
+            let value: f64 =
+                self.program.variables.iter().zip(&values).map(|(variable, value)| variable.cost * value).sum();
+            monitor.raise_bound(value * self.money * (1.0 - 1e-9));
+            history.push(value);
+            let rows = self.violated_rows(&values, round > 0, monitor)?;
+            last = Some(values);
+            if knob("LOG", 0.0) > 0.0 {
+                eprintln!("root {round} {value} {}", rows.len());
+            }
+            if rows.is_empty() || history.len() > 8 && value < history[history.len() - 5] * (1.0 + 1e-4) {
+                break;
+            }
+            rows.into_iter().for_each(|row| relaxation.add(row.clone(), row));
+        }
+        self.program.rows.extend(relaxation.cuts().map(|(row, _)| row.clone()));
+        Ok(last)
+    }
+
+    /// The deepest rows that these counts violate: limits, and roundings of known cuts, cut sets and fresh tests.
+    fn violated_rows(&mut self, values: &[f64], test: bool, monitor: &Monitor<'_>) -> Result<Vec<Constraint>, Halt> {
+        let added = self.layout.added(values);
+        if test {
+            let cuts = self.judge.tester.test(&added, |_| true, &monitor.stop)?;
+            self.judge.cuts.extend(cuts);
+        }
+        let cut_sets = if test { self.judge.cut_sets.violated(&added, -0.3, 3) } else { Vec::new() };
+        let deepest = |cut: &Cut| {
+            let rows = self.layout.implied(cut, values).into_iter().map(|row| (depth(&row, values), row));
+            rows.max_by(|a, b| a.0.total_cmp(&b.0))
+        };
+        let limits = self.program.rows.iter().map(|row| (depth(row, values), row.clone()));
+        let cuts = self.judge.cuts.iter().chain(&cut_sets).filter(|cut| cut.least > 0.0).filter_map(deepest);
+        let mut rows: Vec<_> = limits.chain(cuts).filter(|row| row.0 > 1e-5).collect();
+        rows.sort_by(|a, b| b.0.total_cmp(&a.0));
+        rows.dedup_by(|a, b| a.1.terms == b.1.terms && a.1.lower == b.1.lower);
+        Ok(rows.into_iter().take(MOST_ROWS_A_ROUND).map(|row| row.1).collect())
+    }
+
+    /// One search of at most so many nodes. Returns whether it ran to its end, and the capacities of its best counts.
+    fn search(&mut self, nodes: i32, monitor: &mut Monitor<'_>) -> Result<(bool, Option<Vec<f64>>), Halt> {
+        let mut highs = Highs::new(&self.program)?;
+        highs.set(c"mip_max_nodes", Setting::Whole(nodes));
+        highs.set(c"mip_rel_gap", Setting::Number(0.9 * monitor.target_gap));
+        highs.set(c"mip_abs_gap", Setting::Number(0.0));
+        if let Some(best) = &self.judge.best {
+            highs.suggest(&self.layout.values(&best.mixes))?;
+        }
+        let (stop, mut found): (Stop, Vec<Vec<f64>>) = (monitor.stop.clone(), Vec::new());
+        let outcome = highs.search(&stop, &mut |news| match news {
+            SearchNews::Bound(bound) => _ = monitor.raise_bound(bound * self.money),
+            SearchNews::Solution(values) => found.push(values.to_vec()),
+        })?;
+        if outcome != Outcome::Infeasible {
+            highs.search_bound().into_iter().for_each(|bound| _ = monitor.raise_bound(bound * self.money));
+        }
+        if outcome == Outcome::Optimal {
+            found.push(highs.solution().values);
+        }
+        for values in found.iter().rev() {
+            self.learn_from(values, monitor)?;
+        }
+        if stop.is_due() {
+            return Err(Halt::Stopped);
+        }
+        Ok((outcome != Outcome::Interrupted, found.last().map(|values| self.layout.added(values))))
+    }
+
+    /// Judges counts that satisfy the program, and gives it the rows that rule them out if they fail.
+    fn learn_from(&mut self, values: &[f64], monitor: &mut Monitor<'_>) -> Result<(), Halt> {
+        let (mixes, known) = (self.layout.mixes(values), self.judge.cuts.len());
+        if mixes.iter().map(|mix| mix.cost).sum::<f64>() < self.judge.best_cost()
+            && !self.judge.judge(&mixes, monitor)?
+        {
+            for cut in &self.judge.cuts[known..] {
+                let rows = self.layout.implied(cut, values);
+                self.program.rows.extend(rows.into_iter().filter(|row| shortfall(row, values) > 0.0));
+            }
+        }
+        Ok(())
+    }
+}

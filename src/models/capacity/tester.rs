@@ -1,0 +1,119 @@
+//! Tests capacities against each state, starting from the routes that the state used last.
+
+use crate::models::Halt;
+use crate::models::flow::{Flows, Goal, ROUNDING, Task};
+use crate::models::network::Situation;
+use crate::models::sizing::{Cut, Problem, StatePrices};
+use crate::optim::Stop;
+use rayon::prelude::*;
+use std::sync::Arc;
+
+struct Latest {
+    flows: Arc<Flows>,
+    /// What these flows need added to each link.
+    needs: Vec<f64>,
+}
+
+/// Each state's flows always respect the links' limits, so together they are always a feasible plan.
+pub struct Tester<'a> {
+    problem: &'a Problem<'a>,
+    latest: Vec<Latest>,
+    /// Near 1 and different for each row, which spares the simplex method most ties.
+    jitter: Vec<f64>,
+}
+
+impl<'a> Tester<'a> {
+    pub fn new(problem: &'a Problem<'a>, flows: Vec<Arc<Flows>>) -> Self {
+        let latest = flows
+            .into_par_iter()
+            .enumerate()
+            .map(|(state, flows)| Latest { needs: problem.needs(state, &flows), flows });
+        let mut random = fastrand::Rng::with_seed(0);
+        let power = crate::models::knob("POWER", 0.0);
+        let jitter = (0..problem.network.rows())
+            .map(|row| {
+                (1.0 + 1e-3 * random.f64())
+                    * problem.network.arc_lengths[2 * problem.network.link_of_row[row]].powf(power)
+            })
+            .collect();
+        Self { problem, latest: latest.collect(), jitter }
+    }
+
+    /// The capacities that carry the latest flows of every state.
+    pub fn covering(&self) -> Vec<f64> {
+        self.problem.covering(self.latest.iter().map(|latest| &latest.needs[..]))
+    }
+
+    pub fn flows(&self) -> Vec<Arc<Flows>> {
+        self.latest.iter().map(|latest| latest.flows.clone()).collect()
+    }
+
+    /// A cut for each chosen state whose traffic does not fit. Each test stands alone, so threads change nothing.
+    pub fn test(
+        &mut self,
+        added: &[f64],
+        chosen: impl Fn(usize) -> bool + Sync,
+        stop: &Stop,
+    ) -> Result<Vec<Cut>, Halt> {
+        let (problem, jitter) = (self.problem, &self.jitter);
+        let due = |(state, latest): &(usize, &mut Latest)| chosen(*state) && !fits(&latest.needs, added);
+        let due: Vec<_> = self.latest.iter_mut().enumerate().filter(due).collect();
+        let tests = due.into_par_iter().with_max_len(1).map(|(state, latest)| {
+            let situation = problem.network.situation(&problem.states[state]);
+            let stretch = situation.shares.iter().zip(jitter).map(|(share, jitter)| share * jitter).collect();
+            Test { problem, state, situation, stretch, stop }.run(latest, added)
+        });
+        Ok(tests.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect())
+    }
+}
+
+fn fits(needs: &[f64], added: &[f64]) -> bool {
+    needs.iter().zip(added).all(|(need, added)| *need <= added * (1.0 + ROUNDING))
+}
+
+struct Test<'a> {
+    problem: &'a Problem<'a>,
+    state: usize,
+    situation: Situation,
+    stretch: Vec<f64>,
+    stop: &'a Stop,
+}
+
+impl Test<'_> {
+    fn run(&self, latest: &mut Latest, added: &[f64]) -> Result<Option<Cut>, Halt> {
+        let (mut found, cut) = self.route(&latest.flows, added)?;
+        if let Some(cut) = &cut {
+            // Its overload may pass a link's limit. Then the links that have room must take more.
+            let (most, mut extra) = (self.problem.network.most_added(), cut.violation(added));
+            let mut short = !fits(&found.needs, &most);
+            for _ in 0..8 {
+                if !short {
+                    break;
+                }
+                extra *= 3.0;
+                let wider: Vec<f64> = added.iter().zip(&most).map(|(added, most)| most.min(added + extra)).collect();
+                let (wider_found, wider_cut) = self.route(&found.flows, &wider)?;
+                (found, short) = (wider_found, wider_cut.is_some());
+            }
+            if short {
+                return Ok(Some(cut.clone()));
+            }
+        }
+        *latest = found;
+        Ok(cut)
+    }
+
+    fn route(&self, start: &Flows, added: &[f64]) -> Result<(Latest, Option<Cut>), Halt> {
+        if self.stop.is_due() {
+            return Err(Halt::Stopped);
+        }
+        let (network, situation) = (&self.problem.network, &self.situation);
+        let goal = Goal::Overload { stretch: &self.stretch, enough: 0.0 };
+        let routed = Task { network, situation, capacities: &situation.capacities(network, added), goal }
+            .solve(start, self.stop)?;
+        let cut = routed.proof.filter(|proof| proof.bound > ROUNDING * proof.paid);
+        let cut =
+            cut.map(|proof| Cut::new(self.problem, situation, StatePrices::new(self.state, &proof.prices), proof.paid));
+        Ok((Latest { needs: situation.needs(network, &routed.loads), flows: Arc::new(routed.flows) }, cut))
+    }
+}

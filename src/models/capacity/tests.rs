@@ -1,0 +1,275 @@
+use crate::models::testing::*;
+use crate::models::{Progress, solve};
+use crate::optim::Stop;
+use crate::plan::{Plan, Run, Status};
+use crate::scenario::{FailureRow, Method, Module, Routes, Scenario, Value};
+use std::sync::{Arc, Mutex};
+
+fn surviving(mut scenario: Scenario, failures: &str) -> Scenario {
+    scenario.settings.failures = failures.parse().unwrap();
+    scenario
+}
+
+fn cell(plan: &Plan, table: &str, row: usize, column: &str) -> Value {
+    let table = plan.findings.table(table).unwrap();
+    table.rows[row][table.column(column).unwrap()].clone()
+}
+
+/// Large enough to need several rounds.
+fn wheel() -> Scenario {
+    let demands = [("AD", 10.0), ("BE", 7.0), ("CF", 12.0), ("EA", 3.0), ("FB", 9.0), ("GD", 4.0), ("CA", 6.0)];
+    let mut scenario = surviving(sketch("AB BC CD DE EF FA GA GC GE BD", &demands), "links");
+    scenario
+        .links
+        .iter_mut()
+        .zip([3, 1, 4, 1, 5, 9, 2, 6, 5, 3])
+        .for_each(|(link, cost)| link.capacity_cost = Some(cost.into()));
+    scenario
+}
+
+#[test]
+fn auto_matches_direct() {
+    for_seeds(150, |seed| _ = assert_matches_direct(&random_scenario(seed)));
+}
+
+#[test]
+fn auto_matches_direct_on_generated_failures() {
+    let patterns = ["links", "links,nodes", "link-pairs", "star:2"];
+    for_seeds(24, |seed| {
+        _ = assert_matches_direct(&surviving(random_scenario(seed + 1000), patterns[seed as usize % 4]))
+    });
+}
+
+#[test]
+fn failing_a_link_equals_deleting_it() {
+    for_seeds(30, |seed| {
+        let base = changed(&random_scenario(seed), |scenario| {
+            scenario.settings.routing = Routes::Any;
+            scenario.paths.clear();
+            scenario.failures.clear();
+        });
+        // The last link is a chord, so the ring still serves every demand without it.
+        let last = base.links[base.links.len() - 1].name.clone();
+        let failed = changed(&base, |scenario| {
+            scenario.failures.push(FailureRow { failure: "F".into(), link: last, ..FailureRow::default() })
+        });
+        assert_same_cost(&solved(&failed), &solved(&changed(&base, |scenario| _ = scenario.links.pop())));
+    });
+}
+
+#[test]
+fn scaling_volumes_scales_the_cost() {
+    for_seeds(30, |seed| {
+        let base = random_scenario(seed);
+        let scaled = changed(&base, |scenario| {
+            scenario.demands.iter_mut().for_each(|demand| demand.volume *= 1000.0);
+            for link in &mut scenario.links {
+                (link.capacity, link.max_added) = (1000.0 * link.capacity, link.max_added.map(|most| 1000.0 * most));
+            }
+        });
+        assert_close(
+            solved(&scaled).objective.map_or(-1.0, |cost| cost / 1000.0),
+            solved(&base).objective.unwrap_or(-1.0),
+        );
+    });
+}
+
+#[test]
+fn a_slack_limit_changes_nothing() {
+    for_seeds(30, |seed| {
+        let base = random_scenario(seed);
+        let plan = solved(&base);
+        let Some(added) = plan.added() else { return };
+        let limited = changed(&base, |scenario| {
+            scenario
+                .links
+                .iter_mut()
+                .zip(added)
+                .for_each(|(link, added)| _ = link.max_added.get_or_insert(1.5 * added + 1.0));
+        });
+        assert_same_cost(&solved(&limited), &plan);
+    });
+}
+
+#[test]
+fn any_thread_count_gives_the_same_plan() {
+    let on = |threads| {
+        solved(&changed(&surviving(wheel(), "link-pairs"), |scenario| scenario.settings.threads = Some(threads)))
+    };
+    let (one, three) = (on(1.0), on(3.0));
+    assert_eq!((one.objective, one.bound, &one.findings), (three.objective, three.bound, &three.findings));
+}
+
+#[test]
+fn a_plan_says_why_each_link_is_needed_and_what_each_demand_costs() {
+    let plan = solved(&surviving(sketch("AB AC CB", &[("AB", 10.0)]), "links"));
+    assert_eq!(plan.added().unwrap(), [10.0, 10.0, 10.0]);
+    assert_eq!(cell(&plan, "links", 1, "needed_for"), "AB cut".into());
+    assert_close(cell(&plan, "demands", 0, "marginal_cost").number().unwrap(), 3.0);
+    assert_close(cell(&plan, "failures", 1, "marginal_cost").number().unwrap(), 20.0);
+    assert_close(plan.findings.table("failures").unwrap().numbers("bill_share").unwrap().iter().sum(), 30.0);
+}
+
+#[test]
+fn cut_off_demands_are_listed_with_only_the_links_to_blame() {
+    let mut scenario = sketch("AB BC BD", &[("AC", 5.0), ("AB", 2.0)]);
+    let storm = |link: &str| FailureRow { failure: "storm".into(), link: link.into(), ..FailureRow::default() };
+    scenario.failures = vec![storm("BC"), storm("BD")];
+    let plan = solved(&scenario);
+    let [cut] = &plan.cut_off[..] else { panic!("{:?}", plan.cut_off) };
+    assert_eq!((&*cut.state, &*cut.demand, &cut.links[..]), ("storm", "AC", &["BC".into()][..]));
+    assert_eq!(plan.objective, Some(12.0));
+}
+
+#[test]
+fn an_infeasible_scenario_names_the_state_the_link_and_the_amount() {
+    let mut scenario = surviving(sketch("AB AC CB", &[("AB", 10.0)]), "links");
+    scenario.links[1].max_added = Some(7.5);
+    for method in [Method::Auto, Method::Direct] {
+        scenario.settings.method = method;
+        let plan = solved(&scenario);
+        assert!(
+            plan.reason.as_ref().unwrap().contains("\"AB cut\", the link \"AC\" falls short by 2.5"),
+            "{:?}",
+            plan.reason
+        );
+        assert_eq!((plan.objective, plan.added()), (None, None));
+    }
+}
+
+#[test]
+fn bounds_only_close_and_always_hold_the_optimum() {
+    let plan = solved(&wheel());
+    let optimum = plan.objective.unwrap();
+    assert!(plan.trace.len() > 4 && plan.trace[0].objective.is_some());
+    for pair in plan.trace.windows(2) {
+        assert!(pair[1].objective.unwrap() <= pair[0].objective.unwrap() * (1.0 + 1e-9));
+        assert!(pair[1].bound.unwrap_or(0.0) >= pair[0].bound.unwrap_or(0.0) * (1.0 - 1e-9));
+        assert!(pair[1].bound.unwrap_or(0.0) <= optimum * (1.0 + 1e-9));
+    }
+}
+
+#[test]
+fn a_stopped_run_keeps_its_best_plan_and_a_run_with_none_shows_none() {
+    let (stop, seen) = (Stop::default(), Mutex::new(None));
+    let stop_at_first_bound = |progress| {
+        if let Progress::Bounds(point) = progress
+            && point.bound.is_some()
+        {
+            seen.lock().unwrap().get_or_insert(point);
+            stop.request();
+        }
+    };
+    let plan = solve(&wheel(), None, &stop, &stop_at_first_bound).unwrap();
+    assert!(plan.status == Status::Stopped && plan.verified && plan.gap().unwrap() > 1e-3);
+    assert_close(plan.objective.unwrap(), seen.lock().unwrap().unwrap().objective.unwrap());
+
+    let plan = solve(&wheel(), None, &stop, &|_| {}).unwrap();
+    assert!(
+        plan.status == Status::Stopped && !plan.verified && plan.objective.is_none() && plan.findings.tables.is_empty()
+    );
+}
+
+#[test]
+fn an_earlier_run_changes_no_answer_whatever_was_edited() {
+    for_seeds(40, |seed| {
+        let before = random_scenario(seed);
+        let earlier = Run {
+            label: "".into(),
+            variant: "".into(),
+            plan: Arc::new(solved(&before)),
+            scenario: Arc::new(before.clone()),
+        };
+        // Another seed reuses the names for quite different things.
+        let after = if seed % 2 == 0 {
+            changed(&before, |scenario| scenario.demands[0].volume += 7.0)
+        } else {
+            random_scenario(seed + 500)
+        };
+        let warm = solve(&after, Some(&earlier), &Stop::default(), &|_| {}).unwrap();
+        assert_same_cost(&warm, &solved(&after));
+    });
+}
+
+#[test]
+fn scenarios_with_nothing_to_do_cost_nothing() {
+    let lone = changed(&sketch("AA", &[("AA", 3.0)]), |scenario| scenario.links.clear());
+    let apart = changed(&sketch("AB", &[("AB", 3.0)]), |scenario| scenario.links.clear());
+    for scenario in [Scenario::default(), lone, apart, sketch("AB AA", &[("AB", 0.0)])] {
+        for modular in [false, true] {
+            let scenario =
+                changed(&surviving(scenario.clone(), "links,nodes"), |scenario| scenario.settings.modular = modular);
+            assert_eq!(assert_matches_direct(&scenario).objective, Some(0.0));
+        }
+    }
+}
+
+fn with_modules(mut scenario: Scenario, seed: u64) -> Scenario {
+    let mut random = fastrand::Rng::with_seed(seed);
+    for link in &mut scenario.links {
+        let price = f64::from(random.u8(1..9));
+        link.build_cost = random.bool().then(|| f64::from(random.u8(..30)));
+        let sizes = [(10.0, 10.0 * price), (35.0, 24.0 * price)].into_iter().take(random.usize(1..=2));
+        scenario.modules.extend(sizes.map(|(capacity, cost)| Module {
+            link: link.name.clone(),
+            capacity,
+            cost,
+            ..Module::default()
+        }));
+    }
+    (scenario.settings.modular, scenario.settings.gap) = (true, Some(1e-6));
+    scenario
+}
+
+#[test]
+fn modules_match_direct() {
+    // Volumes of 10⁹ in modules of 10 are no question of whole numbers.
+    for_seeds(16, |seed| _ = assert_matches_direct(&with_modules(random_scenario(3 * seed + 1), seed)));
+}
+
+#[test]
+fn modules_are_billed_with_their_set_up_cost() {
+    let mut scenario = sketch("AB", &[("AB", 47.0)]);
+    let module = |capacity, cost| Module { link: "AB".into(), capacity, cost, ..Module::default() };
+    (scenario.modules, scenario.links[0].build_cost) = (vec![module(10.0, 4.0), module(40.0, 11.0)], Some(100.0));
+    scenario.settings.modular = true;
+    let plan = solved(&scenario);
+    assert_eq!((plan.costs["modules"], plan.costs["set_up"]), (15.0, 100.0));
+    assert_eq!(plan.findings.table("modules").unwrap().numbers("count").unwrap(), [1.0, 1.0]);
+
+    scenario.links[0].max_added = Some(49.0);
+    assert!(solved(&scenario).reason.unwrap().contains("falls short by 7"));
+}
+
+#[test]
+fn the_check_refuses_every_kind_of_tampering() {
+    use crate::plan::verify;
+    let scenario = surviving(sketch("AB AC CB CD", &[("AB", 10.0), ("AD", 1.0)]), "links");
+    let plan = solved(&scenario);
+    let refused = |tamper: &dyn Fn(&mut Plan), complaint: &str| {
+        let mut forged = plan.clone();
+        tamper(&mut forged);
+        let faults = verify(&scenario, &forged).unwrap_err().join("; ");
+        assert!(faults.contains(complaint), "{faults}");
+    };
+    let set = |plan: &mut Plan, columns: &[&str], value: f64| {
+        let table = &mut plan.findings.tables[0];
+        for column in columns.iter().map(|column| table.column(column).unwrap()).collect::<Vec<_>>() {
+            table.rows[0][column] = value.into();
+        }
+    };
+    refused(&|plan| set(plan, &["added", "total", "cost"], 9.0), "has room for 9");
+    refused(&|plan| set(plan, &["added"], f64::NAN), "it adds NaN");
+    refused(&|plan| set(plan, &["total"], 99.0), "a total of 99");
+    refused(&|plan| set(plan, &["cost"], 1.0), "prices \"AB\" at 1");
+    refused(&|plan| plan.objective = Some(1.0), "comes to");
+    refused(&|plan| plan.costs[0] += 1.0, "cost line");
+    refused(&|plan| plan.bound = Some(1.0), "called optimal");
+    refused(&|plan| plan.proof.truncate(1), "prove only");
+    refused(&|plan| plan.cut_off.clear(), "not listed");
+    refused(&|plan| plan.cut_off[0].demand = "AB".into(), "is listed as cut off");
+    refused(&|plan| _ = plan.findings.routing.states.pop(), "states");
+    refused(&|plan| plan.findings.routing.states[0].flows[0].1 *= 0.5, "gets");
+    refused(&|plan| plan.findings.routing.routes[0].links.clear(), "does not join");
+    refused(&|plan| plan.findings.routing.states[1].flows = plan.findings.routing.states[2].flows.clone(), "closed");
+}

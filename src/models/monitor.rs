@@ -1,0 +1,122 @@
+//! Keeps a solve's bounds and clock, tells its observer, and alone decides what is optimal and verified.
+
+use super::Progress;
+use crate::optim::Stop;
+use crate::plan::{self, Findings, Plan, Status, TracePoint};
+use crate::scenario::{Scenario, Settings};
+use std::time::{Duration, Instant};
+
+const BETWEEN_PREVIEWS: Duration = Duration::from_millis(100);
+
+pub struct Monitor<'a> {
+    pub stop: Stop,
+    pub target_gap: f64,
+    observer: &'a (dyn Fn(Progress) + Sync),
+    started: Instant,
+    last_preview: Option<Instant>,
+    now: TracePoint,
+    trace: Vec<TracePoint>,
+}
+
+impl<'a> Monitor<'a> {
+    pub fn new(settings: &Settings, stop: &Stop, observer: &'a (dyn Fn(Progress) + Sync)) -> Self {
+        Self::with_gap(settings.target_gap(), stop.within(settings.time_limit), observer)
+    }
+
+    fn with_gap(target_gap: f64, stop: Stop, observer: &'a (dyn Fn(Progress) + Sync)) -> Self {
+        let (started, now) = (Instant::now(), TracePoint::default());
+        Self { stop, target_gap, observer, started, last_preview: None, now, trace: Vec::new() }
+    }
+
+    /// For a side calculation that stops with this solve and tells no one.
+    pub fn aside(&self, target_gap: f64) -> Monitor<'static> {
+        Monitor::with_gap(target_gap, self.stop.clone(), &|_| {})
+    }
+
+    /// For a short step that must finish even after a stop, because it saves a plan.
+    pub fn unhurried() -> Monitor<'static> {
+        Monitor::with_gap(0.0, Stop::default(), &|_| {})
+    }
+
+    pub fn next_round(&mut self) {
+        self.now.round += 1;
+    }
+
+    pub fn bound(&self) -> Option<f64> {
+        self.now.bound
+    }
+
+    pub fn gap(&self) -> f64 {
+        self.now.gap().unwrap_or(f64::INFINITY)
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.gap() <= self.target_gap
+    }
+
+    /// Takes a proven bound. True if it is the best so far.
+    pub fn raise_bound(&mut self, bound: f64) -> bool {
+        let better = bound.is_finite() && self.now.bound.is_none_or(|best| bound > best);
+        if better {
+            self.now.bound = Some(bound);
+            self.record();
+        }
+        better
+    }
+
+    /// Takes the cost of a feasible plan. True if it is the best so far.
+    pub fn offer_plan(&mut self, objective: f64, preview: impl FnOnce() -> Findings) -> bool {
+        let better = objective.is_finite() && self.now.objective.is_none_or(|best| objective < best);
+        if better {
+            self.now.objective = Some(objective);
+            self.record();
+            if self.last_preview.is_none_or(|last| last.elapsed() >= BETWEEN_PREVIEWS) {
+                (self.observer)(Progress::Preview(preview()));
+                self.last_preview = Some(Instant::now());
+            }
+        }
+        better
+    }
+
+    fn record(&mut self) {
+        self.now.seconds = self.started.elapsed().as_secs_f64();
+        self.now.bound = self.now.bound.map(|bound| without_overshoot(bound, self.now.objective));
+        // A search raises its bound thousands of times; a point for each hundredth of the time so far draws the same line.
+        if let [.., before, last] = self.trace[..]
+            && last.objective == self.now.objective
+            && self.now.seconds < 1.01 * before.seconds
+        {
+            self.trace.pop();
+        } else {
+            (self.observer)(Progress::Bounds(self.now));
+        }
+        self.trace.push(self.now);
+    }
+
+    /// Gives the plan its status, its verdict from the independent check, and its history.
+    pub fn conclude(mut self, scenario: &Scenario, plan: &mut Plan) {
+        if let Some(objective) = plan.objective {
+            plan.bound = plan.bound.map(|bound| without_overshoot(bound, plan.objective));
+            let closed = plan.bound.is_some_and(|bound| plan::gap(objective, bound) <= self.target_gap);
+            plan.status = if closed { Status::Optimal } else { Status::Stopped };
+            match plan::verify(scenario, plan) {
+                Ok(()) => plan.verified = true,
+                Err(faults) => {
+                    plan.status = Status::Stopped;
+                    plan.reason = Some(format!("the independent check refused this plan: {}", faults.join("; ")));
+                }
+            }
+            (self.now.objective, self.now.bound) = (plan.objective, plan.bound);
+            self.record();
+        } else if plan.status == Status::Stopped {
+            plan.reason.get_or_insert_with(|| "stopped before any plan was found".into());
+        }
+        plan.trace = self.trace;
+        plan.seconds = self.started.elapsed().as_secs_f64();
+    }
+}
+
+/// Rounding can lift a bound a hair above the cost of a plan. More than that is left for the check to refuse.
+fn without_overshoot(bound: f64, objective: Option<f64>) -> f64 {
+    objective.filter(|&objective| objective < bound && plan::gap(objective, bound) < 1e-7).unwrap_or(bound)
+}

@@ -1,0 +1,114 @@
+//! Whether any plan exists within the links' limits, and what falls short if none does.
+
+use super::{Problem, tidy};
+use crate::models::Halt;
+use crate::models::flow::{Flows, Goal, ROUNDING, Task};
+use crate::models::monitor::Monitor;
+use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Status, Subject};
+use crate::scenario::{Name, Unit, plain_number};
+use std::sync::Arc;
+
+/// Links that would each need `amount` more than they may have, in one state.
+struct Shortfall {
+    state: usize,
+    links: Vec<usize>,
+    amount: f64,
+}
+
+impl Problem<'_> {
+    /// Moves each state's flows within the links' limits, or returns the infeasible plan that says why not.
+    pub fn fit_limits(&self, flows: &mut [Arc<Flows>], monitor: &Monitor<'_>) -> Result<Option<Plan>, Halt> {
+        let (network, most) = (&self.network, self.network.most_added());
+        let fitted = self.each_state(monitor, |position, state| {
+            let situation = network.situation(state);
+            let capacities = situation.capacities(network, &most);
+            if flows[position].fit(network, &capacities) {
+                return Ok((flows[position].clone(), None));
+            }
+            let shed = flows[position].shed(network, &capacities, |demand| self.may_refuse(demand));
+            if shed.fit(network, &capacities) {
+                return Ok((Arc::new(shed), None));
+            }
+            let start = flows[position].shed(network, &vec![0.0; network.rows()], |demand| self.may_refuse(demand));
+            let goal = Goal::Overload { stretch: &situation.shares, enough: 0.0 };
+            let routed =
+                Task { network, situation: &situation, capacities: &capacities, goal }.solve(&start, &monitor.stop)?;
+            let shortfall = routed.proof.filter(|proof| proof.bound > ROUNDING * proof.paid).map(|proof| {
+                let priced = (0..network.rows()).filter(|&row| proof.prices[row] > 1e-9);
+                let mut links: Vec<usize> = priced.map(|row| network.link_of_row[row]).collect();
+                links.dedup();
+                Shortfall { state: position, links, amount: tidy(routed.value) }
+            });
+            Ok((Arc::new(routed.flows), shortfall))
+        })?;
+        let mut shortfalls = Vec::new();
+        for (flows, (fitted, shortfall)) in flows.iter_mut().zip(fitted) {
+            *flows = fitted;
+            shortfalls.extend(shortfall);
+        }
+        shortfalls.sort_by(|a, b| b.amount.total_cmp(&a.amount));
+        Ok((!shortfalls.is_empty()).then(|| self.infeasible(&shortfalls)))
+    }
+
+    /// The plan for a problem that HiGHS found infeasible.
+    pub fn explain_infeasible(&self, monitor: &Monitor<'_>) -> Result<Plan, Halt> {
+        let unexplained =
+            || Halt::Failed("the general solver found no plan, though one exists; try the method auto".into());
+        self.fit_limits(&mut self.shortest_flows(monitor)?, monitor)?.ok_or_else(unexplained)
+    }
+
+    fn link_names(&self, shortfall: &Shortfall) -> Vec<Name> {
+        shortfall.links.iter().map(|&link| self.network.scenario.links[link].name.clone()).collect()
+    }
+
+    fn infeasible(&self, shortfalls: &[Shortfall]) -> Plan {
+        let (scenario, worst) = (self.network.scenario, &shortfalls[0]);
+        let names: Vec<String> = self.link_names(worst).iter().map(|name| format!("\"{name}\"")).collect();
+        let links = match &names[..] {
+            [one] => format!("the link {one} falls"),
+            _ => format!("the links {} each fall", names.join(", ")),
+        };
+        let rounded = plain_number(format!("{:.5e}", worst.amount).parse().unwrap_or(worst.amount));
+        let amount = format!("{rounded} {}", scenario.settings.units);
+        let others = match shortfalls.len() - 1 {
+            0 => String::new(),
+            1 => " One other state falls short too.".into(),
+            count => format!(" {count} other states fall short too."),
+        };
+        let reason = format!(
+            "In the state \"{}\", {links} short by {}, even with all the capacity that may be added.{others} \
+             Raise their max_added, let them grow, or add a link.",
+            self.states[worst.state].name,
+            amount.trim_end()
+        );
+        Plan {
+            status: Status::Infeasible,
+            reason: Some(reason),
+            cut_off: self.network.cut_off_list(&self.states),
+            findings: self.shortfall_findings(shortfalls),
+            ..Plan::default()
+        }
+    }
+
+    fn shortfall_findings(&self, shortfalls: &[Shortfall]) -> Findings {
+        let links = &self.network.scenario.links;
+        let mut worst: Vec<Option<&Shortfall>> = vec![None; links.len()];
+        for shortfall in shortfalls.iter().rev() {
+            shortfall.links.iter().for_each(|&link| worst[link] = Some(shortfall));
+        }
+        let name = |shortfall: &Shortfall| self.states[shortfall.state].name.clone();
+        let amount = ResultColumn::new("shortfall", Unit::Volume, "How much more than its limit a link would need.");
+        let state = ResultColumn::naming("state", Subject::State, "The state in which the traffic does not fit.");
+        let link = ResultColumn::naming("link", Subject::Link, "The link.");
+        let by_link = ResultTable::new("links", link, links.iter().map(|link| link.name.clone()))
+            .with(amount.clone(), |row| worst[row].map_or(0.0, |shortfall| shortfall.amount))
+            .with(state.clone(), |row| worst[row].map(name));
+        let by_state = ResultTable::new("shortfalls", state, shortfalls.iter().map(name))
+            .with(ResultColumn::naming("links", Subject::Link, "The links that fall short."), |row| {
+                self.link_names(&shortfalls[row])
+            })
+            .with(amount, |row| shortfalls[row].amount);
+        let overlays = vec![Overlay::of_links("Shortfall", "shortfall", Scale::Amount)];
+        Findings { tables: vec![by_link, by_state], overlays, ..Findings::default() }
+    }
+}

@@ -1,0 +1,72 @@
+//! The cheapest way to run one future on given capacities.
+
+use crate::models::Halt;
+use crate::models::flow::{Flows, Goal, ROUNDING, Routed, Task};
+use crate::models::monitor::Monitor;
+use crate::models::sizing::{Cut, Problem, StatePrices};
+use crate::optim::Stop;
+use std::sync::Arc;
+
+#[derive(Clone)]
+pub struct Running {
+    pub flows: Arc<Flows>,
+    /// What the flows need added to each link.
+    pub needs: Vec<f64>,
+    /// Not yet weighted by the future's probability, and neither is the cut.
+    pub cost: f64,
+    /// On any capacities, the cost is at least what they fall short of this.
+    pub cut: Cut,
+}
+
+pub enum Recourse {
+    Runs(Running),
+    /// Demands that must be served do not fit, and will not until this cut holds.
+    Overloaded(Cut),
+}
+
+/// Each future's recourse, in parallel, starting from its earlier flows.
+pub fn all(
+    problem: &Problem<'_>,
+    flows: &[Arc<Flows>],
+    added: &[f64],
+    monitor: &Monitor<'_>,
+) -> Result<Vec<Recourse>, Halt> {
+    problem.each_state(monitor, |future, _| one(problem, future, &flows[future], added, &monitor.stop))
+}
+
+fn one(problem: &Problem<'_>, future: usize, earlier: &Flows, added: &[f64], stop: &Stop) -> Result<Recourse, Halt> {
+    let (network, state) = (&problem.network, &problem.states[future]);
+    let situation = &network.situation(state);
+    let capacities = &situation.capacities(network, added);
+    let route = |goal, start: &Flows| Task { network, situation, capacities, goal }.solve(start, stop);
+    let cut = |routed: &Routed| {
+        let (prices, paid) = routed.proof.as_ref().map_or((&[][..], 0.0), |proof| (&proof.prices[..], proof.paid));
+        Cut::new(problem, situation, StatePrices::new(future, prices), paid)
+    };
+
+    let may_refuse = |demand| problem.may_refuse(demand);
+    let mut start = earlier.shed(network, capacities, may_refuse);
+    if !start.fit(network, capacities) {
+        let only_required = earlier.shed(network, &vec![0.0; network.rows()], may_refuse);
+        let routed = route(Goal::Overload { stretch: &situation.shares, enough: 0.0 }, &only_required)?;
+        if routed.proof.as_ref().is_some_and(|proof| proof.bound > ROUNDING * proof.paid) {
+            return Ok(Recourse::Overloaded(cut(&routed)));
+        }
+        start = routed.flows;
+    }
+    let flow_costs = network.flow_costs(state);
+    let routed = route(Goal::Cost { arc_costs: &flow_costs, penalties: &problem.penalties }, &start)?;
+    let (mut cut, unavoidable) = (cut(&routed), problem.cut_off_penalty(state));
+    cut.least += unavoidable;
+    let needs = situation.needs(network, &routed.loads);
+    Ok(Recourse::Runs(Running { flows: Arc::new(routed.flows), needs, cost: routed.value + unavoidable, cut }))
+}
+
+/// The flow cost and the penalties of these flows in a future.
+pub fn costs(problem: &Problem<'_>, future: usize, flows: &Flows) -> [f64; 2] {
+    let (network, state) = (&problem.network, &problem.states[future]);
+    let penalties = flows
+        .refused()
+        .fold(problem.cut_off_penalty(state), |sum, (demand, volume)| sum + volume * problem.penalties[demand]);
+    [flows.cost(&network.flow_costs(state), &vec![0.0; network.demands.len()]), penalties]
+}

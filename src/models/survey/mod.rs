@@ -1,0 +1,83 @@
+//! What a network can survive with the capacity that it has: `check`, and the what-if of one failure.
+
+mod availability;
+mod bench;
+mod results;
+#[cfg(test)]
+mod tests;
+
+use super::flow::routing_of;
+use super::network::Network;
+use super::{Halt, SolveError, on_threads};
+use crate::optim::Stop;
+use crate::plan::{Survey, WhatIf};
+use crate::scenario::{Failure, Scenario, Target};
+use bench::Bench;
+use rayon::prelude::*;
+use std::time::Instant;
+
+/// What the network survives as it stands, or with capacity added to each link.
+pub fn survey(scenario: &Scenario, added: Option<&[f64]>, stop: &Stop) -> Result<Survey, SolveError> {
+    let started = Instant::now();
+    require_routable(scenario, added)?;
+    on_threads(scenario, || {
+        let network = Network::new(scenario);
+        let all_states = network.failure_states(&Stop::default())?;
+        let bench = Bench::new(&network, added);
+        let examined: Vec<_> = all_states.par_iter().map(|state| bench.examine(state, stop)).collect();
+        let (mut states, mut conditions) = (Vec::new(), Vec::new());
+        let mut complete = true;
+        for (state, condition) in all_states.into_iter().zip(examined) {
+            match condition {
+                Ok(condition) => {
+                    states.push(state);
+                    conditions.push(condition);
+                }
+                Err(Halt::Stopped) => complete = false,
+                Err(failed) => return Err(failed.into()),
+            }
+        }
+        let availability = availability::estimate(&bench, stop)?;
+        let survey = results::survey(&bench, &states, &conditions, availability.as_ref());
+        Ok(Survey { complete, seconds: started.elapsed().as_secs_f64(), ..survey })
+    })
+}
+
+/// The traffic in one failure, on the network as it stands or with capacity added to each link.
+pub fn what_if(
+    scenario: &Scenario,
+    added: Option<&[f64]>,
+    failure: &Failure,
+    stop: &Stop,
+) -> Result<WhatIf, SolveError> {
+    require_routable(scenario, added)?;
+    let exists = |target| match target {
+        Target::Link(row) => row < scenario.links.len(),
+        Target::Node(row) => row < scenario.nodes.len(),
+    };
+    if !failure.effects.iter().all(|effect| exists(effect.target)) {
+        return Err(SolveError::Failed(format!("\"{}\" hits something that is no longer there", failure.name)));
+    }
+    let network = Network::new(scenario);
+    let state = network.state(failure);
+    let condition = Bench::new(&network, added).examine(&state, stop)?;
+    let mut lost = vec![0.0; scenario.demands.len()];
+    condition.lost.iter().for_each(|&(demand, volume)| lost[demand] += volume);
+    Ok(WhatIf {
+        lost,
+        peak_utilisation: condition.peak,
+        routing: routing_of([(&state.name, &condition.flows)].into_iter()),
+        cut_off: network.cut_off_list(&[state]),
+    })
+}
+
+/// Futures play no part here, so a planner may look at the network before listing any.
+fn require_routable(scenario: &Scenario, added: Option<&[f64]>) -> Result<(), SolveError> {
+    use crate::scenario::{Place, Severity, TableId};
+    if added.is_some_and(|added| added.len() != scenario.links.len() || !added.iter().all(|added| *added >= 0.0)) {
+        return Err(SolveError::Failed("the plan does not match the network's links".into()));
+    }
+    let mut errors = scenario.validate();
+    errors.retain(|problem| problem.severity == Severity::Error && problem.place != Place::Table(TableId::Futures));
+    if errors.is_empty() { Ok(()) } else { Err(SolveError::Invalid(errors)) }
+}

@@ -1,0 +1,151 @@
+//! Seeded random scenarios and shorthands for the models' tests.
+
+use crate::optim::Stop;
+use crate::plan::{Plan, Status};
+use crate::scenario::{Demand, Direction, FailureRow, Link, ListedPath, Method, Name, Node, Routes, Scenario, Way};
+use fastrand::Rng;
+
+/// How many seeds a random test tries. `RELNET_SEEDS=5000 cargo test` makes a long hunt of it.
+pub fn seeds(usual: u64) -> std::ops::Range<u64> {
+    0..std::env::var("RELNET_SEEDS").ok().and_then(|count| count.parse().ok()).unwrap_or(usual)
+}
+
+pub fn name(prefix: &str, number: usize) -> Name {
+    format!("{prefix}{number}").into()
+}
+
+/// Duplex links that cost 1 a unit, and demands, between nodes named by single letters: `("AB BC", [("AC", 5.0)])`.
+pub fn sketch(links: &str, demands: &[(&str, f64)]) -> Scenario {
+    let ends = |pair: &str| (Name::from(&pair[..1]), Name::from(&pair[1..2]));
+    let mut scenario = Scenario::default();
+    for pair in links.split(' ') {
+        let (from, to) = ends(pair);
+        scenario.links.push(Link { name: pair.into(), from, to, capacity_cost: Some(1.0), ..Link::default() });
+    }
+    for &(pair, volume) in demands {
+        let (from, to) = ends(pair);
+        scenario.demands.push(Demand { name: pair.into(), from, to, volume, ..Demand::default() });
+    }
+    let letters: std::collections::BTreeSet<char> = links.chars().filter(char::is_ascii_uppercase).collect();
+    scenario.nodes =
+        letters.into_iter().map(|letter| Node { name: letter.to_string().into(), ..Node::default() }).collect();
+    scenario
+}
+
+/// A ring with chords and parallels: every kind of link, limit and failure, with many ties and some zero costs.
+/// Every third seed has volumes from 10⁻³ to 10⁹, and every fourth routes on listed paths.
+pub fn random_scenario(seed: u64) -> Scenario {
+    let random = &mut Rng::with_seed(seed);
+    let count = random.usize(3..9);
+    let pair = |random: &mut Rng| {
+        let from = random.usize(..count);
+        (from, (from + random.usize(1..count)) % count)
+    };
+    let mut scenario = Scenario::default();
+    scenario.nodes.extend((0..count).map(|node| Node { name: name("N", node), ..Node::default() }));
+    for link in 0..count + random.usize(1..count + 2) {
+        let ends = if link < count { (link, (link + 1) % count) } else { pair(random) };
+        scenario.links.push(random_link(random, link, ends, link < count));
+    }
+    for demand in 0..random.usize(1..3 * count) {
+        let (from, to) = pair(random);
+        let volume =
+            if seed.is_multiple_of(3) { 10f64.powf(12.0 * random.f64() - 3.0) } else { f64::from(5 * random.u8(..5)) };
+        scenario.demands.push(Demand {
+            name: name("D", demand),
+            from: name("N", from),
+            to: name("N", to),
+            volume,
+            ..Demand::default()
+        });
+        if seed % 4 == 1 {
+            let onward = (0..(to + count - from) % count).map(|step| name("L", (from + step) % count));
+            let back = (1..=(from + count - to) % count).map(|step| name("L", (from + count - step) % count));
+            let paths = [onward.collect(), back.collect()];
+            scenario.paths.extend(paths.map(|links| ListedPath {
+                demand: name("D", demand),
+                links,
+                ..ListedPath::default()
+            }));
+            scenario.settings.routing = Routes::Listed;
+        }
+    }
+    for failure in 0..random.usize(..8) {
+        for _ in 0..random.usize(1..3) {
+            scenario.failures.push(random_failure(random, &scenario, failure));
+        }
+    }
+    scenario
+}
+
+fn random_link(random: &mut Rng, number: usize, (from, to): (usize, usize), on_ring: bool) -> Link {
+    let kinds = [Direction::Duplex, Direction::Shared, Direction::OneWay];
+    Link {
+        name: name("L", number),
+        from: name("N", from),
+        to: name("N", to),
+        direction: kinds[random.usize(..if on_ring { 2 } else { 3 })],
+        capacity: [0.0, 0.0, 0.0, 0.0, 5.0, 10.0, 10.0, 40.0, 12.5, f64::INFINITY][random.usize(..10)],
+        capacity_cost: (random.u8(..12) > 0).then(|| f64::from(random.u8(..6))),
+        max_added: (random.u8(..8) == 0).then(|| f64::from(10 * random.u8(..6))),
+        flow_cost: f64::from(random.u8(..4)) / 2.0,
+        ..Link::default()
+    }
+}
+
+fn random_failure(random: &mut Rng, scenario: &Scenario, number: usize) -> FailureRow {
+    let (link, failure) = (scenario.links[random.usize(..scenario.links.len())].name.clone(), name("F", number));
+    let row = FailureRow { failure, ..FailureRow::default() };
+    match random.u8(..6) {
+        0 => FailureRow { node: name("N", random.usize(..scenario.nodes.len())), ..row },
+        1 => FailureRow { link, direction: if random.bool() { Way::Forward } else { Way::Backward }, ..row },
+        2 => FailureRow { link, remaining: [0.25, 0.5, 0.8][random.usize(..3)], ..row },
+        _ => FailureRow { link, ..row },
+    }
+}
+
+pub fn changed(scenario: &Scenario, change: impl FnOnce(&mut Scenario)) -> Scenario {
+    let mut scenario = scenario.clone();
+    change(&mut scenario);
+    scenario
+}
+
+/// Solves to the end, and insists on a verified optimum whose cost lines sum to it, or on a reason why there is none.
+#[track_caller]
+pub fn solved(scenario: &Scenario) -> Plan {
+    let plan = super::solve(scenario, None, &Stop::default(), &|_| {}).unwrap();
+    match plan.objective {
+        Some(objective) => {
+            assert!(plan.verified, "{:?}", plan.reason);
+            assert_eq!(plan.status, Status::Optimal, "gap {:?}", plan.gap());
+            assert_close(plan.costs.values().sum(), objective);
+        }
+        None => assert!(plan.status == Status::Infeasible && plan.reason.is_some()),
+    }
+    plan
+}
+
+#[track_caller]
+pub fn assert_close(found: f64, expected: f64) {
+    assert!((found - expected).abs() <= 2e-6 * expected.abs().max(1.0), "{found} should be {expected}");
+}
+
+#[track_caller]
+pub fn assert_same_cost(found: &Plan, expected: &Plan) {
+    assert_eq!(found.status, expected.status);
+    assert_close(found.objective.unwrap_or(0.0), expected.objective.unwrap_or(0.0));
+}
+
+/// Returns the plan of `auto`.
+#[track_caller]
+pub fn assert_matches_direct(scenario: &Scenario) -> Plan {
+    let plan = solved(scenario);
+    assert_same_cost(&plan, &solved(&changed(scenario, |scenario| scenario.settings.method = Method::Direct)));
+    plan
+}
+
+/// Runs a check on each seed, and names every seed that fails.
+pub fn for_seeds(usual: u64, check: impl Fn(u64) + std::panic::RefUnwindSafe) {
+    let failed: Vec<u64> = seeds(usual).filter(|&seed| std::panic::catch_unwind(|| check(seed)).is_err()).collect();
+    assert!(failed.is_empty(), "seeds {failed:?} failed");
+}

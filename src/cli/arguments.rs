@@ -122,6 +122,21 @@ pub struct Outputs {
 
 #[derive(Args)]
 pub struct View {
+    /// The result column to draw on the map, such as added or total, or none
+    #[arg(long, value_name = "NAME", help_heading = WRITING)]
+    pub overlay: Option<String>,
+    /// Draw the flows in this failure or future on the map
+    #[arg(long, value_name = "NAME", conflicts_with = "overlay", help_heading = WRITING)]
+    pub state: Option<String>,
+    /// Draw this plot in place of the map: convergence, gap, or a chart's title or number
+    #[arg(long, value_name = "NAME", help_heading = WRITING)]
+    pub plot: Option<String>,
+    /// The size of a picture, such as 1100x760
+    #[arg(long, value_name = "WxH", value_parser = size, help_heading = WRITING)]
+    pub size: Option<[f32; 2]>,
+    /// Draw pictures on a dark ground
+    #[arg(long, help_heading = WRITING)]
+    pub dark: bool,
     /// The table to put in a lone .csv file
     #[arg(long, value_name = "NAME", help_heading = WRITING)]
     pub table: Option<String>,
@@ -129,6 +144,12 @@ pub struct View {
 
 fn output_path(text: &str) -> Result<PathBuf, formats::Error> {
     crate::export::format_of(text.as_ref()).map(|_| text.into())
+}
+
+fn size(text: &str) -> Result<[f32; 2], String> {
+    let side = |side: &str| side.parse::<u16>().ok().filter(|side| (300..=5000).contains(side)).map(f32::from);
+    let size = text.split_once(['x', 'X', '×']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
+    size.ok_or_else(|| format!("\"{text}\" is not a size such as 1100x760, with each side from 300 to 5000"))
 }
 
 fn direction(text: &str) -> Result<Direction, String> {

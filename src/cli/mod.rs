@@ -7,6 +7,7 @@ mod input;
 mod output;
 mod progress;
 mod summary;
+mod view;
 
 use arguments::{Action, Arguments};
 use clap::Parser;

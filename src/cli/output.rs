@@ -1,10 +1,11 @@
 //! The files that a command writes.
 
 use super::arguments::View;
-use super::{Console, Refusal};
+use super::{Console, Refusal, view};
 use crate::export::{self, Request};
 use crate::formats::{self, Error, Opened, unwritable};
 use crate::plan::{Plan, Survey};
+use crate::report::Palette;
 use std::path::{Path, PathBuf};
 
 pub fn is_scenario_file(path: &Path) -> bool {
@@ -55,5 +56,14 @@ fn write(path: &Path, &Results { opened, plan, survey }: &Results, view: &View) 
             survey.map(|_| format!("{}: holds plans, but not the figures of a check", path.display())),
         ));
     }
-    export::write(path, &Request { plan, survey, table: view.table.as_deref(), ..Request::new(document.scenario()) })
+    let request =
+        Request { plan, survey, size: view.size, table: view.table.as_deref(), ..Request::new(document.scenario()) };
+    let is_drawn = export::format_of(path)?.is_some_and(|format| ["svg", "png", "html"].contains(&format.ending));
+    if !is_drawn {
+        return export::write(path, &request);
+    }
+    let (findings, settings) = (request.findings(), &document.scenario().settings);
+    let layer = view::layer(view, findings).map_err(|fault| unwritable(path, fault))?;
+    let figure = view::figure(view, findings, plan, settings).map_err(|fault| unwritable(path, fault))?;
+    export::write(path, &Request { layer: &layer, figure: figure.as_ref(), palette: Palette::of(view.dark), ..request })
 }

@@ -2,7 +2,7 @@
 
 use super::tables::{Sheet, warn_of_losses, with_results};
 use super::{Request, Warnings};
-use crate::formats::Cell;
+use crate::formats::{Cell, PLANAR};
 use crate::scenario::{Link, Node, TableId, Value};
 use serde_json::{Value as Json, json};
 use std::io::{self, Write};
@@ -32,7 +32,8 @@ pub(super) fn write(out: &mut dyn Write, request: &Request, warnings: &mut Warni
     let lines = scenario.links.iter().enumerate().map(|(row, link)| {
         feature(&links, row, course(link).map(|line| json!({"type": "LineString", "coordinates": line})))
     });
-    write!(out, r#"{{"type":"FeatureCollection","name":{},"features":["#, json!(scenario.settings.title))?;
+    let planar = if is_geographic { String::new() } else { format!(r#""{PLANAR}":true,"#) };
+    write!(out, r#"{{"type":"FeatureCollection","name":{},{planar}"features":["#, json!(scenario.settings.title))?;
     for (position, feature) in points.chain(lines).enumerate() {
         write!(out, "{}\n{feature}", if position > 0 { "," } else { "" })?;
     }

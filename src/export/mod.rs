@@ -3,13 +3,16 @@
 mod csv;
 mod geojson;
 mod graphml;
+mod picture;
 mod program;
 mod sndlib;
 mod tables;
 mod workbook;
 
+use crate::figures::Figure;
 use crate::formats::{self, Detail, Error, Outcome, write_atomically};
 use crate::plan::{Document, Findings, Plan, Run, Survey};
+use crate::report::{Layer, Palette};
 use crate::scenario::Scenario;
 use std::io::{self, Write};
 use std::path::Path;
@@ -22,20 +25,30 @@ pub struct Request<'a> {
     pub plan: Option<&'a Plan>,
     /// Of the plan's capacities if there is a plan, or else of the network as it stands.
     pub survey: Option<&'a Survey>,
+    /// The findings that `layer` refers to, where they are not simply those of the plan or survey.
+    pub shown: Option<&'a Findings>,
+    /// What the map shows.
+    pub layer: &'a Layer,
+    /// A plot to draw in place of the map.
+    pub figure: Option<&'a Figure>,
+    pub palette: &'a Palette,
+    /// Of a picture. A PNG has twice as many pixels each way.
+    pub size: Option<[f32; 2]>,
     /// The table for a lone CSV file. By default it is the first result table, or else the links.
     pub table: Option<&'a str>,
 }
 
 impl<'a> Request<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
-        Self { scenario, plan: None, survey: None, table: None }
+        let (layer, palette) = (&Layer::Plain, &Palette::LIGHT);
+        Self { scenario, plan: None, survey: None, shown: None, layer, figure: None, palette, size: None, table: None }
     }
 
     fn outcome(&self) -> Outcome<'a> {
         self.plan.map(Outcome::Plan).or(self.survey.map(Outcome::Survey)).unwrap_or(Outcome::None)
     }
 
-    fn findings(&self) -> Option<&'a Findings> {
+    pub fn findings(&self) -> Option<&'a Findings> {
         self.outcome().findings()
     }
 }
@@ -55,6 +68,8 @@ pub const FORMATS: &[Format] = &[
     Format { name: "Excel workbook", ending: "xlsx", write: workbook::write },
     Format { name: "One CSV table", ending: "csv", write: csv::write_one },
     Format { name: "Every CSV table, zipped", ending: "zip", write: csv::write_archive },
+    Format { name: "PNG picture", ending: "png", write: picture::write_png },
+    Format { name: "SVG picture", ending: "svg", write: picture::write_svg },
     Format { name: "JSON", ending: "json", write: write_json },
     Format { name: "GeoJSON", ending: "geojson", write: geojson::write },
     Format { name: "GraphML", ending: "graphml", write: graphml::write },

@@ -1,6 +1,7 @@
 //! Files in: Relnet's own, tables, and other tools' files, told apart by content. Knows nothing of solvers or windows.
 
 mod atomic;
+mod foreign;
 mod limits;
 mod native;
 mod remarks;
@@ -8,6 +9,7 @@ pub mod table;
 mod text;
 
 pub use atomic::{Staged, unwritable, write_atomically};
+pub use foreign::{PLANAR, sndlib_word};
 pub use native::{Cell, Detail, FAILS_THE_CHECK, Outcome, write_json, write_ron};
 pub use remarks::{Error, Remarks, Source, some_of};
 pub use text::encoding;
@@ -116,7 +118,10 @@ pub fn from_bytes(label: &str, bytes: Vec<u8>, options: &ReadOptions) -> Result<
                 start if start.starts_with('{') && native::is_own_json(start) => {
                     return native::read_json(&text, reading);
                 }
-                _ => vec![table::Sheet::from_text(&table::stem(label), label, &text)?],
+                _ => match foreign::read(&text, reading) {
+                    Some(scenario) => return scenario.map(Document::new),
+                    None => vec![table::Sheet::from_text(&table::stem(label), label, &text)?],
+                },
             }
         };
         table::assemble(&sheets, reading).map(Document::new)
@@ -126,17 +131,4 @@ pub fn from_bytes(label: &str, bytes: Vec<u8>, options: &ReadOptions) -> Result<
 /// Saves atomically, as RON.
 pub fn save(path: &Path, document: &Document) -> Result<(), Error> {
     write_atomically(path, |out| write_ron(out, document))
-}
-
-/// A name as one word of SNDlib text: what would end the word is percent-encoded.
-pub fn sndlib_word(name: &str) -> String {
-    let mut word = String::new();
-    for letter in name.chars() {
-        if letter.is_whitespace() || letter.is_control() || "()#%?".contains(letter) {
-            word.extend(letter.to_string().bytes().map(|byte| format!("%{byte:02X}")));
-        } else {
-            word.push(letter);
-        }
-    }
-    word
 }

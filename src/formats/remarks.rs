@@ -82,17 +82,17 @@ pub fn some_of<T: fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
 #[derive(Clone, Debug, Default)]
 pub struct Source {
     pub label: String,
-    /// Spreadsheets count rows, and text editors lines.
-    pub counts_rows: bool,
+    /// What its places are counted in: lines for a text editor, rows for a spreadsheet.
+    pub counted: &'static str,
 }
 
 impl Source {
     pub fn file(label: impl fmt::Display) -> Self {
-        Self { label: label.to_string(), counts_rows: false }
+        Self { label: label.to_string(), counted: "line" }
     }
 
     pub fn line(&self, line: u32) -> String {
-        format!("{}, {} {line}", self.label, if self.counts_rows { "row" } else { "line" })
+        format!("{}, {} {line}", self.label, self.counted)
     }
 
     pub fn cell(&self, line: u32, column: &str) -> String {

@@ -115,6 +115,12 @@ impl Vocabulary {
     }
 }
 
+/// Whether a heading is a word that could as well mean another column, so that the user should hear how it was read.
+pub(in crate::formats) fn is_loose(heading: &str, column: &str) -> bool {
+    let word = squash(split_unit(heading).0);
+    matches!((&*word, column), ("cost" | "price" | "unitcost" | "costperunit", "capacity_cost") | ("size", "capacity"))
+}
+
 pub(super) fn is_known(heading: &str) -> bool {
     let word = squash(split_unit(heading).0);
     TableId::ALL.iter().any(|&table| Vocabulary::of(table).spellings.iter().any(|(spelling, _)| *spelling == word))

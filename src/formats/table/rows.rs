@@ -1,7 +1,7 @@
 //! A sheet's rows as the rows of a table, with every mistake noted.
 
 use super::cells::{Cells, Filled, filled_columns};
-use super::headings::{Vocabulary, note_name, squash};
+use super::headings::{Vocabulary, is_loose, note_name, squash};
 use super::mapping::{is_auto_named, origin_column};
 use super::names::{Names, UniqueNames};
 use super::{Decimal, Mapping, Role, Sheet, numbers};
@@ -100,6 +100,11 @@ impl<'a> RowReader<'a> {
         for column in mapping.missing() {
             let found = some_of(sheet.cells(header).filter(|cell| !cell.is_empty()));
             self.remarks.error(&place, format!("{} need a column \"{column}\"; the headings are {found}", spec.name));
+        }
+        for (at, column) in filled_columns(sheet, mapping) {
+            if is_loose(sheet.cell(header, at), column.name) {
+                self.remarks.warn(&place, format!("\"{}\" was read as {}", sheet.cell(header, at), column.name));
+            }
         }
         for (at, _) in mapping.roles.iter().enumerate().filter(|(_, role)| **role == Role::Note) {
             let heading = sheet.cell(header, at);

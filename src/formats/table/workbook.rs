@@ -82,7 +82,7 @@ fn sheets(label: &str, bytes: &[u8]) -> Result<Vec<Sheet>, String> {
     tabs.sort_by_key(|tab| tab.name != LONG_TEXTS);
     let (mut sheets, mut long_texts) = (Vec::new(), FxHashMap::default());
     for tab in tabs.iter().filter(|tab| tab.typ == calamine::SheetType::WorkSheet) {
-        let source = Source { label: format!("{label}, sheet {}", tab.name), counts_rows: true };
+        let source = Source { label: format!("{label}, sheet {}", tab.name), counted: "row" };
         let mut filler = Filler { sheet: Sheet::new(&tab.name, source, None), row: 0, long_texts: &long_texts };
         if let Sheets::Xlsx(workbook) = &mut workbook {
             // Cell by cell, so that one stray cell far away does not cost the whole rectangle.

@@ -1,0 +1,70 @@
+//! What a picture shows, from the names given as options.
+
+use super::arguments::View;
+use crate::figures::Figure;
+use crate::formats::some_of;
+use crate::plan::{Findings, Plan};
+use crate::report::Layer;
+use crate::scenario::Settings;
+
+/// As an option spells it: `Added capacity` is `added-capacity`.
+fn word(title: &str) -> String {
+    let parts = title.split(|letter: char| !letter.is_alphanumeric()).filter(|part| !part.is_empty());
+    parts.map(str::to_lowercase).collect::<Vec<_>>().join("-")
+}
+
+fn unknown(what: &str, wanted: &str, known: impl Iterator<Item = String>) -> String {
+    match known.collect::<Vec<_>>() {
+        known if known.is_empty() => format!("there is no {what} \"{wanted}\", as there is no result to draw"),
+        known => format!("there is no {what} \"{wanted}\"; choose from {}", known.join(", ")),
+    }
+}
+
+/// By default the first overlay.
+pub fn layer(view: &View, findings: Option<&Findings>) -> Result<Layer, String> {
+    let overlays = findings.map_or(&[][..], |findings| &findings.overlays);
+    if let Some(wanted) = &view.state {
+        let states = || findings.into_iter().flat_map(|findings| &findings.routing.states).map(|flows| &flows.state);
+        // A link's name alone stands for its cut, and a node's for its fall.
+        let names = ["", " cut", " down"].map(|suffix| format!("{wanted}{suffix}"));
+        let state = names.iter().find_map(|name| states().find(|state| ***state == **name));
+        let state = state.or_else(|| states().find(|state| word(state) == word(wanted)));
+        let known = Some(some_of(states())).filter(|known| !known.is_empty());
+        return state
+            .map(|state| Layer::State(state.clone()))
+            .ok_or_else(|| unknown("state", wanted, known.into_iter()));
+    }
+    match view.overlay.as_deref() {
+        Some("none") => Ok(Layer::Plain),
+        None => Ok(if overlays.is_empty() { Layer::Plain } else { Layer::Overlay(0) }),
+        Some(wanted) => {
+            let position = overlays
+                .iter()
+                .position(|overlay| [word(&overlay.column), word(&overlay.title)].contains(&word(wanted)));
+            let known = overlays.iter().map(|overlay| word(&overlay.column));
+            position.map(Layer::Overlay).ok_or_else(|| unknown("overlay", wanted, known))
+        }
+    }
+}
+
+/// A plot by its title, or by its number among those that there are.
+pub fn figure(
+    view: &View,
+    findings: Option<&Findings>,
+    plan: Option<&Plan>,
+    settings: &Settings,
+) -> Result<Option<Figure>, String> {
+    let Some(wanted) = &view.plot else { return Ok(None) };
+    let charts = findings
+        .into_iter()
+        .flat_map(|findings| findings.charts.iter().filter_map(|chart| Figure::of_chart(chart, findings, settings)));
+    let mut plots: Vec<(String, Figure)> = charts.map(|figure| (word(&figure.title), figure)).collect();
+    if let Some(plan) = plan {
+        plots.push(("convergence".into(), Figure::convergence(&plan.trace, settings)));
+        plots.push(("gap".into(), Figure::gap(&plan.trace, settings)));
+    }
+    let is_wanted =
+        |(number, (name, _)): &(usize, &(String, Figure))| *name == word(wanted) || number.to_string() == *wanted;
+    let plot = (1..).zip(&plots).find(is_wanted).map(|(_, plot)| Some(plot.1.clone()));
+    plot.ok_or_else(|| unknown("plot", wanted, plots.iter().map(|plot| plot.0.clone())))
+}

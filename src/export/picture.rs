@@ -1,0 +1,74 @@
+//! The map or a plot, as SVG and as PNG. Neither needs a display or an installed font.
+
+use super::{Request, Warnings};
+use crate::report::{MapRequest, Shown, map_svg};
+use resvg::{tiny_skia, usvg};
+use std::io::{self, Write};
+
+const PLOT_SIZE: [f32; 2] = [900.0, 480.0];
+/// Pixels to each of the drawing's units, so that a picture stays sharp in print.
+const PIXEL_DENSITY: f32 = 2.0;
+
+fn svg(request: &Request) -> String {
+    if let Some(figure) = request.figure {
+        return figure.svg(request.palette, request.size.unwrap_or(PLOT_SIZE));
+    }
+    let (scenario, plain) = (request.scenario, MapRequest::new(request.scenario));
+    let shown = request.shown.or(request.findings()).map(|findings| Shown { findings, scenario });
+    map_svg(&MapRequest {
+        shown,
+        layer: request.layer,
+        palette: request.palette,
+        size: request.size.unwrap_or(plain.size),
+        ..plain
+    })
+}
+
+pub(super) fn write_svg(out: &mut dyn Write, request: &Request, _: &mut Warnings) -> io::Result<()> {
+    out.write_all(svg(request).as_bytes())
+}
+
+pub(super) fn write_png(out: &mut dyn Write, request: &Request, warnings: &mut Warnings) -> io::Result<()> {
+    let fonts = Fonts::default();
+    let resolvers = usvg::Resolvers { font: &fonts, ..usvg::Resolvers::default() };
+    let tree = usvg::Tree::from_str(&svg(request), &usvg::Options::default(), &resolvers).map_err(io::Error::other)?;
+    let [width, height] = [tree.size().width(), tree.size().height()].map(|side| (side * PIXEL_DENSITY).ceil() as u32);
+    let mut pixels =
+        tiny_skia::Pixmap::new(width, height).ok_or_else(|| io::Error::other("the picture has no size"))?;
+    resvg::render(&tree, tiny_skia::Transform::from_scale(PIXEL_DENSITY, PIXEL_DENSITY), &mut pixels.as_mut());
+    if let Some(letter) = fonts.lacking.get() {
+        warnings.push(format!("the built-in fonts lack letters such as {letter}; an SVG shows them"));
+    }
+    out.write_all(&pixels.encode_png()?)
+}
+
+/// The first two are the regular and the bold face, and the rest fill their gaps.
+const FACES: [&[u8]; 4] = [
+    include_bytes!("../../assets/fonts/Inter-Regular.otf"),
+    include_bytes!("../../assets/fonts/Inter-SemiBold.otf"),
+    epaint_default_fonts::UBUNTU_LIGHT,
+    epaint_default_fonts::NOTO_EMOJI_REGULAR,
+];
+
+#[derive(Default)]
+struct Fonts {
+    lacking: std::sync::OnceLock<char>,
+}
+
+impl usvg::FontResolver for Fonts {
+    fn select_font(&self, font: &usvg::Font) -> Option<usvg::FontKey> {
+        Some(usvg::FontKey(u64::from(font.weight() >= 600)))
+    }
+
+    fn select_fallback(&self, letter: char, _: &usvg::Font, used: &[usvg::FontKey]) -> Option<usvg::FontKey> {
+        let untried = (2..FACES.len() as u64).map(usvg::FontKey).find(|face| !used.contains(face));
+        if untried.is_none() {
+            self.lacking.get_or_init(|| letter);
+        }
+        untried
+    }
+
+    fn load(&self, key: usvg::FontKey) -> Option<usvg::FontData> {
+        FACES.get(key.0 as usize).map(|&face| usvg::FontData::new(face, 0))
+    }
+}

@@ -1,0 +1,287 @@
+//! Gathers a scenario from things that have an id and named attributes.
+
+use crate::editing;
+use crate::formats::remarks::TableOrigin;
+use crate::formats::table::headings::{Vocabulary, is_loose, note_name};
+use crate::formats::table::names::UniqueNames;
+use crate::formats::table::{Decimal, RESULT_PREFIX, read_value};
+use crate::formats::{Error, ReadOptions, Reading, Source, limits, some_of};
+use crate::scenario::{Direction, Kind, Name, Scenario, TableId, Value};
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashMap;
+use std::fmt::Display;
+
+/// Something in a file, with its attributes as text.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Item {
+    /// Its line, or its number in a format whose parser tells no lines.
+    pub line: u32,
+    pub attributes: Vec<(String, String)>,
+}
+
+impl Item {
+    pub fn new(line: u32) -> Self {
+        Self { line, attributes: Vec::new() }
+    }
+
+    /// An empty value is no attribute.
+    pub fn add(&mut self, key: &str, value: impl Display) {
+        let value = value.to_string();
+        if !value.trim().is_empty() {
+            self.attributes.push((key.into(), value.trim().into()));
+        }
+    }
+
+    pub fn with(mut self, key: &str, value: impl Display) -> Self {
+        self.add(key, value);
+        self
+    }
+
+    pub fn get(&self, key: &str) -> Option<&str> {
+        self.attributes.iter().find(|attribute| attribute.0.eq_ignore_ascii_case(key)).map(|attribute| &*attribute.1)
+    }
+
+    pub fn take(&mut self, key: &str) -> Option<String> {
+        let position = self.attributes.iter().position(|attribute| attribute.0.eq_ignore_ascii_case(key))?;
+        Some(self.attributes.remove(position).1)
+    }
+
+    pub fn rename(&mut self, key: &str, to: &str) {
+        if let Some(value) = self.get(to).is_none().then(|| self.take(key)).flatten() {
+            self.add(to, value);
+        }
+    }
+
+    /// In front, so that it wins over any other attribute that could mean the same column.
+    fn lead(&mut self, key: &str, value: &str) {
+        self.attributes.insert(0, (key.into(), value.into()));
+    }
+}
+
+pub(super) struct Builder<'a, 'b> {
+    reading: &'a mut Reading<'b>,
+    pub source: Source,
+    pub scenario: Scenario,
+    nodes: FxHashMap<String, Name>,
+    names: FxHashMap<TableId, UniqueNames>,
+    /// The column of each attribute, for each list of attributes that has been met.
+    columns: FxHashMap<(TableId, Vec<String>), Vec<Option<usize>>>,
+    /// What to warn of at the end, and the things that it concerns.
+    tallies: IndexMap<String, IndexSet<String>>,
+}
+
+impl<'a, 'b> Builder<'a, 'b> {
+    pub fn new(reading: &'a mut Reading<'b>) -> Self {
+        let source = Source::file(&reading.origins.input);
+        let (nodes, names, columns, tallies) = Default::default();
+        Self { reading, source, scenario: Scenario::default(), nodes, names, columns, tallies }
+    }
+
+    pub fn options(&self) -> &'b ReadOptions {
+        self.reading.options
+    }
+
+    pub fn refusal(&self, message: impl Display) -> Error {
+        Error::at(&self.source.label, message)
+    }
+
+    pub fn error(&mut self, line: u32, message: impl Display) {
+        self.reading.remarks.error(self.source.line(line), message);
+    }
+
+    pub fn warn(&mut self, message: impl Display) {
+        self.reading.remarks.warn(&self.source.label, message);
+    }
+
+    /// Gathers things under one warning.
+    pub fn tally(&mut self, message: &str, thing: impl Display) {
+        self.tallies.entry(message.into()).or_default().insert(thing.to_string());
+    }
+
+    /// The whole network's attributes: its name is the title, and the rest is kept in the description.
+    pub fn describe(&mut self, mut item: Item) {
+        let settings = &mut self.scenario.settings;
+        if let Some(title) = ["name", "label", "network"].iter().find_map(|key| item.take(key)) {
+            settings.title = title.into();
+        }
+        if let Some(units) = item.take("unit").or_else(|| item.take("units")) {
+            settings.units = units.into();
+        }
+        let lines = item
+            .take("description")
+            .into_iter()
+            .chain(item.attributes.iter().map(|(key, value)| format!("{key}: {value}")));
+        settings.description = lines.collect::<Vec<_>>().join("\n").into();
+    }
+
+    pub fn unique(&mut self, table: TableId, wanted: Option<&str>) -> Name {
+        let names = self.names.entry(table).or_default();
+        let Some(wanted) = wanted.map(str::trim).filter(|wanted| !wanted.is_empty()) else {
+            return names.numbered(table.spec().singular, &mut (self.scenario.table(table).len() + 1));
+        };
+        let name = names.claim(wanted);
+        if &*name != wanted {
+            self.tally(&format!("{} that share a name were given a suffix", table.spec().name), wanted);
+        }
+        name
+    }
+
+    /// Adds a node, called by its name, its label or else its id.
+    pub fn node(&mut self, id: &str, mut item: Item) {
+        if self.nodes.contains_key(id) {
+            return self.error(item.line, format!("another node already has the id \"{id}\""));
+        }
+        let wanted = item.take("name").or_else(|| item.take("label"));
+        item.attributes.retain(|(key, value)| key != "id" || value != id);
+        let name = self.unique(TableId::Nodes, wanted.as_deref().or(Some(id)));
+        item.lead("name", &name);
+        self.nodes.insert(id.into(), name);
+        self.row(TableId::Nodes, item);
+    }
+
+    pub fn node_name(&self, id: &str) -> Option<Name> {
+        self.nodes.get(id).cloned()
+    }
+
+    /// Adds a link between the nodes with these ids, unless it is a loop. `direction` is the format's own.
+    pub fn link(&mut self, ends: [&str; 2], direction: Direction, mut item: Item) -> Option<Name> {
+        if let Some(node) = self.node_name(ends[0]).filter(|_| ends[0] == ends[1]) {
+            self.tally("links that end where they start were left out, at", node);
+            return None;
+        }
+        let stated = TableId::Links.spec().columns.iter().find(|column| column.name == "direction");
+        if item.get("direction").zip(stated).is_none_or(|(text, column)| read_value(text, column, None).is_err()) {
+            item.lead("direction", self.options().direction.unwrap_or(direction).word());
+        }
+        self.between(TableId::Links, ends, item)
+    }
+
+    /// Adds a row that runs between the nodes with these ids.
+    pub fn between(&mut self, table: TableId, ends: [&str; 2], mut item: Item) -> Option<Name> {
+        let names = ends.map(|id| self.node_name(id));
+        for (id, _) in ends.iter().zip(&names).filter(|(_, name)| name.is_none()) {
+            let singular = table.spec().singular;
+            self.error(item.line, format!("a {singular} names the node \"{id}\", which the file does not have"));
+        }
+        let [Some(from), Some(to)] = names else { return None };
+        for (key, name) in [("to", to), ("from", from)] {
+            item.attributes.retain(|attribute| attribute.0 != key || *attribute.1 != *name);
+            item.lead(key, &name);
+        }
+        let wanted = item.take("name").or_else(|| item.take("id"));
+        let name = self.unique(table, wanted.as_deref());
+        item.lead("name", &name);
+        if table == TableId::Demands
+            && !item
+                .attributes
+                .iter()
+                .any(|(key, _)| Vocabulary::of(table).column(key) == table.spec().column("volume"))
+        {
+            self.error(item.line, format!("the demand \"{name}\" has no volume"));
+        }
+        self.row(table, item);
+        Some(name)
+    }
+
+    /// Adds a row. Attributes fill the columns that they are named after, and the others become notes.
+    pub fn row(&mut self, table: TableId, item: Item) {
+        let (keys, texts): (Vec<String>, Vec<String>) = item.attributes.into_iter().unzip();
+        let assign = |(_, keys): &(TableId, Vec<String>)| Vocabulary::of(table).assign(keys.iter().map(String::as_str));
+        let positions = self.columns.entry((table, keys.clone())).or_insert_with_key(assign).clone();
+        let (mut row, mut headings) = (self.scenario.table(table).blank_row(), UniqueNames::default());
+        for ((key, text), position) in keys.iter().zip(texts).zip(positions) {
+            match position.and_then(|position| Some((position, self.value(table, position, (key, &text), item.line)?)))
+            {
+                Some((position, value)) => row.cells[position] = value,
+                None if key.starts_with(RESULT_PREFIX) => self.tally("exported results were left out", key),
+                None => row.notes.push((headings.claim(note_name(key)), text.into())),
+            }
+        }
+        self.scenario.table_mut(table).push_row(row);
+        let origin = || TableOrigin { source: self.source.clone(), ..TableOrigin::default() };
+        self.reading.origins.tables.entry(table).or_insert_with(origin).lines.push(item.line);
+    }
+
+    fn value(&mut self, table: TableId, position: usize, (key, text): (&str, &str), line: u32) -> Option<Value> {
+        let column = &table.spec().columns[position];
+        if is_loose(key, column.name) {
+            self.tally(&format!("read as the {} of {}", column.name, table.spec().name), key);
+        }
+        let decimal = self.options().decimal.or((!text.contains(',')).then_some(Decimal::Point));
+        match read_value(text, column, decimal) {
+            Ok(value) => return Some(value),
+            Err(fault) if matches!(column.kind, Kind::Number(_)) => {
+                self.reading.remarks.error(self.source.cell(line, key), fault)
+            }
+            Err(_) => self.tally(&format!("kept as notes, as they do not fit the column {}", column.name), text),
+        }
+        None
+    }
+
+    /// Moves x and y to longitude and latitude.
+    pub fn put_on_globe(&mut self) {
+        for node in self.scenario.nodes.iter_mut().filter(|node| node.lon.is_none() && node.lat.is_none()) {
+            (node.lon, node.lat) = (node.x.take(), node.y.take());
+        }
+    }
+
+    pub fn put_on_globe_if_likely(&mut self) {
+        if super::look_geographic(self.scenario.nodes.iter().filter_map(|node| Some([node.x?, node.y?]))) {
+            self.put_on_globe();
+        }
+    }
+
+    fn place_the_rest(&mut self) {
+        let is_geographic = self.scenario.is_geographic();
+        let own = |node: &crate::scenario::Node| if is_geographic { [node.lon, node.lat] } else { [node.x, node.y] };
+        let unplaced: Vec<usize> =
+            (0..self.scenario.nodes.len()).filter(|&row| own(&self.scenario.nodes[row]) == [None; 2]).collect();
+        if unplaced.is_empty() {
+            return;
+        }
+        let positions = editing::positions(&self.scenario);
+        let on_globe = is_geographic && self.scenario.nodes.iter().any(|node| node.lon.and(node.lat).is_some());
+        for &row in &unplaced {
+            let (node, [x, y]) =
+                (&mut self.scenario.nodes[row], positions[row].map(|number| Some((number * 1e4).round() / 1e4)));
+            if on_globe {
+                (node.lon, node.lat) = (x, y)
+            } else {
+                (node.x, node.y) = (x, y)
+            }
+            node.position_guessed = true;
+        }
+        let names = some_of(unplaced.iter().map(|&row| &self.scenario.nodes[row].name));
+        self.warn(format!(
+            "nodes with no position were placed among their neighbours and marked position_guessed: {names}"
+        ));
+    }
+
+    pub fn finish(mut self) -> Result<Scenario, Error> {
+        if TableId::ALL.iter().any(|&table| self.scenario.table(table).len() > limits::ROWS) {
+            return Err(self.refusal(limits::too_many("rows", limits::ROWS)));
+        }
+        if self.scenario.nodes.is_empty() {
+            self.warn("has no nodes");
+        }
+        for (message, things) in std::mem::take(&mut self.tallies) {
+            self.warn(format!("{message}: {}", some_of(things)));
+        }
+        self.place_the_rest();
+        Ok(self.scenario)
+    }
+}
+
+/// The Topology Zoo gives a link's speed in bits a second.
+pub(super) fn speed_as_capacity(item: &mut Item, builder: &mut Builder) {
+    let speed = item.get("LinkSpeedRaw").and_then(|speed| speed.parse::<f64>().ok());
+    if let Some(speed) = speed.filter(|_| item.get("capacity").is_none()) {
+        item.add("capacity", speed / 1e9);
+        builder.scenario.settings.units = "Gbit/s".into();
+        builder.tally("read as the capacity of links, in Gbit/s", "LinkSpeedRaw");
+    }
+}
+
+pub(super) fn graph_direction(is_directed: bool) -> Direction {
+    if is_directed { Direction::OneWay } else { Direction::Duplex }
+}

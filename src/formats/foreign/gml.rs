@@ -1,0 +1,154 @@
+//! GML: keys and values, with lists in square brackets.
+
+use super::builder::{Builder, Item, graph_direction, speed_as_capacity};
+use crate::formats::{Error, text::Lines};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Token<'a> {
+    Open,
+    Close,
+    Word(&'a str),
+    Quoted(&'a str),
+}
+
+struct Parser<'a> {
+    text: &'a str,
+    /// Where the last token started, and where it ended.
+    start: usize,
+    end: usize,
+    lines: Lines<'a>,
+}
+
+impl<'a> Parser<'a> {
+    fn new(text: &'a str) -> Self {
+        Self { text, start: 0, end: 0, lines: Lines::new(text) }
+    }
+
+    fn line(&mut self) -> u32 {
+        self.lines.at(self.start)
+    }
+
+    fn token(&mut self) -> Result<Option<Token<'a>>, String> {
+        let mut rest = self.text[self.end..].trim_start();
+        while rest.starts_with('#') {
+            rest = rest.trim_start_matches(|letter| letter != '\n' && letter != '\r').trim_start();
+        }
+        self.start = self.text.len() - rest.len();
+        let (token, length) = match rest.as_bytes().first() {
+            None => return Ok(None),
+            Some(b'[') => (Token::Open, 1),
+            Some(b']') => (Token::Close, 1),
+            Some(b'"') => {
+                let length = rest[1..].find('"').ok_or("a quotation mark is opened here and never closed")?;
+                (Token::Quoted(&rest[1..=length]), length + 2)
+            }
+            Some(_) => {
+                let length =
+                    rest.find(|letter: char| letter.is_whitespace() || "[]\"".contains(letter)).unwrap_or(rest.len());
+                (Token::Word(&rest[..length]), length)
+            }
+        };
+        self.end = self.start + length;
+        Ok(Some(token))
+    }
+
+    /// The next key of a list and the start of its value, or `None` at the list's end.
+    fn pair(&mut self, depth: usize) -> Result<Option<(&'a str, Token<'a>)>, String> {
+        const CUT_SHORT: &str = "the file ends before a ] that it needs, so it may have been cut short";
+        match self.token()? {
+            None if depth == 0 => Ok(None),
+            None => Err(CUT_SHORT.into()),
+            Some(Token::Close) if depth > 0 => Ok(None),
+            Some(Token::Word(key)) => match self.token()?.ok_or(CUT_SHORT)? {
+                Token::Close => Err(format!("\"{key}\" has no value")),
+                value => Ok(Some((key, value))),
+            },
+            Some(_) => Err(format!("a key is expected, not {}", &self.text[self.start..self.end])),
+        }
+    }
+
+    /// Adds a value to an item. What stands in an inner list is called `outer.inner`.
+    fn add(&mut self, item: &mut Item, key: &str, value: Token, depth: usize) -> Result<(), String> {
+        match value {
+            Token::Word(word) => item.add(key, word),
+            Token::Quoted(text) => item.add(key, quick_xml::escape::unescape(text).unwrap_or(text.into())),
+            _ => {
+                super::check_depth(depth + 1)?;
+                while let Some((inner, value)) = self.pair(depth + 1)? {
+                    let key = if key.is_empty() { inner.into() } else { format!("{key}.{inner}") };
+                    self.add(item, &key, value, depth + 1)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn graph(&mut self) -> Result<Graph, String> {
+        let mut graph = Graph::default();
+        while let Some((key, value)) = self.pair(1)? {
+            let list = match &*key.to_lowercase() {
+                "node" if value == Token::Open => &mut graph.nodes,
+                "edge" if value == Token::Open => &mut graph.edges,
+                _ => {
+                    self.add(&mut graph.own, key, value, 1)?;
+                    continue;
+                }
+            };
+            let mut item = Item::new(self.line());
+            self.add(&mut item, "", value, 1)?;
+            list.push(item);
+        }
+        Ok(graph)
+    }
+
+    fn graphs(&mut self) -> Result<Vec<Graph>, String> {
+        let mut graphs = Vec::new();
+        while let Some((key, value)) = self.pair(0)? {
+            match value {
+                Token::Open if key.eq_ignore_ascii_case("graph") => graphs.push(self.graph()?),
+                // Such as the program that wrote the file.
+                _ => self.add(&mut Item::default(), key, value, 0)?,
+            }
+        }
+        Ok(graphs)
+    }
+}
+
+#[derive(Default)]
+struct Graph {
+    own: Item,
+    nodes: Vec<Item>,
+    edges: Vec<Item>,
+}
+
+pub(super) fn is_gml(text: &str) -> bool {
+    let mut parser = Parser::new(text);
+    let mut pairs = std::iter::from_fn(|| parser.pair(0).ok().flatten()).take(20);
+    pairs.any(|(key, value)| key.eq_ignore_ascii_case("graph") && value == Token::Open)
+}
+
+pub(super) fn read(text: &str, builder: &mut Builder) -> Result<(), Error> {
+    let mut parser = Parser::new(text);
+    let graphs = parser.graphs().map_err(|fault| Error::at(builder.source.line(parser.line()), fault))?;
+    if graphs.len() > 1 {
+        builder.warn("holds several graphs, of which only the first was read");
+    }
+    let Graph { mut own, nodes, edges } = graphs.into_iter().next().unwrap_or_default();
+    let direction = graph_direction(own.take("directed").is_some_and(|flag| flag == "1"));
+    own.take("multigraph");
+    builder.describe(own);
+    for mut node in nodes {
+        node.rename("graphics.x", "x");
+        node.rename("graphics.y", "y");
+        match node.take("id") {
+            Some(id) => builder.node(&id, node),
+            None => builder.error(node.line, "a node has no id"),
+        }
+    }
+    for mut edge in edges {
+        let [from, to] = ["source", "target"].map(|key| edge.take(key).unwrap_or_default());
+        speed_as_capacity(&mut edge, builder);
+        builder.link([&from, &to], direction, edge);
+    }
+    Ok(())
+}

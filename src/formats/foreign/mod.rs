@@ -1,0 +1,75 @@
+//! Other tools' files. Each reader hands nodes, links and the rest to one [`Builder`].
+
+mod builder;
+mod geojson;
+mod gml;
+mod graphml;
+mod json;
+mod net2plan;
+mod node_link;
+mod snapping;
+mod sndlib;
+mod xml;
+
+pub use geojson::PLANAR;
+pub use sndlib::sndlib_word;
+
+use super::{Error, Reading, limits};
+use crate::scenario::Scenario;
+use builder::Builder;
+
+type Reader = fn(&str, &mut Builder) -> Result<(), Error>;
+
+/// `None` if the text is in none of these formats.
+pub(super) fn read(text: &str, reading: &mut Reading) -> Option<Result<Scenario, Error>> {
+    let reader: Reader = match text.trim_start() {
+        start if start.starts_with('<') => read_xml,
+        start if start.starts_with('{') => read_json,
+        start if sndlib::is_text(start) => sndlib::read_text,
+        start if gml::is_gml(start) => gml::read,
+        _ => return None,
+    };
+    let mut builder = Builder::new(reading);
+    Some(reader(text, &mut builder).and_then(|()| builder.finish()))
+}
+
+fn read_xml(text: &str, builder: &mut Builder) -> Result<(), Error> {
+    let document = xml::parse(text).map_err(|fault| builder.refusal(fault))?;
+    let (root, lines) = (document.root_element(), &mut xml::XmlLines::new(text));
+    match root.tag_name().name() {
+        "graphml" => graphml::read(root, lines, builder),
+        "network" if xml::child(root, "networkStructure").is_some() => sndlib::read_xml(root, lines, builder),
+        "network" => net2plan::read(root, lines, builder),
+        other => {
+            Err(builder.refusal(format!("is XML with the root <{other}>; Relnet reads GraphML, SNDlib and Net2Plan")))
+        }
+    }
+}
+
+fn read_json(text: &str, builder: &mut Builder) -> Result<(), Error> {
+    let object = json::parse(text).map_err(|fault| builder.refusal(fault))?;
+    if object.get("type").is_some_and(|kind| kind.is_string()) && !object.contains_key("nodes") {
+        geojson::read(object, builder)
+    } else if object.get("nodes").is_some_and(|nodes| nodes.is_array()) {
+        node_link::read(object, builder)
+    } else {
+        let kinds = "GeoJSON, node-link JSON and what it wrote itself with --out or convert";
+        Err(builder.refusal(format!("is JSON that holds no network; Relnet reads {kinds}")))
+    }
+}
+
+/// Whether bare coordinates are longitudes and latitudes. A drawing's are whole numbers, tiny, or off the globe.
+fn look_geographic(points: impl Iterator<Item = [f64; 2]> + Clone) -> bool {
+    let coordinates = || points.clone().flatten();
+    points.clone().all(is_on_globe)
+        && coordinates().any(|number| number.fract() != 0.0)
+        && coordinates().any(|number| number.abs() > 1.0)
+}
+
+fn is_on_globe([lon, lat]: [f64; 2]) -> bool {
+    lon.abs() <= 180.0 && lat.abs() <= 90.0
+}
+
+fn check_depth(depth: usize) -> Result<(), String> {
+    if depth > limits::NESTING { Err(limits::too_deep()) } else { Ok(()) }
+}

@@ -101,7 +101,7 @@ commands! {
         SelectAll: "Select all", SELECTION_ALL, ctrl(Key::A), "Select everything on the map or in the table.";
     }
     Map {
-        SelectTool: "Select", CURSOR, key(Key::V), "Click or drag a box to select. Drag a node to move it.";
+        SelectTool: "Select", CURSOR, key(Key::V), "Click to select, or hold Shift and drag a box. Drag a node to move it.";
         NodeTool: "Add nodes", MAP_PIN_PLUS, key(Key::N), "Click to place a node.";
         LinkTool: "Draw links", LINE_SEGMENTS, key(Key::L), "Click from node to node to chain links.";
         DemandTool: "Draw demands", FLOW_ARROW, key(Key::D), "Click where the traffic starts, then where it must arrive.";

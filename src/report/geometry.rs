@@ -28,6 +28,17 @@ pub struct LinkCourse {
     lane: f64,
 }
 
+impl LinkCourse {
+    /// The node that it leads to from this one, if it may be travelled from there.
+    pub fn leads_from(&self, node: usize) -> Option<usize> {
+        match self.ends {
+            [from, to] if from == node => Some(to),
+            [from, to] if to == node && !self.one_way => Some(from),
+            _ => None,
+        }
+    }
+}
+
 /// In the order of the scenario's rows.
 #[derive(Default)]
 pub struct Geometry {
@@ -108,6 +119,11 @@ impl Geometry {
         let middle = lengths.len() / 2;
         let median = (middle > 0).then(|| *lengths.select_nth_unstable_by(middle, f64::total_cmp).1);
         self.usual_length = median.into_iter().chain(spacing).filter(|&length| length > 0.0).reduce(f64::min);
+    }
+
+    /// About how far apart neighbours are in the world.
+    pub fn usual_length(&self) -> Option<f64> {
+        self.usual_length
     }
 
     /// Each link that can be drawn, with its row.

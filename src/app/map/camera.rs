@@ -1,0 +1,118 @@
+//! Panning, zooming and fitting, for the map and the graph alike.
+
+use super::looks::Highlights;
+use super::screen::{area, point};
+use crate::app::command::Command;
+use crate::report::{Geometry, Projection, Viewport, bounds_of};
+use eframe::egui::Response;
+use kurbo::{Rect, Vec2};
+
+const ZOOM_STEP: f64 = 1.6;
+/// A wheel must turn this many points to zoom by a factor of e.
+const WHEEL_POINTS: f32 = 180.0;
+/// The room that a fit leaves for a legend, whether or not there is one, so that the view holds still when one comes.
+const LEGEND_ROOM: (f64, f64) = (150.0, 130.0);
+
+/// A move that must wait until the frame and the network are at hand.
+#[derive(Clone, Copy)]
+enum Wish {
+    Zoom(f64),
+    FitSelection,
+    Reveal,
+}
+
+#[derive(Default)]
+pub struct Camera {
+    view: Option<Viewport>,
+    /// Until the user takes over, the view keeps fitting the network as it or the window changes.
+    steered: bool,
+    wish: Option<Wish>,
+}
+
+impl Camera {
+    /// As it was last drawn.
+    pub fn view(&self) -> Option<Viewport> {
+        self.view
+    }
+
+    /// Stops fitting, so that the network holds still under the user's hand.
+    pub fn hold(&mut self) {
+        self.steered = true;
+    }
+
+    pub fn fit(&mut self) {
+        self.steered = false;
+    }
+
+    pub fn reveal_selection(&mut self) {
+        self.wish = Some(Wish::Reveal);
+    }
+
+    pub fn command(&mut self, command: Command) {
+        match command {
+            Command::ZoomIn => self.wish = Some(Wish::Zoom(ZOOM_STEP)),
+            Command::ZoomOut => self.wish = Some(Wish::Zoom(1.0 / ZOOM_STEP)),
+            Command::ZoomToSelection => self.wish = Some(Wish::FitSelection),
+            Command::ZoomToFit => self.fit(),
+            _ => {}
+        }
+    }
+
+    pub fn pan(&mut self, pixels: Vec2) {
+        self.steered |= pixels != Vec2::ZERO;
+        self.view.iter_mut().for_each(|view| view.pan(pixels));
+    }
+
+    /// The view for this frame. `empty` is what to show of a network with no nodes.
+    pub fn aim(
+        &mut self,
+        response: &Response,
+        projection: Projection,
+        geometry: &Geometry,
+        highlights: &Highlights,
+        empty: Option<Rect>,
+    ) -> Viewport {
+        let frame = area(response.rect);
+        let room = frame.inflate(-(frame.width() * 0.1).min(64.0), -(frame.height() * 0.08).min(40.0));
+        let mut view = match self.view.filter(|view| self.steered && view.projection == projection) {
+            Some(view) => Viewport { frame, ..view },
+            None if geometry.nodes.is_empty() => Viewport::fitting(projection, frame, room, empty),
+            None => {
+                let legend = Rect::from_origin_size((frame.x0, frame.y1 - LEGEND_ROOM.1), LEGEND_ROOM);
+                geometry.fitted(projection, frame, room, legend)
+            }
+        };
+        let before = view;
+        match self.wish.take() {
+            Some(Wish::Zoom(factor)) => view.zoom_about(frame.center(), factor),
+            Some(wish) => view = showing(view, room, geometry, highlights, wish).unwrap_or(view),
+            None => {}
+        }
+        if let Some(pointer) = response.hover_pos() {
+            let (wheel, pinch) = response.ctx.input(|input| (input.smooth_scroll_delta, input.zoom_delta()));
+            if wheel.length() > 0.0 || pinch != 1.0 {
+                view.zoom_about(point(pointer), (pinch * (wheel.y / WHEEL_POINTS).exp()).into());
+                view.pan(Vec2::new(wheel.x.into(), 0.0));
+            }
+        }
+        self.steered |= view != before;
+        *self.view.insert(view)
+    }
+}
+
+/// The view moved to the highlighted things, or `None` if there are none.
+fn showing(view: Viewport, room: Rect, geometry: &Geometry, highlights: &Highlights, wish: Wish) -> Option<Viewport> {
+    let courses = highlights.links.iter().filter_map(|&link| geometry.course(link));
+    let nodes = highlights.nodes.iter().chain(highlights.demands.iter().flatten());
+    let bounds = bounds_of(
+        courses.flat_map(|course| geometry.points(course)).chain(nodes.map(|&node| geometry.nodes[node].at)),
+    )?;
+    let context = 1.5 * geometry.usual_length().unwrap_or(0.0);
+    let padded = Rect::from_center_size(bounds.center(), (bounds.width().max(context), bounds.height().max(context)));
+    let fitted = Viewport::fitting(view.projection, view.frame, room.inflate(-20.0, -20.0), Some(padded));
+    Some(match wish {
+        Wish::Reveal if view.visible().contains_rect(bounds) => view,
+        Wish::Reveal => Viewport { scale: fitted.scale.min(view.scale), ..fitted },
+        _ => fitted,
+    })
+}

@@ -1,0 +1,121 @@
+//! The map's tool bar, and the card that suits what the user is doing.
+
+use super::looks::Options;
+use super::stage::Stage;
+use super::tools::Tool;
+use super::{MapView, chrome, picture, screen, what_if};
+use crate::app::action::Action;
+use crate::app::command::Command;
+use crate::app::widgets::{self, command_icon, command_item};
+use crate::app::workspace::Workspace;
+use crate::report::{Projection, Viewport};
+use crate::scenario::{Direction, LARGEST_NUMBER};
+use eframe::egui::{Align, DragValue, Layout, Popup, Ui};
+use egui_phosphor::regular as icons;
+use kurbo::Rect;
+
+impl MapView {
+    pub(super) fn tool_bar(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
+        for (tool, command) in Tool::WITH_COMMANDS.into_iter().filter(|(tool, _)| *tool != Tool::Picture) {
+            command_icon(ui, command, self.tools.tool == tool, actions);
+            if matches!(tool, Tool::Demand | Tool::ShortestPath) {
+                ui.add(eframe::egui::Separator::default().shrink(8.0).spacing(8.0));
+            }
+        }
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            let more = widgets::icon_button(ui, icons::DOTS_THREE_VERTICAL, "More for the map", false);
+            Popup::menu(&more).show(|ui| more_menu(ui, workspace, actions));
+            command_icon(ui, Command::Find, self.finder.is_some(), actions);
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                ui.spacing_mut().item_spacing.x = 4.0;
+                self.pickers.show(ui, workspace, actions);
+            });
+        });
+    }
+
+    /// Returns the room that the card takes.
+    pub(super) fn card(&mut self, ui: &Ui, stage: &Stage, actions: &mut Vec<Action>) -> Option<Rect> {
+        let (frame, scenario) = (screen::rect(stage.view.frame), stage.scenario);
+        if let Some(mut finder) = self.finder.take() {
+            let mut stays = true;
+            let room = chrome::card(ui, frame, "find", |ui| stays = finder.show(ui, stage.workspace, actions));
+            self.finder = stays.then_some(finder);
+            return Some(room);
+        }
+        Some(match (self.tools.tool, &scenario.background, &self.tools.walk, stage.workspace.what_if()) {
+            (Tool::Picture, Some(background), ..) => chrome::card(ui, frame, "picture", |ui| {
+                picture::card(ui, stage, background, actions);
+                if scenario.nodes.is_empty() {
+                    self.choose_ground(ui, stage, actions);
+                }
+            }),
+            _ if scenario.nodes.is_empty() => {
+                chrome::card(ui, frame, "ground", |ui| self.choose_ground(ui, stage, actions))
+            }
+            (_, _, Some(walk), _) if !walk.links.is_empty() => chrome::card(ui, frame, "path", |ui| {
+                let [ends, length] = walk.summary(stage);
+                ui.label(widgets::strong(ui, ends));
+                ui.label(length);
+            }),
+            (Tool::Link, ..) => chrome::card(ui, frame, "links", |ui| {
+                amount(ui, "New links' capacity", &mut self.tools.new_capacity);
+                ui.horizontal(|ui| {
+                    ui.spacing_mut().item_spacing.x = 2.0;
+                    for direction in [Direction::Duplex, Direction::Shared, Direction::OneWay] {
+                        let choice = ui.selectable_value(&mut self.tools.new_direction, direction, direction.word());
+                        choice.on_hover_text(Direction::CHOICES[direction as usize].1);
+                    }
+                });
+            }),
+            (Tool::Demand, ..) => {
+                chrome::card(ui, frame, "demands", |ui| amount(ui, "New demands' volume", &mut self.tools.new_volume))
+            }
+            (.., Some(failure)) => {
+                chrome::card(ui, frame, "what if", |ui| what_if::card(ui, stage.workspace, failure, actions))
+            }
+            _ => return None,
+        })
+    }
+
+    /// The first node settles whether a network lies on the globe or on a plane.
+    fn choose_ground(&mut self, ui: &mut Ui, stage: &Stage, actions: &mut Vec<Action>) {
+        let before = self.blank_ground;
+        ui.horizontal(|ui| {
+            ui.label("Draw on");
+            ui.selectable_value(&mut self.blank_ground, Projection::Globe, "the world");
+            ui.selectable_value(&mut self.blank_ground, Projection::Plane, "a grid");
+        });
+        if let Some(background) = stage.scenario.background.as_ref().filter(|_| self.blank_ground != before) {
+            let view = Viewport::fitting(self.blank_ground, stage.view.frame, stage.view.frame, None);
+            let shape = picture::in_world(background, before);
+            actions.push(Action::edit(
+                "Place picture",
+                picture::filling(background, shape.width() / shape.height(), &view),
+            ));
+        }
+    }
+}
+
+fn amount(ui: &mut Ui, name: &str, number: &mut f64) {
+    ui.horizontal(|ui| {
+        let label = ui.label(name);
+        ui.add(DragValue::new(number).range(0.0..=LARGEST_NUMBER)).labelled_by(label.id);
+    });
+}
+
+fn more_menu(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
+    let mut marked = Options::load(ui.ctx()).weak_spots;
+    widgets::offer(ui.checkbox(&mut marked, Command::ToggleWeakSpots.label()), Command::ToggleWeakSpots, actions);
+    ui.separator();
+    ui.add_enabled_ui(!workspace.selection().is_empty(), |ui| {
+        for command in [Command::ZoomToSelection, Command::GroupFailure, Command::SplitLink, Command::Straighten] {
+            command_item(ui, command, actions);
+        }
+    });
+    ui.separator();
+    command_item(ui, Command::ChooseBackground, actions);
+    if workspace.scenario().background.is_some() {
+        command_item(ui, Command::PlaceBackground, actions);
+        command_item(ui, Command::RemoveBackground, actions);
+    }
+}

@@ -1,0 +1,97 @@
+//! The figures of the node or link under the pointer.
+
+use super::looks::Looks;
+use crate::app::widgets;
+use crate::app::workspace::Workspace;
+use crate::editing::Lengths;
+use crate::plan::ResultColumn;
+use crate::report::{format_number, format_percent, format_quantity, format_value, shorten};
+use crate::scenario::{Direction, Name, Target, Unit, Value, title_of};
+use eframe::egui::{Align, Grid, Layout, PopupAnchor, Response, TextWrapMode, Tooltip};
+
+const LONGEST: usize = 36;
+
+type Figures = Vec<(String, String)>;
+
+pub fn show(response: &Response, workspace: &Workspace, looks: &Looks, target: Target) {
+    let (title, subtitle, figures) = match target {
+        Target::Node(node) => of_node(workspace, looks, node),
+        Target::Link(link) => of_link(workspace, looks, link),
+    };
+    let (context, id) = (response.ctx.clone(), response.id.with(target));
+    Tooltip::always_open(context, response.layer_id, id, PopupAnchor::Pointer).gap(16.0).show(|ui| {
+        ui.style_mut().wrap_mode = Some(TextWrapMode::Extend);
+        (ui.spacing_mut().item_spacing.y, ui.spacing_mut().interact_size.y) = (2.0, 14.0);
+        ui.label(widgets::strong(ui, shorten(title, LONGEST)));
+        if !subtitle.is_empty() {
+            ui.weak(subtitle);
+        }
+        Grid::new(id).num_columns(2).spacing([16.0, 2.0]).show(ui, |ui| {
+            for (name, figure) in figures {
+                ui.weak(name);
+                ui.allocate_ui_with_layout([0.0, 14.0].into(), Layout::left_to_right(Align::Center), |ui| {
+                    ui.label(shorten(&figure, LONGEST));
+                });
+                ui.end_row();
+            }
+        });
+    });
+}
+
+/// Each filled cell of the row about this thing in a table of the findings on show.
+pub fn results<'a>(workspace: &'a Workspace, table: &str, name: &Name) -> Vec<(&'a ResultColumn, &'a Value)> {
+    let Some(table) = workspace.shown().and_then(|shown| shown.findings.table(table)) else { return Vec::new() };
+    let row = table.rows.iter().find(|row| row.first().and_then(Value::text) == Some(name));
+    table.columns.iter().zip(row.into_iter().flatten()).skip(1).filter(|(_, value)| **value != Value::Empty).collect()
+}
+
+fn add_results(figures: &mut Figures, workspace: &Workspace, table: &str, name: &Name) {
+    for (column, value) in results(workspace, table, name) {
+        let figure = match value {
+            Value::Number(number) => format_quantity(*number, column.unit, &workspace.scenario().settings),
+            _ => format_value(value, column.unit),
+        };
+        let title = title_of(&column.name);
+        if !["from", "to", "existing"].contains(&&*column.name) && figures.iter().all(|(known, _)| *known != title) {
+            figures.push((title, figure));
+        }
+    }
+}
+
+fn of_node<'a>(workspace: &'a Workspace, looks: &Looks, row: usize) -> (&'a Name, String, Figures) {
+    let (scenario, node) = (workspace.scenario(), &workspace.scenario().nodes[row]);
+    let links = scenario.links.iter().filter(|link| link.from == node.name || link.to == node.name).count();
+    let mut figures = vec![("Links".to_owned(), links.to_string())];
+    let sent = scenario.demands.iter().filter(|demand| demand.from == node.name).map(|demand| demand.volume).sum();
+    let received = scenario.demands.iter().filter(|demand| demand.to == node.name).map(|demand| demand.volume).sum();
+    for (name, volume) in [("Sends", sent), ("Receives", received)].into_iter().filter(|(_, volume)| *volume > 0.0) {
+        figures.push((name.into(), format_quantity(volume, Unit::Volume, &scenario.settings)));
+    }
+    figures.extend(node.weight.map(|weight| ("Weight".into(), format_number(weight))));
+    add_results(&mut figures, workspace, "nodes", &node.name);
+    let is_cut_node = looks.styling.nodes[row].ring.is_some() && workspace.flows().is_none();
+    (&node.name, if is_cut_node { "Its loss splits the network" } else { "" }.into(), figures)
+}
+
+fn of_link<'a>(workspace: &'a Workspace, looks: &Looks, row: usize) -> (&'a Name, String, Figures) {
+    let (scenario, link) = (workspace.scenario(), &workspace.scenario().links[row]);
+    let quantity = |number, unit| format_quantity(number, unit, &scenario.settings);
+    let [from, to] = [&link.from, &link.to].map(|end| shorten(end, LONGEST / 2));
+    let mut figures = Figures::new();
+    let then = workspace.flows().and_then(|flows| flows.scenario.links.iter().position(|then| then.name == link.name));
+    if let Some(traffic) = then.and_then(|then| looks.traffic.get(then)) {
+        figures.push((format!("Load to {to}"), quantity(traffic.loads[0], Unit::Volume)));
+        if link.direction != Direction::OneWay {
+            figures.push((format!("Load to {from}"), quantity(traffic.loads[1], Unit::Volume)));
+        }
+        figures.extend(
+            traffic.utilisation.is_finite().then(|| ("Utilisation".into(), format_percent(traffic.utilisation))),
+        );
+    }
+    let length_unit = if scenario.is_geographic() { Unit::Length } else { Unit::None };
+    figures.extend(Lengths::new(scenario).of(link).map(|length| ("Length".into(), quantity(length, length_unit))));
+    let cost = link.capacity_cost.map_or_else(|| "cannot grow".into(), |cost| quantity(cost, Unit::MoneyPerVolume));
+    figures.extend([("Capacity cost".into(), cost), ("Capacity".into(), quantity(link.capacity, Unit::Volume))]);
+    add_results(&mut figures, workspace, "links", &link.name);
+    (&link.name, format!("{from} to {to}, {}", link.direction.word()), figures)
+}

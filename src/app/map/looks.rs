@@ -1,0 +1,140 @@
+//! What the workspace's results and selection make of each node and link, kept until one of them changes.
+
+use crate::app::workspace::{Flows, Workspace};
+use crate::editing::Topology;
+use crate::report::{Geometry, LinkTraffic, Palette, Styling, Traffic};
+use crate::scenario::{NORMAL_STATE, Name, Scenario, TableId};
+use eframe::egui::{Context, Id};
+
+/// More arcs than this would hide the network.
+pub const MOST_ARCS: usize = 300;
+
+/// What to draw when no result is. The map and the graph share these.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Options {
+    pub weak_spots: bool,
+    pub capacity: bool,
+}
+
+impl Options {
+    pub fn load(context: &Context) -> Self {
+        context.data(|data| data.get_temp(Id::NULL)).unwrap_or(Self { weak_spots: true, capacity: false })
+    }
+
+    pub fn store(self, context: &Context) {
+        context.data_mut(|data| data.insert_temp(Id::NULL, self));
+    }
+}
+
+/// The selection, as rows of the things that a map can show.
+#[derive(Default)]
+pub struct Highlights {
+    pub nodes: Vec<usize>,
+    pub links: Vec<usize>,
+    /// The two ends of each.
+    pub demands: Vec<[usize; 2]>,
+}
+
+impl Highlights {
+    fn of(workspace: &Workspace) -> Self {
+        let (scenario, selection) = (workspace.scenario(), workspace.selection());
+        if selection.is_empty() {
+            return Self::default();
+        }
+        let rows = |table| selection.rows(table).iter().copied();
+        let (nodes, links) = (scenario.index(TableId::Nodes), scenario.index(TableId::Links));
+        let failures: rustc_hash::FxHashSet<&Name> =
+            rows(TableId::Failures).map(|row| &scenario.failures[row].failure).collect();
+        let hits = || scenario.failures.iter().filter(|hit| failures.contains(&hit.failure));
+        let named_links = (hits().map(|hit| &hit.link))
+            .chain(rows(TableId::Paths).flat_map(|row| &scenario.paths[row].links))
+            .chain(rows(TableId::Modules).map(|row| &scenario.modules[row].link));
+        Self {
+            nodes: rows(TableId::Nodes).chain(hits().filter_map(|hit| nodes.get(&hit.node).copied())).collect(),
+            links: rows(TableId::Links).chain(named_links.filter_map(|name| links.get(name).copied())).collect(),
+            demands: demand_ends(scenario, rows(TableId::Demands)),
+        }
+    }
+}
+
+pub fn demand_ends(scenario: &Scenario, rows: impl Iterator<Item = usize>) -> Vec<[usize; 2]> {
+    let nodes = scenario.index(TableId::Nodes);
+    let ends = |row: usize| Some([*nodes.get(&scenario.demands[row].from)?, *nodes.get(&scenario.demands[row].to)?]);
+    rows.take(MOST_ARCS).filter_map(ends).collect()
+}
+
+#[derive(Default)]
+pub struct Looks {
+    pub styling: Styling,
+    pub highlights: Highlights,
+    /// Of the state on show, in the rows of its own scenario.
+    pub traffic: Vec<LinkTraffic>,
+    styled: Option<([u64; 3], Options, &'static Palette)>,
+    highlighted: [u64; 2],
+}
+
+impl Looks {
+    pub fn refresh(&mut self, workspace: &Workspace, geometry: &Geometry, options: Options, palette: &'static Palette) {
+        let revisions = workspace.revisions();
+        let routed = if workspace.selection().rows(TableId::Demands).is_empty() { 0 } else { revisions.selection };
+        let key = Some(([revisions.scenario, revisions.view, routed], options, palette));
+        if std::mem::replace(&mut self.styled, key) != key {
+            self.styling = styling(workspace, options, palette).with_guesses(geometry);
+            self.traffic = workspace.flows().map_or_else(Vec::new, |flows| traffic(flows).links());
+        }
+        let key = [revisions.scenario, revisions.selection];
+        if std::mem::replace(&mut self.highlighted, key) != key {
+            self.highlights = Highlights::of(workspace);
+        }
+    }
+}
+
+fn traffic(Flows { scenario, routing, state, failure, added, .. }: Flows) -> Traffic {
+    Traffic { scenario, routing, state, failure, added }
+}
+
+fn styling(workspace: &Workspace, options: Options, palette: &Palette) -> Styling {
+    let today = workspace.scenario();
+    let rows = workspace.selection().rows(TableId::Demands);
+    let demands: Vec<&Name> = rows.iter().map(|&row| &today.demands[row].name).collect();
+    if let Some(flows) = workspace.flows() {
+        let styling = match demands.is_empty() {
+            true => Styling::of_traffic(today, &traffic(flows), palette),
+            false => Styling::of_routes(today, &traffic(flows), &demands, palette),
+        };
+        return styling.with_losses(today, flows.scenario, flows.what_if.map_or(&[], |outcome| &outcome.lost), palette);
+    }
+    if let Some(failure) = workspace.what_if() {
+        return Styling::plain(today, palette).with_failure(today, today, Some(failure), palette);
+    }
+    let mut styling = of_findings(workspace, &demands, palette).unwrap_or_else(|| of_network(today, options, palette));
+    if workspace.overlay().is_some() && workspace.shown().is_some_and(|shown| shown.stale) {
+        styling.legend.title += " (out of date)";
+    }
+    styling
+}
+
+/// The chosen overlay, or the usual routes of the selected demands if the findings have them.
+fn of_findings(workspace: &Workspace, demands: &[&Name], palette: &Palette) -> Option<Styling> {
+    let (shown, today) = (workspace.shown()?, workspace.scenario());
+    let routing = shown.routing();
+    let is_routed = || shown.scenario.demands.iter().any(|demand| &demand.name == demands[0]);
+    if !demands.is_empty() && !routing.states.is_empty() && is_routed() {
+        let state = routing.state(NORMAL_STATE).unwrap_or(0);
+        let traffic = Traffic { scenario: &shown.scenario, routing, state, failure: None, added: None };
+        return Some(Styling::of_routes(today, &traffic, demands, palette));
+    }
+    Styling::of_overlay(today, &shown.findings, workspace.overlay()?, palette)
+}
+
+fn of_network(scenario: &Scenario, options: Options, palette: &Palette) -> Styling {
+    if options.capacity {
+        return Styling::of_capacity(scenario, palette);
+    }
+    let plain = Styling::plain(scenario, palette);
+    if !options.weak_spots {
+        return plain;
+    }
+    let weak = Topology::weighted(scenario, |_| None).weak_points();
+    plain.with_weak_spots(&weak.bridges, &weak.cut_nodes, palette)
+}

@@ -1,0 +1,75 @@
+//! The network with its selection and legend, for the map and the graph alike.
+
+use super::looks::Looks;
+use super::screen::{Screen, rect};
+use crate::report::{Canvas, Colour, Pen, Scene, along, backdrop, bow};
+use crate::scenario::Target;
+use eframe::egui::{Id, Sense, Ui, WidgetType};
+use kurbo::{Point, Rect};
+
+const LEGEND_MARGIN: f64 = 10.0;
+/// A selection larger than this has no claim on labels.
+const MOST_FAVOURED: usize = 40;
+
+/// A glow under a node or link.
+pub fn glow(screen: &mut Screen, scene: &Scene, target: Target, colour: Colour) {
+    let reach = 1.0 + 3.0 * scene.mark_size();
+    match target {
+        Target::Node(node) => {
+            let at = scene.view.screen(scene.geometry.nodes[node].at);
+            if scene.view.frame.inflate(20.0, 20.0).contains(at) {
+                screen.disc(at, scene.node_radius(node) + reach + 1.5, colour);
+            }
+        }
+        Target::Link(link) => {
+            screen.line(&scene.geometry.path(link, scene.view), Pen::new(colour, scene.link_width(link) + 2.0 * reach));
+        }
+    }
+}
+
+/// A demand is an arc through the air, so that it is not taken for a link.
+pub fn arc(screen: &mut Screen, from: Point, to: Point, pen: Pen) {
+    let path: Vec<_> = bow(from, to, 0.13 * from.distance(to)).collect();
+    screen.line(&path, pen);
+    if let Some((at, heading)) = along(&path, 0.65) {
+        screen.arrow(at, heading, pen.width + 0.5, pen.colour);
+    }
+}
+
+/// Draws the links and nodes, over glows for the selection and for what the pointer would take.
+pub fn network(screen: &mut Screen, scene: &Scene, looks: &Looks, aimed: &[Target]) {
+    let (highlights, palette) = (&looks.highlights, scene.palette);
+    let faint = palette.selection.towards(backdrop(scene.view.projection, palette), 0.55);
+    aimed.iter().for_each(|&target| glow(screen, scene, target, faint));
+    highlights.links.iter().for_each(|&link| glow(screen, scene, Target::Link(link), palette.selection));
+    scene.draw_links(screen);
+    for ends in &highlights.demands {
+        let [from, to] = ends.map(|node| scene.view.screen(scene.geometry.nodes[node].at));
+        arc(screen, from, to, Pen::dashed(palette.series[3], 2.0));
+    }
+    highlights.nodes.iter().for_each(|&node| glow(screen, scene, Target::Node(node), palette.selection));
+    scene.draw_nodes(screen);
+}
+
+/// Draws the labels, clear of the `reserved` areas, and then the legend.
+pub fn lettering(ui: &Ui, screen: &mut Screen, scene: &Scene, looks: &Looks, mut reserved: Vec<Rect>) {
+    let (legend, highlights, frame) = (&scene.styling.legend, &looks.highlights, scene.view.frame);
+    let (size, corner) = (legend.size(screen), Point::new(frame.x0 + LEGEND_MARGIN, frame.y1 - LEGEND_MARGIN));
+    let room = Rect::from_origin_size((corner.x, corner.y - size.height), size);
+    reserved.push(room);
+    let ends = highlights.links.iter().filter_map(|&link| scene.geometry.course(link)).map(|course| course.ends);
+    let favoured = highlights.nodes.iter().copied().chain(ends.chain(highlights.demands.iter().copied()).flatten());
+    let favoured: indexmap::IndexSet<usize> = favoured.take(MOST_FAVOURED + 1).collect();
+    let favoured: Vec<_> = if favoured.len() > MOST_FAVOURED { Vec::new() } else { favoured.into_iter().collect() };
+    scene.draw_labels(screen, &favoured, &reserved);
+    legend.draw(screen, corner, scene.mark_size(), scene.palette);
+    if !room.is_zero_area() {
+        let entries: Vec<_> = legend.entries.iter().map(|(_, text)| text.as_str()).collect();
+        let words = format!("Legend: {}. {}. {}", legend.title, legend.subtitle, entries.join("; "));
+        crate::app::widgets::named(
+            ui.interact(rect(room), Id::new("map legend"), Sense::hover()),
+            WidgetType::Label,
+            &words,
+        );
+    }
+}

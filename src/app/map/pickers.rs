@@ -1,0 +1,95 @@
+//! Choosing what the links show: an overlay, or the flows in one state.
+
+use super::looks::Options;
+use crate::app::action::Action;
+use crate::app::widgets;
+use crate::app::workspace::Workspace;
+use crate::plan::Routing;
+use crate::report::shorten;
+use crate::scenario::Name;
+use eframe::egui::{Button, ComboBox, PopupCloseBehavior, ScrollArea, TextEdit, Ui, WidgetType};
+
+const ROW: f32 = 22.0;
+/// A list longer than this gets a filter.
+const SHORT_LIST: usize = 10;
+const PLAIN: &str = "Network";
+const EXISTING: &str = "Existing capacity";
+const NO_STATE: &str = "Flows in…";
+
+#[derive(Default)]
+pub struct Pickers {
+    filter: String,
+}
+
+impl Pickers {
+    /// Shares the width that is left in the row between the two.
+    pub fn show(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
+        let routing = workspace.shown().map(|shown| shown.routing()).filter(|routing| !routing.states.is_empty());
+        let width = ((ui.available_width() - 8.0) / if routing.is_some() { 2.0 } else { 1.0 }).clamp(50.0, 170.0);
+        let slot = [width, ui.available_height()].into();
+        ui.allocate_ui(slot, |ui| pick_overlay(ui, workspace, width, actions));
+        if let Some(routing) = routing {
+            ui.allocate_ui(slot, |ui| self.pick_state(ui, workspace, routing, width, actions));
+        }
+    }
+
+    fn pick_state(
+        &mut self,
+        ui: &mut Ui,
+        workspace: &Workspace,
+        routing: &Routing,
+        width: f32,
+        actions: &mut Vec<Action>,
+    ) {
+        let combo = ComboBox::from_id_salt("state").width(width).truncate().height(400.0);
+        let combo = combo.selected_text(workspace.state().map_or(NO_STATE, |state| state));
+        let shown = combo.close_behavior(PopupCloseBehavior::CloseOnClickOutside).show_ui(ui, |ui| {
+            ui.set_width(250.0);
+            if routing.states.len() > SHORT_LIST {
+                let field = TextEdit::singleline(&mut self.filter).hint_text("Filter").desired_width(f32::INFINITY);
+                widgets::named(ui.add(field), WidgetType::TextEdit, "Filter the states").request_focus();
+            }
+            let filter = self.filter.to_lowercase();
+            let names = routing.states.iter().map(|state| &state.state);
+            let names = names.filter(|name| filter.is_empty() || name.to_lowercase().contains(&filter)).map(Some);
+            let choices: Vec<Option<&Name>> = workspace.state().map(|_| None).into_iter().chain(names).collect();
+            ScrollArea::vertical().max_height(300.0).show_rows(ui, ROW, choices.len(), |ui, rows| {
+                for &choice in &choices[rows] {
+                    let text = choice.map_or("Back to the overlay".into(), |name| shorten(name, 80));
+                    let button = Button::selectable(choice == workspace.state(), text).right_text("").truncate();
+                    if ui.add_sized([ui.available_width(), ROW], button).clicked() {
+                        actions.push(Action::ShowState(choice.cloned()));
+                        ui.close();
+                    }
+                }
+            });
+        });
+        if shown.inner.is_none() {
+            self.filter.clear();
+        }
+        widgets::named(shown.response, WidgetType::ComboBox, "State")
+            .on_hover_text("Show the flows in one failure or future");
+    }
+}
+
+fn pick_overlay(ui: &mut Ui, workspace: &Workspace, width: f32, actions: &mut Vec<Action>) {
+    let options = Options::load(ui.ctx());
+    let overlays = workspace.shown().map_or(&[][..], |shown| &shown.findings.overlays);
+    let current = match workspace.overlay() {
+        _ if workspace.flows().is_some() => "Flows",
+        Some(overlay) => &overlay.title,
+        None if options.capacity => EXISTING,
+        None => PLAIN,
+    };
+    let of_findings = overlays.iter().enumerate().map(|(position, overlay)| (Some(position), overlay.title.as_str()));
+    let shown = ComboBox::from_id_salt("overlay").width(width).truncate().selected_text(current).show_ui(ui, |ui| {
+        for (overlay, title) in of_findings.chain([(None, EXISTING), (None, PLAIN)]) {
+            if ui.selectable_label(title == current, title).clicked() {
+                Options { capacity: title == EXISTING, ..options }.store(ui.ctx());
+                actions.extend([Action::WhatIf(None), Action::ShowState(None), Action::ChooseOverlay(overlay)]);
+            }
+        }
+    });
+    widgets::named(shown.response, WidgetType::ComboBox, "Overlay")
+        .on_hover_text("What the links' widths and colours show");
+}

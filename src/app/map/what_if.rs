@@ -1,0 +1,136 @@
+//! Breaking things by hand, and the card that tells what came of it.
+
+use super::stage::{Stage, list_failure};
+use crate::app::action::Action;
+use crate::app::workspace::{Flows, Selection, Workspace};
+use crate::app::{theme, widgets};
+use crate::plan::WhatIf;
+use crate::report::{format_count, format_number, format_percent, format_quantity, shorten};
+use crate::scenario::{Direction, Effect, Failure, Scenario, TableId, Target, Unit, Way};
+use eframe::egui::{Align, Button, Layout, Modifiers, ScrollArea, Ui};
+use egui_phosphor::regular as icons;
+use kurbo::Point;
+
+const LOSS_ROW: f32 = 20.0;
+
+/// With Ctrl, a link breaks only towards the end that is nearer to the pointer.
+pub fn aimed_effect(stage: &Stage, target: Target, at: Point, modifiers: Modifiers) -> Effect {
+    let course = if let Target::Link(link) = target { stage.geometry.course(link) } else { None };
+    let way = match course.filter(|course| modifiers.command && !course.one_way) {
+        Some(course) => {
+            let [from, to] = course.ends.map(|end| stage.node_at(end).distance(at));
+            if to <= from { Way::Forward } else { Way::Backward }
+        }
+        None => Way::Both,
+    };
+    Effect { way, ..Effect::cut(target) }
+}
+
+/// Breaks the target, alone or with Shift as well as the rest. A click on what is broken mends it.
+pub fn click(stage: &Stage, target: Target, at: Point, modifiers: Modifiers) -> Action {
+    let effect = aimed_effect(stage, target, at, modifiers);
+    let mut effects = stage.workspace.what_if().map_or_else(Vec::new, |failure| failure.effects.clone());
+    let mends = effects.contains(&effect);
+    effects.retain(|other| other.target != target && (mends || modifiers.shift));
+    effects.extend((!mends).then_some(effect));
+    breaking(stage.scenario, effects)
+}
+
+pub fn breaking(scenario: &Scenario, effects: Vec<Effect>) -> Action {
+    let name = match &effects[..] {
+        [] => return Action::WhatIf(None),
+        [_] | [_, _] => effects.iter().map(|effect| describe(scenario, effect)).collect::<Vec<_>>().join(", "),
+        [first, rest @ ..] => format!("{} and {} more", describe(scenario, first), rest.len()),
+    };
+    Action::WhatIf(Some(Failure { name: name.into(), effects }))
+}
+
+fn describe(scenario: &Scenario, effect: &Effect) -> String {
+    match (effect.target, effect.way) {
+        (Target::Node(node), _) => format!("{} down", scenario.nodes[node].name),
+        (Target::Link(link), Way::Both) => format!("{} cut", scenario.links[link].name),
+        (Target::Link(link), Way::Forward) => {
+            format!("{} cut towards {}", scenario.links[link].name, scenario.links[link].to)
+        }
+        (Target::Link(link), Way::Backward) => {
+            format!("{} cut towards {}", scenario.links[link].name, scenario.links[link].from)
+        }
+    }
+}
+
+/// Each way in which a link can break, with its words.
+pub fn ways(scenario: &Scenario, link: usize) -> Vec<(Way, String)> {
+    let link = &scenario.links[link];
+    let towards = |way, end| (way, format!("Only towards {}", shorten(end, 18)));
+    match link.direction {
+        Direction::OneWay => vec![(Way::Both, "The whole link".into())],
+        _ => vec![(Way::Both, "Both ways".into()), towards(Way::Forward, &link.to), towards(Way::Backward, &link.from)],
+    }
+}
+
+pub fn card(ui: &mut Ui, workspace: &Workspace, failure: &Failure, actions: &mut Vec<Action>) {
+    let scenario = workspace.scenario();
+    ui.horizontal(|ui| {
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            let mend = widgets::icon_button(ui, icons::X, "Mend", false).on_hover_text("Mend what is broken (Esc)");
+            if mend.clicked() {
+                actions.push(Action::WhatIf(None));
+            }
+            let list = widgets::icon_button(ui, icons::LIST_PLUS, "List this failure", false);
+            if list.on_hover_text("Add this to the failures that a plan must survive").clicked() {
+                list_failure(scenario, Some(&failure.name), &failure.effects, actions);
+            }
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                ui.add(eframe::egui::Label::new(widgets::strong(ui, &*failure.name)).truncate());
+            });
+        });
+    });
+    match workspace.flows() {
+        Some(Flows { scenario: then, what_if: Some(outcome), .. }) => tell(ui, workspace, then, outcome, actions),
+        _ => drop(ui.weak("Rerouting…")),
+    }
+}
+
+fn tell(ui: &mut Ui, workspace: &Workspace, then: &Scenario, outcome: &WhatIf, actions: &mut Vec<Action>) {
+    let losses = outcome.lost.iter().copied().zip(&then.demands);
+    let mut losses: Vec<_> = losses.filter(|(lost, demand)| *lost > 1e-6 * demand.volume).collect();
+    losses.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let (lost, colours) = (losses.iter().map(|loss| loss.0).sum::<f64>(), theme::colours(ui));
+    if then.demands.is_empty() {
+        ui.weak("There is no traffic yet. Press D to draw some demands.");
+        return;
+    }
+    if losses.is_empty() {
+        ui.colored_label(colours.good, "No traffic is lost.");
+        ui.weak(format!("The fullest link is at {}.", format_percent(outcome.peak_utilisation)));
+        return;
+    }
+    let (amount, share) =
+        (format_quantity(lost, Unit::Volume, &then.settings), format_percent(lost / then.total_volume()));
+    ui.colored_label(colours.bad, format!("{amount} is lost, {share} of all."));
+    if !outcome.cut_off.is_empty() {
+        ui.weak(format!("No route is left for {}.", format_count(outcome.cut_off.len(), "demand")));
+    } else if outcome.routing.flows(0).next().is_none() {
+        ui.weak("The links have no capacity yet. Give them some, or press Solve.");
+    }
+    let today = workspace.scenario();
+    let chosen = workspace.selection().rows(TableId::Demands).first().map(|&row| &today.demands[row].name);
+    ui.spacing_mut().item_spacing.y = 0.0;
+    (ui.spacing_mut().button_padding.y, ui.spacing_mut().interact_size.y) = (1.0, LOSS_ROW);
+    let height = LOSS_ROW * losses.len().min(4) as f32;
+    ScrollArea::vertical().min_scrolled_height(height).max_height(height).show_rows(
+        ui,
+        LOSS_ROW,
+        losses.len(),
+        |ui, rows| {
+            for (lost, demand) in &losses[rows] {
+                let (ends, is_chosen) = (format!("{} → {}", demand.from, demand.to), chosen == Some(&demand.name));
+                let button = Button::selectable(is_chosen, ends).right_text(format_number(*lost)).truncate();
+                if ui.add_sized([ui.available_width(), LOSS_ROW], button).on_hover_text("Show its routes").clicked() {
+                    let row = today.demands.iter().position(|other| other.name == demand.name).filter(|_| !is_chosen);
+                    actions.push(Action::Select(Selection::of(TableId::Demands, row)));
+                }
+            }
+        },
+    );
+}

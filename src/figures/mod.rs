@@ -1,9 +1,12 @@
 //! Plots as plain data, drawn alike on screen and in SVG, and the HTML report. Knows nothing of egui.
 
+pub mod answer;
 mod charts;
 mod figure;
+mod html;
 mod svg;
 #[cfg(test)]
 mod tests;
 
 pub use figure::{Axis, Bars, Figure, Histogram, Line, Marks, Series};
+pub use html::{Report, html_report};

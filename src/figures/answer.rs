@@ -1,0 +1,111 @@
+//! Results in plain words, the same in the window and in the report.
+
+use crate::plan::{CutOff, Plan, Status, Survey};
+use crate::report::{format_count, format_percent, format_quantity};
+use crate::scenario::{Model, NORMAL_STATE, Pattern, Scenario, Unit};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mood {
+    Neutral,
+    Good,
+    Doubtful,
+    Bad,
+}
+
+pub struct Answer {
+    pub mood: Mood,
+    pub verdict: &'static str,
+    pub sentence: String,
+}
+
+/// What the scenario must survive, in words that can follow "survives". `None` if nothing fails.
+pub fn failures_in_words(scenario: &Scenario) -> Option<String> {
+    let words = scenario.settings.failures.0.iter().filter_map(|pattern| match pattern {
+        Pattern::Listed => (!scenario.failures.is_empty()).then(|| "each listed failure".to_owned()),
+        Pattern::Links => Some("any one link failing".into()),
+        Pattern::Nodes => Some("any one node failing".into()),
+        Pattern::LinkPairs => Some("any two links failing".into()),
+        Pattern::Matching(size) => Some(format!("up to {size} separate links failing")),
+        Pattern::Star(size) => Some(format!("up to {size} links failing at one node")),
+        Pattern::Tree(size) => Some(format!("up to {size} joined links failing")),
+    });
+    words.reduce(|all, next| format!("{all} or {next}"))
+}
+
+pub fn demands_cut_off(cut_off: &[CutOff]) -> usize {
+    cut_off.iter().map(|cut| &cut.demand).collect::<rustc_hash::FxHashSet<_>>().len()
+}
+
+/// A message from a solver, as a sentence of its own.
+pub fn sentence(text: &str) -> String {
+    let mut letters = text.trim_end_matches('.').chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect()
+}
+
+pub fn verdict(plan: &Plan) -> (Mood, &'static str) {
+    match (plan.status, plan.objective) {
+        (Status::Infeasible, _) => (Mood::Bad, "No plan exists"),
+        (_, None) => (Mood::Doubtful, "Stopped without a plan"),
+        _ if !plan.verified => (Mood::Bad, "Not verified"),
+        (Status::Optimal, _) => (Mood::Good, "Optimal"),
+        (Status::Stopped, _) => (Mood::Doubtful, "Stopped early"),
+    }
+}
+
+pub fn of_plan(plan: &Plan, scenario: &Scenario) -> Answer {
+    let (mood, verdict) = verdict(plan);
+    let Some(objective) = plan.objective else {
+        return Answer { mood, verdict, sentence: sentence(plan.reason.as_deref().unwrap_or("no plan was found")) };
+    };
+    let cost = format_quantity(objective, Unit::Money, &scenario.settings);
+    let grown = plan.added().unwrap_or_default().iter().filter(|&&added| added > 0.0).count();
+    let build = match grown {
+        0 => "Add no capacity".to_owned(),
+        _ => format!("Add capacity to {}", format_count(grown, "link")),
+    };
+    let goal = failures_in_words(scenario)
+        .map_or("carries all traffic when nothing fails".into(), |it| format!("survives {it}"));
+    let but = match demands_cut_off(&plan.cut_off) {
+        0 => String::new(),
+        count => format!(", except that {} can be cut off", format_count(count, "demand")),
+    };
+    let sentence = match scenario.settings.model {
+        _ if !plan.verified => format!("The solver gave a plan that costs {cost}, but do not rely on it."),
+        Model::Stochastic => {
+            format!(
+                "{build}, for an expected cost of {cost} over {}{but}.",
+                format_count(scenario.futures.len(), "future")
+            )
+        }
+        Model::Capacity if grown == 0 => format!("{build}: the network already {goal}{but}."),
+        Model::Capacity => format!("{build} at a cost of {cost}, and the network {goal}{but}."),
+    };
+    Answer { mood, verdict, sentence }
+}
+
+pub fn of_survey(survey: &Survey, scenario: &Scenario) -> Answer {
+    let Some(state) = survey.worst_state.as_ref().filter(|_| survey.worst_lost > 0.0) else {
+        let (mood, verdict, sentence) = match failures_in_words(scenario) {
+            _ if !survey.complete => (
+                Mood::Doubtful,
+                "Stopped early",
+                "The failures tried so far lose no traffic, but others remain.".into(),
+            ),
+            Some(failures) => (Mood::Good, "Survives", format!("As it stands, the network survives {failures}.")),
+            None => {
+                (Mood::Neutral, "Carries all traffic", "It all fits when nothing fails. No failure was tried.".into())
+            }
+        };
+        return Answer { mood, verdict, sentence };
+    };
+    let lost = format_quantity(survey.worst_lost, Unit::Volume, &scenario.settings);
+    let share = format_percent(survey.worst_lost / scenario.total_volume());
+    let when = if &**state == NORMAL_STATE {
+        "even when nothing fails".into()
+    } else {
+        format!("in its worst failure, {state}")
+    };
+    let so_far = if survey.complete { "" } else { " The check was stopped, so there may be worse." };
+    let sentence = format!("As it stands, the network loses {lost} ({share} of the traffic) {when}.{so_far}");
+    Answer { mood: Mood::Bad, verdict: "Loses traffic", sentence }
+}

@@ -123,13 +123,18 @@ commands! {
         ToggleWeakSpots: "Mark bridges and cut nodes", WARNING_DIAMOND, key(Key::W), "Mark each link and node whose loss splits the network.";
     }
     Tables {
-        GenerateDemands: "Generate demands…", SPARKLE, None, "Make uniform or gravity demands, or grow those there are.";
-        DemandMatrix: "Demand matrix", GRID_NINE, None, "Show the demands as a heat map.";
+        GenerateDemands: "Generate demands…", SPARKLE, None, "Make uniform or gravity demands between the nodes.";
+        GrowDemands: "Grow the demands…", TREND_UP, None, "Raise or lower the volumes by a percentage.";
+        DemandMatrix: "Demand matrix", GRID_NINE, None, "Show the demands as a heat map, or as a list again.";
+        CostsFromLength: "Costs from length…", COINS, None, "Price each link's capacity by its length.";
         ListLinkFailures: "List a failure of every link", LIST_PLUS, None, "Add one failure for each link.";
         ListNodeFailures: "List a failure of every node", LIST_PLUS, None, "Add one failure for each node.";
-        ListPairFailures: "List a failure of every pair of links", LIST_PLUS, None, "Add one failure for each two links.";
+        ListPairFailures: "List a failure of every pair of links", LIST_PLUS, None, "Add one failure for each link and each two links.";
         GeneratePaths: "Generate paths…", SIGNPOST, None, "List the shortest or disjoint paths for each demand.";
-        GenerateFutures: "Generate futures…", DICE_FIVE, None, "Make futures from the spread of each demand.";
+        GenerateModules: "Generate modules…", STACK, None, "Offer every link a few sizes of module.";
+        GenerateFutures: "Generate futures…", DICE_FIVE, None, "Make futures from the range of each demand and the failures' probabilities.";
+        AddRow: "Add a row", PLUS, None, "Type a new row at the end of the open table.";
+        DeleteRows: "Delete the rows", TRASH, None, "Delete the open table's selected rows, and whatever depends on them.";
         FillDown: "Fill down", ARROW_LINE_DOWN, ctrl(Key::D), "Copy the first selected cell down its column.";
     }
 }

@@ -1,12 +1,111 @@
 //! The fields and the figures of whatever is selected.
 
+mod facts;
+mod form;
+#[cfg(test)]
+mod tests;
+
 use super::action::Action;
-use super::workspace::Workspace;
-use eframe::egui::Ui;
+use super::command::Command;
+use super::widgets;
+use super::workspace::{Revisions, Selection, Source, Workspace};
+use crate::editing::Edit;
+use crate::report::{format_count, shorten};
+use crate::scenario::{Name, TableId, title_of};
+use eframe::egui::{Label, Sides, Ui, WidgetType};
+use egui_phosphor::regular as icons;
+use facts::Group;
+use form::Form;
 
 #[derive(Default)]
-pub struct Inspector {}
+pub struct Inspector {
+    /// Which kind to show, when the selection holds several.
+    preferred: Option<TableId>,
+    form: Form,
+    groups: Vec<Group>,
+    made_for: Option<(Revisions, TableId)>,
+}
 
 impl Inspector {
-    pub fn show(&mut self, _ui: &mut Ui, _workspace: &Workspace, _actions: &mut Vec<Action>) {}
+    pub fn show(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
+        let Some(table) = self.choose_table(ui, workspace) else { return };
+        let rows = || Vec::from_iter(workspace.selection().rows(table).iter().copied());
+        let key = Some((workspace.revisions(), table));
+        if std::mem::replace(&mut self.made_for, key) != key {
+            self.groups = facts::of(workspace, table, &rows());
+            self.form.refresh(workspace, table, rows(), actions);
+        }
+        show_title(ui, workspace, table, actions);
+        if !self.groups.is_empty() {
+            widgets::card(ui).inner_margin(8).show(ui, |ui| {
+                ui.set_width(ui.available_width());
+                self.groups.iter().for_each(|group| group.show(ui, actions));
+            });
+        }
+        self.form.show(ui, workspace, actions);
+        show_offers(ui, workspace, table, actions);
+    }
+
+    fn choose_table(&mut self, ui: &mut Ui, workspace: &Workspace) -> Option<TableId> {
+        let kinds: Vec<_> = workspace.selection().tables().map(|(table, rows)| (table, rows.len())).collect();
+        let chosen = kinds.iter().find(|kind| Some(kind.0) == self.preferred).or(kinds.first())?.0;
+        if kinds.len() > 1 {
+            ui.horizontal_wrapped(|ui| {
+                for (table, count) in kinds {
+                    if ui.selectable_label(table == chosen, format_count(count, table.spec().singular)).clicked() {
+                        self.preferred = Some(table);
+                    }
+                }
+            });
+        }
+        Some(chosen)
+    }
+}
+
+/// The name of the one selected row.
+fn only_name(workspace: &Workspace, table: TableId) -> Option<Name> {
+    let rows = workspace.selection().rows(table);
+    let row = rows.first().filter(|_| rows.len() == 1)?;
+    workspace.scenario().table(table).get(*row, table.spec().key()?).text().cloned()
+}
+
+fn show_title(ui: &mut Ui, workspace: &Workspace, table: TableId, actions: &mut Vec<Action>) {
+    let (rows, singular) = (workspace.selection().rows(table), table.spec().singular);
+    let counted = format_count(rows.len(), singular);
+    let title = only_name(workspace, table)
+        .map_or(counted.clone(), |name| format!("{} {}", title_of(singular), shorten(&name, 80)));
+    let title = Label::new(widgets::strong(ui, title).size(14.0)).truncate();
+    let buttons = |ui: &mut Ui| {
+        ui.spacing_mut().item_spacing.x = 0.0;
+        if widgets::icon_button(ui, icons::X, "Clear the selection", false)
+            .on_hover_text("Clear the selection")
+            .clicked()
+        {
+            actions.push(Action::Select(Selection::default()));
+        }
+        let label = format!("Delete {counted}");
+        if widgets::icon_button(ui, icons::TRASH, &label, false).on_hover_text(&label).clicked() {
+            let edit = Edit::Delete { table, rows: rows.iter().copied().collect() };
+            actions.extend([Action::edit(label, edit), Action::Select(Selection::default())]);
+        }
+    };
+    Sides::new().height(28.0).shrink_left().truncate().show(ui, |ui| ui.add(title), buttons);
+}
+
+/// What else can be done with this kind of thing.
+fn show_offers(ui: &mut Ui, workspace: &Workspace, table: TableId, actions: &mut Vec<Action>) {
+    ui.horizontal_wrapped(|ui| {
+        if matches!(table, TableId::Nodes | TableId::Links | TableId::Failures) {
+            let button = ui.button(format!("{} What if it fails?", icons::LIGHTNING));
+            let button = widgets::named(button, WidgetType::Button, "What if it fails?");
+            if button.on_hover_text("Break the selection, and see the traffic reroute.").clicked() {
+                actions.push(Action::WhatIf(facts::failure_of(workspace, table)));
+            }
+        }
+        let has_plan = workspace.shown().is_some_and(|shown| !shown.stale && matches!(shown.source, Source::Plan(_)));
+        if table == TableId::Links && has_plan {
+            let button = ui.button(format!("{} Apply the plan here", icons::CHECKS));
+            widgets::offer(button, Command::ApplyToSelection, actions);
+        }
+    });
 }

@@ -1,20 +1,194 @@
 //! The tables of the scenario and of its results, as tabs.
 
-use super::action::Action;
-use super::workspace::Workspace;
-use eframe::egui::Ui;
+#[cfg(test)]
+mod benchmark;
+mod dialogs;
+pub(super) mod entry;
+mod grid;
+pub(super) mod input;
+mod matrix;
+mod pages;
+mod plot;
+pub(super) mod results;
+mod tabs;
+pub(super) mod task;
+#[cfg(test)]
+pub(super) mod tests;
+mod toolbar;
+
+pub use plot::show_figure;
+
+use super::action::{Action, Tone};
+use super::command::Command;
+use super::import::Importer;
+use super::workspace::{Selection, Source as Origin, Workspace};
+use crate::editing::{Edit, generate};
+use crate::figures::Figure;
+use crate::plan::Plan;
+use crate::report::Colour;
+use crate::scenario::{Pattern, Place, TableId};
+use dialogs::Dialog;
+use eframe::egui::{Color32, Ui};
+use grid::{Grid, Source};
+use rustc_hash::FxHashMap;
+use std::sync::{Arc, Weak};
+use tabs::Tab;
 
 #[derive(Default)]
-pub struct Tables {}
+pub struct Tables {
+    tab: Tab,
+    /// The tab that was open in the other group: the results' while the input shows, and the other way round.
+    other_tab: Option<Tab>,
+    shows_matrix: bool,
+    inputs: FxHashMap<TableId, (Grid, input::InputCache)>,
+    matrix: (Grid, matrix::MatrixCache),
+    results: FxHashMap<String, (Grid, results::ResultCache)>,
+    /// The open chart's title and the findings' revision, with its figure.
+    figure: Option<(String, u64, Option<Figure>)>,
+    dialog: Option<Dialog>,
+    /// For a pasted table that brings its own headings.
+    importer: Importer,
+    new_heading: String,
+    /// Set while a click in a result reveals something on the map, which should not take the results away.
+    stays: bool,
+    document: Option<u64>,
+    last_plan: Weak<Plan>,
+}
+
+fn colour(Colour([red, green, blue]): Colour) -> Color32 {
+    Color32::from_rgb(red, green, blue)
+}
 
 impl Tables {
-    pub fn show(&mut self, _ui: &mut Ui, _workspace: &Workspace, _actions: &mut Vec<Action>) {}
+    pub fn show(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
+        self.keep_up(workspace);
+        let first_action = actions.len();
+        ui.spacing_mut().item_spacing.y = 0.0;
+        self.show_tabs(ui, workspace, actions);
+        ui.push_id((self.tab.clone(), self.shows_matrix), |ui| self.show_page(ui, workspace, actions));
+        self.stays =
+            !self.tab.is_input() && actions[first_action..].iter().any(|action| matches!(action, Action::Reveal(_)));
+    }
 
-    pub fn command(&mut self, _command: super::command::Command, _workspace: &Workspace, _actions: &mut Vec<Action>) {}
+    /// Shows the open dialog, if any. It does so even while the tables are folded away.
+    pub fn show_dialogs(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
+        self.dialog.take_if(|dialog| !dialog.show(ui, workspace, actions));
+        self.importer.show(ui, workspace, actions);
+    }
+
+    pub fn command(&mut self, command: Command, workspace: &Workspace, actions: &mut Vec<Action>) {
+        self.keep_up(workspace);
+        match command {
+            Command::DemandMatrix => {
+                self.shows_matrix = !self.shows_matrix || self.tab != Tab::Input(TableId::Demands);
+                self.open(Tab::Input(TableId::Demands));
+            }
+            Command::ListLinkFailures => self.list_failures(Pattern::Links, workspace, actions),
+            Command::ListNodeFailures => self.list_failures(Pattern::Nodes, workspace, actions),
+            Command::ListPairFailures => self.list_failures(Pattern::LinkPairs, workspace, actions),
+            Command::AddRow => {
+                if let Tab::Input(table) = self.tab {
+                    self.shows_matrix &= table != TableId::Demands;
+                    let (grid, cache) = self.inputs.entry(table).or_default();
+                    let source = cache.source(table, workspace);
+                    grid.add_row(&source, source.first_column_to_fill());
+                }
+            }
+            Command::DeleteRows => self.delete_rows(workspace, actions),
+            Command::Delete
+                if self.with_grid(workspace, |grid, source| grid.marks_rows() && source.new_row_hint().is_some())
+                    == Some(true) =>
+            {
+                self.delete_rows(workspace, actions);
+            }
+            Command::Delete => drop(self.with_grid(workspace, |grid, source| grid.clear(source, actions))),
+            Command::SelectAll => drop(self.with_grid(workspace, |grid, source| grid.select_all(source, actions))),
+            Command::FillDown => drop(self.with_grid(workspace, |grid, source| grid.fill_down(source, actions))),
+            _ => {
+                if let Some(dialog) = Dialog::of(command, workspace) {
+                    self.open(Tab::Input(dialog.table()));
+                    self.dialog = Some(dialog);
+                }
+            }
+        }
+    }
 
     /// Opens the tab of a table or a cell, and scrolls to it.
-    pub fn reveal(&mut self, _place: crate::scenario::Place) {}
+    pub fn reveal(&mut self, place: Place) {
+        match place {
+            _ if self.stays => {}
+            Place::Table(table) => self.open(Tab::Input(table)),
+            Place::Cell { table, row, column } => {
+                self.open(Tab::Input(table));
+                self.shows_matrix &= table != TableId::Demands;
+                self.inputs.entry(table).or_default().0.reveal(row, column);
+            }
+            Place::Scenario | Place::Setting(_) => {}
+        }
+    }
 
     /// Opens the tab of one of the result tables on show.
-    pub fn reveal_result(&mut self, _table: &str) {}
+    pub fn reveal_result(&mut self, table: &str) {
+        self.open(Tab::Result(table.into()));
+    }
+
+    fn open(&mut self, tab: Tab) {
+        let before = std::mem::replace(&mut self.tab, tab);
+        if before.is_input() != self.tab.is_input() {
+            self.other_tab = Some(before);
+        }
+    }
+
+    /// Starts afresh on another document, and turns to the results when a new plan comes.
+    fn keep_up(&mut self, workspace: &Workspace) {
+        let document = workspace.revisions().document;
+        if self.document.replace(document).is_some_and(|before| before != document) {
+            *self = Self { document: Some(document), ..Self::default() };
+        }
+        if let Some(shown) = workspace.shown()
+            && let Origin::Plan(plan) = &shown.source
+            && !std::mem::replace(&mut self.last_plan, Arc::downgrade(plan)).ptr_eq(&self.last_plan)
+        {
+            let is_typing = self.matrix.0.is_editing() || self.inputs.values().any(|(grid, _)| grid.is_editing());
+            if self.tab.is_input() && !is_typing && !shown.stale && plan.objective.is_some() {
+                self.switch_group();
+            }
+        }
+    }
+
+    /// Does something with the grid of the open tab, if that has one.
+    fn with_grid<T>(&mut self, workspace: &Workspace, work: impl FnOnce(&mut Grid, &dyn Source) -> T) -> Option<T> {
+        match &self.tab {
+            Tab::Input(TableId::Demands) if self.shows_matrix => {
+                Some(work(&mut self.matrix.0, &self.matrix.1.source(workspace, &crate::report::Palette::LIGHT)))
+            }
+            Tab::Input(table) => {
+                let (grid, cache) = self.inputs.entry(*table).or_default();
+                Some(work(grid, &cache.source(*table, workspace)))
+            }
+            Tab::Result(name) => {
+                let shown = workspace.shown()?;
+                let (grid, cache) = self.results.get_mut(name)?;
+                Some(work(grid, &cache.source(shown.findings.table(name)?, shown, workspace)))
+            }
+            Tab::Chart(_) => None,
+        }
+    }
+
+    fn list_failures(&mut self, pattern: Pattern, workspace: &Workspace, actions: &mut Vec<Action>) {
+        self.open(Tab::Input(TableId::Failures));
+        actions.push(match generate::failures(workspace.scenario(), pattern) {
+            Ok(edit) => Action::edit("List failures", edit),
+            Err(refusal) => Action::Notify(Tone::Warning, refusal),
+        });
+    }
+
+    fn delete_rows(&self, workspace: &Workspace, actions: &mut Vec<Action>) {
+        let Tab::Input(table) = self.tab else { return };
+        let rows = Vec::from_iter(workspace.selection().rows(table).iter().copied());
+        if !rows.is_empty() {
+            let label = format!("Delete {}", crate::report::format_count(rows.len(), table.spec().singular));
+            actions.extend([Action::edit(label, Edit::Delete { table, rows }), Action::Select(Selection::default())]);
+        }
+    }
 }

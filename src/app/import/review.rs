@@ -1,0 +1,88 @@
+//! What an import would do, tried out on a copy of the scenario.
+
+use crate::editing::{Edit, History, Incoming, Merge};
+use crate::formats::table::{Mapping, Sheet, read_table};
+use crate::report::format_count;
+use crate::scenario::{Scenario, TableId, Value};
+
+pub struct Review {
+    /// `None` if an error stands in the way. Others only spoil a cell, which can be mended afterwards.
+    pub edit: Option<Edit>,
+    /// In the form "12 demands added, 3 updated."
+    pub summary: String,
+    pub errors: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+pub fn review(sheet: &Sheet, mapping: &Mapping, merge: Merge, mut scenario: Scenario) -> Review {
+    let (table, spec) = (mapping.table, mapping.table.spec());
+    let read = read_table(sheet, mapping, &scenario);
+    let columns = match mapping.matrix {
+        true => ["from", "to", "volume"].iter().filter_map(|name| spec.column(name)).collect(),
+        false => mapping.columns().map(|(_, column)| column).collect(),
+    };
+    let incoming = Incoming { table, rows: read.rows, columns, new_nodes: read.new_nodes };
+    let matches = incoming.matches(&scenario, merge);
+    let updated = matches.iter().flatten().count();
+    let summary = summary(&incoming, merge, updated, &scenario);
+
+    // Rows that only update others need no more columns than those that identify them.
+    let is_complete = mapping.missing().is_empty() || (updated > 0 && updated == matches.len());
+    let is_about_columns = |error: &String| error.contains("need a column") || error.contains("no column is chosen");
+    let mut errors = read.remarks.errors();
+    errors.retain(|error| !is_complete || !is_about_columns(error));
+    let obstacles = incoming.obstacles(&scenario, merge);
+    let located = |(row, column, fault): &(usize, &str, String)| {
+        format!("{}: {fault}", sheet.source.cell(read.lines[*row], column))
+    };
+    errors.extend(obstacles.iter().chain(&out_of_range(&incoming)).map(located));
+    if incoming.rows.is_empty() {
+        errors.push(format!("{}: no rows of data were found below the headings", sheet.source.label));
+    }
+
+    let mut review = Review { edit: None, summary, errors, warnings: read.remarks.warnings() };
+    if is_complete && obstacles.is_empty() && !incoming.rows.is_empty() {
+        let edit = incoming.into_edit(merge, &matches);
+        match History::default().apply(&mut scenario, "", edit.clone(), None) {
+            Ok(applied) => {
+                review
+                    .warnings
+                    .splice(0..0, applied.also.map(|also| also.replace("Also deleted", "This also deletes")));
+                review.edit = Some(edit);
+            }
+            Err(refusal) => review.errors.push(refusal),
+        }
+    }
+    review
+}
+
+fn out_of_range(incoming: &Incoming) -> Vec<(usize, &'static str, String)> {
+    let columns = incoming.table.spec().columns;
+    let cells = incoming
+        .rows
+        .iter()
+        .enumerate()
+        .flat_map(|(row, cells)| incoming.columns.iter().map(move |&column| (row, column, &cells.cells[column])));
+    let fault =
+        |(row, column, value): (usize, usize, &Value)| Some((row, columns[column].name, columns[column].fault(value)?));
+    cells.filter_map(fault).collect()
+}
+
+fn summary(incoming: &Incoming, merge: Merge, updated: usize, scenario: &Scenario) -> String {
+    let count = |count, table: TableId| {
+        format_count(count, if table == TableId::Failures { "failure row" } else { table.spec().singular })
+    };
+    let (table, old) = (incoming.table, scenario.table(incoming.table).len());
+    let parts = [
+        (incoming.rows.len() - updated, table, "added"),
+        (updated, table, "updated"),
+        (if merge == Merge::Replace { old } else { 0 }, table, "replaced"),
+        (incoming.new_nodes.len(), TableId::Nodes, "added"),
+    ];
+    let parts: Vec<_> = parts
+        .iter()
+        .filter(|part| part.0 > 0)
+        .map(|&(number, table, verb)| format!("{} {verb}", count(number, table)))
+        .collect();
+    parts.join(", ")
+}

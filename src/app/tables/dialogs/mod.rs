@@ -1,0 +1,112 @@
+//! The generators' dialogs. Each edits a recipe, which is then carried out on a thread of its own.
+
+mod controls;
+mod forms;
+
+use super::task::Task;
+use crate::app::action::Action;
+use crate::app::command::Command;
+use crate::app::workspace::Workspace;
+use crate::app::{theme, widgets};
+use crate::editing::Edit;
+use crate::optim::Stop;
+use crate::scenario::{Scenario, TableId};
+use eframe::egui::{Align, Grid, Id, Key, Layout, Modal, ScrollArea, Ui};
+
+type Job = Box<dyn FnOnce(&Scenario, &Stop) -> Result<Edit, String> + Send>;
+
+trait Form {
+    fn table(&self) -> TableId;
+    /// The rows of a grid of labels and controls.
+    fn show(&mut self, ui: &mut Ui, workspace: &Workspace);
+    /// What it will do, or why it cannot.
+    fn outlook(&self, scenario: &Scenario) -> Result<String, String>;
+    fn job(&self) -> Job;
+}
+
+pub struct Dialog {
+    command: Command,
+    form: Box<dyn Form>,
+    task: Task<Result<Edit, String>>,
+    stop: Stop,
+    /// The revision of the scenario that the task works on.
+    revision: u64,
+    refusal: Option<String>,
+}
+
+impl Dialog {
+    /// The dialog that a command opens, if it opens one.
+    pub fn of(command: Command, workspace: &Workspace) -> Option<Self> {
+        let form = forms::of(command, workspace)?;
+        Some(Self { command, form, task: Task::default(), stop: Stop::default(), revision: 0, refusal: None })
+    }
+
+    /// The table that it fills.
+    pub fn table(&self) -> TableId {
+        self.form.table()
+    }
+
+    fn title(&self) -> &'static str {
+        self.command.label().trim_end_matches('…')
+    }
+
+    /// Returns whether it stays open.
+    pub fn show(&mut self, ui: &Ui, workspace: &Workspace, actions: &mut Vec<Action>) -> bool {
+        let room = (ui.ctx().content_rect().height() - 220.0).max(100.0);
+        let modal = Modal::new(Id::new(self.command)).show(ui.ctx(), |ui| {
+            ui.set_width(470.0);
+            ui.heading(self.title());
+            ui.add_space(6.0);
+            ScrollArea::vertical().max_height(room).min_scrolled_height(room).show(ui, |ui| {
+                let rows = Grid::new("form").num_columns(2).min_col_width(120.0).spacing([12.0, 8.0]);
+                ui.add_enabled_ui(!self.task.is_running(), |ui| rows.show(ui, |ui| self.form.show(ui, workspace)));
+            });
+            ui.separator();
+            self.show_footer(ui, workspace)
+        });
+        if modal.inner || modal.should_close() {
+            self.stop.request();
+            return false;
+        }
+        match self.task.poll(ui.ctx()).map(Result::flatten) {
+            Some(_) if self.revision != workspace.revisions().scenario => {
+                self.refusal = Some("The scenario changed meanwhile. Please try again.".into());
+            }
+            Some(Ok(edit)) => {
+                actions.push(Action::edit(self.title(), edit));
+                actions.extend(forms::next_step(self.command, workspace.scenario()).map(Action::info));
+                return false;
+            }
+            Some(Err(refusal)) => self.refusal = Some(refusal),
+            None => {}
+        }
+        true
+    }
+
+    /// Returns whether the user cancelled.
+    fn show_footer(&mut self, ui: &mut Ui, workspace: &Workspace) -> bool {
+        let outlook = self.form.outlook(workspace.scenario());
+        match self.refusal.as_ref().map_or(outlook.as_ref(), Err) {
+            Ok(outlook) => ui.weak(outlook),
+            Err(refusal) => ui.colored_label(theme::colours(ui).bad, refusal),
+        };
+        ui.add_space(4.0);
+        let buttons = |ui: &mut Ui| {
+            let is_ready = !self.task.is_running() && outlook.is_ok();
+            let verb = if self.title().starts_with("Generate") { "Generate" } else { "Apply" };
+            let button = ui.add_enabled_ui(is_ready, |ui| widgets::primary_button(ui, verb)).inner;
+            let is_cancelled = ui.button("Cancel").clicked();
+            let has_entered =
+                ui.input(|input| input.key_pressed(Key::Enter)) && ui.memory(|memory| memory.focused().is_none());
+            if is_ready && !is_cancelled && (button.clicked() || has_entered) {
+                let (job, scenario, stop) = (self.form.job(), workspace.scenario().clone(), self.stop.clone());
+                self.task = Task::start(move || job(&scenario, &stop));
+                (self.refusal, self.revision) = (None, workspace.revisions().scenario);
+            } else if self.task.is_running() {
+                ui.spinner();
+            }
+            is_cancelled
+        };
+        ui.horizontal(|ui| ui.with_layout(Layout::right_to_left(Align::Center), buttons).inner).inner
+    }
+}

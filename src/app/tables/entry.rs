@@ -1,0 +1,110 @@
+//! Text that the user typed or pasted, read as the value of a column. Shared by the grid and the inspector.
+
+use super::grid::Entered;
+use crate::formats::table::{Decimal, fold_name, read_value};
+use crate::scenario::{Column, Kind, Name, NameIndex, Scenario, TableId, Unit, UsedBy, Value};
+use rustc_hash::FxHashMap;
+
+const MOST_SUGGESTIONS: usize = 8;
+const ANY_NUMBER: Column =
+    Column { name: "number", kind: Kind::SIGNED, help: "", unit: Unit::None, required: false, used_by: UsedBy::All };
+
+pub struct Reader<'a> {
+    scenario: &'a Scenario,
+    exact: FxHashMap<TableId, NameIndex>,
+    /// Names by their form without case and spaces.
+    folded: FxHashMap<TableId, FxHashMap<String, Name>>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(scenario: &'a Scenario) -> Self {
+        Self { scenario, exact: FxHashMap::default(), folded: FxHashMap::default() }
+    }
+
+    /// The value, if it lies in the column's range and names only what there is. An empty one always passes.
+    pub fn read(&mut self, column: &Column, text: &str) -> Result<Value, String> {
+        let value = read_value(text.trim(), column, Some(Decimal::Point))?;
+        if let Some(fault) = column.fault(&value).filter(|_| value != Value::Empty) {
+            return Err(fault);
+        }
+        Ok(match (value, column.refers_to()) {
+            (Value::Text(name), Some(table)) => self.known(table, &name)?.into(),
+            (Value::Names(names), Some(table)) => {
+                Value::Names(names.iter().map(|name| self.known(table, name)).collect::<Result<_, _>>()?)
+            }
+            (value, _) => value,
+        })
+    }
+
+    fn known(&mut self, table: TableId, name: &Name) -> Result<Name, String> {
+        let index = self.exact.entry(table).or_insert_with(|| self.scenario.index(table));
+        if let Some((known, _)) = index.get_key_value(name) {
+            return Ok(known.clone());
+        }
+        let folded = self
+            .folded
+            .entry(table)
+            .or_insert_with(|| index.keys().map(|name| (fold_name(name), name.clone())).collect());
+        folded.get(&fold_name(name)).cloned().ok_or_else(|| format!("There is no {} \"{name}\"", table.spec().singular))
+    }
+}
+
+/// All that a column can hold, where that is a list.
+pub fn choices(scenario: &Scenario, column: &Column) -> Vec<Name> {
+    match column.kind {
+        Kind::Choice(choices) => choices.iter().map(|(word, _)| Name::from(*word)).collect(),
+        Kind::Flag => vec!["yes".into(), "no".into()],
+        Kind::Reference(table) => {
+            let mut names: Vec<_> = scenario.index(table).into_iter().collect();
+            names.sort_unstable_by_key(|(_, row)| *row);
+            names.into_iter().map(|(name, _)| name).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// The first few choices that hold the text: that which is it, then those that start with it, then the others.
+pub fn suggestions<'a>(choices: &'a [Name], text: &str) -> Vec<&'a Name> {
+    let (text, lower) = (text.trim(), text.trim().to_lowercase());
+    if text.is_empty() {
+        return choices.iter().take(MOST_SUGGESTIONS).collect();
+    }
+    let rank = |name: &'a Name| {
+        let own = name.to_lowercase();
+        own.find(&lower).map(|start| ((&**name != text, own != lower, start > 0), name))
+    };
+    let mut found: Vec<_> = choices.iter().filter_map(rank).collect();
+    found.sort_by_key(|(rank, _)| *rank);
+    found.into_iter().take(MOST_SUGGESTIONS).map(|(_, name)| name).collect()
+}
+
+/// Rewrites pasted numbers in their plain form if some show a decimal comma. If none shows its mark, returns a warning
+/// about the first that could be read either way.
+pub fn settle_decimals(cells: &mut [Entered], is_number: impl Fn(usize) -> bool) -> Option<String> {
+    let read = |text: &str, decimal| read_value(text, &ANY_NUMBER, decimal).ok();
+    let marked = || cells.iter().filter(|cell| is_number(cell.1) && cell.2.contains([',', '.'])).map(|cell| &*cell.2);
+    let last_mark_is = |text: &str, mark| {
+        text.rfind([',', '.']).is_some_and(|at| text[at..].starts_with(mark) && text.matches(mark).count() == 1)
+    };
+    let shows = |mark: char| marked().any(|text| last_mark_is(text, mark) && read(text, None).is_some());
+    match (shows('.'), shows(',')) {
+        (false, true) => {
+            for cell in cells.iter_mut().filter(|cell| is_number(cell.1)) {
+                cell.2 = read(&cell.2, Some(Decimal::Comma)).map_or_else(|| cell.2.clone(), |value| value.to_string());
+            }
+            None
+        }
+        (true, false) => None,
+        _ => marked().filter(|text| text.contains(',') && read(text, None).is_none()).find_map(|text| {
+            let value = read(text, Some(Decimal::Point))?;
+            Some(format!(
+                "\"{text}\" was read as {value}. If its comma marks decimals, undo and paste it with a point."
+            ))
+        }),
+    }
+}
+
+/// A number on its own, as people write it.
+pub fn read_number(text: &str) -> Option<f64> {
+    read_value(text.trim(), &ANY_NUMBER, Some(Decimal::Point)).ok()?.number()
+}

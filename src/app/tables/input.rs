@@ -1,0 +1,227 @@
+//! A table of the scenario, as the grid sees it.
+
+use super::entry::{Reader, choices};
+use super::grid::{Entered, Heading, Look, Source};
+use crate::app::action::Action;
+use crate::app::workspace::{Selection, Workspace};
+use crate::editing::{Edit, Lengths};
+use crate::report::{format_number, format_significant};
+use crate::scenario::{Column, Kind, Name, Place, Row, Scenario, TableId, Value, title_of};
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashMap;
+use std::cell::OnceCell;
+use std::ops::Range;
+
+/// One of the table's own columns by its position, or one of the user's by its heading.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Field {
+    Column(usize),
+    Note(Name),
+}
+
+impl Field {
+    pub fn get(&self, scenario: &Scenario, table: TableId, row: usize) -> Value {
+        let table = scenario.table(table);
+        match self {
+            Self::Column(column) => table.get(row, *column),
+            Self::Note(heading) => {
+                table.notes(row).iter().find(|note| note.0 == *heading).map(|note| note.1.clone()).into()
+            }
+        }
+    }
+}
+
+/// The columns that the model reads or that any of these rows fills, and then the rows' notes.
+pub fn fields(scenario: &Scenario, id: TableId, rows: impl Iterator<Item = usize> + Clone) -> Vec<Field> {
+    let (table, columns) = (scenario.table(id), id.spec().columns);
+    let (blank, idle) = (table.blank_row(), if scenario.is_geographic() { ["x", "y"] } else { ["lon", "lat"] });
+    let is_offered = |column: &Column| {
+        column.used_by.includes(scenario.settings.model) && column.kind != Kind::Shape && !idle.contains(&column.name)
+    };
+    let is_filled = |column: usize| rows.clone().any(|row| table.get(row, column) != blank.cells[column]);
+    let own = (0..columns.len()).filter(|&column| is_offered(&columns[column]) || is_filled(column));
+    let notes: IndexSet<&Name> = rows.clone().flat_map(|row| table.notes(row)).map(|note| &note.0).collect();
+    own.map(Field::Column).chain(notes.into_iter().cloned().map(Field::Note)).collect()
+}
+
+/// What it means to leave a column empty, where that is not plain.
+pub fn meaning_of_empty(table: TableId, column: &Column) -> &'static str {
+    match (table, column.name) {
+        (TableId::Links, "capacity_cost") => "cannot grow",
+        (TableId::Links, "max_added") => "no limit",
+        (TableId::Demands, "penalty") => "must be served",
+        _ => "",
+    }
+}
+
+/// What is worked out once for each change of the scenario.
+#[derive(Default)]
+pub struct InputCache {
+    /// Columns of notes that the user added, which show even while they are empty.
+    added_notes: Vec<Name>,
+    fields: Vec<Field>,
+    headings: Vec<Heading>,
+    /// The position among the workspace's problems of each cell's first.
+    problems: FxHashMap<(usize, &'static str), usize>,
+    made_for: [Option<u64>; 2],
+}
+
+impl InputCache {
+    pub fn add_notes(&mut self, heading: Name) {
+        self.added_notes.push(heading);
+        self.made_for[0] = None;
+    }
+
+    pub fn source<'a>(&'a mut self, table: TableId, workspace: &'a Workspace) -> Input<'a> {
+        let (scenario, revisions) = (workspace.scenario(), workspace.revisions());
+        if self.made_for[0].replace(revisions.scenario) != Some(revisions.scenario) {
+            self.fields = fields(scenario, table, 0..scenario.table(table).len());
+            for field in self.added_notes.iter().cloned().map(Field::Note) {
+                if !self.fields.contains(&field) {
+                    self.fields.push(field);
+                }
+            }
+            self.headings = self.fields.iter().map(|field| heading(scenario, table, field)).collect();
+        }
+        if self.made_for[1].replace(revisions.problems) != Some(revisions.problems) {
+            let cells =
+                workspace.problems().iter().enumerate().rev().filter_map(|(position, problem)| match problem.place {
+                    Place::Cell { table: other, row, column } if other == table => Some(((row, column), position)),
+                    _ => None,
+                });
+            self.problems = cells.collect();
+        }
+        Input { table, workspace, cache: self, lengths: OnceCell::new() }
+    }
+}
+
+fn heading(scenario: &Scenario, table: TableId, field: &Field) -> Heading {
+    let editable = Heading { is_editable: true, ..Heading::default() };
+    match field {
+        Field::Column(column) => {
+            let column = &table.spec().columns[*column];
+            Heading {
+                name: column.name.into(),
+                title: title_of(column.name),
+                unit: column.unit.label(&scenario.settings),
+                column: Some(column),
+                is_number: matches!(column.kind, Kind::Number(_)),
+                ..editable
+            }
+        }
+        Field::Note(name) => {
+            let help = "Your own notes. They are saved and exported with the table.".into();
+            Heading { name: name.to_string(), title: name.to_string(), help, ..editable }
+        }
+    }
+}
+
+pub struct Input<'a> {
+    table: TableId,
+    workspace: &'a Workspace,
+    cache: &'a InputCache,
+    lengths: OnceCell<Lengths<'a>>,
+}
+
+impl Input<'_> {
+    /// Where typing a new row starts: after its name, if it can be given one.
+    pub fn first_column_to_fill(&self) -> usize {
+        usize::from(matches!(self.table, TableId::Links | TableId::Demands | TableId::Failures))
+    }
+
+    fn hint(&self, row: usize, column: &Column) -> String {
+        let scenario = self.workspace.scenario();
+        if (self.table, column.name) != (TableId::Links, "length") {
+            return meaning_of_empty(self.table, column).into();
+        }
+        let measured = self.lengths.get_or_init(|| Lengths::new(scenario)).measured(&scenario.links[row]);
+        measured.map(format_number).unwrap_or_default()
+    }
+}
+
+impl Source for Input<'_> {
+    fn revision(&self) -> u64 {
+        self.workspace.revisions().scenario
+    }
+
+    fn row_count(&self) -> usize {
+        self.workspace.scenario().table(self.table).len()
+    }
+
+    fn headings(&self) -> &[Heading] {
+        &self.cache.headings
+    }
+
+    fn value(&self, row: usize, column: usize) -> Value {
+        self.cache.fields[column].get(self.workspace.scenario(), self.table, row)
+    }
+
+    fn look(&self, row: usize, column: usize) -> Look {
+        let (value, described) = (self.value(row, column), self.cache.headings[column].column);
+        let problem =
+            described.and_then(|column| self.workspace.problems().get(*self.cache.problems.get(&(row, column.name))?));
+        let text = match (&value, described) {
+            (Value::Number(number), _) => format_significant(*number, 7),
+            (Value::Empty, Some(column)) => self.hint(row, column),
+            _ => value.to_string(),
+        };
+        let problem = problem.map(|problem| (problem.severity, problem.message.clone()));
+        Look { text, is_hint: value == Value::Empty, problem, ..Look::default() }
+    }
+
+    fn is_selected(&self, row: usize) -> bool {
+        self.workspace.selection().contains(self.table, row)
+    }
+
+    fn select(&self, rows: &[usize], _: Range<usize>, toggle: bool, actions: &mut Vec<Action>) {
+        actions.push(select(self.workspace, self.table, rows.iter().copied(), toggle));
+    }
+
+    fn new_row_hint(&self) -> Option<String> {
+        Some(format!("Type here to add a {}", self.table.spec().singular))
+    }
+
+    fn choices(&self, column: usize) -> Vec<Name> {
+        self.cache.headings[column].column.map(|column| choices(self.workspace.scenario(), column)).unwrap_or_default()
+    }
+
+    fn write(&self, entered: &[Entered]) -> Result<Edit, String> {
+        let (scenario, table) = (self.workspace.scenario(), self.table);
+        let mut reader = Reader::new(scenario);
+        let (mut cells, mut notes, mut new_rows) = (Vec::new(), IndexMap::<_, Vec<_>>::new(), Vec::<Row>::new());
+        for (row, column, text) in entered {
+            let new_row = row.checked_sub(self.row_count()).map(|new| {
+                new_rows.resize_with(new_rows.len().max(new + 1), || scenario.table(table).blank_row());
+                &mut new_rows[new]
+            });
+            match (&self.cache.fields[*column], new_row) {
+                (Field::Note(_), Some(_)) if text.trim().is_empty() => {}
+                (Field::Note(heading), Some(new_row)) => new_row.notes.push((heading.clone(), text.trim().into())),
+                (Field::Note(heading), None) => {
+                    notes.entry(heading.clone()).or_default().push((*row, text.trim().into()))
+                }
+                (Field::Column(position), new_row) => {
+                    let place = || format!(" ({}, row {})", self.cache.headings[*column].title, row + 1);
+                    let placed = |fault: String| if entered.len() == 1 { fault + "." } else { fault + &place() + "." };
+                    let value = reader.read(&table.spec().columns[*position], text).map_err(placed)?;
+                    match new_row {
+                        Some(new_row) => new_row.cells[*position] = value,
+                        None => cells.push((*row, *position, value)),
+                    }
+                }
+            }
+        }
+        let notes = notes.into_iter().map(|(heading, cells)| Edit::Notes { table, heading, cells });
+        Ok(Edit::Batch(
+            [Edit::Cells { table, cells }, Edit::Append { table, rows: new_rows }].into_iter().chain(notes).collect(),
+        ))
+    }
+}
+
+/// Selects these rows alone, or with `toggle` adds each to the selection or takes it out.
+pub fn select(workspace: &Workspace, table: TableId, rows: impl Iterator<Item = usize>, toggle: bool) -> Action {
+    Action::Select(match toggle {
+        true => rows.fold(workspace.selection().clone(), |selection, row| selection.toggled(table, row)),
+        false => Selection::of(table, rows),
+    })
+}

@@ -1,0 +1,202 @@
+//! A figure on screen.
+
+use super::colour;
+use crate::app::{theme, widgets};
+use crate::figures::{Axis, Bars, Figure, Histogram, Line, Marks};
+use crate::report::{Palette, shorten};
+use eframe::egui::epaint::TextShape;
+use eframe::egui::{FontId, Rect, RichText, Sense, Stroke, Ui, Vec2, WidgetType, pos2, vec2};
+use egui_plot::{
+    Bar, BarChart, GridInput, GridMark, LineStyle, Plot, PlotBounds, PlotTransform, PlotUi, Points, VLine,
+};
+
+const LABEL_SIZE: f32 = 11.0;
+/// How far the bars' labels lean, in radians.
+const SLANT: f32 = 0.55;
+
+/// Draws a figure, with its legend, across the available width. Returns the bar that was clicked.
+pub fn show_figure(ui: &mut Ui, figure: &Figure, height: f32) -> Option<usize> {
+    show_marked(ui, figure, height, &|_| false)
+}
+
+/// As [`show_figure`], with some bars marked as selected.
+pub fn show_marked(ui: &mut Ui, figure: &Figure, height: f32, is_marked: &dyn Fn(usize) -> bool) -> Option<usize> {
+    let (palette, top) = (Palette::of(ui.visuals().dark_mode), ui.cursor().top());
+    show_legend(ui, figure, palette);
+    let bars = if let Marks::Bars(bars) = &figure.marks { Some(bars) } else { None };
+    let label_room = bars.map_or(0.0, |bars| label_room(ui, bars).min(height * 0.3));
+    let height = (height - (ui.cursor().top() - top) - label_room).max(48.0);
+    let [across, up] = figure.extent();
+    let plot = Plot::new(&figure.title)
+        .height(height)
+        .allow_drag(false)
+        .allow_zoom(false)
+        .allow_scroll(false)
+        .allow_boxed_zoom(false)
+        .allow_axis_zoom_drag(false)
+        .show_x(false)
+        .show_y(false)
+        .show_background(false)
+        .show_axes([bars.is_none(), true])
+        .show_grid([false, true])
+        .grid_color(theme::colours(ui).border)
+        .y_axis_min_width(36.0)
+        .x_grid_spacer(ticks(&figure.x, ui.available_width() / 90.0))
+        .y_grid_spacer(ticks(&figure.y, height / 40.0))
+        .custom_x_axes(vec![axis_hints(egui_plot::AxisHints::new_x(), &figure.x).label(small(figure.x.heading()))])
+        .custom_y_axes(vec![axis_hints(egui_plot::AxisHints::new_y(), &figure.y).min_thickness(40.0)]);
+    let shown = plot.show(ui, |plot| {
+        plot.set_plot_bounds(PlotBounds::from_min_max([across[0], up[0]], [across[1], up[1]]));
+        match &figure.marks {
+            Marks::Bars(bars) => draw_bars(plot, bars, palette, is_marked),
+            Marks::Histogram(bins) => draw_histogram(plot, bins, palette),
+            Marks::Lines(lines) => draw_lines(plot, lines, &figure.y, palette),
+        }
+    });
+    let response = widgets::named(shown.response, WidgetType::Image, &figure.title);
+    if let Some(bars) = bars {
+        let strip = ui.allocate_exact_size(vec2(ui.available_width(), (label_room - 6.0).max(0.0)), Sense::hover()).0;
+        draw_labels(ui, bars, &shown.transform, strip.expand2(vec2(0.0, 6.0)));
+    }
+    let place = shown.transform.value_from_position(response.hover_pos()?).x;
+    let lines = readout(figure, place)?;
+    let is_clicked = response.clicked();
+    response.on_hover_ui_at_pointer(|ui| {
+        ui.label(widgets::strong(ui, shorten(&lines[0], 80)));
+        lines[1..].iter().for_each(|line| drop(ui.label(line)));
+    });
+    (is_clicked && bars.is_some()).then_some(place.round() as usize)
+}
+
+fn small(text: String) -> RichText {
+    RichText::new(text).size(LABEL_SIZE).weak()
+}
+
+fn show_legend(ui: &mut Ui, figure: &Figure, palette: &Palette) {
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().interact_size.y = 14.0;
+        ui.label(small(figure.y.heading()));
+        for (name, swatch) in figure.legend(palette) {
+            ui.add_space(6.0);
+            let place = ui.allocate_exact_size(Vec2::splat(9.0), Sense::hover()).0;
+            ui.painter().rect_filled(place, 2.0, colour(swatch));
+            ui.label(RichText::new(shorten(&name, 40)).size(LABEL_SIZE));
+        }
+    });
+}
+
+/// The same round ticks as in the exported figure.
+fn ticks(axis: &Axis, count: f32) -> impl Fn(GridInput) -> Vec<GridMark> {
+    move |input| {
+        let places = axis.ticks([input.bounds.0, input.bounds.1], f64::from(count.max(3.0)));
+        // egui_plot fades ticks that it takes to be close, and these are spaced already.
+        places
+            .into_iter()
+            .map(|value| GridMark { value, step_size: 100.0 * (input.bounds.1 - input.bounds.0) })
+            .collect()
+    }
+}
+
+fn axis_hints<'a>(hints: egui_plot::AxisHints<'a>, axis: &'a Axis) -> egui_plot::AxisHints<'a> {
+    hints.formatter(|mark, _| axis.tick(axis.value(mark.value))).tick_label_font(FontId::proportional(LABEL_SIZE))
+}
+
+fn draw_bars(plot: &mut PlotUi, bars: &Bars, palette: &Palette, is_marked: &dyn Fn(usize) -> bool) {
+    for bar in (0..bars.labels.len()).filter(|&bar| is_marked(bar)) {
+        let middle = bar as f64;
+        let span = egui_plot::Span::new("", middle - 0.5..=middle + 0.5).border_width(0.0);
+        plot.span(span.fill(colour(palette.selection).gamma_multiply(0.45)));
+    }
+    for (number, series) in bars.series.iter().enumerate() {
+        let fill = colour(bars.colour(number, palette));
+        let block = |bar: usize| {
+            let block = Bar::new(bar as f64, bars.value(number, bar)).base_offset(bars.base(number, bar));
+            block.width(0.76).fill(fill).stroke(Stroke::NONE)
+        };
+        plot.bar_chart(BarChart::new(&series.name, (0..bars.labels.len()).map(block).collect()).allow_hover(false));
+    }
+}
+
+fn draw_histogram(plot: &mut PlotUi, bins: &Histogram, palette: &Palette) {
+    let block = |(bin, &height): (usize, &f64)| {
+        let block = Bar::new(bins.start + (bin as f64 + 0.5) * bins.width, height);
+        block.width(0.92 * bins.width).fill(colour(palette.series[0])).stroke(Stroke::NONE)
+    };
+    plot.bar_chart(BarChart::new("", bins.heights.iter().enumerate().map(block).collect()).allow_hover(false));
+    plot.vline(
+        VLine::new("Mean", bins.mean).color(colour(palette.series[1])).width(2.0_f32).style(LineStyle::dashed_dense()),
+    );
+}
+
+fn draw_lines(plot: &mut PlotUi, lines: &[Line], y: &Axis, palette: &Palette) {
+    for (number, line) in lines.iter().enumerate() {
+        let (course, ink) = (line.course(y), colour(Line::colour(number, palette)));
+        let marked = course[if line.steps { course.len().saturating_sub(1) } else { 0 }..].to_vec();
+        plot.line(egui_plot::Line::new(&line.name, course).color(ink).width(2.0_f32).allow_hover(false));
+        plot.points(Points::new(&line.name, marked).color(ink).radius(3.5_f32).allow_hover(false));
+    }
+}
+
+fn label_width(label: &str) -> f32 {
+    crate::report::text_width(&shorten(label, 24), LABEL_SIZE) * 1.08
+}
+
+/// The height that the bars' labels need: one line if they fit flat, and more if they must lean.
+fn label_room(ui: &Ui, bars: &Bars) -> f32 {
+    let widest = bars.labels.iter().take(200).map(|label| label_width(label)).fold(0.0, f32::max);
+    let fits = (widest + 6.0) * bars.labels.len() as f32 <= ui.available_width() - 60.0;
+    20.0 + if fits { 0.0 } else { widest * SLANT.sin() }
+}
+
+/// egui_plot cannot lean its labels, and would leave most of them out.
+fn draw_labels(ui: &Ui, bars: &Bars, transform: &PlotTransform, strip: Rect) {
+    let (painter, ink) = (ui.painter_at(strip), theme::colours(ui).weak);
+    let is_flat = label_room(ui, bars) <= 20.0;
+    let every = if is_flat { 1.0 } else { (12.0 / SLANT.sin() / transform.dpos_dvalue_x() as f32).ceil().max(1.0) };
+    for (bar, label) in bars.labels.iter().enumerate().step_by(every as usize) {
+        let foot = pos2(transform.position_from_point_x(bar as f64), strip.top() + 3.0);
+        let room = if is_flat {
+            f32::INFINITY
+        } else {
+            ((strip.height() - 16.0) / SLANT.sin()).min((foot.x - strip.left()) / SLANT.cos())
+        };
+        let mut job = eframe::egui::text::LayoutJob::simple_singleline(
+            shorten(label, 24).into(),
+            FontId::proportional(LABEL_SIZE),
+            ink,
+        );
+        job.wrap = eframe::egui::text::TextWrapping::truncate_at_width(room);
+        let galley = painter.layout_job(job);
+        let (angle, back) = if is_flat { (0.0, 0.5) } else { (-SLANT, 1.0) };
+        painter.add(TextShape::new(foot - Vec2::angled(angle) * galley.size().x * back, galley, ink).with_angle(angle));
+    }
+}
+
+/// A heading and the figures at this place on the horizontal axis.
+fn readout(figure: &Figure, place: f64) -> Option<Vec<String>> {
+    let named = |name: &str, value: f64| format!("{name}: {}", figure.y.quantity(value));
+    match &figure.marks {
+        Marks::Bars(bars) => {
+            let bar = place.round() as usize;
+            let parts = bars.series.iter().filter_map(|series| Some(named(&series.name, *series.values.get(bar)?)));
+            Some(std::iter::once(bars.labels.get(bar)?.to_string()).chain(parts).collect())
+        }
+        Marks::Histogram(bins) => {
+            let bin = ((place - bins.start) / bins.width).floor();
+            let height = bins.heights.get(bin as usize).filter(|_| bin >= 0.0)?;
+            let [from, to] = [bin, bin + 1.0].map(|side| figure.x.quantity(bins.start + side * bins.width));
+            Some(vec![format!("{from} to {to}"), named(&figure.y.name, *height)])
+        }
+        Marks::Lines(lines) => {
+            let places = lines.iter().flat_map(|line| &line.points).map(|point| point[0]);
+            let nearest = places.min_by(|one, other| (one - place).abs().total_cmp(&(other - place).abs()))?;
+            let at_nearest = |line: &Line| {
+                let point =
+                    line.points.iter().rfind(|point| point[0] == nearest || (line.steps && point[0] < nearest))?;
+                Some(named(&line.name, point[1]))
+            };
+            let heading = format!("{}: {}", figure.x.name, figure.x.quantity(nearest));
+            Some(std::iter::once(heading).chain(lines.iter().filter_map(at_nearest)).collect())
+        }
+    }
+}

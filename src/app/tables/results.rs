@@ -1,0 +1,133 @@
+//! A table of results, as the grid sees it. Its names lead to what they name.
+
+use super::grid::{Heading, Look, Source};
+use super::input::select;
+use crate::app::action::Action;
+use crate::app::workspace::{Shown, Workspace};
+use crate::plan::{ResultTable, Subject};
+use crate::report::format_value;
+use crate::scenario::{Name, Place, TableId, Value, title_of};
+use std::ops::Range;
+
+/// The scenario's table that a subject's names come from. States have none.
+pub fn table_of(subject: Subject) -> Option<TableId> {
+    match subject {
+        Subject::Node => Some(TableId::Nodes),
+        Subject::Link => Some(TableId::Links),
+        Subject::Demand => Some(TableId::Demands),
+        Subject::State => None,
+    }
+}
+
+/// Shows a state's flows, or brings a node, link or demand into view.
+pub fn go_to(workspace: &Workspace, subject: Subject, name: &Name) -> Action {
+    let Some(table) = table_of(subject) else { return Action::ShowState(Some(name.clone())) };
+    match workspace.scenario().index(table).get(name) {
+        Some(&row) => Action::Reveal(Place::Cell { table, row, column: "name" }),
+        None => Action::info(format!("There is no {} \"{name}\" any more.", table.spec().singular)),
+    }
+}
+
+#[derive(Default)]
+pub struct ResultCache {
+    headings: Vec<Heading>,
+    /// Each row's own row in the scenario in use, found by name, as that may have changed since.
+    rows: Vec<Option<usize>>,
+    made_for: Option<[u64; 2]>,
+}
+
+impl ResultCache {
+    pub fn source<'a>(&'a mut self, table: &'a ResultTable, shown: &Shown, workspace: &'a Workspace) -> Results<'a> {
+        let revisions = [workspace.revisions().findings, workspace.revisions().scenario];
+        let subject = table.columns.first().and_then(|column| column.subject);
+        if self.made_for.replace(revisions) != Some(revisions) {
+            let heading = |(position, column): (usize, &crate::plan::ResultColumn)| Heading {
+                name: column.name.clone(),
+                title: title_of(&column.name),
+                unit: column.unit.label(&shown.scenario.settings),
+                help: column.help.clone(),
+                is_number: table.rows.iter().any(|row| row.get(position).and_then(Value::number).is_some()),
+                ..Heading::default()
+            };
+            self.headings = table.columns.iter().enumerate().map(heading).collect();
+            let index = subject.and_then(table_of).map(|table| workspace.scenario().index(table)).unwrap_or_default();
+            self.rows = table.rows.iter().map(|row| index.get(row.first()?.text()?).copied()).collect();
+        }
+        Results { table, subject, workspace, cache: self }
+    }
+}
+
+pub struct Results<'a> {
+    table: &'a ResultTable,
+    /// What each row is about.
+    subject: Option<Subject>,
+    workspace: &'a Workspace,
+    cache: &'a ResultCache,
+}
+
+impl Source for Results<'_> {
+    fn revision(&self) -> u64 {
+        self.workspace.revisions().findings
+    }
+
+    fn row_count(&self) -> usize {
+        self.table.rows.len()
+    }
+
+    fn headings(&self) -> &[Heading] {
+        &self.cache.headings
+    }
+
+    fn value(&self, row: usize, column: usize) -> Value {
+        self.table.rows[row].get(column).cloned().unwrap_or_default()
+    }
+
+    fn look(&self, row: usize, column: usize) -> Look {
+        let (value, column) = (self.value(row, column), &self.table.columns[column]);
+        let text = match value.names() {
+            [first, _, ..] if column.subject == Some(Subject::State) => {
+                format!("{first} and {} more", value.names().len() - 1)
+            }
+            _ => format_value(&value, column.unit),
+        };
+        let is_link = column.subject.is_some() && !value.names().is_empty();
+        Look { text, is_link, is_hint: value == Value::Number(0.0), ..Look::default() }
+    }
+
+    fn is_selected(&self, row: usize) -> bool {
+        match self.subject.map(table_of) {
+            Some(Some(table)) => {
+                self.cache.rows[row].is_some_and(|row| self.workspace.selection().contains(table, row))
+            }
+            Some(None) => self.workspace.state().is_some() && self.workspace.state() == self.value(row, 0).text(),
+            None => false,
+        }
+    }
+
+    fn select(&self, rows: &[usize], _: Range<usize>, toggle: bool, actions: &mut Vec<Action>) {
+        match (self.subject.map(table_of), rows) {
+            (Some(Some(table)), _) => {
+                actions.push(select(
+                    self.workspace,
+                    table,
+                    rows.iter().filter_map(|&row| self.cache.rows[row]),
+                    toggle,
+                ));
+            }
+            (Some(None), &[row]) => actions.push(Action::ShowState(self.value(row, 0).text().cloned())),
+            _ => {}
+        }
+    }
+
+    fn follow(&self, row: usize, column: usize, actions: &mut Vec<Action>) {
+        match (self.table.columns[column].subject, self.value(row, column).names()) {
+            (Some(Subject::State), [name, ..]) => actions.push(go_to(self.workspace, Subject::State, name)),
+            (Some(subject), [name]) => actions.push(go_to(self.workspace, subject, name)),
+            (Some(subject), names @ [_, ..]) => actions.extend(table_of(subject).map(|table| {
+                let index = self.workspace.scenario().index(table);
+                select(self.workspace, table, names.iter().filter_map(|name| index.get(name).copied()), false)
+            })),
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! Bringing one table's rows from elsewhere into a scenario.
+
+use super::Edit;
+use crate::scenario::{Column, Direction, Kind, Name, Node, Row, Scenario, TableId, Value};
+use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Merge {
+    /// A row that stands for one that is there sets that one's cells. The others are added.
+    #[default]
+    Update,
+    Add,
+    Replace,
+}
+
+pub struct Incoming {
+    pub table: TableId,
+    pub rows: Vec<Row>,
+    /// The columns that the source has. An update leaves the others as they are.
+    pub columns: Vec<usize>,
+    /// The nodes that the rows name and the scenario lacks.
+    pub new_nodes: Vec<Name>,
+}
+
+impl Incoming {
+    /// For each row, the scenario's row that it updates: that of the same name, or without names, of the same ends.
+    pub fn matches(&self, scenario: &Scenario, merge: Merge) -> Vec<Option<usize>> {
+        if merge != Merge::Update {
+            return vec![None; self.rows.len()];
+        }
+        let (table, columns) = (scenario.table(self.table), self.identifying_columns());
+        let identity =
+            |cell: &dyn Fn(usize) -> Value| columns.iter().map(|&column| cell(column).to_string()).collect::<Vec<_>>();
+        let mut unclaimed: FxHashMap<_, Vec<usize>> = FxHashMap::default();
+        for row in (0..table.len()).rev() {
+            unclaimed.entry(identity(&|column| table.get(row, column))).or_default().push(row);
+        }
+        let mut claim = |row: &Row| {
+            let mut identity = identity(&|column| row.cells[column].clone());
+            if let Some(found) = unclaimed.get_mut(&identity).and_then(Vec::pop) {
+                return Some(found);
+            }
+            identity.reverse();
+            let is_two_way =
+                |row: &mut usize| self.table == TableId::Links && scenario.links[*row].direction != Direction::OneWay;
+            unclaimed.get_mut(&identity)?.pop_if(is_two_way)
+        };
+        self.rows.iter().map(&mut claim).collect()
+    }
+
+    fn identifying_columns(&self) -> Vec<usize> {
+        let spec = self.table.spec();
+        if let Some(key) = spec.key().filter(|key| spec.columns[*key].kind == Kind::Key && self.columns.contains(key)) {
+            return vec![key];
+        }
+        let identifies = |column: &Column| {
+            column.refers_to().is_some()
+                || column.kind == Kind::GroupKey
+                || (self.table, column.name) == (TableId::Modules, "capacity")
+        };
+        (0..spec.columns.len()).filter(|&column| identifies(&spec.columns[column])).collect()
+    }
+
+    /// Each row and column that would make the edit be refused, with the reason.
+    pub fn obstacles(&self, scenario: &Scenario, merge: Merge) -> Vec<(usize, &'static str, String)> {
+        let (spec, mut found) = (self.table.spec(), Vec::new());
+        for (position, column) in spec.columns.iter().enumerate() {
+            let names = self
+                .rows
+                .iter()
+                .enumerate()
+                .flat_map(|(row, cells)| cells.cells[position].names().iter().map(move |name| (row, name)));
+            if let Some(other) = column.refers_to().filter(|&other| other != TableId::Nodes) {
+                let index = scenario.index(other);
+                let unknown = names.filter(|(_, name)| !index.contains_key(*name));
+                found.extend(unknown.map(|(row, name)| {
+                    (row, column.name, format!("there is no {} \"{name}\"", other.spec().singular))
+                }));
+            } else if column.kind == Kind::Key {
+                let mut taken: FxHashSet<Name> =
+                    scenario.index(self.table).into_keys().filter(|_| merge == Merge::Add).collect();
+                let repeated = names.filter(|(_, name)| !taken.insert(Name::clone(name)));
+                found.extend(repeated.map(|(row, name)| {
+                    (row, column.name, format!("another {} is already called \"{name}\"", spec.singular))
+                }));
+            }
+        }
+        found.sort_by_key(|obstacle| obstacle.0);
+        found
+    }
+
+    /// The one edit that brings the rows in, given what [`Incoming::matches`] found.
+    pub fn into_edit(self, merge: Merge, matches: &[Option<usize>]) -> Edit {
+        let (table, identifying) = (self.table, self.identifying_columns());
+        let nodes =
+            Edit::append(TableId::Nodes, self.new_nodes.into_iter().map(|name| Node { name, ..Node::default() }));
+        if merge == Merge::Replace {
+            return Edit::Batch(vec![nodes, Edit::Replace { table, rows: self.rows }]);
+        }
+        let (mut cells, mut notes, mut added) = (Vec::new(), IndexMap::<Name, Vec<_>>::new(), Vec::new());
+        for (row, matched) in self.rows.into_iter().zip(matches) {
+            let Some(position) = *matched else {
+                added.push(row);
+                continue;
+            };
+            let is_key = |column: usize| table.spec().key() == Some(column);
+            let set = self.columns.iter().filter(|&&column| !identifying.contains(&column) && !is_key(column));
+            cells.extend(set.map(|&column| (position, column, row.cells[column].clone())));
+            row.notes.into_iter().for_each(|(heading, text)| notes.entry(heading).or_default().push((position, text)));
+        }
+        let notes = notes.into_iter().map(|(heading, cells)| Edit::Notes { table, heading, cells });
+        Edit::Batch(
+            [nodes, Edit::Cells { table, cells }, Edit::Append { table, rows: added }]
+                .into_iter()
+                .chain(notes)
+                .collect(),
+        )
+    }
+}

@@ -1,9 +1,11 @@
 //! What a widget may ask for. Widgets change nothing themselves; actions take effect, in order, once all are drawn.
 
 use super::command::Command;
-use super::workspace::Selection;
+use super::files::Input;
+use super::workspace::{RunChange, Selection, VariantChange};
 use crate::editing::Edit;
 use crate::figures::Figure;
+use crate::figures::answer::Mood;
 use crate::plan::Document;
 use crate::scenario::{Failure, Name, Place};
 
@@ -25,12 +27,21 @@ pub enum Action {
     ChooseOverlay(Option<usize>),
     /// Breaks these things and reroutes the traffic. `None` mends them.
     WhatIf(Option<Failure>),
+    /// Whether a what-if counts the capacity that the plan on show adds.
+    CountPlan(bool),
     Notify(Tone, String),
     Run(Command),
     /// Asks where to write it, as SVG or PNG.
     ExportFigure(Box<Figure>),
     /// Puts a new document in place of the open one, asking first if that has unsaved changes.
     Load(Box<Document>),
+    Open(Input),
+    Variants(VariantChange),
+    Runs(RunChange),
+    /// Sets two runs side by side, by their positions in the document.
+    Compare([usize; 2]),
+    /// Opens the tab of one of the result tables on show.
+    RevealResult(&'static str),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +50,17 @@ pub enum Tone {
     Success,
     Warning,
     Error,
+}
+
+impl From<Mood> for Tone {
+    fn from(mood: Mood) -> Self {
+        match mood {
+            Mood::Neutral => Self::Info,
+            Mood::Good => Self::Success,
+            Mood::Doubtful => Self::Warning,
+            Mood::Bad => Self::Error,
+        }
+    }
 }
 
 impl Action {

@@ -83,6 +83,7 @@ commands! {
         Compare: "Compare plans", SCALES, None, "Set two runs side by side, with their differences on the map.";
         PriceOfReliability: "Price of reliability", CHART_LINE_UP, None, "Plot the cost of surviving more failures, and of carrying more traffic.";
         NewVariant: "New variant", GIT_BRANCH, None, "Copy this variant, to try another design in the same file.";
+        DeleteVariant: "Delete this variant…", TRASH, None, "Take the variant in use out of the file. Its runs stay.";
         ShowMap: "Map", MAP_TRIFOLD, ctrl(Key::Num1), "Show the network where it lies.";
         ShowGraph: "Graph", GRAPH, ctrl(Key::Num2), "Show the network as a schematic.";
         ToggleSetup: "Show or hide the set-up", SIDEBAR_SIMPLE, None, "Fold the left panel away, or bring it back.";

@@ -1,62 +1,191 @@
 //! The window and its solver thread.
 
 mod action;
+mod bars;
 mod command;
+mod dispatch;
+mod examples;
+mod files;
 mod graph_view;
+mod help;
+mod icon;
 mod import;
+mod input;
 mod inspector;
+mod layout;
 mod map;
+mod palette;
+mod problems;
+mod runs;
+mod setup;
+mod start;
 mod tables;
+mod task;
+#[cfg(test)]
+mod tests;
 mod theme;
+mod toasts;
 mod widgets;
 mod workspace;
 
 use action::Action;
-use command::{Command, Owner};
-use eframe::egui::{self, CentralPanel, Panel};
-use workspace::{Focus, Workspace};
+use eframe::egui::{self, Context, ViewportBuilder, ViewportCommand};
+use files::{Arrival, Desktop, Event, Files, Input};
+use layout::{LeftTab, Panels};
+use std::path::PathBuf;
+use workspace::Workspace;
+
+const APP_ID: &str = "relnet";
 
 #[derive(Default)]
 struct App {
     workspace: Workspace,
+    has_document: bool,
+    start_page_wanted: bool,
+    files: Files,
+    runner: runs::Runner,
+    upkeep: runs::Upkeep,
+    views: Views,
+    panels: Panels,
+    start_page: start::StartPage,
+    toasts: toasts::Toasts,
+    help: Option<help::Help>,
+    palette: Option<palette::Palette>,
+    /// The text in the title bar.
+    title: String,
+}
+
+/// What starts afresh with each document.
+#[derive(Default)]
+struct Views {
     map: map::MapView,
     graph: graph_view::GraphView,
+    graph_shown: bool,
     tables: tables::Tables,
     inspector: inspector::Inspector,
     importer: import::Importer,
-    graph_shown: bool,
+    setup: setup::Setup,
+    left_tab: LeftTab,
+    /// The revision of the selection that the left tab has followed.
+    followed_selection: u64,
+    runs: runs::RunPanel,
+    arrival: Option<Arrival>,
+    deleting_variant: bool,
 }
 
-pub fn open(_input: Option<std::path::PathBuf>) -> Result<(), String> {
-    let create = |creation: &eframe::CreationContext| {
-        theme::install(&creation.egui_ctx);
-        Ok(Box::new(App::default()) as Box<dyn eframe::App>)
+/// Opens the window, and returns when it closes.
+pub fn open(input: Option<PathBuf>) -> Result<(), String> {
+    const ADVICE: &str = "The command line needs no display: try `relnet solve FILE`, or `relnet --help`.";
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    if cfg!(all(unix, not(target_os = "macos")))
+        && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set)
+    {
+        return Err(format!("there is no display to open the window on. {ADVICE}"));
+    }
+    let viewport = ViewportBuilder::default()
+        .with_app_id(APP_ID)
+        .with_title("Relnet")
+        .with_icon(icon::icon())
+        .with_inner_size([1480.0, 920.0])
+        .with_min_inner_size([960.0, 600.0]);
+    let desktop = Desktop {
+        data_folder: eframe::storage_dir(APP_ID),
+        first_folder: std::env::current_dir().ok(),
+        has_dialogs: true,
     };
-    eframe::run_native("Relnet", eframe::NativeOptions::default(), Box::new(create)).map_err(|error| error.to_string())
+    let create =
+        |creation: &eframe::CreationContext| Ok(Box::new(App::new(creation, desktop, input)) as Box<dyn eframe::App>);
+    eframe::run_native(APP_ID, eframe::NativeOptions { viewport, ..Default::default() }, Box::new(create))
+        .map_err(|error| format!("the window could not open ({error}). {ADVICE}"))
+}
+
+impl App {
+    fn new(creation: &eframe::CreationContext, desktop: Desktop, input: Option<PathBuf>) -> Self {
+        let context = &creation.egui_ctx;
+        theme::install(context);
+        context.options_mut(|options| options.zoom_with_keyboard = false);
+        let panels = creation.storage.and_then(|storage| eframe::get_value(storage, "panels")).unwrap_or_default();
+        let mut app = Self { files: Files::new(desktop), panels, ..Self::default() };
+        if let Some(path) = input {
+            app.files.open(context, &app.workspace, Input::Path(path));
+        }
+        app
+    }
+
+    fn is_editing(&self) -> bool {
+        self.has_document && !self.start_page_wanted
+    }
+
+    fn on_event(&mut self, context: &Context, event: Event, actions: &mut Vec<Action>) {
+        match event {
+            Event::Opened { workspace, is_example, arrival } => {
+                // Whatever was asked for earlier in this frame was meant for the document that is going.
+                actions.retain(|action| matches!(action, Action::Notify(..)));
+                (self.workspace, self.has_document, self.start_page_wanted) = (*workspace, true, false);
+                (self.runner, self.upkeep) = Default::default();
+                self.views = Views { arrival, ..Views::default() };
+                if is_example {
+                    self.runner.solve_example(context, &self.workspace);
+                } else if self.workspace.scenario().nodes.is_empty() {
+                    actions.push(Action::Run(command::Command::NodeTool));
+                }
+            }
+            Event::TableChosen(path) => self.views.importer.open(&path, &self.workspace, actions),
+            Event::BackgroundChosen(path) => self.views.map.set_background(&path, &self.workspace, actions),
+            Event::Quit => context.send_viewport_cmd(ViewportCommand::Close),
+        }
+        context.request_repaint();
+    }
+
+    fn update_title(&mut self, context: &Context) {
+        let mark = if self.workspace.is_unsaved() { "• " } else { "" };
+        let name: String = self.files.name().chars().filter(|letter| !letter.is_control()).take(120).collect();
+        let title = if self.has_document { format!("{mark}{name} – Relnet") } else { "Relnet".into() };
+        if title != self.title {
+            self.title.clone_from(&title);
+            context.send_viewport_cmd(ViewportCommand::Title(title));
+        }
+    }
 }
 
 impl eframe::App for App {
-    fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
-        let (workspace, mut actions) = (&self.workspace, Vec::new());
-        Panel::left("setup").default_size(280.0).show(ui, |ui| self.inspector.show(ui, workspace, &mut actions));
-        Panel::bottom("tables").exact_size(240.0).show(ui, |ui| self.tables.show(ui, workspace, &mut actions));
-        CentralPanel::no_frame().show(ui, |ui| match self.graph_shown {
-            true => self.graph.show(ui, workspace, &mut actions),
-            false => self.map.show(ui, workspace, &mut actions),
-        });
-        self.importer.show(ui, workspace, &mut actions);
-        while !actions.is_empty() {
-            for action in std::mem::take(&mut actions) {
-                let Some(Action::Run(command)) = self.workspace.perform(action) else { continue };
-                match (command.owner(), self.workspace.focus) {
-                    (Owner::Frame, _) => self.graph_shown = command == Command::ShowGraph,
-                    (Owner::Tables, _) | (Owner::Focused, Focus::Tables) => {
-                        self.tables.command(command, &self.workspace, &mut actions)
-                    }
-                    _ => self.map.command(command, &self.workspace, &mut actions),
-                }
-            }
-            ui.request_repaint();
+    /// Runs even while the window is hidden, so that a solve still ends and its plan is still autosaved.
+    fn logic(&mut self, context: &Context, _: &mut eframe::Frame) {
+        if context.input(|input| input.viewport().close_requested()) && !self.files.may_quit(&self.workspace) {
+            context.send_viewport_cmd(ViewportCommand::CancelClose);
+            context.send_viewport_cmd(ViewportCommand::Minimized(false));
         }
+        let mut actions = Vec::new();
+        self.runner.tend(context, &mut self.workspace, &mut actions);
+        self.upkeep.tend(context, &mut self.workspace, &mut actions);
+        self.files.autosave(context, &self.workspace, &mut actions);
+        self.perform_all(context, actions);
+    }
+
+    fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
+        let (context, mut actions) = (ui.ctx().clone(), Vec::new());
+        let keyed = self.commands_from_keys(&context);
+        self.lay_out(ui, &mut actions);
+        self.take_dropped_files(&context, &mut actions);
+        // After the panels, so that a field which Ctrl+S or F5 has just ended counts.
+        actions.extend(keyed.into_iter().map(Action::Run));
+        for event in self.files.show(&context, &mut self.workspace, &mut actions) {
+            self.on_event(&context, event, &mut actions);
+        }
+        self.perform_all(&context, actions);
+        self.update_title(&context);
+    }
+
+    fn save(&mut self, storage: &mut dyn eframe::Storage) {
+        eframe::set_value(storage, "panels", &self.panels);
+    }
+
+    fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
+        self.runner.stop();
+        self.files.finish(&self.workspace);
+    }
+
+    fn clear_color(&self, visuals: &egui::Visuals) -> [f32; 4] {
+        visuals.panel_fill.to_normalized_gamma_f32()
     }
 }

@@ -4,7 +4,7 @@ use super::action::Action;
 use super::command::Command;
 use super::theme::{self, RADIUS};
 use crate::scenario::{Column, title_of};
-use eframe::egui::{self, Button, Frame, Id, Response, RichText, Stroke, Ui, WidgetInfo, WidgetType, vec2};
+use eframe::egui::{self, Button, Frame, Id, Response, RichText, Stroke, TextEdit, Ui, WidgetInfo, WidgetType, vec2};
 
 /// Names a widget for screen readers, where its own text is an icon or a value.
 pub fn named(response: Response, kind: WidgetType, name: &str) -> Response {
@@ -112,4 +112,85 @@ pub fn explain(response: Response, column: &'static Column) -> Response {
 pub fn explained(context: &egui::Context) -> Option<&'static Column> {
     let (pass, column): (u64, &'static Column) = context.data(|data| data.get_temp(Id::new("explained")))?;
     (pass + 1 >= context.cumulative_pass_nr()).then_some(column)
+}
+
+/// A row of tabs across the top of a panel.
+pub fn tabs<T: Copy + PartialEq>(ui: &mut Ui, current: &mut T, tabs: &[(T, &str)]) {
+    let colours = theme::colours(ui);
+    let bottom = ui.cursor().top() + 36.0;
+    ui.painter().hline(ui.max_rect().x_range(), bottom - 0.5, (1.0, colours.border));
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 18.0;
+        ui.add_space(12.0);
+        for &(tab, label) in tabs {
+            let text = RichText::new(label).color(if tab == *current { colours.text } else { colours.weak });
+            let response = ui.add(Button::new(text).frame(false).min_size(vec2(0.0, 36.0)));
+            if tab == *current || response.hovered() || response.has_focus() {
+                let colour = if tab == *current { colours.accent } else { colours.weak.gamma_multiply(0.5) };
+                ui.painter().hline(response.rect.x_range().expand(2.0), bottom - 1.0, (2.0, colour));
+            }
+            if response.clicked() {
+                *current = tab;
+            }
+        }
+    });
+}
+
+/// A field as wide as there is room, which hands back its text once the user leaves it changed. Escape undoes typing.
+pub fn text_field(ui: &mut Ui, name: &str, text: &str, hint: &str, multiline: bool) -> (Response, Option<String>) {
+    let id = ui.id().with(name);
+    let kept = ui.data_mut(|data| data.remove_temp::<(String, String)>(id)).filter(|(original, _)| original == text);
+    let mut draft = kept.map_or_else(|| text.to_owned(), |(_, draft)| draft);
+    let field =
+        if multiline { TextEdit::multiline(&mut draft).desired_rows(3) } else { TextEdit::singleline(&mut draft) };
+    let response = ui.add(field.id(id).hint_text(hint).margin(vec2(6.0, 4.0)).desired_width(ui.available_width()));
+    ui.ctx().accesskit_node_builder(id, |node| node.set_label(name));
+    if response.has_focus() {
+        ui.data_mut(|data| data.insert_temp(id, (text.to_owned(), draft)));
+        return (response, None);
+    }
+    let is_wanted = draft != text && !ui.input(|input| input.key_pressed(egui::Key::Escape));
+    (response, is_wanted.then_some(draft))
+}
+
+/// A button of three dots, whose menu stays open while its fields are used.
+pub fn more_menu(ui: &mut Ui, name: &str, contents: impl FnOnce(&mut Ui)) {
+    let button = icon_button(ui, egui_phosphor::regular::DOTS_THREE, name, false);
+    egui::Popup::menu(&button).close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
+        ui.set_width(250.0);
+        contents(ui);
+    });
+}
+
+/// A box over the dimmed window. Its response says whether the user tried to close it.
+pub fn dialog<T>(
+    context: &egui::Context,
+    title: &str,
+    width: f32,
+    contents: impl FnOnce(&mut Ui) -> T,
+) -> egui::ModalResponse<T> {
+    let frame = Frame::window(&context.global_style()).inner_margin(20);
+    egui::Modal::new(Id::new(title)).frame(frame).show(context, |ui| {
+        ui.set_width(width.min(context.content_rect().width() - 80.0));
+        ui.heading(title);
+        ui.add_space(4.0);
+        contents(ui)
+    })
+}
+
+/// The buttons at the foot of a dialog, from the right. The first is the main one. Returns the one that was clicked.
+pub fn dialog_buttons<T: Copy>(ui: &mut Ui, buttons: &[(T, &str)]) -> Option<T> {
+    ui.add_space(10.0);
+    let row = ui.allocate_ui_with_layout(
+        vec2(ui.available_width(), 28.0),
+        egui::Layout::right_to_left(egui::Align::Center),
+        |ui| {
+            ui.spacing_mut().button_padding = vec2(14.0, 6.0);
+            let shown = buttons.iter().enumerate().map(|(position, &(choice, label))| {
+                if position == 0 { primary_button(ui, label) } else { ui.button(label) }.clicked().then_some(choice)
+            });
+            shown.fold(None, Option::or)
+        },
+    );
+    row.inner
 }

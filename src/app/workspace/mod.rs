@@ -1,14 +1,18 @@
 //! All that the window's panels read: the document, the selection and the results on show.
 
+mod edits;
+mod results;
 mod selection;
 mod shown;
+mod variants;
 
 pub use selection::Selection;
 pub use shown::{Flows, Rerouted, Shown, Source};
+pub use variants::{RunChange, VariantChange};
 
 use super::action::Action;
 use crate::editing::History;
-use crate::plan::{Document, Overlay};
+use crate::plan::{Document, Overlay, Survey};
 use crate::scenario::{Failure, Name, Problem, Scenario};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -41,29 +45,115 @@ fn next_revision() -> u64 {
     NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
-#[derive(Default)]
+/// The document at one moment, for another thread. That thread should unwrap it first thing: while it is held, an
+/// edit has to copy the document on the window's thread.
+pub struct Snapshot(Arc<Document>);
+
+impl Snapshot {
+    pub fn into_document(self) -> Document {
+        Arc::unwrap_or_clone(self.0)
+    }
+
+    pub fn into_scenario(self) -> Scenario {
+        self.0.scenario().clone()
+    }
+}
+
 pub struct Workspace {
     document: Arc<Document>,
-    history: History,
+    /// One for each variant.
+    histories: Vec<History>,
+    /// Changes with anything that Save would write.
+    version: u64,
+    saved_version: u64,
     revisions: Revisions,
     selection: Selection,
     problems: Vec<Problem>,
+    /// The revision of the scenario that the problems were found in.
+    reviewed: u64,
     shown: Option<Shown>,
+    /// The survey of the network with the plan on show built.
+    plan_survey: Option<Arc<Survey>>,
     added: Option<Vec<f64>>,
     overlay: Option<usize>,
     state: Option<Name>,
     state_failure: Option<Failure>,
     what_if: Option<Failure>,
-    rerouted: Option<Rerouted>,
+    counts_plan: bool,
+    /// The outcome of the what-if, or why it has none.
+    rerouted: Option<Result<Rerouted, String>>,
     pub focus: Focus,
+}
+
+impl Default for Workspace {
+    fn default() -> Self {
+        Self::new(Document::default())
+    }
 }
 
 impl Workspace {
     pub fn new(document: Document) -> Self {
         let now = next_revision();
-        let revisions =
-            Revisions { document: now, scenario: now, selection: now, problems: now, findings: now, view: now };
-        Self { document: Arc::new(document), revisions, ..Self::default() }
+        let mut workspace = Self {
+            histories: vec![History::default(); document.variants.len()],
+            document: Arc::new(document),
+            version: now,
+            saved_version: now,
+            revisions: Revisions {
+                document: now,
+                scenario: now,
+                selection: now,
+                problems: now,
+                findings: now,
+                view: now,
+            },
+            selection: Selection::default(),
+            problems: Vec::new(),
+            reviewed: 0,
+            shown: None,
+            plan_survey: None,
+            added: None,
+            overlay: None,
+            state: None,
+            state_failure: None,
+            what_if: None,
+            counts_plan: true,
+            rerouted: None,
+            focus: Focus::default(),
+        };
+        workspace.review_if_small();
+        workspace.show_latest_run();
+        workspace
+    }
+
+    pub fn document(&self) -> &Document {
+        &self.document
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot(self.document.clone())
+    }
+
+    pub fn version(&self) -> u64 {
+        self.version
+    }
+
+    pub fn is_unsaved(&self) -> bool {
+        self.version != self.saved_version
+    }
+
+    /// Notes the version that the file now holds.
+    pub fn mark_saved(&mut self, version: u64) {
+        self.saved_version = version;
+    }
+
+    pub fn mark_unsaved(&mut self) {
+        self.version = next_revision();
+    }
+
+    fn document_mut(&mut self) -> &mut Document {
+        self.mark_unsaved();
+        Arc::make_mut(&mut self.document)
     }
 
     pub fn scenario(&self) -> &Scenario {
@@ -106,63 +196,35 @@ impl Workspace {
         self.what_if.as_ref()
     }
 
-    /// The traffic to draw in place of the overlay: the what-if's, or else the picked state's.
-    pub fn flows(&self) -> Option<Flows<'_>> {
-        if let Some(Rerouted { scenario, added, outcome }) = &self.rerouted {
-            let (routing, failure) = (&outcome.routing, self.what_if.as_ref());
-            return Some(Flows {
-                scenario,
-                routing,
-                state: 0,
-                failure,
-                added: added.as_deref(),
-                what_if: Some(outcome),
-            });
-        }
-        let shown = self.shown.as_ref()?;
-        Some(Flows {
-            scenario: &shown.scenario,
-            routing: shown.routing(),
-            state: shown.routing().state(self.state.as_ref()?)?,
-            failure: self.state_failure.as_ref(),
-            added: self.added.as_deref(),
-            what_if: None,
-        })
+    pub fn counts_plan(&self) -> bool {
+        self.counts_plan
     }
 
-    /// Puts findings on show, with their first overlay.
-    pub fn show(&mut self, shown: Option<Shown>) {
-        self.overlay = shown.as_ref().map(|_| 0);
-        self.added = shown.as_ref().and_then(|shown| shown.findings.table("links")?.numbers("added"));
-        self.shown = shown;
-        self.revisions.findings = next_revision();
-        self.revisions.view = next_revision();
+    pub fn what_if_error(&self) -> Option<&str> {
+        self.rerouted.as_ref()?.as_ref().err().map(String::as_str)
     }
 
     /// Carries out an action that concerns the workspace alone, and hands back whatever is left to do.
     pub fn perform(&mut self, action: Action) -> Option<Action> {
         match action {
-            Action::Edit { label, edit, merge_key } => {
-                let scenario = Arc::make_mut(&mut self.document).scenario_mut();
-                if let Err(refusal) = self.history.apply(scenario, &label, edit, merge_key) {
-                    return Some(Action::error(refusal));
-                }
-                self.revisions.scenario = next_revision();
-                self.problems = self.scenario().validate();
-                self.revisions.problems = next_revision();
-                return self.perform(Action::Select(self.selection.clone()));
-            }
-            Action::Select(selection) => {
-                self.selection = selection.truncated(|table| self.scenario().table(table).len());
-                self.revisions.selection = next_revision();
-                return None;
-            }
-            Action::ShowState(state) => self.state = state,
-            Action::ChooseOverlay(overlay) => self.overlay = overlay,
-            Action::WhatIf(failure) => self.what_if = failure,
+            Action::Edit { label, edit, merge_key } => return self.edit(label, edit, merge_key),
+            Action::Select(selection) => self.select(selection),
+            Action::ShowState(state) => self.show_state(state),
+            Action::ChooseOverlay(overlay) => self.choose_overlay(overlay),
+            Action::WhatIf(failure) => self.set_what_if(failure),
+            Action::CountPlan(counts) => self.counts_plan = counts,
+            Action::Variants(change) => return self.change_variants(change).err().map(Action::error),
+            Action::Runs(change) => self.change_runs(change),
             other => return Some(other),
         }
-        self.revisions.view = next_revision();
         None
+    }
+
+    fn select(&mut self, selection: Selection) {
+        let selection = selection.truncated(|table| self.scenario().table(table).len());
+        if selection != self.selection {
+            self.selection = selection;
+            self.revisions.selection = next_revision();
+        }
     }
 }

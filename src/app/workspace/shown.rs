@@ -36,6 +36,7 @@ impl Shown {
 /// The traffic after something was broken by hand.
 pub struct Rerouted {
     pub scenario: Arc<Scenario>,
+    pub failure: Failure,
     /// The capacity that the plan on show adds to each link, if it was counted in.
     pub added: Option<Vec<f64>>,
     pub outcome: WhatIf,

@@ -1,0 +1,210 @@
+//! The top bar, with its menus and the Solve button, and the status bar.
+
+use super::action::{Action, Tone};
+use super::command::Command::{self, *};
+use super::files::{Input, file_name};
+use super::runs::Kind;
+use super::{App, problems, setup, theme, toasts, widgets};
+use crate::report::{format_count, format_quantity, shorten};
+use crate::scenario::Unit;
+use eframe::egui::{Align, Button, Label, Layout, MenuBar, RichText, Sides, Stroke, Ui, vec2};
+
+/// Each menu's groups of commands.
+const MENUS: &[(&str, &[&[Command]])] = &[
+    ("File", &[&[New, Open, OpenFolder, StartPage], &[Save, SaveAs], &[ImportTable, Export], &[Quit]]),
+    (
+        "Edit",
+        &[
+            &[Undo, Redo],
+            &[Cut, Copy, Paste, Delete],
+            &[SelectAll, Find],
+            &[SplitLink, Straighten],
+            &[AddRow, DeleteRows, FillDown],
+        ],
+    ),
+    (
+        "Draw",
+        &[
+            &[SelectTool, NodeTool, LinkTool, DemandTool, PathTool, AreaTool],
+            &[ChooseBackground, PlaceBackground, RemoveBackground],
+        ],
+    ),
+    (
+        "Data",
+        &[
+            &[GenerateDemands, GrowDemands, DemandMatrix],
+            &[CostsFromLength, FillGaps],
+            &[ListLinkFailures, ListNodeFailures, ListPairFailures, GroupFailure],
+            &[GeneratePaths, GenerateModules, GenerateFutures],
+        ],
+    ),
+    (
+        "Plan",
+        &[
+            &[Solve, Stop],
+            &[Check, BreakTool, ShortestPathTool, Problems],
+            &[ApplyPlan, ApplyToSelection],
+            &[NewVariant, DeleteVariant, Compare, PriceOfReliability],
+        ],
+    ),
+    (
+        "View",
+        &[
+            &[ShowMap, ShowGraph, ToggleWeakSpots],
+            &[ZoomIn, ZoomOut, ZoomToFit, ZoomToSelection],
+            &[ToggleSetup, ToggleTables, ToggleResults],
+            &[ToggleTheme, LargerText, SmallerText, ResetLayout],
+        ],
+    ),
+    ("Help", &[&[Help, Palette]]),
+];
+
+impl App {
+    pub(super) fn top_bar(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
+        let style = ui.style().clone();
+        ui.spacing_mut().interact_size.y = 30.0;
+        MenuBar::new().ui(ui, |ui| {
+            (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (0.0, 8.0);
+            for (title, groups) in MENUS {
+                ui.menu_button(*title, |ui| self.menu(ui, groups, actions));
+            }
+            ui.set_style(style);
+            ui.spacing_mut().item_spacing.x = 3.0;
+            // A narrow window keeps what it needs most; the rest is in the menus.
+            let is_roomy = ui.available_width() > 800.0;
+            if self.is_editing() {
+                divider(ui);
+                self.icons(ui, if is_roomy { &[StartPage, Open, Save, Export] } else { &[] }, actions);
+                self.icons(ui, &[Undo, Redo], actions);
+                divider(ui);
+                setup::variant_bar(ui, &self.workspace, actions);
+            }
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                if self.is_editing() {
+                    self.run_buttons(ui, actions);
+                    divider(ui);
+                }
+                self.icons(
+                    ui,
+                    if is_roomy || !self.is_editing() { &[Help, ToggleTheme, Palette] } else { &[] },
+                    actions,
+                );
+                if self.is_editing() && ui.available_width() > 150.0 {
+                    divider(ui);
+                    for (view, is_shown) in [(ShowGraph, self.views.graph_shown), (ShowMap, !self.views.graph_shown)] {
+                        widgets::offer(ui.add(Button::selectable(is_shown, view.label())), view, actions);
+                    }
+                }
+            });
+        });
+    }
+
+    fn icons(&self, ui: &mut Ui, commands: &[Command], actions: &mut Vec<Action>) {
+        for &command in commands {
+            ui.add_enabled_ui(self.can(command), |ui| widgets::command_icon(ui, command, false, actions));
+        }
+    }
+
+    fn menu(&self, ui: &mut Ui, groups: &[&[Command]], actions: &mut Vec<Action>) {
+        ui.set_min_width(250.0);
+        (ui.spacing_mut().item_spacing.y, ui.spacing_mut().button_padding.x) = (1.0, 8.0);
+        for (position, group) in groups.iter().enumerate() {
+            if position > 0 {
+                ui.separator();
+            }
+            for &command in *group {
+                ui.add_enabled_ui(self.can(command), |ui| self.menu_item(ui, command, actions));
+                if command == OpenFolder {
+                    ui.add_enabled_ui(!self.files.recent().is_empty(), |ui| self.recent_menu(ui, actions));
+                }
+            }
+        }
+    }
+
+    fn menu_item(&self, ui: &mut Ui, command: Command, actions: &mut Vec<Action>) {
+        let step = match command {
+            Undo => self.workspace.history().undo_label(),
+            Redo => self.workspace.history().redo_label(),
+            _ => None,
+        };
+        let Some(step) = step else { return drop(widgets::command_item(ui, command, actions)) };
+        let button = Button::new(format!("{}  {}: {}", command.icon(), command.label(), shorten(step, 30)));
+        widgets::offer(ui.add(button.shortcut_text(widgets::shortcut_text(ui.ctx(), command))), command, actions);
+    }
+
+    fn recent_menu(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
+        ui.menu_button(format!("{}  Open recent", egui_phosphor::regular::CLOCK), |ui| {
+            for path in self.files.recent() {
+                if ui.button(shorten(&file_name(path), 60)).on_hover_text(path.to_string_lossy()).clicked() {
+                    actions.push(Action::Open(Input::Path(path.clone())));
+                }
+            }
+        });
+    }
+
+    /// One button, always in the same place, is both Solve and Stop.
+    fn run_buttons(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
+        let (colours, job) = (theme::colours(ui), self.runner.job());
+        let (command, fill) = if job.is_some() { (Stop, colours.bad) } else { (Solve, colours.accent) };
+        let is_stopping = job.is_some_and(|job| job.is_stopping());
+        let text = if is_stopping { "Stopping…".into() } else { format!("{}  {}", command.icon(), command.label()) };
+        let button = Button::new(widgets::strong(ui, text).color(colours.on_accent)).fill(fill).stroke(Stroke::NONE);
+        let response = ui.add_enabled_ui(!is_stopping, |ui| ui.add_sized([108.0, 30.0], button)).inner;
+        widgets::offer(response, command, actions);
+        ui.add_space(3.0);
+        let check = Button::new(format!("{}  Check", Check.icon())).min_size(vec2(0.0, 30.0));
+        widgets::offer(ui.add_enabled(self.can(Check), check), Check, actions);
+    }
+
+    /// Whatever is going on in the background.
+    pub(super) fn activity(&self) -> Option<&'static str> {
+        let job = self.runner.job().map(|job| match job.kind {
+            Kind::Solve => "Solving…",
+            Kind::Check => "Checking…",
+            Kind::Sweep => "Working out the price of reliability…",
+        });
+        job.or(self.files.activity()).or(self.upkeep.activity())
+    }
+
+    pub(super) fn status_bar(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
+        let scenario = self.workspace.scenario();
+        let counts =
+            [(scenario.nodes.len(), "node"), (scenario.links.len(), "link"), (scenario.demands.len(), "demand")];
+        let sizes = counts.map(|(count, name)| format_count(count, name)).join("  ·  ");
+        let title = if scenario.settings.title.is_empty() { self.files.name() } else { &scenario.settings.title };
+        let left = |ui: &mut Ui| {
+            ui.label(widgets::strong(ui, shorten(title, 60)).small());
+            ui.add_space(6.0);
+            ui.add(Label::new(RichText::new(sizes).small().weak()).truncate()).on_hover_ui(|ui| {
+                ui.label(format!(
+                    "{} of traffic in all",
+                    format_quantity(scenario.total_volume(), Unit::Volume, &scenario.settings)
+                ));
+            });
+        };
+        let right = |ui: &mut Ui| {
+            let ((tone, summary), colours) = (problems::summary(self.workspace.problems()), theme::colours(ui));
+            let colour = if tone == Tone::Success { colours.weak } else { colours.of(tone) };
+            let text = RichText::new(format!("{}  {summary}", toasts::icon_of(tone))).small().color(colour);
+            let button = ui.add(Button::new(text).frame(false)).on_hover_text(Problems.tooltip());
+            actions.extend(button.clicked().then_some(Action::Run(Problems)));
+            ui.add_space(10.0);
+            let unsaved = self.workspace.is_unsaved().then_some("Unsaved changes");
+            ui.label(RichText::new(self.activity().or(unsaved).unwrap_or_default()).small().weak());
+        };
+        Sides::new().shrink_left().show(ui, left, right);
+    }
+}
+
+fn divider(ui: &mut Ui) {
+    let (_, rect) = ui.allocate_space(vec2(13.0, 20.0));
+    ui.painter().vline(rect.center().x, rect.y_range(), (1.0, theme::colours(ui).border));
+}
+
+#[test]
+fn every_command_is_in_one_menu() {
+    let listed: Vec<_> = MENUS.iter().flat_map(|menu| menu.1.concat()).collect();
+    for command in Command::ALL {
+        assert_eq!(listed.iter().filter(|other| *other == command).count(), 1, "{command:?}");
+    }
+}

@@ -1,0 +1,190 @@
+//! Carries out actions and commands.
+
+use super::App;
+use super::action::{Action, Tone};
+use super::command::{Command, Owner};
+use super::files::{Arrival, Input};
+use super::layout::LeftTab;
+use super::runs::{self, Tab};
+use super::workspace::{Focus, Selection, VariantChange};
+use crate::scenario::{Place, Severity, TableId};
+use eframe::egui::{Context, Theme, ViewportCommand, gui_zoom};
+
+impl App {
+    pub(super) fn perform_all(&mut self, context: &Context, actions: Vec<Action>) {
+        for action in actions {
+            let mut further = Vec::new();
+            if let Some(action) = self.workspace.perform(action) {
+                self.perform(context, action, &mut further);
+            }
+            self.perform_all(context, further);
+            context.request_repaint();
+        }
+    }
+
+    fn perform(&mut self, context: &Context, action: Action, actions: &mut Vec<Action>) {
+        match action {
+            Action::Notify(tone, text) => self.toasts.push(tone, text),
+            Action::Run(command) if self.can(command) => self.run(context, command, actions),
+            Action::Reveal(place) => self.reveal(place),
+            Action::RevealResult(table) => {
+                self.panels.tables = true;
+                self.views.tables.reveal_result(table);
+            }
+            Action::ExportFigure(figure) => self.files.export_figure(context, &self.workspace, *figure),
+            Action::Load(document) => self.files.open(context, &self.workspace, Input::Document(document)),
+            Action::Open(input) if !self.files.is_occupied() => self.files.open(context, &self.workspace, input),
+            Action::Compare(pair) => self.views.runs.history.compare(&mut self.workspace, pair),
+            _ => {}
+        }
+    }
+
+    fn reveal(&mut self, place: Place) {
+        match place {
+            Place::Scenario | Place::Setting(_) => {
+                (self.panels.setup, self.views.left_tab) = (true, LeftTab::Setup);
+                self.views.setup.wanted = if let Place::Setting(name) = place { Some(name) } else { None };
+                return;
+            }
+            Place::Cell { table, row, .. } => {
+                self.workspace.perform(Action::Select(Selection::one(table, row)));
+                self.views.map.reveal_selection();
+            }
+            Place::Table(_) => {}
+        }
+        self.panels.tables = true;
+        self.views.tables.reveal(place);
+    }
+
+    /// Whether a command has anything to act on just now.
+    pub(super) fn can(&self, command: Command) -> bool {
+        use Command::*;
+        let (workspace, is_idle) = (&self.workspace, self.runner.job().is_none());
+        let has_plan = workspace.plan().is_some_and(|plan| plan.verified);
+        let has_links_selected = !workspace.selection().rows(TableId::Links).is_empty();
+        match command {
+            New | Open | OpenFolder => !self.files.is_occupied(),
+            StartPage | Quit | ToggleTheme | LargerText | SmallerText | ResetLayout | Palette | Help => true,
+            _ if !self.is_editing() => false,
+            Save | SaveAs | Export | ImportTable | ChooseBackground => !self.files.is_occupied(),
+            Undo => workspace.history().undo_label().is_some(),
+            Redo => workspace.history().redo_label().is_some(),
+            Solve | Check | PriceOfReliability => is_idle,
+            Stop => !is_idle,
+            ApplyPlan => has_plan,
+            ApplyToSelection => has_plan && has_links_selected,
+            SplitLink | Straighten => has_links_selected,
+            ZoomToSelection | GroupFailure => !workspace.selection().is_empty(),
+            PlaceBackground | RemoveBackground => workspace.scenario().background.is_some(),
+            DeleteVariant => workspace.document().variants.len() > 1,
+            _ => true,
+        }
+    }
+
+    fn run(&mut self, context: &Context, command: Command, actions: &mut Vec<Action>) {
+        use Command::*;
+        let (views, workspace) = (&mut self.views, &self.workspace);
+        let suits_graph = matches!(command, ZoomIn | ZoomOut | ZoomToFit | ZoomToSelection | SelectAll | Delete);
+        match command.owner() {
+            _ if command == ChooseBackground => self.files.choose_background(context),
+            Owner::Frame => self.run_own(context, command, actions),
+            Owner::Tables => {
+                self.panels.tables = true;
+                views.tables.command(command, workspace, actions);
+            }
+            Owner::Focused if workspace.focus == Focus::Tables => views.tables.command(command, workspace, actions),
+            _ if views.graph_shown && suits_graph => views.graph.command(command, workspace, actions),
+            _ => {
+                views.graph_shown = false;
+                views.map.command(command, workspace, actions);
+                self.workspace.focus = Focus::Map;
+            }
+        }
+    }
+
+    fn run_own(&mut self, context: &Context, command: Command, actions: &mut Vec<Action>) {
+        use Command::*;
+        match command {
+            New => actions.push(Action::Open(Input::Blank)),
+            Open => self.files.choose_file(context),
+            OpenFolder => self.files.choose_folder(context),
+            ImportTable => self.files.choose_table(context),
+            Save => self.files.save(context, &self.workspace),
+            SaveAs => self.files.save_as(context, &self.workspace),
+            Export => self.files.export(),
+            StartPage => self.start_page_wanted = !self.start_page_wanted,
+            Quit => context.send_viewport_cmd(ViewportCommand::Close),
+            Undo => actions.extend(self.workspace.undo().map(|label| Action::info(format!("Undone: {label}")))),
+            Redo => actions.extend(self.workspace.redo().map(|label| Action::info(format!("Redone: {label}")))),
+            Cut => context.send_viewport_cmd(ViewportCommand::RequestCut),
+            Copy => context.send_viewport_cmd(ViewportCommand::RequestCopy),
+            Paste => context.send_viewport_cmd(ViewportCommand::RequestPaste),
+            FillGaps => {
+                self.views.arrival = Some(Arrival::offer(self.workspace.scenario())).filter(Arrival::offers);
+                let nothing = || Action::info("Nothing is missing. The Links and Demands tables can make either anew.");
+                actions.extend(self.views.arrival.is_none().then(nothing));
+            }
+            Solve | Check | PriceOfReliability => self.start_job(context, command, actions),
+            Stop => self.runner.stop(),
+            ApplyPlan | ApplyToSelection => {
+                actions.extend(runs::apply_plan(&self.workspace, command == ApplyToSelection))
+            }
+            Compare => {
+                self.show_tab(Tab::Runs);
+                actions.extend(self.views.runs.history.pair(&self.workspace).map(Action::Compare));
+            }
+            NewVariant => {
+                let original = self.workspace.variant_name().clone();
+                self.workspace.perform(Action::Variants(VariantChange::Add));
+                actions.push(Action::info(format!(
+                    "You are now in {}, a copy of {original}.",
+                    self.workspace.variant_name()
+                )));
+            }
+            DeleteVariant => self.views.deleting_variant = true,
+            _ => self.change_view(context, command),
+        }
+    }
+
+    fn change_view(&mut self, context: &Context, command: Command) {
+        use Command::*;
+        match command {
+            ShowMap | ShowGraph => (self.views.graph_shown, self.workspace.focus) = (command == ShowGraph, Focus::Map),
+            ToggleSetup => self.panels.setup ^= true,
+            ToggleTables => self.panels.tables ^= true,
+            ToggleResults => self.panels.results ^= true,
+            ToggleTheme => context.set_theme(Theme::from_dark_mode(context.theme() == Theme::Light)),
+            LargerText => gui_zoom::zoom_in(context),
+            SmallerText => gui_zoom::zoom_out(context),
+            ResetLayout => self.panels.reset(context),
+            Problems => self.show_tab(Tab::Problems),
+            Palette => self.palette = Some(Default::default()),
+            Help => self.help = Some(self.help_in_context(context)),
+            _ => {}
+        }
+    }
+
+    fn show_tab(&mut self, tab: Tab) {
+        (self.panels.results, self.views.runs.tab) = (true, tab);
+    }
+
+    fn start_job(&mut self, context: &Context, command: Command, actions: &mut Vec<Action>) {
+        let workspace = &self.workspace;
+        let mut errors = workspace.problems().iter().take_while(|problem| problem.severity == Severity::Error);
+        // A check has no use for futures.
+        let is_barred = errors.any(|error| command != Command::Check || error.place != Place::Table(TableId::Futures));
+        if workspace.is_reviewed() && is_barred {
+            actions.push(Action::Notify(Tone::Warning, "Mend the errors first. They are listed on the right.".into()));
+            return self.show_tab(Tab::Problems);
+        } else if workspace.scenario().demands.is_empty() {
+            actions.push(Action::info("There is no traffic to carry yet. Draw or generate some demands first."));
+            return self.show_tab(Tab::Result);
+        }
+        match command {
+            Command::Solve => self.runner.solve(context, workspace),
+            Command::Check => self.runner.check(context, workspace),
+            _ => self.runner.start_sweep(context, workspace),
+        }
+        self.show_tab(if command == Command::PriceOfReliability { Tab::Price } else { Tab::Result });
+    }
+}

@@ -1,0 +1,200 @@
+//! Chooses what to export and in which format, and writes it on another thread.
+
+use super::{Doubt, Files, Purpose, Wanted, file_name};
+use crate::app::action::{Action, Tone};
+use crate::app::task::Task;
+use crate::app::widgets;
+use crate::app::workspace::{Flows, Source, Workspace};
+use crate::export::{self, FORMATS, Request};
+use crate::figures::Figure;
+use crate::plan::{Findings, Plan, Routing, StateFlows, Survey};
+use crate::report::Layer;
+use crate::scenario::{Scenario, TableId, title_of};
+use eframe::egui::{ComboBox, Context, Ui};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+const PICTURES: [&str; 2] = ["png", "svg"];
+
+pub(super) struct ExportDialog {
+    ending: &'static str,
+    /// Whether an out-of-date result goes, with the scenario that it was made on, or else today's scenario alone.
+    with_stale_result: bool,
+    /// For a lone CSV file.
+    table: usize,
+}
+
+/// All that an export needs, as it was when the user asked.
+#[derive(Default)]
+pub(super) struct Order {
+    ending: &'static str,
+    scenario: Arc<Scenario>,
+    plan: Option<Arc<Plan>>,
+    survey: Option<Arc<Survey>>,
+    drawn: Option<Findings>,
+    layer: Layer,
+    figure: Option<Figure>,
+    table: Option<String>,
+}
+
+impl Order {
+    /// The scenario with the results on show, drawn as the map draws them.
+    fn with_results(workspace: &Workspace) -> Option<Self> {
+        let shown = workspace.shown().filter(|shown| !matches!(shown.source, Source::Preview))?;
+        let (tables, overlays) =
+            (shown.findings.table("links").into_iter().cloned().collect(), shown.findings.overlays.clone());
+        let flows = workspace.flows().filter(|flows| flows.what_if.is_none());
+        let state = flows.and(workspace.state()).cloned().map(Layer::State);
+        Some(Self {
+            scenario: shown.scenario.clone(),
+            plan: workspace.plan().cloned(),
+            survey: workspace.survey().cloned(),
+            drawn: Some(Findings {
+                tables,
+                overlays,
+                charts: Vec::new(),
+                routing: flows.map(one_state).unwrap_or_default(),
+            }),
+            layer: state.or(workspace.overlay_position().map(Layer::Overlay)).unwrap_or_default(),
+            ..Self::default()
+        })
+    }
+
+    /// The ending to add, unless the user typed one that names a format which can hold this.
+    pub(super) fn missing_ending(&self, path: &Path) -> Option<&'static str> {
+        let typed = export::format_of(path).ok().flatten().map(|format| format.ending);
+        typed.is_none_or(|typed| self.figure.is_some() && !PICTURES.contains(&typed)).then_some(self.ending)
+    }
+
+    pub(super) fn start(self, context: &Context, path: PathBuf) -> Task<(PathBuf, Vec<String>)> {
+        Task::spawn(context, move |_| {
+            let request = Request {
+                plan: self.plan.as_deref(),
+                survey: self.survey.as_deref(),
+                table: self.table.as_deref(),
+                shown: self.drawn.as_ref(),
+                layer: &self.layer,
+                figure: self.figure.as_ref(),
+                ..Request::new(&self.scenario)
+            };
+            export::write(&path, &request).map(|warnings| (path.clone(), warnings)).map_err(|error| error.to_string())
+        })
+    }
+}
+
+fn one_state(flows: Flows<'_>) -> Routing {
+    let used = flows.routing.flows(flows.state).zip(0..);
+    let (routes, volumes) = used.map(|((route, volume), position)| (route.clone(), (position, volume))).unzip();
+    Routing {
+        routes,
+        states: vec![StateFlows { state: flows.routing.states[flows.state].state.clone(), flows: volumes }],
+    }
+}
+
+impl ExportDialog {
+    fn has_results(&self, workspace: &Workspace) -> bool {
+        workspace.shown().is_some_and(|shown| self.with_stale_result || !shown.stale)
+    }
+
+    /// Each table that a lone CSV file can hold: its name in an export, and its title.
+    fn tables(&self, workspace: &Workspace) -> Vec<(String, String)> {
+        let plan = workspace.plan().map(|plan| &plan.findings);
+        let findings =
+            plan.or(workspace.survey().map(|survey| &survey.findings)).filter(|_| self.has_results(workspace));
+        let results = findings.into_iter().flat_map(|findings| &findings.tables);
+        let results = results.map(|table| (format!("result_{}", table.name), format!("Result: {}", table.name)));
+        let inputs = TableId::ALL.iter().filter(|&&table| !workspace.scenario().table(table).is_empty());
+        results.chain(inputs.map(|table| (table.spec().name.into(), title_of(table.spec().name)))).collect()
+    }
+
+    fn contents(&mut self, ui: &mut Ui, workspace: &Workspace) -> Option<bool> {
+        ui.weak(match workspace.shown().map(|shown| &shown.source) {
+            Some(Source::Plan(_)) => "The scenario with its plan. Pictures show what the map shows.",
+            Some(Source::Survey(_)) => "The scenario with its check. Pictures show what the map shows.",
+            Some(Source::Comparison) => "Pictures show the comparison. Other formats hold the scenario alone.",
+            Some(Source::Preview) | None => "The scenario alone. Solve or check first to include results.",
+        });
+        if workspace.shown().is_some_and(|shown| shown.stale) {
+            widgets::section(ui, "The result is out of date");
+            ui.radio_value(&mut self.with_stale_result, true, "Export it with the scenario as it was then");
+            ui.radio_value(&mut self.with_stale_result, false, "Export the scenario as it is now, without results");
+        }
+        widgets::section(ui, "Format");
+        ui.columns(2, |columns| {
+            for (position, format) in FORMATS.iter().enumerate() {
+                let column = &mut columns[position / FORMATS.len().div_ceil(2)];
+                column.radio_value(&mut self.ending, format.ending, format!("{} (.{})", format.name, format.ending));
+            }
+        });
+        let tables = self.tables(workspace);
+        if self.ending == "csv" && !tables.is_empty() {
+            self.table = self.table.min(tables.len() - 1);
+            ui.horizontal(|ui| {
+                let label = ui.label("Table");
+                let list = ComboBox::from_id_salt("table").width(200.0);
+                list.show_index(ui, &mut self.table, tables.len(), |position| &tables[position].1)
+                    .labelled_by(label.id);
+            });
+        }
+        widgets::dialog_buttons(ui, &[(true, "Choose where…"), (false, "Cancel")])
+    }
+
+    fn order(&self, workspace: &Workspace) -> Order {
+        let results = Order::with_results(workspace).filter(|_| self.has_results(workspace));
+        let order =
+            results.unwrap_or_else(|| Order { scenario: Arc::new(workspace.scenario().clone()), ..Order::default() });
+        let table = self.tables(workspace).into_iter().nth(self.table).filter(|_| self.ending == "csv");
+        Order { ending: self.ending, table: table.map(|table| table.0), ..order }
+    }
+}
+
+impl Files {
+    pub fn export(&mut self) {
+        let ending = self.last_format.unwrap_or(FORMATS[0].ending);
+        self.export_dialog = Some(ExportDialog { ending, with_stale_result: true, table: 0 });
+    }
+
+    pub fn export_figure(&mut self, context: &Context, workspace: &Workspace, figure: Figure) {
+        let name = Wanted::Destination(format!("{}.png", self.suggested_name(workspace, &figure.title)));
+        let order = Box::new(Order { ending: "png", figure: Some(figure), ..Order::default() });
+        self.ask(
+            context,
+            Purpose::Export(order),
+            "Export the plot as PNG or SVG",
+            name,
+            Some(("Pictures", PICTURES.into())),
+        );
+    }
+
+    pub(super) fn tend_exports(&mut self, context: &Context, workspace: &Workspace, actions: &mut Vec<Action>) {
+        self.show_export_dialog(context, workspace);
+        let Some((position, outcome)) = self.exports.iter().enumerate().find_map(|(at, task)| Some((at, task.poll()?)))
+        else {
+            return;
+        };
+        self.exports.remove(position);
+        match outcome {
+            Ok((path, warnings)) => {
+                actions.extend((!warnings.is_empty()).then(|| Action::Notify(Tone::Warning, warnings.join("\n"))));
+                actions.push(Action::Notify(Tone::Success, format!("Exported {}.", file_name(&path))));
+            }
+            Err(failure) => self.doubt = Some(Doubt::Failed("It was not exported", failure)),
+        }
+    }
+
+    fn show_export_dialog(&mut self, context: &Context, workspace: &Workspace) {
+        let Some(mut export) = self.export_dialog.take() else { return };
+        let dialog = widgets::dialog(context, "Export", 520.0, |ui| export.contents(ui, workspace));
+        match dialog.inner.or(dialog.should_close().then_some(false)) {
+            None => self.export_dialog = Some(export),
+            Some(false) => context.request_repaint(),
+            Some(true) => {
+                let order = Box::new(export.order(workspace));
+                let name = self.suggested_name(workspace, order.table.as_deref().unwrap_or_default());
+                let name = Wanted::Destination(format!("{name}.{}", order.ending));
+                self.last_format = Some(order.ending);
+                self.ask(context, Purpose::Export(order), "Export", name, Some((export.ending, vec![export.ending])));
+            }
+        }
+    }
+}

@@ -1,0 +1,263 @@
+//! Opening, saving and exporting, none of which makes the window wait or loses work without asking.
+
+mod arrival;
+mod autosave;
+mod exporting;
+mod opening;
+mod picker;
+mod questions;
+mod recent;
+mod saving;
+
+pub use arrival::Arrival;
+pub use opening::Input;
+
+use super::action::Action;
+use super::task::Task;
+use super::workspace::Workspace;
+use autosave::{Autosave, Origin, Slot};
+use eframe::egui::Context;
+use exporting::{ExportDialog, Order};
+use opening::Loaded;
+use picker::{Answer, Picker, Question, Wanted};
+use questions::Doubt;
+use recent::Recent;
+use std::path::{Path, PathBuf};
+
+/// What the window may rely on outside itself.
+#[derive(Clone, Default)]
+pub struct Desktop {
+    /// Where recent files and autosaved work are kept.
+    pub data_folder: Option<PathBuf>,
+    /// Where file dialogs start, until a file has been opened or saved.
+    pub first_folder: Option<PathBuf>,
+    /// Whether to try the desktop's own file dialogs.
+    pub has_dialogs: bool,
+}
+
+/// What the rest of the window must do as a result.
+pub enum Event {
+    Opened { workspace: Box<Workspace>, is_example: bool, arrival: Option<Arrival> },
+    TableChosen(PathBuf),
+    BackgroundChosen(PathBuf),
+    Quit,
+}
+
+/// What puts an end to the open document.
+enum Leaving {
+    For(Input),
+    Quit,
+}
+
+enum Purpose {
+    Open,
+    Save,
+    Table,
+    Background,
+    Export(Box<Order>),
+}
+
+#[derive(Default)]
+pub struct Files {
+    has_dialogs: bool,
+    origin: Origin,
+    recent: Recent,
+    autosave: Autosave,
+    /// Where the next dialog starts.
+    folder: Option<PathBuf>,
+    picker: Option<(Purpose, Picker)>,
+    doubt: Option<Doubt>,
+    export_dialog: Option<ExportDialog>,
+    /// The ending of the format that was exported last.
+    last_format: Option<&'static str>,
+    opening: Option<Task<Loaded>>,
+    opening_since: f64,
+    /// Ends with the file, and the version of the document that it holds.
+    saving: Option<Task<(PathBuf, u64)>>,
+    after_saving: Option<Leaving>,
+    exports: Vec<Task<(PathBuf, Vec<String>)>>,
+    events: Vec<Event>,
+    /// Set once the user has agreed to quit.
+    may_quit: bool,
+}
+
+impl Files {
+    pub fn new(desktop: Desktop) -> Self {
+        let recovery = desktop.data_folder.as_ref().map(|folder| folder.join("recovery"));
+        let recent = Recent::new(desktop.data_folder.map(|folder| folder.join("recent.ron")));
+        let abandoned = recovery.as_deref().and_then(Slot::abandoned);
+        Self {
+            has_dialogs: desktop.has_dialogs,
+            folder: recent
+                .paths()
+                .first()
+                .and_then(|path| path.parent())
+                .filter(|it| it.is_dir())
+                .map(Path::to_owned)
+                .or(desktop.first_folder),
+            recent,
+            doubt: abandoned.map(|slot| Doubt::Recover(slot.origin(), slot)),
+            autosave: Autosave::new(recovery),
+            ..Self::default()
+        }
+    }
+
+    /// The open document's name, for the title bar.
+    pub fn name(&self) -> &str {
+        &self.origin.name
+    }
+
+    pub fn recent(&self) -> &[PathBuf] {
+        self.recent.paths()
+    }
+
+    /// What is under way, for the status bar.
+    pub fn activity(&self) -> Option<&'static str> {
+        let states = [
+            (self.opening.is_some(), "Opening…"),
+            (self.saving.is_some(), "Saving…"),
+            (!self.exports.is_empty(), "Exporting…"),
+            (self.autosave.is_writing(), "Keeping a recovery copy…"),
+        ];
+        states.into_iter().find_map(|(is_busy, words)| is_busy.then_some(words))
+    }
+
+    /// Whether a file is being chosen or read, so that no other should be.
+    pub fn is_occupied(&self) -> bool {
+        self.picker.is_some() || self.opening.is_some() || self.doubt.is_some() || self.after_saving.is_some()
+    }
+
+    pub fn choose_file(&mut self, context: &Context) {
+        self.ask(context, Purpose::Open, "Open", Wanted::File, None);
+    }
+
+    pub fn choose_folder(&mut self, context: &Context) {
+        self.ask(context, Purpose::Open, "Open a folder of tables", Wanted::Folder, None);
+    }
+
+    pub fn choose_table(&mut self, context: &Context) {
+        self.ask(context, Purpose::Table, "Import a table", Wanted::File, None);
+    }
+
+    pub fn choose_background(&mut self, context: &Context) {
+        let pictures = ("Pictures", vec!["png", "jpg", "jpeg", "PNG", "JPG", "JPEG"]);
+        self.ask(context, Purpose::Background, "Choose a background picture", Wanted::File, Some(pictures));
+    }
+
+    fn ask(
+        &mut self,
+        context: &Context,
+        purpose: Purpose,
+        title: &'static str,
+        wanted: Wanted,
+        filter: Option<picker::Filter>,
+    ) {
+        if self.picker.is_none() {
+            let question = Question { title, wanted, filter, folder: self.folder.clone() };
+            self.picker = Some((purpose, Picker::new(context, question, self.has_dialogs)));
+        }
+    }
+
+    /// Whether the window may close now. If not, the user is asked, and [`Event::Quit`] may follow.
+    pub fn may_quit(&mut self, workspace: &Workspace) -> bool {
+        if workspace.is_unsaved() && !self.may_quit {
+            self.doubt = Some(Doubt::Unsaved(Leaving::Quit));
+        }
+        self.may_quit || !workspace.is_unsaved()
+    }
+
+    /// Lets writes finish. Unsaved work that the user did not give up is left to be recovered.
+    pub fn finish(&mut self, workspace: &Workspace) {
+        self.saving.take().map(Task::wait);
+        self.exports.drain(..).for_each(|export| drop(export.wait()));
+        if workspace.is_unsaved() && !self.may_quit {
+            self.autosave.flush(workspace, &self.origin);
+        } else {
+            self.autosave.discard();
+        }
+    }
+
+    fn leave(&mut self, context: &Context, leaving: Leaving) {
+        match leaving {
+            Leaving::For(input) => self.start_opening(context, input),
+            Leaving::Quit => {
+                self.may_quit = true;
+                self.events.push(Event::Quit);
+            }
+        }
+    }
+
+    pub fn autosave(&mut self, context: &Context, workspace: &Workspace, actions: &mut Vec<Action>) {
+        actions.extend(self.autosave.tend(context, workspace, &self.origin).map(Action::error));
+    }
+
+    /// Draws the dialogs, and takes in whatever has ended.
+    pub fn show(&mut self, context: &Context, workspace: &mut Workspace, actions: &mut Vec<Action>) -> Vec<Event> {
+        self.tend_saving(context, workspace, actions);
+        self.tend_exports(context, workspace, actions);
+        self.tend_picker(context, workspace);
+        self.show_doubt(context, workspace);
+        self.tend_opening(context);
+        std::mem::take(&mut self.events)
+    }
+
+    fn tend_picker(&mut self, context: &Context, workspace: &Workspace) {
+        let Some(answer) = self.picker.as_mut().and_then(|(_, picker)| picker.show(context)) else { return };
+        context.request_repaint();
+        let (Some((purpose, _)), Answer::Chosen(path)) = (self.picker.take(), answer) else {
+            self.after_saving = None;
+            return;
+        };
+        self.folder = path.parent().map(Path::to_owned);
+        let ending = match &purpose {
+            Purpose::Save => Some("ron"),
+            Purpose::Export(order) => order.missing_ending(&path),
+            _ => None,
+        };
+        // The dialog has only asked about replacing the name as it was typed.
+        let completed = ending.map_or_else(|| path.clone(), |ending| with_ending(&path, ending));
+        if completed != path && completed.exists() {
+            self.doubt = Some(Doubt::Replace(purpose, completed));
+        } else {
+            self.use_path(context, workspace, purpose, completed);
+        }
+    }
+
+    fn use_path(&mut self, context: &Context, workspace: &Workspace, purpose: Purpose, path: PathBuf) {
+        match purpose {
+            Purpose::Open => self.open(context, workspace, Input::Path(path)),
+            Purpose::Save => self.write(context, workspace, path),
+            Purpose::Table => self.events.push(Event::TableChosen(path)),
+            Purpose::Background => self.events.push(Event::BackgroundChosen(path)),
+            Purpose::Export(order) => self.exports.push(order.start(context, path)),
+        }
+    }
+
+    /// A name to suggest for a file, made safe from whatever a title holds.
+    fn suggested_name(&self, workspace: &Workspace, suffix: &str) -> String {
+        let title = &workspace.scenario().settings.title;
+        let name = if self.origin.path.is_some() || title.is_empty() { &*self.origin.name } else { title };
+        let safe = |letter: char| if letter.is_alphanumeric() || "-_()".contains(letter) { letter } else { ' ' };
+        let spaced: String = name.chars().take(60).chain([' ']).chain(suffix.chars().take(40)).map(safe).collect();
+        Some(spaced.split_whitespace().collect::<Vec<_>>().join(" "))
+            .filter(|it| !it.is_empty())
+            .unwrap_or("Network".into())
+    }
+}
+
+/// Adds the ending unless it is there. Whatever else follows a dot is part of the name, as in `plan v1.2`.
+fn with_ending(path: &Path, ending: &str) -> PathBuf {
+    let has_it = path.extension().is_some_and(|other| other.eq_ignore_ascii_case(ending));
+    if has_it { path.to_owned() } else { path.with_added_extension(ending) }
+}
+
+pub fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+}
+
+/// What a file or a folder is called, without a file's ending.
+fn stem(path: &Path) -> String {
+    path.file_stem()
+        .filter(|_| !path.is_dir())
+        .map_or_else(|| file_name(path), |stem| stem.to_string_lossy().into_owned())
+}

@@ -1,0 +1,126 @@
+//! Reads a document on another thread.
+
+use super::autosave::{self, Origin, Slot};
+use super::{Arrival, Doubt, Event, Files, Leaving, stem};
+use crate::app::examples::Example;
+use crate::app::task::{Task, finished};
+use crate::app::widgets;
+use crate::app::workspace::Workspace;
+use crate::formats;
+use crate::plan::Document;
+use crate::scenario::{Pattern, Patterns, Scenario, Settings};
+use eframe::egui::Context;
+use std::path::PathBuf;
+
+pub enum Input {
+    Blank,
+    Example(&'static Example),
+    Path(PathBuf),
+    /// Made in the window, and so not saved anywhere.
+    Document(Box<Document>),
+    Recovered(Slot),
+}
+
+pub(super) struct Loaded {
+    workspace: Workspace,
+    origin: Origin,
+    arrival: Option<Arrival>,
+    input: Input,
+}
+
+/// Set up so that a network which has only been drawn already has a plan worth seeing.
+fn blank() -> Document {
+    let settings =
+        Settings { failures: Patterns(vec![Pattern::Links]), cost_per_length: Some(1.0), ..Settings::default() };
+    Document::new(Scenario { settings, ..Scenario::default() })
+}
+
+fn load(mut input: Input) -> Result<Loaded, formats::Error> {
+    let named = |name: &str| Origin { name: name.into(), ..Origin::default() };
+    let (document, origin, arrival) = match &mut input {
+        Input::Blank => (blank(), named("Untitled"), None),
+        Input::Document(document) => (std::mem::take(&mut **document), named("Untitled"), None),
+        Input::Example(example) => (formats::from_ron(example.text)?.document, named(example.title), None),
+        Input::Recovered(slot) => (formats::open(&slot.copy())?.document, slot.origin(), None),
+        Input::Path(path) => {
+            *path = std::fs::canonicalize(&path).unwrap_or(path.clone());
+            let (modified, opened) = (autosave::modified(path), formats::open(path)?);
+            let arrival = Arrival::after_opening(&super::file_name(path), &opened);
+            // Saving over a file that was not read whole would lose the rest of it.
+            let own_path = (opened.is_own_format && opened.errors.is_empty()).then(|| path.clone());
+            (opened.document, Origin { name: stem(path), path: own_path, modified }, arrival)
+        }
+    };
+    let mut workspace = Workspace::new(document);
+    if !workspace.is_reviewed() {
+        workspace.set_problems(workspace.revisions().scenario, workspace.scenario().validate());
+    }
+    if matches!(input, Input::Document(_) | Input::Recovered(_)) {
+        workspace.mark_unsaved();
+    }
+    Ok(Loaded { workspace, origin, arrival, input })
+}
+
+impl Files {
+    /// Asks first if the open document has unsaved changes.
+    pub fn open(&mut self, context: &Context, workspace: &Workspace, input: Input) {
+        if let Input::Path(path) = &input
+            && !path.exists()
+        {
+            self.recent.remove(path);
+        }
+        if workspace.is_unsaved() {
+            self.doubt = Some(Doubt::Unsaved(Leaving::For(input)));
+        } else {
+            self.start_opening(context, input);
+        }
+    }
+
+    pub(super) fn start_opening(&mut self, context: &Context, input: Input) {
+        // The save under way would otherwise give its file to the new document.
+        if self.saving.is_some() {
+            self.after_saving = Some(Leaving::For(input));
+            return;
+        }
+        self.opening_since = context.input(|input| input.time);
+        self.opening = Some(Task::spawn(context, move |_| load(input).map_err(|error| error.to_string())));
+    }
+
+    pub(super) fn tend_opening(&mut self, context: &Context) {
+        match finished(&mut self.opening) {
+            Some(Ok(loaded)) => self.take_in(loaded),
+            Some(Err(failure)) => {
+                self.doubt = Some(Doubt::Failed("It could not be opened", failure));
+                context.request_repaint();
+            }
+            None if self.opening.is_some() => self.show_waiting(context),
+            None => {}
+        }
+    }
+
+    /// Keeps the user from editing what is about to go, but does not flash up for a small file.
+    fn show_waiting(&mut self, context: &Context) {
+        let wait = self.opening_since + 0.3 - context.input(|input| input.time);
+        if wait > 0.0 {
+            return context.request_repaint_after_secs(wait as f32);
+        }
+        let dialog = widgets::dialog(context, "Opening…", 280.0, |ui| ui.button("Cancel").clicked());
+        if dialog.inner {
+            self.opening = None;
+        }
+    }
+
+    fn take_in(&mut self, Loaded { workspace, origin, arrival, input }: Loaded) {
+        self.origin = origin;
+        let is_example = matches!(input, Input::Example(_));
+        match input {
+            Input::Path(path) => {
+                self.recent.add(&path);
+                self.folder = path.parent().map(PathBuf::from);
+            }
+            Input::Recovered(slot) => self.autosave.adopt(slot),
+            _ => {}
+        }
+        self.events.push(Event::Opened { workspace: Box::new(workspace), is_example, arrival });
+    }
+}

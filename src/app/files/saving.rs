@@ -1,0 +1,59 @@
+//! Writes the document on another thread.
+
+use super::autosave::{self, Origin};
+use super::{Doubt, Files, Purpose, Wanted, file_name, stem};
+use crate::app::action::{Action, Tone};
+use crate::app::task::{Task, finished};
+use crate::app::workspace::Workspace;
+use crate::formats;
+use eframe::egui::Context;
+use std::path::PathBuf;
+
+impl Files {
+    pub fn save(&mut self, context: &Context, workspace: &Workspace) {
+        let Some(path) = self.origin.path.clone() else { return self.save_as(context, workspace) };
+        let modified = autosave::modified(&path);
+        if self.saving.is_none() && modified.is_some() && modified != self.origin.modified {
+            self.doubt = Some(Doubt::ChangedOnDisk(path));
+        } else {
+            self.write(context, workspace, path);
+        }
+    }
+
+    pub fn save_as(&mut self, context: &Context, workspace: &Workspace) {
+        let name = Wanted::Destination(format!("{}.ron", self.suggested_name(workspace, "")));
+        self.ask(context, Purpose::Save, "Save as", name, Some(("Relnet scenario", vec!["ron"])));
+    }
+
+    pub(super) fn write(&mut self, context: &Context, workspace: &Workspace, path: PathBuf) {
+        let (snapshot, version, earlier) = (workspace.snapshot(), workspace.version(), self.saving.take());
+        self.saving = Some(Task::spawn(context, move |_| {
+            let document = snapshot.into_document();
+            // An earlier save must not land on top of this one.
+            earlier.map(Task::wait);
+            formats::save(&path, &document).map_err(|error| error.to_string())?;
+            Ok((path, version))
+        }));
+    }
+
+    pub(super) fn tend_saving(&mut self, context: &Context, workspace: &mut Workspace, actions: &mut Vec<Action>) {
+        match finished(&mut self.saving) {
+            None => {}
+            Some(Err(failure)) => {
+                self.after_saving = None;
+                self.doubt = Some(Doubt::Failed("It was not saved", failure));
+            }
+            Some(Ok((path, version))) => {
+                workspace.mark_saved(version);
+                self.recent.add(&path);
+                actions.push(Action::Notify(Tone::Success, format!("Saved {}.", file_name(&path))));
+                self.origin = Origin { name: stem(&path), modified: autosave::modified(&path), path: Some(path) };
+                match self.after_saving.take() {
+                    Some(leaving) if workspace.is_unsaved() => self.doubt = Some(Doubt::Unsaved(leaving)),
+                    Some(leaving) => self.leave(context, leaving),
+                    None => {}
+                }
+            }
+        }
+    }
+}

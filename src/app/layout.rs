@@ -1,0 +1,206 @@
+//! Where each panel goes, and the dialogs above them.
+
+use super::action::Action;
+use super::command::Command;
+use super::help::{Help, Page};
+use super::runs::Tab;
+use super::workspace::{Focus, VariantChange};
+use super::{App, input, widgets};
+use eframe::egui::{CentralPanel, Context, Frame, Id, Margin, Panel, PanelState, Rect, ScrollArea, Ui};
+use egui_phosphor::regular as icons;
+use serde::{Deserialize, Serialize};
+
+const SETUP: &str = "setup panel";
+const RESULTS: &str = "results panel";
+const TABLES: &str = "tables panel";
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum LeftTab {
+    #[default]
+    Setup,
+    Selection,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Region {
+    Left,
+    Right,
+    Tables,
+    Map,
+}
+
+/// Which panels are unfolded. egui remembers their sizes.
+#[derive(Serialize, Deserialize)]
+#[serde(default)]
+pub struct Panels {
+    pub setup: bool,
+    pub results: bool,
+    pub tables: bool,
+    /// Whether the text has been sized to the screen, as it is on the first start.
+    sized_to_screen: bool,
+    #[serde(skip)]
+    regions: Vec<(Region, Rect)>,
+}
+
+impl Default for Panels {
+    fn default() -> Self {
+        Self { setup: true, results: true, tables: true, sized_to_screen: false, regions: Vec::new() }
+    }
+}
+
+impl Panels {
+    pub fn reset(&mut self, context: &Context) {
+        *self = Self::default();
+        context.data_mut(|data| [SETUP, RESULTS, TABLES].map(|panel| data.remove::<PanelState>(Id::new(panel))));
+    }
+
+    /// A 4K screen that reports no scaling of its own would make everything tiny.
+    fn size_to_screen(&mut self, context: &Context) {
+        let Some(screen) = context.input(|input| input.viewport().monitor_size).filter(|_| !self.sized_to_screen)
+        else {
+            return;
+        };
+        self.sized_to_screen = true;
+        context.set_zoom_factor(if screen.y * context.zoom_factor() >= 2000.0 { 1.5 } else { 1.0 });
+    }
+
+    fn under_pointer(&self, context: &Context) -> Option<Region> {
+        let pointer = context.pointer_latest_pos()?;
+        self.regions.iter().find(|(_, rect)| rect.contains(pointer)).map(|(region, _)| *region)
+    }
+}
+
+impl App {
+    pub(super) fn lay_out(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
+        self.panels.size_to_screen(ui.ctx());
+        self.follow_clicks(ui);
+        let bare = Frame::new().fill(ui.visuals().panel_fill);
+        Panel::top("top bar")
+            .frame(bare.inner_margin(Margin::symmetric(8, 6)))
+            .show(ui, |ui| self.top_bar(ui, actions));
+        let middle = if self.is_editing() {
+            Panel::bottom("status bar")
+                .frame(bare.inner_margin(Margin::symmetric(12, 1)))
+                .show(ui, |ui| self.status_bar(ui, actions));
+            self.workbench(ui, bare, actions)
+        } else {
+            let (recent, open) = (self.files.recent(), self.has_document.then(|| self.files.name()));
+            let page =
+                CentralPanel::no_frame().frame(bare).show(ui, |ui| self.start_page.show(ui, recent, open, actions));
+            self.start_page_wanted &= !page.inner;
+            page.response.rect
+        };
+        self.dialogs(ui, actions);
+        self.toasts.show(ui.ctx(), middle);
+        input::show_drop_hint(ui);
+    }
+
+    /// Gives the keys to the panel that is clicked. A click in a bar or a menu leaves them where they are.
+    fn follow_clicks(&mut self, ui: &Ui) {
+        let Some(press) = ui.input(|input| input.pointer.interact_pos().filter(|_| input.pointer.any_pressed())) else {
+            return;
+        };
+        if ui.layer_id_at(press).is_none_or(|layer| layer == ui.layer_id()) {
+            self.workspace.focus = match self.panels.under_pointer(ui.ctx()) {
+                Some(Region::Map) => Focus::Map,
+                Some(Region::Tables) => Focus::Tables,
+                Some(Region::Left | Region::Right) => Focus::Elsewhere,
+                None => self.workspace.focus,
+            };
+        }
+    }
+
+    /// Returns the map's place.
+    fn workbench(&mut self, ui: &mut Ui, bare: Frame, actions: &mut Vec<Action>) -> Rect {
+        let (room, workspace, views, panels) =
+            (ui.available_size(), &self.workspace, &mut self.views, &mut self.panels);
+        if std::mem::replace(&mut views.followed_selection, workspace.revisions().selection) != views.followed_selection
+        {
+            views.left_tab = if workspace.selection().is_empty() { LeftTab::Setup } else { LeftTab::Selection };
+        }
+        let widest = (room.x * 0.33).max(280.0);
+        let left =
+            Panel::left(SETUP).frame(bare).default_size((room.x * 0.18).clamp(250.0, 320.0)).size_range(230.0..=widest);
+        let left = left.show_collapsible(ui, &mut panels.setup, |ui| {
+            widgets::tabs(ui, &mut views.left_tab, &[(LeftTab::Setup, "Set-up"), (LeftTab::Selection, "Selection")]);
+            ScrollArea::vertical().id_salt(views.left_tab).auto_shrink(false).show(ui, |ui| {
+                Frame::new().inner_margin(Margin { top: 2, ..Margin::same(12) }).show(ui, |ui| match views.left_tab {
+                    LeftTab::Setup => views.setup.show(ui, workspace, actions),
+                    LeftTab::Selection if workspace.selection().is_empty() => {
+                        widgets::empty_state(
+                            ui,
+                            icons::CURSOR_CLICK,
+                            "Click a node, a link or a row to see and change its figures.",
+                        );
+                    }
+                    LeftTab::Selection => views.inspector.show(ui, workspace, actions),
+                });
+            });
+        });
+        let right = Panel::right(RESULTS)
+            .frame(bare)
+            .default_size((room.x * 0.22).clamp(300.0, 400.0))
+            .size_range(270.0..=widest);
+        let right =
+            right.show_collapsible(ui, &mut panels.results, |ui| views.runs.show(ui, workspace, &self.runner, actions));
+        let bottom = Panel::bottom(TABLES).frame(bare).resizable(true).default_size((room.y * 0.3).clamp(190.0, 380.0));
+        let bottom =
+            bottom.size_range(120.0..=(room.y - 160.0).max(120.0)).show_collapsible(ui, &mut panels.tables, |ui| {
+                ui.take_available_space();
+                views.tables.show(ui, workspace, actions);
+            });
+        let middle = CentralPanel::no_frame().show(ui, |ui| match views.graph_shown {
+            true => views.graph.show(ui, workspace, actions),
+            false => views.map.show(ui, workspace, actions),
+        });
+        let middle = middle.response.rect;
+        let shown = [(Region::Left, left), (Region::Right, right), (Region::Tables, bottom)].into_iter();
+        let shown = shown.filter_map(|(region, panel)| Some((region, panel?.response.rect)));
+        panels.regions = shown.chain([(Region::Map, middle)]).collect();
+        middle
+    }
+
+    fn dialogs(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
+        self.views.importer.show(ui, &self.workspace, actions);
+        self.views.tables.show_dialogs(ui, &self.workspace, actions);
+        let context = ui.ctx();
+        self.views.arrival.take_if(|arrival| !arrival.show(context, &self.workspace, actions));
+        self.help.take_if(|help| !help.show(context));
+        if let Some(mut palette) = self.palette.take() {
+            let offered: Vec<_> =
+                Command::ALL.iter().copied().filter(|&it| it != Command::Palette && self.can(it)).collect();
+            self.palette = palette.show(context, &offered, actions).then_some(palette);
+        }
+        if self.views.deleting_variant {
+            let dialog = widgets::dialog(context, "Delete this variant?", 400.0, |ui| {
+                let name = crate::report::shorten(self.workspace.variant_name(), 80);
+                ui.label(format!("Undo cannot bring \"{name}\" back. Its runs stay in the history."));
+                widgets::dialog_buttons(ui, &[(true, "Delete the variant"), (false, "Cancel")])
+            });
+            actions.extend((dialog.inner == Some(true)).then_some(Action::Variants(VariantChange::Delete)));
+            self.views.deleting_variant = dialog.inner.is_none() && !dialog.should_close();
+        }
+    }
+
+    pub(super) fn help_in_context(&self, context: &Context) -> Help {
+        if let Some(column) = widgets::explained(context) {
+            return Help::on_column(column);
+        }
+        match self.panels.under_pointer(context).filter(|_| self.is_editing()) {
+            Some(Region::Map) => Help::on(Page::Map, ""),
+            Some(Region::Left) if self.views.left_tab == LeftTab::Setup => Help::on(Page::Window, "Set-up"),
+            Some(Region::Left | Region::Tables) => Help::on(Page::Tables, ""),
+            Some(Region::Right) => Help::on(
+                Page::Window,
+                match self.views.runs.tab {
+                    Tab::Result if self.workspace.plan().is_none() && self.workspace.survey().is_some() => "Checking",
+                    Tab::Result => "Solving",
+                    Tab::Runs => "Runs and comparison",
+                    Tab::Price => "The price of reliability",
+                    Tab::Problems => "Problems",
+                },
+            ),
+            None => Help::on(Page::Window, ""),
+        }
+    }
+}

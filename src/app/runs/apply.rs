@@ -1,0 +1,40 @@
+//! Builds a plan into the network.
+
+use crate::app::action::{Action, Tone};
+use crate::app::workspace::Workspace;
+use crate::editing::Edit;
+use crate::report::format_count;
+use crate::scenario::{Scenario, TableId, Value};
+
+/// The actions that apply the plan on show, to every link or to the selected ones.
+pub fn apply_plan(workspace: &Workspace, selected_only: bool) -> Vec<Action> {
+    let Some((shown, added)) = workspace.shown().zip(workspace.plan().and_then(|plan| plan.added())) else {
+        return Vec::new();
+    };
+    let is_chosen = |row| !selected_only || workspace.selection().contains(TableId::Links, row);
+    let edits = link_edits(workspace.scenario(), &shown.scenario, &added, is_chosen);
+    if edits.is_empty() {
+        let links = if selected_only { "The selected links" } else { "The links" };
+        return vec![Action::info(format!("{links} already have the capacity that the plan calls for."))];
+    }
+    let news = format!("Added the plan's capacity to {}. Undo takes it back.", format_count(edits.len(), "link"));
+    vec![Action::edit("Apply plan", Edit::Batch(edits)), Action::Notify(Tone::Success, news)]
+}
+
+/// Raises each link to its capacity under the plan, so that applying a plan twice, or in parts, adds nothing twice.
+fn link_edits(today: &Scenario, solved: &Scenario, added: &[f64], is_chosen: impl Fn(usize) -> bool) -> Vec<Edit> {
+    let rows = today.index(TableId::Links);
+    let grown = solved.links.iter().zip(added).filter(|(_, added)| **added > 0.0);
+    let edits = grown.filter_map(|(planned, added)| {
+        let row = rows.get(&planned.name).copied().filter(|&row| is_chosen(row))?;
+        let (link, total) = (&today.links[row], planned.capacity + added);
+        let room_left = link.max_added.map(|most| (most - (total - link.capacity)).max(0.0));
+        let mut cells = vec![("capacity", Value::from(total)), ("max_added", room_left.into())];
+        // The set-up cost is paid once, with the first module.
+        cells.extend(solved.settings.buys_modules().then_some(("build_cost", Value::Empty)));
+        let cells =
+            cells.into_iter().filter_map(|(name, value)| Some((row, TableId::Links.spec().column(name)?, value)));
+        (total > link.capacity).then(|| Edit::Cells { table: TableId::Links, cells: cells.collect() })
+    });
+    edits.collect()
+}

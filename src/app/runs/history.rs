@@ -1,0 +1,181 @@
+//! The history of runs, and two of them side by side.
+
+use super::{comparison, parts};
+use crate::app::action::Action;
+use crate::app::workspace::{RunChange, Shown, Source, VariantChange, Workspace};
+use crate::app::{theme, widgets};
+use crate::figures::answer::{self, Answer, Mood};
+use crate::plan::Run;
+use crate::report::{format_number, format_percent, format_quantity, format_signed, shorten};
+use crate::scenario::{Model, Unit, title_of};
+use eframe::egui::{Align, Button, ComboBox, Label, Layout, RichText, Sides, Ui, WidgetText, WidgetType, vec2};
+use egui_phosphor::regular as icons;
+use std::sync::Arc;
+
+#[derive(Default)]
+pub struct HistoryView {
+    /// The positions of the runs to compare, and how many runs there were when they were chosen.
+    pair: ([usize; 2], usize),
+    /// The runs whose differences are on the map.
+    compared: Option<[Run; 2]>,
+}
+
+fn title(run: &Run) -> String {
+    format!("{} · {}", run.label, run.variant)
+}
+
+/// The positions of the runs that found a plan.
+fn with_plans(workspace: &Workspace) -> Vec<usize> {
+    let runs = workspace.document().runs.iter().enumerate();
+    runs.filter(|(_, run)| run.plan.objective.is_some()).map(|(position, _)| position).collect()
+}
+
+impl HistoryView {
+    /// The runs chosen for comparison: the two newest, until the user picks others.
+    pub fn pair(&mut self, workspace: &Workspace) -> Option<[usize; 2]> {
+        let (newest, count) = (*with_plans(workspace).last_chunk()?, workspace.document().runs.len());
+        if self.pair.1 != count {
+            self.pair = (newest, count);
+        }
+        Some(self.pair.0)
+    }
+
+    pub fn compare(&mut self, workspace: &mut Workspace, pair: [usize; 2]) {
+        let [Some(first), Some(second)] = pair.map(|position| workspace.document().runs.get(position).cloned()) else {
+            return;
+        };
+        let findings = comparison::findings(workspace.scenario(), [&first, &second]);
+        let scenario = Arc::new(workspace.scenario().clone());
+        workspace.show(Some(Shown { source: Source::Comparison, scenario, findings, stale: false }));
+        self.compared = Some([first, second]);
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
+        let runs = &workspace.document().runs;
+        if runs.is_empty() {
+            return widgets::empty_state(
+                ui,
+                icons::CLOCK_COUNTER_CLOCKWISE,
+                "Each solve is kept here, to show again or to compare.",
+            );
+        }
+        widgets::section(ui, "Compare two plans");
+        if self.pair(workspace).is_some() {
+            self.choose_pair(ui, workspace, actions);
+        } else {
+            ui.weak("Change something, or make a new variant, and solve again.");
+        }
+        widgets::section(ui, "History");
+        for (position, run) in runs.iter().enumerate().rev() {
+            ui.push_id(position, |ui| run_card(ui, position, run, workspace.run_on_show() == Some(position), actions));
+        }
+    }
+
+    fn choose_pair(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
+        let (runs, mut wanted) = (&workspace.document().runs, false);
+        for (letter, chosen) in ["A", "B"].into_iter().zip(&mut self.pair.0) {
+            ui.horizontal(|ui| {
+                ui.add_sized([12.0, 24.0], Label::new(widgets::strong(ui, letter)));
+                let list = ComboBox::from_id_salt(letter).width(ui.available_width()).truncate();
+                let list = list.selected_text(title(&runs[*chosen])).show_ui(ui, |ui| {
+                    for position in with_plans(workspace).into_iter().rev() {
+                        wanted |= ui.selectable_value(chosen, position, title(&runs[position])).changed();
+                    }
+                });
+                widgets::named(list.response, WidgetType::ComboBox, &format!("Plan {letter}"));
+            });
+        }
+        let is_on_map = workspace.shown().is_some_and(|shown| matches!(shown.source, Source::Comparison));
+        if is_on_map {
+            self.comparison(ui, workspace);
+        }
+        if (is_on_map && wanted) || (!is_on_map && widgets::primary_button(ui, "Compare").clicked()) {
+            actions.push(Action::Compare(self.pair.0));
+        }
+    }
+
+    /// Cost lines and figures side by side.
+    pub fn comparison(&self, ui: &mut Ui, workspace: &Workspace) {
+        let Some([first, second]) = &self.compared else { return };
+        let totals = [first, second].map(|run| run.plan.objective.unwrap_or(0.0));
+        let change = comparison::difference(totals[0], totals[1]);
+        let amount = format_quantity(change.abs(), Unit::Money, &workspace.scenario().settings);
+        let share =
+            if totals[0] > 0.0 { format!(" ({})", format_percent(change.abs() / totals[0])) } else { String::new() };
+        let how = match change {
+            0.0 => "the same as".into(),
+            _ => format!("{amount}{share} {} than", if change > 0.0 { "more" } else { "less" }),
+        };
+        let sentence = format!("B, {}, costs {how} A, {}.", title(second), title(first));
+        parts::answer(ui, &Answer { mood: Mood::Neutral, verdict: "Comparison", sentence }, |_| {});
+        let line = |ui: &mut Ui, name: WidgetText, [a, b]: [f64; 2]| {
+            let cells = [format_number(a), format_number(b), format_signed(comparison::difference(a, b))];
+            side_by_side(ui, name, cells.map(RichText::new));
+        };
+        side_by_side(ui, "".into(), ["A", "B", "B less A"].map(|heading| RichText::new(heading).weak()));
+        for (name, amounts) in comparison::cost_lines([first, second]) {
+            line(ui, title_of(name).into(), amounts);
+        }
+        line(ui, widgets::strong(ui, "Total").into(), totals);
+        line(ui, "Cut-offs".into(), [first, second].map(|run| run.plan.cut_off.len() as f64));
+        let gap = |run: &Run| run.plan.gap().map_or("–".into(), |gap| format_percent((gap * 1e6).round() / 1e6));
+        side_by_side(ui, "Gap".into(), [gap(first), gap(second), String::new()].map(RichText::new));
+    }
+}
+
+fn side_by_side(ui: &mut Ui, name: WidgetText, cells: [RichText; 3]) {
+    let width = ui.available_width() / 4.0 - 2.0;
+    let cells = |ui: &mut Ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        for cell in cells.into_iter().rev() {
+            ui.allocate_ui_with_layout(vec2(width, 18.0), Layout::right_to_left(Align::Center), |ui| {
+                ui.set_min_width(width);
+                ui.add(Label::new(cell.size(12.0)).truncate());
+            });
+        }
+    };
+    Sides::new().height(18.0).shrink_left().truncate().show(ui, |ui| ui.label(name), cells);
+}
+
+fn run_card(ui: &mut Ui, position: usize, run: &Run, is_shown: bool, actions: &mut Vec<Action>) {
+    let colours = theme::colours(ui);
+    let card = widgets::card(ui).stroke((1.0, if is_shown { colours.accent } else { colours.border }));
+    card.show(ui, |ui| {
+        ui.spacing_mut().item_spacing.y = 2.0;
+        let name = Button::new(widgets::strong(ui, title(run)).color(colours.accent)).frame(false).truncate();
+        let sides = Sides::new().height(24.0).shrink_left();
+        if sides
+            .show(ui, |ui| ui.add(name), |ui| run_menu(ui, position, run, actions))
+            .0
+            .on_hover_text("Show this run")
+            .clicked()
+        {
+            actions.push(Action::Runs(RunChange::Show(position)));
+        }
+        let (mood, verdict) = answer::verdict(&run.plan);
+        let cost = run.plan.objective.map(|cost| format_quantity(cost, Unit::Money, &run.scenario.settings));
+        parts::fact(ui, RichText::new(verdict).color(colours.of(mood.into())), cost.unwrap_or_default());
+        ui.weak(match (run.scenario.settings.model, answer::failures_in_words(&run.scenario)) {
+            (Model::Stochastic, _) => "For an uncertain future".into(),
+            (_, Some(failures)) => format!("For {failures}"),
+            (_, None) => "With no failure".into(),
+        });
+    });
+}
+
+fn run_menu(ui: &mut Ui, position: usize, run: &Run, actions: &mut Vec<Action>) {
+    widgets::more_menu(ui, &format!("More for {}", shorten(&run.label, 40)), |ui| {
+        ui.weak("Name");
+        if let Some(label) = widgets::text_field(ui, "Name of the run", &run.label, "", false).1 {
+            actions.push(Action::Runs(RunChange::Rename(position, label)));
+        }
+        if ui.button("Restore its scenario as a new variant").clicked() {
+            actions.push(Action::Variants(VariantChange::FromRun(position)));
+            ui.close();
+        }
+        if ui.button("Delete this run").clicked() {
+            actions.push(Action::Runs(RunChange::Delete(position)));
+            ui.close();
+        }
+    });
+}

@@ -1,0 +1,18 @@
+//! Solving, checking and comparing, and the panel that tells of them.
+
+mod apply;
+mod comparison;
+mod history;
+mod panel;
+mod parts;
+mod plan_view;
+mod runner;
+mod survey_view;
+mod sweep;
+mod sweep_view;
+mod upkeep;
+
+pub use apply::apply_plan;
+pub use panel::{RunPanel, Tab};
+pub use runner::{Kind, Runner};
+pub use upkeep::Upkeep;

@@ -1,0 +1,144 @@
+//! The right panel: the result, the history of runs, the price of reliability and the problems.
+
+use super::history::HistoryView;
+use super::plan_view::{self, PlanView};
+use super::runner::{Kind, Runner};
+use super::survey_view::SurveyView;
+use super::{parts, sweep_view};
+use crate::app::action::{Action, Tone};
+use crate::app::command::Command;
+use crate::app::workspace::{RunChange, Source, Workspace};
+use crate::app::{problems, theme, widgets};
+use crate::figures::answer::{Answer, Mood, sentence};
+use crate::scenario::{Model, has_errors};
+use eframe::egui::{Frame, Margin, RichText, ScrollArea, Ui};
+use egui_phosphor::regular as icons;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Tab {
+    #[default]
+    Result,
+    Runs,
+    Price,
+    Problems,
+}
+
+#[derive(Default)]
+pub struct RunPanel {
+    pub tab: Tab,
+    pub history: HistoryView,
+    /// The revision of the findings that the two views below sum up.
+    summed_up: u64,
+    plan: Option<PlanView>,
+    survey: Option<SurveyView>,
+}
+
+impl RunPanel {
+    pub fn show(&mut self, ui: &mut Ui, workspace: &Workspace, runner: &Runner, actions: &mut Vec<Action>) {
+        let tabs = [(Tab::Result, "Result"), (Tab::Runs, "Runs"), (Tab::Price, "Price"), (Tab::Problems, "Problems")];
+        widgets::tabs(ui, &mut self.tab, &tabs);
+        ScrollArea::vertical().id_salt(self.tab).auto_shrink(false).show(ui, |ui| {
+            Frame::new().inner_margin(Margin { top: 6, ..Margin::same(12) }).show(ui, |ui| match self.tab {
+                Tab::Result => self.result(ui, workspace, runner, actions),
+                Tab::Runs => self.history.show(ui, workspace, actions),
+                Tab::Price => sweep_view::show(ui, workspace, runner, actions),
+                Tab::Problems => problems::show(ui, workspace, actions),
+            });
+        });
+    }
+
+    fn result(&mut self, ui: &mut Ui, workspace: &Workspace, runner: &Runner, actions: &mut Vec<Action>) {
+        if let Some(job) = runner.job().filter(|job| job.kind != Kind::Sweep) {
+            return plan_view::live(ui, job, &workspace.scenario().settings, actions);
+        }
+        if let Some(failure) = &runner.failure {
+            let sentence = sentence(&crate::report::shorten(failure, 1000));
+            parts::answer(ui, &Answer { mood: Mood::Bad, verdict: "The last run failed", sentence }, |_| {});
+        }
+        let Some(shown) = workspace.shown() else { return first_steps(ui, workspace, actions) };
+        if std::mem::replace(&mut self.summed_up, workspace.revisions().findings) != self.summed_up {
+            self.plan = workspace.plan().map(|plan| PlanView::new(plan, &shown.scenario));
+            self.survey = workspace.survey().map(|survey| SurveyView::new(survey, &shown.scenario));
+        }
+        match &shown.source {
+            Source::Plan(plan) => {
+                stale_notice(ui, shown.stale, Command::Solve, "Solve again", actions);
+                self.plan.iter().for_each(|view| view.show(ui, plan, shown, workspace, actions));
+                self.survey.iter().for_each(|view| view.availability(ui, workspace, actions));
+            }
+            Source::Survey(_) => {
+                stale_notice(ui, shown.stale, Command::Check, "Check again", actions);
+                self.survey.iter().for_each(|view| view.show(ui, &shown.scenario.settings, workspace, actions));
+                back_to_plan(ui, workspace, actions);
+            }
+            Source::Comparison => {
+                self.history.comparison(ui, workspace);
+                back_to_plan(ui, workspace, actions);
+            }
+            Source::Preview => {}
+        }
+    }
+}
+
+fn stale_notice(ui: &mut Ui, stale: bool, remedy: Command, label: &str, actions: &mut Vec<Action>) {
+    if !stale {
+        return;
+    }
+    let tint = theme::colours(ui).warning;
+    widgets::card(ui).fill(tint.gamma_multiply(0.1)).stroke((1.0, tint.gamma_multiply(0.4))).show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        parts::badge(ui, Tone::Warning, "Out of date");
+        ui.label("The scenario has changed since this result.");
+        if ui.button(label).clicked() {
+            actions.push(Action::Run(remedy));
+        }
+    });
+}
+
+fn back_to_plan(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
+    let latest = workspace.document().runs.iter().rposition(|run| run.variant == *workspace.variant_name());
+    ui.add_space(8.0);
+    if let Some(position) = latest
+        && ui.button("Show the latest plan").clicked()
+    {
+        actions.push(Action::Runs(RunChange::Show(position)));
+    }
+}
+
+/// What is still needed before a solve can say anything, each with the command that supplies it.
+fn first_steps(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
+    let scenario = workspace.scenario();
+    let is_priced = !scenario.modules.is_empty() || scenario.links.iter().any(|link| link.capacity_cost.is_some());
+    let mut steps: Vec<(bool, &str, &[Command])> = vec![
+        (!scenario.links.is_empty(), "Draw the network", &[Command::NodeTool, Command::LinkTool]),
+        (!scenario.demands.is_empty(), "Give it traffic", &[Command::GenerateDemands, Command::DemandTool]),
+        (is_priced, "Say what capacity costs", &[Command::CostsFromLength]),
+    ];
+    if scenario.settings.model == Model::Stochastic {
+        steps.push((!scenario.futures.is_empty(), "List the futures", &[Command::GenerateFutures]));
+    }
+    if has_errors(workspace.problems()) {
+        steps.push((false, "Mend the errors", &[Command::Problems]));
+    }
+    let next = steps.iter().position(|step| !step.0);
+    widgets::section(ui, if next.is_some() { "Before you solve" } else { "Ready to solve" });
+    for (position, (done, step, commands)) in steps.into_iter().enumerate() {
+        ui.horizontal(|ui| {
+            let colours = theme::colours(ui);
+            let (icon, colour) = if done { (icons::CHECK_CIRCLE, colours.good) } else { (icons::CIRCLE, colours.weak) };
+            ui.label(RichText::new(icon).size(17.0).color(colour));
+            ui.label(step);
+        });
+        if next == Some(position) {
+            ui.indent(step, |ui| {
+                for &command in commands {
+                    let button = ui.button(format!("{}  {}", command.icon(), command.label()));
+                    actions.extend(button.on_hover_text(command.tooltip()).clicked().then_some(Action::Run(command)));
+                }
+            });
+        }
+    }
+    ui.add_space(8.0);
+    ui.weak("Solve finds the cheapest capacity that survives the failures chosen in the set-up.");
+    ui.weak("Check shows what the network survives as it stands, and where it is weak.");
+}

@@ -1,0 +1,63 @@
+//! The pieces from which the run panel's pages are made.
+
+use crate::app::action::{Action, Tone};
+use crate::app::workspace::Workspace;
+use crate::app::{tables, theme, toasts, widgets};
+use crate::figures::Figure;
+use crate::figures::answer::Answer;
+use crate::scenario::Name;
+use eframe::egui::{Button, Label, Rect, Response, RichText, Sense, Sides, Ui, WidgetText, WidgetType, vec2};
+use egui_phosphor::regular as icons;
+
+/// A verdict over its one sentence.
+pub fn answer(ui: &mut Ui, answer: &Answer, below: impl FnOnce(&mut Ui)) {
+    widgets::card(ui).show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        badge(ui, answer.mood.into(), answer.verdict);
+        ui.label(RichText::new(&answer.sentence).size(14.5).line_height(Some(20.0)));
+        below(ui);
+    });
+}
+
+pub fn badge(ui: &mut Ui, tone: Tone, text: &str) -> Response {
+    let text = widgets::strong(ui, format!("{}  {text}", toasts::icon_of(tone)));
+    ui.label(text.color(theme::colours(ui).of(tone)))
+}
+
+/// A name on the left and its value on the right.
+pub fn fact(ui: &mut Ui, name: impl Into<WidgetText>, value: impl Into<WidgetText>) -> Response {
+    let sides = Sides::new().height(18.0).shrink_left().truncate();
+    ui.scope(|ui| sides.show(ui, |ui| ui.add(Label::new(name).sense(Sense::empty())), |ui| ui.label(value))).response
+}
+
+/// A line to click, with a bar that shows its share of the largest.
+pub fn ranked(ui: &mut Ui, name: &str, value: &str, share: f64, selected: bool) -> Response {
+    let button = Button::selectable(selected, name).right_text(RichText::new(value)).truncate();
+    let response = ui.add(button.min_size(vec2(ui.available_width(), 26.0)));
+    let inner = response.rect.shrink2(vec2(8.0, 2.0));
+    let bar = Rect::from_min_size(
+        inner.left_bottom() - vec2(0.0, 2.0),
+        vec2(inner.width() * share.clamp(0.0, 1.0) as f32, 2.0),
+    );
+    ui.painter().rect_filled(bar, 1.0, theme::colours(ui).accent.gamma_multiply(0.55));
+    widgets::named(response, WidgetType::Button, &format!("{name}: {value}"))
+}
+
+/// A ranked line that shows its state on the map, and hides it on a second click.
+pub fn state(ui: &mut Ui, name: &Name, value: &str, share: f64, workspace: &Workspace, actions: &mut Vec<Action>) {
+    let is_shown = workspace.state() == Some(name);
+    if ranked(ui, name, value, share, is_shown).on_hover_text("Show the traffic in this failure").clicked() {
+        actions.push(Action::ShowState((!is_shown).then(|| name.clone())));
+    }
+}
+
+/// A plot under its title, with a button that exports it.
+pub fn plot(ui: &mut Ui, figure: &Figure, height: f32, actions: &mut Vec<Action>) {
+    ui.add_space(4.0);
+    let name = format!("Export the plot: {}", figure.title);
+    let export = |ui: &mut Ui| widgets::icon_button(ui, icons::EXPORT, &name, false).on_hover_text("Save as a picture");
+    if Sides::new().height(28.0).show(ui, |ui| ui.label(widgets::strong(ui, &figure.title)), export).1.clicked() {
+        actions.push(Action::ExportFigure(Box::new(figure.clone())));
+    }
+    ui.push_id(&figure.title, |ui| tables::show_figure(ui, figure, height));
+}

@@ -1,0 +1,138 @@
+//! A plan in the run panel, while it is being found and afterwards.
+
+use super::parts;
+use super::runner::{Job, Kind};
+use super::survey_view::{CutOffList, Ranking};
+use crate::app::action::Action;
+use crate::app::command::Command;
+use crate::app::workspace::{Shown, Workspace};
+use crate::app::{theme, widgets};
+use crate::figures::Figure;
+use crate::figures::answer::{self, Answer, Mood};
+use crate::plan::{Plan, TracePoint};
+use crate::report::{format_fixed, format_percent, format_quantity};
+use crate::scenario::{Scenario, Settings, TableId, Unit, title_of};
+use eframe::egui::{RichText, Ui};
+use egui_phosphor::regular as icons;
+
+/// What takes too long to work out for every frame.
+pub struct PlanView {
+    answer: Answer,
+    cut_off: CutOffList,
+    dearest: Ranking,
+    builds: bool,
+}
+
+impl PlanView {
+    pub fn new(plan: &Plan, scenario: &Scenario) -> Self {
+        Self {
+            answer: answer::of_plan(plan, scenario),
+            cut_off: CutOffList::new(&plan.cut_off),
+            dearest: Ranking::largest(&plan.findings, "failures", "bill_share"),
+            builds: plan.added().is_some_and(|added| added.iter().any(|&added| added > 0.0)),
+        }
+    }
+
+    pub fn show(&self, ui: &mut Ui, plan: &Plan, shown: &Shown, workspace: &Workspace, actions: &mut Vec<Action>) {
+        let settings = &shown.scenario.settings;
+        parts::answer(ui, &self.answer, |ui| verification(ui, plan));
+        if plan.objective.is_none() {
+            return remedies(ui, &shown.scenario, actions);
+        }
+        ui.horizontal_wrapped(|ui| {
+            ui.add_enabled_ui(self.builds, |ui| widgets::command_button(ui, Command::ApplyPlan, actions));
+            widgets::command_button(ui, Command::Export, actions);
+        });
+        if self.builds && !workspace.selection().rows(TableId::Links).is_empty() {
+            widgets::command_button(ui, Command::ApplyToSelection, actions);
+        }
+        self.cut_off.show(ui, settings, actions);
+        costs(ui, plan, settings);
+        convergence(ui, &plan.trace, settings, actions);
+        if !self.dearest.is_empty() {
+            widgets::section(ui, "Failures that cost the most");
+            self.dearest.show_states(ui, Unit::Money, settings, workspace, actions);
+        }
+    }
+}
+
+fn verification(ui: &mut Ui, plan: &Plan) {
+    if plan.objective.is_none() {
+        return;
+    } else if plan.verified {
+        let text = RichText::new(format!("{}  Verified by an independent check", icons::SEAL_CHECK));
+        ui.label(text.color(theme::colours(ui).weak))
+            .on_hover_text("Code that shares nothing with the solver has checked every flow, capacity and cost.");
+    }
+    if let Some(reason) = &plan.reason {
+        ui.weak(answer::sentence(&crate::report::shorten(reason, 1000)));
+    }
+}
+
+fn remedies(ui: &mut Ui, scenario: &Scenario, actions: &mut Vec<Action>) {
+    if scenario.links.iter().any(|link| link.capacity_cost.is_none()) && !scenario.settings.buys_modules() {
+        ui.weak("A link without a capacity cost cannot grow.");
+        widgets::command_button(ui, Command::FillGaps, actions);
+    }
+}
+
+fn costs(ui: &mut Ui, plan: &Plan, settings: &Settings) {
+    let money = |amount| format_quantity(amount, Unit::Money, settings);
+    widgets::section(ui, "Cost");
+    for (name, &amount) in &plan.costs {
+        parts::fact(ui, title_of(name), money(amount));
+    }
+    if let Some(total) = plan.objective.filter(|_| plan.costs.len() != 1) {
+        parts::fact(ui, widgets::strong(ui, "Total"), widgets::strong(ui, money(total)));
+    }
+    bound_and_gap(ui, plan.bound, plan.gap(), settings);
+    parts::fact(ui, "Solved in", seconds(plan.seconds));
+    if !plan.figures.is_empty() {
+        ui.separator();
+    }
+    for figure in &plan.figures {
+        let name = title_of(&figure.name);
+        parts::fact(ui, &name, format_quantity(figure.value, figure.unit, settings)).on_hover_text(&figure.help);
+    }
+}
+
+fn bound_and_gap(ui: &mut Ui, bound: Option<f64>, gap: Option<f64>, settings: &Settings) {
+    let bound = bound.map_or("–".into(), |bound| format_quantity(bound, Unit::Money, settings));
+    parts::fact(ui, "Proven bound", bound).on_hover_text("No plan can cost less than this.");
+    let gap = gap.map_or("–".into(), |gap| if gap < 1e-9 { "0%".into() } else { format_percent(gap.max(1e-8)) });
+    parts::fact(ui, "Gap", gap).on_hover_text("The most by which a better plan could undercut this one.");
+}
+
+fn seconds(seconds: f64) -> String {
+    format!("{} s", format_fixed(seconds, if seconds < 1.0 { 3 } else { 1 }))
+}
+
+fn convergence(ui: &mut Ui, trace: &[TracePoint], settings: &Settings, actions: &mut Vec<Action>) {
+    if !trace.is_empty() {
+        parts::plot(ui, &Figure::convergence(trace, settings), 160.0, actions);
+        parts::plot(ui, &Figure::gap(trace, settings), 110.0, actions);
+    }
+}
+
+/// A solve or a check under way.
+pub fn live(ui: &mut Ui, job: &Job, settings: &Settings, actions: &mut Vec<Action>) {
+    let now = job.trace.last().copied().unwrap_or_default();
+    let best = now.objective.map(|cost| format_quantity(cost, Unit::Money, settings));
+    let (verdict, sentence) = match (job.kind, best) {
+        (Kind::Check, _) => ("Checking", "Trying each failure on the network as it stands.".into()),
+        (_, Some(best)) if job.is_stopping() => {
+            ("Stopping", format!("Keeping the plan that costs {best}, and verifying it."))
+        }
+        (_, None) if job.is_stopping() => ("Stopping", "No plan has been found so far.".into()),
+        (_, Some(best)) => ("Solving", format!("The best plan so far costs {best}. Stop at any time to keep it.")),
+        (_, None) => ("Solving", "Looking for a first plan.".into()),
+    };
+    parts::answer(ui, &Answer { mood: Mood::Neutral, verdict, sentence }, |_| {});
+    let elapsed = job.started.elapsed().as_secs_f64();
+    parts::fact(ui, "Running for", format!("{} s", format_fixed(elapsed, 1)));
+    if job.kind == Kind::Solve {
+        bound_and_gap(ui, now.bound, now.gap(), settings);
+        let up_to_now: Vec<_> = job.trace.iter().copied().chain([TracePoint { seconds: elapsed, ..now }]).collect();
+        convergence(ui, &up_to_now, settings, actions);
+    }
+}

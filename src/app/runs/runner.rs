@@ -1,0 +1,188 @@
+//! The one long job that the user started: a solve, a check or a sweep.
+
+use super::sweep::{self, Point, Sweep};
+use crate::app::action::Action;
+use crate::app::task::Task;
+use crate::app::workspace::{Shown, Source, Workspace};
+use crate::models::{self, Progress};
+use crate::optim::Stop;
+use crate::plan::{Findings, Run, Survey, TracePoint};
+use crate::scenario::{Name, Scenario};
+use eframe::egui::Context;
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, channel};
+use std::time::{Duration, Instant};
+
+/// How often a running job's news and clock are drawn. More would only take the processor from the solver.
+const REFRESH: Duration = Duration::from_millis(100);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Solve,
+    Check,
+    Sweep,
+}
+
+enum News {
+    Bounds(TracePoint),
+    Preview(Arc<Scenario>, Findings),
+    Point(Point),
+}
+
+enum Outcome {
+    Solved(Run),
+    Checked(Arc<Scenario>, Arc<Survey>),
+    Swept,
+}
+
+pub struct Job {
+    pub kind: Kind,
+    pub started: Instant,
+    pub trace: Vec<TracePoint>,
+    task: Task<Outcome>,
+    news: Receiver<News>,
+}
+
+impl Job {
+    pub fn is_stopping(&self) -> bool {
+        self.task.is_stopping()
+    }
+}
+
+#[derive(Default)]
+pub struct Runner {
+    job: Option<Job>,
+    /// Why the last job gave nothing.
+    pub failure: Option<String>,
+    pub sweep: Option<Sweep>,
+    /// A version of the document that stays as good as saved when the solve under way is added to it.
+    pristine: Option<u64>,
+}
+
+impl Runner {
+    pub fn job(&self) -> Option<&Job> {
+        self.job.as_ref()
+    }
+
+    pub fn stop(&self) {
+        self.job.iter().for_each(|job| job.task.stop());
+    }
+
+    fn start(
+        &mut self,
+        context: &Context,
+        workspace: &Workspace,
+        kind: Kind,
+        work: impl FnOnce(Arc<Scenario>, &Stop, &(dyn Fn(News) + Sync)) -> Result<Outcome, String> + Send + 'static,
+    ) {
+        let (snapshot, (sender, news)) = (workspace.snapshot(), channel());
+        let task = Task::spawn(context, move |stop| {
+            work(Arc::new(snapshot.into_scenario()), stop, &|news| sender.send(news).unwrap_or_default())
+        });
+        self.job = Some(Job { kind, started: Instant::now(), trace: Vec::new(), task, news });
+        (self.failure, self.pristine) = (None, None);
+    }
+
+    pub fn solve(&mut self, context: &Context, workspace: &Workspace) {
+        let (earlier, variant) = (earlier_run(workspace), workspace.variant_name().clone());
+        self.start(context, workspace, Kind::Solve, move |scenario, stop, tell| {
+            let observer = |progress| match progress {
+                Progress::Bounds(point) => tell(News::Bounds(point)),
+                Progress::Preview(findings) => tell(News::Preview(scenario.clone(), findings)),
+            };
+            let plan =
+                models::solve(&scenario, earlier.as_ref(), stop, &observer).map_err(|error| error.to_string())?;
+            Ok(Outcome::Solved(Run { label: Name::default(), variant, scenario, plan: Arc::new(plan) }))
+        });
+    }
+
+    /// Solves without making the user answer for unsaved changes afterwards.
+    pub fn solve_example(&mut self, context: &Context, workspace: &Workspace) {
+        self.solve(context, workspace);
+        self.pristine = Some(workspace.version());
+    }
+
+    pub fn check(&mut self, context: &Context, workspace: &Workspace) {
+        self.start(context, workspace, Kind::Check, |scenario, stop, _| {
+            let survey = models::survey(&scenario, None, stop).map_err(|error| error.to_string())?;
+            Ok(Outcome::Checked(scenario, Arc::new(survey)))
+        });
+    }
+
+    pub fn start_sweep(&mut self, context: &Context, workspace: &Workspace) {
+        let earlier = earlier_run(workspace);
+        self.sweep = Some(Sweep::new(workspace));
+        self.start(context, workspace, Kind::Sweep, move |scenario, stop, tell| {
+            sweep::run(&scenario, earlier, stop, |point| tell(News::Point(point)));
+            Ok(Outcome::Swept)
+        });
+    }
+
+    /// Takes in the job's news, and its outcome once it has ended.
+    pub fn tend(&mut self, context: &Context, workspace: &mut Workspace, actions: &mut Vec<Action>) {
+        let Some(job) = &mut self.job else { return };
+        // Polled first, so that no news can arrive unread before the end.
+        let outcome = job.task.poll();
+        let mut preview = None;
+        for news in job.news.try_iter() {
+            match news {
+                News::Bounds(point) => job.trace.push(point),
+                News::Preview(scenario, findings) => preview = Some(Shown::new(Source::Preview, scenario, &findings)),
+                News::Point(point) => self.sweep.iter_mut().for_each(|sweep| sweep.points.push(point.clone())),
+            }
+        }
+        match outcome {
+            Some(outcome) => self.conclude(outcome, workspace, actions),
+            None => {
+                preview.into_iter().for_each(|preview| workspace.show(Some(preview)));
+                context.request_repaint_after(REFRESH);
+            }
+        }
+    }
+
+    fn conclude(&mut self, outcome: Result<Outcome, String>, workspace: &mut Workspace, actions: &mut Vec<Action>) {
+        self.job = None;
+        match outcome {
+            Ok(Outcome::Solved(run)) => {
+                let is_pristine = self.pristine == Some(workspace.version());
+                workspace.add_run(run);
+                if is_pristine {
+                    workspace.mark_saved(workspace.version());
+                }
+            }
+            Ok(Outcome::Checked(scenario, survey)) => {
+                workspace.show(Some(Shown::new(Source::Survey(survey.clone()), scenario, &survey.findings)));
+            }
+            Ok(Outcome::Swept) => return,
+            Err(failure) => {
+                self.failure = Some(failure);
+                workspace.show_latest_run();
+            }
+        }
+        actions.push(Action::WhatIf(None));
+    }
+}
+
+/// The run most like the one to come.
+fn earlier_run(workspace: &Workspace) -> Option<Run> {
+    workspace.document().latest_run().or(workspace.document().runs.last()).cloned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_solver_that_panics_leaves_a_message_and_no_plan() {
+        let (context, mut workspace, mut runner) = (Context::default(), Workspace::default(), Runner::default());
+        runner.start(&context, &workspace, Kind::Solve, |scenario, _, tell| {
+            tell(News::Preview(scenario, Findings::default()));
+            panic!("the basis is singular")
+        });
+        while runner.job().is_some() {
+            runner.tend(&context, &mut workspace, &mut Vec::new());
+        }
+        assert!(runner.failure.unwrap().contains("the basis is singular"));
+        assert!(workspace.shown().is_none());
+    }
+}

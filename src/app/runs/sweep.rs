@@ -1,0 +1,147 @@
+//! The price of reliability: the same network solved for harsher failures, and for more traffic.
+
+use crate::app::workspace::Workspace;
+use crate::figures::answer::demands_cut_off;
+use crate::figures::{Axis, Bars, Figure, Line, Marks, Series};
+use crate::models;
+use crate::optim::Stop;
+use crate::plan::{Plan, Run, Status};
+use crate::report::format_percent;
+use crate::scenario::{Model, Name, Pattern, Patterns, Scenario, Settings, Unit};
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Case {
+    Failures(&'static str, &'static [Pattern]),
+    /// A share by which every volume grows.
+    Growth(f64),
+}
+
+/// Pairs come last, since they can take far longer than all the rest.
+pub const CASES: &[Case] = &[
+    Case::Failures("None", &[]),
+    Case::Failures("Links", &[Pattern::Links]),
+    Case::Failures("Links and nodes", &[Pattern::Links, Pattern::Nodes]),
+    Case::Growth(0.0),
+    Case::Growth(0.25),
+    Case::Growth(0.5),
+    Case::Growth(0.75),
+    Case::Growth(1.0),
+    Case::Failures("Link pairs", &[Pattern::LinkPairs]),
+];
+
+impl Case {
+    pub fn label(self) -> String {
+        match self {
+            Self::Failures(label, _) => label.into(),
+            Self::Growth(0.0) => "Today".into(),
+            Self::Growth(share) => format!("+{}", format_percent(share)),
+        }
+    }
+
+    fn applied_to(self, scenario: &Scenario) -> Scenario {
+        let mut scenario = scenario.clone();
+        match self {
+            Self::Failures(_, patterns) => {
+                (scenario.settings.model, scenario.settings.failures) = (Model::Capacity, Patterns(patterns.into()));
+            }
+            Self::Growth(share) => {
+                scenario.demands.iter_mut().for_each(|demand| demand.volume *= 1.0 + share);
+                scenario.future_demands.iter_mut().for_each(|demand| demand.volume *= 1.0 + share);
+            }
+        }
+        scenario
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Point {
+    pub case: Case,
+    /// The cost of a verified plan, or why there is none.
+    pub cost: Result<f64, String>,
+    /// How far above the best the cost may be, unless it is proven optimal.
+    pub gap: Option<f64>,
+    pub demands_cut_off: usize,
+}
+
+impl Point {
+    fn of(case: Case, plan: &Plan) -> Self {
+        Self {
+            case,
+            cost: plan.objective.filter(|_| plan.verified).ok_or_else(|| plan.reason.clone().unwrap_or_default()),
+            gap: (plan.status != Status::Optimal).then(|| plan.gap().unwrap_or(1.0)),
+            demands_cut_off: demands_cut_off(&plan.cut_off),
+        }
+    }
+}
+
+pub struct Sweep {
+    /// The revision of the scenario that was swept.
+    pub revision: u64,
+    pub settings: Settings,
+    pub points: Vec<Point>,
+}
+
+/// Solves each case in turn, starting from the one before.
+pub fn run(scenario: &Scenario, mut earlier: Option<Run>, stop: &Stop, report: impl Fn(Point)) {
+    for &case in CASES.iter().take_while(|_| !stop.is_due()) {
+        let scenario = Arc::new(case.applied_to(scenario));
+        match models::solve(&scenario, earlier.as_ref(), stop, &|_| {}) {
+            Ok(plan) => {
+                report(Point::of(case, &plan));
+                earlier =
+                    Some(Run { label: Name::default(), variant: Name::default(), scenario, plan: Arc::new(plan) });
+            }
+            Err(error) => report(Point { case, cost: Err(error.to_string()), gap: None, demands_cut_off: 0 }),
+        }
+    }
+}
+
+impl Sweep {
+    pub fn new(workspace: &Workspace) -> Self {
+        Self {
+            revision: workspace.revisions().scenario,
+            settings: workspace.scenario().settings.clone(),
+            points: Vec::new(),
+        }
+    }
+
+    /// A picture leaves the window without the notes beside it, so its labels own up to any doubt.
+    pub fn by_failures(&self) -> Figure {
+        let bars = self.points.iter().filter(|point| matches!(point.case, Case::Failures(..))).map(|point| {
+            let doubt = match point {
+                Point { cost: Err(_), .. } => " (no plan)",
+                Point { gap: Some(_), .. } => " (unproven)",
+                Point { demands_cut_off: 1.., .. } => " (cut-offs)",
+                _ => "",
+            };
+            (Name::from(point.case.label() + doubt), *point.cost.as_ref().unwrap_or(&f64::NAN))
+        });
+        let (labels, values) = bars.unzip();
+        let bars = Bars { labels, subject: None, series: vec![Series { name: "Cost".into(), values }] };
+        self.figure(
+            "Cost by failures survived",
+            Axis::new("Failures survived", Unit::None, &self.settings),
+            Marks::Bars(bars),
+        )
+    }
+
+    pub fn by_growth(&self) -> Figure {
+        let grown = self.points.iter().filter_map(|point| match (point.case, &point.cost) {
+            (Case::Growth(share), Ok(cost)) => Some(([share, *cost], point.gap.is_none())),
+            _ => None,
+        });
+        let (points, proven): (Vec<_>, Vec<_>) = grown.unzip();
+        let name = if proven.contains(&false) { "Best cost found" } else { "Least cost" };
+        let lines = vec![Line { name: name.into(), points, steps: false }];
+        self.figure(
+            "Cost by demand growth",
+            Axis::new("Demand growth", Unit::Share, &self.settings),
+            Marks::Lines(lines),
+        )
+    }
+
+    fn figure(&self, title: &str, x: Axis, marks: Marks) -> Figure {
+        Figure { title: title.into(), x, y: Axis::new("Cost", Unit::Money, &self.settings), marks }
+    }
+}

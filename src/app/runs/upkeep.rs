@@ -1,0 +1,115 @@
+//! The work that keeps the workspace current without being asked: validation, the what-if, and the survey of a plan.
+
+use crate::app::action::{Action, Tone};
+use crate::app::task::{Task, finished};
+use crate::app::workspace::{Rerouted, Workspace};
+use crate::models;
+use crate::plan::{Plan, Survey};
+use crate::scenario::{Failure, Problem};
+use eframe::egui::Context;
+use std::sync::Arc;
+
+/// A large scenario is validated once edits have paused for this many seconds.
+const PAUSE: f64 = 0.25;
+
+#[derive(Default)]
+pub struct Upkeep {
+    review: Option<Task<(u64, Vec<Problem>)>>,
+    /// The scenario's revision, and the time at which it was first seen.
+    last_edit: (u64, f64),
+    reroute: Option<Task<Rerouted>>,
+    /// The what-if that was started last, with the scenario's revision and the capacity that a plan adds.
+    rerouting: Option<(Failure, u64, Option<Vec<f64>>)>,
+    survey: Option<Task<Survey>>,
+    /// The plan whose survey was started last.
+    surveying: Option<Arc<Plan>>,
+}
+
+impl Upkeep {
+    pub fn tend(&mut self, context: &Context, workspace: &mut Workspace, actions: &mut Vec<Action>) {
+        self.tend_review(context, workspace, actions);
+        self.tend_what_if(context, workspace);
+        self.tend_survey(context, workspace, actions);
+    }
+
+    /// What is under way, for the status bar.
+    pub fn activity(&self) -> Option<&'static str> {
+        let rerouting = self.reroute.as_ref().map(|_| "Rerouting…");
+        let surveying = self.survey.as_ref().map(|_| "Finding each link's worst utilisation…");
+        rerouting.or(surveying).or(self.review.as_ref().map(|_| "Looking for problems…"))
+    }
+
+    fn tend_review(&mut self, context: &Context, workspace: &mut Workspace, actions: &mut Vec<Action>) {
+        let (revision, now) = (workspace.revisions().scenario, context.input(|input| input.time));
+        match finished(&mut self.review) {
+            Some(Ok((revision, problems))) => workspace.set_problems(revision, problems),
+            Some(Err(failure)) => {
+                workspace.set_problems(revision, Vec::new());
+                actions.push(Action::error(failure));
+            }
+            None => {}
+        }
+        if workspace.is_reviewed() || self.review.is_some() {
+            return;
+        } else if self.last_edit.0 != revision {
+            self.last_edit = (revision, now);
+        }
+        let wait = self.last_edit.1 + PAUSE - now;
+        if wait > 0.0 {
+            return context.request_repaint_after_secs(wait as f32);
+        }
+        let snapshot = workspace.snapshot();
+        self.review = Some(Task::spawn(context, move |_| Ok((revision, snapshot.into_scenario().validate()))));
+    }
+
+    fn tend_what_if(&mut self, context: &Context, workspace: &mut Workspace) {
+        let added = || workspace.fresh_additions().filter(|_| workspace.counts_plan()).map(<[f64]>::to_vec);
+        let wanted = workspace.what_if().map(|failure| (failure.clone(), workspace.revisions().scenario, added()));
+        // During a drag each frame brings a new revision, so only another failure cuts the work short.
+        if wanted.as_ref().map(|it| &it.0) != self.rerouting.as_ref().map(|it| &it.0) {
+            self.reroute = None;
+        }
+        if let Some(rerouted) = finished(&mut self.reroute) {
+            workspace.set_rerouted(rerouted);
+        }
+        if self.reroute.is_some() || wanted == self.rerouting {
+            return;
+        }
+        self.rerouting = wanted.clone();
+        self.reroute = wanted.map(|(failure, _, added)| {
+            let snapshot = workspace.snapshot();
+            Task::spawn(context, move |stop| {
+                let scenario = Arc::new(snapshot.into_scenario());
+                let outcome = models::what_if(&scenario, added.as_deref(), &failure, stop);
+                Ok(Rerouted { outcome: outcome.map_err(|error| error.to_string())?, scenario, failure, added })
+            })
+        });
+    }
+
+    fn tend_survey(&mut self, context: &Context, workspace: &mut Workspace, actions: &mut Vec<Action>) {
+        let wanted = workspace.plan().filter(|plan| plan.objective.is_some() && workspace.survey().is_none());
+        let Some((plan, shown)) = wanted.cloned().zip(workspace.shown()) else {
+            (self.survey, self.surveying) = (None, None);
+            return;
+        };
+        if !self.surveying.as_ref().is_some_and(|started| Arc::ptr_eq(started, &plan)) {
+            let scenario = shown.scenario.clone();
+            self.surveying = Some(plan.clone());
+            self.survey = plan.added().map(|added| {
+                Task::spawn(context, move |stop| {
+                    models::survey(&scenario, Some(&added), stop).map_err(|error| error.to_string())
+                })
+            });
+        }
+        match finished(&mut self.survey) {
+            Some(Ok(survey)) => {
+                workspace.add_plan_survey(survey);
+                self.surveying = None;
+            }
+            Some(Err(failure)) => {
+                actions.push(Action::Notify(Tone::Warning, format!("The plan's utilisation is not known: {failure}")));
+            }
+            None => {}
+        }
+    }
+}

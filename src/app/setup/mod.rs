@@ -1,0 +1,122 @@
+//! The left panel's set-up: the variant, the question and its settings, each drawn from its column's description.
+
+mod failures;
+mod variants;
+
+pub use variants::variant_bar;
+
+use super::action::{Action, Tone};
+use super::widgets;
+use super::workspace::Workspace;
+use crate::editing::Edit;
+use crate::scenario::{Column, Kind, Place, Record, Settings, Severity, Value, title_of};
+use eframe::egui::{CollapsingHeader, ComboBox, Response, RichText, Ui};
+
+/// The settings that most users need. The rest go under Advanced.
+const BASIC: &[&str] = &["model", "failures", "routing", "modular"];
+
+#[derive(Default)]
+pub struct Setup {
+    /// A setting to unfold and scroll to.
+    pub wanted: Option<&'static str>,
+}
+
+fn heading(column: &Column) -> String {
+    match column.name {
+        "model" => "Question".into(),
+        "failures" => "Must survive".into(),
+        "routing" => "Traffic may take".into(),
+        "modular" => "Buy whole modules".into(),
+        "time_limit" => "Time limit (s)".into(),
+        name => title_of(name),
+    }
+}
+
+fn change(workspace: &Workspace, position: usize, value: Value) -> Action {
+    let mut settings = workspace.scenario().settings.clone();
+    settings.set(position, value);
+    let name = Settings::COLUMNS[position].name.replace('_', " ");
+    Action::edit(format!("Change {name}"), Edit::Settings(Box::new(settings)))
+}
+
+impl Setup {
+    pub fn show(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
+        let (wanted, model) = (self.wanted.take(), workspace.scenario().settings.model);
+        let mut fields = |ui: &mut Ui, belongs: &dyn Fn(&str) -> bool| {
+            let columns = Settings::COLUMNS.iter().enumerate();
+            for (position, column) in columns.filter(|(_, it)| it.used_by.includes(model) && belongs(it.name)) {
+                let field = ui.push_id(column.name, |ui| field(ui, position, workspace, actions)).response;
+                if wanted == Some(column.name) {
+                    field.scroll_to_me(None);
+                }
+            }
+        };
+        fields(ui, &|name| BASIC.contains(&name));
+        ui.add_space(4.0);
+        ui.separator();
+        let is_descriptive = |name: &str| Settings::DESCRIPTIVE.contains(&name);
+        let is_advanced = |name: &str| !BASIC.contains(&name) && !is_descriptive(name);
+        for (title, belongs) in
+            [("Title and units", &is_descriptive as &dyn Fn(&str) -> bool), ("Advanced", &is_advanced)]
+        {
+            let header =
+                CollapsingHeader::new(widgets::strong(ui, title)).open(wanted.is_some_and(belongs).then_some(true));
+            header.show_unindented(ui, |ui| fields(ui, belongs));
+        }
+    }
+}
+
+fn field(ui: &mut Ui, position: usize, workspace: &Workspace, actions: &mut Vec<Action>) {
+    let column = &Settings::COLUMNS[position];
+    let value = workspace.scenario().settings.get(position);
+    ui.spacing_mut().item_spacing.y = 3.0;
+    ui.add_space(4.0);
+    if column.kind != Kind::Flag {
+        let text = RichText::new(heading(column)).weak();
+        widgets::explain(ui.label(text), column);
+    }
+    let (response, changed) = match column.kind {
+        Kind::Patterns => failures::field(ui, workspace.scenario(), actions),
+        Kind::Choice(choices) => choice(ui, column, choices, &value.to_string()),
+        Kind::Flag => {
+            let mut ticked = value == Value::Flag(true);
+            let response = ui.checkbox(&mut ticked, heading(column));
+            (response.clone(), response.changed().then_some(ticked.into()))
+        }
+        _ => typed(ui, column, &value, actions),
+    };
+    widgets::explain(response, column);
+    actions.extend(changed.map(|value| change(workspace, position, value)));
+    let problems = workspace.problems().iter().take(100).filter(|problem| problem.place == Place::Setting(column.name));
+    for problem in problems {
+        let visuals = ui.visuals();
+        let colour = if problem.severity == Severity::Error { visuals.error_fg_color } else { visuals.warn_fg_color };
+        ui.label(RichText::new(&problem.message).small().color(colour));
+    }
+}
+
+fn choice(ui: &mut Ui, column: &Column, choices: &[(&str, &str)], chosen: &str) -> (Response, Option<Value>) {
+    let meaning = choices.iter().find(|(word, _)| *word == chosen).map_or(chosen, |choice| choice.1);
+    let list = ComboBox::from_id_salt(column.name).width(ui.available_width()).wrap().selected_text(meaning);
+    let list = list.show_ui(ui, |ui| {
+        let clicked = choices.iter().filter(|(word, meaning)| ui.selectable_label(*word == chosen, *meaning).clicked());
+        clicked.fold(None, |_, (word, _)| Some(Value::from(*word)))
+    });
+    ui.ctx().accesskit_node_builder(list.response.id, |node| node.set_label(heading(column)));
+    (list.response, list.inner.flatten())
+}
+
+fn typed(ui: &mut Ui, column: &Column, value: &Value, actions: &mut Vec<Action>) -> (Response, Option<Value>) {
+    let hint = match column.name {
+        "units" => "such as Gbit/s",
+        "currency" => "such as EUR",
+        "time_limit" | "cost_per_length" => "none",
+        "gap" | "threads" | "seed" => "automatic",
+        _ => "",
+    };
+    let (response, text) =
+        widgets::text_field(ui, &heading(column), &value.to_string(), hint, column.name == "description");
+    let parsed = text.map(|text| column.parse(&text).and_then(|value| column.fault(&value).map_or(Ok(value), Err)));
+    let complain = |fault| actions.push(Action::Notify(Tone::Warning, format!("{}: {fault}", heading(column))));
+    (response, parsed.and_then(|parsed| parsed.map_err(complain).ok()))
+}

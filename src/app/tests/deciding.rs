@@ -1,0 +1,78 @@
+use super::*;
+use crate::app::workspace::Selection;
+
+#[test]
+fn a_plan_is_applied_in_part_and_in_full_and_each_is_one_undo_step() {
+    let mut scenario = protected_ring();
+    (scenario.links[1].capacity, scenario.links[1].max_added) = (4.0, Some(20.0));
+    let (mut window, _folder) = Window::on(scenario.clone());
+    window.click("Solve");
+    window.act(Action::Select(Selection::one(TableId::Links, 1)));
+    window.click("Apply to the selected links");
+    assert_eq!(window.capacities(), [0.0, 10.0, 0.0, 0.0]);
+    window.click("Apply the plan");
+    assert_eq!(window.capacities(), [10.0; 4]);
+    assert_eq!(window.workspace().scenario().links[1].max_added, Some(14.0));
+    window.click("Check the network");
+    assert!(window.says("the network survives any one link failing"));
+    window.click("Undo");
+    assert_eq!(window.capacities(), [0.0, 10.0, 0.0, 0.0]);
+    window.click("Undo");
+    assert_eq!(window.workspace().scenario(), &scenario);
+}
+
+#[test]
+fn two_variants_are_solved_compared_and_saved_in_one_file() {
+    let (mut window, folder) = Window::on(ring());
+    window.click("Solve");
+    window.click("New variant");
+    window.click("Any one link fails");
+    window.click("Solve");
+    window.click("Rename or delete the variant");
+    window.fill("Name of the variant", "Protected");
+    window.press(Modifiers::NONE, Key::Escape);
+    window.click("Runs");
+    window.click("Compare");
+    assert!(window.says("B, Run 2 · Protected, costs 90 (900%) more than A, Run 1 · Base."));
+    let column = &window.workspace().overlay().unwrap().column;
+    let links = window.workspace().shown().unwrap().findings.table("links").unwrap();
+    assert_eq!(links.numbers(column).unwrap(), [0.0, 10.0, 10.0, 10.0]);
+
+    window.click("Run 1 · Base");
+    assert_eq!((window.workspace().scenario(), window.cost()), (&ring(), Some(10.0)));
+    assert_eq!(window.workspace().history().undo_label(), None);
+    window.click("Save");
+    let saved = crate::formats::open(&folder.path().join("ring.ron")).unwrap().document;
+    assert_eq!(Vec::from_iter(saved.runs.iter().map(|run| &*run.variant)), ["Base", "Protected"]);
+    assert_eq!(saved.variants.len(), 2);
+}
+
+#[test]
+fn a_deleted_variant_comes_back_from_its_run() {
+    let (mut window, _folder) = Window::on(ring());
+    window.click("New variant");
+    window.set_volume(25.0);
+    window.click("Solve");
+    window.click("Rename or delete the variant");
+    window.click("Delete this variant…");
+    window.click("Delete the variant");
+    assert_eq!((window.workspace().scenario(), window.cost()), (&ring(), None));
+    window.click("Runs");
+    window.click("More for Run 1");
+    window.click("Restore its scenario as a new variant");
+    assert_eq!((window.workspace().scenario().demands[0].volume, window.cost()), (25.0, Some(25.0)));
+}
+
+#[test]
+fn the_price_of_reliability_is_worked_out_and_exported() {
+    let (mut window, folder) = Window::on(protected_ring());
+    window.click("Price");
+    window.click("Work out the price");
+    let points = &window.harness.state().runner.sweep.as_ref().unwrap().points;
+    let costs: Vec<_> = points.iter().map(|point| point.cost.clone().unwrap().round()).collect();
+    assert_eq!(costs, [10.0, 100.0, 100.0, 100.0, 125.0, 150.0, 175.0, 200.0, 100.0]);
+    assert!(window.says("1 demand can be cut off"));
+    window.click("Export the plot: Cost by demand growth");
+    window.enter("growth.svg");
+    assert!(std::fs::read_to_string(folder.path().join("growth.svg")).unwrap().contains("Demand growth"));
+}

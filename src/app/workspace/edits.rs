@@ -1,0 +1,100 @@
+//! Edits, undo and redo, and what must follow from each.
+
+use super::{Selection, Workspace, next_revision};
+use crate::app::action::Action;
+use crate::editing::{Applied, Edit, History};
+use crate::scenario::{Problem, Record, Scenario, Settings, TableId};
+use std::sync::Arc;
+
+/// Up to this many rows, validation takes too little of a frame to be worth a thread.
+const FEW_ROWS: usize = 1000;
+
+impl Workspace {
+    pub fn history(&self) -> &History {
+        &self.histories[self.document.current]
+    }
+
+    fn with_history<T>(&mut self, change: impl FnOnce(&mut History, &mut Scenario) -> T) -> T {
+        change(&mut self.histories[self.document.current], Arc::make_mut(&mut self.document).scenario_mut())
+    }
+
+    pub(super) fn edit(&mut self, label: String, edit: Edit, merge_key: Option<u64>) -> Option<Action> {
+        match self.with_history(|history, scenario| history.apply(scenario, label, edit, merge_key)) {
+            Ok(applied) => {
+                self.follow(&applied);
+                applied.also.map(Action::info)
+            }
+            Err(refusal) => Some(Action::Notify(crate::app::action::Tone::Warning, refusal)),
+        }
+    }
+
+    /// Returns the label of the step that was taken back.
+    pub fn undo(&mut self) -> Option<String> {
+        self.with_history(History::undo).inspect(|applied| self.follow(applied)).map(|applied| applied.label)
+    }
+
+    pub fn redo(&mut self) -> Option<String> {
+        self.with_history(History::redo).inspect(|applied| self.follow(applied)).map(|applied| applied.label)
+    }
+
+    fn follow(&mut self, applied: &Applied) {
+        if applied.changed {
+            self.mark_unsaved();
+            self.scenario_changed(applied.rows_moved);
+        }
+    }
+
+    pub(super) fn scenario_changed(&mut self, rows_moved: bool) {
+        self.revisions.scenario = next_revision();
+        if rows_moved {
+            self.select(Selection::default());
+            self.set_what_if(None);
+        }
+        self.review_if_small();
+        self.judge_staleness();
+    }
+
+    pub(super) fn review_if_small(&mut self) {
+        let scenario = self.scenario();
+        if TableId::ALL.iter().map(|&table| scenario.table(table).len()).sum::<usize>() <= FEW_ROWS {
+            self.set_problems(self.revisions.scenario, scenario.validate());
+        }
+    }
+
+    /// Whether the problems are those of the scenario as it now is.
+    pub fn is_reviewed(&self) -> bool {
+        self.reviewed == self.revisions.scenario
+    }
+
+    pub fn set_problems(&mut self, revision: u64, problems: Vec<Problem>) {
+        if revision == self.revisions.scenario {
+            (self.reviewed, self.problems) = (revision, problems);
+            self.revisions.problems = next_revision();
+        }
+    }
+}
+
+/// Whether a result of one scenario holds for the other. Titles, units and the background picture do not count.
+pub(super) fn asks_the_same(one: &Scenario, other: &Scenario) -> bool {
+    let Scenario {
+        settings,
+        nodes,
+        links,
+        demands,
+        failures,
+        paths,
+        modules,
+        futures,
+        future_demands,
+        future_links,
+        background: _,
+    } = one;
+    let mut columns = Settings::COLUMNS.iter().enumerate();
+    // The long tables come last, so that most edits are noticed without reading them.
+    columns.all(|(position, column)| {
+        Settings::DESCRIPTIVE.contains(&column.name) || settings.get(position) == other.settings.get(position)
+    }) && (nodes, links, failures, modules, futures)
+        == (&other.nodes, &other.links, &other.failures, &other.modules, &other.futures)
+        && (demands, paths, future_demands, future_links)
+            == (&other.demands, &other.paths, &other.future_demands, &other.future_links)
+}

@@ -1,0 +1,175 @@
+//! Which findings are on show, and which overlay, state or what-if of them.
+
+use super::edits::asks_the_same;
+use super::{Flows, Rerouted, Shown, Source, Workspace, next_revision};
+use crate::plan::{Findings, Plan, Routing, Run, Scale, Survey};
+use crate::scenario::{Failure, Model, Name, Scenario};
+use std::sync::Arc;
+
+impl Shown {
+    /// [`Workspace::show`] works out whether it is stale.
+    pub fn new(source: Source, scenario: Arc<Scenario>, findings: &Findings) -> Self {
+        let (tables, overlays, charts) = (findings.tables.clone(), findings.overlays.clone(), findings.charts.clone());
+        Self {
+            source,
+            scenario,
+            findings: Findings { tables, overlays, charts, routing: Routing::default() },
+            stale: false,
+        }
+    }
+}
+
+impl Workspace {
+    /// Puts findings on show. The overlay stays if they have one of the same title, and is otherwise their first.
+    pub fn show(&mut self, shown: Option<Shown>) {
+        let title = self.overlay().map(|overlay| overlay.title.clone());
+        let overlays = shown.as_ref().map_or(&[][..], |shown| &shown.findings.overlays);
+        let was_plan = self.shown.as_ref().is_some_and(|old| matches!(old.source, Source::Plan(_) | Source::Preview));
+        let same = overlays.iter().position(|overlay| was_plan && Some(&overlay.title) == title.as_ref());
+        self.overlay = same.or((!overlays.is_empty()).then_some(0));
+        self.added = shown.as_ref().and_then(|shown| shown.findings.table("links")?.numbers("added"));
+        (self.shown, self.plan_survey, self.state, self.state_failure) = (shown, None, None, None);
+        if self.shown.as_ref().is_some_and(|shown| !shown.stale) {
+            self.judge_staleness();
+        }
+        self.findings_changed();
+    }
+
+    fn findings_changed(&mut self) {
+        self.revisions.findings = next_revision();
+        self.revisions.view = next_revision();
+    }
+
+    pub(super) fn judge_staleness(&mut self) {
+        let Some(shown) = &mut self.shown else { return };
+        let stale = !asks_the_same(self.document.scenario(), &shown.scenario);
+        if std::mem::replace(&mut shown.stale, stale) != stale {
+            self.findings_changed();
+        }
+    }
+
+    pub fn show_run(&mut self, position: usize) {
+        let shown = |run: &Run| Shown::new(Source::Plan(run.plan.clone()), run.scenario.clone(), &run.plan.findings);
+        self.show(self.document.runs.get(position).map(shown));
+    }
+
+    pub fn show_latest_run(&mut self) {
+        match self.document.runs.iter().rposition(|run| run.variant == *self.variant_name()) {
+            Some(position) => self.show_run(position),
+            None => self.show(None),
+        }
+    }
+
+    pub fn plan(&self) -> Option<&Arc<Plan>> {
+        match &self.shown.as_ref()?.source {
+            Source::Plan(plan) => Some(plan),
+            _ => None,
+        }
+    }
+
+    /// The position in the history of the plan on show.
+    pub fn run_on_show(&self) -> Option<usize> {
+        let plan = self.plan()?;
+        self.document.runs.iter().position(|run| Arc::ptr_eq(&run.plan, plan))
+    }
+
+    /// The survey on show, be it of the network as it stands or of the plan on show.
+    pub fn survey(&self) -> Option<&Arc<Survey>> {
+        match &self.shown.as_ref()?.source {
+            Source::Survey(survey) => Some(survey),
+            _ => self.plan_survey.as_ref(),
+        }
+    }
+
+    /// The capacity that the plan on show adds to each link, unless it is stale.
+    pub fn fresh_additions(&self) -> Option<&[f64]> {
+        self.plan().and(self.shown.as_ref()).filter(|shown| !shown.stale).and(self.added.as_deref())
+    }
+
+    /// Adds what a survey of the plan on show found to that plan's findings.
+    pub fn add_plan_survey(&mut self, survey: Survey) {
+        let Some(shown) = &mut self.shown else { return };
+        merge(&mut shown.findings, &survey.findings);
+        self.plan_survey = Some(Arc::new(survey));
+        self.findings_changed();
+    }
+
+    pub(super) fn choose_overlay(&mut self, overlay: Option<usize>) {
+        self.overlay = overlay;
+        self.revisions.view = next_revision();
+    }
+
+    pub(super) fn show_state(&mut self, state: Option<Name>) {
+        let failure =
+            state.as_ref().zip(self.shown.as_ref()).and_then(|(name, shown)| failure_in(&shown.scenario, name));
+        (self.state, self.state_failure) = (state, failure);
+        self.set_what_if(None);
+        // Findings need not keep the routes of every state, and those left out can be worked out again.
+        if self.flows().is_none() && self.shown.as_ref().is_some_and(|shown| !shown.stale) {
+            self.what_if = self.state_failure.clone();
+        }
+    }
+
+    pub(super) fn set_what_if(&mut self, failure: Option<Failure>) {
+        if failure.is_none() {
+            self.rerouted = None;
+        }
+        self.what_if = failure;
+        self.revisions.view = next_revision();
+    }
+
+    pub fn set_rerouted(&mut self, rerouted: Result<Rerouted, String>) {
+        self.rerouted = self.what_if.is_some().then_some(rerouted);
+        self.revisions.view = next_revision();
+    }
+
+    /// The traffic to draw in place of the overlay: the what-if's, or else the picked state's.
+    pub fn flows(&self) -> Option<Flows<'_>> {
+        if let Some(Ok(Rerouted { scenario, failure, added, outcome })) = &self.rerouted {
+            let (routing, added) = (&outcome.routing, added.as_deref());
+            return Some(Flows { scenario, routing, state: 0, failure: Some(failure), added, what_if: Some(outcome) });
+        }
+        let (shown, name) = (self.shown.as_ref()?, self.state.as_ref()?);
+        let mut routings = [Some(shown.routing()), self.plan_survey.as_ref().map(|survey| &survey.findings.routing)];
+        // Worst utilisation comes from the survey's routes, so those are the ones that explain it.
+        if self.overlay().is_some_and(|overlay| overlay.scale == Scale::Utilisation) {
+            routings.reverse();
+        }
+        let (routing, state) =
+            routings.into_iter().flatten().find_map(|routing| Some((routing, routing.state(name)?)))?;
+        let (failure, added) = (self.state_failure.as_ref(), self.added.as_deref());
+        Some(Flows { scenario: &shown.scenario, routing, state, failure, added, what_if: None })
+    }
+}
+
+/// What is broken in the state or the future of this name.
+fn failure_in(scenario: &Scenario, state: &Name) -> Option<Failure> {
+    let mut futures = scenario.futures.iter().filter(|_| scenario.settings.model == Model::Stochastic);
+    match futures.find(|future| future.name == *state) {
+        Some(future) => scenario.listed_failures().into_iter().find(|failure| failure.name == future.failure),
+        None => scenario.states().ok()?.into_iter().find(|failure| failure.name == *state),
+    }
+}
+
+/// Adds the tables, columns and overlays that are new.
+fn merge(findings: &mut Findings, more: &Findings) {
+    for extra in &more.tables {
+        let Some(table) = findings.tables.iter_mut().find(|table| table.name == extra.name) else {
+            findings.tables.push(extra.clone());
+            continue;
+        };
+        // A survey may rank its rows, or have been stopped part of the way.
+        let rows: rustc_hash::FxHashMap<_, _> =
+            extra.rows.iter().filter_map(|row| Some((row.first()?.text()?, row))).collect();
+        let fresh: Vec<_> =
+            (0..extra.columns.len()).filter(|&it| table.column(&extra.columns[it].name).is_none()).collect();
+        table.columns.extend(fresh.iter().map(|&column| extra.columns[column].clone()));
+        for row in &mut table.rows {
+            let found = row.first().and_then(|name| rows.get(name.text()?)).copied();
+            row.extend(fresh.iter().map(|&column| found.and_then(|row| row.get(column)).cloned().unwrap_or_default()));
+        }
+    }
+    let is_new = |title: &String| findings.overlays.iter().all(|overlay| overlay.title != *title);
+    let overlays: Vec<_> = more.overlays.iter().filter(|overlay| is_new(&overlay.title)).cloned().collect();
+    findings.overlays.extend(overlays);
+}

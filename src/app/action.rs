@@ -6,7 +6,6 @@ use super::workspace::{RunChange, Selection, VariantChange};
 use crate::editing::Edit;
 use crate::figures::Figure;
 use crate::figures::answer::Mood;
-use crate::plan::Document;
 use crate::scenario::{Failure, Name, Place};
 
 pub enum Action {
@@ -33,8 +32,7 @@ pub enum Action {
     Run(Command),
     /// Asks where to write it, as SVG or PNG.
     ExportFigure(Box<Figure>),
-    /// Puts a new document in place of the open one, asking first if that has unsaved changes.
-    Load(Box<Document>),
+    /// Asks first if the open document has unsaved changes.
     Open(Input),
     Variants(VariantChange),
     Runs(RunChange),

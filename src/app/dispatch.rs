@@ -32,7 +32,6 @@ impl App {
                 self.views.tables.reveal_result(table);
             }
             Action::ExportFigure(figure) => self.files.export_figure(context, &self.workspace, *figure),
-            Action::Load(document) => self.files.open(context, &self.workspace, Input::Document(document)),
             Action::Open(input) if !self.files.is_occupied() => self.files.open(context, &self.workspace, input),
             Action::Compare(pair) => self.views.runs.history.compare(&mut self.workspace, pair),
             _ => {}

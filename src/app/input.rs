@@ -40,6 +40,11 @@ impl App {
             Command::Cut | Command::Copy | Command::Paste => false,
             Command::Undo | Command::Redo => !is_typing,
             Command::Find => true,
+            // In a table these fill the marked cells, and start to edit one.
+            Command::Solve if shortcut.logical_key == Key::Enter => !is_typing,
+            Command::Delete if shortcut.logical_key == Key::Backspace => {
+                !is_typing && self.workspace.focus == Focus::Map
+            }
             _ if command.owner() == Owner::Frame => true,
             _ if is_typing => false,
             // In a table, a bare key starts to edit the cell.

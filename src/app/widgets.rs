@@ -170,7 +170,7 @@ pub fn dialog<T>(
     contents: impl FnOnce(&mut Ui) -> T,
 ) -> egui::ModalResponse<T> {
     let frame = Frame::window(&context.global_style()).inner_margin(20);
-    egui::Modal::new(Id::new(title)).frame(frame).show(context, |ui| {
+    egui::Modal::new(Id::new(("dialog", title))).frame(frame).show(context, |ui| {
         ui.set_width(width.min(context.content_rect().width() - 80.0));
         ui.heading(title);
         ui.add_space(4.0);

@@ -16,8 +16,6 @@ pub enum Input {
     Blank,
     Example(&'static Example),
     Path(PathBuf),
-    /// Made in the window, and so not saved anywhere.
-    Document(Box<Document>),
     Recovered(Slot),
 }
 
@@ -39,7 +37,6 @@ fn load(mut input: Input) -> Result<Loaded, formats::Error> {
     let named = |name: &str| Origin { name: name.into(), ..Origin::default() };
     let (document, origin, arrival) = match &mut input {
         Input::Blank => (blank(), named("Untitled"), None),
-        Input::Document(document) => (std::mem::take(&mut **document), named("Untitled"), None),
         Input::Example(example) => (formats::from_ron(example.text)?.document, named(example.title), None),
         Input::Recovered(slot) => (formats::open(&slot.copy())?.document, slot.origin(), None),
         Input::Path(path) => {
@@ -55,7 +52,7 @@ fn load(mut input: Input) -> Result<Loaded, formats::Error> {
     if !workspace.is_reviewed() {
         workspace.set_problems(workspace.revisions().scenario, workspace.scenario().validate());
     }
-    if matches!(input, Input::Document(_) | Input::Recovered(_)) {
+    if matches!(input, Input::Recovered(_)) {
         workspace.mark_unsaved();
     }
     Ok(Loaded { workspace, origin, arrival, input })

@@ -20,7 +20,7 @@ use std::time::{Duration, Instant};
 
 /// A ring A-B-C-D whose links cost 1, 2, 3 and 4, with 10 to go from A to B.
 /// That costs 10 with no failure, and 100 if any link may fail.
-fn ring() -> Scenario {
+pub(super) fn ring() -> Scenario {
     let corners = [("A", 0.0, 0.0), ("B", 10.0, 0.0), ("C", 10.0, 10.0), ("D", 0.0, 10.0)];
     let node = |(name, x, y): (&str, f64, f64)| Node { name: name.into(), x: Some(x), y: Some(y), ..Node::default() };
     let link = |(name, cost): (&str, f64)| Link {
@@ -44,20 +44,20 @@ fn ring() -> Scenario {
     }
 }
 
-fn protected_ring() -> Scenario {
+pub(super) fn protected_ring() -> Scenario {
     let mut scenario = ring();
     scenario.settings.failures = Patterns(vec![Pattern::Links]);
     scenario
 }
 
-struct Window {
-    harness: Harness<'static, App>,
-    folder: PathBuf,
+pub(super) struct Window {
+    pub(super) harness: Harness<'static, App>,
+    pub(super) folder: PathBuf,
 }
 
 impl Window {
     /// Keeps all its files, the user's and its own, in this folder.
-    fn start(folder: &Path, input: Option<PathBuf>) -> Self {
+    pub(super) fn start(folder: &Path, input: Option<PathBuf>) -> Self {
         let (data_folder, first_folder) = (Some(folder.join("data")), Some(folder.to_owned()));
         let desktop = Desktop { data_folder, first_folder, has_dialogs: false };
         let builder = Harness::builder().with_size([1280.0, 720.0]).with_step_dt(0.05);
@@ -68,26 +68,26 @@ impl Window {
     }
 
     /// Opens the scenario from `ring.ron` in a new folder, which lasts as long as the guard.
-    fn on(scenario: Scenario) -> (Self, tempfile::TempDir) {
+    pub(super) fn on(scenario: Scenario) -> (Self, tempfile::TempDir) {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("ring.ron");
         crate::formats::save(&path, &Document::new(scenario)).unwrap();
         (Self::start(folder.path(), Some(path)), folder)
     }
 
-    fn workspace(&self) -> &Workspace {
+    pub(super) fn workspace(&self) -> &Workspace {
         &self.harness.state().workspace
     }
 
-    fn cost(&self) -> Option<f64> {
+    pub(super) fn cost(&self) -> Option<f64> {
         self.workspace().plan()?.objective
     }
 
-    fn capacities(&self) -> Vec<f64> {
+    pub(super) fn capacities(&self) -> Vec<f64> {
         self.workspace().scenario().links.iter().map(|link| link.capacity).collect()
     }
 
-    fn until(&mut self, is_done: impl Fn(&Self) -> bool) {
+    pub(super) fn until(&mut self, is_done: impl Fn(&Self) -> bool) {
         let patience = Instant::now() + Duration::from_secs(120);
         while !is_done(self) {
             assert!(Instant::now() < patience, "the window never got there");
@@ -97,7 +97,7 @@ impl Window {
     }
 
     /// Draws frames until all work in the background has ended.
-    fn settle(&mut self) {
+    pub(super) fn settle(&mut self) {
         for _ in 0..4 {
             self.harness.step();
             self.until(|window| window.harness.state().activity().is_none());
@@ -105,13 +105,13 @@ impl Window {
     }
 
     /// Lets seconds pass on the window's clock.
-    fn idle(&mut self, seconds: usize) {
+    pub(super) fn idle(&mut self, seconds: usize) {
         self.harness.run_steps(seconds * 20);
         self.settle();
     }
 
     /// Clicks the topmost button, tick or link whose label ends in these words, which leaves out any icon.
-    fn click(&mut self, words: &str) {
+    pub(super) fn click(&mut self, words: &str) {
         let ends_so = |node: &egui_kittest::kittest::AccessKitNode| {
             node.role() != Role::Label && node.label().is_some_and(|label| label.trim_end().ends_with(words))
         };
@@ -120,7 +120,7 @@ impl Window {
         self.settle();
     }
 
-    fn click_at(&mut self, pos: Pos2) {
+    pub(super) fn click_at(&mut self, pos: Pos2) {
         self.harness.hover_at(pos);
         for pressed in [true, false] {
             self.harness.event(egui::Event::PointerButton {
@@ -134,35 +134,35 @@ impl Window {
         self.harness.run_steps(15);
     }
 
-    fn press(&mut self, modifiers: Modifiers, key: Key) {
+    pub(super) fn press(&mut self, modifiers: Modifiers, key: Key) {
         self.harness.key_press_modifiers(modifiers, key);
         self.settle();
     }
 
     /// Types over the field that has the keyboard, and presses Enter.
-    fn enter(&mut self, text: &str) {
+    pub(super) fn enter(&mut self, text: &str) {
         self.press(Modifiers::COMMAND, Key::A);
         self.harness.event(egui::Event::Text(text.into()));
         self.press(Modifiers::NONE, Key::Enter);
     }
 
-    fn fill(&mut self, field: &str, text: &str) {
+    pub(super) fn fill(&mut self, field: &str, text: &str) {
         self.harness.get_by_role_and_label(Role::TextInput, field).focus();
         self.settle();
         self.enter(text);
     }
 
-    fn says(&self, words: &str) -> bool {
+    pub(super) fn says(&self, words: &str) -> bool {
         self.harness.query_all_by_label_contains(words).next().is_some()
     }
 
-    fn act(&mut self, action: Action) {
+    pub(super) fn act(&mut self, action: Action) {
         let context = self.harness.ctx.clone();
         self.harness.state_mut().perform_all(&context, vec![action]);
         self.settle();
     }
 
-    fn set_volume(&mut self, volume: f64) {
+    pub(super) fn set_volume(&mut self, volume: f64) {
         self.act(Action::edit("Change volume", Edit::set(TableId::Demands, 0, "volume", volume)));
     }
 }

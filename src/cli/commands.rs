@@ -38,7 +38,7 @@ pub fn solve(
     document.runs.push(Run { label, variant, scenario: scenario.clone(), plan: plan.clone() });
     output::write_all(
         &outputs.paths,
-        &Results { opened: &opened, plan: Some(&plan), survey: None },
+        &Results { opened: &opened, plan: Some(&plan), survey: None, added: None },
         &outputs.view,
         console,
     );
@@ -74,7 +74,7 @@ pub fn check(
     }
     output::write_all(
         &outputs.paths,
-        &Results { opened: &opened, plan: None, survey: Some(&survey) },
+        &Results { opened: &opened, plan: None, survey: Some(&survey), added: added.as_deref() },
         &outputs.view,
         console,
     );
@@ -133,7 +133,7 @@ pub fn convert(
     }
     output::write_all(
         &paths,
-        &Results { opened: &opened, plan: run.map(|run| &*run.plan), survey: None },
+        &Results { opened: &opened, plan: run.map(|run| &*run.plan), survey: None, added: None },
         view,
         console,
     );

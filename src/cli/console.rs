@@ -70,7 +70,7 @@ impl Console {
 }
 
 fn tell(kind: &str, message: &str) {
-    writeln!(io::stderr(), "{kind}: {}", printable(message)).ok();
+    writeln!(io::stderr(), "{kind}: {}", printable(message).replace('\n', " ")).ok();
 }
 
 /// A name from a file must not be able to steer the terminal.

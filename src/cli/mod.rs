@@ -32,7 +32,7 @@ struct Refusal(Vec<String>);
 
 impl<E: std::error::Error> From<E> for Refusal {
     fn from(error: E) -> Self {
-        Self(vec![error.to_string()])
+        Self(error.to_string().lines().map(String::from).collect())
     }
 }
 

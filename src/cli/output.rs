@@ -6,6 +6,7 @@ use crate::export::{self, Request};
 use crate::formats::{self, Error, Opened, unwritable};
 use crate::plan::{Plan, Survey};
 use crate::report::Palette;
+use crate::scenario::Scenario;
 use std::path::{Path, PathBuf};
 
 pub fn is_scenario_file(path: &Path) -> bool {
@@ -36,6 +37,8 @@ pub struct Results<'a> {
     pub opened: &'a Opened,
     pub plan: Option<&'a Plan>,
     pub survey: Option<&'a Survey>,
+    /// The capacity that the survey counted on top of what stands.
+    pub added: Option<&'a [f64]>,
 }
 
 /// A file that fails does not keep the others from being written.
@@ -48,7 +51,7 @@ pub fn write_all(paths: &[PathBuf], results: &Results, view: &View, console: &mu
     }
 }
 
-fn write(path: &Path, &Results { opened, plan, survey }: &Results, view: &View) -> Result<Vec<String>, Error> {
+fn write(path: &Path, &Results { opened, plan, survey, added }: &Results, view: &View) -> Result<Vec<String>, Error> {
     let document = &opened.document;
     if is_scenario_file(path) {
         formats::save(path, document)?;
@@ -56,14 +59,27 @@ fn write(path: &Path, &Results { opened, plan, survey }: &Results, view: &View) 
             survey.map(|_| format!("{}: holds plans, but not the figures of a check", path.display())),
         ));
     }
-    let request =
-        Request { plan, survey, size: view.size, table: view.table.as_deref(), ..Request::new(document.scenario()) };
+    let built = added.map(|added| as_built(document.scenario(), added));
+    let scenario = built.as_ref().unwrap_or(document.scenario());
+    let request = Request { plan, survey, size: view.size, table: view.table.as_deref(), ..Request::new(scenario) };
     let is_drawn = export::format_of(path)?.is_some_and(|format| ["svg", "png", "html"].contains(&format.ending));
     if !is_drawn {
         return export::write(path, &request);
     }
-    let (findings, settings) = (request.findings(), &document.scenario().settings);
+    let (findings, settings) = (request.findings(), &scenario.settings);
     let layer = view::layer(view, findings).map_err(|fault| unwritable(path, fault))?;
     let figure = view::figure(view, findings, plan, settings).map_err(|fault| unwritable(path, fault))?;
     export::write(path, &Request { layer: &layer, figure: figure.as_ref(), palette: Palette::of(view.dark), ..request })
+}
+
+/// The network that a check of a plan speaks of.
+fn as_built(scenario: &Scenario, added: &[f64]) -> Scenario {
+    let mut built = scenario.clone();
+    for (link, added) in built.links.iter_mut().zip(added) {
+        link.capacity += added;
+        link.max_added = link.max_added.map(|most| (most - added).max(0.0));
+    }
+    let description = format!("{}\nThe links' capacities include what the plan adds.", scenario.settings.description);
+    built.settings.description = description.trim_start().into();
+    built
 }

@@ -9,7 +9,7 @@ mod sndlib;
 mod tables;
 mod workbook;
 
-use crate::figures::Figure;
+use crate::figures::{Figure, Report, html_report};
 use crate::formats::{self, Detail, Error, Outcome, write_atomically};
 use crate::plan::{Document, Findings, Plan, Run, Survey};
 use crate::report::{Layer, Palette};
@@ -65,6 +65,7 @@ pub struct Format {
 
 /// In the order that a dialog offers them. A path with no ending is a folder of CSV tables.
 pub const FORMATS: &[Format] = &[
+    Format { name: "HTML report", ending: "html", write: write_report },
     Format { name: "Excel workbook", ending: "xlsx", write: workbook::write },
     Format { name: "One CSV table", ending: "csv", write: csv::write_one },
     Format { name: "Every CSV table, zipped", ending: "zip", write: csv::write_archive },
@@ -101,6 +102,11 @@ pub fn write(path: &Path, request: &Request) -> Result<Vec<String>, Error> {
         None => csv::write_folder(path, request, &mut warnings)?,
     }
     Ok(warnings.into_iter().map(|warning| format!("{}: {warning}", path.display())).collect())
+}
+
+fn write_report(out: &mut dyn Write, request: &Request, _: &mut Warnings) -> io::Result<()> {
+    let Request { scenario, plan, survey, layer, .. } = *request;
+    out.write_all(html_report(&Report { scenario, plan, survey, layer }).as_bytes())
 }
 
 fn write_json(out: &mut dyn Write, request: &Request, _: &mut Warnings) -> io::Result<()> {

@@ -23,6 +23,10 @@ pub fn too_deep() -> String {
     too_many("levels of nesting", NESTING)
 }
 
+pub fn check_depth(depth: usize) -> Result<(), String> {
+    if depth > NESTING { Err(too_deep()) } else { Ok(()) }
+}
+
 pub fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
     let unreadable = |cause| Error::unreadable(path, &cause);
     let too_large =

@@ -2,6 +2,7 @@
 
 mod atomic;
 mod foreign;
+mod json;
 mod limits;
 mod native;
 mod remarks;
@@ -107,25 +108,28 @@ pub fn from_ron(text: &str) -> Result<Opened, Error> {
 /// Reads any one file. The label names it in messages, and may say which table it holds.
 pub fn from_bytes(label: &str, bytes: Vec<u8>, options: &ReadOptions) -> Result<Opened, Error> {
     read(label, options, |reading| {
-        let sheets = if table::is_packed(&bytes) {
-            table::sheets_of(vec![(label.into(), bytes)], options, &mut reading.remarks)?
-        } else {
-            let decoder = text::Decoder::new(&[&bytes], options.encoding);
-            let text = decoder.decode(&bytes, label, &mut reading.remarks).map_err(|fault| Error::at(label, fault))?;
-            match text.trim_start() {
-                "" => return Err(Error::at(label, "is empty")),
-                start if native::is_ron(start) => return native::read_ron(&text, reading),
-                start if start.starts_with('{') && native::is_own_json(start) => {
-                    return native::read_json(&text, reading);
-                }
-                _ => match foreign::read(&text, reading) {
-                    Some(scenario) => return scenario.map(Document::new),
-                    None => vec![table::Sheet::from_text(&table::stem(label), label, &text)?],
-                },
-            }
-        };
-        table::assemble(&sheets, reading).map(Document::new)
+        if table::is_packed(&bytes) {
+            let sheets = table::sheets_of(vec![(label.into(), bytes)], options, &mut reading.remarks)?;
+            return table::assemble(&sheets, reading).map(Document::new);
+        }
+        let decoder = text::Decoder::new(&[&bytes], options.encoding);
+        let text = decoder.decode(&bytes, label, &mut reading.remarks).map_err(|fault| Error::at(label, fault))?;
+        from_text(label, &text, reading)
     })
+}
+
+fn from_text(label: &str, text: &str, reading: &mut Reading) -> Result<Document, Error> {
+    let scenario = match text::after_comments(text) {
+        _ if text.trim().is_empty() => Err(Error::at(label, "is empty")),
+        start if native::is_ron(start) => return native::read_ron(text, reading),
+        start if start.starts_with('{') => match json::made_standard(text).map_err(|fault| Error::at(label, fault))? {
+            json if native::is_own_json(&json) => return native::read_json(&json, reading),
+            json => foreign::read_json(&json, reading),
+        },
+        _ => foreign::read(text, reading)
+            .unwrap_or_else(|| table::assemble(&[table::Sheet::from_text(&table::stem(label), label, text)?], reading)),
+    };
+    scenario.map(Document::new)
 }
 
 /// Saves atomically, as RON.

@@ -82,15 +82,22 @@ impl Decoder {
         };
         // Some programs end a file with padding or with the old end-of-file mark.
         let content = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}']);
-        if content.chars().take(4096).any(|letter| letter == '\0') {
-            return Err("is neither text nor a workbook".into());
+        if let Some(zero) = content.find('\0') {
+            let line = Lines::new(content).at(zero);
+            return Err(format!("is neither text nor a workbook, as line {line} holds a zero byte"));
         }
         if let Some(damage) = content.find('\u{fffd}') {
             let line = Lines::new(content).at(damage);
             remarks.warn(format!("{label}, line {line}"), "holds a character that was damaged when it was saved");
         }
-        Ok(if content.len() == text.len() { text } else { Cow::Owned(content.to_owned()) })
+        Ok(without_fence(if content.len() == text.len() { text } else { Cow::Owned(content.to_owned()) }))
     }
+}
+
+/// Text copied from a Markdown page comes between lines of backticks. Every line keeps its number.
+pub(super) fn without_fence(text: Cow<'_, str>) -> Cow<'_, str> {
+    let inner = text.strip_prefix("```").and_then(|rest| rest.trim_end().strip_suffix("```"));
+    inner.map(|inner| inner.trim_start_matches(char::is_alphanumeric).to_owned()).map_or(text, Cow::Owned)
 }
 
 pub fn encoding(name: &str) -> Result<&'static Encoding, String> {
@@ -112,9 +119,16 @@ fn as_unicode(bytes: &[u8]) -> Option<Cow<'_, str>> {
         [0, 0, 0xfe, 0xff, rest @ ..] => wide(rest, u32::from_be_bytes),
         _ => match Encoding::for_bom(bytes).map(|(encoding, _)| encoding).or_else(|| unmarked_utf16(bytes)) {
             Some(encoding) => Some(encoding.decode_with_bom_removal(bytes).0),
-            None => str::from_utf8(bytes).ok().map(Cow::Borrowed),
+            None => str::from_utf8(bytes).ok().map(Cow::Borrowed).or_else(|| damaged_utf8(bytes)),
         },
     }
+}
+
+/// A stray byte among sound letters is damage, and no sign of a code page.
+fn damaged_utf8(bytes: &[u8]) -> Option<Cow<'_, str>> {
+    let sound = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|letter| !letter.is_ascii()).count();
+    let strays = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
+    (sound >= 4 * strays).then(|| String::from_utf8_lossy(bytes))
 }
 
 /// Digits and separators leave every other byte zero.
@@ -134,6 +148,20 @@ fn declared_in_xml(bytes: &[u8]) -> Option<&'static Encoding> {
     // A file that reaches here is not Unicode, whatever it declares.
     let declared = encoding(rest.split(['"', '\'']).nth(1)?).ok()?;
     (declared.output_encoding() != encoding_rs::UTF_8).then_some(declared)
+}
+
+/// The text after the blank space, `//` comments and `#!` lines at its start.
+pub(super) fn after_comments(text: &str) -> &str {
+    let mut rest = text.trim_start();
+    while rest.starts_with("//") || rest.starts_with("#![") {
+        rest = after_line(rest).trim_start();
+    }
+    rest
+}
+
+/// From the end of the first line on.
+pub(super) fn after_line(text: &str) -> &str {
+    text.trim_start_matches(|letter| letter != '\n' && letter != '\r')
 }
 
 /// Turns positions in a text into lines as an editor counts them. Quick while the positions rise.

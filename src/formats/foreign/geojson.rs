@@ -105,7 +105,8 @@ fn read_feature(number: usize, mut feature: Json, builder: &mut Builder) -> Opti
     let mut shapes = Shapes::default();
     let geometry = feature.get_mut("geometry").map(Json::take).filter(|geometry| !geometry.is_null());
     let is_named_only = geometry.is_none() && item.get("name").is_some();
-    if let Some(geometry) = geometry {
+    if let Some(mut geometry) = geometry {
+        geometry.get_mut("coordinates").into_iter().for_each(unquote_numbers);
         let geometry = serde_json::from_value::<Geometry>(geometry).map_err(|fault| fault.to_string());
         let added = geometry.and_then(|geometry| shapes.add(geometry.value));
         added.map_err(|fault| builder.error(item.line, format!("its geometry is damaged: {fault}"))).ok()?;
@@ -115,6 +116,14 @@ fn read_feature(number: usize, mut feature: Json, builder: &mut Builder) -> Opti
         return None;
     }
     Some((item, shapes))
+}
+
+fn unquote_numbers(value: &mut Json) {
+    match value {
+        Json::Array(inner) => inner.iter_mut().for_each(unquote_numbers),
+        Json::String(text) => *value = text.trim().parse().map_or_else(|_| text.as_str().into(), Json::Number),
+        _ => {}
+    }
 }
 
 /// Web Mercator is turned into degrees. Other projections stay as they are, on a plane.

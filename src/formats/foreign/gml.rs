@@ -1,7 +1,10 @@
 //! GML: keys and values, with lists in square brackets.
 
 use super::builder::{Builder, Item, graph_direction, speed_as_capacity};
-use crate::formats::{Error, text::Lines};
+use crate::formats::{
+    Error,
+    text::{Lines, after_line},
+};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Token<'a> {
@@ -31,7 +34,7 @@ impl<'a> Parser<'a> {
     fn token(&mut self) -> Result<Option<Token<'a>>, String> {
         let mut rest = self.text[self.end..].trim_start();
         while rest.starts_with('#') {
-            rest = rest.trim_start_matches(|letter| letter != '\n' && letter != '\r').trim_start();
+            rest = after_line(rest).trim_start();
         }
         self.start = self.text.len() - rest.len();
         let (token, length) = match rest.as_bytes().first() {
@@ -73,7 +76,7 @@ impl<'a> Parser<'a> {
             Token::Word(word) => item.add(key, word),
             Token::Quoted(text) => item.add(key, quick_xml::escape::unescape(text).unwrap_or(text.into())),
             _ => {
-                super::check_depth(depth + 1)?;
+                crate::formats::limits::check_depth(depth + 1)?;
                 while let Some((inner, value)) = self.pair(depth + 1)? {
                     let key = if key.is_empty() { inner.into() } else { format!("{key}.{inner}") };
                     self.add(item, &key, value, depth + 1)?;

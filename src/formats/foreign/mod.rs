@@ -14,23 +14,31 @@ mod xml;
 pub use geojson::PLANAR;
 pub use sndlib::sndlib_word;
 
-use super::{Error, Reading, limits};
+use super::{Error, Reading};
 use crate::scenario::Scenario;
 use builder::Builder;
 
 type Reader = fn(&str, &mut Builder) -> Result<(), Error>;
 
-/// `None` if the text is in none of these formats.
+/// `None` if the text is not XML, SNDlib text or GML.
 pub(super) fn read(text: &str, reading: &mut Reading) -> Option<Result<Scenario, Error>> {
     let reader: Reader = match text.trim_start() {
         start if start.starts_with('<') => read_xml,
-        start if start.starts_with('{') => read_json,
         start if sndlib::is_text(start) => sndlib::read_text,
         start if gml::is_gml(start) => gml::read,
         _ => return None,
     };
+    Some(build(reader, text, reading))
+}
+
+pub(super) fn read_json(text: &str, reading: &mut Reading) -> Result<Scenario, Error> {
+    build(read_object, text, reading)
+}
+
+fn build(reader: Reader, text: &str, reading: &mut Reading) -> Result<Scenario, Error> {
     let mut builder = Builder::new(reading);
-    Some(reader(text, &mut builder).and_then(|()| builder.finish()))
+    reader(text, &mut builder)?;
+    builder.finish()
 }
 
 fn read_xml(text: &str, builder: &mut Builder) -> Result<(), Error> {
@@ -46,8 +54,9 @@ fn read_xml(text: &str, builder: &mut Builder) -> Result<(), Error> {
     }
 }
 
-fn read_json(text: &str, builder: &mut Builder) -> Result<(), Error> {
-    let object = json::parse(text).map_err(|fault| builder.refusal(fault))?;
+fn read_object(text: &str, builder: &mut Builder) -> Result<(), Error> {
+    let object: json::Object =
+        serde_json::from_str(text).map_err(|fault| builder.refusal(format!("is not sound JSON: {fault}")))?;
     if object.get("type").is_some_and(|kind| kind.is_string()) && !object.contains_key("nodes") {
         geojson::read(object, builder)
     } else if object.get("nodes").is_some_and(|nodes| nodes.is_array()) {
@@ -68,8 +77,4 @@ fn look_geographic(points: impl Iterator<Item = [f64; 2]> + Clone) -> bool {
 
 fn is_on_globe([lon, lat]: [f64; 2]) -> bool {
     lon.abs() <= 180.0 && lat.abs() <= 90.0
-}
-
-fn check_depth(depth: usize) -> Result<(), String> {
-    if depth > limits::NESTING { Err(limits::too_deep()) } else { Ok(()) }
 }

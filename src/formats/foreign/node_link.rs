@@ -57,7 +57,7 @@ fn items(list: Option<&Json>) -> impl Iterator<Item = Item> {
 fn read_nodes(nodes: Option<&Json>, builder: &mut Builder) -> Vec<(String, bool)> {
     let (mut ids, mut has_bare_positions) = (Vec::new(), false);
     for mut node in items(nodes) {
-        if let Some([x, y]) = node.get("pos").and_then(|pos| serde_json::from_str::<[f64; 2]>(pos).ok()) {
+        if let Some([x, y]) = node.get("pos").and_then(pair) {
             node.take("pos");
             (node, has_bare_positions) = (node.with("x", x).with("y", y), true);
         }
@@ -71,6 +71,12 @@ fn read_nodes(nodes: Option<&Json>, builder: &mut Builder) -> Vec<(String, bool)
         builder.put_on_globe_if_likely();
     }
     ids
+}
+
+/// From `[1, 2]`, whether its numbers are quoted or not, or from Graphviz's `1,2`.
+fn pair(text: &str) -> Option<[f64; 2]> {
+    let parts = text.split(['[', ']', '"', ',', ' ']).filter(|part| !part.is_empty());
+    parts.map(|part| part.parse().ok()).collect::<Option<Vec<f64>>>()?.first_chunk().copied()
 }
 
 /// From a list, or from TopoHub's volumes by origin and destination.

@@ -2,7 +2,10 @@
 
 use super::builder::{Builder, Item};
 use super::xml::{XmlLines, attribute, child, children, elements, text};
-use crate::formats::{Error, text::Lines};
+use crate::formats::{
+    Error,
+    text::{Lines, after_line},
+};
 use crate::scenario::{Direction, Name, TableId, Value};
 use roxmltree::Node;
 
@@ -164,7 +167,7 @@ impl<'a> Words<'a> {
     fn peek(&mut self) -> &'a str {
         self.rest = self.rest.trim_start();
         while self.rest.starts_with(['#', '?']) {
-            self.rest = self.rest.trim_start_matches(|letter| letter != '\n' && letter != '\r').trim_start();
+            self.rest = after_line(self.rest).trim_start();
         }
         let length = self.rest.find(|letter: char| letter.is_whitespace() || "()".contains(letter));
         &self.rest[..length.map_or(self.rest.len(), |length| length.max(1))]

@@ -21,7 +21,7 @@ pub(super) fn parse(text: &str) -> Result<Document<'_>, String> {
     for node in document.descendants().filter(Node::is_element) {
         while open.pop_if(|end| *end <= node.range().start).is_some() {}
         open.push(node.range().end);
-        super::check_depth(open.len())?;
+        crate::formats::limits::check_depth(open.len())?;
     }
     Ok(document)
 }

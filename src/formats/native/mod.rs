@@ -11,7 +11,7 @@ pub use cell::Cell;
 pub use json::{Detail, Outcome, write_json};
 pub(super) use json::{is_own_json, read_json};
 
-use super::{Error, Reading, Source, limits};
+use super::{Error, Reading, Source, limits, text::after_comments};
 use crate::plan::{Document, Run, Variant};
 use crate::scenario::{Name, Scenario, TableId};
 use outline::{Outline, Syntax, ron_options};
@@ -117,13 +117,9 @@ pub fn write_ron(out: &mut dyn Write, document: &Document) -> io::Result<()> {
     })
 }
 
-pub(super) fn is_ron(text: &str) -> bool {
-    let is_content = |line: &&str| !line.is_empty() && !line.starts_with("//") && !line.starts_with("#![");
-    let first = text.split(['\r', '\n']).map(str::trim).find(is_content).unwrap_or_default();
-    let inner = first.strip_prefix("Relnet").unwrap_or(first).trim_start().strip_prefix('(');
-    inner.is_some_and(|inner| {
-        inner.is_empty() || first.starts_with("Relnet") || inner.trim_start().starts_with("version")
-    })
+pub(super) fn is_ron(start: &str) -> bool {
+    let inner = start.strip_prefix("Relnet").unwrap_or(start).trim_start().strip_prefix('(').map(after_comments);
+    inner.is_some_and(|inner| ["version", "current", "variants", "runs"].iter().any(|key| inner.starts_with(key)))
 }
 
 pub(super) fn read_ron(text: &str, reading: &mut Reading) -> Result<Document, Error> {

@@ -64,8 +64,14 @@ fn choose_tables<'a>(sheets: &[&'a Sheet], remarks: &mut Remarks) -> BTreeMap<Ta
     let mut named: Vec<_> = sheets.iter().map(|&sheet| (sheet, table_named(&sheet.name))).collect();
     named.sort_by_key(|(_, named)| named.map_or(u8::MAX, |(_, looseness)| looseness));
     let mut tables: BTreeMap<TableId, (&Sheet, Mapping)> = BTreeMap::new();
-    for (sheet, named) in named.into_iter().filter(|(sheet, _)| sheet.height() > 0) {
+    for (sheet, named) in named {
         let label = &sheet.source.label;
+        if sheet.height() == 0 {
+            if named.is_some() {
+                remarks.warn(label, "is empty");
+            }
+            continue;
+        }
         let is_exact = matches!(named, Some((_, 0)));
         let mapping = match named {
             Some((table, _)) => Some(Mapping::guess_for(sheet, table))

@@ -1,7 +1,8 @@
 //! One sheet's cells as values, with the decimal mark that its numbers show.
 
+use super::matrix::Matrix;
 use super::numbers::{self, Decimal, Evidence};
-use super::{Mapping, Sheet, headings, mapping};
+use super::{Mapping, Sheet, headings};
 use crate::formats::Remarks;
 use crate::scenario::{Column, Kind, TableId, Unit, Value};
 
@@ -12,8 +13,7 @@ pub(super) fn filled_columns(sheet: &Sheet, mapping: &Mapping) -> Vec<Filled> {
     let spec = mapping.table.spec();
     match TableId::Demands.spec().columns.iter().find(|column| column.name == "volume").filter(|_| mapping.matrix) {
         Some(volume) => {
-            let origins = mapping::origin_column(sheet, mapping.header.unwrap_or(0));
-            (origins + 1..sheet.width()).map(|at| (at, volume)).collect()
+            Matrix::under(sheet, mapping.header.unwrap_or(0)).volume_columns().map(|at| (at, volume)).collect()
         }
         None => mapping.columns().filter_map(|(at, column)| Some((at, spec.columns.get(column)?))).collect(),
     }
@@ -44,6 +44,7 @@ struct Style {
     decimal: Option<Decimal>,
     is_mixed: bool,
     in_percent: bool,
+    has_told_of_blanks: bool,
     /// Kilometres in one of the heading's unit of length.
     kilometres: Option<f64>,
 }
@@ -65,6 +66,7 @@ impl<'a> Cells<'a> {
             styles[at] = Style {
                 decimal: mapping.decimal.or(own.decimal()),
                 is_mixed: own.is_mixed(),
+                has_told_of_blanks: false,
                 in_percent: unit == "%" && column.kind == Kind::SHARE,
                 kilometres: kilometres_in(unit).filter(|_| column.unit == Unit::Length),
             };
@@ -89,6 +91,14 @@ impl<'a> Cells<'a> {
             None if !style.is_mixed && numbers::is_ambiguous(text, &scaled) => self.settle(row, at, column, remarks),
             known => known,
         };
+        if text.len() > 1 && text.is_ascii() && numbers::is_blank(text) && !column.required && !style.has_told_of_blanks
+        {
+            self.styles[at].has_told_of_blanks = true;
+            remarks.warn(
+                self.sheet.source.cell(self.sheet.line(row), column.name),
+                format!("\"{text}\" was read as empty, here and below"),
+            );
+        }
         Ok(match (numbers::read_value(text, &scaled, decimal)?, style.kilometres) {
             (Value::Number(number), _) if style.in_percent && !text.ends_with('%') => {
                 // A spreadsheet holds a cell that it shows as 99.9% as 0.999.

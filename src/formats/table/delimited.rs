@@ -5,7 +5,10 @@
 
 use super::sheet::{Sheet, trim};
 use super::{headings, numbers};
-use crate::formats::{Error, Source, text::Lines};
+use crate::formats::{
+    Error, Source,
+    text::{Lines, without_fence},
+};
 use std::borrow::Cow;
 
 /// Where two fit equally, the earlier wins: a tab is rarely part of a value, and a comma often is.
@@ -23,6 +26,7 @@ impl Sheet {
 
     /// Spreadsheets copy with tabs, so a lone column of `1,5` and `2,5` stays one column.
     pub fn from_clipboard(text: &str) -> Result<Self, Error> {
+        let text = &*without_fence(text.into());
         let separator = likely_separator(text);
         let in_columns = !text.contains('\t') && text.lines().count() > 1 && !text.lines().all(numbers::is_numeric);
         let separator = if in_columns && separator != ' ' { separator } else { '\t' };

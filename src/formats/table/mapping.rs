@@ -1,7 +1,8 @@
 //! Which table a sheet holds, where its header is and what each column means. Guessed, and open to correction.
 
 use super::headings::{self, Vocabulary};
-use super::numbers::{self, Decimal};
+use super::matrix::Matrix;
+use super::numbers::Decimal;
 use super::sheet::{Sheet, column_letters};
 use crate::scenario::{Kind, TableId};
 
@@ -55,9 +56,12 @@ impl Mapping {
         let best =
             rows().rev().filter(|&row| known(row) > 0).max_by_key(|&row| (known(row), sheet.filled_width(row) > 1));
         let listed = Self::with_header(sheet, table, best);
-        let matrix = rows().find(|&row| heads_matrix(sheet, row));
-        let lacks_ends = best.is_none() || listed.missing().iter().any(|&column| column != "volume");
-        match matrix.filter(|_| table == TableId::Demands && lacks_ends) {
+        // Below a row that is plainly a header, however incomplete, nothing is the header of a matrix.
+        let spelled_out =
+            |row: usize| sheet.cells(row).filter(|cell| cell.len() > 1 && headings::is_known(cell)).count();
+        let above = best.filter(|&row| spelled_out(row) > 1 && known(row) > 1).map_or(rows(), |row| 0..row + 1);
+        let may_be_matrix = table == TableId::Demands && (best.is_none() || !listed.missing().is_empty());
+        match may_be_matrix.then(|| Matrix::find(sheet, above)).flatten() {
             Some(row) => Self { header: Some(row), roles: vec![Role::Skip; sheet.width()], matrix: true, ..listed },
             None => listed,
         }
@@ -108,20 +112,4 @@ impl Mapping {
 /// Rows that are known by their ends need no name from the user.
 pub(super) fn is_auto_named(table: TableId) -> bool {
     table.spec().column("from").is_some()
-}
-
-/// The column of a matrix that names the origins.
-pub(super) fn origin_column(sheet: &Sheet, header: usize) -> usize {
-    let first = |row| sheet.cells(row).position(|cell| !cell.is_empty());
-    (header + 1..sheet.height()).take(HEADER_SEARCH).filter_map(first).min().unwrap_or(0)
-}
-
-/// Whether the row names destinations over rows of an origin and numbers.
-fn heads_matrix(sheet: &Sheet, header: usize) -> bool {
-    let left = origin_column(sheet, header);
-    let below = || (header + 1..sheet.height()).take(HEADER_SEARCH);
-    let Some(widest) = below().map(|row| sheet.filled_width(row)).max() else { return false };
-    let cells = || below().flat_map(|row| sheet.cells(row).skip(left + 1)).filter(|cell| !numbers::is_blank(cell));
-    let headed = sheet.filled_width(header) >= widest.max(left + 2) && !sheet.cell(header, left + 1).is_empty();
-    headed && cells().filter(|cell| numbers::is_numeric(cell)).count() * 2 > cells().count()
 }

@@ -18,13 +18,23 @@ pub(in crate::formats) fn is_blank(text: &str) -> bool {
 }
 
 pub(super) fn is_numeric(text: &str) -> bool {
-    read(text, Decimal::Point).or_else(|| read(text, Decimal::Comma)).is_some()
+    any_reading(text).is_some()
+}
+
+pub(super) fn any_reading(text: &str) -> Option<f64> {
+    read(text, Decimal::Point).or_else(|| read(text, Decimal::Comma))
 }
 
 /// The number, if the text is one under this decimal mark.
 fn read(text: &str, decimal: Decimal) -> Option<f64> {
     let plain = text.parse::<f64>().ok().filter(|_| decimal == Decimal::Point || !text.contains('.'));
-    plain.or_else(|| plain_form(text, decimal)?.parse().ok()).filter(|number| number.is_finite())
+    plain.or_else(|| plain_form(&narrowed(text), decimal)?.parse().ok()).filter(|number| number.is_finite())
+}
+
+/// East Asian keyboards type digits and signs at full width.
+fn narrowed(text: &str) -> String {
+    let narrow = |letter: char| matches!(letter, '！'..='～').then(|| char::from((letter as u32 - 0xfee0) as u8));
+    text.chars().map(|letter| narrow(letter).unwrap_or(letter)).collect()
 }
 
 fn plain_form(text: &str, decimal: Decimal) -> Option<String> {

@@ -1,11 +1,14 @@
 //! A sheet's rows as the rows of a table, with every mistake noted.
 
 use super::cells::{Cells, Filled, filled_columns};
-use super::headings::{Vocabulary, is_loose, note_name, squash};
-use super::mapping::{is_auto_named, origin_column};
+use super::headings::note_name;
+use super::layout::{aside, check_width, is_total, review_header};
+use super::mapping::is_auto_named;
+use super::matrix::Matrix;
 use super::names::{Names, UniqueNames};
+use super::sheet::column_letters;
 use super::{Decimal, Mapping, Role, Sheet, numbers};
-use crate::formats::remarks::{Remarks, TableOrigin, some_of};
+use crate::formats::remarks::{Remarks, TableOrigin};
 use crate::scenario::{Column, Kind, Name, Row, Scenario, TableId, Value};
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -82,62 +85,18 @@ impl<'a> RowReader<'a> {
         if self.mapping.matrix {
             self.read_matrix(keep);
         } else {
-            self.review_header();
+            self.origin.missing_columns = self.mapping.missing();
+            review_header(self.sheet, self.mapping, self.remarks);
             self.read_list(keep);
         }
         (self.origin, self.new_nodes.into_iter().collect())
     }
 
-    fn review_header(&mut self) {
-        let (sheet, mapping, spec) = (self.sheet, self.mapping, self.mapping.table.spec());
-        self.origin.missing_columns = mapping.missing();
-        let Some(header) = mapping.header else {
-            return mapping.missing().iter().for_each(|column| {
-                self.remarks.error(&sheet.source.label, format!("no column is chosen for \"{column}\""));
-            });
-        };
-        let place = sheet.source.line(sheet.line(header));
-        for column in mapping.missing() {
-            let found = some_of(sheet.cells(header).filter(|cell| !cell.is_empty()));
-            self.remarks.error(&place, format!("{} need a column \"{column}\"; the headings are {found}", spec.name));
-        }
-        for (at, column) in filled_columns(sheet, mapping) {
-            if is_loose(sheet.cell(header, at), column.name) {
-                self.remarks.warn(&place, format!("\"{}\" was read as {}", sheet.cell(header, at), column.name));
-            }
-        }
-        for (at, _) in mapping.roles.iter().enumerate().filter(|(_, role)| **role == Role::Note) {
-            let heading = sheet.cell(header, at);
-            let twin = mapping.columns().find(|&(other, _)| squash(sheet.cell(header, other)) == squash(heading));
-            if twin.is_some() && Vocabulary::of(mapping.table).column(heading).is_some() {
-                self.remarks
-                    .warn(&place, format!("two columns are headed \"{heading}\"; the second is kept as a note"));
-            } else if let Some(meant) = self.misspelled_column(heading) {
-                self.remarks
-                    .warn(&place, format!("\"{heading}\" is kept as a note; if it means {meant}, call it that"));
-            }
-        }
-    }
-
-    /// An absent column whose name is within a slip or two of the heading, or starts it.
-    fn misspelled_column(&self, heading: &str) -> Option<&'static str> {
-        let heading: Vec<char> = squash(heading).chars().collect();
-        let close = |name: &&str| {
-            let name: Vec<char> = squash(name).chars().collect();
-            let start = name.iter().zip(&heading).take_while(|(one, other)| one == other).count();
-            let ends = name[start..].iter().rev().zip(heading[start..].iter().rev());
-            let shared = start + ends.take_while(|(one, other)| one == other).count();
-            name.len() > 5 && (start == name.len() || shared + 2 >= name.len().max(heading.len()))
-        };
-        let columns = self.mapping.table.spec().columns.iter().enumerate();
-        let absent = columns.filter(|(position, _)| !self.mapping.roles.contains(&Role::Column(*position)));
-        absent.map(|(_, column)| column.name).rfind(close)
-    }
-
     fn read_list(&mut self, keep: &mut dyn FnMut(Row)) {
         let (sheet, mapping) = (self.sheet, self.mapping);
+        let filled = filled_columns(sheet, mapping);
         let columns: Vec<(usize, Filled)> =
-            mapping.columns().map(|(_, position)| position).zip(filled_columns(sheet, mapping)).collect();
+            mapping.columns().map(|(_, position)| position).zip(filled.clone()).collect();
         let mut headings = UniqueNames::default();
         let notes: Vec<(usize, Name)> = (0..mapping.roles.len())
             .filter(|&at| mapping.roles[at] == Role::Note)
@@ -148,11 +107,11 @@ impl<'a> RowReader<'a> {
             mapping.data_rows(sheet).for_each(|row| self.unique.reserve(sheet.cell(row, at).into()));
         }
         for row in mapping.data_rows(sheet) {
-            if let Some(what) = self.aside(row, &columns) {
+            if let Some(what) = aside(sheet, mapping, &filled, row) {
                 self.remarks.warn(sheet.source.line(sheet.line(row)), format!("was left out as {what}"));
                 continue;
             }
-            self.check_width(row);
+            check_width(sheet, mapping, row, self.remarks);
             let mut record = self.blank.clone();
             let filled = notes.iter().map(|(at, heading)| (heading, sheet.cell(row, *at)));
             record.notes.extend(filled.filter(|note| !note.1.is_empty()).map(|note| (note.0.clone(), note.1.into())));
@@ -163,65 +122,29 @@ impl<'a> RowReader<'a> {
         }
     }
 
-    /// What a row is, if it is not data.
-    fn aside(&self, row: usize, columns: &[(usize, Filled)]) -> Option<String> {
-        let sheet = self.sheet;
-        let first = sheet.cells(row).find(|cell| !cell.is_empty())?;
-        let is_header = |header| sheet.filled_width(row) > 1 && sheet.cells(row).eq(sheet.cells(header));
-        if self.mapping.header.is_some_and(is_header) {
-            return Some("a repeat of the header".into());
-        }
-        let is_name = |column: &Column| column.required && column.refers_to().is_some();
-        let mut names =
-            columns.iter().filter(|(_, (_, column))| is_name(column)).map(|(_, (at, _))| sheet.cell(row, *at));
-        let names_nothing = names.clone().count() > 1 && names.all(|name| name.is_empty() || std::ptr::eq(name, first));
-        // Saved by a program, a row of data has all its separators, though its cells be empty.
-        let is_short = |header| sheet.separator.is_some() && sheet.row_width(row) == 1 && sheet.row_width(header) > 1;
-        if names_nothing && is_total(first) {
-            Some(format!("a row of totals (\"{first}\")"))
-        } else if first.starts_with('#') && (names_nothing || self.mapping.header.is_some_and(is_short)) {
-            Some("a comment".into())
-        } else {
-            let is_sentence = sheet.filled_width(row) == 1 && first.contains(' ') && row + 3 >= sheet.height();
-            (names_nothing && is_sentence).then(|| format!("a footnote (\"{first}\")"))
-        }
-    }
-
-    /// An unquoted `1,5` in a file with commas shifts every cell after it.
-    fn check_width(&mut self, row: usize) {
-        let sheet = self.sheet;
-        let (Some(header), Some(separator)) = (self.mapping.header, sheet.separator) else { return };
-        let (width, expected) = (sheet.filled_width(row), sheet.row_width(header));
-        if width > expected && self.mapping.roles.get(width - 1) == Some(&Role::Note) {
-            let message = format!(
-                "has {width} cells under {expected} headings, the last being \"{}\"; \
-                 put quotation marks round any value that holds {separator:?}, or add a heading",
-                sheet.cell(row, width - 1)
-            );
-            self.remarks.error(sheet.source.line(sheet.line(row)), message);
-        }
-    }
-
     fn read_matrix(&mut self, keep: &mut dyn FnMut(Row)) {
         let (sheet, spec) = (self.sheet, self.mapping.table.spec());
         let [Some(from), Some(to), Some(volume)] = ["from", "to", "volume"].map(|name| spec.column(name)) else {
             return;
         };
         let header = self.mapping.header.unwrap_or(0);
-        let (left, columns) = (origin_column(sheet, header), filled_columns(sheet, self.mapping));
-        for row in header + 1..sheet.height() {
-            for &(at, column) in columns.iter().take(sheet.row_width(row)) {
-                let (text, ends) = (sheet.cell(row, at), [sheet.cell(row, left), sheet.cell(header, at)]);
+        let matrix = Matrix::under(sheet, header);
+        let (mut columns, mut rows) = (filled_columns(sheet, self.mapping), Vec::from_iter(header + 1..sheet.height()));
+        let mut is_kept = |name: &str, is_aside: bool| {
+            let is_kept = !(is_aside || is_total(name)) || self.names[&TableId::Nodes].exact(name).is_some();
+            if !is_kept && !name.is_empty() {
+                self.remarks.warn(&sheet.source.label, format!("\"{name}\" was left out, as it holds no demands"));
+            }
+            is_kept
+        };
+        let has_words = |at| (header + 1..sheet.height()).any(|row| !numbers::is_blank(sheet.cell(row, at)));
+        columns.retain(|&(at, _)| is_kept(matrix.destination(at), matrix.is_prose(at) && has_words(at)));
+        rows.retain(|&row| is_kept(sheet.cell(row, matrix.origins), false));
+        for row in rows {
+            for &(at, column) in columns.iter().take_while(|filled| filled.0 < sheet.row_width(row)) {
+                let (text, ends) = (sheet.cell(row, at), [sheet.cell(row, matrix.origins), matrix.destination(at)]);
                 let is_nothing = numbers::is_blank(text) || numbers::read_value(text, column, None) == Ok(0.0.into());
                 if is_nothing || (ends[0] == ends[1] && !numbers::is_numeric(text)) {
-                    continue;
-                }
-                if let Some(total) =
-                    ends.into_iter().find(|end| is_total(end) && self.names[&TableId::Nodes].exact(end).is_none())
-                {
-                    if self.respelled.insert(total.into()) {
-                        self.remarks.warn(&sheet.source.label, format!("\"{total}\" was left out as totals"));
-                    }
                     continue;
                 }
                 let mut record = self.blank.clone();
@@ -247,7 +170,7 @@ impl<'a> RowReader<'a> {
         if let Some(fault) = fault {
             let mut place = self.sheet.source.cell(self.sheet.line(row), column.name);
             if self.mapping.matrix {
-                place += &format!(" to \"{}\"", self.mapping.heading(self.sheet, at));
+                place += &format!(" in column {}", column_letters(at));
             }
             self.remarks.error(place, fault);
             self.origin.unread.insert((self.origin.lines.len(), column.name));
@@ -307,8 +230,4 @@ impl<'a> RowReader<'a> {
         self.origin.lines.push(self.sheet.line(row));
         keep(record);
     }
-}
-
-fn is_total(text: &str) -> bool {
-    ["total", "totals", "grandtotal", "subtotal", "sum"].contains(&&*squash(text))
 }

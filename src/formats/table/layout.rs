@@ -1,0 +1,109 @@
+//! What is odd in the way that a list is laid out: its header, and the rows in it that are not data.
+
+use super::cells::{Filled, filled_columns};
+use super::headings::{Vocabulary, is_loose, squash};
+use super::{Mapping, Role, Sheet, numbers};
+use crate::formats::{Remarks, some_of};
+use crate::scenario::{Column, Kind};
+
+pub(super) fn review_header(sheet: &Sheet, mapping: &Mapping, remarks: &mut Remarks) {
+    let spec = mapping.table.spec();
+    let Some(header) = mapping.header else {
+        return mapping.missing().iter().for_each(|column| {
+            remarks.error(&sheet.source.label, format!("no column is chosen for \"{column}\""));
+        });
+    };
+    let place = sheet.source.line(sheet.line(header));
+    for column in mapping.missing() {
+        let found = some_of(sheet.cells(header).filter(|cell| !cell.is_empty()));
+        remarks.error(&place, format!("{} need a column \"{column}\"; the headings are {found}", spec.name));
+    }
+    for (at, column) in filled_columns(sheet, mapping) {
+        if is_loose(sheet.cell(header, at), column.name) {
+            remarks.warn(&place, format!("\"{}\" was read as {}", sheet.cell(header, at), column.name));
+        }
+    }
+    for (at, _) in mapping.roles.iter().enumerate().filter(|(_, role)| **role == Role::Note) {
+        let heading = sheet.cell(header, at);
+        let twin = mapping.columns().find(|&(other, _)| squash(sheet.cell(header, other)) == squash(heading));
+        if twin.is_some() && Vocabulary::of(mapping.table).column(heading).is_some() {
+            remarks.warn(&place, format!("two columns are headed \"{heading}\"; the second is kept as a note"));
+        } else if let Some(meant) = misspelled_column(mapping, heading) {
+            remarks.warn(&place, format!("\"{heading}\" is kept as a note; if it means {meant}, call it that"));
+        }
+    }
+}
+
+/// An absent column whose name is within a slip or two of the heading, or starts it.
+fn misspelled_column(mapping: &Mapping, heading: &str) -> Option<&'static str> {
+    let heading: Vec<char> = squash(heading).chars().collect();
+    let close = |name: &&str| {
+        let name: Vec<char> = squash(name).chars().collect();
+        let start = name.iter().zip(&heading).take_while(|(one, other)| one == other).count();
+        let ends = name[start..].iter().rev().zip(heading[start..].iter().rev());
+        let shared = start + ends.take_while(|(one, other)| one == other).count();
+        name.len() > 5 && (start == name.len() || shared + 2 >= name.len().max(heading.len()))
+    };
+    let columns = mapping.table.spec().columns.iter().enumerate();
+    let absent = columns.filter(|(position, _)| !mapping.roles.contains(&Role::Column(*position)));
+    absent.map(|(_, column)| column.name).rfind(close)
+}
+
+pub(super) fn is_total(text: &str) -> bool {
+    text.len() < 16 && ["total", "totals", "grandtotal", "subtotal", "sum"].contains(&&*squash(text))
+}
+
+/// What a row is, if it is not data.
+pub(super) fn aside(sheet: &Sheet, mapping: &Mapping, columns: &[Filled], row: usize) -> Option<String> {
+    let (first_at, first) = sheet.cells(row).enumerate().find(|cell| !cell.1.is_empty())?;
+    let header = mapping.header?;
+    if sheet.filled_width(row) > 1 && sheet.cells(row).eq(sheet.cells(header)) {
+        return Some("a repeat of the header".into());
+    }
+    let those = |is_wanted: fn(&Column) -> bool| {
+        columns.iter().filter(move |filled| is_wanted(filled.1)).map(|filled| filled.0)
+    };
+    let references = || those(|column| column.required && column.refers_to().is_some());
+    let amounts = || those(|column| matches!(column.kind, Kind::Number(_)));
+    let is_empty = |at: usize| sheet.cell(row, at).is_empty();
+    let names_nothing = references().count() > 1 && references().all(|at| is_empty(at) || at == first_at);
+    // Saved by a program, a row of data has all its separators, though its cells be empty.
+    let is_short = sheet.separator.is_some() && sheet.row_width(row) == 1 && sheet.row_width(header) > 1;
+    let is_nameless = || those(|column| column.required && !matches!(column.kind, Kind::Number(_))).all(is_empty);
+    if is_total(first)
+        && (names_nothing || (row + 1 == sheet.height() && amounts().any(|at| sums_up(sheet, header, row, at))))
+    {
+        Some(format!("a row of totals (\"{first}\")"))
+    } else if first.starts_with('#') && (names_nothing || is_short) {
+        Some("a comment".into())
+    } else if row == header + 1 && is_nameless() && !sheet.cells(row).any(numbers::is_numeric) {
+        Some(format!(
+            "a row of units ({}); nothing was converted",
+            some_of(sheet.cells(row).filter(|cell| !cell.is_empty()))
+        ))
+    } else {
+        let is_sentence = sheet.filled_width(row) == 1 && first.contains(' ') && row + 3 >= sheet.height();
+        (names_nothing && is_sentence).then(|| format!("a footnote (\"{first}\")"))
+    }
+}
+
+/// Whether a cell is the sum of several above it, give or take rounding.
+fn sums_up(sheet: &Sheet, header: usize, row: usize, column: usize) -> bool {
+    let number = |row| numbers::any_reading(sheet.cell(row, column)).filter(|number| *number != 0.0);
+    let parts: Vec<f64> = (header + 1..row).filter_map(number).collect();
+    parts.len() > 1 && number(row).is_some_and(|total| (parts.iter().sum::<f64>() - total).abs() <= 1e-3 * total.abs())
+}
+
+/// An unquoted `1,5` in a file with commas shifts every cell after it.
+pub(super) fn check_width(sheet: &Sheet, mapping: &Mapping, row: usize, remarks: &mut Remarks) {
+    let (Some(header), Some(separator)) = (mapping.header, sheet.separator) else { return };
+    let (width, expected) = (sheet.filled_width(row), sheet.row_width(header));
+    if width > expected && mapping.roles.get(width - 1) == Some(&Role::Note) {
+        let message = format!(
+            "has {width} cells under {expected} headings, the last being \"{}\"; \
+             put quotation marks round any value that holds {separator:?}, or add a heading",
+            sheet.cell(row, width - 1)
+        );
+        remarks.error(sheet.source.line(sheet.line(row)), message);
+    }
+}

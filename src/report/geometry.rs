@@ -1,16 +1,16 @@
 //! Where a scenario's nodes and links lie in the world of the drawing.
 
+use super::paths::{bow, may_touch, nearest_on};
 use super::{Projection, Viewport, bounds_of};
 use crate::editing::{own_position, positions};
 use crate::scenario::{Direction, LARGEST_NUMBER, Name, Scenario, TableId, Target};
-use kurbo::{Line, ParamCurve, ParamCurveNearest, Point, QuadBez, Rect, Vec2};
+use kurbo::{Point, Rect};
 use rustc_hash::FxHashMap;
 
 /// Links at least this many pixels long leave room for marks of full size.
 const ROOMY_LINK: f64 = 64.0;
 /// Pixels between the middles of parallel links.
 const LANE_WIDTH: f64 = 18.0;
-const CURVE_SEGMENTS: usize = 10;
 
 pub struct NodePlace {
     pub name: Name,
@@ -26,6 +26,8 @@ pub struct LinkCourse {
     pub one_way: bool,
     /// How many lanes it bows to its right, to keep clear of parallel links.
     lane: f64,
+    /// Its stretches from edge to edge of the map, if its short way crosses the date line.
+    wrapped: Vec<Vec<Point>>,
 }
 
 impl LinkCourse {
@@ -75,6 +77,7 @@ impl Geometry {
                 bends: sane.filter_map(|&bend| Some(bends?.to_world(bend))).collect(),
                 one_way: link.direction == Direction::OneWay,
                 lane: 0.0,
+                wrapped: Vec::new(),
             })
         };
         let mut geometry = Self {
@@ -82,10 +85,26 @@ impl Geometry {
             links: scenario.links.iter().map(course).collect(),
             ..Self::default()
         };
+        if bends == Some(Projection::Globe) {
+            geometry.wrap();
+        }
         geometry.fan_out();
         geometry.rank(scenario);
         geometry.measure();
         geometry
+    }
+
+    fn wrap(&mut self) {
+        let jumps = |course: &LinkCourse| {
+            self.points(course).zip(self.points(course).skip(1)).any(|(a, b)| crosses_date_line(a, b))
+        };
+        let crossing = self.courses().filter(|(_, course)| jumps(course));
+        let stretches: Vec<_> = crossing.map(|(row, course)| (row, cut_at_date_line(self.points(course)))).collect();
+        for (row, stretches) in stretches {
+            if let Some(course) = &mut self.links[row] {
+                course.wrapped = stretches;
+            }
+        }
     }
 
     fn fan_out(&mut self) {
@@ -142,7 +161,8 @@ impl Geometry {
     }
 
     pub fn bounds(&self) -> Option<Rect> {
-        let bends = self.courses().flat_map(|(_, course)| course.bends.iter().copied());
+        let bends =
+            self.courses().flat_map(|(_, course)| course.bends.iter().chain(course.wrapped.iter().flatten()).copied());
         bounds_of(self.nodes.iter().map(|node| node.at).chain(bends))
     }
 
@@ -163,24 +183,46 @@ impl Geometry {
         self.usual_length.map_or(1.0, |length| (length * view.scale / ROOMY_LINK).powf(0.6).clamp(0.25, 1.0))
     }
 
-    /// Fills `path` with a link as it is drawn on the screen.
-    pub fn trace(&self, course: &LinkCourse, view: &Viewport, path: &mut Vec<Point>) {
-        path.clear();
-        let [from, to] = [view.screen(self.nodes[course.ends[0]].at), view.screen(self.nodes[course.ends[1]].at)];
-        if course.lane == 0.0 || from == to {
-            path.push(from);
-            path.extend(course.bends.iter().map(|&bend| view.screen(bend)));
-            path.push(to);
-        } else {
-            path.extend(bow(from, to, course.lane * LANE_WIDTH.min(from.distance(to) / 5.0)));
+    /// Calls back with each stretch of a link as it is drawn on the screen. `path` is only room to work in.
+    pub fn trace(&self, course: &LinkCourse, view: &Viewport, path: &mut Vec<Point>, mut visit: impl FnMut(&[Point])) {
+        let mut stretch = |from: Point, bends: &[Point], to: Point| {
+            let (from, to) = (view.screen(from), view.screen(to));
+            path.clear();
+            if course.lane == 0.0 || from == to {
+                path.push(from);
+                path.extend(bends.iter().map(|&bend| view.screen(bend)));
+                path.push(to);
+            } else {
+                path.extend(bow(from, to, course.lane * LANE_WIDTH.min(from.distance(to) / 5.0)));
+            }
+            visit(path);
+        };
+        if course.wrapped.is_empty() {
+            stretch(self.nodes[course.ends[0]].at, &course.bends, self.nodes[course.ends[1]].at);
+        }
+        for points in &course.wrapped {
+            stretch(points[0], &points[1..points.len() - 1], points[points.len() - 1]);
         }
     }
 
-    /// A link as it is drawn on the screen. Empty if it cannot be drawn.
-    pub fn path(&self, link: usize, view: &Viewport) -> Vec<Point> {
-        let mut path = Vec::new();
-        self.course(link).into_iter().for_each(|course| self.trace(course, view, &mut path));
-        path
+    /// The stretches of a link on the screen: one, unless it crosses the date line or cannot be drawn.
+    pub fn paths(&self, link: usize, view: &Viewport) -> Vec<Vec<Point>> {
+        let mut paths = Vec::new();
+        if let Some(course) = self.course(link) {
+            self.trace(course, view, &mut Vec::new(), |path| paths.push(path.to_vec()));
+        }
+        paths
+    }
+
+    /// The point of a link that is nearest to a point of the screen, and how many bends come before it.
+    pub fn foot(&self, link: usize, view: &Viewport, screen: Point) -> Option<(usize, Point)> {
+        let (mut passed, bends) = (0, self.course(link)?.bends.len());
+        let feet = self.paths(link, view).into_iter().filter_map(|path| {
+            let (segment, foot) = nearest_on(&path, screen)?;
+            passed += path.len() - 2;
+            Some(((passed + segment + 2 - path.len()).min(bends), foot))
+        });
+        feet.min_by(|a, b| a.1.distance(screen).total_cmp(&b.1.distance(screen)))
     }
 
     /// The nearest node within this many pixels.
@@ -191,10 +233,16 @@ impl Geometry {
 
     /// Each link that is drawn within this many pixels, and how far it is.
     pub fn links_near(&self, view: &Viewport, screen: Point, reach: f64) -> Vec<(usize, f64)> {
-        let mut path = Vec::new();
+        let (mut path, around) = (Vec::new(), Rect::from_center_size(screen, (2.0 * reach, 2.0 * reach)));
         let near = |(row, course)| {
-            self.trace(course, view, &mut path);
-            Some((row, nearest_on(&path, screen)?.1.distance(screen))).filter(|(_, distance)| *distance <= reach)
+            let mut distance = f64::INFINITY;
+            self.trace(course, view, &mut path, |path| {
+                if may_touch(path, around) {
+                    distance =
+                        nearest_on(path, screen).map_or(distance, |(_, foot)| distance.min(foot.distance(screen)));
+                }
+            });
+            (distance <= reach).then_some((row, distance))
         };
         self.courses().filter_map(near).collect()
     }
@@ -207,36 +255,22 @@ impl Geometry {
     }
 }
 
-/// A curve whose middle lies this far to the right of the straight way.
-pub fn bow(from: Point, to: Point, offset: f64) -> impl Iterator<Item = Point> {
-    let right = (to - from).turn_90() / from.distance(to).max(1e-9);
-    let curve = QuadBez::new(from, from.midpoint(to) + right * 2.0 * offset, to);
-    (0..=CURVE_SEGMENTS).map(move |step| curve.eval(step as f64 / CURVE_SEGMENTS as f64))
+fn crosses_date_line(from: Point, to: Point) -> bool {
+    (to.x - from.x).abs() > 180.0
 }
 
-/// The segment of a path that comes nearest to a point, and where it does.
-pub fn nearest_on(path: &[Point], point: Point) -> Option<(usize, Point)> {
-    let foot = |ends: &[Point]| {
-        let line = Line::new(ends[0], ends[1]);
-        line.eval(line.nearest(point, 0.0).t)
-    };
-    let feet = path.windows(2).map(foot).enumerate();
-    feet.min_by(|a, b| a.1.distance_squared(point).total_cmp(&b.1.distance_squared(point)))
-}
-
-pub fn path_length(path: &[Point]) -> f64 {
-    path.windows(2).map(|ends| ends[0].distance(ends[1])).sum()
-}
-
-/// The point this share of the way along a path, and the heading there.
-pub fn along(path: &[Point], share: f64) -> Option<(Point, Vec2)> {
-    let mut left = share * path_length(path);
-    for ends in path.windows(2) {
-        let length = ends[0].distance(ends[1]);
-        if left <= length && length > 0.0 {
-            return Some((ends[0].lerp(ends[1], left / length), (ends[1] - ends[0]) / length));
+fn cut_at_date_line(points: impl Iterator<Item = Point>) -> Vec<Vec<Point>> {
+    let (mut stretches, mut stretch) = (Vec::new(), Vec::<Point>::new());
+    for point in points {
+        if let Some(&last) = stretch.last().filter(|&&last| crosses_date_line(last, point)) {
+            let edge = 180_f64.copysign(last.x);
+            let (before, after) = ((edge - last.x).abs(), (point.x + edge).abs());
+            let y = last.lerp(point, before / (before + after).max(1e-9)).y;
+            stretch.push(Point::new(edge, y));
+            stretches.push(std::mem::replace(&mut stretch, vec![Point::new(-edge, y)]));
         }
-        left -= length;
+        stretch.push(point);
     }
-    None
+    stretches.push(stretch);
+    stretches
 }

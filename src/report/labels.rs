@@ -137,9 +137,14 @@ impl Scene<'_> {
         let style = &self.styling.links[row];
         let Some(text) = style.label.as_ref().filter(|_| path_length(path) > 44.0) else { return false };
         let size = Size::new(canvas.text_width(text, FIGURE_SIZE) + 8.0, FIGURE_SIZE + 4.0);
-        let places = [0.5, 0.4, 0.6, 0.3].into_iter().filter_map(|share| along(path, share));
-        let mut areas = places.map(|(at, _)| Rect::from_center_size(at, size));
-        let Some(area) = areas.find(|area| occupancy.clutter(area.inflate(1.0, 1.0)).is_some()) else { return false };
+        // On the link and clear of others if it can be, or else just beside it.
+        let places = [(0.5, 0.0), (0.4, 0.0), (0.6, 0.0), (0.3, 0.0), (0.5, -8.0), (0.5, 8.0)].into_iter().enumerate();
+        let candidates = places.filter_map(|(preference, (share, aside))| {
+            let (at, heading) = along(path, share)?;
+            let area = Rect::from_center_size(at + heading.turn_90() * aside, size);
+            Some((occupancy.clutter(area.inflate(1.0, 1.0))? + 2 * preference + aside.abs() as usize * 4, area))
+        });
+        let Some((_, area)) = candidates.min_by_key(|(cost, _)| *cost) else { return false };
         occupancy.take(area);
         canvas.plate(area, 4.0, self.palette.paper, Some(style.pen.colour));
         let lettering = Lettering { anchor: Anchor::Middle, ..Lettering::new(FIGURE_SIZE, self.palette.text) };

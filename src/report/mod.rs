@@ -11,21 +11,25 @@ mod network;
 mod numbers;
 mod overlay;
 mod palette;
+mod paths;
 mod projection;
 mod scales;
 mod styling;
 mod svg;
+#[cfg(test)]
+mod tests;
 mod traffic;
 
 pub use basemap::Tile;
 pub use canvas::{Anchor, Canvas, Lettering, Pen};
-pub use geometry::{Geometry, along, bow, nearest_on, path_length};
+pub use geometry::Geometry;
 pub use ground::{backdrop, draw_ground, draw_scale_bar};
 pub use legend::{Legend, Swatch};
 pub use markup::{FONT_FAMILY, escape, shorten, text_width};
 pub use network::Scene;
 pub use numbers::*;
 pub use palette::{Colour, Palette};
+pub use paths::{along, bow, path_length};
 pub use projection::{Projection, Viewport, bounds_of, clip};
 pub use styling::{LinkStyle, NodeStyle, Styling};
 pub use svg::{Layer, MapRequest, Shown, map_svg};

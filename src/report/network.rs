@@ -1,8 +1,9 @@
 //! Draws the nodes and links.
 
+use super::paths::may_touch;
 use super::{Canvas, Colour, Geometry, LinkStyle, NodeStyle, Palette, Pen, Styling, Viewport};
 use super::{along, backdrop, path_length};
-use kurbo::{Point, Rect};
+use kurbo::Point;
 
 /// Below this size of mark, outlines and joints cannot be seen and only take time.
 const FINE_DETAIL: f64 = 0.5;
@@ -38,11 +39,11 @@ impl Scene<'_> {
     pub(super) fn each_link(&self, rows: impl Iterator<Item = usize>, mut visit: impl FnMut(usize, &[Point])) {
         let (frame, mut path) = (self.view.frame.inflate(10.0, 10.0), Vec::new());
         for (row, course) in rows.filter_map(|row| Some((row, self.geometry.course(row)?))) {
-            self.geometry.trace(course, self.view, &mut path);
-            if path.iter().fold(Rect::from_points(path[0], path[0]), |all, &point| all.union_pt(point)).overlaps(frame)
-            {
-                visit(row, &path);
-            }
+            self.geometry.trace(course, self.view, &mut path, |path| {
+                if may_touch(path, frame) {
+                    visit(row, path);
+                }
+            });
         }
     }
 

@@ -1,6 +1,7 @@
 //! The map as a file.
 
 use super::ground::thin_out;
+use super::paths::may_touch;
 use super::{Anchor, Canvas, Colour, FONT_FAMILY, Geometry, Lettering, Palette, Pen, Projection, Scene, Styling};
 use super::{Tile, Traffic, Viewport, clip, draw_ground, draw_scale_bar, escape, text_width};
 use crate::plan::Findings;
@@ -191,9 +192,7 @@ impl Canvas for Svg {
         let (mut data, mut path) = (String::new(), Vec::new());
         for ring in tiles.iter().flat_map(|tile| tile.land.iter().flatten()) {
             thin_out(ring, view, &mut path);
-            if path.len() > 3
-                && super::bounds_of(path.iter().copied()).is_some_and(|bounds| bounds.overlaps(self.frame))
-            {
+            if path.len() > 3 && may_touch(&path, self.frame) {
                 data += &path_data(&path);
             }
         }

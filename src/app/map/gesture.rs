@@ -6,7 +6,7 @@ use super::tools::Tool;
 use super::{MapView, picture, rename::Renaming};
 use crate::app::action::Action;
 use crate::app::workspace::Selection;
-use crate::report::{clip, nearest_on};
+use crate::report::clip;
 use crate::scenario::{Effect, Failure, TableId, Target};
 use eframe::egui::{Id, Modifiers, PointerButton, Response};
 use kurbo::{Point, Rect, Vec2};
@@ -60,7 +60,8 @@ impl Stage<'_> {
         let links = self.geometry.courses().filter(|(_, course)| self.geometry.points(course).all(inside));
         let found: Vec<_> = nodes.map(Target::Node).chain(links.map(|(link, _)| Target::Link(link))).collect();
         let is_crossed = |&link: &usize| {
-            self.geometry.path(link, &self.view).windows(2).any(|ends| clip(ends[0], ends[1], frame).is_some())
+            let paths = self.geometry.paths(link, &self.view);
+            paths.iter().flat_map(|path| path.windows(2)).any(|ends| clip(ends[0], ends[1], frame).is_some())
         };
         if found.is_empty() {
             (0..self.geometry.links.len()).filter(is_crossed).map(Target::Link).collect()
@@ -211,7 +212,7 @@ fn grasp_bend(stage: &Stage, at: Point, target: Option<Target>) -> Option<DragKi
     }
     let Target::Link(link) = target? else { return None };
     let mut bends = stage.scenario.links[*stage.selected(TableId::Links).get(&link)?].bends.clone();
-    let held = nearest_on(&stage.geometry.path(link, &stage.view), at)?.0.min(bends.len());
+    let held = stage.geometry.foot(link, &stage.view, at)?.0;
     bends.insert(held, stage.coordinates(at));
     Some(DragKind::Bend { link, bends, held })
 }

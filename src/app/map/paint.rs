@@ -22,7 +22,8 @@ pub fn glow(screen: &mut Screen, scene: &Scene, target: Target, colour: Colour) 
             }
         }
         Target::Link(link) => {
-            screen.line(&scene.geometry.path(link, scene.view), Pen::new(colour, scene.link_width(link) + 2.0 * reach));
+            let pen = Pen::new(colour, scene.link_width(link) + 2.0 * reach);
+            scene.geometry.paths(link, scene.view).iter().for_each(|path| screen.line(path, pen));
         }
     }
 }

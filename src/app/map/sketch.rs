@@ -46,7 +46,10 @@ impl MapView {
         }
         let Some(walk) = self.tools.walk.as_ref().filter(|_| self.tools.tool == Tool::Path) else { return };
         let pen = Pen::new(palette.accent.towards(palette.paper, 0.4), 11.0);
-        walk.links.iter().for_each(|&link| screen.line(&stage.geometry.path(link, &stage.view), pen));
+        walk.links
+            .iter()
+            .flat_map(|&link| stage.geometry.paths(link, &stage.view))
+            .for_each(|path| screen.line(&path, pen));
         screen.disc(stage.node_at(walk.end()), 11.0, pen.colour);
     }
 
@@ -121,7 +124,7 @@ fn sketch_direction(screen: &mut Screen, stage: &Stage, pointer: Point, modifier
         Way::Forward => (0.65, 1.0),
         Way::Backward => (0.35, -1.0),
     };
-    if let Some((at, heading)) = along(&stage.geometry.path(link, &stage.view), share) {
+    for (at, heading) in stage.geometry.paths(link, &stage.view).iter().filter_map(|path| along(path, share)) {
         screen.arrow(at, heading * sign, 6.0, palette.danger);
     }
 }

@@ -3,7 +3,7 @@
 use crate::app::action::{Action, Tone};
 use crate::app::workspace::{Selection, Workspace};
 use crate::editing::{Edit, Lengths, Namer, fresh_name, own_position};
-use crate::report::{Geometry, Projection, Viewport, along, format_count, nearest_on};
+use crate::report::{Geometry, Projection, Viewport, along, format_count};
 use crate::scenario::{Demand, Direction, Effect, FailureRow, Link, Name, Node, Pattern, Scenario, TableId, Target};
 use kurbo::{Point, Vec2};
 use std::collections::BTreeSet;
@@ -155,10 +155,8 @@ impl<'a> Stage<'a> {
 
     /// Puts a node into a link, nearest to this point or in its middle.
     pub fn split(&self, link: usize, near: Option<Point>, actions: &mut Vec<Action>) {
-        let path = self.geometry.path(link, &self.view);
-        let near = near.or_else(|| Some(along(&path, 0.5)?.0));
-        let Some((segment, at)) = near.and_then(|near| nearest_on(&path, near)) else { return };
-        let bends_before = segment.min(self.scenario.links[link].bends.len());
+        let near = near.or_else(|| Some(along(self.geometry.paths(link, &self.view).first()?, 0.5)?.0));
+        let Some((bends_before, at)) = near.and_then(|near| self.geometry.foot(link, &self.view, near)) else { return };
         let split = Edit::SplitLink { link, at: self.coordinates(at), bends_before };
         actions.push(Action::edit("Split link", self.pinned(split)));
         actions.push(Action::Select(Selection::one(TableId::Nodes, self.scenario.nodes.len())));

@@ -69,6 +69,11 @@ impl GraphView {
         }
     }
 
+    #[cfg(test)]
+    pub fn on_screen(&self, node: usize) -> eframe::egui::Pos2 {
+        screen::pos(self.camera.view().unwrap().screen(self.schematic.geometry.nodes[node].at))
+    }
+
     fn tool_bar(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
         ui.spacing_mut().item_spacing.x = 4.0;
         let arrangements = [

@@ -122,7 +122,7 @@ fn graph_of(geometry: &Geometry, edges: impl Iterator<Item = [usize; 2]>) -> Gra
         graph.add_node_with_location((), pos(node.at));
     }
     for [from, to] in edges.filter(|[from, to]| from != to) {
-        graph.g_mut().add_edge(NodeIndex::new(from), NodeIndex::new(to), egui_graphs::Edge::new(()));
+        graph.add_edge(NodeIndex::new(from), NodeIndex::new(to), ());
     }
     graph
 }

@@ -69,7 +69,7 @@ fn menu_of_link(ui: &mut Ui, stage: &Stage, link: usize, at: Point, actions: &mu
     for (column, states) in results.into_iter().filter(|(column, _)| column.subject == Some(Subject::State)) {
         ui.weak(title_of(&column.name));
         for state in states.names().iter().take(MOST_STATES) {
-            if item(ui, icons::EYE, &shorten(state, 40)) {
+            if item(ui, icons::EYE, &format!("Show {}", shorten(state, 40))) {
                 actions.push(Action::ShowState(Some(state.clone())));
             }
         }

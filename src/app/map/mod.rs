@@ -151,7 +151,7 @@ impl MapView {
     }
 
     /// As it was last drawn, or as it would be in a window of a usual size.
-    fn view(&self) -> Viewport {
+    pub(super) fn view(&self) -> Viewport {
         let frame = Rect::new(0.0, 0.0, 800.0, 500.0);
         let drawn = self.camera.view().filter(|view| view.projection == self.projection);
         drawn.unwrap_or_else(|| Viewport::fitting(self.projection, frame, frame, self.geometry.bounds()))

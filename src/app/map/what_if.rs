@@ -85,8 +85,18 @@ pub fn card(ui: &mut Ui, workspace: &Workspace, failure: &Failure, actions: &mut
             });
         });
     });
-    match workspace.flows() {
-        Some(Flows { scenario: then, what_if: Some(outcome), .. }) => tell(ui, workspace, then, outcome, actions),
+    if workspace.fresh_additions().is_some() {
+        ui.horizontal(|ui| {
+            for (counts, text) in [(false, "As it stands"), (true, "With the plan")] {
+                if ui.selectable_label(workspace.counts_plan() == counts, text).clicked() {
+                    actions.push(Action::CountPlan(counts));
+                }
+            }
+        });
+    }
+    match (workspace.what_if_error(), workspace.flows()) {
+        (Some(reason), _) => drop(ui.colored_label(theme::colours(ui).bad, shorten(reason, 200))),
+        (_, Some(Flows { scenario: then, what_if: Some(outcome), .. })) => tell(ui, workspace, then, outcome, actions),
         _ => drop(ui.weak("Rerouting…")),
     }
 }

@@ -3,6 +3,7 @@
 mod comfort;
 mod deciding;
 mod files;
+mod map;
 mod solving;
 
 use super::App;

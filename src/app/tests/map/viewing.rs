@@ -1,0 +1,52 @@
+use super::*;
+use eframe::egui::{MouseWheelUnit, TouchPhase, vec2};
+
+#[test]
+fn the_wheel_zooms_about_the_pointer_a_drag_pans_and_f_fits() {
+    let (mut window, _folder) = Window::on(ring());
+    let (fitted, pointer) = (window.view(), window.on_screen([2.0, 3.0]));
+    window.harness.hover_at(pointer);
+    let (unit, delta, phase, modifiers) = (MouseWheelUnit::Line, vec2(0.0, 3.0), TouchPhase::Move, Modifiers::NONE);
+    window.harness.event(Event::MouseWheel { unit, delta, phase, modifiers });
+    window.idle(1);
+    assert!(window.view().scale > 1.5 * fitted.scale && window.on_screen([2.0, 3.0]).distance(pointer) < 0.1);
+    window.drag(Modifiers::NONE, [4.0, 4.0], [2.0, 3.0]);
+    assert!(window.on_screen([4.0, 4.0]).distance(pointer) < 0.1 && *window.network() == ring());
+    window.tap(Key::F);
+    assert_eq!(window.view(), fitted);
+}
+
+#[test]
+fn a_name_is_found_without_its_accents_and_brought_to_the_middle() {
+    let mut scenario = ring();
+    scenario.nodes.push(crate::scenario::Node {
+        name: "Köln".into(),
+        x: Some(90.0),
+        y: Some(40.0),
+        ..Default::default()
+    });
+    let (mut window, _folder) = Window::on(scenario);
+    window.press(Modifiers::COMMAND, Key::F);
+    window.enter("koln");
+    assert_eq!(window.chosen(TableId::Nodes), [4]);
+    assert!(is_near(window.view().coordinates(window.view().centre), [90.0, 40.0]));
+}
+
+#[test]
+fn overlays_and_states_are_picked_from_lists_and_hovering_gives_the_figures() {
+    let (mut window, _folder) = built_ring();
+    window.tap(Key::F5);
+    assert!(window.says("Legend: Added capacity"));
+    window.harness.hover_at(window.on_screen(ON_CD));
+    window.settle();
+    assert!(window.says("C to D, duplex") && window.says("Worst utilisation"));
+    window.click("Overlay");
+    window.click("Total capacity");
+    assert!(window.says("Legend: Total capacity"));
+    window.click("State");
+    window.click("BC cut");
+    assert!(window.says("Legend: Flows: BC cut"));
+    window.tap(Key::Escape);
+    window.set_volume(11.0);
+    assert!(window.says("Legend: Total capacity (out of date)"));
+}

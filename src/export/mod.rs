@@ -7,6 +7,8 @@ mod picture;
 mod program;
 mod sndlib;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod workbook;
 
 use crate::figures::{Figure, Report, html_report};

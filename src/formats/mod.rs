@@ -7,6 +7,8 @@ mod limits;
 mod native;
 mod remarks;
 pub mod table;
+#[cfg(test)]
+pub mod tests;
 mod text;
 
 pub use atomic::{Staged, unwritable, write_atomically};

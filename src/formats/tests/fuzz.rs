@@ -1,0 +1,127 @@
+//! Fuzz targets, and a seeded mutation fuzzer that drives them from the files in `fuzz/`.
+
+use super::VERSION_1;
+use crate::formats::table::{Mapping, Sheet, read_table};
+use crate::formats::{Detail, Outcome, ReadOptions, from_bytes, from_ron, write_json, write_ron};
+use crate::scenario::{Scenario, TableId};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+/// Any file opens or is refused, and what opens is saved without loss.
+fn any_file(name: &str, bytes: &[u8]) {
+    let Ok(opened) = from_bytes(name, bytes.to_vec(), &ReadOptions::default()) else { return };
+    let is_valid = opened.problems().errors().is_empty();
+    let mut saved = Vec::new();
+    write_ron(&mut saved, &opened.document).unwrap();
+    let again = from_ron(str::from_utf8(&saved).unwrap()).unwrap();
+    if is_valid {
+        assert_eq!(again.document.scenario(), opened.document.scenario());
+    }
+}
+
+/// Any text can be pasted into any table, under any header.
+fn any_paste(_: &str, bytes: &[u8]) {
+    let Ok(sheet) = Sheet::from_clipboard(&String::from_utf8_lossy(bytes)) else { return };
+    let table = TableId::ALL[bytes.len() % TableId::ALL.len()];
+    let header = (sheet.height() > 0).then(|| bytes.len() % sheet.height());
+    let matrix = Mapping { matrix: header.is_some(), ..Mapping::with_header(&sheet, TableId::Demands, header) };
+    for mapping in [Mapping::guess(&sheet), Mapping::with_header(&sheet, table, None), matrix] {
+        let table = read_table(&sheet, &mapping, &Scenario::default());
+        assert_eq!(table.rows.len(), table.lines.len());
+    }
+}
+
+fn files_in(folder: &str) -> Vec<(String, Vec<u8>)> {
+    let entries = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz").join(folder)).unwrap().flatten();
+    let mut files: Vec<_> =
+        entries.map(|entry| (entry.file_name().into_string().unwrap(), std::fs::read(entry.path()).unwrap())).collect();
+    files.sort();
+    files
+}
+
+fn seeds() -> Vec<(String, Vec<u8>)> {
+    let (run, mut json) = (from_ron(VERSION_1).unwrap().document.runs.remove(0), Vec::new());
+    write_json(&mut json, &run.scenario, Outcome::Plan(&run.plan), Detail::Whole).unwrap();
+    files_in("seeds").into_iter().chain([("plan.ron".into(), VERSION_1.into()), ("plan.json".into(), json)]).collect()
+}
+
+const SPLICES: &[&str] = &[
+    "\"", "'", ",", ";", "\t", "\n", "\r", " ", "(", ")", "[", "]", "{", "}", "<", ">", "#", "%", "\\", "=", "-", ".",
+    "//", "é", "\u{a0}", "\u{2003}", "\u{feff}", "İ", "😀", "&#0;", "null", "None", "Total", "note:",
+];
+const NUMBERS: &[&str] = &[
+    "0",
+    "-1",
+    "1",
+    "7",
+    "1e308",
+    "-1e308",
+    "1e-320",
+    "NaN",
+    "inf",
+    "4294967295",
+    "18446744073709551615",
+    "1,250",
+    "",
+];
+
+fn mutate(bytes: &mut Vec<u8>, random: &mut fastrand::Rng) {
+    let start = random.usize(..=bytes.len());
+    let length = if random.bool() { random.usize(..4) } else { random.usize(..120) };
+    let span = start..(start + length).min(bytes.len());
+    let run_of = |belongs: fn(&u8) -> bool| {
+        let first = start + bytes[start..].iter().take_while(|byte| !belongs(byte)).count();
+        first..first + bytes[first..].iter().take_while(|byte| belongs(byte)).count()
+    };
+    let (number, line) = (run_of(|byte| byte.is_ascii_digit() || *byte == b'.'), run_of(|byte| *byte == b'\n').end);
+    let line = line..line + bytes[line..].split_inclusive(|byte| *byte == b'\n').next().map_or(0, <[u8]>::len);
+    let (place, with): (_, Vec<u8>) = match random.u8(..10) {
+        0 => (span, Vec::new()),
+        1 => (start..start, vec![random.u8(..)]),
+        2 => (span, random.choice(SPLICES).unwrap().as_bytes().into()),
+        3 => (start..start, random.choice(SPLICES).unwrap().as_bytes().into()),
+        4 => (random.usize(..=start)..start, bytes[span].into()),
+        5 => (line, Vec::new()),
+        6 => (line.start..line.start, bytes[line].into()),
+        // Most of these leave the syntax sound, and so reach the code behind the parser.
+        _ => (number, random.choice(NUMBERS).unwrap().as_bytes().into()),
+    };
+    bytes.splice(place, with);
+}
+
+fn run_targets(name: &str, bytes: &[u8]) {
+    any_file(name, bytes);
+    if name.ends_with(".csv") {
+        any_paste(name, bytes);
+    }
+}
+
+/// Returns the number of inputs tried. One that fails is left in the temporary folder.
+fn fuzz(seed: u64, mut goes_on: impl FnMut(usize) -> bool) -> usize {
+    let (seeds, mut random) = (seeds(), fastrand::Rng::with_seed(seed));
+    let rounds = (0..).take_while(|&round| goes_on(round)).inspect(|round| {
+        let (name, mut bytes) = seeds[round % seeds.len()].clone();
+        (0..random.u8(1..5)).for_each(|_| mutate(&mut bytes, &mut random));
+        if std::panic::catch_unwind(|| run_targets(&name, &bytes)).is_err() {
+            let path = std::env::temp_dir().join(format!("{seed}-{round}-{name}"));
+            std::fs::write(&path, bytes).unwrap();
+            panic!("mend this, and keep {} in fuzz/crashes", path.display());
+        }
+    });
+    rounds.count()
+}
+
+#[test]
+fn a_short_run_finds_no_crash() {
+    assert_eq!(fuzz(1, |round| round < 1200), 1200);
+}
+
+#[test]
+#[ignore = "runs for FUZZ_SECONDS, by default 300"]
+fn long_fuzz() {
+    let setting = |name| std::env::var(name).ok().and_then(|text| text.parse().ok());
+    let (seed, seconds) =
+        (setting("FUZZ_SEED").unwrap_or_else(|| fastrand::u64(..)), setting("FUZZ_SECONDS").unwrap_or(300));
+    let end = Instant::now() + Duration::from_secs(seconds);
+    println!("seed {seed}: {} inputs", fuzz(seed, |_| Instant::now() < end));
+}

@@ -1,0 +1,34 @@
+mod foreign;
+mod fuzz;
+mod native;
+mod reference;
+mod tables;
+
+use super::{Opened, ReadOptions, from_bytes};
+use crate::scenario::{Scenario, TableId};
+
+/// Written by version 1 of the format, with every table and two solved runs. Never write it anew.
+pub const VERSION_1: &str = include_str!("../../../tests/formats/version-1.ron");
+
+fn seed(name: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/fuzz/seeds/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+fn read(name: &str, content: impl Into<Vec<u8>>) -> Opened {
+    from_bytes(name, content.into(), &ReadOptions::default()).unwrap()
+}
+
+fn refusal(name: &str, content: impl Into<Vec<u8>>) -> String {
+    from_bytes(name, content.into(), &ReadOptions::default()).unwrap_err().0
+}
+
+/// A column's cells in their plain form, parted by bars.
+fn column(scenario: &Scenario, table: TableId, name: &str) -> String {
+    let (rows, column) = (scenario.table(table), table.spec().column(name).unwrap());
+    (0..rows.len()).map(|row| rows.get(row, column).to_string()).collect::<Vec<_>>().join("|")
+}
+
+#[track_caller]
+fn assert_says(messages: &[String], words: &str) {
+    assert!(messages.iter().any(|message| message.contains(words)), "no {words:?} in {messages:#?}");
+}

@@ -1,0 +1,109 @@
+use super::{VERSION_1, assert_says, column, read, refusal};
+use crate::formats::{Detail, Outcome, from_ron, write_json, write_ron};
+use crate::plan::{Document, Status};
+use crate::scenario::TableId;
+
+fn ron(document: &Document) -> String {
+    let mut bytes = Vec::new();
+    write_ron(&mut bytes, document).unwrap();
+    String::from_utf8(bytes).unwrap()
+}
+
+fn sample() -> Document {
+    from_ron(VERSION_1).unwrap().document
+}
+
+#[test]
+fn version_1_opens_whole_and_its_plans_still_verify() {
+    let opened = from_ron(VERSION_1).unwrap();
+    assert_eq!((opened.is_own_format, &opened.warnings[..], &opened.problems().errors()[..]), (true, &[][..], &[][..]));
+    let document = &opened.document;
+    let scenario = &document.variants[0].scenario;
+    let sizes = TableId::ALL.iter().take(9).map(|&table| scenario.table(table).len());
+    assert_eq!(sizes.collect::<Vec<_>>(), [4, 5, 2, 4, 2, 2, 2, 1, 1]);
+    assert_eq!(column(scenario, TableId::Links, "capacity"), "2|0|0|0|unlimited");
+    assert!(scenario.background.as_ref().unwrap().image.starts_with(b"\x89PNG"));
+    assert_eq!((document.variants.len(), document.current), (2, 1));
+    let runs: Vec<_> = document
+        .runs
+        .iter()
+        .map(|run| (run.plan.verified, run.plan.status, run.scenario.settings.model.word()))
+        .collect();
+    assert_eq!(runs, [(true, Status::Optimal, "capacity"), (true, Status::Optimal, "stochastic")]);
+    assert_eq!(from_ron(&ron(document)).unwrap().document, *document);
+}
+
+#[test]
+fn a_change_to_a_row_changes_one_line() {
+    let mut document = Document::new(sample().variants[0].scenario.clone());
+    let before = ron(&document);
+    document.scenario_mut().demands[0].volume = 12.5;
+    let after = ron(&document);
+    let changed: Vec<_> =
+        before.lines().zip(after.lines()).filter(|(old, new)| old != new).map(|pair| pair.1.trim()).collect();
+    assert_eq!(changed, [r#"(name: "video", from: "Київ", to: "007", volume: 12.5, penalty: 90),"#]);
+}
+
+#[test]
+fn a_run_keeps_its_scenario_through_later_edits_and_stores_only_what_differs() {
+    let mut document = sample();
+    let scenario = &mut document.variants[0].scenario;
+    (scenario.background, scenario.demands[0].volume) = (None, 99.0);
+    scenario.future_links.clear();
+    let text = ron(&document);
+    assert_eq!(text.matches(" nodes: [").count(), document.variants.len());
+    assert_eq!(from_ron(&text).unwrap().document, document);
+
+    document.variants.remove(0);
+    document.current = 0;
+    assert_eq!(from_ron(&ron(&document)).unwrap().document, document);
+}
+
+#[test]
+fn json_holds_a_run_whole() {
+    for run in sample().runs {
+        let mut bytes = Vec::new();
+        write_json(&mut bytes, &run.scenario, Outcome::Plan(&run.plan), Detail::Whole).unwrap();
+        let back = read("result", bytes).document.runs.remove(0);
+        assert_eq!((back.scenario, back.plan), (run.scenario, run.plan));
+    }
+}
+
+#[test]
+fn a_saved_plan_is_checked_again() {
+    let opened = from_ron(&VERSION_1.replacen("volume: 10,", "volume: 11,", 1)).unwrap();
+    let plan = &opened.document.runs[0].plan;
+    assert_eq!((plan.verified, plan.status), (false, Status::Stopped));
+    assert_says(&opened.warnings, "fails the independent check");
+}
+
+#[test]
+fn a_newer_version_is_refused_before_anything_else() {
+    let message = refusal("new.ron", "Relnet(version: 2, layers: [])");
+    assert!(message.contains("format version 2, from a newer Relnet"), "{message}");
+    assert!(refusal("new.json", r#"{"relnet": 2, "scenario": 5}"#).contains("newer Relnet"));
+}
+
+#[test]
+fn mistakes_and_unknown_parts_name_their_line_and_bar_saving_over_the_file() {
+    let text = r#"// Edited by hand.
+        Relnet(version: 1, variants: [(name: "Base", scenario: (
+            settings: (budget: 5),
+            nodes: [(name: "A"), (name: "B", colour: "red")],
+            wagons: [(name: "box")],
+            demands: [
+                (name: "D1", from: "A", to: "C", volume: "lots"),
+                (name: "D2", from: "A", to: "B"),
+            ],
+        ))])"#;
+    let opened = read("plan.ron", text);
+    assert!(!opened.is_own_format);
+    assert_says(&opened.warnings, "line 3: this version has no setting \"budget\"");
+    assert_says(&opened.warnings, "line 4: this version has no node column \"colour\"");
+    assert_says(&opened.warnings, "line 5: this version has no table \"wagons\"");
+    let errors = opened.problems().errors();
+    assert_says(&errors, "plan.ron, line 7, volume: \"lots\" is not a number");
+    assert_says(&errors, "plan.ron, line 7, to: there is no node \"C\"");
+    assert_says(&errors, "plan.ron, line 8, volume: is empty");
+    assert!(refusal("plan.ron", text.replace("\"lots\"", "lots")).contains("line 7"));
+}

@@ -1,0 +1,233 @@
+//! The built program, used as a script would use it.
+
+use serde_json::{Value as Json, json};
+use std::fs;
+use std::process::{Command, Output};
+
+/// A folder that holds `net`: a triangle whose one demand needs 10 on every link to survive any cut, at a cost of 60.
+struct Desk(tempfile::TempDir);
+
+impl Desk {
+    fn new() -> Self {
+        let desk = Self(tempfile::tempdir().unwrap());
+        fs::create_dir(desk.0.path().join("net")).unwrap();
+        desk.write("net/links.csv", "name,from,to,capacity_cost\nAB,A,B,1\nBC,B,C,2\nCA,C,A,3\n");
+        desk.write("net/demands.csv", "from,to,volume\nA,B,10\n");
+        desk
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        fs::write(self.0.path().join(name), text).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_relnet"));
+        command.args(line.split(' ')).current_dir(self.0.path()).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command
+    }
+
+    #[track_caller]
+    fn run(&self, line: &str, code: i32) -> Output {
+        let output = self.command(line).output().unwrap();
+        assert_eq!(output.status.code(), Some(code), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+        output
+    }
+
+    #[track_caller]
+    fn json(&self, line: &str, code: i32) -> Json {
+        serde_json::from_slice(&self.run(&format!("{line} --json"), code).stdout).unwrap()
+    }
+}
+
+#[track_caller]
+fn assert_near(value: &Json, expected: f64) {
+    assert!((value.as_f64().unwrap() - expected).abs() < 1e-6, "{value} is not {expected}");
+}
+
+#[test]
+fn solve_answers_people_and_scripts() {
+    let desk = Desk::new();
+    let text = String::from_utf8(desk.run("solve net --failures links", 0).stdout).unwrap();
+    assert!(text.starts_with("The optimal plan costs 60.") && text.contains("Links that grow: 3 of 3"), "{text}");
+
+    let answer = desk.json("solve net --failures links", 0);
+    assert_eq!(
+        [&answer["status"], &answer["verified"], &answer["cut_off"]],
+        [&json!("optimal"), &json!(true), &json!([])]
+    );
+    for (value, expected) in [
+        (&answer["objective"], 60.0),
+        (&answer["bound"], 60.0),
+        (&answer["gap"], 0.0),
+        (&answer["costs"]["capacity"], 60.0),
+        (&answer["tables"]["links"][2]["added"], 10.0),
+    ] {
+        assert_near(value, expected);
+    }
+    assert!(answer["seconds"].is_number() && answer.get("evidence").is_none());
+}
+
+#[test]
+fn options_override_the_file_before_it_is_validated() {
+    let desk = Desk::new();
+    desk.write("net/settings.csv", "name,value\nmodel,stochastic\nfailures,links\nmodular,yes\n");
+    assert!(desk.json("solve net", 1)["errors"][0].as_str().unwrap().contains("no futures"));
+    assert_near(&desk.json("solve net --model capacity --modular=no", 0)["objective"], 60.0);
+    assert_near(&desk.json("solve net --model capacity --modular=no --failures none", 0)["objective"], 10.0);
+}
+
+#[test]
+fn exit_codes_tell_bad_usage_bad_input_and_no_plan_apart() {
+    let desk = Desk::new();
+    for line in
+        ["solve", "solve net --gap 7", "solve net --failures all", "solve net --out plan.doc", "info net --colour"]
+    {
+        assert_eq!(desk.json(line, 2)["errors"].as_array().unwrap().len(), 1, "{line}");
+    }
+    for line in
+        ["solve nowhere", "solve net --out nowhere/plan.ron", "convert net net", "verify net", "check net --plan"]
+    {
+        assert_eq!(desk.json(line, 1)["errors"].as_array().unwrap().len(), 1, "{line}");
+    }
+    desk.run("slove", 1);
+    desk.run("--help", 0);
+
+    desk.write("net/links.csv", "from,to,capacity\nA,B,4\n");
+    let answer = desk.json("solve net --out plan.ron", 3);
+    assert_eq!([&answer["status"], &answer["objective"]], [&json!("infeasible"), &Json::Null]);
+    assert!(answer["reason"].is_string());
+    assert_eq!(desk.json("verify plan.ron", 3)["verified"], false);
+}
+
+#[test]
+fn info_counts_and_lists_every_mistake() {
+    let desk = Desk::new();
+    let answer = desk.json("info net --failures link-pairs", 0);
+    assert_eq!(
+        ["nodes", "links", "demands", "failures", "volume"].map(|key| answer[key].as_f64().unwrap()),
+        [3.0, 3.0, 1.0, 6.0, 10.0]
+    );
+
+    desk.write("net/demands.csv", "from,to,volume\nA,B,lots\n\nA,Z,1\n");
+    let errors = String::from_utf8(desk.run("info net", 1).stderr).unwrap();
+    assert!(
+        errors.contains("demands.csv, line 2, volume: \"lots\"") && errors.contains("demands.csv, line 4, to:"),
+        "{errors}"
+    );
+}
+
+#[test]
+fn a_failure_list_that_would_not_fit_is_refused() {
+    let desk = Desk::new();
+    desk.write("net/links.csv", &format!("from,to\n{}", "A,B\n".repeat(3000)));
+    for command in ["info", "solve", "check"] {
+        assert!(
+            desk.json(&format!("{command} net --failures link-pairs"), 1)["errors"]
+                .to_string()
+                .contains("fit in memory")
+        );
+    }
+}
+
+#[test]
+fn verify_passes_a_saved_plan_and_fails_a_tampered_one() {
+    let desk = Desk::new();
+    desk.run("solve net --failures links --out plan.ron --out plan.json", 0);
+    assert_eq!(desk.json("verify plan.ron", 0)["verified"], true);
+    assert_eq!(desk.json("verify plan.json", 0)["verified"], true);
+
+    desk.write("bad.ron", &desk.read("plan.ron").replacen("volume: 10", "volume: 11", 1));
+    assert_eq!(desk.json("verify bad.ron", 3)["verified"], false);
+    for (pointer, value) in
+        [("/objective", 50), ("/bound", 70), ("/tables/links/0/added", 9), ("/scenario/links/0/capacity_cost", 2)]
+    {
+        let mut result: Json = serde_json::from_str(&desk.read("plan.json")).unwrap();
+        *result.pointer_mut(pointer).unwrap() = value.into();
+        result.sort_all_objects();
+        desk.write("bad.json", &result.to_string());
+        assert_eq!(desk.json("verify bad.json", 3)["verified"], false, "{pointer}");
+    }
+}
+
+#[test]
+fn check_runs_as_it_stands_or_on_the_saved_plan() {
+    let desk = Desk::new();
+    desk.run("solve net --failures links --out plan.ron", 0);
+    assert_near(&desk.json("check plan.ron", 0)["worst_lost"], 10.0);
+    let answer = desk.json("check plan.ron --plan --out check.html --out check.png", 0);
+    assert_near(&answer["worst_lost"], 0.0);
+    assert_near(&answer["tables"]["links"][0]["worst_utilisation"], 1.0);
+    assert_near(&desk.json("check plan.ron --plan --failures link-pairs", 0)["worst_lost"], 10.0);
+}
+
+#[test]
+fn solving_into_the_scenario_file_keeps_its_earlier_runs() {
+    let desk = Desk::new();
+    desk.run("solve net --out plan.ron", 0);
+    desk.run("solve plan.ron --failures links --out plan.ron", 0);
+    let runs = &desk.json("verify plan.ron", 0)["runs"];
+    assert_near(&runs[0]["objective"], 10.0);
+    assert_near(&runs[1]["objective"], 60.0);
+}
+
+#[test]
+fn convert_draws_what_is_asked_for_and_drops_a_stale_plan() {
+    let desk = Desk::new();
+    desk.run("solve net --failures links --out plan.ron", 0);
+    for (option, words) in [("--overlay total", "Total capacity"), ("--state AB", "AB cut"), ("--plot gap", "Gap")] {
+        desk.run(&format!("convert plan.ron view.svg {option}"), 0);
+        assert!(desk.read("view.svg").contains(words), "{option}");
+    }
+    assert!(
+        desk.json("convert plan.ron view.svg --overlay colour", 1)["errors"].to_string().contains("choose from added")
+    );
+    desk.run("convert plan.ron routes.csv --table result_routes", 0);
+    assert!(desk.read("routes.csv").contains("AB cut,D1,10,CA > BC"));
+
+    assert!(
+        desk.json("convert plan.ron new.json --failures nodes", 0)["warnings"].to_string().contains("plan is left out")
+    );
+    desk.run("verify new.json", 1);
+}
+
+#[test]
+fn a_bare_network_is_offered_costs_and_demands() {
+    let desk = Desk::new();
+    desk.write("bare.gml", "graph [ node [ id 1 x 0 y 0 ] node [ id 2 x 3 y 4 ] edge [ source 1 target 2 ] ]");
+    let offers = desk.json("info bare.gml", 0)["warnings"].to_string();
+    assert!(offers.contains("--fill-costs") && offers.contains("--fill-demands"));
+    assert_near(&desk.json("solve bare.gml --fill-costs 2 --fill-demands 7", 0)["objective"], 70.0);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn ctrl_c_stops_like_a_time_limit() {
+    let desk = Desk::new();
+    let pairs = |steps: std::ops::Range<usize>| {
+        (0..60).flat_map(move |node| steps.clone().map(move |step| (node, (node + step * step) % 60)))
+    };
+    let links: String = pairs(1..5).map(|(from, to)| format!("N{from},N{to},{}\n", 5 + (from * to) % 17)).collect();
+    let demands: String = pairs(2..8).map(|(from, to)| format!("N{from},N{to},{}\n", 1 + (from + to) % 7)).collect();
+    desk.write("net/links.csv", &format!("from,to,capacity_cost\n{links}"));
+    desk.write("net/demands.csv", &format!("from,to,volume\n{demands}"));
+    let mut command = desk.command("solve net --failures links --time-limit 300 --json");
+    let mut child = command.stdout(std::process::Stdio::piped()).spawn().unwrap();
+    let is_listening = |id: u32| {
+        let mut threads = fs::read_dir(format!("/proc/{id}/task")).into_iter().flatten().flatten();
+        threads.any(|thread| fs::read_to_string(thread.path().join("comm")).is_ok_and(|name| name.trim() == "ctrl-c"))
+    };
+    while !is_listening(child.id()) {
+        assert!(child.try_wait().unwrap().is_none(), "it ended before it could be stopped");
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    let output = child.wait_with_output().unwrap();
+    let answer: Json = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!(answer["status"], "stopped");
+    assert!(answer["seconds"].as_f64().unwrap() < 300.0);
+    assert_eq!(output.status.code(), Some(if answer["verified"] == true { 0 } else { 3 }));
+}

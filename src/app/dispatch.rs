@@ -115,6 +115,10 @@ impl App {
             Quit => context.send_viewport_cmd(ViewportCommand::Close),
             Undo => actions.extend(self.workspace.undo().map(|label| Action::info(format!("Undone: {label}")))),
             Redo => actions.extend(self.workspace.redo().map(|label| Action::info(format!("Redone: {label}")))),
+            Cut | Copy | Paste if self.workspace.focus == Focus::Elsewhere => {
+                self.workspace.focus = Focus::Map;
+                actions.push(Action::Run(command));
+            }
             Cut => context.send_viewport_cmd(ViewportCommand::RequestCut),
             Copy => context.send_viewport_cmd(ViewportCommand::RequestCopy),
             Paste => context.send_viewport_cmd(ViewportCommand::RequestPaste),

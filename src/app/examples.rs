@@ -20,7 +20,7 @@ pub const EXAMPLES: &[Example] = &[
     },
     Example {
         title: "Net(6, 16)",
-        summary: "The book's small network, with a published answer.",
+        summary: "A small test network with a published answer.",
         text: include_str!("../../scenarios/net6.ron"),
     },
     Example {

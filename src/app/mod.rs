@@ -157,7 +157,7 @@ impl eframe::App for App {
         }
         let mut actions = Vec::new();
         self.runner.tend(context, &mut self.workspace, &mut actions);
-        self.upkeep.tend(context, &mut self.workspace, &mut actions);
+        self.upkeep.tend(context, &mut self.workspace, self.runner.job().is_none(), &mut actions);
         self.files.autosave(context, &self.workspace, &mut actions);
         self.perform_all(context, actions);
     }

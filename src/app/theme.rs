@@ -24,6 +24,8 @@ pub struct Colours {
     pub good: Color32,
     pub warning: Color32,
     pub bad: Color32,
+    /// Behind a notice that something needs attention.
+    pub warning_soft: Color32,
 }
 
 const fn rgb(hex: u32) -> Color32 {
@@ -44,6 +46,7 @@ const LIGHT: Colours = Colours {
     good: rgb(0x13795b),
     warning: rgb(0x9a5b00),
     bad: rgb(0xc0352b),
+    warning_soft: rgb(0xfdf3dc),
 };
 
 const DARK: Colours = Colours {
@@ -60,6 +63,7 @@ const DARK: Colours = Colours {
     good: rgb(0x56c9a1),
     warning: rgb(0xeab353),
     bad: rgb(0xf4867c),
+    warning_soft: rgb(0x38301f),
 };
 
 pub fn colours(ui: &Ui) -> Colours {
@@ -80,6 +84,7 @@ impl Colours {
 /// Call it before the first frame, since headings need a font that only the next frame would load.
 pub fn install(context: &egui::Context) {
     context.set_fonts(fonts());
+    context.options_mut(|options| options.fallback_theme = Theme::Light);
     for (theme, colours) in [(Theme::Light, LIGHT), (Theme::Dark, DARK)] {
         context.style_mut_of(theme, |style| {
             set_sizes(style);
@@ -116,6 +121,7 @@ fn set_sizes(style: &mut egui::Style) {
     style.spacing.item_spacing = vec2(6.0, 6.0);
     style.spacing.button_padding = vec2(8.0, 4.0);
     style.spacing.interact_size.y = 24.0;
+    style.spacing.icon_spacing = 7.0;
     style.spacing.window_margin = 14.into();
     style.spacing.tooltip_width = 340.0;
     style.spacing.combo_height = 360.0;
@@ -141,13 +147,14 @@ fn set_colours(visuals: &mut egui::Visuals, colours: Colours) {
     visuals.menu_corner_radius = CornerRadius::same(8);
     visuals.window_shadow = Shadow { offset: [0, 8], blur: 28, spread: 0, color: shade };
     visuals.popup_shadow = Shadow { offset: [0, 3], blur: 12, spread: 0, color: shade };
+    visuals.window_highlight_topmost = false;
     visuals.indent_has_left_vline = false;
     // A blinking cursor would repaint an idle window.
     visuals.text_cursor.blink = false;
     let widgets = &mut visuals.widgets;
     for (widget, fill, outline) in [
         (&mut widgets.noninteractive, colours.panel, colours.border),
-        (&mut widgets.inactive, colours.control, colours.border),
+        (&mut widgets.inactive, colours.control, colours.border.lerp_to_gamma(colours.weak, 0.15)),
         (&mut widgets.hovered, colours.hover, colours.weak.gamma_multiply(0.6)),
         (&mut widgets.active, colours.accent_soft, colours.accent),
         (&mut widgets.open, colours.hover, colours.border),
@@ -155,7 +162,7 @@ fn set_colours(visuals: &mut egui::Visuals, colours: Colours) {
         (widget.bg_fill, widget.weak_bg_fill) = (fill, fill);
         widget.bg_stroke = Stroke::new(1.0, outline);
         widget.fg_stroke = Stroke::new(1.2, colours.text);
-        widget.corner_radius = CornerRadius::same(RADIUS - 1);
+        widget.corner_radius = CornerRadius::same(RADIUS - 2);
         widget.expansion = 0.0;
     }
 }

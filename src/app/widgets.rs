@@ -158,6 +158,8 @@ pub fn more_menu(ui: &mut Ui, name: &str, contents: impl FnOnce(&mut Ui)) {
     let button = icon_button(ui, egui_phosphor::regular::DOTS_THREE, name, false);
     egui::Popup::menu(&button).close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
         ui.set_width(250.0);
+        // A menu's style hides the outline of a field.
+        ui.visuals_mut().widgets.inactive.bg_stroke = ui.visuals().widgets.noninteractive.bg_stroke;
         contents(ui);
     });
 }
@@ -178,7 +180,7 @@ pub fn dialog<T>(
     })
 }
 
-/// The buttons at the foot of a dialog, from the right. The first is the main one. Returns the one that was clicked.
+/// The buttons at the foot of a dialog, from the right. The first is the main one, which Enter chooses too.
 pub fn dialog_buttons<T: Copy>(ui: &mut Ui, buttons: &[(T, &str)]) -> Option<T> {
     ui.add_space(10.0);
     let row = ui.allocate_ui_with_layout(
@@ -192,5 +194,18 @@ pub fn dialog_buttons<T: Copy>(ui: &mut Ui, buttons: &[(T, &str)]) -> Option<T> 
             shown.fold(None, Option::or)
         },
     );
-    row.inner
+    let is_enter = |event: &egui::Event| {
+        matches!(event, egui::Event::Key { key: egui::Key::Enter, pressed: true, repeat: false, .. })
+    };
+    // The Enter that ends a field, or that opened the dialog, is not meant for its buttons.
+    let (id, pass) = (ui.id().with("free since"), ui.cumulative_pass_nr());
+    let was_free = ui.data(|data| data.get_temp::<u64>(id)).is_some_and(|free| free + 1 == pass);
+    if ui.memory(|memory| memory.focused().is_none()) {
+        ui.data_mut(|data| data.insert_temp(id, pass));
+    }
+    let entered = was_free
+        && ui.input_mut(|input| {
+            input.events.iter().any(is_enter) && input.consume_key(egui::Modifiers::NONE, egui::Key::Enter)
+        });
+    row.inner.or(buttons.first().filter(|_| entered).map(|button| button.0))
 }

@@ -14,6 +14,8 @@ use eframe::egui::{ComboBox, Context, Ui};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+/// Stands in for an ending, which a folder of tables does not have.
+const FOLDER: &str = "";
 const PICTURES: [&str; 2] = ["png", "svg"];
 
 pub(super) struct ExportDialog {
@@ -63,20 +65,26 @@ impl Order {
     /// The ending to add, unless the user typed one that names a format which can hold this.
     pub(super) fn missing_ending(&self, path: &Path) -> Option<&'static str> {
         let typed = export::format_of(path).ok().flatten().map(|format| format.ending);
-        typed.is_none_or(|typed| self.figure.is_some() && !PICTURES.contains(&typed)).then_some(self.ending)
+        let is_missing = typed.is_none_or(|typed| self.figure.is_some() && !PICTURES.contains(&typed));
+        (is_missing && self.ending != FOLDER).then_some(self.ending)
     }
 
     pub(super) fn start(self, context: &Context, path: PathBuf) -> Task<(PathBuf, Vec<String>)> {
         Task::spawn(context, move |_| {
+            // A report draws from the plan alone, which lacks the overlays of its survey.
+            let own = self.plan.as_ref().map_or(usize::MAX, |plan| plan.findings.overlays.len());
+            let is_report = export::format_of(&path).is_ok_and(|format| format.is_some_and(|it| it.ending == "html"));
+            let is_foreign = is_report && matches!(self.layer, Layer::Overlay(position) if position >= own);
             let request = Request {
                 plan: self.plan.as_deref(),
                 survey: self.survey.as_deref(),
                 table: self.table.as_deref(),
                 shown: self.drawn.as_ref(),
-                layer: &self.layer,
+                layer: if is_foreign { &Layer::Plain } else { &self.layer },
                 figure: self.figure.as_ref(),
                 ..Request::new(&self.scenario)
             };
+            let path = if self.ending == FOLDER { path.join("") } else { path };
             export::write(&path, &request).map(|warnings| (path.clone(), warnings)).map_err(|error| error.to_string())
         })
     }
@@ -121,9 +129,12 @@ impl ExportDialog {
         }
         widgets::section(ui, "Format");
         ui.columns(2, |columns| {
-            for (position, format) in FORMATS.iter().enumerate() {
-                let column = &mut columns[position / FORMATS.len().div_ceil(2)];
-                column.radio_value(&mut self.ending, format.ending, format!("{} (.{})", format.name, format.ending));
+            let mut choices: Vec<_> =
+                FORMATS.iter().map(|it| (it.ending, format!("{} (.{})", it.name, it.ending))).collect();
+            let after_zip = choices.iter().take_while(|choice| choice.0 != "zip").count() + 1;
+            choices.insert(after_zip.min(choices.len()), (FOLDER, "Every CSV table, in a folder".into()));
+            for (position, (ending, label)) in choices.iter().enumerate() {
+                columns[position / choices.len().div_ceil(2)].radio_value(&mut self.ending, ending, label);
             }
         });
         let tables = self.tables(workspace);
@@ -191,9 +202,11 @@ impl Files {
             Some(true) => {
                 let order = Box::new(export.order(workspace));
                 let name = self.suggested_name(workspace, order.table.as_deref().unwrap_or_default());
-                let name = Wanted::Destination(format!("{name}.{}", order.ending));
+                let filter = (order.ending != FOLDER).then(|| (order.ending, vec![order.ending]));
+                let name =
+                    Wanted::Destination(if filter.is_some() { format!("{name}.{}", order.ending) } else { name });
                 self.last_format = Some(order.ending);
-                self.ask(context, Purpose::Export(order), "Export", name, Some((export.ending, vec![export.ending])));
+                self.ask(context, Purpose::Export(order), "Export", name, filter);
             }
         }
     }

@@ -92,8 +92,9 @@ fn dialog_inside(question: &Question) -> FileDialog {
         .forward_icon(icons::ARROW_RIGHT)
         .new_folder_icon(icons::FOLDER_PLUS)
         .menu_icon(icons::LIST)
-        .search_icon(icons::MAGNIFYING_GLASS)
         .path_edit_icon(icons::PENCIL_SIMPLE);
+    // Its search box is black in any theme.
+    dialog.config_mut().show_search = false;
     let labels = dialog.labels_mut();
     (labels.open_button, labels.save_button, labels.cancel_button) = ("Open".into(), "Save".into(), "Cancel".into());
     if let Some(folder) = &question.folder {

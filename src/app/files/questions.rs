@@ -46,7 +46,7 @@ impl Doubt {
             Self::Recover(origin, slot) => (
                 "Recover your work?",
                 format!(
-                    "Relnet closed before \"{}\" was saved. It kept a copy {}.",
+                    "Relnet closed before \"{}\" was saved. There is a copy from {}.",
                     shorten(&origin.name, 80),
                     age(slot)
                 ),

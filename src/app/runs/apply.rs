@@ -4,7 +4,7 @@ use crate::app::action::{Action, Tone};
 use crate::app::workspace::Workspace;
 use crate::editing::Edit;
 use crate::report::format_count;
-use crate::scenario::{Scenario, TableId, Value};
+use crate::scenario::{Link, Scenario, TableId, Value};
 
 /// The actions that apply the plan on show, to every link or to the selected ones.
 pub fn apply_plan(workspace: &Workspace, selected_only: bool) -> Vec<Action> {
@@ -19,6 +19,20 @@ pub fn apply_plan(workspace: &Workspace, selected_only: bool) -> Vec<Action> {
     }
     let news = format!("Added the plan's capacity to {}. Undo takes it back.", format_count(edits.len(), "link"));
     vec![Action::edit("Apply plan", Edit::Batch(edits)), Action::Notify(Tone::Success, news)]
+}
+
+/// Whether the network has all the capacity that the plan on show calls for, because it was added.
+pub fn is_applied(workspace: &Workspace) -> bool {
+    let Some((shown, added)) = workspace.shown().zip(workspace.plan().and_then(|plan| plan.added())) else {
+        return false;
+    };
+    let (today, solved) = (workspace.scenario(), &*shown.scenario);
+    let has_its_share = |((link, planned), added): ((&Link, &Link), &f64)| {
+        link.name == planned.name && link.capacity == planned.capacity + added
+    };
+    added.iter().any(|&added| added > 0.0)
+        && today.links.len() == solved.links.len()
+        && today.links.iter().zip(&solved.links).zip(&added).all(has_its_share)
 }
 
 /// Raises each link to its capacity under the plan, so that applying a plan twice, or in parts, adds nothing twice.

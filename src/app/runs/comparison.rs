@@ -57,10 +57,9 @@ pub fn findings(scenario: &Scenario, runs: [&Run; 2]) -> Findings {
         let column = ResultColumn::new("link", Unit::None, "A link that the variant on the map does not have.");
         tables.push(table("other_links", column, &Vec::from_iter(others)));
     }
+    let overlays = [("Added", "added_difference"), ("Total", "total_difference"), ("Cost", "cost_difference")];
     let overlays =
-        [("Added capacity", "added_difference"), ("Total capacity", "total_difference"), ("Cost", "cost_difference")];
-    let overlays =
-        overlays.map(|(title, column)| Overlay::of_links(&format!("{title}, B less A"), column, Scale::Difference));
+        overlays.map(|(title, column)| Overlay::of_links(&format!("{title}: B − A"), column, Scale::Difference));
     let bars = ChartKind::Bars { columns: vec!["added_difference".into()] };
     let charts = vec![Chart { title: "Difference by link".into(), table: "links".into(), kind: bars }];
     Findings { tables, overlays: overlays.into(), charts, ..Findings::default() }

@@ -106,14 +106,17 @@ impl HistoryView {
             0.0 => "the same as".into(),
             _ => format!("{amount}{share} {} than", if change > 0.0 { "more" } else { "less" }),
         };
-        let sentence = format!("B, {}, costs {how} A, {}.", title(second), title(first));
-        parts::answer(ui, &Answer { mood: Mood::Neutral, verdict: "Comparison", sentence }, |_| {});
+        let sentence = format!("Plan B costs {how} plan A.");
+        parts::answer(ui, &Answer { mood: Mood::Neutral, verdict: "Comparison", sentence }, |ui| {
+            ui.weak(format!("A is {}\nB is {}", title(first), title(second)));
+        });
         let line = |ui: &mut Ui, name: WidgetText, [a, b]: [f64; 2]| {
             let cells = [format_number(a), format_number(b), format_signed(comparison::difference(a, b))];
             side_by_side(ui, name, cells.map(RichText::new));
         };
-        side_by_side(ui, "".into(), ["A", "B", "B less A"].map(|heading| RichText::new(heading).weak()));
-        for (name, amounts) in comparison::cost_lines([first, second]) {
+        side_by_side(ui, "".into(), ["A", "B", "B − A"].map(|heading| RichText::new(heading).weak()));
+        let lines = comparison::cost_lines([first, second]);
+        for &(name, amounts) in lines.iter().filter(|_| lines.len() > 1) {
             line(ui, title_of(name).into(), amounts);
         }
         line(ui, widgets::strong(ui, "Total").into(), totals);

@@ -4,7 +4,7 @@ use super::history::HistoryView;
 use super::plan_view::{self, PlanView};
 use super::runner::{Kind, Runner};
 use super::survey_view::SurveyView;
-use super::{parts, sweep_view};
+use super::{apply, parts, sweep_view};
 use crate::app::action::{Action, Tone};
 use crate::app::command::Command;
 use crate::app::workspace::{RunChange, Source, Workspace};
@@ -13,6 +13,8 @@ use crate::figures::answer::{Answer, Mood, sentence};
 use crate::scenario::{Model, has_errors};
 use eframe::egui::{Frame, Margin, RichText, ScrollArea, Ui};
 use egui_phosphor::regular as icons;
+
+const CHANGED: &str = "The scenario has changed since this result.";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Tab {
@@ -62,12 +64,18 @@ impl RunPanel {
         }
         match &shown.source {
             Source::Plan(plan) => {
-                stale_notice(ui, shown.stale, Command::Solve, "Solve again", actions);
+                if shown.stale && apply::is_applied(workspace) {
+                    stale_notice(ui, "The network now has this plan's capacity.", Command::Check, "Check it", actions);
+                } else if shown.stale {
+                    stale_notice(ui, CHANGED, Command::Solve, "Solve again", actions);
+                }
                 self.plan.iter().for_each(|view| view.show(ui, plan, shown, workspace, actions));
                 self.survey.iter().for_each(|view| view.availability(ui, workspace, actions));
             }
             Source::Survey(_) => {
-                stale_notice(ui, shown.stale, Command::Check, "Check again", actions);
+                if shown.stale {
+                    stale_notice(ui, CHANGED, Command::Check, "Check again", actions);
+                }
                 self.survey.iter().for_each(|view| view.show(ui, &shown.scenario.settings, workspace, actions));
                 back_to_plan(ui, workspace, actions);
             }
@@ -80,15 +88,12 @@ impl RunPanel {
     }
 }
 
-fn stale_notice(ui: &mut Ui, stale: bool, remedy: Command, label: &str, actions: &mut Vec<Action>) {
-    if !stale {
-        return;
-    }
+fn stale_notice(ui: &mut Ui, reason: &str, remedy: Command, label: &str, actions: &mut Vec<Action>) {
     let tint = theme::colours(ui).warning;
-    widgets::card(ui).fill(tint.gamma_multiply(0.1)).stroke((1.0, tint.gamma_multiply(0.4))).show(ui, |ui| {
+    widgets::card(ui).fill(theme::colours(ui).warning_soft).stroke((1.0, tint.gamma_multiply(0.4))).show(ui, |ui| {
         ui.set_width(ui.available_width());
         parts::badge(ui, Tone::Warning, "Out of date");
-        ui.label("The scenario has changed since this result.");
+        ui.label(reason);
         if ui.button(label).clicked() {
             actions.push(Action::Run(remedy));
         }

@@ -110,7 +110,7 @@ fn seconds(seconds: f64) -> String {
 fn convergence(ui: &mut Ui, trace: &[TracePoint], settings: &Settings, actions: &mut Vec<Action>) {
     if !trace.is_empty() {
         parts::plot(ui, &Figure::convergence(trace, settings), 160.0, actions);
-        parts::plot(ui, &Figure::gap(trace, settings), 110.0, actions);
+        parts::plot(ui, &Figure { title: "Closing the gap".into(), ..Figure::gap(trace, settings) }, 110.0, actions);
     }
 }
 

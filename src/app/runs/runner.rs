@@ -1,6 +1,7 @@
 //! The one long job that the user started: a solve, a check or a sweep.
 
 use super::sweep::{self, Point, Sweep};
+use super::upkeep::{self, Stage};
 use crate::app::action::Action;
 use crate::app::task::Task;
 use crate::app::workspace::{Shown, Source, Workspace};
@@ -39,6 +40,7 @@ pub struct Job {
     pub kind: Kind,
     pub started: Instant,
     pub trace: Vec<TracePoint>,
+    variant: Name,
     task: Task<Outcome>,
     news: Receiver<News>,
 }
@@ -79,7 +81,14 @@ impl Runner {
         let task = Task::spawn(context, move |stop| {
             work(Arc::new(snapshot.into_scenario()), stop, &|news| sender.send(news).unwrap_or_default())
         });
-        self.job = Some(Job { kind, started: Instant::now(), trace: Vec::new(), task, news });
+        self.job = Some(Job {
+            kind,
+            started: Instant::now(),
+            trace: Vec::new(),
+            variant: workspace.variant_name().clone(),
+            task,
+            news,
+        });
         (self.failure, self.pristine) = (None, None);
     }
 
@@ -104,7 +113,7 @@ impl Runner {
 
     pub fn check(&mut self, context: &Context, workspace: &Workspace) {
         self.start(context, workspace, Kind::Check, |scenario, stop, _| {
-            let survey = models::survey(&scenario, None, stop).map_err(|error| error.to_string())?;
+            let survey = upkeep::survey(&scenario, None, Stage::Failures, stop)?;
             Ok(Outcome::Checked(scenario, Arc::new(survey)))
         });
     }
@@ -134,7 +143,9 @@ impl Runner {
         match outcome {
             Some(outcome) => self.conclude(outcome, workspace, actions),
             None => {
-                preview.into_iter().for_each(|preview| workspace.show(Some(preview)));
+                if preview.is_some() && !workspace.is_other_variant(&job.variant) {
+                    workspace.show(preview);
+                }
                 context.request_repaint_after(REFRESH);
             }
         }
@@ -145,6 +156,12 @@ impl Runner {
         match outcome {
             Ok(Outcome::Solved(run)) => {
                 let is_pristine = self.pristine == Some(workspace.version());
+                if workspace.is_other_variant(&run.variant) {
+                    actions.push(Action::info(format!(
+                        "The solve of {} has ended. Its result is under Runs.",
+                        run.variant
+                    )));
+                }
                 workspace.add_run(run);
                 if is_pristine {
                     workspace.mark_saved(workspace.version());

@@ -117,6 +117,7 @@ pub struct SurveyView {
     least_available: Ranking,
     untried: Option<f64>,
     is_bare: bool,
+    lacks_availability: bool,
 }
 
 impl SurveyView {
@@ -128,6 +129,7 @@ impl SurveyView {
             cut_off: CutOffList::new(&survey.cut_off),
             least_available: Ranking::by(&survey.findings, "demands", "availability", Some),
             untried: survey.untried_probability,
+            lacks_availability: !super::upkeep::has_availability(scenario),
             is_bare: scenario.links.iter().all(|link| link.capacity == 0.0),
         }
     }
@@ -148,7 +150,7 @@ impl SurveyView {
         }
         self.cut_off.show(ui, settings, actions);
         self.availability(ui, workspace, actions);
-        if self.untried.is_none() {
+        if self.lacks_availability {
             widgets::section(ui, "Availability");
             ui.weak("Fill in the links' availability, such as 0.999, to get an estimate for each demand.");
         }

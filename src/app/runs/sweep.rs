@@ -8,6 +8,7 @@ use crate::optim::Stop;
 use crate::plan::{Plan, Run, Status};
 use crate::report::format_percent;
 use crate::scenario::{Model, Name, Pattern, Patterns, Scenario, Settings, Unit};
+use indexmap::IndexSet;
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,13 +22,13 @@ pub enum Case {
 pub const CASES: &[Case] = &[
     Case::Failures("None", &[]),
     Case::Failures("Links", &[Pattern::Links]),
-    Case::Failures("Links and nodes", &[Pattern::Links, Pattern::Nodes]),
+    Case::Failures("With nodes", &[Pattern::Links, Pattern::Nodes]),
     Case::Growth(0.0),
     Case::Growth(0.25),
     Case::Growth(0.5),
     Case::Growth(0.75),
     Case::Growth(1.0),
-    Case::Failures("Link pairs", &[Pattern::LinkPairs]),
+    Case::Failures("Pairs", &[Pattern::LinkPairs]),
 ];
 
 impl Case {
@@ -106,24 +107,23 @@ impl Sweep {
         }
     }
 
-    /// A picture leaves the window without the notes beside it, so its labels own up to any doubt.
+    /// A picture leaves the window without the notes beside it, so its labels and its axis own up to any doubt.
     pub fn by_failures(&self) -> Figure {
-        let bars = self.points.iter().filter(|point| matches!(point.case, Case::Failures(..))).map(|point| {
-            let doubt = match point {
-                Point { cost: Err(_), .. } => " (no plan)",
-                Point { gap: Some(_), .. } => " (unproven)",
-                Point { demands_cut_off: 1.., .. } => " (cut-offs)",
-                _ => "",
-            };
-            (Name::from(point.case.label() + doubt), *point.cost.as_ref().unwrap_or(&f64::NAN))
-        });
-        let (labels, values) = bars.unzip();
-        let bars = Bars { labels, subject: None, series: vec![Series { name: "Cost".into(), values }] };
-        self.figure(
-            "Cost by failures survived",
-            Axis::new("Failures survived", Unit::None, &self.settings),
-            Marks::Bars(bars),
-        )
+        let points = self.points.iter().filter(|point| matches!(point.case, Case::Failures(..)));
+        let doubt = |point: &Point| match point {
+            Point { cost: Err(_), .. } => Some(("?", "no plan")),
+            Point { gap: Some(_), .. } => Some(("~", "not proven")),
+            Point { demands_cut_off: 1.., .. } => Some(("*", "some demands cut off")),
+            _ => None,
+        };
+        let labels =
+            points.clone().map(|point| Name::from(point.case.label() + doubt(point).map_or("", |doubt| doubt.0)));
+        let values = points.clone().map(|point| *point.cost.as_ref().unwrap_or(&f64::NAN)).collect();
+        let bars =
+            Bars { labels: labels.collect(), subject: None, series: vec![Series { name: "Cost".into(), values }] };
+        let notes: IndexSet<_> = points.filter_map(doubt).map(|(mark, meaning)| format!("{mark} {meaning}")).collect();
+        let x = Axis { name: "Failures survived".into(), unit: Vec::from_iter(notes).join(", "), ..Axis::default() };
+        self.figure("Cost by failures survived", x, Marks::Bars(bars))
     }
 
     pub fn by_growth(&self) -> Figure {

@@ -47,13 +47,13 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, runner: &Runner, actions: &mut V
 fn line(ui: &mut Ui, sweep: &Sweep, point: &Point, base: &Point) {
     let cost =
         point.cost.as_ref().map_or("no plan".into(), |&cost| format_quantity(cost, Unit::Money, &sweep.settings));
-    let name = match (&point.cost, &base.cost) {
-        (Ok(cost), &Ok(least)) if least > 0.0 && point.case != base.case => {
-            format!("{}  ×{:.2}", point.case.label(), cost / least)
+    let value = match (&point.cost, &base.cost) {
+        (Ok(amount), &Ok(least)) if least > 0.0 && point.case != base.case => {
+            format!("{cost}  ({:.2}×)", amount / least)
         }
-        _ => point.case.label(),
+        _ => cost,
     };
-    parts::fact(ui, name, cost);
+    parts::fact(ui, point.case.label(), value);
     let note = match point {
         Point { cost: Err(reason), .. } => sentence(&shorten(reason, 200)),
         Point { gap: Some(gap), .. } => {

@@ -1,12 +1,14 @@
-//! The work that keeps the workspace current without being asked: validation, the what-if, and the survey of a plan.
+//! The work that keeps the workspace current without being asked: validation, the what-if, and surveys.
 
 use crate::app::action::{Action, Tone};
 use crate::app::task::{Task, finished};
 use crate::app::workspace::{Rerouted, Workspace};
 use crate::models;
-use crate::plan::{Plan, Survey};
-use crate::scenario::{Failure, Problem};
+use crate::optim::Stop;
+use crate::plan::Survey;
+use crate::scenario::{Failure, Problem, Scenario};
 use eframe::egui::Context;
+use std::borrow::Cow;
 use std::sync::Arc;
 
 /// A large scenario is validated once edits have paused for this many seconds.
@@ -21,21 +23,24 @@ pub struct Upkeep {
     /// The what-if that was started last, with the scenario's revision and the capacity that a plan adds.
     rerouting: Option<(Failure, u64, Option<Vec<f64>>)>,
     survey: Option<Task<Survey>>,
-    /// The plan whose survey was started last.
-    surveying: Option<Arc<Plan>>,
+    /// The findings whose survey was started last.
+    surveying: Option<(u64, Stage)>,
 }
 
 impl Upkeep {
-    pub fn tend(&mut self, context: &Context, workspace: &mut Workspace, actions: &mut Vec<Action>) {
+    pub fn tend(&mut self, context: &Context, workspace: &mut Workspace, is_idle: bool, actions: &mut Vec<Action>) {
         self.tend_review(context, workspace, actions);
         self.tend_what_if(context, workspace);
-        self.tend_survey(context, workspace, actions);
+        self.tend_survey(context, workspace, is_idle, actions);
     }
 
     /// What is under way, for the status bar.
     pub fn activity(&self) -> Option<&'static str> {
         let rerouting = self.reroute.as_ref().map(|_| "Rerouting…");
-        let surveying = self.survey.as_ref().map(|_| "Finding each link's worst utilisation…");
+        let surveying = self.survey.as_ref().and(self.surveying).map(|(_, stage)| match stage {
+            Stage::Failures => "Finding each link's worst utilisation…",
+            Stage::Availability => "Estimating availability…",
+        });
         rerouting.or(surveying).or(self.review.as_ref().map(|_| "Looking for problems…"))
     }
 
@@ -86,30 +91,52 @@ impl Upkeep {
         });
     }
 
-    fn tend_survey(&mut self, context: &Context, workspace: &mut Workspace, actions: &mut Vec<Action>) {
-        let wanted = workspace.plan().filter(|plan| plan.objective.is_some() && workspace.survey().is_none());
-        let Some((plan, shown)) = wanted.cloned().zip(workspace.shown()) else {
-            (self.survey, self.surveying) = (None, None);
-            return;
-        };
-        if !self.surveying.as_ref().is_some_and(|started| Arc::ptr_eq(started, &plan)) {
-            let scenario = shown.scenario.clone();
-            self.surveying = Some(plan.clone());
-            self.survey = plan.added().map(|added| {
-                Task::spawn(context, move |stop| {
-                    models::survey(&scenario, Some(&added), stop).map_err(|error| error.to_string())
-                })
+    /// Gives way to any job that the user has started, since they would share the processor.
+    fn tend_survey(&mut self, context: &Context, workspace: &mut Workspace, is_idle: bool, actions: &mut Vec<Action>) {
+        let wanted = next_stage(workspace).filter(|_| is_idle).map(|stage| (workspace.showing(), stage));
+        if wanted != self.surveying {
+            self.surveying = wanted;
+            self.survey = wanted.zip(workspace.shown()).map(|((_, stage), shown)| {
+                let (scenario, added) = (shown.scenario.clone(), workspace.plan().and_then(|plan| plan.added()));
+                Task::spawn(context, move |stop| survey(&scenario, added.as_deref(), stage, stop))
             });
         }
         match finished(&mut self.survey) {
             Some(Ok(survey)) => {
-                workspace.add_plan_survey(survey);
-                self.surveying = None;
+                workspace.add_survey(survey);
+                self.tend_survey(context, workspace, is_idle, actions);
             }
             Some(Err(failure)) => {
-                actions.push(Action::Notify(Tone::Warning, format!("The plan's utilisation is not known: {failure}")));
+                actions.push(Action::Notify(Tone::Warning, format!("Some figures are missing: {failure}")))
             }
             None => {}
         }
     }
+}
+
+/// Availability tries far more states than the failure list has, so it follows once the rest is on show.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stage {
+    Failures,
+    Availability,
+}
+
+pub fn has_availability(scenario: &Scenario) -> bool {
+    scenario.links.iter().any(|link| link.availability.is_some())
+}
+
+fn next_stage(workspace: &Workspace) -> Option<Stage> {
+    match workspace.survey() {
+        None => workspace.plan().filter(|plan| plan.verified).map(|_| Stage::Failures),
+        Some(survey) if !survey.complete || survey.untried_probability.is_some() => None,
+        Some(_) => has_availability(&workspace.shown()?.scenario).then_some(Stage::Availability),
+    }
+}
+
+pub fn survey(scenario: &Scenario, added: Option<&[f64]>, stage: Stage, stop: &Stop) -> Result<Survey, String> {
+    let mut scenario = Cow::Borrowed(scenario);
+    if stage == Stage::Failures && has_availability(&scenario) {
+        scenario.to_mut().links.iter_mut().for_each(|link| link.availability = None);
+    }
+    models::survey(&scenario, added, stop).map_err(|error| error.to_string())
 }

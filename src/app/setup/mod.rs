@@ -63,6 +63,13 @@ impl Setup {
                 CollapsingHeader::new(widgets::strong(ui, title)).open(wanted.is_some_and(belongs).then_some(true));
             header.show_unindented(ui, |ui| fields(ui, belongs));
         }
+        let description = &workspace.scenario().settings.description;
+        if !description.is_empty() {
+            ui.separator();
+            ui.label(
+                RichText::new(crate::report::shorten(description, 1000)).size(12.0).line_height(Some(17.0)).weak(),
+            );
+        }
     }
 }
 

@@ -99,3 +99,38 @@ fn every_command_is_safe_on_an_empty_and_on_a_broken_scenario() {
         assert!(window.harness.state().is_editing());
     }
 }
+
+/// Times the frame's own share of the work with 100,000 demands: an edit with its staleness check, and the tending
+/// of validation and autosave. Run it with `--ignored --nocapture`.
+#[test]
+#[ignore = "a benchmark"]
+fn time_edits_with_100_000_demands() {
+    use crate::app::workspace::{Shown, Source};
+    let mut scenario = ring();
+    let demand = scenario.demands.remove(0);
+    scenario.demands =
+        (0..100_000).map(|number| Demand { name: format!("D{number}").into(), ..demand.clone() }).collect();
+    let (mut window, _folder) = Window::on(scenario);
+    let workspace = &mut window.harness.state_mut().workspace;
+    workspace.show(Some(Shown::new(Source::Comparison, workspace.scenario().clone().into(), &Default::default())));
+    let (mut edits, mut tending) = (Vec::new(), Vec::new());
+    for round in 0..20 {
+        let started = Instant::now();
+        // The last row is the slowest for the staleness check to find.
+        let edit = Edit::set(TableId::Demands, 99_999, "volume", f64::from(round));
+        window.harness.state_mut().workspace.perform(Action::edit("Change volume", edit));
+        edits.push(started.elapsed());
+        for _ in 0..50 {
+            let (context, started) = (window.harness.ctx.clone(), Instant::now());
+            context.input_mut(|input| input.time += 0.1);
+            eframe::App::logic(window.harness.state_mut(), &context, &mut eframe::Frame::_new_kittest());
+            tending.push(started.elapsed());
+            std::thread::sleep(Duration::from_millis(5));
+        }
+    }
+    assert!(window.workspace().shown().unwrap().stale);
+    for (name, mut times) in [("edit", edits), ("tending", tending)] {
+        times.sort();
+        println!("{name}: median {:?}, worst {:?}", times[times.len() / 2], times[times.len() - 1]);
+    }
+}

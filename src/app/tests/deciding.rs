@@ -13,7 +13,7 @@ fn a_plan_is_applied_in_part_and_in_full_and_each_is_one_undo_step() {
     window.click("Apply the plan");
     assert_eq!(window.capacities(), [10.0; 4]);
     assert_eq!(window.workspace().scenario().links[1].max_added, Some(14.0));
-    window.click("Check the network");
+    window.click("Check it");
     assert!(window.says("the network survives any one link failing"));
     window.click("Undo");
     assert_eq!(window.capacities(), [0.0, 10.0, 0.0, 0.0]);
@@ -33,7 +33,7 @@ fn two_variants_are_solved_compared_and_saved_in_one_file() {
     window.press(Modifiers::NONE, Key::Escape);
     window.click("Runs");
     window.click("Compare");
-    assert!(window.says("B, Run 2 · Protected, costs 90 (900%) more than A, Run 1 · Base."));
+    assert!(window.says("Plan B costs 90 (900%) more than plan A.") && window.says("B is Run 2 · Protected"));
     let column = &window.workspace().overlay().unwrap().column;
     let links = window.workspace().shown().unwrap().findings.table("links").unwrap();
     assert_eq!(links.numbers(column).unwrap(), [0.0, 10.0, 10.0, 10.0]);

@@ -147,6 +147,11 @@ fn every_format_is_exported_and_a_stale_plan_goes_with_its_own_scenario() {
         window.enter("out");
         assert!(fs::metadata(folder.path().join("out").with_extension(format.ending)).unwrap().len() > 0);
     }
+    window.press(Modifiers::COMMAND, Key::E);
+    window.click("in a folder");
+    window.press(Modifiers::NONE, Key::Enter);
+    window.enter("tables v1.2");
+    assert!(folder.path().join("tables v1.2/links.csv").exists());
     let read = |name| fs::read_to_string(folder.path().join(name)).unwrap();
     assert!(read("out.csv").to_lowercase().contains("added") && read("out.svg").contains("Added capacity"));
     assert_eq!(crate::formats::from_ron(&read("out.ron")).unwrap().document.scenario(), &protected_ring());

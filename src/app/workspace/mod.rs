@@ -74,6 +74,8 @@ pub struct Workspace {
     shown: Option<Shown>,
     /// The survey of the network with the plan on show built.
     plan_survey: Option<Arc<Survey>>,
+    /// Changes when other findings are put on show, but not when these are added to.
+    showing: u64,
     added: Option<Vec<f64>>,
     overlay: Option<usize>,
     state: Option<Name>,
@@ -112,6 +114,7 @@ impl Workspace {
             reviewed: 0,
             shown: None,
             plan_survey: None,
+            showing: now,
             added: None,
             overlay: None,
             state: None,

@@ -26,7 +26,10 @@ impl Workspace {
         let overlays = shown.as_ref().map_or(&[][..], |shown| &shown.findings.overlays);
         let was_plan = self.shown.as_ref().is_some_and(|old| matches!(old.source, Source::Plan(_) | Source::Preview));
         let same = overlays.iter().position(|overlay| was_plan && Some(&overlay.title) == title.as_ref());
-        self.overlay = same.or((!overlays.is_empty()).then_some(0));
+        let was_hidden =
+            self.overlay.is_none() && self.shown.as_ref().is_some_and(|old| matches!(old.source, Source::Preview));
+        self.overlay = same.or((!overlays.is_empty() && !was_hidden).then_some(0));
+        self.showing = next_revision();
         self.added = shown.as_ref().and_then(|shown| shown.findings.table("links")?.numbers("added"));
         (self.shown, self.plan_survey, self.state, self.state_failure) = (shown, None, None, None);
         if self.shown.as_ref().is_some_and(|shown| !shown.stale) {
@@ -86,11 +89,18 @@ impl Workspace {
         self.plan().and(self.shown.as_ref()).filter(|shown| !shown.stale).and(self.added.as_deref())
     }
 
-    /// Adds what a survey of the plan on show found to that plan's findings.
-    pub fn add_plan_survey(&mut self, survey: Survey) {
+    pub fn showing(&self) -> u64 {
+        self.showing
+    }
+
+    /// Adds what a survey of the plan on show, or a fuller survey than the one on show, has found.
+    pub fn add_survey(&mut self, survey: Survey) {
         let Some(shown) = &mut self.shown else { return };
         merge(&mut shown.findings, &survey.findings);
-        self.plan_survey = Some(Arc::new(survey));
+        match &mut shown.source {
+            Source::Survey(old) => *old = Arc::new(survey),
+            _ => self.plan_survey = Some(Arc::new(survey)),
+        }
         self.findings_changed();
     }
 

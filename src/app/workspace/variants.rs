@@ -1,6 +1,7 @@
 //! The document's variants and its history of runs.
 
-use super::Workspace;
+use super::edits::asks_the_same;
+use super::{Source, Workspace};
 use crate::editing::History;
 use crate::plan::{Run, Variant};
 use crate::scenario::{Name, Scenario};
@@ -95,13 +96,27 @@ impl Workspace {
         Ok(())
     }
 
-    /// Adds a run to the history under the next number, and shows it.
+    /// Whether this names a variant other than the one in use.
+    pub fn is_other_variant(&self, name: &Name) -> bool {
+        name != self.variant_name() && self.document.variants.iter().any(|variant| variant.name == *name)
+    }
+
+    /// Adds a run to the history under the next number, and shows it unless the user has moved to another variant.
     pub fn add_run(&mut self, mut run: Run) {
+        let is_elsewhere = self.is_other_variant(&run.variant);
+        // The variant may have been renamed during the solve.
+        if !is_elsewhere && asks_the_same(self.scenario(), &run.scenario) {
+            run.variant = self.variant_name().clone();
+        }
         let runs = &mut self.document_mut().runs;
         let numbers = runs.iter().filter_map(|run| run.label.strip_prefix("Run ")?.parse::<usize>().ok());
         run.label = format!("Run {}", numbers.fold(runs.len(), usize::max).saturating_add(1)).into();
         runs.push(run);
-        self.show_run(self.document.runs.len() - 1);
+        if !is_elsewhere {
+            self.show_run(self.document.runs.len() - 1);
+        } else if self.shown().is_some_and(|shown| matches!(shown.source, Source::Preview)) {
+            self.show_latest_run();
+        }
     }
 
     pub(super) fn change_runs(&mut self, change: RunChange) {

@@ -11,17 +11,56 @@ pub struct ShortestPaths {
     distance: Vec<f64>,
     arrival: Vec<u32>,
     queue: BinaryHeap<Reverse<(u64, u32)>>,
+    scans: Vec<u32>,
+    waiting: Vec<bool>,
 }
 
 impl ShortestPaths {
-    /// Dijkstra's method, in O(arcs · log nodes). No length may be negative; an infinite one closes its arc.
+    /// Takes O(arcs · log nodes). No length may be negative; an infinite one closes its arc.
     pub fn grow(&mut self, graph: &Digraph, source: usize, lengths: &[f64]) {
         self.distance.clear();
         self.distance.resize(graph.nodes(), f64::INFINITY);
         self.arrival.clear();
         self.arrival.resize(graph.nodes(), NO_ARC);
         self.distance[source] = 0.0;
-        self.queue.push(Reverse((0, source as u32)));
+        if !self.correct_labels(graph, source, lengths) {
+            self.settle_labels(graph, lengths);
+        }
+    }
+
+    /// Scans nodes in the order in which they improve. That needs no heap and is several times quicker on the
+    /// networks that planners have, but it can take long, so it gives up after a few scans for each node.
+    fn correct_labels(&mut self, graph: &Digraph, source: usize, lengths: &[f64]) -> bool {
+        let most_scans = 4 * graph.nodes();
+        self.scans.resize(most_scans + graph.nodes() + 2, 0);
+        self.waiting.clear();
+        self.waiting.resize(graph.nodes(), false);
+        let (distance, arrival, scans, waiting) =
+            (&mut self.distance[..], &mut self.arrival[..], &mut self.scans[..], &mut self.waiting[..]);
+        scans[0] = source as u32;
+        let (mut next, mut end) = (0, 1);
+        while next < end.min(most_scans) {
+            let node = scans[next] as usize;
+            (next, waiting[node]) = (next + 1, false);
+            let here = distance[node];
+            for (arc, head) in graph.leaving(node) {
+                // No branches: whether an arc improves its head is too hard to predict.
+                let there = here + lengths[arc];
+                let better = there < distance[head];
+                distance[head] = if better { there } else { distance[head] };
+                arrival[head] = std::hint::select_unpredictable(better, arc as u32, arrival[head]);
+                scans[end] = head as u32;
+                end += usize::from(better & !waiting[head]);
+                waiting[head] |= better;
+            }
+        }
+        next == end
+    }
+
+    /// Dijkstra's method, from the nodes that still wait for a scan.
+    fn settle_labels(&mut self, graph: &Digraph, lengths: &[f64]) {
+        let waiting = (0..graph.nodes()).filter(|&node| self.waiting[node]);
+        self.queue.extend(waiting.map(|node| Reverse((self.distance[node].to_bits(), node as u32))));
         // Numbers that are not negative sort as their bits do.
         while let Some(Reverse((bits, node))) = self.queue.pop() {
             let here = self.distance[node as usize];

@@ -42,6 +42,10 @@ impl<'a> Monitor<'a> {
         self.now.round += 1;
     }
 
+    pub fn objective(&self) -> Option<f64> {
+        self.now.objective
+    }
+
     pub fn bound(&self) -> Option<f64> {
         self.now.bound
     }
@@ -99,6 +103,9 @@ impl<'a> Monitor<'a> {
             plan.bound = plan.bound.map(|bound| without_overshoot(bound, plan.objective));
             let closed = plan.bound.is_some_and(|bound| plan::gap(objective, bound) <= self.target_gap);
             plan.status = if closed { Status::Optimal } else { Status::Stopped };
+            if !closed && !self.stop.is_due() {
+                plan.reason = Some("the numbers are too far apart for the gap to close any further".into());
+            }
             match plan::verify(scenario, plan) {
                 Ok(()) => plan.verified = true,
                 Err(faults) => {
@@ -113,6 +120,26 @@ impl<'a> Monitor<'a> {
         }
         plan.trace = self.trace;
         plan.seconds = self.started.elapsed().as_secs_f64();
+    }
+}
+
+/// Notices when rounding keeps a gap from closing any further.
+#[derive(Default)]
+pub struct Stall {
+    narrowest: Option<f64>,
+    rounds: u32,
+}
+
+impl Stall {
+    const PATIENCE: u32 = 100;
+
+    /// Call once a round.
+    pub fn is_reached(&mut self, gap: f64) -> bool {
+        self.rounds += 1;
+        if self.narrowest.is_none_or(|narrowest| gap < 0.999 * narrowest) {
+            (self.narrowest, self.rounds) = (Some(gap), 0);
+        }
+        self.rounds > Self::PATIENCE
     }
 }
 

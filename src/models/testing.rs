@@ -117,7 +117,7 @@ pub fn solved(scenario: &Scenario) -> Plan {
     match plan.objective {
         Some(objective) => {
             assert!(plan.verified, "{:?}", plan.reason);
-            assert_eq!(plan.status, Status::Optimal, "gap {:?}", plan.gap());
+            assert_eq!(plan.status, Status::Optimal, "{:?} left a gap of {:?}", scenario.settings.method, plan.gap());
             assert_close(plan.costs.values().sum(), objective);
         }
         None => assert!(plan.status == Status::Infeasible && plan.reason.is_some()),

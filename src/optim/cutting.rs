@@ -6,6 +6,7 @@ use super::{Constraint, Highs, Outcome, Program, Setting, SolverError, Stop, Var
 const PATIENCE: u32 = 6;
 
 struct Entry<T> {
+    cut: Constraint,
     tag: T,
     multiplier: f64,
     idle: u32,
@@ -13,50 +14,76 @@ struct Entry<T> {
 
 /// Each cut is a lower limit on a sum, and carries a tag of the caller's.
 pub struct CutProgram<T> {
-    highs: Highs,
+    variables: Vec<Variable>,
     entries: Vec<Entry<T>>,
-    waiting: Vec<Constraint>,
-    costs: Vec<f64>,
+    /// The solver, and how many of the cuts it holds.
+    loaded: Option<(Highs, usize)>,
+    /// What counts as one inside the solver, whose tolerances are absolute.
+    unit: f64,
     last_value: f64,
 }
 
 impl<T> CutProgram<T> {
-    pub fn new(variables: Vec<Variable>) -> Result<Self, SolverError> {
-        let costs = variables.iter().map(|variable| variable.cost).collect();
-        let mut highs = Highs::new(&Program { variables, ..Program::default() })?;
-        highs.tighten();
-        highs.set(c"presolve", Setting::Word(c"off"));
-        Ok(Self { highs, entries: Vec::new(), waiting: Vec::new(), costs, last_value: f64::NEG_INFINITY })
+    pub fn new(variables: Vec<Variable>) -> Self {
+        Self { variables, entries: Vec::new(), loaded: None, unit: 1.0, last_value: f64::NEG_INFINITY }
+    }
+
+    /// Says how large the optimal value is expected to be, so that the solver can resolve a billionth of it.
+    pub fn expect(&mut self, value: f64) {
+        let dearest = self.variables.iter().map(|variable| variable.cost).fold(1.0, f64::max);
+        let unit = super::scale_of(value / dearest / 65536.0);
+        if self.loaded.is_none() || !(1.0 / 32.0..32.0).contains(&(unit / self.unit)) {
+            (self.unit, self.loaded) = (unit, None);
+        }
     }
 
     pub fn add(&mut self, cut: Constraint, tag: T) {
-        self.waiting.push(cut);
-        self.entries.push(Entry { tag, multiplier: 0.0, idle: 0 });
+        self.entries.push(Entry { cut, tag, multiplier: 0.0, idle: 0 });
+    }
+
+    fn fresh_solver(&self) -> Result<Highs, SolverError> {
+        let scaled = |variable: &Variable| Variable {
+            lower: variable.lower / self.unit,
+            upper: variable.upper / self.unit,
+            ..*variable
+        };
+        let mut highs =
+            Highs::new(&Program { variables: self.variables.iter().map(scaled).collect(), ..Program::default() })?;
+        highs.tighten();
+        highs.set(c"presolve", Setting::Word(c"off"));
+        Ok(highs)
     }
 
     /// The optimal values, or `None` if it was stopped or has no solution.
     pub fn solve(&mut self, stop: &Stop) -> Result<Option<Vec<f64>>, SolverError> {
-        self.highs.add_rows(&std::mem::take(&mut self.waiting))?;
-        if self.highs.solve(stop)? != Outcome::Optimal {
+        let (mut highs, held) = self.loaded.take().map_or_else(|| self.fresh_solver().map(|highs| (highs, 0)), Ok)?;
+        let scaled = |entry: &Entry<T>| Constraint::at_least(entry.cut.lower / self.unit, entry.cut.terms.clone());
+        highs.add_rows(&self.entries[held..].iter().map(scaled).collect::<Vec<_>>())?;
+        if highs.solve(stop)? != Outcome::Optimal {
             return Ok(None);
         }
-        let solution = self.highs.solution();
+        let solution = highs.solution();
         for (entry, price) in self.entries.iter_mut().zip(solution.row_prices) {
             entry.multiplier = price.max(0.0);
             entry.idle = if price > 0.0 { 0 } else { entry.idle + 1 };
         }
+        let values: Vec<f64> = solution.values.iter().map(|value| value * self.unit).collect();
         // Forgetting only while the value rises rules out going round in circles.
-        let value: f64 = self.costs.iter().zip(&solution.values).map(|(cost, value)| cost * value).sum();
+        let value: f64 = self.variables.iter().zip(&values).map(|(variable, value)| variable.cost * value).sum();
         if value > self.last_value + 1e-9 * value.abs() && self.entries.iter().any(|entry| entry.idle > PATIENCE) {
-            self.highs.retain_rows(|row| self.entries[row].idle <= PATIENCE)?;
+            highs.retain_rows(|row| self.entries[row].idle <= PATIENCE)?;
             self.entries.retain(|entry| entry.idle <= PATIENCE);
         }
-        self.last_value = value;
-        Ok(Some(solution.values))
+        (self.last_value, self.loaded) = (value, Some((highs, self.entries.len())));
+        Ok(Some(values))
     }
 
     /// Each cut's tag, with its multiplier in the last solve.
-    pub fn cuts(&self) -> impl Iterator<Item = (&T, f64)> {
+    pub fn tags(&self) -> impl Iterator<Item = (&T, f64)> {
         self.entries.iter().map(|entry| (&entry.tag, entry.multiplier))
+    }
+
+    pub fn into_cuts(self) -> impl Iterator<Item = Constraint> {
+        self.entries.into_iter().map(|entry| entry.cut)
     }
 }

@@ -24,11 +24,11 @@ pub enum Outcome {
 /// The solver gave up, which the numbers in a model can make it do.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("the general solver failed: {0}")]
-pub struct SolverError(String);
+pub struct SolverError(pub(super) String);
 
 /// News from a search for whole numbers.
-pub enum SearchNews<'a> {
-    Solution(&'a [f64]),
+pub enum SearchNews {
+    Solution(Vec<f64>),
     Bound(f64),
 }
 
@@ -48,6 +48,7 @@ pub enum Setting<'a> {
 /// A program held in HiGHS, which keeps its basis between changes. No program may be unbounded.
 pub struct Highs {
     handle: NonNull<c_void>,
+    has_whole_variables: bool,
 }
 
 // SAFETY: the handle is owned by this value alone, and HiGHS ties no instance to the thread that made it.
@@ -98,7 +99,7 @@ impl Highs {
     pub fn new(program: &Program) -> Result<Self, SolverError> {
         // SAFETY: takes no arguments.
         let handle = NonNull::new(unsafe { sys::Highs_create() }).ok_or_else(|| SolverError("out of memory".into()))?;
-        let mut highs = Self { handle };
+        let mut highs = Self { handle, has_whole_variables: program.variables.iter().any(|variable| variable.whole) };
         // SAFETY: the handle is live and the name ends in a zero byte.
         unsafe { sys::Highs_setBoolOptionValue(highs.raw(), c"output_flag".as_ptr(), 0) };
         // Each calling thread gets a scheduler of its own, which must not be asked for two sizes.
@@ -128,7 +129,7 @@ impl Highs {
                 rows.starts.as_ptr(),
                 rows.variables.as_ptr(),
                 rows.coefficients.as_ptr(),
-                if whole.contains(&1) { whole.as_ptr() } else { null() },
+                if highs.has_whole_variables { whole.as_ptr() } else { null() },
             )
         };
         checked(status, "take the model, whose numbers may be too far apart").map(|()| highs)
@@ -187,11 +188,6 @@ impl Highs {
         checked(unsafe { sys::Highs_deleteRowsByMask(self.raw(), doomed.as_mut_ptr()) }, "drop rows")
     }
 
-    pub fn set_bounds(&mut self, variable: usize, lower: f64, upper: f64) -> Result<(), SolverError> {
-        // SAFETY: the handle is live, and HiGHS checks the position.
-        checked(unsafe { sys::Highs_changeColBounds(self.raw(), count(variable)?, lower, upper) }, "change a limit")
-    }
-
     /// Gives a search for whole numbers a solution to beat.
     pub fn suggest(&mut self, values: &[f64]) -> Result<(), SolverError> {
         assert_eq!(values.len(), self.size().0);
@@ -202,16 +198,16 @@ impl Highs {
 
     /// Solves a linear program. After numerical trouble it starts afresh once.
     pub fn solve(&mut self, stop: &Stop) -> Result<Outcome, SolverError> {
-        self.search(stop, &mut |_| {}).or_else(|_| {
+        self.run(stop, &mut |_| {}).or_else(|_| {
             // SAFETY: the handle is live.
             unsafe { sys::Highs_clearSolver(self.raw()) };
-            self.search(stop, &mut |_| {})
+            self.run(stop, &mut |_| {})
         })
     }
 
-    /// Solves a program with whole variables, and tells of each better solution and bound.
-    pub fn search(&mut self, stop: &Stop, listener: &mut dyn FnMut(SearchNews<'_>)) -> Result<Outcome, SolverError> {
-        let mut watch = Watch { stop, listener, panic: None };
+    /// Tells of each better solution and bound, if the program has whole variables.
+    pub(super) fn run(&mut self, stop: &Stop, listener: &mut dyn FnMut(SearchNews)) -> Result<Outcome, SolverError> {
+        let mut watch = Watch { stop, listener, bound: f64::NEG_INFINITY, panic: None };
         // SAFETY: `watch` outlives the run, and the callback is taken off before it is dropped.
         let model_status = unsafe {
             sys::Highs_setCallback(self.raw(), Some(on_event), (&raw mut watch).cast());
@@ -224,6 +220,12 @@ impl Highs {
         };
         if let Some(panic) = watch.panic {
             std::panic::resume_unwind(panic);
+        }
+        if self.has_whole_variables && model_status != sys::MODEL_STATUS_INFEASIBLE {
+            if model_status == sys::MODEL_STATUS_OPTIMAL {
+                listener(SearchNews::Solution(self.solution().values));
+            }
+            self.search_bound().into_iter().for_each(|bound| listener(SearchNews::Bound(bound)));
         }
         match model_status {
             sys::MODEL_STATUS_OPTIMAL | sys::MODEL_STATUS_MODEL_EMPTY => Ok(Outcome::Optimal),
@@ -247,7 +249,7 @@ impl Highs {
     }
 
     /// The bound that the last search for whole numbers proved.
-    pub fn search_bound(&self) -> Option<f64> {
+    fn search_bound(&self) -> Option<f64> {
         let mut bound = f64::NAN;
         // SAFETY: the handle is live, the name ends in a zero byte, and one number is written.
         let status = unsafe { sys::Highs_getDoubleInfoValue(self.raw(), c"mip_dual_bound".as_ptr(), &raw mut bound) };
@@ -257,7 +259,8 @@ impl Highs {
 
 struct Watch<'a> {
     stop: &'a Stop,
-    listener: &'a mut dyn FnMut(SearchNews<'_>),
+    listener: &'a mut dyn FnMut(SearchNews),
+    bound: f64,
     /// A panic must not unwind through C++, so it waits here.
     panic: Option<Box<dyn std::any::Any + Send>>,
 }
@@ -269,16 +272,19 @@ unsafe extern "C" fn on_event(
     reply: *mut sys::HighsCallbackDataIn,
     watch: *mut c_void,
 ) {
-    // SAFETY: `watch` is null or the one that `search` lent; HiGHS runs on that thread and passes its own live data.
+    // SAFETY: `watch` is null or the one that `run` lent; HiGHS runs on that thread and passes its own live data.
     let (watch, news, reply) = unsafe { (watch.cast::<Watch<'_>>().as_mut(), news.as_ref(), reply.as_mut()) };
     let (Some(watch), Some(news)) = (watch, news) else { return };
     let told = match event {
         IMPROVING_SOLUTION if !news.mip_solution.is_null() => {
             // SAFETY: HiGHS gives the solution's length with it.
             let values = unsafe { std::slice::from_raw_parts(news.mip_solution, news.mip_solution_size as usize) };
-            Some(SearchNews::Solution(values))
+            Some(SearchNews::Solution(values.to_vec()))
         }
-        SEARCH_INTERRUPT if news.mip_dual_bound.is_finite() => Some(SearchNews::Bound(news.mip_dual_bound)),
+        SEARCH_INTERRUPT if news.mip_dual_bound.is_finite() && news.mip_dual_bound > watch.bound => {
+            watch.bound = news.mip_dual_bound;
+            Some(SearchNews::Bound(watch.bound))
+        }
         _ => None,
     };
     if let Some(told) = told.filter(|_| watch.panic.is_none()) {

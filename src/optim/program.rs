@@ -24,6 +24,18 @@ pub struct Constraint {
     pub terms: Vec<(usize, f64)>,
 }
 
+impl Variable {
+    /// Any number from 0 to `upper`.
+    pub fn up_to(cost: f64, upper: f64) -> Self {
+        Self { cost, lower: 0.0, upper, whole: false }
+    }
+}
+
+/// A power of two near a typical magnitude. Dividing by it is exact.
+pub fn scale_of(magnitude: f64) -> f64 {
+    if magnitude.is_normal() { magnitude.log2().round().exp2() } else { 1.0 }
+}
+
 impl Constraint {
     pub fn at_least(lower: f64, terms: Vec<(usize, f64)>) -> Self {
         Self { lower, upper: f64::INFINITY, terms }
@@ -41,7 +53,7 @@ impl Constraint {
 impl Program {
     /// Adds a variable from 0 to `upper`, and returns its position.
     pub fn variable(&mut self, cost: f64, upper: f64) -> usize {
-        self.variables.push(Variable { cost, lower: 0.0, upper, whole: false });
+        self.variables.push(Variable::up_to(cost, upper));
         self.variables.len() - 1
     }
 

@@ -3,15 +3,27 @@
 use super::cut_sets::CutSets;
 use super::master::Master;
 use super::tester::Tester;
+use crate::models::Halt;
 use crate::models::flow::Flows;
-use crate::models::monitor::Monitor;
+use crate::models::monitor::{Monitor, Stall};
 use crate::models::sizing::{Best, Cut, Design, Problem, StatePrices};
-use crate::models::{Halt, knob};
 use crate::plan::Run;
 use std::sync::Arc;
 
-/// Rounds in a row that may leave the gap as it is before rounding is taken to be the cause.
-const PATIENCE: u32 = 50;
+const CUT_SETS_A_NODE: usize = 4;
+/// Solves of the master on cut sets alone, before the first test.
+const OPENING_SOLVES: u32 = 10;
+/// A state is tested first for this many rounds after it fails.
+const SUSPECT_ROUNDS: u32 = 2;
+const MOST_CUTS_A_LINK: usize = 3;
+
+/// How far from the master's optimum towards the best plan to test, given the share of states that just failed.
+///
+/// Near the best plan, the routes need few changes and the cuts are deep. Once a point has passed and little gap
+/// is left, the master's own optimum may well pass too, which ends the solve on an exact corner.
+fn pull(failing: f64, gap: f64) -> f64 {
+    if failing == 0.0 && gap < 0.01 { 0.0 } else { 0.7 + 0.15 * (2.0 * failing).min(1.0) }
+}
 
 pub struct Decomposition<'a> {
     problem: &'a Problem<'a>,
@@ -26,12 +38,12 @@ pub struct Decomposition<'a> {
 
 impl<'a> Decomposition<'a> {
     /// The flows must respect the links' limits. They are the first plan.
-    pub fn new(problem: &'a Problem<'a>, flows: Vec<Arc<Flows>>, monitor: &mut Monitor<'_>) -> Result<Self, Halt> {
+    pub fn new(problem: &'a Problem<'a>, flows: Vec<Arc<Flows>>, monitor: &mut Monitor<'_>) -> Self {
         let tester = Tester::new(problem, flows);
         let design = Design { added: tester.covering(), flows: tester.flows() };
         monitor.offer_plan(problem.network.cost_of(&design.added), || problem.preview(&design.added));
-        let master = Master::new(problem, &design.added)?;
-        Ok(Self {
+        let master = Master::new(problem);
+        Self {
             problem,
             master,
             tester,
@@ -39,44 +51,24 @@ impl<'a> Decomposition<'a> {
             proof: Vec::new(),
             last_failed: vec![None; problem.states.len()],
             round: 0,
-        })
+        }
     }
 
     pub fn run(&mut self, earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<(), Halt> {
         self.seed(earlier);
-        let cut_sets = CutSets::new(self.problem, knob("SETS", 4.0) as usize * self.problem.network.graph.nodes());
-        let (mut passed, mut narrowest, mut idle) = (false, f64::INFINITY, 0);
-        while idle < PATIENCE {
-            let t0 = std::time::Instant::now();
-            let Some(cheapest) = self.relax(&cut_sets, monitor)? else { break };
-            let t1 = t0.elapsed();
-            if monitor.is_closed() {
+        let cut_sets = CutSets::new(self.problem, CUT_SETS_A_NODE * self.problem.network.graph.nodes());
+        let (mut failing, mut stall) = (1.0, Stall::default());
+        while let Some(cheapest) = self.relax(&cut_sets, monitor)? {
+            if monitor.is_closed() || stall.is_reached(monitor.gap()) {
                 break;
             }
             self.round += 1;
             monitor.next_round();
-            // Points near the best plan give deeper cuts. After one has passed, the master's own may well pass too.
-            let pull = if passed && monitor.gap() < knob("DIRECT", 0.01) { 0.0 } else { knob("PULL", 0.3) };
-            let trial = self.between(&cheapest, pull);
+            let trial = self.between(&cheapest, pull(failing, monitor.gap()));
             let cuts = self.separate(&trial, monitor)?;
-            passed = cuts.is_empty();
-            let n = cuts.len();
+            failing = cuts.len() as f64 / self.last_failed.len() as f64;
             self.add(cuts, &trial);
             self.offer_latest(monitor);
-            if knob("LOG", 0.0) > 0.0 {
-                eprintln!(
-                    "{} gap {:.2e} lb {:.1} cuts {} rows {} master {:?} tests {:?}",
-                    self.round,
-                    monitor.gap(),
-                    monitor.bound().unwrap_or(0.0),
-                    n,
-                    self.master.cuts().count(),
-                    t1,
-                    t0.elapsed() - t1
-                );
-            }
-            idle = if monitor.gap() < 0.999 * narrowest { 0 } else { idle + 1 };
-            narrowest = narrowest.min(monitor.gap());
         }
         Ok(())
     }
@@ -112,13 +104,16 @@ impl<'a> Decomposition<'a> {
     /// The master's optimum, once it violates no cut set.
     fn relax(&mut self, cut_sets: &CutSets<'_>, monitor: &mut Monitor<'_>) -> Result<Option<Vec<f64>>, Halt> {
         for attempt in 1.. {
-            let Some(cheapest) = self.master.solve(&monitor.stop)? else { break };
+            let Some(cheapest) = self.master.solve(self.problem.network.cost_of(&self.design.added), &monitor.stop)?
+            else {
+                break;
+            };
             let (bound, proof) = self.master.proof();
             if monitor.raise_bound(bound.max(0.0)) {
                 self.proof = proof;
             }
             let violated = cut_sets.violated(&cheapest, 1e-6, 1);
-            let enough = violated.is_empty() || attempt >= if self.round == 0 { knob("FIRST", 10.0) as u32 } else { 1 };
+            let enough = violated.is_empty() || attempt >= if self.round == 0 { OPENING_SOLVES } else { 1 };
             violated.into_iter().for_each(|cut| self.master.add(cut));
             if enough {
                 return Ok(Some(cheapest));
@@ -137,11 +132,12 @@ impl<'a> Decomposition<'a> {
 
     /// Tests the states that failed lately, and the others only if few of those fail again.
     fn separate(&mut self, trial: &[f64], monitor: &Monitor<'_>) -> Result<Vec<Cut>, Halt> {
-        let memory = knob("MEMORY", 3.0) as u32;
-        let is_suspect = |state: usize| self.last_failed[state].is_some_and(|round| round + memory >= self.round);
+        let is_suspect =
+            |state: usize| self.last_failed[state].is_some_and(|round| round + SUSPECT_ROUNDS >= self.round);
         let suspects = (0..self.last_failed.len()).filter(|&state| is_suspect(state)).count();
         let mut cuts = self.tester.test(trial, is_suspect, &monitor.stop)?;
-        if cuts.len() as f64 <= knob("FEW", 0.3) * suspects as f64 {
+        let deep = cuts.iter().filter(|cut| cut.violation(trial) > 1e-7 * cut.least).count();
+        if deep as f64 <= 0.3 * suspects as f64 {
             cuts.extend(self.tester.test(trial, |state| !is_suspect(state), &monitor.stop)?);
         }
         Ok(cuts)
@@ -150,7 +146,7 @@ impl<'a> Decomposition<'a> {
     /// Thousands of states can fail at once, and the deepest few cuts do the work of all.
     fn add(&mut self, mut cuts: Vec<Cut>, trial: &[f64]) {
         cuts.sort_by(|a, b| b.violation(trial).total_cmp(&a.violation(trial)));
-        cuts.truncate(knob("MOST", 3.0) as usize * self.problem.network.links.len());
+        cuts.truncate(MOST_CUTS_A_LINK * self.problem.network.links.len());
         for cut in cuts {
             self.last_failed[cut.prices.state] = Some(self.round);
             self.master.add(cut);

@@ -41,7 +41,7 @@ pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Mo
         if let Some(infeasible) = problem.fit_limits(&mut flows, monitor)? {
             return Ok(infeasible);
         }
-        let mut decomposition = Decomposition::new(&problem, flows, monitor)?;
+        let mut decomposition = Decomposition::new(&problem, flows, monitor);
         keep_best(decomposition.run(earlier, monitor))?;
         best = decomposition.finish();
     }

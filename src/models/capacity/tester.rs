@@ -29,13 +29,7 @@ impl<'a> Tester<'a> {
             .enumerate()
             .map(|(state, flows)| Latest { needs: problem.needs(state, &flows), flows });
         let mut random = fastrand::Rng::with_seed(0);
-        let power = crate::models::knob("POWER", 0.0);
-        let jitter = (0..problem.network.rows())
-            .map(|row| {
-                (1.0 + 1e-3 * random.f64())
-                    * problem.network.arc_lengths[2 * problem.network.link_of_row[row]].powf(power)
-            })
-            .collect();
+        let jitter = (0..problem.network.rows()).map(|_| 1.0 + 1e-3 * random.f64()).collect();
         Self { problem, latest: latest.collect(), jitter }
     }
 

@@ -20,6 +20,16 @@ impl Inverse {
         &self.by_row[row]
     }
 
+    /// The squared length of a row's mix.
+    pub fn weight(&self, row: usize) -> f64 {
+        // Four sums at once, which the compiler may not do by itself with floating-point numbers.
+        let (fours, rest) = self.by_row[row].as_chunks::<4>();
+        let sums = fours
+            .iter()
+            .fold([0.0; 4], |sums: [f64; 4], four| std::array::from_fn(|lane| sums[lane] + four[lane] * four[lane]));
+        sums.iter().sum::<f64>() + rest.iter().map(|part| part * part).sum::<f64>()
+    }
+
     /// The mix of columns that makes a vector, given by its rows and entries.
     pub fn mix(&self, vector: impl Iterator<Item = (usize, f64)>, mix: &mut Vec<f64>) {
         mix.clear();

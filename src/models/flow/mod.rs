@@ -61,10 +61,21 @@ pub struct Proof {
 impl Task<'_> {
     /// Improves the flows until they are optimal or good enough.
     pub fn solve(&self, start: &Flows, stop: &Stop) -> Result<Routed, Halt> {
-        let tuned = simplex::solve(self, start, stop)?.map(|(flows, prices)| self.assess(flows, prices));
-        match tuned.filter(|routed| self.is_sound(routed)) {
-            Some(routed) => Ok(routed),
-            None => self.solve_in_highs(start, stop),
+        let attempt = |start: &Flows| {
+            Ok::<_, Halt>(simplex::solve(self, start, stop)?.map(|(flows, prices)| self.assess(flows, prices)))
+        };
+        let mut tuned = attempt(start)?;
+        // Rounding builds up over many steps, and a fresh start from where they ended is free of it.
+        if let Some(drifted) = tuned.take_if(|routed| !self.is_sound(routed)) {
+            tuned = attempt(&drifted.flows)?.or(Some(drifted));
+        }
+        if let Some(sound) = tuned.take_if(|routed| self.is_sound(routed)) {
+            return Ok(sound);
+        }
+        match (self.solve_in_highs(start, stop), tuned) {
+            // Its value and its bound are still true, only further apart than they should be.
+            (Err(Halt::Failed(_)), Some(rough)) => Ok(rough),
+            (solved, _) => solved,
         }
     }
 

@@ -5,7 +5,7 @@
 
 use super::flows::{Flows, Piece, Span};
 use super::inverse::Inverse;
-use super::pricing::{Market, Pricer};
+use super::pricing::Pricer;
 use super::{Goal, ROUNDING, Task};
 use crate::models::Halt;
 use crate::optim::Stop;
@@ -14,6 +14,7 @@ const NONE: usize = usize::MAX;
 /// A slower change than this is rounding, and unsafe to pivot on.
 const LEAST_RATE: f64 = 1e-9;
 const PIVOTS_BETWEEN_REFRESHES: usize = 400;
+const PIVOTS_ON_SLACKS_ALONE: usize = 3;
 
 /// A basic variable: volume that leaves a piece's key path for another, or the overload.
 #[derive(Default)]
@@ -50,7 +51,11 @@ struct Simplex<'a> {
     column_rates: Vec<f64>,
     row_rates: Vec<f64>,
     key_rates: Vec<(usize, f64)>,
+    /// Where each piece last stood in `key_rates`.
+    key_places: Vec<usize>,
     noise: f64,
+    pricer: Pricer<'a>,
+    pivots_since_refill: usize,
     random: fastrand::Rng,
 }
 
@@ -60,7 +65,6 @@ type Improved = (Flows, Option<Vec<f64>>);
 /// `None` after numerical trouble.
 pub fn solve(task: &Task<'_>, start: &Flows, stop: &Stop) -> Result<Option<Improved>, Halt> {
     let mut simplex = Simplex::new(task, start);
-    let mut pricer = Pricer::new(task);
     for pivot in 1..2000 + 50 * (start.pieces.len() + task.capacities.len()) {
         if simplex.is_good_enough() {
             return Ok(Some((simplex.finish(start), None)));
@@ -72,15 +76,8 @@ pub fn solve(task: &Task<'_>, start: &Flows, stop: &Stop) -> Result<Option<Impro
             break;
         }
         simplex.update_prices();
-        let entering = match simplex.underpriced_row() {
-            Some(row) => Column { piece: NONE, change: vec![(row, 1.0)], ..Column::default() },
-            None => {
-                let Simplex { flows, prices, slack, .. } = &mut simplex;
-                match pricer.best_detour(flows, &Market { prices, slack }) {
-                    Some((piece, path)) => simplex.detour(piece, path),
-                    None => return Ok(Some((simplex.finish(start), Some(simplex.prices)))),
-                }
-            }
+        let Some(entering) = simplex.choose() else {
+            return Ok(Some((simplex.finish(start), Some(simplex.prices))));
         };
         if simplex.enter(entering).is_none() {
             break;
@@ -104,7 +101,10 @@ impl<'a> Simplex<'a> {
             column_rates: Vec::new(),
             row_rates: vec![0.0; rows],
             key_rates: Vec::new(),
+            key_places: vec![0; start.pieces.len()],
             noise: 1e-3 * ROUNDING * start.volume(),
+            pricer: Pricer::new(task, start),
+            pivots_since_refill: 0,
             random: fastrand::Rng::with_seed(0),
         };
         if let Goal::Overload { stretch, enough } = task.goal {
@@ -141,11 +141,24 @@ impl<'a> Simplex<'a> {
         }
     }
 
-    /// A full row that would be better left with room.
-    fn underpriced_row(&self) -> Option<usize> {
-        let cheapest = self.full_rows.iter().copied().min_by(|&a, &b| self.prices[a].total_cmp(&self.prices[b]))?;
+    /// The column that promises most: a detour, or the slack of a row with a negative price.
+    fn choose(&mut self) -> Option<Column> {
         let dearest = self.full_rows.iter().map(|&row| self.prices[row]).fold(0.0, f64::max);
-        (self.prices[cheapest] < -1e-11 * dearest).then_some(cheapest)
+        let underpriced = self.full_rows.iter().enumerate().filter(|&(_, &row)| self.prices[row] < -1e-11 * dearest);
+        let slopes =
+            underpriced.map(|(place, &row)| (row, self.prices[row].powi(2) / (1.0 + self.inverse.weight(place))));
+        let slack = slopes.max_by(|a, b| a.1.total_cmp(&b.1));
+
+        self.pricer.reprice(&self.flows, &self.prices);
+        self.pivots_since_refill += 1;
+        if self.pricer.is_empty() && (slack.is_none() || self.pivots_since_refill > PIVOTS_ON_SLACKS_ALONE) {
+            self.pricer.refill(&mut self.flows, &self.prices, &self.slack);
+            self.pivots_since_refill = 0;
+        }
+        match self.pricer.take_best(&self.flows, slack.map_or(-1.0, |slack| slack.1)) {
+            Some((piece, path)) => Some(self.detour(piece, path)),
+            None => slack.map(|(row, _)| Column { piece: NONE, change: vec![(row, 1.0)], ..Column::default() }),
+        }
     }
 
     fn detour(&self, piece: usize, path: Span) -> Column {
@@ -217,10 +230,13 @@ impl<'a> Simplex<'a> {
         let moving = self.columns.iter().zip(&self.column_rates).filter(|(_, rate)| rate.abs() > 1e-14);
         for (column, rise) in moving.map(|(column, rate)| (column, -rate)).chain([(entering, 1.0)]) {
             column.change.iter().for_each(|&(row, entry)| self.row_rates[row] += rise * entry);
-            match self.key_rates.iter_mut().find(|key| key.0 == column.piece) {
-                Some(key) => key.1 += rise,
-                None if column.piece != NONE => self.key_rates.push((column.piece, rise)),
-                None => {}
+            let Some(place) = self.key_places.get_mut(column.piece) else { continue };
+            match self.key_rates.get_mut(*place) {
+                Some(key) if key.0 == column.piece => key.1 += rise,
+                _ => {
+                    *place = self.key_rates.len();
+                    self.key_rates.push((column.piece, rise));
+                }
             }
         }
         self.full_rows.iter().for_each(|&row| self.row_rates[row] = 0.0);
@@ -230,9 +246,9 @@ impl<'a> Simplex<'a> {
     /// The choice is a little random, so that ties cannot make it cycle.
     fn first_blocker(&mut self) -> Option<(Blocker, f64)> {
         let (mut limit, noise) = (f64::INFINITY, self.noise);
-        let mut close = Vec::new();
+        let mut close = Vec::with_capacity(16);
         let mut consider = |blocker, value: f64, rate: f64| {
-            if rate > LEAST_RATE && value < limit * rate {
+            if (rate > LEAST_RATE) & (value < limit * rate) {
                 limit = limit.min((value + noise) / rate);
                 close.push((blocker, value / rate, rate));
             }
@@ -262,7 +278,8 @@ impl<'a> Simplex<'a> {
 
     fn replace(&mut self, position: usize, entering: Column) -> usize {
         self.inverse.replace_column(position, &self.column_rates);
-        self.columns[position] = entering;
+        let left = std::mem::replace(&mut self.columns[position], entering);
+        self.pricer.remember(left.piece, left.path);
         position
     }
 

@@ -1,11 +1,11 @@
 //! The whole model as one program: the method `direct`, which is the yardstick for the others.
 
-use super::{Best, Problem, StatePrices, scale_of};
+use super::{Best, Problem, StatePrices};
 use crate::models::Halt;
 use crate::models::flow::{FlowVariables, Flows, Traffic};
 use crate::models::monitor::Monitor;
 use crate::models::network::State;
-use crate::optim::{Constraint, Highs, Outcome, Program, Setting, Stop};
+use crate::optim::{Constraint, Highs, Outcome, Program, Setting, Stop, scale_of};
 use crate::plan::Plan;
 use crate::scenario::DirectSolver;
 use std::sync::Arc;
@@ -30,7 +30,7 @@ impl Units {
         let network = &problem.network;
         let volume = problem.states.iter().take(8).flat_map(|state| network.asked_volumes(state)).fold(0.0, f64::max);
         let prices = network.links.iter().zip(&network.scenario.links).map(|(link, row)| link.cost.max(row.flow_cost));
-        Self { volume: scale_of(volume / 1024.0), price: scale_of(prices.fold(0.0, f64::max) / 256.0) }
+        Self { volume: scale_of(volume / 65536.0), price: scale_of(prices.fold(0.0, f64::max) / 256.0) }
     }
 
     pub fn money(self) -> f64 {
@@ -133,13 +133,24 @@ impl<'a> Whole<'a> {
 /// Solves the linear program. Returns a plan only to say that none is feasible.
 pub fn solve(problem: &Problem<'_>, best: &mut Best, monitor: &mut Monitor<'_>) -> Result<Option<Plan>, Halt> {
     let mut whole = Whole::new(problem, Units::suiting(problem), &monitor.stop)?;
-    let mut highs = whole.load()?;
-    match highs.solve(&monitor.stop)? {
+    let (mut outcome, mut solution) = whole.load()?.solve_apart(&monitor.stop, &mut |_| {})?;
+    if outcome == Outcome::Infeasible {
+        if let Some(infeasible) = problem.fit_limits(&mut problem.shortest_flows(monitor)?, monitor)? {
+            return Ok(Some(infeasible));
+        }
+        // There is a plan, so the presolver was misled by numbers far apart.
+        whole = Whole::new(problem, whole.units, &monitor.stop)?;
+        let mut highs = whole.load()?;
+        highs.set(c"presolve", Setting::Word(c"off"));
+        (outcome, solution) = highs.solve_apart(&monitor.stop, &mut |_| {})?;
+    }
+    match outcome {
         Outcome::Optimal => {}
         Outcome::Interrupted => return Err(Halt::Stopped),
-        Outcome::Infeasible => return problem.explain_infeasible(monitor).map(Some),
+        Outcome::Infeasible => {
+            return Err(Halt::Failed("the general solver found no plan, though one exists; try the method auto".into()));
+        }
     }
-    let solution = highs.solution();
     let mut flows = whole.read(&solution.values);
     // The solver's tolerance can hide a small demand that passes a link's limit.
     if let Some(infeasible) = problem.fit_limits(&mut flows, &Monitor::unhurried())? {

@@ -108,11 +108,6 @@ pub fn tidy(number: f64) -> f64 {
     format!("{number:.11e}").parse::<f64>().unwrap_or(number) + 0.0
 }
 
-/// A power of two near a typical magnitude. Dividing by it is exact.
-pub fn scale_of(magnitude: f64) -> f64 {
-    if magnitude.is_normal() { magnitude.log2().round().exp2() } else { 1.0 }
-}
-
 /// A stop leaves the best that was found; only a failure is an error.
 pub fn keep_best(ending: Result<(), Halt>) -> Result<(), Halt> {
     match ending {

@@ -3,7 +3,6 @@
 use super::Problem;
 use crate::models::flow::RouteFinder;
 use crate::models::network::Situation;
-use crate::optim::Constraint;
 use crate::plan::LinkPrices;
 use rayon::prelude::*;
 
@@ -54,11 +53,6 @@ impl Cut {
     /// How far the added capacities fall short of it.
     pub fn violation(&self, added: &[f64]) -> f64 {
         self.terms.iter().fold(self.least, |short, &(link, worth)| short - worth * added[link])
-    }
-
-    /// As a row over the links' added capacities, each counted in this unit.
-    pub fn row(&self, unit: f64) -> Constraint {
-        Constraint::at_least(self.least / unit, self.terms.clone())
     }
 }
 

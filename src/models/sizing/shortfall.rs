@@ -50,13 +50,6 @@ impl Problem<'_> {
         Ok((!shortfalls.is_empty()).then(|| self.infeasible(&shortfalls)))
     }
 
-    /// The plan for a problem that HiGHS found infeasible.
-    pub fn explain_infeasible(&self, monitor: &Monitor<'_>) -> Result<Plan, Halt> {
-        let unexplained =
-            || Halt::Failed("the general solver found no plan, though one exists; try the method auto".into());
-        self.fit_limits(&mut self.shortest_flows(monitor)?, monitor)?.ok_or_else(unexplained)
-    }
-
     fn link_names(&self, shortfall: &Shortfall) -> Vec<Name> {
         shortfall.links.iter().map(|&link| self.network.scenario.links[link].name.clone()).collect()
     }

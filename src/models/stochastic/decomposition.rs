@@ -5,7 +5,7 @@
 use super::recourse::{self, Recourse};
 use crate::models::Halt;
 use crate::models::flow::Flows;
-use crate::models::monitor::Monitor;
+use crate::models::monitor::{Monitor, Stall};
 use crate::models::sizing::direct::Units;
 use crate::models::sizing::{Best, Cut, Design, Problem, StatePrices, keep_best};
 use crate::optim::{Constraint, CutProgram, Variable};
@@ -13,8 +13,6 @@ use crate::plan::Plan;
 use std::sync::Arc;
 
 const MOST_GROUPS: usize = 64;
-/// Rounds in a row that may leave the gap as it is before rounding is taken to be the cause.
-const PATIENCE: u32 = 50;
 
 /// A cut of the master, in the problem's own units.
 struct Sum {
@@ -28,7 +26,7 @@ struct Sum {
 struct Decomposition<'a> {
     problem: &'a Problem<'a>,
     master: CutProgram<Sum>,
-    units: Units,
+    price_unit: f64,
     group_size: usize,
     flows: Vec<Arc<Flows>>,
 }
@@ -44,13 +42,12 @@ pub fn solve(problem: &Problem<'_>, best: &mut Best, monitor: &mut Monitor<'_>) 
     };
     offer(problem, problem.design_for(flows.clone()), flows.iter().enumerate().map(running).sum(), best, monitor);
 
-    let (units, group_size) = (Units::suiting(problem), problem.states.len().div_ceil(MOST_GROUPS));
-    let variable = |cost, upper| Variable { cost, lower: 0.0, upper, whole: false };
+    let (price_unit, group_size) = (Units::suiting(problem).price, problem.states.len().div_ceil(MOST_GROUPS));
     let links = problem.network.links.iter().zip(&problem.useful_most);
-    let capacities = links.map(|(link, most)| variable(link.cost / units.price, most / units.volume));
-    let groups = problem.states.chunks(group_size).map(|_| variable(1.0, f64::INFINITY));
-    let master = CutProgram::new(capacities.chain(groups).collect())?;
-    keep_best(Decomposition { problem, master, units, group_size, flows }.run(best, monitor)).map(|()| None)
+    let capacities = links.map(|(link, &most)| Variable::up_to(link.cost / price_unit, most));
+    let groups = problem.states.chunks(group_size).map(|_| Variable::up_to(1.0, f64::INFINITY));
+    let master = CutProgram::new(capacities.chain(groups).collect());
+    keep_best(Decomposition { problem, master, price_unit, group_size, flows }.run(best, monitor)).map(|()| None)
 }
 
 fn offer(problem: &Problem<'_>, design: Design, running_cost: f64, best: &mut Best, monitor: &mut Monitor<'_>) -> bool {
@@ -65,20 +62,21 @@ fn offer(problem: &Problem<'_>, design: Design, running_cost: f64, best: &mut Be
 impl Decomposition<'_> {
     fn run(&mut self, best: &mut Best, monitor: &mut Monitor<'_>) -> Result<(), Halt> {
         let mut trial = best.design.as_ref().map(|design| design.added.clone()).unwrap_or_default();
-        let (mut narrowest, mut idle) = (f64::INFINITY, 0);
-        while idle < PATIENCE {
+        let mut stall = Stall::default();
+        while !stall.is_reached(monitor.gap()) {
             monitor.next_round();
             self.evaluate(&trial, best, monitor)?;
+            self.master.expect(monitor.objective().unwrap_or(1.0).max(1.0) / self.price_unit);
             let Ok(Some(values)) = self.master.solve(&monitor.stop) else { break };
             let rose = self.prove(best, monitor);
             if monitor.is_closed() {
                 break;
             }
             // Staying near the best plan damps the master's swings; once that teaches nothing, try its own point.
-            let pull = if rose { crate::models::knob("SPULL", 0.6) } else { 0.0 };
+            let pull = if rose { 0.6 } else { 0.0 };
             let kept = best.design.as_ref().map_or(&trial, |design| &design.added);
             let between = |(link, kept): (usize, &f64)| {
-                let cheapest = (values[link] * self.units.volume).clamp(0.0, self.problem.useful_most[link]);
+                let cheapest = values[link].clamp(0.0, self.problem.useful_most[link]);
                 if self.problem.network.links[link].cost == 0.0 {
                     self.problem.useful_most[link]
                 } else {
@@ -86,8 +84,6 @@ impl Decomposition<'_> {
                 }
             };
             trial = kept.iter().enumerate().map(between).collect();
-            idle = if monitor.gap() < 0.999 * narrowest { 0 } else { idle + 1 };
-            narrowest = narrowest.min(monitor.gap());
         }
         Ok(())
     }
@@ -121,7 +117,7 @@ impl Decomposition<'_> {
         }
         overloads.sort_by(|a, b| b.violation(added).total_cmp(&a.violation(added)));
         for cut in overloads.into_iter().take(MOST_GROUPS) {
-            self.add(None, [(cut, self.units.price)].into_iter());
+            self.add(None, [(cut, self.price_unit)].into_iter());
         }
         Ok(())
     }
@@ -137,14 +133,14 @@ impl Decomposition<'_> {
                 .map(|(cut, weight)| cut.prices.times(weight))
                 .collect(),
         };
-        let mut terms: Vec<_> = sum.terms.iter().map(|&(link, worth)| (link, worth / self.units.price)).collect();
+        let mut terms: Vec<_> = sum.terms.iter().map(|&(link, worth)| (link, worth / self.price_unit)).collect();
         terms.extend(group.map(|group| (self.problem.network.links.len() + group, 1.0)));
-        self.master.add(Constraint::at_least(sum.least / self.units.money(), terms), sum);
+        self.master.add(Constraint::at_least(sum.least / self.price_unit, terms), sum);
     }
 
     /// Takes the bound from the master's multipliers. True if it rose by more than rounding.
     fn prove(&self, best: &mut Best, monitor: &mut Monitor<'_>) -> bool {
-        let active = || self.master.cuts().filter(|cut| cut.1 > 0.0);
+        let active = || self.master.tags().filter(|cut| cut.1 > 0.0);
         let mut totals = [0.0; MOST_GROUPS];
         active().for_each(|(sum, multiplier)| sum.group.into_iter().for_each(|group| totals[group] += multiplier));
         let worths = self.problem.worths(active().map(|(sum, multiplier)| (&sum.terms[..], multiplier)));

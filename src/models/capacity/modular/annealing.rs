@@ -52,7 +52,7 @@ impl Annealing {
                 ladder.partition_point(|mix| mix.capacity < capacity * (1.0 - 1e-9)).min(ladder.len() - 1),
             );
         }
-        let heat = crate::models::knob("HEAT", 0.15) * self.typical_step();
+        let heat = 0.15 * self.typical_step();
         let mut current = f64::INFINITY;
         for step in 0..steps {
             if monitor.stop.is_due() || monitor.is_closed() {

@@ -69,8 +69,11 @@ pub fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'
     }
     monitor.raise_bound(0.0);
     let (purchase, relaxation) = match scenario.settings.method {
-        Method::Direct => (solve_whole(&problem, &offers, monitor)?, Best::default()),
-        Method::Auto => solve_by_cuts(&problem, &offers, flows, earlier, monitor)?,
+        // With no module on offer, there is nothing for a search to choose.
+        Method::Direct if offers.iter().any(|offer| !offer.sizes.is_empty()) => {
+            (solve_whole(&problem, &offers, monitor)?, Best::default())
+        }
+        _ => solve_by_cuts(&problem, &offers, flows, earlier, monitor)?,
     };
     let bound = monitor.bound();
     Ok(purchase.map_or_else(
@@ -87,7 +90,7 @@ fn solve_by_cuts(
     monitor: &mut Monitor<'_>,
 ) -> Result<(Option<Purchase>, Best), Halt> {
     let mut aside = monitor.aside(1e-4);
-    let mut decomposition = Decomposition::new(problem, flows, &mut aside)?;
+    let mut decomposition = Decomposition::new(problem, flows, &mut aside);
     keep_best(decomposition.run(earlier, &mut aside))?;
     monitor.raise_bound(aside.bound().unwrap_or(0.0));
     let cuts = decomposition.cuts();
@@ -132,25 +135,20 @@ fn solve_whole(problem: &Problem<'_>, offers: &[Offer], monitor: &mut Monitor<'_
     highs.set(c"mip_abs_gap", Setting::Number(0.0));
     highs.set(c"mip_feasibility_tolerance", Setting::Number(1e-8));
     let mut best = None;
-    let mut hear = |news: SearchNews<'_>| match news {
+    let mut hear = |news: SearchNews| match news {
         SearchNews::Bound(bound) => _ = monitor.raise_bound(bound * units.money()),
         SearchNews::Solution(values) => {
-            let purchase = Purchase { mixes: layout.mixes(values), flows: whole.read(values) };
+            let purchase = Purchase { mixes: layout.mixes(&values), flows: whole.read(&values) };
             if purchase.offer(problem, monitor) {
                 best = Some(purchase);
             }
         }
     };
-    let outcome = highs.search(&stop, &mut hear)?;
-    if outcome == Outcome::Infeasible {
+    if highs.solve_apart(&stop, &mut hear)?.0 == Outcome::Infeasible {
         return Err(Halt::Failed(
             "no choice of modules fits the links' max_added; raise it, or offer smaller modules".into(),
         ));
     }
-    if outcome == Outcome::Optimal {
-        hear(SearchNews::Solution(&highs.solution().values));
-    }
-    highs.search_bound().into_iter().for_each(|bound| hear(SearchNews::Bound(bound)));
     Ok(best)
 }
 

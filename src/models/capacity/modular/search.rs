@@ -4,14 +4,16 @@ use super::annealing::Annealing;
 use super::judge::Judge;
 use super::layout::Layout;
 use crate::models::Halt;
-use crate::models::knob;
 use crate::models::monitor::Monitor;
+use crate::models::sizing::Cut;
 use crate::models::sizing::direct::Units;
-use crate::models::sizing::{Cut, scale_of};
-use crate::optim::{Constraint, CutProgram, Highs, Outcome, Program, SearchNews, Setting, Stop, Variable};
+use crate::optim::{Constraint, CutProgram, Highs, Outcome, Program, SearchNews, Setting, Stop, Variable, scale_of};
 
 const MOST_ROOT_ROUNDS: usize = 60;
 const MOST_ROWS_A_ROUND: usize = 150;
+/// The first turn of the annealing and of the search. Each later turn is three times as long.
+const FIRST_STEPS: f64 = 20_000.0;
+const FIRST_NODES: f64 = 200.0;
 
 pub struct Search<'a, 'b> {
     judge: &'b mut Judge<'a>,
@@ -51,26 +53,14 @@ impl<'a, 'b> Search<'a, 'b> {
         let mut effort = 1.0_f64;
         while !monitor.is_closed() {
             monitor.next_round();
-            let t0 = std::time::Instant::now();
-            annealing.run(&start, (effort * knob("STEPS", 10000.0)) as usize, self.judge, monitor)?;
-            let t1 = t0.elapsed();
+            annealing.run(&start, (effort * FIRST_STEPS) as usize, self.judge, monitor)?;
             let known = self.judge.cuts.len();
-            let (finished, last) = self.search((effort * knob("NODES", 200.0)).min(2e9) as i32, monitor)?;
-            if knob("LOG", 0.0) > 0.0 {
-                eprintln!(
-                    "effort {effort} ub {} lb {:?} cuts {} rows {} anneal {t1:?} mip {:?} fin {finished}",
-                    self.judge.best_cost(),
-                    monitor.bound(),
-                    self.judge.cuts.len(),
-                    self.program.rows.len(),
-                    t0.elapsed() - t1
-                );
-            }
+            let (finished, last) = self.search((effort * FIRST_NODES).min(2e9) as i32, monitor)?;
             if finished && self.judge.cuts.len() == known {
                 break;
             }
             start = last.unwrap_or(start);
-            effort *= if finished { 1.0 } else { knob("GROW", 3.0) };
+            effort *= if finished { 1.0 } else { 3.0 };
         }
         Ok(())
     }
@@ -78,7 +68,7 @@ impl<'a, 'b> Search<'a, 'b> {
     /// Adds rounded cuts to the relaxation while they raise it, and returns its last solution.
     fn tighten_root(&mut self, monitor: &mut Monitor<'_>) -> Result<Option<Vec<f64>>, Halt> {
         let relaxed = self.program.variables.iter().map(|variable| Variable { whole: false, ..*variable });
-        let mut relaxation = CutProgram::new(relaxed.collect())?;
+        let mut relaxation = CutProgram::new(relaxed.collect());
         let (mut last, mut history) = (None, Vec::new());
         for round in 0..MOST_ROOT_ROUNDS {
             let Ok(Some(values)) = relaxation.solve(&monitor.stop) else { break };
@@ -88,15 +78,12 @@ impl<'a, 'b> Search<'a, 'b> {
             history.push(value);
             let rows = self.violated_rows(&values, round > 0, monitor)?;
             last = Some(values);
-            if knob("LOG", 0.0) > 0.0 {
-                eprintln!("root {round} {value} {}", rows.len());
-            }
             if rows.is_empty() || history.len() > 8 && value < history[history.len() - 5] * (1.0 + 1e-4) {
                 break;
             }
-            rows.into_iter().for_each(|row| relaxation.add(row.clone(), row));
+            rows.into_iter().for_each(|row| relaxation.add(row, ()));
         }
-        self.program.rows.extend(relaxation.cuts().map(|(row, _)| row.clone()));
+        self.program.rows.extend(relaxation.into_cuts());
         Ok(last)
     }
 
@@ -130,16 +117,10 @@ impl<'a, 'b> Search<'a, 'b> {
             highs.suggest(&self.layout.values(&best.mixes))?;
         }
         let (stop, mut found): (Stop, Vec<Vec<f64>>) = (monitor.stop.clone(), Vec::new());
-        let outcome = highs.search(&stop, &mut |news| match news {
+        let (outcome, _) = highs.solve_apart(&stop, &mut |news| match news {
             SearchNews::Bound(bound) => _ = monitor.raise_bound(bound * self.money),
-            SearchNews::Solution(values) => found.push(values.to_vec()),
+            SearchNews::Solution(values) => found.push(values),
         })?;
-        if outcome != Outcome::Infeasible {
-            highs.search_bound().into_iter().for_each(|bound| _ = monitor.raise_bound(bound * self.money));
-        }
-        if outcome == Outcome::Optimal {
-            found.push(highs.solution().values);
-        }
         for values in found.iter().rev() {
             self.learn_from(values, monitor)?;
         }

@@ -1,0 +1,49 @@
+//! Runs HiGHS on a thread of its own, so that a stop never waits for it.
+//!
+//! HiGHS looks for a stop only now and then, and a large model can keep it busy for seconds.
+
+use super::Stop;
+use super::highs::{Highs, Outcome, SearchNews, Solution, SolverError};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+const BETWEEN_LOOKS: Duration = Duration::from_millis(20);
+
+enum Message {
+    News(SearchNews),
+    End(Result<(Outcome, Solution), SolverError>),
+}
+
+impl Highs {
+    /// Solves the program, telling the listener of each better solution and bound if it has whole variables.
+    /// The solution is empty unless the outcome is optimal.
+    pub fn solve_apart(
+        mut self,
+        stop: &Stop,
+        listener: &mut dyn FnMut(SearchNews),
+    ) -> Result<(Outcome, Solution), SolverError> {
+        let (sender, receiver) = mpsc::channel();
+        let its_stop = stop.clone();
+        let work = move || {
+            // Nobody listens once the caller has stopped, and that is no error.
+            let outcome = self.run(&its_stop, &mut |news| _ = sender.send(Message::News(news)));
+            let solution =
+                |outcome| (outcome, if outcome == Outcome::Optimal { self.solution() } else { Solution::default() });
+            _ = sender.send(Message::End(outcome.map(solution)));
+        };
+        std::thread::Builder::new().stack_size(16 << 20).spawn(work).map_err(|error| SolverError(error.to_string()))?;
+        loop {
+            match receiver.recv_timeout(BETWEEN_LOOKS) {
+                Ok(Message::News(news)) => listener(news),
+                Ok(Message::End(end)) => return end,
+                Err(RecvTimeoutError::Timeout) if stop.is_due() => {
+                    return Ok((Outcome::Interrupted, Solution::default()));
+                }
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(SolverError("its thread ended without an answer".into()));
+                }
+            }
+        }
+    }
+}

@@ -77,8 +77,8 @@ pub fn of_plan(plan: &Plan, scenario: &Scenario) -> Answer {
                 format_count(scenario.futures.len(), "future")
             )
         }
-        Model::Capacity if grown == 0 => format!("{build}: the network already {goal}{but}."),
-        Model::Capacity => format!("{build} at a cost of {cost}, and the network {goal}{but}."),
+        _ if grown == 0 => format!("{build}: the network already {goal}{but}."),
+        _ => format!("{build} at a cost of {cost}, and the network {goal}{but}."),
     };
     Answer { mood, verdict, sentence }
 }

@@ -2,13 +2,16 @@
 
 mod capacity;
 mod flow;
+mod modernise;
 mod monitor;
 mod network;
+mod restoration;
 mod sizing;
 mod stochastic;
 mod survey;
 #[cfg(test)]
 mod testing;
+mod topology;
 
 pub use survey::{survey, what_if};
 
@@ -27,6 +30,9 @@ fn solver(model: Model) -> Solver {
     match model {
         Model::Capacity => Solver { solve: capacity::solve, whole: capacity::whole },
         Model::Stochastic => Solver { solve: stochastic::solve, whole: stochastic::whole },
+        Model::Restoration => Solver { solve: restoration::solve, whole: restoration::whole },
+        Model::Modernise => Solver { solve: modernise::solve, whole: modernise::whole },
+        Model::Topology => Solver { solve: topology::solve, whole: topology::whole },
     }
 }
 

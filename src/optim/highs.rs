@@ -188,6 +188,32 @@ impl Highs {
         checked(unsafe { sys::Highs_deleteRowsByMask(self.raw(), doomed.as_mut_ptr()) }, "drop rows")
     }
 
+    /// Adds a variable from 0 to `upper` with these coefficients in existing rows.
+    pub fn add_variable(&mut self, cost: f64, upper: f64, column: &[(usize, f64)]) -> Result<(), SolverError> {
+        let rows = column.iter().map(|entry| count(entry.0)).collect::<Result<Vec<_>, _>>()?;
+        let coefficients: Vec<f64> = column.iter().map(|entry| entry.1).collect();
+        // SAFETY: both arrays are as long as the count, and HiGHS checks the rows and copies them.
+        let status = unsafe {
+            sys::Highs_addCol(self.raw(), cost, 0.0, upper, count(rows.len())?, rows.as_ptr(), coefficients.as_ptr())
+        };
+        checked(status, "add a variable")
+    }
+
+    pub fn set_bounds(&mut self, variable: usize, lower: f64, upper: f64) -> Result<(), SolverError> {
+        // SAFETY: the handle is live, and HiGHS checks the position.
+        checked(unsafe { sys::Highs_changeColBounds(self.raw(), count(variable)?, lower, upper) }, "change a limit")
+    }
+
+    pub fn set_row_bounds(&mut self, row: usize, lower: f64, upper: f64) -> Result<(), SolverError> {
+        // SAFETY: the handle is live, and HiGHS checks the position.
+        checked(unsafe { sys::Highs_changeRowBounds(self.raw(), count(row)?, lower, upper) }, "change a limit")
+    }
+
+    pub fn set_cost(&mut self, variable: usize, cost: f64) -> Result<(), SolverError> {
+        // SAFETY: the handle is live, and HiGHS checks the position.
+        checked(unsafe { sys::Highs_changeColCost(self.raw(), count(variable)?, cost) }, "change a cost")
+    }
+
     /// Gives a search for whole numbers a solution to beat.
     pub fn suggest(&mut self, values: &[f64]) -> Result<(), SolverError> {
         assert_eq!(values.len(), self.size().0);

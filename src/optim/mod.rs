@@ -3,10 +3,12 @@
 mod apart;
 mod cutting;
 mod highs;
+pub mod nonsmooth;
 mod program;
+pub mod search;
 mod stop;
 
 pub use cutting::CutProgram;
-pub use highs::{Highs, Outcome, SearchNews, Setting, SolverError};
+pub use highs::{Highs, Outcome, SearchNews, Setting, Solution, SolverError};
 pub use program::{Constraint, Program, Variable, scale_of};
 pub use stop::Stop;

@@ -223,7 +223,7 @@ impl Range {
 }
 
 fn parse_number(text: &str) -> Option<f64> {
-    if ["unlimited", "inf", "infinity", "∞"].iter().any(|word| text.eq_ignore_ascii_case(word)) {
+    if ["unlimited", "all", "inf", "infinity", "∞"].iter().any(|word| text.eq_ignore_ascii_case(word)) {
         return Some(f64::INFINITY);
     }
     text.parse().ok().filter(|number: &f64| number.is_finite())

@@ -4,6 +4,7 @@ mod column;
 mod failure;
 mod problem;
 mod record;
+mod rules;
 mod settings;
 mod tables;
 #[cfg(test)]
@@ -15,7 +16,7 @@ pub use column::{Column, Kind, LARGEST_NUMBER, Range, Unit, UsedBy, title_of};
 pub use failure::{Effect, Failure, NORMAL_STATE, Pattern, Patterns, Target};
 pub use problem::{Place, Problem, Severity, has_errors};
 pub use record::{Notes, Record, Row, Table, TableSpec};
-pub use settings::{DirectSolver, Method, Model, Routes, Settings};
+pub use settings::{DirectSolver, Method, Model, RestorationGoal, Routes, Settings};
 pub use tables::*;
 pub use value::{Name, Value, parse_flag, plain_number};
 

@@ -8,6 +8,9 @@ choice! {
     Model {
         Capacity = "capacity", "What capacity survives every failure?";
         Stochastic = "stochastic", "What capacity suits an uncertain future?";
+        Restoration = "restoration", "Which working and spare routes survive?";
+        Modernise = "modernise", "Which candidate links should be built?";
+        Topology = "topology", "Which links keep everything connected?";
     }
 }
 
@@ -22,6 +25,30 @@ choice! {
     Method {
         Auto = "auto", "Automatic: the fastest exact method";
         Direct = "direct", "Direct: the whole model in a general solver";
+        Descent = "descent", "Search: descent with restarts";
+        Annealing = "annealing", "Search: simulated annealing";
+        Tabu = "tabu", "Search: reactive tabu";
+        Ges = "ges", "Search: global equilibrium";
+    }
+}
+
+impl Method {
+    pub fn suits(self, model: Model) -> bool {
+        match self {
+            Self::Auto | Self::Direct => true,
+            Self::Descent | Self::Annealing | Self::Tabu | Self::Ges => {
+                matches!(model, Model::Modernise | Model::Topology)
+            }
+        }
+    }
+}
+
+choice! {
+    /// What the restoration model minimises.
+    RestorationGoal {
+        Cost = "cost", "The cheapest routing on today's capacity";
+        Margin = "margin", "The margin by which a routing exists";
+        Capacity = "capacity", "The cheapest capacity to add";
     }
 }
 
@@ -42,12 +69,18 @@ record! {
         currency: Name => Kind::Text, "The unit of costs, such as EUR.";
         cost_per_length: Option<f64> => Kind::AMOUNT, "If filled, a link that is drawn or reshaped gets this times its length as its capacity cost.";
         model: Model => Kind::Choice(Model::CHOICES), "The question to answer.";
-        failures: Patterns => Kind::Patterns, "What must be survived: listed, none, links, nodes, link-pairs, matching:P, star:P or tree:P, joined by commas.", only(&[Model::Capacity]);
-        routing: Routes => Kind::Choice(Routes::CHOICES), "The routes that demands may take.";
+        failures: Patterns => Kind::Patterns, "What must be survived: listed, none, links, nodes, link-pairs, matching:P, star:P or tree:P, joined by commas.", only(&[Model::Capacity, Model::Restoration, Model::Modernise, Model::Topology]);
+        routing: Routes => Kind::Choice(Routes::CHOICES), "The routes that demands may take.", only(&[Model::Capacity, Model::Stochastic, Model::Restoration]);
         modular: bool => Kind::Flag, "Buy capacity in whole modules from each link's list.", only(&[Model::Capacity]);
+        goal: RestorationGoal => Kind::Choice(RestorationGoal::CHOICES), "What to make as small as possible.", only(&[Model::Restoration]);
+        stub_release: bool => Kind::Flag, "Let a broken path give up its hold on the links that survive.", only(&[Model::Restoration]);
+        whole: bool => Kind::Flag, "Put a whole number of lines on every path.", only(&[Model::Restoration]);
+        compare: bool => Kind::Flag, "Also price no protection, full rerouting and 1+1 protection, for one chart.", only(&[Model::Restoration]);
+        surroundings: Option<f64> => Kind::whole(0.0, f64::INFINITY), "How many rings of links round a failure give up their normal flow: 0, 1, 2 and so on. By default all.", only(&[Model::Modernise]);
+        single_path: bool => Kind::Flag, "Keep each demand on one route.", only(&[Model::Modernise]);
         method: Method => Kind::Choice(Method::CHOICES), "How to solve it.";
         direct_solver: DirectSolver => Kind::Choice(DirectSolver::CHOICES), "How the method direct solves its linear programs.";
-        gap: Option<f64> => Kind::SHARE, "Stop once the plan is proven this close to the best. By default 0.000001, or 0.0001 with whole modules.";
+        gap: Option<f64> => Kind::SHARE, "Stop once the plan is proven this close to the best. By default 0.000001, or 0.0001 with whole-number decisions.";
         time_limit: Option<f64> => Kind::AMOUNT, "Stop after this long and keep the best plan.", unit(Unit::Seconds);
         threads: Option<f64> => Kind::whole(1.0, 1024.0), "How many processor cores to use. By default all.";
         seed: Option<f64> => Kind::whole(0.0, 2_147_483_647.0), "Fixes the random choices of a search.";
@@ -62,10 +95,19 @@ impl Settings {
         self.modular && self.model == Model::Capacity
     }
 
+    pub fn has_whole_decisions(&self) -> bool {
+        match self.model {
+            Model::Capacity => self.modular,
+            Model::Stochastic => false,
+            Model::Restoration => self.whole,
+            Model::Modernise | Model::Topology => true,
+        }
+    }
+
     /// The relative gap at which a plan counts as optimal.
     pub fn target_gap(&self) -> f64 {
         // Below this, rounding alone could keep a run from ever ending.
         const FINEST: f64 = 1e-9;
-        self.gap.unwrap_or(if self.buys_modules() { 1e-4 } else { 1e-6 }).max(FINEST)
+        self.gap.unwrap_or(if self.has_whole_decisions() { 1e-4 } else { 1e-6 }).max(FINEST)
     }
 }

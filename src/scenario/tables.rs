@@ -10,6 +10,10 @@ const DEMAND: Kind = Kind::Reference(TableId::Demands);
 const FUTURE: Kind = Kind::Reference(TableId::Futures);
 const CAPACITY: &[Model] = &[Model::Capacity];
 const STOCHASTIC: &[Model] = &[Model::Stochastic];
+const MODERNISE: &[Model] = &[Model::Modernise];
+const PRICED_FLOW: &[Model] = &[Model::Stochastic, Model::Restoration, Model::Modernise];
+const GROWING: &[Model] = &[Model::Capacity, Model::Stochastic, Model::Restoration];
+const CARRYING: &[Model] = &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Modernise];
 /// Read, checked and saved, though no model uses it.
 const KEPT: &[Model] = &[];
 
@@ -40,7 +44,7 @@ record! {
         y: Option<f64> => Kind::SIGNED, "Position upwards, for a network that is not on a map.";
         weight: Option<f64> => Kind::AMOUNT, "Its size, such as its population. Gravity demands follow it.";
         position_guessed: bool => Kind::Flag, "Whether it came without a position and was put among its neighbours.", only(KEPT);
-        terminal: bool => Kind::Flag, "Whether it must stay connected.", only(KEPT);
+        terminal: bool => Kind::Flag, "Whether it must stay connected.", only(&[Model::Topology]);
         handling_capacity: Option<f64> => Kind::LIMIT, "The loading and unloading work that it can do in an hour.", only(KEPT);
         handling_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of handling capacity.", unit(Unit::Money), only(KEPT);
     }
@@ -52,11 +56,11 @@ record! {
         from: Name => NODE, "The node where it starts.", required();
         to: Name => NODE, "The node where it ends.", required();
         direction: Direction => Kind::Choice(Direction::CHOICES), "How its capacity serves the two directions.";
-        capacity: f64 => Kind::LIMIT, "What it can carry today.", unit(Unit::Volume);
-        capacity_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of capacity. If empty, the link cannot grow.", unit(Unit::MoneyPerVolume);
-        max_added: Option<f64> => Kind::LIMIT, "The most capacity that may be added. If empty, there is no limit.", unit(Unit::Volume);
-        flow_cost: f64 => Kind::AMOUNT, "The cost of carrying one unit over it.", unit(Unit::MoneyPerVolume), only(STOCHASTIC);
-        build_cost: Option<f64> => Kind::AMOUNT, "A set-up cost, paid once if any module goes in.", unit(Unit::Money), only(CAPACITY);
+        capacity: f64 => Kind::LIMIT, "What it can carry today.", unit(Unit::Volume), only(CARRYING);
+        capacity_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of capacity. If empty, the link cannot grow.", unit(Unit::MoneyPerVolume), only(GROWING);
+        max_added: Option<f64> => Kind::LIMIT, "The most capacity that may be added. If empty, there is no limit.", unit(Unit::Volume), only(GROWING);
+        flow_cost: f64 => Kind::AMOUNT, "The cost of carrying one unit over it.", unit(Unit::MoneyPerVolume), only(PRICED_FLOW);
+        build_cost: Option<f64> => Kind::AMOUNT, "The price of building it, which makes it a candidate. With modules, a set-up cost paid if any goes in.", unit(Unit::Money), only(&[Model::Capacity, Model::Modernise, Model::Topology]);
         length: Option<f64> => Kind::AMOUNT, "Its length. If empty, it is measured on the map.", unit(Unit::Length);
         hours: Option<f64> => Kind::AMOUNT, "The time to travel it.", unit(Unit::Hours), only(KEPT);
         availability: Option<f64> => Kind::SHARE, "The share of the time that it works, such as 0.999.";
@@ -71,7 +75,7 @@ record! {
         to: Name => NODE, "The node where it must arrive.", required();
         volume: f64 => Kind::AMOUNT, "How much must be carried.", unit(Unit::Volume), required();
         penalty: Option<f64> => Kind::AMOUNT, "The cost of each unit left unserved. If empty, all must be served.", unit(Unit::MoneyPerVolume), only(STOCHASTIC);
-        emergency_volume: Option<f64> => Kind::AMOUNT, "A smaller volume that is enough during a failure.", unit(Unit::Volume), only(KEPT);
+        emergency_volume: Option<f64> => Kind::AMOUNT, "A smaller volume that is enough during a failure.", unit(Unit::Volume), only(MODERNISE);
         period: Name => Kind::Text, "The period of a freight order.", only(KEPT);
         cargo: Name => Kind::Text, "The cargo of a freight order.", only(KEPT);
         tariff: Option<f64> => Kind::AMOUNT, "The income from each unit carried.", unit(Unit::MoneyPerVolume), only(KEPT);
@@ -86,7 +90,7 @@ record! {
         node: Name => NODE, "The node that it hits, with all its links.";
         remaining: f64 => Kind::SHARE, "The share of the capacity that is left: 0 for a cut, 0.5 for half.";
         direction: Way => Kind::Choice(Way::CHOICES), "The directions of the link that it hits.";
-        probability: Option<f64> => Kind::SHARE, "How likely the failure is. The generator of futures uses it.", only(STOCHASTIC);
+        probability: Option<f64> => Kind::SHARE, "How likely the failure is. It weighs emergency flow costs, and the generator of futures uses it.", only(&[Model::Stochastic, Model::Modernise]);
     }
 }
 
@@ -127,6 +131,23 @@ record! {
         future: Name => FUTURE, "The future that this row belongs to.", required();
         link: Name => LINK, "The link whose flow cost it sets.", required();
         flow_cost: f64 => Kind::AMOUNT, "The flow cost in that future.", unit(Unit::MoneyPerVolume), required();
+    }
+}
+
+record! {
+    LinkOption {
+        link: Name => LINK, "The link that may be built in this size. It exists only if one of its sizes is chosen.", required();
+        capacity: f64 => Kind::LIMIT, "What it carries in this size.", unit(Unit::Volume), required();
+        build_cost: f64 => Kind::AMOUNT, "The price of building it in this size.", unit(Unit::Money), required();
+        flow_cost: Option<f64> => Kind::AMOUNT, "The cost of carrying one unit in this size. If empty, the link's own.", unit(Unit::MoneyPerVolume);
+    }
+}
+
+record! {
+    Supply {
+        product: Name => Kind::Text, "The product. Any of its sources may serve any of its consumers.", required();
+        node: Name => NODE, "The node that sends or needs it.", required();
+        amount: f64 => Kind::SIGNED, "If positive, the most that the node can send. If negative, what it must get.", unit(Unit::Volume), required();
     }
 }
 
@@ -183,9 +204,11 @@ tables! {
     Links, links: Link, "link", UsedBy::All, "The lines between nodes, with what they carry today and what more would cost.";
     Demands, demands: Demand, "demand", UsedBy::All, "The traffic that must get from one node to another.";
     Failures, failures: FailureRow, "failure", UsedBy::All, "What may break. One failure happens at a time.";
-    Paths, paths: ListedPath, "path", UsedBy::All, "The only routes that demands may take when routing is set to listed.";
+    Paths, paths: ListedPath, "path", UsedBy::Only(GROWING), "The only routes that demands may take when routing is set to listed.";
     Modules, modules: Module, "module", UsedBy::Only(CAPACITY), "The sizes in which capacity is sold, for planning in whole modules.";
     Futures, futures: Future, "future", UsedBy::Only(STOCHASTIC), "What may come, each with its probability.";
     FutureDemands, future_demands: FutureDemand, "future volume", UsedBy::Only(STOCHASTIC), "Volumes that differ in a future.";
     FutureLinks, future_links: FutureLink, "future flow cost", UsedBy::Only(STOCHASTIC), "Flow costs that differ in a future.";
+    Options, options: LinkOption, "size option", UsedBy::Only(MODERNISE), "The sizes in which a link may be built.";
+    Supplies, supplies: Supply, "supply", UsedBy::Only(MODERNISE), "Products with several sources or consumers.";
 }

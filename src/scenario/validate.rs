@@ -22,6 +22,7 @@ impl Scenario {
         review.paths();
         review.growth();
         review.futures();
+        review.problems.extend(super::rules::of_model(self));
         review.problems.sort_by_key(|problem| problem.severity);
         review.problems
     }
@@ -55,6 +56,12 @@ impl<'a> Review<'a> {
     }
 
     fn settings(&mut self) {
+        let Settings { method, model, .. } = self.scenario.settings;
+        if !method.suits(model) {
+            let message =
+                format!("\"{}\" does not suit the {} model; choose another, such as auto", method.word(), model.word());
+            self.error(Place::Setting("method"), message);
+        }
         for (position, column) in Settings::COLUMNS.iter().enumerate() {
             if let Some(fault) = column.fault(&self.scenario.settings.get(position)) {
                 self.error(Place::Setting(column.name), fault);
@@ -213,7 +220,7 @@ impl<'a> Review<'a> {
                     format!("no module is listed for {names}; a link without one cannot grow"),
                 );
             }
-        } else {
+        } else if !matches!(scenario.settings.model, Model::Modernise | Model::Topology) {
             let charged = scenario.links.iter().filter(|link| link.build_cost.is_some_and(|cost| cost > 0.0));
             if let Some(names) = some_of(charged.map(|link| &link.name)) {
                 let message =

@@ -176,5 +176,7 @@ fn advice(table: TableId) -> &'static str {
         TableId::Modules => "Modules are needed only to plan in whole modules. Generate them from a few sizes.",
         TableId::Futures => "No futures yet. Generate them from the range of each demand, or type them here.",
         TableId::FutureDemands | TableId::FutureLinks => "Add a row only for a figure that differs in some future.",
+        TableId::Options => "Add a row for each size, where a link can be built in more than one.",
+        TableId::Supplies => "Add rows only for a product that several nodes can send, or that several need.",
     }
 }

@@ -83,7 +83,7 @@ pub fn input_tools(
     let added = notes_menu(ui, table, heading);
     ui.separator();
     let tools: &[_] = match table {
-        TableId::Nodes | TableId::FutureLinks => &[],
+        TableId::Nodes | TableId::FutureLinks | TableId::Options | TableId::Supplies => &[],
         TableId::Links => &[(Command::CostsFromLength, "Costs from length…")],
         TableId::Demands => &[
             (Command::GenerateDemands, "Generate…"),

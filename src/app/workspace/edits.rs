@@ -87,6 +87,8 @@ pub(super) fn asks_the_same(one: &Scenario, other: &Scenario) -> bool {
         futures,
         future_demands,
         future_links,
+        options,
+        supplies,
         background: _,
     } = one;
     let mut columns = Settings::COLUMNS.iter().enumerate();
@@ -95,6 +97,7 @@ pub(super) fn asks_the_same(one: &Scenario, other: &Scenario) -> bool {
         Settings::DESCRIPTIVE.contains(&column.name) || settings.get(position) == other.settings.get(position)
     }) && (nodes, links, failures, modules, futures)
         == (&other.nodes, &other.links, &other.failures, &other.modules, &other.futures)
+        && (options, supplies) == (&other.options, &other.supplies)
         && (demands, paths, future_demands, future_links)
             == (&other.demands, &other.paths, &other.future_demands, &other.future_links)
 }

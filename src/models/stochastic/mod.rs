@@ -22,7 +22,7 @@ pub(super) fn solve(scenario: &Scenario, _earlier: Option<&Run>, monitor: &mut M
     let mut best = Best::default();
     let infeasible = match scenario.settings.method {
         Method::Direct => direct::solve(&problem, &mut best, monitor)?,
-        Method::Auto => decomposition::solve(&problem, &mut best, monitor)?,
+        _ => decomposition::solve(&problem, &mut best, monitor)?,
     };
     if let Some(infeasible) = infeasible {
         return Ok(infeasible);

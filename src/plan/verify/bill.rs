@@ -11,11 +11,11 @@ pub struct Purchase {
     costs: Vec<[f64; 2]>,
 }
 
-fn table<'a>(plan: &'a Plan, name: &str) -> Verdict<&'a ResultTable> {
+pub fn table<'a>(plan: &'a Plan, name: &str) -> Verdict<&'a ResultTable> {
     plan.findings.table(name).ok_or_else(|| format!("it has no {name} table"))
 }
 
-fn numbers(table: &ResultTable, column: &str) -> Verdict<Vec<f64>> {
+pub fn numbers(table: &ResultTable, column: &str) -> Verdict<Vec<f64>> {
     table.numbers(column).ok_or_else(|| format!("its {} table lacks numbers in the column {column}", table.name))
 }
 
@@ -85,16 +85,21 @@ fn modules(scenario: &Scenario, plan: &Plan) -> Verdict<Vec<[f64; 2]>> {
 pub fn totals(scenario: &Scenario, plan: &Plan, purchase: &Purchase, running: &[Running]) -> Verdict {
     let bought = |part: usize| purchase.costs.iter().map(|cost| cost[part]).sum::<f64>();
     let lines = match scenario.settings.model {
-        Model::Capacity if scenario.settings.modular => vec![("modules", bought(0)), ("set_up", bought(1))],
-        Model::Capacity => vec![("capacity", bought(0))],
         Model::Stochastic => vec![
             ("capacity", bought(0)),
             ("expected_flow", running.iter().map(|state| state.flow).sum()),
             ("expected_penalties", running.iter().map(|state| state.penalties).sum()),
         ],
+        _ if scenario.settings.buys_modules() => vec![("modules", bought(0)), ("set_up", bought(1))],
+        _ => vec![("capacity", bought(0))],
     };
+    cost_lines(plan, lines)
+}
+
+/// Whether the plan states exactly these lines, and their sum as its cost.
+pub fn cost_lines(plan: &Plan, lines: Vec<(&str, f64)>) -> Verdict {
     let total: f64 = lines.iter().map(|line| line.1).sum();
-    let size = total.max(1.0);
+    let size = total.abs().max(1.0);
     if let Some(objective) = plan.objective.filter(|&objective| !agree(objective, total, size)) {
         return Err(format!("its cost is given as {objective}, but comes to {total}"));
     }

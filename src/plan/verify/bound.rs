@@ -4,9 +4,9 @@
 //! by that, so none costs less than the cheapest way to behave under it: shortest routes, and as much capacity as
 //! can be of use wherever the credit exceeds the cost.
 
-use super::Verdict;
 use super::conditions::Conditions;
-use crate::plan::LinkPrices;
+use super::{Verdict, at_most};
+use crate::plan::{LinkPrices, Plan};
 use crate::scenario::{Direction, Name};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -22,7 +22,18 @@ struct Account {
     weakened: Vec<(usize, f64)>,
 }
 
-pub fn proven(conditions: &Conditions<'_>, proof: &[LinkPrices]) -> Verdict<f64> {
+pub fn earned(conditions: &Conditions<'_>, plan: &Plan) -> Verdict {
+    // A search tree leaves no proof short enough to keep.
+    let Some(bound) = plan.bound.filter(|_| !conditions.scenario.settings.buys_modules()) else { return Ok(()) };
+    let proven = proven(conditions, &plan.proof)?;
+    if at_most(bound, proven, 1.0) {
+        Ok(())
+    } else {
+        Err(format!("its bound is {bound}, but its prices prove only {proven}"))
+    }
+}
+
+fn proven(conditions: &Conditions<'_>, proof: &[LinkPrices]) -> Verdict<f64> {
     let links = &conditions.scenario.links;
     let mut by_state: FxHashMap<&Name, Vec<(u32, f64, f64)>> = FxHashMap::default();
     for LinkPrices { state, prices } in proof {

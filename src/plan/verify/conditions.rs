@@ -46,8 +46,8 @@ impl<'a> Conditions<'a> {
             demand_ends: scenario.demands.iter().map(|demand| [nodes[&demand.from], nodes[&demand.to]]).collect(),
             listed: None,
             states: match scenario.settings.model {
-                Model::Capacity => failures(scenario)?,
                 Model::Stochastic => futures(scenario),
+                _ => failures(scenario)?,
             },
         };
         if scenario.settings.routing == Routes::Listed {

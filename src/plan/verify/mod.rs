@@ -4,9 +4,12 @@ mod bill;
 mod bound;
 mod conditions;
 mod flows;
+mod modernise;
+mod restoration;
+mod topology;
 
 use super::{Plan, Status, gap};
-use crate::scenario::{Scenario, Severity};
+use crate::scenario::{Model, Scenario, Severity};
 use conditions::Conditions;
 use rayon::prelude::*;
 
@@ -16,8 +19,8 @@ const MOST_FAULTS: usize = 10;
 
 type Verdict<T = ()> = Result<T, String>;
 
-/// Checks a plan against its scenario alone: every route, volume and limit in every state, the list of cut-off
-/// demands, the bill, and the bound where prices prove it. The error lists what is wrong.
+/// Checks a plan against its scenario alone: every row of its model, its bill, and its bound where prices prove it.
+/// The error lists what is wrong.
 pub fn verify(scenario: &Scenario, plan: &Plan) -> Result<(), Vec<String>> {
     let one = |fault: String| vec![fault];
     if let Some(error) = scenario.validate().into_iter().find(|problem| problem.severity == Severity::Error) {
@@ -25,6 +28,18 @@ pub fn verify(scenario: &Scenario, plan: &Plan) -> Result<(), Vec<String>> {
     }
     let objective = plan.objective.filter(|_| plan.status != Status::Infeasible);
     let objective = objective.ok_or_else(|| one("there is no plan to check".into()))?;
+    match scenario.settings.model {
+        Model::Capacity | Model::Stochastic => sizing(scenario, plan)?,
+        Model::Restoration => restoration::check(scenario, plan).map_err(one)?,
+        Model::Modernise => modernise::check(scenario, plan).map_err(one)?,
+        Model::Topology => topology::check(scenario, plan).map_err(one)?,
+    }
+    claims(scenario, plan, objective).map_err(one)
+}
+
+/// Every route, volume and limit in every state, the list of cut-off demands, the bill and the bound.
+fn sizing(scenario: &Scenario, plan: &Plan) -> Result<(), Vec<String>> {
+    let one = |fault: String| vec![fault];
     let conditions = Conditions::new(scenario).map_err(one)?;
     let purchase = bill::purchase(scenario, plan).map_err(one)?;
     let audit = flows::Audit::new(&conditions, plan, &purchase.added).map_err(one)?;
@@ -35,14 +50,14 @@ pub fn verify(scenario: &Scenario, plan: &Plan) -> Result<(), Vec<String>> {
     if faults.is_empty() {
         let running: Vec<_> = verdicts.into_iter().flatten().collect();
         faults.extend(bill::totals(scenario, plan, &purchase, &running).err());
-        faults.extend(claims(&conditions, plan, objective).err());
+        faults.extend(bound::earned(&conditions, plan).err());
     }
     if faults.is_empty() { Ok(()) } else { Err(faults) }
 }
 
-/// Whether the bound and the word `optimal` are earned.
-fn claims(conditions: &Conditions<'_>, plan: &Plan, objective: f64) -> Verdict {
-    let settings = &conditions.scenario.settings;
+/// Whether the cost, the bound and the word `optimal` agree with each other.
+fn claims(scenario: &Scenario, plan: &Plan, objective: f64) -> Verdict {
+    let settings = &scenario.settings;
     if plan.status == Status::Optimal && !plan.bound.is_some_and(|bound| gap(objective, bound) <= settings.target_gap())
     {
         return Err("it is called optimal, but its bound is not within the gap".into());
@@ -50,13 +65,6 @@ fn claims(conditions: &Conditions<'_>, plan: &Plan, objective: f64) -> Verdict {
     let Some(bound) = plan.bound else { return Ok(()) };
     if !at_most(bound, objective, 1.0) {
         return Err(format!("its bound {bound} is above its own cost {objective}"));
-    }
-    // A search tree leaves no proof short enough to keep.
-    if !settings.buys_modules() {
-        let proven = bound::proven(conditions, &plan.proof)?;
-        if !at_most(bound, proven, 1.0) {
-            return Err(format!("its bound is {bound}, but its prices prove only {proven}"));
-        }
     }
     Ok(())
 }

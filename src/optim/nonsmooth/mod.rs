@@ -1,0 +1,1 @@
+//! Methods that minimise a convex function from its values and subgradients.

@@ -46,6 +46,11 @@ impl ResultColumn {
     pub fn naming(name: &str, subject: Subject, help: &str) -> Self {
         Self { subject: Some(subject), ..Self::new(name, Unit::None, help) }
     }
+
+    /// The column of the `links` table that says which candidates a plan chooses.
+    pub fn built() -> Self {
+        Self::new("built", Unit::Count, "1 if the candidate is to be built and 0 if not. Empty if the link exists.")
+    }
 }
 
 /// The first column says what each row is about. `links` and `demands` follow the scenario's rows one to one.
@@ -107,6 +112,11 @@ pub struct Overlay {
 impl Overlay {
     pub fn of_links(title: &str, column: &str, scale: Scale) -> Self {
         Self { title: title.into(), table: "links".into(), column: column.into(), scale }
+    }
+
+    /// Makes the chosen candidates stand out. It draws [`ResultColumn::built`].
+    pub fn of_built() -> Self {
+        Self::of_links("What to build", "built", Scale::Amount)
     }
 }
 

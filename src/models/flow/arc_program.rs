@@ -101,7 +101,7 @@ impl Traffic<'_> {
                 let refused = if (self.penalty)(demand).is_finite() { next() } else { 0.0 };
                 let mut routes = match &network.listed {
                     Some(listed) => self.open_paths(&listed[demand]).map(|path| (path.clone(), next())).collect(),
-                    None => self.peel(demand, self.volumes[demand] - refused, &mut on_arcs),
+                    None => peel(network, demand, self.volumes[demand] - refused, &mut on_arcs),
                 };
                 if routes.is_empty() && refused == 0.0 {
                     // A demand can be so small beside the others that the solver's tolerance hides it.
@@ -115,26 +115,26 @@ impl Traffic<'_> {
         }
         flows
     }
+}
 
-    /// Takes a demand's volume out of its origin's arc flows, broad routes first.
-    fn peel(&self, demand: usize, volume: f64, on_arcs: &mut [f64]) -> Vec<(Vec<u32>, f64)> {
-        let (graph, demand) = (&self.network.graph, &self.network.demands[demand]);
-        let (mut routes, mut left, mut tree) = (Vec::new(), volume, ShortestPaths::default());
-        while left > 1e-13 * volume {
-            let narrowness: Vec<f64> = on_arcs.iter().map(|flow| (left / flow).max(1.0)).collect();
-            tree.grow(graph, demand.from, &narrowness);
-            let mut path = Vec::new();
-            tree.trace(graph, demand.to, &mut path);
-            if path.is_empty() {
-                break;
-            }
-            let carried = path.iter().map(|&arc| on_arcs[arc as usize]).fold(left, f64::min);
-            path.iter().for_each(|&arc| on_arcs[arc as usize] -= carried);
-            left -= carried;
-            routes.push((path, carried));
+/// Takes a demand's volume out of its origin's arc flows, broad routes first.
+pub fn peel(network: &Network<'_>, demand: usize, volume: f64, on_arcs: &mut [f64]) -> Vec<(Vec<u32>, f64)> {
+    let (graph, demand) = (&network.graph, &network.demands[demand]);
+    let (mut routes, mut left, mut tree) = (Vec::new(), volume, ShortestPaths::default());
+    while left > 1e-13 * volume {
+        let narrowness: Vec<f64> = on_arcs.iter().map(|flow| (left / flow).max(1.0)).collect();
+        tree.grow(graph, demand.from, &narrowness);
+        let mut path = Vec::new();
+        tree.trace(graph, demand.to, &mut path);
+        if path.is_empty() {
+            break;
         }
-        routes
+        let carried = path.iter().map(|&arc| on_arcs[arc as usize]).fold(left, f64::min);
+        path.iter().for_each(|&arc| on_arcs[arc as usize] -= carried);
+        left -= carried;
+        routes.push((path, carried));
     }
+    routes
 }
 
 /// Solves a task in HiGHS, and returns the flows and the rows' prices.

@@ -101,7 +101,7 @@ impl Flows {
     }
 
     /// Adds a demand's routes, scaled to its exact volume and without the specks that rounding leaves.
-    pub(super) fn push_exactly(&mut self, demand: usize, routes: &[(&[u32], f64)], volume: f64) {
+    pub fn push_exactly(&mut self, demand: usize, routes: &[(&[u32], f64)], volume: f64) {
         let real = || routes.iter().filter(|route| route.1 > ROUNDING * volume);
         let found: f64 = real().map(|route| route.1).sum();
         real().for_each(|&(path, part)| self.push(demand, path, part / found * volume));

@@ -6,6 +6,7 @@ mod modernise;
 mod monitor;
 mod network;
 mod restoration;
+mod searching;
 mod sizing;
 mod stochastic;
 mod survey;

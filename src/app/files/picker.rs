@@ -53,6 +53,10 @@ impl Picker {
             return Some(answer);
         } else if self.native.is_some() {
             return None;
+        } else if self.inside.is_none() && context.memory(|memory| memory.top_modal_layer().is_some()) {
+            // A dialog that has just closed holds the keyboard for one more frame, and would take it from the name field.
+            context.request_repaint();
+            return None;
         }
         match self.inside.get_or_insert_with(|| dialog_inside(&self.question)).update(context).state() {
             DialogState::Open => None,

@@ -6,7 +6,9 @@ use super::help::{Help, Page};
 use super::runs::Tab;
 use super::workspace::{Focus, VariantChange};
 use super::{App, input, widgets};
-use eframe::egui::{CentralPanel, Context, Frame, Id, Margin, Panel, PanelState, Rect, ScrollArea, Ui};
+use eframe::egui::{
+    CentralPanel, Context, Frame, Id, Margin, Panel, PanelState, Rect, ScrollArea, Ui, ViewportCommand,
+};
 use egui_phosphor::regular as icons;
 use serde::{Deserialize, Serialize};
 
@@ -54,13 +56,16 @@ impl Panels {
         context.data_mut(|data| [SETUP, RESULTS, TABLES].map(|panel| data.remove::<PanelState>(Id::new(panel))));
     }
 
-    /// A 4K screen that reports no scaling of its own would make everything tiny.
+    /// A 4K screen that reports no scaling of its own would make everything tiny, and a small one has no room to spare.
     fn size_to_screen(&mut self, context: &Context) {
         let Some(screen) = context.input(|input| input.viewport().monitor_size).filter(|_| !self.sized_to_screen)
         else {
             return;
         };
         self.sized_to_screen = true;
+        if screen.y * context.zoom_factor() < 1000.0 {
+            context.send_viewport_cmd(ViewportCommand::Maximized(true));
+        }
         context.set_zoom_factor(if screen.y * context.zoom_factor() >= 2000.0 { 1.5 } else { 1.0 });
     }
 
@@ -122,9 +127,11 @@ impl App {
         let left =
             Panel::left(SETUP).frame(bare).default_size((room.x * 0.18).clamp(250.0, 320.0)).size_range(230.0..=widest);
         let left = left.show_collapsible(ui, &mut panels.setup, |ui| {
+            // The old tab is drawn once more, so that a field being typed in can hand over its text.
+            let tab = views.left_tab;
             widgets::tabs(ui, &mut views.left_tab, &[(LeftTab::Setup, "Set-up"), (LeftTab::Selection, "Selection")]);
-            ScrollArea::vertical().id_salt(views.left_tab).auto_shrink(false).show(ui, |ui| {
-                Frame::new().inner_margin(Margin { top: 2, ..Margin::same(12) }).show(ui, |ui| match views.left_tab {
+            ScrollArea::vertical().id_salt(tab).auto_shrink(false).show(ui, |ui| {
+                Frame::new().inner_margin(Margin { top: 2, ..Margin::same(12) }).show(ui, |ui| match tab {
                     LeftTab::Setup => views.setup.show(ui, workspace, actions),
                     LeftTab::Selection if workspace.selection().is_empty() => {
                         widgets::empty_state(

@@ -8,7 +8,7 @@ use crate::editing::generate::{self, DemandRecipe};
 use crate::formats::Opened;
 use crate::report::{format_count, shorten};
 use crate::scenario::{LARGEST_NUMBER, Scenario};
-use eframe::egui::{Context, DragValue, Label, RichText, ScrollArea, Ui};
+use eframe::egui::{Context, DragValue, Key, Label, RichText, ScrollArea, Ui};
 
 const MOST_LISTED: usize = 200;
 
@@ -75,7 +75,8 @@ impl Arrival {
         if dialog.inner == Some(true) {
             self.fill(workspace.scenario(), actions);
         }
-        dialog.inner.is_none() && !dialog.should_close()
+        // A stray click beside it must not take the warnings away.
+        dialog.inner.is_none() && !context.input(|input| input.key_pressed(Key::Escape))
     }
 
     fn show_remarks(&self, ui: &mut Ui) {

@@ -8,9 +8,9 @@ use crate::app::widgets;
 use crate::app::workspace::Workspace;
 use crate::formats;
 use crate::plan::Document;
-use crate::scenario::{Pattern, Patterns, Scenario, Settings};
+use crate::scenario::{Pattern, Patterns, Scenario, Settings, TableId};
 use eframe::egui::Context;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub enum Input {
     Blank,
@@ -33,6 +33,14 @@ fn blank() -> Document {
     Document::new(Scenario { settings, ..Scenario::default() })
 }
 
+/// A dialog for files cannot pick a folder, so one of a scenario's CSV tables stands for them all.
+fn folder_of_tables(file: &Path) -> Option<PathBuf> {
+    let folder = file.parent()?;
+    let tables = TableId::ALL.iter().map(|table| folder.join(table.spec().name).with_extension("csv"));
+    let tables: Vec<_> = tables.filter(|table| table.is_file()).collect();
+    (tables.len() > 1 && tables.iter().any(|table| table == file)).then(|| folder.to_owned())
+}
+
 fn load(mut input: Input) -> Result<Loaded, formats::Error> {
     let named = |name: &str| Origin { name: name.into(), ..Origin::default() };
     let (document, origin, arrival) = match &mut input {
@@ -41,6 +49,9 @@ fn load(mut input: Input) -> Result<Loaded, formats::Error> {
         Input::Recovered(slot) => (formats::open(&slot.copy())?.document, slot.origin(), None),
         Input::Path(path) => {
             *path = std::fs::canonicalize(&path).unwrap_or(path.clone());
+            if let Some(folder) = folder_of_tables(path) {
+                *path = folder;
+            }
             let (modified, opened) = (autosave::modified(path), formats::open(path)?);
             let arrival = Arrival::after_opening(&super::file_name(path), &opened);
             // Saving over a file that was not read whole would lose the rest of it.

@@ -1,4 +1,5 @@
 use super::*;
+use crate::app::command::Command;
 use crate::app::workspace::Selection;
 
 #[test]
@@ -45,6 +46,16 @@ fn two_variants_are_solved_compared_and_saved_in_one_file() {
     let saved = crate::formats::open(&folder.path().join("ring.ron")).unwrap().document;
     assert_eq!(Vec::from_iter(saved.runs.iter().map(|run| &*run.variant)), ["Base", "Protected"]);
     assert_eq!(saved.variants.len(), 2);
+}
+
+#[test]
+fn a_solve_stays_with_its_variant_when_the_user_moves_on() {
+    let (mut window, _folder) = Window::on(ring());
+    let context = window.harness.ctx.clone();
+    window.harness.state_mut().perform_all(&context, [Command::Solve, Command::NewVariant].map(Action::Run).into());
+    window.settle();
+    assert_eq!((&*window.workspace().document().runs[0].variant, window.cost()), ("Base", None));
+    assert!(window.says("The solve of Base has ended"));
 }
 
 #[test]

@@ -136,6 +136,16 @@ fn a_bare_network_shows_its_warnings_and_is_offered_costs_and_demands() {
 }
 
 #[test]
+fn one_table_of_a_folder_opens_the_whole_scenario() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("links.csv"), "from,to,capacity_cost\nA,B,2\n").unwrap();
+    fs::write(folder.path().join("demands.csv"), "from,to,volume\nA,B,5\n").unwrap();
+    let mut window = Window::start(folder.path(), Some(folder.path().join("links.csv")));
+    window.click("Solve");
+    assert_eq!(window.cost(), Some(10.0));
+}
+
+#[test]
 fn every_format_is_exported_and_a_stale_plan_goes_with_its_own_scenario() {
     let (mut window, folder) = Window::on(protected_ring());
     window.click("Solve");

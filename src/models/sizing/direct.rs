@@ -148,7 +148,9 @@ pub fn solve(problem: &Problem<'_>, best: &mut Best, monitor: &mut Monitor<'_>) 
         Outcome::Optimal => {}
         Outcome::Interrupted => return Err(Halt::Stopped),
         Outcome::Infeasible => {
-            return Err(Halt::Failed("the general solver found no plan, though one exists; try the method auto".into()));
+            return Err(Halt::Failed(
+                "the general solver found no plan, though one exists; try the method auto".into(),
+            ));
         }
     }
     let mut flows = whole.read(&solution.values);

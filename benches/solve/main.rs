@@ -1,0 +1,149 @@
+//! Times the built program on a folder of scenarios, against `direct`, and prints a Markdown table.
+//!
+//! It goes through the command line, so each figure is for the whole process: reading, solving and checking.
+
+mod inputs;
+mod process;
+
+use clap::Parser;
+use process::{Program, Result, Timing};
+use std::path::{Path, PathBuf};
+
+#[derive(Parser)]
+#[command(bin_name = "./cargow bench --bench solve --")]
+struct Options {
+    /// A folder of scenario files or table folders. Without it, generated networks of growing size.
+    folder: Option<PathBuf>,
+    /// Only the scenarios of these names.
+    #[arg(long, value_delimiter = ',')]
+    only: Vec<String>,
+    /// The settings of `direct` to try, or `none`. The fastest counts, and each is cut short at the time to beat.
+    #[arg(long, value_delimiter = ',', default_value = "interior-only,interior,simplex")]
+    direct: Vec<String>,
+    /// The most seconds that `direct` may take.
+    #[arg(long, default_value_t = 3600.0)]
+    direct_limit: f64,
+    /// Time a second solve after one demand doubles, and not `direct`.
+    #[arg(long)]
+    again: bool,
+    /// Give each link modules, so that a typical link needs two or three, and plan in those.
+    #[arg(long)]
+    modules: bool,
+    /// Give each scenario these numbers of random futures, and plan for those.
+    #[arg(long, value_delimiter = ',')]
+    futures: Vec<usize>,
+    /// The program to time, if not the one that was just built.
+    #[arg(long, default_value = env!("CARGO_BIN_EXE_relnet"))]
+    program: PathBuf,
+    /// Options for `relnet solve`.
+    #[arg(last = true)]
+    solve: Vec<String>,
+}
+
+fn main() -> Result<()> {
+    // Cargo adds a flag of its own.
+    let options = Options::parse_from(std::env::args().filter(|argument| argument != "--bench"));
+    let scratch = tempfile::tempdir()?;
+    let mut program = Program { path: options.program.clone(), options: options.solve.clone() };
+    let mut scenarios = match &options.folder {
+        Some(folder) => listed(folder, &options.only)?,
+        None => inputs::growing_networks(scratch.path())?,
+    };
+    if options.again {
+        return time_again(&program, &scenarios, scratch.path());
+    }
+    if options.modules {
+        scenarios = scenarios
+            .iter()
+            .map(|input| inputs::with_modules(&program, input, scratch.path()))
+            .collect::<Result<_>>()?;
+        program.options.push("--modular".into());
+    }
+    if !options.futures.is_empty() {
+        let pairs = scenarios.iter().flat_map(|input| options.futures.iter().map(move |&count| (input, count)));
+        scenarios = pairs
+            .map(|(input, count)| inputs::with_futures(&program, input, count, scratch.path()))
+            .collect::<Result<_>>()?;
+        program.options.extend(["--model".into(), "stochastic".into()]);
+    }
+    compare(&program, &scenarios, &options)
+}
+
+fn name(input: &Path) -> String {
+    input.file_stem().unwrap_or_default().to_string_lossy().into()
+}
+
+fn listed(folder: &Path, only: &[String]) -> Result<Vec<PathBuf>> {
+    let mut scenarios = folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    scenarios.retain(|input| only.is_empty() || only.contains(&name(input)));
+    scenarios.sort_by_key(|input| (only.iter().position(|wanted| *wanted == name(input)), input.clone()));
+    if scenarios.is_empty() {
+        Err(format!("{} holds no such scenario", folder.display()).into())
+    } else {
+        Ok(scenarios)
+    }
+}
+
+fn compare(program: &Program, scenarios: &[PathBuf], options: &Options) -> Result<()> {
+    println!("| scenario | `auto` | within 1% | memory | `direct` | its setting | its memory | ratio |");
+    println!("|---|--:|--:|--:|--:|---|--:|--:|");
+    let mut ratios = Vec::new();
+    for input in scenarios {
+        let auto = program.typical(input, &[])?;
+        let rough = auto.is_optimal().then(|| program.typical(input, &["--gap", "0.01"])).transpose()?;
+        let rough = rough.map_or(String::new(), |rough| rough.to_string());
+        let mut row = format!("| {} | {auto} | {rough} | {} MB |", name(input), auto.megabytes);
+        match fastest_direct(program, input, options)? {
+            Some((setting, direct)) => {
+                direct.agrees_with(&auto)?;
+                let ratio = direct.seconds / auto.seconds;
+                let shown = match (auto.is_optimal(), direct.is_optimal()) {
+                    (true, true) => format!("{ratio:.0}"),
+                    (true, false) => format!("over {:.0}", ratio.floor()),
+                    _ => String::new(),
+                };
+                ratios.extend(auto.is_optimal().then_some(ratio));
+                row += &format!(" {direct} | {setting} | {} MB | {shown} |", direct.megabytes);
+            }
+            None => row += " | | | |",
+        }
+        println!("{row}");
+    }
+    if !ratios.is_empty() {
+        let mean = ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64;
+        println!("\nGeometric mean of the ratios: {:.0}", mean.exp());
+    }
+    Ok(())
+}
+
+fn fastest_direct<'a>(program: &Program, input: &Path, options: &'a Options) -> Result<Option<(&'a str, Timing)>> {
+    let mut best: Option<(&str, Timing)> = None;
+    for setting in options.direct.iter().filter(|setting| *setting != "none") {
+        let limit =
+            best.as_ref().map_or(options.direct_limit, |best| best.1.seconds.min(options.direct_limit)).to_string();
+        let timing =
+            program.solve(input, &["--method", "direct", "--direct-solver", setting, "--time-limit", &limit])?;
+        if best.as_ref().is_none_or(|best| timing.rank() < best.1.rank()) {
+            best = Some((setting, timing));
+        }
+    }
+    Ok(best)
+}
+
+/// Reading a saved plan is no part of solving again in the window, so these are the solver's own times.
+fn time_again(program: &Program, scenarios: &[PathBuf], scratch: &Path) -> Result<()> {
+    println!("| scenario | demand doubled | from cold | again | ratio |\n|---|---|--:|--:|--:|");
+    for input in scenarios {
+        let (saved, edited, bare) = (scratch.join("saved.ron"), scratch.join("edited.ron"), scratch.join("bare"));
+        program.solve(input, &["--out", &saved.to_string_lossy()])?;
+        for (label, rank) in [("smallest", 0.0), ("median", 0.5), ("largest", 1.0)] {
+            std::fs::write(&edited, inputs::with_a_demand_doubled(&std::fs::read_to_string(&saved)?, rank)?)?;
+            program.convert(&edited, &bare)?;
+            let (cold, again) = (program.typical(&bare, &[])?, program.typical(&edited, &[])?);
+            again.agrees_with(&cold)?;
+            let (cold, again) = (cold.solver_seconds(), again.solver_seconds());
+            println!("| {} | {label} | {cold:.2} s | {again:.2} s | {:.1} |", name(input), cold / again);
+        }
+    }
+    Ok(())
+}

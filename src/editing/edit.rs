@@ -67,17 +67,6 @@ impl Edit {
         Self::Replace { table, rows: records.into_iter().map(|record| record.to_row()).collect() }
     }
 
-    /// Moves nodes, in longitude and latitude or in x and y, whichever the scenario uses.
-    pub fn move_nodes(scenario: &Scenario, places: impl IntoIterator<Item = (usize, [f64; 2])>) -> Self {
-        let names = if scenario.is_geographic() { ["lon", "lat"] } else { ["x", "y"] };
-        let column = |name| TableId::Nodes.spec().column(name).unwrap_or(usize::MAX);
-        let ([across, up], guessed) = (names.map(column), column("position_guessed"));
-        let cells = |(row, [x, y]): (usize, [f64; 2])| {
-            [(row, across, x.into()), (row, up, y.into()), (row, guessed, false.into())]
-        };
-        Self::Cells { table: TableId::Nodes, cells: places.into_iter().flat_map(cells).collect() }
-    }
-
     /// Deletes rows of several tables, all numbered as they are now.
     pub fn delete_all(rows: impl IntoIterator<Item = (TableId, usize)>) -> Self {
         let mut tables = BTreeMap::<_, Vec<_>>::new();

@@ -130,7 +130,7 @@ fn lengths_and_costs_follow_the_map_unless_they_are_the_users_own() {
     scenario.links[0].length = Some(100.0);
     scenario.links[3].length = Some(555.0);
     scenario.links[4].capacity_cost = None;
-    let scenario = edited(scenario.clone(), Edit::move_nodes(&scenario, [(0, [-50.0, 0.0])]));
+    let scenario = edited(scenario, Edit::set(TableId::Nodes, 0, "x", -50.0));
     let figures = [0, 3, 4].map(|row| (scenario.links[row].length, scenario.links[row].capacity_cost));
     assert_eq!(figures, [(Some(150.0), Some(300.0)), (Some(555.0), Some(8.0)), (None, None)]);
 
@@ -148,7 +148,7 @@ fn a_quarter_of_the_equator_is_ten_thousand_kilometres() {
 fn a_drag_is_one_small_step() {
     let (mut scenario, mut history) = (square(), History::default());
     for step in 1..500 {
-        let edit = Edit::move_nodes(&scenario, [(0, [f64::from(step), 1.0])]);
+        let edit = Edit::Batch(["x", "y"].map(|axis| Edit::set(TableId::Nodes, 0, axis, f64::from(step))).into());
         history.apply(&mut scenario, "Move", edit, Some(7)).unwrap();
     }
     assert_eq!(history.size(), 2);

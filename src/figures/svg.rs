@@ -45,7 +45,7 @@ struct Canvas<'a> {
 impl<'a> Canvas<'a> {
     fn new(figure: &'a Figure, palette: &'a Palette, size: [f32; 2]) -> Self {
         let extent = figure.extent();
-        let ticks = figure.y.ticks(extent[1], f64::from(size[1] / 60.0));
+        let ticks = figure.y.ticks(extent[1], f64::from(size[1] / 45.0));
         let y_ticks: Vec<_> = ticks.into_iter().map(|place| (place, figure.y.tick(figure.y.value(place)))).collect();
         let left = MARGIN + 28.0 + y_ticks.iter().map(|(_, text)| text_width(text, TEXT)).fold(0.0, f32::max);
         let labels = if let Marks::Bars(bars) = &figure.marks { &bars.labels[..] } else { &[] };

@@ -6,10 +6,9 @@ use crate::editing::Merge;
 use crate::formats::table::{Decimal, Mapping, Role, Sheet};
 use crate::report::{format_count, shorten};
 use crate::scenario::{Scenario, TableId, title_of};
-use eframe::egui::{ComboBox, Grid, RichText, ScrollArea, Sides, Ui, WidgetType};
+use eframe::egui::{ComboBox, Grid, RichText, ScrollArea, Sides, Ui, WidgetType, vec2};
 use egui_phosphor::regular as icons;
 use encoding_rs::Encoding;
-use std::path::Path;
 
 const ROWS_SHOWN: usize = 7;
 const COLUMNS_SHOWN: usize = 100;
@@ -38,23 +37,18 @@ pub fn show_waiting(ui: &mut Ui) -> Option<bool> {
     row.inner.then_some(false)
 }
 
-/// Returns whether to import, once the user has decided.
+/// Returns whether to import, once the user has decided. Only a file has an encoding to choose.
 pub fn show(
     ui: &mut Ui,
     preview: &mut Preview,
-    path: Option<&Path>,
-    encoding: &mut Option<&'static Encoding>,
+    encoding: Option<&mut Option<&'static Encoding>>,
     scenario: &Scenario,
 ) -> Option<bool> {
-    ui.set_width((ui.ctx().content_rect().width() - 80.0).clamp(400.0, 860.0));
-    let origin = path.and_then(Path::file_name).map_or("from the clipboard".into(), |name| name.to_string_lossy());
-    ui.heading(format!("Import {}", shorten(&origin, 60)));
-    ui.add_space(4.0);
     let before = preview.choices.clone();
     ui.horizontal(|ui| {
         show_choices(ui, &preview.sheets, &mut preview.choices);
-        if path.is_some() && preview.sheets[preview.choices.sheet].separator.is_some() {
-            labelled(ui, "Letters", encoding, ENCODINGS.map(|(encoding, name)| (encoding, name.to_owned())));
+        if let Some(encoding) = encoding.filter(|_| preview.sheets[preview.choices.sheet].separator.is_some()) {
+            labelled(ui, "Encoding", encoding, ENCODINGS.map(|(encoding, name)| (encoding, name.to_owned())));
         }
     });
     let (sheet, mapping) = (&preview.sheets[preview.choices.sheet], &mut preview.choices.mapping);
@@ -233,11 +227,12 @@ fn show_footer(ui: &mut Ui, preview: &Preview) -> Option<bool> {
         Some(review) => ui.label(format!("Result: {}.", review.summary)),
     };
     let buttons = |ui: &mut Ui| {
+        ui.spacing_mut().button_padding = vec2(14.0, 6.0);
         let is_ready = review.is_some_and(|review| review.edit.is_some());
         let verb =
             if is_ready && review.is_some_and(|review| !review.errors.is_empty()) { "Import anyway" } else { "Import" };
         let import = ui.add_enabled_ui(is_ready, |ui| widgets::primary_button(ui, verb));
         import.inner.clicked().then_some(true).or(ui.button("Cancel").clicked().then_some(false))
     };
-    Sides::new().shrink_left().truncate().show(ui, status, buttons).1
+    Sides::new().height(28.0).shrink_left().truncate().show(ui, status, buttons).1
 }

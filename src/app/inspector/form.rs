@@ -16,6 +16,8 @@ use eframe::egui::{
 use egui_phosphor::regular as icons;
 
 const FIELD_HEIGHT: f32 = 24.0;
+/// A longer unit would leave no room for the number, and goes in the tooltip.
+const SHORT_UNIT: usize = 7;
 
 #[derive(Default)]
 pub struct Form {
@@ -118,16 +120,16 @@ impl Form {
         let held = || line.value.as_ref().map(Value::to_string).unwrap_or_default();
         let mut text =
             self.draft.as_ref().filter(|draft| is_drafted(draft)).map_or_else(held, |draft| draft.text.clone());
-        let unit = line
-            .column
-            .map(|column| column.unit.label(&scenario.settings))
-            .filter(|unit| unit.chars().count() <= 7 && !text.is_empty());
+        let unit = line.column.map(|column| column.unit.label(&scenario.settings)).unwrap_or_default();
+        let is_long = unit.chars().count() > SHORT_UNIT;
+        let suffix = if is_long || text.is_empty() { "" } else { &unit };
         let field = TextEdit::singleline(&mut text)
             .id(Id::new(("inspector", self.table, &line.title)))
             .hint_text(line.hint.clone());
-        let field = field.suffix(RichText::new(unit.unwrap_or_default()).small().weak()).margin(vec2(6.0, 4.0));
+        let field = field.suffix(RichText::new(suffix).small().weak()).margin(vec2(6.0, 4.0));
         let mut output = field.desired_width(ui.available_width()).show(ui);
         let response = widgets::named(output.response.response, WidgetType::TextEdit, &line.title);
+        let response = if is_long { response.on_hover_text(&unit) } else { response };
         if response.gained_focus() {
             output
                 .state

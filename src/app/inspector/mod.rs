@@ -6,13 +6,13 @@ mod form;
 mod tests;
 
 use super::action::Action;
-use super::command::Command;
+
 use super::widgets;
-use super::workspace::{Revisions, Selection, Source, Workspace};
+use super::workspace::{Revisions, Selection, Workspace};
 use crate::editing::Edit;
 use crate::report::{format_count, shorten};
 use crate::scenario::{Name, TableId, title_of};
-use eframe::egui::{Label, Sides, Ui, WidgetType};
+use eframe::egui::{RichText, Sides, Ui, WidgetType};
 use egui_phosphor::regular as icons;
 use facts::Group;
 use form::Form;
@@ -43,7 +43,9 @@ impl Inspector {
             });
         }
         self.form.show(ui, workspace, actions);
-        show_offers(ui, workspace, table, actions);
+        if matches!(table, TableId::Nodes | TableId::Links | TableId::Failures) {
+            offer_what_if(ui, workspace, table, actions);
+        }
     }
 
     fn choose_table(&mut self, ui: &mut Ui, workspace: &Workspace) -> Option<TableId> {
@@ -72,9 +74,16 @@ fn only_name(workspace: &Workspace, table: TableId) -> Option<Name> {
 fn show_title(ui: &mut Ui, workspace: &Workspace, table: TableId, actions: &mut Vec<Action>) {
     let (rows, singular) = (workspace.selection().rows(table), table.spec().singular);
     let counted = format_count(rows.len(), singular);
-    let title = only_name(workspace, table)
-        .map_or(counted.clone(), |name| format!("{} {}", title_of(singular), shorten(&name, 80)));
-    let title = Label::new(widgets::strong(ui, title).size(14.0)).truncate();
+    let title = |ui: &mut Ui| match only_name(workspace, table) {
+        Some(name) => {
+            ui.vertical(|ui| {
+                ui.spacing_mut().item_spacing.y = 0.0;
+                ui.label(RichText::new(title_of(singular)).small().weak());
+                ui.label(widgets::strong(ui, shorten(&name, 200)));
+            });
+        }
+        None => drop(ui.label(widgets::strong(ui, &counted))),
+    };
     let buttons = |ui: &mut Ui| {
         ui.spacing_mut().item_spacing.x = 0.0;
         if widgets::icon_button(ui, icons::X, "Clear the selection", false)
@@ -89,23 +98,16 @@ fn show_title(ui: &mut Ui, workspace: &Workspace, table: TableId, actions: &mut 
             actions.extend([Action::edit(label, edit), Action::Select(Selection::default())]);
         }
     };
-    Sides::new().height(28.0).shrink_left().truncate().show(ui, |ui| ui.add(title), buttons);
+    Sides::new().height(30.0).shrink_left().truncate().show(ui, title, buttons);
 }
 
-/// What else can be done with this kind of thing.
-fn show_offers(ui: &mut Ui, workspace: &Workspace, table: TableId, actions: &mut Vec<Action>) {
-    ui.horizontal_wrapped(|ui| {
-        if matches!(table, TableId::Nodes | TableId::Links | TableId::Failures) {
-            let button = ui.button(format!("{} What if it fails?", icons::LIGHTNING));
-            let button = widgets::named(button, WidgetType::Button, "What if it fails?");
-            if button.on_hover_text("Break the selection, and see the traffic reroute.").clicked() {
-                actions.push(Action::WhatIf(facts::failure_of(workspace, table)));
-            }
-        }
-        let has_plan = workspace.shown().is_some_and(|shown| !shown.stale && matches!(shown.source, Source::Plan(_)));
-        if table == TableId::Links && has_plan {
-            let button = ui.button(format!("{} Apply the plan here", icons::CHECKS));
-            widgets::offer(button, Command::ApplyToSelection, actions);
-        }
-    });
+fn offer_what_if(ui: &mut Ui, workspace: &Workspace, table: TableId, actions: &mut Vec<Action>) {
+    let button = widgets::named(
+        ui.button(format!("{} What if it fails?", icons::LIGHTNING)),
+        WidgetType::Button,
+        "What if it fails?",
+    );
+    if button.on_hover_text("Break the selection, and see the traffic reroute.").clicked() {
+        actions.push(Action::WhatIf(facts::failure_of(workspace, table)));
+    }
 }

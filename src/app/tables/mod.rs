@@ -11,9 +11,8 @@ mod pages;
 mod plot;
 pub(super) mod results;
 mod tabs;
-pub(super) mod task;
 #[cfg(test)]
-pub(super) mod tests;
+mod tests;
 mod toolbar;
 
 pub use plot::show_figure;
@@ -21,7 +20,7 @@ pub use plot::show_figure;
 use super::action::{Action, Tone};
 use super::command::Command;
 use super::import::Importer;
-use super::workspace::{Selection, Source as Origin, Workspace};
+use super::workspace::{Focus, Selection, Source as Origin, Workspace};
 use crate::editing::{Edit, generate};
 use crate::figures::Figure;
 use crate::plan::Plan;
@@ -103,6 +102,9 @@ impl Tables {
             }
             Command::Delete => drop(self.with_grid(workspace, |grid, source| grid.clear(source, actions))),
             Command::SelectAll => drop(self.with_grid(workspace, |grid, source| grid.select_all(source, actions))),
+            Command::FillDown if workspace.focus == Focus::Map => {
+                actions.push(Action::info("Click a cell in a table first."))
+            }
             Command::FillDown => drop(self.with_grid(workspace, |grid, source| grid.fill_down(source, actions))),
             _ => {
                 if let Some(dialog) = Dialog::of(command, workspace) {

@@ -48,7 +48,7 @@ impl Tables {
         show_table_problem(ui, table, workspace);
         let area = ui.available_rect_before_wrap();
         grid.show(ui, &source, workspace, actions);
-        paste(grid, &source, table, &mut self.importer, actions);
+        paste(grid, &source, table, &mut self.importer, workspace, actions);
         if source.row_count() == 0 && !grid.is_editing() {
             let below_first_row = area.with_min_y(area.top() + 46.0);
             let mut ui =
@@ -73,7 +73,7 @@ impl Tables {
             );
         }
         grid.show(ui, &source, workspace, actions);
-        paste(grid, &source, TableId::Demands, &mut self.importer, actions);
+        paste(grid, &source, TableId::Demands, &mut self.importer, workspace, actions);
     }
 
     fn show_result(
@@ -140,8 +140,15 @@ fn selected_names(workspace: &Workspace, table: TableId) -> FxHashSet<Name> {
 }
 
 /// A block of cells goes where the cursor is. A table with its own headings goes to the preview.
-fn paste(grid: &mut Grid, source: &dyn Source, table: TableId, importer: &mut Importer, actions: &mut Vec<Action>) {
-    if let Some(text) = grid.pasted.take().filter(|text| !importer.open_if_headed(text, table)) {
+fn paste(
+    grid: &mut Grid,
+    source: &dyn Source,
+    table: TableId,
+    importer: &mut Importer,
+    workspace: &Workspace,
+    actions: &mut Vec<Action>,
+) {
+    if let Some(text) = grid.pasted.take().filter(|text| !importer.open_if_headed(text, table, workspace.scenario())) {
         grid.paste(&text, source, actions);
     }
 }

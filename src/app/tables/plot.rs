@@ -12,7 +12,7 @@ use egui_plot::{
 
 const LABEL_SIZE: f32 = 11.0;
 /// How far the bars' labels lean, in radians.
-const SLANT: f32 = 0.55;
+const SLANT: f32 = 0.75;
 
 /// Draws a figure, with its legend, across the available width. Returns the bar that was clicked.
 pub fn show_figure(ui: &mut Ui, figure: &Figure, height: f32) -> Option<usize> {
@@ -24,7 +24,7 @@ pub fn show_marked(ui: &mut Ui, figure: &Figure, height: f32, is_marked: &dyn Fn
     let (palette, top) = (Palette::of(ui.visuals().dark_mode), ui.cursor().top());
     show_legend(ui, figure, palette);
     let bars = if let Marks::Bars(bars) = &figure.marks { Some(bars) } else { None };
-    let label_room = bars.map_or(0.0, |bars| label_room(ui, bars).min(height * 0.3));
+    let label_room = bars.map_or(0.0, |bars| label_room(ui, bars).min(height * 0.34));
     let height = (height - (ui.cursor().top() - top) - label_room).max(48.0);
     let [across, up] = figure.extent();
     let plot = Plot::new(&figure.title)
@@ -41,8 +41,8 @@ pub fn show_marked(ui: &mut Ui, figure: &Figure, height: f32, is_marked: &dyn Fn
         .show_grid([false, true])
         .grid_color(theme::colours(ui).border)
         .y_axis_min_width(36.0)
-        .x_grid_spacer(ticks(&figure.x, ui.available_width() / 90.0))
-        .y_grid_spacer(ticks(&figure.y, height / 40.0))
+        .x_grid_spacer(ticks(&figure.x, ui.available_width() / 56.0))
+        .y_grid_spacer(ticks(&figure.y, height / 22.0))
         .custom_x_axes(vec![axis_hints(egui_plot::AxisHints::new_x(), &figure.x).label(small(figure.x.heading()))])
         .custom_y_axes(vec![axis_hints(egui_plot::AxisHints::new_y(), &figure.y).min_thickness(40.0)]);
     let shown = plot.show(ui, |plot| {
@@ -152,7 +152,7 @@ fn label_room(ui: &Ui, bars: &Bars) -> f32 {
 fn draw_labels(ui: &Ui, bars: &Bars, transform: &PlotTransform, strip: Rect) {
     let (painter, ink) = (ui.painter_at(strip), theme::colours(ui).weak);
     let is_flat = label_room(ui, bars) <= 20.0;
-    let every = if is_flat { 1.0 } else { (12.0 / SLANT.sin() / transform.dpos_dvalue_x() as f32).ceil().max(1.0) };
+    let every = if is_flat { 1.0 } else { (11.0 / SLANT.sin() / transform.dpos_dvalue_x() as f32).ceil().max(1.0) };
     for (bar, label) in bars.labels.iter().enumerate().step_by(every as usize) {
         let foot = pos2(transform.position_from_point_x(bar as f64), strip.top() + 3.0);
         let room = if is_flat {

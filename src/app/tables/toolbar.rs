@@ -81,7 +81,8 @@ pub fn input_tools(
         command_icon(ui, Command::DeleteRows, false, actions)
     });
     let added = notes_menu(ui, table, heading);
-    ui.separator();
+    command_icon(ui, Command::ImportTable, false, actions);
+    ui.add_space(4.0);
     let tools: &[_] = match table {
         TableId::Nodes | TableId::FutureLinks => &[],
         TableId::Links => &[(Command::CostsFromLength, "Costs from length…")],
@@ -100,9 +101,7 @@ pub fn input_tools(
         TableId::Futures | TableId::FutureDemands => &[(Command::GenerateFutures, "Generate…")],
     };
     tools.iter().for_each(|&(command, text)| tool(ui, command, text, actions));
-    if tools.len() < 3 {
-        tool(ui, Command::ImportTable, "Import…", actions);
-    }
+
     added
 }
 

@@ -61,7 +61,8 @@ pub fn scope(ui: &mut Ui, rows: &mut Vec<usize>, table: TableId, least: usize, w
     }
     let mut is_narrow = !rows.is_empty();
     let noun = format!("selected {}", table.spec().singular);
-    tick(ui, &mut is_narrow, &format!("Only the {}", format_count(selected.len(), &noun)));
+    let chosen = if selected.len() == 1 { noun } else { format_count(selected.len(), &noun) };
+    tick(ui, &mut is_narrow, &format!("Only the {chosen}"));
     if is_narrow == rows.is_empty() {
         *rows = selected.iter().copied().filter(|_| is_narrow).collect();
     }

@@ -3,15 +3,15 @@
 mod controls;
 mod forms;
 
-use super::task::Task;
 use crate::app::action::Action;
 use crate::app::command::Command;
+use crate::app::task::{Task, finished};
 use crate::app::workspace::Workspace;
 use crate::app::{theme, widgets};
 use crate::editing::Edit;
 use crate::optim::Stop;
 use crate::scenario::{Scenario, TableId};
-use eframe::egui::{Align, Grid, Id, Key, Layout, Modal, ScrollArea, Ui};
+use eframe::egui::{Align, Grid, Key, Layout, ScrollArea, Ui, vec2};
 
 type Job = Box<dyn FnOnce(&Scenario, &Stop) -> Result<Edit, String> + Send>;
 
@@ -27,8 +27,7 @@ trait Form {
 pub struct Dialog {
     command: Command,
     form: Box<dyn Form>,
-    task: Task<Result<Edit, String>>,
-    stop: Stop,
+    task: Option<Task<Edit>>,
     /// The revision of the scenario that the task works on.
     revision: u64,
     refusal: Option<String>,
@@ -38,7 +37,7 @@ impl Dialog {
     /// The dialog that a command opens, if it opens one.
     pub fn of(command: Command, workspace: &Workspace) -> Option<Self> {
         let form = forms::of(command, workspace)?;
-        Some(Self { command, form, task: Task::default(), stop: Stop::default(), revision: 0, refusal: None })
+        Some(Self { command, form, task: None, revision: 0, refusal: None })
     }
 
     /// The table that it fills.
@@ -53,22 +52,18 @@ impl Dialog {
     /// Returns whether it stays open.
     pub fn show(&mut self, ui: &Ui, workspace: &Workspace, actions: &mut Vec<Action>) -> bool {
         let room = (ui.ctx().content_rect().height() - 220.0).max(100.0);
-        let modal = Modal::new(Id::new(self.command)).show(ui.ctx(), |ui| {
-            ui.set_width(470.0);
-            ui.heading(self.title());
-            ui.add_space(6.0);
+        let modal = widgets::dialog(ui.ctx(), self.title(), 470.0, |ui| {
             ScrollArea::vertical().max_height(room).min_scrolled_height(room).show(ui, |ui| {
                 let rows = Grid::new("form").num_columns(2).min_col_width(120.0).spacing([12.0, 8.0]);
-                ui.add_enabled_ui(!self.task.is_running(), |ui| rows.show(ui, |ui| self.form.show(ui, workspace)));
+                ui.add_enabled_ui(self.task.is_none(), |ui| rows.show(ui, |ui| self.form.show(ui, workspace)));
             });
             ui.separator();
             self.show_footer(ui, workspace)
         });
         if modal.inner || modal.should_close() {
-            self.stop.request();
             return false;
         }
-        match self.task.poll(ui.ctx()).map(Result::flatten) {
+        match finished(&mut self.task) {
             Some(_) if self.revision != workspace.revisions().scenario => {
                 self.refusal = Some("The scenario changed meanwhile. Please try again.".into());
             }
@@ -92,17 +87,18 @@ impl Dialog {
         };
         ui.add_space(4.0);
         let buttons = |ui: &mut Ui| {
-            let is_ready = !self.task.is_running() && outlook.is_ok();
+            ui.spacing_mut().button_padding = vec2(14.0, 6.0);
+            let is_ready = self.task.is_none() && outlook.is_ok();
             let verb = if self.title().starts_with("Generate") { "Generate" } else { "Apply" };
             let button = ui.add_enabled_ui(is_ready, |ui| widgets::primary_button(ui, verb)).inner;
             let is_cancelled = ui.button("Cancel").clicked();
             let has_entered =
                 ui.input(|input| input.key_pressed(Key::Enter)) && ui.memory(|memory| memory.focused().is_none());
             if is_ready && !is_cancelled && (button.clicked() || has_entered) {
-                let (job, scenario, stop) = (self.form.job(), workspace.scenario().clone(), self.stop.clone());
-                self.task = Task::start(move || job(&scenario, &stop));
+                let (job, snapshot) = (self.form.job(), workspace.snapshot());
+                self.task = Some(Task::spawn(ui.ctx(), move |stop| job(&snapshot.into_scenario(), stop)));
                 (self.refusal, self.revision) = (None, workspace.revisions().scenario);
-            } else if self.task.is_running() {
+            } else if self.task.is_some() {
                 ui.spinner();
             }
             is_cancelled

@@ -2,6 +2,7 @@
 
 use super::{Grid, Source, Spot};
 use crate::app::action::Action;
+use crate::app::command::Command;
 use eframe::egui::{Event, Key, Modifiers, Ui};
 
 /// A key that ends an edit, or moves among its suggestions.
@@ -33,7 +34,12 @@ impl Grid {
             Event::Copy => ui.copy_text(self.copy(source, false)),
             Event::Cut => {
                 ui.copy_text(self.copy(source, false));
-                actions.push(Action::Run(crate::app::command::Command::Delete));
+                match source.new_row_hint() {
+                    Some(_) if self.columns().len() == source.headings().len() => {
+                        actions.push(Action::Run(Command::DeleteRows))
+                    }
+                    _ => self.clear(source, actions),
+                }
             }
             Event::Paste(text) => self.pasted = Some(text.clone()),
             Event::Text(text) => self.edit(source, Some(text)),

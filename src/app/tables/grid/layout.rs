@@ -2,18 +2,20 @@
 
 use super::{Source, Spot};
 use crate::report::{shorten, text_width};
-use eframe::egui::{Pos2, Rangef, Rect, Vec2, vec2};
+use eframe::egui::{Color32, FontId, Pos2, Rangef, Rect, Ui, Vec2, vec2};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
-pub const ROW_HEIGHT: f32 = 24.0;
-pub const HEADER_HEIGHT: f32 = 26.0;
-pub const PADDING: f32 = 8.0;
+pub const ROW_HEIGHT: f32 = 23.0;
+pub const HEADER_HEIGHT: f32 = 32.0;
+pub const PADDING: f32 = 7.0;
+pub const SMALL_TEXT_SIZE: f32 = 11.0;
 pub const TEXT_SIZE: f32 = 13.0;
 /// Room past the last row and column, so that the scroll bars cover neither.
 const SLACK: f32 = 12.0;
-/// Columns are fitted to this many rows at each end of the table.
-const SAMPLE: usize = 60;
+/// Columns are fitted to about this many cells at each end of the table.
+const SAMPLED_CELLS: usize = 2000;
+const SORT_MARK: f32 = 13.0;
 
 #[derive(Default)]
 pub struct Widths {
@@ -26,19 +28,29 @@ pub struct Widths {
 }
 
 impl Widths {
-    pub fn refresh(&mut self, source: &dyn Source) {
+    pub fn refresh(&mut self, ui: &Ui, source: &dyn Source) {
         let key = Some((source.revision(), source.headings().len()));
         if std::mem::replace(&mut self.made_for, key) == key {
             return;
         }
         let count = source.row_count();
-        let width_of = |text: &str| text_width(&shorten(text, 60), TEXT_SIZE) * 1.08 + 2.0 * PADDING;
-        self.edges = vec![width_of(&count.max(10).to_string())];
+        let width_of = |text: &str, size: f32| {
+            let galley =
+                ui.painter().layout_no_wrap(shorten(text, 60).into(), FontId::proportional(size), Color32::PLACEHOLDER);
+            galley.size().x + 2.0 * PADDING + 2.0
+        };
+        self.edges = vec![width_of(&"0".repeat(count.max(10).ilog10() as usize + 1), SMALL_TEXT_SIZE).ceil()];
+        // A matrix has so many columns that each must make do with a smaller sample.
+        let reach = (SAMPLED_CELLS / source.headings().len()).clamp(2, 100);
         for (column, heading) in source.headings().iter().enumerate() {
-            let sample = (0..count.min(SAMPLE)).chain(count.saturating_sub(SAMPLE).max(SAMPLE)..count);
-            let cells = sample.map(|row| width_of(&source.look(row, column).text)).fold(0.0, f32::max);
-            let title = width_of(&format!("{} {}", heading.title, heading.unit)) + 12.0;
-            let least = if heading.is_number { 56.0 } else { 104.0 };
+            let reach = if column == 0 { 100 } else { reach };
+            let sample = (0..count.min(reach)).chain(count.saturating_sub(reach).max(reach)..count);
+            let texts = sample.map(|row| source.look(row, column).text).map(|text| (text_width(&text, 1.0), text));
+            let cells = texts
+                .max_by(|one, other| one.0.total_cmp(&other.0))
+                .map_or(0.0, |(_, text)| width_of(&text, TEXT_SIZE) + 4.0);
+            let title = (width_of(&heading.title, TEXT_SIZE) + SORT_MARK).max(width_of(&heading.unit, SMALL_TEXT_SIZE));
+            let least = if heading.is_number { 56.0 } else { 96.0 };
             let fitted = self.fitted.entry(heading.name.clone()).or_default();
             *fitted = fitted.max(cells.max(title).clamp(least, if column == 0 { 240.0 } else { 420.0 }).ceil());
             self.edges.push(self.edges[column] + self.chosen.get(&heading.name).unwrap_or(fitted));

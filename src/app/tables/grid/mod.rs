@@ -58,15 +58,16 @@ impl Grid {
             return;
         }
         let id = ui.id().with("grid");
-        self.widths.refresh(source);
+        self.widths.refresh(ui, source);
         self.settle(source);
         let focused = ui.memory(|memory| memory.focused());
         let is_free = ui.memory(|memory| memory.top_modal_layer().is_none()) && !egui::Popup::is_any_open(ui.ctx());
         let has_keys =
             focused == Some(id) || self.wants_focus || (focused.is_none() && workspace.focus == Focus::Tables);
+        let is_in_use = focused == Some(id) || self.wants_focus || self.is_editing();
         let is_active = self.editor.is_some() || (is_free && has_keys);
         if std::mem::replace(&mut self.selection_seen, workspace.revisions().selection) != self.selection_seen
-            && !is_active
+            && !is_in_use
         {
             self.follow_selection(source);
         }
@@ -108,6 +109,7 @@ impl Grid {
         self.order.refresh(source);
         let (position, column) = (self.order.count().saturating_sub(1), source.headings().len().saturating_sub(1));
         (self.cursor, self.corner) = (Spot::default(), Spot { position, column });
+        self.wants_focus = true;
         self.announce(source, actions);
     }
 

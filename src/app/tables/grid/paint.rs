@@ -1,6 +1,6 @@
 //! Drawing the cells and the headings.
 
-use super::layout::{HEADER_HEIGHT, Layout, PADDING, TEXT_SIZE};
+use super::layout::{HEADER_HEIGHT, Layout, PADDING, SMALL_TEXT_SIZE, TEXT_SIZE};
 use super::{Grid, Heading, Look, Source, Spot};
 use crate::app::action::Action;
 use crate::app::tables::colour;
@@ -33,7 +33,7 @@ impl Grid {
             }
             painter.hline(body.x_range(), down.max - 0.5, rule);
             let place = [layout.gutter().max - PADDING, down.center()].into();
-            painter.text(place, Align2::RIGHT_CENTER, row + 1, FontId::proportional(11.5), colours.weak);
+            painter.text(place, Align2::RIGHT_CENTER, row + 1, FontId::proportional(SMALL_TEXT_SIZE), colours.weak);
         }
         for (slot, column) in layout.columns_in_view().enumerate() {
             let painter = ui.painter_at(Rect::from_x_y_ranges(layout.lane(column), body.y_range()));
@@ -51,13 +51,22 @@ impl Grid {
             let bottom = layout.down(self.order.count()).min;
             painter.vline(layout.across(column).max - 0.5, Rangef::new(body.top(), bottom.min(body.bottom())), rule);
         }
-        if let Some(hint) = source.new_row_hint().filter(|_| self.editor.is_none()) {
+        let is_on_new_row = is_active && self.cursor.position == self.order.count();
+        if let Some(hint) = source.new_row_hint().filter(|_| !is_on_new_row) {
             let place = [layout.gutter().max + PADDING, layout.down(self.order.count()).center()].into();
             painter.text(place, Align2::LEFT_CENTER, hint, FontId::proportional(TEXT_SIZE), colours.weak);
         }
         if is_active && self.last_position(source).is_some() {
             let painter = ui.painter_at(Rect::from_x_y_ranges(layout.lane(self.cursor.column), body.y_range()));
-            painter.rect_stroke(layout.cell(self.cursor), 2.0, Stroke::new(2.0, colours.accent), StrokeKind::Inside);
+            let cell = layout.cell(self.cursor);
+            if is_on_new_row {
+                let hint =
+                    LayoutJob::simple_singleline("Type to add".into(), FontId::proportional(TEXT_SIZE), colours.weak);
+                paint_text(&painter, cell, hint, false);
+            }
+            // The pale line keeps the cursor clear on a heat map.
+            painter.rect_stroke(cell.shrink(2.0), 0.0, Stroke::new(1.0, colours.surface), StrokeKind::Inside);
+            painter.rect_stroke(cell, 2.0, Stroke::new(2.0, colours.accent), StrokeKind::Inside);
         }
     }
 
@@ -82,7 +91,7 @@ impl Grid {
                 painter.rect_filled(cell, 0.0, colours.control);
             }
             let falling = self.order.sort.as_ref().filter(|(name, _)| *name == heading.name).map(|sort| sort.1);
-            paint_text(&painter, cell, heading_text(ui, heading, falling), heading.is_number);
+            paint_heading(ui, &painter, cell, heading, falling);
             painter.vline(cell.right() - 0.5, cell.y_range().shrink(6.0), Stroke::new(1.0, colours.border));
             if response.clicked() {
                 self.order.cycle_sort(&heading.name, heading.is_number);
@@ -116,18 +125,23 @@ impl Grid {
     }
 }
 
-fn heading_text(ui: &Ui, heading: &Heading, falling: Option<bool>) -> LayoutJob {
-    let (colours, mut job) = (theme::colours(ui), LayoutJob::default());
+/// The title, with the unit under it.
+fn paint_heading(ui: &Ui, painter: &Painter, cell: Rect, heading: &Heading, falling: Option<bool>) {
+    let (colours, mut title) = (theme::colours(ui), LayoutJob::default());
     let strong = FontId::new(12.5, TextStyle::Heading.resolve(ui.style()).family);
-    job.append(&shorten(&heading.title, 80), 0.0, TextFormat::simple(strong, colours.text));
-    let small = |colour| TextFormat::simple(FontId::proportional(12.5), colour);
+    title.append(&shorten(&heading.title, 80), 0.0, TextFormat::simple(strong, colours.text));
     if let Some(falling) = falling {
-        job.append(if falling { icons::ARROW_DOWN } else { icons::ARROW_UP }, 3.0, small(colours.accent));
+        let arrow = if falling { icons::ARROW_DOWN } else { icons::ARROW_UP };
+        title.append(arrow, 2.0, TextFormat::simple(FontId::proportional(12.5), colours.accent));
     }
-    if !heading.unit.is_empty() {
-        job.append(&shorten(&heading.unit, 40), 4.0, small(colours.weak));
-    }
-    job
+    let (upper, lower) = cell.shrink2(vec2(0.0, 2.0)).split_top_bottom_at_fraction(0.54);
+    paint_text(painter, if heading.unit.is_empty() { cell } else { upper }, title, heading.is_number);
+    let unit = LayoutJob::simple_singleline(
+        shorten(&heading.unit, 60).into(),
+        FontId::proportional(SMALL_TEXT_SIZE),
+        colours.weak,
+    );
+    paint_text(painter, lower, unit, heading.is_number);
 }
 
 /// Returns whether the text had to be cut short.

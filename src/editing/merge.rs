@@ -38,6 +38,9 @@ impl Incoming {
         }
         let mut claim = |row: &Row| {
             let mut identity = identity(&|column| row.cells[column].clone());
+            if identity.iter().all(String::is_empty) {
+                return None;
+            }
             if let Some(found) = unclaimed.get_mut(&identity).and_then(Vec::pop) {
                 return Some(found);
             }
@@ -91,7 +94,7 @@ impl Incoming {
     }
 
     /// The one edit that brings the rows in, given what [`Incoming::matches`] found.
-    pub fn into_edit(self, merge: Merge, matches: &[Option<usize>]) -> Edit {
+    pub fn into_edit(self, scenario: &Scenario, merge: Merge, matches: &[Option<usize>]) -> Edit {
         let (table, identifying) = (self.table, self.identifying_columns());
         let nodes =
             Edit::append(TableId::Nodes, self.new_nodes.into_iter().map(|name| Node { name, ..Node::default() }));
@@ -109,12 +112,22 @@ impl Incoming {
             cells.extend(set.map(|&column| (position, column, row.cells[column].clone())));
             row.notes.into_iter().for_each(|(heading, text)| notes.entry(heading).or_default().push((position, text)));
         }
+        // Where the source has a column of costs, an empty one means that the link cannot grow, whatever its length.
+        let priced = table.spec().column("capacity_cost").filter(|column| self.columns.contains(column));
+        let new_rows = (scenario.table(table).len()..).zip(&added);
+        let costs =
+            new_rows.filter_map(|(position, row)| Some((position, priced?, row.cells[priced?].clone()))).collect();
         let notes = notes.into_iter().map(|(heading, cells)| Edit::Notes { table, heading, cells });
         Edit::Batch(
-            [nodes, Edit::Cells { table, cells }, Edit::Append { table, rows: added }]
-                .into_iter()
-                .chain(notes)
-                .collect(),
+            [
+                nodes,
+                Edit::Cells { table, cells },
+                Edit::Append { table, rows: added },
+                Edit::Cells { table, cells: costs },
+            ]
+            .into_iter()
+            .chain(notes)
+            .collect(),
         )
     }
 }

@@ -1,6 +1,7 @@
 //! What an import would do, tried out on a copy of the scenario.
 
 use crate::editing::{Edit, History, Incoming, Merge};
+use crate::formats::some_of;
 use crate::formats::table::{Mapping, Sheet, read_table};
 use crate::report::format_count;
 use crate::scenario::{Scenario, TableId, Value};
@@ -41,8 +42,12 @@ pub fn review(sheet: &Sheet, mapping: &Mapping, merge: Merge, mut scenario: Scen
     }
 
     let mut review = Review { edit: None, summary, errors, warnings: read.remarks.warnings() };
+    if !incoming.new_nodes.is_empty() {
+        let names = some_of(&incoming.new_nodes);
+        review.warnings.insert(0, format!("no node is called {names} yet, so each will be added; check the spelling"));
+    }
     if is_complete && obstacles.is_empty() && !incoming.rows.is_empty() {
-        let edit = incoming.into_edit(merge, &matches);
+        let edit = incoming.into_edit(&scenario, merge, &matches);
         match History::default().apply(&mut scenario, "", edit.clone(), None) {
             Ok(applied) => {
                 review

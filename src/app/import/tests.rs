@@ -52,6 +52,17 @@ fn an_update_needs_only_the_columns_that_it_changes() {
         assert_eq!((review.errors, edited(square(), review.edit.unwrap())), (Vec::new(), expected.clone()));
     }
     assert!(reviewed("name\tcapacity\nunknown\t40\n", TableId::Links, Merge::Update).edit.is_none());
+    assert!(reviewed("x\ty\n1\t2\n", TableId::Nodes, Merge::Update).edit.is_none(), "rows never match by position");
+}
+
+#[test]
+fn an_imported_link_with_an_empty_cost_stays_unable_to_grow() {
+    let mut scenario = square();
+    scenario.settings.cost_per_length = Some(2.0);
+    let costs = ["from\tto\tcapacity_cost\nA\tB\t\n", "from\tto\tcapacity\nA\tB\t5\n"].map(|text| {
+        edited(scenario.clone(), reviewed(text, TableId::Links, Merge::Add).edit.unwrap()).links[5].capacity_cost
+    });
+    assert_eq!(costs, [None, Some(200.0)]);
 }
 
 #[test]

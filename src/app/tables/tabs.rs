@@ -7,8 +7,12 @@ use crate::app::{theme, widgets};
 use crate::report::format_compact;
 use crate::scenario::{Place, Severity, TableId, title_of};
 use eframe::egui::scroll_area::ScrollBarVisibility;
-use eframe::egui::{Button, Color32, Frame, Margin, Response, RichText, ScrollArea, Stroke, Ui, WidgetType, vec2};
+use eframe::egui::{
+    Button, Color32, Frame, Margin, Popup, Response, RichText, ScrollArea, Stroke, Ui, WidgetType, vec2,
+};
 use egui_phosphor::regular as icons;
+
+const MENU_WIDTH: f32 = 36.0;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Tab {
@@ -63,14 +67,18 @@ impl Tables {
                 }
                 ui.separator();
                 ui.style_mut().always_scroll_the_only_direction = true;
-                let area = ScrollArea::horizontal().id_salt(self.tab.is_input()).auto_shrink([false, true]);
-                area.scroll_bar_visibility(ScrollBarVisibility::AlwaysHidden).show(ui, |ui| {
+                let area =
+                    ScrollArea::horizontal().id_salt(self.tab.is_input()).max_width(ui.available_width() - MENU_WIDTH);
+                let row = area.scroll_bar_visibility(ScrollBarVisibility::AlwaysHidden).show(ui, |ui| {
                     for label in &labels {
                         if tab(ui, label, label.tab == self.tab).clicked() {
                             chosen = Some(label.tab.clone());
                         }
                     }
                 });
+                if row.content_size.x > row.inner_rect.width() + 1.0 {
+                    chosen = chosen.take().or(tab_menu(ui, &labels, &self.tab));
+                }
             });
         });
         let (strip, border) = (strip.response.rect, theme::colours(ui).border);
@@ -119,6 +127,16 @@ fn result_labels(workspace: &Workspace) -> Vec<Label> {
         alarm: None,
     });
     tables.chain(charts).collect()
+}
+
+/// Every tab in a list, for when they do not all fit.
+fn tab_menu(ui: &mut Ui, labels: &[Label], open: &Tab) -> Option<Tab> {
+    let button = widgets::icon_button(ui, icons::CARET_DOUBLE_RIGHT, "All tabs", false).on_hover_text("All tabs");
+    let items = |ui: &mut Ui| {
+        let clicked = labels.iter().filter(|label| ui.selectable_label(label.tab == *open, &label.title).clicked());
+        clicked.fold(None, |_, label| Some(label.tab.clone()))
+    };
+    Popup::menu(&button).show(items)?.inner
 }
 
 fn tab(ui: &mut Ui, label: &Label, is_open: bool) -> Response {

@@ -5,8 +5,8 @@ use crate::app::command::Command;
 use crate::app::tests::Window;
 use crate::app::workspace::Selection;
 use crate::editing::tests::square;
-use crate::scenario::{Model, Place, Scenario, TableId};
-use eframe::egui::{Event, Key, Modifiers, OutputCommand};
+use crate::scenario::{Model, Node, Place, Scenario, TableId};
+use eframe::egui::{Event, Key, Modifiers, OutputCommand, PointerButton};
 use egui_kittest::kittest::Queryable;
 
 impl Window {
@@ -244,4 +244,56 @@ fn results_lead_to_their_links_and_failures() {
         Selection::one(TableId::Links, largest),
         "the tallest bar is the first"
     );
+}
+
+#[test]
+fn random_use_of_a_faulty_scenario_never_panics_and_undoes_to_the_start() {
+    use Key::*;
+    let mut scenario = square();
+    scenario.nodes.extend([
+        Node::default(),
+        Node { name: "long ".repeat(500).into(), ..Node::default() },
+        scenario.nodes[0].clone(),
+    ]);
+    (scenario.links[1].to, scenario.demands[1].volume) = ("missing".into(), 1e300);
+    let (mut window, _folder) = Window::on(scenario);
+    let (scenario, area) = (window.workspace().scenario().clone(), window.harness.get_by_label("Cells").rect());
+    let keys =
+        [ArrowUp, ArrowDown, ArrowLeft, ArrowRight, PageDown, Home, End, Tab, Enter, Escape, Delete, Backspace, F2];
+    let texts = ["7", "a", "AB", "é\u{301}", "1e999", "\"", "x\ty\n\n3\t\t4", "\t\t", "5\n6\n7\n8\n9"];
+    let commands = [
+        Command::AddRow,
+        Command::DeleteRows,
+        Command::FillDown,
+        Command::SelectAll,
+        Command::DemandMatrix,
+        Command::Undo,
+    ];
+    let (mut random, mut edited_steps) = (fastrand::Rng::with_seed(1), 0);
+    for _ in 0..500 {
+        let table = TableId::ALL[random.usize(..TableId::ALL.len())];
+        let (pos, text) =
+            (area.lerp_inside([0.6 * random.f32(), 0.9 * random.f32() - 0.2]), texts[random.usize(..texts.len())]);
+        let press =
+            |pressed| Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers: Modifiers::NONE };
+        match random.u8(..12) {
+            0..=3 => window.harness.key_press_modifiers(
+                [Modifiers::NONE, Modifiers::SHIFT][random.usize(..2)],
+                keys[random.usize(..keys.len())],
+            ),
+            4 | 5 => window.harness.event(Event::Text(text.into())),
+            6 => window.harness.event(Event::Paste(text.into())),
+            7 | 8 => [Event::PointerMoved(pos), press(true), press(false)]
+                .into_iter()
+                .for_each(|event| window.harness.event(event)),
+            9 => window.act(Action::Reveal(Place::Cell { table, row: random.usize(..9), column: "name" })),
+            _ => window.act(Action::Run(commands[random.usize(..commands.len())])),
+        }
+        window.harness.step();
+        edited_steps += usize::from(*window.workspace().scenario() != scenario);
+    }
+    assert!(edited_steps > 100);
+    let context = window.harness.ctx.clone();
+    window.harness.state_mut().perform_all(&context, (0..1000).map(|_| Action::Run(Command::Undo)).collect());
+    assert_eq!(*window.workspace().scenario(), scenario);
 }

@@ -13,12 +13,12 @@ const MOST_WARNINGS: usize = 10;
 pub fn convergence(page: &mut Page, plan: &Plan, settings: &Settings) {
     page.text("h2", "How close to the best");
     let ending = if plan.status == Status::Optimal { "took" } else { "was stopped after" };
-    let proof = match (plan.bound, plan.gap()) {
-        (Some(bound), Some(gap)) => format!(
-            "No plan can cost less than {}, so this one is within {} of the best.",
-            format_quantity(bound, Unit::Money, settings),
-            format_percent(gap)
-        ),
+    let proof = match (plan.bound.map(|bound| format_quantity(bound, Unit::Money, settings)), plan.gap()) {
+        _ if !plan.verified => "Its figures have not passed the check.".into(),
+        (Some(bound), Some(0.0)) => format!("No plan can cost less than {bound}, so this one is the best there is."),
+        (Some(bound), Some(gap)) => {
+            format!("No plan can cost less than {bound}, so this one is within {} of the best.", format_percent(gap))
+        }
         _ => "It proved no bound, so a cheaper plan may exist.".into(),
     };
     page.text("p", &format!("The search {ending} {} s. {proof}", format_significant(plan.seconds, 2)));

@@ -6,11 +6,11 @@ mod page;
 #[cfg(test)]
 mod tests;
 
-use super::Figure;
 use super::answer::{self, Answer, Mood};
+use super::{Figure, Marks};
 use crate::plan::{Findings, Plan, Survey};
 use crate::report::{Layer, MapRequest, Palette, Shown, format_number, format_percent, format_quantity, map_svg};
-use crate::scenario::{Scenario, Unit, title_of};
+use crate::scenario::{Model, Scenario, Unit};
 use page::Page;
 
 /// What to report on. A plan or survey must have been made on this very scenario.
@@ -36,7 +36,7 @@ pub fn html_report(report: &Report) -> String {
     page.tiles(&report.headline_figures());
     page.drawing(&report.map());
     if let Some(plan) = report.found() {
-        outcome::costs(&mut page, plan);
+        outcome::costs(&mut page, plan, settings);
         outcome::purchases(&mut page, plan);
         let charts = plan.findings.charts.iter().filter_map(|chart| Figure::of_chart(chart, &plan.findings, settings));
         charts.for_each(|figure| page.drawing(&drawn(&figure)));
@@ -52,7 +52,7 @@ pub fn html_report(report: &Report) -> String {
 }
 
 fn drawn(figure: &Figure) -> String {
-    figure.svg(&Palette::LIGHT, [900.0, 380.0])
+    figure.svg(&Palette::LIGHT, [900.0, if matches!(figure.marks, Marks::Bars(_)) { 470.0 } else { 340.0 }])
 }
 
 impl<'a> Report<'a> {
@@ -76,32 +76,34 @@ impl<'a> Report<'a> {
         }
     }
 
-    fn headline_figures(&self) -> Vec<(String, String)> {
+    fn headline_figures(&self) -> Vec<(&'static str, String)> {
         let quantity = |number, unit| format_quantity(number, unit, &self.scenario.settings);
         let count = |count: usize| format_number(count as f64);
         let scenario = self.scenario;
         let Some(plan) = self.found() else {
             let sizes =
                 [("Nodes", scenario.nodes.len()), ("Links", scenario.links.len()), ("Demands", scenario.demands.len())];
-            let traffic = ("Traffic".into(), quantity(scenario.total_volume(), Unit::Volume));
-            return sizes.into_iter().map(|(name, size)| (name.into(), count(size))).chain([traffic]).collect();
+            let traffic = ("Traffic", quantity(scenario.total_volume(), Unit::Volume));
+            return sizes.into_iter().map(|(name, size)| (name, count(size))).chain([traffic]).collect();
         };
         let added = plan.added().unwrap_or_default();
         let grown =
             format!("{} of {}", count(added.iter().filter(|&&added| added > 0.0).count()), count(scenario.links.len()));
         let known = [
-            ("Cost", plan.objective.map(|cost| quantity(cost, Unit::Money))),
-            ("Above the best, at most", plan.gap().map(format_percent)),
+            (
+                if scenario.settings.model == Model::Stochastic { "Expected cost" } else { "Cost" },
+                plan.objective.map(|cost| quantity(cost, Unit::Money)),
+            ),
+            ("Above the best, at most", plan.gap().filter(|_| plan.verified).map(format_percent)),
             ("Links that grow", Some(grown)),
             ("Capacity added", Some(quantity(added.iter().sum(), Unit::Volume))),
         ];
-        let further = plan.figures.iter().map(|figure| (title_of(&figure.name), quantity(figure.value, figure.unit)));
-        known.into_iter().filter_map(|(name, value)| Some((name.into(), value?))).chain(further).collect()
+        known.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
     }
 
     fn map(&self) -> String {
         let shown = self.findings().map(|findings| Shown { findings, scenario: self.scenario });
         let layer = if *self.layer == Layer::Plain { &Layer::Overlay(0) } else { self.layer };
-        map_svg(&MapRequest { shown, layer, size: [900.0, 660.0], ..MapRequest::new(self.scenario) })
+        map_svg(&MapRequest { shown, layer, size: [900.0, 620.0], ..MapRequest::new(self.scenario) })
     }
 }

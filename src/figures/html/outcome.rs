@@ -3,7 +3,8 @@
 use super::Report;
 use super::page::{Excerpt, Page};
 use crate::plan::{CutOff, Findings, Plan, ResultColumn, ResultTable};
-use crate::scenario::{Unit, Value, title_of};
+use crate::report::format_quantity;
+use crate::scenario::{Settings, Unit, Value, title_of};
 
 /// The list of what to build is the order to place, so it is cut short only where nobody would read on.
 const MOST_PURCHASES: usize = 2000;
@@ -27,7 +28,7 @@ fn column(name: &str, unit: Unit) -> ResultColumn {
     ResultColumn::new(name, unit, "")
 }
 
-pub fn costs(page: &mut Page, plan: &Plan) {
+pub fn costs(page: &mut Page, plan: &Plan, settings: &Settings) {
     let lines = ResultTable::new(
         "costs",
         column("item", Unit::None),
@@ -36,6 +37,10 @@ pub fn costs(page: &mut Page, plan: &Plan) {
     .with(column("cost", Unit::Money), |line| plan.costs[line]);
     page.text("h2", "Costs");
     page.table(&Excerpt { total: Some("cost").filter(|_| plan.costs.len() > 1), ..whole(&lines, &["item", "cost"]) });
+    for figure in &plan.figures {
+        let value = format_quantity(figure.value, figure.unit, settings);
+        page.facts(&[(&title_of(&figure.name), format!("{value}. {}", figure.help))]);
+    }
 }
 
 pub fn purchases(page: &mut Page, plan: &Plan) {
@@ -45,7 +50,15 @@ pub fn purchases(page: &mut Page, plan: &Plan) {
         return page.text("p", "Nothing: the plan adds no capacity.");
     };
     page.aside("The links that grow, with the largest addition first.");
-    page.table(&Excerpt { most: MOST_PURCHASES, total: Some("cost"), ..links });
+    let names_its_ends = |row: &&[Value]| {
+        let text = |name| links.table.column(name).and_then(|column| row.get(column)?.text());
+        ["from", "to"]
+            .into_iter()
+            .all(|end| text("link").zip(text(end)).is_some_and(|(link, end)| link.contains(&**end)))
+    };
+    let columns =
+        if links.rows.iter().all(names_its_ends) { &[&columns[..1], &columns[3..]].concat() } else { &columns[..] };
+    page.table(&Excerpt { columns, most: MOST_PURCHASES, total: Some("cost"), ..links });
     if let Some(modules) = plan.findings.table("modules").filter(|modules| !modules.rows.is_empty()) {
         page.text("h3", "Bill of modules");
         page.table(&Excerpt { total: Some("cost"), ..whole(modules, &["link", "capacity", "price", "count", "cost"]) });
@@ -57,9 +70,9 @@ pub fn failures(page: &mut Page, report: &Report) {
     let parts = [
         (
             "Failures that drive the cost",
-            "Each link's cost is split among the failures that need it.",
+            "Each link's cost is split among the failures that need it. Links sized are those that grow mainly for that one.",
             planned.and_then(|findings| {
-                ranked(findings, "failures", "bill_share", &["failure", "bill_share", "links_sized", "cut_off_volume"])
+                ranked(findings, "failures", "bill_share", &["failure", "bill_share", "links_sized"])
             }),
         ),
         (

@@ -46,7 +46,7 @@ impl<'a> Page<'a> {
     }
 
     /// Headline figures, side by side.
-    pub fn tiles(&mut self, tiles: &[(String, String)]) {
+    pub fn tiles(&mut self, tiles: &[(&str, String)]) {
         let tiles: String = tiles.iter().map(|(name, value)| format!("<div>{}</div>", pair(name, value))).collect();
         self.body += &format!("<dl class=\"tiles\">{tiles}</dl>\n");
     }

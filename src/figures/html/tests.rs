@@ -35,7 +35,10 @@ fn a_plan_is_reported_in_full_and_names_stay_text() {
     assert_eq!(parts.iter().find(|part| !text.contains(**part)), None, "{text}");
 
     let unverified = read(&scenario, Some(&Plan { verified: false, ..plan }), None);
-    assert!(unverified.contains("do not rely") && !unverified.contains("Passed") && !unverified.contains("Optimal"));
+    assert!(
+        unverified.contains("do not rely")
+            && !["Passed", "Optimal", "No plan can"].iter().any(|claim| unverified.contains(claim))
+    );
 }
 
 #[test]

@@ -13,7 +13,8 @@ impl Grid {
     }
 
     /// Every row on show, under the headings.
-    pub fn copy_all(&self, source: &dyn Source) -> String {
+    pub fn copy_all(&mut self, source: &dyn Source) -> String {
+        self.order.refresh(source);
         self.as_text(source, 0..self.order.count(), 0..source.headings().len(), true)
     }
 

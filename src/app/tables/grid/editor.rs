@@ -27,8 +27,8 @@ pub struct Editor {
     refusal: Option<String>,
     /// Set until the field has the focus. Says whether typing should then replace its text.
     starting: Option<bool>,
-    /// The table's length when the edit began. If that changes, the row may be another.
-    row_count: usize,
+    /// How many rows and columns the table had when the edit began.
+    shape: (usize, usize),
 }
 
 impl Editor {
@@ -54,13 +54,30 @@ impl Grid {
         let before = if row < row_count { source.value(row, column).to_string() } else { String::new() };
         let (text, starting) = (typed.map_or_else(|| before.clone(), Into::into), Some(typed.is_none()));
         let choices = source.choices(column);
-        self.editor =
-            Some(Editor { row, column, text, before, choices, chosen: None, refusal: None, starting, row_count });
+        self.editor = Some(Editor {
+            row,
+            column,
+            text,
+            before,
+            choices,
+            chosen: None,
+            refusal: None,
+            starting,
+            shape: (row_count, source.headings().len()),
+        });
         self.scroll_to = Some(self.cursor);
+    }
+
+    /// Gives up an edit whose cell may no longer be the one that it began in.
+    pub(super) fn drop_stray_editor(&mut self, source: &dyn Source) {
+        let cursor = (self.order.row(self.cursor.position), self.cursor.column);
+        let shape = (source.row_count(), source.headings().len());
+        self.editor.take_if(|editor| editor.shape != shape || (editor.row, editor.column) != cursor);
     }
 
     /// Ends an edit because the user went elsewhere. What was typed is entered if it can be.
     pub fn leave_editor(&mut self, source: &dyn Source, actions: &mut Vec<Action>) {
+        self.drop_stray_editor(source);
         if let Err(refusal) = self.commit(false, source, actions) {
             actions.push(Action::error(refusal));
             self.editor = None;
@@ -92,7 +109,6 @@ impl Grid {
         exit: Option<Exit>,
         actions: &mut Vec<Action>,
     ) {
-        self.editor.take_if(|editor| editor.row_count != source.row_count() || editor.column != self.cursor.column);
         let Some(editor) = &mut self.editor else { return };
         let (id, cell, heading) = (id.with("editor"), layout.cell(self.cursor), &source.headings()[editor.column]);
         let is_starting = editor.starting.is_some();

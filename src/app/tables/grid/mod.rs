@@ -138,6 +138,7 @@ impl Grid {
         for spot in [&mut self.cursor, &mut self.corner] {
             *spot = Spot { position: spot.position.min(last_row.unwrap_or(0)), column: spot.column.min(last_column) };
         }
+        self.drop_stray_editor(source);
     }
 
     /// Goes to what was selected elsewhere.

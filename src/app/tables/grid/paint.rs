@@ -94,6 +94,7 @@ impl Grid {
             paint_heading(ui, &painter, cell, heading, falling);
             painter.vline(cell.right() - 0.5, cell.y_range().shrink(6.0), Stroke::new(1.0, colours.border));
             if response.clicked() {
+                self.leave_editor(source, actions);
                 self.order.cycle_sort(&heading.name, heading.is_number);
                 self.go_to(Spot { position: 0, column }, false);
             }

@@ -1,12 +1,12 @@
 //! Names for new rows.
 
-use crate::scenario::{Name, Scenario, TableId};
+use crate::scenario::{Name, Scenario, TableId, title_of};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Hands out names that a table does not have yet, and never the same one twice.
 pub struct Namer {
     taken: FxHashSet<Name>,
-    stem: &'static str,
+    stem: String,
     last_number: usize,
     /// The last number tried after each wanted name, so that many copies of one take linear time.
     copies: FxHashMap<Name, usize>,
@@ -16,11 +16,10 @@ impl Namer {
     pub fn new(scenario: &Scenario, table: TableId) -> Self {
         let taken: FxHashSet<Name> = scenario.index(table).into_keys().collect();
         let stem = match table {
-            TableId::Nodes => "N",
-            TableId::Links => "L",
-            TableId::Demands => "D",
-            TableId::Failures => "Failure ",
-            _ => "Future ",
+            TableId::Nodes => "N".into(),
+            TableId::Links => "L".into(),
+            TableId::Demands => "D".into(),
+            _ => title_of(table.spec().singular) + " ",
         };
         Self { last_number: taken.len(), taken, stem, copies: FxHashMap::default() }
     }

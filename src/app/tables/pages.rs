@@ -182,6 +182,6 @@ fn advice(table: TableId) -> &'static str {
         }
         TableId::Modules => "Modules are needed only to plan in whole modules. Generate them from a few sizes.",
         TableId::Futures => "No futures yet. Generate them from the range of each demand, or type them here.",
-        TableId::FutureDemands | TableId::FutureLinks => "Add a row only for a figure that differs in some future.",
+        _ => table.spec().help,
     }
 }

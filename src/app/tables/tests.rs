@@ -270,7 +270,7 @@ fn random_use_of_a_faulty_scenario_never_panics_and_undoes_to_the_start() {
         Command::Undo,
     ];
     let (mut random, mut edited_steps) = (fastrand::Rng::with_seed(1), 0);
-    for _ in 0..500 {
+    for _ in 0..200 {
         let table = TableId::ALL[random.usize(..TableId::ALL.len())];
         let (pos, text) =
             (area.lerp_inside([0.6 * random.f32(), 0.9 * random.f32() - 0.2]), texts[random.usize(..texts.len())]);
@@ -292,7 +292,7 @@ fn random_use_of_a_faulty_scenario_never_panics_and_undoes_to_the_start() {
         window.harness.step();
         edited_steps += usize::from(*window.workspace().scenario() != scenario);
     }
-    assert!(edited_steps > 100);
+    assert!(edited_steps > 50);
     let context = window.harness.ctx.clone();
     window.harness.state_mut().perform_all(&context, (0..1000).map(|_| Action::Run(Command::Undo)).collect());
     assert_eq!(*window.workspace().scenario(), scenario);

@@ -84,7 +84,6 @@ pub fn input_tools(
     command_icon(ui, Command::ImportTable, false, actions);
     ui.add_space(4.0);
     let tools: &[_] = match table {
-        TableId::Nodes | TableId::FutureLinks => &[],
         TableId::Links => &[(Command::CostsFromLength, "Costs from length…")],
         TableId::Demands => &[
             (Command::GenerateDemands, "Generate…"),
@@ -99,6 +98,7 @@ pub fn input_tools(
         TableId::Paths => &[(Command::GeneratePaths, "Generate…")],
         TableId::Modules => &[(Command::GenerateModules, "Generate…")],
         TableId::Futures | TableId::FutureDemands => &[(Command::GenerateFutures, "Generate…")],
+        _ => &[],
     };
     tools.iter().for_each(|&(command, text)| tool(ui, command, text, actions));
 

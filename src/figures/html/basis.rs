@@ -22,6 +22,9 @@ pub fn convergence(page: &mut Page, plan: &Plan, settings: &Settings) {
         _ => "It proved no bound, so a cheaper plan may exist.".into(),
     };
     page.text("p", &format!("The search {ending} {} s. {proof}", format_significant(plan.seconds, 2)));
+    if let Some(reason) = plan.reason.as_deref().filter(|_| plan.verified) {
+        page.text("p", &sentence(reason));
+    }
     if plan.trace.len() > 1 {
         page.drawing(&drawn(&Figure::convergence(&plan.trace, settings)));
     }

@@ -64,7 +64,16 @@ impl Geometry {
 
     /// With the nodes at these points, and no bends.
     pub fn schematic(scenario: &Scenario, places: impl IntoIterator<Item = Point>) -> Self {
-        Self::build(scenario, places, None)
+        let mut geometry = Self::build(scenario, places, None);
+        let usual_length = geometry.usual_length.unwrap_or(1.0);
+        for course in geometry.links.iter_mut().flatten() {
+            // A link along a row sags, or it would run through the nodes between its ends.
+            let span = geometry.nodes[course.ends[1]].at - geometry.nodes[course.ends[0]].at;
+            if span.y == 0.0 {
+                course.lane += (0.4 * span.x / usual_length).clamp(-2.0, 2.0);
+            }
+        }
+        geometry
     }
 
     fn build(scenario: &Scenario, places: impl IntoIterator<Item = Point>, bends: Option<Projection>) -> Self {

@@ -4,13 +4,14 @@ use super::network::outer_radius;
 use super::{Anchor, Canvas, Lettering, Scene, along, backdrop, clip, path_length, shorten};
 use kurbo::{Point, Rect, Size, Vec2};
 
-const NAME_SIZE: f64 = 11.5;
+/// Where there is room, and where there is not.
+const NAME_SIZES: [f64; 2] = [11.5, 10.5];
 const FIGURE_SIZE: f64 = 10.0;
 const LONGEST_NAME: usize = 24;
 /// Square pixels of the view for each label of a kind, so that a large network stays calm.
 const ROOM_FOR_A_LABEL: f64 = 5_500.0;
 /// Below this size of mark, links are too short to tell whose a figure is.
-const SMALLEST_WITH_FIGURES: f64 = 0.6;
+const SMALLEST_WITH_FIGURES: f64 = 0.85;
 const CELL: f64 = 3.0;
 
 const FREE: u8 = 0;
@@ -47,6 +48,13 @@ impl Occupancy {
 
     fn take(&mut self, area: Rect) {
         self.rows(area).for_each(|row| self.cells[row].fill(TAKEN));
+    }
+
+    /// A name here could be taken for that of the node in the middle.
+    fn surround(&mut self, area: Rect) {
+        for row in self.rows(area) {
+            self.cells[row].iter_mut().for_each(|cell| *cell = CROSSED.max(*cell));
+        }
     }
 
     fn cross(&mut self, path: &[Point]) {
@@ -94,7 +102,9 @@ impl Scene<'_> {
         let is_crowd = nodes.len() > 2 * most;
         for &node in &nodes[..if is_crowd { most / 3 } else { nodes.len() }] {
             let side = 2.0 * outer_radius(&self.styling.nodes[node], size) - 2.0;
-            occupancy.take(Rect::from_center_size(self.view.screen(self.geometry.nodes[node].at), (side, side)));
+            let area = Rect::from_center_size(self.view.screen(self.geometry.nodes[node].at), (side, side));
+            occupancy.surround(area.inflate(5.0, 5.0));
+            occupancy.take(area);
         }
         let others =
             nodes.iter().filter(|node| !favoured.contains(node)).take(if is_crowd { most / 3 } else { 2 * most });
@@ -115,7 +125,8 @@ impl Scene<'_> {
         let name = shorten(&node.name, LONGEST_NAME);
         let text = style.label.as_ref().map_or_else(|| name.to_string(), |figure| format!("{name}: {figure}"));
         let (at, gap) = (self.view.screen(node.at), self.node_radius(row) + 3.5);
-        let size = Size::new(canvas.text_width(&text, NAME_SIZE), NAME_SIZE + 1.0);
+        let letters = NAME_SIZES[usize::from(self.mark_size() < SMALLEST_WITH_FIGURES)];
+        let size = Size::new(canvas.text_width(&text, letters), letters + 1.0);
         let sides = [(1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1)].into_iter().enumerate();
         let candidates = sides.filter_map(|(preference, (across, down))| {
             let (side, gap) =
@@ -127,7 +138,7 @@ impl Scene<'_> {
         if let Some((_, area)) = candidates.min_by_key(|(cost, _)| *cost) {
             occupancy.take(area.inflate(2.0 + margin, margin));
             let halo = Some(backdrop(self.view.projection, self.palette));
-            let lettering = Lettering { anchor: Anchor::Middle, halo, ..Lettering::new(NAME_SIZE, self.palette.text) };
+            let lettering = Lettering { anchor: Anchor::Middle, halo, ..Lettering::new(letters, self.palette.text) };
             canvas.text(&text, area.center(), lettering);
         }
     }

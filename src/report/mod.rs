@@ -32,5 +32,5 @@ pub use palette::{Colour, Palette};
 pub use paths::{along, bow, path_length};
 pub use projection::{Projection, Viewport, bounds_of, clip};
 pub use styling::{LinkStyle, NodeStyle, Styling};
-pub use svg::{Layer, MapRequest, Shown, map_svg};
+pub use svg::{Layer, MapRequest, Shown, failure_in, map_svg};
 pub use traffic::{LinkTraffic, Traffic};

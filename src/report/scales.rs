@@ -71,7 +71,12 @@ impl<'a> Gauge<'a> {
     pub fn explain(&self, legend: &mut Legend, swatch: impl Fn(Pen) -> Swatch, nothing: &str) {
         let mut add = |value: f64, text: &str| legend.add(swatch(self.pen(value)), text);
         if self.scale == Scale::Utilisation {
-            UTILISATION_CLASSES.iter().rev().for_each(|&(most, _, text)| add(most, text));
+            let has_overload = self.has_unlimited || self.most > 1.0 + NOISE;
+            UTILISATION_CLASSES
+                .iter()
+                .rev()
+                .skip(usize::from(!has_overload))
+                .for_each(|&(most, _, text)| add(most, text));
         } else {
             if self.has_unlimited {
                 add(f64::INFINITY, "unlimited");

@@ -4,7 +4,7 @@ use super::scales::Gauge;
 use super::styling::{Matching, QUIET_WIDTH};
 use super::{Legend, LinkStyle, Palette, Pen, Styling, Swatch};
 use crate::plan::{Routing, Scale};
-use crate::scenario::{Direction, Failure, Name, Scenario, TableId, Target, Unit, Way};
+use crate::scenario::{Demand, Direction, Failure, Name, Scenario, TableId, Target, Unit, Way};
 
 /// What one link carries in a state.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -113,7 +113,9 @@ impl Styling {
             demands.iter().filter_map(|&name| index.get(name).copied()).collect();
         let mut loads = vec![[0.0; 2]; traffic.scenario.links.len()];
         let flows = traffic.routing.flows(traffic.state).filter(|(route, _)| chosen.contains(&(route.demand as usize)));
+        let mut carried = 0.0;
         for (route, volume) in flows {
+            carried += volume;
             route.steps(traffic.scenario).for_each(|(link, backward)| loads[link][usize::from(backward)] += volume);
         }
         let gauge = Gauge::new(Scale::Amount, Unit::Volume, palette, loads.iter().map(|load| load[0] + load[1]));
@@ -129,8 +131,8 @@ impl Styling {
         }
         let subject =
             if let [name] = demands { name.to_string() } else { super::format_count(demands.len(), "demand") };
-        let facts = [traffic.name(), &today.settings.units].into_iter().filter(|fact| !fact.is_empty());
-        styling.legend = Legend::new(&format!("Routes of {subject}"), facts.collect::<Vec<_>>().join(" · "));
+        let carried = super::format_quantity(carried, Unit::Volume, &today.settings);
+        styling.legend = Legend::new(&format!("Routes of {subject}"), format!("{carried} carried, {}", traffic.name()));
         gauge.explain(&mut styling.legend, |pen| Swatch::Line(on_route(pen)), "not used");
         styling.with_failure(today, traffic.scenario, traffic.failure, palette)
     }
@@ -167,12 +169,16 @@ impl Styling {
         self.ranked()
     }
 
-    /// Rings the ends of the demands that lose traffic. Its rows are those of the scenario `then`.
-    pub fn with_losses(mut self, today: &Scenario, then: &Scenario, lost: &[f64], palette: &Palette) -> Self {
+    /// Rings the ends of these demands, which lose traffic.
+    pub fn with_losers<'d>(
+        mut self,
+        today: &Scenario,
+        losers: impl Iterator<Item = &'d Demand>,
+        palette: &Palette,
+    ) -> Self {
         let index = today.index(TableId::Nodes);
-        let losers = then.demands.iter().zip(lost).filter(|(demand, lost)| **lost > 1e-6 * demand.volume);
         let ends: Vec<_> =
-            losers.flat_map(|(demand, _)| [&demand.from, &demand.to]).filter_map(|end| index.get(end)).collect();
+            losers.flat_map(|demand| [&demand.from, &demand.to]).filter_map(|end| index.get(end)).collect();
         ends.iter().for_each(|&&node| self.nodes[node].ring = Some(palette.danger));
         if !ends.is_empty() {
             self.legend.add(Swatch::Ringed(palette.danger), "loses traffic");

@@ -41,7 +41,11 @@ impl GraphView {
             self.schematic.update(scenario, ui);
             self.loose_nodes = transfer::loose_nodes(scenario);
         }
-        chrome::tool_strip(ui, |ui| self.tool_bar(ui, workspace, actions));
+        let is_wide = Pickers::fit_beside_tools(ui);
+        chrome::strip(ui, "map tools", |ui| self.tool_bar(ui, workspace, is_wide, actions));
+        if !is_wide {
+            self.pickers.show_apart(ui, workspace, actions);
+        }
         let hint_strip = chrome::hint_strip(ui);
         if self.schematic.settle(scenario) {
             ui.request_repaint();
@@ -74,7 +78,7 @@ impl GraphView {
         screen::pos(self.camera.view().unwrap().screen(self.schematic.geometry.nodes[node].at))
     }
 
-    fn tool_bar(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
+    fn tool_bar(&mut self, ui: &mut Ui, workspace: &Workspace, with_pickers: bool, actions: &mut Vec<Action>) {
         ui.spacing_mut().item_spacing.x = 4.0;
         let arrangements = [
             (Arrangement::Forces, "Forces", "Links pull and nodes push, until the network untangles."),
@@ -96,8 +100,10 @@ impl GraphView {
             ));
             actions.push(Action::info(format!("Placed {nodes} on the map.")));
         }
-        ui.add(eframe::egui::Separator::default().shrink(8.0));
-        self.pickers.show(ui, workspace, actions);
+        if with_pickers {
+            ui.add(eframe::egui::Separator::default().shrink(8.0));
+            self.pickers.show(ui, workspace, actions);
+        }
     }
 
     /// Lets egui_graphs drag nodes and pan. It asks for another frame whenever it runs, so it runs only on input.

@@ -94,6 +94,8 @@ impl Schematic {
             let mut state = FruchtermanReingoldWithCenterGravityState::default();
             let heat = self.steps_left as f32 / FORCE_STEPS as f32;
             (state.base.dt, state.base.max_step) = (0.3, 0.5 + 0.5 * LINK_LENGTH * heat * heat);
+            // Just enough to keep unconnected parts in sight.
+            state.extras.0.params.c = 0.08;
             <FruchtermanReingoldWithCenterGravity as ForceAlgorithm>::from_state(state).step(&mut self.graph, room);
             self.steps_left -= 1;
         }

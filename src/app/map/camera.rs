@@ -107,7 +107,8 @@ fn showing(view: Viewport, room: Rect, geometry: &Geometry, highlights: &Highlig
     let bounds = bounds_of(
         courses.flat_map(|course| geometry.points(course)).chain(nodes.map(|&node| geometry.nodes[node].at)),
     )?;
-    let context = 1.5 * geometry.usual_length().unwrap_or(0.0);
+    let whole = geometry.bounds()?.size().max_side();
+    let context = (4.0 * geometry.usual_length().unwrap_or(0.0)).min(0.4 * whole);
     let padded = Rect::from_center_size(bounds.center(), (bounds.width().max(context), bounds.height().max(context)));
     let fitted = Viewport::fitting(view.projection, view.frame, room.inflate(-20.0, -20.0), Some(padded));
     Some(match wish {

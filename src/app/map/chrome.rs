@@ -8,11 +8,11 @@ use eframe::egui::{self, Align, Align2, Area, Frame, Id, Label, Layout, Margin, 
 use kurbo::Rect;
 
 const GAP: f32 = 10.0;
-pub const CARD_WIDTH: f32 = 216.0;
+const CARD_WIDTH: f32 = 216.0;
 
-pub fn tool_strip(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
+pub fn strip(ui: &mut Ui, name: &'static str, contents: impl FnOnce(&mut Ui)) {
     let frame = Frame::new().fill(theme::colours(ui).panel).inner_margin(Margin::symmetric(6, 0));
-    Panel::top("map tools").exact_size(38.0).resizable(false).frame(frame).show(ui, |ui| {
+    Panel::top(name).exact_size(38.0).resizable(false).frame(frame).show(ui, |ui| {
         ui.horizontal_centered(|ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
             contents(ui);

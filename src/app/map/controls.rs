@@ -15,7 +15,13 @@ use egui_phosphor::regular as icons;
 use kurbo::Rect;
 
 impl MapView {
-    pub(super) fn tool_bar(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
+    pub(super) fn tool_bar(
+        &mut self,
+        ui: &mut Ui,
+        workspace: &Workspace,
+        with_pickers: bool,
+        actions: &mut Vec<Action>,
+    ) {
         for (tool, command) in Tool::WITH_COMMANDS.into_iter().filter(|(tool, _)| *tool != Tool::Picture) {
             command_icon(ui, command, self.tools.tool == tool, actions);
             if matches!(tool, Tool::Demand | Tool::ShortestPath) {
@@ -26,10 +32,9 @@ impl MapView {
             let more = widgets::icon_button(ui, icons::DOTS_THREE_VERTICAL, "More for the map", false);
             Popup::menu(&more).show(|ui| more_menu(ui, workspace, actions));
             command_icon(ui, Command::Find, self.finder.is_some(), actions);
-            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                ui.spacing_mut().item_spacing.x = 4.0;
-                self.pickers.show(ui, workspace, actions);
-            });
+            if with_pickers {
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| self.pickers.show(ui, workspace, actions));
+            }
         });
     }
 

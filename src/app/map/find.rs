@@ -31,18 +31,18 @@ fn name(scenario: &Scenario, (table, row): (TableId, usize)) -> String {
     scenario.table(table).get(row, table.spec().key().unwrap_or(0)).to_string()
 }
 
-/// Whole names first; then by table, with names that start so before those that only hold it.
+/// Whole names first; then by table, with names that start so before those that only hold it, and short before long.
 fn search(scenario: &Scenario, query: &str) -> Vec<(TableId, usize)> {
     let query = folded(query.trim());
     let tables = [TableId::Nodes, TableId::Links, TableId::Demands].into_iter().filter(|_| !query.is_empty());
     let rows = tables.flat_map(|table| (0..scenario.table(table).len()).map(move |row| (table, row)));
     let rank = |(table, row)| {
         let name = folded(&name(scenario, (table, row)));
-        name.find(&query).map(|start| (name != query, table, start > 0, row))
+        name.find(&query).map(|start| (name != query, table, start > 0, name.len(), row))
     };
     let mut ranked: Vec<_> = rows.filter_map(rank).collect();
     ranked.sort_unstable();
-    ranked.into_iter().take(MOST_FOUND).map(|(_, table, _, row)| (table, row)).collect()
+    ranked.into_iter().take(MOST_FOUND).map(|(_, table, .., row)| (table, row)).collect()
 }
 
 impl Finder {

@@ -2,9 +2,10 @@
 
 use crate::app::workspace::{Flows, Workspace};
 use crate::editing::Topology;
-use crate::report::{Geometry, LinkTraffic, Palette, Styling, Traffic};
+use crate::report::{Geometry, LinkTraffic, Palette, Styling, Traffic, shorten};
 use crate::scenario::{NORMAL_STATE, Name, Scenario, TableId};
 use eframe::egui::{Context, Id};
+use rustc_hash::FxHashSet;
 
 /// More arcs than this would hide the network.
 pub const MOST_ARCS: usize = 300;
@@ -43,8 +44,7 @@ impl Highlights {
         }
         let rows = |table| selection.rows(table).iter().copied();
         let (nodes, links) = (scenario.index(TableId::Nodes), scenario.index(TableId::Links));
-        let failures: rustc_hash::FxHashSet<&Name> =
-            rows(TableId::Failures).map(|row| &scenario.failures[row].failure).collect();
+        let failures: FxHashSet<&Name> = rows(TableId::Failures).map(|row| &scenario.failures[row].failure).collect();
         let hits = || scenario.failures.iter().filter(|hit| failures.contains(&hit.failure));
         let named_links = (hits().map(|hit| &hit.link))
             .chain(rows(TableId::Paths).flat_map(|row| &scenario.paths[row].links))
@@ -97,21 +97,29 @@ fn styling(workspace: &Workspace, options: Options, palette: &Palette) -> Stylin
     let today = workspace.scenario();
     let rows = workspace.selection().rows(TableId::Demands);
     let demands: Vec<&Name> = rows.iter().map(|&row| &today.demands[row].name).collect();
-    if let Some(flows) = workspace.flows() {
-        let styling = match demands.is_empty() {
-            true => Styling::of_traffic(today, &traffic(flows), palette),
-            false => Styling::of_routes(today, &traffic(flows), &demands, palette),
-        };
-        return styling.with_losses(today, flows.scenario, flows.what_if.map_or(&[], |outcome| &outcome.lost), palette);
-    }
-    if let Some(failure) = workspace.what_if() {
-        return Styling::plain(today, palette).with_failure(today, today, Some(failure), palette);
-    }
-    let mut styling = of_findings(workspace, &demands, palette).unwrap_or_else(|| of_network(today, options, palette));
-    if workspace.overlay().is_some() && workspace.shown().is_some_and(|shown| shown.stale) {
-        styling.legend.title += " (out of date)";
+    let of_result = match (workspace.flows(), workspace.what_if()) {
+        (Some(flows), _) => Some(of_flows(today, flows, &demands, palette)),
+        (None, Some(failure)) => {
+            return Styling::plain(today, palette).with_failure(today, today, Some(failure), palette);
+        }
+        (None, None) => of_findings(workspace, &demands, palette),
+    };
+    let Some(mut styling) = of_result else { return of_network(today, options, palette) };
+    if workspace.what_if().is_none() && workspace.shown().is_some_and(|shown| shown.stale) {
+        styling.legend.title = format!("{} (out of date)", shorten(&styling.legend.title, 26));
     }
     styling
+}
+
+/// All the traffic, or that of these demands alone.
+fn of_flows(today: &Scenario, flows: Flows, demands: &[&Name], palette: &Palette) -> Styling {
+    let styling = match demands.is_empty() {
+        true => Styling::of_traffic(today, &traffic(flows), palette),
+        false => Styling::of_routes(today, &traffic(flows), demands, palette),
+    };
+    let chosen: FxHashSet<&Name> = demands.iter().copied().collect();
+    let losers = super::what_if::losses(flows).into_iter().map(|(_, demand)| demand);
+    styling.with_losers(today, losers.filter(|demand| chosen.is_empty() || chosen.contains(&demand.name)), palette)
 }
 
 /// The chosen overlay, or the usual routes of the selected demands if the findings have them.

@@ -31,6 +31,7 @@ use crate::scenario::{TableId, Target, Value};
 use eframe::egui::{Response, Sense, Ui, WidgetType};
 use kurbo::{Point, Rect};
 use looks::{Looks, Options};
+use pickers::Pickers;
 use screen::Screen;
 use stage::Stage;
 use std::sync::Arc;
@@ -55,7 +56,7 @@ pub struct MapView {
     menu: Option<(Point, Option<Target>)>,
     renaming: Option<rename::Renaming>,
     finder: Option<find::Finder>,
-    pickers: pickers::Pickers,
+    pickers: Pickers,
     toggles_weak_spots: bool,
     land: screen::LandCache,
     texture: picture::Texture,
@@ -63,7 +64,11 @@ pub struct MapView {
 
 impl MapView {
     pub fn show(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
-        chrome::tool_strip(ui, |ui| self.tool_bar(ui, workspace, actions));
+        let is_wide = Pickers::fit_beside_tools(ui);
+        chrome::strip(ui, "map tools", |ui| self.tool_bar(ui, workspace, is_wide, actions));
+        if !is_wide {
+            self.pickers.show_apart(ui, workspace, actions);
+        }
         let hint_strip = chrome::hint_strip(ui);
         let response = ui.allocate_response(ui.available_size(), Sense::CLICK | Sense::DRAG);
         let response = widgets::named(response, WidgetType::Other, "Network map");

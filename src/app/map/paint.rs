@@ -2,7 +2,8 @@
 
 use super::looks::Looks;
 use super::screen::{Screen, rect};
-use crate::report::{Canvas, Colour, Pen, Scene, along, backdrop, bow};
+use crate::app::widgets;
+use crate::report::{Canvas, Colour, Legend, Pen, Scene, along, backdrop, bow};
 use crate::scenario::Target;
 use eframe::egui::{Id, Sense, Ui, WidgetType};
 use kurbo::{Point, Rect};
@@ -54,7 +55,10 @@ pub fn network(screen: &mut Screen, scene: &Scene, looks: &Looks, aimed: &[Targe
 
 /// Draws the labels, clear of the `reserved` areas, and then the legend.
 pub fn lettering(ui: &Ui, screen: &mut Screen, scene: &Scene, looks: &Looks, mut reserved: Vec<Rect>) {
-    let (legend, highlights, frame) = (&scene.styling.legend, &looks.highlights, scene.view.frame);
+    let (id, whole, highlights, frame) =
+        (Id::new("map legend"), &scene.styling.legend, &looks.highlights, scene.view.frame);
+    let is_folded = ui.data(|data| data.get_temp(id)).unwrap_or(false) && !whole.entries.is_empty();
+    let legend = if is_folded { &Legend::new("Legend", String::new()) } else { whole };
     let (size, corner) = (legend.size(screen), Point::new(frame.x0 + LEGEND_MARGIN, frame.y1 - LEGEND_MARGIN));
     let room = Rect::from_origin_size((corner.x, corner.y - size.height), size);
     reserved.push(room);
@@ -67,10 +71,10 @@ pub fn lettering(ui: &Ui, screen: &mut Screen, scene: &Scene, looks: &Looks, mut
     if !room.is_zero_area() {
         let entries: Vec<_> = legend.entries.iter().map(|(_, text)| text.as_str()).collect();
         let words = format!("Legend: {}. {}. {}", legend.title, legend.subtitle, entries.join("; "));
-        crate::app::widgets::named(
-            ui.interact(rect(room), Id::new("map legend"), Sense::hover()),
-            WidgetType::Label,
-            &words,
-        );
+        let response = widgets::named(ui.interact(rect(room), id, Sense::CLICK), WidgetType::Button, &words);
+        if response.on_hover_text("Click to fold or unfold the legend").clicked() {
+            ui.data_mut(|data| data.insert_temp(id, !is_folded));
+            ui.request_repaint();
+        }
     }
 }

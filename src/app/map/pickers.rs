@@ -6,8 +6,9 @@ use crate::app::widgets;
 use crate::app::workspace::Workspace;
 use crate::plan::Routing;
 use crate::report::shorten;
-use crate::scenario::Name;
-use eframe::egui::{Button, ComboBox, PopupCloseBehavior, ScrollArea, TextEdit, Ui, WidgetType};
+use crate::scenario::{Link, Name};
+use eframe::egui::{Button, ComboBox, PopupCloseBehavior, RichText, ScrollArea, TextEdit, Ui, WidgetType};
+use rustc_hash::FxHashMap;
 
 const ROW: f32 = 22.0;
 /// A list longer than this gets a filter.
@@ -22,8 +23,19 @@ pub struct Pickers {
 }
 
 impl Pickers {
+    /// Whether the two lists fit in the strip beside the tools.
+    pub fn fit_beside_tools(ui: &Ui) -> bool {
+        ui.available_width() >= 600.0
+    }
+
+    /// In a strip of their own, for a narrow view.
+    pub fn show_apart(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
+        super::chrome::strip(ui, "map lists", |ui| self.show(ui, workspace, actions));
+    }
+
     /// Shares the width that is left in the row between the two.
     pub fn show(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
+        ui.spacing_mut().item_spacing.x = 4.0;
         let routing = workspace.shown().map(|shown| shown.routing()).filter(|routing| !routing.states.is_empty());
         let width = ((ui.available_width() - 8.0) / if routing.is_some() { 2.0 } else { 1.0 }).clamp(50.0, 170.0);
         let slot = [width, ui.available_height()].into();
@@ -44,19 +56,22 @@ impl Pickers {
         let combo = ComboBox::from_id_salt("state").width(width).truncate().height(400.0);
         let combo = combo.selected_text(workspace.state().map_or(NO_STATE, |state| state));
         let shown = combo.close_behavior(PopupCloseBehavior::CloseOnClickOutside).show_ui(ui, |ui| {
-            ui.set_width(250.0);
+            ui.set_width(280.0);
             if routing.states.len() > SHORT_LIST {
                 let field = TextEdit::singleline(&mut self.filter).hint_text("Filter").desired_width(f32::INFINITY);
                 widgets::named(ui.add(field), WidgetType::TextEdit, "Filter the states").request_focus();
             }
-            let filter = self.filter.to_lowercase();
-            let names = routing.states.iter().map(|state| &state.state);
-            let names = names.filter(|name| filter.is_empty() || name.to_lowercase().contains(&filter)).map(Some);
+            let (filter, ends) = (self.filter.to_lowercase(), ends_of_cuts(workspace));
+            let holds = |text: &str| text.to_lowercase().contains(&filter);
+            let fits =
+                |name: &&Name| filter.is_empty() || holds(name) || ends.get(&***name).is_some_and(|ends| holds(ends));
+            let names = routing.states.iter().map(|state| &state.state).filter(fits).map(Some);
             let choices: Vec<Option<&Name>> = workspace.state().map(|_| None).into_iter().chain(names).collect();
             ScrollArea::vertical().max_height(300.0).show_rows(ui, ROW, choices.len(), |ui, rows| {
                 for &choice in &choices[rows] {
                     let text = choice.map_or("Back to the overlay".into(), |name| shorten(name, 80));
-                    let button = Button::selectable(choice == workspace.state(), text).right_text("").truncate();
+                    let place = RichText::new(choice.and_then(|name| ends.get(&**name)).map_or("", |ends| ends)).weak();
+                    let button = Button::selectable(choice == workspace.state(), text).right_text(place).truncate();
                     if ui.add_sized([ui.available_width(), ROW], button).clicked() {
                         actions.push(Action::ShowState(choice.cloned()));
                         ui.close();
@@ -72,11 +87,21 @@ impl Pickers {
     }
 }
 
+/// A link's name may not say where it is, so the state in which it alone is cut also shows its ends.
+fn ends_of_cuts(workspace: &Workspace) -> FxHashMap<String, String> {
+    let links = workspace.shown().into_iter().flat_map(|shown| &shown.scenario.links);
+    let ends = |link: &Link| {
+        (format!("{} cut", link.name), format!("{} – {}", shorten(&link.from, 12), shorten(&link.to, 12)))
+    };
+    links.filter(|link| !(link.name.contains(&*link.from) && link.name.contains(&*link.to))).map(ends).collect()
+}
+
 fn pick_overlay(ui: &mut Ui, workspace: &Workspace, width: f32, actions: &mut Vec<Action>) {
     let options = Options::load(ui.ctx());
     let overlays = workspace.shown().map_or(&[][..], |shown| &shown.findings.overlays);
     let current = match workspace.overlay() {
-        _ if workspace.flows().is_some() => "Flows",
+        _ if workspace.state().is_some() => "Flows",
+        _ if workspace.what_if().is_some() => "What if",
         Some(overlay) => &overlay.title,
         None if options.capacity => EXISTING,
         None => PLAIN,

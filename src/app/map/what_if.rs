@@ -6,8 +6,8 @@ use crate::app::workspace::{Flows, Selection, Workspace};
 use crate::app::{theme, widgets};
 use crate::plan::WhatIf;
 use crate::report::{format_count, format_number, format_percent, format_quantity, shorten};
-use crate::scenario::{Direction, Effect, Failure, Scenario, TableId, Target, Unit, Way};
-use eframe::egui::{Align, Button, Layout, Modifiers, ScrollArea, Ui};
+use crate::scenario::{Demand, Direction, Effect, Failure, Scenario, TableId, Target, Unit, Way};
+use eframe::egui::{Align, Button, Label, Layout, Modifiers, RichText, ScrollArea, Ui};
 use egui_phosphor::regular as icons;
 use kurbo::Point;
 
@@ -81,10 +81,14 @@ pub fn card(ui: &mut Ui, workspace: &Workspace, failure: &Failure, actions: &mut
                 list_failure(scenario, Some(&failure.name), &failure.effects, actions);
             }
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                ui.add(eframe::egui::Label::new(widgets::strong(ui, &*failure.name)).truncate());
+                ui.add(Label::new(widgets::strong(ui, &*failure.name)).truncate());
             });
         });
     });
+    if let [Effect { target: Target::Link(link), .. }] = failure.effects[..] {
+        let link = &scenario.links[link];
+        ui.add(Label::new(RichText::new(format!("{} – {}", link.from, link.to)).weak()).truncate());
+    }
     if workspace.fresh_additions().is_some() {
         ui.horizontal(|ui| {
             for (counts, text) in [(false, "As it stands"), (true, "With the plan")] {
@@ -96,15 +100,22 @@ pub fn card(ui: &mut Ui, workspace: &Workspace, failure: &Failure, actions: &mut
     }
     match (workspace.what_if_error(), workspace.flows()) {
         (Some(reason), _) => drop(ui.colored_label(theme::colours(ui).bad, shorten(reason, 200))),
-        (_, Some(Flows { scenario: then, what_if: Some(outcome), .. })) => tell(ui, workspace, then, outcome, actions),
+        (_, Some(flows @ Flows { what_if: Some(outcome), .. })) => tell(ui, workspace, flows, outcome, actions),
         _ => drop(ui.weak("Rerouting…")),
     }
 }
 
-fn tell(ui: &mut Ui, workspace: &Workspace, then: &Scenario, outcome: &WhatIf, actions: &mut Vec<Action>) {
-    let losses = outcome.lost.iter().copied().zip(&then.demands);
+/// The demands that lose traffic in a what-if, with how much, the most first.
+pub fn losses<'a>(flows: Flows<'a>) -> Vec<(f64, &'a Demand)> {
+    let losses =
+        flows.what_if.into_iter().flat_map(|outcome| outcome.lost.iter().copied()).zip(&flows.scenario.demands);
     let mut losses: Vec<_> = losses.filter(|(lost, demand)| *lost > 1e-6 * demand.volume).collect();
     losses.sort_by(|a, b| b.0.total_cmp(&a.0));
+    losses
+}
+
+fn tell(ui: &mut Ui, workspace: &Workspace, flows: Flows, outcome: &WhatIf, actions: &mut Vec<Action>) {
+    let (then, losses) = (flows.scenario, losses(flows));
     let (lost, colours) = (losses.iter().map(|loss| loss.0).sum::<f64>(), theme::colours(ui));
     if then.demands.is_empty() {
         ui.weak("There is no traffic yet. Press D to draw some demands.");
@@ -123,6 +134,10 @@ fn tell(ui: &mut Ui, workspace: &Workspace, then: &Scenario, outcome: &WhatIf, a
     } else if outcome.routing.flows(0).next().is_none() {
         ui.weak("The links have no capacity yet. Give them some, or press Solve.");
     }
+    list_losses(ui, workspace, &losses, actions);
+}
+
+fn list_losses(ui: &mut Ui, workspace: &Workspace, losses: &[(f64, &Demand)], actions: &mut Vec<Action>) {
     let today = workspace.scenario();
     let chosen = workspace.selection().rows(TableId::Demands).first().map(|&row| &today.demands[row].name);
     ui.spacing_mut().item_spacing.y = 0.0;

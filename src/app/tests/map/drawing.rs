@@ -106,7 +106,7 @@ fn moving_one_node_of_a_network_with_no_positions_leaves_the_others_where_they_w
     let (mut window, _folder) = Window::on(scenario);
     assert!(window.says("position guessed"));
     window.drag(Modifiers::NONE, guesses[0], [guesses[0][0] + 20.0, guesses[0][1]]);
-    assert!((1..4).all(|node| is_near(window.place_of(node), guesses[node])));
+    assert!((1..4).all(|node| window.on_screen(window.place_of(node)).distance(window.on_screen(guesses[node])) < 0.5));
     let flags: Vec<_> = window.network().nodes.iter().map(|node| node.position_guessed).collect();
     assert_eq!(flags, [false, true, true, true]);
 }

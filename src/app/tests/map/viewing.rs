@@ -49,4 +49,11 @@ fn overlays_and_states_are_picked_from_lists_and_hovering_gives_the_figures() {
     window.tap(Key::Escape);
     window.set_volume(11.0);
     assert!(window.says("Legend: Total capacity (out of date)"));
+    window.gesture(
+        PointerButton::Primary,
+        Modifiers::NONE,
+        &[pos(window.view().frame.origin()) + vec2(30.0, window.view().frame.height() as f32 - 20.0)],
+    );
+    window.settle();
+    assert!(!window.says("Legend: Total capacity"), "a click folds the legend");
 }

@@ -63,7 +63,7 @@ impl Panels {
             return;
         };
         self.sized_to_screen = true;
-        if screen.y * context.zoom_factor() < 1000.0 {
+        if !(1000.0..2000.0).contains(&(screen.y * context.zoom_factor())) {
             context.send_viewport_cmd(ViewportCommand::Maximized(true));
         }
         context.set_zoom_factor(if screen.y * context.zoom_factor() >= 2000.0 { 1.5 } else { 1.0 });

@@ -9,6 +9,7 @@ use crate::formats::Opened;
 use crate::report::{format_count, shorten};
 use crate::scenario::{LARGEST_NUMBER, Scenario};
 use eframe::egui::{Context, DragValue, Key, Label, RichText, ScrollArea, Ui};
+use std::path::Path;
 
 const MOST_LISTED: usize = 200;
 
@@ -23,11 +24,13 @@ pub struct Arrival {
 
 impl Arrival {
     /// `None` if there is nothing to say or to offer.
-    pub(super) fn after_opening(name: &str, opened: &Opened) -> Option<Self> {
+    pub(super) fn after_opening(path: &Path, opened: &Opened) -> Option<Self> {
         let scenario = opened.document.scenario();
-        let errors = opened.errors.iter().map(|text| (Tone::Error, text.clone()));
-        let remarks = errors.chain(opened.warnings.iter().map(|text| (Tone::Warning, text.clone()))).collect();
-        let mut arrival = Self { heading: format!("Opened {}", shorten(name, 40)), remarks, ..Self::offer(scenario) };
+        let (name, folder) = (super::file_name(path), path.parent().unwrap_or(path).join(""));
+        let brief = |text: &String| text.strip_prefix(&*folder.to_string_lossy()).unwrap_or(text).to_owned();
+        let errors = opened.errors.iter().map(|text| (Tone::Error, brief(text)));
+        let remarks = errors.chain(opened.warnings.iter().map(|text| (Tone::Warning, brief(text)))).collect();
+        let mut arrival = Self { heading: format!("Opened {}", shorten(&name, 40)), remarks, ..Self::offer(scenario) };
         // Some links that cannot grow are a choice, and so is whatever a planner saved.
         let is_priced = !scenario.modules.is_empty() || scenario.links.iter().any(|link| link.capacity_cost.is_some());
         arrival.costs.take_if(|_| is_priced || opened.is_own_format);

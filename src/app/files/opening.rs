@@ -53,7 +53,7 @@ fn load(mut input: Input) -> Result<Loaded, formats::Error> {
                 *path = folder;
             }
             let (modified, opened) = (autosave::modified(path), formats::open(path)?);
-            let arrival = Arrival::after_opening(&super::file_name(path), &opened);
+            let arrival = Arrival::after_opening(path, &opened);
             // Saving over a file that was not read whole would lose the rest of it.
             let own_path = (opened.is_own_format && opened.errors.is_empty()).then(|| path.clone());
             (opened.document, Origin { name: stem(path), path: own_path, modified }, arrival)
@@ -61,7 +61,7 @@ fn load(mut input: Input) -> Result<Loaded, formats::Error> {
     };
     let mut workspace = Workspace::new(document);
     if !workspace.is_reviewed() {
-        workspace.set_problems(workspace.revisions().scenario, workspace.scenario().validate());
+        workspace.set_problems(workspace.scenario().validate());
     }
     if matches!(input, Input::Recovered(_)) {
         workspace.mark_unsaved();

@@ -108,8 +108,10 @@ fn seconds(seconds: f64) -> String {
 }
 
 fn convergence(ui: &mut Ui, trace: &[TracePoint], settings: &Settings, actions: &mut Vec<Action>) {
-    if !trace.is_empty() {
+    if trace.iter().any(|point| point.objective.or(point.bound).is_some()) {
         parts::plot(ui, &Figure::convergence(trace, settings), 160.0, actions);
+    }
+    if trace.iter().any(|point| point.gap().is_some()) {
         parts::plot(ui, &Figure { title: "Closing the gap".into(), ..Figure::gap(trace, settings) }, 110.0, actions);
     }
 }

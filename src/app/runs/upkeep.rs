@@ -2,11 +2,11 @@
 
 use crate::app::action::{Action, Tone};
 use crate::app::task::{Task, finished};
-use crate::app::workspace::{Rerouted, Workspace};
+use crate::app::workspace::{Rerouted, Review, Workspace};
 use crate::models;
 use crate::optim::Stop;
 use crate::plan::Survey;
-use crate::scenario::{Failure, Problem, Scenario};
+use crate::scenario::{Failure, Scenario};
 use eframe::egui::Context;
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -16,7 +16,7 @@ const PAUSE: f64 = 0.25;
 
 #[derive(Default)]
 pub struct Upkeep {
-    review: Option<Task<(u64, Vec<Problem>)>>,
+    review: Option<Task<Review>>,
     /// The scenario's revision, and the time at which it was first seen.
     last_edit: (u64, f64),
     reroute: Option<Task<Rerouted>>,
@@ -47,9 +47,9 @@ impl Upkeep {
     fn tend_review(&mut self, context: &Context, workspace: &mut Workspace, actions: &mut Vec<Action>) {
         let (revision, now) = (workspace.revisions().scenario, context.input(|input| input.time));
         match finished(&mut self.review) {
-            Some(Ok((revision, problems))) => workspace.set_problems(revision, problems),
+            Some(Ok(review)) => workspace.accept(review),
             Some(Err(failure)) => {
-                workspace.set_problems(revision, Vec::new());
+                workspace.set_problems(Vec::new());
                 actions.push(Action::error(failure));
             }
             None => {}
@@ -63,8 +63,8 @@ impl Upkeep {
         if wait > 0.0 {
             return context.request_repaint_after_secs(wait as f32);
         }
-        let snapshot = workspace.snapshot();
-        self.review = Some(Task::spawn(context, move |_| Ok((revision, snapshot.into_scenario().validate()))));
+        let review = workspace.review();
+        self.review = Some(Task::spawn(context, move |_| Ok(review())));
     }
 
     fn tend_what_if(&mut self, context: &Context, workspace: &mut Workspace) {

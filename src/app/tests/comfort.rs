@@ -1,5 +1,6 @@
 use super::*;
 use crate::app::command::Command;
+use crate::app::workspace::{Shown, Source};
 
 #[test]
 fn an_error_bars_the_solve_and_a_click_goes_to_it() {
@@ -15,14 +16,23 @@ fn an_error_bars_the_solve_and_a_click_goes_to_it() {
 }
 
 #[test]
-fn a_large_scenario_is_validated_off_the_frame() {
+fn a_large_scenario_is_validated_and_judged_stale_off_the_frame() {
     let mut scenario = ring();
     let copy = |number| Demand { name: format!("D{number}").into(), ..ring().demands.remove(0) };
-    scenario.demands = (0..2000).map(copy).collect();
+    scenario.demands = (0..20_001).map(copy).collect();
     let (mut window, _folder) = Window::on(scenario);
+    show_empty_findings(&mut window);
     window.harness.state_mut().workspace.perform(Action::edit("Break", Edit::set(TableId::Demands, 0, "volume", -1.0)));
     assert!(window.workspace().problems().is_empty());
+    assert!(window.workspace().shown().unwrap().stale);
     window.until(|window| window.says("1 error"));
+    window.click("Undo");
+    window.until(|window| !window.workspace().shown().unwrap().stale);
+}
+
+fn show_empty_findings(window: &mut Window) {
+    let workspace = &mut window.harness.state_mut().workspace;
+    workspace.show(Some(Shown::new(Source::Comparison, workspace.scenario().clone().into(), &Default::default())));
 }
 
 #[test]
@@ -105,18 +115,16 @@ fn every_command_is_safe_on_an_empty_and_on_a_broken_scenario() {
 #[test]
 #[ignore = "a benchmark"]
 fn time_edits_with_100_000_demands() {
-    use crate::app::workspace::{Shown, Source};
     let mut scenario = ring();
     let demand = scenario.demands.remove(0);
     scenario.demands =
         (0..100_000).map(|number| Demand { name: format!("D{number}").into(), ..demand.clone() }).collect();
     let (mut window, _folder) = Window::on(scenario);
-    let workspace = &mut window.harness.state_mut().workspace;
-    workspace.show(Some(Shown::new(Source::Comparison, workspace.scenario().clone().into(), &Default::default())));
+    show_empty_findings(&mut window);
     let (mut edits, mut tending) = (Vec::new(), Vec::new());
     for round in 0..20 {
         let started = Instant::now();
-        // The last row is the slowest for the staleness check to find.
+
         let edit = Edit::set(TableId::Demands, 99_999, "volume", f64::from(round));
         window.harness.state_mut().workspace.perform(Action::edit("Change volume", edit));
         edits.push(started.elapsed());

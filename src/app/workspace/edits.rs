@@ -8,6 +8,15 @@ use std::sync::Arc;
 
 /// Up to this many rows, validation takes too little of a frame to be worth a thread.
 const FEW_ROWS: usize = 1000;
+/// Beyond this many, an edit is taken to make the findings stale until the review on another thread says otherwise.
+const MANY_ROWS: usize = 20_000;
+
+pub struct Review {
+    revision: u64,
+    problems: Vec<Problem>,
+    showing: u64,
+    stale: bool,
+}
 
 impl Workspace {
     pub fn history(&self) -> &History {
@@ -51,13 +60,39 @@ impl Workspace {
             self.set_what_if(None);
         }
         self.review_if_small();
-        self.judge_staleness();
+        if self.row_count() > MANY_ROWS {
+            self.set_stale(self.showing, true);
+        } else {
+            self.judge_staleness();
+        }
+    }
+
+    fn row_count(&self) -> usize {
+        TableId::ALL.iter().map(|&table| self.scenario().table(table).len()).sum()
+    }
+
+    /// The work of validating the scenario and judging the findings on show, to be done on another thread.
+    pub fn review(&self) -> impl FnOnce() -> Review + use<> {
+        let (snapshot, revision, showing) = (self.snapshot(), self.revisions.scenario, self.showing);
+        let solved = self.shown.as_ref().map(|shown| shown.scenario.clone());
+        move || {
+            let scenario = snapshot.into_scenario();
+            let stale = solved.is_some_and(|solved| !asks_the_same(&scenario, &solved));
+            Review { revision, problems: scenario.validate(), showing, stale }
+        }
+    }
+
+    /// Ignores a review that later edits have overtaken.
+    pub fn accept(&mut self, review: Review) {
+        if review.revision == self.revisions.scenario {
+            self.set_problems(review.problems);
+            self.set_stale(review.showing, review.stale);
+        }
     }
 
     pub(super) fn review_if_small(&mut self) {
-        let scenario = self.scenario();
-        if TableId::ALL.iter().map(|&table| scenario.table(table).len()).sum::<usize>() <= FEW_ROWS {
-            self.set_problems(self.revisions.scenario, scenario.validate());
+        if self.row_count() <= FEW_ROWS {
+            self.set_problems(self.scenario().validate());
         }
     }
 
@@ -66,11 +101,9 @@ impl Workspace {
         self.reviewed == self.revisions.scenario
     }
 
-    pub fn set_problems(&mut self, revision: u64, problems: Vec<Problem>) {
-        if revision == self.revisions.scenario {
-            (self.reviewed, self.problems) = (revision, problems);
-            self.revisions.problems = next_revision();
-        }
+    pub fn set_problems(&mut self, problems: Vec<Problem>) {
+        (self.reviewed, self.problems) = (self.revisions.scenario, problems);
+        self.revisions.problems = next_revision();
     }
 }
 

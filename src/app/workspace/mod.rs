@@ -6,6 +6,7 @@ mod selection;
 mod shown;
 mod variants;
 
+pub use edits::Review;
 pub use selection::Selection;
 pub use shown::{Flows, Rerouted, Shown, Source};
 pub use variants::{RunChange, VariantChange};

@@ -44,8 +44,12 @@ impl Workspace {
     }
 
     pub(super) fn judge_staleness(&mut self) {
-        let Some(shown) = &mut self.shown else { return };
-        let stale = !asks_the_same(self.document.scenario(), &shown.scenario);
+        let stale = self.shown.as_ref().is_some_and(|shown| !asks_the_same(self.scenario(), &shown.scenario));
+        self.set_stale(self.showing, stale);
+    }
+
+    pub(super) fn set_stale(&mut self, showing: u64, stale: bool) {
+        let Some(shown) = self.shown.as_mut().filter(|_| showing == self.showing) else { return };
         if std::mem::replace(&mut shown.stale, stale) != stale {
             self.findings_changed();
         }

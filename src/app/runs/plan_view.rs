@@ -86,7 +86,7 @@ fn costs(ui: &mut Ui, plan: &Plan, settings: &Settings) {
         parts::fact(ui, widgets::strong(ui, "Total"), widgets::strong(ui, money(total)));
     }
     bound_and_gap(ui, plan.bound, plan.gap(), settings);
-    parts::fact(ui, "Solved in", seconds(plan.seconds));
+    parts::fact(ui, "Time taken", seconds(plan.seconds));
     if !plan.figures.is_empty() {
         ui.separator();
     }

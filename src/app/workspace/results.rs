@@ -3,7 +3,8 @@
 use super::edits::asks_the_same;
 use super::{Flows, Rerouted, Shown, Source, Workspace, next_revision};
 use crate::plan::{Findings, Plan, Routing, Run, Scale, Survey};
-use crate::scenario::{Failure, Model, Name, Scenario};
+use crate::report::failure_in;
+use crate::scenario::{Failure, Name, Scenario};
 use std::sync::Arc;
 
 impl Shown {
@@ -153,15 +154,6 @@ impl Workspace {
             routings.into_iter().flatten().find_map(|routing| Some((routing, routing.state(name)?)))?;
         let (failure, added) = (self.state_failure.as_ref(), self.added.as_deref());
         Some(Flows { scenario: &shown.scenario, routing, state, failure, added, what_if: None })
-    }
-}
-
-/// What is broken in the state or the future of this name.
-fn failure_in(scenario: &Scenario, state: &Name) -> Option<Failure> {
-    let mut futures = scenario.futures.iter().filter(|_| scenario.settings.model == Model::Stochastic);
-    match futures.find(|future| future.name == *state) {
-        Some(future) => scenario.listed_failures().into_iter().find(|failure| failure.name == future.failure),
-        None => scenario.states().ok()?.into_iter().find(|failure| failure.name == *state),
     }
 }
 

@@ -86,7 +86,7 @@ fn costs(ui: &mut Ui, plan: &Plan, settings: &Settings) {
         parts::fact(ui, widgets::strong(ui, "Total"), widgets::strong(ui, money(total)));
     }
     bound_and_gap(ui, plan.bound, plan.gap(), settings);
-    parts::fact(ui, "Solved in", seconds(plan.seconds));
+    parts::fact(ui, "Time taken", seconds(plan.seconds));
     if !plan.figures.is_empty() {
         ui.separator();
     }
@@ -108,8 +108,10 @@ fn seconds(seconds: f64) -> String {
 }
 
 fn convergence(ui: &mut Ui, trace: &[TracePoint], settings: &Settings, actions: &mut Vec<Action>) {
-    if !trace.is_empty() {
+    if trace.iter().any(|point| point.objective.or(point.bound).is_some()) {
         parts::plot(ui, &Figure::convergence(trace, settings), 160.0, actions);
+    }
+    if trace.iter().any(|point| point.gap().is_some()) {
         parts::plot(ui, &Figure { title: "Closing the gap".into(), ..Figure::gap(trace, settings) }, 110.0, actions);
     }
 }

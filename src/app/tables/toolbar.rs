@@ -81,9 +81,9 @@ pub fn input_tools(
         command_icon(ui, Command::DeleteRows, false, actions)
     });
     let added = notes_menu(ui, table, heading);
-    ui.separator();
+    command_icon(ui, Command::ImportTable, false, actions);
+    ui.add_space(4.0);
     let tools: &[_] = match table {
-        TableId::Nodes | TableId::FutureLinks | TableId::Options | TableId::Supplies => &[],
         TableId::Links => &[(Command::CostsFromLength, "Costs from length…")],
         TableId::Demands => &[
             (Command::GenerateDemands, "Generate…"),
@@ -98,11 +98,10 @@ pub fn input_tools(
         TableId::Paths => &[(Command::GeneratePaths, "Generate…")],
         TableId::Modules => &[(Command::GenerateModules, "Generate…")],
         TableId::Futures | TableId::FutureDemands => &[(Command::GenerateFutures, "Generate…")],
+        _ => &[],
     };
     tools.iter().for_each(|&(command, text)| tool(ui, command, text, actions));
-    if tools.len() < 3 {
-        tool(ui, Command::ImportTable, "Import…", actions);
-    }
+
     added
 }
 

@@ -2,6 +2,7 @@
 
 use super::tables::{Sheet, warn_of_losses, with_results};
 use super::{Request, Warnings};
+use crate::editing::own_position;
 use crate::formats::{Cell, PLANAR};
 use crate::scenario::{Link, Node, TableId, Value};
 use serde_json::{Value as Json, json};
@@ -10,7 +11,7 @@ use std::io::{self, Write};
 pub(super) fn write(out: &mut dyn Write, request: &Request, warnings: &mut Warnings) -> io::Result<()> {
     let scenario = request.scenario;
     let (is_geographic, rows) = (scenario.is_geographic(), scenario.index(TableId::Nodes));
-    let position = |node: &Node| if is_geographic { Some([node.lon?, node.lat?]) } else { Some([node.x?, node.y?]) };
+    let position = |node: &Node| own_position(node, is_geographic);
     let course = |link: &Link| {
         let end = |name| position(&scenario.nodes[*rows.get(name)?]);
         Some([&[end(&link.from)?], &link.bends[..], &[end(&link.to)?]].concat())

@@ -272,6 +272,11 @@ impl<'a, 'b> Builder<'a, 'b> {
     }
 }
 
+/// What an attribute inside another is called. The outer name is cut short, as every inner one repeats it.
+pub(super) fn nested_key(outer: &str, inner: &str) -> String {
+    if outer.is_empty() { inner.into() } else { format!("{outer:.200}.{inner}") }
+}
+
 /// The Topology Zoo gives a link's speed in bits a second.
 pub(super) fn speed_as_capacity(item: &mut Item, builder: &mut Builder) {
     let speed = item.get("LinkSpeedRaw").and_then(|speed| speed.parse::<f64>().ok());

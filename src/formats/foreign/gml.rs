@@ -1,6 +1,6 @@
 //! GML: keys and values, with lists in square brackets.
 
-use super::builder::{Builder, Item, graph_direction, speed_as_capacity};
+use super::builder::{Builder, Item, graph_direction, nested_key, speed_as_capacity};
 use crate::formats::{
     Error,
     text::{Lines, after_line},
@@ -78,8 +78,7 @@ impl<'a> Parser<'a> {
             _ => {
                 crate::formats::limits::check_depth(depth + 1)?;
                 while let Some((inner, value)) = self.pair(depth + 1)? {
-                    let key = if key.is_empty() { inner.into() } else { format!("{key}.{inner}") };
-                    self.add(item, &key, value, depth + 1)?;
+                    self.add(item, &nested_key(key, inner), value, depth + 1)?;
                 }
             }
         }

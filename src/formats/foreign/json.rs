@@ -1,6 +1,6 @@
 //! What the readers of JSON share.
 
-use super::builder::Item;
+use super::builder::{Item, nested_key};
 use serde_json::{Map, Value as Json};
 
 pub(super) type Object = Map<String, Json>;
@@ -20,8 +20,8 @@ pub(super) fn item(number: usize, object: &Object) -> Item {
     fn add(item: &mut Item, prefix: &str, object: &Object) {
         for (key, value) in object {
             match value {
-                Json::Object(inner) => add(item, &format!("{prefix}{key}."), inner),
-                other => item.add(&format!("{prefix}{key}"), plain(other)),
+                Json::Object(inner) => add(item, &nested_key(prefix, key), inner),
+                other => item.add(&nested_key(prefix, key), plain(other)),
             }
         }
     }

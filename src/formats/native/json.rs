@@ -133,6 +133,6 @@ pub(in crate::formats) fn read_json(text: &str, reading: &mut Reading) -> Result
     }
     let plan = SavedPlan { status, objective, bound, reason, seconds, costs, cut_off, evidence };
     let (variant, scenario) = (document.variants[0].name.clone(), Arc::new(document.scenario().clone()));
-    document.runs.push(reading.restore_run("Run 1".into(), variant, scenario, plan)?);
+    document.runs.push(reading.restore_run("Run 1".into(), variant, scenario, plan));
     Ok(document)
 }

@@ -12,7 +12,7 @@ pub use json::{Detail, Outcome, write_json};
 pub(super) use json::{is_own_json, read_json};
 
 use super::{Error, Reading, Source, limits, text::after_comments};
-use crate::plan::{Document, Run, Variant};
+use crate::plan::{Document, Plan, Run, Variant};
 use crate::scenario::{Name, Scenario, TableId};
 use outline::{Outline, Syntax, ron_options};
 use plan::SavedPlan;
@@ -156,7 +156,7 @@ pub(super) fn read_ron(text: &str, reading: &mut Reading) -> Result<Document, Er
         let whole = || Arc::new(differences.over(scenario_of(&variants, &variant).unwrap_or(&Scenario::default())));
         let scenario =
             if is_unchanged { unchanged.entry(variant.clone()).or_insert_with(whole).clone() } else { whole() };
-        runs.push(reading.restore_run(label, variant, scenario, plan)?);
+        runs.push(reading.restore_run(label, variant, scenario, plan));
     }
     Ok(Document { variants, current, runs })
 }
@@ -174,19 +174,17 @@ impl Reading<'_> {
         Err(Error::at(&self.origins.input, fault))
     }
 
-    fn restore_run(
-        &mut self,
-        label: Name,
-        variant: Name,
-        scenario: Arc<Scenario>,
-        plan: SavedPlan,
-    ) -> Result<Run, Error> {
+    fn restore_run(&mut self, label: Name, variant: Name, scenario: Arc<Scenario>, plan: SavedPlan) -> Run {
         let place = format!("{}, run \"{label}\"", self.origins.input);
-        let (plan, faults) = plan.restore(&scenario).map_err(|fault| Error::at(&place, fault))?;
+        // A damaged plan is no reason to withhold the scenario.
+        let (plan, faults) = plan.restore(&scenario).unwrap_or_else(|damage| {
+            self.is_own_format = false;
+            (Plan { reason: Some(format!("The saved plan is damaged: {damage}")), ..Plan::default() }, vec![damage])
+        });
         if let Some(first) = faults.first() {
             self.remarks.warn(place, format!("{FAILS_THE_CHECK}, so solve again: {first}"));
         }
         self.run_faults.push(faults);
-        Ok(Run { label, variant, scenario, plan: Arc::new(plan) })
+        Run { label, variant, scenario, plan: Arc::new(plan) }
     }
 }

@@ -27,8 +27,9 @@ pub(in crate::formats) fn assemble(sheets: &[Sheet], reading: &mut Reading) -> R
     let candidates: Vec<&Sheet> = sheets.iter().filter(|sheet| !is_special(sheet)).collect();
     let mut tables = choose_tables(&candidates, remarks);
     if tables.is_empty() && called("settings").is_none() && remarks.errors().is_empty() {
-        let names = some_of(TableId::ALL.iter().map(|table| table.spec().name));
-        return Err(Error::at(&origins.input, format!("holds no table that Relnet knows; the tables are {names}")));
+        let message = "holds no network that Relnet can read; it reads tables with names such as links and demands, \
+                       its own files, SNDlib, GraphML, GML, node-link JSON, Net2Plan and GeoJSON";
+        return Err(Error::at(&origins.input, message));
     }
     tables.values_mut().for_each(|(_, mapping)| mapping.decimal = options.decimal);
     let shown = LazyCell::new(|| {

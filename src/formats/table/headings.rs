@@ -1,7 +1,8 @@
 //! What people call the tables and their columns.
 
 use crate::scenario::{TableId, TableSpec};
-use std::borrow::Cow;
+use rustc_hash::FxHashSet;
+use std::{borrow::Cow, sync::LazyLock};
 
 /// Marks one of the user's own columns whose heading would otherwise be taken for one of ours.
 const NOTE_MARK: &str = "note:";
@@ -73,8 +74,8 @@ pub(in crate::formats) struct Vocabulary {
 
 impl Vocabulary {
     pub fn of(table: TableId) -> &'static Self {
-        static ALL: std::sync::LazyLock<Vec<Vocabulary>> =
-            std::sync::LazyLock::new(|| TableId::ALL.iter().map(|table| Vocabulary::new(table.spec())).collect());
+        static ALL: LazyLock<Vec<Vocabulary>> =
+            LazyLock::new(|| TableId::ALL.iter().map(|table| Vocabulary::new(table.spec())).collect());
         &ALL[table as usize]
     }
 
@@ -122,8 +123,10 @@ pub(in crate::formats) fn is_loose(heading: &str, column: &str) -> bool {
 }
 
 pub(super) fn is_known(heading: &str) -> bool {
-    let word = squash(split_unit(heading).0);
-    TableId::ALL.iter().any(|&table| Vocabulary::of(table).spellings.iter().any(|(spelling, _)| *spelling == word))
+    static KNOWN: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
+        TableId::ALL.iter().flat_map(|&table| &Vocabulary::of(table).spellings).map(|spelling| &*spelling.0).collect()
+    });
+    KNOWN.contains(&*squash(split_unit(heading).0))
 }
 
 /// The heading under which a note is written, so that it is read back as that note.

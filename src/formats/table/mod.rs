@@ -84,7 +84,9 @@ pub(super) fn sheets_of(
         let text = decoder.decode(&bytes, &label, remarks).map_err(|fault| Error::at(&label, fault));
         match text.and_then(|text| Sheet::from_text(&stem(&label), &label, &text)) {
             Ok(sheet) => sheets.push(sheet),
-            Err(error) if is_alone || headings::table_named(&stem(&label)).is_some() => return Err(error),
+            Err(error) if is_alone || matches!(headings::table_named(&stem(&label)), Some((_, 0 | 1))) => {
+                return Err(error);
+            }
             Err(error) => remarks.warn(error, "the file was left out"),
         }
     }

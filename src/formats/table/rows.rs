@@ -8,6 +8,7 @@ use super::matrix::Matrix;
 use super::names::{Names, UniqueNames};
 use super::sheet::column_letters;
 use super::{Decimal, Mapping, Role, Sheet, numbers};
+use crate::formats::limits;
 use crate::formats::remarks::{Remarks, TableOrigin};
 use crate::scenario::{Column, Kind, Name, Row, Scenario, TableId, Value};
 use indexmap::IndexSet;
@@ -113,7 +114,8 @@ impl<'a> RowReader<'a> {
             }
             check_width(sheet, mapping, row, self.remarks);
             let mut record = self.blank.clone();
-            let filled = notes.iter().map(|(at, heading)| (heading, sheet.cell(row, *at)));
+            let present = notes.iter().take_while(|note| note.0 < sheet.row_width(row));
+            let filled = present.map(|(at, heading)| (heading, sheet.cell(row, *at)));
             record.notes.extend(filled.filter(|note| !note.1.is_empty()).map(|note| (note.0.clone(), note.1.into())));
             for &(position, filled) in &columns {
                 self.fill(&mut record, position, row, filled);
@@ -141,6 +143,9 @@ impl<'a> RowReader<'a> {
         columns.retain(|&(at, _)| is_kept(matrix.destination(at), matrix.is_prose(at) && has_words(at)));
         rows.retain(|&row| is_kept(sheet.cell(row, matrix.origins), false));
         for row in rows {
+            if self.origin.lines.len() > limits::ROWS {
+                return self.remarks.error(&sheet.source.label, limits::too_many("demands", limits::ROWS));
+            }
             for &(at, column) in columns.iter().take_while(|filled| filled.0 < sheet.row_width(row)) {
                 let (text, ends) = (sheet.cell(row, at), [sheet.cell(row, matrix.origins), matrix.destination(at)]);
                 let is_nothing = numbers::is_blank(text) || numbers::read_value(text, column, None) == Ok(0.0.into());

@@ -87,8 +87,14 @@ fn sheets(label: &str, bytes: &[u8]) -> Result<Vec<Sheet>, String> {
         if let Sheets::Xlsx(workbook) = &mut workbook {
             // Cell by cell, so that one stray cell far away does not cost the whole rectangle.
             let mut reader = workbook.worksheet_cells_reader(&tab.name).map_err(damaged)?;
-            while let Some(cell) = reader.next_cell().map_err(damaged)? {
-                filler.put(cell.get_position(), &cell.get_value().clone().into())?;
+            while let Some(cell) = reader.next_cell_with_formula().map_err(damaged)? {
+                match (Data::from(cell.value), cell.formula) {
+                    // Scripts write formulas without their results, which must not pass for empty cells.
+                    (Data::Empty, Some(formula)) => {
+                        filler.put(cell.pos, &Data::String(format!("={formula} (never calculated)")))?
+                    }
+                    (data, _) => filler.put(cell.pos, &data)?,
+                }
             }
         } else {
             let range = workbook.worksheet_range(&tab.name).map_err(damaged)?;

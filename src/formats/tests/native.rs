@@ -78,6 +78,14 @@ fn a_saved_plan_is_checked_again() {
 }
 
 #[test]
+fn a_damaged_plan_does_not_cost_the_scenario() {
+    let opened = from_ron(&VERSION_1.replacen("flows: \"", "flows: \"x ", 1)).unwrap();
+    assert_eq!((opened.is_own_format, opened.document.runs[0].plan.objective), (false, None));
+    assert_eq!(opened.document.variants, sample().variants);
+    assert_says(&opened.run_faults[0], "damaged at \"x\"");
+}
+
+#[test]
 fn a_newer_version_is_refused_before_anything_else() {
     let message = refusal("new.ron", "Relnet(version: 2, layers: [])");
     assert!(message.contains("format version 2, from a newer Relnet"), "{message}");

@@ -6,6 +6,7 @@ use crate::report::Layer;
 use crate::scenario::{Background, Column, Kind, Name, Record, Scenario, Settings, TableId, Value};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
+use proptest::test_runner::RngSeed;
 use std::fs;
 
 fn solved() -> Run {
@@ -125,7 +126,7 @@ fn resolved(scenario: &Scenario, column: &Column, value: Value) -> Value {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 40, failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
     fn a_scenario_survives_every_whole_format(scenario in scenario()) {

@@ -9,7 +9,7 @@ use crate::formats::{
     Error, Source,
     text::{Lines, without_fence},
 };
-use std::borrow::Cow;
+use std::{borrow::Cow, cmp::Reverse};
 
 /// Where two fit equally, the earlier wins: a tab is rarely part of a value, and a comma often is.
 const SEPARATORS: [char; 4] = ['\t', ';', ',', '|'];
@@ -50,9 +50,11 @@ fn likely_separator(text: &str) -> char {
         // What was read before a fault still counts.
         split(&mut sample, text, 0, SAMPLE_ROWS).ok();
         let rows = || (0..sample.height()).filter(|&row| sample.row_width(row) > 1);
-        let known = rows().map(|row| sample.cells(row).filter(|cell| headings::is_known(cell)).count()).max();
+        // A whole line such as `from,to,volume` would pass for a heading with its unit.
+        let is_heading = |cell: &&str| !cell.contains(',') && headings::is_known(cell);
+        let known = rows().map(|row| (sample.cells(row).filter(is_heading).count(), Reverse(sample.line(row)))).max();
         let alike = |row| rows().filter(|&other| sample.row_width(other) == sample.row_width(row)).count();
-        (known.filter(|&known| known > 1), rows().map(alike).max())
+        (known.filter(|known| known.0 > 1), rows().map(alike).max())
     };
     let best = SEPARATORS.into_iter().rev().map(|separator| (fit(separator), separator)).max_by_key(|best| best.0);
     match best {

@@ -84,6 +84,12 @@ fn every_mistake_is_reported_once_at_the_line_that_an_editor_shows() {
 }
 
 #[test]
+fn a_separator_inside_the_data_does_not_outvote_the_header() {
+    let opened = read("paths.csv", "demand,links,remark\nx;y,\"a,b > x;y\",cost\n");
+    assert_eq!(column(opened.document.scenario(), TableId::Paths, "links"), "a,b > x;y");
+}
+
+#[test]
 fn a_cell_that_cannot_be_read_survives_as_a_note() {
     let (_, opened) = volumes("from,to,volume\nA,B,lots\nA,B,\n");
     assert_eq!(opened.document.scenario().demands[0].notes, [("unread volume".into(), "lots".into())]);

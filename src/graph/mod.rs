@@ -3,8 +3,12 @@
 pub mod connectivity;
 pub mod routes;
 
+mod cuts;
 mod digraph;
+mod multigraph;
 mod shortest;
 
+pub use cuts::CutFinder;
 pub use digraph::Digraph;
+pub use multigraph::Multigraph;
 pub use shortest::ShortestPaths;

@@ -1,6 +1,7 @@
 //! General optimisation. Knows nothing of networks.
 
 mod apart;
+mod branching;
 mod cutting;
 mod highs;
 pub mod nonsmooth;
@@ -8,6 +9,7 @@ mod program;
 pub mod search;
 mod stop;
 
+pub use branching::{BranchAndCut, Lazy};
 pub use cutting::CutProgram;
 pub use highs::{Highs, Outcome, SearchNews, Setting, Solution, SolverError};
 pub use program::{Constraint, Program, Variable, scale_of};

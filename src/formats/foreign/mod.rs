@@ -9,6 +9,7 @@ mod net2plan;
 mod node_link;
 mod snapping;
 mod sndlib;
+mod steinlib;
 mod xml;
 
 pub use geojson::PLANAR;
@@ -20,11 +21,12 @@ use builder::Builder;
 
 type Reader = fn(&str, &mut Builder) -> Result<(), Error>;
 
-/// `None` if the text is not XML, SNDlib text or GML.
+/// `None` if the text is not XML, SNDlib text, SteinLib text or GML.
 pub(super) fn read(text: &str, reading: &mut Reading) -> Option<Result<Scenario, Error>> {
     let reader: Reader = match text.trim_start() {
         start if start.starts_with('<') => read_xml,
         start if sndlib::is_text(start) => sndlib::read_text,
+        start if steinlib::is_stp(start) => steinlib::read,
         start if gml::is_gml(start) => gml::read,
         _ => return None,
     };

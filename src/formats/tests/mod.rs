@@ -2,6 +2,7 @@ mod foreign;
 mod fuzz;
 mod native;
 mod reference;
+mod steinlib;
 mod tables;
 
 use super::{Opened, ReadOptions, from_bytes};

@@ -1,0 +1,252 @@
+//! The case with failures: a variable for each edge, and cuts that are found as the search breaks them.
+
+use super::ascent::Ascent;
+use super::breach::{Breach, Inspector};
+use super::directed::{Layer, VIOLATION};
+use super::instance::Instance;
+use super::solving::{Formulation, Prepared};
+use super::threats::{Cause, Shape};
+use crate::graph::{CutFinder, Multigraph};
+use crate::optim::{BranchAndCut, Constraint, Program, Stop, Variable};
+use rustc_hash::FxHashSet;
+
+/// The most arcs that the trees of the listed failures may add to the program.
+const MOST_LAYER_ARCS: usize = 40_000;
+/// A round ends once it has this many cuts, and one for each terminal.
+const ENOUGH: usize = 40;
+
+pub struct Survivable<'a> {
+    instance: &'a Instance,
+    /// The edges that a design better than the record may use.
+    usable: Multigraph,
+    /// Where an edge can hold a cut alone, undirected cuts are weak, so states get a directed tree each.
+    layers: Vec<Layer>,
+    finder: CutFinder,
+    inspector: Inspector<'a>,
+}
+
+/// The cuts found against one solution of the relaxation.
+struct Round<'a> {
+    values: &'a [f64],
+    support: Multigraph,
+    cuts: Vec<Constraint>,
+    seen: FxHashSet<Vec<(usize, u64)>>,
+    enough: usize,
+    stop: &'a Stop,
+}
+
+impl Round<'_> {
+    fn add(&mut self, mut row: Constraint) {
+        row.terms.sort_unstable_by_key(|term| term.0);
+        let key = row.terms.iter().map(|&(variable, factor)| (variable, factor.to_bits()));
+        if row.room(self.values) < -VIOLATION / 2.0 && self.seen.insert(key.collect()) {
+            self.cuts.push(row);
+        }
+    }
+
+    fn is_over(&self) -> bool {
+        self.cuts.len() >= self.enough || self.stop.is_due()
+    }
+
+    fn degree(&self, node: usize) -> f64 {
+        self.support.edges_at(node).map(|(edge, _)| self.values[edge]).sum()
+    }
+}
+
+impl<'a> Survivable<'a> {
+    /// `known` is a design that survives, and `cutoff` the most that a better one costs.
+    pub fn prepare(instance: &'a Instance, known: &[usize], cutoff: f64, stop: &Stop) -> Prepared<Self> {
+        let useful = instance.useful_graph();
+        let ascent = Ascent::undirected(instance, &useful, stop);
+        let is_affordable = |edge: usize| ascent.bound + ascent.slack[edge] <= cutoff;
+        let usable = instance.subgraph(useful.edges().map(|(edge, _)| edge).filter(|&edge| is_affordable(edge)));
+        let mut program = Program::default();
+        instance.costs.iter().for_each(|&cost| _ = program.whole_variable(cost, 0.0));
+        for (edge, _) in usable.edges() {
+            let lower = f64::from(instance.exists[edge]);
+            program.variables[edge] = Variable { lower, upper: 1.0, ..program.variables[edge] };
+        }
+        let mut awake: Vec<bool> = ascent.slack.iter().map(|&slack| slack == 0.0).collect();
+        known.iter().for_each(|&edge| awake[edge] = true);
+
+        let (finder, inspector) = (CutFinder::default(), Inspector::new(instance, stop));
+        let mut it = Self { instance, usable, layers: Vec::new(), finder, inspector };
+        let threats = &instance.threats;
+        let mut cuts: Vec<Constraint> = ascent
+            .sides
+            .iter()
+            .filter(|side| side.len() > 1)
+            .map(|side| it.row(side, threats.need(), &|edge| threats.weight(edge)))
+            .collect();
+        // Parity cuts build on these rows, so they stay even while they are slack.
+        let degrees = instance.terminals.iter().map(|&at| it.row(&[at], threats.need(), &|edge| threats.weight(edge)));
+        program.rows.extend(degrees);
+        let mut bound = ascent.bound;
+        for cause in it.layered_states() {
+            bound = bound.max(it.add_layer(&cause, &mut program, &mut cuts, stop));
+        }
+        awake.resize(program.variables.len(), true);
+        let search = BranchAndCut { program, awake, cuts, first_preferred: 0, root_only: false };
+        Prepared { search, bound, slack: ascent.slack, formulation: it }
+    }
+
+    fn layered_states(&self) -> Vec<Cause> {
+        let (instance, edges) = (self.instance, self.usable.edges().count());
+        let sturdy = self.usable.edges().filter(|&(edge, _)| !instance.threats.fragile[edge]).count();
+        if 10 * sturdy <= edges || instance.threats.nodes {
+            return Vec::new();
+        }
+        let listed = (0..instance.threats.listed.len()).map(Cause::Listed);
+        let mut states: Vec<Cause> = listed.filter(|cause| instance.live_terminals(cause).nth(1).is_some()).collect();
+        states.sort_by_cached_key(|cause| self.usable.edges().filter(|edge| instance.survives(cause, edge.0)).count());
+        states.truncate(MOST_LAYER_ARCS / (2 * instance.edges()));
+        if states.iter().all(|cause| instance.live_terminals(cause).count() < instance.terminals.len()) {
+            states.push(Cause::Nothing);
+        }
+        states
+    }
+
+    /// Gives a state a tree of its own among the edges chosen. Returns a bound on that tree's cost.
+    fn add_layer(&mut self, cause: &Cause, program: &mut Program, cuts: &mut Vec<Constraint>, stop: &Stop) -> f64 {
+        let layer = Layer::new(self.instance, &self.usable, cause, program.variables.len());
+        program.variables.resize(layer.first + 2 * self.instance.edges(), Variable::up_to(0.0, 0.0));
+        for (edge, _) in layer.graph.edges() {
+            let arcs = [layer.first + 2 * edge, layer.first + 2 * edge + 1];
+            arcs.into_iter().for_each(|arc| program.variables[arc].upper = 1.0);
+            program.row(Constraint::at_least(0.0, vec![(edge, 1.0), (arcs[0], -1.0), (arcs[1], -1.0)]));
+        }
+        let ascent = Ascent::directed(self.instance, &layer.graph, &layer.terminals, stop);
+        cuts.extend(layer.first_rows(&ascent));
+        self.layers.push(layer);
+        ascent.bound
+    }
+
+    fn row(&self, side: &[usize], need: f64, weight: &impl Fn(usize) -> f64) -> Constraint {
+        let terms = self.usable.boundary(side).into_iter().map(|arc| (arc / 2, weight(arc / 2)));
+        Constraint::at_least(need, terms.filter(|term| term.1 > 0.0).collect())
+    }
+
+    /// Adds cuts between the terminals that `cause` leaves, across which the weights sum to less than `need`.
+    fn separate(&mut self, round: &mut Round<'_>, cause: &Cause, need: f64, weight: impl Fn(usize) -> f64) {
+        let instance = self.instance;
+        let weight = |edge: usize| if instance.survives(cause, edge) { weight(edge) } else { 0.0 };
+        let mut terminals = instance.live_terminals(cause);
+        let Some(first) = terminals.next().filter(|_| !round.is_over()) else { return };
+        let mut capacities = vec![0.0; instance.edges()];
+        round.support.edges().for_each(|(edge, _)| capacities[edge] = weight(edge) * round.values[edge]);
+        let mut is_safe = round.support.marks(&[first]);
+        for terminal in terminals.take_while(|_| !round.stop.is_due()) {
+            let ends = (terminal, &is_safe[..]);
+            match self
+                .finder
+                .side_below(&round.support, ends, need - VIOLATION, |arc| capacities[arc / 2])
+                .map(Vec::from)
+            {
+                Some(side) => round.add(self.row(&side, need, &weight)),
+                None => is_safe[terminal] = true,
+            }
+        }
+    }
+
+    /// A node that is no terminal is no dead end.
+    fn dead_ends(&self, round: &mut Round<'_>) {
+        let instance = self.instance;
+        for node in (0..instance.nodes()).filter(|&node| !instance.is_terminal[node]) {
+            let bought = round.support.edges_at(node).map(|(edge, _)| edge).filter(|&edge| !instance.exists[edge]);
+            if let Some(largest) = bought.max_by(|&a, &b| round.values[a].total_cmp(&round.values[b])) {
+                let terms =
+                    self.usable.edges_at(node).map(|(edge, _)| (edge, if edge == largest { -1.0 } else { 1.0 }));
+                round.add(Constraint::at_least(0.0, terms.collect()));
+            }
+        }
+    }
+
+    fn node_failures(&mut self, round: &mut Round<'_>) {
+        // With every cut holding two, a node must have more than that to hide a weak cut behind it.
+        let least = if self.instance.terminals.len() > 2 { 2.0 + VIOLATION } else { 0.0 };
+        for node in 0..self.instance.nodes() {
+            if round.degree(node) > least {
+                self.separate(round, &Cause::Node(node), 1.0, |_| 1.0);
+            }
+        }
+    }
+
+    /// A cut whose edges all meet at one node needs more of them than a star takes. Any other needs two.
+    fn stars(&mut self, round: &mut Round<'_>, shape: Shape) {
+        let (instance, most) = (self.instance, self.instance.threats.most(shape));
+        for node in (0..instance.nodes()).filter(|_| most > 1) {
+            if round.support.degree(node) > 0 {
+                let mut parallels = vec![0; instance.nodes()];
+                self.usable.edges_at(node).for_each(|(_, other)| parallels[other] += 1);
+                let is_ray = |ends: [usize; 2]| {
+                    ends.contains(&node) && (shape == Shape::Star || ends.iter().all(|&end| parallels[end] < 2))
+                };
+                let weight = |edge: usize| if is_ray(instance.ends[edge]) { 1.0 } else { most as f64 };
+                self.separate(round, &Cause::Nothing, most as f64 + 1.0, weight);
+            }
+        }
+    }
+
+    /// Beside edges that can fail together, a cut needs two more, or one that cannot fail with them.
+    fn beside(instance: &Instance, failed: &[usize], edge: usize) -> f64 {
+        match edge {
+            _ if failed.contains(&edge) => 0.0,
+            _ if instance.can_fail_together(&[failed, &[edge]].concat()) => 1.0,
+            _ => 2.0,
+        }
+    }
+
+    fn patterns(&mut self, round: &mut Round<'_>) {
+        let instance = self.instance;
+        self.stars(round, Shape::Star);
+        self.stars(round, Shape::Tree);
+        if instance.threats.most(Shape::Matching).max(instance.threats.most(Shape::Tree)) > 0 {
+            for (edge, _) in round.support.edges().collect::<Vec<_>>() {
+                self.separate(round, &Cause::Nothing, 2.0, |other| Self::beside(instance, &[edge], other));
+            }
+        }
+    }
+
+    /// The cuts that a breach of the rounded solution shows. This alone makes the search exact for every pattern.
+    fn breach(&mut self, round: &mut Round<'_>) {
+        let instance = self.instance;
+        let rounded =
+            Multigraph::new(instance.nodes(), round.support.edges().filter(|edge| round.values[edge.0] > 0.3));
+        let Ok(Some(Breach { cause, side })) = self.inspector.breach(&rounded) else { return };
+        round.add(self.row(&side, 1.0, &|edge| f64::from(instance.survives(&cause, edge))));
+        if let Cause::Links(links) = &cause {
+            for spared in 0..links.len() {
+                let others = [&links[..spared], &links[spared + 1..]].concat();
+                round.add(self.row(&side, 2.0, &|edge| Self::beside(instance, &others, edge)));
+            }
+        }
+    }
+}
+
+impl Formulation for Survivable<'_> {
+    fn cuts(&mut self, values: &[f64], stop: &Stop) -> Vec<Constraint> {
+        let (instance, threats) = (self.instance, &self.instance.threats);
+        let support = instance.subgraph((0..instance.edges()).filter(|&edge| values[edge] > 1e-9));
+        let enough = ENOUGH + instance.terminals.len();
+        let round = &mut Round { values, support, cuts: Vec::new(), seen: FxHashSet::default(), enough, stop };
+        self.separate(round, &Cause::Nothing, threats.need(), |edge| threats.weight(edge));
+        let is_connected = round.cuts.is_empty();
+        self.dead_ends(round);
+        if is_connected {
+            (0..threats.listed.len()).for_each(|failure| self.separate(round, &Cause::Listed(failure), 1.0, |_| 1.0));
+            if threats.nodes {
+                self.node_failures(round);
+            }
+            self.patterns(round);
+        }
+        self.layers.iter().for_each(|layer| round.cuts.extend(layer.cuts(values, &mut self.finder, stop)));
+        if round.cuts.is_empty() {
+            self.breach(round);
+        }
+        std::mem::take(&mut round.cuts)
+    }
+
+    fn share(&self, values: &[f64], edge: usize) -> f64 {
+        values[edge]
+    }
+}

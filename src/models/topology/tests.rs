@@ -1,0 +1,291 @@
+use crate::models::testing::{assert_close, assert_matches_direct, changed, for_seeds, name, sketch, solved};
+use crate::models::{Progress, solve};
+use crate::optim::Stop;
+use crate::plan::{Plan, Run, Status, verify};
+use crate::scenario::{FailureRow, Link, LinkOption, Method, Model, Node, Scenario, Value};
+use fastrand::Rng;
+use petgraph::unionfind::UnionFind;
+
+const PATTERNS: [&str; 14] = [
+    "none",
+    "listed",
+    "links",
+    "nodes",
+    "link-pairs",
+    "matching:2",
+    "matching:3",
+    "star:2",
+    "star:3",
+    "tree:2",
+    "tree:3",
+    "tree:4",
+    "listed,nodes,links",
+    "star:2,matching:2",
+];
+
+fn asking(mut scenario: Scenario, failures: &str) -> Scenario {
+    (scenario.settings.model, scenario.settings.gap) = (Model::Topology, Some(1e-7));
+    scenario.settings.failures = failures.parse().unwrap();
+    scenario
+}
+
+/// Random links, with parallels, loops, ties, free ones and some that exist. Every fifth seed has costs far apart.
+fn random_network(seed: u64, nodes: usize, links: usize, failures: &str) -> Scenario {
+    let (random, mut scenario) = (&mut Rng::with_seed(seed), Scenario::default());
+    let share = [0.3, 0.6, 0.0][random.usize(..3)];
+    let node = |node| Node { name: name("N", node), terminal: random.f64() < share, ..Node::default() };
+    scenario.nodes.extend((0..nodes).map(node));
+    for link in 0..links {
+        let from = link % nodes;
+        let to = if link < nodes { (link + 1) % nodes } else { random.usize(..nodes) };
+        let cost = if seed.is_multiple_of(5) { 10f64.powf(12.0 * random.f64() - 3.0) } else { random.u8(..25).into() };
+        let (from, to, build_cost) = (name("N", from), name("N", to), (random.u8(..15) > 0).then_some(cost));
+        scenario.links.push(Link { name: name("L", link), from, to, build_cost, ..Link::default() });
+    }
+    for _ in 0..random.usize(1..8) {
+        let row = FailureRow { failure: name("F", random.usize(..4)), ..FailureRow::default() };
+        scenario.failures.push(match random.u8(..4) {
+            0 => FailureRow { node: name("N", random.usize(..nodes)), ..row },
+            _ => FailureRow { link: name("L", random.usize(..links)), ..row },
+        });
+    }
+    asking(scenario, failures)
+}
+
+/// Whether each set of links, as the bits of a number, survives every state of the written-out list.
+fn survivors(scenario: &Scenario) -> impl Fn(usize) -> bool {
+    let place = |name: &str| name[1..].parse::<usize>().unwrap();
+    let ends: Vec<_> = scenario.links.iter().map(|link| [place(&link.from), place(&link.to)]).collect();
+    let states: Vec<_> = scenario.states().unwrap().iter().map(|state| scenario.lost_in(state)).collect();
+    let (terminals, count) = (scenario.terminals(), scenario.nodes.len());
+    move |set| {
+        states.iter().all(|(links, nodes)| {
+            let mut parts = UnionFind::new(count);
+            for link in (0..ends.len()).filter(|link| set >> link & 1 == 1 && !links.contains(link)) {
+                if !ends[link].iter().any(|end| nodes.contains(end)) {
+                    parts.union(ends[link][0], ends[link][1]);
+                }
+            }
+            terminals.iter().filter(|node| !nodes.contains(node)).is_sorted_by(|&&a, &&b| parts.equiv(a, b))
+        })
+    }
+}
+
+/// Tries leaving out each candidate from `next` on.
+fn least_cost(scenario: &Scenario, survives: &impl Fn(usize) -> bool, set: usize, next: usize) -> f64 {
+    let Some(link) = scenario.links.get(next) else { return 0.0 };
+    let (with, rest) =
+        (link.build_cost.unwrap_or(0.0) + least_cost(scenario, survives, set, next + 1), set ^ 1 << next);
+    if link.build_cost.is_some() && survives(rest) {
+        with.min(least_cost(scenario, survives, rest, next + 1))
+    } else {
+        with
+    }
+}
+
+fn small_network(seed: u64) -> Scenario {
+    let pattern = PATTERNS[seed as usize % PATTERNS.len()];
+    random_network(seed, 4 + (seed / 14 % 4) as usize, if pattern.contains(['3', '4']) { 16 } else { 13 }, pattern)
+}
+
+#[test]
+fn agrees_with_brute_force_under_every_pattern() {
+    for_seeds(224, |seed| {
+        let scenario = small_network(seed);
+        let (survives, all) = (survivors(&scenario), (1 << scenario.links.len()) - 1);
+        let plan = solved(&scenario);
+        assert_eq!(plan.objective.is_some(), survives(all));
+        plan.objective.into_iter().for_each(|cost| assert_close(cost, least_cost(&scenario, &survives, all, 0)));
+    });
+}
+
+#[test]
+fn agrees_with_direct() {
+    for_seeds(20, |seed| {
+        let pattern = PATTERNS[seed as usize % 5];
+        assert_matches_direct(&random_network(
+            seed / 5 + 7 * seed,
+            12,
+            if pattern == "none" { 26 } else { 36 },
+            pattern,
+        ));
+    });
+    ["matching:2", "star:2", "tree:2"]
+        .into_iter()
+        .for_each(|it| _ = assert_matches_direct(&random_network(3, 5, 12, it)));
+}
+
+/// The plan with just these links built, and an honest bill.
+fn building(scenario: &Scenario, set: usize) -> Plan {
+    let chosen: Vec<usize> = (0..scenario.links.len()).filter(|link| set >> link & 1 == 1).collect();
+    let cost = chosen.iter().flat_map(|&link| scenario.links[link].build_cost).sum();
+    let (costs, findings) = ([("build".to_owned(), cost)].into(), super::results::preview(scenario, &chosen));
+    Plan { objective: Some(cost), costs, findings, ..Plan::default() }
+}
+
+#[test]
+fn the_check_passes_just_the_designs_that_survive_the_written_out_list() {
+    for_seeds(224, |seed| {
+        let (scenario, mut random) = (small_network(seed), Rng::with_seed(seed));
+        let (survives, links) = (survivors(&scenario), &scenario.links);
+        for _ in 0..8 {
+            let is_there = |&link: &usize| links[link].build_cost.is_none() || random.u8(..5) > 0;
+            let set = (0..links.len()).filter(is_there).map(|link| 1 << link).sum();
+            assert_eq!(verify(&scenario, &building(&scenario, set)).is_ok(), survives(set));
+        }
+    });
+}
+
+fn candidates(links: &str, failures: &str) -> Scenario {
+    let mut scenario = asking(sketch(links, &[]), failures);
+    scenario.links.iter_mut().for_each(|link| link.build_cost = link.name[2..].parse().ok());
+    scenario
+}
+
+#[test]
+fn the_check_refuses_a_false_bill() {
+    let scenario = candidates("AB BC2 CA3 CA9", "links");
+    let plan = solved(&scenario);
+    let tamperings: [fn(&mut Plan); 8] = [
+        |plan| (plan.objective, plan.bound) = (Some(4.0), Some(4.0)),
+        |plan| plan.bound = Some(6.0),
+        |plan| plan.costs[0] = 4.0,
+        |plan| plan.findings.tables[0].rows[3][3] = 1.0.into(),
+        |plan| plan.findings.tables[0].rows[1][3] = 0.5.into(),
+        |plan| plan.findings.tables[0].rows[0][3] = 0.0.into(),
+        |plan| plan.findings.tables[0].rows[1][0] = "CA9".into(),
+        |plan| plan.findings.tables[0].rows.truncate(3),
+    ];
+    for (number, tamper) in tamperings.into_iter().enumerate() {
+        let mut plan = plan.clone();
+        tamper(&mut plan);
+        assert!(verify(&scenario, &plan).is_err(), "tampering {number} passed");
+    }
+}
+
+fn column(plan: &Plan, table: &str, name: &str) -> Vec<Value> {
+    let table = plan.findings.table(table).unwrap();
+    table.rows.iter().map(|row| row[table.column(name).unwrap()].clone()).collect()
+}
+
+#[test]
+fn the_weakest_cut_is_shown_where_no_design_exists() {
+    let plan = solved(&candidates("AB1 BC1 CD1 DA1 AC1 BD1 EF1 FG1 GE1 EF2 FG2 GE2 AE1 BF1", "matching:3"));
+    assert_eq!(plan.status, Status::Infeasible);
+    let reason = plan.reason.as_ref().unwrap();
+    assert!(reason.contains("\"AE1 + BF1 cut\" cuts E, F and G off from A, B, C and D"), "{reason}");
+    assert_eq!(column(&plan, "links", "in_cut")[11..], [0.0, 1.0, 1.0].map(Value::from));
+    assert!(solved(&candidates("AB1 CD1", "none")).reason.unwrap().contains("nothing joins"));
+}
+
+#[test]
+fn each_link_names_the_failure_that_needs_it() {
+    let plan = solved(&candidates("AB AB5 AB7", "links"));
+    assert_eq!(column(&plan, "links", "needed_for")[1], "AB cut".into());
+}
+
+#[test]
+fn terminals_are_those_marked_or_the_ends_of_demands_or_all() {
+    let mut scenario = candidates("AB1 BC2 CD4", "none");
+    assert_eq!(solved(&scenario).objective, Some(7.0));
+    scenario.demands = sketch("AB", &[("AC", 1.0)]).demands;
+    assert_eq!(solved(&scenario).objective, Some(3.0));
+    scenario.nodes[2..].iter_mut().for_each(|node| node.terminal = true);
+    assert_eq!(solved(&scenario).objective, Some(4.0));
+    scenario.options.extend([9.0, 6.0].map(|build_cost| LinkOption {
+        link: "CD4".into(),
+        build_cost,
+        ..Default::default()
+    }));
+    assert_eq!(solved(&scenario).objective, Some(6.0));
+}
+
+#[test]
+fn trifling_scenarios_cost_nothing() {
+    for (failures, method) in PATTERNS.into_iter().zip([Method::Auto, Method::Direct, Method::Ges].into_iter().cycle())
+    {
+        let free = candidates("AB0 BA0 AB00 BA00 AB", failures);
+        for mut scenario in [asking(Scenario::default(), failures), candidates("AA3", failures), free] {
+            scenario.settings.method = method;
+            assert_eq!(solved(&scenario).objective, Some(0.0));
+        }
+    }
+}
+
+#[test]
+fn scaling_the_costs_scales_the_plan_and_listing_every_link_is_the_pattern() {
+    for_seeds(6, |seed| {
+        let scenario = random_network(seed, 20, 70, "links");
+        let cost = solved(&scenario).objective.unwrap();
+        let other = changed(&scenario, |scenario| {
+            scenario.links.iter_mut().for_each(|link| link.build_cost = link.build_cost.map(|cost| cost / 7.0));
+            let cut =
+                |link: &Link| FailureRow { failure: link.name.clone(), link: link.name.clone(), ..Default::default() };
+            scenario.failures = scenario.links.iter().map(cut).collect();
+            scenario.settings.failures = Default::default();
+        });
+        assert_close(7.0 * solved(&other).objective.unwrap(), cost);
+    });
+}
+
+#[test]
+fn every_search_comes_close_and_keeps_a_true_bound() {
+    for_seeds(4, |seed| {
+        let scenario = random_network(seed + 1, 12, 40, PATTERNS[seed as usize % 4]);
+        let Some(least) = solved(&scenario).objective else { return };
+        for method in [Method::Descent, Method::Annealing, Method::Tabu, Method::Ges] {
+            let searching = changed(&scenario, |scenario| scenario.settings.method = method);
+            let plan = solve(&searching, None, &Stop::default(), &|_| {}).unwrap();
+            assert!(plan.verified && plan.bound.unwrap() <= least * (1.0 + 1e-9), "{method:?}");
+            assert!(plan.objective.unwrap() <= 1.02 * least, "{method:?}");
+        }
+    });
+}
+
+#[test]
+fn a_stop_keeps_the_best_plan_and_an_earlier_run_is_the_first() {
+    let scenario = random_network(2, 40, 300, "nodes");
+    let stopped = |earlier: Option<&Run>| {
+        let stop = Stop::default();
+        let observer = |news| {
+            (if let Progress::Preview(_) = news {
+                stop.request()
+            })
+        };
+        solve(&scenario, earlier, &stop, &observer).unwrap()
+    };
+    let (first, best) = (stopped(None), solved(&scenario));
+    assert!(first.verified && first.status == Status::Stopped && first.objective > best.objective);
+    let run = Run { label: "".into(), variant: "".into(), scenario: scenario.clone().into(), plan: best.into() };
+    assert_eq!(stopped(Some(&run)).objective, run.plan.objective);
+}
+
+/// Writes the benchmark's networks as folders of tables: random points in a square, with a candidate from each to
+/// its nearest neighbours at a cost of their distance.
+#[test]
+#[ignore = "writes into the folder that TOPOLOGY_CASES names"]
+fn write_benchmark_networks() {
+    let root = std::path::PathBuf::from(std::env::var("TOPOLOGY_CASES").unwrap());
+    for (nodes, terminals, neighbours) in
+        [(30, 15, 29), (50, 25, 49), (50, 50, 49), (100, 30, 10), (100, 100, 99), (300, 60, 8), (2000, 200, 6)]
+    {
+        let mut random = Rng::with_seed((nodes + terminals) as u64);
+        let points: Vec<[f64; 2]> = (0..nodes).map(|_| [0; 2].map(|_| random.u16(..1000).into())).collect();
+        let distance = |a: usize, b: usize| (points[a][0] - points[b][0]).hypot(points[a][1] - points[b][1]).ceil();
+        let mut pairs = std::collections::BTreeSet::new();
+        for node in 0..nodes {
+            let mut others: Vec<usize> = (0..nodes).filter(|&other| other != node).collect();
+            others.sort_by(|&a, &b| distance(node, a).total_cmp(&distance(node, b)));
+            pairs.extend(others[..neighbours].iter().map(|&other| (node.min(other), node.max(other))));
+        }
+        let node =
+            |(at, [x, y]): (usize, &[f64; 2])| format!("N{at},{x},{y},{}\n", if at < terminals { "yes" } else { "no" });
+        let link = |&(a, b): &(usize, usize)| format!("L{a}-{b},N{a},N{b},{}\n", distance(a, b));
+        let folder = root.join(format!("plane-{nodes}-{terminals}"));
+        std::fs::create_dir_all(&folder).unwrap();
+        let rows: String = points.iter().enumerate().map(node).collect();
+        std::fs::write(folder.join("nodes.csv"), format!("name,x,y,terminal\n{rows}")).unwrap();
+        let rows: String = pairs.iter().map(link).collect();
+        std::fs::write(folder.join("links.csv"), format!("name,from,to,build_cost\n{rows}")).unwrap();
+    }
+}

@@ -1,7 +1,7 @@
 //! Relnet plans networks that survive failures.
 //!
-//! Its stable interface is the command line and the files that it reads and writes. The library offers only
-//! [`run`], which is the whole program.
+//! Its stable interface is the command line, the files that it reads and writes, and this library: [`run`], which
+//! is the whole program, and the methods of [`nonsmooth`] optimisation, for any convex function of your own.
 
 // Editing and drawing serve the window alone.
 #![cfg_attr(not(feature = "window"), allow(dead_code, unused_imports))]
@@ -19,6 +19,8 @@ mod optim;
 mod plan;
 mod report;
 mod scenario;
+
+pub use optim::nonsmooth;
 
 /// Runs Relnet on this process's arguments, and returns its exit code.
 pub fn run() -> std::process::ExitCode {

@@ -1,0 +1,179 @@
+//! Shor's r-algorithm, which dilates space along the difference of successive subgradients.
+
+use super::line::Bracket;
+use super::oracle::{Probe, Sample};
+use super::{Ending, Iteration, Options, Vector};
+use nalgebra::{DMatrix, DVectorView};
+
+/// B counts as singular once the direction is this close to a right angle with the subgradient.
+const LEAST_COSINE: f64 = 1e-14;
+/// B shrinks for ever, and is scaled up from here, long before it could underflow.
+const SHORTEST_DIRECTION: f64 = 1e-30;
+
+/// The dilated space, and the direction and length of a step in it.
+struct Compass {
+    /// B, but for the latest dilation: that waits for the next turn, so that a turn reads the matrix only once.
+    back: DMatrix<f64>,
+    /// The waiting dilation adds `shift · axisᵀ` to B.
+    axis: Vector,
+    shift: Vector,
+    /// Bᵀg.
+    slope: Vector,
+    /// B·Bᵀg / ‖Bᵀg‖.
+    uphill: Vector,
+    step: f64,
+    /// 1/α.
+    squeeze: f64,
+    /// Room for the next `shift`.
+    spare: Vector,
+    /// The best value, and the turns since it last fell.
+    record: (f64, usize),
+}
+
+impl Compass {
+    fn new(subgradient: &Vector, options: &Options) -> Self {
+        let (size, zeros) = (subgradient.len(), Vector::zeros(subgradient.len()));
+        Self {
+            back: DMatrix::identity(size, size),
+            axis: zeros.clone(),
+            shift: zeros.clone(),
+            slope: subgradient.clone(),
+            uphill: subgradient.normalize(),
+            step: options.first_step,
+            squeeze: 1.0 / options.dilation,
+            spare: zeros,
+            record: (f64::INFINITY, 0),
+        }
+    }
+
+    /// Dilates along the change in the subgradient, and points along the new one.
+    fn turn(&mut self, subgradient: &Vector, best: f64) -> Result<(), Ending> {
+        // At the limit of rounding the point can wander for ever, by moves that are not small.
+        self.record = if best < self.record.0 { (best, 0) } else { (best, self.record.1 + 1) };
+        if self.record.1 > 100 + 30 * subgradient.len() {
+            return Err(Ending::Settled);
+        }
+        let stride = self.step * self.uphill.norm();
+        self.sweep(subgradient);
+        let change = self.axis.norm();
+        // Without a change there is no axis to dilate along, and zeros leave everything as it is.
+        let scale = if change > 1e-12 * self.slope.norm() { 1.0 / change } else { 0.0 };
+        self.axis *= scale;
+        let along = self.axis.dot(&self.slope);
+        self.slope.axpy((self.squeeze - 1.0) * along, &self.axis, 1.0);
+        self.uphill.axpy((self.squeeze.powi(2) - 1.0) * along * scale, &self.spare, 1.0);
+        self.shift.axpy((self.squeeze - 1.0) * scale, &self.spare, 0.0);
+        self.uphill /= self.slope.norm();
+
+        let length = self.uphill.norm();
+        let is_sound = self.uphill.dot(subgradient) > LEAST_COSINE * length * subgradient.norm();
+        if !is_sound {
+            self.reset(subgradient, stride);
+        } else if length < SHORTEST_DIRECTION {
+            self.back /= length;
+            [&mut self.shift, &mut self.slope, &mut self.uphill].into_iter().for_each(|vector| *vector /= length);
+            self.step *= length;
+        }
+        Ok(())
+    }
+
+    /// One pass over B: applies the waiting dilation, and leaves Bᵀg in `slope`, its change in `axis`, and B times
+    /// these two in `uphill` and `spare`.
+    fn sweep(&mut self, subgradient: &Vector) {
+        let size = subgradient.len();
+        let (uphill, spare) = (self.uphill.as_mut_slice(), self.spare.as_mut_slice());
+        uphill.fill(0.0);
+        spare.fill(0.0);
+        let entries = self.axis.as_mut_slice().iter_mut().zip(self.slope.as_mut_slice());
+        for (column, (axis, slope)) in self.back.as_mut_slice().chunks_exact_mut(size).zip(entries) {
+            let waiting = *axis;
+            column.iter_mut().zip(self.shift.as_slice()).for_each(|(entry, shift)| *entry += waiting * shift);
+            let new = DVectorView::from_slice(column, size).dot(subgradient);
+            let change = new - *slope;
+            for ((entry, uphill), spare) in column.iter().zip(&mut *uphill).zip(&mut *spare) {
+                *uphill += new * entry;
+                *spare += change * entry;
+            }
+            (*axis, *slope) = (change, new);
+        }
+    }
+
+    fn reset(&mut self, subgradient: &Vector, step: f64) {
+        self.back.fill_with_identity();
+        self.axis.fill(0.0);
+        self.shift.fill(0.0);
+        self.slope.copy_from(subgradient);
+        self.uphill.axpy(1.0 / subgradient.norm(), subgradient, 0.0);
+        self.step = step;
+    }
+}
+
+/// Steps on until the function stops falling, and learns the length of step from how long that took.
+pub(super) struct Adaptive {
+    here: Sample,
+    compass: Compass,
+}
+
+impl Adaptive {
+    pub fn new(first: Sample, options: &Options) -> Self {
+        Self { compass: Compass::new(&first.subgradient, options), here: first }
+    }
+}
+
+impl Iteration for Adaptive {
+    fn step(&mut self, probe: &mut Probe<'_>) -> Result<(), Ending> {
+        let (Self { here, compass }, options) = (self, probe.options);
+        let (mut steps, mut distance) = (0_usize, 0.0);
+        while steps == 0 || here.subgradient.dot(&compass.uphill) > 0.0 {
+            here.point.axpy(-compass.step, &compass.uphill, 1.0);
+            probe.refresh(here)?;
+            (steps, distance) = (steps + 1, distance + compass.step);
+            if steps.is_multiple_of(options.steps_before_growth) {
+                compass.step *= options.step_growth;
+            }
+        }
+        if steps == 1 {
+            compass.step *= options.step_shrink;
+        }
+        probe.require_move(distance * compass.uphill.norm())?;
+        compass.turn(&here.subgradient, probe.best.value)
+    }
+}
+
+/// Finds the lowest point along each direction by bisection.
+pub(super) struct Monotone {
+    /// The lowest point so far, with the subgradient from just beyond it.
+    here: Sample,
+    compass: Compass,
+}
+
+impl Monotone {
+    /// The bracket is narrowed to this share of the first trial step.
+    const PRECISION: f64 = 0.1;
+
+    pub fn new(first: Sample, options: &Options) -> Self {
+        Self { compass: Compass::new(&first.subgradient, options), here: first }
+    }
+}
+
+impl Iteration for Monotone {
+    fn step(&mut self, probe: &mut Probe<'_>) -> Result<(), Ending> {
+        let Self { here, compass } = self;
+        let mut bracket = Bracket::new(here, &compass.uphill, compass.step, probe)?;
+        while bracket.width() > Self::PRECISION * compass.step.max(bracket.near.distance) {
+            bracket.try_at(bracket.near.distance + bracket.width() / 2.0, probe)?;
+        }
+        let Bracket { near, far, .. } = bracket;
+        probe.require_move(far.distance * compass.uphill.norm())?;
+        for end in [&near.sample, &far.sample] {
+            if end.value < here.value {
+                here.value = end.value;
+                here.point.copy_from(&end.point);
+            }
+        }
+        here.subgradient = far.sample.subgradient;
+        // A direction that gained nothing says little about the next, so the step shrinks only slowly.
+        compass.step = (0.95 * compass.step).max(far.distance);
+        compass.turn(&here.subgradient, probe.best.value)
+    }
+}

@@ -104,7 +104,7 @@ impl<'a> Monitor<'a> {
             let closed = plan.bound.is_some_and(|bound| plan::gap(objective, bound) <= self.target_gap);
             plan.status = if closed { Status::Optimal } else { Status::Stopped };
             if !closed && !self.stop.is_due() {
-                plan.reason = Some("the numbers are too far apart for the gap to close any further".into());
+                plan.reason = Some(why_short(&scenario.settings));
             }
             match plan::verify(scenario, plan) {
                 Ok(()) => plan.verified = true,
@@ -140,6 +140,16 @@ impl Stall {
             (self.narrowest, self.rounds) = (Some(gap), 0);
         }
         self.rounds > Self::PATIENCE
+    }
+}
+
+/// Why a run that nobody stopped has ended with its gap open.
+fn why_short(settings: &Settings) -> String {
+    if settings.method.coordinates() {
+        let method = settings.method.word();
+        format!("the method {method} had all but stopped gaining; ask for a wider gap, or choose auto")
+    } else {
+        "the numbers are too far apart for the gap to close any further".into()
     }
 }
 

@@ -144,6 +144,32 @@ pub fn assert_matches_direct(scenario: &Scenario) -> Plan {
     plan
 }
 
+/// Solves by a chosen method, and holds its plan and its bound against the optimum.
+#[track_caller]
+pub fn assert_method_agrees(scenario: &Scenario, method: Method) {
+    // Plain descent may give up on a badly scaled problem, but what it then reports must still be true.
+    let (gap, must_close) = match method {
+        Method::Level | Method::CuttingPlane | Method::R => (1e-6, true),
+        Method::Subgradient | Method::StochasticSubgradient => (0.05, false),
+        _ => (0.01, true),
+    };
+    let chosen = changed(scenario, |it| (it.settings.method, it.settings.gap) = (method, Some(gap)));
+    let (best, plan) = (solved(scenario), super::solve(&chosen, None, &Stop::default(), &|_| {}).unwrap());
+    assert_eq!(plan.verified, best.verified, "{method:?}: {:?}", plan.reason);
+    assert!(plan.status == best.status || !must_close, "{method:?} left a gap of {:?}", plan.gap());
+    let slack = 1.0 + 1e-9;
+    assert!(plan.bound <= best.objective.map(|cost| cost * slack), "{method:?} passed the optimum");
+    assert!(plan.objective.map(|cost| cost * slack) >= best.bound, "{method:?} beat the bound");
+}
+
+/// The nonsmooth methods that suit a scenario, each in its turn as the seed grows.
+pub fn method_in_turn(scenario: &Scenario, seed: u64) -> Method {
+    let suiting = Method::all().filter(|method| method.coordinates() && method.suits(&scenario.settings));
+    let methods: Vec<Method> = suiting.collect();
+    // The kinds of scenario repeat with the seed too, so each lap starts one further on.
+    methods[(seed as usize + seed as usize / methods.len()) % methods.len()]
+}
+
 /// Runs a check on each seed, and names every seed that fails.
 pub fn for_seeds(usual: u64, check: impl Fn(u64) + std::panic::RefUnwindSafe) {
     let failed: Vec<u64> = seeds(usual).filter(|&seed| std::panic::catch_unwind(|| check(seed)).is_err()).collect();

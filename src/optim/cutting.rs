@@ -1,9 +1,12 @@
 //! A linear program that grows by cuts and forgets those that have stopped mattering.
 
 use super::{Constraint, Highs, Outcome, Program, Setting, SolverError, Stop, Variable};
+use std::collections::VecDeque;
 
 /// Solves that a cut may sit out before it is dropped.
 const PATIENCE: u32 = 6;
+/// The reserve keeps this many cuts, the newest.
+const RESERVE: usize = 4096;
 
 struct Entry<T> {
     cut: Constraint,
@@ -16,6 +19,8 @@ struct Entry<T> {
 pub struct CutProgram<T> {
     variables: Vec<Variable>,
     entries: Vec<Entry<T>>,
+    /// Cuts that join the others only once they are violated.
+    reserve: VecDeque<(Constraint, T)>,
     /// The solver, and how many of the cuts it holds.
     loaded: Option<(Highs, usize)>,
     /// What counts as one inside the solver, whose tolerances are absolute.
@@ -25,7 +30,8 @@ pub struct CutProgram<T> {
 
 impl<T> CutProgram<T> {
     pub fn new(variables: Vec<Variable>) -> Self {
-        Self { variables, entries: Vec::new(), loaded: None, unit: 1.0, last_value: f64::NEG_INFINITY }
+        let (entries, reserve) = (Vec::new(), VecDeque::new());
+        Self { variables, entries, reserve, loaded: None, unit: 1.0, last_value: f64::NEG_INFINITY }
     }
 
     /// Says how large the optimal value is expected to be, so that the solver can resolve a billionth of it.
@@ -39,6 +45,35 @@ impl<T> CutProgram<T> {
 
     pub fn add(&mut self, cut: Constraint, tag: T) {
         self.entries.push(Entry { cut, tag, multiplier: 0.0, idle: 0 });
+    }
+
+    /// Keeps a cut for [`CutProgram::call_up`]. For callers that find far more cuts than will ever matter.
+    pub fn reserve(&mut self, cut: Constraint, tag: T) {
+        if self.reserve.len() == RESERVE {
+            self.reserve.pop_front();
+        }
+        self.reserve.push_back((cut, tag));
+    }
+
+    /// Adds those cuts of the reserve that the values violate most. False if they violate none.
+    pub fn call_up(&mut self, values: &[f64]) -> bool {
+        let shortfall = |cut: &Constraint| {
+            let (mut sum, mut length) = (0.0, 0.0);
+            for &(variable, coefficient) in &cut.terms {
+                (sum, length) = (sum + coefficient * values[variable], length + coefficient.abs());
+            }
+            (cut.lower - sum > 1e-11 * cut.lower.abs()).then(|| (cut.lower - sum) / length)
+        };
+        let violated = self.reserve.iter().enumerate().filter_map(|(at, (cut, _))| Some((at, shortfall(cut)?)));
+        let mut violated: Vec<(usize, f64)> = violated.collect();
+        violated.sort_by(|a, b| b.1.total_cmp(&a.1));
+        // The same cut is often found many times, and then falls equally short.
+        violated.dedup_by(|a, b| b.1 - a.1 <= 1e-12 * b.1);
+        violated.truncate(self.variables.len().max(1));
+        violated.sort_by_key(|cut| std::cmp::Reverse(cut.0));
+        let called: Vec<_> = violated.iter().filter_map(|cut| self.reserve.remove(cut.0)).collect();
+        called.into_iter().for_each(|(cut, tag)| self.add(cut, tag));
+        !violated.is_empty()
     }
 
     fn fresh_solver(&self) -> Result<Highs, SolverError> {

@@ -2,6 +2,7 @@
 
 mod column;
 mod failure;
+mod method;
 mod problem;
 mod record;
 mod rules;
@@ -14,9 +15,10 @@ mod value;
 
 pub use column::{Column, Kind, LARGEST_NUMBER, Range, Unit, UsedBy, title_of};
 pub use failure::{Effect, Failure, NORMAL_STATE, Pattern, Patterns, Target};
+pub use method::{Method, StepRule};
 pub use problem::{Place, Problem, Severity, has_errors};
 pub use record::{Notes, Record, Row, Table, TableSpec};
-pub use settings::{DirectSolver, Method, Model, RestorationGoal, Routes, Settings};
+pub use settings::{DirectSolver, Model, RestorationGoal, Routes, Settings};
 pub use tables::*;
 pub use value::{Name, Value, parse_flag, plain_number};
 

@@ -2,7 +2,7 @@
 
 use super::record::record;
 use super::value::choice;
-use super::{Kind, Name, Patterns, Unit};
+use super::{Kind, Method, Name, Patterns, StepRule, Unit};
 
 choice! {
     Model {
@@ -18,28 +18,6 @@ choice! {
     Routes {
         Any = "any", "Any route";
         Listed = "listed", "Only the listed paths";
-    }
-}
-
-choice! {
-    Method {
-        Auto = "auto", "Automatic: the fastest exact method";
-        Direct = "direct", "Direct: the whole model in a general solver";
-        Descent = "descent", "Search: descent with restarts";
-        Annealing = "annealing", "Search: simulated annealing";
-        Tabu = "tabu", "Search: reactive tabu";
-        Ges = "ges", "Search: global equilibrium";
-    }
-}
-
-impl Method {
-    pub fn suits(self, model: Model) -> bool {
-        match self {
-            Self::Auto | Self::Direct => true,
-            Self::Descent | Self::Annealing | Self::Tabu | Self::Ges => {
-                matches!(model, Model::Modernise | Model::Topology)
-            }
-        }
     }
 }
 
@@ -61,6 +39,9 @@ choice! {
     }
 }
 
+/// The models that choose capacity once for many states, which the nonsmooth methods can coordinate.
+pub(super) const SIZING_MODELS: &[Model] = &[Model::Capacity, Model::Stochastic];
+
 record! {
     Settings {
         title: Name => Kind::Text, "The scenario's name in the window and in reports.";
@@ -80,6 +61,17 @@ record! {
         single_path: bool => Kind::Flag, "Keep each demand on one route.", only(&[Model::Modernise]);
         method: Method => Kind::Choice(Method::CHOICES), "How to solve it.";
         direct_solver: DirectSolver => Kind::Choice(DirectSolver::CHOICES), "How the method direct solves its linear programs.";
+        dilation: Option<f64> => Kind::between(1.01, 100.0), "How far space is stretched at a time, α. By default 3.", only(SIZING_MODELS);
+        first_step: Option<f64> => Kind::between(1e-9, 1000.0), "The first step, as a share of the distance from no new capacity to the first plan. By default 0.3.", only(SIZING_MODELS);
+        step_rule: StepRule => Kind::Choice(StepRule::CHOICES), "How the steps of subgradient descent shrink.", only(SIZING_MODELS);
+        step_ratio: Option<f64> => Kind::between(0.01, 1.0), "Under the geometric rule, each step as a share of the last. By default it halves the step in one step period.", only(SIZING_MODELS);
+        step_period: Option<f64> => Kind::whole(1.0, 1e9), "The steps between two halvings. By default 20 for each link that can grow.", only(SIZING_MODELS);
+        steps_before_growth: Option<f64> => Kind::whole(1.0, 1000.0), "The step grows after this many in one direction. By default 3.", only(SIZING_MODELS);
+        step_growth: Option<f64> => Kind::between(1.0, 10.0), "The factor by which the step then grows. By default 1.1.", only(SIZING_MODELS);
+        step_shrink: Option<f64> => Kind::between(0.1, 1.0), "The factor on a step that overshoots at once. By default 1.", only(SIZING_MODELS);
+        volume_ratio: Option<f64> => Kind::between(0.01, 0.999), "The most of its volume that the ellipsoid keeps in an iteration, q. By default 0.7.", only(SIZING_MODELS);
+        level: Option<f64> => Kind::between(0.0, 0.99), "Where each step aims, from the bound (0) towards the best value (1), λ. By default 0.5.", only(SIZING_MODELS);
+        samples: Option<f64> => Kind::whole(1.0, 1e9), "How many futures are drawn between two runs of them all. By default as many as there are, and at least 100.", only(SIZING_MODELS);
         gap: Option<f64> => Kind::SHARE, "Stop once the plan is proven this close to the best. By default 0.000001, or 0.0001 with whole-number decisions.";
         time_limit: Option<f64> => Kind::AMOUNT, "Stop after this long and keep the best plan.", unit(Unit::Seconds);
         threads: Option<f64> => Kind::whole(1.0, 1024.0), "How many processor cores to use. By default all.";

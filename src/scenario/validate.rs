@@ -56,12 +56,7 @@ impl<'a> Review<'a> {
     }
 
     fn settings(&mut self) {
-        let Settings { method, model, .. } = self.scenario.settings;
-        if !method.suits(model) {
-            let message =
-                format!("\"{}\" does not suit the {} model; choose another, such as auto", method.word(), model.word());
-            self.error(Place::Setting("method"), message);
-        }
+        self.problems.extend(self.scenario.settings.method.objection(self.scenario));
         for (position, column) in Settings::COLUMNS.iter().enumerate() {
             if let Some(fault) = column.fault(&self.scenario.settings.get(position)) {
                 self.error(Place::Setting(column.name), fault);

@@ -22,6 +22,15 @@ impl<'a> Master<'a> {
         self.program.add(Constraint::at_least(cut.least, cut.terms.clone()), cut);
     }
 
+    /// Keeps a cut until [`Master::call_up`] finds it violated.
+    pub fn reserve(&mut self, cut: Cut) {
+        self.program.reserve(Constraint::at_least(cut.least, cut.terms.clone()), cut);
+    }
+
+    pub fn call_up(&mut self, added: &[f64]) -> bool {
+        self.program.call_up(added)
+    }
+
     /// The capacities to add, given the cost of the best plan. `None` if rounding has left the cuts without a solution.
     pub fn solve(&mut self, best_cost: f64, stop: &Stop) -> Result<Option<Vec<f64>>, Halt> {
         self.program.expect(best_cost.max(1.0) / self.price_unit);

@@ -1,5 +1,6 @@
 //! The least new capacity that survives every listed failure.
 
+mod blocks;
 mod cut_sets;
 mod decomposition;
 mod earlier;
@@ -37,13 +38,19 @@ pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Mo
             return Ok(infeasible);
         }
     } else {
+        // A chosen method starts afresh, so that its run can be repeated and compared.
+        let earlier = earlier.filter(|_| !scenario.settings.method.coordinates());
         let mut flows = earlier::starting_flows(&problem, earlier, monitor)?;
         if let Some(infeasible) = problem.fit_limits(&mut flows, monitor)? {
             return Ok(infeasible);
         }
-        let mut decomposition = Decomposition::new(&problem, flows, monitor);
-        keep_best(decomposition.run(earlier, monitor))?;
-        best = decomposition.finish();
+        if scenario.settings.method.coordinates() {
+            best = blocks::solve(&problem, flows, monitor)?;
+        } else {
+            let mut decomposition = Decomposition::new(&problem, flows, monitor);
+            keep_best(decomposition.run(earlier, monitor))?;
+            best = decomposition.finish();
+        }
     }
     let design = best.design.as_ref().ok_or(Halt::Stopped)?;
     let valuation = problem.value(&best.proof);

@@ -2,7 +2,7 @@ use crate::models::testing::*;
 use crate::models::{Progress, solve};
 use crate::optim::Stop;
 use crate::plan::{Plan, Run, Status};
-use crate::scenario::{FailureRow, Method, Module, Routes, Scenario, Value};
+use crate::scenario::{FailureRow, Link, Method, Module, Routes, Scenario, Value};
 use std::sync::{Arc, Mutex};
 
 fn surviving(mut scenario: Scenario, failures: &str) -> Scenario {
@@ -272,4 +272,76 @@ fn the_check_refuses_every_kind_of_tampering() {
     refused(&|plan| plan.findings.routing.states[0].flows[0].1 *= 0.5, "gets");
     refused(&|plan| plan.findings.routing.routes[0].links.clear(), "does not join");
     refused(&|plan| plan.findings.routing.states[1].flows = plan.findings.routing.states[2].flows.clone(), "closed");
+}
+
+#[test]
+fn every_nonsmooth_method_agrees_with_auto() {
+    for_seeds(45, |seed| {
+        let scenario = random_scenario(seed);
+        assert_method_agrees(&scenario, method_in_turn(&scenario, seed));
+    });
+}
+
+/// The cheap link is at its limit, so overload on it must be priced above all that can be bought.
+#[test]
+fn a_penalty_that_is_too_low_is_raised() {
+    let scenario = changed(&sketch("AB BC CD AD", &[("AD", 10.0)]), |scenario| {
+        scenario.links.iter_mut().for_each(|link| link.capacity_cost = Some(50.0));
+        for number in 0..5 {
+            let thin =
+                Link { name: name("thin", number), capacity: 1.0, capacity_cost: None, ..scenario.links[3].clone() };
+            scenario.links.push(thin);
+        }
+        scenario.links.remove(3);
+    });
+    for method in [Method::Level, Method::R, Method::Ellipsoid] {
+        let plan = solved(&changed(&scenario, |scenario| scenario.settings.method = method));
+        assert_close(plan.objective.unwrap(), 3.0 * 50.0 * 5.0);
+    }
+}
+
+fn ring_with_chords(method: Method) -> Scenario {
+    changed(&sketch("AB BC CD DE EA AC BD", &[("AC", 7.0), ("BE", 4.0), ("DA", 5.0)]), |scenario| {
+        (scenario.settings.method, scenario.settings.failures) = (method, "links".parse().unwrap());
+    })
+}
+
+#[test]
+fn every_nonsmooth_method_keeps_a_verified_plan_when_stopped() {
+    let optimum = solved(&ring_with_chords(Method::Auto)).objective;
+    let capacity = Scenario::default().settings;
+    for method in Method::all().filter(|method| method.coordinates() && method.suits(&capacity)) {
+        let stop = Stop::default();
+        let observer = |progress| match progress {
+            crate::models::Progress::Bounds(point) if point.round >= 1 => stop.request(),
+            _ => {}
+        };
+        let plan = crate::models::solve(&ring_with_chords(method), None, &stop, &observer).unwrap();
+        assert!(plan.verified && plan.status == Status::Stopped, "{method:?}");
+        assert!(plan.bound <= optimum && optimum <= plan.objective && plan.trace.last().unwrap().round < 5);
+    }
+}
+
+#[test]
+fn a_method_that_stops_gaining_gives_up_and_says_so() {
+    let scenario = changed(&ring_with_chords(Method::Subgradient), |scenario| {
+        scenario.settings.step_rule = crate::scenario::StepRule::Constant;
+    });
+    let plan = crate::models::solve(&scenario, None, &Stop::default(), &|_| {}).unwrap();
+    assert!(plan.verified && plan.status == Status::Stopped);
+    assert!(plan.reason.unwrap().contains("subgradient had all but stopped gaining"));
+}
+
+#[test]
+fn a_method_says_where_it_does_not_suit() {
+    let objection = |scenario: &Scenario| scenario.settings.method.objection(scenario).map(|problem| problem.message);
+    let mut scenario = ring_with_chords(Method::Ellipsoid);
+    assert_eq!(objection(&scenario), None);
+    scenario.links.resize(100, scenario.links[0].clone());
+    assert!(objection(&scenario).unwrap().contains("here are 100; set a time limit"));
+    scenario.links.resize(6000, scenario.links[0].clone());
+    assert!(objection(&scenario).unwrap().contains("takes at most 5000"));
+    scenario.settings.modular = true;
+    assert!(objection(&scenario).unwrap().ends_with("does not suit whole modules; choose one of auto, direct"));
+    assert!(objection(&ring_with_chords(Method::StochasticSubgradient)).unwrap().contains("the capacity model"));
 }

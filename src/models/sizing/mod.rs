@@ -1,5 +1,6 @@
 //! What the capacity and stochastic models share: choose capacity once, then route traffic in each of many states.
 
+pub mod coordination;
 pub mod direct;
 mod prices;
 mod results;

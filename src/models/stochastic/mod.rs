@@ -1,6 +1,8 @@
 //! Capacity now, for an uncertain future: the least cost of building, plus the expected cost of running and refusing.
 
+mod blocks;
 mod decomposition;
+mod master;
 mod mean;
 mod recourse;
 mod results;
@@ -22,6 +24,7 @@ pub(super) fn solve(scenario: &Scenario, _earlier: Option<&Run>, monitor: &mut M
     let mut best = Best::default();
     let infeasible = match scenario.settings.method {
         Method::Direct => direct::solve(&problem, &mut best, monitor)?,
+        method if method.coordinates() => blocks::solve(&problem, &mut best, monitor)?,
         _ => decomposition::solve(&problem, &mut best, monitor)?,
     };
     if let Some(infeasible) = infeasible {

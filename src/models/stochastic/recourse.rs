@@ -34,7 +34,13 @@ pub fn all(
     problem.each_state(monitor, |future, _| one(problem, future, &flows[future], added, &monitor.stop))
 }
 
-fn one(problem: &Problem<'_>, future: usize, earlier: &Flows, added: &[f64], stop: &Stop) -> Result<Recourse, Halt> {
+pub fn one(
+    problem: &Problem<'_>,
+    future: usize,
+    earlier: &Flows,
+    added: &[f64],
+    stop: &Stop,
+) -> Result<Recourse, Halt> {
     let (network, state) = (&problem.network, &problem.states[future]);
     let situation = &network.situation(state);
     let capacities = &situation.capacities(network, added);

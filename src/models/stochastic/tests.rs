@@ -1,6 +1,6 @@
 use crate::models::testing::*;
 use crate::plan::Plan;
-use crate::scenario::{FailureRow, Future, FutureDemand, FutureLink, Model, Name, Scenario};
+use crate::scenario::{FailureRow, Future, FutureDemand, FutureLink, Method, Model, Name, Scenario};
 
 fn future(name: Name, probability: f64, growth: f64) -> Future {
     Future { name, probability, growth, ..Future::default() }
@@ -45,6 +45,14 @@ fn uncertain(seed: u64) -> Scenario {
 #[test]
 fn auto_matches_direct() {
     for_seeds(80, |seed| _ = assert_matches_direct(&uncertain(seed)));
+}
+
+#[test]
+fn every_nonsmooth_method_agrees_with_auto() {
+    for_seeds(30, |seed| {
+        let scenario = uncertain(seed);
+        assert_method_agrees(&scenario, method_in_turn(&scenario, seed));
+    });
 }
 
 #[test]
@@ -105,4 +113,14 @@ fn a_cut_off_demand_pays_its_penalty() {
     }));
     assert_close(plan.costs["expected_penalties"], 0.25 * 8.0 * 30.0);
     assert_eq!((plan.cut_off.len(), plan.cut_off[0].volume), (1, 30.0));
+}
+
+#[test]
+fn descent_on_sampled_futures_closes_the_gap() {
+    for (penalty, optimum) in [(Some(2.0), 20.0), (Some(8.0), 30.0), (None, 30.0)] {
+        let plan = solved(&changed(&newsvendor(penalty), |scenario| {
+            (scenario.settings.method, scenario.settings.gap) = (Method::StochasticSubgradient, Some(0.01));
+        }));
+        assert!(plan.bound.unwrap() <= optimum && plan.objective.unwrap() >= optimum);
+    }
 }

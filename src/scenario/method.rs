@@ -1,0 +1,128 @@
+//! The ways to solve a model: which suit which, and which settings each reads.
+
+use super::settings::SIZING_MODELS;
+use super::value::{Cell, choice};
+use super::{Model, Place, Problem, Scenario, Settings, Severity};
+
+choice! {
+    Method {
+        Auto = "auto", "Automatic: the fastest exact method";
+        Direct = "direct", "Direct: the whole model in a general solver";
+        Level = "level", "Level method";
+        CuttingPlane = "cutting-plane", "Kelley's cutting planes";
+        R = "r", "r-algorithm";
+        RMonotone = "r-monotone", "r-algorithm, monotone";
+        REpsilon = "r-epsilon", "r(ε)-algorithm";
+        Ellipsoid = "ellipsoid", "Ellipsoid method, modified";
+        EllipsoidDeep = "ellipsoid-deep", "Ellipsoid method, deep cuts";
+        Dilation = "dilation", "Dilation along the gradient";
+        Subgradient = "subgradient", "Subgradient descent";
+        StochasticSubgradient = "stochastic-subgradient", "Stochastic subgradient descent";
+        Descent = "descent", "Search: descent with restarts";
+        Annealing = "annealing", "Search: simulated annealing";
+        Tabu = "tabu", "Search: reactive tabu";
+        Ges = "ges", "Search: global equilibrium";
+    }
+}
+
+choice! {
+    StepRule {
+        Halving = "halving", "Halved after each period";
+        Geometric = "geometric", "Each a share of the last";
+        Diminishing = "diminishing", "The first over the root of their count";
+        Constant = "constant", "All alike";
+    }
+}
+
+/// Past this many links that can grow, a matrix with a row and a column for each passes 200 MB.
+const MOST_LINKS_IN_A_MATRIX: usize = 5000;
+
+impl Method {
+    pub fn all() -> impl Iterator<Item = Self> {
+        Self::CHOICES.iter().filter_map(|choice| Self::from_value(choice.0.into()))
+    }
+
+    /// What it is called in the window.
+    pub fn label(self) -> &'static str {
+        Self::CHOICES[self as usize].1
+    }
+
+    fn is_search(self) -> bool {
+        matches!(self, Self::Descent | Self::Annealing | Self::Tabu | Self::Ges)
+    }
+
+    /// Whether it is a method of nonsmooth optimisation, which steers the capacities while the states answer.
+    pub fn coordinates(self) -> bool {
+        !matches!(self, Self::Auto | Self::Direct) && !self.is_search()
+    }
+
+    pub fn suits(self, settings: &Settings) -> bool {
+        match self {
+            Self::Auto | Self::Direct => true,
+            Self::StochasticSubgradient => settings.model == Model::Stochastic,
+            _ if self.is_search() => matches!(settings.model, Model::Modernise | Model::Topology),
+            _ => SIZING_MODELS.contains(&settings.model) && !settings.buys_modules(),
+        }
+    }
+
+    /// Whether it is among the few, one of each family, that race unless others are asked for.
+    pub fn usually_races(self, settings: &Settings) -> bool {
+        let usual = [Self::Level, Self::CuttingPlane, Self::R, Self::Ellipsoid, Self::Subgradient];
+        let is_rival = self == Self::Direct && !Self::Level.suits(settings);
+        self.suits(settings) && (self == Self::Auto || usual.contains(&self) || self.is_search() || is_rival)
+    }
+
+    /// The number of links that can grow beyond which it is likely to take minutes, or to give up.
+    fn comfortable_size(self) -> usize {
+        match self {
+            Self::CuttingPlane | Self::Ellipsoid | Self::EllipsoidDeep | Self::Dilation => 40,
+            Self::RMonotone | Self::REpsilon => 60,
+            Self::Level | Self::R => 150,
+            _ => usize::MAX,
+        }
+    }
+
+    /// Why it cannot solve a scenario, as an error, or will be slow at it, as a warning.
+    pub fn objection(self, scenario: &Scenario) -> Option<Problem> {
+        let (settings, word) = (&scenario.settings, self.word());
+        let can_grow = scenario.links.iter().filter(|link| link.capacity_cost.is_some() && link.capacity.is_finite());
+        let (size, comfortable) = (can_grow.count(), self.comfortable_size());
+        let (severity, message) = if !self.suits(settings) {
+            let what = match settings.buys_modules() && self.coordinates() {
+                true => "whole modules".into(),
+                false => format!("the {} model", settings.model.word()),
+            };
+            let others: Vec<_> = Self::all().filter(|other| other.suits(settings)).map(Self::word).collect();
+            (Severity::Error, format!("\"{word}\" does not suit {what}; choose one of {}", others.join(", ")))
+        } else if size <= comfortable {
+            return None;
+        } else if size > MOST_LINKS_IN_A_MATRIX {
+            let limit = format!("takes at most {MOST_LINKS_IN_A_MATRIX} links that can grow");
+            (Severity::Error, format!("\"{word}\" {limit}, and here are {size}; choose auto"))
+        } else {
+            let limit = format!("suits up to about {comfortable} links that can grow");
+            (Severity::Warning, format!("\"{word}\" {limit}, and here are {size}; set a time limit, or choose auto"))
+        };
+        Some(Problem { severity, place: Place::Setting("method"), message })
+    }
+
+    /// Whether a setting has a say in this method. Only the methods' own parameters ever have none.
+    pub fn reads(self, setting: &str, settings: &Settings) -> bool {
+        let rule = (self == Self::Subgradient).then_some(settings.step_rule);
+        match setting {
+            "dilation" => matches!(self, Self::R | Self::RMonotone | Self::Dilation),
+            "first_step" => {
+                matches!(self, Self::R | Self::RMonotone | Self::Dilation | Self::StochasticSubgradient)
+                    || rule.is_some()
+            }
+            "step_rule" => rule.is_some(),
+            "step_ratio" => rule == Some(StepRule::Geometric),
+            "step_period" => rule == Some(StepRule::Halving),
+            "steps_before_growth" | "step_growth" | "step_shrink" => self == Self::R,
+            "volume_ratio" => self == Self::REpsilon,
+            "level" => self == Self::Level,
+            "samples" => self == Self::StochasticSubgradient,
+            _ => true,
+        }
+    }
+}

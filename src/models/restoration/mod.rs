@@ -1,15 +1,109 @@
-//! The restoration model.
+//! Working paths that stay put, and restoration paths for what each failure breaks.
+
+mod aim;
+mod comparison;
+mod decomposition;
+mod dedicated;
+mod direct;
+mod feasibility;
+mod lines;
+mod master;
+mod prices;
+mod pricing;
+mod problem;
+mod program;
+mod record;
+mod results;
+mod rounding;
+mod search;
+mod tester;
+#[cfg(test)]
+mod tests;
 
 use super::Halt;
 use super::monitor::Monitor;
-use crate::optim::Program;
+use super::network::Network;
+use super::sizing::direct::Units;
+use crate::optim::{Program, Stop};
 use crate::plan::{Plan, Run};
-use crate::scenario::Scenario;
+use crate::scenario::{Method, Scenario};
+use aim::Aim;
+use comparison::Comparison;
+use decomposition::Decomposition;
+use feasibility::Ending;
+use problem::Problem;
+use record::Record;
 
-pub(super) fn solve(_scenario: &Scenario, _earlier: Option<&Run>, _monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
-    Err(Halt::Failed("the model is not built".into()))
+fn problem<'a>(scenario: &'a Scenario, stop: &Stop) -> Result<Problem<'a>, Halt> {
+    let network = Network::new(scenario);
+    let states = network.failure_states(stop)?;
+    Ok(Problem::new(network, states))
 }
 
-pub(super) fn whole(_scenario: &Scenario) -> Result<Program, Halt> {
-    Err(Halt::Failed("the model is not built".into()))
+pub(super) fn solve(scenario: &Scenario, _earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
+    let problem = problem(scenario, &monitor.stop)?;
+    let mut aside = monitor.aside(monitor.target_gap.max(comparison::FINEST_GAP));
+    let compare = || scenario.settings.compare.then(|| Comparison::new(&problem, &mut aside));
+    let (plan, comparison) = rayon::join(|| plan(&problem, monitor), compare);
+    let mut plan = plan?;
+    comparison.into_iter().for_each(|comparison| comparison.add_to(&problem, &mut plan));
+    Ok(plan)
+}
+
+pub(super) fn whole(scenario: &Scenario) -> Result<Program, Halt> {
+    let stop = Stop::default();
+    let problem = problem(scenario, &stop)?;
+    Ok(direct::whole(&problem, &Aim::new(&problem, scenario.settings.goal), Units::OWN, &stop)?.program)
+}
+
+fn plan(problem: &Problem<'_>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
+    let settings = &problem.network.scenario.settings;
+    let aim = Aim::new(problem, settings.goal);
+    let mut record = Record::new(problem, &aim);
+    // Where the general solver finds no plan, the decomposition says why.
+    let ending = match (settings.method == Method::Direct).then(|| direct::solve(&mut record, monitor)) {
+        Some(Ok(true)) => Ok(Ending::Found(())),
+        Some(Err(halt)) => Err(halt),
+        Some(Ok(false)) | None => generate(&mut record, monitor),
+    };
+    match ending {
+        Ok(Ending::Short(shortfalls)) => return feasibility::infeasible(problem, &shortfalls),
+        Ok(Ending::Found(())) | Err(Halt::Stopped) => {}
+        Err(failure) => return Err(failure),
+    }
+    let mut best = record.best.take().ok_or(Halt::Stopped)?;
+    if !settings.whole {
+        best = tester::straightened(problem, &aim, &best, &monitor.stop).unwrap_or(best);
+    }
+    Ok(results::plan(&record, &best))
+}
+
+/// The method `auto`.
+fn generate(record: &mut Record<'_>, monitor: &mut Monitor<'_>) -> Result<Ending<()>, Halt> {
+    let (problem, aim, stop) = (record.problem, record.aim, &monitor.stop.clone());
+    let start = match feasibility::fit(problem, aim, &pricing::offers, problem.shortest_design(), stop)? {
+        Ending::Found(start) => start,
+        Ending::Short(shortfalls) => return Ok(Ending::Short(shortfalls)),
+    };
+    let mut search = Decomposition::new(problem, aim, &pricing::offers, start)?;
+    if !problem.network.scenario.settings.whole {
+        let ending = search.run(stop, |search| {
+            monitor.next_round();
+            record.offer(&search.best, monitor);
+            record.prove(&search.proof, monitor);
+            monitor.is_closed()
+        });
+        record.offer(&search.best, monitor);
+        record.prove(&search.proof, monitor);
+        return ending.map(Ending::Found);
+    }
+    if lines::solve(search, record, monitor)? {
+        return Ok(Ending::Found(()));
+    }
+    // Split lines fit and whole ones do not. The whole lines that overload least show where.
+    let margin = aim.margin_at_limits(problem);
+    let mut nearest = Record::new(problem, &margin);
+    generate(&mut nearest, &mut monitor.aside(monitor.target_gap)).ok();
+    let nearest = nearest.best.ok_or(Halt::Stopped)?;
+    Ok(Ending::Short(feasibility::overloaded(problem, aim, &nearest.design)))
 }

@@ -7,11 +7,11 @@ use crate::models::monitor::Monitor;
 use crate::models::network::State;
 use crate::optim::{Constraint, Highs, Outcome, Program, Setting, Stop, scale_of};
 use crate::plan::Plan;
-use crate::scenario::DirectSolver;
+use crate::scenario::{DirectSolver, Settings};
 use std::sync::Arc;
 
 /// A larger program would take more memory than a desktop has.
-const MOST_VARIABLES: usize = 30_000_000;
+pub const MOST_VARIABLES: usize = 30_000_000;
 /// Above this size the interior-point method overtakes the simplex method.
 const MOST_VARIABLES_FOR_SIMPLEX: usize = 30_000;
 
@@ -113,21 +113,24 @@ impl<'a> Whole<'a> {
 
     /// Hands the program to HiGHS, set up as the scenario asks.
     pub fn load(&mut self) -> Result<Highs, Halt> {
-        let settings = &self.problem.network.scenario.settings;
-        let program = std::mem::take(&mut self.program);
-        let mut highs = Highs::new(&program)?;
-        let interior = match settings.direct_solver {
-            DirectSolver::Auto => program.variables.len() > MOST_VARIABLES_FOR_SIMPLEX,
-            chosen => chosen != DirectSolver::Simplex,
-        };
-        let option = if program.variables.iter().any(|variable| variable.whole) { c"mip_lp_solver" } else { c"solver" };
-        highs.set(option, Setting::Word(if interior { c"ipm" } else { c"simplex" }));
-        if settings.direct_solver == DirectSolver::InteriorOnly {
-            highs.set(c"run_crossover", Setting::Word(c"off"));
-        }
-        highs.set(c"random_seed", Setting::Whole(settings.seed.map_or(0, |seed| seed as i32)));
-        Ok(highs)
+        load(&std::mem::take(&mut self.program), &self.problem.network.scenario.settings)
     }
+}
+
+/// Hands a whole model to HiGHS, set up as the settings ask.
+pub fn load(program: &Program, settings: &Settings) -> Result<Highs, Halt> {
+    let mut highs = Highs::new(program)?;
+    let interior = match settings.direct_solver {
+        DirectSolver::Auto => program.variables.len() > MOST_VARIABLES_FOR_SIMPLEX,
+        chosen => chosen != DirectSolver::Simplex,
+    };
+    let option = if program.variables.iter().any(|variable| variable.whole) { c"mip_lp_solver" } else { c"solver" };
+    highs.set(option, Setting::Word(if interior { c"ipm" } else { c"simplex" }));
+    if settings.direct_solver == DirectSolver::InteriorOnly {
+        highs.set(c"run_crossover", Setting::Word(c"off"));
+    }
+    highs.set(c"random_seed", Setting::Whole(settings.seed.map_or(0, |seed| seed as i32)));
+    Ok(highs)
 }
 
 /// Solves the linear program. Returns a plan only to say that none is feasible.

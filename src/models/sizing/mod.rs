@@ -4,7 +4,7 @@ pub mod coordination;
 pub mod direct;
 mod prices;
 mod results;
-mod shortfall;
+pub mod shortfall;
 
 pub use prices::{Cut, StatePrices, Valuation};
 pub use results::{demands_table, links_findings};

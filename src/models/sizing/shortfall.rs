@@ -4,15 +4,19 @@ use super::{Problem, tidy};
 use crate::models::Halt;
 use crate::models::flow::{Flows, Goal, ROUNDING, Task};
 use crate::models::monitor::Monitor;
+use crate::models::network::{Network, State};
 use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Status, Subject};
 use crate::scenario::{Name, Unit, plain_number};
 use std::sync::Arc;
 
+pub const AT_LIMITS: &str = "even with all the capacity that may be added";
+pub const RAISE_LIMITS: &str = "Raise their max_added, let them grow, or add a link.";
+
 /// Links that would each need `amount` more than they may have, in one state.
-struct Shortfall {
-    state: usize,
-    links: Vec<usize>,
-    amount: f64,
+pub struct Shortfall {
+    pub state: usize,
+    pub links: Vec<usize>,
+    pub amount: f64,
 }
 
 impl Problem<'_> {
@@ -47,61 +51,67 @@ impl Problem<'_> {
             shortfalls.extend(shortfall);
         }
         shortfalls.sort_by(|a, b| b.amount.total_cmp(&a.amount));
-        Ok((!shortfalls.is_empty()).then(|| self.infeasible(&shortfalls)))
+        Ok((!shortfalls.is_empty()).then(|| infeasible(network, &self.states, &shortfalls, AT_LIMITS, RAISE_LIMITS)))
     }
+}
 
-    fn link_names(&self, shortfall: &Shortfall) -> Vec<Name> {
-        shortfall.links.iter().map(|&link| self.network.scenario.links[link].name.clone()).collect()
-    }
+fn link_names(network: &Network<'_>, shortfall: &Shortfall) -> Vec<Name> {
+    shortfall.links.iter().map(|&link| network.scenario.links[link].name.clone()).collect()
+}
 
-    fn infeasible(&self, shortfalls: &[Shortfall]) -> Plan {
-        let (scenario, worst) = (self.network.scenario, &shortfalls[0]);
-        let names: Vec<String> = self.link_names(worst).iter().map(|name| format!("\"{name}\"")).collect();
-        let links = match &names[..] {
-            [one] => format!("the link {one} falls"),
-            _ => format!("the links {} each fall", names.join(", ")),
-        };
-        let rounded = plain_number(format!("{:.5e}", worst.amount).parse().unwrap_or(worst.amount));
-        let amount = format!("{rounded} {}", scenario.settings.units);
-        let others = match shortfalls.len() - 1 {
-            0 => String::new(),
-            1 => " One other state falls short too.".into(),
-            count => format!(" {count} other states fall short too."),
-        };
-        let reason = format!(
-            "In the state \"{}\", {links} short by {}, even with all the capacity that may be added.{others} \
-             Raise their max_added, let them grow, or add a link.",
-            self.states[worst.state].name,
-            amount.trim_end()
-        );
-        Plan {
-            status: Status::Infeasible,
-            reason: Some(reason),
-            cut_off: self.network.cut_off_list(&self.states),
-            findings: self.shortfall_findings(shortfalls),
-            ..Plan::default()
-        }
+/// The plan that says why there is none. The worst shortfall comes first; `limit` says what the links fall short of.
+pub fn infeasible(
+    network: &Network<'_>,
+    states: &[State],
+    shortfalls: &[Shortfall],
+    limit: &str,
+    advice: &str,
+) -> Plan {
+    let (scenario, worst) = (network.scenario, &shortfalls[0]);
+    let names: Vec<String> = link_names(network, worst).iter().map(|name| format!("\"{name}\"")).collect();
+    let links = match &names[..] {
+        [one] => format!("the link {one} falls"),
+        _ => format!("the links {} each fall", names.join(", ")),
+    };
+    let rounded = plain_number(format!("{:.5e}", worst.amount).parse().unwrap_or(worst.amount));
+    let amount = format!("{rounded} {}", scenario.settings.units);
+    let others = match shortfalls.len() - 1 {
+        0 => String::new(),
+        1 => " One other state falls short too.".into(),
+        count => format!(" {count} other states fall short too."),
+    };
+    let reason = format!(
+        "In the state \"{}\", {links} short by {}, {limit}.{others} {advice}",
+        states[worst.state].name,
+        amount.trim_end()
+    );
+    Plan {
+        status: Status::Infeasible,
+        reason: Some(reason),
+        cut_off: network.cut_off_list(states),
+        findings: shortfall_findings(network, states, shortfalls),
+        ..Plan::default()
     }
+}
 
-    fn shortfall_findings(&self, shortfalls: &[Shortfall]) -> Findings {
-        let links = &self.network.scenario.links;
-        let mut worst: Vec<Option<&Shortfall>> = vec![None; links.len()];
-        for shortfall in shortfalls.iter().rev() {
-            shortfall.links.iter().for_each(|&link| worst[link] = Some(shortfall));
-        }
-        let name = |shortfall: &Shortfall| self.states[shortfall.state].name.clone();
-        let amount = ResultColumn::new("shortfall", Unit::Volume, "How much more than its limit a link would need.");
-        let state = ResultColumn::naming("state", Subject::State, "The state in which the traffic does not fit.");
-        let link = ResultColumn::naming("link", Subject::Link, "The link.");
-        let by_link = ResultTable::new("links", link, links.iter().map(|link| link.name.clone()))
-            .with(amount.clone(), |row| worst[row].map_or(0.0, |shortfall| shortfall.amount))
-            .with(state.clone(), |row| worst[row].map(name));
-        let by_state = ResultTable::new("shortfalls", state, shortfalls.iter().map(name))
-            .with(ResultColumn::naming("links", Subject::Link, "The links that fall short."), |row| {
-                self.link_names(&shortfalls[row])
-            })
-            .with(amount, |row| shortfalls[row].amount);
-        let overlays = vec![Overlay::of_links("Shortfall", "shortfall", Scale::Amount)];
-        Findings { tables: vec![by_link, by_state], overlays, ..Findings::default() }
+fn shortfall_findings(network: &Network<'_>, states: &[State], shortfalls: &[Shortfall]) -> Findings {
+    let links = &network.scenario.links;
+    let mut worst: Vec<Option<&Shortfall>> = vec![None; links.len()];
+    for shortfall in shortfalls.iter().rev() {
+        shortfall.links.iter().for_each(|&link| worst[link] = Some(shortfall));
     }
+    let name = |shortfall: &Shortfall| states[shortfall.state].name.clone();
+    let amount = ResultColumn::new("shortfall", Unit::Volume, "How much more than its limit a link would need.");
+    let state = ResultColumn::naming("state", Subject::State, "The state in which the traffic does not fit.");
+    let link = ResultColumn::naming("link", Subject::Link, "The link.");
+    let by_link = ResultTable::new("links", link, links.iter().map(|link| link.name.clone()))
+        .with(amount.clone(), |row| worst[row].map_or(0.0, |shortfall| shortfall.amount))
+        .with(state.clone(), |row| worst[row].map(name));
+    let by_state = ResultTable::new("shortfalls", state, shortfalls.iter().map(name))
+        .with(ResultColumn::naming("links", Subject::Link, "The links that fall short."), |row| {
+            link_names(network, &shortfalls[row])
+        })
+        .with(amount, |row| shortfalls[row].amount);
+    let overlays = vec![Overlay::of_links("Shortfall", "shortfall", Scale::Amount)];
+    Findings { tables: vec![by_link, by_state], overlays, ..Findings::default() }
 }

@@ -1,8 +1,43 @@
 //! What the restoration model asks of a scenario.
 
-use crate::scenario::{Problem, Scenario};
+use crate::scenario::{Place, Problem, RestorationGoal, Scenario, Severity, TableId, plain_number};
 
 /// The scenario may hold other errors, such as names that point at nothing.
-pub fn review(_scenario: &Scenario) -> Vec<Problem> {
-    Vec::new()
+pub fn review(scenario: &Scenario) -> Vec<Problem> {
+    let (settings, links) = (&scenario.settings, &scenario.links);
+    let mut problems = if settings.whole { split_volumes(scenario) } else { Vec::new() };
+    let mut report = |severity, setting, message: &str| {
+        problems.push(Problem { severity, place: Place::Setting(setting), message: message.into() });
+    };
+    if settings.goal == RestorationGoal::Margin && !links.iter().any(|link| link.capacity.is_finite()) {
+        let message = "no link has a limited capacity, so there is no margin to find; enter capacities";
+        report(Severity::Error, "goal", message);
+    }
+    if links.is_empty() {
+        return problems;
+    }
+    if settings.goal == RestorationGoal::Cost && links.iter().all(|link| link.flow_cost == 0.0) {
+        let message = "no link has a flow_cost, so every reliable routing costs nothing; enter flow costs, \
+                       or choose the goal capacity or margin";
+        report(Severity::Warning, "goal", message);
+    }
+    if settings.compare && links.iter().all(|link| link.capacity_cost.is_none()) {
+        let message = "the comparison prices added capacity, but no link has a capacity_cost; enter some";
+        report(Severity::Warning, "compare", message);
+    }
+    problems
+}
+
+fn split_volumes(scenario: &Scenario) -> Vec<Problem> {
+    let split = scenario.demands.iter().enumerate().filter(|(_, demand)| demand.volume.fract() > 0.0);
+    let problem = |(row, demand): (usize, &crate::scenario::Demand)| Problem {
+        severity: Severity::Error,
+        place: Place::Cell { table: TableId::Demands, row, column: "volume" },
+        message: format!(
+            "{} is not a whole number of lines (demand \"{}\"); round it up, or turn the setting whole off",
+            plain_number(demand.volume),
+            demand.name
+        ),
+    };
+    split.map(problem).collect()
 }

@@ -116,7 +116,7 @@ fn sorting_and_filtering_change_the_view_and_edits_still_reach_the_right_row() {
 
     window.fill("Filter", "volume >= 2");
     assert_eq!(window.names_on_show(), ["back", "side"]);
-    window.fill("Filter", "SID");
+    window.fill("Filter", "SID 2");
     assert_eq!(window.names_on_show(), ["side"]);
     window.act(Action::Reveal(Place::Cell { table: TableId::Demands, row: 0, column: "volume" }));
     assert_eq!(window.names_on_show().len(), 3, "going to a hidden row lifts the filter");

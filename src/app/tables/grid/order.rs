@@ -88,18 +88,28 @@ impl Order {
 
 /// Empty cells have none, and come last either way. Digits in text count as numbers, so L2 comes before L10.
 fn sort_key(value: Value) -> Option<(f64, String)> {
+    const PADDING: &str = "000000000000";
     let text = match value {
         Value::Empty => return None,
         Value::Number(number) => return Some((number, String::new())),
+        Value::Text(text) => text.to_lowercase(),
         other => other.to_string().to_lowercase(),
     };
-    let (mut key, mut rest) = (String::new(), &*text);
+    let (mut key, mut rest) = (String::with_capacity(text.len() + PADDING.len()), &*text);
     while let Some(start) = rest.find(|letter: char| letter.is_ascii_digit()) {
         let end = start + rest[start..].bytes().take_while(u8::is_ascii_digit).count();
-        key += &format!("{}{:0>12}", &rest[..start], &rest[start..end]);
+        key.extend([&rest[..start], PADDING.get(end - start..).unwrap_or(""), &rest[start..end]]);
         rest = &rest[end..];
     }
     Some((f64::INFINITY, key + rest))
+}
+
+/// Whether the text holds the word, which is in lower case and not empty, in any case.
+fn contains(text: &str, word: &str) -> bool {
+    match text.is_ascii() {
+        true => text.as_bytes().windows(word.len()).any(|part| part.eq_ignore_ascii_case(word.as_bytes())),
+        false => text.to_lowercase().contains(word),
+    }
 }
 
 enum Filter {
@@ -134,10 +144,13 @@ impl Filter {
     fn passes(&self, source: &dyn Source, row: usize) -> bool {
         match self {
             Self::Words(words) => words.iter().all(|word| {
+                // Writing a number out is the slow part, and most words cannot be in one.
+                let may_be_number = word.bytes().all(|byte| b"0123456789.-e".contains(&byte));
                 let holds = |column| match source.value(row, column) {
                     Value::Empty => false,
-                    Value::Number(_) if !word.contains(|letter: char| letter.is_ascii_digit()) => false,
-                    value => value.to_string().to_lowercase().contains(word),
+                    Value::Text(text) => contains(&text, word),
+                    Value::Number(number) if number.is_finite() && !may_be_number => false,
+                    value => contains(&value.to_string(), word),
                 };
                 (0..source.headings().len()).any(holds)
             }),

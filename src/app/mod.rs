@@ -130,7 +130,7 @@ impl App {
                     actions.push(Action::Run(command::Command::NodeTool));
                 }
             }
-            Event::TableChosen(path) => self.views.importer.open(&path, &self.workspace, actions),
+            Event::TableChosen(path) => self.views.importer.open(&path),
             Event::BackgroundChosen(path) => self.views.map.set_background(&path, &self.workspace, actions),
             Event::Quit => context.send_viewport_cmd(ViewportCommand::Close),
         }

@@ -103,6 +103,10 @@ impl Figure {
         [0, 1].map(|axis| {
             let places = || corners.iter().map(|corner| corner[axis]).filter(|place| place.abs() < 1e100);
             let (least, most) = (places().reduce(f64::min).unwrap_or(0.0), places().reduce(f64::max).unwrap_or(0.0));
+            if axis == 1 && self.y.logarithmic {
+                // Whole powers of ten, so that there are always ticks.
+                return [least.ceil() - 1.0, most.floor() + 1.0];
+            }
             let air = match most - least {
                 span if span <= 1e-9 * most.abs() => {
                     if most == 0.0 {

@@ -60,6 +60,8 @@ fn figures_of_nothing_or_of_one_value_still_draw() {
         Figure::convergence(&closed, &settings),
         Figure::gap(&closed, &settings),
     ];
+    let wide = [TracePoint { bound: Some(4.0), ..closed[0] }];
+    assert!(texts(&Figure::gap(&wide, &settings)).contains(&"10%".into()));
     for figure in figures {
         assert!(texts(&figure).contains(&figure.y.heading()));
     }

@@ -55,7 +55,7 @@ struct Choices {
 
 impl Importer {
     /// Starts on the file that the user chose after `Command::ImportTable`, or dropped on the window.
-    pub fn open(&mut self, path: &Path, _workspace: &Workspace, _actions: &mut Vec<Action>) {
+    pub fn open(&mut self, path: &Path) {
         *self = Self { path: Some(path.into()), is_due: true, ..Self::default() };
     }
 

@@ -70,9 +70,12 @@ pub(super) fn aside(sheet: &Sheet, mapping: &Mapping, columns: &[Filled], row: u
     // Saved by a program, a row of data has all its separators, though its cells be empty.
     let is_short = sheet.separator.is_some() && sheet.row_width(row) == 1 && sheet.row_width(header) > 1;
     let is_nameless = || those(|column| column.required && !matches!(column.kind, Kind::Number(_))).all(is_empty);
-    if is_total(first)
-        && (names_nothing || (row + 1 == sheet.height() && amounts().any(|at| sums_up(sheet, header, row, at))))
-    {
+    // Where rows name nothing anyway, as nodes do, only its figures tell a total from a row that is called so.
+    let adds_up = || {
+        let mut figures = amounts().filter(|&at| !is_empty(at)).peekable();
+        row + 1 == sheet.height() && figures.peek().is_some() && figures.all(|at| sums_up(sheet, header, row, at))
+    };
+    if is_total(first) && references().all(|at| is_empty(at) || at == first_at) && (names_nothing || adds_up()) {
         Some(format!("a row of totals (\"{first}\")"))
     } else if first.starts_with('#') && (names_nothing || is_short) {
         Some("a comment".into())

@@ -90,6 +90,13 @@ fn a_separator_inside_the_data_does_not_outvote_the_header() {
 }
 
 #[test]
+fn a_row_called_total_is_data_unless_it_names_nothing_and_adds_up() {
+    assert_eq!(volumes("name,from,to,volume\nD1,A,B,1\nD2,A,B,2\nTotal,A,B,3\n").0, "1|2|3");
+    let nodes = |last| read("nodes.csv", format!("name,x,y\nA,1,1\nB,2,2\n{last}\n")).document.scenario().nodes.len();
+    assert_eq!([nodes("Total,3,3"), nodes("Total,3,9"), nodes("Total,,")], [2, 3, 3]);
+}
+
+#[test]
 fn a_cell_that_cannot_be_read_survives_as_a_note() {
     let (_, opened) = volumes("from,to,volume\nA,B,lots\nA,B,\n");
     assert_eq!(opened.document.scenario().demands[0].notes, [("unread volume".into(), "lots".into())]);

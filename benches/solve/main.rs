@@ -18,8 +18,11 @@ struct Options {
     #[arg(long, value_delimiter = ',')]
     only: Vec<String>,
     /// The settings of `direct` to try, or `none`. The fastest counts, and each is cut short at the time to beat.
-    #[arg(long, value_delimiter = ',', default_value = "interior-only,interior,simplex")]
+    #[arg(long, value_delimiter = ',', default_value = "interior,simplex,interior-only")]
     direct: Vec<String>,
+    /// Once a setting has taken this many seconds, try no other.
+    #[arg(long, default_value_t = 300.0)]
+    one_setting_above: f64,
     /// The most seconds that `direct` may take.
     #[arg(long, default_value_t = 3600.0)]
     direct_limit: f64,
@@ -119,6 +122,9 @@ fn compare(program: &Program, scenarios: &[PathBuf], options: &Options) -> Resul
 fn fastest_direct<'a>(program: &Program, input: &Path, options: &'a Options) -> Result<Option<(&'a str, Timing)>> {
     let mut best: Option<(&str, Timing)> = None;
     for setting in options.direct.iter().filter(|setting| *setting != "none") {
+        if best.as_ref().is_some_and(|best| best.1.seconds > options.one_setting_above) {
+            break;
+        }
         let limit =
             best.as_ref().map_or(options.direct_limit, |best| best.1.seconds.min(options.direct_limit)).to_string();
         let timing =

@@ -40,9 +40,9 @@ impl App {
 
     fn reveal(&mut self, place: Place) {
         match place {
-            Place::Scenario | Place::Setting(_) => {
+            Place::Setting(name) => {
                 (self.panels.setup, self.views.left_tab) = (true, LeftTab::Setup);
-                self.views.setup.wanted = if let Place::Setting(name) = place { Some(name) } else { None };
+                self.views.setup.wanted = Some(name);
                 return;
             }
             Place::Cell { table, row, .. } => {

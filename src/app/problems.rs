@@ -25,7 +25,6 @@ pub fn summary(problems: &[Problem]) -> (Tone, String) {
 
 fn place_in_words(place: Place, scenario: &Scenario) -> String {
     match place {
-        Place::Scenario => "Scenario".into(),
         Place::Setting(name) => format!("Set-up · {}", title_of(name)),
         Place::Table(table) => title_of(table.spec().name),
         Place::Cell { table, row, column } => {

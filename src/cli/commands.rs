@@ -7,7 +7,7 @@ use super::{Console, Exit, Refusal, input, summary};
 use crate::formats::{self, Error, Outcome};
 use crate::models::{self, Progress};
 use crate::plan::{Document, Run, Status};
-use crate::scenario::{Name, Scenario, TableId};
+use crate::scenario::{Name, TableId};
 use serde_json::json;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -121,7 +121,7 @@ pub fn convert(
     input::review(&opened, console)?;
     output::check_paths(&paths, &input.path, &opened)?;
     let (document, written) = (&opened.document, paths[0].display().to_string());
-    let run = document.latest_run().filter(|run| asks_the_same(&run.scenario, document.scenario()));
+    let run = document.latest_run().filter(|run| run.scenario.asks_the_same(document.scenario()));
     if !output::is_scenario_file(&paths[0]) {
         if run.is_none() && document.latest_run().is_some() {
             console.warn([format!("{written}: the saved plan is left out, as the scenario has changed since")]);
@@ -143,16 +143,6 @@ pub fn convert(
     Ok(console.answer(&format!("Wrote {written}.\n"), json!({"written": written}), Exit::Done))
 }
 
-/// Whether a plan for one scenario is a plan for the other: a new title or background changes nothing.
-fn asks_the_same(solved: &Scenario, now: &Scenario) -> bool {
-    use crate::scenario::{Record, Settings};
-    let mut described = Scenario { background: now.background.clone(), ..solved.clone() };
-    let columns =
-        Settings::COLUMNS.iter().enumerate().filter(|(_, column)| Settings::DESCRIPTIVE.contains(&column.name));
-    columns.for_each(|(position, _)| described.settings.set(position, now.settings.get(position)));
-    described == *now
-}
-
 /// Opening a file checks every plan in it.
 pub fn verify(path: &Path, console: &mut Console) -> Result<Exit, Refusal> {
     let opened = formats::open(path)?;
@@ -170,7 +160,7 @@ pub fn verify(path: &Path, console: &mut Console) -> Result<Exit, Refusal> {
     for (run, faults) in runs() {
         console.complain(faults.iter().map(|fault| format!("{}, run \"{}\": {fault}", path.display(), run.label)));
     }
-    if document.latest_run().is_some() && !asks_the_same(&latest.scenario, document.scenario()) {
+    if document.latest_run().is_some() && !latest.scenario.asks_the_same(document.scenario()) {
         console.warn([format!(
             "{}: the scenario has changed since its latest plan, which was checked as it was solved",
             path.display()

@@ -204,7 +204,10 @@ impl<'a> Editor<'a> {
             let mut namer = Namer::new(self.scenario, id);
             rows.iter().filter_map(|row| row.cells[key].text()).for_each(|name| namer.reserve(name));
             for row in rows.iter_mut().filter(|row| row.cells[key].text().is_none()) {
-                row.cells[key] = namer.numbered().into();
+                // Results name links and their failures, and a planner knows a link by its ends.
+                let end = |column| row.cells[spec.column(column)?].text().filter(|_| id == TableId::Links);
+                let by_ends = end("from").zip(end("to")).map(|(from, to)| namer.like(&format!("{from}–{to}")));
+                row.cells[key] = by_ends.unwrap_or_else(|| namer.numbered()).into();
             }
         }
         let first = self.scenario.table(id).len();

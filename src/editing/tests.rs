@@ -136,7 +136,7 @@ fn lengths_and_costs_follow_the_map_unless_they_are_the_users_own() {
 
     let drawn = Link { from: "B".into(), to: "C".into(), bends: vec![[220.0, 50.0]], ..Link::default() };
     let scenario = edited(scenario, Edit::append(TableId::Links, [drawn]));
-    assert_eq!((&*scenario.links[5].name, scenario.links[5].capacity_cost), ("L6", Some(520.0)));
+    assert_eq!((&*scenario.links[5].name, scenario.links[5].capacity_cost), ("B–C", Some(520.0)));
 }
 
 #[test]

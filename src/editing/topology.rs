@@ -49,7 +49,7 @@ impl Topology {
     }
 
     /// How many links end at each node.
-    pub(super) fn degrees(&self) -> Vec<usize> {
+    pub fn degrees(&self) -> Vec<usize> {
         let mut degrees = vec![0; self.node_count];
         self.edges.iter().flat_map(|edge| edge.ends).for_each(|node| degrees[node] += 1);
         degrees

@@ -1,8 +1,8 @@
 //! Results in plain words, the same in the window and in the report.
 
 use crate::plan::{CutOff, Plan, Status, Survey};
-use crate::report::{format_count, format_percent, format_quantity};
-use crate::scenario::{Model, NORMAL_STATE, Pattern, Scenario, Unit};
+use crate::report::{format_count, format_percent, format_quantity, shorten};
+use crate::scenario::{Model, NORMAL_STATE, Pattern, Scenario, TableId, Unit};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mood {
@@ -36,6 +36,41 @@ pub fn demands_cut_off(cut_off: &[CutOff]) -> usize {
     cut_off.iter().map(|cut| &cut.demand).collect::<rustc_hash::FxHashSet<_>>().len()
 }
 
+/// The state that cuts off most, with the node that it strands if there is one, as a clause that starts with a colon.
+fn worst_cut(cut_off: &[CutOff], scenario: &Scenario) -> String {
+    let volume = |cuts: &[CutOff]| cuts.iter().map(|cut| cut.volume).sum::<f64>();
+    let by_state = cut_off.chunk_by(|one, other| one.state == other.state);
+    let Some(worst) = by_state.rev().max_by(|one, other| volume(one).total_cmp(&volume(other))) else {
+        return String::new();
+    };
+    let index = scenario.index(TableId::Demands);
+    let ends: Vec<_> = worst
+        .iter()
+        .filter_map(|cut| index.get(&cut.demand))
+        .map(|&row| [&scenario.demands[row].from, &scenario.demands[row].to])
+        .collect();
+    let shared: Vec<_> =
+        ends.iter().take(1).flatten().filter(|node| ends.iter().all(|pair| pair.contains(node))).collect();
+    match (&*worst[0].state, &shared[..]) {
+        (NORMAL_STATE, _) => ": some have no route even when nothing fails".into(),
+        (state, [node]) => format!(": “{}” strands {}", shorten(state, 60), shorten(node, 60)),
+        (state, _) => format!(": the worst failure is “{}”", shorten(state, 60)),
+    }
+}
+
+/// What can be said of a network that has no capacity yet: only whether its shape holds together.
+pub fn of_shape(survey: &Survey, scenario: &Scenario) -> Answer {
+    let (mood, verdict, finding) = match demands_cut_off(&survey.cut_off) {
+        0 => (Mood::Neutral, "No capacity yet", "No failure that was tried cuts a demand off".into()),
+        count => {
+            let finding =
+                format!("{} can be cut off{}", format_count(count, "demand"), worst_cut(&survey.cut_off, scenario));
+            (Mood::Doubtful, "Has a weak spot", finding)
+        }
+    };
+    Answer { mood, verdict, sentence: format!("{finding}.") }
+}
+
 /// A message from a solver, as a sentence of its own.
 pub fn sentence(text: &str) -> String {
     let mut letters = text.trim_end_matches('.').chars();
@@ -47,6 +82,7 @@ pub fn verdict(plan: &Plan) -> (Mood, &'static str) {
         (Status::Infeasible, _) => (Mood::Bad, "No plan exists"),
         (_, None) => (Mood::Doubtful, "Stopped without a plan"),
         _ if !plan.verified => (Mood::Bad, "Not verified"),
+        (Status::Optimal, _) if !plan.cut_off.is_empty() => (Mood::Doubtful, "Optimal, with a weak spot"),
         (Status::Optimal, _) => (Mood::Good, "Optimal"),
         (Status::Stopped, _) => (Mood::Doubtful, "Stopped early"),
     }
@@ -67,7 +103,11 @@ pub fn of_plan(plan: &Plan, scenario: &Scenario) -> Answer {
         .map_or("carries all traffic when nothing fails".into(), |it| format!("survives {it}"));
     let but = match demands_cut_off(&plan.cut_off) {
         0 => String::new(),
-        count => format!(", except that {} can be cut off", format_count(count, "demand")),
+        count => format!(
+            ", except that {} can be cut off{}",
+            format_count(count, "demand"),
+            worst_cut(&plan.cut_off, scenario)
+        ),
     };
     let sentence = match scenario.settings.model {
         _ if !plan.verified => format!("The solver gave a plan that costs {cost}, but do not rely on it."),

@@ -129,7 +129,7 @@ impl Origins {
                 None => None,
             },
             Place::Setting(name) => self.settings.get(name).cloned(),
-            Place::Table(_) | Place::Scenario => None,
+            Place::Table(_) => None,
         };
         Some(
             place.map_or_else(|| format!("{}: {problem}", self.input), |place| format!("{place}: {}", problem.message)),

@@ -13,7 +13,6 @@ pub enum Severity {
 /// Rows count from 0. A reader turns them into the lines of its file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Place {
-    Scenario,
     Setting(&'static str),
     Table(TableId),
     Cell { table: TableId, row: usize, column: &'static str },
@@ -34,7 +33,6 @@ pub fn has_errors(problems: &[Problem]) -> bool {
 impl fmt::Display for Problem {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.place {
-            Place::Scenario => {}
             Place::Setting(name) => write!(formatter, "setting {name}: ")?,
             Place::Table(table) => write!(formatter, "{}: ", table.spec().name)?,
             Place::Cell { table, row, column } => {

@@ -2,7 +2,7 @@
 
 use super::record::record;
 use super::value::choice;
-use super::{Background, Kind, Model, Name, Record, Settings, Table, TableSpec, Unit, UsedBy};
+use super::{Background, Column, Kind, Model, Name, Record, Settings, Table, TableSpec, Unit, UsedBy};
 
 const NODE: Kind = Kind::Reference(TableId::Nodes);
 const LINK: Kind = Kind::Reference(TableId::Links);
@@ -188,6 +188,14 @@ macro_rules! tables {
                 match id {
                     $(TableId::$id => &self.$field,)+
                 }
+            }
+
+            /// Whether a result of one scenario holds for the other. Titles, units and the background do not count.
+            pub fn asks_the_same(&self, other: &Self) -> bool {
+                let agree = |(position, column): (usize, &Column)| {
+                    Settings::DESCRIPTIVE.contains(&column.name) || self.settings.get(position) == other.settings.get(position)
+                };
+                Settings::COLUMNS.iter().enumerate().all(agree) $(&& self.$field == other.$field)+
             }
 
             pub fn table_mut(&mut self, id: TableId) -> &mut dyn Table {

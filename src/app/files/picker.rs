@@ -90,7 +90,7 @@ fn dialog_inside(question: &Question) -> FileDialog {
         .default_size([760.0, 440.0])
         .default_file_icon(icons::FILE)
         .default_folder_icon(icons::FOLDER)
-        .device_icon(icons::HARD_DRIVE)
+        .show_devices(false)
         .parent_directory_icon(icons::ARROW_UP)
         .back_icon(icons::ARROW_LEFT)
         .forward_icon(icons::ARROW_RIGHT)

@@ -34,6 +34,8 @@ pub fn findings(scenario: &Scenario, runs: [&Run; 2]) -> Findings {
     let drawn: Vec<&Name> = scenario.links.iter().map(|link| &link.name).collect();
     let mut others: IndexSet<&Name> = builds.iter().flat_map(|builds| builds.keys().copied()).collect();
     drawn.iter().for_each(|name| _ = others.swap_remove(name));
+    let known = runs.iter().flat_map(|run| &run.scenario.links).chain(&scenario.links);
+    let ends: IndexMap<&Name, [&Name; 2]> = known.map(|link| (&link.name, [&link.from, &link.to])).collect();
     let table = |name: &str, first_column, links: &[&Name]| {
         let build = |side: usize, row: usize| builds[side].get(links[row]).copied().unwrap_or_default();
         let change = |row, of: fn(Build) -> f64| difference(of(build(0, row)), of(build(1, row)));
@@ -41,7 +43,10 @@ pub fn findings(scenario: &Scenario, runs: [&Run; 2]) -> Findings {
         let volume = |name, help: String| ResultColumn::new(name, Unit::Volume, &help);
         let cost =
             ResultColumn::new("cost_difference", Unit::Money, &format!("What {second} spends on it beyond {first}."));
+        let end = |row: usize, side: usize| ends.get(links[row]).map(|ends| ends[side].clone());
         ResultTable::new(name, first_column, links.iter().map(|&name| name.clone()))
+            .with(ResultColumn::naming("from", Subject::Node, "Where it starts."), |row| end(row, 0))
+            .with(ResultColumn::naming("to", Subject::Node, "Where it ends."), |row| end(row, 1))
             .with(volume("added_in_A", format!("The capacity that {first} adds.")), |row| build(0, row).added)
             .with(volume("added_in_B", format!("The capacity that {second} adds.")), |row| build(1, row).added)
             .with(volume("added_difference", format!("What {second} adds beyond {first}.")), |row| {

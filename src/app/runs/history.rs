@@ -106,9 +106,15 @@ impl HistoryView {
             0.0 => "the same as".into(),
             _ => format!("{amount}{share} {} than", if change > 0.0 { "more" } else { "less" }),
         };
-        let sentence = format!("Plan B costs {how} plan A.");
+        let [a, b] = [first, second]
+            .map(|run| shorten(if first.variant == second.variant { &run.label } else { &run.variant }, 60));
+        let sentence = format!("{b} costs {how} {a}.");
         parts::answer(ui, &Answer { mood: Mood::Neutral, verdict: "Comparison", sentence }, |ui| {
             ui.weak(format!("A is {}\nB is {}", title(first), title(second)));
+            let links = |run: &Run| run.scenario.links.len();
+            if links(first) != links(second) && !second.scenario.settings.has_whole_decisions() {
+                ui.weak("One has more links than the other. The cost of building those is not counted.");
+            }
         });
         let line = |ui: &mut Ui, name: WidgetText, [a, b]: [f64; 2]| {
             let cells = [format_number(a), format_number(b), format_signed(comparison::difference(a, b))];

@@ -1,5 +1,6 @@
 //! The right panel: the result, the history of runs, the price of reliability and the problems.
 
+use super::first_steps::FirstSteps;
 use super::history::HistoryView;
 use super::plan_view::{self, PlanView};
 use super::runner::{Kind, Runner};
@@ -10,9 +11,7 @@ use crate::app::command::Command;
 use crate::app::workspace::{RunChange, Source, Workspace};
 use crate::app::{problems, theme, widgets};
 use crate::figures::answer::{Answer, Mood, sentence};
-use crate::scenario::{Model, has_errors};
-use eframe::egui::{Frame, Margin, RichText, ScrollArea, Ui};
-use egui_phosphor::regular as icons;
+use eframe::egui::{Frame, Margin, ScrollArea, Ui};
 
 const CHANGED: &str = "The scenario has changed since this result.";
 
@@ -31,6 +30,7 @@ pub struct RunPanel {
     pub history: HistoryView,
     /// The revision of the findings that the two views below sum up.
     summed_up: u64,
+    first_steps: FirstSteps,
     plan: Option<PlanView>,
     survey: Option<SurveyView>,
 }
@@ -57,7 +57,7 @@ impl RunPanel {
             let sentence = sentence(&crate::report::shorten(failure, 1000));
             parts::answer(ui, &Answer { mood: Mood::Bad, verdict: "The last run failed", sentence }, |_| {});
         }
-        let Some(shown) = workspace.shown() else { return first_steps(ui, workspace, actions) };
+        let Some(shown) = workspace.shown() else { return self.first_steps.show(ui, workspace, actions) };
         if std::mem::replace(&mut self.summed_up, workspace.revisions().findings) != self.summed_up {
             self.plan = workspace.plan().map(|plan| PlanView::new(plan, &shown.scenario));
             self.survey = workspace.survey().map(|survey| SurveyView::new(survey, &shown.scenario));
@@ -108,42 +108,4 @@ fn back_to_plan(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
     {
         actions.push(Action::Runs(RunChange::Show(position)));
     }
-}
-
-/// What is still needed before a solve can say anything, each with the command that supplies it.
-fn first_steps(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
-    let scenario = workspace.scenario();
-    let is_priced = !scenario.modules.is_empty() || scenario.links.iter().any(|link| link.capacity_cost.is_some());
-    let mut steps: Vec<(bool, &str, &[Command])> = vec![
-        (!scenario.links.is_empty(), "Draw the network", &[Command::NodeTool, Command::LinkTool]),
-        (!scenario.demands.is_empty(), "Give it traffic", &[Command::GenerateDemands, Command::DemandTool]),
-        (is_priced, "Say what capacity costs", &[Command::CostsFromLength]),
-    ];
-    if scenario.settings.model == Model::Stochastic {
-        steps.push((!scenario.futures.is_empty(), "List the futures", &[Command::GenerateFutures]));
-    }
-    if has_errors(workspace.problems()) {
-        steps.push((false, "Mend the errors", &[Command::Problems]));
-    }
-    let next = steps.iter().position(|step| !step.0);
-    widgets::section(ui, if next.is_some() { "Before you solve" } else { "Ready to solve" });
-    for (position, (done, step, commands)) in steps.into_iter().enumerate() {
-        ui.horizontal(|ui| {
-            let colours = theme::colours(ui);
-            let (icon, colour) = if done { (icons::CHECK_CIRCLE, colours.good) } else { (icons::CIRCLE, colours.weak) };
-            ui.label(RichText::new(icon).size(17.0).color(colour));
-            ui.label(step);
-        });
-        if next == Some(position) {
-            ui.indent(step, |ui| {
-                for &command in commands {
-                    let button = ui.button(format!("{}  {}", command.icon(), command.label()));
-                    actions.extend(button.on_hover_text(command.tooltip()).clicked().then_some(Action::Run(command)));
-                }
-            });
-        }
-    }
-    ui.add_space(8.0);
-    ui.weak("Solve finds the cheapest capacity that survives the failures chosen in the set-up.");
-    ui.weak("Check shows what the network survives as it stands, and where it is weak.");
 }

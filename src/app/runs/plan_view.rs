@@ -42,6 +42,9 @@ impl PlanView {
         ui.horizontal_wrapped(|ui| {
             ui.add_enabled_ui(self.builds, |ui| widgets::command_button(ui, Command::ApplyPlan, actions));
             widgets::command_button(ui, Command::Export, actions);
+            if workspace.document().runs.iter().filter(|run| run.plan.objective.is_some()).count() > 1 {
+                widgets::command_button(ui, Command::Compare, actions);
+            }
         });
         if self.builds && !workspace.selection().rows(TableId::Links).is_empty() {
             widgets::command_button(ui, Command::ApplyToSelection, actions);

@@ -122,33 +122,37 @@ pub struct SurveyView {
 
 impl SurveyView {
     pub fn new(survey: &Survey, scenario: &Scenario) -> Self {
+        let is_bare = scenario.links.iter().all(|link| link.capacity == 0.0);
         Self {
-            answer: answer::of_survey(survey, scenario),
-            by_loss: Ranking::largest(&survey.findings, "failures", "lost"),
+            answer: if is_bare { answer::of_shape(survey, scenario) } else { answer::of_survey(survey, scenario) },
+            by_loss: Ranking::largest(&survey.findings, "failures", if is_bare { "cut_off_volume" } else { "lost" }),
             by_peak: Ranking::largest(&survey.findings, "failures", "peak_utilisation"),
             cut_off: CutOffList::new(&survey.cut_off),
             least_available: Ranking::by(&survey.findings, "demands", "availability", Some),
             untried: survey.untried_probability,
             lacks_availability: !super::upkeep::has_availability(scenario),
-            is_bare: scenario.links.iter().all(|link| link.capacity == 0.0),
+            is_bare,
         }
     }
 
     pub fn show(&self, ui: &mut Ui, settings: &Settings, workspace: &Workspace, actions: &mut Vec<Action>) {
         parts::answer(ui, &self.answer, |ui| {
             if self.is_bare {
-                ui.weak("No link has any capacity yet. Enter it in the Links table, or solve and apply the plan.");
+                ui.weak("No link has capacity yet, so only the shape was checked. Solve finds the capacity to add.");
             }
         });
         ui.horizontal(|ui| widgets::command_button(ui, Command::Export, actions));
         if !self.by_loss.is_empty() {
-            widgets::section(ui, "Failures by traffic lost");
+            widgets::section(ui, if self.is_bare { "Failures by traffic cut off" } else { "Failures by traffic lost" });
             self.by_loss.show_states(ui, Unit::Volume, settings, workspace, actions);
-        } else if !self.by_peak.is_empty() {
+        } else if !self.by_peak.is_empty() && !self.is_bare {
             widgets::section(ui, "Failures by their fullest link");
             self.by_peak.show_states(ui, Unit::Share, settings, workspace, actions);
         }
         self.cut_off.show(ui, settings, actions);
+        if self.is_bare {
+            return;
+        }
         self.availability(ui, workspace, actions);
         if self.lacks_availability {
             widgets::section(ui, "Availability");

@@ -15,6 +15,10 @@ pub fn variant_bar(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>
                 actions.push(Action::Variants(VariantChange::Switch(position)));
             }
         }
+        ui.separator();
+        for command in [Command::NewVariant, Command::Compare] {
+            actions.extend(ui.selectable_label(false, command.label()).clicked().then_some(Action::Run(command)));
+        }
     });
     ui.ctx().accesskit_node_builder(list.response.id, |node| node.set_label("Variant"));
     list.response.on_hover_text("The variant in use. A file can hold several designs of one network.");
@@ -24,7 +28,9 @@ pub fn variant_bar(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>
         if let Some(name) = widgets::text_field(ui, "Name of the variant", name, "", false).1 {
             actions.push(Action::Variants(VariantChange::Rename(name)));
         }
-        if ui.add_enabled(document.variants.len() > 1, Button::new(Command::DeleteVariant.label())).clicked() {
+        ui.separator();
+        let delete = Button::new(format!("{}  {}", Command::DeleteVariant.icon(), Command::DeleteVariant.label()));
+        if ui.add_enabled(document.variants.len() > 1, delete.frame_when_inactive(false)).clicked() {
             actions.push(Action::Run(Command::DeleteVariant));
             ui.close();
         }

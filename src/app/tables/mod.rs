@@ -48,6 +48,8 @@ pub struct Tables {
     /// For a pasted table that brings its own headings.
     importer: Importer,
     new_heading: String,
+    /// The solved scenario whose results each grid last showed. Those of another start at the top.
+    rewound_for: std::collections::HashMap<String, std::sync::Weak<crate::scenario::Scenario>>,
     /// Set while a click in a result reveals something on the map, which should not take the results away.
     stays: bool,
     document: Option<u64>,
@@ -125,7 +127,7 @@ impl Tables {
                 self.shows_matrix &= table != TableId::Demands;
                 self.inputs.entry(table).or_default().0.reveal(row, column);
             }
-            Place::Scenario | Place::Setting(_) => {}
+            Place::Setting(_) => {}
         }
     }
 

@@ -15,6 +15,7 @@ use crate::scenario::{Name, Place, Severity, TableId};
 use eframe::egui::{Frame, Label, Margin, RichText, Ui};
 use egui_phosphor::regular as icons;
 use rustc_hash::FxHashSet;
+use std::sync::Arc;
 
 /// Until the user sorts a result table, the first of these that it has puts what matters most on top.
 const RANKINGS: [&str; 4] = ["added", "bill_share", "lost", "worst_utilisation"];
@@ -86,6 +87,13 @@ impl Tables {
     ) {
         let Some(table) = shown.findings.table(name) else { return };
         let (grid, cache) = self.results.entry(name.into()).or_default();
+        if !self
+            .rewound_for
+            .insert(name.into(), Arc::downgrade(&shown.scenario))
+            .is_some_and(|last| last.as_ptr() == Arc::as_ptr(&shown.scenario))
+        {
+            grid.rewind(workspace);
+        }
         let source = cache.source(table, shown, workspace);
         grid.order.rank_by(RANKINGS.into_iter().find(|column| table.column(column).is_some()));
         toolbar::show(ui, grid, &source, actions, |ui, _| toolbar::result_note(ui, shown, "Click a name to go to it."));

@@ -34,7 +34,7 @@ fn two_variants_are_solved_compared_and_saved_in_one_file() {
     window.press(Modifiers::NONE, Key::Escape);
     window.click("Runs");
     window.click("Compare");
-    assert!(window.says("Plan B costs 90 (900%) more than plan A.") && window.says("B is Run 2 · Protected"));
+    assert!(window.says("Protected costs 90 (900%) more than Base.") && window.says("B is Run 2 · Protected"));
     let column = &window.workspace().overlay().unwrap().column;
     let links = window.workspace().shown().unwrap().findings.table("links").unwrap();
     assert_eq!(links.numbers(column).unwrap(), [0.0, 10.0, 10.0, 10.0]);

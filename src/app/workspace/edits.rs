@@ -3,7 +3,7 @@
 use super::{Selection, Workspace, next_revision};
 use crate::app::action::Action;
 use crate::editing::{Applied, Edit, History};
-use crate::scenario::{Problem, Record, Scenario, Settings, TableId};
+use crate::scenario::{Problem, Scenario, TableId};
 use std::sync::Arc;
 
 /// Up to this many rows, validation takes too little of a frame to be worth a thread.
@@ -77,7 +77,7 @@ impl Workspace {
         let solved = self.shown.as_ref().map(|shown| shown.scenario.clone());
         move || {
             let scenario = snapshot.into_scenario();
-            let stale = solved.is_some_and(|solved| !asks_the_same(&scenario, &solved));
+            let stale = solved.is_some_and(|solved| !scenario.asks_the_same(&solved));
             Review { revision, problems: scenario.validate(), showing, stale }
         }
     }
@@ -105,32 +105,4 @@ impl Workspace {
         (self.reviewed, self.problems) = (self.revisions.scenario, problems);
         self.revisions.problems = next_revision();
     }
-}
-
-/// Whether a result of one scenario holds for the other. Titles, units and the background picture do not count.
-pub(super) fn asks_the_same(one: &Scenario, other: &Scenario) -> bool {
-    let Scenario {
-        settings,
-        nodes,
-        links,
-        demands,
-        failures,
-        paths,
-        modules,
-        futures,
-        future_demands,
-        future_links,
-        options,
-        supplies,
-        background: _,
-    } = one;
-    let mut columns = Settings::COLUMNS.iter().enumerate();
-    // The long tables come last, so that most edits are noticed without reading them.
-    columns.all(|(position, column)| {
-        Settings::DESCRIPTIVE.contains(&column.name) || settings.get(position) == other.settings.get(position)
-    }) && (nodes, links, failures, modules, futures)
-        == (&other.nodes, &other.links, &other.failures, &other.modules, &other.futures)
-        && (options, supplies) == (&other.options, &other.supplies)
-        && (demands, paths, future_demands, future_links)
-            == (&other.demands, &other.paths, &other.future_demands, &other.future_links)
 }

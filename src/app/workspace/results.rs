@@ -1,6 +1,5 @@
 //! Which findings are on show, and which overlay, state or what-if of them.
 
-use super::edits::asks_the_same;
 use super::{Flows, Rerouted, Shown, Source, Workspace, next_revision};
 use crate::plan::{Findings, Plan, Routing, Run, Scale, Survey};
 use crate::report::failure_in;
@@ -45,7 +44,7 @@ impl Workspace {
     }
 
     pub(super) fn judge_staleness(&mut self) {
-        let stale = self.shown.as_ref().is_some_and(|shown| !asks_the_same(self.scenario(), &shown.scenario));
+        let stale = self.shown.as_ref().is_some_and(|shown| !self.scenario().asks_the_same(&shown.scenario));
         self.set_stale(self.showing, stale);
     }
 

@@ -1,6 +1,5 @@
 //! The document's variants and its history of runs.
 
-use super::edits::asks_the_same;
 use super::{Source, Workspace};
 use crate::editing::History;
 use crate::plan::{Run, Variant};
@@ -105,7 +104,7 @@ impl Workspace {
     pub fn add_run(&mut self, mut run: Run) {
         let is_elsewhere = self.is_other_variant(&run.variant);
         // The variant may have been renamed during the solve.
-        if !is_elsewhere && asks_the_same(self.scenario(), &run.scenario) {
+        if !is_elsewhere && self.scenario().asks_the_same(&run.scenario) {
             run.variant = self.variant_name().clone();
         }
         let runs = &mut self.document_mut().runs;

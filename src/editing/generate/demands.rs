@@ -69,7 +69,7 @@ pub fn demands(scenario: &Scenario, recipe: &DemandRecipe) -> Result<Edit, Strin
     let made = pairs.into_iter().map(|pair| {
         let [from, to] = pair.map(|node| scenario.nodes[node].name.clone());
         let volume = if recipe.spread == Spread::Gravity {
-            rounded(recipe.volume * pull(pair) / average, 3)
+            rounded(recipe.volume * pull(pair) / average, 2)
         } else {
             recipe.volume
         };

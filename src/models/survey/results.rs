@@ -25,6 +25,8 @@ pub fn survey(
         failures(bench, states, conditions, &lost),
         demands(bench, states, conditions, availability),
     ];
+    let has_capacity = bench.network.links.iter().zip(&bench.added).any(|(link, added)| link.capacity + added > 0.0);
+    let utilisation = || Overlay::of_links("Worst utilisation", "worst_utilisation", Scale::Utilisation);
     Survey {
         worst_lost,
         worst_state: lost
@@ -35,7 +37,7 @@ pub fn survey(
         cut_off: bench.network.cut_off_list(states),
         findings: Findings {
             tables,
-            overlays: vec![Overlay::of_links("Worst utilisation", "worst_utilisation", Scale::Utilisation)],
+            overlays: Vec::from_iter(has_capacity.then(utilisation)),
             charts: Vec::new(),
             routing: routing_of(
                 states.iter().zip(conditions).map(|(state, condition)| (&state.name, &condition.flows)),

@@ -98,6 +98,12 @@ impl Grid {
         self.wanted = Some((row, column.into()));
     }
 
+    /// Goes back to the first row, whatever is selected.
+    pub fn rewind(&mut self, workspace: &Workspace) {
+        self.selection_seen = workspace.revisions().selection;
+        self.go_to(Spot::default(), false);
+    }
+
     /// Starts typing in a new row.
     pub fn add_row(&mut self, source: &dyn Source, column: usize) {
         self.order.refresh(source);

@@ -21,8 +21,14 @@ const MOST_CUTS_A_LINK: usize = 3;
 ///
 /// Near the best plan, the routes need few changes and the cuts are deep. Once a point has passed and little gap
 /// is left, the master's own optimum may well pass too, which ends the solve on an exact corner.
-fn pull(failing: f64, gap: f64) -> f64 {
-    if failing == 0.0 && gap < 0.01 { 0.0 } else { 0.7 + 0.15 * (2.0 * failing).min(1.0) }
+/// After a small edit, the earlier cuts already put the master near the answer, and bolder steps pay.
+fn pull(failing: f64, gap: f64, is_resumed: bool) -> f64 {
+    let trouble = (2.0 * failing).min(1.0);
+    match gap {
+        ..0.01 if failing == 0.0 => 0.0,
+        ..0.1 if is_resumed => 0.4 + 0.3 * trouble,
+        _ => 0.7 + 0.15 * trouble,
+    }
 }
 
 pub struct Decomposition<'a> {
@@ -64,7 +70,7 @@ impl<'a> Decomposition<'a> {
             }
             self.round += 1;
             monitor.next_round();
-            let trial = self.between(&cheapest, pull(failing, monitor.gap()));
+            let trial = self.between(&cheapest, pull(failing, monitor.gap(), earlier.is_some()));
             let cuts = self.separate(&trial, monitor)?;
             failing = cuts.len() as f64 / self.last_failed.len() as f64;
             self.add(cuts, &trial);

@@ -3,7 +3,7 @@
 use super::line::Bracket;
 use super::oracle::{Probe, Sample};
 use super::{Ending, Iteration, Options, Vector};
-use nalgebra::{DMatrix, DVectorView};
+use nalgebra::DMatrix;
 
 /// B counts as singular once the direction is this close to a right angle with the subgradient.
 const LEAST_COSINE: f64 = 1e-14;
@@ -86,14 +86,9 @@ impl Compass {
         spare.fill(0.0);
         let entries = self.axis.as_mut_slice().iter_mut().zip(self.slope.as_mut_slice());
         for (column, (axis, slope)) in self.back.as_mut_slice().chunks_exact_mut(size).zip(entries) {
-            let waiting = *axis;
-            column.iter_mut().zip(self.shift.as_slice()).for_each(|(entry, shift)| *entry += waiting * shift);
-            let new = DVectorView::from_slice(column, size).dot(subgradient);
+            let new = add_then_dot(column, *axis, self.shift.as_slice(), subgradient.as_slice());
             let change = new - *slope;
-            for ((entry, uphill), spare) in column.iter().zip(&mut *uphill).zip(&mut *spare) {
-                *uphill += new * entry;
-                *spare += change * entry;
-            }
+            add_to_both(column, (new, uphill), (change, spare));
             (*axis, *slope) = (change, new);
         }
     }
@@ -105,6 +100,32 @@ impl Compass {
         self.slope.copy_from(subgradient);
         self.uphill.axpy(1.0 / subgradient.norm(), subgradient, 0.0);
         self.step = step;
+    }
+}
+
+/// Adds a multiple of `shift` to a column, and returns its product with `other`.
+fn add_then_dot(column: &mut [f64], factor: f64, shift: &[f64], other: &[f64]) -> f64 {
+    // Separate sums let the processor work on several entries at once.
+    let mut sums = [0.0; 8];
+    let mut add = |column: &mut [f64], shift: &[f64], other: &[f64]| {
+        for (((sum, entry), shift), other) in sums.iter_mut().zip(column).zip(shift).zip(other) {
+            *entry += factor * shift;
+            *sum += *entry * other;
+        }
+    };
+    let (column, shift, other) = (column.as_chunks_mut::<8>(), shift.as_chunks::<8>(), other.as_chunks::<8>());
+    for ((column, shift), other) in column.0.iter_mut().zip(shift.0).zip(other.0) {
+        add(column, shift, other);
+    }
+    add(column.1, shift.1, other.1);
+    sums.iter().sum()
+}
+
+/// Adds a multiple of a column to each of two sums.
+fn add_to_both(column: &[f64], (first, firsts): (f64, &mut [f64]), (second, seconds): (f64, &mut [f64])) {
+    for ((entry, one), other) in column.iter().zip(firsts).zip(seconds) {
+        *one += first * entry;
+        *other += second * entry;
     }
 }
 

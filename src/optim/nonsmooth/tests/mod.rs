@@ -53,7 +53,7 @@ fn down_ravine(method: Method, size: usize, power: i32) -> Solution {
         known_minimum: Some(0.0),
         least_move: 0.0,
         step_shrink: if power == 2 { 0.9 } else { 1.0 },
-        most_calls: if matches!(method, Method::Level | Method::CuttingPlane) { 5000 } else { 200_000 },
+        most_calls: if matches!(method, Method::Level | Method::CuttingPlane) { 600 } else { 200_000 },
         ..Options::new(method)
     };
     minimise(&mut ravine(size, power), &vec![1.0; size], &options).unwrap()
@@ -196,20 +196,20 @@ fn bad_arguments_are_named() {
 #[ignore = "a measurement"]
 fn iteration_counts() {
     for method in ALL {
-        let options = Options { radius: 5.0, most_calls: 200_000, ..Options::new(method) };
-        let mut reached = 0;
-        let mut best = f64::INFINITY;
+        let options = Options { radius: 5.0, ..Options::new(method) };
+        let (mut calls, mut best) = (0, f64::INFINITY);
         let mut counted = |point: &[f64], subgradient: &mut [f64]| {
             let value = shor(point, subgradient);
-            (reached, best) = (reached + usize::from(best > 22.600165), best.min(value));
+            (calls, best) = (calls + usize::from(best > 22.600165), best.min(value));
             value
         };
         let value = minimise(&mut counted, &SHOR_START, &options).unwrap().value;
-        print!("{method:?}: Shor {value:.6} after {reached} calls");
+        println!("{method:?} on Shor's function: {value:.6} after {calls} calls");
+    }
+    for method in ALL {
         for (size, power) in [(10, 2), (10, 1), (50, 2), (50, 1)] {
             let Solution { iterations, calls, value, .. } = down_ravine(method, size, power);
-            print!(" | {iterations} ({calls}) {value:.0e}");
+            println!("{method:?}, n = {size}, power {power}: {value:.0e} after {iterations} iterations, {calls} calls");
         }
-        println!();
     }
 }

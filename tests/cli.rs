@@ -231,3 +231,24 @@ fn ctrl_c_stops_like_a_time_limit() {
     assert!(answer["seconds"].as_f64().unwrap() < 300.0);
     assert_eq!(output.status.code(), Some(if answer["verified"] == true { 0 } else { 3 }));
 }
+
+#[test]
+fn a_race_writes_its_outcome_its_traces_and_its_plot() {
+    let desk = Desk::new();
+    let outputs = "--out plot.svg --against calls --out traces.csv --out race.json --out tables/";
+    let answer = desk.json(&format!("race net --failures links --methods auto,level,r {outputs}"), 0);
+    for (entrant, method) in answer["methods"].as_array().unwrap().iter().zip(["auto", "level", "r"]) {
+        assert_eq!((&entrant["method"], &entrant["status"]), (&json!(method), &json!("optimal")));
+        assert!((entrant["objective"].as_f64().unwrap() - 60.0).abs() < 1e-3 && entrant["verified"] == true);
+        assert!(desk.read("traces.csv").contains(&format!("\n{method},")));
+        assert!(desk.read("plot.svg").contains(&format!(">{method}<")));
+    }
+    assert!(desk.read("traces.csv").starts_with("method,seconds,calls,objective,bound,gap\n"));
+    assert!(desk.read("plot.svg").contains("Oracle calls"));
+    assert_eq!(desk.read("tables/result_race.csv").lines().count(), 4);
+    assert_eq!(serde_json::from_str::<Json>(&desk.read("race.json")).unwrap()["methods"], answer["methods"]);
+
+    assert!(desk.json("race net --methods r,tabu", 1)["errors"][0].as_str().unwrap().contains("does not suit"));
+    desk.run("race net --methods newton", 2);
+    desk.run("race net --out race.html", 2);
+}

@@ -32,6 +32,8 @@ pub enum Action {
     Run(Command),
     /// Asks where to write it, as SVG or PNG.
     ExportFigure(Box<Figure>),
+    /// Asks where to write the last race's outcome and traces.
+    ExportRace,
     /// Asks first if the open document has unsaved changes.
     Open(Input),
     Variants(VariantChange),

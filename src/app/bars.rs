@@ -44,7 +44,7 @@ const MENUS: &[(&str, &[&[Command]])] = &[
             &[Solve, Stop],
             &[Check, BreakTool, ShortestPathTool, Problems],
             &[ApplyPlan, ApplyToSelection],
-            &[NewVariant, DeleteVariant, Compare, PriceOfReliability],
+            &[NewVariant, DeleteVariant, Compare, PriceOfReliability, Race],
         ],
     ),
     (
@@ -161,6 +161,7 @@ impl App {
         let job = self.runner.job().map(|job| match job.kind {
             Kind::Solve => "Solving…",
             Kind::Check => "Checking…",
+            Kind::Race => "Racing the methods…",
             Kind::Sweep => "Working out the price of reliability…",
         });
         job.or(self.files.activity()).or(self.upkeep.activity())

@@ -82,6 +82,8 @@ commands! {
         ApplyToSelection: "Apply to the selected links", CHECKS, None, "Add the plan's capacity to the selected links alone.";
         Compare: "Compare plans", SCALES, None, "Set two runs side by side, with their differences on the map.";
         PriceOfReliability: "Price of reliability", CHART_LINE_UP, None, "Plot the cost of surviving more failures, and of carrying more traffic.";
+        Race: "Race the methods…", FLAG_CHECKERED, None, "Choose several methods, and see how fast each closes its gap.";
+        StartRace: "Start the race", FLAG_CHECKERED, None, "Solve by each of the chosen methods in turn.";
         NewVariant: "New variant", GIT_BRANCH, None, "Copy this variant, to try another design in the same file.";
         DeleteVariant: "Delete this variant…", TRASH, None, "Take the variant in use out of the file. Its runs stay.";
         ShowMap: "Map", MAP_TRIFOLD, ctrl(Key::Num1), "Show the network where it lies.";

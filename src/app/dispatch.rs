@@ -32,6 +32,11 @@ impl App {
                 self.views.tables.reveal_result(table);
             }
             Action::ExportFigure(figure) => self.files.export_figure(context, &self.workspace, *figure),
+            Action::ExportRace => {
+                if let Some(heat) = &self.runner.heat {
+                    self.files.export_race(context, &self.workspace, heat.race.clone(), heat.scenario.clone());
+                }
+            }
             Action::Open(input) if !self.files.is_occupied() => self.files.open(context, &self.workspace, input),
             Action::Compare(pair) => self.views.runs.history.compare(&mut self.workspace, pair),
             _ => {}
@@ -69,6 +74,7 @@ impl App {
             Undo => workspace.history().undo_label().is_some(),
             Redo => workspace.history().redo_label().is_some(),
             Solve | Check | PriceOfReliability => is_idle,
+            StartRace => is_idle && !self.views.runs.race.entrants(&workspace.scenario().settings).is_empty(),
             Stop => !is_idle,
             ApplyPlan => has_plan,
             ApplyToSelection => has_plan && has_links_selected,
@@ -127,7 +133,8 @@ impl App {
                 let nothing = || Action::info("Nothing is missing. The Links and Demands tables can make either anew.");
                 actions.extend(self.views.arrival.is_none().then(nothing));
             }
-            Solve | Check | PriceOfReliability => self.start_job(context, command, actions),
+            Solve | Check | PriceOfReliability | StartRace => self.start_job(context, command, actions),
+            Race => self.show_tab(Tab::Race),
             Stop => self.runner.stop(),
             ApplyPlan | ApplyToSelection => {
                 actions.extend(runs::apply_plan(&self.workspace, command == ApplyToSelection))
@@ -186,6 +193,14 @@ impl App {
         match command {
             Command::Solve => self.runner.solve(context, workspace),
             Command::Check => self.runner.check(context, workspace),
+            Command::StartRace => {
+                self.runner.start_race(
+                    context,
+                    workspace,
+                    self.views.runs.race.entrants(&workspace.scenario().settings),
+                );
+                return self.show_tab(Tab::Race);
+            }
             _ => self.runner.start_sweep(context, workspace),
         }
         self.show_tab(if command == Command::PriceOfReliability { Tab::Price } else { Tab::Result });

@@ -147,7 +147,7 @@ impl App {
         let right = Panel::right(RESULTS)
             .frame(bare)
             .default_size((room.x * 0.22).clamp(300.0, 400.0))
-            .size_range(270.0..=widest);
+            .size_range(290.0..=widest);
         let right =
             right.show_collapsible(ui, &mut panels.results, |ui| views.runs.show(ui, workspace, &self.runner, actions));
         let bottom = Panel::bottom(TABLES).frame(bare).resizable(true).default_size((room.y * 0.3).clamp(190.0, 380.0));
@@ -204,6 +204,7 @@ impl App {
                     Tab::Result => "Solving",
                     Tab::Runs => "Runs and comparison",
                     Tab::Price => "The price of reliability",
+                    Tab::Race => "The race",
                     Tab::Problems => "Problems",
                 },
             ),

@@ -42,6 +42,15 @@ pub enum Action {
         #[command(flatten)]
         outputs: Outputs,
     },
+    /// Solve by several methods in turn, and compare how fast their gaps close
+    Race {
+        #[command(flatten)]
+        input: Input,
+        #[command(flatten)]
+        settings: Overrides<true>,
+        #[command(flatten)]
+        options: super::race::RaceOptions,
+    },
     /// Show the input's sizes, and every warning and error in it
     Info {
         #[command(flatten)]
@@ -146,7 +155,7 @@ fn output_path(text: &str) -> Result<PathBuf, formats::Error> {
     crate::export::format_of(text.as_ref()).map(|_| text.into())
 }
 
-fn size(text: &str) -> Result<[f32; 2], String> {
+pub fn size(text: &str) -> Result<[f32; 2], String> {
     let side = |side: &str| side.parse::<u16>().ok().filter(|side| (300..=5000).contains(side)).map(f32::from);
     let size = text.split_once(['x', 'X', '×']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
     size.ok_or_else(|| format!("\"{text}\" is not a size such as 1100x760, with each side from 300 to 5000"))

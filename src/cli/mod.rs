@@ -6,6 +6,7 @@ mod console;
 mod input;
 mod output;
 mod progress;
+mod race;
 mod summary;
 mod view;
 
@@ -66,6 +67,7 @@ fn perform(action: Action, mut console: Console) -> Exit {
         Action::Check { input, plan, settings, outputs } => {
             commands::check(&input, plan, &settings, &outputs, &mut console)
         }
+        Action::Race { input, settings, options } => race::race(&input, &settings, &options, &mut console),
         Action::Info { input, settings } => commands::info(&input, &settings, &mut console),
         Action::Convert { input, output, settings, view } => {
             commands::convert(&input, output, &settings, &view, &mut console)

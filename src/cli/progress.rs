@@ -39,6 +39,11 @@ impl Bar {
         Self::new("trying each failure; Ctrl-C stops", "{elapsed:>4} {spinner} {wide_msg}")
     }
 
+    /// Says what is being solved, in a template with a prefix.
+    pub fn name(&self, name: &'static str) {
+        self.0.set_prefix(name);
+    }
+
     /// The bar fills as the gap loses its digits on the way to the target.
     pub fn show(&self, point: TracePoint, target_gap: f64) {
         let figure = |value: Option<f64>| value.map_or("none yet".into(), |value| format_significant(value, 7));

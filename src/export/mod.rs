@@ -5,15 +5,18 @@ mod geojson;
 mod graphml;
 mod picture;
 mod program;
+mod race;
 mod sndlib;
 mod tables;
 #[cfg(test)]
 mod tests;
 mod workbook;
 
+pub use race::{RACE_TABLE_ENDINGS, check_race_path, race_json};
+
 use crate::figures::{Figure, Report, html_report};
 use crate::formats::{self, Detail, Error, Outcome, write_atomically};
-use crate::plan::{Document, Findings, Plan, Run, Survey};
+use crate::plan::{Document, Findings, Plan, Race, Run, Survey};
 use crate::report::{Layer, Palette};
 use crate::scenario::Scenario;
 use std::io::{self, Write};
@@ -27,6 +30,8 @@ pub struct Request<'a> {
     pub plan: Option<&'a Plan>,
     /// Of the plan's capacities if there is a plan, or else of the network as it stands.
     pub survey: Option<&'a Survey>,
+    /// In place of a plan, for the formats that [`check_race_path`] allows.
+    pub race: Option<&'a Race>,
     /// The findings that `layer` refers to, where they are not simply those of the plan or survey.
     pub shown: Option<&'a Findings>,
     /// What the map shows.
@@ -43,7 +48,18 @@ pub struct Request<'a> {
 impl<'a> Request<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
         let (layer, palette) = (&Layer::Plain, &Palette::LIGHT);
-        Self { scenario, plan: None, survey: None, shown: None, layer, figure: None, palette, size: None, table: None }
+        Self {
+            scenario,
+            plan: None,
+            survey: None,
+            race: None,
+            shown: None,
+            layer,
+            figure: None,
+            palette,
+            size: None,
+            table: None,
+        }
     }
 
     fn outcome(&self) -> Outcome<'a> {
@@ -112,7 +128,10 @@ fn write_report(out: &mut dyn Write, request: &Request, _: &mut Warnings) -> io:
 }
 
 fn write_json(out: &mut dyn Write, request: &Request, _: &mut Warnings) -> io::Result<()> {
-    formats::write_json(out, request.scenario, request.outcome(), Detail::Whole)
+    match request.race {
+        Some(race) => writeln!(out, "{:#}", race_json(race, &request.scenario.settings)),
+        None => formats::write_json(out, request.scenario, request.outcome(), Detail::Whole),
+    }
 }
 
 fn write_ron(out: &mut dyn Write, request: &Request, warnings: &mut Warnings) -> io::Result<()> {

@@ -5,6 +5,7 @@ use crate::formats::table::{EXACT_NAMES, LEGEND, RESULT_PREFIX, background_rows,
 use crate::plan::{CutOff, Plan, ResultTable, Routing, Survey};
 use crate::scenario::{Name, Record, Scenario, Settings, TableId, Unit, Value};
 use rustc_hash::FxHashSet;
+use std::borrow::Cow;
 
 /// Routes beyond this would swamp a workbook, so only the first states are listed then.
 const MOST_ROUTES: usize = 200_000;
@@ -35,7 +36,7 @@ impl<'a> Sheet<'a> {
         Self::of_rows(name, &[("name", Unit::None, ""), ("value", Unit::None, "")], rows)
     }
 
-    fn of_result(prefix: &str, table: &'a ResultTable) -> Self {
+    fn of_result(prefix: &str, table: Cow<'a, ResultTable>) -> Self {
         let headings = table.columns.iter().map(|column| Heading {
             name: column.name.clone(),
             unit: column.unit,
@@ -44,12 +45,11 @@ impl<'a> Sheet<'a> {
         // The name may come from a file, and becomes that of a file or sheet.
         let name: String =
             table.name.chars().map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' }).collect();
-        let cell = Box::new(|row: usize, column: usize| table.rows[row].get(column).cloned().unwrap_or_default());
         Self {
             name: format!("{RESULT_PREFIX}{prefix}{name}"),
             headings: headings.collect(),
             height: table.rows.len(),
-            cell,
+            cell: Box::new(move |row, column| table.rows[row].get(column).cloned().unwrap_or_default()),
         }
     }
 
@@ -146,11 +146,14 @@ fn settings(scenario: &Scenario) -> Sheet<'static> {
 }
 
 fn result_sheets<'a>(request: &Request<'a>, warnings: &mut Warnings) -> Vec<Sheet<'a>> {
+    if let Some(race) = request.race {
+        return [race.outcomes(), race.traces()].map(|table| Sheet::of_result("", Cow::Owned(table))).into();
+    }
     let (scenario, Some(findings)) = (request.scenario, request.findings()) else { return Vec::new() };
     let mut sheets = vec![summary(&scenario.settings, request.plan, request.survey)];
-    sheets.extend(findings.tables.iter().map(|table| Sheet::of_result("", table)));
+    sheets.extend(findings.tables.iter().map(|table| Sheet::of_result("", Cow::Borrowed(table))));
     if let (Some(_), Some(survey)) = (request.plan, request.survey) {
-        sheets.extend(survey.findings.tables.iter().map(|table| Sheet::of_result("check_", table)));
+        sheets.extend(survey.findings.tables.iter().map(|table| Sheet::of_result("check_", Cow::Borrowed(table))));
     }
     let cut = request.plan.map(|plan| &plan.cut_off).or(request.survey.map(|survey| &survey.cut_off));
     let extras = cut.map(|cut| cut_off(cut)).into_iter().chain([routes(scenario, &findings.routing, warnings)]);

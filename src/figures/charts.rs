@@ -9,7 +9,7 @@ use crate::scenario::{Settings, Unit, Value, title_of};
 const BINS: f64 = 30.0;
 
 /// A gap of nothing has no place on a logarithmic axis, so it is drawn at this.
-const SMALLEST_GAP: f64 = 1e-9;
+pub(super) const SMALLEST_GAP: f64 = 1e-9;
 
 impl Figure {
     /// One of the findings' charts. `None` if its table or a column is missing, or there is nothing to draw.

@@ -19,7 +19,7 @@ pub struct Axis {
     pub unit: String,
     /// Whether its values are fractions of one, shown as percentages.
     pub is_share: bool,
-    /// Whether each step is a factor of ten. Only for the values of lines.
+    /// Whether each step is a factor of ten. Only for lines.
     pub logarithmic: bool,
 }
 
@@ -98,7 +98,7 @@ impl Figure {
                 let sides = [-1.0, bins.heights.len() as f64 + 1.0].map(|bin| [bins.start + bin * bins.width, 0.0]);
                 bins.heights.iter().map(|&height| [bins.start, height]).chain(sides).collect()
             }
-            Marks::Lines(lines) => lines.iter().flat_map(|line| line.course(&self.y)).collect(),
+            Marks::Lines(lines) => lines.iter().flat_map(|line| line.course(self)).collect(),
         };
         [0, 1].map(|axis| {
             let places = || corners.iter().map(|corner| corner[axis]).filter(|place| place.abs() < 1e100);
@@ -202,10 +202,15 @@ impl Line {
         palette.series[number % palette.series.len()]
     }
 
-    /// The corners of the line as it is drawn, with each value at its place on this axis.
-    pub fn course(&self, y: &Axis) -> Vec<[f64; 2]> {
+    /// Once the colours run out, lines are dashed and their swatches hollow.
+    pub fn is_dashed(number: usize, palette: &Palette) -> bool {
+        number >= palette.series.len()
+    }
+
+    /// The corners of the line as it is drawn, with each value at its place on the figure's axes.
+    pub fn course(&self, figure: &Figure) -> Vec<[f64; 2]> {
         let mut course: Vec<[f64; 2]> = Vec::new();
-        let places = self.points.iter().map(|&[across, up]| [across, y.place(up)]);
+        let places = self.points.iter().map(|&[across, up]| [figure.x.place(across), figure.y.place(up)]);
         for point in places.filter(|point| point.iter().all(|number| number.is_finite())) {
             if let Some(&[_, held]) = course.last().filter(|_| self.steps) {
                 course.push([point[0], held]);

@@ -4,9 +4,11 @@ pub mod answer;
 mod charts;
 mod figure;
 mod html;
+mod race;
 mod svg;
 #[cfg(test)]
 mod tests;
 
 pub use figure::{Axis, Bars, Figure, Histogram, Line, Marks, Series};
 pub use html::{Report, html_report};
+pub use race::{Against, race_cells, race_verdict};

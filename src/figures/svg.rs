@@ -92,10 +92,17 @@ impl<'a> Canvas<'a> {
         let (figure, palette) = (self.figure, self.palette);
         let title = shorten(&figure.title, (self.size[0] / 9.0) as usize);
         self.text([MARGIN, MARGIN + 12.0], &title, palette.text, "font-size=\"15\" font-weight=\"600\"");
-        let (mut x, y) = (MARGIN, MARGIN + 34.0);
-        for (name, colour) in figure.legend(palette) {
+        let (mut x, mut y) = (MARGIN, MARGIN + 34.0);
+        for (number, (name, colour)) in figure.legend(palette).into_iter().enumerate() {
             let name = shorten(&name, 40);
+            if x > MARGIN && x + 15.0 + text_width(&name, TEXT) > self.size[0] - MARGIN {
+                (x, y) = (MARGIN, y + 18.0);
+                self.area[1][1] += 18.0;
+            }
             self.block([x, y - 9.0], [x + 10.0, y + 1.0], colour);
+            if Line::is_dashed(number, palette) {
+                self.block([x + 2.0, y - 7.0], [x + 8.0, y - 1.0], palette.paper);
+            }
             self.label([x + 15.0, y], &name, "start", 0.0);
             x += 32.0 + text_width(&name, TEXT);
         }
@@ -112,7 +119,7 @@ impl<'a> Canvas<'a> {
             for place in figure.x.ticks(self.extent[0], f64::from((right - left) / 80.0)) {
                 let [x, _] = self.at([place, 0.0]);
                 self.stroke(&[[x, bottom], [x, bottom + 4.0]], self.palette.muted, "");
-                self.label([x, bottom + 18.0], &figure.x.tick(place), "middle", 0.0);
+                self.label([x, bottom + 18.0], &figure.x.tick(figure.x.value(place)), "middle", 0.0);
             }
         }
         self.stroke(&[[left, bottom], [right, bottom]], self.palette.muted, "");
@@ -152,8 +159,9 @@ impl<'a> Canvas<'a> {
 
     fn line(&mut self, number: usize, line: &Line) {
         let colour = Line::colour(number, self.palette);
-        let points: Vec<_> = line.course(&self.figure.y).into_iter().map(|place| self.at(place)).collect();
-        self.stroke(&points, colour, "stroke-width=\"2\" stroke-linejoin=\"round\"");
+        let points: Vec<_> = line.course(self.figure).into_iter().map(|place| self.at(place)).collect();
+        let dashes = if Line::is_dashed(number, self.palette) { " stroke-dasharray=\"6 4\"" } else { "" };
+        self.stroke(&points, colour, &format!("stroke-width=\"2\" stroke-linejoin=\"round\"{dashes}"));
         let marked = if line.steps { points.len().saturating_sub(1) } else { 0 };
         for [x, y] in &points[marked..] {
             self.elements.push(format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3.5\" fill=\"{colour}\"/>"));

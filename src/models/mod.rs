@@ -5,6 +5,7 @@ mod flow;
 mod modernise;
 mod monitor;
 mod network;
+mod race;
 mod restoration;
 mod searching;
 mod sizing;
@@ -14,6 +15,7 @@ mod survey;
 mod testing;
 mod topology;
 
+pub use race::{RACE_SECONDS, RaceNews, race};
 pub use survey::{survey, what_if};
 
 use crate::optim::{Program, SolverError, Stop};

@@ -145,8 +145,10 @@ impl Stall {
 
 /// Why a run that nobody stopped has ended with its gap open.
 fn why_short(settings: &Settings) -> String {
-    if settings.method.coordinates() {
-        let method = settings.method.word();
+    let method = settings.method.word();
+    if settings.method.is_search() {
+        format!("the search {method} found nothing better, and cannot prove more; choose auto for a proof")
+    } else if settings.method.coordinates() {
         format!("the method {method} had all but stopped gaining; ask for a wider gap, or choose auto")
     } else {
         "the numbers are too far apart for the gap to close any further".into()

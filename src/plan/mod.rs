@@ -2,11 +2,13 @@
 
 mod document;
 mod findings;
+mod race;
 mod routing;
 mod verify;
 
 pub use document::{Document, Run, Variant};
 pub use findings::{Chart, ChartKind, Findings, Overlay, ResultColumn, ResultTable, Scale, Subject};
+pub use race::{Entrant, Race};
 pub use routing::{Route, Routing, StateFlows};
 pub use verify::verify;
 

@@ -47,7 +47,7 @@ impl Method {
         Self::CHOICES[self as usize].1
     }
 
-    fn is_search(self) -> bool {
+    pub fn is_search(self) -> bool {
         matches!(self, Self::Descent | Self::Annealing | Self::Tabu | Self::Ges)
     }
 
@@ -72,12 +72,13 @@ impl Method {
         self.suits(settings) && (self == Self::Auto || usual.contains(&self) || self.is_search() || is_rival)
     }
 
-    /// The number of links that can grow beyond which it is likely to take minutes, or to give up.
+    /// The number of links that can grow beyond which it is likely to be very slow, or to give up.
     fn comfortable_size(self) -> usize {
         match self {
-            Self::CuttingPlane | Self::Ellipsoid | Self::EllipsoidDeep | Self::Dilation => 40,
-            Self::RMonotone | Self::REpsilon => 60,
-            Self::Level | Self::R => 150,
+            Self::Level => 150,
+            Self::CuttingPlane | Self::R | Self::RMonotone => 80,
+            Self::Dilation => 50,
+            _ if self.coordinates() => 30,
             _ => usize::MAX,
         }
     }
@@ -96,20 +97,21 @@ impl Method {
             (Severity::Error, format!("\"{word}\" does not suit {what}; choose one of {}", others.join(", ")))
         } else if size <= comfortable {
             return None;
-        } else if size > MOST_LINKS_IN_A_MATRIX {
+        } else if size > MOST_LINKS_IN_A_MATRIX && !matches!(self, Self::Subgradient | Self::StochasticSubgradient) {
             let limit = format!("takes at most {MOST_LINKS_IN_A_MATRIX} links that can grow");
             (Severity::Error, format!("\"{word}\" {limit}, and here are {size}; choose auto"))
         } else {
-            let limit = format!("suits up to about {comfortable} links that can grow");
+            let limit = format!("is slow beyond about {comfortable} links that can grow");
             (Severity::Warning, format!("\"{word}\" {limit}, and here are {size}; set a time limit, or choose auto"))
         };
         Some(Problem { severity, place: Place::Setting("method"), message })
     }
 
-    /// Whether a setting has a say in this method. Only the methods' own parameters ever have none.
+    /// False for a setting that is a parameter of other methods alone.
     pub fn reads(self, setting: &str, settings: &Settings) -> bool {
         let rule = (self == Self::Subgradient).then_some(settings.step_rule);
         match setting {
+            "direct_solver" => !self.coordinates(),
             "dilation" => matches!(self, Self::R | Self::RMonotone | Self::Dilation),
             "first_step" => {
                 matches!(self, Self::R | Self::RMonotone | Self::Dilation | Self::StochasticSubgradient)

@@ -5,9 +5,9 @@ use crate::app::action::{Action, Tone};
 use crate::app::task::Task;
 use crate::app::widgets;
 use crate::app::workspace::{Flows, Source, Workspace};
-use crate::export::{self, FORMATS, Request};
+use crate::export::{self, FORMATS, RACE_TABLE_ENDINGS, Request};
 use crate::figures::Figure;
-use crate::plan::{Findings, Plan, Routing, StateFlows, Survey};
+use crate::plan::{Findings, Plan, Race, Routing, StateFlows, Survey};
 use crate::report::Layer;
 use crate::scenario::{Scenario, TableId, title_of};
 use eframe::egui::{ComboBox, Context, Ui};
@@ -33,6 +33,7 @@ pub(super) struct Order {
     scenario: Arc<Scenario>,
     plan: Option<Arc<Plan>>,
     survey: Option<Arc<Survey>>,
+    race: Option<Race>,
     drawn: Option<Findings>,
     layer: Layer,
     figure: Option<Figure>,
@@ -65,7 +66,11 @@ impl Order {
     /// The ending to add, unless the user typed one that names a format which can hold this.
     pub(super) fn missing_ending(&self, path: &Path) -> Option<&'static str> {
         let typed = export::format_of(path).ok().flatten().map(|format| format.ending);
-        let is_missing = typed.is_none_or(|typed| self.figure.is_some() && !PICTURES.contains(&typed));
+        let is_missing = typed.is_none_or(|typed| match self {
+            Self { figure: Some(_), .. } => !PICTURES.contains(&typed),
+            Self { race: Some(_), .. } => !RACE_TABLE_ENDINGS.contains(&typed),
+            _ => false,
+        });
         (is_missing && self.ending != FOLDER).then_some(self.ending)
     }
 
@@ -78,6 +83,7 @@ impl Order {
             let request = Request {
                 plan: self.plan.as_deref(),
                 survey: self.survey.as_deref(),
+                race: self.race.as_ref(),
                 table: self.table.as_deref(),
                 shown: self.drawn.as_ref(),
                 layer: if is_foreign { &Layer::Plain } else { &self.layer },
@@ -175,6 +181,14 @@ impl Files {
             name,
             Some(("Pictures", PICTURES.into())),
         );
+    }
+
+    pub fn export_race(&mut self, context: &Context, workspace: &Workspace, race: Race, scenario: Arc<Scenario>) {
+        let name = Wanted::Destination(format!("{}.xlsx", self.suggested_name(workspace, "Race")));
+        let table = Some("result_traces".into());
+        let order = Box::new(Order { ending: "xlsx", scenario, race: Some(race), table, ..Order::default() });
+        let filter = Some(("Tables", RACE_TABLE_ENDINGS.into()));
+        self.ask(context, Purpose::Export(order), "Export the race's table and traces", name, filter);
     }
 
     pub(super) fn tend_exports(&mut self, context: &Context, workspace: &Workspace, actions: &mut Vec<Action>) {

@@ -12,14 +12,16 @@ pub enum Page {
     Window,
     Map,
     Tables,
+    Methods,
     Columns,
     Shortcuts,
 }
 
-const PAGES: [(Page, &str); 5] = [
+const PAGES: [(Page, &str); 6] = [
     (Page::Window, "The window"),
     (Page::Map, "The map"),
     (Page::Tables, "Editing"),
+    (Page::Methods, "Methods"),
     (Page::Columns, "Columns"),
     (Page::Shortcuts, "Commands"),
 ];
@@ -31,6 +33,7 @@ impl Page {
             Self::Window => include_str!("../../../docs/window.md"),
             Self::Map => include_str!("../../../docs/map.md"),
             Self::Tables => include_str!("../../../docs/editing.md"),
+            Self::Methods => include_str!("../../../docs/methods.md"),
             Self::Columns => {
                 let tables = TableId::ALL.iter().map(|table| (title_of(table.spec().name), table.spec().help));
                 return tables.chain([("Settings".into(), "The question to ask, and how to solve it.")]).collect();

@@ -7,6 +7,7 @@ mod history;
 mod panel;
 mod parts;
 mod plan_view;
+mod race_view;
 mod runner;
 mod survey_view;
 mod sweep;

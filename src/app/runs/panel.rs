@@ -1,8 +1,9 @@
-//! The right panel: the result, the history of runs, the price of reliability and the problems.
+//! The right panel: the result, the history of runs, the price of reliability, the race and the problems.
 
 use super::first_steps::FirstSteps;
 use super::history::HistoryView;
 use super::plan_view::{self, PlanView};
+use super::race_view::RaceView;
 use super::runner::{Kind, Runner};
 use super::survey_view::SurveyView;
 use super::{apply, parts, sweep_view};
@@ -21,6 +22,7 @@ pub enum Tab {
     Result,
     Runs,
     Price,
+    Race,
     Problems,
 }
 
@@ -28,6 +30,7 @@ pub enum Tab {
 pub struct RunPanel {
     pub tab: Tab,
     pub history: HistoryView,
+    pub race: RaceView,
     /// The revision of the findings that the two views below sum up.
     summed_up: u64,
     first_steps: FirstSteps,
@@ -37,20 +40,27 @@ pub struct RunPanel {
 
 impl RunPanel {
     pub fn show(&mut self, ui: &mut Ui, workspace: &Workspace, runner: &Runner, actions: &mut Vec<Action>) {
-        let tabs = [(Tab::Result, "Result"), (Tab::Runs, "Runs"), (Tab::Price, "Price"), (Tab::Problems, "Problems")];
+        let tabs = [
+            (Tab::Result, "Result"),
+            (Tab::Runs, "Runs"),
+            (Tab::Price, "Price"),
+            (Tab::Race, "Race"),
+            (Tab::Problems, "Problems"),
+        ];
         widgets::tabs(ui, &mut self.tab, &tabs);
         ScrollArea::vertical().id_salt(self.tab).auto_shrink(false).show(ui, |ui| {
             Frame::new().inner_margin(Margin { top: 6, ..Margin::same(12) }).show(ui, |ui| match self.tab {
                 Tab::Result => self.result(ui, workspace, runner, actions),
                 Tab::Runs => self.history.show(ui, workspace, actions),
                 Tab::Price => sweep_view::show(ui, workspace, runner, actions),
+                Tab::Race => self.race.show(ui, workspace, runner, actions),
                 Tab::Problems => problems::show(ui, workspace, actions),
             });
         });
     }
 
     fn result(&mut self, ui: &mut Ui, workspace: &Workspace, runner: &Runner, actions: &mut Vec<Action>) {
-        if let Some(job) = runner.job().filter(|job| job.kind != Kind::Sweep) {
+        if let Some(job) = runner.job().filter(|job| matches!(job.kind, Kind::Solve | Kind::Check)) {
             return plan_view::live(ui, job, &workspace.scenario().settings, actions);
         }
         if let Some(failure) = &runner.failure {

@@ -1,14 +1,15 @@
-//! The one long job that the user started: a solve, a check or a sweep.
+//! The one long job that the user started: a solve, a check, a sweep or a race.
 
+use super::race_view::Heat;
 use super::sweep::{self, Point, Sweep};
 use super::upkeep::{self, Stage};
 use crate::app::action::Action;
 use crate::app::task::Task;
 use crate::app::workspace::{Shown, Source, Workspace};
-use crate::models::{self, Progress};
+use crate::models::{self, Progress, RaceNews};
 use crate::optim::Stop;
-use crate::plan::{Findings, Run, Survey, TracePoint};
-use crate::scenario::{Name, Scenario};
+use crate::plan::{Findings, Race, Run, Survey, TracePoint};
+use crate::scenario::{Method, Name, Scenario};
 use eframe::egui::Context;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
@@ -22,18 +23,21 @@ pub enum Kind {
     Solve,
     Check,
     Sweep,
+    Race,
 }
 
 enum News {
     Bounds(TracePoint),
     Preview(Arc<Scenario>, Findings),
     Point(Point),
+    Race(RaceNews),
 }
 
 enum Outcome {
     Solved(Run),
     Checked(Arc<Scenario>, Arc<Survey>),
-    Swept,
+    /// All that a sweep or a race finds comes as news.
+    Told,
 }
 
 pub struct Job {
@@ -57,6 +61,7 @@ pub struct Runner {
     /// Why the last job gave nothing.
     pub failure: Option<String>,
     pub sweep: Option<Sweep>,
+    pub heat: Option<Heat>,
     /// A version of the document that stays as good as saved when the solve under way is added to it.
     pristine: Option<u64>,
 }
@@ -123,7 +128,17 @@ impl Runner {
         self.sweep = Some(Sweep::new(workspace));
         self.start(context, workspace, Kind::Sweep, move |scenario, stop, tell| {
             sweep::run(&scenario, earlier, stop, |point| tell(News::Point(point)));
-            Ok(Outcome::Swept)
+            Ok(Outcome::Told)
+        });
+    }
+
+    pub fn start_race(&mut self, context: &Context, workspace: &Workspace, methods: Vec<Method>) {
+        let (revision, entered) = (workspace.revisions().scenario, methods.len());
+        let scenario = Arc::new(workspace.scenario().clone());
+        self.heat = Some(Heat { race: Race::default(), scenario, revision, entered });
+        self.start(context, workspace, Kind::Race, move |scenario, stop, tell| {
+            models::race(&scenario, &methods, stop, &|news| tell(News::Race(news)));
+            Ok(Outcome::Told)
         });
     }
 
@@ -137,6 +152,7 @@ impl Runner {
             match news {
                 News::Bounds(point) => job.trace.push(point),
                 News::Preview(scenario, findings) => preview = Some(Shown::new(Source::Preview, scenario, &findings)),
+                News::Race(news) => self.heat.as_mut().map_or((), |heat| heat.hear(news)),
                 News::Point(point) => self.sweep.iter_mut().for_each(|sweep| sweep.points.push(point.clone())),
             }
         }
@@ -170,7 +186,7 @@ impl Runner {
             Ok(Outcome::Checked(scenario, survey)) => {
                 workspace.show(Some(Shown::new(Source::Survey(survey.clone()), scenario, &survey.findings)));
             }
-            Ok(Outcome::Swept) => return,
+            Ok(Outcome::Told) => return,
             Err(failure) => {
                 self.failure = Some(failure);
                 workspace.show_latest_run();

@@ -9,7 +9,7 @@ use super::action::{Action, Tone};
 use super::widgets;
 use super::workspace::Workspace;
 use crate::editing::Edit;
-use crate::scenario::{Column, Kind, Place, Record, Settings, Severity, Value, title_of};
+use crate::scenario::{Column, Kind, Method, Place, Record, Settings, Severity, Value, title_of};
 use eframe::egui::{CollapsingHeader, ComboBox, Response, RichText, Ui};
 
 /// The settings that most users need. The rest go under Advanced.
@@ -41,10 +41,14 @@ fn change(workspace: &Workspace, position: usize, value: Value) -> Action {
 
 impl Setup {
     pub fn show(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
-        let (wanted, model) = (self.wanted.take(), workspace.scenario().settings.model);
+        let (wanted, settings) = (self.wanted.take(), &workspace.scenario().settings);
+        let has_say = |column: &Column| {
+            let is_faulted = || workspace.problems().iter().take(100).any(|it| it.place == Place::Setting(column.name));
+            column.used_by.includes(settings.model) && settings.method.reads(column.name, settings) || is_faulted()
+        };
         let mut fields = |ui: &mut Ui, belongs: &dyn Fn(&str) -> bool| {
             let columns = Settings::COLUMNS.iter().enumerate();
-            for (position, column) in columns.filter(|(_, it)| it.used_by.includes(model) && belongs(it.name)) {
+            for (position, column) in columns.filter(|(_, it)| belongs(it.name) && has_say(it)) {
                 let field = ui.push_id(column.name, |ui| field(ui, position, workspace, actions)).response;
                 if wanted == Some(column.name) {
                     field.scroll_to_me(None);
@@ -84,6 +88,9 @@ fn field(ui: &mut Ui, position: usize, workspace: &Workspace, actions: &mut Vec<
     }
     let (response, changed) = match column.kind {
         Kind::Patterns => failures::field(ui, workspace.scenario(), actions),
+        Kind::Choice(_) if column.name == "method" => {
+            choice(ui, column, &methods(&workspace.scenario().settings), &value.to_string())
+        }
         Kind::Choice(choices) => choice(ui, column, choices, &value.to_string()),
         Kind::Flag => {
             let mut ticked = value == Value::Flag(true);
@@ -102,6 +109,12 @@ fn field(ui: &mut Ui, position: usize, workspace: &Workspace, actions: &mut Vec<
     }
 }
 
+/// Those that suit the model, and the one that is chosen even if it does not.
+fn methods(settings: &Settings) -> Vec<(&'static str, &'static str)> {
+    let offered = Method::all().filter(|&method| method.suits(settings) || method == settings.method);
+    offered.map(|method| (method.word(), method.label())).collect()
+}
+
 fn choice(ui: &mut Ui, column: &Column, choices: &[(&str, &str)], chosen: &str) -> (Response, Option<Value>) {
     let meaning = choices.iter().find(|(word, _)| *word == chosen).map_or(chosen, |choice| choice.1);
     let list = ComboBox::from_id_salt(column.name).width(ui.available_width()).wrap().selected_text(meaning);
@@ -118,7 +131,7 @@ fn typed(ui: &mut Ui, column: &Column, value: &Value, actions: &mut Vec<Action>)
         "units" => "such as Gbit/s",
         "currency" => "such as EUR",
         "time_limit" | "cost_per_length" => "none",
-        "gap" | "threads" | "seed" => "automatic",
+        _ if matches!(column.kind, Kind::Number(_)) => "automatic",
         _ => "",
     };
     let (response, text) =

@@ -50,7 +50,7 @@ pub fn show_marked(ui: &mut Ui, figure: &Figure, height: f32, is_marked: &dyn Fn
         match &figure.marks {
             Marks::Bars(bars) => draw_bars(plot, bars, palette, is_marked),
             Marks::Histogram(bins) => draw_histogram(plot, bins, palette),
-            Marks::Lines(lines) => draw_lines(plot, lines, &figure.y, palette),
+            Marks::Lines(lines) => draw_lines(plot, lines, figure, palette),
         }
     });
     let response = widgets::named(shown.response, WidgetType::Image, &figure.title);
@@ -76,11 +76,17 @@ fn show_legend(ui: &mut Ui, figure: &Figure, palette: &Palette) {
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().interact_size.y = 14.0;
         ui.label(small(figure.y.heading()));
-        for (name, swatch) in figure.legend(palette) {
-            ui.add_space(6.0);
-            let place = ui.allocate_exact_size(Vec2::splat(9.0), Sense::hover()).0;
-            ui.painter().rect_filled(place, 2.0, colour(swatch));
-            ui.label(RichText::new(shorten(&name, 40)).size(LABEL_SIZE));
+        for (number, (name, swatch)) in figure.legend(palette).into_iter().enumerate() {
+            // A swatch must not be left at the end of one row with its name on the next.
+            let name = shorten(&name, 40);
+            if ui.available_size_before_wrap().x < 26.0 + 1.08 * crate::report::text_width(&name, LABEL_SIZE) {
+                ui.end_row();
+            }
+            let place = ui.allocate_exact_size(vec2(11.0, 9.0), Sense::hover()).0;
+            let place = Rect::from_min_size(place.min + vec2(4.0, 0.0), Vec2::splat(9.0));
+            let fill = colour(swatch).gamma_multiply(if Line::is_dashed(number, palette) { 0.0 } else { 1.0 });
+            ui.painter().rect(place, 2.0, fill, (2.0, colour(swatch)), eframe::egui::StrokeKind::Inside);
+            ui.label(RichText::new(name).size(LABEL_SIZE));
         }
     });
 }
@@ -128,11 +134,12 @@ fn draw_histogram(plot: &mut PlotUi, bins: &Histogram, palette: &Palette) {
     );
 }
 
-fn draw_lines(plot: &mut PlotUi, lines: &[Line], y: &Axis, palette: &Palette) {
+fn draw_lines(plot: &mut PlotUi, lines: &[Line], figure: &Figure, palette: &Palette) {
     for (number, line) in lines.iter().enumerate() {
-        let (course, ink) = (line.course(y), colour(Line::colour(number, palette)));
+        let (course, ink) = (line.course(figure), colour(Line::colour(number, palette)));
         let marked = course[if line.steps { course.len().saturating_sub(1) } else { 0 }..].to_vec();
-        plot.line(egui_plot::Line::new(&line.name, course).color(ink).width(2.0_f32).allow_hover(false));
+        let style = if Line::is_dashed(number, palette) { LineStyle::dashed_dense() } else { LineStyle::Solid };
+        plot.line(egui_plot::Line::new(&line.name, course).color(ink).style(style).width(2.0_f32).allow_hover(false));
         plot.points(Points::new(&line.name, marked).color(ink).radius(3.5_f32).allow_hover(false));
     }
 }
@@ -189,7 +196,8 @@ fn readout(figure: &Figure, place: f64) -> Option<Vec<String>> {
         }
         Marks::Lines(lines) => {
             let places = lines.iter().flat_map(|line| &line.points).map(|point| point[0]);
-            let nearest = places.min_by(|one, other| (one - place).abs().total_cmp(&(other - place).abs()))?;
+            let distance = |value: &f64| (figure.x.place(*value) - place).abs();
+            let nearest = places.min_by(|one, other| distance(one).total_cmp(&distance(other)))?;
             let at_nearest = |line: &Line| {
                 let point =
                     line.points.iter().rfind(|point| point[0] == nearest || (line.steps && point[0] < nearest))?;

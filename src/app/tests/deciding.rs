@@ -87,3 +87,39 @@ fn the_price_of_reliability_is_worked_out_and_exported() {
     window.enter("growth.svg");
     assert!(std::fs::read_to_string(folder.path().join("growth.svg")).unwrap().contains("Demand growth"));
 }
+
+#[test]
+fn the_ticked_methods_race_and_their_traces_are_exported() {
+    let (mut window, folder) = Window::on(protected_ring());
+    window.click("Race");
+    for method in ["Kelley's cutting planes", "Ellipsoid method, modified", "Subgradient descent"] {
+        window.click(method);
+    }
+    window.click("Start the race");
+    let race = &window.harness.state().runner.heat.as_ref().unwrap().race;
+    let outcomes: Vec<_> = race.entrants.iter().map(|it| (it.method.word(), it.is_optimal())).collect();
+    assert_eq!(outcomes, [("auto", true), ("level", true), ("r", true)]);
+    assert!(window.says("The quickest to a gap of 0.0001% was"));
+
+    window.click("Oracle calls");
+    window.click("Export the plot: Race");
+    window.enter("race.svg");
+    assert!(std::fs::read_to_string(folder.path().join("race.svg")).unwrap().contains("Oracle calls"));
+    window.click("Export the table and traces");
+    window.enter("race.csv");
+    assert!(std::fs::read_to_string(folder.path().join("race.csv")).unwrap().contains("\nlevel,"));
+}
+
+#[test]
+fn advanced_offers_the_methods_that_suit_with_their_own_parameters() {
+    let (mut window, _folder) = Window::on(protected_ring());
+    window.click("Advanced");
+    assert!(!window.says("Dilation"));
+    window.harness.get_by_role_and_label(Role::ComboBox, "Method").click();
+    window.settle();
+    assert!(window.says("Level method") && !window.says("reactive tabu") && !window.says("Stochastic subgradient"));
+    window.click("Level method");
+    assert!(window.says("Level") && !window.says("Step growth"));
+    window.click("Solve");
+    assert_eq!(window.cost().map(f64::round), Some(100.0));
+}

@@ -1,7 +1,7 @@
 //! The one safe wrapper over HiGHS, and the only place where `unsafe` is allowed.
 #![allow(unsafe_code)]
 
-use super::{Constraint, Program, Stop};
+use super::{Constraint, Program, Stop, Variable};
 use highs_sys as sys;
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -197,6 +197,36 @@ impl Highs {
             sys::Highs_addCol(self.raw(), cost, 0.0, upper, count(rows.len())?, rows.as_ptr(), coefficients.as_ptr())
         };
         checked(status, "add a variable")
+    }
+
+    /// Adds many variables at once, each with its coefficients in existing rows.
+    pub fn add_variables(&mut self, columns: Vec<(Variable, Vec<(usize, f64)>)>) -> Result<(), SolverError> {
+        let costs: Vec<f64> = columns.iter().map(|(variable, _)| variable.cost).collect();
+        // Columns are packed just as rows are.
+        let as_row =
+            |(variable, terms): (Variable, _)| Constraint { lower: variable.lower, upper: variable.upper, terms };
+        let packed = PackedRows::new(&columns.into_iter().map(as_row).collect::<Vec<_>>())?;
+        // SAFETY: every array is as long as the count that goes with it, and HiGHS checks the rows and copies them.
+        let status = unsafe {
+            sys::Highs_addCols(
+                self.raw(),
+                count(costs.len())?,
+                costs.as_ptr(),
+                packed.lower.as_ptr(),
+                packed.upper.as_ptr(),
+                count(packed.variables.len())?,
+                packed.starts.as_ptr(),
+                packed.variables.as_ptr(),
+                packed.coefficients.as_ptr(),
+            )
+        };
+        checked(status, "add variables")
+    }
+
+    pub fn retain_variables(&mut self, keep: impl Fn(usize) -> bool) -> Result<(), SolverError> {
+        let mut doomed: Vec<HighsInt> = (0..self.size().0).map(|variable| (!keep(variable)).into()).collect();
+        // SAFETY: the mask has an entry for each variable.
+        checked(unsafe { sys::Highs_deleteColsByMask(self.raw(), doomed.as_mut_ptr()) }, "drop variables")
     }
 
     pub fn set_bounds(&mut self, variable: usize, lower: f64, upper: f64) -> Result<(), SolverError> {

@@ -1,5 +1,6 @@
 //! What the planner enters: tables, settings, their validation and their edits. Knows nothing of files or solvers.
 
+mod candidates;
 mod column;
 mod failure;
 mod method;

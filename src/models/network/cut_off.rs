@@ -40,7 +40,7 @@ impl Network<'_> {
     }
 
     /// The failed links that lead out of the `reached` nodes towards `target`.
-    fn barrier(&self, state: &State, reached: &[bool], target: usize) -> Vec<usize> {
+    pub fn barrier(&self, state: &State, reached: &[bool], target: usize) -> Vec<usize> {
         let beyond = self.reversed.reach(target, |arc| self.exists(arc) && !reached[self.graph.tail(arc)]);
         let bars = |&arc: &usize| self.exists(arc) && reached[self.graph.tail(arc)] && beyond[self.graph.head(arc)];
         links_of(state.hits.iter().map(|&(arc, _)| arc).filter(bars))

@@ -1,8 +1,65 @@
 //! What the modernise model asks of a scenario.
 
-use crate::scenario::{Problem, Scenario};
+use crate::scenario::validate::some_of;
+use crate::scenario::{Name, Place, Problem, Scenario, Severity, TableId, plain_number};
+use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
 /// The scenario may hold other errors, such as names that point at nothing.
-pub fn review(_scenario: &Scenario) -> Vec<Problem> {
-    Vec::new()
+pub fn review(scenario: &Scenario) -> Vec<Problem> {
+    let doubts = [links(scenario), demands(scenario), failures(scenario), supplies(scenario)].into_iter().flatten();
+    doubts.map(|(place, message)| Problem { severity: Severity::Warning, place, message }).collect()
+}
+
+fn links(scenario: &Scenario) -> Vec<(Place, String)> {
+    let sized: FxHashSet<&Name> = scenario.options.iter().map(|option| &option.link).collect();
+    let (with_sizes, plain): (Vec<_>, Vec<_>) = scenario.links.iter().partition(|link| sized.contains(&link.name));
+    let empty = some_of(plain.iter().filter(|link| link.capacity == 0.0).map(|link| &link.name));
+    let overruled = with_sizes.iter().filter(|link| link.capacity > 0.0 || link.build_cost.is_some());
+    let overruled = some_of(overruled.map(|link| &link.name));
+    let messages = [
+        empty.map(|names| format!("{names} can carry nothing; enter a capacity, or unlimited")),
+        overruled.map(|names| format!("the capacity and build_cost of {names} are ignored, as size options replace them")),
+        (!plain.is_empty() && !scenario.candidates().contains(&true)).then(|| {
+            "no link is a candidate, so there is only the traffic to route; give a link a build_cost or size options".into()
+        }),
+    ];
+    messages.into_iter().flatten().map(|message| (Place::Table(TableId::Links), message)).collect()
+}
+
+fn demands(scenario: &Scenario) -> Vec<(Place, String)> {
+    let larger = scenario.demands.iter().filter(|demand| demand.emergency_volume.is_some_and(|volume| volume > demand.volume));
+    let message = |names| format!("the emergency_volume of {names} is above the normal volume");
+    Vec::from_iter(some_of(larger.map(|demand| &demand.name)).map(|names| (Place::Table(TableId::Demands), message(names))))
+}
+
+fn failures(scenario: &Scenario) -> Vec<(Place, String)> {
+    let (probabilities, mut doubts) = (scenario.failure_probabilities(), Vec::new());
+    for (row, hit) in scenario.failures.iter().enumerate() {
+        if let Some((own, &first)) = hit.probability.zip(probabilities.get(&hit.failure)).filter(|pair| pair.0 != *pair.1) {
+            let (own, first) = (plain_number(own), plain_number(first));
+            let message = format!("{own} is ignored, as an earlier row gives \"{}\" the probability {first}", hit.failure);
+            doubts.push((Place::Cell { table: TableId::Failures, row, column: "probability" }, message));
+        }
+    }
+    let total: f64 = probabilities.values().sum();
+    if total > 1.0 + 1e-9 {
+        let total = plain_number((total * 1e6).round() / 1e6);
+        let message = format!("the probabilities sum to {total}, though only one failure happens at a time");
+        doubts.push((Place::Table(TableId::Failures), message));
+    }
+    doubts
+}
+
+fn supplies(scenario: &Scenario) -> Vec<(Place, String)> {
+    let mut totals = IndexMap::<&Name, [f64; 2]>::new();
+    for row in &scenario.supplies {
+        totals.entry(&row.product).or_default()[usize::from(row.amount < 0.0)] += row.amount.abs();
+    }
+    let short = totals.into_iter().filter(|(_, [supply, need])| *supply < need * (1.0 - 1e-9));
+    let message = |(product, totals): (&Name, [f64; 2])| {
+        let [supply, need] = totals.map(plain_number);
+        format!("the consumers of \"{product}\" need {need}, but its sources can send only {supply}")
+    };
+    short.map(|product| (Place::Table(TableId::Supplies), message(product))).collect()
 }

@@ -1,10 +1,35 @@
-//! Checks a modernise plan.
+//! Checks a modernisation plan.
+//!
+//! The plan gives whole routes in every state. What a failure must keep follows from the normal routes, and all that
+//! a state carries beyond that is its emergency flow.
 
-use super::Verdict;
+mod carriage;
+mod state;
+mod works;
+
+use super::conditions::Conditions;
+use super::{Verdict, bill};
 use crate::plan::Plan;
-use crate::scenario::Scenario;
+use crate::scenario::{Pattern, Scenario};
+use carriage::Carriage;
+use rayon::prelude::*;
 
 /// The scenario is valid, and the plan has a cost that its bound and status agree with.
-pub fn check(_scenario: &Scenario, _plan: &Plan) -> Verdict {
-    Err("the check is not built".into())
+pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
+    let (conditions, failures) = (Conditions::new(scenario)?, scenario.states()?);
+    let works = works::read(scenario, plan)?;
+    let carriage = Carriage::read(scenario, plan, &failures)?;
+    let audit = state::Audit { conditions: &conditions, works: &works, carriage: &carriage };
+    let flow_cost = |(state, failure): (usize, &crate::scenario::Failure)| {
+        audit.state(state, failure).map_err(|fault| format!("in \"{}\", {fault}", failure.name))
+    };
+    let flow_costs: Vec<Verdict<f64>> = failures.par_iter().enumerate().map(flow_cost).collect();
+    let flow_costs = flow_costs.into_iter().collect::<Verdict<Vec<f64>>>()?;
+    let listed = if scenario.settings.failures.0.contains(&Pattern::Listed) { &scenario.failures[..] } else { &[] };
+    let emergency = failures.iter().zip(&flow_costs).skip(1).map(|(failure, cost)| {
+        let probability = listed.iter().filter(|row| row.failure == failure.name).find_map(|row| row.probability);
+        probability.unwrap_or(0.0) * cost
+    });
+    let building = works.iter().map(|work| work.price).sum();
+    bill::cost_lines(plan, vec![("building", building), ("normal_flow", flow_costs[0]), ("emergency_flow", emergency.sum())])
 }

@@ -1,0 +1,156 @@
+//! What to build, how busy each link gets, and what each demand and failure costs.
+
+use super::design::Design;
+use super::problem::{Lane, Problem};
+use super::routes;
+use crate::models::sizing::tidy;
+use crate::plan::{Chart, ChartKind, Figure, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
+use crate::scenario::Unit;
+
+/// The lane that each link has under a design, if it has any.
+fn lanes_in_place(problem: &Problem<'_>, levels: &[u32]) -> Vec<Option<usize>> {
+    let mut lanes = vec![None; problem.scenario.links.len()];
+    for lane in (0..problem.lanes.len()).filter(|&lane| problem.is_built(lane, levels)) {
+        problem.lanes[lane].link.into_iter().for_each(|link| lanes[link] = Some(lane));
+    }
+    lanes
+}
+
+/// The levels that an earlier plan gave to the links of the same names, where their sizes are still on offer.
+pub fn levels_in(problem: &Problem<'_>, plan: &Plan) -> Option<Vec<u32>> {
+    let table = plan.findings.table("links")?;
+    let (built, capacity) = (table.column("built")?, table.column("capacity")?);
+    let chosen = table.rows.iter().filter(|row| row.get(built).and_then(|built| built.number()) == Some(1.0));
+    let sizes: rustc_hash::FxHashMap<_, _> =
+        chosen.filter_map(|row| Some((row.first()?.text()?, row.get(capacity)?.number()?))).collect();
+    let level = |lanes: &std::ops::Range<usize>| {
+        let lanes = &problem.lanes[lanes.clone()];
+        let size = *sizes.get(&problem.scenario.links[lanes[0].link?].name)?;
+        Some(lanes.iter().position(|lane| lane.capacity >= size).map_or(lanes.len(), |position| position + 1) as u32)
+    };
+    Some(problem.candidates.iter().map(|lanes| level(lanes).unwrap_or(0)).collect())
+}
+
+/// The `links` table as far as it says what to build.
+pub fn preview(problem: &Problem<'_>, design: &Design) -> Findings {
+    let (links, candidates) = (&problem.scenario.links, problem.scenario.candidates());
+    let lanes = lanes_in_place(problem, &design.levels);
+    let of_lane = |row: usize, figure: fn(&Lane) -> f64| lanes[row].map_or(0.0, |lane| figure(&problem.lanes[lane]));
+    let capacity = ResultColumn::new("capacity", Unit::Volume, "Its capacity under the plan.");
+    let flow_cost = ResultColumn::new("flow_cost", Unit::MoneyPerVolume, "The cost of carrying one unit over it.");
+    let names = links.iter().map(|link| link.name.clone());
+    let table = ResultTable::new("links", ResultColumn::naming("link", Subject::Link, "The link."), names)
+        .with(ResultColumn::naming("from", Subject::Node, "Where it starts."), |row| links[row].from.clone())
+        .with(ResultColumn::naming("to", Subject::Node, "Where it ends."), |row| links[row].to.clone())
+        .with(ResultColumn::built(), |row| candidates[row].then_some(f64::from(lanes[row].is_some())))
+        .with(capacity, |row| of_lane(row, |lane| lane.capacity))
+        .with(ResultColumn::new("cost", Unit::Money, "The price of building it."), |row| of_lane(row, |lane| lane.build_cost))
+        .with(flow_cost, |row| lanes[row].map(|lane| problem.lanes[lane].flow_cost));
+    Findings { tables: vec![table], overlays: vec![Overlay::of_built()], ..Findings::default() }
+}
+
+/// How busy a link is in one state.
+#[derive(Clone, Copy, Default)]
+struct Use {
+    state: usize,
+    /// The sum of both directions on a shared link, and otherwise the busier one.
+    load: f64,
+    utilisation: f64,
+    flow_cost: f64,
+}
+
+fn uses(problem: &Problem<'_>, design: &Design, lanes: &[Option<usize>], state: usize) -> Vec<Use> {
+    let loads = design.loads(problem, state);
+    let of_lane = |lane: usize| {
+        let (both, row) = (loads[2 * lane] + loads[2 * lane + 1], 2 * lane);
+        let rows = if problem.lanes[lane].shared { [(both, row), (0.0, row)] } else { [(loads[row], row), (loads[row + 1], row + 1)] };
+        let loaded = rows.into_iter().filter(|row| row.0 > 0.0);
+        Use {
+            state,
+            load: rows[0].0.max(rows[1].0),
+            utilisation: loaded.map(|(load, row)| load / problem.row_capacity(state, row)).fold(0.0, f64::max),
+            flow_cost: both * problem.lanes[lane].flow_cost,
+        }
+    };
+    lanes.iter().map(|lane| lane.map(of_lane).unwrap_or_default()).collect()
+}
+
+pub fn plan(problem: &Problem<'_>, design: &Design, bound: Option<f64>) -> Plan {
+    let mut findings = preview(problem, design);
+    let lanes = lanes_in_place(problem, &design.levels);
+    let normal = uses(problem, design, &lanes, 0);
+    let (mut peaks, mut fullest) = (normal.clone(), vec![0.0_f64; problem.states.len()]);
+    for (state, fullest) in fullest.iter_mut().enumerate() {
+        for (peak, now) in peaks.iter_mut().zip(uses(problem, design, &lanes, state)) {
+            *fullest = fullest.max(now.utilisation);
+            let utilisation = peak.utilisation.max(now.utilisation);
+            *peak = Use { utilisation, ..if now.load > peak.load * (1.0 + 1e-9) { now } else { *peak } };
+        }
+    }
+    let volume = |name, help| ResultColumn::new(name, Unit::Volume, help);
+    let running = ResultColumn::new("running_cost", Unit::Money, "The cost of its flow when nothing has failed.");
+    let utilisation = ResultColumn::new("utilisation", Unit::Share, "The most of its capacity that any state uses.");
+    let busiest = ResultColumn::naming("busiest_in", Subject::State, "The state in which it carries most.");
+    let links = (findings.tables.remove(0))
+        .with(running, |row| tidy(normal[row].flow_cost))
+        .with(volume("normal_load", "What it carries when nothing has failed."), |row| tidy(normal[row].load))
+        .with(volume("peak_load", "The most that it carries in any state."), |row| tidy(peaks[row].load))
+        .with(utilisation, |row| tidy(peaks[row].utilisation))
+        .with(busiest, |row| (peaks[row].load > 0.0).then(|| problem.states[peaks[row].state].name.clone()));
+    let (routing, route_tables) = routes::of(problem, design);
+    findings.tables.extend([links, demands(problem, design), failures(problem, design, &fullest)]);
+    findings.tables.extend(route_tables);
+    findings.overlays.extend([
+        Overlay::of_links("Capacity", "capacity", Scale::Amount),
+        Overlay::of_links("Normal load", "normal_load", Scale::Amount),
+        Overlay::of_links("Worst utilisation", "utilisation", Scale::Utilisation),
+    ]);
+    let bars = ChartKind::Bars { columns: vec!["cost".into(), "running_cost".into()] };
+    findings.charts.push(Chart { title: "Cost by link".into(), table: "links".into(), kind: bars });
+
+    let costs = design.costs(problem);
+    let objective = tidy(costs.iter().sum());
+    let built = design.levels.iter().filter(|&&level| level > 0).count() as f64;
+    Plan {
+        objective: Some(objective),
+        bound: bound.map(tidy),
+        costs: ["building", "normal_flow", "emergency_flow"].into_iter().map(String::from).zip(costs.map(tidy)).collect(),
+        figures: vec![Figure::new("links_built", built, Unit::Count, "How many of the candidates are to be built.")],
+        cut_off: problem.cut_off.clone(),
+        findings: Findings { routing, ..findings },
+        ..Plan::default()
+    }
+}
+
+fn demands(problem: &Problem<'_>, design: &Design) -> ResultTable {
+    let demands = &problem.scenario.demands;
+    let mut costs = vec![[0.0; 2]; problem.streams.len()];
+    for (state, flows) in design.flows.iter().enumerate() {
+        for (stream, route, volume) in flows.iter() {
+            costs[stream][state.min(1)] += problem.states[state].weight * volume * problem.unit_cost(route);
+        }
+    }
+    let money = |name, help| ResultColumn::new(name, Unit::Money, help);
+    let names = demands.iter().map(|demand| demand.name.clone());
+    ResultTable::new("demands", ResultColumn::naming("demand", Subject::Demand, "The demand."), names)
+        .with(ResultColumn::naming("from", Subject::Node, "Its origin."), |row| demands[row].from.clone())
+        .with(ResultColumn::naming("to", Subject::Node, "Its destination."), |row| demands[row].to.clone())
+        .with(ResultColumn::new("volume", Unit::Volume, "Its normal volume."), |row| demands[row].volume)
+        .with(money("running_cost", "The cost of its flow when nothing has failed."), |row| tidy(costs[row][0]))
+        .with(money("emergency_cost", "The cost of its emergency flows, by their probabilities."), |row| tidy(costs[row][1]))
+}
+
+fn failures(problem: &Problem<'_>, design: &Design, fullest: &[f64]) -> ResultTable {
+    let failures = &problem.states[1..];
+    let mut cut_off = rustc_hash::FxHashMap::<_, f64>::default();
+    problem.cut_off.iter().for_each(|cut| *cut_off.entry(&cut.state).or_default() += cut.volume);
+    let names = failures.iter().map(|state| state.name.clone());
+    let cost = ResultColumn::new("emergency_cost", Unit::Money, "The cost of its emergency flow, by its probability.");
+    let peak = ResultColumn::new("utilisation", Unit::Share, "How full it makes the fullest link.");
+    let lost = ResultColumn::new("cut_off_volume", Unit::Volume, "The volume that it leaves without any route.");
+    ResultTable::new("failures", ResultColumn::naming("failure", Subject::State, "The failure."), names)
+        .with(ResultColumn::new("probability", Unit::Share, "How likely it is."), |row| failures[row].weight)
+        .with(cost, |row| tidy(problem.running_cost(row + 1, &design.flows[row + 1])))
+        .with(peak, |row| tidy(fullest[row + 1]))
+        .with(lost, |row| cut_off.get(&failures[row].name).copied().unwrap_or(0.0))
+}

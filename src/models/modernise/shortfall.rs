@@ -1,0 +1,129 @@
+//! Why no plan exists: the least overload that would carry the traffic with every candidate built.
+
+use super::design::Record;
+use super::domain::Domain;
+use super::problem::Problem;
+use super::relaxation::{Aim, Column, Relaxation};
+use super::unsplit;
+use crate::models::Halt;
+use crate::models::sizing::tidy;
+use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Status, Subject};
+use crate::scenario::{Name, Unit, plain_number};
+use std::collections::BTreeMap;
+
+const MOST_NAMED: usize = 6;
+
+/// A lane that would need more capacity in a state.
+struct Shortfall {
+    state: usize,
+    lane: usize,
+    amount: f64,
+}
+
+/// The infeasible plan. It must already be proven that there is no other.
+pub fn explain(record: &Record<'_, '_>) -> Result<Plan, Halt> {
+    let problem = record.problem;
+    let (reason, findings) = match overloads(record) {
+        Ok(used) => {
+            let shortfalls = shortfalls(problem, &used);
+            (reason(problem, &used, &shortfalls), findings(problem, &shortfalls))
+        }
+        Err(_) => ("The traffic does not fit even with every candidate built.".into(), Findings::default()),
+    };
+    Ok(Plan { status: Status::Infeasible, reason: Some(reason), cut_off: problem.cut_off.clone(), findings, ..Plan::default() })
+}
+
+/// The columns of a routing with the least overload.
+fn overloads(record: &Record<'_, '_>) -> Result<Vec<(Column, f64)>, Halt> {
+    let problem = record.problem;
+    let traffic = problem.states.iter().map(|state| state.volumes.iter().sum()).fold(0.0, f64::max);
+    let mut relaxation = Relaxation::new(problem, Aim::Overload, 100.0 * traffic, &record.monitor.stop)?;
+    relaxation.solve(&Domain::only(&problem.largest()), f64::INFINITY, &mut |_| {})?;
+    let split: Vec<_> = relaxation.master.in_use().map(|(column, value)| (column.clone(), value)).collect();
+    if problem.single_path && shortfalls(problem, &split).is_empty() {
+        return Ok(unsplit::choose_routes(&mut relaxation, record)?.unwrap_or(split));
+    }
+    Ok(split)
+}
+
+/// Largest first.
+fn shortfalls(problem: &Problem<'_>, used: &[(Column, f64)]) -> Vec<Shortfall> {
+    let mut amounts = BTreeMap::<(usize, usize), f64>::new();
+    for (column, value) in used.iter().filter(|used| used.1 > 1e-9) {
+        if let &Column::Overload { state, row } = column {
+            let amount = amounts.entry((state, row / 2)).or_default();
+            *amount = amount.max(tidy(value * problem.capacity_unit(state, problem.row_capacity(state, row))));
+        }
+    }
+    let mut shortfalls: Vec<_> = amounts.into_iter().map(|((state, lane), amount)| Shortfall { state, lane, amount }).collect();
+    shortfalls.sort_by(|a, b| b.amount.total_cmp(&a.amount));
+    shortfalls
+}
+
+fn reason(problem: &Problem<'_>, used: &[(Column, f64)], shortfalls: &[Shortfall]) -> String {
+    let stranded = used.iter().find_map(|(column, share)| match *column {
+        Column::Unserved { stream, .. } if *share > 1e-6 => Some(problem.stream_name(stream)),
+        _ => None,
+    });
+    let Some(worst) = shortfalls.first().filter(|_| stranded.is_none()) else {
+        let traffic = stranded.map_or("some traffic".into(), |name| format!("\"{name}\""));
+        return format!(
+            "Whatever normal route {traffic} takes, a failure breaks it where no detour leads on, even with every \
+             candidate built. Widen the surroundings, or add a candidate."
+        );
+    };
+    let (same, others): (Vec<_>, Vec<_>) = shortfalls.iter().partition(|shortfall| shortfall.state == worst.state);
+    let mut parts: Vec<String> = same.iter().take(MOST_NAMED).map(|shortfall| describe(problem, shortfall)).collect();
+    parts.extend((same.len() > MOST_NAMED).then(|| format!("{} more fall short", same.len() - MOST_NAMED)));
+    let others = match others.iter().map(|shortfall| shortfall.state).collect::<std::collections::BTreeSet<_>>().len() {
+        0 => String::new(),
+        1 => " One other state falls short too.".into(),
+        count => format!(" {count} other states fall short too."),
+    };
+    let freedoms = [(problem.is_local, ", widen the surroundings"), (problem.single_path, ", let demands split")];
+    let freedoms: String = freedoms.iter().filter(|freedom| freedom.0).map(|freedom| freedom.1).collect();
+    format!(
+        "In the state \"{}\", {}, even with every candidate built in its largest size.{others} \
+         Add capacity{freedoms} or add a candidate.",
+        problem.states[worst.state].name,
+        parts.join(", "),
+    )
+}
+
+fn describe(problem: &Problem<'_>, shortfall: &Shortfall) -> String {
+    let rounded = plain_number(format!("{:.5e}", shortfall.amount).parse().unwrap_or(shortfall.amount));
+    let amount = format!("{rounded} {}", problem.scenario.settings.units);
+    let what = match link_name(problem, shortfall) {
+        Some(link) => format!("the link \"{link}\""),
+        None => format!("the supply of {}", source_name(problem, shortfall).unwrap_or_default()),
+    };
+    format!("{what} falls short by {}", amount.trim_end())
+}
+
+fn link_name(problem: &Problem<'_>, shortfall: &Shortfall) -> Option<Name> {
+    problem.lanes[shortfall.lane].link.map(|link| problem.scenario.links[link].name.clone())
+}
+
+fn source_name(problem: &Problem<'_>, shortfall: &Shortfall) -> Option<Name> {
+    let (from, to) = problem.ends(&[2 * shortfall.lane as u32]);
+    problem.product(from).map(|product| format!("{product} at {}", problem.scenario.nodes[to].name).into())
+}
+
+fn findings(problem: &Problem<'_>, shortfalls: &[Shortfall]) -> Findings {
+    let links = &problem.scenario.links;
+    let worst = |row: usize| shortfalls.iter().find(|shortfall| problem.lanes[shortfall.lane].link == Some(row));
+    let name = |shortfall: &Shortfall| problem.states[shortfall.state].name.clone();
+    let amount = ResultColumn::new("shortfall", Unit::Volume, "How much more it would need to carry.");
+    let state = ResultColumn::naming("state", Subject::State, "The state in which the traffic does not fit.");
+    let link = ResultColumn::naming("link", Subject::Link, "The link that falls short.");
+    let source = ResultColumn::new("source", Unit::None, "The source whose supply falls short.");
+    let by_link = ResultTable::new("links", link.clone(), links.iter().map(|link| link.name.clone()))
+        .with(amount.clone(), |row| worst(row).map_or(0.0, |shortfall| shortfall.amount))
+        .with(state.clone(), |row| worst(row).map(name));
+    let by_state = ResultTable::new("shortfalls", state, shortfalls.iter().map(name))
+        .with(link, |row| link_name(problem, &shortfalls[row]))
+        .with(source, |row| source_name(problem, &shortfalls[row]))
+        .with(amount, |row| shortfalls[row].amount);
+    let overlays = vec![Overlay::of_links("Shortfall", "shortfall", Scale::Amount)];
+    Findings { tables: vec![by_link, by_state], overlays, ..Findings::default() }
+}

@@ -18,13 +18,17 @@ pub struct Design {
 impl Problem<'_> {
     /// The cost of a state's normal or emergency routes, by its weight.
     pub fn running_cost(&self, state: usize, flows: &Flows) -> f64 {
-        self.states[state].weight * flows.iter().fold(0.0, |sum, (_, route, volume)| sum + volume * self.unit_cost(route))
+        self.states[state].weight
+            * flows.iter().fold(0.0, |sum, (_, route, volume)| sum + volume * self.unit_cost(route))
     }
 
     /// Each stream's normal routes, with the volume that a failure leaves on them.
     pub fn kept_routes<'b>(&'b self, state: usize, normal: &'b Flows) -> impl Iterator<Item = (usize, &'b [u32], f64)> {
         let part = move |stream: usize| self.kept(state, stream) / self.states[0].volumes[stream];
-        normal.iter().map(move |(stream, route, volume)| (stream, route, volume * part(stream))).filter(|kept| kept.2 > 0.0)
+        normal
+            .iter()
+            .map(move |(stream, route, volume)| (stream, route, volume * part(stream)))
+            .filter(|kept| kept.2 > 0.0)
     }
 
     /// Calls back with every block, arc and volume in a state, both kept and its own.
@@ -87,7 +91,11 @@ impl Design {
     /// What it costs to build, to run normally, and to run in failures.
     pub fn costs(&self, problem: &Problem<'_>) -> [f64; 3] {
         let running = |state: usize| problem.running_cost(state, &self.flows[state]);
-        [problem.build_cost(&self.levels), running(0), (1..self.flows.len()).fold(0.0, |sum, state| sum + running(state))]
+        [
+            problem.build_cost(&self.levels),
+            running(0),
+            (1..self.flows.len()).fold(0.0, |sum, state| sum + running(state)),
+        ]
     }
 
     /// The load on each arc in a state.
@@ -119,7 +127,8 @@ impl Record<'_, '_> {
 
     /// Roughly what the best plan costs.
     pub fn expected_cost(&self) -> f64 {
-        let mut prices: Vec<f64> = self.problem.lanes.iter().map(|lane| lane.build_cost).filter(|&cost| cost > 0.0).collect();
+        let mut prices: Vec<f64> =
+            self.problem.lanes.iter().map(|lane| lane.build_cost).filter(|&cost| cost > 0.0).collect();
         prices.sort_by(f64::total_cmp);
         let guess = self.monitor.bound().unwrap_or(0.0) + prices.get(prices.len() / 2).unwrap_or(&0.0);
         self.monitor.objective().unwrap_or(guess).max(1.0)

@@ -142,7 +142,9 @@ impl<'a> Whole<'a> {
             for stream in problem.members(block) {
                 send((problem.streams[stream].from, problem.streams[stream].to), problem.fresh(block.state, stream));
                 // Loops were dropped from the normal flow, so what a failure kept of them is emergency flow now.
-                self.kept(block, stream).into_iter().for_each(|(arc, variable, kept)| flow[arc] += kept * share(variable));
+                self.kept(block, stream)
+                    .into_iter()
+                    .for_each(|(arc, variable, kept)| flow[arc] += kept * share(variable));
                 for (_, route, kept) in problem.kept_routes(block.state, &normal[stream]) {
                     problem.stretches(block.state, route).for_each(|ends| send(ends, kept));
                     problem.outside(block.state, route).for_each(|arc| flow[arc] -= kept / volume);
@@ -216,7 +218,8 @@ pub fn solve(record: &mut Record<'_, '_>, domain: &Domain, elsewhere: f64, money
         Outcome::Interrupted => return Err(Halt::Stopped),
         Outcome::Infeasible => listen(SearchNews::Bound(f64::INFINITY)),
         Outcome::Optimal if is_linear => {
-            let cost = program.variables.iter().zip(&solution.values).map(|(variable, value)| variable.cost * value).sum();
+            let cost =
+                program.variables.iter().zip(&solution.values).map(|(variable, value)| variable.cost * value).sum();
             listen(SearchNews::Solution(solution.values));
             listen(SearchNews::Bound(cost));
         }

@@ -41,7 +41,11 @@ pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Mo
     let problem = Problem::new(scenario, &monitor.stop)?;
     let mut record = Record { problem: &problem, monitor, design: None };
     record.raise_bound(problem.least_running_cost());
-    let starts: Vec<_> = earlier.and_then(|run| results::levels_in(&problem, &run.plan)).into_iter().chain([problem.largest()]).collect();
+    let starts: Vec<_> = earlier
+        .and_then(|run| results::levels_in(&problem, &run.plan))
+        .into_iter()
+        .chain([problem.largest()])
+        .collect();
     let ending = match (scenario.settings.method, search_of(scenario.settings.method)) {
         (Method::Direct, _) => solve_directly(&mut record),
         (_, Some(search)) => search_only(search, &starts, &mut record),
@@ -111,7 +115,9 @@ fn finish(mut tree: Tree<'_>, relaxation: Relaxation<'_>, record: &mut Record<'_
     drop(relaxation);
     match tree.remainder(record.cutoff()).filter(|_| !record.monitor.is_closed()) {
         Some(_) if !record.problem.fits_whole() && record.design.is_some() => Ok(()),
-        Some(domain) => direct::solve(record, &domain, tree.settled, money_for(record.expected_cost())).map(drop::<Outcome>),
+        Some(domain) => {
+            direct::solve(record, &domain, tree.settled, money_for(record.expected_cost())).map(drop::<Outcome>)
+        }
         None => Ok(()),
     }
 }

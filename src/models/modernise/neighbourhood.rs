@@ -80,7 +80,13 @@ impl<'a> Choices<'a> {
     }
 
     /// Builds more, one cheapest step across the barrier at a time, until all traffic finds a way.
-    fn mend(&mut self, mut levels: Vec<u32>, fixed: &[(usize, u32)], ceiling: f64, ratio: f64) -> Option<Point<Detail>> {
+    fn mend(
+        &mut self,
+        mut levels: Vec<u32>,
+        fixed: &[(usize, u32)],
+        ceiling: f64,
+        ratio: f64,
+    ) -> Option<Point<Detail>> {
         let problem = self.problem;
         loop {
             let blocked = match self.evaluate(&levels, ceiling, ratio) {
@@ -94,7 +100,8 @@ impl<'a> Choices<'a> {
             };
             let step_up = |(candidate, lanes): (usize, &std::ops::Range<usize>)| {
                 let larger = lanes.clone().nth(levels[candidate] as usize)?;
-                let paid = problem.lane_at(candidate, levels[candidate]).map_or(0.0, |lane| problem.lanes[lane].build_cost);
+                let paid =
+                    problem.lane_at(candidate, levels[candidate]).map_or(0.0, |lane| problem.lanes[lane].build_cost);
                 let helps = (leads_out(2 * larger) || leads_out(2 * larger + 1))
                     && fixed.iter().all(|change| change.0 != candidate);
                 helps.then(|| (candidate, problem.lanes[larger].build_cost - paid))
@@ -131,7 +138,8 @@ impl Neighbourhood for Choices<'_> {
     /// Radius 1 builds, drops or resizes a candidate. Radius 2 does so and drops or shrinks a neighbour as well.
     fn moves(&mut self, from: &Point<Detail>, radius: usize) -> Option<Vec<Self::Move>> {
         let (levels, largest) = (&from.choices, self.problem.largest());
-        let changes = (0..levels.len()).flat_map(|candidate| (0..=largest[candidate]).map(move |level| (candidate, level)));
+        let changes =
+            (0..levels.len()).flat_map(|candidate| (0..=largest[candidate]).map(move |level| (candidate, level)));
         match radius {
             1 => Some(changes.filter(|&(candidate, level)| level != levels[candidate]).map(|one| vec![one]).collect()),
             2 => {

@@ -73,11 +73,8 @@ impl<'a> Problem<'a> {
         network.listed = None;
         let failures = network.failure_states(stop)?;
         let settings = &scenario.settings;
-        let stream = |(row, demand): (usize, &network::Demand)| Stream {
-            from: demand.from,
-            to: demand.to,
-            group: row..row + 1,
-        };
+        let stream =
+            |(row, demand): (usize, &network::Demand)| Stream { from: demand.from, to: demand.to, group: row..row + 1 };
         let mut problem = Self {
             scenario,
             graph: Digraph::new(0, []),
@@ -133,7 +130,8 @@ impl<'a> Problem<'a> {
             if options.is_empty() {
                 self.lanes.push(lane(link.capacity, link.build_cost.unwrap_or(0.0), None));
             }
-            self.lanes[first..].sort_by(|a, b| a.capacity.total_cmp(&b.capacity).then(a.build_cost.total_cmp(&b.build_cost)));
+            self.lanes[first..]
+                .sort_by(|a, b| a.capacity.total_cmp(&b.capacity).then(a.build_cost.total_cmp(&b.build_cost)));
             self.candidates.extend(candidate.map(|_| first..self.lanes.len()));
             ends.resize(self.lanes.len(), (network.graph.tail(2 * row), network.graph.head(2 * row)));
         }
@@ -155,8 +153,14 @@ impl<'a> Problem<'a> {
             let all = first..first + amounts.values().filter(|&&amount| amount < 0.0).count();
             for (node, amount) in amounts {
                 if amount > 0.0 {
-                    let supply =
-                        Lane { link: None, candidate: None, capacity: amount, build_cost: 0.0, flow_cost: 0.0, shared: false };
+                    let supply = Lane {
+                        link: None,
+                        candidate: None,
+                        capacity: amount,
+                        build_cost: 0.0,
+                        flow_cost: 0.0,
+                        shared: false,
+                    };
                     self.lanes.push(supply);
                     ends.push((from, node));
                 } else if amount < 0.0 {
@@ -220,12 +224,17 @@ impl<'a> Problem<'a> {
     }
 
     /// The consumers that no live source reaches, each with the failed links on the way to it.
-    fn cut_off_consumers(&self, network: &Network<'_>, failure: &network::State, state: &State) -> Vec<(usize, Vec<usize>)> {
+    fn cut_off_consumers(
+        &self,
+        network: &Network<'_>,
+        failure: &network::State,
+        state: &State,
+    ) -> Vec<(usize, Vec<usize>)> {
         let (mut cut_off, mut reach) = (Vec::new(), None::<(usize, Vec<bool>)>);
         for (position, stream) in self.streams.iter().enumerate().skip(network.demands.len()) {
             reach.take_if(|(origin, _)| *origin != stream.from);
-            let (_, reached) =
-                reach.get_or_insert_with(|| (stream.from, self.graph.reach(stream.from, |arc| state.shares[arc] > 0.0)));
+            let (_, reached) = reach
+                .get_or_insert_with(|| (stream.from, self.graph.reach(stream.from, |arc| state.shares[arc] > 0.0)));
             if state.volumes[position] > 0.0 && !reached[stream.to] {
                 cut_off.push((position, network.barrier(failure, reached, stream.to)));
             }

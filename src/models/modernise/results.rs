@@ -44,7 +44,9 @@ pub fn preview(problem: &Problem<'_>, design: &Design) -> Findings {
         .with(ResultColumn::naming("to", Subject::Node, "Where it ends."), |row| links[row].to.clone())
         .with(ResultColumn::built(), |row| candidates[row].then_some(f64::from(lanes[row].is_some())))
         .with(capacity, |row| of_lane(row, |lane| lane.capacity))
-        .with(ResultColumn::new("cost", Unit::Money, "The price of building it."), |row| of_lane(row, |lane| lane.build_cost))
+        .with(ResultColumn::new("cost", Unit::Money, "The price of building it."), |row| {
+            of_lane(row, |lane| lane.build_cost)
+        })
         .with(flow_cost, |row| lanes[row].map(|lane| problem.lanes[lane].flow_cost));
     Findings { tables: vec![table], overlays: vec![Overlay::of_built()], ..Findings::default() }
 }
@@ -63,7 +65,11 @@ fn uses(problem: &Problem<'_>, design: &Design, lanes: &[Option<usize>], state: 
     let loads = design.loads(problem, state);
     let of_lane = |lane: usize| {
         let (both, row) = (loads[2 * lane] + loads[2 * lane + 1], 2 * lane);
-        let rows = if problem.lanes[lane].shared { [(both, row), (0.0, row)] } else { [(loads[row], row), (loads[row + 1], row + 1)] };
+        let rows = if problem.lanes[lane].shared {
+            [(both, row), (0.0, row)]
+        } else {
+            [(loads[row], row), (loads[row + 1], row + 1)]
+        };
         let loaded = rows.into_iter().filter(|row| row.0 > 0.0);
         Use {
             state,
@@ -114,7 +120,11 @@ pub fn plan(problem: &Problem<'_>, design: &Design, bound: Option<f64>) -> Plan 
     Plan {
         objective: Some(objective),
         bound: bound.map(tidy),
-        costs: ["building", "normal_flow", "emergency_flow"].into_iter().map(String::from).zip(costs.map(tidy)).collect(),
+        costs: ["building", "normal_flow", "emergency_flow"]
+            .into_iter()
+            .map(String::from)
+            .zip(costs.map(tidy))
+            .collect(),
         figures: vec![Figure::new("links_built", built, Unit::Count, "How many of the candidates are to be built.")],
         cut_off: problem.cut_off.clone(),
         findings: Findings { routing, ..findings },
@@ -137,7 +147,9 @@ fn demands(problem: &Problem<'_>, design: &Design) -> ResultTable {
         .with(ResultColumn::naming("to", Subject::Node, "Its destination."), |row| demands[row].to.clone())
         .with(ResultColumn::new("volume", Unit::Volume, "Its normal volume."), |row| demands[row].volume)
         .with(money("running_cost", "The cost of its flow when nothing has failed."), |row| tidy(costs[row][0]))
-        .with(money("emergency_cost", "The cost of its emergency flows, by their probabilities."), |row| tidy(costs[row][1]))
+        .with(money("emergency_cost", "The cost of its emergency flows, by their probabilities."), |row| {
+            tidy(costs[row][1])
+        })
 }
 
 fn failures(problem: &Problem<'_>, design: &Design, fullest: &[f64]) -> ResultTable {

@@ -122,7 +122,8 @@ impl<'a> Router<'a> {
             route.clear();
             tree.trace(&self.problem.graph, to, &mut route);
             let crowded = !route.is_empty();
-            if !(self.take(stream, &route, volume, &mut flows) || crowded && self.squeeze(needs[position], &mut flows)) {
+            if !(self.take(stream, &route, volume, &mut flows) || crowded && self.squeeze(needs[position], &mut flows))
+            {
                 let tree = if crowded { &self.detours } else { &self.trees[from].0 };
                 let reached = (0..self.problem.graph.nodes()).map(|node| tree.distance(node).is_finite()).collect();
                 return Err(Blocked { state, reached, crowded, need: position });

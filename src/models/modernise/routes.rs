@@ -32,7 +32,8 @@ pub fn of(problem: &Problem<'_>, design: &Design) -> (Routing, Vec<ResultTable>)
         }
         demands.push(flows);
         let emergency = design.flows[state].iter().filter(|_| problem.is_local && state > 0);
-        let runs = emergency.map(|(stream, arcs, volume)| Run { block: Block { state, stream }, arcs: arcs.to_vec(), volume });
+        let runs =
+            emergency.map(|(stream, arcs, volume)| Run { block: Block { state, stream }, arcs: arcs.to_vec(), volume });
         detours.extend(runs.filter(|run| own_arcs(problem, &run.arcs).next().is_some()));
     }
     detours.sort_by_key(|run| run.block);
@@ -50,7 +51,9 @@ fn own_arcs(problem: &Problem<'_>, arcs: &[u32]) -> impl Iterator<Item = u32> {
 fn whole_routes(problem: &Problem<'_>, design: &Design, state: usize) -> Vec<(Block, Peeled)> {
     let mut parts = vec![Vec::new(); problem.streams.len()];
     if problem.is_local && state > 0 {
-        problem.each_load(state, &design.flows[0], &design.flows[state], |block, arc, volume| parts[block.stream].push((vec![arc as u32], volume)));
+        problem.each_load(state, &design.flows[0], &design.flows[state], |block, arc, volume| {
+            parts[block.stream].push((vec![arc as u32], volume))
+        });
     } else {
         design.flows[state].iter().for_each(|(stream, arcs, volume)| parts[stream].push((arcs.to_vec(), volume)));
     }
@@ -87,7 +90,8 @@ fn table(problem: &Problem<'_>, name: &str, runs: &[Run]) -> ResultTable {
     let mut table = ResultTable::new(name, state, runs.iter().map(|run| problem.states[run.block.state].name.clone()));
     if name != "product_routes" {
         let demand = ResultColumn::naming("demand", Subject::Demand, "The demand, unless it is a product's flow.");
-        table = table.with(demand, |row| scenario.demands.get(runs[row].block.stream).map(|demand| demand.name.clone()));
+        table =
+            table.with(demand, |row| scenario.demands.get(runs[row].block.stream).map(|demand| demand.name.clone()));
     }
     if !problem.products.is_empty() {
         let product = ResultColumn::new("product", Unit::None, "The product.");

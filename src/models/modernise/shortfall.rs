@@ -30,7 +30,13 @@ pub fn explain(record: &Record<'_, '_>) -> Result<Plan, Halt> {
         }
         Err(_) => ("The traffic does not fit even with every candidate built.".into(), Findings::default()),
     };
-    Ok(Plan { status: Status::Infeasible, reason: Some(reason), cut_off: problem.cut_off.clone(), findings, ..Plan::default() })
+    Ok(Plan {
+        status: Status::Infeasible,
+        reason: Some(reason),
+        cut_off: problem.cut_off.clone(),
+        findings,
+        ..Plan::default()
+    })
 }
 
 /// The columns of a routing with the least overload.
@@ -55,7 +61,8 @@ fn shortfalls(problem: &Problem<'_>, used: &[(Column, f64)]) -> Vec<Shortfall> {
             *amount = amount.max(tidy(value * problem.capacity_unit(state, problem.row_capacity(state, row))));
         }
     }
-    let mut shortfalls: Vec<_> = amounts.into_iter().map(|((state, lane), amount)| Shortfall { state, lane, amount }).collect();
+    let mut shortfalls: Vec<_> =
+        amounts.into_iter().map(|((state, lane), amount)| Shortfall { state, lane, amount }).collect();
     shortfalls.sort_by(|a, b| b.amount.total_cmp(&a.amount));
     shortfalls
 }

@@ -80,7 +80,12 @@ impl<'a> Tree<'a> {
         Ok(true)
     }
 
-    fn visit(&mut self, mut node: Node, relaxation: &mut Relaxation<'_>, record: &mut Record<'_, '_>) -> Result<(), Halt> {
+    fn visit(
+        &mut self,
+        mut node: Node,
+        relaxation: &mut Relaxation<'_>,
+        record: &mut Record<'_, '_>,
+    ) -> Result<(), Halt> {
         let (elsewhere, inherited, cutoff) = (self.bound(), node.bound, record.cutoff());
         let ending = relaxation.solve(&node.domain, cutoff, &mut |bound| record.raise_bound(bound.min(elsewhere)))?;
         node.bound = relaxation.valuation.bound.max(inherited);
@@ -153,7 +158,11 @@ impl<'a> Tree<'a> {
         }
         let Some((_, candidate, lane, share)) = best else {
             // Narrowing has ruled the solution out, unless rounding is at fault.
-            return if node.domain == *relaxation.master.domain() { self.aside.push(node) } else { self.next = Some(node) };
+            return if node.domain == *relaxation.master.domain() {
+                self.aside.push(node)
+            } else {
+                self.next = Some(node)
+            };
         };
         let level = problem.level_of(candidate, lane);
         let [down, up] = [(0, share, level - 1), (1, 1.0 - share, level)].map(|(side, moved, level)| {
@@ -170,13 +179,15 @@ impl<'a> Tree<'a> {
     /// How much dearer a lane is to build than the next smaller.
     fn step_cost(&self, lane: usize) -> f64 {
         let lanes = &self.problem.lanes;
-        let smaller = lane.checked_sub(1).map(|smaller| &lanes[smaller]).filter(|smaller| smaller.link == lanes[lane].link);
+        let smaller =
+            lane.checked_sub(1).map(|smaller| &lanes[smaller]).filter(|smaller| smaller.link == lanes[lane].link);
         (lanes[lane].build_cost - smaller.map_or(0.0, |smaller| smaller.build_cost)).abs()
     }
 
     /// What branching has gained so far for each unit of building cost, as a guess for lanes not yet tried.
     fn gain_for_cost(&self, side: usize) -> f64 {
-        let tried = self.gains.iter().enumerate().map(|(lane, gains)| (gains[side].0, gains[side].1 * self.step_cost(lane)));
+        let tried =
+            self.gains.iter().enumerate().map(|(lane, gains)| (gains[side].0, gains[side].1 * self.step_cost(lane)));
         let (gained, costs) = tried.fold((0.0, 0.0), |sum, lane| (sum.0 + lane.0, sum.1 + lane.1));
         if gained > 0.0 && costs > 0.0 { gained / costs } else { 1.0 }
     }

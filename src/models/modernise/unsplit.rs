@@ -21,7 +21,10 @@ pub fn offer(design: Design, relaxation: &mut Relaxation<'_>, record: &mut Recor
             let mut levels = vec![0; problem.candidates.len()];
             for (column, _) in &used {
                 if let &Column::Build { lane } = column {
-                    problem.lanes[lane].candidate.into_iter().for_each(|candidate| levels[candidate] = problem.level_of(candidate, lane));
+                    problem.lanes[lane]
+                        .candidate
+                        .into_iter()
+                        .for_each(|candidate| levels[candidate] = problem.level_of(candidate, lane));
                 }
             }
             let flows = relaxation.master.flows_of(used.iter().map(|(column, value)| (column, *value)), &levels);
@@ -39,7 +42,10 @@ fn splits(problem: &Problem<'_>, design: &Design) -> bool {
 }
 
 /// The best whole choice that a short search finds among the relaxation's columns, with their values.
-pub fn choose_routes(relaxation: &mut Relaxation<'_>, record: &Record<'_, '_>) -> Result<Option<Vec<(Column, f64)>>, Halt> {
+pub fn choose_routes(
+    relaxation: &mut Relaxation<'_>,
+    record: &Record<'_, '_>,
+) -> Result<Option<Vec<(Column, f64)>>, Halt> {
     let (program, columns) = relaxation.master.unsplit();
     let mut highs = direct::load(&program, record, relaxation.master.unit())?;
     highs.set(c"mip_max_nodes", Setting::Whole(MOST_NODES));
@@ -50,6 +56,12 @@ pub fn choose_routes(relaxation: &mut Relaxation<'_>, record: &Record<'_, '_>) -
         }
     })?;
     let exact = |(value, variable): (f64, &crate::optim::Variable)| if variable.whole { value.round() } else { value };
-    let used = |values: Vec<f64>| columns.into_iter().zip(values.into_iter().zip(&program.variables).map(exact)).filter(|used| used.1 > 0.0).collect();
+    let used = |values: Vec<f64>| {
+        columns
+            .into_iter()
+            .zip(values.into_iter().zip(&program.variables).map(exact))
+            .filter(|used| used.1 > 0.0)
+            .collect()
+    };
     Ok(best.map(used))
 }

@@ -28,17 +28,23 @@ fn links(scenario: &Scenario) -> Vec<(Place, String)> {
 }
 
 fn demands(scenario: &Scenario) -> Vec<(Place, String)> {
-    let larger = scenario.demands.iter().filter(|demand| demand.emergency_volume.is_some_and(|volume| volume > demand.volume));
+    let larger =
+        scenario.demands.iter().filter(|demand| demand.emergency_volume.is_some_and(|volume| volume > demand.volume));
     let message = |names| format!("the emergency_volume of {names} is above the normal volume");
-    Vec::from_iter(some_of(larger.map(|demand| &demand.name)).map(|names| (Place::Table(TableId::Demands), message(names))))
+    Vec::from_iter(
+        some_of(larger.map(|demand| &demand.name)).map(|names| (Place::Table(TableId::Demands), message(names))),
+    )
 }
 
 fn failures(scenario: &Scenario) -> Vec<(Place, String)> {
     let (probabilities, mut doubts) = (scenario.failure_probabilities(), Vec::new());
     for (row, hit) in scenario.failures.iter().enumerate() {
-        if let Some((own, &first)) = hit.probability.zip(probabilities.get(&hit.failure)).filter(|pair| pair.0 != *pair.1) {
+        if let Some((own, &first)) =
+            hit.probability.zip(probabilities.get(&hit.failure)).filter(|pair| pair.0 != *pair.1)
+        {
             let (own, first) = (plain_number(own), plain_number(first));
-            let message = format!("{own} is ignored, as an earlier row gives \"{}\" the probability {first}", hit.failure);
+            let message =
+                format!("{own} is ignored, as an earlier row gives \"{}\" the probability {first}", hit.failure);
             doubts.push((Place::Cell { table: TableId::Failures, row, column: "probability" }, message));
         }
     }

@@ -26,11 +26,22 @@ pub enum Aim {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Column {
-    Build { lane: usize },
-    Route { block: Block, arcs: Vec<u32> },
+    Build {
+        lane: usize,
+    },
+    Route {
+        block: Block,
+        arcs: Vec<u32>,
+    },
     /// Stands in, at a penalty, for a stream's volume from end to end, so that the program is always feasible.
-    Unserved { block: Block, stream: usize },
-    Overload { state: usize, row: usize },
+    Unserved {
+        block: Block,
+        stream: usize,
+    },
+    Overload {
+        state: usize,
+        row: usize,
+    },
 }
 
 pub struct Master<'a> {
@@ -93,17 +104,19 @@ impl<'a> Master<'a> {
         let priced = |cost: f64| if self.aim == Aim::Cost { (cost / self.money).min(DEAREST) } else { 0.0 };
         // No share exceeds 1, but a limit on each side spares the dual simplex method its first phase.
         match *column {
-            Column::Build { lane } => {
-                Variable::up_to(priced(problem.lanes[lane].build_cost), 2.0 * f64::from(self.domain.allows(problem, lane)))
-            }
+            Column::Build { lane } => Variable::up_to(
+                priced(problem.lanes[lane].build_cost),
+                2.0 * f64::from(self.domain.allows(problem, lane)),
+            ),
             Column::Route { block, ref arcs } => {
                 let cost = problem.states[block.state].weight * problem.volume(block) * problem.unit_cost(arcs);
                 Variable::up_to(priced(cost), 2.0)
             }
             Column::Unserved { .. } => Variable::up_to(if self.aim == Aim::Service { 1e3 } else { self.penalty }, 2.0),
-            Column::Overload { state, row } => {
-                Variable::up_to(problem.capacity_unit(state, problem.row_capacity(state, row)) / self.money, f64::INFINITY)
-            }
+            Column::Overload { state, row } => Variable::up_to(
+                problem.capacity_unit(state, problem.row_capacity(state, row)) / self.money,
+                f64::INFINITY,
+            ),
         }
     }
 
@@ -135,10 +148,13 @@ impl<'a> Master<'a> {
     pub fn restrict(&mut self, domain: &Domain) -> Result<(), Halt> {
         self.forget()?;
         let before = std::mem::replace(&mut self.domain, domain.clone());
-        for candidate in (0..self.held.1.min(domain.0.len())).filter(|&candidate| before.0[candidate] != domain.0[candidate]) {
+        for candidate in
+            (0..self.held.1.min(domain.0.len())).filter(|&candidate| before.0[candidate] != domain.0[candidate])
+        {
             self.highs.set_row_bounds(candidate, f64::from(domain.requires(candidate)), 1.0)?;
             for lane in self.problem.candidates[candidate].clone() {
-                let (position, column) = self.columns.get_full(&Column::Build { lane }).expect("each size has a column");
+                let (position, column) =
+                    self.columns.get_full(&Column::Build { lane }).expect("each size has a column");
                 self.highs.set_bounds(position, 0.0, self.variable(column).upper)?;
             }
         }
@@ -162,15 +178,21 @@ impl<'a> Master<'a> {
     pub fn solve(&mut self, stop: &Stop) -> Result<f64, Halt> {
         self.highs.add_rows(&self.constraints(self.held.1, self.held.0))?;
         let new = self.columns.iter().skip(self.held.0);
-        self.highs.add_variables(new.map(|column| (self.variable(column), self.rows.entries(self.problem, column))).collect())?;
+        self.highs.add_variables(
+            new.map(|column| (self.variable(column), self.rows.entries(self.problem, column))).collect(),
+        )?;
         self.held = (self.columns.len(), self.rows.len());
         match self.highs.solve(stop)? {
             Outcome::Optimal if !stop.is_due() => self.solution = self.highs.solution(),
-            Outcome::Infeasible => return Err(Halt::Failed("the volumes are too far apart to be routed reliably".into())),
+            Outcome::Infeasible => {
+                return Err(Halt::Failed("the volumes are too far apart to be routed reliably".into()));
+            }
             _ => return Err(Halt::Stopped),
         }
         self.solves += 1;
-        for (last_used, numbers) in [(&mut self.last_used.0, &self.solution.values), (&mut self.last_used.1, &self.solution.row_prices)] {
+        for (last_used, numbers) in
+            [(&mut self.last_used.0, &self.solution.values), (&mut self.last_used.1, &self.solution.row_prices)]
+        {
             last_used.resize(numbers.len(), self.solves);
             last_used.iter_mut().zip(numbers).filter(|used| *used.1 != 0.0).for_each(|used| *used.0 = self.solves);
         }
@@ -180,7 +202,8 @@ impl<'a> Master<'a> {
     /// Drops the routes and rows that have long been idle and whose going leaves the basis whole.
     fn forget(&mut self) -> Result<(), Halt> {
         let is_idle = |last_used: u32| last_used + PATIENCE < self.solves;
-        let is_current = self.held == (self.columns.len(), self.rows.len()) && self.solution.values.len() == self.held.0;
+        let is_current =
+            self.held == (self.columns.len(), self.rows.len()) && self.solution.values.len() == self.held.0;
         if !is_current || !is_idle(self.rows.last_cleared) {
             return Ok(());
         }
@@ -193,7 +216,8 @@ impl<'a> Master<'a> {
             stays.push(!(is_dear && is_idle(last_used)));
         }
         let is_slack = |row: usize| self.rows.is_limit(row) && activity[row] < self.constraint(row).upper - 1e-6;
-        let holds: Vec<bool> = (0..self.rows.len()).map(|row| !(is_slack(row) && is_idle(self.last_used.1[row]))).collect();
+        let holds: Vec<bool> =
+            (0..self.rows.len()).map(|row| !(is_slack(row) && is_idle(self.last_used.1[row]))).collect();
         self.highs.retain_rows(|row| holds[row])?;
         self.highs.retain_variables(|column| stays[column])?;
         self.columns = only(std::mem::take(&mut self.columns), &stays).collect();
@@ -258,7 +282,9 @@ impl<'a> Master<'a> {
     /// Takes a design's routes, which spares the rounds that would find them.
     pub fn seed(&mut self, design: &Design) {
         let active = design.flows.iter().enumerate().filter(|(state, _)| self.is_active(*state));
-        let routes = active.flat_map(|(state, flows)| flows.iter().map(move |(stream, arcs, _)| (Block { state, stream }, arcs.to_vec())));
+        let routes = active.flat_map(|(state, flows)| {
+            flows.iter().map(move |(stream, arcs, _)| (Block { state, stream }, arcs.to_vec()))
+        });
         self.add_routes(routes.collect());
     }
 }

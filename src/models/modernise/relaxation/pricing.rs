@@ -68,7 +68,9 @@ impl Prices<'_> {
 
     fn add_state(&mut self, state: usize, domain: &Domain) {
         let (problem, rows) = (self.master.problem, &self.master.rows);
-        let toll = |arc: usize| rows.states[state].capacities[problem.row(arc)].map_or(0.0, |row| self.charge(row) * rows.weight(row));
+        let toll = |arc: usize| {
+            rows.states[state].capacities[problem.row(arc)].map_or(0.0, |row| self.charge(row) * rows.weight(row))
+        };
         let tolls: Vec<f64> = (0..problem.arcs()).map(toll).collect();
         let weight = if self.master.aim == Aim::Cost { problem.states[state].weight } else { 0.0 };
         let length = |arc: usize| match problem.states[state].shares[arc] > 0.0 && domain.allows(problem, arc / 2) {
@@ -84,14 +86,20 @@ impl Prices<'_> {
         let (problem, volume) = (self.master.problem, self.master.problem.volume(block));
         let is_elastic = self.master.aim == Aim::Overload;
         for (arc, (length, unit)) in lengths.iter_mut().zip(&self.unit_lengths[block.state]).enumerate() {
-            *length = if is_elastic || problem.admits(block.state, arc, volume) { volume * unit } else { f64::INFINITY };
+            *length =
+                if is_elastic || problem.admits(block.state, arc, volume) { volume * unit } else { f64::INFINITY };
         }
         self.master.rows.of(block).uses.iter().for_each(|&(arc, row)| lengths[arc] += self.charge(row));
     }
 
     /// A block's nodes with their potentials in the program.
     fn balances(&self, block: Block) -> impl Iterator<Item = (usize, f64)> + Clone {
-        self.master.rows.of(block).balances.iter().map(|&(node, row)| (node, row.map_or(0.0, |row| self.master.price(row))))
+        self.master
+            .rows
+            .of(block)
+            .balances
+            .iter()
+            .map(|&(node, row)| (node, row.map_or(0.0, |row| self.master.price(row))))
     }
 
     fn saves(&self, price: f64, potential: f64) -> bool {
@@ -149,7 +157,8 @@ impl<'a> Pricer<'a> {
             }
         }
         for stream in problem.members(block).filter(|&stream| problem.fresh(block.state, stream) > 0.0) {
-            paid += problem.fresh(block.state, stream) / problem.volume(block) * self.tree.distance(problem.streams[stream].to);
+            paid += problem.fresh(block.state, stream) / problem.volume(block)
+                * self.tree.distance(problem.streams[stream].to);
         }
         for route in found {
             self.add_detours(prices, block, &route, routes);
@@ -166,9 +175,12 @@ impl<'a> Pricer<'a> {
         for (keeper, kept) in rows.keepers(problem, block) {
             let (withdrawn, share) = (&problem.states[keeper.state].withdrawn, kept / problem.volume(keeper));
             let potentials = prices.potentials.get(&keeper);
-            let rise = |from: usize, to: usize| potentials.map_or(0.0, |potentials| share * (potentials[to] - potentials[from]));
+            let rise = |from: usize, to: usize| {
+                potentials.map_or(0.0, |potentials| share * (potentials[to] - potentials[from]))
+            };
             for arc in (0..problem.arcs()).filter(|arc| !withdrawn[arc / 2]) {
-                self.lengths[arc] += kept * prices.tolls[keeper.state][arc] - rise(problem.graph.tail(arc), problem.graph.head(arc));
+                self.lengths[arc] +=
+                    kept * prices.tolls[keeper.state][arc] - rise(problem.graph.tail(arc), problem.graph.head(arc));
             }
             let uses = rows.of(keeper).uses.iter().filter(|used| !withdrawn[used.0 / 2]);
             uses.for_each(|&(arc, row)| self.lengths[arc] += share * prices.charge(row));
@@ -189,7 +201,9 @@ impl<'a> Pricer<'a> {
         self.lengths[problem.arcs()..].fill(highest - lowest);
         balances.clone().for_each(|(node, potential)| self.lengths[problem.arcs() + node] = potential - lowest);
         self.tree.grow(&problem.graph, problem.hub(), &self.lengths);
-        for (node, _) in balances.filter(|&(node, potential)| prices.saves(self.tree.distance(node), potential - lowest)) {
+        for (node, _) in
+            balances.filter(|&(node, potential)| prices.saves(self.tree.distance(node), potential - lowest))
+        {
             routes.push((block, self.trace(node).split_off(1)));
         }
         let potentials: Vec<f64> = (0..problem.hub()).map(|node| self.tree.distance(node)).collect();
@@ -207,7 +221,9 @@ impl<'a> Pricer<'a> {
         let (problem, rows) = (self.problem, &prices.master.rows);
         for (keeper, _) in rows.keepers(problem, block) {
             let is_known = |node: usize| rows.of(keeper).balances.iter().any(|balance| balance.0 == node);
-            for (from, to) in problem.stretches(keeper.state, route).filter(|ends| !(is_known(ends.0) && is_known(ends.1))) {
+            for (from, to) in
+                problem.stretches(keeper.state, route).filter(|ends| !(is_known(ends.0) && is_known(ends.1)))
+            {
                 prices.set_lengths(keeper, &mut self.lengths);
                 self.tree.grow(&problem.graph, from, &self.lengths);
                 routes.extend(Some((keeper, self.trace(to))).filter(|detour| !detour.1.is_empty()));

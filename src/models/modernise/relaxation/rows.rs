@@ -16,13 +16,25 @@ type Sums<K> = IndexMap<K, f64, FxBuildHasher>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Row {
     /// A candidate is built in one size at most. These come first, in the order of the candidates.
-    Choice { candidate: usize },
+    Choice {
+        candidate: usize,
+    },
     /// What a block's own routes bring to a node makes up for what is withdrawn there, and for its fresh volume.
-    Balance { block: Block, node: usize },
-    Capacity { state: usize, row: usize },
+    Balance {
+        block: Block,
+        node: usize,
+    },
+    Capacity {
+        state: usize,
+        row: usize,
+    },
     /// A block uses an arc only as far as its lane is built. If nothing is kept or unsplit, two blocks of one origin
     /// never need to cross a lane in opposite directions, so the `opposed` one's share the other way counts too.
-    Use { block: Block, arc: usize, opposed: Option<Block> },
+    Use {
+        block: Block,
+        arc: usize,
+        opposed: Option<Block>,
+    },
 }
 
 /// Where a block's rows are.
@@ -55,7 +67,8 @@ pub struct Rows {
 
 impl Rows {
     pub fn new(problem: &Problem<'_>) -> Self {
-        let (states, of_lane) = (vec![StateRows::default(); problem.states.len()], vec![Vec::new(); problem.lanes.len()]);
+        let (states, of_lane) =
+            (vec![StateRows::default(); problem.states.len()], vec![Vec::new(); problem.lanes.len()]);
         Self { list: IndexSet::default(), scales: Vec::new(), states, active: Vec::new(), of_lane, last_cleared: 0 }
     }
 
@@ -90,7 +103,8 @@ impl Rows {
         if !is_new {
             return false;
         }
-        let mut rows_of = |block: Block, change: &dyn Fn(&mut BlockRows)| change(&mut self.states[block.state].blocks[block.stream]);
+        let mut rows_of =
+            |block: Block, change: &dyn Fn(&mut BlockRows)| change(&mut self.states[block.state].blocks[block.stream]);
         let scale = match row {
             Row::Choice { .. } => (1.0, 1.0),
             Row::Balance { block, node } => {
@@ -184,12 +198,18 @@ impl Rows {
                 entries.extend(problem.lanes[lane].candidate.map(|candidate| (candidate, 1.0)));
                 entries.extend(self.of_lane[lane].iter().map(|&row| (row, -self.limit(row))));
             }
-            Column::Overload { state, row } => entries.extend(self.states[state].capacities[row].map(|row| (row, -1.0))),
-            Column::Unserved { block, stream } => carry(block, (problem.streams[stream].from, problem.streams[stream].to), 1.0),
+            Column::Overload { state, row } => {
+                entries.extend(self.states[state].capacities[row].map(|row| (row, -1.0)))
+            }
+            Column::Unserved { block, stream } => {
+                carry(block, (problem.streams[stream].from, problem.streams[stream].to), 1.0)
+            }
             Column::Route { block, ref arcs } => {
                 carry(block, problem.ends(arcs), 1.0);
                 for (keeper, kept) in self.keepers(problem, block) {
-                    problem.stretches(keeper.state, arcs).for_each(|ends| carry(keeper, ends, -kept / problem.volume(keeper)));
+                    problem
+                        .stretches(keeper.state, arcs)
+                        .for_each(|ends| carry(keeper, ends, -kept / problem.volume(keeper)));
                 }
                 self.each_load(problem, block, arcs, |block, arc, volume| {
                     let capacity = self.states[block.state].capacities[problem.row(arc)];
@@ -214,7 +234,9 @@ impl Master<'_> {
         let blocks = vec![BlockRows::default(); problem.streams.len()];
         self.rows.states[state] = StateRows { blocks, capacities: vec![None; problem.arcs()] };
         self.rows.active.push(state);
-        for (stream, ends) in problem.streams.iter().enumerate().filter(|(stream, _)| problem.fresh(state, *stream) > 0.0) {
+        for (stream, ends) in
+            problem.streams.iter().enumerate().filter(|(stream, _)| problem.fresh(state, *stream) > 0.0)
+        {
             let block = problem.block_of(state, stream);
             self.rows.balance(problem, block, (ends.from, ends.to));
             self.columns.insert(Column::Unserved { block, stream });

@@ -36,7 +36,8 @@ impl<'a> Carriage<'a> {
         if !routing.states.iter().map(|state| &state.state).eq(failures.iter().map(|failure| &failure.name)) {
             return Err("the states that it routes are not those of the scenario".into());
         }
-        let (states, excused) = (failures.iter().map(|_| Vec::new()).collect(), vec![FxHashSet::default(); failures.len()]);
+        let (states, excused) =
+            (failures.iter().map(|_| Vec::new()).collect(), vec![FxHashSet::default(); failures.len()]);
         let mut carriage = Self { states, amounts: IndexMap::new(), excused };
         for row in &scenario.supplies {
             *carriage.amounts.entry((&row.product, &row.node)).or_default() += row.amount;
@@ -70,7 +71,8 @@ impl<'a> Carriage<'a> {
 
 /// Each row's state and flow.
 fn flows_in<'a>(scenario: &'a Scenario, table: &'a ResultTable) -> Verdict<Vec<(&'a Name, Flow<'a>)>> {
-    let (links, demands) = (scenario.index(crate::scenario::TableId::Links), scenario.index(crate::scenario::TableId::Demands));
+    let (links, demands) =
+        (scenario.index(crate::scenario::TableId::Links), scenario.index(crate::scenario::TableId::Demands));
     let read = |row: &'a Vec<Value>| {
         let cell = |column| row.get(table.column(column)?);
         let text = |column| cell(column)?.text();
@@ -85,7 +87,9 @@ fn flows_in<'a>(scenario: &'a Scenario, table: &'a ResultTable) -> Verdict<Vec<(
         let flow = Flow { owner, ends: (!is_loop).then_some(ends), steps, volume: cell("volume")?.number()? };
         (!is_loop || ends[0] == ends[1]).then_some((text("state")?, flow))
     };
-    let fault = |position: usize| format!("row {} of its {} table is not a run of links between its ends", position + 1, table.name);
+    let fault = |position: usize| {
+        format!("row {} of its {} table is not a run of links between its ends", position + 1, table.name)
+    };
     table.rows.iter().enumerate().map(|(position, row)| read(row).ok_or_else(|| fault(position))).collect()
 }
 

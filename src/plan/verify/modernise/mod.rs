@@ -31,5 +31,8 @@ pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
         probability.unwrap_or(0.0) * cost
     });
     let building = works.iter().map(|work| work.price).sum();
-    bill::cost_lines(plan, vec![("building", building), ("normal_flow", flow_costs[0]), ("emergency_flow", emergency.sum())])
+    bill::cost_lines(
+        plan,
+        vec![("building", building), ("normal_flow", flow_costs[0]), ("emergency_flow", emergency.sum())],
+    )
 }

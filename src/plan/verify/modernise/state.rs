@@ -76,16 +76,26 @@ impl<'a> Audit<'a> {
         let mut asked = Vec::new();
         for (row, demand) in scenario.demands.iter().enumerate().filter(|(row, _)| condition.volumes[*row].is_some()) {
             let volume = if state > 0 { demand.emergency_volume.unwrap_or(demand.volume) } else { demand.volume };
-            asked.push(((Owner::Demand(row), &demand.to), volume, demand.name.to_string(), leads(&demand.from, &demand.to)));
+            asked.push((
+                (Owner::Demand(row), &demand.to),
+                volume,
+                demand.name.to_string(),
+                leads(&demand.from, &demand.to),
+            ));
         }
         let live = || amounts.iter().filter(|((_, node), _)| !dead.contains(node));
         for (&(product, node), amount) in live().filter(|entry| *entry.1 < 0.0) {
-            let has_route = live().any(|(source, &supply)| supply > 0.0 && source.0 == product && leads(source.1, node));
+            let has_route =
+                live().any(|(source, &supply)| supply > 0.0 && source.0 == product && leads(source.1, node));
             asked.push(((Owner::Product(product), node), -amount, format!("{product} at {node}"), has_route));
         }
         let cut_off: FxHashSet<&str> = asked.iter().filter(|order| !order.3).map(|order| &*order.2).collect();
         if let Some(name) = cut_off.symmetric_difference(&self.carriage.excused[state]).min() {
-            let truth = if cut_off.contains(name) { "is cut off but not listed as such" } else { "is listed as cut off but is not" };
+            let truth = if cut_off.contains(name) {
+                "is cut off but not listed as such"
+            } else {
+                "is listed as cut off but is not"
+            };
             return Err(format!("\"{name}\" {truth}"));
         }
         let mut dues = Dues { volumes: FxHashMap::default(), totals: FxHashMap::default() };
@@ -97,7 +107,8 @@ impl<'a> Audit<'a> {
     }
 
     fn deliveries(&self, flows: &[Flow<'a>], dues: &Dues<'a>, dead: &FxHashSet<&Name>) -> Verdict {
-        let mut delivered: FxHashMap<Order<'_>, (f64, usize)> = dues.volumes.keys().map(|&order| (order, (0.0, 0))).collect();
+        let mut delivered: FxHashMap<Order<'_>, (f64, usize)> =
+            dues.volumes.keys().map(|&order| (order, (0.0, 0))).collect();
         let mut sent = FxHashMap::<(&Name, &Name), f64>::default();
         for (flow, [from, to]) in flows.iter().filter_map(|flow| Some((flow, flow.ends?))) {
             let (volume, routes) = delivered.entry((flow.owner, to)).or_default();
@@ -137,9 +148,14 @@ impl<'a> Audit<'a> {
                     let truth = if work.is_there { "where it is closed" } else { "though it is not built" };
                     return Err(format!("\"{}\" is used {truth}", link.name));
                 }
-                let load = if link.direction == Direction::Shared { loads[row][0] + loads[row][1] } else { loads[row][way] };
+                let load =
+                    if link.direction == Direction::Shared { loads[row][0] + loads[row][1] } else { loads[row][way] };
                 if !at_most(load, shares[way] * work.capacity, SHARE_OF_TRAFFIC * traffic) {
-                    return Err(format!("\"{}\" carries {load} but has room for {}", link.name, shares[way] * work.capacity));
+                    return Err(format!(
+                        "\"{}\" carries {load} but has room for {}",
+                        link.name,
+                        shares[way] * work.capacity
+                    ));
                 }
             }
         }

@@ -21,7 +21,9 @@ pub fn read(scenario: &Scenario, plan: &Plan) -> Verdict<Vec<Work>> {
         return Err("its links are not those of the scenario".into());
     }
     let (capacities, prices) = (numbers(stated, "capacity")?, numbers(stated, "cost")?);
-    let cell = |row: usize, column| stated.column(column).and_then(|column| stated.rows[row].get(column)).and_then(Value::number);
+    let cell = |row: usize, column| {
+        stated.column(column).and_then(|column| stated.rows[row].get(column)).and_then(Value::number)
+    };
     let mut options = FxHashMap::<&Name, Vec<&LinkOption>>::default();
     scenario.options.iter().for_each(|option| options.entry(&option.link).or_default().push(option));
     let work = |(row, link): (usize, &Link)| {
@@ -37,10 +39,15 @@ pub fn read(scenario: &Scenario, plan: &Plan) -> Verdict<Vec<Work>> {
         };
         let (capacity, price, flow_cost) = (capacities[row], prices[row], cell(row, "flow_cost").unwrap_or(0.0));
         let fits = |offer: &Work| {
-            agree(capacity, offer.capacity, 0.0) && agree(price, offer.price, 0.0) && agree(flow_cost, offer.flow_cost, 0.0)
+            agree(capacity, offer.capacity, 0.0)
+                && agree(price, offer.price, 0.0)
+                && agree(flow_cost, offer.flow_cost, 0.0)
         };
         offers.into_iter().find(fits).ok_or_else(|| {
-            format!("\"{}\" is not on offer with a capacity of {capacity}, a price of {price} and that flow cost", link.name)
+            format!(
+                "\"{}\" is not on offer with a capacity of {capacity}, a price of {price} and that flow cost",
+                link.name
+            )
         })
     };
     scenario.links.iter().enumerate().map(work).collect()

@@ -47,6 +47,11 @@ pub struct Pricer<'a> {
     problem: &'a Problem<'a>,
     tree: ShortestPaths,
     lengths: Vec<f64>,
+    /// Grows against the arcs, over lengths that include what is spare.
+    back: ShortestPaths,
+    back_lengths: Vec<f64>,
+    /// How much more each lane could charge before building it would pay.
+    spare: Vec<f64>,
 }
 
 /// One round's prices.
@@ -122,7 +127,8 @@ impl Prices<'_> {
 
 impl<'a> Pricer<'a> {
     pub fn new(problem: &'a Problem<'a>) -> Self {
-        Self { problem, tree: ShortestPaths::default(), lengths: vec![f64::INFINITY; problem.graph.arcs()] }
+        let (tree, lengths) = (ShortestPaths::default(), vec![f64::INFINITY; problem.graph.arcs()]);
+        Self { problem, back: tree.clone(), back_lengths: lengths.clone(), tree, lengths, spare: Vec::new() }
     }
 
     pub fn price(&mut self, master: &Master<'_>, domain: &Domain, stop: &Stop) -> Result<(Valuation, Routes), Halt> {
@@ -130,10 +136,18 @@ impl<'a> Pricer<'a> {
         let mut prices = Prices { master, tolls: empty.clone(), unit_lengths: empty, potentials: FxHashMap::default() };
         master.rows.active.iter().for_each(|&state| prices.add_state(state, domain));
         let (mut valuation, mut routes) = (prices.value_lanes(domain), Vec::new());
-        for &state in master.rows.active.iter().rev() {
+        let least = |candidate: usize| valuation.least(problem, candidate, domain);
+        let spare =
+            |lane: usize| problem.lanes[lane].candidate.map_or(0.0, |one| valuation.reduced_costs[lane] - least(one));
+        let spare: Vec<f64> = (0..problem.lanes.len()).map(|lane| spare(lane).max(0.0)).collect();
+        self.spare.clone_from(&spare);
+        // The normal state pays most, so it goes first unless it needs the failures' potentials.
+        let (normal, failures) = master.rows.active.split_at(1);
+        let order = if problem.is_local { [failures, normal] } else { [normal, failures] };
+        for &state in order.into_iter().flatten() {
             for block in problem.blocks(state).filter(|&block| !master.rows.of(block).balances.is_empty()) {
                 prices.set_lengths(block, &mut self.lengths);
-                valuation.bound += match problem.members(block).any(|stream| problem.kept(state, stream) > 0.0) {
+                valuation.bound += match problem.members(block).len() > 1 || problem.kept(state, block.stream) > 0.0 {
                     true => self.price_detours(&mut prices, block, &mut routes),
                     false => self.price_whole(&prices, block, &mut routes),
                 };
@@ -142,29 +156,46 @@ impl<'a> Pricer<'a> {
                 return Err(Halt::Stopped);
             }
         }
+        for (lane, cost) in valuation.reduced_costs.iter_mut().enumerate() {
+            *cost -= spare[lane] - self.spare[lane];
+        }
         Ok((valuation, routes))
     }
 
-    /// Prices a block that keeps no flow, from end to end. Returns its part of the bound.
+    /// Prices a lone stream that keeps no flow, from end to end. Returns its part of the bound.
     fn price_whole(&mut self, prices: &Prices<'_>, block: Block, routes: &mut Routes) -> f64 {
-        let problem = self.problem;
+        let (graph, stream) = (&self.problem.graph, &self.problem.streams[block.stream]);
         let (settled, shortfall) = self.add_failures(prices, block);
-        self.tree.grow(&problem.graph, problem.streams[block.stream].from, &self.lengths);
-        let (mut paid, mut found) = (shortfall, Vec::new());
-        for (node, potential) in prices.balances(block).skip(1) {
-            if prices.saves(self.tree.distance(node) + settled, potential) {
-                found.push(self.trace(node));
-            }
+        let potential = prices.balances(block).last().map_or(0.0, |balance| balance.1) - settled;
+        self.tree.grow(graph, stream.from, &self.lengths);
+        if !prices.saves(self.tree.distance(stream.to), potential) {
+            return shortfall + self.tree.distance(stream.to);
         }
-        for stream in problem.members(block).filter(|&stream| problem.fresh(block.state, stream) > 0.0) {
-            paid += problem.fresh(block.state, stream) / problem.volume(block)
-                * self.tree.distance(problem.streams[stream].to);
-        }
-        for route in found {
+        (0..self.problem.arcs()).for_each(|arc| self.back_lengths[arc ^ 1] = self.lengths[arc] + self.spare[arc / 2]);
+        self.back.grow(graph, stream.to, &self.back_lengths);
+        let paid = potential.min(self.back.distance(stream.from));
+        self.charge_spare(paid);
+        if prices.saves(paid, potential) {
+            let mut route = Vec::new();
+            self.back.trace(graph, stream.from, &mut route);
+            let route: Vec<u32> = route.into_iter().rev().map(|arc| arc ^ 1).collect();
             self.add_detours(prices, block, &route, routes);
             routes.push((block, route));
         }
-        paid
+        shortfall + paid
+    }
+
+    /// A step of dual ascent: charges lanes just so much of what they have spare that no route costs below `paid`.
+    /// Without it, every route over a lane that is not built would look free until it had been tried.
+    fn charge_spare(&mut self, paid: f64) {
+        let graph = &self.problem.graph;
+        let label = |node: usize| self.tree.distance(node).max(paid - self.back.distance(node)).min(paid);
+        for arc in 0..self.problem.arcs() {
+            if self.spare[arc / 2] > 0.0 {
+                let charge = label(graph.head(arc)) - label(graph.tail(arc)) - self.lengths[arc];
+                self.spare[arc / 2] -= charge.clamp(0.0, self.spare[arc / 2]);
+            }
+        }
     }
 
     /// Adds to a normal block's lengths what each failure charges. Potentials are moved from the withdrawn arcs to
@@ -193,7 +224,7 @@ impl<'a> Pricer<'a> {
         (settled, shortfall)
     }
 
-    /// Prices a block that keeps some flow, between any two of its nodes. Returns its part of the bound.
+    /// Prices any other block, between any two of its nodes. Returns its part of the bound.
     fn price_detours(&mut self, prices: &mut Prices<'_>, block: Block, routes: &mut Routes) -> f64 {
         let (problem, balances) = (self.problem, prices.balances(block));
         let lowest = balances.clone().map(|balance| balance.1).fold(0.0, f64::min);

@@ -8,22 +8,21 @@ fn node(number: usize) -> Name {
 }
 
 /// Nodes, demands, and links without capacity whose flow cost is their length: the shortest tree first, and then
-/// the shortest that join nodes with few links.
+/// those that cut the longest way round for their length.
 fn sketch(random: &mut Rng, nodes: usize, links: usize, demands: usize) -> Scenario {
     let places: Vec<(f64, f64)> = (0..nodes).map(|_| (f64::from(random.u16(..1000)), f64::from(random.u16(..1000)))).collect();
     let length = |(a, b): (usize, usize)| (places[a].0 - places[b].0).hypot(places[a].1 - places[b].1).round().max(1.0) / 10.0;
     let mut pairs: Vec<(usize, usize)> = (0..nodes).flat_map(|a| (0..a).map(move |b| (a, b))).collect();
-    let (mut scenario, mut degrees) = (Scenario::default(), vec![0.0; nodes]);
+    let apart = |a: usize| (0..nodes).map(|b| if a == b { 0.0 } else { 1e9 }).collect();
+    let (mut scenario, mut distances): (_, Vec<Vec<f64>>) = (Scenario::default(), (0..nodes).map(apart).collect());
     for number in 0..links {
-        let joins = |(a, b): (usize, usize)| (degrees[a] > 0.0) != (degrees[b] > 0.0);
-        let rank = |pair: (usize, usize)| match number {
-            0 => length(pair),
-            _ if number + 1 < nodes => length(pair) + if joins(pair) { 0.0 } else { 1e9 },
-            _ => length(pair) * (degrees[pair.0] + degrees[pair.1]),
-        };
+        let rank = |(a, b): (usize, usize)| length((a, b)).powf(1.3) / distances[a][b];
         let best = (0..pairs.len()).min_by(|&a, &b| rank(pairs[a]).total_cmp(&rank(pairs[b]))).expect("a pair is left");
         let (from, to) = pairs.swap_remove(best);
-        [from, to].into_iter().for_each(|end| degrees[end] += 1.0);
+        let (near, far, across) = (distances[from].clone(), distances[to].clone(), length((from, to)));
+        for (a, b) in (0..nodes).flat_map(|a| (0..nodes).map(move |b| (a, b))) {
+            distances[a][b] = distances[a][b].min(across + (near[a] + far[b]).min(far[a] + near[b]));
+        }
         let (name, flow_cost) = (format!("L{number}").into(), length((from, to)));
         scenario.links.push(Link { name, from: node(from), to: node(to), flow_cost, ..Link::default() });
     }

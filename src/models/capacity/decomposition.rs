@@ -22,13 +22,15 @@ const MOST_CUTS_A_LINK: usize = 3;
 /// Near the best plan, the routes need few changes and the cuts are deep. Once a point has passed and little gap
 /// is left, the master's own optimum may well pass too, which ends the solve on an exact corner.
 /// After a small edit, the earlier cuts already put the master near the answer, and bolder steps pay.
-fn pull(failing: f64, gap: f64, is_resumed: bool) -> f64 {
+/// On a large mesh a far point takes thousands of pivots, so there the steps shrink.
+fn pull(failing: f64, gap: f64, is_resumed: bool, links: usize) -> f64 {
     let trouble = (2.0 * failing).min(1.0);
-    match gap {
-        ..0.01 if failing == 0.0 => 0.0,
-        ..0.1 if is_resumed => 0.4 + 0.3 * trouble,
-        _ => 0.7 + 0.15 * trouble,
-    }
+    let step = match gap {
+        ..0.01 if failing == 0.0 => return 0.0,
+        ..0.1 if is_resumed => return 0.4 + 0.3 * trouble,
+        _ => 0.3 - 0.15 * trouble,
+    };
+    1.0 - step * (100.0 / links as f64).powi(2).clamp(0.1, 1.0)
 }
 
 pub struct Decomposition<'a> {
@@ -70,7 +72,7 @@ impl<'a> Decomposition<'a> {
             }
             self.round += 1;
             monitor.next_round();
-            let trial = self.between(&cheapest, pull(failing, monitor.gap(), earlier.is_some()));
+            let trial = self.between(&cheapest, pull(failing, monitor.gap(), earlier.is_some(), cheapest.len()));
             let cuts = self.separate(&trial, monitor)?;
             failing = cuts.len() as f64 / self.last_failed.len() as f64;
             self.add(cuts, &trial);

@@ -29,6 +29,11 @@ pub const EXAMPLES: &[Example] = &[
         text: include_str!("../../scenarios/modules.ron"),
     },
     Example {
+        title: "Working and spare routes",
+        summary: "Circuits that stay put, and what each way to protect them costs.",
+        text: include_str!("../../scenarios/restoration.ron"),
+    },
+    Example {
         title: "An uncertain future",
         summary: "What to build now, when traffic may grow in many ways.",
         text: include_str!("../../scenarios/uncertain.ron"),

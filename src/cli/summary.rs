@@ -12,16 +12,18 @@ const MOST_COLUMNS: usize = 8;
 const CELL_LETTERS: usize = 28;
 
 pub fn money(amount: f64, settings: &Settings) -> String {
-    format_quantity(amount, Unit::Money, settings)
+    format_quantity(amount, settings.objective_unit(), settings)
 }
 
 pub fn of_plan(scenario: &Scenario, plan: &Plan) -> String {
-    let settings = &scenario.settings;
+    let (settings, verb) = (&scenario.settings, scenario.settings.objective_verb());
     let mut text = match (plan.status, plan.objective) {
         (Status::Infeasible, _) => "No plan is possible.".into(),
         (_, None) => "Stopped before any plan was found.".into(),
-        (Status::Optimal, Some(cost)) => format!("The optimal plan costs {}.", money(cost, settings)),
-        (Status::Stopped, Some(cost)) => format!("Stopped early. The best plan found costs {}.", money(cost, settings)),
+        (Status::Optimal, Some(cost)) => format!("The optimal plan {verb} {}.", money(cost, settings)),
+        (Status::Stopped, Some(cost)) => {
+            format!("Stopped early. The best plan found {verb} {}.", money(cost, settings))
+        }
     };
     text += &plan.reason.as_ref().map_or("\n\n".into(), |reason| format!("\n{reason}\n\n"));
     let mut facts = Vec::new();
@@ -42,6 +44,9 @@ pub fn of_plan(scenario: &Scenario, plan: &Plan) -> String {
     text += &listed(&facts);
     if let Some(links) = plan.findings.table("links").filter(|_| plan.objective.is_some()) {
         text += &largest("Links that grow", links, &["cost", "added"], "added", settings);
+    }
+    if let Some(schemes) = plan.findings.table("protection") {
+        text += &largest("Cost of protection", schemes, &["cost"], "cost", settings);
     }
     text + &cut_off(&plan.cut_off)
 }

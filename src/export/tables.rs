@@ -157,7 +157,7 @@ fn result_sheets<'a>(request: &Request<'a>, warnings: &mut Warnings) -> Vec<Shee
     }
     let cut = request.plan.map(|plan| &plan.cut_off).or(request.survey.map(|survey| &survey.cut_off));
     let extras = cut.map(|cut| cut_off(cut)).into_iter().chain([routes(scenario, &findings.routing, warnings)]);
-    for extra in extras.chain(request.plan.map(convergence)) {
+    for extra in extras.chain(request.plan.map(|plan| convergence(plan, scenario.settings.objective_unit()))) {
         if extra.height > 0 && sheets.iter().all(|sheet| sheet.name != extra.name) {
             sheets.push(extra);
         }
@@ -174,12 +174,14 @@ fn summary(settings: &Settings, plan: Option<&Plan>, survey: Option<&Survey>) ->
     };
     if let Some(plan) = plan {
         add("status", plan.status.word().into(), Unit::None);
-        add("objective", plan.objective.into(), Unit::Money);
-        add("bound", plan.bound.into(), Unit::Money);
+        add("objective", plan.objective.into(), settings.objective_unit());
+        add("bound", plan.bound.into(), settings.objective_unit());
         add("gap", plan.gap().into(), Unit::Share);
         add("verified", plan.verified.into(), Unit::None);
         add("reason", plan.reason.as_deref().into(), Unit::None);
-        plan.costs.iter().for_each(|(name, &cost)| add(&format!("cost: {name}"), cost.into(), Unit::Money));
+        plan.costs
+            .iter()
+            .for_each(|(name, &cost)| add(&format!("cost: {name}"), cost.into(), settings.objective_unit()));
         plan.figures.iter().for_each(|figure| add(&figure.name, figure.value.into(), figure.unit));
         add("seconds", plan.seconds.into(), Unit::Seconds);
     }
@@ -227,12 +229,12 @@ fn routes(scenario: &Scenario, routing: &Routing, warnings: &mut Warnings) -> Sh
     )
 }
 
-fn convergence(plan: &Plan) -> Sheet<'static> {
+fn convergence(plan: &Plan, unit: Unit) -> Sheet<'static> {
     let headings = [
         ("seconds", Unit::Seconds, "The time since the start."),
         ("round", Unit::Count, "The solver's round."),
-        ("objective", Unit::Money, "The cost of the best plan so far."),
-        ("bound", Unit::Money, "No plan can cost less."),
+        ("objective", unit, "The cost of the best plan so far."),
+        ("bound", unit, "No plan can cost less."),
     ];
     let rows = plan
         .trace

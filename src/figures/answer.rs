@@ -93,7 +93,7 @@ pub fn of_plan(plan: &Plan, scenario: &Scenario) -> Answer {
     let Some(objective) = plan.objective else {
         return Answer { mood, verdict, sentence: sentence(plan.reason.as_deref().unwrap_or("no plan was found")) };
     };
-    let cost = format_quantity(objective, Unit::Money, &scenario.settings);
+    let cost = format_quantity(objective, scenario.settings.objective_unit(), &scenario.settings);
     let grown = plan.added().unwrap_or_default().iter().filter(|&&added| added > 0.0).count();
     let build = match grown {
         0 => "Add no capacity".to_owned(),
@@ -111,6 +111,7 @@ pub fn of_plan(plan: &Plan, scenario: &Scenario) -> Answer {
     };
     let sentence = match scenario.settings.model {
         _ if !plan.verified => format!("The solver gave a plan that costs {cost}, but do not rely on it."),
+        Model::Restoration => format!("{}{but}.", super::restoration::answer(plan, objective, scenario)),
         Model::Stochastic => {
             format!(
                 "{build}, for an expected cost of {cost} over {}{but}.",

@@ -26,7 +26,8 @@ impl Figure {
     pub fn convergence(trace: &[TracePoint], settings: &Settings) -> Self {
         let lines =
             vec![steps("Best plan", trace, |point| point.objective), steps("Proven bound", trace, |point| point.bound)];
-        let (x, y) = (Axis::new("Time", Unit::Seconds, settings), Axis::new("Cost", Unit::Money, settings));
+        let x = Axis::new("Time", Unit::Seconds, settings);
+        let y = Axis::new(settings.objective_name(), settings.objective_unit(), settings);
         Self { title: "Convergence".into(), x, y, marks: Marks::Lines(lines) }
     }
 

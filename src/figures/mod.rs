@@ -5,6 +5,7 @@ mod charts;
 mod figure;
 mod html;
 mod race;
+mod restoration;
 mod svg;
 #[cfg(test)]
 mod tests;

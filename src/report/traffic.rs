@@ -46,19 +46,19 @@ impl Traffic<'_> {
         self.scenario.links.iter().enumerate().map(traffic).collect()
     }
 
-    fn name(&self) -> &str {
+    pub(super) fn name(&self) -> &str {
         self.routing.states.get(self.state).map_or("", |state| &state.state)
     }
 
     /// Each of its links that is still there, with its row then and its row today.
-    fn rows<'m>(&'m self, matching: &'m Matching) -> impl Iterator<Item = (usize, usize)> + 'm {
+    pub(super) fn rows<'m>(&'m self, matching: &'m Matching) -> impl Iterator<Item = (usize, usize)> + 'm {
         let links = self.scenario.links.iter().enumerate();
         links.filter_map(|(then, link)| Some((then, *matching.links.get(&link.name)?)))
     }
 }
 
 /// The share of each link's capacity that a failure leaves, forward and backward.
-fn remaining_shares(scenario: &Scenario, failure: Option<&Failure>) -> Vec<[f64; 2]> {
+pub(super) fn remaining_shares(scenario: &Scenario, failure: Option<&Failure>) -> Vec<[f64; 2]> {
     let mut shares = vec![[1.0_f64; 2]; scenario.links.len()];
     let mut nodes = rustc_hash::FxHashMap::<&Name, f64>::default();
     for effect in failure.into_iter().flat_map(|failure| &failure.effects) {
@@ -111,6 +111,11 @@ impl Styling {
         let (index, matching) = (traffic.scenario.index(TableId::Demands), Matching::new(today));
         let chosen: rustc_hash::FxHashSet<usize> =
             demands.iter().filter_map(|&name| index.get(name).copied()).collect();
+        let subject =
+            if let [name] = demands { name.to_string() } else { super::format_count(demands.len(), "demand") };
+        if let Some(paths) = traffic.roles(|demand| chosen.contains(&demand)) {
+            return Self::of_roles(today, traffic, &paths, &subject, palette);
+        }
         let mut loads = vec![[0.0; 2]; traffic.scenario.links.len()];
         let flows = traffic.routing.flows(traffic.state).filter(|(route, _)| chosen.contains(&(route.demand as usize)));
         let mut carried = 0.0;
@@ -129,8 +134,6 @@ impl Styling {
             let style = LinkStyle::new(on_route(gauge.pen(load)));
             styling.links[row] = LinkStyle { rank: load, label: gauge.label(load), arrows, ..style };
         }
-        let subject =
-            if let [name] = demands { name.to_string() } else { super::format_count(demands.len(), "demand") };
         let carried = super::format_quantity(carried, Unit::Volume, &today.settings);
         styling.legend = Legend::new(&format!("Routes of {subject}"), format!("{carried} carried, {}", traffic.name()));
         gauge.explain(&mut styling.legend, |pen| Swatch::Line(on_route(pen)), "not used");

@@ -87,6 +87,24 @@ impl Settings {
         self.modular && self.model == Model::Capacity
     }
 
+    /// Whether a plan's objective is a margin on every capacity, and not a cost.
+    pub fn seeks_margin(&self) -> bool {
+        self.model == Model::Restoration && self.goal == RestorationGoal::Margin
+    }
+
+    pub fn objective_unit(&self) -> Unit {
+        if self.seeks_margin() { Unit::Volume } else { Unit::Money }
+    }
+
+    pub fn objective_name(&self) -> &'static str {
+        if self.seeks_margin() { "Margin" } else { "Cost" }
+    }
+
+    /// Goes between a plan and its objective, or a bound on it.
+    pub fn objective_verb(&self) -> &'static str {
+        if self.seeks_margin() { "needs a margin of" } else { "costs" }
+    }
+
     pub fn has_whole_decisions(&self) -> bool {
         match self.model {
             Model::Capacity => self.modular,

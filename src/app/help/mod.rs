@@ -13,15 +13,17 @@ pub enum Page {
     Map,
     Tables,
     Methods,
+    Restoration,
     Columns,
     Shortcuts,
 }
 
-const PAGES: [(Page, &str); 6] = [
+const PAGES: [(Page, &str); 7] = [
     (Page::Window, "The window"),
     (Page::Map, "The map"),
     (Page::Tables, "Editing"),
     (Page::Methods, "Methods"),
+    (Page::Restoration, "Restoration"),
     (Page::Columns, "Columns"),
     (Page::Shortcuts, "Commands"),
 ];
@@ -34,6 +36,7 @@ impl Page {
             Self::Map => include_str!("../../../docs/map.md"),
             Self::Tables => include_str!("../../../docs/editing.md"),
             Self::Methods => include_str!("../../../docs/methods.md"),
+            Self::Restoration => include_str!("../../../docs/restoration.md"),
             Self::Columns => {
                 let tables = TableId::ALL.iter().map(|table| (title_of(table.spec().name), table.spec().help));
                 return tables.chain([("Settings".into(), "The question to ask, and how to solve it.")]).collect();

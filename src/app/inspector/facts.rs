@@ -4,7 +4,7 @@ use crate::app::action::Action;
 use crate::app::theme;
 use crate::app::workspace::{Flows, Shown, Workspace};
 use crate::plan::{ResultColumn, Route, Subject};
-use crate::report::{format_number, format_quantity, format_value, shorten};
+use crate::report::{Role, Traffic, format_number, format_quantity, format_value, shorten};
 use crate::scenario::{Effect, Failure, Name, Scenario, TableId, Target, Unit, Value, title_of};
 use eframe::egui::{CollapsingHeader, Label, Link, RichText, Sides, Ui};
 use rustc_hash::FxHashSet;
@@ -148,17 +148,26 @@ fn loads(flows: Flows, name: &Name) -> Option<Group> {
 fn routes(flows: Flows, name: &Name) -> Option<Group> {
     let scenario = flows.scenario;
     let row = scenario.demands.iter().position(|demand| demand.name == *name)?;
-    let mut routes: Vec<_> =
-        flows.routing.flows(flows.state).filter(|(route, _)| route.demand as usize == row).collect();
+    let Flows { routing, state, failure, added, .. } = flows;
+    let named = |(role, route, volume)| match role {
+        Role::Working => (route, volume, " working"),
+        Role::Broken => (route, volume, " broken"),
+        Role::Restoration => (route, volume, " restored"),
+    };
+    let mut routes: Vec<_> = match (Traffic { scenario, routing, state, failure, added }).roles(|demand| demand == row)
+    {
+        Some(paths) => paths.into_iter().map(named).collect(),
+        None => routing.flows(state).filter(|it| it.0.demand as usize == row).map(|it| (it.0, it.1, "")).collect(),
+    };
     routes.sort_by(|one, other| other.1.total_cmp(&one.1));
     let volume = |volume| format_quantity(volume, Unit::Volume, &scenario.settings);
-    let line = |&(route, carried): &(&Route, f64)| {
+    let line = |&(route, carried, role): &(&Route, f64, &str)| {
         let stops = route
             .steps(scenario)
             .map(|(link, backward)| if backward { &scenario.links[link].from } else { &scenario.links[link].to });
         let stops: Vec<_> =
             std::iter::once(&scenario.demands[row].from).chain(stops).map(|node| shorten(node, 30)).collect();
-        Fact::Line(format!("{}: {}", volume(carried), stops.join(" → ")))
+        Fact::Line(format!("{}{role}: {}", volume(carried), stops.join(" → ")))
     };
     let mut facts: Vec<_> = routes.iter().take(MOST_ROUTES).map(line).collect();
     match routes.len() {

@@ -7,7 +7,7 @@ use crate::app::{theme, widgets};
 use crate::figures::answer::{self, Answer, Mood};
 use crate::plan::Run;
 use crate::report::{format_number, format_percent, format_quantity, format_signed, shorten};
-use crate::scenario::{Model, Unit, title_of};
+use crate::scenario::{Model, title_of};
 use eframe::egui::{Align, Button, ComboBox, Label, Layout, RichText, Sides, Ui, WidgetText, WidgetType, vec2};
 use egui_phosphor::regular as icons;
 use std::sync::Arc;
@@ -99,7 +99,8 @@ impl HistoryView {
         let Some([first, second]) = &self.compared else { return };
         let totals = [first, second].map(|run| run.plan.objective.unwrap_or(0.0));
         let change = comparison::difference(totals[0], totals[1]);
-        let amount = format_quantity(change.abs(), Unit::Money, &workspace.scenario().settings);
+        let amount =
+            format_quantity(change.abs(), second.scenario.settings.objective_unit(), &workspace.scenario().settings);
         let share =
             if totals[0] > 0.0 { format!(" ({})", format_percent(change.abs() / totals[0])) } else { String::new() };
         let how = match change {
@@ -162,7 +163,10 @@ fn run_card(ui: &mut Ui, position: usize, run: &Run, is_shown: bool, actions: &m
             actions.push(Action::Runs(RunChange::Show(position)));
         }
         let (mood, verdict) = answer::verdict(&run.plan);
-        let cost = run.plan.objective.map(|cost| format_quantity(cost, Unit::Money, &run.scenario.settings));
+        let cost = run
+            .plan
+            .objective
+            .map(|cost| format_quantity(cost, run.scenario.settings.objective_unit(), &run.scenario.settings));
         parts::fact(ui, RichText::new(verdict).color(colours.of(mood.into())), cost.unwrap_or_default());
         ui.weak(match (run.scenario.settings.model, answer::failures_in_words(&run.scenario)) {
             (Model::Stochastic, _) => "For an uncertain future".into(),

@@ -51,6 +51,7 @@ impl PlanView {
         }
         self.cut_off.show(ui, settings, actions);
         costs(ui, plan, settings);
+        protection(ui, plan, settings);
         convergence(ui, &plan.trace, settings, actions);
         if !self.dearest.is_empty() {
             widgets::section(ui, "Failures that cost the most");
@@ -80,8 +81,8 @@ fn remedies(ui: &mut Ui, scenario: &Scenario, actions: &mut Vec<Action>) {
 }
 
 fn costs(ui: &mut Ui, plan: &Plan, settings: &Settings) {
-    let money = |amount| format_quantity(amount, Unit::Money, settings);
-    widgets::section(ui, "Cost");
+    let money = |amount| format_quantity(amount, settings.objective_unit(), settings);
+    widgets::section(ui, settings.objective_name());
     for (name, &amount) in &plan.costs {
         parts::fact(ui, title_of(name), money(amount));
     }
@@ -99,8 +100,21 @@ fn costs(ui: &mut Ui, plan: &Plan, settings: &Settings) {
     }
 }
 
+/// What each way to protect traffic costs, if they were compared.
+fn protection(ui: &mut Ui, plan: &Plan, settings: &Settings) {
+    let Some(schemes) = plan.findings.table("protection") else { return };
+    widgets::section(ui, "Cost of protection");
+    for row in &schemes.rows {
+        let cell = |name| row.get(schemes.column(name)?);
+        let words = |name| cell(name).map(ToString::to_string).unwrap_or_default();
+        let cost = cell("cost").and_then(|cost| cost.number());
+        let cost = cost.map_or("no plan".into(), |cost| format_quantity(cost, Unit::Money, settings));
+        parts::fact(ui, words("scheme"), cost).on_hover_text(answer::sentence(&words("status")));
+    }
+}
+
 fn bound_and_gap(ui: &mut Ui, bound: Option<f64>, gap: Option<f64>, settings: &Settings) {
-    let bound = bound.map_or("–".into(), |bound| format_quantity(bound, Unit::Money, settings));
+    let bound = bound.map_or("–".into(), |bound| format_quantity(bound, settings.objective_unit(), settings));
     parts::fact(ui, "Proven bound", bound).on_hover_text("No plan can cost less than this.");
     let gap = gap.map_or("–".into(), |gap| if gap < 1e-9 { "0%".into() } else { format_percent(gap.max(1e-8)) });
     parts::fact(ui, "Gap", gap).on_hover_text("The most by which a better plan could undercut this one.");
@@ -122,14 +136,15 @@ fn convergence(ui: &mut Ui, trace: &[TracePoint], settings: &Settings, actions: 
 /// A solve or a check under way.
 pub fn live(ui: &mut Ui, job: &Job, settings: &Settings, actions: &mut Vec<Action>) {
     let now = job.trace.last().copied().unwrap_or_default();
-    let best = now.objective.map(|cost| format_quantity(cost, Unit::Money, settings));
+    let best = now.objective.map(|cost| format_quantity(cost, settings.objective_unit(), settings));
+    let verb = settings.objective_verb();
     let (verdict, sentence) = match (job.kind, best) {
         (Kind::Check, _) => ("Checking", "Trying each failure on the network as it stands.".into()),
         (_, Some(best)) if job.is_stopping() => {
-            ("Stopping", format!("Keeping the plan that costs {best}, and verifying it."))
+            ("Stopping", format!("Keeping the plan that {verb} {best}, and verifying it."))
         }
         (_, None) if job.is_stopping() => ("Stopping", "No plan has been found so far.".into()),
-        (_, Some(best)) => ("Solving", format!("The best plan so far costs {best}. Stop at any time to keep it.")),
+        (_, Some(best)) => ("Solving", format!("The best plan so far {verb} {best}. Stop at any time to keep it.")),
         (_, None) => ("Solving", "Looking for a first plan.".into()),
     };
     parts::answer(ui, &Answer { mood: Mood::Neutral, verdict, sentence }, |_| {});

@@ -142,6 +142,11 @@ impl Sweep {
     }
 
     fn figure(&self, title: &str, x: Axis, marks: Marks) -> Figure {
-        Figure { title: title.into(), x, y: Axis::new("Cost", Unit::Money, &self.settings), marks }
+        Figure {
+            title: title.into(),
+            x,
+            y: Axis::new(self.settings.objective_name(), self.settings.objective_unit(), &self.settings),
+            marks,
+        }
     }
 }

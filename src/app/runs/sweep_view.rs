@@ -9,7 +9,7 @@ use crate::app::widgets;
 use crate::app::workspace::Workspace;
 use crate::figures::answer::sentence;
 use crate::report::{format_count, format_percent, format_quantity, shorten};
-use crate::scenario::{Unit, plain_number};
+use crate::scenario::{plain_number};
 use eframe::egui::{ProgressBar, RichText, Ui};
 
 pub fn show(ui: &mut Ui, workspace: &Workspace, runner: &Runner, actions: &mut Vec<Action>) {
@@ -45,8 +45,10 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, runner: &Runner, actions: &mut V
 }
 
 fn line(ui: &mut Ui, sweep: &Sweep, point: &Point, base: &Point) {
-    let cost =
-        point.cost.as_ref().map_or("no plan".into(), |&cost| format_quantity(cost, Unit::Money, &sweep.settings));
+    let cost = point
+        .cost
+        .as_ref()
+        .map_or("no plan".into(), |&cost| format_quantity(cost, sweep.settings.objective_unit(), &sweep.settings));
     let value = match (&point.cost, &base.cost) {
         (Ok(amount), &Ok(least)) if least > 0.0 && point.case != base.case => {
             format!("{cost}  ({:.2}×)", amount / least)

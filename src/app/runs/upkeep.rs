@@ -6,7 +6,7 @@ use crate::app::workspace::{Rerouted, Review, Workspace};
 use crate::models;
 use crate::optim::Stop;
 use crate::plan::Survey;
-use crate::scenario::{Failure, Scenario};
+use crate::scenario::{Failure, Model, Scenario};
 use eframe::egui::Context;
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -127,6 +127,8 @@ pub fn has_availability(scenario: &Scenario) -> bool {
 
 fn next_stage(workspace: &Workspace) -> Option<Stage> {
     match workspace.survey() {
+        // A survey routes all traffic afresh, which says nothing about paths that must stay put.
+        None if workspace.shown()?.scenario.settings.model == Model::Restoration => None,
         None => workspace.plan().filter(|plan| plan.verified).map(|_| Stage::Failures),
         Some(survey) if !survey.complete || survey.untried_probability.is_some() => None,
         Some(_) => has_availability(&workspace.shown()?.scenario).then_some(Stage::Availability),

@@ -13,7 +13,7 @@ use crate::scenario::{Column, Kind, Method, Place, Record, Settings, Severity, V
 use eframe::egui::{CollapsingHeader, ComboBox, Response, RichText, Ui};
 
 /// The settings that most users need. The rest go under Advanced.
-const BASIC: &[&str] = &["model", "failures", "routing", "modular"];
+const BASIC: &[&str] = &["model", "failures", "routing", "modular", "goal", "stub_release", "whole", "compare"];
 
 #[derive(Default)]
 pub struct Setup {
@@ -27,6 +27,9 @@ fn heading(column: &Column) -> String {
         "failures" => "Must survive".into(),
         "routing" => "Traffic may take".into(),
         "modular" => "Buy whole modules".into(),
+        "stub_release" => "Release broken paths".into(),
+        "whole" => "Whole lines only".into(),
+        "compare" => "Compare ways to protect".into(),
         "time_limit" => "Time limit (s)".into(),
         name => title_of(name),
     }

@@ -4,6 +4,7 @@ mod comfort;
 mod deciding;
 mod files;
 mod map;
+mod restoring;
 mod solving;
 
 use super::App;

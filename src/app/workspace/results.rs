@@ -2,8 +2,8 @@
 
 use super::{Flows, Rerouted, Shown, Source, Workspace, next_revision};
 use crate::plan::{Findings, Plan, Routing, Run, Scale, Survey};
-use crate::report::failure_in;
-use crate::scenario::{Failure, Name, Scenario};
+use crate::report::{Traffic, failure_in};
+use crate::scenario::{Failure, Model, Name, Scenario};
 use std::sync::Arc;
 
 impl Shown {
@@ -133,8 +133,30 @@ impl Workspace {
     }
 
     pub fn set_rerouted(&mut self, rerouted: Result<Rerouted, String>) {
-        self.rerouted = self.what_if.is_some().then_some(rerouted);
+        self.rerouted = self.what_if.is_some().then_some(rerouted.map(|rerouted| self.as_restored(rerouted)));
         self.revisions.view = next_revision();
+    }
+
+    /// Where the plan on show has restoration paths for what was broken by hand, those are what would happen.
+    fn as_restored(&self, mut rerouted: Rerouted) -> Rerouted {
+        let Rerouted { scenario, failure, added, outcome } = &mut rerouted;
+        let is_planned = scenario.settings.model == Model::Restoration && added.is_some();
+        let Some(plan) = self.plan().filter(|_| is_planned && self.fresh_additions().is_some()) else {
+            return rerouted;
+        };
+        let (planned, states) = (&plan.findings.routing, scenario.states().unwrap_or_default());
+        let is_same = |state: &Failure| {
+            state.effects.len() == failure.effects.len() && state.effects.iter().all(|it| failure.effects.contains(it))
+        };
+        if let Some(state) = states.iter().position(is_same).and_then(|state| planned.states.get(state)) {
+            let routing =
+                Routing { routes: planned.routes.clone(), states: vec![state.clone(), planned.states[0].clone()] };
+            let traffic =
+                Traffic { scenario, routing: &routing, state: 0, failure: Some(failure), added: added.as_deref() };
+            outcome.peak_utilisation = traffic.links().iter().fold(0.0, |peak, link| link.utilisation.max(peak));
+            outcome.routing = routing;
+        }
+        rerouted
     }
 
     /// The traffic to draw in place of the overlay: the what-if's, or else the picked state's.

@@ -2,8 +2,8 @@
 
 use super::page::Page;
 use super::{Report, drawn};
-use crate::figures::Figure;
 use crate::figures::answer::{failures_in_words, sentence};
+use crate::figures::{Figure, restoration};
 use crate::plan::{Plan, Status};
 use crate::report::{format_count, format_percent, format_quantity, format_significant};
 use crate::scenario::{Direction, Model, Routes, Scenario, Settings, Severity, Unit};
@@ -13,11 +13,13 @@ const MOST_WARNINGS: usize = 10;
 pub fn convergence(page: &mut Page, plan: &Plan, settings: &Settings) {
     page.text("h2", "How close to the best");
     let ending = if plan.status == Status::Optimal { "took" } else { "was stopped after" };
-    let proof = match (plan.bound.map(|bound| format_quantity(bound, Unit::Money, settings)), plan.gap()) {
+    let less = if settings.seeks_margin() { "do with a margin below" } else { "cost less than" };
+    let proof = match (plan.bound.map(|bound| format_quantity(bound, settings.objective_unit(), settings)), plan.gap())
+    {
         _ if !plan.verified => "Its figures have not passed the check.".into(),
-        (Some(bound), Some(0.0)) => format!("No plan can cost less than {bound}, so this one is the best there is."),
+        (Some(bound), Some(0.0)) => format!("No plan can {less} {bound}, so this one is the best there is."),
         (Some(bound), Some(gap)) => {
-            format!("No plan can cost less than {bound}, so this one is within {} of the best.", format_percent(gap))
+            format!("No plan can {less} {bound}, so this one is within {} of the best.", format_percent(gap))
         }
         _ => "It proved no bound, so a cheaper plan may exist.".into(),
     };
@@ -47,16 +49,17 @@ pub fn assumptions(page: &mut Page, report: &Report) {
         count if count == 0 || settings.buys_modules() => String::new(),
         count => format!(" {} cannot grow.", format_count(count, "link")),
     };
+    let (rerouting, unbought) = match settings.model {
+        Model::Restoration => (restoration::rerouting(settings), restoration::fixed_capacity(settings)),
+        _ => ("and may be split. All traffic may be routed anew after a failure.".into(), None),
+    };
     page.text("h2", "Assumptions");
     page.facts(&[
         ("Network", format!("{} and {}", format_count(scenario.nodes.len(), "node"), links_in_words(scenario))),
         ("Traffic", format!("{}, with {volume} in all.", format_count(scenario.demands.len(), "demand"))),
         ("What may happen", risks_in_words(scenario)),
-        (
-            "Routing",
-            format!("A demand may take {routes}, and may be split. All traffic may be routed anew after a failure."),
-        ),
-        ("New capacity", format!("Bought {sale}.{fixed}")),
+        ("Routing", format!("A demand may take {routes}, {rerouting}")),
+        ("New capacity", unbought.map_or_else(|| format!("Bought {sale}.{fixed}"), String::from)),
     ]);
     let problems = scenario.validate();
     if !problems.is_empty() {

@@ -91,13 +91,21 @@ impl<'a> Report<'a> {
             format!("{} of {}", count(added.iter().filter(|&&added| added > 0.0).count()), count(scenario.links.len()));
         let known = [
             (
-                if scenario.settings.model == Model::Stochastic { "Expected cost" } else { "Cost" },
-                plan.objective.map(|cost| quantity(cost, Unit::Money)),
+                if scenario.settings.model == Model::Stochastic {
+                    "Expected cost"
+                } else {
+                    scenario.settings.objective_name()
+                },
+                plan.objective.map(|cost| quantity(cost, scenario.settings.objective_unit())),
             ),
             ("Above the best, at most", plan.gap().filter(|_| plan.verified).map(format_percent)),
             ("Links that grow", Some(grown)),
             ("Capacity added", Some(quantity(added.iter().sum(), Unit::Volume))),
         ];
+        let known = match scenario.settings.model {
+            Model::Restoration => [&known[..2], &super::restoration::capacities(plan, &scenario.settings)].concat(),
+            _ => known.into(),
+        };
         known.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
     }
 

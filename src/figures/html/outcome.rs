@@ -34,7 +34,7 @@ pub fn costs(page: &mut Page, plan: &Plan, settings: &Settings) {
         column("item", Unit::None),
         plan.costs.keys().map(|name| Value::from(&*title_of(name))),
     )
-    .with(column("cost", Unit::Money), |line| plan.costs[line]);
+    .with(column("cost", settings.objective_unit()), |line| plan.costs[line]);
     page.text("h2", "Costs");
     page.table(&Excerpt { total: Some("cost").filter(|_| plan.costs.len() > 1), ..whole(&lines, &["item", "cost"]) });
     for figure in &plan.figures {

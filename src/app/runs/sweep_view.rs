@@ -9,7 +9,7 @@ use crate::app::widgets;
 use crate::app::workspace::Workspace;
 use crate::figures::answer::sentence;
 use crate::report::{format_count, format_percent, format_quantity, shorten};
-use crate::scenario::{plain_number};
+use crate::scenario::plain_number;
 use eframe::egui::{ProgressBar, RichText, Ui};
 
 pub fn show(ui: &mut Ui, workspace: &Workspace, runner: &Runner, actions: &mut Vec<Action>) {

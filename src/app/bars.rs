@@ -33,7 +33,7 @@ const MENUS: &[(&str, &[&[Command]])] = &[
         "Data",
         &[
             &[GenerateDemands, GrowDemands, DemandMatrix],
-            &[CostsFromLength, FillGaps],
+            &[ProposeCandidates, CostsFromLength, FillGaps],
             &[ListLinkFailures, ListNodeFailures, ListPairFailures, GroupFailure],
             &[GeneratePaths, GenerateModules, GenerateFutures],
         ],

@@ -129,6 +129,7 @@ commands! {
         GenerateDemands: "Generate demands…", SPARKLE, None, "Make uniform or gravity demands between the nodes.";
         GrowDemands: "Grow the demands…", TREND_UP, None, "Raise or lower the volumes by a percentage.";
         DemandMatrix: "Demand matrix", GRID_NINE, None, "Show the demands as a heat map, or as a list again.";
+        ProposeCandidates: "Propose candidates…", LINE_SEGMENTS, None, "Add candidate links to each node's nearest neighbours.";
         CostsFromLength: "Costs from length…", COINS, None, "Price each link's capacity by its length.";
         ListLinkFailures: "List a failure of every link", LIST_PLUS, None, "Add one failure for each link.";
         ListNodeFailures: "List a failure of every node", LIST_PLUS, None, "Add one failure for each node.";

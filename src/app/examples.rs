@@ -38,4 +38,9 @@ pub const EXAMPLES: &[Example] = &[
         summary: "What to build now, when traffic may grow in many ways.",
         text: include_str!("../../scenarios/uncertain.ron"),
     },
+    Example {
+        title: "New fibre in Poland",
+        summary: "Which new cables to lay, and in what size.",
+        text: include_str!("../../scenarios/modernise.ron"),
+    },
 ];

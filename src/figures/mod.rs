@@ -4,6 +4,7 @@ pub mod answer;
 mod charts;
 mod figure;
 mod html;
+mod modernise;
 mod race;
 mod restoration;
 mod svg;

@@ -14,6 +14,15 @@ pub struct Findings {
 }
 
 impl Findings {
+    /// The capacity that each link gains: what is added to it, or all of it if it is a candidate that is built.
+    pub fn additions(&self) -> Option<Vec<f64>> {
+        let links = self.table("links")?;
+        let Some(built) = links.column("built") else { return links.numbers("added") };
+        let gain =
+            |(row, capacity): (&Vec<Value>, f64)| if row.get(built) == Some(&1.0.into()) { capacity } else { 0.0 };
+        Some(links.rows.iter().zip(links.numbers("capacity")?).map(gain).collect())
+    }
+
     pub fn table(&self, name: &str) -> Option<&ResultTable> {
         self.tables.iter().find(|table| table.name == name)
     }

@@ -1,6 +1,7 @@
 //! Numbers, colours and maps as plain data, drawn alike on screen and in SVG. Knows nothing of egui.
 
 mod basemap;
+mod candidates;
 mod canvas;
 mod geometry;
 mod ground;

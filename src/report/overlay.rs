@@ -12,6 +12,9 @@ impl Styling {
     pub fn of_overlay(scenario: &Scenario, findings: &Findings, overlay: &Overlay, palette: &Palette) -> Option<Self> {
         let table = findings.table(&overlay.table)?;
         let column = table.column(&overlay.column)?;
+        if overlay.column == Overlay::of_built().column {
+            return Some(Self::of_built(scenario, table, &overlay.title, palette));
+        }
         let (unit, of_nodes) = (table.columns[column].unit, table.columns[0].subject == Some(Subject::Node));
         let matching = Matching::new(scenario);
         let index = if of_nodes { &matching.nodes } else { &matching.links };

@@ -52,8 +52,7 @@ impl<'a> MapRequest<'a> {
                 Styling::of_overlay(self.scenario, findings, findings.overlays.get(*overlay)?, self.palette)
             }
             Layer::State(name) => {
-                let (failure, added) =
-                    (failure_in(solved, name), findings.table("links").and_then(|links| links.numbers("added")));
+                let (failure, added) = (failure_in(solved, name), findings.additions());
                 let (routing, state) = (&findings.routing, findings.routing.state(name)?);
                 let traffic =
                     Traffic { scenario: solved, routing, state, failure: failure.as_ref(), added: added.as_deref() };
@@ -78,7 +77,9 @@ pub fn map_svg(request: &MapRequest) -> String {
     let MapRequest { scenario, palette, size: [width, height], .. } = *request;
     let projection = Projection::of(scenario).unwrap_or_default();
     let geometry = Geometry::new(scenario, projection);
-    let styling = request.styling().unwrap_or_else(|| Styling::plain(scenario, palette)).with_guesses(&geometry);
+    let styling = request.styling().unwrap_or_else(|| Styling::plain(scenario, palette));
+    let findings = request.shown.map(|shown| shown.findings).filter(|_| *request.layer != Layer::Plain);
+    let styling = styling.with_candidates(scenario, findings, palette).with_guesses(&geometry);
     let frame = Rect::new(0.0, 0.0, width.into(), height.into());
     let mut svg = Svg { frame, body: String::new() };
     let legend = styling.legend.size(&mut svg);

@@ -32,10 +32,11 @@ pub struct Traffic<'a> {
 impl Traffic<'_> {
     pub fn links(&self) -> Vec<LinkTraffic> {
         let loads = self.routing.loads(self.scenario, self.state);
-        let shares = remaining_shares(self.scenario, self.failure);
+        let (shares, candidates) = (remaining_shares(self.scenario, self.failure), self.scenario.candidates());
         let traffic = |(row, link): (usize, &crate::scenario::Link)| {
             let (loads, remaining) = (loads[row], shares[row]);
-            let capacity = link.capacity + self.added.and_then(|added| added.get(row)).unwrap_or(&0.0);
+            let capacity = if candidates[row] { 0.0 } else { link.capacity }
+                + self.added.and_then(|added| added.get(row)).unwrap_or(&0.0);
             let used = |load: f64, share: f64| if load > 1e-9 { load / (capacity * share) } else { 0.0 };
             let (load, utilisation) = match link.direction {
                 Direction::Shared => (loads[0] + loads[1], used(loads[0] + loads[1], remaining[0].max(remaining[1]))),

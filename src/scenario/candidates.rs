@@ -6,12 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 impl Scenario {
     /// Whether each link exists only if a plan builds it. None does under a model that builds no links.
     pub fn candidates(&self) -> Vec<bool> {
-        let model = self.settings.model;
+        let builds = matches!(self.settings.model, Model::Modernise | Model::Topology);
         let sized: FxHashSet<&Name> = self.options.iter().map(|option| &option.link).collect();
-        let is_candidate = |link: &super::Link| match model {
-            Model::Modernise => link.build_cost.is_some() || sized.contains(&link.name),
-            _ => model == Model::Topology && link.build_cost.is_some(),
-        };
+        let is_candidate = |link: &super::Link| builds && (link.build_cost.is_some() || sized.contains(&link.name));
         self.links.iter().map(is_candidate).collect()
     }
 

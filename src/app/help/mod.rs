@@ -14,16 +14,18 @@ pub enum Page {
     Tables,
     Methods,
     Restoration,
+    Modernisation,
     Columns,
     Shortcuts,
 }
 
-const PAGES: [(Page, &str); 7] = [
+const PAGES: [(Page, &str); 8] = [
     (Page::Window, "The window"),
     (Page::Map, "The map"),
     (Page::Tables, "Editing"),
     (Page::Methods, "Methods"),
     (Page::Restoration, "Restoration"),
+    (Page::Modernisation, "Modernisation"),
     (Page::Columns, "Columns"),
     (Page::Shortcuts, "Commands"),
 ];
@@ -37,6 +39,7 @@ impl Page {
             Self::Tables => include_str!("../../../docs/editing.md"),
             Self::Methods => include_str!("../../../docs/methods.md"),
             Self::Restoration => include_str!("../../../docs/restoration.md"),
+            Self::Modernisation => include_str!("../../../docs/modernisation.md"),
             Self::Columns => {
                 let tables = TableId::ALL.iter().map(|table| (title_of(table.spec().name), table.spec().help));
                 return tables.chain([("Settings".into(), "The question to ask, and how to solve it.")]).collect();

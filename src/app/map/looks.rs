@@ -79,7 +79,10 @@ impl Looks {
         let routed = if workspace.selection().rows(TableId::Demands).is_empty() { 0 } else { revisions.selection };
         let key = Some(([revisions.scenario, revisions.view, routed], options, palette));
         if std::mem::replace(&mut self.styled, key) != key {
-            self.styling = styling(workspace, options, palette).with_guesses(geometry);
+            let is_drawn = workspace.overlay().is_some() || workspace.flows().is_some();
+            let findings = workspace.shown().filter(|_| is_drawn).map(|shown| &shown.findings);
+            let styling = styling(workspace, options, palette).with_candidates(workspace.scenario(), findings, palette);
+            self.styling = styling.with_guesses(geometry);
             self.traffic = workspace.flows().map_or_else(Vec::new, |flows| traffic(flows).links());
         }
         let key = [revisions.scenario, revisions.selection];

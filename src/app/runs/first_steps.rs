@@ -77,7 +77,10 @@ impl FirstSteps {
         if matches!(model, Model::Topology | Model::Modernise) {
             let has_candidates = !scenario.options.is_empty() || links.iter().any(|link| link.build_cost.is_some());
             let remark = (!has_candidates).then(|| "Give each of them a build cost in the Links table.".into());
-            steps.push(Step { remark, ..Step::new(has_candidates, "Say which links could be built", &[]) });
+            steps.push(Step {
+                remark,
+                ..Step::new(has_candidates, "Say which links could be built", &[Command::ProposeCandidates])
+            });
         } else {
             let is_priced = !scenario.modules.is_empty() || links.iter().any(|link| link.capacity_cost.is_some());
             let rate = scenario.settings.cost_per_length.map(format_number);

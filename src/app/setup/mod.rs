@@ -13,7 +13,18 @@ use crate::scenario::{Column, Kind, Method, Place, Record, Settings, Severity, V
 use eframe::egui::{CollapsingHeader, ComboBox, Response, RichText, Ui};
 
 /// The settings that most users need. The rest go under Advanced.
-const BASIC: &[&str] = &["model", "failures", "routing", "modular", "goal", "stub_release", "whole", "compare"];
+const BASIC: &[&str] = &[
+    "model",
+    "failures",
+    "routing",
+    "modular",
+    "goal",
+    "stub_release",
+    "whole",
+    "compare",
+    "surroundings",
+    "single_path",
+];
 
 #[derive(Default)]
 pub struct Setup {

@@ -84,7 +84,9 @@ pub fn input_tools(
     command_icon(ui, Command::ImportTable, false, actions);
     ui.add_space(4.0);
     let tools: &[_] = match table {
-        TableId::Links => &[(Command::CostsFromLength, "Costs from length…")],
+        TableId::Links => {
+            &[(Command::CostsFromLength, "Costs from length…"), (Command::ProposeCandidates, "Propose candidates…")]
+        }
         TableId::Demands => &[
             (Command::GenerateDemands, "Generate…"),
             (Command::GrowDemands, "Grow…"),

@@ -1,5 +1,6 @@
 //! Whole tables from a few choices. Each generator returns one edit, or says what it lacks.
 
+mod candidates;
 mod costs;
 mod demands;
 mod failures;
@@ -8,6 +9,7 @@ mod paths;
 #[cfg(test)]
 mod tests;
 
+pub use candidates::{CandidateRecipe, candidates};
 pub use costs::{ModuleRecipe, ModuleSize, Pricing, costs_from_length, modules};
 pub use demands::{DemandRecipe, Spread, demands, grow_demands};
 pub use failures::failures;

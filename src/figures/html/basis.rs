@@ -54,13 +54,17 @@ pub fn assumptions(page: &mut Page, report: &Report) {
         _ => ("and may be split. All traffic may be routed anew after a failure.".into(), None),
     };
     page.text("h2", "Assumptions");
-    page.facts(&[
+    let facts = [
         ("Network", format!("{} and {}", format_count(scenario.nodes.len(), "node"), links_in_words(scenario))),
         ("Traffic", format!("{}, with {volume} in all.", format_count(scenario.demands.len(), "demand"))),
         ("What may happen", risks_in_words(scenario)),
         ("Routing", format!("A demand may take {routes}, {rerouting}")),
         ("New capacity", unbought.map_or_else(|| format!("Bought {sale}.{fixed}"), String::from)),
-    ]);
+    ];
+    match settings.model {
+        Model::Modernise => page.facts(&crate::figures::modernise::assumptions(scenario)),
+        _ => page.facts(&facts),
+    }
     let problems = scenario.validate();
     if !problems.is_empty() {
         page.text("h3", "Doubts about the input");

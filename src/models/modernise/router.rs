@@ -170,7 +170,7 @@ impl<'a> Router<'a> {
         let graph = &self.problem.graph;
         for arc in 0..self.problem.arcs() {
             if blocked.reached[graph.tail(arc)] != blocked.reached[graph.head(arc)] {
-                self.lengths[arc] += self.lengths[arc] + self.typical_cost;
+                self.lengths[arc] = 2.0 * self.lengths[arc] + self.typical_cost;
             }
         }
     }

@@ -49,10 +49,14 @@ impl<'a> Network<'a> {
             row_of_arc.extend([row, row + u32::from(duplex)]);
             link_of_row.extend(std::iter::repeat_n(position, 1 + usize::from(duplex)));
         }
-        let links = scenario.links.iter().map(|link| {
+        let links = scenario.links.iter().zip(scenario.candidates()).map(|(link, is_candidate)| {
             let can_grow = link.capacity_cost.is_some() && link.capacity.is_finite();
             let most_added = if can_grow { link.max_added.unwrap_or(f64::INFINITY) } else { 0.0 };
-            Link { capacity: link.capacity, cost: link.capacity_cost.unwrap_or(0.0), most_added }
+            Link {
+                capacity: if is_candidate { 0.0 } else { link.capacity },
+                cost: link.capacity_cost.unwrap_or(0.0),
+                most_added,
+            }
         });
         let demands = scenario.demands.iter();
         let demands: Vec<_> = demands

@@ -27,6 +27,7 @@ pub fn of(command: Command, workspace: &Workspace) -> Option<Box<dyn Form>> {
             let kind = PathKind::Disjoint(Apart::Links);
             Box::new(PathRecipe { kind, count: 3, measure: Measure::Length, demands: Vec::new(), replace: true })
         }
+        Command::ProposeCandidates => Box::new(super::candidates::first_recipe(scenario)),
         Command::GenerateModules => Box::new(first_modules(scenario)),
         Command::GenerateFutures => Box::new(FutureRecipe::default()),
         _ => return None,
@@ -42,6 +43,9 @@ pub fn next_step(command: Command, scenario: &Scenario) -> Option<&'static str> 
         }
         Command::GenerateModules if !settings.buys_modules() => {
             "To plan with these sizes, tick whole modules in the set-up."
+        }
+        Command::ProposeCandidates if !matches!(settings.model, Model::Modernise | Model::Topology) => {
+            "To choose among these links, ask which candidate links should be built. Until then they count as in service."
         }
         Command::GenerateFutures if settings.model != Model::Stochastic => {
             "To plan for these futures, choose the question about an uncertain future."

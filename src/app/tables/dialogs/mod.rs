@@ -1,5 +1,6 @@
 //! The generators' dialogs. Each edits a recipe, which is then carried out on a thread of its own.
 
+mod candidates;
 mod controls;
 mod forms;
 

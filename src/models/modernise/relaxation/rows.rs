@@ -11,7 +11,10 @@ const TOLERANCE: f64 = 2e-9;
 /// How far a row that only strengthens the bound must be broken to be worth adding.
 const WORTHWHILE: f64 = 1e-3;
 
-type Sums<K> = IndexMap<K, f64, FxBuildHasher>;
+/// By state and row.
+type Loads = IndexMap<(usize, usize), f64, FxBuildHasher>;
+/// By block and arc.
+type Shares = IndexMap<(Block, usize), f64, FxBuildHasher>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Row {
@@ -278,8 +281,8 @@ impl Master<'_> {
     }
 
     /// The load on each state's rows, and each block's share on the arcs of candidates.
-    fn usage<'b>(&self, used: impl Iterator<Item = (&'b Column, f64)>) -> (Sums<(usize, usize)>, Sums<(Block, usize)>) {
-        let (problem, mut loads, mut shares) = (self.problem, Sums::default(), Sums::default());
+    fn usage<'b>(&self, used: impl Iterator<Item = (&'b Column, f64)>) -> (Loads, Shares) {
+        let (problem, mut loads, mut shares) = (self.problem, Loads::default(), Shares::default());
         for (column, value) in used {
             let Column::Route { block, arcs } = column else { continue };
             self.rows.each_load(problem, *block, arcs, |block, arc, volume| {
@@ -314,7 +317,7 @@ impl Master<'_> {
         self.add_rows_for(loads, &shares, &built);
     }
 
-    fn add_rows_for(&mut self, loads: Sums<(usize, usize)>, shares: &Sums<(Block, usize)>, built: &[f64]) {
+    fn add_rows_for(&mut self, loads: Loads, shares: &Shares, built: &[f64]) {
         let problem = self.problem;
         for ((state, row), load) in loads {
             let capacity = problem.row_capacity(state, row);
@@ -329,7 +332,7 @@ impl Master<'_> {
         }
     }
 
-    fn add_opposed(&mut self, shares: &Sums<(Block, usize)>, built: &[f64]) {
+    fn add_opposed(&mut self, shares: &Shares, built: &[f64]) {
         let problem = self.problem;
         let place = |block: Block, arc: usize| (block.state, problem.streams[block.stream].from, arc);
         let mut heaviest = FxHashMap::<_, (Block, f64)>::default();

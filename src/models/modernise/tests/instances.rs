@@ -10,8 +10,10 @@ fn node(number: usize) -> Name {
 /// Nodes, demands, and links without capacity whose flow cost is their length: the shortest tree first, and then
 /// those that cut the longest way round for their length.
 fn sketch(random: &mut Rng, nodes: usize, links: usize, demands: usize) -> Scenario {
-    let places: Vec<(f64, f64)> = (0..nodes).map(|_| (f64::from(random.u16(..1000)), f64::from(random.u16(..1000)))).collect();
-    let length = |(a, b): (usize, usize)| (places[a].0 - places[b].0).hypot(places[a].1 - places[b].1).round().max(1.0) / 10.0;
+    let places: Vec<(f64, f64)> =
+        (0..nodes).map(|_| (f64::from(random.u16(..1000)), f64::from(random.u16(..1000)))).collect();
+    let length =
+        |(a, b): (usize, usize)| (places[a].0 - places[b].0).hypot(places[a].1 - places[b].1).round().max(1.0) / 10.0;
     let mut pairs: Vec<(usize, usize)> = (0..nodes).flat_map(|a| (0..a).map(move |b| (a, b))).collect();
     let apart = |a: usize| (0..nodes).map(|b| if a == b { 0.0 } else { 1e9 }).collect();
     let (mut scenario, mut distances): (_, Vec<Vec<f64>>) = (Scenario::default(), (0..nodes).map(apart).collect());
@@ -31,7 +33,13 @@ fn sketch(random: &mut Rng, nodes: usize, links: usize, demands: usize) -> Scena
     for number in 0..demands {
         let from = random.usize(..nodes);
         let (to, volume) = (node((from + random.usize(1..nodes)) % nodes), f64::from(random.u8(2..20)));
-        scenario.demands.push(Demand { name: format!("D{number}").into(), from: node(from), to, volume, ..Demand::default() });
+        scenario.demands.push(Demand {
+            name: format!("D{number}").into(),
+            from: node(from),
+            to,
+            volume,
+            ..Demand::default()
+        });
     }
     scenario.settings.model = Model::Modernise;
     scenario
@@ -44,7 +52,8 @@ pub fn candidates(seed: u64, nodes: usize, candidates: usize, demands: usize, fa
     let traffic = scenario.total_volume() / (nodes as f64).sqrt();
     for (row, link) in scenario.links.iter_mut().enumerate() {
         link.capacity = (traffic * [0.7, 1.0, 1.4, f64::INFINITY][random.usize(..4)]).round();
-        link.build_cost = (row >= existing).then(|| (link.flow_cost * traffic * f64::from(random.u8(2..7)) / 20.0).round());
+        link.build_cost =
+            (row >= existing).then(|| (link.flow_cost * traffic * f64::from(random.u8(2..7)) / 20.0).round());
     }
     for link in random.choose_multiple(&scenario.links[..existing], failures) {
         let (failure, probability) = (format!("cut {}", link.name).into(), Some([0.01, 0.05][random.usize(..2)]));
@@ -60,7 +69,13 @@ pub fn pipelines(seed: u64, nodes: usize, links: usize, demands: usize) -> Scena
         link.direction = Direction::Shared;
         for (capacity, building, running) in [(15.0, 100.0, 10.0), (45.0, 180.0, 5.0), (f64::INFINITY, 350.0, 2.0)] {
             let (build_cost, flow_cost) = (building * link.flow_cost, Some(running * link.flow_cost));
-            scenario.options.push(LinkOption { link: link.name.clone(), capacity, build_cost, flow_cost, ..LinkOption::default() });
+            scenario.options.push(LinkOption {
+                link: link.name.clone(),
+                capacity,
+                build_cost,
+                flow_cost,
+                ..LinkOption::default()
+            });
         }
     }
     scenario

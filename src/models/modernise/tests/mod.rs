@@ -1,1 +1,127 @@
+mod instances;
 
+use crate::models::testing::{
+    assert_close, assert_matches_direct, changed, for_seeds, name, random_scenario, sketch, solved,
+};
+use crate::optim::Stop;
+use crate::plan::{Plan, Status, verify};
+use crate::scenario::{FailureRow, LinkOption, Method, Model, Routes, Scenario, Supply, TableId, Value};
+
+/// Every kind of link and failure, with candidates, sizes, emergency volumes and a product.
+fn random(seed: u64) -> Scenario {
+    // The other seeds have volumes too far apart for a comparison of two searches.
+    let (mut scenario, random) = (random_scenario(3 * seed + 1), &mut fastrand::Rng::with_seed(seed));
+    scenario.demands.truncate(5);
+    scenario.paths.clear();
+    for link in &mut scenario.links {
+        link.capacity = [20.0, 45.0, f64::INFINITY][random.usize(..3)];
+        link.build_cost = random.bool().then(|| f64::from(random.u8(..30)));
+        if random.u8(..5) == 0 {
+            let size = |(capacity, build_cost, rate)| LinkOption {
+                link: link.name.clone(),
+                capacity,
+                build_cost,
+                flow_cost: Some(rate),
+                notes: Vec::new(),
+            };
+            scenario.options.extend([(15.0, 5.0, 1.5), (60.0, 20.0, 0.5)].map(size));
+        }
+    }
+    scenario
+        .demands
+        .iter_mut()
+        .for_each(|demand| demand.emergency_volume = random.bool().then_some(demand.volume / 2.0));
+    scenario.failures.iter_mut().for_each(|row| row.probability = random.bool().then_some(0.1));
+    let supply = |(node, amount)| Supply { product: "gas".into(), node: name("N", node), amount, notes: Vec::new() };
+    if seed.is_multiple_of(3) {
+        scenario.supplies.extend([(0, 12.0), (1, -4.0), (2, -6.0), (scenario.nodes.len() - 1, 11.0)].map(supply));
+    }
+    let settings = &mut scenario.settings;
+    (settings.model, settings.routing, settings.gap) = (Model::Modernise, Routes::Any, Some(1e-7));
+    (settings.surroundings, settings.single_path) = ([None, Some(0.0), Some(1.0)][random.usize(..3)], seed % 4 == 3);
+    scenario
+}
+
+/// Ten units run A, B, C. When BC fails they need the candidate AC, at 100, or BD and DC, at 30 each.
+fn triangle() -> Scenario {
+    let mut scenario = sketch("AB BC AC BD DC", &[("AC", 10.0)]);
+    let figures = [(1.0, None), (1.0, None), (5.0, Some(100.0)), (2.0, Some(30.0)), (2.0, Some(30.0))];
+    for (link, (flow_cost, build_cost)) in scenario.links.iter_mut().zip(figures) {
+        (link.capacity, link.flow_cost, link.build_cost) = (10.0, flow_cost, build_cost);
+    }
+    let cut = FailureRow { failure: "cut".into(), link: "BC".into(), probability: Some(0.1), ..FailureRow::default() };
+    (scenario.failures, scenario.settings.model) = (vec![cut], Model::Modernise);
+    scenario
+}
+
+#[test]
+fn auto_matches_direct() {
+    for_seeds(40, |seed| drop(assert_matches_direct(&random(seed))));
+}
+
+#[test]
+fn surroundings_and_emergency_volumes_set_the_emergency_cost() {
+    let cost = |change: fn(&mut Scenario)| solved(&changed(&triangle(), change)).objective.unwrap();
+    assert_close(cost(|_| {}), 60.0 + 20.0 + 5.0);
+    assert_close(cost(|scenario| scenario.settings.surroundings = Some(0.0)), 60.0 + 20.0 + 4.0);
+    assert_close(cost(|scenario| scenario.demands[0].emergency_volume = Some(4.0)), 60.0 + 20.0 + 2.0);
+}
+
+#[test]
+fn no_plan_names_the_state_and_the_link() {
+    let reason = solved(&changed(&triangle(), |scenario| scenario.demands[0].volume = 23.0)).reason.unwrap();
+    assert!(reason.contains("the link \"") && reason.contains("falls short by 3"), "{reason}");
+    let plan = solved(&changed(&triangle(), |scenario| scenario.links.truncate(2)));
+    assert_eq!((&*plan.cut_off[0].state, &*plan.cut_off[0].links[0], plan.objective), ("cut", "BC", Some(20.0)));
+    assert_eq!(solved(&Scenario { settings: triangle().settings, ..Scenario::default() }).objective, Some(0.0));
+}
+
+#[test]
+fn each_search_gives_a_checked_plan_and_a_true_bound() {
+    let scenario = instances::candidates(1, 7, 4, 8, 3);
+    let best = solved(&scenario).objective.unwrap();
+    for method in [Method::Descent, Method::Annealing, Method::Tabu, Method::Ges] {
+        let scenario = changed(&scenario, |scenario| scenario.settings.method = method);
+        let plan = crate::models::solve(&scenario, None, &Stop::default(), &|_| {}).unwrap();
+        assert!(plan.verified && plan.objective.unwrap() <= 1.05 * best && plan.bound.unwrap() <= best + 1e-6);
+    }
+}
+
+#[test]
+fn the_check_refuses_a_tampered_plan() {
+    let (scenario, plan) = (triangle(), solved(&triangle()));
+    let refuses = |scenario: &Scenario, tamper: fn(&mut Plan), words: &str| {
+        let mut plan = Plan { status: Status::Stopped, ..plan.clone() };
+        tamper(&mut plan);
+        let faults = verify(scenario, &plan).unwrap_err();
+        assert!(faults[0].contains(words), "{faults:?}");
+    };
+    refuses(&scenario, |plan| plan.findings.routing.states[1].flows[0].1 = 9.0, "gets 9");
+    refuses(&scenario, |plan| plan.findings.routing.states[1].flows[0].0 = 0, "closed");
+    refuses(&scenario, |plan| plan.findings.tables[0].rows[3][3..7].fill(Value::Number(0.0)), "not built");
+    refuses(&scenario, |plan| plan.findings.tables[0].rows[3][5] = Value::Number(1.0), "not on offer");
+    refuses(&scenario, |plan| plan.costs["emergency_flow"] = 0.0, "emergency_flow");
+    refuses(&changed(&scenario, |scenario| scenario.links[0].capacity = 9.0), |_| {}, "not on offer");
+    let direct = changed(&scenario, |scenario| scenario.links[2].build_cost = Some(1.0));
+    let local = changed(&direct, |scenario| scenario.settings.surroundings = Some(0.0));
+    assert!(verify(&local, &solved(&direct)).unwrap_err()[0].contains("outside the surroundings"));
+}
+
+/// Writes the benchmark's instances as folders of tables under `target/modernise`.
+#[test]
+#[ignore = "writes files for the benchmark"]
+fn write_instances() {
+    let large = instances::candidates(1, 50, 40, 200, 20);
+    for (title, scenario) in [("candidates-50", large), ("pipelines-20", instances::pipelines(1, 20, 40, 30))] {
+        let folder = std::path::Path::new("target/modernise").join(title);
+        std::fs::create_dir_all(&folder).unwrap();
+        for &id in TableId::ALL.iter().filter(|&&id| scenario.table(id).len() > 0) {
+            let (table, columns) = (scenario.table(id), id.spec().columns);
+            let mut file = csv::Writer::from_path(folder.join(format!("{}.csv", id.spec().name))).unwrap();
+            file.write_record(columns.iter().map(|column| column.name)).unwrap();
+            for row in 0..table.len() {
+                file.write_record((0..columns.len()).map(|column| table.get(row, column).to_string())).unwrap();
+            }
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! Links that are only proposed, and those of them that a plan chooses.
+
+use super::styling::{Matching, PLAIN_WIDTH, QUIET_WIDTH};
+use super::{Legend, LinkStyle, Palette, Pen, Styling, Swatch, format_compact, format_count};
+use crate::plan::{Findings, Overlay, ResultTable};
+use crate::scenario::{Model, Scenario, Value};
+
+const CHOSEN_WIDTH: f64 = 5.0;
+
+/// Each of today's links that a result decides on: its row, whether it is built, and its row of the result.
+fn decisions<'a>(today: &Scenario, table: &'a ResultTable) -> Vec<(usize, bool, &'a [Value])> {
+    let (matching, built) = (Matching::new(today), table.column(&Overlay::of_built().column));
+    let decision = |row: &'a Vec<Value>| {
+        Some((*matching.links.get(row.first()?.text()?)?, row.get(built?)?.number()? > 0.0, &row[..]))
+    };
+    table.rows.iter().filter_map(decision).collect()
+}
+
+impl Styling {
+    /// The chosen candidates stand out, with their capacity where it is one of several sizes.
+    pub(super) fn of_built(today: &Scenario, table: &ResultTable, title: &str, palette: &Palette) -> Self {
+        let (chosen, existing) = (Pen::new(palette.accent, CHOSEN_WIDTH), Pen::new(palette.link, PLAIN_WIDTH));
+        let (mut styling, candidates) = (Self::uniform(today, palette, existing), today.candidates());
+        let sized: rustc_hash::FxHashSet<_> = today.options.iter().map(|option| &option.link).collect();
+        let passed = (0..candidates.len()).filter(|&row| candidates[row]);
+        passed.for_each(|row| styling.links[row] = LinkStyle::new(Pen::new(palette.muted, QUIET_WIDTH)));
+        let built: Vec<_> = decisions(today, table).into_iter().filter(|decision| decision.1).collect();
+        for &(row, _, cells) in &built {
+            let size = table.column("capacity").and_then(|column| cells.get(column)?.number());
+            let in_words = |size: f64| if size.is_finite() { format_compact(size) } else { "unlimited".into() };
+            let label = size.filter(|_| sized.contains(&today.links[row].name)).map(in_words);
+            styling.links[row] = LinkStyle { rank: 1.0, label, ..LinkStyle::new(chosen) };
+        }
+        let has_labels = styling.links.iter().any(|style| style.label.is_some());
+        let unit =
+            if today.settings.units.is_empty() { String::new() } else { format!(" in {}", today.settings.units) };
+        styling.legend = Legend::new(title, if has_labels { format!("Figure: size{unit}") } else { String::new() });
+        styling.legend.add(Swatch::Line(chosen), format!("build: {}", format_count(built.len(), "link")));
+        if candidates.contains(&false) {
+            styling.legend.add(Swatch::Line(existing), "in service");
+        }
+        styling.ranked()
+    }
+
+    /// Dashes the candidates that the findings do not build, and rings the terminals if only some nodes are.
+    pub fn with_candidates(mut self, today: &Scenario, findings: Option<&Findings>, palette: &Palette) -> Self {
+        let mut proposed = today.candidates();
+        let decided = findings.and_then(|findings| findings.table("links")).map(|table| decisions(today, table));
+        let decided = decided.unwrap_or_default();
+        decided.iter().for_each(|&(row, is_built, _)| proposed[row] &= !is_built);
+        let mut dashed = self.links.iter_mut().zip(proposed).filter(|link| link.1).map(|link| link.0).peekable();
+        if let Some(first) = dashed.peek() {
+            let colour = if first.pen.colour == palette.muted { palette.muted } else { palette.link };
+            let text = if decided.is_empty() { "candidate" } else { "not chosen" };
+            self.legend.add(Swatch::Line(Pen::dashed(colour, QUIET_WIDTH)), text);
+        }
+        for style in dashed {
+            let width = if style.rank > 0.0 { style.pen.width } else { QUIET_WIDTH };
+            style.pen = Pen::dashed(style.pen.colour, width);
+        }
+        let terminals = if today.settings.model == Model::Topology { today.terminals() } else { Vec::new() };
+        if !terminals.is_empty() && terminals.len() < today.nodes.len() {
+            terminals.iter().for_each(|&node| _ = self.nodes[node].ring.get_or_insert(palette.accent));
+            self.legend.add(Swatch::Ringed(palette.accent), "terminal");
+        }
+        self
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plan::{ResultColumn, Subject};
+    use crate::scenario::Link;
+
+    #[test]
+    fn candidates_are_dashed_until_they_are_chosen() {
+        let link = |(name, build_cost): (&str, _)| Link { name: name.into(), build_cost, ..Link::default() };
+        let links = [("old", None), ("yes", Some(1.0)), ("no", Some(1.0))].map(link).to_vec();
+        let (mut scenario, palette) = (Scenario { links, ..Scenario::default() }, &Palette::LIGHT);
+        let dashes = |styling: &Styling| styling.links.iter().map(|style| style.pen.dashed).collect::<Vec<_>>();
+        let plain = |scenario: &Scenario| Styling::plain(scenario, palette).with_candidates(scenario, None, palette);
+        assert_eq!(dashes(&plain(&scenario)), [false; 3]);
+        scenario.settings.model = Model::Modernise;
+        assert_eq!(dashes(&plain(&scenario)), [false, true, true]);
+
+        let table = ResultTable::new("links", ResultColumn::naming("link", Subject::Link, ""), ["old", "yes", "no"]);
+        let table = table.with(ResultColumn::built(), |row| [None, Some(1.0), Some(0.0)][row]);
+        let findings = Findings { tables: vec![table], ..Findings::default() };
+        let styling = Styling::of_overlay(&scenario, &findings, &Overlay::of_built(), palette).unwrap();
+        let styling = styling.with_candidates(&scenario, Some(&findings), palette);
+        assert_eq!(dashes(&styling), [false, false, true]);
+        assert_eq!(styling.links[1].pen, Pen::new(palette.accent, CHOSEN_WIDTH));
+    }
+}

@@ -17,6 +17,8 @@ pub struct NodePlace {
     pub at: Point,
     /// Whether the place is ours and not the user's.
     pub guessed: bool,
+    /// How many links end at it.
+    pub degree: usize,
 }
 
 pub struct LinkCourse {
@@ -78,7 +80,12 @@ impl Geometry {
 
     fn build(scenario: &Scenario, places: impl IntoIterator<Item = Point>, bends: Option<Projection>) -> Self {
         let index = scenario.index(TableId::Nodes);
-        let place = |(node, at): (&crate::scenario::Node, _)| NodePlace { name: node.name.clone(), at, guessed: false };
+        let place = |(node, at): (&crate::scenario::Node, _)| NodePlace {
+            name: node.name.clone(),
+            at,
+            guessed: false,
+            degree: 0,
+        };
         let course = |link: &crate::scenario::Link| {
             let sane = link.bends.iter().filter(|bend| bend.iter().all(|number| number.abs() <= LARGEST_NUMBER));
             Some(LinkCourse {
@@ -132,11 +139,11 @@ impl Geometry {
     }
 
     fn rank(&mut self, scenario: &Scenario) {
-        let mut degrees = vec![0_usize; self.nodes.len()];
-        self.courses().flat_map(|(_, course)| course.ends).for_each(|node| degrees[node] += 1);
+        self.links.iter().flatten().flat_map(|course| course.ends).for_each(|node| self.nodes[node].degree += 1);
+        let degree = |node: usize| self.nodes[node].degree;
         let weight = |node: usize| scenario.nodes[node].weight.unwrap_or(0.0);
         self.by_importance = (0..self.nodes.len()).collect();
-        self.by_importance.sort_by(|&a, &b| weight(b).total_cmp(&weight(a)).then(degrees[b].cmp(&degrees[a])));
+        self.by_importance.sort_by(|&a, &b| weight(b).total_cmp(&weight(a)).then(degree(b).cmp(&degree(a))));
     }
 
     fn measure(&mut self) {
@@ -193,6 +200,7 @@ impl Geometry {
     }
 
     /// Calls back with each stretch of a link as it is drawn on the screen. `path` is only room to work in.
+    #[inline]
     pub fn trace(&self, course: &LinkCourse, view: &Viewport, path: &mut Vec<Point>, mut visit: impl FnMut(&[Point])) {
         let mut stretch = |from: Point, bends: &[Point], to: Point| {
             let (from, to) = (view.screen(from), view.screen(to));

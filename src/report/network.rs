@@ -7,6 +7,8 @@ use kurbo::Point;
 
 /// Below this size of mark, outlines and joints cannot be seen and only take time.
 const FINE_DETAIL: f64 = 0.5;
+/// With more nodes in view, their dots would bury the links, which show where they are anyway.
+const MOST_DOTS: usize = 4_000;
 const SHORTEST_WITH_ARROW: f64 = 26.0;
 
 /// A network ready to be drawn. The styling must be of the same scenario as the geometry.
@@ -49,10 +51,13 @@ impl Scene<'_> {
 
     pub fn draw_links(&self, canvas: &mut impl Canvas) {
         let (size, backdrop) = (self.mark_size(), backdrop(self.view.projection, self.palette));
-        self.each_link(self.styling.order.iter().copied(), |row, path| {
+        // Which of two hairlines is on top cannot be seen, and rows in their own order are much quicker to read.
+        let is_fine = size <= FINE_DETAIL;
+        let rows = self.styling.order.iter().enumerate().map(|(row, &ranked)| if is_fine { row } else { ranked });
+        self.each_link(rows, |row, path| {
             let style = &self.styling.links[row];
             let pen = scaled(style.pen, size);
-            if size > FINE_DETAIL && style.rank > 0.0 {
+            if !is_fine && style.rank > 0.0 {
                 canvas.line(path, Pen::new(backdrop, pen.width + 1.6));
             }
             canvas.line(path, pen);
@@ -72,7 +77,12 @@ impl Scene<'_> {
             let placed = self.geometry.nodes.iter().zip(&self.styling.nodes);
             placed.map(|(node, style)| (self.view.screen(node.at), node, style)).filter(|(at, ..)| frame.contains(*at))
         };
-        nodes().for_each(|(at, node, style)| draw_node(canvas, at, style, node.guessed, size, backdrop));
+        let is_thronged = nodes().nth(MOST_DOTS).is_some();
+        for (at, node, style) in nodes() {
+            if !is_thronged || node.degree == 0 || style.ring.is_some() || style.label.is_some() {
+                draw_node(canvas, at, style, node.guessed, size, backdrop);
+            }
+        }
         let hit = (0..self.styling.links.len()).filter(|&row| self.styling.links[row].remaining != [1.0; 2]);
         self.each_link(hit, |row, path| self.draw_break(canvas, path, &self.styling.links[row]));
         for (at, ..) in nodes().filter(|(.., style)| style.failed) {

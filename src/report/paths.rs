@@ -39,6 +39,7 @@ pub fn along(path: &[Point], share: f64) -> Option<(Point, Vec2)> {
 }
 
 /// False if the path lies wholly to one side of the area.
+#[inline]
 pub fn may_touch(path: &[Point], area: Rect) -> bool {
     let sides = |point: &Point| {
         u8::from(point.x < area.x0)

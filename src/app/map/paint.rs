@@ -41,6 +41,7 @@ pub fn arc(screen: &mut Screen, from: Point, to: Point, pen: Pen) {
 /// Draws the links and nodes, over glows for the selection and for what the pointer would take.
 pub fn network(screen: &mut Screen, scene: &Scene, looks: &Looks, aimed: &[Target]) {
     let (highlights, palette) = (&looks.highlights, scene.palette);
+    screen.reserve(scene.geometry.links.len() + scene.geometry.nodes.len());
     let faint = palette.selection.towards(backdrop(scene.view.projection, palette), 0.55);
     aimed.iter().for_each(|&target| glow(screen, scene, target, faint));
     highlights.links.iter().for_each(|&link| glow(screen, scene, Target::Link(link), palette.selection));

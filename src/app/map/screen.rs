@@ -66,6 +66,11 @@ impl<'a> Screen<'a> {
         Self { painter, land, limits: area(painter.clip_rect().expand(20.0)), shapes: Vec::new() }
     }
 
+    /// Growing a long list bit by bit would copy it several times in each frame.
+    pub fn reserve(&mut self, shapes: usize) {
+        self.shapes.reserve(shapes);
+    }
+
     pub fn add(&mut self, shape: impl Into<Shape>) {
         self.shapes.push(shape.into());
     }

@@ -179,9 +179,24 @@ impl Styling {
         let index = today.index(TableId::Nodes);
         let ends: Vec<_> =
             losers.flat_map(|demand| [&demand.from, &demand.to]).filter_map(|end| index.get(end)).collect();
-        ends.iter().for_each(|&&node| self.nodes[node].ring = Some(palette.danger));
+        let pale = palette.danger.towards(palette.paper, 0.55);
+        ends.iter().for_each(|&&node| self.nodes[node].ring = Some(pale));
         if !ends.is_empty() {
-            self.legend.add(Swatch::Ringed(palette.danger), "loses traffic");
+            self.legend.add(Swatch::Ringed(pale), "loses traffic");
+        }
+        self
+    }
+
+    /// Marks the nodes with these names as cut off.
+    pub fn with_isolated(mut self, today: &Scenario, nodes: &[&Name], palette: &Palette) -> Self {
+        let index = today.index(TableId::Nodes);
+        for &node in nodes.iter().filter_map(|&name| index.get(name)) {
+            let style = &mut self.nodes[node];
+            (style.colour, style.radius, style.ring) = (palette.danger, 6.5, None);
+            style.label = Some("cut off".into());
+        }
+        if !nodes.is_empty() {
+            self.legend.add(Swatch::Disc(palette.danger, 6.5), "cut off");
         }
         self
     }

@@ -9,7 +9,7 @@ use kurbo::{Rect, Vec2};
 
 const ZOOM_STEP: f64 = 1.6;
 /// A wheel must turn this many points to zoom by a factor of e.
-const WHEEL_POINTS: f32 = 180.0;
+const WHEEL_POINTS: f32 = 320.0;
 /// The room that a fit leaves for a legend, whether or not there is one, so that the view holds still when one comes.
 const LEGEND_ROOM: (f64, f64) = (150.0, 130.0);
 
@@ -19,6 +19,8 @@ enum Wish {
     Zoom(f64),
     FitSelection,
     Reveal,
+    /// Get out from under a card that takes this room.
+    Avoid(Rect),
 }
 
 #[derive(Default)]
@@ -46,6 +48,10 @@ impl Camera {
 
     pub fn reveal_selection(&mut self) {
         self.wish = Some(Wish::Reveal);
+    }
+
+    pub fn avoid(&mut self, card: Rect) {
+        self.wish = self.wish.or(Some(Wish::Avoid(card)));
     }
 
     pub fn command(&mut self, command: Command) {
@@ -85,6 +91,7 @@ impl Camera {
         let before = view;
         match self.wish.take() {
             Some(Wish::Zoom(factor)) => view.zoom_about(frame.center(), factor),
+            Some(Wish::Avoid(card)) => view = clear_of(view, room, geometry, card).unwrap_or(view),
             Some(wish) => view = showing(view, room, geometry, highlights, wish).unwrap_or(view),
             None => {}
         }
@@ -98,6 +105,19 @@ impl Camera {
         self.steered |= view != before;
         *self.view.insert(view)
     }
+}
+
+/// The whole network beside a card that hides some of it. A user who has zoomed in on a part is left there.
+fn clear_of(view: Viewport, room: Rect, geometry: &Geometry, card: Rect) -> Option<Viewport> {
+    // The card grows downwards as its figures arrive, and names stand beside their nodes.
+    let column = Rect { x0: card.x0 - 40.0, ..view.frame };
+    let bounds = geometry.bounds().filter(|&bounds| view.visible().contains_rect(bounds))?;
+    let beside = Rect { x1: column.x0, ..room };
+    let fitted = Viewport::fitting(view.projection, view.frame, beside, Some(bounds));
+    let scale = fitted.scale.min(view.scale);
+    let centre = bounds.center() + (view.frame.center() - beside.center()) / scale;
+    let hides = geometry.nodes.iter().any(|node| column.contains(view.screen(node.at)));
+    (hides && beside.width() > card.width()).then_some(Viewport { centre, scale, ..view })
 }
 
 /// The view moved to the highlighted things, or `None` if there are none.

@@ -9,6 +9,8 @@ use kurbo::Rect;
 
 const GAP: f32 = 10.0;
 const CARD_WIDTH: f32 = 216.0;
+/// With its margins.
+pub const CARD_ROOM: f64 = CARD_WIDTH as f64 + 28.0;
 
 pub fn strip(ui: &mut Ui, name: &'static str, contents: impl FnOnce(&mut Ui)) {
     let frame = Frame::new().fill(theme::colours(ui).panel).inner_margin(Margin::symmetric(6, 0));

@@ -22,12 +22,15 @@ impl MapView {
         with_pickers: bool,
         actions: &mut Vec<Action>,
     ) {
+        // With less padding every icon takes the least size, pressed or not, and so none shifts.
+        let padding = std::mem::replace(&mut ui.spacing_mut().button_padding.x, 3.0);
         for (tool, command) in Tool::WITH_COMMANDS.into_iter().filter(|(tool, _)| *tool != Tool::Picture) {
             command_icon(ui, command, self.tools.tool == tool, actions);
             if matches!(tool, Tool::Demand | Tool::ShortestPath) {
                 ui.add(eframe::egui::Separator::default().shrink(8.0).spacing(8.0));
             }
         }
+        ui.spacing_mut().button_padding.x = padding;
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let more = widgets::icon_button(ui, icons::DOTS_THREE_VERTICAL, "More for the map", false);
             Popup::menu(&more).show(|ui| more_menu(ui, workspace, actions));

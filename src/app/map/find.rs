@@ -71,7 +71,7 @@ impl Finder {
             }
         }
         if self.found.is_empty() && !self.query.trim().is_empty() {
-            ui.weak("Nothing has such a name.");
+            ui.weak("No node, link or demand of yours has such a name. Places on the base map are not searched.");
         }
         if let Some((table, row)) = chosen {
             actions.extend([Action::Select(Selection::one(table, row)), Action::Run(Command::ZoomToSelection)]);

@@ -127,6 +127,7 @@ impl MapView {
             if matches!(self.tools.tool, Tool::Node | Tool::Link) {
                 self.camera.hold();
             }
+            self.names_new_node = self.tools.tool == Tool::Node && !matches!(stage.pick(at), Some(Target::Node(_)));
             self.tools.click(stage, at, modifiers, actions);
         }
     }

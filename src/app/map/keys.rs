@@ -80,8 +80,6 @@ impl MapView {
             (Key::Enter | Key::F2, _) if nodes.len() == 1 => {
                 self.renaming = nodes.first().map(|&node| Renaming::new(&stage.scenario.nodes[node].name));
             }
-            (Key::Backspace, Tool::Path) => self.tools.walk.iter_mut().for_each(Walk::step_back),
-            (Key::Backspace, Tool::Link) => drop(self.tools.bends.pop()),
             _ => {}
         }
     }

@@ -89,7 +89,7 @@ impl Looks {
     }
 }
 
-fn traffic(Flows { scenario, routing, state, failure, added, .. }: Flows) -> Traffic {
+pub fn traffic(Flows { scenario, routing, state, failure, added, .. }: Flows) -> Traffic {
     Traffic { scenario, routing, state, failure, added }
 }
 
@@ -118,8 +118,9 @@ fn of_flows(today: &Scenario, flows: Flows, demands: &[&Name], palette: &Palette
         false => Styling::of_routes(today, &traffic(flows), demands, palette),
     };
     let chosen: FxHashSet<&Name> = demands.iter().copied().collect();
-    let losers = super::what_if::losses(flows).into_iter().map(|(_, demand)| demand);
-    styling.with_losers(today, losers.filter(|demand| chosen.is_empty() || chosen.contains(&demand.name)), palette)
+    let harm = super::harm::Harm::of(flows);
+    let squeezed = harm.squeezed.into_iter().filter(|demand| chosen.is_empty() || chosen.contains(&demand.name));
+    styling.with_losers(today, squeezed, palette).with_isolated(today, &harm.isolated, palette)
 }
 
 /// The chosen overlay, or the usual routes of the selected demands if the findings have them.

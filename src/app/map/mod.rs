@@ -6,6 +6,7 @@ mod clipboard;
 mod controls;
 mod find;
 mod gesture;
+mod harm;
 pub(super) mod hover;
 pub(super) mod keys;
 pub(super) mod looks;
@@ -55,6 +56,10 @@ pub struct MapView {
     /// Where the context menu was opened, and on what.
     menu: Option<(Point, Option<Target>)>,
     renaming: Option<rename::Renaming>,
+    /// Whether the newest node is to be named, once it has been added.
+    names_new_node: bool,
+    /// Whether the view has made way for the card of the what-if on show.
+    made_way: bool,
     finder: Option<find::Finder>,
     pickers: Pickers,
     toggles_weak_spots: bool,
@@ -84,17 +89,32 @@ impl MapView {
 
         let stage = Stage::new(workspace, &geometry, view);
         let pointer = response.interact_pointer_pos().or(response.hover_pos()).map(screen::point);
+        if self.renaming.is_none() && std::mem::take(&mut self.names_new_node) {
+            self.renaming = workspace.scenario().nodes.last().map(|node| rename::Renaming::new(&node.name));
+        }
         self.follow_keys(ui.ctx(), &stage, pointer, actions);
         self.follow_pointer(&response, &stage, actions);
         self.context_menu(&response, &stage, actions);
 
         let stage = Stage { view: self.camera.view().unwrap_or(view), ..stage };
         let covered = [Some(chrome::zoom_buttons(ui, response.rect, actions)), self.card(ui, &stage, actions)];
+        self.make_way(ui, workspace, covered[1]);
         self.renaming =
             self.renaming.take().and_then(|mut renaming| renaming.show(ui, &stage, actions).then_some(renaming));
         self.paint(ui, &response, &stage, pointer, covered.into_iter().flatten().collect());
         let place = pointer.map_or_else(String::new, |pointer| describe_place(&stage, pointer));
-        chrome::hint(ui, hint_strip, &self.tools.hint(&stage), &place);
+        let naming =
+            self.renaming.as_ref().map(|_| "Type its name and press Enter, or press Esc to leave it as it is.".into());
+        chrome::hint(ui, hint_strip, &naming.unwrap_or_else(|| self.tools.hint(&stage)), &place);
+    }
+
+    fn make_way(&mut self, ui: &Ui, workspace: &Workspace, card: Option<Rect>) {
+        let card = card.filter(|card| workspace.what_if().is_some() && card.width() > 0.0);
+        if let (Some(card), false) = (card, std::mem::replace(&mut self.made_way, card.is_some())) {
+            let right = self.view().frame.x1;
+            self.camera.avoid(Rect { x0: right - chrome::CARD_ROOM, x1: right, ..card });
+            ui.request_repaint();
+        }
     }
 
     /// Brings everything that holds row numbers up to date with the workspace.
@@ -174,6 +194,8 @@ impl MapView {
             Command::Find => self.finder = Some(find::Finder::default()),
             Command::ToggleWeakSpots => self.toggles_weak_spots ^= true,
             Command::SelectAll => actions.push(stage::select_all(stage.scenario)),
+            // Backspace also means Delete, but must not take the selection while something is being drawn.
+            Command::Delete if self.tools.step_back() => {}
             Command::Delete => actions.extend(stage::delete_selection(workspace)),
             Command::GroupFailure => {
                 let targets = nodes.iter().copied().map(Target::Node).chain(links.iter().copied().map(Target::Link));

@@ -26,7 +26,7 @@ impl Renaming {
         let beside = pos(stage.node_at(node)) + vec2(10.0, 0.0);
         let area = Area::new(Id::new("rename")).order(Order::Foreground).pivot(Align2::LEFT_CENTER).fixed_pos(beside);
         let show_field = |ui: &mut Ui| {
-            let mut field = TextEdit::singleline(&mut self.text).desired_width(140.0).show(ui);
+            let mut field = TextEdit::singleline(&mut self.text).desired_width(36.0).clip_text(false).show(ui);
             let response = widgets::named(field.response.response.clone(), WidgetType::TextEdit, "Node name");
             if !self.has_begun {
                 self.has_begun = !ui.is_sizing_pass();

@@ -3,9 +3,11 @@
 use crate::app::action::{Action, Tone};
 use crate::app::workspace::{Selection, Workspace};
 use crate::editing::{Edit, Lengths, Namer, fresh_name, own_position};
+use crate::graph::connectivity::weak_points;
 use crate::report::{Geometry, Projection, Viewport, along, format_count};
 use crate::scenario::{Demand, Direction, Effect, FailureRow, Link, Name, Node, Pattern, Scenario, TableId, Target};
 use kurbo::{Point, Vec2};
+use petgraph::unionfind::UnionFind;
 use std::collections::BTreeSet;
 
 #[derive(Clone, Copy)]
@@ -169,6 +171,18 @@ impl<'a> Stage<'a> {
         let bends = course[1..course.len() - 1].iter().map(|&bend| self.view.coordinates(bend)).collect();
         let [from, to] = ends;
         Link { from, to, capacity, direction, bends, capacity_cost: cost, ..Link::default() }
+    }
+
+    /// Whether a link between these nodes leaves the network in one piece, with no bridge or cut node, for the first time.
+    pub fn mends_last_weak_spot(&self, ends: [usize; 2]) -> bool {
+        let count = self.geometry.nodes.len();
+        let is_sound = |extra: Option<[usize; 2]>| {
+            let links = || self.geometry.courses().map(|(_, course)| course.ends).chain(extra);
+            let (weak, mut parts) = (weak_points(count, links().enumerate()), UnionFind::new(count));
+            let joins = links().filter(|&[from, to]| parts.union(from, to)).count();
+            joins + 1 == count && weak.bridges.is_empty() && weak.cut_nodes.is_empty()
+        };
+        !is_sound(None) && is_sound(Some(ends))
     }
 
     pub fn add_demand(&self, from: usize, to: usize, volume: f64, actions: &mut Vec<Action>) {

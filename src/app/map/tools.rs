@@ -3,7 +3,7 @@
 use super::route::Walk;
 use super::stage::{Stage, click_selection};
 use super::what_if;
-use crate::app::action::Action;
+use crate::app::action::{Action, Tone};
 use crate::app::command::Command;
 use crate::app::workspace::Selection;
 use crate::editing::Edit;
@@ -79,6 +79,13 @@ impl Tools {
         self.start.take().is_some() | self.walk.take().is_some()
     }
 
+    /// Takes back the last step of a path or the last bend of a link. Whether either is being drawn.
+    pub fn step_back(&mut self) -> bool {
+        self.bends.pop();
+        self.walk.iter_mut().filter(|_| self.tool == Tool::Path).for_each(Walk::step_back);
+        self.tool == Tool::Path || (self.tool == Tool::Link && self.start.is_some())
+    }
+
     pub fn start(&self, stage: &Stage) -> Option<usize> {
         stage.node_named(self.start.as_ref()?)
     }
@@ -130,6 +137,12 @@ impl Tools {
             let link =
                 stage.new_link([start.name.clone(), name.clone()], &course, self.new_capacity, self.new_direction);
             edits.push(Edit::append(TableId::Links, [link]));
+            if stage.workspace.what_if().is_some() {
+                actions.push(Action::WhatIf(None));
+            }
+            if self.start(stage).zip(existing).is_some_and(|(from, to)| stage.mends_last_weak_spot([from, to])) {
+                actions.push(Action::Notify(Tone::Success, "No weak spots left.".into()));
+            }
             actions.push(Action::edit("Add link", stage.pinned(Edit::Batch(edits))));
             actions.push(Action::Select(Selection::one(TableId::Links, stage.scenario.links.len())));
         } else if let Some(edit) = edits.pop() {
@@ -166,7 +179,7 @@ impl Tools {
                 "Drag the link to bend it. Double-click a bend to remove it."
             }
             (Tool::Select, _) => "Click to select, Shift-drag for a box. Drag to pan, scroll to zoom.",
-            (Tool::Node, _) => "Click to add a node, or on a link to split it. Enter names the node.",
+            (Tool::Node, _) => "Click to add a node, then type its name. A click on a link splits it.",
             (Tool::Link, None) => "Click a node to start from, or empty ground for a new one.",
             (Tool::Link, Some(from)) => {
                 return format!("From {from}: click the next node. Shift-click bends, Esc ends.");

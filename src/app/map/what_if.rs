@@ -1,7 +1,9 @@
 //! Breaking things by hand, and the card that tells what came of it.
 
+use super::harm::Harm;
 use super::stage::{Stage, list_failure};
 use crate::app::action::Action;
+use crate::app::command::Command;
 use crate::app::workspace::{Flows, Selection, Workspace};
 use crate::app::{theme, widgets};
 use crate::plan::WhatIf;
@@ -105,36 +107,49 @@ pub fn card(ui: &mut Ui, workspace: &Workspace, failure: &Failure, actions: &mut
     }
 }
 
-/// The demands that lose traffic in a what-if, with how much, the most first.
-pub fn losses<'a>(flows: Flows<'a>) -> Vec<(f64, &'a Demand)> {
-    let losses =
-        flows.what_if.into_iter().flat_map(|outcome| outcome.lost.iter().copied()).zip(&flows.scenario.demands);
-    let mut losses: Vec<_> = losses.filter(|(lost, demand)| *lost > 1e-6 * demand.volume).collect();
-    losses.sort_by(|a, b| b.0.total_cmp(&a.0));
-    losses
-}
-
 fn tell(ui: &mut Ui, workspace: &Workspace, flows: Flows, outcome: &WhatIf, actions: &mut Vec<Action>) {
-    let (then, losses) = (flows.scenario, losses(flows));
-    let (lost, colours) = (losses.iter().map(|loss| loss.0).sum::<f64>(), theme::colours(ui));
+    let (then, harm, colours) = (flows.scenario, Harm::of(flows), theme::colours(ui));
     if then.demands.is_empty() {
         ui.weak("There is no traffic yet. Press D to draw some demands.");
         return;
     }
-    if losses.is_empty() {
+    let share = |volume: f64| format_percent(volume / then.total_volume());
+    if !outcome.cut_off.is_empty() {
+        let volume = outcome.cut_off.iter().map(|demand| demand.volume).sum();
+        let demands = format_count(outcome.cut_off.len(), "demand");
+        ui.colored_label(
+            colours.bad,
+            format!("{}No route is left for {demands}, {} of all traffic.", isolation(&harm), share(volume)),
+        );
+    }
+    if !harm.has_capacity {
+        if outcome.cut_off.is_empty() {
+            ui.colored_label(colours.good, "Every demand still has a route.");
+        }
+        ui.weak("No link has capacity yet. Solve to see whether the traffic fits.");
+        widgets::offer(ui.button("Solve for capacity"), Command::Solve, actions);
+    } else if harm.losses.is_empty() {
         ui.colored_label(colours.good, "No traffic is lost.");
         ui.weak(format!("The fullest link is at {}.", format_percent(outcome.peak_utilisation)));
-        return;
+    } else if !harm.squeezed.is_empty() {
+        let lost = harm.losses.iter().map(|loss| loss.0).sum();
+        let amount = format_quantity(lost, Unit::Volume, &then.settings);
+        let cause = if outcome.cut_off.is_empty() { "for lack of capacity" } else { "counting what does not fit" };
+        ui.colored_label(colours.bad, format!("{amount} is lost, {} of all, {cause}.", share(lost)));
     }
-    let (amount, share) =
-        (format_quantity(lost, Unit::Volume, &then.settings), format_percent(lost / then.total_volume()));
-    ui.colored_label(colours.bad, format!("{amount} is lost, {share} of all."));
-    if !outcome.cut_off.is_empty() {
-        ui.weak(format!("No route is left for {}.", format_count(outcome.cut_off.len(), "demand")));
-    } else if outcome.routing.flows(0).next().is_none() {
-        ui.weak("The links have no capacity yet. Give them some, or press Solve.");
+    if !harm.losses.is_empty() {
+        list_losses(ui, workspace, &harm.losses, actions);
     }
-    list_losses(ui, workspace, &losses, actions);
+}
+
+/// A sentence that names the nodes which are cut off, if any are.
+fn isolation(harm: &Harm) -> String {
+    match &harm.isolated[..] {
+        [] => String::new(),
+        [node] => format!("{} is cut off. ", shorten(node, 24)),
+        [one, other] => format!("{} and {} are cut off. ", shorten(one, 24), shorten(other, 24)),
+        [first, rest @ ..] => format!("{} and {} more are cut off. ", shorten(first, 24), rest.len()),
+    }
 }
 
 fn list_losses(ui: &mut Ui, workspace: &Workspace, losses: &[(f64, &Demand)], actions: &mut Vec<Action>) {
@@ -142,7 +157,7 @@ fn list_losses(ui: &mut Ui, workspace: &Workspace, losses: &[(f64, &Demand)], ac
     let chosen = workspace.selection().rows(TableId::Demands).first().map(|&row| &today.demands[row].name);
     ui.spacing_mut().item_spacing.y = 0.0;
     (ui.spacing_mut().button_padding.y, ui.spacing_mut().interact_size.y) = (1.0, LOSS_ROW);
-    let height = LOSS_ROW * losses.len().min(4) as f32;
+    let height = LOSS_ROW * losses.len().min(if ui.ctx().content_rect().height() < 860.0 { 5 } else { 10 }) as f32;
     ScrollArea::vertical().min_scrolled_height(height).max_height(height).show_rows(
         ui,
         LOSS_ROW,

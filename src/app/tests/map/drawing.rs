@@ -28,9 +28,11 @@ fn a_network_on_a_grid_gets_x_and_y_and_a_name_typed_in_place() {
     let (mut window, _folder) = Window::on(Scenario::default());
     window.click("a grid");
     window.click_on([300.0, 200.0]);
-    window.tap(Key::Enter);
     window.harness.event(Event::Text("Depot".into()));
+    window.click_on([300.0, 500.0]);
+    window.harness.event(Event::Text("Port".into()));
     window.tap(Key::Enter);
+    assert_eq!(&*window.network().nodes[1].name, "Port");
     let node = &window.network().nodes[0];
     assert_eq!((&*node.name, node.lon, window.place_of(0).map(f64::round)), ("Depot", None, [300.0, 200.0]));
 }

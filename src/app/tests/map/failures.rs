@@ -95,6 +95,8 @@ fn a_path_is_clicked_out_and_a_link_that_does_not_lead_on_is_refused() {
     window.tap(Key::Enter);
     assert_eq!(window.network().paths[0].links, ["DA", "CD", "BC"].map(Name::from));
     window.act(crate::app::action::Action::Select(crate::app::workspace::Selection::one(TableId::Demands, 0)));
+    window.click_on(D);
+    window.tap(Key::Backspace);
     window.click_on(ON_AB);
     assert_eq!(window.network().paths[1].links, [Name::from("AB")]);
 }
@@ -108,4 +110,27 @@ fn the_shortest_path_goes_by_length_and_not_by_hops() {
     window.click_on(A);
     window.click_on(B);
     assert!(window.says("30 long, over 3 links") && window.chosen(TableId::Links) == [1, 2, 3]);
+}
+
+#[test]
+fn with_no_capacity_a_break_names_who_is_cut_off_and_a_new_link_mends_it() {
+    let mut scenario = ring();
+    scenario.links.remove(1);
+    scenario.links.push(crate::scenario::Link {
+        name: "CA".into(),
+        from: "C".into(),
+        to: "A".into(),
+        ..Default::default()
+    });
+    let (mut window, _folder) = Window::on(scenario);
+    window.tap(Key::B);
+    window.click_on(ON_CD);
+    assert!(window.says("Every demand still has a route") && !window.says("loses traffic"));
+    assert!(f64::from(window.on_screen(C).x) < window.view().frame.x1 - crate::app::map::chrome::CARD_ROOM);
+    window.click_on(ON_AB);
+    assert!(window.says("B is cut off. No route is left for 1 demand") && window.says("No link has capacity yet"));
+    window.tap(Key::L);
+    window.click_on(B);
+    window.click_on(C);
+    assert!(window.workspace().what_if().is_none() && window.says("No weak spots left"));
 }

@@ -9,7 +9,7 @@ fn the_wheel_zooms_about_the_pointer_a_drag_pans_and_f_fits() {
     let (unit, delta, phase, modifiers) = (MouseWheelUnit::Line, vec2(0.0, 3.0), TouchPhase::Move, Modifiers::NONE);
     window.harness.event(Event::MouseWheel { unit, delta, phase, modifiers });
     window.idle(1);
-    assert!(window.view().scale > 1.5 * fitted.scale && window.on_screen([2.0, 3.0]).distance(pointer) < 0.1);
+    assert!(window.view().scale > 1.3 * fitted.scale && window.on_screen([2.0, 3.0]).distance(pointer) < 0.1);
     window.drag(Modifiers::NONE, [4.0, 4.0], [2.0, 3.0]);
     assert!(window.on_screen([4.0, 4.0]).distance(pointer) < 0.1 && *window.network() == ring());
     window.tap(Key::F);

@@ -10,10 +10,10 @@ fn a_network_is_drawn_given_a_demand_solved_saved_and_reopened() {
     window.click("New network");
     let middle = window.harness.get_by_label("Network map").rect().center();
     let corners = [[-120.0, 70.0], [120.0, 70.0], [0.0, -60.0]].map(|offset| middle + offset.into());
-    window.press(Modifiers::NONE, Key::Enter);
     for (tool, clicks) in [(Key::N, &[0, 1, 2][..]), (Key::L, &[0, 1, 2, 0]), (Key::D, &[0, 1])] {
         window.press(Modifiers::NONE, tool);
         clicks.iter().for_each(|&corner| window.click_at(corners[corner]));
+        window.press(Modifiers::NONE, Key::Enter);
     }
     let drawn = window.workspace().scenario().clone();
     assert_eq!((drawn.nodes.len(), drawn.links.len(), drawn.demands.len()), (3, 3, 1));

@@ -19,6 +19,11 @@ pub const EXAMPLES: &[Example] = &[
         text: include_str!("../../scenarios/europe.ron"),
     },
     Example {
+        title: "Fibre rings",
+        summary: "The cheapest routes that keep 15 sites connected.",
+        text: include_str!("../../scenarios/topology.ron"),
+    },
+    Example {
         title: "Net(6, 16)",
         summary: "A small test network with a published answer.",
         text: include_str!("../../scenarios/net6.ron"),

@@ -26,6 +26,13 @@ impl Findings {
     pub fn table(&self, name: &str) -> Option<&ResultTable> {
         self.tables.iter().find(|table| table.name == name)
     }
+
+    /// The rows of the candidates to build, or `None` if these findings do not choose among candidates.
+    pub fn built(&self) -> Option<Vec<usize>> {
+        let links = self.table("links")?;
+        let column = links.column("built")?;
+        Some((0..links.rows.len()).filter(|&row| links.rows[row].get(column) == Some(&1.0.into())).collect())
+    }
 }
 
 /// What the names in a column stand for, so that a click can go there.

@@ -3,21 +3,60 @@
 use crate::app::action::{Action, Tone};
 use crate::app::workspace::Workspace;
 use crate::editing::Edit;
+use crate::plan::ResultTable;
 use crate::report::format_count;
 use crate::scenario::{Link, Scenario, TableId, Value};
+use rustc_hash::FxHashSet;
 
 /// The actions that apply the plan on show, to every link or to the selected ones.
 pub fn apply_plan(workspace: &Workspace, selected_only: bool) -> Vec<Action> {
+    let is_chosen = |row| !selected_only || workspace.selection().contains(TableId::Links, row);
+    if let Some((table, built)) =
+        workspace.plan().and_then(|plan| plan.findings.table("links").zip(plan.findings.built()))
+    {
+        return build_candidates(workspace.scenario(), table, &built, is_chosen);
+    }
     let Some((shown, added)) = workspace.shown().zip(workspace.plan().and_then(|plan| plan.added())) else {
         return Vec::new();
     };
-    let is_chosen = |row| !selected_only || workspace.selection().contains(TableId::Links, row);
     let edits = link_edits(workspace.scenario(), &shown.scenario, &added, is_chosen);
     if edits.is_empty() {
         let links = if selected_only { "The selected links" } else { "The links" };
         return vec![Action::info(format!("{links} already have the capacity that the plan calls for."))];
     }
     let news = format!("Added the plan's capacity to {}. Undo takes it back.", format_count(edits.len(), "link"));
+    vec![Action::edit("Apply plan", Edit::Batch(edits)), Action::Notify(Tone::Success, news)]
+}
+
+/// Turns chosen candidates into links that exist, in the size that the plan gives them. The others stay candidates.
+fn build_candidates(
+    today: &Scenario,
+    plan: &ResultTable,
+    built: &[usize],
+    is_chosen: impl Fn(usize) -> bool,
+) -> Vec<Action> {
+    let (rows, prices) = (today.index(TableId::Links), today.build_costs());
+    let (mut edits, mut names) = (Vec::new(), FxHashSet::default());
+    for cells in built.iter().map(|&row| &plan.rows[row]) {
+        let row = cells[0].text().and_then(|name| rows.get(name).copied());
+        let Some(row) = row.filter(|&row| is_chosen(row) && prices[row].is_some()) else { continue };
+        let sized = ["capacity", "flow_cost"]
+            .into_iter()
+            .filter_map(|name| Some((name, cells.get(plan.column(name)?)?.clone())));
+        edits.extend(
+            sized
+                .chain([("build_cost", Value::Empty)])
+                .map(|(name, value)| Edit::set(TableId::Links, row, name, value)),
+        );
+        names.insert(&today.links[row].name);
+    }
+    if names.is_empty() {
+        return vec![Action::info("None of these links is left for the plan to build.".to_owned())];
+    }
+    let options: Vec<usize> =
+        (0..today.options.len()).filter(|&row| names.contains(&today.options[row].link)).collect();
+    edits.extend((!options.is_empty()).then_some(Edit::Delete { table: TableId::Options, rows: options }));
+    let news = format!("Added {} to the network. Undo takes it back.", format_count(names.len(), "link"));
     vec![Action::edit("Apply plan", Edit::Batch(edits)), Action::Notify(Tone::Success, news)]
 }
 

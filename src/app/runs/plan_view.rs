@@ -11,7 +11,7 @@ use crate::figures::Figure;
 use crate::figures::answer::{self, Answer, Mood};
 use crate::plan::{Plan, TracePoint};
 use crate::report::{format_fixed, format_percent, format_quantity};
-use crate::scenario::{Scenario, Settings, TableId, Unit, title_of};
+use crate::scenario::{Model, Scenario, Settings, TableId, Unit, title_of};
 use eframe::egui::{RichText, Ui};
 use egui_phosphor::regular as icons;
 
@@ -29,7 +29,8 @@ impl PlanView {
             answer: answer::of_plan(plan, scenario),
             cut_off: CutOffList::new(&plan.cut_off),
             dearest: Ranking::largest(&plan.findings, "failures", "bill_share"),
-            builds: plan.added().is_some_and(|added| added.iter().any(|&added| added > 0.0)),
+            builds: plan.added().is_some_and(|added| added.iter().any(|&added| added > 0.0))
+                || plan.findings.built().is_some_and(|built| !built.is_empty()),
         }
     }
 
@@ -66,7 +67,7 @@ fn verification(ui: &mut Ui, plan: &Plan) {
     } else if plan.verified {
         let text = RichText::new(format!("{}  Verified by an independent check", icons::SEAL_CHECK));
         ui.label(text.color(theme::colours(ui).weak))
-            .on_hover_text("Code that shares nothing with the solver has checked every flow, capacity and cost.");
+            .on_hover_text("Code that shares nothing with the solver has checked the plan and its cost.");
     }
     if let Some(reason) = &plan.reason {
         ui.weak(answer::sentence(&crate::report::shorten(reason, 1000)));
@@ -74,7 +75,9 @@ fn verification(ui: &mut Ui, plan: &Plan) {
 }
 
 fn remedies(ui: &mut Ui, scenario: &Scenario, actions: &mut Vec<Action>) {
-    if scenario.links.iter().any(|link| link.capacity_cost.is_none()) && !scenario.settings.buys_modules() {
+    if matches!(scenario.settings.model, Model::Modernise | Model::Topology) {
+        widgets::command_button(ui, Command::LinkTool, actions);
+    } else if scenario.links.iter().any(|link| link.capacity_cost.is_none()) && !scenario.settings.buys_modules() {
         ui.weak("A link without a capacity cost cannot grow.");
         widgets::command_button(ui, Command::FillGaps, actions);
     }

@@ -129,7 +129,10 @@ fn next_stage(workspace: &Workspace) -> Option<Stage> {
     match workspace.survey() {
         // A survey routes all traffic afresh, which says nothing about paths that must stay put.
         None if workspace.shown()?.scenario.settings.model == Model::Restoration => None,
-        None => workspace.plan().filter(|plan| plan.verified).map(|_| Stage::Failures),
+        // A survey knows added capacity, but not which candidates a plan leaves out.
+        None => {
+            workspace.plan().filter(|plan| plan.verified && plan.findings.built().is_none()).map(|_| Stage::Failures)
+        }
         Some(survey) if !survey.complete || survey.untried_probability.is_some() => None,
         Some(_) => has_availability(&workspace.shown()?.scenario).then_some(Stage::Availability),
     }

@@ -1,5 +1,6 @@
 //! Drives the whole window as a user would, by accessible label.
 
+mod building;
 mod comfort;
 mod deciding;
 mod files;

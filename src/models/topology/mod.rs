@@ -55,13 +55,8 @@ pub(super) fn whole(scenario: &Scenario) -> Result<Program, Halt> {
 
 /// The rows of the links that an earlier plan built.
 fn built_in(run: &Run, scenario: &Scenario) -> Vec<usize> {
-    let links = scenario.index(TableId::Links);
-    let Some((table, built)) = run.plan.findings.table("links").and_then(|table| Some((table, table.column("built")?)))
-    else {
-        return Vec::new();
-    };
-    let rows = table.rows.iter().filter(|row| row.get(built).and_then(|cell| cell.number()) == Some(1.0));
-    rows.filter_map(|row| links.get(row[0].text()?).copied()).collect()
+    let (links, built) = (scenario.index(TableId::Links), run.plan.findings.built().unwrap_or_default());
+    built.into_iter().filter_map(|row| links.get(&run.scenario.links.get(row)?.name).copied()).collect()
 }
 
 /// Completes some edges to a design by shortest paths, and offers it.

@@ -248,9 +248,9 @@ fn a_stop_keeps_the_best_plan_and_an_earlier_run_is_the_first() {
     let stopped = |earlier: Option<&Run>| {
         let stop = Stop::default();
         let observer = |news| {
-            (if let Progress::Preview(_) = news {
-                stop.request()
-            })
+            if let Progress::Preview(_) = news {
+                stop.request();
+            }
         };
         solve(&scenario, earlier, &stop, &observer).unwrap()
     };

@@ -4,6 +4,7 @@ use super::builder::{Builder, Item};
 use crate::formats::{Error, limits, text::Lines};
 use crate::scenario::{Direction, Model, Patterns};
 
+const MAGIC: &str = "33d32945";
 /// Sections that say nothing about which tree is cheapest.
 const HARMLESS: [&str; 4] = ["tree", "drawing", "solution", "run"];
 
@@ -30,7 +31,7 @@ fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
 pub(super) fn is_stp(text: &str) -> bool {
     let opens =
         |line: &Line| line.key == "section" && ["comment", "comments", "graph"].contains(&&*line.rest.to_lowercase());
-    lines(text).next().is_some_and(|line| line.key == "33d32945" || opens(&line))
+    lines(text).next().is_some_and(|line| line.key.contains(MAGIC) || opens(&line))
 }
 
 impl<'a> Line<'a> {
@@ -118,7 +119,7 @@ pub(super) fn read(text: &str, builder: &mut Builder) -> Result<(), Error> {
     let (mut contents, mut open) = (Contents::default(), None);
     for line in lines(text).take_while(|line| line.key != "eof") {
         match (&open, &*line.key) {
-            (None, "33d32945") => {}
+            (None, key) if key.contains(MAGIC) => {}
             (None, "section") => open = Some((line.number, line.words().next().unwrap_or_default().to_lowercase())),
             (None, key) => return Err(refusal(line.number, format!("SECTION or EOF is expected, not \"{key}\""))),
             (Some(_), "end") => open = None,

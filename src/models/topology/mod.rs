@@ -69,6 +69,7 @@ fn first_design(instance: &Instance, start: &[usize], record: &mut Record<'_, '_
 
 fn solve_survivable(instance: &Instance, start: &[usize], record: &mut Record<'_, '_>) -> Result<(), Halt> {
     let first = first_design(instance, start, record).ok_or(Halt::Stopped)?;
+    let first = solving::opening(instance, first, record);
     let prepared = Survivable::prepare(instance, &first, record.cutoff(instance), &record.monitor.stop);
     solving::improve(instance, first, prepared, record)
 }
@@ -83,6 +84,8 @@ fn solve_tree(instance: &Instance, start: &[usize], record: &mut Record<'_, '_>)
     if record.is_over() {
         return Ok(());
     }
-    let first = first_design(&instance, &[], record).unwrap_or_default();
+    // Reductions that leave the terminals apart have shown that no tree beats the record, and the ascent says so.
+    let first = first_design(&instance, &[], record).map(|first| solving::opening(&instance, first, record));
+    let first = first.unwrap_or_default();
     solving::improve(&instance, first, Arborescence::prepare(&instance, &stop), record)
 }

@@ -63,7 +63,6 @@ pub fn improve<F: Formulation>(
     let (draft, core) = (Draft::new(instance, stop), core(instance, &prepared.slack));
     let (formulation, is_exact) = (prepared.formulation, asked.is_none());
     let mut solve = Solve { instance, record, formulation, stop, draft, best: first, core, is_exact, hints: 0 };
-    solve.search(asked.unwrap_or(OWN_SEARCH), 300, 150);
     if solve.record.is_over() {
         return Ok(());
     }
@@ -72,6 +71,36 @@ pub fn improve<F: Formulation>(
     BranchAndCut { root_only: true, ..prepared.search }.run(&mut solve, &soon)?;
     solve.search(search, u64::MAX, if time_limit.is_some() { u64::MAX } else { PATIENCE });
     Ok(())
+}
+
+/// A short search from a design that survives, for a record that lets the bounds rule edges out.
+pub fn opening(instance: &Instance, first: Vec<usize>, record: &mut Record<'_, '_>) -> Vec<usize> {
+    let search = search_of(record.scenario.settings.method).unwrap_or(OWN_SEARCH);
+    let effort = Effort { seed: 0, evaluations: 10 * instance.nodes().min(50) as u64, patience: 200 };
+    searched(instance, (first, &core(instance, &instance.costs)), search, effort, record)
+}
+
+/// The best design that a search finds from another, among its edges and those of the core.
+fn searched(
+    instance: &Instance,
+    (from, core): (Vec<usize>, &[bool]),
+    search: Search,
+    effort: Effort,
+    record: &mut Record<'_, '_>,
+) -> Vec<usize> {
+    if record.is_over() {
+        return from;
+    }
+    let (edges, stop) = ((0..instance.edges()).filter(|&edge| core[edge]).collect(), &record.monitor.stop.clone());
+    let mut exchanges = Exchanges::new(instance, edges, &from, stop);
+    let known = vec![exchanges.point(from.clone())];
+    let seed = (record.scenario.settings.seed.unwrap_or(0.0) as u64) << 32 | effort.seed;
+    let found = search.run(&mut exchanges, known, Effort { seed, ..effort }, stop, &mut |point| {
+        record.monitor.next_round();
+        record.offer(instance, &point.detail);
+        if record.is_over() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    });
+    found.map_or(from, |point| point.detail)
 }
 
 fn core(instance: &Instance, slack: &[f64]) -> Vec<bool> {
@@ -86,21 +115,8 @@ fn core(instance: &Instance, slack: &[f64]) -> Vec<bool> {
 
 impl<F: Formulation> Solve<'_, '_, '_, F> {
     fn search(&mut self, search: Search, evaluations: u64, patience: u64) {
-        if self.record.is_over() {
-            return;
-        }
-        let (instance, record) = (self.instance, &mut *self.record);
-        let edges = (0..instance.edges()).filter(|&edge| self.core[edge]).collect();
-        let mut exchanges = Exchanges::new(instance, edges, &self.best, self.stop);
-        let known = vec![exchanges.point(self.best.clone())];
-        let seed = (record.scenario.settings.seed.unwrap_or(0.0) as u64) << 32 | self.hints;
-        let found =
-            search.run(&mut exchanges, known, Effort { seed, evaluations, patience }, self.stop, &mut |point| {
-                record.monitor.next_round();
-                record.offer(instance, &point.detail);
-                if record.is_over() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-            });
-        found.into_iter().for_each(|point| self.best = point.detail);
+        let (effort, from) = (Effort { seed: self.hints, evaluations, patience }, std::mem::take(&mut self.best));
+        self.best = searched(self.instance, (from, &self.core), search, effort, self.record);
     }
 
     /// Builds a design in which each edge costs only the part that the relaxation has not chosen.

@@ -10,8 +10,9 @@ use crate::graph::{CutFinder, Multigraph};
 use crate::optim::{BranchAndCut, Constraint, Program, Stop, Variable};
 use rustc_hash::FxHashSet;
 
-/// The most arcs that the trees of the listed failures may add to the program.
-const MOST_LAYER_ARCS: usize = 40_000;
+/// The most trees that listed failures get, and the most arcs that those after the first may add to the program.
+const MOST_LAYERS: usize = 32;
+const MOST_LAYER_ARCS: usize = 12_000;
 /// A round ends once it has this many cuts, and one for each terminal.
 const ENOUGH: usize = 40;
 
@@ -53,12 +54,33 @@ impl Round<'_> {
     }
 }
 
+/// The states whose trees cost most, with an ascent on each. None where nearly every cut needs two edges anyway.
+fn tree_ascents(instance: &Instance, graph: &Multigraph, stop: &Stop) -> Vec<(Cause, Ascent)> {
+    let sturdy = graph.edges().filter(|&(edge, _)| !instance.threats.fragile[edge]).count();
+    if 10 * sturdy <= graph.edges().count() || instance.threats.nodes {
+        return Vec::new();
+    }
+    let mut trees: Vec<(Cause, Ascent)> = Vec::new();
+    let states = [Cause::Nothing].into_iter().chain((0..instance.threats.listed.len()).map(Cause::Listed));
+    for cause in states.filter(|cause| instance.live_terminals(cause).nth(1).is_some()).take_while(|_| !stop.is_due()) {
+        let layer = Layer::new(instance, graph, &cause, 0);
+        let ascent = Ascent::directed(instance, &layer.graph, &layer.terminals, stop);
+        trees.insert(trees.partition_point(|(_, other)| other.bound >= ascent.bound), (cause, ascent));
+        trees.truncate(MOST_LAYERS);
+    }
+    trees
+}
+
 impl<'a> Survivable<'a> {
     /// `known` is a design that survives, and `cutoff` the most that a better one costs.
     pub fn prepare(instance: &'a Instance, known: &[usize], cutoff: f64, stop: &Stop) -> Prepared<Self> {
         let useful = instance.useful_graph();
         let ascent = Ascent::undirected(instance, &useful, stop);
-        let is_affordable = |edge: usize| ascent.bound + ascent.slack[edge] <= cutoff;
+        let trees = tree_ascents(instance, &useful, stop);
+        let is_affordable = |edge: usize| {
+            let with_edge = |tree: &Ascent| tree.bound + tree.slack[2 * edge].min(tree.slack[2 * edge + 1]);
+            ascent.bound + ascent.slack[edge] <= cutoff && trees.iter().all(|(_, tree)| with_edge(tree) <= cutoff)
+        };
         let usable = instance.subgraph(useful.edges().map(|(edge, _)| edge).filter(|&edge| is_affordable(edge)));
         let mut program = Program::default();
         instance.costs.iter().for_each(|&cost| _ = program.whole_variable(cost, 0.0));
@@ -81,33 +103,19 @@ impl<'a> Survivable<'a> {
         // Parity cuts build on these rows, so they stay even while they are slack.
         let degrees = instance.terminals.iter().map(|&at| it.row(&[at], threats.need(), &|edge| threats.weight(edge)));
         program.rows.extend(degrees);
-        let mut bound = ascent.bound;
-        for cause in it.layered_states() {
-            bound = bound.max(it.add_layer(&cause, &mut program, &mut cuts, stop));
+        let bound = trees.iter().map(|(_, tree)| tree.bound).fold(ascent.bound, f64::max);
+        for (cause, tree) in trees.iter().take(1 + MOST_LAYER_ARCS / (2 * it.usable.edges().count()).max(1)) {
+            let layer = it.add_layer(cause, &mut program);
+            cuts.extend(layer.first_rows(tree));
+            layer.graph.edges().for_each(|(edge, _)| awake[edge] = true);
         }
         awake.resize(program.variables.len(), true);
         let search = BranchAndCut { program, awake, cuts, first_preferred: 0, root_only: false };
         Prepared { search, bound, slack: ascent.slack, formulation: it }
     }
 
-    fn layered_states(&self) -> Vec<Cause> {
-        let (instance, edges) = (self.instance, self.usable.edges().count());
-        let sturdy = self.usable.edges().filter(|&(edge, _)| !instance.threats.fragile[edge]).count();
-        if 10 * sturdy <= edges || instance.threats.nodes {
-            return Vec::new();
-        }
-        let listed = (0..instance.threats.listed.len()).map(Cause::Listed);
-        let mut states: Vec<Cause> = listed.filter(|cause| instance.live_terminals(cause).nth(1).is_some()).collect();
-        states.sort_by_cached_key(|cause| self.usable.edges().filter(|edge| instance.survives(cause, edge.0)).count());
-        states.truncate(MOST_LAYER_ARCS / (2 * instance.edges()));
-        if states.iter().all(|cause| instance.live_terminals(cause).count() < instance.terminals.len()) {
-            states.push(Cause::Nothing);
-        }
-        states
-    }
-
-    /// Gives a state a tree of its own among the edges chosen. Returns a bound on that tree's cost.
-    fn add_layer(&mut self, cause: &Cause, program: &mut Program, cuts: &mut Vec<Constraint>, stop: &Stop) -> f64 {
+    /// Gives a state a tree of its own among the edges chosen.
+    fn add_layer(&mut self, cause: &Cause, program: &mut Program) -> &Layer {
         let layer = Layer::new(self.instance, &self.usable, cause, program.variables.len());
         program.variables.resize(layer.first + 2 * self.instance.edges(), Variable::up_to(0.0, 0.0));
         for (edge, _) in layer.graph.edges() {
@@ -115,10 +123,7 @@ impl<'a> Survivable<'a> {
             arcs.into_iter().for_each(|arc| program.variables[arc].upper = 1.0);
             program.row(Constraint::at_least(0.0, vec![(edge, 1.0), (arcs[0], -1.0), (arcs[1], -1.0)]));
         }
-        let ascent = Ascent::directed(self.instance, &layer.graph, &layer.terminals, stop);
-        cuts.extend(layer.first_rows(&ascent));
-        self.layers.push(layer);
-        ascent.bound
+        self.layers.push_mut(layer)
     }
 
     fn row(&self, side: &[usize], need: f64, weight: &impl Fn(usize) -> f64) -> Constraint {

@@ -4,7 +4,7 @@ use super::arguments::{Input, Overrides};
 use super::{Console, Refusal};
 use crate::editing::{History, generate};
 use crate::formats::{self, Opened};
-use crate::scenario::Scenario;
+use crate::scenario::{Model, Scenario};
 
 /// Options override the file's settings before anything is validated.
 pub fn load<const ALL: bool>(
@@ -50,6 +50,9 @@ pub fn offers(scenario: &Scenario) -> impl Iterator<Item = String> {
     let is_priced = !scenario.modules.is_empty() || scenario.links.iter().any(|link| link.capacity_cost.is_some());
     let costs = "no link has a capacity_cost, so none can grow; --fill-costs PRICE sets them from the lengths";
     let demands = "there are no demands; --fill-demands VOLUME makes gravity demands";
-    let offers = [(has_links && !is_priced, costs), (has_links && scenario.demands.is_empty(), demands)];
+    let model = scenario.settings.model;
+    let (carries, grows) = (model != Model::Topology, !matches!(model, Model::Modernise | Model::Topology));
+    let offers =
+        [(has_links && grows && !is_priced, costs), (has_links && carries && scenario.demands.is_empty(), demands)];
     offers.into_iter().filter(|offer| offer.0).map(|offer| offer.1.into())
 }

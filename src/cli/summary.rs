@@ -44,6 +44,7 @@ pub fn of_plan(scenario: &Scenario, plan: &Plan) -> String {
     text += &listed(&facts);
     if let Some(links) = plan.findings.table("links").filter(|_| plan.objective.is_some()) {
         text += &largest("Links that grow", links, &["cost", "added"], "added", settings);
+        text += &largest("Links to build", links, &["cost"], "built", settings);
     }
     if let Some(schemes) = plan.findings.table("protection") {
         text += &largest("Cost of protection", schemes, &["cost"], "cost", settings);

@@ -95,6 +95,7 @@ pub fn of_plan(plan: &Plan, scenario: &Scenario) -> Answer {
     };
     let cost = format_quantity(objective, scenario.settings.objective_unit(), &scenario.settings);
     let grown = plan.added().unwrap_or_default().iter().filter(|&&added| added > 0.0).count();
+    let built = plan.findings.built().map_or(0, |built| built.len());
     let build = match grown {
         0 => "Add no capacity".to_owned(),
         _ => format!("Add capacity to {}", format_count(grown, "link")),
@@ -117,6 +118,13 @@ pub fn of_plan(plan: &Plan, scenario: &Scenario) -> Answer {
                 "{build}, for an expected cost of {cost} over {}{but}.",
                 format_count(scenario.futures.len(), "future")
             )
+        }
+        Model::Topology => super::topology::answer(built, &cost, scenario),
+        Model::Modernise if built == 0 => {
+            format!("Build nothing: at a running cost of {cost}, the network {goal}{but}.")
+        }
+        Model::Modernise => {
+            format!("Build {} for a total cost of {cost}, and the network {goal}{but}.", format_count(built, "link"))
         }
         _ if grown == 0 => format!("{build}: the network already {goal}{but}."),
         _ => format!("{build} at a cost of {cost}, and the network {goal}{but}."),

@@ -10,6 +10,7 @@ mod restoration;
 mod svg;
 #[cfg(test)]
 mod tests;
+mod topology;
 
 pub use figure::{Axis, Bars, Figure, Histogram, Line, Marks, Series};
 pub use html::{Report, html_report};

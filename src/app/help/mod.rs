@@ -15,17 +15,19 @@ pub enum Page {
     Methods,
     Restoration,
     Modernisation,
+    Topology,
     Columns,
     Shortcuts,
 }
 
-const PAGES: [(Page, &str); 8] = [
+const PAGES: [(Page, &str); 9] = [
     (Page::Window, "The window"),
     (Page::Map, "The map"),
     (Page::Tables, "Editing"),
     (Page::Methods, "Methods"),
     (Page::Restoration, "Restoration"),
     (Page::Modernisation, "Modernisation"),
+    (Page::Topology, "Topology"),
     (Page::Columns, "Columns"),
     (Page::Shortcuts, "Commands"),
 ];
@@ -40,6 +42,7 @@ impl Page {
             Self::Methods => include_str!("../../../docs/methods.md"),
             Self::Restoration => include_str!("../../../docs/restoration.md"),
             Self::Modernisation => include_str!("../../../docs/modernisation.md"),
+            Self::Topology => include_str!("../../../docs/topology.md"),
             Self::Columns => {
                 let tables = TableId::ALL.iter().map(|table| (title_of(table.spec().name), table.spec().help));
                 return tables.chain([("Settings".into(), "The question to ask, and how to solve it.")]).collect();

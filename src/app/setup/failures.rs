@@ -2,7 +2,7 @@
 
 use crate::app::action::Action;
 use crate::report::format_count;
-use crate::scenario::{Pattern, Patterns, Place, Scenario, TableId, Value};
+use crate::scenario::{Model, Pattern, Patterns, Place, Scenario, TableId, Value};
 use eframe::egui::{CollapsingHeader, DragValue, Response, RichText, Ui};
 
 const LARGEST_GROUP: usize = 9;
@@ -39,9 +39,13 @@ pub fn field(ui: &mut Ui, scenario: &Scenario, actions: &mut Vec<Action>) -> (Re
     });
     if before.0.iter().all(|pattern| *pattern == Pattern::Listed && scenario.failures.is_empty()) {
         ui.label(
-            RichText::new("Nothing fails, so a plan will have no spare capacity.")
-                .small()
-                .color(ui.visuals().warn_fg_color),
+            RichText::new(if scenario.settings.model == Model::Topology {
+                "Nothing fails, so a plan will have no spare links."
+            } else {
+                "Nothing fails, so a plan will have no spare capacity."
+            })
+            .small()
+            .color(ui.visuals().warn_fg_color),
         );
     }
     (response.response, (patterns != before.0).then(|| Patterns(patterns).to_string().as_str().into()))

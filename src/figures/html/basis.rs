@@ -63,6 +63,7 @@ pub fn assumptions(page: &mut Page, report: &Report) {
     ];
     match settings.model {
         Model::Modernise => page.facts(&crate::figures::modernise::assumptions(scenario)),
+        Model::Topology => page.facts(&crate::figures::topology::assumptions(scenario)),
         _ => page.facts(&facts),
     }
     let problems = scenario.validate();
@@ -115,6 +116,9 @@ fn risks_in_words(scenario: &Scenario) -> String {
 pub fn verification(page: &mut Page, report: &Report) {
     page.text("h2", "Verification");
     let text = match report.found() {
+        Some(plan) if plan.verified && report.scenario.settings.model == Model::Topology => {
+            crate::figures::topology::CHECKED.into()
+        }
         Some(plan) if plan.verified => {
             let states = format_count(plan.findings.routing.states.len(), "state");
             let bound = match (plan.bound, plan.proof.is_empty()) {

@@ -86,7 +86,7 @@ impl<'a> Report<'a> {
             let traffic = ("Traffic", quantity(scenario.total_volume(), Unit::Volume));
             return sizes.into_iter().map(|(name, size)| (name, count(size))).chain([traffic]).collect();
         };
-        let added = plan.added().unwrap_or_default();
+        let (added, built) = (plan.added().unwrap_or_default(), plan.findings.built());
         let grown =
             format!("{} of {}", count(added.iter().filter(|&&added| added > 0.0).count()), count(scenario.links.len()));
         let known = [
@@ -99,8 +99,9 @@ impl<'a> Report<'a> {
                 plan.objective.map(|cost| quantity(cost, scenario.settings.objective_unit())),
             ),
             ("Above the best, at most", plan.gap().filter(|_| plan.verified).map(format_percent)),
-            ("Links that grow", Some(grown)),
-            ("Capacity added", Some(quantity(added.iter().sum(), Unit::Volume))),
+            ("Links that grow", built.is_none().then_some(grown)),
+            ("Capacity added", built.is_none().then(|| quantity(added.iter().sum(), Unit::Volume))),
+            ("Links to build", built.map(|built| count(built.len()))),
         ];
         let known = match scenario.settings.model {
             Model::Restoration => [&known[..2], &super::restoration::capacities(plan, &scenario.settings)].concat(),

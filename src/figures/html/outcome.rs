@@ -46,10 +46,18 @@ pub fn costs(page: &mut Page, plan: &Plan, settings: &Settings) {
 pub fn purchases(page: &mut Page, plan: &Plan) {
     page.text("h2", "What to build");
     let columns = ["link", "from", "to", "existing", "added", "total", "cost", "needed_for"];
-    let Some(links) = ranked(&plan.findings, "links", "added", &columns) else {
-        return page.text("p", "Nothing: the plan adds no capacity.");
+    let of_candidates = ["link", "from", "to", "capacity", "cost", "needed_for"];
+    let (chosen, columns, none, some) = match plan.findings.built() {
+        Some(_) => ("built", &of_candidates[..], "Nothing: the plan builds no link.", "The candidates to build."),
+        None => (
+            "added",
+            &columns[..],
+            "Nothing: the plan adds no capacity.",
+            "The links that grow, with the largest addition first.",
+        ),
     };
-    page.aside("The links that grow, with the largest addition first.");
+    let Some(links) = ranked(&plan.findings, "links", chosen, columns) else { return page.text("p", none) };
+    page.aside(some);
     let names_its_ends = |row: &&[Value]| {
         let text = |name| links.table.column(name).and_then(|column| row.get(column)?.text());
         ["from", "to"]
@@ -57,7 +65,7 @@ pub fn purchases(page: &mut Page, plan: &Plan) {
             .all(|end| text("link").zip(text(end)).is_some_and(|(link, end)| link.contains(&**end)))
     };
     let columns =
-        if links.rows.iter().all(names_its_ends) { &[&columns[..1], &columns[3..]].concat() } else { &columns[..] };
+        if links.rows.iter().all(names_its_ends) { &[&columns[..1], &columns[3..]].concat() } else { columns };
     page.table(&Excerpt { columns, most: MOST_PURCHASES, total: Some("cost"), ..links });
     if let Some(modules) = plan.findings.table("modules").filter(|modules| !modules.rows.is_empty()) {
         page.text("h3", "Bill of modules");

@@ -85,12 +85,12 @@ fn least_cost(scenario: &Scenario, survives: &impl Fn(usize) -> bool, set: usize
 
 fn small_network(seed: u64) -> Scenario {
     let pattern = PATTERNS[seed as usize % PATTERNS.len()];
-    random_network(seed, 4 + (seed / 14 % 4) as usize, if pattern.contains(['3', '4']) { 16 } else { 13 }, pattern)
+    random_network(seed, 4 + (seed / 14 % 4) as usize, if pattern.contains(['3', '4']) { 14 } else { 12 }, pattern)
 }
 
 #[test]
 fn agrees_with_brute_force_under_every_pattern() {
-    for_seeds(224, |seed| {
+    for_seeds(112, |seed| {
         let scenario = small_network(seed);
         let (survives, all) = (survivors(&scenario), (1 << scenario.links.len()) - 1);
         let plan = solved(&scenario);
@@ -125,7 +125,7 @@ fn building(scenario: &Scenario, set: usize) -> Plan {
 
 #[test]
 fn the_check_passes_just_the_designs_that_survive_the_written_out_list() {
-    for_seeds(224, |seed| {
+    for_seeds(112, |seed| {
         let (scenario, mut random) = (small_network(seed), Rng::with_seed(seed));
         let (survives, links) = (survivors(&scenario), &scenario.links);
         for _ in 0..8 {

@@ -1,4 +1,4 @@
-//! Short messages over the map. Errors stay until they are dismissed.
+//! Short messages at the foot of the window, where they hide nothing of the map. Errors stay until they are dismissed.
 
 use super::action::Tone;
 use super::{theme, widgets};
@@ -48,8 +48,8 @@ impl Toasts {
         }
         // An area keeps its width, so each set of messages gets its own.
         let id = Id::new(self.0.iter().map(|toast| &toast.text).collect::<Vec<_>>());
-        let area = Area::new(id).order(Order::Foreground).pivot(Align2::CENTER_TOP);
-        area.fixed_pos(over.center_top() + vec2(0.0, 56.0)).show(context, |ui| {
+        let area = Area::new(id).order(Order::Foreground).pivot(Align2::CENTER_BOTTOM);
+        area.fixed_pos(context.content_rect().center_bottom() - vec2(0.0, 36.0)).show(context, |ui| {
             ui.set_max_width((over.width() - 120.0).clamp(240.0, 480.0));
             self.0.retain(|toast| {
                 let frame = widgets::floating(ui).inner_margin(vec2(12.0, 6.0));

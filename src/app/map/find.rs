@@ -1,19 +1,23 @@
-//! Finding a node, a link or a demand by its name.
+//! Finding a node, a link or a demand by its name, or a city to add.
 
 use crate::app::action::Action;
 use crate::app::command::Command;
 use crate::app::widgets;
 use crate::app::workspace::{Selection, Workspace};
-use crate::scenario::{Scenario, TableId};
+use crate::editing::{Edit, Namer};
+use crate::report::{City, cities};
+use crate::scenario::{Node, Scenario, TableId};
 use eframe::egui::{Button, Key, Modifiers, RichText, TextEdit, Ui, WidgetType};
 use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
 
 const MOST_FOUND: usize = 7;
+const MOST_CITIES: usize = 4;
 
 #[derive(Default)]
 pub struct Finder {
     query: String,
     found: Vec<(TableId, usize)>,
+    cities: Vec<City>,
     /// The revision of the scenario that was searched.
     searched: u64,
     cursor: usize,
@@ -45,6 +49,22 @@ fn search(scenario: &Scenario, query: &str) -> Vec<(TableId, usize)> {
     ranked.into_iter().take(MOST_FOUND).map(|(_, table, .., row)| (table, row)).collect()
 }
 
+/// Cities whose names start so and that are not nodes yet, whole names first and then by size.
+fn search_cities(scenario: &Scenario, query: &str) -> Vec<City> {
+    let (query, nodes) = (folded(query.trim()), scenario.index(TableId::Nodes));
+    let is_wanted = |city: &City| folded(city.name).starts_with(&query) && !nodes.contains_key(city.name);
+    let mut found: Vec<City> = cities().filter(|_| query.len() > 1 && scenario.is_geographic()).filter(is_wanted).collect();
+    found.sort_by_key(|city| city.name.len() != query.len());
+    found.truncate(MOST_CITIES);
+    found
+}
+
+fn add_city(scenario: &Scenario, city: &City) -> Action {
+    let name = Namer::new(scenario, TableId::Nodes).like(city.name);
+    let node = Node { name, lon: Some(city.lon), lat: Some(city.lat), ..Node::default() };
+    Action::edit("Add node", Edit::append(TableId::Nodes, [node]))
+}
+
 impl Finder {
     /// Whether it stays open.
     pub fn show(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) -> bool {
@@ -53,15 +73,16 @@ impl Finder {
         let keys = [Key::ArrowUp, Key::ArrowDown, Key::Enter, Key::Escape];
         let [up, down, enter, escape] = ui.input_mut(|input| keys.map(|key| input.consume_key(Modifiers::NONE, key)));
         let field =
-            TextEdit::singleline(&mut self.query).hint_text("Node, link or demand").desired_width(f32::INFINITY);
+            TextEdit::singleline(&mut self.query).hint_text("Node, link, demand or city").desired_width(f32::INFINITY);
         let field = widgets::named(ui.add(field), WidgetType::TextEdit, "Name to find");
         field.request_focus();
         if field.changed() || self.searched != workspace.revisions().scenario {
             (self.found, self.searched, self.cursor) =
                 (search(scenario, &self.query), workspace.revisions().scenario, 0);
+            self.cities = search_cities(scenario, &self.query);
         }
         self.cursor =
-            (self.cursor + usize::from(down)).saturating_sub(usize::from(up)).min(self.found.len().max(1) - 1);
+            (self.cursor + usize::from(down)).saturating_sub(usize::from(up)).min((self.found.len() + self.cities.len()).max(1) - 1);
         let mut chosen = self.found.get(self.cursor).copied().filter(|_| enter);
         for (position, &(table, row)) in self.found.iter().enumerate() {
             let kind = RichText::new(table.spec().singular).weak();
@@ -70,8 +91,17 @@ impl Finder {
                 chosen = Some((table, row));
             }
         }
-        if self.found.is_empty() && !self.query.trim().is_empty() {
-            ui.weak("No node, link or demand of yours has such a name. Places on the base map are not searched.");
+        for (position, city) in (self.found.len()..).zip(&self.cities) {
+            let button = Button::selectable(position == self.cursor, format!("Add {}", city.name));
+            let button = button.right_text(RichText::new(city.country).weak()).truncate();
+            if ui.add_sized([ui.available_width(), 22.0], button).clicked() || enter && position == self.cursor {
+                // The box stays open for the next city.
+                actions.extend([add_city(scenario, city), Action::Run(Command::ZoomToFit)]);
+                self.query.clear();
+            }
+        }
+        if self.found.is_empty() && self.cities.is_empty() && !self.query.trim().is_empty() {
+            ui.weak("No node, link, demand or large city has such a name.");
         }
         if let Some((table, row)) = chosen {
             actions.extend([Action::Select(Selection::one(table, row)), Action::Run(Command::ZoomToSelection)]);

@@ -17,6 +17,16 @@ fn the_wheel_zooms_about_the_pointer_a_drag_pans_and_f_fits() {
 }
 
 #[test]
+fn a_city_is_added_by_its_name() {
+    let (mut window, _folder) = Window::on(crate::scenario::Scenario::default());
+    window.press(Modifiers::COMMAND, Key::F);
+    window.enter("porto");
+    window.enter("Kyiv");
+    let nodes: Vec<_> = window.network().nodes.iter().map(|node| (node.name.to_string(), node.lon)).collect();
+    assert_eq!(nodes, [("Porto".into(), Some(-8.62)), ("Kyiv".into(), Some(30.52))]);
+}
+
+#[test]
 fn a_name_is_found_without_its_accents_and_brought_to_the_middle() {
     let mut scenario = ring();
     scenario.nodes.push(crate::scenario::Node {

@@ -11,6 +11,11 @@ pub struct City {
 pub fn cities() -> impl Iterator<Item = City> {
     include_str!("../../assets/basemap/places.tsv").lines().filter_map(|line| {
         let mut cells = line.split('\t');
-        Some(City { name: cells.next()?, country: cells.next()?, lon: cells.next()?.parse().ok()?, lat: cells.next()?.parse().ok()? })
+        Some(City {
+            name: cells.next()?,
+            country: cells.next()?,
+            lon: cells.next()?.parse().ok()?,
+            lat: cells.next()?.parse().ok()?,
+        })
     })
 }

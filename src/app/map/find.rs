@@ -53,7 +53,8 @@ fn search(scenario: &Scenario, query: &str) -> Vec<(TableId, usize)> {
 fn search_cities(scenario: &Scenario, query: &str) -> Vec<City> {
     let (query, nodes) = (folded(query.trim()), scenario.index(TableId::Nodes));
     let is_wanted = |city: &City| folded(city.name).starts_with(&query) && !nodes.contains_key(city.name);
-    let mut found: Vec<City> = cities().filter(|_| query.len() > 1 && scenario.is_geographic()).filter(is_wanted).collect();
+    let mut found: Vec<City> =
+        cities().filter(|_| query.len() > 1 && scenario.is_geographic()).filter(is_wanted).collect();
     found.sort_by_key(|city| city.name.len() != query.len());
     found.truncate(MOST_CITIES);
     found
@@ -81,8 +82,9 @@ impl Finder {
                 (search(scenario, &self.query), workspace.revisions().scenario, 0);
             self.cities = search_cities(scenario, &self.query);
         }
-        self.cursor =
-            (self.cursor + usize::from(down)).saturating_sub(usize::from(up)).min((self.found.len() + self.cities.len()).max(1) - 1);
+        self.cursor = (self.cursor + usize::from(down))
+            .saturating_sub(usize::from(up))
+            .min((self.found.len() + self.cities.len()).max(1) - 1);
         let mut chosen = self.found.get(self.cursor).copied().filter(|_| enter);
         for (position, &(table, row)) in self.found.iter().enumerate() {
             let kind = RichText::new(table.spec().singular).weak();

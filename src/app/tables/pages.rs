@@ -87,11 +87,8 @@ impl Tables {
     ) {
         let Some(table) = shown.findings.table(name) else { return };
         let (grid, cache) = self.results.entry(name.into()).or_default();
-        if !self
-            .rewound_for
-            .insert(name.into(), Arc::downgrade(&shown.scenario))
-            .is_some_and(|last| last.as_ptr() == Arc::as_ptr(&shown.scenario))
-        {
+        let last = self.rewound_for.insert(name.into(), Arc::downgrade(&shown.scenario));
+        if last.is_none_or(|last| last.as_ptr() != Arc::as_ptr(&shown.scenario)) {
             grid.rewind(workspace);
         }
         let source = cache.source(table, shown, workspace);

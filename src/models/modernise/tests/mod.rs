@@ -115,7 +115,7 @@ fn write_instances() {
     for (title, scenario) in [("candidates-50", large), ("pipelines-20", instances::pipelines(1, 20, 40, 30))] {
         let folder = std::path::Path::new("target/modernise").join(title);
         std::fs::create_dir_all(&folder).unwrap();
-        for &id in TableId::ALL.iter().filter(|&&id| scenario.table(id).len() > 0) {
+        for &id in TableId::ALL.iter().filter(|&&id| !scenario.table(id).is_empty()) {
             let (table, columns) = (scenario.table(id), id.spec().columns);
             let mut file = csv::Writer::from_path(folder.join(format!("{}.csv", id.spec().name))).unwrap();
             file.write_record(columns.iter().map(|column| column.name)).unwrap();

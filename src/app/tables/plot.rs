@@ -82,8 +82,8 @@ fn show_legend(ui: &mut Ui, figure: &Figure, palette: &Palette) {
             if ui.available_size_before_wrap().x < 26.0 + 1.08 * crate::report::text_width(&name, LABEL_SIZE) {
                 ui.end_row();
             }
-            let place = ui.allocate_exact_size(vec2(11.0, 9.0), Sense::hover()).0;
-            let place = Rect::from_min_size(place.min + vec2(4.0, 0.0), Vec2::splat(9.0));
+            let place = ui.allocate_exact_size(vec2(11.0, 14.0), Sense::hover()).0;
+            let place = Rect::from_center_size(place.center() + vec2(3.0, 0.0), Vec2::splat(9.0));
             let fill = colour(swatch).gamma_multiply(if Line::is_dashed(number, palette) { 0.0 } else { 1.0 });
             ui.painter().rect(place, 2.0, fill, (2.0, colour(swatch)), eframe::egui::StrokeKind::Inside);
             ui.label(RichText::new(name).size(LABEL_SIZE));

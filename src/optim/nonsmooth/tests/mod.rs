@@ -89,12 +89,12 @@ fn assert_near_the_books_count(size: usize, power: i32, book: usize) {
 fn the_ravines_take_about_as_many_iterations_as_in_the_book() {
     assert_near_the_books_count(10, 2, 56);
     assert_near_the_books_count(10, 1, 133);
-    assert_near_the_books_count(50, 2, 153);
 }
 
 #[test]
 #[ignore = "slow without optimisation"]
-fn the_hardest_ravine_takes_about_as_many_iterations_as_in_the_book() {
+fn the_larger_ravines_take_about_as_many_iterations_as_in_the_book() {
+    assert_near_the_books_count(50, 2, 153);
     assert_near_the_books_count(50, 1, 455);
 }
 

@@ -6,7 +6,7 @@ use crate::app::workspace::Workspace;
 use crate::app::{theme, widgets};
 use crate::editing::Topology;
 use crate::report::{format_count, format_number};
-use crate::scenario::{Model, Place, Scenario, has_errors};
+use crate::scenario::{Model, Place, RestorationGoal, Scenario, has_errors};
 use eframe::egui::{RichText, Ui};
 use egui_phosphor::regular as icons;
 
@@ -81,7 +81,7 @@ impl FirstSteps {
                 remark,
                 ..Step::new(has_candidates, "Say which links could be built", &[Command::ProposeCandidates])
             });
-        } else {
+        } else if model != Model::Restoration || scenario.settings.goal == RestorationGoal::Capacity {
             let is_priced = !scenario.modules.is_empty() || links.iter().any(|link| link.capacity_cost.is_some());
             let rate = scenario.settings.cost_per_length.map(format_number);
             let remark =

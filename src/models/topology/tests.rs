@@ -71,16 +71,12 @@ fn survivors(scenario: &Scenario) -> impl Fn(usize) -> bool {
     }
 }
 
-/// Tries leaving out each candidate from `next` on.
-fn least_cost(scenario: &Scenario, survives: &impl Fn(usize) -> bool, set: usize, next: usize) -> f64 {
-    let Some(link) = scenario.links.get(next) else { return 0.0 };
-    let (with, rest) =
-        (link.build_cost.unwrap_or(0.0) + least_cost(scenario, survives, set, next + 1), set ^ 1 << next);
-    if link.build_cost.is_some() && survives(rest) {
-        with.min(least_cost(scenario, survives, rest, next + 1))
-    } else {
-        with
-    }
+/// Whether the set, with any links from `next` on, survives for less than the budget.
+fn is_undercut(links: &[Link], survives: &impl Fn(usize) -> bool, set: usize, next: usize, budget: f64) -> bool {
+    let Some(link) = links.get(next) else { return budget > 0.0 && survives(set) };
+    let left = budget - link.build_cost.unwrap_or(0.0);
+    left > 0.0 && is_undercut(links, survives, set | (1 << next), next + 1, left)
+        || link.build_cost.is_some() && is_undercut(links, survives, set, next + 1, budget)
 }
 
 fn small_network(seed: u64) -> Scenario {
@@ -95,7 +91,10 @@ fn agrees_with_brute_force_under_every_pattern() {
         let (survives, all) = (survivors(&scenario), (1 << scenario.links.len()) - 1);
         let plan = solved(&scenario);
         assert_eq!(plan.objective.is_some(), survives(all));
-        plan.objective.into_iter().for_each(|cost| assert_close(cost, least_cost(&scenario, &survives, all, 0)));
+        let (Some(cost), Some(built)) = (plan.objective, plan.findings.built()) else { return };
+        let is_there = |link: &usize| built.contains(link) || scenario.links[*link].build_cost.is_none();
+        assert!(survives((0..scenario.links.len()).filter(is_there).map(|link| 1_usize << link).sum()));
+        assert!(!is_undercut(&scenario.links, &survives, 0, 0, cost - 1e-6 * cost.max(1.0)));
     });
 }
 

@@ -44,7 +44,8 @@ const MENUS: &[(&str, &[&[Command]])] = &[
             &[Solve, Stop],
             &[Check, BreakTool, ShortestPathTool, Problems],
             &[ApplyPlan, ApplyToSelection],
-            &[NewVariant, DeleteVariant, Compare, PriceOfReliability, Race],
+            &[NewVariant, DeleteVariant, Compare, PriceOfReliability],
+            &[Race, StartRace],
         ],
     ),
     (

@@ -7,7 +7,7 @@ use super::files::{Arrival, Input};
 use super::layout::LeftTab;
 use super::runs::{self, Tab};
 use super::workspace::{Focus, Selection, VariantChange};
-use crate::scenario::{Place, Severity, TableId};
+use crate::scenario::{Model, Place, Scenario, Severity, TableId};
 use eframe::egui::{Context, Theme, ViewportCommand, gui_zoom};
 
 impl App {
@@ -186,7 +186,7 @@ impl App {
         if workspace.is_reviewed() && is_barred {
             actions.push(Action::Notify(Tone::Warning, "Mend the errors first. They are listed on the right.".into()));
             return self.show_tab(Tab::Problems);
-        } else if workspace.scenario().demands.is_empty() {
+        } else if lacks_traffic(workspace.scenario(), command) {
             actions.push(Action::info("There is no traffic to carry yet. Draw or generate some demands first."));
             return self.show_tab(Tab::Result);
         }
@@ -205,4 +205,14 @@ impl App {
         }
         self.show_tab(if command == Command::PriceOfReliability { Tab::Price } else { Tab::Result });
     }
+}
+
+/// A topology needs no traffic, and a modernisation may carry products alone.
+fn lacks_traffic(scenario: &Scenario, command: Command) -> bool {
+    let does_without = match scenario.settings.model {
+        Model::Topology => true,
+        Model::Modernise => !scenario.supplies.is_empty(),
+        _ => false,
+    };
+    scenario.demands.is_empty() && !(command == Command::Solve && does_without)
 }

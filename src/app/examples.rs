@@ -34,8 +34,8 @@ pub const EXAMPLES: &[Example] = &[
         text: include_str!("../../scenarios/modules.ron"),
     },
     Example {
-        title: "Working and spare routes",
-        summary: "Circuits that stay put, and what each way to protect them costs.",
+        title: "Spare routes",
+        summary: "Circuits that stay put, and the cost of protecting them.",
         text: include_str!("../../scenarios/restoration.ron"),
     },
     Example {

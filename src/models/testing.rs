@@ -140,7 +140,18 @@ pub fn assert_same_cost(found: &Plan, expected: &Plan) {
 #[track_caller]
 pub fn assert_matches_direct(scenario: &Scenario) -> Plan {
     let plan = solved(scenario);
-    assert_same_cost(&plan, &solved(&changed(scenario, |scenario| scenario.settings.method = Method::Direct)));
+    let direct = changed(scenario, |scenario| scenario.settings.method = Method::Direct);
+    let volumes = || scenario.demands.iter().map(|demand| demand.volume).filter(|&volume| volume > 0.0);
+    if let Some(optimum) =
+        plan.objective.filter(|_| volumes().fold(0.0, f64::max) > 1e9 * volumes().fold(f64::MAX, f64::min))
+    {
+        // The general solver's tolerance can hide the smallest demands. Its bounds must still hold the optimum.
+        let rough = super::solve(&direct, None, &Stop::default(), &|_| {}).unwrap();
+        let room = 2e-6 * optimum.abs().max(1.0);
+        assert!(rough.verified && rough.bound.unwrap() <= optimum + room && optimum <= rough.objective.unwrap() + room);
+    } else {
+        assert_same_cost(&plan, &solved(&direct));
+    }
     plan
 }
 

@@ -145,6 +145,7 @@ fn typed(ui: &mut Ui, column: &Column, value: &Value, actions: &mut Vec<Action>)
         "units" => "such as Gbit/s",
         "currency" => "such as EUR",
         "time_limit" | "cost_per_length" => "none",
+        "surroundings" => "all",
         _ if matches!(column.kind, Kind::Number(_)) => "automatic",
         _ => "",
     };

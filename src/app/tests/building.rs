@@ -5,6 +5,8 @@ use crate::scenario::Model;
 fn proposed_ring() -> Scenario {
     let mut scenario = protected_ring();
     scenario.settings.model = Model::Topology;
+    scenario.demands.clear();
+    scenario.nodes.iter_mut().take(2).for_each(|node| node.terminal = true);
     scenario.links.iter_mut().for_each(|link| link.build_cost = Some(5.0));
     scenario
 }

@@ -49,13 +49,16 @@ fn search(scenario: &Scenario, query: &str) -> Vec<(TableId, usize)> {
     ranked.into_iter().take(MOST_FOUND).map(|(_, table, .., row)| (table, row)).collect()
 }
 
-/// Cities whose names start so and that are not nodes yet, whole names first and then by size.
+/// Cities whose names start so and that are not nodes yet, whole names first and then the nearest to the last node.
 fn search_cities(scenario: &Scenario, query: &str) -> Vec<City> {
     let (query, nodes) = (folded(query.trim()), scenario.index(TableId::Nodes));
     let is_wanted = |city: &City| folded(city.name).starts_with(&query) && !nodes.contains_key(city.name);
     let mut found: Vec<City> =
         cities().filter(|_| query.len() > 1 && scenario.is_geographic()).filter(is_wanted).collect();
-    found.sort_by_key(|city| city.name.len() != query.len());
+    let last = scenario.nodes.last().and_then(|node| Some([node.lon?, node.lat?]));
+    let kilometres =
+        |city: &City| last.map_or(0, |[lon, lat]| (111.0 * f64::hypot(city.lon - lon, city.lat - lat)) as u32);
+    found.sort_by_key(|city| (city.name.len() != query.len(), kilometres(city)));
     found.truncate(MOST_CITIES);
     found
 }

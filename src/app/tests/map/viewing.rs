@@ -21,9 +21,9 @@ fn a_city_is_added_by_its_name() {
     let (mut window, _folder) = Window::on(crate::scenario::Scenario::default());
     window.press(Modifiers::COMMAND, Key::F);
     window.enter("porto");
-    window.enter("Kyiv");
+    window.enter("Valencia");
     let nodes: Vec<_> = window.network().nodes.iter().map(|node| (node.name.to_string(), node.lon)).collect();
-    assert_eq!(nodes, [("Porto".into(), Some(-8.62)), ("Kyiv".into(), Some(30.52))]);
+    assert_eq!(nodes, [("Porto".into(), Some(-8.62)), ("Valencia".into(), Some(-0.4))]);
 }
 
 #[test]

@@ -60,6 +60,48 @@ fn auto_matches_direct() {
 }
 
 #[test]
+fn scaling_volumes_and_prices_of_building_scales_the_cost() {
+    for_seeds(12, |seed| {
+        let base = random(seed);
+        let scaled = changed(&base, |scenario| {
+            for demand in &mut scenario.demands {
+                (demand.volume, demand.emergency_volume) =
+                    (8.0 * demand.volume, demand.emergency_volume.map(|volume| 8.0 * volume));
+            }
+            for link in &mut scenario.links {
+                (link.capacity, link.build_cost) = (8.0 * link.capacity, link.build_cost.map(|cost| 8.0 * cost));
+            }
+            scenario
+                .options
+                .iter_mut()
+                .for_each(|size| (size.capacity, size.build_cost) = (8.0 * size.capacity, 8.0 * size.build_cost));
+            scenario.supplies.iter_mut().for_each(|supply| supply.amount *= 8.0);
+        });
+        assert_close(
+            solved(&scaled).objective.map_or(-1.0, |cost| cost / 8.0),
+            solved(&base).objective.unwrap_or(-1.0),
+        );
+    });
+}
+
+#[test]
+fn a_certain_failure_of_a_link_costs_what_running_without_it_does() {
+    for_seeds(12, |seed| {
+        let base = changed(&random(seed), |scenario| {
+            (scenario.options, scenario.failures, scenario.settings.surroundings) = Default::default();
+            scenario.links.iter_mut().for_each(|link| (link.capacity, link.build_cost) = (f64::INFINITY, None));
+            scenario.demands.iter_mut().for_each(|demand| demand.emergency_volume = None);
+        });
+        // The last link is a chord, so the ring still serves every demand without it.
+        let link = base.links[base.links.len() - 1].name.clone();
+        let certain = FailureRow { failure: "cut".into(), link, probability: Some(1.0), ..FailureRow::default() };
+        let failed = solved(&changed(&base, |scenario| scenario.failures.push(certain)));
+        let deleted = solved(&changed(&base, |scenario| _ = scenario.links.pop()));
+        assert_close(failed.costs["emergency_flow"], deleted.objective.unwrap());
+    });
+}
+
+#[test]
 fn surroundings_and_emergency_volumes_set_the_emergency_cost() {
     let cost = |change: fn(&mut Scenario)| solved(&changed(&triangle(), change)).objective.unwrap();
     assert_close(cost(|_| {}), 60.0 + 20.0 + 5.0);

@@ -57,7 +57,11 @@ pub fn shortcut_text(context: &egui::Context, command: Command) -> String {
 /// The one button of a dialog or panel that does its main job.
 pub fn primary_button(ui: &mut Ui, text: &str) -> Response {
     let colours = theme::colours(ui);
-    ui.add(Button::new(strong(ui, text).color(colours.on_accent)).fill(colours.accent).stroke(Stroke::NONE))
+    ui.add(
+        Button::new(strong(ui, text).color(colours.on_accent))
+            .fill(colours.accent)
+            .stroke(Stroke::new(1.0, colours.accent)),
+    )
 }
 
 /// Text in the heavier weight of the headings.

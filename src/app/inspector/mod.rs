@@ -103,9 +103,9 @@ fn show_title(ui: &mut Ui, workspace: &Workspace, table: TableId, actions: &mut 
 
 fn offer_what_if(ui: &mut Ui, workspace: &Workspace, table: TableId, actions: &mut Vec<Action>) {
     let button = widgets::named(
-        ui.button(format!("{} What if it fails?", icons::LIGHTNING)),
+        ui.button(format!("{} What if it breaks", icons::LIGHTNING)),
         WidgetType::Button,
-        "What if it fails?",
+        "What if it breaks",
     );
     if button.on_hover_text("Break the selection, and see the traffic reroute.").clicked() {
         actions.push(Action::WhatIf(facts::failure_of(workspace, table)));

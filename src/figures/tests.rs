@@ -23,12 +23,7 @@ fn spread() -> ChartKind {
 fn texts(figure: &Figure) -> Vec<String> {
     let svg = figure.svg(&Palette::LIGHT, [800.0, 400.0]);
     assert!(!svg.contains("NaN") && !svg.contains("inf"), "{svg}");
-    let document = roxmltree::Document::parse(&svg).unwrap();
-    document
-        .descendants()
-        .filter(|node| node.has_tag_name("text"))
-        .filter_map(|node| Some(node.text()?.into()))
-        .collect()
+    crate::report::tests::texts(&svg)
 }
 
 #[test]

@@ -20,7 +20,7 @@ pub use survey::{survey, what_if};
 
 use crate::optim::{Program, SolverError, Stop};
 use crate::plan::{Findings, Plan, Run, TracePoint};
-use crate::scenario::{Model, Problem, Scenario, Severity};
+use crate::scenario::{Model, Place, Problem, Scenario, Severity};
 use monitor::Monitor;
 
 /// What a model offers. Both take a scenario without errors.
@@ -103,8 +103,12 @@ pub fn whole_model(scenario: &Scenario) -> Result<Program, SolveError> {
 }
 
 fn require_valid(scenario: &Scenario) -> Result<(), SolveError> {
+    require_valid_where(scenario, |_| true)
+}
+
+fn require_valid_where(scenario: &Scenario, matters: impl Fn(Place) -> bool) -> Result<(), SolveError> {
     let mut errors = scenario.validate();
-    errors.retain(|problem| problem.severity == Severity::Error);
+    errors.retain(|problem| problem.severity == Severity::Error && matters(problem.place));
     if errors.is_empty() { Ok(()) } else { Err(SolveError::Invalid(errors)) }
 }
 

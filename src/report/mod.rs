@@ -20,7 +20,7 @@ mod scales;
 mod styling;
 mod svg;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod traffic;
 
 pub use basemap::Tile;

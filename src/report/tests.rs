@@ -51,7 +51,7 @@ fn svg(scenario: &Scenario, findings: &Findings) -> String {
     map_svg(&MapRequest { shown, layer: &Layer::Overlay(0), ..MapRequest::new(scenario) })
 }
 
-fn texts(svg: &str) -> Vec<String> {
+pub fn texts(svg: &str) -> Vec<String> {
     let document = roxmltree::Document::parse(svg).unwrap();
     document
         .descendants()

@@ -8,10 +8,10 @@ mod tests;
 
 use super::flow::routing_of;
 use super::network::Network;
-use super::{Halt, SolveError, on_threads};
+use super::{Halt, SolveError, on_threads, require_valid_where};
 use crate::optim::Stop;
 use crate::plan::{Survey, WhatIf};
-use crate::scenario::{Failure, Scenario, Target};
+use crate::scenario::{Failure, Place, Scenario, TableId, Target};
 use bench::Bench;
 use rayon::prelude::*;
 use std::time::Instant;
@@ -73,11 +73,8 @@ pub fn what_if(
 
 /// Futures play no part here, so a planner may look at the network before listing any.
 fn require_routable(scenario: &Scenario, added: Option<&[f64]>) -> Result<(), SolveError> {
-    use crate::scenario::{Place, Severity, TableId};
     if added.is_some_and(|added| added.len() != scenario.links.len() || !added.iter().all(|added| *added >= 0.0)) {
         return Err(SolveError::Failed("the plan does not match the network's links".into()));
     }
-    let mut errors = scenario.validate();
-    errors.retain(|problem| problem.severity == Severity::Error && problem.place != Place::Table(TableId::Futures));
-    if errors.is_empty() { Ok(()) } else { Err(SolveError::Invalid(errors)) }
+    require_valid_where(scenario, |place| place != Place::Table(TableId::Futures))
 }

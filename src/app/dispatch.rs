@@ -209,6 +209,10 @@ impl App {
 
 /// A topology needs no traffic, and a modernisation may carry products alone.
 fn lacks_traffic(scenario: &Scenario, command: Command) -> bool {
+    let needs = scenario.needs();
+    if command == Command::Solve && !needs.is_empty() {
+        return needs.iter().any(|need| !need.is_met);
+    }
     let does_without = match scenario.settings.model {
         Model::Topology => true,
         Model::Modernise => !scenario.supplies.is_empty(),

@@ -11,6 +11,7 @@ mod svg;
 #[cfg(test)]
 mod tests;
 mod topology;
+mod wording;
 
 pub use figure::{Axis, Bars, Figure, Histogram, Line, Marks, Series};
 pub use html::{Report, html_report};

@@ -1,10 +1,14 @@
 //! Scenario in, plan out. Knows nothing of files or of the window.
 
+mod allocation;
 mod capacity;
 mod flow;
+mod freight;
+mod location;
 mod modernise;
 mod monitor;
 mod network;
+mod placement;
 mod race;
 mod restoration;
 mod searching;
@@ -14,6 +18,7 @@ mod survey;
 #[cfg(test)]
 mod testing;
 mod topology;
+mod transport;
 
 pub use race::{RACE_SECONDS, RaceNews, race};
 pub use survey::{survey, what_if};
@@ -36,6 +41,11 @@ fn solver(model: Model) -> Solver {
         Model::Restoration => Solver { solve: restoration::solve, whole: restoration::whole },
         Model::Modernise => Solver { solve: modernise::solve, whole: modernise::whole },
         Model::Topology => Solver { solve: topology::solve, whole: topology::whole },
+        Model::Freight => Solver { solve: freight::solve, whole: freight::whole },
+        Model::Transport => Solver { solve: transport::solve, whole: transport::whole },
+        Model::Allocation => Solver { solve: allocation::solve, whole: allocation::whole },
+        Model::Location => Solver { solve: location::solve, whole: location::whole },
+        Model::Placement => Solver { solve: placement::solve, whole: placement::whole },
     }
 }
 

@@ -123,11 +123,52 @@ pub struct Overlay {
     pub table: String,
     pub column: String,
     pub scale: Scale,
+    #[serde(default, skip_serializing_if = "Shape::is_named")]
+    pub shape: Shape,
+    /// Columns of text, such as the period. The user picks a value of each, or all; the rows that match are summed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub split_by: Vec<String>,
+}
+
+/// What stands on the map for each row of an overlay's table.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Shape {
+    /// The link or node in the first column.
+    #[default]
+    Named,
+    /// A straight line between the nodes in these columns.
+    Lines { from: String, to: String },
+    /// Lines from a centre to what it serves, with an area of its own colour round them.
+    Areas { from: String, to: String },
+}
+
+impl Shape {
+    fn is_named(&self) -> bool {
+        *self == Self::Named
+    }
 }
 
 impl Overlay {
+    pub fn new(title: &str, table: &str, column: &str, scale: Scale) -> Self {
+        let (shape, split_by) = Default::default();
+        Self { title: title.into(), table: table.into(), column: column.into(), scale, shape, split_by }
+    }
+
     pub fn of_links(title: &str, column: &str, scale: Scale) -> Self {
-        Self { title: title.into(), table: "links".into(), column: column.into(), scale }
+        Self::new(title, "links", column, scale)
+    }
+
+    pub fn drawn_as_lines(self, from: &str, to: &str) -> Self {
+        Self { shape: Shape::Lines { from: from.into(), to: to.into() }, ..self }
+    }
+
+    pub fn drawn_as_areas(self, from: &str, to: &str) -> Self {
+        Self { shape: Shape::Areas { from: from.into(), to: to.into() }, ..self }
+    }
+
+    pub fn split_by(self, columns: &[&str]) -> Self {
+        Self { split_by: columns.iter().map(|&column| column.into()).collect(), ..self }
     }
 
     /// Makes the chosen candidates stand out. It draws [`ResultColumn::built`].

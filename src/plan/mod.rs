@@ -7,7 +7,7 @@ mod routing;
 mod verify;
 
 pub use document::{Document, Run, Variant};
-pub use findings::{Chart, ChartKind, Findings, Overlay, ResultColumn, ResultTable, Scale, Subject};
+pub use findings::{Chart, ChartKind, Findings, Overlay, ResultColumn, ResultTable, Scale, Shape, Subject};
 pub use race::{Entrant, Race};
 pub use routing::{Route, Routing, StateFlows};
 pub use verify::verify;

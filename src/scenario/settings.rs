@@ -11,6 +11,11 @@ choice! {
         Restoration = "restoration", "Which working and spare routes survive?";
         Modernise = "modernise", "Which candidate links should be built?";
         Topology = "topology", "Which links keep everything connected?";
+        Freight = "freight", "Which orders to carry, and where to invest?";
+        Transport = "transport", "Who supplies whom, and by which way?";
+        Allocation = "allocation", "How to share out work among resources?";
+        Location = "location", "Which sites should open?";
+        Placement = "placement", "Where should new facilities stand?";
     }
 }
 
@@ -108,9 +113,10 @@ impl Settings {
     pub fn has_whole_decisions(&self) -> bool {
         match self.model {
             Model::Capacity => self.modular,
-            Model::Stochastic => false,
+            Model::Stochastic | Model::Freight | Model::Transport | Model::Placement => false,
+            Model::Allocation => false,
             Model::Restoration => self.whole,
-            Model::Modernise | Model::Topology => true,
+            Model::Modernise | Model::Topology | Model::Location => true,
         }
     }
 

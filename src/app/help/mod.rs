@@ -16,11 +16,16 @@ pub enum Page {
     Restoration,
     Modernisation,
     Topology,
+    Freight,
+    Transport,
+    Allocation,
+    Location,
+    Placement,
     Columns,
     Shortcuts,
 }
 
-const PAGES: [(Page, &str); 9] = [
+const PAGES: [(Page, &str); 14] = [
     (Page::Window, "The window"),
     (Page::Map, "The map"),
     (Page::Tables, "Editing"),
@@ -28,6 +33,11 @@ const PAGES: [(Page, &str); 9] = [
     (Page::Restoration, "Restoration"),
     (Page::Modernisation, "Modernisation"),
     (Page::Topology, "Topology"),
+    (Page::Freight, "Freight"),
+    (Page::Transport, "Transport"),
+    (Page::Allocation, "Allocation"),
+    (Page::Location, "Location"),
+    (Page::Placement, "Placement"),
     (Page::Columns, "Columns"),
     (Page::Shortcuts, "Commands"),
 ];
@@ -43,6 +53,11 @@ impl Page {
             Self::Restoration => include_str!("../../../docs/restoration.md"),
             Self::Modernisation => include_str!("../../../docs/modernisation.md"),
             Self::Topology => include_str!("../../../docs/topology.md"),
+            Self::Freight => include_str!("../../../docs/freight.md"),
+            Self::Transport => include_str!("../../../docs/transport.md"),
+            Self::Allocation => include_str!("../../../docs/allocation.md"),
+            Self::Location => include_str!("../../../docs/location.md"),
+            Self::Placement => include_str!("../../../docs/placement.md"),
             Self::Columns => {
                 let tables = TableId::ALL.iter().map(|table| (title_of(table.spec().name), table.spec().help));
                 return tables.chain([("Settings".into(), "The question to ask, and how to solve it.")]).collect();

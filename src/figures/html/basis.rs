@@ -3,7 +3,7 @@
 use super::page::Page;
 use super::{Report, drawn};
 use crate::figures::answer::{failures_in_words, sentence};
-use crate::figures::{Figure, restoration};
+use crate::figures::{Figure, restoration, wording};
 use crate::plan::{Plan, Status};
 use crate::report::{format_count, format_percent, format_quantity, format_significant};
 use crate::scenario::{Direction, Model, Routes, Scenario, Settings, Severity, Unit};
@@ -62,6 +62,7 @@ pub fn assumptions(page: &mut Page, report: &Report) {
         ("New capacity", unbought.map_or_else(|| format!("Bought {sale}.{fixed}"), String::from)),
     ];
     match settings.model {
+        model if let Some(wording) = wording::of(model) => page.facts(&(wording.assumptions)(scenario)),
         Model::Modernise => page.facts(&crate::figures::modernise::assumptions(scenario)),
         Model::Topology => page.facts(&crate::figures::topology::assumptions(scenario)),
         _ => page.facts(&facts),
@@ -116,6 +117,12 @@ fn risks_in_words(scenario: &Scenario) -> String {
 pub fn verification(page: &mut Page, report: &Report) {
     page.text("h2", "Verification");
     let text = match report.found() {
+        Some(plan)
+            if plan.verified
+                && let Some(wording) = wording::of(report.scenario.settings.model) =>
+        {
+            format!("Passed. A check that shares no code with the solver {}", (wording.checked)(plan, report.scenario))
+        }
         Some(plan) if plan.verified && report.scenario.settings.model == Model::Topology => {
             crate::figures::topology::CHECKED.into()
         }

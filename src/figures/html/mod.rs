@@ -104,6 +104,10 @@ impl<'a> Report<'a> {
             ("Links to build", built.map(|built| count(built.len()))),
         ];
         let known = match scenario.settings.model {
+            model if let Some(wording) = super::wording::of(model) => {
+                let own = (wording.headlines)(plan, scenario).into_iter().map(|(name, value)| (name, Some(value)));
+                known.into_iter().take(2).chain(own).collect()
+            }
             Model::Restoration => [&known[..2], &super::restoration::capacities(plan, &scenario.settings)].concat(),
             _ => known.into(),
         };

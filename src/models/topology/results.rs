@@ -159,8 +159,7 @@ pub fn infeasible(scenario: &Scenario, instance: &Instance, Breach { cause, side
         links_table(scenario).with(crossing, |link| f64::from(is_cut(link))),
         nodes_table(scenario).with(parted, |node| f64::from(is_inside[node])),
     ];
-    let mut overlays =
-        vec![Overlay { table: "nodes".into(), ..Overlay::of_links("Nodes cut off", "cut_off", Scale::Amount) }];
+    let mut overlays = vec![Overlay::new("Nodes cut off", "nodes", "cut_off", Scale::Amount)];
     overlays.splice(0..0, (!cut.is_empty()).then(|| Overlay::of_links("Weakest cut", "in_cut", Scale::Amount)));
     let findings = Findings { tables, overlays, ..Findings::default() };
     Plan { status: Status::Infeasible, reason: Some(reason), findings, ..Plan::default() }

@@ -1,12 +1,17 @@
 //! The independent check. It reads the scenario's own rows and shares no code with the solvers.
 
+mod allocation;
 mod bill;
 mod bound;
 mod conditions;
 mod flows;
+mod freight;
+mod location;
 mod modernise;
+mod placement;
 mod restoration;
 mod topology;
+mod transport;
 
 use super::{Plan, Status, gap};
 use crate::scenario::{Model, Scenario, Severity};
@@ -33,6 +38,11 @@ pub fn verify(scenario: &Scenario, plan: &Plan) -> Result<(), Vec<String>> {
         Model::Restoration => restoration::check(scenario, plan).map_err(one)?,
         Model::Modernise => modernise::check(scenario, plan).map_err(one)?,
         Model::Topology => topology::check(scenario, plan).map_err(one)?,
+        Model::Freight => freight::check(scenario, plan).map_err(one)?,
+        Model::Transport => transport::check(scenario, plan).map_err(one)?,
+        Model::Allocation => allocation::check(scenario, plan).map_err(one)?,
+        Model::Location => location::check(scenario, plan).map_err(one)?,
+        Model::Placement => placement::check(scenario, plan).map_err(one)?,
     }
     claims(scenario, plan, objective).map_err(one)
 }

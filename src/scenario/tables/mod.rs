@@ -1,0 +1,119 @@
+//! Every table of a scenario, described once.
+
+mod allocation;
+mod freight;
+mod location;
+mod network;
+mod placement;
+mod transport;
+
+pub use allocation::*;
+pub use freight::*;
+pub use location::*;
+pub use network::*;
+pub use placement::*;
+pub use transport::*;
+
+use super::{Background, Column, Kind, Model, Record, Settings, Table, TableSpec, UsedBy};
+
+const NODE: Kind = Kind::Reference(TableId::Nodes);
+const LINK: Kind = Kind::Reference(TableId::Links);
+const DEMAND: Kind = Kind::Reference(TableId::Demands);
+const CAPACITY: &[Model] = &[Model::Capacity];
+const STOCHASTIC: &[Model] = &[Model::Stochastic];
+const MODERNISE: &[Model] = &[Model::Modernise];
+const FREIGHT: &[Model] = &[Model::Freight];
+const ALLOCATION: &[Model] = &[Model::Allocation];
+const LOCATION: &[Model] = &[Model::Location];
+const PLACEMENT: &[Model] = &[Model::Placement];
+const LINKED: &[Model] = &[
+    Model::Capacity,
+    Model::Stochastic,
+    Model::Restoration,
+    Model::Modernise,
+    Model::Topology,
+    Model::Freight,
+    Model::Transport,
+    Model::Location,
+];
+const DEMANDING: &[Model] =
+    &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Modernise, Model::Topology, Model::Freight];
+const FAILING: &[Model] = &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Modernise, Model::Topology];
+
+macro_rules! tables {
+    ($($id:ident, $field:ident: $record:ty, $singular:literal, $used_by:expr, $help:literal;)+) => {
+        /// A network, its traffic and failures, and the question to ask. Rows refer to each other by name.
+        #[derive(Clone, Debug, Default, PartialEq)]
+        pub struct Scenario {
+            pub settings: Settings,
+            $(#[doc = $help] pub $field: Vec<$record>,)+
+            pub background: Option<Background>,
+        }
+
+        /// A table refers only to those before it.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub enum TableId {
+            $($id,)+
+        }
+
+        impl TableId {
+            pub const ALL: &[Self] = &[$(Self::$id),+];
+
+            pub fn spec(self) -> &'static TableSpec {
+                match self {
+                    $(Self::$id => &TableSpec {
+                        name: stringify!($field),
+                        singular: $singular,
+                        help: $help,
+                        used_by: $used_by,
+                        columns: <$record>::COLUMNS,
+                    },)+
+                }
+            }
+        }
+
+        impl Scenario {
+            pub fn table(&self, id: TableId) -> &dyn Table {
+                match id {
+                    $(TableId::$id => &self.$field,)+
+                }
+            }
+
+            /// Whether a result of one scenario holds for the other. Titles, units and the background do not count.
+            pub fn asks_the_same(&self, other: &Self) -> bool {
+                let agree = |(position, column): (usize, &Column)| {
+                    Settings::DESCRIPTIVE.contains(&column.name) || self.settings.get(position) == other.settings.get(position)
+                };
+                Settings::COLUMNS.iter().enumerate().all(agree) $(&& self.$field == other.$field)+
+            }
+
+            pub fn table_mut(&mut self, id: TableId) -> &mut dyn Table {
+                match id {
+                    $(TableId::$id => &mut self.$field,)+
+                }
+            }
+        }
+    };
+}
+
+tables! {
+    Nodes, nodes: Node, "node", UsedBy::All, "The places that the network joins.";
+    Links, links: Link, "link", UsedBy::Only(LINKED), "The lines between nodes, with what they carry today and what more would cost.";
+    Periods, periods: Period, "period", UsedBy::Only(FREIGHT), "The seasons of the year, in order.";
+    Demands, demands: Demand, "demand", UsedBy::Only(DEMANDING), "The traffic that must get from one node to another.";
+    Failures, failures: FailureRow, "failure", UsedBy::Only(FAILING), "What may break. One failure happens at a time.";
+    Paths, paths: ListedPath, "path", UsedBy::Only(GROWING), "The only routes that demands may take when routing is set to listed.";
+    Modules, modules: Module, "module", UsedBy::Only(CAPACITY), "The sizes in which capacity is sold, for planning in whole modules.";
+    Futures, futures: Future, "future", UsedBy::Only(STOCHASTIC), "What may come, each with its probability.";
+    FutureDemands, future_demands: FutureDemand, "future volume", UsedBy::Only(STOCHASTIC), "Volumes that differ in a future.";
+    FutureLinks, future_links: FutureLink, "future flow cost", UsedBy::Only(STOCHASTIC), "Flow costs that differ in a future.";
+    Options, options: LinkOption, "size option", UsedBy::Only(MODERNISE), "The sizes in which a link may be built.";
+    Supplies, supplies: Supply, "supply", UsedBy::Only(&[Model::Modernise, Model::Transport]), "Products with several sources or consumers.";
+
+    Jobs, jobs: Job, "job", UsedBy::Only(ALLOCATION), "The work to be done.";
+
+    Customers, customers: Customer, "customer", UsedBy::Only(LOCATION), "Who must be served, and how much each needs.";
+
+    Facilities, facilities: Facility, "facility", UsedBy::Only(PLACEMENT), "The new facilities to be placed.";
+    Trips, trips: Trip, "trip", UsedBy::Only(PLACEMENT), "The traffic of each facility with fixed points and with other facilities.";
+}

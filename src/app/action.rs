@@ -24,6 +24,8 @@ pub enum Action {
     ShowState(Option<Name>),
     /// A position in the overlays on show, or none.
     ChooseOverlay(Option<usize>),
+    /// Narrows overlays that are split by this column to one of its values, or widens them to all.
+    ChoosePart(String, Option<Name>),
     /// Breaks these things and reroutes the traffic. `None` mends them.
     WhatIf(Option<Failure>),
     /// Whether a what-if counts the capacity that the plan on show adds.

@@ -134,6 +134,9 @@ pub struct View {
     /// The result column to draw on the map, such as added or total, or none
     #[arg(long, value_name = "NAME", help_heading = WRITING)]
     pub overlay: Option<String>,
+    /// Narrow the overlay to one period, product or the like, such as period=winter; may be repeated
+    #[arg(long, value_name = "COLUMN=NAME", conflicts_with = "state", help_heading = WRITING)]
+    pub part: Vec<String>,
     /// Draw the flows in this failure or future on the map
     #[arg(long, value_name = "NAME", conflicts_with = "overlay", help_heading = WRITING)]
     pub state: Option<String>,

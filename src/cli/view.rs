@@ -3,9 +3,9 @@
 use super::arguments::View;
 use crate::figures::Figure;
 use crate::formats::some_of;
-use crate::plan::{Findings, Plan};
-use crate::report::Layer;
-use crate::scenario::Settings;
+use crate::plan::{Findings, Overlay, Plan};
+use crate::report::{Layer, Part};
+use crate::scenario::{Name, Settings};
 
 /// As an option spells it: `Added capacity` is `added-capacity`.
 fn word(title: &str) -> String {
@@ -34,17 +34,32 @@ pub fn layer(view: &View, findings: Option<&Findings>) -> Result<Layer, String> 
             .map(|state| Layer::State(state.clone()))
             .ok_or_else(|| unknown("state", wanted, known.into_iter()));
     }
-    match view.overlay.as_deref() {
-        Some("none") => Ok(Layer::Plain),
-        None => Ok(if overlays.is_empty() { Layer::Plain } else { Layer::Overlay(0) }),
+    let position = match view.overlay.as_deref() {
+        Some("none") => return Ok(Layer::Plain),
+        None => 0,
         Some(wanted) => {
-            let position = overlays
-                .iter()
-                .position(|overlay| [word(&overlay.column), word(&overlay.title)].contains(&word(wanted)));
-            let known = overlays.iter().map(|overlay| word(&overlay.column));
-            position.map(Layer::Overlay).ok_or_else(|| unknown("overlay", wanted, known))
+            let is_wanted = |overlay: &Overlay| [word(&overlay.column), word(&overlay.title)].contains(&word(wanted));
+            let known = overlays.iter().map(|overlay| word(&overlay.title));
+            overlays.iter().position(is_wanted).ok_or_else(|| unknown("overlay", wanted, known))?
         }
+    };
+    let Some((findings, overlay)) = findings.zip(overlays.get(position)) else { return Ok(Layer::Plain) };
+    let chosen = view.part.iter().map(|wanted| choice(wanted, findings, overlay));
+    Ok(Layer::Overlay(position, Part(chosen.collect::<Result<_, _>>()?)))
+}
+
+fn choice(wanted: &str, findings: &Findings, overlay: &Overlay) -> Result<(String, Name), String> {
+    let (column, name) = wanted.split_once('=').ok_or(format!("\"{wanted}\" is not a part, such as period=winter"))?;
+    if !overlay.split_by.iter().any(|it| it == column) {
+        let others = Some(some_of(&overlay.split_by)).filter(|all| !all.is_empty());
+        let others = others.map_or_else(String::new, |others| format!("; choose from {others}"));
+        return Err(format!("the overlay \"{}\" is not split by \"{column}\"{others}", overlay.title));
     }
+    let choices = Part::choices(findings, overlay, column);
+    let found =
+        choices.iter().find(|it| ***it == name.into()).or_else(|| choices.iter().find(|it| word(it) == word(name)));
+    let found = found.ok_or_else(|| unknown(column, name, [some_of(&choices)].into_iter()))?;
+    Ok((column.into(), (*found).clone()))
 }
 
 /// A plot by its title, or by its number among those that there are.

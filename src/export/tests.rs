@@ -177,7 +177,7 @@ fn every_format_is_written_and_keeps_names_as_text() {
     let (run, folder) = (solved(), tempfile::tempdir().unwrap());
     let request = Request {
         plan: Some(&run.plan),
-        layer: &Layer::Overlay(0),
+        layer: &Layer::first_overlay(),
         size: Some([400.0, 300.0]),
         ..Request::new(&run.scenario)
     };

@@ -125,7 +125,8 @@ pub struct Overlay {
     pub scale: Scale,
     #[serde(default, skip_serializing_if = "Shape::is_named")]
     pub shape: Shape,
-    /// Columns of text, such as the period. The user picks a value of each, or all; the rows that match are summed.
+    /// Columns of text, such as the period. The user picks a value of each, or all; the rows that match are
+    /// summed, or give their largest if they are prices or shares.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub split_by: Vec<String>,
 }

@@ -1,7 +1,7 @@
 //! Links that are only proposed, and those of them that a plan chooses.
 
 use super::styling::{Matching, PLAIN_WIDTH, QUIET_WIDTH};
-use super::{Legend, LinkStyle, Palette, Pen, Styling, Swatch, format_compact, format_count};
+use super::{Legend, LinkStyle, Palette, Pen, Styling, Swatch, format_count, format_label};
 use crate::plan::{Findings, Overlay, ResultTable};
 use crate::scenario::{Model, Scenario, Value};
 
@@ -27,7 +27,7 @@ impl Styling {
         let built: Vec<_> = decisions(today, table).into_iter().filter(|decision| decision.1).collect();
         for &(row, _, cells) in &built {
             let size = table.column("capacity").and_then(|column| cells.get(column)?.number());
-            let in_words = |size: f64| if size.is_finite() { format_compact(size) } else { "unlimited".into() };
+            let in_words = |size: f64| if size.is_finite() { format_label(size) } else { "unlimited".into() };
             let label = size.filter(|_| sized.contains(&today.links[row].name)).map(in_words);
             styling.links[row] = LinkStyle { rank: 1.0, label, ..LinkStyle::new(chosen) };
         }
@@ -87,7 +87,8 @@ mod tests {
         let table = ResultTable::new("links", ResultColumn::naming("link", Subject::Link, ""), ["old", "yes", "no"]);
         let table = table.with(ResultColumn::built(), |row| [None, Some(1.0), Some(0.0)][row]);
         let findings = Findings { tables: vec![table], ..Findings::default() };
-        let styling = Styling::of_overlay(&scenario, &findings, &Overlay::of_built(), palette).unwrap();
+        let styling =
+            Styling::of_overlay(&scenario, &findings, (&Overlay::of_built(), &Default::default()), palette).unwrap();
         let styling = styling.with_candidates(&scenario, Some(&findings), palette);
         assert_eq!(dashes(&styling), [false, false, true]);
         assert_eq!(styling.links[1].pen, Pen::new(palette.accent, CHOSEN_WIDTH));

@@ -51,6 +51,8 @@ pub trait Canvas {
     fn line(&mut self, path: &[Point], pen: Pen);
     fn disc(&mut self, centre: Point, radius: f64, colour: Colour);
     fn triangle(&mut self, corners: [Point; 3], colour: Colour);
+    /// Tints a convex shape, and lets what is under it show through.
+    fn wash(&mut self, corners: &[Point], colour: Colour, opacity: f32);
     fn plate(&mut self, frame: Rect, rounding: f64, fill: Colour, outline: Option<Colour>);
     fn text(&mut self, text: &str, at: Point, lettering: Lettering);
     fn text_width(&mut self, text: &str, size: f64) -> f64;

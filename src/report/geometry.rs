@@ -52,6 +52,7 @@ pub struct Geometry {
     /// Nodes in the order in which they deserve a label: heavy and well-linked ones first.
     pub by_importance: Vec<usize>,
     usual_length: Option<f64>,
+    projection: Option<Projection>,
 }
 
 impl Geometry {
@@ -99,6 +100,7 @@ impl Geometry {
         let mut geometry = Self {
             nodes: scenario.nodes.iter().zip(places).map(place).collect(),
             links: scenario.links.iter().map(course).collect(),
+            projection: bends,
             ..Self::default()
         };
         if bends == Some(Projection::Globe) {
@@ -154,6 +156,11 @@ impl Geometry {
         let middle = lengths.len() / 2;
         let median = (middle > 0).then(|| *lengths.select_nth_unstable_by(middle, f64::total_cmp).1);
         self.usual_length = median.into_iter().chain(spacing).filter(|&length| length > 0.0).reduce(f64::min);
+    }
+
+    /// How coordinates become places. `None` for a schematic.
+    pub fn projection(&self) -> Option<Projection> {
+        self.projection
     }
 
     /// About how far apart neighbours are in the world.

@@ -1,7 +1,7 @@
 //! Names and figures on the map. Each takes the clearest free place near its mark, or is left out.
 
 use super::network::outer_radius;
-use super::{Anchor, Canvas, Lettering, Scene, along, backdrop, clip, path_length, shorten};
+use super::{Anchor, Canvas, Lettering, LinkStyle, NodeStyle, Scene, along, backdrop, clip, path_length, shorten};
 use kurbo::{Point, Rect, Size, Vec2};
 
 /// Where there is room, and where there is not.
@@ -89,6 +89,7 @@ impl Scene<'_> {
         let links = || 0..self.styling.links.len();
         if size > 0.3 {
             self.each_link(links(), |_, path| occupancy.cross(path));
+            self.strands().for_each(|(_, ends)| occupancy.cross(&ends));
         }
         self.each_link(links().filter(|&row| self.styling.links[row].remaining != [1.0; 2]), |_, path| {
             along(path, 0.5).into_iter().for_each(|(at, _)| occupancy.take(Rect::from_center_size(at, (20.0, 20.0))));
@@ -106,25 +107,40 @@ impl Scene<'_> {
             occupancy.surround(area.inflate(5.0, 5.0));
             occupancy.take(area);
         }
+        let spots = || self.spots().filter(|(_, at)| frame.contains(*at)).take(most);
+        spots().for_each(|(_, at)| occupancy.take(Rect::from_center_size(at, (16.0, 16.0))));
+        spots().for_each(|(spot, at)| self.name_mark(canvas, &mut occupancy, (&spot.name, &spot.style), at, 0.0));
+        let centres = self.styling.areas.iter().filter_map(|area| area.nodes.first()).take(most);
+        let first: indexmap::IndexSet<usize> = favoured.iter().chain(centres).copied().filter(in_view).collect();
         let others =
-            nodes.iter().filter(|node| !favoured.contains(node)).take(if is_crowd { most / 3 } else { 2 * most });
-        for &node in favoured.iter().filter(|node| in_view(node)).chain(others) {
-            self.name_node(canvas, &mut occupancy, node, if is_crowd { 9.0 } else { 0.0 });
+            nodes.iter().filter(|node| !first.contains(*node)).take(if is_crowd { most / 3 } else { 2 * most });
+        for &row in first.iter().chain(others) {
+            let (node, margin) = (&self.geometry.nodes[row], if is_crowd { 9.0 } else { 0.0 });
+            let mark = (&*node.name, &self.styling.nodes[row]);
+            self.name_mark(canvas, &mut occupancy, mark, self.view.screen(node.at), margin);
         }
         if size >= SMALLEST_WITH_FIGURES {
             let (mut left, ranked) = (most, self.styling.order.iter().rev().copied());
             self.each_link(ranked.filter(|&row| self.styling.links[row].label.is_some()), |row, path| {
-                left -= usize::from(left > 0 && self.figure_link(canvas, &mut occupancy, row, path));
+                left -=
+                    usize::from(left > 0 && self.figure_link(canvas, &mut occupancy, &self.styling.links[row], path));
             });
+            self.strands().rev().for_each(|(style, ends)| _ = self.figure_link(canvas, &mut occupancy, style, &ends));
         }
     }
 
     /// Keeps later labels at least `margin` away from this one.
-    fn name_node(&self, canvas: &mut impl Canvas, occupancy: &mut Occupancy, row: usize, margin: f64) {
-        let (node, style) = (&self.geometry.nodes[row], &self.styling.nodes[row]);
-        let name = shorten(&node.name, LONGEST_NAME);
+    fn name_mark(
+        &self,
+        canvas: &mut impl Canvas,
+        occupancy: &mut Occupancy,
+        (name, style): (&str, &NodeStyle),
+        at: Point,
+        margin: f64,
+    ) {
+        let name = shorten(name, LONGEST_NAME);
         let text = style.label.as_ref().map_or_else(|| name.to_string(), |figure| format!("{name}: {figure}"));
-        let (at, gap) = (self.view.screen(node.at), self.node_radius(row) + 3.5);
+        let gap = outer_radius(style, self.mark_size()) + 3.5;
         let letters = NAME_SIZES[usize::from(self.mark_size() < SMALLEST_WITH_FIGURES)];
         let size = Size::new(canvas.text_width(&text, letters), letters + 1.0);
         let sides = [(1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1)].into_iter().enumerate();
@@ -144,8 +160,13 @@ impl Scene<'_> {
     }
 
     /// Whether there was room.
-    fn figure_link(&self, canvas: &mut impl Canvas, occupancy: &mut Occupancy, row: usize, path: &[Point]) -> bool {
-        let style = &self.styling.links[row];
+    fn figure_link(
+        &self,
+        canvas: &mut impl Canvas,
+        occupancy: &mut Occupancy,
+        style: &LinkStyle,
+        path: &[Point],
+    ) -> bool {
         let Some(text) = style.label.as_ref().filter(|_| path_length(path) > 44.0) else { return false };
         let size = Size::new(canvas.text_width(text, FIGURE_SIZE) + 8.0, FIGURE_SIZE + 4.0);
         // On the link and clear of others if it can be, or else just beside it.

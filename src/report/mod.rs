@@ -1,5 +1,6 @@
 //! Numbers, colours and maps as plain data, drawn alike on screen and in SVG. Knows nothing of egui.
 
+mod areas;
 mod basemap;
 mod candidates;
 mod canvas;
@@ -12,11 +13,13 @@ mod network;
 mod numbers;
 mod overlay;
 mod palette;
+mod part;
 mod paths;
 mod places;
 mod projection;
 mod restoration;
 mod scales;
+mod strands;
 mod styling;
 mod svg;
 #[cfg(test)]
@@ -32,6 +35,7 @@ pub use markup::{FONT_FAMILY, escape, shorten, text_width};
 pub use network::Scene;
 pub use numbers::*;
 pub use palette::{Colour, Palette};
+pub use part::Part;
 pub use paths::{along, bow, path_length};
 pub use places::{City, cities};
 pub use projection::{Projection, Viewport, bounds_of, clip};

@@ -49,11 +49,13 @@ impl Scene<'_> {
         }
     }
 
+    /// Draws the links, over any areas and under any straight lines.
     pub fn draw_links(&self, canvas: &mut impl Canvas) {
         let (size, backdrop) = (self.mark_size(), backdrop(self.view.projection, self.palette));
         // Which of two hairlines is on top cannot be seen, and rows in their own order are much quicker to read.
         let is_fine = size <= FINE_DETAIL;
         let rows = self.styling.order.iter().enumerate().map(|(row, &ranked)| if is_fine { row } else { ranked });
+        self.draw_areas(canvas);
         self.each_link(rows, |row, path| {
             let style = &self.styling.links[row];
             let pen = scaled(style.pen, size);
@@ -67,6 +69,7 @@ impl Scene<'_> {
                 draw_arrows(canvas, path, arrows, pen);
             }
         });
+        self.draw_strands(canvas);
     }
 
     /// Draws the nodes, and over them the signs of failure.
@@ -83,6 +86,7 @@ impl Scene<'_> {
                 draw_node(canvas, at, style, node.guessed, size, backdrop);
             }
         }
+        self.draw_spots(canvas);
         let hit = (0..self.styling.links.len()).filter(|&row| self.styling.links[row].remaining != [1.0; 2]);
         self.each_link(hit, |row, path| self.draw_break(canvas, path, &self.styling.links[row]));
         for (at, ..) in nodes().filter(|(.., style)| style.failed) {

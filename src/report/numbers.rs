@@ -40,7 +40,12 @@ pub fn format_fixed(number: f64, decimals: usize) -> String {
     text + fraction
 }
 
-/// For tight places such as axes and map labels: `950`, `1,250`, `12.5k`, `3.2M`.
+/// For a figure on the map: as in the tables while that is short, and compact beyond.
+pub fn format_label(number: f64) -> String {
+    if number.abs() < 1e5 { format_number(number) } else { format_compact(number) }
+}
+
+/// For tight places such as axes: `950`, `1,250`, `12.5k`, `3.2M`.
 pub fn format_compact(number: f64) -> String {
     let (factor, suffix) = match number.abs() {
         1e4..999.5e3 => (1e3, "k"),

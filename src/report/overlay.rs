@@ -1,31 +1,61 @@
 //! A column of results, turned into widths and colours.
 
+use super::part::merged;
 use super::scales::Gauge;
+use super::strands::{Amounts, end_finder, spots};
 use super::styling::{Matching, NODE_RADIUS, QUIET_WIDTH};
-use super::{Legend, LinkStyle, Palette, Pen, Styling, Swatch};
-use crate::plan::{Findings, Overlay, Scale, Subject};
-use crate::scenario::{Scenario, Unit};
+use super::{Legend, LinkStyle, Palette, Part, Pen, Styling, Swatch};
+use crate::plan::{Findings, Overlay, Scale, Shape, Subject};
+use crate::scenario::{Scenario, Unit, Value};
 
 impl Styling {
     /// Rows are matched by name, since the scenario may have been edited since it was solved.
     /// `None` if the findings lack the overlay's column.
-    pub fn of_overlay(scenario: &Scenario, findings: &Findings, overlay: &Overlay, palette: &Palette) -> Option<Self> {
+    pub fn of_overlay(
+        scenario: &Scenario,
+        findings: &Findings,
+        (overlay, part): (&Overlay, &Part),
+        palette: &Palette,
+    ) -> Option<Self> {
         let table = findings.table(&overlay.table)?;
         let column = table.column(&overlay.column)?;
-        if overlay.column == Overlay::of_built().column {
+        if (&*overlay.table, &overlay.column) == ("links", &Overlay::of_built().column) {
             return Some(Self::of_built(scenario, table, &overlay.title, palette));
         }
-        let (unit, of_nodes) = (table.columns[column].unit, table.columns[0].subject == Some(Subject::Node));
-        let matching = Matching::new(scenario);
-        let index = if of_nodes { &matching.nodes } else { &matching.links };
-        let mut values = vec![None; if of_nodes { scenario.nodes.len() } else { scenario.links.len() }];
-        for row in &table.rows {
+        let (unit, rows) = (table.columns[column].unit, part.rows(table, overlay));
+        let legend = Legend::new(&overlay.title, part.caption(table, overlay, &unit.label(&scenario.settings)));
+        let figure = |row: &[Value]| row.get(column).and_then(Value::number).unwrap_or(0.0);
+        if let Shape::Lines { from, to } | Shape::Areas { from, to } = &overlay.shape {
+            let (spots, [from, to]) = (spots(findings, palette), [table.column(from)?, table.column(to)?]);
+            let (find, mut amounts) = (end_finder(scenario, &spots), Amounts::new());
+            for row in rows {
+                if let [Some(from), Some(to)] = [from, to].map(|end| find(row.get(end)?.text()?)) {
+                    amounts
+                        .entry([from, to])
+                        .and_modify(|it| *it = merged(unit, *it, figure(row)))
+                        .or_insert(figure(row));
+                }
+            }
+            let gauge = Gauge::new(overlay.scale, unit, palette, amounts.values().copied());
+            return Some(match overlay.shape {
+                Shape::Areas { .. } => Self::of_areas(scenario, &amounts, &gauge, legend, palette),
+                _ => Self::of_strands(scenario, (&amounts, spots), &gauge, legend, palette),
+            });
+        }
+        let (matching, of_nodes) = (Matching::new(scenario), table.columns[0].subject == Some(Subject::Node));
+        let (index, count) = match of_nodes {
+            true => (&matching.nodes, scenario.nodes.len()),
+            false => (&matching.links, scenario.links.len()),
+        };
+        // Only the table of links has a row for each one that was solved.
+        let mut values = vec![(table.name != "links").then_some(0.0); count];
+        for row in rows {
             if let Some(&today) = row.first().and_then(|name| index.get(name.text()?)) {
-                values[today] = Some(row.get(column).and_then(|value| value.number()).unwrap_or(0.0));
+                let before = values[today].filter(|&before| before != 0.0);
+                values[today] = Some(before.map_or(figure(row), |before| merged(unit, before, figure(row))));
             }
         }
         let gauge = Gauge::new(overlay.scale, unit, palette, values.iter().flatten().copied());
-        let legend = Legend::new(&overlay.title, unit.label(&scenario.settings));
         let nothing = if overlay.scale == Scale::Difference { "no change" } else { "none" };
         Some(match of_nodes {
             true => Self::of_nodes(scenario, &values, &gauge, legend, nothing, palette),

@@ -1,7 +1,7 @@
 //! From a number to a colour and a width, and back in the legend.
 
 use super::styling::QUIET_WIDTH;
-use super::{Legend, Palette, Pen, Swatch, format_compact, format_number, format_percent, round_step};
+use super::{Legend, Palette, Pen, Swatch, format_label, format_percent, round_step};
 use crate::plan::Scale;
 use crate::scenario::Unit;
 
@@ -63,7 +63,7 @@ impl<'a> Gauge<'a> {
             _ if self.is_nothing(value) => None,
             _ if value.is_infinite() => (self.scale == Scale::Utilisation).then(|| "no capacity".into()),
             Unit::Share => Some(format!("{sign}{}", format_percent(value))),
-            _ => Some(format!("{sign}{}", format_compact(value))),
+            _ => Some(format!("{sign}{}", format_label(value))),
         }
     }
 
@@ -83,7 +83,7 @@ impl<'a> Gauge<'a> {
             }
             for value in self.samples() {
                 let sign = if self.scale == Scale::Difference && value > 0.0 { "+" } else { "" };
-                let text = if self.unit == Unit::Share { format_percent(value) } else { format_number(value) };
+                let text = if self.unit == Unit::Share { format_percent(value) } else { format_label(value) };
                 add(value, &format!("{sign}{text}"));
             }
         }

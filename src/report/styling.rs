@@ -1,5 +1,7 @@
 //! How each node and link is to look, and the legend that explains it.
 
+use super::areas::Area;
+use super::strands::{Spot, Strand};
 use super::{Colour, Geometry, Legend, Palette, Pen, Swatch};
 use crate::scenario::{NameIndex, Scenario, TableId};
 
@@ -42,8 +44,13 @@ pub struct Styling {
     pub links: Vec<LinkStyle>,
     pub nodes: Vec<NodeStyle>,
     pub legend: Legend,
+    /// The nodes that are ringed because their loss splits the network.
+    pub weak_nodes: Vec<usize>,
     /// Rows of links by rising rank.
     pub(super) order: Vec<usize>,
+    pub(super) strands: Vec<Strand>,
+    pub(super) spots: Vec<Spot>,
+    pub(super) areas: Vec<Area>,
 }
 
 impl Styling {
@@ -56,8 +63,8 @@ impl Styling {
         Self {
             links: vec![LinkStyle::new(pen); scenario.links.len()],
             nodes: vec![node; scenario.nodes.len()],
-            legend: Legend::default(),
             order: (0..scenario.links.len()).collect(),
+            ..Self::default()
         }
     }
 
@@ -72,11 +79,12 @@ impl Styling {
         let pen = Pen::new(colour, PLAIN_WIDTH + 1.0);
         bridges.iter().for_each(|&link| self.links[link] = LinkStyle { rank: 1.0, ..LinkStyle::new(pen) });
         cut_nodes.iter().for_each(|&node| self.nodes[node].ring = Some(colour));
+        self.weak_nodes = cut_nodes.into();
         if !bridges.is_empty() {
-            self.legend.add(Swatch::Line(pen), counted(bridges.len(), "bridge"));
+            self.legend.add(Swatch::Line(pen), counted(bridges.len(), "vital link"));
         }
         if !cut_nodes.is_empty() {
-            self.legend.add(Swatch::Ringed(colour), counted(cut_nodes.len(), "cut node"));
+            self.legend.add(Swatch::Ringed(colour), counted(cut_nodes.len(), "vital node"));
         }
         if !self.legend.entries.is_empty() {
             (self.legend.title, self.legend.subtitle) = ("Weak spots".into(), "Losing one splits the network".into());

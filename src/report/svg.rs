@@ -2,7 +2,7 @@
 
 use super::ground::thin_out;
 use super::paths::may_touch;
-use super::{Anchor, Canvas, Colour, FONT_FAMILY, Geometry, Lettering, Palette, Pen, Projection, Scene, Styling};
+use super::{Anchor, Canvas, Colour, FONT_FAMILY, Geometry, Lettering, Palette, Part, Pen, Projection, Scene, Styling};
 use super::{Tile, Traffic, Viewport, clip, draw_ground, draw_scale_bar, escape, text_width};
 use crate::plan::Findings;
 use crate::scenario::{Background, Failure, Model, Name, Scenario};
@@ -16,10 +16,17 @@ const MARGIN: f64 = 14.0;
 pub enum Layer {
     #[default]
     Plain,
-    /// A position in the findings' overlays.
-    Overlay(usize),
+    /// A position in the findings' overlays, and the part of it to show.
+    Overlay(usize, Part),
     /// The flows in the state with this name.
     State(Name),
+}
+
+impl Layer {
+    /// The whole of the overlay that findings put first.
+    pub fn first_overlay() -> Self {
+        Self::Overlay(0, Part::default())
+    }
 }
 
 /// Findings, with the scenario that they are about.
@@ -48,8 +55,8 @@ impl<'a> MapRequest<'a> {
         let Shown { findings, scenario: solved } = self.shown?;
         match self.layer {
             Layer::Plain => None,
-            Layer::Overlay(overlay) => {
-                Styling::of_overlay(self.scenario, findings, findings.overlays.get(*overlay)?, self.palette)
+            Layer::Overlay(overlay, part) => {
+                Styling::of_overlay(self.scenario, findings, (findings.overlays.get(*overlay)?, part), self.palette)
             }
             Layer::State(name) => {
                 let (failure, added) = (failure_in(solved, name), findings.additions());
@@ -162,6 +169,10 @@ impl Canvas for Svg {
 
     fn triangle(&mut self, corners: [Point; 3], colour: Colour) {
         self.add(format_args!("<path d=\"{}Z\" fill=\"{colour}\"/>", path_data(&corners)));
+    }
+
+    fn wash(&mut self, corners: &[Point], colour: Colour, opacity: f32) {
+        self.add(format_args!("<path d=\"{}Z\" fill=\"{colour}\" fill-opacity=\"{opacity}\"/>", path_data(corners)));
     }
 
     fn plate(&mut self, frame: Rect, rounding: f64, fill: Colour, outline: Option<Colour>) {

@@ -37,7 +37,7 @@ fn findings(scenario: &Scenario, values: &[f64], scale: Scale, unit: Unit) -> Fi
 }
 
 fn styled(scenario: &Scenario, findings: &Findings) -> Styling {
-    Styling::of_overlay(scenario, findings, &findings.overlays[0], PALETTE).unwrap()
+    Styling::of_overlay(scenario, findings, (&findings.overlays[0], &Part::default()), PALETTE).unwrap()
 }
 
 fn viewed(scenario: &Scenario) -> (Geometry, Viewport) {
@@ -48,7 +48,7 @@ fn viewed(scenario: &Scenario) -> (Geometry, Viewport) {
 
 fn svg(scenario: &Scenario, findings: &Findings) -> String {
     let shown = Some(Shown { findings, scenario });
-    map_svg(&MapRequest { shown, layer: &Layer::Overlay(0), ..MapRequest::new(scenario) })
+    map_svg(&MapRequest { shown, layer: &Layer::first_overlay(), ..MapRequest::new(scenario) })
 }
 
 pub fn texts(svg: &str) -> Vec<String> {

@@ -44,8 +44,11 @@ impl Order {
     /// The scenario with the results on show, drawn as the map draws them.
     fn with_results(workspace: &Workspace) -> Option<Self> {
         let shown = workspace.shown().filter(|shown| !matches!(shown.source, Source::Preview))?;
-        let (tables, overlays) =
-            (shown.findings.table("links").into_iter().cloned().collect(), shown.findings.overlays.clone());
+        let is_drawn = |name: &str| {
+            ["links", "facilities"].contains(&name) || workspace.overlay().is_some_and(|it| it.table == name)
+        };
+        let tables = shown.findings.tables.iter().filter(|table| is_drawn(&table.name)).cloned().collect();
+        let overlay = workspace.overlay_position().map(|position| Layer::Overlay(position, workspace.part().clone()));
         let flows = workspace.flows().filter(|flows| flows.what_if.is_none());
         let state = flows.and(workspace.state()).cloned().map(Layer::State);
         Some(Self {
@@ -54,11 +57,11 @@ impl Order {
             survey: workspace.survey().cloned(),
             drawn: Some(Findings {
                 tables,
-                overlays,
+                overlays: shown.findings.overlays.clone(),
                 charts: Vec::new(),
                 routing: flows.map(one_state).unwrap_or_default(),
             }),
-            layer: state.or(workspace.overlay_position().map(Layer::Overlay)).unwrap_or_default(),
+            layer: state.or(overlay).unwrap_or_default(),
             ..Self::default()
         })
     }
@@ -79,7 +82,7 @@ impl Order {
             // A report draws from the plan alone, which lacks the overlays of its survey.
             let own = self.plan.as_ref().map_or(usize::MAX, |plan| plan.findings.overlays.len());
             let is_report = export::format_of(&path).is_ok_and(|format| format.is_some_and(|it| it.ending == "html"));
-            let is_foreign = is_report && matches!(self.layer, Layer::Overlay(position) if position >= own);
+            let is_foreign = is_report && matches!(self.layer, Layer::Overlay(position, _) if position >= own);
             let request = Request {
                 plan: self.plan.as_deref(),
                 survey: self.survey.as_deref(),

@@ -41,7 +41,7 @@ impl GraphView {
             self.schematic.update(scenario, ui);
             self.loose_nodes = transfer::loose_nodes(scenario);
         }
-        let is_wide = Pickers::fit_beside_tools(ui);
+        let is_wide = Pickers::fit_beside_tools(ui, workspace);
         chrome::strip(ui, "map tools", |ui| self.tool_bar(ui, workspace, is_wide, actions));
         if !is_wide {
             self.pickers.show_apart(ui, workspace, actions);

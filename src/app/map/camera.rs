@@ -4,14 +4,14 @@ use super::looks::Highlights;
 use super::screen::{area, point};
 use crate::app::command::Command;
 use crate::report::{Geometry, Projection, Viewport, bounds_of};
-use eframe::egui::Response;
-use kurbo::{Rect, Vec2};
+use eframe::egui::{Response, Ui};
+use kurbo::{Rect, Size, Vec2};
 
 const ZOOM_STEP: f64 = 1.6;
 /// A wheel must turn this many points to zoom by a factor of e.
 const WHEEL_POINTS: f32 = 320.0;
 /// The room that a fit leaves for a legend, whether or not there is one, so that the view holds still when one comes.
-const LEGEND_ROOM: (f64, f64) = (150.0, 130.0);
+const LEGEND_ROOM: Size = Size::new(150.0, 130.0);
 
 /// A move that must wait until the frame and the network are at hand.
 #[derive(Clone, Copy)]
@@ -29,6 +29,8 @@ pub struct Camera {
     /// Until the user takes over, the view keeps fitting the network as it or the window changes.
     steered: bool,
     wish: Option<Wish>,
+    /// The largest that the legend has been, from the corner of the frame.
+    legend: Size,
 }
 
 impl Camera {
@@ -52,6 +54,15 @@ impl Camera {
 
     pub fn avoid(&mut self, card: Rect) {
         self.wish = self.wish.or(Some(Wish::Avoid(card)));
+    }
+
+    /// Makes later fits leave room for a legend that is larger than usual.
+    pub fn keep_clear(&mut self, ui: &Ui, legend: Rect) {
+        let Some(frame) = self.view.map(|view| view.frame).filter(|_| !legend.is_zero_area()) else { return };
+        let size = self.legend.max(Size::new(legend.x1 - frame.x0, frame.y1 - legend.y0).round());
+        if std::mem::replace(&mut self.legend, size) != size {
+            ui.request_repaint();
+        }
     }
 
     pub fn command(&mut self, command: Command) {
@@ -80,18 +91,17 @@ impl Camera {
     ) -> Viewport {
         let frame = area(response.rect);
         let room = frame.inflate(-(frame.width() * 0.1).min(64.0), -(frame.height() * 0.08).min(40.0));
+        let size = self.legend.max(LEGEND_ROOM);
+        let legend = Rect::from_origin_size((frame.x0, frame.y1 - size.height), size);
         let mut view = match self.view.filter(|view| self.steered && view.projection == projection) {
             Some(view) => Viewport { frame, ..view },
             None if geometry.nodes.is_empty() => Viewport::fitting(projection, frame, room, empty),
-            None => {
-                let legend = Rect::from_origin_size((frame.x0, frame.y1 - LEGEND_ROOM.1), LEGEND_ROOM);
-                geometry.fitted(projection, frame, room, legend)
-            }
+            None => geometry.fitted(projection, frame, room, legend),
         };
         let before = view;
         match self.wish.take() {
             Some(Wish::Zoom(factor)) => view.zoom_about(frame.center(), factor),
-            Some(Wish::Avoid(card)) => view = clear_of(view, room, geometry, card).unwrap_or(view),
+            Some(Wish::Avoid(card)) => view = clear_of(view, room, geometry, [card, legend]).unwrap_or(view),
             Some(wish) => view = showing(view, room, geometry, highlights, wish).unwrap_or(view),
             None => {}
         }
@@ -108,16 +118,15 @@ impl Camera {
 }
 
 /// The whole network beside a card that hides some of it. A user who has zoomed in on a part is left there.
-fn clear_of(view: Viewport, room: Rect, geometry: &Geometry, card: Rect) -> Option<Viewport> {
+fn clear_of(view: Viewport, room: Rect, geometry: &Geometry, [card, legend]: [Rect; 2]) -> Option<Viewport> {
     // The card grows downwards as its figures arrive, and names stand beside their nodes.
     let column = Rect { x0: card.x0 - 40.0, ..view.frame };
     let bounds = geometry.bounds().filter(|&bounds| view.visible().contains_rect(bounds))?;
     let beside = Rect { x1: column.x0, ..room };
-    let fitted = Viewport::fitting(view.projection, view.frame, beside, Some(bounds));
-    let scale = fitted.scale.min(view.scale);
-    let centre = bounds.center() + (view.frame.center() - beside.center()) / scale;
+    let mut fitted = geometry.fitted(view.projection, view.frame, beside, legend);
+    fitted.zoom_about(fitted.screen(bounds.center()), (view.scale / fitted.scale).min(1.0));
     let hides = geometry.nodes.iter().any(|node| column.contains(view.screen(node.at)));
-    (hides && beside.width() > card.width()).then_some(Viewport { centre, scale, ..view })
+    (hides && beside.width() > card.width()).then_some(fitted)
 }
 
 /// The view moved to the highlighted things, or `None` if there are none.

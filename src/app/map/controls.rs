@@ -67,13 +67,15 @@ impl MapView {
             }),
             (Tool::Link, ..) => chrome::card(ui, frame, "links", |ui| {
                 amount(ui, "New links' capacity", &mut self.tools.new_capacity);
-                ui.horizontal(|ui| {
-                    ui.spacing_mut().item_spacing.x = 2.0;
-                    for direction in [Direction::Duplex, Direction::Shared, Direction::OneWay] {
-                        let choice = ui.selectable_value(&mut self.tools.new_direction, direction, direction.word());
-                        choice.on_hover_text(Direction::CHOICES[direction as usize].1);
-                    }
-                });
+                let directions = [
+                    (Direction::Duplex, "That much each way"),
+                    (Direction::Shared, "That much for both ways"),
+                    (Direction::OneWay, "One way only"),
+                ];
+                for (direction, words) in directions {
+                    let choice = ui.radio_value(&mut self.tools.new_direction, direction, words);
+                    choice.on_hover_text(format!("The links table calls this {}", direction.word()));
+                }
             }),
             (Tool::Demand, ..) => {
                 chrome::card(ui, frame, "demands", |ui| amount(ui, "New demands' volume", &mut self.tools.new_volume))

@@ -6,7 +6,7 @@ use crate::app::workspace::Workspace;
 use crate::editing::Lengths;
 use crate::plan::ResultColumn;
 use crate::report::{format_number, format_percent, format_quantity, format_value, shorten};
-use crate::scenario::{Direction, Name, Target, Unit, Value, title_of};
+use crate::scenario::{Direction, Name, TableId, Target, Unit, Value, title_of};
 use eframe::egui::{Align, Grid, Layout, PopupAnchor, Response, TextWrapMode, Tooltip};
 
 const LONGEST: usize = 36;
@@ -58,18 +58,26 @@ fn add_results(figures: &mut Figures, workspace: &Workspace, table: &str, name: 
     }
 }
 
+/// The figure that the overlay gives a mark, if it comes from a table that has no single row for it.
+fn on_show(workspace: &Workspace, label: Option<&String>) -> Option<(String, String)> {
+    let overlay =
+        workspace.overlay().filter(|it| workspace.flows().is_none() && !["links", "nodes"].contains(&&*it.table))?;
+    Some((overlay.title.clone(), label?.clone()))
+}
+
 fn of_node<'a>(workspace: &'a Workspace, looks: &Looks, row: usize) -> (&'a Name, String, Figures) {
     let (scenario, node) = (workspace.scenario(), &workspace.scenario().nodes[row]);
     let links = scenario.links.iter().filter(|link| link.from == node.name || link.to == node.name).count();
-    let mut figures = vec![("Links".to_owned(), links.to_string())];
+    let mut figures = Figures::from_iter((links > 0).then(|| ("Links".to_owned(), links.to_string())));
     let sent = scenario.demands.iter().filter(|demand| demand.from == node.name).map(|demand| demand.volume).sum();
     let received = scenario.demands.iter().filter(|demand| demand.to == node.name).map(|demand| demand.volume).sum();
     for (name, volume) in [("Sends", sent), ("Receives", received)].into_iter().filter(|(_, volume)| *volume > 0.0) {
         figures.push((name.into(), format_quantity(volume, Unit::Volume, &scenario.settings)));
     }
-    figures.extend(node.weight.map(|weight| ("Weight".into(), format_number(weight))));
+    figures.extend(node.weight.map(|weight| ("Weight, or size".into(), format_number(weight))));
+    figures.extend(on_show(workspace, looks.styling.nodes[row].label.as_ref()));
     add_results(&mut figures, workspace, "nodes", &node.name);
-    let is_cut_node = looks.styling.nodes[row].ring.is_some() && workspace.flows().is_none();
+    let is_cut_node = looks.styling.weak_nodes.contains(&row);
     (&node.name, if is_cut_node { "Its loss splits the network" } else { "" }.into(), figures)
 }
 
@@ -91,7 +99,26 @@ fn of_link<'a>(workspace: &'a Workspace, looks: &Looks, row: usize) -> (&'a Name
     let length_unit = if scenario.is_geographic() { Unit::Length } else { Unit::None };
     figures.extend(Lengths::new(scenario).of(link).map(|length| ("Length".into(), quantity(length, length_unit))));
     let cost = link.capacity_cost.map_or_else(|| "cannot grow".into(), |cost| quantity(cost, Unit::MoneyPerVolume));
-    figures.extend([("Capacity cost".into(), cost), ("Capacity".into(), quantity(link.capacity, Unit::Volume))]);
+    let given = [
+        ("capacity_cost", Some(cost)),
+        ("capacity", Some(quantity(link.capacity, Unit::Volume))),
+        ("build_cost", link.build_cost.map(|cost| quantity(cost, Unit::Money))),
+        ("flow_cost", (link.flow_cost > 0.0).then(|| quantity(link.flow_cost, Unit::MoneyPerVolume))),
+    ];
+    let used = given.into_iter().filter(|(column, _)| is_used(workspace, column));
+    figures.extend(used.filter_map(|(column, figure)| Some((title_of(column), figure?))));
+    figures.extend(on_show(workspace, looks.styling.links[row].label.as_ref()));
     add_results(&mut figures, workspace, "links", &link.name);
-    (&link.name, format!("{from} to {to}, {}", link.direction.word()), figures)
+    let ends = match link.direction {
+        Direction::OneWay => format!("{from} to {to}, one way"),
+        Direction::Shared if is_used(workspace, "capacity") => format!("{from} – {to}, one capacity for both ways"),
+        _ => format!("{from} – {to}"),
+    };
+    (&link.name, ends, figures)
+}
+
+/// Whether the chosen model reads this column of the links table.
+pub fn is_used(workspace: &Workspace, column: &str) -> bool {
+    let (spec, model) = (TableId::Links.spec(), workspace.scenario().settings.model);
+    spec.column(column).is_some_and(|column| spec.columns[column].used_by.includes(model))
 }

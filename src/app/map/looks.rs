@@ -46,15 +46,27 @@ impl Highlights {
         let (nodes, links) = (scenario.index(TableId::Nodes), scenario.index(TableId::Links));
         let failures: FxHashSet<&Name> = rows(TableId::Failures).map(|row| &scenario.failures[row].failure).collect();
         let hits = || scenario.failures.iter().filter(|hit| failures.contains(&hit.failure));
-        let named_links = (hits().map(|hit| &hit.link))
-            .chain(rows(TableId::Paths).flat_map(|row| &scenario.paths[row].links))
-            .chain(rows(TableId::Modules).map(|row| &scenario.modules[row].link));
+        let named_nodes = hits().map(|hit| hit.node.clone()).chain(named_by_selection(workspace, TableId::Nodes));
+        let named_links = hits().map(|hit| hit.link.clone()).chain(named_by_selection(workspace, TableId::Links));
         Self {
-            nodes: rows(TableId::Nodes).chain(hits().filter_map(|hit| nodes.get(&hit.node).copied())).collect(),
-            links: rows(TableId::Links).chain(named_links.filter_map(|name| links.get(name).copied())).collect(),
+            nodes: rows(TableId::Nodes).chain(named_nodes.filter_map(|name| nodes.get(&name).copied())).collect(),
+            links: rows(TableId::Links).chain(named_links.filter_map(|name| links.get(&name).copied())).collect(),
             demands: demand_ends(scenario, rows(TableId::Demands)),
         }
     }
+}
+
+/// What the selected rows that have no mark of their own name in a table.
+fn named_by_selection(workspace: &Workspace, wanted: TableId) -> Vec<Name> {
+    let mut names = Vec::new();
+    for (id, rows) in workspace.selection().tables().filter(|(id, _)| ![TableId::Links, TableId::Demands].contains(id))
+    {
+        let (table, columns) = (workspace.scenario().table(id), id.spec().columns);
+        for column in (0..columns.len()).filter(|&column| columns[column].refers_to() == Some(wanted)) {
+            rows.iter().for_each(|&row| names.extend_from_slice(table.get(row, column).names()));
+        }
+    }
+    names
 }
 
 pub fn demand_ends(scenario: &Scenario, rows: impl Iterator<Item = usize>) -> Vec<[usize; 2]> {
@@ -136,7 +148,7 @@ fn of_findings(workspace: &Workspace, demands: &[&Name], palette: &Palette) -> O
         let traffic = Traffic { scenario: &shown.scenario, routing, state, failure: None, added: None };
         return Some(Styling::of_routes(today, &traffic, demands, palette));
     }
-    Styling::of_overlay(today, &shown.findings, workspace.overlay()?, palette)
+    Styling::of_overlay(today, &shown.findings, (workspace.overlay()?, workspace.part()), palette)
 }
 
 fn of_network(scenario: &Scenario, options: Options, palette: &Palette) -> Styling {
@@ -144,7 +156,7 @@ fn of_network(scenario: &Scenario, options: Options, palette: &Palette) -> Styli
         return Styling::of_capacity(scenario, palette);
     }
     let plain = Styling::plain(scenario, palette);
-    if !options.weak_spots {
+    if !options.weak_spots || !TableId::Failures.spec().used_by.includes(scenario.settings.model) {
         return plain;
     }
     let weak = Topology::weighted(scenario, |_| None).weak_points();

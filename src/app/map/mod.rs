@@ -69,7 +69,7 @@ pub struct MapView {
 
 impl MapView {
     pub fn show(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
-        let is_wide = Pickers::fit_beside_tools(ui);
+        let is_wide = Pickers::fit_beside_tools(ui, workspace);
         chrome::strip(ui, "map tools", |ui| self.tool_bar(ui, workspace, is_wide, actions));
         if !is_wide {
             self.pickers.show_apart(ui, workspace, actions);
@@ -161,7 +161,7 @@ impl MapView {
             palette,
             Point::new(view.frame.x1 - 60.0, view.frame.y1 - 18.0),
         ));
-        paint::lettering(ui, &mut screen, &scene, &self.looks, covered);
+        self.camera.keep_clear(ui, paint::lettering(ui, &mut screen, &scene, &self.looks, covered));
         self.sketch_over(&mut screen, stage, pointer.zip(Some(ui.input(|input| input.modifiers))), palette);
         drop(screen);
         self.land = land;

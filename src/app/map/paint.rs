@@ -54,8 +54,8 @@ pub fn network(screen: &mut Screen, scene: &Scene, looks: &Looks, aimed: &[Targe
     scene.draw_nodes(screen);
 }
 
-/// Draws the labels, clear of the `reserved` areas, and then the legend.
-pub fn lettering(ui: &Ui, screen: &mut Screen, scene: &Scene, looks: &Looks, mut reserved: Vec<Rect>) {
+/// Draws the labels, clear of the `reserved` areas, and then the legend, whose room it returns.
+pub fn lettering(ui: &Ui, screen: &mut Screen, scene: &Scene, looks: &Looks, mut reserved: Vec<Rect>) -> Rect {
     let (id, whole, highlights, frame) =
         (Id::new("map legend"), &scene.styling.legend, &looks.highlights, scene.view.frame);
     let is_folded = ui.data(|data| data.get_temp(id)).unwrap_or(false) && !whole.entries.is_empty();
@@ -78,4 +78,5 @@ pub fn lettering(ui: &Ui, screen: &mut Screen, scene: &Scene, looks: &Looks, mut
             ui.request_repaint();
         }
     }
+    room
 }

@@ -5,8 +5,8 @@ use crate::app::action::Action;
 use crate::app::widgets;
 use crate::app::workspace::Workspace;
 use crate::plan::Routing;
-use crate::report::shorten;
-use crate::scenario::{Link, Name};
+use crate::report::{Part, shorten};
+use crate::scenario::{Link, Model, Name, TableId, title_of};
 use eframe::egui::{Button, ComboBox, PopupCloseBehavior, RichText, ScrollArea, TextEdit, Ui, WidgetType};
 use rustc_hash::FxHashMap;
 
@@ -15,7 +15,6 @@ const ROW: f32 = 22.0;
 const SHORT_LIST: usize = 10;
 const PLAIN: &str = "Network";
 const EXISTING: &str = "Existing capacity";
-const NO_STATE: &str = "Flows in…";
 
 #[derive(Default)]
 pub struct Pickers {
@@ -23,9 +22,9 @@ pub struct Pickers {
 }
 
 impl Pickers {
-    /// Whether the two lists fit in the strip beside the tools.
-    pub fn fit_beside_tools(ui: &Ui) -> bool {
-        ui.available_width() >= 600.0
+    /// Whether the lists fit in the strip beside the tools.
+    pub fn fit_beside_tools(ui: &Ui, workspace: &Workspace) -> bool {
+        ui.available_width() >= 600.0 + 110.0 * splits(workspace).len() as f32
     }
 
     /// In a strip of their own, for a narrow view.
@@ -33,13 +32,18 @@ impl Pickers {
         super::chrome::strip(ui, "map lists", |ui| self.show(ui, workspace, actions));
     }
 
-    /// Shares the width that is left in the row between the two.
+    /// Shares the width that is left in the row among the lists.
     pub fn show(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
         ui.spacing_mut().item_spacing.x = 4.0;
         let routing = workspace.shown().map(|shown| shown.routing()).filter(|routing| !routing.states.is_empty());
-        let width = ((ui.available_width() - 8.0) / if routing.is_some() { 2.0 } else { 1.0 }).clamp(50.0, 170.0);
+        let splits = splits(workspace);
+        let lists = (1 + splits.len() + usize::from(routing.is_some())) as f32;
+        let width = (ui.available_width() / lists - 4.0).clamp(50.0, 170.0);
         let slot = [width, ui.available_height()].into();
         ui.allocate_ui(slot, |ui| pick_overlay(ui, workspace, width, actions));
+        for column in splits {
+            ui.allocate_ui(slot, |ui| pick_part(ui, workspace, column, width, actions));
+        }
         if let Some(routing) = routing {
             ui.allocate_ui(slot, |ui| self.pick_state(ui, workspace, routing, width, actions));
         }
@@ -53,8 +57,13 @@ impl Pickers {
         width: f32,
         actions: &mut Vec<Action>,
     ) {
+        let prompt = match workspace.shown().map(|shown| shown.scenario.settings.model) {
+            Some(Model::Stochastic) => "Show a future…",
+            Some(model) if TableId::Failures.spec().used_by.includes(model) => "Show a failure…",
+            _ => "Show the traffic…",
+        };
         let combo = ComboBox::from_id_salt("state").width(width).truncate().height(400.0);
-        let combo = combo.selected_text(workspace.state().map_or(NO_STATE, |state| state));
+        let combo = combo.selected_text(workspace.state().map_or(prompt, |state| state));
         let shown = combo.close_behavior(PopupCloseBehavior::CloseOnClickOutside).show_ui(ui, |ui| {
             ui.set_width(280.0);
             if routing.states.len() > SHORT_LIST {
@@ -96,6 +105,27 @@ fn ends_of_cuts(workspace: &Workspace) -> FxHashMap<String, String> {
     links.filter(|link| !(link.name.contains(&*link.from) && link.name.contains(&*link.to))).map(ends).collect()
 }
 
+/// The columns that the overlay on show can be narrowed by.
+fn splits(workspace: &Workspace) -> &[String] {
+    let overlay = workspace.overlay().filter(|_| workspace.flows().is_none());
+    overlay.map_or(&[], |overlay| &overlay.split_by)
+}
+
+fn pick_part(ui: &mut Ui, workspace: &Workspace, column: &str, width: f32, actions: &mut Vec<Action>) {
+    let (Some(shown), Some(overlay)) = (workspace.shown(), workspace.overlay()) else { return };
+    let (chosen, all) = (workspace.part().0.get(column), format!("Every {}", column.replace('_', " ")));
+    let combo = ComboBox::from_id_salt(("part", column)).width(width).truncate().height(400.0);
+    let list = combo.selected_text(chosen.map_or(&*all, |name| name)).show_ui(ui, |ui| {
+        for choice in [None].into_iter().chain(Part::choices(&shown.findings, overlay, column).into_iter().map(Some)) {
+            if ui.selectable_label(choice == chosen, shorten(choice.map_or(&*all, |name| name), 60)).clicked() {
+                actions.push(Action::ChoosePart(column.into(), choice.cloned()));
+            }
+        }
+    });
+    widgets::named(list.response, WidgetType::ComboBox, &title_of(column))
+        .on_hover_text("Show one of these, or all together");
+}
+
 fn pick_overlay(ui: &mut Ui, workspace: &Workspace, width: f32, actions: &mut Vec<Action>) {
     let options = Options::load(ui.ctx());
     let overlays = workspace.shown().map_or(&[][..], |shown| &shown.findings.overlays);
@@ -108,7 +138,8 @@ fn pick_overlay(ui: &mut Ui, workspace: &Workspace, width: f32, actions: &mut Ve
     };
     let of_findings = overlays.iter().enumerate().map(|(position, overlay)| (Some(position), overlay.title.as_str()));
     let shown = ComboBox::from_id_salt("overlay").width(width).truncate().selected_text(current).show_ui(ui, |ui| {
-        for (overlay, title) in of_findings.chain([(None, EXISTING), (None, PLAIN)]) {
+        let existing = super::hover::is_used(workspace, "capacity").then_some((None, EXISTING));
+        for (overlay, title) in of_findings.chain(existing).chain([(None, PLAIN)]) {
             if ui.selectable_label(title == current, title).clicked() {
                 Options { capacity: title == EXISTING, ..options }.store(ui.ctx());
                 actions.extend([Action::WhatIf(None), Action::ShowState(None), Action::ChooseOverlay(overlay)]);
@@ -116,5 +147,5 @@ fn pick_overlay(ui: &mut Ui, workspace: &Workspace, width: f32, actions: &mut Ve
         }
     });
     widgets::named(shown.response, WidgetType::ComboBox, "Overlay")
-        .on_hover_text("What the links' widths and colours show");
+        .on_hover_text("What the map's widths and colours show");
 }

@@ -119,6 +119,15 @@ impl Canvas for Screen<'_> {
         self.add(Shape::convex_polygon(corners.map(pos).into(), ink(colour), Stroke::NONE));
     }
 
+    fn wash(&mut self, corners: &[Point], colour: Colour, opacity: f32) {
+        // At a deep zoom the far corners are beyond single precision.
+        let limits = self.limits.inflate(1e6, 1e6);
+        if corners.iter().all(|&corner| limits.contains(corner)) {
+            let corners = corners.iter().copied().map(pos).collect();
+            self.add(Shape::convex_polygon(corners, ink(colour).gamma_multiply(opacity), Stroke::NONE));
+        }
+    }
+
     fn plate(&mut self, frame: Rect, rounding: f64, fill: Colour, outline: Option<Colour>) {
         let stroke = outline.map_or(Stroke::NONE, |colour| Stroke::new(1.0, ink(colour)));
         self.add(egui::epaint::RectShape::new(rect(frame), rounding as f32, ink(fill), stroke, StrokeKind::Inside));

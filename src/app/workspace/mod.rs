@@ -14,6 +14,7 @@ pub use variants::{RunChange, VariantChange};
 use super::action::Action;
 use crate::editing::History;
 use crate::plan::{Document, Overlay, Survey};
+use crate::report::Part;
 use crate::scenario::{Failure, Name, Problem, Scenario};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -79,6 +80,7 @@ pub struct Workspace {
     showing: u64,
     added: Option<Vec<f64>>,
     overlay: Option<usize>,
+    part: Part,
     state: Option<Name>,
     state_failure: Option<Failure>,
     what_if: Option<Failure>,
@@ -118,6 +120,7 @@ impl Workspace {
             showing: now,
             added: None,
             overlay: None,
+            part: Part::default(),
             state: None,
             state_failure: None,
             what_if: None,
@@ -186,6 +189,10 @@ impl Workspace {
         self.overlay
     }
 
+    pub fn part(&self) -> &Part {
+        &self.part
+    }
+
     pub fn overlay(&self) -> Option<&Overlay> {
         self.shown.as_ref()?.findings.overlays.get(self.overlay?)
     }
@@ -214,6 +221,7 @@ impl Workspace {
             Action::Edit { label, edit, merge_key } => return self.edit(label, edit, merge_key),
             Action::Select(selection) => self.select(selection),
             Action::ShowState(state) => self.show_state(state),
+            Action::ChoosePart(column, value) => self.choose_part(column, value),
             Action::ChooseOverlay(overlay) => self.choose_overlay(overlay),
             Action::WhatIf(failure) => self.set_what_if(failure),
             Action::CountPlan(counts) => self.counts_plan = counts,

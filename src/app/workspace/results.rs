@@ -113,6 +113,14 @@ impl Workspace {
         self.revisions.view = next_revision();
     }
 
+    pub(super) fn choose_part(&mut self, column: String, value: Option<Name>) {
+        match value {
+            Some(value) => self.part.0.insert(column, value),
+            None => self.part.0.remove(&column),
+        };
+        self.revisions.view = next_revision();
+    }
+
     pub(super) fn show_state(&mut self, state: Option<Name>) {
         let failure =
             state.as_ref().zip(self.shown.as_ref()).and_then(|(name, shown)| failure_in(&shown.scenario, name));

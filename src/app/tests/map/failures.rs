@@ -79,7 +79,7 @@ fn bridges_and_cut_nodes_are_marked_before_any_solve() {
     assert!(!window.says("Weak spots"));
     window.click_on(ON_CD);
     window.tap(Key::Delete);
-    assert!(window.says("3 bridges; 2 cut nodes"));
+    assert!(window.says("3 vital links; 2 vital nodes"));
     window.tap(Key::W);
     assert!(!window.says("Weak spots"));
 }

@@ -19,5 +19,5 @@ pub use geometry::{Lengths, distance};
 pub use history::History;
 pub use merge::{Incoming, Merge};
 pub use names::{Namer, fresh_name};
-pub use placement::{own_position, positions};
+pub use placement::positions;
 pub use topology::Topology;

@@ -1,6 +1,6 @@
 //! Places for nodes that have none.
 
-use crate::scenario::{Node, Scenario, TableId};
+use crate::scenario::{Scenario, TableId};
 use kurbo::{Point, Rect, Vec2};
 use nalgebra::DMatrix;
 use rustc_hash::FxHashMap;
@@ -12,16 +12,10 @@ const MOST_PIVOTS: usize = 24;
 const MOST_REFINED_NODES: usize = 150;
 const GOLDEN_ANGLE: f64 = 2.399_963;
 
-/// A node's own position, in longitude and latitude or in x and y.
-pub fn own_position(node: &Node, geographic: bool) -> Option<[f64; 2]> {
-    let position = if geographic { [node.lon?, node.lat?] } else { [node.x?, node.y?] };
-    position.iter().all(|coordinate| coordinate.abs() <= crate::scenario::LARGEST_NUMBER).then_some(position)
-}
-
 /// Each node's own position, or a guess among its neighbours. Where no node has one, the guesses are x and y.
 pub fn positions(scenario: &Scenario) -> Vec<[f64; 2]> {
     let geographic = scenario.is_geographic();
-    let own: Vec<_> = scenario.nodes.iter().map(|node| own_position(node, geographic)).collect();
+    let own: Vec<_> = scenario.nodes.iter().map(|node| node.position(geographic)).collect();
     if own.iter().all(Option::is_some) {
         return own.into_iter().flatten().collect();
     }
@@ -232,6 +226,7 @@ impl Crowd {
 mod tests {
     use super::*;
     use crate::scenario::Link;
+    use crate::scenario::Node;
 
     fn network(count: usize, links: impl IntoIterator<Item = (usize, usize)>) -> Scenario {
         let name = |node: usize| node.to_string().into();

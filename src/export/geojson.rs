@@ -2,7 +2,6 @@
 
 use super::tables::{Sheet, warn_of_losses, with_results};
 use super::{Request, Warnings};
-use crate::editing::own_position;
 use crate::formats::{Cell, PLANAR};
 use crate::scenario::{Link, Node, TableId, Value};
 use serde_json::{Value as Json, json};
@@ -11,7 +10,7 @@ use std::io::{self, Write};
 pub(super) fn write(out: &mut dyn Write, request: &Request, warnings: &mut Warnings) -> io::Result<()> {
     let scenario = request.scenario;
     let (is_geographic, rows) = (scenario.is_geographic(), scenario.index(TableId::Nodes));
-    let position = |node: &Node| own_position(node, is_geographic);
+    let position = |node: &Node| node.position(is_geographic);
     let course = |link: &Link| {
         let end = |name| position(&scenario.nodes[*rows.get(name)?]);
         Some([&[end(&link.from)?], &link.bends[..], &[end(&link.to)?]].concat())

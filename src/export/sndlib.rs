@@ -2,7 +2,6 @@
 
 use super::tables::warn_of_losses;
 use super::{Request, Warnings};
-use crate::editing::own_position;
 use crate::formats::sndlib_word as word;
 use crate::scenario::{Name, Scenario, TableId, plain_number};
 use indexmap::IndexMap;
@@ -50,7 +49,7 @@ fn section(out: &mut dyn Write, name: &str, lines: impl IntoIterator<Item = Stri
 
 fn nodes(scenario: &Scenario) -> impl Iterator<Item = String> {
     let is_geographic = scenario.is_geographic();
-    scenario.nodes.iter().map(move |node| match own_position(node, is_geographic) {
+    scenario.nodes.iter().map(move |node| match node.position(is_geographic) {
         Some([x, y]) => format!("{} ( {} {} )", word(&node.name), plain_number(x), plain_number(y)),
         None => word(&node.name),
     })

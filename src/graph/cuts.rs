@@ -46,7 +46,8 @@ impl CutFinder {
         None
     }
 
-    fn flow_on(&self, arc: usize) -> f64 {
+    /// The net flow that the last search sent along an arc.
+    pub fn flow_on(&self, arc: usize) -> f64 {
         self.flow.get(arc / 2).map_or(0.0, |&flow| if arc.is_multiple_of(2) { flow } else { -flow })
     }
 

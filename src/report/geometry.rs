@@ -2,7 +2,7 @@
 
 use super::paths::{bow, may_touch, nearest_on};
 use super::{Projection, Viewport, bounds_of};
-use crate::editing::{own_position, positions};
+use crate::editing::positions;
 use crate::scenario::{Direction, LARGEST_NUMBER, Name, Scenario, TableId, Target};
 use kurbo::{Point, Rect};
 use rustc_hash::FxHashMap;
@@ -60,7 +60,7 @@ impl Geometry {
         let places = positions(scenario).into_iter().map(|position| projection.to_world(position));
         let mut geometry = Self::build(scenario, places, Some(projection));
         for (place, node) in geometry.nodes.iter_mut().zip(&scenario.nodes) {
-            place.guessed = node.position_guessed || own_position(node, projection == Projection::Globe).is_none();
+            place.guessed = node.position_guessed || node.position(projection == Projection::Globe).is_none();
         }
         geometry
     }

@@ -1,6 +1,6 @@
 //! From a scenario's coordinates to the flat world of the drawing, and from there to the screen.
 
-use crate::editing::{distance, own_position};
+use crate::editing::distance;
 use crate::scenario::Scenario;
 use kurbo::{Point, Rect, Vec2};
 
@@ -19,7 +19,7 @@ pub enum Projection {
 impl Projection {
     /// `None` for a scenario with no nodes, which could become either.
     pub fn of(scenario: &Scenario) -> Option<Self> {
-        let on_globe = scenario.nodes.iter().any(|node| own_position(node, true).is_some());
+        let on_globe = scenario.nodes.iter().any(|node| node.position(true).is_some());
         (!scenario.nodes.is_empty()).then_some(if on_globe { Self::Globe } else { Self::Plane })
     }
 

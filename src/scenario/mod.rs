@@ -19,7 +19,7 @@ pub use failure::{Effect, Failure, NORMAL_STATE, Pattern, Patterns, Target};
 pub use method::{Method, StepRule};
 pub use problem::{Place, Problem, Severity, has_errors};
 pub use record::{Notes, Record, Row, Table, TableSpec};
-pub use settings::{DirectSolver, Model, RestorationGoal, Routes, Settings};
+pub use settings::{DirectSolver, Distance, Model, RestorationGoal, Routes, Settings};
 pub use tables::*;
 pub use value::{Name, Value, parse_flag, plain_number};
 
@@ -35,6 +35,14 @@ pub struct Background {
 
 /// The position of each row by its name. The first row wins where a name repeats.
 pub type NameIndex = rustc_hash::FxHashMap<Name, usize>;
+
+impl Node {
+    /// Its longitude and latitude, or its x and y, if it gives both and they are sane.
+    pub fn position(&self, is_geographic: bool) -> Option<[f64; 2]> {
+        let position = if is_geographic { [self.lon?, self.lat?] } else { [self.x?, self.y?] };
+        position.iter().all(|coordinate| coordinate.abs() <= LARGEST_NUMBER).then_some(position)
+    }
+}
 
 impl Scenario {
     /// Finds rows by name. Empty for a table whose rows have none.

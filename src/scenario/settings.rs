@@ -36,6 +36,14 @@ choice! {
 }
 
 choice! {
+    /// How far a placed facility is from a point.
+    Distance {
+        Straight = "straight", "In a straight line";
+        Rectilinear = "rectilinear", "Along aisles or a grid of streets";
+    }
+}
+
+choice! {
     DirectSolver {
         Auto = "auto", "Chosen by the model's size";
         Simplex = "simplex", "The dual simplex method";
@@ -64,6 +72,7 @@ record! {
         compare: bool => Kind::Flag, "Also price no protection, full rerouting and 1+1 protection, for one chart.", only(&[Model::Restoration]);
         surroundings: Option<f64> => Kind::whole(0.0, f64::INFINITY), "How many rings of links round a failure give up their normal flow: 0, 1, 2 and so on. By default all.", only(&[Model::Modernise]);
         single_path: bool => Kind::Flag, "Keep each demand on one route.", only(&[Model::Modernise]);
+        distance: Distance => Kind::Choice(Distance::CHOICES), "How distance is measured.", only(&[Model::Placement]);
         method: Method => Kind::Choice(Method::CHOICES), "How to solve it.";
         direct_solver: DirectSolver => Kind::Choice(DirectSolver::CHOICES), "How the method direct solves its linear programs.";
         dilation: Option<f64> => Kind::between(1.01, 100.0), "How far space is stretched at a time, α. By default 3.", only(SIZING_MODELS);

@@ -1,7 +1,7 @@
 //! Giving the schematic's layout to the nodes that have no position of their own.
 
 use crate::app::map::stage::place_nodes;
-use crate::editing::{Edit, own_position};
+use crate::editing::Edit;
 use crate::report::{Geometry, Projection};
 use crate::scenario::Scenario;
 use kurbo::{Affine, Vec2};
@@ -11,7 +11,7 @@ const LANDMARKS: usize = 3;
 
 pub fn loose_nodes(scenario: &Scenario) -> usize {
     let geographic = scenario.is_geographic();
-    scenario.nodes.iter().filter(|node| node.position_guessed || own_position(node, geographic).is_none()).count()
+    scenario.nodes.iter().filter(|node| node.position_guessed || node.position(geographic).is_none()).count()
 }
 
 /// Each loose node lies among the placed ones as it does in the schematic.

@@ -2,7 +2,7 @@
 
 use crate::app::action::{Action, Tone};
 use crate::app::workspace::{Selection, Workspace};
-use crate::editing::{Edit, Lengths, Namer, fresh_name, own_position};
+use crate::editing::{Edit, Lengths, Namer, fresh_name};
 use crate::graph::connectivity::weak_points;
 use crate::report::{Geometry, Projection, Viewport, along, format_count};
 use crate::scenario::{Demand, Direction, Effect, FailureRow, Link, Name, Node, Pattern, Scenario, TableId, Target};
@@ -123,8 +123,7 @@ impl<'a> Stage<'a> {
     /// The edit, after one that writes down the guessed places. They would otherwise shift under the user's hand.
     pub fn pinned(&self, edit: Edit) -> Edit {
         let is_geographic = self.view.projection == Projection::Globe;
-        let loose =
-            self.scenario.nodes.iter().enumerate().filter(|(_, node)| own_position(node, is_geographic).is_none());
+        let loose = self.scenario.nodes.iter().enumerate().filter(|(_, node)| node.position(is_geographic).is_none());
         let pins: Vec<_> = loose.map(|(row, _)| (row, self.geometry.nodes[row].at)).collect();
         if pins.is_empty() { edit } else { Edit::Batch(vec![self.place(pins, true), edit]) }
     }

@@ -2,7 +2,7 @@
 
 use super::{MOST_ROWS, chosen_or_all};
 use crate::editing::geometry::{cost_of, rounded};
-use crate::editing::{Edit, Namer, distance, own_position};
+use crate::editing::{Edit, Namer, distance};
 use crate::optim::Stop;
 use crate::scenario::{Direction, Link, Name, Scenario, TableId};
 use rustc_hash::FxHashSet;
@@ -23,7 +23,7 @@ pub struct CandidateRecipe {
 /// Adds each pair once. Nodes without a position get no candidate.
 pub fn candidates(scenario: &Scenario, recipe: &CandidateRecipe, stop: &Stop) -> Result<Edit, String> {
     let (nodes, geographic) = (&scenario.nodes, scenario.is_geographic());
-    let places: Vec<_> = nodes.iter().map(|node| own_position(node, geographic)).collect();
+    let places: Vec<_> = nodes.iter().map(|node| node.position(geographic)).collect();
     let starts = chosen_or_all(&recipe.nodes, nodes.len());
     if places.iter().flatten().count() < 2 {
         return Err("Place at least two nodes on the map first.".into());

@@ -1,14 +1,64 @@
-//! The placement model.
+//! Where new facilities should stand among fixed points, so that their traffic travels least.
+
+mod direct;
+mod floor;
+mod rectilinear;
+mod results;
+mod straight;
+#[cfg(test)]
+mod tests;
 
 use super::{Halt, Monitor};
 use crate::optim::Program;
 use crate::plan::{Plan, Run};
-use crate::scenario::Scenario;
+use crate::scenario::{Distance, Method, Scenario};
+use floor::{Floor, Vector};
 
-pub fn solve(_: &Scenario, _: Option<&Run>, _: &mut Monitor<'_>) -> Result<Plan, Halt> {
-    Err(Halt::Failed("the placement model is not written yet".into()))
+/// The best places and the best proof so far, which need not come from the same step.
+struct Record<'a, 'm> {
+    floor: &'a Floor<'a>,
+    monitor: &'a mut Monitor<'m>,
+    places: Vec<Vector>,
+    pulls: Vec<Vector>,
 }
 
-pub fn whole(_: &Scenario) -> Result<Program, Halt> {
-    Err(Halt::Failed("the placement model is not written yet".into()))
+impl Record<'_, '_> {
+    /// Takes a place for each facility and a pull for each trip. Both may be rough.
+    fn offer(&mut self, places: &[Vector], pulls: Vec<Vector>) {
+        let (floor, pulls) = (self.floor, self.floor.allowed(pulls));
+        self.monitor.next_round();
+        if self.monitor.raise_bound(floor.bound(&pulls)) {
+            self.pulls = pulls;
+        }
+        let places = floor.settled(places);
+        if self.monitor.offer_plan(floor.cost(&places), || results::findings(floor, &places, &self.pulls)) {
+            self.places = places;
+        }
+    }
+
+    fn is_over(&self) -> bool {
+        self.monitor.is_closed() || self.monitor.stop.is_due()
+    }
+}
+
+pub fn solve(scenario: &Scenario, _: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
+    let floor = Floor::new(scenario);
+    let mut record = Record { floor: &floor, monitor, places: Vec::new(), pulls: Vec::new() };
+    record.offer(&floor.first_places(), vec![Vector::zeros(); floor.ties.len()]);
+    match (scenario.settings.method, floor.distance) {
+        _ if floor.ties.is_empty() => {}
+        (Method::Direct, _) => direct::solve(&mut record)?,
+        (_, Distance::Rectilinear) => rectilinear::solve(&mut record),
+        (_, Distance::Straight) => straight::solve(&mut record),
+    }
+    Ok(results::plan(&floor, &record.places, &record.pulls))
+}
+
+pub fn whole(scenario: &Scenario) -> Result<Program, Halt> {
+    match scenario.settings.distance {
+        Distance::Rectilinear => Ok(direct::program(&Floor::new(scenario), [1.0; 2]).0),
+        Distance::Straight => {
+            Err(Halt::Failed("straight-line distance is not linear; set distance to rectilinear to export it".into()))
+        }
+    }
 }

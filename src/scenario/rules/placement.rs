@@ -1,12 +1,102 @@
-//! What the placement model asks of a scenario.
+//! What the placement model asks of a scenario, and the flat map on which it measures.
 
 use super::Need;
-use crate::scenario::{Problem, Scenario};
+use crate::scenario::validate::some_of;
+use crate::scenario::{Distance, Method, Place, Problem, Scenario, Severity, TableId};
+use petgraph::unionfind::UnionFind;
 
-pub fn review(_: &Scenario) -> Vec<Problem> {
-    Vec::new()
+/// Along a meridian.
+const KM_IN_A_DEGREE: f64 = 111.195_08;
+/// A flat map that misjudges east-west distances by more than this share earns a warning.
+const MOST_DISTORTION: f64 = 0.1;
+/// Newton's method keeps a matrix with two rows and two columns for each facility.
+const MOST_BY_STRAIGHT_LINES: usize = 1000;
+
+impl Scenario {
+    /// The lower left and the upper right corner of the box round the nodes that trips name.
+    pub fn fixed_box(&self) -> [[f64; 2]; 2] {
+        let (nodes, is_geographic) = (self.index(TableId::Nodes), self.is_geographic());
+        let fixed = self.trips.iter().filter_map(|trip| self.nodes[*nodes.get(&trip.node)?].position(is_geographic));
+        let join = |[low, high]: [[f64; 2]; 2], [at, _]: [[f64; 2]; 2]| {
+            [[low[0].min(at[0]), low[1].min(at[1])], [high[0].max(at[0]), high[1].max(at[1])]]
+        };
+        fixed.map(|at| [at; 2]).reduce(join).unwrap_or_default()
+    }
+
+    /// Units of distance to a unit of each coordinate. On the globe it is true at the middle of that box.
+    pub fn stretch(&self) -> [f64; 2] {
+        let [low, high] = self.fixed_box();
+        let narrowing = ((low[1] + high[1]) / 2.0).to_radians().cos();
+        if self.is_geographic() { [KM_IN_A_DEGREE * narrowing, KM_IN_A_DEGREE] } else { [1.0; 2] }
+    }
 }
 
-pub fn needs(_: &Scenario) -> Vec<Need> {
-    Vec::new()
+pub fn review(scenario: &Scenario) -> Vec<Problem> {
+    let mut problems = Vec::new();
+    let mut error = |table, row, column, message| {
+        problems.push(Problem { severity: Severity::Error, place: Place::Cell { table, row, column }, message });
+    };
+    let (nodes, is_geographic) = (scenario.index(TableId::Nodes), scenario.is_geographic());
+    for (row, facility) in scenario.facilities.iter().enumerate().filter(|(_, it)| nodes.contains_key(&it.name)) {
+        error(TableId::Facilities, row, "name", format!("a node is already called \"{}\"; rename one", facility.name));
+    }
+    for (row, trip) in scenario.trips.iter().enumerate() {
+        let (name, node) = (&trip.facility, &trip.node);
+        let message = match (node.is_empty(), trip.other_facility.is_empty()) {
+            (true, true) => format!("the trip of \"{name}\" has no other end; enter a node or another facility"),
+            (false, false) => format!("\"{node}\" and \"{}\" are both its other end; keep one", trip.other_facility),
+            (true, false) if trip.other_facility == *name => format!("\"{name}\" is at both ends; enter another"),
+            _ if nodes.get(node).is_some_and(|&node| scenario.nodes[node].position(is_geographic).is_none()) => {
+                format!("\"{node}\" has no position; put it on the map")
+            }
+            _ => continue,
+        };
+        error(TableId::Trips, row, if trip.other_facility.is_empty() { "node" } else { "other_facility" }, message);
+    }
+    problems.extend([too_many(scenario), adrift(scenario), distortion(scenario)].into_iter().flatten());
+    problems
+}
+
+fn too_many(scenario: &Scenario) -> Option<Problem> {
+    let (settings, count) = (&scenario.settings, scenario.facilities.len());
+    let message = format!(
+        "straight lines take at most {MOST_BY_STRAIGHT_LINES} facilities, and here are {count}; \
+         choose rectilinear distance or the method direct"
+    );
+    (settings.distance == Distance::Straight && settings.method != Method::Direct && count > MOST_BY_STRAIGHT_LINES)
+        .then_some(Problem { severity: Severity::Error, place: Place::Setting("distance"), message })
+}
+
+fn adrift(scenario: &Scenario) -> Option<Problem> {
+    let (facilities, ground) = (scenario.index(TableId::Facilities), scenario.facilities.len());
+    let mut groups = UnionFind::new(ground + 1);
+    for trip in scenario.trips.iter().filter(|trip| trip.volume * trip.rate > 0.0) {
+        let [one, other] = [&trip.facility, &trip.other_facility].map(|end| *facilities.get(end).unwrap_or(&ground));
+        groups.union(one, other);
+    }
+    let loose = (0..ground).filter(|&row| !groups.equiv(row, ground) && !scenario.trips.is_empty());
+    let names = some_of(loose.map(|row| &scenario.facilities[row].name))?;
+    let message = format!("no trip ties {names} to a node, so any place is as good as another");
+    Some(Problem { severity: Severity::Warning, place: Place::Table(TableId::Trips), message })
+}
+
+fn distortion(scenario: &Scenario) -> Option<Problem> {
+    let ([low, high], stretch) = (scenario.fixed_box(), scenario.stretch()[0]);
+    let error = |lat: f64| (KM_IN_A_DEGREE * lat.to_radians().cos() / stretch - 1.0).abs();
+    let is_wide = error(low[1]).max(error(high[1])) > MOST_DISTORTION || high[0] - low[0] > 90.0;
+    let message = "the nodes lie so far apart that distances on a flat map may be wrong by more than a tenth".into();
+    (scenario.is_geographic() && is_wide).then_some(Problem {
+        severity: Severity::Warning,
+        place: Place::Table(TableId::Trips),
+        message,
+    })
+}
+
+pub fn needs(scenario: &Scenario) -> Vec<Need> {
+    let steps = [
+        ("Put the fixed points on the map", TableId::Nodes),
+        ("Name the new facilities", TableId::Facilities),
+        ("List each facility's traffic", TableId::Trips),
+    ];
+    steps.map(|(text, table)| Need { text, table, is_met: !scenario.table(table).is_empty() }).into()
 }

@@ -1,0 +1,142 @@
+use crate::models::testing::{assert_close, assert_same_cost, changed, for_seeds, name, solved};
+use crate::optim::Stop;
+use crate::plan::{Plan, Status, verify};
+use crate::scenario::{Distance, Facility, Method, Model, Node, Scenario, Trip, has_errors};
+use fastrand::Rng;
+
+/// Each facility's traffic with each point, and the traffic between pairs of facilities.
+fn floor(points: &[[f64; 2]], traffic: &[Vec<f64>], between: &[(usize, usize, f64)], distance: Distance) -> Scenario {
+    let mut scenario = Scenario::default();
+    (scenario.settings.model, scenario.settings.distance) = (Model::Placement, distance);
+    for (row, &[x, y]) in points.iter().enumerate() {
+        scenario.nodes.push(Node { name: name("N", row), x: Some(x), y: Some(y), ..Node::default() });
+    }
+    for (row, volumes) in traffic.iter().enumerate() {
+        scenario.facilities.push(Facility { name: name("F", row), ..Facility::default() });
+        let trip =
+            |(node, &volume)| Trip { facility: name("F", row), node: name("N", node), volume, ..Trip::default() };
+        scenario.trips.extend(volumes.iter().enumerate().map(trip));
+    }
+    for &(one, other, volume) in between {
+        scenario.trips.push(Trip {
+            facility: name("F", one),
+            other_facility: name("F", other),
+            volume,
+            ..Trip::default()
+        });
+    }
+    scenario
+}
+
+fn random_floor(seed: u64) -> Scenario {
+    let random = &mut Rng::with_seed(seed);
+    let points: Vec<_> = (0..random.usize(1..8)).map(|_| [0; 2].map(|_| f64::from(random.i8(-9..9)))).collect();
+    let volume =
+        |random: &mut Rng| f64::from(random.u8(..12).saturating_sub(4)) * [1.0, 1.0, 0.1, 30.0][random.usize(..4)];
+    let count = random.usize(1..6);
+    let traffic: Vec<_> =
+        (0..count).map(|_| (0..random.usize(..=points.len())).map(|_| volume(random)).collect()).collect();
+    let pairs = (0..count).flat_map(|one| (0..one).map(move |other| (one, other)));
+    let between: Vec<_> = pairs.map(|(one, other)| (one, other, volume(random))).collect();
+    let mut scenario =
+        floor(&points, &traffic, &between, [Distance::Straight, Distance::Rectilinear][seed as usize % 2]);
+    if seed.is_multiple_of(3) {
+        for node in &mut scenario.nodes {
+            (node.lon, node.lat) = (node.x.take().map(|x| 30.0 + x / 7.0), node.y.take().map(|y| 50.0 + y / 7.0));
+        }
+    }
+    scenario
+}
+
+fn coordinates(plan: &Plan, axis: &str) -> Vec<f64> {
+    plan.findings.table("facilities").unwrap().numbers(axis).unwrap()
+}
+
+fn books_example(distance: Distance) -> Scenario {
+    let traffic = [vec![16.0, 2.0, 5.0, 6.0, 3.0], vec![9.0, 6.0, 7.0, 4.0, 4.0], vec![2.0, 3.0, 1.0, 8.0, 15.0]];
+    floor(&[10.0, 9.0, 7.0, 2.0, 0.0].map(|x| [x, 0.0]), &traffic, &[(0, 1, 3.0), (0, 2, 5.0), (1, 2, 8.0)], distance)
+}
+
+#[test]
+fn the_books_example_costs_327_by_either_distance() {
+    for distance in [Distance::Rectilinear, Distance::Straight] {
+        let plan = solved(&books_example(distance));
+        assert_close(plan.objective.unwrap(), 327.0);
+        assert_eq!(coordinates(&plan, "x"), [7.0, 7.0, 2.0]);
+    }
+}
+
+#[test]
+fn one_facility_among_three_equal_points_stands_at_fermats_point() {
+    let plan = solved(&floor(&[[-3.0, 0.0], [3.0, 0.0], [0.0, 9.0]], &[vec![1.0; 3]], &[], Distance::Straight));
+    assert_close(plan.objective.unwrap(), 9.0 + 27_f64.sqrt());
+    assert!((coordinates(&plan, "y")[0] - 3_f64.sqrt()).abs() < 0.01);
+}
+
+#[test]
+fn auto_agrees_with_direct() {
+    for_seeds(120, |seed| {
+        let scenario = random_floor(seed);
+        assert_same_cost(&solved(&scenario), &solved(&changed(&scenario, |it| it.settings.method = Method::Direct)));
+    });
+}
+
+#[test]
+fn the_cost_scales_with_the_volumes_and_ignores_a_shift() {
+    for_seeds(40, |seed| {
+        let scenario = random_floor(seed);
+        let cost = solved(&scenario).objective.unwrap();
+        let heavier = changed(&scenario, |it| it.trips.iter_mut().for_each(|trip| trip.volume *= 1e4));
+        assert_close(solved(&heavier).objective.unwrap() / 1e4, cost);
+        let shifted = changed(&scenario, |it| it.nodes.iter_mut().for_each(|node| node.x = node.x.map(|x| x + 5e5)));
+        assert_close(solved(&shifted).objective.unwrap(), cost);
+    });
+}
+
+#[test]
+fn a_degree_of_latitude_is_111_km() {
+    let mut scenario = floor(&[[0.0; 2]; 2], &[vec![2.0, 1.0]], &[], Distance::Straight);
+    scenario.nodes.iter_mut().zip([50.0, 51.0]).for_each(|(node, lat)| (node.lon, node.lat) = (Some(30.0), Some(lat)));
+    let plan = solved(&scenario);
+    assert_eq!((plan.objective.unwrap().round(), coordinates(&plan, "lat")), (111.0, vec![50.0]));
+}
+
+#[test]
+fn a_stopped_run_keeps_its_first_places_with_a_true_bound() {
+    let stop = Stop::default();
+    stop.request();
+    let plan = crate::models::solve(&books_example(Distance::Straight), None, &stop, &|_| {}).unwrap();
+    assert!(
+        plan.verified && plan.status == Status::Stopped && plan.bound < Some(327.0) && plan.objective > Some(327.0)
+    );
+}
+
+#[test]
+fn the_check_refuses_a_moved_facility_a_stronger_pull_and_a_raised_bound() {
+    let scenario = books_example(Distance::Rectilinear);
+    let refuses = |words: &str, tamper: &dyn Fn(&mut Plan)| {
+        let mut plan = solved(&scenario);
+        tamper(&mut plan);
+        let faults = verify(&scenario, &plan).unwrap_err();
+        assert!(faults[0].contains(words), "{faults:?}");
+    };
+    refuses("apart", &|plan| plan.findings.tables[0].rows[0][1] = 9.0.into());
+    refuses("pulls harder", &|plan| plan.findings.tables[1].rows[0][5] = 17.0.into());
+    refuses("prove", &|plan| plan.findings.tables[1].rows[0][5] = 0.0.into());
+    refuses("cost", &|plan| (plan.objective, plan.bound) = (Some(300.0), Some(300.0)));
+    refuses("cost", &|plan| plan.costs[0] += 1.0);
+}
+
+#[test]
+fn a_trip_needs_one_other_end_and_a_node_with_a_position() {
+    let scenario = books_example(Distance::Straight);
+    let mistakes: [fn(&mut Scenario); 5] = [
+        |it| it.trips[0].node = "".into(),
+        |it| it.trips[0].other_facility = "F1".into(),
+        |it| it.trips[15].other_facility = "F0".into(),
+        |it| it.nodes[0].x = None,
+        |it| it.facilities.push(Facility { name: "N0".into(), ..Facility::default() }),
+    ];
+    assert!(scenario.validate().is_empty());
+    assert!(mistakes.into_iter().all(|mistake| has_errors(&changed(&scenario, mistake).validate())));
+}

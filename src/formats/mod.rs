@@ -54,7 +54,7 @@ pub struct Opened {
 impl Opened {
     /// The reader's remarks, and then the validation of the scenario in use, each with its place in the user's files.
     pub fn problems(&self) -> Remarks {
-        let mut remarks = self.remarks.clone();
+        let mut remarks = self.remarks.for_model(self.document.scenario().settings.model);
         for problem in self.document.scenario().validate() {
             if let Some(located) = self.origins.locate(&problem) {
                 remarks.add(problem.severity, located);
@@ -83,7 +83,8 @@ fn read(
         Reading { options, remarks: Remarks::default(), origins, is_own_format: false, run_faults: Vec::new() };
     let document = reader(&mut reading)?;
     let Reading { remarks, origins, is_own_format, run_faults, .. } = reading;
-    let (warnings, errors) = (remarks.warnings(), remarks.errors());
+    let as_read = remarks.for_model(document.scenario().settings.model);
+    let (warnings, errors) = (as_read.warnings(), as_read.errors());
     Ok(Opened { document, warnings, errors, is_own_format, run_faults, remarks, origins })
 }
 

@@ -1,6 +1,6 @@
 //! What a reader has to say about its input, and where in the user's files each row came from.
 
-use crate::scenario::{Place, Problem, Severity, TableId};
+use crate::scenario::{Model, Place, Problem, Severity, TableId, UsedBy};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::{fmt, io, path::Path};
 
@@ -29,6 +29,8 @@ impl Error {
 #[derive(Clone, Debug, Default)]
 pub struct Remarks {
     errors: Vec<String>,
+    /// Errors that bar only some models. Which is chosen is not known until the options are applied.
+    errors_for_some: Vec<(UsedBy, String)>,
     warnings: Vec<String>,
     unlisted_errors: usize,
     unlisted_warnings: usize,
@@ -55,8 +57,40 @@ impl Remarks {
         }
     }
 
+    /// Takes in remarks on a table or column that these models read.
+    pub(super) fn take(&mut self, used_by: UsedBy, other: Self) {
+        other.warnings.into_iter().for_each(|text| self.add(Severity::Warning, text));
+        self.unlisted_warnings += other.unlisted_warnings;
+        self.errors_for_some.extend(other.errors_for_some);
+        if used_by.is_logistic() {
+            let errors = with_rest(&other.errors, other.unlisted_errors, "errors");
+            self.errors_for_some.extend(errors.into_iter().map(|text| (used_by, text)));
+        } else {
+            other.errors.into_iter().for_each(|text| self.add(Severity::Error, text));
+            self.unlisted_errors += other.unlisted_errors;
+        }
+    }
+
+    pub(super) fn error_for(&mut self, used_by: UsedBy, place: impl fmt::Display, message: impl fmt::Display) {
+        match used_by.is_logistic() {
+            true if self.errors_for_some.len() >= MOST_LISTED => self.unlisted_warnings += 1,
+            true => self.errors_for_some.push((used_by, format!("{place}: {message}"))),
+            false => self.error(place, message),
+        }
+    }
+
+    /// With the errors that are no bar to this model as warnings.
+    pub(super) fn for_model(&self, model: Model) -> Self {
+        let mut remarks = Self { errors_for_some: Vec::new(), ..self.clone() };
+        for (used_by, text) in &self.errors_for_some {
+            remarks.add(if used_by.spares(model) { Severity::Warning } else { Severity::Error }, text);
+        }
+        remarks
+    }
+
     pub fn errors(&self) -> Vec<String> {
-        with_rest(&self.errors, self.unlisted_errors, "errors")
+        let for_some = self.errors_for_some.iter().map(|error| error.1.clone());
+        for_some.chain(with_rest(&self.errors, self.unlisted_errors, "errors")).collect()
     }
 
     pub fn warnings(&self) -> Vec<String> {

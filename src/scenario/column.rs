@@ -102,6 +102,18 @@ impl UsedBy {
             Self::Only(models) => models.contains(&model),
         }
     }
+
+    /// Whether only the models of goods and sites read it. Names such as `sites` and `period` are common in files
+    /// made for the other models, where they may mean something else.
+    pub fn is_logistic(self) -> bool {
+        let logistic = [Model::Freight, Model::Transport, Model::Allocation, Model::Location, Model::Placement];
+        matches!(self, Self::Only(models) if !models.is_empty() && models.iter().all(|model| logistic.contains(model)))
+    }
+
+    /// Whether a mistake in it is no bar to solving this model, and so only a warning.
+    pub fn spares(self, model: Model) -> bool {
+        self.is_logistic() && !self.includes(model)
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -1,6 +1,6 @@
 //! A mistake or doubt in a scenario, with its place.
 
-use super::TableId;
+use super::{Column, Record, Settings, TableId, UsedBy};
 use std::fmt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,6 +16,20 @@ pub enum Place {
     Setting(&'static str),
     Table(TableId),
     Cell { table: TableId, row: usize, column: &'static str },
+}
+
+impl Place {
+    /// The models that read it.
+    pub fn used_by(self) -> UsedBy {
+        let of_column = |columns: &[Column], name| columns.iter().find(|it| it.name == name).map(|it| it.used_by);
+        match self {
+            Self::Setting(name) => of_column(Settings::COLUMNS, name).unwrap_or(UsedBy::All),
+            Self::Table(table) => table.spec().used_by,
+            Self::Cell { table, column, .. } => {
+                of_column(table.spec().columns, column).filter(|&it| it != UsedBy::All).unwrap_or(table.spec().used_by)
+            }
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

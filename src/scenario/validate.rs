@@ -23,6 +23,9 @@ impl Scenario {
         review.growth();
         review.futures();
         review.problems.extend(super::rules::of_model(self));
+        for problem in review.problems.iter_mut().filter(|it| it.place.used_by().spares(self.settings.model)) {
+            problem.severity = Severity::Warning;
+        }
         review.problems.sort_by_key(|problem| problem.severity);
         review.problems
     }

@@ -140,7 +140,7 @@ pub(in crate::formats) fn note_name(heading: &str) -> &str {
 }
 
 /// The table that a file or sheet is named after, and how loosely: 0 for its very name.
-pub(super) fn table_named(name: &str) -> Option<(TableId, u8)> {
+pub(super) fn table_named(name: &str, among: impl Fn(TableId) -> bool) -> Option<(TableId, u8)> {
     let whole = squash(name);
     let words: Vec<String> = name.split(|letter: char| !letter.is_alphabetic()).map(squash).collect();
     let looseness = |table: TableId| match table.spec() {
@@ -153,5 +153,9 @@ pub(super) fn table_named(name: &str) -> Option<(TableId, u8)> {
         }
         _ => None,
     };
-    TableId::ALL.iter().filter_map(|&table| Some((table, looseness(table)?))).min_by_key(|found| found.1)
+    TableId::ALL
+        .iter()
+        .filter(|&&table| among(table))
+        .filter_map(|&table| Some((table, looseness(table)?)))
+        .min_by_key(|found| found.1)
 }

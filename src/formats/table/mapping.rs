@@ -34,16 +34,16 @@ pub struct Mapping {
 impl Mapping {
     /// Takes the table from the sheet's name, or else from its headings.
     pub fn guess(sheet: &Sheet) -> Self {
-        match headings::table_named(&sheet.name) {
+        match headings::table_named(&sheet.name, |_| true) {
             Some((table, _)) => Self::guess_for(sheet, table),
-            None => Self::by_headings(sheet).unwrap_or_else(|| Self::guess_for(sheet, TableId::Demands)),
+            None => Self::by_headings(sheet, |_| true).unwrap_or_else(|| Self::guess_for(sheet, TableId::Demands)),
         }
     }
 
     /// The table whose required columns the sheet has, and that explains most of its headings.
-    pub(super) fn by_headings(sheet: &Sheet) -> Option<Self> {
-        let all = TableId::ALL.iter().rev().map(|&table| Self::guess_for(sheet, table));
-        let fitting = all.filter(|mapping| mapping.header.is_some() && mapping.missing().is_empty());
+    pub(super) fn by_headings(sheet: &Sheet, among: impl Fn(TableId) -> bool) -> Option<Self> {
+        let all = TableId::ALL.iter().rev().filter(|&&table| among(table)).map(|&table| Self::guess_for(sheet, table));
+        let fitting = all.filter(Self::fits);
         // Of two that explain as much, the one that requires more is the less likely to fit by chance.
         let required = |mapping: &Self| mapping.table.spec().columns.iter().filter(|column| column.required).count();
         fitting.max_by_key(|mapping| (mapping.columns().count(), required(mapping)))
@@ -97,6 +97,11 @@ impl Mapping {
             Role::Column(column) => Some((at, *column)),
             _ => None,
         })
+    }
+
+    /// Whether it found a header with every column that the table needs.
+    pub(super) fn fits(&self) -> bool {
+        self.header.is_some() && self.missing().is_empty()
     }
 
     /// The required columns that nothing is mapped to.

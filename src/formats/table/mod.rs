@@ -4,6 +4,7 @@
 
 mod assemble;
 mod cells;
+mod choice;
 mod delimited;
 pub(super) mod headings;
 mod layout;
@@ -31,6 +32,7 @@ pub(super) use workbook::is_packed;
 
 use super::text::Decoder;
 use super::{Error, ReadOptions, Remarks, limits};
+use crate::scenario::TableId;
 use std::{fs, path::Path};
 use workbook::Packed;
 
@@ -46,9 +48,11 @@ pub fn read_sheets(path: &Path, options: &ReadOptions, remarks: &mut Remarks) ->
         // Beside text tables, a workbook is most likely an export of them, unless it is named after a table itself.
         let is_text =
             |path: &Path| ending(&path.to_string_lossy()).is_some_and(|ending| TEXT_ENDINGS.contains(&&*ending));
-        let is_named = |path: &Path| matches!(headings::table_named(&stem(&path.to_string_lossy())), Some((_, 0)));
-        if paths.iter().any(|path| is_text(path) && is_named(path)) {
-            let others = paths.extract_if(.., |path| !is_text(path) && !is_named(path));
+        let is_named = |path: &Path, among: fn(TableId) -> bool| {
+            matches!(headings::table_named(&stem(&path.to_string_lossy()), among), Some((_, 0)))
+        };
+        if paths.iter().any(|path| is_text(path) && is_named(path, is_of_network)) {
+            let others = paths.extract_if(.., |path| !is_text(path) && !is_named(path, |_| true));
             others.for_each(|path| remarks.warn(path.display(), "was left out, as the folder has tables of its own"));
         }
     }
@@ -67,7 +71,7 @@ pub(super) fn sheets_of(
         match is_packed(&bytes).then(|| workbook::unpack(&label, &bytes)).transpose()? {
             Some(Packed::Workbook(mut tabs)) => {
                 tabs.retain(|tab| tab.height() > 0);
-                if let ([only], Some((_, 0))) = (&mut tabs[..], headings::table_named(&stem(&label))) {
+                if let ([only], Some((_, 0))) = (&mut tabs[..], headings::table_named(&stem(&label), |_| true)) {
                     only.name = stem(&label);
                 }
                 sheets.extend(tabs);
@@ -84,13 +88,22 @@ pub(super) fn sheets_of(
         let text = decoder.decode(&bytes, &label, remarks).map_err(|fault| Error::at(&label, fault));
         match text.and_then(|text| Sheet::from_text(&stem(&label), &label, &text)) {
             Ok(sheet) => sheets.push(sheet),
-            Err(error) if is_alone || matches!(headings::table_named(&stem(&label)), Some((_, 0 | 1))) => {
+            Err(error)
+                if is_alone || matches!(headings::table_named(&stem(&label), is_of_network), Some((_, 0 | 1))) =>
+            {
                 return Err(error);
+            }
+            Err(error) if let Some((table, 0)) = headings::table_named(&stem(&label), |_| true) => {
+                remarks.error_for(table.spec().used_by, error, "the file was left out");
             }
             Err(error) => remarks.warn(error, "the file was left out"),
         }
     }
     Ok(sheets)
+}
+
+fn is_of_network(table: TableId) -> bool {
+    !table.spec().used_by.is_logistic()
 }
 
 const TEXT_ENDINGS: [&str; 4] = ["csv", "tsv", "tab", "txt"];

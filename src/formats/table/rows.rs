@@ -177,7 +177,7 @@ impl<'a> RowReader<'a> {
             if self.mapping.matrix {
                 place += &format!(" in column {}", column_letters(at));
             }
-            self.remarks.error(place, fault);
+            self.remarks.error_for(column.used_by, place, fault);
             self.origin.unread.insert((self.origin.lines.len(), column.name));
         }
     }

@@ -47,7 +47,7 @@ pub(super) fn read_settings(
         match numbers::read_value(text, column, mark) {
             _ if spills => remarks.error(&place, format!("more follows \"{text}\"; put the value in quotation marks")),
             Ok(value) => settings.set(position, value),
-            Err(fault) => remarks.error(&place, fault),
+            Err(fault) => remarks.error_for(column.used_by, &place, fault),
         }
         if origins.settings.insert(column.name, place.clone()).is_some() {
             remarks.warn(place, format!("is set twice; \"{text}\" counts"));

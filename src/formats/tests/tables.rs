@@ -241,3 +241,29 @@ fn input_past_a_limit_is_refused() {
     assert!(refusal("tables.zip", stating(3 << 30)).contains("unpacks to over 2 GiB"));
     assert!(refusal("tables.zip", stating(10)).contains("is damaged"));
 }
+
+#[test]
+fn sheets_named_like_the_tables_of_goods_and_sites_may_hold_a_network() {
+    let trips = "from,to,volume\nКиїв,NA,5\n";
+    let files = [("facilities.csv", NODES), ("links.csv", LINKS), ("trips.csv", trips)];
+    let opened = folder(&files.map(|(name, text)| (name, text.as_bytes())));
+    let scenario = opened.document.scenario();
+    assert_eq!((scenario.nodes[0].lon, scenario.total_volume()), (Some(30.52), 5.0));
+    assert_eq!(opened.problems().errors(), [""; 0]);
+}
+
+#[test]
+fn a_mistake_in_the_tables_of_goods_and_sites_bars_only_the_models_that_read_them() {
+    let files = [
+        ("links.csv", LINKS),
+        ("demands.csv", "from,to,volume,period\nКиїв,NA,5,busy hour\n"),
+        ("customers.csv", "node,volume\nKyiv Gas,plenty\n"),
+        ("jobs.csv", "dig the trench\n"),
+    ];
+    let mut opened = folder(&files.map(|(name, text)| (name, text.as_bytes())));
+    assert_eq!((opened.problems().errors(), &opened.errors), (vec![], &vec![]));
+    assert_says(&opened.problems().warnings(), "customers.csv, line 2, volume");
+    opened.document.scenario_mut().settings.model = crate::scenario::Model::Location;
+    assert_says(&opened.problems().errors(), "customers.csv, line 2, volume");
+    assert_says(&opened.problems().errors(), "no node \"Kyiv Gas\"");
+}

@@ -1,0 +1,87 @@
+//! Which sheet of a folder or workbook holds which table.
+
+use super::headings::table_named;
+use super::{Mapping, Sheet, is_of_network};
+use crate::formats::remarks::{Remarks, some_of};
+use crate::scenario::TableId;
+use std::collections::BTreeMap;
+
+pub(super) type Chosen<'a> = BTreeMap<TableId, (&'a Sheet, Mapping)>;
+
+/// The sheet for each table: by its name, or by its headings where the name says nothing.
+///
+/// The network's tables are chosen first, since a sheet called `sites` may well hold nodes, and `trips` demands.
+pub(super) fn choose_tables<'a>(sheets: &[&'a Sheet], remarks: &mut Remarks) -> Chosen<'a> {
+    let mut named: Vec<_> = sheets.iter().map(|&sheet| (sheet, table_named(&sheet.name, is_of_network))).collect();
+    named.sort_by_key(|(_, named)| named.map_or(u8::MAX, |(_, looseness)| looseness));
+    let (mut tables, mut rest) = (Chosen::new(), Vec::new());
+    for (sheet, named) in named {
+        let logistic = table_named(&sheet.name, |it| !is_of_network(it)).filter(|_| !matches!(named, Some((_, 0))));
+        if sheet.height() == 0 {
+            if named.or(logistic).is_some() {
+                remarks.warn(&sheet.source.label, "is empty");
+            }
+            continue;
+        }
+        let (network, logistic) = match named {
+            Some(_) => (by_name(sheet, named), by_name(sheet, logistic)),
+            None => {
+                let mapping = Mapping::by_headings(sheet, is_of_network);
+                let mapping = mapping.filter(|mapping| sheets.len() == 1 || is_plainly(sheet, mapping));
+                (mapping.map(|mapping| (mapping, u8::MAX)), by_name(sheet, logistic))
+            }
+        };
+        let explains = |mapping: &Mapping| (mapping.fits(), mapping.columns().count());
+        match (network, logistic) {
+            (Some(network), Some(logistic))
+                if tables.contains_key(&network.0.table) || explains(&logistic.0) >= explains(&network.0) =>
+            {
+                rest.push((sheet, logistic));
+            }
+            (Some(network), _) => admit(&mut tables, sheet, network, remarks),
+            (None, Some(logistic)) => rest.push((sheet, logistic)),
+            (None, None) => remarks.warn(&sheet.source.label, "was left out, as this version knows no such table"),
+        }
+    }
+    rest.sort_by_key(|(_, (_, looseness))| *looseness);
+    rest.into_iter().for_each(|(sheet, found)| admit(&mut tables, sheet, found, remarks));
+    tables
+}
+
+/// A sheet with a table's very name is that table, whatever it holds.
+fn by_name(sheet: &Sheet, named: Option<(TableId, u8)>) -> Option<(Mapping, u8)> {
+    let (table, looseness) = named?;
+    Some((Mapping::guess_for(sheet, table), looseness)).filter(|(mapping, _)| looseness == 0 || mapping.fits())
+}
+
+fn admit<'a>(tables: &mut Chosen<'a>, sheet: &'a Sheet, (mapping, looseness): (Mapping, u8), remarks: &mut Remarks) {
+    let (spec, label) = (mapping.table.spec(), &sheet.source.label);
+    match tables.get(&mapping.table) {
+        Some((first, _)) if looseness == 0 => {
+            let message = format!("holds the {}, and so does {}; keep one", spec.name, first.source.label);
+            remarks.error_for(spec.used_by, label, message);
+        }
+        Some((first, _)) => {
+            remarks.warn(label, format!("was left out, as the {} are read from {}", spec.name, first.source.label));
+        }
+        None if mapping.header.is_none() => {
+            let message =
+                format!("has no header; start it with headings: {}", some_of(spec.columns.iter().map(|it| it.name)));
+            remarks.error_for(spec.used_by, sheet.source.line(sheet.line(0)), message);
+        }
+        None => {
+            if looseness > 0 {
+                remarks.warn(label, format!("was read as the {}", spec.name));
+            }
+            tables.insert(mapping.table, (sheet, mapping));
+        }
+    }
+}
+
+/// Among several sheets, one is taken on its headings alone only if they leave no doubt: the tables of other models
+/// have names, links and capacities too.
+fn is_plainly(sheet: &Sheet, mapping: &Mapping) -> bool {
+    let is_main = matches!(mapping.table, TableId::Nodes | TableId::Links | TableId::Demands);
+    let mapped = mapping.columns().count();
+    is_main && mapped >= 3 && mapped * 2 > sheet.width()
+}

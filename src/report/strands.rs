@@ -3,9 +3,9 @@
 use super::network::{draw_node, scaled};
 use super::scales::Gauge;
 use super::styling::{Matching, NODE_RADIUS, QUIET_WIDTH};
-use super::{Canvas, Legend, LinkStyle, NodeStyle, Palette, Pen, Scene, Styling, Swatch, backdrop};
+use super::{Canvas, Legend, LinkStyle, NodeStyle, Palette, Pen, Scene, Styling, Swatch, backdrop, shorten};
 use crate::plan::{Findings, ResultTable};
-use crate::scenario::{Name, Scenario};
+use crate::scenario::{Name, Scenario, Value};
 use indexmap::IndexMap;
 use kurbo::Point;
 
@@ -47,7 +47,11 @@ pub(super) fn spots(findings: &Findings, palette: &Palette) -> Vec<Spot> {
     let style = NodeStyle { colour, radius: NODE_RADIUS + 1.0, ring: Some(colour), failed: false, label: None };
     let spot = |row: usize| {
         let name = table.rows[row].first()?.text()?.clone();
-        Some(Spot { name, coordinates: [across[row], up[row]], style: style.clone() })
+        let cell = |column| table.rows[row].get(table.column(column)?);
+        // It hides a node that it stands on, so it takes that name too.
+        let hidden = cell("nearest_node").filter(|_| cell("distance") == Some(&0.0.into())).and_then(Value::text);
+        let label = hidden.map(|node| shorten(node, 24).into_owned());
+        Some(Spot { name, coordinates: [across[row], up[row]], style: NodeStyle { label, ..style.clone() } })
     };
     (0..table.rows.len()).filter_map(spot).collect()
 }

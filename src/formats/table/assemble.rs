@@ -8,7 +8,7 @@ use super::settings::{read_background, read_settings};
 use super::{Sheet, cells};
 use crate::formats::remarks::Remarks;
 use crate::formats::{Error, Reading};
-use crate::scenario::{Node, Scenario, TableId};
+use crate::scenario::{Node, Scenario};
 use std::cell::LazyCell;
 
 /// Starts the name of an exported table of results, which is no part of the scenario.

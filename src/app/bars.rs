@@ -2,10 +2,11 @@
 
 use super::action::{Action, Tone};
 use super::command::Command::{self, *};
+use super::examples::examples_of;
 use super::files::{Input, file_name};
 use super::runs::Kind;
-use super::{App, problems, setup, theme, toasts, widgets};
-use crate::report::{format_count, format_quantity, shorten};
+use super::{App, problems, questions, setup, theme, toasts, widgets};
+use crate::report::{format_quantity, shorten};
 use crate::scenario::Unit;
 use eframe::egui::{Align, Button, Label, Layout, MenuBar, RichText, Sides, Stroke, Ui, vec2};
 
@@ -57,7 +58,7 @@ const MENUS: &[(&str, &[&[Command]])] = &[
             &[ToggleTheme, LargerText, SmallerText, ResetLayout],
         ],
     ),
-    ("Help", &[&[Help, Palette]]),
+    ("Help", &[&[Help, QuestionHelp, Palette]]),
 ];
 
 impl App {
@@ -67,7 +68,10 @@ impl App {
         MenuBar::new().ui(ui, |ui| {
             (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (0.0, 8.0);
             for (title, groups) in MENUS {
-                ui.menu_button(*title, |ui| self.menu(ui, groups, actions));
+                let groups = self.suited(groups);
+                if !groups.is_empty() {
+                    ui.menu_button(*title, |ui| self.menu(ui, &groups, actions));
+                }
             }
             ui.set_style(style);
             ui.spacing_mut().item_spacing.x = 3.0;
@@ -90,7 +94,7 @@ impl App {
                     if is_roomy || !self.is_editing() { &[Help, ToggleTheme, Palette] } else { &[] },
                     actions,
                 );
-                if self.is_editing() && ui.available_width() > 150.0 {
+                if self.can(ShowMap) && ui.available_width() > 150.0 {
                     divider(ui);
                     for (view, is_shown) in [(ShowGraph, self.views.graph_shown), (ShowMap, !self.views.graph_shown)] {
                         widgets::offer(ui.add(Button::selectable(is_shown, view.label())), view, actions);
@@ -106,17 +110,25 @@ impl App {
         }
     }
 
-    fn menu(&self, ui: &mut Ui, groups: &[&[Command]], actions: &mut Vec<Action>) {
+    /// A menu's groups without the commands that mean nothing for the question in hand.
+    fn suited(&self, groups: &[&[Command]]) -> Vec<Vec<Command>> {
+        let suits = |command: &Command| command.suits(self.workspace.scenario());
+        let groups = groups.iter().map(|group| Vec::from_iter(group.iter().copied().filter(suits)));
+        groups.filter(|group| !group.is_empty()).collect()
+    }
+
+    fn menu(&self, ui: &mut Ui, groups: &[Vec<Command>], actions: &mut Vec<Action>) {
         ui.set_min_width(250.0);
         (ui.spacing_mut().item_spacing.y, ui.spacing_mut().button_padding.x) = (1.0, 8.0);
         for (position, group) in groups.iter().enumerate() {
             if position > 0 {
                 ui.separator();
             }
-            for &command in *group {
+            for &command in group {
                 ui.add_enabled_ui(self.can(command), |ui| self.menu_item(ui, command, actions));
                 if command == OpenFolder {
                     ui.add_enabled_ui(!self.files.recent().is_empty(), |ui| self.recent_menu(ui, actions));
+                    ui.add_enabled_ui(self.can(Open), |ui| examples_menu(ui, actions));
                 }
             }
         }
@@ -152,9 +164,11 @@ impl App {
         let button = Button::new(widgets::strong(ui, text).color(colours.on_accent)).fill(fill).stroke(Stroke::NONE);
         let response = ui.add_enabled_ui(!is_stopping, |ui| ui.add_sized([108.0, 30.0], button)).inner;
         widgets::offer(response, command, actions);
-        ui.add_space(3.0);
-        let check = Button::new(format!("{}  Check", Check.icon())).min_size(vec2(0.0, 30.0));
-        widgets::offer(ui.add_enabled(self.can(Check), check), Check, actions);
+        if Check.suits(self.workspace.scenario()) {
+            ui.add_space(3.0);
+            let check = Button::new(format!("{}  Check", Check.icon())).min_size(vec2(0.0, 30.0));
+            widgets::offer(ui.add_enabled(self.can(Check), check), Check, actions);
+        }
     }
 
     /// Whatever is going on in the background.
@@ -170,19 +184,16 @@ impl App {
 
     pub(super) fn status_bar(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
         let scenario = self.workspace.scenario();
-        let counts =
-            [(scenario.nodes.len(), "node"), (scenario.links.len(), "link"), (scenario.demands.len(), "demand")];
-        let sizes = counts.map(|(count, name)| format_count(count, name)).join("  ·  ");
+        let sizes = questions::sizes(scenario).join("  ·  ");
         let title = if scenario.settings.title.is_empty() { self.files.name() } else { &scenario.settings.title };
         let left = |ui: &mut Ui| {
             ui.label(widgets::strong(ui, shorten(title, 60)).small());
             ui.add_space(6.0);
-            ui.add(Label::new(RichText::new(sizes).small().weak()).truncate()).on_hover_ui(|ui| {
-                ui.label(format!(
-                    "{} of traffic in all",
-                    format_quantity(scenario.total_volume(), Unit::Volume, &scenario.settings)
-                ));
-            });
+            let sizes = ui.add(Label::new(RichText::new(sizes).small().weak()).truncate());
+            if !scenario.demands.is_empty() {
+                let total = || format_quantity(scenario.total_volume(), Unit::Volume, &scenario.settings);
+                sizes.on_hover_ui(|ui| _ = ui.label(format!("{} of traffic in all", total())));
+            }
         };
         let right = |ui: &mut Ui| {
             let ((tone, summary), colours) = (problems::summary(self.workspace.problems()), theme::colours(ui));
@@ -196,6 +207,20 @@ impl App {
         };
         Sides::new().shrink_left().show(ui, left, right);
     }
+}
+
+fn examples_menu(ui: &mut Ui, actions: &mut Vec<Action>) {
+    ui.menu_button(format!("{}  Open an example", egui_phosphor::regular::BOOKS), |ui| {
+        for (family, models) in questions::FAMILIES {
+            ui.menu_button(family, |ui| {
+                for example in examples_of(models) {
+                    let line = ui.button(format!("{}  {}", questions::name_and_icon(example.model).1, example.title));
+                    let is_chosen = line.on_hover_text(example.summary).clicked();
+                    actions.extend(is_chosen.then_some(Action::Open(Input::Example(example))));
+                }
+            });
+        }
+    });
 }
 
 fn divider(ui: &mut Ui) {

@@ -64,7 +64,7 @@ commands! {
         Open: "Open…", FOLDER_OPEN, ctrl(Key::O), "Open a scenario, a workbook or another tool's file.";
         OpenFolder: "Open a folder of tables…", FOLDERS, ctrl_shift(Key::O), "Open a folder of CSV files as one scenario.";
         ImportTable: "Import a table…", FILE_ARROW_DOWN, ctrl(Key::I), "Preview a CSV file or a sheet, and merge it into this scenario.";
-        Save: "Save", FLOPPY_DISK, ctrl(Key::S), "Save the scenario with its variants and runs.";
+        Save: "Save", FLOPPY_DISK, ctrl(Key::S), "Save all that you have entered, with every variant and plan.";
         SaveAs: "Save as…", FLOPPY_DISK_BACK, ctrl_shift(Key::S), "Save under another name.";
         Export: "Export…", EXPORT, ctrl(Key::E), "Write a report, a workbook, a picture of the map or a file for another tool.";
         StartPage: "Examples and recent files", HOUSE, None, "Go to the start page.";
@@ -75,16 +75,16 @@ commands! {
         Copy: "Copy", COPY, ctrl(Key::C), "Copy the selection to the clipboard.";
         Paste: "Paste", CLIPBOARD_TEXT, ctrl(Key::V), "Paste onto the map or into the table.";
         FillGaps: "Fill in costs and demands…", MAGIC_WAND, None, "Take missing costs from the links' lengths, and make gravity demands.";
-        Solve: "Solve", PLAY, key(Key::F5), "Find the cheapest plan, with a proof of how good it is.";
+        Solve: "Solve", PLAY, key(Key::F5), "Find the best plan, with a proof of how good it is.";
         Stop: "Stop", STOP, key(Key::F6), "Stop now and keep the best plan so far.";
         Check: "Check the network", SHIELD_CHECK, key(Key::F7), "Try every failure on the network as it stands, and rank them by harm.";
         ApplyPlan: "Apply the plan", CHECK_FAT, None, "Add the plan's capacity to the network, as one undo step.";
         ApplyToSelection: "Apply to the selected links", CHECKS, None, "Add the plan's capacity to the selected links alone.";
-        Compare: "Compare plans", SCALES, None, "Set two runs side by side, with their differences on the map.";
+        Compare: "Compare plans", SCALES, None, "Set two plans side by side, with their differences on the map.";
         PriceOfReliability: "Price of reliability", CHART_LINE_UP, None, "Plot the cost of surviving more failures, and of carrying more traffic.";
         Race: "Race the methods…", FLAG_CHECKERED, None, "Choose several methods, and see how fast each closes its gap.";
         StartRace: "Start the race", FLAG_CHECKERED, None, "Solve by each of the chosen methods in turn.";
-        NewVariant: "New variant", GIT_BRANCH, None, "Copy this variant, to try another design in the same file.";
+        NewVariant: "New variant", GIT_BRANCH, None, "Make a copy of the whole scenario, to try another design in the same file.";
         DeleteVariant: "Delete this variant…", TRASH, None, "Take the variant in use out of the file. Its runs stay.";
         ShowMap: "Map", MAP_TRIFOLD, ctrl(Key::Num1), "Show the network where it lies.";
         ShowGraph: "Graph", GRAPH, ctrl(Key::Num2), "Show the network as a schematic.";
@@ -98,6 +98,7 @@ commands! {
         Problems: "Problems", WARNING, key(Key::F8), "List the mistakes and doubts in the scenario.";
         Palette: "Find a command…", COMMAND, ctrl(Key::K), "Search every command by name.";
         Help: "Help", QUESTION, key(Key::F1), "Explain what is under the pointer.";
+        QuestionHelp: "How this question works", BOOK_OPEN, None, "Read what to enter for the chosen question, and what you get.";
     }
     Focused {
         Delete: "Delete", TRASH, key(Key::Delete), "Delete the selection and whatever depends on it.";
@@ -123,7 +124,7 @@ commands! {
         ChooseBackground: "Background picture…", IMAGE, None, "Draw over a scanned map or a floor plan.";
         PlaceBackground: "Place the background picture", RESIZE, None, "Move and size the picture under the network.";
         RemoveBackground: "Remove the background picture", IMAGE_BROKEN, None, "Take the picture from under the network.";
-        ToggleWeakSpots: "Mark bridges and cut nodes", WARNING_DIAMOND, key(Key::W), "Mark each link and node whose loss splits the network.";
+        ToggleWeakSpots: "Mark vital links and nodes", WARNING_DIAMOND, key(Key::W), "Mark each link and node whose loss splits the network.";
     }
     Tables {
         GenerateDemands: "Generate demands…", SPARKLE, None, "Make uniform or gravity demands between the nodes.";
@@ -137,7 +138,7 @@ commands! {
         GeneratePaths: "Generate paths…", SIGNPOST, None, "List the shortest or disjoint paths for each demand.";
         GenerateModules: "Generate modules…", STACK, None, "Offer every link a few sizes of module.";
         GenerateFutures: "Generate futures…", DICE_FIVE, None, "Make futures from the range of each demand and the failures' probabilities.";
-        AddRow: "Add a row", PLUS, None, "Type a new row at the end of the open table.";
+        AddRow: "Add a row", PLUS, None, "Add a row to the open table, or one for each node or link selected on the map.";
         DeleteRows: "Delete the rows", TRASH, None, "Delete the open table's selected rows, and whatever depends on them.";
         FillDown: "Fill down", ARROW_LINE_DOWN, ctrl(Key::D), "Copy the first selected cell down its column.";
     }

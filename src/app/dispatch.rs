@@ -1,12 +1,12 @@
 //! Carries out actions and commands.
 
-use super::App;
 use super::action::{Action, Tone};
 use super::command::{Command, Owner};
 use super::files::{Arrival, Input};
 use super::layout::LeftTab;
 use super::runs::{self, Tab};
 use super::workspace::{Focus, Selection, VariantChange};
+use super::{App, help, questions};
 use crate::scenario::{Model, Place, Scenario, Severity, TableId};
 use eframe::egui::{Context, Theme, ViewportCommand, gui_zoom};
 
@@ -26,6 +26,9 @@ impl App {
         match action {
             Action::Notify(tone, text) => self.toasts.push(tone, text),
             Action::Run(command) if self.can(command) => self.run(context, command, actions),
+            Action::Run(command) if self.is_editing() && !command.suits(self.workspace.scenario()) => {
+                actions.push(Action::info(command.why_not(self.workspace.scenario().settings.model)));
+            }
             Action::Reveal(place) => self.reveal(place),
             Action::RevealResult(table) => {
                 self.panels.tables = true;
@@ -64,12 +67,13 @@ impl App {
     pub(super) fn can(&self, command: Command) -> bool {
         use Command::*;
         let (workspace, is_idle) = (&self.workspace, self.runner.job().is_none());
-        let has_plan = workspace.plan().is_some_and(|plan| plan.verified);
+        let has_plan = workspace.plan().is_some_and(|plan| plan.verified)
+            && workspace.shown().is_some_and(|shown| ApplyPlan.suits(&shown.scenario));
         let has_links_selected = !workspace.selection().rows(TableId::Links).is_empty();
         match command {
             New | Open | OpenFolder => !self.files.is_occupied(),
             StartPage | Quit | ToggleTheme | LargerText | SmallerText | ResetLayout | Palette | Help => true,
-            _ if !self.is_editing() => false,
+            _ if !self.is_editing() || !command.suits(workspace.scenario()) => false,
             Save | SaveAs | Export | ImportTable | ChooseBackground => !self.files.is_occupied(),
             Undo => workspace.history().undo_label().is_some(),
             Redo => workspace.history().redo_label().is_some(),
@@ -97,10 +101,13 @@ impl App {
                 self.panels.tables = true;
                 views.tables.command(command, workspace, actions);
             }
-            Owner::Focused if workspace.focus == Focus::Tables => views.tables.command(command, workspace, actions),
+            Owner::Focused if workspace.focus == Focus::Tables || !questions::has_map(workspace.scenario()) => {
+                views.tables.command(command, workspace, actions)
+            }
             _ if views.graph_shown && suits_graph => views.graph.command(command, workspace, actions),
             _ => {
                 views.graph_shown = false;
+                views.tables.follow_tool(command, workspace);
                 views.map.command(command, workspace, actions);
                 self.workspace.focus = Focus::Map;
             }
@@ -169,6 +176,7 @@ impl App {
             ResetLayout => self.panels.reset(context),
             Problems => self.show_tab(Tab::Problems),
             Palette => self.palette = Some(Default::default()),
+            QuestionHelp => self.help = Some(help::Help::on_model(self.workspace.scenario().settings.model)),
             Help => self.help = Some(self.help_in_context(context)),
             _ => {}
         }
@@ -183,7 +191,11 @@ impl App {
         let mut errors = workspace.problems().iter().take_while(|problem| problem.severity == Severity::Error);
         // A check has no use for futures.
         let is_barred = errors.any(|error| command != Command::Check || error.place != Place::Table(TableId::Futures));
-        if workspace.is_reviewed() && is_barred {
+        if let Some(need) = workspace.scenario().needs().iter().find(|need| !need.is_met) {
+            let advice = format!("There is something to enter first. {}.", need.text.trim_end_matches('.'));
+            actions.extend([Action::info(advice), Action::Reveal(Place::Table(need.table))]);
+            return self.show_tab(Tab::Result);
+        } else if workspace.is_reviewed() && is_barred {
             actions.push(Action::Notify(Tone::Warning, "Mend the errors first. They are listed on the right.".into()));
             return self.show_tab(Tab::Problems);
         } else if lacks_traffic(workspace.scenario(), command) {
@@ -207,16 +219,12 @@ impl App {
     }
 }
 
-/// A topology needs no traffic, and a modernisation may carry products alone.
+/// A topology needs no traffic, a modernisation may carry products alone, and some models list their own needs.
 fn lacks_traffic(scenario: &Scenario, command: Command) -> bool {
-    let needs = scenario.needs();
-    if command == Command::Solve && !needs.is_empty() {
-        return needs.iter().any(|need| !need.is_met);
-    }
     let does_without = match scenario.settings.model {
         Model::Topology => true,
         Model::Modernise => !scenario.supplies.is_empty(),
-        _ => false,
+        model => !questions::has_failures(model),
     };
-    scenario.demands.is_empty() && !(command == Command::Solve && does_without)
+    scenario.demands.is_empty() && (command == Command::Check || !does_without)
 }

@@ -1,51 +1,73 @@
 //! The scenarios that come with the program.
 
+use crate::scenario::Model;
+
 pub struct Example {
+    pub model: Model,
     pub title: &'static str,
     /// What it shows, in a line.
     pub summary: &'static str,
     pub text: &'static str,
 }
 
-pub const EXAMPLES: &[Example] = &[
+pub static EXAMPLES: &[Example] = &[
     Example {
+        model: Model::Capacity,
         title: "Ukraine",
         summary: "An illustrative national backbone that must outlive any cut.",
         text: include_str!("../../scenarios/ukraine.ron"),
     },
     Example {
+        model: Model::Capacity,
         title: "Europe",
         summary: "A larger illustrative backbone, on real cities.",
         text: include_str!("../../scenarios/europe.ron"),
     },
     Example {
+        model: Model::Topology,
         title: "Fibre rings",
         summary: "The cheapest routes that keep 15 sites connected.",
         text: include_str!("../../scenarios/topology.ron"),
     },
     Example {
+        model: Model::Capacity,
         title: "Net(6, 16)",
         summary: "A small test network with a published answer.",
         text: include_str!("../../scenarios/net6.ron"),
     },
     Example {
+        model: Model::Capacity,
         title: "Whole modules",
         summary: "Capacity that is sold only in fixed sizes.",
         text: include_str!("../../scenarios/modules.ron"),
     },
     Example {
+        model: Model::Restoration,
         title: "Spare routes",
         summary: "Circuits that stay put, and the cost of protecting them.",
         text: include_str!("../../scenarios/restoration.ron"),
     },
     Example {
+        model: Model::Stochastic,
         title: "An uncertain future",
         summary: "What to build now, when traffic may grow in many ways.",
         text: include_str!("../../scenarios/uncertain.ron"),
     },
     Example {
+        model: Model::Modernise,
         title: "New fibre in Poland",
         summary: "Which new cables to lay, and in what size.",
         text: include_str!("../../scenarios/modernise.ron"),
     },
+    Example {
+        model: Model::Placement,
+        title: "A dairy and its depots",
+        summary: "Where five new sites should stand.",
+        text: include_str!("../../scenarios/placement.ron"),
+    },
 ];
+
+/// The examples of these models, in the models' order.
+pub fn examples_of(models: &[Model]) -> impl Iterator<Item = &'static Example> {
+    models.iter().flat_map(|&model| EXAMPLES.iter().filter(move |example| example.model == model))
+}

@@ -5,7 +5,7 @@ use super::command::Command;
 use super::help::{Help, Page};
 use super::runs::Tab;
 use super::workspace::{Focus, VariantChange};
-use super::{App, input, widgets};
+use super::{App, input, questions, widgets};
 use eframe::egui::{
     CentralPanel, Context, Frame, Id, Margin, Panel, PanelState, Rect, ScrollArea, Ui, ViewportCommand,
 };
@@ -150,6 +150,13 @@ impl App {
             .size_range(290.0..=widest);
         let right =
             right.show_collapsible(ui, &mut panels.results, |ui| views.runs.show(ui, workspace, &self.runner, actions));
+        let shown = [(Region::Left, left), (Region::Right, right)].into_iter();
+        panels.regions = shown.filter_map(|(region, panel)| Some((region, panel?.response.rect))).collect();
+        if !questions::has_map(workspace.scenario()) {
+            let middle = CentralPanel::no_frame().frame(bare).show(ui, |ui| views.tables.show(ui, workspace, actions));
+            panels.regions.push((Region::Tables, middle.response.rect));
+            return middle.response.rect;
+        }
         let bottom = Panel::bottom(TABLES).frame(bare).resizable(true).default_size((room.y * 0.3).clamp(190.0, 380.0));
         let bottom =
             bottom.size_range(120.0..=(room.y - 160.0).max(120.0)).show_collapsible(ui, &mut panels.tables, |ui| {
@@ -161,9 +168,8 @@ impl App {
             false => views.map.show(ui, workspace, actions),
         });
         let middle = middle.response.rect;
-        let shown = [(Region::Left, left), (Region::Right, right), (Region::Tables, bottom)].into_iter();
-        let shown = shown.filter_map(|(region, panel)| Some((region, panel?.response.rect)));
-        panels.regions = shown.chain([(Region::Map, middle)]).collect();
+        panels.regions.extend(bottom.map(|panel| (Region::Tables, panel.response.rect)));
+        panels.regions.push((Region::Map, middle));
         middle
     }
 
@@ -190,18 +196,23 @@ impl App {
     }
 
     pub(super) fn help_in_context(&self, context: &Context) -> Help {
-        if let Some(column) = widgets::explained(context) {
+        let model = self.workspace.scenario().settings.model;
+        if let Some(column) = widgets::explained(context).filter(|column| column.name != "model") {
             return Help::on_column(column);
         }
+        let is_checked = self.workspace.plan().is_none() && self.workspace.survey().is_some();
         match self.panels.under_pointer(context).filter(|_| self.is_editing()) {
             Some(Region::Map) => Help::on(Page::Map, ""),
-            Some(Region::Left) if self.views.left_tab == LeftTab::Setup => Help::on(Page::Window, "Set-up"),
+            Some(Region::Left) if self.views.left_tab == LeftTab::Setup => Help::on_model(model),
             Some(Region::Left | Region::Tables) => Help::on(Page::Tables, ""),
+            Some(Region::Right) if self.views.runs.tab == Tab::Result && !is_checked => {
+                let solved = self.workspace.shown().map(|shown| shown.scenario.settings.model);
+                solved.map_or(Help::on_model(model), |solved| Help::on(Page::Model(solved), "What you get"))
+            }
             Some(Region::Right) => Help::on(
                 Page::Window,
                 match self.views.runs.tab {
-                    Tab::Result if self.workspace.plan().is_none() && self.workspace.survey().is_some() => "Checking",
-                    Tab::Result => "Solving",
+                    Tab::Result => "Checking",
                     Tab::Runs => "Runs and comparison",
                     Tab::Price => "The price of reliability",
                     Tab::Race => "The race",

@@ -16,6 +16,7 @@ mod layout;
 mod map;
 mod palette;
 mod problems;
+mod questions;
 mod runs;
 mod setup;
 mod start;
@@ -126,7 +127,7 @@ impl App {
                 self.views = Views { arrival, ..Views::default() };
                 if is_example {
                     self.runner.solve_example(context, &self.workspace);
-                } else if self.workspace.scenario().nodes.is_empty() {
+                } else if self.workspace.scenario().nodes.is_empty() && questions::has_map(self.workspace.scenario()) {
                     actions.push(Action::Run(command::Command::NodeTool));
                 }
             }

@@ -3,46 +3,45 @@
 mod markdown;
 
 use super::command::Command;
+use super::questions::{FAMILIES, name_and_icon};
 use super::widgets;
-use crate::scenario::{Column, Record, Settings, TableId, title_of};
-use eframe::egui::{Align, Align2, Context, Key, Layout, Panel, ScrollArea, Ui, Window, vec2};
+use crate::scenario::{Column, Model, Record, Settings, TableId, title_of};
+use eframe::egui::{Align, Align2, Button, Context, Key, Layout, Panel, RichText, ScrollArea, Ui, Window, vec2};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Page {
     Window,
     Map,
     Tables,
+    Model(Model),
     Methods,
-    Restoration,
-    Modernisation,
-    Topology,
-    Freight,
-    Transport,
-    Allocation,
-    Location,
-    Placement,
     Columns,
     Shortcuts,
 }
 
-const PAGES: [(Page, &str); 14] = [
-    (Page::Window, "The window"),
-    (Page::Map, "The map"),
-    (Page::Tables, "Editing"),
-    (Page::Methods, "Methods"),
-    (Page::Restoration, "Restoration"),
-    (Page::Modernisation, "Modernisation"),
-    (Page::Topology, "Topology"),
-    (Page::Freight, "Freight"),
-    (Page::Transport, "Transport"),
-    (Page::Allocation, "Allocation"),
-    (Page::Location, "Location"),
-    (Page::Placement, "Placement"),
-    (Page::Columns, "Columns"),
-    (Page::Shortcuts, "Commands"),
-];
+/// The pages under their headings.
+fn contents() -> [(&'static str, Vec<Page>); 3] {
+    let models = FAMILIES.iter().flat_map(|family| family.1).copied();
+    [
+        ("Using Relnet", vec![Page::Window, Page::Map, Page::Tables]),
+        ("The questions", models.map(Page::Model).collect()),
+        ("Reference", vec![Page::Methods, Page::Columns, Page::Shortcuts]),
+    ]
+}
 
 impl Page {
+    fn title(self) -> &'static str {
+        match self {
+            Self::Window => "The window",
+            Self::Map => "The map",
+            Self::Tables => "Editing",
+            Self::Model(model) => name_and_icon(model).0,
+            Self::Methods => "Methods",
+            Self::Columns => "Settings and tables",
+            Self::Shortcuts => "Commands",
+        }
+    }
+
     /// Each section's heading and text. The first is the page's introduction.
     fn sections(self) -> Vec<(String, &'static str)> {
         let manual = match self {
@@ -50,17 +49,20 @@ impl Page {
             Self::Map => include_str!("../../../docs/map.md"),
             Self::Tables => include_str!("../../../docs/editing.md"),
             Self::Methods => include_str!("../../../docs/methods.md"),
-            Self::Restoration => include_str!("../../../docs/restoration.md"),
-            Self::Modernisation => include_str!("../../../docs/modernisation.md"),
-            Self::Topology => include_str!("../../../docs/topology.md"),
-            Self::Freight => include_str!("../../../docs/freight.md"),
-            Self::Transport => include_str!("../../../docs/transport.md"),
-            Self::Allocation => include_str!("../../../docs/allocation.md"),
-            Self::Location => include_str!("../../../docs/location.md"),
-            Self::Placement => include_str!("../../../docs/placement.md"),
+            Self::Model(Model::Capacity) => include_str!("../../../docs/capacity.md"),
+            Self::Model(Model::Stochastic) => include_str!("../../../docs/stochastic.md"),
+            Self::Model(Model::Restoration) => include_str!("../../../docs/restoration.md"),
+            Self::Model(Model::Modernise) => include_str!("../../../docs/modernisation.md"),
+            Self::Model(Model::Topology) => include_str!("../../../docs/topology.md"),
+            Self::Model(Model::Freight) => include_str!("../../../docs/freight.md"),
+            Self::Model(Model::Transport) => include_str!("../../../docs/transport.md"),
+            Self::Model(Model::Allocation) => include_str!("../../../docs/allocation.md"),
+            Self::Model(Model::Location) => include_str!("../../../docs/location.md"),
+            Self::Model(Model::Placement) => include_str!("../../../docs/placement.md"),
             Self::Columns => {
                 let tables = TableId::ALL.iter().map(|table| (title_of(table.spec().name), table.spec().help));
-                return tables.chain([("Settings".into(), "The question to ask, and how to solve it.")]).collect();
+                let settings = ("Settings".into(), "The question to ask, and how to solve it.");
+                return [settings].into_iter().chain(tables).collect();
             }
             Self::Shortcuts => return vec![("Commands".into(), "")],
         };
@@ -74,6 +76,8 @@ pub struct Help {
     section: usize,
     /// The column that the pointer was on.
     column: Option<&'static Column>,
+    /// Whether the list of contents has scrolled to the open section.
+    is_found: bool,
 }
 
 impl Help {
@@ -82,35 +86,31 @@ impl Help {
             page,
             section: page.sections().iter().position(|section| section.0 == heading).unwrap_or(0),
             column: None,
+            is_found: false,
         }
+    }
+
+    pub fn on_model(model: Model) -> Self {
+        Self::on(Page::Model(model), "")
     }
 
     pub fn on_column(column: &'static Column) -> Self {
         let has_it =
             |table: &TableId| table.spec().columns.iter().any(|it| (it.name, it.help) == (column.name, column.help));
-        let section = TableId::ALL.iter().position(has_it).unwrap_or(TableId::ALL.len());
-        Self { page: Page::Columns, section, column: Some(column) }
+        let section = TableId::ALL.iter().position(has_it).map_or(0, |table| table + 1);
+        Self { page: Page::Columns, section, column: Some(column), is_found: false }
     }
 
     /// Returns whether it stays open.
     pub fn show(&mut self, context: &Context) -> bool {
         let mut open = true;
         let window = Window::new("Help").open(&mut open).collapsible(false).pivot(Align2::CENTER_CENTER);
-        window.default_pos(context.content_rect().center()).default_size([760.0, 500.0]).min_width(560.0).show(
+        window.default_pos(context.content_rect().center()).default_size([860.0, 540.0]).min_width(560.0).show(
             context,
             |ui| {
-                let page = self.page;
-                widgets::tabs(ui, &mut self.page, &PAGES);
-                if page != self.page {
-                    (self.section, self.column) = (0, None);
-                }
+                let contents = Panel::left("help contents").resizable(false).exact_size(220.0);
+                contents.frame(eframe::egui::Frame::new().inner_margin(4)).show(ui, |ui| self.contents(ui));
                 let sections = self.page.sections();
-                if sections.len() > 1 {
-                    let contents = Panel::left("help contents").resizable(false).exact_size(190.0);
-                    contents
-                        .frame(eframe::egui::Frame::new().inner_margin(vec2(4.0, 4.0)))
-                        .show(ui, |ui| self.contents(ui, &sections));
-                }
                 let (heading, text) = &sections[self.section];
                 ScrollArea::vertical().id_salt((self.page, self.section)).auto_shrink(false).show(ui, |ui| {
                     eframe::egui::Frame::new()
@@ -122,17 +122,34 @@ impl Help {
         open && !context.input(|input| input.key_pressed(Key::Escape))
     }
 
-    fn contents(&mut self, ui: &mut Ui, sections: &[(String, &str)]) {
-        ScrollArea::vertical().show(ui, |ui| {
+    fn contents(&mut self, ui: &mut Ui) {
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
-                ui.spacing_mut().item_spacing.y = 1.0;
-                for (position, (heading, _)) in sections.iter().enumerate() {
-                    if ui.selectable_value(&mut self.section, position, heading).clicked() {
-                        self.column = None;
-                    }
+                ui.spacing_mut().item_spacing.y = 0.0;
+                for (heading, pages) in contents() {
+                    ui.add_space(6.0);
+                    ui.label(widgets::strong(ui, heading).small().weak());
+                    pages.into_iter().for_each(|page| self.entries(ui, page));
                 }
             });
         });
+    }
+
+    /// A page's line in the contents, and if it is open, one for each of its sections.
+    fn entries(&mut self, ui: &mut Ui, page: Page) {
+        let sections = if page == self.page { page.sections() } else { vec![Default::default()] };
+        for (position, (heading, _)) in sections.iter().enumerate() {
+            let is_open = (page, position) == (self.page, self.section);
+            let text =
+                if position == 0 { page.title().into() } else { RichText::new(format!("     {heading}")).size(12.5) };
+            let line = ui.add(Button::selectable(is_open, text).truncate());
+            if is_open && !std::mem::replace(&mut self.is_found, true) {
+                line.scroll_to_me(Some(Align::Center));
+            }
+            if line.clicked() {
+                (self.page, self.section, self.column) = (page, position, None);
+            }
+        }
     }
 
     fn section(&self, ui: &mut Ui, heading: &str, text: &str) {
@@ -147,7 +164,8 @@ impl Help {
         markdown::show(ui, text);
         match self.page {
             Page::Columns => {
-                let columns = TableId::ALL.get(self.section).map_or(Settings::COLUMNS, |table| table.spec().columns);
+                let columns =
+                    self.section.checked_sub(1).map_or(Settings::COLUMNS, |it| TableId::ALL[it].spec().columns);
                 columns
                     .iter()
                     .for_each(|it| markdown::row(ui, &[format!("**{}**", title_of(it.name)), it.help.into()]));

@@ -7,8 +7,9 @@ mod tests;
 
 use super::action::Action;
 
-use super::widgets;
+use super::tables::seeding::Seeding;
 use super::workspace::{Revisions, Selection, Workspace};
+use super::{questions, widgets};
 use crate::editing::Edit;
 use crate::report::{format_count, shorten};
 use crate::scenario::{Name, TableId, title_of};
@@ -36,6 +37,10 @@ impl Inspector {
             self.form.refresh(workspace, table, rows(), actions);
         }
         show_title(ui, workspace, table, actions);
+        let has_failures = questions::has_failures(workspace.scenario().settings.model);
+        if !has_failures && matches!(table, TableId::Nodes | TableId::Links) {
+            offer_rows(ui, workspace, table, actions);
+        }
         if !self.groups.is_empty() {
             widgets::card(ui).inner_margin(8).show(ui, |ui| {
                 ui.set_width(ui.available_width());
@@ -43,7 +48,7 @@ impl Inspector {
             });
         }
         self.form.show(ui, workspace, actions);
-        if matches!(table, TableId::Nodes | TableId::Links | TableId::Failures) {
+        if has_failures && matches!(table, TableId::Nodes | TableId::Links | TableId::Failures) {
             offer_what_if(ui, workspace, table, actions);
         }
     }
@@ -99,6 +104,16 @@ fn show_title(ui: &mut Ui, workspace: &Workspace, table: TableId, actions: &mut 
         }
     };
     Sides::new().height(30.0).shrink_left().truncate().show(ui, title, buttons);
+}
+
+/// A button for each kind of row that can stand at the selected nodes or links.
+fn offer_rows(ui: &mut Ui, workspace: &Workspace, table: TableId, actions: &mut Vec<Action>) {
+    for seeding in Seeding::all_from(table, workspace) {
+        let button = ui.button(format!("{} {}", icons::PLUS, seeding.label(workspace)));
+        if button.on_hover_text(seeding.table.spec().help).clicked() {
+            actions.extend(seeding.actions(workspace));
+        }
+    }
 }
 
 fn offer_what_if(ui: &mut Ui, workspace: &Workspace, table: TableId, actions: &mut Vec<Action>) {

@@ -25,8 +25,12 @@ impl MapView {
         // With less padding every icon takes the least size, pressed or not, and so none shifts.
         let padding = std::mem::replace(&mut ui.spacing_mut().button_padding.x, 3.0);
         for (tool, command) in Tool::WITH_COMMANDS.into_iter().filter(|(tool, _)| *tool != Tool::Picture) {
-            command_icon(ui, command, self.tools.tool == tool, actions);
-            if matches!(tool, Tool::Demand | Tool::ShortestPath) {
+            if command.suits(workspace.scenario()) {
+                command_icon(ui, command, self.tools.tool == tool, actions);
+            } else if self.tools.tool == tool {
+                self.tools.choose(Tool::Select);
+            }
+            if matches!(tool, Tool::Demand | Tool::ShortestPath) && Command::LinkTool.suits(workspace.scenario()) {
                 ui.add(eframe::egui::Separator::default().shrink(8.0).spacing(8.0));
             }
         }
@@ -115,10 +119,13 @@ fn amount(ui: &mut Ui, name: &str, number: &mut f64) {
 
 fn more_menu(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
     let mut marked = Options::load(ui.ctx()).weak_spots;
-    widgets::offer(ui.checkbox(&mut marked, Command::ToggleWeakSpots.label()), Command::ToggleWeakSpots, actions);
-    ui.separator();
+    if Command::ToggleWeakSpots.suits(workspace.scenario()) {
+        widgets::offer(ui.checkbox(&mut marked, Command::ToggleWeakSpots.label()), Command::ToggleWeakSpots, actions);
+        ui.separator();
+    }
     ui.add_enabled_ui(!workspace.selection().is_empty(), |ui| {
-        for command in [Command::ZoomToSelection, Command::GroupFailure, Command::SplitLink, Command::Straighten] {
+        let commands = [Command::ZoomToSelection, Command::GroupFailure, Command::SplitLink, Command::Straighten];
+        for command in commands.into_iter().filter(|command| command.suits(workspace.scenario())) {
             command_item(ui, command, actions);
         }
     });

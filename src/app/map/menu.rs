@@ -4,6 +4,7 @@ use super::stage::{Stage, row_of};
 use super::{MapView, hover, rename::Renaming, what_if};
 use crate::app::action::Action;
 use crate::app::command::Command;
+use crate::app::tables::seeding::Seeding;
 use crate::app::widgets::command_item;
 use crate::app::workspace::Selection;
 use crate::plan::Subject;
@@ -49,8 +50,13 @@ impl MapView {
         match target {
             Target::Link(link) => menu_of_link(ui, stage, link, at, actions),
             Target::Node(node) => {
-                if item(ui, icons::LIGHTNING, "What if it breaks") {
+                if Command::BreakTool.suits(stage.scenario) && item(ui, icons::LIGHTNING, "What if it breaks") {
                     actions.push(what_if::breaking(stage.scenario, vec![Effect::cut(target)]));
+                }
+                for seeding in Seeding::all_from(TableId::Nodes, stage.workspace) {
+                    if item(ui, icons::PLUS, &seeding.label(stage.workspace)) {
+                        actions.extend(seeding.actions(stage.workspace));
+                    }
                 }
                 ui.separator();
                 if item(ui, icons::PENCIL_SIMPLE, "Rename") {
@@ -58,7 +64,8 @@ impl MapView {
                 }
             }
         }
-        for command in [Command::GroupFailure, Command::ZoomToSelection, Command::Copy, Command::Delete] {
+        let commands = [Command::GroupFailure, Command::ZoomToSelection, Command::Copy, Command::Delete];
+        for command in commands.into_iter().filter(|command| command.suits(stage.scenario)) {
             command_item(ui, command, actions);
         }
     }
@@ -75,13 +82,16 @@ fn menu_of_link(ui: &mut Ui, stage: &Stage, link: usize, at: Point, actions: &mu
         }
         ui.separator();
     }
-    ui.weak("What if it breaks");
-    for (way, text) in what_if::ways(stage.scenario, link) {
-        if item(ui, icons::LIGHTNING, &text) {
-            actions.push(what_if::breaking(stage.scenario, vec![Effect { way, ..Effect::cut(Target::Link(link)) }]));
+    if Command::BreakTool.suits(stage.scenario) {
+        ui.weak("What if it breaks");
+        for (way, text) in what_if::ways(stage.scenario, link) {
+            if item(ui, icons::LIGHTNING, &text) {
+                actions
+                    .push(what_if::breaking(stage.scenario, vec![Effect { way, ..Effect::cut(Target::Link(link)) }]));
+            }
         }
+        ui.separator();
     }
-    ui.separator();
     if item(ui, Command::SplitLink.icon(), "Split here") {
         stage.split(link, Some(at), actions);
     }

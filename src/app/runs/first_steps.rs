@@ -3,11 +3,11 @@
 use crate::app::action::Action;
 use crate::app::command::Command;
 use crate::app::workspace::Workspace;
-use crate::app::{theme, widgets};
+use crate::app::{questions, theme, widgets};
 use crate::editing::Topology;
 use crate::report::{format_count, format_number};
-use crate::scenario::{Model, Place, RestorationGoal, Scenario, has_errors};
-use eframe::egui::{RichText, Ui};
+use crate::scenario::{Model, Place, RestorationGoal, Scenario, TableId, has_errors, title_of};
+use eframe::egui::{Label, RichText, Ui};
 use egui_phosphor::regular as icons;
 
 #[derive(Default)]
@@ -22,12 +22,14 @@ struct Step {
     done: bool,
     text: &'static str,
     commands: &'static [Command],
+    /// Where to enter it.
+    table: Option<TableId>,
     remark: Option<String>,
 }
 
 impl Step {
     fn new(done: bool, text: &'static str, commands: &'static [Command]) -> Self {
-        Self { done, text, commands, remark: None }
+        Self { done, text, commands, table: None, remark: None }
     }
 }
 
@@ -41,7 +43,8 @@ impl FirstSteps {
             self.loose_nodes = topology.degrees().into_iter().filter(|&degree| degree == 0).count();
             self.bridges = topology.weak_points().bridges.len();
         }
-        let mut steps = self.steps(scenario);
+        let has_failures = questions::has_failures(scenario.settings.model);
+        let mut steps = if has_failures { self.steps(scenario) } else { listed_steps(scenario) };
         if has_errors(workspace.problems()) {
             steps.push(Step::new(false, "Mend the errors", &[Command::Problems]));
         }
@@ -50,12 +53,17 @@ impl FirstSteps {
         for (position, step) in steps.iter().enumerate() {
             show_step(ui, step, next == Some(position), actions);
         }
-        if scenario.settings.cost_per_length.is_some() && ui.link("Change the price of new links").clicked() {
+        let prices_links = scenario.settings.cost_per_length.is_some() && Command::CostsFromLength.suits(scenario);
+        if prices_links && ui.link("Change the price of new links").clicked() {
             actions.push(Action::Reveal(Place::Setting("cost_per_length")));
         }
         ui.add_space(8.0);
-        ui.weak("Solve finds the cheapest answer to the question chosen in the set-up.");
-        ui.weak("Check shows what the network survives as it stands, and where it is weak.");
+        ui.weak("Solve finds a plan: the best answer to the question chosen in the set-up.");
+        if has_failures {
+            ui.weak("Check shows what the network survives as it stands, and where it is weak.");
+        } else if questions::has_map(scenario) {
+            ui.weak("To fill a table from the map, select nodes and press the button at the top of Selection.");
+        }
     }
 
     fn steps(&self, scenario: &Scenario) -> Vec<Step> {
@@ -95,20 +103,40 @@ impl FirstSteps {
     }
 }
 
+/// The steps of a model that lists its own needs.
+fn listed_steps(scenario: &Scenario) -> Vec<Step> {
+    let steps = scenario.needs().into_iter().map(|need| {
+        let commands: &[_] = match need.table {
+            TableId::Nodes if questions::has_map(scenario) => &[Command::NodeTool],
+            TableId::Links => &[Command::NodeTool, Command::LinkTool],
+            TableId::Demands => &[Command::DemandTool],
+            _ => &[],
+        };
+        Step { table: Some(need.table), ..Step::new(need.is_met, need.text, commands) }
+    });
+    steps.collect()
+}
+
 fn show_step(ui: &mut Ui, step: &Step, is_next: bool, actions: &mut Vec<Action>) {
     ui.horizontal(|ui| {
         let colours = theme::colours(ui);
         let (icon, colour) =
             if step.done { (icons::CHECK_CIRCLE, colours.good) } else { (icons::CIRCLE, colours.weak) };
         ui.label(RichText::new(icon).size(17.0).color(colour));
-        ui.label(step.text);
+        ui.add(Label::new(step.text).wrap());
     });
-    if is_next || step.remark.is_some() {
+    if is_next || step.remark.is_some() || step.table.is_some() {
         ui.indent(step.text, |ui| {
             step.remark.iter().for_each(|remark| _ = ui.weak(remark));
             for &command in step.commands.iter().filter(|_| is_next) {
                 let button = ui.button(format!("{}  {}", command.icon(), command.label()));
                 actions.extend(button.on_hover_text(command.tooltip()).clicked().then_some(Action::Run(command)));
+            }
+            if let Some(table) = step.table {
+                let text = format!("{}  Open the {} table", icons::TABLE, title_of(table.spec().name));
+                let button = if step.done { ui.link(text) } else { ui.button(text) };
+                let is_clicked = button.on_hover_text(table.spec().help).clicked();
+                actions.extend(is_clicked.then_some(Action::Reveal(Place::Table(table))));
             }
         });
     }

@@ -3,7 +3,7 @@
 use super::{comparison, parts};
 use crate::app::action::Action;
 use crate::app::workspace::{RunChange, Shown, Source, VariantChange, Workspace};
-use crate::app::{theme, widgets};
+use crate::app::{questions, theme, widgets};
 use crate::figures::answer::{self, Answer, Mood};
 use crate::plan::Run;
 use crate::report::{format_number, format_percent, format_quantity, format_signed, shorten};
@@ -170,6 +170,7 @@ fn run_card(ui: &mut Ui, position: usize, run: &Run, is_shown: bool, actions: &m
         parts::fact(ui, RichText::new(verdict).color(colours.of(mood.into())), cost.unwrap_or_default());
         ui.weak(match (run.scenario.settings.model, answer::failures_in_words(&run.scenario)) {
             (Model::Stochastic, _) => "For an uncertain future".into(),
+            (model, _) if !questions::has_failures(model) => questions::question(model).into(),
             (_, Some(failures)) => format!("For {failures}"),
             (_, None) => "With no failure".into(),
         });

@@ -9,7 +9,7 @@ use super::survey_view::SurveyView;
 use super::{apply, parts, sweep_view};
 use crate::app::action::{Action, Tone};
 use crate::app::command::Command;
-use crate::app::workspace::{RunChange, Source, Workspace};
+use crate::app::workspace::{RunChange, Shown, Source, Workspace};
 use crate::app::{problems, theme, widgets};
 use crate::figures::answer::{Answer, Mood, sentence};
 use eframe::egui::{Frame, Margin, ScrollArea, Ui};
@@ -47,6 +47,11 @@ impl RunPanel {
             (Tab::Race, "Race"),
             (Tab::Problems, "Problems"),
         ];
+        let has_price = Command::PriceOfReliability.suits(workspace.scenario());
+        let tabs: Vec<_> = tabs.into_iter().filter(|tab| has_price || tab.0 != Tab::Price).collect();
+        if !has_price && self.tab == Tab::Price {
+            self.tab = Tab::Result;
+        }
         widgets::tabs(ui, &mut self.tab, &tabs);
         ScrollArea::vertical().id_salt(self.tab).auto_shrink(false).show(ui, |ui| {
             Frame::new().inner_margin(Margin { top: 6, ..Margin::same(12) }).show(ui, |ui| match self.tab {
@@ -67,7 +72,11 @@ impl RunPanel {
             let sentence = sentence(&crate::report::shorten(failure, 1000));
             parts::answer(ui, &Answer { mood: Mood::Bad, verdict: "The last run failed", sentence }, |_| {});
         }
-        let Some(shown) = workspace.shown() else { return self.first_steps.show(ui, workspace, actions) };
+        // After a change of question, what the new one needs matters more than the answer to the old one.
+        let is_wanting = |shown: &Shown| shown.stale && workspace.scenario().needs().iter().any(|need| !need.is_met);
+        let Some(shown) = workspace.shown().filter(|shown| !is_wanting(shown)) else {
+            return self.first_steps.show(ui, workspace, actions);
+        };
         if std::mem::replace(&mut self.summed_up, workspace.revisions().findings) != self.summed_up {
             self.plan = workspace.plan().map(|plan| PlanView::new(plan, &shown.scenario));
             self.survey = workspace.survey().map(|survey| SurveyView::new(survey, &shown.scenario));

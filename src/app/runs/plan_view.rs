@@ -40,14 +40,17 @@ impl PlanView {
         if plan.objective.is_none() {
             return remedies(ui, &shown.scenario, actions);
         }
+        let can_apply = [&shown.scenario, workspace.scenario()].iter().all(|it| Command::ApplyPlan.suits(it));
         ui.horizontal_wrapped(|ui| {
-            ui.add_enabled_ui(self.builds, |ui| widgets::command_button(ui, Command::ApplyPlan, actions));
+            if can_apply {
+                ui.add_enabled_ui(self.builds, |ui| widgets::command_button(ui, Command::ApplyPlan, actions));
+            }
             widgets::command_button(ui, Command::Export, actions);
             if workspace.document().runs.iter().filter(|run| run.plan.objective.is_some()).count() > 1 {
                 widgets::command_button(ui, Command::Compare, actions);
             }
         });
-        if self.builds && !workspace.selection().rows(TableId::Links).is_empty() {
+        if can_apply && self.builds && !workspace.selection().rows(TableId::Links).is_empty() {
             widgets::command_button(ui, Command::ApplyToSelection, actions);
         }
         self.cut_off.show(ui, settings, actions);
@@ -75,7 +78,9 @@ fn verification(ui: &mut Ui, plan: &Plan) {
 }
 
 fn remedies(ui: &mut Ui, scenario: &Scenario, actions: &mut Vec<Action>) {
-    if matches!(scenario.settings.model, Model::Modernise | Model::Topology) {
+    if !Command::FillGaps.suits(scenario) {
+        widgets::command_button(ui, Command::QuestionHelp, actions);
+    } else if matches!(scenario.settings.model, Model::Modernise | Model::Topology) {
         widgets::command_button(ui, Command::LinkTool, actions);
     } else if scenario.links.iter().any(|link| link.capacity_cost.is_none()) && !scenario.settings.buys_modules() {
         ui.weak("A link without a capacity cost cannot grow.");

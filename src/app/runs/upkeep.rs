@@ -1,6 +1,7 @@
 //! The work that keeps the workspace current without being asked: validation, the what-if, and surveys.
 
 use crate::app::action::{Action, Tone};
+use crate::app::questions::has_failures;
 use crate::app::task::{Task, finished};
 use crate::app::workspace::{Rerouted, Review, Workspace};
 use crate::models;
@@ -127,6 +128,7 @@ pub fn has_availability(scenario: &Scenario) -> bool {
 
 fn next_stage(workspace: &Workspace) -> Option<Stage> {
     match workspace.survey() {
+        None if !has_failures(workspace.shown()?.scenario.settings.model) => None,
         // A survey routes all traffic afresh, which says nothing about paths that must stay put.
         None if workspace.shown()?.scenario.settings.model == Model::Restoration => None,
         // A survey knows added capacity, but not which candidates a plan leaves out.

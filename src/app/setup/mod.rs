@@ -1,6 +1,7 @@
 //! The left panel's set-up: the variant, the question and its settings, each drawn from its column's description.
 
 mod failures;
+mod question;
 mod variants;
 
 pub use variants::variant_bar;
@@ -12,19 +13,11 @@ use crate::editing::Edit;
 use crate::scenario::{Column, Kind, Method, Place, Record, Settings, Severity, Value, title_of};
 use eframe::egui::{CollapsingHeader, ComboBox, Response, RichText, Ui};
 
-/// The settings that most users need. The rest go under Advanced.
-const BASIC: &[&str] = &[
-    "model",
-    "failures",
-    "routing",
-    "modular",
-    "goal",
-    "stub_release",
-    "whole",
-    "compare",
-    "surroundings",
-    "single_path",
-];
+/// Whether a setting is part of the question. Those from the method on say how to solve it, and go under Advanced.
+fn is_basic(name: &str) -> bool {
+    let mut before_method = Settings::COLUMNS.iter().take_while(|column| column.name != "method");
+    !Settings::DESCRIPTIVE.contains(&name) && before_method.any(|column| column.name == name)
+}
 
 #[derive(Default)]
 pub struct Setup {
@@ -69,11 +62,11 @@ impl Setup {
                 }
             }
         };
-        fields(ui, &|name| BASIC.contains(&name));
+        fields(ui, &is_basic);
         ui.add_space(4.0);
         ui.separator();
         let is_descriptive = |name: &str| Settings::DESCRIPTIVE.contains(&name);
-        let is_advanced = |name: &str| !BASIC.contains(&name) && !is_descriptive(name);
+        let is_advanced = |name: &str| !is_basic(name) && !is_descriptive(name);
         for (title, belongs) in
             [("Title and units", &is_descriptive as &dyn Fn(&str) -> bool), ("Advanced", &is_advanced)]
         {
@@ -102,6 +95,7 @@ fn field(ui: &mut Ui, position: usize, workspace: &Workspace, actions: &mut Vec<
     }
     let (response, changed) = match column.kind {
         Kind::Patterns => failures::field(ui, workspace.scenario(), actions),
+        Kind::Choice(_) if column.name == "model" => question::field(ui, workspace.scenario().settings.model, actions),
         Kind::Choice(_) if column.name == "method" => {
             choice(ui, column, &methods(&workspace.scenario().settings), &value.to_string())
         }
@@ -131,7 +125,8 @@ fn methods(settings: &Settings) -> Vec<(&'static str, &'static str)> {
 
 fn choice(ui: &mut Ui, column: &Column, choices: &[(&str, &str)], chosen: &str) -> (Response, Option<Value>) {
     let meaning = choices.iter().find(|(word, _)| *word == chosen).map_or(chosen, |choice| choice.1);
-    let list = ComboBox::from_id_salt(column.name).width(ui.available_width()).wrap().selected_text(meaning);
+    let list =
+        ComboBox::from_id_salt(column.name).width(ui.available_width()).height(420.0).wrap().selected_text(meaning);
     let list = list.show_ui(ui, |ui| {
         let clicked = choices.iter().filter(|(word, meaning)| ui.selectable_label(*word == chosen, *meaning).clicked());
         clicked.fold(None, |_, (word, _)| Some(Value::from(*word)))

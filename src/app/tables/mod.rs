@@ -10,6 +10,7 @@ mod matrix;
 mod pages;
 mod plot;
 pub(super) mod results;
+pub(super) mod seeding;
 mod tabs;
 #[cfg(test)]
 mod tests;
@@ -20,16 +21,18 @@ pub use plot::show_figure;
 use super::action::{Action, Tone};
 use super::command::Command;
 use super::import::Importer;
+use super::questions;
 use super::workspace::{Focus, Selection, Source as Origin, Workspace};
 use crate::editing::{Edit, generate};
 use crate::figures::Figure;
 use crate::plan::Plan;
 use crate::report::Colour;
-use crate::scenario::{Pattern, Place, TableId};
+use crate::scenario::{Model, Pattern, Place, TableId};
 use dialogs::Dialog;
 use eframe::egui::{Color32, Ui};
 use grid::{Grid, Source};
 use rustc_hash::FxHashMap;
+use seeding::Seeding;
 use std::sync::{Arc, Weak};
 use tabs::Tab;
 
@@ -53,6 +56,7 @@ pub struct Tables {
     /// Set while a click in a result reveals something on the map, which should not take the results away.
     stays: bool,
     document: Option<u64>,
+    model: Option<Model>,
     last_plan: Weak<Plan>,
 }
 
@@ -88,7 +92,10 @@ impl Tables {
             Command::ListNodeFailures => self.list_failures(Pattern::Nodes, workspace, actions),
             Command::ListPairFailures => self.list_failures(Pattern::LinkPairs, workspace, actions),
             Command::AddRow => {
-                if let Tab::Input(table) = self.tab {
+                let Tab::Input(table) = self.tab else { return };
+                if let Some(seeding) = Seeding::of(table, workspace) {
+                    actions.extend(seeding.actions(workspace));
+                } else {
                     self.shows_matrix &= table != TableId::Demands;
                     let (grid, cache) = self.inputs.entry(table).or_default();
                     let source = cache.source(table, workspace);
@@ -114,6 +121,22 @@ impl Tables {
                     self.dialog = Some(dialog);
                 }
             }
+        }
+    }
+
+    /// Shows the table that a drawing tool fills, unless results are on show.
+    pub fn follow_tool(&mut self, tool: Command, workspace: &Workspace) {
+        self.keep_up(workspace);
+        let table = match tool {
+            Command::NodeTool => TableId::Nodes,
+            Command::LinkTool => TableId::Links,
+            Command::DemandTool => TableId::Demands,
+            Command::AreaTool => TableId::Failures,
+            Command::PathTool => TableId::Paths,
+            _ => return,
+        };
+        if self.tab.is_input() {
+            self.open(Tab::Input(table));
         }
     }
 
@@ -143,11 +166,15 @@ impl Tables {
         }
     }
 
-    /// Starts afresh on another document, and turns to the results when a new plan comes.
+    /// Starts afresh on another document or question, and turns to the results when a new plan comes.
     fn keep_up(&mut self, workspace: &Workspace) {
         let document = workspace.revisions().document;
         if self.document.replace(document).is_some_and(|before| before != document) {
             *self = Self { document: Some(document), ..Self::default() };
+        }
+        let model = workspace.scenario().settings.model;
+        if self.model.replace(model) != Some(model) {
+            (self.tab, self.other_tab) = (Tab::Input(questions::first_table(workspace.scenario())), None);
         }
         if let Some(shown) = workspace.shown()
             && let Origin::Plan(plan) = &shown.source

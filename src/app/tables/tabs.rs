@@ -24,7 +24,7 @@ pub enum Tab {
 
 impl Default for Tab {
     fn default() -> Self {
-        Self::Input(TableId::Demands)
+        Self::Input(TableId::Nodes)
     }
 }
 

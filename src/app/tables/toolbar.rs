@@ -2,6 +2,7 @@
 
 use super::grid::{Grid, Source};
 use super::matrix::Matrix;
+use super::seeding::Seeding;
 use crate::app::action::Action;
 use crate::app::command::Command;
 use crate::app::theme;
@@ -102,7 +103,15 @@ pub fn input_tools(
         TableId::Futures | TableId::FutureDemands => &[(Command::GenerateFutures, "Generate…")],
         _ => &[],
     };
-    tools.iter().for_each(|&(command, text)| tool(ui, command, text, actions));
+    for &(command, text) in tools.iter().filter(|tool| tool.0.suits(workspace.scenario())) {
+        tool(ui, command, text, actions);
+    }
+    if let Some(seeding) = Seeding::of(table, workspace) {
+        let button = ui.button(format!("{} {}", icons::MAP_PIN_PLUS, seeding.label(workspace)));
+        if button.on_hover_text("One for each that is selected on the map.").clicked() {
+            actions.extend(seeding.actions(workspace));
+        }
+    }
 
     added
 }

@@ -58,7 +58,8 @@ fn help_explains_what_is_under_the_pointer() {
     assert!(window.says("The routes that demands may take. It takes one of any, listed."));
     window.press(Modifiers::NONE, Key::Escape);
     for (tab, words) in [
-        ("Result", "keeps the best plan so far"),
+        ("Set-up", "Capacity: what survives every failure?"),
+        ("Result", "Capacity: what survives every failure?"),
         ("Runs", "exactly as it was solved"),
         ("Price", "Pairs come last"),
         ("Problems", "Errors prevent a solve"),

@@ -50,6 +50,7 @@ fn every_example_reads_without_a_problem() {
     for example in EXAMPLES {
         let opened = crate::formats::from_ron(example.text).unwrap();
         assert_eq!(opened.document.scenario().validate(), [], "{}", example.title);
+        assert_eq!(opened.document.scenario().settings.model, example.model, "{}", example.title);
     }
 }
 

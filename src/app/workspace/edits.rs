@@ -57,6 +57,8 @@ impl Workspace {
         self.revisions.scenario = next_revision();
         if rows_moved {
             self.select(Selection::default());
+        }
+        if rows_moved || !crate::app::questions::has_failures(self.scenario().settings.model) {
             self.set_what_if(None);
         }
         self.review_if_small();

@@ -12,6 +12,7 @@ pub use shown::{Flows, Rerouted, Shown, Source};
 pub use variants::{RunChange, VariantChange};
 
 use super::action::Action;
+use super::command::Command;
 use crate::editing::History;
 use crate::plan::{Document, Overlay, Survey};
 use crate::report::Part;
@@ -223,6 +224,9 @@ impl Workspace {
             Action::ShowState(state) => self.show_state(state),
             Action::ChoosePart(column, value) => self.choose_part(column, value),
             Action::ChooseOverlay(overlay) => self.choose_overlay(overlay),
+            Action::WhatIf(Some(_)) if !Command::BreakTool.suits(self.scenario()) => {
+                return Some(Action::info(Command::BreakTool.why_not(self.scenario().settings.model)));
+            }
             Action::WhatIf(failure) => self.set_what_if(failure),
             Action::CountPlan(counts) => self.counts_plan = counts,
             Action::Variants(change) => return self.change_variants(change).err().map(Action::error),

@@ -1,0 +1,112 @@
+//! How the window presents each model, and which of its commands mean anything for one.
+
+use super::command::{Command, Owner};
+use crate::report::format_count;
+use crate::scenario::{Model, Scenario, TableId};
+use egui_phosphor::regular as icons;
+
+/// The models by the kind of work that they are for.
+pub const FAMILIES: [(&str, &[Model]); 3] = [
+    (
+        "Networks that survive failures",
+        &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Modernise, Model::Topology],
+    ),
+    ("Freight, supply and sites", &[Model::Freight, Model::Transport, Model::Location, Model::Placement]),
+    ("Work and resources", &[Model::Allocation]),
+];
+
+pub fn question(model: Model) -> &'static str {
+    Model::CHOICES[model as usize].1
+}
+
+/// What the manual calls it, and its icon.
+pub fn name_and_icon(model: Model) -> (&'static str, &'static str) {
+    match model {
+        Model::Capacity => ("Capacity", icons::SHIELD_CHECK),
+        Model::Stochastic => ("Uncertainty", icons::DICE_FIVE),
+        Model::Restoration => ("Restoration", icons::ARROWS_SPLIT),
+        Model::Modernise => ("Modernisation", icons::HAMMER),
+        Model::Topology => ("Topology", icons::GRAPH),
+        Model::Freight => ("Freight", icons::TRAIN),
+        Model::Transport => ("Transport", icons::TRUCK),
+        Model::Allocation => ("Allocation", icons::CHART_PIE_SLICE),
+        Model::Location => ("Location", icons::WAREHOUSE),
+        Model::Placement => ("Placement", icons::CROSSHAIR),
+    }
+}
+
+pub fn reads(model: Model, table: TableId) -> bool {
+    table.spec().used_by.includes(model)
+}
+
+pub fn has_failures(model: Model) -> bool {
+    reads(model, TableId::Failures)
+}
+
+/// Work can be shared out without any places, and its tables then take the map's room.
+pub fn has_map(scenario: &Scenario) -> bool {
+    scenario.settings.model != Model::Allocation || !scenario.nodes.is_empty()
+}
+
+/// The table to open first: the next to fill in, or else the one that says most about the question.
+pub fn first_table(scenario: &Scenario) -> TableId {
+    let needs = scenario.needs();
+    if let Some(need) = needs.iter().find(|need| !need.is_met) {
+        return if has_map(scenario) && scenario.nodes.is_empty() { TableId::Nodes } else { need.table };
+    }
+    match scenario.settings.model {
+        _ if has_map(scenario) && scenario.nodes.is_empty() => TableId::Nodes,
+        Model::Modernise | Model::Topology => TableId::Links,
+        Model::Capacity | Model::Stochastic | Model::Restoration | Model::Freight => TableId::Demands,
+        Model::Transport => TableId::Supplies,
+        Model::Allocation => TableId::Jobs,
+        Model::Location => TableId::Customers,
+        Model::Placement => TableId::Trips,
+    }
+}
+
+/// The counts of a scenario's main tables, such as "12 nodes".
+pub fn sizes(scenario: &Scenario) -> Vec<String> {
+    let mut tables = vec![TableId::Nodes, TableId::Links, TableId::Demands];
+    if !has_failures(scenario.settings.model) {
+        tables.extend(scenario.needs().iter().map(|need| need.table));
+        tables.retain(|&table| reads(scenario.settings.model, table) && !scenario.table(table).is_empty());
+    }
+    let tables = indexmap::IndexSet::<_>::from_iter(tables).into_iter().take(4);
+    tables.map(|table| format_count(scenario.table(table).len(), table.spec().singular)).collect()
+}
+
+impl Command {
+    /// Whether it means anything for the scenario's question. Those that do not are left out of menus and panels.
+    pub fn suits(self, scenario: &Scenario) -> bool {
+        use Command::*;
+        let model = scenario.settings.model;
+        match self {
+            Check | PriceOfReliability | BreakTool | AreaTool | GroupFailure | ToggleWeakSpots | ListLinkFailures
+            | ListNodeFailures | ListPairFailures | ApplyPlan | ApplyToSelection | FillGaps | ProposeCandidates
+            | GenerateFutures => has_failures(model),
+            DemandTool | GenerateDemands | GrowDemands | DemandMatrix => reads(model, TableId::Demands),
+            LinkTool | SplitLink | Straighten | ShortestPathTool => reads(model, TableId::Links),
+            PathTool | GeneratePaths => reads(model, TableId::Paths),
+            CostsFromLength => {
+                let mut columns = TableId::Links.spec().columns.iter();
+                columns.any(|column| column.name == "capacity_cost" && column.used_by.includes(model))
+            }
+            GenerateModules => reads(model, TableId::Modules),
+            ShowMap | ShowGraph | ToggleTables => has_map(scenario),
+            _ => self.owner() != Owner::Map || has_map(scenario),
+        }
+    }
+
+    /// What to tell a user who reaches it by its key all the same.
+    pub fn why_not(self, model: Model) -> String {
+        format!("\"{}\" has no part in the question \"{}\"", self.label().trim_end_matches('…'), question(model))
+    }
+}
+
+#[test]
+fn every_model_is_in_one_family() {
+    let mut listed: Vec<_> = FAMILIES.iter().flat_map(|family| family.1).map(|&model| model as usize).collect();
+    listed.sort_unstable();
+    assert_eq!(listed, Vec::from_iter(0..Model::CHOICES.len()));
+}

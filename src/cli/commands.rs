@@ -170,7 +170,8 @@ pub fn verify(path: &Path, console: &mut Console) -> Result<Exit, Refusal> {
     let verdict = |(run, faults): (&Run, &Vec<String>)| match run.plan.objective {
         _ if !faults.is_empty() => format!("{}: fails the independent check.\n", run.label),
         Some(cost) => {
-            format!("{}: verified, at a cost of {}.\n", run.label, summary::money(cost, &run.scenario.settings))
+            let kind = if run.scenario.settings.maximises() { "profit" } else { "cost" };
+            format!("{}: verified, at a {kind} of {}.\n", run.label, summary::money(cost, &run.scenario.settings))
         }
         None if run.plan.status == Status::Infeasible => format!("{}: has no plan, as none was possible.\n", run.label),
         None => format!("{}: has no plan, as it was stopped before one was found.\n", run.label),

@@ -118,7 +118,7 @@ fn summary(race: &Race, settings: &Settings) -> String {
         format!("  {method:22}  {status:10}  {cost:>14}  {seconds:>8}  {calls:>9}  {gap:>10}\n")
     };
     let mut text = format!("{}\n\n", race_verdict(race, settings));
-    text += &line(["Method", "Status", "Cost", "Seconds", "Calls", "Gap"]);
+    text += &line(["Method", "Status", settings.objective_name(), "Seconds", "Calls", "Gap"]);
     for entrant in &race.entrants {
         let cost = entrant.latest().and_then(|last| last.objective).map(|cost| format_significant(cost, 7));
         let [seconds, calls, gap] = race_cells(entrant);

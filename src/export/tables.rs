@@ -233,8 +233,8 @@ fn convergence(plan: &Plan, unit: Unit) -> Sheet<'static> {
     let headings = [
         ("seconds", Unit::Seconds, "The time since the start."),
         ("round", Unit::Count, "The solver's round."),
-        ("objective", unit, "The cost of the best plan so far."),
-        ("bound", unit, "No plan can cost less."),
+        ("objective", unit, "The cost or profit of the best plan so far."),
+        ("bound", unit, "No plan can do better."),
     ];
     let rows = plan
         .trace

@@ -111,7 +111,9 @@ pub fn of_plan(plan: &Plan, scenario: &Scenario) -> Answer {
         ),
     };
     let sentence = match scenario.settings.model {
-        _ if !plan.verified => format!("The solver gave a plan that costs {cost}, but do not rely on it."),
+        _ if !plan.verified => {
+            format!("The solver gave a plan that {} {cost}, but do not rely on it.", scenario.settings.objective_verb())
+        }
         model if let Some(wording) = super::wording::of(model) => (wording.answer)(plan, &cost, scenario),
         Model::Restoration => format!("{}{but}.", super::restoration::answer(plan, objective, scenario)),
         Model::Stochastic => {

@@ -3,7 +3,7 @@
 use super::Progress;
 use crate::optim::Stop;
 use crate::plan::{self, Findings, Plan, Status, TracePoint};
-use crate::scenario::{Scenario, Settings};
+use crate::scenario::{Method, Scenario, Settings};
 use std::time::{Duration, Instant};
 
 const BETWEEN_PREVIEWS: Duration = Duration::from_millis(100);
@@ -11,6 +11,8 @@ const BETWEEN_PREVIEWS: Duration = Duration::from_millis(100);
 pub struct Monitor<'a> {
     pub stop: Stop,
     pub target_gap: f64,
+    /// 1 for a cost and -1 for a profit: times this, less is better.
+    sense: f64,
     observer: &'a (dyn Fn(Progress) + Sync),
     started: Instant,
     last_preview: Option<Instant>,
@@ -20,12 +22,13 @@ pub struct Monitor<'a> {
 
 impl<'a> Monitor<'a> {
     pub fn new(settings: &Settings, stop: &Stop, observer: &'a (dyn Fn(Progress) + Sync)) -> Self {
-        Self::with_gap(settings.target_gap(), stop.within(settings.time_limit), observer)
+        let sense = if settings.maximises() { -1.0 } else { 1.0 };
+        Self { sense, ..Self::with_gap(settings.target_gap(), stop.within(settings.time_limit), observer) }
     }
 
     fn with_gap(target_gap: f64, stop: Stop, observer: &'a (dyn Fn(Progress) + Sync)) -> Self {
         let (started, now) = (Instant::now(), TracePoint::default());
-        Self { stop, target_gap, observer, started, last_preview: None, now, trace: Vec::new() }
+        Self { stop, target_gap, sense: 1.0, observer, started, last_preview: None, now, trace: Vec::new() }
     }
 
     /// For a side calculation that stops with this solve and tells no one.
@@ -58,9 +61,9 @@ impl<'a> Monitor<'a> {
         self.gap() <= self.target_gap
     }
 
-    /// Takes a proven bound. True if it is the best so far.
+    /// Takes a proven bound, which on a profit is an upper one. True if it is the best so far.
     pub fn raise_bound(&mut self, bound: f64) -> bool {
-        let better = bound.is_finite() && self.now.bound.is_none_or(|best| bound > best);
+        let better = bound.is_finite() && self.now.bound.is_none_or(|best| self.sense * bound > self.sense * best);
         if better {
             self.now.bound = Some(bound);
             self.record();
@@ -68,9 +71,10 @@ impl<'a> Monitor<'a> {
         better
     }
 
-    /// Takes the cost of a feasible plan. True if it is the best so far.
+    /// Takes the cost or profit of a feasible plan. True if it is the best so far.
     pub fn offer_plan(&mut self, objective: f64, preview: impl FnOnce() -> Findings) -> bool {
-        let better = objective.is_finite() && self.now.objective.is_none_or(|best| objective < best);
+        let better =
+            objective.is_finite() && self.now.objective.is_none_or(|best| self.sense * objective < self.sense * best);
         if better {
             self.now.objective = Some(objective);
             self.record();
@@ -84,7 +88,7 @@ impl<'a> Monitor<'a> {
 
     fn record(&mut self) {
         self.now.seconds = self.started.elapsed().as_secs_f64();
-        self.now.bound = self.now.bound.map(|bound| without_overshoot(bound, self.now.objective));
+        self.now.bound = self.now.bound.map(|bound| self.without_overshoot(bound, self.now.objective));
         // A search raises its bound thousands of times; a point for each hundredth of the time so far draws the same line.
         if let [.., before, last] = self.trace[..]
             && last.objective == self.now.objective
@@ -97,10 +101,16 @@ impl<'a> Monitor<'a> {
         self.trace.push(self.now);
     }
 
+    /// Rounding can take a bound a hair past a plan. More than that is left for the check to refuse.
+    fn without_overshoot(&self, bound: f64, objective: Option<f64>) -> f64 {
+        let is_passed = |objective: f64| self.sense * objective < self.sense * bound;
+        objective.filter(|&objective| is_passed(objective) && plan::gap(objective, bound) < 1e-7).unwrap_or(bound)
+    }
+
     /// Gives the plan its status, its verdict from the independent check, and its history.
     pub fn conclude(mut self, scenario: &Scenario, plan: &mut Plan) {
         if let Some(objective) = plan.objective {
-            plan.bound = plan.bound.map(|bound| without_overshoot(bound, plan.objective));
+            plan.bound = plan.bound.map(|bound| self.without_overshoot(bound, plan.objective));
             let closed = plan.bound.is_some_and(|bound| plan::gap(objective, bound) <= self.target_gap);
             plan.status = if closed { Status::Optimal } else { Status::Stopped };
             if !closed && !self.stop.is_due() {
@@ -148,14 +158,11 @@ fn why_short(settings: &Settings) -> String {
     let method = settings.method.word();
     if settings.method.is_search() {
         format!("the search {method} found nothing better, and cannot prove more; choose auto for a proof")
+    } else if settings.method == Method::Turnover {
+        "the method turnover only estimates the empty running; choose auto for the best plan".into()
     } else if settings.method.coordinates() {
         format!("the method {method} had all but stopped gaining; ask for a wider gap, or choose auto")
     } else {
         "the numbers are too far apart for the gap to close any further".into()
     }
-}
-
-/// Rounding can lift a bound a hair above the cost of a plan. More than that is left for the check to refuse.
-fn without_overshoot(bound: f64, objective: Option<f64>) -> f64 {
-    objective.filter(|&objective| objective < bound && plan::gap(objective, bound) < 1e-7).unwrap_or(bound)
 }

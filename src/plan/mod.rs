@@ -41,9 +41,9 @@ impl Status {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Plan {
     pub status: Status,
-    /// The plan's cost, or `None` if no plan was found.
+    /// The plan's cost or profit, or `None` if no plan was found.
     pub objective: Option<f64>,
-    /// No plan can cost less.
+    /// No plan can cost less, or earn more.
     pub bound: Option<f64>,
     /// Whether [`verify`] has passed it.
     pub verified: bool,

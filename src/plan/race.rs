@@ -93,7 +93,7 @@ fn points(name: &str, rows: &[(Method, Option<TracePoint>)]) -> ResultTable {
     ResultTable::new(name, column("method", Unit::None, "The method."), rows.iter().map(|row| row.0.word()))
         .with(column("seconds", Unit::Seconds, "The time since it started."), |row| at(row).map(|at| at.seconds))
         .with(column("calls", Unit::Count, "Its calls of the oracle."), |row| at(row).map(|at| f64::from(at.round)))
-        .with(column("objective", Unit::Money, "The cost of its best plan."), |row| at(row)?.objective)
+        .with(column("objective", Unit::Money, "The cost or profit of its best plan."), |row| at(row)?.objective)
         .with(column("bound", Unit::Money, "Its proven bound."), |row| at(row)?.bound)
         // As a plain number, since a percentage of two decimals would show most gaps as nothing.
         .with(column("gap", Unit::None, "The gap between the two, as a share of 1."), |row| at(row)?.gap())

@@ -18,6 +18,7 @@ choice! {
         Dilation = "dilation", "Dilation along the gradient";
         Subgradient = "subgradient", "Subgradient descent";
         StochasticSubgradient = "stochastic-subgradient", "Stochastic subgradient descent";
+        Turnover = "turnover", "Turnover: a quick estimate of empty running";
         Descent = "descent", "Search: descent with restarts";
         Annealing = "annealing", "Search: simulated annealing";
         Tabu = "tabu", "Search: reactive tabu";
@@ -53,12 +54,13 @@ impl Method {
 
     /// Whether it is a method of nonsmooth optimisation, which steers the capacities while the states answer.
     pub fn coordinates(self) -> bool {
-        !matches!(self, Self::Auto | Self::Direct) && !self.is_search()
+        !matches!(self, Self::Auto | Self::Direct | Self::Turnover) && !self.is_search()
     }
 
     pub fn suits(self, settings: &Settings) -> bool {
         match self {
             Self::Auto | Self::Direct => true,
+            Self::Turnover => settings.model == Model::Freight,
             Self::StochasticSubgradient => settings.model == Model::Stochastic,
             _ if self.is_search() => matches!(settings.model, Model::Modernise | Model::Topology),
             _ => SIZING_MODELS.contains(&settings.model) && !settings.buys_modules(),
@@ -67,7 +69,7 @@ impl Method {
 
     /// Whether it is among the few, one of each family, that race unless others are asked for.
     pub fn usually_races(self, settings: &Settings) -> bool {
-        let usual = [Self::Level, Self::CuttingPlane, Self::R, Self::Ellipsoid, Self::Subgradient];
+        let usual = [Self::Level, Self::CuttingPlane, Self::R, Self::Ellipsoid, Self::Subgradient, Self::Turnover];
         let is_rival = self == Self::Direct && !Self::Level.suits(settings);
         self.suits(settings) && (self == Self::Auto || usual.contains(&self) || self.is_search() || is_rival)
     }
@@ -111,7 +113,7 @@ impl Method {
     pub fn reads(self, setting: &str, settings: &Settings) -> bool {
         let rule = (self == Self::Subgradient).then_some(settings.step_rule);
         match setting {
-            "direct_solver" => !self.coordinates(),
+            "direct_solver" => !self.coordinates() && self != Self::Turnover,
             "dilation" => matches!(self, Self::R | Self::RMonotone | Self::Dilation),
             "first_step" => {
                 matches!(self, Self::R | Self::RMonotone | Self::Dilation | Self::StochasticSubgradient)

@@ -72,6 +72,7 @@ record! {
         compare: bool => Kind::Flag, "Also price no protection, full rerouting and 1+1 protection, for one chart.", only(&[Model::Restoration]);
         surroundings: Option<f64> => Kind::whole(0.0, f64::INFINITY), "How many rings of links round a failure give up their normal flow: 0, 1, 2 and so on. By default all.", only(&[Model::Modernise]);
         single_path: bool => Kind::Flag, "Keep each demand on one route.", only(&[Model::Modernise]);
+        budget: Option<f64> => Kind::LIMIT, "The most that may be spent on wagons, stations and links together. If empty, nothing.", unit(Unit::Money), only(&[Model::Freight]);
         distance: Distance => Kind::Choice(Distance::CHOICES), "How distance is measured.", only(&[Model::Placement]);
         method: Method => Kind::Choice(Method::CHOICES), "How to solve it.";
         direct_solver: DirectSolver => Kind::Choice(DirectSolver::CHOICES), "How the method direct solves its linear programs.";
@@ -106,17 +107,35 @@ impl Settings {
         self.model == Model::Restoration && self.goal == RestorationGoal::Margin
     }
 
+    /// Whether a plan's objective is a profit, so that its bound lies above it.
+    pub fn maximises(&self) -> bool {
+        self.model == Model::Freight
+    }
+
     pub fn objective_unit(&self) -> Unit {
         if self.seeks_margin() { Unit::Volume } else { Unit::Money }
     }
 
     pub fn objective_name(&self) -> &'static str {
-        if self.seeks_margin() { "Margin" } else { "Cost" }
+        self.objective_word(["Cost", "Margin", "Profit"])
     }
 
     /// Goes between a plan and its objective, or a bound on it.
     pub fn objective_verb(&self) -> &'static str {
-        if self.seeks_margin() { "needs a margin of" } else { "costs" }
+        self.objective_word(["costs", "needs a margin of", "earns"])
+    }
+
+    /// Goes between "No plan can" and the bound.
+    pub fn beating_the_bound(&self) -> &'static str {
+        self.objective_word(["cost less than", "do with a margin below", "earn more than"])
+    }
+
+    fn objective_word(&self, [cost, margin, profit]: [&'static str; 3]) -> &'static str {
+        match (self.maximises(), self.seeks_margin()) {
+            (true, _) => profit,
+            (_, true) => margin,
+            _ => cost,
+        }
     }
 
     pub fn has_whole_decisions(&self) -> bool {

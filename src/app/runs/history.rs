@@ -109,7 +109,7 @@ impl HistoryView {
         };
         let [a, b] = [first, second]
             .map(|run| shorten(if first.variant == second.variant { &run.label } else { &run.variant }, 60));
-        let sentence = format!("{b} costs {how} {a}.");
+        let sentence = format!("{b} {} {how} {a}.", second.scenario.settings.objective_verb());
         parts::answer(ui, &Answer { mood: Mood::Neutral, verdict: "Comparison", sentence }, |ui| {
             ui.weak(format!("A is {}\nB is {}", title(first), title(second)));
             let links = |run: &Run| run.scenario.links.len();

@@ -123,9 +123,9 @@ fn protection(ui: &mut Ui, plan: &Plan, settings: &Settings) {
 
 fn bound_and_gap(ui: &mut Ui, bound: Option<f64>, gap: Option<f64>, settings: &Settings) {
     let bound = bound.map_or("–".into(), |bound| format_quantity(bound, settings.objective_unit(), settings));
-    parts::fact(ui, "Proven bound", bound).on_hover_text("No plan can cost less than this.");
+    parts::fact(ui, "Proven bound", bound).on_hover_text(format!("No plan can {} this.", settings.beating_the_bound()));
     let gap = gap.map_or("–".into(), |gap| if gap < 1e-9 { "0%".into() } else { format_percent(gap.max(1e-8)) });
-    parts::fact(ui, "Gap", gap).on_hover_text("The most by which a better plan could undercut this one.");
+    parts::fact(ui, "Gap", gap).on_hover_text("The most by which a better plan could beat this one.");
 }
 
 fn seconds(seconds: f64) -> String {

@@ -13,7 +13,7 @@ const MOST_WARNINGS: usize = 10;
 pub fn convergence(page: &mut Page, plan: &Plan, settings: &Settings) {
     page.text("h2", "How close to the best");
     let ending = if plan.status == Status::Optimal { "took" } else { "was stopped after" };
-    let less = if settings.seeks_margin() { "do with a margin below" } else { "cost less than" };
+    let less = settings.beating_the_bound();
     let proof = match (plan.bound.map(|bound| format_quantity(bound, settings.objective_unit(), settings)), plan.gap())
     {
         _ if !plan.verified => "Its figures have not passed the check.".into(),
@@ -21,7 +21,7 @@ pub fn convergence(page: &mut Page, plan: &Plan, settings: &Settings) {
         (Some(bound), Some(gap)) => {
             format!("No plan can {less} {bound}, so this one is within {} of the best.", format_percent(gap))
         }
-        _ => "It proved no bound, so a cheaper plan may exist.".into(),
+        _ => "It proved no bound, so a better plan may exist.".into(),
     };
     page.text("p", &format!("The search {ending} {} s. {proof}", format_significant(plan.seconds, 2)));
     if let Some(reason) = plan.reason.as_deref().filter(|_| plan.verified) {

@@ -98,7 +98,10 @@ impl<'a> Report<'a> {
                 },
                 plan.objective.map(|cost| quantity(cost, scenario.settings.objective_unit())),
             ),
-            ("Above the best, at most", plan.gap().filter(|_| plan.verified).map(format_percent)),
+            (
+                if scenario.settings.maximises() { "Below the best, at most" } else { "Above the best, at most" },
+                plan.gap().filter(|_| plan.verified).map(format_percent),
+            ),
             ("Links that grow", built.is_none().then_some(grown)),
             ("Capacity added", built.is_none().then(|| quantity(added.iter().sum(), Unit::Volume))),
             ("Links to build", built.map(|built| count(built.len()))),

@@ -29,14 +29,15 @@ fn column(name: &str, unit: Unit) -> ResultColumn {
 }
 
 pub fn costs(page: &mut Page, plan: &Plan, settings: &Settings) {
+    let (heading, amount) = if settings.maximises() { ("Profit", "amount") } else { ("Costs", "cost") };
     let lines = ResultTable::new(
         "costs",
         column("item", Unit::None),
         plan.costs.keys().map(|name| Value::from(&*title_of(name))),
     )
-    .with(column("cost", settings.objective_unit()), |line| plan.costs[line]);
-    page.text("h2", "Costs");
-    page.table(&Excerpt { total: Some("cost").filter(|_| plan.costs.len() > 1), ..whole(&lines, &["item", "cost"]) });
+    .with(column(amount, settings.objective_unit()), |line| plan.costs[line]);
+    page.text("h2", heading);
+    page.table(&Excerpt { total: Some(amount).filter(|_| plan.costs.len() > 1), ..whole(&lines, &["item", amount]) });
     for figure in &plan.figures {
         let value = format_quantity(figure.value, figure.unit, settings);
         page.facts(&[(&title_of(&figure.name), format!("{value}. {}", figure.help))]);

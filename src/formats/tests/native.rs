@@ -96,7 +96,7 @@ fn a_newer_version_is_refused_before_anything_else() {
 fn mistakes_and_unknown_parts_name_their_line_and_bar_saving_over_the_file() {
     let text = r#"// Edited by hand.
         Relnet(version: 1, variants: [(name: "Base", scenario: (
-            settings: (budget: 5),
+            settings: (subsidy: 5),
             nodes: [(name: "A"), (name: "B", colour: "red")],
             wagons: [(name: "box")],
             demands: [
@@ -106,7 +106,7 @@ fn mistakes_and_unknown_parts_name_their_line_and_bar_saving_over_the_file() {
         ))])"#;
     let opened = read("plan.ron", text);
     assert!(!opened.is_own_format);
-    assert_says(&opened.warnings, "line 3: this version has no setting \"budget\"");
+    assert_says(&opened.warnings, "line 3: this version has no setting \"subsidy\"");
     assert_says(&opened.warnings, "line 4: this version has no node column \"colour\"");
     assert_says(&opened.warnings, "line 5: this version has no table \"wagons\"");
     let errors = opened.problems().errors();

@@ -184,7 +184,7 @@ fn what_is_not_understood_gets_a_warning() {
     assert_eq!((settings.failures.to_string(), settings.time_limit), ("links,star:2".into(), Some(1.5)));
     assert_eq!(opened.warnings.len(), 4, "{:#?}", opened.warnings);
     assert_says(&opened.warnings, "Edges.CSV: was read as the links");
-    assert_says(&opened.warnings, "line 5, budget: this version has no such setting");
+    assert_says(&opened.warnings, "line 5, subsidy: this version has no such setting");
     assert_says(&opened.warnings, "wagons.csv: was left out");
     assert_says(&opened.warnings, "failures.csv: is empty");
 }

@@ -73,7 +73,10 @@ fn claims(scenario: &Scenario, plan: &Plan, objective: f64) -> Verdict {
         return Err("it is called optimal, but its bound is not within the gap".into());
     }
     let Some(bound) = plan.bound else { return Ok(()) };
-    if !at_most(bound, objective, 1.0) {
+    if settings.maximises() && !at_most(objective, bound, 1.0) {
+        return Err(format!("its bound {bound} is below its own profit {objective}"));
+    }
+    if !settings.maximises() && !at_most(bound, objective, 1.0) {
         return Err(format!("its bound {bound} is above its own cost {objective}"));
     }
     Ok(())

@@ -1,11 +1,66 @@
 //! Seasons, wagons and cargoes.
 
+use super::{DEMAND, FREIGHT, NODE, TableId};
 use crate::scenario::record::record;
+use crate::scenario::value::choice;
 use crate::scenario::{Kind, Name, Unit};
+
+choice! {
+    /// Which end of an order a station is.
+    EndRole {
+        Origin = "origin", "The order may be loaded there";
+        Destination = "destination", "The order may be unloaded there";
+    }
+}
 
 record! {
     Period {
         name: Name => Kind::Key, "What the other tables call this period.", required();
-        hours: f64 => Kind::AMOUNT, "How long it lasts.", unit(Unit::Hours), required();
+        hours: Option<f64> => Kind::AMOUNT, "How long it lasts. Freight needs it.", unit(Unit::Hours), only(FREIGHT);
+    }
+}
+
+record! {
+    Wagon {
+        name: Name => Kind::Key, "What the other tables call this type of wagon.", required();
+        fleet: f64 => Kind::LIMIT, "How many there are today.", unit(Unit::Count);
+        price: Option<f64> => Kind::AMOUNT, "The price of one more. If empty, none can be bought.", unit(Unit::Money);
+        cost_factor: f64 = 1.0 => Kind::AMOUNT, "Multiplies a link's flow cost for each wagon of this type, loaded or empty.";
+    }
+}
+
+record! {
+    Cargo {
+        name: Name => Kind::Key, "What the other tables call this cargo.", required();
+        loading_work: f64 => Kind::AMOUNT, "The handling work to load one unit.";
+        unloading_work: f64 => Kind::AMOUNT, "The handling work to unload one unit.";
+        terminal_hours: f64 => Kind::AMOUNT, "The time that a wagon stands at both ends of a loaded trip together.", unit(Unit::Hours);
+        handling_kind: Name => Kind::Text, "The kind of work that it needs, such as bulk or liquid, for the limits in the table handling.";
+    }
+}
+
+record! {
+    WagonLoad {
+        cargo: Name => Kind::Reference(TableId::Cargo), "The cargo.", required();
+        wagon: Name => Kind::Reference(TableId::Wagons), "A type of wagon that takes it.", required();
+        capacity: f64 => Kind::AMOUNT, "How much of it one wagon holds.", unit(Unit::Volume), required();
+    }
+}
+
+record! {
+    Handling {
+        node: Name => NODE, "The station.", required();
+        kind: Name => Kind::Text, "The kind of work, as the cargoes name it.", required();
+        capacity: f64 => Kind::LIMIT, "How much work of this kind the station can do in an hour.", required();
+        cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of that capacity. If empty, it cannot grow.", unit(Unit::Money);
+    }
+}
+
+record! {
+    OrderEnd {
+        demand: Name => DEMAND, "The order.", required();
+        node: Name => NODE, "A further origin or destination, or the order's own to limit it.", required();
+        role: EndRole => Kind::Choice(EndRole::CHOICES), "Whether the order may be loaded or unloaded there.";
+        max_volume: Option<f64> => Kind::LIMIT, "The most of the order that may use this end. If empty, all of it.", unit(Unit::Volume);
     }
 }

@@ -99,16 +99,22 @@ macro_rules! tables {
 tables! {
     Nodes, nodes: Node, "node", UsedBy::All, "The places that the network joins.";
     Links, links: Link, "link", UsedBy::Only(LINKED), "The lines between nodes, with what they carry today and what more would cost.";
-    Periods, periods: Period, "period", UsedBy::Only(FREIGHT), "The seasons of the year, in order.";
+    Periods, periods: Period, "period", UsedBy::Only(&[Model::Freight, Model::Transport]), "The seasons or other spans of time, in order.";
+    Wagons, wagons: Wagon, "wagon type", UsedBy::Only(FREIGHT), "The types of wagon or lorry, with today's fleet.";
+    Cargo, cargo: Cargo, "cargo", UsedBy::Only(FREIGHT), "What is carried, and the work and time that it takes at stations.";
     Demands, demands: Demand, "demand", UsedBy::Only(DEMANDING), "The traffic that must get from one node to another.";
     Failures, failures: FailureRow, "failure", UsedBy::Only(FAILING), "What may break. One failure happens at a time.";
-    Paths, paths: ListedPath, "path", UsedBy::Only(GROWING), "The only routes that demands may take when routing is set to listed.";
+    Paths, paths: ListedPath, "path", UsedBy::Only(GROWING), "The only routes that demands may take when routing is set to listed. Freight always keeps to them.";
     Modules, modules: Module, "module", UsedBy::Only(CAPACITY), "The sizes in which capacity is sold, for planning in whole modules.";
     Futures, futures: Future, "future", UsedBy::Only(STOCHASTIC), "What may come, each with its probability.";
     FutureDemands, future_demands: FutureDemand, "future volume", UsedBy::Only(STOCHASTIC), "Volumes that differ in a future.";
     FutureLinks, future_links: FutureLink, "future flow cost", UsedBy::Only(STOCHASTIC), "Flow costs that differ in a future.";
     Options, options: LinkOption, "size option", UsedBy::Only(MODERNISE), "The sizes in which a link may be built.";
     Supplies, supplies: Supply, "supply", UsedBy::Only(&[Model::Modernise, Model::Transport]), "Products with several sources or consumers.";
+
+    Loads, loads: WagonLoad, "load", UsedBy::Only(FREIGHT), "Which wagons take which cargo, and how much of it.";
+    Handling, handling: Handling, "handling limit", UsedBy::Only(FREIGHT), "What stations can do of one kind of work, such as bulk or liquid.";
+    OrderEnds, order_ends: OrderEnd, "order end", UsedBy::Only(FREIGHT), "Further origins and destinations between which an order may be split.";
 
     Jobs, jobs: Job, "job", UsedBy::Only(ALLOCATION), "The work to be done.";
 

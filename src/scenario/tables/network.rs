@@ -75,8 +75,8 @@ record! {
         volume: f64 => Kind::AMOUNT, "How much must be carried.", unit(Unit::Volume), required();
         penalty: Option<f64> => Kind::AMOUNT, "The cost of each unit left unserved. If empty, all must be served.", unit(Unit::MoneyPerVolume), only(&[Model::Stochastic, Model::Freight]);
         emergency_volume: Option<f64> => Kind::AMOUNT, "A smaller volume that is enough during a failure.", unit(Unit::Volume), only(MODERNISE);
-        period: Name => Kind::Text, "The period of a freight order.", only(FREIGHT);
-        cargo: Name => Kind::Text, "The cargo of a freight order.", only(FREIGHT);
+        period: Name => Kind::Reference(TableId::Periods), "The period of a freight order.", only(FREIGHT);
+        cargo: Name => Kind::Reference(TableId::Cargo), "The cargo of a freight order.", only(FREIGHT);
         tariff: Option<f64> => Kind::AMOUNT, "The income from each unit carried.", unit(Unit::MoneyPerVolume), only(FREIGHT);
     }
 }

@@ -19,6 +19,10 @@ choice! {
         Subgradient = "subgradient", "Subgradient descent";
         StochasticSubgradient = "stochastic-subgradient", "Stochastic subgradient descent";
         Turnover = "turnover", "Turnover: a quick estimate of empty running";
+        Prices = "prices", "Centre and blocks: by prices";
+        Targets = "targets", "Centre and blocks: by targets";
+        Quotas = "quotas", "Centre and blocks: by quotas";
+        Averaging = "averaging", "Centre and blocks: by averaging";
         Descent = "descent", "Search: descent with restarts";
         Annealing = "annealing", "Search: simulated annealing";
         Tabu = "tabu", "Search: reactive tabu";
@@ -52,7 +56,7 @@ impl Method {
         matches!(self, Self::Descent | Self::Annealing | Self::Tabu | Self::Ges)
     }
 
-    /// Whether it is a method of nonsmooth optimisation, which steers the capacities while the states answer.
+    /// Whether it is a method of nonsmooth optimisation, which steers capacities or prices while the parts answer.
     pub fn coordinates(self) -> bool {
         !matches!(self, Self::Auto | Self::Direct | Self::Turnover) && !self.is_search()
     }
@@ -61,6 +65,8 @@ impl Method {
         match self {
             Self::Auto | Self::Direct => true,
             Self::Turnover => settings.model == Model::Freight,
+            Self::Prices | Self::Targets | Self::Quotas | Self::Averaging => settings.model == Model::Allocation,
+            Self::R | Self::Level if settings.model == Model::Allocation => true,
             Self::StochasticSubgradient => settings.model == Model::Stochastic,
             _ if self.is_search() => matches!(settings.model, Model::Modernise | Model::Topology),
             _ => SIZING_MODELS.contains(&settings.model) && !settings.buys_modules(),
@@ -70,7 +76,7 @@ impl Method {
     /// Whether it is among the few, one of each family, that race unless others are asked for.
     pub fn usually_races(self, settings: &Settings) -> bool {
         let usual = [Self::Level, Self::CuttingPlane, Self::R, Self::Ellipsoid, Self::Subgradient, Self::Turnover];
-        let is_rival = self == Self::Direct && !Self::Level.suits(settings);
+        let is_rival = (self == Self::Direct && !Self::Level.suits(settings)) || settings.model == Model::Allocation;
         self.suits(settings) && (self == Self::Auto || usual.contains(&self) || self.is_search() || is_rival)
     }
 
@@ -97,7 +103,7 @@ impl Method {
             };
             let others: Vec<_> = Self::all().filter(|other| other.suits(settings)).map(Self::word).collect();
             (Severity::Error, format!("\"{word}\" does not suit {what}; choose one of {}", others.join(", ")))
-        } else if size <= comfortable {
+        } else if size <= comfortable || settings.model == Model::Allocation {
             return None;
         } else if size > MOST_LINKS_IN_A_MATRIX && !matches!(self, Self::Subgradient | Self::StochasticSubgradient) {
             let limit = format!("takes at most {MOST_LINKS_IN_A_MATRIX} links that can grow");

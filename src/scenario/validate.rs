@@ -233,7 +233,8 @@ impl<'a> Review<'a> {
         let volumes = scenario.future_demands.iter().map(|row| (&row.future, &row.demand));
         self.set_once(TableId::FutureDemands, "demand", volumes);
         self.set_once(TableId::FutureLinks, "link", scenario.future_links.iter().map(|row| (&row.future, &row.link)));
-        if scenario.settings.model != Model::Stochastic {
+        let shares_out = scenario.settings.model == Model::Allocation && !scenario.futures.is_empty();
+        if scenario.settings.model != Model::Stochastic && !shares_out {
             return;
         }
         let total: f64 = scenario.futures.iter().map(|future| future.probability).sum();

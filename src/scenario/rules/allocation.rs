@@ -79,7 +79,8 @@ fn futures(scenario: &Scenario) -> Vec<Remark> {
     let each = scenario.jobs.len() + scenario.ways.len() + scenario.resources.len() * scenario.periods.len().max(1);
     if futures * each as f64 > MOST_COPIES {
         let message = format!("{futures} futures of {each} jobs, ways and resources are too many; use fewer");
-        let place = if scenario.settings.draws.is_some() { Place::Setting("draws") } else { Place::Table(TableId::Ways) };
+        let place =
+            if scenario.settings.draws.is_some() { Place::Setting("draws") } else { Place::Table(TableId::Ways) };
         errors.push((place, message));
     }
     errors

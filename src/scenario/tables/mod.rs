@@ -99,14 +99,14 @@ macro_rules! tables {
 tables! {
     Nodes, nodes: Node, "node", UsedBy::All, "The places that the network joins.";
     Links, links: Link, "link", UsedBy::Only(LINKED), "The lines between nodes, with what they carry today and what more would cost.";
-    Periods, periods: Period, "period", UsedBy::Only(&[Model::Freight, Model::Transport]), "The seasons or other spans of time, in order.";
+    Periods, periods: Period, "period", UsedBy::Only(&[Model::Freight, Model::Transport, Model::Allocation]), "The seasons or other spans of time, in order.";
     Wagons, wagons: Wagon, "wagon type", UsedBy::Only(FREIGHT), "The types of wagon or lorry, with today's fleet.";
     Cargo, cargo: Cargo, "cargo", UsedBy::Only(FREIGHT), "What is carried, and the work and time that it takes at stations.";
     Demands, demands: Demand, "demand", UsedBy::Only(DEMANDING), "The traffic that must get from one node to another.";
     Failures, failures: FailureRow, "failure", UsedBy::Only(FAILING), "What may break. One failure happens at a time.";
     Paths, paths: ListedPath, "path", UsedBy::Only(GROWING), "The only routes that demands may take when routing is set to listed. Freight always keeps to them.";
     Modules, modules: Module, "module", UsedBy::Only(CAPACITY), "The sizes in which capacity is sold, for planning in whole modules.";
-    Futures, futures: Future, "future", UsedBy::Only(STOCHASTIC), "What may come, each with its probability.";
+    Futures, futures: Future, "future", UsedBy::Only(&[Model::Stochastic, Model::Allocation]), "What may come, each with its probability.";
     FutureDemands, future_demands: FutureDemand, "future volume", UsedBy::Only(STOCHASTIC), "Volumes that differ in a future.";
     FutureLinks, future_links: FutureLink, "future flow cost", UsedBy::Only(STOCHASTIC), "Flow costs that differ in a future.";
     Options, options: LinkOption, "size option", UsedBy::Only(MODERNISE), "The sizes in which a link may be built.";
@@ -116,7 +116,13 @@ tables! {
     Handling, handling: Handling, "handling limit", UsedBy::Only(FREIGHT), "What stations can do of one kind of work, such as bulk or liquid.";
     OrderEnds, order_ends: OrderEnd, "order end", UsedBy::Only(FREIGHT), "Further origins and destinations between which an order may be split.";
 
-    Jobs, jobs: Job, "job", UsedBy::Only(ALLOCATION), "The work to be done.";
+    Jobs, jobs: Job, "job", UsedBy::Only(ALLOCATION), "The work to be done: orders, tasks or demands.";
+    Resources, resources: Resource, "resource", UsedBy::Only(ALLOCATION), "What the work uses: machines, plants, stocks or anything else that is limited.";
+    Processes, processes: ProcessUse, "process", UsedBy::Only(ALLOCATION), "Routes through a plant, and other ways of working that use several resources at once.";
+    Ways, ways: JobWay, "way", UsedBy::Only(ALLOCATION), "How each job can be done, and at what cost.";
+    Purchases, purchases: Purchase, "purchase", UsedBy::Only(ALLOCATION), "What may be bought, hired or stocked, to add to a resource.";
+    PeriodCapacities, period_capacities: PeriodCapacity, "period capacity", UsedBy::Only(ALLOCATION), "Capacities that differ in a period, as when old machines retire.";
+    FutureJobs, future_jobs: FutureJob, "future job", UsedBy::Only(ALLOCATION), "Jobs whose volume differs in a future.";
 
     Customers, customers: Customer, "customer", UsedBy::Only(LOCATION), "Who must be served, and how much each needs.";
 

@@ -113,7 +113,7 @@ record! {
         name: Name => Kind::Key, "What the other tables call this future.", required();
         probability: f64 => Kind::SHARE, "How likely it is. The futures' probabilities sum to 1.", required();
         growth: f64 = 1.0 => Kind::AMOUNT, "Multiplies every volume that the future does not set itself.";
-        failure: Name => Kind::Reference(TableId::Failures), "The failure that happens in it, if any.";
+        failure: Name => Kind::Reference(TableId::Failures), "The failure that happens in it, if any.", only(&[Model::Stochastic]);
     }
 }
 

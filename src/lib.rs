@@ -19,6 +19,8 @@ mod optim;
 mod plan;
 mod report;
 mod scenario;
+#[cfg(test)]
+mod trials;
 
 pub use optim::nonsmooth;
 

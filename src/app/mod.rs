@@ -4,7 +4,6 @@ mod action;
 mod bars;
 mod command;
 mod dispatch;
-mod examples;
 mod files;
 mod graph_view;
 mod help;
@@ -29,6 +28,7 @@ mod toasts;
 mod widgets;
 mod workspace;
 
+use crate::formats::examples;
 use action::Action;
 use eframe::egui::{self, Context, ViewportBuilder, ViewportCommand};
 use files::{Arrival, Desktop, Event, Files, Input};

@@ -21,7 +21,7 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Action {
-    /// Find the cheapest plan, with a proven bound
+    /// Find the best plan, with a proven bound
     Solve {
         #[command(flatten)]
         input: Input,
@@ -75,6 +75,18 @@ pub enum Action {
         /// A .ron or .json file that holds a plan
         result: PathBuf,
     },
+    /// List the examples that come with the program, or write them out
+    Examples {
+        /// Where to write them. No file is overwritten
+        folder: Option<PathBuf>,
+    },
+    /// Write the manual pages
+    Manual {
+        /// Where to write them, such as /usr/local/share/man/man1
+        folder: PathBuf,
+    },
+    /// Print a script that completes commands and options in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args)]

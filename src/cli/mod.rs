@@ -1,6 +1,7 @@
 //! The command line.
 
 mod arguments;
+mod bundled;
 mod commands;
 mod console;
 mod input;
@@ -73,6 +74,9 @@ fn perform(action: Action, mut console: Console) -> Exit {
             commands::convert(&input, output, &settings, &view, &mut console)
         }
         Action::Verify { result } => commands::verify(&result, &mut console),
+        Action::Examples { folder } => bundled::examples(folder.as_deref(), &mut console),
+        Action::Manual { folder } => bundled::manual(&folder, &console),
+        Action::Completions { shell } => Ok(bundled::completions(shell, &console)),
     };
     outcome.unwrap_or_else(|Refusal(errors)| console.refuse(errors, Exit::BadInput))
 }

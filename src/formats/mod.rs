@@ -1,6 +1,7 @@
 //! Files in: Relnet's own, tables, and other tools' files, told apart by content. Knows nothing of solvers or windows.
 
 mod atomic;
+pub mod examples;
 mod foreign;
 mod json;
 mod limits;

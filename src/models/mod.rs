@@ -16,7 +16,7 @@ mod sizing;
 mod stochastic;
 mod survey;
 #[cfg(test)]
-mod testing;
+pub mod testing;
 mod topology;
 mod transport;
 

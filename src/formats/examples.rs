@@ -7,6 +7,7 @@ pub struct Example {
     pub title: &'static str,
     /// What it shows, in a line.
     pub summary: &'static str,
+    pub file: &'static str,
     pub text: &'static str,
 }
 
@@ -15,54 +16,63 @@ pub static EXAMPLES: &[Example] = &[
         model: Model::Capacity,
         title: "Ukraine",
         summary: "An illustrative national backbone that must outlive any cut.",
+        file: "ukraine.ron",
         text: include_str!("../../scenarios/ukraine.ron"),
     },
     Example {
         model: Model::Capacity,
         title: "Europe",
         summary: "A larger illustrative backbone, on real cities.",
+        file: "europe.ron",
         text: include_str!("../../scenarios/europe.ron"),
     },
     Example {
         model: Model::Topology,
         title: "Fibre rings",
         summary: "The cheapest routes that keep 15 sites connected.",
+        file: "topology.ron",
         text: include_str!("../../scenarios/topology.ron"),
     },
     Example {
         model: Model::Capacity,
         title: "Net(6, 16)",
         summary: "A small test network with a published answer.",
+        file: "net6.ron",
         text: include_str!("../../scenarios/net6.ron"),
     },
     Example {
         model: Model::Capacity,
         title: "Whole modules",
         summary: "Capacity that is sold only in fixed sizes.",
+        file: "modules.ron",
         text: include_str!("../../scenarios/modules.ron"),
     },
     Example {
         model: Model::Restoration,
         title: "Spare routes",
         summary: "Circuits that stay put, and the cost of protecting them.",
+        file: "restoration.ron",
         text: include_str!("../../scenarios/restoration.ron"),
     },
     Example {
         model: Model::Stochastic,
         title: "An uncertain future",
         summary: "What to build now, when traffic may grow in many ways.",
+        file: "uncertain.ron",
         text: include_str!("../../scenarios/uncertain.ron"),
     },
     Example {
         model: Model::Modernise,
         title: "New fibre in Poland",
         summary: "Which new cables to lay, and in what size.",
+        file: "modernise.ron",
         text: include_str!("../../scenarios/modernise.ron"),
     },
     Example {
         model: Model::Placement,
         title: "A dairy and its depots",
         summary: "Where five new sites should stand.",
+        file: "placement.ron",
         text: include_str!("../../scenarios/placement.ron"),
     },
 ];

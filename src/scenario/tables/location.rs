@@ -2,7 +2,27 @@
 
 use super::NODE;
 use crate::scenario::record::record;
+use crate::scenario::value::choice;
 use crate::scenario::{Kind, Name, Unit};
+
+choice! {
+    /// Where a site stands in the chain from plant to depot to customer.
+    Stage {
+        Depot = "depot", "Serves customers";
+        Plant = "plant", "Supplies the depots";
+    }
+}
+
+record! {
+    /// One size of one site.
+    Site {
+        node: Name => NODE, "Where the site could open. Several rows for a node and stage are sizes, of which at most one opens.", required();
+        opening_cost: f64 => Kind::AMOUNT, "The price of opening it in this size.", unit(Unit::Money), required();
+        capacity: Option<f64> => Kind::LIMIT, "The most that it can send in this size. If empty, there is no limit.", unit(Unit::Volume);
+        unit_cost: f64 => Kind::AMOUNT, "The cost of each unit that it makes or handles.", unit(Unit::MoneyPerVolume);
+        stage: Stage => Kind::Choice(Stage::CHOICES), "A depot serves customers. If any site is a plant, every unit goes from a plant through a depot.";
+    }
+}
 
 record! {
     Customer {

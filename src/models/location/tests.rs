@@ -1,1 +1,256 @@
+use crate::models::testing::{assert_close, assert_matches_direct, assert_same_cost, changed, for_seeds, name, sketch, solved};
+use crate::optim::Stop;
+use crate::plan::{Plan, Status, verify};
+use crate::scenario::{Customer, Direction, Lane, Link, Method, Model, Node, Scenario, Site, Stage, Value};
+use fastrand::Rng;
 
+fn site(node: &str, opening_cost: f64, capacity: Option<f64>) -> Site {
+    Site { node: node.into(), opening_cost, capacity, ..Site::default() }
+}
+
+fn customer(node: &str, volume: f64) -> Customer {
+    Customer { node: node.into(), volume, ..Customer::default() }
+}
+
+fn empty() -> Scenario {
+    changed(&Scenario::default(), |it| (it.settings.model, it.settings.gap) = (Model::Location, Some(1e-6)))
+}
+
+/// A road A B C D E with steps 1 long at a cost of 1, a customer of 10 at each node, and sites at A, C and E for 25.
+fn road() -> Scenario {
+    let mut scenario = Scenario { settings: empty().settings, ..sketch("AB BC CD DE", &[]) };
+    scenario.links.iter_mut().for_each(|link| (link.flow_cost, link.length) = (1.0, Some(1.0)));
+    scenario.sites = ["A", "C", "E"].map(|node| site(node, 25.0, None)).into();
+    scenario.customers = ["A", "B", "C", "D", "E"].map(|node| customer(node, 10.0)).into();
+    scenario
+}
+
+fn link(number: usize, [from, to]: [usize; 2], flow_cost: f64) -> Link {
+    Link { name: name("L", number), from: name("N", from), to: name("N", to), flow_cost, ..Link::default() }
+}
+
+/// The bits of the seed turn on capacities, two stages, a limit on the sites, a radius cost and a longest haul.
+/// Hauls go by links, lanes or straight lines in turn. There are many ties and zeros, and some cannot be served.
+fn random_case(seed: u64) -> Scenario {
+    let (random, mut scenario) = (&mut Rng::with_seed(seed), empty());
+    let [capacities, plants, limit, radius, reach] = [0, 1, 2, 3, 4].map(|bit| seed >> bit & 1 == 1);
+    let count = random.usize(3..11);
+    let mut few = |most: u8| f64::from(random.u8(..most));
+    for node in 0..count {
+        let name = name("N", node);
+        scenario.nodes.push(Node { name: name.clone(), x: Some(few(10)), y: Some(few(10)), ..Node::default() });
+        scenario.customers.push(customer(&name, few(9) * 1.1));
+        for stage in [Stage::Depot, Stage::Plant].into_iter().take(1 + usize::from(plants)) {
+            for _ in 0..few(if stage == Stage::Plant && node > 0 { 2 } else { 3 }) as usize {
+                let capacity = (capacities && few(6) > 0.0).then(|| 3.0 * few(9));
+                scenario.sites.push(Site { unit_cost: few(3), stage, ..site(&name, 7.0 * few(9), capacity) });
+            }
+        }
+    }
+    for number in 0..[3 * count, count * count, 0][seed as usize % 3] {
+        let link = link(number, [0; 2].map(|_| few(count as u8) as usize), few(8));
+        if seed.is_multiple_of(3) && few(9) > 0.0 {
+            let direction = if few(4) == 0.0 { Direction::OneWay } else { Direction::Duplex };
+            scenario.links.push(Link { direction, ..link });
+        } else {
+            scenario.lanes.push(Lane { from: link.from, to: link.to, cost: link.flow_cost, ..Lane::default() });
+        }
+    }
+    let settings = &mut scenario.settings;
+    (settings.max_sites, settings.max_plants) = (limit.then(|| 1.0 + few(3)), (limit && plants).then(|| 1.0 + few(2)));
+    (settings.radius_cost, settings.max_distance) = (radius.then(|| 1.0 + few(9)), reach.then(|| 5.0 + few(9)));
+    (settings.bulk_factor, settings.distance_cost) = (plants.then(|| few(3) / 2.0), (few(3) == 0.0).then(|| few(3)));
+    scenario
+}
+
+fn run(scenario: &Scenario, method: Method) -> Plan {
+    let scenario = changed(scenario, |it| it.settings.method = method);
+    crate::models::solve(&scenario, None, &Stop::default(), &|_| {}).unwrap()
+}
+
+#[track_caller]
+fn assert_costs(scenario: &Scenario, cost: f64, open: &str) {
+    let plan = assert_matches_direct(scenario);
+    assert_close(plan.objective.unwrap(), cost);
+    let names = plan.findings.table("sites").unwrap().rows.iter().map(|row| row[0].text().unwrap().to_string());
+    assert_eq!(names.collect::<String>(), open);
+}
+
+/// The road with a plant at A, from which a unit goes at half price.
+fn road_with_plant() -> Scenario {
+    changed(&road(), |it| {
+        it.sites.push(Site { stage: Stage::Plant, unit_cost: 1.0, ..site("A", 7.0, None) });
+        it.settings.bulk_factor = Some(0.5);
+    })
+}
+
+#[test]
+fn each_variant_of_the_road_costs_what_a_sum_by_hand_says() {
+    assert_costs(&road(), 25.0 + 60.0, "C");
+    let cheap = changed(&road(), |it| it.sites.iter_mut().for_each(|site| site.opening_cost = 5.0));
+    assert_costs(&cheap, 15.0 + 20.0, "ACE");
+    assert_costs(&changed(&cheap, |it| it.settings.max_sites = Some(1.0)), 5.0 + 60.0, "C");
+    assert_costs(&changed(&road(), |it| it.sites[1].capacity = Some(20.0)), 50.0 + 40.0, "AE");
+    assert_costs(&changed(&road(), |it| it.sites.push(site("C", 20.0, Some(50.0)))), 20.0 + 60.0, "C");
+    assert_costs(&changed(&road(), |it| it.settings.max_distance = Some(1.0)), 75.0 + 20.0, "ACE");
+    assert_costs(&changed(&road(), |it| it.settings.radius_cost = Some(20.0)), 75.0 + 20.0 + 20.0, "ACE");
+    assert_costs(&road_with_plant(), 32.0 + 50.0 + 100.0, "AA");
+}
+
+#[test]
+fn every_variant_matches_direct() {
+    for_seeds(192, |seed| _ = assert_matches_direct(&random_case(seed)));
+}
+
+#[test]
+fn the_searches_find_the_optimum_of_small_cases_and_no_method_passes_it() {
+    for_seeds(96, |seed| {
+        let method = [Method::DualAscent, Method::Descent, Method::Annealing, Method::Tabu, Method::Ges][seed as usize % 5];
+        let (best, plan) = (solved(&random_case(seed)), run(&random_case(seed), method));
+        let Some(optimum) = best.objective else { return assert_eq!(plan.status, Status::Infeasible) };
+        let (bound, cost) = (plan.bound.unwrap(), plan.objective.unwrap());
+        assert!(plan.verified && bound <= optimum + 1e-9 && best.bound.unwrap() <= cost + 1e-9);
+        assert!(cost <= 1.05 * optimum || !method.is_search(), "{method:?} ends at {cost} for {optimum}");
+    });
+}
+
+#[test]
+fn on_a_tree_the_prices_alone_prove_the_optimum() {
+    for_seeds(10, |seed| {
+        let (random, mut tree) = (&mut Rng::with_seed(seed), empty());
+        for node in 0..20 {
+            tree.nodes.push(Node { name: name("N", node), ..Node::default() });
+            tree.sites.push(site(&name("N", node), 20.0 + 100.0 * random.f64(), None));
+            tree.customers.push(customer(&name("N", node), 10.0 * random.f64()));
+            tree.links.extend((node > 0).then(|| link(node, [random.usize(..node), node], 5.0 * random.f64())));
+        }
+        let plan = run(&tree, Method::DualAscent);
+        assert!(plan.gap().unwrap() < 1e-4, "{:?}", plan.gap());
+        assert_close(plan.objective.unwrap(), run(&tree, Method::Direct).objective.unwrap());
+    });
+}
+
+#[test]
+fn scale_slack_limits_and_dead_links_change_nothing_else() {
+    for_seeds(32, |seed| {
+        let (scenario, factor) = (random_case(seed), [1e9, 1e3][seed as usize / 7 % 2]);
+        let plan = solved(&scenario);
+        let scaled = solved(&changed(&scenario, |it| {
+            it.customers.iter_mut().for_each(|customer| customer.volume *= factor);
+            for site in &mut it.sites {
+                (site.opening_cost, site.capacity) = (factor * site.opening_cost, site.capacity.map(|it| it * factor));
+            }
+            it.settings.radius_cost = it.settings.radius_cost.map(|cost| cost * factor);
+        }));
+        assert_close(scaled.objective.unwrap_or(0.0) / factor, plan.objective.unwrap_or(0.0));
+        let slack = changed(&scenario, |it| {
+            it.settings.max_sites.get_or_insert(99.0);
+            it.sites.iter_mut().for_each(|site| _ = site.capacity.get_or_insert(1e6));
+            it.links.iter_mut().for_each(|link| link.capacity = 1.0);
+            it.sites.push(site("N0", 0.0, Some(0.0)));
+        });
+        assert_same_cost(&solved(&slack), &plan);
+    });
+}
+
+#[test]
+fn volumes_far_apart_are_all_served() {
+    for_seeds(32, |seed| {
+        let mut scenario = random_case(seed);
+        scenario.customers.extend([customer("N0", 1e9), customer("N1", 1e-4)]);
+        scenario.sites.extend([Stage::Depot, Stage::Plant].map(|stage| Site { stage, ..site("N0", 1.0, Some(1e9)) }));
+        solved(&scenario);
+    });
+}
+
+#[test]
+fn nothing_to_serve_costs_nothing() {
+    for method in Method::all().filter(|method| method.suits(&empty().settings)) {
+        for scenario in [empty(), changed(&road_with_plant(), |it| it.customers.clear())] {
+            let plan = run(&scenario, method);
+            assert_eq!((plan.status, plan.objective), (Status::Optimal, Some(0.0)));
+        }
+    }
+}
+
+#[test]
+fn a_plan_that_cannot_exist_is_explained() {
+    let reason = |change: &dyn Fn(&mut Scenario)| assert_matches_direct(&changed(&road(), change)).reason.unwrap();
+    let small = |it: &mut Scenario, capacity| it.sites.iter_mut().for_each(|site| site.capacity = Some(capacity));
+    assert!(reason(&|it| it.sites.clear()).contains("list some sites"));
+    assert!(reason(&|it| _ = it.links.drain(..2)).contains("no site has a way to \"B\""));
+    assert!(reason(&|it| it.settings.max_distance = Some(0.5)).contains("within 0.5 of \"B\", \"D\""));
+    assert!(reason(&|it| small(it, 10.0)).contains("need 50, but all the sites together can send only 30"));
+    assert!(reason(&|it| (_, it.settings.max_sites) = (small(it, 20.0), Some(2.0))).contains("at least 3"));
+    assert!(reason(&|it| (it.sites[0].capacity, it.settings.max_distance) = (Some(5.0), Some(1.0))).contains("too small"));
+    assert!(reason(&|it| (it.settings.max_sites, it.settings.max_distance) = (Some(2.0), Some(1.0))).contains("max_sites at 2"));
+}
+
+#[test]
+fn a_stop_before_the_start_still_gives_a_checked_plan() {
+    let stop = Stop::default();
+    stop.request();
+    let plan = crate::models::solve(&road_with_plant(), None, &stop, &|_| {}).unwrap();
+    assert!(plan.verified && plan.status == Status::Stopped && plan.bound < plan.objective);
+}
+
+#[test]
+fn distances_that_cannot_be_measured_are_an_error_only_where_they_count() {
+    let unmeasured = changed(&road(), |it| it.links[2].length = None);
+    assert!(unmeasured.validate().is_empty());
+    let problems = changed(&unmeasured, |it| it.settings.radius_cost = Some(1.0)).validate();
+    assert!(problems[0].to_string().starts_with("links, row 3, length"), "{problems:?}");
+}
+
+#[test]
+fn the_check_refuses_a_changed_plan_or_a_stricter_scenario() {
+    let scenario = changed(&road_with_plant(), |it| it.settings.radius_cost = Some(1.0));
+    let plan = solved(&scenario);
+    let refuses = |words: &str, change: &dyn Fn(&mut Scenario, &mut Plan)| {
+        let (mut scenario, mut plan) = (scenario.clone(), plan.clone());
+        change(&mut scenario, &mut plan);
+        let faults = verify(&scenario, &plan).unwrap_err().join("; ");
+        assert!(faults.contains(words), "{faults}");
+    };
+    fn rows<'a>(plan: &'a mut Plan, name: &str) -> &'a mut Vec<Vec<Value>> {
+        &mut plan.findings.tables.iter_mut().find(|table| table.name == name).unwrap().rows
+    }
+    refuses("needs 10, and gets 0", &|_, plan| _ = rows(plan, "deliveries").pop());
+    refuses("is not open", &|_, plan| rows(plan, "deliveries")[0][0] = "E".into());
+    refuses("not what it states", &|_, plan| rows(plan, "deliveries")[1][4] = 0.0.into());
+    refuses("from the plants", &|_, plan| rows(plan, "supplies").clear());
+    refuses("no site of its scenario", &|_, plan| rows(plan, "sites")[0][2] = 2.0.into());
+    refuses("two sizes", &|_, plan| rows(plan, "sites").extend_from_within(..1));
+    refuses("it costs", &|_, plan| plan.objective = plan.objective.map(|cost| cost + 1.0));
+    refuses("cost of opening", &|_, plan| plan.costs["opening"] -= 1.0);
+    refuses("over its capacity", &|scenario, _| scenario.sites[3].capacity = Some(49.0));
+    refuses("only 0 may open", &|scenario, _| scenario.settings.max_sites = Some(0.0));
+    refuses("longest haul", &|scenario, _| scenario.settings.max_distance = Some(3.0));
+    refuses("service radius", &|scenario, _| scenario.settings.radius_cost = Some(2.0));
+    refuses("no way", &|scenario, _| _ = scenario.links.pop());
+}
+
+/// Writes the cases that the manual times into `target/location`: random points in a square, as OR-Library files.
+#[test]
+#[ignore = "writes files for the benchmarks"]
+fn write_benchmarks() {
+    std::fs::create_dir_all("target/location").unwrap();
+    for (file, capacity, spread) in [("unlimited", "capacity", 0.0), ("equal", "6000", 0.0), ("unequal", "", 4000.0)] {
+        let random = &mut Rng::with_seed(1);
+        let sites = Vec::from_iter((0..100).map(|_| [random.f64(), random.f64()]));
+        let mut text = String::from("100 1000\n");
+        for _ in &sites {
+            let size = (500.0 + spread * random.f64()).round();
+            text += &match capacity {
+                "" => format!("{size} {:.0}\n", size.sqrt() * (90.0 + 30.0 * random.f64())),
+                _ => format!("{capacity} {:.0}\n", 4000.0 + 4000.0 * random.f64()),
+            };
+        }
+        for _ in 0..1000 {
+            let (x, y, demand) = (random.f64(), random.f64(), f64::from(random.u8(1..=100)));
+            let costs = sites.iter().map(|site| format!(" {:.3}", 10.0 * demand * (site[0] - x).hypot(site[1] - y)));
+            text += &format!("{demand}\n{}\n", costs.collect::<String>());
+        }
+        std::fs::write(format!("target/location/{file}.txt"), text).unwrap();
+    }
+}

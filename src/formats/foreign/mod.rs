@@ -7,6 +7,7 @@ mod graphml;
 mod json;
 mod net2plan;
 mod node_link;
+mod orlib;
 mod snapping;
 mod sndlib;
 mod steinlib;
@@ -21,12 +22,13 @@ use builder::Builder;
 
 type Reader = fn(&str, &mut Builder) -> Result<(), Error>;
 
-/// `None` if the text is not XML, SNDlib text, SteinLib text or GML.
+/// `None` if the text is not XML, SNDlib text, SteinLib text, an OR-Library file or GML.
 pub(super) fn read(text: &str, reading: &mut Reading) -> Option<Result<Scenario, Error>> {
     let reader: Reader = match text.trim_start() {
         start if start.starts_with('<') => read_xml,
         start if sndlib::is_text(start) => sndlib::read_text,
         start if steinlib::is_stp(start) => steinlib::read,
+        start if orlib::is_warehouse_file(start) => orlib::read,
         start if gml::is_gml(start) => gml::read,
         _ => return None,
     };

@@ -28,7 +28,7 @@ pub(in crate::formats) fn assemble(sheets: &[Sheet], reading: &mut Reading) -> R
     let mut tables = choose_tables(&candidates, remarks);
     if tables.is_empty() && called("settings").is_none() && remarks.errors().is_empty() {
         let message = "holds no network that Relnet can read; it reads tables with names such as links and demands, \
-                       its own files, SNDlib, GraphML, GML, node-link JSON, Net2Plan, SteinLib and GeoJSON";
+                       its own files, SNDlib, GraphML, GML, node-link JSON, Net2Plan, SteinLib, OR-Library and GeoJSON";
         return Err(Error::at(&origins.input, message));
     }
     tables.values_mut().for_each(|(_, mapping)| mapping.decimal = options.decimal);

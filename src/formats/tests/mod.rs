@@ -1,6 +1,7 @@
 mod foreign;
 mod fuzz;
 mod native;
+mod orlib;
 mod reference;
 mod steinlib;
 mod tables;

@@ -74,7 +74,7 @@ impl<'a> Audit<'a> {
 
     /// Books a table of shipments with those who send and get them, and returns its cost.
     fn ship(&mut self, table: &str, [sender, receiver]: [&str; 2], from_plants: bool) -> Verdict<f64> {
-        let (settings, mut total) = (&self.scenario.settings, 0.0);
+        let (settings, size, mut total) = (&self.scenario.settings, self.size(), 0.0);
         for [from, to, volume, stated_cost] in rows(self.plan, table, [sender, receiver, "volume", "cost"])? {
             let volume = volume.number().filter(|volume| volume.is_finite() && *volume >= 0.0);
             let (Some(from), Some(to), Some(volume)) = (from.text(), to.text(), volume) else {
@@ -92,7 +92,7 @@ impl<'a> Audit<'a> {
             if !cost.is_finite() {
                 return Err(format!("there is no way from \"{from}\" to \"{to}\""));
             }
-            if !stated_cost.number().is_some_and(|stated| agree(stated, cost, self.size())) {
+            if !stated_cost.number().is_some_and(|stated| agree(stated, cost, size)) {
                 return Err(format!("the haul from \"{from}\" to \"{to}\" costs {cost}, not what it states"));
             }
             site.sent += volume;

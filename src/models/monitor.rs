@@ -160,6 +160,8 @@ fn why_short(settings: &Settings) -> String {
         format!("the search {method} found nothing better, and cannot prove more; choose auto for a proof")
     } else if settings.method == Method::Turnover {
         "the method turnover only estimates the empty running; choose auto for the best plan".into()
+    } else if settings.method == Method::DualAscent {
+        "dual ascent can prove no more; choose auto for a proof".into()
     } else if settings.method.coordinates() {
         format!("the method {method} had all but stopped gaining; ask for a wider gap, or choose auto")
     } else {

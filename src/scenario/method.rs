@@ -23,6 +23,7 @@ choice! {
         Targets = "targets", "Centre and blocks: by targets";
         Quotas = "quotas", "Centre and blocks: by quotas";
         Averaging = "averaging", "Centre and blocks: by averaging";
+        DualAscent = "dual-ascent", "Dual ascent: a quick plan with a bound";
         Descent = "descent", "Search: descent with restarts";
         Annealing = "annealing", "Search: simulated annealing";
         Tabu = "tabu", "Search: reactive tabu";
@@ -58,7 +59,7 @@ impl Method {
 
     /// Whether it is a method of nonsmooth optimisation, which steers capacities or prices while the parts answer.
     pub fn coordinates(self) -> bool {
-        !matches!(self, Self::Auto | Self::Direct | Self::Turnover) && !self.is_search()
+        !matches!(self, Self::Auto | Self::Direct | Self::DualAscent | Self::Turnover) && !self.is_search()
     }
 
     pub fn suits(self, settings: &Settings) -> bool {
@@ -68,14 +69,23 @@ impl Method {
             Self::Prices | Self::Targets | Self::Quotas | Self::Averaging => settings.model == Model::Allocation,
             Self::R | Self::Level if settings.model == Model::Allocation => true,
             Self::StochasticSubgradient => settings.model == Model::Stochastic,
-            _ if self.is_search() => matches!(settings.model, Model::Modernise | Model::Topology),
+            Self::DualAscent => settings.model == Model::Location,
+            _ if self.is_search() => matches!(settings.model, Model::Modernise | Model::Topology | Model::Location),
             _ => SIZING_MODELS.contains(&settings.model) && !settings.buys_modules(),
         }
     }
 
     /// Whether it is among the few, one of each family, that race unless others are asked for.
     pub fn usually_races(self, settings: &Settings) -> bool {
-        let usual = [Self::Level, Self::CuttingPlane, Self::R, Self::Ellipsoid, Self::Subgradient, Self::Turnover];
+        let usual = [
+            Self::Level,
+            Self::CuttingPlane,
+            Self::R,
+            Self::Ellipsoid,
+            Self::Subgradient,
+            Self::Turnover,
+            Self::DualAscent,
+        ];
         let is_rival = (self == Self::Direct && !Self::Level.suits(settings)) || settings.model == Model::Allocation;
         self.suits(settings) && (self == Self::Auto || usual.contains(&self) || self.is_search() || is_rival)
     }

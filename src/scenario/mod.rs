@@ -23,6 +23,7 @@ pub use problem::{Place, Problem, Severity, has_errors};
 pub use record::{Notes, Record, Row, Table, TableSpec};
 pub use settings::{DirectSolver, Distance, Model, RestorationGoal, Routes, Settings};
 pub use tables::*;
+pub use validate::some_of;
 pub use value::{Name, Value, parse_flag, plain_number};
 
 /// A picture under an x, y network or a map, such as a scan or a floor plan.

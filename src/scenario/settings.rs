@@ -74,6 +74,12 @@ record! {
         surroundings: Option<f64> => Kind::whole(0.0, f64::INFINITY), "How many rings of links round a failure give up their normal flow: 0, 1, 2 and so on. By default all.", only(&[Model::Modernise]);
         single_path: bool => Kind::Flag, "Keep each demand on one route.", only(&[Model::Modernise]);
         budget: Option<f64> => Kind::LIMIT, "The most that may be spent on wagons, stations and links together. If empty, nothing.", unit(Unit::Money), only(&[Model::Freight]);
+        max_sites: Option<f64> => Kind::whole(0.0, f64::INFINITY), "The most sites that may open to serve customers. By default any number.", only(&[Model::Location]);
+        max_plants: Option<f64> => Kind::whole(0.0, f64::INFINITY), "With two stages, the most plants that may open. By default any number.", only(&[Model::Location]);
+        max_distance: Option<f64> => Kind::LIMIT, "The longest haul from a site to a customer. By default any.", unit(Unit::Length), only(&[Model::Location]);
+        radius_cost: Option<f64> => Kind::AMOUNT, "What an open site pays for each km to its farthest customer.", unit(Unit::Money), only(&[Model::Location]);
+        distance_cost: Option<f64> => Kind::AMOUNT, "The cost of carrying one unit one km, on top of the links' flow costs. Without links, goods go in straight lines at this cost, which is 1 if there are no lanes either.", only(&[Model::Location]);
+        bulk_factor: Option<f64> => Kind::AMOUNT, "With two stages, the cost of a haul from plant to depot as a share of the usual, such as 0.4 for full loads. By default 1.", only(&[Model::Location]);
         distance: Distance => Kind::Choice(Distance::CHOICES), "How distance is measured.", only(&[Model::Placement]);
         draws: Option<f64> => Kind::whole(1.0, 100_000.0), "If filled, purchases come first and the work waits until volumes are known, in this many futures drawn from the jobs' spreads.", only(&[Model::Allocation]);
         method: Method => Kind::Choice(Method::CHOICES), "How to solve it.";

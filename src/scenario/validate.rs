@@ -263,7 +263,7 @@ impl<'a> Review<'a> {
 }
 
 /// The first few names and a count of the rest, or `None` if there are none.
-pub(super) fn some_of<'a>(mut names: impl Iterator<Item = &'a Name>) -> Option<String> {
+pub fn some_of<'a>(mut names: impl Iterator<Item = &'a Name>) -> Option<String> {
     let first: Vec<String> = names.by_ref().take(3).map(|name| format!("\"{name}\"")).collect();
     match names.count() {
         _ if first.is_empty() => None,

@@ -60,7 +60,10 @@ fn hauls(scenario: &Scenario) -> String {
         (_, Some(rate)) => format!("takes the cheapest route, at the links' flow costs plus {}", priced(rate)),
         _ => "takes the cheapest route, at the links' flow costs and whatever their capacity".into(),
     };
-    format!("A unit {}{otherwise}.", if scenario.lanes.is_empty() { "" } else { "goes by a lane if it has one, and otherwise " })
+    format!(
+        "A unit {}{otherwise}.",
+        if scenario.lanes.is_empty() { "" } else { "goes by a lane if it has one, and otherwise " }
+    )
 }
 
 fn assumptions(scenario: &Scenario) -> Facts {
@@ -72,11 +75,16 @@ fn assumptions(scenario: &Scenario) -> Facts {
     ];
     if scenario.has_plants() {
         let factor = format_number(settings.bulk_factor.unwrap_or(1.0));
-        let text = format!("Every unit goes from a plant through a depot. Its haul to the depot costs {factor} times the usual.");
+        let text = format!(
+            "Every unit goes from a plant through a depot. Its haul to the depot costs {factor} times the usual."
+        );
         facts.push(("Stages", text));
     }
-    let limits = [("Most sites", settings.max_sites), ("Most plants", settings.max_plants.filter(|_| scenario.has_plants()))];
-    facts.extend(limits.into_iter().filter_map(|(name, most)| Some((name, format_number(most.filter(|it| it.is_finite())?)))));
+    let limits =
+        [("Most sites", settings.max_sites), ("Most plants", settings.max_plants.filter(|_| scenario.has_plants()))];
+    facts.extend(
+        limits.into_iter().filter_map(|(name, most)| Some((name, format_number(most.filter(|it| it.is_finite())?)))),
+    );
     facts.extend(settings.max_distance.filter(|most| most.is_finite()).map(|most| ("Longest haul", length(most))));
     facts.extend(settings.radius_cost.filter(|&rate| rate > 0.0).map(|rate| {
         let rate = format_quantity(rate, Unit::Money, settings);

@@ -21,7 +21,8 @@ fn words(text: &str) -> impl Iterator<Item = (u32, &str)> {
 /// No table starts with two counts and goes on with more numbers, since its first row holds headings.
 pub(super) fn is_warehouse_file(text: &str) -> bool {
     let first: Vec<&str> = words(text).take(3).map(|word| word.1).collect();
-    let is_capacity = |word: &str| word.eq_ignore_ascii_case(UNLIMITED) || word.starts_with(|it: char| it.is_ascii_digit());
+    let is_capacity =
+        |word: &str| word.eq_ignore_ascii_case(UNLIMITED) || word.starts_with(|it: char| it.is_ascii_digit());
     matches!(first[..], [sites, customers, capacity]
         if sites.parse::<u64>().is_ok() && customers.parse::<u64>().is_ok() && is_capacity(capacity))
 }
@@ -39,7 +40,9 @@ fn counts(words: &[(u32, &str)], builder: &Builder) -> Result<[usize; 2], Error>
     let (wanted, found) = (2 * sites + customers * (1 + sites), words.len() - 2);
     let announced = format!("an OR-Library file of {sites} sites and {customers} customers has {wanted} more numbers");
     match words.get(2 + wanted) {
-        Some(&(line, word)) => Err(Error::at(builder.source.line(line), format!("\"{word}\" is one too many; {announced}"))),
+        Some(&(line, word)) => {
+            Err(Error::at(builder.source.line(line), format!("\"{word}\" is one too many; {announced}")))
+        }
         None if found < wanted => Err(builder.refusal(format!("{announced}, but {found} follow; it may be cut short"))),
         None => Ok([sites, customers]),
     }
@@ -50,7 +53,8 @@ pub(super) fn read(text: &str, builder: &mut Builder) -> Result<(), Error> {
     let [site_count, customer_count] = counts(&words, builder)?;
     let source = builder.source.clone();
     let number = |(line, word): (u32, &str), what: &str, owner: &str| {
-        let fault = || format!("\"{word}\" is not {what} of {owner}; enter a number from 0 up, with a point for decimals");
+        let fault =
+            || format!("\"{word}\" is not {what} of {owner}; enter a number from 0 up, with a point for decimals");
         amount(word).ok_or_else(|| Error::at(source.line(line), fault()))
     };
     let (site_words, customer_words) = words[2..].split_at(2 * site_count);
@@ -59,7 +63,12 @@ pub(super) fn read(text: &str, builder: &mut Builder) -> Result<(), Error> {
         let node = Name::from(format!("Site {}", place + 1));
         let is_limited = !pair[0].1.eq_ignore_ascii_case(UNLIMITED);
         let capacity = is_limited.then(|| number(pair[0], "the capacity", &node)).transpose()?;
-        sites.push(Site { opening_cost: number(pair[1], "the opening cost", &node)?, node, capacity, ..Site::default() });
+        sites.push(Site {
+            opening_cost: number(pair[1], "the opening cost", &node)?,
+            node,
+            capacity,
+            ..Site::default()
+        });
     }
     let has_capacities = sites.iter().any(|site| site.capacity.is_some());
     builder.scenario.lanes.reserve(site_count * customer_count);

@@ -72,7 +72,8 @@ impl<'a> Climb<'a> {
     fn product(&self, one: &[f64], other: &[f64]) -> f64 {
         let volumes = &self.problem.volumes;
         let rows = one.chunks(volumes.len()).zip(other.chunks(volumes.len()));
-        rows.map(|(one, other)| one.iter().zip(other).zip(volumes).map(|((a, b), volume)| a * b * volume).sum::<f64>()).sum()
+        rows.map(|(one, other)| one.iter().zip(other).zip(volumes).map(|((a, b), volume)| a * b * volume).sum::<f64>())
+            .sum()
     }
 
     fn blend(&mut self) {

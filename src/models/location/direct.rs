@@ -29,7 +29,8 @@ impl Whole {
         let mut whole = Self::default();
         whole.add_sites(problem);
         let mut served = vec![Terms::new(); problem.volumes.len()];
-        let mut balances: Vec<Terms> = problem.depots().map(|it| whole.add_deliveries(problem, it, &mut served)).collect();
+        let mut balances: Vec<Terms> =
+            problem.depots().map(|it| whole.add_deliveries(problem, it, &mut served)).collect();
         whole.program.rows.extend(served.into_iter().map(|shares| Constraint::equal(1.0, shares)));
         if problem.has_two_stages() {
             problem.plants().for_each(|plant| whole.add_supplies(problem, plant, &mut balances));
@@ -98,7 +99,8 @@ impl Whole {
 
     /// Each site's choice and radius.
     fn read(&self, values: &[f64]) -> (Vec<u32>, Vec<f64>) {
-        let choice = |sizes: &Vec<usize>| sizes.iter().position(|&size| values[size] > 0.5).map_or(0, |it| it as u32 + 1);
+        let choice =
+            |sizes: &Vec<usize>| sizes.iter().position(|&size| values[size] > 0.5).map_or(0, |it| it as u32 + 1);
         let radius = |reaches: &Vec<(f64, usize)>| match reaches.iter().rfind(|reach| values[reach.1] > 0.5) {
             _ if reaches.is_empty() => f64::INFINITY,
             farthest => farthest.map_or(-1.0, |reach| reach.0),

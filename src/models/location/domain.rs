@@ -69,6 +69,7 @@ pub fn counts(problem: &Problem, tier: &Tier, domains: &[Domain]) -> Option<Rang
 /// Whether each customer is within reach of a depot that may open.
 pub fn reach_everyone(problem: &Problem, domains: &[Domain]) -> bool {
     let live: Vec<usize> = problem.depots().filter(|&depot| domains[depot].may_open()).collect();
-    let reaches = |depot: usize, customer| problem.sites[depot].haul_within(domains[depot].radii[1], customer).is_finite();
+    let reaches =
+        |depot: usize, customer| problem.sites[depot].haul_within(domains[depot].radii[1], customer).is_finite();
     (0..problem.volumes.len()).all(|customer| live.iter().any(|&depot| reaches(depot, customer)))
 }

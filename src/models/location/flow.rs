@@ -65,8 +65,9 @@ struct Network<'a> {
 impl<'a> Network<'a> {
     fn new(problem: &'a Problem, choices: &[u32], radii: &'a [f64]) -> Self {
         let plants: Vec<usize> = problem.plants().filter(|&plant| choices[plant] > 0).collect();
-        let is_supplied =
-            |&depot: &usize| problem.upstream(depot, |plant| if choices[plant] > 0 { 0.0 } else { f64::INFINITY }) < f64::INFINITY;
+        let is_supplied = |&depot: &usize| {
+            problem.upstream(depot, |plant| if choices[plant] > 0 { 0.0 } else { f64::INFINITY }) < f64::INFINITY
+        };
         let depots: Vec<usize> = problem.tiers[0].open(choices).filter(is_supplied).collect();
         let count = depots.len();
         let nodes = count * problem.tiers.len() + plants.len() + 1;
@@ -96,7 +97,8 @@ impl<'a> Network<'a> {
             }
         }
         for depot in 0..count {
-            let (size, behind) = (size(network.depots[depot]), if problem.has_two_stages() { count + depot } else { source });
+            let (size, behind) =
+                (size(network.depots[depot]), if problem.has_two_stages() { count + depot } else { source });
             network.join(depot, behind, size.unit_cost, size.capacity);
         }
         network
@@ -190,7 +192,8 @@ impl<'a> Network<'a> {
             node = nearest.0.is_finite().then(|| waiting.swap_remove(nearest.1))?;
         }
         self.price.iter_mut().zip(&away).for_each(|(price, own)| *price += (away[source] - own).max(0.0));
-        let mut path = Vec::from_iter(std::iter::successors(Some(source), |&node| (node != start).then(|| before[node])));
+        let mut path =
+            Vec::from_iter(std::iter::successors(Some(source), |&node| (node != start).then(|| before[node])));
         path.reverse();
         Some(path)
     }
@@ -246,7 +249,8 @@ impl<'a> Network<'a> {
         let mut loads = vec![0.0; count];
         for (depot, &site) in self.depots.iter().enumerate() {
             prices[site] = self.price[depot];
-            for &(to, volume) in self.served[depot].iter().filter(|it| it.1 > 1e-3 * DUST * self.problem.volumes[it.0]) {
+            for &(to, volume) in self.served[depot].iter().filter(|it| it.1 > 1e-3 * DUST * self.problem.volumes[it.0])
+            {
                 shipments.push(Shipment { site, to, volume });
                 loads[depot] += volume;
             }

@@ -27,7 +27,8 @@ impl Problem<'_> {
     /// Serves everyone from these sites within these radii, and then gives up the sites and the reach left unused.
     /// `None` if they cannot, or if that is found to cost `ceiling` or more with every site kept.
     pub fn layout(&self, wished: &[u32], radii: &[f64], ceiling: f64, stop: &Stop) -> Option<Layout> {
-        let is_sound = |tier: &Tier| tier.open(wished).count() <= tier.most && self.is_enough(self.capacity(tier, wished));
+        let is_sound =
+            |tier: &Tier| tier.open(wished).count() <= tier.most && self.is_enough(self.capacity(tier, wished));
         if !self.tiers.iter().all(is_sound) {
             return None;
         }
@@ -107,7 +108,8 @@ impl Problem<'_> {
                 let price = self.sites[site].opening(choice) - self.sites[replaced].opening(choices[replaced]);
                 (added > 0.0).then_some((price / added.min(short), replaced, site, choice))
             };
-            let options = tier.sites.clone().flat_map(|site| (1..=self.sites[site].largest()).map(move |it| (site, it)));
+            let options =
+                tier.sites.clone().flat_map(|site| (1..=self.sites[site].largest()).map(move |it| (site, it)));
             let best = options.filter_map(offer).min_by(|a, b| a.0.total_cmp(&b.0));
             let Some((_, replaced, site, choice)) = best else { return };
             choices[replaced] = 0;
@@ -122,7 +124,8 @@ impl Problem<'_> {
             if open.iter().all(|&depot| self.sites[depot].haul_within(radii[depot], customer).is_infinite()) {
                 let extra = |depot: usize| {
                     let site = &self.sites[depot];
-                    self.radius_cost * (site.distances[customer] - radii[depot]) + self.volumes[customer] * site.hauls[customer]
+                    self.radius_cost * (site.distances[customer] - radii[depot])
+                        + self.volumes[customer] * site.hauls[customer]
                 };
                 let able = open.iter().filter(|&&it| Some(it) != spared && self.sites[it].hauls[customer].is_finite());
                 let &depot = able.min_by(|&&a, &&b| extra(a).total_cmp(&extra(b)))?;

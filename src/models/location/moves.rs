@@ -43,7 +43,14 @@ impl<'a> Moves<'a> {
     pub fn new(problem: &'a Problem, stop: &Stop, seed: u64) -> Self {
         let of_tier = |tier: &'a Tier| tier.sites.clone().map(move |site| neighbours(problem, tier, site));
         let neighbours = problem.tiers.iter().flat_map(of_tier).collect();
-        Self { problem, stop: stop.clone(), random: Rng::with_seed(seed), neighbours, open_share: 0.3, orders: Vec::new() }
+        Self {
+            problem,
+            stop: stop.clone(),
+            random: Rng::with_seed(seed),
+            neighbours,
+            open_share: 0.3,
+            orders: Vec::new(),
+        }
     }
 
     /// The greedy method: opens the site that saves most, until none saves anything.
@@ -101,13 +108,21 @@ impl<'a> Moves<'a> {
     }
 
     /// Where capacities leave no way within the radii, all but the spared one are let out in full.
-    pub fn with_radii(&self, choices: &[u32], mut radii: Vec<f64>, spared: Option<usize>, ceiling: f64) -> Option<Layout> {
+    pub fn with_radii(
+        &self,
+        choices: &[u32],
+        mut radii: Vec<f64>,
+        spared: Option<usize>,
+        ceiling: f64,
+    ) -> Option<Layout> {
         let problem = self.problem;
         problem.stretch(choices, &mut radii, spared)?;
-        let has_limits = || problem.tiers[0].open(choices).any(|it| problem.sites[it].capacity(choices[it]).is_finite());
+        let has_limits =
+            || problem.tiers[0].open(choices).any(|it| problem.sites[it].capacity(choices[it]).is_finite());
         problem.layout(choices, &radii, ceiling, &self.stop).or_else(|| {
             let wide = |site| if Some(site) == spared { radii[site] } else { f64::INFINITY };
-            has_limits().then(|| problem.layout(choices, &Vec::from_iter((0..radii.len()).map(wide)), ceiling, &self.stop))?
+            has_limits()
+                .then(|| problem.layout(choices, &Vec::from_iter((0..radii.len()).map(wide)), ceiling, &self.stop))?
         })
     }
 }

@@ -117,7 +117,8 @@ impl<'a> Problem<'a> {
             let distances = self.hauls.distances(node, targets).unwrap_or_default();
             self.sites.push(Site { node, sizes, hauls, distances, by_distance: Vec::new() });
         }
-        self.tiers.push(Tier { sites: first..first + count, most: most.map_or(count, |most| count.min(most as usize)) });
+        self.tiers
+            .push(Tier { sites: first..first + count, most: most.map_or(count, |most| count.min(most as usize)) });
     }
 
     /// Bars the hauls that are too long, and all those of a depot that no plant can supply.

@@ -50,7 +50,9 @@ impl<'a, 'm> Record<'a, 'm> {
     }
 
     pub fn offer(&mut self, layout: Option<Layout>) {
-        if let Some(layout) = layout.filter(|it| self.monitor.offer_plan(it.cost, || results::preview(self.problem, it))) {
+        if let Some(layout) =
+            layout.filter(|it| self.monitor.offer_plan(it.cost, || results::preview(self.problem, it)))
+        {
             self.best = Some(layout);
         }
     }

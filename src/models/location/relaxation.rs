@@ -139,7 +139,9 @@ impl<'a> Relaxation<'a> {
             {
                 let dropped = f64::from_bits(volume).min(-room);
                 (gain, room) = (gain - f64::from_bits(margin.0) * dropped, room + dropped);
-                held.extend((dropped < f64::from_bits(volume)).then(|| (margin, (f64::from_bits(volume) - dropped).to_bits())));
+                held.extend(
+                    (dropped < f64::from_bits(volume)).then(|| (margin, (f64::from_bits(volume) - dropped).to_bits())),
+                );
             }
             let radius = site.distances[customer].max(near);
             if gain - problem.radius_cost * radius > best.0 {

@@ -31,7 +31,8 @@ pub fn plan(problem: &Problem, layout: &Layout, bound: Option<f64>) -> Plan {
         findings.tables.push(report.links());
         findings.overlays.push(Overlay::of_links("Traffic on the links", "volume", Scale::Amount));
     }
-    let (costs, figures) = (report.costs().into_iter().map(|(name, cost)| (name.into(), cost)).collect(), report.figures());
+    let (costs, figures) =
+        (report.costs().into_iter().map(|(name, cost)| (name.into(), cost)).collect(), report.figures());
     Plan { objective: Some(layout.cost), bound, costs, figures, findings, ..Plan::default() }
 }
 
@@ -58,7 +59,8 @@ impl<'a> Report<'a> {
                 radius: distances.reduce(f64::max).filter(|it| it.is_finite() && problem.depots().contains(&place)),
             })
         };
-        let (mut deliveries, supplies): (Vec<Shipment>, _) = shipments.iter().partition(|it| problem.depots().contains(&it.site));
+        let (mut deliveries, supplies): (Vec<Shipment>, _) =
+            shipments.iter().partition(|it| problem.depots().contains(&it.site));
         deliveries.sort_by_key(|it| (it.site, it.to));
         let open = shipments.chunk_by(|a, b| a.site == b.site).filter_map(open).collect();
         Self { problem, open, deliveries, supplies }
@@ -82,7 +84,11 @@ impl<'a> Report<'a> {
 
     fn destination(&self, shipment: &Shipment) -> usize {
         let problem = self.problem;
-        if problem.depots().contains(&shipment.site) { problem.customers[shipment.to] } else { problem.sites[shipment.to].node }
+        if problem.depots().contains(&shipment.site) {
+            problem.customers[shipment.to]
+        } else {
+            problem.sites[shipment.to].node
+        }
     }
 
     fn distance(&self, shipment: &Shipment) -> Option<f64> {
@@ -92,7 +98,8 @@ impl<'a> Report<'a> {
     fn costs(&self) -> Vec<(&'static str, f64)> {
         let sum = |cost: &dyn Fn(&Open) -> f64| self.open.iter().fold(0.0, |sum, open| sum + cost(open));
         let haulage = |of_depots: bool| sum(&|it| if self.is_depot(it) == of_depots { it.haulage } else { 0.0 });
-        let mut lines = vec![("opening", sum(&|it| it.size.opening)), ("handling", sum(&|it| it.volume * it.size.unit_cost))];
+        let mut lines =
+            vec![("opening", sum(&|it| it.size.opening)), ("handling", sum(&|it| it.volume * it.size.unit_cost))];
         lines.extend(self.problem.has_two_stages().then(|| ("hauls to depots", haulage(false))));
         lines.push(("hauls to customers", haulage(true)));
         lines.extend((self.problem.radius_cost > 0.0).then(|| ("service radius", sum(&|it| self.radius_cost(it)))));
@@ -106,7 +113,12 @@ impl<'a> Report<'a> {
         let longest = hauls.iter().map(|haul| haul.0).fold(0.0, f64::max);
         vec![
             Figure::new("mean haul", mean, self.length_unit(), "How far the average unit goes to its customer."),
-            Figure::new("longest haul", longest, self.length_unit(), "The farthest that any customer is from its site."),
+            Figure::new(
+                "longest haul",
+                longest,
+                self.length_unit(),
+                "The farthest that any customer is from its site.",
+            ),
         ]
     }
 
@@ -123,7 +135,8 @@ impl<'a> Report<'a> {
         overlays.push(amount("Cost of a unit delivered", "customers", "haul_cost"));
         let mut columns = ["opening_cost", "handling_cost", "haul_cost"].map(String::from).to_vec();
         columns.extend((self.problem.radius_cost > 0.0).then(|| "radius_cost".into()));
-        let charts = vec![Chart { title: "Cost by site".into(), table: "sites".into(), kind: ChartKind::Bars { columns } }];
+        let charts =
+            vec![Chart { title: "Cost by site".into(), table: "sites".into(), kind: ChartKind::Bars { columns } }];
         Findings { tables, overlays, charts, ..Findings::default() }
     }
 
@@ -133,7 +146,9 @@ impl<'a> Report<'a> {
         let capacity = |place: usize| row(place).capacity.filter(|capacity| capacity.is_finite());
         let names = open.iter().map(|open| self.site_name(open.site));
         let table = ResultTable::new("sites", ResultColumn::naming("site", Subject::Node, "The site to open."), names)
-            .with(number("stage", Unit::None, "Whether it serves customers or supplies depots."), |it| row(it).stage.word())
+            .with(number("stage", Unit::None, "Whether it serves customers or supplies depots."), |it| {
+                row(it).stage.word()
+            })
             .with(number("row", Unit::Count, "The row of the scenario's sites that gives its size, from 1."), |it| {
                 open[it].size.row as f64 + 1.0
             })
@@ -142,10 +157,14 @@ impl<'a> Report<'a> {
             .with(number("utilisation", Unit::Share, "Its volume as a share of its capacity."), |it| {
                 capacity(it).map(|capacity| open[it].volume / capacity)
             })
-            .with(number("serves", Unit::Count, "How many customers or depots it sends to."), |it| open[it].sent.len() as f64)
+            .with(number("serves", Unit::Count, "How many customers or depots it sends to."), |it| {
+                open[it].sent.len() as f64
+            })
             .with(number("radius", self.length_unit(), "How far its farthest customer is."), |it| open[it].radius)
             .with(money("opening_cost", "The price of opening it."), |it| open[it].size.opening)
-            .with(money("handling_cost", "Its volume times its unit cost."), |it| open[it].volume * open[it].size.unit_cost)
+            .with(money("handling_cost", "Its volume times its unit cost."), |it| {
+                open[it].volume * open[it].size.unit_cost
+            })
             .with(money("haul_cost", "The cost of carrying all that it sends."), |it| open[it].haulage);
         match self.problem.radius_cost > 0.0 {
             true => table.with(money("radius_cost", "The charge for its radius."), |it| self.radius_cost(&open[it])),
@@ -160,9 +179,13 @@ impl<'a> Report<'a> {
     fn shipments(&self, name: &str, [from, to]: [&str; 2], rows: &[Shipment]) -> ResultTable {
         let senders = rows.iter().map(|row| self.site_name(row.site));
         ResultTable::new(name, ResultColumn::naming(from, Subject::Node, "Who sends it."), senders)
-            .with(ResultColumn::naming(to, Subject::Node, "Who gets it."), |it| self.problem.name(self.destination(&rows[it])).clone())
+            .with(ResultColumn::naming(to, Subject::Node, "Who gets it."), |it| {
+                self.problem.name(self.destination(&rows[it])).clone()
+            })
             .with(ResultColumn::new("volume", Unit::Volume, "How much is sent."), |it| rows[it].volume)
-            .with(ResultColumn::new("distance", self.length_unit(), "How far apart they are."), |it| self.distance(&rows[it]))
+            .with(ResultColumn::new("distance", self.length_unit(), "How far apart they are."), |it| {
+                self.distance(&rows[it])
+            })
             .with(money("cost", "The cost of carrying it."), |it| self.haul_cost(&rows[it]))
     }
 
@@ -176,17 +199,24 @@ impl<'a> Report<'a> {
             }
         }
         let names = problem.customers.iter().map(|&node| problem.name(node).clone());
-        let haul = ResultColumn::new("haul_cost", Unit::MoneyPerVolume, "The mean cost of a unit's haul from its sites.");
+        let haul =
+            ResultColumn::new("haul_cost", Unit::MoneyPerVolume, "The mean cost of a unit's haul from its sites.");
         ResultTable::new("customers", ResultColumn::naming("customer", Subject::Node, "The customer."), names)
             .with(ResultColumn::new("volume", Unit::Volume, "What it gets."), |it| problem.volumes[it])
-            .with(ResultColumn::naming("main_site", Subject::Node, "The site that sends it most."), |it| self.site_name(main[it].1))
-            .with(ResultColumn::new("share", Unit::Share, "The share of its volume from that site."), |it| main[it].0 / problem.volumes[it])
+            .with(ResultColumn::naming("main_site", Subject::Node, "The site that sends it most."), |it| {
+                self.site_name(main[it].1)
+            })
+            .with(ResultColumn::new("share", Unit::Share, "The share of its volume from that site."), |it| {
+                main[it].0 / problem.volumes[it]
+            })
             .with(haul, |it| costs[it] / problem.volumes[it])
     }
 
     fn links(&self) -> ResultTable {
         let (problem, shipments) = (self.problem, self.deliveries.iter().chain(&self.supplies));
-        let loads = problem.hauls.loads(shipments.map(|it| (problem.sites[it.site].node, self.destination(it), it.volume)).collect());
+        let loads = problem
+            .hauls
+            .loads(shipments.map(|it| (problem.sites[it.site].node, self.destination(it), it.volume)).collect());
         let names = problem.scenario.links.iter().map(|link| link.name.clone());
         ResultTable::new("links", ResultColumn::naming("link", Subject::Link, "The link."), names)
             .with(ResultColumn::new("volume", Unit::Volume, "What it carries, both ways together."), |it| loads[it])

@@ -1,4 +1,6 @@
-use crate::models::testing::{assert_close, assert_matches_direct, assert_same_cost, changed, for_seeds, name, sketch, solved};
+use crate::models::testing::{
+    assert_close, assert_matches_direct, assert_same_cost, changed, for_seeds, name, sketch, solved,
+};
 use crate::optim::Stop;
 use crate::plan::{Plan, Status, verify};
 use crate::scenario::{Customer, Direction, Lane, Link, Method, Model, Node, Scenario, Site, Stage, Value};
@@ -105,7 +107,8 @@ fn every_variant_matches_direct() {
 #[test]
 fn the_searches_find_the_optimum_of_small_cases_and_no_method_passes_it() {
     for_seeds(96, |seed| {
-        let method = [Method::DualAscent, Method::Descent, Method::Annealing, Method::Tabu, Method::Ges][seed as usize % 5];
+        let method =
+            [Method::DualAscent, Method::Descent, Method::Annealing, Method::Tabu, Method::Ges][seed as usize % 5];
         let (best, plan) = (solved(&random_case(seed)), run(&random_case(seed), method));
         let Some(optimum) = best.objective else { return assert_eq!(plan.status, Status::Infeasible) };
         let (bound, cost) = (plan.bound.unwrap(), plan.objective.unwrap());
@@ -182,8 +185,13 @@ fn a_plan_that_cannot_exist_is_explained() {
     assert!(reason(&|it| it.settings.max_distance = Some(0.5)).contains("within 0.5 of \"B\", \"D\""));
     assert!(reason(&|it| small(it, 10.0)).contains("need 50, but all the sites together can send only 30"));
     assert!(reason(&|it| (_, it.settings.max_sites) = (small(it, 20.0), Some(2.0))).contains("at least 3"));
-    assert!(reason(&|it| (it.sites[0].capacity, it.settings.max_distance) = (Some(5.0), Some(1.0))).contains("too small"));
-    assert!(reason(&|it| (it.settings.max_sites, it.settings.max_distance) = (Some(2.0), Some(1.0))).contains("max_sites at 2"));
+    assert!(
+        reason(&|it| (it.sites[0].capacity, it.settings.max_distance) = (Some(5.0), Some(1.0))).contains("too small")
+    );
+    assert!(
+        reason(&|it| (it.settings.max_sites, it.settings.max_distance) = (Some(2.0), Some(1.0)))
+            .contains("max_sites at 2")
+    );
 }
 
 #[test]

@@ -110,7 +110,8 @@ impl<'a> Tree<'a> {
         let undecided = (0..problem.sites.len()).filter(|&site| !branch.domains[site].is_decided());
         let site = most_wavering(undecided, &climb.habits, record.cutoff() - climb.best.bound);
         if site.is_none() {
-            let (choices, radii): (Vec<_>, Vec<_>) = branch.domains.iter().map(|it| (it.choices[1], it.radii[1])).unzip();
+            let (choices, radii): (Vec<_>, Vec<_>) =
+                branch.domains.iter().map(|it| (it.choices[1], it.radii[1])).unzip();
             record.offer(problem.layout(&choices, &radii, record.cost(), &record.monitor.stop));
         } else if self.suggests {
             self.suggest(&climb, record);
@@ -131,7 +132,15 @@ impl<'a> Tree<'a> {
 
     /// Raises a branch's bound and narrows its domains. `None` if that settles it.
     fn raise(&mut self, branch: &mut Branch, climb: &mut Climb, record: &mut Record) -> Option<()> {
-        let patience = if self.is_at_root { Patience { steps: 25, least_share: 0.01, slow_rounds: 4 } } else { Patience { steps: tune("STEPS", 10.0) as u32, least_share: tune("SHARE", 0.1), slow_rounds: tune("SLOW", 2.0) as u32 } };
+        let patience = if self.is_at_root {
+            Patience { steps: 25, least_share: 0.01, slow_rounds: 4 }
+        } else {
+            Patience {
+                steps: tune("STEPS", 10.0) as u32,
+                least_share: tune("SHARE", 0.1),
+                slow_rounds: tune("SLOW", 2.0) as u32,
+            }
+        };
         let mut slow_rounds = 0;
         while slow_rounds < patience.slow_rounds && !branch.domains.iter().all(Domain::is_decided) {
             let (before, cutoff) = (climb.best.bound, record.cutoff());
@@ -177,7 +186,8 @@ impl<'a> Tree<'a> {
 
     /// Tries the sites that open at the best prices, and those that mostly open.
     fn suggest(&self, climb: &Climb, record: &mut Record) {
-        let at_best = climb.best.sites.iter().map(|it| if it.is_open { (it.choice, it.radius) } else { (0, it.radius) });
+        let at_best =
+            climb.best.sites.iter().map(|it| if it.is_open { (it.choice, it.radius) } else { (0, it.radius) });
         let usual = climb.habits.iter().zip(&climb.best.sites).map(|(habit, verdict)| match habit.open {
             open if open > 0.5 => ((habit.choice / open).round() as u32, verdict.radius),
             _ => (0, verdict.radius),

@@ -111,6 +111,7 @@ tables! {
     FutureLinks, future_links: FutureLink, "future flow cost", UsedBy::Only(STOCHASTIC), "Flow costs that differ in a future.";
     Options, options: LinkOption, "size option", UsedBy::Only(MODERNISE), "The sizes in which a link may be built.";
     Supplies, supplies: Supply, "supply", UsedBy::Only(&[Model::Modernise, Model::Transport]), "Products with several sources or consumers.";
+    Lanes, lanes: Lane, "lane", UsedBy::Only(&[Model::Transport, Model::Location]), "The cost of going straight from a source to a consumer. It may be pasted or loaded as a matrix, sources down and consumers across.";
 
     Loads, loads: WagonLoad, "load", UsedBy::Only(FREIGHT), "Which wagons take which cargo, and how much of it.";
     Handling, handling: Handling, "handling limit", UsedBy::Only(FREIGHT), "What stations can do of one kind of work, such as bulk or liquid.";
@@ -124,6 +125,7 @@ tables! {
     PeriodCapacities, period_capacities: PeriodCapacity, "period capacity", UsedBy::Only(ALLOCATION), "Capacities that differ in a period, as when old machines retire.";
     FutureJobs, future_jobs: FutureJob, "future job", UsedBy::Only(ALLOCATION), "Jobs whose volume differs in a future.";
 
+    Sites, sites: Site, "site", UsedBy::Only(LOCATION), "The places where a depot or a plant could open, with a row for each size.";
     Customers, customers: Customer, "customer", UsedBy::Only(LOCATION), "Who must be served, and how much each needs.";
 
     Facilities, facilities: Facility, "facility", UsedBy::Only(PLACEMENT), "The new facilities to be placed.";

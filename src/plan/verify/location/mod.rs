@@ -45,7 +45,8 @@ pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
 fn rows<'a, const N: usize>(plan: &'a Plan, name: &str, columns: [&str; N]) -> Verdict<Vec<[&'a Value; N]>> {
     let table = plan.findings.table(name).ok_or_else(|| format!("it has no {name} table"))?;
     let places = columns.map(|column| table.column(column));
-    let cells = |row: &'a Vec<Value>| places.iter().map(|&at| row.get(at?)).collect::<Option<Vec<_>>>()?.try_into().ok();
+    let cells =
+        |row: &'a Vec<Value>| places.iter().map(|&at| row.get(at?)).collect::<Option<Vec<_>>>()?.try_into().ok();
     let rows: Option<Vec<_>> = table.rows.iter().map(cells).collect();
     rows.ok_or_else(|| format!("its {name} table lacks one of the columns {}", columns.join(", ")))
 }
@@ -53,7 +54,8 @@ fn rows<'a, const N: usize>(plan: &'a Plan, name: &str, columns: [&str; N]) -> V
 impl<'a> Audit<'a> {
     fn read_sites(&mut self) -> Verdict {
         let (sites, settings) = (&self.scenario.sites, &self.scenario.settings);
-        for (place, [name, row, volume]) in rows(self.plan, "sites", ["site", "row", "volume"])?.into_iter().enumerate() {
+        for (place, [name, row, volume]) in rows(self.plan, "sites", ["site", "row", "volume"])?.into_iter().enumerate()
+        {
             let row = row.number().filter(|row| row.fract() == 0.0 && *row >= 1.0);
             let size = row.and_then(|row| sites.get(row as usize - 1)).filter(|size| Some(&size.node) == name.text());
             let size = size.ok_or_else(|| format!("row {} of its sites is no site of its scenario", place + 1))?;

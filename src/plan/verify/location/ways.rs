@@ -53,7 +53,11 @@ impl<'a> Ways<'a> {
     fn apart(&self, one: [f64; 2], other: [f64; 2]) -> f64 {
         let in_space = |point: [f64; 2]| {
             let [lon, lat] = point.map(f64::to_radians);
-            if self.is_geographic { [lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()] } else { [point[0], point[1], 0.0] }
+            if self.is_geographic {
+                [lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()]
+            } else {
+                [point[0], point[1], 0.0]
+            }
         };
         let chord = in_space(one).iter().zip(in_space(other)).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
         if self.is_geographic { 2.0 * EARTH_RADIUS_KM * (chord / 2.0).min(1.0).asin() } else { chord }

@@ -74,7 +74,7 @@ commands! {
         Cut: "Cut", SCISSORS, ctrl(Key::X), "Move the selection to the clipboard.";
         Copy: "Copy", COPY, ctrl(Key::C), "Copy the selection to the clipboard.";
         Paste: "Paste", CLIPBOARD_TEXT, ctrl(Key::V), "Paste onto the map or into the table.";
-        FillGaps: "Fill in costs and demands…", MAGIC_WAND, None, "Take missing costs from the links' lengths, and make gravity demands.";
+        FillGaps: "Fill in costs and demands…", MAGIC_WAND, None, "Take missing costs from the links' lengths, and make up demands from the nodes' sizes.";
         Solve: "Solve", PLAY, key(Key::F5), "Find the best plan, with a proof of how good it is.";
         Stop: "Stop", STOP, key(Key::F6), "Stop now and keep the best plan so far.";
         Check: "Check the network", SHIELD_CHECK, key(Key::F7), "Try every failure on the network as it stands, and rank them by harm.";
@@ -82,10 +82,10 @@ commands! {
         ApplyToSelection: "Apply to the selected links", CHECKS, None, "Add the plan's capacity to the selected links alone.";
         Compare: "Compare plans", SCALES, None, "Set two plans side by side, with their differences on the map.";
         PriceOfReliability: "Price of reliability", CHART_LINE_UP, None, "Plot the cost of surviving more failures, and of carrying more traffic.";
-        Race: "Race the methods…", FLAG_CHECKERED, None, "Choose several methods, and see how fast each closes its gap.";
+        Race: "Race the methods…", FLAG_CHECKERED, None, "Choose several methods, and see how fast each proves its plan the best.";
         StartRace: "Start the race", FLAG_CHECKERED, None, "Solve by each of the chosen methods in turn.";
         NewVariant: "New variant", GIT_BRANCH, None, "Make a copy of the whole scenario, to try another design in the same file.";
-        DeleteVariant: "Delete this variant…", TRASH, None, "Take the variant in use out of the file. Its runs stay.";
+        DeleteVariant: "Delete this variant…", TRASH, None, "Take the variant in use out of the file. Its plans stay under Runs.";
         ShowMap: "Map", MAP_TRIFOLD, ctrl(Key::Num1), "Show the network where it lies.";
         ShowGraph: "Graph", GRAPH, ctrl(Key::Num2), "Show the network as a schematic.";
         ToggleSetup: "Show or hide the set-up", SIDEBAR_SIMPLE, None, "Fold the left panel away, or bring it back.";
@@ -95,7 +95,7 @@ commands! {
         LargerText: "Larger text", TEXT_AA, ctrl(Key::Equals), "Enlarge the whole window's contents.";
         SmallerText: "Smaller text", TEXT_A_UNDERLINE, ctrl(Key::Minus), "Shrink the whole window's contents.";
         ResetLayout: "Reset the layout", LAYOUT, None, "Put the panels and the text back to their first sizes.";
-        Problems: "Problems", WARNING, key(Key::F8), "List the mistakes and doubts in the scenario.";
+        Problems: "Problems", WARNING, key(Key::F8), "List the mistakes and doubts in what you have entered.";
         Palette: "Find a command…", COMMAND, ctrl(Key::K), "Search every command by name.";
         Help: "Help", QUESTION, key(Key::F1), "Explain what is under the pointer.";
         QuestionHelp: "How this question works", BOOK_OPEN, None, "Read what to enter for the chosen question, and what you get.";
@@ -127,7 +127,7 @@ commands! {
         ToggleWeakSpots: "Mark vital links and nodes", WARNING_DIAMOND, key(Key::W), "Mark each link and node whose loss splits the network.";
     }
     Tables {
-        GenerateDemands: "Generate demands…", SPARKLE, None, "Make uniform or gravity demands between the nodes.";
+        GenerateDemands: "Generate demands…", SPARKLE, None, "Make up traffic between the nodes: the same for all, or more between larger ones.";
         GrowDemands: "Grow the demands…", TREND_UP, None, "Raise or lower the volumes by a percentage.";
         DemandMatrix: "Demand matrix", GRID_NINE, None, "Show the demands as a heat map, or as a list again.";
         ProposeCandidates: "Propose candidates…", LINE_SEGMENTS, None, "Add candidate links to each node's nearest neighbours.";

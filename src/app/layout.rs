@@ -127,29 +127,36 @@ impl App {
         let left =
             Panel::left(SETUP).frame(bare).default_size((room.x * 0.18).clamp(250.0, 320.0)).size_range(230.0..=widest);
         let left = left.show_collapsible(ui, &mut panels.setup, |ui| {
-            // The old tab is drawn once more, so that a field being typed in can hand over its text.
-            let tab = views.left_tab;
-            widgets::tabs(ui, &mut views.left_tab, &[(LeftTab::Setup, "Set-up"), (LeftTab::Selection, "Selection")]);
-            ScrollArea::vertical().id_salt(tab).auto_shrink(false).show(ui, |ui| {
-                Frame::new().inner_margin(Margin { top: 2, ..Margin::same(12) }).show(ui, |ui| match tab {
-                    LeftTab::Setup => views.setup.show(ui, workspace, actions),
-                    LeftTab::Selection if workspace.selection().is_empty() => {
-                        widgets::empty_state(
-                            ui,
-                            icons::CURSOR_CLICK,
-                            "Click a node, a link or a row to see and change its figures.",
-                        );
-                    }
-                    LeftTab::Selection => views.inspector.show(ui, workspace, actions),
+            widgets::confined(ui, |ui| {
+                // The old tab is drawn once more, so that a field being typed in can hand over its text.
+                let tab = views.left_tab;
+                widgets::tabs(
+                    ui,
+                    &mut views.left_tab,
+                    &[(LeftTab::Setup, "Set-up"), (LeftTab::Selection, "Selection")],
+                );
+                ScrollArea::vertical().id_salt(tab).auto_shrink(false).show(ui, |ui| {
+                    Frame::new().inner_margin(Margin { top: 2, ..Margin::same(12) }).show(ui, |ui| match tab {
+                        LeftTab::Setup => views.setup.show(ui, workspace, actions),
+                        LeftTab::Selection if workspace.selection().is_empty() => {
+                            widgets::empty_state(
+                                ui,
+                                icons::CURSOR_CLICK,
+                                "Click a node, a link or a row to see and change its figures.",
+                            );
+                        }
+                        LeftTab::Selection => views.inspector.show(ui, workspace, actions),
+                    });
                 });
-            });
+            })
         });
         let right = Panel::right(RESULTS)
             .frame(bare)
             .default_size((room.x * 0.22).clamp(300.0, 400.0))
             .size_range(290.0..=widest);
-        let right =
-            right.show_collapsible(ui, &mut panels.results, |ui| views.runs.show(ui, workspace, &self.runner, actions));
+        let right = right.show_collapsible(ui, &mut panels.results, |ui| {
+            widgets::confined(ui, |ui| views.runs.show(ui, workspace, &self.runner, actions))
+        });
         let shown = [(Region::Left, left), (Region::Right, right)].into_iter();
         panels.regions = shown.filter_map(|(region, panel)| Some((region, panel?.response.rect))).collect();
         if !questions::has_map(workspace.scenario()) {

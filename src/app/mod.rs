@@ -152,6 +152,7 @@ impl App {
 impl eframe::App for App {
     /// Runs even while the window is hidden, so that a solve still ends and its plan is still autosaved.
     fn logic(&mut self, context: &Context, _: &mut eframe::Frame) {
+        self.files.is_solving = self.runner.has_work_to_lose();
         if context.input(|input| input.viewport().close_requested()) && !self.files.may_quit(&self.workspace) {
             context.send_viewport_cmd(ViewportCommand::CancelClose);
             context.send_viewport_cmd(ViewportCommand::Minimized(false));

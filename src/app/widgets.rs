@@ -85,6 +85,15 @@ pub fn card(ui: &Ui) -> Frame {
         .inner_margin(10)
 }
 
+/// Fills a panel with contents that cannot push it wider, however long a name in them is.
+pub fn confined(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
+    let room = ui.available_rect_before_wrap();
+    let mut inner = ui.new_child(egui::UiBuilder::new().max_rect(room));
+    inner.shrink_clip_rect(room);
+    contents(&mut inner);
+    ui.advance_cursor_after_rect(room);
+}
+
 /// A box that floats over the map.
 pub fn floating(ui: &Ui) -> Frame {
     card(ui).inner_margin(6).shadow(ui.visuals().popup_shadow)

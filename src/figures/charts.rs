@@ -33,7 +33,9 @@ impl Figure {
 
     /// How far the best plan could still be from the best possible.
     pub fn gap(trace: &[TracePoint], settings: &Settings) -> Self {
-        let line = steps("Gap", trace, |point| Some(point.gap()?.max(SMALLEST_GAP)));
+        // A gap that closes outright is drawn at the one asked for, so that the axis ends there.
+        let least = (settings.target_gap() * 1.01).max(SMALLEST_GAP);
+        let line = steps("Gap", trace, |point| Some(point.gap()?.max(least)));
         let y = Axis { logarithmic: true, ..Axis::new("Gap", Unit::Share, settings) };
         Self { title: "Gap".into(), x: Axis::new("Time", Unit::Seconds, settings), y, marks: Marks::Lines(vec![line]) }
     }

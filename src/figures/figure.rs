@@ -136,6 +136,9 @@ impl Axis {
     /// A value in few letters, for a tick.
     pub fn tick(&self, value: f64) -> String {
         match self.is_share {
+            true if (1e-12..1e-6).contains(&value) && self.logarithmic => {
+                format!("{:.*}%", (-2.0 - value.log10().round()) as usize, 100.0 * value)
+            }
             true => format_percent(value),
             false if is_round(value) => format_compact(value),
             // Close ticks would all read the same when cut to three digits.

@@ -97,9 +97,14 @@ pub fn format_value(value: &Value, unit: Unit) -> String {
     }
 }
 
-/// `1 link`, `1,500 links`.
+/// `1 link`, `1,500 links`, `2 supplies`.
 pub fn format_count(count: usize, singular: &str) -> String {
-    format!("{} {singular}{}", format_number(count as f64), if count == 1 { "" } else { "s" })
+    let number = format_number(count as f64);
+    match singular.strip_suffix('y').filter(|stem| !stem.ends_with(['a', 'e', 'o', 'u'])) {
+        _ if count == 1 => format!("{number} {singular}"),
+        Some(stem) => format!("{number} {stem}ies"),
+        None => format!("{number} {singular}s"),
+    }
 }
 
 /// The least of 1, 2 or 5 times a power of ten that reaches this size: a step for axes and grids.

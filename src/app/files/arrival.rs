@@ -1,12 +1,13 @@
 //! What a file had wrong with it, and an offer to fill in the costs and demands that it lacks.
 
 use crate::app::action::{Action, Tone};
+use crate::app::command::Command;
 use crate::app::workspace::Workspace;
-use crate::app::{theme, toasts, widgets};
+use crate::app::{questions, theme, toasts, widgets};
 use crate::editing::Edit;
 use crate::editing::generate::{self, DemandRecipe};
 use crate::formats::Opened;
-use crate::report::{format_count, shorten};
+use crate::report::shorten;
 use crate::scenario::{LARGEST_NUMBER, Scenario};
 use eframe::egui::{Context, DragValue, Key, Label, RichText, ScrollArea, Ui};
 use std::path::Path;
@@ -33,8 +34,9 @@ impl Arrival {
         let mut arrival = Self { heading: format!("Opened {}", shorten(&name, 40)), remarks, ..Self::offer(scenario) };
         // Some links that cannot grow are a choice, and so is whatever a planner saved.
         let is_priced = !scenario.modules.is_empty() || scenario.links.iter().any(|link| link.capacity_cost.is_some());
-        arrival.costs.take_if(|_| is_priced || opened.is_own_format);
-        arrival.demands.take_if(|_| opened.is_own_format);
+        let is_complete = opened.is_own_format || !Command::FillGaps.suits(scenario);
+        arrival.costs.take_if(|_| is_priced || is_complete);
+        arrival.demands.take_if(|_| is_complete);
         (arrival.offers() || !arrival.remarks.is_empty()).then_some(arrival)
     }
 
@@ -56,10 +58,7 @@ impl Arrival {
     /// Returns whether it stays open.
     pub fn show(&mut self, context: &Context, workspace: &Workspace, actions: &mut Vec<Action>) -> bool {
         let dialog = widgets::dialog(context, &self.heading.clone(), 520.0, |ui| {
-            let scenario = workspace.scenario();
-            let counts =
-                [(scenario.nodes.len(), "node"), (scenario.links.len(), "link"), (scenario.demands.len(), "demand")];
-            ui.weak(counts.map(|(count, name)| format_count(count, name)).join(", "));
+            ui.weak(questions::sizes(workspace.scenario()).join(", "));
             self.show_remarks(ui);
             if !self.offers() {
                 return widgets::dialog_buttons(ui, &[(false, "Continue")]);
@@ -71,7 +70,7 @@ impl Arrival {
                 "Capacity costs, from each link's length",
                 "A unit of capacity over one km costs",
             );
-            choice(ui, &mut self.demands, "Demands, by a gravity model", "An average demand is");
+            choice(ui, &mut self.demands, "Demands, with more between larger nodes", "An average demand is");
             ui.weak("These are stand-ins for your own figures. Undo takes them out.");
             widgets::dialog_buttons(ui, &[(true, "Fill in"), (false, "Leave as it is")])
         });

@@ -16,6 +16,8 @@ use std::time::{Instant, SystemTime};
 const DELAY: f64 = 2.0;
 /// A huge document waits this many times as long as its last copy took, to leave the processor to the solver.
 const REST: f64 = 5.0;
+/// Seconds from a copy that failed to the next try.
+const RETRY: f64 = 10.0;
 
 /// Where the work came from.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -99,13 +101,15 @@ impl Autosave {
     /// Starts a copy when one is due. Returns the first failure, and keeps trying after it.
     pub fn tend(&mut self, context: &Context, workspace: &Workspace, origin: &Origin) -> Option<String> {
         let failure = self.advance(context, workspace, origin).err()?;
+        (self.copied, self.rest) = (0, RETRY);
+        context.request_repaint();
         let is_first = !std::mem::replace(&mut self.complained, true);
         is_first.then(|| format!("Autosave failed, so save your work often. {failure}"))
     }
 
     fn advance(&mut self, context: &Context, workspace: &Workspace, origin: &Origin) -> Result<(), String> {
         if let Some(seconds) = finished(&mut self.writing) {
-            self.rest = REST * seconds?;
+            (self.rest, self.complained) = (REST * seconds?, false);
         }
         if self.writing.is_some() || self.root.is_none() {
             return Ok(());
@@ -132,7 +136,8 @@ impl Autosave {
         let (snapshot, origin) = (workspace.snapshot(), ron::to_string(origin).unwrap_or_default());
         self.writing = Some(Task::spawn(context, move |_| {
             let (started, document) = (Instant::now(), snapshot.into_document());
-            fs::write(folder.join("origin.ron"), origin).map_err(|error| format!("{}: {error}", folder.display()))?;
+            formats::write_atomically(&folder.join("origin.ron"), |out| out.write_all(origin.as_bytes()))
+                .map_err(|error| error.to_string())?;
             formats::save(&copy_in(&folder), &document).map_err(|error| error.to_string())?;
             Ok(started.elapsed().as_secs_f64())
         }));

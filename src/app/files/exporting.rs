@@ -126,15 +126,15 @@ impl ExportDialog {
 
     fn contents(&mut self, ui: &mut Ui, workspace: &Workspace) -> Option<bool> {
         ui.weak(match workspace.shown().map(|shown| &shown.source) {
-            Some(Source::Plan(_)) => "The scenario with its plan. Pictures show what the map shows.",
-            Some(Source::Survey(_)) => "The scenario with its check. Pictures show what the map shows.",
-            Some(Source::Comparison) => "Pictures show the comparison. Other formats hold the scenario alone.",
-            Some(Source::Preview) | None => "The scenario alone. Solve or check first to include results.",
+            Some(Source::Plan(_)) => "Your data with the plan. Pictures show what the map shows.",
+            Some(Source::Survey(_)) => "Your data with the check. Pictures show what the map shows.",
+            Some(Source::Comparison) => "Pictures show the comparison. Other formats hold your data alone.",
+            Some(Source::Preview) | None => "Your data alone. Solve or check first to include results.",
         });
         if workspace.shown().is_some_and(|shown| shown.stale) {
             widgets::section(ui, "The result is out of date");
-            ui.radio_value(&mut self.with_stale_result, true, "Export it with the scenario as it was then");
-            ui.radio_value(&mut self.with_stale_result, false, "Export the scenario as it is now, without results");
+            ui.radio_value(&mut self.with_stale_result, true, "Export it with the data as they were then");
+            ui.radio_value(&mut self.with_stale_result, false, "Export the data as they are now, without results");
         }
         widgets::section(ui, "Format");
         ui.columns(2, |columns| {

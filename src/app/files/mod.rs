@@ -2,6 +2,7 @@
 
 mod arrival;
 mod autosave;
+mod browser;
 mod exporting;
 mod opening;
 mod picker;
@@ -23,6 +24,7 @@ use picker::{Answer, Picker, Question, Wanted};
 use questions::Doubt;
 use recent::Recent;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 /// What the window may rely on outside itself.
 #[derive(Clone, Default)]
@@ -73,7 +75,11 @@ pub struct Files {
     opening: Option<Task<Loaded>>,
     opening_since: f64,
     /// Ends with the file, and the version of the document that it holds.
-    saving: Option<Task<(PathBuf, u64)>>,
+    saving: Option<Task<(Origin, u64)>>,
+    /// The last change to the file by another program that the user has been told of.
+    noticed: Option<SystemTime>,
+    /// Whether work that the user started would end with the document.
+    pub is_solving: bool,
     after_saving: Option<Leaving>,
     exports: Vec<Task<(PathBuf, Vec<String>)>>,
     events: Vec<Event>,
@@ -160,10 +166,26 @@ impl Files {
 
     /// Whether the window may close now. If not, the user is asked, and [`Event::Quit`] may follow.
     pub fn may_quit(&mut self, workspace: &Workspace) -> bool {
-        if workspace.is_unsaved() && !self.may_quit {
-            self.doubt = Some(Doubt::Unsaved(Leaving::Quit));
+        let Some(doubt) = self.doubt_about(Leaving::Quit, workspace).ok().filter(|_| !self.may_quit) else {
+            return true;
+        };
+        // One question at a time: a dialog left open would take the answer that is meant for saving.
+        self.dismiss_dialogs();
+        self.doubt = Some(doubt);
+        false
+    }
+
+    pub fn dismiss_dialogs(&mut self) {
+        (self.doubt, self.picker, self.export_dialog, self.after_saving) = (None, None, None, None);
+    }
+
+    /// What to ask before the document goes. Hands the leaving back if nothing would be lost.
+    fn doubt_about(&self, leaving: Leaving, workspace: &Workspace) -> Result<Doubt, Leaving> {
+        match (workspace.is_unsaved(), self.is_solving) {
+            (true, _) => Ok(Doubt::Unsaved(leaving)),
+            (false, true) => Ok(Doubt::Solving(leaving)),
+            (false, false) => Err(leaving),
         }
-        self.may_quit || !workspace.is_unsaved()
     }
 
     /// Lets writes finish. Unsaved work that the user did not give up is left to be recovered.
@@ -196,6 +218,7 @@ impl Files {
         self.tend_saving(context, workspace, actions);
         self.tend_exports(context, workspace, actions);
         self.tend_picker(context, workspace);
+        self.watch_file(context);
         self.show_doubt(context, workspace);
         self.tend_opening(context);
         std::mem::take(&mut self.events)
@@ -204,7 +227,7 @@ impl Files {
     fn tend_picker(&mut self, context: &Context, workspace: &Workspace) {
         let Some(answer) = self.picker.as_mut().and_then(|(_, picker)| picker.show(context)) else { return };
         context.request_repaint();
-        let (Some((purpose, _)), Answer::Chosen(path)) = (self.picker.take(), answer) else {
+        let (Some((purpose, picker)), Answer::Chosen(path)) = (self.picker.take(), answer) else {
             self.after_saving = None;
             return;
         };
@@ -214,9 +237,9 @@ impl Files {
             Purpose::Export(order) => order.missing_ending(&path),
             _ => None,
         };
-        // The dialog has only asked about replacing the name as it was typed.
         let completed = ending.map_or_else(|| path.clone(), |ending| with_ending(&path, ending));
-        if completed != path && completed.exists() {
+        let is_agreed = completed == path && picker.has_asked_to_replace();
+        if matches!(purpose, Purpose::Save | Purpose::Export(_)) && completed.exists() && !is_agreed {
             self.doubt = Some(Doubt::Replace(purpose, completed));
         } else {
             self.use_path(context, workspace, purpose, completed);

@@ -9,7 +9,7 @@ use crate::app::workspace::Workspace;
 use crate::formats;
 use crate::plan::Document;
 use crate::scenario::{Pattern, Patterns, Scenario, Settings, TableId};
-use eframe::egui::Context;
+use eframe::egui::{self, Context};
 use std::path::{Path, PathBuf};
 
 pub enum Input {
@@ -55,7 +55,8 @@ fn load(mut input: Input) -> Result<Loaded, formats::Error> {
             let (modified, opened) = (autosave::modified(path), formats::open(path)?);
             let arrival = Arrival::after_opening(path, &opened);
             // Saving over a file that was not read whole would lose the rest of it.
-            let own_path = (opened.is_own_format && opened.errors.is_empty()).then(|| path.clone());
+            let is_whole = opened.errors.is_empty() && !opened.warnings.iter().any(|it| it.ends_with("left out"));
+            let own_path = (opened.is_own_format && is_whole).then(|| path.clone());
             (opened.document, Origin { name: stem(path), path: own_path, modified }, arrival)
         }
     };
@@ -70,17 +71,27 @@ fn load(mut input: Input) -> Result<Loaded, formats::Error> {
 }
 
 impl Files {
-    /// Asks first if the open document has unsaved changes.
+    /// Asks first if the open document has unsaved changes, or is being solved.
     pub fn open(&mut self, context: &Context, workspace: &Workspace, input: Input) {
         if let Input::Path(path) = &input
             && !path.exists()
         {
             self.recent.remove(path);
         }
-        if workspace.is_unsaved() {
-            self.doubt = Some(Doubt::Unsaved(Leaving::For(input)));
-        } else {
-            self.start_opening(context, input);
+        match self.doubt_about(Leaving::For(input), workspace) {
+            Ok(doubt) => self.doubt = Some(doubt),
+            Err(leaving) => self.leave(context, leaving),
+        }
+    }
+
+    /// On coming back to the window, tells of a change that another program has made to the file.
+    pub(super) fn watch_file(&mut self, context: &Context) {
+        let is_back = context.input(|input| input.events.contains(&egui::Event::WindowFocused(true)));
+        let is_free = is_back && !self.is_occupied() && self.saving.is_none();
+        let Some(path) = self.origin.path.as_ref().filter(|_| is_free) else { return };
+        let modified = autosave::modified(path);
+        if modified.is_some() && modified != self.origin.modified && modified != self.noticed {
+            (self.noticed, self.doubt) = (modified, Some(Doubt::Outdated(path.clone())));
         }
     }
 

@@ -1,9 +1,8 @@
 //! Asks for a path, in the desktop's own dialog where there is one and otherwise inside the window.
 
+use super::browser::Browser;
 use crate::app::task::{Task, finished};
-use eframe::egui::{Align2, Context};
-use egui_file_dialog::{DialogState, FileDialog};
-use egui_phosphor::regular as icons;
+use eframe::egui::Context;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -38,7 +37,7 @@ pub struct Picker {
     question: Question,
     /// Ends with `None` if the desktop turns out to have no dialog.
     native: Option<Task<Option<Answer>>>,
-    inside: Option<FileDialog>,
+    inside: Option<Browser>,
 }
 
 impl Picker {
@@ -58,11 +57,12 @@ impl Picker {
             context.request_repaint();
             return None;
         }
-        match self.inside.get_or_insert_with(|| dialog_inside(&self.question)).update(context).state() {
-            DialogState::Open => None,
-            DialogState::Picked(path) => Some(Answer::Chosen(path.clone())),
-            _ => Some(Answer::Cancelled),
-        }
+        self.inside.get_or_insert_with(|| Browser::new(self.question.clone())).show(context)
+    }
+
+    /// Whether the user has already agreed to replace a file of the chosen name, as a desktop's dialog asks.
+    pub fn has_asked_to_replace(&self) -> bool {
+        self.inside.is_none()
     }
 }
 
@@ -81,41 +81,4 @@ fn ask_desktop(question: Question) -> Option<Answer> {
         Wanted::Destination(name) => dialog.set_file_name(name).save_file(),
     };
     path.map(Answer::Chosen).or_else(|| (asked.elapsed() > QUICKEST_CANCEL).then_some(Answer::Cancelled))
-}
-
-fn dialog_inside(question: &Question) -> FileDialog {
-    let mut dialog = FileDialog::new()
-        .title(question.title)
-        .anchor(Align2::CENTER_CENTER, [0.0, 0.0])
-        .default_size([760.0, 440.0])
-        .default_file_icon(icons::FILE)
-        .default_folder_icon(icons::FOLDER)
-        .show_devices(false)
-        .parent_directory_icon(icons::ARROW_UP)
-        .back_icon(icons::ARROW_LEFT)
-        .forward_icon(icons::ARROW_RIGHT)
-        .new_folder_icon(icons::FOLDER_PLUS)
-        .menu_icon(icons::LIST)
-        .path_edit_icon(icons::PENCIL_SIMPLE);
-    // Its search box is black in any theme.
-    dialog.config_mut().show_search = false;
-    let labels = dialog.labels_mut();
-    (labels.open_button, labels.save_button, labels.cancel_button) = ("Open".into(), "Save".into(), "Cancel".into());
-    if let Some(folder) = &question.folder {
-        dialog = dialog.initial_directory(folder.clone());
-    }
-    match &question.wanted {
-        Wanted::File => {
-            if let Some((name, endings)) = &question.filter {
-                dialog = dialog.add_file_filter_extensions(name, endings.clone()).default_file_filter(name);
-            }
-            dialog.pick_file();
-        }
-        Wanted::Folder => dialog.pick_directory(),
-        Wanted::Destination(name) => {
-            dialog = dialog.default_file_name(name);
-            dialog.save_file();
-        }
-    }
-    dialog
 }

@@ -10,8 +10,12 @@ use std::path::PathBuf;
 
 pub(super) enum Doubt {
     Unsaved(Leaving),
+    Solving(Leaving),
     Replace(Purpose, PathBuf),
     ChangedOnDisk(PathBuf),
+    /// Likewise, but seen before any attempt to save.
+    Outdated(PathBuf),
+    NotSaved(String),
     Recover(Origin, Slot),
     /// A heading and the reason.
     Failed(&'static str, String),
@@ -25,13 +29,32 @@ enum Reply {
 }
 
 impl Doubt {
-    fn wording(&self, name: &str) -> (&'static str, String, &'static [(Reply, &'static str)]) {
+    fn wording(&self, name: &str, is_solving: bool) -> (&'static str, String, &'static [(Reply, &'static str)]) {
         use Reply::{Cancel, Otherwise, Yes};
         match self {
             Self::Unsaved(_) => (
                 "Save your changes?",
-                format!("\"{}\" has changes that are not saved.", shorten(name, 80)),
+                format!(
+                    "\"{}\" has changes that are not saved.{}",
+                    shorten(name, 80),
+                    if is_solving { " The solve under way will be lost." } else { "" }
+                ),
                 &[(Yes, "Save changes"), (Cancel, "Cancel"), (Otherwise, "Discard changes")],
+            ),
+            Self::Solving(_) => (
+                "A solve is under way",
+                "It would be lost. To keep its best plan, go back, press Stop and save.".into(),
+                &[(Cancel, "Go back"), (Otherwise, "Give it up")],
+            ),
+            Self::Outdated(path) => (
+                "The file has changed",
+                format!("Another window or program has changed {}. This window shows it as it was.", file_name(path)),
+                &[(Cancel, "Keep what I have"), (Yes, "Open it again")],
+            ),
+            Self::NotSaved(reason) => (
+                "It was not saved",
+                format!("{}\n\nYour work is still here, and any earlier file is unharmed.", shorten(reason, 4000)),
+                &[(Yes, "Save somewhere else…"), (Cancel, "Close")],
             ),
             Self::Replace(_, path) => (
                 "Replace the file?",
@@ -67,7 +90,7 @@ impl Files {
     pub(super) fn show_doubt(&mut self, context: &Context, workspace: &Workspace) {
         // A file named on the command line opens first, so that recovery is the later and lasting choice.
         let Some(doubt) = self.doubt.as_ref().filter(|_| self.opening.is_none()) else { return };
-        let (heading, text, buttons) = doubt.wording(&self.origin.name);
+        let (heading, text, buttons) = doubt.wording(&self.origin.name, self.is_solving);
         let dialog = widgets::dialog(context, heading, 440.0, |ui| {
             ScrollArea::vertical().max_height(320.0).show(ui, |ui| ui.label(text));
             widgets::dialog_buttons(ui, buttons)
@@ -79,9 +102,10 @@ impl Files {
                 self.after_saving = Some(leaving);
                 self.save(context, workspace);
             }
-            (Some(Doubt::Unsaved(leaving)), Reply::Otherwise) => self.leave(context, leaving),
+            (Some(Doubt::Unsaved(leaving) | Doubt::Solving(leaving)), Reply::Otherwise) => self.leave(context, leaving),
+            (Some(Doubt::Outdated(path)), Reply::Yes) => self.open(context, workspace, Input::Path(path)),
             (Some(Doubt::Replace(purpose, path)), Reply::Yes) => self.use_path(context, workspace, purpose, path),
-            (Some(Doubt::ChangedOnDisk(_)), Reply::Yes) => self.save_as(context, workspace),
+            (Some(Doubt::ChangedOnDisk(_) | Doubt::NotSaved(_)), Reply::Yes) => self.save_as(context, workspace),
             (Some(Doubt::ChangedOnDisk(path)), Reply::Otherwise) => self.write(context, workspace, path),
             (Some(Doubt::Recover(_, slot)), Reply::Yes) => self.open(context, workspace, Input::Recovered(slot)),
             (Some(Doubt::Recover(_, slot)), Reply::Otherwise) => slot.discard(),

@@ -32,7 +32,7 @@ impl Files {
             // An earlier save must not land on top of this one.
             earlier.map(Task::wait);
             formats::save(&path, &document).map_err(|error| error.to_string())?;
-            Ok((path, version))
+            Ok((Origin { name: stem(&path), modified: autosave::modified(&path), path: Some(path) }, version))
         }));
     }
 
@@ -41,13 +41,15 @@ impl Files {
             None => {}
             Some(Err(failure)) => {
                 self.after_saving = None;
-                self.doubt = Some(Doubt::Failed("It was not saved", failure));
+                self.doubt = Some(Doubt::NotSaved(failure));
             }
-            Some(Ok((path, version))) => {
+            Some(Ok((origin, version))) => {
                 workspace.mark_saved(version);
-                self.recent.add(&path);
-                actions.push(Action::Notify(Tone::Success, format!("Saved {}.", file_name(&path))));
-                self.origin = Origin { name: stem(&path), modified: autosave::modified(&path), path: Some(path) };
+                if let Some(path) = &origin.path {
+                    self.recent.add(path);
+                    actions.push(Action::Notify(Tone::Success, format!("Saved {}.", file_name(path))));
+                }
+                self.origin = origin;
                 match self.after_saving.take() {
                     Some(leaving) if workspace.is_unsaved() => self.doubt = Some(Doubt::Unsaved(leaving)),
                     Some(leaving) => self.leave(context, leaving),

@@ -2,7 +2,7 @@
 
 use crate::app::action::Action;
 use crate::app::tables::entry::{Reader, choices};
-use crate::app::tables::input::{Field, fields, meaning_of_empty};
+use crate::app::tables::input::{Field, fields, glossed, meaning_of_empty};
 use crate::app::workspace::Workspace;
 use crate::app::{theme, widgets};
 use crate::editing::{Edit, Lengths};
@@ -10,8 +10,8 @@ use crate::report::{format_number, shorten};
 use crate::scenario::{Column, Kind, Place, Scenario, Severity, TableId, Value, title_of};
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::{
-    Align, Checkbox, ComboBox, Id, Key, Label, Layout, Popup, Response, RichText, ScrollArea, TextEdit, Ui, WidgetType,
-    vec2,
+    Align, Button, Checkbox, ComboBox, Id, Key, Label, Layout, Popup, Response, RichText, ScrollArea, TextEdit,
+    TextWrapMode, Ui, WidgetType, vec2,
 };
 use egui_phosphor::regular as icons;
 
@@ -205,6 +205,7 @@ impl Line {
                 let measured = Lengths::new(scenario).measured(&scenario.links[row]);
                 measured.map(|length| format!("{} on the map", format_number(length))).unwrap_or_default()
             }
+            (Some(column), _) if (table, column.name) == (TableId::Nodes, "weight") => "size, as population".into(),
             (Some(column), _) => meaning_of_empty(table, column).into(),
             (None, _) => String::new(),
         };
@@ -233,10 +234,15 @@ fn show_label(ui: &mut Ui, line: &Line, width: f32) {
 
 fn pick_word(ui: &mut Ui, line: &Line, words: &[(&str, &str)]) -> Option<String> {
     let (held, mut picked) = (line.value.as_ref().map_or(line.hint.clone(), Value::to_string), None);
-    let list =
-        ComboBox::from_id_salt("word").selected_text(&held).width(ui.available_width()).truncate().show_ui(ui, |ui| {
+    let list = ComboBox::from_id_salt("word")
+        .selected_text(glossed(&held))
+        .width(ui.available_width())
+        .truncate()
+        .show_ui(ui, |ui| {
             for (word, meaning) in words {
-                if ui.selectable_label(held == *word, *word).on_hover_text(*meaning).clicked() {
+                let meaning = RichText::new(*meaning).small().weak();
+                let line = Button::selectable(held == *word, *word).right_text(meaning).wrap_mode(TextWrapMode::Extend);
+                if widgets::named(ui.add(line), WidgetType::Button, word).clicked() {
                     picked = Some(word.to_string());
                 }
             }
@@ -246,7 +252,7 @@ fn pick_word(ui: &mut Ui, line: &Line, words: &[(&str, &str)]) -> Option<String>
 }
 
 fn pick_name(ui: &mut Ui, line: &Line, scenario: &Scenario, column: &Column) -> Option<String> {
-    let button = ui.add(eframe::egui::Button::new(icons::CARET_DOWN).frame_when_inactive(false));
+    let button = ui.add(Button::new(icons::CARET_DOWN).frame_when_inactive(false));
     let button = widgets::named(button, WidgetType::Button, &format!("Choose {}", line.title.to_lowercase()));
     let mut picked = None;
     Popup::menu(&button).show(|ui| {
@@ -254,7 +260,7 @@ fn pick_name(ui: &mut Ui, line: &Line, scenario: &Scenario, column: &Column) -> 
         ui.set_width(180.0);
         ScrollArea::vertical().max_height(260.0).show_rows(ui, FIELD_HEIGHT, names.len(), |ui, rows| {
             for name in &names[rows] {
-                if ui.add(eframe::egui::Button::new(shorten(name, 60)).truncate()).clicked() {
+                if ui.add(Button::new(shorten(name, 60)).truncate()).clicked() {
                     picked = Some(name.to_string());
                 }
             }

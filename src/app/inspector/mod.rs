@@ -13,7 +13,7 @@ use super::{questions, widgets};
 use crate::editing::Edit;
 use crate::report::{format_count, shorten};
 use crate::scenario::{Name, TableId, title_of};
-use eframe::egui::{RichText, Sides, Ui, WidgetType};
+use eframe::egui::{Label, RichText, Sides, Ui, WidgetType};
 use egui_phosphor::regular as icons;
 use facts::Group;
 use form::Form;
@@ -84,7 +84,7 @@ fn show_title(ui: &mut Ui, workspace: &Workspace, table: TableId, actions: &mut 
             ui.vertical(|ui| {
                 ui.spacing_mut().item_spacing.y = 0.0;
                 ui.label(RichText::new(title_of(singular)).small().weak());
-                ui.label(widgets::strong(ui, shorten(&name, 200)));
+                ui.add(Label::new(widgets::strong(ui, shorten(&name, 200))).truncate());
             });
         }
         None => drop(ui.label(widgets::strong(ui, &counted))),

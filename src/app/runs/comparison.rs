@@ -1,5 +1,6 @@
 //! The differences between two plans, as findings that the map and the tables can draw.
 
+use crate::app::questions::has_failures;
 use crate::plan::{Chart, ChartKind, Findings, Overlay, ResultColumn, ResultTable, Run, Scale, Subject};
 use crate::scenario::{Name, Scenario, Unit};
 use indexmap::{IndexMap, IndexSet};
@@ -30,6 +31,9 @@ pub fn difference(first: f64, second: f64) -> f64 {
 
 /// Links are matched by name. The `links` table follows the scenario given, and any others get a table of their own.
 pub fn findings(scenario: &Scenario, runs: [&Run; 2]) -> Findings {
+    if !has_failures(runs[1].scenario.settings.model) {
+        return super::differences::findings(runs);
+    }
     let builds = runs.map(builds);
     let drawn: Vec<&Name> = scenario.links.iter().map(|link| &link.name).collect();
     let mut others: IndexSet<&Name> = builds.iter().flat_map(|builds| builds.keys().copied()).collect();

@@ -66,6 +66,7 @@ impl HistoryView {
             ui.weak("Change something, or make a new variant, and solve again.");
         }
         widgets::section(ui, "History");
+        ui.weak("A run is one solve, kept with its plan and with your data as they were then.");
         for (position, run) in runs.iter().enumerate().rev() {
             ui.push_id(position, |ui| run_card(ui, position, run, workspace.run_on_show() == Some(position), actions));
         }
@@ -113,7 +114,10 @@ impl HistoryView {
         parts::answer(ui, &Answer { mood: Mood::Neutral, verdict: "Comparison", sentence }, |ui| {
             ui.weak(format!("A is {}\nB is {}", title(first), title(second)));
             let links = |run: &Run| run.scenario.links.len();
-            if links(first) != links(second) && !second.scenario.settings.has_whole_decisions() {
+            let models = [first, second].map(|run| run.scenario.settings.model);
+            if models[0] != models[1] {
+                ui.weak("They answer different questions, so their totals may not be of one kind.");
+            } else if links(first) != links(second) && !second.scenario.settings.has_whole_decisions() {
                 ui.weak("One has more links than the other. The cost of building those is not counted.");
             }
         });
@@ -127,9 +131,11 @@ impl HistoryView {
             line(ui, title_of(name).into(), amounts);
         }
         line(ui, widgets::strong(ui, "Total").into(), totals);
-        line(ui, "Cut-offs".into(), [first, second].map(|run| run.plan.cut_off.len() as f64));
+        if questions::has_failures(second.scenario.settings.model) {
+            line(ui, "Cut-offs".into(), [first, second].map(|run| run.plan.cut_off.len() as f64));
+        }
         let gap = |run: &Run| run.plan.gap().map_or("–".into(), |gap| format_percent((gap * 1e6).round() / 1e6));
-        side_by_side(ui, "Gap".into(), [gap(first), gap(second), String::new()].map(RichText::new));
+        side_by_side(ui, "To improve".into(), [gap(first), gap(second), String::new()].map(RichText::new));
     }
 }
 
@@ -183,7 +189,7 @@ fn run_menu(ui: &mut Ui, position: usize, run: &Run, actions: &mut Vec<Action>) 
         if let Some(label) = widgets::text_field(ui, "Name of the run", &run.label, "", false).1 {
             actions.push(Action::Runs(RunChange::Rename(position, label)));
         }
-        if ui.button("Restore its scenario as a new variant").clicked() {
+        if ui.button("Bring its data back as a new variant").clicked() {
             actions.push(Action::Variants(VariantChange::FromRun(position)));
             ui.close();
         }

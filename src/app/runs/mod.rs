@@ -2,6 +2,7 @@
 
 mod apply;
 mod comparison;
+mod differences;
 mod first_steps;
 mod history;
 mod panel;

@@ -14,7 +14,7 @@ use crate::app::{problems, theme, widgets};
 use crate::figures::answer::{Answer, Mood, sentence};
 use eframe::egui::{Frame, Margin, ScrollArea, Ui};
 
-const CHANGED: &str = "The scenario has changed since this result.";
+const CHANGED: &str = "You have made changes since this result.";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Tab {
@@ -70,7 +70,7 @@ impl RunPanel {
         }
         if let Some(failure) = &runner.failure {
             let sentence = sentence(&crate::report::shorten(failure, 1000));
-            parts::answer(ui, &Answer { mood: Mood::Bad, verdict: "The last run failed", sentence }, |_| {});
+            parts::answer(ui, &Answer { mood: Mood::Bad, verdict: "It could not be worked out", sentence }, |_| {});
         }
         // After a change of question, what the new one needs matters more than the answer to the old one.
         let is_wanting = |shown: &Shown| shown.stale && workspace.scenario().needs().iter().any(|need| !need.is_met);

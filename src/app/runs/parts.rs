@@ -6,7 +6,9 @@ use crate::app::{tables, theme, toasts, widgets};
 use crate::figures::Figure;
 use crate::figures::answer::Answer;
 use crate::scenario::Name;
-use eframe::egui::{Button, Label, Rect, Response, RichText, Sense, Sides, Ui, WidgetText, WidgetType, vec2};
+use eframe::egui::{
+    Button, Label, Rect, Response, RichText, Sense, Sides, TextStyle, TextWrapMode, Ui, WidgetText, WidgetType, vec2,
+};
 use egui_phosphor::regular as icons;
 
 /// A verdict over its one sentence.
@@ -14,7 +16,7 @@ pub fn answer(ui: &mut Ui, answer: &Answer, below: impl FnOnce(&mut Ui)) {
     widgets::card(ui).show(ui, |ui| {
         ui.set_width(ui.available_width());
         badge(ui, answer.mood.into(), answer.verdict);
-        ui.label(RichText::new(&answer.sentence).size(14.5).line_height(Some(20.0)));
+        ui.label(RichText::new(crate::report::shorten(&answer.sentence, 1200)).size(14.5).line_height(Some(20.0)));
         below(ui);
     });
 }
@@ -26,13 +28,15 @@ pub fn badge(ui: &mut Ui, tone: Tone, text: &str) -> Response {
 
 /// A name on the left and its value on the right.
 pub fn fact(ui: &mut Ui, name: impl Into<WidgetText>, value: impl Into<WidgetText>) -> Response {
-    let sides = Sides::new().height(18.0).shrink_left().truncate();
+    let (sides, widest) = (Sides::new().height(18.0).shrink_left().truncate(), ui.available_width() * 0.7);
+    let value = value.into().into_galley(ui, Some(TextWrapMode::Truncate), widest, TextStyle::Body);
     ui.scope(|ui| sides.show(ui, |ui| ui.add(Label::new(name).sense(Sense::empty())), |ui| ui.label(value))).response
 }
 
 /// A line to click, with a bar that shows its share of the largest.
 pub fn ranked(ui: &mut Ui, name: &str, value: &str, share: f64, selected: bool) -> Response {
-    let button = Button::selectable(selected, name).right_text(RichText::new(value)).truncate();
+    let button =
+        Button::selectable(selected, name).right_text(RichText::new(crate::report::shorten(value, 28))).truncate();
     let response = ui.add(button.min_size(vec2(ui.available_width(), 26.0)));
     let inner = response.rect.shrink2(vec2(8.0, 2.0));
     let bar = Rect::from_min_size(

@@ -12,7 +12,7 @@ use crate::figures::answer::{self, Answer, Mood};
 use crate::plan::{Plan, TracePoint};
 use crate::report::{format_fixed, format_percent, format_quantity};
 use crate::scenario::{Model, Scenario, Settings, TableId, Unit, title_of};
-use eframe::egui::{RichText, Ui};
+use eframe::egui::{CollapsingHeader, RichText, Ui};
 use egui_phosphor::regular as icons;
 
 /// What takes too long to work out for every frame.
@@ -56,11 +56,16 @@ impl PlanView {
         self.cut_off.show(ui, settings, actions);
         costs(ui, plan, settings);
         protection(ui, plan, settings);
-        convergence(ui, &plan.trace, settings, actions);
         if !self.dearest.is_empty() {
             widgets::section(ui, "Failures that cost the most");
             self.dearest.show_states(ui, Unit::Money, settings, workspace, actions);
         }
+        ui.add_space(4.0);
+        CollapsingHeader::new(widgets::strong(ui, "How the solve went")).show_unindented(ui, |ui| {
+            parts::fact(ui, "Time taken", seconds(plan.seconds));
+            convergence(ui, &plan.trace, settings, actions);
+            closing_gap(ui, &plan.trace, settings, actions);
+        });
     }
 }
 
@@ -98,7 +103,6 @@ fn costs(ui: &mut Ui, plan: &Plan, settings: &Settings) {
         parts::fact(ui, widgets::strong(ui, "Total"), widgets::strong(ui, money(total)));
     }
     bound_and_gap(ui, plan.bound, plan.gap(), settings);
-    parts::fact(ui, "Time taken", seconds(plan.seconds));
     if !plan.figures.is_empty() {
         ui.separator();
     }
@@ -123,9 +127,11 @@ fn protection(ui: &mut Ui, plan: &Plan, settings: &Settings) {
 
 fn bound_and_gap(ui: &mut Ui, bound: Option<f64>, gap: Option<f64>, settings: &Settings) {
     let bound = bound.map_or("–".into(), |bound| format_quantity(bound, settings.objective_unit(), settings));
-    parts::fact(ui, "Proven bound", bound).on_hover_text(format!("No plan can {} this.", settings.beating_the_bound()));
+    let proof = format!("The proven bound: no plan can {} this.", settings.beating_the_bound());
+    parts::fact(ui, "No plan can beat", bound).on_hover_text(proof);
     let gap = gap.map_or("–".into(), |gap| if gap < 1e-9 { "0%".into() } else { format_percent(gap.max(1e-8)) });
-    parts::fact(ui, "Gap", gap).on_hover_text("The most by which a better plan could beat this one.");
+    parts::fact(ui, "Room to improve", gap)
+        .on_hover_text("The gap: the most by which a better plan could beat this one.");
 }
 
 fn seconds(seconds: f64) -> String {
@@ -134,8 +140,14 @@ fn seconds(seconds: f64) -> String {
 
 fn convergence(ui: &mut Ui, trace: &[TracePoint], settings: &Settings, actions: &mut Vec<Action>) {
     if trace.iter().any(|point| point.objective.or(point.bound).is_some()) {
-        parts::plot(ui, &Figure::convergence(trace, settings), 160.0, actions);
+        parts::plot(ui, &Figure::convergence(trace, settings), 150.0, actions);
+        ui.label(
+            RichText::new("No plan can pass the proven bound, so a plan that meets it is the best.").small().weak(),
+        );
     }
+}
+
+fn closing_gap(ui: &mut Ui, trace: &[TracePoint], settings: &Settings, actions: &mut Vec<Action>) {
     if trace.iter().any(|point| point.gap().is_some()) {
         parts::plot(ui, &Figure { title: "Closing the gap".into(), ..Figure::gap(trace, settings) }, 110.0, actions);
     }

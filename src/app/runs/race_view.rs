@@ -66,7 +66,7 @@ impl RaceView {
                 self.outcome(ui, heat, is_racing, actions);
             }
             None => {
-                _ = ui.weak("Solve this scenario by several methods in turn, and see how fast each closes its gap.")
+                _ = ui.weak("Solve by several methods in turn, and see how fast each closes its gap: the most by which its plan could still be beaten.")
             }
         }
         if !is_racing {
@@ -104,7 +104,8 @@ impl RaceView {
         ui.horizontal(|ui| {
             ui.weak("Against");
             ui.radio_value(&mut self.against, Against::Time, "Time");
-            ui.radio_value(&mut self.against, Against::Calls, "Oracle calls");
+            ui.radio_value(&mut self.against, Against::Calls, "Oracle calls")
+                .on_hover_text("How often a method has had a trial answer priced. It does not depend on the computer.");
         });
         ui.scope(|ui| {
             ui.spacing_mut().item_spacing = vec2(2.0, 2.0);
@@ -130,7 +131,7 @@ fn standing(ui: &mut Ui, heat: &Heat, is_racing: bool, workspace: &Workspace) {
     if started < heat.entered {
         parts::badge(ui, Tone::Warning, "Stopped before the end");
     } else if heat.revision != workspace.revisions().scenario {
-        parts::badge(ui, Tone::Warning, "The scenario has been edited since");
+        parts::badge(ui, Tone::Warning, "You have made changes since");
     }
     ui.label(race_verdict(&heat.race, &heat.scenario.settings));
 }

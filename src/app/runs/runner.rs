@@ -71,6 +71,24 @@ impl Runner {
         self.job.as_ref()
     }
 
+    /// Whether the user has started a job that is still running. An example's own first solve does not count.
+    pub fn has_work_to_lose(&self) -> bool {
+        self.job.as_ref().is_some_and(|job| job.kind != Kind::Check) && self.pristine.is_none()
+    }
+
+    /// A solve that goes on until it is told to stop, and then finds the best plan.
+    #[cfg(test)]
+    pub fn solve_slowly(&mut self, context: &Context, workspace: &Workspace) {
+        let variant = workspace.variant_name().clone();
+        self.start(context, workspace, Kind::Solve, move |scenario, stop, _| {
+            while !stop.is_due() {
+                std::thread::sleep(Duration::from_millis(5));
+            }
+            let plan = models::solve(&scenario, None, &Stop::default(), &|_| {}).map_err(|error| error.to_string())?;
+            Ok(Outcome::Solved(Run { label: Name::default(), variant, scenario, plan: Arc::new(plan) }))
+        });
+    }
+
     pub fn stop(&self) {
         self.job.iter().for_each(|job| job.task.stop());
     }

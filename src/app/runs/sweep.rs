@@ -7,7 +7,7 @@ use crate::models;
 use crate::optim::Stop;
 use crate::plan::{Plan, Run, Status};
 use crate::report::format_percent;
-use crate::scenario::{Model, Name, Pattern, Patterns, Scenario, Settings, Unit};
+use crate::scenario::{Method, Model, Name, Pattern, Patterns, Scenario, Settings, Unit};
 use indexmap::IndexSet;
 use std::sync::Arc;
 
@@ -19,7 +19,7 @@ pub enum Case {
 }
 
 /// Pairs come last, since they can take far longer than all the rest.
-pub const CASES: &[Case] = &[
+const CASES: &[Case] = &[
     Case::Failures("None", &[]),
     Case::Failures("Links", &[Pattern::Links]),
     Case::Failures("With nodes", &[Pattern::Links, Pattern::Nodes]),
@@ -30,6 +30,11 @@ pub const CASES: &[Case] = &[
     Case::Growth(1.0),
     Case::Failures("Pairs", &[Pattern::LinkPairs]),
 ];
+
+/// Traffic has no say in a topology.
+pub fn cases(model: Model) -> impl Iterator<Item = Case> {
+    CASES.iter().copied().filter(move |case| model != Model::Topology || matches!(case, Case::Failures(..)))
+}
 
 impl Case {
     pub fn label(self) -> String {
@@ -44,10 +49,17 @@ impl Case {
         let mut scenario = scenario.clone();
         match self {
             Self::Failures(_, patterns) => {
-                (scenario.settings.model, scenario.settings.failures) = (Model::Capacity, Patterns(patterns.into()));
+                scenario.settings.failures = Patterns(patterns.into());
+                // Futures bring their own failures, so the cost of surviving a list is a question of capacity.
+                if scenario.settings.model == Model::Stochastic {
+                    (scenario.settings.model, scenario.settings.method) = (Model::Capacity, Method::Auto);
+                }
             }
             Self::Growth(share) => {
                 scenario.demands.iter_mut().for_each(|demand| demand.volume *= 1.0 + share);
+                let emergencies = scenario.demands.iter_mut().filter_map(|demand| demand.emergency_volume.as_mut());
+                emergencies.for_each(|volume| *volume *= 1.0 + share);
+                scenario.supplies.iter_mut().for_each(|supply| supply.amount *= 1.0 + share);
                 scenario.future_demands.iter_mut().for_each(|demand| demand.volume *= 1.0 + share);
             }
         }
@@ -85,7 +97,7 @@ pub struct Sweep {
 
 /// Solves each case in turn, starting from the one before.
 pub fn run(scenario: &Scenario, mut earlier: Option<Run>, stop: &Stop, report: impl Fn(Point)) {
-    for &case in CASES.iter().take_while(|_| !stop.is_due()) {
+    for case in cases(scenario.settings.model).take_while(|_| !stop.is_due()) {
         let scenario = Arc::new(case.applied_to(scenario));
         match models::solve(&scenario, earlier.as_ref(), stop, &|_| {}) {
             Ok(plan) => {

@@ -2,7 +2,7 @@
 
 use super::parts;
 use super::runner::{Kind, Runner};
-use super::sweep::{CASES, Case, Point, Sweep};
+use super::sweep::{Case, Point, Sweep, cases};
 use crate::app::action::{Action, Tone};
 use crate::app::command::Command;
 use crate::app::widgets;
@@ -15,15 +15,15 @@ use eframe::egui::{ProgressBar, RichText, Ui};
 pub fn show(ui: &mut Ui, workspace: &Workspace, runner: &Runner, actions: &mut Vec<Action>) {
     widgets::section(ui, "The price of reliability");
     let done = runner.sweep.as_ref().map_or(0, |sweep| sweep.points.len());
+    let count = runner.sweep.as_ref().map_or(0, |sweep| cases(sweep.settings.model).count());
     if runner.job().is_some_and(|job| job.kind == Kind::Sweep) {
-        ui.weak(format!("Solving case {} of {}. Stop keeps those done.", CASES.len().min(done + 1), CASES.len()));
-        ui.add(ProgressBar::new(done as f32 / CASES.len() as f32).desired_height(6.0));
-    } else if runner.sweep.as_ref().is_none_or(|it| it.revision != workspace.revisions().scenario) || done < CASES.len()
-    {
+        ui.weak(format!("Solving case {} of {}. Stop keeps those done.", count.min(done + 1), count));
+        ui.add(ProgressBar::new(done as f32 / count as f32).desired_height(6.0));
+    } else if runner.sweep.as_ref().is_none_or(|it| it.revision != workspace.revisions().scenario) || done < count {
         match &runner.sweep {
             None => ui.weak("What does each further kind of failure cost, and each rise in traffic? This solves the network once for each."),
-            Some(_) if done < CASES.len() => parts::badge(ui, Tone::Warning, "Stopped before the end"),
-            Some(_) => parts::badge(ui, Tone::Warning, "The scenario has been edited since"),
+            Some(_) if done < count => parts::badge(ui, Tone::Warning, "Stopped before the end"),
+            Some(_) => parts::badge(ui, Tone::Warning, "You have made changes since"),
         };
         let button = ui.add_enabled_ui(runner.job().is_none(), |ui| widgets::primary_button(ui, "Work out the price"));
         actions.extend(button.inner.clicked().then_some(Action::Run(Command::PriceOfReliability)));

@@ -35,6 +35,7 @@ fn heading(column: &Column) -> String {
         "whole" => "Whole lines only".into(),
         "compare" => "Compare ways to protect".into(),
         "time_limit" => "Time limit (s)".into(),
+        "gap" => "Gap: how near the best will do".into(),
         name => title_of(name),
     }
 }

@@ -5,11 +5,13 @@ use crate::app::command::Command;
 use crate::app::widgets;
 use crate::app::workspace::{VariantChange, Workspace};
 use crate::report::shorten;
-use eframe::egui::{Button, ComboBox, Ui};
+use eframe::egui::{Button, ComboBox, RichText, Ui};
 
 pub fn variant_bar(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
     let (document, name) = (workspace.document(), workspace.variant_name());
     let list = ComboBox::from_id_salt("variant").width(110.0).selected_text(shorten(name, 16)).show_ui(ui, |ui| {
+        ui.set_min_width(240.0);
+        ui.label(RichText::new("Each variant is a design of its own, in the same file.").small().weak());
         for (position, variant) in document.variants.iter().enumerate() {
             if ui.selectable_label(position == document.current, shorten(&variant.name, 60)).clicked() {
                 actions.push(Action::Variants(VariantChange::Switch(position)));

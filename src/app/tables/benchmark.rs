@@ -55,7 +55,8 @@ fn report(what: &str, mut times: Vec<f64>) {
     let first = times.remove(0);
     times.sort_by(f64::total_cmp);
     let [median, slow] = [50, 99].map(|percent| times[times.len() * percent / 100]);
-    println!("{what:<34} first frame {first:7.1} ms, median {median:5.2} ms, 99th percentile {slow:5.2} ms");
+    let worst = times[times.len() - 1];
+    println!("{what:<34} first {first:6.1} ms, median {median:5.2}, 99th percentile {slow:5.2}, worst {worst:5.1}");
 }
 
 #[test]

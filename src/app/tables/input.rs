@@ -54,6 +54,15 @@ pub fn meaning_of_empty(table: TableId, column: &Column) -> &'static str {
     }
 }
 
+/// A word of the files, with its sense beside it where that is not plain.
+pub fn glossed(word: &str) -> String {
+    match word {
+        "duplex" => "duplex (each way)".into(),
+        "shared" => "shared (ways added)".into(),
+        _ => word.into(),
+    }
+}
+
 /// What is worked out once for each change of the scenario.
 #[derive(Default)]
 pub struct InputCache {
@@ -103,7 +112,10 @@ fn heading(scenario: &Scenario, table: TableId, field: &Field) -> Heading {
             Heading {
                 name: column.name.into(),
                 title: title_of(column.name),
-                unit: column.unit.label(&scenario.settings),
+                unit: match (table, column.name) {
+                    (TableId::Nodes, "weight") => "size, as population".into(),
+                    _ => column.unit.label(&scenario.settings),
+                },
                 column: Some(column),
                 is_number: matches!(column.kind, Kind::Number(_)),
                 ..editable
@@ -163,6 +175,7 @@ impl Source for Input<'_> {
         let text = match (&value, described) {
             (Value::Number(number), _) => format_significant(*number, 7),
             (Value::Empty, Some(column)) => self.hint(row, column),
+            (Value::Text(word), Some(column)) if matches!(column.kind, Kind::Choice(_)) => glossed(word),
             _ => value.to_string(),
         };
         let problem = problem.map(|problem| (problem.severity, problem.message.clone()));

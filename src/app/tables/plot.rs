@@ -41,8 +41,8 @@ pub fn show_marked(ui: &mut Ui, figure: &Figure, height: f32, is_marked: &dyn Fn
         .show_grid([false, true])
         .grid_color(theme::colours(ui).border)
         .y_axis_min_width(36.0)
-        .x_grid_spacer(ticks(&figure.x, ui.available_width() / 56.0))
-        .y_grid_spacer(ticks(&figure.y, height / 22.0))
+        .x_grid_spacer(ticks(&figure.x, ui.available_width() / 64.0, 0.04))
+        .y_grid_spacer(ticks(&figure.y, height / 22.0, 0.0))
         .custom_x_axes(vec![axis_hints(egui_plot::AxisHints::new_x(), &figure.x).label(small(figure.x.heading()))])
         .custom_y_axes(vec![axis_hints(egui_plot::AxisHints::new_y(), &figure.y).min_thickness(40.0)]);
     let shown = plot.show(ui, |plot| {
@@ -91,13 +91,15 @@ fn show_legend(ui: &mut Ui, figure: &Figure, palette: &Palette) {
     });
 }
 
-/// The same round ticks as in the exported figure.
-fn ticks(axis: &Axis, count: f32) -> impl Fn(GridInput) -> Vec<GridMark> {
+/// The same round ticks as in the exported figure, but for those within a share of the start, whose labels would run
+/// into the other axis's.
+fn ticks(axis: &Axis, count: f32, clear: f64) -> impl Fn(GridInput) -> Vec<GridMark> {
     move |input| {
         let places = axis.ticks([input.bounds.0, input.bounds.1], f64::from(count.max(3.0)));
         // egui_plot fades ticks that it takes to be close, and these are spaced already.
         places
             .into_iter()
+            .filter(|place| place - input.bounds.0 >= clear * (input.bounds.1 - input.bounds.0))
             .map(|value| GridMark { value, step_size: 100.0 * (input.bounds.1 - input.bounds.0) })
             .collect()
     }

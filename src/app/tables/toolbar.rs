@@ -41,7 +41,9 @@ pub fn show(
         }
         field.on_hover_text("Show the rows that hold these words, or compare a column, as in volume > 10.");
         grid.order.refresh(source);
-        if !grid.order.filter.is_empty() {
+        if grid.order.is_coming() {
+            ui.weak("Sorting…");
+        } else if !grid.order.filter.is_empty() {
             ui.weak(format!(
                 "{} of {}",
                 format_number(grid.order.count() as f64),
@@ -160,7 +162,7 @@ pub fn matrix_tools(ui: &mut Ui, matrix: &Matrix, workspace: &Workspace, actions
 
 /// A hint, unless there is the more urgent news that the results are out of date.
 pub fn result_note(ui: &mut Ui, shown: &Shown, hint: &str) {
-    let stale = format!("{} The scenario has changed since these results.", icons::CLOCK_COUNTER_CLOCKWISE);
+    let stale = format!("{} You have made changes since these results.", icons::CLOCK_COUNTER_CLOCKWISE);
     let text =
         if shown.stale { RichText::new(stale).color(theme::colours(ui).warning) } else { RichText::new(hint).weak() };
     ui.add(Label::new(text).truncate());

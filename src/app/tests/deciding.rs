@@ -70,7 +70,7 @@ fn a_deleted_variant_comes_back_from_its_run() {
     assert_eq!((window.workspace().scenario(), window.cost()), (&ring(), None));
     window.click("Runs");
     window.click("More for Run 1");
-    window.click("Restore its scenario as a new variant");
+    window.click("Bring its data back as a new variant");
     assert_eq!((window.workspace().scenario().demands[0].volume, window.cost()), (25.0, Some(25.0)));
 }
 

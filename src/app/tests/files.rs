@@ -22,12 +22,12 @@ impl Window {
         self.settle();
     }
 
-    fn saved_volume(&self) -> f64 {
+    pub(super) fn saved_volume(&self) -> f64 {
         crate::formats::open(&self.folder.join("ring.ron")).unwrap().document.scenario().demands[0].volume
     }
 
     /// Returns whether the window let itself be closed.
-    fn try_closing(&mut self) -> bool {
+    pub(super) fn try_closing(&mut self) -> bool {
         self.harness
             .input_mut()
             .viewports

@@ -5,8 +5,11 @@ mod comfort;
 mod deciding;
 mod files;
 mod map;
+mod mishaps;
+mod questions;
 mod restoring;
 mod solving;
+mod storm;
 
 use super::App;
 use super::action::Action;
@@ -56,6 +59,7 @@ pub(super) fn protected_ring() -> Scenario {
 pub(super) struct Window {
     pub(super) harness: Harness<'static, App>,
     pub(super) folder: PathBuf,
+    waits_for_jobs: bool,
 }
 
 impl Window {
@@ -65,7 +69,7 @@ impl Window {
         let desktop = Desktop { data_folder, first_folder, has_dialogs: false };
         let builder = Harness::builder().with_size([1280.0, 720.0]).with_step_dt(0.05);
         let harness = builder.build_eframe(|creation| App::new(creation, desktop, input));
-        let mut window = Self { harness, folder: folder.to_owned() };
+        let mut window = Self { harness, folder: folder.to_owned(), waits_for_jobs: true };
         window.settle();
         window
     }
@@ -103,7 +107,10 @@ impl Window {
     pub(super) fn settle(&mut self) {
         for _ in 0..4 {
             self.harness.step();
-            self.until(|window| window.harness.state().activity().is_none());
+            self.until(|window| {
+                let app = window.harness.state();
+                if window.waits_for_jobs { app.activity() } else { app.files.activity() }.is_none()
+            });
         }
     }
 

@@ -80,7 +80,7 @@ fn a_title_does_not_make_the_result_stale_and_a_bad_setting_is_refused() {
     assert!(!window.says("Out of date"));
     window.click("Title and units");
     window.click("Advanced");
-    window.fill("Gap", "7");
+    window.fill("Gap: how near the best will do", "7");
     assert!(window.says("7 must be between 0 and 1"));
     assert_eq!(window.workspace().scenario().settings.gap, None);
 }

@@ -70,8 +70,8 @@ impl Form for DemandRecipe {
     fn show(&mut self, ui: &mut Ui, workspace: &Workspace) {
         let scenario = workspace.scenario();
         let spreads = [
-            (Spread::Gravity, "Gravity: more between larger nodes"),
-            (Spread::Uniform, "Uniform: the same between any two"),
+            (Spread::Gravity, "More between larger nodes (gravity)"),
+            (Spread::Uniform, "The same between any two (uniform)"),
         ];
         choice(ui, "Traffic", &mut self.spread, &spreads);
         let is_gravity = self.spread == Spread::Gravity;
@@ -104,8 +104,8 @@ impl Form for DemandRecipe {
         let total = format_quantity(count as f64 * self.volume, Unit::Volume, &scenario.settings);
         let sizes = match (self.spread, scenario.nodes.iter().any(|node| node.weight.is_some())) {
             (Spread::Uniform, _) => "",
-            (_, true) => " A node's size is its weight, or the average weight if it has none.",
-            (_, false) => " No node has a weight, so a node's size is its number of links.",
+            (_, true) => " A node's size is in the Weight column of Nodes; an empty one counts as average.",
+            (_, false) => " A node's size is its number of links, until you fill the Weight column of Nodes.",
         };
         Ok(format!("Makes up to {}, with about {total} in all.{sizes}", format_count(count, "demand")))
     }

@@ -7,12 +7,12 @@ use crate::app::action::Action;
 use crate::app::tables::entry::suggestions;
 use crate::app::{theme, widgets};
 use crate::report::shorten;
-use crate::scenario::Name;
+use crate::scenario::{Kind, Name};
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::text_edit::TextEditState;
 use eframe::egui::{
-    Align, Button, EventFilter, FocusDirection, Frame, Id, Key, Margin, Popup, Rect, Stroke, StrokeKind, TextEdit, Ui,
-    UiBuilder, WidgetType,
+    Align, Button, EventFilter, FocusDirection, Frame, Id, Key, Margin, Popup, Rect, RichText, Stroke, StrokeKind,
+    TextEdit, Ui, UiBuilder, WidgetType,
 };
 
 pub struct Editor {
@@ -22,6 +22,8 @@ pub struct Editor {
     /// What the cell held, in its plain form.
     before: String,
     choices: Vec<Name>,
+    /// What each choice means, where they are fixed words.
+    meanings: &'static [(&'static str, &'static str)],
     /// The suggestion that Enter takes.
     chosen: Option<usize>,
     refusal: Option<String>,
@@ -54,12 +56,17 @@ impl Grid {
         let before = if row < row_count { source.value(row, column).to_string() } else { String::new() };
         let (text, starting) = (typed.map_or_else(|| before.clone(), Into::into), Some(typed.is_none()));
         let choices = source.choices(column);
+        let meanings = match source.headings()[column].column.map(|column| column.kind) {
+            Some(Kind::Choice(meanings)) => meanings,
+            _ => &[],
+        };
         self.editor = Some(Editor {
             row,
             column,
             text,
             before,
             choices,
+            meanings,
             chosen: None,
             refusal: None,
             starting,
@@ -178,13 +185,15 @@ fn show_list(ui: &Ui, id: Id, cell: Rect, editor: &mut Editor) -> (bool, bool) {
     }
     let mut picked = None;
     let popup = Popup::new(id.with(("list", names.len())), ui.ctx().clone(), cell, ui.layer_id()).gap(2.0).show(|ui| {
-        ui.set_width(if names.is_empty() { 300.0 } else { cell.width().max(160.0) });
+        ui.set_width(if names.is_empty() || !editor.meanings.is_empty() { 360.0 } else { cell.width().max(160.0) });
         ui.spacing_mut().item_spacing.y = 0.0;
         if let Some(refusal) = &editor.refusal {
             ui.colored_label(theme::colours(ui).bad, shorten(refusal, 300));
         }
         for (position, name) in names.iter().enumerate() {
-            let button = Button::selectable(entry == ***name, shorten(name, 60)).right_text("").truncate();
+            let meaning = editor.meanings.iter().find(|(word, _)| *word == &***name).map_or("", |it| it.1);
+            let meaning = RichText::new(shorten(meaning, 48)).small().weak();
+            let button = Button::selectable(entry == ***name, shorten(name, 60)).right_text(meaning).truncate();
             if ui.add(button.min_size([ui.available_width(), 0.0].into())).clicked() {
                 picked = Some(position);
             }

@@ -24,12 +24,12 @@ pub struct Widths {
     chosen: FxHashMap<String, f32>,
     /// The left side of each column, and the right side of the last.
     edges: Vec<f32>,
-    made_for: Option<(u64, usize)>,
+    made_for: Option<(u64, usize, f32)>,
 }
 
 impl Widths {
     pub fn refresh(&mut self, ui: &Ui, source: &dyn Source) {
-        let key = Some((source.revision(), source.headings().len()));
+        let key = Some((source.revision(), source.headings().len(), ui.available_width()));
         if std::mem::replace(&mut self.made_for, key) == key {
             return;
         }
@@ -49,11 +49,27 @@ impl Widths {
             let cells = texts
                 .max_by(|one, other| one.0.total_cmp(&other.0))
                 .map_or(0.0, |(_, text)| width_of(&text, TEXT_SIZE) + 4.0);
-            let title = (width_of(&heading.title, TEXT_SIZE) + SORT_MARK).max(width_of(&heading.unit, SMALL_TEXT_SIZE));
-            let least = if heading.is_number { 56.0 } else { 96.0 };
+            let title =
+                (width_of(&heading.title, TEXT_SIZE) * 1.03 + SORT_MARK).max(width_of(&heading.unit, SMALL_TEXT_SIZE));
+            let least = if heading.is_number { 56.0 } else { 84.0 };
             let fitted = self.fitted.entry(heading.name.clone()).or_default();
             *fitted = fitted.max(cells.max(title).clamp(least, if column == 0 { 240.0 } else { 420.0 }).ceil());
             self.edges.push(self.edges[column] + self.chosen.get(&heading.name).unwrap_or(fitted));
+        }
+        if self.chosen.is_empty() {
+            self.end_on_an_edge(ui.available_width());
+        }
+    }
+
+    /// Widens the columns that fit until they fill the room, so that the next is not cut through its heading and
+    /// its figures.
+    fn end_on_an_edge(&mut self, room: f32) {
+        let fitting = self.edges.partition_point(|edge| *edge <= room).saturating_sub(1);
+        if fitting > 1 && fitting + 1 < self.edges.len() {
+            let spare = room - self.edges[fitting];
+            for (column, edge) in self.edges.iter_mut().enumerate() {
+                *edge += (spare * column.min(fitting) as f32 / fitting as f32).floor();
+            }
         }
     }
 

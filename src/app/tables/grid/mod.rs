@@ -1,7 +1,9 @@
 //! One spreadsheet-like grid for every table. It draws only the cells in view, so its speed is the same at any size.
 
+mod arranging;
 mod clipboard;
 mod editor;
+mod filter;
 mod keys;
 mod layout;
 mod order;
@@ -59,6 +61,11 @@ impl Grid {
         }
         let id = ui.id().with("grid");
         self.widths.refresh(ui, source);
+        self.order.refresh(source);
+        // A row must not move from under the cell that is being typed in.
+        if !self.is_editing() {
+            self.order.advance(ui.ctx(), source);
+        }
         self.settle(source);
         let focused = ui.memory(|memory| memory.focused());
         let is_free = ui.memory(|memory| memory.top_modal_layer().is_none()) && !egui::Popup::is_any_open(ui.ctx());
@@ -79,7 +86,9 @@ impl Grid {
             area = area.scroll_offset(self.widths.offset_showing(spot, self.offset, ui.available_size()));
         }
         ui.painter().rect_filled(ui.available_rect_before_wrap(), 0.0, crate::app::theme::colours(ui).surface);
-        ui.style_mut().spacing.scroll.fade.strength = 0.0;
+        let scroll = &mut ui.style_mut().spacing.scroll;
+        // The bars are all that tells of further columns, so they show even while the pointer is elsewhere.
+        (scroll.fade.strength, scroll.dormant_handle_opacity, scroll.floating_width) = (0.0, 0.35, 4.0);
         area.show_viewport(ui, |ui, viewport| {
             ui.set_min_size(size);
             self.offset = viewport.min.to_vec2();
@@ -128,14 +137,14 @@ impl Grid {
         self.editor.is_some()
     }
 
-    /// Brings the order and the cursor in line with the table as it now is.
+    /// Brings the cursor in line with the table as it now is.
     fn settle(&mut self, source: &dyn Source) {
-        self.order.refresh(source);
-        if let Some((row, name)) = self.wanted.take() {
-            if self.order.position(|other| other == row).is_none() {
-                self.order.filter.clear();
-                self.order.refresh(source);
-            }
+        let is_hidden = |(row, _): &(usize, String)| self.order.position(|other| other == *row).is_none();
+        if !self.order.is_coming() && self.wanted.as_ref().is_some_and(is_hidden) {
+            self.order.filter.clear();
+            self.order.refresh(source);
+        }
+        if let Some((row, name)) = self.wanted.take_if(|_| !self.order.is_coming()) {
             let position = self.order.position(|other| other == row).unwrap_or(0);
             let column = source.headings().iter().position(|heading| heading.name == name).unwrap_or(0);
             self.go_to(Spot { position, column }, false);

@@ -1,7 +1,11 @@
 //! Which rows show, and in what order.
 
 use super::Source;
-use crate::scenario::Value;
+use super::arranging::Arranging;
+use eframe::egui::Context;
+
+/// Up to this many rows are filtered and sorted within the frame.
+const FEW_ROWS: usize = 20_000;
 
 #[derive(Default)]
 pub struct Order {
@@ -12,6 +16,8 @@ pub struct Order {
     pub hold: bool,
     /// `None` while every row shows in its own place.
     rows: Option<Vec<usize>>,
+    /// The order that a long table is about to take.
+    coming: Option<Arranging>,
     is_chosen: bool,
     total: usize,
     made_for: (u64, String, Option<(String, bool)>),
@@ -25,11 +31,35 @@ impl Order {
             return;
         }
         match &mut self.rows {
-            Some(rows) if is_held && is_same_view => rows.extend(self.total..source.row_count()),
-            _ => self.rows = self.arrange(source),
+            Some(rows) if is_held && is_same_view && self.coming.is_none() => {
+                rows.extend(self.total..source.row_count())
+            }
+            _ => self.arrange(source),
         }
         self.total = source.row_count();
         self.made_for = (source.revision(), self.filter.clone(), self.sort.clone());
+    }
+
+    fn arrange(&mut self, source: &dyn Source) {
+        self.coming = Arranging::new(&self.filter, self.sort.as_ref(), source);
+        if source.row_count() <= FEW_ROWS || self.coming.is_none() {
+            self.rows = self.coming.take().map(|arranging| arranging.at_once(source));
+        } else if self.total != source.row_count() {
+            // The old order would name the wrong rows.
+            self.rows = Some(Vec::new());
+        }
+    }
+
+    /// Goes on with the order of a long table, which shows in its old one until then.
+    pub fn advance(&mut self, context: &Context, source: &dyn Source) {
+        if let Some(rows) = self.coming.as_mut().and_then(|coming| coming.advance(context, source)) {
+            (self.rows, self.coming) = (Some(rows), None);
+            context.request_repaint();
+        }
+    }
+
+    pub fn is_coming(&self) -> bool {
+        self.coming.is_some()
     }
 
     /// How many rows show.
@@ -63,106 +93,5 @@ impl Order {
             Some((name, falling)) if name == column => (*falling == is_number).then(|| (name.clone(), !is_number)),
             _ => Some((column.into(), is_number)),
         };
-    }
-
-    fn arrange(&self, source: &dyn Source) -> Option<Vec<usize>> {
-        let column_of = |name: &str| source.headings().iter().position(|heading| heading.name == name);
-        let sort = self.sort.as_ref().and_then(|(name, falling)| Some((column_of(name)?, *falling)));
-        if sort.is_none() && self.filter.trim().is_empty() {
-            return None;
-        }
-        let filter = Filter::new(&self.filter, source);
-        let rows = (0..source.row_count()).filter(|&row| filter.passes(source, row));
-        let Some((column, falling)) = sort else { return Some(rows.collect()) };
-        let mut keyed: Vec<_> = rows.map(|row| (sort_key(source.value(row, column)), row)).collect();
-        keyed.sort_by(|(one, _), (other, _)| match (one, other) {
-            (Some(one), Some(other)) => {
-                let rising = one.0.total_cmp(&other.0).then_with(|| one.1.cmp(&other.1));
-                if falling { rising.reverse() } else { rising }
-            }
-            _ => one.is_none().cmp(&other.is_none()),
-        });
-        Some(keyed.into_iter().map(|(_, row)| row).collect())
-    }
-}
-
-/// Empty cells have none, and come last either way. Digits in text count as numbers, so L2 comes before L10.
-fn sort_key(value: Value) -> Option<(f64, String)> {
-    const PADDING: &str = "000000000000";
-    let text = match value {
-        Value::Empty => return None,
-        Value::Number(number) => return Some((number, String::new())),
-        Value::Text(text) => text.to_lowercase(),
-        other => other.to_string().to_lowercase(),
-    };
-    let (mut key, mut rest) = (String::with_capacity(text.len() + PADDING.len()), &*text);
-    while let Some(start) = rest.find(|letter: char| letter.is_ascii_digit()) {
-        let end = start + rest[start..].bytes().take_while(u8::is_ascii_digit).count();
-        key.extend([&rest[..start], PADDING.get(end - start..).unwrap_or(""), &rest[start..end]]);
-        rest = &rest[end..];
-    }
-    Some((f64::INFINITY, key + rest))
-}
-
-/// Whether the text holds the word, which is in lower case and not empty, in any case.
-fn contains(text: &str, word: &str) -> bool {
-    match text.is_ascii() {
-        true => text.as_bytes().windows(word.len()).any(|part| part.eq_ignore_ascii_case(word.as_bytes())),
-        false => text.to_lowercase().contains(word),
-    }
-}
-
-enum Filter {
-    /// Each must be in some cell of the row.
-    Words(Vec<String>),
-    /// A column, the sign between them and a number, as in `volume >= 10`.
-    Comparison(usize, String, f64),
-}
-
-impl Filter {
-    fn new(text: &str, source: &dyn Source) -> Self {
-        let text = text.to_lowercase();
-        Self::comparison(&text, source)
-            .unwrap_or_else(|| Self::Words(text.split_whitespace().map(Into::into).collect()))
-    }
-
-    fn comparison(text: &str, source: &dyn Source) -> Option<Self> {
-        const SIGNS: [char; 3] = ['<', '>', '='];
-        let (name, rest) = text.split_at(text.find(SIGNS)?);
-        let (name, number) = (name.trim().replace('_', " "), rest.trim_start_matches(SIGNS));
-        let titles = || source.headings().iter().map(|heading| heading.title.to_lowercase());
-        let column =
-            titles().position(|title| title == name).or_else(|| titles().position(|title| title.contains(&name)));
-        let sign = rest[..rest.len() - number.len()].into();
-        let number = match number.trim().strip_suffix('%') {
-            Some(percent) => format!("{}e-2", percent.trim()).parse(),
-            None => number.trim().parse(),
-        };
-        Some(Self::Comparison(column.filter(|_| !name.is_empty())?, sign, number.ok()?))
-    }
-
-    fn passes(&self, source: &dyn Source, row: usize) -> bool {
-        match self {
-            Self::Words(words) => words.iter().all(|word| {
-                // Writing a number out is the slow part, and most words cannot be in one.
-                let may_be_number = word.bytes().all(|byte| b"0123456789.-e".contains(&byte));
-                let holds = |column| match source.value(row, column) {
-                    Value::Empty => false,
-                    Value::Text(text) => contains(&text, word),
-                    Value::Number(number) if number.is_finite() && !may_be_number => false,
-                    value => contains(&value.to_string(), word),
-                };
-                (0..source.headings().len()).any(holds)
-            }),
-            Self::Comparison(column, sign, limit) => source.value(row, *column).number().is_some_and(|number| {
-                sign.contains(if number < *limit {
-                    '<'
-                } else if number > *limit {
-                    '>'
-                } else {
-                    '='
-                })
-            }),
-        }
     }
 }

@@ -1,14 +1,87 @@
-//! The allocation model.
+//! Jobs split among ways that use limited resources, with purchases, fixed costs and uncertain volumes.
+
+mod centre;
+mod demand;
+mod direct;
+mod master;
+mod pricing;
+mod problem;
+mod record;
+mod recovery;
+mod results;
+mod steering;
+#[cfg(test)]
+mod tests;
 
 use super::{Halt, Monitor};
-use crate::optim::Program;
-use crate::plan::{Plan, Run};
-use crate::scenario::Scenario;
+use crate::optim::{Program, nonsmooth};
+use crate::plan::{Plan, Run, Status};
+use crate::scenario::{Method, Scenario};
+use problem::Problem;
+use record::Record;
+use recovery::{Aim, recover};
 
-pub fn solve(_: &Scenario, _: Option<&Run>, _: &mut Monitor<'_>) -> Result<Plan, Halt> {
-    Err(Halt::Failed("the allocation model is not written yet".into()))
+pub fn solve(scenario: &Scenario, _: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
+    let problem = Problem::new(scenario);
+    let mut record = Record::new(&problem, monitor);
+    let stranded =
+        problem.tasks.iter().find(|it| it.ways.is_empty() && it.demand.penalty.is_none() && it.demand.volume > 0.0);
+    record.obstacle = stranded.map(|task| {
+        format!("no way is listed to do \"{}\"; add one, or give the job a penalty", scenario.jobs[task.job].name)
+    });
+    let outcome = if record.obstacle.is_none() { search(&mut record) } else { Ok(()) };
+    match (&record.best, &record.obstacle) {
+        (Some(best), _) => Ok(results::plan(&record, best)),
+        (None, Some(why)) => Ok(Plan { status: Status::Infeasible, reason: Some(why.clone()), ..Plan::default() }),
+        (None, None) if record.monitor.stop.is_due() => Ok(Plan { bound: record.monitor.bound(), ..Plan::default() }),
+        (None, None) => Err(outcome.err().unwrap_or_else(too_far_apart)),
+    }
 }
 
-pub fn whole(_: &Scenario) -> Result<Program, Halt> {
-    Err(Halt::Failed("the allocation model is not written yet".into()))
+fn search(record: &mut Record) -> Result<(), Halt> {
+    let (problem, free) = (record.problem, record.prices.clone());
+    let method = problem.scenario.settings.method;
+    record.prove(&free);
+    let cheapest = problem.at(&free).reply(&Vec::from_iter(0..problem.tasks.len()));
+    record.offer(cheapest.picks, vec![0.0; problem.offers.len()]);
+    match method {
+        _ if record.is_over() => {}
+        Method::Direct if problem.is_linear() => direct::solve(record)?,
+        Method::Direct => {}
+        Method::Auto => prove_by_recovery(record)?,
+        Method::R => steering::solve(record, nonsmooth::Method::R)?,
+        Method::Level => steering::solve(record, nonsmooth::Method::Level)?,
+        _ => centre::solve(record, method)?,
+    }
+    let is_open = |record: &Record| !record.monitor.is_closed() && !record.monitor.stop.is_due();
+    if !problem.is_linear() && !method.coordinates() && record.obstacle.is_none() && is_open(record) {
+        direct::solve(record)?;
+    }
+    // A method that ends without a plan has yet to learn whether there is one.
+    if record.best.is_none() && !record.is_over() {
+        recover(record, &record.prices.clone(), 0.0, Aim::Plan)?;
+    }
+    if let Some(best) = record.best.clone().filter(|_| !problem.is_linear() && method.coordinates() && is_open(record))
+        && let Some(picks) = recovery::rework(problem, &best.bought, &record.prices, &record.monitor.stop)?
+    {
+        record.offer(picks, best.bought);
+    }
+    Ok(())
+}
+
+fn prove_by_recovery(record: &mut Record) -> Result<(), Halt> {
+    let margin = steering::warm_up(record)?;
+    recover(record, &record.prices.clone(), margin, Aim::Proof).map(drop)
+}
+
+fn too_far_apart() -> Halt {
+    Halt::Failed("the numbers are too far apart to find a plan; use units that bring them closer".into())
+}
+
+pub fn whole(scenario: &Scenario) -> Result<Program, Halt> {
+    let problem = Problem::new(scenario);
+    if problem.tasks.iter().any(|task| task.demand.is_random()) {
+        return Err(Halt::Failed("the cost of a job with a spread is not linear; set draws to export it".into()));
+    }
+    Ok(direct::Whole::new(&problem, false).program)
 }

@@ -4,9 +4,12 @@ use super::{Axis, Bars, Figure, Histogram, Line, Marks, Series};
 use crate::plan::{Chart, ChartKind, Findings, ResultTable, TracePoint};
 use crate::report::round_step;
 use crate::scenario::{Settings, Unit, Value, title_of};
+use indexmap::IndexMap;
 
 /// About how many bins a distribution gets.
 const BINS: f64 = 30.0;
+/// A longer line is drawn as steps, since the marks on its points would hide it.
+const MOST_MARKED_POINTS: usize = 30;
 
 /// A gap of nothing has no place on a logarithmic axis, so it is drawn at this.
 pub(super) const SMALLEST_GAP: f64 = 1e-9;
@@ -17,6 +20,7 @@ impl Figure {
         let table = findings.table(&chart.table).filter(|table| !table.rows.is_empty())?;
         let (x, y, marks) = match &chart.kind {
             ChartKind::Bars { columns } => bars(table, columns, settings)?,
+            ChartKind::Lines { across, up, series } => lines(table, [across, up, series], settings)?,
             ChartKind::Distribution { column, weight } => distribution(table, column, weight, settings)?,
         };
         Some(Self { title: chart.title.clone(), x, y, marks })
@@ -76,6 +80,17 @@ fn bars(table: &ResultTable, names: &[String], settings: &Settings) -> Option<(A
     };
     let x = Axis::new(&title_of(&table.columns[0].name), Unit::None, settings);
     Some((x, Axis::new(name, unit, settings), Marks::Bars(bars)))
+}
+
+fn lines(table: &ResultTable, names: [&String; 3], settings: &Settings) -> Option<(Axis, Axis, Marks)> {
+    let (across, up, series) = (table.column(names[0])?, table.column(names[1])?, table.column(names[2])?);
+    let mut courses = IndexMap::<String, Vec<[f64; 2]>>::new();
+    for (row, point) in table.rows.iter().zip(numbers(table, across).zip(numbers(table, up))) {
+        courses.entry(row.get(series)?.to_string()).or_default().push(point.into());
+    }
+    let line = |(name, points): (String, Vec<_>)| Line { name, steps: points.len() > MOST_MARKED_POINTS, points };
+    let axis = |column: usize| Axis::new(&title_of(&table.columns[column].name), table.columns[column].unit, settings);
+    Some((axis(across), axis(up), Marks::Lines(courses.into_iter().map(line).collect())))
 }
 
 fn distribution(table: &ResultTable, name: &str, weight: &str, settings: &Settings) -> Option<(Axis, Axis, Marks)> {

@@ -19,7 +19,7 @@ pub fn add(record: &Record, findings: &mut Findings) {
     let mut plot = |title, [name, series]: [&str; 2], value: ResultColumn, lines: Vec<(String, Vec<f64>)>| {
         let count = history.rounds.len();
         let numbers = (0..count * lines.len()).map(|row| history.rounds[row % count].number as f64);
-        let kind = ChartKind::Bars { columns: vec![value.name.clone()] };
+        let kind = ChartKind::Lines { across: "round".into(), up: value.name.clone(), series: series.into() };
         let table = ResultTable::new(name, ResultColumn::new("round", Unit::Count, "The method's round."), numbers)
             .with(plain(series, "Whose line it is in the plot."), |row| Name::from(&*lines[row / count].0))
             .with(value, |row| lines[row / count].1[row % count]);

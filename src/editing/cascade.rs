@@ -84,7 +84,8 @@ impl Editor<'_> {
             let is_filled = self.scenario.table(id).get(row, column) != Value::Empty;
             columns[column].kind == Kind::Key || (column != lost && columns[column].refers_to().is_some() && is_filled)
         };
-        !columns[lost].required && (0..columns.len()).any(gives_meaning)
+        // A supply without its period would hold in every period.
+        !columns[lost].required && id != TableId::Supplies && (0..columns.len()).any(gives_meaning)
     }
 
     pub(super) fn what_else_went(&self) -> Option<String> {

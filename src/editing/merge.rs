@@ -60,6 +60,7 @@ impl Incoming {
         let identifies = |column: &Column| {
             column.refers_to().is_some()
                 || column.kind == Kind::GroupKey
+                || column.name == "product"
                 || (self.table, column.name) == (TableId::Modules, "capacity")
         };
         (0..spec.columns.len()).filter(|&column| identifies(&spec.columns[column])).collect()

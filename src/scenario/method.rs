@@ -65,6 +65,7 @@ impl Method {
     pub fn suits(self, settings: &Settings) -> bool {
         match self {
             Self::Auto | Self::Direct => true,
+            Self::Level if settings.model == Model::Transport => true,
             Self::Turnover => settings.model == Model::Freight,
             Self::Prices | Self::Targets | Self::Quotas | Self::Averaging => settings.model == Model::Allocation,
             Self::R | Self::Level if settings.model == Model::Allocation => true,
@@ -86,7 +87,8 @@ impl Method {
             Self::Turnover,
             Self::DualAscent,
         ];
-        let is_rival = (self == Self::Direct && !Self::Level.suits(settings)) || settings.model == Model::Allocation;
+        let is_rival = (self == Self::Direct && !Self::Level.suits(settings))
+            || matches!(settings.model, Model::Allocation | Model::Transport);
         self.suits(settings) && (self == Self::Auto || usual.contains(&self) || self.is_search() || is_rival)
     }
 
@@ -113,7 +115,7 @@ impl Method {
             };
             let others: Vec<_> = Self::all().filter(|other| other.suits(settings)).map(Self::word).collect();
             (Severity::Error, format!("\"{word}\" does not suit {what}; choose one of {}", others.join(", ")))
-        } else if size <= comfortable || settings.model == Model::Allocation {
+        } else if size <= comfortable || matches!(settings.model, Model::Allocation | Model::Transport) {
             return None;
         } else if size > MOST_LINKS_IN_A_MATRIX && !matches!(self, Self::Subgradient | Self::StochasticSubgradient) {
             let limit = format!("takes at most {MOST_LINKS_IN_A_MATRIX} links that can grow");

@@ -80,6 +80,7 @@ record! {
         radius_cost: Option<f64> => Kind::AMOUNT, "What an open site pays for each km to its farthest customer.", unit(Unit::Money), only(&[Model::Location]);
         distance_cost: Option<f64> => Kind::AMOUNT, "The cost of carrying one unit one km, on top of the links' flow costs. Without links, goods go in straight lines at this cost, which is 1 if there are no lanes either.", only(&[Model::Location]);
         bulk_factor: Option<f64> => Kind::AMOUNT, "With two stages, the cost of a haul from plant to depot as a share of the usual, such as 0.4 for full loads. By default 1.", only(&[Model::Location]);
+        stable_suppliers: bool => Kind::Flag, "Over the periods, never let a supplier's share of a consumer fall. The cost without this rule is shown beside it.", only(&[Model::Transport]);
         distance: Distance => Kind::Choice(Distance::CHOICES), "How distance is measured.", only(&[Model::Placement]);
         draws: Option<f64> => Kind::whole(1.0, 100_000.0), "If filled, purchases come first and the work waits until volumes are known, in this many futures drawn from the jobs' spreads.", only(&[Model::Allocation]);
         method: Method => Kind::Choice(Method::CHOICES), "How to solve it.";
@@ -93,7 +94,7 @@ record! {
         step_growth: Option<f64> => Kind::between(1.0, 10.0), "The factor by which the step then grows. By default 1.1.", only(SIZING_MODELS);
         step_shrink: Option<f64> => Kind::between(0.1, 1.0), "The factor on a step that overshoots at once. By default 1.", only(SIZING_MODELS);
         volume_ratio: Option<f64> => Kind::between(0.01, 0.999), "The most of its volume that the ellipsoid keeps in an iteration, q. By default 0.7.", only(SIZING_MODELS);
-        level: Option<f64> => Kind::between(0.0, 0.99), "Where each step aims, from the bound (0) towards the best value (1), λ. By default 0.5.", only(STEERED_MODELS);
+        level: Option<f64> => Kind::between(0.0, 0.99), "Where each step aims, from the bound (0) towards the best value (1), λ. By default 0.5.", only(&[Model::Capacity, Model::Stochastic, Model::Transport, Model::Allocation]);
         samples: Option<f64> => Kind::whole(1.0, 1e9), "How many futures are drawn between two runs of them all. By default as many as there are, and at least 100.", only(SIZING_MODELS);
         gap: Option<f64> => Kind::SHARE, "Stop once the plan is proven this close to the best. By default 0.000001, or 0.0001 with whole-number decisions.";
         time_limit: Option<f64> => Kind::AMOUNT, "Stop after this long and keep the best plan.", unit(Unit::Seconds);

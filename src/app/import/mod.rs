@@ -131,7 +131,11 @@ fn own_headings(sheet: &Sheet, table: TableId, scenario: &Scenario) -> Option<Ma
     let is_destination = |cell: &str| is_node(cell) || (mapping.matrix && !is_number(cell));
     let has_corner = sheet.height() > 1 && sheet.width() > 2 && sheet.cell(0, 0).is_empty();
     let holds_volumes = sheet.height() > 1 && sheet.cells(1).skip(1).all(|cell| cell.is_empty() || is_number(cell));
-    if table == TableId::Demands && has_corner && holds_volumes && sheet.cells(0).skip(1).all(is_destination) {
+    if crate::formats::table::matrix_columns(table).is_some()
+        && has_corner
+        && holds_volumes
+        && sheet.cells(0).skip(1).all(is_destination)
+    {
         return Some(Mapping { matrix: true, ..Mapping::with_header(sheet, table, Some(0)) });
     }
     let is_data = sheet.cells(mapping.header?).any(|cell| is_number(cell) || is_node(cell));

@@ -2,7 +2,7 @@
 
 use crate::editing::{Edit, History, Incoming, Merge};
 use crate::formats::some_of;
-use crate::formats::table::{Mapping, Sheet, read_table};
+use crate::formats::table::{Mapping, Sheet, matrix_columns, read_table};
 use crate::report::format_count;
 use crate::scenario::{Scenario, TableId, Value};
 
@@ -16,10 +16,10 @@ pub struct Review {
 }
 
 pub fn review(sheet: &Sheet, mapping: &Mapping, merge: Merge, mut scenario: Scenario) -> Review {
-    let (table, spec) = (mapping.table, mapping.table.spec());
+    let table = mapping.table;
     let read = read_table(sheet, mapping, &scenario);
     let columns = match mapping.matrix {
-        true => ["from", "to", "volume"].iter().filter_map(|name| spec.column(name)).collect(),
+        true => matrix_columns(table).into_iter().flatten().collect(),
         false => mapping.columns().map(|(_, column)| column).collect(),
     };
     let incoming = Incoming { table, rows: read.rows, columns, new_nodes: read.new_nodes };

@@ -104,7 +104,8 @@ fn show_choices(ui: &mut Ui, sheets: &[Sheet], choices: &mut Choices) {
     }
     let (sheet, mapping) = (&sheets[choices.sheet], &mut choices.mapping);
     let tables = TableId::ALL.iter().flat_map(|&table| {
-        let matrix = (table == TableId::Demands).then(|| ((table, true), "A demand matrix".to_owned()));
+        let cells = if table == TableId::Demands { "demand" } else { "cost" };
+        let matrix = crate::formats::table::matrix_columns(table).map(|_| ((table, true), format!("A {cells} matrix")));
         std::iter::once(((table, false), title_of(table.spec().name))).chain(matrix)
     });
     let mut holds = (mapping.table, mapping.matrix);

@@ -1,10 +1,81 @@
 //! A transport plan in plain words.
 
-use super::Wording;
+use super::{Facts, Wording};
+use crate::plan::Plan;
+use crate::report::{format_count, format_number, format_quantity, shorten};
+use crate::scenario::{Scenario, Unit};
 
 pub const WORDING: Wording = Wording {
-    answer: |_, objective, _| format!("The plan comes to {objective}."),
-    headlines: |_, _| Vec::new(),
-    assumptions: |_| Vec::new(),
-    checked: |_, _| String::new(),
+    answer,
+    headlines,
+    assumptions,
+    checked: |_, _| {
+        "followed every shipment from its source to its consumer, and found every need met, every supply and \
+         capacity kept, and that the bill adds up. It also worked the bound out again, from the tolls and prices."
+            .into()
+    },
 };
+
+fn figure(plan: &Plan, name: &str, scenario: &Scenario) -> Option<(f64, String)> {
+    let figure = plan.figures.iter().find(|figure| figure.name == name)?;
+    Some((figure.value, format_quantity(figure.value, figure.unit, &scenario.settings)))
+}
+
+fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
+    let Some((_, delivered)) = figure(plan, "delivered", scenario).filter(|figure| figure.0 > 0.0) else {
+        return "No consumer needs anything.".into();
+    };
+    let stability = figure(plan, "cost_of_stability", scenario).zip(figure(plan, "unrestricted_cost", scenario));
+    let remark = match stability {
+        Some(((extra, _), (least, _))) if extra <= scenario.settings.target_gap() * least => {
+            " with stable suppliers, which cost nothing extra".into()
+        }
+        Some((_, (_, least))) => format!(" with stable suppliers, against {least} if consumers may change them"),
+        None => worst_bottleneck(plan, scenario).unwrap_or_default(),
+    };
+    format!("Deliver {delivered} at a cost of {cost}{remark}.")
+}
+
+fn worst_bottleneck(plan: &Plan, scenario: &Scenario) -> Option<String> {
+    let table = plan.findings.table("bottlenecks")?;
+    let cell = |name| table.rows.first()?.get(table.column(name)?);
+    let toll = format_quantity(cell("toll")?.number()?, Unit::MoneyPerVolume, &scenario.settings);
+    Some(format!("; the dearest bottleneck is {}, with a toll of {toll}", shorten(cell("link")?.text()?, 40)))
+}
+
+fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {
+    let amount = |name| figure(plan, name, scenario).map(|figure| figure.1);
+    let bottlenecks = plan.findings.table("bottlenecks").map(|table| format_number(table.rows.len() as f64));
+    let all = [
+        ("Delivered", amount("delivered")),
+        ("Bottlenecks", bottlenecks),
+        ("Unrestricted cost", amount("unrestricted_cost")),
+    ];
+    all.into_iter().filter_map(|(name, text)| Some((name, text?))).collect()
+}
+
+fn assumptions(scenario: &Scenario) -> Facts {
+    let ways = match (scenario.links.is_empty(), scenario.lanes.is_empty()) {
+        (true, _) => "Goods go straight from source to consumer by the listed lanes, which have no limit.",
+        (false, true) => "Goods take any route. All products share the links' capacity, which does not grow.",
+        (false, false) => "Goods take a listed lane, or any route over the links, whose capacity all products share.",
+    };
+    let mut facts = vec![
+        ("Supply", "Any source of a product may serve any of its consumers, and need not send all that it can.".into()),
+        ("Routes", ways.into()),
+    ];
+    if !scenario.surcharges.is_empty() {
+        facts.push(("Surcharges", "Some links cost more for each unit as they fill.".into()));
+    }
+    if scenario.supplies_have_periods() {
+        let periods = format_count(scenario.periods.len(), "period");
+        let text =
+            format!("{periods}, each with the links' whole capacity. Nothing arrives early, and all by the end.");
+        let suppliers = match scenario.settings.stable_suppliers {
+            true => "A supplier's share of what a consumer has needed so far never falls.",
+            false => "A consumer may change suppliers in every period.",
+        };
+        facts.extend([("Periods", text), ("Suppliers", suppliers.into())]);
+    }
+    facts
+}

@@ -1,20 +1,21 @@
 //! One sheet's cells as values, with the decimal mark that its numbers show.
 
-use super::matrix::Matrix;
+use super::matrix::{Matrix, matrix_columns};
 use super::numbers::{self, Decimal, Evidence};
 use super::{Mapping, Sheet, headings};
 use crate::formats::Remarks;
-use crate::scenario::{Column, Kind, TableId, Unit, Value};
+use crate::scenario::{Column, Kind, Unit, Value};
 
 /// A sheet's column, and the table's column that it fills.
 pub(super) type Filled = (usize, &'static Column);
 
 pub(super) fn filled_columns(sheet: &Sheet, mapping: &Mapping) -> Vec<Filled> {
     let spec = mapping.table.spec();
-    match TableId::Demands.spec().columns.iter().find(|column| column.name == "volume").filter(|_| mapping.matrix) {
-        Some(volume) => {
-            Matrix::under(sheet, mapping.header.unwrap_or(0)).volume_columns().map(|at| (at, volume)).collect()
-        }
+    match matrix_columns(mapping.table).filter(|_| mapping.matrix) {
+        Some([.., cells]) => Matrix::under(sheet, mapping.header.unwrap_or(0))
+            .volume_columns()
+            .map(|at| (at, &spec.columns[cells]))
+            .collect(),
         None => mapping.columns().filter_map(|(at, column)| Some((at, spec.columns.get(column)?))).collect(),
     }
 }

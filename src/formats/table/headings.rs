@@ -47,6 +47,7 @@ pub const TABLE_SYNONYMS: &[(&str, &str)] = &[
     ("demands", "traffic, traffic matrix, demand matrix, od matrix, matrix"),
     ("failures", "risk groups, outages"),
     ("paths", "routes"),
+    ("lanes", "cost matrix, transport costs, freight rates"),
 ];
 
 pub(in crate::formats) fn squash(text: &str) -> String {

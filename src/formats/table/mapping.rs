@@ -1,7 +1,7 @@
 //! Which table a sheet holds, where its header is and what each column means. Guessed, and open to correction.
 
 use super::headings::{self, Vocabulary};
-use super::matrix::Matrix;
+use super::matrix::{Matrix, matrix_columns};
 use super::numbers::Decimal;
 use super::sheet::{Sheet, column_letters};
 use crate::scenario::{Kind, TableId};
@@ -25,7 +25,7 @@ pub struct Mapping {
     pub header: Option<usize>,
     /// One for each of the sheet's columns.
     pub roles: Vec<Role>,
-    /// Demands with origins down and destinations across. The roles then do not count.
+    /// Demands or lanes with origins down and destinations across. The roles then do not count.
     pub matrix: bool,
     /// `None` leaves it to the evidence of the sheet's own numbers.
     pub decimal: Option<Decimal>,
@@ -43,7 +43,8 @@ impl Mapping {
     /// The table whose required columns the sheet has, and that explains most of its headings.
     pub(super) fn by_headings(sheet: &Sheet, among: impl Fn(TableId) -> bool) -> Option<Self> {
         let all = TableId::ALL.iter().rev().filter(|&&table| among(table)).map(|&table| Self::guess_for(sheet, table));
-        let fitting = all.filter(Self::fits);
+        // Only its name tells a sheet of lanes from one of links, or from a matrix of demands.
+        let fitting = all.filter(|mapping| mapping.fits() && mapping.table != TableId::Lanes);
         // Of two that explain as much, the one that requires more is the less likely to fit by chance.
         let required = |mapping: &Self| mapping.table.spec().columns.iter().filter(|column| column.required).count();
         fitting.max_by_key(|mapping| (mapping.columns().count(), required(mapping)))
@@ -60,7 +61,7 @@ impl Mapping {
         let spelled_out =
             |row: usize| sheet.cells(row).filter(|cell| cell.len() > 1 && headings::is_known(cell)).count();
         let above = best.filter(|&row| spelled_out(row) > 1 && known(row) > 1).map_or(rows(), |row| 0..row + 1);
-        let may_be_matrix = table == TableId::Demands && (best.is_none() || !listed.missing().is_empty());
+        let may_be_matrix = matrix_columns(table).is_some() && (best.is_none() || !listed.missing().is_empty());
         match may_be_matrix.then(|| Matrix::find(sheet, above)).flatten() {
             Some(row) => Self { header: Some(row), roles: vec![Role::Skip; sheet.width()], matrix: true, ..listed },
             None => listed,

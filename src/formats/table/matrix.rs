@@ -1,10 +1,23 @@
-//! Demands as a matrix, with origins down and destinations across.
+//! Demands or lanes as a matrix, with origins down and destinations across.
 
 use super::{Sheet, fold_name, headings, numbers};
+use crate::scenario::TableId;
 use rustc_hash::FxHashSet;
 
 /// The rows that are enough to see a matrix's shape.
 const SAMPLE_ROWS: usize = 50;
+
+/// The positions of the columns that a matrix fills: its rows' names, its columns' names and its cells.
+/// `None` for a table that cannot be one.
+pub fn matrix_columns(table: TableId) -> Option<[usize; 3]> {
+    let cells = match table {
+        TableId::Demands => "volume",
+        TableId::Lanes => "cost",
+        _ => return None,
+    };
+    let spec = table.spec();
+    Some([spec.column("from")?, spec.column("to")?, spec.column(cells)?])
+}
 
 pub(super) struct Matrix<'a> {
     sheet: &'a Sheet,

@@ -22,6 +22,7 @@ pub use assemble::{LEGEND, RESULT_PREFIX};
 pub use delimited::guard_formula;
 pub use headings::note_heading;
 pub use mapping::{Mapping, Role};
+pub use matrix::matrix_columns;
 pub use names::fold_name;
 pub use numbers::{Decimal, read_value};
 pub use rows::read_table;

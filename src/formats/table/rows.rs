@@ -4,7 +4,7 @@ use super::cells::{Cells, Filled, filled_columns};
 use super::headings::note_name;
 use super::layout::{aside, check_width, is_total, review_header};
 use super::mapping::is_auto_named;
-use super::matrix::Matrix;
+use super::matrix::{Matrix, matrix_columns};
 use super::names::{Names, UniqueNames};
 use super::sheet::column_letters;
 use super::{Decimal, Mapping, Role, Sheet, numbers};
@@ -126,16 +126,17 @@ impl<'a> RowReader<'a> {
 
     fn read_matrix(&mut self, keep: &mut dyn FnMut(Row)) {
         let (sheet, spec) = (self.sheet, self.mapping.table.spec());
-        let [Some(from), Some(to), Some(volume)] = ["from", "to", "volume"].map(|name| spec.column(name)) else {
-            return;
-        };
+        let Some([from, to, cells]) = matrix_columns(self.mapping.table) else { return };
+        // No traffic is no demand, but a lane may well be free.
+        let skips_zeros = self.mapping.table == TableId::Demands;
         let header = self.mapping.header.unwrap_or(0);
         let matrix = Matrix::under(sheet, header);
         let (mut columns, mut rows) = (filled_columns(sheet, self.mapping), Vec::from_iter(header + 1..sheet.height()));
         let mut is_kept = |name: &str, is_aside: bool| {
             let is_kept = !(is_aside || is_total(name)) || self.names[&TableId::Nodes].exact(name).is_some();
             if !is_kept && !name.is_empty() {
-                self.remarks.warn(&sheet.source.label, format!("\"{name}\" was left out, as it holds no demands"));
+                self.remarks
+                    .warn(&sheet.source.label, format!("\"{name}\" was left out, as it holds no {}", spec.name));
             }
             is_kept
         };
@@ -144,11 +145,12 @@ impl<'a> RowReader<'a> {
         rows.retain(|&row| is_kept(sheet.cell(row, matrix.origins), false));
         for row in rows {
             if self.origin.lines.len() > limits::ROWS {
-                return self.remarks.error(&sheet.source.label, limits::too_many("demands", limits::ROWS));
+                return self.remarks.error(&sheet.source.label, limits::too_many(spec.name, limits::ROWS));
             }
             for &(at, column) in columns.iter().take_while(|filled| filled.0 < sheet.row_width(row)) {
                 let (text, ends) = (sheet.cell(row, at), [sheet.cell(row, matrix.origins), matrix.destination(at)]);
-                let is_nothing = numbers::is_blank(text) || numbers::read_value(text, column, None) == Ok(0.0.into());
+                let is_zero = || numbers::read_value(text, column, None) == Ok(0.0.into());
+                let is_nothing = numbers::is_blank(text) || (skips_zeros && is_zero());
                 if is_nothing || (ends[0] == ends[1] && !numbers::is_numeric(text)) {
                     continue;
                 }
@@ -156,7 +158,7 @@ impl<'a> RowReader<'a> {
                 for (position, end) in [(from, ends[0]), (to, ends[1])] {
                     record.cells[position] = self.matched(end.into(), &spec.columns[position], row);
                 }
-                self.fill(&mut record, volume, row, (at, column));
+                self.fill(&mut record, cells, row, (at, column));
                 self.finish(record, row, keep);
             }
         }

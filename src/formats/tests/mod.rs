@@ -1,5 +1,6 @@
 mod foreign;
 mod fuzz;
+mod lanes;
 mod native;
 mod orlib;
 mod reference;

@@ -111,6 +111,7 @@ tables! {
     FutureLinks, future_links: FutureLink, "future flow cost", UsedBy::Only(STOCHASTIC), "Flow costs that differ in a future.";
     Options, options: LinkOption, "size option", UsedBy::Only(MODERNISE), "The sizes in which a link may be built.";
     Supplies, supplies: Supply, "supply", UsedBy::Only(&[Model::Modernise, Model::Transport]), "Products with several sources or consumers.";
+    Surcharges, surcharges: Surcharge, "surcharge", UsedBy::Only(TRANSPORT), "What links cost on top of their flow cost as they fill.";
     Lanes, lanes: Lane, "lane", UsedBy::Only(&[Model::Transport, Model::Location]), "The cost of going straight from a source to a consumer. It may be pasted or loaded as a matrix, sources down and consumers across.";
 
     Loads, loads: WagonLoad, "load", UsedBy::Only(FREIGHT), "Which wagons take which cargo, and how much of it.";

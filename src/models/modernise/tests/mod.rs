@@ -32,7 +32,7 @@ fn random(seed: u64) -> Scenario {
         .iter_mut()
         .for_each(|demand| demand.emergency_volume = random.bool().then_some(demand.volume / 2.0));
     scenario.failures.iter_mut().for_each(|row| row.probability = random.bool().then_some(0.1));
-    let supply = |(node, amount)| Supply { product: "gas".into(), node: name("N", node), amount, notes: Vec::new() };
+    let supply = |(node, amount)| Supply { product: "gas".into(), node: name("N", node), amount, ..Supply::default() };
     if seed.is_multiple_of(3) {
         scenario.supplies.extend([(0, 12.0), (1, -4.0), (2, -6.0), (scenario.nodes.len() - 1, 11.0)].map(supply));
     }

@@ -1,0 +1,132 @@
+//! Whether any plan exists, and if not, who goes short and what holds the goods back.
+
+use super::limits::Units;
+use super::master::Master;
+use super::pricing::{Offer, Prices, unit_costs};
+use super::problem::{Party, Problem};
+use super::record::Record;
+use super::results::node_column;
+use crate::models::Halt;
+use crate::models::sizing::tidy;
+use crate::optim::Stop;
+use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Status, Subject};
+use crate::scenario::{Name, Unit, plain_number, some_of};
+use indexmap::IndexSet;
+
+/// The least that must go undelivered.
+struct Shortfall {
+    /// By consumer.
+    short: Vec<f64>,
+    /// What one more unit of each limit would let through.
+    prices: Prices,
+}
+
+/// Gives the master offers that fill every order, or returns the plan that says why there are none.
+pub fn settle(record: &Record, master: &mut Master) -> Result<Option<Plan>, Halt> {
+    let start = master.mix().map(|(offer, _)| offer.clone()).collect();
+    match examine(record.problem, start, &record.monitor.stop)? {
+        Ok(offers) => master.add(offers).and_then(|()| master.bar_shortage()).map(|()| None),
+        Err(shortfall) => Ok(Some(explain(record.problem, &shortfall, &record.monitor.stop))),
+    }
+}
+
+/// For when another method has found that there is no plan.
+pub fn confirm(problem: &Problem, stop: &Stop) -> Result<Plan, Halt> {
+    let shortfall = examine(problem, Vec::new(), stop)?.err().ok_or_else(super::out_of_scale)?;
+    Ok(explain(problem, &shortfall, stop))
+}
+
+/// Delivers as much as it can, whatever the cost.
+fn examine(problem: &Problem, start: Vec<Offer>, stop: &Stop) -> Result<Result<Vec<Offer>, Shortfall>, Halt> {
+    let free = problem.without_costs();
+    let mut master = Master::new(&free, Units::suiting(&free, &[]), 1.0)?;
+    master.add(start)?;
+    while !stop.is_due() {
+        let prices = master.solve(stop)?;
+        if !master.is_short() {
+            return Ok(Ok(master.mix().map(|(offer, _)| offer.clone()).collect()));
+        }
+        let quotes = prices.quotes(&free);
+        let least = prices.bound(&free, unit_costs(&quotes).map(|cost| cost.min(1.0)));
+        let is_proven = least >= (1.0 - 1e-7) * master.shortages().sum::<f64>();
+        if is_proven || !master.improve(&prices, quotes)? {
+            let mut short = vec![0.0; problem.consumers.len()];
+            problem.orders.iter().zip(master.shortages()).for_each(|(order, part)| short[order.consumer] += part);
+            return if least > 0.0 { Ok(Err(Shortfall { short, prices })) } else { Err(super::out_of_scale()) };
+        }
+    }
+    Err(Halt::Stopped)
+}
+
+fn explain(problem: &Problem, shortfall: &Shortfall, stop: &Stop) -> Plan {
+    let (scenario, mut gains) = (problem.scenario, vec![0.0_f64; problem.scenario.links.len()]);
+    for ((gate, _), &toll) in problem.slots(problem.gates.len()).zip(&shortfall.prices.tolls) {
+        let link = problem.gates[gate].link;
+        gains[link] = gains[link].max(tidy(toll));
+    }
+    let full: Vec<&Name> = scenario.links.iter().zip(&gains).filter(|it| *it.1 > 0.0).map(|it| &it.0.name).collect();
+    let short: Vec<(&Party, f64)> =
+        problem.consumers.iter().zip(shortfall.short.iter().copied()).filter(|it| it.1 > 0.0).collect();
+    let places: IndexSet<&Name> = short.iter().map(|it| problem.node_name(it.0)).collect();
+    let cause = plain_cause(problem).or_else(|| blame_stability(problem, stop)).unwrap_or_else(|| match full.len() {
+        0 if problem.periods > 1 => "the sources that can reach them have too little in time; \
+                                     give a source a stock_cost, or a consumer a backlog_cost"
+            .into(),
+        0 => "the sources that can reach them have too little".into(),
+        1 => format!("the link \"{}\" is full", full[0]),
+        _ => format!("the links {} are full", some_of(full.iter().copied()).unwrap_or_default()),
+    });
+    let total = volume(problem, short.iter().map(|it| it.1).sum());
+    let reason = format!(
+        "at least {total} cannot be delivered, as at {}: {cause}",
+        some_of(places.into_iter()).unwrap_or_default()
+    );
+
+    let nodes = short.iter().map(|it| problem.node_name(it.0).clone());
+    let shortages = ResultTable::new("shortages", node_column("The consumer."), nodes)
+        .with(ResultColumn::new("product", Unit::None, "What it needs."), |row| {
+            problem.products[short[row].0.product].name.clone()
+        })
+        .with(ResultColumn::new("short", Unit::Volume, "What it lacks in one plan that delivers most."), |row| {
+            tidy(short[row].1)
+        });
+    let names = scenario.links.iter().map(|link| link.name.clone());
+    let gain = ResultColumn::new("gain", Unit::None, "How much more could be delivered for each unit of new capacity.");
+    let links = ResultTable::new("links", ResultColumn::naming("link", Subject::Link, "The link."), names);
+    let mut findings = Findings { tables: vec![shortages], ..Findings::default() };
+    if !full.is_empty() {
+        findings.tables.push(links.with(gain, |row| gains[row]));
+        findings.overlays.push(Overlay::of_links("Links that hold goods back", "gain", Scale::Amount));
+    }
+    findings.overlays.push(Overlay::new("Shortage", "shortages", "short", Scale::Amount));
+    Plan { status: Status::Infeasible, reason: Some(reason), findings, ..Plan::default() }
+}
+
+fn volume(problem: &Problem, volume: f64) -> String {
+    let rounded = format!("{volume:.5e}").parse().unwrap_or(volume);
+    format!("{} {}", plain_number(rounded), problem.scenario.settings.units).trim_end().into()
+}
+
+/// Too little of a product in all, or a consumer out of reach.
+fn plain_cause(problem: &Problem) -> Option<String> {
+    let scarce = problem.products.iter().find_map(|product| {
+        let parties = [&problem.sources[product.sources.clone()], &problem.consumers[product.consumers.clone()]];
+        let [supply, need] = parties.map(|parties| parties.iter().fold(0.0, |sum, party| sum + party.total()));
+        (supply < need * (1.0 - 1e-12)).then(|| {
+            let [supply, need] = [supply, need].map(|amount| volume(problem, amount));
+            format!("the consumers of \"{}\" need {need}, but its sources have only {supply}", product.name)
+        })
+    });
+    scarce.or_else(|| {
+        let order = Prices::none(problem).quotes(problem).iter().position(Option::is_none)?;
+        let party = &problem.consumers[problem.orders[order].consumer];
+        let (product, node) = (&problem.products[party.product].name, problem.node_name(party));
+        Some(format!("no lane, and no run of links with capacity, leads from a source of \"{product}\" to \"{node}\""))
+    })
+}
+
+fn blame_stability(problem: &Problem, stop: &Stop) -> Option<String> {
+    let unrestricted = problem.is_stable.then(|| super::unrestricted(problem.scenario))?;
+    let is_feasible = examine(&Problem::new(&unrestricted), Vec::new(), stop).is_ok_and(|found| found.is_ok());
+    is_feasible.then(|| "a plan exists only if consumers may change suppliers; turn off stable_suppliers".into())
+}

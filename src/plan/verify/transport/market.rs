@@ -1,0 +1,108 @@
+//! What a transport scenario offers and asks, worked out from its rows.
+
+use crate::scenario::{Direction, Name, NameIndex, Scenario, Supply, Surcharge, TableId};
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+/// A product and a node's row.
+pub type Place<'a> = (&'a Name, usize);
+
+/// What has one load: a link's row, 1 for the way back along a duplex link and otherwise 0, and a period.
+pub type Stretch = (usize, usize, usize);
+
+/// One side of a node's trade in a product, period by period.
+pub struct Account {
+    pub amounts: Vec<f64>,
+    /// The cost of carrying a unit over into the next period, if that is allowed.
+    pub carry_over: Vec<Option<f64>>,
+}
+
+pub struct Market<'a> {
+    pub scenario: &'a Scenario,
+    pub nodes: NameIndex,
+    pub links: NameIndex,
+    /// Empty if the supplies name no period. There is then one.
+    pub period_names: NameIndex,
+    pub periods: usize,
+    pub sources: IndexMap<Place<'a>, Account>,
+    pub consumers: IndexMap<Place<'a>, Account>,
+    /// By ends, and product or nothing.
+    lanes: FxHashMap<(usize, usize, &'a str), f64>,
+    /// By link.
+    pub surcharges: Vec<Vec<&'a Surcharge>>,
+}
+
+impl<'a> Market<'a> {
+    pub fn new(scenario: &'a Scenario) -> Self {
+        let (nodes, links) = (scenario.index(TableId::Nodes), scenario.index(TableId::Links));
+        let is_timed = scenario.supplies.iter().any(|row| !row.period.is_empty());
+        let period_names = if is_timed { scenario.index(TableId::Periods) } else { NameIndex::default() };
+        let periods = period_names.len().max(1);
+        let mut rows = IndexMap::<Place, Vec<(Option<usize>, &Supply)>>::new();
+        for row in &scenario.supplies {
+            rows.entry((&row.product, nodes[&row.node]))
+                .or_default()
+                .push((period_names.get(&row.period).copied(), row));
+        }
+        let side = |sign: f64, cost: fn(&Supply) -> Option<f64>| {
+            let accounts = rows.iter().map(|(&place, rows)| (place, Account::new(rows, periods, sign, cost)));
+            accounts.filter(|(_, account)| account.total() > 0.0).collect()
+        };
+        let (sources, consumers) = (side(1.0, |row| row.stock_cost), side(-1.0, |row| row.backlog_cost));
+        let lanes = scenario.lanes.iter().map(|it| ((nodes[&it.from], nodes[&it.to], &*it.product), it.cost)).collect();
+        let mut surcharges = vec![Vec::new(); scenario.links.len()];
+        scenario.surcharges.iter().for_each(|row| surcharges[links[&row.link]].push(row));
+        Self { scenario, nodes, links, period_names, periods, sources, consumers, lanes, surcharges }
+    }
+
+    pub fn is_stable(&self) -> bool {
+        self.scenario.settings.stable_suppliers && self.periods > 1
+    }
+
+    /// What a unit costs without taking any link, if it can go so.
+    pub fn lane(&self, product: &Name, from: usize, to: usize) -> Option<f64> {
+        if from == to && !self.scenario.links.is_empty() {
+            return Some(0.0);
+        }
+        let listed = [&**product, ""].into_iter().find_map(|product| self.lanes.get(&(from, to, product)).copied());
+        listed.or((from == to).then_some(0.0))
+    }
+
+    /// `None` if the link cannot be taken that way.
+    pub fn stretch(&self, link: usize, is_back: bool, period: usize) -> Option<Stretch> {
+        let row = &self.scenario.links[link];
+        let is_open = row.capacity > 0.0 && !(is_back && row.direction == Direction::OneWay);
+        is_open.then_some((link, usize::from(is_back && row.direction == Direction::Duplex), period))
+    }
+
+    pub fn surcharge(&self, link: usize, load: f64) -> f64 {
+        self.surcharges[link].iter().map(|row| row.cost * (load - row.above).max(0.0).powf(row.power)).sum()
+    }
+
+    pub fn need(&self) -> f64 {
+        self.consumers.values().map(Account::total).sum()
+    }
+
+    pub fn describe(&self, (product, node): Place, period: usize) -> String {
+        let when = if self.periods > 1 { format!(" in {}", self.scenario.periods[period].name) } else { String::new() };
+        format!("{product} at {}{when}", self.scenario.nodes[node].name)
+    }
+}
+
+impl Account {
+    fn new(rows: &[(Option<usize>, &Supply)], periods: usize, sign: f64, cost: fn(&Supply) -> Option<f64>) -> Self {
+        let amount = |period: usize| {
+            let due = rows.iter().filter(|(own, _)| own.is_none_or(|own| own == period));
+            due.map(|(_, row)| (sign * row.amount).max(0.0)).sum()
+        };
+        let carry_over = |period: usize| {
+            let given = rows.iter().filter(|(own, row)| *own <= Some(period) && cost(row).is_some());
+            cost(given.max_by_key(|(own, _)| *own).filter(|_| period + 1 < periods)?.1)
+        };
+        Self { amounts: (0..periods).map(amount).collect(), carry_over: (0..periods).map(carry_over).collect() }
+    }
+
+    pub fn total(&self) -> f64 {
+        self.amounts.iter().sum()
+    }
+}

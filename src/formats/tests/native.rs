@@ -98,7 +98,7 @@ fn mistakes_and_unknown_parts_name_their_line_and_bar_saving_over_the_file() {
         Relnet(version: 1, variants: [(name: "Base", scenario: (
             settings: (subsidy: 5),
             nodes: [(name: "A"), (name: "B", colour: "red")],
-            wagons: [(name: "box")],
+            ferries: [(name: "box")],
             demands: [
                 (name: "D1", from: "A", to: "C", volume: "lots"),
                 (name: "D2", from: "A", to: "B"),
@@ -108,7 +108,7 @@ fn mistakes_and_unknown_parts_name_their_line_and_bar_saving_over_the_file() {
     assert!(!opened.is_own_format);
     assert_says(&opened.warnings, "line 3: this version has no setting \"subsidy\"");
     assert_says(&opened.warnings, "line 4: this version has no node column \"colour\"");
-    assert_says(&opened.warnings, "line 5: this version has no table \"wagons\"");
+    assert_says(&opened.warnings, "line 5: this version has no table \"ferries\"");
     let errors = opened.problems().errors();
     assert_says(&errors, "plan.ron, line 7, volume: \"lots\" is not a number");
     assert_says(&errors, "plan.ron, line 7, to: there is no node \"C\"");

@@ -175,7 +175,7 @@ fn what_is_not_understood_gets_a_warning() {
     let files: [(&str, &[u8]); 5] = [
         ("Edges.CSV", LINKS.as_bytes()),
         ("settings.csv", &seed("settings.csv")),
-        ("wagons.csv", b"name,fleet\nbox,4\n"),
+        ("ferries.csv", b"name,fleet\nbox,4\n"),
         ("failures.csv", b""),
         ("~$lock.xlsx", b"junk"),
     ];
@@ -185,7 +185,7 @@ fn what_is_not_understood_gets_a_warning() {
     assert_eq!(opened.warnings.len(), 4, "{:#?}", opened.warnings);
     assert_says(&opened.warnings, "Edges.CSV: was read as the links");
     assert_says(&opened.warnings, "line 5, subsidy: this version has no such setting");
-    assert_says(&opened.warnings, "wagons.csv: was left out");
+    assert_says(&opened.warnings, "ferries.csv: was left out");
     assert_says(&opened.warnings, "failures.csv: is empty");
 }
 

@@ -1,12 +1,106 @@
 //! What the freight model asks of a scenario.
 
 use super::Need;
-use crate::scenario::{Problem, Scenario};
+use crate::scenario::validate::some_of;
+use crate::scenario::{Name, Place, Problem, Scenario, Severity, TableId};
+use rustc_hash::FxHashSet;
+use std::hash::Hash;
 
-pub fn review(_: &Scenario) -> Vec<Problem> {
-    Vec::new()
+/// The scenario may hold other errors, such as names that point at nothing.
+pub fn review(scenario: &Scenario) -> Vec<Problem> {
+    let errors = [blanks(scenario), repeats(scenario)].into_iter().flatten().map(|it| (Severity::Error, it));
+    let doubts = [idle(scenario), unused(scenario)].into_iter().flatten().map(|it| (Severity::Warning, it));
+    errors.chain(doubts).map(|(severity, (place, message))| Problem { severity, place, message }).collect()
 }
 
-pub fn needs(_: &Scenario) -> Vec<Need> {
-    Vec::new()
+fn blanks(scenario: &Scenario) -> Vec<(Place, String)> {
+    let mut found = Vec::new();
+    for (row, period) in scenario.periods.iter().enumerate().filter(|(_, it)| it.hours.is_none_or(|hours| hours == 0.0))
+    {
+        let message = format!("\"{}\" needs a length above 0, such as 2190 for a quarter", period.name);
+        found.push((Place::Cell { table: TableId::Periods, row, column: "hours" }, message));
+    }
+    for (row, load) in scenario.loads.iter().enumerate().filter(|(_, load)| load.capacity == 0.0) {
+        let message =
+            format!("0 must be above 0; delete the row if \"{}\" does not take \"{}\"", load.wagon, load.cargo);
+        found.push((Place::Cell { table: TableId::Loads, row, column: "capacity" }, message));
+    }
+    for column in ["period", "cargo"] {
+        let orders = scenario.demands.iter().enumerate();
+        let mut bare =
+            orders.filter(|(_, it)| if column == "period" { &it.period } else { &it.cargo }.is_empty()).peekable();
+        if let Some((row, names)) = bare.peek().map(|first| first.0).zip(some_of(bare.map(|(_, order)| &order.name))) {
+            let message = format!("no {column} is given for {names}; each freight order needs one");
+            found.push((Place::Cell { table: TableId::Demands, row, column }, message));
+        }
+    }
+    found
+}
+
+fn repeats(scenario: &Scenario) -> Vec<(Place, String)> {
+    fn twice<'a, K: Hash + Eq>(
+        (table, column): (TableId, &'static str),
+        rows: impl Iterator<Item = (&'a Name, &'a Name, K)>,
+    ) -> Vec<(Place, String)> {
+        let mut seen = FxHashSet::default();
+        let repeated = |(row, key): (usize, (&'a Name, &'a Name, K))| {
+            let message = format!("\"{}\" is given twice for \"{}\"; keep one row", key.1, key.0);
+            (!seen.insert(key)).then_some((Place::Cell { table, row, column }, message))
+        };
+        rows.enumerate().filter_map(repeated).collect()
+    }
+    [
+        twice((TableId::Loads, "wagon"), scenario.loads.iter().map(|it| (&it.cargo, &it.wagon, ()))),
+        twice((TableId::Handling, "kind"), scenario.handling.iter().map(|it| (&it.node, &it.kind, ()))),
+        twice((TableId::OrderEnds, "node"), scenario.order_ends.iter().map(|it| (&it.demand, &it.node, it.role))),
+    ]
+    .concat()
+}
+
+/// What keeps traffic from moving, or from paying.
+fn idle(scenario: &Scenario) -> Vec<(Place, String)> {
+    let (links, taken) = (&scenario.links, FxHashSet::from_iter(scenario.loads.iter().map(|load| &load.cargo)));
+    let closed = some_of(links.iter().filter(|it| it.capacity == 0.0 && it.capacity_cost.is_none()).map(|it| &it.name));
+    let instant = some_of(links.iter().filter(|link| link.hours.is_none()).map(|link| &link.name));
+    let absent = some_of(scenario.wagons.iter().filter(|it| it.fleet == 0.0 && it.price.is_none()).map(|it| &it.name));
+    let stranded = some_of(scenario.cargo.iter().map(|cargo| &cargo.name).filter(|name| !taken.contains(name)));
+    let unpaid = some_of(scenario.demands.iter().filter(|order| order.tariff.is_none()).map(|order| &order.name));
+    let messages = [
+        (TableId::Links, closed.map(|names| format!("no wagon can pass {names}; enter a capacity, or unlimited"))),
+        (TableId::Links, instant.map(|names| format!("no hours are given for {names}, so wagons pass in no time"))),
+        (TableId::Wagons, absent.map(|names| format!("there are no wagons of {names}; enter a fleet or a price"))),
+        (TableId::Loads, stranded.map(|names| format!("no wagon takes {names}; add a row for each type that does"))),
+        (TableId::Demands, unpaid.map(|names| format!("no tariff is given for {names}, so carrying earns nothing"))),
+    ];
+    messages.into_iter().filter_map(|(table, message)| Some((Place::Table(table), message?))).collect()
+}
+
+/// What was entered but has no effect.
+fn unused(scenario: &Scenario) -> Vec<(Place, String)> {
+    let needed = FxHashSet::from_iter(scenario.cargo.iter().map(|cargo| &cargo.handling_kind));
+    let kinds = indexmap::IndexSet::<_>::from_iter(scenario.handling.iter().map(|row| &row.kind));
+    let kinds = some_of(kinds.into_iter().filter(|kind| !needed.contains(kind)));
+    let has_prices = scenario.wagons.iter().any(|wagon| wagon.price.is_some())
+        || scenario.nodes.iter().any(|node| node.handling_cost.is_some())
+        || scenario.handling.iter().any(|row| row.cost.is_some())
+        || scenario.links.iter().any(|link| link.capacity_cost.is_some());
+    let kinds = kinds.map(|names| format!("no cargo has the handling_kind {names}, so those rows limit nothing"));
+    let budget = (has_prices && scenario.settings.budget.is_none())
+        .then(|| (Place::Setting("budget"), "is empty, so nothing is bought; enter an amount, or unlimited".into()));
+    kinds.map(|message| (Place::Table(TableId::Handling), message)).into_iter().chain(budget).collect()
+}
+
+pub fn needs(scenario: &Scenario) -> Vec<Need> {
+    let filled = |text, table| Need { text, table, is_met: !scenario.table(table).is_empty() };
+    let orders = &scenario.demands;
+    let are_whole =
+        !orders.is_empty() && orders.iter().all(|order| !order.period.is_empty() && !order.cargo.is_empty());
+    vec![
+        filled("Join the stations with links", TableId::Links),
+        filled("List the periods and their hours", TableId::Periods),
+        filled("List the types of wagon", TableId::Wagons),
+        filled("List the cargoes", TableId::Cargo),
+        filled("Say which wagons take which cargo", TableId::Loads),
+        Need { text: "Enter orders, each with a period and a cargo", table: TableId::Demands, is_met: are_whole },
+    ]
 }

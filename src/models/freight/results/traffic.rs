@@ -1,0 +1,136 @@
+//! The tables of what moves.
+
+use super::super::{account::Account, prices::Prices, problem::Pool, problem::Problem};
+use super::{sifted, text};
+use crate::plan::{ResultColumn, ResultTable, Subject};
+use crate::scenario::{Name, TableId, Unit};
+use std::collections::{BTreeMap, BTreeSet};
+
+fn node(name: &str, help: &str) -> ResultColumn {
+    ResultColumn::naming(name, Subject::Node, help)
+}
+
+fn with_pools(table: ResultTable, problem: &Problem<'_>, pool: impl Fn(usize) -> Pool) -> ResultTable {
+    table
+        .with(text("period", "The period."), |row| problem.scenario.periods[pool(row).period].name.clone())
+        .with(text("wagon", "The type of wagon."), |row| problem.scenario.wagons[pool(row).wagon].name.clone())
+}
+
+fn link_names(problem: &Problem<'_>, route: &[u32]) -> Vec<Name> {
+    problem.track.along(route).map(|arc| problem.scenario.links[arc.link].name.clone()).collect()
+}
+
+/// For each link and pool: the loaded wagons, and the empty ones forward and backward.
+fn wagons_on_links(problem: &Problem<'_>, account: &Account) -> BTreeMap<(usize, Pool), [f64; 3]> {
+    let mut wagons = BTreeMap::<_, [f64; 3]>::new();
+    for (trip, count) in account.flows.trips().map(|(trip, count)| (&problem.trips[trip], count)) {
+        problem.track.along(&trip.route).for_each(|arc| wagons.entry((arc.link, trip.pool)).or_default()[0] += count);
+    }
+    for (&(pool, arc), count) in &account.flows.empty {
+        let arc = &problem.track.arcs[arc as usize];
+        wagons.entry((arc.link, pool)).or_default()[1 + usize::from(arc.backward)] += count;
+    }
+    wagons
+}
+
+pub fn links(problem: &Problem<'_>, account: &Account) -> ResultTable {
+    let links = &problem.scenario.links;
+    let mut totals = vec![[0.0; 2]; links.len()];
+    for ((link, _), [loaded, forward, backward]) in wagons_on_links(problem, account) {
+        totals[link] = [totals[link][0] + loaded, totals[link][1] + forward + backward];
+    }
+    let names = links.iter().map(|link| link.name.clone());
+    ResultTable::new("links", ResultColumn::naming("link", Subject::Link, "The link."), names)
+        .with(node("from", "Where it starts."), |row| links[row].from.clone())
+        .with(node("to", "Where it ends."), |row| links[row].to.clone())
+        .with(text("loaded", "The loaded wagons that pass, in both directions and all periods."), |row| totals[row][0])
+        .with(text("empty", "The empty wagons that pass."), |row| totals[row][1])
+}
+
+pub fn flows(problem: &Problem<'_>, account: &Account) -> ResultTable {
+    let (keys, wagons): (Vec<_>, Vec<_>) = wagons_on_links(problem, account).into_iter().unzip();
+    let names = keys.iter().map(|key| problem.scenario.links[key.0].name.clone());
+    let table = ResultTable::new("flows", ResultColumn::naming("link", Subject::Link, "The link."), names);
+    with_pools(table, problem, |row| keys[row].1)
+        .with(text("loaded", "The loaded wagons that pass, in both directions."), |row| wagons[row][0])
+        .with(text("empty", "The empty wagons that pass, in both directions."), |row| wagons[row][1] + wagons[row][2])
+        .with(text("empty_forward", "Those from the link's start to its end."), |row| wagons[row][1])
+        .with(text("empty_backward", "Those from its end to its start."), |row| wagons[row][2])
+}
+
+pub fn orders(problem: &Problem<'_>, account: &Account) -> ResultTable {
+    let (orders, column) = (&problem.scenario.demands, ResultColumn::new);
+    let names = orders.iter().map(|order| order.name.clone());
+    ResultTable::new("demands", ResultColumn::naming("demand", Subject::Demand, "The order."), names)
+        .with(node("from", "Its own origin."), |row| orders[row].from.clone())
+        .with(node("to", "Its own destination."), |row| orders[row].to.clone())
+        .with(text("period", "Its period."), |row| orders[row].period.clone())
+        .with(text("cargo", "Its cargo."), |row| orders[row].cargo.clone())
+        .with(column("carried", Unit::Volume, "How much of it is carried."), |row| account.carried[row])
+        .with(column("refused", Unit::Volume, "How much of it is refused."), |row| account.refused[row])
+        .with(column("income", Unit::Money, "What the carried part pays."), |row| {
+            account.carried[row] * orders[row].tariff.unwrap_or(0.0)
+        })
+        .with(column("penalty", Unit::Money, "What the refused part costs."), |row| {
+            account.refused[row] * orders[row].penalty.unwrap_or(0.0)
+        })
+}
+
+pub fn refused(orders: &ResultTable, account: &Account) -> ResultTable {
+    sifted(ResultTable { name: "refused_orders".into(), ..orders.clone() }, |row| account.refused[row] > 0.0)
+}
+
+pub fn periods(problem: &Problem<'_>, account: &Account) -> ResultTable {
+    let (scenario, index) = (problem.scenario, problem.scenario.index(TableId::Periods));
+    let mut totals = vec![[0.0; 2]; scenario.periods.len()];
+    for (row, order) in scenario.demands.iter().enumerate() {
+        let total = &mut totals[index[&order.period]];
+        *total = [total[0] + account.carried[row], total[1] + account.refused[row]];
+    }
+    ResultTable::new("periods", text("period", "The period."), scenario.periods.iter().map(|it| it.name.clone()))
+        .with(ResultColumn::new("carried", Unit::Volume, "How much of its orders is carried."), |row| totals[row][0])
+        .with(ResultColumn::new("refused", Unit::Volume, "How much is refused."), |row| totals[row][1])
+}
+
+pub fn shipments(problem: &Problem<'_>, account: &Account) -> ResultTable {
+    let (trips, wagons): (Vec<_>, Vec<_>) =
+        account.flows.trips().map(|(it, count)| (&problem.trips[it], count)).unzip();
+    let (orders, nodes) = (&problem.scenario.demands, &problem.scenario.nodes);
+    let names = trips.iter().map(|trip| orders[trip.order].name.clone());
+    let table = ResultTable::new("shipments", ResultColumn::naming("demand", Subject::Demand, "The order."), names)
+        .with(node("from", "Where it is loaded."), |row| nodes[trips[row].ends[0]].name.clone())
+        .with(node("to", "Where it is unloaded."), |row| nodes[trips[row].ends[1]].name.clone())
+        .with(text("cargo", "Its cargo."), |row| orders[trips[row].order].cargo.clone());
+    with_pools(table, problem, |row| trips[row].pool)
+        .with(ResultColumn::new("volume", Unit::Volume, "How much goes this way."), |row| wagons[row] * trips[row].load)
+        .with(text("wagons", "The wagon loads that this makes."), |row| wagons[row])
+        .with(ResultColumn::naming("links", Subject::Link, "The route."), |row| link_names(problem, &trips[row].route))
+}
+
+pub fn routes(problem: &Problem<'_>) -> ResultTable {
+    let routes: Vec<_> =
+        problem.generated.iter().flat_map(|(ends, all)| all.iter().map(move |it| (ends, it))).collect();
+    let end = |row: usize, end: usize| problem.scenario.nodes[routes[row].0[end]].name.clone();
+    let measure = |row: usize| problem.track.measure(routes[row].1);
+    ResultTable::new("generated_routes", node("from", "The origin."), (0..routes.len()).map(|row| end(row, 0)))
+        .with(node("to", "The destination."), |row| end(row, 1))
+        .with(ResultColumn::new("flow_cost", Unit::Money, "For a wagon whose cost factor is 1."), |row| measure(row)[0])
+        .with(ResultColumn::new("hours", Unit::Hours, "The time on its links."), |row| measure(row)[1])
+        .with(ResultColumn::naming("links", Subject::Link, "The cheapest or the fastest route."), |row| {
+            link_names(problem, routes[row].1)
+        })
+}
+
+pub fn wagon_values(problem: &Problem<'_>, prices: &Prices) -> ResultTable {
+    let mut rows = Vec::new();
+    for (pool, trips) in &problem.pools {
+        let (ends, values) =
+            (BTreeSet::from_iter(trips.iter().flat_map(|&it| problem.trips[it].ends)), &prices.wagons[pool]);
+        let least = ends.iter().map(|&node| values[node]).fold(f64::INFINITY, f64::min);
+        rows.extend(ends.into_iter().map(|node| (node, *pool, values[node] - least)));
+    }
+    let names = rows.iter().map(|row| problem.scenario.nodes[row.0].name.clone());
+    let table = ResultTable::new("wagon_values", node("station", "A station where an order starts or ends."), names);
+    let help = "How much more an empty wagon is worth here than where it is worth least.";
+    with_pools(table, problem, |row| rows[row].1).with(ResultColumn::new("value", Unit::Money, help), |row| rows[row].2)
+}

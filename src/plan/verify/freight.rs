@@ -1,9 +1,0 @@
-//! The check of a freight plan.
-
-use super::Verdict;
-use crate::plan::Plan;
-use crate::scenario::Scenario;
-
-pub fn check(_: &Scenario, _: &Plan) -> Verdict {
-    Err("the check of the freight model is not written yet".into())
-}

@@ -111,6 +111,20 @@ pub static EXAMPLES: &[Example] = &[
         text: include_str!("../../scenarios/allocation-depots.ron"),
     },
     Example {
+        model: Model::Transport,
+        title: "Goods by rail",
+        summary: "Three products share the lines; tolls price each bottleneck.",
+        file: "transport.ron",
+        text: include_str!("../../scenarios/transport.ron"),
+    },
+    Example {
+        model: Model::Transport,
+        title: "A year of fertiliser",
+        summary: "Stock, backlog and the cost of keeping the same suppliers.",
+        file: "transport-seasons.ron",
+        text: include_str!("../../scenarios/transport-seasons.ron"),
+    },
+    Example {
         model: Model::Placement,
         title: "A dairy and its depots",
         summary: "Where five new sites should stand.",

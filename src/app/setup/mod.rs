@@ -79,7 +79,7 @@ impl Setup {
         if !description.is_empty() {
             ui.separator();
             ui.label(
-                RichText::new(crate::report::shorten(description, 1000)).size(12.0).line_height(Some(17.0)).weak(),
+                RichText::new(crate::report::shorten(description, 3000)).size(12.0).line_height(Some(17.0)).weak(),
             );
         }
     }

@@ -11,7 +11,7 @@ use crate::app::workspace::{Shown, Workspace};
 use crate::app::{theme, widgets};
 use crate::figures::{Figure, Marks};
 use crate::report::Palette;
-use crate::scenario::{Name, Place, Severity, TableId};
+use crate::scenario::{Model, Name, Place, Severity, TableId};
 use eframe::egui::{Frame, Label, Margin, RichText, Ui};
 use egui_phosphor::regular as icons;
 use rustc_hash::FxHashSet;
@@ -54,7 +54,7 @@ impl Tables {
             let below_first_row = area.with_min_y(area.top() + 46.0);
             let mut ui =
                 ui.new_child(eframe::egui::UiBuilder::new().max_rect(below_first_row.shrink2([24.0, 0.0].into())));
-            widgets::empty_state(&mut ui, icons::TABLE, advice(table));
+            widgets::empty_state(&mut ui, icons::TABLE, advice(table, workspace.scenario().settings.model));
         }
         if let Some(heading) = new_heading {
             grid.reveal(grid.order.row(0), &heading);
@@ -172,8 +172,11 @@ fn show_table_problem(ui: &mut Ui, table: TableId, workspace: &Workspace) {
     });
 }
 
-fn advice(table: TableId) -> &'static str {
+fn advice(table: TableId, model: Model) -> &'static str {
     match table {
+        TableId::Paths if model == Model::Freight => {
+            "An order keeps to the paths listed here. If it has none, Relnet finds its routes."
+        }
         TableId::Nodes => "No nodes yet. Place them on the map, type them here, or paste them from a spreadsheet.",
         TableId::Links => "No links yet. Draw them on the map, type them here, or paste them from a spreadsheet.",
         TableId::Demands => {

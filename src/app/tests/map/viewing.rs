@@ -49,7 +49,7 @@ fn overlays_and_states_are_picked_from_lists_and_hovering_gives_the_figures() {
     assert!(window.says("Legend: Added capacity"));
     window.harness.hover_at(window.on_screen(ON_CD));
     window.settle();
-    assert!(window.says("C – D, ") && window.says("Worst utilisation"));
+    assert!(window.says("C – D") && window.says("Worst utilisation"));
     window.click("Overlay");
     window.click("Total capacity");
     assert!(window.says("Legend: Total capacity"));

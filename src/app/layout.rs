@@ -123,6 +123,7 @@ impl App {
         {
             views.left_tab = if workspace.selection().is_empty() { LeftTab::Setup } else { LeftTab::Selection };
         }
+        views.graph_shown &= Command::ShowGraph.suits(workspace.scenario());
         let widest = (room.x * 0.33).max(280.0);
         let left =
             Panel::left(SETUP).frame(bare).default_size((room.x * 0.18).clamp(250.0, 320.0)).size_range(230.0..=widest);

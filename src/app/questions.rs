@@ -57,6 +57,7 @@ pub fn first_table(scenario: &Scenario) -> TableId {
     match scenario.settings.model {
         _ if has_map(scenario) && scenario.nodes.is_empty() => TableId::Nodes,
         Model::Modernise | Model::Topology => TableId::Links,
+        model if has_failures(model) && scenario.demands.is_empty() => TableId::Links,
         Model::Capacity | Model::Stochastic | Model::Restoration | Model::Freight => TableId::Demands,
         Model::Transport => TableId::Supplies,
         Model::Allocation => TableId::Jobs,
@@ -93,7 +94,8 @@ impl Command {
                 columns.any(|column| column.name == "capacity_cost" && column.used_by.includes(model))
             }
             GenerateModules => reads(model, TableId::Modules),
-            ShowMap | ShowGraph | ToggleTables => has_map(scenario),
+            ShowMap | ShowGraph => reads(model, TableId::Links),
+            ToggleTables => has_map(scenario),
             _ => self.owner() != Owner::Map || has_map(scenario),
         }
     }

@@ -1,4 +1,4 @@
-//! Draws the small part of Markdown that the manual uses: paragraphs, lists, tables, code, bold and links.
+//! Draws the small part of Markdown that the manual uses: paragraphs, lists, tables, code, emphasis and links.
 
 use crate::app::{theme, widgets};
 use eframe::egui::text::LayoutJob;
@@ -82,7 +82,11 @@ fn paragraph(ui: &mut Ui, text: &str) {
         }
         for (position, run) in part.split("**").enumerate() {
             is_bold ^= position > 0;
-            append(if is_bold { widgets::strong(ui, run) } else { RichText::new(run) });
+            let is_paired = run.matches('*').count() % 2 == 0;
+            for (position, words) in run.splitn(if is_paired { usize::MAX } else { 1 }, '*').enumerate() {
+                let words = if is_bold { widgets::strong(ui, words) } else { RichText::new(words) };
+                append(if position % 2 == 1 { words.italics() } else { words });
+            }
         }
     }
     ui.add(Label::new(job).wrap());

@@ -177,6 +177,13 @@ impl Help {
                     markdown::row(ui, &[format!("{}  **{name}**", command.icon()), keys, command.tooltip().into()]);
                 }
             }
+            // An introduction alone would not yet say what to do.
+            Page::Model(_) if self.section == 0 => {
+                if let Some((heading, text)) = self.page.sections().get(1) {
+                    ui.heading(heading);
+                    markdown::show(ui, text);
+                }
+            }
             _ => {}
         }
     }

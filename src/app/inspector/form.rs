@@ -205,7 +205,7 @@ impl Line {
                 let measured = Lengths::new(scenario).measured(&scenario.links[row]);
                 measured.map(|length| format!("{} on the map", format_number(length))).unwrap_or_default()
             }
-            (Some(column), _) if (table, column.name) == (TableId::Nodes, "weight") => "size, as population".into(),
+            (Some(column), _) if (table, column.name) == (TableId::Nodes, "weight") => "its size".into(),
             (Some(column), _) => meaning_of_empty(table, column).into(),
             (None, _) => String::new(),
         };

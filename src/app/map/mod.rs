@@ -58,7 +58,7 @@ pub struct MapView {
     renaming: Option<rename::Renaming>,
     /// Whether the newest node is to be named, once it has been added.
     names_new_node: bool,
-    /// Whether the view has made way for the card of the what-if on show.
+    /// Whether the view has made way for the card of the what-if or of the drawing tool.
     made_way: bool,
     finder: Option<find::Finder>,
     pickers: Pickers,
@@ -109,7 +109,9 @@ impl MapView {
     }
 
     fn make_way(&mut self, ui: &Ui, workspace: &Workspace, card: Option<Rect>) {
-        let card = card.filter(|card| workspace.what_if().is_some() && card.width() > 0.0);
+        // A card would hide the very nodes that are to be clicked.
+        let is_aiming = workspace.what_if().is_some() || matches!(self.tools.tool, Tool::Link | Tool::Demand);
+        let card = card.filter(|card| is_aiming && card.width() > 0.0);
         if let (Some(card), false) = (card, std::mem::replace(&mut self.made_way, card.is_some())) {
             let right = self.view().frame.x1;
             self.camera.avoid(Rect { x0: right - chrome::CARD_ROOM, x1: right, ..card });

@@ -129,7 +129,11 @@ fn bound_and_gap(ui: &mut Ui, bound: Option<f64>, gap: Option<f64>, settings: &S
     let bound = bound.map_or("–".into(), |bound| format_quantity(bound, settings.objective_unit(), settings));
     let proof = format!("The proven bound: no plan can {} this.", settings.beating_the_bound());
     parts::fact(ui, "No plan can beat", bound).on_hover_text(proof);
-    let gap = gap.map_or("–".into(), |gap| if gap < 1e-9 { "0%".into() } else { format_percent(gap.max(1e-8)) });
+    let gap = gap.map_or("–".into(), |gap| match gap {
+        ..1e-9 => "0%".into(),
+        1e-9..1e-5 => "under 0.001%".into(),
+        _ => format_percent(gap),
+    });
     parts::fact(ui, "Room to improve", gap)
         .on_hover_text("The gap: the most by which a better plan could beat this one.");
 }

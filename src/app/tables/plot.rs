@@ -43,7 +43,9 @@ pub fn show_marked(ui: &mut Ui, figure: &Figure, height: f32, is_marked: &dyn Fn
         .y_axis_min_width(36.0)
         .x_grid_spacer(ticks(&figure.x, ui.available_width() / 64.0, 0.04))
         .y_grid_spacer(ticks(&figure.y, height / 22.0, 0.0))
-        .custom_x_axes(vec![axis_hints(egui_plot::AxisHints::new_x(), &figure.x).label(small(figure.x.heading()))])
+        .custom_x_axes(vec![
+            axis_hints(egui_plot::AxisHints::new_x(), &figure.x).label(small(figure.x.heading())).min_thickness(18.0),
+        ])
         .custom_y_axes(vec![axis_hints(egui_plot::AxisHints::new_y(), &figure.y).min_thickness(40.0)]);
     let shown = plot.show(ui, |plot| {
         plot.set_plot_bounds(PlotBounds::from_min_max([across[0], up[0]], [across[1], up[1]]));

@@ -44,7 +44,7 @@ pub fn show_marked(ui: &mut Ui, figure: &Figure, height: f32, is_marked: &dyn Fn
         .x_grid_spacer(ticks(&figure.x, ui.available_width() / 64.0, 0.04))
         .y_grid_spacer(ticks(&figure.y, height / 22.0, 0.0))
         .custom_x_axes(vec![
-            axis_hints(egui_plot::AxisHints::new_x(), &figure.x).label(small(figure.x.heading())).min_thickness(18.0),
+            axis_hints(egui_plot::AxisHints::new_x(), &figure.x).label(small(figure.x.heading())).min_thickness(32.0),
         ])
         .custom_y_axes(vec![axis_hints(egui_plot::AxisHints::new_y(), &figure.y).min_thickness(40.0)]);
     let shown = plot.show(ui, |plot| {

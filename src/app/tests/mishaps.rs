@@ -9,6 +9,15 @@ impl Window {
         self.workspace().scenario().demands[0].volume
     }
 
+    /// Dropping a window skips its exit, as a kill does.
+    fn killed_and_recovered(self) -> Self {
+        let folder = self.folder.clone();
+        drop(self);
+        let mut window = Self::start(&folder, None);
+        window.click("Recover");
+        window
+    }
+
     fn start_slow_solve(&mut self) {
         let (context, app) = (self.harness.ctx.clone(), self.harness.state_mut());
         app.runner.solve_slowly(&context, &app.workspace);
@@ -124,22 +133,16 @@ fn a_recovery_copy_that_could_not_be_written_is_tried_again() {
     assert!(killed.says("Autosave failed"));
     fs::remove_file(&blocker).unwrap();
     killed.idle(11);
-    drop(killed);
-    let mut window = Window::start(folder.path(), None);
-    window.click("Recover");
-    assert_eq!(window.volume(), 11.0);
+    assert_eq!(killed.killed_and_recovered().volume(), 11.0);
 }
 
 #[test]
 fn edits_made_during_a_solve_outlive_a_kill() {
-    let (mut killed, folder) = Window::on(ring());
+    let (mut killed, _folder) = Window::on(ring());
     killed.start_slow_solve();
     killed.set_volume(11.0);
     killed.idle(3);
-    drop(killed);
-    let mut window = Window::start(folder.path(), None);
-    window.click("Recover");
-    assert_eq!(window.volume(), 11.0);
+    assert_eq!(killed.killed_and_recovered().volume(), 11.0);
 }
 
 #[test]

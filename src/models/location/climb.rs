@@ -6,9 +6,14 @@ use super::domain::Domain;
 use super::problem::Problem;
 use super::relaxation::{Relaxation, Relaxed};
 
-pub fn tune(name: &str, usual: f64) -> f64 {
-    std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(usual)
-}
+/// The weight of the latest subgradient in the average.
+const WEIGHT: f64 = 0.1;
+const FIRST_PACE: f64 = 0.3;
+const FASTEST: f64 = 2.0;
+/// The pace grows after a gain with more to be had that way, and shrinks after some misses in a row.
+const GROWTH: f64 = 1.2;
+const SHRINKAGE: f64 = 0.7;
+const MOST_MISSES: u32 = 4;
 
 /// A site's recent decisions, averaged.
 #[derive(Clone, Copy, Default)]
@@ -42,7 +47,6 @@ pub struct Climb<'a> {
     pace: f64,
     steps: u32,
     misses: u32,
-    t: [f64; 5],
 }
 
 impl<'a> Climb<'a> {
@@ -59,10 +63,9 @@ impl<'a> Climb<'a> {
             trial_prices: prices.to_vec(),
             trial,
             direction: vec![0.0; prices.len()],
-            pace: tune("PACE", 0.3),
+            pace: FIRST_PACE,
             steps: 0,
             misses: 0,
-            t: [tune("ALPHA", 0.1), tune("GROW", 1.2), tune("SHRINK", 0.7), tune("MISS", 4.0), tune("MAXP", 2.0)],
         };
         climb.blend();
         Some(climb)
@@ -78,7 +81,7 @@ impl<'a> Climb<'a> {
 
     fn blend(&mut self) {
         self.steps += 1;
-        let weight = self.t[0].max(1.0 / f64::from(self.steps));
+        let weight = WEIGHT.max(1.0 / f64::from(self.steps));
         let mix = |mean: &mut f64, latest: f64| *mean += weight * (latest - *mean);
         self.direction.iter_mut().zip(&self.trial.shortfall).for_each(|(mean, &latest)| mix(mean, latest));
         for ((habit, verdict), site) in self.habits.iter_mut().zip(&self.trial.sites).zip(&self.problem.sites) {
@@ -112,12 +115,12 @@ impl<'a> Climb<'a> {
         if self.trial.bound > self.best.bound {
             std::mem::swap(&mut self.prices, &mut self.trial_prices);
             std::mem::swap(&mut self.best, &mut self.trial);
-            self.pace = if still_rises { (self.pace * self.t[1]).min(self.t[4]) } else { self.pace };
+            self.pace = if still_rises { (self.pace * GROWTH).min(FASTEST) } else { self.pace };
             self.misses = 0;
-        } else if self.misses + 1 < self.t[3] as u32 {
+        } else if self.misses + 1 < MOST_MISSES {
             self.misses += 1;
         } else {
-            (self.pace, self.misses) = (self.pace * self.t[2], 0);
+            (self.pace, self.misses) = (self.pace * SHRINKAGE, 0);
         }
         Some(())
     }

@@ -1,6 +1,6 @@
 //! Branch and bound, lowest bound first: on whether a site opens, then on its size, then on its radius.
 
-use super::climb::{Climb, Habit, tune};
+use super::climb::{Climb, Habit};
 use super::domain::{Domain, reach_everyone};
 use super::problem::Problem;
 use super::record::Record;
@@ -20,7 +20,10 @@ struct Patience {
     slow_rounds: u32,
 }
 
-pub struct Branch {
+const AT_ROOT: Patience = Patience { steps: 25, least_share: 0.01, slow_rounds: 4 };
+const FURTHER_DOWN: Patience = Patience { steps: 10, least_share: 0.1, slow_rounds: 2 };
+
+struct Branch {
     bound: f64,
     domains: Vec<Domain>,
     prices: Rc<[f64]>,
@@ -132,15 +135,7 @@ impl<'a> Tree<'a> {
 
     /// Raises a branch's bound and narrows its domains. `None` if that settles it.
     fn raise(&mut self, branch: &mut Branch, climb: &mut Climb, record: &mut Record) -> Option<()> {
-        let patience = if self.is_at_root {
-            Patience { steps: 25, least_share: 0.01, slow_rounds: 4 }
-        } else {
-            Patience {
-                steps: tune("STEPS", 10.0) as u32,
-                least_share: tune("SHARE", 0.1),
-                slow_rounds: tune("SLOW", 2.0) as u32,
-            }
-        };
+        let patience = if self.is_at_root { AT_ROOT } else { FURTHER_DOWN };
         let mut slow_rounds = 0;
         while slow_rounds < patience.slow_rounds && !branch.domains.iter().all(Domain::is_decided) {
             let (before, cutoff) = (climb.best.bound, record.cutoff());
@@ -154,7 +149,9 @@ impl<'a> Tree<'a> {
             branch.bound = branch.bound.max(climb.best.bound);
             if self.is_at_root {
                 self.prove(record, branch.bound);
-                self.suggests.then(|| self.suggest(climb, record));
+                if self.suggests {
+                    self.suggest(climb, record);
+                }
             }
             if self.gives_up(branch.bound, record.cutoff()) {
                 return None;

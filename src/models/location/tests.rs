@@ -96,7 +96,7 @@ fn each_variant_of_the_road_costs_what_a_sum_by_hand_says() {
     assert_costs(&changed(&road(), |it| it.sites.push(site("C", 20.0, Some(50.0)))), 20.0 + 60.0, "C");
     assert_costs(&changed(&road(), |it| it.settings.max_distance = Some(1.0)), 75.0 + 20.0, "ACE");
     assert_costs(&changed(&road(), |it| it.settings.radius_cost = Some(20.0)), 75.0 + 20.0 + 20.0, "ACE");
-    assert_costs(&road_with_plant(), 32.0 + 50.0 + 100.0, "AA");
+    assert_costs(&road_with_plant(), 57.0 + 50.0 + 30.0 + 40.0, "ACA");
 }
 
 #[test]
@@ -134,7 +134,7 @@ fn on_a_tree_the_prices_alone_prove_the_optimum() {
 }
 
 #[test]
-fn scale_slack_limits_and_dead_links_change_nothing_else() {
+fn scaling_scales_the_cost_and_slack_limits_change_nothing() {
     for_seeds(32, |seed| {
         let (scenario, factor) = (random_case(seed), [1e9, 1e3][seed as usize / 7 % 2]);
         let plan = solved(&scenario);
@@ -233,7 +233,7 @@ fn the_check_refuses_a_changed_plan_or_a_stricter_scenario() {
     refuses("cost of opening", &|_, plan| plan.costs["opening"] -= 1.0);
     refuses("over its capacity", &|scenario, _| scenario.sites[3].capacity = Some(49.0));
     refuses("only 0 may open", &|scenario, _| scenario.settings.max_sites = Some(0.0));
-    refuses("longest haul", &|scenario, _| scenario.settings.max_distance = Some(3.0));
+    refuses("longest haul", &|scenario, _| scenario.settings.max_distance = Some(1.5));
     refuses("service radius", &|scenario, _| scenario.settings.radius_cost = Some(2.0));
     refuses("no way", &|scenario, _| _ = scenario.links.pop());
 }

@@ -46,6 +46,9 @@ pub fn of_plan(scenario: &Scenario, plan: &Plan) -> String {
         text += &largest("Links that grow", links, &["cost", "added"], "added", settings);
         text += &largest("Links to build", links, &["cost"], "built", settings);
     }
+    if let Some(sites) = plan.findings.table("sites") {
+        text += &largest("Sites to open", sites, &["volume"], "volume", settings);
+    }
     if let Some(schemes) = plan.findings.table("protection") {
         text += &largest("Cost of protection", schemes, &["cost"], "cost", settings);
     }

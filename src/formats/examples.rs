@@ -125,6 +125,20 @@ pub static EXAMPLES: &[Example] = &[
         text: include_str!("../../scenarios/transport-seasons.ron"),
     },
     Example {
+        model: Model::Location,
+        title: "Warehouses for a grocer",
+        summary: "Which to lease, in what size, and whom each serves.",
+        file: "location.ron",
+        text: include_str!("../../scenarios/location.ron"),
+    },
+    Example {
+        model: Model::Location,
+        title: "Cement for Iberia",
+        summary: "Two stages: works and terminals, chosen together.",
+        file: "location-two-stage.ron",
+        text: include_str!("../../scenarios/location-two-stage.ron"),
+    },
+    Example {
         model: Model::Placement,
         title: "A dairy and its depots",
         summary: "Where five new sites should stand.",

@@ -234,11 +234,9 @@ fn show_label(ui: &mut Ui, line: &Line, width: f32) {
 
 fn pick_word(ui: &mut Ui, line: &Line, words: &[(&str, &str)]) -> Option<String> {
     let (held, mut picked) = (line.value.as_ref().map_or(line.hint.clone(), Value::to_string), None);
-    let list = ComboBox::from_id_salt("word")
-        .selected_text(glossed(&held))
-        .width(ui.available_width())
-        .truncate()
-        .show_ui(ui, |ui| {
+    let list = ComboBox::from_id_salt("word").selected_text(glossed(&held)).width(ui.available_width()).wrap().show_ui(
+        ui,
+        |ui| {
             for (word, meaning) in words {
                 let meaning = RichText::new(*meaning).small().weak();
                 let line = Button::selectable(held == *word, *word).right_text(meaning).wrap_mode(TextWrapMode::Extend);
@@ -246,7 +244,8 @@ fn pick_word(ui: &mut Ui, line: &Line, words: &[(&str, &str)]) -> Option<String>
                     picked = Some(word.to_string());
                 }
             }
-        });
+        },
+    );
     widgets::named(list.response, WidgetType::ComboBox, &line.title);
     picked
 }

@@ -140,7 +140,7 @@ impl HistoryView {
 }
 
 fn side_by_side(ui: &mut Ui, name: WidgetText, cells: [RichText; 3]) {
-    let width = ui.available_width() / 4.0 - 2.0;
+    let width = ui.available_width() / 4.0 - 5.0;
     let cells = |ui: &mut Ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
         for cell in cells.into_iter().rev() {

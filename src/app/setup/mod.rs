@@ -34,6 +34,7 @@ fn heading(column: &Column) -> String {
         "stub_release" => "Release broken paths".into(),
         "whole" => "Whole lines only".into(),
         "compare" => "Compare ways to protect".into(),
+        "draws" => "Futures to draw, if buying comes first".into(),
         "time_limit" => "Time limit (s)".into(),
         "gap" => "Gap: how near the best will do".into(),
         name => title_of(name),

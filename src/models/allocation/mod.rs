@@ -41,6 +41,12 @@ pub fn solve(scenario: &Scenario, _: Option<&Run>, monitor: &mut Monitor<'_>) ->
 fn search(record: &mut Record) -> Result<(), Halt> {
     let (problem, free) = (record.problem, record.prices.clone());
     let method = problem.scenario.settings.method;
+    if matches!(method, Method::R | Method::Level) {
+        steering::require_room(free.len(), method.word())?;
+    }
+    // Where most of many tasks are split, leaving some out of the program saves nothing.
+    let is_tangled = problem.tasks.len() > recovery::FEW_TASKS && !problem.splits_few();
+    let method = if method == Method::Auto && is_tangled { Method::Direct } else { method };
     record.prove(&free);
     let cheapest = problem.at(&free).reply(&Vec::from_iter(0..problem.tasks.len()));
     record.offer(cheapest.picks, vec![0.0; problem.offers.len()]);

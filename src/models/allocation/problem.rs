@@ -120,6 +120,11 @@ impl<'a> Problem<'a> {
         !self.has_fixed_costs() && !self.offers.iter().any(|offer| offer.whole)
     }
 
+    /// Whether tasks far outnumber rows, so that the best plan splits few of them.
+    pub fn splits_few(&self) -> bool {
+        self.tasks.len() >= 8 * self.rows.len()
+    }
+
     /// The price of a row that is one in the scaled numbers.
     pub fn price_unit(&self, row: usize) -> f64 {
         self.money / self.rows[row].unit

@@ -8,7 +8,7 @@ use crate::models::Halt;
 use crate::optim::Stop;
 
 /// Up to this many tasks, all that would change their minds may do so at once.
-const FEW_TASKS: usize = 300;
+pub const FEW_TASKS: usize = 300;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Aim {
@@ -54,7 +54,8 @@ fn near_ties<'a>(problem: &'a Problem, prices: &[f64], margin: f64) -> Result<Ma
 /// A program that lacks some answers has wild prices, at which most tasks would move. So the tasks are asked at prices
 /// in a box round the trusted ones, which grows until enough have something to offer.
 fn widen(master: &mut Master, problem: &Problem, centre: &[f64], prices: &[f64]) -> Result<usize, Halt> {
-    let (mut radius, mut found) = (if problem.tasks.len() > FEW_TASKS { 0.004 } else { f64::INFINITY }, 0);
+    let is_wary = problem.tasks.len() > FEW_TASKS && problem.splits_few();
+    let (mut radius, mut found) = (if is_wary { 0.004 } else { f64::INFINITY }, 0);
     loop {
         let within = |row: usize| {
             let reach = radius * problem.price_unit(row);

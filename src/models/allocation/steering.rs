@@ -103,13 +103,12 @@ impl Oracle for Steering<'_, '_, '_> {
     }
 }
 
+pub fn require_room(rows: usize, method: &str) -> Result<(), Halt> {
+    let refusal = format!("\"{method}\" prices at most {MOST_ROWS} limits, and here are {rows}; choose auto");
+    if rows > MOST_ROWS { Err(Halt::Failed(refusal)) } else { Ok(()) }
+}
+
 pub fn solve(record: &mut Record, method: Method) -> Result<(), Halt> {
-    let (rows, word) = (record.prices.len(), record.problem.scenario.settings.method.word());
-    if rows > MOST_ROWS {
-        return Err(Halt::Failed(format!(
-            "\"{word}\" prices at most {MOST_ROWS} limits, and here are {rows}; choose auto"
-        )));
-    }
     let mut steering = Steering::new(record, method, true);
     for _ in 0..MOST_RESTARTS {
         steering.run(usize::MAX)?;
@@ -127,7 +126,7 @@ pub fn solve(record: &mut Record, method: Method) -> Result<(), Halt> {
 /// Returns how near a tie must be to count as a doubt.
 pub fn warm_up(record: &mut Record) -> Result<f64, Halt> {
     let (rows, problem) = (record.prices.len(), record.problem);
-    if problem.tasks.len() < 1000.max(8 * rows) || rows > MOST_ROWS / 4 {
+    if problem.tasks.len() < 1000 || !problem.splits_few() || rows > MOST_ROWS / 4 {
         return Ok(0.0);
     }
     let mut steering = Steering::new(record, Method::R, false);

@@ -69,6 +69,13 @@ pub static EXAMPLES: &[Example] = &[
         text: include_str!("../../scenarios/modernise.ron"),
     },
     Example {
+        model: Model::Freight,
+        title: "A railway of Ukraine",
+        summary: "Wagons, port terminals or track: where to invest.",
+        file: "freight.ron",
+        text: include_str!("../../scenarios/freight.ron"),
+    },
+    Example {
         model: Model::Allocation,
         title: "Three pipe mills",
         summary: "Plant loading: which mill makes each order.",

@@ -99,6 +99,17 @@ fn agrees_with_brute_force_under_every_pattern() {
 }
 
 #[test]
+fn agrees_with_brute_force_where_trees_fail_in_a_complete_network() {
+    for_seeds(4, |seed| {
+        let mut scenario = random_network(seed, 6, 15, ["tree:3", "tree:2"][seed as usize % 2]);
+        let pairs = (0..6).flat_map(|from| (0..from).map(move |to| (name("N", from), name("N", to))));
+        scenario.links.iter_mut().zip(pairs).for_each(|(link, ends)| (link.from, link.to) = ends);
+        let cost = solved(&scenario).objective.unwrap();
+        assert!(!is_undercut(&scenario.links, &survivors(&scenario), 0, 0, cost - 1e-6 * cost.max(1.0)));
+    });
+}
+
+#[test]
 fn agrees_with_direct() {
     for_seeds(20, |seed| {
         let pattern = PATTERNS[seed as usize % 5];

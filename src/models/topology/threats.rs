@@ -4,6 +4,7 @@ use super::instance::Instance;
 use crate::graph::Multigraph;
 use crate::scenario::{Name, Pattern, Scenario};
 use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashSet;
 
 #[derive(Clone, Debug, Default)]
 pub struct Threats {
@@ -57,6 +58,7 @@ impl Threats {
                 Pattern::Tree(most) => threats.add(Shape::Tree, most.min(graph.nodes())),
             }
         }
+        threats.add_implied(graph);
         // Of a lone edge's two ends one can always fail and split the rest, unless they are the only terminals.
         let are_two = is_terminal.iter().filter(|&&is_terminal| is_terminal).count() == 2;
         let joins_both = |ends: &[usize; 2]| are_two && ends.iter().all(|&end| is_terminal[end]);
@@ -70,6 +72,21 @@ impl Threats {
     fn add(&mut self, shape: Shape, most: usize) {
         self.links = true;
         self.shapes.extend((most > 1).then_some((shape, most)));
+    }
+
+    /// Names the simpler patterns that the others contain, since those have stronger cuts.
+    fn add_implied(&mut self, graph: &Multigraph) {
+        let neighbours = |node: usize| graph.edges_at(node).map(|edge| edge.1).collect::<FxHashSet<_>>().len();
+        let tree = self.most(Shape::Tree);
+        let is_simple = tree > 0 && (0..graph.nodes()).all(|node| neighbours(node) == graph.degree(node));
+        if is_simple && tree > self.most(Shape::Star) {
+            self.shapes.insert(0, (Shape::Star, tree));
+        }
+        let is_complete = is_simple && (0..graph.nodes()).all(|node| graph.degree(node) + 1 == graph.nodes());
+        let takes_pairs = is_complete && tree > 2 || self.most(Shape::Star).min(self.most(Shape::Matching)) > 1;
+        if takes_pairs && self.most(Shape::Any) < 2 {
+            self.shapes.insert(0, (Shape::Any, 2));
+        }
     }
 
     pub fn are_none(&self) -> bool {

@@ -1,7 +1,9 @@
 //! The case with failures: a variable for each edge, and cuts that are found as the search breaks them.
 
+mod patterns;
+
 use super::ascent::Ascent;
-use super::breach::{Breach, Inspector};
+use super::breach::Inspector;
 use super::directed::{Layer, VIOLATION};
 use super::instance::Instance;
 use super::solving::{Formulation, Prepared};
@@ -103,6 +105,9 @@ impl<'a> Survivable<'a> {
         // Parity cuts build on these rows, so they stay even while they are slack.
         let degrees = instance.terminals.iter().map(|&at| it.row(&[at], threats.need(), &|edge| threats.weight(edge)));
         program.rows.extend(degrees);
+        let rays = threats.most(Shape::Star) as f64;
+        let stars = instance.terminals.iter().filter(|_| rays >= threats.need());
+        program.rows.extend(stars.map(|&at| it.row(&[at], rays + 1.0, &|_| 1.0)));
         let bound = trees.iter().map(|(_, tree)| tree.bound).fold(ascent.bound, f64::max);
         for (cause, tree) in trees.iter().take(1 + MOST_LAYER_ARCS / (2 * it.usable.edges().count()).max(1)) {
             let layer = it.add_layer(cause, &mut program);
@@ -172,57 +177,6 @@ impl<'a> Survivable<'a> {
         for node in 0..self.instance.nodes() {
             if round.degree(node) > least {
                 self.separate(round, &Cause::Node(node), 1.0, |_| 1.0);
-            }
-        }
-    }
-
-    /// A cut whose edges all meet at one node needs more of them than a star takes. Any other needs two.
-    fn stars(&mut self, round: &mut Round<'_>, shape: Shape) {
-        let (instance, most) = (self.instance, self.instance.threats.most(shape));
-        for node in (0..instance.nodes()).filter(|_| most > 1) {
-            if round.support.degree(node) > 0 {
-                let mut parallels = vec![0; instance.nodes()];
-                self.usable.edges_at(node).for_each(|(_, other)| parallels[other] += 1);
-                let is_ray = |ends: [usize; 2]| {
-                    ends.contains(&node) && (shape == Shape::Star || ends.iter().all(|&end| parallels[end] < 2))
-                };
-                let weight = |edge: usize| if is_ray(instance.ends[edge]) { 1.0 } else { most as f64 };
-                self.separate(round, &Cause::Nothing, most as f64 + 1.0, weight);
-            }
-        }
-    }
-
-    /// Beside edges that can fail together, a cut needs two more, or one that cannot fail with them.
-    fn beside(instance: &Instance, failed: &[usize], edge: usize) -> f64 {
-        match edge {
-            _ if failed.contains(&edge) => 0.0,
-            _ if instance.can_fail_together(&[failed, &[edge]].concat()) => 1.0,
-            _ => 2.0,
-        }
-    }
-
-    fn patterns(&mut self, round: &mut Round<'_>) {
-        let instance = self.instance;
-        self.stars(round, Shape::Star);
-        self.stars(round, Shape::Tree);
-        if instance.threats.most(Shape::Matching).max(instance.threats.most(Shape::Tree)) > 0 {
-            for (edge, _) in round.support.edges().collect::<Vec<_>>() {
-                self.separate(round, &Cause::Nothing, 2.0, |other| Self::beside(instance, &[edge], other));
-            }
-        }
-    }
-
-    /// The cuts that a breach of the rounded solution shows. This alone makes the search exact for every pattern.
-    fn breach(&mut self, round: &mut Round<'_>) {
-        let instance = self.instance;
-        let rounded =
-            Multigraph::new(instance.nodes(), round.support.edges().filter(|edge| round.values[edge.0] > 0.3));
-        let Ok(Some(Breach { cause, side })) = self.inspector.breach(&rounded) else { return };
-        round.add(self.row(&side, 1.0, &|edge| f64::from(instance.survives(&cause, edge))));
-        if let Cause::Links(links) = &cause {
-            for spared in 0..links.len() {
-                let others = [&links[..spared], &links[spared + 1..]].concat();
-                round.add(self.row(&side, 2.0, &|edge| Self::beside(instance, &others, edge)));
             }
         }
     }

@@ -1,7 +1,7 @@
 //! One state's flows as variables of a linear program: on arcs, grouped by origin, or on the listed paths.
 
 use super::{Flows, Goal, RouteFinder, Task};
-use crate::graph::ShortestPaths;
+use crate::graph::{Digraph, ShortestPaths};
 use crate::models::Halt;
 use crate::models::network::{Network, Situation};
 use crate::optim::{Constraint, Highs, Outcome, Program, Stop};
@@ -119,13 +119,23 @@ impl Traffic<'_> {
 
 /// Takes a demand's volume out of its origin's arc flows, broad routes first.
 pub fn peel(network: &Network<'_>, demand: usize, volume: f64, on_arcs: &mut [f64]) -> Vec<(Vec<u32>, f64)> {
-    let (graph, demand) = (&network.graph, &network.demands[demand]);
+    let demand = &network.demands[demand];
+    peel_between(&network.graph, (demand.from, demand.to), volume, on_arcs)
+}
+
+/// Takes up to this volume between two nodes out of a flow that is nowhere negative.
+pub fn peel_between(
+    graph: &Digraph,
+    (from, to): (usize, usize),
+    volume: f64,
+    on_arcs: &mut [f64],
+) -> Vec<(Vec<u32>, f64)> {
     let (mut routes, mut left, mut tree) = (Vec::new(), volume, ShortestPaths::default());
     while left > 1e-13 * volume {
         let narrowness: Vec<f64> = on_arcs.iter().map(|flow| (left / flow).max(1.0)).collect();
-        tree.grow(graph, demand.from, &narrowness);
+        tree.grow(graph, from, &narrowness);
         let mut path = Vec::new();
-        tree.trace(graph, demand.to, &mut path);
+        tree.trace(graph, to, &mut path);
         if path.is_empty() {
             break;
         }

@@ -12,7 +12,7 @@ mod simplex;
 #[cfg(test)]
 mod tests;
 
-pub use arc_program::{FlowVariables, Traffic, peel};
+pub use arc_program::{FlowVariables, Traffic, peel, peel_between};
 pub use finder::RouteFinder;
 pub use flows::{Flows, routing_of};
 

@@ -125,6 +125,10 @@ impl Record<'_, '_> {
         }
     }
 
+    pub fn levels(&self) -> Option<Vec<u32>> {
+        self.design.as_ref().map(|design| design.levels.clone())
+    }
+
     /// Roughly what the best plan costs.
     pub fn expected_cost(&self) -> f64 {
         let mut prices: Vec<f64> =

@@ -2,8 +2,8 @@
 
 use super::design::{Design, Record};
 use super::domain::Domain;
-use super::peel::peel;
 use super::problem::{Block, Problem};
+use super::strands::Strands;
 use crate::models::Halt;
 use crate::models::flow::Flows;
 use crate::optim::{Constraint, Highs, Outcome, Program, SearchNews, Setting, Stop, Variable};
@@ -151,7 +151,7 @@ impl<'a> Whole<'a> {
                 }
             }
             (0..flow.len()).filter(|&arc| !is_built(arc)).for_each(|arc| flow[arc] = 0.0);
-            for (route, part) in peel(&problem.graph, flow, surplus, 1.0).routes {
+            for (route, part) in Strands::of(&problem.graph, flow, surplus, 1.0).routes {
                 flows[block.state].push(block.stream, &route, part * volume);
                 if block.state == 0 {
                     normal[block.stream].push(block.stream, &route, part * volume);

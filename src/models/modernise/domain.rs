@@ -26,6 +26,13 @@ impl Domain {
         self.0[candidate][0] > 0
     }
 
+    /// The part in which a candidate is below a level, and the rest.
+    pub fn split(&self, candidate: usize, level: u32) -> [Self; 2] {
+        let (mut down, mut up) = (self.clone(), self.clone());
+        (down.0[candidate][1], up.0[candidate][0]) = (level - 1, level);
+        [down, up]
+    }
+
     /// The smallest domain that holds both.
     pub fn hull(self, other: Self) -> Self {
         Self(self.0.iter().zip(other.0).map(|(one, other)| [one[0].min(other[0]), one[1].max(other[1])]).collect())

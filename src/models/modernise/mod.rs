@@ -3,14 +3,17 @@
 mod design;
 mod direct;
 mod domain;
+mod frontier;
+mod knapsacks;
 mod neighbourhood;
-mod peel;
+mod planner;
 mod problem;
 mod relaxation;
 mod results;
 mod router;
 mod routes;
 mod shortfall;
+mod strands;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -20,7 +23,7 @@ use super::Halt;
 use super::monitor::Monitor;
 use super::searching::search_of;
 use super::sizing::keep_best;
-use crate::optim::search::{Effort, Search};
+use crate::optim::search::Search;
 use crate::optim::{Outcome, Program, Stop};
 use crate::plan::{Plan, Run};
 use crate::scenario::{Method, Scenario};
@@ -28,14 +31,15 @@ use design::Record;
 use direct::Whole;
 use domain::Domain;
 use neighbourhood::Choices;
+use planner::{OWN_SEARCH, Planner, effort};
 use problem::Problem;
-use relaxation::{Aim, Ending, Relaxation, money_for};
+use relaxation::{Ending, Relaxation, money_for};
 use tree::Tree;
 
-/// The search that gives `auto` its first plans.
-const FIRST_SEARCH: Search = Search::Descent;
 /// The share of a time limit that a search may take, leaving the rest for its routes and its bound.
 const SEARCH_SHARE: f64 = 0.6;
+/// If a first plan and its routes take this share of a time limit, a proof is unlikely and better plans come first.
+const SLOW_START: f64 = 0.02;
 
 pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
     let problem = Problem::new(scenario, &monitor.stop)?;
@@ -69,45 +73,33 @@ fn solve_directly(record: &mut Record<'_, '_>) -> Result<(), Halt> {
     direct::solve(record, &Domain::whole(record.problem), f64::INFINITY, money).map(drop)
 }
 
-fn effort(problem: &Problem<'_>, evaluations: usize, patience: usize) -> Effort {
-    let seed = problem.scenario.settings.seed.map_or(0, |seed| seed as u64);
-    Effort { seed, evaluations: evaluations as u64, patience: patience as u64 }
-}
-
-/// A relaxation that starts from the routes of the best plan.
-fn relax<'a>(record: &Record<'a, '_>) -> Result<Relaxation<'a>, Halt> {
-    let mut relaxation = Relaxation::new(record.problem, Aim::Cost, record.expected_cost(), &record.monitor.stop)?;
-    record.design.iter().for_each(|design| relaxation.master.seed(design));
-    Ok(relaxation)
-}
-
-/// Finds the best routes at the record's levels, or at the largest if greedy routing has found no plan.
-/// False if that proves that no plan exists.
-fn polish(relaxation: &mut Relaxation<'_>, record: &mut Record<'_, '_>) -> Result<bool, Halt> {
-    let levels = record.design.as_ref().map_or_else(|| record.problem.largest(), |design| design.levels.clone());
-    if let Some(design) = relaxation.route(&levels, record.cutoff())? {
-        unsplit::offer(design, relaxation, record)?;
-    }
-    Ok(record.design.is_some() || relaxation.valuation.bound < f64::INFINITY)
+/// A stop that also falls due after this share of the time limit.
+fn after(share: f64, record: &Record<'_, '_>) -> Stop {
+    record.monitor.stop.within(record.problem.scenario.settings.time_limit.map(|limit| share * limit))
 }
 
 fn branch_and_price(starts: &[Vec<u32>], record: &mut Record<'_, '_>) -> Result<(), Halt> {
-    let problem = record.problem;
-    let sizes = problem.candidates.iter().map(ExactSizeIterator::len).sum::<usize>();
-    let (mut choices, short) = (Choices::new(problem, &record.monitor.stop), effort(problem, 20 * sizes, 4 * sizes));
-    choices.search(FIRST_SEARCH, starts, short, record);
-    let mut relaxation = relax(record)?;
-    if record.monitor.is_closed() || !polish(&mut relaxation, record)? {
+    let (problem, early, midway) = (record.problem, after(SLOW_START, record), after(SEARCH_SHARE / 2.0, record));
+    Choices::new(problem, &record.monitor.stop).search(OWN_SEARCH, starts, effort(problem, 20, 4), record);
+    let mut planner = Planner::new(record)?;
+    if record.monitor.is_closed() || !planner.polish(record)? {
         return Ok(());
     }
+    if early.is_due() {
+        planner.search(record.levels().as_slice(), effort(problem, 2000, 50), &midway, record)?;
+    }
+    if knapsacks::suits(record) {
+        knapsacks::search(&mut planner, record)?;
+    }
     let mut tree = Tree::new(problem);
-    while !record.monitor.is_closed() && tree.step(&mut relaxation, record)? {
-        if tree.visited == 1 && !record.monitor.is_closed() {
-            let roundings = [0.1, 0.3, 0.5].map(|least| relaxation.rounded(least));
-            choices.search(FIRST_SEARCH, &roundings, short, record);
+    let mut next_search = 1;
+    while !record.monitor.is_closed() && tree.step(&mut planner.relaxation, record)? {
+        if tree.visited == next_search && !record.monitor.is_closed() {
+            planner.search_near(&planner.relaxation.master.shares(), record)?;
+            next_search *= 8;
         }
     }
-    finish(tree, relaxation, record)
+    finish(tree, planner.relaxation, record)
 }
 
 /// Hands what the tree could not close, such as the choice of single paths, to the general solver.
@@ -125,15 +117,16 @@ fn finish(mut tree: Tree<'_>, relaxation: Relaxation<'_>, record: &mut Record<'_
 /// Searches, finds the best routes for what it chose, and takes the bound from the relaxation.
 fn search_only(search: Search, starts: &[Vec<u32>], record: &mut Record<'_, '_>) -> Result<(), Halt> {
     let problem = record.problem;
-    let sizes = problem.candidates.iter().map(ExactSizeIterator::len).sum::<usize>();
-    let stop = record.monitor.stop.within(problem.scenario.settings.time_limit.map(|limit| SEARCH_SHARE * limit));
-    Choices::new(problem, &stop).search(search, starts, effort(problem, 2000 * sizes, 200 * sizes), record);
-    let mut relaxation = relax(record)?;
-    if record.monitor.is_closed() || !polish(&mut relaxation, record)? {
+    Choices::new(problem, &after(SEARCH_SHARE, record)).search(search, starts, effort(problem, 2000, 200), record);
+    let mut planner = Planner::new(record)?;
+    if record.monitor.is_closed() || !planner.polish(record)? {
         return Ok(());
     } else if record.design.is_none() {
         return branch_and_price(starts, record);
     }
     let cutoff = record.cutoff();
-    relaxation.solve(&Domain::whole(problem), cutoff, &mut |bound| record.raise_bound(bound)).map(drop::<Ending>)
+    planner
+        .relaxation
+        .solve(&Domain::whole(problem), cutoff, &mut |bound| record.raise_bound(bound))
+        .map(drop::<Ending>)
 }

@@ -38,17 +38,23 @@ impl<'a> Choices<'a> {
         Self { problem, router, stop: stop.clone(), order }
     }
 
-    /// Searches from these levels and from the record's, and offers it each better plan.
-    pub fn search(&mut self, search: Search, starts: &[Vec<u32>], effort: Effort, record: &mut Record<'_, '_>) {
-        let best = record.design.as_ref().map(|design| design.levels.clone());
-        let known = starts.iter().chain(&best).filter_map(|levels| self.start(levels)).collect();
+    /// Searches from the best of these levels, and offers each better plan. Returns the best levels and their cost.
+    pub fn search(
+        &mut self,
+        search: Search,
+        starts: &[Vec<u32>],
+        effort: Effort,
+        record: &mut Record<'_, '_>,
+    ) -> Option<(Vec<u32>, f64)> {
+        let known = starts.iter().filter_map(|levels| self.start(levels)).collect();
         let stop = self.stop.clone();
-        search.run(self, known, effort, &stop, &mut |point| {
+        let best = search.run(self, known, effort, &stop, &mut |point| {
             if !point.detail.design.doubles_up(record.problem) {
                 record.offer(Design::clone(&point.detail.design));
             }
             if record.monitor.is_closed() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
+        best.map(|point| (point.choices, point.cost))
     }
 
     fn evaluate(&mut self, levels: &[u32], ceiling: f64, emergency_ratio: f64) -> Result<Point<Detail>, Refusal> {

@@ -6,6 +6,7 @@ use super::routes;
 use crate::models::sizing::tidy;
 use crate::plan::{Chart, ChartKind, Figure, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
 use crate::scenario::Unit;
+use std::collections::BTreeMap;
 
 /// The lane that each link has under a design, if it has any.
 fn lanes_in_place(problem: &Problem<'_>, levels: &[u32]) -> Vec<Option<usize>> {
@@ -111,6 +112,11 @@ pub fn plan(problem: &Problem<'_>, design: &Design, bound: Option<f64>) -> Plan 
         Overlay::of_links("Normal load", "normal_load", Scale::Amount),
         Overlay::of_links("Worst utilisation", "utilisation", Scale::Utilisation),
     ]);
+    if let Some(table) = products(problem, design) {
+        let overlay = Overlay::new("Flow of products", &table.name, "normal_load", Scale::Amount);
+        findings.overlays.push(overlay.split_by(&["product"]));
+        findings.tables.push(table);
+    }
     let bars = ChartKind::Bars { columns: vec!["cost".into(), "running_cost".into()] };
     findings.charts.push(Chart { title: "Cost by link".into(), table: "links".into(), kind: bars });
 
@@ -150,6 +156,30 @@ fn demands(problem: &Problem<'_>, design: &Design) -> ResultTable {
         .with(money("emergency_cost", "The cost of its emergency flows, by their probabilities."), |row| {
             tidy(costs[row][1])
         })
+}
+
+/// What each link carries of each product, both ways together, if any carries some.
+fn products(problem: &Problem<'_>, design: &Design) -> Option<ResultTable> {
+    let mut loads = BTreeMap::<_, Vec<f64>>::new();
+    for (state, own) in design.flows.iter().enumerate().filter(|_| !problem.products.is_empty()) {
+        problem.each_load(state, &design.flows[0], own, |block, arc, volume| {
+            if let Some(key) = problem.lanes[arc / 2].link.zip(problem.product(problem.streams[block.stream].from)) {
+                loads.entry(key).or_insert_with(|| vec![0.0; design.flows.len()])[state] += volume;
+            }
+        });
+    }
+    let rows: Vec<_> = loads.into_iter().collect();
+    let names = rows.iter().map(|((link, _), _)| problem.scenario.links[*link].name.clone());
+    let volume = |name, help| ResultColumn::new(name, Unit::Volume, help);
+    let table = ResultTable::new("product_flows", ResultColumn::naming("link", Subject::Link, "The link."), names)
+        .with(ResultColumn::new("product", Unit::None, "The product."), |row| rows[row].0.1.clone())
+        .with(volume("normal_load", "How much of it the link carries when nothing has failed."), |row| {
+            tidy(rows[row].1[0])
+        })
+        .with(volume("peak_load", "The most of it that the link carries in any state."), |row| {
+            tidy(rows[row].1.iter().copied().fold(0.0, f64::max))
+        });
+    (!rows.is_empty()).then_some(table)
 }
 
 fn failures(problem: &Problem<'_>, design: &Design, fullest: &[f64]) -> ResultTable {

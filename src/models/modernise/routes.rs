@@ -1,8 +1,8 @@
 //! A design's flows as a plan stores them: whole routes in every state, and tables for what is not a demand's route.
 
 use super::design::Design;
-use super::peel::{Peeled, peel};
 use super::problem::{Block, Problem};
+use super::strands::Strands;
 use crate::models::flow::{Flows, routing_of};
 use crate::plan::{ResultColumn, ResultTable, Routing, Subject};
 use crate::scenario::{Name, Unit};
@@ -20,10 +20,10 @@ pub fn of(problem: &Problem<'_>, design: &Design) -> (Routing, Vec<ResultTable>)
     let is_product = |stream: usize| stream >= problem.scenario.demands.len();
     for state in 0..problem.states.len() {
         let mut flows = Flows::default();
-        for (block, peeled) in whole_routes(problem, design, state) {
+        for (block, strands) in whole_routes(problem, design, state) {
             let run = |(arcs, volume)| Run { block, arcs, volume };
-            loops.extend(peeled.loops.into_iter().map(run));
-            for (arcs, volume) in peeled.routes {
+            loops.extend(strands.loops.into_iter().map(run));
+            for (arcs, volume) in strands.routes {
                 match is_product(block.stream) {
                     true => products.push(run((arcs, volume))),
                     false => flows.push(block.stream, &own_arcs(problem, &arcs).collect::<Vec<_>>(), volume),
@@ -48,7 +48,7 @@ fn own_arcs(problem: &Problem<'_>, arcs: &[u32]) -> impl Iterator<Item = u32> {
 }
 
 /// Each block's kept and emergency flow, joined up from end to end.
-fn whole_routes(problem: &Problem<'_>, design: &Design, state: usize) -> Vec<(Block, Peeled)> {
+fn whole_routes(problem: &Problem<'_>, design: &Design, state: usize) -> Vec<(Block, Strands)> {
     let mut parts = vec![Vec::new(); problem.streams.len()];
     if problem.is_local && state > 0 {
         problem.each_load(state, &design.flows[0], &design.flows[state], |block, arc, volume| {
@@ -60,7 +60,7 @@ fn whole_routes(problem: &Problem<'_>, design: &Design, state: usize) -> Vec<(Bl
     let join = |block: Block| {
         let parts = std::mem::take(&mut parts[block.stream]);
         if !problem.is_local || state == 0 {
-            return (block, Peeled { routes: parts, loops: Vec::new() });
+            return (block, Strands { routes: parts, loops: Vec::new() });
         }
         let (mut flow, mut surplus) = (vec![0.0; problem.arcs()], vec![0.0; problem.hub()]);
         parts.iter().for_each(|(arcs, volume)| flow[arcs[0] as usize] += volume);
@@ -68,9 +68,9 @@ fn whole_routes(problem: &Problem<'_>, design: &Design, state: usize) -> Vec<(Bl
             surplus[problem.streams[stream].from] += problem.states[state].volumes[stream];
             surplus[problem.streams[stream].to] -= problem.states[state].volumes[stream];
         }
-        let mut peeled = peel(&problem.graph, flow, surplus, problem.volume(block));
-        peeled.splice(&problem.graph, problem.volume(block));
-        (block, peeled)
+        let mut strands = Strands::of(&problem.graph, flow, surplus, problem.volume(block));
+        strands.splice(&problem.graph, problem.volume(block));
+        (block, strands)
     };
     problem.blocks(state).map(join).collect()
 }

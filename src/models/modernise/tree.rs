@@ -2,15 +2,11 @@
 
 use super::design::Record;
 use super::domain::Domain;
+use super::frontier::Frontier;
 use super::problem::Problem;
-use super::relaxation::{Ending, Relaxation, Valuation, WHOLE};
+use super::relaxation::{Ending, Relaxation, WHOLE};
 use super::unsplit;
 use crate::models::Halt;
-use std::cmp::Reverse;
-use std::collections::BTreeMap;
-
-/// A dive goes on while its bound is within this share of the way from the lowest bound to the cutoff.
-const DIVE: f64 = 0.3;
 
 struct Node {
     domain: Domain,
@@ -24,9 +20,7 @@ type Gains = [(f64, f64); 2];
 
 pub struct Tree<'a> {
     problem: &'a Problem<'a>,
-    /// By the bits of their bounds, which sort as the bounds do, and then the newest first.
-    waiting: BTreeMap<(u64, Reverse<u32>), Node>,
-    made: u32,
+    waiting: Frontier<Node>,
     next: Option<Node>,
     /// The lowest bound of the parts that are done with.
     pub settled: f64,
@@ -40,8 +34,7 @@ impl<'a> Tree<'a> {
     pub fn new(problem: &'a Problem<'a>) -> Self {
         Self {
             problem,
-            waiting: BTreeMap::new(),
-            made: 0,
+            waiting: Frontier::default(),
             next: Some(Node { domain: Domain::whole(problem), bound: 0.0, origin: None }),
             settled: f64::INFINITY,
             aside: Vec::new(),
@@ -50,23 +43,14 @@ impl<'a> Tree<'a> {
         }
     }
 
-    fn lowest_waiting(&self) -> f64 {
-        self.waiting.first_key_value().map_or(f64::INFINITY, |(_, node)| node.bound)
-    }
-
     fn bound(&self) -> f64 {
         let nodes = self.aside.iter().chain(&self.next).map(|node| node.bound);
-        nodes.fold(self.settled.min(self.lowest_waiting()), f64::min)
-    }
-
-    fn wait(&mut self, node: Node) {
-        self.made += 1;
-        self.waiting.insert((node.bound.abs().to_bits(), Reverse(self.made)), node);
+        nodes.fold(self.settled.min(self.waiting.lowest()), f64::min)
     }
 
     /// Deals with one node. False once none is left.
     pub fn step(&mut self, relaxation: &mut Relaxation<'_>, record: &mut Record<'_, '_>) -> Result<bool, Halt> {
-        let Some(node) = self.next.take().or_else(|| self.waiting.pop_first().map(|entry| entry.1)) else {
+        let Some(node) = self.next.take().or_else(|| self.waiting.pop()) else {
             return Ok(false);
         };
         if node.bound >= record.cutoff() {
@@ -97,7 +81,7 @@ impl<'a> Tree<'a> {
             (Ending::Excluded, _) => self.settled = self.settled.min(node.bound),
             (Ending::Undecided, _) => self.aside.push(node),
             (Ending::Solved, None) => {
-                self.narrow(&mut node.domain, &relaxation.valuation, cutoff);
+                self.settled = self.settled.min(relaxation.valuation.narrow(self.problem, &mut node.domain, cutoff));
                 self.branch(node, relaxation, cutoff);
             }
             (Ending::Solved, Some(levels)) => {
@@ -109,30 +93,13 @@ impl<'a> Tree<'a> {
                 if node.bound >= record.cutoff() {
                     self.settled = self.settled.min(node.bound);
                 } else {
-                    self.narrow(&mut node.domain, &relaxation.valuation, record.cutoff());
+                    let ruled_out = relaxation.valuation.narrow(self.problem, &mut node.domain, record.cutoff());
+                    self.settled = self.settled.min(ruled_out);
                     self.aside.push(node);
                 }
             }
         }
         Ok(())
-    }
-
-    /// Rules out the lowest and highest levels whose reduced costs alone reach the cutoff.
-    fn narrow(&mut self, domain: &mut Domain, valuation: &Valuation, cutoff: f64) {
-        for candidate in 0..domain.0.len() {
-            let rest = valuation.bound - valuation.least(self.problem, candidate, domain);
-            let levels = &mut domain.0[candidate];
-            for (end, step) in [(0, 1), (1, -1)] {
-                while levels[0] < levels[1] {
-                    let bound = rest + valuation.at(self.problem, candidate, levels[end]);
-                    if bound < cutoff {
-                        break;
-                    }
-                    self.settled = self.settled.min(bound);
-                    levels[end] = levels[end].saturating_add_signed(step);
-                }
-            }
-        }
     }
 
     /// Splits a candidate's levels in two where that promises to raise both bounds most.
@@ -148,7 +115,7 @@ impl<'a> Tree<'a> {
                 if splits && (WHOLE..=1.0 - WHOLE).contains(&share) {
                     let gain = |side: usize, moved: f64| match self.gains[lane][side] {
                         (sum, count) if count > 0.0 => moved * sum / count,
-                        _ => moved * rates[side] * self.step_cost(lane),
+                        _ => moved * rates[side] * problem.step_cost(lane),
                     };
                     let least = 1e-9 * node.bound.max(1.0);
                     let score = gain(0, share).max(least) * gain(1, 1.0 - share).max(least);
@@ -164,37 +131,29 @@ impl<'a> Tree<'a> {
                 self.next = Some(node)
             };
         };
-        let level = problem.level_of(candidate, lane);
-        let [down, up] = [(0, share, level - 1), (1, 1.0 - share, level)].map(|(side, moved, level)| {
-            let mut domain = node.domain.clone();
-            domain.0[candidate][1 - side] = level;
-            Node { domain, bound: node.bound, origin: Some((lane, side, moved)) }
+        let [down, up] = node.domain.split(candidate, problem.level_of(candidate, lane));
+        let [down, up] = [(down, 0, share), (up, 1, 1.0 - share)].map(|(domain, side, moved)| Node {
+            domain,
+            bound: node.bound,
+            origin: Some((lane, side, moved)),
         });
-        let (first, second) = if share > 0.3 { (up, down) } else { (down, up) };
-        self.wait(second);
-        let lowest = self.lowest_waiting();
-        if node.bound <= lowest + DIVE * (cutoff - lowest) { self.next = Some(first) } else { self.wait(first) }
-    }
-
-    /// How much dearer a lane is to build than the next smaller.
-    fn step_cost(&self, lane: usize) -> f64 {
-        let lanes = &self.problem.lanes;
-        let smaller =
-            lane.checked_sub(1).map(|smaller| &lanes[smaller]).filter(|smaller| smaller.link == lanes[lane].link);
-        (lanes[lane].build_cost - smaller.map_or(0.0, |smaller| smaller.build_cost)).abs()
+        self.next = self.waiting.dive(if share > 0.3 { [up, down] } else { [down, up] }, node.bound, cutoff);
     }
 
     /// What branching has gained so far for each unit of building cost, as a guess for lanes not yet tried.
     fn gain_for_cost(&self, side: usize) -> f64 {
-        let tried =
-            self.gains.iter().enumerate().map(|(lane, gains)| (gains[side].0, gains[side].1 * self.step_cost(lane)));
+        let tried = self
+            .gains
+            .iter()
+            .enumerate()
+            .map(|(lane, gains)| (gains[side].0, gains[side].1 * self.problem.step_cost(lane)));
         let (gained, costs) = tried.fold((0.0, 0.0), |sum, lane| (sum.0 + lane.0, sum.1 + lane.1));
         if gained > 0.0 && costs > 0.0 { gained / costs } else { 1.0 }
     }
 
     /// A domain that holds every part that is still open, if any is.
     pub fn remainder(&mut self, cutoff: f64) -> Option<Domain> {
-        let nodes = std::mem::take(&mut self.waiting).into_values().chain(self.aside.drain(..)).chain(self.next.take());
+        let nodes = std::iter::from_fn(|| self.waiting.pop()).chain(self.aside.drain(..)).chain(self.next.take());
         let (open, closed): (Vec<Node>, Vec<Node>) = nodes.partition(|node| node.bound < cutoff);
         self.settled = closed.iter().fold(self.settled, |lowest, node| lowest.min(node.bound));
         open.into_iter().map(|node| node.domain).reduce(Domain::hull)

@@ -240,6 +240,10 @@ impl<'a> Master<'a> {
         position.map_or(1.0, |position| self.solution.values.get(position).copied().unwrap_or(0.0))
     }
 
+    pub fn shares(&self) -> Vec<f64> {
+        (0..self.problem.lanes.len()).map(|lane| self.building(lane)).collect()
+    }
+
     /// The largest share of a block that the last solution leaves unserved.
     pub fn unserved(&self) -> f64 {
         self.in_use().filter(|used| matches!(used.0, Column::Unserved { .. })).fold(0.0, |most, used| most.max(used.1))

@@ -2,6 +2,7 @@
 //!
 //! Its bounds are worked out afresh from the prices by shortest paths, so they hold after any round.
 
+mod growth;
 mod master;
 mod pricing;
 mod rows;
@@ -115,19 +116,13 @@ impl<'a> Relaxation<'a> {
     /// The levels of the last solution, if they are all whole.
     pub fn levels(&self) -> Option<Vec<u32>> {
         let is_whole = |lane: usize| (self.master.building(lane) - 0.5).abs() >= 0.5 - WHOLE;
-        self.problem.candidates.iter().cloned().flatten().all(is_whole).then(|| self.rounded(0.5))
-    }
-
-    /// Each candidate at the highest level that the last solution reaches with more than this share.
-    pub fn rounded(&self, least: f64) -> Vec<u32> {
-        let level = |lanes: &std::ops::Range<usize>| {
-            let mut shares = lanes.clone().rev().scan(0.0, |sum, lane| {
-                *sum += self.master.building(lane);
-                Some(*sum)
-            });
-            shares.position(|share| share > least).map_or(0, |skipped| (lanes.len() - skipped) as u32)
-        };
-        self.problem.candidates.iter().map(level).collect()
+        self.problem
+            .candidates
+            .iter()
+            .cloned()
+            .flatten()
+            .all(is_whole)
+            .then(|| self.problem.rounded(|lane| self.master.building(lane), 0.5))
     }
 
     /// Makes a design of the program's flows. Failures that cost nothing to run are routed greedily where that

@@ -39,6 +39,26 @@ impl Valuation {
         let [lowest, highest] = domain.0[candidate];
         (lowest..=highest).map(|level| self.at(problem, candidate, level)).fold(f64::INFINITY, f64::min)
     }
+
+    /// Rules out the lowest and highest levels whose reduced costs alone reach the cutoff. Returns their least bound.
+    pub fn narrow(&self, problem: &Problem<'_>, domain: &mut Domain, cutoff: f64) -> f64 {
+        let mut ruled_out = f64::INFINITY;
+        for candidate in 0..domain.0.len() {
+            let rest = self.bound - self.least(problem, candidate, domain);
+            let levels = &mut domain.0[candidate];
+            for (end, step) in [(0, 1), (1, -1)] {
+                while levels[0] < levels[1] {
+                    let bound = rest + self.at(problem, candidate, levels[end]);
+                    if bound < cutoff {
+                        break;
+                    }
+                    ruled_out = ruled_out.min(bound);
+                    levels[end] = levels[end].saturating_add_signed(step);
+                }
+            }
+        }
+        ruled_out
+    }
 }
 
 pub type Routes = Vec<(Block, Vec<u32>)>;

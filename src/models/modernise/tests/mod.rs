@@ -5,7 +5,7 @@ use crate::models::testing::{
 };
 use crate::optim::Stop;
 use crate::plan::{Plan, Status, verify};
-use crate::scenario::{FailureRow, LinkOption, Method, Model, Routes, Scenario, Supply, TableId, Value};
+use crate::scenario::{Direction, FailureRow, LinkOption, Method, Model, Routes, Scenario, Supply, TableId, Value};
 
 /// Every kind of link and failure, with candidates, sizes, emergency volumes and a product.
 fn random(seed: u64) -> Scenario {
@@ -57,6 +57,34 @@ fn triangle() -> Scenario {
 #[test]
 fn auto_matches_direct() {
     for_seeds(40, |seed| drop(assert_matches_direct(&random(seed))));
+}
+
+#[test]
+fn auto_matches_direct_where_every_link_has_sizes() {
+    for_seeds(12, |seed| {
+        let mut scenario = instances::pipelines(seed, 5, 7, 4);
+        let Scenario { failures, supplies, .. } = random(seed);
+        let is_there = |row: &FailureRow| scenario.links.iter().any(|link| link.name == row.link);
+        scenario.failures = failures.into_iter().filter(is_there).take(2).collect();
+        scenario.supplies = supplies.into_iter().take(2).collect();
+        scenario.links.iter_mut().skip(seed as usize % 7).for_each(|link| link.direction = Direction::Duplex);
+        scenario.settings.gap = Some(1e-7);
+        assert_matches_direct(&scenario);
+    });
+}
+
+#[test]
+fn the_map_can_draw_each_product() {
+    let supply =
+        |(node, amount): (&str, _)| Supply { product: "gas".into(), node: node.into(), amount, notes: Vec::new() };
+    let plan = solved(&changed(&triangle(), |scenario| {
+        scenario.demands.clear();
+        scenario.supplies.extend([("A", 9.0), ("C", -4.0)].map(supply));
+    }));
+    let overlay = plan.findings.overlays.iter().find(|overlay| overlay.split_by == ["product"]).unwrap();
+    let row = |(link, normal): (&str, f64)| vec![link.into(), "gas".into(), normal.into(), Value::from(4.0)];
+    let expected = [("AB", 4.0), ("BC", 4.0), ("BD", 0.0), ("DC", 0.0)].map(row);
+    assert_eq!(plan.findings.table(&overlay.table).unwrap().rows, expected);
 }
 
 #[test]
@@ -154,7 +182,9 @@ fn the_check_refuses_a_tampered_plan() {
 #[ignore = "writes files for the benchmark"]
 fn write_instances() {
     let large = instances::candidates(1, 50, 40, 200, 20);
-    for (title, scenario) in [("candidates-50", large), ("pipelines-20", instances::pipelines(1, 20, 40, 30))] {
+    let [small, wide] =
+        [(20, 40, 30), (40, 90, 100)].map(|(nodes, links, demands)| instances::pipelines(1, nodes, links, demands));
+    for (title, scenario) in [("candidates-50", large), ("pipelines-20", small), ("pipelines-40", wide)] {
         let folder = std::path::Path::new("target/modernise").join(title);
         std::fs::create_dir_all(&folder).unwrap();
         for &id in TableId::ALL.iter().filter(|&&id| !scenario.table(id).is_empty()) {

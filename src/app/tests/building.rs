@@ -1,5 +1,5 @@
 use super::*;
-use crate::scenario::Model;
+use crate::scenario::{LinkOption, Model};
 
 /// A ring of four candidates that cost 5 each.
 fn proposed_ring() -> Scenario {
@@ -23,6 +23,34 @@ fn applying_a_topology_makes_its_links_exist() {
     assert!(window.says("Build nothing"));
     window.click("Undo");
     assert_eq!(window.workspace().scenario(), &proposed_ring());
+}
+
+#[test]
+fn applying_a_modernisation_builds_the_chosen_sizes() {
+    let mut scenario = protected_ring();
+    scenario.settings.model = Model::Modernise;
+    for link in &scenario.links {
+        let size = |(capacity, build_cost, flow_cost)| LinkOption {
+            link: link.name.clone(),
+            capacity,
+            build_cost,
+            flow_cost,
+            ..LinkOption::default()
+        };
+        scenario.options.extend([(0.01, 1.0, None), (1000.0, 5.0, Some(0.0)), (2000.0, 9.0, None)].map(size));
+    }
+    scenario.links.iter_mut().for_each(|link| link.flow_cost = 1.0);
+    let (mut window, _folder) = Window::on(scenario.clone());
+    window.click("Solve");
+    assert_eq!(window.cost(), Some(20.0));
+    window.click("Apply the plan");
+    let applied = window.workspace().scenario();
+    assert!(applied.options.is_empty());
+    assert!(applied.links.iter().all(|link| (link.capacity, link.flow_cost, link.build_cost) == (1000.0, 0.0, None)));
+    window.click("Solve again");
+    assert!(window.says("Build nothing"));
+    window.click("Undo");
+    assert_eq!(window.workspace().scenario(), &scenario);
 }
 
 #[test]

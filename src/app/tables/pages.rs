@@ -18,7 +18,7 @@ use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 /// Until the user sorts a result table, the first of these that it has puts what matters most on top.
-const RANKINGS: [&str; 4] = ["added", "bill_share", "lost", "worst_utilisation"];
+const RANKINGS: [&str; 5] = ["added", "built", "bill_share", "lost", "worst_utilisation"];
 
 impl Tables {
     pub(super) fn show_page(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {

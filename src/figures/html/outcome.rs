@@ -29,7 +29,10 @@ fn column(name: &str, unit: Unit) -> ResultColumn {
 }
 
 pub fn costs(page: &mut Page, plan: &Plan, settings: &Settings) {
-    let (heading, amount) = if settings.maximises() { ("Profit", "amount") } else { ("Costs", "cost") };
+    let (heading, amount) = match settings.objective_name() {
+        "Cost" => ("Costs", "cost"),
+        name => (name, "amount"),
+    };
     let lines = ResultTable::new(
         "costs",
         column("item", Unit::None),

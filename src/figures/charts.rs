@@ -58,9 +58,14 @@ fn numbers(table: &ResultTable, column: usize) -> impl Iterator<Item = f64> {
 fn bars(table: &ResultTable, names: &[String], settings: &Settings) -> Option<(Axis, Axis, Marks)> {
     let columns: Vec<usize> = names.iter().map(|name| table.column(name)).collect::<Option<_>>()?;
     let number = |row: &[Value], column: usize| row.get(column).and_then(Value::number).unwrap_or(f64::NAN);
-    let height =
-        |row: &[Value]| columns.iter().map(|&column| number(row, column)).filter(|part| part.is_finite()).sum();
+    let height = |row: &[Value]| -> f64 {
+        columns.iter().map(|&column| number(row, column)).filter(|part| part.is_finite()).sum()
+    };
     let mut rows: Vec<_> = table.rows.iter().collect();
+    if table.column("built").is_some() && rows.iter().any(|row| height(row) > 0.0) {
+        // Most candidates are not built, and would fill the chart with gaps.
+        rows.retain(|row| height(row) != 0.0);
+    }
     rows.sort_by(|one, other| f64::total_cmp(&height(other), &height(one)));
     let series = |&column: &usize| Series {
         name: title_of(&table.columns[column].name),

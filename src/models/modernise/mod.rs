@@ -31,14 +31,14 @@ use design::Record;
 use direct::Whole;
 use domain::Domain;
 use neighbourhood::Choices;
-use planner::{OWN_SEARCH, Planner, effort};
+use planner::{OWN_SEARCH, Planner, SHORT, effort};
 use problem::Problem;
 use relaxation::{Ending, Relaxation, money_for};
 use tree::Tree;
 
 /// The share of a time limit that a search may take, leaving the rest for its routes and its bound.
 const SEARCH_SHARE: f64 = 0.6;
-/// If a first plan and its routes take this share of a time limit, a proof is unlikely and better plans come first.
+/// If the quick steps take this share of a time limit, a proof is unlikely and better plans come first.
 const SLOW_START: f64 = 0.02;
 
 pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
@@ -79,23 +79,23 @@ fn after(share: f64, record: &Record<'_, '_>) -> Stop {
 }
 
 fn branch_and_price(starts: &[Vec<u32>], record: &mut Record<'_, '_>) -> Result<(), Halt> {
-    let (problem, early, midway) = (record.problem, after(SLOW_START, record), after(SEARCH_SHARE / 2.0, record));
-    Choices::new(problem, &record.monitor.stop).search(OWN_SEARCH, starts, effort(problem, 20, 4), record);
+    let (problem, early, late) = (record.problem, after(SLOW_START, record), after(SEARCH_SHARE, record));
+    Choices::new(problem, &record.monitor.stop).search(OWN_SEARCH, starts, effort(problem, SHORT, 4), record);
     let mut planner = Planner::new(record)?;
     if record.monitor.is_closed() || !planner.polish(record)? {
         return Ok(());
     }
-    if early.is_due() {
-        planner.search(record.levels().as_slice(), effort(problem, 2000, 50), &midway, record)?;
-    }
     if knapsacks::suits(record) {
         knapsacks::search(&mut planner, record)?;
+    }
+    if early.is_due() && !record.monitor.is_closed() {
+        planner.search(record.levels().as_slice(), effort(problem, 2000, 50), &late, record)?;
     }
     let mut tree = Tree::new(problem);
     let mut next_search = 1;
     while !record.monitor.is_closed() && tree.step(&mut planner.relaxation, record)? {
         if tree.visited == next_search && !record.monitor.is_closed() {
-            planner.search_near(&planner.relaxation.master.shares(), record)?;
+            planner.search_near(&planner.relaxation.master.shares(), SHORT, record)?;
             next_search *= 8;
         }
     }

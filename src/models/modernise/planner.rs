@@ -12,6 +12,8 @@ use rustc_hash::FxHashMap;
 
 /// The search that gives `auto` its plans.
 pub const OWN_SEARCH: Search = Search::Descent;
+/// Evaluations for each size in a short search.
+pub const SHORT: u64 = 20;
 /// Greedy routing may cost this much more than the best, so levels within it of the record are routed exactly.
 const GREED: f64 = 1.02;
 
@@ -56,10 +58,10 @@ impl<'a> Planner<'a> {
         Ok(self.route(&levels, record)? < f64::INFINITY || record.design.is_some())
     }
 
-    /// A short search from roundings of how much of each lane a relaxation builds.
-    pub fn search_near(&mut self, shares: &[f64], record: &mut Record<'_, '_>) -> Result<(), Halt> {
+    /// A search from roundings of how much of each lane a relaxation builds, of so many evaluations for each size.
+    pub fn search_near(&mut self, shares: &[f64], length: u64, record: &mut Record<'_, '_>) -> Result<(), Halt> {
         let roundings = [0.1, 0.3, 0.5].map(|least| self.problem.rounded(|lane| shares[lane], least));
-        self.search(&roundings, effort(self.problem, 20, 4), &record.monitor.stop.clone(), record)
+        self.search(&roundings, effort(self.problem, length.min(SHORT), 4), &record.monitor.stop.clone(), record)
     }
 
     pub fn search(

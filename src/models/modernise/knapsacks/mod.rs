@@ -1,7 +1,7 @@
 //! Branch and bound on a bound that needs no linear program.
 //!
 //! With size options the linear relaxation ties every stream to every size, and one node of its tree costs as much
-//! as a thousand here. The bound is a little weaker, so the program is still asked about each whole design left.
+//! as hundreds here. The bound is a little weaker, so the program is still asked about each whole design left.
 
 mod ascent;
 mod prices;
@@ -18,6 +18,8 @@ use std::rc::Rc;
 /// Steps at the root, and at any other node.
 const FIRST_STEPS: usize = 2000;
 const STEPS: usize = 60;
+/// Nodes are cheap beside a search, which earns one evaluation for each size with this many of them.
+const NODES_FOR_SEARCH: usize = 32;
 /// Where building is a smaller part of the cost than this, the prices are too rough to tell designs apart.
 const LEAST_BUILDING: f64 = 0.25;
 const MOST_PRICES: usize = 200_000;
@@ -91,7 +93,7 @@ impl Tree<'_> {
                 record.raise_bound(node.bound.min(self.bound()));
             }
             if self.visited.is_power_of_two() && !record.monitor.is_closed() {
-                planner.search_near(&self.ascent.shares, record)?;
+                planner.search_near(&self.ascent.shares, (self.visited / NODES_FOR_SEARCH) as u64, record)?;
             }
         }
         if node.bound < record.cutoff() {

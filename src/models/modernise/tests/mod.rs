@@ -76,7 +76,7 @@ fn auto_matches_direct_where_every_link_has_sizes() {
 #[test]
 fn the_map_can_draw_each_product() {
     let supply =
-        |(node, amount): (&str, _)| Supply { product: "gas".into(), node: node.into(), amount, notes: Vec::new() };
+        |(node, amount): (&str, _)| Supply { product: "gas".into(), node: node.into(), amount, ..Supply::default() };
     let plan = solved(&changed(&triangle(), |scenario| {
         scenario.demands.clear();
         scenario.supplies.extend([("A", 9.0), ("C", -4.0)].map(supply));

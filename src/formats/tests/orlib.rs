@@ -27,7 +27,7 @@ fn costs_become_lanes_for_a_unit_however_the_file_is_written() {
 #[test]
 fn a_customer_without_demand_is_never_passed_over_in_silence() {
     let idle = text().replace(" 5\n", " 0\n");
-    assert_says(&read("limited", idle.clone()).warnings, "their costs were left out: Customer 3");
+    assert_says(&read("limited", idle.clone()).warnings, "their costs were left out: \"Customer 3\"");
     let unlimited = read("unlimited", idle.replace("30 100", "capacity 100"));
     assert_says(&unlimited.warnings, "given a volume of 1");
     assert_eq!(column(unlimited.document.scenario(), Lanes, "cost"), "2|5|3|4|30|5");

@@ -141,8 +141,8 @@ fn typed(ui: &mut Ui, column: &Column, value: &Value, actions: &mut Vec<Action>)
     let hint = match column.name {
         "units" => "such as Gbit/s",
         "currency" => "such as EUR",
-        "time_limit" | "cost_per_length" | "radius_cost" | "draws" => "none",
-        "max_sites" | "max_plants" | "max_distance" | "budget" => "no limit",
+        "time_limit" | "cost_per_length" | "radius_cost" | "draws" | "budget" => "none",
+        "max_sites" | "max_plants" | "max_distance" => "no limit",
         "bulk_factor" => "1",
         "surroundings" => "all",
         _ if matches!(column.kind, Kind::Number(_)) => "automatic",

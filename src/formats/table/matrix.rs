@@ -59,6 +59,12 @@ impl<'a> Matrix<'a> {
         !(self.header + 1..self.sheet.height()).any(|row| numbers::is_numeric(self.sheet.cell(row, column)))
     }
 
+    /// Whether most of its headings are numbers.
+    fn is_numbered(&self) -> bool {
+        let headings = || self.sheet.cells(self.header).filter(|cell| !numbers::is_blank(cell));
+        2 * headings().filter(|cell| numbers::is_numeric(cell)).count() > headings().count()
+    }
+
     fn holds_numbers(&self) -> bool {
         let rows = (self.header + 1..self.sheet.height()).take(SAMPLE_ROWS);
         let cells = rows.flat_map(|row| self.volume_columns().map(move |column| self.sheet.cell(row, column)));
@@ -80,7 +86,11 @@ impl<'a> Matrix<'a> {
     /// The header of the matrix that starts in these rows, if one does.
     pub fn find(sheet: &'a Sheet, rows: std::ops::Range<usize>) -> Option<usize> {
         let all: Vec<Self> = rows.map(|header| Self::under(sheet, header)).filter(Self::holds_numbers).collect();
-        let square = all.iter().find(|matrix| matrix.is_square);
-        square.or_else(|| all.iter().find(|matrix| matrix.is_likely())).map(|matrix| matrix.header)
+        let likely = all.iter().find(|matrix| matrix.is_likely());
+        // Under a header of names, a row of figures may by chance repeat those of a column.
+        let is_data = |matrix: &Self| {
+            matrix.is_numbered() && likely.is_some_and(|it| it.header < matrix.header && !it.is_numbered())
+        };
+        all.iter().find(|matrix| matrix.is_square && !is_data(matrix)).or(likely).map(|matrix| matrix.header)
     }
 }

@@ -16,4 +16,6 @@ fn a_cost_matrix_keeps_its_free_lanes_and_leaves_out_its_blank_ones() {
         lanes("lanes.csv", ",Oslo,Bodo\nOslo,1,2\nBodo,3,0\n"),
         "Oslo|Oslo|Bodo|Bodo Oslo|Bodo|Oslo|Bodo 1|2|3|0"
     );
+    let alike = lanes("lanes.csv", ",X,Y\nMine,1,2\nPit,2,1\nWell,1,2\n");
+    assert_eq!(alike, "Mine|Mine|Pit|Pit|Well|Well X|Y|X|Y|X|Y 1|2|2|1|1|2");
 }

@@ -7,7 +7,6 @@ use super::master::Master;
 use super::pricing::{Offer, Prices};
 use super::problem::Problem;
 use super::record::Record;
-use super::shipment::Totals;
 use super::shortfall;
 use crate::models::Halt;
 use crate::models::monitor::Stall;
@@ -107,26 +106,13 @@ impl Dual<'_> {
         prices
     }
 
-    /// Sources and links answer too: with the stock that pays, and the load that earns most.
     fn reply(&self, prices: &Prices, offers: &[Offer]) -> Reply {
-        let problem = self.problem;
-        let Totals { loads, sent: mut excess, .. } = Totals::new(problem, offers.iter().flat_map(|it| &it.shipments));
-        let mut cost: f64 = offers.iter().map(|offer| offer.cost(problem)).sum();
-        for (slot, (source, period)) in problem.slots(problem.sources.len()).enumerate() {
-            excess[slot] -= problem.output(source, period);
-            if prices.gain_from_stock(problem, source, period) > 0.0 {
-                let stock = problem.most_stock(source, period);
-                excess[slot] += stock;
-                excess[slot + 1] -= stock;
-                cost += stock * problem.sources[source].delays[period];
-            }
-        }
-        for &slot in &self.tolled {
-            let gate = &problem.gates[slot / problem.periods];
-            let room = gate.curve.load_at(prices.tolls[slot], gate.top);
-            excess.push(loads[slot] - room);
-            cost += gate.curve.at(room);
-        }
-        Reply::new(Vec::new(), cost, excess)
+        let (cost, excess) = prices.reply(self.problem, offers);
+        let (of_goods, of_links) = excess.split_at(prices.goods.len());
+        Reply::new(
+            Vec::new(),
+            cost,
+            of_goods.iter().copied().chain(self.tolled.iter().map(|&it| of_links[it])).collect(),
+        )
     }
 }

@@ -19,8 +19,7 @@ pub struct Master<'a> {
     /// Each order has a row, and a variable for what it goes without.
     first_order: usize,
     first_shortage: usize,
-    /// What a unit of shortage costs, until it is barred.
-    penalty: Option<f64>,
+    allows_shortage: bool,
     /// Each with its variable.
     offers: Vec<(usize, Offer)>,
     known: FxHashSet<(usize, Vec<Haul>)>,
@@ -39,8 +38,19 @@ impl<'a> Master<'a> {
         highs.tighten();
         highs.set(c"presolve", Setting::Word(c"off"));
         let (offers, known, solution) = Default::default();
-        let (width, penalty) = (program.variables.len(), Some(penalty));
-        Ok(Self { problem, limits, highs, width, first_order, first_shortage, penalty, offers, known, solution })
+        let (width, allows_shortage) = (program.variables.len(), true);
+        Ok(Self {
+            problem,
+            limits,
+            highs,
+            width,
+            first_order,
+            first_shortage,
+            allows_shortage,
+            offers,
+            known,
+            solution,
+        })
     }
 
     pub fn add(&mut self, offers: impl IntoIterator<Item = Offer>) -> Result<(), Halt> {
@@ -67,11 +77,14 @@ impl<'a> Master<'a> {
         (Variable::up_to(self.limits.units.cost(offer.cost(problem) / whole), f64::INFINITY), terms)
     }
 
-    /// Takes the quotes that beat the mix, and fits the curves to the prices. False if that changes nothing.
+    /// Takes the quotes that beat the mix, and fits the curves to their prices. False if that changes nothing.
     pub fn improve(&mut self, prices: &Prices, quotes: Vec<Quote>) -> Result<bool, Halt> {
-        let (before, paid) = (self.width, &self.solution.row_prices[self.first_order..]);
-        let is_better = |(cost, offer): &(f64, Offer)| self.limits.units.cost(*cost) < paid[offer.order] - TOLERANCE;
-        let better: Vec<_> = quotes.into_iter().flatten().filter(is_better).map(|quote| quote.1).collect();
+        let (before, paid) = (self.width, &self.solution.row_prices);
+        let is_better = |offer: &Offer| {
+            let (variable, terms) = self.column(offer);
+            variable.cost < terms.iter().map(|&(row, share)| paid[row] * share).sum::<f64>() - TOLERANCE
+        };
+        let better: Vec<_> = quotes.into_iter().flatten().map(|quote| quote.1).filter(is_better).collect();
         self.add(better)?;
         self.refine(prices)?;
         Ok(self.width > before)
@@ -91,8 +104,16 @@ impl<'a> Master<'a> {
         Ok(self.limits.prices(&self.solution))
     }
 
-    pub fn penalty(&self) -> Option<f64> {
-        self.penalty
+    pub fn allows_shortage(&self) -> bool {
+        self.allows_shortage
+    }
+
+    /// Sets what a unit of each order's shortage costs.
+    pub fn charge_shortage(&mut self, penalties: impl Iterator<Item = f64>) -> Result<(), Halt> {
+        for (variable, penalty) in (self.first_shortage..).zip(penalties) {
+            self.highs.set_cost(variable, self.limits.units.cost(penalty))?;
+        }
+        Ok(())
     }
 
     /// For when the offers can fill every order. The penalty would otherwise linger in the prices.
@@ -101,7 +122,7 @@ impl<'a> Master<'a> {
             self.highs.set_bounds(variable, 0.0, 0.0)?;
             self.highs.set_cost(variable, 0.0)?;
         }
-        self.penalty = None;
+        self.allows_shortage = false;
         Ok(())
     }
 

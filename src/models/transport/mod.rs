@@ -81,7 +81,7 @@ fn run(record: &mut Record) -> Result<Option<Plan>, Halt> {
     master.add(quotes.into_iter().flatten().map(|quote| quote.1))?;
     match method {
         Method::Level => level::solve(record, &mut master, dearest),
-        _ => generation::solve(record, &mut master),
+        _ => generation::solve(record, &mut master, units.price),
     }
 }
 

@@ -1,7 +1,7 @@
 //! The cheapest way to fill each order when links charge tolls and sources charge prices, and the bound that it gives.
 
 use super::problem::{Order, Problem};
-use super::shipment::{Haul, Shipment};
+use super::shipment::{Haul, Shipment, Totals};
 use crate::graph::ShortestPaths;
 use rayon::prelude::*;
 
@@ -29,8 +29,14 @@ impl Prices {
         Self { tolls, goods }
     }
 
+    /// This share of the way to the others.
+    pub fn towards(&self, others: &Self, share: f64) -> Self {
+        let blend = |own: &[f64], other: &[f64]| own.iter().zip(other).map(|(a, b)| a + share * (b - a)).collect();
+        Self { tolls: blend(&self.tolls, &others.tolls), goods: blend(&self.goods, &others.goods) }
+    }
+
     /// What a source gains on a unit by keeping it from one period to the next.
-    pub fn gain_from_stock(&self, problem: &Problem, source: usize, period: usize) -> f64 {
+    fn gain_from_stock(&self, problem: &Problem, source: usize, period: usize) -> f64 {
         let (slot, cost) = (problem.slot(source, period), problem.sources[source].delays[period]);
         if cost.is_finite() { (self.goods[slot + 1] - self.goods[slot] - cost).max(0.0) } else { 0.0 }
     }
@@ -49,6 +55,29 @@ impl Prices {
                 + self.gain_from_stock(problem, source, period) * problem.most_stock(source, period)
         });
         paid - of_links.chain(of_sources).sum::<f64>()
+    }
+
+    /// The cost of these offers, with the stock that pays and the loads that earn the links most, and how far all
+    /// that passes each limit: first the sources' slots, then the gates'.
+    pub fn reply(&self, problem: &Problem, offers: &[Offer]) -> (f64, Vec<f64>) {
+        let Totals { loads, sent: mut excess, .. } = Totals::new(problem, offers.iter().flat_map(|it| &it.shipments));
+        let mut cost: f64 = offers.iter().map(|offer| offer.cost(problem)).sum();
+        for (slot, (source, period)) in problem.slots(problem.sources.len()).enumerate() {
+            excess[slot] -= problem.output(source, period);
+            if self.gain_from_stock(problem, source, period) > 0.0 {
+                let stock = problem.most_stock(source, period);
+                excess[slot] += stock;
+                excess[slot + 1] -= stock;
+                cost += stock * problem.sources[source].delays[period];
+            }
+        }
+        for (slot, (gate, _)) in problem.slots(problem.gates.len()).enumerate() {
+            let gate = &problem.gates[gate];
+            let room = if gate.is_priced { gate.curve.load_at(self.tolls[slot], gate.top) } else { loads[slot] };
+            excess.push(loads[slot] - room);
+            cost += gate.curve.at(room);
+        }
+        (cost, excess)
     }
 
     /// Where supply just meets need, a product's prices can all rise together. This takes the lowest such set.

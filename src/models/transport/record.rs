@@ -53,7 +53,7 @@ impl<'a, 'm> Record<'a, 'm> {
         let prices = master.solve(&self.monitor.stop)?;
         let Some(shipments) = master.shipments() else { return Ok(prices) };
         self.offer(shipments);
-        if master.penalty().is_none() {
+        if !master.allows_shortage() {
             return Ok(prices);
         }
         master.bar_shortage()?;

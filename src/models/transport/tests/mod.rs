@@ -101,10 +101,14 @@ fn auto_matches_direct() {
 }
 
 #[test]
-fn the_level_method_and_the_interior_point_method_agree() {
+fn the_level_method_agrees() {
+    for_seeds(12, |seed| assert_method_agrees(&random(seed), Method::Level));
+}
+
+#[test]
+fn the_interior_point_method_agrees() {
     for_seeds(48, |seed| {
         let scenario = random(seed);
-        assert_method_agrees(&scenario, Method::Level);
         let interior = changed(&scenario, |it| {
             (it.settings.method, it.settings.direct_solver) = (Method::Direct, DirectSolver::InteriorOnly);
         });

@@ -37,7 +37,10 @@ pub fn html_report(report: &Report) -> String {
     page.drawing(&report.map());
     if let Some(plan) = report.found() {
         outcome::costs(&mut page, plan, settings);
-        outcome::purchases(&mut page, plan);
+        match settings.model {
+            Model::Freight => outcome::freight(&mut page, plan),
+            _ => outcome::purchases(&mut page, plan),
+        }
         let charts = plan.findings.charts.iter().filter_map(|chart| Figure::of_chart(chart, &plan.findings, settings));
         charts.for_each(|figure| page.drawing(&drawn(&figure)));
     }

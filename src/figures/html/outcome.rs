@@ -47,6 +47,25 @@ pub fn costs(page: &mut Page, plan: &Plan, settings: &Settings) {
     }
 }
 
+/// What a freight plan buys besides links, where it is short, and what it turns away.
+pub fn freight(page: &mut Page, plan: &Plan) {
+    let of_stations = ["station", "kind", "existing", "added", "cost", "utilisation", "shadow_price"];
+    let of_orders = ["demand", "period", "cargo", "carried", "refused", "penalty"];
+    let sections: [(_, _, _, &[&str], _); 5] = [
+        ("Wagons to buy", "fleet", "bought", &["wagon", "existing", "bought", "cost"], MOST_PURCHASES),
+        ("Stations that grow", "stations", "added", &of_stations[..5], MOST_PURCHASES),
+        ("Links that grow", "links", "added", &["link", "existing", "added", "cost"], MOST_PURCHASES),
+        ("Critical stations", "stations", "shadow_price", &of_stations, MOST_RANKED),
+        ("Refused orders", "refused_orders", "refused", &of_orders, MOST_RANKED),
+    ];
+    for (heading, table, by, columns, most) in sections {
+        if let Some(excerpt) = ranked(&plan.findings, table, by, columns) {
+            page.text("h2", heading);
+            page.table(&Excerpt { most, total: (most == MOST_PURCHASES).then_some("cost"), ..excerpt });
+        }
+    }
+}
+
 pub fn purchases(page: &mut Page, plan: &Plan) {
     page.text("h2", "What to build");
     let columns = ["link", "from", "to", "existing", "added", "total", "cost", "needed_for"];

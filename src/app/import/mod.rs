@@ -129,7 +129,8 @@ fn own_headings(sheet: &Sheet, table: TableId, scenario: &Scenario) -> Option<Ma
     let is_number = |cell: &str| read_number(cell).is_some();
     let is_node = |cell: &str| nodes.contains_key(cell);
     let is_destination = |cell: &str| is_node(cell) || (mapping.matrix && !is_number(cell));
-    let has_corner = sheet.height() > 1 && sheet.width() > 2 && sheet.cell(0, 0).is_empty();
+    let is_corner = |cell: &str| cell.is_empty() || (mapping.matrix && !is_node(cell));
+    let has_corner = sheet.height() > 1 && sheet.width() > 2 && is_corner(sheet.cell(0, 0));
     let holds_volumes = sheet.height() > 1 && sheet.cells(1).skip(1).all(|cell| cell.is_empty() || is_number(cell));
     if crate::formats::table::matrix_columns(table).is_some()
         && has_corner

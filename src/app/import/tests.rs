@@ -6,7 +6,7 @@ use crate::app::tests::Window;
 use crate::editing::Merge;
 use crate::editing::tests::{edited, square};
 use crate::formats::table::{Mapping, Sheet};
-use crate::scenario::TableId;
+use crate::scenario::{Lane, Model, TableId};
 use eframe::egui::{Key, Modifiers};
 
 fn reviewed(text: &str, table: TableId, merge: Merge) -> super::Review {
@@ -40,6 +40,22 @@ fn a_pasted_table_with_headings_opens_the_preview() {
     window.until(|window| window.says("2 demands added"));
     window.click("Cancel");
     assert_eq!(*window.workspace().scenario(), square());
+}
+
+#[test]
+fn a_pasted_cost_matrix_updates_and_adds_lanes() {
+    let mut scenario = square();
+    scenario.settings.model = Model::Transport;
+    scenario.lanes.push(Lane { from: "A".into(), to: "C".into(), cost: 9.0, ..Lane::default() });
+    for corner in ["", "Plant"] {
+        let text = format!("{corner}\tC\tD\nA\t0\t3\nB\t4\t\n");
+        let sheet = Sheet::from_clipboard(&text).unwrap();
+        let mapping = super::own_headings(&sheet, TableId::Lanes, &scenario).unwrap();
+        let edit = review(&sheet, &mapping, Merge::Update, scenario.clone()).edit.unwrap();
+        let lanes = edited(scenario.clone(), edit).lanes;
+        let lanes: Vec<_> = lanes.iter().map(|lane| format!("{}{} {}", lane.from, lane.to, lane.cost)).collect();
+        assert_eq!(lanes, ["AC 0", "AD 3", "BC 4"]);
+    }
 }
 
 #[test]

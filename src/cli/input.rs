@@ -52,7 +52,11 @@ pub fn offers(scenario: &Scenario) -> impl Iterator<Item = String> {
     let costs = "no link has a capacity_cost, so none can grow; --fill-costs PRICE sets them from the lengths";
     let demands = "there are no demands; --fill-demands VOLUME makes gravity demands";
     let model = scenario.settings.model;
-    let (carries, grows) = (model != Model::Topology, !matches!(model, Model::Modernise | Model::Topology));
+    let (carries, grows) = match model {
+        Model::Capacity | Model::Stochastic | Model::Restoration => (true, true),
+        Model::Modernise => (true, false),
+        _ => (false, false),
+    };
     let offers =
         [(has_links && grows && !is_priced, costs), (has_links && carries && scenario.demands.is_empty(), demands)];
     offers.into_iter().filter(|offer| offer.0).map(|offer| offer.1.into())

@@ -108,7 +108,10 @@ fn note_headings(scenario: &Scenario, id: TableId) -> Vec<Name> {
 pub(super) fn all_sheets<'a>(request: &Request<'a>, warnings: &mut Warnings) -> Vec<Sheet<'a>> {
     let scenario = request.scenario;
     let mut sheets = result_sheets(request, warnings);
-    let is_wanted = |&&id: &&TableId| id <= TableId::Demands || !scenario.table(id).is_empty();
+    let is_basic = |id: TableId| {
+        [TableId::Nodes, TableId::Links, TableId::Demands].contains(&id) && id.spec().used_by.includes(scenario.settings.model)
+    };
+    let is_wanted = |&&id: &&TableId| is_basic(id) || !scenario.table(id).is_empty();
     sheets.extend(TableId::ALL.iter().filter(is_wanted).map(|&id| Sheet::of_table(scenario, id)));
     sheets.push(settings(scenario));
     sheets.extend(

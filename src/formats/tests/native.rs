@@ -1,7 +1,7 @@
 use super::{VERSION_1, assert_says, column, read, refusal};
 use crate::formats::{Detail, Outcome, from_ron, write_json, write_ron};
 use crate::plan::{Document, Status};
-use crate::scenario::TableId;
+use crate::scenario::{Model, TableId};
 
 fn ron(document: &Document) -> String {
     let mut bytes = Vec::new();
@@ -19,7 +19,7 @@ fn version_1_opens_whole_and_its_plans_still_verify() {
     assert_eq!((opened.is_own_format, &opened.warnings[..], &opened.problems().errors()[..]), (true, &[][..], &[][..]));
     let document = &opened.document;
     let scenario = &document.variants[0].scenario;
-    let sizes = TableId::ALL.iter().take(9).map(|&table| scenario.table(table).len());
+    let sizes = TableId::ALL.iter().map(|&table| scenario.table(table).len()).filter(|&rows| rows > 0);
     assert_eq!(sizes.collect::<Vec<_>>(), [4, 5, 2, 4, 2, 2, 2, 1, 1]);
     assert_eq!(column(scenario, TableId::Links, "capacity"), "2|0|0|0|unlimited");
     assert!(scenario.background.as_ref().unwrap().image.starts_with(b"\x89PNG"));
@@ -31,6 +31,31 @@ fn version_1_opens_whole_and_its_plans_still_verify() {
         .collect();
     assert_eq!(runs, [(true, Status::Optimal, "capacity"), (true, Status::Optimal, "stochastic")]);
     assert_eq!(from_ron(&ron(document)).unwrap().document, *document);
+}
+
+/// Files that released versions saved. Never write one anew: add another for a new table or model.
+const FROZEN: [&str; 3] = [
+    VERSION_1,
+    include_str!("../../../tests/formats/version-1-building.ron"),
+    include_str!("../../../tests/formats/version-1-logistics.ron"),
+];
+
+#[test]
+fn the_frozen_files_open_whole_and_hold_every_table_and_a_verified_plan_of_every_model() {
+    let mut runs = Vec::new();
+    for text in FROZEN {
+        let opened = from_ron(text).unwrap();
+        assert_eq!((opened.is_own_format, &opened.warnings, opened.problems().errors()), (true, &vec![], vec![]));
+        assert!(opened.document.runs.iter().all(|run| run.plan.verified && run.plan.status == Status::Optimal));
+        assert_eq!(from_ron(&ron(&opened.document)).unwrap().document, opened.document);
+        runs.extend(opened.document.runs);
+    }
+    for &table in TableId::ALL {
+        assert!(runs.iter().any(|run| !run.scenario.table(table).is_empty()), "no sample has {table:?}");
+    }
+    for (model, _) in Model::CHOICES {
+        assert!(runs.iter().any(|run| run.scenario.settings.model.word() == *model), "no sample has {model}");
+    }
 }
 
 #[test]

@@ -193,26 +193,3 @@ fn every_example_solves_and_the_check_refuses_it_once_it_is_tampered_with() {
         }
     }
 }
-
-#[test]
-#[ignore]
-fn temporary_freeze() {
-    use crate::plan::{Document, Run, Variant};
-    let mut document = Document { variants: Vec::new(), current: 0, runs: Vec::new() };
-    for example in EXAMPLES.iter().filter(|it| it.model as usize >= 5) {
-        let whole = formats::from_ron(example.text).unwrap().document.scenario().clone();
-        let tables = |it: &Scenario| TableId::ALL.iter().filter(|&&table| !it.table(table).is_empty()).count();
-        let mut cuts: Vec<_> = (0..30).map(|seed| cut_down(example.text, &mut Rng::with_seed(seed))).collect();
-        cuts.sort_by_key(|it| tables(&whole) - tables(it));
-        for mut scenario in cuts {
-            scenario.settings.time_limit = None;
-            if !scenario.validate().is_empty() { continue; }
-            let Some(plan) = solved(&scenario, Method::Auto).filter(|it| it.status == Status::Optimal && it.objective != Some(0.0)) else { continue };
-            let name: crate::scenario::Name = example.title.into();
-            document.variants.push(Variant { name: name.clone(), scenario: scenario.clone() });
-            document.runs.push(Run { label: format!("Run {}", document.runs.len() + 1).into(), variant: name, scenario: scenario.into(), plan: plan.into() });
-            break;
-        }
-    }
-    formats::save("/tmp/ex/logistics.ron".as_ref(), &document).unwrap();
-}

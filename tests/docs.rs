@@ -25,8 +25,9 @@ fn is_installed(program: &str) -> bool {
 fn is_runnable(line: &str) -> bool {
     let is_placeholder = |word: &str| word.len() > 3 && word.bytes().all(|letter| letter.is_ascii_uppercase());
     let command = line.split(" #").next().unwrap();
-    let builds =
-        ["cargow", "cargo ", "packaging/", ".ci/", "sudo ", "sbatch "].iter().any(|word| command.contains(word));
+    let builds = ["cargow", "cargo ", "packaging/", " target/", ".ci/", "sudo ", "sbatch "]
+        .iter()
+        .any(|word| command.contains(word));
     let is_lacking = command.starts_with("parallel ") && !is_installed("parallel");
     if is_lacking {
         eprintln!("Skipped, as GNU parallel is not installed: {line}");

@@ -109,7 +109,8 @@ pub(super) fn all_sheets<'a>(request: &Request<'a>, warnings: &mut Warnings) -> 
     let scenario = request.scenario;
     let mut sheets = result_sheets(request, warnings);
     let is_basic = |id: TableId| {
-        [TableId::Nodes, TableId::Links, TableId::Demands].contains(&id) && id.spec().used_by.includes(scenario.settings.model)
+        [TableId::Nodes, TableId::Links, TableId::Demands].contains(&id)
+            && id.spec().used_by.includes(scenario.settings.model)
     };
     let is_wanted = |&&id: &&TableId| is_basic(id) || !scenario.table(id).is_empty();
     sheets.extend(TableId::ALL.iter().filter(is_wanted).map(|&id| Sheet::of_table(scenario, id)));

@@ -109,7 +109,7 @@ impl Scene<'_> {
         }
         let spots = || self.spots().filter(|(_, at)| frame.contains(*at)).take(most);
         spots().for_each(|(_, at)| occupancy.take(Rect::from_center_size(at, (16.0, 16.0))));
-        spots().for_each(|(spot, at)| self.name_mark(canvas, &mut occupancy, (&spot.name, &spot.style), at, 0.0));
+        spots().for_each(|(spot, at)| _ = self.name_mark(canvas, &mut occupancy, (&spot.name, &spot.style), at, 0.0));
         let centres = self.styling.areas.iter().filter_map(|area| area.nodes.first()).take(most);
         let first: indexmap::IndexSet<usize> = favoured.iter().chain(centres).copied().filter(in_view).collect();
         let others =
@@ -117,7 +117,16 @@ impl Scene<'_> {
         for &row in first.iter().chain(others) {
             let (node, margin) = (&self.geometry.nodes[row], if is_crowd { 9.0 } else { 0.0 });
             let mark = (&*node.name, &self.styling.nodes[row]);
-            self.name_mark(canvas, &mut occupancy, mark, self.view.screen(node.at), margin);
+            let at = self.view.screen(node.at);
+            if !self.name_mark(canvas, &mut occupancy, mark, at, margin) && mark.1.label.is_some() {
+                self.name_mark(
+                    canvas,
+                    &mut occupancy,
+                    (mark.0, &NodeStyle { label: None, ..mark.1.clone() }),
+                    at,
+                    margin,
+                );
+            }
         }
         if size >= SMALLEST_WITH_FIGURES {
             let (mut left, ranked) = (most, self.styling.order.iter().rev().copied());
@@ -129,7 +138,7 @@ impl Scene<'_> {
         }
     }
 
-    /// Keeps later labels at least `margin` away from this one.
+    /// Keeps later labels at least `margin` away from this one. Returns whether there was room.
     fn name_mark(
         &self,
         canvas: &mut impl Canvas,
@@ -137,7 +146,7 @@ impl Scene<'_> {
         (name, style): (&str, &NodeStyle),
         at: Point,
         margin: f64,
-    ) {
+    ) -> bool {
         let name = shorten(name, LONGEST_NAME);
         let text = style.label.as_ref().map_or_else(|| name.to_string(), |figure| format!("{name}: {figure}"));
         let gap = outer_radius(style, self.mark_size()) + 3.5;
@@ -151,12 +160,12 @@ impl Scene<'_> {
             let area = Rect::from_center_size(at + offset, size);
             Some((2 * occupancy.clutter(area)? + preference, area))
         });
-        if let Some((_, area)) = candidates.min_by_key(|(cost, _)| *cost) {
-            occupancy.take(area.inflate(2.0 + margin, margin));
-            let halo = Some(backdrop(self.view.projection, self.palette));
-            let lettering = Lettering { anchor: Anchor::Middle, halo, ..Lettering::new(letters, self.palette.text) };
-            canvas.text(&text, area.center(), lettering);
-        }
+        let Some((_, area)) = candidates.min_by_key(|(cost, _)| *cost) else { return false };
+        occupancy.take(area.inflate(2.0 + margin, margin));
+        let halo = Some(backdrop(self.view.projection, self.palette));
+        let lettering = Lettering { anchor: Anchor::Middle, halo, ..Lettering::new(letters, self.palette.text) };
+        canvas.text(&text, area.center(), lettering);
+        true
     }
 
     /// Whether there was room.

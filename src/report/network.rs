@@ -83,7 +83,7 @@ impl Scene<'_> {
         let is_thronged = nodes().nth(MOST_DOTS).is_some();
         for (at, node, style) in nodes() {
             if !is_thronged || node.degree == 0 || style.ring.is_some() || style.label.is_some() {
-                draw_node(canvas, at, style, node.guessed, size, backdrop);
+                draw_node(canvas, at, style, node.guessed && style.ring.is_none(), size, backdrop);
             }
         }
         self.draw_spots(canvas);

@@ -42,7 +42,7 @@ pub fn format_fixed(number: f64, decimals: usize) -> String {
 
 /// For a figure on the map: as in the tables while that is short, and compact beyond.
 pub fn format_label(number: f64) -> String {
-    if number.abs() < 1e5 { format_number(number) } else { format_compact(number) }
+    if number.abs() < 1e6 { format_number(number) } else { format_compact(number) }
 }
 
 /// For tight places such as axes: `950`, `1,250`, `12.5k`, `3.2M`.

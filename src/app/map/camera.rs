@@ -119,8 +119,8 @@ impl Camera {
 
 /// The whole network beside a card that hides some of it. A user who has zoomed in on a part is left there.
 fn clear_of(view: Viewport, room: Rect, geometry: &Geometry, [card, legend]: [Rect; 2]) -> Option<Viewport> {
-    // The card grows downwards as its figures arrive, and names stand beside their nodes.
-    let column = Rect { x0: card.x0 - 40.0, ..view.frame };
+    // Names stand beside their nodes.
+    let column = Rect { x0: card.x0 - 40.0, y1: card.y1 + 10.0, ..card };
     let bounds = geometry.bounds().filter(|&bounds| view.visible().contains_rect(bounds))?;
     let beside = Rect { x1: column.x0, ..room };
     let mut fitted = geometry.fitted(view.projection, view.frame, beside, legend);

@@ -113,8 +113,10 @@ impl MapView {
         let is_aiming = workspace.what_if().is_some() || matches!(self.tools.tool, Tool::Link | Tool::Demand);
         let card = card.filter(|card| is_aiming && card.width() > 0.0);
         if let (Some(card), false) = (card, std::mem::replace(&mut self.made_way, card.is_some())) {
-            let right = self.view().frame.x1;
-            self.camera.avoid(Rect { x0: right - chrome::CARD_ROOM, x1: right, ..card });
+            // A what-if's card grows downwards as its figures arrive.
+            let frame = self.view().frame;
+            let bottom = if workspace.what_if().is_some() { frame.y1 } else { card.y1 };
+            self.camera.avoid(Rect { x0: frame.x1 - chrome::CARD_ROOM, y1: bottom, ..frame });
             ui.request_repaint();
         }
     }

@@ -53,7 +53,9 @@ impl Setup {
         let (wanted, settings) = (self.wanted.take(), &workspace.scenario().settings);
         let has_say = |column: &Column| {
             let is_faulted = || workspace.problems().iter().take(100).any(|it| it.place == Place::Setting(column.name));
-            column.used_by.includes(settings.model) && settings.method.reads(column.name, settings) || is_faulted()
+            let is_idle = ["max_plants", "bulk_factor"].contains(&column.name) && !workspace.scenario().has_plants();
+            column.used_by.includes(settings.model) && settings.method.reads(column.name, settings) && !is_idle
+                || is_faulted()
         };
         let mut fields = |ui: &mut Ui, belongs: &dyn Fn(&str) -> bool| {
             let columns = Settings::COLUMNS.iter().enumerate();

@@ -212,6 +212,8 @@ fn tabs_follow_the_model_and_empty_tables_say_what_to_do() {
     let mut scenario = Scenario { nodes: square().nodes, ..Scenario::default() };
     scenario.settings.model = Model::Stochastic;
     let (mut window, _folder) = Window::on(scenario);
+    assert!(window.says("No links yet"));
+    window.click("Demands tab");
     assert!(window.says("No traffic yet") && window.says("Futures tab") && !window.says("Modules tab"));
     window.act(Action::Run(Command::GeneratePaths));
     assert!(window.says("There are no demands yet"));

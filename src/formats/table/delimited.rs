@@ -59,6 +59,8 @@ fn likely_separator(text: &str) -> char {
     let best = SEPARATORS.into_iter().rev().map(|separator| (fit(separator), separator)).max_by_key(|best| best.0);
     match best {
         Some(((_, None), _)) if fit(' ').0.is_some() => ' ',
+        // In a list of names alone, a tab or a semicolon is part of a name.
+        Some(((None, _), _)) if text.lines().next().is_some_and(|first| first.eq_ignore_ascii_case("name")) => ',',
         Some(((_, Some(_)), separator)) => separator,
         _ => ',',
     }

@@ -252,3 +252,50 @@ fn a_race_writes_its_outcome_its_traces_and_its_plot() {
     desk.run("race net --methods newton", 2);
     desk.run("race net --out race.html", 2);
 }
+
+#[test]
+fn the_examples_are_written_out_and_never_over_a_users_file() {
+    let desk = Desk::new();
+    fs::create_dir(desk.0.path().join("mine")).unwrap();
+    desk.write("mine/ukraine.ron", "my own work");
+    let answer = desk.json("examples mine", 0);
+    assert!(answer["warnings"].to_string().contains("ukraine.ron") && desk.read("mine/ukraine.ron") == "my own work");
+    assert_eq!(answer["examples"].as_array().unwrap().len(), desk.0.path().join("mine").read_dir().unwrap().count());
+    assert_eq!(desk.json("solve mine/placement.ron", 0)["status"], "optimal");
+}
+
+#[test]
+fn the_manual_pages_and_the_completions_name_the_options() {
+    let desk = Desk::new();
+    desk.run("manual man1", 0);
+    assert!(desk.read("man1/relnet-solve.1").contains(r"time\-limit"));
+    assert!(desk.json("completions bash", 0)["script"].as_str().unwrap().contains("--time-limit"));
+}
+
+#[test]
+fn a_map_sums_the_periods_or_shows_one() {
+    let desk = Desk::new();
+    fs::create_dir(desk.0.path().join("year")).unwrap();
+    desk.write("year/nodes.csv", "name,x,y\nMill,0,0\nShop,9,4\n");
+    desk.write("year/periods.csv", "name\nwinter\nsummer\n");
+    desk.write("year/lanes.csv", "from,to,cost\nMill,Shop,2\n");
+    desk.write(
+        "year/supplies.csv",
+        "product,node,amount,period\nflour,Mill,99,\nflour,Shop,-37,winter\nflour,Shop,-24,summer\n",
+    );
+    desk.run("solve year --model transport --out plan.ron --out all.svg", 0);
+    desk.run("convert plan.ron one.svg --part period=winter", 0);
+    assert!(desk.read("all.svg").contains(">61<") && desk.read("one.svg").contains(">37<"));
+    assert!(!desk.read("one.svg").contains(">61<"));
+    assert!(desk.json("convert plan.ron one.svg --part period=spring", 1)["errors"].to_string().contains("summer"));
+}
+
+#[test]
+fn a_map_shows_service_areas_and_new_facilities() {
+    let desk = Desk::new();
+    desk.run("examples .", 0);
+    let sites = desk.json("solve location.ron --out areas.svg", 0)["tables"]["sites"].as_array().unwrap().len();
+    assert_eq!(desk.read("areas.svg").matches("fill-opacity").count(), sites);
+    desk.run("solve placement.ron --out places.svg", 0);
+    assert!(desk.read("places.svg").contains(">North depot: Kyiv<"));
+}

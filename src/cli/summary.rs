@@ -128,7 +128,9 @@ fn largest(title: &str, table: &ResultTable, orders: &[&str], filled: &str, sett
         .filter(|line| !line.is_empty())
         .flat_map(|line| [line, "\n"])
         .collect();
-    format!("\n{title}: {} of {}\n{lines}{}", rows.len(), table.rows.len(), rest(rows.len()))
+    // The table of sites lists only those that open.
+    let of_all = if table.name == "sites" { String::new() } else { format!(" of {}", table.rows.len()) };
+    format!("\n{title}: {}{of_all}\n{lines}{}", rows.len(), rest(rows.len()))
 }
 
 fn cut_off(cut_off: &[CutOff]) -> String {

@@ -8,7 +8,7 @@ use super::settings::{read_background, read_settings};
 use super::{Sheet, cells};
 use crate::formats::remarks::Remarks;
 use crate::formats::{Error, Reading};
-use crate::scenario::{Node, Scenario};
+use crate::scenario::{Node, Scenario, TableId};
 use std::cell::LazyCell;
 
 /// Starts the name of an exported table of results, which is no part of the scenario.
@@ -48,7 +48,11 @@ pub(in crate::formats) fn assemble(sheets: &[Sheet], reading: &mut Reading) -> R
         }
     }
     for (&table, (sheet, mapping)) in &tables {
-        let ends_are_nodes = scenario.nodes.is_empty() && !exact_names;
+        // With no nodes and no links, sites, customers and the like each bring their own.
+        let has_network = tables.contains_key(&TableId::Nodes) || tables.contains_key(&TableId::Links);
+        let brings_nodes =
+            !has_network && table.spec().used_by.is_logistic() && !tables.contains_key(&TableId::Demands);
+        let ends_are_nodes = (scenario.nodes.is_empty() || brings_nodes) && !exact_names;
         let mut on_table = Remarks::default();
         let mut reader = RowReader::new(sheet, mapping, &scenario, &elsewhere, &mut on_table);
         reader.exact_names = exact_names;

@@ -267,3 +267,15 @@ fn a_mistake_in_the_tables_of_goods_and_sites_bars_only_the_models_that_read_the
     assert_says(&opened.problems().errors(), "customers.csv, line 2, volume");
     assert_says(&opened.problems().errors(), "no node \"Kyiv Gas\"");
 }
+
+#[test]
+fn without_a_network_each_table_brings_its_nodes() {
+    let files = [
+        ("lanes.csv", "from,to,cost\nA,B,1\n"),
+        ("sites.csv", "node,opening_cost\nA,5\nC,5\n"),
+        ("facilities.csv", "name\nMill; north\n"),
+    ];
+    let opened = folder(&files.map(|(name, text)| (name, text.as_bytes())));
+    assert_eq!(column(opened.document.scenario(), TableId::Nodes, "name"), "A|B|C");
+    assert_eq!(column(opened.document.scenario(), TableId::Facilities, "name"), "Mill; north");
+}

@@ -45,6 +45,10 @@ fn stated_separator(text: &str) -> Option<(char, usize)> {
 
 /// The one that shows the most known headings in a row, or else the most rows of one width.
 fn likely_separator(text: &str) -> char {
+    // In a list of names alone, a tab or a semicolon is part of a name.
+    if text.lines().next().is_some_and(|first| first.eq_ignore_ascii_case("name")) {
+        return ',';
+    }
     let fit = |separator: char| {
         let mut sample = Sheet::new("", Source::default(), Some(separator));
         // What was read before a fault still counts.
@@ -59,8 +63,6 @@ fn likely_separator(text: &str) -> char {
     let best = SEPARATORS.into_iter().rev().map(|separator| (fit(separator), separator)).max_by_key(|best| best.0);
     match best {
         Some(((_, None), _)) if fit(' ').0.is_some() => ' ',
-        // In a list of names alone, a tab or a semicolon is part of a name.
-        Some(((None, _), _)) if text.lines().next().is_some_and(|first| first.eq_ignore_ascii_case("name")) => ',',
         Some(((_, Some(_)), separator)) => separator,
         _ => ',',
     }

@@ -38,7 +38,7 @@ const FROZEN: [&str; 4] = [
     VERSION_1,
     include_str!("../../../tests/formats/version-1-building.ron"),
     include_str!("../../../tests/formats/version-1-logistics.ron"),
-    include_str!("../../../tests/formats/version-1-future-jobs.ron"),
+    include_str!("../../../tests/formats/version-1-further-tables.ron"),
 ];
 
 #[test]

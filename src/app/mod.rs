@@ -5,6 +5,7 @@ mod bars;
 mod command;
 mod dispatch;
 mod files;
+mod focus;
 mod graph_view;
 mod help;
 mod icon;
@@ -104,6 +105,7 @@ impl App {
     fn new(creation: &eframe::CreationContext, desktop: Desktop, input: Option<PathBuf>) -> Self {
         let context = &creation.egui_ctx;
         theme::install(context);
+        context.add_plugin(focus::FocusGuard);
         context.options_mut(|options| options.zoom_with_keyboard = false);
         let panels = creation.storage.and_then(|storage| eframe::get_value(storage, "panels")).unwrap_or_default();
         let mut app = Self { files: Files::new(desktop), panels, ..Self::default() };

@@ -110,12 +110,14 @@ impl Window {
 }
 
 /// `RELNET_SEEDS=1000 cargo test --lib storm` makes many more storms, and longer ones.
+/// `RELNET_FIRST_SEED` starts from a later one.
 #[test]
 fn a_storm_breaks_nothing_and_undoes_to_the_start() {
     let starts = EXAMPLES.len() + Model::CHOICES.len();
     let gusts = if std::env::var_os("RELNET_SEEDS").is_some() { 120 } else { 12 };
     let mut undone = 0;
-    for seed in crate::models::testing::seeds(starts as u64) {
+    let first = std::env::var("RELNET_FIRST_SEED").map_or(0, |seed| seed.parse().unwrap());
+    for seed in crate::models::testing::seeds(starts as u64).skip(first) {
         println!("seed {seed}");
         let (random, position) = (&mut Rng::with_seed(seed), seed as usize % starts);
         let start = match position.checked_sub(Model::CHOICES.len()) {

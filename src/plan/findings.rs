@@ -17,10 +17,10 @@ impl Findings {
     /// The capacity that each link gains: what is added to it, or all of it if it is a candidate that is built.
     pub fn additions(&self) -> Option<Vec<f64>> {
         let links = self.table("links")?;
-        let Some(built) = links.column("built") else { return links.numbers("added") };
-        let gain =
-            |(row, capacity): (&Vec<Value>, f64)| if row.get(built) == Some(&1.0.into()) { capacity } else { 0.0 };
-        Some(links.rows.iter().zip(links.numbers("capacity")?).map(gain).collect())
+        let Some(built) = self.built() else { return links.numbers("added") };
+        let (capacities, mut gains) = (links.numbers("capacity")?, vec![0.0; links.rows.len()]);
+        built.into_iter().for_each(|row| gains[row] = capacities[row]);
+        Some(gains)
     }
 
     pub fn table(&self, name: &str) -> Option<&ResultTable> {

@@ -10,7 +10,7 @@ pub use document::{Document, Run, Variant};
 pub use findings::{Chart, ChartKind, Findings, Overlay, ResultColumn, ResultTable, Scale, Shape, Subject};
 pub use race::{Entrant, Race};
 pub use routing::{Route, Routing, StateFlows};
-pub use verify::verify;
+pub use verify::{checks_bound, verify};
 
 use crate::scenario::{Name, Unit};
 use indexmap::IndexMap;
@@ -55,7 +55,8 @@ pub struct Plan {
     pub figures: Vec<Figure>,
     pub cut_off: Vec<CutOff>,
     pub findings: Findings,
-    /// The prices from which the bound can be worked out again. Empty where it comes from a search tree.
+    /// The prices from which the bound can be worked out again. Empty where it comes from a search, or they are in
+    /// the result tables.
     pub proof: Vec<LinkPrices>,
     /// Prices that gave useful cuts. They still do after an edit, which speeds up the next solve.
     pub cuts: Vec<LinkPrices>,
@@ -66,6 +67,10 @@ pub struct Plan {
 impl Plan {
     pub fn gap(&self) -> Option<f64> {
         Some(gap(self.objective?, self.bound?))
+    }
+
+    pub fn figure(&self, name: &str) -> Option<&Figure> {
+        self.figures.iter().find(|figure| figure.name == name)
     }
 
     /// The capacity to add to each link, in the order of the links table.

@@ -289,7 +289,7 @@ fn the_check_refuses_tampered_plans() {
     assert!(with_cells("fleet", &[("bought", 2.0.into()), ("cost", 200.0.into())]).contains("budget"));
     assert!(with_cells("demands", &[("refused", 0.0.into())]).contains("refused of 5000"));
     assert!(with_cells("limits", &[("price", 0.0.into())]).contains("prove only"));
-    assert!(refusal(&scenario, &|plan| plan.objective = Some(310.0)).contains("profit should be"));
+    assert!(refusal(&scenario, &|plan| plan.objective = Some(310.0)).contains("total is given as 310"));
     assert!(refusal(&scenario, &|plan| plan.bound = Some(299.0)).contains("prove only"));
     assert!(
         refusal(&changed(&scenario, |it| it.nodes[1].handling_capacity = Some(1.0)), &|_| {}).contains("station \"B\"")

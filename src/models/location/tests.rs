@@ -229,7 +229,7 @@ fn the_check_refuses_a_changed_plan_or_a_stricter_scenario() {
     refuses("from the plants", &|_, plan| rows(plan, "supplies").clear());
     refuses("no site of its scenario", &|_, plan| rows(plan, "sites")[0][2] = 2.0.into());
     refuses("two sizes", &|_, plan| rows(plan, "sites").extend_from_within(..1));
-    refuses("it costs", &|_, plan| plan.objective = plan.objective.map(|cost| cost + 1.0));
+    refuses("total is given as", &|_, plan| plan.objective = plan.objective.map(|cost| cost + 1.0));
     refuses("cost of opening", &|_, plan| plan.costs["opening"] -= 1.0);
     refuses("over its capacity", &|scenario, _| scenario.sites[3].capacity = Some(49.0));
     refuses("only 0 may open", &|scenario, _| scenario.settings.max_sites = Some(0.0));

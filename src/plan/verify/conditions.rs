@@ -1,11 +1,10 @@
 //! What each state asks of the network, worked out from the scenario's rows.
 
-use super::Verdict;
-use crate::scenario::{Direction, Effect, Model, Name, Routes, Scenario, TableId, Target, Way};
-use petgraph::graph::{DiGraph, NodeIndex};
-
-/// A link's row, and 0 for forward or 1 for backward.
-pub type Step = (usize, usize);
+use super::paths::{Exits, Step, walk};
+use super::{SHARE_OF_TRAFFIC, Verdict, at_most};
+use crate::scenario::{
+    Direction, Effect, Failure, Future, Link, Model, Name, NameIndex, Routes, Scenario, TableId, Target, Way,
+};
 
 struct State {
     name: Name,
@@ -18,6 +17,8 @@ struct State {
 
 pub struct Conditions<'a> {
     pub scenario: &'a Scenario,
+    pub nodes: NameIndex,
+    pub exits: Exits,
     link_ends: Vec<[usize; 2]>,
     demand_ends: Vec<[usize; 2]>,
     /// Each demand's paths, under listed routing.
@@ -42,6 +43,7 @@ impl<'a> Conditions<'a> {
         let (nodes, links) = (scenario.index(TableId::Nodes), scenario.index(TableId::Links));
         let mut conditions = Self {
             scenario,
+            exits: Exits::new(scenario, &nodes),
             link_ends: scenario.links.iter().map(|link| [nodes[&link.from], nodes[&link.to]]).collect(),
             demand_ends: scenario.demands.iter().map(|demand| [nodes[&demand.from], nodes[&demand.to]]).collect(),
             listed: None,
@@ -49,6 +51,7 @@ impl<'a> Conditions<'a> {
                 Model::Stochastic => futures(scenario),
                 _ => failures(scenario)?,
             },
+            nodes,
         };
         if scenario.settings.routing == Routes::Listed {
             let (demands, mut listed) = (scenario.index(TableId::Demands), vec![Vec::new(); scenario.demands.len()]);
@@ -71,15 +74,12 @@ impl<'a> Conditions<'a> {
 
     /// The steps over these links, if they lead from the demand's origin to its destination.
     pub fn walk(&self, demand: usize, links: impl Iterator<Item = usize>) -> Option<Vec<Step>> {
-        let [mut here, destination] = *self.demand_ends.get(demand)?;
-        let mut steps = Vec::new();
-        for link in links {
-            let ends = self.link_ends.get(link)?;
-            let way = ends.iter().position(|&end| end == here)?;
-            here = ends[1 - way];
-            steps.push((link, way));
-        }
-        (here == destination).then_some(steps)
+        let demand = self.scenario.demands.get(demand)?;
+        walk(self.scenario, [&demand.from, &demand.to], links)
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &Name> {
+        self.states.iter().map(|state| &state.name)
     }
 
     /// The price of refusing a unit of a demand, if it may be refused.
@@ -123,7 +123,7 @@ impl<'a> Conditions<'a> {
         demands: &[usize],
         length: impl Fn(Step) -> f64,
     ) -> Vec<Option<f64>> {
-        let is_open = |&(link, way): &Step| condition.shares[link][way] > 0.0;
+        let is_open = |&step: &Step| condition.is_open(step);
         if let Some(listed) = &self.listed {
             let open_lengths = |demand: usize| {
                 listed[demand]
@@ -133,26 +133,65 @@ impl<'a> Conditions<'a> {
             };
             return demands.iter().map(|&demand| open_lengths(demand).min_by(f64::total_cmp)).collect();
         }
-        let mut graph = DiGraph::<(), f64>::new();
-        (0..self.scenario.nodes.len()).for_each(|_| _ = graph.add_node(()));
-        for (link, way) in (0..self.link_ends.len()).flat_map(|link| [(link, 0), (link, 1)]).filter(is_open) {
-            let ends = self.link_ends[link].map(NodeIndex::new);
-            graph.add_edge(ends[way], ends[1 - way], length((link, way)));
-        }
+        let open_length = |step: Step| if is_open(&step) { length(step) } else { f64::INFINITY };
         let mut trees = vec![None; self.scenario.nodes.len()];
         let distance = |&demand: &usize| {
             let [from, to] = self.demand_ends[demand];
-            let tree = trees[from].get_or_insert_with(|| {
-                petgraph::algo::dijkstra(&graph, NodeIndex::new(from), None, |arc| *arc.weight())
-            });
-            tree.get(&NodeIndex::new(to)).copied()
+            let tree = trees[from].get_or_insert_with(|| self.exits.distances(from, open_length));
+            Some(tree[to]).filter(|distance| distance.is_finite())
         };
         demands.iter().map(distance).collect()
     }
 }
 
+impl Condition<'_> {
+    pub fn is_open(&self, (link, way): Step) -> bool {
+        self.shares[link][way] > 0.0
+    }
+
+    /// Each load that a link's capacity must hold, with the share of that capacity which is left for it.
+    pub fn burdens(&self, (row, link): (usize, &Link), [forward, backward]: [f64; 2]) -> [(f64, f64); 2] {
+        let shares = self.shares[row];
+        match link.direction {
+            Direction::Shared => [(forward + backward, shares[0].max(shares[1])), (0.0, 0.0)],
+            Direction::Duplex | Direction::OneWay => [(forward, shares[0]), (backward, shares[1])],
+        }
+    }
+
+    /// Whether a link of this capacity has room for its loads, in a state with this much traffic.
+    pub fn fits(&self, link: (usize, &Link), loads: [f64; 2], capacity: f64, traffic: f64) -> Verdict {
+        for (load, share) in self.burdens(link, loads).into_iter().filter(|burden| burden.0 > 0.0) {
+            if !at_most(load, share * capacity, SHARE_OF_TRAFFIC * traffic) {
+                return Err(format!("\"{}\" carries {load} but has room for {}", link.1.name, share * capacity));
+            }
+        }
+        Ok(())
+    }
+
+    /// What a unit of a link's capacity earns at these prices, forward and backward.
+    pub fn credit(&self, (row, link): (usize, &Link), prices: [f64; 2]) -> f64 {
+        let shares = self.shares[row];
+        match link.direction {
+            Direction::Shared => prices[0].max(prices[1]) * shares[0].max(shares[1]),
+            Direction::Duplex | Direction::OneWay => prices[0] * shares[0] + prices[1] * shares[1],
+        }
+    }
+
+    /// The prices that a proof states, for every link.
+    pub fn prices(&self, stated: &[(u32, f64, f64)]) -> Verdict<Vec<[f64; 2]>> {
+        let mut prices = vec![[0.0; 2]; self.shares.len()];
+        for &(link, forward, backward) in stated {
+            let is_price = [forward, backward].iter().all(|price| (0.0..f64::INFINITY).contains(price));
+            let price = prices.get_mut(link as usize).filter(|_| is_price);
+            let price = price.ok_or_else(|| format!("its proof has an impossible price in \"{}\"", self.name))?;
+            *price = [price[0] + forward, price[1] + backward];
+        }
+        Ok(prices)
+    }
+}
+
 fn failures(scenario: &Scenario) -> Verdict<Vec<State>> {
-    let state = |failure: crate::scenario::Failure| State {
+    let state = |failure: Failure| State {
         name: failure.name,
         effects: failure.effects,
         probability: 0.0,
@@ -166,7 +205,7 @@ fn failures(scenario: &Scenario) -> Verdict<Vec<State>> {
 fn futures(scenario: &Scenario) -> Vec<State> {
     let failures: rustc_hash::FxHashMap<_, _> =
         scenario.listed_failures().into_iter().map(|failure| (failure.name, failure.effects)).collect();
-    let state = |future: &crate::scenario::Future| State {
+    let state = |future: &Future| State {
         name: future.name.clone(),
         effects: failures.get(&future.failure).cloned().unwrap_or_default(),
         probability: future.probability,

@@ -1,13 +1,10 @@
 //! Checks that in each state the routes are real, deliver what is asked, and fit.
 
-use super::conditions::{Condition, Conditions, Step};
-use super::{Verdict, agree, at_most};
+use super::claims::CutOffList;
+use super::conditions::{Condition, Conditions};
+use super::paths::Step;
+use super::{Verdict, agree};
 use crate::plan::{Plan, Route};
-use crate::scenario::{Direction, Name};
-use rustc_hash::{FxHashMap, FxHashSet};
-
-/// Sums of flows carry rounding in step with the whole traffic; with the tolerance, this allows 10⁻¹⁰ of it.
-const SHARE_OF_TRAFFIC: f64 = 1e-3;
 
 /// What a state costs to run, weighted by its probability.
 #[derive(Clone, Copy)]
@@ -20,9 +17,9 @@ pub struct Audit<'a> {
     conditions: &'a Conditions<'a>,
     plan: &'a Plan,
     added: &'a [f64],
-    routes: Vec<(usize, Vec<Step>)>,
-    /// The demands that the plan calls cut off, by state.
-    excused: FxHashMap<&'a Name, FxHashSet<&'a Name>>,
+    /// Each route's demand and steps.
+    pub routes: Vec<(usize, Vec<Step>)>,
+    cut_off: CutOffList<'a>,
 }
 
 impl<'a> Audit<'a> {
@@ -47,15 +44,7 @@ impl<'a> Audit<'a> {
             }
         };
         let routes = routing.routes.iter().enumerate().map(follow).collect::<Verdict<_>>()?;
-        let mut excused: FxHashMap<_, FxHashSet<_>> =
-            (0..conditions.len()).map(|state| (conditions.name(state), FxHashSet::default())).collect();
-        for cut in &plan.cut_off {
-            let demands = excused
-                .get_mut(&cut.state)
-                .ok_or_else(|| format!("there is no state \"{}\" to cut off a demand", cut.state))?;
-            demands.insert(&cut.demand);
-        }
-        Ok(Self { conditions, plan, added, routes, excused })
+        Ok(Self { conditions, plan, added, routes, cut_off: CutOffList::read(plan, conditions.names())? })
     }
 
     pub fn state(&self, state: usize) -> Verdict<Running> {
@@ -77,7 +66,7 @@ impl<'a> Audit<'a> {
             }
             delivered[*demand] += volume;
             for &(link, way) in steps {
-                if condition.shares[link][way] == 0.0 {
+                if !condition.is_open((link, way)) {
                     return Err(format!(
                         "\"{}\" uses \"{}\" where it is closed",
                         scenario.demands[*demand].name, scenario.links[link].name
@@ -86,33 +75,18 @@ impl<'a> Audit<'a> {
                 loads[link][way] += volume;
             }
         }
-        self.capacities(condition, &loads)?;
+        let traffic = condition.volumes.iter().flatten().sum();
+        for (row, link) in scenario.links.iter().enumerate() {
+            condition.fits((row, link), loads[row], link.capacity + self.added[row], traffic)?;
+        }
         let flow: f64 = loads.iter().zip(&condition.flow_costs).map(|(load, cost)| (load[0] + load[1]) * cost).sum();
         let penalties = self.deliveries(condition, &delivered)?;
         Ok(Running { flow: condition.probability * flow, penalties: condition.probability * penalties })
     }
 
-    fn capacities(&self, condition: &Condition<'_>, loads: &[[f64; 2]]) -> Verdict {
-        let traffic: f64 = condition.volumes.iter().flatten().sum();
-        for (row, link) in self.conditions.scenario.links.iter().enumerate() {
-            let ([forward, backward], shares) = (loads[row], condition.shares[row]);
-            let demands = match link.direction {
-                Direction::Shared => [(forward + backward, shares[0].max(shares[1])), (0.0, 0.0)],
-                Direction::Duplex | Direction::OneWay => [(forward, shares[0]), (backward, shares[1])],
-            };
-            for (load, share) in demands.into_iter().filter(|demand| demand.0 > 0.0) {
-                let capacity = share * (link.capacity + self.added[row]);
-                if !at_most(load, capacity, SHARE_OF_TRAFFIC * traffic) {
-                    return Err(format!("\"{}\" carries {load} but has room for {capacity}", link.name));
-                }
-            }
-        }
-        Ok(())
-    }
-
     /// Returns the penalties for what goes unserved.
     fn deliveries(&self, condition: &Condition<'_>, delivered: &[f64]) -> Verdict<f64> {
-        let (demands, excused) = (&self.conditions.scenario.demands, &self.excused[condition.name]);
+        let demands = &self.conditions.scenario.demands;
         let idle: Vec<usize> =
             (0..demands.len()).filter(|&row| condition.volumes[row].is_some() && delivered[row] == 0.0).collect();
         let mut cut_off = vec![false; demands.len()];
@@ -120,14 +94,12 @@ impl<'a> Audit<'a> {
             let distances = self.conditions.distances(condition, &idle, |_| 1.0);
             idle.iter().zip(distances).for_each(|(&row, distance)| cut_off[row] = distance.is_none());
         }
+        let lost = idle.iter().filter(|&&row| cut_off[row]);
+        self.cut_off
+            .holds(condition.name, lost.filter_map(|&row| Some((&*demands[row].name, condition.volumes[row]?))))?;
         let mut penalties = 0.0;
         for (row, demand) in demands.iter().enumerate() {
             let (asked, penalty) = (condition.volumes[row].unwrap_or(0.0), self.conditions.penalty(row));
-            if cut_off[row] != (!excused.is_empty() && excused.contains(&demand.name)) {
-                let truth =
-                    if cut_off[row] { "is cut off but not listed as such" } else { "is listed as cut off but is not" };
-                return Err(format!("\"{}\" {truth}", demand.name));
-            }
             let may_fall_short = cut_off[row] || penalty.is_some();
             if !(agree(delivered[row], asked, 0.0) || may_fall_short && delivered[row] < asked) {
                 return Err(format!("\"{}\" gets {} of its {asked}", demand.name, delivered[row]));

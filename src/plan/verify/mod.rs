@@ -1,31 +1,33 @@
 //! The independent check. It reads the scenario's own rows and shares no code with the solvers.
 
 mod allocation;
-mod bill;
-mod bound;
+mod claims;
 mod conditions;
 mod flows;
 mod freight;
 mod location;
 mod modernise;
+mod paths;
 mod placement;
+mod purchase;
+mod reading;
 mod restoration;
+mod sizing;
 mod topology;
 mod transport;
 
-use super::{Plan, Status, gap};
+use super::{Plan, Status};
 use crate::scenario::{Model, Scenario, Severity};
-use conditions::Conditions;
-use rayon::prelude::*;
 
 /// How far a figure may be from what it should be, as a share of its size.
 const TOLERANCE: f64 = 1e-7;
-const MOST_FAULTS: usize = 10;
+/// Sums of flows carry rounding in step with the whole traffic; with the tolerance, this allows 10⁻¹⁰ of it.
+const SHARE_OF_TRAFFIC: f64 = 1e-3;
 
 type Verdict<T = ()> = Result<T, String>;
 
-/// Checks a plan against its scenario alone: every row of its model, its bill, and its bound where prices prove it.
-/// The error lists what is wrong.
+/// Checks a plan against its scenario alone: every row of its model, its bill and, where [`checks_bound`] says so,
+/// its bound. The error lists what is wrong.
 pub fn verify(scenario: &Scenario, plan: &Plan) -> Result<(), Vec<String>> {
     let one = |fault: String| vec![fault];
     if let Some(error) = scenario.validate().into_iter().find(|problem| problem.severity == Severity::Error) {
@@ -34,9 +36,10 @@ pub fn verify(scenario: &Scenario, plan: &Plan) -> Result<(), Vec<String>> {
     let objective = plan.objective.filter(|_| plan.status != Status::Infeasible);
     let objective = objective.ok_or_else(|| one("there is no plan to check".into()))?;
     match scenario.settings.model {
-        Model::Capacity | Model::Stochastic => sizing(scenario, plan)?,
+        Model::Capacity | Model::Stochastic => sizing::check(scenario, plan)?,
         Model::Restoration => restoration::check(scenario, plan).map_err(one)?,
         Model::Modernise => modernise::check(scenario, plan).map_err(one)?,
+        _ if !plan.cut_off.is_empty() => return Err(one("it lists demands as cut off, and its model has none".into())),
         Model::Topology => topology::check(scenario, plan).map_err(one)?,
         Model::Freight => freight::check(scenario, plan).map_err(one)?,
         Model::Transport => transport::check(scenario, plan).map_err(one)?,
@@ -44,42 +47,20 @@ pub fn verify(scenario: &Scenario, plan: &Plan) -> Result<(), Vec<String>> {
         Model::Location => location::check(scenario, plan).map_err(one)?,
         Model::Placement => placement::check(scenario, plan).map_err(one)?,
     }
-    claims(scenario, plan, objective).map_err(one)
+    claims::status(scenario, plan, objective).map_err(one)
 }
 
-/// Every route, volume and limit in every state, the list of cut-off demands, the bill and the bound.
-fn sizing(scenario: &Scenario, plan: &Plan) -> Result<(), Vec<String>> {
-    let one = |fault: String| vec![fault];
-    let conditions = Conditions::new(scenario).map_err(one)?;
-    let purchase = bill::purchase(scenario, plan).map_err(one)?;
-    let audit = flows::Audit::new(&conditions, plan, &purchase.added).map_err(one)?;
-
-    let verdicts: Vec<_> = (0..conditions.len()).into_par_iter().map(|state| audit.state(state)).collect();
-    let mut faults: Vec<String> =
-        verdicts.iter().filter_map(|verdict| verdict.clone().err()).take(MOST_FAULTS).collect();
-    if faults.is_empty() {
-        let running: Vec<_> = verdicts.into_iter().flatten().collect();
-        faults.extend(bill::totals(scenario, plan, &purchase, &running).err());
-        faults.extend(bound::earned(&conditions, plan).err());
-    }
-    if faults.is_empty() { Ok(()) } else { Err(faults) }
-}
-
-/// Whether the cost, the bound and the word `optimal` agree with each other.
-fn claims(scenario: &Scenario, plan: &Plan, objective: f64) -> Verdict {
-    let settings = &scenario.settings;
-    if plan.status == Status::Optimal && !plan.bound.is_some_and(|bound| gap(objective, bound) <= settings.target_gap())
-    {
-        return Err("it is called optimal, but its bound is not within the gap".into());
-    }
-    let Some(bound) = plan.bound else { return Ok(()) };
-    if settings.maximises() && !at_most(objective, bound, 1.0) {
-        return Err(format!("its bound {bound} is below its own profit {objective}"));
-    }
-    if !settings.maximises() && !at_most(bound, objective, 1.0) {
-        return Err(format!("its bound {bound} is above its own cost {objective}"));
-    }
-    Ok(())
+/// Whether [`verify`] works the plan's bound out again. A search leaves no proof short enough to keep, so its bound,
+/// and with it the word `optimal`, rests on the solver.
+pub fn checks_bound(scenario: &Scenario, plan: &Plan) -> bool {
+    let has_proof = match scenario.settings.model {
+        Model::Capacity | Model::Stochastic => !scenario.settings.buys_modules(),
+        Model::Restoration => !plan.proof.is_empty() || restoration::needs_no_search(scenario),
+        Model::Allocation => allocation::needs_no_search(scenario),
+        Model::Freight | Model::Transport | Model::Placement => true,
+        Model::Modernise | Model::Topology | Model::Location => false,
+    };
+    has_proof && plan.bound.is_some()
 }
 
 /// False for anything that is not a number. `size` is the least that the tolerance is a share of.

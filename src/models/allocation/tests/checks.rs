@@ -20,18 +20,19 @@ fn tampered_plans_are_refused() {
         tamper(&mut plan);
         verify(&scenario, &plan).unwrap_err().join("; ")
     };
-    assert!(fault(&|plan| set(plan, "purchases", "bought", 1.0)).contains("of \"Big\""));
+    let buy_one = |plan: &mut Plan| [("bought", 1.0), ("cost", 12.0)].map(|it| set(plan, "purchases", it.0, it.1));
+    assert!(fault(&|plan| _ = buy_one(plan)).contains("of \"Big\", which is not from"));
     assert!(fault(&|plan| set(plan, "work", "volume", 3.0)).contains("does not match"));
     assert!(fault(&|plan| set(plan, "work", "way", 99.0)).contains("no way 99"));
-    assert!(fault(&|plan| set(plan, "limits", "price", 100.0)).contains("prove a bound"));
+    assert!(fault(&|plan| set(plan, "limits", "price", 100.0)).contains("prove only"));
     assert!(fault(&|plan| set(plan, "limits", "used", 0.5)).contains("not what it states"));
     assert!(fault(&|plan| plan.costs["work"] -= 1.0).contains("cost of work"));
-    assert!(fault(&|plan| plan.objective = Some(60.0)).contains("sum to"));
+    assert!(fault(&|plan| plan.objective = Some(60.0)).contains("total is given as"));
 
     let under = |change: fn(&mut Scenario)| verify(&changed(&scenario, change), &plan).unwrap_err().join("; ");
     assert!(under(|it| it.jobs[0].volume = 5.0).contains("which wants 5"));
     assert!(under(|it| it.purchases[1].most = Some(5.0)).contains("cannot be bought"));
-    assert!(under(|it| it.purchases[0].period = name("T", 1)).contains("of \"Big\""));
+    assert!(under(|it| it.purchases[0].last_period = name("T", 0)).contains("of \"Big\", which is not from"));
     assert!(under(|it| it.resources[1].minimum = 1.0).contains("of \"Small\""));
     assert!(under(|it| it.resources[1].fixed_cost = 1.0).contains("fixed costs"));
 }

@@ -42,7 +42,7 @@ fn a_plan_for_easier_rules_is_refused() {
     });
     assert_refused(&reversed, &plan, "is not a way");
     let charged = changed(&bottleneck(), |it| it.surcharges.push(surcharge("direct", 0.0, 1.0, 2.0)));
-    assert_refused(&charged, &plan, "comes to 84");
+    assert_refused(&charged, &plan, "surcharges comes to 64");
 
     let free = solved(&changed(&seasons(), |it| it.settings.stable_suppliers = false));
     assert_refused(&seasons(), &free, "must be stable");

@@ -1,15 +1,16 @@
 //! What the prices in the `limits` table prove: the least cost if resources could be had freely at those prices.
 
 use super::terms::{Cell, Terms, Wanted};
-use super::{Verdict, lines};
 use crate::plan::Plan;
+use crate::plan::verify::Verdict;
+use crate::plan::verify::reading::rows_if_any;
 use rustc_hash::FxHashMap;
 
 pub fn proven(terms: &Terms, plan: &Plan) -> Verdict<f64> {
     let (scenario, mut prices) = (terms.scenario, FxHashMap::<Cell, [f64; 2]>::default());
-    for line in lines(plan, "limits") {
-        let of_minimum = if line.cell("minimum_price").is_some() { line.amount("minimum_price")? } else { 0.0 };
-        prices.insert(terms.cell(&line)?, [line.amount("price")?, of_minimum]);
+    for row in rows_if_any(plan, "limits") {
+        let of_minimum = if row.cell("minimum_price").is_some() { row.amount("minimum_price")? } else { 0.0 };
+        prices.insert(terms.cell(row)?, [row.amount("price")?, of_minimum]);
     }
     let price = |cell| prices.get(&cell).copied().unwrap_or_default();
     let mut bound = 0.0;

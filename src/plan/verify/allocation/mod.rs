@@ -3,40 +3,13 @@
 mod bound;
 mod terms;
 
-use super::{Verdict, agree, at_most};
-use crate::plan::{Plan, ResultTable};
-use crate::scenario::{Name, Scenario, Value};
+use super::claims::{bound_is_proven, cost_lines};
+use super::reading::rows_if_any;
+use super::{Verdict, agree, at_most, checks_bound};
+use crate::plan::Plan;
+use crate::scenario::Scenario;
 use rustc_hash::{FxHashMap, FxHashSet};
 use terms::{Cell, Terms};
-
-/// A row of a result table, read by the names of its columns.
-struct Line<'a>(&'a ResultTable, &'a [Value]);
-
-impl Line<'_> {
-    fn cell(&self, column: &str) -> Option<&Value> {
-        self.1.get(self.0.column(column)?)
-    }
-
-    fn name(&self, column: &str) -> Name {
-        self.cell(column).and_then(Value::text).cloned().unwrap_or_default()
-    }
-
-    fn amount(&self, column: &str) -> Verdict<f64> {
-        let sound = self.cell(column).and_then(Value::number).filter(|number| *number >= 0.0 && number.is_finite());
-        sound.ok_or_else(|| format!("a row of its {} table has no {column} of 0 or more", self.0.name))
-    }
-
-    /// The position of the scenario's row that a column gives by its number.
-    fn position(&self, column: &str, rows: usize) -> Verdict<usize> {
-        let number = self.amount(column)?;
-        let is_known = number.fract() == 0.0 && (1.0..=rows as f64).contains(&number);
-        is_known.then(|| number as usize - 1).ok_or_else(|| format!("its scenario has no {column} {number}"))
-    }
-}
-
-fn lines<'a>(plan: &'a Plan, table: &str) -> impl Iterator<Item = Line<'a>> + use<'a> {
-    plan.findings.table(table).into_iter().flat_map(|table| table.rows.iter().map(move |row| Line(table, row)))
-}
 
 /// What the `work` table amounts to.
 #[derive(Default)]
@@ -45,6 +18,11 @@ struct Work {
     done: FxHashMap<(usize, usize), f64>,
     used: FxHashMap<Cell, f64>,
     cost: f64,
+}
+
+/// Whether it is a linear program, whose prices prove its bound.
+pub fn needs_no_search(scenario: &Scenario) -> bool {
+    !scenario.purchases.iter().any(|it| it.whole) && scenario.resources.iter().all(|it| it.fixed_cost == 0.0)
 }
 
 pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
@@ -62,38 +40,25 @@ pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
         ("shortfall", shortfall),
         ("surplus", surplus),
     ];
-    let total: f64 = bill.iter().map(|line| line.1).sum();
-    for (name, cost) in bill {
-        let stated = plan.costs.get(name).copied().unwrap_or(0.0);
-        if !agree(stated, cost, total.max(1.0)) {
-            return Err(format!("its cost of {name} is {cost}, not {stated}"));
-        }
+    let size = cost_lines(plan, &bill)?;
+    if checks_bound(scenario, plan) {
+        bound_is_proven(&scenario.settings, plan, bound::proven(&terms, plan)?, size)?;
     }
-    if !agree(plan.costs.values().sum(), total, 1.0) || !plan.objective.is_some_and(|it| agree(it, total, 1.0)) {
-        return Err(format!("its costs sum to {total}, which is not the cost that it states"));
-    }
-    let is_linear =
-        !scenario.purchases.iter().any(|it| it.whole) && scenario.resources.iter().all(|it| it.fixed_cost == 0.0);
-    let Some(stated) = plan.bound.filter(|_| is_linear) else { return Ok(()) };
-    let proven = bound::proven(&terms, plan)?;
-    match at_most(stated, proven, total.max(1.0)) {
-        true => Ok(()),
-        false => Err(format!("its prices prove a bound of {proven}, not {stated}")),
-    }
+    Ok(())
 }
 
 fn work(terms: &Terms, plan: &Plan) -> Verdict<Work> {
     let mut work = Work::default();
-    for line in lines(plan, "work") {
-        let way = &terms.scenario.ways[line.position("way", terms.scenario.ways.len())?];
-        let (future, volume) = (terms.future(&line.name("future"))?, line.amount("volume")?);
+    for row in rows_if_any(plan, "work") {
+        let way = row.pick("way", &terms.scenario.ways)?.1;
+        let (future, volume) = (terms.future(row.text("future"))?, row.amount("volume")?);
         let (job, units) = (terms.jobs[&way.job], volume / way.output);
-        let is_described = line.name("job") == way.job && line.name("period") == terms.scenario.jobs[job].period;
+        let is_described = *row.text("job") == *way.job && *row.text("period") == *terms.scenario.jobs[job].period;
         if !is_described
-            || !agree(line.amount("units")?, units, 0.0)
-            || !agree(line.amount("cost")?, units * way.cost, 0.0)
+            || !agree(row.amount("units")?, units, 0.0)
+            || !agree(row.amount("cost")?, units * way.cost, 0.0)
         {
-            return Err(format!("its work on \"{}\" does not match the way that it names", line.name("job")));
+            return Err(format!("its work on \"{}\" does not match the way that it names", row.text("job")));
         }
         *work.done.entry((future, job)).or_default() += volume;
         terms.uses(way, future).for_each(|(cell, amount)| *work.used.entry(cell).or_default() += amount * units);
@@ -105,14 +70,15 @@ fn work(terms: &Terms, plan: &Plan) -> Verdict<Work> {
 /// What is added to each cell, and what that costs.
 fn purchases(terms: &Terms, plan: &Plan) -> Verdict<(FxHashMap<Cell, f64>, f64)> {
     let (mut added, mut outlay, mut seen) = (FxHashMap::default(), 0.0, FxHashSet::default());
-    for line in lines(plan, "purchases") {
-        let (row, amount) = (line.position("purchase", terms.scenario.purchases.len())?, line.amount("bought")?);
-        let purchase = &terms.scenario.purchases[row];
+    for row in rows_if_any(plan, "purchases") {
+        let ((position, purchase), amount) = (row.pick("purchase", &terms.scenario.purchases)?, row.amount("bought")?);
         let is_sold =
             purchase.most.is_none_or(|most| at_most(amount, most, 0.0)) && !(purchase.whole && amount.fract() != 0.0);
-        if !is_sold || !seen.insert(row) || line.name("resource") != purchase.resource {
-            return Err(format!("{amount} of \"{}\" cannot be bought as it states", line.name("resource")));
+        let is_described = *row.text("resource") == *purchase.resource && *row.text("period") == *purchase.period;
+        if !is_sold || !is_described || !seen.insert(position) {
+            return Err(format!("{amount} of \"{}\" cannot be bought as it states", row.text("resource")));
         }
+        row.states("cost", amount * purchase.cost, 0.0)?;
         terms.served(purchase).for_each(|cell| *added.entry(cell).or_default() += amount);
         outlay += amount * purchase.cost;
     }
@@ -131,11 +97,8 @@ fn limits(terms: &Terms, plan: &Plan, work: &Work, bought: &FxHashMap<Cell, f64>
             ));
         }
     }
-    for line in lines(plan, "limits") {
-        let used = used(terms.cell(&line)?);
-        if !agree(line.amount("used")?, used, 0.0) {
-            return Err(format!("it uses {used} of \"{}\", which is not what it states", line.name("resource")));
-        }
+    for row in rows_if_any(plan, "limits") {
+        row.states("used", used(terms.cell(row)?), 0.0)?;
     }
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! What the scenario's rows allow and charge.
 
-use super::{Line, Verdict};
+use crate::plan::verify::Verdict;
+use crate::plan::verify::reading::Row;
 use crate::scenario::{Distribution, Job, JobWay, Name, NameIndex, Outlook, Purchase, Scenario, TableId};
 use rustc_hash::FxHashMap;
 
@@ -48,18 +49,18 @@ impl<'a> Terms<'a> {
         }
     }
 
-    fn period(&self, name: &Name) -> usize {
+    fn period(&self, name: &str) -> usize {
         self.periods.get(name).copied().unwrap_or(0)
     }
 
-    pub fn future(&self, name: &Name) -> Verdict<usize> {
+    pub fn future(&self, name: &str) -> Verdict<usize> {
         self.futures.get(name).copied().ok_or_else(|| format!("its scenario has no future \"{name}\""))
     }
 
-    pub(super) fn cell(&self, line: &Line) -> Verdict<Cell> {
-        let name = line.name("resource");
-        let resource = *self.resources.get(&name).ok_or_else(|| format!("its scenario has no resource \"{name}\""))?;
-        Ok(Cell { resource, period: self.period(&line.name("period")), future: self.future(&line.name("future"))? })
+    pub fn cell(&self, row: Row<'_>) -> Verdict<Cell> {
+        let name = row.text("resource");
+        let resource = *self.resources.get(name).ok_or_else(|| format!("its scenario has no resource \"{name}\""))?;
+        Ok(Cell { resource, period: self.period(row.text("period")), future: self.future(row.text("future"))? })
     }
 
     fn cells_of(&self, resource: usize) -> impl Iterator<Item = Cell> + use<> {

@@ -3,11 +3,12 @@
 //! Let traffic pay for each limit that it uses, pay the railway for all that it owns, and let wagons be bought and sold at
 //! each station. No feasible plan loses by that, so none earns more than the best way to behave under those prices.
 
+use super::Railway;
 use super::limits::{Key, Limits};
-use super::routes::{self, Exits, Offer};
-use super::{Railway, lines};
+use super::routes::{self, Offer};
 use crate::plan::Plan;
 use crate::plan::verify::Verdict;
+use crate::plan::verify::reading::rows;
 use crate::scenario::TableId;
 use rustc_hash::FxHashMap;
 
@@ -19,8 +20,10 @@ fn charge(prices: &Prices, uses: &[(Key, f64)]) -> f64 {
 
 pub fn proven(railway: &Railway<'_>, plan: &Plan, limits: &Limits<'_>, offers: &[Vec<Offer>]) -> Verdict<f64> {
     let scenario = railway.scenario;
-    let prices: Prices =
-        lines(plan, "limits")?.map(|it| Ok((limits.key(it)?, it.amount("price")?))).collect::<Verdict<_>>()?;
+    let prices: Prices = rows(plan, "limits")?
+        .into_iter()
+        .map(|it| Ok((limits.key(it)?, it.amount("price")?)))
+        .collect::<Verdict<_>>()?;
     let values = wagon_values(railway, plan, limits, &prices)?;
     let mut bound = rent(limits, &prices, scenario.settings.budget.unwrap_or(0.0));
     for (row, order) in scenario.demands.iter().enumerate().filter(|(_, order)| order.volume > 0.0) {
@@ -46,16 +49,16 @@ fn wagon_values(
     limits: &Limits<'_>,
     prices: &Prices,
 ) -> Verdict<FxHashMap<[usize; 2], Vec<f64>>> {
-    let (mut values, exits) = (FxHashMap::<_, Vec<f64>>::default(), Exits::new(railway));
-    for line in lines(plan, "wagon_values")? {
+    let mut values = FxHashMap::<_, Vec<f64>>::default();
+    for row in rows(plan, "wagon_values")? {
         let of_pool =
-            values.entry(railway.pool(line)?).or_insert_with(|| vec![f64::INFINITY; railway.scenario.nodes.len()]);
-        of_pool[railway.row(TableId::Nodes, line.text("station"))?] = line.amount("value")?;
+            values.entry(railway.pool(row)?).or_insert_with(|| vec![f64::INFINITY; railway.scenario.nodes.len()]);
+        of_pool[railway.row(TableId::Nodes, row.text("station"))?] = row.amount("value")?;
     }
     for (&pool, labels) in &mut values {
         let highest = labels.iter().copied().filter(|label| label.is_finite()).fold(0.0, f64::max);
         let length = |step| routes::cost(railway, pool, &[step]) + charge(prices, &limits.of_run(pool, &[step]));
-        *labels = exits.relax(labels.iter().map(|label| label.min(highest)).collect(), length);
+        *labels = routes::least_sums(railway, labels.iter().map(|label| label.min(highest)).enumerate(), length);
     }
     Ok(values)
 }

@@ -1,8 +1,10 @@
 //! The limits of fleets, stations, links and the ends of orders, with what the plan buys for them.
 
-use super::routes::{Offer, Step};
-use super::{Line, Railway, lines};
+use super::Railway;
+use super::routes::Offer;
 use crate::plan::Plan;
+use crate::plan::verify::paths::Step;
+use crate::plan::verify::reading::{Row, rows};
 use crate::plan::verify::{Verdict, agree, at_most};
 use crate::scenario::{Direction, TableId};
 use indexmap::IndexMap;
@@ -22,6 +24,7 @@ pub struct Limits<'a> {
     railway: &'a Railway<'a>,
     /// By type, name and part. The links come first and then the fleets, each in the order of their table.
     pub holdings: IndexMap<[&'a str; 3], Holding>,
+    pub spent: f64,
 }
 
 impl<'a> Limits<'a> {
@@ -46,32 +49,31 @@ impl<'a> Limits<'a> {
             .order_ends
             .iter()
             .for_each(|it| hold([it.role.word(), &it.demand, &it.node], it.max_volume, None, None));
-        let mut limits = Self { railway, holdings };
+        let mut limits = Self { railway, holdings, spent: 0.0 };
         limits.buy(plan).map(|()| limits)
     }
 
     fn buy(&mut self, plan: &'a Plan) -> Verdict {
-        let mut total = 0.0;
         let tables = [
             ["links", "link", "link", "added"],
             ["fleet", "fleet", "wagon", "bought"],
             ["stations", "station", "station", "added"],
         ];
         for [table, kind, key, column] in tables {
-            for line in lines(plan, table)? {
-                let (name, added) = (line.text(key), line.amount(column)?);
-                let holding = self.holdings.get_mut(&[kind, name, line.text("kind")]);
+            for row in rows(plan, table)? {
+                let (name, added) = (row.text(key), row.amount(column)?);
+                let holding = self.holdings.get_mut(&[kind, name, row.text("kind")]);
                 let holding = holding.ok_or_else(|| format!("it invests in the unknown {kind} \"{name}\""))?;
                 holding.added += added;
-                total += added * holding.price;
+                self.spent += added * holding.price;
                 if !at_most(holding.added, holding.most_added, 0.0)
-                    || !agree(line.amount("cost")?, added * holding.price, 0.0)
+                    || !agree(row.amount("cost")?, added * holding.price, 0.0)
                 {
                     return Err(format!("the {kind} \"{name}\" cannot grow by {added} at the stated cost"));
                 }
             }
         }
-        let budget = self.railway.scenario.settings.budget.unwrap_or(0.0);
+        let (total, budget) = (self.spent, self.railway.scenario.settings.budget.unwrap_or(0.0));
         if at_most(total, budget, 0.0) { Ok(()) } else { Err(format!("it spends {total} of a budget of {budget}")) }
     }
 
@@ -84,11 +86,11 @@ impl<'a> Limits<'a> {
     }
 
     /// The limit that a row of the table `limits` is about.
-    pub fn key(&self, line: Line<'_>) -> Verdict<Key> {
-        let [kind, name, part] = ["limit", "of", "part"].map(|column| line.text(column));
+    pub fn key(&self, row: Row<'_>) -> Verdict<Key> {
+        let [kind, name, part] = ["limit", "of", "part"].map(|column| row.text(column));
         let holding = self.holdings.get_index_of(&[kind, name, if kind == "link" { "" } else { part }]);
         let holding = holding.ok_or_else(|| format!("it prices the unknown {kind} \"{name}\""))?;
-        Ok((holding, self.railway.row(TableId::Periods, line.text("period"))?, kind == "link" && part == "backward"))
+        Ok((holding, self.railway.row(TableId::Periods, row.text("period"))?, kind == "link" && part == "backward"))
     }
 
     fn fleet(&self, [period, wagon]: [usize; 2]) -> Key {
@@ -98,9 +100,9 @@ impl<'a> Limits<'a> {
     /// What one wagon uses on its way.
     pub fn of_run(&self, pool: [usize; 2], steps: &[Step]) -> Vec<(Key, f64)> {
         let links = &self.railway.scenario.links;
-        let hours = steps.iter().map(|step| links[step.link].hours.unwrap_or(0.0)).sum();
-        let key = |step: &Step| (step.link, pool[0], step.backward && links[step.link].direction == Direction::Duplex);
-        let limited = steps.iter().filter(|step| links[step.link].capacity.is_finite());
+        let hours = steps.iter().map(|step| links[step.0].hours.unwrap_or(0.0)).sum();
+        let key = |step: &Step| (step.0, pool[0], step.1 == 1 && links[step.0].direction == Direction::Duplex);
+        let limited = steps.iter().filter(|step| links[step.0].capacity.is_finite());
         limited.map(|step| (key(step), 1.0)).chain([(self.fleet(pool), hours)]).collect()
     }
 

@@ -4,17 +4,21 @@ mod bound;
 mod limits;
 mod routes;
 
-use super::{Verdict, agree, at_most};
-use crate::plan::{Plan, ResultTable};
-use crate::scenario::{Name, NameIndex, Scenario, TableId, Value};
+use super::claims::{bound_is_proven, cost_lines};
+use super::paths::Exits;
+use super::reading::{Row, figure_is, rows, rows_about};
+use super::{Verdict, agree, checks_bound};
+use crate::plan::Plan;
+use crate::scenario::{NameIndex, Scenario, TableId};
 use limits::Limits;
-use routes::{Offer, Step};
+use routes::Offer;
 use rustc_hash::FxHashMap;
 
 /// The scenario, with its rows by name.
 struct Railway<'a> {
     scenario: &'a Scenario,
     indexes: Vec<NameIndex>,
+    exits: Exits,
 }
 
 impl Railway<'_> {
@@ -24,34 +28,9 @@ impl Railway<'_> {
     }
 
     /// The period and the type of wagon in a row of results.
-    fn pool(&self, line: Line<'_>) -> Verdict<[usize; 2]> {
-        Ok([self.row(TableId::Periods, line.text("period"))?, self.row(TableId::Wagons, line.text("wagon"))?])
+    fn pool(&self, row: Row<'_>) -> Verdict<[usize; 2]> {
+        Ok([self.row(TableId::Periods, row.text("period"))?, self.row(TableId::Wagons, row.text("wagon"))?])
     }
-}
-
-/// A row of a result table.
-#[derive(Clone, Copy)]
-struct Line<'a>(&'a ResultTable, &'a [Value]);
-
-impl<'a> Line<'a> {
-    fn names(self, column: &str) -> &'a [Name] {
-        self.0.column(column).and_then(|column| self.1.get(column)).map_or(&[], Value::names)
-    }
-
-    fn text(self, column: &str) -> &'a str {
-        self.names(column).first().map_or("", |name| name)
-    }
-
-    fn amount(self, column: &str) -> Verdict<f64> {
-        let number = self.0.column(column).and_then(|column| self.1.get(column)?.number());
-        let fault = || format!("its table {} has a figure for {column} that is missing or below zero", self.0.name);
-        number.filter(|number| number.is_finite() && *number >= 0.0).ok_or_else(fault)
-    }
-}
-
-fn lines<'a>(plan: &'a Plan, name: &str) -> Verdict<impl Iterator<Item = Line<'a>> + use<'a>> {
-    let table = plan.findings.table(name).ok_or_else(|| format!("it has no table {name}"))?;
-    Ok(table.rows.iter().map(move |row| Line(table, row)))
 }
 
 /// What the plan's wagons do, summed from its tables.
@@ -77,7 +56,8 @@ impl Tally {
 }
 
 pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
-    let railway = &Railway { scenario, indexes: TableId::ALL.iter().map(|&table| scenario.index(table)).collect() };
+    let indexes: Vec<_> = TableId::ALL.iter().map(|&table| scenario.index(table)).collect();
+    let railway = &Railway { scenario, exits: Exits::new(scenario, &indexes[TableId::Nodes as usize]), indexes };
     let (limits, offers) = (Limits::new(railway, plan)?, routes::offers(railway, plan)?);
     let mut tally = Tally { carried: vec![0.0; scenario.demands.len()], ..Tally::default() };
     shipments(railway, plan, (&limits, &offers), &mut tally)?;
@@ -90,13 +70,12 @@ pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
         }
     }
     limits.hold(&tally.used)?;
+    figure_is(plan, "invested", limits.spent, 1.0)?;
     let turnover = profit(scenario, plan, &tally)?;
-    let Some(stated) = plan.bound else { return Ok(()) };
-    let proven = bound::proven(railway, plan, &limits, &offers)?;
-    match at_most(proven, stated, turnover) {
-        true => Ok(()),
-        false => Err(format!("its bound is {stated}, but its prices prove only {proven}")),
+    if checks_bound(scenario, plan) {
+        bound_is_proven(&scenario.settings, plan, bound::proven(railway, plan, &limits, &offers)?, turnover)?;
     }
+    Ok(())
 }
 
 fn shipments(
@@ -105,23 +84,23 @@ fn shipments(
     (limits, offers): (&Limits<'_>, &[Vec<Offer>]),
     tally: &mut Tally,
 ) -> Verdict {
-    for line in lines(plan, "shipments")? {
-        let (order, pool) = (railway.row(TableId::Demands, line.text("demand"))?, railway.pool(line)?);
-        let (demand, wagons) = (&railway.scenario.demands[order], line.amount("wagons")?);
+    for row in rows(plan, "shipments")? {
+        let (order, pool) = (railway.row(TableId::Demands, row.text("demand"))?, railway.pool(row)?);
+        let (demand, wagons) = (&railway.scenario.demands[order], row.amount("wagons")?);
         let fault = |what: &str| format!("a shipment of \"{}\" {what}", demand.name);
-        let taken = routes::walk(railway, line.text("from"), line.names("links"), line.text("to"))?;
+        let taken = routes::walk(railway, row.text("from"), row.names("links"), row.text("to"))?;
         if !offers[order].contains(&taken) {
             return Err(fault("takes a route that is not open to it"));
         }
         let mut loads = railway.scenario.loads.iter();
-        let load = loads.find(|load| load.cargo == demand.cargo && *load.wagon == *line.text("wagon"));
+        let load = loads.find(|load| load.cargo == demand.cargo && *load.wagon == *row.text("wagon"));
         let load = load.ok_or_else(|| fault("is in a wagon that does not take its cargo"))?.capacity;
-        if *demand.period != *line.text("period") || !agree(line.amount("volume")?, wagons * load, 0.0) {
+        if *demand.period != *row.text("period") || !agree(row.amount("volume")?, wagons * load, 0.0) {
             return Err(fault("has the wrong period or volume"));
         }
         tally.carried[order] += wagons * load;
         tally.running[0] += wagons * routes::cost(railway, pool, &taken.steps);
-        taken.steps.iter().for_each(|step| *tally.loaded.entry((pool, step.link)).or_default() += wagons);
+        taken.steps.iter().for_each(|step| *tally.loaded.entry((pool, step.0)).or_default() += wagons);
         tally.count(pool, taken.ends, limits.of_trip(order, pool, &taken, load)?, wagons);
     }
     Ok(())
@@ -129,20 +108,21 @@ fn shipments(
 
 /// Counts the empty wagons, and holds the loaded ones against the shipments.
 fn flows(railway: &Railway<'_>, plan: &Plan, limits: &Limits<'_>, tally: &mut Tally) -> Verdict {
-    for line in lines(plan, "flows")? {
-        let (link, pool) = (railway.row(TableId::Links, line.text("link"))?, railway.pool(line)?);
-        let empty = [line.amount("empty_forward")?, line.amount("empty_backward")?];
+    for row in rows(plan, "flows")? {
+        let (link, pool) = (railway.row(TableId::Links, row.text("link"))?, railway.pool(row)?);
+        let empty = [row.amount("empty_forward")?, row.amount("empty_backward")?];
         let loaded = tally.loaded.remove(&(pool, link)).unwrap_or(0.0);
-        if !agree(line.amount("loaded")?, loaded, 0.0) || !agree(line.amount("empty")?, empty[0] + empty[1], 0.0) {
-            return Err(format!("the wagons on \"{}\" do not add up", line.text("link")));
+        if !agree(row.amount("loaded")?, loaded, 0.0) || !agree(row.amount("empty")?, empty[0] + empty[1], 0.0) {
+            return Err(format!("the wagons on \"{}\" do not add up", row.text("link")));
         }
-        for (backward, wagons) in [false, true].into_iter().zip(empty).filter(|way| way.1 > 0.0) {
-            let step = Step { link, backward };
-            let ends = step
-                .ends(railway)
-                .ok_or_else(|| format!("empty wagons run where \"{}\" is closed", line.text("link")))?;
+        for (way, wagons) in empty.into_iter().enumerate().filter(|way| way.1 > 0.0) {
+            let (step, section) = ((link, way), &railway.scenario.links[link]);
+            if !routes::is_open(railway, step) {
+                return Err(format!("empty wagons run where \"{}\" is closed", section.name));
+            }
+            let ends = [railway.row(TableId::Nodes, &section.from)?, railway.row(TableId::Nodes, &section.to)?];
             tally.running[1] += wagons * routes::cost(railway, pool, &[step]);
-            tally.count(pool, ends, limits.of_run(pool, &[step]), wagons);
+            tally.count(pool, [ends[way], ends[1 - way]], limits.of_run(pool, &[step]), wagons);
         }
     }
     if tally.loaded.values().any(|&wagons| wagons > 0.0) {
@@ -153,13 +133,11 @@ fn flows(railway: &Railway<'_>, plan: &Plan, limits: &Limits<'_>, tally: &mut Ta
 
 /// Checks each order and the lines of the profit. Returns the size of those lines.
 fn profit(scenario: &Scenario, plan: &Plan, tally: &Tally) -> Verdict<f64> {
-    let (stated, mut income, mut penalties) = (Vec::from_iter(lines(plan, "demands")?), 0.0, 0.0);
-    if stated.len() != scenario.demands.len() {
-        return Err("its table demands does not have a row for each order".into());
-    }
-    for ((order, &carried), line) in scenario.demands.iter().zip(&tally.carried).zip(stated) {
-        let refused = line.amount("refused")?;
-        if !agree(line.amount("carried")?, carried, 0.0) || !agree(carried + refused, order.volume, 0.0) {
+    let stated = rows_about(plan, "demands", scenario.demands.iter().map(|order| &order.name))?;
+    let (mut income, mut penalties) = (0.0, 0.0);
+    for ((order, &carried), row) in scenario.demands.iter().zip(&tally.carried).zip(stated) {
+        let refused = row.amount("refused")?;
+        if !agree(row.amount("carried")?, carried, 0.0) || !agree(carried + refused, order.volume, 0.0) {
             return Err(format!("\"{}\" has {carried} carried and {refused} refused of {}", order.name, order.volume));
         }
         if order.penalty.is_none() && !agree(carried, order.volume, 0.0) {
@@ -168,13 +146,12 @@ fn profit(scenario: &Scenario, plan: &Plan, tally: &Tally) -> Verdict<f64> {
         income += carried * order.tariff.unwrap_or(0.0);
         penalties += refused * order.penalty.unwrap_or(0.0);
     }
+    let (ordered, carried) = (scenario.demands.iter().map(|order| order.volume).sum(), tally.carried.iter().sum());
+    figure_is(plan, "carried", carried, ordered)?;
+    figure_is(plan, "refused", ordered - carried, ordered)?;
     let [loaded, empty] = tally.running;
-    let (size, total) = ((income + penalties + loaded + empty).max(1.0), income - penalties - loaded - empty);
-    let parts = [("income", income), ("penalties", -penalties), ("loaded_running", -loaded), ("empty_running", -empty)];
-    let claims = parts.map(|(name, amount)| (name, plan.costs.get(name).copied(), amount)).into_iter();
-    let sums = [("profit", plan.objective, total), ("sum of its lines", Some(plan.costs.values().sum()), total)];
-    match claims.chain(sums).find(|&(_, stated, amount)| !stated.is_some_and(|stated| agree(stated, amount, size))) {
-        Some((name, _, amount)) => Err(format!("the {name} should be {amount}")),
-        None => Ok(size),
-    }
+    cost_lines(
+        plan,
+        &[("income", income), ("penalties", -penalties), ("loaded_running", -loaded), ("empty_running", -empty)],
+    )
 }

@@ -2,9 +2,11 @@
 
 mod ways;
 
+use super::claims::cost_lines;
+use super::reading::rows;
 use super::{Verdict, agree, at_most};
 use crate::plan::Plan;
-use crate::scenario::{Name, Scenario, Site, Stage, Value};
+use crate::scenario::{Name, Scenario, Site, Stage};
 use indexmap::IndexMap;
 use ways::Ways;
 
@@ -41,26 +43,16 @@ pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
     audit.bill(to_depots, to_customers)
 }
 
-/// These columns of each row of a result table.
-fn rows<'a, const N: usize>(plan: &'a Plan, name: &str, columns: [&str; N]) -> Verdict<Vec<[&'a Value; N]>> {
-    let table = plan.findings.table(name).ok_or_else(|| format!("it has no {name} table"))?;
-    let places = columns.map(|column| table.column(column));
-    let cells =
-        |row: &'a Vec<Value>| places.iter().map(|&at| row.get(at?)).collect::<Option<Vec<_>>>()?.try_into().ok();
-    let rows: Option<Vec<_>> = table.rows.iter().map(cells).collect();
-    rows.ok_or_else(|| format!("its {name} table lacks one of the columns {}", columns.join(", ")))
-}
-
 impl<'a> Audit<'a> {
     fn read_sites(&mut self) -> Verdict {
         let (sites, settings) = (&self.scenario.sites, &self.scenario.settings);
-        for (place, [name, row, volume]) in rows(self.plan, "sites", ["site", "row", "volume"])?.into_iter().enumerate()
-        {
-            let row = row.number().filter(|row| row.fract() == 0.0 && *row >= 1.0);
-            let size = row.and_then(|row| sites.get(row as usize - 1)).filter(|size| Some(&size.node) == name.text());
-            let size = size.ok_or_else(|| format!("row {} of its sites is no site of its scenario", place + 1))?;
-            let stated_volume = volume.number().unwrap_or(f64::NAN);
-            let open = Open { size, stated_volume, sent: 0.0, received: 0.0, farthest: 0.0 };
+        for row in rows(self.plan, "sites")? {
+            let (_, size) = row.pick("row", sites)?;
+            if [&*size.node, size.stage.word()] != ["site", "stage"].map(|column| row.text(column)) {
+                return Err(row.fault("is no site of its scenario"));
+            }
+            row.states("opening_cost", size.opening_cost, 0.0)?;
+            let open = Open { size, stated_volume: row.amount("volume")?, sent: 0.0, received: 0.0, farthest: 0.0 };
             if self.open.insert((&size.node, size.stage == Stage::Plant), open).is_some() {
                 return Err(format!("\"{}\" opens in two sizes", size.node));
             }
@@ -76,12 +68,11 @@ impl<'a> Audit<'a> {
 
     /// Books a table of shipments with those who send and get them, and returns its cost.
     fn ship(&mut self, table: &str, [sender, receiver]: [&str; 2], from_plants: bool) -> Verdict<f64> {
-        let (settings, size, mut total) = (&self.scenario.settings, self.size(), 0.0);
-        for [from, to, volume, stated_cost] in rows(self.plan, table, [sender, receiver, "volume", "cost"])? {
-            let volume = volume.number().filter(|volume| volume.is_finite() && *volume >= 0.0);
-            let (Some(from), Some(to), Some(volume)) = (from.text(), to.text(), volume) else {
-                return Err(format!("a row of its {table} lacks an end or a volume"));
-            };
+        let (settings, mut total) = (&self.scenario.settings, 0.0);
+        let size = self.plan.objective.map_or(1.0, |objective| objective.abs().max(1.0));
+        for row in rows(self.plan, table)? {
+            let (from, to) = row.name(sender).zip(row.name(receiver)).ok_or_else(|| row.fault("lacks an end"))?;
+            let volume = row.amount("volume")?;
             let received = match from_plants {
                 true => self.open.get_mut(&(to, false)).map(|depot| &mut depot.received),
                 false => self.customers.get_mut(to).map(|customer| &mut customer[1]),
@@ -94,9 +85,7 @@ impl<'a> Audit<'a> {
             if !cost.is_finite() {
                 return Err(format!("there is no way from \"{from}\" to \"{to}\""));
             }
-            if !stated_cost.number().is_some_and(|stated| agree(stated, cost, size)) {
-                return Err(format!("the haul from \"{from}\" to \"{to}\" costs {cost}, not what it states"));
-            }
+            row.states("cost", cost, size)?;
             site.sent += volume;
             site.farthest = if from_plants { 0.0 } else { site.farthest.max(distance) };
             total += cost;
@@ -125,11 +114,6 @@ impl<'a> Audit<'a> {
         Ok(())
     }
 
-    /// What a tolerance on costs is a share of.
-    fn size(&self) -> f64 {
-        self.plan.objective.map_or(1.0, |objective| objective.abs().max(1.0))
-    }
-
     fn bill(&self, to_depots: f64, to_customers: f64) -> Verdict {
         let sum = |cost: &dyn Fn(&Open) -> f64| self.open.values().map(cost).sum::<f64>();
         let rate = self.scenario.settings.radius_cost.filter(|&rate| rate > 0.0);
@@ -140,15 +124,6 @@ impl<'a> Audit<'a> {
             ("hauls to customers", to_customers),
             ("service radius", rate.map_or(0.0, |rate| rate * sum(&|it| it.farthest))),
         ];
-        let stated = |name: &str| self.plan.costs.get(name).copied().unwrap_or(0.0);
-        if let Some((name, cost)) = lines.iter().find(|(name, cost)| !agree(stated(name), *cost, self.size())) {
-            return Err(format!("its cost of {name} is {cost}, not {}", stated(name)));
-        }
-        let total = lines.iter().map(|line| line.1).sum();
-        let totals = [self.plan.costs.values().sum(), self.plan.objective.unwrap_or(f64::NAN)];
-        match totals.into_iter().find(|&stated| !agree(stated, total, 1.0)) {
-            Some(stated) => Err(format!("it costs {total}, not {stated}")),
-            None => Ok(()),
-        }
+        cost_lines(self.plan, &lines).map(drop)
     }
 }

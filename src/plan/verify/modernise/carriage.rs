@@ -1,11 +1,14 @@
 //! Reads what the plan says is carried in each state, and checks that every run of links joins up.
 
+use crate::plan::Plan;
 use crate::plan::verify::Verdict;
-use crate::plan::verify::conditions::Step;
-use crate::plan::{Plan, ResultTable};
-use crate::scenario::{Failure, Name, Scenario, Value};
+use crate::plan::verify::claims::CutOffList;
+use crate::plan::verify::conditions::Conditions;
+use crate::plan::verify::paths::{Step, walk};
+use crate::plan::verify::reading::{Row, rows_if_any};
+use crate::scenario::{Name, NameIndex, Scenario, TableId};
 use indexmap::IndexMap;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 /// Whose balance a flow belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,80 +29,56 @@ pub struct Carriage<'a> {
     pub states: Vec<Vec<Flow<'a>>>,
     /// The net amount of each product at each node.
     pub amounts: IndexMap<(&'a Name, &'a Name), f64>,
-    /// The names that the plan calls cut off, in each state.
-    pub excused: Vec<FxHashSet<&'a str>>,
+    pub cut_off: CutOffList<'a>,
 }
 
 impl<'a> Carriage<'a> {
-    pub fn read(scenario: &'a Scenario, plan: &'a Plan, failures: &[Failure]) -> Verdict<Self> {
-        let routing = &plan.findings.routing;
-        if !routing.states.iter().map(|state| &state.state).eq(failures.iter().map(|failure| &failure.name)) {
+    pub fn read(conditions: &'a Conditions<'a>, plan: &'a Plan) -> Verdict<Self> {
+        let (scenario, routing) = (conditions.scenario, &plan.findings.routing);
+        if !routing.states.iter().map(|state| &state.state).eq(conditions.names()) {
             return Err("the states that it routes are not those of the scenario".into());
         }
-        let (states, excused) =
-            (failures.iter().map(|_| Vec::new()).collect(), vec![FxHashSet::default(); failures.len()]);
-        let mut carriage = Self { states, amounts: IndexMap::new(), excused };
-        for row in &scenario.supplies {
-            *carriage.amounts.entry((&row.product, &row.node)).or_default() += row.amount;
-        }
-        for (flows, stated) in carriage.states.iter_mut().zip(&routing.states) {
-            for &(route, volume) in &stated.flows {
-                let route = routing.routes.get(route as usize).ok_or("a flow names a route that is not there")?;
-                let demand = scenario.demands.get(route.demand as usize).ok_or("a route has no demand")?;
-                let steps = walk(scenario, [&demand.from, &demand.to], route.links.iter().map(|&link| link as usize));
-                let steps = steps.ok_or_else(|| format!("a route of \"{}\" does not join its ends", demand.name))?;
-                let owner = Owner::Demand(route.demand as usize);
-                flows.push(Flow { owner, ends: Some([&demand.from, &demand.to]), steps, volume });
-            }
-        }
-        let positions: FxHashMap<&Name, usize> = failures.iter().map(|failure| &failure.name).zip(0..).collect();
-        let state = |name: &Name| positions.get(name).copied().ok_or_else(|| format!("there is no state \"{name}\""));
-        for cut in &plan.cut_off {
-            carriage.excused[state(&cut.state)?].insert(&cut.demand);
-        }
-        for table in ["product_routes", "loops"].into_iter().filter_map(|name| plan.findings.table(name)) {
-            for (name, flow) in flows_in(scenario, table)? {
-                carriage.states[state(name)?].push(flow);
-            }
-        }
-        match carriage.states.iter().flatten().find(|flow| !(0.0..f64::INFINITY).contains(&flow.volume)) {
-            Some(flow) => Err(format!("it has a flow of {}", flow.volume)),
-            None => Ok(carriage),
-        }
-    }
-}
-
-/// Each row's state and flow.
-fn flows_in<'a>(scenario: &'a Scenario, table: &'a ResultTable) -> Verdict<Vec<(&'a Name, Flow<'a>)>> {
-    let (links, demands) =
-        (scenario.index(crate::scenario::TableId::Links), scenario.index(crate::scenario::TableId::Demands));
-    let read = |row: &'a Vec<Value>| {
-        let cell = |column| row.get(table.column(column)?);
-        let text = |column| cell(column)?.text();
-        let ends = [text("from")?, text("to")?];
-        let route = cell("links")?.names().iter().map(|name| links.get(name).copied());
-        let steps = walk(scenario, ends, route.collect::<Option<Vec<_>>>()?.into_iter())?;
-        let is_loop = table.name == "loops";
-        let owner = match text("product") {
-            Some(product) => Owner::Product(product),
-            None => Owner::Demand(*demands.get(text("demand").filter(|_| is_loop)?)?),
+        let follow = |&(route, volume): &(u32, f64)| {
+            let route = routing.routes.get(route as usize).ok_or("a flow names a route that is not there")?;
+            let row = route.demand as usize;
+            let demand = scenario.demands.get(row).ok_or("a route has no demand")?;
+            let steps = conditions.walk(row, route.links.iter().map(|&link| link as usize));
+            let steps = steps.ok_or_else(|| format!("a route of \"{}\" does not join its ends", demand.name))?;
+            Ok(Flow { owner: Owner::Demand(row), ends: Some([&demand.from, &demand.to]), steps, volume })
         };
-        let flow = Flow { owner, ends: (!is_loop).then_some(ends), steps, volume: cell("volume")?.number()? };
-        (!is_loop || ends[0] == ends[1]).then_some((text("state")?, flow))
-    };
-    let fault = |position: usize| {
-        format!("row {} of its {} table is not a run of links between its ends", position + 1, table.name)
-    };
-    table.rows.iter().enumerate().map(|(position, row)| read(row).ok_or_else(|| fault(position))).collect()
+        let states = routing.states.iter().map(|state| state.flows.iter().map(follow).collect());
+        let mut states: Vec<Vec<Flow>> = states.collect::<Verdict<_>>()?;
+        let positions: FxHashMap<&str, usize> = conditions.names().map(|name| &**name).zip(0..).collect();
+        let indexes = [TableId::Links, TableId::Demands].map(|table| scenario.index(table));
+        for (table, is_loop) in [("product_routes", false), ("loops", true)] {
+            for row in rows_if_any(plan, table) {
+                let state = positions.get(row.text("state")).ok_or_else(|| row.fault("is in an unknown state"))?;
+                let flow = flow_in(scenario, &indexes, row, is_loop);
+                states[*state].push(flow.ok_or_else(|| row.fault("is not a run of links between its ends"))?);
+            }
+        }
+        if let Some(flow) = states.iter().flatten().find(|flow| !(0.0..f64::INFINITY).contains(&flow.volume)) {
+            return Err(format!("it has a flow of {}", flow.volume));
+        }
+        let mut amounts = IndexMap::new();
+        scenario.supplies.iter().for_each(|row| *amounts.entry((&row.product, &row.node)).or_default() += row.amount);
+        Ok(Self { states, amounts, cut_off: CutOffList::read(plan, conditions.names())? })
+    }
 }
 
-fn walk(scenario: &Scenario, [from, to]: [&Name; 2], links: impl Iterator<Item = usize>) -> Option<Vec<Step>> {
-    let (mut here, mut steps) = (from, Vec::new());
-    for row in links {
-        let link = scenario.links.get(row)?;
-        let way = [&link.from, &link.to].iter().position(|&end| end == here)?;
-        here = [&link.to, &link.from][way];
-        steps.push((row, way));
-    }
-    (here == to).then_some(steps)
+fn flow_in<'a>(
+    scenario: &Scenario,
+    [links, demands]: &[NameIndex; 2],
+    row: Row<'a>,
+    is_loop: bool,
+) -> Option<Flow<'a>> {
+    let [from, to] = [row.name("from")?, row.name("to")?];
+    let route = row.names("links").iter().map(|name| links.get(name).copied());
+    let steps = walk(scenario, [from, to], route.collect::<Option<Vec<_>>>()?.into_iter())?;
+    let owner = match row.name("product") {
+        Some(product) => Owner::Product(product),
+        None => Owner::Demand(*demands.get(row.name("demand").filter(|_| is_loop)?)?),
+    };
+    let flow = Flow { owner, ends: (!is_loop).then_some([from, to]), steps, volume: row.number_if_any("volume")? };
+    (!is_loop || from == to).then_some(flow)
 }

@@ -7,20 +7,20 @@ mod carriage;
 mod state;
 mod works;
 
+use super::Verdict;
+use super::claims::cost_lines;
 use super::conditions::Conditions;
-use super::{Verdict, bill};
 use crate::plan::Plan;
-use crate::scenario::{Pattern, Scenario};
+use crate::scenario::{Failure, Pattern, Scenario};
 use carriage::Carriage;
 use rayon::prelude::*;
 
-/// The scenario is valid, and the plan has a cost that its bound and status agree with.
 pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
     let (conditions, failures) = (Conditions::new(scenario)?, scenario.states()?);
     let works = works::read(scenario, plan)?;
-    let carriage = Carriage::read(scenario, plan, &failures)?;
+    let carriage = Carriage::read(&conditions, plan)?;
     let audit = state::Audit { conditions: &conditions, works: &works, carriage: &carriage };
-    let flow_cost = |(state, failure): (usize, &crate::scenario::Failure)| {
+    let flow_cost = |(state, failure): (usize, &Failure)| {
         audit.state(state, failure).map_err(|fault| format!("in \"{}\", {fault}", failure.name))
     };
     let flow_costs: Vec<Verdict<f64>> = failures.par_iter().enumerate().map(flow_cost).collect();
@@ -31,8 +31,6 @@ pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
         probability.unwrap_or(0.0) * cost
     });
     let building = works.iter().map(|work| work.price).sum();
-    bill::cost_lines(
-        plan,
-        vec![("building", building), ("normal_flow", flow_costs[0]), ("emergency_flow", emergency.sum())],
-    )
+    cost_lines(plan, &[("building", building), ("normal_flow", flow_costs[0]), ("emergency_flow", emergency.sum())])?;
+    Ok(())
 }

@@ -2,15 +2,11 @@
 
 use super::carriage::{Carriage, Flow, Owner};
 use super::works::Work;
-use crate::plan::verify::conditions::{Condition, Conditions, Step};
-use crate::plan::verify::{Verdict, agree, at_most};
-use crate::scenario::{Direction, Failure, Name, Scenario, Target};
-use petgraph::graphmap::DiGraphMap;
-use petgraph::visit::{Dfs, Walker};
+use crate::plan::verify::conditions::{Condition, Conditions};
+use crate::plan::verify::paths::Step;
+use crate::plan::verify::{SHARE_OF_TRAFFIC, Verdict, agree, at_most};
+use crate::scenario::{Effect, Failure, Link, Name, Scenario, Target};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// Sums of flows carry rounding in step with the whole traffic.
-const SHARE_OF_TRAFFIC: f64 = 1e-3;
 
 pub struct Audit<'a> {
     pub conditions: &'a Conditions<'a>,
@@ -42,7 +38,7 @@ impl<'a> Audit<'a> {
     /// Returns the cost of its normal or its emergency flow.
     pub fn state(&self, state: usize, failure: &Failure) -> Verdict<f64> {
         let (condition, flows) = (self.conditions.condition(state), &self.carriage.states[state]);
-        let node_lost = |effect: &crate::scenario::Effect| match effect.target {
+        let node_lost = |effect: &Effect| match effect.target {
             Target::Node(node) if effect.remaining == 0.0 => Some(&self.scenario().nodes[node].name),
             _ => None,
         };
@@ -63,15 +59,11 @@ impl<'a> Audit<'a> {
     /// Also checks the list of what is cut off, which is whatever has no route even over every candidate.
     fn dues(&self, state: usize, condition: &Condition<'_>, dead: &FxHashSet<&Name>) -> Verdict<Dues<'a>> {
         let (scenario, amounts) = (self.scenario(), &self.carriage.amounts);
-        let mut graph = DiGraphMap::<&str, (), rustc_hash::FxBuildHasher>::default();
-        scenario.nodes.iter().for_each(|node| _ = graph.add_node(&node.name));
-        for (link, shares) in scenario.links.iter().zip(&condition.shares) {
-            let ways = [(&link.from, &link.to), (&link.to, &link.from)].into_iter().zip(shares);
-            ways.filter(|way| *way.1 > 0.0).for_each(|((from, to), _)| _ = graph.add_edge(from, to, ()));
-        }
-        let mut reach = FxHashMap::<&str, FxHashSet<&str>>::default();
+        let (nodes, mut trees) = (&self.conditions.nodes, FxHashMap::default());
+        let length = |step| if condition.is_open(step) { 1.0 } else { f64::INFINITY };
         let mut leads = |from: &'a Name, to: &Name| {
-            reach.entry(from).or_insert_with(|| Dfs::new(&graph, &**from).iter(&graph).collect()).contains(&**to)
+            let tree = trees.entry(from).or_insert_with(|| self.conditions.exits.distances(nodes[from], length));
+            tree[nodes[to]].is_finite()
         };
         let mut asked = Vec::new();
         for (row, demand) in scenario.demands.iter().enumerate().filter(|(row, _)| condition.volumes[*row].is_some()) {
@@ -89,15 +81,8 @@ impl<'a> Audit<'a> {
                 live().any(|(source, &supply)| supply > 0.0 && source.0 == product && leads(source.1, node));
             asked.push(((Owner::Product(product), node), -amount, format!("{product} at {node}"), has_route));
         }
-        let cut_off: FxHashSet<&str> = asked.iter().filter(|order| !order.3).map(|order| &*order.2).collect();
-        if let Some(name) = cut_off.symmetric_difference(&self.carriage.excused[state]).min() {
-            let truth = if cut_off.contains(name) {
-                "is cut off but not listed as such"
-            } else {
-                "is listed as cut off but is not"
-            };
-            return Err(format!("\"{name}\" {truth}"));
-        }
+        let cut_off = asked.iter().filter(|order| !order.3).map(|(_, volume, name, _)| (&**name, *volume));
+        self.carriage.cut_off.holds(condition.name, cut_off)?;
         let mut dues = Dues { volumes: FxHashMap::default(), totals: FxHashMap::default() };
         for &(order, volume, ..) in asked.iter().filter(|order| order.3) {
             dues.volumes.insert(order, volume);
@@ -142,22 +127,12 @@ impl<'a> Audit<'a> {
             flow.steps.iter().for_each(|&(link, way)| loads[link][way] += flow.volume);
         }
         for (row, link) in self.scenario().links.iter().enumerate() {
-            let (work, shares) = (self.works[row], condition.shares[row]);
-            for way in (0..2).filter(|&way| loads[row][way] > 0.0) {
-                if !work.is_there || shares[way] == 0.0 {
-                    let truth = if work.is_there { "where it is closed" } else { "though it is not built" };
-                    return Err(format!("\"{}\" is used {truth}", link.name));
-                }
-                let load =
-                    if link.direction == Direction::Shared { loads[row][0] + loads[row][1] } else { loads[row][way] };
-                if !at_most(load, shares[way] * work.capacity, SHARE_OF_TRAFFIC * traffic) {
-                    return Err(format!(
-                        "\"{}\" carries {load} but has room for {}",
-                        link.name,
-                        shares[way] * work.capacity
-                    ));
-                }
+            let work = self.works[row];
+            if (0..2).any(|way| loads[row][way] > 0.0 && !(work.is_there && condition.is_open((row, way)))) {
+                let truth = if work.is_there { "where it is closed" } else { "though it is not built" };
+                return Err(format!("\"{}\" is used {truth}", link.name));
             }
+            condition.fits((row, link), loads[row], work.capacity, traffic)?;
         }
         Ok(())
     }
@@ -166,7 +141,7 @@ impl<'a> Audit<'a> {
     fn surroundings(&self, failure: &Failure) -> Option<Vec<bool>> {
         let scenario = self.scenario();
         let rings = scenario.settings.surroundings.filter(|rings| rings.is_finite())?;
-        let is_hit = |(row, link): (usize, &crate::scenario::Link)| {
+        let is_hit = |(row, link): (usize, &Link)| {
             failure.effects.iter().any(|effect| match effect.target {
                 Target::Link(hit) => hit == row,
                 Target::Node(node) => [&link.from, &link.to].contains(&&scenario.nodes[node].name),

@@ -1,9 +1,9 @@
 //! Checks that each link of the plan exists already, or is built in a size that is on offer at the price given.
 
 use crate::plan::Plan;
-use crate::plan::verify::bill::{numbers, table};
+use crate::plan::verify::reading::{Row, link_rows};
 use crate::plan::verify::{Verdict, agree};
-use crate::scenario::{Link, LinkOption, Name, Scenario, Value};
+use crate::scenario::{Link, LinkOption, Name, Scenario};
 use rustc_hash::FxHashMap;
 
 /// A link under the plan.
@@ -16,19 +16,11 @@ pub struct Work {
 }
 
 pub fn read(scenario: &Scenario, plan: &Plan) -> Verdict<Vec<Work>> {
-    let stated = table(plan, "links")?;
-    if !stated.rows.iter().map(|row| row.first()?.text()).eq(scenario.links.iter().map(|link| Some(&link.name))) {
-        return Err("its links are not those of the scenario".into());
-    }
-    let (capacities, prices) = (numbers(stated, "capacity")?, numbers(stated, "cost")?);
-    let cell = |row: usize, column| {
-        stated.column(column).and_then(|column| stated.rows[row].get(column)).and_then(Value::number)
-    };
     let mut options = FxHashMap::<&Name, Vec<&LinkOption>>::default();
     scenario.options.iter().for_each(|option| options.entry(&option.link).or_default().push(option));
-    let work = |(row, link): (usize, &Link)| {
+    let work = |(link, row): (&Link, Row)| {
         let size = |capacity, price, flow_cost| Work { is_there: true, capacity, price, flow_cost };
-        let offers: Vec<Work> = match (cell(row, "built"), options.get(&link.name), link.build_cost) {
+        let offers: Vec<Work> = match (row.number_if_any("built"), options.get(&link.name), link.build_cost) {
             (None, None, None) => vec![size(link.capacity, 0.0, link.flow_cost)],
             (Some(0.0), Some(_), _) | (Some(0.0), _, Some(_)) => vec![Work::default()],
             (Some(1.0), None, Some(price)) => vec![size(link.capacity, price, link.flow_cost)],
@@ -37,7 +29,8 @@ pub fn read(scenario: &Scenario, plan: &Plan) -> Verdict<Vec<Work>> {
                 .collect(),
             _ => return Err(format!("it does not say truly whether \"{}\" is a candidate, or is built", link.name)),
         };
-        let (capacity, price, flow_cost) = (capacities[row], prices[row], cell(row, "flow_cost").unwrap_or(0.0));
+        let (capacity, price) = (row.number("capacity")?, row.number("cost")?);
+        let flow_cost = row.number_if_any("flow_cost").unwrap_or(0.0);
         let fits = |offer: &Work| {
             agree(capacity, offer.capacity, 0.0)
                 && agree(price, offer.price, 0.0)
@@ -50,5 +43,5 @@ pub fn read(scenario: &Scenario, plan: &Plan) -> Verdict<Vec<Work>> {
             )
         })
     };
-    scenario.links.iter().enumerate().map(work).collect()
+    scenario.links.iter().zip(link_rows(scenario, plan)?).map(work).collect()
 }

@@ -4,8 +4,10 @@
 //! feasible plan loses by that, so none costs less than the cheapest way to behave under it.
 
 use crate::plan::Plan;
-use crate::plan::verify::conditions::{Condition, Conditions, Step};
-use crate::plan::verify::{Verdict, at_most};
+use crate::plan::verify::claims::bound_is_proven;
+use crate::plan::verify::conditions::{Condition, Conditions};
+use crate::plan::verify::paths::Step;
+use crate::plan::verify::{SHARE_OF_TRAFFIC, Verdict};
 use crate::scenario::{Direction, Link, RestorationGoal, Scenario};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -21,11 +23,9 @@ struct Priced<'a> {
     detours: Vec<f64>,
 }
 
-/// A plan without prices got its bound from a search, which leaves no proof short enough to keep.
 pub fn earned(conditions: &Conditions<'_>, plan: &Plan) -> Verdict {
-    let Some(bound) = plan.bound.filter(|_| !plan.proof.is_empty()) else { return Ok(()) };
     let (scenario, normal) = (conditions.scenario, conditions.condition(0));
-    let states: FxHashMap<_, _> = (0..conditions.len()).map(|state| (conditions.name(state), state)).collect();
+    let states: FxHashMap<_, _> = conditions.names().zip(0..).collect();
     let priced = plan.proof.par_iter().map(|stated| {
         let state =
             states.get(&stated.state).ok_or_else(|| format!("there is no state \"{}\" to price", stated.state))?;
@@ -54,10 +54,7 @@ pub fn earned(conditions: &Conditions<'_>, plan: &Plan) -> Verdict {
     };
     let charged: f64 = (0..scenario.demands.len()).into_par_iter().map(charge).collect::<Vec<_>>().iter().sum();
     let proven = charged + owner_cost(conditions, &priced);
-    match at_most(bound, proven, (1e-3 * charged).max(1.0)) {
-        true => Ok(()),
-        false => Err(format!("its bound is given as {bound}, but its prices prove only {proven}")),
-    }
+    bound_is_proven(&scenario.settings, plan, proven, (SHARE_OF_TRAFFIC * charged).max(1.0))
 }
 
 fn listed_cost(scenario: &Scenario, priced: &[Priced<'_>], tolls: &[[f64; 2]], demand: usize, path: &[Step]) -> f64 {
@@ -73,7 +70,9 @@ fn listed_cost(scenario: &Scenario, priced: &[Priced<'_>], tolls: &[[f64; 2]], d
 /// The least that the goal's own part can be, less the credit for all capacity.
 fn owner_cost(conditions: &Conditions<'_>, priced: &[Priced<'_>]) -> f64 {
     let (scenario, links) = (conditions.scenario, &conditions.scenario.links);
-    let credit = |link: usize| priced.iter().map(|state| state.credit(&links[link], link)).sum::<f64>();
+    let credit = |link: usize| {
+        priced.iter().map(|state| state.condition.credit((link, &links[link]), state.prices[link])).sum::<f64>()
+    };
     let credits: Vec<(&Link, f64)> = (0..links.len()).map(|link| (&links[link], credit(link))).collect();
     let credits = || credits.iter().filter(|(_, credit)| *credit > 0.0);
     // No link has a use for more than all traffic twice, as working and as restored, at its smallest share.
@@ -98,13 +97,7 @@ fn owner_cost(conditions: &Conditions<'_>, priced: &[Priced<'_>]) -> f64 {
 impl<'a> Priced<'a> {
     fn new(conditions: &'a Conditions<'a>, state: usize, stated: &[(u32, f64, f64)]) -> Verdict<Self> {
         let (links, condition) = (&conditions.scenario.links, conditions.condition(state));
-        let mut prices = vec![[0.0; 2]; links.len()];
-        for &(link, forward, backward) in stated {
-            let is_price = [forward, backward].iter().all(|price| (0.0..f64::INFINITY).contains(price));
-            let price = prices.get_mut(link as usize).filter(|_| is_price).ok_or("its proof holds a damaged price")?;
-            *price = [forward, backward];
-        }
-        let mut closed = Vec::new();
+        let (mut prices, mut closed) = (condition.prices(stated)?, Vec::new());
         for (row, link) in links.iter().enumerate().filter(|(_, link)| link.from != link.to) {
             let shares = condition.shares[row];
             let ways = if link.direction == Direction::OneWay { 0..1 } else { 0..2 };
@@ -126,14 +119,5 @@ impl<'a> Priced<'a> {
         let detour = |(distance, volume): (Option<f64>, &Option<f64>)| volume.and(distance).unwrap_or(0.0);
         let detours = distances.into_iter().zip(&condition.volumes).map(detour).collect();
         Ok(Self { condition, prices, closed, most_taken, detours })
-    }
-
-    /// What a unit of the link's capacity earns.
-    fn credit(&self, link: &Link, row: usize) -> f64 {
-        let (price, share) = (self.prices[row], self.condition.shares[row]);
-        match link.direction {
-            Direction::Shared => price[0].max(price[1]) * share[0].max(share[1]),
-            Direction::Duplex | Direction::OneWay => price[0] * share[0] + price[1] * share[1],
-        }
     }
 }

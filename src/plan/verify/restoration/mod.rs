@@ -5,28 +5,35 @@
 
 mod bound;
 
-use super::bill::{cost_lines, numbers, purchase, table};
-use super::conditions::{Condition, Conditions, Step};
+use super::claims::cost_lines;
+use super::conditions::{Condition, Conditions};
 use super::flows::Audit;
-use super::{Verdict, agree, at_most};
+use super::paths::Step;
+use super::purchase::purchase;
+use super::reading::link_rows;
+use super::{SHARE_OF_TRAFFIC, Verdict, agree, at_most, checks_bound};
 use crate::plan::Plan;
-use crate::scenario::{Direction, RestorationGoal, Scenario};
+use crate::scenario::{Link, Pattern, RestorationGoal, Routes, Scenario};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-/// Sums of flows carry rounding in step with the whole traffic; with the tolerance, this allows 10⁻¹⁰ of it.
-const SHARE_OF_TRAFFIC: f64 = 1e-3;
+/// Whether the cheapest working path is sure to be a shortest path, or one from a list. A plan then owes its prices.
+pub fn needs_no_search(scenario: &Scenario) -> bool {
+    let settings = &scenario.settings;
+    let is_single = |pattern: &Pattern| match pattern {
+        Pattern::Listed => scenario.failures.is_empty(),
+        _ => matches!(pattern, Pattern::Links | Pattern::Nodes),
+    };
+    let is_additive = !settings.stub_release && settings.failures.0.iter().all(is_single);
+    !settings.whole && (settings.routing == Routes::Listed || is_additive)
+}
 
-/// The scenario is valid, and the plan has a cost that its bound and status agree with.
 pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
     let conditions = Conditions::new(scenario)?;
     let added = added(scenario, plan)?;
     let audit = Audit::new(&conditions, plan, &added)?;
-    let walk = |route: &crate::plan::Route| {
-        conditions.walk(route.demand as usize, route.links.iter().map(|&link| link as usize)).unwrap_or_default()
-    };
-    let holds =
-        Holds { scenario, plan, added: &added, routes: plan.findings.routing.routes.iter().map(walk).collect() };
+    let holds = Holds { scenario, plan, added: &added, routes: &audit.routes };
+    // Every state reads the working paths, so they must be known to be sound first.
     audit.state(0)?;
     let needs = |state| {
         let condition = conditions.condition(state);
@@ -35,8 +42,8 @@ pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
     };
     let needs: Vec<Verdict<Vec<f64>>> = (0..conditions.len()).into_par_iter().map(needs).collect();
     working_and_spare(scenario, plan, &needs.into_iter().collect::<Verdict<Vec<_>>>()?)?;
-    cost_lines(plan, vec![holds.cost_line()])?;
-    bound::earned(&conditions, plan)
+    cost_lines(plan, &[holds.cost_line()])?;
+    if checks_bound(scenario, plan) { bound::earned(&conditions, plan) } else { Ok(()) }
 }
 
 /// What the goal adds to each link's capacity. A margin may be negative.
@@ -46,17 +53,14 @@ fn added(scenario: &Scenario, plan: &Plan) -> Verdict<Vec<f64>> {
         RestorationGoal::Cost => 0.0,
         RestorationGoal::Margin => plan.objective.filter(|margin| margin.is_finite()).ok_or("it has no margin")?,
     };
-    let stated = numbers(table(plan, "links")?, "added")?;
-    if stated.len() != scenario.links.len() {
-        return Err("its links are not those of the scenario".into());
-    }
-    for (link, stated) in scenario.links.iter().zip(stated).filter(|(link, _)| link.capacity.is_finite()) {
+    for (link, row) in scenario.links.iter().zip(link_rows(scenario, plan)?) {
+        if link.capacity.is_infinite() {
+            continue;
+        }
         if !at_most(-margin, link.capacity, 0.0) {
             return Err(format!("its margin {margin} leaves \"{}\" less than no capacity", link.name));
         }
-        if !agree(stated, margin.max(0.0), 1.0) {
-            return Err(format!("it adds {stated} to \"{}\", not {}", link.name, margin.max(0.0)));
-        }
+        row.states("added", margin.max(0.0), 1.0)?;
     }
     Ok(vec![margin; scenario.links.len()])
 }
@@ -66,7 +70,7 @@ struct Holds<'a> {
     scenario: &'a Scenario,
     plan: &'a Plan,
     added: &'a [f64],
-    routes: Vec<Vec<Step>>,
+    routes: &'a [(usize, Vec<Step>)],
 }
 
 impl Holds<'_> {
@@ -79,7 +83,7 @@ impl Holds<'_> {
     }
 
     fn demand(&self, route: usize) -> &str {
-        &self.scenario.demands[self.plan.findings.routing.routes[route].demand as usize].name
+        &self.scenario.demands[self.routes[route].0].name
     }
 
     /// The volume that holds each route in a state, if the working paths stay put and the lines are whole.
@@ -93,7 +97,7 @@ impl Holds<'_> {
         }
         for (route, working) in self.volumes(0) {
             let running = held.entry(route).or_default();
-            if self.routes[route].iter().any(|&(link, way)| condition.shares[link][way] == 0.0) {
+            if !self.routes[route].1.iter().all(|&step| condition.is_open(step)) {
                 *running = if settings.stub_release { 0.0 } else { working };
             } else if !at_most(working, *running, 0.0) {
                 return Err(format!("\"{}\" leaves a working path that is not broken", self.demand(route)));
@@ -106,16 +110,12 @@ impl Holds<'_> {
     fn needs(&self, state: usize, condition: &Condition<'_>) -> Verdict<Vec<f64>> {
         let mut loads = vec![[0.0; 2]; self.scenario.links.len()];
         for (route, volume) in self.held(state, condition)? {
-            self.routes[route].iter().for_each(|&(link, way)| loads[link][way] += volume);
+            self.routes[route].1.iter().for_each(|&(link, way)| loads[link][way] += volume);
         }
         let size = SHARE_OF_TRAFFIC * self.scenario.total_volume();
-        let need = |(row, link): (usize, &crate::scenario::Link)| {
-            let (load, shares) = (loads[row], condition.shares[row]);
-            let need = |load: f64, share: f64| if share > 0.0 { load / share } else { 0.0 };
-            let need = match link.direction {
-                Direction::Shared => need(load[0] + load[1], shares[0].max(shares[1])),
-                Direction::Duplex | Direction::OneWay => need(load[0], shares[0]).max(need(load[1], shares[1])),
-            };
+        let need = |(row, link): (usize, &Link)| {
+            let open = condition.burdens((row, link), loads[row]).into_iter().filter(|burden| burden.1 > 0.0);
+            let need = open.map(|(load, share)| load / share).fold(0.0, f64::max);
             let capacity = link.capacity + self.added[row];
             let fault =
                 || format!("working and restoration paths need {need} of \"{}\", which has {capacity}", link.name);
@@ -133,7 +133,7 @@ impl Holds<'_> {
                 ("capacity", costs.sum())
             }
             RestorationGoal::Cost => {
-                let unit_cost = |route: usize| self.routes[route].iter().map(|it| links[it.0].flow_cost).sum::<f64>();
+                let unit_cost = |route: usize| self.routes[route].1.iter().map(|it| links[it.0].flow_cost).sum::<f64>();
                 ("flow", self.volumes(0).into_iter().map(|(route, volume)| volume * unit_cost(route)).sum())
             }
         }
@@ -142,18 +142,12 @@ impl Holds<'_> {
 
 /// Whether the links table says what the paths need, given each state's needs.
 fn working_and_spare(scenario: &Scenario, plan: &Plan, needs: &[Vec<f64>]) -> Verdict {
-    let stated = table(plan, "links")?;
-    let (working, spare) = (numbers(stated, "working")?, numbers(stated, "spare")?);
-    for (row, link) in scenario.links.iter().enumerate() {
-        let (normal, peak) = (needs[0][row], needs.iter().map(|needs| needs[row]).fold(0.0, f64::max));
-        if !agree(working[row], normal, 0.0) || !agree(working[row] + spare[row], peak, 0.0) {
-            return Err(format!(
-                "it gives \"{}\" {} working and {} spare, not {normal} and {}",
-                link.name,
-                working[row],
-                spare[row],
-                peak - normal
-            ));
+    for (position, (link, row)) in scenario.links.iter().zip(link_rows(scenario, plan)?).enumerate() {
+        let (normal, peak) = (needs[0][position], needs.iter().map(|needs| needs[position]).fold(0.0, f64::max));
+        let (name, working, spare) = (&link.name, row.number("working")?, row.number("spare")?);
+        if !agree(working, normal, 0.0) || !agree(working + spare, peak, 0.0) {
+            let more = peak - normal;
+            return Err(format!("it gives \"{name}\" {working} working and {spare} spare, not {normal} and {more}"));
         }
     }
     Ok(())

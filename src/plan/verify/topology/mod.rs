@@ -2,9 +2,11 @@
 
 mod patterns;
 
-use super::{Verdict, agree};
+use super::Verdict;
+use super::claims::cost_lines;
+use super::reading::link_rows;
 use crate::plan::Plan;
-use crate::scenario::{Pattern, Scenario, TableId, Value};
+use crate::scenario::{Pattern, Scenario, TableId};
 use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 
@@ -16,7 +18,6 @@ struct Network<'a> {
     terminals: Vec<usize>,
 }
 
-/// The scenario is valid, and the plan has a cost that its bound and status agree with.
 pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
     let nodes = scenario.index(TableId::Nodes);
     let ends = scenario.links.iter().map(|link| [nodes[&link.from], nodes[&link.to]]).collect();
@@ -38,33 +39,22 @@ pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
 
 /// The links that are there under the plan, once its bill is found to cover them.
 fn paid_for(scenario: &Scenario, plan: &Plan) -> Verdict<Vec<usize>> {
-    let table = plan.findings.table("links").filter(|table| table.rows.len() == scenario.links.len());
-    let table = table.ok_or("it does not have a row for each link")?;
-    let (built, costs) = table.column("built").zip(table.numbers("cost")).ok_or("it does not say what to build")?;
     let (mut present, mut total) = (Vec::new(), 0.0);
-    for (row, price) in scenario.build_costs().into_iter().enumerate() {
-        let (name, cells) = (&scenario.links[row].name, &table.rows[row]);
-        if cells.first().and_then(Value::text).is_none_or(|stated| stated != name) {
-            return Err(format!("row {} of its links is not about \"{name}\"", row + 1));
-        }
-        let spent = match (price, cells.get(built).and_then(Value::number)) {
+    for (position, (row, price)) in link_rows(scenario, plan)?.into_iter().zip(scenario.build_costs()).enumerate() {
+        let name = &scenario.links[position].name;
+        let spent = match (price, row.number_if_any("built")) {
             (None, None) => Some(0.0),
             (Some(price), Some(1.0)) => Some(price),
             (Some(_), Some(0.0)) => None,
             (None, _) => return Err(format!("it treats \"{name}\" as a candidate, but that link exists")),
             (Some(_), _) => return Err(format!("it neither builds \"{name}\" nor leaves it out")),
         };
-        if !agree(costs[row], spent.unwrap_or(0.0), 0.0) {
-            return Err(format!("it pays {} for \"{name}\", and should pay {}", costs[row], spent.unwrap_or(0.0)));
-        }
-        present.extend(spent.map(|_| row));
+        row.states("cost", spent.unwrap_or(0.0), 0.0)?;
+        present.extend(spent.map(|_| position));
         total += spent.unwrap_or(0.0);
     }
-    match [plan.objective.unwrap_or(f64::NAN), plan.costs.values().sum()].into_iter().find(|&it| !agree(it, total, 0.0))
-    {
-        Some(stated) => Err(format!("it states a cost of {stated}, but its links cost {total}")),
-        None => Ok(present),
-    }
+    cost_lines(plan, &[("build", total)])?;
+    Ok(present)
 }
 
 impl Network<'_> {

@@ -32,7 +32,7 @@ pub fn survived(network: &Network<'_>, pattern: Pattern) -> Verdict {
     let mut order = Bfs::new(&trial.present, NodeIndex::new(first));
     while let Some(node) = order.next(&trial.present).map(NodeIndex::index) {
         if network.terminals.binary_search(&node).is_ok() {
-            trial.attack(node)?;
+            trial.try_to_cut_off(node)?;
             trial.is_proven[node] = true;
         }
     }
@@ -60,7 +60,7 @@ impl<'a> Trial<'a> {
         Self { network, pattern, most, present, neighbours, is_proven, failed: Vec::new(), is_tried }
     }
 
-    fn attack(&mut self, terminal: usize) -> Verdict {
+    fn try_to_cut_off(&mut self, terminal: usize) -> Verdict {
         let Some(targets) = self.weak_links_of_a_path(terminal) else {
             let names: Vec<&str> = self.failed.iter().map(|&link| &*self.network.scenario.links[link].name).collect();
             return self.network.holds(&format!("without \"{}\"", names.join("\" and \"")), &self.failed, &[]);
@@ -68,7 +68,7 @@ impl<'a> Trial<'a> {
         for &link in &targets {
             self.failed.push(link);
             if !matches!(self.pattern, Pattern::Tree(_)) || self.failed_lie_on_a_tree() {
-                self.attack(terminal)?;
+                self.try_to_cut_off(terminal)?;
             }
             self.failed.pop();
             self.is_tried[link] = true;

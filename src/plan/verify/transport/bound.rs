@@ -4,12 +4,13 @@
 //! the links and the sources could earn.
 
 use super::market::{Account, Market, Stretch};
-use super::{ByPlace, Row, look_up, rows, stated};
+use super::{ByPlace, look_up, stated};
 use crate::plan::Plan;
-use crate::plan::verify::{Verdict, at_most};
+use crate::plan::verify::Verdict;
+use crate::plan::verify::paths::{Exits, Step};
+use crate::plan::verify::reading::{Row, rows_if_any};
 use crate::scenario::Name;
 use indexmap::IndexMap;
-use petgraph::graph::{DiGraph, NodeIndex};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -17,34 +18,28 @@ type Tolls = FxHashMap<Stretch, f64>;
 /// The nodes of one product's sources or consumers.
 type Side<'a> = Vec<(usize, &'a Account)>;
 
-pub fn earned<'a>(market: &'a Market<'a>, plan: &'a Plan) -> Verdict {
-    let Some(bound) = plan.bound else { return Ok(()) };
+pub fn proven<'a>(market: &'a Market<'a>, plan: &'a Plan) -> Verdict<f64> {
     let (tolls, prices) = (tolls(market, plan)?, stated(market, plan, "sources", "price")?);
     let mut products = IndexMap::<&Name, [Side; 2]>::new();
     for (side, accounts) in [&market.sources, &market.consumers].into_iter().enumerate() {
         accounts.iter().for_each(|(place, it)| products.entry(place.0).or_default()[side].push((place.1, it)));
     }
-    let maps = (0..market.periods).map(|period| map(market, &tolls, period)).collect();
-    let (trade, need) = (Trade { market, prices, maps }, market.need());
+    let exits = Exits::new(market.scenario, &market.nodes);
+    let (trade, need) = (Trade { market, prices, tolls: &tolls, exits }, market.need());
     let balance = |(product, [sources, consumers]): (&'a Name, [Side; 2])| {
         trade.paid(product, &sources, &consumers) - trade.earned_by(product, &sources, &consumers)
     };
     let balances: Vec<f64> = Vec::from_iter(products).into_par_iter().map(balance).collect();
     let of_links: f64 = tolls.iter().map(|(&(link, ..), &toll)| most_earned(market, link, toll, need)).sum();
-    let proven = balances.iter().sum::<f64>() - of_links;
-    if at_most(bound, proven, 1.0) {
-        Ok(())
-    } else {
-        Err(format!("its bound is {bound}, but its prices prove only {proven}"))
-    }
+    Ok(balances.iter().sum::<f64>() - of_links)
 }
 
 fn tolls(market: &Market, plan: &Plan) -> Verdict<Tolls> {
     let read = |row: Row| {
-        let (link, is_back) = (*market.links.get(row.text("link")?)?, &**row.text("direction")? == "backward");
-        Some((market.stretch(link, is_back, row.period(market)?)?, row.amount("toll")?))
+        let step = (*market.links.get(row.text("link"))?, usize::from(row.text("direction") == "backward"));
+        Some((market.stretch(step, market.period(row)?)?, row.amount("toll").ok()?))
     };
-    let rows = plan.findings.table("tolls").into_iter().flat_map(rows);
+    let rows = rows_if_any(plan, "tolls").into_iter();
     rows.map(|row| read(row).ok_or_else(|| row.fault("is not a toll on an open link"))).collect()
 }
 
@@ -59,45 +54,33 @@ fn most_earned(market: &Market, link: usize, toll: f64, need: f64) -> f64 {
     earned(low).max(earned(high))
 }
 
-/// The open links in a period, each with its flow cost and toll.
-fn map(market: &Market, tolls: &Tolls, period: usize) -> DiGraph<(), f64> {
-    let mut graph = DiGraph::new();
-    market.scenario.nodes.iter().for_each(|_| _ = graph.add_node(()));
-    for (number, link) in market.scenario.links.iter().enumerate() {
-        let [from, to] = [&link.from, &link.to].map(|end| NodeIndex::new(market.nodes[end]));
-        for (is_back, tail, head) in [(false, from, to), (true, to, from)] {
-            if let Some(stretch) = market.stretch(number, is_back, period) {
-                graph.add_edge(tail, head, link.flow_cost + tolls.get(&stretch).unwrap_or(&0.0));
-            }
-        }
-    }
-    graph
-}
-
 struct Trade<'a> {
     market: &'a Market<'a>,
     prices: ByPlace<'a>,
-    maps: Vec<DiGraph<(), f64>>,
+    tolls: &'a Tolls,
+    exits: Exits,
 }
 
 impl<'a> Trade<'a> {
+    /// A step's flow cost and toll, or infinity if it is closed.
+    fn length(&self, step: Step, period: usize) -> f64 {
+        let toll = self.market.stretch(step, period).map(|stretch| self.tolls.get(&stretch).copied().unwrap_or(0.0));
+        self.market.scenario.links[step.0].flow_cost + toll.unwrap_or(f64::INFINITY)
+    }
+
     /// The least that a unit from any of these sources costs each consumer, in each period.
     fn delivered(&self, product: &'a Name, sources: &[(usize, &Account)], consumers: &Side) -> Vec<Vec<f64>> {
         let mut costs = vec![Vec::new(); consumers.len()];
         let has_lanes = !self.market.scenario.lanes.is_empty();
-        for (period, map) in self.maps.iter().enumerate() {
+        for period in 0..self.market.periods {
             let offers: Vec<_> =
                 sources.iter().map(|it| (it.0, look_up(&self.prices, (product, it.0), period))).collect();
-            let mut graph = map.clone();
-            let start = graph.add_node(());
-            for &(node, price) in offers.iter().filter(|_| !self.market.scenario.links.is_empty() || !has_lanes) {
-                graph.add_edge(start, NodeIndex::new(node), price);
-            }
-            let by_links = petgraph::algo::dijkstra(&graph, start, None, |arc| *arc.weight());
+            let starts = offers.iter().copied().filter(|_| !self.market.scenario.links.is_empty() || !has_lanes);
+            let by_links = self.exits.distances_from_any(starts, |step| self.length(step, period));
             for (&(to, _), costs) in consumers.iter().zip(&mut costs) {
                 let lanes = offers.iter().filter(|_| has_lanes);
                 let by_lane = lanes.filter_map(|&(from, price)| Some(price + self.market.lane(product, from, to)?));
-                costs.push(by_lane.chain(by_links.get(&NodeIndex::new(to)).copied()).fold(f64::INFINITY, f64::min));
+                costs.push(by_lane.fold(by_links[to], f64::min));
             }
         }
         costs

@@ -1,5 +1,7 @@
 //! What a transport scenario offers and asks, worked out from its rows.
 
+use crate::plan::verify::paths::Step;
+use crate::plan::verify::reading::Row;
 use crate::scenario::{Direction, Name, NameIndex, Scenario, Supply, Surcharge, TableId};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
@@ -22,7 +24,7 @@ pub struct Market<'a> {
     pub nodes: NameIndex,
     pub links: NameIndex,
     /// Empty if the supplies name no period. There is then one.
-    pub period_names: NameIndex,
+    period_names: NameIndex,
     pub periods: usize,
     pub sources: IndexMap<Place<'a>, Account>,
     pub consumers: IndexMap<Place<'a>, Account>,
@@ -55,6 +57,15 @@ impl<'a> Market<'a> {
         Self { scenario, nodes, links, period_names, periods, sources, consumers, lanes, surcharges }
     }
 
+    pub fn period(&self, row: Row<'_>) -> Option<usize> {
+        if self.periods > 1 { self.period_names.get(row.text("period")).copied() } else { Some(0) }
+    }
+
+    /// A row's product, at the node in one of its columns.
+    pub fn place<'p>(&self, row: Row<'p>, column: &str) -> Option<Place<'p>> {
+        Some((row.name("product")?, *self.nodes.get(row.text(column))?))
+    }
+
     pub fn is_stable(&self) -> bool {
         self.scenario.settings.stable_suppliers && self.periods > 1
     }
@@ -69,8 +80,8 @@ impl<'a> Market<'a> {
     }
 
     /// `None` if the link cannot be taken that way.
-    pub fn stretch(&self, link: usize, is_back: bool, period: usize) -> Option<Stretch> {
-        let row = &self.scenario.links[link];
+    pub fn stretch(&self, (link, way): Step, period: usize) -> Option<Stretch> {
+        let (row, is_back) = (&self.scenario.links[link], way == 1);
         let is_open = row.capacity > 0.0 && !(is_back && row.direction == Direction::OneWay);
         is_open.then_some((link, usize::from(is_back && row.direction == Direction::Duplex), period))
     }

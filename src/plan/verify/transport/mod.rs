@@ -3,10 +3,12 @@
 mod bound;
 mod market;
 
-use super::bill::{cost_lines, numbers, table};
-use super::{Verdict, agree, at_most};
-use crate::plan::{Plan, ResultTable};
-use crate::scenario::{Name, Scenario, Value};
+use super::claims::{bound_is_proven, cost_lines};
+use super::paths::walk;
+use super::reading::{Row, figure_is, link_rows, rows};
+use super::{Verdict, agree, at_most, checks_bound};
+use crate::plan::Plan;
+use crate::scenario::Scenario;
 use market::{Market, Place, Stretch};
 use rustc_hash::FxHashMap;
 
@@ -16,7 +18,7 @@ const LEAST_SIZE: f64 = 1e-4;
 pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
     let market = Market::new(scenario);
     let mut tally = Tally::default();
-    for row in rows(table(plan, "shipments")?) {
+    for row in rows(plan, "shipments")? {
         tally
             .add(&market, row)
             .ok_or_else(|| row.fault("is not a way from a source to a consumer, at its true cost"))?;
@@ -26,55 +28,28 @@ pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
     if market.is_stable() {
         tally.shares(&market)?;
     }
-    let mut lines = vec![("carriage", tally.carriage)];
-    lines.extend((!scenario.surcharges.is_empty()).then_some(("surcharges", surcharges)));
-    lines.extend([("stock", stock), ("backlog", backlog)].into_iter().filter(|_| market.periods > 1));
-    cost_lines(plan, lines)?;
-    bound::earned(&market, plan)
-}
-
-#[derive(Clone, Copy)]
-struct Row<'a> {
-    table: &'a ResultTable,
-    position: usize,
-}
-
-fn rows(table: &ResultTable) -> impl Iterator<Item = Row<'_>> {
-    (0..table.rows.len()).map(move |position| Row { table, position })
-}
-
-impl<'a> Row<'a> {
-    fn cell(self, column: &str) -> Option<&'a Value> {
-        self.table.rows[self.position].get(self.table.column(column)?)
+    let lines = [("carriage", tally.carriage), ("surcharges", surcharges), ("stock", stock), ("backlog", backlog)];
+    cost_lines(plan, &lines)?;
+    figure_is(plan, "delivered", market.need(), 1.0)?;
+    if checks_bound(scenario, plan) {
+        bound_is_proven(&scenario.settings, plan, bound::proven(&market, plan)?, 1.0)?;
     }
-
-    fn text(self, column: &str) -> Option<&'a Name> {
-        self.cell(column)?.text()
-    }
-
-    fn amount(self, column: &str) -> Option<f64> {
-        self.cell(column)?.number().filter(|number| number.is_finite() && *number >= 0.0)
-    }
-
-    fn period(self, market: &Market) -> Option<usize> {
-        if market.periods > 1 { market.period_names.get(self.text("period")?).copied() } else { Some(0) }
-    }
-
-    fn place(self, market: &Market, column: &str) -> Option<Place<'a>> {
-        Some((self.text("product")?, *market.nodes.get(self.text(column)?)?))
-    }
-
-    fn fault(self, complaint: &str) -> String {
-        format!("row {} of its {} table {complaint}", self.position + 1, self.table.name)
-    }
+    Ok(())
 }
 
 type ByPlace<'a> = FxHashMap<(Place<'a>, usize), f64>;
 
 /// One column of the table of sources or consumers, by place and period.
 fn stated<'a>(market: &Market, plan: &'a Plan, name: &str, column: &str) -> Verdict<ByPlace<'a>> {
-    let read = |row: Row<'a>| Some(((row.place(market, "node")?, row.period(market)?), row.amount(column)?));
-    rows(table(plan, name)?).map(|row| read(row).ok_or_else(|| row.fault(&format!("has no sound {column}")))).collect()
+    let mut figures = ByPlace::default();
+    for row in rows(plan, name)? {
+        let key = market.place(row, "node").zip(market.period(row));
+        let key = key.ok_or_else(|| row.fault("names an unknown node or period"))?;
+        if figures.insert(key, row.amount(column)?).is_some() {
+            return Err(row.fault("repeats an earlier one"));
+        }
+    }
+    Ok(figures)
 }
 
 fn look_up<'a>(figures: &ByPlace<'a>, place: Place<'a>, period: usize) -> f64 {
@@ -94,24 +69,25 @@ struct Tally<'a> {
 
 impl<'a> Tally<'a> {
     fn add(&mut self, market: &Market<'a>, row: Row<'a>) -> Option<()> {
-        let (source, consumer) = (row.place(market, "from")?, row.place(market, "to")?);
-        let (period, volume) = (row.period(market)?, row.amount("volume")?);
+        let (source, consumer) = (market.place(row, "from")?, market.place(row, "to")?);
+        let (period, volume) = (market.period(row)?, row.amount("volume").ok()?);
         market.sources.get(&source).and(market.consumers.get(&consumer))?;
-        let route = row.cell("links").map_or(&[][..], Value::names);
-        let mut here = row.text("from")?;
-        let mut cost = if route.is_empty() { market.lane(source.0, source.1, consumer.1)? } else { 0.0 };
-        for name in route {
-            let number = *market.links.get(name)?;
-            let link = &market.scenario.links[number];
-            let is_back = [&link.from, &link.to].iter().position(|&end| end == here)? == 1;
-            *self.loads.entry(market.stretch(number, is_back, period)?).or_default() += volume;
-            (here, cost) = (if is_back { &link.from } else { &link.to }, cost + link.flow_cost);
+        let route: Vec<usize> =
+            row.names("links").iter().map(|name| market.links.get(name).copied()).collect::<Option<_>>()?;
+        let mut cost = 0.0;
+        if route.is_empty() {
+            cost = market.lane(source.0, source.1, consumer.1)?;
+        } else {
+            for step in walk(market.scenario, [row.text("from"), row.text("to")], route.into_iter())? {
+                *self.loads.entry(market.stretch(step, period)?).or_default() += volume;
+                cost += market.scenario.links[step.0].flow_cost;
+            }
         }
         self.carriage += volume * cost;
         *self.sent.entry((source, period)).or_default() += volume;
         *self.received.entry((consumer, period)).or_default() += volume;
         self.pairs.entry((consumer, source.1)).or_insert_with(|| vec![0.0; market.periods])[period] += volume;
-        ((route.is_empty() || here == row.text("to")?) && agree(row.amount("unit_cost")?, cost, 0.0)).then_some(())
+        row.states("unit_cost", cost, 0.0).ok()
     }
 
     /// Returns the surcharges.
@@ -126,11 +102,9 @@ impl<'a> Tally<'a> {
             totals[link] += load;
             surcharges += market.surcharge(link, load);
         }
-        let stated = if links.is_empty() { Vec::new() } else { numbers(table(plan, "links")?, "load")? };
-        match (0..links.len()).find(|&link| !stated.get(link).is_some_and(|&load| agree(load, totals[link], size))) {
-            Some(link) => Err(format!("the load of {} should be {}", links[link].name, totals[link])),
-            None => Ok(surcharges),
-        }
+        let stated = if links.is_empty() { Vec::new() } else { link_rows(market.scenario, plan)? };
+        stated.into_iter().zip(totals).try_for_each(|(row, load)| row.states("load", load, size))?;
+        Ok(surcharges)
     }
 
     /// Holds each source to its output and its stated stock. Returns the cost of that.

@@ -4,10 +4,10 @@
 //! by that, so none costs less than the cheapest way to behave under it: shortest routes, and as much capacity as
 //! can be of use wherever the credit exceeds the cost.
 
-use super::conditions::Conditions;
-use super::{Verdict, at_most};
-use crate::plan::{LinkPrices, Plan};
-use crate::scenario::{Direction, Name};
+use crate::plan::LinkPrices;
+use crate::plan::verify::Verdict;
+use crate::plan::verify::conditions::Conditions;
+use crate::scenario::Name;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -22,32 +22,14 @@ struct Account {
     weakened: Vec<(usize, f64)>,
 }
 
-pub fn earned(conditions: &Conditions<'_>, plan: &Plan) -> Verdict {
-    // A search tree leaves no proof short enough to keep.
-    let Some(bound) = plan.bound.filter(|_| !conditions.scenario.settings.buys_modules()) else { return Ok(()) };
-    let proven = proven(conditions, &plan.proof)?;
-    if at_most(bound, proven, 1.0) {
-        Ok(())
-    } else {
-        Err(format!("its bound is {bound}, but its prices prove only {proven}"))
-    }
-}
-
-fn proven(conditions: &Conditions<'_>, proof: &[LinkPrices]) -> Verdict<f64> {
+pub fn proven(conditions: &Conditions<'_>, proof: &[LinkPrices]) -> Verdict<f64> {
     let links = &conditions.scenario.links;
     let mut by_state: FxHashMap<&Name, Vec<(u32, f64, f64)>> = FxHashMap::default();
     for LinkPrices { state, prices } in proof {
-        let is_price = |price: f64| (0.0..f64::INFINITY).contains(&price);
-        if !prices
-            .iter()
-            .all(|&(link, forward, backward)| (link as usize) < links.len() && is_price(forward) && is_price(backward))
-        {
-            return Err(format!("its proof has an impossible price in \"{state}\""));
-        }
         by_state.entry(state).or_default().extend(prices);
     }
     let account = |state| account(conditions, state, by_state.get(conditions.name(state)).map_or(&[], Vec::as_slice));
-    let accounts: Vec<Account> = (0..conditions.len()).into_par_iter().map(account).collect();
+    let accounts = (0..conditions.len()).into_par_iter().map(account).collect::<Verdict<Vec<_>>>()?;
     let mut credits = vec![0.0; links.len()];
     let mut useful = vec![accounts.iter().map(|account| account.most_useful).fold(0.0, f64::max); links.len()];
     for account in &accounts {
@@ -65,20 +47,10 @@ fn proven(conditions: &Conditions<'_>, proof: &[LinkPrices]) -> Verdict<f64> {
     Ok(bound.max(0.0))
 }
 
-fn account(conditions: &Conditions<'_>, state: usize, stated: &[(u32, f64, f64)]) -> Account {
+fn account(conditions: &Conditions<'_>, state: usize, stated: &[(u32, f64, f64)]) -> Verdict<Account> {
     let (links, condition) = (&conditions.scenario.links, conditions.condition(state));
-    let mut prices = vec![[0.0; 2]; links.len()];
-    for &(link, forward, backward) in stated {
-        let price = &mut prices[link as usize];
-        *price = [price[0] + forward, price[1] + backward];
-    }
-    let credit = |link: usize| {
-        let (price, share) = (prices[link], condition.shares[link]);
-        match links[link].direction {
-            Direction::Shared => price[0].max(price[1]) * share[0].max(share[1]),
-            Direction::Duplex | Direction::OneWay => price[0] * share[0] + price[1] * share[1],
-        }
-    };
+    let prices = condition.prices(stated)?;
+    let credits = links.iter().enumerate().map(|link| (link.0, condition.credit(link, prices[link.0])));
     let mut charged = 0.0;
     if !stated.is_empty() || condition.probability > 0.0 {
         let asked: Vec<usize> = (0..condition.volumes.len()).filter(|&row| condition.volumes[row].is_some()).collect();
@@ -91,10 +63,10 @@ fn account(conditions: &Conditions<'_>, state: usize, stated: &[(u32, f64, f64)]
         }
     }
     let shares = condition.shares.iter().enumerate().flat_map(|(link, shares)| shares.map(|share| (link, share)));
-    Account {
+    Ok(Account {
         charged,
-        credits: (0..links.len()).map(|link| (link, credit(link))).filter(|credit| credit.1 > 0.0).collect(),
+        credits: credits.filter(|credit| credit.1 > 0.0).collect(),
         most_useful: condition.volumes.iter().flatten().sum(),
         weakened: shares.filter(|&(_, share)| share > 0.0 && share < 1.0).collect(),
-    }
+    })
 }

@@ -1,0 +1,61 @@
+//! Following a route and finding the shortest, by code that no solver uses.
+
+use crate::scenario::{Direction, NameIndex, Scenario};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// A link's row, and 0 for forward or 1 for backward.
+pub type Step = (usize, usize);
+
+/// The steps over these links, if they lead from the one node to the other. One may run against a one-way link.
+pub fn walk(scenario: &Scenario, [from, to]: [&str; 2], links: impl Iterator<Item = usize>) -> Option<Vec<Step>> {
+    let (mut here, mut steps) = (from, Vec::new());
+    for row in links {
+        let ends = scenario.links.get(row).map(|link| [&*link.from, &*link.to])?;
+        let way = ends.iter().position(|&end| end == here)?;
+        here = ends[1 - way];
+        steps.push((row, way));
+    }
+    (here == to).then_some(steps)
+}
+
+/// For each node, the steps that the links' directions allow out of it, with the node that each leads to.
+pub struct Exits(Vec<Vec<(Step, usize)>>);
+
+impl Exits {
+    pub fn new(scenario: &Scenario, nodes: &NameIndex) -> Self {
+        let mut exits = vec![Vec::new(); scenario.nodes.len()];
+        for (row, link) in scenario.links.iter().enumerate() {
+            let (from, to) = (nodes[&link.from], nodes[&link.to]);
+            exits[from].push(((row, 0), to));
+            exits[to].extend((link.direction != Direction::OneWay).then_some(((row, 1), from)));
+        }
+        Self(exits)
+    }
+
+    /// The distance to every node, infinite where no way leads. A step of infinite length is closed.
+    pub fn distances(&self, start: usize, length: impl Fn(Step) -> f64) -> Vec<f64> {
+        self.distances_from_any([(start, 0.0)], length)
+    }
+
+    /// The same from the best of several nodes, each with the distance at which it starts.
+    pub fn distances_from_any(
+        &self,
+        starts: impl IntoIterator<Item = (usize, f64)>,
+        length: impl Fn(Step) -> f64,
+    ) -> Vec<f64> {
+        // No distance is negative, so their bits sort as they do.
+        let entry = |(node, distance): (usize, f64)| Reverse((distance.abs().to_bits(), node));
+        let mut waiting: BinaryHeap<_> = starts.into_iter().map(entry).collect();
+        let mut distances = vec![f64::INFINITY; self.0.len()];
+        while let Some(Reverse((bits, node))) = waiting.pop() {
+            let distance = f64::from_bits(bits);
+            if distance < distances[node] {
+                distances[node] = distance;
+                let onward = self.0[node].iter().filter(|exit| distance < distances[exit.1]);
+                waiting.extend(onward.map(|&(step, next)| entry((next, distance + length(step)))));
+            }
+        }
+        distances
+    }
+}

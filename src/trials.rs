@@ -2,15 +2,18 @@
 
 use crate::editing::{Edit, History};
 use crate::export::{self, FORMATS, Request};
+use crate::figures::{Report, html_report};
 use crate::formats::{
     self,
     examples::{EXAMPLES, Example},
 };
 use crate::models::{self, SolveError};
 use crate::optim::Stop;
-use crate::plan::{Plan, Status, verify};
+use crate::plan::{CutOff, Plan, Status, checks_bound, verify};
 use crate::report::{Layer, Part};
-use crate::scenario::{Kind, Method, Record, Scenario, Settings, TableId, Value, has_errors};
+use crate::scenario::{
+    Kind, Method, Model, Pattern, Record, RestorationGoal, Scenario, Settings, TableId, Value, has_errors,
+};
 use fastrand::Rng;
 
 const MOST_NODES: usize = 7;
@@ -169,27 +172,94 @@ fn every_model_answers_an_empty_scenario_and_one_of_a_single_node() {
     }
 }
 
+/// Each is given a hundredth of the objective, in the direction that makes a plan look better.
+const TAMPERINGS: [fn(&mut Plan, f64); 7] = [
+    |plan, gain| (plan.objective, plan.bound) = [plan.objective, plan.bound].map(|it| Some(it? + gain)).into(),
+    |plan, gain| plan.costs[0] += gain,
+    |plan, gain| {
+        plan.costs[0] += gain;
+        (plan.objective, plan.bound) = [plan.objective, plan.bound].map(|it| Some(it? + gain)).into();
+    },
+    |plan, gain| plan.costs.extend([("grant".into(), gain), ("fee".into(), -gain)]),
+    |plan, _| plan.costs = plan.costs.iter().map(|(name, &cost)| (format!("other {name}"), cost)).collect(),
+    |plan, _| {
+        let state = plan.findings.routing.states.first().map(|it| it.state.clone()).unwrap_or_default();
+        plan.cut_off.push(CutOff { state, demand: "nobody".into(), volume: 1.0, links: Vec::new() });
+    },
+    |plan, _| plan.findings = Default::default(),
+];
+
+/// Copies of the plan in which something that the answer quotes, or that the report says to do, is false.
+fn misquoted(plan: &Plan) -> Vec<Plan> {
+    let figures = ["carried", "refused", "invested", "delivered"].map(|name| {
+        let mut plan = plan.clone();
+        plan.figures.iter_mut().find(|figure| figure.name == name)?.value *= 2.0;
+        Some(plan)
+    });
+    let cells = [("sites", "stage"), ("sites", "opening_cost"), ("purchases", "cost")];
+    let cells = cells.map(|(table, column)| {
+        let mut plan = plan.clone();
+        let table = plan.findings.tables.iter_mut().find(|it| it.name == table)?;
+        let column = table.column(column)?;
+        table.rows[0][column] = 0.5.into();
+        Some(plan)
+    });
+    figures.into_iter().chain(cells).flatten().collect()
+}
+
+fn without_its_prices(plan: &Plan) -> Plan {
+    let mut plan = Plan { proof: Vec::new(), ..plan.clone() };
+    for table in &mut plan.findings.tables {
+        let columns = ["price", "toll", "pull_east", "pull_north"].map(|name| table.column(name));
+        for column in columns.into_iter().flatten().filter(|_| table.name != "modules") {
+            table.rows.iter_mut().for_each(|row| row[column] = 0.0.into());
+        }
+    }
+    plan
+}
+
+/// The report may say that the bound was checked only if a plan without its prices is refused.
+fn assert_the_report_is_true(scenario: &Scenario, plan: &Plan) {
+    let report = html_report(&Report { scenario, plan: Some(plan), survey: None, layer: &Layer::Plain });
+    let is_refused = verify(scenario, &without_its_prices(plan)).is_err();
+    assert_eq!([checks_bound(scenario, plan), report.contains("worked the bound out again")], [is_refused; 2]);
+    let before_the_proof = report.split("How close to the best").next().unwrap();
+    assert!(before_the_proof.matches("<table>").count() > 1, "it lists nothing but its costs");
+}
+
 #[test]
 fn every_example_solves_and_the_check_refuses_it_once_it_is_tampered_with() {
-    let tamperings: [fn(&mut Plan, f64); 4] = [
-        |plan, gain| (plan.objective, plan.bound) = [plan.objective, plan.bound].map(|it| Some(it? + gain)).into(),
-        |plan, gain| plan.costs[0] += gain,
-        |plan, gain| {
-            plan.costs[0] += gain;
-            (plan.objective, plan.bound) = [plan.objective, plan.bound].map(|it| Some(it? + gain)).into();
-        },
-        |plan, _| plan.findings = Default::default(),
-    ];
     for example in EXAMPLES {
+        eprintln!("Trying {}.", example.file);
         let opened = formats::from_ron(example.text).unwrap();
         let scenario = opened.document.scenario();
         assert_eq!(opened.problems().warnings(), [""; 0]);
-        let plan = models::testing::solved(scenario);
+        let mut plan = models::testing::solved(scenario);
         let gain = if scenario.settings.maximises() { 0.01 } else { -0.01 } * plan.objective.unwrap().abs();
-        for (number, tamper) in tamperings.iter().enumerate() {
+        for (number, tamper) in TAMPERINGS.iter().enumerate() {
             let mut tampered = plan.clone();
             tamper(&mut tampered, gain);
-            assert!(verify(scenario, &tampered).is_err(), "{}: tampering {number} went unseen", example.file);
+            assert!(verify(scenario, &tampered).is_err(), "tampering {number} went unseen");
         }
+        assert!(misquoted(&plan).iter().all(|plan| verify(scenario, plan).is_err()));
+        assert_the_report_is_true(scenario, &plan);
+        // A tool that handles JSON may sort its keys.
+        plan.costs.sort_keys();
+        assert_eq!(verify(scenario, &plan), Ok(()));
+    }
+}
+
+#[test]
+fn a_restoration_plan_for_single_failures_owes_its_prices_and_a_true_list_of_what_is_cut_off() {
+    let mut scenario = models::testing::sketch("AB BC CA CD", &[("AB", 10.0), ("AD", 2.0)]);
+    scenario.links.iter_mut().for_each(|link| link.capacity_cost = Some(1.0));
+    (scenario.settings.model, scenario.settings.goal) = (Model::Restoration, RestorationGoal::Capacity);
+    scenario.settings.failures.0 = vec![Pattern::Links];
+    let plan = models::testing::solved(&scenario);
+    let fault = |plan: &Plan| verify(&scenario, plan).unwrap_err().concat();
+    assert!(fault(&without_its_prices(&plan)).contains("prove only"));
+    let cut = &plan.cut_off[0];
+    for cut_off in [vec![cut.clone(); 2], vec![CutOff { volume: 1.0, ..cut.clone() }]] {
+        assert!(fault(&Plan { cut_off, ..plan.clone() }).contains("twice, or by a false volume"));
     }
 }

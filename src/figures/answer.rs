@@ -1,8 +1,8 @@
 //! Results in plain words, the same in the window and in the report.
 
-use crate::plan::{CutOff, Plan, Status, Survey};
+use crate::plan::{CutOff, Plan, Status, Survey, checks_bound};
 use crate::report::{format_count, format_percent, format_quantity, shorten};
-use crate::scenario::{Model, NORMAL_STATE, Pattern, Scenario, TableId, Unit};
+use crate::scenario::{NORMAL_STATE, Pattern, Scenario, TableId, Unit};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mood {
@@ -37,7 +37,7 @@ pub fn demands_cut_off(cut_off: &[CutOff]) -> usize {
 }
 
 /// The state that cuts off most, with the node that it strands if there is one, as a clause that starts with a colon.
-fn worst_cut(cut_off: &[CutOff], scenario: &Scenario) -> String {
+pub(super) fn worst_cut(cut_off: &[CutOff], scenario: &Scenario) -> String {
     let volume = |cuts: &[CutOff]| cuts.iter().map(|cut| cut.volume).sum::<f64>();
     let by_state = cut_off.chunk_by(|one, other| one.state == other.state);
     let Some(worst) = by_state.rev().max_by(|one, other| volume(one).total_cmp(&volume(other))) else {
@@ -94,45 +94,21 @@ pub fn of_plan(plan: &Plan, scenario: &Scenario) -> Answer {
         return Answer { mood, verdict, sentence: sentence(plan.reason.as_deref().unwrap_or("no plan was found")) };
     };
     let cost = format_quantity(objective, scenario.settings.objective_unit(), &scenario.settings);
-    let grown = plan.added().unwrap_or_default().iter().filter(|&&added| added > 0.0).count();
-    let built = plan.findings.built().map_or(0, |built| built.len());
-    let build = match grown {
-        0 => "Add no capacity".to_owned(),
-        _ => format!("Add capacity to {}", format_count(grown, "link")),
-    };
-    let goal = failures_in_words(scenario)
-        .map_or("carries all traffic when nothing fails".into(), |it| format!("survives {it}"));
-    let but = match demands_cut_off(&plan.cut_off) {
-        0 => String::new(),
-        count => format!(
-            ", except that {} can be cut off{}",
-            format_count(count, "demand"),
-            worst_cut(&plan.cut_off, scenario)
-        ),
-    };
-    let sentence = match scenario.settings.model {
-        _ if !plan.verified => {
+    let sentence = match plan.verified {
+        true => (super::wording::of(scenario.settings.model).answer)(plan, &cost, scenario),
+        false => {
             format!("The solver gave a plan that {} {cost}, but do not rely on it.", scenario.settings.objective_verb())
         }
-        model if let Some(wording) = super::wording::of(model) => (wording.answer)(plan, &cost, scenario),
-        Model::Restoration => format!("{}{but}.", super::restoration::answer(plan, objective, scenario)),
-        Model::Stochastic => {
-            format!(
-                "{build}, for an expected cost of {cost} over {}{but}.",
-                format_count(scenario.futures.len(), "future")
-            )
-        }
-        Model::Topology => super::topology::answer(built, &cost, scenario),
-        Model::Modernise if built == 0 => {
-            format!("Build nothing: at a running cost of {cost}, the network {goal}{but}.")
-        }
-        Model::Modernise => {
-            format!("Build {} for a total cost of {cost}, and the network {goal}{but}.", format_count(built, "link"))
-        }
-        _ if grown == 0 => format!("{build}: the network already {goal}{but}."),
-        _ => format!("{build} at a cost of {cost}, and the network {goal}{but}."),
     };
     Answer { mood, verdict, sentence }
+}
+
+/// Whether the independent check that a plan has passed covers its bound, in a sentence. `None` if it has no bound.
+pub fn of_bound(plan: &Plan, scenario: &Scenario) -> Option<&'static str> {
+    plan.bound.map(|_| match checks_bound(scenario, plan) {
+        true => "The check also worked the bound out again, from the prices that prove it.",
+        false => "The bound rests on the solver's search, which the check does not repeat.",
+    })
 }
 
 pub fn of_survey(survey: &Survey, scenario: &Scenario) -> Answer {
@@ -155,7 +131,7 @@ pub fn of_survey(survey: &Survey, scenario: &Scenario) -> Answer {
     let when = if &**state == NORMAL_STATE {
         "even when nothing fails".into()
     } else {
-        format!("in its worst failure, {state}")
+        format!("in its worst failure, {}", shorten(state, 60))
     };
     let so_far = if survey.complete { "" } else { " The check was stopped, so there may be worse." };
     let sentence = format!("As it stands, the network loses {lost} ({share} of the traffic) {when}.{so_far}");

@@ -54,7 +54,7 @@ fn numbers(table: &ResultTable, column: usize) -> impl Iterator<Item = f64> {
     table.rows.iter().map(move |row| row.get(column).and_then(|value| value.number()).unwrap_or(f64::NAN))
 }
 
-/// The tallest comes first.
+/// The tallest comes first, unless they are periods.
 fn bars(table: &ResultTable, names: &[String], settings: &Settings) -> Option<(Axis, Axis, Marks)> {
     let columns: Vec<usize> = names.iter().map(|name| table.column(name)).collect::<Option<_>>()?;
     let number = |row: &[Value], column: usize| row.get(column).and_then(Value::number).unwrap_or(f64::NAN);
@@ -66,7 +66,9 @@ fn bars(table: &ResultTable, names: &[String], settings: &Settings) -> Option<(A
         // Most candidates are not built, and would fill the chart with gaps.
         rows.retain(|row| height(row) != 0.0);
     }
-    rows.sort_by(|one, other| f64::total_cmp(&height(other), &height(one)));
+    if table.columns.first()?.name != "period" {
+        rows.sort_by(|one, other| f64::total_cmp(&height(other), &height(one)));
+    }
     let series = |&column: &usize| Series {
         name: title_of(&table.columns[column].name),
         values: rows.iter().map(|row| number(row, column)).collect(),
@@ -79,7 +81,8 @@ fn bars(table: &ResultTable, names: &[String], settings: &Settings) -> Option<(A
     let unit = table.columns[*columns.first()?].unit;
     let name = match (&bars.series[..], unit) {
         ([only], _) => &only.name,
-        (_, Unit::Volume) => "Capacity",
+        (_, Unit::Volume) if table.name == "links" => "Capacity",
+        (_, Unit::Volume) => "Volume",
         (_, Unit::Money) => "Cost",
         _ => "Total",
     };

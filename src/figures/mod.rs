@@ -4,13 +4,10 @@ pub mod answer;
 mod charts;
 mod figure;
 mod html;
-mod modernise;
 mod race;
-mod restoration;
 mod svg;
 #[cfg(test)]
 mod tests;
-mod topology;
 mod wording;
 
 pub use figure::{Axis, Bars, Figure, Histogram, Line, Marks, Series};

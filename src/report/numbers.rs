@@ -91,6 +91,7 @@ pub fn format_quantity(number: f64, unit: Unit, settings: &Settings) -> String {
 pub fn format_value(value: &Value, unit: Unit) -> String {
     match (value, unit) {
         (Value::Number(share), Unit::Share) => format_percent(*share),
+        (Value::Number(degrees), Unit::Degrees) => format_significant(*degrees, 6),
         (Value::Number(number), _) => format_number(*number),
         (Value::Names(names), _) => names.iter().map(|name| &**name).collect::<Vec<_>>().join(", "),
         _ => value.to_string(),

@@ -7,10 +7,12 @@ mod page;
 mod tests;
 
 use super::answer::{self, Answer, Mood};
+use super::charts::SMALLEST_GAP;
+use super::wording::{self, Facts};
 use super::{Figure, Marks};
 use crate::plan::{Findings, Plan, Survey};
 use crate::report::{Layer, MapRequest, Palette, Shown, format_number, format_percent, format_quantity, map_svg};
-use crate::scenario::{Model, Scenario, Unit};
+use crate::scenario::{Model, Scenario, TableId, Unit, title_of};
 use page::Page;
 
 /// What to report on. A plan or survey must have been made on this very scenario.
@@ -33,14 +35,19 @@ pub fn html_report(report: &Report) -> String {
         page.aside(&settings.description);
     }
     page.answer(&report.answer());
-    page.tiles(&report.headline_figures());
-    page.drawing(&report.map());
+    match report.found() {
+        Some(plan) => page.tiles(&headlines(plan, report.scenario)),
+        None => page.tiles(&sizes(report.scenario)),
+    }
+    if !report.scenario.nodes.is_empty() {
+        page.drawing(&report.map());
+    }
     if let Some(plan) = report.found() {
         outcome::costs(&mut page, plan, settings);
-        match settings.model {
-            Model::Freight => outcome::freight(&mut page, plan),
-            _ => outcome::purchases(&mut page, plan),
-        }
+        wording::of(settings.model)
+            .listings
+            .iter()
+            .for_each(|listing| outcome::list(&mut page, listing, &plan.findings));
         let charts = plan.findings.charts.iter().filter_map(|chart| Figure::of_chart(chart, &plan.findings, settings));
         charts.for_each(|figure| page.drawing(&drawn(&figure)));
     }
@@ -48,7 +55,7 @@ pub fn html_report(report: &Report) -> String {
     if let Some(plan) = report.found() {
         basis::convergence(&mut page, plan, settings);
     }
-    basis::assumptions(&mut page, report);
+    basis::assumptions(&mut page, report.scenario);
     basis::verification(&mut page, report);
     page.text("footer", concat!("Made with Relnet ", env!("CARGO_PKG_VERSION"), "."));
     page.finish(title)
@@ -56,6 +63,36 @@ pub fn html_report(report: &Report) -> String {
 
 fn drawn(figure: &Figure) -> String {
     figure.svg(&Palette::LIGHT, [900.0, if matches!(figure.marks, Marks::Bars(_)) { 470.0 } else { 340.0 }])
+}
+
+/// What rounding leaves of a gap counts as none.
+fn shown_gap(plan: &Plan) -> Option<f64> {
+    plan.gap().map(|gap| if gap < SMALLEST_GAP { 0.0 } else { gap })
+}
+
+fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {
+    let settings = &scenario.settings;
+    let name = if settings.model == Model::Stochastic { "Expected cost" } else { settings.objective_name() };
+    let objective = plan.objective.map(|it| (name, format_quantity(it, settings.objective_unit(), settings)));
+    let side = if settings.maximises() { "Below the best, at most" } else { "Above the best, at most" };
+    let gap = shown_gap(plan).filter(|_| plan.verified).map(|gap| (side, format_percent(gap)));
+    objective.into_iter().chain(gap).chain((wording::of(settings.model).headlines)(plan, scenario)).collect()
+}
+
+/// In place of a plan's headlines: the rows of the first tables that the model reads, and the traffic.
+fn sizes(scenario: &Scenario) -> Vec<(String, String)> {
+    let settings = &scenario.settings;
+    let is_read = |id: &TableId| id.spec().used_by.includes(settings.model) && !scenario.table(*id).is_empty();
+    let size = |id: TableId| (title_of(id.spec().name), format_number(scenario.table(id).len() as f64));
+    let traffic = || ("Traffic".into(), format_quantity(scenario.total_volume(), Unit::Volume, settings));
+    TableId::ALL
+        .iter()
+        .copied()
+        .filter(is_read)
+        .take(3)
+        .map(size)
+        .chain(is_read(&TableId::Demands).then(traffic))
+        .collect()
 }
 
 impl<'a> Report<'a> {
@@ -77,47 +114,6 @@ impl<'a> Report<'a> {
                 Answer { mood: Mood::Neutral, verdict: "Not solved yet", sentence }
             }
         }
-    }
-
-    fn headline_figures(&self) -> Vec<(&'static str, String)> {
-        let quantity = |number, unit| format_quantity(number, unit, &self.scenario.settings);
-        let count = |count: usize| format_number(count as f64);
-        let scenario = self.scenario;
-        let Some(plan) = self.found() else {
-            let sizes =
-                [("Nodes", scenario.nodes.len()), ("Links", scenario.links.len()), ("Demands", scenario.demands.len())];
-            let traffic = ("Traffic", quantity(scenario.total_volume(), Unit::Volume));
-            return sizes.into_iter().map(|(name, size)| (name, count(size))).chain([traffic]).collect();
-        };
-        let (added, built) = (plan.added().unwrap_or_default(), plan.findings.built());
-        let grown =
-            format!("{} of {}", count(added.iter().filter(|&&added| added > 0.0).count()), count(scenario.links.len()));
-        let known = [
-            (
-                if scenario.settings.model == Model::Stochastic {
-                    "Expected cost"
-                } else {
-                    scenario.settings.objective_name()
-                },
-                plan.objective.map(|cost| quantity(cost, scenario.settings.objective_unit())),
-            ),
-            (
-                if scenario.settings.maximises() { "Below the best, at most" } else { "Above the best, at most" },
-                plan.gap().filter(|_| plan.verified).map(format_percent),
-            ),
-            ("Links that grow", built.is_none().then_some(grown)),
-            ("Capacity added", built.is_none().then(|| quantity(added.iter().sum(), Unit::Volume))),
-            ("Links to build", built.map(|built| count(built.len()))),
-        ];
-        let known = match scenario.settings.model {
-            model if let Some(wording) = super::wording::of(model) => {
-                let own = (wording.headlines)(plan, scenario).into_iter().map(|(name, value)| (name, Some(value)));
-                known.into_iter().take(2).chain(own).collect()
-            }
-            Model::Restoration => [&known[..2], &super::restoration::capacities(plan, &scenario.settings)].concat(),
-            _ => known.into(),
-        };
-        known.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
     }
 
     fn map(&self) -> String {

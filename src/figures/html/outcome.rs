@@ -2,6 +2,7 @@
 
 use super::Report;
 use super::page::{Excerpt, Page};
+use crate::figures::wording::Listing;
 use crate::plan::{CutOff, Findings, Plan, ResultColumn, ResultTable};
 use crate::report::format_quantity;
 use crate::scenario::{Settings, Unit, Value, title_of};
@@ -10,14 +11,17 @@ use crate::scenario::{Settings, Unit, Value, title_of};
 const MOST_PURCHASES: usize = 2000;
 const MOST_RANKED: usize = 12;
 
-/// The rows with something in a column, the largest first. `None` if there are none.
-fn ranked<'a>(findings: &'a Findings, table: &str, by: &str, columns: &'a [&'a str]) -> Option<Excerpt<'a>> {
-    let table = findings.table(table)?;
-    let by = table.column(by)?;
-    let size = |row: &[Value]| row.get(by).and_then(Value::number).unwrap_or(0.0);
-    let mut rows: Vec<_> = table.rows.iter().map(Vec::as_slice).filter(|row| size(row) > 0.0).collect();
-    rows.sort_by(|one, other| size(other).total_cmp(&size(one)));
-    (!rows.is_empty()).then_some(Excerpt { table, columns, rows, most: MOST_RANKED, total: None })
+/// `None` if there is no row to show.
+fn excerpt<'a>(listing: &Listing, findings: &'a Findings) -> Option<Excerpt<'a>> {
+    let mut excerpt = whole(findings.table(listing.table)?, listing.columns);
+    if let Some(by) = listing.by {
+        let by = excerpt.table.column(by)?;
+        let size = |row: &[Value]| row.get(by).and_then(Value::number).unwrap_or(0.0);
+        excerpt.rows.retain(|row| size(row) > 0.0);
+        excerpt.rows.sort_by(|one, other| size(other).total_cmp(&size(one)));
+    }
+    let most = if listing.total.is_some() { MOST_PURCHASES } else { MOST_RANKED };
+    (!excerpt.rows.is_empty()).then_some(Excerpt { most, total: listing.total, ..excerpt })
 }
 
 fn whole<'a>(table: &'a ResultTable, columns: &'a [&'a str]) -> Excerpt<'a> {
@@ -47,112 +51,80 @@ pub fn costs(page: &mut Page, plan: &Plan, settings: &Settings) {
     }
 }
 
-/// What a freight plan buys besides links, where it is short, and what it turns away.
-pub fn freight(page: &mut Page, plan: &Plan) {
-    let of_stations = ["station", "kind", "existing", "added", "cost", "utilisation", "shadow_price"];
-    let of_orders = ["demand", "period", "cargo", "carried", "refused", "penalty"];
-    let sections: [(_, _, _, &[&str], _); 5] = [
-        ("Wagons to buy", "fleet", "bought", &["wagon", "existing", "bought", "cost"], MOST_PURCHASES),
-        ("Stations that grow", "stations", "added", &of_stations[..5], MOST_PURCHASES),
-        ("Links that grow", "links", "added", &["link", "existing", "added", "cost"], MOST_PURCHASES),
-        ("Critical stations", "stations", "shadow_price", &of_stations, MOST_RANKED),
-        ("Refused orders", "refused_orders", "refused", &of_orders, MOST_RANKED),
-    ];
-    for (heading, table, by, columns, most) in sections {
-        if let Some(excerpt) = ranked(&plan.findings, table, by, columns) {
-            page.text("h2", heading);
-            page.table(&Excerpt { most, total: (most == MOST_PURCHASES).then_some("cost"), ..excerpt });
-        }
+pub fn list(page: &mut Page, listing: &Listing, findings: &Findings) {
+    let Some(excerpt) = excerpt(listing, findings) else { return };
+    let is_in_the_name = |end: &str| {
+        excerpt.rows.iter().all(|row| {
+            let text = |name| row.get(excerpt.table.column(name)?)?.text();
+            text("link").zip(text(end)).is_some_and(|(link, end)| link.contains(&**end))
+        })
+    };
+    let mut columns = listing.columns.to_vec();
+    if is_in_the_name("from") && is_in_the_name("to") {
+        columns.retain(|column| !["from", "to"].contains(column));
     }
+    page.text("h2", listing.heading);
+    page.table(&Excerpt { columns: &columns, ..excerpt });
 }
 
-pub fn purchases(page: &mut Page, plan: &Plan) {
-    page.text("h2", "What to build");
-    let columns = ["link", "from", "to", "existing", "added", "total", "cost", "needed_for"];
-    let of_candidates = ["link", "from", "to", "capacity", "cost", "needed_for"];
-    let (chosen, columns, none, some) = match plan.findings.built() {
-        Some(_) => ("built", &of_candidates[..], "Nothing: the plan builds no link.", "The candidates to build."),
-        None => (
-            "added",
-            &columns[..],
-            "Nothing: the plan adds no capacity.",
-            "The links that grow, with the largest addition first.",
+/// What goes wrong, in a plan's findings. Each has a sentence of explanation.
+const PLANNED: [(Listing, &str); 2] = [
+    (
+        Listing::ranking(
+            "Failures that drive the cost",
+            ["failures", "bill_share"],
+            &["failure", "bill_share", "links_sized"],
         ),
-    };
-    let Some(links) = ranked(&plan.findings, "links", chosen, columns) else { return page.text("p", none) };
-    page.aside(some);
-    let names_its_ends = |row: &&[Value]| {
-        let text = |name| links.table.column(name).and_then(|column| row.get(column)?.text());
-        ["from", "to"]
-            .into_iter()
-            .all(|end| text("link").zip(text(end)).is_some_and(|(link, end)| link.contains(&**end)))
-    };
-    let columns =
-        if links.rows.iter().all(names_its_ends) { &[&columns[..1], &columns[3..]].concat() } else { columns };
-    page.table(&Excerpt { columns, most: MOST_PURCHASES, total: Some("cost"), ..links });
-    if let Some(modules) = plan.findings.table("modules").filter(|modules| !modules.rows.is_empty()) {
-        page.text("h3", "Bill of modules");
-        page.table(&Excerpt { total: Some("cost"), ..whole(modules, &["link", "capacity", "price", "count", "cost"]) });
-    }
-}
+        "Each link's cost is split among the failures that need it. Links sized are those that grow mainly for that one.",
+    ),
+    (
+        Listing::ranking(
+            "The dearest futures",
+            ["futures", "total_cost"],
+            &["future", "probability", "volume", "unserved", "total_cost"],
+        ),
+        "What each would cost in all, if it came.",
+    ),
+];
+
+/// The same in a survey's.
+const SURVEYED: [(Listing, &str); 2] = [
+    (
+        Listing::ranking(
+            "Failures that lose traffic",
+            ["failures", "lost"],
+            &["failure", "lost", "cut_off_volume", "peak_utilisation"],
+        ),
+        "The least that is lost however the traffic is rerouted.",
+    ),
+    (
+        Listing::ranking(
+            "The fullest links",
+            ["links", "worst_utilisation"],
+            &["link", "total", "worst_utilisation", "worst_failures"],
+        ),
+        "Each link at its worst, with the failures that cause it.",
+    ),
+];
 
 pub fn failures(page: &mut Page, report: &Report) {
-    let (planned, surveyed) = (report.found().map(|plan| &plan.findings), report.survey.map(|survey| &survey.findings));
-    let parts = [
-        (
-            "Failures that drive the cost",
-            "Each link's cost is split among the failures that need it. Links sized are those that grow mainly for that one.",
-            planned.and_then(|findings| {
-                ranked(findings, "failures", "bill_share", &["failure", "bill_share", "links_sized"])
-            }),
-        ),
-        (
-            "The dearest futures",
-            "What each would cost in all, if it came.",
-            planned.and_then(|findings| {
-                ranked(
-                    findings,
-                    "futures",
-                    "total_cost",
-                    &["future", "probability", "volume", "unserved", "total_cost"],
-                )
-            }),
-        ),
-        (
-            "Failures that lose traffic",
-            "The least that is lost however the traffic is rerouted.",
-            surveyed.and_then(|findings| {
-                ranked(findings, "failures", "lost", &["failure", "lost", "cut_off_volume", "peak_utilisation"])
-            }),
-        ),
-        (
-            "The fullest links",
-            "Each link at its worst, with the failures that cause it.",
-            surveyed.and_then(|findings| {
-                ranked(
-                    findings,
-                    "links",
-                    "worst_utilisation",
-                    &["link", "total", "worst_utilisation", "worst_failures"],
-                )
-            }),
-        ),
-    ];
+    let planned = PLANNED.iter().filter_map(|part| Some((part, &report.found()?.findings)));
+    let surveyed = SURVEYED.iter().filter_map(|part| Some((part, &report.survey?.findings)));
+    let parts = planned.chain(surveyed).filter_map(|(part, findings)| Some((part, excerpt(&part.0, findings)?)));
+    let parts: Vec<_> = parts.collect();
     let cut_off = report
         .plan
         .map(|plan| &plan.cut_off[..])
         .or(report.survey.map(|survey| &survey.cut_off[..]))
         .unwrap_or_default();
-    if !cut_off.is_empty() || parts.iter().any(|part| part.2.is_some()) {
+    if !cut_off.is_empty() || !parts.is_empty() {
         page.text("h2", "Critical failures");
     }
     list_cut_off(page, cut_off);
-    for (title, explanation, excerpt) in parts {
-        if let Some(excerpt) = excerpt {
-            page.text("h3", title);
-            page.aside(explanation);
-            page.table(&excerpt);
-        }
+    for ((listing, explanation), excerpt) in parts {
+        page.text("h3", listing.heading);
+        page.aside(explanation);
+        page.table(&excerpt);
     }
 }
 

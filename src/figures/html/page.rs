@@ -46,8 +46,9 @@ impl<'a> Page<'a> {
     }
 
     /// Headline figures, side by side.
-    pub fn tiles(&mut self, tiles: &[(&str, String)]) {
-        let tiles: String = tiles.iter().map(|(name, value)| format!("<div>{}</div>", pair(name, value))).collect();
+    pub fn tiles(&mut self, tiles: &[(impl AsRef<str>, String)]) {
+        let tiles: String =
+            tiles.iter().map(|(name, value)| format!("<div>{}</div>", pair(name.as_ref(), value))).collect();
         self.body += &format!("<dl class=\"tiles\">{tiles}</dl>\n");
     }
 

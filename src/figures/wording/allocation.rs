@@ -1,11 +1,29 @@
 //! An allocation in plain words.
 
-use super::{Facts, Wording};
+use super::{Facts, Listing, Wording, joined, known, quantity};
 use crate::plan::Plan;
-use crate::report::{format_count, format_number, format_quantity, shorten};
+use crate::report::{format_count, format_number, shorten};
 use crate::scenario::{Scenario, Value};
 
-pub const WORDING: Wording = Wording { answer, headlines, assumptions, checked };
+pub const WORDING: Wording = Wording {
+    answer,
+    headlines,
+    listings: &[
+        Listing::bill("What to buy", ["purchases", "bought"], &["resource", "period", "bought", "cost"]),
+        Listing {
+            total: Some("fixed_cost"),
+            ..Listing::ranking("What to take on", ["resources", "fixed_cost"], &["resource", "peak_use", "fixed_cost"])
+        },
+        Listing::ranking(
+            "The largest parts of the work",
+            ["work", "volume"],
+            &["job", "done_by", "period", "future", "volume", "cost"],
+        ),
+        Listing::ranking("Jobs that fall short", ["jobs", "short"], &["job", "volume", "done", "short"]),
+    ],
+    assumptions,
+    checked: "found that the work meets every job and keeps to every limit, and that the bill adds up.",
+};
 
 /// Each resource with more than nothing in a column of the `resources` table.
 fn having(plan: &Plan, column: &str) -> Vec<(String, f64)> {
@@ -21,11 +39,7 @@ fn full(plan: &Plan) -> Vec<String> {
 
 /// Up to three by name, or else their count.
 fn listed(names: &[String]) -> String {
-    match names {
-        [only] => only.clone(),
-        [first @ .., last] if names.len() <= 3 => format!("{} and {last}", first.join(", ")),
-        _ => format_count(names.len(), "resource"),
-    }
+    if names.len() <= 3 { joined(names) } else { format_count(names.len(), "resource") }
 }
 
 fn is_uncertain(scenario: &Scenario) -> bool {
@@ -38,10 +52,7 @@ fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
     }
     let (bought, charged, full) = (having(plan, "bought"), having(plan, "fixed_cost"), full(plan));
     let costs = format!("costs {cost}{}", if is_uncertain(scenario) { " on average" } else { "" });
-    let undone = plan.figures.iter().find(|figure| figure.name == "Left undone");
-    let undone =
-        undone.map(|it| format!(", with {} left undone", format_quantity(it.value, it.unit, &scenario.settings)));
-    let undone = undone.unwrap_or_default();
+    let undone = quantity(plan, "Left undone", scenario).map_or(String::new(), |it| format!(", with {it} left undone"));
     if !bought.is_empty() {
         let names: Vec<_> =
             bought.iter().map(|(name, amount)| format!("{} × {name}", format_number(*amount))).collect();
@@ -68,16 +79,14 @@ fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {
 fn assumptions(scenario: &Scenario) -> Facts {
     let has_spreads = scenario.jobs.iter().any(|job| job.spread > 0.0);
     let draws = scenario.settings.draws.map(|draws| format_count(draws as usize, "draw"));
-    let facts = [
+    let is_charged = scenario.resources.iter().any(|resource| resource.fixed_cost > 0.0);
+    known([
         (
             "Jobs",
             Some("A job may be split among its ways in any shares. One without a penalty is done in full.".into()),
         ),
         ("Periods", scenario.jobs_have_periods().then(|| "Resources are free again in each period.".into())),
-        (
-            "Fixed costs",
-            is_charged(scenario).then(|| "A resource's fixed cost is paid once if any of it is used.".into()),
-        ),
+        ("Fixed costs", is_charged.then(|| "A resource's fixed cost is paid once if any of it is used.".into())),
         (
             "Futures",
             (!scenario.futures.is_empty())
@@ -92,18 +101,5 @@ fn assumptions(scenario: &Scenario) -> Facts {
                 None => "The work is fixed before volumes are known, and the mismatch is paid for afterwards.".into(),
             }),
         ),
-    ];
-    facts.into_iter().filter_map(|(heading, text)| Some((heading, text?))).collect()
-}
-
-fn is_charged(scenario: &Scenario) -> bool {
-    scenario.resources.iter().any(|resource| resource.fixed_cost > 0.0)
-}
-
-fn checked(_: &Plan, scenario: &Scenario) -> String {
-    let bound = match is_charged(scenario) || scenario.purchases.iter().any(|purchase| purchase.whole) {
-        true => "With whole-number decisions, it cannot work the bound out again.",
-        false => "It also worked the bound out again, from the prices that prove it.",
-    };
-    format!("found that the work meets every job and keeps to every limit, and that the bill adds up. {bound}")
+    ])
 }

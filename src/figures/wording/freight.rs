@@ -1,6 +1,6 @@
 //! A freight plan in plain words.
 
-use super::{Facts, Wording};
+use super::{Facts, Listing, Wording, joined, known, quantity};
 use crate::plan::Plan;
 use crate::report::{format_count, format_percent, format_quantity};
 use crate::scenario::{Scenario, Unit};
@@ -8,39 +8,42 @@ use crate::scenario::{Scenario, Unit};
 pub const WORDING: Wording = Wording {
     answer,
     headlines: |plan, scenario| {
-        let quantity = |name, unit| format_quantity(figure(plan, name), unit, &scenario.settings);
-        vec![
-            ("Carried", quantity("carried", Unit::Volume)),
-            ("Refused", quantity("refused", Unit::Volume)),
-            ("Invested", quantity("invested", Unit::Money)),
-        ]
+        let figures = [("Carried", "carried"), ("Refused", "refused"), ("Invested", "invested")];
+        known(figures.map(|(heading, name)| (heading, quantity(plan, name, scenario))))
     },
+    listings: &[
+        Listing::bill("Wagons to buy", ["fleet", "bought"], &["wagon", "existing", "bought", "cost"]),
+        Listing::bill("Stations that grow", ["stations", "added"], &["station", "kind", "existing", "added", "cost"]),
+        Listing::bill("Links that grow", ["links", "added"], &["link", "existing", "added", "cost"]),
+        Listing::ranking(
+            "Critical stations",
+            ["stations", "shadow_price"],
+            &["station", "kind", "existing", "added", "cost", "utilisation", "shadow_price"],
+        ),
+        Listing::ranking(
+            "Refused orders",
+            ["refused_orders", "refused"],
+            &["demand", "period", "cargo", "carried", "refused", "penalty"],
+        ),
+    ],
     assumptions,
-    checked: |_, _| {
-        "followed every loaded and empty wagon. It found that wagons circulate, that no fleet, station or link is \
-         overloaded, that the budget holds and that the profit adds up. It also worked the bound out again, from the \
-         prices that prove it."
-            .into()
-    },
+    checked: "followed every loaded and empty wagon. It found that wagons circulate, that no fleet, station or link is \
+              overloaded, that the budget holds and that the profit adds up.",
 };
 
-fn figure(plan: &Plan, name: &str) -> f64 {
-    plan.figures.iter().find(|figure| figure.name == name).map_or(0.0, |figure| figure.value)
-}
-
 fn answer(plan: &Plan, profit: &str, scenario: &Scenario) -> String {
-    let carry = match (figure(plan, "carried"), figure(plan, "refused")) {
+    let figure = |name| plan.figure(name).map_or(0.0, |figure| figure.value);
+    let carry = match (figure("carried"), figure("refused")) {
         (0.0, _) => "Carry nothing".into(),
         (_, 0.0) => "Carry every order".into(),
         (carried, refused) => format!("Carry {} of the volume ordered", format_percent(carried / (carried + refused))),
     };
     let spent = plan.findings.table("budget").and_then(|table| table.numbers("amount")).unwrap_or_default();
     let uses = ["wagons", "stations", "links"].into_iter().zip(spent).filter(|(_, amount)| *amount > 0.0);
-    let invested = format_quantity(figure(plan, "invested"), Unit::Money, &scenario.settings);
+    let invested = format_quantity(figure("invested"), Unit::Money, &scenario.settings);
     let invest = match &uses.map(|(item, _)| item).collect::<Vec<_>>()[..] {
         [] => "invest nothing".into(),
-        [item] => format!("invest {invested} in {item}"),
-        [items @ .., last] => format!("invest {invested} in {} and {last}", items.join(", ")),
+        items => format!("invest {invested} in {}", joined(items)),
     };
     format!("{carry} and {invest}, for a profit of {profit}.")
 }

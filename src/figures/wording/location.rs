@@ -1,6 +1,6 @@
 //! A location plan in plain words.
 
-use super::{Facts, Wording};
+use super::{Facts, Listing, Wording, joined, quantity};
 use crate::plan::Plan;
 use crate::report::{format_count, format_number, format_quantity, shorten};
 use crate::scenario::{Name, Scenario, Stage, Unit};
@@ -11,12 +11,17 @@ const MOST_NAMED: usize = 3;
 pub const WORDING: Wording = Wording {
     answer,
     headlines,
+    listings: &[Listing {
+        total: Some("opening_cost"),
+        ..Listing::ranking(
+            "What to open",
+            ["sites", "volume"],
+            &["site", "stage", "capacity", "volume", "utilisation", "serves", "opening_cost"],
+        )
+    }],
     assumptions,
-    checked: |_, _| {
-        "found that every customer gets its volume from open sites, within every capacity and limit, priced each haul \
-         again, and found that the bill adds up. The bound rests on the solver's search, which the check does not repeat."
-            .into()
-    },
+    checked: "priced each haul again. It found that every customer gets its volume from open sites, within every \
+              capacity and limit, and that the bill adds up.",
 };
 
 fn opened(plan: &Plan, stage: Stage) -> Vec<&Name> {
@@ -36,7 +41,7 @@ fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
         }
         _ if depots.len() > MOST_NAMED => format_count(depots.len(), "site"),
         [one] => format!("one site, {one}"),
-        [first @ .., last] => format!("{} and {last}", first.join(", ")),
+        names => joined(names),
     };
     format!("Open {what}, and serving every customer costs {cost} in all.")
 }
@@ -47,8 +52,7 @@ fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {
         true => vec![("Plants to open", count(Stage::Plant)), ("Depots to open", count(Stage::Depot))],
         false => vec![("Sites to open", count(Stage::Depot))],
     };
-    let mean = plan.figures.iter().find(|figure| figure.name == "mean haul");
-    facts.extend(mean.map(|mean| ("Mean haul", format_quantity(mean.value, mean.unit, &scenario.settings))));
+    facts.extend(quantity(plan, "mean haul", scenario).map(|mean| ("Mean haul", mean)));
     facts
 }
 

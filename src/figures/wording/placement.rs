@@ -1,6 +1,6 @@
 //! A placement in plain words.
 
-use super::{Facts, Wording};
+use super::{Facts, Listing, Wording};
 use crate::plan::Plan;
 use crate::report::{format_number, format_quantity, shorten};
 use crate::scenario::{Distance, Scenario, Unit};
@@ -10,12 +10,15 @@ pub const WORDING: Wording = Wording {
     headlines: |_, scenario| {
         vec![("Facilities", count(scenario.facilities.len())), ("Trips", count(scenario.trips.len()))]
     },
+    listings: &[Listing {
+        heading: "Where to build",
+        table: "facilities",
+        by: None,
+        columns: &["facility", "lon", "lat", "x", "y", "nearest_node", "distance", "cost"],
+        total: Some("cost"),
+    }],
     assumptions,
-    checked: |_, _| {
-        "measured every trip from the stated places, and found that the bill adds up. \
-         It also worked the bound out again, from the pulls that prove it."
-            .into()
-    },
+    checked: "measured every trip from the stated places, and found that the bill adds up.",
 };
 
 fn count(count: usize) -> String {

@@ -1,6 +1,6 @@
 //! A transport plan in plain words.
 
-use super::{Facts, Wording};
+use super::{Facts, Listing, Wording, known, quantity};
 use crate::plan::Plan;
 use crate::report::{format_count, format_number, format_quantity, shorten};
 use crate::scenario::{Scenario, Unit};
@@ -8,24 +8,25 @@ use crate::scenario::{Scenario, Unit};
 pub const WORDING: Wording = Wording {
     answer,
     headlines,
+    listings: &[
+        Listing::ranking(
+            "The largest shipments",
+            ["shipments", "volume"],
+            &["from", "to", "product", "period", "volume", "unit_cost"],
+        ),
+        Listing::ranking("Bottlenecks", ["bottlenecks", "toll"], &["link", "toll", "rent"]),
+    ],
     assumptions,
-    checked: |_, _| {
-        "followed every shipment from its source to its consumer, and found every need met, every supply and \
-         capacity kept, and that the bill adds up. It also worked the bound out again, from the tolls and prices."
-            .into()
-    },
+    checked: "followed every shipment from its source to its consumer, and found every need met, every supply and \
+              capacity kept, and that the bill adds up.",
 };
 
-fn figure(plan: &Plan, name: &str, scenario: &Scenario) -> Option<(f64, String)> {
-    let figure = plan.figures.iter().find(|figure| figure.name == name)?;
-    Some((figure.value, format_quantity(figure.value, figure.unit, &scenario.settings)))
-}
-
 fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
-    let Some((_, delivered)) = figure(plan, "delivered", scenario).filter(|figure| figure.0 > 0.0) else {
+    let figure = |name| plan.figure(name).map(|figure| figure.value).zip(quantity(plan, name, scenario));
+    let Some((_, delivered)) = figure("delivered").filter(|figure| figure.0 > 0.0) else {
         return "No consumer needs anything.".into();
     };
-    let stability = figure(plan, "cost_of_stability", scenario).zip(figure(plan, "unrestricted_cost", scenario));
+    let stability = figure("cost_of_stability").zip(figure("unrestricted_cost"));
     let remark = match stability {
         Some(((extra, _), (least, _))) if extra <= scenario.settings.target_gap() * least => {
             " with stable suppliers, which cost nothing extra".into()
@@ -44,14 +45,13 @@ fn worst_bottleneck(plan: &Plan, scenario: &Scenario) -> Option<String> {
 }
 
 fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {
-    let amount = |name| figure(plan, name, scenario).map(|figure| figure.1);
+    let amount = |name| quantity(plan, name, scenario);
     let bottlenecks = plan.findings.table("bottlenecks").map(|table| format_number(table.rows.len() as f64));
-    let all = [
+    known([
         ("Delivered", amount("delivered")),
         ("Bottlenecks", bottlenecks),
         ("Unrestricted cost", amount("unrestricted_cost")),
-    ];
-    all.into_iter().filter_map(|(name, text)| Some((name, text?))).collect()
+    ])
 }
 
 fn assumptions(scenario: &Scenario) -> Facts {

@@ -20,7 +20,9 @@ pub fn cost_lines(plan: &Plan, lines: &[(&str, f64)]) -> Verdict<f64> {
     }
     let total = lines.iter().map(|line| line.1).sum();
     match plan.objective.filter(|&objective| !agree(objective, total, size)) {
-        Some(objective) => Err(format!("its total is given as {objective}, but the sum of its cost lines comes to {total}")),
+        Some(objective) => {
+            Err(format!("its total is given as {objective}, but the sum of its cost lines comes to {total}"))
+        }
         None => Ok(size),
     }
 }

@@ -1,24 +1,32 @@
 //! A topology plan in plain words.
 
-use super::answer::{failures_in_words, sentence};
+use super::network::{LINKS_TO_BUILD, links_built, risks};
+use super::{Facts, Wording, modernise};
+use crate::figures::answer::failures_in_words;
+use crate::plan::Plan;
 use crate::report::format_count;
 use crate::scenario::Scenario;
 
-pub const CHECKED: &str = "Passed. A check that shares no code with the solver found that no failure splits the \
-                           terminals, and that the bill adds up. The bound is the solver's own.";
+pub const WORDING: Wording = Wording {
+    answer,
+    headlines: modernise::WORDING.headlines,
+    listings: &[LINKS_TO_BUILD],
+    assumptions,
+    checked: "found that no failure splits the terminals, and that the bill adds up.",
+};
 
-pub fn answer(built: usize, cost: &str, scenario: &Scenario) -> String {
+fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
     let terminals = format_count(scenario.terminals().len(), "terminal");
     let despite = failures_in_words(scenario).map_or(String::new(), |failures| format!(" despite {failures}"));
-    match built {
+    match links_built(plan) {
         0 => format!("Build nothing: the network already keeps {terminals} connected{despite}."),
-        _ => {
+        built => {
             format!("Build {} at a cost of {cost} to keep {terminals} connected{despite}.", format_count(built, "link"))
         }
     }
 }
 
-pub fn assumptions(scenario: &Scenario) -> [(&'static str, String); 4] {
+fn assumptions(scenario: &Scenario) -> Facts {
     let candidates = scenario.build_costs().iter().flatten().count();
     let network = format!(
         "{}, {} and {}. Traffic, capacity and direction play no part.",
@@ -27,13 +35,10 @@ pub fn assumptions(scenario: &Scenario) -> [(&'static str, String); 4] {
         format_count(candidates, "candidate")
     );
     let terminals = format_count(scenario.terminals().len(), "node");
-    let risks = failures_in_words(scenario).map_or("Nothing fails.".into(), |failures| {
-        sentence(&failures) + " One failure happens at a time, and a terminal that has failed need not be reached."
-    });
-    [
+    vec![
         ("Network", network),
         ("Terminals", format!("{terminals} must stay connected. Any other may be used or left out.")),
-        ("What may happen", risks),
+        ("What may happen", risks(scenario, "a terminal that has failed need not be reached")),
         ("New links", "A candidate is built whole, at its build cost, or not at all.".into()),
     ]
 }

@@ -1,19 +1,32 @@
-//! What a modernisation plan assumes, in plain words.
+//! A modernisation plan in plain words.
 
-use super::answer::failures_in_words;
-use crate::report::{format_count, format_quantity};
-use crate::scenario::{Scenario, Unit};
+use super::network::{CHECKED, LINKS_TO_BUILD, NOT_ASKED_FOR, ending, links_built, risks, survival, traffic};
+use super::{Facts, Wording};
+use crate::plan::Plan;
+use crate::report::{format_count, format_number};
+use crate::scenario::Scenario;
 
-pub fn assumptions(scenario: &Scenario) -> Vec<(&'static str, String)> {
+pub const WORDING: Wording = Wording {
+    answer,
+    headlines: |plan, _| vec![("Links to build", format_number(links_built(plan) as f64))],
+    listings: &[LINKS_TO_BUILD],
+    assumptions,
+    checked: CHECKED,
+};
+
+fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
+    let outcome = format!("the network {}{}", survival(scenario), ending(plan, scenario));
+    match links_built(plan) {
+        0 => format!("Build nothing: at a running cost of {cost}, {outcome}"),
+        built => format!("Build {} for a total cost of {cost}, and {outcome}", format_count(built, "link")),
+    }
+}
+
+fn assumptions(scenario: &Scenario) -> Facts {
     let (settings, candidates) = (&scenario.settings, scenario.candidates().iter().filter(|&&is| is).count());
-    let [nodes, existing, candidates, demands] = [
-        (scenario.nodes.len(), "node"),
-        (scenario.links.len() - candidates, "link"),
-        (candidates, "candidate"),
-        (scenario.demands.len(), "demand"),
-    ]
-    .map(|(count, noun)| format_count(count, noun));
-    let volume = format_quantity(scenario.total_volume(), Unit::Volume, settings);
+    let [nodes, existing, candidates] =
+        [(scenario.nodes.len(), "node"), (scenario.links.len() - candidates, "link"), (candidates, "candidate")]
+            .map(|(count, noun)| format_count(count, noun));
     let products = scenario.supplies.iter().map(|row| &row.product).collect::<rustc_hash::FxHashSet<_>>().len();
     let products = if products > 0 {
         format!(" Also {}, from any source.", format_count(products, "product"))
@@ -22,8 +35,6 @@ pub fn assumptions(scenario: &Scenario) -> Vec<(&'static str, String)> {
     };
     let is_reduced = scenario.demands.iter().any(|demand| demand.emergency_volume.is_some());
     let reduced = if is_reduced { " In a failure a demand needs its emergency volume, if it gives one." } else { "" };
-    let risks = failures_in_words(scenario)
-        .map_or("Nothing fails.".into(), |it| format!("The network must survive {it}.{reduced}"));
     let splitting = if settings.single_path { "stays on one route" } else { "may be split" };
     let moving = match settings.surroundings.filter(|rings| rings.is_finite()).map(|rings| rings as usize) {
         None => "All traffic is routed anew in a failure.".into(),
@@ -35,8 +46,8 @@ pub fn assumptions(scenario: &Scenario) -> Vec<(&'static str, String)> {
     };
     vec![
         ("Network", format!("{nodes}, {existing} in service and {candidates}, each built in one size at most.")),
-        ("Traffic", format!("{demands}, with {volume} in all.{products}")),
-        ("What may happen", risks),
+        ("Traffic", traffic(scenario) + &products),
+        ("What may happen", risks(scenario, NOT_ASKED_FOR) + reduced),
         ("Routing", format!("A demand {splitting}. {moving}")),
         ("Costs", "Building, the normal flow, and each failure's emergency flow by its probability.".into()),
     ]

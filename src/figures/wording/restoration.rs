@@ -1,17 +1,29 @@
 //! A restoration plan in plain words.
 
-use super::answer::failures_in_words;
-use crate::plan::{Plan, Status};
+use super::network::{self, CHECKED, LINKS_THAT_GROW, NOT_ASKED_FOR, ending, links_grown, risks, sale};
+use super::{Facts, Wording, known, quantity};
+use crate::figures::answer::failures_in_words;
+use crate::plan::Plan;
 use crate::report::{format_count, format_quantity};
-use crate::scenario::{RestorationGoal, Scenario, Settings, Unit};
+use crate::scenario::{RestorationGoal, Scenario};
 
-/// The answer, without its full stop.
-pub fn answer(plan: &Plan, objective: f64, scenario: &Scenario) -> String {
+pub const WORDING: Wording = Wording {
+    answer: |plan, _, scenario| finding(plan, plan.objective.unwrap_or(0.0), scenario) + &ending(plan, scenario),
+    headlines: |plan, scenario| {
+        let figures = [("Working capacity", "working_capacity"), ("Spare capacity", "spare_capacity")];
+        known(figures.map(|(heading, name)| (heading, quantity(plan, name, scenario))))
+    },
+    listings: &[LINKS_THAT_GROW],
+    assumptions,
+    checked: CHECKED,
+};
+
+fn finding(plan: &Plan, objective: f64, scenario: &Scenario) -> String {
     let settings = &scenario.settings;
     let amount = format_quantity(objective.abs(), settings.objective_unit(), settings);
     let survive = failures_in_words(scenario).map_or("carry all traffic".into(), |it| format!("survive {it}"));
     let paths = "working and restoration paths";
-    let grown = plan.added().unwrap_or_default().iter().filter(|&&added| added > 0.0).count();
+    let grown = links_grown(plan);
     match settings.goal {
         RestorationGoal::Cost => format!("On today's capacity, {paths} {survive} at a running cost of {amount}"),
         RestorationGoal::Capacity if grown == 0 => format!("Add no capacity: {paths} already {survive}"),
@@ -25,35 +37,25 @@ pub fn answer(plan: &Plan, objective: f64, scenario: &Scenario) -> String {
             format!("A reliable routing exists, with nothing to spare: {paths} {survive}")
         }
         RestorationGoal::Margin => {
-            let is_proven = plan.status == Status::Optimal || plan.bound.is_some_and(|bound| bound > 0.0);
+            let is_proven = plan.bound.is_some_and(|bound| bound > 0.0);
             let verdict = if is_proven { "No reliable routing exists" } else { "No reliable routing was found" };
             format!("{verdict}: with {amount} more on every link, {paths} would {survive}")
         }
     }
 }
 
-/// How traffic moves, to follow what routes a demand may take.
-pub fn rerouting(settings: &Settings) -> String {
+fn assumptions(scenario: &Scenario) -> Facts {
+    let settings = &scenario.settings;
     let split = if settings.whole { "in whole lines" } else { "in any shares" };
     let hold = if settings.stub_release { "gives up" } else { "keeps" };
-    format!(
+    let rerouting = format!(
         "and may be split {split}. After a failure only the broken paths move, and each {hold} its hold on the links \
          that survive."
-    )
-}
-
-/// What may be added, unless it is bought link by link.
-pub fn fixed_capacity(settings: &Settings) -> Option<&'static str> {
-    match settings.goal {
-        RestorationGoal::Cost => Some("None: the links keep today's capacity, and only working paths are charged."),
-        RestorationGoal::Margin => Some("The same amount on every link, whatever it costs. It may be negative."),
-        RestorationGoal::Capacity => None,
-    }
-}
-
-/// The headline figures that follow the objective and the gap.
-pub fn capacities(plan: &Plan, settings: &Settings) -> [(&'static str, Option<String>); 2] {
-    let total = |column| plan.findings.table("links")?.numbers(column).map(|amounts| amounts.iter().sum());
-    [("Working capacity", "working"), ("Spare capacity", "spare")]
-        .map(|(name, column)| (name, total(column).map(|total| format_quantity(total, Unit::Volume, settings))))
+    );
+    let new_capacity = match settings.goal {
+        RestorationGoal::Cost => "None: the links keep today's capacity, and only working paths are charged.".into(),
+        RestorationGoal::Margin => "The same amount on every link, whatever it costs. It may be negative.".into(),
+        RestorationGoal::Capacity => sale(scenario),
+    };
+    network::assumptions(scenario, risks(scenario, NOT_ASKED_FOR), &rerouting, new_capacity)
 }

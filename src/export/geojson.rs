@@ -1,6 +1,7 @@
 //! GeoJSON for a GIS: nodes as points and links as lines, with their results as properties.
 
-use super::tables::{Sheet, warn_of_losses, with_results};
+use super::results::with_results;
+use super::tables::{Sheet, warn_of_losses};
 use super::{Request, Warnings};
 use crate::formats::{Cell, PLANAR};
 use crate::scenario::{Link, Node, TableId, Value};

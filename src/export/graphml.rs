@@ -1,6 +1,7 @@
 //! GraphML for graph tools, with every column and result as an attribute.
 
-use super::tables::{Sheet, warn_of_losses, with_results};
+use super::results::with_results;
+use super::tables::{Sheet, warn_of_losses};
 use super::{Request, Warnings};
 use crate::scenario::{Direction, TableId, Value};
 use std::io::{self, Write};

@@ -6,6 +6,7 @@ mod graphml;
 mod picture;
 mod program;
 mod race;
+mod results;
 mod sndlib;
 mod tables;
 #[cfg(test)]

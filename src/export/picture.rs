@@ -9,11 +9,12 @@ const PLOT_SIZE: [f32; 2] = [900.0, 480.0];
 /// Pixels to each of the drawing's units, so that a picture stays sharp in print.
 const PIXEL_DENSITY: f32 = 2.0;
 
-fn svg(request: &Request) -> String {
+fn svg(request: &Request, warnings: &mut Warnings) -> String {
     if let Some(figure) = request.figure {
         return figure.svg(request.palette, request.size.unwrap_or(PLOT_SIZE));
     }
     let (scenario, plain) = (request.scenario, MapRequest::new(request.scenario));
+    warnings.extend(scenario.nodes.is_empty().then(|| "the map is empty, as the scenario has no nodes".into()));
     let shown = request.shown.or(request.findings()).map(|findings| Shown { findings, scenario });
     map_svg(&MapRequest {
         shown,
@@ -24,14 +25,15 @@ fn svg(request: &Request) -> String {
     })
 }
 
-pub(super) fn write_svg(out: &mut dyn Write, request: &Request, _: &mut Warnings) -> io::Result<()> {
-    out.write_all(svg(request).as_bytes())
+pub(super) fn write_svg(out: &mut dyn Write, request: &Request, warnings: &mut Warnings) -> io::Result<()> {
+    out.write_all(svg(request, warnings).as_bytes())
 }
 
 pub(super) fn write_png(out: &mut dyn Write, request: &Request, warnings: &mut Warnings) -> io::Result<()> {
     let fonts = Fonts::default();
     let resolvers = usvg::Resolvers { font: &fonts, ..usvg::Resolvers::default() };
-    let tree = usvg::Tree::from_str(&svg(request), &usvg::Options::default(), &resolvers).map_err(io::Error::other)?;
+    let tree = usvg::Tree::from_str(&svg(request, warnings), &usvg::Options::default(), &resolvers)
+        .map_err(io::Error::other)?;
     let [width, height] = [tree.size().width(), tree.size().height()].map(|side| (side * PIXEL_DENSITY).ceil() as u32);
     let mut pixels =
         tiny_skia::Pixmap::new(width, height).ok_or_else(|| io::Error::other("the picture has no size"))?;

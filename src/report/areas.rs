@@ -56,7 +56,7 @@ impl Styling {
         }
         if let Some(&colour) = colours.first() {
             legend.add(Swatch::Ringed(colour), format!("{}, and what each serves", format_count(served.len(), "site")));
-            legend.add(Swatch::Line(Pen::new(colour, 2.0)), "to a customer");
+            legend.add(Swatch::Line(Pen::new(colour, 2.0)), "a delivery");
         }
         Self { legend, ..styling }
     }

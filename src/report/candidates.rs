@@ -1,5 +1,6 @@
 //! Links that are only proposed, and those of them that a plan chooses.
 
+use super::legend::volumes_caption;
 use super::styling::{Matching, PLAIN_WIDTH, QUIET_WIDTH};
 use super::{Legend, LinkStyle, Palette, Pen, Styling, Swatch, format_count, format_label};
 use crate::plan::{Findings, Overlay, ResultTable};
@@ -27,14 +28,12 @@ impl Styling {
         let built: Vec<_> = decisions(today, table).into_iter().filter(|decision| decision.1).collect();
         for &(row, _, cells) in &built {
             let size = table.column("capacity").and_then(|column| cells.get(column)?.number());
-            let in_words = |size: f64| if size.is_finite() { format_label(size) } else { "unlimited".into() };
-            let label = size.filter(|_| sized.contains(&today.links[row].name)).map(in_words);
+            let label = size.filter(|_| sized.contains(&today.links[row].name)).map(format_label);
             styling.links[row] = LinkStyle { rank: 1.0, label, ..LinkStyle::new(chosen) };
         }
         let has_labels = styling.links.iter().any(|style| style.label.is_some());
-        let unit =
-            if today.settings.units.is_empty() { String::new() } else { format!(" in {}", today.settings.units) };
-        styling.legend = Legend::new(title, if has_labels { format!("Figure: size{unit}") } else { String::new() });
+        let caption = has_labels.then(|| volumes_caption("Figure: size", &today.settings));
+        styling.legend = Legend::new(title, caption.unwrap_or_default());
         styling.legend.add(Swatch::Line(chosen), format!("build: {}", format_count(built.len(), "link")));
         if candidates.contains(&false) {
             styling.legend.add(Swatch::Line(existing), "in service");

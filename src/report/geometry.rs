@@ -1,9 +1,9 @@
 //! Where a scenario's nodes and links lie in the world of the drawing.
 
-use super::paths::{bow, may_touch, nearest_on};
+use super::paths::bow;
 use super::{Projection, Viewport, bounds_of};
 use crate::editing::positions;
-use crate::scenario::{Direction, LARGEST_NUMBER, Name, Scenario, TableId, Target};
+use crate::scenario::{Direction, LARGEST_NUMBER, Link, Name, Node, Scenario, TableId};
 use kurbo::{Point, Rect};
 use rustc_hash::FxHashMap;
 
@@ -81,13 +81,8 @@ impl Geometry {
 
     fn build(scenario: &Scenario, places: impl IntoIterator<Item = Point>, bends: Option<Projection>) -> Self {
         let index = scenario.index(TableId::Nodes);
-        let place = |(node, at): (&crate::scenario::Node, _)| NodePlace {
-            name: node.name.clone(),
-            at,
-            guessed: false,
-            degree: 0,
-        };
-        let course = |link: &crate::scenario::Link| {
+        let place = |(node, at): (&Node, _)| NodePlace { name: node.name.clone(), at, guessed: false, degree: 0 };
+        let course = |link: &Link| {
             let sane = link.bends.iter().filter(|bend| bend.iter().all(|number| number.abs() <= LARGEST_NUMBER));
             Some(LinkCourse {
                 ends: [*index.get(&link.from)?, *index.get(&link.to)?],
@@ -236,46 +231,6 @@ impl Geometry {
             self.trace(course, view, &mut Vec::new(), |path| paths.push(path.to_vec()));
         }
         paths
-    }
-
-    /// The point of a link that is nearest to a point of the screen, and how many bends come before it.
-    pub fn foot(&self, link: usize, view: &Viewport, screen: Point) -> Option<(usize, Point)> {
-        let (mut passed, bends) = (0, self.course(link)?.bends.len());
-        let feet = self.paths(link, view).into_iter().filter_map(|path| {
-            let (segment, foot) = nearest_on(&path, screen)?;
-            passed += path.len() - 2;
-            Some(((passed + segment + 2 - path.len()).min(bends), foot))
-        });
-        feet.min_by(|a, b| a.1.distance(screen).total_cmp(&b.1.distance(screen)))
-    }
-
-    /// The nearest node within this many pixels.
-    pub fn node_near(&self, view: &Viewport, screen: Point, reach: f64) -> Option<usize> {
-        let distances = self.nodes.iter().map(|node| view.screen(node.at).distance_squared(screen)).enumerate();
-        distances.filter(|(_, square)| *square <= reach * reach).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(row, _)| row)
-    }
-
-    /// Each link that is drawn within this many pixels, and how far it is.
-    pub fn links_near(&self, view: &Viewport, screen: Point, reach: f64) -> Vec<(usize, f64)> {
-        let (mut path, around) = (Vec::new(), Rect::from_center_size(screen, (2.0 * reach, 2.0 * reach)));
-        let near = |(row, course)| {
-            let mut distance = f64::INFINITY;
-            self.trace(course, view, &mut path, |path| {
-                if may_touch(path, around) {
-                    distance =
-                        nearest_on(path, screen).map_or(distance, |(_, foot)| distance.min(foot.distance(screen)));
-                }
-            });
-            (distance <= reach).then_some((row, distance))
-        };
-        self.courses().filter_map(near).collect()
-    }
-
-    /// What a click here would hit. Nodes come before links.
-    pub fn pick(&self, view: &Viewport, screen: Point) -> Option<Target> {
-        let node = self.node_near(view, screen, 3.0 + 7.0 * self.mark_size(view)).map(Target::Node);
-        let nearest_link = || self.links_near(view, screen, 7.0).into_iter().min_by(|a, b| a.1.total_cmp(&b.1));
-        node.or_else(|| Some(Target::Link(nearest_link()?.0)))
     }
 }
 

@@ -3,6 +3,7 @@
 use super::network::draw_node;
 use super::styling::NODE_RADIUS;
 use super::{Canvas, Colour, Lettering, NodeStyle, Palette, Pen, shorten};
+use crate::scenario::Settings;
 use kurbo::{Point, Rect, Size, Vec2};
 
 const PADDING: f64 = 10.0;
@@ -28,6 +29,11 @@ pub struct Legend {
     /// The unit, or how to read the map.
     pub subtitle: String,
     pub entries: Vec<(Swatch, String)>,
+}
+
+/// Says what the figures on a map are, such as `Figure: size in Gbit/s`.
+pub(super) fn volumes_caption(meaning: &str, settings: &Settings) -> String {
+    if settings.units.is_empty() { meaning.into() } else { format!("{meaning} in {}", settings.units) }
 }
 
 impl Legend {

@@ -30,8 +30,8 @@ pub fn shorten(text: &str, most: usize) -> Cow<'_, str> {
     kept.map(|letter| if letter.is_control() { ' ' } else { letter }).chain(is_long.then_some('…')).collect()
 }
 
-/// The font of every SVG. The first is the window's own, which PNG export embeds.
-pub const FONT_FAMILY: &str = "Ubuntu, 'Segoe UI', Helvetica, Arial, sans-serif";
+/// The font of every SVG. The first is the window's own, in which a PNG is drawn.
+pub const FONT_FAMILY: &str = "Inter, 'Segoe UI', Helvetica, Arial, sans-serif";
 
 /// A slightly generous estimate of a text's width, for layout where no font is at hand.
 pub fn text_width(text: &str, size: f32) -> f32 {

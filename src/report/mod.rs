@@ -15,6 +15,7 @@ mod overlay;
 mod palette;
 mod part;
 mod paths;
+mod picking;
 mod places;
 mod projection;
 mod restoration;

@@ -58,13 +58,15 @@ impl<'a> Gauge<'a> {
 
     /// The figure to write beside a mark, if it is worth one.
     pub fn label(&self, value: f64) -> Option<String> {
-        let sign = if self.scale == Scale::Difference && value > 0.0 { "+" } else { "" };
-        match self.unit {
-            _ if self.is_nothing(value) => None,
-            _ if value.is_infinite() => (self.scale == Scale::Utilisation).then(|| "no capacity".into()),
-            Unit::Share => Some(format!("{sign}{}", format_percent(value))),
-            _ => Some(format!("{sign}{}", format_label(value))),
+        match value.is_infinite() {
+            true => (self.scale == Scale::Utilisation).then(|| "no capacity".into()),
+            false => (!self.is_nothing(value)).then(|| self.figure(value)),
         }
+    }
+
+    fn figure(&self, value: f64) -> String {
+        let sign = if self.scale == Scale::Difference && value > 0.0 { "+" } else { "" };
+        format!("{sign}{}", if self.unit == Unit::Share { format_percent(value) } else { format_label(value) })
     }
 
     /// Adds samples from the largest down.
@@ -81,11 +83,7 @@ impl<'a> Gauge<'a> {
             if self.has_unlimited {
                 add(f64::INFINITY, "unlimited");
             }
-            for value in self.samples() {
-                let sign = if self.scale == Scale::Difference && value > 0.0 { "+" } else { "" };
-                let text = if self.unit == Unit::Share { format_percent(value) } else { format_label(value) };
-                add(value, &format!("{sign}{text}"));
-            }
+            self.samples().into_iter().for_each(|value| add(value, &self.figure(value)));
         }
         if self.has_nothing {
             add(0.0, nothing);

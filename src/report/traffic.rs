@@ -1,10 +1,11 @@
 //! The traffic in one state, turned into widths and colours.
 
+use super::legend::volumes_caption;
 use super::scales::Gauge;
 use super::styling::{Matching, QUIET_WIDTH};
 use super::{Legend, LinkStyle, Palette, Pen, Styling, Swatch};
 use crate::plan::{Routing, Scale};
-use crate::scenario::{Demand, Direction, Failure, Name, Scenario, TableId, Target, Unit, Way};
+use crate::scenario::{Demand, Direction, Failure, Link, Name, Scenario, TableId, Target, Unit, Way};
 
 /// What one link carries in a state.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,7 +34,7 @@ impl Traffic<'_> {
     pub fn links(&self) -> Vec<LinkTraffic> {
         let loads = self.routing.loads(self.scenario, self.state);
         let (shares, candidates) = (remaining_shares(self.scenario, self.failure), self.scenario.candidates());
-        let traffic = |(row, link): (usize, &crate::scenario::Link)| {
+        let traffic = |(row, link): (usize, &Link)| {
             let (loads, remaining) = (loads[row], shares[row]);
             let capacity = if candidates[row] { 0.0 } else { link.capacity }
                 + self.added.and_then(|added| added.get(row)).unwrap_or(&0.0);
@@ -100,9 +101,8 @@ impl Styling {
             }
             styling.links[row] = LinkStyle { rank: load, label: loads.label(load), ..LinkStyle::new(pen) };
         }
-        let unit =
-            if today.settings.units.is_empty() { String::new() } else { format!(" in {}", today.settings.units) };
-        styling.legend = Legend::new(&format!("Flows: {}", traffic.name()), format!("Width and figure: load{unit}"));
+        let caption = volumes_caption("Width and figure: load", &today.settings);
+        styling.legend = Legend::new(&format!("Flows: {}", traffic.name()), caption);
         fullness.explain(&mut styling.legend, |pen| Swatch::Line(Pen { width: pen.width.min(3.5), ..pen }), "idle");
         styling.with_failure(today, traffic.scenario, traffic.failure, palette)
     }

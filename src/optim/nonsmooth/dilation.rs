@@ -43,7 +43,8 @@ impl Iteration for AlongGradient {
                 None => self.ambition /= 2.0,
             }
             self.begin_stage(probe);
-            return if self.dilation > 1.0 { Ok(()) } else { Err(Ending::Settled) };
+            // This step has not called the oracle, so no limit on calls would end a run of them.
+            return if self.dilation > 1.0 && self.ambition.is_normal() { Ok(()) } else { Err(Ending::Settled) };
         }
         let uphill = self.space.squeeze(&(slope / steepness), 1.0 / self.dilation);
         probe.require_move(step * uphill.norm())?;

@@ -132,10 +132,10 @@ impl<'a> Probe<'a> {
         }
         verdict?;
         sample.value = value;
+        let is_flat = sample.subgradient.iter().all(|&slope| slope == 0.0);
         if self.options.region.is_some() {
             self.extend(sample);
         }
-        let is_flat = sample.subgradient.iter().all(|&slope| slope == 0.0);
         self.prove(if is_flat { value } else { f64::NEG_INFINITY })
     }
 

@@ -118,3 +118,32 @@ fn the_shortest_blend_is_shortest() {
         assert!(vectors.iter().all(|vector| vector.dot(&blend) >= blend.norm_squared() - 1e-9));
     }
 }
+
+#[test]
+fn a_step_out_of_the_box_onto_a_flat_minimum_proves_it() {
+    let mut ramp = |point: &[f64], subgradient: &mut [f64]| {
+        subgradient[0] = if point[0] < 1.0 { -1.0 } else { 0.0 };
+        (1.0 - point[0]).max(0.0)
+    };
+    for method in ALL {
+        let options =
+            Options { region: Some(Region::between(&[0.0], &[1.0])), first_step: 5.0, ..Options::new(method) };
+        let solution = minimise(&mut ramp, &[0.0], &options).unwrap();
+        assert!(solution.ending == Ending::Proven && solution.value <= 1e-6, "{method:?}: {solution:?}");
+    }
+}
+
+#[test]
+fn every_method_ends_on_slopes_whose_squares_overflow_or_vanish() {
+    for (method, steepness) in ALL.into_iter().flat_map(|method| [(method, 1e200), (method, 1e-200)]) {
+        let mut wedge = |point: &[f64], subgradient: &mut [f64]| {
+            subgradient[0] = steepness * point[0].signum();
+            steepness * point[0].abs()
+        };
+        let solution = minimise(&mut wedge, &[1.0], &Options { most_calls: 300, ..Options::new(method) }).unwrap();
+        assert!(
+            solution.value <= steepness && solution.bound <= Some(1e-6 * steepness.max(1.0)),
+            "{method:?}: {solution:?}"
+        );
+    }
+}

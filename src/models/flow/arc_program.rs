@@ -123,7 +123,7 @@ pub fn peel(network: &Network<'_>, demand: usize, volume: f64, on_arcs: &mut [f6
     peel_between(&network.graph, (demand.from, demand.to), volume, on_arcs)
 }
 
-/// Takes up to this volume between two nodes out of a flow that is nowhere negative.
+/// Takes up to this volume between two nodes out of the arcs that have a positive flow.
 pub fn peel_between(
     graph: &Digraph,
     (from, to): (usize, usize),
@@ -132,8 +132,8 @@ pub fn peel_between(
 ) -> Vec<(Vec<u32>, f64)> {
     let (mut routes, mut left, mut tree) = (Vec::new(), volume, ShortestPaths::default());
     while left > 1e-13 * volume {
-        let narrowness: Vec<f64> = on_arcs.iter().map(|flow| (left / flow).max(1.0)).collect();
-        tree.grow(graph, from, &narrowness);
+        let narrowness = |&flow: &f64| if flow > 0.0 { (left / flow).max(1.0) } else { f64::INFINITY };
+        tree.grow(graph, from, &on_arcs.iter().map(narrowness).collect::<Vec<_>>());
         let mut path = Vec::new();
         tree.trace(graph, to, &mut path);
         if path.is_empty() {

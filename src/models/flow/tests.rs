@@ -60,3 +60,9 @@ fn an_answer_that_its_prices_do_not_prove_is_refused() {
     assert!(!task.is_sound(&task.assess(start.clone(), Some(vec![1.0, 0.0, 0.0, 0.0, 0.0, 0.0]))));
     assert_eq!(task.solve(&start, &Stop::default()).unwrap().value, 4.0);
 }
+
+#[test]
+fn peeling_passes_over_an_arc_that_carries_minus_zero() {
+    let graph = crate::graph::Digraph::new(3, [(0, 2), (0, 1), (1, 2)]);
+    assert_eq!(peel_between(&graph, (0, 2), 5.0, &mut [-0.0, 5.0, 5.0]), [(vec![1, 2], 5.0)]);
+}

@@ -48,6 +48,12 @@ impl Constraint {
     pub fn equal(value: f64, terms: Vec<(usize, f64)>) -> Self {
         Self { lower: value, upper: value, terms }
     }
+
+    /// How far these values are inside the row's limits. Negative if they break it.
+    pub fn room(&self, values: &[f64]) -> f64 {
+        let sum: f64 = self.terms.iter().map(|&(variable, factor)| factor * values[variable]).sum();
+        (sum - self.lower).min(self.upper - sum)
+    }
 }
 
 impl Program {

@@ -2,7 +2,7 @@ use crate::models::testing::*;
 use crate::models::{Progress, solve};
 use crate::optim::Stop;
 use crate::plan::{Plan, Run, Status};
-use crate::scenario::{FailureRow, Link, Method, Module, Routes, Scenario, Value};
+use crate::scenario::{FailureRow, Link, Method, Routes, Scenario, Value};
 use std::sync::{Arc, Mutex};
 
 fn surviving(mut scenario: Scenario, failures: &str) -> Scenario {
@@ -202,43 +202,6 @@ fn scenarios_with_nothing_to_do_cost_nothing() {
             assert_eq!(assert_matches_direct(&scenario).objective, Some(0.0));
         }
     }
-}
-
-fn with_modules(mut scenario: Scenario, seed: u64) -> Scenario {
-    let mut random = fastrand::Rng::with_seed(seed);
-    for link in &mut scenario.links {
-        let price = f64::from(random.u8(1..9));
-        link.build_cost = random.bool().then(|| f64::from(random.u8(..30)));
-        let sizes = [(10.0, 10.0 * price), (35.0, 24.0 * price)].into_iter().take(random.usize(1..=2));
-        scenario.modules.extend(sizes.map(|(capacity, cost)| Module {
-            link: link.name.clone(),
-            capacity,
-            cost,
-            ..Module::default()
-        }));
-    }
-    (scenario.settings.modular, scenario.settings.gap) = (true, Some(1e-6));
-    scenario
-}
-
-#[test]
-fn modules_match_direct() {
-    // Volumes of 10⁹ in modules of 10 are no question of whole numbers.
-    for_seeds(16, |seed| _ = assert_matches_direct(&with_modules(random_scenario(3 * seed + 1), seed)));
-}
-
-#[test]
-fn modules_are_billed_with_their_set_up_cost() {
-    let mut scenario = sketch("AB", &[("AB", 47.0)]);
-    let module = |capacity, cost| Module { link: "AB".into(), capacity, cost, ..Module::default() };
-    (scenario.modules, scenario.links[0].build_cost) = (vec![module(10.0, 4.0), module(40.0, 11.0)], Some(100.0));
-    scenario.settings.modular = true;
-    let plan = solved(&scenario);
-    assert_eq!((plan.costs["modules"], plan.costs["set_up"]), (15.0, 100.0));
-    assert_eq!(plan.findings.table("modules").unwrap().numbers("count").unwrap(), [1.0, 1.0]);
-
-    scenario.links[0].max_added = Some(49.0);
-    assert!(solved(&scenario).reason.unwrap().contains("falls short by 7"));
 }
 
 #[test]

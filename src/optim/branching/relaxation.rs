@@ -267,11 +267,3 @@ impl Relaxation {
         self.highs.set_bounds(column, lower, upper).map(|()| cost)
     }
 }
-
-impl Constraint {
-    /// How far these values are inside the row's limits. Negative if they break it.
-    pub fn room(&self, values: &[f64]) -> f64 {
-        let sum: f64 = self.terms.iter().map(|&(variable, factor)| factor * values[variable]).sum();
-        (sum - self.lower).min(self.upper - sum)
-    }
-}

@@ -5,6 +5,8 @@ mod catalogue;
 mod judge;
 mod layout;
 mod search;
+#[cfg(test)]
+mod tests;
 
 use super::cut_sets::CutSets;
 use super::decomposition::Decomposition;

@@ -14,6 +14,8 @@ const MOST_ROWS_A_ROUND: usize = 150;
 /// The first turn of the annealing and of the search. Each later turn is three times as long.
 const FIRST_STEPS: f64 = 20_000.0;
 const FIRST_NODES: f64 = 200.0;
+/// How far HiGHS may let counts break a row: as is usual, and then for traffic a hair above whole modules.
+const TOLERANCES: [f64; 2] = [1e-6, 1e-10];
 
 pub struct Search<'a, 'b> {
     judge: &'b mut Judge<'a>,
@@ -21,15 +23,22 @@ pub struct Search<'a, 'b> {
     /// The counts with their limits, and the cuts that earn their place.
     program: Program,
     money: f64,
+    tolerance: f64,
 }
 
-fn shortfall(row: &Constraint, values: &[f64]) -> f64 {
-    row.terms.iter().fold(row.lower, |short, &(variable, coefficient)| short - coefficient * values[variable])
+/// How one search over the counts ended.
+enum Turn {
+    OutOfNodes,
+    /// Some counts failed, and new rows rule them out.
+    Learnt,
+    /// Some counts failed, but by too little for HiGHS to tell.
+    NearMiss,
+    Exhausted,
 }
 
 /// How far the row cuts into the space of counts.
 fn depth(row: &Constraint, values: &[f64]) -> f64 {
-    shortfall(row, values) / row.terms.iter().map(|term| term.1 * term.1).sum::<f64>().sqrt().max(1e-9)
+    -row.room(values) / row.terms.iter().map(|term| term.1 * term.1).sum::<f64>().sqrt().max(1e-9)
 }
 
 impl<'a, 'b> Search<'a, 'b> {
@@ -41,7 +50,7 @@ impl<'a, 'b> Search<'a, 'b> {
         let money = if (1.0..1e7).contains(&dearest) { 1.0 } else { scale_of(dearest / 1024.0) };
         let mut program = Program::default();
         let layout = Layout::new(judge.problem, judge.offers, Units { volume, price: money / volume }, &mut program);
-        Self { judge, layout, program, money }
+        Self { judge, layout, program, money, tolerance: TOLERANCES[0] }
     }
 
     /// `near` is the best plan without whole modules.
@@ -54,13 +63,14 @@ impl<'a, 'b> Search<'a, 'b> {
         while !monitor.is_closed() {
             monitor.next_round();
             annealing.run(&start, (effort * FIRST_STEPS) as usize, self.judge, monitor)?;
-            let known = self.judge.cuts.len();
-            let (finished, last) = self.search((effort * FIRST_NODES).min(2e9) as i32, monitor)?;
-            if finished && self.judge.cuts.len() == known {
-                break;
+            let (turn, last) = self.search((effort * FIRST_NODES).min(2e9) as i32, monitor)?;
+            match turn {
+                Turn::OutOfNodes => effort *= 3.0,
+                Turn::Learnt => {}
+                Turn::NearMiss if self.tolerance > TOLERANCES[1] => self.tolerance = TOLERANCES[1],
+                Turn::NearMiss | Turn::Exhausted => break,
             }
             start = last.unwrap_or(start);
-            effort *= if finished { 1.0 } else { 3.0 };
         }
         Ok(())
     }
@@ -107,12 +117,13 @@ impl<'a, 'b> Search<'a, 'b> {
         Ok(rows.into_iter().take(MOST_ROWS_A_ROUND).map(|row| row.1).collect())
     }
 
-    /// One search of at most so many nodes. Returns whether it ran to its end, and the capacities of its best counts.
-    fn search(&mut self, nodes: i32, monitor: &mut Monitor<'_>) -> Result<(bool, Option<Vec<f64>>), Halt> {
+    /// One search of at most so many nodes. Returns with it the capacities of its best counts.
+    fn search(&mut self, nodes: i32, monitor: &mut Monitor<'_>) -> Result<(Turn, Option<Vec<f64>>), Halt> {
         let mut highs = Highs::new(&self.program)?;
         highs.set(c"mip_max_nodes", Setting::Whole(nodes));
         highs.set(c"mip_rel_gap", Setting::Number(0.9 * monitor.target_gap));
         highs.set(c"mip_abs_gap", Setting::Number(0.0));
+        highs.set(c"mip_feasibility_tolerance", Setting::Number(self.tolerance));
         if let Some(best) = &self.judge.best {
             highs.suggest(&self.layout.values(&best.mixes))?;
         }
@@ -121,26 +132,31 @@ impl<'a, 'b> Search<'a, 'b> {
             SearchNews::Bound(bound) => _ = monitor.raise_bound(bound * self.money),
             SearchNews::Solution(values) => found.push(values),
         })?;
+        let (known, mut has_learnt) = (self.judge.cuts.len(), false);
         for values in found.iter().rev() {
-            self.learn_from(values, monitor)?;
+            has_learnt |= self.learn_from(values, monitor)?;
         }
-        if stop.is_due() {
-            return Err(Halt::Stopped);
-        }
-        Ok((outcome != Outcome::Interrupted, found.last().map(|values| self.layout.added(values))))
+        let turn = match outcome {
+            _ if stop.is_due() => return Err(Halt::Stopped),
+            Outcome::Interrupted => Turn::OutOfNodes,
+            _ if has_learnt => Turn::Learnt,
+            _ if self.judge.cuts.len() > known => Turn::NearMiss,
+            _ => Turn::Exhausted,
+        };
+        Ok((turn, found.last().map(|values| self.layout.added(values))))
     }
 
-    /// Judges counts that satisfy the program, and gives it the rows that rule them out if they fail.
-    fn learn_from(&mut self, values: &[f64], monitor: &mut Monitor<'_>) -> Result<(), Halt> {
+    /// Judges counts that satisfy the program, and gives it the rows that they break if they fail.
+    /// True if they break one by so much that HiGHS cannot return them again.
+    fn learn_from(&mut self, values: &[f64], monitor: &mut Monitor<'_>) -> Result<bool, Halt> {
         let (mixes, known) = (self.layout.mixes(values), self.judge.cuts.len());
-        if mixes.iter().map(|mix| mix.cost).sum::<f64>() < self.judge.best_cost()
-            && !self.judge.judge(&mixes, monitor)?
-        {
-            for cut in &self.judge.cuts[known..] {
-                let rows = self.layout.implied(cut, values);
-                self.program.rows.extend(rows.into_iter().filter(|row| shortfall(row, values) > 0.0));
-            }
+        let is_cheaper = mixes.iter().map(|mix| mix.cost).sum::<f64>() < self.judge.best_cost();
+        if !is_cheaper || self.judge.judge(&mixes, monitor)? {
+            return Ok(false);
         }
-        Ok(())
+        let (whole, first_new) = (self.layout.values(&mixes), self.program.rows.len());
+        let rows = self.judge.cuts[known..].iter().flat_map(|cut| self.layout.implied(cut, &whole));
+        self.program.rows.extend(rows.filter(|row| row.room(&whole) < 0.0));
+        Ok(self.program.rows[first_new..].iter().any(|row| row.room(values) < -2.0 * self.tolerance))
     }
 }

@@ -1,0 +1,62 @@
+use crate::models::solve;
+use crate::models::testing::*;
+use crate::optim::Stop;
+use crate::scenario::{Module, Scenario};
+
+fn with_modules(mut scenario: Scenario, seed: u64) -> Scenario {
+    let mut random = fastrand::Rng::with_seed(seed);
+    for link in &mut scenario.links {
+        let price = f64::from(random.u8(1..9));
+        link.build_cost = random.bool().then(|| f64::from(random.u8(..30)));
+        let sizes = [(10.0, 10.0 * price), (35.0, 24.0 * price)].into_iter().take(random.usize(1..=2));
+        scenario.modules.extend(sizes.map(|(capacity, cost)| Module {
+            link: link.name.clone(),
+            capacity,
+            cost,
+            ..Module::default()
+        }));
+    }
+    (scenario.settings.modular, scenario.settings.gap) = (true, Some(1e-6));
+    scenario
+}
+
+#[test]
+fn modules_match_direct() {
+    // Volumes of 10⁹ in modules of 10 are no question of whole numbers.
+    for_seeds(16, |seed| _ = assert_matches_direct(&with_modules(random_scenario(3 * seed + 1), seed)));
+}
+
+#[test]
+fn modules_are_billed_with_their_set_up_cost() {
+    let mut scenario = sketch("AB", &[("AB", 47.0)]);
+    let module = |capacity, cost| Module { link: "AB".into(), capacity, cost, ..Module::default() };
+    (scenario.modules, scenario.links[0].build_cost) = (vec![module(10.0, 4.0), module(40.0, 11.0)], Some(100.0));
+    scenario.settings.modular = true;
+    let plan = solved(&scenario);
+    assert_eq!((plan.costs["modules"], plan.costs["set_up"]), (15.0, 100.0));
+    assert_eq!(plan.findings.table("modules").unwrap().numbers("count").unwrap(), [1.0, 1.0]);
+
+    scenario.links[0].max_added = Some(49.0);
+    assert!(solved(&scenario).reason.unwrap().contains("falls short by 7"));
+}
+
+/// One link that takes modules of 10 at 4 and of 35 at 13.
+fn one_link(volume: f64) -> Scenario {
+    changed(&sketch("AB", &[("AB", volume)]), |scenario| {
+        let module = |capacity, cost| Module { link: "AB".into(), capacity, cost, ..Module::default() };
+        (scenario.modules, scenario.settings.modular) = (vec![module(10.0, 4.0), module(35.0, 13.0)], true);
+    })
+}
+
+#[test]
+fn traffic_a_hair_above_whole_modules_gets_one_more() {
+    for (volume, cost) in [(10.000001, 8.0), (20.00000001, 12.0), (3.0 * 26.666667, 33.0)] {
+        assert_eq!(solved(&one_link(volume)).objective, Some(cost));
+    }
+}
+
+#[test]
+fn a_hair_too_fine_for_the_general_solver_still_ends_the_search() {
+    let plan = solve(&one_link(20.0000000004), None, &Stop::default(), &|_| {}).unwrap();
+    assert!(plan.verified && plan.objective == Some(12.0) && plan.bound >= Some(8.0), "{:?}", plan.reason);
+}

@@ -2,8 +2,7 @@
 //!
 //! HiGHS looks for a stop only now and then, and a large model can keep it busy for seconds.
 
-use super::Stop;
-use super::highs::{Highs, Outcome, SearchNews, Solution, SolverError};
+use super::{Highs, Outcome, SearchNews, Solution, SolverError, Stop};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 

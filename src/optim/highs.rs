@@ -1,7 +1,7 @@
 //! The one safe wrapper over HiGHS, and the only place where `unsafe` is allowed.
 #![allow(unsafe_code)]
 
-use super::{Constraint, Program, Stop, Variable};
+use super::{Constraint, Outcome, Program, SearchNews, Solution, SolverError, Stop, Variable};
 use highs_sys as sys;
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -12,32 +12,6 @@ const SIMPLEX_INTERRUPT: c_int = 1;
 const INTERIOR_INTERRUPT: c_int = 2;
 const IMPROVING_SOLUTION: c_int = 4;
 const SEARCH_INTERRUPT: c_int = 6;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Outcome {
-    Optimal,
-    Infeasible,
-    /// Stopped, or at one of its limits.
-    Interrupted,
-}
-
-/// The solver gave up, which the numbers in a model can make it do.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("the general solver failed: {0}")]
-pub struct SolverError(pub(super) String);
-
-/// News from a search for whole numbers.
-pub enum SearchNews {
-    Solution(Vec<f64>),
-    Bound(f64),
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Solution {
-    pub values: Vec<f64>,
-    /// How the objective moves with each row's limit: positive where the lower one binds.
-    pub row_prices: Vec<f64>,
-}
 
 pub enum Setting<'a> {
     Whole(i32),
@@ -188,18 +162,7 @@ impl Highs {
         checked(unsafe { sys::Highs_deleteRowsByMask(self.raw(), doomed.as_mut_ptr()) }, "drop rows")
     }
 
-    /// Adds a variable from 0 to `upper` with these coefficients in existing rows.
-    pub fn add_variable(&mut self, cost: f64, upper: f64, column: &[(usize, f64)]) -> Result<(), SolverError> {
-        let rows = column.iter().map(|entry| count(entry.0)).collect::<Result<Vec<_>, _>>()?;
-        let coefficients: Vec<f64> = column.iter().map(|entry| entry.1).collect();
-        // SAFETY: both arrays are as long as the count, and HiGHS checks the rows and copies them.
-        let status = unsafe {
-            sys::Highs_addCol(self.raw(), cost, 0.0, upper, count(rows.len())?, rows.as_ptr(), coefficients.as_ptr())
-        };
-        checked(status, "add a variable")
-    }
-
-    /// Adds many variables at once, each with its coefficients in existing rows.
+    /// Adds variables, each with its coefficients in existing rows.
     pub fn add_variables(&mut self, columns: Vec<(Variable, Vec<(usize, f64)>)>) -> Result<(), SolverError> {
         let costs: Vec<f64> = columns.iter().map(|(variable, _)| variable.cost).collect();
         // Columns are packed just as rows are.
@@ -264,7 +227,7 @@ impl Highs {
     /// Tells of each better solution and bound, if the program has whole variables.
     pub(super) fn run(&mut self, stop: &Stop, listener: &mut dyn FnMut(SearchNews)) -> Result<Outcome, SolverError> {
         let mut watch = Watch { stop, listener, bound: f64::NEG_INFINITY, panic: None };
-        // SAFETY: `watch` outlives the run, and the callback is taken off before it is dropped.
+        // SAFETY: `watch` outlives the run, nothing else touches it meanwhile, and HiGHS forgets it straight after.
         let model_status = unsafe {
             sys::Highs_setCallback(self.raw(), Some(on_event), (&raw mut watch).cast());
             for event in [SIMPLEX_INTERRUPT, INTERIOR_INTERRUPT, IMPROVING_SOLUTION, SEARCH_INTERRUPT] {
@@ -299,7 +262,8 @@ impl Highs {
         let (variables, rows) = self.size();
         let mut solution = Solution { values: vec![0.0; variables], row_prices: vec![0.0; rows] };
         let (values, prices) = (solution.values.as_mut_ptr(), solution.row_prices.as_mut_ptr());
-        // SAFETY: HiGHS writes at most one entry for each variable and row, and skips null arrays.
+        // SAFETY: HiGHS copies the whole of the solution that it holds, and skips null arrays. It holds an entry
+        // for each variable and row: dropping any makes it refuse to copy until the next solve.
         unsafe { sys::Highs_getSolution(self.raw(), values, null_mut(), null_mut(), prices) };
         solution
     }
@@ -328,7 +292,8 @@ unsafe extern "C" fn on_event(
     reply: *mut sys::HighsCallbackDataIn,
     watch: *mut c_void,
 ) {
-    // SAFETY: `watch` is null or the one that `run` lent; HiGHS runs on that thread and passes its own live data.
+    // SAFETY: `watch` is null or the one that `run` lent. With one thread, HiGHS calls from the one that is in `run`,
+    // and passes its own live data.
     let (watch, news, reply) = unsafe { (watch.cast::<Watch<'_>>().as_mut(), news.as_ref(), reply.as_mut()) };
     let (Some(watch), Some(news)) = (watch, news) else { return };
     let told = match event {

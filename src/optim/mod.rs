@@ -1,5 +1,6 @@
 //! General optimisation. Knows nothing of networks.
 
+mod answer;
 mod apart;
 mod branching;
 mod cutting;
@@ -9,8 +10,9 @@ mod program;
 pub mod search;
 mod stop;
 
+pub use answer::{Outcome, SearchNews, Solution, SolverError};
 pub use branching::{BranchAndCut, Lazy};
 pub use cutting::CutProgram;
-pub use highs::{Highs, Outcome, SearchNews, Setting, Solution, SolverError};
+pub use highs::{Highs, Setting};
 pub use program::{Constraint, Program, Variable, scale_of};
 pub use stop::Stop;

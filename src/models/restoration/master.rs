@@ -5,7 +5,7 @@ use super::prices::Prices;
 use super::problem::{NORMAL, Path, Problem};
 use crate::models::Halt;
 use crate::models::flow::RouteFinder;
-use crate::optim::{Constraint, Highs, Outcome, Program, Setting, Stop, scale_of};
+use crate::optim::{Constraint, Highs, Outcome, Program, Setting, Stop, Variable, scale_of};
 
 /// Solves that a cut may sit out before it is dropped.
 const PATIENCE: u32 = 5;
@@ -123,7 +123,8 @@ impl<'a> Master<'a> {
         let cuts = (self.first_cut()..).zip(&self.cuts).filter(|(_, cut)| breakers.binary_search(&cut.state).is_ok());
         column.extend(cuts.map(|(row, cut)| (row, -cut.toll(problem, demand, path))));
         let cost: f64 = path.iter().map(|&arc| self.aim.arc_costs[arc as usize]).sum();
-        self.highs.add_variable(cost / self.price_unit, 2.0 * problem.volumes[demand] / self.volume_unit, &column)?;
+        let volume = Variable::up_to(cost / self.price_unit, 2.0 * problem.volumes[demand] / self.volume_unit);
+        self.highs.add_variables(vec![(volume, column)])?;
         breakers.into_iter().for_each(|state| self.broken[state].push(self.columns.len()));
         self.columns.push((demand, self.paths[demand].len()));
         self.paths[demand].push(path.to_vec());

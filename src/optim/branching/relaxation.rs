@@ -88,9 +88,8 @@ impl Relaxation {
         let mut program = Program { variables: vec![Variable::up_to(0.0, 0.0)], ..Program::default() };
         self.columns = vec![None; self.variables.len()];
         for &variable in &self.held {
-            let ([lower, upper], cost) = (self.limits[variable], self.variables[variable].cost / self.unit);
             self.columns[variable] = Some(program.variables.len());
-            program.variables.push(Variable { cost, lower, upper, whole: false });
+            program.variables.push(self.as_column(variable));
         }
         program.rows = self.rows.iter().map(|row| self.as_held(&row.constraint)).collect();
         self.highs = Highs::new(&program)?;
@@ -101,6 +100,11 @@ impl Relaxation {
         // Leaves it free to take the primal method after variables wake.
         self.highs.set(c"simplex_strategy", Setting::Whole(0));
         Ok(())
+    }
+
+    fn as_column(&self, variable: usize) -> Variable {
+        let [lower, upper] = self.limits[variable];
+        Variable { cost: self.variables[variable].cost / self.unit, lower, upper, whole: false }
     }
 
     fn as_held(&self, row: &Constraint) -> Constraint {
@@ -163,16 +167,13 @@ impl Relaxation {
                 entries[variable].iter_mut().for_each(|column| column.push((position, factor)));
             }
         }
+        let mut columns = Vec::new();
         for variable in variables {
-            let ([lower, upper], column) = (self.limits[variable], entries[variable].take().unwrap_or_default());
-            self.highs.add_variable(self.variables[variable].cost / self.unit, upper, &column)?;
             self.held.push(variable);
             self.columns[variable] = Some(self.held.len());
-            if lower > 0.0 {
-                self.highs.set_bounds(self.held.len(), lower, upper)?;
-            }
+            columns.push((self.as_column(variable), entries[variable].take().unwrap_or_default()));
         }
-        Ok(())
+        self.highs.add_variables(columns)
     }
 
     /// Solves the node in hand, waking the variables that would lower its cost.

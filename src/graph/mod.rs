@@ -11,4 +11,4 @@ mod shortest;
 pub use cuts::CutFinder;
 pub use digraph::Digraph;
 pub use multigraph::Multigraph;
-pub use shortest::ShortestPaths;
+pub use shortest::{ShortestPaths, path_length};

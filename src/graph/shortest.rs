@@ -94,6 +94,10 @@ impl ShortestPaths {
     }
 }
 
+pub fn path_length(path: &[u32], lengths: &[f64]) -> f64 {
+    path.iter().map(|&arc| lengths[arc as usize]).sum()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -120,9 +124,22 @@ mod tests {
                 assert_eq!(paths.distance(node), expected.get(id).copied().unwrap_or(f64::INFINITY));
                 let mut path = Vec::new();
                 paths.trace(&graph, node, &mut path);
-                let length: f64 = path.iter().map(|&arc| lengths[arc as usize]).sum();
-                assert_eq!(length, expected.get(id).copied().unwrap_or(0.0));
+                assert_eq!(path_length(&path, &lengths), expected.get(id).copied().unwrap_or(0.0));
             }
         }
+    }
+
+    /// Each node has a shortcut from the source that is a little too long, and they are scanned from the far end.
+    #[test]
+    fn dijkstras_method_finishes_what_the_scans_give_up() {
+        const NODES: usize = 40;
+        let shortcuts = (1..NODES).rev().map(|node| ((0, node), 2.0 * node as f64 - 1.0));
+        let (arcs, lengths): (Vec<_>, Vec<_>) = shortcuts.chain((2..NODES).map(|node| ((node - 1, node), 1.0))).unzip();
+        let (graph, mut paths, mut path) = (Digraph::new(NODES, arcs), ShortestPaths::default(), Vec::new());
+        paths.grow(&graph, 0, &lengths);
+        assert!(paths.waiting.contains(&true), "the scans did not give up");
+        assert!((0..NODES).all(|node| paths.distance(node) == node as f64));
+        paths.trace(&graph, NODES - 1, &mut path);
+        assert_eq!(path.len(), NODES - 1);
     }
 }

@@ -6,11 +6,10 @@ use crate::models::Halt;
 use crate::models::flow::Flows;
 use crate::models::monitor::Monitor;
 use crate::models::sizing::coordination::{Appraisal, Blocks, coordinate};
-use crate::models::sizing::{Best, Design, Problem, keep_best};
+use crate::models::sizing::{Best, Problem, keep_best};
 use std::sync::Arc;
 
 struct States<'a> {
-    problem: &'a Problem<'a>,
     tester: Tester<'a>,
     master: Master<'a>,
     /// The master's last optimum.
@@ -21,26 +20,18 @@ struct States<'a> {
 /// The flows must respect the links' limits. They are the first plan.
 pub fn solve(problem: &Problem<'_>, flows: Vec<Arc<Flows>>, monitor: &mut Monitor<'_>) -> Result<Best, Halt> {
     let (tester, cheapest) = (Tester::new(problem, flows), vec![0.0; problem.network.links.len()]);
-    let mut states = States { problem, tester, master: Master::new(problem), cheapest, best: Best::default() };
-    states.offer_latest(monitor);
+    let best = Best { design: tester.offer_latest(monitor), ..Best::default() };
+    let mut states = States { tester, master: Master::new(problem), cheapest, best };
     keep_best(coordinate(problem, &states.tester.covering(), &mut states, monitor))?;
     Ok(Best { cuts: states.master.cuts().map(|cut| cut.prices.clone()).collect(), ..states.best })
-}
-
-impl States<'_> {
-    /// Repairs the last capacities: each link gets what the routes found in any state need of it.
-    fn offer_latest(&mut self, monitor: &mut Monitor<'_>) {
-        let added = self.tester.covering();
-        if monitor.offer_plan(self.problem.network.cost_of(&added), || self.problem.preview(&added)) {
-            self.best.design = Some(Design { added, flows: self.tester.flows() });
-        }
-    }
 }
 
 impl Blocks for States<'_> {
     fn appraise(&mut self, added: &[f64], monitor: &mut Monitor<'_>) -> Result<Appraisal, Halt> {
         let mut cuts = self.tester.test(added, |_| true, &monitor.stop)?;
-        self.offer_latest(monitor);
+        if let Some(design) = self.tester.offer_latest(monitor) {
+            self.best.design = Some(design);
+        }
         let mut appraisal = Appraisal::new(added.len());
         cuts.iter().for_each(|cut| appraisal.add_overload(cut, added));
         // Thousands of states can fail at once, and the deepest few cuts do the work of all.

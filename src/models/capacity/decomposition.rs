@@ -76,7 +76,9 @@ impl<'a> Decomposition<'a> {
             let cuts = self.separate(&trial, monitor)?;
             failing = cuts.len() as f64 / self.last_failed.len() as f64;
             self.add(cuts, &trial);
-            self.offer_latest(monitor);
+            if let Some(design) = self.tester.offer_latest(monitor) {
+                self.design = design;
+            }
         }
         Ok(())
     }
@@ -158,13 +160,6 @@ impl<'a> Decomposition<'a> {
         for cut in cuts {
             self.last_failed[cut.prices.state] = Some(self.round);
             self.master.add(cut);
-        }
-    }
-
-    fn offer_latest(&mut self, monitor: &mut Monitor<'_>) {
-        let added = self.tester.covering();
-        if monitor.offer_plan(self.problem.network.cost_of(&added), || self.problem.preview(&added)) {
-            self.design = Design { added, flows: self.tester.flows() };
         }
     }
 }

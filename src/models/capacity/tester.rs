@@ -1,9 +1,10 @@
 //! Tests capacities against each state, starting from the routes that the state used last.
 
 use crate::models::Halt;
-use crate::models::flow::{Flows, Goal, ROUNDING, Task};
+use crate::models::flow::{Flows, Goal, Jitter, Proof, ROUNDING, Task};
+use crate::models::monitor::Monitor;
 use crate::models::network::Situation;
-use crate::models::sizing::{Cut, Problem, StatePrices};
+use crate::models::sizing::{Cut, Design, Problem, StatePrices};
 use crate::optim::Stop;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -18,8 +19,7 @@ struct Latest {
 pub struct Tester<'a> {
     problem: &'a Problem<'a>,
     latest: Vec<Latest>,
-    /// Near 1 and different for each row, which spares the simplex method most ties.
-    jitter: Vec<f64>,
+    jitter: Jitter,
 }
 
 impl<'a> Tester<'a> {
@@ -28,9 +28,7 @@ impl<'a> Tester<'a> {
             .into_par_iter()
             .enumerate()
             .map(|(state, flows)| Latest { needs: problem.needs(state, &flows), flows });
-        let mut random = fastrand::Rng::with_seed(0);
-        let jitter = (0..problem.network.rows()).map(|_| 1.0 + 1e-3 * random.f64()).collect();
-        Self { problem, latest: latest.collect(), jitter }
+        Self { problem, latest: latest.collect(), jitter: Jitter::new(&problem.network) }
     }
 
     /// The capacities that carry the latest flows of every state.
@@ -40,6 +38,13 @@ impl<'a> Tester<'a> {
 
     pub fn flows(&self) -> Vec<Arc<Flows>> {
         self.latest.iter().map(|latest| latest.flows.clone()).collect()
+    }
+
+    /// The plan that gives each link what the latest flows need of it, if the monitor has none better.
+    pub fn offer_latest(&self, monitor: &mut Monitor<'_>) -> Option<Design> {
+        let (problem, added) = (self.problem, self.covering());
+        let is_best = monitor.offer_plan(problem.network.cost_of(&added), || problem.preview(&added));
+        is_best.then(|| Design { added, flows: self.flows() })
     }
 
     /// A cut for each chosen state whose traffic does not fit. Each test stands alone, so threads change nothing.
@@ -54,7 +59,7 @@ impl<'a> Tester<'a> {
         let due: Vec<_> = self.latest.iter_mut().enumerate().filter(due).collect();
         let tests = due.into_par_iter().with_max_len(1).map(|(state, latest)| {
             let situation = problem.network.situation(&problem.states[state]);
-            let stretch = situation.shares.iter().zip(jitter).map(|(share, jitter)| share * jitter).collect();
+            let stretch = jitter.stretch(&situation);
             Test { problem, state, situation, stretch, stop }.run(latest, added)
         });
         Ok(tests.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect())
@@ -105,7 +110,7 @@ impl Test<'_> {
         let goal = Goal::Overload { stretch: &self.stretch, enough: 0.0 };
         let routed = Task { network, situation, capacities: &situation.capacities(network, added), goal }
             .solve(start, self.stop)?;
-        let cut = routed.proof.filter(|proof| proof.bound > ROUNDING * proof.paid);
+        let cut = routed.proof.filter(Proof::shows_overload);
         let cut =
             cut.map(|proof| Cut::new(self.problem, situation, StatePrices::new(self.state, &proof.prices), proof.paid));
         Ok((Latest { needs: situation.needs(network, &routed.loads), flows: Arc::new(routed.flows) }, cut))

@@ -1,6 +1,6 @@
 //! A demand's shortest allowed route, under either kind of routing.
 
-use crate::graph::ShortestPaths;
+use crate::graph::{ShortestPaths, path_length};
 use crate::models::network::Network;
 
 /// Quickest when demands of one origin are asked about together.
@@ -26,14 +26,10 @@ impl<'a> RouteFinder<'a> {
         &mut self.lengths
     }
 
-    fn length(&self, path: &[u32]) -> f64 {
-        path.iter().map(|&arc| self.lengths[arc as usize]).sum()
-    }
-
     /// Infinite where the demand has no route.
     pub fn distance(&mut self, demand: usize) -> f64 {
         if let Some(listed) = &self.network.listed {
-            return listed[demand].iter().map(|path| self.length(path)).fold(f64::INFINITY, f64::min);
+            return listed[demand].iter().map(|path| path_length(path, &self.lengths)).fold(f64::INFINITY, f64::min);
         }
         let demand = &self.network.demands[demand];
         if self.origin.replace(demand.from) != Some(demand.from) {
@@ -47,9 +43,9 @@ impl<'a> RouteFinder<'a> {
         let distance = self.distance(demand);
         match &self.network.listed {
             _ if distance.is_infinite() => {}
-            Some(listed) => {
-                path.extend(listed[demand].iter().find(|path| self.length(path) == distance).into_iter().flatten())
-            }
+            Some(listed) => path.extend(
+                listed[demand].iter().find(|path| path_length(path, &self.lengths) == distance).into_iter().flatten(),
+            ),
             None => self.tree.trace(&self.network.graph, self.network.demands[demand].to, path),
         }
     }

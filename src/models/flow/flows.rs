@@ -1,6 +1,7 @@
 //! The routes of one state, packed so that thousands of states fit in memory.
 
 use super::{ROUNDING, RouteFinder};
+use crate::graph::path_length;
 use crate::models::network::{Network, Situation};
 use crate::plan::{Route, Routing, StateFlows};
 use crate::scenario::Name;
@@ -139,7 +140,7 @@ impl Flows {
     pub fn cost(&self, arc_costs: &[f64], penalties: &[f64]) -> f64 {
         let unit_cost = |demand: usize, path: &[u32]| match path {
             [] => penalties[demand],
-            _ => path.iter().map(|&arc| arc_costs[arc as usize]).sum(),
+            _ => path_length(path, arc_costs),
         };
         self.iter().fold(0.0, |sum, (demand, path, volume)| sum + volume * unit_cost(demand, path))
     }

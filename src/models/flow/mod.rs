@@ -58,6 +58,27 @@ pub struct Proof {
     pub bound: f64,
 }
 
+impl Proof {
+    /// Whether the traffic is proven not to fit, by more than rounding.
+    pub fn shows_overload(&self) -> bool {
+        self.bound > ROUNDING * self.paid
+    }
+}
+
+/// A factor near 1 that is different for each row. In a stretch, it spares the simplex method most ties.
+pub struct Jitter(Vec<f64>);
+
+impl Jitter {
+    pub fn new(network: &Network<'_>) -> Self {
+        let mut random = fastrand::Rng::with_seed(0);
+        Self((0..network.rows()).map(|_| 1.0 + 1e-3 * random.f64()).collect())
+    }
+
+    pub fn stretch(&self, situation: &Situation) -> Vec<f64> {
+        situation.shares.iter().zip(&self.0).map(|(share, jitter)| share * jitter).collect()
+    }
+}
+
 impl Task<'_> {
     /// Improves the flows until they are optimal or good enough.
     pub fn solve(&self, start: &Flows, stop: &Stop) -> Result<Routed, Halt> {

@@ -25,7 +25,7 @@ pub struct Demand {
 pub struct Network<'a> {
     pub scenario: &'a Scenario,
     pub graph: Digraph,
-    reversed: Digraph,
+    pub reversed: Digraph,
     pub links: Vec<Link>,
     pub demands: Vec<Demand>,
     /// The demands that need a link, with those of one origin together.

@@ -3,10 +3,9 @@
 //! Nothing is rerouted, so this is the model without failures in which a pair of paths counts as one.
 
 use super::prices::{Offer, Request};
-use super::pricing::length;
 use super::problem::{Design, NORMAL, Path, Problem};
 use super::search::Search;
-use crate::graph::ShortestPaths;
+use crate::graph::{ShortestPaths, path_length};
 use crate::models::Halt;
 use crate::models::flow::{Flows, RouteFinder};
 use crate::models::network::Network;
@@ -72,10 +71,10 @@ impl<'a> Pairs<'a> {
     /// Searches over the shorter path of the pair.
     fn offer(&self, demand: usize, lengths: &[f64], known: &[Path], effort: usize, stop: &Stop) -> Offer {
         let network = &self.0.network;
-        let mut offer = Offer::of_known(known.iter().map(|pair| length(pair, lengths)));
+        let mut offer = Offer::of_known(known.iter().map(|pair| path_length(pair, lengths)));
         let consider = |offer: &mut Offer, path: &[u32]| {
             if let Some(pair) = self.partner(demand, path, lengths).map(|partner| [path, &partner].concat()) {
-                offer.consider(&pair, length(&pair, lengths));
+                offer.consider(&pair, path_length(&pair, lengths));
             }
         };
         if let Some(listed) = &network.listed {
@@ -83,21 +82,21 @@ impl<'a> Pairs<'a> {
             return offer;
         }
         let (ends, mut ahead) = (&network.demands[demand], ShortestPaths::default());
-        ahead.grow(&self.0.reversed, ends.to, lengths);
+        ahead.grow(&self.0.network.reversed, ends.to, lengths);
         let (mut search, mut path) = (Search::new(network, demand, ahead.distance(ends.from)), Path::new());
         for step in 0..effort {
             if !search.may_beat(offer.to_beat()) || step % 256 == 0 && stop.is_due() {
                 break;
             }
             let prefix = search.step(offer.to_beat(), |prefix| {
-                let own = length(prefix.arcs, lengths) + ahead.distance(prefix.end);
+                let own = path_length(prefix.arcs, lengths) + ahead.distance(prefix.end);
                 match self.partner(demand, prefix.arcs, lengths) {
                     Some(partner) if partner.is_empty() => own,
-                    Some(partner) => own + own.max(length(&partner, lengths)),
+                    Some(partner) => own + own.max(path_length(&partner, lengths)),
                     None => f64::INFINITY,
                 }
             });
-            if prefix.is_some_and(|prefix| prefix.complete(&self.0.reversed, &ahead, &mut path)) {
+            if prefix.is_some_and(|prefix| prefix.complete(&self.0.network.reversed, &ahead, &mut path)) {
                 consider(&mut offer, &path);
             }
         }

@@ -4,11 +4,12 @@
 //! every simple path is written out.
 
 use super::aim::Aim;
+use super::lines;
 use super::prices::{Prices, Proof, Request};
+use super::pricing::{self, STEPS_A_PATH};
 use super::problem::{Path, Problem};
 use super::program::{Menu, Whole};
 use super::record::Record;
-use super::{lines, pricing};
 use crate::models::Halt;
 use crate::models::monitor::Monitor;
 use crate::models::sizing::direct::{Units, load};
@@ -16,7 +17,6 @@ use crate::optim::{Outcome, Stop, scale_of};
 
 /// Each path has a term in many rows, so more would not fit in a desktop's memory.
 const MOST_PATHS: usize = 300_000;
-const STEPS_A_PATH: usize = 100;
 
 /// The whole model on these working paths, with every allowed restoration path.
 pub fn on_paths<'a>(

@@ -55,13 +55,9 @@ pub fn too_far_apart() -> Halt {
 fn priced(problem: &Problem<'_>, proof: &Proof) -> Vec<Shortfall> {
     let mut states: Vec<_> = proof.prices.0.iter().collect();
     states.sort_by(|a, b| f64::total_cmp(&b.1.iter().sum(), &a.1.iter().sum()));
-    let shortfall = |(&state, prices): (&usize, &Vec<f64>)| {
-        let rows = (0..prices.len()).filter(|&row| prices[row] > 1e-9);
-        let mut links: Vec<usize> = rows.map(|row| problem.network.link_of_row[row]).collect();
-        links.dedup();
-        (!links.is_empty()).then(|| Shortfall { state, links, amount: tidy(proof.bound) })
-    };
-    states.into_iter().filter_map(shortfall).collect()
+    let shortfall =
+        |(&state, prices): (&usize, &Vec<f64>)| Shortfall::of_priced(&problem.network, state, prices, proof.bound);
+    states.into_iter().map(shortfall).filter(|shortfall| !shortfall.links.is_empty()).collect()
 }
 
 /// The links that a design takes past their limits in each state.

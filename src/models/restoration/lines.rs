@@ -5,10 +5,11 @@
 
 use super::decomposition::Decomposition;
 use super::prices::Request;
+use super::pricing::{self, STEPS_A_PATH};
 use super::problem::{Design, Path};
 use super::program::{Menu, Whole};
 use super::record::Record;
-use super::{direct, pricing, rounding};
+use super::{direct, rounding};
 use crate::models::Halt;
 use crate::models::monitor::Monitor;
 use crate::models::sizing::direct::{Units, load};
@@ -17,7 +18,6 @@ use crate::optim::{Highs, Outcome, SearchNews, Setting};
 const NODES_ON_KNOWN_PATHS: i32 = 200;
 /// The working paths that one exact search after another may hold.
 const PATH_BUDGETS: [usize; 3] = [3000, 30_000, 300_000];
-const STEPS_A_PATH: usize = 100;
 
 /// False if no plan in whole lines exists.
 pub fn solve(mut split: Decomposition<'_>, record: &mut Record<'_>, monitor: &mut Monitor<'_>) -> Result<bool, Halt> {

@@ -3,6 +3,7 @@
 use super::aim::Aim;
 use super::prices::Prices;
 use super::problem::{NORMAL, Path, Problem};
+use crate::graph::path_length;
 use crate::models::Halt;
 use crate::models::flow::RouteFinder;
 use crate::optim::{Constraint, Highs, Outcome, Program, Setting, Stop, Variable, scale_of};
@@ -110,10 +111,10 @@ impl<'a> Master<'a> {
         self.paths.len() + self.problem.network.rows()
     }
 
-    /// Returns the path's place among its demand's paths.
-    pub fn add_path(&mut self, demand: usize, path: &[u32]) -> Result<usize, Halt> {
-        if let Some(place) = self.paths[demand].iter().position(|known| known == path) {
-            return Ok(place);
+    /// A path that it holds already changes nothing.
+    pub fn add_path(&mut self, demand: usize, path: &[u32]) -> Result<(), Halt> {
+        if self.paths[demand].iter().any(|known| known == path) {
+            return Ok(());
         }
         let (problem, breakers) = (self.problem, self.problem.breakers(path));
         let mut rows: Vec<usize> = path.iter().map(|&arc| problem.network.row(arc as usize)).collect();
@@ -122,13 +123,13 @@ impl<'a> Master<'a> {
         column.extend(rows.chunk_by(usize::eq).map(|uses| (self.paths.len() + uses[0], uses.len() as f64)));
         let cuts = (self.first_cut()..).zip(&self.cuts).filter(|(_, cut)| breakers.binary_search(&cut.state).is_ok());
         column.extend(cuts.map(|(row, cut)| (row, -cut.toll(problem, demand, path))));
-        let cost: f64 = path.iter().map(|&arc| self.aim.arc_costs[arc as usize]).sum();
+        let cost = path_length(path, &self.aim.arc_costs);
         let volume = Variable::up_to(cost / self.price_unit, 2.0 * problem.volumes[demand] / self.volume_unit);
         self.highs.add_variables(vec![(volume, column)])?;
         breakers.into_iter().for_each(|state| self.broken[state].push(self.columns.len()));
         self.columns.push((demand, self.paths[demand].len()));
         self.paths[demand].push(path.to_vec());
-        Ok(self.paths[demand].len() - 1)
+        Ok(())
     }
 
     pub fn add_cuts(&mut self, cuts: Vec<Cut>) -> Result<(), Halt> {
@@ -170,8 +171,7 @@ impl<'a> Master<'a> {
         let mut point = Point { volumes: vec![Vec::new(); self.paths.len()], values };
         let mut value: f64 = self.aim.variables.iter().zip(&point.values).map(|(it, value)| it.cost * value).sum();
         for (variable, &(demand, place)) in (self.first_column()..).zip(&self.columns) {
-            let arc_costs = self.paths[demand][place].iter().map(|&arc| self.aim.arc_costs[arc as usize]);
-            value += amount(variable) * arc_costs.sum::<f64>();
+            value += amount(variable) * path_length(&self.paths[demand][place], &self.aim.arc_costs);
             point.volumes[demand].push(amount(variable));
         }
         let prices = self.prices(&solution.row_prices);

@@ -2,6 +2,7 @@
 
 use super::aim::Aim;
 use super::problem::{Path, Problem};
+use crate::models::sizing::StatePrices;
 use crate::optim::Stop;
 use crate::plan::LinkPrices;
 use std::collections::BTreeMap;
@@ -111,13 +112,9 @@ impl Prices {
 
     /// As a plan stores them: by link, not by row.
     pub fn stored(&self, problem: &Problem<'_>) -> Vec<LinkPrices> {
-        let network = &problem.network;
-        let of_state = |(&state, prices): (&usize, &Vec<f64>)| {
-            let on = |arc: usize| if network.exists(arc) { prices[network.row(arc)] } else { 0.0 };
-            let links = (0..network.links.len()).map(|link| (link as u32, on(2 * link), on(2 * link + 1)));
-            let prices = links.filter(|link| link.1 + link.2 > 0.0).collect();
-            LinkPrices { state: problem.states[state].name.clone(), prices }
+        let stored = |(&state, prices): (&usize, &Vec<f64>)| {
+            StatePrices::new(state, prices).stored(&problem.network, &problem.states)
         };
-        self.0.iter().map(of_state).collect()
+        self.0.iter().map(stored).collect()
     }
 }

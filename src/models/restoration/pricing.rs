@@ -7,8 +7,11 @@
 use super::prices::{Offer, Request};
 use super::problem::{Path, Problem};
 use super::search::{Prefix, Search};
-use crate::graph::ShortestPaths;
+use crate::graph::{ShortestPaths, path_length};
 use rayon::prelude::*;
+
+/// The effort that a listing gets for each path that it may hold.
+pub const STEPS_A_PATH: usize = 100;
 
 /// A state that has prices and closes arcs.
 struct Priced {
@@ -97,21 +100,18 @@ impl<'a> Tariff<'a> {
     }
 
     fn distances_to(&self, destination: usize) -> Vec<f64> {
-        let (count, nodes, mut tree) = (self.failures.len(), self.problem.reversed.nodes(), ShortestPaths::default());
+        let (count, nodes, mut tree) =
+            (self.failures.len(), self.problem.network.reversed.nodes(), ShortestPaths::default());
         if self.problem.network.listed.is_some() {
             return Vec::new();
         }
         let mut toward = vec![0.0; nodes * count];
         for (position, failure) in self.failures.iter().enumerate() {
-            tree.grow(&self.problem.reversed, destination, &failure.lengths);
+            tree.grow(&self.problem.network.reversed, destination, &failure.lengths);
             (0..nodes).for_each(|node| toward[node * count + position] = tree.distance(node));
         }
         toward
     }
-}
-
-pub fn length(path: &[u32], lengths: &[f64]) -> f64 {
-    path.iter().map(|&arc| lengths[arc as usize]).sum()
 }
 
 impl<'a> Appraiser<'a> {
@@ -119,7 +119,9 @@ impl<'a> Appraiser<'a> {
         let (problem, count) = (tariff.problem, tariff.failures.len());
         let detour = |(position, failure): (usize, &Priced)| match &problem.network.listed {
             _ if !problem.restores(demand, failure.state) => 0.0,
-            Some(listed) => listed[demand].iter().map(|path| length(path, &failure.lengths)).fold(f64::MAX, f64::min),
+            Some(listed) => {
+                listed[demand].iter().map(|path| path_length(path, &failure.lengths)).fold(f64::MAX, f64::min)
+            }
             None => toward[problem.network.demands[demand].from * count + position],
         };
         let detours = tariff.failures.iter().enumerate().map(detour).collect();
@@ -138,11 +140,11 @@ impl<'a> Appraiser<'a> {
                 arcs.iter().for_each(|&arc| least[arc] += detour);
             }
         }
-        self.ahead.grow(&problem.reversed, ends.to, &least);
+        self.ahead.grow(&problem.network.reversed, ends.to, &least);
         if least != likely {
-            self.guess.insert(ShortestPaths::default()).grow(&problem.reversed, ends.to, &likely);
+            self.guess.insert(ShortestPaths::default()).grow(&problem.network.reversed, ends.to, &likely);
         }
-        self.bound(&Prefix { arcs: &[], end: ends.from, visited: &vec![false; problem.reversed.nodes()] })
+        self.bound(&Prefix { arcs: &[], end: ends.from, visited: &vec![false; problem.network.reversed.nodes()] })
     }
 
     /// Sums each failure's tolls, which makes infinity of those that break the path.
@@ -159,7 +161,7 @@ impl<'a> Appraiser<'a> {
         self.pay(path);
         let held = f64::from(self.tariff.problem.releases_stubs);
         let in_failure = |(&paid, &detour): (&f64, &f64)| if paid == f64::INFINITY { detour } else { held * paid };
-        length(path, &self.tariff.fixed) + self.paid.iter().zip(&self.detours).map(in_failure).sum::<f64>()
+        path_length(path, &self.tariff.fixed) + self.paid.iter().zip(&self.detours).map(in_failure).sum::<f64>()
     }
 
     /// With stub release no state costs less than its detour, and one that can no longer break the path costs what
@@ -175,7 +177,7 @@ impl<'a> Appraiser<'a> {
             let (tail, head) = (graph.tail(arc), graph.head(arc));
             !prefix.visited[head] && tail != destination && (tail == prefix.end || !prefix.visited[tail])
         };
-        let mut bound = length(prefix.arcs, &tariff.fixed) + self.ahead.distance(prefix.end);
+        let mut bound = path_length(prefix.arcs, &tariff.fixed) + self.ahead.distance(prefix.end);
         let toward = &self.toward[prefix.end * self.paid.len()..];
         for (((failure, &paid), &rest), &detour) in
             tariff.failures.iter().zip(&self.paid).zip(toward).zip(&self.detours)
@@ -199,7 +201,11 @@ impl<'a> Appraiser<'a> {
                 break;
             }
             let Some(prefix) = search.step(offer.to_beat(), |prefix| self.bound(prefix)) else { break };
-            if prefix.complete(&self.tariff.problem.reversed, self.guess.as_ref().unwrap_or(&self.ahead), &mut path) {
+            if prefix.complete(
+                &self.tariff.problem.network.reversed,
+                self.guess.as_ref().unwrap_or(&self.ahead),
+                &mut path,
+            ) {
                 offer.consider(&path, self.cost(&path));
             }
         }

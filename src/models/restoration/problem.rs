@@ -1,6 +1,5 @@
 //! The model in numbers: which failures break which arcs, and what a routing asks of each link.
 
-use crate::graph::Digraph;
 use crate::models::flow::Flows;
 use crate::models::network::{Network, Situation, State};
 use rayon::prelude::*;
@@ -13,7 +12,6 @@ pub const NORMAL: usize = 0;
 
 pub struct Problem<'a> {
     pub network: Network<'a>,
-    pub reversed: Digraph,
     pub states: Vec<State>,
     /// What each demand puts on working paths: nothing where it has no route at all.
     pub volumes: Vec<f64>,
@@ -58,7 +56,7 @@ impl<'a> Problem<'a> {
         }
         let volumes = network.routed_volumes(&states[NORMAL]);
         let (traffic, releases_stubs) = (volumes.iter().sum(), network.scenario.settings.stub_release);
-        Self { reversed: network.graph.reversed(), network, states, volumes, traffic, releases_stubs, closed, closers }
+        Self { network, states, volumes, traffic, releases_stubs, closed, closers }
     }
 
     pub fn situation(&self, state: usize) -> Situation {

@@ -3,6 +3,7 @@
 use super::aim::{Aim, Valued};
 use super::prices::Prices;
 use super::problem::{Design, NORMAL, Path, Problem};
+use crate::graph::path_length;
 use crate::models::Halt;
 use crate::models::flow::{Flows, peel};
 use crate::models::network::Situation;
@@ -76,8 +77,7 @@ impl<'a> Whole<'a> {
             let paths = menu.working.map(|paths| paths[demand].clone());
             let carrier = self.carrier(&situation, paths, vec![(demand, problem.volumes[demand], Terms::new())]);
             for (path, flow) in &carrier.flows {
-                self.program.variables[*flow].cost =
-                    super::pricing::length(path, &self.aim.arc_costs) / self.units.price;
+                self.program.variables[*flow].cost = path_length(path, &self.aim.arc_costs) / self.units.price;
             }
             carriers.push(carrier);
         }

@@ -4,7 +4,7 @@ use super::aim::{Aim, Valued};
 use super::master::Cut;
 use super::problem::{Design, NORMAL, Problem};
 use crate::models::Halt;
-use crate::models::flow::{Flows, Goal, Task};
+use crate::models::flow::{Flows, Goal, Jitter, Task};
 use crate::optim::Stop;
 use rayon::prelude::*;
 
@@ -13,14 +13,12 @@ const MOST_CUTS_A_ROUND: usize = 200;
 pub struct Tester<'a> {
     problem: &'a Problem<'a>,
     latest: Vec<Flows>,
-    /// Near 1 and different for each row, which spares the simplex method most ties.
-    jitter: Vec<f64>,
+    jitter: Jitter,
 }
 
 impl<'a> Tester<'a> {
     pub fn new(problem: &'a Problem<'a>, latest: Vec<Flows>) -> Self {
-        let mut random = fastrand::Rng::with_seed(0);
-        Self { problem, latest, jitter: (0..problem.network.rows()).map(|_| 1.0 + 1e-3 * random.f64()).collect() }
+        Self { problem, latest, jitter: Jitter::new(&problem.network) }
     }
 
     /// Each state's restoration with the least overload, and cuts from the states that are overloaded most.
@@ -60,8 +58,7 @@ impl<'a> Tester<'a> {
         if start.fit(network, &room) {
             return Ok((start, shortages));
         }
-        let stretch: Vec<f64> = situation.shares.iter().zip(&self.jitter).map(|(share, it)| share * it).collect();
-        let goal = Goal::Overload { stretch: &stretch, enough: 0.0 };
+        let goal = Goal::Overload { stretch: &self.jitter.stretch(situation), enough: 0.0 };
         let routed = Task { network, situation, capacities: &room, goal }.solve(&start, stop)?;
         let proof = routed.proof.filter(|proof| proof.bound > noise);
         shortages.extend(proof.map(|proof| Shortage { state, amount: proof.bound, prices: proof.prices }));

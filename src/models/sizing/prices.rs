@@ -2,7 +2,7 @@
 
 use super::Problem;
 use crate::models::flow::RouteFinder;
-use crate::models::network::Situation;
+use crate::models::network::{Network, Situation, State};
 use crate::plan::LinkPrices;
 use rayon::prelude::*;
 
@@ -21,6 +21,20 @@ impl StatePrices {
 
     pub fn times(&self, factor: f64) -> Self {
         Self { state: self.state, rows: self.rows.iter().map(|&(row, price)| (row, price * factor)).collect() }
+    }
+
+    /// As a plan stores them: by link, not by row.
+    pub fn stored(&self, network: &Network<'_>, states: &[State]) -> LinkPrices {
+        let mut prices: Vec<(u32, f64, f64)> = Vec::new();
+        for &(row, price) in &self.rows {
+            let link = network.link_of_row[row as usize];
+            let on = |arc: usize| if network.row(arc) == row as usize && network.exists(arc) { price } else { 0.0 };
+            match prices.last_mut() {
+                Some(last) if last.0 as usize == link => last.2 += on(2 * link + 1),
+                _ => prices.push((link as u32, on(2 * link), on(2 * link + 1))),
+            }
+        }
+        LinkPrices { state: states[self.state].name.clone(), prices }
     }
 }
 
@@ -136,21 +150,5 @@ impl Problem<'_> {
         let worths = self.worths(valuation.cuts.iter().map(|cut| (&cut.terms[..], 1.0)));
         valuation.bound = self.dual_bound(&worths, valuation.cuts.iter().map(|cut| cut.least).sum()).max(0.0);
         valuation
-    }
-
-    /// Prices as a plan stores them: by link, not by row.
-    pub fn stored(&self, prices: &StatePrices) -> LinkPrices {
-        let mut stored: Vec<(u32, f64, f64)> = Vec::new();
-        for &(row, price) in &prices.rows {
-            let link = self.network.link_of_row[row as usize];
-            let on = |arc: usize| {
-                if self.network.row(arc) == row as usize && self.network.exists(arc) { price } else { 0.0 }
-            };
-            match stored.last_mut() {
-                Some(last) if last.0 as usize == link => last.2 += on(2 * link + 1),
-                _ => stored.push((link as u32, on(2 * link), on(2 * link + 1))),
-            }
-        }
-        LinkPrices { state: self.states[prices.state].name.clone(), prices: stored }
     }
 }

@@ -57,8 +57,8 @@ impl Problem<'_> {
             costs: costs.iter().map(|&(name, amount)| (name.to_owned(), tidy(amount))).collect(),
             cut_off: self.network.cut_off_list(&self.states),
             findings: Findings { routing: routing_of(named), ..findings },
-            proof: best.proof.iter().map(|prices| self.stored(prices)).collect(),
-            cuts: best.cuts.iter().map(|prices| self.stored(prices)).collect(),
+            proof: best.proof.iter().map(|prices| prices.stored(&self.network, &self.states)).collect(),
+            cuts: best.cuts.iter().map(|prices| prices.stored(&self.network, &self.states)).collect(),
             ..Plan::default()
         }
     }

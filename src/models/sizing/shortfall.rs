@@ -2,7 +2,7 @@
 
 use super::{Problem, tidy};
 use crate::models::Halt;
-use crate::models::flow::{Flows, Goal, ROUNDING, Task};
+use crate::models::flow::{Flows, Goal, Proof, Task};
 use crate::models::monitor::Monitor;
 use crate::models::network::{Network, State};
 use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Status, Subject};
@@ -17,6 +17,16 @@ pub struct Shortfall {
     pub state: usize,
     pub links: Vec<usize>,
     pub amount: f64,
+}
+
+impl Shortfall {
+    /// The links whose rows have a price.
+    pub fn of_priced(network: &Network<'_>, state: usize, prices: &[f64], amount: f64) -> Self {
+        let priced = (0..prices.len()).filter(|&row| prices[row] > 1e-9);
+        let mut links: Vec<usize> = priced.map(|row| network.link_of_row[row]).collect();
+        links.dedup();
+        Self { state, links, amount: tidy(amount) }
+    }
 }
 
 impl Problem<'_> {
@@ -37,12 +47,8 @@ impl Problem<'_> {
             let goal = Goal::Overload { stretch: &situation.shares, enough: 0.0 };
             let routed =
                 Task { network, situation: &situation, capacities: &capacities, goal }.solve(&start, &monitor.stop)?;
-            let shortfall = routed.proof.filter(|proof| proof.bound > ROUNDING * proof.paid).map(|proof| {
-                let priced = (0..network.rows()).filter(|&row| proof.prices[row] > 1e-9);
-                let mut links: Vec<usize> = priced.map(|row| network.link_of_row[row]).collect();
-                links.dedup();
-                Shortfall { state: position, links, amount: tidy(routed.value) }
-            });
+            let proof = routed.proof.filter(Proof::shows_overload);
+            let shortfall = proof.map(|proof| Shortfall::of_priced(network, position, &proof.prices, routed.value));
             Ok((Arc::new(routed.flows), shortfall))
         })?;
         let mut shortfalls = Vec::new();

@@ -1,13 +1,12 @@
 //! The cheapest way to run one future on given capacities.
 
 use crate::models::Halt;
-use crate::models::flow::{Flows, Goal, ROUNDING, Routed, Task};
+use crate::models::flow::{Flows, Goal, Proof, Routed, Task};
 use crate::models::monitor::Monitor;
 use crate::models::sizing::{Cut, Problem, StatePrices};
 use crate::optim::Stop;
 use std::sync::Arc;
 
-#[derive(Clone)]
 pub struct Running {
     pub flows: Arc<Flows>,
     /// What the flows need added to each link.
@@ -55,7 +54,7 @@ pub fn one(
     if !start.fit(network, capacities) {
         let only_required = earlier.shed(network, &vec![0.0; network.rows()], may_refuse);
         let routed = route(Goal::Overload { stretch: &situation.shares, enough: 0.0 }, &only_required)?;
-        if routed.proof.as_ref().is_some_and(|proof| proof.bound > ROUNDING * proof.paid) {
+        if routed.proof.as_ref().is_some_and(Proof::shows_overload) {
             return Ok(Recourse::Overloaded(cut(&routed)));
         }
         start = routed.flows;

@@ -22,21 +22,17 @@ pub fn survey(scenario: &Scenario, added: Option<&[f64]>, stop: &Stop) -> Result
     require_routable(scenario, added)?;
     on_threads(scenario, || {
         let network = Network::new(scenario);
-        let all_states = network.failure_states(&Stop::default())?;
-        let bench = Bench::new(&network, added);
-        let examined: Vec<_> = all_states.par_iter().map(|state| bench.examine(state, stop)).collect();
-        let (mut states, mut conditions) = (Vec::new(), Vec::new());
-        let mut complete = true;
-        for (state, condition) in all_states.into_iter().zip(examined) {
-            match condition {
-                Ok(condition) => {
-                    states.push(state);
-                    conditions.push(condition);
-                }
-                Err(Halt::Stopped) => complete = false,
-                Err(failed) => return Err(failed.into()),
+        let (failures, bench) = (scenario.states().map_err(SolveError::Failed)?, Bench::new(&network, added));
+        let examine = |failure: &Failure| {
+            let state = (!stop.is_due()).then(|| network.state(failure))?;
+            match bench.examine(&state, stop) {
+                Err(Halt::Stopped) => None,
+                condition => Some(condition.map(|condition| (state, condition))),
             }
-        }
+        };
+        let (states, conditions): (Vec<_>, Vec<_>) =
+            failures.par_iter().filter_map(examine).collect::<Result<_, _>>()?;
+        let complete = states.len() == failures.len();
         let availability = availability::estimate(&bench, stop)?;
         let survey = results::survey(&bench, &states, &conditions, availability.as_ref());
         Ok(Survey { complete, seconds: started.elapsed().as_secs_f64(), ..survey })

@@ -96,3 +96,12 @@ fn availability_follows_from_the_links() {
     assert!(survey.untried_probability.unwrap() < 1e-9);
     assert_eq!(surveyed(&triangle(), None).untried_probability, None);
 }
+
+#[test]
+fn a_stopped_check_says_that_it_is_not_complete() {
+    let stop = Stop::default();
+    assert!(survey(&triangle(), None, &stop).unwrap().complete);
+    stop.request();
+    let stopped = survey(&triangle(), None, &stop).unwrap();
+    assert!(!stopped.complete && column(&stopped, "failures", "lost").is_empty());
+}

@@ -72,6 +72,10 @@ impl Annealing {
             if current < judge.best_cost() * (1.0 - 1e-9) && !judge.judge(&self.mixes(), monitor)? {
                 self.learn(judge);
                 current = f64::INFINITY;
+                // It failed by less than a cut is allowed for rounding, so the next step would only find it again.
+                if self.room.iter().all(|&room| room >= 0.0) {
+                    break;
+                }
             }
         }
         Ok(())

@@ -124,6 +124,8 @@ impl<'a, 'b> Search<'a, 'b> {
         highs.set(c"mip_rel_gap", Setting::Number(0.9 * monitor.target_gap));
         highs.set(c"mip_abs_gap", Setting::Number(0.0));
         highs.set(c"mip_feasibility_tolerance", Setting::Number(self.tolerance));
+        // Where a row is within its tolerance of whole counts, the presolver can cut the optimum off.
+        highs.set(c"presolve", Setting::Word(c"off"));
         if let Some(best) = &self.judge.best {
             highs.suggest(&self.layout.values(&best.mixes))?;
         }

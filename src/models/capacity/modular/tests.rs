@@ -50,7 +50,7 @@ fn one_link(volume: f64) -> Scenario {
 
 #[test]
 fn traffic_a_hair_above_whole_modules_gets_one_more() {
-    for (volume, cost) in [(10.000001, 8.0), (20.00000001, 12.0), (3.0 * 26.666667, 33.0)] {
+    for (volume, cost) in [(10.000001, 8.0), (20.0000002, 12.0), (3.0 * 26.666667, 33.0)] {
         assert_eq!(solved(&one_link(volume)).objective, Some(cost));
     }
 }

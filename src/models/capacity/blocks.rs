@@ -22,11 +22,15 @@ pub fn solve(problem: &Problem<'_>, flows: Vec<Arc<Flows>>, monitor: &mut Monito
     let (tester, cheapest) = (Tester::new(problem, flows), vec![0.0; problem.network.links.len()]);
     let best = Best { design: tester.offer_latest(monitor), ..Best::default() };
     let mut states = States { tester, master: Master::new(problem), cheapest, best };
-    keep_best(coordinate(problem, &states.tester.covering(), &mut states, monitor))?;
+    keep_best(coordinate(problem, &mut states, monitor))?;
     Ok(Best { cuts: states.master.cuts().map(|cut| cut.prices.clone()).collect(), ..states.best })
 }
 
 impl Blocks for States<'_> {
+    fn best(&self) -> &Best {
+        &self.best
+    }
+
     fn appraise(&mut self, added: &[f64], monitor: &mut Monitor<'_>) -> Result<Appraisal, Halt> {
         let mut cuts = self.tester.test(added, |_| true, &monitor.stop)?;
         if let Some(design) = self.tester.offer_latest(monitor) {

@@ -30,11 +30,11 @@ pub fn solve(problem: &Problem<'_>, best: &mut Best, monitor: &mut Monitor<'_>) 
     if let Some(infeasible) = begin(problem, best, monitor)? {
         return Ok(Some(infeasible));
     }
-    let first = best.design.clone().ok_or(Halt::Stopped)?;
+    let flows = best.design.as_ref().ok_or(Halt::Stopped)?.flows.clone();
     let random = fastrand::Rng::with_seed(problem.network.scenario.settings.seed.unwrap_or(0.0) as u64);
-    let cheapest = vec![0.0; first.added.len() + problem.states.len()];
-    let mut futures = Futures { problem, master: Master::lazy(problem), cheapest, flows: first.flows, best, random };
-    keep_best(coordinate(problem, &first.added, &mut futures, monitor)).map(|()| None)
+    let cheapest = vec![0.0; problem.network.links.len() + problem.states.len()];
+    let mut futures = Futures { problem, master: Master::lazy(problem), cheapest, flows, best, random };
+    keep_best(coordinate(problem, &mut futures, monitor)).map(|()| None)
 }
 
 /// Runs a future. If what must be served does not fit, it runs on wider links, and the cut says by how much.
@@ -61,6 +61,10 @@ fn run(
 }
 
 impl Blocks for Futures<'_> {
+    fn best(&self) -> &Best {
+        self.best
+    }
+
     fn appraise(&mut self, added: &[f64], monitor: &mut Monitor<'_>) -> Result<Appraisal, Halt> {
         let (problem, flows, stop) = (self.problem, &self.flows, &monitor.stop);
         let outcomes = problem.each_state(monitor, |future, _| run(problem, future, &flows[future], added, stop))?;

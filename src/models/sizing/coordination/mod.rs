@@ -6,7 +6,7 @@
 mod pace;
 mod parameters;
 
-use super::{Cut, Problem};
+use super::{Best, Cut, Problem};
 use crate::models::Halt;
 use crate::models::monitor::Monitor;
 use crate::optim::nonsmooth::{Options, Oracle, minimise};
@@ -54,6 +54,8 @@ impl Appraisal {
 
 /// The states of a model. They offer each plan and bound that they find to the monitor.
 pub trait Blocks {
+    fn best(&self) -> &Best;
+
     /// Asks every state about these capacities, repairs them into a plan, and keeps the cuts.
     fn appraise(&mut self, added: &[f64], monitor: &mut Monitor<'_>) -> Result<Appraisal, Halt>;
 
@@ -81,7 +83,7 @@ struct Coordinator<'a, 'm> {
     choices: Vec<Choice>,
     /// The other links have all that comes free.
     added: Vec<f64>,
-    /// The first plan's cost, which the method sees as one.
+    /// The cost of the plan that it last set out from, which the method sees as one.
     money: f64,
     /// The price of a unit of overload.
     penalty: f64,
@@ -90,56 +92,64 @@ struct Coordinator<'a, 'm> {
     halt: Option<Halt>,
 }
 
-/// Runs the method that the settings choose from a first plan, which the monitor has already.
-pub fn coordinate(
-    problem: &Problem<'_>,
-    first: &[f64],
-    blocks: &mut dyn Blocks,
-    monitor: &mut Monitor<'_>,
-) -> Result<(), Halt> {
+/// Runs the method that the settings choose from the blocks' first plan, which the monitor has already.
+pub fn coordinate(problem: &Problem<'_>, blocks: &mut dyn Blocks, monitor: &mut Monitor<'_>) -> Result<(), Halt> {
     monitor.raise_bound(0.0);
-    let money = monitor.objective().ok_or(Halt::Stopped)?;
     if monitor.is_closed() {
         return Ok(());
     }
-    let choices = choices(problem, first, money);
-    let (start, most): (Vec<f64>, Vec<f64>) =
-        choices.iter().map(|choice| (first[choice.link] / choice.unit, choice.most / choice.unit)).unzip();
-    let options = parameters::options(problem, &most, monitor);
+    let links = || chosen_links(problem);
     let mut coordinator = Coordinator {
         problem,
         blocks,
         monitor,
+        choices: Vec::new(),
         added: problem.useful_most.clone(),
-        money,
+        money: 1.0,
         // Widening every link by the overload mends it, so where no limit binds, no higher price is needed.
-        penalty: 1.1 * choices.iter().map(|choice| problem.network.links[choice.link].cost).sum::<f64>(),
+        penalty: 1.1 * links().map(|link| problem.network.links[link].cost).sum::<f64>(),
         is_penalty_low: false,
-        pace: Pace::new(problem.network.scenario.settings.method, choices.len(), problem.states.len()),
-        choices,
+        pace: Pace::new(problem.network.scenario.settings.method, links().count(), problem.states.len()),
         halt: None,
     };
-    if start.is_empty() {
-        return coordinator.ask(&[], &mut []).and_then(|_| coordinator.blocks.prove(coordinator.monitor));
-    }
-    coordinator.run(start, options)
+    coordinator.run()
 }
 
-fn choices(problem: &Problem<'_>, first: &[f64], money: f64) -> Vec<Choice> {
+fn chosen_links(problem: &Problem<'_>) -> impl Iterator<Item = usize> {
     let links = &problem.network.links;
-    let chosen = || (0..links.len()).filter(|&link| links[link].cost > 0.0 && problem.useful_most[link] > 0.0);
-    // No link of the best plan costs more than the whole of the first.
+    (0..links.len()).filter(|&link| links[link].cost > 0.0 && problem.useful_most[link] > 0.0)
+}
+
+fn choices(problem: &Problem<'_>, plan: &[f64], money: f64) -> Vec<Choice> {
+    let links = &problem.network.links;
+    let chosen = || chosen_links(problem);
+    // No link of the optimum costs more than the whole of this plan.
     let most = |link: usize| problem.useful_most[link].min(money / links[link].cost);
     // Half-way between counting capacity and counting money, which did best of the three.
     let weight = |link: usize| links[link].cost.sqrt();
     let length = |of: &dyn Fn(usize) -> f64| chosen().map(|link| (weight(link) * of(link)).powi(2)).sum::<f64>().sqrt();
-    let length = length(&|link| first[link]).max(1e-3 * length(&most));
+    let length = length(&|link| plan[link]).max(1e-3 * length(&most));
     chosen().map(|link| Choice { link, unit: length / weight(link), most: most(link) }).collect()
 }
 
 impl Coordinator<'_, '_> {
-    /// A method can end with the gap open, and then starts again from its best point.
-    fn run(&mut self, mut point: Vec<f64>, mut options: Options) -> Result<(), Halt> {
+    /// Scales the variables and the cost to the best plan. Returns that plan as a point, and the options.
+    fn set_out(&mut self) -> Result<(Vec<f64>, Options), Halt> {
+        let plan = &self.blocks.best().design.as_ref().ok_or(Halt::Stopped)?.added;
+        self.money = self.monitor.objective().ok_or(Halt::Stopped)?;
+        self.choices = choices(self.problem, plan, self.money);
+        let scaled = |choice: &Choice| (plan[choice.link] / choice.unit, choice.most / choice.unit);
+        let (point, most): (Vec<f64>, Vec<f64>) = self.choices.iter().map(scaled).unzip();
+        Ok((point, parameters::options(self.problem, &most, self.monitor)))
+    }
+
+    /// A method can end with the gap open, and then starts again from its best point. Where that gains nothing,
+    /// it is jammed in a corner or has outgrown its scale, and sets out afresh from the best plan.
+    fn run(&mut self) -> Result<(), Halt> {
+        let (mut point, mut options) = self.set_out()?;
+        if point.is_empty() {
+            return self.ask(&[], &mut []).and_then(|_| self.blocks.prove(self.monitor));
+        }
         let mut idle_starts = 0;
         while idle_starts < IDLE_STARTS && !self.is_done() {
             let gap = self.monitor.gap();
@@ -152,7 +162,11 @@ impl Coordinator<'_, '_> {
             } else {
                 idle_starts = if self.monitor.gap() < 0.9 * gap { 0 } else { idle_starts + 1 };
                 self.penalty *= 2.0;
-                options.tolerance *= 0.1;
+                let tolerance = 0.1 * options.tolerance;
+                if idle_starts > 0 {
+                    (point, options) = self.set_out()?;
+                }
+                options.tolerance = tolerance;
             }
         }
         Ok(())

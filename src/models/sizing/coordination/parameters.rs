@@ -32,7 +32,7 @@ fn step_rule(settings: &Settings, size: usize) -> nonsmooth::StepRule {
     }
 }
 
-/// For variables from zero to `most`, in which the first plan lies at a distance of one and costs one.
+/// For variables from zero to `most`, in which the starting plan lies at a distance of one and costs one.
 pub fn options(problem: &Problem<'_>, most: &[f64], monitor: &Monitor<'_>) -> Options {
     let settings = &problem.network.scenario.settings;
     let usual = Options::new(method_of(settings.method));

@@ -110,6 +110,16 @@ pub fn changed(scenario: &Scenario, change: impl FnOnce(&mut Scenario)) -> Scena
     scenario
 }
 
+/// With the capacities and their limits scaled alike.
+pub fn with_volumes_times(scenario: &Scenario, factor: f64) -> Scenario {
+    changed(scenario, |scenario| {
+        scenario.demands.iter_mut().for_each(|demand| demand.volume *= factor);
+        for link in &mut scenario.links {
+            (link.capacity, link.max_added) = (factor * link.capacity, link.max_added.map(|most| factor * most));
+        }
+    })
+}
+
 /// Solves to the end, and insists on a verified optimum whose cost lines sum to it, or on a reason why there is none.
 #[track_caller]
 pub fn solved(scenario: &Scenario) -> Plan {

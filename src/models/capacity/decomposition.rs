@@ -65,18 +65,22 @@ impl<'a> Decomposition<'a> {
     pub fn run(&mut self, earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<(), Halt> {
         self.seed(earlier);
         let cut_sets = CutSets::new(self.problem, CUT_SETS_A_NODE * self.problem.network.graph.nodes());
-        let (mut failing, mut stall) = (1.0, Stall::default());
+        let (mut failing, mut is_stuck, mut stall) = (1.0, false, Stall::default());
         while let Some(cheapest) = self.relax(&cut_sets, monitor)? {
             if monitor.is_closed() || stall.is_reached(monitor.gap()) {
                 break;
             }
             self.round += 1;
             monitor.next_round();
-            let trial = self.between(&cheapest, pull(failing, monitor.gap(), earlier.is_some(), cheapest.len()));
+            let pull = if is_stuck { 0.0 } else { pull(failing, monitor.gap(), earlier.is_some(), cheapest.len()) };
+            let trial = self.between(&cheapest, pull);
             let cuts = self.separate(&trial, monitor)?;
             failing = cuts.len() as f64 / self.last_failed.len() as f64;
             self.add(cuts, &trial);
-            if let Some(design) = self.tester.offer_latest(monitor) {
+            let better = self.tester.offer_latest(monitor);
+            // Neither a cut nor a plan: the step was lost in rounding, and so would the next like it be.
+            is_stuck = failing == 0.0 && better.is_none();
+            if let Some(design) = better {
                 self.design = design;
             }
         }

@@ -61,17 +61,15 @@ fn failing_a_link_equals_deleting_it() {
 fn scaling_volumes_scales_the_cost() {
     for_seeds(30, |seed| {
         let base = random_scenario(seed);
-        let scaled = changed(&base, |scenario| {
-            scenario.demands.iter_mut().for_each(|demand| demand.volume *= 1000.0);
-            for link in &mut scenario.links {
-                (link.capacity, link.max_added) = (1000.0 * link.capacity, link.max_added.map(|most| 1000.0 * most));
-            }
-        });
-        assert_close(
-            solved(&scaled).objective.map_or(-1.0, |cost| cost / 1000.0),
-            solved(&base).objective.unwrap_or(-1.0),
-        );
+        let scaled = solved(&with_volumes_times(&base, 1000.0));
+        assert_close(scaled.objective.map_or(-1.0, |cost| cost / 1000.0), solved(&base).objective.unwrap_or(-1.0));
     });
+}
+
+/// All of its 6·10¹¹ can travel free, and the last thousandths on links that cost are a rounding of that.
+#[test]
+fn a_step_that_is_lost_in_rounding_gives_way_to_a_bolder_one() {
+    assert_eq!(solved(&with_volumes_times(&random_scenario(1350), 1000.0)).objective, Some(0.0));
 }
 
 #[test]
@@ -243,6 +241,13 @@ fn every_nonsmooth_method_agrees_with_auto() {
         let scenario = random_scenario(seed);
         assert_method_agrees(&scenario, method_in_turn(&scenario, seed));
     });
+}
+
+/// In the first, the cost must fall by fourteen digits. In the second, the first plan is a corner with no easy way down.
+#[test]
+fn a_method_that_gains_nothing_sets_out_again_from_the_best_plan() {
+    assert_method_agrees(&random_scenario(243), Method::Level);
+    assert_method_agrees(&random_scenario(473), Method::RMonotone);
 }
 
 /// The cheap link is at its limit, so overload on it must be priced above all that can be bought.

@@ -67,12 +67,7 @@ fn whole_lines_match_direct_and_cost_no_less_than_split_ones() {
 fn costs_scale_with_volumes_and_stub_release_never_costs_more() {
     for_seeds(30, |seed| {
         let held = changed(&random(3 * seed + 2), |scenario| scenario.settings.stub_release = false);
-        let scaled = changed(&held, |scenario| {
-            scenario.demands.iter_mut().for_each(|demand| demand.volume *= 1000.0);
-            for link in &mut scenario.links {
-                (link.capacity, link.max_added) = (1000.0 * link.capacity, link.max_added.map(|most| 1000.0 * most));
-            }
-        });
+        let scaled = with_volumes_times(&held, 1000.0);
         let held_cost = cost(&held);
         if held_cost.is_finite() {
             assert_close(cost(&scaled) / 1000.0, held_cost);

@@ -2,10 +2,9 @@
 
 use super::arguments::View;
 use crate::figures::Figure;
-use crate::formats::some_of;
 use crate::plan::{Findings, Overlay, Plan};
 use crate::report::{Layer, Part};
-use crate::scenario::{Name, Settings};
+use crate::scenario::{Name, Settings, some_of};
 
 /// As an option spells it: `Added capacity` is `added-capacity`.
 fn word(title: &str) -> String {
@@ -13,8 +12,8 @@ fn word(title: &str) -> String {
     parts.map(str::to_lowercase).collect::<Vec<_>>().join("-")
 }
 
-fn unknown(what: &str, wanted: &str, known: impl Iterator<Item = String>) -> String {
-    match known.collect::<Vec<_>>() {
+fn unknown(what: &str, wanted: &str, known: impl IntoIterator<Item = String>) -> String {
+    match Vec::from_iter(known) {
         known if known.is_empty() => format!("there is no {what} \"{wanted}\", as there is no result to draw"),
         known => format!("there is no {what} \"{wanted}\"; choose from {}", known.join(", ")),
     }
@@ -29,10 +28,9 @@ pub fn layer(view: &View, findings: Option<&Findings>) -> Result<Layer, String> 
         let names = ["", " cut", " down"].map(|suffix| format!("{wanted}{suffix}"));
         let state = names.iter().find_map(|name| states().find(|state| ***state == **name));
         let state = state.or_else(|| states().find(|state| word(state) == word(wanted)));
-        let known = Some(some_of(states())).filter(|known| !known.is_empty());
         return state
             .map(|state| Layer::State(state.clone()))
-            .ok_or_else(|| unknown("state", wanted, known.into_iter()));
+            .ok_or_else(|| unknown("state", wanted, some_of(states())));
     }
     let position = match view.overlay.as_deref() {
         Some("none") => return Ok(Layer::Plain),
@@ -51,14 +49,13 @@ pub fn layer(view: &View, findings: Option<&Findings>) -> Result<Layer, String> 
 fn choice(wanted: &str, findings: &Findings, overlay: &Overlay) -> Result<(String, Name), String> {
     let (column, name) = wanted.split_once('=').ok_or(format!("\"{wanted}\" is not a part, such as period=winter"))?;
     if !overlay.split_by.iter().any(|it| it == column) {
-        let others = Some(some_of(&overlay.split_by)).filter(|all| !all.is_empty());
-        let others = others.map_or_else(String::new, |others| format!("; choose from {others}"));
+        let others = some_of(&overlay.split_by).map_or_else(String::new, |others| format!("; choose from {others}"));
         return Err(format!("the overlay \"{}\" is not split by \"{column}\"{others}", overlay.title));
     }
     let choices = Part::choices(findings, overlay, column);
     let found =
         choices.iter().find(|it| ***it == name.into()).or_else(|| choices.iter().find(|it| word(it) == word(name)));
-    let found = found.ok_or_else(|| unknown(column, name, [some_of(&choices)].into_iter()))?;
+    let found = found.ok_or_else(|| unknown(column, name, some_of(&choices)))?;
     Ok((column.into(), (*found).clone()))
 }
 

@@ -15,7 +15,7 @@ mod text;
 pub use atomic::{Staged, unwritable, write_atomically};
 pub use foreign::{PLANAR, sndlib_word};
 pub use native::{Cell, Detail, FAILS_THE_CHECK, Outcome, write_json, write_ron};
-pub use remarks::{Error, Remarks, Source, some_of};
+pub use remarks::{Error, Remarks, Source};
 pub use text::encoding;
 
 use crate::plan::Document;

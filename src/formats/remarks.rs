@@ -102,16 +102,6 @@ fn with_rest(listed: &[String], unlisted: usize, kind: &str) -> Vec<String> {
     listed.iter().cloned().chain((unlisted > 0).then(|| format!("and {unlisted} more {kind}"))).collect()
 }
 
-/// The first few items and a count of the rest.
-pub fn some_of<T: fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
-    let mut items = items.into_iter();
-    let first: Vec<String> = items.by_ref().take(5).map(|item| format!("\"{item}\"")).collect();
-    match items.count() {
-        0 => first.join(", "),
-        rest => format!("{} and {rest} more", first.join(", ")),
-    }
-}
-
 /// A file, or a sheet of a workbook.
 #[derive(Clone, Debug, Default)]
 pub struct Source {

@@ -19,11 +19,10 @@ pub use column::{Column, Kind, LARGEST_NUMBER, Unit, UsedBy, title_of};
 pub use failure::{Effect, Failure, NORMAL_STATE, Pattern, Patterns, Target};
 pub use method::{Method, StepRule};
 pub use outlook::Outlook;
-pub use problem::{Place, Problem, Severity, has_errors};
+pub use problem::{Place, Problem, Severity, has_errors, some_of};
 pub use record::{Notes, Record, Row, Table, TableSpec};
 pub use settings::{DirectSolver, Distance, Model, RestorationGoal, Routes, Settings};
 pub use tables::*;
-pub use validate::some_of;
 pub use value::{Name, Value, parse_flag, plain_number};
 
 /// A picture under an x, y network or a map, such as a scan or a floor plan.

@@ -56,3 +56,14 @@ impl fmt::Display for Problem {
         formatter.write_str(&self.message)
     }
 }
+
+/// The first few items in quotation marks and a count of the rest, or `None` if there are none.
+pub fn some_of(items: impl IntoIterator<Item = impl fmt::Display>) -> Option<String> {
+    let mut items = items.into_iter();
+    let first: Vec<String> = items.by_ref().take(5).map(|item| format!("\"{item}\"")).collect();
+    match items.count() {
+        _ if first.is_empty() => None,
+        0 => Some(first.join(", ")),
+        rest => Some(format!("{} and {rest} more", first.join(", "))),
+    }
+}

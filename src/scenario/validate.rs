@@ -2,7 +2,7 @@
 
 use super::{
     Direction, Kind, Link, ListedPath, Model, Name, NameIndex, Place, Problem, Record, Routes, Scenario, Settings,
-    Severity, TableId, Value, Way, plain_number,
+    Severity, TableId, Value, Way, plain_number, some_of,
 };
 use rustc_hash::FxHashSet;
 
@@ -259,15 +259,5 @@ impl<'a> Review<'a> {
                 self.error(cell(table, row, column), format!("\"{name}\" is set twice for \"{future}\"; keep one row"));
             }
         }
-    }
-}
-
-/// The first few names and a count of the rest, or `None` if there are none.
-pub fn some_of<'a>(mut names: impl Iterator<Item = &'a Name>) -> Option<String> {
-    let first: Vec<String> = names.by_ref().take(3).map(|name| format!("\"{name}\"")).collect();
-    match names.count() {
-        _ if first.is_empty() => None,
-        0 => Some(first.join(", ")),
-        rest => Some(format!("{} and {rest} more", first.join(", "))),
     }
 }

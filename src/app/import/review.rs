@@ -1,10 +1,9 @@
 //! What an import would do, tried out on a copy of the scenario.
 
 use crate::editing::{Edit, History, Incoming, Merge};
-use crate::formats::some_of;
 use crate::formats::table::{Mapping, Sheet, matrix_columns, read_table};
 use crate::report::format_count;
-use crate::scenario::{Scenario, TableId, Value};
+use crate::scenario::{Scenario, TableId, Value, some_of};
 
 pub struct Review {
     /// `None` if an error stands in the way. Others only spoil a cell, which can be mended afterwards.
@@ -42,8 +41,7 @@ pub fn review(sheet: &Sheet, mapping: &Mapping, merge: Merge, mut scenario: Scen
     }
 
     let mut review = Review { edit: None, summary, errors, warnings: read.remarks.warnings() };
-    if !incoming.new_nodes.is_empty() {
-        let names = some_of(&incoming.new_nodes);
+    if let Some(names) = some_of(&incoming.new_nodes) {
         review.warnings.insert(0, format!("no node is called {names} yet, so each will be added; check the spelling"));
     }
     if is_complete && obstacles.is_empty() && !incoming.rows.is_empty() {

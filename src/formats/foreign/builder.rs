@@ -5,8 +5,8 @@ use crate::formats::remarks::TableOrigin;
 use crate::formats::table::headings::{Vocabulary, is_loose, note_name};
 use crate::formats::table::names::UniqueNames;
 use crate::formats::table::{Decimal, RESULT_PREFIX, read_value};
-use crate::formats::{Error, ReadOptions, Reading, Source, limits, some_of};
-use crate::scenario::{Direction, Kind, Name, Scenario, TableId, Value};
+use crate::formats::{Error, ReadOptions, Reading, Source, limits};
+use crate::scenario::{Direction, Kind, Name, Scenario, TableId, Value, some_of};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 use std::fmt::Display;
@@ -236,9 +236,7 @@ impl<'a, 'b> Builder<'a, 'b> {
         let own = |node: &crate::scenario::Node| if is_geographic { [node.lon, node.lat] } else { [node.x, node.y] };
         let unplaced: Vec<usize> =
             (0..self.scenario.nodes.len()).filter(|&row| own(&self.scenario.nodes[row]) == [None; 2]).collect();
-        if unplaced.is_empty() {
-            return;
-        }
+        let Some(names) = some_of(unplaced.iter().map(|&row| &self.scenario.nodes[row].name)) else { return };
         let positions = editing::positions(&self.scenario);
         let on_globe = is_geographic && self.scenario.nodes.iter().any(|node| node.lon.and(node.lat).is_some());
         for &row in &unplaced {
@@ -251,7 +249,6 @@ impl<'a, 'b> Builder<'a, 'b> {
             }
             node.position_guessed = true;
         }
-        let names = some_of(unplaced.iter().map(|&row| &self.scenario.nodes[row].name));
         self.warn(format!(
             "nodes with no position were placed among their neighbours and marked position_guessed: {names}"
         ));
@@ -265,7 +262,7 @@ impl<'a, 'b> Builder<'a, 'b> {
             self.warn("has no nodes");
         }
         for (message, things) in std::mem::take(&mut self.tallies) {
-            self.warn(format!("{message}: {}", some_of(things)));
+            self.warn(format!("{message}: {}", some_of(things).unwrap_or_default()));
         }
         self.place_the_rest();
         Ok(self.scenario)

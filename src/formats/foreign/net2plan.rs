@@ -2,8 +2,8 @@
 
 use super::builder::{Builder, Item};
 use super::xml::{XmlLines, attribute, children, elements};
-use crate::formats::{Error, some_of};
-use crate::scenario::{Direction, Name, TableId};
+use crate::formats::Error;
+use crate::scenario::{Direction, Name, TableId, some_of};
 use roxmltree::Node;
 use rustc_hash::FxHashMap;
 
@@ -73,7 +73,7 @@ fn choose_layer<'a, 'b>(root: Node<'a, 'b>, builder: &mut Builder) -> Result<Nod
             "is not an SNDlib network, nor a Net2Plan design with layers; save an old design anew in Net2Plan",
         ));
     };
-    let names = some_of(layers.iter().map(name));
+    let names = some_of(layers.iter().map(name)).unwrap_or_default();
     if let Some(wanted) = &builder.options().layer {
         let layer = layers.iter().find(|layer| name(layer) == wanted).copied();
         return layer.ok_or_else(|| builder.refusal(format!("has no layer \"{wanted}\"; it has {names}")));

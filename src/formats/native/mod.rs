@@ -13,7 +13,7 @@ pub(super) use json::{is_own_json, read_json};
 
 use super::{Error, Reading, Source, limits, text::after_comments};
 use crate::plan::{Document, Plan, Run, Variant};
-use crate::scenario::{Name, Scenario, TableId};
+use crate::scenario::{Name, Scenario, TableId, some_of};
 use outline::{Outline, Syntax, ron_options};
 use plan::SavedPlan;
 use scenario::{SavedScenario, write_scenario};
@@ -166,7 +166,7 @@ impl Reading<'_> {
         let fault = match &self.options.variant {
             Some(wanted) => match names.iter().position(|name| ***name == **wanted) {
                 Some(position) => return Ok(position),
-                None => format!("has no variant \"{wanted}\"; it has {}", super::some_of(names)),
+                None => format!("has no variant \"{wanted}\"; it has {}", some_of(names).unwrap_or("none".into())),
             },
             None if saved < names.len() => return Ok(saved),
             None => format!("has {} variants, so none at position {saved}", names.len()),

@@ -2,8 +2,8 @@
 
 use super::headings::table_named;
 use super::{Mapping, Sheet, is_of_network};
-use crate::formats::remarks::{Remarks, some_of};
-use crate::scenario::TableId;
+use crate::formats::Remarks;
+use crate::scenario::{TableId, some_of};
 use std::collections::BTreeMap;
 
 pub(super) type Chosen<'a> = BTreeMap<TableId, (&'a Sheet, Mapping)>;
@@ -65,8 +65,8 @@ fn admit<'a>(tables: &mut Chosen<'a>, sheet: &'a Sheet, (mapping, looseness): (M
             remarks.warn(label, format!("was left out, as the {} are read from {}", spec.name, first.source.label));
         }
         None if mapping.header.is_none() => {
-            let message =
-                format!("has no header; start it with headings: {}", some_of(spec.columns.iter().map(|it| it.name)));
+            let headings = some_of(spec.columns.iter().map(|column| column.name)).unwrap_or_default();
+            let message = format!("has no header; start it with headings: {headings}");
             remarks.error_for(spec.used_by, sheet.source.line(sheet.line(0)), message);
         }
         None => {

@@ -3,8 +3,8 @@
 use super::cells::{Filled, filled_columns};
 use super::headings::{Vocabulary, is_loose, squash};
 use super::{Mapping, Role, Sheet, numbers};
-use crate::formats::{Remarks, some_of};
-use crate::scenario::{Column, Kind};
+use crate::formats::Remarks;
+use crate::scenario::{Column, Kind, some_of};
 
 pub(super) fn review_header(sheet: &Sheet, mapping: &Mapping, remarks: &mut Remarks) {
     let spec = mapping.table.spec();
@@ -15,7 +15,7 @@ pub(super) fn review_header(sheet: &Sheet, mapping: &Mapping, remarks: &mut Rema
     };
     let place = sheet.source.line(sheet.line(header));
     for column in mapping.missing() {
-        let found = some_of(sheet.cells(header).filter(|cell| !cell.is_empty()));
+        let found = quoted_cells(sheet, header);
         remarks.error(&place, format!("{} need a column \"{column}\"; the headings are {found}", spec.name));
     }
     for (at, column) in filled_columns(sheet, mapping) {
@@ -32,6 +32,10 @@ pub(super) fn review_header(sheet: &Sheet, mapping: &Mapping, remarks: &mut Rema
             remarks.warn(&place, format!("\"{heading}\" is kept as a note; if it means {meant}, call it that"));
         }
     }
+}
+
+fn quoted_cells(sheet: &Sheet, row: usize) -> String {
+    some_of(sheet.cells(row).filter(|cell| !cell.is_empty())).unwrap_or_default()
 }
 
 /// An absent column whose name is within a slip or two of the heading, or starts it.
@@ -80,10 +84,7 @@ pub(super) fn aside(sheet: &Sheet, mapping: &Mapping, columns: &[Filled], row: u
     } else if first.starts_with('#') && (names_nothing || is_short) {
         Some("a comment".into())
     } else if row == header + 1 && is_nameless() && !sheet.cells(row).any(numbers::is_numeric) {
-        Some(format!(
-            "a row of units ({}); nothing was converted",
-            some_of(sheet.cells(row).filter(|cell| !cell.is_empty()))
-        ))
+        Some(format!("a row of units ({}); nothing was converted", quoted_cells(sheet, row)))
     } else {
         let is_sentence = sheet.filled_width(row) == 1 && first.contains(' ') && row + 3 >= sheet.height();
         (names_nothing && is_sentence).then(|| format!("a footnote (\"{first}\")"))

@@ -1,8 +1,7 @@
 //! What the allocation model asks of a scenario.
 
 use super::Need;
-use crate::scenario::validate::some_of;
-use crate::scenario::{Name, Place, Problem, Scenario, Severity, TableId, plain_number};
+use crate::scenario::{Name, Place, Problem, Scenario, Severity, TableId, plain_number, some_of};
 use rustc_hash::FxHashSet;
 
 /// Each future has its own copy of every way and resource, and more than this would not fit in memory.

@@ -1,8 +1,7 @@
 //! What the freight model asks of a scenario.
 
 use super::Need;
-use crate::scenario::validate::some_of;
-use crate::scenario::{Name, Place, Problem, Scenario, Severity, TableId};
+use crate::scenario::{Name, Place, Problem, Scenario, Severity, TableId, some_of};
 use rustc_hash::FxHashSet;
 use std::hash::Hash;
 

@@ -1,8 +1,7 @@
 //! What the location model asks of a scenario.
 
 use super::Need;
-use crate::scenario::validate::some_of;
-use crate::scenario::{Name, Place, Problem, Scenario, Settings, Severity, Stage, TableId};
+use crate::scenario::{Name, Place, Problem, Scenario, Settings, Severity, Stage, TableId, some_of};
 use rustc_hash::FxHashSet;
 
 /// The solver keeps a cost and a distance for each pair of a site and a customer.

@@ -1,7 +1,6 @@
 //! What the modernise model asks of a scenario.
 
-use crate::scenario::validate::some_of;
-use crate::scenario::{Name, Place, Problem, Scenario, Severity, TableId, plain_number};
+use crate::scenario::{Name, Place, Problem, Scenario, Severity, TableId, plain_number, some_of};
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 

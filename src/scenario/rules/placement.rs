@@ -1,8 +1,7 @@
 //! What the placement model asks of a scenario, and the flat map on which it measures.
 
 use super::Need;
-use crate::scenario::validate::some_of;
-use crate::scenario::{Distance, Method, Place, Problem, Scenario, Severity, TableId};
+use crate::scenario::{Distance, Method, Place, Problem, Scenario, Severity, TableId, some_of};
 use petgraph::unionfind::UnionFind;
 
 /// Along a meridian.

@@ -1,8 +1,7 @@
 //! What the transport model asks of a scenario.
 
 use super::Need;
-use crate::scenario::validate::some_of;
-use crate::scenario::{Direction, Method, Name, Place, Problem, Scenario, Severity, TableId};
+use crate::scenario::{Direction, Method, Name, Place, Problem, Scenario, Severity, TableId, some_of};
 use rustc_hash::FxHashSet;
 
 /// The level method has a variable for each price, and is slow with more than about this many.

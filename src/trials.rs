@@ -220,7 +220,7 @@ fn without_its_prices(plan: &Plan) -> Plan {
 
 /// The report may say that the bound was checked only if a plan without its prices is refused.
 fn assert_the_report_is_true(scenario: &Scenario, plan: &Plan) {
-    let report = html_report(&Report { scenario, plan: Some(plan), survey: None, layer: &Layer::Plain });
+    let report = html_report(&Report { scenario, plan: Some(plan), survey: None, layer: &Layer::Plain, variant: None });
     let is_refused = verify(scenario, &without_its_prices(plan)).is_err();
     assert_eq!([checks_bound(scenario, plan), report.contains("worked the bound out again")], [is_refused; 2]);
     let before_the_proof = report.split("How close to the best").next().unwrap();

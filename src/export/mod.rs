@@ -44,6 +44,8 @@ pub struct Request<'a> {
     pub size: Option<[f32; 2]>,
     /// The table for a lone CSV file. By default it is the first result table, or else the links.
     pub table: Option<&'a str>,
+    /// The name of the scenario's variant, for the report's title. Only where there are several.
+    pub variant: Option<&'a str>,
 }
 
 impl<'a> Request<'a> {
@@ -60,6 +62,7 @@ impl<'a> Request<'a> {
             palette,
             size: None,
             table: None,
+            variant: None,
         }
     }
 
@@ -124,8 +127,8 @@ pub fn write(path: &Path, request: &Request) -> Result<Vec<String>, Error> {
 }
 
 fn write_report(out: &mut dyn Write, request: &Request, _: &mut Warnings) -> io::Result<()> {
-    let Request { scenario, plan, survey, layer, .. } = *request;
-    out.write_all(html_report(&Report { scenario, plan, survey, layer }).as_bytes())
+    let Request { scenario, plan, survey, layer, variant, .. } = *request;
+    out.write_all(html_report(&Report { scenario, plan, survey, layer, variant }).as_bytes())
 }
 
 fn write_json(out: &mut dyn Write, request: &Request, _: &mut Warnings) -> io::Result<()> {

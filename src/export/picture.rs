@@ -1,6 +1,7 @@
 //! The map or a plot, as SVG and as PNG. Neither needs a display or an installed font.
 
 use super::{Request, Warnings};
+use crate::figures::Figure;
 use crate::report::{MapRequest, Shown, map_svg};
 use resvg::{tiny_skia, usvg};
 use std::io::{self, Write};
@@ -10,12 +11,17 @@ const PLOT_SIZE: [f32; 2] = [900.0, 480.0];
 const PIXEL_DENSITY: f32 = 2.0;
 
 fn svg(request: &Request, warnings: &mut Warnings) -> String {
-    if let Some(figure) = request.figure {
+    let findings = request.shown.or(request.findings());
+    // Without nodes there is no map, so the first chart stands in for it.
+    let chart = findings.filter(|_| request.scenario.nodes.is_empty()).and_then(|findings| {
+        findings.charts.iter().find_map(|chart| Figure::of_chart(chart, findings, &request.scenario.settings))
+    });
+    if let Some(figure) = request.figure.or(chart.as_ref()) {
         return figure.svg(request.palette, request.size.unwrap_or(PLOT_SIZE));
     }
     let (scenario, plain) = (request.scenario, MapRequest::new(request.scenario));
     warnings.extend(scenario.nodes.is_empty().then(|| "the map is empty, as the scenario has no nodes".into()));
-    let shown = request.shown.or(request.findings()).map(|findings| Shown { findings, scenario });
+    let shown = findings.map(|findings| Shown { findings, scenario });
     map_svg(&MapRequest {
         shown,
         layer: request.layer,

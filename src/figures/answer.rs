@@ -20,8 +20,10 @@ pub struct Answer {
 
 /// What the scenario must survive, in words that can follow "survives". `None` if nothing fails.
 pub fn failures_in_words(scenario: &Scenario) -> Option<String> {
-    let words = scenario.settings.failures.0.iter().filter_map(|pattern| match pattern {
+    let patterns = &scenario.settings.failures.0;
+    let words = patterns.iter().filter_map(|pattern| match pattern {
         Pattern::Listed => (!scenario.failures.is_empty()).then(|| "each listed failure".to_owned()),
+        Pattern::Links if patterns.contains(&Pattern::LinkPairs) => None,
         Pattern::Links => Some("any one link failing".into()),
         Pattern::Nodes => Some("any one node failing".into()),
         Pattern::LinkPairs => Some("any two links failing".into()),
@@ -82,6 +84,9 @@ pub fn verdict(plan: &Plan) -> (Mood, &'static str) {
         (Status::Infeasible, _) => (Mood::Bad, "No plan exists"),
         (_, None) => (Mood::Doubtful, "Stopped without a plan"),
         _ if !plan.verified => (Mood::Bad, "Not verified"),
+        (Status::Optimal, _) if plan.costs.get("margin").is_some_and(|&margin| margin > 0.0) => {
+            (Mood::Doubtful, "Optimal, but short of capacity")
+        }
         (Status::Optimal, _) if !plan.cut_off.is_empty() => (Mood::Doubtful, "Optimal, with a weak spot"),
         (Status::Optimal, _) => (Mood::Good, "Optimal"),
         (Status::Stopped, _) => (Mood::Doubtful, "Stopped early"),
@@ -91,7 +96,9 @@ pub fn verdict(plan: &Plan) -> (Mood, &'static str) {
 pub fn of_plan(plan: &Plan, scenario: &Scenario) -> Answer {
     let (mood, verdict) = verdict(plan);
     let Some(objective) = plan.objective else {
-        return Answer { mood, verdict, sentence: sentence(plan.reason.as_deref().unwrap_or("no plan was found")) };
+        // The verdict has said as much already.
+        let reason = plan.reason.as_deref().filter(|reason| !reason.starts_with("stopped before any plan"));
+        return Answer { mood, verdict, sentence: sentence(reason.unwrap_or("solve again, and give it more time")) };
     };
     let cost = format_quantity(objective, scenario.settings.objective_unit(), &scenario.settings);
     let sentence = match plan.verified {

@@ -1,7 +1,7 @@
 //! The figures of a plan.
 
 use super::{Axis, Bars, Figure, Histogram, Line, Marks, Series};
-use crate::plan::{Chart, ChartKind, Findings, ResultTable, TracePoint};
+use crate::plan::{Chart, ChartKind, Findings, ResultTable, Subject, TracePoint};
 use crate::report::round_step;
 use crate::scenario::{Settings, Unit, Value, title_of};
 use indexmap::IndexMap;
@@ -62,8 +62,9 @@ fn bars(table: &ResultTable, names: &[String], settings: &Settings) -> Option<(A
         columns.iter().map(|&column| number(row, column)).filter(|part| part.is_finite()).sum()
     };
     let mut rows: Vec<_> = table.rows.iter().collect();
-    if table.column("built").is_some() && rows.iter().any(|row| height(row) > 0.0) {
-        // Most candidates are not built, and would fill the chart with gaps.
+    let is_sparse = table.column("built").is_some() || table.columns.first()?.subject == Some(Subject::Node);
+    if is_sparse && rows.iter().any(|row| height(row) > 0.0) {
+        // Most candidates are not built and most stations not critical, and they would fill the chart with gaps.
         rows.retain(|row| height(row) != 0.0);
     }
     if table.columns.first()?.name != "period" {

@@ -140,6 +140,8 @@ impl Axis {
                 format!("{:.*}%", (-2.0 - value.log10().round()) as usize, 100.0 * value)
             }
             true => format_percent(value),
+            // On one axis, 8,000 would look unlike 10k.
+            false if is_round(value) && (1e3..1e4).contains(&value.abs()) => format_number(value / 1e3) + "k",
             false if is_round(value) => format_compact(value),
             // Close ticks would all read the same when cut to three digits.
             false => format_significant(value, 7),
@@ -180,12 +182,10 @@ fn is_round(value: f64) -> bool {
 }
 
 impl Bars {
-    /// The last series is the point of the chart. What lies under it, such as existing capacity, stays calm.
+    /// What exists already stays grey. The others keep their colours when a series is added after them.
     pub fn colour(&self, series: usize, palette: &Palette) -> Colour {
-        match self.series.len().saturating_sub(series + 1) {
-            _ if series == 0 && self.series.len() == 2 => palette.muted,
-            from_top => palette.series[from_top % palette.series.len()],
-        }
+        let starts_grey = self.series.first().is_some_and(|first| first.name == "Existing");
+        series.checked_sub(usize::from(starts_grey)).map_or(palette.muted, |number| Line::colour(number, palette))
     }
 
     /// A series' part of a bar. What is unlimited or unknown takes no room.

@@ -36,6 +36,19 @@ fn bars_come_tallest_first_and_names_stay_text() {
 }
 
 #[test]
+fn periods_keep_their_order_and_their_volumes_are_no_capacity() {
+    let table = ResultTable::new("periods", ResultColumn::new("period", Unit::None, ""), ["spring", "autumn"])
+        .with(ResultColumn::new("first", Unit::Volume, ""), |row| row as f64)
+        .with(ResultColumn::new("second", Unit::Volume, ""), |_| 1.0);
+    let chart = Chart { title: String::new(), table: "periods".into(), kind: stacked() };
+    let findings = Findings { tables: vec![table], ..Findings::default() };
+    let figure = Figure::of_chart(&chart, &findings, &Settings::default()).unwrap();
+    let Marks::Bars(bars) = &figure.marks else { panic!("not bars") };
+    assert_eq!((&*bars.labels[0], &*figure.y.name), ("spring", "Volume"));
+    assert_eq!([8e3, 1e4].map(|value| figure.y.tick(value)), ["8k", "10k"]);
+}
+
+#[test]
 fn a_distribution_keeps_all_the_probability_and_its_mean() {
     let figure = figure(spread(), &["a", "b", "c"], &[0.0, 0.0, 300.0], &[0.5, 0.25, 0.25]).unwrap();
     let Marks::Histogram(bins) = &figure.marks else { panic!("not a histogram") };

@@ -37,6 +37,7 @@ impl Styling {
         }
         let mut styling = Self::uniform(scenario, palette, Pen::new(palette.muted, QUIET_WIDTH));
         let colours = colours_apart(scenario, served.keys().copied(), palette);
+        styling.nodes.iter_mut().for_each(|node| node.colour = palette.muted);
         let mut most = vec![0.0; scenario.nodes.len()];
         for ((&centre, members), &colour) in served.iter().zip(&colours) {
             for &(node, amount) in members {
@@ -65,7 +66,8 @@ impl Styling {
 /// Each centre in turn takes the colour whose nearest bearer so far is furthest away.
 fn colours_apart(scenario: &Scenario, centres: impl Iterator<Item = usize>, palette: &Palette) -> Vec<Colour> {
     let places = positions(scenario);
-    let mut bearers = palette.series.map(|_| Vec::<Point>::new());
+    // The last colour is too like the second once it is only a tint.
+    let mut bearers = vec![Vec::<Point>::new(); palette.series.len() - 1];
     let choose = |centre: usize| {
         let at = Point::new(places[centre][0], places[centre][1]);
         let room = |colour: usize| bearers[colour].iter().map(|it| it.distance_squared(at)).fold(f64::MAX, f64::min);

@@ -1,12 +1,13 @@
-//! Links that are only proposed, and those of them that a plan chooses.
+//! Links and sites that are only proposed, and those of them that a plan chooses.
 
 use super::legend::volumes_caption;
-use super::styling::{Matching, PLAIN_WIDTH, QUIET_WIDTH};
-use super::{Legend, LinkStyle, Palette, Pen, Styling, Swatch, format_count, format_label};
+use super::styling::{Matching, QUIET_WIDTH};
+use super::{Colour, Legend, LinkStyle, Palette, Pen, Styling, Swatch, format_count, format_label};
 use crate::plan::{Findings, Overlay, ResultTable};
-use crate::scenario::{Model, Scenario, Value};
+use crate::scenario::{Model, Name, Scenario, Stage, TableId, Value};
 
 const CHOSEN_WIDTH: f64 = 5.0;
+const IN_SERVICE_WIDTH: f64 = 3.0;
 
 /// Each of today's links that a result decides on: its row, whether it is built, and its row of the result.
 fn decisions<'a>(today: &Scenario, table: &'a ResultTable) -> Vec<(usize, bool, &'a [Value])> {
@@ -20,7 +21,7 @@ fn decisions<'a>(today: &Scenario, table: &'a ResultTable) -> Vec<(usize, bool, 
 impl Styling {
     /// The chosen candidates stand out, with their capacity where it is one of several sizes.
     pub(super) fn of_built(today: &Scenario, table: &ResultTable, title: &str, palette: &Palette) -> Self {
-        let (chosen, existing) = (Pen::new(palette.accent, CHOSEN_WIDTH), Pen::new(palette.link, PLAIN_WIDTH));
+        let (chosen, existing) = (Pen::new(palette.accent, CHOSEN_WIDTH), Pen::new(palette.link, IN_SERVICE_WIDTH));
         let (mut styling, candidates) = (Self::uniform(today, palette, existing), today.candidates());
         let sized: rustc_hash::FxHashSet<_> = today.options.iter().map(|option| &option.link).collect();
         let passed = (0..candidates.len()).filter(|&row| candidates[row]);
@@ -41,7 +42,7 @@ impl Styling {
         styling.ranked()
     }
 
-    /// Dashes the candidates that the findings do not build, and rings the terminals if only some nodes are.
+    /// Dashes the candidates that the findings do not build, and rings the terminals or the sites.
     pub fn with_candidates(mut self, today: &Scenario, findings: Option<&Findings>, palette: &Palette) -> Self {
         let mut proposed = today.candidates();
         let decided = findings.and_then(|findings| findings.table("links")).map(|table| decisions(today, table));
@@ -57,12 +58,45 @@ impl Styling {
             let width = if style.rank > 0.0 { style.pen.width } else { QUIET_WIDTH };
             style.pen = Pen::dashed(style.pen.colour, width);
         }
-        let terminals = if today.settings.model == Model::Topology { today.terminals() } else { Vec::new() };
-        if !terminals.is_empty() && terminals.len() < today.nodes.len() {
-            terminals.iter().for_each(|&node| _ = self.nodes[node].ring.get_or_insert(palette.accent));
-            self.legend.add(Swatch::Ringed(palette.accent), "terminal");
+        match today.settings.model {
+            Model::Topology => self.ring_terminals(today, palette),
+            Model::Location => self.ring_sites(today, findings.and_then(|findings| findings.table("sites")), palette),
+            _ => {}
         }
         self
+    }
+
+    /// Rings those of these nodes that have no ring yet, and explains it if there were any.
+    fn ring(&mut self, nodes: impl IntoIterator<Item = usize>, colour: Colour, meaning: &str) {
+        let bare: Vec<usize> = nodes.into_iter().filter(|&node| self.nodes[node].ring.is_none()).collect();
+        bare.iter().for_each(|&node| self.nodes[node].ring = Some(colour));
+        if !bare.is_empty() {
+            self.legend.add(Swatch::Ringed(colour), meaning);
+        }
+    }
+
+    fn ring_terminals(&mut self, today: &Scenario, palette: &Palette) {
+        let terminals = today.terminals();
+        if terminals.len() < today.nodes.len() {
+            self.ring(terminals, palette.accent, "terminal");
+        }
+    }
+
+    fn ring_sites(&mut self, today: &Scenario, opened: Option<&ResultTable>, palette: &Palette) {
+        let (nodes, rows) = (today.index(TableId::Nodes), opened.map_or(&[][..], |table| &table.rows));
+        let node = |name: Option<&Name>| nodes.get(name?).copied();
+        let site = |row: &Vec<Value>| node(row.first()?.text());
+        let stage = opened.and_then(|table| table.column("stage"));
+        let is_plant = |row: &&Vec<Value>| stage.and_then(|stage| row.get(stage)) == Some(&Stage::Plant.word().into());
+        let plants: Vec<usize> = rows.iter().filter(is_plant).filter_map(site).collect();
+        for &plant in &plants {
+            let label = &mut self.nodes[plant].label;
+            *label = Some(label.as_ref().map_or("plant".into(), |figure| format!("{figure}, plant")));
+        }
+        self.ring(plants, palette.node, "plant");
+        let open: rustc_hash::FxHashSet<usize> = rows.iter().filter_map(site).collect();
+        let shut = today.sites.iter().filter_map(|site| node(Some(&site.node))).filter(|node| !open.contains(node));
+        self.ring(shut, palette.muted, if opened.is_some() { "not chosen" } else { "candidate site" });
     }
 }
 
@@ -70,7 +104,21 @@ impl Styling {
 mod tests {
     use super::*;
     use crate::plan::{ResultColumn, Subject};
-    use crate::scenario::Link;
+    use crate::scenario::{Link, Node, Site, Unit};
+
+    #[test]
+    fn an_open_plant_is_named_and_a_site_that_stays_shut_is_ringed() {
+        let nodes = ["works", "yard", "town"].map(|name| Node { name: name.into(), ..Node::default() }).into();
+        let sites = ["works", "yard"].map(|node| Site { node: node.into(), ..Site::default() }).into();
+        let (mut scenario, palette) = (Scenario { nodes, sites, ..Scenario::default() }, &Palette::LIGHT);
+        scenario.settings.model = Model::Location;
+        let table = ResultTable::new("sites", ResultColumn::naming("site", Subject::Node, ""), ["works"]);
+        let tables = vec![table.with(ResultColumn::new("stage", Unit::None, ""), |_| "plant")];
+        let findings = Findings { tables, ..Findings::default() };
+        let nodes = Styling::plain(&scenario, palette).with_candidates(&scenario, Some(&findings), palette).nodes;
+        let marks: Vec<_> = nodes.iter().map(|node| (node.ring, node.label.as_deref())).collect();
+        assert_eq!(marks, [(Some(palette.node), Some("plant")), (Some(palette.muted), None), (None, None)]);
+    }
 
     #[test]
     fn candidates_are_dashed_until_they_are_chosen() {

@@ -2,6 +2,9 @@
 
 use crate::scenario::{Settings, Unit, Value};
 
+/// The currencies that English writes before the amount.
+const LEADING_SIGNS: [&str; 5] = ["£", "$", "€", "¥", "₹"];
+
 /// Four significant digits, or every whole digit, in groups of three: `1,234,568`, `753.3`, `0.0125`.
 pub fn format_number(number: f64) -> String {
     format_significant(number, 4)
@@ -70,19 +73,33 @@ pub fn format_percent(share: f64) -> String {
     }
 }
 
+/// The room to improve on a plan, without the digits that are only rounding.
+pub fn format_gap(gap: f64) -> String {
+    match gap {
+        ..1e-9 => "0%".into(),
+        1e-9..1e-5 => "under 0.001%".into(),
+        _ => format_percent(gap),
+    }
+}
+
 /// With a plus sign for a gain.
 pub fn format_signed(number: f64) -> String {
     let text = format_number(number);
     if number > 0.0 && text != "0" { format!("+{text}") } else { text }
 }
 
-/// With the unit in the scenario's own words: `1,250 Gbit/s`, `87.5%`.
+/// With the unit in the scenario's own words: `1,250 Gbit/s`, `£10,500`, `87.5%`.
 pub fn format_quantity(number: f64, unit: Unit, settings: &Settings) -> String {
     let label = unit.label(settings);
     match unit {
         Unit::Share => format_percent(number),
         Unit::Degrees => format_significant(number, 6) + &label,
         _ if label.is_empty() || !number.is_finite() => format_number(number),
+        Unit::Money | Unit::MoneyPerVolume if LEADING_SIGNS.contains(&&*settings.currency) => {
+            let (figure, sign) = (format_number(number), &*settings.currency);
+            let (minus, digits) = figure.split_at(usize::from(figure.starts_with('-')));
+            format!("{minus}{sign}{digits}{}", label.trim_start_matches(sign))
+        }
         _ => format!("{} {label}", format_number(number)),
     }
 }
@@ -136,6 +153,15 @@ mod tests {
     #[test]
     fn nearly_all_is_not_shown_as_all() {
         assert_eq!([0.875, 0.99994, 1.0, 1.0004].map(format_percent), ["87.5%", "99.994%", "100%", "100.04%"]);
+    }
+
+    #[test]
+    fn a_currency_sign_leads_and_a_word_follows() {
+        let money = |currency: &str, number, unit| {
+            format_quantity(number, unit, &Settings { currency: currency.into(), ..Settings::default() })
+        };
+        assert_eq!([money("£", -10_500.0, Unit::Money), money("EUR", 5.0, Unit::Money)], ["-£10,500", "5 EUR"]);
+        assert_eq!(money("$", 6.5, Unit::MoneyPerVolume), "$6.5 per unit");
     }
 
     #[test]

@@ -1,12 +1,12 @@
 //! A column of results, turned into widths and colours.
 
-use super::part::merged;
-use super::scales::Gauge;
+use super::part::{caption, merged};
+use super::scales::{Gauge, Tone};
 use super::strands::{Amounts, end_finder, spots};
 use super::styling::{Matching, NODE_RADIUS, QUIET_WIDTH};
 use super::{Legend, LinkStyle, Palette, Part, Pen, Styling, Swatch};
 use crate::plan::{Findings, Overlay, Scale, Shape, Subject};
-use crate::scenario::{Scenario, Unit, Value};
+use crate::scenario::{Model, Scenario, Unit, Value};
 
 impl Styling {
     /// Rows are matched by name, since the scenario may have been edited since it was solved.
@@ -24,6 +24,7 @@ impl Styling {
         }
         let (unit, rows) = (table.columns[column].unit, part.rows(table, overlay));
         let legend = Legend::new(&overlay.title, part.caption(table, overlay, &unit.label(&scenario.settings)));
+        let tone = Tone::of(&overlay.column);
         let figure = |row: &[Value]| row.get(column).and_then(Value::number).unwrap_or(0.0);
         if let Shape::Lines { from, to } | Shape::Areas { from, to } = &overlay.shape {
             let (spots, [from, to]) = (spots(findings, palette), [table.column(from)?, table.column(to)?]);
@@ -36,7 +37,7 @@ impl Styling {
                         .or_insert(figure(row));
                 }
             }
-            let gauge = Gauge::new(overlay.scale, unit, palette, amounts.values().copied());
+            let gauge = Gauge::new(overlay.scale, unit, palette, amounts.values().copied()).in_tone(tone);
             return Some(match overlay.shape {
                 Shape::Areas { .. } => Self::of_areas(scenario, &amounts, &gauge, legend, palette),
                 _ => Self::of_strands(scenario, (&amounts, spots), &gauge, legend, palette),
@@ -55,7 +56,7 @@ impl Styling {
                 values[today] = Some(before.map_or(figure(row), |before| merged(unit, before, figure(row))));
             }
         }
-        let gauge = Gauge::new(overlay.scale, unit, palette, values.iter().flatten().copied());
+        let gauge = Gauge::new(overlay.scale, unit, palette, values.iter().flatten().copied()).in_tone(tone);
         let nothing = if overlay.scale == Scale::Difference { "no change" } else { "none" };
         Some(match of_nodes {
             true => Self::of_nodes(scenario, &values, &gauge, legend, nothing, palette),
@@ -67,7 +68,11 @@ impl Styling {
     pub fn of_capacity(scenario: &Scenario, palette: &Palette) -> Self {
         let values: Vec<_> = scenario.links.iter().map(|link| Some(link.capacity)).collect();
         let gauge = Gauge::new(Scale::Amount, Unit::Volume, palette, values.iter().flatten().copied());
-        let legend = Legend::new("Existing capacity", Unit::Volume.label(&scenario.settings));
+        let unit = match scenario.settings.model {
+            Model::Freight => "wagons an hour".into(),
+            _ => caption(&Unit::Volume.label(&scenario.settings)),
+        };
+        let legend = Legend::new("Existing capacity", unit);
         Self::of_links(scenario, &values, &gauge, legend, "none", palette)
     }
 
@@ -101,7 +106,7 @@ impl Styling {
         nothing: &str,
         palette: &Palette,
     ) -> Self {
-        let radius = |pen: Pen| NODE_RADIUS - 1.5 + 0.7 * pen.width;
+        let radius = |pen: Pen| NODE_RADIUS - 1.5 + 0.55 * pen.width;
         let mut styling = Self::uniform(scenario, palette, Pen::new(palette.muted, QUIET_WIDTH));
         for (style, value) in styling.nodes.iter_mut().zip(values) {
             let value = value.unwrap_or(0.0);

@@ -32,10 +32,14 @@ impl Part {
     /// The choices and the unit, for a legend.
     pub(super) fn caption(&self, table: &ResultTable, overlay: &Overlay, unit: &str) -> String {
         let chosen = self.conditions(table, overlay).into_iter().map(|(_, name)| &**name);
-        // A unit such as "t" would be a puzzle on a line of its own.
-        let unit = if (1..3).contains(&unit.chars().count()) { format!("in {unit}") } else { unit.into() };
+        let unit = caption(unit);
         chosen.chain([&*unit]).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(", ")
     }
+}
+
+/// A unit such as "t" would be a puzzle on a line of its own.
+pub(super) fn caption(unit: &str) -> String {
+    if (1..3).contains(&unit.chars().count()) { format!("in {unit}") } else { unit.into() }
 }
 
 /// Two rows' figures for one thing. Amounts add up; of prices and shares the larger counts.

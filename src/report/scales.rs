@@ -12,10 +12,33 @@ const NOISE: f64 = 1e-6;
 const UTILISATION_CLASSES: [(f64, f64, &str); 4] =
     [(0.5, 2.2, "up to 50%"), (0.8, 3.2, "50 to 80%"), (1.0, 4.4, "80 to 100%"), (f64::INFINITY, 6.0, "overloaded")];
 
+/// Whether a figure is bad news, and so drawn in the colour of danger.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Tone {
+    Calm,
+    /// An amount that is missing.
+    Lack,
+    /// A yes or no, which needs no figure. It holds the words for a yes.
+    Blame(&'static str),
+}
+
+impl Tone {
+    /// It goes by the column's name, which is stable, so that plans saved earlier are drawn alike.
+    pub fn of(column: &str) -> Self {
+        match column {
+            "shortfall" | "short" | "gain" | "refused" => Self::Lack,
+            "in_cut" => Self::Blame("fails"),
+            "cut_off" => Self::Blame("cut off"),
+            _ => Self::Calm,
+        }
+    }
+}
+
 /// A scale fitted to the values that it must show.
 pub(super) struct Gauge<'a> {
     scale: Scale,
     unit: Unit,
+    tone: Tone,
     palette: &'a Palette,
     least: f64,
     most: f64,
@@ -28,8 +51,12 @@ impl<'a> Gauge<'a> {
         let finite = values.clone().filter(|value| value.is_finite());
         let (least, most) = finite.fold((0.0_f64, 0.0_f64), |(least, most), value| (least.min(value), most.max(value)));
         let has_unlimited = values.clone().any(f64::is_infinite);
-        let gauge = Self { scale, unit, palette, least, most, has_nothing: false, has_unlimited };
+        let gauge = Self { scale, unit, tone: Tone::Calm, palette, least, most, has_nothing: false, has_unlimited };
         Self { has_nothing: values.into_iter().any(|value| gauge.is_nothing(value)), ..gauge }
+    }
+
+    pub fn in_tone(self, tone: Tone) -> Self {
+        Self { tone, ..self }
     }
 
     fn largest(&self) -> f64 {
@@ -46,6 +73,8 @@ impl<'a> Gauge<'a> {
         let width = THINNEST + (THICKEST - THINNEST) * share;
         match self.scale {
             _ if self.is_nothing(value) => Pen::new(self.palette.muted, QUIET_WIDTH),
+            _ if self.tone == Tone::Lack => Pen::new(self.palette.danger, width),
+            _ if self.tone != Tone::Calm => Pen::new(self.palette.danger, (THINNEST + THICKEST) / 2.0),
             Scale::Utilisation => {
                 let class = UTILISATION_CLASSES.iter().take_while(|class| value > class.0 + NOISE).count();
                 Pen::new(self.palette.utilisation[class], UTILISATION_CLASSES[class].1)
@@ -60,7 +89,7 @@ impl<'a> Gauge<'a> {
     pub fn label(&self, value: f64) -> Option<String> {
         match value.is_infinite() {
             true => (self.scale == Scale::Utilisation).then(|| "no capacity".into()),
-            false => (!self.is_nothing(value)).then(|| self.figure(value)),
+            false => (!self.is_nothing(value) && !matches!(self.tone, Tone::Blame(_))).then(|| self.figure(value)),
         }
     }
 
@@ -72,7 +101,9 @@ impl<'a> Gauge<'a> {
     /// Adds samples from the largest down.
     pub fn explain(&self, legend: &mut Legend, swatch: impl Fn(Pen) -> Swatch, nothing: &str) {
         let mut add = |value: f64, text: &str| legend.add(swatch(self.pen(value)), text);
-        if self.scale == Scale::Utilisation {
+        if let Tone::Blame(words) = self.tone {
+            return add(self.most, words);
+        } else if self.scale == Scale::Utilisation {
             let has_overload = self.has_unlimited || self.most > 1.0 + NOISE;
             UTILISATION_CLASSES
                 .iter()

@@ -5,7 +5,7 @@ use super::strands::{Spot, Strand};
 use super::{Colour, Geometry, Legend, Palette, Pen, Swatch};
 use crate::scenario::{NameIndex, Scenario, TableId};
 
-pub(super) const PLAIN_WIDTH: f64 = 2.0;
+const PLAIN_WIDTH: f64 = 2.0;
 pub(super) const QUIET_WIDTH: f64 = 1.3;
 pub(super) const NODE_RADIUS: f64 = 4.5;
 

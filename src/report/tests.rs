@@ -89,6 +89,16 @@ fn a_full_link_is_not_overloaded_and_a_loss_is_not_a_gain() {
 }
 
 #[test]
+fn a_weakest_cut_is_drawn_in_the_colour_of_danger_with_no_figures() {
+    let scenario = triangle();
+    let mut findings = findings(&scenario, &[1.0, 0.0, 0.0], Scale::Amount, Unit::Count);
+    (findings.tables[0].columns[1].name, findings.overlays[0].column) = ("in_cut".into(), "in_cut".into());
+    let Styling { links, legend, .. } = styled(&scenario, &findings);
+    assert_eq!((links[0].pen.colour, &links[0].label, links[1].pen.colour), (PALETTE.danger, &None, PALETTE.muted));
+    assert_eq!(legend.entries, [(Swatch::Line(links[0].pen), "fails".into())]);
+}
+
+#[test]
 fn traffic_counts_shared_links_added_capacity_and_what_a_failure_leaves() {
     let mut scenario = triangle();
     scenario.links[0].direction = Direction::Shared;

@@ -1,11 +1,11 @@
 //! Why the answer can be trusted, and how far: the convergence, the assumptions and the verification.
 
 use super::page::Page;
-use super::{Report, drawn, shown_gap};
+use super::{Report, drawn};
 use crate::figures::answer::{self, sentence};
 use crate::figures::{Figure, wording};
 use crate::plan::{Plan, Status};
-use crate::report::{format_percent, format_quantity, format_significant};
+use crate::report::{format_gap, format_percent, format_quantity, format_significant};
 use crate::scenario::{Scenario, Settings, Severity};
 
 const MOST_WARNINGS: usize = 10;
@@ -13,16 +13,15 @@ const MOST_WARNINGS: usize = 10;
 pub fn convergence(page: &mut Page, plan: &Plan, settings: &Settings) {
     page.text("h2", "How close to the best");
     let ending = if plan.status == Status::Optimal { "took" } else { "was stopped after" };
-    let less = settings.beating_the_bound();
-    let proof =
-        match (plan.bound.map(|bound| format_quantity(bound, settings.objective_unit(), settings)), shown_gap(plan)) {
-            _ if !plan.verified => "Its figures have not passed the check.".into(),
-            (Some(bound), Some(0.0)) => format!("No plan can {less} {bound}, so this one is the best there is."),
-            (Some(bound), Some(gap)) => {
-                format!("No plan can {less} {bound}, so this one is within {} of the best.", format_percent(gap))
-            }
-            _ => "It proved no bound, so a better plan may exist.".into(),
-        };
+    let proof = match (plan.bound.map(|bound| format_quantity(bound, settings.objective_unit(), settings)), plan.gap())
+    {
+        _ if !plan.verified => "Its figures have not passed the check.".into(),
+        (Some(bound), Some(..1e-9)) => format!("No plan can beat {bound}, so this one is the best there is."),
+        (Some(bound), Some(gap)) => {
+            format!("No plan can beat {bound}, so the room to improve is {}.", format_gap(gap))
+        }
+        _ => "It proved no bound, so a better plan may exist.".into(),
+    };
     page.text("p", &format!("The search {ending} {} s. {proof}", format_significant(plan.seconds, 2)));
     if let Some(reason) = plan.reason.as_deref().filter(|_| plan.verified) {
         page.text("p", &sentence(reason));

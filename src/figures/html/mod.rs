@@ -7,11 +7,10 @@ mod page;
 mod tests;
 
 use super::answer::{self, Answer, Mood};
-use super::charts::SMALLEST_GAP;
 use super::wording::{self, Facts};
 use super::{Figure, Marks};
 use crate::plan::{Findings, Plan, Survey};
-use crate::report::{Layer, MapRequest, Palette, Shown, format_number, format_percent, format_quantity, map_svg};
+use crate::report::{Layer, MapRequest, Palette, Shown, format_gap, format_number, format_quantity, map_svg};
 use crate::scenario::{Model, Scenario, TableId, Unit, title_of};
 use page::Page;
 
@@ -24,11 +23,14 @@ pub struct Report<'a> {
     pub survey: Option<&'a Survey>,
     /// What the map shows. A plain one gets the findings' first overlay.
     pub layer: &'a Layer,
+    /// The name of the scenario's variant, where there are several.
+    pub variant: Option<&'a str>,
 }
 
 pub fn html_report(report: &Report) -> String {
     let settings = &report.scenario.settings;
     let title = if settings.title.is_empty() { "Network report" } else { &settings.title };
+    let title = &report.variant.map_or(title.into(), |variant| format!("{title}: {variant}"));
     let mut page = Page::new(settings);
     page.text("h1", title);
     if !settings.description.is_empty() {
@@ -65,17 +67,11 @@ fn drawn(figure: &Figure) -> String {
     figure.svg(&Palette::LIGHT, [900.0, if matches!(figure.marks, Marks::Bars(_)) { 470.0 } else { 340.0 }])
 }
 
-/// What rounding leaves of a gap counts as none.
-fn shown_gap(plan: &Plan) -> Option<f64> {
-    plan.gap().map(|gap| if gap < SMALLEST_GAP { 0.0 } else { gap })
-}
-
 fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {
     let settings = &scenario.settings;
     let name = if settings.model == Model::Stochastic { "Expected cost" } else { settings.objective_name() };
     let objective = plan.objective.map(|it| (name, format_quantity(it, settings.objective_unit(), settings)));
-    let side = if settings.maximises() { "Below the best, at most" } else { "Above the best, at most" };
-    let gap = shown_gap(plan).filter(|_| plan.verified).map(|gap| (side, format_percent(gap)));
+    let gap = plan.gap().filter(|_| plan.verified).map(|gap| ("Room to improve", format_gap(gap)));
     objective.into_iter().chain(gap).chain((wording::of(settings.model).headlines)(plan, scenario)).collect()
 }
 

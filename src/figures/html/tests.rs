@@ -8,7 +8,7 @@ use crate::scenario::TableId;
 
 /// The page's text. It must be well formed, with no script and nothing to load.
 fn read(scenario: &Scenario, plan: Option<&Plan>, survey: Option<&Survey>) -> String {
-    let html = html_report(&Report { scenario, plan, survey, layer: &Layer::Plain });
+    let html = html_report(&Report { scenario, plan, survey, layer: &Layer::Plain, variant: Some("<b>Dark fibre") });
     let page = roxmltree::Document::parse(html.trim_start_matches("<!DOCTYPE html>")).unwrap();
     assert!(!page.descendants().any(|node| node.has_tag_name("script") || node.has_attribute("src")));
     page.descendants().filter(|node| node.is_text()).filter_map(|node| node.text()).collect::<Vec<_>>().join("\n")
@@ -23,7 +23,7 @@ fn a_plan_is_reported_in_full_and_names_stay_text() {
     let text = read(&scenario, Some(&plan), None);
     let cost = format_number(plan.objective.unwrap());
     let parts = [
-        "R&D </title>",
+        "R&D </title>: <b>Dark fibre",
         "Optimal",
         &cost,
         "What to build",

@@ -41,11 +41,13 @@ fn answer(plan: &Plan, profit: &str, scenario: &Scenario) -> String {
     let spent = plan.findings.table("budget").and_then(|table| table.numbers("amount")).unwrap_or_default();
     let uses = ["wagons", "stations", "links"].into_iter().zip(spent).filter(|(_, amount)| *amount > 0.0);
     let invested = format_quantity(figure("invested"), Unit::Money, &scenario.settings);
-    let invest = match &uses.map(|(item, _)| item).collect::<Vec<_>>()[..] {
-        [] => "invest nothing".into(),
-        items => format!("invest {invested} in {}", joined(items)),
-    };
-    format!("{carry} and {invest}, for a profit of {profit}.")
+    match &uses.map(|(item, _)| item).collect::<Vec<_>>()[..] {
+        [] => format!("{carry} and invest nothing, for a profit of {profit}."),
+        items => format!(
+            "{carry} and invest {invested} in {}, for a profit of {profit} before that investment.",
+            joined(items)
+        ),
+    }
 }
 
 fn assumptions(scenario: &Scenario) -> Facts {

@@ -40,10 +40,10 @@ fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
             format!("{} and {}", format_count(plants.len(), "plant"), format_count(depots.len(), "depot"))
         }
         _ if depots.len() > MOST_NAMED => format_count(depots.len(), "site"),
-        [one] => format!("one site, {one}"),
+        [one] => format!("one site, {one},"),
         names => joined(names),
     };
-    format!("Open {what}, and serving every customer costs {cost} in all.")
+    format!("Open {what} to serve every customer, at a total cost of {cost}.")
 }
 
 fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {

@@ -1,7 +1,7 @@
 //! A capacity or stochastic plan in plain words.
 
 use super::network::{self, CHECKED, LINKS_THAT_GROW, NOT_ASKED_FOR, ending, links_grown, risks, sale, survival};
-use super::{Facts, Listing, Wording};
+use super::{Facts, Listing, Wording, known};
 use crate::plan::Plan;
 use crate::report::{format_count, format_number, format_quantity};
 use crate::scenario::{Scenario, Unit};
@@ -10,6 +10,8 @@ const MODULES: Listing = Listing {
     by: None,
     ..Listing::bill("Bill of modules", ["modules", "count"], &["link", "capacity", "price", "count", "cost"])
 };
+/// More sizes than this would not fit in a headline.
+const MOST_SIZES: usize = 4;
 const REROUTING: &str = "and may be split. All traffic may be routed anew after a failure.";
 
 pub const CAPACITY: Wording = Wording {
@@ -43,15 +45,32 @@ fn futures(scenario: &Scenario) -> String {
     format_count(scenario.futures.len(), "future")
 }
 
+/// How many modules of each size the plan buys, the largest size first.
+fn modules(plan: &Plan) -> Vec<(f64, f64)> {
+    let column = |name| plan.findings.table("modules").and_then(|table| table.numbers(name)).unwrap_or_default();
+    let mut rows: Vec<(f64, f64)> = column("capacity").into_iter().zip(column("count")).collect();
+    rows.sort_by(|one, other| other.0.total_cmp(&one.0));
+    let sizes = rows.chunk_by(|one, other| one.0 == other.0);
+    sizes.map(|rows| (rows[0].0, rows.iter().map(|row| row.1).sum())).collect()
+}
+
 fn growth(plan: &Plan) -> String {
-    match links_grown(plan) {
-        0 => "Add no capacity".into(),
-        grown => format!("Add capacity to {}", format_count(grown, "link")),
+    let modules = modules(plan).iter().map(|size| size.1).sum::<f64>() as usize;
+    match (links_grown(plan), modules) {
+        (0, _) => "Add no capacity".into(),
+        (grown, 0) => format!("Add capacity to {}", format_count(grown, "link")),
+        (grown, _) => format!("Add {} to {}", format_count(modules, "module"), format_count(grown, "link")),
     }
 }
 
 fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {
+    let volume = |volume| format_quantity(volume, Unit::Volume, &scenario.settings);
     let [grown, all] = [links_grown(plan), scenario.links.len()].map(|count| format_number(count as f64));
-    let added = format_quantity(plan.added().unwrap_or_default().iter().sum(), Unit::Volume, &scenario.settings);
-    vec![("Links that grow", format!("{grown} of {all}")), ("Capacity added", added)]
+    let order = modules(plan).into_iter().map(|(size, count)| format!("{} × {}", format_number(count), volume(size)));
+    let order: Vec<String> = order.collect();
+    known([
+        ("Links that grow", Some(format!("{grown} of {all}"))),
+        ("Capacity added", Some(volume(plan.added().unwrap_or_default().iter().sum()))),
+        ("Modules to buy", (1..=MOST_SIZES).contains(&order.len()).then(|| order.join(", "))),
+    ])
 }

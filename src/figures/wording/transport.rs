@@ -39,9 +39,9 @@ fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
 
 fn worst_bottleneck(plan: &Plan, scenario: &Scenario) -> Option<String> {
     let table = plan.findings.table("bottlenecks")?;
-    let cell = |name| table.rows.first()?.get(table.column(name)?);
-    let toll = format_quantity(cell("toll")?.number()?, Unit::MoneyPerVolume, &scenario.settings);
-    Some(format!("; the dearest bottleneck is {}, with a toll of {toll}", shorten(cell("link")?.text()?, 40)))
+    let (row, toll) = table.rows.iter().zip(table.numbers("toll")?).rev().max_by(|a, b| a.1.total_cmp(&b.1))?;
+    let toll = format_quantity(toll, Unit::MoneyPerVolume, &scenario.settings);
+    Some(format!("; the dearest bottleneck is {}, with a toll of {toll}", shorten(row.first()?.text()?, 40)))
 }
 
 fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {

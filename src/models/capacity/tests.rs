@@ -2,7 +2,7 @@ use crate::models::testing::*;
 use crate::models::{Progress, solve};
 use crate::optim::Stop;
 use crate::plan::{Plan, Run, Status};
-use crate::scenario::{FailureRow, Link, Method, Routes, Scenario, Value};
+use crate::scenario::{FailureRow, Link, Method, Module, Routes, Scenario, Value};
 use std::sync::{Arc, Mutex};
 
 fn surviving(mut scenario: Scenario, failures: &str) -> Scenario {
@@ -133,6 +133,21 @@ fn an_infeasible_scenario_names_the_state_the_link_and_the_amount() {
         );
         assert_eq!((plan.objective, plan.added()), (None, None));
     }
+}
+
+#[test]
+fn the_advice_for_an_infeasible_scenario_names_what_keeps_the_link_from_growing() {
+    let says = |words: &str, change: fn(&mut Scenario)| {
+        let reason = solved(&changed(&sketch("AB BC", &[("AB", 10.0)]), change)).reason.unwrap();
+        assert!(reason.starts_with("With nothing failed, the link \"AB\"") && reason.contains(words), "{reason}");
+    };
+    says("Max added", |it| it.links[0].max_added = Some(1.0));
+    says("without a capacity cost", |it| it.links[0].capacity_cost = None);
+    says("No modules are listed", |it| it.settings.modular = true);
+    says("without modules", |it| {
+        it.settings.modular = true;
+        it.modules.push(Module { link: "BC".into(), capacity: 1.0, ..Module::default() });
+    });
 }
 
 #[test]

@@ -79,9 +79,10 @@ pub fn infeasible(problem: &Problem<'_>, shortfalls: &[Shortfall]) -> Result<Pla
     if shortfalls.is_empty() {
         return Err(too_far_apart());
     }
-    let (limit, advice) = match problem.network.scenario.settings.goal {
-        RestorationGoal::Capacity => (shortfall::AT_LIMITS, shortfall::RAISE_LIMITS),
-        _ => ("however the working paths are chosen", "The goal capacity finds the cheapest capacity to add."),
-    };
-    Ok(shortfall::infeasible(&problem.network, &problem.states, shortfalls, limit, advice))
+    let (network, states) = (&problem.network, &problem.states);
+    if network.scenario.settings.goal == RestorationGoal::Capacity {
+        return Ok(shortfall::infeasible_at_limits(network, states, shortfalls));
+    }
+    let advice = "Give the links more capacity, or change the goal to \"The cheapest capacity to add\".";
+    Ok(shortfall::infeasible(network, states, shortfalls, "however the working paths are chosen", advice))
 }

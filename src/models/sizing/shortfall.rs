@@ -6,11 +6,8 @@ use crate::models::flow::{Flows, Goal, Proof, Task};
 use crate::models::monitor::Monitor;
 use crate::models::network::{Network, State};
 use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Status, Subject};
-use crate::scenario::{Name, Unit, plain_number};
+use crate::scenario::{Link, Model, NORMAL_STATE, Name, Unit, plain_number};
 use std::sync::Arc;
-
-pub const AT_LIMITS: &str = "even with all the capacity that may be added";
-pub const RAISE_LIMITS: &str = "Raise their max_added, let them grow, or add a link.";
 
 /// Links that would each need `amount` more than they may have, in one state.
 pub struct Shortfall {
@@ -57,12 +54,28 @@ impl Problem<'_> {
             shortfalls.extend(shortfall);
         }
         shortfalls.sort_by(|a, b| b.amount.total_cmp(&a.amount));
-        Ok((!shortfalls.is_empty()).then(|| infeasible(network, &self.states, &shortfalls, AT_LIMITS, RAISE_LIMITS)))
+        Ok((!shortfalls.is_empty()).then(|| infeasible_at_limits(network, &self.states, &shortfalls)))
     }
 }
 
 fn link_names(network: &Network<'_>, shortfall: &Shortfall) -> Vec<Name> {
     shortfall.links.iter().map(|&link| network.scenario.links[link].name.clone()).collect()
+}
+
+/// For links that may grow, but not far enough.
+pub fn infeasible_at_limits(network: &Network<'_>, states: &[State], shortfalls: &[Shortfall]) -> Plan {
+    let scenario = network.scenario;
+    let mut links = shortfalls[0].links.iter().map(|&link| &scenario.links[link]);
+    let has_modules = |link: &Link| scenario.modules.iter().any(|module| module.link == link.name);
+    let advice = match scenario.settings.buys_modules() {
+        true if scenario.modules.is_empty() => "No modules are listed, so no link can grow: list or generate some.",
+        true if !links.all(has_modules) => "A link without modules cannot grow: list or generate some, or add a link.",
+        false if links.any(|link| link.capacity_cost.is_none()) => {
+            "A link without a capacity cost cannot grow: enter one, or add a link."
+        }
+        _ => "Raise the limit under Max added, or add a link.",
+    };
+    infeasible(network, states, shortfalls, "even with all the capacity that may be added", advice)
 }
 
 /// The plan that says why there is none. The worst shortfall comes first; `limit` says what the links fall short of.
@@ -81,16 +94,15 @@ pub fn infeasible(
     };
     let rounded = plain_number(format!("{:.5e}", worst.amount).parse().unwrap_or(worst.amount));
     let amount = format!("{rounded} {}", scenario.settings.units);
+    let (kind, name) =
+        (if scenario.settings.model == Model::Stochastic { "future" } else { "failure" }, &states[worst.state].name);
+    let when = if &**name == NORMAL_STATE { "With nothing failed".into() } else { format!("In the {kind} \"{name}\"") };
     let others = match shortfalls.len() - 1 {
         0 => String::new(),
-        1 => " One other state falls short too.".into(),
-        count => format!(" {count} other states fall short too."),
+        1 => " One other case falls short too.".into(),
+        count => format!(" {count} other cases fall short too."),
     };
-    let reason = format!(
-        "In the state \"{}\", {links} short by {}, {limit}.{others} {advice}",
-        states[worst.state].name,
-        amount.trim_end()
-    );
+    let reason = format!("{when}, {links} short by {}, {limit}.{others} {advice}", amount.trim_end());
     Plan {
         status: Status::Infeasible,
         reason: Some(reason),

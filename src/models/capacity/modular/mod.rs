@@ -148,7 +148,7 @@ fn solve_whole(problem: &Problem<'_>, offers: &[Offer], monitor: &mut Monitor<'_
     };
     if highs.solve_apart(&stop, &mut hear)?.0 == Outcome::Infeasible {
         return Err(Halt::Failed(
-            "no choice of modules fits the links' max_added; raise it, or offer smaller modules".into(),
+            "no choice of modules fits the limits under Max added; raise them, or offer smaller modules".into(),
         ));
     }
     Ok(best)

@@ -6,7 +6,7 @@ use crate::models::flow::routing_of;
 use crate::models::network::State;
 use crate::models::sizing::tidy;
 use crate::plan::{Findings, Overlay, ResultColumn, ResultTable, Scale, Subject, Survey};
-use crate::scenario::{Name, Unit};
+use crate::scenario::{NORMAL_STATE, Name, Unit};
 
 /// A link names no more than this many of the failures that tie for its worst.
 const MOST_CAUSES: usize = 10;
@@ -59,7 +59,13 @@ fn links(bench: &Bench<'_>, states: &[State], conditions: &[Condition]) -> Resul
         let worst = worst(link);
         let causing =
             states.iter().zip(conditions).filter(|(_, condition)| condition.utilisation[link] > worst * (1.0 - 1e-6));
-        causing.take(MOST_CAUSES).map(|(state, _)| state.name.clone()).collect::<Vec<Name>>()
+        let mut names: Vec<Name> = causing.take(MOST_CAUSES + 1).map(|(state, _)| state.name.clone()).collect();
+        // The normal state is named only where every failure relieves the link.
+        if names.len() > 1 {
+            names.retain(|name| &**name != NORMAL_STATE);
+        }
+        names.truncate(MOST_CAUSES);
+        names
     };
     let worst_help =
         "The most of its capacity that any state fills, with traffic spread to keep each state's peak low.";
@@ -72,7 +78,7 @@ fn links(bench: &Bench<'_>, states: &[State], conditions: &[Condition]) -> Resul
         tidy(links[row].capacity + bench.added[row])
     })
     .with(ResultColumn::new("worst_utilisation", Unit::Share, worst_help), |row| share(worst(row)))
-    .with(ResultColumn::naming("worst_failures", Subject::State, "The failures that fill it so far."), causes)
+    .with(ResultColumn::naming("worst_failures", Subject::State, "The failures in which it is that full."), causes)
 }
 
 fn failures(bench: &Bench<'_>, states: &[State], conditions: &[Condition], lost: &[f64]) -> ResultTable {

@@ -105,3 +105,15 @@ fn a_stopped_check_says_that_it_is_not_complete() {
     let stopped = survey(&triangle(), None, &stop).unwrap();
     assert!(!stopped.complete && column(&stopped, "failures", "lost").is_empty());
 }
+
+#[test]
+fn the_normal_state_is_a_links_worst_only_if_no_failure_is_as_bad() {
+    let worst = |links: &str| {
+        let mut scenario = sketch(links, &[("AB", 5.0)]);
+        scenario.links.iter_mut().for_each(|link| link.capacity = 10.0);
+        scenario.settings.failures = "links".parse().unwrap();
+        surveyed(&scenario, None).findings.tables[0].rows[0][3].clone()
+    };
+    assert_eq!(worst("AB BC"), Value::Names(vec!["BC cut".into()]));
+    assert_eq!(worst("AB"), Value::Names(vec!["no failure".into()]));
+}

@@ -54,7 +54,8 @@ pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Mo
     }
     let design = best.design.as_ref().ok_or(Halt::Stopped)?;
     let valuation = problem.value(&best.proof);
-    let findings = results::explained(&problem, design, &valuation, problem.preview(&design.added));
+    let causes = results::causes(&problem, design, &valuation);
+    let findings = results::explained(&problem, &causes, &valuation, problem.preview(&design.added));
     Ok(problem.plan(&best, design, valuation.bound, &[("capacity", problem.network.cost_of(&design.added))], findings))
 }
 

@@ -1,14 +1,16 @@
 //! Why the plan is as it is: the failure behind each link, and what each demand and failure costs.
 
-use crate::models::sizing::{Design, Problem, Valuation, demands_table, tidy};
+use crate::models::sizing::{Cut, Design, Problem, Valuation, demands_table, tidy};
 use crate::plan::{Findings, ResultColumn, ResultTable, Subject};
 use crate::scenario::Unit;
 use rayon::prelude::*;
 
+/// For each link, the states that need what is added to it, each with a weight, the heaviest first.
+type Causes = Vec<Vec<(usize, f64)>>;
+
 /// Adds the reasons to findings that hold a `links` table.
-pub fn explained(problem: &Problem<'_>, design: &Design, valuation: &Valuation, mut findings: Findings) -> Findings {
+pub fn explained(problem: &Problem<'_>, causes: &Causes, valuation: &Valuation, mut findings: Findings) -> Findings {
     let states = &problem.states;
-    let causes = causes(problem, design, valuation);
     let costs = findings.tables[0].numbers("cost").unwrap_or_default();
     let (mut shares, mut sized) = (vec![0.0; states.len()], vec![0.0; states.len()]);
     for (causes, cost) in causes.iter().zip(costs) {
@@ -34,7 +36,7 @@ pub fn explained(problem: &Problem<'_>, design: &Design, valuation: &Valuation, 
             ResultColumn::new(
                 "bill_share",
                 Unit::Money,
-                "Its part of the bill, when each link's cost is split among the failures that need it.",
+                "Its part of the bill, when each link's cost is split among the failures that need it. Where several need the same capacity, this is one fair split of many, and solving again may give another.",
             ),
             |row| tidy(shares[row]),
         )
@@ -50,9 +52,8 @@ pub fn explained(problem: &Problem<'_>, design: &Design, valuation: &Valuation, 
     findings
 }
 
-/// For each link that grows, the states that need it, heaviest first. Prices name them where they can; otherwise,
-/// as after a stop, it is the state that loads the link most.
-fn causes(problem: &Problem<'_>, design: &Design, valuation: &Valuation) -> Vec<Vec<(usize, f64)>> {
+/// Prices name the states where they can; otherwise, as after a stop, it is the state that loads the link most.
+pub fn causes(problem: &Problem<'_>, design: &Design, valuation: &Valuation) -> Causes {
     let needs: Vec<_> = design.flows.par_iter().enumerate().map(|(state, flows)| problem.needs(state, flows)).collect();
     let mut causes = vec![Vec::new(); design.added.len()];
     let peaks = problem.covering(needs.iter().map(Vec::as_slice));
@@ -71,6 +72,28 @@ fn causes(problem: &Problem<'_>, design: &Design, valuation: &Valuation) -> Vec<
             causes.extend((0..needs.len()).find(|&state| is_peak(state, link)).map(|state| (state, 1.0)));
         }
         causes.sort_by(|a, b| b.1.total_cmp(&a.1));
+    }
+    causes
+}
+
+/// With whole modules the routes have room to wander, so their loads say little. Where the cuts know better, a link
+/// is put down to the states that force the most onto it while the other links stay as planned.
+pub fn forced_causes(mut causes: Causes, added: &[f64], cuts: &[Cut]) -> Causes {
+    let mut forced = vec![Vec::new(); added.len()];
+    for cut in cuts {
+        let violation = cut.violation(added);
+        cut.terms
+            .iter()
+            .for_each(|&(link, worth)| forced[link].push((cut.prices.state, added[link] + violation / worth)));
+    }
+    for ((causes, mut forced), added) in causes.iter_mut().zip(forced).zip(added).filter(|(_, added)| **added > 0.0) {
+        let (most, noise) = (forced.iter().map(|state| state.1).fold(0.0, f64::max), 1e-9 * added);
+        if most > noise {
+            forced.retain(|state| state.1 >= most - noise);
+            forced.sort_by_key(|state| state.0);
+            forced.dedup_by_key(|state| state.0);
+            *causes = forced;
+        }
     }
     causes
 }

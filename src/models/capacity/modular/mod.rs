@@ -16,7 +16,7 @@ use crate::models::flow::Flows;
 use crate::models::monitor::Monitor;
 use crate::models::network::Network;
 use crate::models::sizing::direct::{Units, Whole};
-use crate::models::sizing::{Best, Design, Problem, StatePrices, keep_best, links_findings, tidy};
+use crate::models::sizing::{Best, Cut, Design, Problem, keep_best, links_findings, tidy};
 use crate::optim::{Constraint, Outcome, Program, SearchNews, Setting, Stop};
 use crate::plan::{Findings, Plan, ResultColumn, ResultTable, Run, Subject};
 use crate::scenario::{Method, Scenario, Unit};
@@ -32,6 +32,15 @@ const CUT_SETS: usize = 4000;
 struct Purchase {
     mixes: Vec<Mix>,
     flows: Vec<Arc<Flows>>,
+}
+
+/// What a method has found.
+#[derive(Default)]
+struct Found {
+    purchase: Option<Purchase>,
+    relaxation: Best,
+    /// Those that the purchase comes near to, which tell why each link is needed.
+    cuts: Vec<Cut>,
 }
 
 impl Purchase {
@@ -70,18 +79,14 @@ pub fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'
         return Ok(infeasible);
     }
     monitor.raise_bound(0.0);
-    let (purchase, relaxation) = match scenario.settings.method {
+    let found = match scenario.settings.method {
         // With no module on offer, there is nothing for a search to choose.
         Method::Direct if offers.iter().any(|offer| !offer.sizes.is_empty()) => {
-            (solve_whole(&problem, &offers, monitor)?, Best::default())
+            Found { purchase: solve_whole(&problem, &offers, monitor)?, ..Found::default() }
         }
         _ => solve_by_cuts(&problem, &offers, flows, earlier, monitor)?,
     };
-    let bound = monitor.bound();
-    Ok(purchase.map_or_else(
-        || Plan { bound, ..Plan::default() },
-        |purchase| plan(&problem, &offers, purchase, relaxation, bound),
-    ))
+    Ok(plan(&problem, &offers, found, monitor.bound()))
 }
 
 fn solve_by_cuts(
@@ -90,7 +95,7 @@ fn solve_by_cuts(
     flows: Vec<Arc<Flows>>,
     earlier: Option<&Run>,
     monitor: &mut Monitor<'_>,
-) -> Result<(Option<Purchase>, Best), Halt> {
+) -> Result<Found, Halt> {
     let mut aside = monitor.aside(1e-4);
     let mut decomposition = Decomposition::new(problem, flows, &mut aside);
     keep_best(decomposition.run(earlier, &mut aside))?;
@@ -103,7 +108,9 @@ fn solve_by_cuts(
     let mut judge = Judge { problem, offers, tester, cut_sets, cuts, best: None };
     judge.round_up(monitor);
     keep_best(search::Search::new(&mut judge).run(&design.added, monitor))?;
-    Ok((judge.best, relaxation))
+    let Judge { best, cut_sets, mut cuts, .. } = judge;
+    cuts.extend(best.iter().flat_map(|best| cut_sets.violated(&best.added(), -1.0, 3)));
+    Ok(Found { purchase: best, relaxation, cuts })
 }
 
 fn whole_program<'a>(
@@ -154,14 +161,16 @@ fn solve_whole(problem: &Problem<'_>, offers: &[Offer], monitor: &mut Monitor<'_
     Ok(best)
 }
 
-fn plan(problem: &Problem<'_>, offers: &[Offer], purchase: Purchase, relaxation: Best, bound: Option<f64>) -> Plan {
+fn plan(problem: &Problem<'_>, offers: &[Offer], found: Found, bound: Option<f64>) -> Plan {
+    let Found { purchase: Some(purchase), relaxation, cuts } = found else { return Plan { bound, ..Plan::default() } };
     let set_up: f64 =
         offers.iter().zip(&purchase.mixes).filter(|(_, mix)| mix.capacity > 0.0).map(|(offer, _)| offer.set_up).sum();
     let lines = [("modules", purchase.cost() - set_up), ("set_up", set_up)];
     let design = Design { added: purchase.added(), flows: purchase.flows.clone() };
     // Whole modules have no margin, so marginal costs are those of the relaxation.
-    let proof: &[StatePrices] = &relaxation.proof;
-    let mut findings = results::explained(problem, &design, &problem.value(proof), purchase.findings(problem));
+    let valuation = problem.value(&relaxation.proof);
+    let causes = results::forced_causes(results::causes(problem, &design, &valuation), &design.added, &cuts);
+    let mut findings = results::explained(problem, &causes, &valuation, purchase.findings(problem));
     findings.tables.insert(1, bill(problem, offers, &purchase));
     problem.plan(&Best { proof: Vec::new(), ..relaxation }, &design, bound.unwrap_or(0.0), &lines, findings)
 }

@@ -1,7 +1,7 @@
-use crate::models::solve;
 use crate::models::testing::*;
+use crate::models::{solve, survey};
 use crate::optim::Stop;
-use crate::scenario::{Module, Scenario};
+use crate::scenario::{Module, Scenario, Value};
 
 fn with_modules(mut scenario: Scenario, seed: u64) -> Scenario {
     let mut random = fastrand::Rng::with_seed(seed);
@@ -59,4 +59,21 @@ fn traffic_a_hair_above_whole_modules_gets_one_more() {
 fn a_hair_too_fine_for_the_general_solver_still_ends_the_search() {
     let plan = solve(&one_link(20.0000000004), None, &Stop::default(), &|_| {}).unwrap();
     assert!(plan.verified && plan.objective == Some(12.0) && plan.bound >= Some(8.0), "{:?}", plan.reason);
+}
+
+/// On a ring a cut leaves each demand one route, so a check of the plan finds the loads that each failure forces.
+#[test]
+fn a_link_is_needed_for_a_failure_that_fills_it_most() {
+    for_seeds(8, |seed| {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let demands = ["AC", "BD", "CE", "DA", "EB", "AB"].map(|pair| (pair, f64::from(random.u8(1..60))));
+        let mut ring = with_modules(sketch("AB BC CD DE EA", &demands), seed);
+        ring.settings.failures = "links".parse().unwrap();
+        let plan = solved(&ring);
+        let check = survey(&ring, plan.added().as_deref(), &Stop::default()).unwrap();
+        for (planned, checked) in plan.findings.tables[0].rows.iter().zip(&check.findings.tables[0].rows) {
+            let Value::Names(worst) = &checked[3] else { panic!("{checked:?}") };
+            assert!(worst.iter().any(|name| planned[7] == name.clone().into()), "{planned:?} {worst:?}");
+        }
+    });
 }

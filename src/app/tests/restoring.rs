@@ -17,7 +17,7 @@ fn a_demand_shows_its_working_and_restoration_paths() {
     window.click("Compare ways to protect");
     window.click("Solve");
     assert!(window.says("working and restoration paths survive") && window.says("Cost of protection"));
-    assert!(window.says("Legend: Spare capacity"));
+    assert!(window.says("Legend: Added capacity"));
 
     let link = window.workspace().plan().unwrap().findings.routing.flows(0).next().unwrap().0.links[0] as usize;
     let name = format!("{} cut", window.workspace().scenario().links[link].name);

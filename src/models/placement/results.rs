@@ -75,8 +75,10 @@ fn trips(floor: &Floor, places: &[Vector], pulls: &[Vector]) -> ResultTable {
     };
     let length = |row: usize| floor.length(ties[row].span(places));
     let pull = |name, way| {
-        let help =
-            format!("What the trip saves for each unit that its facility moves {way}. The pulls prove the bound.");
+        let help = format!(
+            "How hard the trip draws its facility {way}: what it would save for each unit of distance moved \
+             that way. At the best place, a facility's pulls cancel out."
+        );
         ResultColumn::new(name, Unit::None, &help)
     };
     let from = scenario.trips.iter().map(|trip| trip.facility.clone());

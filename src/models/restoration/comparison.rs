@@ -84,7 +84,9 @@ impl Comparison {
         let premium = ResultColumn::new("premium", Unit::Money, "What it costs beyond no protection.");
         let table = ResultTable::new("protection", scheme, SCHEMES)
             .with(money("cost", "The price of the capacity that it needs added."), |row| quotes[row].cost.map(tidy))
-            .with(money("bound", "No plan of this kind costs less."), |row| quotes[row].bound.map(tidy))
+            .with(money("bound", "A proven limit: no plan with this kind of protection can cost less."), |row| {
+                quotes[row].bound.map(tidy)
+            })
             .with(premium, |row| Some(tidy(quotes[row].cost? - quotes[0].cost?)))
             .with(ResultColumn::new("status", Unit::None, "Whether it was priced in full, and if not, why."), |row| {
                 status(&quotes[row])

@@ -83,7 +83,7 @@ pub fn links(problem: &Problem<'_>, aim: &Aim, valued: &Valued) -> Findings {
     let kind = ChartKind::Bars { columns: vec!["working".into(), "spare".into()] };
     let charts = vec![Chart { title: "Working and spare capacity".into(), table: table.name.clone(), kind }];
     if goal == RestorationGoal::Capacity {
-        overlays.append(&mut findings.overlays);
+        overlays.splice(0..0, findings.overlays);
     }
     Findings { tables: vec![table], overlays, charts, ..Findings::default() }
 }
@@ -117,7 +117,9 @@ fn demands(record: &Record<'_>, design: &Design) -> ResultTable {
         .with(ResultColumn::naming("to", Subject::Node, "Where it must arrive."), |row| demands[row].to.clone())
         .with(volume("volume", "How much must be carried."), |row| demands[row].volume)
         .with(count("working_paths", "How many working paths it is split over."), |row| paths[row])
-        .with(count("restored_in", "How many failures move it to a restoration path."), |row| breakers[row]);
+        .with(count("restored_in", "The number of failures in which some of it moves to a restoration path."), |row| {
+            breakers[row]
+        });
     if settings.goal == RestorationGoal::Margin || settings.whole {
         return table;
     }

@@ -23,8 +23,7 @@ pub fn compare(problem: &Problem<'_>, objective: f64, monitor: &Monitor<'_>) -> 
         }
     }
     if let Some(probability) = failing {
-        let help =
-            "How likely it is that a network built for the mean could not carry the demands that must be served.";
+        let help = "Not a risk of this plan: had you built only for average volumes and no failure, the chance that a demand that must be served would not fit.";
         return Ok(vec![Figure::new("mean_plan_fails", tidy(probability), Unit::Share, help)]);
     }
     Ok(vec![
@@ -32,13 +31,13 @@ pub fn compare(problem: &Problem<'_>, objective: f64, monitor: &Monitor<'_>) -> 
             "mean_plan_cost",
             tidy(cost),
             Unit::Money,
-            "The expected cost of building for average volumes and no failure.",
+            "Not the cost of this plan, but of another to compare it with: one built for average volumes and no failure, and then run through the same futures.",
         ),
         Figure::new(
             "saving_over_mean",
             tidy(tidy(cost) - objective),
             Unit::Money,
-            "What this plan saves over building for the mean.",
+            "What this plan saves over building for average volumes and no failure.",
         ),
     ])
 }

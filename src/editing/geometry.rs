@@ -1,7 +1,7 @@
 //! Lengths from the map, and keeping lengths and costs in step when the drawing changes.
 
 use super::change::CellValue;
-use crate::scenario::{Link, Name, NameIndex, Scenario, TableId, Value};
+use crate::scenario::{Link, Name, NameIndex, Scenario, TableId, Value, rounded};
 use rustc_hash::FxHashSet;
 
 const EARTH_RADIUS_KM: f64 = 6371.0088;
@@ -18,11 +18,6 @@ pub fn distance(from: [f64; 2], to: [f64; 2], geographic: bool) -> f64 {
     let narrowing = from[1].to_radians().cos() * to[1].to_radians().cos();
     let chord = haversine(to[1] - from[1]) + narrowing * haversine(to[0] - from[0]);
     2.0 * EARTH_RADIUS_KM * chord.clamp(0.0, 1.0).sqrt().asin()
-}
-
-/// Rounded to this many significant digits, so that a generated figure looks like one that a person would type.
-pub(super) fn rounded(number: f64, digits: usize) -> f64 {
-    format!("{number:.*e}", digits - 1).parse().unwrap_or(number)
 }
 
 /// Measures a scenario's links.

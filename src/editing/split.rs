@@ -2,9 +2,10 @@
 
 use super::change::Change;
 use super::edit::Editor;
-use super::geometry::rounded;
 use super::{Lengths, Namer, fresh_name};
-use crate::scenario::{FailureRow, FutureLink, Link, Module, Name, Node, Record, Row, Scenario, TableId, Value};
+use crate::scenario::{
+    FailureRow, FutureLink, Link, Module, Name, Node, Record, Row, Scenario, TableId, Value, rounded,
+};
 
 impl Editor<'_> {
     pub(super) fn split(&mut self, row: usize, at: [f64; 2], bends_before: usize) -> Result<(), String> {

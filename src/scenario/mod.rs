@@ -23,7 +23,7 @@ pub use problem::{Place, Problem, Severity, has_errors, some_of};
 pub use record::{Notes, Record, Row, Table, TableSpec};
 pub use settings::{DirectSolver, Distance, Model, RestorationGoal, Routes, Settings};
 pub use tables::*;
-pub use value::{Name, Value, parse_flag, plain_number};
+pub use value::{Name, Value, parse_flag, plain_number, rounded};
 
 /// A picture under an x, y network or a map, such as a scan or a floor plan.
 #[derive(Clone, Debug, PartialEq)]

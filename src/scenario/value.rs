@@ -83,6 +83,11 @@ impl Value {
     }
 }
 
+/// To this many significant digits, so that a worked-out figure looks like one that a person would type.
+pub fn rounded(number: f64, digits: usize) -> f64 {
+    format!("{number:.*e}", digits - 1).parse().unwrap_or(number)
+}
+
 /// The shortest text that reads back as the same number.
 pub fn plain_number(number: f64) -> String {
     match number.abs() {

@@ -1,10 +1,10 @@
 //! Candidate links to each node's nearest neighbours, priced by length.
 
 use super::{MOST_ROWS, chosen_or_all};
-use crate::editing::geometry::{cost_of, rounded};
+use crate::editing::geometry::cost_of;
 use crate::editing::{Edit, Namer, distance};
 use crate::optim::Stop;
-use crate::scenario::{Direction, Link, Name, Scenario, TableId};
+use crate::scenario::{Direction, Link, Name, Scenario, TableId, rounded};
 use rustc_hash::FxHashSet;
 
 #[derive(Clone, Debug, PartialEq)]

@@ -1,9 +1,8 @@
 //! Traffic for a network that has none, and growth for one that has.
 
 use super::{MOST_ROWS, chosen_or_all};
-use crate::editing::geometry::rounded;
 use crate::editing::{Edit, Namer, Topology};
-use crate::scenario::{Demand, Scenario, TableId, Value};
+use crate::scenario::{Demand, Scenario, TableId, Value, rounded};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Spread {

@@ -2,8 +2,7 @@
 
 use super::{MOST_ROWS, chosen_or_all};
 use crate::editing::Edit;
-use crate::editing::geometry::rounded;
-use crate::scenario::{Demand, Future, FutureDemand, Name, Scenario, TableId, Value, plain_number};
+use crate::scenario::{Demand, Future, FutureDemand, Name, Scenario, TableId, Value, plain_number, rounded};
 use indexmap::IndexMap;
 
 #[derive(Clone, Debug, PartialEq)]

@@ -13,6 +13,7 @@ use super::Halt;
 use super::flow::Flows;
 use super::monitor::Monitor;
 use super::network::{Network, State};
+use crate::scenario::rounded;
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -106,7 +107,7 @@ impl<'a> Problem<'a> {
 
 /// Rounds to twelve digits, so that an export says 140 and not 139.99999999999997.
 pub fn tidy(number: f64) -> f64 {
-    format!("{number:.11e}").parse::<f64>().unwrap_or(number) + 0.0
+    rounded(number, 12) + 0.0
 }
 
 /// A stop leaves the best that was found; only a failure is an error.

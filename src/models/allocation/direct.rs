@@ -5,6 +5,7 @@ use super::pricing::Pick;
 use super::problem::{Offer, Problem, Task};
 use super::record::Record;
 use crate::models::Halt;
+use crate::models::general::load_search;
 use crate::optim::{Constraint, Highs, Outcome, Program, SearchNews, Setting, Variable, scale_of};
 use crate::scenario::DirectSolver;
 
@@ -141,10 +142,9 @@ impl<'a> Whole<'a> {
     }
 
     fn solver(&self, gap: f64) -> Result<Highs, Halt> {
-        let (mut highs, choice) = (Highs::new(&self.program)?, self.problem.scenario.settings.direct_solver);
+        let settings = &self.problem.scenario.settings;
+        let (mut highs, choice) = (load_search(&self.program, 0.5 * gap, settings)?, settings.direct_solver);
         highs.tighten();
-        highs.set(c"mip_rel_gap", Setting::Number(0.5 * gap));
-        highs.set(c"mip_abs_gap", Setting::Number(0.0));
         highs.set(c"mip_feasibility_tolerance", Setting::Number(1e-9));
         let is_large = self.program.variables.len() > MANY_VARIABLES;
         // A plan must keep to its rows exactly, so the interior-point method always steps on to a corner.

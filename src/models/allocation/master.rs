@@ -3,9 +3,10 @@
 //! Each group's first answer is taken as done, and the others enter as changes to it. So a group with one answer
 //! takes no room in the linear program, and near the right prices that is nearly every task.
 
-use super::pricing::{Answer, Pick, summed};
+use super::pricing::{Answer, Pick};
 use super::problem::Problem;
 use crate::models::Halt;
+use crate::models::general::{require_optimal, summed};
 use crate::optim::{Constraint, Highs, Outcome, Program, Setting, Stop, Variable};
 
 /// The first charge for passing a row, and the highest, in scaled prices.
@@ -132,11 +133,7 @@ impl<'a> Master<'a> {
     }
 
     pub fn solve(&mut self, stop: &Stop) -> Result<Mix, Halt> {
-        match self.highs.solve(stop)? {
-            Outcome::Optimal if !stop.is_due() => {}
-            Outcome::Infeasible => return Err(super::too_far_apart()),
-            _ => return Err(Halt::Stopped),
-        }
+        require_optimal(if stop.is_due() { Outcome::Interrupted } else { self.highs.solve(stop)? })?;
         let (problem, solution) = (self.problem, self.highs.solution());
         let (overdrafts, purchases) = solution.values.split_at(problem.rows.len());
         let mut volumes = Vec::new();

@@ -13,9 +13,11 @@ mod steering;
 #[cfg(test)]
 mod tests;
 
+use super::general::too_far_apart;
+use super::reporting::infeasible;
 use super::{Halt, Monitor};
 use crate::optim::{Program, nonsmooth};
-use crate::plan::{Plan, Run, Status};
+use crate::plan::{Plan, Run};
 use crate::scenario::{Method, Scenario};
 use problem::Problem;
 use record::Record;
@@ -27,12 +29,12 @@ pub fn solve(scenario: &Scenario, _: Option<&Run>, monitor: &mut Monitor<'_>) ->
     let stranded =
         problem.tasks.iter().find(|it| it.ways.is_empty() && it.demand.penalty.is_none() && it.demand.volume > 0.0);
     record.obstacle = stranded.map(|task| {
-        format!("no way is listed to do \"{}\"; add one, or give the job a penalty", scenario.jobs[task.job].name)
+        format!("No way is listed to do \"{}\". Add one, or give the job a penalty.", scenario.jobs[task.job].name)
     });
     let outcome = if record.obstacle.is_none() { search(&mut record) } else { Ok(()) };
     match (&record.best, &record.obstacle) {
         (Some(best), _) => Ok(results::plan(&record, best)),
-        (None, Some(why)) => Ok(Plan { status: Status::Infeasible, reason: Some(why.clone()), ..Plan::default() }),
+        (None, Some(why)) => Ok(infeasible(why.clone())),
         (None, None) if record.monitor.stop.is_due() => Ok(Plan { bound: record.monitor.bound(), ..Plan::default() }),
         (None, None) => Err(outcome.err().unwrap_or_else(too_far_apart)),
     }
@@ -78,10 +80,6 @@ fn search(record: &mut Record) -> Result<(), Halt> {
 fn prove_by_recovery(record: &mut Record) -> Result<(), Halt> {
     let margin = steering::warm_up(record)?;
     recover(record, &record.prices.clone(), margin, Aim::Proof).map(drop)
-}
-
-fn too_far_apart() -> Halt {
-    Halt::Failed("the numbers are too far apart to find a plan; use units that bring them closer".into())
 }
 
 pub fn whole(scenario: &Scenario) -> Result<Program, Halt> {

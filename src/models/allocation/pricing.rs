@@ -1,6 +1,7 @@
 //! What each task does once the shared rows have prices, and the bound that this proves.
 
 use super::problem::{Problem, Task};
+use crate::models::general::summed;
 
 /// A volume that is done by one way.
 #[derive(Clone, Copy, PartialEq)]
@@ -94,13 +95,6 @@ impl Problem<'_> {
         }
         Answer { picks, cost, loads: summed(loads) }
     }
-}
-
-/// Each position once, in rising order, with the sum of its amounts.
-pub fn summed(mut entries: Vec<(usize, f64)>) -> Vec<(usize, f64)> {
-    entries.sort_by_key(|entry| entry.0);
-    let sum = |run: &[(usize, f64)]| (run[0].0, run.iter().map(|entry| entry.1).sum());
-    entries.chunk_by(|one, other| one.0 == other.0).map(sum).collect()
 }
 
 impl Market<'_> {

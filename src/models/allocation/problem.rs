@@ -1,6 +1,7 @@
 //! A scenario in numbers: tasks that are split among ways, and the rows that they share.
 
 use super::demand::Demand;
+use crate::models::general::typical;
 use crate::optim::{Solution, scale_of};
 use crate::scenario::{JobWay, Name, NameIndex, Outlook, Scenario, TableId};
 use indexmap::IndexMap;
@@ -254,10 +255,7 @@ impl<'a> Problem<'a> {
             costs.filter(|&cost| cost > 0.0).reduce(f64::min).map(|cost| cost * task.demand.most())
         };
         let purchases = self.offers.iter().map(|offer| offer.cost * self.lot(offer));
-        let mut costs: Vec<f64> = self.tasks.iter().filter_map(cheapest).chain(purchases).collect();
-        costs.retain(|&cost| cost > 0.0);
-        costs.sort_by(f64::total_cmp);
-        scale_of(costs.get(costs.len() / 2).copied().unwrap_or(1.0))
+        scale_of(typical(self.tasks.iter().filter_map(cheapest).chain(purchases)).unwrap_or(1.0))
     }
 }
 

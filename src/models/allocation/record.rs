@@ -6,6 +6,7 @@ use super::problem::Problem;
 use super::results;
 use crate::models::Monitor;
 use crate::plan::gap;
+use crate::scenario::some_of;
 
 /// A row may be passed by this share, which is the solver's rounding.
 const SLACK: f64 = 2e-8;
@@ -136,14 +137,13 @@ fn obstacle(problem: &Problem, prices: &[f64]) -> String {
     let mut rows: Vec<usize> = (0..prices.len()).collect();
     rows.sort_by(|&one, &other| weight(other).total_cmp(&weight(one)));
     let least = 0.02 * weight(rows[0]);
-    let complaint = |is_minimum: bool, start: &str| {
-        let guilty = rows.iter().filter(|&&row| weight(row) >= least && problem.rows[row].is_minimum == is_minimum);
-        let names: Vec<_> = guilty.map(|&row| format!("\"{}\"", problem.label(problem.rows[row].cell))).collect();
-        let rest = if names.len() > 4 { format!(" and {} more", names.len() - 4) } else { String::new() };
-        (!names.is_empty()).then(|| format!("{start} {}{rest}", names[..names.len().min(4)].join(", ")))
+    let guilty = |is_minimum: bool| {
+        let rows = rows.iter().filter(|&&row| weight(row) >= least && problem.rows[row].is_minimum == is_minimum);
+        some_of(rows.map(|&row| problem.label(problem.rows[row].cell)))
     };
-    match [complaint(false, "need more than there is of"), complaint(true, "cannot use the minimum of")] {
-        [Some(short), None] => format!("the jobs {short}; add capacity or a purchase, or give a job a penalty"),
-        both => format!("the jobs {}; ease a limit", Vec::from_iter(both.into_iter().flatten()).join(", or else ")),
+    let short = guilty(false).map(|names| format!("need more than there is of {names}"));
+    match [short, guilty(true).map(|names| format!("cannot use the minimum of {names}"))] {
+        [Some(short), None] => format!("The jobs {short}. Add capacity or a purchase, or give a job a penalty."),
+        both => format!("The jobs {}. Ease a limit.", Vec::from_iter(both.into_iter().flatten()).join(", or else ")),
     }
 }

@@ -3,7 +3,8 @@
 use super::account::Flows;
 use super::assets::Limit;
 use super::prices::Duals;
-use super::problem::{Aim, Pool, Problem};
+use super::problem::{Aim, Pool, Problem, Trip};
+use crate::models::general::{summed, typical};
 use crate::optim::{Constraint, Program, Solution, Variable, scale_of};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -50,20 +51,20 @@ impl Units {
             use_of_asset[limit.asset] = use_of_asset[limit.asset].max(used);
         }
         // An order far beyond what the fleet can move says nothing of the plan's size.
-        let most_wagons = |trip: &super::problem::Trip| {
+        let most_wagons = |trip: &Trip| {
             let room = |&(limit, used): &(Limit, f64)| {
                 (assets.all[limit.asset].capacity + assets.all[limit.asset].most) * assets.span(limit) / used
             };
             trip.uses.iter().map(room).fold(problem.scenario.demands[trip.order].volume / trip.load, f64::min)
         };
         let mut units = Self {
-            wagons: typical(trips.iter().map(most_wagons)),
-            money: typical(trips.iter().map(|trip| aim.gain(problem, trip).abs())),
+            wagons: scale_for(trips.iter().map(most_wagons)),
+            money: scale_for(trips.iter().map(|trip| aim.gain(problem, trip).abs())),
             use_of_asset: use_of_asset.into_iter().map(scale_of).collect(),
-            load: typical(trips.iter().map(|trip| trip.load)),
+            load: scale_for(trips.iter().map(|trip| trip.load)),
             spending: 1.0,
         };
-        units.spending = typical((0..assets.all.len()).map(|it| assets.all[it].price * units.step(problem, it)));
+        units.spending = scale_for((0..assets.all.len()).map(|it| assets.all[it].price * units.step(problem, it)));
         units
     }
 
@@ -82,11 +83,8 @@ impl Units {
     }
 }
 
-/// Near the median of those above zero.
-fn typical(sizes: impl Iterator<Item = f64>) -> f64 {
-    let mut sizes: Vec<f64> = sizes.filter(|&size| size > 0.0).collect();
-    sizes.sort_by(f64::total_cmp);
-    sizes.get(sizes.len() / 2).map_or(1.0, |&size| scale_of(size))
+fn scale_for(sizes: impl Iterator<Item = f64>) -> f64 {
+    typical(sizes).map_or(1.0, scale_of)
 }
 
 pub struct Layout<'a> {
@@ -113,7 +111,7 @@ impl<'a> Layout<'a> {
     }
 
     /// The lower and the upper limit of a row.
-    pub fn range(&self, row: Row) -> [f64; 2] {
+    fn range(&self, row: Row) -> [f64; 2] {
         let (problem, assets) = (self.problem, &self.problem.assets);
         let range = match row {
             Row::Limit(limit) if assets.all[limit.asset].most.is_infinite() => [f64::NEG_INFINITY, f64::INFINITY],
@@ -169,12 +167,10 @@ impl<'a> Layout<'a> {
         };
         let (cost, terms) = self.describe(&self.columns[position]);
         let place = |(row, used): (Row, f64)| (self.rows.insert_full(row).0, used * size / self.units.of_row(row));
-        let mut terms: Vec<_> = terms.into_iter().map(place).collect();
-        terms.sort_by_key(|term| term.0);
-        let sums =
-            terms.chunk_by(|one, other| one.0 == other.0).map(|same| (same[0].0, same.iter().map(|it| it.1).sum()));
+        let mut terms = summed(terms.into_iter().map(place).collect());
+        terms.retain(|term| term.1 != 0.0);
         let variable = Variable::up_to(cost * size / (self.units.money * self.units.wagons), most / size);
-        (variable, sums.filter(|term| term.1 != 0.0).collect())
+        (variable, terms)
     }
 
     /// The rows from this position on, without their terms.

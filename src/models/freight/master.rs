@@ -6,6 +6,7 @@ use super::prices::{self, Duals, Market, Prices, arc_lengths};
 use super::problem::{Aim, Problem};
 use crate::graph::ShortestPaths;
 use crate::models::Halt;
+use crate::models::general::require_optimal;
 use crate::optim::{Highs, Outcome, Program, Setting, Stop};
 
 const PRIMAL_SIMPLEX: i32 = 4;
@@ -47,7 +48,7 @@ impl<'a> Master<'a> {
         self.highs.add_variables(columns)?;
         self.sent = (layout.rows.len(), layout.columns.len());
         let outcome = if stop.is_due() { Outcome::Interrupted } else { self.highs.solve(stop)? };
-        super::require_optimal(outcome)?;
+        require_optimal(outcome)?;
         // New columns leave the plan feasible, so the primal method goes on from it.
         self.highs.set(c"simplex_strategy", Setting::Whole(PRIMAL_SIMPLEX));
         let (flows, duals) = layout.read(&self.highs.solution());

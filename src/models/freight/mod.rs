@@ -13,8 +13,10 @@ mod tests;
 mod track;
 mod turnover;
 
+use super::general::require_optimal;
+use super::sizing::{direct::load, keep_best};
 use super::{Halt, Monitor};
-use crate::optim::{Outcome, Program};
+use crate::optim::Program;
 use crate::plan::{Plan, Run};
 use crate::scenario::{Method, Scenario};
 use account::{Account, Flows};
@@ -42,10 +44,7 @@ pub fn solve(scenario: &Scenario, _: Option<&Run>, monitor: &mut Monitor<'_>) ->
         Method::Turnover => by_turnover(&mut best, columns, monitor),
         _ => exact(&mut best, columns, monitor),
     };
-    match ending {
-        Ok(()) | Err(Halt::Stopped) => Ok(results::plan(problem, &best.account, &best.prices)),
-        Err(failure) => Err(failure),
-    }
+    keep_best(ending).map(|()| results::plan(problem, &best.account, &best.prices))
 }
 
 pub fn whole(scenario: &Scenario) -> Result<Program, Halt> {
@@ -104,7 +103,7 @@ fn by_turnover(best: &mut Best<'_>, columns: Vec<Column>, monitor: &mut Monitor<
 fn direct(best: &mut Best<'_>, monitor: &mut Monitor<'_>) -> Result<(), Halt> {
     let problem = best.problem;
     let mut layout = in_full(problem, Units::suiting(problem, Aim::Profit));
-    let mut highs = super::sizing::direct::load(&layout.program(), &problem.scenario.settings)?;
+    let mut highs = load(&layout.program(), &problem.scenario.settings)?;
     highs.tighten();
     let (outcome, solution) = highs.solve_apart(&monitor.stop, &mut |_| {})?;
     require_optimal(outcome)?;
@@ -121,13 +120,4 @@ fn in_full<'a>(problem: &'a Problem<'a>, units: Units) -> Layout<'a> {
         .columns
         .extend(problem.pools.keys().flat_map(|&pool| (0..arcs).map(move |arc| Column::Empty(pool, vec![arc]))));
     layout
-}
-
-/// For a program that is known to have a plan.
-fn require_optimal(outcome: Outcome) -> Result<(), Halt> {
-    match outcome {
-        Outcome::Optimal => Ok(()),
-        Outcome::Interrupted => Err(Halt::Stopped),
-        Outcome::Infeasible => Err(Halt::Failed("the numbers are too far apart to solve; try other units".into())),
-    }
 }

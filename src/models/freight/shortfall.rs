@@ -6,20 +6,17 @@ use super::layout::Column;
 use super::master::Master;
 use super::problem::{Aim, Problem};
 use crate::models::Halt;
+use crate::models::reporting::{infeasible, volume_in_words};
 use crate::optim::Stop;
-use crate::plan::{Plan, Status};
-use crate::scenario::plain_number;
+use crate::plan::Plan;
 
-const REMEDY: &str = "an order may be refused only if it has a penalty, which may be 0";
+const REMEDY: &str = "An order may be refused only if it has a penalty, which may be 0.";
 
 /// A plan and the columns that it was found among, or an infeasible outcome.
 type Start = Result<(Account, Vec<Column>), Box<Plan>>;
 
 pub fn carry_firm_orders(problem: &Problem<'_>, stop: &Stop) -> Result<Start, Halt> {
-    let infeasible = |why: String| {
-        let reason = Some(format!("{why}; {REMEDY}"));
-        Ok(Err(Box::new(Plan { status: Status::Infeasible, reason, ..Plan::default() })))
-    };
+    let refusal = |why: String| Ok(Err(Box::new(infeasible(format!("{why}. {REMEDY}")))));
     let idle = Account::new(problem, Flows::none(problem));
     let firm = idle.let_down(problem);
     if firm.is_empty() {
@@ -29,7 +26,7 @@ pub fn carry_firm_orders(problem: &Problem<'_>, stop: &Stop) -> Result<Start, Ha
         let order = &problem.scenario.demands[order];
         let has_wagon = problem.scenario.loads.iter().any(|load| load.cargo == order.cargo);
         let lack = if has_wagon { "open route" } else { "wagon that takes its cargo" };
-        return infeasible(format!("the order \"{}\" has no {lack}", order.name));
+        return refusal(format!("The order \"{}\" has no {lack}", order.name));
     }
     let mut master = Master::new(problem, Aim::FirmVolume)?;
     master.add(firm.iter().map(|&order| Column::Loaded(problem.trips_of_order[order].start)));
@@ -40,7 +37,7 @@ pub fn carry_firm_orders(problem: &Problem<'_>, stop: &Stop) -> Result<Start, Ha
             return Ok(Ok((account, master.layout.columns.into_iter().collect())));
         }
         if !master.add(round.gainful) {
-            return infeasible(why_short(problem, &account, &round.prices.limits));
+            return refusal(why_short(problem, &account, &round.prices.limits));
         }
     }
 }
@@ -48,7 +45,7 @@ pub fn carry_firm_orders(problem: &Problem<'_>, stop: &Stop) -> Result<Start, Ha
 fn why_short(problem: &Problem<'_>, account: &Account, prices: &ByLimit) -> String {
     let (scenario, assets, orders) = (problem.scenario, &problem.assets, account.let_down(problem));
     let short: f64 = orders.iter().map(|&order| account.refused[order]).sum();
-    let short = plain_number(format!("{short:.5e}").parse().unwrap_or(short));
+
     let in_words = |asset| match assets.owner(asset) {
         Owner::Fleet(wagon) => format!("the fleet of \"{}\"", scenario.wagons[*wagon].name),
         Owner::Station { node, .. } => format!("the station \"{node}\""),
@@ -60,7 +57,6 @@ fn why_short(problem: &Problem<'_>, account: &Account, prices: &ByLimit) -> Stri
         [] => "the empty wagons have no way back".into(),
         full => format!("the limit lies in {}, whatever the budget buys", full.join(" and ")),
     };
-    let volume = format!("{short} {}", scenario.settings.units);
-    let example = &scenario.demands[orders[0]].name;
-    format!("{} of orders such as \"{example}\" cannot be carried: {cause}", volume.trim_end())
+    let (short, example) = (volume_in_words(scenario, short), &scenario.demands[orders[0]].name);
+    format!("At least {short} of orders such as \"{example}\" cannot be carried: {cause}")
 }

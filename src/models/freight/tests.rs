@@ -195,7 +195,7 @@ fn an_order_without_a_penalty_is_carried_at_a_loss_or_the_reason_is_given() {
     let reason = |change: fn(&mut Scenario)| solved(&changed(&firm, change)).reason.unwrap();
     assert!(
         reason(|it| it.wagons[0].fleet = 1.0)
-            .starts_with("250 of orders such as \"AB\" cannot be carried: the limit lies in the fleet")
+            .starts_with("At least 250 of orders such as \"AB\" cannot be carried: the limit lies in the fleet")
     );
     assert!(reason(|it| it.links[0].direction = Direction::OneWay).contains("no way back"));
     assert!(reason(|it| it.demands[0].to = "C".into()).contains("no open route"));

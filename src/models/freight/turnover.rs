@@ -6,9 +6,9 @@ use super::assets::ByLimit;
 use super::layout::{Column, Layout, Row, Units};
 use super::prices::arc_lengths;
 use super::problem::{Aim, Pool, Problem};
-use super::require_optimal;
 use crate::graph::ShortestPaths;
 use crate::models::Halt;
+use crate::models::general::require_optimal;
 use crate::optim::{Constraint, Highs, Program, Stop, scale_of};
 use std::collections::BTreeMap;
 

@@ -3,7 +3,8 @@
 use super::problem::Problem;
 use super::record::Record;
 use crate::models::Halt;
-use crate::optim::{Constraint, Highs, Outcome, Program, SearchNews, Setting, Stop, scale_of};
+use crate::models::general::{load_search, too_large, typical};
+use crate::optim::{Constraint, Outcome, Program, SearchNews, Setting, Stop, scale_of};
 
 /// A larger program would take more memory than a desktop has.
 const MOST_VARIABLES: usize = 5_000_000;
@@ -23,8 +24,7 @@ pub struct Whole {
 impl Whole {
     pub fn new(problem: &Problem) -> Result<Self, Halt> {
         if problem.sites.iter().map(|site| site.sizes.len() * site.hauls.len()).sum::<usize>() > MOST_VARIABLES {
-            let reason = format!("the whole model would have over {MOST_VARIABLES} variables; use the method auto");
-            return Err(Halt::Failed(reason));
+            return Err(too_large(MOST_VARIABLES));
         }
         let mut whole = Self::default();
         whole.add_sites(problem);
@@ -112,15 +112,11 @@ impl Whole {
 /// True if it finds that there is no plan.
 pub fn solve(problem: &Problem, record: &mut Record) -> Result<bool, Halt> {
     let (mut whole, stop) = (Whole::new(problem)?, record.monitor.stop.clone());
-    let mut costs: Vec<f64> = whole.program.variables.iter().map(|it| it.cost).filter(|&cost| cost > 0.0).collect();
-    costs.sort_by(f64::total_cmp);
-    let unit = scale_of(costs.get(costs.len() / 2).map_or(1.0, |usual| usual.min(record.cost()) / 100.0));
+    let usual = typical(whole.program.variables.iter().map(|it| it.cost));
+    let unit = scale_of(usual.map_or(1.0, |usual| usual.min(record.cost()) / 100.0));
     whole.program.variables.iter_mut().for_each(|variable| variable.cost /= unit);
-    let mut highs = Highs::new(&whole.program)?;
-    highs.set(c"mip_rel_gap", Setting::Number(0.9 * record.monitor.target_gap));
-    highs.set(c"mip_abs_gap", Setting::Number(0.0));
+    let mut highs = load_search(&whole.program, 0.9 * record.monitor.target_gap, &problem.scenario.settings)?;
     highs.set(c"mip_feasibility_tolerance", Setting::Number(1e-8));
-    highs.set(c"random_seed", Setting::Whole(problem.scenario.settings.seed.map_or(0, |seed| seed as i32)));
     let (outcome, _) = highs.solve_apart(&stop, &mut |news| match news {
         SearchNews::Bound(bound) => _ = record.monitor.raise_bound(bound * unit),
         SearchNews::Solution(values) => {

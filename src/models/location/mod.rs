@@ -19,11 +19,12 @@ mod screen;
 mod tests;
 mod tree;
 
+use super::reporting::infeasible;
 use super::searching::search_of;
 use super::{Halt, Monitor};
 use crate::optim::Program;
 use crate::optim::search::Search;
-use crate::plan::{Plan, Run, Status};
+use crate::plan::{Plan, Run};
 use crate::scenario::{Method, Scenario};
 use problem::Problem;
 use record::Record;
@@ -31,7 +32,6 @@ use tree::Tree;
 
 pub fn solve(scenario: &Scenario, _: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
     let problem = Problem::new(scenario);
-    let infeasible = |reason| Plan { status: Status::Infeasible, reason: Some(reason), ..Plan::default() };
     if let Some(reason) = obstacle::plain(&problem, &monitor.stop) {
         return Ok(infeasible(reason));
     }

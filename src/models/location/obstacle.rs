@@ -2,6 +2,7 @@
 
 use super::flow;
 use super::problem::{Problem, Site, Tier};
+use crate::models::reporting::exact_volume_in_words;
 use crate::optim::Stop;
 use crate::scenario::{plain_number, some_of};
 
@@ -11,7 +12,9 @@ pub fn plain(problem: &Problem, stop: &Stop) -> Option<String> {
         return None;
     }
     if problem.depots().is_empty() {
-        return Some("no site can serve customers; list some sites with the stage depot and a capacity above 0".into());
+        return Some(
+            "No site can serve customers. List some sites with the stage depot and a capacity above 0.".into(),
+        );
     }
     let stages = problem.tiers.iter().zip([("sites", "max_sites"), ("plants", "max_plants")]);
     let short = || stages.clone().find_map(|(tier, words)| too_small(problem, tier, words));
@@ -25,9 +28,9 @@ fn out_of_reach(problem: &Problem) -> Option<String> {
     let site = if problem.has_two_stages() { "depot that a plant can supply" } else { "site" };
     Some(match problem.scenario.settings.max_distance.filter(|most| most.is_finite()) {
         Some(most) => {
-            format!("no {site} is within {} of {names}; add a site there, or raise max_distance", plain_number(most))
+            format!("No {site} is within {} of {names}. Add a site there, or raise max_distance.", plain_number(most))
         }
-        None => format!("no {site} has a way to {names}; add a link, a lane or a site there"),
+        None => format!("No {site} has a way to {names}. Add a link, a lane or a site there."),
     })
 }
 
@@ -36,17 +39,18 @@ fn too_small(problem: &Problem, tier: &Tier, (sites, limit): (&str, &str)) -> Op
     let mut capacities: Vec<f64> = largest.collect();
     capacities.sort_by(|a, b| b.total_cmp(a));
     let of_largest = |count: usize| capacities[..count].iter().fold(0.0, |sum, capacity| sum + capacity);
-    let figure = |volume: f64| plain_number(format!("{volume:.11e}").parse().unwrap_or(volume));
+    let figure = |volume: f64| exact_volume_in_words(problem.scenario, volume);
     let needed = figure(problem.total);
     match (0..=capacities.len()).find(|&count| problem.is_enough(of_largest(count))) {
         Some(fewest) if fewest <= tier.most => None,
         Some(fewest) => Some(format!(
-            "the customers need {needed}, but with {limit} at {} the largest {sites} can send only {}; raise it to at least {fewest}",
+            "The customers need {needed}, but with {limit} at {} the largest {sites} can send only {}. \
+             Raise it to at least {fewest}.",
             tier.most,
             figure(of_largest(tier.most))
         )),
         None => Some(format!(
-            "the customers need {needed}, but all the {sites} together can send only {}; add {sites} or larger sizes",
+            "The customers need {needed}, but all the {sites} together can send only {}. Add {sites} or larger sizes.",
             figure(of_largest(capacities.len()))
         )),
     }
@@ -57,8 +61,8 @@ fn badly_placed(problem: &Problem, stop: &Stop) -> Option<String> {
     let has_gaps = problem.sites.iter().any(|site| site.hauls.iter().any(|haul| haul.is_infinite()));
     let all: Vec<u32> = problem.sites.iter().map(Site::largest).collect();
     let fails = has_gaps && flow::cheapest(problem, &all, &problem.no_radii(), f64::INFINITY, stop).is_none();
-    let reason = "even with every site open in its largest size, those that can reach some customers are too small \
-                  for them; add capacity there, or let more sites reach them";
+    let reason = "Even with every site open in its largest size, those that can reach some customers are too small \
+                  for them. Add capacity there, or let more sites reach them.";
     (fails && !stop.is_due()).then(|| reason.into())
 }
 
@@ -66,5 +70,5 @@ fn badly_placed(problem: &Problem, stop: &Stop) -> Option<String> {
 pub fn of_limits(problem: &Problem) -> String {
     let stages = problem.tiers.iter().zip(["max_sites", "max_plants"]).filter(|(tier, _)| tier.most < tier.sites.len());
     let limits: Vec<String> = stages.map(|(tier, limit)| format!("{limit} at {}", tier.most)).collect();
-    format!("with {}, no choice of sites can reach and serve every customer; allow more to open", limits.join(" and "))
+    format!("With {}, no choice of sites can reach and serve every customer. Allow more to open.", limits.join(" and "))
 }

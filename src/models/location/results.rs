@@ -3,7 +3,8 @@
 use super::flow::Shipment;
 use super::layout::Layout;
 use super::problem::{Problem, Size};
-use crate::plan::{Chart, ChartKind, Figure, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
+use crate::models::reporting::{about_links, bars, money, node, plain, volume};
+use crate::plan::{Figure, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale};
 use crate::scenario::{Name, Unit};
 
 /// An open site with what it sends.
@@ -38,10 +39,6 @@ pub fn plan(problem: &Problem, layout: &Layout, bound: Option<f64>) -> Plan {
 
 pub fn preview(problem: &Problem, layout: &Layout) -> Findings {
     Report::new(problem, layout).findings()
-}
-
-fn money(name: &str, help: &str) -> ResultColumn {
-    ResultColumn::new(name, Unit::Money, help)
 }
 
 impl<'a> Report<'a> {
@@ -133,34 +130,37 @@ impl<'a> Report<'a> {
         tables.push(self.customers());
         overlays.push(amount("Volume of each site", "sites", "volume"));
         overlays.push(amount("Cost of a unit delivered", "customers", "haul_cost"));
-        let mut columns = ["opening_cost", "handling_cost", "haul_cost"].map(String::from).to_vec();
-        columns.extend((self.problem.radius_cost > 0.0).then(|| "radius_cost".into()));
-        let charts =
-            vec![Chart { title: "Cost by site".into(), table: "sites".into(), kind: ChartKind::Bars { columns } }];
+        let radius = (self.problem.radius_cost > 0.0).then_some("radius_cost");
+        let charts = vec![bars(
+            "Cost by site",
+            "sites",
+            ["opening_cost", "handling_cost", "haul_cost"].into_iter().chain(radius),
+        )];
         Findings { tables, overlays, charts, ..Findings::default() }
     }
 
     fn sites(&self) -> ResultTable {
-        let (open, number) = (&self.open, ResultColumn::new);
+        let open = &self.open;
         let row = |place: usize| &self.problem.scenario.sites[open[place].size.row];
         let capacity = |place: usize| row(place).capacity.filter(|capacity| capacity.is_finite());
         let names = open.iter().map(|open| self.site_name(open.site));
-        let table = ResultTable::new("sites", ResultColumn::naming("site", Subject::Node, "The site to open."), names)
-            .with(number("stage", Unit::None, "Whether it serves customers or supplies depots."), |it| {
-                row(it).stage.word()
-            })
-            .with(number("row", Unit::Count, "The row of the scenario's sites that gives its size, from 1."), |it| {
-                open[it].size.row as f64 + 1.0
-            })
-            .with(number("capacity", Unit::Volume, "The most that it can send. Empty if there is no limit."), capacity)
-            .with(number("volume", Unit::Volume, "What it sends."), |it| open[it].volume)
-            .with(number("utilisation", Unit::Share, "Its volume as a share of its capacity."), |it| {
+        let table = ResultTable::new("sites", node("site", "The site to open."), names)
+            .with(plain("stage", "Whether it serves customers or supplies depots."), |it| row(it).stage.word())
+            .with(
+                ResultColumn::new("row", Unit::Count, "The row of the scenario's sites that gives its size, from 1."),
+                |it| open[it].size.row as f64 + 1.0,
+            )
+            .with(volume("capacity", "The most that it can send. Empty if there is no limit."), capacity)
+            .with(volume("volume", "What it sends."), |it| open[it].volume)
+            .with(ResultColumn::new("utilisation", Unit::Share, "Its volume as a share of its capacity."), |it| {
                 capacity(it).map(|capacity| open[it].volume / capacity)
             })
-            .with(number("serves", Unit::Count, "How many customers or depots it sends to."), |it| {
+            .with(ResultColumn::new("serves", Unit::Count, "How many customers or depots it sends to."), |it| {
                 open[it].sent.len() as f64
             })
-            .with(number("radius", self.length_unit(), "How far its farthest customer is."), |it| open[it].radius)
+            .with(ResultColumn::new("radius", self.length_unit(), "How far its farthest customer is."), |it| {
+                open[it].radius
+            })
             .with(money("opening_cost", "The price of opening it."), |it| open[it].size.opening)
             .with(money("handling_cost", "Its volume times its unit cost."), |it| {
                 open[it].volume * open[it].size.unit_cost
@@ -178,11 +178,9 @@ impl<'a> Report<'a> {
 
     fn shipments(&self, name: &str, [from, to]: [&str; 2], rows: &[Shipment]) -> ResultTable {
         let senders = rows.iter().map(|row| self.site_name(row.site));
-        ResultTable::new(name, ResultColumn::naming(from, Subject::Node, "Who sends it."), senders)
-            .with(ResultColumn::naming(to, Subject::Node, "Who gets it."), |it| {
-                self.problem.name(self.destination(&rows[it])).clone()
-            })
-            .with(ResultColumn::new("volume", Unit::Volume, "How much is sent."), |it| rows[it].volume)
+        ResultTable::new(name, node(from, "Who sends it."), senders)
+            .with(node(to, "Who gets it."), |it| self.problem.name(self.destination(&rows[it])).clone())
+            .with(volume("volume", "How much is sent."), |it| rows[it].volume)
             .with(ResultColumn::new("distance", self.length_unit(), "How far apart they are."), |it| {
                 self.distance(&rows[it])
             })
@@ -201,11 +199,9 @@ impl<'a> Report<'a> {
         let names = problem.customers.iter().map(|&node| problem.name(node).clone());
         let haul =
             ResultColumn::new("haul_cost", Unit::MoneyPerVolume, "The mean cost of a unit's haul from its sites.");
-        ResultTable::new("customers", ResultColumn::naming("customer", Subject::Node, "The customer."), names)
-            .with(ResultColumn::new("volume", Unit::Volume, "What it gets."), |it| problem.volumes[it])
-            .with(ResultColumn::naming("main_site", Subject::Node, "The site that sends it most."), |it| {
-                self.site_name(main[it].1)
-            })
+        ResultTable::new("customers", node("customer", "The customer."), names)
+            .with(volume("volume", "What it gets."), |it| problem.volumes[it])
+            .with(node("main_site", "The site that sends it most."), |it| self.site_name(main[it].1))
             .with(ResultColumn::new("share", Unit::Share, "The share of its volume from that site."), |it| {
                 main[it].0 / problem.volumes[it]
             })
@@ -217,8 +213,7 @@ impl<'a> Report<'a> {
         let loads = problem
             .hauls
             .loads(shipments.map(|it| (problem.sites[it.site].node, self.destination(it), it.volume)).collect());
-        let names = problem.scenario.links.iter().map(|link| link.name.clone());
-        ResultTable::new("links", ResultColumn::naming("link", Subject::Link, "The link."), names)
-            .with(ResultColumn::new("volume", Unit::Volume, "What it carries, both ways together."), |it| loads[it])
+        about_links(problem.scenario, "links", 0..loads.len())
+            .with(volume("volume", "What it carries, both ways together."), |it| loads[it])
     }
 }

@@ -180,8 +180,8 @@ fn nothing_to_serve_costs_nothing() {
 fn a_plan_that_cannot_exist_is_explained() {
     let reason = |change: &dyn Fn(&mut Scenario)| assert_matches_direct(&changed(&road(), change)).reason.unwrap();
     let small = |it: &mut Scenario, capacity| it.sites.iter_mut().for_each(|site| site.capacity = Some(capacity));
-    assert!(reason(&|it| it.sites.clear()).contains("list some sites"));
-    assert!(reason(&|it| _ = it.links.drain(..2)).contains("no site has a way to \"B\""));
+    assert!(reason(&|it| it.sites.clear()).contains("List some sites"));
+    assert!(reason(&|it| _ = it.links.drain(..2)).contains("No site has a way to \"B\""));
     assert!(reason(&|it| it.settings.max_distance = Some(0.5)).contains("within 0.5 of \"B\", \"D\""));
     assert!(reason(&|it| small(it, 10.0)).contains("need 50, but all the sites together can send only 30"));
     assert!(reason(&|it| (_, it.settings.max_sites) = (small(it, 20.0), Some(2.0))).contains("at least 3"));

@@ -4,6 +4,7 @@ use super::problem::{Block, Problem};
 use super::results;
 use crate::graph::ShortestPaths;
 use crate::models::flow::Flows;
+use crate::models::general::typical;
 use crate::models::monitor::Monitor;
 use rustc_hash::FxHashMap;
 
@@ -131,10 +132,8 @@ impl Record<'_, '_> {
 
     /// Roughly what the best plan costs.
     pub fn expected_cost(&self) -> f64 {
-        let mut prices: Vec<f64> =
-            self.problem.lanes.iter().map(|lane| lane.build_cost).filter(|&cost| cost > 0.0).collect();
-        prices.sort_by(f64::total_cmp);
-        let guess = self.monitor.bound().unwrap_or(0.0) + prices.get(prices.len() / 2).unwrap_or(&0.0);
+        let building = typical(self.problem.lanes.iter().map(|lane| lane.build_cost));
+        let guess = self.monitor.bound().unwrap_or(0.0) + building.unwrap_or(0.0);
         self.monitor.objective().unwrap_or(guess).max(1.0)
     }
 

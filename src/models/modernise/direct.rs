@@ -6,6 +6,7 @@ use super::problem::{Block, Problem};
 use super::strands::Strands;
 use crate::models::Halt;
 use crate::models::flow::Flows;
+use crate::models::general::{load_search, too_large};
 use crate::optim::{Constraint, Highs, Outcome, Program, SearchNews, Setting, Stop, Variable};
 use rustc_hash::FxHashMap;
 
@@ -37,8 +38,7 @@ impl Problem<'_> {
 impl<'a> Whole<'a> {
     pub fn new(problem: &'a Problem<'a>, domain: &Domain, money: f64, stop: &Stop) -> Result<Self, Halt> {
         if !problem.fits_whole() {
-            let reason = format!("the whole model would have over {MOST_VARIABLES} variables; use the method auto");
-            return Err(Halt::Failed(reason));
+            return Err(too_large(MOST_VARIABLES));
         }
         let building = vec![None; problem.lanes.len()];
         let mut whole = Self { problem, money, program: Program::default(), building, flows: FxHashMap::default() };
@@ -184,13 +184,12 @@ impl<'a> Whole<'a> {
 
 /// A program with whole numbers, loaded with the tolerances that the independent check needs.
 pub fn load(program: &Program, record: &Record<'_, '_>, money: f64) -> Result<Highs, Halt> {
-    let mut highs = Highs::new(program)?;
+    let gap = 0.98 * record.monitor.target_gap;
+    let mut highs = load_search(program, gap, &record.problem.scenario.settings)?;
     highs.tighten();
     highs.set(c"dual_feasibility_tolerance", Setting::Number(1e-7));
     highs.set(c"mip_feasibility_tolerance", Setting::Number(1e-8));
-    highs.set(c"mip_rel_gap", Setting::Number(0.98 * record.monitor.target_gap));
-    highs.set(c"mip_abs_gap", Setting::Number(0.98 * record.monitor.target_gap / money));
-    highs.set(c"random_seed", Setting::Whole(record.problem.scenario.settings.seed.map_or(0, |seed| seed as i32)));
+    highs.set(c"mip_abs_gap", Setting::Number(gap / money));
     Ok(highs)
 }
 

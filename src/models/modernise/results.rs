@@ -3,8 +3,9 @@
 use super::design::Design;
 use super::problem::{Lane, Problem};
 use super::routes;
+use crate::models::reporting::{about_links, bars, links_table, money, node, plain, volume};
 use crate::models::sizing::tidy;
-use crate::plan::{Chart, ChartKind, Figure, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
+use crate::plan::{Figure, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
 use crate::scenario::Unit;
 use std::collections::BTreeMap;
 
@@ -34,20 +35,14 @@ pub fn levels_in(problem: &Problem<'_>, plan: &Plan) -> Option<Vec<u32>> {
 
 /// The `links` table as far as it says what to build.
 pub fn preview(problem: &Problem<'_>, design: &Design) -> Findings {
-    let (links, candidates) = (&problem.scenario.links, problem.scenario.candidates());
-    let lanes = lanes_in_place(problem, &design.levels);
+    let (candidates, lanes) = (problem.scenario.candidates(), lanes_in_place(problem, &design.levels));
     let of_lane = |row: usize, figure: fn(&Lane) -> f64| lanes[row].map_or(0.0, |lane| figure(&problem.lanes[lane]));
-    let capacity = ResultColumn::new("capacity", Unit::Volume, "Its capacity under the plan.");
+    let capacity = volume("capacity", "Its capacity under the plan.");
     let flow_cost = ResultColumn::new("flow_cost", Unit::MoneyPerVolume, "The cost of carrying one unit over it.");
-    let names = links.iter().map(|link| link.name.clone());
-    let table = ResultTable::new("links", ResultColumn::naming("link", Subject::Link, "The link."), names)
-        .with(ResultColumn::naming("from", Subject::Node, "Where it starts."), |row| links[row].from.clone())
-        .with(ResultColumn::naming("to", Subject::Node, "Where it ends."), |row| links[row].to.clone())
+    let table = links_table(problem.scenario)
         .with(ResultColumn::built(), |row| candidates[row].then_some(f64::from(lanes[row].is_some())))
         .with(capacity, |row| of_lane(row, |lane| lane.capacity))
-        .with(ResultColumn::new("cost", Unit::Money, "The price of building it."), |row| {
-            of_lane(row, |lane| lane.build_cost)
-        })
+        .with(money("cost", "The price of building it."), |row| of_lane(row, |lane| lane.build_cost))
         .with(flow_cost, |row| lanes[row].map(|lane| problem.lanes[lane].flow_cost));
     Findings { tables: vec![table], overlays: vec![Overlay::of_built()], ..Findings::default() }
 }
@@ -82,8 +77,8 @@ fn uses(problem: &Problem<'_>, design: &Design, lanes: &[Option<usize>], state: 
     lanes.iter().map(|lane| lane.map(of_lane).unwrap_or_default()).collect()
 }
 
-pub fn plan(problem: &Problem<'_>, design: &Design, bound: Option<f64>) -> Plan {
-    let mut findings = preview(problem, design);
+/// Adds each link's loads to the `links` table. Also returns how full each state makes the fullest link.
+fn with_loads(links: ResultTable, problem: &Problem<'_>, design: &Design) -> (ResultTable, Vec<f64>) {
     let lanes = lanes_in_place(problem, &design.levels);
     let normal = uses(problem, design, &lanes, 0);
     let (mut peaks, mut fullest) = (normal.clone(), vec![0.0_f64; problem.states.len()]);
@@ -94,16 +89,22 @@ pub fn plan(problem: &Problem<'_>, design: &Design, bound: Option<f64>) -> Plan 
             *peak = Use { utilisation, ..if now.load > peak.load * (1.0 + 1e-9) { now } else { *peak } };
         }
     }
-    let volume = |name, help| ResultColumn::new(name, Unit::Volume, help);
-    let running = ResultColumn::new("running_cost", Unit::Money, "The cost of its flow when nothing has failed.");
+
+    let running = money("running_cost", "The cost of its flow when nothing has failed.");
     let utilisation = ResultColumn::new("utilisation", Unit::Share, "The most of its capacity that any state uses.");
     let busiest = ResultColumn::naming("busiest_in", Subject::State, "The state in which it carries most.");
-    let links = (findings.tables.remove(0))
+    let links = links
         .with(running, |row| tidy(normal[row].flow_cost))
         .with(volume("normal_load", "What it carries when nothing has failed."), |row| tidy(normal[row].load))
         .with(volume("peak_load", "The most that it carries in any state."), |row| tidy(peaks[row].load))
         .with(utilisation, |row| tidy(peaks[row].utilisation))
         .with(busiest, |row| (peaks[row].load > 0.0).then(|| problem.states[peaks[row].state].name.clone()));
+    (links, fullest)
+}
+
+pub fn plan(problem: &Problem<'_>, design: &Design, bound: Option<f64>) -> Plan {
+    let mut findings = preview(problem, design);
+    let (links, fullest) = with_loads(findings.tables.remove(0), problem, design);
     let (routing, route_tables) = routes::of(problem, design);
     findings.tables.extend([links, demands(problem, design), failures(problem, design, &fullest)]);
     findings.tables.extend(route_tables);
@@ -117,8 +118,7 @@ pub fn plan(problem: &Problem<'_>, design: &Design, bound: Option<f64>) -> Plan 
         findings.overlays.push(overlay.split_by(&["product"]));
         findings.tables.push(table);
     }
-    let bars = ChartKind::Bars { columns: vec!["cost".into(), "running_cost".into()] };
-    findings.charts.push(Chart { title: "Cost by link".into(), table: "links".into(), kind: bars });
+    findings.charts.push(bars("Cost by link", "links", ["cost", "running_cost"]));
 
     let costs = design.costs(problem);
     let objective = tidy(costs.iter().sum());
@@ -131,7 +131,7 @@ pub fn plan(problem: &Problem<'_>, design: &Design, bound: Option<f64>) -> Plan 
             .map(String::from)
             .zip(costs.map(tidy))
             .collect(),
-        figures: vec![Figure::new("links_built", built, Unit::Count, "How many of the candidates are to be built.")],
+        figures: vec![Figure::new("links_built", built, Unit::Count, "How many candidates the plan builds.")],
         cut_off: problem.cut_off.clone(),
         findings: Findings { routing, ..findings },
         ..Plan::default()
@@ -146,12 +146,12 @@ fn demands(problem: &Problem<'_>, design: &Design) -> ResultTable {
             costs[stream][state.min(1)] += problem.states[state].weight * volume * problem.unit_cost(route);
         }
     }
-    let money = |name, help| ResultColumn::new(name, Unit::Money, help);
+
     let names = demands.iter().map(|demand| demand.name.clone());
     ResultTable::new("demands", ResultColumn::naming("demand", Subject::Demand, "The demand."), names)
-        .with(ResultColumn::naming("from", Subject::Node, "Its origin."), |row| demands[row].from.clone())
-        .with(ResultColumn::naming("to", Subject::Node, "Its destination."), |row| demands[row].to.clone())
-        .with(ResultColumn::new("volume", Unit::Volume, "Its normal volume."), |row| demands[row].volume)
+        .with(node("from", "Where it starts."), |row| demands[row].from.clone())
+        .with(node("to", "Where it must arrive."), |row| demands[row].to.clone())
+        .with(volume("volume", "Its normal volume."), |row| demands[row].volume)
         .with(money("running_cost", "The cost of its flow when nothing has failed."), |row| tidy(costs[row][0]))
         .with(money("emergency_cost", "The cost of its emergency flows, by their probabilities."), |row| {
             tidy(costs[row][1])
@@ -169,10 +169,9 @@ fn products(problem: &Problem<'_>, design: &Design) -> Option<ResultTable> {
         });
     }
     let rows: Vec<_> = loads.into_iter().collect();
-    let names = rows.iter().map(|((link, _), _)| problem.scenario.links[*link].name.clone());
-    let volume = |name, help| ResultColumn::new(name, Unit::Volume, help);
-    let table = ResultTable::new("product_flows", ResultColumn::naming("link", Subject::Link, "The link."), names)
-        .with(ResultColumn::new("product", Unit::None, "The product."), |row| rows[row].0.1.clone())
+
+    let table = about_links(problem.scenario, "product_flows", rows.iter().map(|((link, _), _)| *link))
+        .with(plain("product", "The product."), |row| rows[row].0.1.clone())
         .with(volume("normal_load", "How much of it the link carries when nothing has failed."), |row| {
             tidy(rows[row].1[0])
         })
@@ -187,9 +186,9 @@ fn failures(problem: &Problem<'_>, design: &Design, fullest: &[f64]) -> ResultTa
     let mut cut_off = rustc_hash::FxHashMap::<_, f64>::default();
     problem.cut_off.iter().for_each(|cut| *cut_off.entry(&cut.state).or_default() += cut.volume);
     let names = failures.iter().map(|state| state.name.clone());
-    let cost = ResultColumn::new("emergency_cost", Unit::Money, "The cost of its emergency flow, by its probability.");
+    let cost = money("emergency_cost", "The cost of its emergency flow, by its probability.");
     let peak = ResultColumn::new("utilisation", Unit::Share, "How full it makes the fullest link.");
-    let lost = ResultColumn::new("cut_off_volume", Unit::Volume, "The volume that it leaves without any route.");
+    let lost = volume("cut_off_volume", "The volume that it leaves without any route.");
     ResultTable::new("failures", ResultColumn::naming("failure", Subject::State, "The failure."), names)
         .with(ResultColumn::new("probability", Unit::Share, "How likely it is."), |row| failures[row].weight)
         .with(cost, |row| tidy(problem.running_cost(row + 1, &design.flows[row + 1])))

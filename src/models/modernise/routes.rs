@@ -4,8 +4,9 @@ use super::design::Design;
 use super::problem::{Block, Problem};
 use super::strands::Strands;
 use crate::models::flow::{Flows, routing_of};
+use crate::models::reporting::{node, plain, volume};
 use crate::plan::{ResultColumn, ResultTable, Routing, Subject};
-use crate::scenario::{Name, Unit};
+use crate::scenario::Name;
 
 /// A run of arcs with a volume, in one block.
 struct Run {
@@ -78,7 +79,7 @@ fn whole_routes(problem: &Problem<'_>, design: &Design, state: usize) -> Vec<(Bl
 fn table(problem: &Problem<'_>, name: &str, runs: &[Run]) -> ResultTable {
     let scenario = problem.scenario;
     let state = ResultColumn::naming("state", Subject::State, "The failure, or the normal state.");
-    let node = |name, help| ResultColumn::naming(name, Subject::Node, help);
+
     let origin = |row: usize| {
         let first = runs[row].arcs[0] as usize;
         let (tail, head) = (problem.graph.tail(first), problem.graph.head(first));
@@ -94,12 +95,12 @@ fn table(problem: &Problem<'_>, name: &str, runs: &[Run]) -> ResultTable {
             table.with(demand, |row| scenario.demands.get(runs[row].block.stream).map(|demand| demand.name.clone()));
     }
     if !problem.products.is_empty() {
-        let product = ResultColumn::new("product", Unit::None, "The product.");
+        let product = plain("product", "The product.");
         table = table.with(product, |row| problem.product(problem.streams[runs[row].block.stream].from).cloned());
     }
     table
         .with(node("from", "Where this run of links starts."), origin)
         .with(node("to", "Where it ends."), |row| scenario.nodes[problem.ends(&runs[row].arcs).1].name.clone())
         .with(ResultColumn::naming("links", Subject::Link, "Its links in order."), links)
-        .with(ResultColumn::new("volume", Unit::Volume, "How much it carries."), |row| runs[row].volume)
+        .with(volume("volume", "How much it carries."), |row| runs[row].volume)
 }

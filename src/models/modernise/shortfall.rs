@@ -6,9 +6,10 @@ use super::problem::Problem;
 use super::relaxation::{Aim, Column, Relaxation};
 use super::unsplit;
 use crate::models::Halt;
+use crate::models::reporting::{infeasible, plain, volume, volume_in_words};
 use crate::models::sizing::tidy;
-use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Status, Subject};
-use crate::scenario::{Name, Unit, plain_number};
+use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
+use crate::scenario::Name;
 use std::collections::BTreeMap;
 
 const MOST_NAMED: usize = 6;
@@ -30,13 +31,7 @@ pub fn explain(record: &Record<'_, '_>) -> Result<Plan, Halt> {
         }
         Err(_) => ("The traffic does not fit even with every candidate built.".into(), Findings::default()),
     };
-    Ok(Plan {
-        status: Status::Infeasible,
-        reason: Some(reason),
-        cut_off: problem.cut_off.clone(),
-        findings,
-        ..Plan::default()
-    })
+    Ok(Plan { cut_off: problem.cut_off.clone(), findings, ..infeasible(reason) })
 }
 
 /// The columns of a routing with the least overload.
@@ -98,13 +93,11 @@ fn reason(problem: &Problem<'_>, used: &[(Column, f64)], shortfalls: &[Shortfall
 }
 
 fn describe(problem: &Problem<'_>, shortfall: &Shortfall) -> String {
-    let rounded = plain_number(format!("{:.5e}", shortfall.amount).parse().unwrap_or(shortfall.amount));
-    let amount = format!("{rounded} {}", problem.scenario.settings.units);
     let what = match link_name(problem, shortfall) {
         Some(link) => format!("the link \"{link}\""),
         None => format!("the supply of {}", source_name(problem, shortfall).unwrap_or_default()),
     };
-    format!("{what} falls short by {}", amount.trim_end())
+    format!("{what} falls short by {}", volume_in_words(problem.scenario, shortfall.amount))
 }
 
 fn link_name(problem: &Problem<'_>, shortfall: &Shortfall) -> Option<Name> {
@@ -120,10 +113,10 @@ fn findings(problem: &Problem<'_>, shortfalls: &[Shortfall]) -> Findings {
     let links = &problem.scenario.links;
     let worst = |row: usize| shortfalls.iter().find(|shortfall| problem.lanes[shortfall.lane].link == Some(row));
     let name = |shortfall: &Shortfall| problem.states[shortfall.state].name.clone();
-    let amount = ResultColumn::new("shortfall", Unit::Volume, "How much more it would need to carry.");
+    let amount = volume("shortfall", "How much more it would need to carry.");
     let state = ResultColumn::naming("state", Subject::State, "The state in which the traffic does not fit.");
     let link = ResultColumn::naming("link", Subject::Link, "The link that falls short.");
-    let source = ResultColumn::new("source", Unit::None, "The source whose supply falls short.");
+    let source = plain("source", "The source whose supply falls short.");
     let by_link = ResultTable::new("links", link.clone(), links.iter().map(|link| link.name.clone()))
         .with(amount.clone(), |row| worst(row).map_or(0.0, |shortfall| shortfall.amount))
         .with(state.clone(), |row| worst(row).map(name));

@@ -5,7 +5,8 @@ use super::instance::Instance;
 use super::record::Record;
 use super::threats::{Cause, Shape};
 use crate::models::Halt;
-use crate::optim::{Constraint, Highs, Outcome, Program, SearchNews, Setting, Stop, scale_of};
+use crate::models::general::{load_search, too_large};
+use crate::optim::{Constraint, Outcome, Program, SearchNews, Stop, scale_of};
 use crate::scenario::{Pattern, Patterns, Scenario};
 
 /// A larger program would take more memory than a desktop has.
@@ -38,14 +39,10 @@ fn requirements(scenario: &Scenario, instance: &Instance) -> Result<Vec<Requirem
         Shape::Tree => Some(Pattern::Tree(most)),
     };
     let patterns = Patterns(threats.shapes.iter().filter_map(pattern).collect());
-    let failures = scenario.states_of(&patterns).map_err(|_| too_large())?;
+    let failures = scenario.states_of(&patterns).map_err(|_| too_large(MOST_VARIABLES))?;
     let several = failures.iter().filter(|failure| failure.effects.len() as f64 >= paths);
     all.extend(several.map(|failure| one_path(Cause::Links(scenario.lost_in(failure).0))));
     Ok(all)
-}
-
-fn too_large() -> Halt {
-    Halt::Failed(format!("the whole model would have over {MOST_VARIABLES} variables; use the method auto"))
 }
 
 /// The first variables say which links are chosen, in the order of the links.
@@ -53,7 +50,7 @@ pub fn program(scenario: &Scenario, instance: &Instance, stop: &Stop) -> Result<
     let requirements = requirements(scenario, instance)?;
     if requirements.len().saturating_mul(instance.terminals.len()).saturating_mul(2 * instance.edges()) > MOST_VARIABLES
     {
-        return Err(too_large());
+        return Err(too_large(MOST_VARIABLES));
     }
     let mut program = Program::default();
     for edge in 0..instance.edges() {
@@ -119,10 +116,7 @@ pub fn solve(instance: &Instance, record: &mut Record<'_, '_>) -> Result<(), Hal
     let cheapest = instance.costs.iter().copied().filter(|&cost| cost > 0.0).fold(f64::INFINITY, f64::min);
     let unit = scale_of(cheapest.max(instance.costs.iter().copied().fold(0.0, f64::max) / 1e9));
     program.variables.iter_mut().for_each(|variable| variable.cost /= unit);
-    let mut highs = Highs::new(&program)?;
-    highs.set(c"mip_rel_gap", Setting::Number(0.9 * record.monitor.target_gap));
-    highs.set(c"mip_abs_gap", Setting::Number(0.0));
-    highs.set(c"random_seed", Setting::Whole(settings.seed.map_or(0, |seed| seed as i32)));
+    let highs = load_search(&program, 0.9 * record.monitor.target_gap, settings)?;
     let mut inspector = Inspector::new(instance, &stop);
     let (outcome, _) = highs.solve_apart(&stop, &mut |news| match news {
         SearchNews::Bound(bound) => record.prove(instance, bound * unit),

@@ -32,7 +32,7 @@ use survivable::Survivable;
 pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
     let (instance, stop) = (Instance::new(scenario), monitor.stop.clone());
     if let Some(breach) = Inspector::new(&instance, &stop).weakest(&instance.graph)? {
-        return Ok(results::infeasible(scenario, &instance, &breach));
+        return Ok(results::weakest_cut(scenario, &instance, &breach));
     }
     let mut record = Record::new(scenario, &instance, monitor);
     let start = earlier.map(|run| built_in(run, scenario)).unwrap_or_default();

@@ -183,7 +183,7 @@ fn the_weakest_cut_is_shown_where_no_design_exists() {
     let plan = solved(&candidates("AB1 BC1 CD1 DA1 AC1 BD1 EF1 FG1 GE1 EF2 FG2 GE2 AE1 BF1", "matching:3"));
     assert_eq!(plan.status, Status::Infeasible);
     let reason = plan.reason.as_ref().unwrap();
-    assert!(reason.contains("\"AE1 + BF1 cut\" cuts E, F and G off from A, B, C and D"), "{reason}");
+    assert!(reason.contains(r#""AE1 + BF1 cut" cuts "E", "F", "G" off from "A", "B", "C""#), "{reason}");
     assert_eq!(column(&plan, "links", "in_cut")[11..], [0.0, 1.0, 1.0].map(Value::from));
     assert!(solved(&candidates("AB1 CD1", "none")).reason.unwrap().contains("nothing joins"));
 }

@@ -5,7 +5,8 @@ use super::pricing::{Offer, Prices, Quote};
 use super::problem::Problem;
 use super::shipment::{Haul, Shipment, merged};
 use crate::models::Halt;
-use crate::optim::{Constraint, Highs, Outcome, Setting, Solution, Stop, Variable};
+use crate::models::general::require_optimal;
+use crate::optim::{Constraint, Highs, Setting, Solution, Stop, Variable};
 use rustc_hash::FxHashSet;
 
 /// The solver's tolerance, in the program's units.
@@ -96,11 +97,8 @@ impl<'a> Master<'a> {
 
     /// Finds the best mix, and returns its prices.
     pub fn solve(&mut self, stop: &Stop) -> Result<Prices, Halt> {
-        match self.highs.solve(stop)? {
-            Outcome::Optimal => self.solution = self.highs.solution(),
-            Outcome::Interrupted => return Err(Halt::Stopped),
-            Outcome::Infeasible => return Err(super::out_of_scale()),
-        }
+        require_optimal(self.highs.solve(stop)?)?;
+        self.solution = self.highs.solution();
         Ok(self.limits.prices(&self.solution))
     }
 

@@ -15,6 +15,7 @@ mod shortfall;
 #[cfg(test)]
 mod tests;
 
+use super::general::too_far_apart;
 use super::{Halt, Monitor};
 use crate::optim::Program;
 use crate::plan::{self, Plan, Run};
@@ -58,7 +59,7 @@ fn solve_problem(problem: &Problem, monitor: &mut Monitor<'_>) -> Result<Plan, H
         return Ok(infeasible);
     }
     record.lower_prices();
-    Ok(results::plan(problem, record.shipments.as_ref().ok_or_else(out_of_scale)?, &record.proof))
+    Ok(results::plan(problem, record.shipments.as_ref().ok_or_else(too_far_apart)?, &record.proof))
 }
 
 /// Returns a plan only to say that none is feasible.
@@ -97,8 +98,4 @@ fn unrestricted_plan(scenario: &Scenario, monitor: &Monitor<'_>) -> Option<Plan>
         ((!monitor.stop.is_due()).then(|| unrestricted(scenario))?, monitor.aside(monitor.target_gap));
     let plan = solve_problem(&Problem::new(&scenario), &mut aside).ok()?;
     (aside.is_closed() && plan::verify(&scenario, &plan).is_ok()).then_some(plan)
-}
-
-fn out_of_scale() -> Halt {
-    Halt::Failed("the volumes or costs are too far apart to tell whether a plan exists".into())
 }

@@ -4,8 +4,9 @@ use super::pricing::Prices;
 use super::problem::{Party, Problem};
 use super::record::Proof;
 use super::shipment::{Shipment, Totals};
+use crate::models::reporting::{about_links, bars, money, node, plain, volume};
 use crate::models::sizing::tidy;
-use crate::plan::{Chart, ChartKind, Figure, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
+use crate::plan::{Figure, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
 use crate::scenario::{Name, Unit, Value};
 use std::collections::BTreeMap;
 
@@ -54,16 +55,13 @@ pub fn compare(plan: &mut Plan, unrestricted: &Plan) {
     let (Some(cost), Some(least)) = (plan.objective, unrestricted.objective) else { return };
     // Each is only within the gap, and the stable plan is an unrestricted one too.
     let plans = [&*plan, if least < cost { unrestricted } else { &*plan }];
-    let (least, rule) = (least.min(cost), ResultColumn::new("suppliers", Unit::None, "The rule that the plan keeps."));
+    let (least, rule) = (least.min(cost), plain("suppliers", "The rule that the plan keeps."));
     let mut table = ResultTable::new("comparison", rule, ["Stable", "Free to change"]);
     let lines: Vec<String> = plan.costs.keys().cloned().collect();
     for line in &lines {
-        table =
-            table.with(ResultColumn::new(line, Unit::Money, "This line of its cost."), |row| plans[row].costs[line]);
+        table = table.with(money(line, "This line of its cost."), |row| plans[row].costs[line]);
     }
-    plan.findings
-        .tables
-        .push(table.with(ResultColumn::new("total", Unit::Money, "Its cost."), |row| [cost, least][row]));
+    plan.findings.tables.push(table.with(money("total", "Its cost."), |row| [cost, least][row]));
     plan.findings.charts.insert(0, bars("What stable suppliers cost", "comparison", lines));
     plan.figures.extend([
         Figure::new(
@@ -74,19 +72,6 @@ pub fn compare(plan: &mut Plan, unrestricted: &Plan) {
         ),
         Figure::new("cost_of_stability", cost - least, Unit::Money, "What keeping the same suppliers adds to that."),
     ]);
-}
-
-fn bars(title: &str, table: &str, columns: impl IntoIterator<Item = impl Into<String>>) -> Chart {
-    let kind = ChartKind::Bars { columns: columns.into_iter().map(Into::into).collect() };
-    Chart { title: title.into(), table: table.into(), kind }
-}
-
-pub fn node_column(help: &str) -> ResultColumn {
-    ResultColumn::naming("node", Subject::Node, help)
-}
-
-fn volume(name: &str, help: &str) -> ResultColumn {
-    ResultColumn::new(name, Unit::Volume, help)
 }
 
 fn rate(name: &str, help: &str) -> ResultColumn {
@@ -112,30 +97,19 @@ impl View<'_> {
 
     fn with_period(&self, table: ResultTable, period: impl Fn(usize) -> usize) -> ResultTable {
         let name = |row| self.problem.scenario.periods[period(row)].name.clone();
-        if self.problem.periods > 1 {
-            table.with(ResultColumn::new("period", Unit::None, "The period."), name)
-        } else {
-            table
-        }
+        if self.problem.periods > 1 { table.with(plain("period", "The period."), name) } else { table }
     }
 
     fn with_product(&self, table: ResultTable, product: impl Fn(usize) -> usize) -> ResultTable {
         let name = |row| self.problem.products[product(row)].name.clone();
-        table.with(ResultColumn::new("product", Unit::None, "The product."), name)
-    }
-
-    fn about_links(&self, name: &str, links: impl Iterator<Item = usize>) -> ResultTable {
-        let names = links.map(|link| self.problem.scenario.links[link].name.clone());
-        ResultTable::new(name, ResultColumn::naming("link", Subject::Link, "The link."), names)
+        table.with(plain("product", "The product."), name)
     }
 
     fn shipments(&self) -> ResultTable {
         let (problem, haul) = (self.problem, |row: usize| &self.shipments[row].haul);
         let from = self.shipments.iter().map(|it| problem.node_name(&problem.sources[it.haul.source]).clone());
-        let table = ResultTable::new("shipments", ResultColumn::naming("from", Subject::Node, "The source."), from)
-            .with(ResultColumn::naming("to", Subject::Node, "The consumer."), |row| {
-                problem.node_name(&problem.consumers[haul(row).consumer]).clone()
-            });
+        let table = ResultTable::new("shipments", node("from", "The source."), from)
+            .with(node("to", "The consumer."), |row| problem.node_name(&problem.consumers[haul(row).consumer]).clone());
         let table = self.with_product(table, |row| problem.sources[haul(row).source].product);
         let table = (self.with_period(table, |row| haul(row).period))
             .with(volume("volume", "How much is sent."), |row| tidy(self.shipments[row].volume))
@@ -184,7 +158,7 @@ impl View<'_> {
                 (&problem.gates[problem.gate_of[2 * link]].curve, problem.scenario.links[link].flow_cost);
             tidy(loads(link).iter().map(|&load| rate * load + curve.at(load)).sum())
         };
-        self.about_links("links", 0..problem.scenario.links.len())
+        about_links(self.problem.scenario, "links", 0..problem.scenario.links.len())
             .with(volume("load", "All that it carries, both ways and in all periods."), |link| {
                 tidy(loads(link).iter().sum())
             })
@@ -195,7 +169,7 @@ impl View<'_> {
             .with(rate("toll", "Its highest toll: what one more unit of free capacity would save."), |link| {
                 self.highest_toll(link)
             })
-            .with(ResultColumn::new("cost", Unit::Money, "Its flow costs and surcharges."), cost)
+            .with(money("cost", "Its flow costs and surcharges."), cost)
     }
 
     /// The dearest first.
@@ -204,18 +178,16 @@ impl View<'_> {
         let all = (0..self.problem.scenario.links.len()).map(|link| (link, tidy(rent(link))));
         let mut rents: Vec<(usize, f64)> = all.filter(|it| it.1 > 0.0).collect();
         rents.sort_by(|one, other| other.1.total_cmp(&one.1));
-        self.about_links("bottlenecks", rents.iter().map(|it| it.0))
+        about_links(self.problem.scenario, "bottlenecks", rents.iter().map(|it| it.0))
             .with(rate("toll", "Its highest toll."), |row| self.highest_toll(rents[row].0))
-            .with(ResultColumn::new("rent", Unit::Money, "What its traffic would pay in tolls."), |row| rents[row].1)
+            .with(money("rent", "What its traffic would pay in tolls."), |row| rents[row].1)
     }
 
     fn about_gates(&self, name: &str, slots: &[usize]) -> ResultTable {
         let (problem, way) = (self.problem, "Forward is from the link's start to its end; both share one capacity.");
-        let table = self.about_links(name, slots.iter().map(|&slot| self.link_of(slot)));
+        let table = about_links(self.problem.scenario, name, slots.iter().map(|&slot| self.link_of(slot)));
         self.with_period(table, |row| slots[row] % problem.periods)
-            .with(ResultColumn::new("direction", Unit::None, way), |row| {
-                problem.gates[slots[row] / problem.periods].way.word()
-            })
+            .with(plain("direction", way), |row| problem.gates[slots[row] / problem.periods].way.word())
             .with(volume("load", "What it carries."), |row| tidy(self.totals.loads[slots[row]]))
     }
 
@@ -238,7 +210,10 @@ impl View<'_> {
             haul.arcs().for_each(|arc| *flows.entry([arc / 2, product, haul.period]).or_default() += volume);
         }
         let flows = Vec::from_iter(flows);
-        let table = self.with_product(self.about_links("flows", flows.iter().map(|it| it.0[0])), |row| flows[row].0[1]);
+        let table = self
+            .with_product(about_links(self.problem.scenario, "flows", flows.iter().map(|it| it.0[0])), |row| {
+                flows[row].0[1]
+            });
         self.with_period(table, |row| flows[row].0[2])
             .with(volume("volume", "Both ways together."), |row| tidy(flows[row].1))
     }
@@ -247,7 +222,7 @@ impl View<'_> {
     fn about_parties(&self, name: &str, parties: &[Party], amount: ResultColumn) -> ResultTable {
         let (problem, periods) = (self.problem, self.problem.periods);
         let nodes = problem.slots(parties.len()).map(|(party, _)| problem.node_name(&parties[party]).clone());
-        let table = ResultTable::new(name, node_column("Where it is."), nodes);
+        let table = ResultTable::new(name, node("node", "Where it is."), nodes);
         let table =
             self.with_period(self.with_product(table, |row| parties[row / periods].product), |row| row % periods);
         table.with(amount, |row| parties[row / periods].amounts[row % periods])
@@ -288,7 +263,7 @@ impl View<'_> {
         let in_period = |slots: &[f64], period| tidy(slots.iter().skip(period).step_by(problem.periods).sum());
         let of_all = |parties: &[Party], period: usize| tidy(parties.iter().map(|party| party.amounts[period]).sum());
         let names = problem.scenario.periods.iter().map(|period| period.name.clone());
-        let table = ResultTable::new("periods", ResultColumn::new("period", Unit::None, "The period."), names)
+        let table = ResultTable::new("periods", plain("period", "The period."), names)
             .with(volume("supply", "The most that the sources can make."), |period| of_all(&problem.sources, period))
             .with(volume("need", "What the consumers must get."), |period| of_all(&problem.consumers, period))
             .with(volume("delivered", "What they get."), |period| in_period(&self.totals.received, period))

@@ -5,12 +5,14 @@ use super::master::Master;
 use super::pricing::{Offer, Prices, unit_costs};
 use super::problem::{Party, Problem};
 use super::record::Record;
-use super::results::node_column;
+use crate::models::general::too_far_apart;
+use crate::models::reporting::{about_links, exact_volume_in_words, infeasible, node, plain, volume, volume_in_words};
+
 use crate::models::Halt;
 use crate::models::sizing::tidy;
 use crate::optim::Stop;
-use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Status, Subject};
-use crate::scenario::{Name, Unit, plain_number, some_of};
+use crate::plan::{Findings, Overlay, Plan, ResultTable, Scale};
+use crate::scenario::{Name, some_of};
 use indexmap::IndexSet;
 
 /// The least that must go undelivered.
@@ -32,7 +34,7 @@ pub fn settle(record: &Record, master: &mut Master) -> Result<Option<Plan>, Halt
 
 /// For when another method has found that there is no plan.
 pub fn confirm(problem: &Problem, stop: &Stop) -> Result<Plan, Halt> {
-    let shortfall = examine(problem, Vec::new(), stop)?.err().ok_or_else(super::out_of_scale)?;
+    let shortfall = examine(problem, Vec::new(), stop)?.err().ok_or_else(too_far_apart)?;
     Ok(explain(problem, &shortfall, stop))
 }
 
@@ -52,7 +54,7 @@ fn examine(problem: &Problem, start: Vec<Offer>, stop: &Stop) -> Result<Result<V
         if is_proven || !master.improve(&prices, quotes)? {
             let mut short = vec![0.0; problem.consumers.len()];
             problem.orders.iter().zip(master.shortages()).for_each(|(order, part)| short[order.consumer] += part);
-            return if least > 0.0 { Ok(Err(Shortfall { short, prices })) } else { Err(super::out_of_scale()) };
+            return if least > 0.0 { Ok(Err(Shortfall { short, prices })) } else { Err(too_far_apart()) };
         }
     }
     Err(Halt::Stopped)
@@ -68,43 +70,29 @@ fn explain(problem: &Problem, shortfall: &Shortfall, stop: &Stop) -> Plan {
     let short: Vec<(&Party, f64)> =
         problem.consumers.iter().zip(shortfall.short.iter().copied()).filter(|it| it.1 > 0.0).collect();
     let places: IndexSet<&Name> = short.iter().map(|it| problem.node_name(it.0)).collect();
-    let cause = plain_cause(problem).or_else(|| blame_stability(problem, stop)).unwrap_or_else(|| match full.len() {
-        0 if problem.periods > 1 => "the sources that can reach them have too little in time; \
-                                     give a source a stock_cost, or a consumer a backlog_cost"
-            .into(),
-        0 => "the sources that can reach them have too little".into(),
-        1 => format!("the link \"{}\" is full", full[0]),
-        _ => format!("the links {} are full", some_of(full.iter().copied()).unwrap_or_default()),
-    });
-    let total = volume(problem, short.iter().map(|it| it.1).sum());
+    let cause = plain_cause(problem).or_else(|| blame_stability(problem, stop));
     let reason = format!(
-        "at least {total} cannot be delivered, as at {}: {cause}",
-        some_of(places.into_iter()).unwrap_or_default()
+        "At least {} cannot be delivered, as at {}: {}",
+        volume_in_words(scenario, short.iter().map(|it| it.1).sum()),
+        some_of(places.into_iter()).unwrap_or_default(),
+        cause.unwrap_or_else(|| blame_limits(problem, &full)),
     );
+    Plan { findings: findings(problem, &short, &gains), ..infeasible(reason) }
+}
 
+fn findings(problem: &Problem, short: &[(&Party, f64)], gains: &[f64]) -> Findings {
     let nodes = short.iter().map(|it| problem.node_name(it.0).clone());
-    let shortages = ResultTable::new("shortages", node_column("The consumer."), nodes)
-        .with(ResultColumn::new("product", Unit::None, "What it needs."), |row| {
-            problem.products[short[row].0.product].name.clone()
-        })
-        .with(ResultColumn::new("short", Unit::Volume, "What it lacks in one plan that delivers most."), |row| {
-            tidy(short[row].1)
-        });
-    let names = scenario.links.iter().map(|link| link.name.clone());
-    let gain = ResultColumn::new("gain", Unit::None, "How much more could be delivered for each unit of new capacity.");
-    let links = ResultTable::new("links", ResultColumn::naming("link", Subject::Link, "The link."), names);
+    let shortages = ResultTable::new("shortages", node("node", "The consumer."), nodes)
+        .with(plain("product", "What it needs."), |row| problem.products[short[row].0.product].name.clone())
+        .with(volume("short", "What it lacks in one plan that delivers most."), |row| tidy(short[row].1));
     let mut findings = Findings { tables: vec![shortages], ..Findings::default() };
-    if !full.is_empty() {
-        findings.tables.push(links.with(gain, |row| gains[row]));
+    if gains.iter().any(|&gain| gain > 0.0) {
+        let gain = plain("gain", "How much more could be delivered for each unit of new capacity.");
+        findings.tables.push(about_links(problem.scenario, "links", 0..gains.len()).with(gain, |row| gains[row]));
         findings.overlays.push(Overlay::of_links("Links that hold goods back", "gain", Scale::Amount));
     }
     findings.overlays.push(Overlay::new("Shortage", "shortages", "short", Scale::Amount));
-    Plan { status: Status::Infeasible, reason: Some(reason), findings, ..Plan::default() }
-}
-
-fn volume(problem: &Problem, volume: f64) -> String {
-    let rounded = format!("{volume:.5e}").parse().unwrap_or(volume);
-    format!("{} {}", plain_number(rounded), problem.scenario.settings.units).trim_end().into()
+    findings
 }
 
 /// Too little of a product in all, or a consumer out of reach.
@@ -113,20 +101,36 @@ fn plain_cause(problem: &Problem) -> Option<String> {
         let parties = [&problem.sources[product.sources.clone()], &problem.consumers[product.consumers.clone()]];
         let [supply, need] = parties.map(|parties| parties.iter().fold(0.0, |sum, party| sum + party.total()));
         (supply < need * (1.0 - 1e-12)).then(|| {
-            let [supply, need] = [supply, need].map(|amount| volume(problem, amount));
-            format!("the consumers of \"{}\" need {need}, but its sources have only {supply}", product.name)
+            let [supply, need] = [supply, need].map(|amount| exact_volume_in_words(problem.scenario, amount));
+            format!(
+                "the consumers of \"{}\" need {need}, but its sources have only {supply}. Add supply.",
+                product.name
+            )
         })
     });
     scarce.or_else(|| {
         let order = Prices::none(problem).quotes(problem).iter().position(Option::is_none)?;
         let party = &problem.consumers[problem.orders[order].consumer];
         let (product, node) = (&problem.products[party.product].name, problem.node_name(party));
-        Some(format!("no lane, and no run of links with capacity, leads from a source of \"{product}\" to \"{node}\""))
+        Some(format!(
+            "no lane, and no run of links with capacity, leads from a source of \"{product}\" to \"{node}\". Add one."
+        ))
     })
 }
 
 fn blame_stability(problem: &Problem, stop: &Stop) -> Option<String> {
     let unrestricted = problem.is_stable.then(|| super::unrestricted(problem.scenario))?;
     let is_feasible = examine(&Problem::new(&unrestricted), Vec::new(), stop).is_ok_and(|found| found.is_ok());
-    is_feasible.then(|| "a plan exists only if consumers may change suppliers; turn off stable_suppliers".into())
+    is_feasible.then(|| "a plan exists only if consumers may change suppliers. Turn off stable_suppliers.".into())
+}
+
+fn blame_limits(problem: &Problem, full_links: &[&Name]) -> String {
+    match (some_of(full_links.iter().copied()), full_links.len()) {
+        (Some(link), 1) => format!("the link {link} is full. Add capacity."),
+        (Some(links), _) => format!("the links {links} are full. Add capacity."),
+        _ if problem.periods > 1 => "the sources that can reach them have too little in time. \
+                                     Give a source a stock_cost, or a consumer a backlog_cost."
+            .into(),
+        _ => "the sources that can reach them have too little. Add supply, a link or a lane.".into(),
+    }
 }

@@ -1,8 +1,8 @@
 //! What the map shows, where jobs and resources name nodes.
 
 use super::Tally;
-use super::tables::plain;
-use crate::plan::{Findings, Overlay, ResultColumn, ResultTable, Scale, Subject};
+use crate::models::reporting::{node, nodes_table, plain, volume};
+use crate::plan::{Findings, Overlay, ResultColumn, ResultTable, Scale};
 use crate::scenario::{Name, TableId, Unit};
 use indexmap::IndexMap;
 
@@ -20,20 +20,20 @@ pub fn add(tally: &Tally, findings: &mut Findings) {
         return;
     }
     let (index, nowhere) = (scenario.index(TableId::Nodes), scenario.nodes.len());
-    let node = |name: &Name| *index.get(name).unwrap_or(&nowhere);
-    let homes: Vec<usize> = scenario.resources.iter().map(|resource| node(&resource.node)).collect();
+    let place_of = |name: &Name| *index.get(name).unwrap_or(&nowhere);
+    let homes: Vec<usize> = scenario.resources.iter().map(|resource| place_of(&resource.node)).collect();
     let (mut places, mut flows) = (vec![Place::default(); nowhere + 1], IndexMap::<[usize; 3], f64>::new());
     for pick in &tally.loading.picks {
         let way = &problem.ways[pick.way];
         let (task, resources) = (&problem.tasks[way.task], &problem.recipes[way.recipe].resources);
-        let (to, volume) = (node(&scenario.jobs[task.job].node), pick.volume * problem.probability(task.slot));
+        let (to, volume) = (place_of(&scenario.jobs[task.job].node), pick.volume * problem.probability(task.slot));
         let from = resources.iter().map(|used| homes[used.0]).find(|&home| home != nowhere).unwrap_or(to);
         places[from].done += volume;
         if from != to && to != nowhere {
             *flows.entry([task.slot % problem.periods.len(), from, to]).or_default() += volume;
         }
     }
-    scenario.jobs.iter().zip(&tally.jobs).for_each(|(job, sums)| places[node(&job.node)].short += sums[1]);
+    scenario.jobs.iter().zip(&tally.jobs).for_each(|(job, sums)| places[place_of(&job.node)].short += sums[1]);
     for (offer, amount) in problem.offers.iter().zip(&tally.loading.bought) {
         places[homes[offer.resource]].spent += offer.cost * amount;
     }
@@ -56,16 +56,16 @@ fn add_deliveries(tally: &Tally, flows: &[([usize; 3], f64)], findings: &mut Fin
     }
     let (nodes, periods) = (&tally.problem.scenario.nodes, &tally.problem.periods);
     let end = |row: usize, end: usize| nodes[flows[row].0[end]].name.clone();
-    let from = ResultColumn::naming("from", Subject::Node, "Where the work is done.");
+    let from = node("from", "Where the work is done.");
     let mut table = ResultTable::new("deliveries", from, (0..flows.len()).map(|row| end(row, 1)))
-        .with(ResultColumn::naming("to", Subject::Node, "Where it is wanted."), |row| end(row, 2));
+        .with(node("to", "Where it is wanted."), |row| end(row, 2));
     let mut overlay =
         Overlay::new("Who serves whom", "deliveries", "volume", Scale::Amount).drawn_as_lines("from", "to");
     if !periods[0].is_empty() {
         table = table.with(plain("period", "The period."), |row| periods[flows[row].0[0]].clone());
         overlay = overlay.split_by(&["period"]);
     }
-    let volume = ResultColumn::new("volume", Unit::Volume, "How much, as a mean over the futures.");
+    let volume = volume("volume", "How much, as a mean over the futures.");
     findings.tables.push(table.with(volume, |row| flows[row].1));
     findings.overlays.push(overlay);
 }
@@ -78,8 +78,7 @@ fn add_places(tally: &Tally, places: &[Place], findings: &mut Findings) {
         ("Investment", "invested", Unit::Money, "The purchases and fixed costs of its resources.", |it| Some(it.spent)),
         ("Left undone", "short", Unit::Volume, "The volume that its jobs go without.", |it| Some(it.short)),
     ];
-    let names = tally.problem.scenario.nodes.iter().map(|node| node.name.clone());
-    let mut table = ResultTable::new("nodes", ResultColumn::naming("node", Subject::Node, "The node."), names);
+    let mut table = nodes_table(tally.problem.scenario);
     for (title, name, unit, help, read) in columns {
         table = table.with(ResultColumn::new(name, unit, help), |row| read(&places[row]));
         let scale = if unit == Unit::Share { Scale::Utilisation } else { Scale::Amount };

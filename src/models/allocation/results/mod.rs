@@ -7,7 +7,8 @@ mod tables;
 use super::problem::Problem;
 use super::record::{Loading, Record};
 use super::recovery::rework;
-use crate::plan::{Chart, ChartKind, Figure, Findings, Plan};
+use crate::models::reporting::bars;
+use crate::plan::{Figure, Findings, Plan};
 use crate::scenario::Unit;
 use indexmap::IndexMap;
 
@@ -91,14 +92,9 @@ pub fn plan(record: &Record, loading: &Loading) -> Plan {
     findings.tables = tables::all(&tally, has_prices.then_some(&record.prices));
     map::add(&tally, &mut findings);
     rounds::add(record, &mut findings);
-    let bars = |title: &str, table: &str, columns: &[&str]| Chart {
-        title: title.into(),
-        table: table.into(),
-        kind: ChartKind::Bars { columns: columns.iter().map(|&column| column.into()).collect() },
-    };
-    findings.charts.extend((!problem.offers.is_empty()).then(|| bars("What to buy", "resources", &["bought"])));
-    findings.charts.push(bars("Peak utilisation", "resources", &["utilisation"]));
-    findings.charts.push(bars("Cost by job", "jobs", &["cost"]));
+    findings.charts.extend((!problem.offers.is_empty()).then(|| bars("What to buy", "resources", ["bought"])));
+    findings.charts.push(bars("Peak utilisation", "resources", ["utilisation"]));
+    findings.charts.push(bars("Cost by job", "jobs", ["cost"]));
 
     let short: f64 = tally.jobs.iter().map(|job| job[1]).sum();
     let help = "The volume that is not done, as a mean over what may happen.";

@@ -1,7 +1,7 @@
 //! How the prices of the scarcest resources moved, and the quotas of the scarcest of all.
 
-use super::tables::plain;
 use crate::models::allocation::record::{Record, Round};
+use crate::models::reporting::{money, plain};
 use crate::plan::{Chart, ChartKind, Findings, ResultColumn, ResultTable};
 use crate::scenario::{Name, Unit};
 
@@ -28,7 +28,7 @@ pub fn add(record: &Record, findings: &mut Findings) {
     };
     let course = |value: &dyn Fn(&Round) -> f64| history.rounds.iter().map(value).collect();
     let prices = scarcest.iter().map(|&row| (label(row), course(&|round| round.prices[row]))).collect();
-    let price = ResultColumn::new("price", Unit::Money, "What the method asked for one unit.");
+    let price = money("price", "What the method asked for one unit.");
     plot("Prices by round".into(), ["price_rounds", "resource"], price, prices);
     if let Some(&row) = scarcest.first().filter(|_| !last.quotas.is_empty()) {
         let peak = |block: usize| history.rounds.iter().map(|round| round.quotas[block][row].abs()).sum();

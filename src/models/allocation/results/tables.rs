@@ -1,12 +1,9 @@
 //! The tables of an allocation.
 
 use super::Tally;
-use crate::plan::{ResultColumn, ResultTable, Subject};
+use crate::models::reporting::{money, node, plain, volume};
+use crate::plan::{ResultColumn, ResultTable};
 use crate::scenario::{Name, Unit};
-
-pub fn plain(name: &str, help: &str) -> ResultColumn {
-    ResultColumn::new(name, Unit::None, help)
-}
 
 pub fn all(tally: &Tally, prices: Option<&Vec<f64>>) -> Vec<ResultTable> {
     let mut tables = vec![work(tally), resources(tally)];
@@ -39,9 +36,9 @@ fn work(tally: &Tally) -> ResultTable {
     let table = ResultTable::new("work", plain("job", "The job."), (0..picks.len()).map(|row| stated(row).job.clone()))
         .with(plain("done_by", "The resource or process that does this part of it."), by);
     dated(table, tally, |row| problem.tasks[way(row).task].slot)
-        .with(ResultColumn::new("volume", Unit::Volume, "How much is done this way."), |row| picks[row].volume)
+        .with(volume("volume", "How much is done this way."), |row| picks[row].volume)
         .with(plain("units", "The units of the way that this takes, such as machines or hours."), units)
-        .with(ResultColumn::new("cost", Unit::Money, "What those cost."), |row| units(row) * stated(row).cost)
+        .with(money("cost", "What those cost."), |row| units(row) * stated(row).cost)
         .with(ResultColumn::new("way", Unit::Count, "Its row in the table of ways."), |row| (way(row).row + 1) as f64)
 }
 
@@ -51,8 +48,7 @@ fn resources(tally: &Tally) -> ResultTable {
     let mut table =
         ResultTable::new("resources", plain("resource", "The resource."), stated.iter().map(|it| it.name.clone()));
     if stated.iter().any(|resource| !resource.node.is_empty()) {
-        table =
-            table.with(ResultColumn::naming("node", Subject::Node, "Where it stands."), |row| stated[row].node.clone());
+        table = table.with(node("node", "Where it stands."), |row| stated[row].node.clone());
     }
     if !problem.offers.is_empty() {
         let mut bought = vec![0.0; stated.len()];
@@ -60,7 +56,7 @@ fn resources(tally: &Tally) -> ResultTable {
         table = table.with(plain("bought", "How much is bought in all."), |row| bought[row]);
     }
     if problem.has_fixed_costs() {
-        let column = ResultColumn::new("fixed_cost", Unit::Money, "What is paid because it is used.");
+        let column = money("fixed_cost", "What is paid because it is used.");
         table = table.with(column, |row| if peak(row) > 0.0 { stated[row].fixed_cost } else { 0.0 });
     }
     table.with(plain("peak_use", "The most that is used in any period or future."), peak).with(
@@ -84,7 +80,7 @@ fn purchases(tally: &Tally) -> ResultTable {
     let cost = |row: usize| bought[made[row]] * stated[made[row]].cost;
     table
         .with(plain("bought", "How much to buy."), |row| bought[made[row]])
-        .with(ResultColumn::new("cost", Unit::Money, "What that costs."), cost)
+        .with(money("cost", "What that costs."), cost)
         .with(ResultColumn::new("purchase", Unit::Count, "Its row in the table of purchases."), |row| {
             (made[row] + 1) as f64
         })
@@ -92,13 +88,13 @@ fn purchases(tally: &Tally) -> ResultTable {
 
 fn jobs(tally: &Tally) -> ResultTable {
     let (stated, outlooks) = (&tally.problem.scenario.jobs, &tally.problem.outlooks);
-    let volume = |name, help| ResultColumn::new(name, Unit::Volume, help);
+
     let wanted = |row: usize| outlooks.iter().map(|outlook| outlook.probability * outlook.volumes[row]).sum::<f64>();
     ResultTable::new("jobs", plain("job", "The job."), stated.iter().map(|job| job.name.clone()))
         .with(volume("volume", "How much is wanted. All these figures are means over what may happen."), wanted)
         .with(volume("done", "How much is done."), |row| tally.jobs[row][0])
         .with(volume("short", "How much is wanted and not done."), |row| tally.jobs[row][1])
-        .with(ResultColumn::new("cost", Unit::Money, "Its work, shortfall and surplus."), |row| tally.jobs[row][2])
+        .with(money("cost", "Its work, shortfall and surplus."), |row| tally.jobs[row][2])
 }
 
 fn limits(tally: &Tally, prices: Option<&Vec<f64>>) -> ResultTable {
@@ -121,11 +117,11 @@ fn limits(tally: &Tally, prices: Option<&Vec<f64>>) -> ResultTable {
         });
     if prices.is_some() {
         let help = "What one more unit would take off the whole plan's cost. These prices prove the bound.";
-        table = table.with(ResultColumn::new("price", Unit::Money, help), |row| worth[cells[row]][0]);
+        table = table.with(money("price", help), |row| worth[cells[row]][0]);
     }
     if prices.is_some() && problem.rows.iter().any(|row| row.is_minimum) {
         let help = "What a minimum that is one unit lower would take off the cost.";
-        table = table.with(ResultColumn::new("minimum_price", Unit::Money, help), |row| worth[cells[row]][1]);
+        table = table.with(money("minimum_price", help), |row| worth[cells[row]][1]);
     }
     table
 }

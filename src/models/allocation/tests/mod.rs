@@ -211,9 +211,9 @@ fn no_plan_comes_with_its_reason() {
         &[("J", "Lathe", 1.0, 1.0), ("K", "Saw", 2.0, 1.0)],
     );
     for plan in STEERING.into_iter().chain([Method::Auto, Method::Direct]).map(|method| by(method, &short)) {
-        assert!(plan.reason.unwrap().contains("more than there is of \"Lathe\";"));
+        assert!(plan.reason.unwrap().contains("more than there is of \"Lathe\"."));
     }
-    assert!(solved(&workshop(&[("J", 5.0)], &[], &[])).reason.unwrap().contains("no way is listed to do \"J\""));
+    assert!(solved(&workshop(&[("J", 5.0)], &[], &[])).reason.unwrap().contains("No way is listed to do \"J\""));
     let idle = changed(&short, |it| (it.jobs[0].volume, it.resources[0].minimum) = (1.0, 2.0));
     assert!(solved(&idle).reason.unwrap().contains("the minimum of \"Lathe\""));
 }

@@ -1,10 +1,10 @@
 //! The tables of what limits the traffic, and of what is bought.
 
-use super::super::account::{Account, excess};
-use super::super::assets::{ByLimit, Limit, Owner};
-use super::super::problem::Problem;
-use super::text;
-use crate::plan::{ResultColumn, ResultTable, Subject};
+use crate::models::freight::account::{Account, excess};
+use crate::models::freight::assets::{ByLimit, Limit, Owner};
+use crate::models::freight::problem::Problem;
+use crate::models::reporting::{money, node, plain};
+use crate::plan::{ResultColumn, ResultTable};
 use crate::scenario::{Name, Unit};
 
 pub struct Investment<'a> {
@@ -25,24 +25,23 @@ impl Investment<'_> {
 
     /// Adds the columns that fleets, stations and links have in common. A row without an asset is unlimited.
     fn with_assets(&self, table: ResultTable, added: &str, rows: &[Option<usize>]) -> ResultTable {
-        let (assets, column) = (&self.problem.assets, ResultColumn::new);
+        let assets = &self.problem.assets;
         let figure = |row: usize, of: &dyn Fn(usize) -> f64| rows[row].map_or(0.0, of);
         let peak = |asset| assets.limits_of(asset).map(|limit| self.utilisation(limit)).fold(0.0, f64::max);
         table
-            .with(text("existing", "Today's fleet, or capacity in an hour."), |row| {
+            .with(plain("existing", "Today's fleet, or capacity in an hour."), |row| {
                 rows[row].map_or(f64::INFINITY, |asset| assets.all[asset].capacity)
             })
-            .with(text(added, "How much more the plan buys."), |row| figure(row, &|it| self.account.added[it]))
-            .with(column("cost", Unit::Money, "What that takes of the budget."), |row| {
+            .with(plain(added, "How much more the plan buys."), |row| figure(row, &|it| self.account.added[it]))
+            .with(money("cost", "What that takes of the budget."), |row| {
                 figure(row, &|it| self.account.added[it] * assets.all[it].price)
             })
-            .with(column("utilisation", Unit::Share, "In its busiest period, with what is bought."), |row| {
+            .with(ResultColumn::new("utilisation", Unit::Share, "In its busiest period, with what is bought."), |row| {
                 figure(row, &peak)
             })
-            .with(
-                column("shadow_price", Unit::Money, "The most that one more unit, free, would add to the profit."),
-                |row| figure(row, &|it| assets.worth(it, self.prices)),
-            )
+            .with(money("shadow_price", "The most that one more unit, free, would add to the profit."), |row| {
+                figure(row, &|it| assets.worth(it, self.prices))
+            })
     }
 
     fn assets(&self, count: usize, owner: fn(usize) -> Owner) -> Vec<Option<usize>> {
@@ -63,9 +62,9 @@ impl Investment<'_> {
         };
         let mut rows: Vec<_> = assets.all.keys().enumerate().filter_map(station).collect();
         rows.sort_by(|one, other| assets.worth(other.0, self.prices).total_cmp(&assets.worth(one.0, self.prices)));
-        let first = ResultColumn::naming("station", Subject::Node, "A station whose handling is limited.");
+        let first = node("station", "A station whose handling is limited.");
         let table = ResultTable::new("stations", first, rows.iter().map(|row| row.1.clone()))
-            .with(text("kind", "The kind of work. Empty for all work together."), |row| rows[row].2.clone());
+            .with(plain("kind", "The kind of work. Empty for all work together."), |row| rows[row].2.clone());
         self.with_assets(table, "added", &Vec::from_iter(rows.iter().map(|row| Some(row.0))))
     }
 
@@ -79,7 +78,7 @@ impl Investment<'_> {
             hours[pool.wagon][1] += count * problem.track.arcs[arc as usize].hours;
         }
         let table =
-            ResultTable::new("fleet", text("wagon", "The type of wagon."), wagons.iter().map(|it| it.name.clone()));
+            ResultTable::new("fleet", plain("wagon", "The type of wagon."), wagons.iter().map(|it| it.name.clone()));
         self.with_assets(table, "bought", &self.assets(wagons.len(), Owner::Fleet))
             .with(ResultColumn::new("loaded_hours", Unit::Hours, "On loaded trips, with their ends."), |row| {
                 hours[row][0]
@@ -111,8 +110,8 @@ impl Investment<'_> {
         let unspent = Some(excess(budget, spent.iter().sum())).filter(|&left| left > 0.0);
         let amounts: Vec<f64> = spent.into_iter().chain(unspent).collect();
         let items = ["Wagons", "Stations", "Links", "Unspent"].into_iter().take(amounts.len());
-        ResultTable::new("budget", text("item", "What the money goes to."), items)
-            .with(ResultColumn::new("amount", Unit::Money, "How much of the budget."), |row| amounts[row])
+        ResultTable::new("budget", plain("item", "What the money goes to."), items)
+            .with(money("amount", "How much of the budget."), |row| amounts[row])
     }
 
     /// Its type, the name of its owner, and which part of that it is.
@@ -133,16 +132,16 @@ impl Investment<'_> {
         let matters = |&limit: &Limit| self.account.used[limit] > 0.0 || self.prices[limit] > 0.0;
         let limits: Vec<Limit> = self.problem.assets.limits().filter(matters).collect();
         let names: Vec<_> = limits.iter().map(|&limit| self.describe(limit)).collect();
-        let first = text("limit", "fleet, station, link, or an order's origin or destination.");
+        let first = plain("limit", "fleet, station, link, or an order's origin or destination.");
         ResultTable::new("limits", first, names.iter().map(|name| name[0].clone()))
-            .with(text("of", "The type of wagon, the station, the link or the order."), |row| names[row][1].clone())
-            .with(text("part", "The kind of work, the direction, or the order's station."), |row| names[row][2].clone())
-            .with(text("period", "The period."), |row| self.problem.scenario.periods[limits[row].period].name.clone())
-            .with(text("used", "In wagon-hours, work, wagons or volume."), |row| self.account.used[limits[row]])
-            .with(text("available", "With what is bought."), |row| self.available(limits[row]))
-            .with(ResultColumn::new("utilisation", Unit::Share, "The share used."), |row| self.utilisation(limits[row]))
-            .with(ResultColumn::new("price", Unit::Money, "What one more unit would earn in this period."), |row| {
-                self.prices[limits[row]]
+            .with(plain("of", "The type of wagon, the station, the link or the order."), |row| names[row][1].clone())
+            .with(plain("part", "The kind of work, the direction, or the order's station."), |row| {
+                names[row][2].clone()
             })
+            .with(plain("period", "The period."), |row| self.problem.scenario.periods[limits[row].period].name.clone())
+            .with(plain("used", "In wagon-hours, work, wagons or volume."), |row| self.account.used[limits[row]])
+            .with(plain("available", "With what is bought."), |row| self.available(limits[row]))
+            .with(ResultColumn::new("utilisation", Unit::Share, "The share used."), |row| self.utilisation(limits[row]))
+            .with(money("price", "What one more unit would earn in this period."), |row| self.prices[limits[row]])
     }
 }

@@ -6,7 +6,8 @@ mod traffic;
 use super::account::Account;
 use super::prices::Prices;
 use super::problem::Problem;
-use crate::plan::{Chart, ChartKind, Figure, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale};
+use crate::models::reporting::bars;
+use crate::plan::{Chart, Figure, Findings, Overlay, Plan, Scale};
 use crate::scenario::Unit;
 
 pub fn plan(problem: &Problem<'_>, account: &Account, prices: &Prices) -> Plan {
@@ -85,25 +86,12 @@ fn overlays() -> Vec<Overlay> {
 
 /// Each with a column without which it has nothing to show.
 fn charts() -> Vec<(Chart, &'static str)> {
-    let bars = |title: &str, table: &str, columns: &[&'static str]| {
-        let kind = ChartKind::Bars { columns: columns.iter().map(|&column| column.into()).collect() };
-        (Chart { title: title.into(), table: table.into(), kind }, columns[0])
-    };
+    let chart = |title, table, columns: &[&'static str]| (bars(title, table, columns.iter().copied()), columns[0]);
     vec![
-        bars("Split of the budget", "budget", &["amount"]),
-        bars("Fleet to buy", "fleet", &["bought"]),
-        bars("Critical stations", "stations", &["shadow_price"]),
-        bars("Orders by period", "periods", &["carried", "refused"]),
-        bars("Wagon-hours, loaded and empty", "fleet", &["loaded_hours", "empty_hours"]),
+        chart("Split of the budget", "budget", &["amount"]),
+        chart("Fleet to buy", "fleet", &["bought"]),
+        chart("Critical stations", "stations", &["shadow_price"]),
+        chart("Orders by period", "periods", &["carried", "refused"]),
+        chart("Wagon-hours, loaded and empty", "fleet", &["loaded_hours", "empty_hours"]),
     ]
-}
-
-fn text(name: &str, help: &str) -> ResultColumn {
-    ResultColumn::new(name, Unit::None, help)
-}
-
-/// Only the rows that pass.
-fn sifted(mut table: ResultTable, keep: impl Fn(usize) -> bool) -> ResultTable {
-    table.rows = table.rows.into_iter().enumerate().filter(|(row, _)| keep(*row)).map(|(_, cells)| cells).collect();
-    table
 }

@@ -1,19 +1,17 @@
 //! The tables of what moves.
 
-use super::super::{account::Account, prices::Prices, problem::Pool, problem::Problem};
-use super::{sifted, text};
+use crate::models::freight::account::Account;
+use crate::models::freight::prices::Prices;
+use crate::models::freight::problem::{Pool, Problem};
+use crate::models::reporting::{about_links, links_table, money, node, plain, volume};
 use crate::plan::{ResultColumn, ResultTable, Subject};
 use crate::scenario::{Name, TableId, Unit};
 use std::collections::{BTreeMap, BTreeSet};
 
-fn node(name: &str, help: &str) -> ResultColumn {
-    ResultColumn::naming(name, Subject::Node, help)
-}
-
 fn with_pools(table: ResultTable, problem: &Problem<'_>, pool: impl Fn(usize) -> Pool) -> ResultTable {
     table
-        .with(text("period", "The period."), |row| problem.scenario.periods[pool(row).period].name.clone())
-        .with(text("wagon", "The type of wagon."), |row| problem.scenario.wagons[pool(row).wagon].name.clone())
+        .with(plain("period", "The period."), |row| problem.scenario.periods[pool(row).period].name.clone())
+        .with(plain("wagon", "The type of wagon."), |row| problem.scenario.wagons[pool(row).wagon].name.clone())
 }
 
 fn link_names(problem: &Problem<'_>, route: &[u32]) -> Vec<Name> {
@@ -34,50 +32,46 @@ fn wagons_on_links(problem: &Problem<'_>, account: &Account) -> BTreeMap<(usize,
 }
 
 pub fn links(problem: &Problem<'_>, account: &Account) -> ResultTable {
-    let links = &problem.scenario.links;
-    let mut totals = vec![[0.0; 2]; links.len()];
+    let mut totals = vec![[0.0; 2]; problem.scenario.links.len()];
     for ((link, _), [loaded, forward, backward]) in wagons_on_links(problem, account) {
         totals[link] = [totals[link][0] + loaded, totals[link][1] + forward + backward];
     }
-    let names = links.iter().map(|link| link.name.clone());
-    ResultTable::new("links", ResultColumn::naming("link", Subject::Link, "The link."), names)
-        .with(node("from", "Where it starts."), |row| links[row].from.clone())
-        .with(node("to", "Where it ends."), |row| links[row].to.clone())
-        .with(text("loaded", "The loaded wagons that pass, in both directions and all periods."), |row| totals[row][0])
-        .with(text("empty", "The empty wagons that pass."), |row| totals[row][1])
+    links_table(problem.scenario)
+        .with(plain("loaded", "The loaded wagons that pass, in both directions and all periods."), |row| totals[row][0])
+        .with(plain("empty", "The empty wagons that pass."), |row| totals[row][1])
 }
 
 pub fn flows(problem: &Problem<'_>, account: &Account) -> ResultTable {
     let (keys, wagons): (Vec<_>, Vec<_>) = wagons_on_links(problem, account).into_iter().unzip();
-    let names = keys.iter().map(|key| problem.scenario.links[key.0].name.clone());
-    let table = ResultTable::new("flows", ResultColumn::naming("link", Subject::Link, "The link."), names);
+    let table = about_links(problem.scenario, "flows", keys.iter().map(|key| key.0));
     with_pools(table, problem, |row| keys[row].1)
-        .with(text("loaded", "The loaded wagons that pass, in both directions."), |row| wagons[row][0])
-        .with(text("empty", "The empty wagons that pass, in both directions."), |row| wagons[row][1] + wagons[row][2])
-        .with(text("empty_forward", "Those from the link's start to its end."), |row| wagons[row][1])
-        .with(text("empty_backward", "Those from its end to its start."), |row| wagons[row][2])
+        .with(plain("loaded", "The loaded wagons that pass, in both directions."), |row| wagons[row][0])
+        .with(plain("empty", "The empty wagons that pass, in both directions."), |row| wagons[row][1] + wagons[row][2])
+        .with(plain("empty_forward", "Those from the link's start to its end."), |row| wagons[row][1])
+        .with(plain("empty_backward", "Those from its end to its start."), |row| wagons[row][2])
 }
 
 pub fn orders(problem: &Problem<'_>, account: &Account) -> ResultTable {
-    let (orders, column) = (&problem.scenario.demands, ResultColumn::new);
+    let orders = &problem.scenario.demands;
     let names = orders.iter().map(|order| order.name.clone());
     ResultTable::new("demands", ResultColumn::naming("demand", Subject::Demand, "The order."), names)
         .with(node("from", "Its own origin."), |row| orders[row].from.clone())
         .with(node("to", "Its own destination."), |row| orders[row].to.clone())
-        .with(text("period", "Its period."), |row| orders[row].period.clone())
-        .with(text("cargo", "Its cargo."), |row| orders[row].cargo.clone())
-        .with(column("carried", Unit::Volume, "How much of it is carried."), |row| account.carried[row])
-        .with(column("refused", Unit::Volume, "How much of it is refused."), |row| account.refused[row])
-        .with(column("income", Unit::Money, "What the carried part pays."), |row| {
+        .with(plain("period", "Its period."), |row| orders[row].period.clone())
+        .with(plain("cargo", "Its cargo."), |row| orders[row].cargo.clone())
+        .with(volume("carried", "How much of it is carried."), |row| account.carried[row])
+        .with(volume("refused", "How much of it is refused."), |row| account.refused[row])
+        .with(money("income", "What the carried part pays."), |row| {
             account.carried[row] * orders[row].tariff.unwrap_or(0.0)
         })
-        .with(column("penalty", Unit::Money, "What the refused part costs."), |row| {
+        .with(money("penalty", "What the refused part costs."), |row| {
             account.refused[row] * orders[row].penalty.unwrap_or(0.0)
         })
 }
 
 pub fn refused(orders: &ResultTable, account: &Account) -> ResultTable {
-    sifted(ResultTable { name: "refused_orders".into(), ..orders.clone() }, |row| account.refused[row] > 0.0)
+    let rows = orders.rows.iter().zip(&account.refused).filter(|it| *it.1 > 0.0).map(|it| it.0.clone());
+    ResultTable { name: "refused_orders".into(), columns: orders.columns.clone(), rows: rows.collect() }
 }
 
 pub fn periods(problem: &Problem<'_>, account: &Account) -> ResultTable {
@@ -87,9 +81,9 @@ pub fn periods(problem: &Problem<'_>, account: &Account) -> ResultTable {
         let total = &mut totals[index[&order.period]];
         *total = [total[0] + account.carried[row], total[1] + account.refused[row]];
     }
-    ResultTable::new("periods", text("period", "The period."), scenario.periods.iter().map(|it| it.name.clone()))
-        .with(ResultColumn::new("carried", Unit::Volume, "How much of its orders is carried."), |row| totals[row][0])
-        .with(ResultColumn::new("refused", Unit::Volume, "How much is refused."), |row| totals[row][1])
+    ResultTable::new("periods", plain("period", "The period."), scenario.periods.iter().map(|it| it.name.clone()))
+        .with(volume("carried", "How much of its orders is carried."), |row| totals[row][0])
+        .with(volume("refused", "How much is refused."), |row| totals[row][1])
 }
 
 pub fn shipments(problem: &Problem<'_>, account: &Account) -> ResultTable {
@@ -100,10 +94,10 @@ pub fn shipments(problem: &Problem<'_>, account: &Account) -> ResultTable {
     let table = ResultTable::new("shipments", ResultColumn::naming("demand", Subject::Demand, "The order."), names)
         .with(node("from", "Where it is loaded."), |row| nodes[trips[row].ends[0]].name.clone())
         .with(node("to", "Where it is unloaded."), |row| nodes[trips[row].ends[1]].name.clone())
-        .with(text("cargo", "Its cargo."), |row| orders[trips[row].order].cargo.clone());
+        .with(plain("cargo", "Its cargo."), |row| orders[trips[row].order].cargo.clone());
     with_pools(table, problem, |row| trips[row].pool)
-        .with(ResultColumn::new("volume", Unit::Volume, "How much goes this way."), |row| wagons[row] * trips[row].load)
-        .with(text("wagons", "The wagon loads that this makes."), |row| wagons[row])
+        .with(volume("volume", "How much goes this way."), |row| wagons[row] * trips[row].load)
+        .with(plain("wagons", "The wagon loads that this makes."), |row| wagons[row])
         .with(ResultColumn::naming("links", Subject::Link, "The route."), |row| link_names(problem, &trips[row].route))
 }
 
@@ -114,7 +108,7 @@ pub fn routes(problem: &Problem<'_>) -> ResultTable {
     let measure = |row: usize| problem.track.measure(routes[row].1);
     ResultTable::new("generated_routes", node("from", "The origin."), (0..routes.len()).map(|row| end(row, 0)))
         .with(node("to", "The destination."), |row| end(row, 1))
-        .with(ResultColumn::new("flow_cost", Unit::Money, "For a wagon whose cost factor is 1."), |row| measure(row)[0])
+        .with(money("flow_cost", "For a wagon whose cost factor is 1."), |row| measure(row)[0])
         .with(ResultColumn::new("hours", Unit::Hours, "The time on its links."), |row| measure(row)[1])
         .with(ResultColumn::naming("links", Subject::Link, "The cheapest or the fastest route."), |row| {
             link_names(problem, routes[row].1)
@@ -132,5 +126,5 @@ pub fn wagon_values(problem: &Problem<'_>, prices: &Prices) -> ResultTable {
     let names = rows.iter().map(|row| problem.scenario.nodes[row.0].name.clone());
     let table = ResultTable::new("wagon_values", node("station", "A station where an order starts or ends."), names);
     let help = "How much more an empty wagon is worth here than where it is worth least.";
-    with_pools(table, problem, |row| rows[row].1).with(ResultColumn::new("value", Unit::Money, help), |row| rows[row].2)
+    with_pools(table, problem, |row| rows[row].1).with(money("value", help), |row| rows[row].2)
 }

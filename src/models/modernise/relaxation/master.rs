@@ -3,6 +3,7 @@
 use super::rows::{Row, Rows};
 use crate::models::Halt;
 use crate::models::flow::Flows;
+use crate::models::general::require_optimal;
 use crate::models::modernise::design::Design;
 use crate::models::modernise::domain::Domain;
 use crate::models::modernise::problem::{Block, Problem};
@@ -182,13 +183,8 @@ impl<'a> Master<'a> {
             new.map(|column| (self.variable(column), self.rows.entries(self.problem, column))).collect(),
         )?;
         self.held = (self.columns.len(), self.rows.len());
-        match self.highs.solve(stop)? {
-            Outcome::Optimal if !stop.is_due() => self.solution = self.highs.solution(),
-            Outcome::Infeasible => {
-                return Err(Halt::Failed("the volumes are too far apart to be routed reliably".into()));
-            }
-            _ => return Err(Halt::Stopped),
-        }
+        require_optimal(if stop.is_due() { Outcome::Interrupted } else { self.highs.solve(stop)? })?;
+        self.solution = self.highs.solution();
         self.solves += 1;
         for (last_used, numbers) in
             [(&mut self.last_used.0, &self.solution.values), (&mut self.last_used.1, &self.solution.row_prices)]

@@ -156,13 +156,13 @@ fn no_plan_comes_with_its_reason() {
     let cases = [
         (
             changed(&bottleneck(), |it| it.links[1].capacity = 1.0),
-            r#"at least 3 cannot be delivered, as at "B": the links "direct", "detour" are full"#,
+            r#"At least 3 cannot be delivered, as at "B": the links "direct", "detour" are full"#,
         ),
         (changed(&matrix(), |it| it.supplies[0].amount = 18.0), "need 50, but its sources have only 48"),
         (changed(&matrix(), |it| it.lanes.retain(|lane| &*lane.to != "Z")), r#"from a source of "P" to "Z""#),
         (
             changed(&strict, |it| it.supplies.iter_mut().for_each(|row| row.stock_cost = None)),
-            "turn off stable_suppliers",
+            "Turn off stable_suppliers",
         ),
         (changed(&strict, |it| (it.supplies[0].amount, it.supplies[1].amount) = (0.0, 10.0)), "too little in time"),
     ];

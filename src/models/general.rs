@@ -1,0 +1,45 @@
+//! What several models do alike when they hand a program to the general solver.
+
+use super::Halt;
+use crate::optim::{Highs, Outcome, Program, Setting};
+use crate::scenario::Settings;
+
+pub fn too_large(most_variables: usize) -> Halt {
+    Halt::Failed(format!("the whole model would have over {most_variables} variables; use the method auto"))
+}
+
+pub fn too_far_apart() -> Halt {
+    Halt::Failed("the numbers are too far apart to solve; check the largest and smallest volumes and costs".into())
+}
+
+/// For a program that is known to have a solution.
+pub fn require_optimal(outcome: Outcome) -> Result<(), Halt> {
+    match outcome {
+        Outcome::Optimal => Ok(()),
+        Outcome::Interrupted => Err(Halt::Stopped),
+        Outcome::Infeasible => Err(too_far_apart()),
+    }
+}
+
+/// Loads a program with whole numbers, to be searched until its bounds are within this share of each other.
+pub fn load_search(program: &Program, gap: f64, settings: &Settings) -> Result<Highs, Halt> {
+    let mut highs = Highs::new(program)?;
+    highs.set(c"mip_rel_gap", Setting::Number(gap));
+    highs.set(c"mip_abs_gap", Setting::Number(0.0));
+    highs.set(c"random_seed", Setting::Whole(settings.seed.map_or(0, |seed| seed as i32)));
+    Ok(highs)
+}
+
+/// The median of those above zero, by which a program can be scaled.
+pub fn typical(sizes: impl Iterator<Item = f64>) -> Option<f64> {
+    let mut sizes: Vec<f64> = sizes.filter(|&size| size > 0.0).collect();
+    sizes.sort_by(f64::total_cmp);
+    sizes.get(sizes.len() / 2).copied()
+}
+
+/// Each position once, in rising order, with the sum of its amounts.
+pub fn summed(mut entries: Vec<(usize, f64)>) -> Vec<(usize, f64)> {
+    entries.sort_by_key(|entry| entry.0);
+    let sum = |run: &[(usize, f64)]| (run[0].0, run.iter().map(|entry| entry.1).sum());
+    entries.chunk_by(|one, other| one.0 == other.0).map(sum).collect()
+}

@@ -1,0 +1,64 @@
+//! The columns, tables and words that the results of several models share, so that they read alike.
+
+use crate::plan::{Chart, ChartKind, Plan, ResultColumn, ResultTable, Status, Subject};
+use crate::scenario::{Scenario, Unit, plain_number};
+
+/// A column of words, or of numbers that have no unit.
+pub fn plain(name: &str, help: &str) -> ResultColumn {
+    ResultColumn::new(name, Unit::None, help)
+}
+
+pub fn volume(name: &str, help: &str) -> ResultColumn {
+    ResultColumn::new(name, Unit::Volume, help)
+}
+
+pub fn money(name: &str, help: &str) -> ResultColumn {
+    ResultColumn::new(name, Unit::Money, help)
+}
+
+pub fn node(name: &str, help: &str) -> ResultColumn {
+    ResultColumn::naming(name, Subject::Node, help)
+}
+
+/// Begins a table whose rows are about the links in these rows of the scenario.
+pub fn about_links(scenario: &Scenario, name: &str, links: impl IntoIterator<Item = usize>) -> ResultTable {
+    let names = links.into_iter().map(|link| scenario.links[link].name.clone());
+    ResultTable::new(name, ResultColumn::naming("link", Subject::Link, "The link."), names)
+}
+
+/// Begins the table `links` with every link and its ends.
+pub fn links_table(scenario: &Scenario) -> ResultTable {
+    let links = &scenario.links;
+    about_links(scenario, "links", 0..links.len())
+        .with(node("from", "Where it starts."), |row| links[row].from.clone())
+        .with(node("to", "Where it ends."), |row| links[row].to.clone())
+}
+
+/// Begins the table `nodes` with every node.
+pub fn nodes_table(scenario: &Scenario) -> ResultTable {
+    ResultTable::new("nodes", node("node", "The node."), scenario.nodes.iter().map(|node| node.name.clone()))
+}
+
+pub fn bars(title: &str, table: &str, columns: impl IntoIterator<Item = impl Into<String>>) -> Chart {
+    let kind = ChartKind::Bars { columns: columns.into_iter().map(Into::into).collect() };
+    Chart { title: title.into(), table: table.into(), kind }
+}
+
+/// The reason is in whole sentences: first the cause, and then what would cure it.
+pub fn infeasible(reason: String) -> Plan {
+    Plan { status: Status::Infeasible, reason: Some(reason), ..Plan::default() }
+}
+
+/// To six digits, with the scenario's unit.
+pub fn volume_in_words(scenario: &Scenario, volume: f64) -> String {
+    with_unit(scenario, format!("{volume:.5e}").parse().unwrap_or(volume))
+}
+
+/// For volumes that a sentence compares, which six digits could make look equal.
+pub fn exact_volume_in_words(scenario: &Scenario, volume: f64) -> String {
+    with_unit(scenario, super::sizing::tidy(volume))
+}
+
+fn with_unit(scenario: &Scenario, volume: f64) -> String {
+    format!("{} {}", plain_number(volume), scenario.settings.units).trim_end().into()
+}

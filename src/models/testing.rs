@@ -1,8 +1,11 @@
 //! Seeded random scenarios and shorthands for the models' tests.
 
-use crate::optim::Stop;
-use crate::plan::{Plan, Status};
-use crate::scenario::{Demand, Direction, FailureRow, Link, ListedPath, Method, Name, Node, Routes, Scenario, Way};
+use super::Progress;
+use crate::optim::{Highs, Stop};
+use crate::plan::{Plan, Run, Status};
+use crate::scenario::{
+    Demand, Direction, FailureRow, Link, ListedPath, Method, Name, Node, Routes, Scenario, Value, Way,
+};
 use fastrand::Rng;
 
 /// How many seeds a random test tries. `RELNET_SEEDS=5000 cargo test` makes a long hunt of it.
@@ -118,6 +121,44 @@ pub fn with_volumes_times(scenario: &Scenario, factor: f64) -> Scenario {
             (link.capacity, link.max_added) = (factor * link.capacity, link.max_added.map(|most| factor * most));
         }
     })
+}
+
+/// Solves by one method, and insists on nothing but an answer.
+#[track_caller]
+pub fn run_by(method: Method, scenario: &Scenario) -> Plan {
+    super::solve(&changed(scenario, |it| it.settings.method = method), None, &Stop::default(), &|_| {}).unwrap()
+}
+
+pub fn stopped_at_first_plan(scenario: &Scenario, earlier: Option<&Run>) -> Plan {
+    let stop = Stop::default();
+    let observer = |news| {
+        if let Progress::Preview(_) = news {
+            stop.request();
+        }
+    };
+    super::solve(scenario, earlier, &stop, &observer).unwrap()
+}
+
+/// The least cost of the linear program that is exported as MPS.
+pub fn exported_optimum(scenario: &Scenario) -> f64 {
+    let program = super::whole_model(scenario).unwrap();
+    let mut highs = Highs::new(&program).unwrap();
+    highs.tighten();
+    highs.solve(&Stop::default()).unwrap();
+    program.variables.iter().zip(highs.solution().values).fold(program.offset, |sum, (it, value)| sum + it.cost * value)
+}
+
+#[track_caller]
+pub fn column(plan: &Plan, table: &str, name: &str) -> Vec<f64> {
+    plan.findings.table(table).unwrap().numbers(name).unwrap()
+}
+
+/// Changes a cell in the first row of a result table.
+#[track_caller]
+pub fn tamper(plan: &mut Plan, table: &str, column: &str, value: impl Into<Value>) {
+    let table = plan.findings.tables.iter_mut().find(|it| it.name == table).unwrap();
+    let column = table.column(column).unwrap();
+    table.rows[0][column] = value.into();
 }
 
 /// Solves to the end, and insists on a verified optimum whose cost lines sum to it, or on a reason why there is none.

@@ -1,5 +1,5 @@
 use crate::models::testing::{
-    assert_close, assert_matches_direct, assert_same_cost, changed, for_seeds, name, sketch, solved,
+    assert_close, assert_matches_direct, assert_same_cost, changed, for_seeds, name, run_by, sketch, solved,
 };
 use crate::optim::Stop;
 use crate::plan::{Plan, Status, verify};
@@ -65,11 +65,6 @@ fn random_case(seed: u64) -> Scenario {
     scenario
 }
 
-fn run(scenario: &Scenario, method: Method) -> Plan {
-    let scenario = changed(scenario, |it| it.settings.method = method);
-    crate::models::solve(&scenario, None, &Stop::default(), &|_| {}).unwrap()
-}
-
 #[track_caller]
 fn assert_costs(scenario: &Scenario, cost: f64, open: &str) {
     let plan = assert_matches_direct(scenario);
@@ -109,7 +104,7 @@ fn the_searches_find_the_optimum_of_small_cases_and_no_method_passes_it() {
     for_seeds(96, |seed| {
         let method =
             [Method::DualAscent, Method::Descent, Method::Annealing, Method::Tabu, Method::Ges][seed as usize % 5];
-        let (best, plan) = (solved(&random_case(seed)), run(&random_case(seed), method));
+        let (best, plan) = (solved(&random_case(seed)), run_by(method, &random_case(seed)));
         let Some(optimum) = best.objective else { return assert_eq!(plan.status, Status::Infeasible) };
         let (bound, cost) = (plan.bound.unwrap(), plan.objective.unwrap());
         assert!(plan.verified && bound <= optimum + 1e-9 && best.bound.unwrap() <= cost + 1e-9);
@@ -127,9 +122,9 @@ fn on_a_tree_the_prices_alone_prove_the_optimum() {
             tree.customers.push(customer(&name("N", node), 10.0 * random.f64()));
             tree.links.extend((node > 0).then(|| link(node, [random.usize(..node), node], 5.0 * random.f64())));
         }
-        let plan = run(&tree, Method::DualAscent);
+        let plan = run_by(Method::DualAscent, &tree);
         assert!(plan.gap().unwrap() < 1e-4, "{:?}", plan.gap());
-        assert_close(plan.objective.unwrap(), run(&tree, Method::Direct).objective.unwrap());
+        assert_close(plan.objective.unwrap(), run_by(Method::Direct, &tree).objective.unwrap());
     });
 }
 
@@ -170,7 +165,7 @@ fn volumes_far_apart_are_all_served() {
 fn nothing_to_serve_costs_nothing() {
     for method in Method::all().filter(|method| method.suits(&empty().settings)) {
         for scenario in [empty(), changed(&road_with_plant(), |it| it.customers.clear())] {
-            let plan = run(&scenario, method);
+            let plan = run_by(method, &scenario);
             assert_eq!((plan.status, plan.objective), (Status::Optimal, Some(0.0)));
         }
     }

@@ -1,6 +1,5 @@
 use crate::models::testing::{assert_close, assert_matches_direct, changed, for_seeds, name, sketch, solved};
-use crate::models::{Progress, solve};
-use crate::optim::Stop;
+use crate::models::testing::{run_by, stopped_at_first_plan};
 use crate::plan::{Plan, Run, Status, verify};
 use crate::scenario::{FailureRow, Link, LinkOption, Method, Model, Node, Scenario, Value};
 use fastrand::Rng;
@@ -244,8 +243,7 @@ fn every_search_comes_close_and_keeps_a_true_bound() {
         let scenario = random_network(seed + 1, 12, 40, PATTERNS[seed as usize % 4]);
         let Some(least) = solved(&scenario).objective else { return };
         for method in [Method::Descent, Method::Annealing, Method::Tabu, Method::Ges] {
-            let searching = changed(&scenario, |scenario| scenario.settings.method = method);
-            let plan = solve(&searching, None, &Stop::default(), &|_| {}).unwrap();
+            let plan = run_by(method, &scenario);
             assert!(plan.verified && plan.bound.unwrap() <= least * (1.0 + 1e-9), "{method:?}");
             assert!(plan.objective.unwrap() <= 1.02 * least, "{method:?}");
         }
@@ -255,15 +253,7 @@ fn every_search_comes_close_and_keeps_a_true_bound() {
 #[test]
 fn a_stop_keeps_the_best_plan_and_an_earlier_run_is_the_first() {
     let scenario = random_network(2, 40, 300, "nodes");
-    let stopped = |earlier: Option<&Run>| {
-        let stop = Stop::default();
-        let observer = |news| {
-            if let Progress::Preview(_) = news {
-                stop.request();
-            }
-        };
-        solve(&scenario, earlier, &stop, &observer).unwrap()
-    };
+    let stopped = |earlier| stopped_at_first_plan(&scenario, earlier);
     let (first, best) = (stopped(None), solved(&scenario));
     assert!(first.verified && first.status == Status::Stopped && first.objective > best.objective);
     let run = Run { label: "".into(), variant: "".into(), scenario: scenario.clone().into(), plan: best.into() };

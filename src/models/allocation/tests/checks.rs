@@ -1,31 +1,25 @@
 //! What validation and the independent check must refuse.
 
 use super::{seasonal_fleet, stall};
-use crate::models::testing::{changed, name, solved};
+use crate::models::testing::{changed, name, solved, tamper};
 use crate::plan::{Plan, verify};
 use crate::scenario::{Method, Name, Scenario, Severity};
-
-fn set(plan: &mut Plan, table: &str, column: &str, value: f64) {
-    let table = plan.findings.tables.iter_mut().find(|it| it.name == table).unwrap();
-    let column = table.column(column).unwrap();
-    table.rows[0][column] = value.into();
-}
 
 #[test]
 fn tampered_plans_are_refused() {
     let scenario = seasonal_fleet();
     let plan = solved(&scenario);
-    let fault = |tamper: &dyn Fn(&mut Plan)| {
+    let fault = |change: &dyn Fn(&mut Plan)| {
         let mut plan = plan.clone();
-        tamper(&mut plan);
+        change(&mut plan);
         verify(&scenario, &plan).unwrap_err().join("; ")
     };
-    let buy_one = |plan: &mut Plan| [("bought", 1.0), ("cost", 12.0)].map(|it| set(plan, "purchases", it.0, it.1));
+    let buy_one = |plan: &mut Plan| [("bought", 1.0), ("cost", 12.0)].map(|it| tamper(plan, "purchases", it.0, it.1));
     assert!(fault(&|plan| _ = buy_one(plan)).contains("of \"Big\", which is not from"));
-    assert!(fault(&|plan| set(plan, "work", "volume", 3.0)).contains("does not match"));
-    assert!(fault(&|plan| set(plan, "work", "way", 99.0)).contains("no way 99"));
-    assert!(fault(&|plan| set(plan, "limits", "price", 100.0)).contains("prove only"));
-    assert!(fault(&|plan| set(plan, "limits", "used", 0.5)).contains("not what it states"));
+    assert!(fault(&|plan| tamper(plan, "work", "volume", 3.0)).contains("does not match"));
+    assert!(fault(&|plan| tamper(plan, "work", "way", 99.0)).contains("no way 99"));
+    assert!(fault(&|plan| tamper(plan, "limits", "price", 100.0)).contains("prove only"));
+    assert!(fault(&|plan| tamper(plan, "limits", "used", 0.5)).contains("not what it states"));
     assert!(fault(&|plan| plan.costs["work"] -= 1.0).contains("cost of work"));
     assert!(fault(&|plan| plan.objective = Some(60.0)).contains("total is given as"));
 

@@ -4,22 +4,13 @@ mod instances;
 use super::pricing::water_level;
 use super::problem::Problem;
 use crate::models::testing::{assert_close, assert_matches_direct, assert_same_cost, changed, for_seeds, name, solved};
-use crate::optim::{Highs, Stop};
+use crate::models::testing::{column, exported_optimum, run_by};
 use crate::plan::{Plan, Status};
 use crate::scenario::{Distribution, Method, Scenario};
 use instances::{national, periods, purchase, random_scenario, workshop};
 
 const STEERING: [Method; 6] =
     [Method::R, Method::Level, Method::Prices, Method::Targets, Method::Quotas, Method::Averaging];
-
-fn by(method: Method, scenario: &Scenario) -> Plan {
-    let scenario = changed(scenario, |it| it.settings.method = method);
-    crate::models::solve(&scenario, None, &Stop::default(), &|_| {}).unwrap()
-}
-
-fn column(plan: &Plan, table: &str, column: &str) -> Vec<f64> {
-    plan.findings.table(table).unwrap().numbers(column).unwrap()
-}
 
 /// Quotas move by ever smaller steps, and may give up short of a proof.
 #[track_caller]
@@ -34,7 +25,7 @@ fn assert_true_and_near(plan: &Plan, method: Method, optimum: f64) {
 #[track_caller]
 fn assert_all_reach(scenario: &Scenario, optimum: f64) -> Plan {
     for method in STEERING {
-        assert_true_and_near(&by(method, scenario), method, optimum);
+        assert_true_and_near(&run_by(method, scenario), method, optimum);
     }
     let plan = assert_matches_direct(scenario);
     assert_close(plan.objective.unwrap(), optimum);
@@ -118,7 +109,7 @@ fn auto_matches_direct_and_every_other_method_is_true() {
     for_seeds(60, |seed| {
         let scenario = random_scenario(seed);
         let (best, method) = (assert_matches_direct(&scenario), STEERING[(seed + seed / 6) as usize % 6]);
-        let plan = by(method, &scenario);
+        let plan = run_by(method, &scenario);
         let Some(optimum) = best.objective else { return assert_eq!(plan.status, Status::Infeasible, "{method:?}") };
         assert_true_and_near(&plan, method, optimum);
     });
@@ -156,7 +147,7 @@ fn whole_machines_are_proven_by_auto_and_rounded_up_by_the_rest() {
     });
     // Three big machines and four small ones: 48 to buy, 2.5 in the first period and 15 in the second.
     assert_close(assert_matches_direct(&scenario).objective.unwrap(), 65.5);
-    for plan in STEERING.map(|method| by(method, &scenario)) {
+    for plan in STEERING.map(|method| run_by(method, &scenario)) {
         assert!(plan.verified && plan.status == Status::Stopped && plan.bound.unwrap() < 65.5, "{:?}", plan.reason);
     }
 }
@@ -166,13 +157,7 @@ fn the_exported_program_has_the_same_optimum() {
     for_seeds(10, |seed| {
         let scenario = changed(&random_scenario(seed), |it| it.settings.draws = Some(2.0));
         let Some(optimum) = solved(&scenario).objective else { return };
-        let program = super::whole(&scenario).unwrap();
-        let mut highs = Highs::new(&program).unwrap();
-        highs.solve(&Stop::default()).unwrap();
-        assert_close(
-            program.variables.iter().zip(highs.solution().values).map(|(it, value)| it.cost * value).sum(),
-            optimum,
-        );
+        assert_close(exported_optimum(&scenario), optimum);
     });
 }
 
@@ -210,7 +195,7 @@ fn no_plan_comes_with_its_reason() {
         &[("Lathe", 4.0), ("Saw", 0.9)],
         &[("J", "Lathe", 1.0, 1.0), ("K", "Saw", 2.0, 1.0)],
     );
-    for plan in STEERING.into_iter().chain([Method::Auto, Method::Direct]).map(|method| by(method, &short)) {
+    for plan in STEERING.into_iter().chain([Method::Auto, Method::Direct]).map(|method| run_by(method, &short)) {
         assert!(plan.reason.unwrap().contains("more than there is of \"Lathe\"."));
     }
     assert!(solved(&workshop(&[("J", 5.0)], &[], &[])).reason.unwrap().contains("No way is listed to do \"J\""));
@@ -229,13 +214,13 @@ fn empty_and_extreme_scenarios_are_solved() {
 
 #[test]
 fn a_stop_keeps_the_plan_that_it_has() {
-    let plan = by(Method::R, &changed(&seasonal_fleet(), |it| it.settings.time_limit = Some(0.0)));
+    let plan = run_by(Method::R, &changed(&seasonal_fleet(), |it| it.settings.time_limit = Some(0.0)));
     assert!(plan.verified && plan.status == Status::Stopped && plan.objective.unwrap() > 64.0);
 }
 
 #[test]
 fn a_centre_plots_its_prices_and_quotas() {
-    let plan = by(Method::Quotas, &seasonal_fleet());
+    let plan = run_by(Method::Quotas, &seasonal_fleet());
     assert!(
         plan.findings.charts[0].title == "Prices by round"
             && plan.findings.charts[1].title.starts_with("Quotas by round")

@@ -1,10 +1,11 @@
 //! Seeded networks on a plane, for tests and for the benchmark.
 
+use crate::models::testing::name;
 use crate::scenario::{Demand, Direction, FailureRow, Link, LinkOption, Model, Name, Node, Scenario};
 use fastrand::Rng;
 
 fn node(number: usize) -> Name {
-    format!("N{number}").into()
+    name("N", number)
 }
 
 /// Nodes, demands, and links without capacity whose flow cost is their length: the shortest tree first, and then
@@ -25,7 +26,7 @@ fn sketch(random: &mut Rng, nodes: usize, links: usize, demands: usize) -> Scena
         for (a, b) in (0..nodes).flat_map(|a| (0..nodes).map(move |b| (a, b))) {
             distances[a][b] = distances[a][b].min(across + (near[a] + far[b]).min(far[a] + near[b]));
         }
-        let (name, flow_cost) = (format!("L{number}").into(), length((from, to)));
+        let (name, flow_cost) = (name("L", number), length((from, to)));
         scenario.links.push(Link { name, from: node(from), to: node(to), flow_cost, ..Link::default() });
     }
     let place = |(number, &(x, y))| Node { name: node(number), x: Some(x), y: Some(y), ..Node::default() };
@@ -33,13 +34,7 @@ fn sketch(random: &mut Rng, nodes: usize, links: usize, demands: usize) -> Scena
     for number in 0..demands {
         let from = random.usize(..nodes);
         let (to, volume) = (node((from + random.usize(1..nodes)) % nodes), f64::from(random.u8(2..20)));
-        scenario.demands.push(Demand {
-            name: format!("D{number}").into(),
-            from: node(from),
-            to,
-            volume,
-            ..Demand::default()
-        });
+        scenario.demands.push(Demand { name: name("D", number), from: node(from), to, volume, ..Demand::default() });
     }
     scenario.settings.model = Model::Modernise;
     scenario

@@ -1,11 +1,11 @@
 mod instances;
 
 use crate::models::testing::{
-    assert_close, assert_matches_direct, changed, for_seeds, name, random_scenario, sketch, solved,
+    assert_close, assert_matches_direct, changed, for_seeds, name, random_scenario, run_by, sketch, solved,
 };
-use crate::optim::Stop;
+
 use crate::plan::{Plan, Status, verify};
-use crate::scenario::{Direction, FailureRow, LinkOption, Method, Model, Routes, Scenario, Supply, TableId, Value};
+use crate::scenario::{Direction, FailureRow, LinkOption, Method, Model, Routes, Scenario, Supply, Value};
 
 /// Every kind of link and failure, with candidates, sizes, emergency volumes and a product.
 fn random(seed: u64) -> Scenario {
@@ -151,8 +151,7 @@ fn each_search_gives_a_checked_plan_and_a_true_bound() {
     let scenario = instances::candidates(1, 7, 4, 8, 3);
     let best = solved(&scenario).objective.unwrap();
     for method in [Method::Descent, Method::Annealing, Method::Tabu, Method::Ges] {
-        let scenario = changed(&scenario, |scenario| scenario.settings.method = method);
-        let plan = crate::models::solve(&scenario, None, &Stop::default(), &|_| {}).unwrap();
+        let plan = run_by(method, &scenario);
         assert!(plan.verified && plan.objective.unwrap() <= 1.05 * best && plan.bound.unwrap() <= best + 1e-6);
     }
 }
@@ -184,16 +183,9 @@ fn write_instances() {
     let large = instances::candidates(1, 50, 40, 200, 20);
     let [small, wide] =
         [(20, 40, 30), (40, 90, 100)].map(|(nodes, links, demands)| instances::pipelines(1, nodes, links, demands));
+    std::fs::create_dir_all("target/modernise").unwrap();
     for (title, scenario) in [("candidates-50", large), ("pipelines-20", small), ("pipelines-40", wide)] {
         let folder = std::path::Path::new("target/modernise").join(title);
-        std::fs::create_dir_all(&folder).unwrap();
-        for &id in TableId::ALL.iter().filter(|&&id| !scenario.table(id).is_empty()) {
-            let (table, columns) = (scenario.table(id), id.spec().columns);
-            let mut file = csv::Writer::from_path(folder.join(format!("{}.csv", id.spec().name))).unwrap();
-            file.write_record(columns.iter().map(|column| column.name)).unwrap();
-            for row in 0..table.len() {
-                file.write_record((0..columns.len()).map(|column| table.get(row, column).to_string())).unwrap();
-            }
-        }
+        crate::export::write(&folder, &crate::export::Request::new(&scenario)).unwrap();
     }
 }

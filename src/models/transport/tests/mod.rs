@@ -2,9 +2,8 @@ mod instances;
 mod refusals;
 
 use crate::models::testing::{assert_close, assert_matches_direct, assert_method_agrees, assert_same_cost};
-use crate::models::testing::{changed, for_seeds, solved};
-use crate::models::{Progress, solve, whole_model};
-use crate::optim::{Highs, Stop};
+use crate::models::testing::{changed, column, exported_optimum, for_seeds, solved, stopped_at_first_plan};
+use crate::models::whole_model;
 use crate::plan::{Plan, Status};
 use crate::scenario::{DirectSolver, Direction, Lane, Method, Model, Scenario};
 use instances::{bottleneck, matrix, random, seasons, supply, surcharge};
@@ -13,10 +12,6 @@ const METHODS: [Method; 3] = [Method::Auto, Method::Direct, Method::Level];
 
 fn by_each_method(scenario: &Scenario) -> [Plan; 3] {
     METHODS.map(|method| solved(&changed(scenario, |it| it.settings.method = method)))
-}
-
-fn column(plan: &Plan, table: &str, name: &str) -> Vec<f64> {
-    plan.findings.table(table).unwrap().numbers(name).unwrap()
 }
 
 #[track_caller]
@@ -143,10 +138,7 @@ fn costs_follow_changes_as_they_should() {
 
 #[test]
 fn the_exported_program_has_the_same_optimum() {
-    let program = whole_model(&seasons()).unwrap();
-    let mut highs = Highs::new(&program).unwrap();
-    highs.solve(&Stop::default()).unwrap();
-    assert_close(highs.solution().values.iter().zip(&program.variables).map(|(value, it)| value * it.cost).sum(), 53.0);
+    assert_close(exported_optimum(&seasons()), 53.0);
     assert!(whole_model(&changed(&bottleneck(), |it| it.surcharges.push(surcharge("direct", 0.0, 1.0, 2.0)))).is_err());
 }
 
@@ -202,13 +194,7 @@ fn odd_scenarios_are_solved() {
 fn a_stop_keeps_the_first_plan() {
     let scenario = changed(&bottleneck(), |it| it.surcharges.push(surcharge("direct", 0.0, 0.3, 2.0)));
     for method in METHODS {
-        let stop = Stop::default();
-        let observer = |news| {
-            if let Progress::Preview(_) = news {
-                stop.request();
-            }
-        };
-        let plan = solve(&changed(&scenario, |it| it.settings.method = method), None, &stop, &observer).unwrap();
+        let plan = stopped_at_first_plan(&changed(&scenario, |it| it.settings.method = method), None);
         assert!(plan.verified && plan.status == Status::Stopped && plan.bound < plan.objective, "{method:?}");
     }
 }

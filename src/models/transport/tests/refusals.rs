@@ -1,7 +1,7 @@
 //! The independent check must refuse a plan that has been tampered with, or that was made for other rules.
 
 use super::instances::{bottleneck, matrix, seasons, surcharge};
-use crate::models::testing::{changed, solved};
+use crate::models::testing::{changed, solved, tamper};
 use crate::plan::{Plan, verify};
 use crate::scenario::{Direction, Scenario, Value};
 
@@ -26,9 +26,7 @@ fn altered_figures_are_refused() {
     ];
     for (scenario, table, column, value, words) in cases {
         let mut plan = solved(&scenario);
-        let table = plan.findings.tables.iter_mut().find(|it| it.name == table).unwrap();
-        let column = table.column(column).unwrap();
-        table.rows[0][column] = value;
+        tamper(&mut plan, table, column, value);
         assert_refused(&scenario, &plan, words);
     }
 }

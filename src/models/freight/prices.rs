@@ -7,6 +7,7 @@ use super::assets::ByLimit;
 use super::layout::Column;
 use super::problem::{Aim, Pool, Problem, Trip};
 use crate::graph::{Digraph, ShortestPaths};
+use crate::scenario::Demand;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
@@ -38,15 +39,28 @@ impl Prices {
         aim.gain(problem, trip) - charges + values[trip.ends[1]] - values[trip.ends[0]]
     }
 
+    /// What a unit of an order gains on its best trip after paying these prices.
+    fn best_gain(&self, problem: &Problem<'_>, aim: Aim, order: usize) -> f64 {
+        let trips = problem.trips[problem.trips_of_order[order].clone()].iter();
+        trips.map(|trip| self.gain(problem, aim, trip) / trip.load).fold(f64::NEG_INFINITY, f64::max)
+    }
+
     /// No plan earns more.
     pub fn bound(&self, problem: &Problem<'_>) -> f64 {
-        let of_order = |(order, trips): (usize, &std::ops::Range<usize>)| {
-            let gains = problem.trips[trips.clone()].iter().map(|it| self.gain(problem, Aim::Profit, it) / it.load);
-            let refusing = if problem.is_firm(order) { f64::NEG_INFINITY } else { 0.0 };
-            problem.scenario.demands[order].volume * gains.fold(refusing, f64::max)
+        let of_order = |(order, demand): (usize, &Demand)| {
+            let gain = self.best_gain(problem, Aim::Profit, order);
+            demand.volume * if problem.is_firm(order) { gain } else { gain.max(0.0) }
         };
-        let orders: f64 = problem.trips_of_order.iter().enumerate().map(of_order).sum();
+        let orders: f64 = problem.scenario.demands.iter().enumerate().map(of_order).sum();
         orders + problem.assets.earnings(&self.limits) - problem.all_penalties()
+    }
+
+    /// Whether, as prices for [`Aim::FirmVolume`], they show by more than rounding that these orders do not all fit.
+    pub fn prove_shortfall(&self, problem: &Problem<'_>, firm: &[usize]) -> bool {
+        let volume = |order: usize| problem.scenario.demands[order].volume;
+        let of_order = |&order: &usize| volume(order) * self.best_gain(problem, Aim::FirmVolume, order).max(0.0);
+        let most_carried = firm.iter().map(of_order).sum::<f64>() + problem.assets.earnings(&self.limits);
+        most_carried < (1.0 - 1e-13) * firm.iter().copied().map(volume).sum::<f64>()
     }
 }
 

@@ -6,6 +6,7 @@ use super::layout::Column;
 use super::master::Master;
 use super::problem::{Aim, Problem};
 use crate::models::Halt;
+use crate::models::general::too_far_apart;
 use crate::models::reporting::{infeasible, volume_in_words};
 use crate::optim::Stop;
 use crate::plan::Plan;
@@ -37,6 +38,10 @@ pub fn carry_firm_orders(problem: &Problem<'_>, stop: &Stop) -> Result<Start, Ha
             return Ok(Ok((account, master.layout.columns.into_iter().collect())));
         }
         if !master.add(round.gainful) {
+            // The solver's tolerance can lose an order that is tiny beside the others.
+            if !round.prices.prove_shortfall(problem, &firm) {
+                return Err(too_far_apart());
+            }
             return refusal(why_short(problem, &account, &round.prices.limits));
         }
     }

@@ -105,6 +105,15 @@ fn an_order_without_a_penalty_is_carried_at_a_loss_or_the_reason_is_given() {
 }
 
 #[test]
+fn an_order_that_is_lost_in_rounding_is_not_called_impossible() {
+    let mut scenario = railway("AB BC", &[("AB", 1e12), ("BA", 1e12), ("BC", 1.0)]);
+    scenario.wagons[0].fleet = f64::INFINITY;
+    scenario.demands.iter_mut().for_each(|order| order.penalty = None);
+    let error = solve(&scenario, None, &Stop::default(), &|_| {}).unwrap_err();
+    assert!(error.to_string().contains("too far apart"), "{error}");
+}
+
+#[test]
 fn bare_and_extreme_scenarios_are_solved_by_every_method() {
     let (usual, empty) =
         (railway("AB", &[("AB", 500.0)]), changed(&Scenario::default(), |it| it.settings.model = Model::Freight));

@@ -6,7 +6,8 @@ use super::record::Record;
 use super::shipment::{Haul, Shipment, merged};
 use crate::graph::ShortestPaths;
 use crate::models::Halt;
-use crate::models::sizing::direct::load;
+use crate::models::general::too_large;
+use crate::models::sizing::direct::{MOST_VARIABLES, load};
 use crate::optim::{Constraint, Outcome, Program, Setting, Solution};
 use std::ops::Range;
 
@@ -34,7 +35,12 @@ pub struct Whole<'a> {
 }
 
 impl<'a> Whole<'a> {
-    pub fn new(problem: &'a Problem<'a>, units: Units) -> Self {
+    pub fn new(problem: &'a Problem<'a>, units: Units) -> Result<Self, Halt> {
+        let flows = if problem.is_stable { problem.sources.len() } else { problem.products.len() };
+        let lanes: usize = problem.lanes.iter().map(Vec::len).sum();
+        if (flows * problem.gate_of.len() + lanes).saturating_mul(problem.periods) > MOST_VARIABLES {
+            return Err(too_large(MOST_VARIABLES));
+        }
         let (limits, program) = Limits::new(problem, units);
         let first_need = program.rows.len();
         let mut whole = Self { problem, limits, program, flows: Vec::new(), by_lane: Vec::new(), first_need };
@@ -45,7 +51,7 @@ impl<'a> Whole<'a> {
                 whole.add_sources(first..first + together, product.consumers.clone());
             }
         }
-        whole
+        Ok(whole)
     }
 
     fn add_needs(&mut self) {
@@ -168,7 +174,7 @@ impl Flow {
 /// Leaves the record without a plan if there is none. Bent curves take several rounds, each with finer pieces.
 pub fn solve(record: &mut Record, units: Units) -> Result<(), Halt> {
     let (problem, stop) = (record.problem, record.monitor.stop.clone());
-    let mut whole = Whole::new(problem, units);
+    let mut whole = Whole::new(problem, units)?;
     let program = std::mem::take(&mut whole.program);
     let (mut highs, mut width) = (load(&program, &problem.scenario.settings)?, program.variables.len());
     highs.tighten();

@@ -46,7 +46,7 @@ pub fn whole(scenario: &Scenario) -> Result<Program, Halt> {
     if !problem.is_linear() {
         return Err(Halt::Failed("a surcharge with a power above 1 is not linear; use steps to export it".into()));
     }
-    Ok(direct::Whole::new(&problem, Units::PLAIN).program)
+    Ok(direct::Whole::new(&problem, Units::PLAIN)?.program)
 }
 
 fn solve_problem(problem: &Problem, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {

@@ -16,7 +16,7 @@ fn lane(from: &str, to: &str, cost: f64) -> Lane {
     Lane { from: from.into(), to: to.into(), cost, ..Lane::default() }
 }
 
-fn among(nodes: impl IntoIterator<Item = impl Into<Name>>, periods: usize) -> Scenario {
+pub fn among(nodes: impl IntoIterator<Item = impl Into<Name>>, periods: usize) -> Scenario {
     let mut scenario = Scenario::default();
     scenario.settings.model = Model::Transport;
     scenario.nodes.extend(nodes.into_iter().map(|name| Node { name: name.into(), ..Node::default() }));

@@ -2,11 +2,11 @@ mod instances;
 mod refusals;
 
 use crate::models::testing::{assert_close, assert_matches_direct, assert_method_agrees, assert_same_cost};
-use crate::models::testing::{changed, column, exported_optimum, for_seeds, solved, stopped_at_first_plan};
+use crate::models::testing::{changed, column, exported_optimum, for_seeds, name, solved, stopped_at_first_plan};
 use crate::models::whole_model;
 use crate::plan::{Plan, Status};
-use crate::scenario::{DirectSolver, Direction, Lane, Method, Model, Scenario};
-use instances::{bottleneck, matrix, random, seasons, supply, surcharge};
+use crate::scenario::{DirectSolver, Direction, Lane, Link, Method, Model, Scenario, Supply};
+use instances::{among, bottleneck, matrix, random, seasons, supply, surcharge};
 
 const METHODS: [Method; 3] = [Method::Auto, Method::Direct, Method::Level];
 
@@ -140,6 +140,18 @@ fn costs_follow_changes_as_they_should() {
 fn the_exported_program_has_the_same_optimum() {
     assert_close(exported_optimum(&seasons()), 53.0);
     assert!(whole_model(&changed(&bottleneck(), |it| it.surcharges.push(surcharge("direct", 0.0, 1.0, 2.0)))).is_err());
+}
+
+#[test]
+fn a_program_too_large_for_memory_is_refused() {
+    let mut scenario = among((0..200).map(|node| name("N", node)), 100);
+    for link in 0..800 {
+        let (name, from, to) = (name("L", link), name("N", link % 200), name("N", (link + 1) % 200));
+        scenario.links.push(Link { name, from, to, capacity: 1.0, ..Link::default() });
+    }
+    let source = |node| Supply { period: name("T", 0), ..supply("P", &name("N", node), 1.0) };
+    (scenario.supplies, scenario.settings.stable_suppliers) = ((0..200).map(source).collect(), true);
+    assert!(whole_model(&scenario).unwrap_err().to_string().contains("use the method auto"));
 }
 
 #[test]

@@ -89,7 +89,8 @@ impl<'a> Problem<'a> {
             *needs.entry(hauls.nodes[&customer.node]).or_default() += customer.volume;
         }
         let (customers, volumes): (Vec<usize>, Vec<f64>) = needs.into_iter().unzip();
-        let (total, radius_cost) = (volumes.iter().sum(), settings.radius_cost.unwrap_or(0.0));
+        let (total, radius_cost) =
+            (volumes.iter().fold(0.0, |sum, volume| sum + volume), settings.radius_cost.unwrap_or(0.0));
         let (sites, tiers) = Default::default();
         let mut problem = Self { scenario, hauls, sites, tiers, customers, volumes, total, radius_cost };
         problem.add_tier(Stage::Depot, settings.max_sites, &problem.customers.clone(), 1.0);

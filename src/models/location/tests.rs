@@ -172,6 +172,12 @@ fn nothing_to_serve_costs_nothing() {
 }
 
 #[test]
+fn the_exported_program_holds_only_finite_numbers_even_with_nothing_to_serve() {
+    let program = crate::models::whole_model(&changed(&road_with_plant(), |it| it.customers.clear())).unwrap();
+    assert!(program.rows.iter().flat_map(|row| &row.terms).all(|term| term.1.is_finite()));
+}
+
+#[test]
 fn a_plan_that_cannot_exist_is_explained() {
     let reason = |change: &dyn Fn(&mut Scenario)| assert_matches_direct(&changed(&road(), change)).reason.unwrap();
     let small = |it: &mut Scenario, capacity| it.sites.iter_mut().for_each(|site| site.capacity = Some(capacity));

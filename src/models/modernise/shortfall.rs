@@ -13,6 +13,7 @@ use crate::scenario::Name;
 use std::collections::BTreeMap;
 
 const MOST_NAMED: usize = 6;
+const DOES_NOT_FIT: &str = "The traffic does not fit even with every candidate built. Add capacity or a candidate.";
 
 /// A lane that would need more capacity in a state.
 struct Shortfall {
@@ -29,7 +30,7 @@ pub fn explain(record: &Record<'_, '_>) -> Result<Plan, Halt> {
             let shortfalls = shortfalls(problem, &used);
             (reason(problem, &used, &shortfalls), findings(problem, &shortfalls))
         }
-        Err(_) => ("The traffic does not fit even with every candidate built.".into(), Findings::default()),
+        Err(_) => (DOES_NOT_FIT.into(), Findings::default()),
     };
     Ok(Plan { cut_off: problem.cut_off.clone(), findings, ..infeasible(reason) })
 }
@@ -68,6 +69,9 @@ fn reason(problem: &Problem<'_>, used: &[(Column, f64)], shortfalls: &[Shortfall
         _ => None,
     });
     let Some(worst) = shortfalls.first().filter(|_| stranded.is_none()) else {
+        if !problem.is_local {
+            return DOES_NOT_FIT.into();
+        }
         let traffic = stranded.map_or("some traffic".into(), |name| format!("\"{name}\""));
         return format!(
             "Whatever normal route {traffic} takes, a failure breaks it where no detour leads on, even with every \

@@ -39,6 +39,8 @@ pub struct Master<'a> {
     groups: Vec<Group>,
     first_loads: Vec<f64>,
     fine: f64,
+    /// A reply that gains less than this share of its value is not taken.
+    pub least_gain: f64,
     variables: usize,
     rows: usize,
 }
@@ -64,7 +66,7 @@ impl<'a> Master<'a> {
         highs.tighten();
         highs.set(c"presolve", Setting::Word(c"off"));
         let (variables, rows) = (program.variables.len(), program.rows.len());
-        Ok(Self { problem, highs, groups, first_loads, fine: FIRST_FINE, variables, rows })
+        Ok(Self { problem, highs, groups, first_loads, fine: FIRST_FINE, least_gain: 1e-11, variables, rows })
     }
 
     /// A group for each task.
@@ -125,7 +127,7 @@ impl<'a> Master<'a> {
         let better = |(number, group): (usize, &Group)| {
             let held = group.others.iter().map(|other| other.1.value(prices)).fold(group.first.value(prices), f64::min);
             let reply = market.reply(&group.tasks);
-            (reply.value(prices) < held - 1e-11 * held.abs()).then_some((number, reply))
+            (reply.value(prices) < held - self.least_gain * held.abs()).then_some((number, reply))
         };
         let answers: Vec<_> = self.groups.iter().enumerate().filter_map(better).collect();
         let count = answers.len();

@@ -57,8 +57,10 @@ pub struct Block<'a> {
 }
 
 impl<'a> Block<'a> {
-    pub fn new(problem: &'a Problem<'a>, tasks: Vec<usize>) -> Result<Self, Halt> {
-        let master = Master::of_tasks(problem, tasks.clone(), &vec![0.0; problem.rows.len()], tasks.is_empty())?;
+    pub fn new(problem: &'a Problem<'a>, tasks: Vec<usize>, gap: f64) -> Result<Self, Halt> {
+        let mut master = Master::of_tasks(problem, tasks.clone(), &vec![0.0; problem.rows.len()], tasks.is_empty())?;
+        // A job with a spread has a slightly better reply to every new price, and the master would keep them all.
+        master.least_gain = 0.01 * gap.min(1e-4);
         let reach = problem.reach(tasks.clone());
         let spans = problem.rows.iter().map(|row| match (tasks.is_empty(), row.is_minimum) {
             (true, _) => [-row.offers.iter().map(|&offer| problem.offers[offer].most).sum::<f64>(), 0.0],

@@ -36,7 +36,7 @@ pub fn solve(record: &mut Record, method: Method) -> Result<(), Halt> {
     }
     // The buyer is a block with no jobs, whose quotas are below zero: it must supply that much.
     let buyer = (!problem.offers.is_empty()).then(Vec::new);
-    let blocks = groups.into_iter().chain(buyer).map(|tasks| Block::new(problem, tasks));
+    let blocks = groups.into_iter().chain(buyer).map(|tasks| Block::new(problem, tasks, record.monitor.target_gap));
     let blocks = blocks.collect::<Result<Vec<_>, _>>()?;
     let scheme: Box<dyn Scheme> = match method {
         Method::Targets => Box::new(targets::Targets::new(problem, &blocks)?),

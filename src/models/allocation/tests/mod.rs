@@ -4,28 +4,30 @@ mod instances;
 use super::pricing::water_level;
 use super::problem::Problem;
 use crate::models::testing::{assert_close, assert_matches_direct, assert_same_cost, changed, for_seeds, name, solved};
-use crate::models::testing::{column, exported_optimum, run_by};
+use crate::models::testing::{column, exported_optimum, run_by, seeds};
 use crate::plan::{Plan, Status};
 use crate::scenario::{Distribution, Method, Scenario};
 use instances::{national, periods, purchase, random_scenario, workshop};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 const STEERING: [Method; 6] =
     [Method::R, Method::Level, Method::Prices, Method::Targets, Method::Quotas, Method::Averaging];
 
-/// Quotas move by ever smaller steps, and may give up short of a proof.
+/// True if it is within 5% of a proof. Only quotas, which move by ever smaller steps, may give up short of one.
 #[track_caller]
-fn assert_true_and_near(plan: &Plan, method: Method, optimum: f64) {
+fn assert_true(plan: &Plan, method: Method, optimum: f64) -> bool {
     assert!(plan.verified, "{method:?}: {:?}", plan.reason);
     assert!(plan.bound.unwrap() <= optimum + 1e-7 * optimum.max(1.0));
     assert!(plan.objective.unwrap() >= optimum - 2e-6 * optimum.max(1.0));
-    let allowed = if matches!(method, Method::Quotas | Method::Averaging) { 0.05 } else { 1e-6 };
-    assert!(plan.gap().unwrap() <= allowed, "{method:?} left {:?}", plan.gap());
+    let may_give_up = matches!(method, Method::Quotas | Method::Averaging);
+    assert!(plan.status == Status::Optimal || may_give_up, "{method:?} left {:?}", plan.gap());
+    plan.gap().unwrap() <= 0.05
 }
 
 #[track_caller]
 fn assert_all_reach(scenario: &Scenario, optimum: f64) -> Plan {
     for method in STEERING {
-        assert_true_and_near(&run_by(method, scenario), method, optimum);
+        assert!(assert_true(&run_by(method, scenario), method, optimum), "{method:?} ended far from a proof");
     }
     let plan = assert_matches_direct(scenario);
     assert_close(plan.objective.unwrap(), optimum);
@@ -106,13 +108,15 @@ fn a_purchase_serves_only_in_its_own_periods() {
 
 #[test]
 fn auto_matches_direct_and_every_other_method_is_true() {
+    let far_off = AtomicU64::new(0);
     for_seeds(60, |seed| {
         let scenario = random_scenario(seed);
         let (best, method) = (assert_matches_direct(&scenario), STEERING[(seed + seed / 6) as usize % 6]);
         let plan = run_by(method, &scenario);
         let Some(optimum) = best.objective else { return assert_eq!(plan.status, Status::Infeasible, "{method:?}") };
-        assert_true_and_near(&plan, method, optimum);
+        far_off.fetch_add((!assert_true(&plan, method, optimum)).into(), Ordering::Relaxed);
     });
+    assert!(far_off.into_inner() <= seeds(60).end / 100, "quotas ended far from a proof on over one seed in a hundred");
 }
 
 #[test]

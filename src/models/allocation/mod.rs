@@ -61,7 +61,6 @@ fn search(record: &mut Record) -> Result<(), Halt> {
         Method::Level => steering::solve(record, nonsmooth::Method::Level)?,
         _ => centre::solve(record, method)?,
     }
-    let is_open = |record: &Record| !record.monitor.is_closed() && !record.monitor.stop.is_due();
     if !problem.is_linear() && !method.coordinates() && record.obstacle.is_none() && is_open(record) {
         direct::solve(record)?;
     }
@@ -69,10 +68,21 @@ fn search(record: &mut Record) -> Result<(), Halt> {
     if record.best.is_none() && !record.is_over() {
         recover(record, &record.prices.clone(), 0.0, Aim::Plan)?;
     }
-    if let Some(best) = record.best.clone().filter(|_| !problem.is_linear() && method.coordinates() && is_open(record))
-        && let Some(picks) = recovery::rework(problem, &best.bought, &record.prices, &record.monitor.stop)?
-    {
-        record.offer(picks, best.bought);
+    if !problem.is_linear() && method.coordinates() && is_open(record) {
+        share_out_again(record)?;
+    }
+    Ok(())
+}
+
+fn is_open(record: &Record) -> bool {
+    !record.monitor.is_closed() && !record.monitor.stop.is_due()
+}
+
+/// Whole purchases have been rounded up, which leaves room for cheaper work.
+fn share_out_again(record: &mut Record) -> Result<(), Halt> {
+    let Some(bought) = record.best.as_ref().map(|best| best.bought.clone()) else { return Ok(()) };
+    if let Some(picks) = recovery::rework(record.problem, &bought, &record.prices, &record.monitor.stop)? {
+        record.offer(picks, bought);
     }
     Ok(())
 }

@@ -3,6 +3,7 @@
 use super::design::{Design, Record};
 use super::domain::Domain;
 use super::problem::{Block, Problem};
+use super::relaxation::money_for;
 use super::strands::Strands;
 use crate::models::Halt;
 use crate::models::flow::Flows;
@@ -25,13 +26,8 @@ pub struct Whole<'a> {
 }
 
 impl Problem<'_> {
-    /// About how many variables the whole model has.
-    pub fn size(&self) -> usize {
-        self.states.len().saturating_mul(self.streams.len()).saturating_mul(self.arcs())
-    }
-
     pub fn fits_whole(&self) -> bool {
-        self.size() <= MOST_VARIABLES
+        self.states.len().saturating_mul(self.streams.len()).saturating_mul(self.arcs()) <= MOST_VARIABLES
     }
 }
 
@@ -194,13 +190,13 @@ pub fn load(program: &Program, record: &Record<'_, '_>, money: f64) -> Result<Hi
 }
 
 /// Searches a domain to the end. Plans outside it cost `elsewhere` or more.
-pub fn solve(record: &mut Record<'_, '_>, domain: &Domain, elsewhere: f64, money: f64) -> Result<Outcome, Halt> {
-    let stop = record.monitor.stop.clone();
+pub fn solve(record: &mut Record<'_, '_>, domain: &Domain, elsewhere: f64) -> Result<(), Halt> {
+    let (stop, money) = (record.monitor.stop.clone(), money_for(record.expected_cost()));
     let mut whole = Whole::new(record.problem, domain, money, &stop)?;
     let program = std::mem::take(&mut whole.program);
     if program.rows.iter().any(|row| row.terms.is_empty() && (row.lower > 0.0 || row.upper < 0.0)) {
         record.raise_bound(elsewhere);
-        return Ok(Outcome::Infeasible);
+        return Ok(());
     }
     let mut highs = load(&program, record, money)?;
     let is_linear = program.variables.iter().all(|variable| !variable.whole);
@@ -224,5 +220,5 @@ pub fn solve(record: &mut Record<'_, '_>, domain: &Domain, elsewhere: f64, money
         }
         Outcome::Optimal => {}
     }
-    Ok(outcome)
+    Ok(())
 }

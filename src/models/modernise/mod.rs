@@ -24,7 +24,7 @@ use super::monitor::Monitor;
 use super::searching::search_of;
 use super::sizing::keep_best;
 use crate::optim::search::Search;
-use crate::optim::{Outcome, Program, Stop};
+use crate::optim::{Program, Stop};
 use crate::plan::{Plan, Run};
 use crate::scenario::{Method, Scenario};
 use design::Record;
@@ -33,7 +33,7 @@ use domain::Domain;
 use neighbourhood::Choices;
 use planner::{OWN_SEARCH, Planner, SHORT, effort};
 use problem::Problem;
-use relaxation::{Ending, Relaxation, money_for};
+use relaxation::{Ending, Relaxation};
 use tree::Tree;
 
 /// The share of a time limit that a search may take, leaving the rest for its routes and its bound.
@@ -51,10 +51,11 @@ pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Mo
         .chain([problem.largest()])
         .collect();
     let ending = match (scenario.settings.method, search_of(scenario.settings.method)) {
-        (Method::Direct, _) => solve_directly(&mut record),
+        (Method::Direct, _) => direct::solve(&mut record, &Domain::whole(&problem), f64::INFINITY),
         (_, Some(search)) => search_only(search, &starts, &mut record),
         (_, None) => branch_and_price(&starts, &mut record),
     };
+    // A method ends well without a design only if there is none.
     match record.design.take() {
         Some(design) => keep_best(ending).map(|()| results::plan(&problem, &design, record.monitor.bound())),
         None => ending.and_then(|()| shortfall::explain(&record)),
@@ -65,12 +66,6 @@ pub(super) fn whole(scenario: &Scenario) -> Result<Program, Halt> {
     let stop = Stop::default();
     let problem = Problem::new(scenario, &stop)?;
     Ok(Whole::new(&problem, &Domain::whole(&problem), 1.0, &stop)?.program)
-}
-
-/// Like the other methods, it ends well without a design only if there is none.
-fn solve_directly(record: &mut Record<'_, '_>) -> Result<(), Halt> {
-    let money = money_for(record.expected_cost());
-    direct::solve(record, &Domain::whole(record.problem), f64::INFINITY, money).map(drop)
 }
 
 /// A stop that also falls due after this share of the time limit.
@@ -107,9 +102,7 @@ fn finish(mut tree: Tree<'_>, relaxation: Relaxation<'_>, record: &mut Record<'_
     drop(relaxation);
     match tree.remainder(record.cutoff()).filter(|_| !record.monitor.is_closed()) {
         Some(_) if !record.problem.fits_whole() && record.design.is_some() => Ok(()),
-        Some(domain) => {
-            direct::solve(record, &domain, tree.settled, money_for(record.expected_cost())).map(drop::<Outcome>)
-        }
+        Some(domain) => direct::solve(record, &domain, tree.settled),
         None => Ok(()),
     }
 }

@@ -109,8 +109,7 @@ fn link_name(problem: &Problem<'_>, shortfall: &Shortfall) -> Option<Name> {
 }
 
 fn source_name(problem: &Problem<'_>, shortfall: &Shortfall) -> Option<Name> {
-    let (from, to) = problem.ends(&[2 * shortfall.lane as u32]);
-    problem.product(from).map(|product| format!("{product} at {}", problem.scenario.nodes[to].name).into())
+    problem.party_name(problem.ends(&[2 * shortfall.lane as u32]))
 }
 
 fn findings(problem: &Problem<'_>, shortfalls: &[Shortfall]) -> Findings {

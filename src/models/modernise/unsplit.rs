@@ -5,7 +5,7 @@ use super::direct;
 use super::problem::{Block, Problem};
 use super::relaxation::{Column, Relaxation};
 use crate::models::Halt;
-use crate::optim::{SearchNews, Setting};
+use crate::optim::{SearchNews, Setting, Variable};
 
 /// The search among known routes is only a way to a plan, so it is kept short.
 const MOST_NODES: i32 = 100;
@@ -13,26 +13,24 @@ const MOST_NODES: i32 = 100;
 /// Offers a design that the relaxation found, or one like it on single paths if the model asks for those.
 pub fn offer(design: Design, relaxation: &mut Relaxation<'_>, record: &mut Record<'_, '_>) -> Result<(), Halt> {
     let problem = record.problem;
-    let design = match problem.single_path && (splits(problem, &design) || design.doubles_up(problem)) {
-        false => Some(design),
-        true => {
-            let used = choose_routes(relaxation, record)?;
-            let Some(used) = used else { return Ok(()) };
-            let mut levels = vec![0; problem.candidates.len()];
-            for (column, _) in &used {
-                if let &Column::Build { lane } = column {
-                    problem.lanes[lane]
-                        .candidate
-                        .into_iter()
-                        .for_each(|candidate| levels[candidate] = problem.level_of(candidate, lane));
-                }
-            }
-            let flows = relaxation.master.flows_of(used.iter().map(|(column, value)| (column, *value)), &levels);
-            relaxation.complete(&levels, flows, true)?.filter(|design| !design.doubles_up(problem))
-        }
-    };
+    let needs_choosing = problem.single_path && (splits(problem, &design) || design.doubles_up(problem));
+    let design = if needs_choosing { on_single_paths(relaxation, record)? } else { Some(design) };
     design.into_iter().for_each(|design| record.offer(design));
     Ok(())
+}
+
+fn on_single_paths(relaxation: &mut Relaxation<'_>, record: &Record<'_, '_>) -> Result<Option<Design>, Halt> {
+    let Some(used) = choose_routes(relaxation, record)? else { return Ok(None) };
+    let (problem, mut levels) = (record.problem, vec![0; record.problem.candidates.len()]);
+    for (column, _) in &used {
+        if let &Column::Build { lane } = column
+            && let Some(candidate) = problem.lanes[lane].candidate
+        {
+            levels[candidate] = problem.level_of(candidate, lane);
+        }
+    }
+    let flows = relaxation.master.flows_of(used.iter().map(|(column, value)| (column, *value)), &levels);
+    Ok(relaxation.complete(&levels, flows, true)?.filter(|design| !design.doubles_up(problem)))
 }
 
 fn splits(problem: &Problem<'_>, design: &Design) -> bool {
@@ -55,7 +53,7 @@ pub fn choose_routes(
             best = Some(values);
         }
     })?;
-    let exact = |(value, variable): (f64, &crate::optim::Variable)| if variable.whole { value.round() } else { value };
+    let exact = |(value, variable): (f64, &Variable)| if variable.whole { value.round() } else { value };
     let used = |values: Vec<f64>| {
         columns
             .into_iter()

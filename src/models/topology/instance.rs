@@ -17,7 +17,8 @@ pub struct Instance {
     /// The rows of the links that each edge stands for. Until a reduction, that is the edge's own number.
     pub links: Vec<Vec<usize>>,
     /// The links that reductions have put into every design, and what they cost.
-    pub settled: (Vec<usize>, f64),
+    pub settled_links: Vec<usize>,
+    pub settled_cost: f64,
 }
 
 impl Instance {
@@ -32,7 +33,8 @@ impl Instance {
             exists: prices.iter().map(Option::is_none).collect(),
             threats: Threats::new(scenario, &graph, &ends, &is_terminal),
             links: (0..ends.len()).map(|link| vec![link]).collect(),
-            settled: (Vec::new(), 0.0),
+            settled_links: Vec::new(),
+            settled_cost: 0.0,
             ends,
             graph,
             terminals,

@@ -23,9 +23,9 @@ impl<'a, 'b> Record<'a, 'b> {
 
     /// Takes a design that survives.
     pub fn offer(&mut self, instance: &Instance, edges: &[usize]) {
-        let cost = instance.settled.1 + instance.cost_of(edges);
+        let cost = instance.settled_cost + instance.cost_of(edges);
         if cost < self.cost {
-            let links = edges.iter().flat_map(|&edge| &instance.links[edge]).chain(&instance.settled.0);
+            let links = edges.iter().flat_map(|&edge| &instance.links[edge]).chain(&instance.settled_links);
             let links: Vec<usize> = links.copied().collect();
             self.monitor.offer_plan(cost, || results::preview(self.scenario, &links));
             (self.best, self.cost) = (Some(links), cost);
@@ -35,12 +35,12 @@ impl<'a, 'b> Record<'a, 'b> {
     /// Any design of the instance that beats the record costs no more than this.
     pub fn cutoff(&self, instance: &Instance) -> f64 {
         let below = (0.999 * self.grain - 1e-10 * self.cost).max(1e-10 * self.cost);
-        if self.cost.is_finite() { self.cost - below - instance.settled.1 } else { f64::INFINITY }
+        if self.cost.is_finite() { self.cost - below - instance.settled_cost } else { f64::INFINITY }
     }
 
     /// Takes a bound on the designs of the instance that beat the record.
     pub fn prove(&mut self, instance: &Instance, bound: f64) {
-        let bound = instance.settled.1 + bound;
+        let bound = instance.settled_cost + bound;
         let rounded = self.grain * (bound * (1.0 - 1e-10) / self.grain - 1e-4).ceil();
         self.monitor.raise_bound(bound.max(rounded).min(self.cost));
     }

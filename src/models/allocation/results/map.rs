@@ -33,7 +33,7 @@ pub fn add(tally: &Tally, findings: &mut Findings) {
             *flows.entry([task.slot % problem.periods.len(), from, to]).or_default() += volume;
         }
     }
-    scenario.jobs.iter().zip(&tally.jobs).for_each(|(job, sums)| places[place_of(&job.node)].short += sums[1]);
+    scenario.jobs.iter().zip(&tally.jobs).for_each(|(job, sums)| places[place_of(&job.node)].short += sums.short);
     for (offer, amount) in problem.offers.iter().zip(&tally.loading.bought) {
         places[homes[offer.resource]].spent += offer.cost * amount;
     }

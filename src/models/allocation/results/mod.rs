@@ -19,14 +19,21 @@ struct Tally<'a> {
     /// For each cell.
     used: Vec<f64>,
     bought: Vec<f64>,
-    /// For each job, expected over the futures: done, short and the cost.
-    jobs: Vec<[f64; 3]>,
+    jobs: Vec<JobTally>,
+}
+
+/// Means over the futures.
+#[derive(Clone, Default)]
+struct JobTally {
+    done: f64,
+    short: f64,
+    cost: f64,
 }
 
 impl<'a> Tally<'a> {
     fn new(problem: &'a Problem<'a>, loading: &'a Loading) -> Self {
         let [mut used, mut bought] = [(); 2].map(|()| vec![0.0; problem.capacities.len()]);
-        let mut jobs = vec![[0.0; 3]; problem.scenario.jobs.len()];
+        let mut jobs = vec![JobTally::default(); problem.scenario.jobs.len()];
         for (task, picks) in problem.by_task(0..problem.tasks.len(), &loading.picks) {
             for (way, volume) in picks.iter().map(|pick| (&problem.ways[pick.way], pick.volume)) {
                 for &(resource, amount) in &problem.recipes[way.recipe].resources {
@@ -34,9 +41,10 @@ impl<'a> Tally<'a> {
                 }
             }
             let (done, weight) = (picks.iter().map(|pick| pick.volume).sum::<f64>(), problem.probability(task.slot));
-            let parts =
-                [weight * done, weight * task.demand.shortfall(done), problem.charges(task, picks).iter().sum()];
-            jobs[task.job].iter_mut().zip(parts).for_each(|(sum, part)| *sum += part);
+            let job = &mut jobs[task.job];
+            job.done += weight * done;
+            job.short += weight * task.demand.shortfall(done);
+            job.cost += problem.charges(task, picks).iter().sum::<f64>();
         }
         for (offer, amount) in problem.offers.iter().zip(&loading.bought) {
             for first in (0..problem.outlooks.len()).map(|future| future * problem.periods.len()) {
@@ -96,7 +104,7 @@ pub fn plan(record: &Record, loading: &Loading) -> Plan {
     findings.charts.push(bars("Peak utilisation", "resources", ["utilisation"]));
     findings.charts.push(bars("Cost by job", "jobs", ["cost"]));
 
-    let short: f64 = tally.jobs.iter().map(|job| job[1]).sum();
+    let short: f64 = tally.jobs.iter().map(|job| job.short).sum();
     let help = "The volume that is not done, as a mean over what may happen.";
     let mut figures = Vec::from_iter((short > 0.0).then(|| Figure::new("Left undone", short, Unit::Volume, help)));
     figures.extend(fresh_trial(record, loading, costs.get("purchases").unwrap_or(&0.0)).into_iter().flatten());

@@ -92,9 +92,9 @@ fn jobs(tally: &Tally) -> ResultTable {
     let wanted = |row: usize| outlooks.iter().map(|outlook| outlook.probability * outlook.volumes[row]).sum::<f64>();
     ResultTable::new("jobs", plain("job", "The job."), stated.iter().map(|job| job.name.clone()))
         .with(volume("volume", "How much is wanted. All these figures are means over what may happen."), wanted)
-        .with(volume("done", "How much is done."), |row| tally.jobs[row][0])
-        .with(volume("short", "How much is wanted and not done."), |row| tally.jobs[row][1])
-        .with(money("cost", "Its work, shortfall and surplus."), |row| tally.jobs[row][2])
+        .with(volume("done", "How much is done."), |row| tally.jobs[row].done)
+        .with(volume("short", "How much is wanted and not done."), |row| tally.jobs[row].short)
+        .with(money("cost", "Its work, shortfall and surplus."), |row| tally.jobs[row].cost)
 }
 
 fn limits(tally: &Tally, prices: Option<&Vec<f64>>) -> ResultTable {

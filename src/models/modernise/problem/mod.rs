@@ -205,11 +205,13 @@ impl Problem<'_> {
         self.products.get(node.checked_sub(self.scenario.nodes.len())?)
     }
 
+    /// Names a source or a consumer, if the first node stands for a product.
+    pub fn party_name(&self, (from, to): (usize, usize)) -> Option<Name> {
+        self.product(from).map(|product| format!("{product} at {}", self.scenario.nodes[to].name).into())
+    }
+
     pub fn stream_name(&self, stream: usize) -> Name {
         let Stream { from, to, .. } = self.streams[stream];
-        match self.product(from) {
-            Some(product) => format!("{product} at {}", self.scenario.nodes[to].name).into(),
-            None => self.scenario.demands[stream].name.clone(),
-        }
+        self.party_name((from, to)).unwrap_or_else(|| self.scenario.demands[stream].name.clone())
     }
 }

@@ -7,7 +7,7 @@ use petgraph::unionfind::UnionFind;
 
 /// The instance without the `doomed` edges and all that the rules can take. Its terminals may then be apart.
 pub fn reduced(instance: &Instance, doomed: &[usize], stop: &Stop) -> Instance {
-    let mut work = Work { terminals: instance.terminals.len(), it: instance.clone(), waiting: Vec::new() };
+    let mut work = Work { terminals: instance.terminals.len(), instance: instance.clone(), waiting: Vec::new() };
     work.delete(doomed);
     work.waiting.extend(0..instance.nodes());
     while !work.waiting.is_empty() && work.terminals > 1 && !stop.is_due() {
@@ -21,7 +21,7 @@ pub fn reduced(instance: &Instance, doomed: &[usize], stop: &Stop) -> Instance {
 
 struct Work {
     /// Its graph and `is_terminal` are kept up to date, but not its list of terminals.
-    it: Instance,
+    instance: Instance,
     terminals: usize,
     /// Nodes whose edges have changed.
     waiting: Vec<usize>,
@@ -30,8 +30,8 @@ struct Work {
 impl Work {
     fn delete(&mut self, edges: &[usize]) {
         for &edge in edges {
-            self.it.graph.remove(edge, self.it.ends[edge]);
-            self.waiting.extend(self.it.ends[edge]);
+            self.instance.graph.remove(edge, self.instance.ends[edge]);
+            self.waiting.extend(self.instance.ends[edge]);
         }
         if edges.len() > 2 {
             self.waiting.sort_unstable();
@@ -41,30 +41,30 @@ impl Work {
 
     /// Moves one end of an edge to another node.
     fn reattach(&mut self, edge: usize, from: usize, to: usize) {
-        self.it.graph.remove(edge, self.it.ends[edge]);
-        self.it.ends[edge] = self.it.ends[edge].map(|end| if end == from { to } else { end });
-        self.it.graph.insert(edge, self.it.ends[edge]);
+        self.instance.graph.remove(edge, self.instance.ends[edge]);
+        self.instance.ends[edge] = self.instance.ends[edge].map(|end| if end == from { to } else { end });
+        self.instance.graph.insert(edge, self.instance.ends[edge]);
     }
 
     /// Puts an edge into every tree, and makes one node of its ends.
     fn contract(&mut self, edge: usize) {
-        let mut ends = self.it.ends[edge];
-        ends.sort_by_key(|&end| self.it.graph.degree(end));
+        let mut ends = self.instance.ends[edge];
+        ends.sort_by_key(|&end| self.instance.graph.degree(end));
         let [gone, kept] = ends;
-        self.it.settled.0.append(&mut self.it.links[edge]);
-        self.it.settled.1 += self.it.costs[edge];
-        for (edge, _) in self.it.graph.edges_at(gone).collect::<Vec<_>>() {
+        self.instance.settled_links.append(&mut self.instance.links[edge]);
+        self.instance.settled_cost += self.instance.costs[edge];
+        for (edge, _) in self.instance.graph.edges_at(gone).collect::<Vec<_>>() {
             self.reattach(edge, gone, kept);
         }
-        self.terminals -= usize::from(self.it.is_terminal[gone] && self.it.is_terminal[kept]);
-        self.it.is_terminal[kept] |= std::mem::take(&mut self.it.is_terminal[gone]);
+        self.terminals -= usize::from(self.instance.is_terminal[gone] && self.instance.is_terminal[kept]);
+        self.instance.is_terminal[kept] |= std::mem::take(&mut self.instance.is_terminal[gone]);
         self.waiting.push(kept);
     }
 
     /// A node's edges with their other ends, the cheapest first, after deleting the dearer of any parallel ones.
     fn distinct_edges(&mut self, node: usize) -> Vec<(usize, usize)> {
-        let mut edges: Vec<(usize, usize)> = self.it.graph.edges_at(node).collect();
-        edges.sort_by(|a, b| self.it.costs[a.0].total_cmp(&self.it.costs[b.0]));
+        let mut edges: Vec<(usize, usize)> = self.instance.graph.edges_at(node).collect();
+        edges.sort_by(|a, b| self.instance.costs[a.0].total_cmp(&self.instance.costs[b.0]));
         let mut seen = rustc_hash::FxHashSet::default();
         let parallel: Vec<usize> = edges.extract_if(.., |edge| !seen.insert(edge.1)).map(|edge| edge.0).collect();
         self.delete(&parallel);
@@ -73,7 +73,7 @@ impl Work {
 
     fn simplify(&mut self, node: usize) {
         let edges = self.distinct_edges(node);
-        let Instance { costs, is_terminal, graph, .. } = &self.it;
+        let Instance { costs, is_terminal, graph, .. } = &self.instance;
         match (is_terminal[node], &edges[..]) {
             (false, &[(only, _)]) => self.delete(&[only]),
             (_, &[(free, _), ..]) if costs[free] == 0.0 => self.contract(free),
@@ -81,9 +81,9 @@ impl Work {
             (false, &[(first, _), (second, beyond)]) => {
                 self.delete(&[second]);
                 self.reattach(first, node, beyond);
-                self.it.costs[first] += self.it.costs[second];
-                let links = std::mem::take(&mut self.it.links[second]);
-                self.it.links[first].extend(links);
+                self.instance.costs[first] += self.instance.costs[second];
+                let links = std::mem::take(&mut self.instance.links[second]);
+                self.instance.links[first].extend(links);
             }
             (true, &[(first, near), (second, _), ..]) => {
                 // Any other edge at this terminal could give way to the path through `near` to another terminal.
@@ -99,12 +99,12 @@ impl Work {
     }
 
     fn terminals(&self) -> Vec<usize> {
-        (0..self.it.nodes()).filter(|&node| self.it.is_terminal[node]).collect()
+        (0..self.instance.nodes()).filter(|&node| self.instance.is_terminal[node]).collect()
     }
 
     /// The edges that cost more than each stretch of some walk between their ends that pauses at terminals.
     fn detours(&self) -> Vec<usize> {
-        let Instance { graph, costs, ends, .. } = &self.it;
+        let Instance { graph, costs, ends, .. } = &self.instance;
         let nearest = graph.nearest(&self.terminals(), |arc, _| costs[arc / 2]);
         let stretch = |edge: usize| costs[edge] + nearest[ends[edge][0]].0 + nearest[ends[edge][1]].0;
         let mut by_cost: Vec<usize> = graph.edges().map(|(edge, _)| edge).collect();
@@ -125,9 +125,9 @@ impl Work {
     /// Numbers what is left from zero.
     fn packed(mut self) -> Instance {
         if self.terminals == 1 {
-            self.it.graph = Multigraph::new(self.it.nodes(), []);
+            self.instance.graph = Multigraph::new(self.instance.nodes(), []);
         }
-        let mut old = self.it;
+        let mut old = self.instance;
         let nodes: Vec<usize> =
             (0..old.nodes()).filter(|&node| old.is_terminal[node] || old.graph.degree(node) > 0).collect();
         let edges: Vec<usize> = old.graph.edges().map(|(edge, _)| edge).collect();
@@ -142,7 +142,8 @@ impl Work {
             is_terminal: nodes.iter().map(|&node| old.is_terminal[node]).collect(),
             links: edges.iter().map(|&edge| std::mem::take(&mut old.links[edge])).collect(),
             threats: Default::default(),
-            settled: old.settled,
+            settled_links: old.settled_links,
+            settled_cost: old.settled_cost,
         }
     }
 }

@@ -95,19 +95,8 @@ impl<'a> Survivable<'a> {
 
         let (finder, inspector) = (CutFinder::default(), Inspector::new(instance, stop));
         let mut it = Self { instance, usable, layers: Vec::new(), finder, inspector };
-        let threats = &instance.threats;
-        let mut cuts: Vec<Constraint> = ascent
-            .sides
-            .iter()
-            .filter(|side| side.len() > 1)
-            .map(|side| it.row(side, threats.need(), &|edge| threats.weight(edge)))
-            .collect();
-        // Parity cuts build on these rows, so they stay even while they are slack.
-        let degrees = instance.terminals.iter().map(|&at| it.row(&[at], threats.need(), &|edge| threats.weight(edge)));
-        program.rows.extend(degrees);
-        let rays = threats.most(Shape::Star) as f64;
-        let stars = instance.terminals.iter().filter(|_| rays >= threats.need());
-        program.rows.extend(stars.map(|&at| it.row(&[at], rays + 1.0, &|_| 1.0)));
+        let mut cuts = Vec::from_iter(ascent.sides.iter().filter(|side| side.len() > 1).map(|side| it.usual_row(side)));
+        program.rows.extend(it.degree_rows());
         let bound = trees.iter().map(|(_, tree)| tree.bound).fold(ascent.bound, f64::max);
         for (cause, tree) in trees.iter().take(1 + MOST_LAYER_ARCS / (2 * it.usable.edges().count()).max(1)) {
             let layer = it.add_layer(cause, &mut program);
@@ -117,6 +106,21 @@ impl<'a> Survivable<'a> {
         awake.resize(program.variables.len(), true);
         let search = BranchAndCut { program, awake, cuts, first_preferred: 0, root_only: false };
         Prepared { search, bound, slack: ascent.slack, formulation: it }
+    }
+
+    /// Parity cuts build on these rows, so they stay even while they are slack.
+    fn degree_rows(&self) -> Vec<Constraint> {
+        let Instance { terminals, threats, .. } = self.instance;
+        let rays = threats.most(Shape::Star) as f64;
+        let stars =
+            terminals.iter().filter(|_| rays >= threats.need()).map(|&at| self.row(&[at], rays + 1.0, &|_| 1.0));
+        terminals.iter().map(|&at| self.usual_row(&[at])).chain(stars).collect()
+    }
+
+    /// What every cut between terminals needs.
+    fn usual_row(&self, side: &[usize]) -> Constraint {
+        let threats = &self.instance.threats;
+        self.row(side, threats.need(), &|edge| threats.weight(edge))
     }
 
     /// Gives a state a tree of its own among the edges chosen.

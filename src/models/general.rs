@@ -5,7 +5,7 @@ use crate::optim::{Highs, Outcome, Program, Setting};
 use crate::scenario::Settings;
 
 pub fn too_large(most_variables: usize) -> Halt {
-    Halt::Failed(format!("the whole model would have over {most_variables} variables; use the method auto"))
+    Halt::Failed(format!("the whole model would have over {most_variables} variables; choose the automatic method"))
 }
 
 pub fn too_far_apart() -> Halt {

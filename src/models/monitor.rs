@@ -16,6 +16,8 @@ pub struct Monitor<'a> {
     observer: &'a (dyn Fn(Progress) + Sync),
     started: Instant,
     last_preview: Option<Instant>,
+    /// Whether a better plan came too soon after that preview to be shown.
+    is_preview_stale: bool,
     now: TracePoint,
     trace: Vec<TracePoint>,
 }
@@ -28,7 +30,17 @@ impl<'a> Monitor<'a> {
 
     fn with_gap(target_gap: f64, stop: Stop, observer: &'a (dyn Fn(Progress) + Sync)) -> Self {
         let (started, now) = (Instant::now(), TracePoint::default());
-        Self { stop, target_gap, sense: 1.0, observer, started, last_preview: None, now, trace: Vec::new() }
+        Self {
+            stop,
+            target_gap,
+            sense: 1.0,
+            observer,
+            started,
+            last_preview: None,
+            is_preview_stale: false,
+            now,
+            trace: Vec::new(),
+        }
     }
 
     /// For a side calculation that stops with this solve and tells no one.
@@ -78,12 +90,20 @@ impl<'a> Monitor<'a> {
         if better {
             self.now.objective = Some(objective);
             self.record();
+            self.is_preview_stale = true;
             if self.last_preview.is_none_or(|last| last.elapsed() >= BETWEEN_PREVIEWS) {
-                (self.observer)(Progress::Preview(preview()));
-                self.last_preview = Some(Instant::now());
+                self.catch_up(preview);
             }
         }
         better
+    }
+
+    /// Shows the best plan unless it is on show. For the end of a burst of plans, which may be the last for long.
+    pub fn catch_up(&mut self, preview: impl FnOnce() -> Findings) {
+        if std::mem::take(&mut self.is_preview_stale) {
+            (self.observer)(Progress::Preview(preview()));
+            self.last_preview = Some(Instant::now());
+        }
     }
 
     fn record(&mut self) {
@@ -157,13 +177,15 @@ impl Stall {
 fn why_short(settings: &Settings) -> String {
     let method = settings.method.word();
     if settings.method.is_search() {
-        format!("the search {method} found nothing better, and cannot prove more; choose auto for a proof")
+        format!(
+            "the search {method} found nothing better, and cannot prove more; choose the automatic method for a proof"
+        )
     } else if settings.method == Method::Turnover {
-        "the method turnover only estimates the empty running; choose auto for the best plan".into()
+        "the method turnover only estimates the empty running; choose the automatic method for the best plan".into()
     } else if settings.method == Method::DualAscent {
-        "dual ascent can prove no more; choose auto for a proof".into()
+        "dual ascent can prove no more; choose the automatic method for a proof".into()
     } else if settings.method.coordinates() {
-        format!("the method {method} had all but stopped gaining; ask for a wider gap, or choose auto")
+        format!("the method {method} had all but stopped gaining; ask for a wider gap, or choose the automatic method")
     } else {
         "the numbers are too far apart for the gap to close any further".into()
     }

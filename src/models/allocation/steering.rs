@@ -104,7 +104,8 @@ impl Oracle for Steering<'_, '_, '_> {
 }
 
 pub fn require_room(rows: usize, method: &str) -> Result<(), Halt> {
-    let refusal = format!("\"{method}\" prices at most {MOST_ROWS} limits, and here are {rows}; choose auto");
+    let refusal =
+        format!("\"{method}\" prices at most {MOST_ROWS} limits, and here are {rows}; choose the automatic method");
     if rows > MOST_ROWS { Err(Halt::Failed(refusal)) } else { Ok(()) }
 }
 

@@ -125,7 +125,9 @@ pub fn solve(problem: &Problem, record: &mut Record) -> Result<bool, Halt> {
         }
     })?;
     if record.best.is_none() && outcome == Outcome::Optimal {
-        return Err(Halt::Failed("the general solver's plan does not serve everyone; try the method auto".into()));
+        return Err(Halt::Failed(
+            "the general solver's plan does not serve everyone; choose the automatic method".into(),
+        ));
     }
     Ok(outcome == Outcome::Infeasible)
 }

@@ -16,7 +16,7 @@ pub fn plain(problem: &Problem, stop: &Stop) -> Option<String> {
             "No site can serve customers. List some sites with the stage depot and a capacity above 0.".into(),
         );
     }
-    let stages = problem.tiers.iter().zip([("sites", "max_sites"), ("plants", "max_plants")]);
+    let stages = problem.tiers.iter().zip([("sites", "max sites"), ("plants", "max plants")]);
     let short = || stages.clone().find_map(|(tier, words)| too_small(problem, tier, words));
     out_of_reach(problem).or_else(short).or_else(|| badly_placed(problem, stop))
 }
@@ -28,7 +28,10 @@ fn out_of_reach(problem: &Problem) -> Option<String> {
     let site = if problem.has_two_stages() { "depot that a plant can supply" } else { "site" };
     Some(match problem.scenario.settings.max_distance.filter(|most| most.is_finite()) {
         Some(most) => {
-            format!("No {site} is within {} of {names}. Add a site there, or raise max_distance.", plain_number(most))
+            format!(
+                "No {site} is within {} of {names}. Add a site there, or raise the max distance.",
+                plain_number(most)
+            )
         }
         None => format!("No {site} has a way to {names}. Add a link, a lane or a site there."),
     })
@@ -68,7 +71,7 @@ fn badly_placed(problem: &Problem, stop: &Stop) -> Option<String> {
 
 /// For when all the sites together could do it, and a search has shown that too few of them may open.
 pub fn of_limits(problem: &Problem) -> String {
-    let stages = problem.tiers.iter().zip(["max_sites", "max_plants"]).filter(|(tier, _)| tier.most < tier.sites.len());
+    let stages = problem.tiers.iter().zip(["max sites", "max plants"]).filter(|(tier, _)| tier.most < tier.sites.len());
     let limits: Vec<String> = stages.map(|(tier, limit)| format!("{limit} at {}", tier.most)).collect();
     format!("With {}, no choice of sites can reach and serve every customer. Allow more to open.", limits.join(" and "))
 }

@@ -46,6 +46,9 @@ impl<'a, 'm> Record<'a, 'm> {
 
     /// Takes a bound on every layout that is cheaper than the best.
     pub fn prove(&mut self, bound: f64) {
+        if let Some(best) = &self.best {
+            self.monitor.catch_up(|| results::preview(self.problem, best));
+        }
         self.monitor.raise_bound(bound.min(self.best.as_ref().map_or(f64::INFINITY, |best| best.cost)));
     }
 

@@ -30,7 +30,7 @@ pub fn plan(problem: &Problem, layout: &Layout, bound: Option<f64>) -> Plan {
     let mut findings = report.findings();
     if !problem.scenario.links.is_empty() {
         findings.tables.push(report.links());
-        findings.overlays.push(Overlay::of_links("Traffic on the links", "volume", Scale::Amount));
+        findings.overlays.push(Overlay::of_links("Flow", "volume", Scale::Amount));
     }
     let (costs, figures) =
         (report.costs().into_iter().map(|(name, cost)| (name.into(), cost)).collect(), report.figures());
@@ -129,7 +129,7 @@ impl<'a> Report<'a> {
         }
         tables.push(self.customers());
         overlays.push(amount("Volume of each site", "sites", "volume"));
-        overlays.push(amount("Cost of a unit delivered", "customers", "haul_cost"));
+        overlays.push(amount("Haul cost of a unit", "customers", "haul_cost"));
         let radius = (self.problem.radius_cost > 0.0).then_some("radius_cost");
         let charts = vec![bars(
             "Cost by site",
@@ -146,10 +146,9 @@ impl<'a> Report<'a> {
         let names = open.iter().map(|open| self.site_name(open.site));
         let table = ResultTable::new("sites", node("site", "The site to open."), names)
             .with(plain("stage", "Whether it serves customers or supplies depots."), |it| row(it).stage.word())
-            .with(
-                ResultColumn::new("row", Unit::Count, "The row of the scenario's sites that gives its size, from 1."),
-                |it| open[it].size.row as f64 + 1.0,
-            )
+            .with(ResultColumn::new("row", Unit::Count, "Which size opens: its row in your table of sites."), |it| {
+                open[it].size.row as f64 + 1.0
+            })
             .with(volume("capacity", "The most that it can send. Empty if there is no limit."), capacity)
             .with(volume("volume", "What it sends."), |it| open[it].volume)
             .with(ResultColumn::new("utilisation", Unit::Share, "Its volume as a share of its capacity."), |it| {

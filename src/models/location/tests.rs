@@ -191,7 +191,7 @@ fn a_plan_that_cannot_exist_is_explained() {
     );
     assert!(
         reason(&|it| (it.settings.max_sites, it.settings.max_distance) = (Some(2.0), Some(1.0)))
-            .contains("max_sites at 2")
+            .contains("max sites at 2")
     );
 }
 

@@ -126,6 +126,12 @@ impl Record<'_, '_> {
         }
     }
 
+    pub fn show_best(&mut self) {
+        if let Some(design) = &self.design {
+            self.monitor.catch_up(|| results::preview(self.problem, design));
+        }
+    }
+
     pub fn levels(&self) -> Option<Vec<u32>> {
         self.design.as_ref().map(|design| design.levels.clone())
     }
@@ -144,6 +150,7 @@ impl Record<'_, '_> {
 
     /// Takes a bound on the plans that are cheaper than the best so far.
     pub fn raise_bound(&mut self, bound: f64) {
+        self.show_best();
         self.monitor.raise_bound(bound.min(self.monitor.objective().unwrap_or(f64::INFINITY)));
     }
 }

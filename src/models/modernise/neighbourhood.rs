@@ -54,6 +54,7 @@ impl<'a> Choices<'a> {
             }
             if record.monitor.is_closed() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
+        record.show_best();
         best.map(|point| (point.choices, point.cost))
     }
 

@@ -46,6 +46,7 @@ impl<'a> Planner<'a> {
         }
         if let Some(design) = self.relaxation.route(levels, record.cutoff())? {
             unsplit::offer(design, &mut self.relaxation, record)?;
+            record.show_best();
         }
         self.routed.insert(levels.to_vec(), self.relaxation.valuation.bound);
         Ok(self.relaxation.valuation.bound)

@@ -9,6 +9,8 @@ use crate::plan::{Figure, Findings, Overlay, Plan, ResultColumn, ResultTable, Sc
 use crate::scenario::Unit;
 use std::collections::BTreeMap;
 
+const NORMAL_FLOW: &str = "The cost of its flow when nothing has failed: its part of the cost line Normal flow.";
+
 /// The lane that each link has under a design, if it has any.
 fn lanes_in_place(problem: &Problem<'_>, levels: &[u32]) -> Vec<Option<usize>> {
     let mut lanes = vec![None; problem.scenario.links.len()];
@@ -42,7 +44,9 @@ pub fn preview(problem: &Problem<'_>, design: &Design) -> Findings {
     let table = links_table(problem.scenario)
         .with(ResultColumn::built(), |row| candidates[row].then_some(f64::from(lanes[row].is_some())))
         .with(capacity, |row| of_lane(row, |lane| lane.capacity))
-        .with(money("cost", "The price of building it."), |row| of_lane(row, |lane| lane.build_cost))
+        .with(money("cost", "The price of building it: its part of the cost line Building."), |row| {
+            of_lane(row, |lane| lane.build_cost)
+        })
         .with(flow_cost, |row| lanes[row].map(|lane| problem.lanes[lane].flow_cost));
     Findings { tables: vec![table], overlays: vec![Overlay::of_built()], ..Findings::default() }
 }
@@ -90,7 +94,7 @@ fn with_loads(links: ResultTable, problem: &Problem<'_>, design: &Design) -> (Re
         }
     }
 
-    let running = money("running_cost", "The cost of its flow when nothing has failed.");
+    let running = money("running_cost", NORMAL_FLOW);
     let utilisation = ResultColumn::new("utilisation", Unit::Share, "The most of its capacity that any state uses.");
     let busiest = ResultColumn::naming("busiest_in", Subject::State, "The state in which it carries most.");
     let links = links
@@ -152,7 +156,7 @@ fn demands(problem: &Problem<'_>, design: &Design) -> ResultTable {
         .with(node("from", "Where it starts."), |row| demands[row].from.clone())
         .with(node("to", "Where it must arrive."), |row| demands[row].to.clone())
         .with(volume("volume", "Its normal volume."), |row| demands[row].volume)
-        .with(money("running_cost", "The cost of its flow when nothing has failed."), |row| tidy(costs[row][0]))
+        .with(money("running_cost", NORMAL_FLOW), |row| tidy(costs[row][0]))
         .with(money("emergency_cost", "The cost of its emergency flows, by their probabilities."), |row| {
             tidy(costs[row][1])
         })

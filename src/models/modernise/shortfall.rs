@@ -13,7 +13,6 @@ use crate::scenario::Name;
 use std::collections::BTreeMap;
 
 const MOST_NAMED: usize = 6;
-const DOES_NOT_FIT: &str = "The traffic does not fit even with every candidate built. Add capacity or a candidate.";
 
 /// A lane that would need more capacity in a state.
 struct Shortfall {
@@ -30,7 +29,7 @@ pub fn explain(record: &Record<'_, '_>) -> Result<Plan, Halt> {
             let shortfalls = shortfalls(problem, &used);
             (reason(problem, &used, &shortfalls), findings(problem, &shortfalls))
         }
-        Err(_) => (DOES_NOT_FIT.into(), Findings::default()),
+        Err(_) => (does_not_fit(problem), Findings::default()),
     };
     Ok(Plan { cut_off: problem.cut_off.clone(), findings, ..infeasible(reason) })
 }
@@ -70,12 +69,13 @@ fn reason(problem: &Problem<'_>, used: &[(Column, f64)], shortfalls: &[Shortfall
     });
     let Some(worst) = shortfalls.first().filter(|_| stranded.is_none()) else {
         if !problem.is_local {
-            return DOES_NOT_FIT.into();
+            return does_not_fit(problem);
         }
         let traffic = stranded.map_or("some traffic".into(), |name| format!("\"{name}\""));
         return format!(
-            "Whatever normal route {traffic} takes, a failure breaks it where no detour leads on, even with every \
-             candidate built. Widen the surroundings, or add a candidate."
+            "Whatever normal route {traffic} takes, a failure breaks it where no detour leads on{}. \
+             Widen the surroundings, or add a candidate.",
+            even_so(problem)
         );
     };
     let (same, others): (Vec<_>, Vec<_>) = shortfalls.iter().partition(|shortfall| shortfall.state == worst.state);
@@ -86,14 +86,25 @@ fn reason(problem: &Problem<'_>, used: &[(Column, f64)], shortfalls: &[Shortfall
         1 => " One other state falls short too.".into(),
         count => format!(" {count} other states fall short too."),
     };
+    let (state, parts, even_so) = (&problem.states[worst.state].name, parts.join(", "), even_so(problem));
+    format!("In the state \"{state}\", {parts}{even_so}.{others} {}", remedy(problem))
+}
+
+fn does_not_fit(problem: &Problem<'_>) -> String {
+    format!("The traffic does not fit{}. {}", even_so(problem), remedy(problem))
+}
+
+fn even_so(problem: &Problem<'_>) -> &'static str {
+    match problem.candidates.is_empty() {
+        true => ", and no link is a candidate to build",
+        false => ", even with every candidate built in its largest size",
+    }
+}
+
+fn remedy(problem: &Problem<'_>) -> String {
     let freedoms = [(problem.is_local, ", widen the surroundings"), (problem.single_path, ", let demands split")];
     let freedoms: String = freedoms.iter().filter(|freedom| freedom.0).map(|freedom| freedom.1).collect();
-    format!(
-        "In the state \"{}\", {}, even with every candidate built in its largest size.{others} \
-         Add capacity{freedoms} or add a candidate.",
-        problem.states[worst.state].name,
-        parts.join(", "),
-    )
+    format!("Add capacity{freedoms} or add a candidate, which is a link with a build cost and a capacity.")
 }
 
 fn describe(problem: &Problem<'_>, shortfall: &Shortfall) -> String {

@@ -128,7 +128,9 @@ pub fn solve(instance: &Instance, record: &mut Record<'_, '_>) -> Result<(), Hal
         }
     })?;
     if outcome == Outcome::Infeasible {
-        return Err(Halt::Failed("the general solver found no plan, though one exists; try the method auto".into()));
+        return Err(Halt::Failed(
+            "the general solver found no plan, though one exists; choose the automatic method".into(),
+        ));
     }
     Ok(())
 }

@@ -32,6 +32,12 @@ impl<'a, 'b> Record<'a, 'b> {
         }
     }
 
+    pub fn show_best(&mut self) {
+        if let Some(links) = &self.best {
+            self.monitor.catch_up(|| results::preview(self.scenario, links));
+        }
+    }
+
     /// Any design of the instance that beats the record costs no more than this.
     pub fn cutoff(&self, instance: &Instance) -> f64 {
         let below = (0.999 * self.grain - 1e-10 * self.cost).max(1e-10 * self.cost);
@@ -40,6 +46,7 @@ impl<'a, 'b> Record<'a, 'b> {
 
     /// Takes a bound on the designs of the instance that beat the record.
     pub fn prove(&mut self, instance: &Instance, bound: f64) {
+        self.show_best();
         let bound = instance.settled_cost + bound;
         let rounded = self.grain * (bound * (1.0 - 1e-10) / self.grain - 1e-4).ceil();
         self.monitor.raise_bound(bound.max(rounded).min(self.cost));

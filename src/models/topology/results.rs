@@ -18,7 +18,7 @@ const UNHURRIED: f64 = 5.0;
 pub fn preview(scenario: &Scenario, chosen: &[usize]) -> Findings {
     let (prices, mut built) = (scenario.build_costs(), vec![0.0; scenario.links.len()]);
     chosen.iter().for_each(|&link| built[link] = 1.0);
-    let cost = money("cost", "What the plan spends on it.");
+    let cost = money("cost", "The price of building it: its part of the cost line Build.");
     let table = links_table(scenario)
         .with(ResultColumn::built(), |row| prices[row].map(|_| built[row]))
         .with(cost, |row| prices[row].unwrap_or(0.0) * built[row]);
@@ -41,7 +41,8 @@ pub fn plan(scenario: &Scenario, instance: &Instance, best: &[usize], monitor: &
     let bought = draft.bought().to_vec();
     let causes = needed_for(scenario, instance, &mut draft, &soon);
     let mut findings = preview(scenario, &bought);
-    let why = "A failure that would split the terminals if this link alone were left out.";
+    let why = "A failure that would split the terminals without this link. \"No failure\" means that it is needed \
+               even when nothing fails.";
     let links = findings.tables.remove(0).with(plain("needed_for", why), |row| causes[row].clone());
 
     let role = |node: usize| match draft.design.degree(node) {
@@ -123,7 +124,12 @@ pub fn weakest_cut(scenario: &Scenario, instance: &Instance, Breach { cause, sid
             format!("the failure \"{state}\" cuts {near} off from {far}: the weakest cut holds only the {noun} {links}")
         }
     };
-    let reason = format!("Even with every candidate built, {fault}. Add a candidate link between the two sides.");
+    let given = if instance.exists.contains(&false) {
+        "Even with every candidate built,"
+    } else {
+        "No link is a candidate, and"
+    };
+    let reason = format!("{given} {fault}. Add a candidate between the two sides, which is a link with a build cost.");
 
     let crossing =
         ResultColumn::new("in_cut", Unit::Count, "1 if it crosses the weakest cut. All such links fail at once.");

@@ -100,6 +100,7 @@ fn searched(
         record.offer(instance, &point.detail);
         if record.is_over() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     });
+    record.show_best();
     found.map_or(from, |point| point.detail)
 }
 

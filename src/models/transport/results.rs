@@ -4,7 +4,7 @@ use super::pricing::Prices;
 use super::problem::{Party, Problem};
 use super::record::Proof;
 use super::shipment::{Shipment, Totals};
-use crate::models::reporting::{about_links, bars, money, node, plain, volume};
+use crate::models::reporting::{about_links, bars, money, node, plain, stops, stops_on, volume};
 use crate::models::sizing::tidy;
 use crate::plan::{Figure, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
 use crate::scenario::{Name, Unit, Value};
@@ -119,7 +119,8 @@ impl View<'_> {
         let route = ResultColumn::naming("links", Subject::Link, "Its links in order. Empty if it goes by lane.");
         let names =
             |row| haul(row).arcs().map(|arc| problem.scenario.links[arc / 2].name.clone()).collect::<Vec<Name>>();
-        if problem.has_links() { table.with(route, names) } else { table }
+        let nodes = |row| stops_on(problem.scenario, &problem.graph, haul(row).path.as_deref().unwrap_or_default());
+        if problem.has_links() { table.with(stops(), nodes).with(route, names) } else { table }
     }
 
     fn show_links(&self, findings: &mut Findings) {
@@ -180,7 +181,10 @@ impl View<'_> {
         rents.sort_by(|one, other| other.1.total_cmp(&one.1));
         about_links(self.problem.scenario, "bottlenecks", rents.iter().map(|it| it.0))
             .with(rate("toll", "Its highest toll."), |row| self.highest_toll(rents[row].0))
-            .with(money("rent", "What its traffic would pay in tolls."), |row| rents[row].1)
+            .with(
+                money("rent", "Toll times load: what its traffic would pay in tolls, by which it is ranked."),
+                |row| rents[row].1,
+            )
     }
 
     fn about_gates(&self, name: &str, slots: &[usize]) -> ResultTable {

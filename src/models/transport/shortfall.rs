@@ -113,7 +113,8 @@ fn plain_cause(problem: &Problem) -> Option<String> {
         let party = &problem.consumers[problem.orders[order].consumer];
         let (product, node) = (&problem.products[party.product].name, problem.node_name(party));
         Some(format!(
-            "no lane, and no run of links with capacity, leads from a source of \"{product}\" to \"{node}\". Add one."
+            "no lane, and no run of links with capacity, leads from a source of \"{product}\" to \"{node}\". \
+             Add a lane, or give the links a capacity, which may be unlimited."
         ))
     })
 }
@@ -121,7 +122,7 @@ fn plain_cause(problem: &Problem) -> Option<String> {
 fn blame_stability(problem: &Problem, stop: &Stop) -> Option<String> {
     let unrestricted = problem.is_stable.then(|| super::unrestricted(problem.scenario))?;
     let is_feasible = examine(&Problem::new(&unrestricted), Vec::new(), stop).is_ok_and(|found| found.is_ok());
-    is_feasible.then(|| "a plan exists only if consumers may change suppliers. Turn off stable_suppliers.".into())
+    is_feasible.then(|| "a plan exists only if consumers may change suppliers. Turn off stable suppliers.".into())
 }
 
 fn blame_limits(problem: &Problem, full_links: &[&Name]) -> String {
@@ -129,7 +130,7 @@ fn blame_limits(problem: &Problem, full_links: &[&Name]) -> String {
         (Some(link), 1) => format!("the link {link} is full. Add capacity."),
         (Some(links), _) => format!("the links {links} are full. Add capacity."),
         _ if problem.periods > 1 => "the sources that can reach them have too little in time. \
-                                     Give a source a stock_cost, or a consumer a backlog_cost."
+                                     Give a source a stock cost, or a consumer a backlog cost."
             .into(),
         _ => "the sources that can reach them have too little. Add supply, a link or a lane.".into(),
     }

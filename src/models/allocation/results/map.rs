@@ -60,7 +60,7 @@ fn add_deliveries(tally: &Tally, flows: &[([usize; 3], f64)], findings: &mut Fin
     let mut table = ResultTable::new("deliveries", from, (0..flows.len()).map(|row| end(row, 1)))
         .with(node("to", "Where it is wanted."), |row| end(row, 2));
     let mut overlay =
-        Overlay::new("Who serves whom", "deliveries", "volume", Scale::Amount).drawn_as_lines("from", "to");
+        Overlay::new("Who supplies whom", "deliveries", "volume", Scale::Amount).drawn_as_lines("from", "to");
     if !periods[0].is_empty() {
         table = table.with(plain("period", "The period."), |row| periods[flows[row].0[0]].clone());
         overlay = overlay.split_by(&["period"]);

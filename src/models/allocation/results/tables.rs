@@ -37,9 +37,14 @@ fn work(tally: &Tally) -> ResultTable {
         .with(plain("done_by", "The resource or process that does this part of it."), by);
     dated(table, tally, |row| problem.tasks[way(row).task].slot)
         .with(volume("volume", "How much is done this way."), |row| picks[row].volume)
-        .with(plain("units", "The units of the way that this takes, such as machines or hours."), units)
+        .with(
+            plain("units", "The machines, hours or the like that this takes: its volume over the way's output."),
+            units,
+        )
         .with(money("cost", "What those cost."), |row| units(row) * stated(row).cost)
-        .with(ResultColumn::new("way", Unit::Count, "Its row in the table of ways."), |row| (way(row).row + 1) as f64)
+        .with(ResultColumn::new("way", Unit::Count, "Which row of your table of ways this is."), |row| {
+            (way(row).row + 1) as f64
+        })
 }
 
 fn resources(tally: &Tally) -> ResultTable {
@@ -81,7 +86,7 @@ fn purchases(tally: &Tally) -> ResultTable {
     table
         .with(plain("bought", "How much to buy."), |row| bought[made[row]])
         .with(money("cost", "What that costs."), cost)
-        .with(ResultColumn::new("purchase", Unit::Count, "Its row in the table of purchases."), |row| {
+        .with(ResultColumn::new("purchase", Unit::Count, "Which row of your table of purchases this is."), |row| {
             (made[row] + 1) as f64
         })
 }
@@ -116,7 +121,7 @@ fn limits(tally: &Tally, prices: Option<&Vec<f64>>) -> ResultTable {
             tally.utilisation(cells[row])
         });
     if prices.is_some() {
-        let help = "What one more unit would take off the whole plan's cost. These prices prove the bound.";
+        let help = "Its shadow price: what one more unit would take off the plan's cost. It proves the bound.";
         table = table.with(money("price", help), |row| worth[cells[row]][0]);
     }
     if prices.is_some() && problem.rows.iter().any(|row| row.is_minimum) {

@@ -24,15 +24,17 @@ impl Investment<'_> {
     }
 
     /// Adds the columns that fleets, stations and links have in common. A row without an asset is unlimited.
-    fn with_assets(&self, table: ResultTable, added: &str, rows: &[Option<usize>]) -> ResultTable {
+    fn with_assets(&self, table: ResultTable, [added, measure]: [&str; 2], rows: &[Option<usize>]) -> ResultTable {
         let assets = &self.problem.assets;
         let figure = |row: usize, of: &dyn Fn(usize) -> f64| rows[row].map_or(0.0, of);
         let peak = |asset| assets.limits_of(asset).map(|limit| self.utilisation(limit)).fold(0.0, f64::max);
         table
-            .with(plain("existing", "Today's fleet, or capacity in an hour."), |row| {
+            .with(plain("existing", &format!("What it has today, in {measure}.")), |row| {
                 rows[row].map_or(f64::INFINITY, |asset| assets.all[asset].capacity)
             })
-            .with(plain(added, "How much more the plan buys."), |row| figure(row, &|it| self.account.added[it]))
+            .with(plain(added, &format!("How much more the plan buys, in {measure}.")), |row| {
+                figure(row, &|it| self.account.added[it])
+            })
             .with(money("cost", "What that takes of the budget."), |row| {
                 figure(row, &|it| self.account.added[it] * assets.all[it].price)
             })
@@ -50,7 +52,7 @@ impl Investment<'_> {
 
     pub fn with_growth(&self, links: ResultTable) -> ResultTable {
         let rows = self.assets(links.rows.len(), Owner::Link);
-        self.with_assets(links, "added", &rows)
+        self.with_assets(links, ["added", "wagons an hour"], &rows)
     }
 
     /// Those with a limit, the most critical first.
@@ -65,7 +67,7 @@ impl Investment<'_> {
         let first = node("station", "A station whose handling is limited.");
         let table = ResultTable::new("stations", first, rows.iter().map(|row| row.1.clone()))
             .with(plain("kind", "The kind of work. Empty for all work together."), |row| rows[row].2.clone());
-        self.with_assets(table, "added", &Vec::from_iter(rows.iter().map(|row| Some(row.0))))
+        self.with_assets(table, ["added", "work an hour"], &Vec::from_iter(rows.iter().map(|row| Some(row.0))))
     }
 
     pub fn fleet(&self) -> ResultTable {
@@ -79,7 +81,7 @@ impl Investment<'_> {
         }
         let table =
             ResultTable::new("fleet", plain("wagon", "The type of wagon."), wagons.iter().map(|it| it.name.clone()));
-        self.with_assets(table, "bought", &self.assets(wagons.len(), Owner::Fleet))
+        self.with_assets(table, ["bought", "wagons"], &self.assets(wagons.len(), Owner::Fleet))
             .with(ResultColumn::new("loaded_hours", Unit::Hours, "On loaded trips, with their ends."), |row| {
                 hours[row][0]
             })
@@ -142,6 +144,8 @@ impl Investment<'_> {
             .with(plain("used", "In wagon-hours, work, wagons or volume."), |row| self.account.used[limits[row]])
             .with(plain("available", "With what is bought."), |row| self.available(limits[row]))
             .with(ResultColumn::new("utilisation", Unit::Share, "The share used."), |row| self.utilisation(limits[row]))
-            .with(money("price", "What one more unit would earn in this period."), |row| self.prices[limits[row]])
+            .with(money("price", "Its shadow price in this period: what one more unit would earn."), |row| {
+                self.prices[limits[row]]
+            })
     }
 }

@@ -3,7 +3,7 @@
 use crate::models::freight::account::Account;
 use crate::models::freight::prices::Prices;
 use crate::models::freight::problem::{Pool, Problem};
-use crate::models::reporting::{about_links, links_table, money, node, plain, volume};
+use crate::models::reporting::{about_links, links_table, money, node, plain, stops, stops_on, volume};
 use crate::plan::{ResultColumn, ResultTable, Subject};
 use crate::scenario::{Name, TableId, Unit};
 use std::collections::{BTreeMap, BTreeSet};
@@ -98,6 +98,7 @@ pub fn shipments(problem: &Problem<'_>, account: &Account) -> ResultTable {
     with_pools(table, problem, |row| trips[row].pool)
         .with(volume("volume", "How much goes this way."), |row| wagons[row] * trips[row].load)
         .with(plain("wagons", "The wagon loads that this makes."), |row| wagons[row])
+        .with(stops(), |row| stops_on(problem.scenario, &problem.track.graph, &trips[row].route))
         .with(ResultColumn::naming("links", Subject::Link, "The route."), |row| link_names(problem, &trips[row].route))
 }
 
@@ -110,6 +111,7 @@ pub fn routes(problem: &Problem<'_>) -> ResultTable {
         .with(node("to", "The destination."), |row| end(row, 1))
         .with(money("flow_cost", "For a wagon whose cost factor is 1."), |row| measure(row)[0])
         .with(ResultColumn::new("hours", Unit::Hours, "The time on its links."), |row| measure(row)[1])
+        .with(stops(), |row| stops_on(problem.scenario, &problem.track.graph, routes[row].1))
         .with(ResultColumn::naming("links", Subject::Link, "The cheapest or the fastest route."), |row| {
             link_names(problem, routes[row].1)
         })

@@ -95,10 +95,12 @@ fn an_order_without_a_penalty_is_carried_at_a_loss_or_the_reason_is_given() {
         changed(&railway("AB CD", &[("AB", 500.0)]), |it| (it.demands[0].penalty, it.demands[0].tariff) = (None, None));
     assert_close(profit(&firm), -200.0);
     let reason = |change: fn(&mut Scenario)| solved(&changed(&firm, change)).reason.unwrap();
-    assert!(
-        reason(|it| it.wagons[0].fleet = 1.0)
-            .starts_with("At least 250 of orders such as \"AB\" cannot be carried: the limit lies in the fleet")
-    );
+    let fixed = reason(|it| it.wagons[0].fleet = 1.0);
+    assert!(fixed.contains("at least 250 cannot") && fixed.contains("\"open\", which no budget can raise"), "{fixed}");
+    assert!(reason(|it| (it.links[0].capacity, it.links[0].capacity_cost) = (0.0, Some(1.0))).contains("is no budget"));
+    let poor =
+        |it: &mut Scenario| (it.wagons[0].fleet, it.wagons[0].price, it.settings.budget) = (1.0, Some(9.0), Some(1.0));
+    assert!(reason(poor).contains("the budget is too small"));
     assert!(reason(|it| it.links[0].direction = Direction::OneWay).contains("no way back"));
     assert!(reason(|it| it.demands[0].to = "C".into()).contains("no open route"));
     assert!(reason(|it| it.loads.clear()).contains("no wagon"));

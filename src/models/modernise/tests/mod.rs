@@ -3,6 +3,8 @@ mod instances;
 use crate::models::testing::{
     assert_close, assert_matches_direct, changed, for_seeds, name, random_scenario, run_by, sketch, solved,
 };
+use crate::models::{Progress, solve};
+use crate::optim::Stop;
 
 use crate::plan::{Plan, Status, verify};
 use crate::scenario::{Direction, FailureRow, LinkOption, Method, Model, Routes, Scenario, Supply, Value};
@@ -141,6 +143,8 @@ fn surroundings_and_emergency_volumes_set_the_emergency_cost() {
 fn no_plan_names_the_state_and_the_link() {
     let reason = solved(&changed(&triangle(), |scenario| scenario.demands[0].volume = 23.0)).reason.unwrap();
     assert!(reason.contains("the link \"") && reason.contains("falls short by 3"), "{reason}");
+    let bare = solved(&changed(&triangle(), |it| (_, it.demands[0].volume) = (it.links.truncate(2), 23.0)));
+    assert!(bare.reason.unwrap().contains("no link is a candidate"));
     let plan = solved(&changed(&triangle(), |scenario| scenario.links.truncate(2)));
     assert_eq!((&*plan.cut_off[0].state, &*plan.cut_off[0].links[0], plan.objective), ("cut", "BC", Some(20.0)));
     assert_eq!(solved(&Scenario { settings: triangle().settings, ..Scenario::default() }).objective, Some(0.0));
@@ -154,6 +158,18 @@ fn each_search_gives_a_checked_plan_and_a_true_bound() {
         let plan = run_by(method, &scenario);
         assert!(plan.verified && plan.objective.unwrap() <= 1.05 * best && plan.bound.unwrap() <= best + 1e-6);
     }
+}
+
+#[test]
+fn the_preview_ends_at_the_best_plan_however_soon_that_is_found() {
+    let last = std::sync::Mutex::new(None);
+    let observer = |news| {
+        if let Progress::Preview(findings) = news {
+            *last.lock().unwrap() = findings.built();
+        }
+    };
+    let plan = solve(&instances::candidates(1, 7, 4, 8, 3), None, &Stop::default(), &observer).unwrap();
+    assert_eq!(last.into_inner().unwrap(), plan.findings.built());
 }
 
 #[test]

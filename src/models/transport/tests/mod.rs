@@ -5,7 +5,7 @@ use crate::models::testing::{assert_close, assert_matches_direct, assert_method_
 use crate::models::testing::{changed, column, exported_optimum, for_seeds, name, solved, stopped_at_first_plan};
 use crate::models::whole_model;
 use crate::plan::{Plan, Status};
-use crate::scenario::{DirectSolver, Direction, Lane, Link, Method, Model, Scenario, Supply};
+use crate::scenario::{DirectSolver, Direction, Lane, Link, Method, Model, Scenario, Supply, Value};
 use instances::{among, bottleneck, matrix, random, seasons, supply, surcharge};
 
 const METHODS: [Method; 3] = [Method::Auto, Method::Direct, Method::Level];
@@ -37,6 +37,8 @@ fn a_shared_bottleneck_earns_its_toll() {
         assert_close(plan.objective.unwrap(), 20.0);
         assert_column(&plan, "links", "toll", &[2.0, 0.0]);
         assert_column(&plan, "bottlenecks", "rent", &[16.0]);
+        let shipments = plan.findings.table("shipments").unwrap();
+        assert_eq!(shipments.rows[0][shipments.column("nodes").unwrap()], Value::Names(vec!["A".into(), "B".into()]));
     }
 }
 
@@ -151,7 +153,7 @@ fn a_program_too_large_for_memory_is_refused() {
     }
     let source = |node| Supply { period: name("T", 0), ..supply("P", &name("N", node), 1.0) };
     (scenario.supplies, scenario.settings.stable_suppliers) = ((0..200).map(source).collect(), true);
-    assert!(whole_model(&scenario).unwrap_err().to_string().contains("use the method auto"));
+    assert!(whole_model(&scenario).unwrap_err().to_string().contains("would have over"));
 }
 
 #[test]
@@ -166,7 +168,7 @@ fn no_plan_comes_with_its_reason() {
         (changed(&matrix(), |it| it.lanes.retain(|lane| &*lane.to != "Z")), r#"from a source of "P" to "Z""#),
         (
             changed(&strict, |it| it.supplies.iter_mut().for_each(|row| row.stock_cost = None)),
-            "Turn off stable_suppliers",
+            "Turn off stable suppliers",
         ),
         (changed(&strict, |it| (it.supplies[0].amount, it.supplies[1].amount) = (0.0, 10.0)), "too little in time"),
     ];

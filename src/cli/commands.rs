@@ -28,7 +28,7 @@ pub fn solve(
     let (stop, bar) = (stop_on_interrupt(), Bar::solving());
     let observe = |progress| {
         if let Progress::Bounds(point) = progress {
-            bar.show(point, scenario.settings.target_gap());
+            bar.show(point, scenario.target_gap());
         }
     };
     let plan = Arc::new(models::solve(&scenario, document.latest_run(), &stop, &observe)?);

@@ -66,9 +66,9 @@ fn write(path: &Path, &Results { opened, plan, survey, added }: &Results, view: 
     if !is_drawn {
         return export::write(path, &request);
     }
-    let (findings, settings) = (request.findings(), &scenario.settings);
+    let findings = request.findings();
     let layer = view::layer(view, findings).map_err(|fault| unwritable(path, fault))?;
-    let figure = view::figure(view, findings, plan, settings).map_err(|fault| unwritable(path, fault))?;
+    let figure = view::figure(view, findings, plan, scenario).map_err(|fault| unwritable(path, fault))?;
     export::write(path, &Request { layer: &layer, figure: figure.as_ref(), palette: Palette::of(view.dark), ..request })
 }
 

@@ -8,7 +8,7 @@ use crate::figures::{Against, Figure, race_cells, race_verdict};
 use crate::models::{self, RaceNews};
 use crate::plan::{Entrant, Race};
 use crate::report::{Palette, format_significant};
-use crate::scenario::{Method, Scenario, Settings, Severity};
+use crate::scenario::{Method, Scenario, Severity};
 use clap::Args;
 use indexmap::IndexSet;
 use std::path::PathBuf;
@@ -65,14 +65,14 @@ pub fn race(
     let (stop, bar) = (stop_on_interrupt(), Bar::new("starting", "{elapsed:>4} {prefix} [{bar:16}] {wide_msg}"));
     let race = models::race(scenario, &methods, &stop, &|news| match news {
         RaceNews::Started(method) => bar.name(method.word()),
-        RaceNews::Bounds(point) => bar.show(point, scenario.settings.target_gap()),
+        RaceNews::Bounds(point) => bar.show(point, scenario.target_gap()),
         RaceNews::Finished(_) => {}
     });
     drop(bar);
 
     write(&race, scenario, options, console);
     let exit = if race.entrants.iter().any(Entrant::is_verified) { Exit::Done } else { Exit::NoPlan };
-    Ok(console.answer(&summary(&race, &scenario.settings), export::race_json(&race, &scenario.settings), exit))
+    Ok(console.answer(&summary(&race, scenario), export::race_json(&race, &scenario.settings), exit))
 }
 
 /// Refuses a method that cannot run before any other has taken its time.
@@ -96,7 +96,7 @@ fn entrants(asked: &[Option<Method>], scenario: &Scenario, console: &mut Console
 
 fn write(race: &Race, scenario: &Scenario, options: &RaceOptions, console: &mut Console) {
     let against = if options.against == "calls" { Against::Calls } else { Against::Time };
-    let figure = Figure::race(race, against, &scenario.settings);
+    let figure = Figure::race(race, against, scenario);
     let request = Request {
         race: Some(race),
         figure: Some(&figure),
@@ -113,12 +113,12 @@ fn write(race: &Race, scenario: &Scenario, options: &RaceOptions, console: &mut 
     }
 }
 
-fn summary(race: &Race, settings: &Settings) -> String {
+fn summary(race: &Race, scenario: &Scenario) -> String {
     let line = |[method, status, cost, seconds, calls, gap]: [&str; 6]| {
         format!("  {method:22}  {status:10}  {cost:>14}  {seconds:>8}  {calls:>9}  {gap:>10}\n")
     };
-    let mut text = format!("{}\n\n", race_verdict(race, settings));
-    text += &line(["Method", "Status", settings.objective_name(), "Seconds", "Calls", "Gap"]);
+    let mut text = format!("{}\n\n", race_verdict(race, scenario));
+    text += &line(["Method", "Status", scenario.settings.objective_name(), "Seconds", "Calls", "Gap"]);
     for entrant in &race.entrants {
         let cost = entrant.latest().and_then(|last| last.objective).map(|cost| format_significant(cost, 7));
         let [seconds, calls, gap] = race_cells(entrant);

@@ -4,7 +4,14 @@ use super::arguments::View;
 use crate::figures::Figure;
 use crate::plan::{Findings, Overlay, Plan};
 use crate::report::{Layer, Part};
-use crate::scenario::{Name, Settings, some_of};
+use crate::scenario::{Name, Scenario, some_of};
+
+/// What released versions called an overlay, and what it is called now. Commands may use either.
+const FORMER_TITLES: [(&str, &str); 3] = [
+    ("who-serves-whom", "who-supplies-whom"),
+    ("cost-of-a-unit-delivered", "haul-cost-of-a-unit"),
+    ("traffic-on-the-links", "flow"),
+];
 
 /// As an option spells it: `Added capacity` is `added-capacity`.
 fn word(title: &str) -> String {
@@ -36,7 +43,10 @@ pub fn layer(view: &View, findings: Option<&Findings>) -> Result<Layer, String> 
         Some("none") => return Ok(Layer::Plain),
         None => 0,
         Some(wanted) => {
-            let is_wanted = |overlay: &Overlay| [word(&overlay.column), word(&overlay.title)].contains(&word(wanted));
+            let is_wanted = |overlay: &Overlay| {
+                let (wanted, title) = (word(wanted), word(&overlay.title));
+                wanted == title || wanted == word(&overlay.column) || FORMER_TITLES.contains(&(&wanted, &title))
+            };
             let known = overlays.iter().map(|overlay| word(&overlay.title));
             overlays.iter().position(is_wanted).ok_or_else(|| unknown("overlay", wanted, known))?
         }
@@ -64,8 +74,9 @@ pub fn figure(
     view: &View,
     findings: Option<&Findings>,
     plan: Option<&Plan>,
-    settings: &Settings,
+    scenario: &Scenario,
 ) -> Result<Option<Figure>, String> {
+    let settings = &scenario.settings;
     let Some(wanted) = &view.plot else { return Ok(None) };
     let charts = findings
         .into_iter()
@@ -73,7 +84,7 @@ pub fn figure(
     let mut plots: Vec<(String, Figure)> = charts.map(|figure| (word(&figure.title), figure)).collect();
     if let Some(plan) = plan {
         plots.push(("convergence".into(), Figure::convergence(&plan.trace, settings)));
-        plots.push(("gap".into(), Figure::gap(&plan.trace, settings)));
+        plots.push(("gap".into(), Figure::gap(&plan.trace, scenario)));
     }
     let is_wanted =
         |(number, (name, _)): &(usize, &(String, Figure))| *name == word(wanted) || number.to_string() == *wanted;

@@ -3,7 +3,7 @@
 use super::{Axis, Bars, Figure, Histogram, Line, Marks, Series};
 use crate::plan::{Chart, ChartKind, Findings, ResultTable, Subject, TracePoint};
 use crate::report::round_step;
-use crate::scenario::{Settings, Unit, Value, title_of};
+use crate::scenario::{Scenario, Settings, Unit, Value, title_of};
 use indexmap::IndexMap;
 
 /// About how many bins a distribution gets.
@@ -36,9 +36,10 @@ impl Figure {
     }
 
     /// How far the best plan could still be from the best possible.
-    pub fn gap(trace: &[TracePoint], settings: &Settings) -> Self {
+    pub fn gap(trace: &[TracePoint], scenario: &Scenario) -> Self {
+        let settings = &scenario.settings;
         // A gap that closes outright is drawn at the one asked for, so that the axis ends there.
-        let least = (settings.target_gap() * 1.01).max(SMALLEST_GAP);
+        let least = (scenario.target_gap() * 1.01).max(SMALLEST_GAP);
         let line = steps("Gap", trace, |point| Some(point.gap()?.max(least)));
         let y = Axis { logarithmic: true, ..Axis::new("Gap", Unit::Share, settings) };
         Self { title: "Gap".into(), x: Axis::new("Time", Unit::Seconds, settings), y, marks: Marks::Lines(vec![line]) }

@@ -4,7 +4,7 @@ use super::charts::SMALLEST_GAP;
 use super::{Axis, Figure, Line, Marks};
 use crate::plan::{Entrant, Race, TracePoint};
 use crate::report::{format_percent, format_significant};
-use crate::scenario::{Settings, Unit};
+use crate::scenario::{Scenario, Unit};
 
 /// A run's first moments would stretch a logarithmic axis for nothing, so they are drawn at this.
 const EARLIEST_SECONDS: f64 = 1e-3;
@@ -19,13 +19,14 @@ pub enum Against {
 
 impl Figure {
     /// Each method's gap as it fell. Both axes are logarithmic, since methods differ a thousandfold in either.
-    pub fn race(race: &Race, against: Against, settings: &Settings) -> Self {
+    pub fn race(race: &Race, against: Against, scenario: &Scenario) -> Self {
+        let settings = &scenario.settings;
         let (x, across): (_, fn(&TracePoint) -> f64) = match against {
             Against::Time => (Axis::new("Time", Unit::Seconds, settings), |point| point.seconds.max(EARLIEST_SECONDS)),
             Against::Calls => (Axis::new("Oracle calls", Unit::Count, settings), |point| point.round.max(1).into()),
         };
         // A gap that closes outright is drawn just under the one asked for.
-        let least = (settings.target_gap() / 10.0).max(SMALLEST_GAP);
+        let least = (scenario.target_gap() / 10.0).max(SMALLEST_GAP);
         let line = |entrant: &Entrant| {
             let points = entrant.trace.iter().filter_map(|point| Some([across(point), point.gap()?.max(least)]));
             Line { name: entrant.method.word().into(), points: points.collect(), steps: true }
@@ -36,8 +37,8 @@ impl Figure {
 }
 
 /// Who won, in a sentence.
-pub fn race_verdict(race: &Race, settings: &Settings) -> String {
-    let gap = format_percent(settings.target_gap());
+pub fn race_verdict(race: &Race, scenario: &Scenario) -> String {
+    let gap = format_percent(scenario.target_gap());
     match race.winner().and_then(|winner| Some((winner.method.word(), winner.latest()?.seconds))) {
         Some((method, seconds)) => {
             format!("The quickest to a gap of {gap} was {method}, in {} s.", format_significant(seconds, 2))

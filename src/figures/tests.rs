@@ -66,10 +66,10 @@ fn figures_of_nothing_or_of_one_value_still_draw() {
         figure(spread(), &["a", "b"], &[4e14, 4e14], &[0.5, 0.5]).unwrap(),
         Figure::convergence(&[], &settings),
         Figure::convergence(&closed, &settings),
-        Figure::gap(&closed, &settings),
+        Figure::gap(&closed, &Default::default()),
     ];
     let wide = [TracePoint { bound: Some(4.0), ..closed[0] }];
-    assert!(texts(&Figure::gap(&wide, &settings)).contains(&"10%".into()));
+    assert!(texts(&Figure::gap(&wide, &Default::default())).contains(&"10%".into()));
     for figure in figures {
         assert!(texts(&figure).contains(&figure.y.heading()));
     }

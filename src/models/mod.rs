@@ -96,7 +96,7 @@ pub fn solve(
     stop: &Stop,
     observer: &(dyn Fn(Progress) + Sync),
 ) -> Result<Plan, SolveError> {
-    let mut monitor = Monitor::new(&scenario.settings, stop, observer);
+    let mut monitor = Monitor::new(scenario, stop, observer);
     require_valid(scenario)?;
     on_threads(scenario, || {
         let mut plan = match (solver(scenario.settings.model).solve)(scenario, earlier, &mut monitor) {

@@ -23,9 +23,10 @@ pub struct Monitor<'a> {
 }
 
 impl<'a> Monitor<'a> {
-    pub fn new(settings: &Settings, stop: &Stop, observer: &'a (dyn Fn(Progress) + Sync)) -> Self {
+    pub fn new(scenario: &Scenario, stop: &Stop, observer: &'a (dyn Fn(Progress) + Sync)) -> Self {
+        let settings = &scenario.settings;
         let sense = if settings.maximises() { -1.0 } else { 1.0 };
-        Self { sense, ..Self::with_gap(settings.target_gap(), stop.within(settings.time_limit), observer) }
+        Self { sense, ..Self::with_gap(scenario.target_gap(), stop.within(settings.time_limit), observer) }
     }
 
     fn with_gap(target_gap: f64, stop: Stop, observer: &'a (dyn Fn(Progress) + Sync)) -> Self {

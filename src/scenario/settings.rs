@@ -1,5 +1,6 @@
 //! The question to ask of a scenario. Described like a table's row, so files, options and the window share it.
 
+use super::Scenario;
 use super::record::record;
 use super::value::choice;
 use super::{Kind, Method, Name, Patterns, StepRule, Unit};
@@ -146,13 +147,17 @@ impl Settings {
             _ => cost,
         }
     }
+}
 
+impl Scenario {
     pub fn has_whole_decisions(&self) -> bool {
-        match self.model {
-            Model::Capacity => self.modular,
+        match self.settings.model {
+            Model::Capacity => self.settings.modular,
             Model::Stochastic | Model::Freight | Model::Transport | Model::Placement => false,
-            Model::Allocation => false,
-            Model::Restoration => self.whole,
+            Model::Allocation => {
+                self.resources.iter().any(|it| it.fixed_cost > 0.0) || self.purchases.iter().any(|it| it.whole)
+            }
+            Model::Restoration => self.settings.whole,
             Model::Modernise | Model::Topology | Model::Location => true,
         }
     }
@@ -161,6 +166,6 @@ impl Settings {
     pub fn target_gap(&self) -> f64 {
         // Below this, rounding alone could keep a run from ever ending.
         const FINEST: f64 = 1e-9;
-        self.gap.unwrap_or(if self.has_whole_decisions() { 1e-4 } else { 1e-6 }).max(FINEST)
+        self.settings.gap.unwrap_or(if self.has_whole_decisions() { 1e-4 } else { 1e-6 }).max(FINEST)
     }
 }

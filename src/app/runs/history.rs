@@ -117,7 +117,7 @@ impl HistoryView {
             let models = [first, second].map(|run| run.scenario.settings.model);
             if models[0] != models[1] {
                 ui.weak("They answer different questions, so their totals may not be of one kind.");
-            } else if links(first) != links(second) && !second.scenario.settings.has_whole_decisions() {
+            } else if links(first) != links(second) && !second.scenario.has_whole_decisions() {
                 ui.weak("One has more links than the other. The cost of building those is not counted.");
             }
         });

@@ -64,7 +64,7 @@ impl PlanView {
         CollapsingHeader::new(widgets::strong(ui, "How the solve went")).show_unindented(ui, |ui| {
             parts::fact(ui, "Time taken", seconds(plan.seconds));
             convergence(ui, &plan.trace, settings, actions);
-            closing_gap(ui, &plan.trace, settings, actions);
+            closing_gap(ui, &plan.trace, &shown.scenario, actions);
         });
     }
 }
@@ -151,9 +151,9 @@ fn convergence(ui: &mut Ui, trace: &[TracePoint], settings: &Settings, actions: 
     }
 }
 
-fn closing_gap(ui: &mut Ui, trace: &[TracePoint], settings: &Settings, actions: &mut Vec<Action>) {
+fn closing_gap(ui: &mut Ui, trace: &[TracePoint], scenario: &Scenario, actions: &mut Vec<Action>) {
     if trace.iter().any(|point| point.gap().is_some()) {
-        parts::plot(ui, &Figure { title: "Closing the gap".into(), ..Figure::gap(trace, settings) }, 110.0, actions);
+        parts::plot(ui, &Figure { title: "Closing the gap".into(), ..Figure::gap(trace, scenario) }, 110.0, actions);
     }
 }
 

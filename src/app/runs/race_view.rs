@@ -89,7 +89,7 @@ impl RaceView {
                 }
             }
         });
-        let (seconds, gap) = (settings.time_limit.unwrap_or(RACE_SECONDS), format_percent(settings.target_gap()));
+        let (seconds, gap) = (settings.time_limit.unwrap_or(RACE_SECONDS), format_percent(scenario.target_gap()));
         let terms =
             format!("Each has {} s to reach a gap of {gap}. Both are set under Advanced.", format_number(seconds));
         ui.label(RichText::new(terms).small().weak());
@@ -100,7 +100,7 @@ impl RaceView {
 
     fn outcome(&mut self, ui: &mut Ui, heat: &Heat, is_racing: bool, actions: &mut Vec<Action>) {
         let settings = &heat.scenario.settings;
-        parts::plot(ui, &Figure::race(&heat.race, self.against, settings), 290.0, actions);
+        parts::plot(ui, &Figure::race(&heat.race, self.against, &heat.scenario), 290.0, actions);
         ui.horizontal(|ui| {
             ui.weak("Against");
             ui.radio_value(&mut self.against, Against::Time, "Time");
@@ -133,7 +133,7 @@ fn standing(ui: &mut Ui, heat: &Heat, is_racing: bool, workspace: &Workspace) {
     } else if heat.revision != workspace.revisions().scenario {
         parts::badge(ui, Tone::Warning, "You have made changes since");
     }
-    ui.label(race_verdict(&heat.race, &heat.scenario.settings));
+    ui.label(race_verdict(&heat.race, &heat.scenario));
 }
 
 fn entrant_row(ui: &mut Ui, entrant: &Entrant, settings: &Settings) {

@@ -28,7 +28,7 @@ fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
     };
     let stability = figure("cost_of_stability").zip(figure("unrestricted_cost"));
     let remark = match stability {
-        Some(((extra, _), (least, _))) if extra <= scenario.settings.target_gap() * least => {
+        Some(((extra, _), (least, _))) if extra <= scenario.target_gap() * least => {
             " with stable suppliers, which cost nothing extra".into()
         }
         Some((_, (_, least))) => format!(" with stable suppliers, against {least} if consumers may change them"),

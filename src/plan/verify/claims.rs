@@ -43,7 +43,7 @@ pub fn bound_is_proven(settings: &Settings, plan: &Plan, proven: f64, size: f64)
 /// Whether the objective, the bound and the word `optimal` agree with each other.
 pub fn status(scenario: &Scenario, plan: &Plan, objective: f64) -> Verdict {
     let settings = &scenario.settings;
-    let is_closed = plan.bound.is_some_and(|bound| gap(objective, bound) <= settings.target_gap());
+    let is_closed = plan.bound.is_some_and(|bound| gap(objective, bound) <= scenario.target_gap());
     if plan.status == Status::Optimal && !is_closed {
         return Err("it is called optimal, but its bound is not within the gap".into());
     }

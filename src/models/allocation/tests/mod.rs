@@ -137,8 +137,10 @@ fn fixed_costs_match_trying_every_set_of_equipment() {
             Some(solved(&without).objective? + charges)
         };
         let best = (0..1 << plain.resources.len()).filter_map(with_only).reduce(f64::min);
-        let charged =
-            changed(&plain, |it| it.resources.iter_mut().enumerate().for_each(|(at, it)| it.fixed_cost = charge(at)));
+        let charged = changed(&plain, |it| {
+            it.resources.iter_mut().enumerate().for_each(|(at, it)| it.fixed_cost = charge(at));
+            it.settings.gap = Some(1e-6);
+        });
         assert_close(assert_matches_direct(&charged).objective.unwrap_or(-1.0), best.unwrap_or(-1.0));
     });
 }
@@ -149,6 +151,7 @@ fn whole_machines_are_proven_by_auto_and_rounded_up_by_the_rest() {
         it.jobs[0].volume = 5.0;
         it.purchases.iter_mut().for_each(|purchase| purchase.whole = true);
     });
+    assert_eq!([seasonal_fleet().target_gap(), scenario.target_gap()], [1e-6, 1e-4]);
     // Three big machines and four small ones: 48 to buy, 2.5 in the first period and 15 in the second.
     assert_close(assert_matches_direct(&scenario).objective.unwrap(), 65.5);
     for plan in STEERING.map(|method| run_by(method, &scenario)) {

@@ -146,6 +146,10 @@ impl<'a> Whole<'a> {
         let (mut highs, choice) = (load_search(&self.program, 0.5 * gap, settings)?, settings.direct_solver);
         highs.tighten();
         highs.set(c"mip_feasibility_tolerance", Setting::Number(1e-9));
+        if !self.problem.is_linear() {
+            // Where a job is a hair above whole purchases, the presolver can cut the optimum off.
+            highs.set(c"presolve", Setting::Word(c"off"));
+        }
         let is_large = self.program.variables.len() > MANY_VARIABLES;
         // A plan must keep to its rows exactly, so the interior-point method always steps on to a corner.
         if self.problem.is_linear() && choice != DirectSolver::Simplex && (is_large || choice != DirectSolver::Auto) {
@@ -163,7 +167,11 @@ pub fn solve(record: &mut Record) -> Result<(), Halt> {
         let solver = whole.solver(record.monitor.target_gap)?;
         let (outcome, solution) = solver.solve_apart(&stop, &mut |news| match news {
             SearchNews::Solution(values) => whole.offer(&values, record),
-            SearchNews::Bound(bound) => _ = record.monitor.raise_bound(bound * problem.money),
+            SearchNews::Bound(bound) => {
+                // A plan may pass a row by a hair that the search does not allow, and so cost a whole purchase less.
+                let best = record.monitor.objective().unwrap_or(f64::INFINITY);
+                record.monitor.raise_bound(best.min(bound * problem.money));
+            }
         })?;
         if outcome != Outcome::Optimal {
             break;

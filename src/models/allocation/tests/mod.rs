@@ -160,6 +160,17 @@ fn whole_machines_are_proven_by_auto_and_rounded_up_by_the_rest() {
 }
 
 #[test]
+fn a_job_a_hair_above_whole_machines_gets_a_checked_plan_and_a_true_bound() {
+    for (volume, enough) in [(10.0000001, 8.0), (10.00000001, 8.0), (3.0 * 26.666667, 33.0)] {
+        let ways = [("J", "Small", 10.0, 0.0), ("J", "Big", 35.0, 0.0)];
+        let mut scenario = workshop(&[("J", volume)], &[("Small", 0.0), ("Big", 0.0)], &ways);
+        scenario.purchases = vec![purchase("Small", 4.0), purchase("Big", 13.0)];
+        scenario.purchases.iter_mut().for_each(|purchase| purchase.whole = true);
+        assert!(solved(&scenario).bound.unwrap() <= enough);
+    }
+}
+
+#[test]
 fn the_exported_program_has_the_same_optimum() {
     for_seeds(10, |seed| {
         let scenario = changed(&random_scenario(seed), |it| it.settings.draws = Some(2.0));

@@ -2,7 +2,7 @@
 
 use super::change::Change;
 use super::edit::Editor;
-use crate::scenario::{Kind, Name, TableId, Value};
+use crate::scenario::{FailureRow, Kind, Name, TableId, Value, plural};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Each table with a column that names rows of this one, and those columns.
@@ -61,12 +61,11 @@ impl Editor<'_> {
             let (mut doomed, mut cleared) = (Vec::new(), Vec::new());
             for row in 0..table.len() {
                 let dangles = |column: &usize| table.get(row, *column).names().iter().any(|name| gone.contains(name));
-                match columns.iter().copied().find(dangles) {
-                    Some(column) if self.stands_without(other, row, column) => {
-                        cleared.push((row, column, Value::Empty))
-                    }
-                    Some(_) => doomed.push(row),
-                    None => {}
+                let lost: Vec<usize> = columns.iter().copied().filter(dangles).collect();
+                if lost.iter().all(|&column| self.stands_without(other, row, column)) {
+                    cleared.extend(lost.into_iter().map(|column| (row, column, Value::Empty)));
+                } else {
+                    doomed.push(row);
                 }
             }
             self.change(Change::Cells(other, cleared));
@@ -77,22 +76,22 @@ impl Editor<'_> {
         }
     }
 
-    /// A row outlives an optional reference if it is a thing in its own right, or still refers to something else.
+    /// A row outlives an optional reference if it is a thing in its own right, or a failure that still hits something.
+    /// Any other would change its meaning: a supply or a purchase without its period holds in every period.
     fn stands_without(&self, id: TableId, row: usize, lost: usize) -> bool {
         let columns = id.spec().columns;
-        let gives_meaning = |column: usize| {
-            let is_filled = self.scenario.table(id).get(row, column) != Value::Empty;
-            columns[column].kind == Kind::Key || (column != lost && columns[column].refers_to().is_some() && is_filled)
-        };
-        // A supply without its period would hold in every period.
-        !columns[lost].required && id != TableId::Supplies && (0..columns.len()).any(gives_meaning)
+        let hits_both = |hit: &FailureRow| !hit.link.is_empty() && !hit.node.is_empty();
+        match id {
+            TableId::Failures => hits_both(&self.scenario.failures[row]),
+            _ => !columns[lost].required && columns.iter().any(|column| column.kind == Kind::Key),
+        }
     }
 
     pub(super) fn what_else_went(&self) -> Option<String> {
         let count = |(id, count): (&TableId, &usize)| {
             // A failure may have several rows, and may have lost only some of them.
-            let part = if *id == TableId::Failures { " row" } else { "" };
-            format!("{count} {}{part}{}", id.spec().singular, if *count == 1 { "" } else { "s" })
+            let singular = if *id == TableId::Failures { "failure row" } else { id.spec().singular };
+            format!("{count} {}", if *count == 1 { singular.into() } else { plural(singular) })
         };
         let counts: Vec<_> = self.swept.iter().map(count).collect();
         let (last, others) = counts.split_last()?;

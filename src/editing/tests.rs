@@ -1,4 +1,4 @@
-//! Edits on a small scenario that has something in every table.
+//! Edits on a small network with its traffic, failures and futures.
 
 use super::*;
 use crate::scenario::*;
@@ -86,6 +86,29 @@ fn deleting_a_node_cascades_says_so_and_undoes_in_one_step() {
     assert_eq!(scenario.validate(), []);
     assert_eq!(history.undo(&mut scenario).unwrap().label, "Delete B");
     assert_eq!(scenario, square());
+}
+
+#[test]
+fn a_row_that_would_change_its_meaning_goes_with_what_it_names() {
+    let mut scenario = square();
+    scenario.periods = ["spring", "autumn"].map(|name| Period { name: name.into(), ..Period::default() }).into();
+    scenario.resources = vec![Resource { name: "lorry".into(), ..Resource::default() }];
+    let hire = |[period, last_period]: [&str; 2]| Purchase {
+        resource: "lorry".into(),
+        period: period.into(),
+        last_period: last_period.into(),
+        ..Purchase::default()
+    };
+    scenario.purchases = [["autumn", "autumn"], ["autumn", ""], ["spring", "spring"]].map(hire).into();
+    scenario.facilities = vec![Facility { name: "mill".into(), ..Facility::default() }];
+    scenario.trips = vec![Trip { facility: "mill".into(), node: "D".into(), ..Trip::default() }];
+    let supply = Supply { product: "salt".into(), node: "D".into(), ..Supply::default() };
+    scenario.supplies = vec![supply; 2];
+
+    let edit = Edit::delete_all([(TableId::Periods, 1), (TableId::Nodes, 3)]);
+    let also = History::default().apply(&mut scenario, "Delete", edit, None).unwrap().also.unwrap();
+    assert!(also.ends_with("2 supplies, 2 purchases and 1 trip."), "{also}");
+    assert_eq!(scenario.purchases, [hire(["spring", "spring"])]);
 }
 
 #[test]

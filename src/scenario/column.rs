@@ -133,6 +133,15 @@ pub fn title_of(name: &str) -> String {
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
+/// `links`, `ways`, `supplies`, `processes`.
+pub fn plural(singular: &str) -> String {
+    match singular.strip_suffix('y').filter(|stem| !stem.ends_with(['a', 'e', 'o', 'u'])) {
+        Some(stem) => format!("{stem}ies"),
+        None if singular.ends_with(['s', 'o']) => format!("{singular}es"),
+        None => format!("{singular}s"),
+    }
+}
+
 impl Column {
     pub(super) const fn new(name: &'static str, kind: Kind, help: &'static str) -> Self {
         Self { name, kind, help, unit: Unit::None, required: false, used_by: UsedBy::All }

@@ -15,7 +15,7 @@ mod tests;
 mod validate;
 mod value;
 
-pub use column::{Column, Kind, LARGEST_NUMBER, Unit, UsedBy, title_of};
+pub use column::{Column, Kind, LARGEST_NUMBER, Unit, UsedBy, plural, title_of};
 pub use failure::{Effect, Failure, NORMAL_STATE, Pattern, Patterns, Target};
 pub use method::{Method, StepRule};
 pub use outlook::Outlook;

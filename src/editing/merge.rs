@@ -1,7 +1,7 @@
 //! Bringing one table's rows from elsewhere into a scenario.
 
 use super::Edit;
-use crate::scenario::{Column, Direction, Kind, Name, Node, Row, Scenario, TableId, Value};
+use crate::scenario::{Direction, Kind, Name, Node, Row, Scenario, TableId, Value};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -57,13 +57,15 @@ impl Incoming {
         if let Some(key) = spec.key().filter(|key| spec.columns[*key].kind == Kind::Key && self.columns.contains(key)) {
             return vec![key];
         }
-        let identifies = |column: &Column| {
-            column.refers_to().is_some()
-                || column.kind == Kind::GroupKey
-                || column.name == "product"
-                || (self.table, column.name) == (TableId::Modules, "capacity")
+        let identifies = |&position: &usize| {
+            let column = &spec.columns[position];
+            match (self.table, column.name) {
+                (_, "product") | (TableId::Modules, "capacity") | (TableId::Handling, "kind") => true,
+                (TableId::Sites, "stage") | (TableId::OrderEnds, "role") => self.columns.contains(&position),
+                _ => column.refers_to().is_some() || column.kind == Kind::GroupKey,
+            }
         };
-        (0..spec.columns.len()).filter(|&column| identifies(&spec.columns[column])).collect()
+        (0..spec.columns.len()).filter(identifies).collect()
     }
 
     /// Each row and column that would make the edit be refused, with the reason.

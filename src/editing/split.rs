@@ -3,9 +3,7 @@
 use super::change::Change;
 use super::edit::Editor;
 use super::{Lengths, Namer, fresh_name};
-use crate::scenario::{
-    FailureRow, FutureLink, Link, Module, Name, Node, Record, Row, Scenario, TableId, Value, rounded,
-};
+use crate::scenario::{Kind, Link, Name, Node, Record, Row, Scenario, TableId, Unit, Value, rounded};
 
 impl Editor<'_> {
     pub(super) fn split(&mut self, row: usize, at: [f64; 2], bends_before: usize) -> Result<(), String> {
@@ -27,33 +25,9 @@ impl Editor<'_> {
         self.append(TableId::Nodes, vec![node.to_row()])?;
         self.divide(TableId::Links, vec![(row, first.to_row(), second.to_row())]);
         self.change(Change::Cells(TableId::Paths, paths));
-        let failures = halves(
-            &self.scenario.failures,
-            share,
-            &whole.name,
-            &name,
-            |hit| &hit.link,
-            |hit, link, _| FailureRow { link, ..hit.clone() },
-        );
-        self.divide(TableId::Failures, failures);
-        let modules = halves(
-            &self.scenario.modules,
-            share,
-            &whole.name,
-            &name,
-            |module| &module.link,
-            |module, link, share| Module { link, cost: part(module.cost, share), ..module.clone() },
-        );
-        self.divide(TableId::Modules, modules);
-        let costs = halves(
-            &self.scenario.future_links,
-            share,
-            &whole.name,
-            &name,
-            |cost| &cost.link,
-            |cost, link, share| FutureLink { link, flow_cost: part(cost.flow_cost, share), ..cost.clone() },
-        );
-        self.divide(TableId::FutureLinks, costs);
+        for &table in TableId::ALL {
+            self.divide(table, halves(self.scenario, table, [(&whole.name, share), (&name, 1.0 - share)]));
+        }
         Ok(())
     }
 
@@ -101,20 +75,24 @@ fn part_of(link: &Link, share: f64) -> Link {
     }
 }
 
-/// Each record about the link, with what it becomes for the first half and for the second.
-fn halves<R: Record>(
-    records: &[R],
-    share: f64,
-    first: &Name,
-    second: &Name,
-    link_of: impl Fn(&R) -> &Name,
-    half: impl Fn(&R, Name, f64) -> R,
-) -> Vec<(usize, Row, Row)> {
-    let about_link = records.iter().enumerate().filter(|(_, record)| link_of(record) == first);
-    let both = |(row, record)| {
-        (row, half(record, first.clone(), share).to_row(), half(record, second.clone(), 1.0 - share).to_row())
+/// Each row of the table that is about the link, with what it becomes for each half. Its prices are shared out.
+fn halves(scenario: &Scenario, id: TableId, [first, second]: [(&Name, f64); 2]) -> Vec<(usize, Row, Row)> {
+    let (table, columns) = (scenario.table(id), id.spec().columns);
+    let Some(link) = columns.iter().position(|column| column.kind == Kind::Reference(TableId::Links)) else {
+        return Vec::new();
     };
-    about_link.map(both).collect()
+    let half = |row: usize, (name, share): (&Name, f64)| {
+        let mut half = table.row(row);
+        half.cells[link] = name.clone().into();
+        for (cell, column) in half.cells.iter_mut().zip(columns) {
+            if let (Value::Number(price), Unit::Money | Unit::MoneyPerVolume) = (cell, column.unit) {
+                *price = part(*price, share);
+            }
+        }
+        half
+    };
+    let about_link = (0..table.len()).filter(|&row| table.get(row, link).text() == Some(first.0));
+    about_link.map(|row| (row, half(row, first), half(row, second))).collect()
 }
 
 /// The paths over the link, each with both halves in the order in which it meets them.

@@ -147,6 +147,30 @@ fn a_split_link_keeps_its_paths_failures_modules_and_price() {
 }
 
 #[test]
+fn both_halves_of_a_split_link_keep_its_sizes_and_surcharges() {
+    let mut scenario = square();
+    scenario.options = vec![LinkOption { link: "AB".into(), capacity: 9.0, build_cost: 80.0, ..LinkOption::default() }];
+    scenario.surcharges = vec![Surcharge { link: "AB".into(), above: 6.0, cost: 4.0, ..Surcharge::default() }];
+    let scenario = edited(scenario, Edit::SplitLink { link: 0, at: [25.0, 0.0], bends_before: 0 });
+    let sizes: Vec<_> = scenario.options.iter().map(|it| (&*it.link, it.capacity, it.build_cost)).collect();
+    assert_eq!(sizes, [("AB", 9.0, 20.0), ("AB (2)", 9.0, 60.0)]);
+    let charges: Vec<_> = scenario.surcharges.iter().map(|it| (&*it.link, it.above, it.cost)).collect();
+    assert_eq!(charges, [("AB", 6.0, 1.0), ("AB (2)", 6.0, 3.0)]);
+}
+
+#[test]
+fn an_update_finds_a_stations_limit_by_its_kind() {
+    let limit =
+        |kind: &str, capacity| Handling { node: "A".into(), kind: kind.into(), capacity, ..Handling::default() };
+    let scenario = Scenario { handling: vec![limit("bulk", 1.0), limit("liquid", 2.0)], ..square() };
+    let rows = vec![limit("liquid", 5.0).to_row()];
+    let incoming = Incoming { table: TableId::Handling, rows, columns: vec![0, 1, 2], new_nodes: Vec::new() };
+    let matches = incoming.matches(&scenario, Merge::Update);
+    let edit = incoming.into_edit(&scenario, Merge::Update, &matches);
+    assert_eq!(edited(scenario, edit).handling, [limit("bulk", 1.0), limit("liquid", 5.0)]);
+}
+
+#[test]
 fn lengths_and_costs_follow_the_map_unless_they_are_the_users_own() {
     let mut scenario = square();
     scenario.settings.cost_per_length = Some(2.0);

@@ -42,9 +42,8 @@ impl<'a> Lengths<'a> {
         Some(self.along(&self.course(link)?)).filter(|length| length.is_finite())
     }
 
-    pub(super) fn position(&self, node: &str) -> Option<[f64; 2]> {
-        let node = &self.scenario.nodes[*self.nodes.get(node)?];
-        Some(if self.geographic { [node.lon?, node.lat?] } else { [node.x?, node.y?] })
+    fn position(&self, node: &str) -> Option<[f64; 2]> {
+        self.scenario.nodes[*self.nodes.get(node)?].position(self.geographic)
     }
 
     /// The link's start, its bends and its end.

@@ -1,53 +1,40 @@
 //! Names for new rows.
 
-use crate::scenario::{Name, Scenario, TableId, title_of};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::scenario::{Name, Scenario, TableId, UniqueNames, title_of};
 
 /// Hands out names that a table does not have yet, and never the same one twice.
 pub struct Namer {
-    taken: FxHashSet<Name>,
+    names: UniqueNames,
     stem: String,
-    last_number: usize,
-    /// The last number tried after each wanted name, so that many copies of one take linear time.
-    copies: FxHashMap<Name, usize>,
+    next_number: usize,
 }
 
 impl Namer {
     pub fn new(scenario: &Scenario, table: TableId) -> Self {
-        let taken: FxHashSet<Name> = scenario.index(table).into_keys().collect();
         let stem = match table {
             TableId::Nodes => "N".into(),
             TableId::Links => "L".into(),
             TableId::Demands => "D".into(),
             _ => title_of(table.spec().singular) + " ",
         };
-        Self { last_number: taken.len(), taken, stem, copies: FxHashMap::default() }
+        let index = scenario.index(table);
+        let mut namer = Self { names: UniqueNames::default(), stem, next_number: index.len() + 1 };
+        index.keys().for_each(|name| namer.reserve(name));
+        namer
     }
 
     pub fn reserve(&mut self, name: &Name) {
-        self.taken.insert(name.clone());
+        self.names.reserve(name.clone());
     }
 
     /// The next of `N1`, `N2` and so on.
     pub fn numbered(&mut self) -> Name {
-        loop {
-            self.last_number += 1;
-            let name = Name::from(format!("{}{}", self.stem, self.last_number));
-            if self.taken.insert(name.clone()) {
-                return name;
-            }
-        }
+        self.names.numbered(&self.stem, &mut self.next_number)
     }
 
-    /// The wanted name if it is free, or else the first free one of `name (2)`, `name (3)` and so on.
+    /// The wanted name if it is free, or else that with a suffix.
     pub fn like(&mut self, wanted: &str) -> Name {
-        let mut name = Name::from(wanted);
-        while !self.taken.insert(name.clone()) {
-            let copy = self.copies.entry(wanted.into()).or_insert(1);
-            *copy += 1;
-            name = format!("{wanted} ({copy})").into();
-        }
-        name
+        self.names.claim(wanted)
     }
 }
 

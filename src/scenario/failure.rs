@@ -1,7 +1,7 @@
 //! The failures that a scenario must survive: its own list, and lists that follow from a pattern.
 
 use super::value::Cell;
-use super::{Name, Scenario, TableId, Value, Way};
+use super::{Name, Scenario, TableId, UniqueNames, Value, Way};
 use indexmap::{IndexMap, IndexSet};
 use std::{fmt, str::FromStr};
 
@@ -175,7 +175,8 @@ impl Scenario {
                 return Err(too_many());
             }
         }
-        make_names_unique(&mut states);
+        let mut names = UniqueNames::default();
+        states.iter_mut().for_each(|state| state.name = names.claim(&state.name));
         Ok(states)
     }
 
@@ -231,16 +232,5 @@ impl Scenario {
             next += 1;
         }
         Some(sets.into_iter().collect())
-    }
-}
-
-fn make_names_unique(states: &mut [Failure]) {
-    let mut taken = rustc_hash::FxHashSet::default();
-    for state in states {
-        let (wanted, mut copy) = (state.name.clone(), 1);
-        while !taken.insert(state.name.clone()) {
-            copy += 1;
-            state.name = format!("{wanted} ({copy})").into();
-        }
     }
 }

@@ -1,9 +1,10 @@
-//! What the planner enters: tables, settings, their validation and their edits. Knows nothing of files or solvers.
+//! What the planner enters: tables, settings and their validation. Knows nothing of files or solvers.
 
 mod candidates;
 mod column;
 mod failure;
 mod method;
+mod names;
 mod outlook;
 mod problem;
 mod record;
@@ -18,6 +19,7 @@ mod value;
 pub use column::{Column, Kind, LARGEST_NUMBER, Unit, UsedBy, plural, title_of};
 pub use failure::{Effect, Failure, NORMAL_STATE, Pattern, Patterns, Target};
 pub use method::{Method, StepRule};
+pub use names::UniqueNames;
 pub use outlook::Outlook;
 pub use problem::{Place, Problem, Severity, has_errors, some_of};
 pub use record::{Notes, Record, Row, Table, TableSpec};

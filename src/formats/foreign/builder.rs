@@ -3,10 +3,9 @@
 use crate::editing;
 use crate::formats::remarks::TableOrigin;
 use crate::formats::table::headings::{Vocabulary, is_loose, note_name};
-use crate::formats::table::names::UniqueNames;
 use crate::formats::table::{Decimal, RESULT_PREFIX, read_value};
 use crate::formats::{Error, ReadOptions, Reading, Source, limits};
-use crate::scenario::{Direction, Kind, Name, Scenario, TableId, Value, some_of};
+use crate::scenario::{Direction, Kind, Name, Scenario, TableId, UniqueNames, Value, some_of};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 use std::fmt::Display;
@@ -117,7 +116,8 @@ impl<'a, 'b> Builder<'a, 'b> {
     pub fn unique(&mut self, table: TableId, wanted: Option<&str>) -> Name {
         let names = self.names.entry(table).or_default();
         let Some(wanted) = wanted.map(str::trim).filter(|wanted| !wanted.is_empty()) else {
-            return names.numbered(table.spec().singular, &mut (self.scenario.table(table).len() + 1));
+            let initial = table.spec().singular[..1].to_uppercase();
+            return names.numbered(&initial, &mut (self.scenario.table(table).len() + 1));
         };
         let name = names.claim(wanted);
         if &*name != wanted {

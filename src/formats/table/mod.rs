@@ -10,7 +10,7 @@ pub(super) mod headings;
 mod layout;
 mod mapping;
 mod matrix;
-pub(super) mod names;
+mod names;
 pub(super) mod numbers;
 mod rows;
 mod settings;

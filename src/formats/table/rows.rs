@@ -5,12 +5,13 @@ use super::headings::note_name;
 use super::layout::{aside, check_width, is_total, review_header};
 use super::mapping::is_auto_named;
 use super::matrix::{Matrix, matrix_columns};
-use super::names::{Names, UniqueNames};
+use super::names::Names;
 use super::sheet::column_letters;
 use super::{Decimal, Mapping, Role, Sheet, numbers};
+use crate::editing::Namer;
 use crate::formats::limits;
 use crate::formats::remarks::{Remarks, TableOrigin};
-use crate::scenario::{Column, Kind, Name, Row, Scenario, TableId, Value};
+use crate::scenario::{Column, Kind, Name, Row, Scenario, TableId, UniqueNames, Value};
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -47,8 +48,7 @@ pub(super) struct RowReader<'a> {
     is_merging: bool,
     respelled: FxHashSet<Name>,
     new_nodes: IndexSet<Name>,
-    unique: UniqueNames,
-    next_number: usize,
+    namer: Namer,
     origin: TableOrigin,
 }
 
@@ -62,8 +62,6 @@ impl<'a> RowReader<'a> {
     ) -> Self {
         let table = mapping.table;
         let named: FxHashSet<_> = table.spec().columns.iter().filter_map(Column::refers_to).chain([table]).collect();
-        let mut unique = UniqueNames::default();
-        scenario.index(table).into_keys().for_each(|name| unique.reserve(name));
         Self {
             sheet,
             mapping,
@@ -75,8 +73,7 @@ impl<'a> RowReader<'a> {
             is_merging: !scenario.table(table).is_empty(),
             respelled: FxHashSet::default(),
             new_nodes: IndexSet::new(),
-            unique,
-            next_number: scenario.table(table).len() + 1,
+            namer: Namer::new(scenario, table),
             origin: TableOrigin { source: sheet.source.clone(), ..TableOrigin::default() },
         }
     }
@@ -105,7 +102,7 @@ impl<'a> RowReader<'a> {
             .collect();
         let key = columns.iter().find(|(_, (_, column))| column.kind == Kind::Key).map(|(_, (at, _))| *at);
         if let Some(at) = key.filter(|&at| mapping.data_rows(sheet).any(|row| sheet.cell(row, at).is_empty())) {
-            mapping.data_rows(sheet).for_each(|row| self.unique.reserve(sheet.cell(row, at).into()));
+            mapping.data_rows(sheet).for_each(|row| self.namer.reserve(&sheet.cell(row, at).into()));
         }
         for row in mapping.data_rows(sheet) {
             if let Some(what) = aside(sheet, mapping, &filled, row) {
@@ -232,7 +229,7 @@ impl<'a> RowReader<'a> {
         if let Some(key) =
             spec.key().filter(|&key| record.cells[key] == Value::Empty && is_auto_named(self.mapping.table))
         {
-            record.cells[key] = self.unique.numbered(spec.singular, &mut self.next_number).into();
+            record.cells[key] = self.namer.numbered().into();
         }
         self.origin.lines.push(self.sheet.line(row));
         keep(record);

@@ -25,81 +25,95 @@ impl Error {
     }
 }
 
-/// Errors and warnings in the order found, each starting with its place.
+/// The first remarks of one severity, and a count of the rest.
+#[derive(Clone, Debug, Default)]
+struct List {
+    listed: Vec<String>,
+    unlisted: usize,
+}
+
+impl List {
+    fn push(&mut self, text: impl fmt::Display) {
+        if self.listed.len() < MOST_LISTED { self.listed.push(text.to_string()) } else { self.unlisted += 1 }
+    }
+
+    fn append(&mut self, other: &Self) {
+        other.listed.iter().for_each(|text| self.push(text));
+        self.unlisted += other.unlisted;
+    }
+
+    fn lines(&self, kind: &str) -> Vec<String> {
+        let rest = (self.unlisted > 0).then(|| format!("and {} more {kind}", self.unlisted));
+        self.listed.iter().cloned().chain(rest).collect()
+    }
+}
+
+/// Errors and warnings, each starting with its place.
 #[derive(Clone, Debug, Default)]
 pub struct Remarks {
-    errors: Vec<String>,
-    /// Errors that bar only some models. Which is chosen is not known until the options are applied.
-    errors_for_some: Vec<(UsedBy, String)>,
-    warnings: Vec<String>,
-    unlisted_errors: usize,
-    unlisted_warnings: usize,
+    /// By the models that read the place, as the model is not known until the options are applied.
+    errors: Vec<(UsedBy, List)>,
+    warnings: List,
 }
 
 impl Remarks {
     pub fn error(&mut self, place: impl fmt::Display, message: impl fmt::Display) {
-        self.add(Severity::Error, format_args!("{place}: {message}"));
+        self.error_for(UsedBy::All, place, message);
+    }
+
+    /// An error in something that only these models read.
+    pub(super) fn error_for(&mut self, used_by: UsedBy, place: impl fmt::Display, message: impl fmt::Display) {
+        self.errors_for(used_by).push(format_args!("{place}: {message}"));
     }
 
     pub fn warn(&mut self, place: impl fmt::Display, message: impl fmt::Display) {
-        self.add(Severity::Warning, format_args!("{place}: {message}"));
+        self.warnings.push(format_args!("{place}: {message}"));
     }
 
-    pub fn add(&mut self, severity: Severity, text: impl fmt::Display) {
-        let (listed, unlisted) = match severity {
-            Severity::Error => (&mut self.errors, &mut self.unlisted_errors),
-            Severity::Warning => (&mut self.warnings, &mut self.unlisted_warnings),
-        };
-        if listed.len() < MOST_LISTED {
-            listed.push(text.to_string());
-        } else {
-            *unlisted += 1;
+    pub(super) fn add(&mut self, severity: Severity, text: String) {
+        match severity {
+            Severity::Error => self.errors_for(UsedBy::All).push(text),
+            Severity::Warning => self.warnings.push(text),
         }
     }
 
-    /// Takes in remarks on a table or column that these models read.
-    pub(super) fn take(&mut self, used_by: UsedBy, other: Self) {
-        other.warnings.into_iter().for_each(|text| self.add(Severity::Warning, text));
-        self.unlisted_warnings += other.unlisted_warnings;
-        self.errors_for_some.extend(other.errors_for_some);
-        if used_by.is_logistic() {
-            let errors = with_rest(&other.errors, other.unlisted_errors, "errors");
-            self.errors_for_some.extend(errors.into_iter().map(|text| (used_by, text)));
-        } else {
-            other.errors.into_iter().for_each(|text| self.add(Severity::Error, text));
-            self.unlisted_errors += other.unlisted_errors;
-        }
+    /// Errors that spare no model share one list, and so keep the order in which they were found.
+    fn errors_for(&mut self, used_by: UsedBy) -> &mut List {
+        let used_by = if used_by.is_logistic() { used_by } else { UsedBy::All };
+        let position = self.errors.iter().position(|group| group.0 == used_by).unwrap_or_else(|| {
+            self.errors.push((used_by, List::default()));
+            self.errors.len() - 1
+        });
+        &mut self.errors[position].1
     }
 
-    pub(super) fn error_for(&mut self, used_by: UsedBy, place: impl fmt::Display, message: impl fmt::Display) {
-        match used_by.is_logistic() {
-            true if self.errors_for_some.len() >= MOST_LISTED => self.unlisted_warnings += 1,
-            true => self.errors_for_some.push((used_by, format!("{place}: {message}"))),
-            false => self.error(place, message),
+    /// Takes in the remarks on a table that these models read.
+    pub(super) fn take(&mut self, table: UsedBy, other: &Self) {
+        self.warnings.append(&other.warnings);
+        for (column, errors) in &other.errors {
+            self.errors_for(if *column == UsedBy::All { table } else { *column }).append(errors);
         }
     }
 
     /// With the errors that are no bar to this model as warnings.
     pub(super) fn for_model(&self, model: Model) -> Self {
-        let mut remarks = Self { errors_for_some: Vec::new(), ..self.clone() };
-        for (used_by, text) in &self.errors_for_some {
-            remarks.add(if used_by.spares(model) { Severity::Warning } else { Severity::Error }, text);
+        let mut remarks = Self { errors: Vec::new(), warnings: self.warnings.clone() };
+        for (used_by, errors) in &self.errors {
+            let list = if used_by.spares(model) { &mut remarks.warnings } else { remarks.errors_for(UsedBy::All) };
+            list.append(errors);
         }
         remarks
     }
 
     pub fn errors(&self) -> Vec<String> {
-        let for_some = self.errors_for_some.iter().map(|error| error.1.clone());
-        for_some.chain(with_rest(&self.errors, self.unlisted_errors, "errors")).collect()
+        let mut all = List::default();
+        self.errors.iter().for_each(|group| all.append(&group.1));
+        all.lines("errors")
     }
 
     pub fn warnings(&self) -> Vec<String> {
-        with_rest(&self.warnings, self.unlisted_warnings, "warnings")
+        self.warnings.lines("warnings")
     }
-}
-
-fn with_rest(listed: &[String], unlisted: usize, kind: &str) -> Vec<String> {
-    listed.iter().cloned().chain((unlisted > 0).then(|| format!("and {unlisted} more {kind}"))).collect()
 }
 
 /// A file, or a sheet of a workbook.

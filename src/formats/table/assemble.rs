@@ -61,7 +61,7 @@ pub(in crate::formats) fn assemble(sheets: &[Sheet], reading: &mut Reading) -> R
             scenario.nodes.extend(new_nodes.into_iter().map(|name| Node { name, ..Node::default() }));
         }
         origins.tables.insert(table, origin);
-        remarks.take(table.spec().used_by, on_table);
+        remarks.take(table.spec().used_by, &on_table);
     }
     Ok(scenario)
 }

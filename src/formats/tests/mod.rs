@@ -1,13 +1,15 @@
 mod foreign;
 mod fuzz;
-mod lanes;
+mod goods;
+mod matrices;
 mod native;
 mod orlib;
 mod reference;
 mod steinlib;
 mod tables;
+mod workbooks;
 
-use super::{Opened, ReadOptions, from_bytes};
+use super::{Opened, ReadOptions, from_bytes, open};
 use crate::scenario::{Scenario, TableId};
 
 /// Written by version 1 of the format, with every table and two solved runs. Never write it anew.
@@ -19,6 +21,12 @@ fn seed(name: &str) -> Vec<u8> {
 
 fn read(name: &str, content: impl Into<Vec<u8>>) -> Opened {
     from_bytes(name, content.into(), &ReadOptions::default()).unwrap()
+}
+
+fn folder(files: &[(&str, &[u8])]) -> Opened {
+    let folder = tempfile::tempdir().unwrap();
+    files.iter().for_each(|(name, content)| std::fs::write(folder.path().join(name), content).unwrap());
+    open(folder.path()).unwrap()
 }
 
 fn refusal(name: &str, content: impl Into<Vec<u8>>) -> String {

@@ -1,16 +1,10 @@
-use super::{assert_says, column, read, refusal, seed};
+use super::{assert_says, column, folder, read, refusal, seed};
 use crate::formats::table::{Decimal, Mapping, Role, Sheet, read_table, read_value};
 use crate::formats::{Opened, ReadOptions, from_bytes, open};
 use crate::scenario::{Scenario, TableId, Value};
 
-const NODES: &str = "name,lon,lat\nКиїв,30.52,50.45\nКривий Ріг,33.39,47.91\nNA,36.23,49.99\n007,28.47,49.23\n";
-const LINKS: &str = "name,from,to,capacity\nL1,Київ,NA,1250.5\nL2,NA,007,0\nL3,007,Кривий Ріг,2.5\n";
-
-fn folder(files: &[(&str, &[u8])]) -> Opened {
-    let folder = tempfile::tempdir().unwrap();
-    files.iter().for_each(|(name, content)| std::fs::write(folder.path().join(name), content).unwrap());
-    open(folder.path()).unwrap()
-}
+pub const NODES: &str = "name,lon,lat\nКиїв,30.52,50.45\nКривий Ріг,33.39,47.91\nNA,36.23,49.99\n007,28.47,49.23\n";
+pub const LINKS: &str = "name,from,to,capacity\nL1,Київ,NA,1250.5\nL2,NA,007,0\nL3,007,Кривий Ріг,2.5\n";
 
 fn with_links(links: &[u8]) -> Opened {
     folder(&[("nodes.csv", NODES.as_bytes()), ("links.csv", links)])
@@ -155,22 +149,6 @@ fn numbers_as_people_write_them() {
 }
 
 #[test]
-fn a_matrix_is_found_whatever_its_corner() {
-    let demands = |text: &[u8]| {
-        let opened = read("demands.csv", text);
-        assert_eq!(opened.errors, [""; 0]);
-        ["from", "to", "volume"].map(|name| column(opened.document.scenario(), TableId::Demands, name)).join(" ")
-    };
-    let expected = "A|A|B|C B|C|A|B 1250.5|4|7|2.5";
-    assert_eq!(demands(&seed("demands.csv")), expected);
-    assert_eq!(demands(b"Traffic\n\n,A,B,C,Remarks\nA,,1250.5,4,checked\nB,7\nC,,2.5\nSum,7,1253,4\n"), expected);
-    assert_eq!(demands(b"A,B,C\nA,0,1250.5,4\nB,7,0,0\nC,0,2.5,0\n"), expected);
-    assert_eq!(demands(b"origin,Oslo,Bodo\nMine,1,2\n"), "Mine|Mine Oslo|Bodo 1|2");
-    assert_eq!(demands(b",1,2\n1,0,5\n2,6,0\n"), "1|2 2|1 5|6");
-    assert_eq!(demands(b"A,B,volume\nA,B,3\nB,A,4\n"), "A|B B|A 3|4");
-}
-
-#[test]
 fn what_is_not_understood_gets_a_warning() {
     let files: [(&str, &[u8]); 5] = [
         ("Edges.CSV", LINKS.as_bytes()),
@@ -210,18 +188,6 @@ fn a_mapping_can_be_corrected_and_read_into_a_scenario() {
 }
 
 #[test]
-fn a_workbook_gives_numbers_as_they_are_and_counts_rows() {
-    let mut workbook = rust_xlsxwriter::Workbook::new();
-    let sheet = workbook.add_worksheet().set_name("Links").unwrap();
-    sheet.write_row(2, 1, ["From", "To", "Capacity"]).unwrap().write_row(3, 1, [7.0, 8.0, 1.251]).unwrap();
-    sheet.write_row(4, 1, ["7", "8", "2,5"]).unwrap().write_row(1_000_000, 1, ["7", "8", "lots"]).unwrap();
-    let opened = read("book.xlsx", workbook.save_to_buffer().unwrap());
-    assert_eq!(column(opened.document.scenario(), TableId::Nodes, "name"), "7|8");
-    assert_eq!(column(opened.document.scenario(), TableId::Links, "capacity"), "1.251|2.5|0");
-    assert_says(&opened.errors, "book.xlsx, sheet Links, row 1000001, capacity: \"lots\"");
-}
-
-#[test]
 fn input_past_a_limit_is_refused() {
     assert!(refusal("links.csv", format!("from,to{}", ",x".repeat(20_000))).contains("more than 16384 columns"));
 
@@ -240,42 +206,4 @@ fn input_past_a_limit_is_refused() {
     };
     assert!(refusal("tables.zip", stating(3 << 30)).contains("unpacks to over 2 GiB"));
     assert!(refusal("tables.zip", stating(10)).contains("is damaged"));
-}
-
-#[test]
-fn sheets_named_like_the_tables_of_goods_and_sites_may_hold_a_network() {
-    let trips = "from,to,volume\nКиїв,NA,5\n";
-    let files = [("facilities.csv", NODES), ("links.csv", LINKS), ("trips.csv", trips)];
-    let opened = folder(&files.map(|(name, text)| (name, text.as_bytes())));
-    let scenario = opened.document.scenario();
-    assert_eq!((scenario.nodes[0].lon, scenario.total_volume()), (Some(30.52), 5.0));
-    assert_eq!(opened.problems().errors(), [""; 0]);
-}
-
-#[test]
-fn a_mistake_in_the_tables_of_goods_and_sites_bars_only_the_models_that_read_them() {
-    let files = [
-        ("links.csv", LINKS),
-        ("demands.csv", "from,to,volume,period\nКиїв,NA,5,busy hour\n"),
-        ("customers.csv", "node,volume\nKyiv Gas,plenty\n"),
-        ("jobs.csv", "dig the trench\n"),
-    ];
-    let mut opened = folder(&files.map(|(name, text)| (name, text.as_bytes())));
-    assert_eq!((opened.problems().errors(), &opened.errors), (vec![], &vec![]));
-    assert_says(&opened.problems().warnings(), "customers.csv, line 2, volume");
-    opened.document.scenario_mut().settings.model = crate::scenario::Model::Location;
-    assert_says(&opened.problems().errors(), "customers.csv, line 2, volume");
-    assert_says(&opened.problems().errors(), "no node \"Kyiv Gas\"");
-}
-
-#[test]
-fn without_a_network_each_table_brings_its_nodes() {
-    let files = [
-        ("lanes.csv", "from,to,cost\nA,B,1\n"),
-        ("sites.csv", "node,opening_cost\nA,5\nC,5\n"),
-        ("facilities.csv", "name\nMill; north\n"),
-    ];
-    let opened = folder(&files.map(|(name, text)| (name, text.as_bytes())));
-    assert_eq!(column(opened.document.scenario(), TableId::Nodes, "name"), "A|B|C");
-    assert_eq!(column(opened.document.scenario(), TableId::Facilities, "name"), "Mill; north");
 }

@@ -1,0 +1,55 @@
+//! The tables that only the models of goods and sites read.
+
+use super::tables::{LINKS, NODES};
+use super::{assert_says, column, folder, read};
+use crate::scenario::{Model, TableId};
+
+#[test]
+fn sheets_named_like_the_tables_of_goods_and_sites_may_hold_a_network() {
+    let trips = "from,to,volume\nКиїв,NA,5\n";
+    let files = [("facilities.csv", NODES), ("links.csv", LINKS), ("trips.csv", trips)];
+    let opened = folder(&files.map(|(name, text)| (name, text.as_bytes())));
+    let scenario = opened.document.scenario();
+    assert_eq!((scenario.nodes[0].lon, scenario.total_volume()), (Some(30.52), 5.0));
+    assert_eq!(opened.problems().errors(), [""; 0]);
+}
+
+#[test]
+fn a_mistake_in_the_tables_of_goods_and_sites_bars_only_the_models_that_read_them() {
+    let files = [
+        ("links.csv", LINKS),
+        ("demands.csv", "from,to,volume,period\nКиїв,NA,5,busy hour\n"),
+        ("customers.csv", "node,volume\nKyiv Gas,plenty\n"),
+        ("jobs.csv", "dig the trench\n"),
+    ];
+    let mut opened = folder(&files.map(|(name, text)| (name, text.as_bytes())));
+    assert_eq!((opened.problems().errors(), &opened.errors), (vec![], &vec![]));
+    assert_says(&opened.problems().warnings(), "customers.csv, line 2, volume");
+    opened.document.scenario_mut().settings.model = Model::Location;
+    assert_says(&opened.problems().errors(), "customers.csv, line 2, volume");
+    assert_says(&opened.problems().errors(), "no node \"Kyiv Gas\"");
+}
+
+#[test]
+fn without_a_network_each_table_brings_its_nodes() {
+    let files = [
+        ("lanes.csv", "from,to,cost\nA,B,1\n"),
+        ("sites.csv", "node,opening_cost\nA,5\nC,5\n"),
+        ("facilities.csv", "name\nMill; north\n"),
+    ];
+    let opened = folder(&files.map(|(name, text)| (name, text.as_bytes())));
+    assert_eq!(column(opened.document.scenario(), TableId::Nodes, "name"), "A|B|C");
+    assert_eq!(column(opened.document.scenario(), TableId::Facilities, "name"), "Mill; north");
+}
+
+#[test]
+fn mistakes_past_those_listed_are_counted_as_what_they_are_for_the_model() {
+    let orders = format!("from,to,volume,tariff\n{}", "A,B,1,dear\n".repeat(1200));
+    let files = [("settings.csv", "model,location\n"), ("demands.csv", &orders), ("links.csv", "from,to\nA,B\n")];
+    let mut opened = folder(&files.map(|(name, text)| (name, text.as_bytes())));
+    assert_eq!(opened.errors, [""; 0]);
+    opened.document.scenario_mut().settings.model = Model::Freight;
+    let problems = opened.problems();
+    assert!(problems.errors()[1000].starts_with("and 20"), "{}", problems.errors()[1000]);
+    assert!(problems.warnings().iter().all(|warning| !warning.ends_with("more warnings")));
+}

@@ -182,8 +182,10 @@ impl<'a> RowReader<'a> {
     }
 
     fn matched(&mut self, value: Value, column: &Column, row: usize) -> Value {
-        let is_key = matches!(column.kind, Kind::Key | Kind::GroupKey);
-        let Some(table) = column.refers_to().or(is_key.then_some(self.mapping.table)) else { return value };
+        // Where rows have no name, their text is a product or a kind of work, which several of them share.
+        let is_shared = column.kind == Kind::Text && self.mapping.table.spec().key().is_none();
+        let is_own = is_shared || matches!(column.kind, Kind::Key | Kind::GroupKey);
+        let Some(table) = column.refers_to().or(is_own.then_some(self.mapping.table)) else { return value };
         match value {
             Value::Text(name) => self.spelled(name, table, column, row).into(),
             Value::Names(names) => {
@@ -202,8 +204,8 @@ impl<'a> RowReader<'a> {
         let similar = if self.exact_names { None } else { names.similar(&name) };
         let place = || self.sheet.source.cell(self.sheet.line(row), column.name);
         match similar {
-            Some(known) if column.kind == Kind::Key && !self.is_merging => {
-                self.remarks.warn(place(), format!("\"{name}\" and \"{known}\" look alike, but each has its own row"));
+            Some(known) if column.kind == Kind::Text || (column.kind == Kind::Key && !self.is_merging) => {
+                self.remarks.warn(place(), format!("\"{name}\" and \"{known}\" look alike, but count as two"));
                 names.add(&name);
             }
             Some(known) => {

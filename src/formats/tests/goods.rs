@@ -53,3 +53,11 @@ fn mistakes_past_those_listed_are_counted_as_what_they_are_for_the_model() {
     assert!(problems.errors()[1000].starts_with("and 20"), "{}", problems.errors()[1000]);
     assert!(problems.warnings().iter().all(|warning| !warning.ends_with("more warnings")));
 }
+
+#[test]
+fn products_that_differ_only_in_case_get_a_warning() {
+    let opened = read("supplies.csv", "product,node,amount\nFlour,A,5\nflour,B,5\nflour,C,-4\n");
+    assert_eq!(column(opened.document.scenario(), TableId::Supplies, "product"), "Flour|flour|flour");
+    assert_eq!(opened.warnings.len(), 1);
+    assert_says(&opened.warnings, "line 3, product: \"flour\" and \"Flour\" look alike");
+}

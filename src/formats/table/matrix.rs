@@ -1,8 +1,10 @@
 //! Demands or lanes as a matrix, with origins down and destinations across.
 
+use super::headings::Vocabulary;
 use super::{Sheet, fold_name, headings, numbers};
 use crate::scenario::TableId;
 use rustc_hash::FxHashSet;
+use std::{cmp::Reverse, ops::Range};
 
 /// The rows that are enough to see a matrix's shape.
 const SAMPLE_ROWS: usize = 50;
@@ -24,6 +26,8 @@ pub(super) struct Matrix<'a> {
     header: usize,
     /// The column that names the origins.
     pub origins: usize,
+    /// The columns before it that only label the rows, such as a running number or a region.
+    pub labels: Range<usize>,
     /// 1 where the header lacks its corner cell, as R writes it.
     shift: usize,
     /// Whether most origins are destinations too, which leaves no doubt that this is a matrix.
@@ -32,18 +36,77 @@ pub(super) struct Matrix<'a> {
 
 impl<'a> Matrix<'a> {
     pub fn under(sheet: &'a Sheet, header: usize) -> Self {
-        let rows = || (header + 1..sheet.height()).take(SAMPLE_ROWS);
-        let across: FxHashSet<String> = sheet.cells(header).filter(|cell| !cell.is_empty()).map(fold_name).collect();
-        let shared = |column: usize| {
-            let down: FxHashSet<String> = rows().map(|row| fold_name(sheet.cell(row, column))).collect();
-            down.intersection(&across).count()
-        };
-        let left = rows().filter_map(|row| sheet.cells(row).position(|cell| !cell.is_empty())).min().unwrap_or(0);
-        let is_square = |&column: &usize| shared(column) > 1 && shared(column) * 2 > rows().count();
-        let square = [left, left + 1, sheet.width().saturating_sub(1)].into_iter().find(is_square);
-        let is_short = rows().any(|row| sheet.filled_width(row) > sheet.row_width(header));
-        let shift = usize::from(square == Some(0) && is_short);
-        Self { sheet, header, origins: square.unwrap_or(left), shift, is_square: square.is_some() }
+        let mut matrix = Self { sheet, header, origins: 0, labels: 0..0, shift: 0, is_square: false };
+        let starts = matrix.sample().filter_map(|row| sheet.cells(row).position(|cell| !cell.is_empty()));
+        let left = starts.min().unwrap_or(0);
+        let square =
+            [left, left + 1, sheet.width().saturating_sub(1)].into_iter().find(|&at| matrix.mirrors_header(at));
+        let figures = (left + 1..sheet.width()).find(|&at| !matrix.is_wordy(at)).unwrap_or(sheet.width());
+        matrix.origins = square.or_else(|| matrix.named_origins(left, figures)).unwrap_or(left);
+        matrix.is_square = square.is_some();
+        let heads_a_row = matrix.down(matrix.origins).any(|name| name == sheet.cell(header, left) && !name.is_empty());
+        let is_leading = !heads_a_row && (matrix.origins < figures || matrix.origins == left + 1);
+        matrix.labels = left..if is_leading { matrix.origins } else { left };
+        matrix.shift = usize::from(matrix.origins == 0 && matrix.lacks_corner());
+        matrix
+    }
+
+    pub fn rows(&self) -> Range<usize> {
+        self.header + 1..self.sheet.height()
+    }
+
+    fn sample(&self) -> Range<usize> {
+        self.header + 1..self.sheet.height().min(self.header + 1 + SAMPLE_ROWS)
+    }
+
+    fn down(&self, column: usize) -> impl Iterator<Item = &'a str> {
+        let sheet = self.sheet;
+        self.sample().map(move |row| sheet.cell(row, column))
+    }
+
+    fn words(&self, column: usize) -> impl Iterator<Item = &'a str> {
+        self.down(column).filter(|cell| !numbers::is_blank(cell) && !numbers::is_numeric(cell))
+    }
+
+    fn is_wordy(&self, column: usize) -> bool {
+        2 * self.words(column).count() > self.sample().len()
+    }
+
+    fn mirrors_header(&self, column: usize) -> bool {
+        let across = self.sheet.cells(self.header).filter(|cell| !cell.is_empty()).map(fold_name);
+        let down: FxHashSet<String> = self.down(column).map(fold_name).collect();
+        let shared = down.intersection(&across.collect()).count();
+        shared > 1 && 2 * shared > self.sample().len()
+    }
+
+    /// The column of names among those before the first figures. Failing that any other, unless the corner shows that
+    /// the origins are numbered.
+    fn named_origins(&self, left: usize, figures: usize) -> Option<usize> {
+        let heading = |column: usize| self.sheet.cell(self.header, column);
+        let from = TableId::Lanes.spec().column("from");
+        let says_from =
+            |column| heading(column).len() > 1 && Vocabulary::of(TableId::Lanes).column(heading(column)) == from;
+        let merit =
+            |&column: &usize| (says_from(column), FxHashSet::from_iter(self.words(column)).len(), Reverse(column));
+        let best = |columns: Range<usize>| columns.filter(|&column| self.is_wordy(column)).max_by_key(merit);
+        match best(left..figures) {
+            _ if says_from(left) => None,
+            None if !heading(left).is_empty() => best(figures..self.sheet.width()),
+            leading => leading,
+        }
+    }
+
+    fn lacks_corner(&self) -> bool {
+        let (sheet, width) = (self.sheet, self.sheet.row_width(self.header));
+        let is_longer = |row: usize| sheet.filled_width(row) > width;
+        if self.is_square {
+            return self.sample().any(is_longer);
+        }
+        // A title is shorter than the rows too, but has headings under it.
+        let starts_with_figures = self.sample().next().is_some_and(|row| numbers::is_numeric(sheet.cell(row, 1)));
+        let is_full = width > 1 && sheet.cells(self.header).all(|cell| !cell.is_empty());
+        let all_have_one_more = self.sample().all(|row| sheet.row_width(row) == width + 1);
+        is_full && starts_with_figures && all_have_one_more && self.sample().any(is_longer)
     }
 
     pub fn destination(&self, column: usize) -> &'a str {
@@ -51,12 +114,13 @@ impl<'a> Matrix<'a> {
     }
 
     pub fn volume_columns(&self) -> impl Iterator<Item = usize> {
-        (0..self.sheet.width()).filter(|&column| column != self.origins && (column > self.origins || self.is_square))
+        (self.labels.end..self.sheet.width()).filter(|&column| column != self.origins)
     }
 
     /// Whether a column holds words and no number.
     pub fn is_prose(&self, column: usize) -> bool {
-        !(self.header + 1..self.sheet.height()).any(|row| numbers::is_numeric(self.sheet.cell(row, column)))
+        let cells = || self.rows().map(|row| self.sheet.cell(row, column));
+        !cells().any(numbers::is_numeric) && !cells().all(numbers::is_blank)
     }
 
     /// Whether most of its headings are numbers.
@@ -66,25 +130,34 @@ impl<'a> Matrix<'a> {
     }
 
     fn holds_numbers(&self) -> bool {
-        let rows = (self.header + 1..self.sheet.height()).take(SAMPLE_ROWS);
-        let cells = rows.flat_map(|row| self.volume_columns().map(move |column| self.sheet.cell(row, column)));
+        let cells = self.volume_columns().flat_map(|column| self.down(column));
         let (numeric, other): (Vec<&str>, Vec<&str>) =
             cells.filter(|cell| !numbers::is_blank(cell)).partition(|cell| numbers::is_numeric(cell));
-        if self.is_square { numeric.len() * 2 >= other.len() } else { numeric.len() > other.len() }
+        if self.is_square {
+            return numeric.len() * 2 >= other.len();
+        }
+        // A list with unknown headings has several columns of names too, but few of figures.
+        let labels: usize = self.labels.clone().map(|column| self.words(column).count()).sum();
+        numeric.len() > other.len() + labels && (self.labels.is_empty() || self.volume_columns().count() > 1)
     }
 
     /// Whether its header spans its rows, and has none of the headings of a list of demands.
     fn is_likely(&self) -> bool {
         let (sheet, header) = (self.sheet, self.header);
-        let widest = (header + 1..sheet.height()).take(SAMPLE_ROWS).map(|row| sheet.filled_width(row)).max();
-        let spans = widest.is_some_and(|widest| sheet.filled_width(header) >= widest.max(self.origins + 2));
+        let Some(first) = self.volume_columns().next() else { return false };
+        let widest = self.sample().map(|row| sheet.filled_width(row)).max();
+        let spans =
+            widest.is_some_and(|widest| (sheet.filled_width(header) + self.shift).max(self.origins + 1) >= widest);
         // Nodes may well be called A and B, which also head the ends of a demand.
         let is_heading = |column| self.destination(column).len() > 1 && headings::is_known(self.destination(column));
-        spans && !self.destination(self.origins + 1).is_empty() && !self.volume_columns().any(is_heading)
+        // Figures under a full row are data, though that row be no header that can be read.
+        let follows_full_row = header > 0 && sheet.filled_width(header - 1) + 1 >= sheet.filled_width(header).max(3);
+        let is_data = self.is_numbered() && follows_full_row && !self.destination(self.origins).is_empty();
+        spans && !is_data && !self.destination(first).is_empty() && !self.volume_columns().any(is_heading)
     }
 
     /// The header of the matrix that starts in these rows, if one does.
-    pub fn find(sheet: &'a Sheet, rows: std::ops::Range<usize>) -> Option<usize> {
+    pub fn find(sheet: &'a Sheet, rows: Range<usize>) -> Option<usize> {
         let all: Vec<Self> = rows.map(|header| Self::under(sheet, header)).filter(Self::holds_numbers).collect();
         let likely = all.iter().find(|matrix| matrix.is_likely());
         // Under a header of names, a row of figures may by chance repeat those of a column.

@@ -1,7 +1,7 @@
 //! A sheet's rows as the rows of a table, with every mistake noted.
 
 use super::cells::{Cells, Filled, filled_columns};
-use super::headings::note_name;
+use super::headings::{note_name, squash};
 use super::layout::{aside, check_width, is_total, review_header};
 use super::mapping::is_auto_named;
 use super::matrix::{Matrix, matrix_columns};
@@ -11,7 +11,7 @@ use super::{Decimal, Mapping, Role, Sheet, numbers};
 use crate::editing::Namer;
 use crate::formats::limits;
 use crate::formats::remarks::{Remarks, TableOrigin};
-use crate::scenario::{Column, Kind, Name, Row, Scenario, TableId, UniqueNames, Value};
+use crate::scenario::{Column, Kind, Name, Row, Scenario, TableId, UniqueNames, Value, some_of};
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -126,20 +126,8 @@ impl<'a> RowReader<'a> {
         let Some([from, to, cells]) = matrix_columns(self.mapping.table) else { return };
         // No traffic is no demand, but a lane may well be free.
         let skips_zeros = self.mapping.table == TableId::Demands;
-        let header = self.mapping.header.unwrap_or(0);
-        let matrix = Matrix::under(sheet, header);
-        let (mut columns, mut rows) = (filled_columns(sheet, self.mapping), Vec::from_iter(header + 1..sheet.height()));
-        let mut is_kept = |name: &str, is_aside: bool| {
-            let is_kept = !(is_aside || is_total(name)) || self.names[&TableId::Nodes].exact(name).is_some();
-            if !is_kept && !name.is_empty() {
-                self.remarks
-                    .warn(&sheet.source.label, format!("\"{name}\" was left out, as it holds no {}", spec.name));
-            }
-            is_kept
-        };
-        let has_words = |at| (header + 1..sheet.height()).any(|row| !numbers::is_blank(sheet.cell(row, at)));
-        columns.retain(|&(at, _)| is_kept(matrix.destination(at), matrix.is_prose(at) && has_words(at)));
-        rows.retain(|&row| is_kept(sheet.cell(row, matrix.origins), false));
+        let matrix = Matrix::under(sheet, self.mapping.header.unwrap_or(0));
+        let (columns, rows) = self.data_of(&matrix);
         for row in rows {
             if self.origin.lines.len() > limits::ROWS {
                 return self.remarks.error(&sheet.source.label, limits::too_many(spec.name, limits::ROWS));
@@ -159,6 +147,31 @@ impl<'a> RowReader<'a> {
                 self.finish(record, row, keep);
             }
         }
+    }
+
+    /// The columns and rows that hold a matrix's figures. A warning names each of the others.
+    fn data_of(&mut self, matrix: &Matrix) -> (Vec<Filled>, Vec<usize>) {
+        let (sheet, mapping) = (self.sheet, self.mapping);
+        if matrix.origins > matrix.labels.start {
+            let message = format!("the origins were read from column {}", column_letters(matrix.origins));
+            let labels = some_of(matrix.labels.clone().map(|at| mapping.heading(sheet, at)));
+            let others = labels.map(|labels| format!(", leaving out {labels}")).unwrap_or_default();
+            self.remarks.warn(&sheet.source.label, message + &others);
+        }
+        // The textbook table of costs has the supplies down its side and the demands along its foot.
+        let is_margin = |name: &str| mapping.table == TableId::Lanes && ["supply", "demand"].contains(&&*squash(name));
+        let mut is_kept = |name: &str, is_prose: bool| {
+            let is_aside = is_prose || is_total(name) || is_margin(name);
+            let is_kept = !is_aside || self.names[&TableId::Nodes].exact(name).is_some();
+            if !is_kept && !name.is_empty() {
+                let message = format!("\"{name}\" was left out, as it holds no {}", mapping.table.spec().name);
+                self.remarks.warn(&sheet.source.label, message);
+            }
+            is_kept
+        };
+        let mut columns = filled_columns(sheet, mapping);
+        columns.retain(|&(at, _)| is_kept(matrix.destination(at), matrix.is_prose(at)));
+        (columns, matrix.rows().filter(|&row| is_kept(sheet.cell(row, matrix.origins), false)).collect())
     }
 
     fn fill(&mut self, record: &mut Row, position: usize, row: usize, (at, column): Filled) {

@@ -17,13 +17,14 @@ fn a_matrix_is_found_whatever_its_corner() {
     assert_eq!(demands(b"A,B,volume\nA,B,3\nB,A,4\n"), "A|B B|A 3|4");
 }
 
+fn lanes(file: &str, text: &str) -> String {
+    let opened = read(file, text);
+    assert_eq!(opened.errors, [""; 0]);
+    ["from", "to", "cost"].map(|name| column(opened.document.scenario(), TableId::Lanes, name)).join(" ")
+}
+
 #[test]
 fn a_cost_matrix_keeps_its_free_lanes_and_leaves_out_its_blank_ones() {
-    let lanes = |file: &str, text: &str| {
-        let opened = read(file, text);
-        assert_eq!(opened.errors, [""; 0]);
-        ["from", "to", "cost"].map(|name| column(opened.document.scenario(), TableId::Lanes, name)).join(" ")
-    };
     let expected = "Mine|Mine|Pit Oslo|Bodo|Bodo 0|2.5|4";
     assert_eq!(lanes("lanes.csv", ",Oslo,Bodo\nMine,0,2.5\nPit,,4\n"), expected);
     assert_eq!(lanes("Cost matrix.csv", "source;Oslo;Bodo\nMine;0;2,5\nPit;-;4\n"), expected);
@@ -34,4 +35,39 @@ fn a_cost_matrix_keeps_its_free_lanes_and_leaves_out_its_blank_ones() {
     );
     let alike = lanes("lanes.csv", ",X,Y\nMine,1,2\nPit,2,1\nWell,1,2\n");
     assert_eq!(alike, "Mine|Mine|Pit|Pit|Well|Well X|Y|X|Y|X|Y 1|2|2|1|1|2");
+}
+
+#[test]
+fn the_origins_are_found_in_any_column() {
+    let layouts = [
+        ("No,Source,Oslo,Bodo\n1,Mine,3,4\n2,Pit,5,6\n", "from column B, leaving out \"No\""),
+        (",,Oslo,Bodo\n1,Mine,3,4\n2,Pit,5,6\n", "from column B, leaving out \"column A\""),
+        ("Region,Plant,Oslo,Bodo\nNorth,Mine,3,4\nNorth,Pit,5,6\n", "leaving out \"Region\""),
+        ("Plant,Region,Oslo,Bodo\nMine,North,3,4\nPit,South,5,6\n", "\"Region\" was left out"),
+        ("Oslo,Bodo,Source\n3,4,Mine\n5,6,Pit\n", "from column C"),
+        ("Oslo,Bodo,\n3,4,Mine\n5,6,Pit\n", "from column C"),
+        (",Oslo,Bodo,Supply\nMine,3,4,50\nPit,5,6,40\nDemand,30,60,\n", "\"Supply\" was left out"),
+    ];
+    let expected = "Mine|Mine|Pit|Pit Oslo|Bodo|Oslo|Bodo 3|4|5|6";
+    for (text, warning) in layouts {
+        assert_eq!(lanes("lanes.csv", text), expected, "{text}");
+        assert_says(&read("lanes.csv", text).warnings, warning);
+    }
+    assert_eq!(lanes("lanes.csv", "Oslo,Bodo\nMine,3,4\nPit,5,6\n"), expected);
+    assert_eq!(lanes("lanes.csv", "Costs,in euros\n,Oslo,Bodo\nMine,3,4\nPit,5,6\n"), expected);
+    assert_eq!(lanes("lanes.csv", "No,Node,A,B\n1,A,,3\n2,B,4,\n"), "A|B B|A 3|4");
+    assert_eq!(lanes("lanes.csv", ",Oslo,Bodo,Remarks\n7,3,4,new\n8,5,6,old\n"), "7|7|8|8 Oslo|Bodo|Oslo|Bodo 3|4|5|6");
+}
+
+#[test]
+fn neither_a_row_of_figures_nor_a_list_passes_for_a_matrix() {
+    let texts = [
+        ",Oslo,Bodo,Capacity\nMine,3,4,50\nPit,5,6,40\n",
+        "No,Plant,Shop,Euros\n1,Mine,Oslo,3\n2,Mine,Bodo,4\n3,Pit,Molde,5\n",
+    ];
+    for text in texts {
+        let opened = read("lanes.csv", text);
+        assert_says(&opened.warnings, "headings");
+        assert!(opened.document.scenario().lanes.iter().all(|lane| lane.to.is_empty()), "{text}");
+    }
 }

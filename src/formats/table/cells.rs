@@ -45,9 +45,34 @@ struct Style {
     decimal: Option<Decimal>,
     is_mixed: bool,
     in_percent: bool,
+    /// A spreadsheet holds a cell that it shows as 99.9% as 0.999. One above 1 shows that its column is not of that kind.
+    holds_shares: bool,
     has_told_of_blanks: bool,
     /// Kilometres in one of the heading's unit of length.
     kilometres: Option<f64>,
+}
+
+impl Style {
+    /// What the unit in a column's heading calls for.
+    fn of_unit(sheet: &Sheet, mapping: &Mapping, (at, column): Filled, remarks: &mut Remarks) -> Self {
+        let heading = mapping.heading(sheet, at);
+        let unit = if mapping.matrix { "" } else { headings::split_unit(&heading).1 };
+        let kilometres = kilometres_in(unit).filter(|_| column.unit == Unit::Length);
+        if kilometres.is_some() {
+            remarks.warn(&sheet.source.label, format!("\"{heading}\" was turned into kilometres"));
+        }
+        let in_percent = unit == "%" && column.kind == Kind::SHARE;
+        let figures = || {
+            let rows = mapping.data_rows(sheet).filter(|&row| sheet.is_number(row, at));
+            rows.filter_map(|row| numbers::any_reading(sheet.cell(row, at)))
+        };
+        let holds_shares = in_percent && figures().all(|number| number <= 1.0);
+        if in_percent && let Some(small) = figures().find(|&number| number > 0.0 && number <= 1.0) {
+            let percent = if holds_shares { (small * 1e12).round() / 1e10 } else { small };
+            remarks.warn(&sheet.source.label, format!("under \"{heading}\", {small} was read as {percent}%"));
+        }
+        Self { in_percent, holds_shares, kilometres, ..Self::default() }
+    }
 }
 
 impl<'a> Cells<'a> {
@@ -61,22 +86,13 @@ impl<'a> Cells<'a> {
         let whole = evidence.iter().copied().fold(Evidence::default(), Evidence::and);
         let mut styles = vec![Style::default(); evidence.len()];
         for (at, column) in filled_columns(sheet, mapping) {
-            let heading = mapping.heading(sheet, at);
-            let unit = if mapping.matrix { "" } else { headings::split_unit(&heading).1 };
             let own = if evidence[at] == Evidence::default() { whole } else { evidence[at] };
-            styles[at] = Style {
-                decimal: mapping.decimal.or(own.decimal()),
-                is_mixed: own.is_mixed(),
-                has_told_of_blanks: false,
-                in_percent: unit == "%" && column.kind == Kind::SHARE,
-                kilometres: kilometres_in(unit).filter(|_| column.unit == Unit::Length),
-            };
             if evidence[at].is_mixed() {
-                remarks.warn(&sheet.source.label, format!("\"{heading}\" mixes decimal points and decimal commas"));
+                let message = format!("\"{}\" mixes decimal points and decimal commas", mapping.heading(sheet, at));
+                remarks.warn(&sheet.source.label, message);
             }
-            if styles[at].kilometres.is_some() {
-                remarks.warn(&sheet.source.label, format!("\"{heading}\" was turned into kilometres"));
-            }
+            let of_unit = Style::of_unit(sheet, mapping, (at, column), remarks);
+            styles[at] = Style { decimal: mapping.decimal.or(own.decimal()), is_mixed: own.is_mixed(), ..of_unit };
         }
         Self { sheet, styles, elsewhere, has_warned: false }
     }
@@ -102,8 +118,7 @@ impl<'a> Cells<'a> {
         }
         Ok(match (numbers::read_value(text, &scaled, decimal)?, style.kilometres) {
             (Value::Number(number), _) if style.in_percent && !text.ends_with('%') => {
-                // A spreadsheet holds a cell that it shows as 99.9% as 0.999.
-                let is_share = self.sheet.is_number(row, at) && number <= 1.0;
+                let is_share = style.holds_shares && self.sheet.is_number(row, at);
                 if is_share { number } else { numbers::from_percent(number) }.into()
             }
             (Value::Number(number), Some(kilometres)) => (number * kilometres).into(),

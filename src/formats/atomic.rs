@@ -3,12 +3,18 @@
 use super::Error;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::{fmt, fs};
-use tempfile::TempPath;
+use std::{fmt, fs, time::Duration};
+use tempfile::NamedTempFile;
+
+/// A file that is being written is called this and a few random letters.
+const PREFIX: &str = ".relnet-";
+const RANDOM_LETTERS: usize = 6;
+/// One that nobody has locked, or written to for this long, was left by a program that was killed.
+const STALE_AFTER: Duration = Duration::from_secs(3600);
 
 /// A finished file that waits beside its destination. Dropping it leaves nothing behind.
 pub struct Staged {
-    written: TempPath,
+    written: NamedTempFile,
     destination: PathBuf,
 }
 
@@ -32,19 +38,48 @@ impl Staged {
             None if !folder.is_dir() => return Err(io::Error::other("its folder does not exist")),
             _ => {}
         }
+        clear_stale(folder);
         // `make_in` gives the usual permissions, where a temporary file would be private.
-        let file = tempfile::Builder::new().prefix(".relnet-").make_in(folder, |path| fs::File::create_new(path))?;
+        let file = tempfile::Builder::new()
+            .prefix(PREFIX)
+            .rand_bytes(RANDOM_LETTERS)
+            .make_in(folder, |path| fs::File::create_new(path))?;
+        // Where files cannot be locked, none is ever cleared.
+        file.as_file().try_lock().ok();
         let mut writer = BufWriter::new(file.as_file());
         fill(&mut writer)?;
         writer.into_inner()?.sync_all()?;
         if let Some(old) = old {
             file.as_file().set_permissions(old.permissions())?;
         }
-        Ok(Self { written: file.into_temp_path(), destination })
+        Ok(Self { written: file, destination })
     }
 
     pub fn commit(self) -> Result<(), Error> {
-        self.written.persist(&self.destination).map_err(|failure| unwritable(&self.destination, failure.error))
+        // Closed first, as on some systems a lock would keep others from reading the new file.
+        self.written
+            .into_temp_path()
+            .persist(&self.destination)
+            .map_err(|failure| unwritable(&self.destination, failure.error))
+    }
+}
+
+fn clear_stale(folder: &Path) {
+    let is_ours = |name: &str| {
+        let random = name.strip_prefix(PREFIX).unwrap_or_default();
+        random.len() == RANDOM_LETTERS && random.bytes().all(|letter| letter.is_ascii_alphanumeric())
+    };
+    let is_old = |about: fs::Metadata| {
+        about.is_file() && about.modified().is_ok_and(|time| time.elapsed().is_ok_and(|age| age > STALE_AFTER))
+    };
+    let is_free = |path: &Path| fs::File::options().write(true).open(path).is_ok_and(|file| file.try_lock().is_ok());
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        if entry.file_name().to_str().is_some_and(is_ours)
+            && entry.metadata().is_ok_and(is_old)
+            && is_free(&entry.path())
+        {
+            fs::remove_file(entry.path()).ok();
+        }
     }
 }
 
@@ -68,6 +103,26 @@ mod tests {
         assert!(failure.unwrap_err().0.ends_with("plan.ron: cannot be written: the disk is full"));
         assert_eq!(fs::read_to_string(&path).unwrap(), "old");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn a_save_clears_what_a_killed_one_left_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let at = |name: &str| folder.path().join(name);
+        let long_ago = std::time::SystemTime::now() - 2 * STALE_AFTER;
+        let waiting = Staged::new(&at("slow.ron"), |out| out.write_all(b"slow")).unwrap();
+        waiting.written.as_file().set_modified(long_ago).unwrap();
+        for name in [".relnet-Ab12Cd", ".relnet-settings"] {
+            fs::File::create(at(name)).unwrap().set_modified(long_ago).unwrap();
+        }
+        fs::write(at(".relnet-Ef34Gh"), "just begun").unwrap();
+
+        write_atomically(&at("plan.ron"), |out| out.write_all(b"new")).unwrap();
+        assert_eq!(
+            [".relnet-Ab12Cd", ".relnet-settings", ".relnet-Ef34Gh"].map(|name| at(name).exists()),
+            [false, true, true]
+        );
+        waiting.commit().unwrap();
     }
 
     #[cfg(unix)]

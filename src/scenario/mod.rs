@@ -1,6 +1,5 @@
 //! What the planner enters: tables, settings and their validation. Knows nothing of files or solvers.
 
-mod candidates;
 mod column;
 mod failure;
 mod method;

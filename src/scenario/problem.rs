@@ -1,7 +1,8 @@
 //! A mistake or doubt in a scenario, with its place.
 
-use super::{Column, Record, Settings, TableId, UsedBy};
-use std::fmt;
+use super::{Column, Name, Record, Settings, TableId, UsedBy};
+use rustc_hash::FxHashSet;
+use std::{fmt, hash::Hash};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
@@ -19,6 +20,10 @@ pub enum Place {
 }
 
 impl Place {
+    pub(super) fn cell(table: TableId, row: usize, column: &'static str) -> Self {
+        Self::Cell { table, row, column }
+    }
+
     /// The models that read it.
     pub fn used_by(self) -> UsedBy {
         let of_column = |columns: &[Column], name| columns.iter().find(|it| it.name == name).map(|it| it.used_by);
@@ -38,6 +43,29 @@ pub struct Problem {
     pub place: Place,
     /// Quotes the value and says how to mend it.
     pub message: String,
+}
+
+impl Problem {
+    pub(super) fn error(place: Place, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Error, place, message: message.into() }
+    }
+
+    pub(super) fn warning(place: Place, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, place, message: message.into() }
+    }
+}
+
+/// An error for each row that repeats an earlier one's name in `column`, what it is set for, and any further key.
+pub(super) fn set_twice<'a>(
+    table: TableId,
+    column: &'static str,
+    rows: impl Iterator<Item = (&'a Name, &'a Name, impl Copy + Eq + Hash)>,
+) -> Vec<Problem> {
+    let mut seen = FxHashSet::default();
+    // An empty name is a mistake of its own.
+    let repeats = rows.enumerate().filter(|(_, key)| !key.0.is_empty() && !key.1.is_empty() && !seen.insert(*key));
+    let message = |name, owner| format!("\"{name}\" is set twice for \"{owner}\"; keep one row");
+    repeats.map(|(row, key)| Problem::error(Place::cell(table, row, column), message(key.0, key.1))).collect()
 }
 
 pub fn has_errors(problems: &[Problem]) -> bool {

@@ -87,6 +87,16 @@ fn validation_gives_every_problem_at_once_with_its_place_and_value() {
 }
 
 #[test]
+fn a_demand_needs_a_listed_path_only_under_a_model_that_keeps_to_them() {
+    let mut scenario = complete();
+    scenario.settings.routing = Routes::Listed;
+    let is_said = |scenario: &Scenario| scenario.validate().iter().any(|it| it.message.contains("is cut off"));
+    assert!(is_said(&scenario));
+    scenario.settings.model = Model::Modernise;
+    assert!(!is_said(&scenario));
+}
+
+#[test]
 fn every_value_reads_back_from_its_plain_form() {
     let column = |table: TableId, name| table.spec().columns[table.spec().column(name).unwrap()];
     let cases = [

@@ -1,5 +1,6 @@
 //! Finds every mistake in a scenario at once.
 
+use super::problem::set_twice;
 use super::{
     Direction, Kind, Link, ListedPath, Model, Name, NameIndex, Place, Problem, Record, Routes, Scenario, Settings,
     Severity, TableId, Value, Way, plain_number, some_of,
@@ -37,17 +38,13 @@ struct Review<'a> {
     problems: Vec<Problem>,
 }
 
-fn cell(table: TableId, row: usize, column: &'static str) -> Place {
-    Place::Cell { table, row, column }
-}
-
 impl<'a> Review<'a> {
     fn error(&mut self, place: Place, message: String) {
-        self.problems.push(Problem { severity: Severity::Error, place, message });
+        self.problems.push(Problem::error(place, message));
     }
 
     fn warn(&mut self, place: Place, message: String) {
-        self.problems.push(Problem { severity: Severity::Warning, place, message });
+        self.problems.push(Problem::warning(place, message));
     }
 
     fn find(&self, table: TableId, name: &str) -> Option<usize> {
@@ -92,7 +89,7 @@ impl<'a> Review<'a> {
                         Some(Value::Text(name)) => format!("{fault} ({} \"{name}\")", spec.singular),
                         _ => fault,
                     };
-                    self.error(cell(id, row, column.name), message);
+                    self.error(Place::cell(id, row, column.name), message);
                 }
             }
         }
@@ -105,7 +102,7 @@ impl<'a> Review<'a> {
                     let (given, missing) = if pair[0].is_some() { (names[0], names[1]) } else { (names[1], names[0]) };
                     let message =
                         format!("\"{}\" has {given} but no {missing}, so it has no place on the map", node.name);
-                    self.warn(cell(TableId::Nodes, row, missing), message);
+                    self.warn(Place::cell(TableId::Nodes, row, missing), message);
                 }
             }
         }
@@ -115,20 +112,20 @@ impl<'a> Review<'a> {
         for (row, link) in self.scenario.links.iter().enumerate() {
             if link.from == link.to && !link.to.is_empty() {
                 let message = format!("\"{}\" starts and ends at \"{}\", so it carries nothing", link.name, link.to);
-                self.warn(cell(TableId::Links, row, "to"), message);
+                self.warn(Place::cell(TableId::Links, row, "to"), message);
             }
         }
         for (row, demand) in self.scenario.demands.iter().enumerate() {
             if demand.from == demand.to && !demand.to.is_empty() {
                 let message = format!("\"{}\" starts and ends at \"{}\", so it needs no link", demand.name, demand.to);
-                self.warn(cell(TableId::Demands, row, "to"), message);
+                self.warn(Place::cell(TableId::Demands, row, "to"), message);
             }
         }
     }
 
     fn failures(&mut self) {
         for (row, hit) in self.scenario.failures.iter().enumerate() {
-            let at = |column| cell(TableId::Failures, row, column);
+            let at = |column| Place::cell(TableId::Failures, row, column);
             if hit.link.is_empty() && hit.node.is_empty() {
                 self.error(at("link"), format!("\"{}\" names no link and no node; enter what fails", hit.failure));
             }
@@ -165,10 +162,15 @@ impl<'a> Review<'a> {
         let scenario = self.scenario;
         for (row, path) in scenario.paths.iter().enumerate() {
             if let Some(fault) = self.walk(path) {
-                self.error(cell(TableId::Paths, row, "links"), format!("the path of \"{}\" {fault}", path.demand));
+                self.error(
+                    Place::cell(TableId::Paths, row, "links"),
+                    format!("the path of \"{}\" {fault}", path.demand),
+                );
             }
         }
-        if scenario.settings.routing == Routes::Listed {
+        if scenario.settings.routing == Routes::Listed
+            && Place::Setting("routing").used_by().includes(scenario.settings.model)
+        {
             let routed: FxHashSet<&Name> = scenario.paths.iter().map(|path| &path.demand).collect();
             let bare =
                 scenario.demands.iter().filter(|demand| demand.from != demand.to && !routed.contains(&demand.name));
@@ -204,7 +206,7 @@ impl<'a> Review<'a> {
         for (row, module) in scenario.modules.iter().enumerate() {
             if module.capacity == 0.0 {
                 self.error(
-                    cell(TableId::Modules, row, "capacity"),
+                    Place::cell(TableId::Modules, row, "capacity"),
                     format!("0 must be above 0 (module of \"{}\")", module.link),
                 );
             }
@@ -230,9 +232,10 @@ impl<'a> Review<'a> {
 
     fn futures(&mut self) {
         let scenario = self.scenario;
-        let volumes = scenario.future_demands.iter().map(|row| (&row.future, &row.demand));
-        self.set_once(TableId::FutureDemands, "demand", volumes);
-        self.set_once(TableId::FutureLinks, "link", scenario.future_links.iter().map(|row| (&row.future, &row.link)));
+        let volumes = scenario.future_demands.iter().map(|row| (&row.demand, &row.future, ()));
+        self.problems.extend(set_twice(TableId::FutureDemands, "demand", volumes));
+        let costs = scenario.future_links.iter().map(|row| (&row.link, &row.future, ()));
+        self.problems.extend(set_twice(TableId::FutureLinks, "link", costs));
         let shares_out = scenario.settings.model == Model::Allocation && !scenario.futures.is_empty();
         if scenario.settings.model != Model::Stochastic && !shares_out {
             return;
@@ -249,15 +252,6 @@ impl<'a> Review<'a> {
                 Place::Table(TableId::Futures),
                 format!("the probability column sums to {total}; it must sum to 1"),
             );
-        }
-    }
-
-    fn set_once(&mut self, table: TableId, column: &'static str, pairs: impl Iterator<Item = (&'a Name, &'a Name)>) {
-        let mut seen = FxHashSet::default();
-        for (row, (future, name)) in pairs.enumerate() {
-            if !seen.insert((future, name)) {
-                self.error(cell(table, row, column), format!("\"{name}\" is set twice for \"{future}\"; keep one row"));
-            }
         }
     }
 }

@@ -1,78 +1,62 @@
 //! What the allocation model asks of a scenario.
 
 use super::Need;
-use crate::scenario::{Name, Place, Problem, Scenario, Severity, TableId, plain_number, some_of};
+use crate::scenario::problem::set_twice;
+use crate::scenario::{Name, Place, Problem, Scenario, TableId, plain_number, some_of};
 use rustc_hash::FxHashSet;
 
 /// Each future has its own copy of every way and resource, and more than this would not fit in memory.
 const MOST_COPIES: f64 = 2e7;
 
-type Remark = (Place, String);
-
-/// The scenario may hold other errors, such as names that point at nothing.
 pub fn review(scenario: &Scenario) -> Vec<Problem> {
-    let errors = [jobs(scenario), ways(scenario), periods(scenario), futures(scenario), method(scenario)];
-    let errors = errors.into_iter().flatten().map(|remark| (Severity::Error, remark));
-    let all = errors.chain(doubts(scenario).into_iter().map(|remark| (Severity::Warning, remark)));
-    all.map(|(severity, (place, message))| Problem { severity, place, message }).collect()
+    [jobs, ways, periods, futures, method, doubts].iter().flat_map(|rule| rule(scenario)).collect()
 }
 
-fn at(table: TableId, row: usize, column: &'static str, message: String) -> Remark {
-    (Place::Cell { table, row, column }, message)
-}
-
-fn jobs(scenario: &Scenario) -> Vec<Remark> {
+fn jobs(scenario: &Scenario) -> Vec<Problem> {
     let (has_periods, mut errors) = (scenario.jobs_have_periods(), Vec::new());
     for (row, job) in scenario.jobs.iter().enumerate() {
         if has_periods && job.period.is_empty() {
             let message = format!("\"{}\" has no period, though other jobs have; enter one", job.name);
-            errors.push(at(TableId::Jobs, row, "period", message));
+            errors.push(Problem::error(Place::cell(TableId::Jobs, row, "period"), message));
         }
         if job.spread > 0.0 && job.penalty.is_none() && scenario.settings.draws.is_none() {
             let message = format!("\"{}\" has a spread, so it may fall short; enter what that costs a unit", job.name);
-            errors.push(at(TableId::Jobs, row, "penalty", message));
+            errors.push(Problem::error(Place::cell(TableId::Jobs, row, "penalty"), message));
         }
     }
     errors
 }
 
-fn ways(scenario: &Scenario) -> Vec<Remark> {
+fn ways(scenario: &Scenario) -> Vec<Problem> {
     let mut errors = Vec::new();
     for (row, way) in scenario.ways.iter().enumerate() {
         if way.resource.is_empty() && way.process.is_empty() {
             let message = format!("this way to do \"{}\" uses nothing; enter a resource or a process", way.job);
-            errors.push(at(TableId::Ways, row, "resource", message));
+            errors.push(Problem::error(Place::cell(TableId::Ways, row, "resource"), message));
         }
         if (0.0..1e-15).contains(&way.output) {
             let message = format!("{} does nothing of \"{}\"; enter more", plain_number(way.output), way.job);
-            errors.push(at(TableId::Ways, row, "output", message));
+            errors.push(Problem::error(Place::cell(TableId::Ways, row, "output"), message));
         }
     }
     errors
 }
 
-fn set_twice<'a>(table: TableId, column: &'static str, pairs: impl Iterator<Item = [&'a Name; 2]>) -> Vec<Remark> {
-    let mut seen = FxHashSet::default();
-    let repeats = pairs.enumerate().filter(|(_, pair)| !seen.insert(*pair));
-    let message = |[name, when]: [&Name; 2]| format!("\"{name}\" is set twice for \"{when}\"; keep one row");
-    repeats.map(|(row, pair)| at(table, row, column, message(pair))).collect()
-}
-
-fn periods(scenario: &Scenario) -> Vec<Remark> {
-    let pairs = scenario.period_capacities.iter().map(|row| [&row.resource, &row.period]);
+fn periods(scenario: &Scenario) -> Vec<Problem> {
+    let pairs = scenario.period_capacities.iter().map(|row| (&row.resource, &row.period, ()));
     let (mut errors, order) = (set_twice(TableId::PeriodCapacities, "period", pairs), scenario.index(TableId::Periods));
     for (row, purchase) in scenario.purchases.iter().enumerate() {
         let (first, last) = (&purchase.period, &purchase.last_period);
         if order.get(first).zip(order.get(last)).is_some_and(|(first, last)| last < first) {
             let message = format!("\"{last}\" comes before \"{first}\", when it starts to serve; enter a later one");
-            errors.push(at(TableId::Purchases, row, "last_period", message));
+            errors.push(Problem::error(Place::cell(TableId::Purchases, row, "last_period"), message));
         }
     }
     errors
 }
 
-fn futures(scenario: &Scenario) -> Vec<Remark> {
-    let pairs = scenario.future_jobs.iter().map(|row| [&row.job, &row.future]);
+fn futures(scenario: &Scenario) -> Vec<Problem> {
+    let pairs = scenario.future_jobs.iter().map(|row| (&row.job, &row.future, ()));
     let mut errors = set_twice(TableId::FutureJobs, "job", pairs);
     let futures = scenario.futures.len().max(1) as f64 * scenario.settings.draws.unwrap_or(1.0);
     let each = scenario.jobs.len() + scenario.ways.len() + scenario.resources.len() * scenario.periods.len().max(1);
@@ -80,19 +64,21 @@ fn futures(scenario: &Scenario) -> Vec<Remark> {
         let message = format!("{futures} futures of {each} jobs, ways and resources are too many; use fewer");
         let place =
             if scenario.settings.draws.is_some() { Place::Setting("draws") } else { Place::Table(TableId::Ways) };
-        errors.push((place, message));
+        errors.push(Problem::error(place, message));
     }
     errors
 }
 
-fn method(scenario: &Scenario) -> Vec<Remark> {
+fn method(scenario: &Scenario) -> Vec<Problem> {
     let method = scenario.settings.method;
     let charged = scenario.resources.iter().filter(|it| it.fixed_cost > 0.0 && method.coordinates());
     let message = |names| format!("\"{}\" cannot weigh the fixed_cost of {names}; choose auto", method.word());
-    Vec::from_iter(some_of(charged.map(|it| &it.name)).map(|names| (Place::Setting("method"), message(names))))
+    Vec::from_iter(
+        some_of(charged.map(|it| &it.name)).map(|names| Problem::error(Place::Setting("method"), message(names))),
+    )
 }
 
-fn doubts(scenario: &Scenario) -> Vec<Remark> {
+fn doubts(scenario: &Scenario) -> Vec<Problem> {
     let served: FxHashSet<&Name> = scenario.ways.iter().map(|way| &way.job).collect();
     let bare = scenario.jobs.iter().filter(|job| !served.contains(&job.name) && !served.is_empty());
     let later = scenario.period_capacities.iter().map(|row| &row.resource);
@@ -107,14 +93,14 @@ fn doubts(scenario: &Scenario) -> Vec<Remark> {
         }),
         dated.map(|names| (TableId::Jobs, format!("no job has a period, so the periods of {names} are ignored"))),
     ];
-    remarks.into_iter().flatten().map(|(table, message)| (Place::Table(table), message)).collect()
+    remarks.into_iter().flatten().map(|(table, message)| Problem::warning(Place::Table(table), message)).collect()
 }
 
 pub fn needs(scenario: &Scenario) -> Vec<Need> {
-    let need = |text, table| Need { text, table, is_met: !scenario.table(table).is_empty() };
-    vec![
-        need("List the jobs to be done", TableId::Jobs),
-        need("List the machines, plants or stocks", TableId::Resources),
-        need("List the ways to do each job", TableId::Ways),
-    ]
+    let steps = [
+        ("List the jobs to be done", TableId::Jobs),
+        ("List the machines, plants or stocks", TableId::Resources),
+        ("List the ways to do each job", TableId::Ways),
+    ];
+    steps.map(|step| Need::rows(scenario, step)).into()
 }

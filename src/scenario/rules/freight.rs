@@ -1,28 +1,25 @@
 //! What the freight model asks of a scenario.
 
 use super::Need;
-use crate::scenario::{Name, Place, Problem, Scenario, Severity, TableId, some_of};
+use crate::scenario::problem::set_twice;
+use crate::scenario::{Place, Problem, Scenario, TableId, some_of};
 use rustc_hash::FxHashSet;
-use std::hash::Hash;
 
-/// The scenario may hold other errors, such as names that point at nothing.
 pub fn review(scenario: &Scenario) -> Vec<Problem> {
-    let errors = [blanks(scenario), repeats(scenario)].into_iter().flatten().map(|it| (Severity::Error, it));
-    let doubts = [idle(scenario), unused(scenario)].into_iter().flatten().map(|it| (Severity::Warning, it));
-    errors.chain(doubts).map(|(severity, (place, message))| Problem { severity, place, message }).collect()
+    [blanks, repeats, idle, unused].iter().flat_map(|rule| rule(scenario)).collect()
 }
 
-fn blanks(scenario: &Scenario) -> Vec<(Place, String)> {
+fn blanks(scenario: &Scenario) -> Vec<Problem> {
     let mut found = Vec::new();
     for (row, period) in scenario.periods.iter().enumerate().filter(|(_, it)| it.hours.is_none_or(|hours| hours == 0.0))
     {
         let message = format!("\"{}\" needs a length above 0, such as 2190 for a quarter", period.name);
-        found.push((Place::Cell { table: TableId::Periods, row, column: "hours" }, message));
+        found.push(Problem::error(Place::cell(TableId::Periods, row, "hours"), message));
     }
     for (row, load) in scenario.loads.iter().enumerate().filter(|(_, load)| load.capacity == 0.0) {
         let message =
             format!("0 must be above 0; delete the row if \"{}\" does not take \"{}\"", load.wagon, load.cargo);
-        found.push((Place::Cell { table: TableId::Loads, row, column: "capacity" }, message));
+        found.push(Problem::error(Place::cell(TableId::Loads, row, "capacity"), message));
     }
     for column in ["period", "cargo"] {
         let orders = scenario.demands.iter().enumerate();
@@ -30,34 +27,23 @@ fn blanks(scenario: &Scenario) -> Vec<(Place, String)> {
             orders.filter(|(_, it)| if column == "period" { &it.period } else { &it.cargo }.is_empty()).peekable();
         if let Some((row, names)) = bare.peek().map(|first| first.0).zip(some_of(bare.map(|(_, order)| &order.name))) {
             let message = format!("no {column} is given for {names}; each freight order needs one");
-            found.push((Place::Cell { table: TableId::Demands, row, column }, message));
+            found.push(Problem::error(Place::cell(TableId::Demands, row, column), message));
         }
     }
     found
 }
 
-fn repeats(scenario: &Scenario) -> Vec<(Place, String)> {
-    fn twice<'a, K: Hash + Eq>(
-        (table, column): (TableId, &'static str),
-        rows: impl Iterator<Item = (&'a Name, &'a Name, K)>,
-    ) -> Vec<(Place, String)> {
-        let mut seen = FxHashSet::default();
-        let repeated = |(row, key): (usize, (&'a Name, &'a Name, K))| {
-            let message = format!("\"{}\" is given twice for \"{}\"; keep one row", key.1, key.0);
-            (!seen.insert(key)).then_some((Place::Cell { table, row, column }, message))
-        };
-        rows.enumerate().filter_map(repeated).collect()
-    }
+fn repeats(scenario: &Scenario) -> Vec<Problem> {
     [
-        twice((TableId::Loads, "wagon"), scenario.loads.iter().map(|it| (&it.cargo, &it.wagon, ()))),
-        twice((TableId::Handling, "kind"), scenario.handling.iter().map(|it| (&it.node, &it.kind, ()))),
-        twice((TableId::OrderEnds, "node"), scenario.order_ends.iter().map(|it| (&it.demand, &it.node, it.role))),
+        set_twice(TableId::Loads, "wagon", scenario.loads.iter().map(|it| (&it.wagon, &it.cargo, ()))),
+        set_twice(TableId::Handling, "kind", scenario.handling.iter().map(|it| (&it.kind, &it.node, ()))),
+        set_twice(TableId::OrderEnds, "node", scenario.order_ends.iter().map(|it| (&it.node, &it.demand, it.role))),
     ]
     .concat()
 }
 
 /// What keeps traffic from moving, or from paying.
-fn idle(scenario: &Scenario) -> Vec<(Place, String)> {
+fn idle(scenario: &Scenario) -> Vec<Problem> {
     let (links, taken) = (&scenario.links, FxHashSet::from_iter(scenario.loads.iter().map(|load| &load.cargo)));
     let closed = some_of(links.iter().filter(|it| it.capacity == 0.0 && it.capacity_cost.is_none()).map(|it| &it.name));
     let instant = some_of(links.iter().filter(|link| link.hours.is_none()).map(|link| &link.name));
@@ -71,11 +57,11 @@ fn idle(scenario: &Scenario) -> Vec<(Place, String)> {
         (TableId::Loads, stranded.map(|names| format!("no wagon takes {names}; add a row for each type that does"))),
         (TableId::Demands, unpaid.map(|names| format!("no tariff is given for {names}, so carrying earns nothing"))),
     ];
-    messages.into_iter().filter_map(|(table, message)| Some((Place::Table(table), message?))).collect()
+    messages.into_iter().filter_map(|(table, message)| Some(Problem::warning(Place::Table(table), message?))).collect()
 }
 
 /// What was entered but has no effect.
-fn unused(scenario: &Scenario) -> Vec<(Place, String)> {
+fn unused(scenario: &Scenario) -> Vec<Problem> {
     let needed = FxHashSet::from_iter(scenario.cargo.iter().map(|cargo| &cargo.handling_kind));
     let kinds = indexmap::IndexSet::<_>::from_iter(scenario.handling.iter().map(|row| &row.kind));
     let kinds = some_of(kinds.into_iter().filter(|kind| !needed.contains(kind)));
@@ -84,13 +70,14 @@ fn unused(scenario: &Scenario) -> Vec<(Place, String)> {
         || scenario.handling.iter().any(|row| row.cost.is_some())
         || scenario.links.iter().any(|link| link.capacity_cost.is_some());
     let kinds = kinds.map(|names| format!("no cargo has the handling_kind {names}, so those rows limit nothing"));
-    let budget = (has_prices && scenario.settings.budget.is_none())
-        .then(|| (Place::Setting("budget"), "is empty, so nothing is bought; enter an amount, or unlimited".into()));
-    kinds.map(|message| (Place::Table(TableId::Handling), message)).into_iter().chain(budget).collect()
+    let budget = (has_prices && scenario.settings.budget.is_none()).then(|| {
+        Problem::warning(Place::Setting("budget"), "is empty, so nothing is bought; enter an amount, or unlimited")
+    });
+    kinds.map(|message| Problem::warning(Place::Table(TableId::Handling), message)).into_iter().chain(budget).collect()
 }
 
 pub fn needs(scenario: &Scenario) -> Vec<Need> {
-    let filled = |text, table| Need { text, table, is_met: !scenario.table(table).is_empty() };
+    let filled = |text, table| Need::rows(scenario, (text, table));
     let orders = &scenario.demands;
     let are_whole =
         !orders.is_empty() && orders.iter().all(|order| !order.period.is_empty() && !order.cargo.is_empty());

@@ -1,7 +1,7 @@
 //! What the location model asks of a scenario.
 
 use super::Need;
-use crate::scenario::{Name, Place, Problem, Scenario, Settings, Severity, Stage, TableId, some_of};
+use crate::scenario::{Name, Place, Problem, Scenario, Settings, Stage, TableId, some_of};
 use rustc_hash::FxHashSet;
 
 /// The solver keeps a cost and a distance for each pair of a site and a customer.
@@ -33,8 +33,8 @@ pub fn review(scenario: &Scenario) -> Vec<Problem> {
         let settings = &scenario.settings;
         let idle = [("max_plants", settings.max_plants), ("bulk_factor", settings.bulk_factor)];
         for (name, _) in idle.into_iter().filter(|setting| setting.1.is_some()) {
-            let message = "it changes nothing, as no site has the stage plant".into();
-            problems.push(Problem { severity: Severity::Warning, place: Place::Setting(name), message });
+            let message = "it changes nothing, as no site has the stage plant";
+            problems.push(Problem::warning(Place::Setting(name), message));
         }
     }
     problems
@@ -66,10 +66,11 @@ fn unmeasured(scenario: &Scenario) -> Vec<Problem> {
         (links.map(|(row, link)| (row, &link.name)).collect(), TableId::Links, "length", remedy)
     };
     let names = some_of(faulty.iter().map(|it| it.1)).filter(|_| measures(scenario));
-    Vec::from_iter(names.map(|names| Problem {
-        severity: Severity::Error,
-        place: Place::Cell { table, row: faulty[0].0, column },
-        message: format!("distances are needed, but cannot be measured for {names}; {remedy}"),
+    Vec::from_iter(names.map(|names| {
+        Problem::error(
+            Place::cell(table, faulty[0].0, column),
+            format!("distances are needed, but cannot be measured for {names}; {remedy}"),
+        )
     }))
 }
 
@@ -77,7 +78,7 @@ fn guessed(scenario: &Scenario) -> Option<Problem> {
     let places = (scenario.links.is_empty() && measures(scenario)).then(|| places(scenario))?;
     let nodes = scenario.nodes.iter().filter(|node| node.position_guessed && places.contains(&node.name));
     let message = format!("distances rest on the guessed positions of {}", some_of(nodes.map(|node| &node.name))?);
-    Some(Problem { severity: Severity::Warning, place: Place::Table(TableId::Nodes), message })
+    Some(Problem::warning(Place::Table(TableId::Nodes), message))
 }
 
 fn too_many(scenario: &Scenario) -> Option<Problem> {
@@ -85,21 +86,21 @@ fn too_many(scenario: &Scenario) -> Option<Problem> {
     let message = format!(
         "{sites} sites and {customers} customers make over {MOST_PAIRS} pairs; merge customers that lie close together"
     );
-    let problem = Problem { severity: Severity::Error, place: Place::Table(TableId::Customers), message };
+    let problem = Problem::error(Place::Table(TableId::Customers), message);
     (sites.saturating_mul(customers.max(sites)) > MOST_PAIRS).then_some(problem)
 }
 
 fn free_links(scenario: &Scenario) -> Option<Problem> {
     let are_free = !scenario.links.is_empty() && scenario.links.iter().all(|link| link.flow_cost == 0.0);
-    let message = "no link has a flow_cost, so hauls over them are free; enter some, or set distance_cost".into();
-    let problem = Problem { severity: Severity::Warning, place: Place::Table(TableId::Links), message };
+    let message = "no link has a flow_cost, so hauls over them are free; enter some, or set distance_cost";
+    let problem = Problem::warning(Place::Table(TableId::Links), message);
     (are_free && scenario.settings.distance_cost.is_none()).then_some(problem)
 }
 
 fn lanes_of_products(scenario: &Scenario) -> Option<Problem> {
     let product = &scenario.lanes.iter().find(|lane| !lane.product.is_empty())?.product;
     let message = format!("lanes for one product, such as \"{product}\", play no part in choosing sites");
-    Some(Problem { severity: Severity::Warning, place: Place::Table(TableId::Lanes), message })
+    Some(Problem::warning(Place::Table(TableId::Lanes), message))
 }
 
 pub fn needs(scenario: &Scenario) -> Vec<Need> {
@@ -108,5 +109,5 @@ pub fn needs(scenario: &Scenario) -> Vec<Need> {
         ("List the sites that could open", TableId::Sites),
         ("List the customers", TableId::Customers),
     ];
-    steps.map(|(text, table)| Need { text, table, is_met: !scenario.table(table).is_empty() }).into()
+    steps.map(|step| Need::rows(scenario, step)).into()
 }

@@ -11,6 +11,7 @@ mod transport;
 
 use super::{Model, Problem, Scenario, TableId};
 
+/// The scenario may hold other errors, such as names that point at nothing.
 pub fn of_model(scenario: &Scenario) -> Vec<Problem> {
     match scenario.settings.model {
         Model::Capacity | Model::Stochastic => Vec::new(),
@@ -32,6 +33,13 @@ pub struct Need {
     /// Where to enter it.
     pub table: TableId,
     pub is_met: bool,
+}
+
+impl Need {
+    /// Met by any row in the table.
+    fn rows(scenario: &Scenario, (text, table): (&'static str, TableId)) -> Self {
+        Self { text, table, is_met: !scenario.table(table).is_empty() }
+    }
 }
 
 impl Scenario {

@@ -1,16 +1,30 @@
-//! What the modernise model asks of a scenario.
+//! What the modernise model asks of a scenario, and how it reads one.
 
-use crate::scenario::{Name, Place, Problem, Scenario, Severity, TableId, plain_number, some_of};
+use crate::scenario::{Link, Model, Name, Pattern, Place, Problem, Scenario, TableId, plain_number, some_of};
 use indexmap::IndexMap;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The scenario may hold other errors, such as names that point at nothing.
-pub fn review(scenario: &Scenario) -> Vec<Problem> {
-    let doubts = [links(scenario), demands(scenario), failures(scenario), supplies(scenario)].into_iter().flatten();
-    doubts.map(|(place, message)| Problem { severity: Severity::Warning, place, message }).collect()
+impl Scenario {
+    /// Whether each link exists only if a plan builds it. None does under a model that builds no links.
+    pub fn candidates(&self) -> Vec<bool> {
+        let builds = matches!(self.settings.model, Model::Modernise | Model::Topology);
+        let sized: FxHashSet<&Name> = self.options.iter().map(|option| &option.link).collect();
+        let is_candidate = |link: &Link| builds && (link.build_cost.is_some() || sized.contains(&link.name));
+        self.links.iter().map(is_candidate).collect()
+    }
+
+    /// The first probability that each listed failure gives, if the list is among what must be survived.
+    pub fn failure_probabilities(&self) -> FxHashMap<Name, f64> {
+        let rows = self.failures.iter().rev().filter(|_| self.settings.failures.0.contains(&Pattern::Listed));
+        rows.filter_map(|row| Some((row.failure.clone(), row.probability?))).collect()
+    }
 }
 
-fn links(scenario: &Scenario) -> Vec<(Place, String)> {
+pub fn review(scenario: &Scenario) -> Vec<Problem> {
+    [links, demands, failures, supplies].iter().flat_map(|rule| rule(scenario)).collect()
+}
+
+fn links(scenario: &Scenario) -> Vec<Problem> {
     let sized: FxHashSet<&Name> = scenario.options.iter().map(|option| &option.link).collect();
     let (with_sizes, plain): (Vec<_>, Vec<_>) = scenario.links.iter().partition(|link| sized.contains(&link.name));
     let empty = some_of(plain.iter().filter(|link| link.capacity == 0.0).map(|link| &link.name));
@@ -23,19 +37,20 @@ fn links(scenario: &Scenario) -> Vec<(Place, String)> {
             "no link is a candidate, so there is only the traffic to route; give a link a build_cost or size options".into()
         }),
     ];
-    messages.into_iter().flatten().map(|message| (Place::Table(TableId::Links), message)).collect()
+    messages.into_iter().flatten().map(|message| Problem::warning(Place::Table(TableId::Links), message)).collect()
 }
 
-fn demands(scenario: &Scenario) -> Vec<(Place, String)> {
+fn demands(scenario: &Scenario) -> Vec<Problem> {
     let larger =
         scenario.demands.iter().filter(|demand| demand.emergency_volume.is_some_and(|volume| volume > demand.volume));
     let message = |names| format!("the emergency_volume of {names} is above the normal volume");
     Vec::from_iter(
-        some_of(larger.map(|demand| &demand.name)).map(|names| (Place::Table(TableId::Demands), message(names))),
+        some_of(larger.map(|demand| &demand.name))
+            .map(|names| Problem::warning(Place::Table(TableId::Demands), message(names))),
     )
 }
 
-fn failures(scenario: &Scenario) -> Vec<(Place, String)> {
+fn failures(scenario: &Scenario) -> Vec<Problem> {
     let (probabilities, mut doubts) = (scenario.failure_probabilities(), Vec::new());
     for (row, hit) in scenario.failures.iter().enumerate() {
         if let Some((own, &first)) =
@@ -44,19 +59,19 @@ fn failures(scenario: &Scenario) -> Vec<(Place, String)> {
             let (own, first) = (plain_number(own), plain_number(first));
             let message =
                 format!("{own} is ignored, as an earlier row gives \"{}\" the probability {first}", hit.failure);
-            doubts.push((Place::Cell { table: TableId::Failures, row, column: "probability" }, message));
+            doubts.push(Problem::warning(Place::cell(TableId::Failures, row, "probability"), message));
         }
     }
     let total: f64 = probabilities.values().sum();
     if total > 1.0 + 1e-9 {
         let total = plain_number((total * 1e6).round() / 1e6);
         let message = format!("the probabilities sum to {total}, though only one failure happens at a time");
-        doubts.push((Place::Table(TableId::Failures), message));
+        doubts.push(Problem::warning(Place::Table(TableId::Failures), message));
     }
     doubts
 }
 
-fn supplies(scenario: &Scenario) -> Vec<(Place, String)> {
+fn supplies(scenario: &Scenario) -> Vec<Problem> {
     let mut totals = IndexMap::<&Name, [f64; 2]>::new();
     for row in &scenario.supplies {
         totals.entry(&row.product).or_default()[usize::from(row.amount < 0.0)] += row.amount.abs();
@@ -66,5 +81,5 @@ fn supplies(scenario: &Scenario) -> Vec<(Place, String)> {
         let [supply, need] = totals.map(plain_number);
         format!("the consumers of \"{product}\" need {need}, but its sources can send only {supply}")
     };
-    short.map(|product| (Place::Table(TableId::Supplies), message(product))).collect()
+    short.map(|product| Problem::warning(Place::Table(TableId::Supplies), message(product))).collect()
 }

@@ -1,7 +1,7 @@
 //! What the placement model asks of a scenario, and the flat map on which it measures.
 
 use super::Need;
-use crate::scenario::{Distance, Method, Place, Problem, Scenario, Severity, TableId, some_of};
+use crate::scenario::{Distance, Method, Place, Problem, Scenario, TableId, some_of};
 use petgraph::unionfind::UnionFind;
 
 /// Along a meridian.
@@ -33,7 +33,7 @@ impl Scenario {
 pub fn review(scenario: &Scenario) -> Vec<Problem> {
     let mut problems = Vec::new();
     let mut error = |table, row, column, message| {
-        problems.push(Problem { severity: Severity::Error, place: Place::Cell { table, row, column }, message });
+        problems.push(Problem::error(Place::cell(table, row, column), message));
     };
     let (nodes, is_geographic) = (scenario.index(TableId::Nodes), scenario.is_geographic());
     for (row, facility) in scenario.facilities.iter().enumerate().filter(|(_, it)| nodes.contains_key(&it.name)) {
@@ -63,7 +63,7 @@ fn too_many(scenario: &Scenario) -> Option<Problem> {
          choose rectilinear distance or the method direct"
     );
     (settings.distance == Distance::Straight && settings.method != Method::Direct && count > MOST_BY_STRAIGHT_LINES)
-        .then_some(Problem { severity: Severity::Error, place: Place::Setting("distance"), message })
+        .then_some(Problem::error(Place::Setting("distance"), message))
 }
 
 fn adrift(scenario: &Scenario) -> Option<Problem> {
@@ -76,19 +76,15 @@ fn adrift(scenario: &Scenario) -> Option<Problem> {
     let loose = (0..ground).filter(|&row| !groups.equiv(row, ground) && !scenario.trips.is_empty());
     let names = some_of(loose.map(|row| &scenario.facilities[row].name))?;
     let message = format!("no trip ties {names} to a node, so any place is as good as another");
-    Some(Problem { severity: Severity::Warning, place: Place::Table(TableId::Trips), message })
+    Some(Problem::warning(Place::Table(TableId::Trips), message))
 }
 
 fn distortion(scenario: &Scenario) -> Option<Problem> {
     let ([low, high], stretch) = (scenario.fixed_box(), scenario.stretch()[0]);
     let error = |lat: f64| (KM_IN_A_DEGREE * lat.to_radians().cos() / stretch - 1.0).abs();
     let is_wide = error(low[1]).max(error(high[1])) > MOST_DISTORTION || high[0] - low[0] > 90.0;
-    let message = "the nodes lie so far apart that distances on a flat map may be wrong by more than a tenth".into();
-    (scenario.is_geographic() && is_wide).then_some(Problem {
-        severity: Severity::Warning,
-        place: Place::Table(TableId::Trips),
-        message,
-    })
+    let message = "the nodes lie so far apart that distances on a flat map may be wrong by more than a tenth";
+    (scenario.is_geographic() && is_wide).then_some(Problem::warning(Place::Table(TableId::Trips), message))
 }
 
 pub fn needs(scenario: &Scenario) -> Vec<Need> {
@@ -97,5 +93,5 @@ pub fn needs(scenario: &Scenario) -> Vec<Need> {
         ("Name the new facilities", TableId::Facilities),
         ("List each facility's traffic", TableId::Trips),
     ];
-    steps.map(|(text, table)| Need { text, table, is_met: !scenario.table(table).is_empty() }).into()
+    steps.map(|step| Need::rows(scenario, step)).into()
 }

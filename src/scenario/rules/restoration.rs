@@ -1,8 +1,7 @@
 //! What the restoration model asks of a scenario.
 
-use crate::scenario::{Place, Problem, RestorationGoal, Scenario, Severity, TableId, plain_number};
+use crate::scenario::{Demand, Place, Problem, RestorationGoal, Scenario, Severity, TableId, plain_number};
 
-/// The scenario may hold other errors, such as names that point at nothing.
 pub fn review(scenario: &Scenario) -> Vec<Problem> {
     let (settings, links) = (&scenario.settings, &scenario.links);
     let mut problems = if settings.whole { split_volumes(scenario) } else { Vec::new() };
@@ -30,14 +29,15 @@ pub fn review(scenario: &Scenario) -> Vec<Problem> {
 
 fn split_volumes(scenario: &Scenario) -> Vec<Problem> {
     let split = scenario.demands.iter().enumerate().filter(|(_, demand)| demand.volume.fract() > 0.0);
-    let problem = |(row, demand): (usize, &crate::scenario::Demand)| Problem {
-        severity: Severity::Error,
-        place: Place::Cell { table: TableId::Demands, row, column: "volume" },
-        message: format!(
-            "{} is not a whole number of lines (demand \"{}\"); round it up, or turn the setting whole off",
-            plain_number(demand.volume),
-            demand.name
-        ),
+    let problem = |(row, demand): (usize, &Demand)| {
+        Problem::error(
+            Place::cell(TableId::Demands, row, "volume"),
+            format!(
+                "{} is not a whole number of lines (demand \"{}\"); round it up, or turn the setting whole off",
+                plain_number(demand.volume),
+                demand.name
+            ),
+        )
     };
     split.map(problem).collect()
 }

@@ -1,6 +1,6 @@
 //! What the topology model asks of a scenario, and how it reads one.
 
-use crate::scenario::{Direction, Failure, Pattern, Place, Problem, Scenario, Severity, TableId, Target, Way};
+use crate::scenario::{Direction, Failure, Pattern, Place, Problem, Scenario, TableId, Target, Way};
 
 impl Scenario {
     /// The rows of the nodes that must stay connected: those marked, or else the demands' ends, or else all.
@@ -42,10 +42,9 @@ impl Scenario {
     }
 }
 
-/// The scenario may hold other errors, such as names that point at nothing.
 pub fn review(scenario: &Scenario) -> Vec<Problem> {
     let mut problems = Vec::new();
-    let mut warn = |place, message: String| problems.push(Problem { severity: Severity::Warning, place, message });
+    let mut warn = |place, message: String| problems.push(Problem::warning(place, message));
     if !scenario.links.is_empty() && scenario.build_costs().iter().all(Option::is_none) {
         let message = "no link has a build_cost, so there is nothing to choose; give one to each candidate";
         warn(Place::Table(TableId::Links), message.into());
@@ -53,13 +52,13 @@ pub fn review(scenario: &Scenario) -> Vec<Problem> {
     if let ([only], true) = (&scenario.terminals()[..], scenario.nodes.len() > 1) {
         let message =
             format!("\"{}\" is the only terminal, so no link is needed; mark another", scenario.nodes[*only].name);
-        warn(Place::Cell { table: TableId::Nodes, row: *only, column: "terminal" }, message);
+        warn(Place::cell(TableId::Nodes, *only, "terminal"), message);
     }
     let partial = scenario.failures.iter().position(|hit| hit.remaining > 0.0);
     if let Some(row) = partial.filter(|_| scenario.settings.failures.0.contains(&Pattern::Listed)) {
         let name = &scenario.failures[row].failure;
         let message = format!("what keeps some capacity in \"{name}\" still connects; enter 0 for it to count as lost");
-        warn(Place::Cell { table: TableId::Failures, row, column: "remaining" }, message);
+        warn(Place::cell(TableId::Failures, row, "remaining"), message);
     }
     problems
 }

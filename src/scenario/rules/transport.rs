@@ -17,29 +17,31 @@ impl Scenario {
 }
 
 pub fn review(scenario: &Scenario) -> Vec<Problem> {
-    let doubts = [closed_links(scenario), idle_lanes(scenario), timeless(scenario)].into_iter().flatten();
-    let doubts = doubts.chain(misplaced_costs(scenario));
-    let doubts = doubts.map(|(place, message)| Problem { severity: Severity::Warning, place, message });
-    repeated_lanes(scenario).chain(too_many_prices(scenario)).chain(doubts).collect()
+    let single = [too_many_prices, closed_links, idle_lanes, timeless].map(|rule| rule(scenario));
+    repeated_lanes(scenario).chain(single.into_iter().flatten()).chain(misplaced_costs(scenario)).collect()
 }
 
 fn repeated_lanes(scenario: &Scenario) -> impl Iterator<Item = Problem> {
     let mut seen = FxHashSet::default();
     let repeats =
         scenario.lanes.iter().enumerate().filter(move |(_, it)| !seen.insert((&it.from, &it.to, &it.product)));
-    repeats.map(|(row, lane)| Problem {
-        severity: Severity::Error,
-        place: Place::Cell { table: TableId::Lanes, row, column: "to" },
-        message: format!("the lane from \"{}\" to \"{}\" is listed twice; keep one row", lane.from, lane.to),
+    repeats.map(|(row, lane)| {
+        Problem::error(
+            Place::cell(TableId::Lanes, row, "to"),
+            format!("the lane from \"{}\" to \"{}\" is listed twice; keep one row", lane.from, lane.to),
+        )
     })
 }
 
-fn closed_links(scenario: &Scenario) -> Option<(Place, String)> {
+fn closed_links(scenario: &Scenario) -> Option<Problem> {
     let names = some_of(scenario.links.iter().filter(|link| link.capacity == 0.0).map(|link| &link.name))?;
-    Some((Place::Table(TableId::Links), format!("{names} can carry nothing; enter a capacity, or unlimited")))
+    Some(Problem::warning(
+        Place::Table(TableId::Links),
+        format!("{names} can carry nothing; enter a capacity, or unlimited"),
+    ))
 }
 
-fn idle_lanes(scenario: &Scenario) -> Option<(Place, String)> {
+fn idle_lanes(scenario: &Scenario) -> Option<Problem> {
     let products: FxHashSet<&Name> = scenario.supplies.iter().map(|row| &row.product).collect();
     scenario.lanes.iter().enumerate().find_map(|(row, lane)| {
         let (column, message) = if !lane.product.is_empty() && !products.contains(&lane.product) {
@@ -55,18 +57,18 @@ fn idle_lanes(scenario: &Scenario) -> Option<(Place, String)> {
         } else {
             return None;
         };
-        Some((Place::Cell { table: TableId::Lanes, row, column }, message))
+        Some(Problem::warning(Place::cell(TableId::Lanes, row, column), message))
     })
 }
 
-fn timeless(scenario: &Scenario) -> Option<(Place, String)> {
+fn timeless(scenario: &Scenario) -> Option<Problem> {
     let has_delays = scenario.supplies.iter().any(|row| row.stock_cost.or(row.backlog_cost).is_some());
     let message = "no row names a period, so one period is planned, with no stock, backlog or change of supplier";
     ((has_delays || scenario.settings.stable_suppliers) && !scenario.supplies_have_periods())
-        .then(|| (Place::Table(TableId::Supplies), message.into()))
+        .then(|| Problem::warning(Place::Table(TableId::Supplies), message))
 }
 
-fn misplaced_costs(scenario: &Scenario) -> Vec<(Place, String)> {
+fn misplaced_costs(scenario: &Scenario) -> Vec<Problem> {
     let traders = scenario.supplies.iter().filter(|row| row.amount != 0.0);
     let sides: FxHashSet<_> = traders.map(|row| (&row.product, &row.node, row.amount > 0.0)).collect();
     let first_misplaced = |(column, is_source, who): (&'static str, bool, &str)| {
@@ -75,7 +77,7 @@ fn misplaced_costs(scenario: &Scenario) -> Vec<(Place, String)> {
             cost.is_some() && !sides.contains(&(&it.product, &it.node, is_source))
         })?;
         let message = format!("is ignored, as \"{}\" is no {who} of \"{}\"", supply.node, supply.product);
-        Some((Place::Cell { table: TableId::Supplies, row, column }, message))
+        Some(Problem::warning(Place::cell(TableId::Supplies, row, column), message))
     };
     [("stock_cost", true, "source"), ("backlog_cost", false, "consumer")]
         .into_iter()

@@ -14,7 +14,7 @@ mod steinlib;
 mod xml;
 
 pub use geojson::PLANAR;
-pub use sndlib::sndlib_word;
+pub use sndlib::text::sndlib_word;
 
 use super::{Error, Reading};
 use crate::scenario::Scenario;
@@ -26,7 +26,7 @@ type Reader = fn(&str, &mut Builder) -> Result<(), Error>;
 pub(super) fn read(text: &str, reading: &mut Reading) -> Option<Result<Scenario, Error>> {
     let reader: Reader = match text.trim_start() {
         start if start.starts_with('<') => read_xml,
-        start if sndlib::is_text(start) => sndlib::read_text,
+        start if sndlib::text::is_sndlib(start) => sndlib::text::read,
         start if steinlib::is_stp(start) => steinlib::read,
         start if orlib::is_warehouse_file(start) => orlib::read,
         start if gml::is_gml(start) => gml::read,
@@ -50,7 +50,7 @@ fn read_xml(text: &str, builder: &mut Builder) -> Result<(), Error> {
     let (root, lines) = (document.root_element(), &mut xml::XmlLines::new(text));
     match root.tag_name().name() {
         "graphml" => graphml::read(root, lines, builder),
-        "network" if xml::child(root, "networkStructure").is_some() => sndlib::read_xml(root, lines, builder),
+        "network" if xml::child(root, "networkStructure").is_some() => sndlib::xml::read(root, lines, builder),
         "network" => net2plan::read(root, lines, builder),
         other => {
             Err(builder.refusal(format!("is XML with the root <{other}>; Relnet reads GraphML, SNDlib and Net2Plan")))

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-pub(super) const REACH_METRES: f64 = 25.0;
+const REACH_METRES: f64 = 25.0;
 const EARTH_RADIUS_METRES: f64 = 6_371_008.8;
 /// More points than this in one cell are crowded enough to stand for any others there.
 const MOST_IN_CELL: usize = 64;

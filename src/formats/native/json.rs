@@ -3,7 +3,8 @@
 use super::cell::Cell;
 use super::outline::{Outline, Syntax};
 use super::plan::{Evidence, SavedPlan, write_evidence, write_outcome};
-use super::scenario::{SavedScenario, write_scenario};
+use super::scenario_in::SavedScenario;
+use super::scenario_out::write_scenario;
 use super::{VERSION, Version};
 use crate::formats::{Error, Reading, Source};
 use crate::plan::{CutOff, Document, Findings, Plan, ResultTable, Status, Survey};

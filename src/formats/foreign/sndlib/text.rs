@@ -1,127 +1,12 @@
-//! SNDlib's networks, as text and as XML.
+//! SNDlib's native text.
 
-use super::builder::{Builder, Item};
-use super::xml::{XmlLines, attribute, child, children, elements, text};
-use crate::formats::{
-    Error,
-    text::{Lines, after_line},
-};
-use crate::scenario::{Direction, Name, TableId, Value};
-use roxmltree::Node;
+use super::{add_demand, add_link, add_path, put_on_globe, refuse_repeats};
+use crate::formats::Error;
+use crate::formats::foreign::builder::{Builder, Item};
+use crate::formats::text::{Lines, after_line};
+use crate::scenario::{Direction, Name};
 
-fn number(text: &str) -> Option<f64> {
-    text.parse().ok()
-}
-
-/// `figures` are the installed capacity, its cost, the routing cost and the set-up cost.
-fn add_link(
-    builder: &mut Builder,
-    item: Item,
-    ends: [&str; 2],
-    direction: Direction,
-    figures: [&str; 4],
-    modules: &[[&str; 2]],
-) {
-    let keys = ["capacity", "installed_cost", "flow_cost", "build_cost"];
-    let given = keys.into_iter().zip(figures).filter(|(_, figure)| number(figure) != Some(0.0));
-    let mut item = given.fold(item, |item, (key, figure)| item.with(key, figure));
-    let unit_prices = modules.iter().filter_map(|[size, cost]| Some(number(cost)? / number(size)?));
-    if let Some(lowest) = unit_prices.filter(|price| price.is_finite()).reduce(f64::min) {
-        item.add("capacity_cost", lowest);
-    }
-    let line = item.line;
-    let Some(link) = builder.link(ends, direction, item) else { return };
-    for [size, cost] in modules {
-        if size.is_empty() || cost.is_empty() {
-            builder.error(line, format!("a module of \"{link}\" lacks its capacity or its cost"));
-        }
-        builder.row(TableId::Modules, Item::new(line).with("link", &link).with("capacity", size).with("cost", cost));
-    }
-}
-
-fn add_demand(builder: &mut Builder, mut item: Item, ends: [&str; 2], [unit, volume, hops]: [&str; 3]) {
-    let name = item.get("name").unwrap_or_default().to_owned();
-    if !unit.is_empty() && number(unit) != Some(1.0) {
-        item.add("routing_unit", unit);
-        builder.tally("routing units are kept as notes, and these demands may split more finely", &name);
-    }
-    if !hops.is_empty() && !hops.eq_ignore_ascii_case("unlimited") {
-        item.add("hop_limit", hops);
-        // No route needs more links than there are other nodes.
-        if !number(hops).is_some_and(|hops| hops + 1.0 >= builder.scenario.nodes.len() as f64) {
-            let advice = "set it to UNLIMITED, and list the short paths with --routing listed";
-            builder.error(
-                item.line,
-                format!("\"{name}\" has a hop limit of {hops}, which Relnet cannot honour; {advice}"),
-            );
-        }
-    }
-    builder.between(TableId::Demands, ends, item.with("volume", volume));
-}
-
-fn add_path(builder: &mut Builder, line: u32, demand: &str, links: Vec<Name>) {
-    builder.row(TableId::Paths, Item::new(line).with("demand", demand).with("links", Value::Names(links)));
-}
-
-/// Names are ids here, so a repeat cannot be settled with a suffix.
-fn refuse_repeats<'a>(builder: &mut Builder, what: &str, named: impl Iterator<Item = (u32, &'a str)>) {
-    let mut seen = rustc_hash::FxHashSet::default();
-    for (line, name) in named.filter(|&(_, name)| !seen.insert(name)) {
-        builder.error(line, format!("another {what} is already called \"{name}\"; rename one"));
-    }
-}
-
-pub(super) fn read_xml(root: Node, lines: &mut XmlLines, builder: &mut Builder) -> Result<(), Error> {
-    let inner =
-        |parent: Option<Node>, name| parent.and_then(|parent| child(parent, name)).map(text).unwrap_or_default();
-    let structure = child(root, "networkStructure").unwrap_or(root);
-    let meta = child(root, "meta").into_iter().flat_map(elements);
-    builder.describe(meta.fold(Item::default(), |item, fact| item.with(fact.tag_name().name(), text(fact))));
-    for node in nested(structure, "nodes", "node") {
-        let [x, y] = ["x", "y"].map(|axis| inner(child(node, "coordinates"), axis));
-        builder.node(attribute(node, "id"), Item::new(lines.of(node)).with("x", x).with("y", y));
-    }
-    put_on_globe(builder, child(structure, "nodes").map_or("", |nodes| attribute(nodes, "coordinatesType")));
-    for (what, list, parent) in [("link", "links", structure), ("demand", "demands", root)] {
-        refuse_repeats(builder, what, nested(parent, list, what).map(|one| (lines.of(one), attribute(one, "id"))));
-    }
-    for link in nested(structure, "links", "link") {
-        let [from, to, routing, setup] =
-            ["source", "target", "routingCost", "setupCost"].map(|name| inner(Some(link), name));
-        let module = |module| ["capacity", "cost"].map(|name| inner(module, name));
-        let [capacity, cost] = module(child(link, "preInstalledModule"));
-        let modules: Vec<_> = nested(link, "additionalModules", "addModule").map(|added| module(Some(added))).collect();
-        let modules: Vec<_> = modules.iter().map(|[size, cost]| [&**size, &**cost]).collect();
-        let item = Item::new(lines.of(link)).with("name", attribute(link, "id"));
-        add_link(builder, item, [&from, &to], Direction::Shared, [&capacity, &cost, &routing, &setup], &modules);
-    }
-    for demand in nested(root, "demands", "demand") {
-        let names = ["source", "target", "routingUnit", "demandValue", "maxPathLength"];
-        let ([from, to, unit, volume, hops], id) =
-            (names.map(|name| inner(Some(demand), name)), attribute(demand, "id"));
-        add_demand(builder, Item::new(lines.of(demand)).with("name", id), [&from, &to], [&unit, &volume, &hops]);
-        for path in nested(demand, "admissiblePaths", "admissiblePath") {
-            add_path(builder, lines.of(path), id, children(path, "linkId").map(|link| text(link).into()).collect());
-        }
-    }
-    Ok(())
-}
-
-fn nested<'a, 'b>(parent: Node<'a, 'b>, list: &'static str, name: &'static str) -> impl Iterator<Item = Node<'a, 'b>> {
-    children(parent, list).flat_map(move |list| children(list, name))
-}
-
-fn put_on_globe(builder: &mut Builder, stated: &str) {
-    let mut points = builder.scenario.nodes.iter().filter_map(|node| Some([node.x?, node.y?]));
-    match stated {
-        "pixel" => {}
-        // Some published networks call their drawings geographical.
-        "geographical" if points.all(super::is_on_globe) => builder.put_on_globe(),
-        _ => builder.put_on_globe_if_likely(),
-    }
-}
-
-pub(super) fn is_text(text: &str) -> bool {
+pub fn is_sndlib(text: &str) -> bool {
     let mut lines = text.split(['\r', '\n']).map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
     let opens = |line: &str| {
         line.split_once('(').is_some_and(|(name, rest)| ["META", "NODES"].contains(&name.trim()) && rest.is_empty())
@@ -231,7 +116,7 @@ impl<'a> Words<'a> {
     }
 }
 
-pub(super) fn read_text(text: &str, builder: &mut Builder) -> Result<(), Error> {
+pub(in crate::formats::foreign) fn read(text: &str, builder: &mut Builder) -> Result<(), Error> {
     let header = || text.trim_start().split(['\r', '\n']).map(str::trim).take(40);
     if let Some(kind) = ["solution", "model"]
         .into_iter()

@@ -175,6 +175,29 @@ fn solving_into_the_scenario_file_keeps_its_earlier_runs() {
 }
 
 #[test]
+fn no_output_replaces_a_table_of_the_input() {
+    let desk = Desk::new();
+    let before = desk.read("net/links.csv");
+    for line in ["solve net --out net/links.csv", "convert net/links.csv net"] {
+        assert!(desk.json(line, 1)["errors"].to_string().contains("replace the input"), "{line}");
+    }
+    assert_eq!(desk.read("net/links.csv"), before);
+    for _ in 0..2 {
+        desk.run("solve net --out net/plan.xlsx", 0);
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_answer_lost_to_a_full_disk_is_a_failed_write() {
+    let desk = Desk::new();
+    for line in ["info net", "solve net --json"] {
+        let full = fs::File::options().write(true).open("/dev/full").unwrap();
+        assert_eq!(desk.command(line).stdout(full).output().unwrap().status.code(), Some(1), "{line}");
+    }
+}
+
+#[test]
 fn convert_draws_what_is_asked_for_and_drops_a_stale_plan() {
     let desk = Desk::new();
     desk.run("solve net --failures links --out plan.ron", 0);

@@ -25,21 +25,32 @@ impl Console {
         self.errors.extend(errors.into_iter().inspect(|error| tell("error", error)));
     }
 
+    /// The outcome of writing a file.
+    pub fn report(&mut self, written: Result<Vec<String>, formats::Error>) {
+        match written {
+            Ok(warnings) => self.warn(warnings),
+            Err(error) => self.complain([error.to_string()]),
+        }
+    }
+
     pub fn has_errors(&self) -> bool {
         !self.errors.is_empty()
     }
 
-    /// A command that has reported an error is never simply done.
-    fn exit(&self, exit: Exit) -> Exit {
-        if exit == Exit::Done && self.has_errors() { Exit::BadInput } else { exit }
+    /// A command that has reported an error, or whose answer was lost, is never simply done.
+    fn exit(&self, exit: Exit, printed: io::Result<()>) -> Exit {
+        let lost = printed.err().filter(|cause| cause.kind() != io::ErrorKind::BrokenPipe);
+        if let Some(cause) = &lost {
+            tell("error", &format!("standard output cannot be written: {cause}"));
+        }
+        if exit == Exit::Done && (self.has_errors() || lost.is_some()) { Exit::BadInput } else { exit }
     }
 
     /// Prints the text for people, or the object with the warnings and errors added.
     pub fn answer(&self, text: &str, mut object: Json, exit: Exit) -> Exit {
         (object["warnings"], object["errors"]) = (json!(self.warnings), json!(self.errors));
         let shown = if self.json { format!("{object:#}\n") } else { printable(text) };
-        io::stdout().write_all(shown.as_bytes()).ok();
-        self.exit(exit)
+        self.exit(exit, io::stdout().write_all(shown.as_bytes()))
     }
 
     pub fn answer_with_result(&self, text: &str, scenario: &Scenario, outcome: Outcome, exit: Exit) -> Exit {
@@ -48,8 +59,7 @@ impl Console {
         }
         let (mut out, detail) =
             (io::BufWriter::new(io::stdout()), Detail::Summary { warnings: &self.warnings, errors: &self.errors });
-        formats::write_json(&mut out, scenario, outcome, detail).and_then(|()| out.flush()).ok();
-        self.exit(exit)
+        self.exit(exit, formats::write_json(&mut out, scenario, outcome, detail).and_then(|()| out.flush()))
     }
 
     pub fn refuse(mut self, errors: Vec<String>, exit: Exit) -> Exit {

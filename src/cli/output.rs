@@ -6,7 +6,7 @@ use crate::export::{self, Request};
 use crate::formats::{self, Error, Opened, unwritable};
 use crate::plan::{Plan, Survey};
 use crate::report::Palette;
-use crate::scenario::Scenario;
+use crate::scenario::{Scenario, TableId};
 use std::path::{Path, PathBuf};
 
 pub fn is_scenario_file(path: &Path) -> bool {
@@ -16,13 +16,9 @@ pub fn is_scenario_file(path: &Path) -> bool {
 /// Finds what it can before a long solve rather than after it.
 pub fn check_paths(paths: &[PathBuf], input: &Path, opened: &Opened) -> Result<(), Refusal> {
     for path in paths {
-        let is_input = path.canonicalize().is_ok_and(|path| input.canonicalize().is_ok_and(|input| input == path));
-        if is_input && !(opened.is_own_format && is_scenario_file(path)) {
-            return Err(unwritable(
-                path,
-                "it is the input, and would lose what Relnet does not read; choose another name",
-            )
-            .into());
+        if would_overwrite(path, input, opened) && !(opened.is_own_format && is_scenario_file(path)) {
+            let cause = "that would replace the input, and lose what Relnet does not read; choose another name";
+            return Err(unwritable(path, cause).into());
         }
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
         if export::format_of(path)?.is_some() && folder.is_some_and(|folder| !folder.is_dir()) {
@@ -30,6 +26,13 @@ pub fn check_paths(paths: &[PathBuf], input: &Path, opened: &Opened) -> Result<(
         }
     }
     Ok(())
+}
+
+/// Also where the output is one table of an input folder, or the folder of an input table.
+fn would_overwrite(output: &Path, input: &Path, opened: &Opened) -> bool {
+    let read: Vec<PathBuf> = opened.table_files().chain([input]).filter_map(|path| path.canonicalize().ok()).collect();
+    let tables = TableId::ALL.iter().map(|table| output.join(format!("{}.csv", table.spec().name)));
+    tables.chain([output.to_owned()]).any(|path| path.canonicalize().is_ok_and(|path| read.contains(&path)))
 }
 
 /// What a command has to write.
@@ -44,10 +47,7 @@ pub struct Results<'a> {
 /// A file that fails does not keep the others from being written.
 pub fn write_all(paths: &[PathBuf], results: &Results, view: &View, console: &mut Console) {
     for path in paths {
-        match write(path, results, view) {
-            Ok(warnings) => console.warn(warnings),
-            Err(error) => console.complain([error.to_string()]),
-        }
+        console.report(write(path, results, view));
     }
 }
 

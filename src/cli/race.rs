@@ -106,10 +106,7 @@ fn write(race: &Race, scenario: &Scenario, options: &RaceOptions, console: &mut 
         ..Request::new(scenario)
     };
     for path in &options.paths {
-        match export::write(path, &request) {
-            Ok(warnings) => console.warn(warnings),
-            Err(error) => console.complain([error.to_string()]),
-        }
+        console.report(export::write(path, &request));
     }
 }
 

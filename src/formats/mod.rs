@@ -63,6 +63,11 @@ impl Opened {
         }
         remarks
     }
+
+    /// The files from which a table was read. Those inside a workbook or an archive have no true path.
+    pub fn table_files(&self) -> impl Iterator<Item = &Path> {
+        self.origins.tables.values().map(|origin| Path::new(&origin.source.label))
+    }
 }
 
 /// What a reader is told, and what it gathers besides the document.

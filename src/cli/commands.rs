@@ -1,15 +1,15 @@
-//! What each command does.
+//! The commands `solve`, `check`, `info` and `convert`.
 
 use super::arguments::{Input, Outputs, Overrides, View};
 use super::output::{self, Results};
 use super::progress::{Bar, stop_on_interrupt};
 use super::{Console, Exit, Refusal, input, summary};
-use crate::formats::{self, Error, Outcome};
+use crate::formats::{Error, Outcome};
 use crate::models::{self, Progress};
-use crate::plan::{Document, Run, Status};
+use crate::plan::{Document, Run};
 use crate::scenario::{Name, TableId};
 use serde_json::json;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 pub fn solve(
@@ -141,52 +141,4 @@ pub fn convert(
         return Err(Refusal(Vec::new()));
     }
     Ok(console.answer(&format!("Wrote {written}.\n"), json!({"written": written}), Exit::Done))
-}
-
-/// Opening a file checks every plan in it.
-pub fn verify(path: &Path, console: &mut Console) -> Result<Exit, Refusal> {
-    let opened = formats::open(path)?;
-    if !opened.errors.is_empty() {
-        return Err(Refusal(opened.errors));
-    }
-    let document = &opened.document;
-    let Some(latest) = document.latest_run().or(document.runs.last()) else {
-        return Err(
-            Error::at(path.display(), "holds no plan; make one with `relnet solve INPUT --out plan.ron`").into()
-        );
-    };
-    console.warn(opened.warnings.iter().filter(|warning| !warning.contains(formats::FAILS_THE_CHECK)).cloned());
-    let runs = || document.runs.iter().zip(&opened.run_faults);
-    for (run, faults) in runs() {
-        console.complain(faults.iter().map(|fault| format!("{}, run \"{}\": {fault}", path.display(), run.label)));
-    }
-    if document.latest_run().is_some() && !latest.scenario.asks_the_same(document.scenario()) {
-        console.warn([format!(
-            "{}: the scenario has changed since its latest plan, which was checked as it was solved",
-            path.display()
-        )]);
-    }
-    let verified = latest.plan.verified && opened.run_faults.iter().all(Vec::is_empty);
-    let verdict = |(run, faults): (&Run, &Vec<String>)| match run.plan.objective {
-        _ if !faults.is_empty() => format!("{}: fails the independent check.\n", run.label),
-        Some(cost) => {
-            let kind = if run.scenario.settings.maximises() { "profit" } else { "cost" };
-            format!("{}: verified, at a {kind} of {}.\n", run.label, summary::money(cost, &run.scenario.settings))
-        }
-        None if run.plan.status == Status::Infeasible => format!("{}: has no plan, as none was possible.\n", run.label),
-        None => format!("{}: has no plan, as it was stopped before one was found.\n", run.label),
-    };
-    let entry = |(run, faults): (&Run, &Vec<String>)| json!({"label": run.label, "verified": run.plan.verified, "objective": run.plan.objective, "faults": faults});
-    let object = json!({
-        "verified": verified,
-        "status": latest.plan.status,
-        "objective": latest.plan.objective,
-        "bound": latest.plan.bound,
-        "runs": runs().map(entry).collect::<Vec<_>>(),
-    });
-    Ok(console.answer(
-        &runs().map(verdict).collect::<String>(),
-        object,
-        if verified { Exit::Done } else { Exit::NoPlan },
-    ))
 }

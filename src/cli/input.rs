@@ -46,13 +46,11 @@ pub fn review(opened: &Opened, console: &mut Console) -> Result<(), Refusal> {
 
 /// What a bare network lacks, and the options that supply it.
 pub fn offers(scenario: &Scenario) -> impl Iterator<Item = String> {
-    // A model that lists needs of its own has no use for these.
-    let has_links = !scenario.links.is_empty() && scenario.needs().is_empty();
+    let has_links = !scenario.links.is_empty();
     let is_priced = !scenario.modules.is_empty() || scenario.links.iter().any(|link| link.capacity_cost.is_some());
     let costs = "no link has a capacity_cost, so none can grow; --fill-costs PRICE sets them from the lengths";
     let demands = "there are no demands; --fill-demands VOLUME makes gravity demands";
-    let model = scenario.settings.model;
-    let (carries, grows) = match model {
+    let (carries, grows) = match scenario.settings.model {
         Model::Capacity | Model::Stochastic | Model::Restoration => (true, true),
         Model::Modernise => (true, false),
         _ => (false, false),

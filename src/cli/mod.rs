@@ -9,6 +9,7 @@ mod output;
 mod progress;
 mod race;
 mod summary;
+mod verify;
 mod view;
 
 use arguments::{Action, Arguments};
@@ -73,7 +74,7 @@ fn perform(action: Action, mut console: Console) -> Exit {
         Action::Convert { input, output, settings, view } => {
             commands::convert(&input, output, &settings, &view, &mut console)
         }
-        Action::Verify { result } => commands::verify(&result, &mut console),
+        Action::Verify { result } => verify::verify(&result, &mut console),
         Action::Examples { folder } => bundled::examples(folder.as_deref(), &mut console),
         Action::Manual { folder } => bundled::manual(&folder, &console),
         Action::Completions { shell } => Ok(bundled::completions(shell, &console)),

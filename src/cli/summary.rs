@@ -1,5 +1,6 @@
 //! Answers in words, for people.
 
+use crate::figures::answer;
 use crate::plan::{CutOff, Document, Plan, ResultTable, Status, Survey};
 use crate::report::{
     format_count, format_fixed, format_number, format_percent, format_quantity, format_value, shorten,
@@ -16,43 +17,47 @@ pub fn money(amount: f64, settings: &Settings) -> String {
 }
 
 pub fn of_plan(scenario: &Scenario, plan: &Plan) -> String {
-    let (settings, verb) = (&scenario.settings, scenario.settings.objective_verb());
-    let mut text = match (plan.status, plan.objective) {
+    let settings = &scenario.settings;
+    let mut text = format!("{}\n\n{}", headline(plan, settings), listed(&facts(plan, settings)));
+    if let Some(links) = plan.findings.table("links").filter(|_| plan.objective.is_some()) {
+        text += &largest("Links that grow", links, &["cost", "added"], "added", Count::OfAll, settings);
+        text += &largest("Links to build", links, &["cost"], "built", Count::OfAll, settings);
+    }
+    if let Some(open) = plan.findings.table("sites") {
+        text += &largest("Sites to open", open, &["volume"], "volume", Count::Alone, settings);
+    }
+    if let Some(schemes) = plan.findings.table("protection") {
+        text += &largest("Cost of protection", schemes, &["cost"], "cost", Count::OfAll, settings);
+    }
+    text + &cut_off(&plan.cut_off)
+}
+
+fn headline(plan: &Plan, settings: &Settings) -> String {
+    let (verb, reason) = (settings.objective_verb(), plan.reason.as_deref().map(answer::sentence));
+    let verdict = match (plan.status, plan.objective) {
         (Status::Infeasible, _) => "No plan is possible.".into(),
+        (_, None) if reason.as_ref().is_some_and(|reason| reason.starts_with("Stopped")) => String::new(),
         (_, None) => "Stopped before any plan was found.".into(),
         (Status::Optimal, Some(cost)) => format!("The optimal plan {verb} {}.", money(cost, settings)),
         (Status::Stopped, Some(cost)) => {
             format!("Stopped early. The best plan found {verb} {}.", money(cost, settings))
         }
     };
-    text += &plan.reason.as_ref().map_or("\n\n".into(), |reason| format!("\n{reason}\n\n"));
+    format!("{verdict}\n{}", reason.unwrap_or_default()).trim().into()
+}
+
+fn facts(plan: &Plan, settings: &Settings) -> Vec<(String, String)> {
     let mut facts = Vec::new();
     if plan.costs.len() > 1 {
         facts.extend(plan.costs.iter().map(|(name, &cost)| (title_of(name), money(cost, settings))));
     }
     facts.extend(plan.bound.map(|bound| ("Proven bound".into(), money(bound, settings))));
     facts.extend(plan.gap().map(|gap| ("Gap".into(), format_percent(if gap < 1e-9 { 0.0 } else { gap }))));
-    facts.extend(
-        plan.objective.map(|_| ("Independent check".into(), if plan.verified { "passed" } else { "FAILED" }.into())),
-    );
-    facts.extend(
-        plan.figures
-            .iter()
-            .map(|figure| (title_of(&figure.name), format_quantity(figure.value, figure.unit, settings))),
-    );
+    let check = if plan.verified { "passed" } else { "FAILED" };
+    facts.extend(plan.objective.map(|_| ("Independent check".into(), check.into())));
+    facts.extend(plan.figures.iter().map(|it| (title_of(&it.name), format_quantity(it.value, it.unit, settings))));
     facts.push(("Time".into(), format!("{} s", format_fixed(plan.seconds, 2))));
-    text += &listed(&facts);
-    if let Some(links) = plan.findings.table("links").filter(|_| plan.objective.is_some()) {
-        text += &largest("Links that grow", links, &["cost", "added"], "added", settings);
-        text += &largest("Links to build", links, &["cost"], "built", settings);
-    }
-    if let Some(sites) = plan.findings.table("sites") {
-        text += &largest("Sites to open", sites, &["volume"], "volume", settings);
-    }
-    if let Some(schemes) = plan.findings.table("protection") {
-        text += &largest("Cost of protection", schemes, &["cost"], "cost", settings);
-    }
-    text + &cut_off(&plan.cut_off)
+    facts
 }
 
 pub fn of_survey(scenario: &Scenario, survey: &Survey, on_plan: bool) -> String {
@@ -74,7 +79,7 @@ pub fn of_survey(scenario: &Scenario, survey: &Survey, on_plan: bool) -> String 
     }
     for (title, key) in [("States that lose traffic", "lost"), ("Busiest links", "worst_utilisation")] {
         let table = survey.findings.tables.iter().find(|table| table.column(key).is_some());
-        text.extend(table.map(|table| largest(title, table, &[key], key, settings)));
+        text.extend(table.map(|table| largest(title, table, &[key], key, Count::OfAll, settings)));
     }
     text + &cut_off(&survey.cut_off)
 }
@@ -82,12 +87,18 @@ pub fn of_survey(scenario: &Scenario, survey: &Survey, on_plan: bool) -> String 
 pub fn of_document(document: &Document, failures: Option<usize>) -> String {
     let (scenario, settings) = (document.scenario(), &document.scenario().settings);
     let mut facts = vec![("Model".into(), settings.model.word().into())];
+    let is_needed = |table: TableId| {
+        let is_basic = [TableId::Nodes, TableId::Links, TableId::Demands, TableId::Failures].contains(&table);
+        is_basic && table.spec().used_by.includes(settings.model)
+    };
     for &table in TableId::ALL {
         let count = if table == TableId::Failures { failures } else { Some(scenario.table(table).len()) };
-        let count = count.filter(|&count| count > 0 || table <= TableId::Failures);
+        let count = count.filter(|&count| count > 0 || is_needed(table));
         facts.extend(count.map(|count| (title_of(table.spec().name), format_number(count as f64))));
     }
-    facts.push(("Total volume".into(), format_quantity(scenario.total_volume(), Unit::Volume, settings)));
+    if is_needed(TableId::Demands) {
+        facts.push(("Total volume".into(), format_quantity(scenario.total_volume(), Unit::Volume, settings)));
+    }
     if document.variants.len() > 1 {
         let names: Vec<&str> = document.variants.iter().map(|variant| &*variant.name).collect();
         facts.push(("Variants".into(), format!("{} (in use: {})", names.join(", "), names[document.current])));
@@ -101,8 +112,21 @@ fn listed(facts: &[(String, String)]) -> String {
     facts.iter().map(|(name, value)| format!("  {name:width$}  {value}\n")).collect()
 }
 
+/// Whether a title says "3" or "3 of 10". The latter suits a table that has a row for every candidate.
+enum Count {
+    Alone,
+    OfAll,
+}
+
 /// The rows with something in the column `filled`, the largest first by the first of `orders` that the table has.
-fn largest(title: &str, table: &ResultTable, orders: &[&str], filled: &str, settings: &Settings) -> String {
+fn largest(
+    title: &str,
+    table: &ResultTable,
+    orders: &[&str],
+    filled: &str,
+    count: Count,
+    settings: &Settings,
+) -> String {
     let (Some(filled), Some(order)) = (table.column(filled), orders.iter().find_map(|name| table.column(name))) else {
         return String::new();
     };
@@ -112,6 +136,15 @@ fn largest(title: &str, table: &ResultTable, orders: &[&str], filled: &str, sett
     if rows.is_empty() {
         return String::new();
     }
+    let of_all = match count {
+        Count::Alone => String::new(),
+        Count::OfAll => format!(" of {}", table.rows.len()),
+    };
+    format!("\n{title}: {}{of_all}\n{}{}", rows.len(), aligned(table, &rows, settings), rest(rows.len()))
+}
+
+/// The first of these rows, under their headings and units.
+fn aligned(table: &ResultTable, rows: &[&Vec<Value>], settings: &Settings) -> String {
     let mut lines = vec![String::new(); rows.len().min(MOST_ROWS) + 2];
     for (position, column) in table.columns.iter().enumerate().take(MOST_COLUMNS) {
         let values = rows.iter().take(MOST_ROWS).map(|row| format_value(&row[position], column.unit));
@@ -122,15 +155,7 @@ fn largest(title: &str, table: &ResultTable, orders: &[&str], filled: &str, sett
             *line += &if column.unit == Unit::None { format!("  {cell:width$}") } else { format!("  {cell:>width$}") };
         }
     }
-    let lines: String = lines
-        .iter()
-        .map(|line| line.trim_end())
-        .filter(|line| !line.is_empty())
-        .flat_map(|line| [line, "\n"])
-        .collect();
-    // The table of sites lists only those that open.
-    let of_all = if table.name == "sites" { String::new() } else { format!(" of {}", table.rows.len()) };
-    format!("\n{title}: {}{of_all}\n{lines}{}", rows.len(), rest(rows.len()))
+    lines.iter().map(|line| line.trim_end()).filter(|line| !line.is_empty()).flat_map(|line| [line, "\n"]).collect()
 }
 
 fn cut_off(cut_off: &[CutOff]) -> String {

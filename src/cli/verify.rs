@@ -1,0 +1,54 @@
+//! The command `verify`. Opening a file checks every plan in it, so this has only to report.
+
+use super::{Console, Exit, Refusal, summary};
+use crate::formats::{self, Error};
+use crate::plan::{Run, Status};
+use serde_json::{Value as Json, json};
+use std::path::Path;
+
+pub fn verify(path: &Path, console: &mut Console) -> Result<Exit, Refusal> {
+    let (opened, file) = (formats::open(path)?, path.display());
+    if !opened.errors.is_empty() {
+        return Err(Refusal(opened.errors));
+    }
+    let document = &opened.document;
+    let Some(latest) = document.latest_run().or(document.runs.last()) else {
+        return Err(Error::at(file, "holds no plan; make one with `relnet solve INPUT --out plan.ron`").into());
+    };
+    console.warn(opened.warnings.iter().filter(|warning| !warning.contains(formats::FAILS_THE_CHECK)).cloned());
+    let runs = || document.runs.iter().zip(&opened.run_faults);
+    for (run, faults) in runs() {
+        console.complain(faults.iter().map(|fault| format!("{file}, run \"{}\": {fault}", run.label)));
+    }
+    if document.latest_run().is_some() && !latest.scenario.asks_the_same(document.scenario()) {
+        let change = "the scenario has changed since its latest plan, which was checked as it was solved";
+        console.warn([format!("{file}: {change}")]);
+    }
+    let verified = latest.plan.verified && opened.run_faults.iter().all(Vec::is_empty);
+    let object = json!({
+        "verified": verified,
+        "status": latest.plan.status,
+        "objective": latest.plan.objective,
+        "bound": latest.plan.bound,
+        "runs": runs().map(|(run, faults)| entry(run, faults)).collect::<Vec<_>>(),
+    });
+    let text: String = runs().map(|(run, faults)| format!("{}: {}\n", run.label, verdict(run, faults))).collect();
+    Ok(console.answer(&text, object, if verified { Exit::Done } else { Exit::NoPlan }))
+}
+
+fn entry(run: &Run, faults: &[String]) -> Json {
+    json!({"label": run.label, "verified": run.plan.verified, "objective": run.plan.objective, "faults": faults})
+}
+
+fn verdict(run: &Run, faults: &[String]) -> String {
+    let settings = &run.scenario.settings;
+    match run.plan.objective {
+        _ if !faults.is_empty() => "fails the independent check.".into(),
+        Some(objective) => {
+            let (kind, amount) = (settings.objective_name().to_lowercase(), summary::money(objective, settings));
+            format!("verified, at a {kind} of {amount}.")
+        }
+        None if run.plan.status == Status::Infeasible => "has no plan, as the solver found none possible.".into(),
+        None => "has no plan, as it was stopped before one was found.".into(),
+    }
+}

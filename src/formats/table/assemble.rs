@@ -8,7 +8,7 @@ use super::settings::{read_background, read_settings};
 use super::{Sheet, cells};
 use crate::formats::remarks::Remarks;
 use crate::formats::{Error, Reading};
-use crate::scenario::{Node, Scenario, TableId};
+use crate::scenario::{Node, Scenario, TableId, some_of};
 use std::cell::LazyCell;
 
 /// Starts the name of an exported table of results, which is no part of the scenario.
@@ -27,9 +27,7 @@ pub(in crate::formats) fn assemble(sheets: &[Sheet], reading: &mut Reading) -> R
     let candidates: Vec<&Sheet> = sheets.iter().filter(|sheet| !is_special(sheet)).collect();
     let mut tables = choose_tables(&candidates, remarks);
     if tables.is_empty() && called("settings").is_none() && remarks.errors().is_empty() {
-        let message = "holds no network that Relnet can read; it reads tables with names such as links and demands, \
-                       its own files, SNDlib, GraphML, GML, node-link JSON, Net2Plan, SteinLib, OR-Library and GeoJSON";
-        return Err(Error::at(&origins.input, message));
+        return Err(Error::at(&origins.input, nothing_in(&candidates)));
     }
     tables.values_mut().for_each(|(_, mapping)| mapping.decimal = options.decimal);
     let shown = LazyCell::new(|| {
@@ -64,4 +62,16 @@ pub(in crate::formats) fn assemble(sheets: &[Sheet], reading: &mut Reading) -> R
         remarks.take(table.spec().used_by, &on_table);
     }
     Ok(scenario)
+}
+
+fn nothing_in(sheets: &[&Sheet]) -> String {
+    let advice = match some_of(sheets.iter().map(|sheet| &sheet.name)) {
+        Some(names) if sheets.len() > 1 => {
+            format!("name {names} after their tables, such as links and demands, or import them one at a time")
+        }
+        _ => "it reads tables with names such as links and demands, its own files, SNDlib, GraphML, GML, \
+              node-link JSON, Net2Plan, SteinLib, OR-Library and GeoJSON"
+            .into(),
+    };
+    format!("holds no network that Relnet can read; {advice}")
 }

@@ -6,6 +6,8 @@ use crate::formats::Remarks;
 use crate::scenario::{TableId, some_of};
 use std::collections::BTreeMap;
 
+const UNKNOWN: &str = "was left out, as this version knows no such table; name it after one, or import it on its own";
+
 pub(super) type Chosen<'a> = BTreeMap<TableId, (&'a Sheet, Mapping)>;
 
 /// The sheet for each table: by its name, or by its headings where the name says nothing.
@@ -14,6 +16,7 @@ pub(super) type Chosen<'a> = BTreeMap<TableId, (&'a Sheet, Mapping)>;
 pub(super) fn choose_tables<'a>(sheets: &[&'a Sheet], remarks: &mut Remarks) -> Chosen<'a> {
     let mut named: Vec<_> = sheets.iter().map(|&sheet| (sheet, table_named(&sheet.name, is_of_network))).collect();
     named.sort_by_key(|(_, named)| named.map_or(u8::MAX, |(_, looseness)| looseness));
+    let none_is_named = sheets.iter().all(|sheet| table_named(&sheet.name, |_| true).is_none());
     let (mut tables, mut rest) = (Chosen::new(), Vec::new());
     for (sheet, named) in named {
         let logistic = table_named(&sheet.name, |it| !is_of_network(it)).filter(|_| !matches!(named, Some((_, 0))));
@@ -23,24 +26,29 @@ pub(super) fn choose_tables<'a>(sheets: &[&'a Sheet], remarks: &mut Remarks) -> 
             }
             continue;
         }
-        let (network, logistic) = match named {
+        let (network, later) = match named {
             Some(_) => (by_name(sheet, named), by_name(sheet, logistic)),
             None => {
                 let mapping = Mapping::by_headings(sheet, is_of_network);
-                let mapping = mapping.filter(|mapping| sheets.len() == 1 || is_plainly(sheet, mapping));
-                (mapping.map(|mapping| (mapping, u8::MAX)), by_name(sheet, logistic))
+                match mapping.map(|mapping| (mapping, u8::MAX)) {
+                    Some(found) if sheets.len() == 1 || is_plainly(sheet, &found.0) => {
+                        (Some(found), by_name(sheet, logistic))
+                    }
+                    Some(found) if none_is_named && is_main(found.0.table) => (None, Some(found)),
+                    _ => (None, by_name(sheet, logistic)),
+                }
             }
         };
         let explains = |mapping: &Mapping| (mapping.fits(), mapping.columns().count());
-        match (network, logistic) {
-            (Some(network), Some(logistic))
-                if tables.contains_key(&network.0.table) || explains(&logistic.0) >= explains(&network.0) =>
+        match (network, later) {
+            (Some(network), Some(later))
+                if tables.contains_key(&network.0.table) || explains(&later.0) >= explains(&network.0) =>
             {
-                rest.push((sheet, logistic));
+                rest.push((sheet, later));
             }
             (Some(network), _) => admit(&mut tables, sheet, network, remarks),
-            (None, Some(logistic)) => rest.push((sheet, logistic)),
-            (None, None) => remarks.warn(&sheet.source.label, "was left out, as this version knows no such table"),
+            (None, Some(later)) => rest.push((sheet, later)),
+            (None, None) => remarks.warn(&sheet.source.label, UNKNOWN),
         }
     }
     rest.sort_by_key(|(_, (_, looseness))| *looseness);
@@ -78,10 +86,13 @@ fn admit<'a>(tables: &mut Chosen<'a>, sheet: &'a Sheet, (mapping, looseness): (M
     }
 }
 
-/// Among several sheets, one is taken on its headings alone only if they leave no doubt: the tables of other models
+/// Beside sheets that are named after tables, one is taken on its headings alone only if they leave no doubt: the tables of other models
 /// have names, links and capacities too.
 fn is_plainly(sheet: &Sheet, mapping: &Mapping) -> bool {
-    let is_main = matches!(mapping.table, TableId::Nodes | TableId::Links | TableId::Demands);
     let mapped = mapping.columns().count();
-    is_main && mapped >= 3 && mapped * 2 > sheet.width()
+    is_main(mapping.table) && mapped >= 3 && mapped * 2 > sheet.width()
+}
+
+fn is_main(table: TableId) -> bool {
+    matches!(table, TableId::Nodes | TableId::Links | TableId::Demands)
 }

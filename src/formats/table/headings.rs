@@ -1,6 +1,6 @@
 //! What people call the tables and their columns.
 
-use crate::scenario::{TableId, TableSpec};
+use crate::scenario::{Kind, TableId, TableSpec};
 use rustc_hash::FxHashSet;
 use std::{borrow::Cow, sync::LazyLock};
 
@@ -115,6 +115,19 @@ impl Vocabulary {
     pub fn column(&self, heading: &str) -> Option<usize> {
         self.assign([heading].into_iter())[0]
     }
+}
+
+/// The column of figures that a word in the heading points to, as in `Lit capacity` or `Route km`.
+pub(super) fn hinted_column(table: TableId, heading: &str) -> Option<usize> {
+    let words = split_unit(heading).0.split(|letter: char| !letter.is_alphanumeric());
+    let mut words: Vec<String> = words.map(squash).filter(|word| word.len() > 1).collect();
+    // The cost of capacity is no capacity.
+    if words.iter().any(|word| word == "cost" || word == "price") {
+        words = vec!["cost".into()];
+    }
+    let holds_figures = |&column: &usize| matches!(table.spec().columns[column].kind, Kind::Number(_));
+    let mut columns = words.iter().filter_map(|word| Vocabulary::of(table).column(word));
+    columns.find(holds_figures).filter(|_| !heading.starts_with(NOTE_MARK))
 }
 
 /// Whether a heading is a word that could as well mean another column, so that the user should hear how it was read.

@@ -1,7 +1,7 @@
 //! What is odd in the way that a list is laid out: its header, and the rows in it that are not data.
 
 use super::cells::{Filled, filled_columns};
-use super::headings::{Vocabulary, is_loose, squash};
+use super::headings::{Vocabulary, hinted_column, is_loose, squash};
 use super::{Mapping, Role, Sheet, numbers};
 use crate::formats::Remarks;
 use crate::scenario::{Column, Kind, some_of};
@@ -19,16 +19,19 @@ pub(super) fn review_header(sheet: &Sheet, mapping: &Mapping, remarks: &mut Rema
         remarks.error(&place, format!("{} need a column \"{column}\"; the headings are {found}", spec.name));
     }
     for (at, column) in filled_columns(sheet, mapping) {
-        if is_loose(sheet.cell(header, at), column.name) {
-            remarks.warn(&place, format!("\"{}\" was read as {}", sheet.cell(header, at), column.name));
+        let heading = sheet.cell(header, at);
+        let is_hinted = hinted_column(mapping.table, heading) == spec.column(column.name);
+        if is_loose(heading, column.name) || (is_hinted && Vocabulary::of(mapping.table).column(heading).is_none()) {
+            remarks.warn(&place, format!("\"{heading}\" was read as {}", column.name));
         }
     }
     for (at, _) in mapping.roles.iter().enumerate().filter(|(_, role)| **role == Role::Note) {
         let heading = sheet.cell(header, at);
+        let hinted = || mapping.hint(sheet, at).map(|column| spec.columns[column].name);
         let twin = mapping.columns().find(|&(other, _)| squash(sheet.cell(header, other)) == squash(heading));
         if twin.is_some() && Vocabulary::of(mapping.table).column(heading).is_some() {
             remarks.warn(&place, format!("two columns are headed \"{heading}\"; the second is kept as a note"));
-        } else if let Some(meant) = misspelled_column(mapping, heading) {
+        } else if let Some(meant) = misspelled_column(mapping, heading).or_else(hinted) {
             remarks.warn(&place, format!("\"{heading}\" is kept as a note; if it means {meant}, call it that"));
         }
     }

@@ -2,12 +2,15 @@
 
 use super::headings::{self, Vocabulary};
 use super::matrix::{Matrix, matrix_columns};
-use super::numbers::Decimal;
+use super::numbers::{self, Decimal};
 use super::sheet::{Sheet, column_letters};
 use crate::scenario::{Kind, TableId};
+use rustc_hash::FxHashSet;
 
 /// Titles and remarks above a header take no more rows than this.
 const HEADER_SEARCH: usize = 50;
+/// The rows that are enough to see what a sheet's columns hold.
+pub(super) const SAMPLE_ROWS: usize = 50;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -32,11 +35,47 @@ pub struct Mapping {
 }
 
 impl Mapping {
-    /// Takes the table from the sheet's name, or else from its headings.
+    /// Takes the table from the sheet's name, or else from its headings. It is for the user to look over, and so it
+    /// also follows hints.
     pub fn guess(sheet: &Sheet) -> Self {
-        match headings::table_named(&sheet.name, |_| true) {
+        let mut mapping = match headings::table_named(&sheet.name, |_| true) {
             Some((table, _)) => Self::guess_for(sheet, table),
             None => Self::by_headings(sheet, |_| true).unwrap_or_else(|| Self::guess_for(sheet, TableId::Demands)),
+        };
+        for at in 0..mapping.roles.len() {
+            if let Some(column) = mapping.hint(sheet, at) {
+                mapping.roles[at] = Role::Column(column);
+            }
+        }
+        mapping
+    }
+
+    /// For a note that holds figures, the absent column that its heading points to.
+    pub(super) fn hint(&self, sheet: &Sheet, at: usize) -> Option<usize> {
+        let column = headings::hinted_column(self.table, sheet.cell(self.header?, at))?;
+        let is_open = self.roles[at] == Role::Note && !self.roles.contains(&Role::Column(column));
+        (is_open && self.first_cells(sheet, at).any(numbers::is_numeric)).then_some(column)
+    }
+
+    fn first_cells<'a>(&self, sheet: &'a Sheet, at: usize) -> impl Iterator<Item = &'a str> {
+        self.data_rows(sheet).take(SAMPLE_ROWS).map(move |row| sheet.cell(row, at))
+    }
+
+    /// Beside longitudes and latitudes, the first column of different words holds the names, whatever its heading.
+    fn name_places(&mut self, sheet: &Sheet) {
+        let role = |name| self.table.spec().column(name).map(Role::Column);
+        let has = |name| role(name).is_some_and(|role| self.roles.contains(&role));
+        let holds_names = |&at: &usize| {
+            let mut seen = FxHashSet::default();
+            let is_new_word = |cell| !numbers::is_blank(cell) && !numbers::is_numeric(cell) && seen.insert(cell);
+            self.roles[at] == Role::Note && self.first_cells(sheet, at).all(is_new_word)
+        };
+        if has("lon")
+            && has("lat")
+            && !has("name")
+            && let Some((at, name)) = (0..self.roles.len()).find(holds_names).zip(role("name"))
+        {
+            self.roles[at] = name;
         }
     }
 
@@ -76,7 +115,9 @@ impl Mapping {
             None => (0..sheet.width()).map(|column| (column < columns).then_some(column)).collect(),
         };
         let roles = assigned.into_iter().map(|column| column.map_or(Role::Note, Role::Column)).collect();
-        Self { table, header, roles, matrix: false, decimal: None }
+        let mut mapping = Self { table, header, roles, matrix: false, decimal: None };
+        mapping.name_places(sheet);
+        mapping
     }
 
     /// The sheet's rows that hold data.

@@ -1,13 +1,11 @@
 //! Demands or lanes as a matrix, with origins down and destinations across.
 
 use super::headings::Vocabulary;
+use super::mapping::SAMPLE_ROWS;
 use super::{Sheet, fold_name, headings, numbers};
 use crate::scenario::TableId;
 use rustc_hash::FxHashSet;
 use std::{cmp::Reverse, ops::Range};
-
-/// The rows that are enough to see a matrix's shape.
-const SAMPLE_ROWS: usize = 50;
 
 /// The positions of the columns that a matrix fills: its rows' names, its columns' names and its cells.
 /// `None` for a table that cannot be one.

@@ -160,18 +160,19 @@ impl<'a> RowReader<'a> {
         }
         // The textbook table of costs has the supplies down its side and the demands along its foot.
         let is_margin = |name: &str| mapping.table == TableId::Lanes && ["supply", "demand"].contains(&&*squash(name));
-        let mut is_kept = |name: &str, is_prose: bool| {
+        let mut is_kept = |what: &str, name: &str, is_prose: bool| {
             let is_aside = is_prose || is_total(name) || is_margin(name);
             let is_kept = !is_aside || self.names[&TableId::Nodes].exact(name).is_some();
             if !is_kept && !name.is_empty() {
-                let message = format!("\"{name}\" was left out, as it holds no {}", mapping.table.spec().name);
+                let message =
+                    format!("the {what} \"{name}\" was left out, as it holds no {}", mapping.table.spec().name);
                 self.remarks.warn(&sheet.source.label, message);
             }
             is_kept
         };
         let mut columns = filled_columns(sheet, mapping);
-        columns.retain(|&(at, _)| is_kept(matrix.destination(at), matrix.is_prose(at)));
-        (columns, matrix.rows().filter(|&row| is_kept(sheet.cell(row, matrix.origins), false)).collect())
+        columns.retain(|&(at, _)| is_kept("column", matrix.destination(at), matrix.is_prose(at)));
+        (columns, matrix.rows().filter(|&row| is_kept("row", sheet.cell(row, matrix.origins), false)).collect())
     }
 
     fn fill(&mut self, record: &mut Row, position: usize, row: usize, (at, column): Filled) {

@@ -1,7 +1,7 @@
 use super::{assert_says, column, folder, read, refusal, seed};
 use crate::formats::table::{Decimal, Mapping, Role, Sheet, read_table, read_value};
 use crate::formats::{Opened, ReadOptions, from_bytes, open};
-use crate::scenario::{Scenario, TableId, Value};
+use crate::scenario::{Link, Record, Scenario, TableId, Value};
 
 pub const NODES: &str = "name,lon,lat\nКиїв,30.52,50.45\nКривий Ріг,33.39,47.91\nNA,36.23,49.99\n007,28.47,49.23\n";
 pub const LINKS: &str = "name,from,to,capacity\nL1,Київ,NA,1250.5\nL2,NA,007,0\nL3,007,Кривий Ріг,2.5\n";
@@ -206,4 +206,30 @@ fn input_past_a_limit_is_refused() {
     };
     assert!(refusal("tables.zip", stating(3 << 30)).contains("unpacks to over 2 GiB"));
     assert!(refusal("tables.zip", stating(10)).contains("is damaged"));
+}
+
+const TOWNS: &str = "Town,Region,Latitude,Longitude,Homes\nAsh,North,53.8,-1.5,800\nElm,North,53.4,-2.2,500\n";
+const CABLES: &str =
+    "Route ID,A end,B end,Route km,Lit capacity (Gbps),Cost per Gbps,Owner\nR1,Ash,Elm,72,200,£36,Own\n";
+
+#[test]
+fn a_folder_with_no_known_name_is_read_by_its_headings() {
+    let matrix = "Gbps,Ash,Elm,Total\nAsh,-,80,80\nElm,60,-,60\nTotal,60,80,140\n";
+    let files = [("Towns.csv", TOWNS), ("Cables.csv", CABLES), ("Busy hour.csv", matrix)];
+    let opened = folder(&files.map(|(name, text)| (name, text.as_bytes())));
+    let scenario = opened.document.scenario();
+    assert_eq!(opened.problems().errors(), [""; 0]);
+    assert_eq!((scenario.nodes[1].lat, scenario.links.len(), scenario.total_volume()), (Some(53.4), 1, 140.0));
+    assert_says(&opened.warnings, "\"Lit capacity (Gbps)\" is kept as a note; if it means capacity,");
+    assert_says(&opened.warnings, "\"Cost per Gbps\" is kept as a note; if it means capacity_cost,");
+}
+
+#[test]
+fn a_guess_for_the_user_to_look_over_follows_the_words_in_a_heading() {
+    assert_eq!(Mapping::guess(&Sheet::from_clipboard(TOWNS).unwrap()).table, TableId::Nodes);
+    let sheet = Sheet::from_clipboard(CABLES).unwrap();
+    let read = read_table(&sheet, &Mapping::guess(&sheet), &Scenario::default());
+    let link = Link::from_row(read.rows[0].clone());
+    assert_eq!((link.length, link.capacity, link.capacity_cost), (Some(72.0), 200.0, Some(36.0)));
+    assert_says(&read.remarks.warnings(), "\"Route km\" was read as length");
 }

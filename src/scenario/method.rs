@@ -119,10 +119,13 @@ impl Method {
             return None;
         } else if size > MOST_LINKS_IN_A_MATRIX && !matches!(self, Self::Subgradient | Self::StochasticSubgradient) {
             let limit = format!("takes at most {MOST_LINKS_IN_A_MATRIX} links that can grow");
-            (Severity::Error, format!("\"{word}\" {limit}, and here are {size}; choose auto"))
+            (Severity::Error, format!("\"{word}\" {limit}, and here are {size}; choose the automatic method"))
         } else {
             let limit = format!("is slow beyond about {comfortable} links that can grow");
-            (Severity::Warning, format!("\"{word}\" {limit}, and here are {size}; set a time limit, or choose auto"))
+            (
+                Severity::Warning,
+                format!("\"{word}\" {limit}, and here are {size}; set a time limit, or choose the automatic method"),
+            )
         };
         Some(Problem { severity, place: Place::Setting("method"), message })
     }

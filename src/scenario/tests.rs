@@ -97,6 +97,33 @@ fn a_demand_needs_a_listed_path_only_under_a_model_that_keeps_to_them() {
 }
 
 #[test]
+fn figures_that_make_an_answer_empty_get_a_warning() {
+    let mut scenario = complete();
+    scenario.customers = vec![Customer { node: "A".into(), ..Customer::default() }];
+    scenario.facilities = vec![Facility { name: "mill".into(), ..Facility::default() }];
+    scenario.trips = vec![Trip { facility: "mill".into(), node: "A".into(), ..Trip::default() }];
+    scenario.futures = vec![Future { name: "soon".into(), probability: 1.0, ..Future::default() }];
+    scenario.future_demands =
+        vec![FutureDemand { future: "soon".into(), demand: "D1".into(), volume: 9.0, notes: Vec::new() }];
+    let mut filled = scenario.clone();
+    (filled.customers[0].volume, filled.trips[0].volume, filled.links[0].flow_cost) = (1.0, 1.0, 1.0);
+    filled.demands[0].volume = 9.0;
+    let cases = [
+        (Model::Location, "every customer"),
+        (Model::Placement, "every trip"),
+        (Model::Transport, "is free"),
+        (Model::Stochastic, "every future"),
+    ];
+    for (model, words) in cases {
+        let is_said = |scenario: &mut Scenario| {
+            scenario.settings.model = model;
+            scenario.validate().iter().any(|problem| problem.message.contains(words))
+        };
+        assert_eq!([is_said(&mut scenario), is_said(&mut filled)], [true, false], "{words}");
+    }
+}
+
+#[test]
 fn every_value_reads_back_from_its_plain_form() {
     let column = |table: TableId, name| table.spec().columns[table.spec().column(name).unwrap()];
     let cases = [

@@ -224,7 +224,7 @@ impl<'a> Review<'a> {
             let charged = scenario.links.iter().filter(|link| link.build_cost.is_some_and(|cost| cost > 0.0));
             if let Some(names) = some_of(charged.map(|link| &link.name)) {
                 let message =
-                    format!("the build_cost of {names} is ignored, as it counts only when buying whole modules");
+                    format!("the build cost of {names} is ignored, as it counts only when buying whole modules");
                 self.warn(Place::Table(TableId::Links), message);
             }
         }
@@ -242,10 +242,7 @@ impl<'a> Review<'a> {
         }
         let total: f64 = scenario.futures.iter().map(|future| future.probability).sum();
         if scenario.futures.is_empty() {
-            self.error(
-                Place::Table(TableId::Futures),
-                "there are no futures; list some, or generate them in the window".into(),
-            );
+            self.error(Place::Table(TableId::Futures), "there are no futures; list or generate some".into());
         } else if (total - 1.0).abs() > PROBABILITY_SLACK {
             let total = plain_number((total * 1e9).round() / 1e9);
             self.error(

@@ -72,7 +72,8 @@ fn futures(scenario: &Scenario) -> Vec<Problem> {
 fn method(scenario: &Scenario) -> Vec<Problem> {
     let method = scenario.settings.method;
     let charged = scenario.resources.iter().filter(|it| it.fixed_cost > 0.0 && method.coordinates());
-    let message = |names| format!("\"{}\" cannot weigh the fixed_cost of {names}; choose auto", method.word());
+    let message =
+        |names| format!("\"{}\" cannot weigh the fixed cost of {names}; choose the automatic method", method.word());
     Vec::from_iter(
         some_of(charged.map(|it| &it.name)).map(|names| Problem::error(Place::Setting("method"), message(names))),
     )

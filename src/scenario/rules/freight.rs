@@ -69,9 +69,12 @@ fn unused(scenario: &Scenario) -> Vec<Problem> {
         || scenario.nodes.iter().any(|node| node.handling_cost.is_some())
         || scenario.handling.iter().any(|row| row.cost.is_some())
         || scenario.links.iter().any(|link| link.capacity_cost.is_some());
-    let kinds = kinds.map(|names| format!("no cargo has the handling_kind {names}, so those rows limit nothing"));
+    let kinds = kinds.map(|names| format!("no cargo has the handling kind {names}, so those rows limit nothing"));
     let budget = (has_prices && scenario.settings.budget.is_none()).then(|| {
-        Problem::warning(Place::Setting("budget"), "is empty, so nothing is bought; enter an amount, or unlimited")
+        Problem::warning(
+            Place::Setting("budget"),
+            "the budget is empty, so nothing is bought; enter an amount, or unlimited",
+        )
     });
     kinds.map(|message| Problem::warning(Place::Table(TableId::Handling), message)).into_iter().chain(budget).collect()
 }

@@ -6,6 +6,7 @@ mod location;
 mod modernise;
 mod placement;
 mod restoration;
+mod stochastic;
 mod topology;
 mod transport;
 
@@ -14,7 +15,8 @@ use super::{Model, Problem, Scenario, TableId};
 /// The scenario may hold other errors, such as names that point at nothing.
 pub fn of_model(scenario: &Scenario) -> Vec<Problem> {
     match scenario.settings.model {
-        Model::Capacity | Model::Stochastic => Vec::new(),
+        Model::Capacity => Vec::new(),
+        Model::Stochastic => stochastic::review(scenario),
         Model::Restoration => restoration::review(scenario),
         Model::Modernise => modernise::review(scenario),
         Model::Topology => topology::review(scenario),

@@ -32,9 +32,9 @@ fn links(scenario: &Scenario) -> Vec<Problem> {
     let overruled = some_of(overruled.map(|link| &link.name));
     let messages = [
         empty.map(|names| format!("{names} can carry nothing; enter a capacity, or unlimited")),
-        overruled.map(|names| format!("the capacity and build_cost of {names} are ignored, as size options replace them")),
+        overruled.map(|names| format!("the capacity and build cost of {names} are ignored, as size options replace them")),
         (!plain.is_empty() && !scenario.candidates().contains(&true)).then(|| {
-            "no link is a candidate, so there is only the traffic to route; give a link a build_cost or size options".into()
+            "no link is a candidate, so there is only the traffic to route; give a link a build cost or size options".into()
         }),
     ];
     messages.into_iter().flatten().map(|message| Problem::warning(Place::Table(TableId::Links), message)).collect()
@@ -43,7 +43,7 @@ fn links(scenario: &Scenario) -> Vec<Problem> {
 fn demands(scenario: &Scenario) -> Vec<Problem> {
     let larger =
         scenario.demands.iter().filter(|demand| demand.emergency_volume.is_some_and(|volume| volume > demand.volume));
-    let message = |names| format!("the emergency_volume of {names} is above the normal volume");
+    let message = |names| format!("the emergency volume of {names} is above the normal volume");
     Vec::from_iter(
         some_of(larger.map(|demand| &demand.name))
             .map(|names| Problem::warning(Place::Table(TableId::Demands), message(names))),

@@ -67,6 +67,10 @@ fn too_many(scenario: &Scenario) -> Option<Problem> {
 }
 
 fn adrift(scenario: &Scenario) -> Option<Problem> {
+    if !scenario.trips.is_empty() && scenario.trips.iter().all(|trip| trip.volume == 0.0) {
+        let message = "every trip has a volume of 0, so any place is as good as another; enter the volumes";
+        return Some(Problem::warning(Place::Table(TableId::Trips), message));
+    }
     let (facilities, ground) = (scenario.index(TableId::Facilities), scenario.facilities.len());
     let mut groups = UnionFind::new(ground + 1);
     for trip in scenario.trips.iter().filter(|trip| trip.volume * trip.rate > 0.0) {

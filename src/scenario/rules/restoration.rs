@@ -16,12 +16,12 @@ pub fn review(scenario: &Scenario) -> Vec<Problem> {
         return problems;
     }
     if settings.goal == RestorationGoal::Cost && links.iter().all(|link| link.flow_cost == 0.0) {
-        let message = "no link has a flow_cost, so every reliable routing costs nothing; enter flow costs, \
-                       or choose the goal capacity or margin";
+        let message = "no link has a flow cost, so every reliable routing costs nothing; enter flow costs, \
+                       or choose another goal";
         report(Severity::Warning, "goal", message);
     }
     if settings.compare && links.iter().all(|link| link.capacity_cost.is_none()) {
-        let message = "the comparison prices added capacity, but no link has a capacity_cost; enter some";
+        let message = "the comparison prices added capacity, but no link has a capacity cost; enter some";
         report(Severity::Warning, "compare", message);
     }
     problems

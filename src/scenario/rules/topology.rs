@@ -46,7 +46,7 @@ pub fn review(scenario: &Scenario) -> Vec<Problem> {
     let mut problems = Vec::new();
     let mut warn = |place, message: String| problems.push(Problem::warning(place, message));
     if !scenario.links.is_empty() && scenario.build_costs().iter().all(Option::is_none) {
-        let message = "no link has a build_cost, so there is nothing to choose; give one to each candidate";
+        let message = "no link has a build cost, so there is nothing to choose; give one to each candidate";
         warn(Place::Table(TableId::Links), message.into());
     }
     if let ([only], true) = (&scenario.terminals()[..], scenario.nodes.len() > 1) {

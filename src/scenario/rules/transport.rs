@@ -17,7 +17,7 @@ impl Scenario {
 }
 
 pub fn review(scenario: &Scenario) -> Vec<Problem> {
-    let single = [too_many_prices, closed_links, idle_lanes, timeless].map(|rule| rule(scenario));
+    let single = [too_many_prices, closed_links, free_carriage, idle_lanes, timeless].map(|rule| rule(scenario));
     repeated_lanes(scenario).chain(single.into_iter().flatten()).chain(misplaced_costs(scenario)).collect()
 }
 
@@ -39,6 +39,12 @@ fn closed_links(scenario: &Scenario) -> Option<Problem> {
         Place::Table(TableId::Links),
         format!("{names} can carry nothing; enter a capacity, or unlimited"),
     ))
+}
+
+fn free_carriage(scenario: &Scenario) -> Option<Problem> {
+    let are_free = !scenario.links.is_empty() && scenario.links.iter().all(|link| link.flow_cost == 0.0);
+    let message = "no link has a flow cost, so carriage over them is free; enter some";
+    (are_free && scenario.surcharges.is_empty()).then(|| Problem::warning(Place::Table(TableId::Links), message))
 }
 
 fn idle_lanes(scenario: &Scenario) -> Option<Problem> {
@@ -76,7 +82,7 @@ fn misplaced_costs(scenario: &Scenario) -> Vec<Problem> {
             let cost = if is_source { it.stock_cost } else { it.backlog_cost };
             cost.is_some() && !sides.contains(&(&it.product, &it.node, is_source))
         })?;
-        let message = format!("is ignored, as \"{}\" is no {who} of \"{}\"", supply.node, supply.product);
+        let message = format!("this cost is ignored, as \"{}\" is no {who} of \"{}\"", supply.node, supply.product);
         Some(Problem::warning(Place::cell(TableId::Supplies, row, column), message))
     };
     [("stock_cost", true, "source"), ("backlog_cost", false, "consumer")]
@@ -98,7 +104,7 @@ fn too_many_prices(scenario: &Scenario) -> Option<Problem> {
         _ if count <= MOST_PRICES => (Severity::Warning, format!("is slow beyond about {COMFORTABLE_PRICES}")),
         _ => (Severity::Error, format!("takes at most {MOST_PRICES}")),
     };
-    let message = format!("\"level\" {limit} tolls and prices, and here are {count}; choose auto");
+    let message = format!("\"level\" {limit} tolls and prices, and here are {count}; choose the automatic method");
     Some(Problem { severity, place: Place::Setting("method"), message })
 }
 

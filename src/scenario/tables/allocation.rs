@@ -52,10 +52,10 @@ record! {
 record! {
     JobWay {
         job: Name => JOB, "The job that can be done this way. It may be split among its ways.", required();
-        resource: Name => RESOURCE, "The resource that does it. One unit of the way uses one unit of this.";
+        resource: Name => RESOURCE, "The resource that does it.";
         process: Name => Kind::Reference(TableId::Processes), "The process that does it, for a way that uses several resources.";
-        output: f64 = 1.0 => Kind::AMOUNT, "How much of the job one unit of the way does, such as the hectares of one machine.", unit(Unit::Volume);
-        cost: f64 => Kind::AMOUNT, "The cost of one unit of the way.", unit(Unit::Money);
+        output: f64 = 1.0 => Kind::AMOUNT, "How much of the job one unit of the resource or process does, such as the hectares of one machine.", unit(Unit::Volume);
+        cost: f64 => Kind::AMOUNT, "The cost of using one unit of the resource or process in this way.", unit(Unit::Money);
     }
 }
 

@@ -1,13 +1,11 @@
 //! The network, its traffic and what may happen to it.
 
-use super::{DEMAND, LINK, NODE, TableId};
+use super::{DEMAND, DEMANDING, FREIGHT, LINK, MODERNISE, NODE, TableId};
 use crate::scenario::record::record;
 use crate::scenario::value::choice;
 use crate::scenario::{Kind, Model, Name, Unit};
 
 const FUTURE: Kind = Kind::Reference(TableId::Futures);
-const MODERNISE: &[Model] = &[Model::Modernise];
-const FREIGHT: &[Model] = &[Model::Freight];
 const PRICED_FLOW: &[Model] =
     &[Model::Stochastic, Model::Restoration, Model::Modernise, Model::Freight, Model::Transport, Model::Location];
 pub(super) const GROWING: &[Model] = &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Freight];
@@ -43,7 +41,7 @@ record! {
         y: Option<f64> => Kind::SIGNED, "Position upwards, for a network that is not on a map.";
         weight: Option<f64> => Kind::AMOUNT, "Its size, such as its population. Gravity demands follow it.";
         position_guessed: bool => Kind::Flag, "Whether it came without a position and was put among its neighbours.", only(KEPT);
-        terminal: bool => Kind::Flag, "Whether it must stay connected.", only(&[Model::Topology]);
+        terminal: bool => Kind::Flag, "Whether it must stay connected. If none is marked, the demands' ends must, or with no demands every node.", only(&[Model::Topology]);
         handling_capacity: Option<f64> => Kind::LIMIT, "The loading and unloading work that it can do in an hour.", only(FREIGHT);
         handling_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of handling capacity.", unit(Unit::Money), only(FREIGHT);
     }
@@ -55,14 +53,14 @@ record! {
         from: Name => NODE, "The node where it starts.", required();
         to: Name => NODE, "The node where it ends.", required();
         direction: Direction => Kind::Choice(Direction::CHOICES), "How its capacity serves the two directions.";
-        capacity: f64 => Kind::LIMIT, "What it can carry today.", unit(Unit::Volume), only(CARRYING);
+        capacity: f64 => Kind::LIMIT, "What it can carry today. For freight, in wagons an hour.", unit(Unit::Volume), only(CARRYING);
         capacity_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of capacity. If empty, the link cannot grow.", unit(Unit::MoneyPerVolume), only(GROWING);
         max_added: Option<f64> => Kind::LIMIT, "The most capacity that may be added. If empty, there is no limit.", unit(Unit::Volume), only(GROWING);
-        flow_cost: f64 => Kind::AMOUNT, "The cost of carrying one unit over it.", unit(Unit::MoneyPerVolume), only(PRICED_FLOW);
+        flow_cost: f64 => Kind::AMOUNT, "The cost of carrying one unit over it. For freight, of one wagon.", unit(Unit::MoneyPerVolume), only(PRICED_FLOW);
         build_cost: Option<f64> => Kind::AMOUNT, "The price of building it, which makes it a candidate. With modules, a set-up cost paid if any goes in.", unit(Unit::Money), only(&[Model::Capacity, Model::Modernise, Model::Topology]);
         length: Option<f64> => Kind::AMOUNT, "Its length. If empty, it is measured on the map.", unit(Unit::Length);
         hours: Option<f64> => Kind::AMOUNT, "The time to travel it.", unit(Unit::Hours), only(FREIGHT);
-        availability: Option<f64> => Kind::SHARE, "The share of the time that it works, such as 0.999.";
+        availability: Option<f64> => Kind::SHARE, "The share of the time that it works, such as 0.999.", only(DEMANDING);
         bends: Vec<[f64; 2]> => Kind::Shape, "The points that it passes between its ends.";
     }
 }

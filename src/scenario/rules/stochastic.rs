@@ -1,0 +1,24 @@
+//! What the stochastic model asks of a scenario.
+
+use crate::scenario::{Demand, Name, Place, Problem, Scenario, TableId, some_of};
+use rustc_hash::FxHashMap;
+
+/// Generated futures hold volumes of their own, which do not follow a later change to the demand's.
+pub fn review(scenario: &Scenario) -> Vec<Problem> {
+    let mut volumes = FxHashMap::<&Name, Vec<f64>>::default();
+    scenario.future_demands.iter().for_each(|row| volumes.entry(&row.demand).or_default().push(row.volume));
+    let has_drifted = |demand: &&Demand| {
+        let Some(own) = volumes.get(&demand.name).filter(|own| own.len() == scenario.futures.len()) else {
+            return false;
+        };
+        own.iter().all(|&volume| volume < demand.volume) || own.iter().all(|&volume| volume > demand.volume)
+    };
+    let warning = |names| {
+        let message = format!(
+            "the volume of {names} plays no part, as every future sets its own, and lies outside their range; \
+             if it has changed, generate the futures again"
+        );
+        Problem::warning(Place::Table(TableId::Demands), message)
+    };
+    Vec::from_iter(some_of(scenario.demands.iter().filter(has_drifted).map(|demand| &demand.name)).map(warning))
+}

@@ -51,7 +51,8 @@ fn assert_near(value: &Json, expected: f64) {
 #[test]
 fn solve_answers_people_and_scripts() {
     let desk = Desk::new();
-    let text = String::from_utf8(desk.run("solve net --failures links", 0).stdout).unwrap();
+    let text = String::from_utf8(desk.run("solve net --failures links --out a.ron", 0).stdout).unwrap();
+    assert!(text.ends_with("\nWrote a.ron.\n"), "{text}");
     assert!(text.starts_with("The optimal plan costs 60.") && text.contains("Links that grow: 3 of 3"), "{text}");
 
     let answer = desk.json("solve net --failures links", 0);

@@ -140,5 +140,5 @@ pub fn convert(
     if console.has_errors() {
         return Err(Refusal(Vec::new()));
     }
-    Ok(console.answer(&format!("Wrote {written}.\n"), json!({"written": written}), Exit::Done))
+    Ok(console.answer("", json!({"written": written}), Exit::Done))
 }

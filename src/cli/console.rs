@@ -5,16 +5,19 @@ use crate::formats::{self, Detail, Outcome};
 use crate::scenario::Scenario;
 use serde_json::{Value as Json, json};
 use std::io::{self, Write};
+use std::path::Path;
 
 pub struct Console {
     json: bool,
     warnings: Vec<String>,
     errors: Vec<String>,
+    /// A line for each file that was written.
+    written: String,
 }
 
 impl Console {
     pub fn new(json: bool) -> Self {
-        Self { json, warnings: Vec::new(), errors: Vec::new() }
+        Self { json, warnings: Vec::new(), errors: Vec::new(), written: String::new() }
     }
 
     pub fn warn(&mut self, warnings: impl IntoIterator<Item = String>) {
@@ -26,9 +29,12 @@ impl Console {
     }
 
     /// The outcome of writing a file.
-    pub fn report(&mut self, written: Result<Vec<String>, formats::Error>) {
+    pub fn report(&mut self, path: &Path, written: Result<Vec<String>, formats::Error>) {
         match written {
-            Ok(warnings) => self.warn(warnings),
+            Ok(warnings) => {
+                self.warn(warnings);
+                self.written += &format!("Wrote {}.\n", path.display());
+            }
             Err(error) => self.complain([error.to_string()]),
         }
     }
@@ -49,7 +55,8 @@ impl Console {
     /// Prints the text for people, or the object with the warnings and errors added.
     pub fn answer(&self, text: &str, mut object: Json, exit: Exit) -> Exit {
         (object["warnings"], object["errors"]) = (json!(self.warnings), json!(self.errors));
-        let shown = if self.json { format!("{object:#}\n") } else { printable(text) };
+        let gap = if text.is_empty() || self.written.is_empty() { "" } else { "\n" };
+        let shown = if self.json { format!("{object:#}\n") } else { printable(&[text, gap, &self.written].concat()) };
         self.exit(exit, io::stdout().write_all(shown.as_bytes()))
     }
 

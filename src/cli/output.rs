@@ -47,7 +47,7 @@ pub struct Results<'a> {
 /// A file that fails does not keep the others from being written.
 pub fn write_all(paths: &[PathBuf], results: &Results, view: &View, console: &mut Console) {
     for path in paths {
-        console.report(write(path, results, view));
+        console.report(path, write(path, results, view));
     }
 }
 

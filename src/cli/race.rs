@@ -106,7 +106,7 @@ fn write(race: &Race, scenario: &Scenario, options: &RaceOptions, console: &mut 
         ..Request::new(scenario)
     };
     for path in &options.paths {
-        console.report(export::write(path, &request));
+        console.report(path, export::write(path, &request));
     }
 }
 

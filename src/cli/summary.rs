@@ -176,7 +176,7 @@ fn cut_off(cut_off: &[CutOff]) -> String {
 
 fn rest(count: usize) -> String {
     if count > MOST_ROWS {
-        format!("  and {} more; --out plan.xlsx lists all\n", count - MOST_ROWS)
+        format!("  and {} more, which an .xlsx output lists\n", count - MOST_ROWS)
     } else {
         String::new()
     }

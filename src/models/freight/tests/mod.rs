@@ -211,7 +211,7 @@ fn mistakes_in_the_tables_are_errors() {
     };
     assert!(errors(|it| it.periods[0].hours = None).contains("periods, row 1, hours"));
     assert!(errors(|it| it.loads[0].capacity = 0.0).contains("loads, row 1, capacity"));
-    assert!(errors(|it| it.loads.push(it.loads[0].clone())).contains("given twice"));
+    assert!(errors(|it| it.loads.push(it.loads[0].clone())).contains("set twice"));
     assert!(errors(|it| it.demands[0].cargo = Name::default()).contains("no cargo is given for \"AB\""));
     assert!(errors(|it| it.demands[0].period = "May".into()).contains("no period \"May\""));
 }

@@ -61,7 +61,9 @@ fn write(path: &Path, &Results { opened, plan, survey, added }: &Results, view: 
     }
     let built = added.map(|added| as_built(document.scenario(), added));
     let scenario = built.as_ref().unwrap_or(document.scenario());
-    let request = Request { plan, survey, size: view.size, table: view.table.as_deref(), ..Request::new(scenario) };
+    let variant = (document.variants.len() > 1).then(|| &*document.variants[document.current].name);
+    let request =
+        Request { plan, survey, variant, size: view.size, table: view.table.as_deref(), ..Request::new(scenario) };
     let is_drawn = export::format_of(path)?.is_some_and(|format| ["svg", "png", "html"].contains(&format.ending));
     if !is_drawn {
         return export::write(path, &request);

@@ -3,7 +3,7 @@
 use crate::figures::answer;
 use crate::plan::{CutOff, Document, Plan, ResultTable, Status, Survey};
 use crate::report::{
-    format_count, format_fixed, format_number, format_percent, format_quantity, format_value, shorten,
+    format_count, format_fixed, format_gap, format_number, format_percent, format_quantity, format_value, shorten,
 };
 use crate::scenario::{Scenario, Settings, TableId, Unit, Value, title_of};
 
@@ -19,6 +19,7 @@ pub fn money(amount: f64, settings: &Settings) -> String {
 pub fn of_plan(scenario: &Scenario, plan: &Plan) -> String {
     let settings = &scenario.settings;
     let mut text = format!("{}\n\n{}", headline(plan, settings), listed(&facts(plan, settings)));
+    text.extend(answer::of_bound(plan, scenario).filter(|_| plan.verified).map(|cover| format!("\n{cover}\n")));
     if let Some(links) = plan.findings.table("links").filter(|_| plan.objective.is_some()) {
         text += &largest("Links that grow", links, &["cost", "added"], "added", Count::OfAll, settings);
         text += &largest("Links to build", links, &["cost"], "built", Count::OfAll, settings);
@@ -51,8 +52,8 @@ fn facts(plan: &Plan, settings: &Settings) -> Vec<(String, String)> {
     if plan.costs.len() > 1 {
         facts.extend(plan.costs.iter().map(|(name, &cost)| (title_of(name), money(cost, settings))));
     }
-    facts.extend(plan.bound.map(|bound| ("Proven bound".into(), money(bound, settings))));
-    facts.extend(plan.gap().map(|gap| ("Gap".into(), format_percent(if gap < 1e-9 { 0.0 } else { gap }))));
+    facts.extend(plan.bound.map(|bound| ("No plan can beat".into(), money(bound, settings))));
+    facts.extend(plan.gap().map(|gap| ("Room to improve".into(), format_gap(gap))));
     let check = if plan.verified { "passed" } else { "FAILED" };
     facts.extend(plan.objective.map(|_| ("Independent check".into(), check.into())));
     facts.extend(plan.figures.iter().map(|it| (title_of(&it.name), format_quantity(it.value, it.unit, settings))));

@@ -1,6 +1,7 @@
 //! The command `verify`. Opening a file checks every plan in it, so this has only to report.
 
 use super::{Console, Exit, Refusal, summary};
+use crate::figures::answer;
 use crate::formats::{self, Error};
 use crate::plan::{Run, Status};
 use serde_json::{Value as Json, json};
@@ -46,7 +47,8 @@ fn verdict(run: &Run, faults: &[String]) -> String {
         _ if !faults.is_empty() => "fails the independent check.".into(),
         Some(objective) => {
             let (kind, amount) = (settings.objective_name().to_lowercase(), summary::money(objective, settings));
-            format!("verified, at a {kind} of {amount}.")
+            let cover = answer::of_bound(&run.plan, &run.scenario).map(|cover| format!(" {cover}"));
+            format!("verified, at a {kind} of {amount}.{}", cover.unwrap_or_default())
         }
         None if run.plan.status == Status::Infeasible => "has no plan, as the solver found none possible.".into(),
         None => "has no plan, as it was stopped before one was found.".into(),

@@ -1,6 +1,6 @@
 //! Numbers as people like to read them: rounded, grouped and with their unit.
 
-use crate::scenario::{Settings, Unit, Value};
+use crate::scenario::{Settings, Unit, Value, plural};
 
 /// The currencies that English writes before the amount.
 const LEADING_SIGNS: [&str; 5] = ["£", "$", "€", "¥", "₹"];
@@ -117,12 +117,7 @@ pub fn format_value(value: &Value, unit: Unit) -> String {
 
 /// `1 link`, `1,500 links`, `2 supplies`.
 pub fn format_count(count: usize, singular: &str) -> String {
-    let number = format_number(count as f64);
-    match singular.strip_suffix('y').filter(|stem| !stem.ends_with(['a', 'e', 'o', 'u'])) {
-        _ if count == 1 => format!("{number} {singular}"),
-        Some(stem) => format!("{number} {stem}ies"),
-        None => format!("{number} {singular}s"),
-    }
+    format!("{} {}", format_number(count as f64), if count == 1 { singular.into() } else { plural(singular) })
 }
 
 /// The least of 1, 2 or 5 times a power of ten that reaches this size: a step for axes and grids.

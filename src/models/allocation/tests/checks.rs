@@ -51,5 +51,5 @@ fn mistakes_are_named() {
     let backwards =
         |it: &mut Scenario| (it.purchases[0].period, it.purchases[0].last_period) = (name("T", 1), name("T", 0));
     assert!(error(backwards).contains("comes before"));
-    assert!(error(|it| (it.resources[0].fixed_cost, it.settings.method) = (1.0, Method::R)).contains("choose auto"));
+    assert!(error(|it| (it.resources[0].fixed_cost, it.settings.method) = (1.0, Method::R)).contains("cannot weigh"));
 }

@@ -3,6 +3,9 @@
 use crate::scenario::{Demand, Name, Place, Problem, Scenario, TableId, some_of};
 use rustc_hash::FxHashMap;
 
+/// Futures that were made for a volume seldom all lie beyond one of these multiples of it.
+const LIKELY_CHANGE: [f64; 2] = [0.75, 2.0];
+
 /// Generated futures hold volumes of their own, which do not follow a later change to the demand's.
 pub fn review(scenario: &Scenario) -> Vec<Problem> {
     let mut volumes = FxHashMap::<&Name, Vec<f64>>::default();
@@ -11,11 +14,13 @@ pub fn review(scenario: &Scenario) -> Vec<Problem> {
         let Some(own) = volumes.get(&demand.name).filter(|own| own.len() == scenario.futures.len()) else {
             return false;
         };
-        own.iter().all(|&volume| volume < demand.volume) || own.iter().all(|&volume| volume > demand.volume)
+        let has_own_range = demand.notes.iter().any(|note| ["low", "high"].contains(&&*note.0.to_lowercase()));
+        let [most_fall, most_growth] = LIKELY_CHANGE.map(|factor| factor * demand.volume);
+        !has_own_range && (own.iter().all(|&it| it < most_fall) || own.iter().all(|&it| it > most_growth))
     };
     let warning = |names| {
         let message = format!(
-            "the volume of {names} plays no part, as every future sets its own, and lies outside their range; \
+            "the volume of {names} plays no part, as every future sets its own, and lies far outside their range; \
              if it has changed, generate the futures again"
         );
         Problem::warning(Place::Table(TableId::Demands), message)

@@ -42,7 +42,9 @@ pub(super) fn choose_tables<'a>(sheets: &[&'a Sheet], remarks: &mut Remarks) -> 
         let explains = |mapping: &Mapping| (mapping.fits(), mapping.columns().count());
         match (network, later) {
             (Some(network), Some(later))
-                if tables.contains_key(&network.0.table) || explains(&later.0) >= explains(&network.0) =>
+                if tables.contains_key(&network.0.table)
+                    || later.0.matrix
+                    || explains(&later.0) >= explains(&network.0) =>
             {
                 rest.push((sheet, later));
             }

@@ -55,6 +55,7 @@ fn the_origins_are_found_in_any_column() {
     }
     assert_eq!(lanes("lanes.csv", "Oslo,Bodo\nMine,3,4\nPit,5,6\n"), expected);
     assert_eq!(lanes("lanes.csv", "Costs,in euros\n,Oslo,Bodo\nMine,3,4\nPit,5,6\n"), expected);
+    assert_eq!(lanes("lanes.csv", "Site,Oslo,Bodo\nMine,3,4\nPit,5,6\n"), expected);
     assert_eq!(lanes("lanes.csv", "No,Node,A,B\n1,A,,3\n2,B,4,\n"), "A|B B|A 3|4");
     assert_eq!(lanes("lanes.csv", ",Oslo,Bodo,Remarks\n7,3,4,new\n8,5,6,old\n"), "7|7|8|8 Oslo|Bodo|Oslo|Bodo 3|4|5|6");
 }

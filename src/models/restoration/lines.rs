@@ -9,7 +9,7 @@ use super::pricing::{self, STEPS_A_PATH};
 use super::problem::{Design, Path};
 use super::program::{Menu, Whole};
 use super::record::Record;
-use super::{direct, rounding};
+use super::{direct, results, rounding};
 use crate::models::Halt;
 use crate::models::monitor::Monitor;
 use crate::models::sizing::direct::{Units, load};
@@ -91,6 +91,7 @@ pub fn search(
     highs.set(c"mip_abs_gap", Setting::Number(0.9 * monitor.target_gap));
     if let Some(best) = &record.best {
         highs.suggest(&whole.write(best))?;
+        monitor.catch_up(|| results::links(record.problem, record.aim, best));
     }
     monitor.next_round();
     let stop = monitor.stop.clone();

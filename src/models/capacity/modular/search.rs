@@ -63,6 +63,9 @@ impl<'a, 'b> Search<'a, 'b> {
         while !monitor.is_closed() {
             monitor.next_round();
             annealing.run(&start, (effort * FIRST_STEPS) as usize, self.judge, monitor)?;
+            if let Some(best) = &self.judge.best {
+                monitor.catch_up(|| best.findings(self.judge.problem));
+            }
             let (turn, last) = self.search((effort * FIRST_NODES).min(2e9) as i32, monitor)?;
             match turn {
                 Turn::OutOfNodes => effort *= 3.0,
@@ -124,7 +127,8 @@ impl<'a, 'b> Search<'a, 'b> {
         highs.set(c"mip_rel_gap", Setting::Number(0.9 * monitor.target_gap));
         highs.set(c"mip_abs_gap", Setting::Number(0.0));
         highs.set(c"mip_feasibility_tolerance", Setting::Number(self.tolerance));
-        // Where a row is within its tolerance of whole counts, the presolver can cut the optimum off.
+        // The presolver can cut the optimum off where a row is within its tolerance of whole counts. It can also
+        // end a search from a suggested plan without giving a bound.
         highs.set(c"presolve", Setting::Word(c"off"));
         if let Some(best) = &self.judge.best {
             highs.suggest(&self.layout.values(&best.mixes))?;

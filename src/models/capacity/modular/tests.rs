@@ -27,6 +27,13 @@ fn modules_match_direct() {
 }
 
 #[test]
+fn a_search_that_cannot_beat_its_suggested_plan_proves_it() {
+    for seed in [159, 205] {
+        assert_matches_direct(&with_modules(random_scenario(3 * seed + 1), seed));
+    }
+}
+
+#[test]
 fn modules_are_billed_with_their_set_up_cost() {
     let mut scenario = sketch("AB", &[("AB", 47.0)]);
     let module = |capacity, cost| Module { link: "AB".into(), capacity, cost, ..Module::default() };

@@ -1,6 +1,6 @@
 //! Why the plan is as it is: the failure behind each link, and what each demand and failure costs.
 
-use crate::models::sizing::{Cut, Design, Problem, Valuation, demands_table, tidy};
+use crate::models::sizing::{Cut, Design, Problem, Valuation, tidy};
 use crate::plan::{Findings, ResultColumn, ResultTable, Subject};
 use crate::scenario::Unit;
 use rayon::prelude::*;
@@ -48,7 +48,7 @@ pub fn explained(problem: &Problem<'_>, causes: &Causes, valuation: &Valuation, 
             cut_off_volume,
         );
     findings.tables.splice(0..0, [links]);
-    findings.tables.extend([demands_table(&problem.network, valuation), failures]);
+    findings.tables.extend([valuation.demands_table(problem.network.scenario), failures]);
     findings
 }
 

@@ -1,7 +1,8 @@
 //! A placement as tables, overlays and a chart.
 
 use super::floor::{End, Floor, Vector};
-use crate::plan::{Chart, ChartKind, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
+use crate::models::reporting::bars;
+use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
 use crate::scenario::{Name, Unit};
 
 pub fn plan(floor: &Floor, places: &[Vector], pulls: &[Vector]) -> Plan {
@@ -20,11 +21,10 @@ pub fn plan(floor: &Floor, places: &[Vector], pulls: &[Vector]) -> Plan {
 
 pub fn findings(floor: &Floor, places: &[Vector], pulls: &[Vector]) -> Findings {
     let lines = |title, column| Overlay::new(title, "trips", column, Scale::Amount).drawn_as_lines("from", "to");
-    let kind = ChartKind::Bars { columns: vec!["cost".into()] };
     Findings {
         tables: vec![facilities(floor, places), trips(floor, places, pulls)],
         overlays: vec![lines("Traffic", "volume"), lines("Cost of each trip", "cost")],
-        charts: vec![Chart { title: "Cost by facility".into(), table: "facilities".into(), kind }],
+        charts: vec![bars("Cost by facility", "facilities", ["cost"])],
         ..Findings::default()
     }
 }

@@ -9,9 +9,10 @@ use super::pricing;
 use super::problem::{Design, NORMAL, Problem};
 use crate::models::monitor::Monitor;
 use crate::models::network::Network;
+use crate::models::reporting::{bars, money};
 use crate::models::sizing::{keep_best, tidy};
 use crate::models::{Halt, capacity};
-use crate::plan::{self, Chart, ChartKind, Plan, ResultColumn, ResultTable, Status};
+use crate::plan::{self, Plan, ResultColumn, ResultTable, Status};
 use crate::scenario::{Method, Model, Name, RestorationGoal, Unit};
 
 /// A chart shows no finer difference.
@@ -80,7 +81,6 @@ impl Comparison {
             _ => quote.obstacle.as_deref().unwrap_or("stopped").into(),
         };
         let scheme = ResultColumn::new("scheme", Unit::None, "How traffic is protected.");
-        let money = |name, help| ResultColumn::new(name, Unit::Money, help);
         let premium = ResultColumn::new("premium", Unit::Money, "What it costs beyond no protection.");
         let table = ResultTable::new("protection", scheme, SCHEMES)
             .with(money("cost", "The price of the capacity that it needs added."), |row| quotes[row].cost.map(tidy))
@@ -91,8 +91,7 @@ impl Comparison {
             .with(ResultColumn::new("status", Unit::None, "Whether it was priced in full, and if not, why."), |row| {
                 status(&quotes[row])
             });
-        let kind = ChartKind::Bars { columns: vec!["cost".into()] };
-        plan.findings.charts.insert(0, Chart { title: "Cost of protection".into(), table: table.name.clone(), kind });
+        plan.findings.charts.insert(0, bars("Cost of protection", "protection", ["cost"]));
         plan.findings.tables.push(table);
     }
 }

@@ -5,6 +5,7 @@ use super::decomposition::Decomposition;
 use super::prices::{Pricer, Proof};
 use super::problem::{Design, Problem};
 use crate::models::Halt;
+use crate::models::general::too_far_apart;
 use crate::models::sizing::shortfall::{self, Shortfall};
 use crate::models::sizing::tidy;
 use crate::optim::Stop;
@@ -45,10 +46,6 @@ pub fn fit(
         None if search.proof.bound > 0.5 * problem.noise() => Ok(Ending::Short(priced(problem, &search.proof))),
         None => Err(ending.err().unwrap_or_else(too_far_apart)),
     }
-}
-
-pub fn too_far_apart() -> Halt {
-    Halt::Failed("the volumes and capacities are too far apart to be routed reliably".into())
 }
 
 /// The links that have a price in each state, with the dearest state first.

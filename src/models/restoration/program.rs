@@ -6,6 +6,7 @@ use super::problem::{Design, NORMAL, Path, Problem};
 use crate::graph::path_length;
 use crate::models::Halt;
 use crate::models::flow::{Flows, peel};
+use crate::models::general::too_large;
 use crate::models::network::Situation;
 use crate::models::sizing::direct::{MOST_VARIABLES, Units};
 use crate::optim::{Constraint, Program, Stop};
@@ -63,7 +64,7 @@ impl<'a> Whole<'a> {
                 return Err(Halt::Stopped);
             }
             if (whole.program.variables.len() - before) / state * problem.states.len() > MOST_VARIABLES {
-                return Err(Halt::Failed(format!("the whole model would have over {MOST_VARIABLES} variables")));
+                return Err(too_large(MOST_VARIABLES));
             }
             whole.add_failure(state, menu);
         }

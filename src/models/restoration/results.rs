@@ -4,17 +4,14 @@ use super::aim::{Aim, Valued};
 use super::problem::{Design, NORMAL, Problem};
 use super::record::Record;
 use crate::models::flow::{Flows, routing_of};
-use crate::models::sizing::{links_findings, tidy};
-use crate::plan::{Chart, ChartKind, Figure, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
+use crate::models::reporting::{bars, volume};
+use crate::models::sizing::{demands_table, links_findings, tidy};
+use crate::plan::{Figure, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
 use crate::scenario::{Name, RestorationGoal, Unit};
 use rayon::prelude::*;
 
 /// A longer table of paths leaves out the restoration paths, which the routing still holds.
 const MOST_PATH_ROWS: usize = 100_000;
-
-fn volume(name: &str, help: &str) -> ResultColumn {
-    ResultColumn::new(name, Unit::Volume, help)
-}
 
 fn count(name: &str, help: &str) -> ResultColumn {
     ResultColumn::new(name, Unit::Count, help)
@@ -80,8 +77,7 @@ pub fn links(problem: &Problem<'_>, aim: &Aim, valued: &Valued) -> Findings {
         Overlay::of_links("Working capacity", "working", Scale::Amount),
         Overlay::of_links("Utilisation in the worst failure", "utilisation", Scale::Utilisation),
     ];
-    let kind = ChartKind::Bars { columns: vec!["working".into(), "spare".into()] };
-    let charts = vec![Chart { title: "Working and spare capacity".into(), table: table.name.clone(), kind }];
+    let charts = vec![bars("Working and spare capacity", "links", ["working", "spare"])];
     if goal == RestorationGoal::Capacity {
         overlays.splice(0..0, findings.overlays);
     }
@@ -111,11 +107,7 @@ fn demands(record: &Record<'_>, design: &Design) -> ResultTable {
         restored.dedup();
         restored.into_iter().for_each(|demand| breakers[demand] += 1.0);
     }
-    let names = demands.iter().map(|demand| demand.name.clone());
-    let table = ResultTable::new("demands", ResultColumn::naming("demand", Subject::Demand, "The demand."), names)
-        .with(ResultColumn::naming("from", Subject::Node, "Where it starts."), |row| demands[row].from.clone())
-        .with(ResultColumn::naming("to", Subject::Node, "Where it must arrive."), |row| demands[row].to.clone())
-        .with(volume("volume", "How much must be carried."), |row| demands[row].volume)
+    let table = demands_table(scenario)
         .with(count("working_paths", "How many working paths it is split over."), |row| paths[row])
         .with(count("restored_in", "The number of failures in which some of it moves to a restoration path."), |row| {
             breakers[row]

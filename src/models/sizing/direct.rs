@@ -3,6 +3,7 @@
 use super::{Best, Problem, StatePrices};
 use crate::models::Halt;
 use crate::models::flow::{FlowVariables, Flows, Traffic};
+use crate::models::general::too_large;
 use crate::models::monitor::Monitor;
 use crate::models::network::State;
 use crate::optim::{Constraint, Highs, Outcome, Program, Setting, Stop, scale_of};
@@ -61,8 +62,7 @@ impl<'a> Whole<'a> {
                 return Err(Halt::Stopped);
             }
             if position > 0 && program.variables.len() / position * problem.states.len() > MOST_VARIABLES {
-                let reason = format!("the whole model would have over {MOST_VARIABLES} variables; use the method auto");
-                return Err(Halt::Failed(reason));
+                return Err(too_large(MOST_VARIABLES));
             }
             let (shares, (variables, loads)) =
                 whole.with_traffic(state, |traffic| (traffic.situation.shares.clone(), traffic.add_to(&mut program)));

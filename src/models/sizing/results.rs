@@ -3,44 +3,45 @@
 use super::{Best, Design, Problem, Valuation, tidy};
 use crate::models::flow::routing_of;
 use crate::models::network::Network;
-use crate::plan::{Chart, ChartKind, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
-use crate::scenario::Unit;
+use crate::models::reporting::{bars, links_table, node, volume};
+use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
+use crate::scenario::{Scenario, Unit};
 
 /// The `links` table with its overlays and chart, from what is added to each link and what that costs.
 pub fn links_findings(network: &Network<'_>, added: &[f64], cost: impl Fn(usize) -> f64) -> Findings {
     let links = &network.scenario.links;
-    let volume = |name, help| ResultColumn::new(name, Unit::Volume, help);
-    let names = links.iter().map(|link| link.name.clone());
-    let table = ResultTable::new("links", ResultColumn::naming("link", Subject::Link, "The link."), names)
-        .with(ResultColumn::naming("from", Subject::Node, "Where it starts."), |row| links[row].from.clone())
-        .with(ResultColumn::naming("to", Subject::Node, "Where it ends."), |row| links[row].to.clone())
+    let table = links_table(network.scenario)
         .with(volume("existing", "The capacity that it has today."), |row| links[row].capacity)
         .with(volume("added", "The capacity to add."), |row| added[row])
         .with(volume("total", "Its capacity under the plan."), |row| tidy(links[row].capacity + added[row]))
         .with(ResultColumn::new("cost", Unit::Money, "The price of what is added."), |row| tidy(cost(row)));
-    let bars = ChartKind::Bars { columns: vec!["existing".into(), "added".into()] };
     Findings {
         tables: vec![table],
         overlays: vec![
             Overlay::of_links("Added capacity", "added", Scale::Amount),
             Overlay::of_links("Total capacity", "total", Scale::Amount),
         ],
-        charts: vec![Chart { title: "Capacity by link".into(), table: "links".into(), kind: bars }],
+        charts: vec![bars("Capacity by link", "links", ["existing", "added"])],
         ..Findings::default()
     }
 }
 
-pub fn demands_table(network: &Network<'_>, valuation: &Valuation) -> ResultTable {
-    let demands = &network.scenario.demands;
+/// Begins the table `demands` with every demand, its ends and its volume.
+pub fn demands_table(scenario: &Scenario) -> ResultTable {
+    let demands = &scenario.demands;
     let names = demands.iter().map(|demand| demand.name.clone());
-    let marginal = "What one more unit of it, in every state, adds to the bill at the least.";
     ResultTable::new("demands", ResultColumn::naming("demand", Subject::Demand, "The demand."), names)
-        .with(ResultColumn::naming("from", Subject::Node, "Where it starts."), |row| demands[row].from.clone())
-        .with(ResultColumn::naming("to", Subject::Node, "Where it must arrive."), |row| demands[row].to.clone())
-        .with(ResultColumn::new("volume", Unit::Volume, "How much must be carried."), |row| demands[row].volume)
-        .with(ResultColumn::new("marginal_cost", Unit::MoneyPerVolume, marginal), |row| {
-            tidy(valuation.demand_costs[row])
-        })
+        .with(node("from", "Where it starts."), |row| demands[row].from.clone())
+        .with(node("to", "Where it must arrive."), |row| demands[row].to.clone())
+        .with(volume("volume", "How much must be carried."), |row| demands[row].volume)
+}
+
+impl Valuation {
+    pub fn demands_table(&self, scenario: &Scenario) -> ResultTable {
+        let help = "What one more unit of it, in every state, adds to the bill at the least.";
+        let marginal = ResultColumn::new("marginal_cost", Unit::MoneyPerVolume, help);
+        demands_table(scenario).with(marginal, |row| tidy(self.demand_costs[row]))
+    }
 }
 
 impl Problem<'_> {

@@ -5,8 +5,9 @@ use crate::models::Halt;
 use crate::models::flow::{Flows, Goal, Proof, Task};
 use crate::models::monitor::Monitor;
 use crate::models::network::{Network, State};
+use crate::models::reporting::{about_links, volume_in_words};
 use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Status, Subject};
-use crate::scenario::{Link, Model, NORMAL_STATE, Name, Unit, plain_number};
+use crate::scenario::{Link, Model, NORMAL_STATE, Name, Unit};
 use std::sync::Arc;
 
 /// Links that would each need `amount` more than they may have, in one state.
@@ -92,8 +93,7 @@ pub fn infeasible(
         [one] => format!("the link {one} falls"),
         _ => format!("the links {} each fall", names.join(", ")),
     };
-    let rounded = plain_number(format!("{:.5e}", worst.amount).parse().unwrap_or(worst.amount));
-    let amount = format!("{rounded} {}", scenario.settings.units);
+    let amount = volume_in_words(scenario, worst.amount);
     let (kind, name) =
         (if scenario.settings.model == Model::Stochastic { "future" } else { "failure" }, &states[worst.state].name);
     let when = if &**name == NORMAL_STATE { "With nothing failed".into() } else { format!("In the {kind} \"{name}\"") };
@@ -102,7 +102,7 @@ pub fn infeasible(
         1 => " One other case falls short too.".into(),
         count => format!(" {count} other cases fall short too."),
     };
-    let reason = format!("{when}, {links} short by {}, {limit}.{others} {advice}", amount.trim_end());
+    let reason = format!("{when}, {links} short by {amount}, {limit}.{others} {advice}");
     Plan {
         status: Status::Infeasible,
         reason: Some(reason),
@@ -121,8 +121,7 @@ fn shortfall_findings(network: &Network<'_>, states: &[State], shortfalls: &[Sho
     let name = |shortfall: &Shortfall| states[shortfall.state].name.clone();
     let amount = ResultColumn::new("shortfall", Unit::Volume, "How much more than its limit a link would need.");
     let state = ResultColumn::naming("state", Subject::State, "The state in which the traffic does not fit.");
-    let link = ResultColumn::naming("link", Subject::Link, "The link.");
-    let by_link = ResultTable::new("links", link, links.iter().map(|link| link.name.clone()))
+    let by_link = about_links(network.scenario, "links", 0..links.len())
         .with(amount.clone(), |row| worst[row].map_or(0.0, |shortfall| shortfall.amount))
         .with(state.clone(), |row| worst[row].map(name));
     let by_state = ResultTable::new("shortfalls", state, shortfalls.iter().map(name))

@@ -1,7 +1,8 @@
 //! The plan for an uncertain future, with what each future then costs and leaves unserved.
 
 use super::recourse;
-use crate::models::sizing::{Best, Problem, demands_table, tidy};
+use crate::models::reporting::money;
+use crate::models::sizing::{Best, Problem, tidy};
 use crate::plan::{Chart, ChartKind, Figure, Plan, ResultColumn, ResultTable, Subject};
 use crate::scenario::Unit;
 
@@ -23,7 +24,6 @@ pub fn plan(problem: &Problem<'_>, best: &Best) -> Option<Plan> {
         asked.push(volumes.iter().sum::<f64>());
     }
 
-    let money = |name, help| ResultColumn::new(name, Unit::Money, help);
     let names = states.iter().map(|state| state.name.clone());
     let futures = ResultTable::new("futures", ResultColumn::naming("future", Subject::State, "The future."), names)
         .with(ResultColumn::new("probability", Unit::Share, "How likely it is."), |row| states[row].weight)
@@ -40,9 +40,10 @@ pub fn plan(problem: &Problem<'_>, best: &Best) -> Option<Plan> {
     let expected_unserved =
         ResultColumn::new("expected_unserved", Unit::Volume, "The volume that goes unserved, on average.");
     let mut findings = problem.preview(&design.added);
-    findings
-        .tables
-        .extend([demands_table(network, &valuation).with(expected_unserved, |row| tidy(by_demand[row])), futures]);
+    findings.tables.extend([
+        valuation.demands_table(network.scenario).with(expected_unserved, |row| tidy(by_demand[row])),
+        futures,
+    ]);
     for (title, column) in [("Distribution of cost", "total_cost"), ("Distribution of unserved volume", "unserved")] {
         let kind = ChartKind::Distribution { column: column.into(), weight: "probability".into() };
         findings.charts.push(Chart { title: title.into(), table: "futures".into(), kind });

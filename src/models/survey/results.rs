@@ -4,6 +4,7 @@ use super::availability::Availability;
 use super::bench::{Bench, Condition};
 use crate::models::flow::routing_of;
 use crate::models::network::State;
+use crate::models::reporting::about_links;
 use crate::models::sizing::tidy;
 use crate::plan::{Findings, Overlay, ResultColumn, ResultTable, Scale, Subject, Survey};
 use crate::scenario::{NORMAL_STATE, Name, Unit};
@@ -69,16 +70,12 @@ fn links(bench: &Bench<'_>, states: &[State], conditions: &[Condition]) -> Resul
     };
     let worst_help =
         "The most of its capacity that any state fills, with traffic spread to keep each state's peak low.";
-    ResultTable::new(
-        "links",
-        ResultColumn::naming("link", Subject::Link, "The link."),
-        links.iter().map(|link| link.name.clone()),
-    )
-    .with(ResultColumn::new("total", Unit::Volume, "The capacity that was checked."), |row| {
-        tidy(links[row].capacity + bench.added[row])
-    })
-    .with(ResultColumn::new("worst_utilisation", Unit::Share, worst_help), |row| share(worst(row)))
-    .with(ResultColumn::naming("worst_failures", Subject::State, "The failures in which it is that full."), causes)
+    about_links(bench.network.scenario, "links", 0..links.len())
+        .with(ResultColumn::new("total", Unit::Volume, "The capacity that was checked."), |row| {
+            tidy(links[row].capacity + bench.added[row])
+        })
+        .with(ResultColumn::new("worst_utilisation", Unit::Share, worst_help), |row| share(worst(row)))
+        .with(ResultColumn::naming("worst_failures", Subject::State, "The failures in which it is that full."), causes)
 }
 
 fn failures(bench: &Bench<'_>, states: &[State], conditions: &[Condition], lost: &[f64]) -> ResultTable {

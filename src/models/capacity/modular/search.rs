@@ -4,10 +4,11 @@ use super::annealing::Annealing;
 use super::judge::Judge;
 use super::layout::Layout;
 use crate::models::Halt;
+use crate::models::general::load_search;
 use crate::models::monitor::Monitor;
 use crate::models::sizing::Cut;
 use crate::models::sizing::direct::Units;
-use crate::optim::{Constraint, CutProgram, Highs, Outcome, Program, SearchNews, Setting, Stop, Variable, scale_of};
+use crate::optim::{Constraint, CutProgram, Outcome, Program, SearchNews, Setting, Stop, Variable, scale_of};
 
 const MOST_ROOT_ROUNDS: usize = 60;
 const MOST_ROWS_A_ROUND: usize = 150;
@@ -122,10 +123,9 @@ impl<'a, 'b> Search<'a, 'b> {
 
     /// One search of at most so many nodes. Returns with it the capacities of its best counts.
     fn search(&mut self, nodes: i32, monitor: &mut Monitor<'_>) -> Result<(Turn, Option<Vec<f64>>), Halt> {
-        let mut highs = Highs::new(&self.program)?;
+        let settings = &self.judge.problem.network.scenario.settings;
+        let mut highs = load_search(&self.program, 0.9 * monitor.target_gap, settings)?;
         highs.set(c"mip_max_nodes", Setting::Whole(nodes));
-        highs.set(c"mip_rel_gap", Setting::Number(0.9 * monitor.target_gap));
-        highs.set(c"mip_abs_gap", Setting::Number(0.0));
         highs.set(c"mip_feasibility_tolerance", Setting::Number(self.tolerance));
         // The presolver can cut the optimum off where a row is within its tolerance of whole counts. It can also
         // end a search from a suggested plan without giving a bound.

@@ -31,8 +31,8 @@ fn any_paste(_: &str, bytes: &[u8]) {
     }
 }
 
-fn files_in(folder: &str) -> Vec<(String, Vec<u8>)> {
-    let entries = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz").join(folder)).unwrap().flatten();
+fn seed_files() -> Vec<(String, Vec<u8>)> {
+    let entries = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz/seeds")).unwrap().flatten();
     let mut files: Vec<_> =
         entries.map(|entry| (entry.file_name().into_string().unwrap(), std::fs::read(entry.path()).unwrap())).collect();
     files.sort();
@@ -42,7 +42,7 @@ fn files_in(folder: &str) -> Vec<(String, Vec<u8>)> {
 fn seeds() -> Vec<(String, Vec<u8>)> {
     let (run, mut json) = (from_ron(VERSION_1).unwrap().document.runs.remove(0), Vec::new());
     write_json(&mut json, &run.scenario, Outcome::Plan(&run.plan), Detail::Whole).unwrap();
-    files_in("seeds").into_iter().chain([("plan.ron".into(), VERSION_1.into()), ("plan.json".into(), json)]).collect()
+    seed_files().into_iter().chain([("plan.ron".into(), VERSION_1.into()), ("plan.json".into(), json)]).collect()
 }
 
 const SPLICES: &[&str] = &[
@@ -105,7 +105,7 @@ fn fuzz(seed: u64, mut goes_on: impl FnMut(usize) -> bool) -> usize {
         if std::panic::catch_unwind(|| run_targets(&name, &bytes)).is_err() {
             let path = std::env::temp_dir().join(format!("{seed}-{round}-{name}"));
             std::fs::write(&path, bytes).unwrap();
-            panic!("mend this, and keep {} in fuzz/crashes", path.display());
+            panic!("mend the reader, and add a test for {}", path.display());
         }
     });
     rounds.count()

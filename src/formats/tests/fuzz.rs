@@ -14,8 +14,10 @@ fn any_file(name: &str, bytes: &[u8]) {
     let mut saved = Vec::new();
     write_ron(&mut saved, &opened.document).unwrap();
     let again = from_ron(str::from_utf8(&saved).unwrap()).unwrap();
-    if is_valid {
-        assert_eq!(again.document.scenario(), opened.document.scenario());
+    let (before, after) = (opened.document.scenario(), again.document.scenario());
+    if is_valid && before != after {
+        // NaN equals nothing, and is only a warning in a column that the model does not read.
+        assert_eq!(format!("{before:?}"), format!("{after:?}"));
     }
 }
 

@@ -43,7 +43,7 @@ pub fn whole<'a>(problem: &'a Problem<'a>, aim: &'a Aim, units: Units, stop: &St
     if problem.routed().any(|demand| listings[demand].floor.is_finite()) {
         return Err(Halt::Failed(
             "with stub release or failures of several links, the whole model lists every path, and this network has \
-             too many; use the method auto, or list the paths that demands may take"
+             too many; choose the automatic method, or list the paths that demands may take"
                 .into(),
         ));
     }

@@ -152,7 +152,7 @@ pub fn solve(problem: &Problem<'_>, best: &mut Best, monitor: &mut Monitor<'_>) 
         Outcome::Interrupted => return Err(Halt::Stopped),
         Outcome::Infeasible => {
             return Err(Halt::Failed(
-                "the general solver found no plan, though one exists; try the method auto".into(),
+                "the general solver found no plan, though one exists; choose the automatic method".into(),
             ));
         }
     }

@@ -57,7 +57,9 @@ fn run(
             return Ok((running, Some(cut)));
         }
     }
-    Err(Halt::Failed("the traffic fits the links' limits too narrowly for this method; choose auto".into()))
+    Err(Halt::Failed(
+        "the traffic fits the links' limits too narrowly for this method; choose the automatic one".into(),
+    ))
 }
 
 impl Blocks for Futures<'_> {

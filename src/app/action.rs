@@ -6,7 +6,7 @@ use super::workspace::{RunChange, Selection, VariantChange};
 use crate::editing::Edit;
 use crate::figures::Figure;
 use crate::figures::answer::Mood;
-use crate::scenario::{Failure, Name, Place};
+use crate::scenario::{Failure, Name, Place, TableId};
 
 pub enum Action {
     /// One undo step, which joins the step before if both have the same `merge_key`.
@@ -69,6 +69,16 @@ impl Action {
     /// The label follows "Undo" in the menu, as in "Add node".
     pub fn edit(label: impl Into<String>, edit: Edit) -> Self {
         Self::Edit { label: label.into(), edit, merge_key: None }
+    }
+
+    /// Deletes the selected rows of one table, if it has any.
+    pub fn delete_rows(table: TableId, selection: &Selection) -> Vec<Self> {
+        let rows = Vec::from_iter(selection.rows(table).iter().copied());
+        if rows.is_empty() {
+            return Vec::new();
+        }
+        let label = format!("Delete {}", crate::report::format_count(rows.len(), table.spec().singular));
+        vec![Self::edit(label, Edit::Delete { table, rows }), Self::Select(Selection::default())]
     }
 
     pub fn info(text: impl Into<String>) -> Self {

@@ -2,10 +2,10 @@
 
 use super::action::{Action, Tone};
 use super::command::Command::{self, *};
-use super::examples::examples_of;
 use super::files::{Input, file_name};
 use super::runs::Kind;
 use super::{App, problems, questions, setup, theme, toasts, widgets};
+use crate::formats::examples::examples_of;
 use crate::report::{format_quantity, shorten};
 use crate::scenario::Unit;
 use eframe::egui::{Align, Button, Label, Layout, MenuBar, RichText, Sides, Stroke, Ui, vec2};
@@ -141,7 +141,7 @@ impl App {
             _ => None,
         };
         let Some(step) = step else { return drop(widgets::command_item(ui, command, actions)) };
-        let button = Button::new(format!("{}  {}: {}", command.icon(), command.label(), shorten(step, 30)));
+        let button = Button::new(format!("{}: {}", command.caption(), shorten(step, 30)));
         widgets::offer(ui.add(button.shortcut_text(widgets::shortcut_text(ui.ctx(), command))), command, actions);
     }
 
@@ -160,7 +160,7 @@ impl App {
         let (colours, job) = (theme::colours(ui), self.runner.job());
         let (command, fill) = if job.is_some() { (Stop, colours.bad) } else { (Solve, colours.accent) };
         let is_stopping = job.is_some_and(|job| job.is_stopping());
-        let text = if is_stopping { "Stopping…".into() } else { format!("{}  {}", command.icon(), command.label()) };
+        let text = if is_stopping { "Stopping…".into() } else { command.caption() };
         let button = Button::new(widgets::strong(ui, text).color(colours.on_accent)).fill(fill).stroke(Stroke::NONE);
         let response = ui.add_enabled_ui(!is_stopping, |ui| ui.add_sized([108.0, 30.0], button)).inner;
         widgets::offer(response, command, actions);

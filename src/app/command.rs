@@ -157,6 +157,16 @@ impl Command {
         self.description().icon
     }
 
+    /// The icon and the label, as on a button.
+    pub fn caption(self) -> String {
+        format!("{}  {}", self.icon(), self.label())
+    }
+
+    /// The label without the dots that promise a dialog.
+    pub fn name(self) -> &'static str {
+        self.label().trim_end_matches('…')
+    }
+
     pub fn shortcut(self) -> Option<KeyboardShortcut> {
         self.description().shortcut
     }

@@ -29,7 +29,6 @@ mod toasts;
 mod widgets;
 mod workspace;
 
-use crate::formats::examples;
 use action::Action;
 use eframe::egui::{self, Context, ViewportBuilder, ViewportCommand};
 use files::{Arrival, Desktop, Event, Files, Input};

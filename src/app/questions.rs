@@ -39,6 +39,10 @@ pub fn reads(model: Model, table: TableId) -> bool {
     table.spec().used_by.includes(model)
 }
 
+pub fn reads_of_links(model: Model, column: &str) -> bool {
+    TableId::Links.spec().columns.iter().any(|it| it.name == column && it.used_by.includes(model))
+}
+
 pub fn has_failures(model: Model) -> bool {
     reads(model, TableId::Failures)
 }
@@ -89,10 +93,7 @@ impl Command {
             DemandTool | GenerateDemands | GrowDemands | DemandMatrix => reads(model, TableId::Demands),
             LinkTool | SplitLink | Straighten | ShortestPathTool => reads(model, TableId::Links),
             PathTool | GeneratePaths => reads(model, TableId::Paths),
-            CostsFromLength => {
-                let mut columns = TableId::Links.spec().columns.iter();
-                columns.any(|column| column.name == "capacity_cost" && column.used_by.includes(model))
-            }
+            CostsFromLength => reads_of_links(model, "capacity_cost"),
             GenerateModules => reads(model, TableId::Modules),
             ShowMap | ShowGraph => reads(model, TableId::Links),
             ToggleTables => has_map(scenario),
@@ -102,7 +103,7 @@ impl Command {
 
     /// What to tell a user who reaches it by its key all the same.
     pub fn why_not(self, model: Model) -> String {
-        format!("\"{}\" has no part in the question \"{}\"", self.label().trim_end_matches('…'), question(model))
+        format!("\"{}\" has no part in the question \"{}\"", self.name(), question(model))
     }
 }
 

@@ -2,10 +2,10 @@
 
 use super::action::Action;
 use super::command::Command;
-use super::examples::{Example, examples_of};
 use super::files::{Input, file_name};
 use super::questions::{FAMILIES, name_and_icon, question};
 use super::{theme, widgets};
+use crate::formats::examples::{Example, examples_of};
 use crate::scenario::TableId;
 use eframe::egui::{
     self, Align, Align2, Button, CursorIcon, FontId, Label, Layout, Pos2, Rect, RichText, ScrollArea, Sense, Ui,

@@ -4,6 +4,7 @@ use super::action::Action;
 use super::command::Command;
 use super::theme::{self, RADIUS};
 use crate::scenario::{Column, title_of};
+use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::{self, Button, Frame, Id, Response, RichText, Stroke, TextEdit, Ui, WidgetInfo, WidgetType, vec2};
 
 /// Names a widget for screen readers, where its own text is an icon or a value.
@@ -25,12 +26,12 @@ pub fn command_icon(ui: &mut Ui, command: Command, selected: bool, actions: &mut
 
 /// A command as an icon and its label.
 pub fn command_button(ui: &mut Ui, command: Command, actions: &mut Vec<Action>) -> Response {
-    offer(ui.button(format!("{}  {}", command.icon(), command.label())), command, actions)
+    offer(ui.button(command.caption()), command, actions)
 }
 
 /// A command as a line of a menu, with its shortcut.
 pub fn command_item(ui: &mut Ui, command: Command, actions: &mut Vec<Action>) -> Response {
-    let button = Button::new(format!("{}  {}", command.icon(), command.label()));
+    let button = Button::new(command.caption());
     offer(ui.add(button.shortcut_text(shortcut_text(ui.ctx(), command))), command, actions)
 }
 
@@ -41,7 +42,7 @@ pub fn offer(response: Response, command: Command, actions: &mut Vec<Action>) ->
     }
     let tooltip = |ui: &mut Ui| {
         ui.horizontal(|ui| {
-            ui.label(strong(ui, command.label().trim_end_matches('…')));
+            ui.label(strong(ui, command.name()));
             ui.weak(shortcut_text(ui.ctx(), command));
         });
         ui.label(command.tooltip());
@@ -164,6 +165,13 @@ pub fn text_field(ui: &mut Ui, name: &str, text: &str, hint: &str, multiline: bo
     }
     let is_wanted = draft != text && !ui.input(|input| input.key_pressed(egui::Key::Escape));
     (response, is_wanted.then_some(draft))
+}
+
+/// Selects all of a field's text, so that typing replaces it.
+pub fn select_text(context: &egui::Context, field: Id, text: &str) {
+    let mut state = TextEdit::load_state(context, field).unwrap_or_default();
+    state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
+    state.store(context, field);
 }
 
 /// A button of three dots, whose menu stays open while its fields are used.

@@ -2,7 +2,6 @@
 
 use super::picker::{Answer, Question, Wanted};
 use crate::app::{theme, widgets};
-use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::{Button, Context, Key, Response, ScrollArea, TextEdit, Ui, WidgetType, vec2};
 use egui_phosphor::regular as icons;
 use std::path::{Path, PathBuf};
@@ -165,13 +164,10 @@ impl Browser {
                     self.make_folder();
                 }
             }
-            let mut output = wide_field(&mut self.name).show(ui);
-            let field = widgets::named(output.response.response, WidgetType::TextEdit, "File name");
+            let field = widgets::named(ui.add(wide_field(&mut self.name)), WidgetType::TextEdit, "File name");
             // A dialog is measured unseen in its first pass, where nothing can take the keyboard.
             if !ui.is_sizing_pass() && std::mem::take(&mut self.wants_focus) {
-                let all = CCursorRange::two(CCursor::new(0), CCursor::new(self.name.chars().count()));
-                output.state.cursor.set_char_range(Some(all));
-                output.state.store(ui.ctx(), field.id);
+                widgets::select_text(ui.ctx(), field.id, &self.name);
                 field.request_focus();
                 return false;
             }

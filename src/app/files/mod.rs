@@ -3,10 +3,10 @@
 mod arrival;
 mod autosave;
 mod browser;
+mod doubts;
 mod exporting;
 mod opening;
 mod picker;
-mod questions;
 mod recent;
 mod saving;
 
@@ -17,11 +17,11 @@ use super::action::Action;
 use super::task::Task;
 use super::workspace::Workspace;
 use autosave::{Autosave, Origin, Slot};
+use doubts::Doubt;
 use eframe::egui::Context;
 use exporting::{ExportDialog, Order};
 use opening::Loaded;
 use picker::{Answer, Picker, Question, Wanted};
-use questions::Doubt;
 use recent::Recent;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;

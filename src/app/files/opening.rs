@@ -2,11 +2,11 @@
 
 use super::autosave::{self, Origin, Slot};
 use super::{Arrival, Doubt, Event, Files, Leaving, stem};
-use crate::app::examples::Example;
 use crate::app::task::{Task, finished};
 use crate::app::widgets;
 use crate::app::workspace::Workspace;
 use crate::formats;
+use crate::formats::examples::Example;
 use crate::plan::Document;
 use crate::scenario::{Pattern, Patterns, Scenario, Settings, TableId};
 use eframe::egui::{self, Context};
@@ -55,8 +55,8 @@ fn load(mut input: Input) -> Result<Loaded, formats::Error> {
             let (modified, opened) = (autosave::modified(path), formats::open(path)?);
             let arrival = Arrival::after_opening(path, &opened);
             // Saving over a file that was not read whole would lose the rest of it.
-            let is_whole = opened.errors.is_empty() && !opened.warnings.iter().any(|it| it.ends_with("left out"));
-            let own_path = (opened.is_own_format && is_whole).then(|| path.clone());
+            let is_whole = opened.is_own_format && opened.errors.is_empty();
+            let own_path = is_whole.then(|| path.clone());
             (opened.document, Origin { name: stem(path), path: own_path, modified }, arrival)
         }
     };

@@ -172,8 +172,7 @@ impl Help {
             }
             Page::Shortcuts => {
                 for &command in Command::ALL {
-                    let (name, keys) =
-                        (command.label().trim_end_matches('…'), widgets::shortcut_text(ui.ctx(), command));
+                    let (name, keys) = (command.name(), widgets::shortcut_text(ui.ctx(), command));
                     markdown::row(ui, &[format!("{}  **{name}**", command.icon()), keys, command.tooltip().into()]);
                 }
             }

@@ -120,14 +120,8 @@ fn modules_bought(shown: &Shown, link: &Name) -> Option<Fact> {
 }
 
 fn node_traffic(scenario: &Scenario, node: &Name) -> Group {
-    let links = scenario.links.iter().filter(|link| link.from == *node || link.to == *node).count();
-    let volume = |is_sent: bool| {
-        let demands = scenario.demands.iter().filter(|demand| node == if is_sent { &demand.from } else { &demand.to });
-        format_quantity(demands.map(|demand| demand.volume).sum(), Unit::Volume, &scenario.settings)
-    };
-    let facts =
-        vec![figure("Links", links.to_string()), figure("Sends", volume(true)), figure("Receives", volume(false))];
-    Group { title: String::new(), facts }
+    let figures = crate::app::map::hover::node_traffic(scenario, node);
+    Group { title: String::new(), facts: figures.into_iter().map(|(name, text)| figure(name, text)).collect() }
 }
 
 fn state_name<'a>(flows: &Flows<'a>) -> Option<&'a Name> {

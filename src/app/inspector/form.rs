@@ -8,7 +8,6 @@ use crate::app::{theme, widgets};
 use crate::editing::{Edit, Lengths};
 use crate::report::{format_number, shorten};
 use crate::scenario::{Column, Kind, Place, Scenario, Severity, TableId, Value, title_of};
-use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::{
     Align, Button, Checkbox, ComboBox, Id, Key, Label, Layout, Popup, Response, RichText, ScrollArea, TextEdit,
     TextWrapMode, Ui, WidgetType, vec2,
@@ -127,15 +126,11 @@ impl Form {
             .id(Id::new(("inspector", self.table, &line.title)))
             .hint_text(line.hint.clone());
         let field = field.suffix(RichText::new(suffix).small().weak()).margin(vec2(6.0, 4.0));
-        let mut output = field.desired_width(ui.available_width()).show(ui);
-        let response = widgets::named(output.response.response, WidgetType::TextEdit, &line.title);
+        let response =
+            widgets::named(ui.add(field.desired_width(ui.available_width())), WidgetType::TextEdit, &line.title);
         let response = if is_long { response.on_hover_text(&unit) } else { response };
         if response.gained_focus() {
-            output
-                .state
-                .cursor
-                .set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
-            output.state.store(ui.ctx(), response.id);
+            widgets::select_text(ui.ctx(), response.id, &text);
         }
         if response.changed() {
             if !self.draft.as_ref().is_none_or(is_drafted) {

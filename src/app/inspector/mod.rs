@@ -10,7 +10,6 @@ use super::action::Action;
 use super::tables::seeding::Seeding;
 use super::workspace::{Revisions, Selection, Workspace};
 use super::{questions, widgets};
-use crate::editing::Edit;
 use crate::report::{format_count, shorten};
 use crate::scenario::{Name, TableId, title_of};
 use eframe::egui::{Label, RichText, Sides, Ui, WidgetType};
@@ -99,8 +98,7 @@ fn show_title(ui: &mut Ui, workspace: &Workspace, table: TableId, actions: &mut 
         }
         let label = format!("Delete {counted}");
         if widgets::icon_button(ui, icons::TRASH, &label, false).on_hover_text(&label).clicked() {
-            let edit = Edit::Delete { table, rows: rows.iter().copied().collect() };
-            actions.extend([Action::edit(label, edit), Action::Select(Selection::default())]);
+            actions.extend(Action::delete_rows(table, workspace.selection()));
         }
     };
     Sides::new().height(30.0).shrink_left().truncate().show(ui, title, buttons);

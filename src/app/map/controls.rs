@@ -10,7 +10,7 @@ use crate::app::widgets::{self, command_icon, command_item};
 use crate::app::workspace::Workspace;
 use crate::report::{Projection, Viewport};
 use crate::scenario::{Direction, LARGEST_NUMBER};
-use eframe::egui::{Align, DragValue, Layout, Popup, Ui};
+use eframe::egui::{Align, DragValue, Layout, Popup, Separator, Ui};
 use egui_phosphor::regular as icons;
 use kurbo::Rect;
 
@@ -24,17 +24,22 @@ impl MapView {
     ) {
         // With less padding every icon takes the least size, pressed or not, and so none shifts.
         let padding = std::mem::replace(&mut ui.spacing_mut().button_padding.x, 3.0);
+        let mut is_divided = false;
         for (tool, command) in Tool::WITH_COMMANDS.into_iter().filter(|(tool, _)| *tool != Tool::Picture) {
             if command.suits(workspace.scenario()) {
+                let is_analysis = !matches!(tool, Tool::Select | Tool::Node | Tool::Link | Tool::Demand);
+                if is_analysis && !std::mem::replace(&mut is_divided, true) {
+                    ui.add(Separator::default().shrink(8.0).spacing(8.0));
+                }
                 command_icon(ui, command, self.tools.tool == tool, actions);
             } else if self.tools.tool == tool {
                 self.tools.choose(Tool::Select);
             }
-            if matches!(tool, Tool::Demand | Tool::ShortestPath) && Command::LinkTool.suits(workspace.scenario()) {
-                ui.add(eframe::egui::Separator::default().shrink(8.0).spacing(8.0));
-            }
         }
         ui.spacing_mut().button_padding.x = padding;
+        if with_pickers {
+            ui.add(Separator::default().shrink(8.0).spacing(8.0));
+        }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let more = widgets::icon_button(ui, icons::DOTS_THREE_VERTICAL, "More for the map", false);
             Popup::menu(&more).show(|ui| more_menu(ui, workspace, actions));

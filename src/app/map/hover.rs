@@ -1,12 +1,13 @@
 //! The figures of the node or link under the pointer.
 
 use super::looks::Looks;
+use crate::app::questions::reads_of_links;
 use crate::app::widgets;
 use crate::app::workspace::Workspace;
 use crate::editing::Lengths;
 use crate::plan::ResultColumn;
 use crate::report::{format_number, format_percent, format_quantity, format_value, shorten};
-use crate::scenario::{Direction, Name, TableId, Target, Unit, Value, title_of};
+use crate::scenario::{Direction, Name, Scenario, Target, Unit, Value, title_of};
 use eframe::egui::{Align, Grid, Layout, PopupAnchor, Response, TextWrapMode, Tooltip};
 
 const LONGEST: usize = 36;
@@ -65,15 +66,21 @@ fn on_show(workspace: &Workspace, label: Option<&String>) -> Option<(String, Str
     Some((overlay.title.clone(), label?.clone()))
 }
 
-fn of_node<'a>(workspace: &'a Workspace, looks: &Looks, row: usize) -> (&'a Name, String, Figures) {
-    let (scenario, node) = (workspace.scenario(), &workspace.scenario().nodes[row]);
-    let links = scenario.links.iter().filter(|link| link.from == node.name || link.to == node.name).count();
+/// How many links meet at a node, and what it sends and receives. Figures of nothing are left out.
+pub fn node_traffic(scenario: &Scenario, node: &Name) -> Figures {
+    let links = scenario.links.iter().filter(|link| link.from == *node || link.to == *node).count();
     let mut figures = Figures::from_iter((links > 0).then(|| ("Links".to_owned(), links.to_string())));
-    let sent = scenario.demands.iter().filter(|demand| demand.from == node.name).map(|demand| demand.volume).sum();
-    let received = scenario.demands.iter().filter(|demand| demand.to == node.name).map(|demand| demand.volume).sum();
+    let sent = scenario.demands.iter().filter(|demand| demand.from == *node).map(|demand| demand.volume).sum();
+    let received = scenario.demands.iter().filter(|demand| demand.to == *node).map(|demand| demand.volume).sum();
     for (name, volume) in [("Sends", sent), ("Receives", received)].into_iter().filter(|(_, volume)| *volume > 0.0) {
         figures.push((name.into(), format_quantity(volume, Unit::Volume, &scenario.settings)));
     }
+    figures
+}
+
+fn of_node<'a>(workspace: &'a Workspace, looks: &Looks, row: usize) -> (&'a Name, String, Figures) {
+    let (scenario, node) = (workspace.scenario(), &workspace.scenario().nodes[row]);
+    let mut figures = node_traffic(scenario, &node.name);
     figures.extend(node.weight.map(|weight| ("Weight, or size".into(), format_number(weight))));
     figures.extend(on_show(workspace, looks.styling.nodes[row].label.as_ref()));
     add_results(&mut figures, workspace, "nodes", &node.name);
@@ -105,20 +112,16 @@ fn of_link<'a>(workspace: &'a Workspace, looks: &Looks, row: usize) -> (&'a Name
         ("build_cost", link.build_cost.map(|cost| quantity(cost, Unit::Money))),
         ("flow_cost", (link.flow_cost > 0.0).then(|| quantity(link.flow_cost, Unit::MoneyPerVolume))),
     ];
-    let used = given.into_iter().filter(|(column, _)| is_used(workspace, column));
+    let used = given.into_iter().filter(|(column, _)| reads_of_links(scenario.settings.model, column));
     figures.extend(used.filter_map(|(column, figure)| Some((title_of(column), figure?))));
     figures.extend(on_show(workspace, looks.styling.links[row].label.as_ref()));
     add_results(&mut figures, workspace, "links", &link.name);
     let ends = match link.direction {
         Direction::OneWay => format!("{from} to {to}, one way"),
-        Direction::Shared if is_used(workspace, "capacity") => format!("{from} – {to}, one capacity for both ways"),
+        Direction::Shared if reads_of_links(scenario.settings.model, "capacity") => {
+            format!("{from} – {to}, one capacity for both ways")
+        }
         _ => format!("{from} – {to}"),
     };
     (&link.name, ends, figures)
-}
-
-/// Whether the chosen model reads this column of the links table.
-pub fn is_used(workspace: &Workspace, column: &str) -> bool {
-    let (spec, model) = (TableId::Links.spec(), workspace.scenario().settings.model);
-    spec.column(column).is_some_and(|column| spec.columns[column].used_by.includes(model))
 }

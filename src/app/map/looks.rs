@@ -1,5 +1,6 @@
 //! What the workspace's results and selection make of each node and link, kept until one of them changes.
 
+use crate::app::questions::has_failures;
 use crate::app::workspace::{Flows, Workspace};
 use crate::editing::Topology;
 use crate::report::{Geometry, LinkTraffic, Palette, Styling, Traffic, shorten};
@@ -156,7 +157,7 @@ fn of_network(scenario: &Scenario, options: Options, palette: &Palette) -> Styli
         return Styling::of_capacity(scenario, palette);
     }
     let plain = Styling::plain(scenario, palette);
-    if !options.weak_spots || !TableId::Failures.spec().used_by.includes(scenario.settings.model) {
+    if !options.weak_spots || !has_failures(scenario.settings.model) {
         return plain;
     }
     let weak = Topology::weighted(scenario, |_| None).weak_points();

@@ -110,7 +110,9 @@ impl MapView {
 
     fn make_way(&mut self, ui: &Ui, workspace: &Workspace, card: Option<Rect>) {
         // A card would hide the very nodes that are to be clicked.
-        let is_aiming = workspace.what_if().is_some() || matches!(self.tools.tool, Tool::Link | Tool::Demand);
+        let is_aiming = workspace.what_if().is_some()
+            || self.finder.is_some()
+            || matches!(self.tools.tool, Tool::Link | Tool::Demand);
         let card = card.filter(|card| is_aiming && card.width() > 0.0);
         if let (Some(card), false) = (card, std::mem::replace(&mut self.made_way, card.is_some())) {
             // A what-if's card grows downwards as its figures arrive.

@@ -2,11 +2,12 @@
 
 use super::looks::Options;
 use crate::app::action::Action;
+use crate::app::questions::{has_failures, reads_of_links};
 use crate::app::widgets;
 use crate::app::workspace::Workspace;
 use crate::plan::Routing;
 use crate::report::{Part, shorten};
-use crate::scenario::{Link, Model, Name, TableId, title_of};
+use crate::scenario::{Link, Model, Name, title_of};
 use eframe::egui::{Button, ComboBox, PopupCloseBehavior, RichText, ScrollArea, TextEdit, Ui, WidgetType};
 use rustc_hash::FxHashMap;
 
@@ -59,7 +60,7 @@ impl Pickers {
     ) {
         let prompt = match workspace.shown().map(|shown| shown.scenario.settings.model) {
             Some(Model::Stochastic) => "Show a future…",
-            Some(model) if TableId::Failures.spec().used_by.includes(model) => "Show a failure…",
+            Some(model) if has_failures(model) => "Show a failure…",
             _ => "Show the traffic…",
         };
         let combo = ComboBox::from_id_salt("state").width(width).truncate().height(400.0);
@@ -138,7 +139,7 @@ fn pick_overlay(ui: &mut Ui, workspace: &Workspace, width: f32, actions: &mut Ve
     };
     let of_findings = overlays.iter().enumerate().map(|(position, overlay)| (Some(position), overlay.title.as_str()));
     let shown = ComboBox::from_id_salt("overlay").width(width).truncate().selected_text(current).show_ui(ui, |ui| {
-        let existing = super::hover::is_used(workspace, "capacity").then_some((None, EXISTING));
+        let existing = reads_of_links(workspace.scenario().settings.model, "capacity").then_some((None, EXISTING));
         for (overlay, title) in of_findings.chain(existing).chain([(None, PLAIN)]) {
             if ui.selectable_label(title == current, title).clicked() {
                 Options { capacity: title == EXISTING, ..options }.store(ui.ctx());

@@ -6,7 +6,6 @@ use crate::app::action::Action;
 use crate::app::widgets;
 use crate::editing::Edit;
 use crate::scenario::{Name, TableId};
-use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::{Align2, Area, Id, Key, Order, TextEdit, Ui, WidgetType, vec2};
 
 pub struct Renaming {
@@ -26,13 +25,11 @@ impl Renaming {
         let beside = pos(stage.node_at(node)) + vec2(10.0, 0.0);
         let area = Area::new(Id::new("rename")).order(Order::Foreground).pivot(Align2::LEFT_CENTER).fixed_pos(beside);
         let show_field = |ui: &mut Ui| {
-            let mut field = TextEdit::singleline(&mut self.text).desired_width(36.0).clip_text(false).show(ui);
-            let response = widgets::named(field.response.response.clone(), WidgetType::TextEdit, "Node name");
+            let field = TextEdit::singleline(&mut self.text).desired_width(36.0).clip_text(false);
+            let response = widgets::named(ui.add(field), WidgetType::TextEdit, "Node name");
             if !self.has_begun {
                 self.has_begun = !ui.is_sizing_pass();
-                let all = CCursorRange::two(CCursor::new(0), CCursor::new(self.text.chars().count()));
-                field.state.cursor.set_char_range(Some(all));
-                field.state.store(ui.ctx(), response.id);
+                widgets::select_text(ui.ctx(), response.id, &self.text);
                 response.request_focus();
                 return true;
             }

@@ -31,7 +31,8 @@ pub fn difference(first: f64, second: f64) -> f64 {
 
 /// Links are matched by name. The `links` table follows the scenario given, and any others get a table of their own.
 pub fn findings(scenario: &Scenario, runs: [&Run; 2]) -> Findings {
-    if !has_failures(runs[1].scenario.settings.model) {
+    let adds_capacity = |run: &Run| run.plan.findings.table("links").is_some_and(|it| it.column("added").is_some());
+    if !has_failures(runs[1].scenario.settings.model) || !adds_capacity(runs[1]) {
         return super::differences::findings(runs);
     }
     let builds = runs.map(builds);

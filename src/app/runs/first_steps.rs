@@ -129,7 +129,7 @@ fn show_step(ui: &mut Ui, step: &Step, is_next: bool, actions: &mut Vec<Action>)
         ui.indent(step.text, |ui| {
             step.remark.iter().for_each(|remark| _ = ui.weak(remark));
             for &command in step.commands.iter().filter(|_| is_next) {
-                let button = ui.button(format!("{}  {}", command.icon(), command.label()));
+                let button = ui.button(command.caption());
                 actions.extend(button.on_hover_text(command.tooltip()).clicked().then_some(Action::Run(command)));
             }
             if let Some(table) = step.table {

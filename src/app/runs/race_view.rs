@@ -11,7 +11,7 @@ use crate::figures::{Against, Figure, race_cells, race_verdict};
 use crate::models::{RACE_SECONDS, RaceNews};
 use crate::plan::{Entrant, Race};
 use crate::report::{format_number, format_percent, format_quantity, shorten};
-use crate::scenario::{Method, Scenario, Settings, Unit};
+use crate::scenario::{Method, Scenario, Settings};
 use eframe::egui::{Align, CollapsingHeader, Label, Layout, RichText, Ui, vec2};
 use egui_phosphor::regular as icons;
 use rustc_hash::FxHashMap;
@@ -145,8 +145,10 @@ fn entrant_row(ui: &mut Ui, entrant: &Entrant, settings: &Settings) {
     };
     let name = RichText::new(format!("{icon} {}", entrant.method.word()));
     let name = if entrant.is_optimal() { name } else { name.weak() };
-    let cost =
-        entrant.latest().and_then(|last| last.objective).map(|cost| format_quantity(cost, Unit::Money, settings));
+    let cost = entrant
+        .latest()
+        .and_then(|last| last.objective)
+        .map(|cost| format_quantity(cost, settings.objective_unit(), settings));
     let check = if entrant.is_verified() { "verified" } else { "not verified" };
     let plan = cost.map(|cost| format!(", with a plan of {cost}, {check}")).unwrap_or_default();
     let response = ui.scope(|ui| row(ui, name, race_cells(entrant).map(RichText::new))).response;

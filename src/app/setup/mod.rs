@@ -10,13 +10,22 @@ use super::action::{Action, Tone};
 use super::widgets;
 use super::workspace::Workspace;
 use crate::editing::Edit;
-use crate::scenario::{Column, Kind, Method, Place, Record, Settings, Severity, Value, title_of};
+use crate::scenario::{Column, Kind, Method, Place, Record, Scenario, Settings, Severity, Value, title_of};
 use eframe::egui::{CollapsingHeader, ComboBox, Response, RichText, Ui};
 
 /// Whether a setting is part of the question. Those from the method on say how to solve it, and go under Advanced.
 fn is_basic(name: &str) -> bool {
     let mut before_method = Settings::COLUMNS.iter().take_while(|column| column.name != "method");
     !Settings::DESCRIPTIVE.contains(&name) && before_method.any(|column| column.name == name)
+}
+
+/// Whether a setting is empty and has nothing in the tables to act on.
+fn is_idle(name: &str, scenario: &Scenario) -> bool {
+    match name {
+        "max_plants" | "bulk_factor" => !scenario.has_plants(),
+        "draws" => scenario.settings.draws.is_none() && scenario.jobs.iter().all(|job| job.spread == 0.0),
+        _ => false,
+    }
 }
 
 #[derive(Default)]
@@ -53,7 +62,7 @@ impl Setup {
         let (wanted, settings) = (self.wanted.take(), &workspace.scenario().settings);
         let has_say = |column: &Column| {
             let is_faulted = || workspace.problems().iter().take(100).any(|it| it.place == Place::Setting(column.name));
-            let is_idle = ["max_plants", "bulk_factor"].contains(&column.name) && !workspace.scenario().has_plants();
+            let is_idle = is_idle(column.name, workspace.scenario());
             column.used_by.includes(settings.model) && settings.method.reads(column.name, settings) && !is_idle
                 || is_faulted()
         };

@@ -31,7 +31,7 @@ pub fn variant_bar(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>
             actions.push(Action::Variants(VariantChange::Rename(name)));
         }
         ui.separator();
-        let delete = Button::new(format!("{}  {}", Command::DeleteVariant.icon(), Command::DeleteVariant.label()));
+        let delete = Button::new(Command::DeleteVariant.caption());
         if ui.add_enabled(document.variants.len() > 1, delete.frame_when_inactive(false)).clicked() {
             actions.push(Action::Run(Command::DeleteVariant));
             ui.close();

@@ -191,7 +191,9 @@ impl Source for Input<'_> {
     }
 
     fn new_row_hint(&self) -> Option<String> {
-        Some(format!("Type here to add a {}", self.table.spec().singular))
+        let singular = self.table.spec().singular;
+        let article = if singular.starts_with(['a', 'e', 'i', 'o', 'u']) { "an" } else { "a" };
+        Some(format!("Type here to add {article} {singular}"))
     }
 
     fn choices(&self, column: usize) -> Vec<Name> {

@@ -22,14 +22,13 @@ use super::action::{Action, Tone};
 use super::command::Command;
 use super::import::Importer;
 use super::questions;
-use super::workspace::{Focus, Selection, Source as Origin, Workspace};
-use crate::editing::{Edit, generate};
+use super::workspace::{Focus, Source as Origin, Workspace};
+use crate::editing::generate;
 use crate::figures::Figure;
 use crate::plan::Plan;
-use crate::report::Colour;
 use crate::scenario::{Model, Pattern, Place, TableId};
 use dialogs::Dialog;
-use eframe::egui::{Color32, Ui};
+use eframe::egui::Ui;
 use grid::{Grid, Source};
 use rustc_hash::FxHashMap;
 use seeding::Seeding;
@@ -58,10 +57,6 @@ pub struct Tables {
     document: Option<u64>,
     model: Option<Model>,
     last_plan: Weak<Plan>,
-}
-
-fn colour(Colour([red, green, blue]): Colour) -> Color32 {
-    Color32::from_rgb(red, green, blue)
 }
 
 impl Tables {
@@ -215,11 +210,8 @@ impl Tables {
     }
 
     fn delete_rows(&self, workspace: &Workspace, actions: &mut Vec<Action>) {
-        let Tab::Input(table) = self.tab else { return };
-        let rows = Vec::from_iter(workspace.selection().rows(table).iter().copied());
-        if !rows.is_empty() {
-            let label = format!("Delete {}", crate::report::format_count(rows.len(), table.spec().singular));
-            actions.extend([Action::edit(label, Edit::Delete { table, rows }), Action::Select(Selection::default())]);
+        if let Tab::Input(table) = self.tab {
+            actions.extend(Action::delete_rows(table, workspace.selection()));
         }
     }
 }

@@ -1,6 +1,6 @@
 //! A figure on screen.
 
-use super::colour;
+use crate::app::map::screen::ink;
 use crate::app::{theme, widgets};
 use crate::figures::{Axis, Bars, Figure, Histogram, Line, Marks};
 use crate::report::{Palette, shorten};
@@ -86,8 +86,8 @@ fn show_legend(ui: &mut Ui, figure: &Figure, palette: &Palette) {
             }
             let place = ui.allocate_exact_size(vec2(11.0, 14.0), Sense::hover()).0;
             let place = Rect::from_center_size(place.center() + vec2(3.0, 0.0), Vec2::splat(9.0));
-            let fill = colour(swatch).gamma_multiply(if Line::is_dashed(number, palette) { 0.0 } else { 1.0 });
-            ui.painter().rect(place, 2.0, fill, (2.0, colour(swatch)), eframe::egui::StrokeKind::Inside);
+            let fill = ink(swatch).gamma_multiply(if Line::is_dashed(number, palette) { 0.0 } else { 1.0 });
+            ui.painter().rect(place, 2.0, fill, (2.0, ink(swatch)), eframe::egui::StrokeKind::Inside);
             ui.label(RichText::new(name).size(LABEL_SIZE));
         }
     });
@@ -115,10 +115,10 @@ fn draw_bars(plot: &mut PlotUi, bars: &Bars, palette: &Palette, is_marked: &dyn 
     for bar in (0..bars.labels.len()).filter(|&bar| is_marked(bar)) {
         let middle = bar as f64;
         let span = egui_plot::Span::new("", middle - 0.5..=middle + 0.5).border_width(0.0);
-        plot.span(span.fill(colour(palette.selection).gamma_multiply(0.45)));
+        plot.span(span.fill(ink(palette.selection).gamma_multiply(0.45)));
     }
     for (number, series) in bars.series.iter().enumerate() {
-        let fill = colour(bars.colour(number, palette));
+        let fill = ink(bars.colour(number, palette));
         let block = |bar: usize| {
             let block = Bar::new(bar as f64, bars.value(number, bar)).base_offset(bars.base(number, bar));
             block.width(0.76).fill(fill).stroke(Stroke::NONE)
@@ -130,21 +130,23 @@ fn draw_bars(plot: &mut PlotUi, bars: &Bars, palette: &Palette, is_marked: &dyn 
 fn draw_histogram(plot: &mut PlotUi, bins: &Histogram, palette: &Palette) {
     let block = |(bin, &height): (usize, &f64)| {
         let block = Bar::new(bins.start + (bin as f64 + 0.5) * bins.width, height);
-        block.width(0.92 * bins.width).fill(colour(palette.series[0])).stroke(Stroke::NONE)
+        block.width(0.92 * bins.width).fill(ink(palette.series[0])).stroke(Stroke::NONE)
     };
     plot.bar_chart(BarChart::new("", bins.heights.iter().enumerate().map(block).collect()).allow_hover(false));
     plot.vline(
-        VLine::new("Mean", bins.mean).color(colour(palette.series[1])).width(2.0_f32).style(LineStyle::dashed_dense()),
+        VLine::new("Mean", bins.mean).color(ink(palette.series[1])).width(2.0_f32).style(LineStyle::dashed_dense()),
     );
 }
 
 fn draw_lines(plot: &mut PlotUi, lines: &[Line], figure: &Figure, palette: &Palette) {
     for (number, line) in lines.iter().enumerate() {
-        let (course, ink) = (line.course(figure), colour(Line::colour(number, palette)));
+        let (course, colour) = (line.course(figure), ink(Line::colour(number, palette)));
         let marked = course[if line.steps { course.len().saturating_sub(1) } else { 0 }..].to_vec();
         let style = if Line::is_dashed(number, palette) { LineStyle::dashed_dense() } else { LineStyle::Solid };
-        plot.line(egui_plot::Line::new(&line.name, course).color(ink).style(style).width(2.0_f32).allow_hover(false));
-        plot.points(Points::new(&line.name, marked).color(ink).radius(3.5_f32).allow_hover(false));
+        plot.line(
+            egui_plot::Line::new(&line.name, course).color(colour).style(style).width(2.0_f32).allow_hover(false),
+        );
+        plot.points(Points::new(&line.name, marked).color(colour).radius(3.5_f32).allow_hover(false));
     }
 }
 

@@ -104,7 +104,8 @@ impl Tables {
         }
         let label = |&table: &TableId| {
             let (tab, count) = (Tab::Input(table), scenario.table(table).len());
-            let is_wanted = count > 0 || table.spec().used_by.includes(scenario.settings.model) || tab == self.tab;
+            let is_wanted =
+                count > 0 || crate::app::questions::reads(scenario.settings.model, table) || tab == self.tab;
             let (title, count) = (title_of(table.spec().name), Some(count).filter(|&count| count > 0));
             is_wanted.then(|| Label { tab, title, count, alarm: alarms[table as usize] })
         };

@@ -154,7 +154,11 @@ pub fn matrix_tools(ui: &mut Ui, matrix: &Matrix, workspace: &Workspace, actions
         let bar = ui.allocate_exact_size(vec2(3.0 * STEPS as f32, 10.0), Sense::hover()).0;
         for step in 0..STEPS {
             let part = Rect::from_min_size(bar.min + vec2(3.0 * step as f32, 0.0), vec2(3.5, bar.height()));
-            ui.painter().rect_filled(part, 0.0, super::colour(matrix.heat(step as f64 / (STEPS - 1) as f64)));
+            ui.painter().rect_filled(
+                part,
+                0.0,
+                crate::app::map::screen::ink(matrix.heat(step as f64 / (STEPS - 1) as f64)),
+            );
         }
         ui.small(format_quantity(matrix.largest(), Unit::Volume, &workspace.scenario().settings));
     }

@@ -61,3 +61,14 @@ fn where_no_topology_exists_the_map_shows_the_weakest_cut() {
     assert!(window.says("the weakest cut holds only the links"));
     assert_eq!(window.workspace().overlay().unwrap().title, "Weakest cut");
 }
+
+#[test]
+fn two_topologies_are_compared_by_the_links_that_they_build() {
+    let (mut window, _folder) = Window::on(proposed_ring());
+    window.click("Solve");
+    window.click("Any one link fails");
+    window.click("Solve");
+    window.click("Compare plans");
+    let (overlay, findings) = (window.workspace().overlay().unwrap(), &window.workspace().shown().unwrap().findings);
+    assert_eq!(findings.table(&overlay.table).unwrap().numbers(&overlay.column).unwrap(), [0.0, -1.0, -1.0, -1.0]);
+}

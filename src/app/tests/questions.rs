@@ -2,8 +2,8 @@
 
 use super::*;
 use crate::app::command::Command;
-use crate::app::examples::EXAMPLES;
 use crate::app::workspace::Selection;
+use crate::formats::examples::EXAMPLES;
 use crate::scenario::{Facility, Model};
 
 #[test]

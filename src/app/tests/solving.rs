@@ -1,5 +1,5 @@
 use super::*;
-use crate::app::examples::EXAMPLES;
+use crate::formats::examples::EXAMPLES;
 use crate::plan::Status;
 use crate::scenario::{Effect, Failure, Module, Target};
 

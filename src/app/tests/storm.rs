@@ -2,8 +2,8 @@
 
 use super::*;
 use crate::app::command::Command;
-use crate::app::examples::EXAMPLES;
 use crate::app::workspace::{Selection, VariantChange};
+use crate::formats::examples::EXAMPLES;
 use crate::scenario::{Model, Place, Record, Settings};
 use egui_kittest::kittest::NodeT;
 use fastrand::Rng;

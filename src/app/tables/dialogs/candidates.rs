@@ -1,12 +1,12 @@
 //! What the generator of candidate links asks.
 
-use super::controls::{number, scope, tick};
+use super::controls::{AMOUNT, number, scope, tick};
 use super::{Form, Job};
 use crate::app::workspace::Workspace;
 use crate::editing::Lengths;
 use crate::editing::generate::{CandidateRecipe, candidates};
 use crate::report::format_count;
-use crate::scenario::{LARGEST_NUMBER, Link, Model, Scenario, TableId, Unit};
+use crate::scenario::{Link, Model, Scenario, TableId, Unit};
 use eframe::egui::Ui;
 
 /// Rates and a capacity like those of the links that are there.
@@ -33,21 +33,21 @@ impl Form for CandidateRecipe {
     }
 
     fn show(&mut self, ui: &mut Ui, workspace: &Workspace) {
-        let (scenario, amount) = (workspace.scenario(), 0.0..=LARGEST_NUMBER);
+        let scenario = workspace.scenario();
         let [money, rate, volume] =
             [Unit::Money, Unit::MoneyPerVolume, Unit::Volume].map(|unit| unit.label(&scenario.settings));
         number(ui, "New neighbours", &mut self.neighbours, 1..=1000, "for each node");
-        number(ui, "Cost for each km", &mut self.cost_per_length, amount.clone(), &money);
-        number(ui, "Cost for each link", &mut self.fixed_cost, amount.clone(), &money);
+        number(ui, "Cost for each km", &mut self.cost_per_length, AMOUNT, &money);
+        number(ui, "Cost for each link", &mut self.fixed_cost, AMOUNT, &money);
         if scenario.settings.model != Model::Topology {
-            number(ui, "Flow cost for each km", &mut self.flow_cost_per_length, amount.clone(), &rate);
+            number(ui, "Flow cost for each km", &mut self.flow_cost_per_length, AMOUNT, &rate);
             let mut is_unlimited = self.capacity.is_infinite();
             tick(ui, &mut is_unlimited, "Unlimited capacity");
             if is_unlimited {
                 self.capacity = f64::INFINITY;
             } else {
                 self.capacity = if self.capacity.is_finite() { self.capacity } else { scenario.total_volume().ceil() };
-                number(ui, "Capacity", &mut self.capacity, amount, &volume);
+                number(ui, "Capacity", &mut self.capacity, AMOUNT, &volume);
             }
         }
         scope(ui, &mut self.nodes, TableId::Nodes, 1, workspace);

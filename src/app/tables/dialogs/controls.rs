@@ -4,10 +4,12 @@ use crate::app::tables::entry::read_number;
 use crate::app::widgets::named;
 use crate::app::workspace::Workspace;
 use crate::report::{format_count, shorten};
-use crate::scenario::{TableId, plain_number};
+use crate::scenario::{LARGEST_NUMBER, Scenario, TableId, plain_number};
 use eframe::egui::emath::Numeric;
 use eframe::egui::{Align, DragValue, Layout, Ui, WidgetType, vec2};
 use std::ops::RangeInclusive;
+
+pub const AMOUNT: RangeInclusive<f64> = 0.0..=LARGEST_NUMBER;
 
 /// A label, level with the first line of its controls.
 pub fn row(ui: &mut Ui, label: &str, controls: impl FnOnce(&mut Ui)) {
@@ -65,5 +67,13 @@ pub fn scope(ui: &mut Ui, rows: &mut Vec<usize>, table: TableId, least: usize, w
     tick(ui, &mut is_narrow, &format!("Only the {chosen}"));
     if is_narrow == rows.is_empty() {
         *rows = selected.iter().copied().filter(|_| is_narrow).collect();
+    }
+}
+
+/// The rows that a recipe is for, in words, or advice if the table is empty.
+pub fn counted(chosen: &[usize], scenario: &Scenario, table: TableId) -> Result<String, String> {
+    match if chosen.is_empty() { scenario.table(table).len() } else { chosen.len() } {
+        0 => Err(format!("There are no {0} yet. Add {0} first.", table.spec().name)),
+        count => Ok(format_count(count, table.spec().singular)),
     }
 }

@@ -2,7 +2,12 @@
 
 mod candidates;
 mod controls;
+mod costs;
+mod demands;
 mod forms;
+mod futures;
+mod modules;
+mod paths;
 
 use crate::app::action::Action;
 use crate::app::command::Command;
@@ -47,7 +52,7 @@ impl Dialog {
     }
 
     fn title(&self) -> &'static str {
-        self.command.label().trim_end_matches('…')
+        self.command.name()
     }
 
     /// Returns whether it stays open.

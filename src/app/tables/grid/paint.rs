@@ -3,7 +3,7 @@
 use super::layout::{HEADER_HEIGHT, Layout, PADDING, SMALL_TEXT_SIZE, TEXT_SIZE};
 use super::{Grid, Heading, Look, Source, Spot};
 use crate::app::action::Action;
-use crate::app::tables::colour;
+use crate::app::map::screen;
 use crate::app::theme::{self, Colours};
 use crate::app::widgets;
 use crate::report::shorten;
@@ -171,7 +171,7 @@ fn paint_cell(
     } else {
         colours.text
     };
-    if let Some(fill) = look.fill.map(colour) {
+    if let Some(fill) = look.fill.map(screen::ink) {
         painter.rect_filled(cell.shrink(0.5), 0.0, fill);
         ink = if fill.intensity() > 0.55 { Color32::BLACK } else { Color32::WHITE };
     }

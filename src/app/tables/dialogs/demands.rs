@@ -1,0 +1,94 @@
+//! What the generators of demands ask.
+
+use super::controls::{AMOUNT, choice, counted, number, scope, tick};
+use super::{Form, Job};
+use crate::app::workspace::Workspace;
+use crate::editing::generate::{self, DemandRecipe, Spread};
+use crate::report::{format_count, format_quantity};
+use crate::scenario::{Scenario, TableId, Unit};
+use eframe::egui::Ui;
+
+impl Form for DemandRecipe {
+    fn table(&self) -> TableId {
+        TableId::Demands
+    }
+
+    fn show(&mut self, ui: &mut Ui, workspace: &Workspace) {
+        let scenario = workspace.scenario();
+        let spreads = [
+            (Spread::Gravity, "More between larger nodes (gravity)"),
+            (Spread::Uniform, "The same between any two (uniform)"),
+        ];
+        choice(ui, "Traffic", &mut self.spread, &spreads);
+        let is_gravity = self.spread == Spread::Gravity;
+        number(
+            ui,
+            if is_gravity { "Average volume" } else { "Volume" },
+            &mut self.volume,
+            AMOUNT,
+            &scenario.settings.units,
+        );
+        if is_gravity {
+            number(ui, "Keep at most", &mut self.most, 2..=1_000_000, "of the largest demands");
+        }
+        tick(ui, &mut self.both_ways, "A demand in each direction");
+        scope(ui, &mut self.nodes, TableId::Nodes, 2, workspace);
+        if !scenario.demands.is_empty() {
+            tick(
+                ui,
+                &mut self.replace,
+                &format!("Replace the {} there now", format_count(scenario.demands.len(), "demand")),
+            );
+        }
+    }
+
+    fn outlook(&self, scenario: &Scenario) -> Result<String, String> {
+        let count = self.count(scenario);
+        if count == 0 {
+            return Err("Demands need two nodes. Add nodes on the map first.".into());
+        }
+        let total = format_quantity(count as f64 * self.volume, Unit::Volume, &scenario.settings);
+        let sizes = match (self.spread, scenario.nodes.iter().any(|node| node.weight.is_some())) {
+            (Spread::Uniform, _) => "",
+            (_, true) => " A node's size is in the Weight column of Nodes; an empty one counts as average.",
+            (_, false) => " A node's size is its number of links, until you fill the Weight column of Nodes.",
+        };
+        Ok(format!("Makes up to {}, with about {total} in all.{sizes}", format_count(count, "demand")))
+    }
+
+    fn job(&self) -> Job {
+        let recipe = self.clone();
+        Box::new(move |scenario, _| generate::demands(scenario, &recipe))
+    }
+}
+
+#[derive(Clone)]
+pub struct Growth {
+    pub percent: f64,
+    pub demands: Vec<usize>,
+}
+
+impl Form for Growth {
+    fn table(&self) -> TableId {
+        TableId::Demands
+    }
+
+    fn show(&mut self, ui: &mut Ui, workspace: &Workspace) {
+        number(ui, "Growth", &mut self.percent, -100.0..=1e6, "%, or below 0 to shrink");
+        scope(ui, &mut self.demands, TableId::Demands, 1, workspace);
+    }
+
+    fn outlook(&self, scenario: &Scenario) -> Result<String, String> {
+        let demands = counted(&self.demands, scenario, TableId::Demands)?;
+        let chosen = self.demands.iter().filter_map(|&row| scenario.demands.get(row)).map(|demand| demand.volume).sum();
+        let now = if self.demands.is_empty() { scenario.total_volume() } else { chosen };
+        let [now, then] = [now, now * (1.0 + self.percent / 100.0)]
+            .map(|volume| format_quantity(volume, Unit::Volume, &scenario.settings));
+        Ok(format!("Takes {demands} from {now} to {then}."))
+    }
+
+    fn job(&self) -> Job {
+        let Self { percent, demands } = self.clone();
+        Box::new(move |scenario, _| generate::grow_demands(scenario, percent, &demands))
+    }
+}

@@ -1,0 +1,95 @@
+//! What the generator of modules asks.
+
+use super::controls::{AMOUNT, choice, counted, field, percent, row, scope};
+use super::{Form, Job};
+use crate::app::widgets::icon_button;
+use crate::app::workspace::Workspace;
+use crate::editing::generate::{self, ModuleRecipe, ModuleSize, Pricing};
+use crate::report::{format_count, round_step};
+use crate::scenario::{Scenario, TableId};
+use eframe::egui::{Grid, Ui};
+use egui_phosphor::regular as icons;
+
+/// Two sizes around a guess at a link's load.
+pub fn first_recipe(scenario: &Scenario) -> ModuleRecipe {
+    let load = scenario.total_volume() / scenario.links.len().max(1) as f64;
+    let smallest = if load.is_normal() && load > 0.0 { round_step(load / 2.0) } else { 10.0 };
+    let size = |(factor, discount): (f64, f64)| {
+        let capacity = smallest * factor;
+        ModuleSize { capacity, discount, price: 0.0, price_per_length: capacity * (1.0 - discount) }
+    };
+    ModuleRecipe { sizes: [(1.0, 0.0), (4.0, 0.25)].map(size).into(), pricing: Pricing::Discount, links: Vec::new() }
+}
+
+/// Four times the capacity at three times the price.
+fn next_size(last: ModuleSize) -> ModuleSize {
+    ModuleSize {
+        capacity: 4.0 * last.capacity,
+        discount: 1.0 - 0.75 * (1.0 - last.discount),
+        price: 3.0 * last.price,
+        price_per_length: 3.0 * last.price_per_length,
+    }
+}
+
+fn size_table(ui: &mut Ui, sizes: &mut Vec<ModuleSize>, pricing: Pricing) {
+    let headings: &[_] = if pricing == Pricing::Discount {
+        &["Capacity", "Discount, %"]
+    } else {
+        &["Capacity", "Price", "Plus, each km"]
+    };
+    headings.iter().for_each(|heading| drop(ui.weak(*heading)));
+    ui.end_row();
+    let mut number = 0;
+    sizes.retain_mut(|size| {
+        number += 1;
+        field(ui, &format!("Capacity {number}"), &mut size.capacity, AMOUNT);
+        if pricing == Pricing::Discount {
+            percent(ui, &format!("Discount {number}"), &mut size.discount, 0.0..=100.0);
+        } else {
+            field(ui, &format!("Price {number}"), &mut size.price, AMOUNT);
+            field(ui, &format!("Price for each km {number}"), &mut size.price_per_length, AMOUNT);
+        }
+        let is_removed = icon_button(ui, icons::X, &format!("Remove size {number}"), false).clicked();
+        ui.end_row();
+        !is_removed
+    });
+}
+
+impl Form for ModuleRecipe {
+    fn table(&self) -> TableId {
+        TableId::Modules
+    }
+
+    fn show(&mut self, ui: &mut Ui, workspace: &Workspace) {
+        let pricings = [
+            (Pricing::Discount, "Each link's capacity cost, less a discount"),
+            (Pricing::PriceList, "A price, plus a price for each km"),
+        ];
+        choice(ui, "Prices", &mut self.pricing, &pricings);
+        row(ui, "Sizes", |ui| {
+            Grid::new("sizes")
+                .min_col_width(0.0)
+                .spacing([6.0, 2.0])
+                .show(ui, |ui| size_table(ui, &mut self.sizes, self.pricing));
+            ui.add_space(4.0);
+            if ui.button(format!("{} Add a size", icons::PLUS)).clicked() {
+                self.sizes
+                    .push(self.sizes.last().copied().map_or(first_recipe(workspace.scenario()).sizes[0], next_size));
+            }
+        });
+        scope(ui, &mut self.links, TableId::Links, 1, workspace);
+    }
+
+    fn outlook(&self, scenario: &Scenario) -> Result<String, String> {
+        let links = counted(&self.links, scenario, TableId::Links)?;
+        Ok(format!(
+            "Offers {} to {links}, in place of the modules listed for them.",
+            format_count(self.sizes.len(), "size")
+        ))
+    }
+
+    fn job(&self) -> Job {
+        let recipe = self.clone();
+        Box::new(move |scenario, _| generate::modules(scenario, &recipe))
+    }
+}

@@ -14,6 +14,9 @@ impl App {
     pub(super) fn perform_all(&mut self, context: &Context, actions: Vec<Action>) {
         for action in actions {
             let mut further = Vec::new();
+            if matches!(action, Action::Edit { .. }) {
+                self.toasts.drop_old_errors();
+            }
             if let Some(action) = self.workspace.perform(action) {
                 self.perform(context, action, &mut further);
             }
@@ -41,7 +44,10 @@ impl App {
                 }
             }
             Action::Open(input) if !self.files.is_occupied() => self.files.open(context, &self.workspace, input),
-            Action::Compare(pair) => self.views.runs.history.compare(&mut self.workspace, pair),
+            Action::Compare(pair) => {
+                self.views.map.put_tool_away(actions);
+                self.views.runs.history.compare(&mut self.workspace, pair);
+            }
             _ => {}
         }
     }
@@ -202,6 +208,7 @@ impl App {
             actions.push(Action::info("There is no traffic to carry yet. Draw or generate some demands first."));
             return self.show_tab(Tab::Result);
         }
+        self.views.map.put_tool_away(actions);
         match command {
             Command::Solve => self.runner.solve(context, workspace),
             Command::Check => self.runner.check(context, workspace),

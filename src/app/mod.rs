@@ -125,6 +125,7 @@ impl App {
                 actions.retain(|action| matches!(action, Action::Notify(..)));
                 (self.workspace, self.has_document, self.start_page_wanted) = (*workspace, true, false);
                 (self.runner, self.upkeep) = Default::default();
+                self.toasts.drop_old_errors();
                 self.views = Views { arrival, ..Views::default() };
                 if is_example {
                     self.runner.solve_example(context, &self.workspace);
@@ -132,7 +133,10 @@ impl App {
                     actions.push(Action::Run(command::Command::NodeTool));
                 }
             }
-            Event::TableChosen(path) => self.views.importer.open(&path),
+            Event::TableChosen(path) => {
+                self.views.map.put_tool_away(actions);
+                self.views.importer.open(&path);
+            }
             Event::BackgroundChosen(path) => self.views.map.set_background(&path, &self.workspace, actions),
             Event::Quit => context.send_viewport_cmd(ViewportCommand::Close),
         }

@@ -9,6 +9,7 @@ use eframe::egui::{CursorIcon, Label, RichText, Sense, Ui, WidgetType};
 use egui_phosphor::regular as icons;
 
 const MOST_LISTED: usize = 100;
+const MOST_BESIDE_AN_ANSWER: usize = 2;
 
 fn tone(problem: &Problem) -> Tone {
     if problem.severity == Severity::Error { Tone::Error } else { Tone::Warning }
@@ -43,8 +44,21 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
     }
     widgets::section(ui, &summary(problems).1);
     ui.weak("Click one to go there. Only errors prevent a solve.");
-    for (position, problem) in problems.iter().take(MOST_LISTED).enumerate() {
-        let place = place_in_words(problem.place, workspace.scenario());
+    list(ui, &problems[..problems.len().min(MOST_LISTED)], workspace.scenario(), actions);
+    if problems.len() > MOST_LISTED {
+        ui.weak(format!("{} more appear as these are mended.", format_number((problems.len() - MOST_LISTED) as f64)));
+    }
+}
+
+/// The first few, for under an answer that they may have spoiled.
+pub fn show_first(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
+    let problems = workspace.problems();
+    list(ui, &problems[..problems.len().min(MOST_BESIDE_AN_ANSWER)], workspace.scenario(), actions);
+}
+
+fn list(ui: &mut Ui, problems: &[Problem], scenario: &Scenario, actions: &mut Vec<Action>) {
+    for (position, problem) in problems.iter().enumerate() {
+        let place = place_in_words(problem.place, scenario);
         let card = widgets::card(ui).show(ui, |ui| {
             ui.set_width(ui.available_width());
             let heading = RichText::new(format!("{}  {place}", toasts::icon_of(tone(problem))));
@@ -52,14 +66,9 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
             ui.label(shorten(&problem.message, 400));
         });
         let card = ui.interact(card.response.rect, ui.id().with(position), Sense::click());
-        if widgets::named(card, WidgetType::Button, &format!("Go to {place}"))
-            .on_hover_cursor(CursorIcon::PointingHand)
-            .clicked()
-        {
+        let card = widgets::named(card, WidgetType::Button, &format!("Go to {place}"));
+        if card.on_hover_cursor(CursorIcon::PointingHand).clicked() {
             actions.push(Action::Reveal(problem.place));
         }
-    }
-    if problems.len() > MOST_LISTED {
-        ui.weak(format!("{} more appear as these are mended.", format_number((problems.len() - MOST_LISTED) as f64)));
     }
 }

@@ -47,6 +47,11 @@ pub fn has_failures(model: Model) -> bool {
     reads(model, TableId::Failures)
 }
 
+/// Whether the question is which candidate links to build.
+pub fn chooses_links(model: Model) -> bool {
+    matches!(model, Model::Modernise | Model::Topology)
+}
+
 /// Work can be shared out without any places, and its tables then take the map's room.
 pub fn has_map(scenario: &Scenario) -> bool {
     scenario.settings.model != Model::Allocation || !scenario.nodes.is_empty()

@@ -1,4 +1,5 @@
-//! Short messages at the foot of the window, where they hide nothing of the map. Errors stay until they are dismissed.
+//! Short messages at the foot of the window, where they hide nothing of the map. Errors stay until they are
+//! dismissed or the user has moved on.
 
 use super::action::Tone;
 use super::{theme, widgets};
@@ -10,8 +11,9 @@ const MOST_SHOWN: usize = 3;
 struct Toast {
     tone: Tone,
     text: String,
-    /// The time at which it goes. Set when it is first seen.
+    /// The time by which it has been read. Set when it is first seen.
     until: Option<f64>,
+    is_read: bool,
 }
 
 #[derive(Default)]
@@ -29,8 +31,13 @@ pub fn icon_of(tone: Tone) -> &'static str {
 impl Toasts {
     pub fn push(&mut self, tone: Tone, text: String) {
         self.0.retain(|toast| toast.text != text && matches!(toast.tone, Tone::Error | Tone::Warning));
-        self.0.push(Toast { tone, text: crate::report::shorten(&text, 600).into_owned(), until: None });
+        self.0.push(Toast { tone, text: crate::report::shorten(&text, 600).into_owned(), until: None, is_read: false });
         self.0.drain(..self.0.len().saturating_sub(MOST_SHOWN));
+    }
+
+    /// Leaves those that the user may not have read yet.
+    pub fn drop_old_errors(&mut self) {
+        self.0.retain(|toast| !toast.is_read);
     }
 
     pub fn show(&mut self, context: &Context, over: Rect) {
@@ -38,6 +45,7 @@ impl Toasts {
         self.0.retain_mut(|toast| {
             let reading_time = 3.0 + toast.text.len() as f64 / 20.0;
             let left = *toast.until.get_or_insert(now + reading_time) - now;
+            toast.is_read = left <= 0.0;
             if toast.tone != Tone::Error {
                 context.request_repaint_after_secs(left.max(0.0) as f32);
             }

@@ -136,7 +136,11 @@ impl Browser {
                         clicked = clicked.or(line.clicked().then_some((row, line.double_clicked())));
                     }
                     if self.entries.is_empty() {
-                        widgets::empty_state(ui, icons::FOLDER_OPEN, "This folder holds nothing of this kind.");
+                        let advice = match self.question.wanted {
+                            Wanted::Folder => "No folders in here. Press Open it to read this folder's tables.",
+                            _ => "This folder holds nothing of this kind.",
+                        };
+                        widgets::empty_state(ui, icons::FOLDER_OPEN, advice);
                     }
                 },
             );

@@ -2,12 +2,13 @@
 
 use super::{Doubt, Files, Purpose, Wanted, file_name};
 use crate::app::action::{Action, Tone};
+use crate::app::questions::has_map;
 use crate::app::task::Task;
 use crate::app::widgets;
 use crate::app::workspace::{Flows, Source, Workspace};
 use crate::export::{self, FORMATS, RACE_TABLE_ENDINGS, Request};
 use crate::figures::Figure;
-use crate::plan::{Findings, Plan, Race, Routing, StateFlows, Survey};
+use crate::plan::{Findings, Plan, Race, Routing, Run, StateFlows, Survey};
 use crate::report::Layer;
 use crate::scenario::{Scenario, TableId, title_of};
 use eframe::egui::{ComboBox, Context, Ui};
@@ -17,6 +18,8 @@ use std::sync::Arc;
 /// Stands in for an ending, which a folder of tables does not have.
 const FOLDER: &str = "";
 const PICTURES: [&str; 2] = ["png", "svg"];
+/// The formats that would be empty without nodes.
+const OF_PLACES: [&str; 5] = ["png", "svg", "geojson", "graphml", "txt"];
 
 pub(super) struct ExportDialog {
     ending: &'static str,
@@ -99,6 +102,11 @@ impl Order {
     }
 }
 
+/// Plan B of the comparison on show.
+fn compared(workspace: &Workspace) -> Option<&Run> {
+    if let Source::Comparison(run) = &workspace.shown()?.source { Some(run) } else { None }
+}
+
 fn one_state(flows: Flows<'_>) -> Routing {
     let used = flows.routing.flows(flows.state).zip(0..);
     let (routes, volumes) = used.map(|((route, volume), position)| (route.clone(), (position, volume))).unzip();
@@ -115,7 +123,7 @@ impl ExportDialog {
 
     /// Each table that a lone CSV file can hold: its name in an export, and its title.
     fn tables(&self, workspace: &Workspace) -> Vec<(String, String)> {
-        let plan = workspace.plan().map(|plan| &plan.findings);
+        let plan = workspace.plan().or(compared(workspace).map(|run| &run.plan)).map(|plan| &plan.findings);
         let findings =
             plan.or(workspace.survey().map(|survey| &survey.findings)).filter(|_| self.has_results(workspace));
         let results = findings.into_iter().flat_map(|findings| &findings.tables);
@@ -128,7 +136,7 @@ impl ExportDialog {
         ui.weak(match workspace.shown().map(|shown| &shown.source) {
             Some(Source::Plan(_)) => "Your data with the plan. Pictures show what the map shows.",
             Some(Source::Survey(_)) => "Your data with the check. Pictures show what the map shows.",
-            Some(Source::Comparison) => "Pictures show the comparison. Other formats hold your data alone.",
+            Some(Source::Comparison(_)) => "Pictures show the comparison. Other formats hold plan B with its data.",
             Some(Source::Preview) | None => "Your data alone. Solve or check first to include results.",
         });
         if workspace.shown().is_some_and(|shown| shown.stale) {
@@ -140,6 +148,10 @@ impl ExportDialog {
         ui.columns(2, |columns| {
             let mut choices: Vec<_> =
                 FORMATS.iter().map(|it| (it.ending, format!("{} (.{})", it.name, it.ending))).collect();
+            choices.retain(|choice| has_map(workspace.scenario()) || !OF_PLACES.contains(&choice.0));
+            if choices.iter().all(|choice| choice.0 != self.ending) && self.ending != FOLDER {
+                self.ending = choices[0].0;
+            }
             let after_zip = choices.iter().take_while(|choice| choice.0 != "zip").count() + 1;
             choices.insert(after_zip.min(choices.len()), (FOLDER, "Every CSV table, in a folder".into()));
             for (position, (ending, label)) in choices.iter().enumerate() {
@@ -160,7 +172,11 @@ impl ExportDialog {
     }
 
     fn order(&self, workspace: &Workspace) -> Order {
-        let results = Order::with_results(workspace).filter(|_| self.has_results(workspace));
+        let results = match compared(workspace).filter(|_| !PICTURES.contains(&self.ending)).cloned() {
+            Some(Run { scenario, plan, .. }) => Some(Order { scenario, plan: Some(plan), ..Order::default() }),
+            None => Order::with_results(workspace),
+        };
+        let results = results.filter(|_| self.has_results(workspace));
         let order =
             results.unwrap_or_else(|| Order { scenario: Arc::new(workspace.scenario().clone()), ..Order::default() });
         let table = self.tables(workspace).into_iter().nth(self.table).filter(|_| self.ending == "csv");
@@ -218,7 +234,8 @@ impl Files {
             Some(false) => context.request_repaint(),
             Some(true) => {
                 let order = Box::new(export.order(workspace));
-                let name = self.suggested_name(workspace, order.table.as_deref().unwrap_or_default());
+                let variant = (workspace.document().variants.len() > 1).then(|| &**workspace.variant_name());
+                let name = self.suggested_name(workspace, order.table.as_deref().or(variant).unwrap_or_default());
                 let filter = (order.ending != FOLDER).then(|| (order.ending, vec![order.ending]));
                 let name =
                     Wanted::Destination(if filter.is_some() { format!("{name}.{}", order.ending) } else { name });

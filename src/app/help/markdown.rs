@@ -2,13 +2,20 @@
 
 use crate::app::{theme, widgets};
 use eframe::egui::text::LayoutJob;
-use eframe::egui::{Align, FontSelection, Label, RichText, Ui};
+use eframe::egui::{Align, CollapsingHeader, FontSelection, Label, RichText, Ui};
 
 pub fn show(ui: &mut Ui, text: &str) {
     for (position, part) in text.split("```").enumerate() {
         if position % 2 == 1 {
             let code = part.split_once('\n').map_or(part, |(_, code)| code).trim_end();
-            widgets::card(ui).show(ui, |ui| ui.add(Label::new(RichText::new(code).monospace()).selectable(true)));
+            let listing = |ui: &mut Ui| {
+                widgets::card(ui).show(ui, |ui| ui.add(Label::new(RichText::new(code).monospace()).selectable(true)));
+            };
+            if code.starts_with("relnet ") {
+                CollapsingHeader::new(RichText::new("On the command line").weak()).id_salt(code).show(ui, listing);
+            } else {
+                listing(ui);
+            }
             continue;
         }
         for block in part.split("\n\n").map(str::trim).filter(|block| !block.is_empty() && !block.starts_with("![")) {

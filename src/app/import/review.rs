@@ -1,6 +1,6 @@
 //! What an import would do, tried out on a copy of the scenario.
 
-use crate::editing::{Edit, History, Incoming, Merge};
+use crate::editing::{Edit, History, Incoming, Merge, Namer};
 use crate::formats::table::{Mapping, Sheet, matrix_columns, read_table};
 use crate::report::format_count;
 use crate::scenario::{Scenario, TableId, Value, some_of};
@@ -21,7 +21,8 @@ pub fn review(sheet: &Sheet, mapping: &Mapping, merge: Merge, mut scenario: Scen
         true => matrix_columns(table).into_iter().flatten().collect(),
         false => mapping.columns().map(|(_, column)| column).collect(),
     };
-    let incoming = Incoming { table, rows: read.rows, columns, new_nodes: read.new_nodes };
+    let mut incoming = Incoming { table, rows: read.rows, columns, new_nodes: read.new_nodes };
+    name_after_ends(&mut incoming, merge, &scenario);
     let matches = incoming.matches(&scenario, merge);
     let updated = matches.iter().flatten().count();
     let summary = summary(&incoming, merge, updated, &scenario);
@@ -57,6 +58,20 @@ pub fn review(sheet: &Sheet, mapping: &Mapping, merge: Merge, mut scenario: Scen
         }
     }
     review
+}
+
+/// Links that come without names get them as drawn ones do, since results are told in those names.
+fn name_after_ends(incoming: &mut Incoming, merge: Merge, scenario: &Scenario) {
+    let [Some(name), Some(from), Some(to)] = ["name", "from", "to"].map(|it| incoming.table.spec().column(it)) else {
+        return;
+    };
+    if incoming.table == TableId::Links && !incoming.columns.contains(&name) {
+        let empty = Scenario::default();
+        let mut namer = Namer::new(if merge == Merge::Replace { &empty } else { scenario }, TableId::Links);
+        for row in &mut incoming.rows {
+            row.cells[name] = namer.like(&format!("{}–{}", row.cells[from], row.cells[to])).into();
+        }
+    }
 }
 
 fn out_of_range(incoming: &Incoming) -> Vec<(usize, &'static str, String)> {

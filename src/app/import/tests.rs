@@ -94,3 +94,10 @@ fn every_obstacle_is_listed_with_its_line_and_a_replacement_says_what_else_goes(
         ["This also deletes 1 path and 1 future volume."]
     );
 }
+
+#[test]
+fn links_without_names_are_named_after_their_ends() {
+    let review = reviewed("from\tto\tcapacity\nA\tC\t5\nA\tC\t6", TableId::Links, Merge::Add);
+    let scenario = edited(square(), review.edit.unwrap());
+    assert_eq!(Vec::from_iter(scenario.links.iter().rev().take(2).map(|link| &*link.name)), ["A–C (2)", "A–C"]);
+}

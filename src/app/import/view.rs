@@ -5,7 +5,7 @@ use crate::app::{theme, widgets};
 use crate::editing::Merge;
 use crate::formats::table::{Decimal, Mapping, Role, Sheet};
 use crate::report::{format_count, shorten};
-use crate::scenario::{Scenario, TableId, title_of};
+use crate::scenario::{Model, Scenario, TableId, title_of};
 use eframe::egui::{ComboBox, Grid, RichText, ScrollArea, Sides, Ui, WidgetType, vec2};
 use egui_phosphor::regular as icons;
 use encoding_rs::Encoding;
@@ -46,7 +46,7 @@ pub fn show(
 ) -> Option<bool> {
     let before = preview.choices.clone();
     ui.horizontal(|ui| {
-        show_choices(ui, &preview.sheets, &mut preview.choices);
+        show_choices(ui, &preview.sheets, &mut preview.choices, scenario.settings.model);
         if let Some(encoding) = encoding.filter(|_| preview.sheets[preview.choices.sheet].separator.is_some()) {
             labelled(ui, "Encoding", encoding, ENCODINGS.map(|(encoding, name)| (encoding, name.to_owned())));
         }
@@ -97,13 +97,15 @@ fn pick<T: PartialEq>(ui: &mut Ui, name: &str, value: &mut T, options: impl Into
     has_changed
 }
 
-fn show_choices(ui: &mut Ui, sheets: &[Sheet], choices: &mut Choices) {
+fn show_choices(ui: &mut Ui, sheets: &[Sheet], choices: &mut Choices, model: Model) {
     let names = sheets.iter().map(|sheet| shorten(&sheet.name, 60).into_owned()).enumerate();
     if sheets.len() > 1 && labelled(ui, "Sheet", &mut choices.sheet, names) {
         choices.mapping = Mapping::guess(&sheets[choices.sheet]);
     }
     let (sheet, mapping) = (&sheets[choices.sheet], &mut choices.mapping);
-    let tables = TableId::ALL.iter().flat_map(|&table| {
+    let mut tables = TableId::ALL.to_vec();
+    tables.sort_by_key(|&table| !crate::app::questions::reads(model, table));
+    let tables = tables.into_iter().flat_map(|table| {
         let cells = if table == TableId::Demands { "demand" } else { "cost" };
         let matrix = crate::formats::table::matrix_columns(table).map(|_| ((table, true), format!("A {cells} matrix")));
         std::iter::once(((table, false), title_of(table.spec().name))).chain(matrix)

@@ -13,14 +13,17 @@ const WHEEL_POINTS: f32 = 320.0;
 /// The room that a fit leaves for a legend, whether or not there is one, so that the view holds still when one comes.
 const LEGEND_ROOM: Size = Size::new(150.0, 130.0);
 
+/// About this many nodes stand for the rest in finding room beside a card.
+const SAMPLED_NODES: usize = 200;
+
 /// A move that must wait until the frame and the network are at hand.
 #[derive(Clone, Copy)]
 enum Wish {
     Zoom(f64),
     FitSelection,
     Reveal,
-    /// Get out from under a card that takes this room.
-    Avoid(Rect),
+    /// Get out from under the card.
+    Avoid,
 }
 
 #[derive(Default)]
@@ -31,6 +34,8 @@ pub struct Camera {
     wish: Option<Wish>,
     /// The largest that the legend has been, from the corner of the frame.
     legend: Size,
+    /// The room of a card that must hide no node.
+    card: Option<Rect>,
 }
 
 impl Camera {
@@ -52,8 +57,17 @@ impl Camera {
         self.wish = Some(Wish::Reveal);
     }
 
-    pub fn avoid(&mut self, card: Rect) {
-        self.wish = self.wish.or(Some(Wish::Avoid(card)));
+    /// A user who has zoomed in on a part is left there.
+    pub fn fit_if_all_in_view(&mut self, geometry: &Geometry) {
+        let is_whole = self.view.zip(geometry.bounds()).is_some_and(|(view, all)| view.visible().contains_rect(all));
+        self.steered &= !is_whole;
+    }
+
+    pub fn avoid(&mut self, ui: &Ui, card: Option<Rect>) {
+        if std::mem::replace(&mut self.card, card) != card {
+            self.wish = self.wish.or(Some(Wish::Avoid));
+            ui.request_repaint();
+        }
     }
 
     /// Makes later fits leave room for a legend that is larger than usual.
@@ -98,12 +112,15 @@ impl Camera {
             None if geometry.nodes.is_empty() => Viewport::fitting(projection, frame, room, empty),
             None => geometry.fitted(projection, frame, room, legend),
         };
+        let wish = self.wish.take();
+        if let Some(card) = self.card.filter(|_| !self.steered || matches!(wish, Some(Wish::Avoid))) {
+            view = clear_of(view, room, geometry, [card, legend]).unwrap_or(view);
+        }
         let before = view;
-        match self.wish.take() {
+        match wish {
             Some(Wish::Zoom(factor)) => view.zoom_about(frame.center(), factor),
-            Some(Wish::Avoid(card)) => view = clear_of(view, room, geometry, [card, legend]).unwrap_or(view),
+            Some(Wish::Avoid) | None => {}
             Some(wish) => view = showing(view, room, geometry, highlights, wish).unwrap_or(view),
-            None => {}
         }
         if let Some(pointer) = response.hover_pos() {
             let (wheel, pinch) = response.ctx.input(|input| (input.smooth_scroll_delta, input.zoom_delta()));
@@ -117,16 +134,23 @@ impl Camera {
     }
 }
 
-/// The whole network beside a card that hides some of it. A user who has zoomed in on a part is left there.
+/// The largest view of the whole network in which neither the card nor the legend hides a node.
+/// `None` if the card hides none, or the user has zoomed in on a part.
 fn clear_of(view: Viewport, room: Rect, geometry: &Geometry, [card, legend]: [Rect; 2]) -> Option<Viewport> {
     // Names stand beside their nodes.
-    let column = Rect { x0: card.x0 - 40.0, y1: card.y1 + 10.0, ..card };
-    let bounds = geometry.bounds().filter(|&bounds| view.visible().contains_rect(bounds))?;
-    let beside = Rect { x1: column.x0, ..room };
-    let mut fitted = geometry.fitted(view.projection, view.frame, beside, legend);
-    fitted.zoom_about(fitted.screen(bounds.center()), (view.scale / fitted.scale).min(1.0));
-    let hides = geometry.nodes.iter().any(|node| column.contains(view.screen(node.at)));
-    (hides && beside.width() > card.width()).then_some(fitted)
+    let card = Rect { x0: card.x0 - 40.0, y1: card.y1 + 10.0, ..card };
+    let nodes = || geometry.nodes.iter().step_by(1 + geometry.nodes.len() / SAMPLED_NODES);
+    let hides = |area: Rect, view: &Viewport| nodes().any(|node| area.contains(view.screen(node.at)));
+    let bounds = geometry.bounds().filter(|&bounds| view.visible().contains_rect(bounds) && hides(card, &view))?;
+    let placed = |factor: f64, across: f64, down: f64| {
+        let mut view = Viewport { scale: view.scale * factor, ..view };
+        let slack = (room.size() - bounds.size() * view.scale).to_vec2();
+        let centre = room.center() + Vec2::new(slack.x * across, slack.y * down);
+        view.pan(centre - view.screen(bounds.center()));
+        (slack.x.min(slack.y) > -1.0 && !hides(card, &view) && !hides(legend, &view)).then_some(view)
+    };
+    let shifts = || [0.0, 0.5, -0.5].into_iter().flat_map(|down| [0.0, -0.2, -0.35, -0.5].map(|across| (across, down)));
+    (0..15).find_map(|step| shifts().find_map(|(across, down)| placed(0.93_f64.powi(step), across, down)))
 }
 
 /// The view moved to the highlighted things, or `None` if there are none.

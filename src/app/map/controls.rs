@@ -9,7 +9,7 @@ use crate::app::command::Command;
 use crate::app::widgets::{self, command_icon, command_item};
 use crate::app::workspace::Workspace;
 use crate::report::{Projection, Viewport};
-use crate::scenario::{Direction, LARGEST_NUMBER};
+use crate::scenario::LARGEST_NUMBER;
 use eframe::egui::{Align, DragValue, Layout, Popup, Separator, Ui};
 use egui_phosphor::regular as icons;
 use kurbo::Rect;
@@ -74,18 +74,9 @@ impl MapView {
                 ui.label(widgets::strong(ui, ends));
                 ui.label(length);
             }),
-            (Tool::Link, ..) => chrome::card(ui, frame, "links", |ui| {
-                amount(ui, "New links' capacity", &mut self.tools.new_capacity);
-                let directions = [
-                    (Direction::Duplex, "That much each way"),
-                    (Direction::Shared, "That much for both ways"),
-                    (Direction::OneWay, "One way only"),
-                ];
-                for (direction, words) in directions {
-                    let choice = ui.radio_value(&mut self.tools.new_direction, direction, words);
-                    choice.on_hover_text(format!("The links table calls this {}", direction.word()));
-                }
-            }),
+            (Tool::Link, ..) => {
+                chrome::card(ui, frame, "links", |ui| self.tools.new_links.card(ui, scenario.settings.model))
+            }
             (Tool::Demand, ..) => {
                 chrome::card(ui, frame, "demands", |ui| amount(ui, "New demands' volume", &mut self.tools.new_volume))
             }
@@ -115,7 +106,7 @@ impl MapView {
     }
 }
 
-fn amount(ui: &mut Ui, name: &str, number: &mut f64) {
+pub(super) fn amount(ui: &mut Ui, name: &str, number: &mut f64) {
     ui.horizontal(|ui| {
         let label = ui.label(name);
         ui.add(DragValue::new(number).range(0.0..=LARGEST_NUMBER)).labelled_by(label.id);

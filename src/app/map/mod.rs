@@ -11,6 +11,7 @@ pub(super) mod hover;
 pub(super) mod keys;
 pub(super) mod looks;
 mod menu;
+pub(super) mod new_links;
 pub(super) mod paint;
 pub(super) mod pickers;
 mod picture;
@@ -25,7 +26,7 @@ pub(super) mod what_if;
 use super::action::Action;
 use super::command::Command;
 use super::widgets;
-use super::workspace::Workspace;
+use super::workspace::{Selection, Workspace};
 use crate::editing::Edit;
 use crate::report::{Geometry, Projection, Scene, Viewport, draw_ground, draw_scale_bar, format_fixed};
 use crate::scenario::{TableId, Target, Value};
@@ -58,8 +59,6 @@ pub struct MapView {
     renaming: Option<rename::Renaming>,
     /// Whether the newest node is to be named, once it has been added.
     names_new_node: bool,
-    /// Whether the view has made way for the card of the what-if or of the drawing tool.
-    made_way: bool,
     finder: Option<find::Finder>,
     pickers: Pickers,
     toggles_weak_spots: bool,
@@ -114,13 +113,12 @@ impl MapView {
             || self.finder.is_some()
             || matches!(self.tools.tool, Tool::Link | Tool::Demand);
         let card = card.filter(|card| is_aiming && card.width() > 0.0);
-        if let (Some(card), false) = (card, std::mem::replace(&mut self.made_way, card.is_some())) {
-            // A what-if's card grows downwards as its figures arrive.
-            let frame = self.view().frame;
-            let bottom = if workspace.what_if().is_some() { frame.y1 } else { card.y1 };
-            self.camera.avoid(Rect { x0: frame.x1 - chrome::CARD_ROOM, y1: bottom, ..frame });
-            ui.request_repaint();
-        }
+        let frame = self.view().frame;
+        // A what-if's card grows downwards as its figures arrive, and so does the list of what is found.
+        let grows = workspace.what_if().is_some() || self.finder.is_some();
+        let room =
+            |card: Rect| Rect { x0: frame.x1 - chrome::CARD_ROOM, y1: if grows { frame.y1 } else { card.y1 }, ..frame };
+        self.camera.avoid(ui, card.map(room));
     }
 
     /// Brings everything that holds row numbers up to date with the workspace.
@@ -132,7 +130,7 @@ impl MapView {
             let blank_ground = if is_plan { Projection::Plane } else { Projection::Globe };
             let (land, merges) = (std::mem::take(&mut self.land), self.merges);
             *self = Self { document: revisions.document, blank_ground, land, merges, ..Self::default() };
-            self.tools.new_direction = scenario.links.last().map(|link| link.direction).unwrap_or_default();
+            self.tools.new_links.direction = scenario.links.last().map(|link| link.direction).unwrap_or_default();
         }
         self.blank_ground = Projection::of(scenario).unwrap_or(self.blank_ground);
         if (self.scenario, self.projection) != (revisions.scenario, self.blank_ground) {
@@ -217,6 +215,15 @@ impl MapView {
                 Some((tool, _)) => self.tools.choose(tool),
                 None => self.camera.command(command),
             },
+        }
+    }
+
+    /// Ends the drawing, so that the next click asks about the answer and does not change the network.
+    pub fn put_tool_away(&mut self, actions: &mut Vec<Action>) {
+        if matches!(self.tools.tool, Tool::Node | Tool::Link | Tool::Demand | Tool::Area | Tool::Path) {
+            self.tools.choose(Tool::Select);
+            self.camera.fit_if_all_in_view(&self.geometry);
+            actions.push(Action::Select(Selection::default()));
         }
     }
 

@@ -39,7 +39,7 @@ impl Pickers {
         let routing = workspace.shown().map(|shown| shown.routing()).filter(|routing| !routing.states.is_empty());
         let splits = splits(workspace);
         let lists = (1 + splits.len() + usize::from(routing.is_some())) as f32;
-        let width = (ui.available_width() / lists - 4.0).clamp(50.0, 170.0);
+        let width = (ui.available_width() / lists - 4.0).clamp(50.0, 220.0);
         let slot = [width, ui.available_height()].into();
         ui.allocate_ui(slot, |ui| pick_overlay(ui, workspace, width, actions));
         for column in splits {
@@ -139,7 +139,9 @@ fn pick_overlay(ui: &mut Ui, workspace: &Workspace, width: f32, actions: &mut Ve
     };
     let of_findings = overlays.iter().enumerate().map(|(position, overlay)| (Some(position), overlay.title.as_str()));
     let shown = ComboBox::from_id_salt("overlay").width(width).truncate().selected_text(current).show_ui(ui, |ui| {
-        let existing = reads_of_links(workspace.scenario().settings.model, "capacity").then_some((None, EXISTING));
+        let scenario = workspace.scenario();
+        let has_capacity = reads_of_links(scenario.settings.model, "capacity") && !scenario.links.is_empty();
+        let existing = has_capacity.then_some((None, EXISTING));
         for (overlay, title) in of_findings.chain(existing).chain([(None, PLAIN)]) {
             if ui.selectable_label(title == current, title).clicked() {
                 Options { capacity: title == EXISTING, ..options }.store(ui.ctx());

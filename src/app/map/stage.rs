@@ -1,11 +1,12 @@
 //! The network as it is on the screen, and the edits that pointing at it makes.
 
+use super::new_links::NewLinks;
 use crate::app::action::{Action, Tone};
 use crate::app::workspace::{Selection, Workspace};
-use crate::editing::{Edit, Lengths, Namer, fresh_name};
+use crate::editing::{Edit, Namer, fresh_name};
 use crate::graph::connectivity::weak_points;
 use crate::report::{Geometry, Projection, Viewport, along, format_count};
-use crate::scenario::{Demand, Direction, Effect, FailureRow, Link, Name, Node, Pattern, Scenario, TableId, Target};
+use crate::scenario::{Demand, Effect, FailureRow, Link, Model, Name, Node, Pattern, Scenario, TableId, Target};
 use kurbo::{Point, Vec2};
 use petgraph::unionfind::UnionFind;
 use std::collections::BTreeSet;
@@ -164,12 +165,11 @@ impl<'a> Stage<'a> {
     }
 
     /// A link through these points of the world, priced for its length like the others.
-    pub fn new_link(&self, ends: [Name; 2], course: &[Point], capacity: f64, direction: Direction) -> Link {
+    pub fn new_link(&self, ends: [Name; 2], course: &[Point], recipe: &NewLinks) -> Link {
         let length: f64 = course.windows(2).map(|ends| self.view.projection.distance(ends[0], ends[1])).sum();
-        let cost = usual_rate(self.scenario).map(|rate| format!("{:.3e}", rate * length).parse().unwrap_or(0.0));
         let bends = course[1..course.len() - 1].iter().map(|&bend| self.view.coordinates(bend)).collect();
         let [from, to] = ends;
-        Link { from, to, capacity, direction, bends, capacity_cost: cost, ..Link::default() }
+        Link { from, to, bends, ..recipe.of_length(self.scenario, length) }
     }
 
     /// Whether a link between these nodes leaves the network in one piece, with no bridge or cut node, for the first time.
@@ -186,7 +186,18 @@ impl<'a> Stage<'a> {
 
     pub fn add_demand(&self, from: usize, to: usize, volume: f64, actions: &mut Vec<Action>) {
         let [from, to] = [from, to].map(|node| self.scenario.nodes[node].name.clone());
-        let demand = Demand { from, to, volume, ..Demand::default() };
+        let mut demand = Demand { from, to, volume, ..Demand::default() };
+        // An order cannot do without a period and a cargo: the last order's, or else the first that there are.
+        if self.scenario.settings.model == Model::Freight {
+            let like = self.scenario.demands.last().cloned().unwrap_or_default();
+            let or_first = |name: Name, table| match name.is_empty() && !self.scenario.table(table).is_empty() {
+                true => self.scenario.table(table).get(0, 0).text().cloned().unwrap_or_default(),
+                false => name,
+            };
+            (demand.period, demand.cargo) =
+                (or_first(like.period, TableId::Periods), or_first(like.cargo, TableId::Cargo));
+            demand.tariff = like.tariff;
+        }
         actions.push(Action::edit("Add demand", Edit::append(TableId::Demands, [demand])));
         actions.push(Action::Select(Selection::one(TableId::Demands, self.scenario.demands.len())));
     }
@@ -228,16 +239,4 @@ pub fn place_nodes(projection: Projection, places: impl Iterator<Item = (usize, 
     let cells =
         |(row, [x, y]): (usize, [f64; 2])| [(row, across, x.into()), (row, up, y.into()), (row, flag, guessed.into())];
     Edit::Cells { table: TableId::Nodes, cells: places.flat_map(cells).collect() }
-}
-
-/// The cost of a unit of length: the median among the links, or 1 for the first. `None` where the settings price links.
-fn usual_rate(scenario: &Scenario) -> Option<f64> {
-    if scenario.settings.cost_per_length.is_some() {
-        return None;
-    }
-    let lengths = Lengths::new(scenario);
-    let rates = scenario.links.iter().filter_map(|link| Some(link.capacity_cost? / lengths.of(link)?));
-    let mut rates: Vec<f64> = rates.filter(|rate| rate.is_finite()).collect();
-    rates.sort_by(f64::total_cmp);
-    Some(rates.get(rates.len() / 2).copied().unwrap_or(1.0))
 }

@@ -1,5 +1,6 @@
 //! The tools, what each has begun, and what a click with it does.
 
+use super::new_links::NewLinks;
 use super::route::Walk;
 use super::stage::{Stage, click_selection};
 use super::what_if;
@@ -8,7 +9,7 @@ use crate::app::command::Command;
 use crate::app::workspace::Selection;
 use crate::editing::Edit;
 use crate::report::shorten;
-use crate::scenario::{Direction, Name, TableId, Target};
+use crate::scenario::{Name, TableId, Target};
 use eframe::egui::Modifiers;
 use kurbo::Point;
 
@@ -55,15 +56,14 @@ pub struct Tools {
     pub bends: Vec<Point>,
     /// The path being clicked out, or the shortest one found.
     pub walk: Option<Walk>,
-    pub new_capacity: f64,
-    pub new_direction: Direction,
+    pub new_links: NewLinks,
     pub new_volume: f64,
 }
 
 impl Default for Tools {
     fn default() -> Self {
-        let (tool, new_direction) = Default::default();
-        Self { tool, start: None, bends: Vec::new(), walk: None, new_capacity: 0.0, new_direction, new_volume: 10.0 }
+        let (tool, new_links) = Default::default();
+        Self { tool, start: None, bends: Vec::new(), walk: None, new_links, new_volume: 10.0 }
     }
 }
 
@@ -134,13 +134,13 @@ impl Tools {
         let bends = std::mem::take(&mut self.bends);
         if let Some(start) = start.map(|start| &stage.geometry.nodes[start]) {
             let course = [&[start.at], &bends[..], &[end]].concat();
-            let link =
-                stage.new_link([start.name.clone(), name.clone()], &course, self.new_capacity, self.new_direction);
+            let link = stage.new_link([start.name.clone(), name.clone()], &course, &self.new_links);
             edits.push(Edit::append(TableId::Links, [link]));
             if stage.workspace.what_if().is_some() {
                 actions.push(Action::WhatIf(None));
             }
-            if self.start(stage).zip(existing).is_some_and(|(from, to)| stage.mends_last_weak_spot([from, to])) {
+            let ends = self.start(stage).zip(existing).filter(|_| Command::ToggleWeakSpots.suits(stage.scenario));
+            if ends.is_some_and(|(from, to)| stage.mends_last_weak_spot([from, to])) {
                 actions.push(Action::Notify(Tone::Success, "No weak spots left.".into()));
             }
             actions.push(Action::edit("Add link", stage.pinned(Edit::Batch(edits))));
@@ -179,6 +179,7 @@ impl Tools {
                 "Drag the link to bend it. Double-click a bend to remove it."
             }
             (Tool::Select, _) => "Click to select, Shift-drag for a box. Drag to pan, scroll to zoom.",
+            (Tool::Node, _) if stage.scenario.links.is_empty() => "Click to add a node, then type its name.",
             (Tool::Node, _) => "Click to add a node, then type its name. A click on a link splits it.",
             (Tool::Link, None) => "Click a node to start from, or empty ground for a new one.",
             (Tool::Link, Some(from)) => {

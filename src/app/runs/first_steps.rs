@@ -6,7 +6,7 @@ use crate::app::workspace::Workspace;
 use crate::app::{questions, theme, widgets};
 use crate::editing::Topology;
 use crate::report::{format_count, format_number};
-use crate::scenario::{Model, Place, RestorationGoal, Scenario, TableId, has_errors, title_of};
+use crate::scenario::{Model, Pattern, Place, RestorationGoal, Scenario, TableId, has_errors, title_of};
 use eframe::egui::{Label, RichText, Ui};
 use egui_phosphor::regular as icons;
 
@@ -25,11 +25,13 @@ struct Step {
     /// Where to enter it.
     table: Option<TableId>,
     remark: Option<String>,
+    /// The words of a link to a setting, and its name.
+    setting: Option<(&'static str, &'static str)>,
 }
 
 impl Step {
     fn new(done: bool, text: &'static str, commands: &'static [Command]) -> Self {
-        Self { done, text, commands, table: None, remark: None }
+        Self { done, text, commands, table: None, remark: None, setting: None }
     }
 }
 
@@ -45,17 +47,14 @@ impl FirstSteps {
         }
         let has_failures = questions::has_failures(scenario.settings.model);
         let mut steps = if has_failures { self.steps(scenario) } else { listed_steps(scenario) };
-        if has_errors(workspace.problems()) {
+        // What is still to be entered counts as an error too, and need not be told twice.
+        if has_errors(workspace.problems()) && steps.iter().all(|step| step.done) {
             steps.push(Step::new(false, "Mend the errors", &[Command::Problems]));
         }
         let next = steps.iter().position(|step| !step.done);
         widgets::section(ui, if next.is_some() { "Before you solve" } else { "Ready to solve" });
         for (position, step) in steps.iter().enumerate() {
             show_step(ui, step, next == Some(position), actions);
-        }
-        let prices_links = scenario.settings.cost_per_length.is_some() && Command::CostsFromLength.suits(scenario);
-        if prices_links && ui.link("Change the price of new links").clicked() {
-            actions.push(Action::Reveal(Place::Setting("cost_per_length")));
         }
         ui.add_space(8.0);
         ui.weak("Solve finds a plan: the best answer to the question chosen in the set-up.");
@@ -82,24 +81,37 @@ impl FirstSteps {
             let has_traffic = !(scenario.demands.is_empty() && scenario.supplies.is_empty());
             steps.push(Step::new(has_traffic, "Give it traffic", &[Command::GenerateDemands, Command::DemandTool]));
         }
-        if matches!(model, Model::Topology | Model::Modernise) {
-            let has_candidates = !scenario.options.is_empty() || links.iter().any(|link| link.build_cost.is_some());
-            let remark = (!has_candidates).then(|| "Give each of them a build cost in the Links table.".into());
-            steps.push(Step {
-                remark,
-                ..Step::new(has_candidates, "Say which links could be built", &[Command::ProposeCandidates])
-            });
-        } else if model != Model::Restoration || scenario.settings.goal == RestorationGoal::Capacity {
-            let is_priced = !scenario.modules.is_empty() || links.iter().any(|link| link.capacity_cost.is_some());
-            let rate = scenario.settings.cost_per_length.map(format_number);
-            let remark =
-                rate.map(|rate| format!("On a link that you draw, a unit of capacity costs {rate} times its length."));
-            steps.push(Step { remark, ..Step::new(is_priced, "Say what capacity costs", &[Command::CostsFromLength]) });
-        }
+        steps.push(pricing_step(scenario));
         if model == Model::Stochastic {
             steps.push(Step::new(!scenario.futures.is_empty(), "List the futures", &[Command::GenerateFutures]));
+        } else if scenario.settings.failures.0.iter().all(|it| *it == Pattern::Listed) && scenario.failures.is_empty() {
+            let remark = Some("Tick it under Must survive. As it is, the plan need survive nothing.".into());
+            steps.push(Step { remark, ..Step::new(false, "Say what may fail", &[]) });
         }
         steps
+    }
+}
+
+/// What the plan may buy, or has to work with.
+fn pricing_step(scenario: &Scenario) -> Step {
+    let (links, settings) = (&scenario.links, &scenario.settings);
+    if questions::chooses_links(settings.model) {
+        let has_candidates = !scenario.options.is_empty() || links.iter().any(|link| link.build_cost.is_some());
+        let remark = (!has_candidates).then(|| "A link with a build cost is a candidate.".into());
+        Step { remark, ..Step::new(has_candidates, "Say which links could be built", &[Command::ProposeCandidates]) }
+    } else if settings.buys_modules() {
+        Step::new(!scenario.modules.is_empty(), "List the sizes of module", &[Command::GenerateModules])
+    } else if settings.model == Model::Restoration && settings.goal != RestorationGoal::Capacity {
+        let has_capacity = links.iter().any(|link| link.capacity > 0.0);
+        let remark = (!has_capacity).then(|| "Or set the goal to the cheapest capacity to add.".into());
+        Step { remark, table: Some(TableId::Links), ..Step::new(has_capacity, "Give the links their capacity", &[]) }
+    } else {
+        let is_priced = links.iter().any(|link| link.capacity_cost.is_some());
+        let rate = settings.cost_per_length.map(format_number);
+        let setting = rate.as_ref().map(|_| ("Change the price of new links", "cost_per_length"));
+        let remark =
+            rate.map(|rate| format!("On a link that you draw, a unit of capacity costs {rate} times its length."));
+        Step { remark, setting, ..Step::new(is_priced, "Say what capacity costs", &[Command::CostsFromLength]) }
     }
 }
 
@@ -108,7 +120,7 @@ fn listed_steps(scenario: &Scenario) -> Vec<Step> {
     let steps = scenario.needs().into_iter().map(|need| {
         let commands: &[_] = match need.table {
             TableId::Nodes if questions::has_map(scenario) => &[Command::NodeTool],
-            TableId::Links => &[Command::NodeTool, Command::LinkTool],
+            TableId::Links | TableId::Lanes => &[Command::NodeTool, Command::LinkTool],
             TableId::Demands => &[Command::DemandTool],
             _ => &[],
         };
@@ -128,6 +140,9 @@ fn show_step(ui: &mut Ui, step: &Step, is_next: bool, actions: &mut Vec<Action>)
     if is_next || step.remark.is_some() || step.table.is_some() {
         ui.indent(step.text, |ui| {
             step.remark.iter().for_each(|remark| _ = ui.weak(remark));
+            if let Some((words, setting)) = step.setting {
+                actions.extend(ui.link(words).clicked().then_some(Action::Reveal(Place::Setting(setting))));
+            }
             for &command in step.commands.iter().filter(|_| is_next) {
                 let button = ui.button(command.caption());
                 actions.extend(button.on_hover_text(command.tooltip()).clicked().then_some(Action::Run(command)));

@@ -31,11 +31,14 @@ fn with_plans(workspace: &Workspace) -> Vec<usize> {
 }
 
 impl HistoryView {
-    /// The runs chosen for comparison: the two newest, until the user picks others.
+    /// The runs chosen for comparison. Until the user picks others, the newest is set against the last of another
+    /// variant, or else against the one before it.
     pub fn pair(&mut self, workspace: &Workspace) -> Option<[usize; 2]> {
-        let (newest, count) = (*with_plans(workspace).last_chunk()?, workspace.document().runs.len());
-        if self.pair.1 != count {
-            self.pair = (newest, count);
+        let (runs, solved) = (&workspace.document().runs, with_plans(workspace));
+        let [before, newest] = *solved.last_chunk()?;
+        if self.pair.1 != runs.len() {
+            let rival = solved.into_iter().rfind(|&run| runs[run].variant != runs[newest].variant);
+            self.pair = ([rival.unwrap_or(before), newest], runs.len());
         }
         Some(self.pair.0)
     }
@@ -46,7 +49,7 @@ impl HistoryView {
         };
         let findings = comparison::findings(workspace.scenario(), [&first, &second]);
         let scenario = Arc::new(workspace.scenario().clone());
-        workspace.show(Some(Shown { source: Source::Comparison, scenario, findings, stale: false }));
+        workspace.show(Some(Shown { source: Source::Comparison(second.clone()), scenario, findings, stale: false }));
         self.compared = Some([first, second]);
     }
 
@@ -86,7 +89,7 @@ impl HistoryView {
                 widgets::named(list.response, WidgetType::ComboBox, &format!("Plan {letter}"));
             });
         }
-        let is_on_map = workspace.shown().is_some_and(|shown| matches!(shown.source, Source::Comparison));
+        let is_on_map = workspace.shown().is_some_and(|shown| matches!(shown.source, Source::Comparison(_)));
         if is_on_map {
             self.comparison(ui, workspace);
         }
@@ -117,7 +120,9 @@ impl HistoryView {
             let models = [first, second].map(|run| run.scenario.settings.model);
             if models[0] != models[1] {
                 ui.weak("They answer different questions, so their totals may not be of one kind.");
-            } else if links(first) != links(second) && !second.scenario.has_whole_decisions() {
+            } else if links(first) != links(second)
+                && second.scenario.links.iter().all(|link| link.build_cost.is_none())
+            {
                 ui.weak("One has more links than the other. The cost of building those is not counted.");
             }
         });

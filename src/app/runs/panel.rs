@@ -98,7 +98,7 @@ impl RunPanel {
                 self.survey.iter().for_each(|view| view.show(ui, &shown.scenario.settings, workspace, actions));
                 back_to_plan(ui, workspace, actions);
             }
-            Source::Comparison => {
+            Source::Comparison(_) => {
                 self.history.comparison(ui, workspace);
                 back_to_plan(ui, workspace, actions);
             }

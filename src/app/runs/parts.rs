@@ -50,7 +50,10 @@ pub fn ranked(ui: &mut Ui, name: &str, value: &str, share: f64, selected: bool) 
 /// A ranked line that shows its state on the map, and hides it on a second click.
 pub fn state(ui: &mut Ui, name: &Name, value: &str, share: f64, workspace: &Workspace, actions: &mut Vec<Action>) {
     let is_shown = workspace.state() == Some(name);
-    if ranked(ui, name, value, share, is_shown).on_hover_text("Show the traffic in this failure").clicked() {
+    if ranked(ui, name, value, share, is_shown)
+        .on_hover_text(format!("Show the traffic with {}", crate::report::shorten(name, 200)))
+        .clicked()
+    {
         actions.push(Action::ShowState((!is_shown).then(|| name.clone())));
     }
 }

@@ -5,13 +5,13 @@ use super::runner::{Job, Kind};
 use super::survey_view::{CutOffList, Ranking};
 use crate::app::action::Action;
 use crate::app::command::Command;
-use crate::app::workspace::{Shown, Workspace};
-use crate::app::{theme, widgets};
+use crate::app::workspace::{RunChange, Shown, Workspace};
+use crate::app::{problems, questions, theme, widgets};
 use crate::figures::Figure;
 use crate::figures::answer::{self, Answer, Mood};
-use crate::plan::{Plan, TracePoint};
+use crate::plan::{Plan, Run, Status, TracePoint};
 use crate::report::{format_fixed, format_percent, format_quantity};
-use crate::scenario::{Model, Scenario, Settings, TableId, Unit, title_of};
+use crate::scenario::{Scenario, Settings, TableId, Unit, title_of};
 use eframe::egui::{CollapsingHeader, RichText, Ui};
 use egui_phosphor::regular as icons;
 
@@ -37,8 +37,11 @@ impl PlanView {
     pub fn show(&self, ui: &mut Ui, plan: &Plan, shown: &Shown, workspace: &Workspace, actions: &mut Vec<Action>) {
         let settings = &shown.scenario.settings;
         parts::answer(ui, &self.answer, |ui| verification(ui, plan));
+        if !shown.stale {
+            problems::show_first(ui, workspace, actions);
+        }
         if plan.objective.is_none() {
-            return remedies(ui, &shown.scenario, actions);
+            return remedies(ui, plan, workspace, actions);
         }
         let can_apply = [&shown.scenario, workspace.scenario()].iter().all(|it| Command::ApplyPlan.suits(it));
         ui.horizontal_wrapped(|ui| {
@@ -82,12 +85,22 @@ fn verification(ui: &mut Ui, plan: &Plan) {
     }
 }
 
-fn remedies(ui: &mut Ui, scenario: &Scenario, actions: &mut Vec<Action>) {
-    if !Command::FillGaps.suits(scenario) {
+fn remedies(ui: &mut Ui, plan: &Plan, workspace: &Workspace, actions: &mut Vec<Action>) {
+    let scenario = workspace.scenario();
+    if plan.status == Status::Stopped {
+        let has_plan = |run: &Run| run.variant == *workspace.variant_name() && run.plan.objective.is_some();
+        if let Some(position) = workspace.document().runs.iter().rposition(has_plan) {
+            actions
+                .extend(ui.button("Show the last plan").clicked().then_some(Action::Runs(RunChange::Show(position))));
+        }
+    } else if scenario.settings.buys_modules() {
+        widgets::command_button(ui, Command::GenerateModules, actions);
+    } else if !Command::FillGaps.suits(scenario) {
         widgets::command_button(ui, Command::QuestionHelp, actions);
-    } else if matches!(scenario.settings.model, Model::Modernise | Model::Topology) {
+    } else if questions::chooses_links(scenario.settings.model) {
         widgets::command_button(ui, Command::LinkTool, actions);
-    } else if scenario.links.iter().any(|link| link.capacity_cost.is_none()) && !scenario.settings.buys_modules() {
+        widgets::command_button(ui, Command::ProposeCandidates, actions);
+    } else if scenario.links.iter().any(|link| link.capacity_cost.is_none()) {
         ui.weak("A link without a capacity cost cannot grow.");
         widgets::command_button(ui, Command::FillGaps, actions);
     }

@@ -7,7 +7,7 @@ use crate::models;
 use crate::optim::Stop;
 use crate::plan::{Plan, Run, Status};
 use crate::report::format_percent;
-use crate::scenario::{Method, Model, Name, Pattern, Patterns, Scenario, Settings, Unit};
+use crate::scenario::{Model, Name, Pattern, Patterns, Scenario, Settings, Unit};
 use indexmap::IndexSet;
 use std::sync::Arc;
 
@@ -31,9 +31,12 @@ const CASES: &[Case] = &[
     Case::Failures("Pairs", &[Pattern::LinkPairs]),
 ];
 
-/// Traffic has no say in a topology.
+/// Traffic has no say in a topology, and futures bring their own failures.
 pub fn cases(model: Model) -> impl Iterator<Item = Case> {
-    CASES.iter().copied().filter(move |case| model != Model::Topology || matches!(case, Case::Failures(..)))
+    CASES.iter().copied().filter(move |case| match case {
+        Case::Failures(..) => model != Model::Stochastic,
+        Case::Growth(_) => model != Model::Topology,
+    })
 }
 
 impl Case {
@@ -48,13 +51,7 @@ impl Case {
     fn applied_to(self, scenario: &Scenario) -> Scenario {
         let mut scenario = scenario.clone();
         match self {
-            Self::Failures(_, patterns) => {
-                scenario.settings.failures = Patterns(patterns.into());
-                // Futures bring their own failures, so the cost of surviving a list is a question of capacity.
-                if scenario.settings.model == Model::Stochastic {
-                    (scenario.settings.model, scenario.settings.method) = (Model::Capacity, Method::Auto);
-                }
-            }
+            Self::Failures(_, patterns) => scenario.settings.failures = Patterns(patterns.into()),
             Self::Growth(share) => {
                 scenario.demands.iter_mut().for_each(|demand| demand.volume *= 1.0 + share);
                 let emergencies = scenario.demands.iter_mut().filter_map(|demand| demand.emergency_volume.as_mut());

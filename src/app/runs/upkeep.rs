@@ -129,8 +129,8 @@ pub fn has_availability(scenario: &Scenario) -> bool {
 fn next_stage(workspace: &Workspace) -> Option<Stage> {
     match workspace.survey() {
         None if !has_failures(workspace.shown()?.scenario.settings.model) => None,
-        // A survey routes all traffic afresh, which says nothing about paths that must stay put.
-        None if workspace.shown()?.scenario.settings.model == Model::Restoration => None,
+        // A survey routes today's traffic afresh, which says nothing about futures or paths that must stay put.
+        None if matches!(workspace.shown()?.scenario.settings.model, Model::Stochastic | Model::Restoration) => None,
         // A survey knows added capacity, but not which candidates a plan leaves out.
         None => {
             workspace.plan().filter(|plan| plan.verified && plan.findings.built().is_none()).map(|_| Stage::Failures)

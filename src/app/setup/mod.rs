@@ -10,7 +10,9 @@ use super::action::{Action, Tone};
 use super::widgets;
 use super::workspace::Workspace;
 use crate::editing::Edit;
-use crate::scenario::{Column, Kind, Method, Place, Record, Scenario, Settings, Severity, Value, title_of};
+use crate::scenario::{
+    Column, Kind, Method, Model, Place, Record, RestorationGoal, Scenario, Settings, Severity, Value, title_of,
+};
 use eframe::egui::{CollapsingHeader, ComboBox, Response, RichText, Ui};
 
 /// Whether a setting is part of the question. Those from the method on say how to solve it, and go under Advanced.
@@ -40,9 +42,18 @@ fn heading(column: &Column) -> String {
         "failures" => "Must survive".into(),
         "routing" => "Traffic may take".into(),
         "modular" => "Buy whole modules".into(),
-        "stub_release" => "Release broken paths".into(),
-        "whole" => "Whole lines only".into(),
+        "stub_release" => "Broken paths free their capacity".into(),
+        "whole" => "Whole units on every path".into(),
         "compare" => "Compare ways to protect".into(),
+        "surroundings" => "Rings of links that reroute round a failure".into(),
+        "single_path" => "One route for each demand".into(),
+        "budget" => "Budget to invest".into(),
+        "max_sites" => "Most sites that may open".into(),
+        "max_plants" => "Most plants that may open".into(),
+        "max_distance" => "Longest haul to a customer".into(),
+        "radius_cost" => "Cost a km to a site's farthest customer".into(),
+        "distance_cost" => "Cost of carrying a unit one km".into(),
+        "bulk_factor" => "Share of that from plant to depot".into(),
         "draws" => "Futures to draw, if buying comes first".into(),
         "time_limit" => "Time limit (s)".into(),
         "gap" => "Gap: how near the best will do".into(),
@@ -53,6 +64,11 @@ fn heading(column: &Column) -> String {
 fn change(workspace: &Workspace, position: usize, value: Value) -> Action {
     let mut settings = workspace.scenario().settings.clone();
     settings.set(position, value);
+    // Without any capacity, restoration's other goals have no answer.
+    let is_bare = || workspace.scenario().links.iter().all(|link| link.capacity == 0.0);
+    if Settings::COLUMNS[position].name == "model" && settings.model == Model::Restoration && is_bare() {
+        settings.goal = RestorationGoal::Capacity;
+    }
     let name = Settings::COLUMNS[position].name.replace('_', " ");
     Action::edit(format!("Change {name}"), Edit::Settings(Box::new(settings)))
 }
@@ -103,7 +119,9 @@ fn field(ui: &mut Ui, position: usize, workspace: &Workspace, actions: &mut Vec<
     ui.spacing_mut().item_spacing.y = 3.0;
     ui.add_space(4.0);
     if column.kind != Kind::Flag {
-        let text = RichText::new(heading(column)).weak();
+        let unit = Some(column.unit.label(&workspace.scenario().settings)).filter(|unit| !unit.is_empty());
+        let unit = unit.map(|unit| format!(" ({})", crate::report::shorten(&unit, 20))).unwrap_or_default();
+        let text = RichText::new(heading(column) + &unit).weak();
         widgets::explain(ui.label(text), column);
     }
     let (response, changed) = match column.kind {
@@ -152,7 +170,8 @@ fn typed(ui: &mut Ui, column: &Column, value: &Value, actions: &mut Vec<Action>)
     let hint = match column.name {
         "units" => "such as Gbit/s",
         "currency" => "such as EUR",
-        "time_limit" | "cost_per_length" | "radius_cost" | "draws" | "budget" => "none",
+        "time_limit" | "cost_per_length" | "radius_cost" | "draws" => "none",
+        "budget" => "nothing; or type unlimited",
         "max_sites" | "max_plants" | "max_distance" => "no limit",
         "bulk_factor" => "1",
         "surroundings" => "all",

@@ -31,7 +31,7 @@ impl Field {
     }
 }
 
-/// The columns that the model reads or that any of these rows fills, and then the rows' notes.
+/// The columns that the model reads, then any others that these rows fill, and then the rows' notes.
 pub fn fields(scenario: &Scenario, id: TableId, rows: impl Iterator<Item = usize> + Clone) -> Vec<Field> {
     let (table, columns) = (scenario.table(id), id.spec().columns);
     let (blank, idle) = (table.blank_row(), if scenario.is_geographic() { ["x", "y"] } else { ["lon", "lat"] });
@@ -39,7 +39,8 @@ pub fn fields(scenario: &Scenario, id: TableId, rows: impl Iterator<Item = usize
         column.used_by.includes(scenario.settings.model) && column.kind != Kind::Shape && !idle.contains(&column.name)
     };
     let is_filled = |column: usize| rows.clone().any(|row| table.get(row, column) != blank.cells[column]);
-    let own = (0..columns.len()).filter(|&column| is_offered(&columns[column]) || is_filled(column));
+    let (offered, rest): (Vec<_>, Vec<_>) = (0..columns.len()).partition(|&column| is_offered(&columns[column]));
+    let own = offered.into_iter().chain(rest.into_iter().filter(|&column| is_filled(column)));
     let notes: IndexSet<&Name> = rows.clone().flat_map(|row| table.notes(row)).map(|note| &note.0).collect();
     own.map(Field::Column).chain(notes.into_iter().cloned().map(Field::Note)).collect()
 }
@@ -48,8 +49,8 @@ pub fn fields(scenario: &Scenario, id: TableId, rows: impl Iterator<Item = usize
 pub fn meaning_of_empty(table: TableId, column: &Column) -> &'static str {
     match (table, column.name) {
         (TableId::Links, "capacity_cost") => "cannot grow",
-        (TableId::Links, "max_added") => "no limit",
-        (TableId::Demands, "penalty") => "must be served",
+        (TableId::Links, "max_added") | (TableId::Sites, "capacity") => "no limit",
+        (TableId::Demands | TableId::Jobs, "penalty") => "must be served",
         _ => "",
     }
 }
@@ -61,6 +62,10 @@ pub fn glossed(word: &str) -> String {
         "shared" => "shared (ways added)".into(),
         _ => word.into(),
     }
+}
+
+pub fn with_article(noun: &str) -> String {
+    format!("{} {noun}", if noun.starts_with(['a', 'e', 'i', 'o', 'u']) { "an" } else { "a" })
 }
 
 /// What is worked out once for each change of the scenario.
@@ -191,9 +196,7 @@ impl Source for Input<'_> {
     }
 
     fn new_row_hint(&self) -> Option<String> {
-        let singular = self.table.spec().singular;
-        let article = if singular.starts_with(['a', 'e', 'i', 'o', 'u']) { "an" } else { "a" };
-        Some(format!("Type here to add {article} {singular}"))
+        Some(format!("Type here to add {}", with_article(self.table.spec().singular)))
     }
 
     fn choices(&self, column: usize) -> Vec<Name> {

@@ -18,7 +18,7 @@ use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 /// Until the user sorts a result table, the first of these that it has puts what matters most on top.
-const RANKINGS: [&str; 5] = ["added", "built", "bill_share", "lost", "worst_utilisation"];
+const RANKINGS: [&str; 6] = ["added", "built", "in_cut", "bill_share", "lost", "worst_utilisation"];
 
 impl Tables {
     pub(super) fn show_page(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
@@ -33,7 +33,7 @@ impl Tables {
                 widgets::empty_state(
                     ui,
                     icons::CHART_BAR,
-                    "No results to list. Solve for a plan, or check the network as it stands.",
+                    "No results to list. Press Solve, or show an earlier plan under Runs.",
                 );
             }
         }
@@ -54,7 +54,13 @@ impl Tables {
             let below_first_row = area.with_min_y(area.top() + 46.0);
             let mut ui =
                 ui.new_child(eframe::egui::UiBuilder::new().max_rect(below_first_row.shrink2([24.0, 0.0].into())));
-            widgets::empty_state(&mut ui, icons::TABLE, advice(table, workspace.scenario().settings.model));
+            let advice = advice(table, workspace.scenario().settings.model);
+            if below_first_row.height() > 90.0 {
+                widgets::empty_state(&mut ui, icons::TABLE, advice);
+            } else {
+                ui.add_space(12.0);
+                ui.vertical_centered(|ui| ui.add(Label::new(RichText::new(advice).weak()).truncate()));
+            }
         }
         if let Some(heading) = new_heading {
             grid.reveal(grid.order.row(0), &heading);
@@ -92,8 +98,10 @@ impl Tables {
             grid.rewind(workspace);
         }
         let source = cache.source(table, shown, workspace);
+        let has_links = table.columns.iter().any(|column| column.subject.is_some());
+        let hint = if has_links { "Click a blue name to go to it." } else { "Point at a heading for its meaning." };
         grid.order.rank_by(RANKINGS.into_iter().find(|column| table.column(column).is_some()));
-        toolbar::show(ui, grid, &source, actions, |ui, _| toolbar::result_note(ui, shown, "Click a name to go to it."));
+        toolbar::show(ui, grid, &source, actions, |ui, _| toolbar::result_note(ui, shown, hint));
         grid.show(ui, &source, workspace, actions);
         if grid.pasted.take().is_some() {
             actions.push(Action::info("Results cannot be edited. Paste into an input table."));

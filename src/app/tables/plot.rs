@@ -5,12 +5,14 @@ use crate::app::{theme, widgets};
 use crate::figures::{Axis, Bars, Figure, Histogram, Line, Marks};
 use crate::report::{Palette, shorten};
 use eframe::egui::epaint::TextShape;
-use eframe::egui::{FontId, Rect, RichText, Sense, Stroke, Ui, Vec2, WidgetType, pos2, vec2};
+use eframe::egui::text::{LayoutJob, TextWrapping};
+use eframe::egui::{Align, FontId, Rect, RichText, Sense, Stroke, Ui, Vec2, WidgetType, pos2, vec2};
 use egui_plot::{
     Bar, BarChart, GridInput, GridMark, LineStyle, Plot, PlotBounds, PlotTransform, PlotUi, Points, VLine,
 };
 
 const LABEL_SIZE: f32 = 11.0;
+const WIDEST_BAR: f32 = 200.0;
 /// How far the bars' labels lean, in radians.
 const SLANT: f32 = 0.75;
 
@@ -24,9 +26,13 @@ pub fn show_marked(ui: &mut Ui, figure: &Figure, height: f32, is_marked: &dyn Fn
     let (palette, top) = (Palette::of(ui.visuals().dark_mode), ui.cursor().top());
     show_legend(ui, figure, palette);
     let bars = if let Marks::Bars(bars) = &figure.marks { Some(bars) } else { None };
-    let label_room = bars.map_or(0.0, |bars| label_room(ui, bars).min(height * 0.34));
+    let label_room = bars.map_or(0.0, |bars| Labels::of(ui, bars).room(bars).min((height * 0.34).max(34.0)));
     let height = (height - (ui.cursor().top() - top) - label_room).max(48.0);
-    let [across, up] = figure.extent();
+    let [mut across, up] = figure.extent();
+    if bars.is_some() {
+        let spare = (f64::from(ui.available_width() / WIDEST_BAR) - (across[1] - across[0])).max(0.0);
+        across = [across[0] - spare / 2.0, across[1] + spare / 2.0];
+    }
     let plot = Plot::new(&figure.title)
         .height(height)
         .allow_drag(false)
@@ -42,7 +48,7 @@ pub fn show_marked(ui: &mut Ui, figure: &Figure, height: f32, is_marked: &dyn Fn
         .grid_color(theme::colours(ui).border)
         .y_axis_min_width(36.0)
         .x_grid_spacer(ticks(&figure.x, ui.available_width() / 64.0, 0.04))
-        .y_grid_spacer(ticks(&figure.y, height / 22.0, 0.0))
+        .y_grid_spacer(ticks(&figure.y, (height / 22.0).min(10.0), 0.0))
         .custom_x_axes(vec![
             axis_hints(egui_plot::AxisHints::new_x(), &figure.x).label(small(figure.x.heading())).min_thickness(32.0),
         ])
@@ -150,38 +156,55 @@ fn draw_lines(plot: &mut PlotUi, lines: &[Line], figure: &Figure, palette: &Pale
     }
 }
 
-fn label_width(label: &str) -> f32 {
-    crate::report::text_width(&shorten(label, 24), LABEL_SIZE) * 1.08
+/// How the bars' labels stand.
+#[derive(Clone, Copy)]
+enum Labels {
+    /// On this many lines.
+    Flat(usize),
+    Leaning,
 }
 
-/// The height that the bars' labels need: one line if they fit flat, and more if they must lean.
-fn label_room(ui: &Ui, bars: &Bars) -> f32 {
-    let widest = bars.labels.iter().take(200).map(|label| label_width(label)).fold(0.0, f32::max);
-    let fits = (widest + 6.0) * bars.labels.len() as f32 <= ui.available_width() - 60.0;
-    20.0 + if fits { 0.0 } else { widest * SLANT.sin() }
+impl Labels {
+    fn of(ui: &Ui, bars: &Bars) -> Self {
+        let slot = ((ui.available_width() - 60.0) / bars.labels.len() as f32).min(WIDEST_BAR) - 6.0;
+        match widest_label(bars) {
+            widest if widest <= slot => Self::Flat(1),
+            _ if slot >= 56.0 => Self::Flat(2),
+            _ => Self::Leaning,
+        }
+    }
+
+    fn room(self, bars: &Bars) -> f32 {
+        match self {
+            Self::Flat(lines) => 6.0 + 14.0 * lines as f32,
+            Self::Leaning => 20.0 + widest_label(bars) * SLANT.sin(),
+        }
+    }
 }
 
-/// egui_plot cannot lean its labels, and would leave most of them out.
+fn widest_label(bars: &Bars) -> f32 {
+    let width = |label: &str| crate::report::text_width(&shorten(label, 32), LABEL_SIZE) * 1.08;
+    bars.labels.iter().take(200).map(|label| width(label)).fold(0.0, f32::max)
+}
+
+/// egui_plot can neither wrap nor lean its labels, and would leave most of them out.
 fn draw_labels(ui: &Ui, bars: &Bars, transform: &PlotTransform, strip: Rect) {
-    let (painter, ink) = (ui.painter_at(strip), theme::colours(ui).weak);
-    let is_flat = label_room(ui, bars) <= 20.0;
-    let every = if is_flat { 1.0 } else { (11.0 / SLANT.sin() / transform.dpos_dvalue_x() as f32).ceil().max(1.0) };
+    let (painter, ink, labels) = (ui.painter_at(strip), theme::colours(ui).weak, Labels::of(ui, bars));
+    let slot = transform.dpos_dvalue_x() as f32;
+    let every = if let Labels::Leaning = labels { (11.0 / SLANT.sin() / slot).ceil().max(1.0) } else { 1.0 };
     for (bar, label) in bars.labels.iter().enumerate().step_by(every as usize) {
         let foot = pos2(transform.position_from_point_x(bar as f64), strip.top() + 3.0);
-        let room = if is_flat {
-            f32::INFINITY
+        let mut job = LayoutJob::simple_singleline(shorten(label, 32).into(), FontId::proportional(LABEL_SIZE), ink);
+        if let Labels::Flat(max_rows) = labels {
+            (job.wrap, job.halign) =
+                (TextWrapping { max_width: slot - 2.0, max_rows, ..Default::default() }, Align::Center);
+            painter.galley(foot, painter.layout_job(job), ink);
         } else {
-            ((strip.height() - 16.0) / SLANT.sin()).min((foot.x - strip.left()) / SLANT.cos())
-        };
-        let mut job = eframe::egui::text::LayoutJob::simple_singleline(
-            shorten(label, 24).into(),
-            FontId::proportional(LABEL_SIZE),
-            ink,
-        );
-        job.wrap = eframe::egui::text::TextWrapping::truncate_at_width(room);
-        let galley = painter.layout_job(job);
-        let (angle, back) = if is_flat { (0.0, 0.5) } else { (-SLANT, 1.0) };
-        painter.add(TextShape::new(foot - Vec2::angled(angle) * galley.size().x * back, galley, ink).with_angle(angle));
+            let room = ((strip.height() - 16.0) / SLANT.sin()).min((foot.x - strip.left()) / SLANT.cos());
+            job.wrap = TextWrapping::truncate_at_width(room);
+            let galley = painter.layout_job(job);
+            painter.add(TextShape::new(foot - Vec2::angled(-SLANT) * galley.size().x, galley, ink).with_angle(-SLANT));
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use super::grid::{Heading, Look, Source};
 use super::input::select;
 use crate::app::action::Action;
 use crate::app::workspace::{Shown, Workspace};
-use crate::plan::{ResultTable, Subject};
+use crate::plan::{ResultColumn, ResultTable, Subject};
 use crate::report::format_value;
 use crate::scenario::{Name, Place, TableId, Value, title_of};
 use std::ops::Range;
@@ -28,6 +28,14 @@ pub fn go_to(workspace: &Workspace, subject: Subject, name: &Name) -> Action {
     }
 }
 
+/// A choice is shown as yes or no, though files give it as 1 or 0.
+pub fn result_text(value: &Value, column: &ResultColumn) -> String {
+    match value.number().filter(|_| ["built", "in_cut"].contains(&&*column.name)) {
+        Some(chosen) => Value::Flag(chosen > 0.0).to_string(),
+        None => format_value(value, column.unit),
+    }
+}
+
 #[derive(Default)]
 pub struct ResultCache {
     headings: Vec<Heading>,
@@ -41,7 +49,7 @@ impl ResultCache {
         let revisions = [workspace.revisions().findings, workspace.revisions().scenario];
         let subject = table.columns.first().and_then(|column| column.subject);
         if self.made_for.replace(revisions) != Some(revisions) {
-            let heading = |(position, column): (usize, &crate::plan::ResultColumn)| Heading {
+            let heading = |(position, column): (usize, &ResultColumn)| Heading {
                 name: column.name.clone(),
                 title: title_of(&column.name),
                 unit: column.unit.label(&shown.scenario.settings),
@@ -88,7 +96,7 @@ impl Source for Results<'_> {
             [first, _, ..] if column.subject == Some(Subject::State) => {
                 format!("{first} and {} more", value.names().len() - 1)
             }
-            _ => format_value(&value, column.unit),
+            _ => result_text(&value, column),
         };
         let is_link = column.subject.is_some() && !value.names().is_empty();
         Look { text, is_link, is_hint: value == Value::Number(0.0), ..Look::default() }

@@ -1,11 +1,12 @@
 //! New rows for the nodes or links that are selected, such as a customer at each.
 
+use super::input::with_article;
 use crate::app::action::Action;
 use crate::app::questions::reads;
 use crate::app::workspace::{Selection, Workspace};
 use crate::editing::{Edit, Namer};
 use crate::report::format_count;
-use crate::scenario::{Kind, Place, Row, Scenario, TableId};
+use crate::scenario::{Kind, Place, Row, Scenario, TableId, Unit};
 
 /// A table, with its one column that can name what is selected.
 #[derive(Clone, Copy)]
@@ -13,6 +14,8 @@ pub struct Seeding {
     pub table: TableId,
     column: usize,
     source: TableId,
+    /// Whether the rows are consumers, which the supplies table tells from sources by a negative amount.
+    are_needs: bool,
 }
 
 impl Seeding {
@@ -23,7 +26,9 @@ impl Seeding {
     /// One for each table of the model whose rows can stand at the selected rows of this one.
     pub fn all_from(source: TableId, workspace: &Workspace) -> Vec<Self> {
         let tables = TableId::ALL.iter().filter(|&&table| reads(workspace.scenario().settings.model, table));
-        tables.filter_map(|&table| Self::between(source, table, workspace)).collect()
+        let with_needs =
+            |it: Self| [Some(it), (it.table == TableId::Supplies).then_some(Self { are_needs: true, ..it })];
+        tables.filter_map(|&table| Self::between(source, table, workspace)).flat_map(with_needs).flatten().collect()
     }
 
     fn between(source: TableId, table: TableId, workspace: &Workspace) -> Option<Self> {
@@ -33,19 +38,24 @@ impl Seeding {
         // Failures have a command of their own, which groups the selection into one.
         let is_wanted = table != TableId::Failures && !workspace.selection().rows(source).is_empty();
         let column = naming.next().filter(|_| is_wanted && naming.next().is_none())?;
-        Some(Self { table, column, source })
+        Some(Self { table, column, source, are_needs: false })
     }
 
     /// Such as "Add 3 customers here".
     pub fn label(self, workspace: &Workspace) -> String {
         let count = workspace.selection().rows(self.source).len();
-        format!("Add {} here", format_count(count, self.table.spec().singular))
+        let noun = match self.table {
+            TableId::Supplies if self.are_needs => "consumer",
+            TableId::Supplies => "source",
+            table => table.spec().singular,
+        };
+        format!("Add {} here", if count == 1 { with_article(noun) } else { format_count(count, noun) })
     }
 
     /// Adds the rows and selects them, so that the inspector can fill in their figures all at once.
     pub fn actions(self, workspace: &Workspace) -> [Action; 3] {
         let (scenario, table) = (workspace.scenario(), self.table);
-        let (pattern, mut namer) = (pattern(scenario, table), Namer::new(scenario, table));
+        let (pattern, mut namer) = (pattern(scenario, table, self.are_needs), Namer::new(scenario, table));
         let row_at = |&place: &usize| {
             let (mut row, name) = (pattern.clone(), scenario.table(self.source).get(place, 0));
             if let Some(key) = table.spec().key().filter(|&key| row.cells[key].text().is_none()) {
@@ -64,8 +74,8 @@ impl Seeding {
     }
 }
 
-/// A blank row, but for the names that it cannot do without: those of the last row, or the first that there are.
-fn pattern(scenario: &Scenario, id: TableId) -> Row {
+/// A blank row, but for what it cannot do without: the last row's, or else the first names that there are and one unit.
+fn pattern(scenario: &Scenario, id: TableId, are_needs: bool) -> Row {
     let table = scenario.table(id);
     let mut row = table.blank_row();
     for (position, column) in id.spec().columns.iter().enumerate().filter(|(_, column)| column.required) {
@@ -73,6 +83,11 @@ fn pattern(scenario: &Scenario, id: TableId) -> Row {
             (Kind::Text | Kind::Reference(_), Some(last)) => table.get(last, position),
             (Kind::Reference(other), None) if !scenario.table(other).is_empty() => {
                 scenario.table(other).get(0, other.spec().key().unwrap_or(0))
+            }
+            (Kind::Text, None) if column.name == "product" => "Goods".into(),
+            (Kind::Number(_), last) if column.unit == Unit::Volume => {
+                let volume = last.and_then(|last| table.get(last, position).number()).filter(|it| it.is_normal());
+                volume.unwrap_or(1.0).copysign(if are_needs { -1.0 } else { 1.0 }).into()
             }
             _ => continue,
         };

@@ -3,7 +3,7 @@
 use super::Tables;
 use crate::app::action::Action;
 use crate::app::workspace::Workspace;
-use crate::app::{theme, widgets};
+use crate::app::{questions, theme, widgets};
 use crate::report::format_compact;
 use crate::scenario::{Place, Severity, TableId, title_of};
 use eframe::egui::scroll_area::ScrollBarVisibility;
@@ -104,12 +104,16 @@ impl Tables {
         }
         let label = |&table: &TableId| {
             let (tab, count) = (Tab::Input(table), scenario.table(table).len());
-            let is_wanted =
-                count > 0 || crate::app::questions::reads(scenario.settings.model, table) || tab == self.tab;
+            let is_wanted = count > 0 || questions::reads(scenario.settings.model, table) || tab == self.tab;
             let (title, count) = (title_of(table.spec().name), Some(count).filter(|&count| count > 0));
             is_wanted.then(|| Label { tab, title, count, alarm: alarms[table as usize] })
         };
-        TableId::ALL.iter().filter_map(label).collect()
+        let mut tables = TableId::ALL.to_vec();
+        if !questions::has_map(scenario) {
+            let needs = scenario.needs();
+            tables.sort_by_key(|&table| needs.iter().all(|need| need.table != table));
+        }
+        tables.iter().filter_map(label).collect()
     }
 }
 

@@ -176,7 +176,7 @@ pub fn result_note(ui: &mut Ui, shown: &Shown, hint: &str) {
 pub fn chart_tools(ui: &mut Ui, area: Rect, figure: &Figure, shown: &Shown, actions: &mut Vec<Action>) {
     let corner = area.with_min_x(area.center().x).with_max_y(area.top() + 24.0);
     let mut ui = ui.new_child(UiBuilder::new().max_rect(corner).layout(Layout::right_to_left(Align::Center)));
-    let save = named(ui.button(format!("{} Save…", icons::EXPORT)), WidgetType::Button, "Save the chart");
+    let save = named(ui.button(format!("{} Export…", icons::EXPORT)), WidgetType::Button, "Save the chart");
     if save.on_hover_text("Write the chart as SVG or PNG.").clicked() {
         actions.push(Action::ExportFigure(Box::new(figure.clone())));
     }

@@ -32,7 +32,7 @@ fn a_large_scenario_is_validated_and_judged_stale_off_the_frame() {
 
 fn show_empty_findings(window: &mut Window) {
     let workspace = &mut window.harness.state_mut().workspace;
-    workspace.show(Some(Shown::new(Source::Comparison, workspace.scenario().clone().into(), &Default::default())));
+    workspace.show(Some(Shown::new(Source::Preview, workspace.scenario().clone().into(), &Default::default())));
 }
 
 #[test]

@@ -123,3 +123,40 @@ fn advanced_offers_the_methods_that_suit_with_their_own_parameters() {
     window.click("Solve");
     assert_eq!(window.cost().map(f64::round), Some(100.0));
 }
+
+#[test]
+fn a_variant_is_compared_with_another_and_exports_its_own_plan() {
+    let (mut window, folder) = Window::on(ring());
+    window.click("Solve");
+    window.click("New variant");
+    for volume in [20.0, 30.0] {
+        window.set_volume(volume);
+        window.click("Solve");
+    }
+    window.click("Compare plans");
+    assert!(window.says("Variant 2 costs 20 (200%) more than Base."));
+    window.click("Export…");
+    window.click("JSON (.json)");
+    window.click("Choose where…");
+    window.click("Save here");
+    let text = std::fs::read_to_string(folder.path().join("ring Variant 2.json")).unwrap();
+    assert_eq!(serde_json::from_str::<serde_json::Value>(&text).unwrap()["objective"], 30.0);
+}
+
+#[test]
+fn a_currency_given_after_the_solve_reaches_its_answer() {
+    let (mut window, _folder) = Window::on(ring());
+    window.click("Solve");
+    window.click("Title and units");
+    window.fill("Currency", "EUR");
+    assert!(window.says("at a cost of 10 EUR") && !window.says("Out of date"));
+}
+
+#[test]
+fn a_warning_stands_beside_the_answer_that_it_may_have_spoiled() {
+    let (mut window, _folder) = Window::on(ring());
+    window.click("Buy whole modules");
+    assert!(window.says("List the sizes of module"));
+    window.click("Solve");
+    assert!(window.says("Go to Modules") && window.says("Generate modules"));
+}

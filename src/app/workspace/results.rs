@@ -50,7 +50,14 @@ impl Workspace {
 
     pub(super) fn set_stale(&mut self, showing: u64, stale: bool) {
         let Some(shown) = self.shown.as_mut().filter(|_| showing == self.showing) else { return };
-        if std::mem::replace(&mut shown.stale, stale) != stale {
+        // Titles and units that are given after a solve hold for its result too.
+        let today = &self.document.scenario().settings;
+        let is_reworded =
+            !stale && shown.scenario.settings != *today && shown.scenario.asks_the_same(self.document.scenario());
+        if is_reworded {
+            Arc::make_mut(&mut shown.scenario).settings = today.clone();
+        }
+        if std::mem::replace(&mut shown.stale, stale) != stale || is_reworded {
             self.findings_changed();
         }
     }
@@ -174,11 +181,8 @@ impl Workspace {
             return Some(Flows { scenario, routing, state: 0, failure: Some(failure), added, what_if: Some(outcome) });
         }
         let (shown, name) = (self.shown.as_ref()?, self.state.as_ref()?);
-        let mut routings = [Some(shown.routing()), self.plan_survey.as_ref().map(|survey| &survey.findings.routing)];
         // Worst utilisation comes from the survey's routes, so those are the ones that explain it.
-        if self.overlay().is_some_and(|overlay| overlay.scale == Scale::Utilisation) {
-            routings.reverse();
-        }
+        let routings = [self.plan_survey.as_ref().map(|survey| &survey.findings.routing), Some(shown.routing())];
         let (routing, state) =
             routings.into_iter().flatten().find_map(|routing| Some((routing, routing.state(name)?)))?;
         let (failure, added) = (self.state_failure.as_ref(), self.added.as_deref());

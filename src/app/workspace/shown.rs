@@ -1,6 +1,6 @@
 //! The results that the map and the tables draw.
 
-use crate::plan::{Findings, Plan, Routing, Survey, WhatIf};
+use crate::plan::{Findings, Plan, Routing, Run, Survey, WhatIf};
 use crate::scenario::{Failure, Scenario};
 use std::sync::Arc;
 
@@ -9,8 +9,8 @@ pub enum Source {
     /// The best plan of a solve under way.
     Preview,
     Survey(Arc<Survey>),
-    /// The differences between two plans.
-    Comparison,
+    /// The differences between two plans, with the second of them.
+    Comparison(Run),
 }
 
 pub struct Shown {
@@ -28,7 +28,7 @@ impl Shown {
         match &self.source {
             Source::Plan(plan) => &plan.findings.routing,
             Source::Survey(survey) => &survey.findings.routing,
-            Source::Preview | Source::Comparison => &self.findings.routing,
+            Source::Preview | Source::Comparison(_) => &self.findings.routing,
         }
     }
 }

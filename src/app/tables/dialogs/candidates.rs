@@ -2,27 +2,22 @@
 
 use super::controls::{AMOUNT, number, scope, tick};
 use super::{Form, Job};
+use crate::app::map::new_links::{usual, usual_rate};
 use crate::app::workspace::Workspace;
-use crate::editing::Lengths;
 use crate::editing::generate::{CandidateRecipe, candidates};
 use crate::report::format_count;
-use crate::scenario::{Link, Model, Scenario, TableId, Unit};
+use crate::scenario::{Model, Scenario, TableId, Unit};
 use eframe::egui::Ui;
 
 /// Rates and a capacity like those of the links that are there.
 pub fn first_recipe(scenario: &Scenario) -> CandidateRecipe {
-    let lengths = Lengths::new(scenario);
-    let typical = |figure: &dyn Fn(&Link) -> Option<f64>| {
-        let mut figures: Vec<f64> = scenario.links.iter().filter_map(figure).filter(|it| it.is_normal()).collect();
-        figures.sort_by(f64::total_cmp);
-        format!("{:.2e}", figures.get(figures.len() / 2)?).parse::<f64>().ok()
-    };
+    let short = |figure: Option<f64>| format!("{:.2e}", figure?).parse::<f64>().ok();
     CandidateRecipe {
         neighbours: 2,
         fixed_cost: 0.0,
-        cost_per_length: typical(&|link| Some(link.build_cost? / lengths.of(link)?)).unwrap_or(1.0),
-        flow_cost_per_length: typical(&|link| Some(link.flow_cost / lengths.of(link)?)).unwrap_or(0.0),
-        capacity: typical(&|link| Some(link.capacity)).unwrap_or(f64::INFINITY),
+        cost_per_length: short(usual_rate(scenario, |link| link.build_cost)).unwrap_or(1.0),
+        flow_cost_per_length: short(usual_rate(scenario, |link| Some(link.flow_cost))).unwrap_or(0.0),
+        capacity: short(usual(scenario, |link| Some(link.capacity))).unwrap_or(f64::INFINITY),
         nodes: Vec::new(),
     }
 }

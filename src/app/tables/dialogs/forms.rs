@@ -4,6 +4,7 @@ use super::costs::Costs;
 use super::demands::Growth;
 use super::{Form, candidates, modules, paths};
 use crate::app::command::Command;
+use crate::app::questions::chooses_links;
 use crate::app::workspace::Workspace;
 use crate::editing::generate::{DemandRecipe, FutureRecipe};
 use crate::scenario::{Model, Routes, Scenario};
@@ -34,7 +35,7 @@ pub fn next_step(command: Command, scenario: &Scenario) -> Option<&'static str> 
         Command::GenerateModules if !settings.buys_modules() => {
             "To plan with these sizes, tick \"Buy whole modules\" in the set-up."
         }
-        Command::ProposeCandidates if !matches!(settings.model, Model::Modernise | Model::Topology) => {
+        Command::ProposeCandidates if !chooses_links(settings.model) => {
             "To choose among these links, ask which candidate links should be built. Until then they count as in service."
         }
         Command::GenerateFutures if settings.model != Model::Stochastic => {

@@ -23,7 +23,7 @@ impl Form for FutureRecipe {
                 ui.weak("% of today's");
             });
             ui.add_space(2.0);
-            ui.label(RichText::new("For a demand's own range, add notes \"low\" and \"high\".").small().weak());
+            ui.label(RichText::new("Or give Demands columns of notes, \"low\" and \"high\".").small().weak());
         });
         number(ui, "Levels", &mut self.levels, 2..=100, "equally likely, across the range");
         choice(ui, "Demands vary", &mut self.together, &[(false, "Each on its own"), (true, "All together")]);

@@ -10,15 +10,29 @@ use crate::scenario::{Scenario, TableId};
 use eframe::egui::{Grid, Ui};
 use egui_phosphor::regular as icons;
 
-/// Two sizes around a guess at a link's load.
+const MOST_SIZES_RECALLED: usize = 12;
+
+/// The sizes of the first link that has any, or else two around a guess at a load.
 pub fn first_recipe(scenario: &Scenario) -> ModuleRecipe {
     let load = scenario.total_volume() / scenario.links.len().max(1) as f64;
     let smallest = if load.is_normal() && load > 0.0 { round_step(load / 2.0) } else { 10.0 };
-    let size = |(factor, discount): (f64, f64)| {
-        let capacity = smallest * factor;
-        ModuleSize { capacity, discount, price: 0.0, price_per_length: capacity * (1.0 - discount) }
+    let size = |(capacity, discount): (f64, f64)| ModuleSize {
+        capacity,
+        discount,
+        price: 0.0,
+        price_per_length: capacity * (1.0 - discount),
     };
-    ModuleRecipe { sizes: [(1.0, 0.0), (4.0, 0.25)].map(size).into(), pricing: Pricing::Discount, links: Vec::new() }
+    let first = scenario.links.iter().find(|link| scenario.modules.first().is_some_and(|it| it.link == link.name));
+    let listed = scenario.modules.iter().filter_map(|module| {
+        let rate = first.filter(|link| link.name == module.link)?.capacity_cost?;
+        let discount = (1e4 - 1e4 * module.cost / (rate * module.capacity)).round() / 1e4;
+        Some((module.capacity, if discount.is_finite() { discount.max(0.0) } else { 0.0 }))
+    });
+    let mut sizes: Vec<_> = listed.take(MOST_SIZES_RECALLED).map(size).collect();
+    if sizes.is_empty() {
+        sizes = [(smallest, 0.0), (4.0 * smallest, 0.25)].map(size).into();
+    }
+    ModuleRecipe { sizes, pricing: Pricing::Discount, links: Vec::new() }
 }
 
 /// Four times the capacity at three times the price.

@@ -15,6 +15,8 @@ pub const TEXT_SIZE: f32 = 13.0;
 const SLACK: f32 = 12.0;
 /// Columns are fitted to about this many cells at each end of the table.
 const SAMPLED_CELLS: usize = 2000;
+/// This much of a wide column says more than the gaps that its room would make in the others.
+const WORTH_SHOWING: f32 = 160.0;
 const SORT_MARK: f32 = 13.0;
 
 #[derive(Default)]
@@ -65,8 +67,8 @@ impl Widths {
     /// its figures.
     fn end_on_an_edge(&mut self, room: f32) {
         let fitting = self.edges.partition_point(|edge| *edge <= room).saturating_sub(1);
-        if fitting > 1 && fitting + 1 < self.edges.len() {
-            let spare = room - self.edges[fitting];
+        let spare = room - self.edges[fitting];
+        if fitting > 1 && fitting + 1 < self.edges.len() && spare < WORTH_SHOWING {
             for (column, edge) in self.edges.iter_mut().enumerate() {
                 *edge += (spare * column.min(fitting) as f32 / fitting as f32).floor();
             }

@@ -60,8 +60,8 @@ impl Grid {
             let painter = ui.painter_at(Rect::from_x_y_ranges(layout.lane(self.cursor.column), body.y_range()));
             let cell = layout.cell(self.cursor);
             if is_on_new_row {
-                let hint =
-                    LayoutJob::simple_singleline("Type to add".into(), FontId::proportional(TEXT_SIZE), colours.weak);
+                let words = if cell.width() < 100.0 { "Type" } else { "Type to add" };
+                let hint = LayoutJob::simple_singleline(words.into(), FontId::proportional(TEXT_SIZE), colours.weak);
                 paint_text(&painter, cell, hint, false);
             }
             // The pale line keeps the cursor clear on a heat map.

@@ -3,6 +3,7 @@
 mod drawing;
 mod failures;
 mod frame_times;
+mod from_nothing;
 mod graph;
 mod viewing;
 

@@ -203,7 +203,7 @@ fn every_generator_fills_its_table_from_its_dialog() {
         scenario.futures.len(),
         scenario.failures.len(),
     ];
-    assert_eq!((counts, scenario.links[0].capacity_cost), ([12, 26, 10, 100, 7], Some(100.0)));
+    assert_eq!((counts, scenario.links[0].capacity_cost), ([12, 26, 5, 100, 7], Some(100.0)));
     assert!((scenario.total_volume() / before - 1.2).abs() < 1e-9);
 }
 

@@ -1,7 +1,7 @@
 //! Which findings are on show, and which overlay, state or what-if of them.
 
 use super::{Flows, Rerouted, Shown, Source, Workspace, next_revision};
-use crate::plan::{Findings, Plan, Routing, Run, Scale, Survey};
+use crate::plan::{Findings, Plan, Routing, Run, Survey};
 use crate::report::{Traffic, failure_in};
 use crate::scenario::{Failure, Model, Name, Scenario};
 use std::sync::Arc;

@@ -12,6 +12,7 @@ fn drawn_for(model: Model) -> (Window, tempfile::TempDir) {
     let (mut window, folder) = Window::on(scenario);
     window.click("Question");
     window.click(crate::app::questions::question(model));
+    window.tap(Key::Escape);
     window.tap(Key::L);
     [A, B, C, D, A].into_iter().for_each(|corner| window.click_on(corner));
     (window, folder)

@@ -10,7 +10,7 @@ use crate::export::{self, FORMATS, RACE_TABLE_ENDINGS, Request};
 use crate::figures::Figure;
 use crate::plan::{Findings, Plan, Race, Routing, Run, StateFlows, Survey};
 use crate::report::Layer;
-use crate::scenario::{Scenario, TableId, title_of};
+use crate::scenario::{Name, Scenario, TableId, title_of};
 use eframe::egui::{ComboBox, Context, Ui};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -41,6 +41,8 @@ pub(super) struct Order {
     layer: Layer,
     figure: Option<Figure>,
     table: Option<String>,
+    /// Only where the file has several.
+    variant: Option<Name>,
 }
 
 impl Order {
@@ -94,6 +96,7 @@ impl Order {
                 shown: self.drawn.as_ref(),
                 layer: if is_foreign { &Layer::Plain } else { &self.layer },
                 figure: self.figure.as_ref(),
+                variant: self.variant.as_deref(),
                 ..Request::new(&self.scenario)
             };
             let path = if self.ending == FOLDER { path.join("") } else { path };
@@ -180,7 +183,9 @@ impl ExportDialog {
         let order =
             results.unwrap_or_else(|| Order { scenario: Arc::new(workspace.scenario().clone()), ..Order::default() });
         let table = self.tables(workspace).into_iter().nth(self.table).filter(|_| self.ending == "csv");
-        Order { ending: self.ending, table: table.map(|table| table.0), ..order }
+        let variant = compared(workspace).map_or(workspace.variant_name(), |run| &run.variant).clone();
+        let variant = (workspace.document().variants.len() > 1).then_some(variant);
+        Order { ending: self.ending, table: table.map(|table| table.0), variant, ..order }
     }
 }
 
@@ -234,8 +239,8 @@ impl Files {
             Some(false) => context.request_repaint(),
             Some(true) => {
                 let order = Box::new(export.order(workspace));
-                let variant = (workspace.document().variants.len() > 1).then(|| &**workspace.variant_name());
-                let name = self.suggested_name(workspace, order.table.as_deref().or(variant).unwrap_or_default());
+                let suffix = order.table.as_deref().or(order.variant.as_deref());
+                let name = self.suggested_name(workspace, suffix.unwrap_or_default());
                 let filter = (order.ending != FOLDER).then(|| (order.ending, vec![order.ending]));
                 let name =
                     Wanted::Destination(if filter.is_some() { format!("{name}.{}", order.ending) } else { name });

@@ -2,7 +2,7 @@
 
 use crate::app::action::Action;
 use crate::app::tables::entry::{Reader, choices};
-use crate::app::tables::input::{Field, fields, glossed, meaning_of_empty};
+use crate::app::tables::input::{Field, fields, glossed, meaning_of_empty, unit_of};
 use crate::app::workspace::Workspace;
 use crate::app::{theme, widgets};
 use crate::editing::{Edit, Lengths};
@@ -119,7 +119,8 @@ impl Form {
         let held = || line.value.as_ref().map(Value::to_string).unwrap_or_default();
         let mut text =
             self.draft.as_ref().filter(|draft| is_drafted(draft)).map_or_else(held, |draft| draft.text.clone());
-        let unit = line.column.map(|column| column.unit.label(&scenario.settings)).unwrap_or_default();
+        let unit =
+            self.table.zip(line.column).map(|(table, column)| unit_of(scenario, table, column)).unwrap_or_default();
         let is_long = unit.chars().count() > SHORT_UNIT;
         let suffix = if is_long || text.is_empty() { "" } else { &unit };
         let field = TextEdit::singleline(&mut text)

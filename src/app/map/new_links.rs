@@ -3,7 +3,7 @@
 use super::controls::amount;
 use crate::app::questions::{chooses_links, reads_of_links};
 use crate::editing::Lengths;
-use crate::scenario::{Direction, Link, Model, Scenario};
+use crate::scenario::{Direction, Link, Model, Scenario, rounded};
 use eframe::egui::Ui;
 
 #[derive(Default)]
@@ -26,8 +26,7 @@ impl NewLinks {
     pub fn of_length(&self, scenario: &Scenario, length: f64) -> Link {
         let (settings, model) = (&scenario.settings, scenario.settings.model);
         let priced = |figure: fn(&Link) -> Option<f64>, first_rate: f64| {
-            let rate = usual_rate(scenario, figure).unwrap_or(first_rate);
-            format!("{:.3e}", rate * length).parse().unwrap_or(0.0)
+            rounded(length * usual_rate(scenario, figure).unwrap_or(first_rate), 4)
         };
         let hauls = model == Model::Transport || (model == Model::Location && settings.distance_cost.is_none());
         Link {

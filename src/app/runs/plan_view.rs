@@ -36,7 +36,7 @@ impl PlanView {
 
     pub fn show(&self, ui: &mut Ui, plan: &Plan, shown: &Shown, workspace: &Workspace, actions: &mut Vec<Action>) {
         let settings = &shown.scenario.settings;
-        parts::answer(ui, &self.answer, |ui| verification(ui, plan));
+        parts::answer(ui, &self.answer, |ui| verification(ui, plan, &shown.scenario));
         if !shown.stale {
             problems::show_first(ui, workspace, actions);
         }
@@ -72,13 +72,15 @@ impl PlanView {
     }
 }
 
-fn verification(ui: &mut Ui, plan: &Plan) {
+fn verification(ui: &mut Ui, plan: &Plan, scenario: &Scenario) {
     if plan.objective.is_none() {
         return;
     } else if plan.verified {
+        let bound = answer::of_bound(plan, scenario).unwrap_or_default();
         let text = RichText::new(format!("{}  Verified by an independent check", icons::SEAL_CHECK));
-        ui.label(text.color(theme::colours(ui).weak))
-            .on_hover_text("Code that shares nothing with the solver has checked the plan and its cost.");
+        ui.label(text.color(theme::colours(ui).weak)).on_hover_text(format!(
+            "Code that shares nothing with the solver has checked the plan and its cost. {bound}"
+        ));
     }
     if let Some(reason) = &plan.reason {
         ui.weak(answer::sentence(&crate::report::shorten(reason, 1000)));

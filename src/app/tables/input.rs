@@ -6,7 +6,7 @@ use crate::app::action::Action;
 use crate::app::workspace::{Selection, Workspace};
 use crate::editing::{Edit, Lengths};
 use crate::report::{format_number, format_significant};
-use crate::scenario::{Column, Kind, Name, Place, Row, Scenario, TableId, Value, title_of};
+use crate::scenario::{Column, Kind, Model, Name, Place, Row, Scenario, TableId, Value, title_of};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
@@ -52,6 +52,16 @@ pub fn meaning_of_empty(table: TableId, column: &Column) -> &'static str {
         (TableId::Links, "max_added") | (TableId::Sites, "capacity") => "no limit",
         (TableId::Demands | TableId::Jobs, "penalty") => "must be served",
         _ => "",
+    }
+}
+
+pub fn unit_of(scenario: &Scenario, table: TableId, column: &Column) -> String {
+    match (table, column.name, scenario.settings.model) {
+        (TableId::Nodes, "weight", _) => "size, as population".into(),
+        (TableId::Links, "capacity" | "max_added", Model::Freight) => "wagons an hour".into(),
+        (TableId::Links, "capacity_cost", Model::Freight) => "for a wagon an hour".into(),
+        (TableId::Links, "flow_cost", Model::Freight) => "for each wagon".into(),
+        _ => column.unit.label(&scenario.settings),
     }
 }
 
@@ -117,10 +127,7 @@ fn heading(scenario: &Scenario, table: TableId, field: &Field) -> Heading {
             Heading {
                 name: column.name.into(),
                 title: title_of(column.name),
-                unit: match (table, column.name) {
-                    (TableId::Nodes, "weight") => "size, as population".into(),
-                    _ => column.unit.label(&scenario.settings),
-                },
+                unit: unit_of(scenario, table, column),
                 column: Some(column),
                 is_number: matches!(column.kind, Kind::Number(_)),
                 ..editable

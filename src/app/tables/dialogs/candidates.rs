@@ -6,12 +6,12 @@ use crate::app::map::new_links::{usual, usual_rate};
 use crate::app::workspace::Workspace;
 use crate::editing::generate::{CandidateRecipe, candidates};
 use crate::report::format_count;
-use crate::scenario::{Model, Scenario, TableId, Unit};
+use crate::scenario::{Model, Scenario, TableId, Unit, rounded};
 use eframe::egui::Ui;
 
 /// Rates and a capacity like those of the links that are there.
 pub fn first_recipe(scenario: &Scenario) -> CandidateRecipe {
-    let short = |figure: Option<f64>| format!("{:.2e}", figure?).parse::<f64>().ok();
+    let short = |figure: Option<f64>| figure.map(|figure| rounded(figure, 3));
     CandidateRecipe {
         neighbours: 2,
         fixed_cost: 0.0,

@@ -139,6 +139,8 @@ impl Camera {
 fn clear_of(view: Viewport, room: Rect, geometry: &Geometry, [card, legend]: [Rect; 2]) -> Option<Viewport> {
     // Names stand beside their nodes.
     let card = Rect { x0: card.x0 - 40.0, y1: card.y1 + 10.0, ..card };
+    // That of the weak spots comes with the first link drawn, when the view can no longer move.
+    let legend = Rect { x1: legend.x1.max(legend.x0 + 200.0), ..legend };
     let nodes = || geometry.nodes.iter().step_by(1 + geometry.nodes.len() / SAMPLED_NODES);
     let hides = |area: Rect, view: &Viewport| nodes().any(|node| area.contains(view.screen(node.at)));
     let bounds = geometry.bounds().filter(|&bounds| view.visible().contains_rect(bounds) && hides(card, &view))?;

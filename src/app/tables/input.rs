@@ -3,6 +3,7 @@
 use super::entry::{Reader, choices};
 use super::grid::{Entered, Heading, Look, Source};
 use crate::app::action::Action;
+use crate::app::questions::has_failures;
 use crate::app::workspace::{Selection, Workspace};
 use crate::editing::{Edit, Lengths};
 use crate::report::{format_number, format_significant};
@@ -35,8 +36,10 @@ impl Field {
 pub fn fields(scenario: &Scenario, id: TableId, rows: impl Iterator<Item = usize> + Clone) -> Vec<Field> {
     let (table, columns) = (scenario.table(id), id.spec().columns);
     let (blank, idle) = (table.blank_row(), if scenario.is_geographic() { ["x", "y"] } else { ["lon", "lat"] });
+    let model = scenario.settings.model;
     let is_offered = |column: &Column| {
-        column.used_by.includes(scenario.settings.model) && column.kind != Kind::Shape && !idle.contains(&column.name)
+        let is_idle = idle.contains(&column.name) || (column.name == "availability" && !has_failures(model));
+        column.used_by.includes(model) && column.kind != Kind::Shape && !is_idle
     };
     let is_filled = |column: usize| rows.clone().any(|row| table.get(row, column) != blank.cells[column]);
     let (offered, rest): (Vec<_>, Vec<_>) = (0..columns.len()).partition(|&column| is_offered(&columns[column]));

@@ -58,7 +58,7 @@ impl Tables {
             if below_first_row.height() > 90.0 {
                 widgets::empty_state(&mut ui, icons::TABLE, advice);
             } else {
-                ui.add_space(12.0);
+                ui.add_space((below_first_row.height() / 2.0 - 6.0).max(12.0));
                 ui.vertical_centered(|ui| ui.add(Label::new(RichText::new(advice).weak()).truncate()));
             }
         }

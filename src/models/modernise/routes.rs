@@ -101,7 +101,7 @@ fn table(problem: &Problem<'_>, name: &str, runs: &[Run]) -> ResultTable {
     table
         .with(node("from", "Where this run of links starts."), origin)
         .with(node("to", "Where it ends."), |row| scenario.nodes[problem.ends(&runs[row].arcs).1].name.clone())
-        .with(stops(), |row| stops_on(scenario, &problem.graph, &runs[row].arcs))
         .with(ResultColumn::naming("links", Subject::Link, "Its links in order."), links)
         .with(volume("volume", "How much it carries."), |row| runs[row].volume)
+        .with(stops(), |row| stops_on(scenario, &problem.graph, &runs[row].arcs))
 }

@@ -120,7 +120,7 @@ impl View<'_> {
         let names =
             |row| haul(row).arcs().map(|arc| problem.scenario.links[arc / 2].name.clone()).collect::<Vec<Name>>();
         let nodes = |row| stops_on(problem.scenario, &problem.graph, haul(row).path.as_deref().unwrap_or_default());
-        if problem.has_links() { table.with(stops(), nodes).with(route, names) } else { table }
+        if problem.has_links() { table.with(route, names).with(stops(), nodes) } else { table }
     }
 
     fn show_links(&self, findings: &mut Findings) {

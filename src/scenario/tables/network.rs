@@ -1,6 +1,6 @@
 //! The network, its traffic and what may happen to it.
 
-use super::{DEMAND, DEMANDING, FREIGHT, LINK, MODERNISE, NODE, TableId};
+use super::{DEMAND, FREIGHT, LINK, MODERNISE, NODE, TableId};
 use crate::scenario::record::record;
 use crate::scenario::value::choice;
 use crate::scenario::{Kind, Model, Name, Unit};
@@ -60,7 +60,7 @@ record! {
         build_cost: Option<f64> => Kind::AMOUNT, "The price of building it, which makes it a candidate. With modules, a set-up cost paid if any goes in.", unit(Unit::Money), only(&[Model::Capacity, Model::Modernise, Model::Topology]);
         length: Option<f64> => Kind::AMOUNT, "Its length. If empty, it is measured on the map.", unit(Unit::Length);
         hours: Option<f64> => Kind::AMOUNT, "The time to travel it.", unit(Unit::Hours), only(FREIGHT);
-        availability: Option<f64> => Kind::SHARE, "The share of the time that it works, such as 0.999.", only(DEMANDING);
+        availability: Option<f64> => Kind::SHARE, "The share of the time that it works, such as 0.999.";
         bends: Vec<[f64; 2]> => Kind::Shape, "The points that it passes between its ends.";
     }
 }

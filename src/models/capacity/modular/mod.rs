@@ -143,6 +143,8 @@ fn solve_whole(problem: &Problem<'_>, offers: &[Offer], monitor: &mut Monitor<'_
     highs.set(c"mip_rel_gap", Setting::Number(0.9 * monitor.target_gap));
     highs.set(c"mip_abs_gap", Setting::Number(0.0));
     highs.set(c"mip_feasibility_tolerance", Setting::Number(1e-8));
+    // Where traffic is a hair above whole modules, the presolver can cut the optimum off and so prove too much.
+    highs.set(c"presolve", Setting::Word(c"off"));
     let mut best = None;
     let mut hear = |news: SearchNews| match news {
         SearchNews::Bound(bound) => _ = monitor.raise_bound(bound * units.money()),

@@ -1,7 +1,7 @@
 use crate::models::testing::*;
 use crate::models::{solve, survey};
 use crate::optim::Stop;
-use crate::scenario::{Module, Scenario, Value};
+use crate::scenario::{Method, Module, Scenario, Value};
 
 fn with_modules(mut scenario: Scenario, seed: u64) -> Scenario {
     let mut random = fastrand::Rng::with_seed(seed);
@@ -66,6 +66,17 @@ fn traffic_a_hair_above_whole_modules_gets_one_more() {
 fn a_hair_too_fine_for_the_general_solver_still_ends_the_search() {
     let plan = solve(&one_link(20.0000000004), None, &Stop::default(), &|_| {}).unwrap();
     assert!(plan.verified && plan.objective == Some(12.0) && plan.bound >= Some(8.0), "{:?}", plan.reason);
+}
+
+#[test]
+fn direct_proves_no_more_than_is_true_a_hair_above_whole_modules() {
+    for hair in [1e-7, 1e-8, 1e-9, 1e-10, 2e-11, 1e-12] {
+        for (whole, enough) in [(10.0, 8.0), (20.0, 12.0), (80.0, 33.0)] {
+            let direct = changed(&one_link(whole * (1.0 + hair)), |it| it.settings.method = Method::Direct);
+            let plan = solve(&direct, None, &Stop::default(), &|_| {}).unwrap();
+            assert!(plan.bound <= Some(enough + 1e-6), "{whole} and {hair} of it: {:?}", plan.bound);
+        }
+    }
 }
 
 /// On a ring a cut leaves each demand one route, so a check of the plan finds the loads that each failure forces.

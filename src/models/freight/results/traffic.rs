@@ -98,8 +98,8 @@ pub fn shipments(problem: &Problem<'_>, account: &Account) -> ResultTable {
     with_pools(table, problem, |row| trips[row].pool)
         .with(volume("volume", "How much goes this way."), |row| wagons[row] * trips[row].load)
         .with(plain("wagons", "The wagon loads that this makes."), |row| wagons[row])
-        .with(stops(), |row| stops_on(problem.scenario, &problem.track.graph, &trips[row].route))
         .with(ResultColumn::naming("links", Subject::Link, "The route."), |row| link_names(problem, &trips[row].route))
+        .with(stops(), |row| stops_on(problem.scenario, &problem.track.graph, &trips[row].route))
 }
 
 pub fn routes(problem: &Problem<'_>) -> ResultTable {
@@ -111,10 +111,10 @@ pub fn routes(problem: &Problem<'_>) -> ResultTable {
         .with(node("to", "The destination."), |row| end(row, 1))
         .with(money("flow_cost", "For a wagon whose cost factor is 1."), |row| measure(row)[0])
         .with(ResultColumn::new("hours", Unit::Hours, "The time on its links."), |row| measure(row)[1])
-        .with(stops(), |row| stops_on(problem.scenario, &problem.track.graph, routes[row].1))
         .with(ResultColumn::naming("links", Subject::Link, "The cheapest or the fastest route."), |row| {
             link_names(problem, routes[row].1)
         })
+        .with(stops(), |row| stops_on(problem.scenario, &problem.track.graph, routes[row].1))
 }
 
 pub fn wagon_values(problem: &Problem<'_>, prices: &Prices) -> ResultTable {

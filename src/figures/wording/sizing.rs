@@ -64,13 +64,14 @@ fn growth(plan: &Plan) -> String {
 }
 
 fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {
-    let volume = |volume| format_quantity(volume, Unit::Volume, &scenario.settings);
+    let added = format_quantity(plan.added().unwrap_or_default().iter().sum(), Unit::Volume, &scenario.settings);
     let [grown, all] = [links_grown(plan), scenario.links.len()].map(|count| format_number(count as f64));
-    let order = modules(plan).into_iter().map(|(size, count)| format!("{} × {}", format_number(count), volume(size)));
-    let order: Vec<String> = order.collect();
+    // Spaces that do not break keep each count with its size.
+    let lot = |(size, count)| [count, size].map(format_number).join("\u{a0}×\u{a0}");
+    let order: Vec<String> = modules(plan).into_iter().map(lot).collect();
     known([
         ("Links that grow", Some(format!("{grown} of {all}"))),
-        ("Capacity added", Some(volume(plan.added().unwrap_or_default().iter().sum()))),
+        ("Capacity added", Some(added)),
         ("Modules to buy", (1..=MOST_SIZES).contains(&order.len()).then(|| order.join(", "))),
     ])
 }

@@ -323,3 +323,17 @@ fn a_map_shows_service_areas_and_new_facilities() {
     desk.run("solve placement.ron --out places.svg", 0);
     assert!(desk.read("places.svg").contains(">North depot: Kyiv<"));
 }
+
+#[test]
+fn an_overlay_answers_to_its_former_title() {
+    let desk = Desk::new();
+    desk.run("examples .", 0);
+    for (example, former, title) in [
+        ("location", "traffic-on-the-links", "Flow"),
+        ("location", "cost-of-a-unit-delivered", "Haul cost of a unit"),
+        ("allocation-depots", "who-serves-whom", "Who supplies whom"),
+    ] {
+        desk.run(&format!("solve {example}.ron --out map.svg --overlay {former}"), 0);
+        assert!(desk.read("map.svg").contains(&format!(">{title}")), "{former}");
+    }
+}

@@ -6,7 +6,7 @@ use crate::app::workspace::{RunChange, Shown, Source, VariantChange, Workspace};
 use crate::app::{questions, theme, widgets};
 use crate::figures::answer::{self, Answer, Mood};
 use crate::plan::Run;
-use crate::report::{format_number, format_percent, format_quantity, format_signed, shorten};
+use crate::report::{format_gap, format_number, format_percent, format_quantity, format_signed, shorten};
 use crate::scenario::{Model, title_of};
 use eframe::egui::{Align, Button, ComboBox, Label, Layout, RichText, Sides, Ui, WidgetText, WidgetType, vec2};
 use egui_phosphor::regular as icons;
@@ -139,7 +139,7 @@ impl HistoryView {
         if questions::has_failures(second.scenario.settings.model) {
             line(ui, "Cut-offs".into(), [first, second].map(|run| run.plan.cut_off.len() as f64));
         }
-        let gap = |run: &Run| run.plan.gap().map_or("–".into(), |gap| format_percent((gap * 1e6).round() / 1e6));
+        let gap = |run: &Run| run.plan.gap().map_or("–".into(), format_gap);
         side_by_side(ui, "To improve".into(), [gap(first), gap(second), String::new()].map(RichText::new));
     }
 }

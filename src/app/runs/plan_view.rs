@@ -10,7 +10,7 @@ use crate::app::{problems, questions, theme, widgets};
 use crate::figures::Figure;
 use crate::figures::answer::{self, Answer, Mood};
 use crate::plan::{Plan, Run, Status, TracePoint};
-use crate::report::{format_fixed, format_percent, format_quantity};
+use crate::report::{format_fixed, format_gap, format_quantity};
 use crate::scenario::{Scenario, Settings, TableId, Unit, title_of};
 use eframe::egui::{CollapsingHeader, RichText, Ui};
 use egui_phosphor::regular as icons;
@@ -144,12 +144,7 @@ fn bound_and_gap(ui: &mut Ui, bound: Option<f64>, gap: Option<f64>, settings: &S
     let bound = bound.map_or("–".into(), |bound| format_quantity(bound, settings.objective_unit(), settings));
     let proof = format!("The proven bound: no plan can {} this.", settings.beating_the_bound());
     parts::fact(ui, "No plan can beat", bound).on_hover_text(proof);
-    let gap = gap.map_or("–".into(), |gap| match gap {
-        ..1e-9 => "0%".into(),
-        1e-9..1e-5 => "under 0.001%".into(),
-        _ => format_percent(gap),
-    });
-    parts::fact(ui, "Room to improve", gap)
+    parts::fact(ui, "Room to improve", gap.map_or("–".into(), format_gap))
         .on_hover_text("The gap: the most by which a better plan could beat this one.");
 }
 

@@ -3,8 +3,9 @@
 use super::{Axis, Bars, Figure, Histogram, Line, Marks, Series};
 use crate::plan::{Chart, ChartKind, Findings, ResultTable, Subject, TracePoint};
 use crate::report::round_step;
-use crate::scenario::{Scenario, Settings, Unit, Value, title_of};
+use crate::scenario::{Name, Scenario, Settings, Unit, Value, title_of};
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
 /// About how many bins a distribution gets.
 const BINS: f64 = 30.0;
@@ -75,8 +76,17 @@ fn bars(table: &ResultTable, names: &[String], settings: &Settings) -> Option<(A
         name: title_of(&table.columns[column].name),
         values: rows.iter().map(|row| number(row, column)).collect(),
     };
+    let names: Vec<Name> =
+        rows.iter().map(|row| row.first().map(ToString::to_string).unwrap_or_default().into()).collect();
+    // A station has a row for each kind of work, which the next column names.
+    let repeats = FxHashSet::from_iter(&names).len() < names.len();
+    let label = |(row, name): (&&Vec<Value>, &Name)| match row.get(1).and_then(Value::text) {
+        Some(kind) if repeats && !kind.is_empty() => format!("{name}, {kind}").into(),
+        _ => name.clone(),
+    };
     let bars = Bars {
-        labels: rows.iter().map(|row| row.first().map(ToString::to_string).unwrap_or_default().into()).collect(),
+        labels: rows.iter().zip(&names).map(label).collect(),
+        names,
         subject: table.columns.first()?.subject,
         series: columns.iter().map(series).collect(),
     };

@@ -34,7 +34,8 @@ pub enum Marks {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Bars {
     pub labels: Vec<Name>,
-    /// What the labels name, so that a click can go there.
+    /// What each bar stands for, so that a click can go there.
+    pub names: Vec<Name>,
     pub subject: Option<Subject>,
     pub series: Vec<Series>,
 }

@@ -49,6 +49,19 @@ fn periods_keep_their_order_and_their_volumes_are_no_capacity() {
 }
 
 #[test]
+fn bars_of_one_name_are_told_apart_and_still_lead_to_it() {
+    let table = ResultTable::new("stations", ResultColumn::naming("station", Subject::Node, ""), ["Lviv", "Lviv"])
+        .with(ResultColumn::new("kind", Unit::None, ""), |row| ["loading", "sorting"][row])
+        .with(ResultColumn::new("first", Unit::Volume, ""), |row| row as f64)
+        .with(ResultColumn::new("second", Unit::Volume, ""), |_| 1.0);
+    let chart = Chart { title: String::new(), table: "stations".into(), kind: stacked() };
+    let findings = Findings { tables: vec![table], ..Findings::default() };
+    let figure = Figure::of_chart(&chart, &findings, &Settings::default()).unwrap();
+    let Marks::Bars(bars) = &figure.marks else { panic!("not bars") };
+    assert_eq!([&*bars.labels[0], &*bars.labels[1], &*bars.names[0]], ["Lviv, sorting", "Lviv, loading", "Lviv"]);
+}
+
+#[test]
 fn a_distribution_keeps_all_the_probability_and_its_mean() {
     let figure = figure(spread(), &["a", "b", "c"], &[0.0, 0.0, 300.0], &[0.5, 0.25, 0.25]).unwrap();
     let Marks::Histogram(bins) = &figure.marks else { panic!("not a histogram") };

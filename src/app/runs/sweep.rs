@@ -129,7 +129,7 @@ impl Sweep {
             points.clone().map(|point| Name::from(point.case.label() + doubt(point).map_or("", |doubt| doubt.0)));
         let values = points.clone().map(|point| *point.cost.as_ref().unwrap_or(&f64::NAN)).collect();
         let bars =
-            Bars { labels: labels.collect(), subject: None, series: vec![Series { name: "Cost".into(), values }] };
+            Bars { labels: labels.collect(), series: vec![Series { name: "Cost".into(), values }], ..Bars::default() };
         let notes: IndexSet<_> = points.filter_map(doubt).map(|(mark, meaning)| format!("{mark} {meaning}")).collect();
         let x = Axis { name: "Failures survived".into(), unit: Vec::from_iter(notes).join(", "), ..Axis::default() };
         self.figure("Cost by failures survived", x, Marks::Bars(bars))

@@ -134,13 +134,14 @@ impl Tables {
             .and_then(|bars| table_of(bars.subject?))
             .map(|table| selected_names(workspace, table))
             .unwrap_or_default();
-        let is_marked = |bar: usize| bars.is_some_and(|bars| selected.contains(&bars.labels[bar]));
+        let is_marked =
+            |bar: usize| bars.and_then(|bars| bars.names.get(bar)).is_some_and(|name| selected.contains(name));
         Frame::new().inner_margin(Margin::symmetric(12, 6)).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 6.0;
             let area = ui.available_rect_before_wrap();
             let clicked = plot::show_marked(ui, figure, area.height() - 6.0, &is_marked);
             actions.extend(
-                bars.zip(clicked).and_then(|(bars, bar)| Some(go_to(workspace, bars.subject?, bars.labels.get(bar)?))),
+                bars.zip(clicked).and_then(|(bars, bar)| Some(go_to(workspace, bars.subject?, bars.names.get(bar)?))),
             );
             toolbar::chart_tools(ui, area, figure, shown, actions);
         });

@@ -88,8 +88,8 @@ fn admit<'a>(tables: &mut Chosen<'a>, sheet: &'a Sheet, (mapping, looseness): (M
     }
 }
 
-/// Beside sheets that are named after tables, one is taken on its headings alone only if they leave no doubt: the tables of other models
-/// have names, links and capacities too.
+/// Beside sheets that are named after tables, one is taken on its headings alone only if they leave no doubt: the
+/// tables of other models have names, links and capacities too.
 fn is_plainly(sheet: &Sheet, mapping: &Mapping) -> bool {
     let mapped = mapping.columns().count();
     is_main(mapping.table) && mapped >= 3 && mapped * 2 > sheet.width()

@@ -2,6 +2,7 @@
 
 use super::headings::Vocabulary;
 use super::mapping::SAMPLE_ROWS;
+use super::sheet::column_letters;
 use super::{Sheet, fold_name, headings, numbers};
 use crate::scenario::TableId;
 use rustc_hash::FxHashSet;
@@ -22,7 +23,7 @@ pub fn matrix_columns(table: TableId) -> Option<[usize; 3]> {
 pub(super) struct Matrix<'a> {
     sheet: &'a Sheet,
     header: usize,
-    /// The column that names the origins.
+    /// The column that names the origins. It is past the last one where only the header names them.
     pub origins: usize,
     /// The columns before it that only label the rows, such as a running number or a region.
     pub labels: Range<usize>,
@@ -35,6 +36,9 @@ pub(super) struct Matrix<'a> {
 impl<'a> Matrix<'a> {
     pub fn under(sheet: &'a Sheet, header: usize) -> Self {
         let mut matrix = Self { sheet, header, origins: 0, labels: 0..0, shift: 0, is_square: false };
+        if matrix.is_named_across_only() {
+            return Self { origins: sheet.width(), is_square: true, ..matrix };
+        }
         let starts = matrix.sample().filter_map(|row| sheet.cells(row).position(|cell| !cell.is_empty()));
         let left = starts.min().unwrap_or(0);
         let square =
@@ -68,6 +72,41 @@ impl<'a> Matrix<'a> {
 
     fn is_wordy(&self, column: usize) -> bool {
         2 * self.words(column).count() > self.sample().len()
+    }
+
+    /// As pandas writes it without its index: a row of figures for each name across, with nothing on the diagonal.
+    fn is_named_across_only(&self) -> bool {
+        let (sheet, size) = (self.sheet, self.rows().len());
+        let is_name = |cell: &str| !numbers::is_blank(cell) && !numbers::is_numeric(cell);
+        let is_nothing = |cell: &str| numbers::is_blank(cell) || cell.chars().all(|sign| "0.,".contains(sign));
+        size > 1
+            && size == sheet.width()
+            && (0..size).all(|column| is_name(sheet.cell(self.header, column)))
+            && self.rows().enumerate().all(|(column, row)| is_nothing(sheet.cell(row, column)))
+            && (0..size).all(|column| !self.is_wordy(column))
+    }
+
+    /// What a reader should be told of where the origins were found.
+    pub fn doubt(&self) -> Option<String> {
+        let corner = self.sheet.cell(self.header, self.origins);
+        let may_be_a_destination = !corner.is_empty() && !headings::is_known(corner) && !self.is_square;
+        let letters = column_letters(self.origins);
+        if self.origins == self.sheet.width() {
+            Some("the rows have no names, so the origins were taken in the order of the header".into())
+        } else if self.origins > self.labels.start {
+            Some(format!("the origins were read from column {letters}"))
+        } else if may_be_a_destination && self.words(self.origins).next().is_none() {
+            Some(format!("the figures in column {letters}, \"{corner}\", were taken as the names of the origins"))
+        } else {
+            None
+        }
+    }
+
+    pub fn origin(&self, row: usize) -> &'a str {
+        match self.origins == self.sheet.width() {
+            true => self.destination(row - self.rows().start),
+            false => self.sheet.cell(row, self.origins),
+        }
     }
 
     fn mirrors_header(&self, column: usize) -> bool {

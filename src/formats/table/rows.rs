@@ -133,7 +133,7 @@ impl<'a> RowReader<'a> {
                 return self.remarks.error(&sheet.source.label, limits::too_many(spec.name, limits::ROWS));
             }
             for &(at, column) in columns.iter().take_while(|filled| filled.0 < sheet.row_width(row)) {
-                let (text, ends) = (sheet.cell(row, at), [sheet.cell(row, matrix.origins), matrix.destination(at)]);
+                let (text, ends) = (sheet.cell(row, at), [matrix.origin(row), matrix.destination(at)]);
                 let is_zero = || numbers::read_value(text, column, None) == Ok(0.0.into());
                 let is_nothing = numbers::is_blank(text) || (skips_zeros && is_zero());
                 if is_nothing || (ends[0] == ends[1] && !numbers::is_numeric(text)) {
@@ -152,8 +152,7 @@ impl<'a> RowReader<'a> {
     /// The columns and rows that hold a matrix's figures. A warning names each of the others.
     fn data_of(&mut self, matrix: &Matrix) -> (Vec<Filled>, Vec<usize>) {
         let (sheet, mapping) = (self.sheet, self.mapping);
-        if matrix.origins > matrix.labels.start {
-            let message = format!("the origins were read from column {}", column_letters(matrix.origins));
+        if let Some(message) = matrix.doubt() {
             let labels = some_of(matrix.labels.clone().map(|at| mapping.heading(sheet, at)));
             let others = labels.map(|labels| format!(", leaving out {labels}")).unwrap_or_default();
             self.remarks.warn(&sheet.source.label, message + &others);
@@ -172,7 +171,7 @@ impl<'a> RowReader<'a> {
         };
         let mut columns = filled_columns(sheet, mapping);
         columns.retain(|&(at, _)| is_kept("column", matrix.destination(at), matrix.is_prose(at)));
-        (columns, matrix.rows().filter(|&row| is_kept("row", sheet.cell(row, matrix.origins), false)).collect())
+        (columns, matrix.rows().filter(|&row| is_kept("row", matrix.origin(row), false)).collect())
     }
 
     fn fill(&mut self, record: &mut Row, position: usize, row: usize, (at, column): Filled) {

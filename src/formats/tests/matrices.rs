@@ -61,6 +61,16 @@ fn the_origins_are_found_in_any_column() {
 }
 
 #[test]
+fn rows_without_names_follow_the_header_or_are_pointed_out() {
+    let square = "Oslo,Bodo,Molde\n0,3,4\n5,0.0,\n,6,-\n";
+    let opened = read("demands.csv", square);
+    let demands = ["from", "to", "volume"].map(|name| column(opened.document.scenario(), TableId::Demands, name));
+    assert_eq!(demands, ["Oslo|Oslo|Bodo|Molde", "Bodo|Molde|Oslo|Bodo", "3|4|5|6"]);
+    assert_says(&opened.warnings, "in the order of the header");
+    assert_says(&read("lanes.csv", "Oslo,Bodo,Molde\n2,3,4\n5,6,7\n").warnings, "column A, \"Oslo\", were taken as");
+}
+
+#[test]
 fn neither_a_row_of_figures_nor_a_list_passes_for_a_matrix() {
     let texts = [
         ",Oslo,Bodo,Capacity\nMine,3,4,50\nPit,5,6,40\n",

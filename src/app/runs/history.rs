@@ -139,7 +139,8 @@ impl HistoryView {
         if questions::has_failures(second.scenario.settings.model) {
             line(ui, "Cut-offs".into(), [first, second].map(|run| run.plan.cut_off.len() as f64));
         }
-        let gap = |run: &Run| run.plan.gap().map_or("–".into(), format_gap);
+        // The word would not fit in a quarter of the panel.
+        let gap = |run: &Run| run.plan.gap().map_or("–".into(), |gap| format_gap(gap).replace("under ", "<"));
         side_by_side(ui, "To improve".into(), [gap(first), gap(second), String::new()].map(RichText::new));
     }
 }

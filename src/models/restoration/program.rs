@@ -161,7 +161,12 @@ impl<'a> Whole<'a> {
             if share > 0.0 && self.aim.base(link).is_finite() && !is_implied {
                 terms.push((self.aim.variables.len() + row, 1.0));
                 terms.extend(self.aim.raiser[link].map(|raiser| (raiser, -share)));
-                let limit = Constraint::at_most(share * self.aim.base(link) / self.units.volume, terms);
+                let mut room = share * self.aim.base(link);
+                // Otherwise the solver's tolerance would fit ten lines into a hair less than ten.
+                if self.problem.network.scenario.settings.whole && self.aim.raiser[link].is_none() {
+                    room = (room * (1.0 + 1e-9)).floor();
+                }
+                let limit = Constraint::at_most(room / self.units.volume, terms);
                 self.limits.push((state, row, self.program.row(limit)));
             }
         }

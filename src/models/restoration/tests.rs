@@ -124,6 +124,15 @@ fn split_lines_may_fit_where_whole_ones_do_not() {
 }
 
 #[test]
+fn a_hair_less_than_ten_holds_nine_lines() {
+    let mut scenario = with_links_failing("AB AC CB", &[("AB", 10.0)]);
+    scenario.links.iter_mut().for_each(|link| (link.capacity, link.flow_cost) = (9.999_999_9, 1.0));
+    (scenario.settings.goal, scenario.settings.failures) = (RestorationGoal::Cost, "none".parse().unwrap());
+    scenario.settings.whole = true;
+    assert_eq!(assert_matches_direct(&scenario).objective, Some(11.0));
+}
+
+#[test]
 fn a_planned_network_has_a_routing_with_nothing_to_spare() {
     for_seeds(30, |seed| {
         let scenario = changed(&random(3 * seed + 1), |it| it.settings.goal = RestorationGoal::Capacity);

@@ -103,7 +103,6 @@ fn remedies(ui: &mut Ui, plan: &Plan, workspace: &Workspace, actions: &mut Vec<A
         widgets::command_button(ui, Command::LinkTool, actions);
         widgets::command_button(ui, Command::ProposeCandidates, actions);
     } else if scenario.links.iter().any(|link| link.capacity_cost.is_none()) {
-        ui.weak("A link without a capacity cost cannot grow.");
         widgets::command_button(ui, Command::FillGaps, actions);
     }
 }

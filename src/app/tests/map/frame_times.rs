@@ -1,4 +1,4 @@
-//! A benchmark, left out of ordinary test runs. docs/map.md gives its command.
+//! A benchmark, left out of ordinary test runs. docs/performance.md gives its command.
 
 use crate::app::App;
 use crate::app::workspace::{Shown, Source, Workspace};

@@ -55,21 +55,31 @@ fn list(ui: &mut Ui, block: &str) {
 }
 
 fn table(ui: &mut Ui, block: &str) {
-    for (position, line) in block.lines().enumerate().filter(|(position, _)| *position != 1) {
-        let cells: Vec<&str> = line.trim().trim_matches('|').split('|').map(str::trim).collect();
-        let cells: Vec<String> =
-            cells.iter().map(|cell| if position == 0 { format!("**{cell}**") } else { (*cell).into() }).collect();
-        row(ui, &cells);
+    let lines = block.lines().enumerate().filter(|(position, _)| *position != 1);
+    let rows = Vec::from_iter(lines.map(|(position, line)| {
+        let cells = line.trim().trim_matches('|').split('|').map(str::trim);
+        Vec::from_iter(cells.map(|cell| if position == 0 { format!("**{cell}**") } else { cell.into() }))
+    }));
+    let weights = column_weights(&rows);
+    for cells in &rows {
+        row(ui, cells, &weights);
     }
 }
 
-/// One line of a table. Each cell gets a share of the width, the last a double one.
-pub fn row(ui: &mut Ui, cells: &[String]) {
-    let share = ui.available_width() / (cells.len() + 1) as f32 - ui.spacing().item_spacing.x;
+/// The square root of a column's text gives prose more room, and still leaves some to a column of figures.
+fn column_weights(rows: &[Vec<String>]) -> Vec<f32> {
+    let letters = |column| rows.iter().filter_map(|cells| cells.get(column)).map(String::len).sum::<usize>();
+    (0..rows.first().map_or(0, Vec::len)).map(|column| (letters(column) as f32).sqrt()).collect()
+}
+
+/// One line of a table. Each cell gets a share of the width, by its weight.
+pub fn row(ui: &mut Ui, cells: &[String], weights: &[f32]) {
+    let room = ui.available_width() - ui.spacing().item_spacing.x * weights.len() as f32;
+    let share = room / weights.iter().sum::<f32>();
     ui.horizontal_top(|ui| {
-        for (position, cell) in cells.iter().enumerate() {
+        for (cell, weight) in cells.iter().zip(weights) {
             ui.vertical(|ui| {
-                ui.set_width(if position + 1 == cells.len() { 2.0 * share } else { share });
+                ui.set_width(weight * share);
                 paragraph(ui, cell);
             });
         }

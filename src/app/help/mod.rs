@@ -166,14 +166,15 @@ impl Help {
             Page::Columns => {
                 let columns =
                     self.section.checked_sub(1).map_or(Settings::COLUMNS, |it| TableId::ALL[it].spec().columns);
-                columns
-                    .iter()
-                    .for_each(|it| markdown::row(ui, &[format!("**{}**", title_of(it.name)), it.help.into()]));
+                columns.iter().for_each(|it| {
+                    markdown::row(ui, &[format!("**{}**", title_of(it.name)), it.help.into()], &[1.0, 2.0])
+                });
             }
             Page::Shortcuts => {
                 for &command in Command::ALL {
                     let (name, keys) = (command.name(), widgets::shortcut_text(ui.ctx(), command));
-                    markdown::row(ui, &[format!("{}  **{name}**", command.icon()), keys, command.tooltip().into()]);
+                    let cells = [format!("{}  **{name}**", command.icon()), keys, command.tooltip().into()];
+                    markdown::row(ui, &cells, &[1.0, 1.0, 2.0]);
                 }
             }
             // An introduction alone would not yet say what to do.

@@ -1,8 +1,9 @@
 //! The built program, used as a script would use it.
 
 use serde_json::{Value as Json, json};
+use std::collections::BTreeSet;
 use std::fs;
-use std::process::{Command, Output};
+use std::process::{Command, Output, Stdio};
 
 /// A folder that holds `net`: a triangle whose one demand needs 10 on every link to survive any cut, at a cost of 60.
 struct Desk(tempfile::TempDir);
@@ -335,5 +336,83 @@ fn an_overlay_answers_to_its_former_title() {
     ] {
         desk.run(&format!("solve {example}.ron --out map.svg --overlay {former}"), 0);
         assert!(desk.read("map.svg").contains(&format!(">{title}")), "{former}");
+    }
+}
+
+#[test]
+fn solves_into_one_file_at_once_each_keep_their_run() {
+    let desk = Desk::new();
+    desk.run("convert net plan.ron", 0);
+    let start = |failures| {
+        let line = format!("solve plan.ron --failures {failures} --out plan.ron");
+        desk.command(&line).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
+    };
+    for mut solve in ["none", "links", "none", "links"].map(start) {
+        assert!(solve.wait().unwrap().success());
+    }
+    let answer = desk.json("verify plan.ron", 0);
+    let mut costs: Vec<_> = answer["runs"].as_array().unwrap().iter().map(|run| run["objective"].as_f64()).collect();
+    costs.sort_by(|one, other| one.partial_cmp(other).unwrap());
+    assert_eq!(costs, [10.0, 10.0, 60.0, 60.0].map(Some));
+}
+
+#[test]
+fn an_output_that_cannot_be_written_is_refused_before_the_solve() {
+    let desk = Desk::new();
+    desk.run("solve net --out tables/ --out plan.json", 0);
+    for name in ["tables/links.csv", "plan.json"] {
+        let mut permissions = fs::metadata(desk.0.path().join(name)).unwrap().permissions();
+        permissions.set_readonly(true);
+        fs::set_permissions(desk.0.path().join(name), permissions).unwrap();
+    }
+    for output in ["tables/", "plan.json", "plan.json/", "plan.json/tables/", "nowhere/plan.ron"] {
+        let answer = desk.json(&format!("solve net --out {output}"), 1);
+        assert!(answer["status"].is_null() && answer["errors"].to_string().contains("cannot be written"), "{answer}");
+    }
+}
+
+#[test]
+fn a_run_whose_outputs_fail_after_the_solve_is_kept() {
+    let desk = Desk::new();
+    let mut command = desk.command("solve net --out map.svg --overlay misspelt --json");
+    let answer: Json = serde_json::from_slice(&command.env("TMPDIR", desk.0.path()).output().unwrap().stdout).unwrap();
+    let warning = answer["warnings"][0].as_str().unwrap();
+    let kept = warning.strip_prefix("the run is kept in ").unwrap().split(';').next().unwrap();
+    assert!(desk.command("verify").arg(kept).output().unwrap().status.success());
+}
+
+#[test]
+fn a_folder_holds_its_last_export_and_the_users_own_files() {
+    let desk = Desk::new();
+    let names = |folder: &str| -> BTreeSet<_> {
+        fs::read_dir(desk.0.path().join(folder)).unwrap().map(|entry| entry.unwrap().file_name()).collect()
+    };
+    desk.run("solve net --failures links --out used/", 0);
+    desk.write("used/result_by_hand.csv", "mine");
+    let warnings = desk.json("convert net used/", 0)["warnings"].to_string();
+    assert!(warnings.contains("result_by_hand.csv was there before"), "{warnings}");
+    desk.run("convert net fresh/", 0);
+    desk.write("fresh/result_by_hand.csv", "mine");
+    assert_eq!(names("used"), names("fresh"));
+}
+
+#[test]
+fn a_plan_claims_nothing_once_its_scenario_is_edited_in_the_file() {
+    let desk = Desk::new();
+    desk.write("net/modules.csv", "link,capacity,cost\nAB,10,50\nBC,10,777\nCA,10,1\n");
+    for file in ["plan.ron", "plan.json"] {
+        desk.run(&format!("solve net --modular --out {file}"), 0);
+        desk.run(&format!("verify {file}"), 0);
+        // The plan still works at its price, but one of 2 would now beat it.
+        desk.write(file, &desk.read(file).replace(": 777", ": 1").replace(":777", ":1"));
+        desk.run(&format!("convert {file} again.ron"), 0);
+        for file in [file, "again.ron"] {
+            let answer = desk.json(&format!("verify {file}"), 3);
+            assert_eq!(
+                [&answer["verified"], &answer["status"], &answer["bound"]],
+                [&json!(false), &json!("stopped"), &Json::Null]
+            );
+            assert!(answer["errors"].to_string().contains("has been edited in the file"), "{answer}");
+        }
     }
 }

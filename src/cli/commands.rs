@@ -1,13 +1,13 @@
 //! The commands `solve`, `check`, `info` and `convert`.
 
 use super::arguments::{Input, Outputs, Overrides, View};
-use super::output::{self, Results};
+use super::output::{self, Destinations, Results};
 use super::progress::{Bar, stop_on_interrupt};
 use super::{Console, Exit, Refusal, input, summary};
 use crate::formats::{Error, Outcome};
 use crate::models::{self, Progress};
 use crate::plan::{Document, Run};
-use crate::scenario::{Name, TableId};
+use crate::scenario::TableId;
 use serde_json::json;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -18,6 +18,7 @@ pub fn solve(
     outputs: &Outputs,
     console: &mut Console,
 ) -> Result<Exit, Refusal> {
+    let destinations = Destinations::note(&outputs.paths);
     let mut opened = input::load(input, settings, console)?;
     input::review(&opened, console)?;
     output::check_paths(&outputs.paths, &input.path, &opened)?;
@@ -34,21 +35,21 @@ pub fn solve(
     let plan = Arc::new(models::solve(&scenario, document.latest_run(), &stop, &observe)?);
     drop(bar);
 
-    let (label, variant) = (next_label(document), document.variants[document.current].name.clone());
+    let (label, variant) = (document.next_label(), document.variants[document.current].name.clone());
     document.runs.push(Run { label, variant, scenario: scenario.clone(), plan: plan.clone() });
-    output::write_all(
-        &outputs.paths,
-        &Results { opened: &opened, plan: Some(&plan), survey: None, added: None },
+    destinations.write_all(
+        &Results {
+            opened: &opened,
+            plan: Some(&plan),
+            new_run: opened.document.runs.last(),
+            survey: None,
+            added: None,
+        },
         &outputs.view,
         console,
     );
     let exit = if plan.objective.is_some() && plan.verified { Exit::Done } else { Exit::NoPlan };
     Ok(console.answer_with_result(&summary::of_plan(&scenario, &plan), &scenario, Outcome::Plan(&plan), exit))
-}
-
-fn next_label(document: &Document) -> Name {
-    let mut labels = (document.runs.len() + 1..).map(|number| Name::from(format!("Run {number}")));
-    labels.find(|label| document.runs.iter().all(|run| run.label != *label)).unwrap_or_default()
 }
 
 pub fn check(
@@ -58,6 +59,7 @@ pub fn check(
     outputs: &Outputs,
     console: &mut Console,
 ) -> Result<Exit, Refusal> {
+    let destinations = Destinations::note(&outputs.paths);
     let opened = input::load(input, settings, console)?;
     input::review(&opened, console)?;
     output::check_paths(&outputs.paths, &input.path, &opened)?;
@@ -72,9 +74,8 @@ pub fn check(
     if !survey.complete {
         console.warn(["stopped before every state was tried, so the worst may be worse".into()]);
     }
-    output::write_all(
-        &outputs.paths,
-        &Results { opened: &opened, plan: None, survey: Some(&survey), added: added.as_deref() },
+    destinations.write_all(
+        &Results { opened: &opened, plan: None, new_run: None, survey: Some(&survey), added: added.as_deref() },
         &outputs.view,
         console,
     );
@@ -117,7 +118,9 @@ pub fn convert(
     view: &View,
     console: &mut Console,
 ) -> Result<Exit, Refusal> {
-    let (opened, paths) = (input::load(input, settings, console)?, [path]);
+    let paths = [path];
+    let destinations = Destinations::note(&paths);
+    let opened = input::load(input, settings, console)?;
     input::review(&opened, console)?;
     output::check_paths(&paths, &input.path, &opened)?;
     let (document, written) = (&opened.document, paths[0].display().to_string());
@@ -131,9 +134,8 @@ pub fn convert(
             console.warn([format!("{written}: holds the variant \"{name}\" alone; --variant picks another")]);
         }
     }
-    output::write_all(
-        &paths,
-        &Results { opened: &opened, plan: run.map(|run| &*run.plan), survey: None, added: None },
+    destinations.write_all(
+        &Results { opened: &opened, plan: run.map(|run| &*run.plan), new_run: None, survey: None, added: None },
         view,
         console,
     );

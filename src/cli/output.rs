@@ -3,10 +3,11 @@
 use super::arguments::View;
 use super::{Console, Refusal, view};
 use crate::export::{self, Request};
-use crate::formats::{self, Error, Opened, unwritable};
-use crate::plan::{Plan, Survey};
+use crate::formats::{self, Error, Opened, Stamp, unwritable};
+use crate::plan::{Plan, Run, Survey};
 use crate::report::Palette;
 use crate::scenario::{Scenario, TableId};
+use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 pub fn is_scenario_file(path: &Path) -> bool {
@@ -20,10 +21,7 @@ pub fn check_paths(paths: &[PathBuf], input: &Path, opened: &Opened) -> Result<(
             let cause = "that would replace the input, and lose what Relnet does not read; choose another name";
             return Err(unwritable(path, cause).into());
         }
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-        if export::format_of(path)?.is_some() && folder.is_some_and(|folder| !folder.is_dir()) {
-            return Err(unwritable(path, "its folder does not exist").into());
-        }
+        export::probe(path)?;
     }
     Ok(())
 }
@@ -39,26 +37,64 @@ fn would_overwrite(output: &Path, input: &Path, opened: &Opened) -> bool {
 pub struct Results<'a> {
     pub opened: &'a Opened,
     pub plan: Option<&'a Plan>,
+    /// The run that this command has made.
+    pub new_run: Option<&'a Run>,
     pub survey: Option<&'a Survey>,
     /// The capacity that the survey counted on top of what stands.
     pub added: Option<&'a [f64]>,
 }
 
-/// A file that fails does not keep the others from being written.
-pub fn write_all(paths: &[PathBuf], results: &Results, view: &View, console: &mut Console) {
-    for path in paths {
-        console.report(path, write(path, results, view));
+/// The paths to write, each with how it stood before the input was read.
+pub struct Destinations(Vec<(PathBuf, Stamp)>);
+
+impl Destinations {
+    pub fn note(paths: &[PathBuf]) -> Self {
+        let firsts = paths.iter().enumerate().filter(|&(position, path)| !paths[..position].contains(path));
+        Self(firsts.map(|(_, path)| (path.clone(), Stamp::of(path))).collect())
+    }
+
+    /// A file that fails does not keep the others from being written, and does not cost the new run.
+    pub fn write_all(&self, results: &Results, view: &View, console: &mut Console) {
+        let mut has_failed = false;
+        let mut is_saved = false;
+        for (path, stamp) in &self.0 {
+            let is_whole = is_scenario_file(path);
+            let written = if is_whole { save(path, *stamp, results) } else { write(path, results, view) };
+            has_failed |= written.is_err();
+            is_saved |= is_whole && written.is_ok();
+            console.report(path, written);
+        }
+        if has_failed && !is_saved && results.new_run.is_some() {
+            console.warn(rescue(results).map(|path| {
+                format!("the run is kept in {}; `relnet convert` writes any format from that", path.display())
+            }));
+        }
     }
 }
 
-fn write(path: &Path, &Results { opened, plan, survey, added }: &Results, view: &View) -> Result<Vec<String>, Error> {
+/// Saves the document among the system's temporary files.
+fn rescue(results: &Results) -> Option<PathBuf> {
+    let mut file = tempfile::Builder::new().prefix("relnet-").suffix(".ron").tempfile().ok()?;
+    let mut out = BufWriter::new(&mut file);
+    formats::write_ron(&mut out, &results.opened.document).and_then(|()| out.flush()).ok()?;
+    drop(out);
+    file.into_temp_path().keep().ok()
+}
+
+fn save(path: &Path, stamp: Stamp, results: &Results) -> Result<Vec<String>, Error> {
+    let joined = formats::save_since(path, stamp, &results.opened.document, results.new_run)?;
+    let joined =
+        joined.map(|label| format!("was changed during the solve, so this run was added to it as \"{label}\""));
+    let check = results.survey.map(|_| "holds plans, but not the figures of a check".into());
+    Ok(joined.into_iter().chain(check).map(|warning| format!("{}: {warning}", path.display())).collect())
+}
+
+fn write(
+    path: &Path,
+    &Results { opened, plan, survey, added, .. }: &Results,
+    view: &View,
+) -> Result<Vec<String>, Error> {
     let document = &opened.document;
-    if is_scenario_file(path) {
-        formats::save(path, document)?;
-        return Ok(Vec::from_iter(
-            survey.map(|_| format!("{}: holds plans, but not the figures of a check", path.display())),
-        ));
-    }
     let built = added.map(|added| as_built(document.scenario(), added));
     let scenario = built.as_ref().unwrap_or(document.scenario());
     let variant = (document.variants.len() > 1).then(|| &*document.variants[document.current].name);

@@ -1,14 +1,12 @@
-//! CSV tables: one alone, or all of them in a folder or an archive.
+//! CSV tables: one alone, or all of them in an archive.
 
 use super::tables::{Sheet, all_sheets};
 use super::{Request, Warnings};
-use crate::formats::table::{RESULT_PREFIX, guard_formula};
-use crate::formats::{Error, Staged, unwritable};
-use crate::scenario::{TableId, Value};
+use crate::formats::table::guard_formula;
+use crate::scenario::Value;
 use std::io::{self, Cursor, Write};
-use std::{fs, path::Path};
 
-fn write_sheet(out: &mut dyn Write, sheet: &Sheet) -> io::Result<()> {
+pub(super) fn write_sheet(out: &mut dyn Write, sheet: &Sheet) -> io::Result<()> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(sheet.headings.iter().map(|heading| guard_formula(&heading.name).into_owned()))?;
     for row in 0..sheet.height {
@@ -49,26 +47,4 @@ pub(super) fn write_archive(out: &mut dyn Write, request: &Request, warnings: &m
         write_sheet(&mut archive, &sheet)?;
     }
     out.write_all(archive.finish()?.get_ref())
-}
-
-/// No file is replaced until every one has been written.
-pub(super) fn write_folder(folder: &Path, request: &Request, warnings: &mut Warnings) -> Result<(), Error> {
-    fs::create_dir_all(folder).map_err(|cause| unwritable(folder, cause))?;
-    let path = |name: &str| folder.join(format!("{name}.csv"));
-    let mut sheets = all_sheets(request, warnings);
-    // Rows left by an earlier export would become part of this scenario.
-    for &id in TableId::ALL {
-        if path(id.spec().name).exists() && sheets.iter().all(|sheet| sheet.name != id.spec().name) {
-            sheets.push(Sheet::of_table(request.scenario, id));
-        }
-    }
-    let stage = |sheet: &Sheet| Staged::new(&path(&sheet.name), |out| write_sheet(out, sheet));
-    sheets.iter().map(stage).collect::<Result<Vec<_>, _>>()?.into_iter().try_for_each(Staged::commit)?;
-    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    for name in entries.filter_map(|entry| Some(entry.file_name().to_str()?.strip_suffix(".csv")?.to_owned())) {
-        if (name.starts_with(RESULT_PREFIX) || name == "background") && sheets.iter().all(|sheet| sheet.name != name) {
-            warnings.push(format!("{name}.csv is left from an earlier export"));
-        }
-    }
-    Ok(())
 }

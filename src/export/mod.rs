@@ -1,6 +1,7 @@
 //! Files out: what a planner hands in, and what other tools read.
 
 mod csv;
+mod folder;
 mod geojson;
 mod graphml;
 mod picture;
@@ -116,12 +117,17 @@ pub fn format_of(path: &Path) -> Result<Option<&'static Format>, Error> {
     })
 }
 
+/// Finds out whether [`write`] could write there, and changes nothing.
+pub fn probe(path: &Path) -> Result<(), Error> {
+    if format_of(path)?.is_some() { formats::probe(path) } else { folder::probe(path) }
+}
+
 /// Writes atomically, in the format that the ending picks. Returns warnings of what that format could not hold.
 pub fn write(path: &Path, request: &Request) -> Result<Vec<String>, Error> {
     let mut warnings = Vec::new();
     match format_of(path)? {
         Some(format) => write_atomically(path, |out| (format.write)(out, request, &mut warnings))?,
-        None => csv::write_folder(path, request, &mut warnings)?,
+        None => folder::write(path, request, &mut warnings)?,
     }
     Ok(warnings.into_iter().map(|warning| format!("{}: {warning}", path.display())).collect())
 }

@@ -10,6 +10,8 @@ use std::borrow::Cow;
 /// Routes beyond this would swamp a workbook, so only the first states are listed then.
 const MOST_ROUTES: usize = 200_000;
 
+pub(super) const SUMMARY: &str = "result_summary";
+
 fn heading(prefix: &str, column: &ResultColumn) -> Heading {
     Heading { name: format!("{prefix}{}", column.name), unit: column.unit, help: column.help.clone() }
 }
@@ -75,7 +77,7 @@ fn summary(settings: &Settings, plan: Option<&Plan>, survey: Option<&Survey>) ->
         add("complete", survey.complete.into(), Unit::None);
         add("untried_probability", survey.untried_probability.into(), Unit::Share);
     }
-    Sheet::of_rows("result_summary", &["name", "value", "unit"].map(|name| (name, Unit::None, "")), rows)
+    Sheet::of_rows(SUMMARY, &["name", "value", "unit"].map(|name| (name, Unit::None, "")), rows)
 }
 
 const STATE: (&str, Unit, &str) = ("state", Unit::None, "The failure, the future or the normal state.");

@@ -6,6 +6,8 @@ use crate::formats::table::{EXACT_NAMES, LEGEND, RESULT_PREFIX, background_rows,
 use crate::scenario::{Name, Record, Scenario, Settings, TableId, Unit, Value};
 use rustc_hash::FxHashSet;
 
+pub(super) const BACKGROUND: &str = "background";
+
 pub(super) struct Heading {
     pub name: String,
     pub unit: Unit,
@@ -94,9 +96,8 @@ pub(super) fn all_sheets<'a>(request: &Request<'a>, warnings: &mut Warnings) -> 
     let is_wanted = |&&id: &&TableId| is_basic(id) || !scenario.table(id).is_empty();
     sheets.extend(TableId::ALL.iter().filter(is_wanted).map(|&id| Sheet::of_table(scenario, id)));
     sheets.push(settings(scenario));
-    sheets.extend(
-        scenario.background.iter().map(|background| Sheet::of_pairs("background", background_rows(background))),
-    );
+    sheets
+        .extend(scenario.background.iter().map(|background| Sheet::of_pairs(BACKGROUND, background_rows(background))));
     let explained = sheets.iter().flat_map(|sheet| sheet.headings.iter().map(move |heading| (&sheet.name, heading)));
     let explain = |(table, heading): (&String, &Heading)| {
         [table, &heading.name, &unit_words(heading.unit, &scenario.settings), &heading.help]

@@ -1,4 +1,4 @@
-//! Writing that leaves either the whole new file or the whole old one.
+//! Writing that leaves either the whole new file or the whole old one, and the same for several files together.
 
 use super::Error;
 use std::io::{self, BufWriter, Write};
@@ -13,7 +13,7 @@ const RANDOM_LETTERS: usize = 6;
 const STALE_AFTER: Duration = Duration::from_secs(3600);
 
 /// A finished file that waits beside its destination. Dropping it leaves nothing behind.
-pub struct Staged {
+struct Staged {
     written: NamedTempFile,
     destination: PathBuf,
 }
@@ -23,14 +23,13 @@ pub fn unwritable(path: &Path, cause: impl fmt::Display) -> Error {
 }
 
 impl Staged {
-    pub fn new(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Self, Error> {
+    fn new(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Self, Error> {
         Self::fill(path, fill).map_err(|cause| unwritable(path, cause))
     }
 
     fn fill(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<Self> {
-        // Through a symbolic link, it is the linked file that must change.
-        let destination = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let folder = destination.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let destination = followed(path);
+        let folder = &folder_of(path);
         let old = fs::metadata(&destination).ok();
         match &old {
             Some(old) if !old.is_file() => return Err(io::Error::other("it is not an ordinary file")),
@@ -55,13 +54,83 @@ impl Staged {
         Ok(Self { written: file, destination })
     }
 
-    pub fn commit(self) -> Result<(), Error> {
+    fn commit(self) -> Result<(), Error> {
         // Closed first, as on some systems a lock would keep others from reading the new file.
         self.written
             .into_temp_path()
             .persist(&self.destination)
             .map_err(|failure| unwritable(&self.destination, failure.error))
     }
+}
+
+/// Through a symbolic link, it is the linked file that must change.
+fn followed(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+}
+
+pub(super) fn folder_of(path: &Path) -> PathBuf {
+    followed(path).parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")).to_owned()
+}
+
+/// Finds out whether a file could be written, and changes nothing.
+pub fn probe(path: &Path) -> Result<(), Error> {
+    Staged::new(path, |_| Ok(()))?;
+    // A spreadsheet program that has it open may let nobody else write.
+    match fs::File::options().write(true).open(path) {
+        Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(unwritable(path, cause)),
+        _ => Ok(()),
+    }
+}
+
+/// Files that change together or not at all.
+#[derive(Default)]
+pub struct Batch {
+    changes: Vec<Change>,
+}
+
+struct Change {
+    path: PathBuf,
+    /// `None` deletes the file.
+    new: Option<Staged>,
+    /// A copy to put back, if there is a file now.
+    old: Option<Staged>,
+}
+
+impl Batch {
+    pub fn write(&mut self, path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
+        self.add(path, Some(Staged::new(path, fill)?))
+    }
+
+    pub fn delete(&mut self, path: &Path) -> Result<(), Error> {
+        self.add(path, None)
+    }
+
+    fn add(&mut self, path: &Path, new: Option<Staged>) -> Result<(), Error> {
+        let copy = |out: &mut dyn Write| io::copy(&mut fs::File::open(path)?, out).map(drop);
+        let old = path.exists().then(|| Staged::new(path, copy)).transpose()?;
+        self.changes.push(Change { path: path.to_owned(), new, old });
+        Ok(())
+    }
+
+    pub fn commit(self) -> Result<(), Error> {
+        let mut made = Vec::new();
+        for Change { path, new, old } in self.changes {
+            if let Err(Error(failure)) = put(&path, new) {
+                let stuck = made.into_iter().filter_map(|(path, old): (PathBuf, _)| put(&path, old).err());
+                let outcome = match stuck.last() {
+                    None => "no file was changed".into(),
+                    Some(also) => format!("and not every file could be put back as it was ({also})"),
+                };
+                return Err(Error(format!("{failure}; {outcome}")));
+            }
+            made.push((path, old));
+        }
+        Ok(())
+    }
+}
+
+fn put(path: &Path, content: Option<Staged>) -> Result<(), Error> {
+    content.map_or_else(|| fs::remove_file(path).map_err(|cause| unwritable(path, cause)), Staged::commit)
 }
 
 fn clear_stale(folder: &Path) {
@@ -103,6 +172,24 @@ mod tests {
         assert!(failure.unwrap_err().0.ends_with("plan.ron: cannot be written: the disk is full"));
         assert_eq!(fs::read_to_string(&path).unwrap(), "old");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn a_batch_that_meets_a_locked_file_puts_the_others_back() {
+        let folder = tempfile::tempdir().unwrap();
+        let at = |name: &str| folder.path().join(name);
+        ["changed", "deleted"].into_iter().for_each(|name| fs::write(at(name), "old").unwrap());
+        let mut batch = Batch::default();
+        batch.delete(&at("deleted")).unwrap();
+        for name in ["changed", "added", "locked"] {
+            batch.write(&at(name), |out| out.write_all(b"new")).unwrap();
+        }
+        // No system lets a file take the place of a folder.
+        fs::create_dir(at("locked")).unwrap();
+        let message = batch.commit().unwrap_err().0;
+        assert!(message.contains("locked: cannot be written") && message.ends_with("no file was changed"), "{message}");
+        assert_eq!(["changed", "deleted"].map(|name| fs::read_to_string(at(name)).unwrap()), ["old"; 2]);
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 3);
     }
 
     #[test]

@@ -7,16 +7,20 @@ mod json;
 mod limits;
 mod native;
 mod remarks;
+mod saving;
 pub mod table;
 #[cfg(test)]
 pub mod tests;
 mod text;
+mod turn;
 
-pub use atomic::{Staged, unwritable, write_atomically};
+pub use atomic::{Batch, probe, unwritable, write_atomically};
 pub use foreign::{PLANAR, sndlib_word};
 pub use native::{Cell, Detail, FAILS_THE_CHECK, Outcome, write_json, write_ron};
 pub use remarks::{Error, Remarks, Source};
+pub use saving::{Stamp, save, save_since};
 pub use text::encoding;
+pub use turn::Turn;
 
 use crate::plan::Document;
 use crate::scenario::Direction;
@@ -139,9 +143,4 @@ fn from_text(label: &str, text: &str, reading: &mut Reading) -> Result<Document,
             .unwrap_or_else(|| table::assemble(&[table::Sheet::from_text(&table::stem(label), label, text)?], reading)),
     };
     scenario.map(Document::new)
-}
-
-/// Saves atomically, as RON.
-pub fn save(path: &Path, document: &Document) -> Result<(), Error> {
-    write_atomically(path, |out| write_ron(out, document))
 }

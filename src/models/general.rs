@@ -2,7 +2,7 @@
 
 use super::Halt;
 use crate::optim::{Highs, Outcome, Program, Setting};
-use crate::scenario::Settings;
+use crate::scenario::{Scenario, Settings};
 
 pub fn too_large(most_variables: usize) -> Halt {
     Halt::Failed(format!("the whole model would have over {most_variables} variables; choose the automatic method"))
@@ -10,6 +10,14 @@ pub fn too_large(most_variables: usize) -> Halt {
 
 pub fn too_far_apart() -> Halt {
     Halt::Failed("the numbers are too far apart to solve; check the largest and smallest volumes and costs".into())
+}
+
+/// The trouble, and the cell that is likely to have caused it, if there is one.
+pub fn blaming_the_outlier(scenario: &Scenario, trouble: &str) -> String {
+    match scenario.outlier() {
+        Some(outlier) => format!("{trouble}. The likely cause is in {outlier}"),
+        None => trouble.into(),
+    }
 }
 
 /// For a program that is known to have a solution.

@@ -1,12 +1,15 @@
 //! Keeps a solve's bounds and clock, tells its observer, and alone decides what is optimal and verified.
 
 use super::Progress;
+use super::general::blaming_the_outlier;
 use crate::optim::Stop;
 use crate::plan::{self, Findings, Plan, Status, TracePoint};
-use crate::scenario::{Method, Scenario, Settings};
+use crate::scenario::{Method, Scenario};
 use std::time::{Duration, Instant};
 
 const BETWEEN_PREVIEWS: Duration = Duration::from_millis(100);
+/// Rounding can take a bound past a plan by this share. One that passes it by more is false.
+const OVERSHOOT: f64 = 1e-7;
 
 pub struct Monitor<'a> {
     pub stop: Stop,
@@ -110,6 +113,7 @@ impl<'a> Monitor<'a> {
     fn record(&mut self) {
         self.now.seconds = self.started.elapsed().as_secs_f64();
         self.now.bound = self.now.bound.map(|bound| self.without_overshoot(bound, self.now.objective));
+        let shown = TracePoint { bound: self.unless_past(self.now.bound, self.now.objective), ..self.now };
         // A search raises its bound thousands of times; a point for each hundredth of the time so far draws the same line.
         if let [.., before, last] = self.trace[..]
             && last.objective == self.now.objective
@@ -117,15 +121,22 @@ impl<'a> Monitor<'a> {
         {
             self.trace.pop();
         } else {
-            (self.observer)(Progress::Bounds(self.now));
+            (self.observer)(Progress::Bounds(shown));
         }
-        self.trace.push(self.now);
+        self.trace.push(shown);
     }
 
-    /// Rounding can take a bound a hair past a plan. More than that is left for the check to refuse.
+    fn is_past(&self, bound: f64, objective: f64) -> bool {
+        self.sense * objective < self.sense * bound
+    }
+
+    fn unless_past(&self, bound: Option<f64>, objective: Option<f64>) -> Option<f64> {
+        bound.filter(|&bound| !objective.is_some_and(|objective| self.is_past(bound, objective)))
+    }
+
     fn without_overshoot(&self, bound: f64, objective: Option<f64>) -> f64 {
-        let is_passed = |objective: f64| self.sense * objective < self.sense * bound;
-        objective.filter(|&objective| is_passed(objective) && plan::gap(objective, bound) < 1e-7).unwrap_or(bound)
+        let is_rounding = |&objective: &f64| self.is_past(bound, objective) && plan::gap(objective, bound) < OVERSHOOT;
+        objective.filter(is_rounding).unwrap_or(bound)
     }
 
     /// Gives the plan its status, its verdict from the independent check, and its history.
@@ -135,22 +146,39 @@ impl<'a> Monitor<'a> {
             let closed = plan.bound.is_some_and(|bound| plan::gap(objective, bound) <= self.target_gap);
             plan.status = if closed { Status::Optimal } else { Status::Stopped };
             if !closed && !self.stop.is_due() {
-                plan.reason = Some(why_short(&scenario.settings));
+                plan.reason = Some(why_short(scenario));
             }
-            match plan::verify(scenario, plan) {
-                Ok(()) => plan.verified = true,
-                Err(faults) => {
-                    plan.status = Status::Stopped;
-                    plan.reason = Some(format!("the independent check refused this plan: {}", faults.join("; ")));
-                }
-            }
+            check(scenario, plan);
             (self.now.objective, self.now.bound) = (plan.objective, plan.bound);
             self.record();
         } else if plan.status == Status::Stopped {
             plan.reason.get_or_insert_with(|| "stopped before any plan was found".into());
         }
-        plan.trace = self.trace;
+        let still_holds = |bound| self.unless_past(Some(self.without_overshoot(bound, plan.objective)), plan.objective);
+        let is_withdrawn = plan.objective.is_some() && plan.bound.is_none();
+        let true_point = |point: &TracePoint| TracePoint {
+            bound: point.bound.filter(|_| !is_withdrawn).and_then(still_holds),
+            ..*point
+        };
+        plan.trace = self.trace.iter().map(true_point).collect();
+        plan.fingerprint = Some(scenario.fingerprint());
         plan.seconds = self.started.elapsed().as_secs_f64();
+    }
+}
+
+/// Runs the independent check. A plan that fails it claims nothing, and one whose bound alone fails loses just that.
+fn check(scenario: &Scenario, plan: &mut Plan) {
+    let Err(faults) = plan::verify(scenario, plan) else {
+        plan.verified = true;
+        return;
+    };
+    let had_bound = plan.bound.is_some();
+    let refusal = format!("the independent check refused this plan: {}", faults.join("; "));
+    plan.withdraw_claims(blaming_the_outlier(scenario, &refusal));
+    if had_bound && plan::verify(scenario, plan).is_ok() {
+        plan.verified = true;
+        let doubt = "the solver's bound failed the independent check, so a better plan may exist";
+        plan.reason = Some(blaming_the_outlier(scenario, doubt));
     }
 }
 
@@ -175,7 +203,8 @@ impl Stall {
 }
 
 /// Why a run that nobody stopped has ended with its gap open.
-fn why_short(settings: &Settings) -> String {
+fn why_short(scenario: &Scenario) -> String {
+    let settings = &scenario.settings;
     let method = settings.method.word();
     if settings.method.is_search() {
         format!(
@@ -188,6 +217,34 @@ fn why_short(settings: &Settings) -> String {
     } else if settings.method.coordinates() {
         format!("the method {method} had all but stopped gaining; ask for a wider gap, or choose the automatic method")
     } else {
-        "the numbers are too far apart for the gap to close any further".into()
+        blaming_the_outlier(scenario, "the solver could not close the gap any further")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::models::testing::{sketch, solved};
+    use std::sync::Mutex;
+
+    #[test]
+    fn a_false_bound_is_never_shown_and_costs_the_plan_nothing_but_its_proof() {
+        let mut scenario = sketch("AB BC CA", &[("AB", 10.0)]);
+        scenario.links[2].capacity_cost = Some(1e10);
+        let mut plan = Plan { bound: Some(15.0), ..solved(&scenario) };
+        let shown = Mutex::new(Vec::new());
+        let observer = |news| {
+            if let Progress::Bounds(point) = news {
+                shown.lock().unwrap().push(point.bound);
+            }
+        };
+        let mut monitor = Monitor::new(&scenario, &Stop::default(), &observer);
+        monitor.offer_plan(10.0, Findings::default);
+        monitor.raise_bound(15.0);
+        monitor.conclude(&scenario, &mut plan);
+
+        assert_eq!((plan.status, plan.verified, plan.objective, plan.bound), (Status::Stopped, true, Some(10.0), None));
+        assert!(plan.reason.unwrap().contains("links, row 3, capacity_cost: 10000000000 is far from the usual 1;"));
+        assert!(shown.lock().unwrap().iter().chain(plan.trace.iter().map(|point| &point.bound)).all(Option::is_none));
     }
 }

@@ -218,6 +218,7 @@ pub fn assert_method_agrees(scenario: &Scenario, method: Method) {
     let chosen = changed(scenario, |it| (it.settings.method, it.settings.gap) = (method, Some(gap)));
     let (best, plan) = (solved(scenario), super::solve(&chosen, None, &Stop::default(), &|_| {}).unwrap());
     assert_eq!(plan.verified, best.verified, "{method:?}: {:?}", plan.reason);
+    assert_eq!(plan.bound.is_some(), best.bound.is_some(), "{method:?}: {:?}", plan.reason);
     assert!(plan.status == best.status || !must_close, "{method:?} left a gap of {:?}", plan.gap());
     let slack = 1.0 + 1e-9;
     assert!(plan.bound <= best.objective.map(|cost| cost * slack), "{method:?} passed the optimum");

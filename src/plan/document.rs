@@ -43,6 +43,26 @@ impl Document {
         &mut self.variants[self.current].scenario
     }
 
+    /// A label that no run has.
+    pub fn next_label(&self) -> Name {
+        let numbers = self.runs.iter().filter_map(|run| run.label.strip_prefix("Run ")?.parse::<usize>().ok());
+        format!("Run {}", numbers.fold(self.runs.len(), usize::max).saturating_add(1)).into()
+    }
+
+    /// Takes in a run that was made elsewhere, loses nothing by it, and returns the label that it gets.
+    pub fn join(&mut self, run: Run) -> Name {
+        let scenario = Scenario::clone(&run.scenario);
+        match self.variants.iter_mut().find(|variant| variant.name == run.variant) {
+            // That run keeps the scenario as it was, so the variant can follow its latest run, as after any solve.
+            Some(variant) if self.runs.iter().any(|it| *it.scenario == variant.scenario) => variant.scenario = scenario,
+            Some(_) => {}
+            None => self.variants.push(Variant { name: run.variant.clone(), scenario }),
+        }
+        let label = self.next_label();
+        self.runs.push(Run { label: label.clone(), ..run });
+        label
+    }
+
     /// The newest run on the variant in use.
     pub fn latest_run(&self) -> Option<&Run> {
         self.runs.iter().rfind(|run| run.variant == self.variants[self.current].name)

@@ -12,7 +12,7 @@ pub use race::{Entrant, Race};
 pub use routing::{Route, Routing, StateFlows};
 pub use verify::{checks_bound, verify};
 
-use crate::scenario::{Name, Unit};
+use crate::scenario::{Fingerprint, Name, Unit};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
@@ -62,11 +62,26 @@ pub struct Plan {
     pub cuts: Vec<LinkPrices>,
     pub trace: Vec<TracePoint>,
     pub seconds: f64,
+    /// Of the scenario that was solved. Plans of format version 1 have none.
+    pub fingerprint: Option<Fingerprint>,
 }
 
 impl Plan {
     pub fn gap(&self) -> Option<f64> {
         Some(gap(self.objective?, self.bound?))
+    }
+
+    /// Takes back all that it claims to have proven, and says why.
+    pub fn withdraw_claims(&mut self, reason: String) {
+        self.status = Status::Stopped;
+        self.verified = false;
+        self.reason = Some(reason);
+        self.withdraw_bound();
+    }
+
+    pub fn withdraw_bound(&mut self) {
+        self.bound = None;
+        self.trace.iter_mut().for_each(|point| point.bound = None);
     }
 
     pub fn figure(&self, name: &str) -> Option<&Figure> {

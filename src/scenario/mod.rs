@@ -2,8 +2,10 @@
 
 mod column;
 mod failure;
+mod fingerprint;
 mod method;
 mod names;
+mod outlier;
 mod outlook;
 mod problem;
 mod record;
@@ -17,6 +19,7 @@ mod value;
 
 pub use column::{Column, Kind, LARGEST_NUMBER, Unit, UsedBy, plural, title_of};
 pub use failure::{Effect, Failure, NORMAL_STATE, Pattern, Patterns, Target};
+pub use fingerprint::Fingerprint;
 pub use method::{Method, StepRule};
 pub use names::UniqueNames;
 pub use outlook::Outlook;

@@ -5,10 +5,10 @@ use super::outline::{Outline, Syntax};
 use super::plan::{Evidence, SavedPlan, write_evidence, write_outcome};
 use super::scenario_in::SavedScenario;
 use super::scenario_out::write_scenario;
-use super::{VERSION, Version};
+use super::{FIRST_VERSION, Version};
 use crate::formats::{Error, Reading, Source};
 use crate::plan::{CutOff, Document, Findings, Plan, ResultTable, Status, Survey};
-use crate::scenario::{Scenario, Value};
+use crate::scenario::{Fingerprint, Scenario, Value};
 use indexmap::IndexMap;
 use serde::Deserialize;
 use std::io::{self, Write};
@@ -43,7 +43,7 @@ pub enum Detail<'a> {
 pub fn write_json(out: &mut dyn Write, scenario: &Scenario, outcome: Outcome, detail: Detail) -> io::Result<()> {
     Outline::write(out, Syntax::Json, |outline| {
         if let Detail::Whole = detail {
-            outline.line("relnet", &VERSION)?;
+            outline.line("relnet", &FIRST_VERSION)?;
         }
         match outcome {
             Outcome::None => {}
@@ -102,6 +102,7 @@ struct SavedJson {
     cut_off: Vec<CutOff>,
     #[serde(default)]
     tables: IndexMap<String, Vec<IndexMap<String, Cell>>>,
+    fingerprint: Option<Fingerprint>,
     #[serde(default)]
     evidence: Evidence,
 }
@@ -121,7 +122,18 @@ pub(in crate::formats) fn read_json(text: &str, reading: &mut Reading) -> Result
     let source = Source::file(&reading.origins.input);
     let saved: SavedJson = serde_json::from_str(text).map_err(|fault| Error::at(&source.label, fault))?;
     let SavedJson {
-        scenario, status, objective, bound, reason, seconds, costs, cut_off, mut tables, mut evidence, ..
+        scenario,
+        status,
+        objective,
+        bound,
+        reason,
+        seconds,
+        costs,
+        cut_off,
+        fingerprint,
+        mut tables,
+        mut evidence,
+        ..
     } = saved;
     reading.origins.tables = scenario.review(text, &source, &mut reading.remarks);
     let mut document = Document::new(scenario.over(&Scenario::default()));
@@ -132,7 +144,7 @@ pub(in crate::formats) fn read_json(text: &str, reading: &mut Reading) -> Result
         };
         table.rows = tables.swap_remove(&table.name).into_iter().flatten().map(in_order).collect();
     }
-    let plan = SavedPlan { status, objective, bound, reason, seconds, costs, cut_off, evidence };
+    let plan = SavedPlan { status, objective, bound, reason, seconds, costs, cut_off, fingerprint, evidence };
     let (variant, scenario) = (document.variants[0].name.clone(), Arc::new(document.scenario().clone()));
     document.runs.push(reading.restore_run("Run 1".into(), variant, scenario, plan));
     Ok(document)

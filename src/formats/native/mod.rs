@@ -23,8 +23,10 @@ use serde::{Deserialize, de};
 use std::io::{self, Write};
 use std::sync::Arc;
 
-/// Rises only when an older Relnet would misread a file. A new table, column or setting needs no rise.
-const VERSION: u64 = 1;
+/// Rises only when an older Relnet would misread a file or fail on it. A new table, column or setting needs no rise.
+const VERSION: u64 = 2;
+/// A file bears the oldest version that can read it. Only RON with a plan's fingerprint needs a later one.
+const FIRST_VERSION: u64 = 1;
 
 /// Starts the warning about a saved plan that is not sound.
 pub const FAILS_THE_CHECK: &str = "fails the independent check";
@@ -100,7 +102,8 @@ pub fn write_ron(out: &mut dyn Write, document: &Document) -> io::Result<()> {
     };
     write!(out, "Relnet")?;
     Outline::write(out, Syntax::Ron, |outline| {
-        outline.line("version", &VERSION)?;
+        let has_fingerprints = document.runs.iter().any(|run| run.plan.fingerprint.is_some());
+        outline.line("version", if has_fingerprints { &VERSION } else { &FIRST_VERSION })?;
         if document.current > 0 {
             outline.line("current", &document.current)?;
         }

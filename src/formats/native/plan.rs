@@ -6,7 +6,7 @@ use super::routing::{SavedRouting, write_routing};
 use crate::plan::{
     self, Chart, CutOff, Figure, Findings, LinkPrices, Overlay, Plan, ResultColumn, ResultTable, Status, TracePoint,
 };
-use crate::scenario::{Scenario, Severity, Unit, Value};
+use crate::scenario::{Fingerprint, Scenario, Severity, Unit, Value};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use std::io;
@@ -21,6 +21,8 @@ pub(super) struct SavedPlan {
     pub seconds: f64,
     pub costs: IndexMap<String, f64>,
     pub cut_off: Vec<CutOff>,
+    #[serde(default)]
+    pub fingerprint: Option<Fingerprint>,
     pub evidence: Evidence,
 }
 
@@ -91,8 +93,10 @@ pub(super) fn write_evidence(outline: &mut Outline, plan: &Plan) -> io::Result<(
         proof,
         cuts,
         trace,
+        fingerprint,
     } = plan;
     let Findings { tables, overlays, charts, routing } = findings;
+    fingerprint.iter().try_for_each(|_| outline.line("fingerprint", fingerprint))?;
     outline.record("evidence", |outline| {
         outline.rows("figures", figures.iter().map(figure))?;
         outline.list("tables", |outline| tables.iter().try_for_each(|table| write_table(outline, table)))?;
@@ -137,7 +141,7 @@ impl SavedTable {
 impl SavedPlan {
     /// The plan, and what the independent check finds wrong with it.
     pub fn restore(self, scenario: &Scenario) -> Result<(Plan, Vec<String>), String> {
-        let Self { status, objective, bound, reason, seconds, costs, cut_off, evidence } = self;
+        let Self { status, objective, bound, reason, seconds, costs, cut_off, fingerprint, evidence } = self;
         let Evidence { figures, tables, overlays, charts, trace, proof, cuts, routing } = evidence;
         let figure = |SavedFigure { name, value, unit, help }| Figure {
             name,
@@ -162,18 +166,22 @@ impl SavedPlan {
             cuts,
             trace,
             seconds,
+            fingerprint,
         };
         let faults = faults_of(scenario, &plan);
         plan.verified = objective.is_some() && faults.is_empty();
         if !faults.is_empty() {
-            plan.status = Status::Stopped;
-            plan.reason = Some(format!("The saved plan fails the independent check: {}", faults.join("; ")));
+            plan.withdraw_claims(format!("The saved plan failed the independent check: {}", faults.join("; ")));
         }
         Ok((plan, faults))
     }
 }
 
 fn faults_of(scenario: &Scenario, plan: &Plan) -> Vec<String> {
+    // The check cannot tell whether a search's bound, or the finding that no plan exists, outlives an edit.
+    if plan.fingerprint.as_ref().is_some_and(|solved| *solved != scenario.fingerprint()) {
+        return vec!["its scenario has been edited in the file since it was solved".into()];
+    }
     if plan.objective.is_none() {
         return Vec::from_iter((plan.status == Status::Optimal).then(|| "it is called optimal but has no cost".into()));
     }

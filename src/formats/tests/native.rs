@@ -34,11 +34,12 @@ fn version_1_opens_whole_and_its_plans_still_verify() {
 }
 
 /// Files that released versions saved. Never write one anew: add another for a new table or model.
-const FROZEN: [&str; 4] = [
+const FROZEN: [&str; 5] = [
     VERSION_1,
     include_str!("../../../tests/formats/version-1-building.ron"),
     include_str!("../../../tests/formats/version-1-logistics.ron"),
     include_str!("../../../tests/formats/version-1-further-tables.ron"),
+    include_str!("../../../tests/formats/version-2.ron"),
 ];
 
 #[test]
@@ -113,9 +114,9 @@ fn a_damaged_plan_does_not_cost_the_scenario() {
 
 #[test]
 fn a_newer_version_is_refused_before_anything_else() {
-    let message = refusal("new.ron", "Relnet(version: 2, layers: [])");
-    assert!(message.contains("format version 2, from a newer Relnet"), "{message}");
-    assert!(refusal("new.json", r#"{"relnet": 2, "scenario": 5}"#).contains("newer Relnet"));
+    let message = refusal("new.ron", "Relnet(version: 3, layers: [])");
+    assert!(message.contains("format version 3, from a newer Relnet"), "{message}");
+    assert!(refusal("new.json", r#"{"relnet": 3, "scenario": 5}"#).contains("newer Relnet"));
 }
 
 #[test]

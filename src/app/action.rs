@@ -28,6 +28,8 @@ pub enum Action {
     ChoosePart(String, Option<Name>),
     /// Breaks these things and reroutes the traffic. `None` mends them.
     WhatIf(Option<Failure>),
+    /// The what-if of a failure that an edit has just listed. Undo takes the two back together.
+    ShowListed(Failure),
     /// Whether a what-if counts the capacity that the plan on show adds.
     CountPlan(bool),
     Notify(Tone, String),

@@ -8,7 +8,7 @@ use super::{App, problems, questions, setup, theme, toasts, widgets};
 use crate::formats::examples::examples_of;
 use crate::report::{format_quantity, shorten};
 use crate::scenario::Unit;
-use eframe::egui::{Align, Button, Label, Layout, MenuBar, RichText, Sides, Stroke, Ui, vec2};
+use eframe::egui::{Align, Align2, Button, Id, Label, Layout, MenuBar, RichText, Sides, Stroke, Ui, UiBuilder, vec2};
 
 /// Each menu's groups of commands.
 const MENUS: &[(&str, &[&[Command]])] = &[
@@ -136,7 +136,7 @@ impl App {
 
     fn menu_item(&self, ui: &mut Ui, command: Command, actions: &mut Vec<Action>) {
         let step = match command {
-            Undo => self.workspace.history().undo_label(),
+            Undo => self.workspace.undo_label(),
             Redo => self.workspace.history().redo_label(),
             _ => None,
         };
@@ -159,10 +159,21 @@ impl App {
     fn run_buttons(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
         let (colours, job) = (theme::colours(ui), self.runner.job());
         let (command, fill) = if job.is_some() { (Stop, colours.bad) } else { (Solve, colours.accent) };
+        let size = vec2(108.0, 30.0);
+        let place = Align2::RIGHT_CENTER.align_size_within_rect(size, ui.available_rect_before_wrap());
+        // A hand that is on its way to Stop cannot turn back when the job ends by itself.
+        let is_late = ui.rect_contains_pointer(place) && self.runner.has_just_ended(ui.ctx(), &self.workspace);
         let is_stopping = job.is_some_and(|job| job.is_stopping());
-        let text = if is_stopping { "Stopping…".into() } else { command.caption() };
+        let text = match (is_stopping, is_late) {
+            (true, _) => "Stopping…".into(),
+            (_, true) => "Finished".into(),
+            _ => command.caption(),
+        };
         let button = Button::new(widgets::strong(ui, text).color(colours.on_accent)).fill(fill).stroke(Stroke::NONE);
-        let response = ui.add_enabled_ui(!is_stopping, |ui| ui.add_sized([108.0, 30.0], button)).inner;
+        // Each has an id of its own, so that a press on the one is never a click on the other.
+        let own = UiBuilder::new().id(Id::new(("run button", command == Stop)));
+        let own = if is_stopping || is_late { own.disabled() } else { own };
+        let response = ui.scope_builder(own, |ui| ui.add_sized(size, button)).inner;
         widgets::offer(response, command, actions);
         if Check.suits(self.workspace.scenario()) {
             ui.add_space(3.0);

@@ -81,7 +81,7 @@ impl App {
             StartPage | Quit | ToggleTheme | LargerText | SmallerText | ResetLayout | Palette | Help => true,
             _ if !self.is_editing() || !command.suits(workspace.scenario()) => false,
             Save | SaveAs | Export | ImportTable | ChooseBackground => !self.files.is_occupied(),
-            Undo => workspace.history().undo_label().is_some(),
+            Undo => workspace.undo_label().is_some(),
             Redo => workspace.history().redo_label().is_some(),
             Solve | Check | PriceOfReliability => is_idle,
             StartRace => is_idle && !self.views.runs.race.entrants(&workspace.scenario().settings).is_empty(),

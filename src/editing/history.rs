@@ -56,6 +56,11 @@ impl History {
         replay(scenario, &mut self.undone, &mut self.done)
     }
 
+    /// How many steps can be undone.
+    pub fn depth(&self) -> usize {
+        self.done.len()
+    }
+
     pub fn undo_label(&self) -> Option<&str> {
         self.done.last().map(|step| step.label.as_str())
     }

@@ -17,6 +17,8 @@ use std::time::{Duration, Instant};
 
 /// How often a running job's news and clock are drawn. More would only take the processor from the solver.
 const REFRESH: Duration = Duration::from_millis(100);
+/// A click this many seconds after the end of a job may still have been meant for Stop.
+const REACTION_SECONDS: f64 = 1.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -64,11 +66,28 @@ pub struct Runner {
     pub heat: Option<Heat>,
     /// A version of the document that stays as good as saved when the solve under way is added to it.
     pristine: Option<u64>,
+    last_end: Option<End>,
+}
+
+struct End {
+    /// On the window's clock.
+    time: f64,
+    scenario_revision: u64,
 }
 
 impl Runner {
     pub fn job(&self) -> Option<&Job> {
         self.job.as_ref()
+    }
+
+    /// Whether a job ended a moment ago, with no edit since. Asks for a frame when that moment is over.
+    pub fn has_just_ended(&self, context: &Context, workspace: &Workspace) -> bool {
+        let end = self.last_end.as_ref().filter(|end| end.scenario_revision == workspace.revisions().scenario);
+        let left = end.map_or(0.0, |end| end.time + REACTION_SECONDS - context.input(|input| input.time));
+        if left > 0.0 {
+            context.request_repaint_after_secs(left as f32);
+        }
+        left > 0.0
     }
 
     /// Whether the user has started a job that is still running. An example's own first solve does not count.
@@ -112,7 +131,7 @@ impl Runner {
             task,
             news,
         });
-        (self.failure, self.pristine) = (None, None);
+        (self.failure, self.pristine, self.last_end) = (None, None, None);
     }
 
     pub fn solve(&mut self, context: &Context, workspace: &Workspace) {
@@ -175,7 +194,11 @@ impl Runner {
             }
         }
         match outcome {
-            Some(outcome) => self.conclude(outcome, workspace, actions),
+            Some(outcome) => {
+                let time = context.input(|input| input.time);
+                self.last_end = Some(End { time, scenario_revision: workspace.revisions().scenario });
+                self.conclude(outcome, workspace, actions);
+            }
             None => {
                 if preview.is_some() && !workspace.is_other_variant(&job.variant) {
                     workspace.show(preview);

@@ -206,3 +206,21 @@ fn very_long_names_push_nothing_off_the_screen() {
     window.click("Save");
     assert!(!window.workspace().is_unsaved());
 }
+
+#[test]
+fn a_click_on_stop_just_after_the_end_starts_nothing() {
+    let (mut window, _folder) = Window::on(ring());
+    window.start_slow_solve();
+    let button = window.harness.get_by_role_and_label(Role::Button, "Stop").rect().center();
+    window.harness.hover_at(button);
+    window.harness.state().runner.stop();
+    window.until(|window| window.harness.state().runner.job().is_none());
+    window.waits_for_jobs = true;
+    let runs_after_a_click = |window: &mut Window| {
+        window.click_at(button);
+        window.idle(1);
+        window.workspace().document().runs.len()
+    };
+    assert_eq!(runs_after_a_click(&mut window), 1);
+    assert_eq!(runs_after_a_click(&mut window), 2);
+}

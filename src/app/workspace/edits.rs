@@ -37,8 +37,15 @@ impl Workspace {
         }
     }
 
+    pub fn undo_label(&self) -> Option<&str> {
+        self.latest_break().or(self.history().undo_label())
+    }
+
     /// Returns the label of the step that was taken back.
     pub fn undo(&mut self) -> Option<String> {
+        if let Some(label) = self.undo_break() {
+            return Some(label);
+        }
         self.with_history(History::undo).inspect(|applied| self.follow(applied)).map(|applied| applied.label)
     }
 

@@ -1,5 +1,6 @@
 //! All that the window's panels read: the document, the selection and the results on show.
 
+mod breaks;
 mod edits;
 mod results;
 mod selection;
@@ -85,6 +86,8 @@ pub struct Workspace {
     state: Option<Name>,
     state_failure: Option<Failure>,
     what_if: Option<Failure>,
+    /// The steps by hand that led to the what-if.
+    breaks: Vec<breaks::Break>,
     counts_plan: bool,
     /// The outcome of the what-if, or why it has none.
     rerouted: Option<Result<Rerouted, String>>,
@@ -125,6 +128,7 @@ impl Workspace {
             state: None,
             state_failure: None,
             what_if: None,
+            breaks: Vec::new(),
             counts_plan: true,
             rerouted: None,
             focus: Focus::default(),
@@ -224,10 +228,12 @@ impl Workspace {
             Action::ShowState(state) => self.show_state(state),
             Action::ChoosePart(column, value) => self.choose_part(column, value),
             Action::ChooseOverlay(overlay) => self.choose_overlay(overlay),
-            Action::WhatIf(Some(_)) if !Command::BreakTool.suits(self.scenario()) => {
+            Action::WhatIf(Some(_)) | Action::ShowListed(_) if !Command::BreakTool.suits(self.scenario()) => {
                 return Some(Action::info(Command::BreakTool.why_not(self.scenario().settings.model)));
             }
-            Action::WhatIf(failure) => self.set_what_if(failure),
+            Action::WhatIf(Some(failure)) => self.break_by_hand(failure),
+            Action::WhatIf(None) => self.set_what_if(None),
+            Action::ShowListed(failure) => self.set_what_if(Some(failure)),
             Action::CountPlan(counts) => self.counts_plan = counts,
             Action::Variants(change) => return self.change_variants(change).err().map(Action::error),
             Action::Runs(change) => self.change_runs(change),

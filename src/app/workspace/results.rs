@@ -142,6 +142,7 @@ impl Workspace {
     pub(super) fn set_what_if(&mut self, failure: Option<Failure>) {
         if failure.is_none() {
             self.rerouted = None;
+            self.breaks.clear();
         }
         self.what_if = failure;
         self.revisions.view = next_revision();

@@ -107,10 +107,8 @@ impl Workspace {
         if !is_elsewhere && self.scenario().asks_the_same(&run.scenario) {
             run.variant = self.variant_name().clone();
         }
-        let runs = &mut self.document_mut().runs;
-        let numbers = runs.iter().filter_map(|run| run.label.strip_prefix("Run ")?.parse::<usize>().ok());
-        run.label = format!("Run {}", numbers.fold(runs.len(), usize::max).saturating_add(1)).into();
-        runs.push(run);
+        run.label = self.document.next_label();
+        self.document_mut().runs.push(run);
         if !is_elsewhere {
             self.show_run(self.document.runs.len() - 1);
         } else if self.shown().is_some_and(|shown| matches!(shown.source, Source::Preview)) {

@@ -134,3 +134,19 @@ fn with_no_capacity_a_break_names_who_is_cut_off_and_a_new_link_mends_it() {
     window.click_on(C);
     assert!(window.workspace().what_if().is_none() && window.says("No weak spots left"));
 }
+
+#[test]
+fn undo_mends_what_was_broken_by_hand_before_it_touches_an_edit() {
+    let (mut window, _folder) = built_ring();
+    window.set_volume(9.0);
+    window.tap(Key::B);
+    window.click_on(ON_AB);
+    window.click_with(Modifiers::SHIFT, ON_CD);
+    window.set_volume(8.0);
+    let mut after_undo = || {
+        window.press(Modifiers::COMMAND, Key::Z);
+        let broken = window.workspace().what_if().map_or(0, |failure| failure.effects.len());
+        (window.network().demands[0].volume, broken)
+    };
+    assert_eq!([(); 4].map(|()| after_undo()), [(9.0, 2), (9.0, 1), (9.0, 0), (10.0, 0)]);
+}

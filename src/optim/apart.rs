@@ -25,10 +25,8 @@ impl Highs {
         let its_stop = stop.clone();
         let work = move || {
             // Nobody listens once the caller has stopped, and that is no error.
-            let outcome = self.run(&its_stop, &mut |news| _ = sender.send(Message::News(news)));
-            let solution =
-                |outcome| (outcome, if outcome == Outcome::Optimal { self.solution() } else { Solution::default() });
-            _ = sender.send(Message::End(outcome.map(solution)));
+            let end = self.solve_under_ceiling(&its_stop, &mut |news| _ = sender.send(Message::News(news)));
+            _ = sender.send(Message::End(end));
         };
         std::thread::Builder::new().stack_size(16 << 20).spawn(work).map_err(|error| SolverError(error.to_string()))?;
         loop {

@@ -1,6 +1,6 @@
 //! A linear program that grows by cuts and forgets those that have stopped mattering.
 
-use super::{Constraint, Highs, Outcome, Program, Setting, SolverError, Stop, Variable};
+use super::{Constraint, Highs, Outcome, Program, Setting, SolverError, Stop, Variable, largest_ordinary};
 use std::collections::VecDeque;
 
 /// Solves that a cut may sit out before it is dropped.
@@ -36,7 +36,7 @@ impl<T> CutProgram<T> {
 
     /// Says how large the optimal value is expected to be, so that the solver can resolve a billionth of it.
     pub fn expect(&mut self, value: f64) {
-        let dearest = self.variables.iter().map(|variable| variable.cost).fold(1.0, f64::max);
+        let dearest = largest_ordinary(self.variables.iter().map(|variable| variable.cost)).max(1.0);
         let unit = super::scale_of(value / dearest / 65536.0);
         if self.loaded.is_none() || !(1.0 / 32.0..32.0).contains(&(unit / self.unit)) {
             (self.unit, self.loaded) = (unit, None);
@@ -94,10 +94,7 @@ impl<T> CutProgram<T> {
         let (mut highs, held) = self.loaded.take().map_or_else(|| self.fresh_solver().map(|highs| (highs, 0)), Ok)?;
         let scaled = |entry: &Entry<T>| Constraint::at_least(entry.cut.lower / self.unit, entry.cut.terms.clone());
         highs.add_rows(&self.entries[held..].iter().map(scaled).collect::<Vec<_>>())?;
-        if highs.solve(stop)? != Outcome::Optimal {
-            return Ok(None);
-        }
-        let solution = highs.solution();
+        let (Outcome::Optimal, solution) = highs.solve_under_ceiling(stop, &mut |_| {})? else { return Ok(None) };
         for (entry, price) in self.entries.iter_mut().zip(solution.row_prices) {
             entry.multiplier = price.max(0.0);
             entry.idle = if price > 0.0 { 0 } else { entry.idle + 1 };

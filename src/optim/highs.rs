@@ -14,6 +14,7 @@ const IMPROVING_SOLUTION: c_int = 4;
 const SEARCH_INTERRUPT: c_int = 6;
 
 pub enum Setting<'a> {
+    Flag(bool),
     Whole(i32),
     Number(f64),
     Word(&'a CStr),
@@ -23,6 +24,10 @@ pub enum Setting<'a> {
 pub struct Highs {
     handle: NonNull<c_void>,
     has_whole_variables: bool,
+    /// The solution that each search starts from.
+    suggestion: Option<Vec<f64>>,
+    /// The true cost that counts as one in the objective which HiGHS holds.
+    cost_unit: f64,
 }
 
 // SAFETY: the handle is owned by this value alone, and HiGHS ties no instance to the thread that made it.
@@ -73,9 +78,9 @@ impl Highs {
     pub fn new(program: &Program) -> Result<Self, SolverError> {
         // SAFETY: takes no arguments.
         let handle = NonNull::new(unsafe { sys::Highs_create() }).ok_or_else(|| SolverError("out of memory".into()))?;
-        let mut highs = Self { handle, has_whole_variables: program.variables.iter().any(|variable| variable.whole) };
-        // SAFETY: the handle is live and the name ends in a zero byte.
-        unsafe { sys::Highs_setBoolOptionValue(highs.raw(), c"output_flag".as_ptr(), 0) };
+        let has_whole_variables = program.variables.iter().any(|variable| variable.whole);
+        let mut highs = Self { handle, has_whole_variables, suggestion: None, cost_unit: 1.0 };
+        highs.set(c"output_flag", Setting::Flag(false));
         // Each calling thread gets a scheduler of its own, which must not be asked for two sizes.
         highs.set(c"threads", Setting::Whole(1));
 
@@ -117,6 +122,7 @@ impl Highs {
         // SAFETY: the handle is live and both strings end in a zero byte.
         let status = unsafe {
             match value {
+                Setting::Flag(value) => sys::Highs_setBoolOptionValue(self.raw(), name.as_ptr(), value.into()),
                 Setting::Whole(value) => sys::Highs_setIntOptionValue(self.raw(), name.as_ptr(), value),
                 Setting::Number(value) => sys::Highs_setDoubleOptionValue(self.raw(), name.as_ptr(), value),
                 Setting::Word(value) => sys::Highs_setStringOptionValue(self.raw(), name.as_ptr(), value.as_ptr()),
@@ -207,25 +213,95 @@ impl Highs {
         checked(unsafe { sys::Highs_changeColCost(self.raw(), count(variable)?, cost) }, "change a cost")
     }
 
+    pub(super) fn costs_and_lower_limits(&self) -> Result<(Vec<f64>, Vec<f64>), SolverError> {
+        let variables = self.size().0;
+        let (mut costs, mut lower) = (vec![0.0; variables], vec![0.0; variables]);
+        let (mut found, mut entries) = (0, 0);
+        if variables > 0 {
+            // SAFETY: both arrays have an entry for each variable, and HiGHS skips the null ones.
+            let status = unsafe {
+                sys::Highs_getColsByRange(
+                    self.raw(),
+                    0,
+                    count(variables - 1)?,
+                    &raw mut found,
+                    costs.as_mut_ptr(),
+                    lower.as_mut_ptr(),
+                    null_mut(),
+                    &raw mut entries,
+                    null_mut(),
+                    null_mut(),
+                    null_mut(),
+                )
+            };
+            checked(status, "give the costs")?;
+        }
+        Ok((costs, lower))
+    }
+
+    /// Replaces every cost. These count in the given unit, and the offset and the absolute gap follow it.
+    pub(super) fn set_objective(&mut self, costs: &[f64], unit: f64) -> Result<(), SolverError> {
+        assert_eq!(costs.len(), self.size().0);
+        let factor = std::mem::replace(&mut self.cost_unit, unit) / unit;
+        let (mut offset, mut gap) = (0.0, 0.0);
+        // SAFETY: the handle is live, the name ends in a zero byte, and there is a cost for each variable.
+        let status = unsafe {
+            sys::Highs_getDoubleOptionValue(self.raw(), c"mip_abs_gap".as_ptr(), &raw mut gap);
+            sys::Highs_getObjectiveOffset(self.raw(), &raw mut offset);
+            sys::Highs_changeObjectiveOffset(self.raw(), factor * offset);
+            sys::Highs_changeColsCostByRange(self.raw(), 0, count(costs.len())? - 1, costs.as_ptr())
+        };
+        self.set(c"mip_abs_gap", Setting::Number(factor * gap));
+        checked(status, "change the costs")
+    }
+
     /// Gives a search for whole numbers a solution to beat.
-    pub fn suggest(&mut self, values: &[f64]) -> Result<(), SolverError> {
-        assert_eq!(values.len(), self.size().0);
-        // SAFETY: there is a value for each variable, and the other arrays may be null.
-        let status = unsafe { sys::Highs_setSolution(self.raw(), values.as_ptr(), null(), null(), null()) };
-        checked(status, "take a starting plan")
+    pub fn suggest(&mut self, values: Vec<f64>) {
+        self.suggestion = Some(values);
     }
 
     /// Solves a linear program. After numerical trouble it starts afresh once.
     pub fn solve(&mut self, stop: &Stop) -> Result<Outcome, SolverError> {
         self.run(stop, &mut |_| {}).or_else(|_| {
-            // SAFETY: the handle is live.
-            unsafe { sys::Highs_clearSolver(self.raw()) };
+            self.forget_solution();
             self.run(stop, &mut |_| {})
         })
     }
 
+    fn forget_solution(&mut self) {
+        // SAFETY: the handle is live.
+        unsafe { sys::Highs_clearSolver(self.raw()) };
+    }
+
+    /// The optimal values if whole variables could be split. `None` if it has none such, or finds no optimum.
+    pub(super) fn relaxed_optimum(&mut self, stop: &Stop) -> Option<Vec<f64>> {
+        if !self.has_whole_variables {
+            return None;
+        }
+        self.set(c"solve_relaxation", Setting::Flag(true));
+        let values = matches!(self.solve(stop), Ok(Outcome::Optimal)).then(|| self.solution().values);
+        self.set(c"solve_relaxation", Setting::Flag(false));
+        self.forget_solution();
+        values
+    }
+
+    /// Solves any program. A search starts from the suggestion, and tells of each better solution and bound.
+    pub(super) fn solve_and_tell(
+        &mut self,
+        stop: &Stop,
+        listener: &mut dyn FnMut(SearchNews),
+    ) -> Result<Outcome, SolverError> {
+        if let Some(values) = &self.suggestion {
+            assert_eq!(values.len(), self.size().0);
+            // SAFETY: there is a value for each variable, and the other arrays may be null.
+            let status = unsafe { sys::Highs_setSolution(self.raw(), values.as_ptr(), null(), null(), null()) };
+            checked(status, "take a starting plan")?;
+        }
+        if self.has_whole_variables { self.run(stop, listener) } else { self.solve(stop) }
+    }
+
     /// Tells of each better solution and bound, if the program has whole variables.
-    pub(super) fn run(&mut self, stop: &Stop, listener: &mut dyn FnMut(SearchNews)) -> Result<Outcome, SolverError> {
+    fn run(&mut self, stop: &Stop, listener: &mut dyn FnMut(SearchNews)) -> Result<Outcome, SolverError> {
         let mut watch = Watch { stop, listener, bound: f64::NEG_INFINITY, panic: None };
         // SAFETY: `watch` outlives the run, nothing else touches it meanwhile, and HiGHS forgets it straight after.
         let model_status = unsafe {

@@ -7,6 +7,7 @@ use crate::models::Halt;
 use crate::models::flow::Flows;
 use crate::models::monitor::{Monitor, Stall};
 use crate::models::sizing::{Best, Cut, Design, Problem, StatePrices};
+use crate::optim::largest_ordinary;
 use crate::plan::Run;
 use std::sync::Arc;
 
@@ -103,8 +104,10 @@ impl<'a> Decomposition<'a> {
     fn seed(&mut self, earlier: Option<&Run>) {
         let network = &self.problem.network;
         let mut prices = vec![0.0; network.rows()];
+        let ordinary = largest_ordinary(network.links.iter().map(|link| link.cost));
         for (position, link) in network.links.iter().enumerate().filter(|(_, link)| link.most_added > 0.0) {
-            [2 * position, 2 * position + 1].into_iter().for_each(|arc| prices[network.row(arc)] += link.cost / 2.0);
+            let price = link.cost.min(ordinary) / 2.0;
+            [2 * position, 2 * position + 1].into_iter().for_each(|arc| prices[network.row(arc)] += price);
         }
         let total: f64 = prices.iter().sum();
         if total.is_normal() {

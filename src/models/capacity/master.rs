@@ -2,7 +2,7 @@
 
 use crate::models::Halt;
 use crate::models::sizing::{Cut, Problem, StatePrices};
-use crate::optim::{Constraint, CutProgram, Stop, Variable, scale_of};
+use crate::optim::{Constraint, CutProgram, Stop, Variable, largest_ordinary, scale_of};
 
 pub struct Master<'a> {
     problem: &'a Problem<'a>,
@@ -13,7 +13,7 @@ pub struct Master<'a> {
 impl<'a> Master<'a> {
     pub fn new(problem: &'a Problem<'a>) -> Self {
         let links = &problem.network.links;
-        let price_unit = scale_of(links.iter().map(|link| link.cost).fold(0.0, f64::max) / 1024.0);
+        let price_unit = scale_of(largest_ordinary(links.iter().map(|link| link.cost)) / 1024.0);
         let variables = links.iter().map(|link| Variable::up_to(link.cost / price_unit, link.most_added));
         Self { problem, program: CutProgram::new(variables.collect()), price_unit }
     }

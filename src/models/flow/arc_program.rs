@@ -172,12 +172,12 @@ pub(super) fn solve(task: &Task<'_>, start: &Flows, stop: &Stop) -> Result<(Flow
     }
     let mut highs = Highs::new(&program)?;
     highs.tighten();
-    match highs.solve(stop)? {
+    let (outcome, solution) = highs.solve_under_ceiling(stop, &mut |_| {})?;
+    match outcome {
         Outcome::Optimal => {}
         Outcome::Interrupted => return Err(Halt::Stopped),
         Outcome::Infeasible => return Err(Halt::Failed("the volumes are too far apart to be routed reliably".into())),
     }
-    let solution = highs.solution();
     let mut prices = vec![0.0; network.rows()];
     rows.into_iter().for_each(|(row, constraint)| prices[row] = -solution.row_prices[constraint]);
     let mut flows = traffic.read(&variables, &solution.values);

@@ -202,7 +202,7 @@ pub fn solve(record: &mut Record<'_, '_>, domain: &Domain, elsewhere: f64) -> Re
     let is_linear = program.variables.iter().all(|variable| !variable.whole);
     let start = record.design.as_ref().and_then(|design| whole.values(design, program.variables.len()));
     if let Some(start) = start.filter(|_| !is_linear) {
-        highs.suggest(&start)?;
+        highs.suggest(start);
     }
     let mut listen = |news| match news {
         SearchNews::Solution(values) => record.offer(whole.read(&values)),

@@ -1,7 +1,7 @@
 //! The three goals in one form: each link has a base capacity, which one priced variable may raise.
 
 use super::problem::{Design, Problem};
-use crate::optim::{Variable, scale_of};
+use crate::optim::{Variable, largest_ordinary, scale_of};
 use crate::scenario::RestorationGoal;
 
 #[derive(Clone)]
@@ -97,7 +97,7 @@ impl Aim {
     /// A price that is typical of the objective.
     pub fn price_unit(&self) -> f64 {
         let costs = self.variables.iter().map(|variable| variable.cost).chain(self.arc_costs.iter().copied());
-        scale_of(costs.fold(0.0, f64::max) / 256.0)
+        scale_of(largest_ordinary(costs) / 256.0)
     }
 
     /// `None` if the design passes a limit by more than rounding.

@@ -90,7 +90,7 @@ pub fn search(
     highs.set(c"mip_rel_gap", Setting::Number(0.9 * monitor.target_gap));
     highs.set(c"mip_abs_gap", Setting::Number(0.9 * monitor.target_gap));
     if let Some(best) = &record.best {
-        highs.suggest(&whole.write(best))?;
+        highs.suggest(whole.write(best));
         monitor.catch_up(|| results::links(record.problem, record.aim, best));
     }
     monitor.next_round();

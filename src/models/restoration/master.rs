@@ -160,12 +160,11 @@ impl<'a> Master<'a> {
 
     /// The optimum and its prices, or `None` if rounding has left the program without one.
     pub fn solve(&mut self, stop: &Stop) -> Result<Option<(Point, Prices)>, Halt> {
-        match self.highs.solve(stop) {
-            Ok(Outcome::Optimal) => {}
-            Ok(Outcome::Interrupted) => return Err(Halt::Stopped),
-            Ok(Outcome::Infeasible) | Err(_) => return Ok(None),
-        }
-        let solution = self.highs.solution();
+        let solution = match self.highs.solve_under_ceiling(stop, &mut |_| {}) {
+            Ok((Outcome::Optimal, solution)) => solution,
+            Ok((Outcome::Interrupted, _)) => return Err(Halt::Stopped),
+            Ok((Outcome::Infeasible, _)) | Err(_) => return Ok(None),
+        };
         let amount = |variable: usize| solution.values[variable].max(0.0) * self.volume_unit;
         let values = (0..self.aim.variables.len()).map(amount).collect();
         let mut point = Point { volumes: vec![Vec::new(); self.paths.len()], values };

@@ -6,7 +6,7 @@ use crate::models::flow::{FlowVariables, Flows, Traffic};
 use crate::models::general::too_large;
 use crate::models::monitor::Monitor;
 use crate::models::network::State;
-use crate::optim::{Constraint, Highs, Outcome, Program, Setting, Stop, scale_of};
+use crate::optim::{Constraint, Highs, Outcome, Program, Setting, Stop, largest_ordinary, scale_of};
 use crate::plan::Plan;
 use crate::scenario::{DirectSolver, Settings};
 use std::sync::Arc;
@@ -30,8 +30,9 @@ impl Units {
     pub fn suiting(problem: &Problem<'_>) -> Self {
         let network = &problem.network;
         let volume = problem.states.iter().take(8).flat_map(|state| network.asked_volumes(state)).fold(0.0, f64::max);
-        let prices = network.links.iter().zip(&network.scenario.links).map(|(link, row)| link.cost.max(row.flow_cost));
-        Self { volume: scale_of(volume / 65536.0), price: scale_of(prices.fold(0.0, f64::max) / 256.0) }
+        let prices =
+            network.links.iter().zip(&network.scenario.links).flat_map(|(link, row)| [link.cost, row.flow_cost]);
+        Self { volume: scale_of(volume / 65536.0), price: scale_of(largest_ordinary(prices) / 256.0) }
     }
 
     pub fn money(self) -> f64 {

@@ -45,7 +45,7 @@ fn run(
     added: &[f64],
     stop: &Stop,
 ) -> Result<(Running, Option<Cut>), Halt> {
-    let attempt = |added: &[f64]| recourse::one(problem, future, earlier, added, stop);
+    let attempt = |added: &[f64]| recourse::one(problem, future, earlier, added, f64::INFINITY, stop);
     let cut = match attempt(added)? {
         Recourse::Runs(running) => return Ok((running, None)),
         Recourse::Overloaded(cut) => cut,

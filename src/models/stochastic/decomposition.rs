@@ -6,6 +6,7 @@ use crate::models::Halt;
 use crate::models::flow::Flows;
 use crate::models::monitor::{Monitor, Stall};
 use crate::models::sizing::{Best, Design, Problem, keep_best};
+use crate::optim::{CEILING_STEP, largest_ordinary};
 use crate::plan::Plan;
 use std::sync::Arc;
 
@@ -13,6 +14,21 @@ struct Decomposition<'a> {
     problem: &'a Problem<'a>,
     master: Master<'a>,
     flows: Vec<Arc<Flows>>,
+    /// On the flow costs and penalties in the cuts, whose other terms would be lost beside a price that means "never".
+    ceiling: f64,
+}
+
+/// Endless unless some flow cost or penalty is far above the other prices.
+fn first_ceiling(problem: &Problem<'_>) -> f64 {
+    let links = &problem.network.scenario.links;
+    let in_futures = problem.states.iter().flat_map(|state| &state.flow_costs).map(|cost| cost.1);
+    let running = links.iter().map(|link| link.flow_cost).chain(in_futures).chain(problem.penalties.iter().copied());
+    let ordinary = largest_ordinary(running.clone().chain(links.iter().filter_map(|link| link.capacity_cost)));
+    if running.filter(|price| price.is_finite()).any(|price| price > ordinary) {
+        CEILING_STEP * ordinary
+    } else {
+        f64::INFINITY
+    }
 }
 
 /// Returns a plan only to say that none is feasible.
@@ -21,7 +37,9 @@ pub fn solve(problem: &Problem<'_>, best: &mut Best, monitor: &mut Monitor<'_>) 
         return Ok(Some(infeasible));
     }
     let flows = best.design.as_ref().ok_or(Halt::Stopped)?.flows.clone();
-    keep_best(Decomposition { problem, master: Master::new(problem), flows }.run(best, monitor)).map(|()| None)
+    let mut decomposition =
+        Decomposition { problem, master: Master::new(problem), flows, ceiling: first_ceiling(problem) };
+    keep_best(decomposition.run(best, monitor)).map(|()| None)
 }
 
 /// Finds a first design, on shortest routes. Returns a plan only to say that none is feasible.
@@ -58,14 +76,19 @@ impl Decomposition<'_> {
     fn run(&mut self, best: &mut Best, monitor: &mut Monitor<'_>) -> Result<(), Halt> {
         let mut trial = best.design.as_ref().map(|design| design.added.clone()).unwrap_or_default();
         let mut stall = Stall::default();
+        let mut is_at_masters_point = false;
         while !stall.is_reached(monitor.gap()) {
             monitor.next_round();
-            self.evaluate(&trial, best, monitor)?;
+            let is_understated = self.evaluate(&trial, best, monitor)?;
             let Some(values) = self.master.solve(monitor) else { break };
             let rose = self.master.prove(best, monitor);
             if monitor.is_closed() {
                 break;
             }
+            if is_understated && is_at_masters_point && !rose {
+                self.ceiling *= CEILING_STEP;
+            }
+            is_at_masters_point = !rose;
             // Staying near the best plan damps the master's swings; once that teaches nothing, try its own point.
             let pull = if rose { 0.6 } else { 0.0 };
             let kept = best.design.as_ref().map_or(&trial, |design| &design.added);
@@ -83,8 +106,9 @@ impl Decomposition<'_> {
     }
 
     /// Runs every future on these capacities, which gives cuts and, if all can run, a plan.
-    fn evaluate(&mut self, added: &[f64], best: &mut Best, monitor: &mut Monitor<'_>) -> Result<(), Halt> {
-        let outcomes = recourse::all(self.problem, &self.flows, added, monitor)?;
+    /// True if the ceiling keeps some cut from telling the whole cost.
+    fn evaluate(&mut self, added: &[f64], best: &mut Best, monitor: &mut Monitor<'_>) -> Result<bool, Halt> {
+        let outcomes = recourse::all(self.problem, &self.flows, added, self.ceiling, monitor)?;
         let (mut runs, mut overloads) = (Vec::new(), Vec::new());
         for outcome in &outcomes {
             match outcome {
@@ -98,6 +122,6 @@ impl Decomposition<'_> {
             offer_runs(self.problem, &runs, best, monitor);
         }
         self.master.add_overloads(overloads, added);
-        Ok(())
+        Ok(runs.iter().any(|running| running.is_understated))
     }
 }

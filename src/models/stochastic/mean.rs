@@ -14,7 +14,7 @@ pub fn compare(problem: &Problem<'_>, objective: f64, monitor: &Monitor<'_>) -> 
     let mut best = Best::default();
     decomposition::solve(&mean_problem(problem), &mut best, &mut monitor.aside(1e-6))?;
     let Some(design) = best.design else { return Ok(Vec::new()) };
-    let outcomes = recourse::all(problem, &problem.shortest_flows(monitor)?, &design.added, monitor)?;
+    let outcomes = recourse::all(problem, &problem.shortest_flows(monitor)?, &design.added, f64::INFINITY, monitor)?;
     let (mut cost, mut failing) = (problem.network.cost_of(&design.added), None);
     for (outcome, state) in outcomes.iter().zip(&problem.states) {
         match outcome {

@@ -2,6 +2,9 @@
 
 use crate::scenario::Surcharge;
 
+/// A sum of shipments can pass a corner by this share through rounding alone, which a steep surcharge must not bill.
+const ROUNDING: f64 = 1e-11;
+
 #[derive(Clone, Debug, Default)]
 pub struct Curve(Vec<Term>);
 
@@ -39,6 +42,12 @@ impl Curve {
 
     pub fn at(&self, load: f64) -> f64 {
         self.passed(load).fold(0.0, |sum, term| sum + term.cost * (load - term.above).powf(term.power))
+    }
+
+    /// What a plan pays for a load.
+    pub fn charge(&self, load: f64) -> f64 {
+        let is_rounding = |corner: &f64| (*corner..=corner * (1.0 + ROUNDING)).contains(&load);
+        self.at(self.corners().filter(is_rounding).fold(load, f64::min))
     }
 
     /// What the last unit of a load costs.

@@ -184,8 +184,8 @@ pub fn solve(record: &mut Record, units: Units) -> Result<(), Halt> {
         return take(record, &whole, outcome, &solution);
     }
     loop {
-        let (outcome, before) = (highs.solve(&stop)?, width);
-        let solution = highs.solution();
+        let (outcome, solution) = highs.solve_under_ceiling(&stop, &mut |_| {})?;
+        let before = width;
         take(record, &whole, outcome, &solution)?;
         if outcome == Outcome::Optimal && !record.monitor.is_closed() {
             let prices = whole.limits.prices(&solution);

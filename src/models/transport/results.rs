@@ -157,7 +157,7 @@ impl View<'_> {
         let cost = |link: usize| {
             let (curve, rate) =
                 (&problem.gates[problem.gate_of[2 * link]].curve, problem.scenario.links[link].flow_cost);
-            tidy(loads(link).iter().map(|&load| rate * load + curve.at(load)).sum())
+            tidy(loads(link).iter().map(|&load| rate * load + curve.charge(load)).sum())
         };
         about_links(self.problem.scenario, "links", 0..problem.scenario.links.len())
             .with(volume("load", "All that it carries, both ways and in all periods."), |link| {

@@ -96,7 +96,7 @@ impl Totals {
             let loads = problem.slots(problem.gates.len()).zip(&self.loads);
             lines.push((
                 "surcharges",
-                loads.fold(0.0, |sum, ((gate, _), &load)| sum + problem.gates[gate].curve.at(load)),
+                loads.fold(0.0, |sum, ((gate, _), &load)| sum + problem.gates[gate].curve.charge(load)),
             ));
         }
         if problem.periods > 1 {

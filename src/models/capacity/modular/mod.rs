@@ -123,9 +123,10 @@ fn whole_program<'a>(
     let layout = Layout::new(problem, offers, units, &mut whole.program);
     for link in 0..offers.len() {
         whole.program.variables[link].cost = 0.0;
-        whole
-            .program
-            .row(Constraint::at_least(0.0, layout.terms(link, 1.0 / units.volume).chain([(link, -1.0)]).collect()));
+        // A sliver of a vast module, which the solver takes for none, must not carry the traffic.
+        let most = problem.useful_most[link] / units.volume;
+        let useful = layout.terms(link, 1.0 / units.volume).map(|(count, size)| (count, size.min(most)));
+        whole.program.row(Constraint::at_least(0.0, useful.chain([(link, -1.0)]).collect()));
     }
     Ok((whole, layout))
 }

@@ -8,7 +8,9 @@ use crate::models::general::load_search;
 use crate::models::monitor::Monitor;
 use crate::models::sizing::Cut;
 use crate::models::sizing::direct::Units;
-use crate::optim::{Constraint, CutProgram, Outcome, Program, SearchNews, Setting, Stop, Variable, scale_of};
+use crate::optim::{
+    Constraint, CutProgram, Outcome, Program, SearchNews, Setting, Stop, Variable, largest_ordinary, scale_of,
+};
 
 const MOST_ROOT_ROUNDS: usize = 60;
 const MOST_ROWS_A_ROUND: usize = 150;
@@ -44,8 +46,7 @@ fn depth(row: &Constraint, values: &[f64]) -> f64 {
 
 impl<'a, 'b> Search<'a, 'b> {
     pub fn new(judge: &'b mut Judge<'a>) -> Self {
-        let dearest =
-            judge.offers.iter().flat_map(|offer| &offer.sizes).fold(0.0, |dearest: f64, size| dearest.max(size.price));
+        let dearest = largest_ordinary(judge.offers.iter().flat_map(|offer| &offer.sizes).map(|size| size.price));
         let volume = Units::suiting(judge.problem).volume;
         // Prices stay as they are where they can: the search prunes better if it sees that they are whole numbers.
         let money = if (1.0..1e7).contains(&dearest) { 1.0 } else { scale_of(dearest / 1024.0) };
@@ -131,7 +132,7 @@ impl<'a, 'b> Search<'a, 'b> {
         // end a search from a suggested plan without giving a bound.
         highs.set(c"presolve", Setting::Word(c"off"));
         if let Some(best) = &self.judge.best {
-            highs.suggest(&self.layout.values(&best.mixes))?;
+            highs.suggest(self.layout.values(&best.mixes));
         }
         let (stop, mut found): (Stop, Vec<Vec<f64>>) = (monitor.stop.clone(), Vec::new());
         let (outcome, _) = highs.solve_apart(&stop, &mut |news| match news {

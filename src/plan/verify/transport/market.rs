@@ -6,6 +6,9 @@ use crate::scenario::{Direction, Name, NameIndex, Scenario, Supply, Surcharge, T
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
+/// How far a sum of shipments may be off, as a share of it.
+const SUM_ROUNDING: f64 = 1e-11;
+
 /// A product and a node's row.
 pub type Place<'a> = (&'a Name, usize);
 
@@ -84,6 +87,12 @@ impl<'a> Market<'a> {
         let (row, is_back) = (&self.scenario.links[link], way == 1);
         let is_open = row.capacity > 0.0 && !(is_back && row.direction == Direction::OneWay);
         is_open.then_some((link, usize::from(is_back && row.direction == Direction::Duplex), period))
+    }
+
+    /// A load that passes the start of a surcharge only by rounding counts as lying at it.
+    pub fn billed_load(&self, link: usize, load: f64) -> f64 {
+        let starts = self.surcharges[link].iter().map(|row| row.above);
+        starts.filter(|&start| load - start <= SUM_ROUNDING * start).fold(load, f64::min)
     }
 
     pub fn surcharge(&self, link: usize, load: f64) -> f64 {

@@ -100,7 +100,7 @@ impl<'a> Tally<'a> {
                 return Err(format!("it puts {load} on {name}, which can carry only {capacity}"));
             }
             totals[link] += load;
-            surcharges += market.surcharge(link, load);
+            surcharges += market.surcharge(link, market.billed_load(link, load));
         }
         let stated = if links.is_empty() { Vec::new() } else { link_rows(market.scenario, plan)? };
         stated.into_iter().zip(totals).try_for_each(|(row, load)| row.states("load", load, size))?;

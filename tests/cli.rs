@@ -416,3 +416,74 @@ fn a_plan_claims_nothing_once_its_scenario_is_edited_in_the_file() {
         }
     }
 }
+
+impl Desk {
+    fn folder(&self, name: &str, tables: &[(&str, &str)]) {
+        fs::create_dir(self.0.path().join(name)).unwrap();
+        tables.iter().for_each(|(table, text)| self.write(&format!("{name}/{table}.csv"), text));
+    }
+
+    /// Standard output and standard error.
+    #[track_caller]
+    fn said(&self, line: &str, code: i32) -> [String; 2] {
+        let output = self.run(line, code);
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap())
+    }
+}
+
+#[test]
+fn tables_that_name_no_model_get_the_one_that_reads_them_and_a_named_one_wins() {
+    let desk = Desk::new();
+    let ways = ("ways", "job,resource,cost\nmow,crew,2\n");
+    desk.folder("farm", &[("jobs", "name,volume\nmow,7\n"), ("resources", "name,capacity\ncrew,9\n"), ways]);
+    let answer = desk.json("solve farm", 0);
+    assert_near(&answer["objective"], 14.0);
+    assert!(answer["warnings"][0].as_str().unwrap().contains("so allocation was chosen"));
+    desk.run("convert farm chosen.ron", 0);
+    assert_eq!(desk.json("info chosen.ron", 0)["model"], "allocation");
+    assert!(desk.said("check farm", 1)[1].contains("allocation has no network to check"));
+
+    desk.run("convert farm named.ron --model capacity", 0);
+    desk.write("farm/settings.csv", "name,value\nmodel,capacity\n");
+    for line in ["solve farm", "race farm", "check farm", "solve named.ron"] {
+        assert!(desk.said(line, 1)[1].contains("there is no traffic to carry; enter a demand"), "{line}");
+    }
+    desk.write("farm/settings.csv", "name,value\nmodel,\n");
+    assert_eq!(desk.json("info farm", 0)["model"], "allocation");
+}
+
+#[test]
+fn traffic_without_a_route_heads_the_answer() {
+    let desk = Desk::new();
+    desk.write("net/links.csv", "from,to,capacity_cost\nA,B,1\nC,D,1\n");
+    desk.write("net/demands.csv", "from,to,volume\nA,B,10\nA,D,30\n");
+    let [answer, warnings] = desk.said("solve net --out report.html", 0);
+    assert!(answer.starts_with("There is no route for 30 (75% of the traffic)"), "{answer}");
+    assert!(
+        warnings.contains("no route exists for \"D2\"") && desk.read("report.html").contains("Traffic has no route")
+    );
+}
+
+#[test]
+fn a_check_that_tried_nothing_claims_nothing() {
+    let desk = Desk::new();
+    let line = "check net --failures links --time-limit 0";
+    let answer = desk.json(line, 0);
+    assert_eq!(
+        [&answer["worst_lost"], &answer["states_tried"], &answer["states"]],
+        [&Json::Null, &json!(0), &json!(4)]
+    );
+    assert_eq!(desk.said(line, 0)[0], "The check was stopped after 0 of 4 states, so nothing is known.\n");
+}
+
+#[test]
+fn a_figure_that_is_not_used_gets_one_note() {
+    let desk = Desk::new();
+    desk.write("net/modules.csv", "link,capacity,cost\nAB,10,4\nBC,10,4\nCA,10,4\n");
+    let note = "links, capacity_cost: not used, as capacity is bought in whole modules";
+    for command in ["info", "solve"] {
+        assert_eq!(desk.said(&format!("{command} net --modular"), 0)[1], format!("note: {note}\n"));
+        assert_eq!(desk.json(&format!("{command} net --modular"), 0)["unused"], json!([note]));
+    }
+    assert!(desk.said("solve net --dilation 2", 0)[1].contains("warning: --dilation is not used by the method auto"));
+}

@@ -207,8 +207,8 @@ impl App {
             }
         };
         let right = |ui: &mut Ui| {
-            let ((tone, summary), colours) = (problems::summary(self.workspace.problems()), theme::colours(ui));
-            let colour = if tone == Tone::Success { colours.weak } else { colours.of(tone) };
+            let ((tone, summary), colours) = (problems::status(&self.workspace), theme::colours(ui));
+            let colour = if matches!(tone, Tone::Success | Tone::Info) { colours.weak } else { colours.of(tone) };
             let text = RichText::new(format!("{}  {summary}", toasts::icon_of(tone))).small().color(colour);
             let button = ui.add(Button::new(text).frame(false)).on_hover_text(Problems.tooltip());
             actions.extend(button.clicked().then_some(Action::Run(Problems)));

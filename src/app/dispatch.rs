@@ -7,7 +7,8 @@ use super::layout::LeftTab;
 use super::runs::{self, Tab};
 use super::workspace::{Focus, Selection, VariantChange};
 use super::{App, help, questions};
-use crate::scenario::{Model, Place, Scenario, Severity, TableId};
+use crate::figures::answer::sentence;
+use crate::scenario::{Place, Severity, TableId};
 use eframe::egui::{Context, Theme, ViewportCommand, gui_zoom};
 
 impl App {
@@ -204,8 +205,8 @@ impl App {
         } else if workspace.is_reviewed() && is_barred {
             actions.push(Action::Notify(Tone::Warning, "Mend the errors first. They are listed on the right.".into()));
             return self.show_tab(Tab::Problems);
-        } else if lacks_traffic(workspace.scenario(), command) {
-            actions.push(Action::info("There is no traffic to carry yet. Draw or generate some demands first."));
+        } else if let Some(lack) = workspace.scenario().nothing_to_plan() {
+            actions.extend([Action::info(sentence(&lack.message)), Action::Reveal(lack.place)]);
             return self.show_tab(Tab::Result);
         }
         self.views.map.put_tool_away(actions);
@@ -224,14 +225,4 @@ impl App {
         }
         self.show_tab(if command == Command::PriceOfReliability { Tab::Price } else { Tab::Result });
     }
-}
-
-/// A topology needs no traffic, a modernisation may carry products alone, and some models list their own needs.
-fn lacks_traffic(scenario: &Scenario, command: Command) -> bool {
-    let does_without = match scenario.settings.model {
-        Model::Topology => true,
-        Model::Modernise => !scenario.supplies.is_empty(),
-        model => !questions::has_failures(model),
-    };
-    scenario.demands.is_empty() && (command == Command::Check || !does_without)
 }

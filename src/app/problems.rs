@@ -3,9 +3,10 @@
 use super::action::{Action, Tone};
 use super::workspace::Workspace;
 use super::{theme, toasts, widgets};
+use crate::figures::answer::sentence;
 use crate::report::{format_count, format_number, shorten};
-use crate::scenario::{Place, Problem, Scenario, Severity, title_of};
-use eframe::egui::{CursorIcon, Label, RichText, Sense, Ui, WidgetType};
+use crate::scenario::{Pattern, Place, Problem, Scenario, Severity, Unused, title_of};
+use eframe::egui::{CursorIcon, Id, Label, RichText, Sense, Ui, WidgetType};
 use egui_phosphor::regular as icons;
 
 const MOST_LISTED: usize = 100;
@@ -16,12 +17,35 @@ fn tone(problem: &Problem) -> Tone {
 }
 
 /// How many there are, and how grave the worst is.
-pub fn summary(problems: &[Problem]) -> (Tone, String) {
+fn summary(problems: &[Problem]) -> (Tone, String) {
     let errors = problems.partition_point(|problem| problem.severity == Severity::Error);
     let counts = [(errors, "error"), (problems.len() - errors, "warning")];
     let counts: Vec<_> =
         counts.into_iter().filter(|it| it.0 > 0).map(|(count, kind)| format_count(count, kind)).collect();
     problems.first().map_or((Tone::Success, "No problems".into()), |worst| (tone(worst), counts.join(", ")))
+}
+
+/// For the status bar: the problems, or else how much of the input is not used.
+pub fn status(workspace: &Workspace) -> (Tone, String) {
+    match entered_in_vain(workspace).count() {
+        count if count > 0 && workspace.problems().is_empty() => {
+            (Tone::Info, format!("{} not used", format_count(count, "input")))
+        }
+        _ => summary(workspace.problems()),
+    }
+}
+
+/// Leaves out what a new document fills in by itself for the usual question: what must be survived, and the prices
+/// of links that are drawn.
+pub fn entered_in_vain(workspace: &Workspace) -> impl Iterator<Item = &Unused> {
+    let settings = &workspace.scenario().settings;
+    let is_preset = |place: Place| match place {
+        _ if settings.cost_per_length.is_none() || place.used_by().includes(settings.model) => false,
+        Place::Setting("failures") => settings.failures.0 == [Pattern::Links],
+        Place::Cell { column: "capacity_cost", .. } => true,
+        _ => false,
+    };
+    workspace.unused().iter().filter(move |unused| !is_preset(unused.place))
 }
 
 fn place_in_words(place: Place, scenario: &Scenario) -> String {
@@ -38,10 +62,29 @@ fn place_in_words(place: Place, scenario: &Scenario) -> String {
 }
 
 pub fn show(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
-    let problems = workspace.problems();
-    if problems.is_empty() {
-        return widgets::empty_state(ui, icons::CHECK_CIRCLE, "Nothing is wrong. Mistakes appear here as you work.");
+    let unused = Vec::from_iter(entered_in_vain(workspace));
+    match (workspace.problems(), &unused[..]) {
+        ([], []) => {
+            widgets::empty_state(ui, icons::CHECK_CIRCLE, "Nothing is wrong. Mistakes appear here as you work.")
+        }
+        ([], _) => {}
+        (problems, _) => show_problems(ui, problems, workspace, actions),
     }
+    if !unused.is_empty() {
+        widgets::section(ui, "Not used");
+        ui.weak("These are kept, but have no say in the answer to this question.");
+    }
+    for unused in unused {
+        let title = match unused.column() {
+            Some((table, Some(column))) => format!("{} · {}", title_of(table.spec().name), title_of(column)),
+            _ => place_in_words(unused.place, workspace.scenario()),
+        };
+        let is_clicked = card(ui, ui.id().with(&title), Tone::Info, &title, &sentence(&unused.message()));
+        actions.extend(is_clicked.then_some(Action::Reveal(unused.place)));
+    }
+}
+
+fn show_problems(ui: &mut Ui, problems: &[Problem], workspace: &Workspace, actions: &mut Vec<Action>) {
     widgets::section(ui, &summary(problems).1);
     ui.weak("Click one to go there. Only errors prevent a solve.");
     list(ui, &problems[..problems.len().min(MOST_LISTED)], workspace.scenario(), actions);
@@ -59,16 +102,22 @@ pub fn show_first(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>)
 fn list(ui: &mut Ui, problems: &[Problem], scenario: &Scenario, actions: &mut Vec<Action>) {
     for (position, problem) in problems.iter().enumerate() {
         let place = place_in_words(problem.place, scenario);
-        let card = widgets::card(ui).show(ui, |ui| {
-            ui.set_width(ui.available_width());
-            let heading = RichText::new(format!("{}  {place}", toasts::icon_of(tone(problem))));
-            ui.add(Label::new(heading.color(theme::colours(ui).of(tone(problem)))).truncate());
-            ui.label(shorten(&problem.message, 400));
-        });
-        let card = ui.interact(card.response.rect, ui.id().with(position), Sense::click());
-        let card = widgets::named(card, WidgetType::Button, &format!("Go to {place}"));
-        if card.on_hover_cursor(CursorIcon::PointingHand).clicked() {
-            actions.push(Action::Reveal(problem.place));
-        }
+        let is_clicked = card(ui, ui.id().with(position), tone(problem), &place, &problem.message);
+        actions.extend(is_clicked.then_some(Action::Reveal(problem.place)));
     }
+}
+
+/// Returns whether it was clicked.
+fn card(ui: &mut Ui, id: Id, tone: Tone, place: &str, message: &str) -> bool {
+    let colours = theme::colours(ui);
+    let ink = if tone == Tone::Info { colours.weak } else { colours.of(tone) };
+    let card = widgets::card(ui).show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        ui.add(Label::new(RichText::new(format!("{}  {place}", toasts::icon_of(tone))).color(ink)).truncate());
+        ui.label(shorten(message, 400));
+    });
+    let card = ui.interact(card.response.rect, id, Sense::click());
+    widgets::named(card, WidgetType::Button, &format!("Go to {place}"))
+        .on_hover_cursor(CursorIcon::PointingHand)
+        .clicked()
 }

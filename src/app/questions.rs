@@ -77,7 +77,9 @@ pub fn first_table(scenario: &Scenario) -> TableId {
 
 /// The counts of a scenario's main tables, such as "12 nodes".
 pub fn sizes(scenario: &Scenario) -> Vec<String> {
-    let mut tables = vec![TableId::Nodes, TableId::Links, TableId::Demands];
+    let has_only_products = scenario.demands.is_empty() && !scenario.supplies.is_empty();
+    let traffic = if has_only_products { TableId::Supplies } else { TableId::Demands };
+    let mut tables = vec![TableId::Nodes, TableId::Links, traffic];
     if !has_failures(scenario.settings.model) {
         tables.extend(scenario.needs().iter().map(|need| need.table));
         tables.retain(|&table| reads(scenario.settings.model, table) && !scenario.table(table).is_empty());

@@ -1,7 +1,7 @@
 //! The commands and their options. Those that are settings follow from the settings' own descriptions.
 
 use crate::formats::{self, ReadOptions, table::Decimal};
-use crate::scenario::{Column, Direction, Kind, Record, Settings, Value};
+use crate::scenario::{Column, Direction, Kind, Place, Record, Scenario, Settings, Value};
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, Parser, Subcommand};
 use std::path::PathBuf;
 
@@ -201,10 +201,22 @@ impl<const ALL: bool> Overrides<ALL> {
         self.0.iter().for_each(|(position, value)| settings.set(*position, value.clone()));
     }
 
-    /// The options that were given though the model does not read them.
-    pub fn idle(&self, settings: &Settings) -> impl Iterator<Item = String> {
-        let given = self.0.iter().map(|(position, _)| &Settings::COLUMNS[*position]);
-        given.filter(|column| ALL && !column.used_by.includes(settings.model)).map(|column| flag(column).to_owned())
+    pub fn gives(&self, name: &str) -> bool {
+        self.0.iter().any(|(position, _)| Settings::COLUMNS[*position].name == name)
+    }
+
+    /// A warning for each option that was given in vain.
+    pub fn idle(&self, scenario: &Scenario) -> Vec<String> {
+        let (model, unused) = (scenario.settings.model, scenario.unused());
+        let warning = |column: &Column| {
+            if ALL && !column.used_by.includes(model) {
+                return Some(format!("--{} has no effect on the {} model", flag(column), model.word()));
+            }
+            let is_for_check = !ALL && column.name == "failures";
+            let unused = unused.iter().find(|it| it.place == Place::Setting(column.name) && !is_for_check)?;
+            Some(format!("--{} is {}", flag(column), unused.message()))
+        };
+        self.0.iter().filter_map(|(position, _)| warning(&Settings::COLUMNS[*position])).collect()
     }
 }
 

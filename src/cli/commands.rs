@@ -4,6 +4,7 @@ use super::arguments::{Input, Outputs, Overrides, View};
 use super::output::{self, Destinations, Results};
 use super::progress::{Bar, stop_on_interrupt};
 use super::{Console, Exit, Refusal, input, summary};
+use crate::figures::survival;
 use crate::formats::{Error, Outcome};
 use crate::models::{self, Progress};
 use crate::plan::{Document, Run};
@@ -25,6 +26,8 @@ pub fn solve(
     let document = &mut opened.document;
     let scenario = Arc::new(document.scenario().clone());
     console.warn(input::offers(&scenario));
+    input::note_unused(&scenario, settings, console);
+    input::require_work(input, &scenario)?;
 
     let (stop, bar) = (stop_on_interrupt(), Bar::solving());
     let observe = |progress| {
@@ -64,16 +67,17 @@ pub fn check(
     input::review(&opened, console)?;
     output::check_paths(&outputs.paths, &input.path, &opened)?;
     let scenario = opened.document.scenario();
+    input::note_unused(scenario, settings, console);
     let added = on_plan.then(|| added_by_plan(&opened.document)).transpose();
     let added = added.map_err(|fault| Error::at(input.path.display(), fault))?;
 
     let (stop, bar) = (stop_on_interrupt().within(scenario.settings.time_limit), Bar::checking());
-    let survey = models::survey(scenario, added.as_deref(), &stop)?;
+    let survey = models::survey(scenario, added.as_deref(), &stop);
+    let survey = survey.map_err(|fault| Error::at(input.path.display(), fault))?;
     drop(bar);
 
-    if !survey.complete {
-        console.warn(["stopped before every state was tried, so the worst may be worse".into()]);
-    }
+    console.warn(survival::progress(&survey));
+    console.warn(survival::leeway(scenario).filter(|_| survey.worst_state.is_none()).map(String::from));
     destinations.write_all(
         &Results { opened: &opened, plan: None, new_run: None, survey: Some(&survey), added: added.as_deref() },
         &outputs.view,
@@ -85,8 +89,9 @@ pub fn check(
 
 /// By name, so that a plan can be tried against demands and links that have changed since.
 fn added_by_plan(document: &Document) -> Result<Vec<f64>, String> {
-    let planned =
-        document.latest_run().and_then(|run| Some((&run.scenario, run.plan.objective.and(run.plan.added())?)));
+    let planned = document
+        .latest_run()
+        .and_then(|run| Some((&run.scenario, run.plan.objective.and(run.plan.findings.additions())?)));
     let (solved, added) = planned.ok_or("holds no plan to check; make one with `relnet solve INPUT --out plan.ron`")?;
     let rows = solved.index(TableId::Links);
     let of_link = |name| rows.get(name).and_then(|&row| added.get(row)).copied().unwrap_or(0.0);
@@ -100,6 +105,7 @@ pub fn info(input: &Input, settings: &Overrides<true>, console: &mut Console) ->
     }
     let (document, scenario) = (&opened.document, opened.document.scenario());
     console.warn(input::offers(scenario));
+    input::note_unused(scenario, settings, console);
     let failures = scenario.states().map(|states| states.len() - 1);
     let failures = failures.map_err(|fault| console.complain([fault])).ok();
     let mut object = json!({"title": scenario.settings.title, "model": scenario.settings.model});

@@ -11,17 +11,23 @@ pub struct Console {
     json: bool,
     warnings: Vec<String>,
     errors: Vec<String>,
+    /// What the input holds and the model does not use.
+    unused: Vec<String>,
     /// A line for each file that was written.
     written: String,
 }
 
 impl Console {
     pub fn new(json: bool) -> Self {
-        Self { json, warnings: Vec::new(), errors: Vec::new(), written: String::new() }
+        Self { json, warnings: Vec::new(), errors: Vec::new(), unused: Vec::new(), written: String::new() }
     }
 
     pub fn warn(&mut self, warnings: impl IntoIterator<Item = String>) {
         self.warnings.extend(warnings.into_iter().inspect(|warning| tell("warning", warning)));
+    }
+
+    pub fn note(&mut self, unused: impl IntoIterator<Item = String>) {
+        self.unused.extend(unused.into_iter().inspect(|note| tell("note", note)));
     }
 
     pub fn complain(&mut self, errors: impl IntoIterator<Item = String>) {
@@ -55,6 +61,9 @@ impl Console {
     /// Prints the text for people, or the object with the warnings and errors added.
     pub fn answer(&self, text: &str, mut object: Json, exit: Exit) -> Exit {
         (object["warnings"], object["errors"]) = (json!(self.warnings), json!(self.errors));
+        if !self.unused.is_empty() {
+            object["unused"] = json!(self.unused);
+        }
         let gap = if text.is_empty() || self.written.is_empty() { "" } else { "\n" };
         let shown = if self.json { format!("{object:#}\n") } else { printable(&[text, gap, &self.written].concat()) };
         self.exit(exit, io::stdout().write_all(shown.as_bytes()))
@@ -64,8 +73,10 @@ impl Console {
         if !self.json {
             return self.answer(text, json!({}), exit);
         }
-        let (mut out, detail) =
-            (io::BufWriter::new(io::stdout()), Detail::Summary { warnings: &self.warnings, errors: &self.errors });
+        let (mut out, detail) = (
+            io::BufWriter::new(io::stdout()),
+            Detail::Summary { warnings: &self.warnings, errors: &self.errors, unused: &self.unused },
+        );
         self.exit(exit, formats::write_json(&mut out, scenario, outcome, detail).and_then(|()| out.flush()))
     }
 

@@ -4,7 +4,7 @@ use super::arguments::{Input, Overrides};
 use super::{Console, Refusal};
 use crate::editing::{History, generate};
 use crate::formats::{self, Opened};
-use crate::scenario::{Model, Scenario};
+use crate::scenario::{Model, Place, Scenario, TableId, Unused};
 
 /// Options override the file's settings before anything is validated.
 pub fn load<const ALL: bool>(
@@ -15,9 +15,11 @@ pub fn load<const ALL: bool>(
     let mut opened = formats::open_with(&input.path, &input.options())?;
     let scenario = opened.document.scenario_mut();
     settings.apply(&mut scenario.settings);
-    let model = scenario.settings.model.word();
-    console.warn(settings.idle(&scenario.settings).map(|flag| format!("--{flag} has no effect on the {model} model")));
     fill(input, scenario, console).map_err(|fault| Refusal(vec![format!("{}: {fault}", input.path.display())]))?;
+    if !settings.gives("model") {
+        opened.choose_model();
+    }
+    console.warn(settings.idle(opened.document.scenario()));
     Ok(opened)
 }
 
@@ -44,6 +46,22 @@ pub fn review(opened: &Opened, console: &mut Console) -> Result<(), Refusal> {
     Some(problems.errors()).filter(|errors| !errors.is_empty()).map_or(Ok(()), |errors| Err(Refusal(errors)))
 }
 
+/// A line for each table, column and setting that is filled in vain. Options have had a warning already.
+pub fn note_unused<const ALL: bool>(scenario: &Scenario, settings: &Overrides<ALL>, console: &mut Console) {
+    let is_news = |unused: &Unused| match unused.place {
+        Place::Setting(name) => ALL && !settings.gives(name),
+        // A check weighs no costs, and tries failures that a solve would not.
+        Place::Table(table) => ALL || !matches!(table, TableId::Failures | TableId::Modules),
+        Place::Cell { .. } => ALL,
+    };
+    console.note(scenario.unused().into_iter().filter(is_news).map(|unused| unused.to_string()));
+}
+
+/// Refuses to answer for nothing, and says what to enter.
+pub fn require_work(input: &Input, scenario: &Scenario) -> Result<(), Refusal> {
+    scenario.nothing_to_plan().map_or(Ok(()), |lack| Err(Refusal(vec![format!("{}: {lack}", input.path.display())])))
+}
+
 /// What a bare network lacks, and the options that supply it.
 pub fn offers(scenario: &Scenario) -> impl Iterator<Item = String> {
     let has_links = !scenario.links.is_empty();
@@ -55,7 +73,9 @@ pub fn offers(scenario: &Scenario) -> impl Iterator<Item = String> {
         Model::Modernise => (true, false),
         _ => (false, false),
     };
-    let offers =
-        [(has_links && grows && !is_priced, costs), (has_links && carries && scenario.demands.is_empty(), demands)];
+    let offers = [
+        (has_links && grows && !is_priced, costs),
+        (has_links && carries && scenario.demands.is_empty() && scenario.nothing_to_plan().is_some(), demands),
+    ];
     offers.into_iter().filter(|offer| offer.0).map(|offer| offer.1.into())
 }

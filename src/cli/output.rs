@@ -113,7 +113,11 @@ fn write(
 /// The network that a check of a plan speaks of.
 fn as_built(scenario: &Scenario, added: &[f64]) -> Scenario {
     let mut built = scenario.clone();
-    for (link, added) in built.links.iter_mut().zip(added) {
+    for ((link, added), is_candidate) in built.links.iter_mut().zip(added).zip(scenario.candidates()) {
+        if is_candidate && *added > 0.0 {
+            (link.capacity, link.build_cost) = (0.0, None);
+            built.options.retain(|option| option.link != link.name);
+        }
         link.capacity += added;
         link.max_added = link.max_added.map(|most| (most - added).max(0.0));
     }

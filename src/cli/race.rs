@@ -60,6 +60,7 @@ pub fn race(
     input::review(&opened, console)?;
     output::check_paths(&options.paths, &input.path, &opened)?;
     let scenario = opened.document.scenario();
+    input::require_work(input, scenario)?;
     let methods = entrants(&options.methods, scenario, console)?;
 
     let (stop, bar) = (stop_on_interrupt(), Bar::new("starting", "{elapsed:>4} {prefix} [{bar:16}] {wide_msg}"));

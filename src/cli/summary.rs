@@ -1,11 +1,11 @@
 //! Answers in words, for people.
 
-use crate::figures::answer;
+use crate::figures::{answer, survival};
 use crate::plan::{CutOff, Document, Plan, ResultTable, Status, Survey};
 use crate::report::{
     format_count, format_fixed, format_gap, format_number, format_percent, format_quantity, format_value, shorten,
 };
-use crate::scenario::{Scenario, Settings, TableId, Unit, Value, title_of};
+use crate::scenario::{Model, Scenario, Settings, TableId, Unit, Value, title_of};
 
 /// More rows than this belong in a file.
 const MOST_ROWS: usize = 15;
@@ -18,7 +18,7 @@ pub fn money(amount: f64, settings: &Settings) -> String {
 
 pub fn of_plan(scenario: &Scenario, plan: &Plan) -> String {
     let settings = &scenario.settings;
-    let mut text = format!("{}\n\n{}", headline(plan, settings), listed(&facts(plan, settings)));
+    let mut text = format!("{}\n\n{}", headline(plan, scenario), listed(&facts(plan, settings)));
     text.extend(answer::of_bound(plan, scenario).filter(|_| plan.verified).map(|cover| format!("\n{cover}\n")));
     if let Some(links) = plan.findings.table("links").filter(|_| plan.objective.is_some()) {
         text += &largest("Links that grow", links, &["cost", "added"], "added", Count::OfAll, settings);
@@ -33,18 +33,30 @@ pub fn of_plan(scenario: &Scenario, plan: &Plan) -> String {
     text + &cut_off(&plan.cut_off)
 }
 
-fn headline(plan: &Plan, settings: &Settings) -> String {
+fn headline(plan: &Plan, scenario: &Scenario) -> String {
+    let settings = &scenario.settings;
+    let unrouted = answer::of_unrouted(plan, scenario);
     let (verb, reason) = (settings.objective_verb(), plan.reason.as_deref().map(answer::sentence));
     let verdict = match (plan.status, plan.objective) {
         (Status::Infeasible, _) => "No plan is possible.".into(),
         (_, None) if reason.as_ref().is_some_and(|reason| reason.starts_with("Stopped")) => String::new(),
         (_, None) => "Stopped before any plan was found.".into(),
+        (_, Some(cost)) if !plan.verified => {
+            format!("The solver gave a plan that {verb} {}, but do not rely on it.", money(cost, settings))
+        }
+        (Status::Optimal, Some(cost)) if unrouted.is_some() => {
+            format!("The best plan leaves that out, and {verb} {}.", money(cost, settings))
+        }
+        (Status::Optimal, Some(cost)) if !plan.cut_off.is_empty() => {
+            let demands = format_count(answer::demands_cut_off(&plan.cut_off), "demand");
+            format!("The optimal plan {verb} {}. Even so, {demands} can be cut off.", money(cost, settings))
+        }
         (Status::Optimal, Some(cost)) => format!("The optimal plan {verb} {}.", money(cost, settings)),
         (Status::Stopped, Some(cost)) => {
             format!("Stopped early. The best plan found {verb} {}.", money(cost, settings))
         }
     };
-    format!("{verdict}\n{}", reason.unwrap_or_default()).trim().into()
+    format!("{}\n{verdict}\n{}", unrouted.unwrap_or_default(), reason.unwrap_or_default()).trim().into()
 }
 
 fn facts(plan: &Plan, settings: &Settings) -> Vec<(String, String)> {
@@ -63,22 +75,22 @@ fn facts(plan: &Plan, settings: &Settings) -> Vec<(String, String)> {
 
 pub fn of_survey(scenario: &Scenario, survey: &Survey, on_plan: bool) -> String {
     let settings = &scenario.settings;
-    let network = if on_plan { "With the plan's capacity, the network" } else { "As it stands, the network" };
-    let mut text = match &survey.worst_state {
-        Some(state) => {
-            let [lost, all] = [survey.worst_lost, scenario.total_volume()]
-                .map(|volume| format_quantity(volume, Unit::Volume, settings));
-            format!("{network} loses up to {lost} of {all}, in the state \"{state}\".\n")
-        }
-        None => format!("{network} carries all its traffic in every state that was tried.\n"),
-    };
+    let footing = if on_plan { "With the plan's capacity" } else { survival::AS_IT_STANDS };
+    let mut text = survival::of_survey(survey, scenario, footing).sentence + "\n";
+    let losing =
+        if settings.model == Model::Topology { "States that part terminals" } else { "States that lose traffic" };
+    let rankings = [
+        (losing, "lost"),
+        ("Busiest links", "worst_utilisation"),
+        ("Busiest links so far", "worst_utilisation_so_far"),
+    ];
     if let Some(share) = survey.untried_probability {
         text += &format!(
             "The estimate of availability leaves out states with a probability of {}.\n",
             format_percent(share)
         );
     }
-    for (title, key) in [("States that lose traffic", "lost"), ("Busiest links", "worst_utilisation")] {
+    for (title, key) in rankings {
         let table = survey.findings.tables.iter().find(|table| table.column(key).is_some());
         text.extend(table.map(|table| largest(title, table, &[key], key, Count::OfAll, settings)));
     }
@@ -105,6 +117,7 @@ pub fn of_document(document: &Document, failures: Option<usize>) -> String {
         facts.push(("Variants".into(), format!("{} (in use: {})", names.join(", "), names[document.current])));
     }
     facts.extend((!document.runs.is_empty()).then(|| ("Saved runs".into(), document.runs.len().to_string())));
+    facts.extend(scenario.nothing_to_plan().map(|lack| ("Nothing to plan".into(), answer::sentence(&lack.message))));
     if settings.title.is_empty() { listed(&facts) } else { format!("{}\n{}", settings.title, listed(&facts)) }
 }
 

@@ -25,6 +25,9 @@ pub fn verify(path: &Path, console: &mut Console) -> Result<Exit, Refusal> {
         let change = "the scenario has changed since its latest plan, which was checked as it was solved";
         console.warn([format!("{file}: {change}")]);
     }
+    let lack = latest.scenario.nothing_to_plan().map(|lack| lack.message);
+    console
+        .warn(lack.or_else(|| answer::of_unrouted(&latest.plan, &latest.scenario)).map(|it| format!("{file}: {it}")));
     let verified = latest.plan.verified && opened.run_faults.iter().all(Vec::is_empty);
     let object = json!({
         "verified": verified,

@@ -266,7 +266,7 @@ proptest! {
                 continue;
             }
             let problems = scenario.validate();
-            let broken = |problem: &&Problem| ["there is no ", "already called"].iter().any(|words| problem.message.contains(words));
+            let broken = |problem: &&Problem| ["or mend the name", "already called"].iter().any(|words| problem.message.contains(words));
             prop_assert_eq!(problems.iter().find(broken), None);
             if key.is_some() && key == last_key {
                 stages.pop();

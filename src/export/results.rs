@@ -4,7 +4,7 @@ use super::tables::{Heading, Sheet, unit_words};
 use super::{Request, Warnings};
 use crate::formats::table::RESULT_PREFIX;
 use crate::plan::{CutOff, Plan, ResultColumn, ResultTable, Routing, Survey};
-use crate::scenario::{Name, Scenario, Settings, TableId, Unit, Value};
+use crate::scenario::{Model, Name, Scenario, TableId, Unit, Value};
 use std::borrow::Cow;
 
 /// Routes beyond this would swamp a workbook, so only the first states are listed then.
@@ -36,7 +36,7 @@ pub(super) fn result_sheets<'a>(request: &Request<'a>, warnings: &mut Warnings) 
         return [race.outcomes(), race.traces()].map(|table| Sheet::of_result("", Cow::Owned(table))).into();
     }
     let (scenario, Some(findings)) = (request.scenario, request.findings()) else { return Vec::new() };
-    let mut sheets = vec![summary(&scenario.settings, request.plan, request.survey)];
+    let mut sheets = vec![summary(scenario, request.plan, request.survey)];
     sheets.extend(findings.tables.iter().map(|table| Sheet::of_result("", Cow::Borrowed(table))));
     if let (Some(_), Some(survey)) = (request.plan, request.survey) {
         sheets.extend(survey.findings.tables.iter().map(|table| Sheet::of_result("check_", Cow::Borrowed(table))));
@@ -51,14 +51,16 @@ pub(super) fn result_sheets<'a>(request: &Request<'a>, warnings: &mut Warnings) 
     sheets
 }
 
-fn summary(settings: &Settings, plan: Option<&Plan>, survey: Option<&Survey>) -> Sheet<'static> {
-    let mut rows = Vec::new();
+fn summary(scenario: &Scenario, plan: Option<&Plan>, survey: Option<&Survey>) -> Sheet<'static> {
+    let (settings, mut rows) = (&scenario.settings, Vec::new());
     let mut add = |name: &str, value: Value, unit: Unit| {
         rows.extend(
             (value != Value::Empty).then(|| vec![name.into(), value, unit_words(unit, settings).as_str().into()]),
         );
     };
     if let Some(plan) = plan {
+        let unrouted = scenario.unrouted().into_iter().map(|it| it.volume).reduce(|sum, volume| sum + volume);
+        add("volume_with_no_route", unrouted.into(), Unit::Volume);
         add("status", plan.status.word().into(), Unit::None);
         add("objective", plan.objective.into(), settings.objective_unit());
         add("bound", plan.bound.into(), settings.objective_unit());
@@ -72,10 +74,16 @@ fn summary(settings: &Settings, plan: Option<&Plan>, survey: Option<&Survey>) ->
         add("seconds", plan.seconds.into(), Unit::Seconds);
     }
     if let Some(survey) = survey {
-        add("worst_lost", survey.worst_lost.into(), Unit::Volume);
-        add("worst_state", survey.worst_state.clone().into(), Unit::None);
-        add("complete", survey.complete.into(), Unit::None);
-        add("untried_probability", survey.untried_probability.into(), Unit::Share);
+        for (name, value) in survey.summary() {
+            let unit = match name {
+                "worst_lost" | "worst_lost_so_far" if settings.model != Model::Topology => Unit::Volume,
+                "untried_probability" => Unit::Share,
+                _ => Unit::None,
+            };
+            if !(survey.is_complete() && name.ends_with("so_far")) {
+                add(name, value, unit);
+            }
+        }
     }
     Sheet::of_rows(SUMMARY, &["name", "value", "unit"].map(|name| (name, Unit::None, "")), rows)
 }
@@ -102,7 +110,7 @@ fn routes(scenario: &Scenario, routing: &Routing, warnings: &mut Warnings) -> Sh
             break;
         }
         rows.extend(routing.flows(position).map(|(route, volume)| {
-            let demand = scenario.demands.get(route.demand as usize).map(|demand| demand.name.clone());
+            let demand = route.name(scenario);
             let links: Vec<Name> = route.steps(scenario).map(|(link, _)| scenario.links[link].name.clone()).collect();
             vec![state.state.clone().into(), demand.into(), volume.into(), links.into()]
         }));

@@ -1,8 +1,10 @@
 //! Results in plain words, the same in the window and in the report.
 
-use crate::plan::{CutOff, Plan, Status, Survey, checks_bound};
-use crate::report::{format_count, format_percent, format_quantity, shorten};
-use crate::scenario::{NORMAL_STATE, Pattern, Scenario, TableId, Unit};
+use crate::plan::{CutOff, Plan, Status, checks_bound};
+use crate::report::{format_percent, format_quantity, shorten};
+use crate::scenario::{Model, NORMAL_STATE, Pattern, Scenario, TableId, Unit, some_of};
+
+pub(super) const NO_ROUTE: &str = "Traffic has no route";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mood {
@@ -60,30 +62,46 @@ pub(super) fn worst_cut(cut_off: &[CutOff], scenario: &Scenario) -> String {
     }
 }
 
-/// What can be said of a network that has no capacity yet: only whether its shape holds together.
-pub fn of_shape(survey: &Survey, scenario: &Scenario) -> Answer {
-    let (mood, verdict, finding) = match demands_cut_off(&survey.cut_off) {
-        0 => (Mood::Neutral, "No capacity yet", "No failure that was tried cuts a demand off".into()),
-        count => {
-            let finding =
-                format!("{} can be cut off{}", format_count(count, "demand"), worst_cut(&survey.cut_off, scenario));
-            (Mood::Doubtful, "Has a weak spot", finding)
-        }
-    };
-    Answer { mood, verdict, sentence: format!("{finding}.") }
-}
-
 /// A message from a solver, as a sentence of its own.
 pub fn sentence(text: &str) -> String {
     let mut letters = text.trim_end_matches('.').chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect()
 }
 
-pub fn verdict(plan: &Plan) -> (Mood, &'static str) {
+/// What a plan leaves out because it has no route even when nothing fails, as a sentence to put before all else.
+pub fn of_unrouted(plan: &Plan, scenario: &Scenario) -> Option<String> {
+    let refuses = scenario.settings.model == Model::Freight && plan.figure("refused").is_some_and(|it| it.value > 0.0);
+    if !refuses && plan.cut_off.iter().all(|cut| !cut.links.is_empty()) {
+        return None;
+    }
+    unrouted(scenario)
+}
+
+/// The same for any scenario, whether or not it has a plan.
+pub(super) fn unrouted(scenario: &Scenario) -> Option<String> {
+    let unrouted = scenario.unrouted();
+    let names = some_of(unrouted.iter().map(|it| shorten(&it.name, 40)))?;
+    let volume: f64 = unrouted.iter().map(|it| it.volume).sum();
+    let share = (volume / scenario.total_traffic()).min(1.0);
+    let volume = format_quantity(volume, Unit::Volume, &scenario.settings);
+    let share = if share == 1.0 { "all".into() } else { format_percent(share) };
+    Some(format!("There is no route for {volume} ({share} of the traffic), even when nothing fails: {names}."))
+}
+
+/// Whether a freight plan refuses every order.
+fn carries_nothing(plan: &Plan) -> bool {
+    plan.figure("carried").is_some_and(|carried| carried.value == 0.0)
+}
+
+pub fn verdict(plan: &Plan, scenario: &Scenario) -> (Mood, &'static str) {
     match (plan.status, plan.objective) {
         (Status::Infeasible, _) => (Mood::Bad, "No plan exists"),
         (_, None) => (Mood::Doubtful, "Stopped without a plan"),
         _ if !plan.verified => (Mood::Bad, "Not verified"),
+        // A file may hold such a plan, though a solve now refuses to make one.
+        (_, Some(0.0)) if scenario.nothing_to_plan().is_some() => (Mood::Doubtful, "Nothing to plan"),
+        _ if of_unrouted(plan, scenario).is_some() => (Mood::Bad, NO_ROUTE),
+        (Status::Optimal, _) if carries_nothing(plan) => (Mood::Doubtful, "Optimal, but carries nothing"),
         (Status::Optimal, _) if plan.costs.get("margin").is_some_and(|&margin| margin > 0.0) => {
             (Mood::Doubtful, "Optimal, but short of capacity")
         }
@@ -94,7 +112,7 @@ pub fn verdict(plan: &Plan) -> (Mood, &'static str) {
 }
 
 pub fn of_plan(plan: &Plan, scenario: &Scenario) -> Answer {
-    let (mood, verdict) = verdict(plan);
+    let (mood, verdict) = verdict(plan, scenario);
     let Some(objective) = plan.objective else {
         // The verdict has said as much already.
         let reason = plan.reason.as_deref().filter(|reason| !reason.starts_with("stopped before any plan"));
@@ -102,7 +120,13 @@ pub fn of_plan(plan: &Plan, scenario: &Scenario) -> Answer {
     };
     let cost = format_quantity(objective, scenario.settings.objective_unit(), &scenario.settings);
     let sentence = match plan.verified {
-        true => (super::wording::of(scenario.settings.model).answer)(plan, &cost, scenario),
+        true => match (scenario.nothing_to_plan().filter(|_| objective == 0.0), of_unrouted(plan, scenario)) {
+            (Some(lack), _) => sentence(&lack.message),
+            (_, Some(unrouted)) => {
+                format!("{unrouted} The plan leaves that out, and {} {cost}.", scenario.settings.objective_verb())
+            }
+            _ => (super::wording::of(scenario.settings.model).answer)(plan, &cost, scenario),
+        },
         false => {
             format!("The solver gave a plan that {} {cost}, but do not rely on it.", scenario.settings.objective_verb())
         }
@@ -116,31 +140,4 @@ pub fn of_bound(plan: &Plan, scenario: &Scenario) -> Option<&'static str> {
         true => "The check also worked the bound out again, from the prices that prove it.",
         false => "The bound rests on the solver's search, which the check does not repeat.",
     })
-}
-
-pub fn of_survey(survey: &Survey, scenario: &Scenario) -> Answer {
-    let Some(state) = survey.worst_state.as_ref().filter(|_| survey.worst_lost > 0.0) else {
-        let (mood, verdict, sentence) = match failures_in_words(scenario) {
-            _ if !survey.complete => (
-                Mood::Doubtful,
-                "Stopped early",
-                "The failures tried so far lose no traffic, but others remain.".into(),
-            ),
-            Some(failures) => (Mood::Good, "Survives", format!("As it stands, the network survives {failures}.")),
-            None => {
-                (Mood::Neutral, "Carries all traffic", "It all fits when nothing fails. No failure was tried.".into())
-            }
-        };
-        return Answer { mood, verdict, sentence };
-    };
-    let lost = format_quantity(survey.worst_lost, Unit::Volume, &scenario.settings);
-    let share = format_percent(survey.worst_lost / scenario.total_volume());
-    let when = if &**state == NORMAL_STATE {
-        "even when nothing fails".into()
-    } else {
-        format!("in its worst failure, {}", shorten(state, 60))
-    };
-    let so_far = if survey.complete { "" } else { " The check was stopped, so there may be worse." };
-    let sentence = format!("As it stands, the network loses {lost} ({share} of the traffic) {when}.{so_far}");
-    Answer { mood: Mood::Bad, verdict: "Loses traffic", sentence }
 }

@@ -5,6 +5,7 @@ mod charts;
 mod figure;
 mod html;
 mod race;
+pub mod survival;
 mod svg;
 #[cfg(test)]
 mod tests;

@@ -23,7 +23,7 @@ pub use text::encoding;
 pub use turn::Turn;
 
 use crate::plan::Document;
-use crate::scenario::Direction;
+use crate::scenario::{Direction, Model};
 use remarks::Origins;
 use std::path::Path;
 
@@ -57,6 +57,25 @@ pub struct Opened {
 }
 
 impl Opened {
+    /// Where the input names no model, takes the one that its tables call for, and says so among the warnings.
+    /// For when every option has been applied, as those may tip the choice.
+    pub fn choose_model(&mut self) {
+        let scenario = self.document.scenario_mut();
+        if self.origins.names_model || scenario.settings.model != Model::default() {
+            return;
+        }
+        let evidence = scenario.choose_model().join(", ");
+        if evidence.is_empty() {
+            return;
+        }
+        let model = scenario.settings.model;
+        let news =
+            format!("names no model, so {} was chosen, as it reads what capacity would not: {evidence}", model.word());
+        self.remarks.warn(&self.origins.input, news);
+        let remarks = self.remarks.for_model(model);
+        (self.warnings, self.errors) = (remarks.warnings(), remarks.errors());
+    }
+
     /// The reader's remarks, and then the validation of the scenario in use, each with its place in the user's files.
     pub fn problems(&self) -> Remarks {
         let mut remarks = self.remarks.for_model(self.document.scenario().settings.model);
@@ -81,6 +100,14 @@ struct Reading<'a> {
     origins: Origins,
     is_own_format: bool,
     run_faults: Vec<Vec<String>>,
+}
+
+impl Reading<'_> {
+    /// Relnet's own files leave out a setting that has its default, so there no model means the default one.
+    fn of_own_file(&mut self) -> &mut Self {
+        self.origins.names_model = true;
+        self
+    }
 }
 
 fn read(
@@ -115,7 +142,7 @@ pub fn open_with(path: &Path, options: &ReadOptions) -> Result<Opened, Error> {
 }
 
 pub fn from_ron(text: &str) -> Result<Opened, Error> {
-    read("the scenario", &ReadOptions::default(), |reading| native::read_ron(text, reading))
+    read("the scenario", &ReadOptions::default(), |reading| native::read_ron(text, reading.of_own_file()))
 }
 
 /// Reads any one file. The label names it in messages, and may say which table it holds.
@@ -134,9 +161,9 @@ pub fn from_bytes(label: &str, bytes: Vec<u8>, options: &ReadOptions) -> Result<
 fn from_text(label: &str, text: &str, reading: &mut Reading) -> Result<Document, Error> {
     let scenario = match text::after_comments(text) {
         _ if text.trim().is_empty() => Err(Error::at(label, "is empty")),
-        start if native::is_ron(start) => return native::read_ron(text, reading),
+        start if native::is_ron(start) => return native::read_ron(text, reading.of_own_file()),
         start if start.starts_with('{') => match json::made_standard(text).map_err(|fault| Error::at(label, fault))? {
-            json if native::is_own_json(&json) => return native::read_json(&json, reading),
+            json if native::is_own_json(&json) => return native::read_json(&json, reading.of_own_file()),
             json => foreign::read_json(&json, reading),
         },
         _ => foreign::read(text, reading)

@@ -154,6 +154,7 @@ pub(super) struct Origins {
     pub tables: FxHashMap<TableId, TableOrigin>,
     /// The place of each setting that was read.
     pub settings: FxHashMap<&'static str, String>,
+    pub names_model: bool,
 }
 
 impl Origins {

@@ -12,7 +12,7 @@ pub use race::{Entrant, Race};
 pub use routing::{Route, Routing, StateFlows};
 pub use verify::{checks_bound, verify};
 
-use crate::scenario::{Fingerprint, Name, Unit};
+use crate::scenario::{Demand, Fingerprint, Name, Unit, Value};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
@@ -148,23 +148,52 @@ impl TracePoint {
 /// What a network can survive with the capacity that it has.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Survey {
-    /// The most volume that any state loses, with cut-off demands and without those at a failed node.
+    /// The most volume that a state loses among those tried, with cut-off demands and without those at a failed node.
+    /// In a topology it counts terminals.
     pub worst_lost: f64,
     /// The state that loses it, if any does.
     pub worst_state: Option<Name>,
+    /// All the traffic of that state.
+    pub worst_asked: f64,
     /// The probability of the states that the availability estimate did not try, if links give their availability.
     pub untried_probability: Option<f64>,
-    /// False if it was stopped before every state was tried.
-    pub complete: bool,
+    pub tried: usize,
+    /// How many there were to try, the normal one included.
+    pub states: usize,
     pub cut_off: Vec<CutOff>,
     pub findings: Findings,
     pub seconds: f64,
 }
 
+impl Survey {
+    /// False if it was stopped before every state was tried.
+    pub fn is_complete(&self) -> bool {
+        self.tried == self.states
+    }
+
+    /// Its headline figures by their names in files. The worst of all is unknown after a stop.
+    pub fn summary(&self) -> Vec<(&'static str, Value)> {
+        let (lost, state) = (Value::from(self.worst_lost), Value::from(self.worst_state.clone()));
+        let known = |is_known: bool, value: &Value| if is_known { value.clone() } else { Value::Empty };
+        vec![
+            ("worst_lost", known(self.is_complete(), &lost)),
+            ("worst_state", known(self.is_complete(), &state)),
+            ("complete", self.is_complete().into()),
+            ("states", (self.states as f64).into()),
+            ("states_tried", (self.tried as f64).into()),
+            ("worst_lost_so_far", known(self.tried > 0, &lost)),
+            ("worst_state_so_far", state),
+            ("untried_probability", self.untried_probability.into()),
+        ]
+    }
+}
+
 /// The traffic in one state.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct WhatIf {
-    /// The volume that each demand loses.
+    /// What was to be carried: the demands, and then each consumer from its product. In a topology, the terminals.
+    pub traffic: Vec<Demand>,
+    /// The volume that each of those loses.
     pub lost: Vec<f64>,
     /// The least peak utilisation that would carry all that has a route. Above 1, traffic is lost.
     pub peak_utilisation: f64,

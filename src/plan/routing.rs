@@ -1,9 +1,10 @@
 //! Where each demand's traffic runs in each state.
 
-use crate::scenario::{Name, Scenario};
+use crate::scenario::{Name, Scenario, Supply};
 use serde::{Deserialize, Serialize};
 
 /// A demand's row, and the rows of the links that lead from its origin to its destination.
+/// Past the last demand, the count goes on through the supplies: such a route takes a product from that row's node.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Route {
     pub demand: u32,
@@ -46,9 +47,20 @@ impl Routing {
 }
 
 impl Route {
+    fn supply<'a>(&self, scenario: &'a Scenario) -> Option<&'a Supply> {
+        scenario.supplies.get((self.demand as usize).checked_sub(scenario.demands.len())?)
+    }
+
+    /// Of its demand, or of its product and source.
+    pub fn name(&self, scenario: &Scenario) -> Option<Name> {
+        let of_demand = scenario.demands.get(self.demand as usize).map(|demand| demand.name.clone());
+        of_demand.or_else(|| self.supply(scenario).map(|it| format!("{} from {}", it.product, it.node).into()))
+    }
+
     /// Each link's row, and whether the route runs against it.
     pub fn steps<'a>(&'a self, scenario: &'a Scenario) -> impl Iterator<Item = (usize, bool)> + 'a {
-        let mut here = scenario.demands.get(self.demand as usize).map(|demand| &demand.from);
+        let origin = scenario.demands.get(self.demand as usize).map(|demand| &demand.from);
+        let mut here = origin.or_else(|| Some(&self.supply(scenario)?.node));
         self.links.iter().map_while(move |&row| {
             let link = scenario.links.get(row as usize)?;
             let backward = here? != &link.from;

@@ -60,7 +60,9 @@ impl<'a> MapRequest<'a> {
             }
             Layer::State(name) => {
                 let (failure, added) = (failure_in(solved, name), findings.additions());
-                let (routing, state) = (&findings.routing, findings.routing.state(name)?);
+                let with_products = findings.routing_with_products(solved);
+                let routing = with_products.as_ref().unwrap_or(&findings.routing);
+                let state = routing.state(name)?;
                 let traffic =
                     Traffic { scenario: solved, routing, state, failure: failure.as_ref(), added: added.as_deref() };
                 Some(Styling::of_traffic(self.scenario, &traffic, self.palette))

@@ -1,6 +1,6 @@
 //! The one description of a column, which drives reading, writing, checking, the grid and the reference.
 
-use super::{Model, Name, Patterns, Settings, TableId, Value, parse_flag, plain_number};
+use super::{Model, Name, Patterns, Proviso, Settings, TableId, Value, parse_flag, plain_number};
 use serde::{Deserialize, Serialize};
 
 /// Beyond this, sums of products lose the digits that a proof of optimality needs.
@@ -125,6 +125,10 @@ pub struct Column {
     /// Whether every row must fill it.
     pub required: bool,
     pub used_by: UsedBy,
+    /// Where even those models leave it alone. The first that holds gives the reason.
+    pub unless: &'static [Proviso],
+    /// Whether it has a use beside the models, such as on the map, so that it is never marked as unused.
+    pub is_incidental: bool,
 }
 
 /// A column's or table's name as a heading: `max_added` becomes `Max added`.
@@ -143,8 +147,17 @@ pub fn plural(singular: &str) -> String {
 }
 
 impl Column {
-    pub(super) const fn new(name: &'static str, kind: Kind, help: &'static str) -> Self {
-        Self { name, kind, help, unit: Unit::None, required: false, used_by: UsedBy::All }
+    pub const fn new(name: &'static str, kind: Kind, help: &'static str) -> Self {
+        Self {
+            name,
+            kind,
+            help,
+            unit: Unit::None,
+            required: false,
+            used_by: UsedBy::All,
+            unless: &[],
+            is_incidental: false,
+        }
     }
 
     pub(super) const fn unit(self, unit: Unit) -> Self {
@@ -157,6 +170,14 @@ impl Column {
 
     pub(super) const fn only(self, models: &'static [Model]) -> Self {
         Self { used_by: UsedBy::Only(models), ..self }
+    }
+
+    pub(super) const fn unless(self, unless: &'static [Proviso]) -> Self {
+        Self { unless, ..self }
+    }
+
+    pub(super) const fn incidental(self) -> Self {
+        Self { is_incidental: true, ..self }
     }
 
     /// The table whose rows this column names.

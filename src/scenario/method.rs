@@ -135,6 +135,8 @@ impl Method {
         let rule = (self == Self::Subgradient).then_some(settings.step_rule);
         match setting {
             "direct_solver" => !self.coordinates() && self != Self::Turnover,
+            // Allocation's automatic method starts with the r-algorithm.
+            "dilation" if settings.model == Model::Allocation => matches!(self, Self::R | Self::Auto),
             "dilation" => matches!(self, Self::R | Self::RMonotone | Self::Dilation),
             "first_step" => {
                 matches!(self, Self::R | Self::RMonotone | Self::Dilation | Self::StochasticSubgradient)

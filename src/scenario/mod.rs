@@ -3,17 +3,21 @@
 mod column;
 mod failure;
 mod fingerprint;
+mod intent;
 mod method;
 mod names;
 mod outlier;
 mod outlook;
 mod problem;
+mod proviso;
 mod record;
 mod rules;
 mod settings;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod traffic;
+mod unused;
 mod validate;
 mod value;
 
@@ -24,9 +28,11 @@ pub use method::{Method, StepRule};
 pub use names::UniqueNames;
 pub use outlook::Outlook;
 pub use problem::{Place, Problem, Severity, has_errors, some_of};
-pub use record::{Notes, Record, Row, Table, TableSpec};
+pub use proviso::Proviso;
+pub use record::{Notes, Record, Row, Table, TableSpec, UNREAD};
 pub use settings::{DirectSolver, Distance, Model, RestorationGoal, Routes, Settings};
 pub use tables::*;
+pub use unused::Unused;
 pub use value::{Name, Value, parse_flag, plain_number, rounded};
 
 /// A picture under an x, y network or a map, such as a scan or a floor plan.

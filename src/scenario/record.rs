@@ -1,9 +1,12 @@
 //! Typed rows that can also be read and written cell by cell, so that generic code serves every table.
 
-use super::{Column, Kind, Name, UsedBy, Value};
+use super::{Column, Kind, Name, Proviso, UsedBy, Value};
 
 /// The user's own columns, as heading and text. A row holds only those that it fills.
 pub type Notes = Vec<(Name, Name)>;
+
+/// Before a column's name, it heads the note that keeps the text of a cell which could not be read.
+pub const UNREAD: &str = "unread ";
 
 pub trait Record: Clone + Default + 'static {
     const COLUMNS: &'static [Column];
@@ -41,6 +44,8 @@ pub struct TableSpec {
     pub singular: &'static str,
     pub help: &'static str,
     pub used_by: UsedBy,
+    /// Where even those models leave it alone.
+    pub unless: &'static [Proviso],
     pub columns: &'static [Column],
 }
 

@@ -1,6 +1,7 @@
 //! The question to ask of a scenario. Described like a table's row, so files, options and the window share it.
 
 use super::Scenario;
+use super::proviso::{NO_PLANTS, NO_SPREADS, NOTHING_FAILS};
 use super::record::record;
 use super::value::choice;
 use super::{Kind, Method, Name, Patterns, StepRule, Unit};
@@ -69,21 +70,21 @@ record! {
         routing: Routes => Kind::Choice(Routes::CHOICES), "The routes that demands may take.", only(&[Model::Capacity, Model::Stochastic, Model::Restoration]);
         modular: bool => Kind::Flag, "Buy capacity in whole modules from each link's list.", only(&[Model::Capacity]);
         goal: RestorationGoal => Kind::Choice(RestorationGoal::CHOICES), "What to make as small as possible.", only(&[Model::Restoration]);
-        stub_release: bool => Kind::Flag, "Let a broken path give up its hold on the links that survive.", only(&[Model::Restoration]);
+        stub_release: bool => Kind::Flag, "Let a broken path give up its hold on the links that survive.", only(&[Model::Restoration]), unless(&[NOTHING_FAILS]);
         whole: bool => Kind::Flag, "Put a whole number of lines on every path.", only(&[Model::Restoration]);
         compare: bool => Kind::Flag, "Also price no protection, full rerouting and 1+1 protection, for one chart.", only(&[Model::Restoration]);
-        surroundings: Option<f64> => Kind::whole(0.0, f64::INFINITY), "How many rings of links round a failure give up their normal flow: 0, 1, 2 and so on. By default all.", only(&[Model::Modernise]);
+        surroundings: Option<f64> => Kind::whole(0.0, f64::INFINITY), "How many rings of links round a failure give up their normal flow: 0, 1, 2 and so on. By default all.", only(&[Model::Modernise]), unless(&[NOTHING_FAILS]);
         single_path: bool => Kind::Flag, "Keep each demand on one route.", only(&[Model::Modernise]);
         budget: Option<f64> => Kind::LIMIT, "The most that may be spent on wagons, stations and links together. If empty, nothing.", unit(Unit::Money), only(&[Model::Freight]);
         max_sites: Option<f64> => Kind::whole(0.0, f64::INFINITY), "The most sites that may open to serve customers. By default any number.", only(&[Model::Location]);
-        max_plants: Option<f64> => Kind::whole(0.0, f64::INFINITY), "With two stages, the most plants that may open. By default any number.", only(&[Model::Location]);
+        max_plants: Option<f64> => Kind::whole(0.0, f64::INFINITY), "With two stages, the most plants that may open. By default any number.", only(&[Model::Location]), unless(&[NO_PLANTS]);
         max_distance: Option<f64> => Kind::LIMIT, "The longest haul from a site to a customer. By default any.", unit(Unit::Length), only(&[Model::Location]);
         radius_cost: Option<f64> => Kind::AMOUNT, "What an open site pays for each km to its farthest customer.", unit(Unit::Money), only(&[Model::Location]);
         distance_cost: Option<f64> => Kind::AMOUNT, "The cost of carrying one unit one km, on top of the links' flow costs. Without links, goods go in straight lines at this cost, which is 1 if there are no lanes either.", only(&[Model::Location]);
-        bulk_factor: Option<f64> => Kind::AMOUNT, "With two stages, the cost of a haul from plant to depot as a share of the usual, such as 0.4 for full loads. By default 1.", only(&[Model::Location]);
+        bulk_factor: Option<f64> => Kind::AMOUNT, "With two stages, the cost of a haul from plant to depot as a share of the usual, such as 0.4 for full loads. By default 1.", only(&[Model::Location]), unless(&[NO_PLANTS]);
         stable_suppliers: bool => Kind::Flag, "Over the periods, never let a supplier's share of a consumer fall. The cost without this rule is shown beside it.", only(&[Model::Transport]);
         distance: Distance => Kind::Choice(Distance::CHOICES), "How distance is measured.", only(&[Model::Placement]);
-        draws: Option<f64> => Kind::whole(1.0, 100_000.0), "If filled, purchases come first and the work waits until volumes are known, in this many futures drawn from the jobs' spreads.", only(&[Model::Allocation]);
+        draws: Option<f64> => Kind::whole(1.0, 100_000.0), "If filled, purchases come first and the work waits until volumes are known, in this many futures drawn from the jobs' spreads.", only(&[Model::Allocation]), unless(&[NO_SPREADS]);
         method: Method => Kind::Choice(Method::CHOICES), "How to solve it.";
         direct_solver: DirectSolver => Kind::Choice(DirectSolver::CHOICES), "How the method direct solves its linear programs.";
         dilation: Option<f64> => Kind::between(1.01, 100.0), "How far space is stretched at a time, α. By default 3.", only(STEERED_MODELS);

@@ -1,3 +1,6 @@
+mod traffic;
+mod unused;
+
 use super::*;
 
 /// Four nodes with a link between every two.
@@ -137,4 +140,13 @@ fn every_value_reads_back_from_its_plain_form() {
     for (column, value) in cases {
         assert_eq!(column.parse(&value.to_string()), Ok(value));
     }
+}
+
+#[test]
+fn a_cell_that_could_not_be_read_stays_a_problem_until_it_is_entered() {
+    let mut scenario = complete();
+    scenario.links[0].notes.push(("unread capacity".into(), "ten".into()));
+    assert!(scenario.validate()[0].to_string().starts_with("links, row 1, capacity: \"ten\" could not be read"));
+    scenario.links[0].capacity = 10.0;
+    assert_eq!(scenario.validate(), []);
 }

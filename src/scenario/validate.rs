@@ -2,8 +2,8 @@
 
 use super::problem::set_twice;
 use super::{
-    Direction, Kind, Link, ListedPath, Model, Name, NameIndex, Place, Problem, Record, Routes, Scenario, Settings,
-    Severity, TableId, Value, Way, plain_number, some_of,
+    Direction, Kind, Link, ListedPath, Model, Name, NameIndex, Place, Problem, Record, Scenario, Settings, Severity,
+    TableId, UNREAD, Value, Way, has_errors, plain_number, some_of,
 };
 use rustc_hash::FxHashSet;
 
@@ -17,6 +17,7 @@ impl Scenario {
         let mut review = Review { scenario: self, indexes, problems: Vec::new() };
         review.settings();
         TableId::ALL.iter().for_each(|&table| review.cells(table));
+        TableId::ALL.iter().for_each(|&table| review.unread_cells(table));
         review.positions();
         review.loops();
         review.failures();
@@ -26,6 +27,11 @@ impl Scenario {
         review.problems.extend(super::rules::of_model(self));
         for problem in review.problems.iter_mut().filter(|it| it.place.used_by().spares(self.settings.model)) {
             problem.severity = Severity::Warning;
+        }
+        // Beside a misspelt name or a negative volume, these would only be its echo.
+        if !has_errors(&review.problems) {
+            review.problems.splice(0..0, self.warn_of_unrouted());
+            review.emptiness();
         }
         review.problems.sort_by_key(|problem| problem.severity);
         review.problems
@@ -90,6 +96,21 @@ impl<'a> Review<'a> {
                         _ => fault,
                     };
                     self.error(Place::cell(id, row, column.name), message);
+                }
+            }
+        }
+    }
+
+    /// The window opens a file with such cells, and would otherwise solve it as if they had been empty.
+    fn unread_cells(&mut self, id: TableId) {
+        let (table, spec) = (self.scenario.table(id), id.spec());
+        for row in 0..table.len() {
+            for (heading, text) in table.notes(row) {
+                let position = heading.strip_prefix(UNREAD).and_then(|name| spec.column(name));
+                if let Some(position) = position.filter(|&it| table.get(row, it) == table.blank_row().cells[it]) {
+                    let message =
+                        format!("\"{text}\" could not be read; enter it again, or clear the note \"{heading}\"");
+                    self.warn(Place::cell(id, row, spec.columns[position].name), message);
                 }
             }
         }
@@ -168,18 +189,6 @@ impl<'a> Review<'a> {
                 );
             }
         }
-        if scenario.settings.routing == Routes::Listed
-            && Place::Setting("routing").used_by().includes(scenario.settings.model)
-        {
-            let routed: FxHashSet<&Name> = scenario.paths.iter().map(|path| &path.demand).collect();
-            let bare =
-                scenario.demands.iter().filter(|demand| demand.from != demand.to && !routed.contains(&demand.name));
-            if let Some(names) = some_of(bare.map(|demand| &demand.name)) {
-                let message =
-                    format!("routing is listed, but no path is listed for {names}; a demand without one is cut off");
-                self.warn(Place::Table(TableId::Paths), message);
-            }
-        }
     }
 
     /// Where a path breaks. Unknown names are reported elsewhere.
@@ -220,13 +229,16 @@ impl<'a> Review<'a> {
                     format!("no module is listed for {names}; a link without one cannot grow"),
                 );
             }
-        } else if !matches!(scenario.settings.model, Model::Modernise | Model::Topology) {
-            let charged = scenario.links.iter().filter(|link| link.build_cost.is_some_and(|cost| cost > 0.0));
-            if let Some(names) = some_of(charged.map(|link| &link.name)) {
-                let message =
-                    format!("the build cost of {names} is ignored, as it counts only when buying whole modules");
-                self.warn(Place::Table(TableId::Links), message);
-            }
+        }
+    }
+
+    /// A table that is still empty is no mistake, but one whose rows ask for nothing is worth a word.
+    fn emptiness(&mut self) {
+        let Some(lack) = self.scenario.nothing_to_plan() else { return };
+        let is_begun =
+            matches!(lack.place, Place::Table(id) if id != TableId::Nodes && !self.scenario.table(id).is_empty());
+        if is_begun && self.problems.iter().all(|problem| problem.place != lack.place) {
+            self.warn(lack.place, lack.message);
         }
     }
 

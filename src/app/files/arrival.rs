@@ -35,8 +35,8 @@ impl Arrival {
         // Some links that cannot grow are a choice, and so is whatever a planner saved.
         let is_priced = !scenario.modules.is_empty() || scenario.links.iter().any(|link| link.capacity_cost.is_some());
         let is_complete = opened.is_own_format || !Command::FillGaps.suits(scenario);
-        arrival.costs.take_if(|_| is_priced || is_complete);
-        arrival.demands.take_if(|_| is_complete);
+        arrival.costs.take_if(|_| is_priced || is_complete || questions::chooses_links(scenario.settings.model));
+        arrival.demands.take_if(|_| is_complete || scenario.nothing_to_plan().is_none());
         (arrival.offers() || !arrival.remarks.is_empty()).then_some(arrival)
     }
 

@@ -52,7 +52,8 @@ fn load(mut input: Input) -> Result<Loaded, formats::Error> {
             if let Some(folder) = folder_of_tables(path) {
                 *path = folder;
             }
-            let (modified, opened) = (autosave::modified(path), formats::open(path)?);
+            let (modified, mut opened) = (autosave::modified(path), formats::open(path)?);
+            opened.choose_model();
             let arrival = Arrival::after_opening(path, &opened);
             // Saving over a file that was not read whole would lose the rest of it.
             let is_whole = opened.is_own_format && opened.errors.is_empty();
@@ -62,7 +63,7 @@ fn load(mut input: Input) -> Result<Loaded, formats::Error> {
     };
     let mut workspace = Workspace::new(document);
     if !workspace.is_reviewed() {
-        workspace.set_problems(workspace.scenario().validate());
+        workspace.review_now();
     }
     if matches!(input, Input::Recovered(_)) {
         workspace.mark_unsaved();

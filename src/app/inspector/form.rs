@@ -2,7 +2,7 @@
 
 use crate::app::action::Action;
 use crate::app::tables::entry::{Reader, choices};
-use crate::app::tables::input::{Field, fields, glossed, meaning_of_empty, unit_of};
+use crate::app::tables::input::{Field, fields, glossed, meaning_of_empty, unit_of, why_unused};
 use crate::app::workspace::Workspace;
 use crate::app::{theme, widgets};
 use crate::editing::{Edit, Lengths};
@@ -37,6 +37,8 @@ struct Line {
     value: Option<Value>,
     hint: String,
     problem: Option<(Severity, String)>,
+    /// Why it has no say in the answer.
+    unused: Option<String>,
 }
 
 /// Text that is typed but not yet entered.
@@ -84,6 +86,8 @@ impl Form {
                     let colours = theme::colours(ui);
                     let ink = if severity == Severity::Error { colours.bad } else { colours.warning };
                     ui.label(RichText::new(shorten(&message, 300)).small().color(ink));
+                } else if let Some(unused) = line.unused {
+                    ui.label(RichText::new(unused).small().weak().italics());
                 }
             }
         });
@@ -207,7 +211,15 @@ impl Line {
         };
         let place = column.zip(rows.first()).map(|(column, &row)| Place::Cell { table, row, column: column.name });
         let problem = workspace.problems().iter().find(|problem| rows.len() == 1 && Some(problem.place) == place);
+        // A row that is unused as a whole says so once, under its first field.
+        let unused = column.filter(|_| value != Some(Value::Empty)).and_then(|column| {
+            let first = why_unused(workspace, table, *rows.first()?, &table.spec().columns[0]);
+            let mut reasons = rows.iter().map(|&row| why_unused(workspace, table, row, column));
+            let reason = reasons.next()?.filter(|_| reasons.all(|reason| reason.is_some()));
+            reason.filter(|reason| field == Field::Column(0) || first.as_ref() != Some(reason))
+        });
         Self {
+            unused,
             field,
             column,
             title,

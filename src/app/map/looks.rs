@@ -4,7 +4,7 @@ use crate::app::questions::has_failures;
 use crate::app::workspace::{Flows, Workspace};
 use crate::editing::Topology;
 use crate::report::{Geometry, LinkTraffic, Palette, Styling, Traffic, shorten};
-use crate::scenario::{NORMAL_STATE, Name, Scenario, TableId};
+use crate::scenario::{Model, NORMAL_STATE, Name, Scenario, TableId};
 use eframe::egui::{Context, Id};
 use rustc_hash::FxHashSet;
 
@@ -130,6 +130,9 @@ fn styling(workspace: &Workspace, options: Options, palette: &Palette) -> Stylin
 /// All the traffic, or that of these demands alone.
 fn of_flows(today: &Scenario, flows: Flows, demands: &[&Name], palette: &Palette) -> Styling {
     let styling = match demands.is_empty() {
+        _ if flows.scenario.settings.model == Model::Topology => {
+            Styling::plain(today, palette).with_failure(today, flows.scenario, flows.failure, palette)
+        }
         true => Styling::of_traffic(today, &traffic(flows), palette),
         false => Styling::of_routes(today, &traffic(flows), demands, palette),
     };

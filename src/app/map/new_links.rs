@@ -33,7 +33,8 @@ impl NewLinks {
             capacity: self.capacity(model),
             direction: self.direction,
             // The setting prices a link as it is added, and again as it is reshaped.
-            capacity_cost: settings.cost_per_length.is_none().then(|| priced(|link| link.capacity_cost, 1.0)),
+            capacity_cost: (settings.cost_per_length.is_none() && reads_of_links(model, "capacity_cost"))
+                .then(|| priced(|link| link.capacity_cost, 1.0)),
             flow_cost: match reads_of_links(model, "flow_cost") {
                 true => priced(|link| Some(link.flow_cost), if hauls { 1.0 } else { 0.0 }),
                 false => 0.0,

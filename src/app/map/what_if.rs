@@ -6,9 +6,10 @@ use crate::app::action::Action;
 use crate::app::command::Command;
 use crate::app::workspace::{Flows, Selection, Workspace};
 use crate::app::{theme, widgets};
+use crate::figures::survival;
 use crate::plan::WhatIf;
 use crate::report::{format_count, format_number, format_percent, format_quantity, shorten};
-use crate::scenario::{Demand, Direction, Effect, Failure, Scenario, TableId, Target, Unit, Way};
+use crate::scenario::{Demand, Direction, Effect, Failure, Model, Scenario, TableId, Target, Unit, Way};
 use eframe::egui::{Align, Button, Label, Layout, Modifiers, RichText, ScrollArea, Ui};
 use egui_phosphor::regular as icons;
 use kurbo::Point;
@@ -109,11 +110,23 @@ pub fn card(ui: &mut Ui, workspace: &Workspace, failure: &Failure, actions: &mut
 
 fn tell(ui: &mut Ui, workspace: &Workspace, flows: Flows, outcome: &WhatIf, actions: &mut Vec<Action>) {
     let (then, harm, colours) = (flows.scenario, Harm::of(flows), theme::colours(ui));
-    if then.demands.is_empty() {
+    if then.settings.model == Model::Topology {
+        let (colour, text) = match outcome.cut_off.len() {
+            0 => (colours.good, "The terminals stay connected.".into()),
+            count => (
+                colours.bad,
+                format!("{}That parts {} from the rest.", isolation(&harm), format_count(count, "terminal")),
+            ),
+        };
+        ui.colored_label(colour, text);
+        return;
+    }
+    let total: f64 = outcome.traffic.iter().map(|demand| demand.volume).sum();
+    if total == 0.0 {
         ui.weak("There is no traffic yet. Press D to draw some demands.");
         return;
     }
-    let share = |volume: f64| format_percent(volume / then.total_volume());
+    let share = |volume: f64| format_percent(volume / total);
     if !outcome.cut_off.is_empty() {
         let volume = outcome.cut_off.iter().map(|demand| demand.volume).sum();
         let demands = format_count(outcome.cut_off.len(), "demand");
@@ -131,10 +144,20 @@ fn tell(ui: &mut Ui, workspace: &Workspace, flows: Flows, outcome: &WhatIf, acti
     } else if harm.losses.is_empty() {
         ui.colored_label(colours.good, "No traffic is lost.");
         ui.weak(format!("The fullest link is at {}.", format_percent(outcome.peak_utilisation)));
+        // A plan's own restoration paths come with its normal state.
+        if outcome.routing.states.len() == 1 && survival::leeway(then).is_some() {
+            ui.weak("That is with all traffic routed freely. Solve keeps to the question's rules.");
+        } else if then.settings.model == Model::Stochastic {
+            ui.weak("That is at today's volumes. Check tries each future too.");
+        }
     } else if !harm.squeezed.is_empty() {
         let lost = harm.losses.iter().map(|loss| loss.0).sum();
         let amount = format_quantity(lost, Unit::Volume, &then.settings);
-        let cause = if outcome.cut_off.is_empty() { "for lack of capacity" } else { "counting what does not fit" };
+        let cause = match outcome.cut_off.is_empty() {
+            true if outcome.peak_utilisation <= 1.0 => "for lack of supply",
+            true => "for lack of capacity",
+            false => "counting what does not fit",
+        };
         ui.colored_label(colours.bad, format!("{amount} is lost, {} of all, {cause}.", share(lost)));
     }
     if !harm.losses.is_empty() {

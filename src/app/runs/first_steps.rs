@@ -78,7 +78,7 @@ impl FirstSteps {
         let mut steps =
             vec![Step { remark, ..Step::new(is_drawn, "Draw the network", &[Command::NodeTool, Command::LinkTool]) }];
         if model != Model::Topology {
-            let has_traffic = !(scenario.demands.is_empty() && scenario.supplies.is_empty());
+            let has_traffic = scenario.nothing_to_plan().is_none();
             steps.push(Step::new(has_traffic, "Give it traffic", &[Command::GenerateDemands, Command::DemandTool]));
         }
         steps.push(pricing_step(scenario));

@@ -174,7 +174,7 @@ fn run_card(ui: &mut Ui, position: usize, run: &Run, is_shown: bool, actions: &m
         {
             actions.push(Action::Runs(RunChange::Show(position)));
         }
-        let (mood, verdict) = answer::verdict(&run.plan);
+        let (mood, verdict) = answer::verdict(&run.plan, &run.scenario);
         let cost = run
             .plan
             .objective

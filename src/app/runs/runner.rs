@@ -155,7 +155,7 @@ impl Runner {
 
     pub fn check(&mut self, context: &Context, workspace: &Workspace) {
         self.start(context, workspace, Kind::Check, |scenario, stop, _| {
-            let survey = upkeep::survey(&scenario, None, Stage::Failures, stop)?;
+            let survey = upkeep::survey(&scenario, None, Stage::Failures, &stop.within(scenario.settings.time_limit))?;
             Ok(Outcome::Checked(scenario, Arc::new(survey)))
         });
     }

@@ -3,12 +3,13 @@
 use super::parts;
 use crate::app::action::{Action, Tone};
 use crate::app::command::Command;
-use crate::app::widgets;
 use crate::app::workspace::Workspace;
+use crate::app::{questions, widgets};
 use crate::figures::answer::{self, Answer};
+use crate::figures::survival;
 use crate::plan::{CutOff, Findings, Survey};
 use crate::report::{format_count, format_number, format_percent, format_quantity};
-use crate::scenario::{Name, Place, Scenario, Settings, TableId, Unit};
+use crate::scenario::{Model, Name, Place, Scenario, Settings, TableId, Unit};
 use eframe::egui::{CollapsingHeader, ScrollArea, Ui};
 
 const TOP: usize = 8;
@@ -84,7 +85,7 @@ impl CutOffList {
         }
         ui.add_space(6.0);
         parts::badge(ui, Tone::Warning, &format!("{} can be cut off", format_count(self.demands, "demand")));
-        ui.weak("A failure leaves them without any route, so no capacity can help. Only another link or path can.");
+        ui.weak("They are left without any route, so no capacity can help. Only another link or path can.");
         CollapsingHeader::new("Which, and when").show_unindented(ui, |ui| {
             ScrollArea::vertical().max_height(220.0).min_scrolled_height(220.0).show(ui, |ui| {
                 self.first.iter().for_each(|cut| cut_off_line(ui, cut, settings, actions));
@@ -115,6 +116,8 @@ pub struct SurveyView {
     by_peak: Ranking,
     cut_off: CutOffList,
     least_available: Ranking,
+    /// What the rows of that ranking are.
+    subject: &'static str,
     untried: Option<f64>,
     is_bare: bool,
     lacks_availability: bool,
@@ -122,13 +125,23 @@ pub struct SurveyView {
 
 impl SurveyView {
     pub fn new(survey: &Survey, scenario: &Scenario) -> Self {
-        let is_bare = scenario.links.iter().all(|link| link.capacity == 0.0);
+        let model = scenario.settings.model;
+        let is_bare = !questions::chooses_links(model) && scenario.links.iter().all(|link| link.capacity == 0.0);
+        let (served, subject) = match survey.findings.table("demands").is_some_and(|table| !table.rows.is_empty()) {
+            true => ("demands", "demand"),
+            false if model == Model::Topology => ("terminals", "terminal"),
+            false => ("consumers", "consumer"),
+        };
         Self {
-            answer: if is_bare { answer::of_shape(survey, scenario) } else { answer::of_survey(survey, scenario) },
+            answer: match is_bare {
+                true => survival::of_shape(survey, scenario),
+                false => survival::of_survey(survey, scenario, survival::AS_IT_STANDS),
+            },
             by_loss: Ranking::largest(&survey.findings, "failures", if is_bare { "cut_off_volume" } else { "lost" }),
             by_peak: Ranking::largest(&survey.findings, "failures", "peak_utilisation"),
             cut_off: CutOffList::new(&survey.cut_off),
-            least_available: Ranking::by(&survey.findings, "demands", "availability", Some),
+            least_available: Ranking::by(&survey.findings, served, "availability", Some),
+            subject,
             untried: survey.untried_probability,
             lacks_availability: !super::upkeep::has_availability(scenario),
             is_bare,
@@ -142,7 +155,13 @@ impl SurveyView {
             }
         });
         ui.horizontal(|ui| widgets::command_button(ui, Command::Export, actions));
-        if !self.by_loss.is_empty() {
+        if settings.model == Model::Topology {
+            if !self.by_loss.is_empty() {
+                widgets::section(ui, "Failures by terminals cut off");
+                self.by_loss.show_states(ui, Unit::Count, settings, workspace, actions);
+            }
+            return self.availability(ui, workspace, actions);
+        } else if !self.by_loss.is_empty() {
             widgets::section(ui, if self.is_bare { "Failures by traffic cut off" } else { "Failures by traffic lost" });
             self.by_loss.show_states(ui, Unit::Volume, settings, workspace, actions);
         } else if !self.by_peak.is_empty() && !self.is_bare {
@@ -161,8 +180,8 @@ impl SurveyView {
     }
 
     pub fn availability(&self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
-        let Some(untried) = self.untried else { return };
-        widgets::section(ui, "Least available demands");
+        let Some(untried) = self.untried.filter(|_| !self.least_available.is_empty()) else { return };
+        widgets::section(ui, &format!("Least available {}s", self.subject));
         let worst_outage = self.least_available.rows.first().map_or(0.0, |row| 1.0 - row.1).max(f64::MIN_POSITIVE);
         self.least_available.list(ui, actions, |ui, name, share, actions| {
             let line = parts::ranked(ui, name, &format_percent(share), (1.0 - share) / worst_outage, false);

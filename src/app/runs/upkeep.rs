@@ -50,7 +50,7 @@ impl Upkeep {
         match finished(&mut self.review) {
             Some(Ok(review)) => workspace.accept(review),
             Some(Err(failure)) => {
-                workspace.set_problems(Vec::new());
+                workspace.set_problems(Vec::new(), Vec::new());
                 actions.push(Action::error(failure));
             }
             None => {}
@@ -135,7 +135,7 @@ fn next_stage(workspace: &Workspace) -> Option<Stage> {
         None => {
             workspace.plan().filter(|plan| plan.verified && plan.findings.built().is_none()).map(|_| Stage::Failures)
         }
-        Some(survey) if !survey.complete || survey.untried_probability.is_some() => None,
+        Some(survey) if !survey.is_complete() || survey.untried_probability.is_some() => None,
         Some(_) => has_availability(&workspace.shown()?.scenario).then_some(Stage::Availability),
     }
 }

@@ -7,9 +7,10 @@ mod variants;
 pub use variants::variant_bar;
 
 use super::action::{Action, Tone};
-use super::widgets;
 use super::workspace::Workspace;
+use super::{problems, widgets};
 use crate::editing::Edit;
+use crate::figures::answer::sentence;
 use crate::scenario::{
     Column, Kind, Method, Model, Place, Record, RestorationGoal, Scenario, Settings, Severity, Value, title_of,
 };
@@ -81,6 +82,7 @@ impl Setup {
             let is_idle = is_idle(column.name, workspace.scenario());
             column.used_by.includes(settings.model) && settings.method.reads(column.name, settings) && !is_idle
                 || is_faulted()
+                || problems::entered_in_vain(workspace).any(|it| it.place == Place::Setting(column.name))
         };
         let mut fields = |ui: &mut Ui, belongs: &dyn Fn(&str) -> bool| {
             let columns = Settings::COLUMNS.iter().enumerate();
@@ -145,6 +147,9 @@ fn field(ui: &mut Ui, position: usize, workspace: &Workspace, actions: &mut Vec<
         let visuals = ui.visuals();
         let colour = if problem.severity == Severity::Error { visuals.error_fg_color } else { visuals.warn_fg_color };
         ui.label(RichText::new(&problem.message).small().color(colour));
+    }
+    if let Some(unused) = workspace.unused().iter().find(|unused| unused.place == Place::Setting(column.name)) {
+        ui.label(RichText::new(sentence(&unused.remark())).small().weak().italics());
     }
 }
 

@@ -2,12 +2,11 @@
 
 use super::grid::Entered;
 use crate::formats::table::{Decimal, fold_name, read_value};
-use crate::scenario::{Column, Kind, Name, NameIndex, Scenario, TableId, Unit, UsedBy, Value};
+use crate::scenario::{Column, Kind, Name, NameIndex, Scenario, TableId, Value};
 use rustc_hash::FxHashMap;
 
 const MOST_SUGGESTIONS: usize = 8;
-const ANY_NUMBER: Column =
-    Column { name: "number", kind: Kind::SIGNED, help: "", unit: Unit::None, required: false, used_by: UsedBy::All };
+const ANY_NUMBER: Column = Column::new("number", Kind::SIGNED, "");
 
 pub struct Reader<'a> {
     scenario: &'a Scenario,

@@ -6,6 +6,7 @@ use crate::app::action::Action;
 use crate::app::questions::has_failures;
 use crate::app::workspace::{Selection, Workspace};
 use crate::editing::{Edit, Lengths};
+use crate::figures::answer::sentence;
 use crate::report::{format_number, format_significant};
 use crate::scenario::{Column, Kind, Model, Name, Place, Row, Scenario, TableId, Value, title_of};
 use indexmap::{IndexMap, IndexSet};
@@ -46,6 +47,12 @@ pub fn fields(scenario: &Scenario, id: TableId, rows: impl Iterator<Item = usize
     let own = offered.into_iter().chain(rest.into_iter().filter(|&column| is_filled(column)));
     let notes: IndexSet<&Name> = rows.clone().flat_map(|row| table.notes(row)).map(|note| &note.0).collect();
     own.map(Field::Column).chain(notes.into_iter().cloned().map(Field::Note)).collect()
+}
+
+/// Why a cell has no say in the answer, as a sentence, if it has none.
+pub fn why_unused(workspace: &Workspace, table: TableId, row: usize, column: &Column) -> Option<String> {
+    let unused = workspace.unused().iter().find(|unused| unused.covers(table, row, column.name))?;
+    Some(sentence(&unused.remark()))
 }
 
 /// What it means to leave a column empty, where that is not plain.
@@ -101,16 +108,20 @@ impl InputCache {
 
     pub fn source<'a>(&'a mut self, table: TableId, workspace: &'a Workspace) -> Input<'a> {
         let (scenario, revisions) = (workspace.scenario(), workspace.revisions());
-        if self.made_for[0].replace(revisions.scenario) != Some(revisions.scenario) {
+        let is_edited = self.made_for[0].replace(revisions.scenario) != Some(revisions.scenario);
+        let is_reviewed = self.made_for[1].replace(revisions.problems) != Some(revisions.problems);
+        if is_edited {
             self.fields = fields(scenario, table, 0..scenario.table(table).len());
             for field in self.added_notes.iter().cloned().map(Field::Note) {
                 if !self.fields.contains(&field) {
                     self.fields.push(field);
                 }
             }
-            self.headings = self.fields.iter().map(|field| heading(scenario, table, field)).collect();
         }
-        if self.made_for[1].replace(revisions.problems) != Some(revisions.problems) {
+        if is_edited || is_reviewed {
+            self.headings = self.fields.iter().map(|field| heading(workspace, table, field)).collect();
+        }
+        if is_reviewed {
             let cells =
                 workspace.problems().iter().enumerate().rev().filter_map(|(position, problem)| match problem.place {
                     Place::Cell { table: other, row, column } if other == table => Some(((row, column), position)),
@@ -122,15 +133,17 @@ impl InputCache {
     }
 }
 
-fn heading(scenario: &Scenario, table: TableId, field: &Field) -> Heading {
+fn heading(workspace: &Workspace, table: TableId, field: &Field) -> Heading {
     let editable = Heading { is_editable: true, ..Heading::default() };
     match field {
         Field::Column(column) => {
             let column = &table.spec().columns[*column];
+            let mut unused = workspace.unused().iter().filter(|unused| unused.rows.is_none());
+            let is_unused = unused.any(|unused| unused.column() == Some((table, Some(column.name))));
             Heading {
                 name: column.name.into(),
                 title: title_of(column.name),
-                unit: unit_of(scenario, table, column),
+                unit: if is_unused { "not used".into() } else { unit_of(workspace.scenario(), table, column) },
                 column: Some(column),
                 is_number: matches!(column.kind, Kind::Number(_)),
                 ..editable
@@ -194,7 +207,8 @@ impl Source for Input<'_> {
             _ => value.to_string(),
         };
         let problem = problem.map(|problem| (problem.severity, problem.message.clone()));
-        Look { text, is_hint: value == Value::Empty, problem, ..Look::default() }
+        let unused = described.and_then(|column| why_unused(self.workspace, self.table, row, column));
+        Look { text, is_hint: value == Value::Empty, problem, unused, ..Look::default() }
     }
 
     fn is_selected(&self, row: usize) -> bool {

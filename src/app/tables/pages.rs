@@ -167,16 +167,22 @@ fn paste(
     }
 }
 
-/// The first problem that is about the table as a whole, and so has no cell to show in.
+/// The first problem that is about the table as a whole, and so has no cell to show in. Or else why it is not used.
 fn show_table_problem(ui: &mut Ui, table: TableId, workspace: &Workspace) {
-    let Some(problem) = workspace.problems().iter().find(|problem| problem.place == Place::Table(table)) else {
-        return;
-    };
     let colours = theme::colours(ui);
-    let ink = if problem.severity == Severity::Error { colours.bad } else { colours.warning };
+    let problem = workspace.problems().iter().find(|problem| problem.place == Place::Table(table));
+    let unused = workspace.unused().iter().find(|unused| unused.place == Place::Table(table));
+    let (ink, icon, message) = match (problem, unused) {
+        (Some(problem), _) if problem.severity == Severity::Error => {
+            (colours.bad, icons::WARNING, problem.message.clone())
+        }
+        (Some(problem), _) => (colours.warning, icons::WARNING, problem.message.clone()),
+        (None, Some(unused)) => (colours.weak, icons::INFO, unused.message()),
+        (None, None) => return,
+    };
     Frame::new().fill(ink.gamma_multiply(0.12)).inner_margin(Margin::symmetric(10, 4)).show(ui, |ui| {
         ui.set_width(ui.available_width());
-        let text = format!("{}  {}", icons::WARNING, crate::figures::answer::sentence(&problem.message));
+        let text = format!("{icon}  {}", crate::figures::answer::sentence(&message));
         ui.add(Label::new(RichText::new(text).color(ink)).truncate());
     });
 }

@@ -76,3 +76,30 @@ fn a_long_table_is_sorted_over_several_frames() {
     assert!(window.says("Name, row 1: D1"));
     window.until(|window| window.says("Name, row 21000: D21000"));
 }
+
+#[test]
+fn a_figure_that_is_not_used_is_marked_where_it_stands() {
+    let mut scenario = ring();
+    (scenario.links[0].flow_cost, scenario.settings.budget) = (3.0, Some(5.0));
+    let (mut window, _folder) = Window::on(scenario);
+    assert!(window.says("2 inputs not used") && window.says("Not used by the capacity model, only by freight."));
+    window.click("2 inputs not used");
+    window.click("Go to Links · Flow cost");
+    assert!(window.says("Flow cost, row 1: 3 (Not used by the capacity model.)"));
+    window.act(Action::edit("Clear", Edit::set(TableId::Links, 0, "flow_cost", 0.0)));
+    assert!(window.says("1 input not used"));
+}
+
+#[test]
+fn a_folder_of_supplies_opens_with_a_model_that_carries_them() {
+    let folder = tempfile::tempdir().unwrap();
+    let tables = folder.path().join("water");
+    std::fs::create_dir(&tables).unwrap();
+    std::fs::write(tables.join("links.csv"), "from,to,capacity,build_cost\nA,B,3,\nA,B,9,5\n").unwrap();
+    std::fs::write(tables.join("supplies.csv"), "product,node,amount\nwater,A,9\nwater,B,-5\n").unwrap();
+    let mut window = Window::start(folder.path(), Some(tables));
+    assert!(window.says("so modernise was chosen") && !window.says("To plan, it still needs"));
+    window.click("Continue");
+    window.act(Action::Run(Command::Check));
+    assert!(window.says("the network loses 2 (40% of the traffic) even when nothing fails"));
+}

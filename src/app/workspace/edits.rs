@@ -3,7 +3,7 @@
 use super::{Selection, Workspace, next_revision};
 use crate::app::action::Action;
 use crate::editing::{Applied, Edit, History};
-use crate::scenario::{Problem, Scenario, TableId};
+use crate::scenario::{Problem, Scenario, TableId, Unused};
 use std::sync::Arc;
 
 /// Up to this many rows, validation takes too little of a frame to be worth a thread.
@@ -14,6 +14,7 @@ const MANY_ROWS: usize = 20_000;
 pub struct Review {
     revision: u64,
     problems: Vec<Problem>,
+    unused: Vec<Unused>,
     showing: u64,
     stale: bool,
 }
@@ -87,22 +88,26 @@ impl Workspace {
         move || {
             let scenario = snapshot.into_scenario();
             let stale = solved.is_some_and(|solved| !scenario.asks_the_same(&solved));
-            Review { revision, problems: scenario.validate(), showing, stale }
+            Review { revision, problems: scenario.validate(), unused: scenario.unused(), showing, stale }
         }
     }
 
     /// Ignores a review that later edits have overtaken.
     pub fn accept(&mut self, review: Review) {
         if review.revision == self.revisions.scenario {
-            self.set_problems(review.problems);
+            self.set_problems(review.problems, review.unused);
             self.set_stale(review.showing, review.stale);
         }
     }
 
     pub(super) fn review_if_small(&mut self) {
         if self.row_count() <= FEW_ROWS {
-            self.set_problems(self.scenario().validate());
+            self.review_now();
         }
+    }
+
+    pub fn review_now(&mut self) {
+        self.set_problems(self.scenario().validate(), self.scenario().unused());
     }
 
     /// Whether the problems are those of the scenario as it now is.
@@ -110,7 +115,8 @@ impl Workspace {
         self.reviewed == self.revisions.scenario
     }
 
-    pub fn set_problems(&mut self, problems: Vec<Problem>) {
+    pub fn set_problems(&mut self, problems: Vec<Problem>, unused: Vec<Unused>) {
+        self.unused = unused;
         (self.reviewed, self.problems) = (self.revisions.scenario, problems);
         self.revisions.problems = next_revision();
     }

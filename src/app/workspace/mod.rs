@@ -17,7 +17,7 @@ use super::command::Command;
 use crate::editing::History;
 use crate::plan::{Document, Overlay, Survey};
 use crate::report::Part;
-use crate::scenario::{Failure, Name, Problem, Scenario};
+use crate::scenario::{Failure, Name, Problem, Scenario, Unused};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -73,6 +73,7 @@ pub struct Workspace {
     revisions: Revisions,
     selection: Selection,
     problems: Vec<Problem>,
+    unused: Vec<Unused>,
     /// The revision of the scenario that the problems were found in.
     reviewed: u64,
     shown: Option<Shown>,
@@ -118,6 +119,7 @@ impl Workspace {
             },
             selection: Selection::default(),
             problems: Vec::new(),
+            unused: Vec::new(),
             reviewed: 0,
             shown: None,
             plan_survey: None,
@@ -183,6 +185,11 @@ impl Workspace {
     /// Errors first. In a large scenario they lag an edit by a moment, so a row may be past its table's end.
     pub fn problems(&self) -> &[Problem] {
         &self.problems
+    }
+
+    /// What is filled in and has no say in the answer. It is found with the problems, and lags as they do.
+    pub fn unused(&self) -> &[Unused] {
+        &self.unused
     }
 
     pub fn shown(&self) -> Option<&Shown> {

@@ -10,12 +10,8 @@ impl Shown {
     /// [`Workspace::show`] works out whether it is stale.
     pub fn new(source: Source, scenario: Arc<Scenario>, findings: &Findings) -> Self {
         let (tables, overlays, charts) = (findings.tables.clone(), findings.overlays.clone(), findings.charts.clone());
-        Self {
-            source,
-            scenario,
-            findings: Findings { tables, overlays, charts, routing: Routing::default() },
-            stale: false,
-        }
+        let routing = findings.routing_with_products(&scenario).unwrap_or_default();
+        Self { source, scenario, findings: Findings { tables, overlays, charts, routing }, stale: false }
     }
 }
 

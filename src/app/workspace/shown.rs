@@ -26,6 +26,8 @@ pub struct Shown {
 impl Shown {
     pub fn routing(&self) -> &Routing {
         match &self.source {
+            // The copy with the products' routes joined in.
+            _ if !self.findings.routing.states.is_empty() => &self.findings.routing,
             Source::Plan(plan) => &plan.findings.routing,
             Source::Survey(survey) => &survey.findings.routing,
             Source::Preview | Source::Comparison(_) => &self.findings.routing,

@@ -3,7 +3,7 @@ use crate::editing::tests::{edited, square};
 use crate::editing::{Edit, Topology};
 use crate::graph::routes::Apart;
 use crate::optim::Stop;
-use crate::scenario::{Model, Node, Pattern, Patterns, Scenario, TableId};
+use crate::scenario::{Link, Model, Node, Pattern, Patterns, Scenario, TableId};
 
 /// The scenario after a generator's edit, which must leave no problem behind.
 fn after(scenario: Scenario, generate: impl Fn(&Scenario) -> Result<Edit, String>) -> Scenario {
@@ -37,7 +37,10 @@ fn gravity_keeps_the_largest_demands() {
     let mut random = fastrand::Rng::with_seed(3);
     let node =
         |number: usize| Node { name: format!("n{number}").into(), weight: Some(random.f64()), ..Node::default() };
-    let scenario = Scenario { nodes: (0..30).map(node).collect(), ..Scenario::default() };
+    let mut scenario = Scenario { nodes: (0..30).map(node).collect(), ..Scenario::default() };
+    let spoke =
+        |node: &Node| Link { name: node.name.clone(), from: "n0".into(), to: node.name.clone(), ..Link::default() };
+    scenario.links = scenario.nodes[1..].iter().map(spoke).collect();
     let mut pairs: Vec<_> = (0..30).flat_map(|to| (0..to).map(move |from| [from, to])).collect();
     let pull = |pair: &[usize; 2]| pair.iter().filter_map(|&node| scenario.nodes[node].weight).product::<f64>();
     pairs.sort_by(|one, other| pull(other).total_cmp(&pull(one)));

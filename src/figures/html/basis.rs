@@ -3,7 +3,7 @@
 use super::page::Page;
 use super::{Report, drawn};
 use crate::figures::answer::{self, sentence};
-use crate::figures::{Figure, wording};
+use crate::figures::{Figure, survival, wording};
 use crate::plan::{Plan, Status};
 use crate::report::{format_gap, format_percent, format_quantity, format_significant};
 use crate::scenario::{Scenario, Settings, Severity};
@@ -45,6 +45,11 @@ pub fn assumptions(page: &mut Page, scenario: &Scenario) {
     if problems.len() > MOST_WARNINGS {
         page.aside(&format!("And {} more.", problems.len() - MOST_WARNINGS));
     }
+    let unused = scenario.unused();
+    if !unused.is_empty() {
+        page.text("h3", "Input that plays no part");
+    }
+    unused.iter().for_each(|unused| page.text("p", &sentence(&unused.to_string())));
 }
 
 pub fn verification(page: &mut Page, report: &Report) {
@@ -63,9 +68,7 @@ pub fn verification(page: &mut Page, report: &Report) {
     };
     page.text("p", &text);
     if let Some(survey) = report.survey {
-        if !survey.complete {
-            page.text("p", "The survey of failures was stopped before it had tried them all.");
-        }
+        survival::progress(survey).iter().for_each(|progress| page.text("p", &sentence(progress)));
         if let Some(untried) = survey.untried_probability {
             let untried = format_percent(untried);
             page.text(

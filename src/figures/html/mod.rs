@@ -8,7 +8,7 @@ mod tests;
 
 use super::answer::{self, Answer, Mood};
 use super::wording::{self, Facts};
-use super::{Figure, Marks};
+use super::{Figure, Marks, survival};
 use crate::plan::{Findings, Plan, Survey};
 use crate::report::{Layer, MapRequest, Palette, Shown, format_gap, format_number, format_quantity, map_svg};
 use crate::scenario::{Model, Scenario, TableId, Unit, title_of};
@@ -80,15 +80,9 @@ fn sizes(scenario: &Scenario) -> Vec<(String, String)> {
     let settings = &scenario.settings;
     let is_read = |id: &TableId| id.spec().used_by.includes(settings.model) && !scenario.table(*id).is_empty();
     let size = |id: TableId| (title_of(id.spec().name), format_number(scenario.table(id).len() as f64));
-    let traffic = || ("Traffic".into(), format_quantity(scenario.total_volume(), Unit::Volume, settings));
-    TableId::ALL
-        .iter()
-        .copied()
-        .filter(is_read)
-        .take(3)
-        .map(size)
-        .chain(is_read(&TableId::Demands).then(traffic))
-        .collect()
+    let volume = scenario.total_traffic();
+    let traffic = || ("Traffic".into(), format_quantity(volume, Unit::Volume, settings));
+    TableId::ALL.iter().copied().filter(is_read).take(3).map(size).chain((volume > 0.0).then(traffic)).collect()
 }
 
 impl<'a> Report<'a> {
@@ -104,7 +98,7 @@ impl<'a> Report<'a> {
     fn answer(&self) -> Answer {
         match (self.plan, self.survey) {
             (Some(plan), _) => answer::of_plan(plan, self.scenario),
-            (None, Some(survey)) => answer::of_survey(survey, self.scenario),
+            (None, Some(survey)) => survival::of_survey(survey, self.scenario, survival::AS_IT_STANDS),
             (None, None) => {
                 let sentence = "This report describes the network. Solve or check it to get an answer.".into();
                 Answer { mood: Mood::Neutral, verdict: "Not solved yet", sentence }

@@ -35,7 +35,7 @@ impl<'a> Outcome<'a> {
 #[derive(Clone, Copy)]
 pub enum Detail<'a> {
     /// The summary and the result tables, with what the command has to report.
-    Summary { warnings: &'a [String], errors: &'a [String] },
+    Summary { warnings: &'a [String], errors: &'a [String], unused: &'a [String] },
     /// Also the scenario and the evidence, so that the file can be opened and verified.
     Whole,
 }
@@ -54,7 +54,10 @@ pub fn write_json(out: &mut dyn Write, scenario: &Scenario, outcome: Outcome, de
             outline
                 .record("tables", |outline| findings.tables.iter().try_for_each(|table| write_rows(outline, table)))?;
         }
-        if let Detail::Summary { warnings, errors } = detail {
+        if let Detail::Summary { warnings, errors, unused } = detail {
+            if !unused.is_empty() {
+                outline.rows("unused", unused)?;
+            }
             outline.rows("warnings", warnings)?;
             return outline.rows("errors", errors);
         }
@@ -71,10 +74,7 @@ fn write_plan(outline: &mut Outline, scenario: &Scenario, plan: &Plan) -> io::Re
 }
 
 fn write_survey(outline: &mut Outline, survey: &Survey) -> io::Result<()> {
-    outline.line("worst_lost", &survey.worst_lost)?;
-    outline.line("worst_state", &survey.worst_state)?;
-    outline.line("complete", &survey.complete)?;
-    outline.line("untried_probability", &survey.untried_probability)?;
+    survey.summary().into_iter().try_for_each(|(key, value)| outline.line(key, &Cell(value)))?;
     outline.line("seconds", &survey.seconds)?;
     outline.rows("cut_off", &survey.cut_off)
 }

@@ -3,7 +3,7 @@
 use super::headings::table_named;
 use super::{Mapping, Sheet, is_of_network};
 use crate::formats::Remarks;
-use crate::scenario::{TableId, some_of};
+use crate::scenario::{Model, TableId, UsedBy, some_of};
 use std::collections::BTreeMap;
 
 const UNKNOWN: &str = "was left out, as this version knows no such table; name it after one, or import it on its own";
@@ -44,6 +44,7 @@ pub(super) fn choose_tables<'a>(sheets: &[&'a Sheet], remarks: &mut Remarks) -> 
             (Some(network), Some(later))
                 if tables.contains_key(&network.0.table)
                     || later.0.matrix
+                    || (named.is_none() && keeps_its_name(sheet, sheets, &network.0, &later.0))
                     || explains(&later.0) >= explains(&network.0) =>
             {
                 rest.push((sheet, later));
@@ -56,6 +57,25 @@ pub(super) fn choose_tables<'a>(sheets: &[&'a Sheet], remarks: &mut Remarks) -> 
     rest.sort_by_key(|(_, (_, looseness))| *looseness);
     rest.into_iter().for_each(|(sheet, found)| admit(&mut tables, sheet, found, remarks));
     tables
+}
+
+/// Whether a sheet that is named after a table of goods or sites is that table, though its headings would also do for
+/// one of the network's. Only among the sheets of a network alone may the name be a coincidence.
+fn keeps_its_name(sheet: &Sheet, sheets: &[&Sheet], by_headings: &Mapping, by_name: &Mapping) -> bool {
+    let others = || sheets.iter().filter(|other| !std::ptr::eq(**other, sheet));
+    let is_akin = |table: TableId| {
+        let UsedBy::Only(models) = by_name.table.spec().used_by else { return false };
+        let readers = table.spec().used_by;
+        !readers.includes(Model::default()) && models.iter().any(|&model| readers.includes(model))
+    };
+    let has_kin = others()
+        .any(|other| table_named(&other.name, is_akin).is_some_and(|it| Mapping::guess_for(other, it.0).fits()));
+    let has_network = others().any(|other| table_named(&other.name, is_main).is_some());
+    match by_name.fits() {
+        true => has_kin || !has_network,
+        // It is then told which column it lacks. Places and traffic go by too many names for that.
+        false => has_kin && by_headings.table == TableId::Links,
+    }
 }
 
 /// A sheet with a table's very name is that table, whatever it holds.

@@ -11,7 +11,7 @@ use super::{Decimal, Mapping, Role, Sheet, numbers};
 use crate::editing::Namer;
 use crate::formats::limits;
 use crate::formats::remarks::{Remarks, TableOrigin};
-use crate::scenario::{Column, Kind, Name, Row, Scenario, TableId, UniqueNames, Value, some_of};
+use crate::scenario::{Column, Kind, Name, Row, Scenario, TableId, UNREAD, UniqueNames, Value, some_of};
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -180,7 +180,7 @@ impl<'a> RowReader<'a> {
             Ok(Value::Empty) if self.blank.cells[position] != Value::Empty => column.fault(&Value::Empty),
             Ok(value) => return record.cells[position] = self.matched(value, column, row),
             Err(fault) => {
-                record.notes.push((format!("unread {}", column.name).into(), self.sheet.cell(row, at).into()));
+                record.notes.push((format!("{UNREAD}{}", column.name).into(), self.sheet.cell(row, at).into()));
                 Some(fault)
             }
         };

@@ -49,6 +49,7 @@ pub(super) fn read_settings(
             Ok(value) => settings.set(position, value),
             Err(fault) => remarks.error_for(column.used_by, &place, fault),
         }
+        origins.names_model |= column.name == "model" && !numbers::is_blank(text);
         if origins.settings.insert(column.name, place.clone()).is_some() {
             remarks.warn(place, format!("is set twice; \"{text}\" counts"));
         }

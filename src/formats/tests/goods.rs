@@ -61,3 +61,21 @@ fn products_that_differ_only_in_case_get_a_warning() {
     assert_eq!(opened.warnings.len(), 1);
     assert_says(&opened.warnings, "line 3, product: \"flour\" and \"Flour\" look alike");
 }
+
+#[test]
+fn a_table_keeps_its_own_name_though_its_headings_would_do_for_another() {
+    let supplies = ("supplies.csv", "product,node,amount\nSalt,A,5\nSalt,B,-5\n");
+    let cases = [
+        (TableId::Lanes, [("lanes.csv", "from,to,cost,length,capacity\nA,B,1,30,9\n"), supplies]),
+        (TableId::Lanes, [("Freight rates.csv", "from,to,cost,km\nA,B,1,30\n"), supplies]),
+        (TableId::Jobs, [("jobs.csv", "name,volume,lon,lat\nmow,5,30,50\n"), ("resources.csv", "name\ncrew\n")]),
+        (TableId::Facilities, [("facilities.csv", "name,x,y\nmill,3,5\n"), ("nodes.csv", "name\nA\n")]),
+    ];
+    for (table, files) in cases {
+        let opened = folder(&files.map(|(name, text)| (name, text.as_bytes())));
+        let scenario = opened.document.scenario();
+        assert_eq!((scenario.table(table).len(), scenario.links.len()), (1, 0), "{}", files[0].0);
+    }
+    let priceless = folder(&[("lanes.csv", b"from,to,length\nA,B,30\n"), (supplies.0, supplies.1.as_bytes())]);
+    assert_says(&priceless.warnings, "lanes need a column \"cost\"");
+}

@@ -1,7 +1,9 @@
 //! Keeps the manual's tables equal to the columns' descriptions.
 
 use crate::formats::table::headings::{COLUMN_SYNONYMS, TABLE_SYNONYMS};
-use crate::scenario::{Column, Kind, LARGEST_NUMBER, Record, Row, Scenario, Settings, TableId, Unit, UsedBy, Value};
+use crate::scenario::{
+    Column, Kind, LARGEST_NUMBER, Proviso, Record, Row, Scenario, Settings, TableId, Unit, UsedBy, Value,
+};
 
 const START: &str = "<!-- From here on, a test writes this page: UPDATE_DOCS=1 ./cargow test reference -->\n";
 
@@ -30,6 +32,11 @@ fn readers(used_by: UsedBy) -> String {
     }
 }
 
+fn provisos(unless: &[Proviso]) -> String {
+    let reasons = Vec::from_iter(unless.iter().map(|proviso| proviso.reason));
+    if unless.is_empty() { String::new() } else { format!(" Not used where {}.", reasons.join(", or where ")) }
+}
+
 fn section(name: &str, help: &str, columns: &[Column], blank: &Row) -> String {
     let line = |(column, default): (&Column, &Value)| {
         let (name, default) = if column.required {
@@ -37,7 +44,12 @@ fn section(name: &str, help: &str, columns: &[Column], blank: &Row) -> String {
         } else {
             (format!("`{}`", column.name), default)
         };
-        format!("| {name} | {} | {default} | {}{} |\n", takes(column), column.help, readers(column.used_by))
+        format!(
+            "| {name} | {} | {default} | {}{} |\n",
+            takes(column),
+            column.help,
+            readers(column.used_by) + &provisos(column.unless)
+        )
     };
     let lines: String = columns.iter().zip(&blank.cells).map(line).collect();
     format!("\n### {name}\n\n{help}\n\n| name | takes | default | meaning |\n|---|---|---|---|\n{lines}")
@@ -49,7 +61,7 @@ fn reference() -> String {
         let spec = table.spec();
         text += &section(
             spec.name,
-            &format!("{}{}", spec.help, readers(spec.used_by)),
+            &format!("{}{}{}", spec.help, readers(spec.used_by), provisos(spec.unless)),
             spec.columns,
             &blank.table(table).blank_row(),
         );

@@ -42,6 +42,13 @@ pub(super) fn whole(scenario: &Scenario) -> Result<Program, Halt> {
 
 fn problem(scenario: &Scenario) -> Problem<'_> {
     let network = Network::new(scenario);
+    let states = future_states(&network);
+    let penalties = scenario.demands.iter().map(|demand| demand.penalty.unwrap_or(f64::INFINITY)).collect();
+    Problem::new(network, states, penalties)
+}
+
+pub(super) fn future_states(network: &Network<'_>) -> Vec<State> {
+    let scenario = network.scenario;
     let unnamed = Failure { name: Name::default(), ..Failure::normal() };
     let failures = scenario.listed_failures().into_iter().chain([unnamed]);
     let failed: FxHashMap<Name, State> =
@@ -63,6 +70,5 @@ fn problem(scenario: &Scenario) -> Problem<'_> {
         .future_links
         .iter()
         .for_each(|row| states[futures[&row.future]].flow_costs.push((links[&row.link], row.flow_cost)));
-    let penalties = scenario.demands.iter().map(|demand| demand.penalty.unwrap_or(f64::INFINITY)).collect();
-    Problem::new(network, states, penalties)
+    states
 }

@@ -20,15 +20,19 @@ pub struct Availability {
 
 /// `None` unless some link gives its availability. The others never fail, and links fail independently.
 pub fn estimate(bench: &Bench<'_>, stop: &Stop) -> Result<Option<Availability>, Halt> {
-    let (network, links) = (bench.network, &bench.network.scenario.links);
+    let (network, links) = (bench.network, &bench.standing.own.links);
     if links.iter().all(|link| link.availability.is_none()) {
         return Ok(None);
     }
     let availabilities: Vec<f64> = links.iter().map(|link| link.availability.unwrap_or(1.0)).collect();
     let budget = (MOST_ROUTED_DEMANDS / network.demands.len().max(1)).clamp(20, MOST_STATES);
     let try_state = |(down, probability): (Vec<usize>, f64)| {
+        if stop.is_due() {
+            return Err(Halt::Stopped);
+        }
         let effects = down.into_iter().map(|link| Effect::cut(Target::Link(link))).collect();
-        Ok((probability, bench.lost(&network.state(&Failure { effects, ..Failure::normal() }), stop)?))
+        let state = bench.standing.state(network, &Failure { effects, ..Failure::normal() });
+        Ok((probability, bench.lost(&state, stop)?))
     };
     let outcomes: Vec<Result<_, Halt>> = likeliest(&availabilities, budget).into_par_iter().map(try_state).collect();
     let (mut tried, mut failing) = (0.0, vec![0.0; network.demands.len()]);

@@ -1,6 +1,8 @@
 use super::*;
 use crate::models::testing::*;
-use crate::scenario::{Effect, Future, Method, Model, Value};
+use crate::plan::Status;
+use crate::scenario::{Effect, Future, Lane, LinkOption, Method, Model, Supply, Value};
+use fastrand::Rng;
 
 fn surveyed(scenario: &Scenario, added: Option<&[f64]>) -> Survey {
     survey(scenario, added, &Stop::default()).unwrap()
@@ -44,7 +46,7 @@ fn a_demand_at_a_failed_node_is_not_lost_but_a_cut_off_one_is() {
 fn a_plan_loses_only_what_is_cut_off() {
     for_seeds(40, |seed| {
         let scenario = random_scenario(seed);
-        let Some(added) = solved(&scenario).added() else { return };
+        let Some(added) = solved(&scenario).added().filter(|_| scenario.total_volume() > 0.0) else { return };
         let survey = surveyed(&scenario, Some(&added));
         for (lost, cut_off) in
             column(&survey, "failures", "lost").into_iter().zip(column(&survey, "failures", "cut_off_volume"))
@@ -58,6 +60,9 @@ fn a_plan_loses_only_what_is_cut_off() {
 fn the_least_loss_matches_a_direct_solve_with_a_penalty_of_one() {
     for_seeds(40, |seed| {
         let scenario = random_scenario(seed);
+        if scenario.total_volume() == 0.0 {
+            return assert!(survey(&scenario, None, &Stop::default()).is_err());
+        }
         let lost = column(&surveyed(&scenario, None), "failures", "lost");
         let failure = scenario.failures.first().map(|row| row.failure.clone()).unwrap_or_default();
         let state = usize::from(!failure.is_empty());
@@ -100,10 +105,29 @@ fn availability_follows_from_the_links() {
 #[test]
 fn a_stopped_check_says_that_it_is_not_complete() {
     let stop = Stop::default();
-    assert!(survey(&triangle(), None, &stop).unwrap().complete);
+    assert!(survey(&triangle(), None, &stop).unwrap().is_complete());
     stop.request();
     let stopped = survey(&triangle(), None, &stop).unwrap();
-    assert!(!stopped.complete && column(&stopped, "failures", "lost").is_empty());
+    assert_eq!((stopped.tried, stopped.states, column(&stopped, "failures", "lost")), (0, 4, vec![]));
+    assert!(stopped.summary().iter().all(|(name, value)| !name.starts_with("worst") || *value == Value::Empty));
+    for table in ["links", "demands"].map(|name| stopped.findings.table(name).unwrap()) {
+        assert!(table.rows.iter().all(|row| row.len() == 4 && row[2..] == [Value::Empty, Value::Empty]));
+    }
+    assert!(stopped.findings.overlays.is_empty());
+}
+
+#[test]
+fn a_check_that_is_stopped_on_the_way_gives_its_worst_only_as_so_far() {
+    let scenario = triangle();
+    let standing = Standing::new(&scenario, None);
+    let network = Network::new(&standing.plain);
+    let (bench, normal) = (Bench::new(&standing, &network), standing.state(&network, &Failure::normal()));
+    let condition = bench.examine(&normal, &Stop::default()).unwrap();
+    let stopped = results::survey(&bench, &[normal], &[condition], 4, None);
+    let summary = indexmap::IndexMap::<_, _>::from_iter(stopped.summary());
+    assert_eq!([&summary["worst_lost"], &summary["worst_lost_so_far"]], [&Value::Empty, &0.0.into()]);
+    assert_eq!(stopped.findings.table("links").unwrap().numbers("worst_utilisation"), None);
+    assert_close(column(&stopped, "links", "worst_utilisation_so_far")[0], 10.0 / 14.0);
 }
 
 #[test]
@@ -116,4 +140,136 @@ fn the_normal_state_is_a_links_worst_only_if_no_failure_is_as_bad() {
     };
     assert_eq!(worst("AB BC"), Value::Names(vec!["BC cut".into()]));
     assert_eq!(worst("AB"), Value::Names(vec!["no failure".into()]));
+}
+
+fn supply(product: &str, node: &str, amount: f64) -> Supply {
+    Supply { product: product.into(), node: node.into(), amount, ..Supply::default() }
+}
+
+/// C needs 6. A has 2 behind a link of 10, and B has plenty behind a link of 8.
+fn waterworks() -> Scenario {
+    changed(&sketch("AC BC", &[]), |it| {
+        (it.links[0].capacity, it.links[1].capacity) = (10.0, 8.0);
+        it.supplies = vec![supply("water", "A", 2.0), supply("water", "B", 1e9), supply("water", "C", -6.0)];
+        (it.settings.model, it.settings.failures) = (Model::Modernise, "links,nodes".parse().unwrap());
+    })
+}
+
+#[test]
+fn consumers_draw_on_every_source_as_far_as_it_goes() {
+    let scenario = waterworks();
+    let survey = surveyed(&scenario, None);
+    assert_eq!(column(&survey, "failures", "lost"), [0.0, 0.0, 4.0, 0.0, 4.0, 0.0]);
+    assert_eq!(column(&survey, "consumers", "worst_lost"), [4.0]);
+    assert_close(column(&survey, "failures", "peak_utilisation")[0], 0.5);
+    let loads = survey.findings.routing.loads(&scenario, 0);
+    [(loads[0][0], 2.0), (loads[1][0], 4.0)].into_iter().for_each(|(load, expected)| assert_close(load, expected));
+    let cut = Failure { name: "broken".into(), effects: vec![Effect::cut(Target::Link(1))] };
+    assert_eq!(what_if(&scenario, None, &cut, &Stop::default()).unwrap().lost, [4.0]);
+    let as_transport = changed(&scenario, |it| it.settings.model = Model::Transport);
+    assert_eq!(surveyed(&as_transport, None).worst_lost, 4.0);
+}
+
+#[test]
+fn the_map_of_a_plans_failure_shows_its_products() {
+    let scenario = changed(&waterworks(), |it| it.supplies[0].amount = 6.0);
+    let routing = solved(&scenario).findings.routing_with_products(&scenario).unwrap();
+    assert_eq!(routing.loads(&scenario, routing.state("BC cut").unwrap()), [[6.0, 0.0], [0.0, 0.0]]);
+}
+
+/// Products, emergency volumes and failures of every kind, on links that all stand.
+fn random_works(seed: u64) -> Scenario {
+    let (mut scenario, random) = (random_scenario(3 * seed + 1), &mut Rng::with_seed(seed));
+    scenario.settings.model = Model::Modernise;
+    scenario.demands.truncate(2);
+    scenario.paths.clear();
+    scenario.demands.iter_mut().for_each(|it| it.emergency_volume = random.bool().then_some(it.volume / 2.0));
+    scenario.links.iter_mut().for_each(|link| link.capacity = f64::from(random.u8(5..60)));
+    for product in ["gas", "oil"] {
+        for (row, node) in scenario.nodes.iter().enumerate() {
+            let amount = if row % 2 == 0 { random.i8(3..25) } else { random.i8(-9..0) };
+            scenario.supplies.push(supply(product, &node.name, amount.into()));
+        }
+    }
+    scenario
+}
+
+#[test]
+fn a_check_loses_more_than_is_cut_off_just_where_modernise_has_no_plan() {
+    let mut verdicts = [0, 0];
+    for seed in seeds(60) {
+        let scenario = random_works(seed);
+        let (survey, plan) = (surveyed(&scenario, None), solved(&scenario));
+        let mut losses =
+            column(&survey, "failures", "lost").into_iter().zip(column(&survey, "failures", "cut_off_volume"));
+        let is_short = losses.any(|(lost, cut_off)| lost > cut_off + 1e-6);
+        assert_eq!(is_short, plan.status == Status::Infeasible, "seed {seed}");
+        let cases = |cuts: &[crate::plan::CutOff]| cuts.iter().map(|cut| cut.volume).sum::<f64>();
+        assert!(is_short || cases(&survey.cut_off) == cases(&plan.cut_off), "seed {seed}");
+        verdicts[usize::from(is_short)] += 1;
+    }
+    assert!(verdicts.iter().all(|&count| count >= 10), "{verdicts:?}");
+}
+
+#[test]
+fn the_peak_with_limited_sources_is_the_least_share_of_the_links_that_will_do() {
+    let mut compared = 0;
+    for seed in seeds(40) {
+        let scenario = changed(&random_works(seed), |it| it.failures.clear());
+        let survey = surveyed(&scenario, None);
+        let peak = column(&survey, "failures", "peak_utilisation")[0];
+        let has_plan = |share: f64| {
+            let scaled = changed(&scenario, |it| it.links.iter_mut().for_each(|link| link.capacity *= share));
+            solved(&scaled).objective.is_some()
+        };
+        if has_plan(1e3) {
+            assert_eq!([has_plan(peak * 0.9999), has_plan(peak * 1.0001)], [false, true], "seed {seed}");
+            compared += 1;
+        }
+    }
+    assert!(compared >= 25, "{compared}");
+}
+
+#[test]
+fn a_candidate_counts_only_in_the_size_that_a_plan_builds() {
+    let scenario = changed(&waterworks(), |it| {
+        let size = |capacity| LinkOption { link: "BC".into(), capacity, build_cost: capacity, ..LinkOption::default() };
+        (it.options, it.settings.failures.0) = (vec![size(5.0), size(9.0)], Vec::new());
+    });
+    let (bare, built) =
+        (surveyed(&scenario, None), surveyed(&scenario, solved(&scenario).findings.additions().as_deref()));
+    assert_eq!((bare.worst_lost, column(&bare, "links", "total")), (4.0, vec![10.0, 0.0]));
+    assert_eq!((built.worst_lost, column(&built, "links", "total")), (0.0, vec![10.0, 5.0]));
+}
+
+#[test]
+fn a_stochastic_scenario_is_tried_in_each_future() {
+    let scenario = changed(&triangle(), |it| {
+        (it.settings.model, it.settings.failures.0) = (Model::Stochastic, Vec::new());
+        it.futures = vec![Future { name: "boom".into(), probability: 1.0, growth: 2.0, ..Future::default() }];
+    });
+    let survey = surveyed(&scenario, None);
+    assert_eq!((survey.worst_lost, survey.worst_asked, survey.worst_state.as_deref()), (6.0, 20.0, Some("boom")));
+}
+
+#[test]
+fn a_topology_is_checked_for_the_terminals_that_it_parts() {
+    let ring = changed(&sketch("AB BC CD DA", &[]), |it| {
+        (it.settings.model, it.settings.failures) = (Model::Topology, "links".parse().unwrap());
+        it.links[3].build_cost = Some(1.0);
+    });
+    assert_eq!(column(&surveyed(&ring, None), "failures", "lost"), [0.0, 1.0, 2.0, 1.0, 0.0]);
+    assert_eq!(surveyed(&ring, solved(&ring).findings.additions().as_deref()).worst_lost, 0.0);
+}
+
+#[test]
+fn what_a_check_cannot_cover_is_refused_with_the_reason() {
+    let refusal = |change: &dyn Fn(&mut Scenario)| {
+        survey(&changed(&waterworks(), change), None, &Stop::default()).unwrap_err().to_string()
+    };
+    for model in [Model::Freight, Model::Allocation, Model::Location, Model::Placement] {
+        assert!(refusal(&|it| it.settings.model = model).contains("solve"), "{model:?}");
+    }
+    assert!(refusal(&|it| (it.settings.model, it.lanes) = (Model::Transport, vec![Lane::default()])).contains("lanes"));
+    assert!(refusal(&|it| it.settings.model = Model::Capacity).contains("no traffic to carry"));
 }

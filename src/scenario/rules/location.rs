@@ -27,22 +27,8 @@ impl Scenario {
 
 pub fn review(scenario: &Scenario) -> Vec<Problem> {
     let mut problems = unmeasured(scenario);
-    let others = [
-        too_many(scenario),
-        nothing_needed(scenario),
-        free_links(scenario),
-        guessed(scenario),
-        lanes_of_products(scenario),
-    ];
+    let others = [too_many(scenario), free_links(scenario), guessed(scenario), lanes_of_products(scenario)];
     problems.extend(others.into_iter().flatten());
-    if !scenario.has_plants() {
-        let settings = &scenario.settings;
-        let idle = [("max_plants", settings.max_plants), ("bulk_factor", settings.bulk_factor)];
-        for (name, _) in idle.into_iter().filter(|setting| setting.1.is_some()) {
-            let message = "this changes nothing, as no site is a plant";
-            problems.push(Problem::warning(Place::Setting(name), message));
-        }
-    }
     problems
 }
 
@@ -94,12 +80,6 @@ fn too_many(scenario: &Scenario) -> Option<Problem> {
     );
     let problem = Problem::error(Place::Table(TableId::Customers), message);
     (sites.saturating_mul(customers.max(sites)) > MOST_PAIRS).then_some(problem)
-}
-
-fn nothing_needed(scenario: &Scenario) -> Option<Problem> {
-    let message = "every customer has a volume of 0, so no site need open; enter what each needs";
-    (!scenario.customers.is_empty() && scenario.customers.iter().all(|customer| customer.volume == 0.0))
-        .then(|| Problem::warning(Place::Table(TableId::Customers), message))
 }
 
 fn free_links(scenario: &Scenario) -> Option<Problem> {

@@ -26,13 +26,10 @@ pub fn review(scenario: &Scenario) -> Vec<Problem> {
 
 fn links(scenario: &Scenario) -> Vec<Problem> {
     let sized: FxHashSet<&Name> = scenario.options.iter().map(|option| &option.link).collect();
-    let (with_sizes, plain): (Vec<_>, Vec<_>) = scenario.links.iter().partition(|link| sized.contains(&link.name));
+    let plain: Vec<_> = scenario.links.iter().filter(|link| !sized.contains(&link.name)).collect();
     let empty = some_of(plain.iter().filter(|link| link.capacity == 0.0).map(|link| &link.name));
-    let overruled = with_sizes.iter().filter(|link| link.capacity > 0.0 || link.build_cost.is_some());
-    let overruled = some_of(overruled.map(|link| &link.name));
     let messages = [
         empty.map(|names| format!("{names} can carry nothing; enter a capacity, or unlimited")),
-        overruled.map(|names| format!("the capacity and build cost of {names} are ignored, as size options replace them")),
         (!plain.is_empty() && !scenario.candidates().contains(&true)).then(|| {
             "no link is a candidate, so there is only the traffic to route; give a link a build cost or size options".into()
         }),

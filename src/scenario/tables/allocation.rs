@@ -1,6 +1,7 @@
 //! Jobs, the ways to do them and the resources that those use.
 
 use super::{NODE, TableId};
+use crate::scenario::proviso::{CERTAIN, WORK_WAITS};
 use crate::scenario::record::record;
 use crate::scenario::value::choice;
 use crate::scenario::{Kind, Name, Unit};
@@ -25,8 +26,8 @@ record! {
         volume: f64 => Kind::AMOUNT, "How much must be done. With a spread, the mean.", unit(Unit::Volume), required();
         penalty: Option<f64> => Kind::AMOUNT, "The cost of each unit left undone. If empty, all must be done.", unit(Unit::MoneyPerVolume);
         spread: f64 => Kind::AMOUNT, "How far the volume may turn out from its mean. 0 if it is certain.", unit(Unit::Volume);
-        distribution: Distribution => Kind::Choice(Distribution::CHOICES), "What the spread means.";
-        surplus_cost: f64 => Kind::AMOUNT, "With a spread, the cost of each unit that is done and then not wanted.", unit(Unit::MoneyPerVolume);
+        distribution: Distribution => Kind::Choice(Distribution::CHOICES), "What the spread means.", unless(&[CERTAIN]);
+        surplus_cost: f64 => Kind::AMOUNT, "With a spread, the cost of each unit that is done and then not wanted.", unit(Unit::MoneyPerVolume), unless(&[WORK_WAITS, CERTAIN]);
     }
 }
 

@@ -1,6 +1,7 @@
 //! Seasons, wagons and cargoes.
 
 use super::{DEMAND, FREIGHT, NODE, TableId};
+use crate::scenario::proviso::{NO_HANDLING_LIMIT, NO_HANDLING_ROWS};
 use crate::scenario::record::record;
 use crate::scenario::value::choice;
 use crate::scenario::{Kind, Name, Unit};
@@ -32,10 +33,10 @@ record! {
 record! {
     Cargo {
         name: Name => Kind::Key, "What the other tables call this cargo.", required();
-        loading_work: f64 => Kind::AMOUNT, "The handling work to load one unit.";
-        unloading_work: f64 => Kind::AMOUNT, "The handling work to unload one unit.";
+        loading_work: f64 => Kind::AMOUNT, "The handling work to load one unit.", unless(&[NO_HANDLING_LIMIT]);
+        unloading_work: f64 => Kind::AMOUNT, "The handling work to unload one unit.", unless(&[NO_HANDLING_LIMIT]);
         terminal_hours: f64 => Kind::AMOUNT, "The time that a wagon stands at both ends of a loaded trip together.", unit(Unit::Hours);
-        handling_kind: Name => Kind::Text, "The kind of work that it needs, such as bulk or liquid, for the limits in the table handling.";
+        handling_kind: Name => Kind::Text, "The kind of work that it needs, such as bulk or liquid, for the limits in the table handling.", unless(&[NO_HANDLING_ROWS]);
     }
 }
 

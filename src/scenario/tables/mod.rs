@@ -14,7 +14,7 @@ pub use network::*;
 pub use placement::*;
 pub use transport::*;
 
-use super::{Background, Column, Kind, Model, Record, Settings, Table, TableSpec, UsedBy};
+use super::{Background, Column, Kind, Model, Record, Settings, Table, TableSpec, UsedBy, proviso};
 
 const NODE: Kind = Kind::Reference(TableId::Nodes);
 const LINK: Kind = Kind::Reference(TableId::Links);
@@ -41,7 +41,7 @@ const DEMANDING: &[Model] =
 const FAILING: &[Model] = &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Modernise, Model::Topology];
 
 macro_rules! tables {
-    ($($id:ident, $field:ident: $record:ty, $singular:literal, $used_by:expr, $help:literal;)+) => {
+    ($($id:ident, $field:ident: $record:ty, $singular:literal, $used_by:expr, $help:literal $(, unless($($proviso:ident),+))?;)+) => {
         /// A network, its traffic and failures, and the question to ask. Rows refer to each other by name.
         #[derive(Clone, Debug, Default, PartialEq)]
         pub struct Scenario {
@@ -66,6 +66,7 @@ macro_rules! tables {
                         singular: $singular,
                         help: $help,
                         used_by: $used_by,
+                        unless: &[$($(proviso::$proviso),+)?],
                         columns: <$record>::COLUMNS,
                     },)+
                 }
@@ -99,17 +100,17 @@ macro_rules! tables {
 tables! {
     Nodes, nodes: Node, "node", UsedBy::All, "The places that the network joins.";
     Links, links: Link, "link", UsedBy::Only(LINKED), "The lines between nodes, with what they carry today and what more would cost.";
-    Periods, periods: Period, "period", UsedBy::Only(&[Model::Freight, Model::Transport, Model::Allocation]), "The seasons or other spans of time, in order.";
+    Periods, periods: Period, "period", UsedBy::Only(&[Model::Freight, Model::Transport, Model::Allocation]), "The seasons or other spans of time, in order.", unless(TIMELESS);
     Wagons, wagons: Wagon, "wagon type", UsedBy::Only(FREIGHT), "The types of wagon or lorry, with today's fleet.";
     Cargo, cargo: Cargo, "cargo", UsedBy::Only(FREIGHT), "What is carried, and the work and time that it takes at stations.";
-    Demands, demands: Demand, "demand", UsedBy::Only(DEMANDING), "The traffic that must get from one node to another.";
-    Failures, failures: FailureRow, "failure", UsedBy::Only(FAILING), "What may break. One failure happens at a time.";
-    Paths, paths: ListedPath, "path", UsedBy::Only(GROWING), "The only routes that demands may take when routing is set to listed. Freight always keeps to them.";
-    Modules, modules: Module, "module", UsedBy::Only(CAPACITY), "The sizes in which capacity is sold, for planning in whole modules.";
+    Demands, demands: Demand, "demand", UsedBy::Only(DEMANDING), "The traffic that must get from one node to another.", unless(TERMINALS_MARKED);
+    Failures, failures: FailureRow, "failure", UsedBy::Only(FAILING), "What may break. One failure happens at a time.", unless(FAILURES_UNLISTED, IN_NO_FUTURE);
+    Paths, paths: ListedPath, "path", UsedBy::Only(GROWING), "The only routes that demands may take when routing is set to listed. Freight always keeps to them.", unless(ROUTES_FREELY);
+    Modules, modules: Module, "module", UsedBy::Only(CAPACITY), "The sizes in which capacity is sold, for planning in whole modules.", unless(BUYS_ANY_AMOUNT);
     Futures, futures: Future, "future", UsedBy::Only(&[Model::Stochastic, Model::Allocation]), "What may come, each with its probability.";
     FutureDemands, future_demands: FutureDemand, "future volume", UsedBy::Only(STOCHASTIC), "Volumes that differ in a future.";
     FutureLinks, future_links: FutureLink, "future flow cost", UsedBy::Only(STOCHASTIC), "Flow costs that differ in a future.";
-    Options, options: LinkOption, "size option", UsedBy::Only(MODERNISE), "The sizes in which a link may be built.";
+    Options, options: LinkOption, "size option", UsedBy::Only(&[Model::Modernise, Model::Topology]), "The sizes in which a link may be built.";
     Supplies, supplies: Supply, "supply", UsedBy::Only(&[Model::Modernise, Model::Transport]), "Products with several sources or consumers.";
     Surcharges, surcharges: Surcharge, "surcharge", UsedBy::Only(TRANSPORT), "What links cost on top of their flow cost as they fill.";
     Lanes, lanes: Lane, "lane", UsedBy::Only(&[Model::Transport, Model::Location]), "The cost of going straight from a source to a consumer. It may be pasted or loaded as a matrix, sources down and consumers across.";

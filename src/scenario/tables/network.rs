@@ -1,6 +1,7 @@
 //! The network, its traffic and what may happen to it.
 
 use super::{DEMAND, FREIGHT, LINK, MODERNISE, NODE, TableId};
+use crate::scenario::proviso::*;
 use crate::scenario::record::record;
 use crate::scenario::value::choice;
 use crate::scenario::{Kind, Model, Name, Unit};
@@ -35,15 +36,15 @@ choice! {
 record! {
     Node {
         name: Name => Kind::Key, "What the other tables call this node.", required();
-        lon: Option<f64> => Kind::between(-180.0, 180.0), "Longitude, east of Greenwich.", unit(Unit::Degrees);
-        lat: Option<f64> => Kind::between(-90.0, 90.0), "Latitude, north of the equator.", unit(Unit::Degrees);
-        x: Option<f64> => Kind::SIGNED, "Position to the right, for a network that is not on a map.";
-        y: Option<f64> => Kind::SIGNED, "Position upwards, for a network that is not on a map.";
-        weight: Option<f64> => Kind::AMOUNT, "Its size, such as its population. Gravity demands follow it.";
-        position_guessed: bool => Kind::Flag, "Whether it came without a position and was put among its neighbours.", only(KEPT);
+        lon: Option<f64> => Kind::between(-180.0, 180.0), "Longitude, east of Greenwich.", unit(Unit::Degrees), incidental();
+        lat: Option<f64> => Kind::between(-90.0, 90.0), "Latitude, north of the equator.", unit(Unit::Degrees), incidental();
+        x: Option<f64> => Kind::SIGNED, "Position to the right, for a network that is not on a map.", incidental();
+        y: Option<f64> => Kind::SIGNED, "Position upwards, for a network that is not on a map.", incidental();
+        weight: Option<f64> => Kind::AMOUNT, "Its size, such as its population. Gravity demands follow it.", incidental();
+        position_guessed: bool => Kind::Flag, "Whether it came without a position and was put among its neighbours.", only(KEPT), incidental();
         terminal: bool => Kind::Flag, "Whether it must stay connected. If none is marked, the demands' ends must, or with no demands every node.", only(&[Model::Topology]);
         handling_capacity: Option<f64> => Kind::LIMIT, "The loading and unloading work that it can do in an hour.", only(FREIGHT);
-        handling_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of handling capacity.", unit(Unit::Money), only(FREIGHT);
+        handling_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of handling capacity.", unit(Unit::Money), only(FREIGHT), unless(&[HANDLES_ANY_AMOUNT]);
     }
 }
 
@@ -53,15 +54,15 @@ record! {
         from: Name => NODE, "The node where it starts.", required();
         to: Name => NODE, "The node where it ends.", required();
         direction: Direction => Kind::Choice(Direction::CHOICES), "How its capacity serves the two directions.";
-        capacity: f64 => Kind::LIMIT, "What it can carry today. For freight, in wagons an hour.", unit(Unit::Volume), only(CARRYING);
-        capacity_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of capacity. If empty, the link cannot grow.", unit(Unit::MoneyPerVolume), only(GROWING);
-        max_added: Option<f64> => Kind::LIMIT, "The most capacity that may be added. If empty, there is no limit.", unit(Unit::Volume), only(GROWING);
-        flow_cost: f64 => Kind::AMOUNT, "The cost of carrying one unit over it. For freight, of one wagon.", unit(Unit::MoneyPerVolume), only(PRICED_FLOW);
-        build_cost: Option<f64> => Kind::AMOUNT, "The price of building it, which makes it a candidate. With modules, a set-up cost paid if any goes in.", unit(Unit::Money), only(&[Model::Capacity, Model::Modernise, Model::Topology]);
-        length: Option<f64> => Kind::AMOUNT, "Its length. If empty, it is measured on the map.", unit(Unit::Length);
+        capacity: f64 => Kind::LIMIT, "What it can carry today. For freight, in wagons an hour.", unit(Unit::Volume), only(CARRYING), unless(&[SIZED_BY_OPTIONS]);
+        capacity_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of capacity. If empty, the link cannot grow.", unit(Unit::MoneyPerVolume), only(GROWING), unless(&[BUYS_MODULES, RESTORES_WITHOUT_BUYING]);
+        max_added: Option<f64> => Kind::LIMIT, "The most capacity that may be added. If empty, there is no limit.", unit(Unit::Volume), only(GROWING), unless(&[RESTORES_WITHOUT_BUYING, CANNOT_GROW]);
+        flow_cost: f64 => Kind::AMOUNT, "The cost of carrying one unit over it. For freight, of one wagon.", unit(Unit::MoneyPerVolume), only(PRICED_FLOW), unless(&[RESTORES_AT_ANY_COST]);
+        build_cost: Option<f64> => Kind::AMOUNT, "The price of building it, which makes it a candidate. With modules, a set-up cost paid if any goes in.", unit(Unit::Money), only(&[Model::Capacity, Model::Modernise, Model::Topology]), unless(&[BUYS_ANY_AMOUNT, SIZED_BY_OPTIONS]);
+        length: Option<f64> => Kind::AMOUNT, "Its length. If empty, it is measured on the map.", unit(Unit::Length), incidental();
         hours: Option<f64> => Kind::AMOUNT, "The time to travel it.", unit(Unit::Hours), only(FREIGHT);
-        availability: Option<f64> => Kind::SHARE, "The share of the time that it works, such as 0.999.";
-        bends: Vec<[f64; 2]> => Kind::Shape, "The points that it passes between its ends.";
+        availability: Option<f64> => Kind::SHARE, "The share of the time that it works, such as 0.999.", unless(&[NEVER_CHECKED]);
+        bends: Vec<[f64; 2]> => Kind::Shape, "The points that it passes between its ends.", incidental();
     }
 }
 
@@ -70,9 +71,9 @@ record! {
         name: Name => Kind::Key, "What the other tables call this demand.", required();
         from: Name => NODE, "The node where the traffic starts.", required();
         to: Name => NODE, "The node where it must arrive.", required();
-        volume: f64 => Kind::AMOUNT, "How much must be carried.", unit(Unit::Volume), required();
+        volume: f64 => Kind::AMOUNT, "How much must be carried.", unit(Unit::Volume), required(), unless(&[ONLY_CONNECTS]);
         penalty: Option<f64> => Kind::AMOUNT, "The cost of each unit left unserved. If empty, all must be served.", unit(Unit::MoneyPerVolume), only(&[Model::Stochastic, Model::Freight]);
-        emergency_volume: Option<f64> => Kind::AMOUNT, "A smaller volume that is enough during a failure.", unit(Unit::Volume), only(MODERNISE);
+        emergency_volume: Option<f64> => Kind::AMOUNT, "A smaller volume that is enough during a failure.", unit(Unit::Volume), only(MODERNISE), unless(&[NOTHING_FAILS]);
         period: Name => Kind::Reference(TableId::Periods), "The period of a freight order.", only(FREIGHT);
         cargo: Name => Kind::Reference(TableId::Cargo), "The cargo of a freight order.", only(FREIGHT);
         tariff: Option<f64> => Kind::AMOUNT, "The income from each unit carried.", unit(Unit::MoneyPerVolume), only(FREIGHT);
@@ -87,7 +88,7 @@ record! {
         node: Name => NODE, "The node that it hits, with all its links.";
         remaining: f64 => Kind::SHARE, "The share of the capacity that is left: 0 for a cut, 0.5 for half.";
         direction: Way => Kind::Choice(Way::CHOICES), "The directions of the link that it hits.";
-        probability: Option<f64> => Kind::SHARE, "How likely the failure is. It weighs emergency flow costs, and the generator of futures uses it.", only(&[Model::Stochastic, Model::Modernise]);
+        probability: Option<f64> => Kind::SHARE, "How likely the failure is. It weighs emergency flow costs, and the generator of futures uses it.", only(&[Model::Stochastic, Model::Modernise]), unless(&[FUTURES_WEIGH]);
     }
 }
 
@@ -134,8 +135,8 @@ record! {
 record! {
     LinkOption {
         link: Name => LINK, "The link that may be built in this size. It exists only if one of its sizes is chosen.", required();
-        capacity: f64 => Kind::LIMIT, "What it carries in this size.", unit(Unit::Volume), required();
+        capacity: f64 => Kind::LIMIT, "What it carries in this size.", unit(Unit::Volume), required(), unless(&[ONLY_CONNECTS]);
         build_cost: f64 => Kind::AMOUNT, "The price of building it in this size.", unit(Unit::Money), required();
-        flow_cost: Option<f64> => Kind::AMOUNT, "The cost of carrying one unit in this size. If empty, the link's own.", unit(Unit::MoneyPerVolume);
+        flow_cost: Option<f64> => Kind::AMOUNT, "The cost of carrying one unit in this size. If empty, the link's own.", unit(Unit::MoneyPerVolume), unless(&[ONLY_CONNECTS]);
     }
 }

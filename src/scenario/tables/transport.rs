@@ -23,7 +23,7 @@ record! {
         from: Name => NODE, "The source.", required();
         to: Name => NODE, "The consumer.", required();
         cost: f64 => Kind::AMOUNT, "The cost of taking one unit straight from the one to the other.", unit(Unit::MoneyPerVolume), required();
-        product: Name => Kind::Text, "The product that this cost is for. If empty, any that has no row of its own.", only(TRANSPORT);
+        product: Name => Kind::Text, "The product that this cost is for. If empty, any that has no row of its own.", only(TRANSPORT), incidental();
     }
 }
 

@@ -166,6 +166,8 @@ fn paint_cell(
 ) -> bool {
     let mut ink = if look.is_hint {
         colours.weak.gamma_multiply(0.8)
+    } else if look.unused.is_some() {
+        colours.weak
     } else if look.is_link {
         colours.accent
     } else {
@@ -187,7 +189,10 @@ fn paint_cell(
         let corner = [vec2(-9.0, 0.0), vec2(0.0, 0.0), vec2(0.0, 9.0)].map(|step| cell.right_top() + step);
         painter.add(Shape::convex_polygon(corner.into(), alarm, Stroke::NONE));
     }
-    let job = || LayoutJob::simple_singleline(shorten(&look.text, 200).into(), FontId::proportional(TEXT_SIZE), ink);
+    let format =
+        TextFormat { italics: look.unused.is_some(), ..TextFormat::simple(FontId::proportional(TEXT_SIZE), ink) };
+    let job =
+        || LayoutJob { break_on_newline: false, ..LayoutJob::single_section(shorten(&look.text, 200).into(), format) };
     !look.text.is_empty() && paint_text(painter, cell, job(), heading.is_number)
 }
 
@@ -197,8 +202,9 @@ fn describe(ui: &Ui, id: Id, cell: Rect, (heading, row): (&Heading, usize), look
         return;
     }
     let response = ui.interact(cell, id, Sense::hover());
+    let remark = look.problem.as_ref().map(|(_, message)| message).or(look.unused.as_ref());
     response.widget_info(|| {
-        let problem = look.problem.as_ref().map(|(_, message)| format!(" ({message})")).unwrap_or_default();
+        let problem = remark.map(|message| format!(" ({message})")).unwrap_or_default();
         WidgetInfo::labeled(
             WidgetType::Label,
             true,
@@ -206,7 +212,7 @@ fn describe(ui: &Ui, id: Id, cell: Rect, (heading, row): (&Heading, usize), look
         )
     });
     let response = if look.is_link { response.on_hover_cursor(CursorIcon::PointingHand) } else { response };
-    if let Some(tip) = look.problem.as_ref().map(|(_, message)| message).or(is_cut.then_some(&look.text)) {
+    if let Some(tip) = remark.or(is_cut.then_some(&look.text)) {
         response.on_hover_text(shorten(tip, 1000));
     }
 }

@@ -30,6 +30,8 @@ pub struct Look {
     pub is_selected: bool,
     pub fill: Option<Colour>,
     pub problem: Option<(Severity, String)>,
+    /// Why the cell has no say in the answer.
+    pub unused: Option<String>,
 }
 
 /// A row, a column and the text entered there. Rows past the end are new ones.

@@ -1,0 +1,115 @@
+//! The circumstances in which a model leaves alone a table, column or setting that it otherwise reads.
+
+use super::{Model, Name, Pattern, RestorationGoal, Routes, Scenario};
+use rustc_hash::FxHashSet;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Proviso {
+    /// Follows both "not used, as" and "Not used where".
+    pub reason: &'static str,
+    pub reach: Reach,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Reach {
+    /// Whether it holds, for every row alike.
+    All(fn(&Scenario) -> bool),
+    /// Whether it holds for each row. Empty if it holds for none.
+    Rows(fn(&Scenario) -> Vec<bool>),
+}
+
+const fn wholly(reason: &'static str, holds: fn(&Scenario) -> bool) -> Proviso {
+    Proviso { reason, reach: Reach::All(holds) }
+}
+
+const fn by_row(reason: &'static str, holds: fn(&Scenario) -> Vec<bool>) -> Proviso {
+    Proviso { reason, reach: Reach::Rows(holds) }
+}
+
+pub const BUYS_MODULES: Proviso = wholly("capacity is bought in whole modules", |it| it.settings.buys_modules());
+
+pub const BUYS_ANY_AMOUNT: Proviso = wholly("capacity is bought in any amount, with the setting modular off", |it| {
+    it.settings.model == Model::Capacity && !it.settings.modular
+});
+
+pub const RESTORES_WITHOUT_BUYING: Proviso = wholly("restoration's goal is not to add capacity", |it| {
+    let settings = &it.settings;
+    settings.model == Model::Restoration && settings.goal != RestorationGoal::Capacity && !settings.compare
+});
+
+pub const RESTORES_AT_ANY_COST: Proviso = wholly("restoration's goal is not the cheapest routing", |it| {
+    it.settings.model == Model::Restoration && it.settings.goal != RestorationGoal::Cost
+});
+
+pub const ROUTES_FREELY: Proviso = wholly("the setting routing allows any route", |it| {
+    it.settings.model != Model::Freight && it.settings.routing == Routes::Any
+});
+
+pub const FAILURES_UNLISTED: Proviso = wholly("the setting failures leaves out the listed ones", |it| {
+    it.settings.model != Model::Stochastic && !it.settings.failures.0.contains(&Pattern::Listed)
+});
+
+pub const NOTHING_FAILS: Proviso = wholly("there is no failure to survive", |it| {
+    it.settings.failures.0.iter().all(|pattern| *pattern == Pattern::Listed && it.failures.is_empty())
+});
+
+pub const FUTURES_WEIGH: Proviso =
+    wholly("the futures have their own probabilities, until they are generated again", |it| {
+        it.settings.model == Model::Stochastic && !it.futures.is_empty()
+    });
+
+pub const NEVER_CHECKED: Proviso =
+    wholly("the model has no failures to check", |it| matches!(it.settings.model, Model::Freight | Model::Location));
+
+pub const ONLY_CONNECTS: Proviso =
+    wholly("topology asks only what stays connected", |it| it.settings.model == Model::Topology);
+
+pub const TERMINALS_MARKED: Proviso = wholly("the terminals of a topology are marked among the nodes", |it| {
+    it.settings.model == Model::Topology && it.nodes.iter().any(|node| node.terminal)
+});
+
+pub const TIMELESS: Proviso = wholly("no supply or job names a period", |it| match it.settings.model {
+    Model::Transport => !it.supplies_have_periods(),
+    Model::Allocation => !it.jobs_have_periods(),
+    _ => false,
+});
+
+pub const NO_PLANTS: Proviso = wholly("no site is a plant", |it| !it.has_plants());
+
+pub const NO_HANDLING_LIMIT: Proviso = wholly("no station has a limit on handling", |it| {
+    it.handling.is_empty() && it.nodes.iter().all(|node| node.handling_capacity.is_none())
+});
+
+pub const NO_HANDLING_ROWS: Proviso = wholly("the table handling is empty", |it| it.handling.is_empty());
+
+pub const NO_SPREADS: Proviso = wholly("no job has a spread", |it| it.jobs.iter().all(|job| job.spread == 0.0));
+
+pub const WORK_WAITS: Proviso =
+    wholly("with the setting draws, the work waits until its volume is known", |it| it.settings.draws.is_some());
+
+pub const IN_NO_FUTURE: Proviso = by_row("no future of the stochastic model names the failure", |it| {
+    if it.settings.model != Model::Stochastic || it.futures.is_empty() {
+        return Vec::new();
+    }
+    let named: FxHashSet<&Name> = it.futures.iter().map(|future| &future.failure).collect();
+    it.failures.iter().map(|row| !named.contains(&row.failure)).collect()
+});
+
+pub const SIZED_BY_OPTIONS: Proviso = by_row("the link's size options replace it", |it| {
+    if !matches!(it.settings.model, Model::Modernise | Model::Topology) {
+        return Vec::new();
+    }
+    let sized: FxHashSet<&Name> = it.options.iter().map(|option| &option.link).collect();
+    it.links.iter().map(|link| sized.contains(&link.name)).collect()
+});
+
+pub const CANNOT_GROW: Proviso = by_row("the link has no capacity cost, and so cannot grow", |it| {
+    it.links.iter().map(|link| link.capacity_cost.is_none() && !it.settings.buys_modules()).collect()
+});
+
+pub const HANDLES_ANY_AMOUNT: Proviso = by_row("the station has no limit on handling", |it| {
+    it.nodes.iter().map(|node| node.handling_capacity.is_none_or(f64::is_infinite)).collect()
+});
+
+pub const CERTAIN: Proviso =
+    by_row("the job has no spread", |it| it.jobs.iter().map(|job| job.spread == 0.0).collect());

@@ -123,6 +123,29 @@ fn info_counts_and_lists_every_mistake() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_cap_on_memory_brings_a_refusal_and_no_abort() {
+    let desk = Desk::new();
+    let link = |node: usize| format!("N{node},N{},1\nN{node},N{},1\n", (node + 1) % 200, (node + 7) % 200);
+    desk.write("net/links.csv", &format!("from,to,capacity_cost\n{}", String::from_iter((0..200).map(link))));
+    let demand = |number: usize| format!("N{},N{},1\n", number % 200, (number + 50 + number / 200) % 200);
+    desk.write("net/demands.csv", &format!("from,to,volume\n{}", String::from_iter((0..2000).map(demand))));
+    let lines = [
+        "solve net --threads 1 --failures link-pairs --model restoration",
+        "solve net --threads 1 --failures links --method direct",
+        "solve net --threads 1 --failures link-pairs",
+        "convert net model.mps --failures links",
+    ];
+    for (cap, line) in ["-v", "-d"].into_iter().flat_map(|cap| lines.map(|line| (cap, line))) {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &format!("ulimit {cap} 1500000 && exec \"$0\" {line}"), env!("CARGO_BIN_EXE_relnet")]);
+        let output = shell.current_dir(desk.0.path()).output().unwrap();
+        let complaint = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(1) && complaint.contains("fit in memory"), "{cap}, {line}: {complaint}");
+    }
+}
+
+#[test]
 fn a_failure_list_that_would_not_fit_is_refused() {
     let desk = Desk::new();
     desk.write("net/links.csv", &format!("from,to\n{}", "A,B\n".repeat(3000)));

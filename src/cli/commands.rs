@@ -108,6 +108,7 @@ pub fn info(input: &Input, settings: &Overrides<true>, console: &mut Console) ->
     input::note_unused(scenario, settings, console);
     let failures = scenario.states().map(|states| states.len() - 1);
     let failures = failures.map_err(|fault| console.complain([fault])).ok();
+    console.warn(failures.and_then(|_| models::require_room_for_failures(scenario).err()));
     let mut object = json!({"title": scenario.settings.title, "model": scenario.settings.model});
     TableId::ALL.iter().for_each(|&table| object[table.spec().name] = scenario.table(table).len().into());
     object["failures"] = failures.into();

@@ -14,8 +14,8 @@ pub(super) fn write_lp(out: &mut dyn Write, request: &Request, _: &mut Warnings)
 }
 
 /// The rows that limit something, each with its number.
-fn rows(program: &Program) -> impl Iterator<Item = (usize, &Constraint)> {
-    (1..).zip(&program.rows).filter(|(_, row)| row.lower.is_finite() || row.upper.is_finite())
+fn rows(program: &Program) -> impl DoubleEndedIterator<Item = (usize, &Constraint)> {
+    (1..program.rows.len() + 1).zip(&program.rows).filter(|(_, row)| row.lower.is_finite() || row.upper.is_finite())
 }
 
 /// Not every solver reads a constant in the objective, so one is the cost of a variable fixed at 1.
@@ -25,9 +25,40 @@ fn variables(program: &Program) -> impl Iterator<Item = (usize, crate::optim::Va
     (1..).zip(program.variables.iter().copied().chain(is_needed.then_some(constant)))
 }
 
+/// Each variable's rows and coefficients, packed in one list.
+struct Columns {
+    starts: Vec<usize>,
+    terms: Vec<(usize, f64)>,
+}
+
+impl Columns {
+    fn of(program: &Program) -> Self {
+        // One more for the constant, and one to end it.
+        let mut starts = vec![0; program.variables.len() + 2];
+        rows(program).flat_map(|(_, row)| &row.terms).for_each(|&(variable, _)| starts[variable] += 1);
+        let mut total = 0;
+        for start in &mut starts {
+            total += *start;
+            *start = total;
+        }
+        // Each column fills from its end, which leaves its mark at its start.
+        let mut terms = vec![(0, 0.0); total];
+        for (number, row) in rows(program).rev() {
+            for &(variable, factor) in &row.terms {
+                starts[variable] -= 1;
+                terms[starts[variable]] = (number, factor);
+            }
+        }
+        Self { starts, terms }
+    }
+
+    fn column(&self, variable: usize) -> &[(usize, f64)] {
+        &self.terms[self.starts[variable]..self.starts[variable + 1]]
+    }
+}
+
 fn mps(out: &mut dyn Write, program: &Program) -> io::Result<()> {
     writeln!(out, "NAME relnet FREE\nROWS\n N cost")?;
-    let mut columns = vec![Vec::new(); program.variables.len() + 1];
     for (number, row) in rows(program) {
         let kind = if row.lower == row.upper {
             'E'
@@ -37,13 +68,16 @@ fn mps(out: &mut dyn Write, program: &Program) -> io::Result<()> {
             'L'
         };
         writeln!(out, " {kind} r{number}")?;
-        row.terms.iter().for_each(|&(variable, factor)| columns[variable].push((number, factor)));
     }
     writeln!(out, "COLUMNS")?;
-    for ((number, variable), column) in variables(program).zip(columns) {
+    let columns = Columns::of(program);
+    for (number, variable) in variables(program) {
         let marker = |kind| if variable.whole { format!(" m{number} 'MARKER' '{kind}'\n") } else { String::new() };
         writeln!(out, "{} x{number} cost {:?}", marker("INTORG"), variable.cost)?;
-        column.into_iter().try_for_each(|(row, factor)| writeln!(out, " x{number} r{row} {factor:?}"))?;
+        columns
+            .column(number - 1)
+            .iter()
+            .try_for_each(|(row, factor)| writeln!(out, " x{number} r{row} {factor:?}"))?;
         write!(out, "{}", marker("INTEND"))?;
     }
     writeln!(out, "RHS")?;

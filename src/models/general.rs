@@ -1,11 +1,16 @@
 //! What several models do alike when they hand a program to the general solver.
 
 use super::Halt;
-use crate::optim::{Highs, Outcome, Program, Setting};
+use crate::optim::{Highs, Outcome, Program, Setting, Stop};
 use crate::scenario::{Scenario, Settings};
+use std::time::Duration;
 
-pub fn too_large(most_variables: usize) -> Halt {
-    Halt::Failed(format!("the whole model would have over {most_variables} variables; choose the automatic method"))
+/// How long a run that has no plan yet may go on after its stop, to find one.
+pub const OVERTIME_FOR_A_PLAN: Duration = Duration::from_millis(800);
+
+/// Ends a step if the stop is due.
+pub fn go_on(stop: &Stop) -> Result<(), Halt> {
+    if stop.is_due() { Err(Halt::Stopped) } else { Ok(()) }
 }
 
 pub fn too_far_apart() -> Halt {

@@ -3,6 +3,7 @@
 mod allocation;
 mod capacity;
 mod flow;
+mod footprint;
 mod freight;
 mod general;
 mod location;
@@ -13,6 +14,7 @@ mod placement;
 mod race;
 mod reporting;
 mod restoration;
+mod room;
 mod searching;
 mod sizing;
 mod stochastic;
@@ -22,6 +24,7 @@ pub mod testing;
 mod topology;
 mod transport;
 
+pub use footprint::require_room_for_failures;
 pub use race::{RACE_SECONDS, RaceNews, race};
 pub use survey::{survey, what_if};
 

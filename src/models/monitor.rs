@@ -2,7 +2,7 @@
 
 use super::Progress;
 use super::general::blaming_the_outlier;
-use crate::optim::Stop;
+use crate::optim::{Memory, Stop};
 use crate::plan::{self, Findings, Plan, Status, TracePoint};
 use crate::scenario::{Method, Scenario};
 use std::time::{Duration, Instant};
@@ -10,6 +10,8 @@ use std::time::{Duration, Instant};
 const BETWEEN_PREVIEWS: Duration = Duration::from_millis(100);
 /// Rounding can take a bound past a plan by this share. One that passes it by more is false.
 const OVERSHOOT: f64 = 1e-7;
+/// The results and the check may end this many seconds after a time limit.
+const CLOSING_OVERTIME: f64 = 0.7;
 
 pub struct Monitor<'a> {
     pub stop: Stop,
@@ -23,13 +25,16 @@ pub struct Monitor<'a> {
     is_preview_stale: bool,
     now: TracePoint,
     trace: Vec<TracePoint>,
+    /// By how many seconds the search ends before the time limit.
+    reserved: f64,
 }
 
 impl<'a> Monitor<'a> {
     pub fn new(scenario: &Scenario, stop: &Stop, observer: &'a (dyn Fn(Progress) + Sync)) -> Self {
         let settings = &scenario.settings;
+        let stop = stop.within(settings.time_limit).keeping_free(Memory::default());
         let sense = if settings.maximises() { -1.0 } else { 1.0 };
-        Self { sense, ..Self::with_gap(scenario.target_gap(), stop.within(settings.time_limit), observer) }
+        Self { sense, ..Self::with_gap(scenario.target_gap(), stop, observer) }
     }
 
     fn with_gap(target_gap: f64, stop: Stop, observer: &'a (dyn Fn(Progress) + Sync)) -> Self {
@@ -44,6 +49,7 @@ impl<'a> Monitor<'a> {
             is_preview_stale: false,
             now,
             trace: Vec::new(),
+            reserved: 0.0,
         }
     }
 
@@ -55,6 +61,23 @@ impl<'a> Monitor<'a> {
     /// For a short step that must finish even after a stop, because it saves a plan.
     pub fn unhurried() -> Monitor<'static> {
         Monitor::with_gap(0.0, Stop::default(), &|_| {})
+    }
+
+    /// Ends the search in time to leave so many seconds and so much memory for the results and the check.
+    pub fn reserve(&mut self, seconds: f64, memory: Memory) {
+        let (left, early) = (self.stop.seconds_left(), (seconds - CLOSING_OVERTIME).max(0.0));
+        self.reserved += if left.is_finite() { early } else { 0.0 };
+        self.stop = self.stop.within(Some((left - early).max(0.0))).keeping_free(memory);
+    }
+
+    /// Why the search was stopped, where a planner would not expect it.
+    fn why_early(&self) -> Option<String> {
+        if self.stop.is_short_of_memory() {
+            return Some("memory ran short; make the scenario smaller, or free some memory".into());
+        }
+        let seconds = (self.reserved + CLOSING_OVERTIME).ceil();
+        (self.reserved > 0.0 && !self.stop.is_requested())
+            .then(|| format!("the time limit must leave about {seconds} s for writing out and checking one"))
     }
 
     pub fn next_round(&mut self) {
@@ -146,13 +169,16 @@ impl<'a> Monitor<'a> {
             let closed = plan.bound.is_some_and(|bound| plan::gap(objective, bound) <= self.target_gap);
             plan.status = if closed { Status::Optimal } else { Status::Stopped };
             if !closed && !self.stop.is_due() {
-                plan.reason = Some(why_short(scenario));
+                plan.reason.get_or_insert_with(|| why_short(scenario));
+            } else if !closed && self.stop.is_short_of_memory() {
+                plan.reason = self.why_early();
             }
             check(scenario, plan);
             (self.now.objective, self.now.bound) = (plan.objective, plan.bound);
             self.record();
         } else if plan.status == Status::Stopped {
-            plan.reason.get_or_insert_with(|| "stopped before any plan was found".into());
+            let why = self.why_early().map(|why| format!(": {why}")).unwrap_or_default();
+            plan.reason.get_or_insert_with(|| format!("stopped before any plan was found{why}"));
         }
         let still_holds = |bound| self.unless_past(Some(self.without_overshoot(bound, plan.objective)), plan.objective);
         let is_withdrawn = plan.objective.is_some() && plan.bound.is_none();

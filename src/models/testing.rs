@@ -139,6 +139,28 @@ pub fn stopped_at_first_plan(scenario: &Scenario, earlier: Option<&Run>) -> Plan
     super::solve(scenario, earlier, &stop, &observer).unwrap()
 }
 
+/// Solves by one method, with a stop that is due before it starts.
+#[track_caller]
+pub fn stopped_at_once(method: Method, scenario: &Scenario) -> Plan {
+    let stop = Stop::default();
+    stop.request();
+    super::solve(&changed(scenario, |it| it.settings.method = method), None, &stop, &|_| {}).unwrap()
+}
+
+/// Holds each method, stopped at once, to a checked plan and a true bound. False if no plan exists.
+#[track_caller]
+pub fn assert_keeps_a_plan(methods: &[Method], scenario: &Scenario) -> bool {
+    let best = solved(scenario).objective;
+    for &method in methods {
+        let plan = stopped_at_once(method, scenario);
+        assert_eq!(plan.verified, best.is_some(), "{method:?}: {:?}", plan.reason);
+        let Some(optimum) = best else { continue };
+        let room = 2e-6 * optimum.abs().max(1.0);
+        assert!(plan.bound.unwrap() <= optimum + room && optimum <= plan.objective.unwrap() + room, "{method:?}");
+    }
+    best.is_some()
+}
+
 /// The least cost of the linear program that is exported as MPS.
 pub fn exported_optimum(scenario: &Scenario) -> f64 {
     let program = super::whole_model(scenario).unwrap();

@@ -10,32 +10,47 @@ const BETWEEN_LOOKS: Duration = Duration::from_millis(20);
 
 enum Message {
     News(SearchNews),
-    End(Result<(Outcome, Solution), SolverError>),
+    End(Result<Solved, SolverError>),
+}
+
+pub struct Solved {
+    /// For changes and a further solve.
+    pub kept: Highs,
+    pub outcome: Outcome,
+    pub solution: Solution,
 }
 
 impl Highs {
     /// Solves the program, telling the listener of each better solution and bound if it has whole variables.
     /// The solution is empty unless the outcome is optimal.
     pub fn solve_apart(
-        mut self,
+        self,
         stop: &Stop,
         listener: &mut dyn FnMut(SearchNews),
     ) -> Result<(Outcome, Solution), SolverError> {
+        let solved = self.solve_apart_and_keep(stop, listener)?;
+        Ok(solved.map_or((Outcome::Interrupted, Solution::default()), |solved| (solved.outcome, solved.solution)))
+    }
+
+    /// The same, or `None` if a stop leaves the solver behind.
+    pub fn solve_apart_and_keep(
+        mut self,
+        stop: &Stop,
+        listener: &mut dyn FnMut(SearchNews),
+    ) -> Result<Option<Solved>, SolverError> {
         let (sender, receiver) = mpsc::channel();
         let its_stop = stop.clone();
         let work = move || {
             // Nobody listens once the caller has stopped, and that is no error.
             let end = self.solve_under_ceiling(&its_stop, &mut |news| _ = sender.send(Message::News(news)));
-            _ = sender.send(Message::End(end));
+            _ = sender.send(Message::End(end.map(|(outcome, solution)| Solved { kept: self, outcome, solution })));
         };
         std::thread::Builder::new().stack_size(16 << 20).spawn(work).map_err(|error| SolverError(error.to_string()))?;
         loop {
             match receiver.recv_timeout(BETWEEN_LOOKS) {
                 Ok(Message::News(news)) => listener(news),
-                Ok(Message::End(end)) => return end,
-                Err(RecvTimeoutError::Timeout) if stop.is_due() => {
-                    return Ok((Outcome::Interrupted, Solution::default()));
-                }
+                Ok(Message::End(end)) => return end.map(Some),
+                Err(RecvTimeoutError::Timeout) if stop.is_due() => return Ok(None),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => {
                     return Err(SolverError("its thread ended without an answer".into()));

@@ -1,7 +1,7 @@
 //! The one safe wrapper over HiGHS, and the only place where `unsafe` is allowed.
 #![allow(unsafe_code)]
 
-use super::{Constraint, Outcome, Program, SearchNews, Solution, SolverError, Stop, Variable};
+use super::{Constraint, Outcome, Program, SearchNews, Size, Solution, SolverError, Stop, Variable};
 use highs_sys as sys;
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -12,6 +12,11 @@ const SIMPLEX_INTERRUPT: c_int = 1;
 const INTERIOR_INTERRUPT: c_int = 2;
 const IMPROVING_SOLUTION: c_int = 4;
 const SEARCH_INTERRUPT: c_int = 6;
+
+/// HiGHS reports most failures to allocate as plain errors. One counts as such if memory would not hold this many
+/// times the usual need.
+const MOST_OVER_USUAL_MEMORY: f64 = 5.0;
+const OUT_OF_MEMORY: &str = "it ran out of memory; choose the automatic method, or make the scenario smaller";
 
 pub enum Setting<'a> {
     Flag(bool),
@@ -76,8 +81,11 @@ fn checked(status: HighsInt, doing: &str) -> Result<(), SolverError> {
 
 impl Highs {
     pub fn new(program: &Program) -> Result<Self, SolverError> {
+        // HiGHS catches a failure to allocate only while it solves. Here one would end the process.
+        let room = Stop::default().require_memory(Size::of(program).memory_to_load());
+        room.map_err(|shortage| SolverError(format!("the model {shortage}; make the scenario smaller")))?;
         // SAFETY: takes no arguments.
-        let handle = NonNull::new(unsafe { sys::Highs_create() }).ok_or_else(|| SolverError("out of memory".into()))?;
+        let handle = NonNull::new(unsafe { sys::Highs_create() }).ok_or_else(|| SolverError(OUT_OF_MEMORY.into()))?;
         let has_whole_variables = program.variables.iter().any(|variable| variable.whole);
         let mut highs = Self { handle, has_whole_variables, suggestion: None, cost_unit: 1.0 };
         highs.set(c"output_flag", Setting::Flag(false));
@@ -330,7 +338,22 @@ impl Highs {
             | sys::MODEL_STATUS_REACHED_ITERATION_LIMIT
             | sys::MODEL_STATUS_REACHED_SOLUTION_LIMIT => Ok(Outcome::Interrupted),
             _ if stop.is_due() => Ok(Outcome::Interrupted),
+            other if self.has_run_out_of_memory(other, stop) => Err(SolverError(OUT_OF_MEMORY.into())),
             other => Err(SolverError(format!("it ended in status {other}; the numbers may be too far apart"))),
+        }
+    }
+
+    fn has_run_out_of_memory(&self, model_status: HighsInt, stop: &Stop) -> bool {
+        let (variables, rows) = self.size();
+        // SAFETY: the handle is live.
+        let terms = unsafe { sys::Highs_getNumNz(self.raw()) };
+        let size = Size { variables: variables as f64, rows: rows as f64, terms: terms.into() };
+        let is_tight =
+            || stop.require_memory(Size::default().plus(MOST_OVER_USUAL_MEMORY, size).memory_to_solve()).is_err();
+        match model_status {
+            sys::MODEL_STATUS_REACHED_MEMORY_LIMIT => true,
+            sys::MODEL_STATUS_NOTSET | sys::MODEL_STATUS_PRESOLVE_ERROR | sys::MODEL_STATUS_SOLVE_ERROR => is_tight(),
+            _ => false,
         }
     }
 

@@ -2,15 +2,18 @@
 
 use super::value::Cell;
 use super::{Name, Scenario, TableId, UniqueNames, Value, Way};
+use crate::optim::Memory;
 use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
 use std::{fmt, str::FromStr};
 
 /// The name of the state in which nothing has failed.
 pub const NORMAL_STATE: &str = "no failure";
 
-/// A plan keeps a route for each demand in each state, so these two bound its memory to a few gigabytes.
+/// A list is made in one go, by the window too, so it must not take much over a second.
 const MOST_FAILURES: usize = 1_000_000;
-const MOST_ROUTED_DEMANDS: usize = 200_000_000;
+/// What a failure takes while its list is made: its links, its effects and its name.
+const BYTES_A_FAILURE: f64 = 400.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pattern {
@@ -150,16 +153,27 @@ impl Scenario {
     /// The normal state and then the failures of these patterns, each under a name of its own.
     /// Refuses a list that would not fit in memory.
     pub fn states_of(&self, patterns: &Patterns) -> Result<Vec<Failure>, String> {
-        let room = MOST_FAILURES.min(MOST_ROUTED_DEMANDS / self.demands.len().max(1));
+        // Most lists are short, and need no word with the system.
+        let within = |free| self.states_within(patterns, Memory::default(), free);
+        within(Memory::TRIFLE).or_else(|_| within(Memory::available()))
+    }
+
+    /// The same for work that takes so much for each state. Refuses as soon as the list passes what is free.
+    pub fn states_within(&self, patterns: &Patterns, each: Memory, free: Memory) -> Result<Vec<Failure>, String> {
+        let fitting = ((free.bytes / (BYTES_A_FAILURE + each.bytes)) as usize).saturating_sub(1);
+        let room = fitting.min(MOST_FAILURES);
         let too_many = || {
+            let limit = match fitting < MOST_FAILURES {
+                true => format!("fit in memory for this network, with {free} free"),
+                false => "Relnet tries to fit in memory".into(),
+            };
             format!(
-                "\"{patterns}\" makes more than {room} failures, the most that fit in memory with {} demands; \
-                 choose a smaller pattern, or list the failures that matter",
-                self.demands.len()
+                "\"{patterns}\" makes more than {room} failures, the most that {limit}; \
+                 choose a smaller pattern, or list the failures that matter"
             )
         };
         let mut states = vec![Failure::normal()];
-        let mut link_sets = IndexSet::new();
+        let mut link_sets = IndexSet::<_, FxBuildHasher>::default();
         for &pattern in &patterns.0 {
             let known = link_sets.len();
             match pattern {
@@ -211,7 +225,7 @@ impl Scenario {
                 _ => true,
             }
         };
-        let mut sets: IndexSet<Vec<usize>> = (0..count).map(|link| vec![link]).collect();
+        let mut sets: IndexSet<Vec<usize>, FxBuildHasher> = (0..count).map(|link| vec![link]).collect();
         let mut next = 0;
         while let Some(set) = sets.get_index(next).filter(|set| set.len() < largest).cloned() {
             let candidates: Vec<usize> = match pattern {

@@ -1,12 +1,17 @@
 //! A pattern of failures, written out as rows that the planner can then change.
 
 use crate::editing::{Edit, Namer};
+use crate::optim::Memory;
 use crate::scenario::{Failure, FailureRow, Pattern, Patterns, Scenario, TableId, Target, Way};
 use rustc_hash::FxHashSet;
 
+/// In the table, in the copy that is validated, and in the history for undo.
+const ROWS_OF_A_FAILURE: Memory = Memory::bytes(1500.0);
+
 /// Lists each failure of the pattern that is not listed yet, and makes sure that the list counts in a solve.
 pub fn failures(scenario: &Scenario, pattern: Pattern) -> Result<Edit, String> {
-    let mut wanted = scenario.states_of(&Patterns(vec![pattern]))?.split_off(1);
+    let mut wanted =
+        scenario.states_within(&Patterns(vec![pattern]), ROWS_OF_A_FAILURE, Memory::available())?.split_off(1);
     if wanted.is_empty() {
         return Err("There is nothing to fail yet. Draw the network on the map first.".into());
     }

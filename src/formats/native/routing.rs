@@ -5,6 +5,7 @@
 
 use super::outline::Outline;
 use crate::formats::limits;
+use crate::optim::{Memory, Stop};
 use crate::plan::{Route, Routing, StateFlows};
 use crate::scenario::Name;
 use rustc_hash::FxHashMap;
@@ -60,9 +61,12 @@ fn read_word(word: &str) -> Option<(u32, u32, Option<f64>)> {
 impl SavedRouting {
     pub fn unpack(self) -> Result<Routing, String> {
         let words = self.states.iter().flat_map(|state| state.flows.split_whitespace()).filter_map(read_word);
-        if words.map(|(first, last, _)| u64::from(last - first) + 1).sum::<u64>() > limits::FLOWS as u64 {
+        let count: u64 = words.map(|(first, last, _)| u64::from(last - first) + 1).sum();
+        if count > limits::FLOWS as u64 {
             return Err(limits::too_many("flows", limits::FLOWS));
         }
+        let room = Stop::default().require_memory(Memory::bytes(count as f64 * size_of::<(u32, f64)>() as f64));
+        room.map_err(|shortage| format!("its saved plan {shortage}"))?;
         let mut carried = vec![None; self.routes.len()];
         let mut unpack = |saved: SavedState| {
             let mut flows = Vec::new();
@@ -75,6 +79,7 @@ impl SavedRouting {
                     flows.push((route, carried.ok_or_else(damaged)?));
                 }
             }
+            flows.shrink_to_fit();
             Ok(StateFlows { state: saved.state, flows })
         };
         let states = self.states.into_iter().map(&mut unpack).collect::<Result<_, String>>()?;

@@ -5,8 +5,9 @@ use super::pricing::Pick;
 use super::problem::{Offer, Problem, Task};
 use super::record::Record;
 use crate::models::Halt;
-use crate::models::general::load_search;
-use crate::optim::{Constraint, Highs, Outcome, Program, SearchNews, Setting, Variable, scale_of};
+use crate::models::general::{go_on, load_search};
+use crate::models::room::Room;
+use crate::optim::{Constraint, Highs, Outcome, Program, SearchNews, Setting, Size, Variable, scale_of};
 use crate::scenario::DirectSolver;
 
 const FIRST_TANGENTS: usize = 24;
@@ -26,12 +27,19 @@ pub struct Whole<'a> {
 }
 
 impl<'a> Whole<'a> {
-    pub fn new(problem: &'a Problem<'a>, is_scaled: bool) -> Self {
+    pub fn new(problem: &'a Problem<'a>, is_scaled: bool, room: &Room) -> Result<Self, Halt> {
+        let uses: usize = problem.ways.iter().map(|way| 1 + problem.recipes[way.recipe].rows.len()).sum();
+        let rows = problem.rows.len() + problem.tasks.len();
+        room.require(Size { variables: problem.ways.len() as f64, rows: rows as f64, terms: uses as f64 })?;
         let mut whole =
             Self { problem, is_scaled, program: Program::default(), switches: Vec::new(), curves: Vec::new() };
         whole.add_shared_rows();
-        problem.tasks.iter().for_each(|task| whole.add_task(task));
-        whole
+        let growth = room.growth(&whole.program, problem.tasks.len());
+        for (done, task) in problem.tasks.iter().enumerate() {
+            growth.go_on(&whole.program, done)?;
+            whole.add_task(task);
+        }
+        Ok(whole)
     }
 
     fn scale(&self, size: f64) -> f64 {
@@ -161,8 +169,9 @@ impl<'a> Whole<'a> {
 
 pub fn solve(record: &mut Record) -> Result<(), Halt> {
     let (problem, stop) = (record.problem, record.monitor.stop.clone());
-    let mut whole = Whole::new(problem, true);
+    let mut whole = Whole::new(problem, true, &Room::to_solve(&stop))?;
     for _ in 0..MOST_PASSES {
+        go_on(&stop)?;
         record.monitor.next_round();
         let solver = whole.solver(record.monitor.target_gap)?;
         let (outcome, solution) = solver.solve_apart(&stop, &mut |news| match news {

@@ -3,6 +3,7 @@
 mod centre;
 mod demand;
 mod direct;
+mod greedy;
 mod master;
 mod pricing;
 mod problem;
@@ -13,8 +14,9 @@ mod steering;
 #[cfg(test)]
 mod tests;
 
-use super::general::too_far_apart;
+use super::general::{OVERTIME_FOR_A_PLAN, too_far_apart};
 use super::reporting::infeasible;
+use super::room::Room;
 use super::{Halt, Monitor};
 use crate::optim::{Program, nonsmooth};
 use crate::plan::{Plan, Run};
@@ -32,6 +34,9 @@ pub fn solve(scenario: &Scenario, _: Option<&Run>, monitor: &mut Monitor<'_>) ->
         format!("No way is listed to do \"{}\". Add one, or give the job a penalty.", scenario.jobs[task.job].name)
     });
     let outcome = if record.obstacle.is_none() { search(&mut record) } else { Ok(()) };
+    if record.obstacle.is_none() && record.monitor.stop.is_due() && !record.monitor.is_closed() {
+        fall_back(&mut record);
+    }
     match (&record.best, &record.obstacle) {
         (Some(best), _) => Ok(results::plan(&record, best)),
         (None, Some(why)) => Ok(infeasible(why.clone())),
@@ -74,6 +79,21 @@ fn search(record: &mut Record) -> Result<(), Halt> {
     Ok(())
 }
 
+/// Offers a greedy plan at the best prices. Where limits are too tight for that, seeks any plan at all in overtime.
+fn fall_back(record: &mut Record) {
+    let (problem, prices) = (record.problem, record.prices.clone());
+    let overtime = record.monitor.stop.with_overtime(OVERTIME_FOR_A_PLAN);
+    if let Some(picks) = greedy::picks(problem, &prices) {
+        record.offer(picks, vec![0.0; problem.offers.len()]);
+    }
+    if record.best.is_none() && !overtime.is_due() {
+        let stop = std::mem::replace(&mut record.monitor.stop, overtime);
+        // The run has been stopped, which is reason enough for having no plan.
+        _ = recover(record, &prices, 0.0, Aim::Plan);
+        record.monitor.stop = stop;
+    }
+}
+
 fn is_open(record: &Record) -> bool {
     !record.monitor.is_closed() && !record.monitor.stop.is_due()
 }
@@ -97,5 +117,5 @@ pub fn whole(scenario: &Scenario) -> Result<Program, Halt> {
     if problem.tasks.iter().any(|task| task.demand.is_random()) {
         return Err(Halt::Failed("the cost of a job with a spread is not linear; set draws to export it".into()));
     }
-    Ok(direct::Whole::new(&problem, false).program)
+    Ok(direct::Whole::new(&problem, false, &Room::to_export())?.program)
 }

@@ -1,6 +1,7 @@
 //! Cuts that need no test: the links round a set of nodes must carry all the traffic that leaves it.
 
 use crate::models::sizing::{Cut, Problem, StatePrices};
+use crate::optim::Stop;
 use indexmap::IndexSet;
 use rayon::prelude::*;
 
@@ -17,11 +18,13 @@ struct Boundary {
 pub struct CutSets<'a> {
     problem: &'a Problem<'a>,
     boundaries: Vec<Boundary>,
+    /// Once it is due, the boundaries that are left are passed over. No proof rests on having them all.
+    stop: Stop,
 }
 
 impl<'a> CutSets<'a> {
     /// Takes about `count` connected sets: every small one, and balls round each node.
-    pub fn new(problem: &'a Problem<'a>, count: usize) -> Self {
+    pub fn new(problem: &'a Problem<'a>, count: usize, stop: &Stop) -> Self {
         let network = &problem.network;
         let mut states_of_link = vec![Vec::new(); network.links.len()];
         for (position, state) in problem.states.iter().enumerate() {
@@ -53,7 +56,8 @@ impl<'a> CutSets<'a> {
             };
             (0..if both_ways { 1 } else { 2 }).map(side).collect::<Vec<_>>()
         };
-        Self { problem, boundaries: connected_sets(problem, count).into_par_iter().flat_map_iter(boundaries).collect() }
+        let sets = connected_sets(problem, count).into_par_iter().filter(|_| !stop.is_due());
+        Self { problem, boundaries: sets.flat_map_iter(boundaries).collect(), stop: stop.clone() }
     }
 
     /// Each boundary's cut in each state that bears on it and leaves it short by more than `slack` of its volume,
@@ -82,7 +86,7 @@ impl<'a> CutSets<'a> {
                 .take(keep)
                 .collect::<Vec<_>>()
         };
-        self.boundaries.iter().flat_map(of_boundary).collect()
+        self.boundaries.iter().take_while(|_| !self.stop.is_due()).flat_map(of_boundary).collect()
     }
 
     fn cut(&self, boundary: &Boundary, position: usize) -> Cut {

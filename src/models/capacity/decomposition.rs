@@ -65,7 +65,7 @@ impl<'a> Decomposition<'a> {
 
     pub fn run(&mut self, earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<(), Halt> {
         self.seed(earlier);
-        let cut_sets = CutSets::new(self.problem, CUT_SETS_A_NODE * self.problem.network.graph.nodes());
+        let cut_sets = CutSets::new(self.problem, CUT_SETS_A_NODE * self.problem.network.graph.nodes(), &monitor.stop);
         let (mut failing, mut is_stuck, mut stall) = (1.0, false, Stall::default());
         while let Some(cheapest) = self.relax(&cut_sets, monitor)? {
             if monitor.is_closed() || stall.is_reached(monitor.gap()) {

@@ -13,25 +13,27 @@ mod tests;
 
 use super::Halt;
 use super::monitor::Monitor;
-use super::network::Network;
+use super::network::{Network, State};
+use super::room::Room;
 use super::sizing::direct::{self, Units, Whole};
 use super::sizing::{Best, Problem, keep_best};
-use crate::optim::{Program, Stop};
+use crate::optim::Program;
 use crate::plan::{Plan, Run};
 use crate::scenario::{Method, Scenario};
 use decomposition::Decomposition;
 
-fn problem<'a>(network: Network<'a>, stop: &Stop) -> Result<Problem<'a>, Halt> {
-    let states = network.failure_states(stop)?;
+fn problem(network: Network<'_>, states: Vec<State>) -> Problem<'_> {
     let penalties = vec![f64::INFINITY; network.demands.len()];
-    Ok(Problem::new(network, states, penalties))
+    Problem::new(network, states, penalties)
 }
 
 pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
     if scenario.settings.buys_modules() {
         return modular::solve(scenario, earlier, monitor);
     }
-    let problem = problem(Network::new(scenario), &monitor.stop)?;
+    let network = Network::new(scenario);
+    let states = network.states_to_plan_for(monitor)?;
+    let problem = problem(network, states);
     let mut best = Best::default();
     if scenario.settings.method == Method::Direct {
         if let Some(infeasible) = direct::solve(&problem, &mut best, monitor)? {
@@ -63,6 +65,18 @@ pub(super) fn whole(scenario: &Scenario) -> Result<Program, Halt> {
     if scenario.settings.buys_modules() {
         return modular::whole(scenario);
     }
-    let stop = Stop::default();
-    Ok(Whole::new(&problem(Network::new(scenario), &stop)?, Units::OWN, &stop)?.program)
+    let network = Network::new(scenario);
+    let states = network.states_to_export()?;
+    Ok(Whole::new(&problem(network, states), Units::OWN, &Room::to_export())?.program)
+}
+
+/// The cost and the bound alone, of capacity in any amounts for these states: a plan without results or routes.
+pub(super) fn quote(network: Network<'_>, states: Vec<State>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
+    let problem = problem(network, states);
+    let mut flows = problem.shortest_flows(monitor)?;
+    if let Some(infeasible) = problem.fit_limits(&mut flows, monitor)? {
+        return Ok(infeasible);
+    }
+    keep_best(Decomposition::new(&problem, flows, monitor).run(None, monitor))?;
+    Ok(Plan { objective: monitor.objective(), bound: monitor.bound().or(Some(0.0)), ..Plan::default() })
 }

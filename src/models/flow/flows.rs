@@ -3,8 +3,6 @@
 use super::{ROUNDING, RouteFinder};
 use crate::graph::path_length;
 use crate::models::network::{Network, Situation};
-use crate::plan::{Route, Routing, StateFlows};
-use crate::scenario::Name;
 
 /// A run of [`Flows::arcs`]. An empty one means that the volume is refused.
 #[derive(Clone, Copy, Debug, Default)]
@@ -74,7 +72,14 @@ impl Flows {
                 adapted.push(demand, &detour, homeless);
             }
         }
-        adapted
+        adapted.trimmed()
+    }
+
+    /// Without room to grow, which can be as much again.
+    pub fn trimmed(mut self) -> Self {
+        self.pieces.shrink_to_fit();
+        self.arcs.shrink_to_fit();
+        self
     }
 
     /// Flows from demands, routes and volumes in any order.
@@ -163,22 +168,4 @@ impl Flows {
         }
         shed
     }
-}
-
-/// The states' flows as a plan stores them, each route once. What is refused is left out.
-pub fn routing_of<'a>(states: impl Iterator<Item = (&'a Name, &'a Flows)>) -> Routing {
-    let mut routing = Routing::default();
-    let mut known = rustc_hash::FxHashMap::<(usize, &[u32]), u32>::default();
-    for (state, flows) in states {
-        let mut numbered = Vec::with_capacity(flows.pieces.len());
-        for (demand, path, volume) in flows.iter().filter(|(_, path, _)| !path.is_empty()) {
-            let route = known.entry((demand, path)).or_insert_with(|| {
-                routing.routes.push(Route { demand: demand as u32, links: path.iter().map(|arc| arc / 2).collect() });
-                routing.routes.len() as u32 - 1
-            });
-            numbered.push((*route, volume));
-        }
-        routing.states.push(StateFlows { state: state.clone(), flows: numbered });
-    }
-    routing
 }

@@ -8,13 +8,15 @@ mod finder;
 mod flows;
 mod inverse;
 mod pricing;
+mod routing;
 mod simplex;
 #[cfg(test)]
 mod tests;
 
 pub use arc_program::{FlowVariables, Traffic, peel, peel_between};
 pub use finder::RouteFinder;
-pub use flows::{Flows, routing_of};
+pub use flows::Flows;
+pub use routing::{RouteBook, routing_by, routing_of};
 
 use super::Halt;
 use super::network::{Network, Situation};

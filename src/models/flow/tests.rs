@@ -7,7 +7,7 @@ use crate::models::testing::{for_seeds, random_scenario};
 fn each_case(seed: u64, check: impl Fn(&Network<'_>, &Situation, &[f64], &Flows)) {
     let scenario = random_scenario(seed);
     let (network, mut random) = (Network::new(&scenario), fastrand::Rng::with_seed(seed));
-    for state in network.failure_states(&Stop::default()).unwrap() {
+    for state in network.states_to_export().unwrap() {
         let situation = network.situation(&state);
         let start = Flows::shortest(&network, &situation, &network.routed_volumes(&state));
         let added: Vec<f64> = network.links.iter().map(|_| f64::from(random.u8(..4)) * start.volume() / 10.0).collect();

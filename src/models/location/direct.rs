@@ -3,11 +3,9 @@
 use super::problem::Problem;
 use super::record::Record;
 use crate::models::Halt;
-use crate::models::general::{load_search, too_large, typical};
-use crate::optim::{Constraint, Outcome, Program, SearchNews, Setting, Stop, scale_of};
-
-/// A larger program would take more memory than a desktop has.
-const MOST_VARIABLES: usize = 5_000_000;
+use crate::models::general::{go_on, load_search, typical};
+use crate::models::room::Room;
+use crate::optim::{Constraint, Outcome, Program, SearchNews, Setting, Size, Stop, scale_of};
 
 type Terms = Vec<(usize, f64)>;
 
@@ -22,15 +20,14 @@ pub struct Whole {
 }
 
 impl Whole {
-    pub fn new(problem: &Problem) -> Result<Self, Halt> {
-        if problem.sites.iter().map(|site| site.sizes.len() * site.hauls.len()).sum::<usize>() > MOST_VARIABLES {
-            return Err(too_large(MOST_VARIABLES));
-        }
+    pub fn new(problem: &Problem, room: &Room) -> Result<Self, Halt> {
+        let hauls = problem.sites.iter().map(|site| (site.sizes.len() * site.hauls.len()) as f64).sum();
+        room.require(Size { variables: hauls, rows: hauls, terms: 4.0 * hauls })?;
         let mut whole = Self::default();
         whole.add_sites(problem);
         let mut served = vec![Terms::new(); problem.volumes.len()];
-        let mut balances: Vec<Terms> =
-            problem.depots().map(|it| whole.add_deliveries(problem, it, &mut served)).collect();
+        let deliveries = |depot| go_on(&room.stop).map(|()| whole.add_deliveries(problem, depot, &mut served));
+        let mut balances = problem.depots().map(deliveries).collect::<Result<Vec<Terms>, Halt>>()?;
         whole.program.rows.extend(served.into_iter().map(|shares| Constraint::equal(1.0, shares)));
         if problem.has_two_stages() {
             problem.plants().for_each(|plant| whole.add_supplies(problem, plant, &mut balances));
@@ -111,7 +108,8 @@ impl Whole {
 
 /// True if it finds that there is no plan.
 pub fn solve(problem: &Problem, record: &mut Record) -> Result<bool, Halt> {
-    let (mut whole, stop) = (Whole::new(problem)?, record.monitor.stop.clone());
+    let stop = record.monitor.stop.clone();
+    let mut whole = Whole::new(problem, &Room::to_solve(&stop))?;
     let usual = typical(whole.program.variables.iter().map(|it| it.cost));
     let unit = scale_of(usual.map_or(1.0, |usual| usual.min(record.cost()) / 100.0));
     whole.program.variables.iter_mut().for_each(|variable| variable.cost /= unit);

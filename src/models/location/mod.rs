@@ -19,7 +19,9 @@ mod screen;
 mod tests;
 mod tree;
 
+use super::general::OVERTIME_FOR_A_PLAN;
 use super::reporting::infeasible;
+use super::room::Room;
 use super::searching::search_of;
 use super::{Halt, Monitor};
 use crate::optim::Program;
@@ -31,12 +33,13 @@ use record::Record;
 use tree::Tree;
 
 pub fn solve(scenario: &Scenario, _: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
-    let problem = Problem::new(scenario);
+    let overtime = monitor.stop.with_overtime(OVERTIME_FOR_A_PLAN);
+    let problem = Problem::new(scenario, &overtime)?;
     if let Some(reason) = obstacle::plain(&problem, &monitor.stop) {
         return Ok(infeasible(reason));
     }
     let mut record = Record::new(&problem, monitor);
-    record.begin();
+    record.begin(&overtime);
     let is_settled = match scenario.settings.method {
         _ if record.is_over() => false,
         Method::Direct => direct::solve(&problem, &mut record)?,
@@ -80,5 +83,6 @@ fn ascend_and_search(problem: &Problem, method: Method, record: &mut Record) -> 
 }
 
 pub fn whole(scenario: &Scenario) -> Result<Program, Halt> {
-    Ok(direct::Whole::new(&Problem::new(scenario))?.program)
+    let room = Room::to_export();
+    Ok(direct::Whole::new(&Problem::new(scenario, &room.stop)?, &room)?.program)
 }

@@ -1,9 +1,15 @@
 //! A valid scenario in numbers: sites with their sizes, customers, and the cost of a unit between them.
 
 use super::hauls::Hauls;
+use crate::models::Halt;
+use crate::models::general::go_on;
+use crate::optim::{Memory, Stop};
 use crate::scenario::{Name, Scenario, Stage};
 use indexmap::IndexMap;
 use std::ops::Range;
+
+/// A site's cost and distance to a customer, and what the bound keeps of them.
+const BYTES_A_PAIR: f64 = 32.0;
 
 /// A shortfall of capacity below this share is rounding.
 pub const DUST: f64 = 1e-11;
@@ -82,7 +88,7 @@ pub struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    pub fn new(scenario: &'a Scenario) -> Self {
+    pub fn new(scenario: &'a Scenario, stop: &Stop) -> Result<Self, Halt> {
         let (hauls, settings) = (Hauls::new(scenario), &scenario.settings);
         let mut needs = IndexMap::<usize, f64>::new();
         for customer in scenario.customers.iter().filter(|customer| customer.volume > 0.0) {
@@ -91,18 +97,29 @@ impl<'a> Problem<'a> {
         let (customers, volumes): (Vec<usize>, Vec<f64>) = needs.into_iter().unzip();
         let (total, radius_cost) =
             (volumes.iter().fold(0.0, |sum, volume| sum + volume), settings.radius_cost.unwrap_or(0.0));
+        let pairs = scenario.sites.len() * customers.len();
+        stop.require_memory(Memory::bytes(BYTES_A_PAIR * pairs as f64)).map_err(|shortage| {
+            Halt::Failed(format!("a table of {pairs} hauls {shortage}; merge customers that lie close together"))
+        })?;
         let (sites, tiers) = Default::default();
         let mut problem = Self { scenario, hauls, sites, tiers, customers, volumes, total, radius_cost };
-        problem.add_tier(Stage::Depot, settings.max_sites, &problem.customers.clone(), 1.0);
+        problem.add_tier(Stage::Depot, settings.max_sites, &problem.customers.clone(), 1.0, stop)?;
         if scenario.has_plants() {
             let depots: Vec<usize> = problem.sites.iter().map(|depot| depot.node).collect();
-            problem.add_tier(Stage::Plant, settings.max_plants, &depots, settings.bulk_factor.unwrap_or(1.0));
+            problem.add_tier(Stage::Plant, settings.max_plants, &depots, settings.bulk_factor.unwrap_or(1.0), stop)?;
         }
-        problem.depots().for_each(|depot| problem.limit_reach(depot));
-        problem
+        problem.depots().try_for_each(|depot| go_on(stop).map(|()| problem.limit_reach(depot)))?;
+        Ok(problem)
     }
 
-    fn add_tier(&mut self, stage: Stage, most: Option<f64>, targets: &[usize], factor: f64) {
+    fn add_tier(
+        &mut self,
+        stage: Stage,
+        most: Option<f64>,
+        targets: &[usize],
+        factor: f64,
+        stop: &Stop,
+    ) -> Result<(), Halt> {
         let mut sizes = IndexMap::<usize, Vec<Size>>::new();
         let rows = self.scenario.sites.iter().enumerate();
         for (row, site) in rows.filter(|(_, site)| site.stage == stage && site.capacity != Some(0.0)) {
@@ -112,6 +129,7 @@ impl<'a> Problem<'a> {
         }
         let (first, count) = (self.sites.len(), sizes.len());
         for (node, mut sizes) in sizes {
+            go_on(stop)?;
             sizes.sort_by(|a, b| a.capacity.total_cmp(&b.capacity).then(a.opening.total_cmp(&b.opening)));
             let mut hauls = self.hauls.costs(node, targets);
             hauls.iter_mut().filter(|haul| haul.is_finite()).for_each(|haul| *haul *= factor);
@@ -120,6 +138,7 @@ impl<'a> Problem<'a> {
         }
         self.tiers
             .push(Tier { sites: first..first + count, most: most.map_or(count, |most| count.min(most as usize)) });
+        Ok(())
     }
 
     /// Bars the hauls that are too long, and all those of a depot that no plant can supply.

@@ -61,10 +61,9 @@ impl<'a, 'm> Record<'a, 'm> {
     }
 
     /// A first plan, which even a stopped run gets if it is easy to find.
-    pub fn begin(&mut self) {
-        let (nothing, patient) = (vec![0; self.problem.sites.len()], Stop::default().within(Some(1.0)));
-        let stop = if self.monitor.stop.is_due() { &patient } else { &self.monitor.stop };
-        self.offer(self.problem.repaired(&nothing, &mut fastrand::Rng::with_seed(self.seed), stop));
+    pub fn begin(&mut self, overtime: &Stop) {
+        let nothing = vec![0; self.problem.sites.len()];
+        self.offer(self.problem.repaired(&nothing, &mut fastrand::Rng::with_seed(self.seed), overtime));
     }
 
     pub fn add_greedily(&mut self) {

@@ -7,8 +7,9 @@ use crate::models::flow::Flows;
 use crate::models::general::typical;
 use crate::models::monitor::Monitor;
 use rustc_hash::FxHashMap;
+use std::rc::Rc;
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Design {
     /// The size in which each candidate is built, or 0.
     pub levels: Vec<u32>,
@@ -19,8 +20,10 @@ pub struct Design {
 impl Problem<'_> {
     /// The cost of a state's normal or emergency routes, by its weight.
     pub fn running_cost(&self, state: usize, flows: &Flows) -> f64 {
-        self.states[state].weight
-            * flows.iter().fold(0.0, |sum, (_, route, volume)| sum + volume * self.unit_cost(route))
+        match self.states[state].weight {
+            0.0 => 0.0,
+            weight => weight * flows.iter().fold(0.0, |sum, (_, route, volume)| sum + volume * self.unit_cost(route)),
+        }
     }
 
     /// Each stream's normal routes, with the volume that a failure leaves on them.
@@ -47,8 +50,11 @@ impl Problem<'_> {
     pub fn doubles_up(&self, state: usize, normal: &Flows, emergency: &Flows) -> bool {
         let mut totals = FxHashMap::<(Block, usize), f64>::default();
         if self.is_local {
+            // What is kept alone runs on simple routes.
+            let mut has_detour = vec![false; self.streams.len()];
+            emergency.iter().for_each(|(stream, ..)| has_detour[stream] = true);
             self.each_load(state, normal, emergency, |block, arc, volume| {
-                if self.single_path || self.lanes[arc / 2].candidate.is_some() {
+                if has_detour[block.stream] && (self.single_path || self.lanes[arc / 2].candidate.is_some()) {
                     *totals.entry((block, arc)).or_default() += volume;
                 }
             });
@@ -81,7 +87,8 @@ impl Design {
     /// Leaves out the candidates that carry nothing.
     pub fn new(problem: &Problem<'_>, flows: Vec<Flows>) -> Self {
         let mut levels = vec![0; problem.candidates.len()];
-        for &arc in flows.iter().flat_map(Flows::iter).flat_map(|(_, route, _)| route) {
+        let states = if levels.is_empty() { &[] } else { &flows[..] };
+        for &arc in states.iter().flat_map(Flows::iter).flat_map(|(_, route, _)| route) {
             if let Some(candidate) = problem.lanes[arc as usize / 2].candidate {
                 levels[candidate] = problem.level_of(candidate, arc as usize / 2);
             }
@@ -115,11 +122,12 @@ impl Design {
 pub struct Record<'a, 'm> {
     pub problem: &'a Problem<'a>,
     pub monitor: &'a mut Monitor<'m>,
-    pub design: Option<Design>,
+    pub design: Option<Rc<Design>>,
 }
 
 impl Record<'_, '_> {
-    pub fn offer(&mut self, design: Design) {
+    pub fn offer(&mut self, design: impl Into<Rc<Design>>) {
+        let design = design.into();
         let cost = design.costs(self.problem).iter().sum();
         if self.monitor.offer_plan(cost, || results::preview(self.problem, &design)) {
             self.design = Some(design);

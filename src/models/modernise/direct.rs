@@ -7,12 +7,10 @@ use super::relaxation::money_for;
 use super::strands::Strands;
 use crate::models::Halt;
 use crate::models::flow::Flows;
-use crate::models::general::{load_search, too_large};
-use crate::optim::{Constraint, Highs, Outcome, Program, SearchNews, Setting, Stop, Variable};
+use crate::models::general::load_search;
+use crate::models::room::Room;
+use crate::optim::{Constraint, Highs, Outcome, Program, SearchNews, Setting, Variable};
 use rustc_hash::FxHashMap;
-
-/// A larger program would take more memory than a desktop has.
-const MOST_VARIABLES: usize = 20_000_000;
 
 pub struct Whole<'a> {
     problem: &'a Problem<'a>,
@@ -25,17 +23,8 @@ pub struct Whole<'a> {
     flows: FxHashMap<Block, Vec<(usize, usize)>>,
 }
 
-impl Problem<'_> {
-    pub fn fits_whole(&self) -> bool {
-        self.states.len().saturating_mul(self.streams.len()).saturating_mul(self.arcs()) <= MOST_VARIABLES
-    }
-}
-
 impl<'a> Whole<'a> {
-    pub fn new(problem: &'a Problem<'a>, domain: &Domain, money: f64, stop: &Stop) -> Result<Self, Halt> {
-        if !problem.fits_whole() {
-            return Err(too_large(MOST_VARIABLES));
-        }
+    pub fn new(problem: &'a Problem<'a>, domain: &Domain, money: f64, room: &Room) -> Result<Self, Halt> {
         let building = vec![None; problem.lanes.len()];
         let mut whole = Self { problem, money, program: Program::default(), building, flows: FxHashMap::default() };
         for (candidate, lanes) in problem.candidates.iter().enumerate() {
@@ -49,12 +38,12 @@ impl<'a> Whole<'a> {
                 whole.program.row(Constraint { lower: f64::from(domain.requires(candidate)), upper: 1.0, terms });
             }
         }
+        let blocks = (0..problem.states.len()).map(|state| problem.blocks(state).count()).sum();
+        let growth = room.growth(&whole.program, blocks);
         for state in 0..problem.states.len() {
             let mut loads = vec![Vec::new(); problem.arcs()];
             for block in problem.blocks(state) {
-                if stop.is_due() {
-                    return Err(Halt::Stopped);
-                }
+                growth.go_on(&whole.program, whole.flows.len())?;
                 whole.add_block(block, domain, &mut loads);
             }
             whole.add_capacities(state, loads);
@@ -190,9 +179,9 @@ pub fn load(program: &Program, record: &Record<'_, '_>, money: f64) -> Result<Hi
 }
 
 /// Searches a domain to the end. Plans outside it cost `elsewhere` or more.
-pub fn solve(record: &mut Record<'_, '_>, domain: &Domain, elsewhere: f64) -> Result<(), Halt> {
+pub fn solve(record: &mut Record<'_, '_>, domain: &Domain, elsewhere: f64, room: &Room) -> Result<(), Halt> {
     let (stop, money) = (record.monitor.stop.clone(), money_for(record.expected_cost()));
-    let mut whole = Whole::new(record.problem, domain, money, &stop)?;
+    let mut whole = Whole::new(record.problem, domain, money, room)?;
     let program = std::mem::take(&mut whole.program);
     if program.rows.iter().any(|row| row.terms.is_empty() && (row.lower > 0.0 || row.upper < 0.0)) {
         record.raise_bound(elsewhere);

@@ -21,8 +21,9 @@ mod unsplit;
 
 use super::Halt;
 use super::monitor::Monitor;
+use super::network::Network;
+use super::room::Room;
 use super::searching::search_of;
-use super::sizing::keep_best;
 use crate::optim::search::Search;
 use crate::optim::{Program, Stop};
 use crate::plan::{Plan, Run};
@@ -42,7 +43,9 @@ const SEARCH_SHARE: f64 = 0.6;
 const SLOW_START: f64 = 0.02;
 
 pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
-    let problem = Problem::new(scenario, &monitor.stop)?;
+    let network = any_route(scenario);
+    let states = network.states_to_plan_for(monitor)?;
+    let problem = Problem::new(&network, states, &monitor.stop)?;
     let mut record = Record { problem: &problem, monitor, design: None };
     record.raise_bound(problem.least_running_cost());
     let starts: Vec<_> = earlier
@@ -51,21 +54,32 @@ pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Mo
         .chain([problem.largest()])
         .collect();
     let ending = match (scenario.settings.method, search_of(scenario.settings.method)) {
-        (Method::Direct, _) => direct::solve(&mut record, &Domain::whole(&problem), f64::INFINITY),
+        (Method::Direct, _) => {
+            let room = Room::to_solve(&record.monitor.stop);
+            direct::solve(&mut record, &Domain::whole(&problem), f64::INFINITY, &room)
+        }
         (_, Some(search)) => search_only(search, &starts, &mut record),
         (_, None) => branch_and_price(&starts, &mut record),
     };
     // A method ends well without a design only if there is none.
     match record.design.take() {
-        Some(design) => keep_best(ending).map(|()| results::plan(&problem, &design, record.monitor.bound())),
+        Some(design) => {
+            let reason = if let Err(Halt::Failed(failure)) = ending { Some(failure) } else { None };
+            Ok(Plan { reason, ..results::plan(&problem, &design, record.monitor.bound()) })
+        }
         None => ending.and_then(|()| shortfall::explain(&record)),
     }
 }
 
 pub(super) fn whole(scenario: &Scenario) -> Result<Program, Halt> {
-    let stop = Stop::default();
-    let problem = Problem::new(scenario, &stop)?;
-    Ok(Whole::new(&problem, &Domain::whole(&problem), 1.0, &stop)?.program)
+    let (network, room) = (any_route(scenario), Room::to_export());
+    let problem = Problem::new(&network, network.states_to_export()?, &room.stop)?;
+    Ok(Whole::new(&problem, &Domain::whole(&problem), 1.0, &room)?.program)
+}
+
+/// This model takes no notice of listed paths.
+fn any_route(scenario: &Scenario) -> Network<'_> {
+    Network { listed: None, ..Network::new(scenario) }
 }
 
 /// A stop that also falls due after this share of the time limit.
@@ -101,8 +115,7 @@ fn branch_and_price(starts: &[Vec<u32>], record: &mut Record<'_, '_>) -> Result<
 fn finish(mut tree: Tree<'_>, relaxation: Relaxation<'_>, record: &mut Record<'_, '_>) -> Result<(), Halt> {
     drop(relaxation);
     match tree.remainder(record.cutoff()).filter(|_| !record.monitor.is_closed()) {
-        Some(_) if !record.problem.fits_whole() && record.design.is_some() => Ok(()),
-        Some(domain) => direct::solve(record, &domain, tree.settled),
+        Some(domain) => direct::solve(record, &domain, tree.settled, &Room::to_finish(&record.monitor.stop)),
         None => Ok(()),
     }
 }

@@ -50,7 +50,7 @@ impl<'a> Choices<'a> {
         let stop = self.stop.clone();
         let best = search.run(self, known, effort, &stop, &mut |point| {
             if !point.detail.design.doubles_up(record.problem) {
-                record.offer(Design::clone(&point.detail.design));
+                record.offer(point.detail.design.clone());
             }
             if record.monitor.is_closed() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });

@@ -3,7 +3,7 @@
 use super::design::Record;
 use super::neighbourhood::Choices;
 use super::problem::Problem;
-use super::relaxation::{Aim, Relaxation};
+use super::relaxation::{Aim, Relaxation, first_states};
 use super::unsplit;
 use crate::models::Halt;
 use crate::optim::Stop;
@@ -34,8 +34,9 @@ pub fn effort(problem: &Problem<'_>, evaluations: u64, patience: u64) -> Effort 
 impl<'a> Planner<'a> {
     /// Its relaxation starts from the routes of the best plan.
     pub fn new(record: &Record<'a, '_>) -> Result<Self, Halt> {
-        let mut relaxation = Relaxation::new(record.problem, Aim::Cost, record.expected_cost(), &record.monitor.stop)?;
-        record.design.iter().for_each(|design| relaxation.master.seed(design));
+        let (states, stop) = (first_states(record.problem), &record.monitor.stop);
+        let mut relaxation = Relaxation::new(record.problem, Aim::Cost, &states, record.expected_cost(), stop)?;
+        record.design.iter().try_for_each(|design| relaxation.master.seed(design, stop))?;
         Ok(Self { problem: record.problem, relaxation, routed: FxHashMap::default() })
     }
 

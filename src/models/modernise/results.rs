@@ -7,8 +7,11 @@ use crate::models::reporting::{about_links, bars, links_table, money, node, plai
 use crate::models::sizing::tidy;
 use crate::plan::{Figure, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
 use crate::scenario::Unit;
+use rayon::prelude::*;
 use std::collections::BTreeMap;
 
+/// Loads are worked out in parallel for so many states, which bounds the memory that they take.
+const STATES_AT_A_TIME: usize = 256;
 const NORMAL_FLOW: &str = "The cost of its flow when nothing has failed: its part of the cost line Normal flow.";
 
 /// The lane that each link has under a design, if it has any.
@@ -86,8 +89,13 @@ fn with_loads(links: ResultTable, problem: &Problem<'_>, design: &Design) -> (Re
     let lanes = lanes_in_place(problem, &design.levels);
     let normal = uses(problem, design, &lanes, 0);
     let (mut peaks, mut fullest) = (normal.clone(), vec![0.0_f64; problem.states.len()]);
-    for (state, fullest) in fullest.iter_mut().enumerate() {
-        for (peak, now) in peaks.iter_mut().zip(uses(problem, design, &lanes, state)) {
+    let batch = |first: usize| {
+        let states = first..problem.states.len().min(first + STATES_AT_A_TIME);
+        states.into_par_iter().map(|state| uses(problem, design, &lanes, state)).collect::<Vec<_>>()
+    };
+    let by_state = (0..problem.states.len()).step_by(STATES_AT_A_TIME).flat_map(batch);
+    for (fullest, uses) in fullest.iter_mut().zip(by_state) {
+        for (peak, now) in peaks.iter_mut().zip(uses) {
             *fullest = fullest.max(now.utilisation);
             let utilisation = peak.utilisation.max(now.utilisation);
             *peak = Use { utilisation, ..if now.load > peak.load * (1.0 + 1e-9) { now } else { *peak } };
@@ -145,7 +153,7 @@ pub fn plan(problem: &Problem<'_>, design: &Design, bound: Option<f64>) -> Plan 
 fn demands(problem: &Problem<'_>, design: &Design) -> ResultTable {
     let demands = &problem.scenario.demands;
     let mut costs = vec![[0.0; 2]; problem.streams.len()];
-    for (state, flows) in design.flows.iter().enumerate() {
+    for (state, flows) in design.flows.iter().enumerate().filter(|(state, _)| problem.states[*state].weight > 0.0) {
         for (stream, route, volume) in flows.iter() {
             costs[stream][state.min(1)] += problem.states[state].weight * volume * problem.unit_cost(route);
         }

@@ -129,7 +129,7 @@ impl<'a> Router<'a> {
                 return Err(Blocked { state, reached, crowded, need: position });
             }
         }
-        Ok(flows)
+        Ok(flows.trimmed())
     }
 
     /// Puts the volume on a route, if it is open and has the room.

@@ -4,8 +4,10 @@ use super::design::Record;
 use super::domain::Domain;
 use super::problem::Problem;
 use super::relaxation::{Aim, Column, Relaxation};
+use super::router::Router;
 use super::unsplit;
 use crate::models::Halt;
+use crate::models::flow::Flows;
 use crate::models::reporting::{infeasible, plain, volume, volume_in_words};
 use crate::models::sizing::tidy;
 use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
@@ -13,6 +15,8 @@ use crate::scenario::Name;
 use std::collections::BTreeMap;
 
 const MOST_NAMED: usize = 6;
+/// A program with more blocks than this would take far longer to explain the answer than it took to find it.
+const MOST_BLOCKS: usize = 50_000;
 
 /// A lane that would need more capacity in a state.
 struct Shortfall {
@@ -24,21 +28,37 @@ struct Shortfall {
 /// The infeasible plan. It must already be proven that there is no other.
 pub fn explain(record: &Record<'_, '_>) -> Result<Plan, Halt> {
     let problem = record.problem;
-    let (reason, findings) = match overloads(record) {
+    let states = suspects(record);
+    let (reason, findings) = match overloads(record, &states) {
         Ok(used) => {
             let shortfalls = shortfalls(problem, &used);
-            (reason(problem, &used, &shortfalls), findings(problem, &shortfalls))
+            (reason(problem, &used, &shortfalls, states.len()), findings(problem, &shortfalls))
         }
         Err(_) => (does_not_fit(problem), Findings::default()),
     };
     Ok(Plan { cut_off: problem.cut_off.clone(), findings, ..infeasible(reason) })
 }
 
-/// The columns of a routing with the least overload.
-fn overloads(record: &Record<'_, '_>) -> Result<Vec<(Column, f64)>, Halt> {
+/// Every state or, of very many, the normal one and the first that greedy routing fails on.
+fn suspects(record: &Record<'_, '_>) -> Vec<usize> {
+    let (problem, stop) = (record.problem, &record.monitor.stop);
+    let most = (MOST_BLOCKS / problem.streams.len().max(1)).max(2);
+    if problem.states.len() <= most {
+        return (0..problem.states.len()).collect();
+    }
+    let (mut router, levels) = (Router::new(problem, problem.single_path), problem.largest());
+    let normal = router.route(&levels, 0, &Flows::default()).ok();
+    let is_blocked =
+        |&state: &usize| normal.as_ref().is_none_or(|normal| router.route(&levels, state, normal).is_err());
+    let failures = (1..problem.states.len()).take_while(|_| !stop.is_due()).filter(is_blocked);
+    std::iter::once(0).chain(failures).take(most).collect()
+}
+
+/// The columns of a routing with the least overload in these states.
+fn overloads(record: &Record<'_, '_>, states: &[usize]) -> Result<Vec<(Column, f64)>, Halt> {
     let problem = record.problem;
     let traffic = problem.states.iter().map(|state| state.volumes.iter().sum()).fold(0.0, f64::max);
-    let mut relaxation = Relaxation::new(problem, Aim::Overload, 100.0 * traffic, &record.monitor.stop)?;
+    let mut relaxation = Relaxation::new(problem, Aim::Overload, states, 100.0 * traffic, &record.monitor.stop)?;
     relaxation.solve(&Domain::only(&problem.largest()), f64::INFINITY, &mut |_| {})?;
     let split: Vec<_> = relaxation.master.in_use().map(|(column, value)| (column.clone(), value)).collect();
     if problem.single_path && shortfalls(problem, &split).is_empty() {
@@ -62,13 +82,13 @@ fn shortfalls(problem: &Problem<'_>, used: &[(Column, f64)]) -> Vec<Shortfall> {
     shortfalls
 }
 
-fn reason(problem: &Problem<'_>, used: &[(Column, f64)], shortfalls: &[Shortfall]) -> String {
+fn reason(problem: &Problem<'_>, used: &[(Column, f64)], shortfalls: &[Shortfall], examined: usize) -> String {
     let stranded = used.iter().find_map(|(column, share)| match *column {
         Column::Unserved { stream, .. } if *share > 1e-6 => Some(problem.stream_name(stream)),
         _ => None,
     });
     let Some(worst) = shortfalls.first().filter(|_| stranded.is_none()) else {
-        if !problem.is_local {
+        if !problem.is_local || stranded.is_none() && examined < problem.states.len() {
             return does_not_fit(problem);
         }
         let traffic = stranded.map_or("some traffic".into(), |name| format!("\"{name}\""));
@@ -85,6 +105,12 @@ fn reason(problem: &Problem<'_>, used: &[(Column, f64)], shortfalls: &[Shortfall
         0 => String::new(),
         1 => " One other state falls short too.".into(),
         count => format!(" {count} other states fall short too."),
+    };
+    let others = match examined < problem.states.len() {
+        true => {
+            format!(" Others may fall short too: only {examined} of the {} states were examined.", problem.states.len())
+        }
+        false => others,
     };
     let (state, parts, even_so) = (&problem.states[worst.state].name, parts.join(", "), even_so(problem));
     format!("In the state \"{state}\", {parts}{even_so}.{others} {}", remedy(problem))

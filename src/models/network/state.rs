@@ -2,6 +2,7 @@
 
 use super::Network;
 use crate::models::Halt;
+use crate::models::general::go_on;
 use crate::optim::Stop;
 use crate::scenario::{Failure, Name, Target, Way};
 use rayon::prelude::*;
@@ -29,13 +30,8 @@ pub struct Situation {
 }
 
 impl Network<'_> {
-    /// The normal state, and then each failure that the settings ask for.
-    pub fn failure_states(&self, stop: &Stop) -> Result<Vec<State>, Halt> {
-        let failures = self.scenario.states().map_err(Halt::Failed)?;
-        failures
-            .par_iter()
-            .map(|failure| if stop.is_due() { Err(Halt::Stopped) } else { Ok(self.state(failure)) })
-            .collect()
+    pub fn states(&self, failures: &[Failure], stop: &Stop) -> Result<Vec<State>, Halt> {
+        failures.par_iter().map(|failure| go_on(stop).map(|()| self.state(failure))).collect()
     }
 
     pub fn state(&self, failure: &Failure) -> State {

@@ -3,6 +3,7 @@
 use super::problem::{Design, Problem};
 use crate::optim::{Variable, largest_ordinary, scale_of};
 use crate::scenario::RestorationGoal;
+use std::sync::Arc;
 
 #[derive(Clone)]
 pub struct Aim {
@@ -19,7 +20,9 @@ pub struct Aim {
 /// A design that keeps within the limits.
 #[derive(Clone)]
 pub struct Valued {
-    pub design: Design,
+    pub design: Arc<Design>,
+    /// The capacity that each link needs, and the first state that needs so much.
+    pub peaks: Vec<(f64, usize)>,
     /// The least that the aim's variables can be.
     pub values: Vec<f64>,
     pub objective: f64,
@@ -68,8 +71,8 @@ impl Aim {
     }
 
     /// This aim with just enough more capacity for a design that keeps its limits only to within rounding.
-    pub fn eased_for(&self, problem: &Problem<'_>, design: &Design) -> Self {
-        let excesses = problem.peaks(design).into_iter().zip(self.limits()).map(|(peak, limit)| peak.0 - limit);
+    pub fn eased_for(&self, valued: &Valued) -> Self {
+        let excesses = valued.peaks.iter().zip(self.limits()).map(|(peak, limit)| peak.0 - limit);
         Self { base: excesses.zip(&self.base).map(|(excess, base)| base + excess.max(0.0)).collect(), ..self.clone() }
     }
 
@@ -101,9 +104,11 @@ impl Aim {
     }
 
     /// `None` if the design passes a limit by more than rounding.
-    pub fn value(&self, problem: &Problem<'_>, design: Design) -> Option<Valued> {
+    pub fn value(&self, problem: &Problem<'_>, design: impl Into<Arc<Design>>) -> Option<Valued> {
+        let design = design.into();
+        let peaks = problem.peaks(&design);
         let mut values = vec![0.0_f64; self.variables.len()];
-        for (link, ((need, _), limit)) in problem.peaks(&design).into_iter().zip(self.limits()).enumerate() {
+        for (link, (&(need, _), limit)) in peaks.iter().zip(self.limits()).enumerate() {
             if need > limit * (1.0 + 1e-9) + problem.noise() {
                 return None;
             }
@@ -113,7 +118,7 @@ impl Aim {
         }
         let bought = self.variables.iter().zip(&values).map(|(variable, value)| variable.cost * value);
         let objective = bought.fold(self.offset + design.working.cost(&self.arc_costs, &[]), |sum, cost| sum + cost);
-        Some(Valued { design, values, objective })
+        Some(Valued { design, peaks, values, objective })
     }
 }
 

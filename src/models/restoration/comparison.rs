@@ -7,13 +7,15 @@ use super::feasibility::{self, Ending};
 use super::prices::Pricer;
 use super::pricing;
 use super::problem::{Design, NORMAL, Problem};
+use crate::models::footprint::Footprint;
+use crate::models::general::go_on;
 use crate::models::monitor::Monitor;
 use crate::models::network::Network;
 use crate::models::reporting::{bars, money};
 use crate::models::sizing::{keep_best, tidy};
 use crate::models::{Halt, capacity};
 use crate::plan::{self, Plan, ResultColumn, ResultTable, Status};
-use crate::scenario::{Method, Model, Name, RestorationGoal, Unit};
+use crate::scenario::{Name, RestorationGoal, Unit};
 
 /// A chart shows no finer difference.
 pub const FINEST_GAP: f64 = 1e-4;
@@ -59,12 +61,12 @@ impl Comparison {
     pub fn new(problem: &Problem<'_>, monitor: &mut Monitor<'_>) -> Self {
         let scenario = problem.network.scenario;
         let bare = Problem::new(Network::new(scenario), vec![problem.states[NORMAL].clone()]);
-        let unprotected = cheapest(&bare, &pricing::offers, bare.shortest_design(), monitor);
+        let unprotected = restored(&bare, monitor);
         let dedicated = dedicated(problem, monitor);
         let rerouted = rerouted(problem, monitor);
         let restored = match scenario.settings.goal {
             RestorationGoal::Capacity => Ok(Quote::default()),
-            _ => cheapest(problem, &pricing::offers, problem.shortest_design(), monitor),
+            _ => restored(problem, monitor),
         };
         let quotes = [unprotected, rerouted, restored, dedicated].map(Quote::or_excuse);
         Self { quotes, target_gap: monitor.target_gap }
@@ -107,6 +109,10 @@ fn cheapest(problem: &Problem<'_>, pricer: Pricer<'_>, start: Design, monitor: &
     Ok(Quote { cost: Some(cost), bound: Some(search.proof.bound.min(cost)), obstacle: None })
 }
 
+fn restored(problem: &Problem<'_>, monitor: &Monitor<'_>) -> Result<Quote, Halt> {
+    cheapest(problem, &pricing::offers, problem.shortest_design(&monitor.stop)?, monitor)
+}
+
 fn dedicated(problem: &Problem<'_>, monitor: &Monitor<'_>) -> Result<Quote, Halt> {
     let pairs = Pairs(problem);
     match pairs.first_design(&monitor.stop)? {
@@ -119,8 +125,10 @@ fn dedicated(problem: &Problem<'_>, monitor: &Monitor<'_>) -> Result<Quote, Halt
 }
 
 fn rerouted(problem: &Problem<'_>, monitor: &mut Monitor<'_>) -> Result<Quote, Halt> {
-    let mut scenario = problem.network.scenario.clone();
-    let settings = &mut scenario.settings;
-    (settings.model, settings.method, settings.modular) = (Model::Capacity, Method::Auto, false);
-    Ok(Quote::of_plan(&capacity::solve(&scenario, None, monitor)?))
+    go_on(&monitor.stop)?;
+    let network = Network::new(problem.network.scenario);
+    let needed = Footprint::of_quote(&network).memory_for(problem.states.len());
+    let room = monitor.stop.require_memory(needed);
+    room.map_err(|shortage| Halt::Failed(format!("it {shortage}")))?;
+    Ok(Quote::of_plan(&capacity::quote(network, problem.states.clone(), monitor)?))
 }

@@ -6,10 +6,11 @@
 use super::aim::{Aim, Valued};
 use super::master::{Cut, Master, Point};
 use super::prices::{Offer, Pricer, Prices, Proof, Request};
-use super::problem::{Design, Problem};
+use super::problem::Problem;
 use super::tester::Tester;
 use crate::models::Halt;
 use crate::models::flow::Flows;
+use crate::models::general::go_on;
 use crate::models::monitor::Stall;
 use crate::optim::Stop;
 use crate::plan;
@@ -39,7 +40,7 @@ pub struct Decomposition<'a> {
 
 impl<'a> Decomposition<'a> {
     pub fn new(problem: &'a Problem<'a>, aim: &'a Aim, pricer: Pricer<'a>, start: Valued) -> Result<Self, Halt> {
-        let mut master = Master::new(problem, aim.eased_for(problem, &start.design))?;
+        let mut master = Master::new(problem, aim.eased_for(&start))?;
         let mut inner = Point { volumes: vec![Vec::new(); problem.volumes.len()], values: start.values.clone() };
         for (demand, path, volume) in start.design.working.iter() {
             master.add_path(demand, path)?;
@@ -50,7 +51,7 @@ impl<'a> Decomposition<'a> {
             aim,
             pricer,
             master,
-            tester: Tester::new(problem, start.design.restored.clone()),
+            tester: Tester::new(problem, start.design.clone()),
             best: start,
             proof: Proof::trivial(problem, aim),
             inner,
@@ -75,9 +76,11 @@ impl<'a> Decomposition<'a> {
 
     /// False if no later round can find anything new.
     fn round(&mut self, stop: &Stop) -> Result<bool, Halt> {
+        go_on(stop)?;
         let Some((outer, prices)) = self.master.solve(stop)? else { return Ok(false) };
         let (offers, may_go_deeper) = self.price(&prices, stop);
         for (demand, offer) in offers.iter().enumerate() {
+            go_on(stop)?;
             offer.path.as_ref().map(|path| self.master.add_path(demand, path)).transpose()?;
         }
         let is_bold = self.is_bold || self.problem.states.len() == 1;
@@ -123,8 +126,8 @@ impl<'a> Decomposition<'a> {
     /// Restores every state as well as the point allows, keeps the plan if it is the best, and returns the cuts.
     fn test(&mut self, point: Point, stop: &Stop) -> Result<Vec<Cut>, Halt> {
         let (working, capacities) = (self.working_flows(&point), self.master.aim.capacities(&point.values));
-        let (restored, cuts) = self.tester.test(&working, &capacities, stop)?;
-        let valued = self.aim.value(self.problem, Design { working, restored });
+        let (design, cuts) = self.tester.test(working, &capacities, stop)?;
+        let valued = self.aim.value(self.problem, design);
         if let Some(valued) = valued.filter(|valued| valued.objective <= self.best.objective) {
             self.inner = Point { values: valued.values.clone(), ..point };
             self.best = valued;

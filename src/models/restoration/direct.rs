@@ -12,10 +12,11 @@ use super::program::{Menu, Whole};
 use super::record::Record;
 use crate::models::Halt;
 use crate::models::monitor::Monitor;
+use crate::models::room::Room;
 use crate::models::sizing::direct::{Units, load};
-use crate::optim::{Outcome, Stop, scale_of};
+use crate::optim::{Outcome, scale_of};
 
-/// Each path has a term in many rows, so more would not fit in a desktop's memory.
+/// Simple paths are beyond counting in most networks, so the search for all of them is given up after so many.
 const MOST_PATHS: usize = 300_000;
 
 /// The whole model on these working paths, with every allowed restoration path.
@@ -24,16 +25,17 @@ pub fn on_paths<'a>(
     aim: &'a Aim,
     working: Option<&[Vec<Path>]>,
     units: Units,
-    stop: &Stop,
+    room: &Room,
 ) -> Result<Whole<'a>, Halt> {
     let listed = problem.network.listed.as_ref().map(|listed| |_, demand: usize| listed[demand].clone());
-    Whole::new(problem, aim, Menu { working, detours: listed.as_ref().map(|listed| listed as _) }, units, stop)
+    Whole::new(problem, aim, Menu { working, detours: listed.as_ref().map(|listed| listed as _) }, units, room)
 }
 
-pub fn whole<'a>(problem: &'a Problem<'a>, aim: &'a Aim, units: Units, stop: &Stop) -> Result<Whole<'a>, Halt> {
+pub fn whole<'a>(problem: &'a Problem<'a>, aim: &'a Aim, units: Units, room: &Room) -> Result<Whole<'a>, Halt> {
     if problem.network.listed.is_none() && problem.is_additive() {
-        return on_paths(problem, aim, None, units, stop);
+        return on_paths(problem, aim, None, units, room);
     }
+    let stop = &room.stop;
     let most = MOST_PATHS / problem.routed().count().max(1);
     let request = Request { problem, aim, prices: &Prices::default(), known: &[], effort: STEPS_A_PATH * most, stop };
     let listings = pricing::listings(&request, &vec![f64::INFINITY; problem.volumes.len()], most);
@@ -47,7 +49,7 @@ pub fn whole<'a>(problem: &'a Problem<'a>, aim: &'a Aim, units: Units, stop: &St
                 .into(),
         ));
     }
-    on_paths(problem, aim, Some(&listings.into_iter().map(|listing| listing.paths).collect::<Vec<_>>()), units, stop)
+    on_paths(problem, aim, Some(&listings.into_iter().map(|listing| listing.paths).collect::<Vec<_>>()), units, room)
 }
 
 /// False if the solver finds that there is no plan.
@@ -55,11 +57,11 @@ pub fn solve(record: &mut Record<'_>, monitor: &mut Monitor<'_>) -> Result<bool,
     let (problem, aim, stop) = (record.problem, record.aim, &monitor.stop.clone());
     let settings = &problem.network.scenario.settings;
     if settings.whole {
-        let whole = whole(problem, aim, Units::OWN, stop)?;
+        let whole = whole(problem, aim, Units::OWN, &Room::to_solve(stop))?;
         return lines::search(&whole, load(&whole.program, settings)?, f64::INFINITY, record, monitor);
     }
     let units = Units { volume: scale_of(problem.traffic / 65536.0), price: aim.price_unit() };
-    let mut whole = whole(problem, aim, units, stop)?;
+    let mut whole = whole(problem, aim, units, &Room::to_solve(stop))?;
     let highs = load(&std::mem::take(&mut whole.program), settings)?;
     let solution = match highs.solve_apart(stop, &mut |_| {})? {
         (Outcome::Optimal, solution) => solution,

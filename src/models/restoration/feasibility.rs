@@ -5,12 +5,14 @@ use super::decomposition::Decomposition;
 use super::prices::{Pricer, Proof};
 use super::problem::{Design, Problem};
 use crate::models::Halt;
-use crate::models::general::too_far_apart;
+use crate::models::general::{go_on, too_far_apart};
 use crate::models::sizing::shortfall::{self, Shortfall};
 use crate::models::sizing::tidy;
 use crate::optim::Stop;
 use crate::plan::Plan;
 use crate::scenario::RestorationGoal;
+use rayon::prelude::*;
+use std::sync::Arc;
 
 /// Rounds spent on the exact amount once it is certain that no plan exists.
 const ROUNDS_FOR_THE_AMOUNT: u32 = 60;
@@ -29,9 +31,11 @@ pub fn fit(
     design: Design,
     stop: &Stop,
 ) -> Result<Ending<Valued>, Halt> {
+    let design = Arc::new(design);
     if let Some(valued) = aim.value(problem, design.clone()) {
         return Ok(Ending::Found(valued));
     }
+    go_on(stop)?;
     let margin = aim.margin_at_limits(problem);
     let start = margin.value(problem, design).ok_or_else(too_far_apart)?;
     let mut search = Decomposition::new(problem, &margin, pricer, start)?;
@@ -67,7 +71,7 @@ pub fn overloaded(problem: &Problem<'_>, aim: &Aim, design: &Design) -> Vec<Shor
         let links = (0..needs.len()).filter(|&link| excess(link) == amount).collect();
         (amount > 0.0).then(|| Shortfall { state, links, amount: tidy(amount) })
     };
-    let mut shortfalls: Vec<_> = (0..problem.states.len()).filter_map(shortfall).collect();
+    let mut shortfalls: Vec<_> = (0..problem.states.len()).into_par_iter().filter_map(shortfall).collect();
     shortfalls.sort_by(|a, b| b.amount.total_cmp(&a.amount));
     shortfalls
 }

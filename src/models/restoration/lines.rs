@@ -11,7 +11,9 @@ use super::program::{Menu, Whole};
 use super::record::Record;
 use super::{direct, results, rounding};
 use crate::models::Halt;
+use crate::models::general::go_on;
 use crate::models::monitor::Monitor;
+use crate::models::room::Room;
 use crate::models::sizing::direct::{Units, load};
 use crate::optim::{Highs, Outcome, SearchNews, Setting};
 
@@ -30,12 +32,16 @@ pub fn solve(mut split: Decomposition<'_>, record: &mut Record<'_>, monitor: &mu
         if monitor.is_closed() {
             break;
         }
+        go_on(&monitor.stop)?;
         let (paths, beyond) = promising_paths(generated, budget, record, monitor);
         let (problem, is_complete) = (record.problem, beyond >= record.objective());
         let on_arcs = !is_complete && problem.is_additive();
-        let whole = direct::on_paths(problem, record.aim, (!on_arcs).then_some(&paths), Units::OWN, &monitor.stop);
-        let whole = match whole {
-            Err(Halt::Failed(_)) if record.best.is_some() => break,
+        let room = Room::to_finish(&monitor.stop);
+        let whole = match direct::on_paths(problem, record.aim, (!on_arcs).then_some(&paths), Units::OWN, &room) {
+            Err(Halt::Failed(refusal)) if record.best.is_some() => {
+                record.obstacle = Some(refusal);
+                break;
+            }
             whole => whole?,
         };
         let highs = load(&whole.program, &problem.network.scenario.settings)?;
@@ -139,8 +145,9 @@ fn search_known_paths(
 ) -> Result<(), Halt> {
     let (problem, working) = (record.problem, known_paths(generated, record));
     let mut detours = rustc_hash::FxHashMap::<(usize, usize), Vec<Path>>::default();
-    for design in record.best.iter().map(|best| &best.design).chain([split]) {
+    for design in record.best.iter().map(|best| &*best.design).chain([split]) {
         for (state, flows) in design.restored.iter().enumerate() {
+            go_on(&monitor.stop)?;
             for (demand, path, _) in flows.iter() {
                 include(detours.entry((state, demand)).or_insert_with(|| working[demand].clone()), path);
             }
@@ -148,7 +155,10 @@ fn search_known_paths(
     }
     let detours = |state, demand: usize| detours.get(&(state, demand)).unwrap_or(&working[demand]).clone();
     let menu = Menu { working: Some(&working), detours: Some(&detours) };
-    let whole = Whole::new(problem, record.aim, menu, Units::OWN, &monitor.stop)?;
+    let whole = match Whole::new(problem, record.aim, menu, Units::OWN, &Room::to_solve(&monitor.stop)) {
+        Err(Halt::Failed(_)) => return Ok(()),
+        whole => whole?,
+    };
     let mut highs = Highs::new(&whole.program)?;
     highs.set(c"mip_max_nodes", Setting::Whole(NODES_ON_KNOWN_PATHS));
     search(&whole, highs, record.bound, record, monitor).map(drop)

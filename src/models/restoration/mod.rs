@@ -23,8 +23,9 @@ mod tests;
 use super::Halt;
 use super::monitor::Monitor;
 use super::network::Network;
+use super::room::Room;
 use super::sizing::direct::Units;
-use crate::optim::{Program, Stop};
+use crate::optim::Program;
 use crate::plan::{Plan, Run};
 use crate::scenario::{Method, Scenario};
 use aim::Aim;
@@ -34,14 +35,10 @@ use feasibility::Ending;
 use problem::Problem;
 use record::Record;
 
-fn problem<'a>(scenario: &'a Scenario, stop: &Stop) -> Result<Problem<'a>, Halt> {
-    let network = Network::new(scenario);
-    let states = network.failure_states(stop)?;
-    Ok(Problem::new(network, states))
-}
-
 pub(super) fn solve(scenario: &Scenario, _earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
-    let problem = problem(scenario, &monitor.stop)?;
+    let network = Network::new(scenario);
+    let states = network.states_to_plan_for(monitor)?;
+    let problem = Problem::new(network, states);
     let mut aside = monitor.aside(monitor.target_gap.max(comparison::FINEST_GAP));
     let compare = || scenario.settings.compare.then(|| Comparison::new(&problem, &mut aside));
     let (plan, comparison) = rayon::join(|| plan(&problem, monitor), compare);
@@ -51,9 +48,10 @@ pub(super) fn solve(scenario: &Scenario, _earlier: Option<&Run>, monitor: &mut M
 }
 
 pub(super) fn whole(scenario: &Scenario) -> Result<Program, Halt> {
-    let stop = Stop::default();
-    let problem = problem(scenario, &stop)?;
-    Ok(direct::whole(&problem, &Aim::new(&problem, scenario.settings.goal), Units::OWN, &stop)?.program)
+    let network = Network::new(scenario);
+    let states = network.states_to_export()?;
+    let problem = Problem::new(network, states);
+    Ok(direct::whole(&problem, &Aim::new(&problem, scenario.settings.goal), Units::OWN, &Room::to_export())?.program)
 }
 
 fn plan(problem: &Problem<'_>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
@@ -75,13 +73,13 @@ fn plan(problem: &Problem<'_>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> 
     if !settings.whole {
         best = tester::straightened(problem, &aim, &best, &monitor.stop).unwrap_or(best);
     }
-    Ok(results::plan(&record, &best))
+    Ok(Plan { reason: record.obstacle.take(), ..results::plan(&record, &best) })
 }
 
 /// The method `auto`.
 fn generate(record: &mut Record<'_>, monitor: &mut Monitor<'_>) -> Result<Ending<()>, Halt> {
     let (problem, aim, stop) = (record.problem, record.aim, &monitor.stop.clone());
-    let start = match feasibility::fit(problem, aim, &pricing::offers, problem.shortest_design(), stop)? {
+    let start = match feasibility::fit(problem, aim, &pricing::offers, problem.shortest_design(stop)?, stop)? {
         Ending::Found(start) => start,
         Ending::Short(shortfalls) => return Ok(Ending::Short(shortfalls)),
     };

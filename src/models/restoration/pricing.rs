@@ -8,6 +8,7 @@ use super::prices::{Offer, Request};
 use super::problem::{Path, Problem};
 use super::search::{Prefix, Search};
 use crate::graph::{ShortestPaths, path_length};
+use crate::optim::Stop;
 use rayon::prelude::*;
 
 /// The effort that a listing gets for each path that it may hold.
@@ -54,12 +55,13 @@ pub struct Listing {
 }
 
 pub fn offers(request: &Request<'_>) -> Vec<Offer> {
-    Tariff::new(request).for_each_demand(|appraiser| appraiser.offer(request))
+    Tariff::new(request).for_each_demand(request.stop, |appraiser| appraiser.offer(request))
 }
 
 /// Up to `most` of each demand's cheapest paths, among those that cost less than its ceiling.
 pub fn listings(request: &Request<'_>, ceilings: &[f64], most: usize) -> Vec<Listing> {
-    Tariff::new(request).for_each_demand(|appraiser| appraiser.listing(request, ceilings[appraiser.demand], most))
+    Tariff::new(request)
+        .for_each_demand(request.stop, |appraiser| appraiser.listing(request, ceilings[appraiser.demand], most))
 }
 
 impl<'a> Tariff<'a> {
@@ -84,12 +86,19 @@ impl<'a> Tariff<'a> {
         Self { problem, failures, fixed, full, tolls }
     }
 
-    /// A result for each demand; the default for those without working paths.
-    fn for_each_demand<T: Clone + Default + Send>(&self, work: impl Fn(&mut Appraiser<'_>) -> T + Sync) -> Vec<T> {
+    /// A result for each demand; the default, whose floor is nothing, for those without working paths or time.
+    fn for_each_demand<T: Clone + Default + Send>(
+        &self,
+        stop: &Stop,
+        work: impl Fn(&mut Appraiser<'_>) -> T + Sync,
+    ) -> Vec<T> {
         let demands = &self.problem.network.demands;
         let mut routed: Vec<usize> = self.problem.routed().collect();
         routed.sort_by_key(|&demand| demands[demand].to);
         let of_group = |group: &[usize]| {
+            if stop.is_due() {
+                return Vec::new();
+            }
             let toward = self.distances_to(demands[group[0]].to);
             group.iter().map(|&demand| (demand, work(&mut Appraiser::new(self, demand, &toward)))).collect::<Vec<_>>()
         };

@@ -1,7 +1,10 @@
 //! The model in numbers: which failures break which arcs, and what a routing asks of each link.
 
+use crate::models::Halt;
 use crate::models::flow::Flows;
+use crate::models::general::go_on;
 use crate::models::network::{Network, Situation, State};
+use crate::optim::Stop;
 use rayon::prelude::*;
 
 /// The arcs from a demand's origin to its destination.
@@ -24,7 +27,6 @@ pub struct Problem<'a> {
 }
 
 /// A reliable routing.
-#[derive(Clone)]
 pub struct Design {
     pub working: Flows,
     /// For each state, the routes of the volume that it breaks.
@@ -122,23 +124,30 @@ impl<'a> Problem<'a> {
     }
 
     /// Working and restoration paths all as short as they can be.
-    pub fn shortest_design(&self) -> Design {
+    pub fn shortest_design(&self, stop: &Stop) -> Result<Design, Halt> {
         let working = Flows::shortest(&self.network, &self.situation(NORMAL), &self.volumes);
         let restore = |state| {
+            go_on(stop)?;
             let damage = self.damage(state, &working);
-            Flows::shortest(&self.network, &damage.situation, &damage.broken)
+            Ok(Flows::shortest(&self.network, &damage.situation, &damage.broken))
         };
-        Design { restored: (0..self.states.len()).into_par_iter().map(restore).collect(), working }
+        let restored = (0..self.states.len()).into_par_iter().map(restore).collect::<Result<_, Halt>>()?;
+        Ok(Design { working, restored })
     }
 
     /// The capacity that each link needs in one state.
     pub fn needs_in(&self, design: &Design, state: usize) -> Vec<f64> {
-        let (network, damage) = (&self.network, self.damage(state, &design.working));
+        let damage = self.damage(state, &design.working);
+        self.needs(&damage.situation, &damage.held, &design.restored[state])
+    }
+
+    fn needs(&self, situation: &Situation, held: &[f64], restored: &Flows) -> Vec<f64> {
+        let network = &self.network;
         let mut needs = vec![0.0_f64; network.links.len()];
-        for (row, restored) in design.restored[state].loads(network).into_iter().enumerate() {
-            let (link, share) = (network.link_of_row[row], damage.situation.shares[row]);
+        for (row, restored) in restored.loads(network).into_iter().enumerate() {
+            let (link, share) = (network.link_of_row[row], situation.shares[row]);
             if share > 0.0 {
-                needs[link] = needs[link].max((damage.held[row] + restored) / share);
+                needs[link] = needs[link].max((held[row] + restored) / share);
             }
         }
         needs
@@ -146,7 +155,12 @@ impl<'a> Problem<'a> {
 
     /// The capacity that each link needs, and the first state that needs so much.
     pub fn peaks(&self, design: &Design) -> Vec<(f64, usize)> {
-        let of_state = |state| self.needs_in(design, state).into_iter().map(|need| (need, state)).collect::<Vec<_>>();
+        let working_loads = design.working.loads(&self.network);
+        let needs = |state| match self.releases_stubs {
+            true => self.needs_in(design, state),
+            false => self.needs(&self.situation(state), &working_loads, &design.restored[state]),
+        };
+        let of_state = |state| needs(state).into_iter().map(|need| (need, state)).collect::<Vec<_>>();
         let higher = |first: (f64, usize), next: (f64, usize)| if next.0 > first.0 { next } else { first };
         let merge = |first: Vec<_>, next: Vec<_>| first.into_iter().zip(next).map(|(a, b)| higher(a, b)).collect();
         (0..self.states.len()).into_par_iter().map(of_state).reduce_with(merge).unwrap_or_default()

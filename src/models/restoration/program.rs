@@ -6,10 +6,10 @@ use super::problem::{Design, NORMAL, Path, Problem};
 use crate::graph::path_length;
 use crate::models::Halt;
 use crate::models::flow::{Flows, peel};
-use crate::models::general::too_large;
 use crate::models::network::Situation;
-use crate::models::sizing::direct::{MOST_VARIABLES, Units};
-use crate::optim::{Constraint, Program, Stop};
+use crate::models::room::Room;
+use crate::models::sizing::direct::Units;
+use crate::optim::{Constraint, Program};
 
 type Terms = Vec<(usize, f64)>;
 
@@ -47,7 +47,7 @@ impl<'a> Whole<'a> {
         aim: &'a Aim,
         menu: Menu<'_>,
         units: Units,
-        stop: &Stop,
+        room: &Room,
     ) -> Result<Self, Halt> {
         let mut program = Program { offset: aim.offset / units.money(), ..Program::default() };
         let are_whole = problem.network.scenario.settings.whole && aim.has_whole_values(problem);
@@ -57,24 +57,21 @@ impl<'a> Whole<'a> {
         }
         (0..problem.network.rows()).for_each(|_| _ = program.variable(0.0, f64::INFINITY));
         let mut whole = Self { problem, aim, units, program, carriers: Vec::new(), limits: Vec::new() };
-        whole.add_working(menu);
-        let before = whole.program.variables.len();
+        whole.add_working(menu, room)?;
+        let growth = room.growth(&whole.program, problem.states.len() - 1);
         for state in 1..problem.states.len() {
-            if stop.is_due() {
-                return Err(Halt::Stopped);
-            }
-            if (whole.program.variables.len() - before) / state * problem.states.len() > MOST_VARIABLES {
-                return Err(too_large(MOST_VARIABLES));
-            }
+            growth.go_on(&whole.program, state - 1)?;
             whole.add_failure(state, menu);
         }
         Ok(whole)
     }
 
-    fn add_working(&mut self, menu: Menu<'_>) {
+    fn add_working(&mut self, menu: Menu<'_>, room: &Room) -> Result<(), Halt> {
         let (problem, situation) = (self.problem, self.problem.situation(NORMAL));
         let mut carriers = Vec::new();
+        let growth = room.growth(&self.program, problem.routed().count());
         for demand in problem.routed() {
+            growth.go_on(&self.program, carriers.len())?;
             let paths = menu.working.map(|paths| paths[demand].clone());
             let carrier = self.carrier(&situation, paths, vec![(demand, problem.volumes[demand], Terms::new())]);
             for (path, flow) in &carrier.flows {
@@ -88,6 +85,7 @@ impl<'a> Whole<'a> {
         }
         self.add_limits(NORMAL, &situation, vec![Terms::new(); problem.network.rows()]);
         self.carriers.push(carriers);
+        Ok(())
     }
 
     fn add_failure(&mut self, state: usize, menu: Menu<'_>) {

@@ -13,11 +13,13 @@ pub struct Record<'a> {
     /// Of the model in which lines may be split.
     pub proof: Proof,
     pub bound: f64,
+    /// What kept the search from closing its gap, if not a stop.
+    pub obstacle: Option<String>,
 }
 
 impl<'a> Record<'a> {
     pub fn new(problem: &'a Problem<'a>, aim: &'a Aim) -> Self {
-        Self { problem, aim, best: None, proof: Proof::trivial(problem, aim), bound: aim.offset }
+        Self { problem, aim, best: None, proof: Proof::trivial(problem, aim), bound: aim.offset, obstacle: None }
     }
 
     /// Infinite while there is no plan.

@@ -3,12 +3,11 @@
 use super::aim::{Aim, Valued};
 use super::problem::{Design, NORMAL, Problem};
 use super::record::Record;
-use crate::models::flow::{Flows, routing_of};
+use crate::models::flow::{RouteBook, routing_by};
 use crate::models::reporting::{bars, volume};
 use crate::models::sizing::{demands_table, links_findings, tidy};
 use crate::plan::{Figure, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
 use crate::scenario::{Name, RestorationGoal, Unit};
-use rayon::prelude::*;
 
 /// A longer table of paths leaves out the restoration paths, which the routing still holds.
 const MOST_PATH_ROWS: usize = 100_000;
@@ -23,9 +22,8 @@ pub fn plan(record: &Record<'_>, best: &Valued) -> Plan {
     let mut findings = links(problem, record.aim, best);
     let figures = figures(&findings.tables[0]);
     findings.tables.extend([demands(record, design), failures(problem, design), paths(problem, design)]);
-    let traffic: Vec<Flows> =
-        (0..problem.states.len()).into_par_iter().map(|it| traffic(problem, design, it)).collect();
-    findings.routing = routing_of(problem.states.iter().map(|state| &state.name).zip(&traffic));
+    let names: Vec<&Name> = problem.states.iter().map(|state| &state.name).collect();
+    findings.routing = routing_by(&names, |state, book| write_traffic(problem, design, state, book));
     let line = match settings.goal {
         RestorationGoal::Margin => "margin",
         RestorationGoal::Cost => "flow",
@@ -46,9 +44,10 @@ pub fn plan(record: &Record<'_>, best: &Valued) -> Plan {
 }
 
 /// What runs in a state: the working paths that survive, and the restoration paths.
-fn traffic(problem: &Problem<'_>, design: &Design, state: usize) -> Flows {
-    let surviving = design.working.iter().filter(|(_, path, _)| !problem.breaks(state, path));
-    Flows::gather(&problem.network, surviving.chain(design.restored[state].iter()))
+fn write_traffic(problem: &Problem<'_>, design: &Design, state: usize, book: &mut RouteBook) {
+    let open = problem.situation(state).open;
+    book.carry_all(design.working.iter().filter(|(_, path, _)| path.iter().all(|&arc| open[arc as usize])));
+    book.carry_all(design.restored[state].iter());
 }
 
 /// The `links` table with its overlays and charts.
@@ -56,7 +55,7 @@ pub fn links(problem: &Problem<'_>, aim: &Aim, valued: &Valued) -> Findings {
     let (network, goal) = (&problem.network, problem.network.scenario.settings.goal);
     let added = |link: usize| aim.raiser[link].map_or(0.0, |raiser| tidy(aim.offset + valued.values[raiser]).max(0.0));
     let added: Vec<f64> = (0..network.links.len()).map(added).collect();
-    let (working, peaks) = (problem.needs_in(&valued.design, NORMAL), problem.peaks(&valued.design));
+    let (working, peaks) = (problem.needs_in(&valued.design, NORMAL), &valued.peaks);
     let spare = |link: usize| Some(peaks[link].0 - working[link]).filter(|&spare| spare > 1e-11 * working[link]);
     let fullness = |link: usize| match network.links[link].capacity + added[link] {
         0.0 => 0.0,
@@ -121,13 +120,14 @@ fn demands(record: &Record<'_>, design: &Design) -> ResultTable {
 
 fn failures(problem: &Problem<'_>, design: &Design) -> ResultTable {
     let names = problem.states.iter().map(|state| state.name.clone());
-    let broken = |state| design.working.iter().filter(|(_, path, _)| problem.breaks(state, path)).count() as f64;
+    let mut broken = vec![0.0; problem.states.len()];
+    design.working.iter().flat_map(|(_, path, _)| problem.breakers(path)).for_each(|state| broken[state] += 1.0);
     ResultTable::new(
         "failures",
         ResultColumn::naming("failure", Subject::State, "The failure, or the normal state."),
         names,
     )
-    .with(count("broken_paths", "How many working paths it breaks."), broken)
+    .with(count("broken_paths", "How many working paths it breaks."), |state| broken[state])
     .with(volume("restored_volume", "The volume that moves to restoration paths."), |state| {
         tidy(design.restored[state].volume())
     })

@@ -5,6 +5,7 @@ use super::problem::{Design, Path, Problem};
 use crate::models::flow::{Flows, RouteFinder};
 use crate::models::network::{Network, Situation};
 use crate::optim::Stop;
+use rayon::prelude::*;
 
 const MOST_PASSES: usize = 20;
 /// Capacities such as 0.8 × 15 are whole but for rounding.
@@ -31,11 +32,11 @@ struct Lines {
     loads: Vec<f64>,
 }
 
-/// `None` if the lines do not fit within the limits.
+/// `None` if the lines do not fit within the limits, or a stop comes before there are any.
 pub fn round(problem: &Problem<'_>, aim: &Aim, split: &Valued, stop: &Stop) -> Option<Valued> {
     let (network, working) = (&problem.network, whole_flows(&split.design.working));
-    let lines = |(state, flows)| Lines::new(problem, state, &working, flows);
-    let mut states: Vec<Lines> = split.design.restored.iter().enumerate().map(lines).collect();
+    let lines = |(state, flows)| (!stop.is_due()).then(|| Lines::new(problem, state, &working, flows));
+    let mut states: Vec<Lines> = split.design.restored.par_iter().enumerate().map(lines).collect::<Option<_>>()?;
     let mut values = split.values.clone();
     for lines in states.iter_mut().take_while(|_| !stop.is_due()) {
         let capacities = aim.capacities(&values);
@@ -49,7 +50,7 @@ pub fn round(problem: &Problem<'_>, aim: &Aim, split: &Valued, stop: &Stop) -> O
     }
     trim(network, aim, &mut states, values, stop);
     let flows = |lines: &Lines| Flows::gather(network, lines.routes.iter().map(|it| (it.0, &it.1[..], it.2)));
-    aim.value(problem, Design { working, restored: states.iter().map(flows).collect() })
+    aim.value(problem, Design { working, restored: states.par_iter().map(flows).collect() })
 }
 
 /// Takes one line after another off each variable, the dearest first, while every state can make way.
@@ -62,7 +63,11 @@ fn trim(network: &Network<'_>, aim: &Aim, states: &mut [Lines], mut values: Vec<
             values[variable] = (before[variable] - 1.0).max(0.0);
             let capacities = aim.capacities(&values);
             let mut rows = (0..network.rows()).filter(|&row| aim.raiser[network.link_of_row[row]] == Some(variable));
-            if !rows.all(|row| states.iter_mut().all(|lines| lines.relieve(network, row, &capacities))) {
+            let makes_way = |lines: &mut Lines, row| {
+                lines.room(network, row, &capacities) >= 0.0
+                    || !stop.is_due() && lines.relieve(network, row, &capacities)
+            };
+            if !rows.all(|row| states.iter_mut().all(|lines| makes_way(lines, row))) {
                 values[variable] = before[variable];
             }
         }

@@ -5,33 +5,36 @@ use super::master::Cut;
 use super::problem::{Design, NORMAL, Problem};
 use crate::models::Halt;
 use crate::models::flow::{Flows, Goal, Jitter, Task};
+use crate::models::general::go_on;
 use crate::optim::Stop;
 use rayon::prelude::*;
+use std::sync::Arc;
 
 const MOST_CUTS_A_ROUND: usize = 200;
 
 pub struct Tester<'a> {
     problem: &'a Problem<'a>,
-    latest: Vec<Flows>,
+    latest: Arc<Design>,
     jitter: Jitter,
 }
 
 impl<'a> Tester<'a> {
-    pub fn new(problem: &'a Problem<'a>, latest: Vec<Flows>) -> Self {
+    pub fn new(problem: &'a Problem<'a>, latest: Arc<Design>) -> Self {
         Self { problem, latest, jitter: Jitter::new(&problem.network) }
     }
 
-    /// Each state's restoration with the least overload, and cuts from the states that are overloaded most.
-    pub fn test(&mut self, working: &Flows, capacities: &[f64], stop: &Stop) -> Result<(Vec<Flows>, Vec<Cut>), Halt> {
-        let test = |state| self.test_state(state, working, capacities, stop);
-        let tests = (0..self.latest.len()).into_par_iter().map(test).collect::<Result<Vec<_>, _>>()?;
+    /// The design that restores each state with the least overload, and cuts from the states that are overloaded most.
+    pub fn test(&mut self, working: Flows, capacities: &[f64], stop: &Stop) -> Result<(Arc<Design>, Vec<Cut>), Halt> {
+        let test = |state| self.test_state(state, &working, capacities, stop);
+        let tests = (0..self.latest.restored.len()).into_par_iter().map(test).collect::<Result<Vec<_>, _>>()?;
         let (restored, shortages): (Vec<_>, Vec<_>) = tests.into_iter().unzip();
-        self.latest.clone_from(&restored);
+        self.latest = Arc::new(Design { working, restored });
         let mut shortages: Vec<Shortage> = shortages.into_iter().flatten().collect();
         shortages.sort_by(|a, b| b.amount.total_cmp(&a.amount));
         shortages.truncate(MOST_CUTS_A_ROUND);
-        let cuts = shortages.into_par_iter().filter_map(|short| Cut::new(self.problem, short.state, short.prices));
-        Ok((restored, cuts.collect()))
+        let in_time = shortages.into_par_iter().filter(|_| !stop.is_due());
+        let cuts = in_time.filter_map(|short| Cut::new(self.problem, short.state, short.prices));
+        Ok((self.latest.clone(), cuts.collect()))
     }
 
     fn test_state(
@@ -41,9 +44,7 @@ impl<'a> Tester<'a> {
         capacities: &[f64],
         stop: &Stop,
     ) -> Result<(Flows, Vec<Shortage>), Halt> {
-        if stop.is_due() {
-            return Err(Halt::Stopped);
-        }
+        go_on(stop)?;
         let (network, damage) = (&self.problem.network, self.problem.damage(state, working));
         let (situation, noise) = (&damage.situation, 0.01 * self.problem.noise());
         let (mut room, mut shortages) = (damage.room(network, capacities), Vec::new());
@@ -54,7 +55,7 @@ impl<'a> Tester<'a> {
             }
             room[row] = room[row].max(0.0);
         }
-        let start = self.latest[state].adapted(network, situation, &damage.broken);
+        let start = self.latest.restored[state].adapted(network, situation, &damage.broken);
         if start.fit(network, &room) {
             return Ok((start, shortages));
         }

@@ -147,7 +147,9 @@ fn a_planned_network_has_a_routing_with_nothing_to_spare() {
 
 /// The cost of 1+1 protection, from a program over every pair of paths.
 fn dedicated_by_enumeration(scenario: &Scenario) -> f64 {
-    let problem = super::problem(scenario, &Stop::default()).unwrap();
+    let network = super::Network::new(scenario);
+    let states = network.states_to_export().unwrap();
+    let problem = super::Problem::new(network, states);
     let (network, mut program) = (&problem.network, Program::default());
     network.links.iter().for_each(|link| _ = program.variable(link.cost, link.most_added));
     let mut loads = vec![std::collections::BTreeMap::new(); network.rows()];

@@ -3,16 +3,14 @@
 use super::{Best, Problem, StatePrices};
 use crate::models::Halt;
 use crate::models::flow::{FlowVariables, Flows, Traffic};
-use crate::models::general::too_large;
 use crate::models::monitor::Monitor;
 use crate::models::network::State;
-use crate::optim::{Constraint, Highs, Outcome, Program, Setting, Stop, largest_ordinary, scale_of};
+use crate::models::room::Room;
+use crate::optim::{Constraint, Highs, Outcome, Program, Setting, largest_ordinary, scale_of};
 use crate::plan::Plan;
 use crate::scenario::{DirectSolver, Settings};
 use std::sync::Arc;
 
-/// A larger program would take more memory than a desktop has.
-pub const MOST_VARIABLES: usize = 30_000_000;
 /// Above this size the interior-point method overtakes the simplex method.
 const MOST_VARIABLES_FOR_SIMPLEX: usize = 30_000;
 
@@ -51,20 +49,16 @@ pub struct Whole<'a> {
 }
 
 impl<'a> Whole<'a> {
-    pub fn new(problem: &'a Problem<'a>, units: Units, stop: &Stop) -> Result<Self, Halt> {
+    pub fn new(problem: &'a Problem<'a>, units: Units, room: &Room) -> Result<Self, Halt> {
         let network = &problem.network;
         let mut whole = Self { problem, units, program: Program::default(), flows: Vec::new(), limits: Vec::new() };
         let mut program = Program::default();
         for link in &network.links {
             program.variable(link.cost / units.price, link.most_added / units.volume);
         }
+        let growth = room.growth(&program, problem.states.len());
         for (position, state) in problem.states.iter().enumerate() {
-            if stop.is_due() {
-                return Err(Halt::Stopped);
-            }
-            if position > 0 && program.variables.len() / position * problem.states.len() > MOST_VARIABLES {
-                return Err(too_large(MOST_VARIABLES));
-            }
+            growth.go_on(&program, position)?;
             let (shares, (variables, loads)) =
                 whole.with_traffic(state, |traffic| (traffic.situation.shares.clone(), traffic.add_to(&mut program)));
             let mut limits = Vec::new();
@@ -136,14 +130,14 @@ pub fn load(program: &Program, settings: &Settings) -> Result<Highs, Halt> {
 
 /// Solves the linear program. Returns a plan only to say that none is feasible.
 pub fn solve(problem: &Problem<'_>, best: &mut Best, monitor: &mut Monitor<'_>) -> Result<Option<Plan>, Halt> {
-    let mut whole = Whole::new(problem, Units::suiting(problem), &monitor.stop)?;
+    let mut whole = Whole::new(problem, Units::suiting(problem), &Room::to_solve(&monitor.stop))?;
     let (mut outcome, mut solution) = whole.load()?.solve_apart(&monitor.stop, &mut |_| {})?;
     if outcome == Outcome::Infeasible {
         if let Some(infeasible) = problem.fit_limits(&mut problem.shortest_flows(monitor)?, monitor)? {
             return Ok(Some(infeasible));
         }
         // There is a plan, so the presolver was misled by numbers far apart.
-        whole = Whole::new(problem, whole.units, &monitor.stop)?;
+        whole = Whole::new(problem, whole.units, &Room::to_solve(&monitor.stop))?;
         let mut highs = whole.load()?;
         highs.set(c"presolve", Setting::Word(c"off"));
         (outcome, solution) = highs.solve_apart(&monitor.stop, &mut |_| {})?;

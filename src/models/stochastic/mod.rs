@@ -12,14 +12,16 @@ mod tests;
 use super::Halt;
 use super::monitor::Monitor;
 use super::network::{Network, State};
+use super::room::Room;
 use super::sizing::direct::{self, Units, Whole};
 use super::sizing::{Best, Problem};
-use crate::optim::{Program, Stop};
+use crate::optim::Program;
 use crate::plan::{Plan, Run};
 use crate::scenario::{Failure, Method, Name, Scenario, TableId};
 use rustc_hash::FxHashMap;
 
 pub(super) fn solve(scenario: &Scenario, _earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
+    Network::new(scenario).reserve_for_futures(monitor)?;
     let problem = problem(scenario);
     let mut best = Best::default();
     let infeasible = match scenario.settings.method {
@@ -37,7 +39,7 @@ pub(super) fn solve(scenario: &Scenario, _earlier: Option<&Run>, monitor: &mut M
 }
 
 pub(super) fn whole(scenario: &Scenario) -> Result<Program, Halt> {
-    Ok(Whole::new(&problem(scenario), Units::OWN, &Stop::default())?.program)
+    Ok(Whole::new(&problem(scenario), Units::OWN, &Room::to_export())?.program)
 }
 
 fn problem(scenario: &Scenario) -> Problem<'_> {

@@ -8,6 +8,7 @@ mod standing;
 mod tests;
 
 use super::flow::{Flows, routing_of};
+use super::footprint::Footprint;
 use super::network::{Network, State};
 use super::{Halt, SolveError, on_threads, require_valid_where, stochastic};
 use crate::optim::Stop;
@@ -31,7 +32,9 @@ pub fn survey(scenario: &Scenario, added: Option<&[f64]>, stop: &Stop) -> Result
         let standing = Standing::new(scenario, added);
         let network = Network::new(&standing.plain);
         let bench = Bench::new(&standing, &network);
-        let failures = standing.failures().map_err(SolveError::Failed)?;
+        let footprint = Footprint::of_survey(&network);
+        let failures = standing.distinct(footprint.failures(scenario, stop)?);
+        let stop = &stop.keeping_free(footprint.closing_memory(failures.len()));
         let futures = futures(&network, &failures);
         let count = failures.len() + futures.len();
         let kept_states = (MOST_KEPT_ROUTES / network.demands.len().max(1)).max(1);

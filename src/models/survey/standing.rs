@@ -134,9 +134,8 @@ impl<'a> Standing<'a> {
         self.plain.nodes.push(Node { name: hub, ..Node::default() });
     }
 
-    /// The normal state and the failures. Of those that differ only in candidates that are not built, the first.
-    pub fn failures(&self) -> Result<Vec<Failure>, String> {
-        let mut failures = self.own.states()?;
+    /// Of the failures that differ only in candidates that are not built, keeps the first.
+    pub fn distinct(&self, mut failures: Vec<Failure>) -> Vec<Failure> {
         if self.is_absent.contains(&true) {
             let is_real = |effect: &&Effect| !matches!(effect.target, Target::Link(link) if self.is_absent[link]);
             let mut seen = FxHashSet::default();
@@ -147,7 +146,7 @@ impl<'a> Standing<'a> {
                 failure.effects.is_empty() || seen.insert(real) || is_all_real
             });
         }
-        Ok(failures)
+        failures
     }
 
     /// For the network of the plain scenario.

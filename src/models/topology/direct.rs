@@ -5,12 +5,10 @@ use super::instance::Instance;
 use super::record::Record;
 use super::threats::{Cause, Shape};
 use crate::models::Halt;
-use crate::models::general::{load_search, too_large};
-use crate::optim::{Constraint, Outcome, Program, SearchNews, Stop, scale_of};
+use crate::models::general::{go_on, load_search};
+use crate::models::room::Room;
+use crate::optim::{Constraint, Outcome, Program, SearchNews, Size, scale_of};
 use crate::scenario::{Pattern, Patterns, Scenario};
-
-/// A larger program would take more memory than a desktop has.
-const MOST_VARIABLES: usize = 10_000_000;
 
 /// Flows from one live terminal to each of the others, in one state.
 struct Requirement {
@@ -39,19 +37,19 @@ fn requirements(scenario: &Scenario, instance: &Instance) -> Result<Vec<Requirem
         Shape::Tree => Some(Pattern::Tree(most)),
     };
     let patterns = Patterns(threats.shapes.iter().filter_map(pattern).collect());
-    let failures = scenario.states_of(&patterns).map_err(|_| too_large(MOST_VARIABLES))?;
+    let failures =
+        scenario.states_of(&patterns).map_err(|fault| Halt::Failed(format!("for the whole model, {fault}")))?;
     let several = failures.iter().filter(|failure| failure.effects.len() as f64 >= paths);
     all.extend(several.map(|failure| one_path(Cause::Links(scenario.lost_in(failure).0))));
     Ok(all)
 }
 
 /// The first variables say which links are chosen, in the order of the links.
-pub fn program(scenario: &Scenario, instance: &Instance, stop: &Stop) -> Result<Program, Halt> {
+pub fn program(scenario: &Scenario, instance: &Instance, room: &Room) -> Result<Program, Halt> {
     let requirements = requirements(scenario, instance)?;
-    if requirements.len().saturating_mul(instance.terminals.len()).saturating_mul(2 * instance.edges()) > MOST_VARIABLES
-    {
-        return Err(too_large(MOST_VARIABLES));
-    }
+    let (flows, edges) = (requirements.len() as f64 * instance.terminals.len() as f64, instance.edges() as f64);
+    let each = Size { variables: 2.0 * edges, rows: edges + instance.nodes() as f64, terms: 7.0 * edges };
+    room.require(Size::default().plus(flows, each))?;
     let mut program = Program::default();
     for edge in 0..instance.edges() {
         program.whole_variable(instance.costs[edge], 1.0);
@@ -63,9 +61,7 @@ pub fn program(scenario: &Scenario, instance: &Instance, stop: &Stop) -> Result<
         let arcs = is_tree.then(|| add_arcs(&mut program, instance, &requirement.cause, |_| 1.0));
         let terminals: Vec<usize> = instance.live_terminals(&requirement.cause).collect();
         for &sink in terminals.iter().skip(1) {
-            if stop.is_due() {
-                return Err(Halt::Stopped);
-            }
+            go_on(&room.stop)?;
             add_flow(&mut program, instance, requirement, [terminals[0], sink], arcs);
         }
     }
@@ -112,7 +108,7 @@ fn add_flow(program: &mut Program, instance: &Instance, need: &Requirement, ends
 
 pub fn solve(instance: &Instance, record: &mut Record<'_, '_>) -> Result<(), Halt> {
     let (settings, stop) = (&record.scenario.settings, record.monitor.stop.clone());
-    let mut program = program(record.scenario, instance, &stop)?;
+    let mut program = program(record.scenario, instance, &Room::to_solve(&stop))?;
     let cheapest = instance.costs.iter().copied().filter(|&cost| cost > 0.0).fold(f64::INFINITY, f64::min);
     let unit = scale_of(cheapest.max(instance.costs.iter().copied().fold(0.0, f64::max) / 1e9));
     program.variables.iter_mut().for_each(|variable| variable.cost /= unit);

@@ -18,8 +18,9 @@ mod threats;
 
 use super::Halt;
 use super::monitor::Monitor;
+use super::room::Room;
 use super::sizing::keep_best;
-use crate::optim::{Program, Stop};
+use crate::optim::Program;
 use crate::plan::{Plan, Run};
 use crate::scenario::{Method, Scenario, TableId};
 use breach::Inspector;
@@ -50,7 +51,7 @@ pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Mo
 }
 
 pub(super) fn whole(scenario: &Scenario) -> Result<Program, Halt> {
-    direct::program(scenario, &Instance::new(scenario), &Stop::default())
+    direct::program(scenario, &Instance::new(scenario), &Room::to_export())
 }
 
 /// The rows of the links that an earlier plan built.

@@ -6,9 +6,10 @@ use super::record::Record;
 use super::shipment::{Haul, Shipment, merged};
 use crate::graph::ShortestPaths;
 use crate::models::Halt;
-use crate::models::general::too_large;
-use crate::models::sizing::direct::{MOST_VARIABLES, load};
-use crate::optim::{Constraint, Outcome, Program, Setting, Solution};
+use crate::models::general::go_on;
+use crate::models::room::Room;
+use crate::models::sizing::direct::load;
+use crate::optim::{Constraint, Outcome, Program, Setting, Size, Solution, Solved};
 use std::ops::Range;
 
 /// A flow below this, in the program's units, is rounding.
@@ -34,13 +35,23 @@ pub struct Whole<'a> {
     first_need: usize,
 }
 
+/// Of the flows and the lanes, beside which the rest is small.
+fn size(problem: &Problem) -> Size {
+    let arcs = problem.costs.iter().filter(|cost| cost.is_finite()).count() as f64;
+    let flow = Size { variables: arcs, rows: problem.root() as f64, terms: 3.0 * arcs };
+    let flows = if problem.is_stable { problem.sources.len() } else { problem.products.len() };
+    let lanes: usize = problem.lanes.iter().map(Vec::len).sum();
+    // A stable supplier's share in each period is set against all that it has delivered before.
+    let shares = f64::from(problem.is_stable);
+    let lane = Size { variables: 1.0, rows: shares, terms: 2.0 + shares * problem.periods as f64 / 2.0 };
+    let period =
+        Size::default().plus(if problem.has_links() { flows as f64 } else { 0.0 }, flow).plus(lanes as f64, lane);
+    Size::default().plus(problem.periods as f64, period)
+}
+
 impl<'a> Whole<'a> {
-    pub fn new(problem: &'a Problem<'a>, units: Units) -> Result<Self, Halt> {
-        let flows = if problem.is_stable { problem.sources.len() } else { problem.products.len() };
-        let lanes: usize = problem.lanes.iter().map(Vec::len).sum();
-        if (flows * problem.gate_of.len() + lanes).saturating_mul(problem.periods) > MOST_VARIABLES {
-            return Err(too_large(MOST_VARIABLES));
-        }
+    pub fn new(problem: &'a Problem<'a>, units: Units, room: &Room) -> Result<Self, Halt> {
+        room.require(size(problem))?;
         let (limits, program) = Limits::new(problem, units);
         let first_need = program.rows.len();
         let mut whole = Self { problem, limits, program, flows: Vec::new(), by_lane: Vec::new(), first_need };
@@ -48,6 +59,7 @@ impl<'a> Whole<'a> {
         for product in &problem.products {
             let together = if problem.is_stable { 1 } else { product.sources.len().max(1) };
             for first in product.sources.clone().step_by(together) {
+                go_on(&room.stop)?;
                 whole.add_sources(first..first + together, product.consumers.clone());
             }
         }
@@ -174,7 +186,7 @@ impl Flow {
 /// Leaves the record without a plan if there is none. Bent curves take several rounds, each with finer pieces.
 pub fn solve(record: &mut Record, units: Units) -> Result<(), Halt> {
     let (problem, stop) = (record.problem, record.monitor.stop.clone());
-    let mut whole = Whole::new(problem, units)?;
+    let mut whole = Whole::new(problem, units, &Room::to_solve(&stop))?;
     let program = std::mem::take(&mut whole.program);
     let (mut highs, mut width) = (load(&program, &problem.scenario.settings)?, program.variables.len());
     highs.tighten();
@@ -184,8 +196,10 @@ pub fn solve(record: &mut Record, units: Units) -> Result<(), Halt> {
         return take(record, &whole, outcome, &solution);
     }
     loop {
-        let (outcome, solution) = highs.solve_under_ceiling(&stop, &mut |_| {})?;
+        let Solved { kept, outcome, solution } =
+            highs.solve_apart_and_keep(&stop, &mut |_| {})?.ok_or(Halt::Stopped)?;
         let before = width;
+        highs = kept;
         take(record, &whole, outcome, &solution)?;
         if outcome == Outcome::Optimal && !record.monitor.is_closed() {
             let prices = whole.limits.prices(&solution);

@@ -149,10 +149,7 @@ impl<'a> Master<'a> {
         if self.is_short() || filled.contains(&0.0) {
             return None;
         }
-        let parts = self.mix().flat_map(|(offer, volume)| {
-            let share = volume / filled[offer.order];
-            offer.shipments.iter().map(move |it| Shipment { haul: it.haul.clone(), volume: share * it.volume })
-        });
+        let parts = self.mix().flat_map(|(offer, volume)| offer.part(volume / filled[offer.order]));
         Some(merged(parts.collect()))
     }
 }

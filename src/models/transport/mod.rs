@@ -3,6 +3,7 @@
 mod curve;
 mod direct;
 mod generation;
+mod greedy;
 mod level;
 mod limits;
 mod master;
@@ -15,14 +16,16 @@ mod shortfall;
 #[cfg(test)]
 mod tests;
 
-use super::general::too_far_apart;
+use super::general::{OVERTIME_FOR_A_PLAN, go_on, too_far_apart};
+use super::room::Room;
 use super::{Halt, Monitor};
-use crate::optim::Program;
+use crate::optim::{Program, Stop};
 use crate::plan::{self, Plan, Run};
 use crate::scenario::{Method, Scenario};
+use greedy::Greedy;
 use limits::Units;
 use master::Master;
-use pricing::Prices;
+use pricing::{Prices, Quote};
 use problem::Problem;
 use record::Record;
 
@@ -46,7 +49,7 @@ pub fn whole(scenario: &Scenario) -> Result<Program, Halt> {
     if !problem.is_linear() {
         return Err(Halt::Failed("a surcharge with a power above 1 is not linear; use steps to export it".into()));
     }
-    Ok(direct::Whole::new(&problem, Units::PLAIN)?.program)
+    Ok(direct::Whole::new(&problem, Units::PLAIN, &Room::to_export())?.program)
 }
 
 fn solve_problem(problem: &Problem, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
@@ -64,26 +67,47 @@ fn solve_problem(problem: &Problem, monitor: &mut Monitor<'_>) -> Result<Plan, H
 
 /// Returns a plan only to say that none is feasible.
 fn run(record: &mut Record) -> Result<Option<Plan>, Halt> {
-    let (problem, method) = (record.problem, record.problem.scenario.settings.method);
+    let problem = record.problem;
+    let overtime = record.monitor.stop.with_overtime(OVERTIME_FOR_A_PLAN);
     let quotes = record.quote(&Prices::none(problem));
     if quotes.is_empty() {
         record.offer(Vec::new());
         return Ok(None);
     } else if quotes.iter().any(Option::is_none) {
-        return shortfall::confirm(problem, &record.monitor.stop).map(Some);
+        return shortfall::confirm(problem, &overtime).map(Some);
     }
     let units = Units::suiting(problem, &record.proof.unit_costs);
+    let dearest = record.proof.unit_costs.iter().copied().fold(units.price, f64::max);
+    // The methods have no plan until near their end, and a stop may come at any time.
+    let greedy = Greedy::new(problem, dearest, &overtime);
+    match go_on(&record.monitor.stop).and_then(|()| optimise(record, quotes, units, dearest)) {
+        Err(Halt::Stopped) => fall_back(record, greedy, &overtime),
+        outcome => outcome,
+    }
+}
+
+fn optimise(record: &mut Record, quotes: Vec<Quote>, units: Units, dearest: f64) -> Result<Option<Plan>, Halt> {
+    let (problem, method) = (record.problem, record.problem.scenario.settings.method);
     if method == Method::Direct {
         direct::solve(record, units)?;
         return record.shipments.is_none().then(|| shortfall::confirm(problem, &record.monitor.stop)).transpose();
     }
-    let dearest = record.proof.unit_costs.iter().copied().fold(units.price, f64::max);
     let mut master = Master::new(problem, units, PENALTY * dearest)?;
     master.add(quotes.into_iter().flatten().map(|quote| quote.1))?;
     match method {
         Method::Level => level::solve(record, &mut master, dearest),
         _ => generation::solve(record, &mut master, units.price),
     }
+}
+
+/// Offers the greedy plan. Where limits are too tight for that, seeks any plan at all for as long as overtime lasts.
+fn fall_back(record: &mut Record, greedy: Greedy, overtime: &Stop) -> Result<Option<Plan>, Halt> {
+    match greedy.shipments() {
+        Some(shipments) => record.offer(shipments),
+        None if record.shipments.is_none() => return shortfall::any_plan(record, greedy.offers(), overtime),
+        None => {}
+    }
+    Ok(None)
 }
 
 fn unrestricted(scenario: &Scenario) -> Scenario {

@@ -112,6 +112,11 @@ pub fn unit_costs(quotes: &[Quote]) -> impl Iterator<Item = f64> {
 }
 
 impl Offer {
+    /// The shipments that fill this share of the order.
+    pub fn part(&self, share: f64) -> impl Iterator<Item = Shipment> {
+        self.shipments.iter().map(move |it| Shipment { haul: it.haul.clone(), volume: share * it.volume })
+    }
+
     /// Carriage and backlog, without tolls and prices.
     pub fn cost(&self, problem: &Problem) -> f64 {
         let carriage: f64 = self.shipments.iter().map(|it| it.volume * it.haul.unit_cost(problem)).sum();

@@ -5,6 +5,7 @@ use super::pricing::{Prices, Quote, unit_costs};
 use super::problem::Problem;
 use super::results;
 use super::shipment::{Shipment, Totals};
+use crate::models::general::go_on;
 use crate::models::{Halt, Monitor};
 
 pub struct Record<'a, 'm> {
@@ -61,7 +62,7 @@ impl<'a, 'm> Record<'a, 'm> {
     }
 
     pub fn go_on(&self) -> Result<(), Halt> {
-        if self.monitor.stop.is_due() { Err(Halt::Stopped) } else { Ok(()) }
+        go_on(&self.monitor.stop)
     }
 
     /// Restates the proof in the lowest prices of goods that give it.

@@ -5,7 +5,8 @@ use super::master::Master;
 use super::pricing::{Offer, Prices, unit_costs};
 use super::problem::{Party, Problem};
 use super::record::Record;
-use crate::models::general::too_far_apart;
+use super::shipment::Shipment;
+use crate::models::general::{go_on, too_far_apart};
 use crate::models::reporting::{about_links, exact_volume_in_words, infeasible, node, plain, volume, volume_in_words};
 
 use crate::models::Halt;
@@ -14,6 +15,12 @@ use crate::optim::Stop;
 use crate::plan::{Findings, Overlay, Plan, ResultTable, Scale};
 use crate::scenario::{Name, some_of};
 use indexmap::IndexSet;
+
+/// Offers that fill every order, and a plan that is made of them.
+struct Delivery {
+    offers: Vec<Offer>,
+    shipments: Option<Vec<Shipment>>,
+}
 
 /// The least that must go undelivered.
 struct Shortfall {
@@ -27,9 +34,18 @@ struct Shortfall {
 pub fn settle(record: &Record, master: &mut Master) -> Result<Option<Plan>, Halt> {
     let start = master.mix().map(|(offer, _)| offer.clone()).collect();
     match examine(record.problem, start, &record.monitor.stop)? {
-        Ok(offers) => master.add(offers).and_then(|()| master.bar_shortage()).map(|()| None),
+        Ok(delivery) => master.add(delivery.offers).and_then(|()| master.bar_shortage()).map(|()| None),
         Err(shortfall) => Ok(Some(explain(record.problem, &shortfall, &record.monitor.stop))),
     }
+}
+
+/// Gives the record a plan, whatever it costs, or returns the one that says why there is none.
+pub fn any_plan(record: &mut Record, start: Vec<Offer>, stop: &Stop) -> Result<Option<Plan>, Halt> {
+    match examine(record.problem, start, stop)? {
+        Ok(delivery) => record.offer(delivery.shipments.ok_or(Halt::Stopped)?),
+        Err(shortfall) => return Ok(Some(explain(record.problem, &shortfall, stop))),
+    }
+    Ok(None)
 }
 
 /// For when another method has found that there is no plan.
@@ -39,14 +55,16 @@ pub fn confirm(problem: &Problem, stop: &Stop) -> Result<Plan, Halt> {
 }
 
 /// Delivers as much as it can, whatever the cost.
-fn examine(problem: &Problem, start: Vec<Offer>, stop: &Stop) -> Result<Result<Vec<Offer>, Shortfall>, Halt> {
+fn examine(problem: &Problem, start: Vec<Offer>, stop: &Stop) -> Result<Result<Delivery, Shortfall>, Halt> {
+    go_on(stop)?;
     let free = problem.without_costs();
     let mut master = Master::new(&free, Units::suiting(&free, &[]), 1.0)?;
     master.add(start)?;
     while !stop.is_due() {
         let prices = master.solve(stop)?;
         if !master.is_short() {
-            return Ok(Ok(master.mix().map(|(offer, _)| offer.clone()).collect()));
+            let offers = master.mix().map(|(offer, _)| offer.clone()).collect();
+            return Ok(Ok(Delivery { offers, shipments: master.shipments() }));
         }
         let quotes = prices.quotes(&free);
         let least = prices.bound(&free, unit_costs(&quotes).map(|cost| cost.min(1.0)));

@@ -1,6 +1,7 @@
 //! What each state asks of the network, worked out from the scenario's rows.
 
 use super::paths::{Exits, Step, walk};
+use super::trees::Trees;
 use super::{SHARE_OF_TRAFFIC, Verdict, at_most};
 use crate::scenario::{
     Direction, Effect, Failure, Future, Link, Model, Name, NameIndex, Routes, Scenario, TableId, Target, Way,
@@ -20,7 +21,7 @@ pub struct Conditions<'a> {
     pub nodes: NameIndex,
     pub exits: Exits,
     link_ends: Vec<[usize; 2]>,
-    demand_ends: Vec<[usize; 2]>,
+    pub demand_ends: Vec<[usize; 2]>,
     /// Each demand's paths, under listed routing.
     pub listed: Option<Vec<Vec<Vec<Step>>>>,
     states: Vec<State>,
@@ -70,6 +71,10 @@ impl<'a> Conditions<'a> {
 
     pub fn name(&self, state: usize) -> &Name {
         &self.states[state].name
+    }
+
+    pub fn effects(&self, state: usize) -> &[Effect] {
+        &self.states[state].effects
     }
 
     /// The steps over these links, if they lead from the demand's origin to its destination.
@@ -133,14 +138,19 @@ impl<'a> Conditions<'a> {
             };
             return demands.iter().map(|&demand| open_lengths(demand).min_by(f64::total_cmp)).collect();
         }
-        let open_length = |step: Step| if is_open(&step) { length(step) } else { f64::INFINITY };
-        let mut trees = vec![None; self.scenario.nodes.len()];
+        let mut trees = self.trees(condition, length);
         let distance = |&demand: &usize| {
             let [from, to] = self.demand_ends[demand];
-            let tree = trees[from].get_or_insert_with(|| self.exits.distances(from, open_length));
-            Some(tree[to]).filter(|distance| distance.is_finite())
+            Some(trees.distance(from, to)).filter(|distance| distance.is_finite())
         };
         demands.iter().map(distance).collect()
+    }
+
+    /// The distances in a state, over any route.
+    pub fn trees(&self, condition: &Condition<'_>, length: impl Fn(Step) -> f64) -> Trees<'_> {
+        let open_length = |step: Step| if condition.is_open(step) { length(step) } else { f64::INFINITY };
+        let lengths = (0..self.link_ends.len()).map(|link| [0, 1].map(|way| open_length((link, way))));
+        Trees::new(&self.exits, self.scenario.nodes.len(), &self.link_ends, lengths.collect())
     }
 }
 

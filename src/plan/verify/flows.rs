@@ -91,7 +91,7 @@ impl<'a> Audit<'a> {
             (0..demands.len()).filter(|&row| condition.volumes[row].is_some() && delivered[row] == 0.0).collect();
         let mut cut_off = vec![false; demands.len()];
         if !idle.is_empty() {
-            let distances = self.conditions.distances(condition, &idle, |_| 1.0);
+            let distances = self.conditions.distances(condition, &idle, |_| 0.0);
             idle.iter().zip(distances).for_each(|(&row, distance)| cut_off[row] = distance.is_none());
         }
         let lost = idle.iter().filter(|&&row| cut_off[row]);

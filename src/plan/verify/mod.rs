@@ -15,6 +15,7 @@ mod restoration;
 mod sizing;
 mod topology;
 mod transport;
+mod trees;
 
 use super::{Plan, Status};
 use crate::scenario::{Model, Scenario, Severity};

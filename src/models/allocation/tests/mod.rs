@@ -4,7 +4,7 @@ mod instances;
 use super::pricing::water_level;
 use super::problem::Problem;
 use crate::models::testing::{assert_close, assert_matches_direct, assert_same_cost, changed, for_seeds, name, solved};
-use crate::models::testing::{column, exported_optimum, run_by, seeds};
+use crate::models::testing::{assert_keeps_a_plan, column, exported_optimum, run_by, seeds};
 use crate::plan::{Plan, Status};
 use crate::scenario::{Distribution, Method, Scenario};
 use instances::{national, periods, purchase, random_scenario, workshop};
@@ -234,6 +234,22 @@ fn empty_and_extreme_scenarios_are_solved() {
 fn a_stop_keeps_the_plan_that_it_has() {
     let plan = run_by(Method::R, &changed(&seasonal_fleet(), |it| it.settings.time_limit = Some(0.0)));
     assert!(plan.verified && plan.status == Status::Stopped && plan.objective.unwrap() > 64.0);
+}
+
+#[test]
+fn a_stop_that_is_due_already_leaves_a_plan_wherever_one_exists() {
+    let methods = |seed: u64| [Method::Auto, Method::Direct, STEERING[seed as usize % STEERING.len()]];
+    let feasible = seeds(100).filter(|&seed| assert_keeps_a_plan(&methods(seed), &random_scenario(seed))).count();
+    assert!(feasible >= 40, "only {feasible} had a plan");
+}
+
+#[test]
+fn the_greedy_plan_gives_scarce_room_to_the_job_without_a_choice() {
+    let ways = [("any", "cheap", 1.0, 1.0), ("any", "dear", 1.0, 5.0), ("fussy", "cheap", 1.0, 1.0)];
+    let scenario = workshop(&[("any", 10.0), ("fussy", 6.0)], &[("cheap", 8.0), ("dear", 100.0)], &ways);
+    let problem = Problem::new(&scenario);
+    let picks = super::greedy::picks(&problem, &vec![0.0; problem.rows.len()]).unwrap();
+    assert_eq!(Vec::from_iter(picks.iter().map(|pick| pick.volume)), [2.0, 8.0, 6.0]);
 }
 
 #[test]

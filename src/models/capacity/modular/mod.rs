@@ -15,9 +15,10 @@ use crate::models::Halt;
 use crate::models::flow::Flows;
 use crate::models::monitor::Monitor;
 use crate::models::network::Network;
+use crate::models::room::Room;
 use crate::models::sizing::direct::{Units, Whole};
 use crate::models::sizing::{Best, Cut, Design, Problem, keep_best, links_findings, tidy};
-use crate::optim::{Constraint, Outcome, Program, SearchNews, Setting, Stop};
+use crate::optim::{Constraint, Outcome, Program, SearchNews, Setting};
 use crate::plan::{Findings, Plan, ResultColumn, ResultTable, Run, Subject};
 use crate::scenario::{Method, Scenario, Unit};
 use catalogue::{Mix, Offer};
@@ -63,17 +64,19 @@ impl Purchase {
 }
 
 /// The relaxation in which any part of a link's best-value module may be bought.
-fn relaxed<'a>(scenario: &'a Scenario, offers: &[Offer], stop: &Stop) -> Result<Problem<'a>, Halt> {
+fn relaxed<'a>(scenario: &'a Scenario, offers: &[Offer]) -> Network<'a> {
     let mut network = Network::new(scenario);
     for (link, offer) in network.links.iter_mut().zip(offers) {
         (link.cost, link.most_added) = (offer.sizes.first().map_or(0.0, |size| size.unit_price()), offer.largest());
     }
-    super::problem(network, stop)
+    network
 }
 
 pub fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
     let offers = catalogue::offers(scenario);
-    let problem = relaxed(scenario, &offers, &monitor.stop)?;
+    let network = relaxed(scenario, &offers);
+    let states = network.states_to_plan_for(monitor)?;
+    let problem = super::problem(network, states);
     let mut flows = earlier::starting_flows(&problem, earlier, monitor)?;
     if let Some(infeasible) = problem.fit_limits(&mut flows, monitor)? {
         return Ok(infeasible);
@@ -104,7 +107,7 @@ fn solve_by_cuts(
     let relaxation = decomposition.finish();
     let Some(design) = &relaxation.design else { return Err(Halt::Stopped) };
     let tester = super::tester::Tester::new(problem, design.flows.clone());
-    let cut_sets = CutSets::new(problem, if monitor.stop.is_due() { 0 } else { CUT_SETS });
+    let cut_sets = CutSets::new(problem, CUT_SETS, &monitor.stop);
     let mut judge = Judge { problem, offers, tester, cut_sets, cuts, best: None };
     judge.round_up(monitor);
     keep_best(search::Search::new(&mut judge).run(&design.added, monitor))?;
@@ -117,9 +120,9 @@ fn whole_program<'a>(
     problem: &'a Problem<'a>,
     offers: &'a [Offer],
     units: Units,
-    stop: &Stop,
+    room: &Room,
 ) -> Result<(Whole<'a>, Layout<'a>), Halt> {
-    let mut whole = Whole::new(problem, units, stop)?;
+    let mut whole = Whole::new(problem, units, room)?;
     let layout = Layout::new(problem, offers, units, &mut whole.program);
     for link in 0..offers.len() {
         whole.program.variables[link].cost = 0.0;
@@ -132,14 +135,16 @@ fn whole_program<'a>(
 }
 
 pub fn whole(scenario: &Scenario) -> Result<Program, Halt> {
-    let (offers, stop) = (catalogue::offers(scenario), Stop::default());
-    let problem = relaxed(scenario, &offers, &stop)?;
-    Ok(whole_program(&problem, &offers, Units::OWN, &stop)?.0.program)
+    let offers = catalogue::offers(scenario);
+    let network = relaxed(scenario, &offers);
+    let states = network.states_to_export()?;
+    let problem = super::problem(network, states);
+    Ok(whole_program(&problem, &offers, Units::OWN, &Room::to_export())?.0.program)
 }
 
 fn solve_whole(problem: &Problem<'_>, offers: &[Offer], monitor: &mut Monitor<'_>) -> Result<Option<Purchase>, Halt> {
     let (units, stop) = (Units::suiting(problem), monitor.stop.clone());
-    let (mut whole, layout) = whole_program(problem, offers, units, &stop)?;
+    let (mut whole, layout) = whole_program(problem, offers, units, &Room::to_solve(&stop))?;
     let mut highs = whole.load()?;
     highs.set(c"mip_rel_gap", Setting::Number(0.9 * monitor.target_gap));
     highs.set(c"mip_abs_gap", Setting::Number(0.0));

@@ -4,7 +4,7 @@ use super::annealing::Annealing;
 use super::judge::Judge;
 use super::layout::Layout;
 use crate::models::Halt;
-use crate::models::general::load_search;
+use crate::models::general::{go_on, load_search};
 use crate::models::monitor::Monitor;
 use crate::models::sizing::Cut;
 use crate::models::sizing::direct::Units;
@@ -115,7 +115,8 @@ impl<'a, 'b> Search<'a, 'b> {
             rows.max_by(|a, b| a.0.total_cmp(&b.0))
         };
         let limits = self.program.rows.iter().map(|row| (depth(row, values), row.clone()));
-        let cuts = self.judge.cuts.iter().chain(&cut_sets).filter(|cut| cut.least > 0.0).filter_map(deepest);
+        let cuts = self.judge.cuts.iter().chain(&cut_sets).take_while(|_| !monitor.stop.is_due());
+        let cuts = cuts.filter(|cut| cut.least > 0.0).filter_map(deepest);
         let mut rows: Vec<_> = limits.chain(cuts).filter(|row| row.0 > 1e-5).collect();
         rows.sort_by(|a, b| b.0.total_cmp(&a.0));
         rows.dedup_by(|a, b| a.1.terms == b.1.terms && a.1.lower == b.1.lower);
@@ -124,6 +125,7 @@ impl<'a, 'b> Search<'a, 'b> {
 
     /// One search of at most so many nodes. Returns with it the capacities of its best counts.
     fn search(&mut self, nodes: i32, monitor: &mut Monitor<'_>) -> Result<(Turn, Option<Vec<f64>>), Halt> {
+        go_on(&monitor.stop)?;
         let settings = &self.judge.problem.network.scenario.settings;
         let mut highs = load_search(&self.program, 0.9 * monitor.target_gap, settings)?;
         highs.set(c"mip_max_nodes", Setting::Whole(nodes));

@@ -3,20 +3,16 @@
 use super::{Lane, Problem, State, Stream};
 use crate::graph::Digraph;
 use crate::models::Halt;
+use crate::models::general::go_on;
 use crate::models::network::{self, Network};
-use crate::optim::Stop;
+use crate::optim::{Memory, Stop};
 use crate::plan::CutOff;
-use crate::scenario::{Direction, Name, Scenario, TableId};
+use crate::scenario::{Direction, Name, TableId};
 use indexmap::IndexMap;
 
-/// Every state is spelt out for each arc and stream, and more would not fit in a desktop's memory.
-const MOST_ENTRIES: usize = 40_000_000;
-
 impl<'a> Problem<'a> {
-    pub fn new(scenario: &'a Scenario, stop: &Stop) -> Result<Self, Halt> {
-        let mut network = Network::new(scenario);
-        network.listed = None;
-        let failures = network.failure_states(stop)?;
+    pub fn new(network: &Network<'a>, failures: Vec<network::State>, stop: &Stop) -> Result<Self, Halt> {
+        let scenario = network.scenario;
         let settings = &scenario.settings;
         let stream =
             |(row, demand): (usize, &network::Demand)| Stream { from: demand.from, to: demand.to, group: row..row + 1 };
@@ -32,24 +28,21 @@ impl<'a> Problem<'a> {
             is_local: settings.surroundings.is_some_and(f64::is_finite) && failures.len() > 1,
             single_path: settings.single_path,
         };
-        let mut ends = problem.add_links(&network);
+        let mut ends = problem.add_links(network);
         let needs = problem.add_products(&mut ends);
         let hub = scenario.nodes.len() + problem.products.len();
         let arcs = ends.iter().flat_map(|&(from, to)| [(from, to), (to, from)]);
         problem.graph = Digraph::new(hub + 1, arcs.chain((0..hub).map(|node| (hub, node))));
-        if failures.len().saturating_mul(problem.arcs() + problem.streams.len()) > MOST_ENTRIES {
-            let count = failures.len() - 1;
-            return Err(Halt::Failed(format!(
-                "{count} failures do not fit in memory with this many links and demands; list those that matter"
-            )));
-        }
+        // Every state is spelt out for each arc and stream.
+        let numbers = failures.len() as f64 * (problem.arcs() + problem.streams.len()) as f64;
+        stop.require_memory(Memory::bytes(size_of::<f64>() as f64 * numbers)).map_err(|shortage| {
+            Halt::Failed(format!("a model with {} failures {shortage}; list those that matter", failures.len() - 1))
+        })?;
         let probabilities = scenario.failure_probabilities();
-        for failure in &failures {
-            if stop.is_due() {
-                return Err(Halt::Stopped);
-            }
+        for failure in failures {
+            go_on(stop)?;
             let weight = if problem.states.is_empty() { Some(&1.0) } else { probabilities.get(&failure.name) };
-            problem.add_state(&network, failure, weight.copied().unwrap_or(0.0), &needs);
+            problem.add_state(network, &failure, weight.copied().unwrap_or(0.0), &needs);
         }
         Ok(problem)
     }

@@ -34,7 +34,7 @@ impl Master<'_> {
             self.rows.balance(problem, block, (ends.from, ends.to));
             self.columns.insert(Column::Unserved { block, stream });
         }
-        for column in &self.columns {
+        for column in self.columns.iter().take_while(|_| problem.is_local) {
             if let Column::Route { block: Block { state: 0, stream }, arcs } = column
                 && problem.kept(state, *stream) > 0.0
             {

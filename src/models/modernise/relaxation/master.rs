@@ -3,7 +3,7 @@
 use super::rows::{Row, Rows};
 use crate::models::Halt;
 use crate::models::flow::Flows;
-use crate::models::general::require_optimal;
+use crate::models::general::{go_on, require_optimal};
 use crate::models::modernise::design::Design;
 use crate::models::modernise::domain::Domain;
 use crate::models::modernise::problem::{Block, Problem};
@@ -177,11 +177,11 @@ impl<'a> Master<'a> {
 
     /// Returns the program's value.
     pub fn solve(&mut self, stop: &Stop) -> Result<f64, Halt> {
+        go_on(stop)?;
         self.highs.add_rows(&self.constraints(self.held.1, self.held.0))?;
-        let new = self.columns.iter().skip(self.held.0);
-        self.highs.add_variables(
-            new.map(|column| (self.variable(column), self.rows.entries(self.problem, column))).collect(),
-        )?;
+        let spell_out = |column| go_on(stop).map(|()| (self.variable(column), self.rows.entries(self.problem, column)));
+        let new = self.columns.iter().skip(self.held.0).map(spell_out).collect::<Result<_, _>>()?;
+        self.highs.add_variables(new)?;
         self.held = (self.columns.len(), self.rows.len());
         require_optimal(if stop.is_due() { Outcome::Interrupted } else { self.highs.solve(stop)? })?;
         self.solution = self.highs.solution();
@@ -280,12 +280,13 @@ impl<'a> Master<'a> {
     }
 
     /// Takes a design's routes, which spares the rounds that would find them.
-    pub fn seed(&mut self, design: &Design) {
-        let active = design.flows.iter().enumerate().filter(|(state, _)| self.is_active(*state));
-        let routes = active.flat_map(|(state, flows)| {
-            flows.iter().map(move |(stream, arcs, _)| (Block { state, stream }, arcs.to_vec()))
-        });
-        self.add_routes(routes.collect());
+    pub fn seed(&mut self, design: &Design, stop: &Stop) -> Result<(), Halt> {
+        for state in self.rows.active.clone() {
+            go_on(stop)?;
+            let routes = design.flows[state].iter().map(|(stream, arcs, _)| (Block { state, stream }, arcs.to_vec()));
+            self.add_routes(routes.collect());
+        }
+        Ok(())
     }
 }
 

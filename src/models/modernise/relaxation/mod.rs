@@ -16,7 +16,9 @@ use super::problem::Problem;
 use super::router::Router;
 use crate::models::Halt;
 use crate::models::flow::Flows;
-use crate::optim::Stop;
+use crate::models::general::go_on;
+use crate::models::room::Room;
+use crate::optim::{Size, Stop};
 use pricing::Pricer;
 
 /// Up to this many blocks, every failure is in the program from the start. Beyond, those that cost nothing to run
@@ -29,6 +31,8 @@ const UNSERVED: f64 = 1e-9;
 pub const WHOLE: f64 = 1e-9;
 /// A fractional solution is near enough for branching once its value is known to this share of the gap that is left.
 const ROUGH: f64 = 0.1;
+/// A block's balance, its stand-in and its first route.
+const BLOCK: Size = Size { variables: 2.0, rows: 1.0, terms: 3.0 };
 
 pub enum Ending {
     /// No plan in the domain is cheaper than the cutoff.
@@ -48,13 +52,21 @@ pub struct Relaxation<'a> {
     pub valuation: Valuation,
 }
 
+/// The states that the program for the least cost starts with.
+pub fn first_states(problem: &Problem<'_>) -> Vec<usize> {
+    let takes_all = problem.states.len() * problem.streams.len() <= FEW_BLOCKS;
+    (0..problem.states.len()).filter(|&state| takes_all || problem.states[state].weight > 0.0).collect()
+}
+
 impl<'a> Relaxation<'a> {
-    /// `expected` is roughly what a plan costs.
-    pub fn new(problem: &'a Problem<'a>, aim: Aim, expected: f64, stop: &Stop) -> Result<Self, Halt> {
+    /// The normal state comes first. `expected` is roughly what a plan costs.
+    pub fn new(problem: &'a Problem<'a>, aim: Aim, states: &[usize], expected: f64, stop: &Stop) -> Result<Self, Halt> {
+        Room::to_finish(stop).require(Size::default().plus((states.len() * problem.streams.len()) as f64, BLOCK))?;
         let mut master = Master::new(problem, aim, expected)?;
-        let takes_all = aim == Aim::Overload || problem.states.len() * problem.streams.len() <= FEW_BLOCKS;
-        let states = (0..problem.states.len()).filter(|&state| takes_all || problem.states[state].weight > 0.0);
-        states.for_each(|state| master.activate(state));
+        for &state in states {
+            go_on(stop)?;
+            master.activate(state);
+        }
         let (pricer, router) = (Pricer::new(problem), Router::new(problem, false));
         Ok(Self { problem, master, pricer, router, stop: stop.clone(), valuation: Valuation::default() })
     }
@@ -92,12 +104,14 @@ impl<'a> Relaxation<'a> {
             if bound >= cutoff {
                 return Ok(());
             }
+            go_on(&self.stop)?;
             let is_rough = cutoff.is_finite() && self.levels().is_none() && self.master.unserved() <= UNSERVED;
             let enough = if is_rough { ROUGH * (cutoff - value) } else { 0.0 };
             let holds = !self.master.add_broken_rows();
             if holds && value - bound <= enough.max(1e-10 * value) && self.master.aim != Aim::Overload {
                 return Ok(());
             }
+            go_on(&self.stop)?;
             if !self.master.add_routes(routes) && holds {
                 return Ok(());
             }

@@ -7,6 +7,7 @@
 use super::master::{Aim, Master};
 use crate::graph::ShortestPaths;
 use crate::models::Halt;
+use crate::models::general::go_on;
 use crate::models::modernise::domain::Domain;
 use crate::models::modernise::problem::{Block, Problem};
 use crate::optim::Stop;
@@ -166,14 +167,12 @@ impl<'a> Pricer<'a> {
         let order = if problem.is_local { [failures, normal] } else { [normal, failures] };
         for &state in order.into_iter().flatten() {
             for block in problem.blocks(state).filter(|&block| !master.rows.of(block).balances.is_empty()) {
+                go_on(stop)?;
                 prices.set_lengths(block, &mut self.lengths);
                 valuation.bound += match problem.members(block).len() > 1 || problem.kept(state, block.stream) > 0.0 {
                     true => self.price_detours(&mut prices, block, &mut routes),
                     false => self.price_whole(&prices, block, &mut routes),
                 };
-            }
-            if stop.is_due() {
-                return Err(Halt::Stopped);
             }
         }
         for (lane, cost) in valuation.reduced_costs.iter_mut().enumerate() {

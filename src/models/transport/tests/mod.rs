@@ -2,8 +2,10 @@ mod instances;
 mod refusals;
 
 use crate::models::testing::{assert_close, assert_matches_direct, assert_method_agrees, assert_same_cost};
+use crate::models::testing::{assert_keeps_a_plan, seeds};
 use crate::models::testing::{changed, column, exported_optimum, for_seeds, name, solved, stopped_at_first_plan};
-use crate::models::whole_model;
+use crate::models::{solve, whole_model};
+use crate::optim::{Memory, Stop};
 use crate::plan::{Plan, Status};
 use crate::scenario::{DirectSolver, Direction, Lane, Link, Method, Model, Scenario, Supply, Value};
 use instances::{among, bottleneck, matrix, random, seasons, supply, surcharge};
@@ -153,7 +155,10 @@ fn a_program_too_large_for_memory_is_refused() {
     }
     let source = |node| Supply { period: name("T", 0), ..supply("P", &name("N", node), 1.0) };
     (scenario.supplies, scenario.settings.stable_suppliers) = ((0..200).map(source).collect(), true);
-    assert!(whole_model(&scenario).unwrap_err().to_string().contains("would have over"));
+    scenario.supplies.push(Supply { period: name("T", 0), ..supply("P", "N0", -1.0) });
+    scenario.settings.method = Method::Direct;
+    let refusal = solve(&scenario, None, &Stop::default().assuming(Memory::megabytes(3000.0)), &|_| {}).unwrap_err();
+    assert!(refusal.to_string().starts_with("the whole model would not fit in memory"), "{refusal}");
 }
 
 #[test]
@@ -201,6 +206,23 @@ fn odd_scenarios_are_solved() {
     ];
     for (scenario, cost) in cases {
         by_each_method(&scenario).iter().for_each(|plan| assert_close(plan.objective.unwrap(), cost));
+    }
+}
+
+#[test]
+fn a_stop_that_is_due_already_leaves_a_plan_wherever_one_exists() {
+    let feasible = seeds(100).filter(|&seed| assert_keeps_a_plan(&METHODS, &random(seed))).count();
+    assert!(feasible >= 40, "only {feasible} had a plan");
+}
+
+#[test]
+fn the_greedy_plan_keeps_to_goods_links_and_stock() {
+    for (scenario, cost) in [(matrix(), 125.0), (bottleneck(), 20.0), (seasons(), 53.0)] {
+        let problem = super::Problem::new(&scenario);
+        let shipments = super::Greedy::new(&problem, 10.0, &Stop::default()).shipments().unwrap();
+        let totals = super::shipment::Totals::new(&problem, &shipments);
+        assert_close(totals.received.iter().sum(), problem.need());
+        assert!(totals.cost(&problem) >= cost && assert_keeps_a_plan(&METHODS, &scenario));
     }
 }
 

@@ -11,25 +11,25 @@ use super::Verdict;
 use super::claims::cost_lines;
 use super::conditions::Conditions;
 use crate::plan::Plan;
-use crate::scenario::{Failure, Pattern, Scenario};
+use crate::scenario::{Name, Pattern, Scenario};
 use carriage::Carriage;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
-    let (conditions, failures) = (Conditions::new(scenario)?, scenario.states()?);
+    let conditions = Conditions::new(scenario)?;
     let works = works::read(scenario, plan)?;
     let carriage = Carriage::read(&conditions, plan)?;
-    let audit = state::Audit { conditions: &conditions, works: &works, carriage: &carriage };
-    let flow_cost = |(state, failure): (usize, &Failure)| {
-        audit.state(state, failure).map_err(|fault| format!("in \"{}\", {fault}", failure.name))
-    };
-    let flow_costs: Vec<Verdict<f64>> = failures.par_iter().enumerate().map(flow_cost).collect();
+    let audit = state::Audit::new(&conditions, &works, &carriage)?;
+    let flow_cost = |state| audit.state(state).map_err(|fault| format!("in \"{}\", {fault}", conditions.name(state)));
+    let flow_costs: Vec<Verdict<f64>> = (0..conditions.len()).into_par_iter().map(flow_cost).collect();
     let flow_costs = flow_costs.into_iter().collect::<Verdict<Vec<f64>>>()?;
     let listed = if scenario.settings.failures.0.contains(&Pattern::Listed) { &scenario.failures[..] } else { &[] };
-    let emergency = failures.iter().zip(&flow_costs).skip(1).map(|(failure, cost)| {
-        let probability = listed.iter().filter(|row| row.failure == failure.name).find_map(|row| row.probability);
-        probability.unwrap_or(0.0) * cost
-    });
+    // The first row of a failure that gives a probability counts.
+    let probabilities: FxHashMap<&Name, f64> =
+        listed.iter().rev().filter_map(|row| Some((&row.failure, row.probability?))).collect();
+    let weighted = |(name, cost): (&Name, &f64)| probabilities.get(name).map_or(0.0, |probability| probability * cost);
+    let emergency = conditions.names().zip(&flow_costs).skip(1).map(weighted);
     let building = works.iter().map(|work| work.price).sum();
     cost_lines(plan, &[("building", building), ("normal_flow", flow_costs[0]), ("emergency_flow", emergency.sum())])?;
     Ok(())

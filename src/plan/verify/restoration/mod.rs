@@ -14,8 +14,8 @@ use super::reading::link_rows;
 use super::{SHARE_OF_TRAFFIC, Verdict, agree, at_most, checks_bound};
 use crate::plan::Plan;
 use crate::scenario::{Link, Pattern, RestorationGoal, Routes, Scenario};
+use indexmap::IndexMap;
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 /// Whether the cheapest working path is sure to be a shortest path, or one from a list. A plan then owes its prices.
 pub fn needs_no_search(scenario: &Scenario) -> bool {
@@ -32,9 +32,9 @@ pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
     let conditions = Conditions::new(scenario)?;
     let added = added(scenario, plan)?;
     let audit = Audit::new(&conditions, plan, &added)?;
-    let holds = Holds { scenario, plan, added: &added, routes: &audit.routes };
     // Every state reads the working paths, so they must be known to be sound first.
     audit.state(0)?;
+    let holds = Holds::new(scenario, plan, &added, &audit.routes);
     let needs = |state| {
         let condition = conditions.condition(state);
         audit.state(state)?;
@@ -71,48 +71,61 @@ struct Holds<'a> {
     plan: &'a Plan,
     added: &'a [f64],
     routes: &'a [(usize, Vec<Step>)],
+    /// The working paths' routes and volumes.
+    working: IndexMap<usize, f64>,
+    /// Each route's place among the working paths, if it is one.
+    places: Vec<Option<usize>>,
+    traffic: f64,
 }
 
-impl Holds<'_> {
-    fn volumes(&self, state: usize) -> FxHashMap<usize, f64> {
-        let mut volumes = FxHashMap::default();
-        for &(route, volume) in &self.plan.findings.routing.states[state].flows {
-            *volumes.entry(route as usize).or_default() += volume;
+impl<'a> Holds<'a> {
+    /// The normal state's flows must be known to be sound.
+    fn new(scenario: &'a Scenario, plan: &'a Plan, added: &'a [f64], routes: &'a [(usize, Vec<Step>)]) -> Self {
+        let mut working = IndexMap::<usize, f64>::new();
+        for &(route, volume) in &plan.findings.routing.states[0].flows {
+            *working.entry(route as usize).or_default() += volume;
         }
-        volumes
+        let mut places = vec![None; routes.len()];
+        working.keys().enumerate().for_each(|(place, &route)| places[route] = Some(place));
+        Self { scenario, plan, added, routes, working, places, traffic: scenario.total_volume() }
     }
 
     fn demand(&self, route: usize) -> &str {
         &self.scenario.demands[self.routes[route].0].name
     }
 
-    /// The volume that holds each route in a state, if the working paths stay put and the lines are whole.
-    fn held(&self, state: usize, condition: &Condition<'_>) -> Verdict<FxHashMap<usize, f64>> {
-        let (settings, mut held) = (&self.scenario.settings, self.volumes(state));
-        if let Some((&route, volume)) = held.iter().find(|(_, volume)| settings.whole && volume.fract() != 0.0) {
-            return Err(format!(
-                "\"{}\" has {volume} lines on a path, which is not a whole number",
-                self.demand(route)
-            ));
+    /// What is held of each link in a state, if the working paths stay put and the lines are whole.
+    fn held(&self, state: usize, condition: &Condition<'_>) -> Verdict<Vec<[f64; 2]>> {
+        let (settings, mut loads) = (&self.scenario.settings, vec![[0.0; 2]; self.scenario.links.len()]);
+        let mut hold = |route: usize, volume: f64| {
+            self.routes[route].1.iter().for_each(|&(link, way)| loads[link][way] += volume);
+        };
+        let mut running = vec![0.0; self.working.len()];
+        for &(route, volume) in &self.plan.findings.routing.states[state].flows {
+            let route = route as usize;
+            if settings.whole && volume.fract() != 0.0 {
+                let demand = self.demand(route);
+                return Err(format!("\"{demand}\" has {volume} lines on a path, which is not a whole number"));
+            }
+            self.places[route].into_iter().for_each(|place| running[place] += volume);
+            hold(route, volume);
         }
-        for (route, working) in self.volumes(0) {
-            let running = held.entry(route).or_default();
-            if !self.routes[route].1.iter().all(|&step| condition.is_open(step)) {
-                *running = if settings.stub_release { 0.0 } else { working };
-            } else if !at_most(working, *running, 0.0) {
+        // What runs on a broken path is refused by the audit of the flows.
+        for ((&route, &working), running) in self.working.iter().zip(running) {
+            if running >= working {
+                continue;
+            } else if !self.routes[route].1.iter().all(|&step| condition.is_open(step)) {
+                hold(route, if settings.stub_release { 0.0 } else { working });
+            } else if !at_most(working, running, 0.0) {
                 return Err(format!("\"{}\" leaves a working path that is not broken", self.demand(route)));
             }
         }
-        Ok(held)
+        Ok(loads)
     }
 
     /// The capacity that each link needs in a state, if it has that much.
     fn needs(&self, state: usize, condition: &Condition<'_>) -> Verdict<Vec<f64>> {
-        let mut loads = vec![[0.0; 2]; self.scenario.links.len()];
-        for (route, volume) in self.held(state, condition)? {
-            self.routes[route].1.iter().for_each(|&(link, way)| loads[link][way] += volume);
-        }
-        let size = SHARE_OF_TRAFFIC * self.scenario.total_volume();
+        let (loads, size) = (self.held(state, condition)?, SHARE_OF_TRAFFIC * self.traffic);
         let need = |(row, link): (usize, &Link)| {
             let open = condition.burdens((row, link), loads[row]).into_iter().filter(|burden| burden.1 > 0.0);
             let need = open.map(|(load, share)| load / share).fold(0.0, f64::max);
@@ -134,7 +147,7 @@ impl Holds<'_> {
             }
             RestorationGoal::Cost => {
                 let unit_cost = |route: usize| self.routes[route].1.iter().map(|it| links[it.0].flow_cost).sum::<f64>();
-                ("flow", self.volumes(0).into_iter().map(|(route, volume)| volume * unit_cost(route)).sum())
+                ("flow", self.working.iter().map(|(&route, volume)| volume * unit_cost(route)).sum())
             }
         }
     }
@@ -142,8 +155,12 @@ impl Holds<'_> {
 
 /// Whether the links table says what the paths need, given each state's needs.
 fn working_and_spare(scenario: &Scenario, plan: &Plan, needs: &[Vec<f64>]) -> Verdict {
+    let mut peaks = vec![0.0_f64; scenario.links.len()];
+    for needs in needs {
+        peaks.iter_mut().zip(needs).for_each(|(peak, &need)| *peak = peak.max(need));
+    }
     for (position, (link, row)) in scenario.links.iter().zip(link_rows(scenario, plan)?).enumerate() {
-        let (normal, peak) = (needs[0][position], needs.iter().map(|needs| needs[position]).fold(0.0, f64::max));
+        let (normal, peak) = (needs[0][position], peaks[position]);
         let (name, working, spare) = (&link.name, row.number("working")?, row.number("spare")?);
         if !agree(working, normal, 0.0) || !agree(working + spare, peak, 0.0) {
             let more = peak - normal;

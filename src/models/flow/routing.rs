@@ -1,0 +1,116 @@
+//! The states' flows as a plan stores them: each route once, numbered in the order of first use.
+
+use super::Flows;
+use crate::plan::{Route, Routing, StateFlows};
+use crate::scenario::Name;
+use indexmap::IndexSet;
+use rayon::prelude::*;
+use rustc_hash::FxBuildHasher;
+
+type Routes = IndexSet<Route, FxBuildHasher>;
+
+/// Numbers the routes of a run of states. Each thread keeps one, and they are merged at the end.
+#[derive(Default)]
+pub struct RouteBook {
+    routes: Routes,
+    /// Each demand's first route. Most states keep it, which spares the hashing.
+    usual: Vec<Option<u32>>,
+    /// Where each route stood in the last state that had it.
+    places: Vec<u32>,
+    /// Of the state in hand.
+    flows: Vec<(u32, f64)>,
+    links: Vec<u32>,
+}
+
+impl RouteBook {
+    /// Puts volume on a route, which is given by the rows of its links. An empty one is refused volume, and left out.
+    pub fn carry(&mut self, demand: usize, links: impl Iterator<Item = u32>, volume: f64) {
+        self.links.clear();
+        self.links.extend(links);
+        if self.links.is_empty() || volume <= 0.0 {
+            return;
+        }
+        let number = self.number(demand);
+        let place = &mut self.places[number as usize];
+        match self.flows.get_mut(*place as usize).filter(|flow| flow.0 == number) {
+            Some(flow) => flow.1 += volume,
+            None => {
+                *place = self.flows.len() as u32;
+                self.flows.push((number, volume));
+            }
+        }
+    }
+
+    /// The same for routes that are given by their arcs.
+    pub fn carry_all<'a>(&mut self, flows: impl Iterator<Item = (usize, &'a [u32], f64)>) {
+        flows.for_each(|(demand, arcs, volume)| self.carry(demand, arcs.iter().map(|arc| arc / 2), volume));
+    }
+
+    fn number(&mut self, demand: usize) -> u32 {
+        self.usual.resize(self.usual.len().max(demand + 1), None);
+        if let Some(usual) = self.usual[demand].filter(|&usual| self.routes[usual as usize].links == self.links) {
+            return usual;
+        }
+        let route = Route { demand: demand as u32, links: std::mem::take(&mut self.links) };
+        let number = self.routes.get_index_of(&route).unwrap_or_else(|| self.routes.insert_full(route.clone()).0);
+        self.links = route.links;
+        self.places.resize(self.routes.len(), 0);
+        self.usual[demand].get_or_insert(number as u32);
+        number as u32
+    }
+}
+
+/// The routing of the states with these names. `write` tells the book what runs in one, given its position.
+pub fn routing_by(names: &[&Name], write: impl Fn(usize, &mut RouteBook) + Sync) -> Routing {
+    let run_length = names.len().div_ceil(rayon::current_num_threads()).max(1);
+    let number_a_run = |(run, names): (usize, &[&Name])| {
+        let mut book = RouteBook::default();
+        let state = |(position, &name): (usize, &&Name)| {
+            book.flows.clear();
+            write(run * run_length + position, &mut book);
+            StateFlows { state: name.clone(), flows: book.flows.clone() }
+        };
+        let states: Vec<StateFlows> = names.iter().enumerate().map(state).collect();
+        (book.routes, states)
+    };
+    let runs: Vec<_> = names.par_chunks(run_length).enumerate().map(number_a_run).collect();
+    let mut runs = runs.into_iter();
+    let (mut routes, mut states) = runs.next().unwrap_or_default();
+    for (own_routes, mut own_states) in runs {
+        let numbers: Vec<u32> = own_routes.into_iter().map(|route| routes.insert_full(route).0 as u32).collect();
+        let renumber =
+            |state: &mut StateFlows| state.flows.iter_mut().for_each(|flow| flow.0 = numbers[flow.0 as usize]);
+        own_states.par_iter_mut().for_each(renumber);
+        states.append(&mut own_states);
+    }
+    Routing { routes: routes.into_iter().collect(), states }
+}
+
+pub fn routing_of<'a>(states: impl Iterator<Item = (&'a Name, &'a Flows)>) -> Routing {
+    let (names, flows): (Vec<_>, Vec<_>) = states.unzip();
+    routing_by(&names, |state, book| book.carry_all(flows[state].iter()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn routes_are_numbered_by_first_use_on_any_number_of_threads() {
+        let states: [&[(usize, &[u32], f64)]; 3] = [
+            &[(0, &[0, 2], 1.0), (1, &[], 5.0), (1, &[4], 2.0)],
+            &[(1, &[6], 2.0), (0, &[0, 2], 0.25), (0, &[0, 2], 0.75)],
+            &[(0, &[4], 1.0), (1, &[6], 2.0)],
+        ];
+        let name = Name::from("state");
+        for threads in 1..=3 {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let routing =
+                pool.install(|| routing_by(&[&name; 3], |at, book| book.carry_all(states[at].iter().copied())));
+            let routes = routing.routes.iter().map(|route| (route.demand, &route.links[..]));
+            assert_eq!(Vec::from_iter(routes), [(0, &[0, 1][..]), (1, &[2]), (1, &[3]), (0, &[2])]);
+            let flows = Vec::from_iter(routing.states.into_iter().map(|state| state.flows));
+            assert_eq!(flows, [[(0, 1.0), (1, 2.0)], [(2, 2.0), (0, 1.0)], [(3, 1.0), (2, 2.0)]]);
+        }
+    }
+}

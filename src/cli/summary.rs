@@ -109,8 +109,8 @@ pub fn of_document(document: &Document, failures: Option<usize>) -> String {
         let count = count.filter(|&count| count > 0 || is_needed(table));
         facts.extend(count.map(|count| (title_of(table.spec().name), format_number(count as f64))));
     }
-    if is_needed(TableId::Demands) {
-        facts.push(("Total volume".into(), format_quantity(scenario.total_volume(), Unit::Volume, settings)));
+    if is_needed(TableId::Demands) && settings.model != Model::Topology {
+        facts.push(("Total volume".into(), format_quantity(scenario.total_traffic(), Unit::Volume, settings)));
     }
     if document.variants.len() > 1 {
         let names: Vec<&str> = document.variants.iter().map(|variant| &*variant.name).collect();

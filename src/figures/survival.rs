@@ -130,3 +130,45 @@ fn loss(survey: &Survey, scenario: &Scenario) -> Option<String> {
 fn sentences<const N: usize>(parts: [Option<String>; N]) -> String {
     Vec::from_iter(parts.iter().flatten().map(|part| sentence(part))).join(" ")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::figures::answer::of_plan;
+    use crate::models::survey;
+    use crate::models::testing::{changed, sketch, solved};
+    use crate::optim::Stop;
+
+    fn roomy_ring() -> Scenario {
+        changed(&sketch("AB BC CA", &[("AB", 5.0)]), |it| {
+            it.links.iter_mut().for_each(|link| link.capacity = 9.0);
+            it.settings.failures = "links".parse().unwrap();
+        })
+    }
+
+    #[test]
+    fn a_check_is_green_only_where_it_has_tried_what_the_model_asks() {
+        let verdict = |change: fn(&mut Scenario)| {
+            let scenario = changed(&roomy_ring(), change);
+            let answer = of_survey(&survey(&scenario, None, &Stop::default()).unwrap(), &scenario, AS_IT_STANDS);
+            (answer.mood, answer.verdict)
+        };
+        let loose = (Mood::Doubtful, "Fits if routed freely");
+        assert_eq!(verdict(|_| {}), (Mood::Good, "Survives"));
+        assert_eq!(verdict(|it| it.settings.model = Model::Restoration), loose);
+        assert_eq!(verdict(|it| (it.settings.model, it.settings.single_path) = (Model::Modernise, true)), loose);
+        assert_eq!(verdict(|it| it.links.retain(|link| &*link.name == "BC")), (Mood::Bad, NO_ROUTE));
+    }
+
+    #[test]
+    fn a_plan_is_green_only_if_it_carries_something_and_leaves_nothing_out() {
+        let verdict = |change: fn(&mut Scenario)| {
+            let scenario = changed(&roomy_ring(), change);
+            let answer = of_plan(&solved(&scenario), &scenario);
+            (answer.mood, answer.verdict)
+        };
+        assert_eq!(verdict(|_| {}), (Mood::Good, "Optimal"));
+        assert_eq!(verdict(|it| it.demands.clear()), (Mood::Doubtful, "Nothing to plan"));
+        assert_eq!(verdict(|it| it.links.retain(|link| &*link.name == "BC")), (Mood::Bad, NO_ROUTE));
+    }
+}

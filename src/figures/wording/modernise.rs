@@ -3,8 +3,8 @@
 use super::network::{CHECKED, LINKS_TO_BUILD, NOT_ASKED_FOR, ending, links_built, risks, survival, traffic};
 use super::{Facts, Wording};
 use crate::plan::Plan;
-use crate::report::{format_count, format_number};
-use crate::scenario::Scenario;
+use crate::report::{format_count, format_number, format_quantity};
+use crate::scenario::{Scenario, Unit};
 
 pub const WORDING: Wording = Wording {
     answer,
@@ -27,11 +27,13 @@ fn assumptions(scenario: &Scenario) -> Facts {
     let [nodes, existing, candidates] =
         [(scenario.nodes.len(), "node"), (scenario.links.len() - candidates, "link"), (candidates, "candidate")]
             .map(|(count, noun)| format_count(count, noun));
-    let products = scenario.supplies.iter().map(|row| &row.product).collect::<rustc_hash::FxHashSet<_>>().len();
-    let products = if products > 0 {
-        format!(" Also {}, from any source.", format_count(products, "product"))
-    } else {
-        String::new()
+    let (_, consumers) = scenario.sources_and_consumers();
+    let need = format_quantity(consumers.iter().map(|consumer| consumer.amount).sum(), Unit::Volume, settings);
+    let consumed = format!("{}, with {need} in all, from any source.", format_count(consumers.len(), "consumer"));
+    let carried = match (scenario.demands.len(), consumers.len()) {
+        (_, 0) => traffic(scenario),
+        (0, _) => consumed,
+        _ => format!("{} Also {consumed}", traffic(scenario)),
     };
     let is_reduced = scenario.demands.iter().any(|demand| demand.emergency_volume.is_some());
     let reduced = if is_reduced { " In a failure a demand needs its emergency volume, if it gives one." } else { "" };
@@ -46,7 +48,7 @@ fn assumptions(scenario: &Scenario) -> Facts {
     };
     vec![
         ("Network", format!("{nodes}, {existing} in service and {candidates}, each built in one size at most.")),
-        ("Traffic", traffic(scenario) + &products),
+        ("Traffic", carried),
         ("What may happen", risks(scenario, NOT_ASKED_FOR) + reduced),
         ("Routing", format!("A demand {splitting}. {moving}")),
         ("Costs", "Building, the normal flow, and each failure's emergency flow by its probability.".into()),

@@ -14,7 +14,7 @@ pub fn go_on(stop: &Stop) -> Result<(), Halt> {
 }
 
 pub fn too_far_apart() -> Halt {
-    Halt::Failed("the numbers are too far apart to solve; check the largest and smallest volumes and costs".into())
+    Halt::Numerical("the numbers are too far apart to solve".into())
 }
 
 /// The trouble, and the cell that is likely to have caused it, if there is one.

@@ -21,6 +21,8 @@ mod stochastic;
 mod survey;
 #[cfg(test)]
 pub mod testing;
+#[cfg(test)]
+mod testing_outliers;
 mod topology;
 mod transport;
 
@@ -31,6 +33,7 @@ pub use survey::{survey, what_if};
 use crate::optim::{Program, SolverError, Stop};
 use crate::plan::{Findings, Plan, Run, TracePoint};
 use crate::scenario::{Model, Place, Problem, Scenario, Severity};
+use general::blaming_the_outlier;
 use monitor::Monitor;
 
 /// What a model offers. Both take a scenario without errors.
@@ -73,12 +76,17 @@ pub enum SolveError {
 #[derive(Debug)]
 enum Halt {
     Stopped,
+    /// Rounding defeated a solver. The figure that is likely to be the cause is named later.
+    Numerical(String),
     Failed(String),
 }
 
 impl From<SolverError> for Halt {
     fn from(error: SolverError) -> Self {
-        Self::Failed(error.to_string())
+        match error {
+            SolverError::Numerical(_) => Self::Numerical(error.to_string()),
+            SolverError::Resources(_) => Self::Failed(error.to_string()),
+        }
     }
 }
 
@@ -86,7 +94,7 @@ impl From<Halt> for SolveError {
     fn from(halt: Halt) -> Self {
         match halt {
             Halt::Stopped => Self::Failed("stopped before there was an answer".into()),
-            Halt::Failed(reason) => Self::Failed(reason),
+            Halt::Numerical(reason) | Halt::Failed(reason) => Self::Failed(reason),
         }
     }
 }
@@ -104,6 +112,7 @@ pub fn solve(
     on_threads(scenario, || {
         let mut plan = match (solver(scenario.settings.model).solve)(scenario, earlier, &mut monitor) {
             Err(Halt::Stopped) => Plan::default(),
+            Err(Halt::Numerical(trouble)) => return Err(SolveError::Failed(blaming_the_outlier(scenario, &trouble))),
             outcome => outcome?,
         };
         monitor.conclude(scenario, &mut plan);

@@ -8,10 +8,16 @@ pub enum Outcome {
     Interrupted,
 }
 
-/// The solver gave up, which the numbers in a model can make it do.
+/// Why the solver gave up.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("the general solver failed: {0}")]
-pub struct SolverError(pub(super) String);
+pub enum SolverError {
+    /// The numbers in the model defeated it.
+    #[error("the general solver failed: {0}")]
+    Numerical(String),
+    /// It lacked memory or a thread.
+    #[error("the general solver failed: {0}")]
+    Resources(String),
+}
 
 /// News from a search for whole numbers.
 pub enum SearchNews {

@@ -45,7 +45,10 @@ impl Highs {
             let end = self.solve_under_ceiling(&its_stop, &mut |news| _ = sender.send(Message::News(news)));
             _ = sender.send(Message::End(end.map(|(outcome, solution)| Solved { kept: self, outcome, solution })));
         };
-        std::thread::Builder::new().stack_size(16 << 20).spawn(work).map_err(|error| SolverError(error.to_string()))?;
+        std::thread::Builder::new()
+            .stack_size(16 << 20)
+            .spawn(work)
+            .map_err(|error| SolverError::Resources(error.to_string()))?;
         loop {
             match receiver.recv_timeout(BETWEEN_LOOKS) {
                 Ok(Message::News(news)) => listener(news),
@@ -53,7 +56,7 @@ impl Highs {
                 Err(RecvTimeoutError::Timeout) if stop.is_due() => return Ok(None),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => {
-                    return Err(SolverError("its thread ended without an answer".into()));
+                    return Err(SolverError::Resources("its thread ended without an answer".into()));
                 }
             }
         }

@@ -12,12 +12,13 @@ const FAR_APART: usize = 16;
 pub const CEILING_STEP: f64 = 1024.0;
 /// Rounding in a larger cost would reach the solver's tolerance on reduced costs.
 const LARGEST_COST: f64 = 16_777_216.0;
-/// Among fewer costs than this, the dear ones may be the most. Among more, it is the cheap ones that are odd.
-const FEW_COSTS: usize = 200;
+/// Costs from this size up are dear however many they are. Smaller ones are not if they are the most, for then it is
+/// the cheap ones that are odd.
+const VAST: f64 = 1e7;
 /// A smaller value of a variable is the solver's rounding.
 const UNUSED: f64 = 1e-9;
 
-/// The largest of the magnitudes, leaving out a few that lie far above the rest.
+/// The largest of the magnitudes, leaving out the dear ones that lie far above the rest.
 pub fn largest_ordinary(magnitudes: impl IntoIterator<Item = f64>) -> f64 {
     // For each power of two, how many there are and the largest.
     let mut octaves = vec![(0, 0.0_f64); 2048];
@@ -32,9 +33,8 @@ pub fn largest_ordinary(magnitudes: impl IntoIterator<Item = f64>) -> f64 {
     let mut dear = 0;
     for pair in filled.windows(2) {
         dear += octaves[pair[0]].0;
-        let is_first_gap = ordinary == octaves[filled[0]].1;
-        let are_few = 2 * dear <= all || (all < FEW_COSTS && is_first_gap);
-        if pair[0] - pair[1] >= FAR_APART && are_few {
+        let are_dear = 2 * dear < all || octaves[pair[0]].1 >= VAST;
+        if pair[0] - pair[1] >= FAR_APART && are_dear {
             ordinary = octaves[pair[1]].1;
         }
     }
@@ -138,11 +138,12 @@ mod tests {
     use crate::optim::{Constraint, Program};
 
     #[test]
-    fn only_a_few_far_above_the_rest_are_left_out() {
+    fn only_dear_ones_far_above_the_rest_are_left_out() {
         assert_eq!(largest_ordinary([0.0, 2.0, -30.0, 1e10]), 30.0);
         assert_eq!(largest_ordinary([1.0, 2.0, 3.0, 1e8, 1e15]), 3.0);
         assert_eq!(largest_ordinary([2.0, 1e3, 1e6, 1e9]), 1e9);
-        assert_eq!(largest_ordinary([5.0; 300].into_iter().chain([1e-9])), 5.0);
+        assert_eq!(largest_ordinary([1e-3, 500.0, 600.0]), 600.0);
+        assert_eq!(largest_ordinary([1e9; 300].into_iter().chain([5.0])), 5.0);
         assert_eq!(largest_ordinary([]), 0.0);
     }
 

@@ -26,18 +26,20 @@ pub struct CutProgram<T> {
     /// What counts as one inside the solver, whose tolerances are absolute.
     unit: f64,
     last_value: f64,
+    /// The dearest cost that is ordinary, or that a solution has paid.
+    dearest: f64,
 }
 
 impl<T> CutProgram<T> {
     pub fn new(variables: Vec<Variable>) -> Self {
         let (entries, reserve) = (Vec::new(), VecDeque::new());
-        Self { variables, entries, reserve, loaded: None, unit: 1.0, last_value: f64::NEG_INFINITY }
+        let dearest = largest_ordinary(variables.iter().map(|variable| variable.cost)).max(1.0);
+        Self { variables, entries, reserve, loaded: None, unit: 1.0, last_value: f64::NEG_INFINITY, dearest }
     }
 
     /// Says how large the optimal value is expected to be, so that the solver can resolve a billionth of it.
     pub fn expect(&mut self, value: f64) {
-        let dearest = largest_ordinary(self.variables.iter().map(|variable| variable.cost)).max(1.0);
-        let unit = super::scale_of(value / dearest / 65536.0);
+        let unit = super::scale_of(value / self.dearest / 65536.0);
         if self.loaded.is_none() || !(1.0 / 32.0..32.0).contains(&(unit / self.unit)) {
             (self.unit, self.loaded) = (unit, None);
         }
@@ -100,6 +102,8 @@ impl<T> CutProgram<T> {
             entry.idle = if price > 0.0 { 0 } else { entry.idle + 1 };
         }
         let values: Vec<f64> = solution.values.iter().map(|value| value * self.unit).collect();
+        let paid = self.variables.iter().zip(&values).filter(|(_, value)| **value > 0.0);
+        self.dearest = paid.fold(self.dearest, |dearest, (variable, _)| dearest.max(variable.cost));
         // Forgetting only while the value rises rules out going round in circles.
         let value: f64 = self.variables.iter().zip(&values).map(|(variable, value)| variable.cost * value).sum();
         if value > self.last_value + 1e-9 * value.abs() && self.entries.iter().any(|entry| entry.idle > PATIENCE) {

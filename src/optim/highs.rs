@@ -72,20 +72,21 @@ impl PackedRows {
 }
 
 fn count(number: usize) -> Result<HighsInt, SolverError> {
-    HighsInt::try_from(number).map_err(|_| SolverError("the model is too large".into()))
+    HighsInt::try_from(number).map_err(|_| SolverError::Resources("the model is too large".into()))
 }
 
 fn checked(status: HighsInt, doing: &str) -> Result<(), SolverError> {
-    if status == sys::STATUS_ERROR { Err(SolverError(format!("it could not {doing}"))) } else { Ok(()) }
+    if status == sys::STATUS_ERROR { Err(SolverError::Numerical(format!("it could not {doing}"))) } else { Ok(()) }
 }
 
 impl Highs {
     pub fn new(program: &Program) -> Result<Self, SolverError> {
         // HiGHS catches a failure to allocate only while it solves. Here one would end the process.
         let room = Stop::default().require_memory(Size::of(program).memory_to_load());
-        room.map_err(|shortage| SolverError(format!("the model {shortage}; make the scenario smaller")))?;
+        room.map_err(|shortage| SolverError::Resources(format!("the model {shortage}; make the scenario smaller")))?;
         // SAFETY: takes no arguments.
-        let handle = NonNull::new(unsafe { sys::Highs_create() }).ok_or_else(|| SolverError(OUT_OF_MEMORY.into()))?;
+        let handle =
+            NonNull::new(unsafe { sys::Highs_create() }).ok_or_else(|| SolverError::Resources(OUT_OF_MEMORY.into()))?;
         let has_whole_variables = program.variables.iter().any(|variable| variable.whole);
         let mut highs = Self { handle, has_whole_variables, suggestion: None, cost_unit: 1.0 };
         highs.set(c"output_flag", Setting::Flag(false));
@@ -119,7 +120,7 @@ impl Highs {
                 if highs.has_whole_variables { whole.as_ptr() } else { null() },
             )
         };
-        checked(status, "take the model, whose numbers may be too far apart").map(|()| highs)
+        checked(status, "take the model").map(|()| highs)
     }
 
     fn raw(&self) -> *mut c_void {
@@ -338,8 +339,8 @@ impl Highs {
             | sys::MODEL_STATUS_REACHED_ITERATION_LIMIT
             | sys::MODEL_STATUS_REACHED_SOLUTION_LIMIT => Ok(Outcome::Interrupted),
             _ if stop.is_due() => Ok(Outcome::Interrupted),
-            other if self.has_run_out_of_memory(other, stop) => Err(SolverError(OUT_OF_MEMORY.into())),
-            other => Err(SolverError(format!("it ended in status {other}; the numbers may be too far apart"))),
+            other if self.has_run_out_of_memory(other, stop) => Err(SolverError::Resources(OUT_OF_MEMORY.into())),
+            other => Err(SolverError::Numerical(format!("it ended in status {other}"))),
         }
     }
 

@@ -38,8 +38,10 @@ impl Scenario {
 
     fn figures_by_kind(&self) -> BTreeMap<&'static str, Vec<(f64, Place)>> {
         let mut kinds = BTreeMap::<_, Vec<_>>::new();
+        let unused = self.unused();
         let mut add = |column: &Column, number: Option<f64>, place: Place| {
-            let is_read = place.used_by().includes(self.settings.model);
+            let is_unused = matches!(place, Place::Cell { table, row, column } if unused.iter().any(|it| it.covers(table, row, column)));
+            let is_read = place.used_by().includes(self.settings.model) && !is_unused;
             if let (Some(kind), Some(number)) = (kind_of(column), number.filter(|it| is_read && it.is_normal())) {
                 kinds.entry(kind).or_default().push((number, place));
             }

@@ -30,13 +30,12 @@ impl Distribution {
         if self == Self::Uniform || place.abs() >= BELL_REACH {
             return ((place + 1.0) / 2.0).clamp(0.0, 1.0);
         }
-        let (mut sum, mut term, mut odd) = (place, place, 1.0);
-        while term.abs() > 1e-17 * sum.abs() {
-            odd += 2.0;
-            term *= place * place / odd;
-            sum += term;
-        }
-        0.5 + sum * self.density(place)
+        libm::erfc(-place / std::f64::consts::SQRT_2) / 2.0
+    }
+
+    /// The chance of lying above a place, with all its digits however small it is.
+    pub fn above(self, place: f64) -> f64 {
+        self.below(-place)
     }
 
     /// The inverse of [`Distribution::below`]. From the middle, Newton's steps never overshoot.

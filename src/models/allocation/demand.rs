@@ -29,7 +29,7 @@ impl Demand {
             return if done >= self.volume * (1.0 - 1e-12) { 0.0 } else { self.volume - done };
         }
         let place = (done - self.volume) / self.spread;
-        let above = 1.0 - self.distribution.below(place);
+        let above = self.distribution.above(place);
         let spreads = match self.distribution {
             _ if place.abs() >= self.distribution.reach() => -place,
             Distribution::Normal => self.distribution.density(place) - place * above,
@@ -55,8 +55,8 @@ impl Demand {
 
     /// The slope of [`Demand::mismatch`] for a random demand.
     pub fn slope(&self, done: f64) -> f64 {
-        let below = self.distribution.below((done - self.volume) / self.spread);
-        self.surplus_cost * below - self.penalty.unwrap_or(0.0) * (1.0 - below)
+        let above = self.distribution.above((done - self.volume) / self.spread);
+        self.surplus_cost * (1.0 - above) - self.penalty.unwrap_or(0.0) * above
     }
 
     /// How much of a random demand is best done at this cost for a unit.

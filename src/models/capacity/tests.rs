@@ -1,4 +1,5 @@
 use crate::models::testing::*;
+use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::models::{Progress, solve};
 use crate::optim::Stop;
 use crate::plan::{Plan, Run, Status};
@@ -25,6 +26,11 @@ fn wheel() -> Scenario {
         .zip([3, 1, 4, 1, 5, 9, 2, 6, 5, 3])
         .for_each(|(link, cost)| link.capacity_cost = Some(cost.into()));
     scenario
+}
+
+#[test]
+fn one_outlier_does_no_harm() {
+    assert_one_outlier_does_no_harm(60, |seed| random_scenario(3 * seed + 1));
 }
 
 #[test]

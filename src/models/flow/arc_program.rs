@@ -176,7 +176,9 @@ pub(super) fn solve(task: &Task<'_>, start: &Flows, stop: &Stop) -> Result<(Flow
     match outcome {
         Outcome::Optimal => {}
         Outcome::Interrupted => return Err(Halt::Stopped),
-        Outcome::Infeasible => return Err(Halt::Failed("the volumes are too far apart to be routed reliably".into())),
+        Outcome::Infeasible => {
+            return Err(Halt::Numerical("the volumes are too far apart to be routed reliably".into()));
+        }
     }
     let mut prices = vec![0.0; network.rows()];
     rows.into_iter().for_each(|(row, constraint)| prices[row] = -solution.row_prices[constraint]);

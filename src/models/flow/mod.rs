@@ -97,7 +97,7 @@ impl Task<'_> {
         }
         match (self.solve_in_highs(start, stop), tuned) {
             // Its value and its bound are still true, only further apart than they should be.
-            (Err(Halt::Failed(_)), Some(rough)) => Ok(rough),
+            (Err(Halt::Numerical(_) | Halt::Failed(_)), Some(rough)) => Ok(rough),
             (solved, _) => solved,
         }
     }

@@ -123,7 +123,7 @@ pub fn solve(problem: &Problem, record: &mut Record) -> Result<bool, Halt> {
         }
     })?;
     if record.best.is_none() && outcome == Outcome::Optimal {
-        return Err(Halt::Failed(
+        return Err(Halt::Numerical(
             "the general solver's plan does not serve everyone; choose the automatic method".into(),
         ));
     }

@@ -1,6 +1,7 @@
 use crate::models::testing::{
     assert_close, assert_matches_direct, assert_same_cost, changed, for_seeds, name, run_by, sketch, solved,
 };
+use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::optim::Stop;
 use crate::plan::{Plan, Status, verify};
 use crate::scenario::{Customer, Direction, Lane, Link, Method, Model, Node, Scenario, Site, Stage, Value};
@@ -79,6 +80,11 @@ fn road_with_plant() -> Scenario {
         it.sites.push(Site { stage: Stage::Plant, unit_cost: 1.0, ..site("A", 7.0, None) });
         it.settings.bulk_factor = Some(0.5);
     })
+}
+
+#[test]
+fn one_outlier_does_no_harm() {
+    assert_one_outlier_does_no_harm(60, random_case);
 }
 
 #[test]

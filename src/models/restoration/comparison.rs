@@ -52,7 +52,7 @@ impl Quote {
         match quote {
             Ok(quote) => quote,
             Err(Halt::Stopped) => Self::default(),
-            Err(Halt::Failed(reason)) => Self::impossible(&reason),
+            Err(Halt::Numerical(reason) | Halt::Failed(reason)) => Self::impossible(&reason),
         }
     }
 }

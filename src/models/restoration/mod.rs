@@ -67,6 +67,7 @@ fn plan(problem: &Problem<'_>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> 
     match ending {
         Ok(Ending::Short(shortfalls)) => return feasibility::infeasible(problem, &shortfalls),
         Ok(Ending::Found(())) | Err(Halt::Stopped) => {}
+        Err(Halt::Numerical(_)) if record.best.is_some() => {}
         Err(failure) => return Err(failure),
     }
     let mut best = record.best.take().ok_or(Halt::Stopped)?;

@@ -1,5 +1,6 @@
 use super::problem::Path;
 use crate::models::testing::*;
+use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::models::{Progress, solve, whole_model};
 use crate::optim::{Constraint, Highs, Outcome, Program, Stop};
 use crate::plan::{Plan, Status, verify};
@@ -47,6 +48,14 @@ fn cost(scenario: &Scenario) -> f64 {
 fn scheme_costs(plan: &Plan) -> Vec<f64> {
     let rows = &plan.findings.table("protection").unwrap().rows;
     rows.iter().map(|row| row[1].number().unwrap_or(f64::INFINITY)).collect()
+}
+
+#[test]
+fn one_outlier_does_no_harm() {
+    assert_one_outlier_does_no_harm(60, |seed| match seed % 3 {
+        0 => changed(&random_lines(seed / 3), |it| it.settings.whole = true),
+        _ => random(3 * seed + 1),
+    });
 }
 
 #[test]

@@ -146,7 +146,7 @@ pub fn solve(problem: &Problem<'_>, best: &mut Best, monitor: &mut Monitor<'_>) 
         Outcome::Optimal => {}
         Outcome::Interrupted => return Err(Halt::Stopped),
         Outcome::Infeasible => {
-            return Err(Halt::Failed(
+            return Err(Halt::Numerical(
                 "the general solver found no plan, though one exists; choose the automatic method".into(),
             ));
         }

@@ -110,10 +110,10 @@ pub fn tidy(number: f64) -> f64 {
     rounded(number, 12) + 0.0
 }
 
-/// A stop leaves the best that was found; only a failure is an error.
+/// A stop, or trouble with rounding, leaves the best that was found.
 pub fn keep_best(ending: Result<(), Halt>) -> Result<(), Halt> {
     match ending {
-        Err(Halt::Stopped) => Ok(()),
+        Err(Halt::Stopped | Halt::Numerical(_)) => Ok(()),
         other => other,
     }
 }

@@ -1,4 +1,5 @@
 use crate::models::testing::*;
+use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::plan::Plan;
 use crate::scenario::{FailureRow, Future, FutureDemand, FutureLink, Method, Model, Name, Scenario};
 
@@ -40,6 +41,11 @@ fn uncertain(seed: u64) -> Scenario {
         });
     }
     scenario
+}
+
+#[test]
+fn one_outlier_does_no_harm() {
+    assert_one_outlier_does_no_harm(60, |seed| uncertain(3 * seed + 1));
 }
 
 #[test]

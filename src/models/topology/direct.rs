@@ -124,7 +124,7 @@ pub fn solve(instance: &Instance, record: &mut Record<'_, '_>) -> Result<(), Hal
         }
     })?;
     if outcome == Outcome::Infeasible {
-        return Err(Halt::Failed(
+        return Err(Halt::Numerical(
             "the general solver found no plan, though one exists; choose the automatic method".into(),
         ));
     }

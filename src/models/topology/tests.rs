@@ -1,5 +1,6 @@
 use crate::models::testing::{assert_close, assert_matches_direct, changed, for_seeds, name, sketch, solved};
 use crate::models::testing::{run_by, stopped_at_first_plan};
+use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::plan::{Plan, Run, Status, verify};
 use crate::scenario::{FailureRow, Link, LinkOption, Method, Model, Node, Scenario, Value};
 use fastrand::Rng;
@@ -81,6 +82,11 @@ fn is_undercut(links: &[Link], survives: &impl Fn(usize) -> bool, set: usize, ne
 fn small_network(seed: u64) -> Scenario {
     let pattern = PATTERNS[seed as usize % PATTERNS.len()];
     random_network(seed, 4 + (seed / 14 % 4) as usize, if pattern.contains(['3', '4']) { 14 } else { 12 }, pattern)
+}
+
+#[test]
+fn one_outlier_does_no_harm() {
+    assert_one_outlier_does_no_harm(40, |seed| small_network(seed + seed / 4 + 1));
 }
 
 #[test]

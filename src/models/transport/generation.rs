@@ -12,6 +12,9 @@ const CAUTIOUS_STEP: f64 = 0.2;
 /// A shortage is charged the order's best price and a margin, which grows from the first to the last of these
 /// multiples of a typical price. A narrow margin holds the master's prices near the best.
 const MARGINS: [f64; 2] = [0.05, 100.0];
+/// Bent curves can be refined without end, so a mix that is still short after this many rounds at the last margin is
+/// given up.
+const MOST_SHORT_ROUNDS: u32 = 30;
 const MOST_WARMING_ROUNDS: usize = 150;
 
 /// Returns a plan only to say that none is feasible.
@@ -59,6 +62,7 @@ fn warm_up(record: &mut Record, master: &mut Master, typical_price: f64) -> Resu
 
 fn generate(record: &mut Record, master: &mut Master, typical_price: f64) -> Result<(), Halt> {
     let mut margin = MARGINS[0];
+    let mut short_rounds = 0;
     loop {
         if master.allows_shortage() {
             master.charge_shortage(record.proof.unit_costs.iter().map(|cost| cost + margin * typical_price))?;
@@ -69,7 +73,8 @@ fn generate(record: &mut Record, master: &mut Master, typical_price: f64) -> Res
             has_grown |= master.improve(&trial, quotes)?;
         }
         let may_charge_more = master.allows_shortage() && margin < MARGINS[1];
-        if record.monitor.is_closed() || !(has_grown || may_charge_more) {
+        short_rounds += u32::from(master.allows_shortage() && !may_charge_more);
+        if record.monitor.is_closed() || !(has_grown || may_charge_more) || short_rounds > MOST_SHORT_ROUNDS {
             return Ok(());
         }
         margin = (margin * if has_grown { 1.6 } else { 8.0 }).min(MARGINS[1]);

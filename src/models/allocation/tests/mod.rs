@@ -5,6 +5,7 @@ use super::pricing::water_level;
 use super::problem::Problem;
 use crate::models::testing::{assert_close, assert_matches_direct, assert_same_cost, changed, for_seeds, name, solved};
 use crate::models::testing::{assert_keeps_a_plan, column, exported_optimum, run_by, seeds};
+use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::plan::{Plan, Status};
 use crate::scenario::{Distribution, Method, Scenario};
 use instances::{national, periods, purchase, random_scenario, workshop};
@@ -48,6 +49,16 @@ fn stall(capacity: f64, cost: f64) -> Scenario {
     changed(&workshop(&[("Sales", 50.0)], &[("Stock", capacity)], &[("Sales", "Stock", 1.0, cost)]), |it| {
         (it.jobs[0].spread, it.jobs[0].distribution, it.jobs[0].penalty) = (50.0, Distribution::Uniform, Some(10.0));
     })
+}
+
+#[test]
+fn one_outlier_does_no_harm() {
+    assert_one_outlier_does_no_harm(60, |seed| {
+        let mut scenario = random_scenario(seed + seed / 4);
+        scenario.purchases.iter_mut().for_each(|purchase| purchase.whole = seed % 4 == 1);
+        scenario.resources[0].fixed_cost = if seed % 4 == 2 { 40.0 } else { 0.0 };
+        scenario
+    });
 }
 
 #[test]

@@ -126,8 +126,9 @@ fn whole_program<'a>(
     let layout = Layout::new(problem, offers, units, &mut whole.program);
     for link in 0..offers.len() {
         whole.program.variables[link].cost = 0.0;
-        // A sliver of a vast module, which the solver takes for none, must not carry the traffic.
         let most = problem.useful_most[link] / units.volume;
+        whole.program.variables[link].upper = most;
+        // A sliver of a vast module, which the solver takes for none, must not carry the traffic.
         let useful = layout.terms(link, 1.0 / units.volume).map(|(count, size)| (count, size.min(most)));
         whole.program.row(Constraint::at_least(0.0, useful.chain([(link, -1.0)]).collect()));
     }

@@ -1,4 +1,5 @@
 use crate::models::testing::*;
+use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::models::{solve, survey};
 use crate::optim::Stop;
 use crate::scenario::{Method, Module, Scenario, Value};
@@ -18,6 +19,27 @@ fn with_modules(mut scenario: Scenario, seed: u64) -> Scenario {
     }
     (scenario.settings.modular, scenario.settings.gap) = (true, Some(1e-6));
     scenario
+}
+
+#[test]
+fn one_outlier_does_no_harm() {
+    assert_one_outlier_does_no_harm(20, |seed| {
+        let mut scenario = random_scenario(3 * seed + 1);
+        scenario.demands.truncate(4);
+        scenario.paths.truncate(8);
+        with_modules(scenario, seed)
+    });
+}
+
+#[test]
+fn an_unused_module_at_a_vast_price_does_not_hide_the_free_one() {
+    let mut scenario = sketch("AB AC CB BD", &[("AB", 10.0)]);
+    let offers = [("AB", 10.0, 3.0), ("AC", 2.0, 0.0), ("CB", 5.0, 0.0), ("BD", 10.0, 1e10)];
+    let module =
+        |(link, capacity, cost): (&str, f64, f64)| Module { link: link.into(), capacity, cost, ..Module::default() };
+    scenario.modules = offers.map(module).into();
+    scenario.settings.modular = true;
+    assert_eq!(assert_matches_direct(&scenario).objective, Some(0.0));
 }
 
 #[test]

@@ -3,6 +3,7 @@ mod instances;
 use crate::models::testing::{
     assert_close, assert_matches_direct, changed, for_seeds, name, random_scenario, run_by, sketch, solved,
 };
+use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::models::{Progress, solve};
 use crate::optim::Stop;
 
@@ -54,6 +55,11 @@ fn triangle() -> Scenario {
     let cut = FailureRow { failure: "cut".into(), link: "BC".into(), probability: Some(0.1), ..FailureRow::default() };
     (scenario.failures, scenario.settings.model) = (vec![cut], Model::Modernise);
     scenario
+}
+
+#[test]
+fn one_outlier_does_no_harm() {
+    assert_one_outlier_does_no_harm(40, random);
 }
 
 #[test]

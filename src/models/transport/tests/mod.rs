@@ -4,6 +4,7 @@ mod refusals;
 use crate::models::testing::{assert_close, assert_matches_direct, assert_method_agrees, assert_same_cost};
 use crate::models::testing::{assert_keeps_a_plan, seeds};
 use crate::models::testing::{changed, column, exported_optimum, for_seeds, name, solved, stopped_at_first_plan};
+use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::models::{solve, whole_model};
 use crate::optim::{Memory, Stop};
 use crate::plan::{Plan, Status};
@@ -21,6 +22,11 @@ fn assert_column(plan: &Plan, table: &str, name: &str, expected: &[f64]) {
     let found = column(plan, table, name);
     let is_near = |(found, expected): (&f64, &f64)| (found - expected).abs() < 0.01;
     assert!(found.len() == expected.len() && found.iter().zip(expected).all(is_near), "{name} is {found:?}");
+}
+
+#[test]
+fn one_outlier_does_no_harm() {
+    assert_one_outlier_does_no_harm(60, random);
 }
 
 #[test]

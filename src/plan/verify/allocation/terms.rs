@@ -120,13 +120,9 @@ impl Wanted<'_> {
         if self.job.distribution == Distribution::Uniform {
             return self.spread * (1.0 + place).powi(2) / 4.0;
         }
-        // The bell curve integrated twice is half the place, plus the curve times a power series in the place.
-        let (mut series, mut term) = (1.0, 1.0);
-        for odd in (1..300).step_by(2) {
-            term *= place * place / f64::from(odd);
-            series += term;
-        }
-        self.spread * (place / 2.0 + series * (-place * place / 2.0).exp() / std::f64::consts::TAU.sqrt()).max(0.0)
+        // The bell curve integrated twice. A vast penalty needs the far tail's own digits.
+        let once = libm::erfc(-place / std::f64::consts::SQRT_2) / 2.0;
+        self.spread * (place * once + (-place * place / 2.0).exp() / std::f64::consts::TAU.sqrt()).max(0.0)
     }
 
     /// The expected costs of shortfall and of surplus.

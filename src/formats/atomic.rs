@@ -113,13 +113,13 @@ impl Batch {
     }
 
     pub fn commit(self) -> Result<(), Error> {
-        let mut made = Vec::new();
+        let mut made: Vec<(PathBuf, Option<Staged>)> = Vec::new();
         for Change { path, new, old } in self.changes {
             if let Err(Error(failure)) = put(&path, new) {
-                let stuck = made.into_iter().filter_map(|(path, old): (PathBuf, _)| put(&path, old).err());
-                let outcome = match stuck.last() {
+                let stuck: Vec<_> = made.into_iter().filter_map(|(path, old)| put(&path, old).err()).collect();
+                let outcome = match stuck.first() {
                     None => "no file was changed".into(),
-                    Some(also) => format!("and not every file could be put back as it was ({also})"),
+                    Some(also) => format!("not every file could be put back as it was ({also})"),
                 };
                 return Err(Error(format!("{failure}; {outcome}")));
             }

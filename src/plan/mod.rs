@@ -10,7 +10,7 @@ pub use document::{Document, Run, Variant};
 pub use findings::{Chart, ChartKind, Findings, Overlay, ResultColumn, ResultTable, Scale, Shape, Subject};
 pub use race::{Entrant, Race};
 pub use routing::{Route, Routing, StateFlows};
-pub use verify::{checks_bound, verify};
+pub use verify::{checks_bound, verify, widen_bound};
 
 use crate::scenario::{Demand, Fingerprint, Name, Unit, Value};
 use indexmap::IndexMap;

@@ -65,7 +65,7 @@ fn assumptions(scenario: &Scenario) -> Facts {
         ("Orders", format!("{orders} in {periods}. One with a penalty may be refused, in part or in full.")),
         (
             "Routes",
-            "An order takes its listed paths, or else the cheapest or the fastest route. Empty wagons take any.".into(),
+            "An order keeps to its listed paths, and without any may take every route. So may empty wagons.".into(),
         ),
         ("Wagons", "In each period as many of a type reach a station as leave it. Counts may be fractions.".into()),
         ("Investment", budget),

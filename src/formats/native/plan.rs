@@ -168,6 +168,7 @@ impl SavedPlan {
             seconds,
             fingerprint,
         };
+        plan::widen_bound(scenario, &mut plan);
         let faults = faults_of(scenario, &plan);
         plan.verified = objective.is_some() && faults.is_empty();
         if !faults.is_empty() {

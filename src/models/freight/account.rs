@@ -1,31 +1,29 @@
 //! A plan's flows, and what follows from them.
 
 use super::assets::ByLimit;
-use super::problem::{Pool, Problem};
+use super::problem::{Pool, Problem, Trip};
 use std::collections::BTreeMap;
 
 /// A share of a figure that is only rounding.
 pub const ROUNDING: f64 = 1e-9;
 
+#[derive(Default)]
 pub struct Flows {
-    /// The wagons on each trip.
-    pub loaded: Vec<f64>,
+    /// The wagons on each trip that is in use.
+    pub loaded: BTreeMap<Trip, f64>,
     /// The empty wagons on each arc.
     pub empty: BTreeMap<(Pool, u32), f64>,
+    /// What the solver added to each asset that draws on the budget.
+    pub bought: BTreeMap<usize, f64>,
 }
 
 impl Flows {
-    pub fn none(problem: &Problem<'_>) -> Self {
-        Self { loaded: vec![0.0; problem.trips.len()], empty: BTreeMap::new() }
+    pub fn run_loaded(&mut self, trip: Trip, wagons: f64) {
+        *self.loaded.entry(trip).or_default() += wagons;
     }
 
     pub fn run_empty(&mut self, pool: Pool, route: &[u32], wagons: f64) {
         route.iter().for_each(|&arc| *self.empty.entry((pool, arc)).or_default() += wagons);
-    }
-
-    /// Each trip in use, with its wagons.
-    pub fn trips(&self) -> impl Iterator<Item = (usize, f64)> {
-        self.loaded.iter().copied().enumerate().filter(|&(_, wagons)| wagons > 0.0)
     }
 }
 
@@ -47,19 +45,21 @@ impl Account {
         let (orders, assets) = (&problem.scenario.demands, &problem.assets);
         let (mut used, mut carried) = (assets.blank(), vec![0.0; orders.len()]);
         let (mut loaded_running, mut empty_running) = (0.0, 0.0);
-        for (trip, wagons) in flows.trips().map(|(trip, wagons)| (&problem.trips[trip], wagons)) {
-            trip.uses.iter().for_each(|&(limit, each)| used[limit] += wagons * each);
-            carried[trip.order] += wagons * trip.load;
-            loaded_running += wagons * trip.cost;
+        for (trip, wagons) in &flows.loaded {
+            let haul = &problem.hauls[trip.haul];
+            problem.trip_uses(trip).into_iter().for_each(|(limit, each)| used[limit] += wagons * each);
+            carried[haul.order] += wagons * haul.load;
+            loaded_running += wagons * problem.running_cost(haul.pool, &trip.route);
         }
         for (&(pool, arc), wagons) in &flows.empty {
-            let (cost, uses) = problem.run(pool, &[arc]);
-            uses.into_iter().for_each(|(limit, each)| used[limit] += wagons * each);
-            empty_running += wagons * cost;
+            problem.running_uses(pool, &[arc]).into_iter().for_each(|(limit, each)| used[limit] += wagons * each);
+            empty_running += wagons * problem.running_cost(pool, &[arc]);
         }
         let needed = |asset: usize| {
             let peak = assets.limits_of(asset).map(|limit| used[limit] / assets.span(limit)).fold(0.0, f64::max);
-            excess(peak, assets.all[asset].capacity).min(assets.all[asset].most)
+            // At a huge price, the rounding in the peak alone could overdraw the budget.
+            let paid_for = flows.bought.get(&asset).copied().unwrap_or(f64::INFINITY);
+            excess(peak, assets.all[asset].capacity).min(assets.all[asset].most).min(paid_for)
         };
         let added = (0..assets.all.len()).map(needed).collect();
         let refused: Vec<f64> = orders.iter().zip(&carried).map(|(order, &sent)| excess(order.volume, sent)).collect();

@@ -1,16 +1,35 @@
 //! The linear program over any choice of columns. A row exists once a column touches it.
 
 use super::account::Flows;
+use super::aim::Aim;
 use super::assets::Limit;
 use super::prices::Duals;
-use super::problem::{Aim, Pool, Problem, Trip};
-use crate::models::general::{summed, typical};
-use crate::optim::{Constraint, Program, Solution, Variable, scale_of};
+use super::problem::{Haul, Pool, Problem, Trip};
+use super::track::Route;
+use super::units::Units;
+use crate::models::Halt;
+use crate::models::general::summed;
+use crate::optim::{Constraint, Program, Solution, Stop, Variable};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 /// Scaled values below this are the solver's rounding.
 const NOISE: f64 = 1e-11;
+/// A wagon that gains less than this, in units of money, gains nothing but rounding.
+const LEAST_GAIN: f64 = 1e-10;
+
+/// The loaded wagons of one pool that leave one origin and may take any route. They flow together.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Commodity {
+    pub pool: Pool,
+    pub origin: usize,
+}
+
+impl Commodity {
+    pub fn of(haul: &Haul) -> Self {
+        Self { pool: haul.pool, origin: haul.ends[0] }
+    }
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Row {
@@ -19,77 +38,48 @@ pub enum Row {
     Order(usize),
     /// As many wagons leave a station as arrive.
     Balance(Pool, usize),
+    /// What reaches a station other than its origin is unloaded there, or goes on.
+    Transit(Commodity, usize),
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Column {
     Added(usize),
-    Loaded(usize),
+    Loaded(Trip),
     /// Wagons that run empty along these arcs.
-    Empty(Pool, Vec<u32>),
+    Empty(Pool, Route),
     /// A loaded trip, with the bits of a ratio: that share of its wagons comes back empty the same way.
-    Turnover(usize, u64),
+    Turnover(Trip, u64),
+    /// A free haul at its two ends, with its route left to the flow of its commodity.
+    Unrouted(usize),
+    /// That flow on one arc.
+    Passing(Commodity, u32),
 }
 
-/// How much 1 stands for in the program.
-pub struct Units {
-    wagons: f64,
-    money: f64,
-    /// What a wagon typically takes of each asset. Empty if nothing is scaled.
-    use_of_asset: Vec<f64>,
-    load: f64,
-    spending: f64,
+/// What one unit of a column costs, and its coefficients, in the scenario's units.
+#[derive(Default)]
+struct Entries {
+    cost: f64,
+    terms: Vec<(Row, f64)>,
 }
 
-impl Units {
-    pub const OWN: Self = Self { wagons: 1.0, money: 1.0, use_of_asset: Vec::new(), load: 1.0, spending: 1.0 };
-
-    pub fn suiting(problem: &Problem<'_>, aim: Aim) -> Self {
-        let (trips, assets) = (&problem.trips, &problem.assets);
-        let mut use_of_asset = vec![0.0_f64; assets.all.len()];
-        for &(limit, used) in trips.iter().flat_map(|trip| &trip.uses) {
-            use_of_asset[limit.asset] = use_of_asset[limit.asset].max(used);
-        }
-        // An order far beyond what the fleet can move says nothing of the plan's size.
-        let most_wagons = |trip: &Trip| {
-            let room = |&(limit, used): &(Limit, f64)| {
-                (assets.all[limit.asset].capacity + assets.all[limit.asset].most) * assets.span(limit) / used
-            };
-            trip.uses.iter().map(room).fold(problem.scenario.demands[trip.order].volume / trip.load, f64::min)
-        };
-        let mut units = Self {
-            wagons: scale_for(trips.iter().map(most_wagons)),
-            money: scale_for(trips.iter().map(|trip| aim.gain(problem, trip).abs())),
-            use_of_asset: use_of_asset.into_iter().map(scale_of).collect(),
-            load: scale_for(trips.iter().map(|trip| trip.load)),
-            spending: 1.0,
-        };
-        units.spending = scale_for((0..assets.all.len()).map(|it| assets.all[it].price * units.step(problem, it)));
-        units
+impl Entries {
+    fn draw_on(&mut self, uses: &[(Limit, f64)], times: f64) {
+        self.terms.extend(uses.iter().map(|&(limit, used)| (Row::Limit(limit), times * used)));
     }
 
-    fn step(&self, problem: &Problem<'_>, asset: usize) -> f64 {
-        let span = problem.assets.limits_of(asset).next().map(|limit| problem.assets.span(limit));
-        self.use_of_asset.get(asset).zip(span).map_or(1.0, |(used, span)| scale_of(self.wagons * used / span))
+    fn shift(&mut self, pool: Pool, [from, to]: [usize; 2]) {
+        self.terms.extend([(Row::Balance(pool, from), 1.0), (Row::Balance(pool, to), -1.0)]);
     }
 
-    fn of_row(&self, row: Row) -> f64 {
-        match row {
-            Row::Limit(limit) => self.wagons * self.use_of_asset.get(limit.asset).unwrap_or(&1.0),
-            Row::Budget => self.spending,
-            Row::Order(_) => self.wagons * self.load,
-            Row::Balance(..) => self.wagons,
-        }
+    fn pass(&mut self, commodity: Commodity, node: usize, wagons: f64) {
+        self.terms.extend((node != commodity.origin).then_some((Row::Transit(commodity, node), wagons)));
     }
-}
-
-fn scale_for(sizes: impl Iterator<Item = f64>) -> f64 {
-    typical(sizes).map_or(1.0, scale_of)
 }
 
 pub struct Layout<'a> {
     pub problem: &'a Problem<'a>,
-    pub aim: Aim,
+    pub aim: &'a Aim,
     units: Units,
     pub rows: IndexSet<Row, FxBuildHasher>,
     pub columns: IndexSet<Column, FxBuildHasher>,
@@ -97,7 +87,7 @@ pub struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     /// With the investments and no traffic.
-    pub fn new(problem: &'a Problem<'a>, aim: Aim, units: Units) -> Self {
+    pub fn new(problem: &'a Problem<'a>, aim: &'a Aim, units: Units) -> Self {
         let assets = &problem.assets.all;
         let growing = (0..assets.len()).filter(|&asset| assets[asset].most > 0.0 && assets[asset].most.is_finite());
         let firm = (0..problem.scenario.demands.len()).filter(|&order| problem.is_firm(order));
@@ -110,67 +100,104 @@ impl<'a> Layout<'a> {
         }
     }
 
+    /// For each haul, whether it has a column.
+    pub fn held_hauls(&self) -> Vec<bool> {
+        let mut is_held = vec![false; self.problem.hauls.len()];
+        for column in &self.columns {
+            if let Column::Loaded(Trip { haul, .. }) | Column::Unrouted(haul) = *column {
+                is_held[haul] = true;
+            }
+        }
+        is_held
+    }
+
     /// The lower and the upper limit of a row.
     fn range(&self, row: Row) -> [f64; 2] {
-        let (problem, assets) = (self.problem, &self.problem.assets);
+        let problem = self.problem;
+        let assets = &problem.assets;
         let range = match row {
             Row::Limit(limit) if assets.all[limit.asset].most.is_infinite() => [f64::NEG_INFINITY, f64::INFINITY],
             Row::Limit(limit) => [f64::NEG_INFINITY, assets.all[limit.asset].capacity * assets.span(limit)],
             Row::Budget => [f64::NEG_INFINITY, assets.budget],
             Row::Order(order) => {
                 let volume = problem.scenario.demands[order].volume;
-                [if problem.is_firm(order) && self.aim == Aim::Profit { volume } else { f64::NEG_INFINITY }, volume]
+                let is_bound = problem.is_firm(order) && self.aim.binds_firm_orders;
+                [if is_bound { volume } else { f64::NEG_INFINITY }, volume]
             }
-            Row::Balance(..) => [0.0; 2],
+            Row::Balance(..) | Row::Transit(..) => [0.0; 2],
         };
         range.map(|limit| limit / self.units.of_row(row))
     }
 
-    /// What one unit of a column costs, and its coefficients, in the scenario's units.
-    fn describe(&self, column: &Column) -> (f64, Vec<(Row, f64)>) {
-        let (problem, assets, track) = (self.problem, &self.problem.assets, &self.problem.track);
-        let moving =
-            |pool, [from, to]: [usize; 2]| vec![(Row::Balance(pool, from), 1.0), (Row::Balance(pool, to), -1.0)];
-        let (cost, uses, mut terms) = match *column {
+    fn entries(&self, column: &Column) -> Entries {
+        let Problem { assets, track, hauls, .. } = self.problem;
+        let mut entries = Entries::default();
+        match *column {
             Column::Added(asset) => {
-                let gains = assets.limits_of(asset).map(|limit| (limit, -assets.span(limit)));
-                (0.0, gains.collect(), vec![(Row::Budget, assets.all[asset].price)])
+                entries.terms.push((Row::Budget, assets.all[asset].price));
+                entries.terms.extend(assets.limits_of(asset).map(|limit| (Row::Limit(limit), -assets.span(limit))));
             }
-            Column::Loaded(trip) => {
-                let trip = &problem.trips[trip];
-                let terms = [moving(trip.pool, trip.ends), vec![(Row::Order(trip.order), trip.load)]].concat();
-                (-self.aim.gain(problem, trip), trip.uses.clone(), terms)
+            Column::Loaded(ref trip) => {
+                let haul = &hauls[trip.haul];
+                entries.shift(haul.pool, haul.ends);
+                self.load(&mut entries, haul);
+                self.run(&mut entries, haul.pool, &trip.route, 1.0);
             }
             Column::Empty(pool, ref route) => {
                 let ends = [track.graph.tail(route[0] as usize), track.graph.head(route[route.len() - 1] as usize)];
-                let (cost, uses) = problem.run(pool, route);
-                (self.aim.cost_weight() * cost, uses, moving(pool, ends))
+                entries.shift(pool, ends);
+                self.run(&mut entries, pool, route, 1.0);
             }
-            Column::Turnover(trip, ratio) => {
-                let (trip, ratio) = (&problem.trips[trip], f64::from_bits(ratio));
-                let back =
-                    track.along(&trip.route).filter_map(|arc| track.arcs_of_link[arc.link][usize::from(!arc.backward)]);
-                let (cost, uses) = problem.run(trip.pool, &back.collect::<Vec<_>>());
-                let uses = uses.into_iter().map(|(limit, used)| (limit, ratio * used)).chain(trip.uses.iter().copied());
-                (ratio * cost - self.aim.gain(problem, trip), uses.collect(), vec![(Row::Order(trip.order), trip.load)])
+            Column::Turnover(ref trip, ratio) => {
+                let haul = &hauls[trip.haul];
+                let opposite =
+                    track.along(&trip.route).map(|arc| track.arcs_of_link[arc.link][usize::from(!arc.backward)]);
+                self.load(&mut entries, haul);
+                self.run(&mut entries, haul.pool, &trip.route, 1.0);
+                self.run(&mut entries, haul.pool, &Vec::from_iter(opposite.flatten()), f64::from_bits(ratio));
             }
-        };
-        terms.extend(uses.into_iter().map(|(limit, used)| (Row::Limit(limit), used)));
-        (cost, terms)
+            Column::Unrouted(haul) => {
+                let haul = &hauls[haul];
+                entries.shift(haul.pool, haul.ends);
+                entries.pass(Commodity::of(haul), haul.ends[1], -1.0);
+                self.load(&mut entries, haul);
+            }
+            Column::Passing(commodity, arc) => {
+                entries.pass(commodity, track.graph.tail(arc as usize), -1.0);
+                entries.pass(commodity, track.graph.head(arc as usize), 1.0);
+                self.run(&mut entries, commodity.pool, &[arc], 1.0);
+            }
+        }
+        entries
+    }
+
+    fn load(&self, entries: &mut Entries, haul: &Haul) {
+        entries.cost -= self.aim.income(haul);
+        entries.terms.push((Row::Order(haul.order), haul.load));
+        entries.draw_on(&haul.terminal_uses, 1.0);
+    }
+
+    fn run(&self, entries: &mut Entries, pool: Pool, route: &[u32], wagons: f64) {
+        entries.cost += wagons * self.aim.running_cost(self.problem, pool, route);
+        entries.draw_on(&self.problem.running_uses(pool, route), wagons);
+    }
+
+    /// How much 1 stands for in the objective.
+    fn unit_of_profit(&self) -> f64 {
+        self.aim.money * self.units.wagons
     }
 
     /// A column as the solver takes it.
     pub fn variable(&mut self, position: usize) -> (Variable, Vec<(usize, f64)>) {
         let (size, most) = match self.columns[position] {
-            Column::Added(asset) => (self.units.step(self.problem, asset), self.problem.assets.all[asset].most),
+            Column::Added(asset) => (self.units.of_addition(asset), self.problem.assets.all[asset].most),
             _ => (self.units.wagons, f64::INFINITY),
         };
-        let (cost, terms) = self.describe(&self.columns[position]);
+        let Entries { cost, terms } = self.entries(&self.columns[position]);
         let place = |(row, used): (Row, f64)| (self.rows.insert_full(row).0, used * size / self.units.of_row(row));
         let mut terms = summed(terms.into_iter().map(place).collect());
         terms.retain(|term| term.1 != 0.0);
-        let variable = Variable::up_to(cost * size / (self.units.money * self.units.wagons), most / size);
-        (variable, terms)
+        (Variable::up_to(cost * size / self.unit_of_profit(), most / size), terms)
     }
 
     /// The rows from this position on, without their terms.
@@ -179,42 +206,61 @@ impl<'a> Layout<'a> {
         ranges.map(|[lower, upper]| Constraint { lower, upper, terms: Vec::new() }).collect()
     }
 
-    /// It minimises the profit with its sign turned.
-    pub fn program(&mut self) -> Program {
-        let columns: Vec<_> = (0..self.columns.len()).map(|position| self.variable(position)).collect();
-        let offset = self.problem.all_penalties() / (self.units.money * self.units.wagons);
-        let mut program = Program { variables: Vec::new(), rows: self.bare_rows(0), offset };
-        for (position, (variable, terms)) in columns.into_iter().enumerate() {
+    /// It minimises what is lost against refusing every order.
+    pub fn program(&mut self, stop: &Stop) -> Result<Program, Halt> {
+        let mut program = Program::default();
+        for position in 0..self.columns.len() {
+            if stop.is_due() {
+                return Err(Halt::Stopped);
+            }
+            let (variable, terms) = self.variable(position);
             program.variables.push(variable);
+            program.rows.extend(self.bare_rows(program.rows.len()));
             terms.into_iter().for_each(|(row, used)| program.rows[row].terms.push((position, used)));
         }
-        program
+        program.rows.extend(self.bare_rows(program.rows.len()));
+        Ok(program)
     }
 
-    pub fn read(&self, solution: &Solution) -> (Flows, Duals) {
-        let (mut flows, mut duals) = (Flows::none(self.problem), Duals::none(self.problem));
-        for (column, &value) in self.columns.iter().zip(&solution.values).filter(|(_, value)| **value > NOISE) {
-            let wagons = value * self.units.wagons;
-            match *column {
-                Column::Added(_) => {}
-                Column::Loaded(trip) | Column::Turnover(trip, _) => flows.loaded[trip] += wagons,
-                Column::Empty(pool, ref route) => flows.run_empty(pool, route, wagons),
+    /// Each column of traffic that is in use, with its wagons.
+    pub fn in_use<'s>(&'s self, solution: &'s Solution) -> impl Iterator<Item = (&'s Column, f64)> {
+        let used = self.columns.iter().zip(&solution.values).filter(|(_, value)| **value > NOISE);
+        used.map(|(column, value)| (column, value * self.units.wagons))
+    }
+
+    /// All but the hauls whose routes are left to the flows of commodities.
+    pub fn flows(&self, solution: &Solution) -> Flows {
+        let mut flows = Flows::default();
+        for (column, wagons) in self.in_use(solution) {
+            match column {
+                Column::Loaded(trip) | Column::Turnover(trip, _) => flows.run_loaded(trip.clone(), wagons),
+                Column::Empty(pool, route) => flows.run_empty(*pool, route, wagons),
+                Column::Added(_) | Column::Unrouted(_) | Column::Passing(..) => {}
             }
         }
+        for (column, value) in self.columns.iter().zip(&solution.values) {
+            if let Column::Added(asset) = *column {
+                flows.bought.insert(asset, value.max(0.0) * self.units.of_addition(asset));
+            }
+        }
+        flows
+    }
+
+    pub fn duals(&self, solution: &Solution) -> Duals {
+        let mut duals = Duals::none(self.problem);
         for (&row, &price) in self.rows.iter().zip(&solution.row_prices) {
-            let own = -price * self.units.money * self.units.wagons / self.units.of_row(row);
+            let own = -price * self.unit_of_profit() / self.units.of_row(row);
             match row {
                 Row::Limit(limit) if -price > NOISE && self.range(row)[1].is_finite() => duals.limits[limit] = own,
-                Row::Limit(_) | Row::Budget => {}
+                Row::Limit(_) | Row::Budget | Row::Transit(..) => {}
                 Row::Order(order) => duals.orders[order] = own,
                 Row::Balance(pool, node) => _ = duals.wagons.insert((pool, node), own),
             }
         }
-        (flows, duals)
+        duals
     }
 
-    /// A wagon that gains less than this gains nothing but rounding.
     pub fn least_gain(&self) -> f64 {
-        1e-10 * self.units.money
+        LEAST_GAIN * self.aim.money
     }
 }

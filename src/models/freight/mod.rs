@@ -1,10 +1,17 @@
 //! The freight model: which orders to carry in which wagons, how the empties get back, and where to invest.
+//!
+//! A multicommodity flow with side constraints, in path form. `auto` solves it by column generation: the master mixes
+//! the trips and empty runs found so far, and shortest paths at its duals give the next ones and a Lagrangian bound.
 
 mod account;
+mod aim;
 mod assets;
+mod direct;
 mod layout;
+mod market;
 mod master;
 mod prices;
+mod pricing;
 mod problem;
 mod results;
 mod shortfall;
@@ -12,19 +19,22 @@ mod shortfall;
 mod tests;
 mod track;
 mod turnover;
+mod units;
 
-use super::general::require_optimal;
-use super::sizing::{direct::load, keep_best};
+use super::sizing::keep_best;
 use super::{Halt, Monitor};
 use crate::optim::Program;
 use crate::plan::{Plan, Run};
 use crate::scenario::{Method, Scenario};
 use account::{Account, Flows};
-use layout::{Column, Layout, Units};
+use aim::Aim;
+use layout::{Column, Layout};
 use master::Master;
 use prices::{Duals, Prices};
-use problem::{Aim, Problem};
+use pricing::Pricing;
+use problem::Problem;
 use turnover::Turnover;
+use units::Units;
 
 const MOST_TURNOVER_ROUNDS: usize = 6;
 
@@ -34,31 +44,35 @@ pub fn solve(scenario: &Scenario, _: Option<&Run>, monitor: &mut Monitor<'_>) ->
         Ok(start) => start,
         Err(infeasible) => return Ok(*infeasible),
     };
-    let prices = prices::complete(problem, Aim::Profit, &Duals::none(problem), |_| false).0;
-    monitor.offer_plan(first.profit(), || results::preview(problem, &first));
-    monitor.raise_bound(prices.bound(problem));
-    let mut best = Best { problem, account: first, prices };
-    let ending = match scenario.settings.method {
-        _ if problem.trips.is_empty() => Ok(()),
-        Method::Direct => direct(&mut best, monitor),
-        Method::Turnover => by_turnover(&mut best, columns, monitor),
-        _ => exact(&mut best, columns, monitor),
-    };
-    keep_best(ending).map(|()| results::plan(problem, &best.account, &best.prices))
+    let mut best = Incumbent::new(problem, first, monitor);
+    if !problem.hauls.is_empty() {
+        keep_best(improve(&mut best, columns, monitor))?;
+    }
+    Ok(results::plan(problem, &best.account, &best.prices))
 }
 
 pub fn whole(scenario: &Scenario) -> Result<Program, Halt> {
-    Ok(in_full(&Problem::new(scenario), Units::OWN).program())
+    direct::program(&Problem::new(scenario))
 }
 
 /// The best plan so far, and the prices that prove the best bound.
-struct Best<'a> {
+struct Incumbent<'a> {
     problem: &'a Problem<'a>,
     account: Account,
     prices: Prices,
 }
 
-impl Best<'_> {
+impl<'a> Incumbent<'a> {
+    /// Its first bound is that of a railway without limits.
+    fn new(problem: &'a Problem<'a>, account: Account, monitor: &mut Monitor<'_>) -> Self {
+        let aim = Aim::true_profit(problem);
+        let layout = Layout::new(problem, &aim, Units::own(problem));
+        let prices = Pricing::new(&layout, &Duals::none(problem), &monitor.stop).prices();
+        monitor.offer_plan(account.profit(), || results::preview(problem, &account));
+        monitor.raise_bound(prices.bound(problem));
+        Self { problem, account, prices }
+    }
+
     fn take(&mut self, flows: Flows, prices: Prices, monitor: &mut Monitor<'_>) {
         monitor.next_round();
         let account = Account::new(self.problem, flows);
@@ -71,53 +85,55 @@ impl Best<'_> {
     }
 }
 
-/// Column generation, from the trips and empty runs that one round of the quick method finds.
-fn exact(best: &mut Best<'_>, columns: Vec<Column>, monitor: &mut Monitor<'_>) -> Result<(), Halt> {
-    let mut master = Master::new(best.problem, Aim::Profit)?;
-    master.add(columns);
-    master.add(Turnover::new(best.problem).step(&monitor.stop)?);
-    loop {
-        let round = master.solve(&monitor.stop)?;
-        best.take(round.flows, round.prices, monitor);
-        if monitor.is_closed() || !master.add(round.gainful) {
-            return Ok(());
+/// Runs the chosen method, and again under a higher cap on the prices for as long as the cap keeps the gap open.
+fn improve(best: &mut Incumbent<'_>, mut columns: Vec<Column>, monitor: &mut Monitor<'_>) -> Result<(), Halt> {
+    let problem = best.problem;
+    for aim in Aim::capped_profits(problem) {
+        match problem.scenario.settings.method {
+            Method::Direct => direct::solve(best, &aim, monitor)?,
+            method => {
+                let mut master = Master::new(problem, &aim)?;
+                master.add(columns);
+                match method {
+                    Method::Turnover => by_turnover(best, &mut master, monitor)?,
+                    _ => generate_columns(best, &mut master, monitor)?,
+                }
+                columns = master.into_columns();
+            }
         }
-    }
-}
-
-/// An estimate may overstep a limit, so each round's plan is the best over the trips and runs chosen so far.
-fn by_turnover(best: &mut Best<'_>, columns: Vec<Column>, monitor: &mut Monitor<'_>) -> Result<(), Halt> {
-    let (mut master, mut turnover) = (Master::new(best.problem, Aim::Profit)?, Turnover::new(best.problem));
-    master.add(columns);
-    for _ in 0..MOST_TURNOVER_ROUNDS {
-        master.add(turnover.step(&monitor.stop)?);
-        let round = master.solve(&monitor.stop)?;
-        best.take(round.flows, round.prices, monitor);
-        if monitor.is_closed() || turnover.is_settled {
+        if monitor.is_closed() {
             break;
         }
     }
     Ok(())
 }
 
-fn direct(best: &mut Best<'_>, monitor: &mut Monitor<'_>) -> Result<(), Halt> {
-    let problem = best.problem;
-    let mut layout = in_full(problem, Units::suiting(problem, Aim::Profit));
-    let mut highs = load(&layout.program(), &problem.scenario.settings)?;
-    highs.tighten();
-    let (outcome, solution) = highs.solve_apart(&monitor.stop, &mut |_| {})?;
-    require_optimal(outcome)?;
-    let (flows, duals) = layout.read(&solution);
-    best.take(flows, prices::complete(problem, Aim::Profit, &duals, |_| true).0, monitor);
-    Ok(())
+/// It starts from the trips and empty runs that one round of the quick method finds.
+fn generate_columns(best: &mut Incumbent<'_>, master: &mut Master<'_>, monitor: &mut Monitor<'_>) -> Result<(), Halt> {
+    let aim = master.layout.aim;
+    master.add(Turnover::new(best.problem, aim).step(&monitor.stop)?);
+    loop {
+        let round = master.solve(&monitor.stop)?;
+        best.take(round.flows, round.prices, monitor);
+        // Beside a huge penalty that must be paid, the gap is narrow however badly the other orders are served.
+        let is_good_enough = monitor.is_closed() && !aim.is_capped;
+        if is_good_enough || !master.add(round.detours.into_iter().chain(round.newcomers)) {
+            return Ok(());
+        }
+    }
 }
 
-/// Every trip, and each pool's empty wagons on every arc.
-fn in_full<'a>(problem: &'a Problem<'a>, units: Units) -> Layout<'a> {
-    let (mut layout, arcs) = (Layout::new(problem, Aim::Profit, units), problem.track.arcs.len() as u32);
-    layout.columns.extend((0..problem.trips.len()).map(Column::Loaded));
-    layout
-        .columns
-        .extend(problem.pools.keys().flat_map(|&pool| (0..arcs).map(move |arc| Column::Empty(pool, vec![arc]))));
-    layout
+/// An estimate may overstep a limit, so each round's plan is the best over the trips and runs chosen so far.
+fn by_turnover(best: &mut Incumbent<'_>, master: &mut Master<'_>, monitor: &mut Monitor<'_>) -> Result<(), Halt> {
+    let mut turnover = Turnover::new(best.problem, master.layout.aim);
+    for _ in 0..MOST_TURNOVER_ROUNDS {
+        master.add(turnover.step(&monitor.stop)?);
+        let round = master.solve(&monitor.stop)?;
+        best.take(round.flows, round.prices, monitor);
+        let has_detours = master.add(round.detours);
+        if monitor.is_closed() || turnover.is_settled && !has_detours {
+            break;
+        }
+    }
+    Ok(())
 }

@@ -1,8 +1,9 @@
 //! A valid freight scenario in numbers: its orders, and every way to carry them.
 
 use super::assets::{Assets, Limit, Owner};
-use super::track::Track;
+use super::track::{Route, Track};
 use crate::scenario::{Demand, EndRole, Name, NameIndex, Scenario, TableId};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -14,132 +15,181 @@ pub struct Pool {
     pub wagon: usize,
 }
 
-/// One wagon, loaded with an order, on one route.
-pub struct Trip {
+/// An order in one type of wagon, from one of its origins to one of its destinations.
+pub struct Haul {
     pub order: usize,
     pub pool: Pool,
     /// The origin and the destination.
     pub ends: [usize; 2],
-    pub route: Vec<u32>,
+    /// What one wagon holds.
     pub load: f64,
-    pub cost: f64,
-    /// With the time at both ends.
-    pub hours: f64,
-    /// A limit may appear more than once.
-    pub uses: Vec<(Limit, f64)>,
+    pub terminal_hours: f64,
+    /// What one wagon draws on at both ends. A limit may appear more than once.
+    pub terminal_uses: Vec<(Limit, f64)>,
+    /// Whether it may take any route, as its order lists none between these ends.
+    pub is_free: bool,
+    /// The listed routes or, if it is free, the cheapest and the fastest. Never empty.
+    pub routes: Vec<Route>,
 }
 
-type Routes = Vec<([usize; 2], Vec<u32>)>;
+/// A haul on one route.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Trip {
+    pub haul: usize,
+    pub route: Route,
+}
+
+/// One origin and one destination of an order.
+struct Relation {
+    ends: [usize; 2],
+    /// Those of its paths that are open, or `None` if it lists none.
+    listed: Option<Vec<Route>>,
+}
 
 pub struct Problem<'a> {
     pub scenario: &'a Scenario,
     pub assets: Assets,
     pub track: Track,
     /// In the order of the orders.
-    pub trips: Vec<Trip>,
-    pub trips_of_order: Vec<Range<usize>>,
-    /// Those that have a trip, each with its trips.
+    pub hauls: Vec<Haul>,
+    pub hauls_of_order: Vec<Range<usize>>,
+    /// Those that have a haul, each with its hauls, sorted by their origins.
     pub pools: BTreeMap<Pool, Vec<usize>>,
-    /// The routes between each origin and destination for which an order lists none.
-    pub generated: BTreeMap<[usize; 2], Vec<Vec<u32>>>,
 }
 
 impl<'a> Problem<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
-        let (nodes, assets) = (scenario.index(TableId::Nodes), Assets::new(scenario));
+        let nodes = scenario.index(TableId::Nodes);
+        let assets = Assets::new(scenario);
         let track = Track::new(scenario, &nodes, &assets);
-        let (trips, trips_of_order, pools, generated) = Default::default();
-        let mut problem = Self { scenario, assets, track, trips, trips_of_order, pools, generated };
+        let mut problem =
+            Self { scenario, assets, track, hauls: Vec::new(), hauls_of_order: Vec::new(), pools: BTreeMap::new() };
+        let relations = problem.relations(&nodes);
+        let first_routes = problem.first_routes(&relations);
         let indexes = [TableId::Periods, TableId::Cargo, TableId::Wagons].map(|table| scenario.index(table));
-        for (order, routes) in problem.routes(&nodes).into_iter().enumerate() {
-            let first = problem.trips.len();
-            if scenario.demands[order].volume > 0.0 {
-                problem.add_trips(order, &routes, &indexes);
+        for (order, relations) in relations.iter().enumerate() {
+            let first = problem.hauls.len();
+            for relation in relations {
+                let routes = relation.listed.as_ref().unwrap_or_else(|| &first_routes[&relation.ends]);
+                if scenario.demands[order].volume > 0.0 && !routes.is_empty() {
+                    problem.add_hauls(order, relation, routes, &indexes);
+                }
             }
-            problem.trips_of_order.push(first..problem.trips.len());
+            problem.hauls_of_order.push(first..problem.hauls.len());
+        }
+        for hauls in problem.pools.values_mut() {
+            hauls.sort_by_key(|&haul| problem.hauls[haul].ends[0]);
         }
         problem
     }
 
-    /// For each order: its listed paths between its own ends, and generated routes between any other pair.
-    fn routes(&mut self, nodes: &NameIndex) -> Vec<Routes> {
-        let (scenario, links) = (self.scenario, self.scenario.index(TableId::Links));
-        let (orders, own) = (scenario.index(TableId::Demands), |it: &Demand| [nodes[&it.from], nodes[&it.to]]);
-        let mut ends: Vec<_> = scenario.demands.iter().map(|order| own(order).map(|end| vec![end])).collect();
+    /// For each order, every pair of its ends. Only the first, which is its own, can have listed paths.
+    fn relations(&self, nodes: &NameIndex) -> Vec<Vec<Relation>> {
+        let scenario = self.scenario;
+        let orders = scenario.index(TableId::Demands);
+        let links = scenario.index(TableId::Links);
+        let own_ends = |order: &Demand| [vec![nodes[&order.from]], vec![nodes[&order.to]]];
+        let mut ends: Vec<_> = scenario.demands.iter().map(own_ends).collect();
         for end in &scenario.order_ends {
             let known = &mut ends[orders[&end.demand]][end.role as usize];
             known.extend(Some(nodes[&end.node]).filter(|node| !known.contains(node)));
         }
-        let mut listed = FxHashMap::<usize, Routes>::default();
-        for path in &scenario.paths {
-            let pair = own(&scenario.demands[orders[&path.demand]]);
-            let route = self.track.follow(pair[0], path.links.iter().map(|link| links[link]));
-            listed.entry(orders[&path.demand]).or_default().extend(route.map(|route| (pair, route)));
-        }
-        let unlisted = |(order, [origins, destinations]): (usize, &[Vec<usize>; 2])| -> Vec<[usize; 2]> {
+        let pairs = |[origins, destinations]: &[Vec<usize>; 2]| -> Vec<Relation> {
             let pairs = origins.iter().flat_map(|&from| destinations.iter().map(move |&to| [from, to]));
-            pairs.skip(listed.contains_key(&order).into()).collect()
+            pairs.map(|ends| Relation { ends, listed: None }).collect()
         };
-        let pairs: Vec<_> = ends.iter().enumerate().map(unlisted).collect();
-        self.generate(pairs.concat());
-        let with_generated = |(order, pairs): (usize, Vec<[usize; 2]>)| {
-            let routes =
-                pairs.into_iter().flat_map(|pair| self.generated[&pair].iter().map(move |it| (pair, it.clone())));
-            listed.remove(&order).into_iter().flatten().chain(routes).collect()
-        };
-        pairs.into_iter().enumerate().map(with_generated).collect()
+        let mut relations: Vec<_> = ends.iter().map(pairs).collect();
+        for path in &scenario.paths {
+            let own = &mut relations[orders[&path.demand]][0];
+            let route = self.track.follow(own.ends[0], path.links.iter().map(|link| links[link]));
+            own.listed.get_or_insert_default().extend(route);
+        }
+        relations
     }
 
-    fn generate(&mut self, mut pairs: Vec<[usize; 2]>) {
+    /// The cheapest and the fastest route between each pair of ends for which some order lists none.
+    fn first_routes(&self, relations: &[Vec<Relation>]) -> FxHashMap<[usize; 2], Vec<Route>> {
+        let free = relations.iter().flatten().filter(|relation| relation.listed.is_none());
+        let mut pairs: Vec<_> = free.map(|relation| relation.ends).collect();
         pairs.sort_unstable();
         pairs.dedup();
-        for from_one in pairs.chunk_by(|one, other| one[0] == other[0]) {
-            let trees = self.track.best_trees(from_one[0][0]);
-            for &pair in from_one {
+        let from_one_origin = |pairs: &[[usize; 2]]| {
+            let trees = self.track.best_trees(pairs[0][0]);
+            let with_routes = |&pair: &[usize; 2]| {
                 let mut routes: Vec<_> = trees.iter().filter_map(|tree| self.track.route_to(tree, pair[1])).collect();
                 routes.dedup();
-                self.generated.insert(pair, routes);
-            }
+                (pair, routes)
+            };
+            Vec::from_iter(pairs.iter().map(with_routes))
+        };
+        pairs.par_chunk_by(|one, other| one[0] == other[0]).flat_map_iter(from_one_origin).collect()
+    }
+
+    fn add_hauls(&mut self, order: usize, relation: &Relation, routes: &[Route], indexes: &[NameIndex; 3]) {
+        let [periods, cargoes, wagons] = indexes;
+        let scenario = self.scenario;
+        let demand = &scenario.demands[order];
+        let period = periods[&demand.period];
+        let cargo = &scenario.cargo[cargoes[&demand.cargo]];
+        let mut for_a_unit = Vec::new();
+        let work = [(EndRole::Origin, cargo.loading_work), (EndRole::Destination, cargo.unloading_work)];
+        for (&end, (role, work)) in relation.ends.iter().zip(work) {
+            let node = &scenario.nodes[end].name;
+            let own_kind = Some(cargo.handling_kind.clone()).filter(|kind| !kind.is_empty());
+            let kinds = [Name::default()].into_iter().chain(own_kind);
+            let stations = kinds.map(|kind| (Owner::Station { node: node.clone(), kind }, work));
+            let owners = stations.chain([(Owner::End { order: demand.name.clone(), node: node.clone(), role }, 1.0)]);
+            for_a_unit.extend(owners.filter_map(|(owner, used)| Some((self.assets.limit(&owner, period)?, used))));
+        }
+        for load in scenario.loads.iter().filter(|load| load.cargo == demand.cargo) {
+            let pool = Pool { period, wagon: wagons[&load.wagon] };
+            let standing = self.fleet(pool).map(|fleet| (fleet, cargo.terminal_hours));
+            let handling = for_a_unit.iter().map(|&(limit, used)| (limit, used * load.capacity));
+            self.pools.entry(pool).or_default().push(self.hauls.len());
+            self.hauls.push(Haul {
+                order,
+                pool,
+                ends: relation.ends,
+                load: load.capacity,
+                terminal_hours: cargo.terminal_hours,
+                terminal_uses: handling.chain(standing).collect(),
+                is_free: relation.listed.is_none(),
+                routes: routes.to_vec(),
+            });
         }
     }
 
-    fn add_trips(&mut self, order: usize, routes: &Routes, [periods, cargoes, wagons]: &[NameIndex; 3]) {
-        let (scenario, demand) = (self.scenario, &self.scenario.demands[order]);
-        let (period, cargo) = (periods[&demand.period], &scenario.cargo[cargoes[&demand.cargo]]);
-        for (ends, route) in routes {
-            let mut for_a_unit = Vec::new();
-            let work = [(EndRole::Origin, cargo.loading_work), (EndRole::Destination, cargo.unloading_work)];
-            for (&end, (role, work)) in ends.iter().zip(work) {
-                let node = &scenario.nodes[end].name;
-                let kinds =
-                    [Name::default()].into_iter().chain(Some(cargo.handling_kind.clone()).filter(|it| !it.is_empty()));
-                let stations = kinds.map(|kind| (Owner::Station { node: node.clone(), kind }, work));
-                let owners =
-                    stations.chain([(Owner::End { order: demand.name.clone(), node: node.clone(), role }, 1.0)]);
-                for_a_unit.extend(owners.filter_map(|(owner, used)| Some((self.assets.limit(&owner, period)?, used))));
-            }
-            for load in scenario.loads.iter().filter(|load| load.cargo == demand.cargo) {
-                let (pool, load) = (Pool { period, wagon: wagons[&load.wagon] }, load.capacity);
-                let (cost, mut uses) = self.run(pool, route);
-                uses.extend(self.fleet(pool).map(|fleet| (fleet, cargo.terminal_hours)));
-                uses.extend(for_a_unit.iter().map(|&(limit, used)| (limit, used * load)));
-                let hours = self.track.measure(route)[1] + cargo.terminal_hours;
-                self.pools.entry(pool).or_default().push(self.trips.len());
-                self.trips.push(Trip { order, pool, ends: *ends, route: route.clone(), load, cost, hours, uses });
-            }
-        }
+    /// A haul on each of the routes that are known from the start.
+    pub fn first_trips(&self, haul: usize) -> impl Iterator<Item = Trip> {
+        self.hauls[haul].routes.iter().map(move |route| Trip { haul, route: route.clone() })
     }
 
     pub fn fleet(&self, pool: Pool) -> Option<Limit> {
         self.assets.limit(&Owner::Fleet(pool.wagon), pool.period)
     }
 
-    /// What it costs to move one wagon along a route, and the limits that it draws on.
-    pub fn run(&self, pool: Pool, route: &[u32]) -> (f64, Vec<(Limit, f64)>) {
-        let [cost, hours] = self.track.measure(route);
+    /// What it costs to move one wagon along a route.
+    pub fn running_cost(&self, pool: Pool, route: &[u32]) -> f64 {
+        self.track.cost(route) * self.scenario.wagons[pool.wagon].cost_factor
+    }
+
+    /// The limits that one wagon draws on along a route.
+    pub fn running_uses(&self, pool: Pool, route: &[u32]) -> Vec<(Limit, f64)> {
         let links = self.track.along(route).filter_map(|arc| Some((arc.limit(pool.period)?, 1.0)));
-        let uses = links.chain(self.fleet(pool).map(|fleet| (fleet, hours))).collect();
-        (cost * self.scenario.wagons[pool.wagon].cost_factor, uses)
+        links.chain(self.fleet(pool).map(|fleet| (fleet, self.track.hours(route)))).collect()
+    }
+
+    /// The limits that one loaded wagon draws on, along its route and at both ends.
+    pub fn trip_uses(&self, trip: &Trip) -> Vec<(Limit, f64)> {
+        let haul = &self.hauls[trip.haul];
+        let mut uses = self.running_uses(haul.pool, &trip.route);
+        uses.extend(&haul.terminal_uses);
+        uses
+    }
+
+    /// With the time at both ends.
+    pub fn trip_hours(&self, trip: &Trip) -> f64 {
+        self.track.hours(&trip.route) + self.hauls[trip.haul].terminal_hours
     }
 
     /// Whether an order must be carried in full.
@@ -151,28 +201,5 @@ impl<'a> Problem<'a> {
     /// What the penalties come to if nothing is carried.
     pub fn all_penalties(&self) -> f64 {
         self.scenario.demands.iter().fold(0.0, |sum, order| sum + order.volume * order.penalty.unwrap_or(0.0))
-    }
-}
-
-/// What a linear program makes as large as it can.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Aim {
-    Profit,
-    /// The volume carried of the orders that may not be refused, whatever it costs.
-    FirmVolume,
-}
-
-impl Aim {
-    pub fn cost_weight(self) -> f64 {
-        f64::from(self == Self::Profit)
-    }
-
-    /// What a loaded wagon gains, against refusing its load.
-    pub fn gain(self, problem: &Problem<'_>, trip: &Trip) -> f64 {
-        let order = &problem.scenario.demands[trip.order];
-        match self {
-            Self::Profit => trip.load * (order.tariff.unwrap_or(0.0) + order.penalty.unwrap_or(0.0)) - trip.cost,
-            Self::FirmVolume => trip.load * f64::from(problem.is_firm(trip.order)),
-        }
     }
 }

@@ -1,10 +1,11 @@
 //! A first plan that carries the orders which may not be refused, or why there is none.
 
 use super::account::{Account, Flows, ROUNDING};
+use super::aim::Aim;
 use super::assets::{ByLimit, Owner};
 use super::layout::Column;
 use super::master::Master;
-use super::problem::{Aim, Problem};
+use super::problem::Problem;
 use crate::models::Halt;
 use crate::models::general::too_far_apart;
 use crate::models::reporting::{infeasible, volume_in_words};
@@ -19,12 +20,12 @@ type Start = Result<(Account, Vec<Column>), Box<Plan>>;
 
 pub fn carry_firm_orders(problem: &Problem<'_>, stop: &Stop) -> Result<Start, Halt> {
     let refusal = |why: String| Ok(Err(Box::new(infeasible(format!("{why}, {OR_REFUSE}")))));
-    let idle = Account::new(problem, Flows::none(problem));
+    let idle = Account::new(problem, Flows::default());
     let firm = idle.let_down(problem);
     if firm.is_empty() {
         return Ok(Ok((idle, Vec::new())));
     }
-    if let Some(&order) = firm.iter().find(|&&order| problem.trips_of_order[order].is_empty()) {
+    if let Some(&order) = firm.iter().find(|&&order| problem.hauls_of_order[order].is_empty()) {
         let order = &problem.scenario.demands[order];
         let has_wagon = problem.scenario.loads.iter().any(|load| load.cargo == order.cargo);
         let lack = if has_wagon {
@@ -34,15 +35,21 @@ pub fn carry_firm_orders(problem: &Problem<'_>, stop: &Stop) -> Result<Start, Ha
         };
         return refusal(format!("The order \"{}\" has no {lack}", order.name));
     }
-    let mut master = Master::new(problem, Aim::FirmVolume)?;
-    master.add(firm.iter().map(|&order| Column::Loaded(problem.trips_of_order[order].start)));
+    let aim = Aim::firm_volume(problem);
+    let mut master = Master::new(problem, &aim)?;
+    let first_trips = firm.iter().flat_map(|&order| problem.first_trips(problem.hauls_of_order[order].start));
+    master.add(first_trips.map(Column::Loaded));
     loop {
         let round = master.solve(stop)?;
         let account = Account::new(problem, round.flows);
         if account.let_down(problem).is_empty() {
-            return Ok(Ok((account, master.layout.columns.into_iter().collect())));
+            return Ok(Ok((account, master.into_columns())));
         }
-        if !master.add(round.gainful) {
+        // A stop cuts the search for routes short, so that finding none proves nothing.
+        if stop.is_due() {
+            return Err(Halt::Stopped);
+        }
+        if !master.add(round.detours.into_iter().chain(round.newcomers)) {
             // The solver's tolerance can lose an order that is tiny beside the others.
             if !round.prices.prove_shortfall(problem, &firm) {
                 return Err(too_far_apart());
@@ -55,7 +62,9 @@ pub fn carry_firm_orders(problem: &Problem<'_>, stop: &Stop) -> Result<Start, Ha
 fn why_short(problem: &Problem<'_>, account: &Account, prices: &ByLimit) -> String {
     let (scenario, assets, orders) = (problem.scenario, &problem.assets, account.let_down(problem));
     let full: Vec<usize> = (0..assets.all.len()).filter(|&asset| assets.worth(asset, prices) > 0.0).collect();
-    let limits = Vec::from_iter(full.iter().take(MOST_NAMED).map(|&asset| in_words(problem, asset))).join(" and ");
+    let named = full.iter().take(MOST_NAMED).map(|&asset| in_words(problem, asset));
+    let others = (full.len() > MOST_NAMED).then(|| format!("{} more", full.len() - MOST_NAMED));
+    let limits = Vec::from_iter(named.chain(others)).join(" and ");
     let cause = if full.is_empty() {
         "the empty wagons have no way back. Add a link for them".into()
     } else if !full.iter().any(|&asset| lacks_money(problem, account, asset)) {

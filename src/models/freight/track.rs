@@ -4,6 +4,9 @@ use super::assets::{Assets, Limit, Owner};
 use crate::graph::{Digraph, ShortestPaths};
 use crate::scenario::{Direction, NameIndex, Scenario};
 
+/// Arcs, in the order in which a wagon passes them.
+pub type Route = Vec<u32>;
+
 pub struct Arc {
     pub link: usize,
     pub backward: bool,
@@ -58,13 +61,17 @@ impl Track {
         route.iter().map(|&arc| &self.arcs[arc as usize])
     }
 
-    /// The flow cost and the hours of a route.
-    pub fn measure(&self, route: &[u32]) -> [f64; 2] {
-        self.along(route).fold([0.0; 2], |[cost, hours], arc| [cost + arc.cost, hours + arc.hours])
+    /// For a wagon whose cost factor is 1.
+    pub fn cost(&self, route: &[u32]) -> f64 {
+        self.along(route).fold(0.0, |sum, arc| sum + arc.cost)
+    }
+
+    pub fn hours(&self, route: &[u32]) -> f64 {
+        self.along(route).fold(0.0, |sum, arc| sum + arc.hours)
     }
 
     /// The arcs of a listed path, unless one of its links is closed.
-    pub fn follow(&self, mut here: usize, links: impl Iterator<Item = usize>) -> Option<Vec<u32>> {
+    pub fn follow(&self, mut here: usize, links: impl Iterator<Item = usize>) -> Option<Route> {
         let step = |link: usize| {
             let arc =
                 self.arcs_of_link[link].into_iter().flatten().find(|&arc| self.graph.tail(arc as usize) == here)?;
@@ -91,7 +98,7 @@ impl Track {
         })
     }
 
-    pub fn route_to(&self, tree: &ShortestPaths, target: usize) -> Option<Vec<u32>> {
+    pub fn route_to(&self, tree: &ShortestPaths, target: usize) -> Option<Route> {
         let mut route = Vec::new();
         tree.trace(&self.graph, target, &mut route);
         tree.distance(target).is_finite().then_some(route)

@@ -17,6 +17,8 @@ mod topology;
 mod transport;
 mod trees;
 
+pub use freight::widen_bound;
+
 use super::{Plan, Status};
 use crate::scenario::{Model, Scenario, Severity};
 

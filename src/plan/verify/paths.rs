@@ -44,6 +44,16 @@ impl Exits {
         starts: impl IntoIterator<Item = (usize, f64)>,
         length: impl Fn(Step) -> f64,
     ) -> Vec<f64> {
+        self.distances_within(starts, f64::INFINITY, length)
+    }
+
+    /// The same, but a node that no step reaches within this distance counts as out of reach.
+    pub fn distances_within(
+        &self,
+        starts: impl IntoIterator<Item = (usize, f64)>,
+        reach: f64,
+        length: impl Fn(Step) -> f64,
+    ) -> Vec<f64> {
         // No distance is negative, so their bits sort as they do.
         let entry = |(node, distance): (usize, f64)| Reverse((distance.abs().to_bits(), node));
         let mut waiting: BinaryHeap<_> = starts.into_iter().map(entry).collect();
@@ -52,8 +62,12 @@ impl Exits {
             let distance = f64::from_bits(bits);
             if distance < distances[node] {
                 distances[node] = distance;
-                let onward = self.0[node].iter().filter(|exit| distance < distances[exit.1]);
-                waiting.extend(onward.map(|&(step, next)| entry((next, distance + length(step)))));
+                for &(step, next) in self.0[node].iter().filter(|exit| distance < distances[exit.1]) {
+                    let onward = distance + length(step);
+                    if onward <= reach {
+                        waiting.push(entry((next, onward)));
+                    }
+                }
             }
         }
         distances

@@ -73,8 +73,8 @@ impl Investment<'_> {
     pub fn fleet(&self) -> ResultTable {
         let (problem, wagons) = (self.problem, &self.problem.scenario.wagons);
         let mut hours = vec![[0.0; 2]; wagons.len()];
-        for (trip, count) in self.account.flows.trips() {
-            hours[problem.trips[trip].pool.wagon][0] += count * problem.trips[trip].hours;
+        for (trip, count) in &self.account.flows.loaded {
+            hours[problem.hauls[trip.haul].pool.wagon][0] += count * problem.trip_hours(trip);
         }
         for (&(pool, arc), count) in &self.account.flows.empty {
             hours[pool.wagon][1] += count * problem.track.arcs[arc as usize].hours;

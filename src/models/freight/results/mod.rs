@@ -24,7 +24,7 @@ pub fn plan(problem: &Problem<'_>, account: &Account, prices: &Prices) -> Plan {
         traffic::shipments(problem, account),
         traffic::flows(problem, account),
         investment.limits(),
-        traffic::routes(problem),
+        traffic::routes(problem, account),
         traffic::wagon_values(problem, prices),
     ];
     let costs = [

@@ -21,8 +21,9 @@ fn link_names(problem: &Problem<'_>, route: &[u32]) -> Vec<Name> {
 /// For each link and pool: the loaded wagons, and the empty ones forward and backward.
 fn wagons_on_links(problem: &Problem<'_>, account: &Account) -> BTreeMap<(usize, Pool), [f64; 3]> {
     let mut wagons = BTreeMap::<_, [f64; 3]>::new();
-    for (trip, count) in account.flows.trips().map(|(trip, count)| (&problem.trips[trip], count)) {
-        problem.track.along(&trip.route).for_each(|arc| wagons.entry((arc.link, trip.pool)).or_default()[0] += count);
+    for (trip, count) in &account.flows.loaded {
+        let pool = problem.hauls[trip.haul].pool;
+        problem.track.along(&trip.route).for_each(|arc| wagons.entry((arc.link, pool)).or_default()[0] += count);
     }
     for (&(pool, arc), count) in &account.flows.empty {
         let arc = &problem.track.arcs[arc as usize];
@@ -87,41 +88,45 @@ pub fn periods(problem: &Problem<'_>, account: &Account) -> ResultTable {
 }
 
 pub fn shipments(problem: &Problem<'_>, account: &Account) -> ResultTable {
-    let (trips, wagons): (Vec<_>, Vec<_>) =
-        account.flows.trips().map(|(it, count)| (&problem.trips[it], count)).unzip();
-    let (orders, nodes) = (&problem.scenario.demands, &problem.scenario.nodes);
-    let names = trips.iter().map(|trip| orders[trip.order].name.clone());
+    let (trips, wagons): (Vec<_>, Vec<f64>) = account.flows.loaded.iter().unzip();
+    let haul = |row: usize| &problem.hauls[trips[row].haul];
+    let order = |row: usize| &problem.scenario.demands[haul(row).order];
+    let end = |row: usize, end: usize| problem.scenario.nodes[haul(row).ends[end]].name.clone();
+    let names = (0..trips.len()).map(|row| order(row).name.clone());
     let table = ResultTable::new("shipments", ResultColumn::naming("demand", Subject::Demand, "The order."), names)
-        .with(node("from", "Where it is loaded."), |row| nodes[trips[row].ends[0]].name.clone())
-        .with(node("to", "Where it is unloaded."), |row| nodes[trips[row].ends[1]].name.clone())
-        .with(plain("cargo", "Its cargo."), |row| orders[trips[row].order].cargo.clone());
-    with_pools(table, problem, |row| trips[row].pool)
-        .with(volume("volume", "How much goes this way."), |row| wagons[row] * trips[row].load)
+        .with(node("from", "Where it is loaded."), |row| end(row, 0))
+        .with(node("to", "Where it is unloaded."), |row| end(row, 1))
+        .with(plain("cargo", "Its cargo."), |row| order(row).cargo.clone());
+    with_pools(table, problem, |row| haul(row).pool)
+        .with(volume("volume", "How much goes this way."), |row| wagons[row] * haul(row).load)
         .with(plain("wagons", "The wagon loads that this makes."), |row| wagons[row])
         .with(ResultColumn::naming("links", Subject::Link, "The route."), |row| link_names(problem, &trips[row].route))
         .with(stops(), |row| stops_on(problem.scenario, &problem.track.graph, &trips[row].route))
 }
 
-pub fn routes(problem: &Problem<'_>) -> ResultTable {
-    let routes: Vec<_> =
-        problem.generated.iter().flat_map(|(ends, all)| all.iter().map(move |it| (ends, it))).collect();
-    let end = |row: usize, end: usize| problem.scenario.nodes[routes[row].0[end]].name.clone();
-    let measure = |row: usize| problem.track.measure(routes[row].1);
-    ResultTable::new("generated_routes", node("from", "The origin."), (0..routes.len()).map(|row| end(row, 0)))
+/// Those that the plan takes where an order lists none.
+pub fn routes(problem: &Problem<'_>, account: &Account) -> ResultTable {
+    let mut taken = BTreeMap::<_, f64>::new();
+    for (trip, wagons) in account.flows.loaded.iter().filter(|(trip, _)| problem.hauls[trip.haul].is_free) {
+        *taken.entry((problem.hauls[trip.haul].ends, &trip.route)).or_default() += wagons;
+    }
+    let (keys, wagons): (Vec<_>, Vec<_>) = taken.into_iter().unzip();
+    let end = |row: usize, end: usize| problem.scenario.nodes[keys[row].0[end]].name.clone();
+    let route = |row: usize| keys[row].1;
+    ResultTable::new("generated_routes", node("from", "The origin."), (0..keys.len()).map(|row| end(row, 0)))
         .with(node("to", "The destination."), |row| end(row, 1))
-        .with(money("flow_cost", "For a wagon whose cost factor is 1."), |row| measure(row)[0])
-        .with(ResultColumn::new("hours", Unit::Hours, "The time on its links."), |row| measure(row)[1])
-        .with(ResultColumn::naming("links", Subject::Link, "The cheapest or the fastest route."), |row| {
-            link_names(problem, routes[row].1)
-        })
-        .with(stops(), |row| stops_on(problem.scenario, &problem.track.graph, routes[row].1))
+        .with(money("flow_cost", "For a wagon whose cost factor is 1."), |row| problem.track.cost(route(row)))
+        .with(ResultColumn::new("hours", Unit::Hours, "The time on its links."), |row| problem.track.hours(route(row)))
+        .with(ResultColumn::naming("links", Subject::Link, "The route."), |row| link_names(problem, route(row)))
+        .with(stops(), |row| stops_on(problem.scenario, &problem.track.graph, route(row)))
+        .with(plain("wagons", "The loaded wagons that take it, of all types and periods."), |row| wagons[row])
 }
 
 pub fn wagon_values(problem: &Problem<'_>, prices: &Prices) -> ResultTable {
     let mut rows = Vec::new();
-    for (pool, trips) in &problem.pools {
-        let (ends, values) =
-            (BTreeSet::from_iter(trips.iter().flat_map(|&it| problem.trips[it].ends)), &prices.wagons[pool]);
+    for (pool, hauls) in &problem.pools {
+        let ends = BTreeSet::from_iter(hauls.iter().flat_map(|&haul| problem.hauls[haul].ends));
+        let values = &prices.wagons[pool];
         let least = ends.iter().map(|&node| values[node]).fold(f64::INFINITY, f64::min);
         rows.extend(ends.into_iter().map(|node| (node, *pool, values[node] - least)));
     }

@@ -1,4 +1,6 @@
 mod instances;
+mod outliers;
+mod routes;
 
 use crate::models::testing::{
     assert_close, assert_same_cost, changed, column, exported_optimum, for_seeds, run_by, solved, tamper,
@@ -67,17 +69,6 @@ fn an_order_loads_at_its_nearer_origin_as_far_as_it_may() {
     let end = OrderEnd { demand: "AC".into(), node: "B".into(), max_volume: Some(200.0), ..OrderEnd::default() };
     scenario.order_ends.push(end);
     assert_close(profit(&scenario), 4.0 * 30.0 + 6.0 * 10.0);
-}
-
-#[test]
-fn the_cheapest_and_the_fastest_route_are_generated_unless_paths_are_listed() {
-    let mut scenario = railway("AB AC CB", &[("AB", 500.0)]);
-    scenario.links[0].hours = Some(40.0);
-    assert_eq!(solved(&scenario).findings.table("generated_routes").unwrap().numbers("hours").unwrap(), [40.0, 10.0]);
-    assert_close(profit(&scenario), 300.0);
-    assert_close(profit(&changed(&scenario, |it| it.wagons[0].fleet = 0.3)), 10.0);
-    scenario.paths.push(ListedPath { demand: "AB".into(), links: vec!["AC".into(), "CB".into()], notes: Vec::new() });
-    assert_close(profit(&scenario), 200.0);
 }
 
 #[test]
@@ -186,8 +177,10 @@ fn the_check_refuses_tampered_plans() {
         })
     };
     let detour = [("links", Value::Names(vec!["AC".into(), "CB".into()]))];
-    assert!(with_cells("shipments", &detour).contains("not open to it"));
-    assert!(with_cells("generated_routes", &detour).contains("not the cheapest"));
+    assert!(with_cells("shipments", &detour).contains("do not add up"));
+    assert!(with_cells("shipments", &[("links", Value::Names(vec!["AC".into()]))]).contains("does not lead"));
+    let path = ListedPath { demand: "AB".into(), links: vec!["AC".into(), "CB".into()], notes: Vec::new() };
+    assert!(refusal(&changed(&scenario, |it| it.paths.push(path)), &|_| {}).contains("not open to it"));
     assert!(with_cells("flows", &[("empty", 1.0.into()), ("empty_backward", 1.0.into())]).contains("arrive"));
     assert!(with_cells("fleet", &[("bought", 0.5.into()), ("cost", 50.0.into())]).contains("has only 150"));
     assert!(with_cells("fleet", &[("bought", 2.0.into()), ("cost", 200.0.into())]).contains("budget"));

@@ -5,11 +5,13 @@
 
 use super::Railway;
 use super::limits::{Key, Limits};
-use super::routes::{self, Offer};
+use super::routes::{self, Freedom};
 use crate::plan::Plan;
 use crate::plan::verify::Verdict;
+use crate::plan::verify::paths::Step;
 use crate::plan::verify::reading::rows;
 use crate::scenario::TableId;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 type Prices = FxHashMap<Key, f64>;
@@ -18,49 +20,115 @@ fn charge(prices: &Prices, uses: &[(Key, f64)]) -> f64 {
     uses.iter().filter_map(|(key, used)| Some(prices.get(key)? * used)).sum()
 }
 
-pub fn proven(railway: &Railway<'_>, plan: &Plan, limits: &Limits<'_>, offers: &[Vec<Offer>]) -> Verdict<f64> {
+/// The wagons of one type in one period.
+#[derive(Default)]
+struct Fleet {
+    /// Each order that they can take, with how much of it one holds.
+    loads: Vec<(usize, f64)>,
+    /// Stations, with what the plan says that an empty wagon is worth there.
+    stated_values: Vec<(usize, f64)>,
+}
+
+pub fn proven(railway: &Railway<'_>, plan: &Plan, limits: &Limits<'_>, freedoms: &[Freedom]) -> Verdict<f64> {
     let scenario = railway.scenario;
     let prices: Prices = rows(plan, "limits")?
         .into_iter()
         .map(|it| Ok((limits.key(it)?, it.amount("price")?)))
         .collect::<Verdict<_>>()?;
-    let values = wagon_values(railway, plan, limits, &prices)?;
-    let mut bound = rent(limits, &prices, scenario.settings.budget.unwrap_or(0.0));
-    for (row, order) in scenario.demands.iter().enumerate().filter(|(_, order)| order.volume > 0.0) {
-        let mut best = -order.penalty.unwrap_or(f64::INFINITY);
-        for load in scenario.loads.iter().filter(|load| load.cargo == order.cargo) {
-            let pool = [railway.row(TableId::Periods, &order.period)?, railway.row(TableId::Wagons, &load.wagon)?];
-            for offer in &offers[row] {
-                let [start, end] = offer.ends.map(|node| values.get(&pool).map_or(0.0, |values| values[node]));
-                let charges = charge(&prices, &limits.of_trip(row, pool, offer, load.capacity)?);
-                let outlay = routes::cost(railway, pool, &offer.steps) + charges + start - end;
-                best = best.max(order.tariff.unwrap_or(0.0) - outlay / load.capacity);
-            }
-        }
-        bound += order.volume * best;
+    let market = Market { railway, limits, freedoms, prices: &prices };
+    let fleets = fleets(railway, plan)?;
+    let gains: Vec<_> = fleets.par_iter().map(|(&pool, fleet)| market.gains(pool, fleet)).collect::<Verdict<_>>()?;
+    let mut best: Vec<f64> = scenario.demands.iter().map(|order| -order.penalty.unwrap_or(f64::INFINITY)).collect();
+    for (order, gain) in gains.into_iter().flatten() {
+        best[order] = best[order].max(gain);
     }
-    Ok(bound)
+    let orders = scenario.demands.iter().zip(best).filter(|(order, _)| order.volume > 0.0);
+    let earned: f64 = orders.map(|(order, gain)| order.volume * gain).sum();
+    Ok(earned + rent(limits, &prices, scenario.settings.budget.unwrap_or(0.0)))
 }
 
-/// The stated values, lowered and filled in so that no empty run gains by them.
-fn wagon_values(
-    railway: &Railway<'_>,
-    plan: &Plan,
-    limits: &Limits<'_>,
-    prices: &Prices,
-) -> Verdict<FxHashMap<[usize; 2], Vec<f64>>> {
-    let mut values = FxHashMap::<_, Vec<f64>>::default();
+fn fleets(railway: &Railway<'_>, plan: &Plan) -> Verdict<FxHashMap<[usize; 2], Fleet>> {
+    let scenario = railway.scenario;
+    let mut fleets = FxHashMap::<_, Fleet>::default();
+    for (row, order) in scenario.demands.iter().enumerate() {
+        for load in scenario.loads.iter().filter(|load| load.cargo == order.cargo) {
+            let pool = [railway.row(TableId::Periods, &order.period)?, railway.row(TableId::Wagons, &load.wagon)?];
+            fleets.entry(pool).or_default().loads.push((row, load.capacity));
+        }
+    }
     for row in rows(plan, "wagon_values")? {
-        let of_pool =
-            values.entry(railway.pool(row)?).or_insert_with(|| vec![f64::INFINITY; railway.scenario.nodes.len()]);
-        of_pool[railway.row(TableId::Nodes, row.text("station"))?] = row.amount("value")?;
+        let stated = (railway.row(TableId::Nodes, row.text("station"))?, row.amount("value")?);
+        fleets.entry(railway.pool(row)?).or_default().stated_values.push(stated);
     }
-    for (&pool, labels) in &mut values {
-        let highest = labels.iter().copied().filter(|label| label.is_finite()).fold(0.0, f64::max);
-        let length = |step| routes::cost(railway, pool, &[step]) + charge(prices, &limits.of_run(pool, &[step]));
-        *labels = routes::least_sums(railway, labels.iter().map(|label| label.min(highest)).enumerate(), length);
+    Ok(fleets)
+}
+
+struct Market<'a> {
+    railway: &'a Railway<'a>,
+    limits: &'a Limits<'a>,
+    freedoms: &'a [Freedom],
+    prices: &'a Prices,
+}
+
+/// A load between two ends where it may take any route.
+struct FreeLoad {
+    order: usize,
+    ends: [usize; 2],
+    load: f64,
+    /// What a wagon has left to pay for its route.
+    margin: f64,
+}
+
+impl Market<'_> {
+    /// Orders, each with what a unit of it gains in these wagons on the best route between one pair of its ends.
+    fn gains(&self, pool: [usize; 2], fleet: &Fleet) -> Verdict<Vec<(usize, f64)>> {
+        let scenario = self.railway.scenario;
+        let fares =
+            Vec::from_iter((0..scenario.links.len()).map(|link| [0, 1].map(|way| self.fare(pool, (link, way)))));
+        let fare = |(link, way): Step| fares[link][way];
+        let values = self.wagon_values(fleet, fare);
+        let mut gains = Vec::new();
+        let mut free_loads = Vec::new();
+        for &(order, load) in &fleet.loads {
+            let margin = |ends: [usize; 2]| -> Verdict<f64> {
+                let charges = charge(self.prices, &self.limits.at_ends(order, pool, ends, load)?);
+                let income = load * scenario.demands[order].tariff.unwrap_or(0.0);
+                Ok(income - charges + (values[ends[1]] - values[ends[0]]))
+            };
+            for journey in &self.freedoms[order].listed {
+                let running: f64 = journey.steps.iter().copied().map(fare).sum();
+                gains.push((order, (margin(journey.ends)? - running) / load));
+            }
+            for &ends in &self.freedoms[order].free_ends {
+                free_loads.push(FreeLoad { order, ends, load, margin: margin(ends)? });
+            }
+        }
+        free_loads.sort_by_key(|it| it.ends[0]);
+        for from_one in free_loads.chunk_by(|one, other| one.ends[0] == other.ends[0]) {
+            // On a route that costs more than this, each of them does worse than by being refused.
+            let dearest =
+                |it: &FreeLoad| it.margin + it.load * scenario.demands[it.order].penalty.unwrap_or(f64::INFINITY);
+            let reach = from_one.iter().map(dearest).fold(0.0, f64::max);
+            let running = self.railway.exits.distances_within([(from_one[0].ends[0], 0.0)], reach, fare);
+            gains.extend(from_one.iter().map(|it| (it.order, (it.margin - running[it.ends[1]]) / it.load)));
+        }
+        Ok(gains)
     }
-    Ok(values)
+
+    /// What one wagon pays for a step, loaded or empty.
+    fn fare(&self, pool: [usize; 2], step: Step) -> f64 {
+        if !routes::is_open(self.railway, step) {
+            return f64::INFINITY;
+        }
+        routes::cost(self.railway, pool, &[step]) + charge(self.prices, &self.limits.of_run(pool, &[step]))
+    }
+
+    /// The stated values, lowered and filled in so that no empty run gains by them.
+    fn wagon_values(&self, fleet: &Fleet, fare: impl Fn(Step) -> f64) -> Vec<f64> {
+        let highest = fleet.stated_values.iter().map(|stated| stated.1).fold(0.0, f64::max);
+        let others = (0..self.railway.scenario.nodes.len()).map(|node| (node, highest));
+        self.railway.exits.distances_within(fleet.stated_values.iter().copied().chain(others), f64::INFINITY, fare)
+    }
 }
 
 /// What the holdings are paid, with the budget spent where it earns most.

@@ -1,7 +1,6 @@
 //! The limits of fleets, stations, links and the ends of orders, with what the plan buys for them.
 
 use super::Railway;
-use super::routes::Offer;
 use crate::plan::Plan;
 use crate::plan::verify::paths::Step;
 use crate::plan::verify::reading::{Row, rows};
@@ -106,14 +105,14 @@ impl<'a> Limits<'a> {
         limited.map(|step| (key(step), 1.0)).chain([(self.fleet(pool), hours)]).collect()
     }
 
-    /// What one loaded wagon uses on its way and at both ends.
-    pub fn of_trip(&self, order: usize, pool: [usize; 2], offer: &Offer, load: f64) -> Verdict<Vec<(Key, f64)>> {
-        let (scenario, mut uses) = (self.railway.scenario, self.of_run(pool, &offer.steps));
+    /// What one loaded wagon uses at both ends of its trip.
+    pub fn at_ends(&self, order: usize, pool: [usize; 2], ends: [usize; 2], load: f64) -> Verdict<Vec<(Key, f64)>> {
+        let scenario = self.railway.scenario;
         let demand = &scenario.demands[order];
         let cargo = &scenario.cargo[self.railway.row(TableId::Cargo, &demand.cargo)?];
-        uses.push((self.fleet(pool), cargo.terminal_hours));
+        let mut uses = vec![(self.fleet(pool), cargo.terminal_hours)];
         for (end, (role, work)) in
-            offer.ends.into_iter().zip([("origin", cargo.loading_work), ("destination", cargo.unloading_work)])
+            ends.into_iter().zip([("origin", cargo.loading_work), ("destination", cargo.unloading_work)])
         {
             let node = &*scenario.nodes[end].name;
             let mut drawn = vec![(["station", node, ""], work), ([role, &demand.name, node], 1.0)];

@@ -2,7 +2,10 @@
 
 mod bound;
 mod limits;
+mod narrow;
 mod routes;
+
+pub use narrow::widen_bound;
 
 use super::claims::{bound_is_proven, cost_lines};
 use super::paths::Exits;
@@ -11,7 +14,7 @@ use super::{Verdict, agree, checks_bound};
 use crate::plan::Plan;
 use crate::scenario::{NameIndex, Scenario, TableId};
 use limits::Limits;
-use routes::Offer;
+use routes::Freedom;
 use rustc_hash::FxHashMap;
 
 /// The scenario, with its rows by name.
@@ -21,7 +24,12 @@ struct Railway<'a> {
     exits: Exits,
 }
 
-impl Railway<'_> {
+impl<'a> Railway<'a> {
+    fn new(scenario: &'a Scenario) -> Self {
+        let indexes: Vec<_> = TableId::ALL.iter().map(|&table| scenario.index(table)).collect();
+        Self { scenario, exits: Exits::new(scenario, &indexes[TableId::Nodes as usize]), indexes }
+    }
+
     fn row(&self, table: TableId, name: &str) -> Verdict<usize> {
         let row = self.indexes[table as usize].get(name).copied();
         row.ok_or_else(|| format!("it names the unknown {} \"{name}\"", table.spec().singular))
@@ -56,11 +64,11 @@ impl Tally {
 }
 
 pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
-    let indexes: Vec<_> = TableId::ALL.iter().map(|&table| scenario.index(table)).collect();
-    let railway = &Railway { scenario, exits: Exits::new(scenario, &indexes[TableId::Nodes as usize]), indexes };
-    let (limits, offers) = (Limits::new(railway, plan)?, routes::offers(railway, plan)?);
+    let railway = &Railway::new(scenario);
+    let limits = Limits::new(railway, plan)?;
+    let freedoms = routes::freedoms(railway)?;
     let mut tally = Tally { carried: vec![0.0; scenario.demands.len()], ..Tally::default() };
-    shipments(railway, plan, (&limits, &offers), &mut tally)?;
+    shipments(railway, plan, &limits, &freedoms, &mut tally)?;
     flows(railway, plan, &limits, &mut tally)?;
     for (&([period, wagon], node), &[leaving, arriving]) in &tally.moves {
         if !agree(leaving, arriving, 1.0) {
@@ -73,7 +81,7 @@ pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
     figure_is(plan, "invested", limits.spent, 1.0)?;
     let turnover = profit(scenario, plan, &tally)?;
     if checks_bound(scenario, plan) {
-        bound_is_proven(&scenario.settings, plan, bound::proven(railway, plan, &limits, &offers)?, turnover)?;
+        bound_is_proven(&scenario.settings, plan, bound::proven(railway, plan, &limits, &freedoms)?, turnover)?;
     }
     Ok(())
 }
@@ -81,7 +89,8 @@ pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
 fn shipments(
     railway: &Railway<'_>,
     plan: &Plan,
-    (limits, offers): (&Limits<'_>, &[Vec<Offer>]),
+    limits: &Limits<'_>,
+    freedoms: &[Freedom],
     tally: &mut Tally,
 ) -> Verdict {
     for row in rows(plan, "shipments")? {
@@ -89,7 +98,7 @@ fn shipments(
         let (demand, wagons) = (&railway.scenario.demands[order], row.amount("wagons")?);
         let fault = |what: &str| format!("a shipment of \"{}\" {what}", demand.name);
         let taken = routes::walk(railway, row.text("from"), row.names("links"), row.text("to"))?;
-        if !offers[order].contains(&taken) {
+        if !freedoms[order].allows(&taken) {
             return Err(fault("takes a route that is not open to it"));
         }
         let mut loads = railway.scenario.loads.iter();
@@ -101,7 +110,8 @@ fn shipments(
         tally.carried[order] += wagons * load;
         tally.running[0] += wagons * routes::cost(railway, pool, &taken.steps);
         taken.steps.iter().for_each(|step| *tally.loaded.entry((pool, step.0)).or_default() += wagons);
-        tally.count(pool, taken.ends, limits.of_trip(order, pool, &taken, load)?, wagons);
+        let uses = [limits.of_run(pool, &taken.steps), limits.at_ends(order, pool, taken.ends, load)?].concat();
+        tally.count(pool, taken.ends, uses, wagons);
     }
     Ok(())
 }

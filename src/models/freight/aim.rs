@@ -1,0 +1,116 @@
+//! The objective of a linear program, with its prices held within the range that a solver can tell apart.
+//!
+//! People enter a huge penalty or flow cost to mean "never". Capped, it forbids just as well, and leaves the other
+//! prices their digits. Plans and bounds are always valued at the true prices, so a cap that is too low shows as an
+//! open gap, and the program is then solved again in a larger unit of money, under a higher cap.
+
+use super::problem::{Haul, Pool, Problem};
+use super::track::Arc;
+use crate::models::general::typical;
+use crate::optim::scale_of;
+
+/// The cap, in units of money. Rounding at this size stays below the solver's tolerance.
+const CAP: f64 = 65_536.0;
+/// The unit of money grows by this factor from one aim to the next.
+const COARSENING: f64 = 1024.0;
+
+#[derive(Clone)]
+pub struct Aim {
+    /// How much 1 stands for in the program.
+    pub money: f64,
+    /// Whether the orders without a penalty must be carried in full.
+    pub binds_firm_orders: bool,
+    /// What carrying a unit of each order gains, against refusing it.
+    worth: Vec<f64>,
+    /// The most that a wagon pays for one link.
+    most_running: f64,
+    /// Whether some price is above the cap.
+    pub is_capped: bool,
+}
+
+impl Aim {
+    /// The profit, in the scenario's own money and with no cap.
+    pub fn true_profit(problem: &Problem<'_>) -> Self {
+        Self::profit(problem, 1.0, f64::INFINITY)
+    }
+
+    /// The profit under ever higher caps. The last leaves every price as it is.
+    pub fn capped_profits(problem: &Problem<'_>) -> impl Iterator<Item = Self> {
+        let in_unit = |money: f64| Self::profit(problem, money, CAP * money);
+        let next = move |last: &Self| last.is_capped.then(|| in_unit(COARSENING * last.money));
+        std::iter::successors(Some(in_unit(usual_money(problem))), next)
+    }
+
+    /// The volume carried of the orders that may not be refused, whatever it costs.
+    pub fn firm_volume(problem: &Problem<'_>) -> Self {
+        let firm_hauls = problem.hauls.iter().filter(|haul| problem.is_firm(haul.order));
+        Self {
+            money: scale_of(lower_median(firm_hauls.map(|haul| haul.load)).unwrap_or(1.0)),
+            binds_firm_orders: false,
+            worth: (0..problem.hauls_of_order.len()).map(|order| f64::from(problem.is_firm(order))).collect(),
+            most_running: 0.0,
+            is_capped: false,
+        }
+    }
+
+    fn profit(problem: &Problem<'_>, money: f64, cap: f64) -> Self {
+        let orders = 0..problem.hauls_of_order.len();
+        let capped_worth = |order| true_worth(problem, order).min(cap / largest_load(problem, order));
+        let dearest_load = orders.clone().map(|order| worth_of_a_load(problem, order)).fold(0.0, f64::max);
+        let dearest_arc = problem.track.arcs.iter().map(|arc| arc.cost).fold(0.0, f64::max);
+        let dearest_wagon = problem.scenario.wagons.iter().map(|wagon| wagon.cost_factor).fold(0.0, f64::max);
+        Self {
+            money,
+            binds_firm_orders: true,
+            worth: orders.map(capped_worth).collect(),
+            most_running: cap,
+            is_capped: dearest_load.max(dearest_arc * dearest_wagon) > cap,
+        }
+    }
+
+    /// What a loaded wagon gains against refusing its load, before it has paid for its running.
+    pub fn income(&self, haul: &Haul) -> f64 {
+        haul.load * self.worth[haul.order]
+    }
+
+    /// A running cost as this aim counts it, which is never more than it is.
+    pub fn capped(&self, cost: f64) -> f64 {
+        cost.min(self.most_running)
+    }
+
+    pub fn running_cost(&self, problem: &Problem<'_>, pool: Pool, route: &[u32]) -> f64 {
+        problem.track.along(route).map(|arc| self.arc_cost(problem, pool, arc)).sum()
+    }
+
+    pub fn arc_cost(&self, problem: &Problem<'_>, pool: Pool, arc: &Arc) -> f64 {
+        self.capped(arc.cost * problem.scenario.wagons[pool.wagon].cost_factor)
+    }
+}
+
+fn true_worth(problem: &Problem<'_>, order: usize) -> f64 {
+    let order = &problem.scenario.demands[order];
+    order.tariff.unwrap_or(0.0) + order.penalty.unwrap_or(0.0)
+}
+
+fn largest_load(problem: &Problem<'_>, order: usize) -> f64 {
+    problem.hauls[problem.hauls_of_order[order].clone()].iter().map(|haul| haul.load).fold(0.0, f64::max)
+}
+
+fn worth_of_a_load(problem: &Problem<'_>, order: usize) -> f64 {
+    true_worth(problem, order) * largest_load(problem, order)
+}
+
+/// The lesser of a usual income and a usual running cost, as one huge price can sway only one of the two.
+fn usual_money(problem: &Problem<'_>) -> f64 {
+    let incomes = (0..problem.hauls_of_order.len()).map(|order| worth_of_a_load(problem, order));
+    let running = problem.hauls.iter().map(|haul| problem.running_cost(haul.pool, &haul.routes[0]));
+    let arcs = problem.track.arcs.iter().map(|arc| arc.cost);
+    let running = lower_median(running).or_else(|| lower_median(arcs));
+    let usual = [lower_median(incomes), running].into_iter().flatten().reduce(f64::min);
+    scale_of(usual.unwrap_or(1.0))
+}
+
+/// Of those above zero. Between two, it takes the smaller.
+fn lower_median(sizes: impl Iterator<Item = f64>) -> Option<f64> {
+    typical(sizes.filter(|&size| size > 0.0).map(f64::recip)).map(f64::recip)
+}

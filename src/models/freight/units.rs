@@ -1,0 +1,76 @@
+//! The units in which a linear program counts, so that its numbers lie near 1.
+
+use super::assets::Limit;
+use super::layout::Row;
+use super::problem::{Problem, Trip};
+use crate::models::general::typical;
+use crate::optim::scale_of;
+
+/// How much 1 stands for in the program.
+pub struct Units {
+    pub wagons: f64,
+    load: f64,
+    spending: f64,
+    /// For each asset, in the rows of its limits.
+    uses: Vec<f64>,
+    /// For each asset, in the column of what is added to it.
+    additions: Vec<f64>,
+}
+
+impl Units {
+    /// The scenario's own.
+    pub fn own(problem: &Problem<'_>) -> Self {
+        let ones = vec![1.0; problem.assets.all.len()];
+        Self { wagons: 1.0, load: 1.0, spending: 1.0, uses: ones.clone(), additions: ones }
+    }
+
+    pub fn suiting(problem: &Problem<'_>) -> Self {
+        let assets = &problem.assets;
+        let mut uses_of_asset = vec![Vec::new(); assets.all.len()];
+        let mut sizes = Vec::new();
+        for (haul, route) in problem.hauls.iter().map(|haul| haul.routes[0].clone()).enumerate() {
+            let uses = problem.trip_uses(&Trip { haul, route });
+            uses.iter().for_each(|&(limit, used)| uses_of_asset[limit.asset].push(used));
+            sizes.push(most_wagons(problem, haul, &uses));
+        }
+        let wagons = scale_for(sizes.into_iter());
+        let uses: Vec<f64> = uses_of_asset.into_iter().map(|uses| wagons * scale_for(uses.into_iter())).collect();
+        // An asset so dear that the budget buys next to none of it is counted in what the budget buys.
+        let addition = |asset: usize| {
+            let span = assets.limits_of(asset).next().map_or(1.0, |limit| assets.span(limit));
+            scale_of((uses[asset] / span).min(assets.all[asset].most))
+        };
+        let additions = (0..assets.all.len()).map(addition).collect();
+        let load = scale_for(problem.hauls.iter().map(|haul| haul.load));
+        Self { wagons, load, spending: scale_of(assets.budget), uses, additions }
+    }
+
+    pub fn of_addition(&self, asset: usize) -> f64 {
+        self.additions[asset]
+    }
+
+    pub fn of_row(&self, row: Row) -> f64 {
+        match row {
+            Row::Limit(limit) => self.uses[limit.asset],
+            Row::Budget => self.spending,
+            Row::Order(_) => self.wagons * self.load,
+            Row::Balance(..) | Row::Transit(..) => self.wagons,
+        }
+    }
+}
+
+/// An order far beyond what the railway can move says nothing of the plan's size, nor does room for part of a wagon.
+fn most_wagons(problem: &Problem<'_>, haul: usize, uses: &[(Limit, f64)]) -> f64 {
+    let assets = &problem.assets;
+    let room = |&(limit, used): &(Limit, f64)| {
+        let asset = &assets.all[limit.asset];
+        ((asset.capacity + asset.most) * assets.span(limit) / used).max(1.0)
+    };
+    let haul = &problem.hauls[haul];
+    let ordered = problem.scenario.demands[haul.order].volume / haul.load;
+    uses.iter().filter(|(_, used)| *used > 0.0).map(room).fold(ordered, f64::min)
+}
+
+fn scale_for(sizes: impl Iterator<Item = f64>) -> f64 {
+    typical(sizes).map_or(1.0, scale_of)
+}

@@ -4,7 +4,7 @@ use super::change::CellValue;
 use crate::scenario::{Link, Name, NameIndex, Scenario, TableId, Value, rounded};
 use rustc_hash::FxHashSet;
 
-const EARTH_RADIUS_KM: f64 = 6371.0088;
+pub const EARTH_RADIUS_KM: f64 = 6371.0088;
 
 /// A filled length this close to the measured one is taken to come from the map, and follows it.
 const SAME_LENGTH: f64 = 0.01;

@@ -1,6 +1,6 @@
 //! Places for nodes that have none.
 
-use crate::scenario::{Scenario, TableId};
+use crate::scenario::{Scenario, TableId, band_of_longitudes, longitude_near};
 use kurbo::{Point, Rect, Vec2};
 use nalgebra::DMatrix;
 use rustc_hash::FxHashMap;
@@ -20,18 +20,21 @@ pub fn positions(scenario: &Scenario) -> Vec<[f64; 2]> {
         return own.into_iter().flatten().collect();
     }
     let on_globe = geographic && own.iter().any(Option::is_some);
-    let mut places: Vec<_> = own.iter().map(|own| own.map(|[x, y]| Point::new(x, y))).collect();
+    // Neighbours on both sides of the date line must lie side by side.
+    let band = band_of_longitudes(own.iter().flatten().map(|at| at[0])).filter(|_| on_globe);
+    let unbroken = |x: f64| band.map_or(x, |[west, east]| longitude_near(x, (west + east) / 2.0));
+    let mut places: Vec<_> = own.iter().map(|own| own.map(|[x, y]| Point::new(unbroken(x), y))).collect();
     let neighbours = neighbours(scenario);
     let length = usual_length(&places, &neighbours).unwrap_or(if on_globe { 1.0 } else { FREE_LINK_LENGTH });
     place_among_neighbours(&mut places, &neighbours);
     place_apart(&mut places, &neighbours, length);
 
     let mut crowd = Crowd { spacing: 0.4 * length, cells: FxHashMap::default() };
-    own.iter().flatten().for_each(|&[x, y]| crowd.add(Point::new(x, y)));
+    own.iter().flatten().for_each(|&[x, y]| crowd.add(Point::new(unbroken(x), y)));
     let guess = |(own, place): (Option<[f64; 2]>, Option<Point>)| {
         own.unwrap_or_else(|| {
             let Point { x, y } = crowd.make_room(place.unwrap_or_default());
-            if on_globe { [x.clamp(-180.0, 180.0), y.clamp(-85.0, 85.0)] } else { [x, y] }
+            if on_globe { [longitude_near(x, 0.0), y.clamp(-85.0, 85.0)] } else { [x, y] }
         })
     };
     own.into_iter().zip(places).map(guess).collect()
@@ -249,6 +252,14 @@ mod tests {
         let places = positions(&scenario);
         assert_eq!(places[..3], [[10.0, 50.0], [12.0, 51.0], [14.0, 52.0]]);
         assert!((0.2..2.0).contains(&apart(&places, 2, 3)));
+    }
+
+    #[test]
+    fn a_node_between_two_sides_of_the_date_line_stays_there() {
+        let mut scenario = network(3, [(0, 1), (1, 2)]);
+        (scenario.nodes[0].lon, scenario.nodes[0].lat) = (Some(179.0), Some(-18.0));
+        (scenario.nodes[2].lon, scenario.nodes[2].lat) = (Some(-177.0), Some(-16.0));
+        assert_eq!(positions(&scenario)[1], [-179.0, -17.0]);
     }
 
     #[test]

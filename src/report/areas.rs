@@ -84,8 +84,18 @@ impl Scene<'_> {
         let round =
             |at: Point| (0..SIDES_OF_A_CORNER).map(move |side| at + Vec2::from_angle(turn * side as f64) * margin);
         for area in &self.styling.areas {
-            let outermost = hull(area.nodes.iter().filter_map(|&node| self.place_of(End::Node(node))).collect());
-            canvas.wash(&hull(outermost.into_iter().flat_map(round).collect()), area.colour, OPACITY);
+            // Across the date line an area has a part at each edge of the map.
+            let mut parts = [Vec::new(), Vec::new(), Vec::new()];
+            for &node in &area.nodes {
+                let stretches = self.stretches([area.nodes[0], node].map(End::Node));
+                parts[0].extend(stretches.first().into_iter().flatten());
+                if let [near, far] = stretches[..] {
+                    parts[1 + usize::from(far[0].x < near[1].x)].extend(far);
+                }
+            }
+            for outermost in parts.into_iter().filter(|part| !part.is_empty()).map(hull) {
+                canvas.wash(&hull(outermost.into_iter().flat_map(round).collect()), area.colour, OPACITY);
+            }
         }
     }
 }

@@ -238,7 +238,7 @@ fn crosses_date_line(from: Point, to: Point) -> bool {
     (to.x - from.x).abs() > 180.0
 }
 
-fn cut_at_date_line(points: impl Iterator<Item = Point>) -> Vec<Vec<Point>> {
+pub(super) fn cut_at_date_line(points: impl Iterator<Item = Point>) -> Vec<Vec<Point>> {
     let (mut stretches, mut stretch) = (Vec::new(), Vec::<Point>::new());
     for point in points {
         if let Some(&last) = stretch.last().filter(|&&last| crosses_date_line(last, point)) {

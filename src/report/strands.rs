@@ -1,9 +1,12 @@
 //! Straight lines that are not links: who supplies whom, and the traffic of newly placed facilities.
 
+use super::geometry::cut_at_date_line;
 use super::network::{draw_node, scaled};
 use super::scales::Gauge;
 use super::styling::{Matching, NODE_RADIUS, QUIET_WIDTH};
-use super::{Canvas, Legend, LinkStyle, NodeStyle, Palette, Pen, Scene, Styling, Swatch, backdrop, shorten};
+use super::{
+    Canvas, Legend, LinkStyle, NodeStyle, Palette, Pen, Projection, Scene, Styling, Swatch, backdrop, shorten,
+};
 use crate::plan::{Findings, ResultTable};
 use crate::scenario::{Name, Scenario, Value};
 use indexmap::IndexMap;
@@ -89,18 +92,31 @@ impl Styling {
 
 impl Scene<'_> {
     /// `None` for a spot in a schematic, which has no place for it.
-    pub(super) fn place_of(&self, end: End) -> Option<Point> {
-        let world = match end {
+    fn world_place_of(&self, end: End) -> Option<Point> {
+        Some(match end {
             End::Node(row) => self.geometry.nodes.get(row)?.at,
             End::Spot(at) => self.geometry.projection()?.to_world(self.styling.spots.get(at)?.coordinates),
-        };
-        Some(self.view.screen(world))
+        })
     }
 
-    /// Each strand by rising rank, with its ends on the screen.
+    fn place_of(&self, end: End) -> Option<Point> {
+        Some(self.view.screen(self.world_place_of(end)?))
+    }
+
+    /// The ends of a straight line on the screen: one stretch, or two if its short way crosses the date line.
+    pub(super) fn stretches(&self, ends: [End; 2]) -> Vec<[Point; 2]> {
+        let [Some(from), Some(to)] = ends.map(|end| self.world_place_of(end)) else { return Vec::new() };
+        let stretches = match self.geometry.projection() {
+            Some(Projection::Globe) => cut_at_date_line([from, to].into_iter()),
+            _ => vec![vec![from, to]],
+        };
+        stretches.iter().map(|stretch| [0, 1].map(|end| self.view.screen(stretch[end]))).collect()
+    }
+
+    /// Each stretch of each strand, by rising rank.
     pub(super) fn strands(&self) -> impl DoubleEndedIterator<Item = (&LinkStyle, [Point; 2])> {
         let strands = self.styling.strands.iter();
-        strands.filter_map(|it| Some((&it.style, [self.place_of(it.ends[0])?, self.place_of(it.ends[1])?])))
+        strands.flat_map(|it| self.stretches(it.ends).into_iter().map(move |ends| (&it.style, ends)))
     }
 
     pub(super) fn spots(&self) -> impl Iterator<Item = (&Spot, Point)> {

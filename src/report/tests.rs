@@ -192,3 +192,17 @@ fn broken_scenarios_are_drawn_with_sound_numbers() {
         assert!(!texts(&svg).is_empty() && !svg.contains("NaN") && !svg.contains("inf") && svg.len() < 1 << 20);
     }
 }
+
+#[test]
+fn a_straight_line_takes_the_short_way_across_the_date_line() {
+    let scenario = network(&[("A", 178.0, -18.0), ("B", -179.0, -17.0)], &[]);
+    let table = ResultTable::new("trips", ResultColumn::naming("from", Subject::Node, ""), ["A"])
+        .with(ResultColumn::naming("to", Subject::Node, ""), |_| "B")
+        .with(ResultColumn::new("volume", Unit::Volume, ""), |_| 5.0);
+    let overlay = Overlay::new("Traffic", "trips", "volume", Scale::Amount).drawn_as_lines("from", "to");
+    let styling = styled(&scenario, &Findings { tables: vec![table], overlays: vec![overlay], ..Findings::default() });
+    let (geometry, view) = viewed(&scenario);
+    let scene = Scene { geometry: &geometry, styling: &styling, view: &view, palette: PALETTE };
+    let degrees = scene.strands().map(|(_, [from, to])| ((to.x - from.x) / view.scale).round());
+    assert_eq!(Vec::from_iter(degrees), [2.0, 1.0]);
+}

@@ -4,7 +4,7 @@ use crate::app::action::Action;
 use crate::app::command::Command;
 use crate::app::widgets;
 use crate::app::workspace::{Selection, Workspace};
-use crate::editing::{Edit, Namer};
+use crate::editing::{Edit, Namer, distance};
 use crate::report::{City, cities};
 use crate::scenario::{Node, Scenario, TableId};
 use eframe::egui::{Button, Key, Modifiers, RichText, TextEdit, Ui, WidgetType};
@@ -56,8 +56,7 @@ fn search_cities(scenario: &Scenario, query: &str) -> Vec<City> {
     let mut found: Vec<City> =
         cities().filter(|_| query.len() > 1 && scenario.is_geographic()).filter(is_wanted).collect();
     let last = scenario.nodes.last().and_then(|node| Some([node.lon?, node.lat?]));
-    let kilometres =
-        |city: &City| last.map_or(0, |[lon, lat]| (111.0 * f64::hypot(city.lon - lon, city.lat - lat)) as u32);
+    let kilometres = |city: &City| last.map_or(0, |last| distance(last, [city.lon, city.lat], true) as u32);
     found.sort_by_key(|city| (city.name.len() != query.len(), kilometres(city)));
     found.truncate(MOST_CITIES);
     found

@@ -1,5 +1,7 @@
 //! A valid placement scenario in numbers, on a plane whose origin is the middle of the fixed points.
 
+use super::chart::Chart;
+use crate::editing::distance;
 use crate::scenario::{Distance, Scenario, TableId};
 
 pub type Vector = nalgebra::Vector2<f64>;
@@ -27,39 +29,67 @@ pub struct Floor<'a> {
     pub distance: Distance,
     pub facilities: usize,
     pub ties: Vec<Tie>,
-    /// Half the width and height of the box round the fixed points. Some best plan lies within it.
+    /// Half the width and height of a box round the origin that holds the fixed points. Some best plan lies within it.
     pub reach: Vector,
-    middle: Vector,
-    /// Units of distance to a unit of each coordinate.
-    stretch: Vector,
+    pub chart: Chart,
+    /// Each node's coordinates, if it has any.
+    pub positions: Vec<Option<[f64; 2]>>,
 }
 
 impl<'a> Floor<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
-        let [low, high] = scenario.fixed_box().map(Vector::from);
-        let (middle, stretch) = ((low + high) / 2.0, Vector::from(scenario.stretch()));
-        let reach = (high - middle).component_mul(&stretch);
-        let (distance, facilities) = (scenario.settings.distance, scenario.facilities.len());
-        let mut floor = Self { scenario, distance, facilities, ties: Vec::new(), reach, middle, stretch };
-        let (nodes, facilities) = (scenario.index(TableId::Nodes), scenario.index(TableId::Facilities));
-        let (is_geographic, mut ties) = (scenario.is_geographic(), Vec::new());
+        let chart = Chart::new(scenario);
+        let is_geographic = scenario.is_geographic();
+        let positions: Vec<_> = scenario.nodes.iter().map(|node| node.position(is_geographic)).collect();
+        let nodes = scenario.index(TableId::Nodes);
+        let facilities = scenario.index(TableId::Facilities);
+        let mut reach = Vector::zeros();
+        let mut ties = Vec::new();
         for trip in &scenario.trips {
-            let fixed = nodes
-                .get(&trip.node)
-                .and_then(|&row| Some(End::Fixed(row, floor.place_of(scenario.nodes[row].position(is_geographic)?))));
-            let other = fixed.unwrap_or_else(|| End::Facility(facilities[&trip.other_facility]));
+            let fixed = nodes.get(&trip.node).and_then(|&row| Some((row, chart.place_of(positions[row]?))));
+            let other = match fixed {
+                Some((row, place)) => {
+                    reach = reach.sup(&place.abs());
+                    End::Fixed(row, place)
+                }
+                None => End::Facility(facilities[&trip.other_facility]),
+            };
             ties.push(Tie { facility: facilities[&trip.facility], other, weight: trip.volume * trip.rate });
         }
-        floor.ties = ties;
-        floor
+        let distance = scenario.settings.distance;
+        Self { scenario, distance, facilities: scenario.facilities.len(), ties, reach, chart, positions }
     }
 
-    pub fn place_of(&self, coordinates: [f64; 2]) -> Vector {
-        (Vector::from(coordinates) - self.middle).component_mul(&self.stretch)
+    /// The coordinates of these places. One that is some node's own is given as the user typed it, free of rounding
+    /// on the way there and back.
+    pub fn sites(&self, places: &[Vector]) -> Vec<[f64; 2]> {
+        let nodes = Vec::from_iter(self.positions.iter().flatten().map(|&at| (at, self.chart.place_of(at))));
+        let coordinate = |place: Vector, axis: usize| {
+            let shares = |other: Vector| if self.chart.is_flat() { other[axis] == place[axis] } else { other == place };
+            let node = nodes.iter().find(|node| shares(node.1));
+            node.map_or_else(|| self.chart.coordinates_of(place), |node| node.0)[axis]
+        };
+        places.iter().map(|&place| [0, 1].map(|axis| coordinate(place, axis))).collect()
     }
 
-    pub fn coordinates_of(&self, place: Vector) -> Vector {
-        self.middle + place.component_div(&self.stretch)
+    /// The coordinates of a trip's end, given those of the facilities.
+    pub fn site_of(&self, end: End, sites: &[[f64; 2]]) -> [f64; 2] {
+        match end {
+            End::Fixed(node, _) => self.positions[node].unwrap_or_default(),
+            End::Facility(facility) => sites[facility],
+        }
+    }
+
+    /// The distance that counts between two pairs of coordinates.
+    pub fn between(&self, one: [f64; 2], other: [f64; 2]) -> f64 {
+        match self.chart.is_flat() {
+            true => self.length(self.chart.place_of(one) - self.chart.place_of(other)),
+            false => distance(one, other, true),
+        }
+    }
+
+    pub fn trip_length(&self, tie: &Tie, sites: &[[f64; 2]]) -> f64 {
+        self.between(sites[tie.facility], self.site_of(tie.other, sites))
     }
 
     pub fn length(&self, span: Vector) -> f64 {

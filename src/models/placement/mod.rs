@@ -1,7 +1,9 @@
 //! Where new facilities should stand among fixed points, so that their traffic travels least.
 
+mod chart;
 mod direct;
 mod floor;
+mod globe;
 mod rectilinear;
 mod results;
 mod straight;
@@ -13,6 +15,9 @@ use crate::optim::Program;
 use crate::plan::{Plan, Run};
 use crate::scenario::{Distance, Method, Scenario};
 use floor::{Floor, Vector};
+
+const NO_CLOSER_BOUND: &str = "the nodes lie too far apart for a flat map, and along great circles no closer bound is \
+                               known";
 
 /// The best places and the best proof so far, which need not come from the same step.
 struct Record<'a, 'm> {
@@ -31,7 +36,8 @@ impl Record<'_, '_> {
             self.pulls = pulls;
         }
         let places = floor.settled(places);
-        if self.monitor.offer_plan(floor.cost(&places), || results::findings(floor, &places, &self.pulls)) {
+        if self.monitor.offer_plan(floor.cost(&places), || results::findings(floor, &floor.sites(&places), &self.pulls))
+        {
             self.places = places;
         }
     }
@@ -42,16 +48,33 @@ impl Record<'_, '_> {
 }
 
 pub fn solve(scenario: &Scenario, _: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
-    let floor = Floor::new(scenario);
-    let mut record = Record { floor: &floor, monitor, places: Vec::new(), pulls: Vec::new() };
+    let floor = &Floor::new(scenario);
+    if floor.chart.is_flat() {
+        let record = on_the_plane(floor, monitor)?;
+        return Ok(results::plan(floor, &floor.sites(&record.places), &record.pulls));
+    }
+    // The plane is only a relaxation here, so its costs are not those of plans.
+    let mut aside = monitor.aside(monitor.target_gap);
+    let record = on_the_plane(floor, &mut aside)?;
+    let mut sites = floor.sites(&record.places);
+    globe::improve(floor, &mut sites, &monitor.stop);
+    let mut plan = results::plan(floor, &sites, &record.pulls);
+    if plan.gap().is_some_and(|gap| gap > monitor.target_gap) && !monitor.stop.is_due() {
+        plan.reason = Some(NO_CLOSER_BOUND.into());
+    }
+    Ok(plan)
+}
+
+fn on_the_plane<'a, 'm>(floor: &'a Floor<'a>, monitor: &'a mut Monitor<'m>) -> Result<Record<'a, 'm>, Halt> {
+    let mut record = Record { floor, monitor, places: Vec::new(), pulls: Vec::new() };
     record.offer(&floor.first_places(), vec![Vector::zeros(); floor.ties.len()]);
-    match (scenario.settings.method, floor.distance) {
+    match (floor.scenario.settings.method, floor.distance) {
         _ if floor.ties.is_empty() => {}
         (Method::Direct, _) => direct::solve(&mut record)?,
         (_, Distance::Rectilinear) => rectilinear::solve(&mut record),
         (_, Distance::Straight) => straight::solve(&mut record),
     }
-    Ok(results::plan(&floor, &record.places, &record.pulls))
+    Ok(record)
 }
 
 pub fn whole(scenario: &Scenario) -> Result<Program, Halt> {

@@ -1,7 +1,8 @@
-use crate::models::testing::{assert_close, assert_same_cost, changed, for_seeds, name, solved};
+use crate::editing::distance;
+use crate::models::testing::{assert_close, assert_same_cost, changed, for_seeds, name, run_by, solved};
 use crate::optim::Stop;
 use crate::plan::{Plan, Status, verify};
-use crate::scenario::{Distance, Facility, Method, Model, Node, Scenario, Trip, has_errors};
+use crate::scenario::{Distance, Facility, Method, Model, Node, Scenario, Trip, has_errors, longitude_near};
 use fastrand::Rng;
 
 /// Each facility's traffic with each point, and the traffic between pairs of facilities.
@@ -99,6 +100,56 @@ fn a_degree_of_latitude_is_111_km() {
     scenario.nodes.iter_mut().zip([50.0, 51.0]).for_each(|(node, lat)| (node.lon, node.lat) = (Some(30.0), Some(lat)));
     let plan = solved(&scenario);
     assert_eq!((plan.objective.unwrap().round(), coordinates(&plan, "lat")), (111.0, vec![50.0]));
+}
+
+/// One facility with a trip to each of these longitudes and latitudes.
+fn on_the_globe(points: &[[f64; 2]], distance: Distance) -> Scenario {
+    let mut scenario = floor(points, &[vec![1.0; points.len()]], &[], distance);
+    scenario.nodes.iter_mut().for_each(|node| (node.lon, node.lat) = (node.x.take(), node.y.take()));
+    scenario
+}
+
+#[test]
+fn a_region_costs_the_same_across_the_date_line_as_anywhere() {
+    for_seeds(20, |seed| {
+        let scenario = random_floor(3 * seed);
+        let turned = |node: &mut Node| node.lon = node.lon.map(|lon| longitude_near(lon + 150.0, 0.0));
+        let across = changed(&scenario, |it| it.nodes.iter_mut().for_each(turned));
+        for method in [Method::Auto, Method::Direct] {
+            let plan = solved(&changed(&across, |it| it.settings.method = method));
+            assert_same_cost(&plan, &solved(&scenario));
+            assert!(coordinates(&plan, "lon").iter().all(|lon| (178.0..=180.0).contains(&lon.abs())));
+        }
+    });
+}
+
+#[test]
+fn three_points_round_a_pole_are_served_from_the_pole() {
+    let scenario = on_the_globe(&[[0.0, 89.0], [120.0, 89.0], [-120.0, 89.0]], Distance::Straight);
+    for method in [Method::Auto, Method::Direct] {
+        let plan = run_by(method, &scenario);
+        assert_close(plan.objective.unwrap(), 3.0 * 111.195_08);
+        assert!(plan.verified && plan.gap().unwrap() < 1e-4 && coordinates(&plan, "lat")[0] > 89.999);
+    }
+    let by_streets = changed(&scenario, |it| it.settings.distance = Distance::Rectilinear);
+    assert!(by_streets.validate()[0].message.contains("flat map"));
+}
+
+#[test]
+fn over_much_of_the_globe_the_cost_is_by_great_circles_and_no_place_beats_the_bound() {
+    for_seeds(30, |seed| {
+        let random = &mut Rng::with_seed(seed);
+        let mut points = vec![[-60.0, 10.0], [60.0, 70.0]];
+        points.extend((0..random.usize(..6)).map(|_| [random.i16(-180..=180), random.i16(-90..=90)].map(f64::from)));
+        let plan = run_by(Method::Auto, &on_the_globe(&points, Distance::Straight));
+        assert!(plan.verified, "{:?}", plan.reason);
+        assert!(plan.status == Status::Optimal || plan.reason.as_ref().unwrap().contains("great circles"));
+        let cost = |at: [f64; 2]| points.iter().map(|&point| distance(at, point, true)).sum::<f64>();
+        assert_close(plan.objective.unwrap(), cost(["lon", "lat"].map(|axis| coordinates(&plan, axis)[0])));
+        let grid = (-60..60).flat_map(|lon| (-30..=30).map(move |lat| [3 * lon, 3 * lat].map(f64::from)));
+        let least = grid.map(cost).fold(f64::INFINITY, f64::min);
+        assert!(plan.bound.unwrap() <= least && plan.objective.unwrap() <= least * (1.0 + 1e-6));
+    });
 }
 
 #[test]

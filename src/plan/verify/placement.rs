@@ -7,8 +7,9 @@ use crate::plan::Plan;
 use crate::scenario::{Distance, Name, Scenario};
 use rustc_hash::FxHashMap;
 
-/// Along a meridian of a sphere with the Earth's mean radius.
-const KM_IN_A_DEGREE: f64 = 6371.0088 * std::f64::consts::PI / 180.0;
+const EARTH_RADIUS_KM: f64 = 6371.0088;
+/// Along a meridian.
+const KM_IN_A_DEGREE: f64 = EARTH_RADIUS_KM * std::f64::consts::PI / 180.0;
 
 type Point = [f64; 2];
 
@@ -26,25 +27,77 @@ fn places<'a>(scenario: &'a Scenario, plan: &'a Plan) -> Verdict<FxHashMap<&'a N
     nodes.chain(stated).collect()
 }
 
+/// Where coordinates are measured, and the plane on which the pulls prove the bound.
+enum Ground {
+    Floor {
+        middle: Point,
+    },
+    /// True at its middle.
+    FlatMap {
+        middle: Point,
+    },
+    /// Its plane is the view from far above a point, in which no distance is longer than on the globe.
+    Globe {
+        viewpoint: Point,
+    },
+}
+
+impl Ground {
+    fn new(scenario: &Scenario) -> Self {
+        let [low, high] = scenario.fixed_box();
+        let middle = [0, 1].map(|axis| (low[axis] + high[axis]) / 2.0);
+        match scenario.viewpoint() {
+            Some(viewpoint) => Self::Globe { viewpoint },
+            None if scenario.is_geographic() => Self::FlatMap { middle },
+            None => Self::Floor { middle },
+        }
+    }
+
+    fn on_the_plane(&self, at: Point) -> Point {
+        match *self {
+            Self::Floor { middle } => [at[0] - middle[0], at[1] - middle[1]],
+            Self::FlatMap { middle } => {
+                let east = (at[0] - middle[0] + 180.0).rem_euclid(360.0) - 180.0;
+                [east * middle[1].to_radians().cos(), at[1] - middle[1]].map(|degrees| degrees * KM_IN_A_DEGREE)
+            }
+            Self::Globe { viewpoint } => {
+                let [east, north, _] = seen_from(viewpoint, at);
+                [east * EARTH_RADIUS_KM, north * EARTH_RADIUS_KM]
+            }
+        }
+    }
+
+    fn distance(&self, one: Point, other: Point, is_straight: bool) -> f64 {
+        if let Self::Globe { .. } = self {
+            let [east, north, up] = seen_from(one, other);
+            return EARTH_RADIUS_KM * east.hypot(north).atan2(up);
+        }
+        let [one, other] = [one, other].map(|at| self.on_the_plane(at));
+        let [east, north] = [0, 1].map(|axis| (other[axis] - one[axis]).abs());
+        if is_straight { east.hypot(north) } else { east + north }
+    }
+}
+
+/// How far a point of the unit sphere lies to the east, to the north and up, along the axes at another.
+fn seen_from(viewpoint: Point, at: Point) -> [f64; 3] {
+    let [turn, own, lat] = [at[0] - viewpoint[0], viewpoint[1], at[1]].map(f64::to_radians);
+    let outward = lat.cos() * turn.cos();
+    [lat.cos() * turn.sin(), own.cos() * lat.sin() - own.sin() * outward, own.sin() * lat.sin() + own.cos() * outward]
+}
+
 pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
     let places = places(scenario, plan)?;
     let stated = rows_about(plan, "trips", scenario.trips.iter().map(|trip| &trip.facility))?;
-    let fixed = |axis: usize| scenario.trips.iter().filter_map(|trip| places.get(&trip.node)).map(move |at| at[axis]);
-    let sides = [0, 1].map(|axis| [f64::min, f64::max].map(|pick| fixed(axis).reduce(pick).unwrap_or(0.0)));
-    let middle = sides.map(|[low, high]| (low + high) / 2.0);
-    let scale = match scenario.is_geographic() {
-        true => [KM_IN_A_DEGREE * middle[1].to_radians().cos(), KM_IN_A_DEGREE],
-        false => [1.0; 2],
-    };
-    let reach = [0, 1].map(|axis| (sides[axis][1] - middle[axis]) * scale[axis]);
+    let ground = Ground::new(scenario);
+    let fixed = || scenario.trips.iter().filter_map(|trip| places.get(&trip.node)).map(|&at| ground.on_the_plane(at));
+    let reach = [0, 1].map(|axis| fixed().map(|at| at[axis].abs()).fold(0.0, f64::max));
     let is_straight = scenario.settings.distance == Distance::Straight;
 
     let (mut lines, mut proven, mut net) = ([0.0; 2], 0.0, FxHashMap::<&Name, Point>::default());
     for (trip, row) in scenario.trips.iter().zip(stated) {
         let (other, weight) =
             (if trip.node.is_empty() { &trip.other_facility } else { &trip.node }, trip.volume * trip.rate);
-        let [east, north] = [0, 1].map(|axis| (places[other][axis] - places[&trip.facility][axis]).abs() * scale[axis]);
-        let distance = if is_straight { east.hypot(north) } else { east + north };
+        let distance = ground.distance(places[&trip.facility], places[other], is_straight);
         if !agree(row.number("distance")?, distance, reach[0] + reach[1]) {
             return Err(format!("\"{}\" and \"{other}\" are {distance} apart, not what it states", trip.facility));
         }
@@ -60,7 +113,7 @@ pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
             net.entry(&trip.facility).or_default()[axis] += pull[axis];
             match trip.node.is_empty() {
                 true => net.entry(other).or_default()[axis] -= pull[axis],
-                false => proven += pull[axis] * (places[other][axis] - middle[axis]) * scale[axis],
+                false => proven += pull[axis] * ground.on_the_plane(places[other])[axis],
             }
         }
     }

@@ -1,25 +1,55 @@
-//! What the placement model asks of a scenario, and the flat map on which it measures.
+//! What the placement model asks of a scenario, and the map on which it measures.
 
 use super::Need;
-use crate::scenario::{Distance, Method, Place, Problem, Scenario, TableId, some_of};
+use crate::scenario::{Distance, Method, Place, Problem, Scenario, TableId, band_of_longitudes, some_of};
 use petgraph::unionfind::UnionFind;
 
 /// Along a meridian.
 const KM_IN_A_DEGREE: f64 = 111.195_08;
-/// A flat map that misjudges east-west distances by more than this share earns a warning.
+/// A flat map serves while it misjudges east-west distances by no more than this share,
 const MOST_DISTORTION: f64 = 0.1;
+/// and spans no more degrees of longitude than this.
+const WIDEST_FLAT_MAP: f64 = 90.0;
 /// Newton's method keeps a matrix with two rows and two columns for each facility.
 const MOST_BY_STRAIGHT_LINES: usize = 1000;
 
 impl Scenario {
-    /// The lower left and the upper right corner of the box round the nodes that trips name.
-    pub fn fixed_box(&self) -> [[f64; 2]; 2] {
+    /// Where the node of each trip stands.
+    fn fixed_points(&self) -> Vec<[f64; 2]> {
         let (nodes, is_geographic) = (self.index(TableId::Nodes), self.is_geographic());
-        let fixed = self.trips.iter().filter_map(|trip| self.nodes[*nodes.get(&trip.node)?].position(is_geographic));
-        let join = |[low, high]: [[f64; 2]; 2], [at, _]: [[f64; 2]; 2]| {
-            [[low[0].min(at[0]), low[1].min(at[1])], [high[0].max(at[0]), high[1].max(at[1])]]
-        };
-        fixed.map(|at| [at; 2]).reduce(join).unwrap_or_default()
+        self.trips.iter().filter_map(|trip| self.nodes[*nodes.get(&trip.node)?].position(is_geographic)).collect()
+    }
+
+    /// The lower left and the upper right corner of the box round them. Across the date line its east is above 180.
+    pub fn fixed_box(&self) -> [[f64; 2]; 2] {
+        let fixed = self.fixed_points();
+        let along = |axis: usize| fixed.iter().map(move |at| at[axis]);
+        let range = |axis: usize| [f64::min, f64::max].map(|pick| along(axis).reduce(pick).unwrap_or(0.0));
+        let [west, east] = band_of_longitudes(along(0)).filter(|_| self.is_geographic()).unwrap_or_else(|| range(0));
+        let [south, north] = range(1);
+        [[west, south], [east, north]]
+    }
+
+    fn outgrows_a_flat_map(&self) -> bool {
+        let [[west, south], [east, north]] = self.fixed_box();
+        let stretch = self.stretch()[0];
+        let error = |lat: f64| (KM_IN_A_DEGREE * lat.to_radians().cos() / stretch - 1.0).abs();
+        self.is_geographic() && (error(south).max(error(north)) > MOST_DISTORTION || east - west > WIDEST_FLAT_MAP)
+    }
+
+    /// Where no flat map would do, straight lines are great circles. This is then the longitude and the latitude of
+    /// the middle of the traffic, from above which the bound is worked out.
+    pub fn viewpoint(&self) -> Option<[f64; 2]> {
+        if self.settings.distance != Distance::Straight || !self.outgrows_a_flat_map() {
+            return None;
+        }
+        let [mut x, mut y, mut z] = [0.0; 3];
+        for [lon, lat] in self.fixed_points().into_iter().map(|at| at.map(f64::to_radians)) {
+            x += lat.cos() * lon.cos();
+            y += lat.cos() * lon.sin();
+            z += lat.sin();
+        }
+        Some([y.atan2(x), z.atan2(x.hypot(y))].map(f64::to_degrees))
     }
 
     /// Units of distance to a unit of each coordinate. On the globe it is true at the middle of that box.
@@ -84,11 +114,10 @@ fn adrift(scenario: &Scenario) -> Option<Problem> {
 }
 
 fn distortion(scenario: &Scenario) -> Option<Problem> {
-    let ([low, high], stretch) = (scenario.fixed_box(), scenario.stretch()[0]);
-    let error = |lat: f64| (KM_IN_A_DEGREE * lat.to_radians().cos() / stretch - 1.0).abs();
-    let is_wide = error(low[1]).max(error(high[1])) > MOST_DISTORTION || high[0] - low[0] > 90.0;
-    let message = "the nodes lie so far apart that distances on a flat map may be wrong by more than a tenth";
-    (scenario.is_geographic() && is_wide).then_some(Problem::warning(Place::Table(TableId::Trips), message))
+    let message = "the nodes lie so far apart, or so near a pole, that distances on a flat map may be wrong by more \
+                   than a tenth; choose straight lines, which then follow the globe";
+    let is_distorted = scenario.settings.distance == Distance::Rectilinear && scenario.outgrows_a_flat_map();
+    is_distorted.then_some(Problem::warning(Place::Setting("distance"), message))
 }
 
 pub fn needs(scenario: &Scenario) -> Vec<Need> {

@@ -1,0 +1,35 @@
+//! Longitudes, which run on from 180° east to 180° west.
+
+const FULL_TURN: f64 = 360.0;
+
+/// The same meridian, named within half a turn of another. It is unchanged if it lies there already.
+pub fn longitude_near(longitude: f64, other: f64) -> f64 {
+    let turns = (longitude - other) / FULL_TURN;
+    if turns.abs() <= 0.5 { longitude } else { longitude - FULL_TURN * turns.round() }
+}
+
+/// The west and the east edge of the narrowest band that holds them all. Across the date line the east is above 180.
+pub fn band_of_longitudes(longitudes: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
+    let mut sorted: Vec<f64> = longitudes.collect();
+    sorted.sort_by(f64::total_cmp);
+    let plain = [*sorted.first()?, *sorted.last()?];
+    let across = sorted.windows(2).map(|gap| [gap[1], gap[0] + FULL_TURN]);
+    let width = |band: &[f64; 2]| band[1] - band[0];
+    [plain].into_iter().chain(across).min_by(|one, other| width(one).total_cmp(&width(other)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_band_crosses_the_date_line_only_where_that_is_narrower() {
+        let band = |longitudes: &[f64]| band_of_longitudes(longitudes.iter().copied());
+        assert_eq!(band(&[178.0, -179.0, 179.0]), Some([178.0, 181.0]));
+        assert_eq!(band(&[90.0, -90.0]), Some([-90.0, 90.0]));
+        assert_eq!(band(&[180.0, -180.0]), Some([180.0, 180.0]));
+        assert_eq!(band(&[]), None);
+        assert_eq!([-179.0, 180.0].map(|it| longitude_near(it, 179.5)), [181.0, 180.0]);
+        assert_eq!([181.0, 180.0].map(|it| longitude_near(it, 0.0)), [-179.0, 180.0]);
+    }
+}

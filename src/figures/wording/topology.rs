@@ -5,7 +5,7 @@ use super::{Facts, Wording, modernise};
 use crate::figures::answer::failures_in_words;
 use crate::plan::Plan;
 use crate::report::format_count;
-use crate::scenario::Scenario;
+use crate::scenario::{Direction, Scenario};
 
 pub const WORDING: Wording = Wording {
     answer,
@@ -18,10 +18,15 @@ pub const WORDING: Wording = Wording {
 fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
     let terminals = format_count(scenario.terminals().len(), "terminal");
     let despite = failures_in_words(scenario).map_or(String::new(), |failures| format!(" despite {failures}"));
+    let has_one_way = scenario.links.iter().any(|link| link.direction == Direction::OneWay);
+    let proviso = if has_one_way { ", if one-way links may be used both ways" } else { "" };
     match links_built(plan) {
-        0 => format!("Build nothing: the network already keeps {terminals} connected{despite}."),
+        0 => format!("Build nothing: the network already keeps {terminals} connected{despite}{proviso}."),
         built => {
-            format!("Build {} at a cost of {cost} to keep {terminals} connected{despite}.", format_count(built, "link"))
+            format!(
+                "Build {} at a cost of {cost} to keep {terminals} connected{despite}{proviso}.",
+                format_count(built, "link")
+            )
         }
     }
 }

@@ -2,7 +2,7 @@ use crate::models::testing::{assert_close, assert_matches_direct, changed, for_s
 use crate::models::testing::{run_by, stopped_at_first_plan};
 use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::plan::{Plan, Run, Status, verify};
-use crate::scenario::{FailureRow, Link, LinkOption, Method, Model, Node, Scenario, Value};
+use crate::scenario::{Direction, FailureRow, Link, LinkOption, Method, Model, Node, Scenario, Value};
 use fastrand::Rng;
 use petgraph::unionfind::UnionFind;
 
@@ -294,4 +294,17 @@ fn write_benchmark_networks() {
         let rows: String = pairs.iter().map(link).collect();
         std::fs::write(folder.join("links.csv"), format!("name,from,to,build_cost\n{rows}")).unwrap();
     }
+}
+
+#[test]
+fn a_one_way_link_is_marked_as_connecting_both_ways() {
+    let mut scenario = asking(sketch("AB BC", &[]), "none");
+    scenario.links.iter_mut().for_each(|link| link.build_cost = Some(1.0));
+    let about_direction = |scenario: &Scenario| {
+        let mut problems = scenario.validate().into_iter().map(|problem| problem.to_string());
+        problems.find(|problem| problem.starts_with("links, row 2, direction"))
+    };
+    assert_eq!(about_direction(&scenario), None);
+    scenario.links[1].direction = Direction::OneWay;
+    assert!(about_direction(&scenario).unwrap().contains("\"BC\" will connect both ways"));
 }

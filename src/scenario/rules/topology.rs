@@ -1,6 +1,6 @@
 //! What the topology model asks of a scenario, and how it reads one.
 
-use crate::scenario::{Direction, Failure, Pattern, Place, Problem, Scenario, TableId, Target, Way};
+use crate::scenario::{Direction, Failure, Pattern, Place, Problem, Scenario, TableId, Target, Way, some_of};
 
 impl Scenario {
     /// The rows of the nodes that must stay connected: those marked, or else the demands' ends, or else all.
@@ -53,6 +53,14 @@ pub fn review(scenario: &Scenario) -> Vec<Problem> {
         let message =
             format!("\"{}\" is the only terminal, so no link is needed; mark another", scenario.nodes[*only].name);
         warn(Place::cell(TableId::Nodes, *only, "terminal"), message);
+    }
+    let one_way = || scenario.links.iter().enumerate().filter(|(_, link)| link.direction == Direction::OneWay);
+    if let Some(((row, _), names)) = one_way().next().zip(some_of(one_way().map(|(_, link)| &link.name))) {
+        let message = format!(
+            "one-way has no effect here, so {names} will connect both ways; for traffic that must keep to a \
+             direction, choose the model modernise"
+        );
+        warn(Place::cell(TableId::Links, row, "direction"), message);
     }
     let partial = scenario.failures.iter().position(|hit| hit.remaining > 0.0);
     if let Some(row) = partial.filter(|_| scenario.settings.failures.0.contains(&Pattern::Listed)) {

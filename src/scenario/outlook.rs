@@ -77,6 +77,18 @@ impl Scenario {
         listed.iter().flat_map(|outlook| (0..draws as usize).map(move |draw| drawn(outlook, draw))).collect()
     }
 
+    /// Equally likely draws from the jobs' spreads, each independent of every other and of those that make a plan.
+    pub fn fresh_outlooks(&self, draws: usize, random: &mut fastrand::Rng) -> Vec<Outlook> {
+        let mut volume =
+            |job: &super::Job| (job.volume + job.spread * job.distribution.quantile(random.f64())).max(0.0);
+        let draw = |_| Outlook {
+            name: Name::default(),
+            probability: 1.0 / draws as f64,
+            volumes: self.jobs.iter().map(&mut volume).collect(),
+        };
+        (0..draws).map(draw).collect()
+    }
+
     fn listed_outlooks(&self) -> Vec<Outlook> {
         let grown = |name: &Name, probability, growth: f64| Outlook {
             name: name.clone(),

@@ -75,12 +75,16 @@ pub struct Problem<'a> {
 
 impl<'a> Problem<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
+        Self::over(scenario, scenario.outlooks())
+    }
+
+    /// With these futures in place of the scenario's own.
+    pub fn over(scenario: &'a Scenario, outlooks: Vec<Outlook>) -> Self {
         let (periods, order) = match scenario.jobs_have_periods() {
             true => (scenario.periods.iter().map(|it| it.name.clone()).collect(), scenario.index(TableId::Periods)),
             false => (vec![Name::default()], NameIndex::default()),
         };
         let (tasks, ways, recipes, capacities, rows, offers) = Default::default();
-        let outlooks = scenario.outlooks();
         let mut problem =
             Self { scenario, outlooks, periods, tasks, ways, recipes, capacities, rows, offers, money: 1.0 };
         let resources = scenario.index(TableId::Resources);

@@ -1,12 +1,13 @@
 //! An allocation as a bill, tables, overlays and charts.
 
+mod fresh;
 mod map;
+mod prices;
 mod rounds;
 mod tables;
 
 use super::problem::Problem;
 use super::record::{Loading, Record};
-use super::recovery::rework;
 use crate::models::reporting::bars;
 use crate::plan::{Figure, Findings, Plan};
 use crate::scenario::Unit;
@@ -95,9 +96,7 @@ pub fn preview(problem: &Problem, loading: &Loading) -> Findings {
 pub fn plan(record: &Record, loading: &Loading) -> Plan {
     let (problem, mut findings) = (record.problem, Findings::default());
     let (tally, costs) = (Tally::new(problem, loading), bill(problem, loading));
-    // The prices of a relaxation say little about a plan that a search tree found.
-    let has_prices = problem.is_linear() || problem.scenario.settings.method.coordinates();
-    findings.tables = tables::all(&tally, has_prices.then_some(&record.prices));
+    findings.tables = tables::all(&tally, &prices::of_limits(record, &tally));
     map::add(&tally, &mut findings);
     rounds::add(record, &mut findings);
     findings.charts.extend((!problem.offers.is_empty()).then(|| bars("What to buy", "resources", ["bought"])));
@@ -107,34 +106,7 @@ pub fn plan(record: &Record, loading: &Loading) -> Plan {
     let short: f64 = tally.jobs.iter().map(|job| job.short).sum();
     let help = "The volume that is not done, as a mean over what may happen.";
     let mut figures = Vec::from_iter((short > 0.0).then(|| Figure::new("Left undone", short, Unit::Volume, help)));
-    figures.extend(fresh_trial(record, loading, costs.get("purchases").unwrap_or(&0.0)).into_iter().flatten());
+    figures.extend(fresh::figures(problem, &loading.bought, &record.monitor.stop));
     let (objective, bound) = (Some(costs.values().sum()), record.monitor.bound());
     Plan { objective, bound, costs, figures, findings, ..Plan::default() }
-}
-
-/// The purchases suit the draws that chose them, so their cost there flatters them. This tries them on others.
-fn fresh_trial(record: &Record, loading: &Loading, outlay: &f64) -> Option<[Figure; 2]> {
-    let (scenario, stop) = (record.problem.scenario, &record.monitor.stop);
-    let is_plain = scenario.futures.is_empty() && !record.problem.has_fixed_costs() && !stop.is_due();
-    let draws = scenario.settings.draws.filter(|&draws| draws >= 10.0 && is_plain)?;
-    let mut other = scenario.clone();
-    other.settings.seed = Some(scenario.settings.seed.unwrap_or(0.0) + 1.0);
-    let problem = Problem::new(&other);
-    let free = vec![0.0; problem.rows.len()];
-    let picks = match free.is_empty() {
-        true => problem.at(&free).reply(&Vec::from_iter(0..problem.tasks.len())).picks,
-        false => rework(&problem, &loading.bought, &free, stop).ok()??,
-    };
-    let mut costs = vec![*outlay; problem.outlooks.len()];
-    for (task, own) in problem.by_task(0..problem.tasks.len(), &picks) {
-        costs[task.slot / problem.periods.len()] += draws * problem.charges(task, own).iter().sum::<f64>();
-    }
-    let mean = costs.iter().sum::<f64>() / draws;
-    let variance = costs.iter().map(|cost| (cost - mean).powi(2)).sum::<f64>() / (draws - 1.0);
-    let help = "The mean cost of the same purchases over as many draws again, which had no say in them.";
-    let doubt = "The true expected cost is within this of the cost on fresh draws, 19 times in 20 or more.";
-    Some([
-        Figure::new("Cost on fresh draws", mean, Unit::Money, help),
-        Figure::new("Give or take", 1.96 * (variance / draws).sqrt(), Unit::Money, doubt),
-    ])
 }

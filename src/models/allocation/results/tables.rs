@@ -1,11 +1,12 @@
 //! The tables of an allocation.
 
 use super::Tally;
+use super::prices::LimitPrices;
 use crate::models::reporting::{money, node, plain, volume};
 use crate::plan::{ResultColumn, ResultTable};
 use crate::scenario::{Name, Unit};
 
-pub fn all(tally: &Tally, prices: Option<&Vec<f64>>) -> Vec<ResultTable> {
+pub fn all(tally: &Tally, prices: &LimitPrices) -> Vec<ResultTable> {
     let mut tables = vec![work(tally), resources(tally)];
     tables.extend((!tally.problem.offers.is_empty()).then(|| purchases(tally)));
     tables.extend([jobs(tally), limits(tally, prices)]);
@@ -102,13 +103,11 @@ fn jobs(tally: &Tally) -> ResultTable {
         .with(money("cost", "Its work, shortfall and surplus."), |row| tally.jobs[row].cost)
 }
 
-fn limits(tally: &Tally, prices: Option<&Vec<f64>>) -> ResultTable {
-    let (problem, mut worth) = (tally.problem, vec![[0.0; 2]; tally.used.len()]);
-    for (row, &price) in problem.rows.iter().zip(prices.into_iter().flatten()) {
-        worth[row.cell][usize::from(row.is_minimum)] = price;
-    }
-    let mut cells: Vec<_> =
-        (0..worth.len()).filter(|&cell| tally.used[cell] > 0.0 || worth[cell] != [0.0; 2]).collect();
+fn limits(tally: &Tally, prices: &LimitPrices) -> ResultTable {
+    let problem = tally.problem;
+    let worth = |cell: usize| prices.by_cell.as_ref().map(|by_cell| by_cell[cell]);
+    let matters = |&cell: &usize| tally.used[cell] > 0.0 || worth(cell).is_some_and(|worth| worth != [0.0; 2]);
+    let mut cells: Vec<_> = (0..tally.used.len()).filter(matters).collect();
     cells.sort_by_key(|&cell| problem.parts(cell)[0]);
     let names = cells.iter().map(|&cell| problem.scenario.resources[problem.parts(cell)[0]].name.clone());
     let table = ResultTable::new("limits", plain("resource", "The resource."), names);
@@ -119,14 +118,11 @@ fn limits(tally: &Tally, prices: Option<&Vec<f64>>) -> ResultTable {
         .with(plain("used", "How much is used."), |row| tally.used[cells[row]])
         .with(ResultColumn::new("utilisation", Unit::Share, "The share that is used."), |row| {
             tally.utilisation(cells[row])
-        });
-    if prices.is_some() {
-        let help = "Its shadow price: what one more unit would take off the plan's cost. It proves the bound.";
-        table = table.with(money("price", help), |row| worth[cells[row]][0]);
-    }
-    if prices.is_some() && problem.rows.iter().any(|row| row.is_minimum) {
+        })
+        .with(money("price", prices.help), |row| worth(cells[row]).map(|worth| worth[0]));
+    if problem.rows.iter().any(|row| row.is_minimum) {
         let help = "What a minimum that is one unit lower would take off the cost.";
-        table = table.with(money("minimum_price", help), |row| worth[cells[row]][1]);
+        table = table.with(money("minimum_price", help), |row| worth(cells[row]).map(|worth| worth[1]));
     }
     table
 }

@@ -1,5 +1,6 @@
 mod checks;
 mod instances;
+mod reports;
 
 use super::pricing::water_level;
 use super::problem::Problem;
@@ -104,7 +105,6 @@ fn a_depot_is_stocked_before_demand_is_seen() {
     let plan = assert_matches_direct(&scenario);
     assert_close(plan.objective.unwrap(), 1300.0 / 9.0);
     assert!((column(&plan, "resources", "bought")[0] - 800.0 / 9.0).abs() < 0.6);
-    assert_close(plan.figures.iter().find(|it| it.name == "Cost on fresh draws").unwrap().value, 1300.0 / 9.0);
     assert_all_reach(&changed(&scenario, |it| it.settings.draws = Some(9.0)), 1300.0 / 9.0);
 }
 

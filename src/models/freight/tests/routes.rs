@@ -5,7 +5,7 @@ use super::{by, profit};
 use crate::models::testing::{
     assert_close, assert_same_cost, changed, column, exported_optimum, run_by, seeds, solved,
 };
-use crate::plan::{Status, verify, widen_bound};
+use crate::plan::{Plan, Status, verify, widen_bound};
 use crate::scenario::{Direction, ListedPath, Method, Name, OrderEnd, Scenario};
 
 fn path(order: &str, links: &[&str]) -> ListedPath {
@@ -65,6 +65,7 @@ fn a_bound_that_overlooks_a_route_fails_the_check_unless_it_was_saved_before_eve
     widen_bound(&scenario, &mut plan);
     assert!(verify(&scenario, &plan).unwrap_err()[0].contains("prove only"));
 
+    plan.fingerprint = None;
     let table = &mut plan.findings.tables[routes];
     table.columns.pop();
     table.rows.iter_mut().for_each(|row| _ = row.pop());
@@ -72,6 +73,18 @@ fn a_bound_that_overlooks_a_route_fails_the_check_unless_it_was_saved_before_eve
     assert_eq!((verify(&scenario, &plan), plan.status), (Ok(()), Status::Stopped));
     let mut bounds = plan.trace.iter().filter_map(|point| point.bound).chain([plan.bound.unwrap()]);
     assert!(bounds.all(|bound| bound >= WITH_THE_DETOUR - 1e-9));
+}
+
+#[test]
+fn an_old_finding_that_no_plan_exists_stands_only_where_every_order_lists_its_paths() {
+    let free = changed(&bottleneck(), |it| it.demands[0].penalty = None);
+    let listed = changed(&free, |it| it.paths.push(path("AB", &["AB"])));
+    let status_on_reading = |scenario: &Scenario| {
+        let mut plan = Plan { fingerprint: None, ..solved(&listed) };
+        widen_bound(scenario, &mut plan);
+        plan.status
+    };
+    assert_eq!([&free, &listed].map(status_on_reading), [Status::Stopped, Status::Infeasible]);
 }
 
 /// Every way on from the last of these nodes to the goal that meets no node twice.

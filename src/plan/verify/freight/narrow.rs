@@ -5,29 +5,39 @@ use super::{Railway, bound, routes};
 use crate::plan::verify::claims::{self, bound_is_proven};
 use crate::plan::verify::{Verdict, verify};
 use crate::plan::{Plan, Status};
-use crate::scenario::{Model, Scenario};
+use crate::scenario::{Model, Scenario, has_errors};
 
-const WHY: &str = "an earlier Relnet made this plan with only the cheapest and the fastest routes, and others may earn \
-                   more; solve again";
+const WHY: &str =
+    "an earlier Relnet tried only the cheapest and the fastest routes, and others may do better; solve again";
 
-/// Gives such a plan the bound that its prices prove over all routes, and the status that follows. Any other plan
-/// is left as it is, and so is one with a fault of its own.
+/// Gives such a plan the bound that its prices prove over all routes, and the status that follows, or takes back its
+/// finding that no plan exists. Any other plan is left as it is, and so is one with a fault of its own.
 pub fn widen_bound(scenario: &Scenario, plan: &mut Plan) {
-    // Since every route is open, the table says how many wagons take each.
-    let routes = plan.findings.table("generated_routes");
-    let is_narrow = routes.is_some_and(|routes| !routes.rows.is_empty() && routes.column("wagons").is_none());
-    if scenario.settings.model != Model::Freight || !is_narrow {
+    if !is_narrow(scenario, plan) {
         return;
     }
-    if let Ok(Some(proven)) = wider_bound(scenario, plan) {
+    if plan.status == Status::Infeasible && plan.objective.is_none() {
+        plan.withdraw_claims(WHY.into());
+    } else if let Ok(Some(proven)) = wider_bound(scenario, plan) {
+        plan.withdraw_bound();
         plan.bound = Some(proven).filter(|bound| bound.is_finite());
+        plan.trace.last_mut().into_iter().for_each(|point| point.bound = plan.bound);
         if plan.gap().is_none_or(|gap| gap > scenario.target_gap()) {
             plan.status = Status::Stopped;
             plan.reason = Some(WHY.into());
         }
-        plan.trace.iter_mut().for_each(|point| point.bound = None);
-        plan.trace.last_mut().into_iter().for_each(|point| point.bound = plan.bound);
     }
+}
+
+/// Later plans carry a fingerprint, and say how many wagons take each generated route.
+fn is_narrow(scenario: &Scenario, plan: &Plan) -> bool {
+    let counts_wagons = plan.findings.table("generated_routes").is_some_and(|it| it.column("wagons").is_some());
+    let has_free_ends = || {
+        let freedoms = routes::freedoms(&Railway::new(scenario)).unwrap_or_default();
+        freedoms.iter().any(|freedom| !freedom.free_ends.is_empty())
+    };
+    let is_old = scenario.settings.model == Model::Freight && plan.fingerprint.is_none() && !counts_wagons;
+    is_old && !has_errors(&scenario.validate()) && has_free_ends()
 }
 
 /// `None` if the stated bound holds for all routes.

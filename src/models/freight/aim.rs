@@ -43,9 +43,8 @@ impl Aim {
 
     /// The volume carried of the orders that may not be refused, whatever it costs.
     pub fn firm_volume(problem: &Problem<'_>) -> Self {
-        let firm_hauls = problem.hauls.iter().filter(|haul| problem.is_firm(haul.order));
         Self {
-            money: scale_of(lower_median(firm_hauls.map(|haul| haul.load)).unwrap_or(1.0)),
+            money: scale_of(usual_load(problem)),
             binds_firm_orders: false,
             worth: (0..problem.hauls_of_order.len()).map(|order| f64::from(problem.is_firm(order))).collect(),
             most_running: 0.0,
@@ -55,8 +54,9 @@ impl Aim {
 
     fn profit(problem: &Problem<'_>, money: f64, cap: f64) -> Self {
         let orders = 0..problem.hauls_of_order.len();
-        let capped_worth = |order| true_worth(problem, order).min(cap / largest_load(problem, order));
-        let dearest_load = orders.clone().map(|order| worth_of_a_load(problem, order)).fold(0.0, f64::max);
+        let load = usual_load(problem);
+        let capped_worth = |order| true_worth(problem, order).min(cap / load);
+        let dearest_load = load * orders.clone().map(|order| true_worth(problem, order)).fold(0.0, f64::max);
         let dearest_arc = problem.track.arcs.iter().map(|arc| arc.cost).fold(0.0, f64::max);
         let dearest_wagon = problem.scenario.wagons.iter().map(|wagon| wagon.cost_factor).fold(0.0, f64::max);
         Self {
@@ -92,17 +92,14 @@ fn true_worth(problem: &Problem<'_>, order: usize) -> f64 {
     order.tariff.unwrap_or(0.0) + order.penalty.unwrap_or(0.0)
 }
 
-fn largest_load(problem: &Problem<'_>, order: usize) -> f64 {
-    problem.hauls[problem.hauls_of_order[order].clone()].iter().map(|haul| haul.load).fold(0.0, f64::max)
-}
-
-fn worth_of_a_load(problem: &Problem<'_>, order: usize) -> f64 {
-    true_worth(problem, order) * largest_load(problem, order)
+fn usual_load(problem: &Problem<'_>) -> f64 {
+    lower_median(problem.hauls.iter().map(|haul| haul.load)).unwrap_or(1.0)
 }
 
 /// The lesser of a usual income and a usual running cost, as one huge price can sway only one of the two.
 fn usual_money(problem: &Problem<'_>) -> f64 {
-    let incomes = (0..problem.hauls_of_order.len()).map(|order| worth_of_a_load(problem, order));
+    let load = usual_load(problem);
+    let incomes = (0..problem.hauls_of_order.len()).map(|order| load * true_worth(problem, order));
     let running = problem.hauls.iter().map(|haul| problem.running_cost(haul.pool, &haul.routes[0]));
     let arcs = problem.track.arcs.iter().map(|arc| arc.cost);
     let running = lower_median(running).or_else(|| lower_median(arcs));

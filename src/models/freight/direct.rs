@@ -67,7 +67,7 @@ fn route_free_hauls(layout: &Layout<'_>, solution: &Solution, flows: &mut Flows)
     let no_flow = || vec![0.0; track.graph.arcs()];
     let mut on_arcs = FxHashMap::<Commodity, Vec<f64>>::default();
     let mut unrouted = Vec::new();
-    for (column, wagons) in layout.in_use(solution) {
+    for (column, wagons) in layout.values(solution).filter(|(_, wagons)| *wagons > 0.0) {
         match *column {
             Column::Passing(commodity, arc) => on_arcs.entry(commodity).or_insert_with(no_flow)[arc as usize] = wagons,
             Column::Unrouted(haul) => unrouted.push((haul, wagons)),

@@ -83,6 +83,8 @@ pub struct Layout<'a> {
     units: Units,
     pub rows: IndexSet<Row, FxBuildHasher>,
     pub columns: IndexSet<Column, FxBuildHasher>,
+    /// How much 1 stands for in each column that the solver has been given.
+    sizes: Vec<f64>,
 }
 
 impl<'a> Layout<'a> {
@@ -97,6 +99,7 @@ impl<'a> Layout<'a> {
             units,
             rows: firm.map(Row::Order).collect(),
             columns: growing.map(Column::Added).collect(),
+            sizes: Vec::new(),
         }
     }
 
@@ -187,17 +190,20 @@ impl<'a> Layout<'a> {
         self.aim.money * self.units.wagons
     }
 
-    /// A column as the solver takes it.
-    pub fn variable(&mut self, position: usize) -> (Variable, Vec<(usize, f64)>) {
-        let (size, most) = match self.columns[position] {
-            Column::Added(asset) => (self.units.of_addition(asset), self.problem.assets.all[asset].most),
-            _ => (self.units.wagons, f64::INFINITY),
-        };
-        let Entries { cost, terms } = self.entries(&self.columns[position]);
-        let place = |(row, used): (Row, f64)| (self.rows.insert_full(row).0, used * size / self.units.of_row(row));
+    /// The first column that the solver has not been given, as it takes it.
+    pub fn next_variable(&mut self) -> Option<(Variable, Vec<(usize, f64)>)> {
+        let column = self.columns.get_index(self.sizes.len())?;
+        let Entries { cost, terms } = self.entries(column);
+        let place = |(row, used): (Row, f64)| (self.rows.insert_full(row).0, used / self.units.of_row(row));
         let mut terms = summed(terms.into_iter().map(place).collect());
         terms.retain(|term| term.1 != 0.0);
-        (Variable::up_to(cost * size / self.unit_of_profit(), most / size), terms)
+        let (size, most) = match *column {
+            Column::Added(asset) => (self.units.of_addition(asset), self.problem.assets.all[asset].most),
+            _ => (self.units.of_traffic(terms.iter().map(|term| term.1)), f64::INFINITY),
+        };
+        self.sizes.push(size);
+        terms.iter_mut().for_each(|term| term.1 *= size);
+        Some((Variable::up_to(cost * size / self.unit_of_profit(), most / size), terms))
     }
 
     /// The rows from this position on, without their terms.
@@ -209,11 +215,11 @@ impl<'a> Layout<'a> {
     /// It minimises what is lost against refusing every order.
     pub fn program(&mut self, stop: &Stop) -> Result<Program, Halt> {
         let mut program = Program::default();
-        for position in 0..self.columns.len() {
+        while let Some((variable, terms)) = self.next_variable() {
             if stop.is_due() {
                 return Err(Halt::Stopped);
             }
-            let (variable, terms) = self.variable(position);
+            let position = program.variables.len();
             program.variables.push(variable);
             program.rows.extend(self.bare_rows(program.rows.len()));
             terms.into_iter().for_each(|(row, used)| program.rows[row].terms.push((position, used)));
@@ -222,25 +228,22 @@ impl<'a> Layout<'a> {
         Ok(program)
     }
 
-    /// Each column of traffic that is in use, with its wagons.
-    pub fn in_use<'s>(&'s self, solution: &'s Solution) -> impl Iterator<Item = (&'s Column, f64)> {
-        let used = self.columns.iter().zip(&solution.values).filter(|(_, value)| **value > NOISE);
-        used.map(|(column, value)| (column, value * self.units.wagons))
+    /// Each column with its value in the scenario's units, where rounding counts as nothing.
+    pub fn values<'s>(&'s self, solution: &'s Solution) -> impl Iterator<Item = (&'s Column, f64)> {
+        let own = |(&value, size): (&f64, &f64)| if value > NOISE { value * size } else { 0.0 };
+        self.columns.iter().zip(solution.values.iter().zip(&self.sizes).map(own))
     }
 
     /// All but the hauls whose routes are left to the flows of commodities.
     pub fn flows(&self, solution: &Solution) -> Flows {
         let mut flows = Flows::default();
-        for (column, wagons) in self.in_use(solution) {
+        for (column, value) in self.values(solution) {
             match column {
-                Column::Loaded(trip) | Column::Turnover(trip, _) => flows.run_loaded(trip.clone(), wagons),
-                Column::Empty(pool, route) => flows.run_empty(*pool, route, wagons),
-                Column::Added(_) | Column::Unrouted(_) | Column::Passing(..) => {}
-            }
-        }
-        for (column, value) in self.columns.iter().zip(&solution.values) {
-            if let Column::Added(asset) = *column {
-                flows.bought.insert(asset, value.max(0.0) * self.units.of_addition(asset));
+                Column::Added(asset) => _ = flows.bought.insert(*asset, value),
+                _ if value == 0.0 => {}
+                Column::Loaded(trip) | Column::Turnover(trip, _) => flows.run_loaded(trip.clone(), value),
+                Column::Empty(pool, route) => flows.run_empty(*pool, route, value),
+                Column::Unrouted(_) | Column::Passing(..) => {}
             }
         }
         flows

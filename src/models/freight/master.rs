@@ -16,9 +16,8 @@ const PRIMAL_SIMPLEX: i32 = 4;
 pub struct Master<'a> {
     pub layout: Layout<'a>,
     highs: Highs,
-    /// How many of the layout's rows and columns the solver has.
+    /// How many of the layout's rows the solver has.
     sent_rows: usize,
-    sent_columns: usize,
 }
 
 /// The best plan over the master's columns, and what its prices say of the others.
@@ -34,7 +33,7 @@ impl<'a> Master<'a> {
         let mut highs = Highs::new(&Program::default())?;
         highs.tighten();
         let layout = Layout::new(problem, aim, Units::suiting(problem));
-        Ok(Self { layout, highs, sent_rows: 0, sent_columns: 0 })
+        Ok(Self { layout, highs, sent_rows: 0 })
     }
 
     /// True if any is new.
@@ -46,11 +45,10 @@ impl<'a> Master<'a> {
 
     pub fn solve(&mut self, stop: &Stop) -> Result<Round, Halt> {
         let layout = &mut self.layout;
-        let columns = (self.sent_columns..layout.columns.len()).map(|position| layout.variable(position)).collect();
+        let columns = std::iter::from_fn(|| layout.next_variable()).collect();
         self.highs.add_rows(&layout.bare_rows(self.sent_rows))?;
         self.highs.add_variables(columns)?;
         self.sent_rows = layout.rows.len();
-        self.sent_columns = layout.columns.len();
         let outcome = if stop.is_due() { Outcome::Interrupted } else { self.highs.solve(stop)? };
         require_optimal(outcome)?;
         // New columns leave the plan feasible, so the primal method goes on from it.

@@ -12,7 +12,7 @@ use super::units::Units;
 use crate::graph::ShortestPaths;
 use crate::models::Halt;
 use crate::models::general::require_optimal;
-use crate::optim::{Constraint, Highs, Program, Stop, scale_of};
+use crate::optim::{Constraint, Highs, Outcome, Program, Stop, scale_of};
 use std::collections::BTreeMap;
 
 /// Some wagons find a load for part of the way back.
@@ -116,7 +116,11 @@ fn route_empties(
         }
     }
     let mut highs = Highs::new(&program)?;
-    require_optimal(highs.solve(stop)?)?;
+    match highs.solve(stop)? {
+        // Rounding can unbalance the two sides. The master then finds the runs by itself.
+        Outcome::Infeasible => return Ok(Vec::new()),
+        outcome => require_optimal(outcome)?,
+    }
     let runs = routes.into_iter().zip(highs.solution().values).map(|(route, wagons)| (route, wagons * size));
     Ok(runs.filter(|(route, wagons)| !route.is_empty() && *wagons > 0.0).collect())
 }

@@ -6,10 +6,14 @@ use super::problem::{Problem, Trip};
 use crate::models::general::typical;
 use crate::optim::scale_of;
 
+/// Traffic with a larger coefficient than this, as in a wagon that holds any amount, is counted in smaller lots.
+const LARGEST_COEFFICIENT: f64 = 1024.0;
+
 /// How much 1 stands for in the program.
 pub struct Units {
     pub wagons: f64,
     load: f64,
+    largest_coefficient: f64,
     spending: f64,
     /// For each asset, in the rows of its limits.
     uses: Vec<f64>,
@@ -21,7 +25,14 @@ impl Units {
     /// The scenario's own.
     pub fn own(problem: &Problem<'_>) -> Self {
         let ones = vec![1.0; problem.assets.all.len()];
-        Self { wagons: 1.0, load: 1.0, spending: 1.0, uses: ones.clone(), additions: ones }
+        Self {
+            wagons: 1.0,
+            load: 1.0,
+            largest_coefficient: f64::INFINITY,
+            spending: 1.0,
+            uses: ones.clone(),
+            additions: ones,
+        }
     }
 
     pub fn suiting(problem: &Problem<'_>) -> Self {
@@ -42,7 +53,20 @@ impl Units {
         };
         let additions = (0..assets.all.len()).map(addition).collect();
         let load = scale_for(problem.hauls.iter().map(|haul| haul.load));
-        Self { wagons, load, spending: scale_of(assets.budget), uses, additions }
+        Self {
+            wagons,
+            load,
+            largest_coefficient: LARGEST_COEFFICIENT,
+            spending: scale_of(assets.budget),
+            uses,
+            additions,
+        }
+    }
+
+    /// For a column of wagons, from what one takes of each row in that row's unit.
+    pub fn of_traffic(&self, coefficients: impl Iterator<Item = f64>) -> f64 {
+        let largest = coefficients.map(f64::abs).fold(0.0, f64::max);
+        if largest * self.wagons > self.largest_coefficient { scale_of(largest.recip()) } else { self.wagons }
     }
 
     pub fn of_addition(&self, asset: usize) -> f64 {

@@ -1,7 +1,7 @@
 //! One huge price, entered to mean "never", or one huge limit, entered to mean "unlimited".
 
 use super::by;
-use super::instances::{railway, random_railway};
+use super::instances::{grid_railway, railway, random_railway};
 use crate::models::testing::{assert_close, assert_same_cost, changed, column, for_seeds, run_by, solved};
 use crate::scenario::{Method, Scenario};
 use fastrand::Rng;
@@ -72,6 +72,15 @@ fn an_order_of_a_huge_volume_is_carried_as_far_as_it_pays() {
         let scenario = changed(&ordinary_railway(seed), |it| it.demands[0].volume = 1e9);
         assert_same_cost(&solved(&by(Method::Direct, &scenario)), &solved(&scenario));
     });
+}
+
+#[test]
+fn a_wagon_that_holds_any_amount_and_a_link_that_takes_for_ever_are_solved() {
+    let changes: [fn(&mut Scenario); 2] = [|it| it.loads[0].capacity = 1e9, |it| it.links[0].hours = Some(1e9)];
+    for change in changes {
+        let scenario = changed(&grid_railway(4, 3), change);
+        assert_same_cost(&solved(&by(Method::Direct, &scenario)), &solved(&scenario));
+    }
 }
 
 #[test]

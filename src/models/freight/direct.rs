@@ -9,18 +9,17 @@ use super::pricing::Pricing;
 use super::problem::{Problem, Trip};
 use super::units::Units;
 use crate::models::flow::peel_between;
-use crate::models::general::{require_optimal, too_large};
+use crate::models::general::{go_on, require_optimal};
+use crate::models::room::Room;
 use crate::models::sizing::direct::load;
 use crate::models::{Halt, Monitor};
-use crate::optim::{Program, Solution, Stop};
+use crate::optim::{Program, Size, Solution};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-const MOST_VARIABLES: usize = 2_000_000;
-
 pub fn solve(best: &mut Incumbent<'_>, aim: &Aim, monitor: &mut Monitor<'_>) -> Result<(), Halt> {
     let problem = best.problem;
-    let mut layout = in_full(problem, aim, Units::suiting(problem))?;
+    let mut layout = in_full(problem, aim, Units::suiting(problem), &Room::to_solve(&monitor.stop))?;
     let mut highs = load(&layout.program(&monitor.stop)?, &problem.scenario.settings)?;
     highs.tighten();
     let (outcome, solution) = highs.solve_apart(&monitor.stop, &mut |_| {})?;
@@ -34,16 +33,17 @@ pub fn solve(best: &mut Incumbent<'_>, aim: &Aim, monitor: &mut Monitor<'_>) -> 
 
 /// In the scenario's own units. It minimises the profit with its sign turned.
 pub fn program(problem: &Problem<'_>) -> Result<Program, Halt> {
-    let program = in_full(problem, &Aim::true_profit(problem), Units::own(problem))?.program(&Stop::default())?;
+    let room = Room::to_export();
+    let program = in_full(problem, &Aim::true_profit(problem), Units::own(problem), &room)?.program(&room.stop)?;
     Ok(Program { offset: problem.all_penalties(), ..program })
 }
 
-fn in_full<'a>(problem: &'a Problem<'a>, aim: &'a Aim, units: Units) -> Result<Layout<'a>, Halt> {
+fn in_full<'a>(problem: &'a Problem<'a>, aim: &'a Aim, units: Units, room: &Room) -> Result<Layout<'a>, Halt> {
     let arcs = 0..problem.track.arcs.len() as u32;
     let commodities: IndexSet<_> = problem.hauls.iter().filter(|haul| haul.is_free).map(Commodity::of).collect();
-    if (commodities.len() + problem.pools.len()).saturating_mul(arcs.len()) > MOST_VARIABLES {
-        return Err(too_large(MOST_VARIABLES));
-    }
+    // The flows, beside which the rest is small. Each arc has its two ends, the fleet and perhaps its own limit.
+    let flow = Size { variables: arcs.len() as f64, rows: problem.track.nodes as f64, terms: 4.0 * arcs.len() as f64 };
+    room.require(Size::default().plus((commodities.len() + problem.pools.len()) as f64, flow))?;
     let mut layout = Layout::new(problem, aim, units);
     for (position, haul) in problem.hauls.iter().enumerate() {
         match haul.is_free {
@@ -55,6 +55,7 @@ fn in_full<'a>(problem: &'a Problem<'a>, aim: &'a Aim, units: Units) -> Result<L
         layout.columns.extend(arcs.clone().map(|arc| Column::Empty(pool, vec![arc])));
     }
     for commodity in commodities {
+        go_on(&room.stop)?;
         let outward = arcs.clone().filter(|&arc| problem.track.graph.head(arc as usize) != commodity.origin);
         layout.columns.extend(outward.map(|arc| Column::Passing(commodity, arc)));
     }

@@ -8,7 +8,7 @@ use super::problem::{Haul, Pool, Problem, Trip};
 use super::track::Route;
 use super::units::Units;
 use crate::models::Halt;
-use crate::models::general::summed;
+use crate::models::general::{go_on, summed};
 use crate::optim::{Constraint, Program, Solution, Stop, Variable};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -216,9 +216,7 @@ impl<'a> Layout<'a> {
     pub fn program(&mut self, stop: &Stop) -> Result<Program, Halt> {
         let mut program = Program::default();
         while let Some((variable, terms)) = self.next_variable() {
-            if stop.is_due() {
-                return Err(Halt::Stopped);
-            }
+            go_on(stop)?;
             let position = program.variables.len();
             program.variables.push(variable);
             program.rows.extend(self.bare_rows(program.rows.len()));

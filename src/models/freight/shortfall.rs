@@ -7,7 +7,7 @@ use super::layout::Column;
 use super::master::Master;
 use super::problem::Problem;
 use crate::models::Halt;
-use crate::models::general::too_far_apart;
+use crate::models::general::{go_on, too_far_apart};
 use crate::models::reporting::{infeasible, volume_in_words};
 use crate::optim::Stop;
 use crate::plan::Plan;
@@ -46,9 +46,7 @@ pub fn carry_firm_orders(problem: &Problem<'_>, stop: &Stop) -> Result<Start, Ha
             return Ok(Ok((account, master.into_columns())));
         }
         // A stop cuts the search for routes short, so that finding none proves nothing.
-        if stop.is_due() {
-            return Err(Halt::Stopped);
-        }
+        go_on(stop)?;
         if !master.add(round.detours.into_iter().chain(round.newcomers)) {
             // The solver's tolerance can lose an order that is tiny beside the others.
             if !round.prices.prove_shortfall(problem, &firm) {

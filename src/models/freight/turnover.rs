@@ -11,7 +11,7 @@ use super::track::Route;
 use super::units::Units;
 use crate::graph::ShortestPaths;
 use crate::models::Halt;
-use crate::models::general::require_optimal;
+use crate::models::general::{go_on, require_optimal};
 use crate::optim::{Constraint, Highs, Outcome, Program, Stop, scale_of};
 use std::collections::BTreeMap;
 
@@ -104,9 +104,7 @@ fn route_empties(
     let mut tree = ShortestPaths::default();
     let (money, mut routes) = (scale_of(lengths.iter().sum::<f64>() / lengths.len() as f64), Vec::new());
     for (source, &destination) in ends[1].keys().enumerate() {
-        if stop.is_due() {
-            return Err(Halt::Stopped);
-        }
+        go_on(stop)?;
         tree.grow(&problem.track.graph, destination, lengths);
         for (sink, &origin) in ends[0].keys().enumerate() {
             let Some(route) = problem.track.route_to(&tree, origin) else { continue };

@@ -66,7 +66,8 @@ impl Units {
     /// For a column of wagons, from what one takes of each row in that row's unit.
     pub fn of_traffic(&self, coefficients: impl Iterator<Item = f64>) -> f64 {
         let largest = coefficients.map(f64::abs).fold(0.0, f64::max);
-        if largest * self.wagons > self.largest_coefficient { scale_of(largest.recip()) } else { self.wagons }
+        let most = self.largest_coefficient / largest;
+        if most < self.wagons { scale_of(most) } else { self.wagons }
     }
 
     pub fn of_addition(&self, asset: usize) -> f64 {

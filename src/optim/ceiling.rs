@@ -92,7 +92,7 @@ impl Highs {
         listener: &mut dyn FnMut(SearchNews),
     ) -> Result<(Outcome, Solution), SolverError> {
         let (costs, lower_limits) = self.costs_and_lower_limits()?;
-        let Some(mut ceiling) = Ceiling::over(costs, &lower_limits) else {
+        let Some(mut ceiling) = Ceiling::over(costs, &lower_limits).filter(|_| self.needs_a_ceiling) else {
             let outcome = self.solve_and_tell(stop, listener)?;
             return Ok((outcome, self.solution_after(outcome)));
         };

@@ -33,6 +33,8 @@ pub struct Highs {
     suggestion: Option<Vec<f64>>,
     /// The true cost that counts as one in the objective which HiGHS holds.
     cost_unit: f64,
+    /// False where the model keeps its costs within range by itself.
+    pub needs_a_ceiling: bool,
 }
 
 // SAFETY: the handle is owned by this value alone, and HiGHS ties no instance to the thread that made it.
@@ -88,7 +90,7 @@ impl Highs {
         let handle =
             NonNull::new(unsafe { sys::Highs_create() }).ok_or_else(|| SolverError::Resources(OUT_OF_MEMORY.into()))?;
         let has_whole_variables = program.variables.iter().any(|variable| variable.whole);
-        let mut highs = Self { handle, has_whole_variables, suggestion: None, cost_unit: 1.0 };
+        let mut highs = Self { handle, has_whole_variables, suggestion: None, cost_unit: 1.0, needs_a_ceiling: true };
         highs.set(c"output_flag", Setting::Flag(false));
         // Each calling thread gets a scheduler of its own, which must not be asked for two sizes.
         highs.set(c"threads", Setting::Whole(1));

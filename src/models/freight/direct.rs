@@ -22,6 +22,8 @@ pub fn solve(best: &mut Incumbent<'_>, aim: &Aim, monitor: &mut Monitor<'_>) -> 
     let mut layout = in_full(problem, aim, Units::suiting(problem), &Room::to_solve(&monitor.stop))?;
     let mut highs = load(&layout.program(&monitor.stop)?, &problem.scenario.settings)?;
     highs.tighten();
+    // The aim has capped the prices, incomes too, and chosen their unit.
+    highs.needs_a_ceiling = false;
     let (outcome, solution) = highs.solve_apart(&monitor.stop, &mut |_| {})?;
     require_optimal(outcome)?;
     let mut flows = layout.flows(&solution);

@@ -109,11 +109,11 @@ pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
                 trip.facility
             ));
         }
-        for axis in 0..2 {
-            net.entry(&trip.facility).or_default()[axis] += pull[axis];
+        for (axis, part) in pull.into_iter().enumerate() {
+            net.entry(&trip.facility).or_default()[axis] += part;
             match trip.node.is_empty() {
-                true => net.entry(other).or_default()[axis] -= pull[axis],
-                false => proven += pull[axis] * ground.on_the_plane(places[other])[axis],
+                true => net.entry(other).or_default()[axis] -= part,
+                false => proven += part * ground.on_the_plane(places[other])[axis],
             }
         }
     }

@@ -76,7 +76,7 @@ impl<'a> Monitor<'a> {
             return Some("memory ran short; make the scenario smaller, or free some memory".into());
         }
         let seconds = (self.reserved + CLOSING_OVERTIME).ceil();
-        (self.reserved > 0.0 && !self.stop.is_requested())
+        (self.reserved > CLOSING_OVERTIME && !self.stop.is_requested())
             .then(|| format!("the time limit must leave about {seconds} s for writing out and checking one"))
     }
 

@@ -2,23 +2,33 @@
 
 use super::pricing::Pick;
 use super::problem::{Problem, Task};
+use crate::optim::Stop;
 
 /// What is left of a task below this share of it is rounding.
 const DUST: f64 = 1e-12;
+/// What a full row charges on top of its price, in typical prices, at one attempt after another. The dearer a row
+/// gets as it fills, the more evenly the load spreads, and the more ways stay open to the last tasks.
+const CONGESTION_CHARGES: [f64; 5] = [0.0, 1.0, 4.0, 16.0, 256.0];
 
 struct Loader<'a> {
     problem: &'a Problem<'a>,
     prices: &'a [f64],
+    congestion_charge: f64,
     loads: Vec<f64>,
     /// The most that each row can take, with all that may be bought.
     ceilings: Vec<f64>,
 }
 
-/// The picks at these prices, or `None` if a task that must be done finds no room. They may still miss a minimum.
-pub fn picks(problem: &Problem, prices: &[f64]) -> Option<Vec<Pick>> {
+/// Picks that do all that must be done and pass no capacity, guided by these prices. They may still miss a minimum.
+pub fn picks(problem: &Problem, prices: &[f64], stop: &Stop) -> Option<Vec<Pick>> {
+    let mut charges = CONGESTION_CHARGES.into_iter().take_while(|&charge| charge == 0.0 || !stop.is_due());
+    charges.find_map(|charge| attempt(problem, prices, charge))
+}
+
+fn attempt(problem: &Problem, prices: &[f64], congestion_charge: f64) -> Option<Vec<Pick>> {
     let for_sale = |offers: &[usize]| offers.iter().map(|&offer| problem.offers[offer].most).sum::<f64>();
     let ceilings = problem.rows.iter().map(|row| row.limit + for_sale(&row.offers)).collect();
-    let mut loader = Loader { problem, prices, loads: vec![0.0; problem.rows.len()], ceilings };
+    let mut loader = Loader { problem, prices, congestion_charge, loads: vec![0.0; problem.rows.len()], ceilings };
     // What must be done comes first, and of that what has least choice.
     let mut tasks: Vec<&Task> = problem.tasks.iter().collect();
     tasks.sort_by_key(|task| (task.demand.penalty.is_some(), task.ways.len()));
@@ -44,7 +54,9 @@ impl Loader<'_> {
         let charge = |(row, amount): (usize, f64)| {
             let is_full = self.loads[row] >= self.problem.rows[row].limit;
             let cheapest = self.problem.rows[row].offers.first().filter(|_| is_full);
-            amount * self.prices[row].max(cheapest.map_or(0.0, |&offer| self.problem.offers[offer].cost))
+            let price = self.prices[row].max(cheapest.map_or(0.0, |&offer| self.problem.offers[offer].cost));
+            let fullness = if self.ceilings[row] > 0.0 { self.loads[row] / self.ceilings[row] } else { 0.0 };
+            amount * (price + self.congestion_charge * fullness.powi(4) * self.problem.price_unit(row))
         };
         self.problem.ways[way].cost + self.uses(way).map(charge).sum::<f64>()
     }

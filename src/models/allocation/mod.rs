@@ -18,15 +18,23 @@ use super::general::{OVERTIME_FOR_A_PLAN, too_far_apart};
 use super::reporting::infeasible;
 use super::room::Room;
 use super::{Halt, Monitor};
-use crate::optim::{Program, nonsmooth};
+use crate::optim::{Memory, Program, Stop, nonsmooth};
 use crate::plan::{Plan, Run};
 use crate::scenario::{Method, Scenario};
 use problem::Problem;
 use record::Record;
 use recovery::{Aim, recover};
+use std::time::Instant;
+
+/// A job or a way in one future, and the share of that which the results and the check take.
+const BYTES_A_COPY: f64 = 110.0;
+const CLOSING_SHARE_OF_MEMORY: f64 = 0.4;
+/// A greedy plan, its results and its check take so many times as long as the set-up, as measured.
+const CLOSING_OVER_SET_UP: f64 = 5.0;
+const MOST_SECONDS_LATE: f64 = 2.0;
 
 pub fn solve(scenario: &Scenario, _: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
-    let problem = Problem::new(scenario);
+    let problem = set_up(scenario, monitor)?;
     let mut record = Record::new(&problem, monitor);
     let stranded =
         problem.tasks.iter().find(|it| it.ways.is_empty() && it.demand.penalty.is_none() && it.demand.volume > 0.0);
@@ -43,6 +51,25 @@ pub fn solve(scenario: &Scenario, _: Option<&Run>, monitor: &mut Monitor<'_>) ->
         (None, None) if record.monitor.stop.is_due() => Ok(Plan { bound: record.monitor.bound(), ..Plan::default() }),
         (None, None) => Err(outcome.err().unwrap_or_else(too_far_apart)),
     }
+}
+
+/// Each future has a copy of every job and way, so many draws make even a small scenario large.
+fn require_room_for_futures(scenario: &Scenario, stop: &Stop) -> Result<Memory, Halt> {
+    let futures = scenario.futures.len().max(1) as f64 * scenario.settings.draws.unwrap_or(1.0);
+    let needed = Memory::bytes(BYTES_A_COPY * futures * (scenario.jobs.len() + scenario.ways.len()) as f64);
+    let refusal = |shortage| Halt::Failed(format!("a model with {futures} futures {shortage}; use fewer"));
+    stop.require_memory(needed).map(|()| needed).map_err(refusal)
+}
+
+/// Sets aside what it will take to write out a plan and check it, or ends the run if the time limit cannot hold that.
+fn set_up<'a>(scenario: &'a Scenario, monitor: &mut Monitor<'_>) -> Result<Problem<'a>, Halt> {
+    let memory = require_room_for_futures(scenario, &monitor.stop)?;
+    let started = Instant::now();
+    let problem = Problem::new(scenario);
+    let closing = CLOSING_OVER_SET_UP * started.elapsed().as_secs_f64();
+    let is_in_time = closing <= monitor.stop.seconds_left() + MOST_SECONDS_LATE;
+    monitor.reserve(closing, Memory::bytes(CLOSING_SHARE_OF_MEMORY * memory.bytes));
+    is_in_time.then_some(problem).ok_or(Halt::Stopped)
 }
 
 fn search(record: &mut Record) -> Result<(), Halt> {
@@ -83,7 +110,7 @@ fn search(record: &mut Record) -> Result<(), Halt> {
 fn fall_back(record: &mut Record) {
     let (problem, prices) = (record.problem, record.prices.clone());
     let overtime = record.monitor.stop.with_overtime(OVERTIME_FOR_A_PLAN);
-    if let Some(picks) = greedy::picks(problem, &prices) {
+    if let Some(picks) = greedy::picks(problem, &prices, &overtime) {
         record.offer(picks, vec![0.0; problem.offers.len()]);
     }
     if record.best.is_none() && !overtime.is_due() {
@@ -113,6 +140,7 @@ fn prove_by_recovery(record: &mut Record) -> Result<(), Halt> {
 }
 
 pub fn whole(scenario: &Scenario) -> Result<Program, Halt> {
+    require_room_for_futures(scenario, &Stop::default())?;
     let problem = Problem::new(scenario);
     if problem.tasks.iter().any(|task| task.demand.is_random()) {
         return Err(Halt::Failed("the cost of a job with a spread is not linear; set draws to export it".into()));

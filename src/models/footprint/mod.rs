@@ -36,9 +36,11 @@ const CLOSING_PASSES: f64 = 12.0;
 /// The same where detours must be joined up with what stays put, and listed.
 const PASSES_WITH_DETOURS: f64 = 130.0;
 /// Where a state has prices, the results search for its cheapest routes, and the check does so more slowly.
-const SEARCHES_A_PRICED_STATE: f64 = 3.0;
+const SEARCHES_A_PRICED_STATE: f64 = 5.0;
 /// Checking a proof takes no more than about this share of the time that it took to find.
 const PRICING_SHARE: f64 = 0.2;
+/// To fill a row of a result table with a route, and to read it back in the check.
+const SECONDS_A_ROW: f64 = 2.5e-6;
 /// A pass is timed so often, and the quickest counts.
 const TIMINGS: usize = 3;
 
@@ -112,10 +114,11 @@ impl Footprint {
                 let product_routes = consumers * (BYTES_A_ROW + 2.0 * BYTES_A_NAME * route_length);
                 let is_local = scenario.settings.surroundings.is_some_and(f64::is_finite);
                 let spelt_out = BYTES_A_NUMBER * (2.0 * links + sample.routes + consumers);
+                let passes = if is_local { PASSES_WITH_DETOURS } else { CLOSING_PASSES };
                 Self {
                     held: spelt_out + if is_local { 0.0 } else { flows },
                     closing_bytes: BYTES_A_FLOW * sample.routes + product_routes,
-                    closing_seconds: sample.pass_seconds * if is_local { PASSES_WITH_DETOURS } else { CLOSING_PASSES },
+                    closing_seconds: passes * sample.pass_seconds + SECONDS_A_ROW * consumers,
                     pricing_seconds: 0.0,
                 }
             }

@@ -6,7 +6,9 @@ use crate::models::testing::{changed, name, sketch, stopped_at_once};
 use crate::models::{solve, survey};
 use crate::optim::{Memory, Stop};
 use crate::plan::{Plan, Status};
-use crate::scenario::{Demand, Future, Link, Method, Model, Node, RestorationGoal, Scenario, Severity};
+use crate::scenario::{
+    Demand, Future, Job, JobWay, Link, Method, Model, Node, Resource, RestorationGoal, Scenario, Severity,
+};
 
 /// A ring with chords, and a demand from each node.
 fn mesh(model: Model, nodes: usize, failures: &str) -> Scenario {
@@ -65,6 +67,18 @@ fn futures_are_refused_only_where_they_would_not_fit() {
     assert!(solved_in(0.3, &scenario).unwrap_err().starts_with("a plan for 256 futures would not fit in memory"));
     scenario.futures = futures(2);
     assert!(solved_in(0.3, &scenario).unwrap().verified);
+}
+
+#[test]
+fn draws_are_refused_only_where_they_would_not_fit() {
+    let mut scenario = Scenario::default();
+    scenario.settings.model = Model::Allocation;
+    scenario.jobs.push(Job { name: "Salt".into(), volume: 9.0, spread: 1.0, penalty: Some(2.0), ..Job::default() });
+    scenario.resources.push(Resource { name: "Depot".into(), capacity: 9.0, ..Resource::default() });
+    scenario.ways.push(JobWay { job: "Salt".into(), resource: "Depot".into(), cost: 1.0, ..JobWay::default() });
+    let drawn = |draws| solved_in(1.0, &changed(&scenario, |it| it.settings.draws = Some(draws)));
+    assert!(drawn(10_000.0).unwrap_err().starts_with("a model with 10000 futures would not fit in memory"));
+    assert!(drawn(10.0).unwrap().verified);
 }
 
 #[test]

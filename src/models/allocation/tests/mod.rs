@@ -7,6 +7,7 @@ use super::problem::Problem;
 use crate::models::testing::{assert_close, assert_matches_direct, assert_same_cost, changed, for_seeds, name, solved};
 use crate::models::testing::{assert_keeps_a_plan, column, exported_optimum, run_by, seeds};
 use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
+use crate::optim::Stop;
 use crate::plan::{Plan, Status};
 use crate::scenario::{Distribution, Method, Scenario};
 use instances::{national, periods, purchase, random_scenario, workshop};
@@ -259,8 +260,19 @@ fn the_greedy_plan_gives_scarce_room_to_the_job_without_a_choice() {
     let ways = [("any", "cheap", 1.0, 1.0), ("any", "dear", 1.0, 5.0), ("fussy", "cheap", 1.0, 1.0)];
     let scenario = workshop(&[("any", 10.0), ("fussy", 6.0)], &[("cheap", 8.0), ("dear", 100.0)], &ways);
     let problem = Problem::new(&scenario);
-    let picks = super::greedy::picks(&problem, &vec![0.0; problem.rows.len()]).unwrap();
+    let picks = super::greedy::picks(&problem, &vec![0.0; problem.rows.len()], &Stop::default()).unwrap();
     assert_eq!(Vec::from_iter(picks.iter().map(|pick| pick.volume)), [2.0, 8.0, 6.0]);
+}
+
+#[test]
+fn the_greedy_plan_spreads_the_load_where_the_cheapest_ways_would_leave_a_job_no_room() {
+    let ways = [("a", "x", 1.0, 1.0), ("a", "y", 1.0, 2.0), ("b", "x", 1.0, 1.0), ("b", "y", 1.0, 2.0)];
+    let ways = [&ways[..], &[("c", "x", 1.0, 1.0), ("c", "z", 1.0, 1.0)]].concat();
+    let scenario = workshop(&[("a", 5.0), ("b", 5.0), ("c", 5.0)], &[("x", 10.0), ("y", 8.0), ("z", 1.0)], &ways);
+    let problem = Problem::new(&scenario);
+    let picks = super::greedy::picks(&problem, &vec![0.0; problem.rows.len()], &Stop::default()).unwrap();
+    assert_close(picks.iter().map(|pick| pick.volume).sum(), 15.0);
+    assert!(picks.iter().any(|pick| pick.way == 3), "b should make way for c");
 }
 
 #[test]

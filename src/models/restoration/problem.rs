@@ -126,13 +126,23 @@ impl<'a> Problem<'a> {
     /// Working and restoration paths all as short as they can be.
     pub fn shortest_design(&self, stop: &Stop) -> Result<Design, Halt> {
         let working = Flows::shortest(&self.network, &self.situation(NORMAL), &self.volumes);
-        let restore = |state| {
+        let restore = |state: usize, round_one_link: &[Flows]| {
             go_on(stop)?;
             let damage = self.damage(state, &working);
-            Ok(Flows::shortest(&self.network, &damage.situation, &damage.broken))
+            // A shortest detour round one of its links is still a shortest one if the others leave it open.
+            let links = self.closed[state].chunk_by(|a, b| a / 2 == b / 2).map(|arcs| arcs[0] / 2);
+            let detours = links.filter_map(|link| round_one_link.get(link)).flat_map(Flows::iter);
+            let open = detours.filter(|(_, path, _)| path.iter().all(|&arc| damage.situation.open[arc as usize]));
+            Ok(Flows::gather(&self.network, open).adapted(&self.network, &damage.situation, &damage.broken))
         };
-        let restored = (0..self.states.len()).into_par_iter().map(restore).collect::<Result<_, Halt>>()?;
-        Ok(Design { working, restored })
+        let round_link = |link: usize| {
+            let is_alone = |&&state: &&usize| self.closed[state].iter().all(|arc| arc / 2 == link);
+            self.closers[2 * link].iter().find(is_alone).map_or(Ok(Flows::default()), |&state| restore(state, &[]))
+        };
+        let links = (0..self.network.links.len()).into_par_iter();
+        let round_one_link = links.map(round_link).collect::<Result<Vec<_>, Halt>>()?;
+        let restored = (0..self.states.len()).into_par_iter().map(|state| restore(state, &round_one_link));
+        Ok(Design { restored: restored.collect::<Result<_, Halt>>()?, working })
     }
 
     /// The capacity that each link needs in one state.

@@ -35,8 +35,8 @@ pub fn require_optimal(outcome: Outcome) -> Result<(), Halt> {
 }
 
 /// Loads a program with whole numbers, to be searched until its bounds are within this share of each other.
-pub fn load_search(program: &Program, gap: f64, settings: &Settings) -> Result<Highs, Halt> {
-    let mut highs = Highs::new(program)?;
+pub fn load_search(program: &Program, gap: f64, settings: &Settings, stop: &Stop) -> Result<Highs, Halt> {
+    let mut highs = Highs::load_apart(program, stop)?.ok_or(Halt::Stopped)?;
     highs.set(c"mip_rel_gap", Setting::Number(gap));
     highs.set(c"mip_abs_gap", Setting::Number(0.0));
     highs.set(c"random_seed", Setting::Whole(settings.seed.map_or(0, |seed| seed as i32)));

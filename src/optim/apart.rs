@@ -2,15 +2,16 @@
 //!
 //! HiGHS looks for a stop only now and then, and a large model can keep it busy for seconds.
 
-use super::{Highs, Outcome, SearchNews, Solution, SolverError, Stop};
+use super::packed::PackedProgram;
+use super::{Highs, Memory, Outcome, Program, SearchNews, Size, Solution, SolverError, Stop};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 const BETWEEN_LOOKS: Duration = Duration::from_millis(20);
 
-enum Message {
+enum Message<T> {
     News(SearchNews),
-    End(Result<Solved, SolverError>),
+    End(Result<T, SolverError>),
 }
 
 pub struct Solved {
@@ -38,27 +39,67 @@ impl Highs {
         stop: &Stop,
         listener: &mut dyn FnMut(SearchNews),
     ) -> Result<Option<Solved>, SolverError> {
-        let (sender, receiver) = mpsc::channel();
         let its_stop = stop.clone();
-        let work = move || {
-            // Nobody listens once the caller has stopped, and that is no error.
-            let end = self.solve_under_ceiling(&its_stop, &mut |news| _ = sender.send(Message::News(news)));
-            _ = sender.send(Message::End(end.map(|(outcome, solution)| Solved { kept: self, outcome, solution })));
-        };
-        std::thread::Builder::new()
-            .stack_size(16 << 20)
-            .spawn(work)
-            .map_err(|error| SolverError::Resources(error.to_string()))?;
-        loop {
-            match receiver.recv_timeout(BETWEEN_LOOKS) {
-                Ok(Message::News(news)) => listener(news),
-                Ok(Message::End(end)) => return end.map(Some),
-                Err(RecvTimeoutError::Timeout) if stop.is_due() => return Ok(None),
-                Err(RecvTimeoutError::Timeout) => {}
-                Err(RecvTimeoutError::Disconnected) => {
-                    return Err(SolverError::Resources("its thread ended without an answer".into()));
-                }
+        apart(stop, listener, move |tell| {
+            let (outcome, solution) = self.solve_under_ceiling(&its_stop, tell)?;
+            Ok(Solved { kept: self, outcome, solution })
+        })
+    }
+
+    /// As [`Highs::new`], for a program that may be so large that loading takes seconds. `None` if a stop comes first.
+    pub fn load_apart(program: &Program, stop: &Stop) -> Result<Option<Self>, SolverError> {
+        if Size::of(program).memory_to_load() < Memory::TRIFLE {
+            return Self::new(program).map(Some);
+        }
+        let Some(packed) = PackedProgram::new(program, stop)? else { return Ok(None) };
+        apart(stop, &mut |_| {}, move |_| Self::of_packed(&packed))
+    }
+}
+
+/// Waits for the work and passes its news on, unless the stop falls due first.
+fn apart<T: Send + 'static>(
+    stop: &Stop,
+    listener: &mut dyn FnMut(SearchNews),
+    work: impl FnOnce(&mut dyn FnMut(SearchNews)) -> Result<T, SolverError> + Send + 'static,
+) -> Result<Option<T>, SolverError> {
+    let (sender, receiver) = mpsc::channel();
+    let work = move || {
+        // Nobody listens once the caller has stopped, and that is no error.
+        let end = work(&mut |news| _ = sender.send(Message::News(news)));
+        _ = sender.send(Message::End(end));
+    };
+    std::thread::Builder::new()
+        .stack_size(16 << 20)
+        .spawn(work)
+        .map_err(|error| SolverError::Resources(error.to_string()))?;
+    loop {
+        match receiver.recv_timeout(BETWEEN_LOOKS) {
+            Ok(Message::News(news)) => listener(news),
+            Ok(Message::End(end)) => return end.map(Some),
+            Err(RecvTimeoutError::Timeout) if stop.is_due() => return Ok(None),
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(SolverError::Resources("its thread ended without an answer".into()));
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::optim::{Constraint, Variable};
+
+    #[test]
+    fn a_large_program_is_loaded_unless_time_or_memory_is_short() {
+        let mut program = Program { variables: vec![Variable::up_to(1.0, 1.0); 250_000], ..Program::default() };
+        program.row(Constraint::at_least(0.5, vec![(249_999, 1.0)]));
+        let loaded = |stop: &Stop| Highs::load_apart(&program, stop);
+        let (_, solution) =
+            loaded(&Stop::default()).unwrap().unwrap().solve_apart(&Stop::default(), &mut |_| {}).unwrap();
+        assert_eq!(solution.values[249_998..], [0.0, 0.5]);
+        assert!(loaded(&Stop::default().within(Some(0.0))).unwrap().is_none());
+        let refusal = loaded(&Stop::default().assuming(Memory::megabytes(10.0))).err().unwrap();
+        assert!(refusal.to_string().contains("would not fit in memory: it needs about 20 MB"), "{refusal}");
     }
 }

@@ -1,6 +1,7 @@
 //! The one safe wrapper over HiGHS, and the only place where `unsafe` is allowed.
 #![allow(unsafe_code)]
 
+use super::packed::{PackedProgram, PackedRows, count};
 use super::{Constraint, Outcome, Program, SearchNews, Size, Solution, SolverError, Stop, Variable};
 use highs_sys as sys;
 use std::ffi::{CStr, c_char, c_int, c_void};
@@ -47,65 +48,32 @@ impl Drop for Highs {
     }
 }
 
-/// Rows in the compressed form that HiGHS takes.
-#[derive(Default)]
-struct PackedRows {
-    lower: Vec<f64>,
-    upper: Vec<f64>,
-    starts: Vec<HighsInt>,
-    variables: Vec<HighsInt>,
-    coefficients: Vec<f64>,
-}
-
-impl PackedRows {
-    fn new(rows: &[Constraint]) -> Result<Self, SolverError> {
-        let mut packed = Self::default();
-        for row in rows {
-            packed.lower.push(row.lower);
-            packed.upper.push(row.upper);
-            packed.starts.push(count(packed.variables.len())?);
-            for &(variable, coefficient) in &row.terms {
-                packed.variables.push(count(variable)?);
-                packed.coefficients.push(coefficient);
-            }
-        }
-        Ok(packed)
-    }
-}
-
-fn count(number: usize) -> Result<HighsInt, SolverError> {
-    HighsInt::try_from(number).map_err(|_| SolverError::Resources("the model is too large".into()))
-}
-
 fn checked(status: HighsInt, doing: &str) -> Result<(), SolverError> {
     if status == sys::STATUS_ERROR { Err(SolverError::Numerical(format!("it could not {doing}"))) } else { Ok(()) }
 }
 
 impl Highs {
     pub fn new(program: &Program) -> Result<Self, SolverError> {
-        // HiGHS catches a failure to allocate only while it solves. Here one would end the process.
-        let room = Stop::default().require_memory(Size::of(program).memory_to_load());
-        room.map_err(|shortage| SolverError::Resources(format!("the model {shortage}; make the scenario smaller")))?;
+        let packed = PackedProgram::new(program, &Stop::default())?;
+        Self::of_packed(&packed.expect("nothing can stop it"))
+    }
+
+    pub(super) fn of_packed(program: &PackedProgram) -> Result<Self, SolverError> {
         // SAFETY: takes no arguments.
         let handle =
             NonNull::new(unsafe { sys::Highs_create() }).ok_or_else(|| SolverError::Resources(OUT_OF_MEMORY.into()))?;
-        let has_whole_variables = program.variables.iter().any(|variable| variable.whole);
+        let has_whole_variables = program.whole.contains(&1);
         let mut highs = Self { handle, has_whole_variables, suggestion: None, cost_unit: 1.0, needs_a_ceiling: true };
         highs.set(c"output_flag", Setting::Flag(false));
         // Each calling thread gets a scheduler of its own, which must not be asked for two sizes.
         highs.set(c"threads", Setting::Whole(1));
 
-        let variables = &program.variables;
-        let costs: Vec<f64> = variables.iter().map(|variable| variable.cost).collect();
-        let lower: Vec<f64> = variables.iter().map(|variable| variable.lower).collect();
-        let upper: Vec<f64> = variables.iter().map(|variable| variable.upper).collect();
-        let whole: Vec<HighsInt> = variables.iter().map(|variable| variable.whole.into()).collect();
-        let rows = PackedRows::new(&program.rows)?;
+        let PackedProgram { costs, lower, upper, whole, rows, .. } = program;
         // SAFETY: every array is as long as the count that goes with it, and HiGHS copies them.
         let status = unsafe {
             sys::Highs_passMip(
                 highs.raw(),
-                count(variables.len())?,
+                count(costs.len())?,
                 count(rows.starts.len())?,
                 count(rows.variables.len())?,
                 sys::MATRIX_FORMAT_ROW_WISE,

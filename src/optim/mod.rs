@@ -8,6 +8,7 @@ mod cutting;
 mod highs;
 mod memory;
 pub mod nonsmooth;
+mod packed;
 mod program;
 pub mod search;
 mod size;

@@ -7,7 +7,7 @@ use super::record::Record;
 use crate::models::Halt;
 use crate::models::general::{go_on, load_search};
 use crate::models::room::Room;
-use crate::optim::{Constraint, Highs, Outcome, Program, SearchNews, Setting, Size, Variable, scale_of};
+use crate::optim::{Constraint, Highs, Outcome, Program, SearchNews, Setting, Size, Stop, Variable, scale_of};
 use crate::scenario::DirectSolver;
 
 const FIRST_TANGENTS: usize = 24;
@@ -149,9 +149,9 @@ impl<'a> Whole<'a> {
         record.offer(picks, bought);
     }
 
-    fn solver(&self, gap: f64) -> Result<Highs, Halt> {
+    fn solver(&self, gap: f64, stop: &Stop) -> Result<Highs, Halt> {
         let settings = &self.problem.scenario.settings;
-        let (mut highs, choice) = (load_search(&self.program, 0.5 * gap, settings)?, settings.direct_solver);
+        let (mut highs, choice) = (load_search(&self.program, 0.5 * gap, settings, stop)?, settings.direct_solver);
         highs.tighten();
         highs.set(c"mip_feasibility_tolerance", Setting::Number(1e-9));
         if !self.problem.is_linear() {
@@ -173,7 +173,7 @@ pub fn solve(record: &mut Record) -> Result<(), Halt> {
     for _ in 0..MOST_PASSES {
         go_on(&stop)?;
         record.monitor.next_round();
-        let solver = whole.solver(record.monitor.target_gap)?;
+        let solver = whole.solver(record.monitor.target_gap, &stop)?;
         let (outcome, solution) = solver.solve_apart(&stop, &mut |news| match news {
             SearchNews::Solution(values) => whole.offer(&values, record),
             SearchNews::Bound(bound) => {

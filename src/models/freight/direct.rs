@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 pub fn solve(best: &mut Incumbent<'_>, aim: &Aim, monitor: &mut Monitor<'_>) -> Result<(), Halt> {
     let problem = best.problem;
     let mut layout = in_full(problem, aim, Units::suiting(problem), &Room::to_solve(&monitor.stop))?;
-    let mut highs = load(&layout.program(&monitor.stop)?, &problem.scenario.settings)?;
+    let mut highs = load(&layout.program(&monitor.stop)?, &problem.scenario.settings, &monitor.stop)?;
     highs.tighten();
     // The aim has capped the prices, incomes too, and chosen their unit.
     highs.needs_a_ceiling = false;

@@ -113,7 +113,7 @@ pub fn solve(problem: &Problem, record: &mut Record) -> Result<bool, Halt> {
     let usual = typical(whole.program.variables.iter().map(|it| it.cost));
     let unit = scale_of(usual.map_or(1.0, |usual| usual.min(record.cost()) / 100.0));
     whole.program.variables.iter_mut().for_each(|variable| variable.cost /= unit);
-    let mut highs = load_search(&whole.program, 0.9 * record.monitor.target_gap, &problem.scenario.settings)?;
+    let mut highs = load_search(&whole.program, 0.9 * record.monitor.target_gap, &problem.scenario.settings, &stop)?;
     highs.set(c"mip_feasibility_tolerance", Setting::Number(1e-8));
     let (outcome, _) = highs.solve_apart(&stop, &mut |news| match news {
         SearchNews::Bound(bound) => _ = record.monitor.raise_bound(bound * unit),

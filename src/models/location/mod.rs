@@ -42,7 +42,10 @@ pub fn solve(scenario: &Scenario, _: Option<&Run>, monitor: &mut Monitor<'_>) ->
     record.begin(&overtime);
     let is_settled = match scenario.settings.method {
         _ if record.is_over() => false,
-        Method::Direct => direct::solve(&problem, &mut record)?,
+        Method::Direct => match direct::solve(&problem, &mut record) {
+            Err(Halt::Stopped) => false,
+            outcome => outcome?,
+        },
         method => ascend_and_search(&problem, method, &mut record),
     };
     match &record.best {

@@ -170,7 +170,7 @@ impl<'a> Whole<'a> {
 /// A program with whole numbers, loaded with the tolerances that the independent check needs.
 pub fn load(program: &Program, record: &Record<'_, '_>, money: f64) -> Result<Highs, Halt> {
     let gap = 0.98 * record.monitor.target_gap;
-    let mut highs = load_search(program, gap, &record.problem.scenario.settings)?;
+    let mut highs = load_search(program, gap, &record.problem.scenario.settings, &record.monitor.stop)?;
     highs.tighten();
     highs.set(c"dual_feasibility_tolerance", Setting::Number(1e-7));
     highs.set(c"mip_feasibility_tolerance", Setting::Number(1e-8));

@@ -58,11 +58,11 @@ pub fn solve(record: &mut Record<'_>, monitor: &mut Monitor<'_>) -> Result<bool,
     let settings = &problem.network.scenario.settings;
     if settings.whole {
         let whole = whole(problem, aim, Units::OWN, &Room::to_solve(stop))?;
-        return lines::search(&whole, load(&whole.program, settings)?, f64::INFINITY, record, monitor);
+        return lines::search(&whole, load(&whole.program, settings, stop)?, f64::INFINITY, record, monitor);
     }
     let units = Units { volume: scale_of(problem.traffic / 65536.0), price: aim.price_unit() };
     let mut whole = whole(problem, aim, units, &Room::to_solve(stop))?;
-    let highs = load(&std::mem::take(&mut whole.program), settings)?;
+    let highs = load(&std::mem::take(&mut whole.program), settings, stop)?;
     let solution = match highs.solve_apart(stop, &mut |_| {})? {
         (Outcome::Optimal, solution) => solution,
         (Outcome::Infeasible, _) => return Ok(false),

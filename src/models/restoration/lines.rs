@@ -44,7 +44,7 @@ pub fn solve(mut split: Decomposition<'_>, record: &mut Record<'_>, monitor: &mu
             }
             whole => whole?,
         };
-        let highs = load(&whole.program, &problem.network.scenario.settings)?;
+        let highs = load(&whole.program, &problem.network.scenario.settings, &monitor.stop)?;
         let is_feasible = search(&whole, highs, if on_arcs { f64::INFINITY } else { beyond }, record, monitor)?;
         if is_complete || on_arcs {
             return Ok(is_feasible || record.best.is_some());
@@ -159,7 +159,7 @@ fn search_known_paths(
         Err(Halt::Failed(_)) => return Ok(()),
         whole => whole?,
     };
-    let mut highs = Highs::new(&whole.program)?;
+    let mut highs = Highs::load_apart(&whole.program, &monitor.stop)?.ok_or(Halt::Stopped)?;
     highs.set(c"mip_max_nodes", Setting::Whole(NODES_ON_KNOWN_PATHS));
     search(&whole, highs, record.bound, record, monitor).map(drop)
 }

@@ -6,7 +6,7 @@ use crate::models::flow::{FlowVariables, Flows, Traffic};
 use crate::models::monitor::Monitor;
 use crate::models::network::State;
 use crate::models::room::Room;
-use crate::optim::{Constraint, Highs, Outcome, Program, Setting, largest_ordinary, scale_of};
+use crate::optim::{Constraint, Highs, Outcome, Program, Setting, Stop, largest_ordinary, scale_of};
 use crate::plan::Plan;
 use crate::scenario::{DirectSolver, Settings};
 use std::sync::Arc;
@@ -107,14 +107,14 @@ impl<'a> Whole<'a> {
     }
 
     /// Hands the program to HiGHS, set up as the scenario asks.
-    pub fn load(&mut self) -> Result<Highs, Halt> {
-        load(&std::mem::take(&mut self.program), &self.problem.network.scenario.settings)
+    pub fn load(&mut self, stop: &Stop) -> Result<Highs, Halt> {
+        load(&std::mem::take(&mut self.program), &self.problem.network.scenario.settings, stop)
     }
 }
 
 /// Hands a whole model to HiGHS, set up as the settings ask.
-pub fn load(program: &Program, settings: &Settings) -> Result<Highs, Halt> {
-    let mut highs = Highs::new(program)?;
+pub fn load(program: &Program, settings: &Settings, stop: &Stop) -> Result<Highs, Halt> {
+    let mut highs = Highs::load_apart(program, stop)?.ok_or(Halt::Stopped)?;
     let interior = match settings.direct_solver {
         DirectSolver::Auto => program.variables.len() > MOST_VARIABLES_FOR_SIMPLEX,
         chosen => chosen != DirectSolver::Simplex,
@@ -131,14 +131,14 @@ pub fn load(program: &Program, settings: &Settings) -> Result<Highs, Halt> {
 /// Solves the linear program. Returns a plan only to say that none is feasible.
 pub fn solve(problem: &Problem<'_>, best: &mut Best, monitor: &mut Monitor<'_>) -> Result<Option<Plan>, Halt> {
     let mut whole = Whole::new(problem, Units::suiting(problem), &Room::to_solve(&monitor.stop))?;
-    let (mut outcome, mut solution) = whole.load()?.solve_apart(&monitor.stop, &mut |_| {})?;
+    let (mut outcome, mut solution) = whole.load(&monitor.stop)?.solve_apart(&monitor.stop, &mut |_| {})?;
     if outcome == Outcome::Infeasible {
         if let Some(infeasible) = problem.fit_limits(&mut problem.shortest_flows(monitor)?, monitor)? {
             return Ok(Some(infeasible));
         }
         // There is a plan, so the presolver was misled by numbers far apart.
         whole = Whole::new(problem, whole.units, &Room::to_solve(&monitor.stop))?;
-        let mut highs = whole.load()?;
+        let mut highs = whole.load(&monitor.stop)?;
         highs.set(c"presolve", Setting::Word(c"off"));
         (outcome, solution) = highs.solve_apart(&monitor.stop, &mut |_| {})?;
     }

@@ -112,7 +112,7 @@ pub fn solve(instance: &Instance, record: &mut Record<'_, '_>) -> Result<(), Hal
     let cheapest = instance.costs.iter().copied().filter(|&cost| cost > 0.0).fold(f64::INFINITY, f64::min);
     let unit = scale_of(cheapest.max(instance.costs.iter().copied().fold(0.0, f64::max) / 1e9));
     program.variables.iter_mut().for_each(|variable| variable.cost /= unit);
-    let highs = load_search(&program, 0.9 * record.monitor.target_gap, settings)?;
+    let highs = load_search(&program, 0.9 * record.monitor.target_gap, settings, &stop)?;
     let mut inspector = Inspector::new(instance, &stop);
     let (outcome, _) = highs.solve_apart(&stop, &mut |news| match news {
         SearchNews::Bound(bound) => record.prove(instance, bound * unit),

@@ -188,7 +188,7 @@ pub fn solve(record: &mut Record, units: Units) -> Result<(), Halt> {
     let (problem, stop) = (record.problem, record.monitor.stop.clone());
     let mut whole = Whole::new(problem, units, &Room::to_solve(&stop))?;
     let program = std::mem::take(&mut whole.program);
-    let (mut highs, mut width) = (load(&program, &problem.scenario.settings)?, program.variables.len());
+    let (mut highs, mut width) = (load(&program, &problem.scenario.settings, &stop)?, program.variables.len());
     highs.tighten();
     highs.set(c"ipm_optimality_tolerance", Setting::Number(1e-10));
     if problem.is_linear() {

@@ -146,7 +146,7 @@ pub fn whole(scenario: &Scenario) -> Result<Program, Halt> {
 fn solve_whole(problem: &Problem<'_>, offers: &[Offer], monitor: &mut Monitor<'_>) -> Result<Option<Purchase>, Halt> {
     let (units, stop) = (Units::suiting(problem), monitor.stop.clone());
     let (mut whole, layout) = whole_program(problem, offers, units, &Room::to_solve(&stop))?;
-    let mut highs = whole.load()?;
+    let mut highs = whole.load(&stop)?;
     highs.set(c"mip_rel_gap", Setting::Number(0.9 * monitor.target_gap));
     highs.set(c"mip_abs_gap", Setting::Number(0.0));
     highs.set(c"mip_feasibility_tolerance", Setting::Number(1e-8));

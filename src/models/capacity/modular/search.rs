@@ -127,7 +127,7 @@ impl<'a, 'b> Search<'a, 'b> {
     fn search(&mut self, nodes: i32, monitor: &mut Monitor<'_>) -> Result<(Turn, Option<Vec<f64>>), Halt> {
         go_on(&monitor.stop)?;
         let settings = &self.judge.problem.network.scenario.settings;
-        let mut highs = load_search(&self.program, 0.9 * monitor.target_gap, settings)?;
+        let mut highs = load_search(&self.program, 0.9 * monitor.target_gap, settings, &monitor.stop)?;
         highs.set(c"mip_max_nodes", Setting::Whole(nodes));
         highs.set(c"mip_feasibility_tolerance", Setting::Number(self.tolerance));
         // The presolver can cut the optimum off where a row is within its tolerance of whole counts. It can also

@@ -56,17 +56,21 @@ impl Exits {
     ) -> Vec<f64> {
         // No distance is negative, so their bits sort as they do.
         let entry = |(node, distance): (usize, f64)| Reverse((distance.abs().to_bits(), node));
-        let mut waiting: BinaryHeap<_> = starts.into_iter().map(entry).collect();
-        let mut distances = vec![f64::INFINITY; self.0.len()];
+        let (mut waiting, mut distances) = (BinaryHeap::new(), vec![f64::INFINITY; self.0.len()]);
+        for (node, distance) in starts {
+            distances[node] = distances[node].min(distance.abs());
+            waiting.push(entry((node, distance)));
+        }
         while let Some(Reverse((bits, node))) = waiting.pop() {
             let distance = f64::from_bits(bits);
-            if distance < distances[node] {
-                distances[node] = distance;
-                for &(step, next) in self.0[node].iter().filter(|exit| distance < distances[exit.1]) {
-                    let onward = distance + length(step);
-                    if onward <= reach {
-                        waiting.push(entry((next, onward)));
-                    }
+            if distance > distances[node] {
+                continue;
+            }
+            for &(step, next) in &self.0[node] {
+                let onward = if distance < distances[next] { distance + length(step) } else { f64::INFINITY };
+                if onward < distances[next] && onward <= reach {
+                    distances[next] = onward;
+                    waiting.push(entry((next, onward)));
                 }
             }
         }

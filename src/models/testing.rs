@@ -123,10 +123,18 @@ pub fn with_volumes_times(scenario: &Scenario, factor: f64) -> Scenario {
     })
 }
 
-/// Solves by one method, and insists on nothing but an answer.
+/// A solve withdraws a bound that fails the check and keeps the plan, which must not pass for a sound run here.
+#[track_caller]
+fn with_its_bound(plan: Plan) -> Plan {
+    assert!(plan.bound.is_some() || !plan.verified, "{:?}", plan.reason);
+    plan
+}
+
+/// Solves by one method, and insists on nothing but an answer, and on a bound with any verified plan.
 #[track_caller]
 pub fn run_by(method: Method, scenario: &Scenario) -> Plan {
-    super::solve(&changed(scenario, |it| it.settings.method = method), None, &Stop::default(), &|_| {}).unwrap()
+    let scenario = changed(scenario, |it| it.settings.method = method);
+    with_its_bound(super::solve(&scenario, None, &Stop::default(), &|_| {}).unwrap())
 }
 
 pub fn stopped_at_first_plan(scenario: &Scenario, earlier: Option<&Run>) -> Plan {
@@ -136,7 +144,7 @@ pub fn stopped_at_first_plan(scenario: &Scenario, earlier: Option<&Run>) -> Plan
             stop.request();
         }
     };
-    super::solve(scenario, earlier, &stop, &observer).unwrap()
+    with_its_bound(super::solve(scenario, earlier, &stop, &observer).unwrap())
 }
 
 /// Solves by one method, with a stop that is due before it starts.
@@ -144,7 +152,7 @@ pub fn stopped_at_first_plan(scenario: &Scenario, earlier: Option<&Run>) -> Plan
 pub fn stopped_at_once(method: Method, scenario: &Scenario) -> Plan {
     let stop = Stop::default();
     stop.request();
-    super::solve(&changed(scenario, |it| it.settings.method = method), None, &stop, &|_| {}).unwrap()
+    with_its_bound(super::solve(&changed(scenario, |it| it.settings.method = method), None, &stop, &|_| {}).unwrap())
 }
 
 /// Holds each method, stopped at once, to a checked plan and a true bound. False if no plan exists.

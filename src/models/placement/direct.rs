@@ -5,7 +5,7 @@ use super::Record;
 use super::floor::{End, Floor, Vector};
 use crate::models::Halt;
 use crate::models::monitor::Stall;
-use crate::optim::{Constraint, Highs, Outcome, Program, Variable, scale_of};
+use crate::optim::{Constraint, Highs, Outcome, Program, Variable, largest_ordinary, scale_of};
 use crate::scenario::Distance;
 
 /// The trip and the heading of each row.
@@ -34,14 +34,13 @@ pub fn program(floor: &Floor, [length, weight]: [f64; 2]) -> (Program, Headings)
     (Program { variables: places.chain(lengths).collect(), rows, offset: 0.0 }, headings)
 }
 
-pub fn solve(record: &mut Record) -> Result<(), Halt> {
-    let floor = record.floor;
-    let (length, weight) = (scale_of(floor.reach.max()), scale_of(floor.heaviest()));
+pub fn solve(floor: &Floor, record: &mut Record) -> Result<(), Halt> {
+    let length = scale_of(floor.reach.max());
+    let weight = scale_of(largest_ordinary(floor.ties.iter().map(|tie| tie.weight)));
     let (program, mut headings) = program(floor, [length, weight]);
     let (mut highs, mut stall) = (Highs::new(&program)?, Stall::default());
     highs.tighten();
-    while highs.solve(&record.monitor.stop)? == Outcome::Optimal {
-        let solution = highs.solution();
+    while let (Outcome::Optimal, solution) = highs.solve_under_ceiling(&record.monitor.stop, &mut |_| {})? {
         let (places, lengths) = solution.values.split_at(2 * floor.facilities);
         let places: Vec<_> = places.chunks(2).map(|pair| Vector::from_column_slice(pair) * length).collect();
         let mut pulls = vec![Vector::zeros(); floor.ties.len()];

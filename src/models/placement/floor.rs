@@ -2,12 +2,15 @@
 
 use super::chart::Chart;
 use crate::editing::distance;
+use crate::models::general::typical;
 use crate::scenario::{Distance, Scenario, TableId};
 
 pub type Vector = nalgebra::Vector2<f64>;
 
 /// A facility this near to a partner, as a share of the floor's reach, is tried right at it.
 const TOUCHING: f64 = 1e-4;
+/// A trip is lightened if it weighs this many times all the other trips of its facility.
+const OVERWHELMING: f64 = 1000.0;
 
 #[derive(Clone, Copy)]
 pub enum End {
@@ -58,6 +61,33 @@ impl<'a> Floor<'a> {
         }
         let distance = scenario.settings.distance;
         Self { scenario, distance, facilities: scenario.facilities.len(), ties, reach, chart, positions }
+    }
+
+    /// The same floor without weights that would hide the others from a solver.
+    ///
+    /// A trip that outweighs all the others of its facility holds that at its far end, however much heavier it is. So
+    /// both floors have the same best plans, and pulls that the lighter allows prove as much for this one.
+    pub fn lightened(&self) -> Self {
+        let mut floor = Self::new(self.scenario);
+        let usual = typical(self.ties.iter().map(|tie| tie.weight)).unwrap_or(0.0);
+        let mut trips_of = vec![Vec::new(); self.facilities];
+        for (trip, tie) in self.ties.iter().enumerate() {
+            trips_of[tie.facility].push(trip);
+            if let End::Facility(other) = tie.other {
+                trips_of[other].push(trip);
+            }
+        }
+        for trips in trips_of {
+            let weight = |trip: &usize| floor.ties[*trip].weight;
+            let Some(&heaviest) = trips.iter().max_by(|one, other| weight(one).total_cmp(&weight(other))) else {
+                continue;
+            };
+            let others = trips.iter().filter(|&&trip| trip != heaviest).map(weight).sum::<f64>().max(usual);
+            if weight(&heaviest) > OVERWHELMING * others {
+                floor.ties[heaviest].weight = 2.0 * others;
+            }
+        }
+        floor
     }
 
     /// The coordinates of these places. One that is some node's own is given as the user typed it, free of rounding

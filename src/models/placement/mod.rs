@@ -68,11 +68,12 @@ pub fn solve(scenario: &Scenario, _: Option<&Run>, monitor: &mut Monitor<'_>) ->
 fn on_the_plane<'a, 'm>(floor: &'a Floor<'a>, monitor: &'a mut Monitor<'m>) -> Result<Record<'a, 'm>, Halt> {
     let mut record = Record { floor, monitor, places: Vec::new(), pulls: Vec::new() };
     record.offer(&floor.first_places(), vec![Vector::zeros(); floor.ties.len()]);
+    let light = &floor.lightened();
     match (floor.scenario.settings.method, floor.distance) {
         _ if floor.ties.is_empty() => {}
-        (Method::Direct, _) => direct::solve(&mut record)?,
-        (_, Distance::Rectilinear) => rectilinear::solve(&mut record),
-        (_, Distance::Straight) => straight::solve(&mut record),
+        (Method::Direct, _) => direct::solve(light, &mut record)?,
+        (_, Distance::Rectilinear) => rectilinear::solve(light, &mut record),
+        (_, Distance::Straight) => straight::solve(light, &mut record),
     }
     Ok(record)
 }

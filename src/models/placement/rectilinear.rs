@@ -9,8 +9,8 @@ use crate::optim::Stop;
 /// The heaviest weight is brought to this, so that the cut finder's tolerance is that of the arithmetic.
 const HEAVIEST: f64 = 1e6;
 
-pub fn solve(record: &mut Record) {
-    let (floor, stop) = (record.floor, &record.monitor.stop);
+pub fn solve(floor: &Floor, record: &mut Record) {
+    let stop = &record.monitor.stop;
     let (mut places, mut pulls) = (vec![Vector::zeros(); floor.facilities], vec![Vector::zeros(); floor.ties.len()]);
     for axis in 0..2 {
         let Some(coordinates) = coordinates(floor, axis, stop) else { return };

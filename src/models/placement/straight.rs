@@ -12,8 +12,8 @@ const MOST_STEPS_AT_A_BLUR: usize = 30;
 /// Each diagonal grows by this share, which keeps a group that is tied to no fixed point solvable.
 const STIFFENING: f64 = 1e-13;
 
-pub fn solve(record: &mut Record) {
-    let (floor, mut places) = (record.floor, record.floor.first_places());
+pub fn solve(floor: &Floor, record: &mut Record) {
+    let mut places = floor.first_places();
     let mut blur = floor.reach.max();
     while blur > LEAST_BLUR * floor.reach.max() {
         for _ in 0..MOST_STEPS_AT_A_BLUR {

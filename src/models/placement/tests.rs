@@ -1,5 +1,6 @@
 use crate::editing::distance;
 use crate::models::testing::{assert_close, assert_same_cost, changed, for_seeds, name, run_by, solved};
+use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::optim::Stop;
 use crate::plan::{Plan, Status, verify};
 use crate::scenario::{Distance, Facility, Method, Model, Node, Scenario, Trip, has_errors, longitude_near};
@@ -56,6 +57,11 @@ fn coordinates(plan: &Plan, axis: &str) -> Vec<f64> {
 fn books_example(distance: Distance) -> Scenario {
     let traffic = [vec![16.0, 2.0, 5.0, 6.0, 3.0], vec![9.0, 6.0, 7.0, 4.0, 4.0], vec![2.0, 3.0, 1.0, 8.0, 15.0]];
     floor(&[10.0, 9.0, 7.0, 2.0, 0.0].map(|x| [x, 0.0]), &traffic, &[(0, 1, 3.0), (0, 2, 5.0), (1, 2, 8.0)], distance)
+}
+
+#[test]
+fn one_outlier_does_no_harm() {
+    assert_one_outlier_does_no_harm(40, random_floor);
 }
 
 #[test]

@@ -20,6 +20,9 @@ pub fn of_plan(scenario: &Scenario, plan: &Plan) -> String {
     let settings = &scenario.settings;
     let mut text = format!("{}\n\n{}", headline(plan, scenario), listed(&facts(plan, settings)));
     text.extend(answer::of_bound(plan, scenario).filter(|_| plan.verified).map(|cover| format!("\n{cover}\n")));
+    if plan.objective.is_some() && plan.is_on_a_flat_map(scenario) {
+        text += "Distances are measured on a flat map.\n";
+    }
     if let Some(links) = plan.findings.table("links").filter(|_| plan.objective.is_some()) {
         text += &largest("Links that grow", links, &["cost", "added"], "added", Count::OfAll, settings);
         text += &largest("Links to build", links, &["cost"], "built", Count::OfAll, settings);

@@ -164,6 +164,7 @@ impl<'a> Monitor<'a> {
 
     /// Gives the plan its status, its verdict from the independent check, and its history.
     pub fn conclude(mut self, scenario: &Scenario, plan: &mut Plan) {
+        plan.fingerprint = Some(scenario.fingerprint());
         if let Some(objective) = plan.objective {
             plan.bound = plan.bound.map(|bound| self.without_overshoot(bound, plan.objective));
             let closed = plan.bound.is_some_and(|bound| plan::gap(objective, bound) <= self.target_gap);
@@ -187,7 +188,6 @@ impl<'a> Monitor<'a> {
             ..*point
         };
         plan.trace = self.trace.iter().map(true_point).collect();
-        plan.fingerprint = Some(scenario.fingerprint());
         plan.seconds = self.started.elapsed().as_secs_f64();
     }
 }

@@ -12,7 +12,7 @@ pub use race::{Entrant, Race};
 pub use routing::{Route, Routing, StateFlows};
 pub use verify::{checks_bound, verify, widen_bound};
 
-use crate::scenario::{Demand, Fingerprint, Name, Unit, Value};
+use crate::scenario::{Demand, Fingerprint, Model, Name, Scenario, Unit, Value};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
@@ -82,6 +82,12 @@ impl Plan {
     pub fn withdraw_bound(&mut self) {
         self.bound = None;
         self.trace.iter_mut().for_each(|point| point.bound = None);
+    }
+
+    /// Whether it is a placement whose kilometres are those of a flat map. Version 0.1 measured every region so.
+    pub fn is_on_a_flat_map(&self, scenario: &Scenario) -> bool {
+        let is_on_the_earth = scenario.settings.model == Model::Placement && scenario.is_geographic();
+        is_on_the_earth && (self.fingerprint.is_none() || scenario.viewpoint().is_none())
     }
 
     pub fn figure(&self, name: &str) -> Option<&Figure> {

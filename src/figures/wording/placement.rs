@@ -25,10 +25,6 @@ fn count(count: usize) -> String {
     format_number(count as f64)
 }
 
-fn is_on_a_flat_map(scenario: &Scenario) -> bool {
-    scenario.is_geographic() && scenario.viewpoint().is_none()
-}
-
 fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
     let alone = plan.findings.table("facilities").and_then(|table| {
         let [row] = &table.rows[..] else { return None };
@@ -40,7 +36,7 @@ fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
             away => format!("{name} {} from {node}", format_quantity(away, unit, &scenario.settings)),
         })
     });
-    let cost = if is_on_a_flat_map(scenario) { format!("{cost} as measured on a flat map") } else { cost.into() };
+    let cost = if plan.is_on_a_flat_map(scenario) { format!("{cost} as measured on a flat map") } else { cost.into() };
     match alone {
         Some(place) => format!("Put {place}, and its traffic costs {cost}."),
         None if scenario.facilities.is_empty() => "There is no facility to place.".into(),
@@ -56,9 +52,8 @@ fn assumptions(scenario: &Scenario) -> Facts {
         Distance::Straight => "in a straight line",
         Distance::Rectilinear => "east or west and then north or south, as along aisles",
     };
-    let ground = match is_on_a_flat_map(scenario) {
-        true => " Kilometres are measured on a flat map of the region.",
-        false if scenario.is_geographic() => " Kilometres are measured along great circles.",
+    let ground = match scenario.is_geographic() {
+        true => " Kilometres follow great circles, unless the answer says that they are measured on a flat map.",
         false => "",
     };
     vec![

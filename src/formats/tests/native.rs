@@ -34,11 +34,12 @@ fn version_1_opens_whole_and_its_plans_still_verify() {
 }
 
 /// Files that released versions saved. Never write one anew: add another for a new table or model.
-const FROZEN: [&str; 5] = [
+const FROZEN: [&str; 6] = [
     VERSION_1,
     include_str!("../../../tests/formats/version-1-building.ron"),
     include_str!("../../../tests/formats/version-1-logistics.ron"),
     include_str!("../../../tests/formats/version-1-further-tables.ron"),
+    include_str!("../../../tests/formats/version-1-continent.ron"),
     include_str!("../../../tests/formats/version-2.ron"),
 ];
 

@@ -43,10 +43,10 @@ enum Ground {
 }
 
 impl Ground {
-    fn new(scenario: &Scenario) -> Self {
+    fn new(scenario: &Scenario, plan: &Plan) -> Self {
         let [low, high] = scenario.fixed_box();
         let middle = [0, 1].map(|axis| (low[axis] + high[axis]) / 2.0);
-        match scenario.viewpoint() {
+        match scenario.viewpoint().filter(|_| !plan.is_on_a_flat_map(scenario)) {
             Some(viewpoint) => Self::Globe { viewpoint },
             None if scenario.is_geographic() => Self::FlatMap { middle },
             None => Self::Floor { middle },
@@ -88,7 +88,7 @@ fn seen_from(viewpoint: Point, at: Point) -> [f64; 3] {
 pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
     let places = places(scenario, plan)?;
     let stated = rows_about(plan, "trips", scenario.trips.iter().map(|trip| &trip.facility))?;
-    let ground = Ground::new(scenario);
+    let ground = Ground::new(scenario, plan);
     let fixed = || scenario.trips.iter().filter_map(|trip| places.get(&trip.node)).map(|&at| ground.on_the_plane(at));
     let reach = [0, 1].map(|axis| fixed().map(|at| at[axis].abs()).fold(0.0, f64::max));
     let is_straight = scenario.settings.distance == Distance::Straight;

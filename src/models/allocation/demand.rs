@@ -40,7 +40,9 @@ impl Demand {
 
     /// The expected volume that is done and not wanted.
     pub fn surplus(&self, done: f64) -> f64 {
-        if self.is_random() { (done - self.shortfall(0.0) + self.shortfall(done)).max(0.0) } else { 0.0 }
+        // Both distributions are symmetric, and the mirrored shortfall keeps the digits of a far tail.
+        let mirrored = |done: f64| self.shortfall(2.0 * self.volume - done);
+        if self.is_random() { (mirrored(done) - mirrored(0.0)).max(0.0) } else { 0.0 }
     }
 
     /// The expected costs of shortfall and of surplus.

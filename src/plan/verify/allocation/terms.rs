@@ -128,7 +128,9 @@ impl Wanted<'_> {
     /// The expected costs of shortfall and of surplus.
     pub fn costs(&self, done: f64) -> [f64; 2] {
         let short = self.beyond(done);
-        let over = if self.spread > 0.0 { done - (self.beyond(0.0) - short) } else { 0.0 };
+        // What falls short of a volume is what lies beyond its mirror image, less what would lie below nothing.
+        let mirror = 2.0 * self.mean;
+        let over = if self.spread > 0.0 { self.beyond(mirror - done) - self.beyond(mirror) } else { 0.0 };
         [self.job.penalty.unwrap_or(0.0) * short, self.job.surplus_cost * over]
     }
 }

@@ -46,7 +46,8 @@ impl PlanView {
         let can_apply = [&shown.scenario, workspace.scenario()].iter().all(|it| Command::ApplyPlan.suits(it));
         ui.horizontal_wrapped(|ui| {
             if can_apply {
-                ui.add_enabled_ui(self.builds, |ui| widgets::command_button(ui, Command::ApplyPlan, actions));
+                let is_sound = self.builds && plan.verified;
+                ui.add_enabled_ui(is_sound, |ui| widgets::command_button(ui, Command::ApplyPlan, actions));
             }
             widgets::command_button(ui, Command::Export, actions);
             if workspace.document().runs.iter().filter(|run| run.plan.objective.is_some()).count() > 1 {

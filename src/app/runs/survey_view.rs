@@ -85,7 +85,7 @@ impl CutOffList {
         }
         ui.add_space(6.0);
         parts::badge(ui, Tone::Warning, &format!("{} can be cut off", format_count(self.demands, "demand")));
-        ui.weak("They are left without any route, so no capacity can help. Only another link or path can.");
+        ui.weak("No route is left, so no capacity can help. Only another link or path can.");
         CollapsingHeader::new("Which, and when").show_unindented(ui, |ui| {
             ScrollArea::vertical().max_height(220.0).min_scrolled_height(220.0).show(ui, |ui| {
                 self.first.iter().for_each(|cut| cut_off_line(ui, cut, settings, actions));

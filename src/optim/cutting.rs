@@ -1,12 +1,15 @@
 //! A linear program that grows by cuts and forgets those that have stopped mattering.
 
-use super::{Constraint, Highs, Outcome, Program, Setting, SolverError, Stop, Variable, largest_ordinary};
+use super::{Constraint, Highs, Outcome, Program, Setting, Solution, SolverError, Stop, Variable, largest_ordinary};
 use std::collections::VecDeque;
 
 /// Solves that a cut may sit out before it is dropped.
 const PATIENCE: u32 = 6;
 /// The reserve keeps this many cuts, the newest.
 const RESERVE: usize = 4096;
+/// HiGHS's numbers for its simplex methods.
+const DUAL_SIMPLEX: i32 = 1;
+const PRIMAL_SIMPLEX: i32 = 4;
 
 struct Entry<T> {
     cut: Constraint,
@@ -91,12 +94,32 @@ impl<T> CutProgram<T> {
         Ok(highs)
     }
 
-    /// The optimal values, or `None` if it was stopped or has no solution.
-    pub fn solve(&mut self, stop: &Stop) -> Result<Option<Vec<f64>>, SolverError> {
-        let (mut highs, held) = self.loaded.take().map_or_else(|| self.fresh_solver().map(|highs| (highs, 0)), Ok)?;
+    /// Gives a solver that holds so many of the cuts the others, and solves.
+    fn optimum(
+        &self,
+        (mut highs, held): (Highs, usize),
+        stop: &Stop,
+    ) -> Result<Option<(Highs, Solution)>, SolverError> {
         let scaled = |entry: &Entry<T>| Constraint::at_least(entry.cut.lower / self.unit, entry.cut.terms.clone());
         highs.add_rows(&self.entries[held..].iter().map(scaled).collect::<Vec<_>>())?;
-        let (Outcome::Optimal, solution) = highs.solve_under_ceiling(stop, &mut |_| {})? else { return Ok(None) };
+        let (outcome, solution) = highs.solve_under_ceiling(stop, &mut |_| {})?;
+        Ok((outcome == Outcome::Optimal).then_some((highs, solution)))
+    }
+
+    /// The optimal values, or `None` if it was stopped or has no solution.
+    pub fn solve(&mut self, stop: &Stop) -> Result<Option<Vec<f64>>, SolverError> {
+        let warm = self.loaded.take().map_or_else(|| self.fresh_solver().map(|highs| (highs, 0)), Ok)?;
+        let mut optimum = self.optimum(warm, stop);
+        // A cut whose terms lie far apart can defeat the dual simplex method on a program that has a solution.
+        if !matches!(optimum, Ok(Some(_))) && !stop.is_due() {
+            let mut highs = self.fresh_solver()?;
+            highs.set(c"simplex_strategy", Setting::Whole(PRIMAL_SIMPLEX));
+            optimum = self.optimum((highs, 0), stop);
+            if let Ok(Some((highs, _))) = &mut optimum {
+                highs.set(c"simplex_strategy", Setting::Whole(DUAL_SIMPLEX));
+            }
+        }
+        let Some((mut highs, solution)) = optimum? else { return Ok(None) };
         for (entry, price) in self.entries.iter_mut().zip(solution.row_prices) {
             entry.multiplier = price.max(0.0);
             entry.idle = if price > 0.0 { 0 } else { entry.idle + 1 };

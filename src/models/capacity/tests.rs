@@ -29,6 +29,12 @@ fn wheel() -> Scenario {
 }
 
 #[test]
+fn a_cut_with_terms_far_apart_does_not_end_the_proof() {
+    let scenario = changed(&random_scenario(1717), |it| it.links[6].capacity_cost = Some(2e5));
+    assert_eq!(solved(&scenario).objective, Some(95.0));
+}
+
+#[test]
 fn one_outlier_does_no_harm() {
     assert_one_outlier_does_no_harm(60, |seed| random_scenario(3 * seed + 1));
 }

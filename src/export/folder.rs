@@ -51,7 +51,8 @@ pub(super) fn probe(folder: &Path) -> Result<(), Error> {
         return Err(unwritable(folder, format!("{} is a file, not a folder", file.display())));
     }
     tempfile::tempfile_in(existing).map_err(|cause| unwritable(folder, cause))?;
-    let is_replaced = |name: &String| !name.starts_with(RESULT_PREFIX) || exported_before(folder).contains(name);
+    let exported = exported_before(folder);
+    let is_replaced = |name: &String| !name.starts_with(RESULT_PREFIX) || exported.contains(name);
     let mut replaced = tables_in(folder).into_iter().filter(is_replaced);
     replaced.try_for_each(|name| formats::probe(&table_path(folder, &name)))
 }

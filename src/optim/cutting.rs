@@ -7,9 +7,6 @@ use std::collections::VecDeque;
 const PATIENCE: u32 = 6;
 /// The reserve keeps this many cuts, the newest.
 const RESERVE: usize = 4096;
-/// HiGHS's numbers for its simplex methods.
-const DUAL_SIMPLEX: i32 = 1;
-const PRIMAL_SIMPLEX: i32 = 4;
 
 struct Entry<T> {
     cut: Constraint,
@@ -113,10 +110,10 @@ impl<T> CutProgram<T> {
         // A cut whose terms lie far apart can defeat the dual simplex method on a program that has a solution.
         if !matches!(optimum, Ok(Some(_))) && !stop.is_due() {
             let mut highs = self.fresh_solver()?;
-            highs.set(c"simplex_strategy", Setting::Whole(PRIMAL_SIMPLEX));
+            highs.set(c"simplex_strategy", Setting::PRIMAL_SIMPLEX);
             optimum = self.optimum((highs, 0), stop);
             if let Ok(Some((highs, _))) = &mut optimum {
-                highs.set(c"simplex_strategy", Setting::Whole(DUAL_SIMPLEX));
+                highs.set(c"simplex_strategy", Setting::DUAL_SIMPLEX);
             }
         }
         let Some((mut highs, solution)) = optimum? else { return Ok(None) };

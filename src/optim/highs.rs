@@ -26,6 +26,12 @@ pub enum Setting<'a> {
     Word(&'a CStr),
 }
 
+/// Values of `simplex_strategy`.
+impl Setting<'_> {
+    pub const DUAL_SIMPLEX: Self = Self::Whole(1);
+    pub const PRIMAL_SIMPLEX: Self = Self::Whole(4);
+}
+
 /// A program held in HiGHS, which keeps its basis between changes. No program may be unbounded.
 pub struct Highs {
     handle: NonNull<c_void>,

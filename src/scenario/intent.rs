@@ -33,10 +33,13 @@ impl Scenario {
         let mut best: Option<(Misfit, Model, Vec<&'static str>)> = None;
         for model in RIVALS {
             let gained = self.under(model, |it| it.own_figures(&idle));
+            if gained.is_empty() {
+                continue;
+            }
             let misfit = self.under(model, Self::misfit);
             let tables = gained.iter().filter(|name| TableId::ALL.iter().any(|it| it.spec().name == **name)).count();
             let is_plain = match (has_traffic, misfit.is_wanting) {
-                (false, false) => !gained.is_empty(),
+                (false, false) => true,
                 (false, true) => tables > 0,
                 (true, _) if self.settings.modular || !TableId::Demands.spec().used_by.includes(model) => false,
                 // Whoever priced capacity does not mean a model that cannot buy any.

@@ -96,7 +96,9 @@ pub(super) fn write_evidence(outline: &mut Outline, plan: &Plan) -> io::Result<(
         fingerprint,
     } = plan;
     let Findings { tables, overlays, charts, routing } = findings;
-    fingerprint.iter().try_for_each(|_| outline.line("fingerprint", fingerprint))?;
+    if fingerprint.is_some() {
+        outline.line("fingerprint", fingerprint)?;
+    }
     outline.record("evidence", |outline| {
         outline.rows("figures", figures.iter().map(figure))?;
         outline.list("tables", |outline| tables.iter().try_for_each(|table| write_table(outline, table)))?;

@@ -11,8 +11,6 @@ use crate::models::Halt;
 use crate::models::general::require_optimal;
 use crate::optim::{Highs, Outcome, Program, Setting, Stop};
 
-const PRIMAL_SIMPLEX: i32 = 4;
-
 pub struct Master<'a> {
     pub layout: Layout<'a>,
     highs: Highs,
@@ -52,7 +50,7 @@ impl<'a> Master<'a> {
         let outcome = if stop.is_due() { Outcome::Interrupted } else { self.highs.solve(stop)? };
         require_optimal(outcome)?;
         // New columns leave the plan feasible, so the primal method goes on from it.
-        self.highs.set(c"simplex_strategy", Setting::Whole(PRIMAL_SIMPLEX));
+        self.highs.set(c"simplex_strategy", Setting::PRIMAL_SIMPLEX);
         let solution = self.highs.solution();
         let duals = layout.duals(&solution);
         let pricing = Pricing::new(layout, &duals, stop);

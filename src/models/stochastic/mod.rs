@@ -21,8 +21,9 @@ use crate::scenario::{Failure, Method, Name, Scenario, TableId};
 use rustc_hash::FxHashMap;
 
 pub(super) fn solve(scenario: &Scenario, _earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
-    Network::new(scenario).reserve_for_futures(monitor)?;
-    let problem = problem(scenario);
+    let network = Network::new(scenario);
+    network.reserve_for_futures(monitor)?;
+    let problem = problem(network);
     let mut best = Best::default();
     let infeasible = match scenario.settings.method {
         Method::Direct => direct::solve(&problem, &mut best, monitor)?,
@@ -39,13 +40,12 @@ pub(super) fn solve(scenario: &Scenario, _earlier: Option<&Run>, monitor: &mut M
 }
 
 pub(super) fn whole(scenario: &Scenario) -> Result<Program, Halt> {
-    Ok(Whole::new(&problem(scenario), Units::OWN, &Room::to_export())?.program)
+    Ok(Whole::new(&problem(Network::new(scenario)), Units::OWN, &Room::to_export())?.program)
 }
 
-fn problem(scenario: &Scenario) -> Problem<'_> {
-    let network = Network::new(scenario);
+fn problem(network: Network<'_>) -> Problem<'_> {
     let states = future_states(&network);
-    let penalties = scenario.demands.iter().map(|demand| demand.penalty.unwrap_or(f64::INFINITY)).collect();
+    let penalties = network.scenario.demands.iter().map(|demand| demand.penalty.unwrap_or(f64::INFINITY)).collect();
     Problem::new(network, states, penalties)
 }
 

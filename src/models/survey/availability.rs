@@ -2,6 +2,7 @@
 
 use super::bench::Bench;
 use crate::models::Halt;
+use crate::models::general::go_on;
 use crate::optim::Stop;
 use crate::scenario::{Effect, Failure, Target};
 use rayon::prelude::*;
@@ -27,9 +28,7 @@ pub fn estimate(bench: &Bench<'_>, stop: &Stop) -> Result<Option<Availability>, 
     let availabilities: Vec<f64> = links.iter().map(|link| link.availability.unwrap_or(1.0)).collect();
     let budget = (MOST_ROUTED_DEMANDS / network.demands.len().max(1)).clamp(20, MOST_STATES);
     let try_state = |(down, probability): (Vec<usize>, f64)| {
-        if stop.is_due() {
-            return Err(Halt::Stopped);
-        }
+        go_on(stop)?;
         let effects = down.into_iter().map(|link| Effect::cut(Target::Link(link))).collect();
         let state = bench.standing.state(network, &Failure { effects, ..Failure::normal() });
         Ok((probability, bench.lost(&state, stop)?))

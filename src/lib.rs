@@ -11,14 +11,15 @@ mod app;
 mod cli;
 mod editing;
 mod export;
-mod figures;
 mod formats;
 mod graph;
+mod map;
 mod models;
 mod optim;
 mod plan;
 mod report;
 mod scenario;
+mod text;
 #[cfg(test)]
 mod trials;
 

@@ -2,15 +2,15 @@
 
 use crate::editing::{Edit, History};
 use crate::export::{self, FORMATS, Request};
-use crate::figures::{Report, html_report};
 use crate::formats::{
     self,
     examples::{EXAMPLES, Example},
 };
+use crate::map::{Layer, Part};
 use crate::models::{self, SolveError};
 use crate::optim::Stop;
-use crate::plan::{CutOff, Plan, Status, checks_bound, verify};
-use crate::report::{Layer, Part};
+use crate::plan::{CutOff, Plan, Status, verify};
+use crate::report::{Report, html_report};
 use crate::scenario::{
     Kind, Method, Model, Pattern, Record, RestorationGoal, Scenario, Settings, TableId, Value, has_errors,
 };
@@ -222,7 +222,10 @@ fn without_its_prices(plan: &Plan) -> Plan {
 fn assert_the_report_is_true(scenario: &Scenario, plan: &Plan) {
     let report = html_report(&Report { scenario, plan: Some(plan), survey: None, layer: &Layer::Plain, variant: None });
     let is_refused = verify(scenario, &without_its_prices(plan)).is_err();
-    assert_eq!([checks_bound(scenario, plan), report.contains("worked the bound out again")], [is_refused; 2]);
+    assert_eq!(
+        [plan.bound.is_some() && plan.checked.bound == plan.bound, report.contains("worked the bound out again")],
+        [is_refused; 2]
+    );
     let before_the_proof = report.split("How close to the best").next().unwrap();
     assert!(before_the_proof.matches("<table>").count() > 1, "it lists nothing but its costs");
 }

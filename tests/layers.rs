@@ -2,11 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-const ORDER: [&str; 12] =
-    ["optim", "graph", "scenario", "editing", "plan", "models", "formats", "report", "figures", "export", "cli", "app"];
+const ORDER: [&str; 13] = [
+    "optim", "graph", "scenario", "text", "editing", "plan", "models", "formats", "map", "report", "export", "cli",
+    "app",
+];
 
 /// What a layer may not use though it comes earlier.
-const STRANGERS: [(&str, &str); 4] = [("plan", "optim"), ("plan", "graph"), ("formats", "models"), ("app", "cli")];
+const STRANGERS: [(&str, &str); 3] = [("plan", "optim"), ("plan", "graph"), ("app", "cli")];
 
 /// Tests may use any layer to make their fixtures.
 fn sources(folder: &Path) -> Vec<PathBuf> {

@@ -4,8 +4,8 @@ use super::command::Command;
 use super::files::Input;
 use super::workspace::{RunChange, Selection, VariantChange};
 use crate::editing::Edit;
-use crate::figures::Figure;
-use crate::figures::answer::Mood;
+use crate::report::Figure;
+use crate::report::answer::Mood;
 use crate::scenario::{Failure, Name, Place, TableId};
 
 pub enum Action {
@@ -79,7 +79,7 @@ impl Action {
         if rows.is_empty() {
             return Vec::new();
         }
-        let label = format!("Delete {}", crate::report::format_count(rows.len(), table.spec().singular));
+        let label = format!("Delete {}", crate::text::format_count(rows.len(), table.spec().singular));
         vec![Self::edit(label, Edit::Delete { table, rows }), Self::Select(Selection::default())]
     }
 

@@ -6,8 +6,8 @@ use super::files::{Input, file_name};
 use super::runs::Kind;
 use super::{App, problems, questions, setup, theme, toasts, widgets};
 use crate::formats::examples::examples_of;
-use crate::report::{format_quantity, shorten};
 use crate::scenario::Unit;
+use crate::text::{format_quantity, shorten};
 use eframe::egui::{Align, Align2, Button, Id, Label, Layout, MenuBar, RichText, Sides, Stroke, Ui, UiBuilder, vec2};
 
 /// Each menu's groups of commands.

@@ -7,7 +7,7 @@ use super::layout::LeftTab;
 use super::runs::{self, Tab};
 use super::workspace::{Focus, Selection, VariantChange};
 use super::{App, help, questions};
-use crate::figures::answer::sentence;
+use crate::models::words::sentence;
 use crate::scenario::{Place, Severity, TableId};
 use eframe::egui::{Context, Theme, ViewportCommand, gui_zoom};
 

@@ -194,7 +194,7 @@ impl App {
         }
         if self.views.deleting_variant {
             let dialog = widgets::dialog(context, "Delete this variant?", 400.0, |ui| {
-                let name = crate::report::shorten(self.workspace.variant_name(), 80);
+                let name = crate::text::shorten(self.workspace.variant_name(), 80);
                 ui.label(format!("Undo cannot bring \"{name}\" back. Its runs stay in the history."));
                 widgets::dialog_buttons(ui, &[(true, "Delete the variant"), (false, "Cancel")])
             });

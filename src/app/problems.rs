@@ -3,9 +3,9 @@
 use super::action::{Action, Tone};
 use super::workspace::Workspace;
 use super::{theme, toasts, widgets};
-use crate::figures::answer::sentence;
-use crate::report::{format_count, format_number, shorten};
+use crate::models::words::sentence;
 use crate::scenario::{Pattern, Place, Problem, Scenario, Severity, Unused, title_of};
+use crate::text::{format_count, format_number, shorten};
 use eframe::egui::{CursorIcon, Id, Label, RichText, Sense, Ui, WidgetType};
 use egui_phosphor::regular as icons;
 

@@ -1,8 +1,8 @@
 //! How the window presents each model, and which of its commands mean anything for one.
 
 use super::command::{Command, Owner};
-use crate::report::format_count;
 use crate::scenario::{Model, Scenario, TableId};
+use crate::text::format_count;
 use egui_phosphor::regular as icons;
 
 /// The models by the kind of work that they are for.

@@ -149,7 +149,7 @@ fn card(ui: &mut Ui, rect: Rect, example: &Example, sketch: &Sketch) -> bool {
 fn beginnings(ui: &mut Ui, open: Option<&str>, actions: &mut Vec<Action>) -> bool {
     let column = ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
         ui.spacing_mut().button_padding = vec2(12.0, 8.0);
-        let back = open.map(|name| format!("{}  Back to {}", icons::ARROW_LEFT, crate::report::shorten(name, 18)));
+        let back = open.map(|name| format!("{}  Back to {}", icons::ARROW_LEFT, crate::text::shorten(name, 18)));
         let go_back = back.is_some_and(|back| widgets::primary_button(ui, &back).clicked());
         for command in [Command::New, Command::Open, Command::OpenFolder] {
             widgets::command_button(ui, command, actions);
@@ -168,7 +168,7 @@ fn recent_files(ui: &mut Ui, recent: &[PathBuf], actions: &mut Vec<Action>) {
     ui.spacing_mut().item_spacing.y = 2.0;
     for path in recent {
         ui.horizontal(|ui| {
-            let name = crate::report::shorten(&file_name(path), 28).into_owned();
+            let name = crate::text::shorten(&file_name(path), 28).into_owned();
             let button = Button::new(RichText::new(&name).color(theme::colours(ui).accent)).frame(false);
             ui.weak(icons::FILE);
             let button = ui.add(button.truncate()).on_hover_cursor(CursorIcon::PointingHand);

@@ -31,7 +31,7 @@ pub fn icon_of(tone: Tone) -> &'static str {
 impl Toasts {
     pub fn push(&mut self, tone: Tone, text: String) {
         self.0.retain(|toast| toast.text != text && matches!(toast.tone, Tone::Error | Tone::Warning));
-        self.0.push(Toast { tone, text: crate::report::shorten(&text, 600).into_owned(), until: None, is_read: false });
+        self.0.push(Toast { tone, text: crate::text::shorten(&text, 600).into_owned(), until: None, is_read: false });
         self.0.drain(..self.0.len().saturating_sub(MOST_SHOWN));
     }
 

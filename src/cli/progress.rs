@@ -2,7 +2,7 @@
 
 use crate::optim::Stop;
 use crate::plan::TracePoint;
-use crate::report::{format_percent, format_significant};
+use crate::text::{format_percent, format_significant};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::time::Duration;
 

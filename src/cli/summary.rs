@@ -1,11 +1,11 @@
 //! Answers in words, for people.
 
-use crate::figures::{answer, survival};
 use crate::plan::{CutOff, Document, Plan, ResultTable, Status, Survey};
-use crate::report::{
+use crate::report::{answer, survival};
+use crate::scenario::{Model, Scenario, Settings, TableId, Unit, Value, title_of};
+use crate::text::{
     format_count, format_fixed, format_gap, format_number, format_percent, format_quantity, format_value, shorten,
 };
-use crate::scenario::{Model, Scenario, Settings, TableId, Unit, Value, title_of};
 
 /// More rows than this belong in a file.
 const MOST_ROWS: usize = 15;
@@ -39,7 +39,7 @@ pub fn of_plan(scenario: &Scenario, plan: &Plan) -> String {
 fn headline(plan: &Plan, scenario: &Scenario) -> String {
     let settings = &scenario.settings;
     let unrouted = answer::of_unrouted(plan, scenario);
-    let (verb, reason) = (settings.objective_verb(), plan.reason.as_deref().map(answer::sentence));
+    let (verb, reason) = (settings.objective_verb(), plan.reason.as_deref().map(crate::models::words::sentence));
     let verdict = match (plan.status, plan.objective) {
         (Status::Infeasible, _) => "No plan is possible.".into(),
         (_, None) if reason.as_ref().is_some_and(|reason| reason.starts_with("Stopped")) => String::new(),
@@ -51,7 +51,7 @@ fn headline(plan: &Plan, scenario: &Scenario) -> String {
             format!("The best plan leaves that out, and {verb} {}.", money(cost, settings))
         }
         (Status::Optimal, Some(cost)) if !plan.cut_off.is_empty() => {
-            let demands = format_count(answer::demands_cut_off(&plan.cut_off), "demand");
+            let demands = format_count(crate::models::words::demands_cut_off(&plan.cut_off), "demand");
             format!("The optimal plan {verb} {}. Even so, {demands} can be cut off.", money(cost, settings))
         }
         (Status::Optimal, Some(cost)) => format!("The optimal plan {verb} {}.", money(cost, settings)),
@@ -120,7 +120,11 @@ pub fn of_document(document: &Document, failures: Option<usize>) -> String {
         facts.push(("Variants".into(), format!("{} (in use: {})", names.join(", "), names[document.current])));
     }
     facts.extend((!document.runs.is_empty()).then(|| ("Saved runs".into(), document.runs.len().to_string())));
-    facts.extend(scenario.nothing_to_plan().map(|lack| ("Nothing to plan".into(), answer::sentence(&lack.message))));
+    facts.extend(
+        scenario
+            .nothing_to_plan()
+            .map(|lack| ("Nothing to plan".into(), crate::models::words::sentence(&lack.message))),
+    );
     if settings.title.is_empty() { listed(&facts) } else { format!("{}\n{}", settings.title, listed(&facts)) }
 }
 

@@ -1,9 +1,9 @@
 //! The command `verify`. Opening a file checks every plan in it, so this has only to report.
 
 use super::{Console, Exit, Refusal, summary};
-use crate::figures::answer;
 use crate::formats::{self, Error};
 use crate::plan::{Run, Status};
+use crate::report::answer;
 use serde_json::{Value as Json, json};
 use std::path::Path;
 

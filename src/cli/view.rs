@@ -1,9 +1,9 @@
 //! What a picture shows, from the names given as options.
 
 use super::arguments::View;
-use crate::figures::Figure;
+use crate::map::{Layer, Part};
 use crate::plan::{Findings, Overlay, Plan};
-use crate::report::{Layer, Part};
+use crate::report::Figure;
 use crate::scenario::{Name, Scenario, some_of};
 
 /// What released versions called an overlay, and what it is called now. Commands may use either.

@@ -16,10 +16,10 @@ mod workbook;
 
 pub use race::{RACE_TABLE_ENDINGS, check_race_path, race_json};
 
-use crate::figures::{Figure, Report, html_report};
 use crate::formats::{self, Detail, Error, Outcome, write_atomically};
+use crate::map::{Layer, Palette};
 use crate::plan::{Document, Findings, Plan, Race, Run, Survey};
-use crate::report::{Layer, Palette};
+use crate::report::{Figure, Report, html_report};
 use crate::scenario::Scenario;
 use std::io::{self, Write};
 use std::path::Path;

@@ -1,8 +1,8 @@
 //! The map or a plot, as SVG and as PNG. Neither needs a display or an installed font.
 
 use super::{Request, Warnings};
-use crate::figures::Figure;
-use crate::report::{MapRequest, Shown, map_svg};
+use crate::map::{MapRequest, Shown, map_svg};
+use crate::report::Figure;
 use resvg::{tiny_skia, usvg};
 use std::io::{self, Write};
 

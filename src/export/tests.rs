@@ -1,8 +1,8 @@
 use super::{FORMATS, Request, write};
-use crate::figures::Figure;
 use crate::formats::{self, tests::VERSION_1};
+use crate::map::Layer;
 use crate::plan::Run;
-use crate::report::Layer;
+use crate::report::Figure;
 use crate::scenario::{Background, Column, Kind, Name, Record, Scenario, Settings, TableId, Value};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};

@@ -1,12 +1,16 @@
 //! Scenario in, plan out. Knows nothing of files or of the window.
 
 mod allocation;
+mod benders;
 mod capacity;
 mod flow;
 mod footprint;
 mod freight;
 mod general;
+mod incumbent;
+mod infeasibility;
 mod location;
+mod mip;
 mod modernise;
 mod monitor;
 mod network;
@@ -25,10 +29,12 @@ pub mod testing;
 mod testing_outliers;
 mod topology;
 mod transport;
+pub mod words;
 
 pub use footprint::require_room_for_failures;
 pub use race::{RACE_SECONDS, RaceNews, race};
 pub use survey::{survey, what_if};
+use words::Wording;
 
 use crate::optim::{Program, SolverError, Stop};
 use crate::plan::{Findings, Plan, Run, TracePoint};
@@ -36,25 +42,41 @@ use crate::scenario::{Model, Place, Problem, Scenario, Severity};
 use general::blaming_the_outlier;
 use monitor::Monitor;
 
-/// What a model offers. Both take a scenario without errors.
-struct Solver {
+/// One model, as the window, the command line and the files know it. Its functions take a scenario without errors.
+pub struct Description {
+    /// Returns the objective, the bound, the cost lines and the typed solution or infeasibility.
     solve: fn(&Scenario, Option<&Run>, &mut Monitor<'_>) -> Result<Plan, Halt>,
-    whole: fn(&Scenario) -> Result<Program, Halt>,
+    /// The model written out in full.
+    extensive_form: fn(&Scenario) -> Result<Program, Halt>,
+    /// Fills in all that is shown, and solves nothing.
+    present: fn(&Scenario, &mut Plan),
+    pub words: &'static Wording,
 }
 
-fn solver(model: Model) -> Solver {
+pub fn describe(model: Model) -> &'static Description {
     match model {
-        Model::Capacity => Solver { solve: capacity::solve, whole: capacity::whole },
-        Model::Stochastic => Solver { solve: stochastic::solve, whole: stochastic::whole },
-        Model::Restoration => Solver { solve: restoration::solve, whole: restoration::whole },
-        Model::Modernise => Solver { solve: modernise::solve, whole: modernise::whole },
-        Model::Topology => Solver { solve: topology::solve, whole: topology::whole },
-        Model::Freight => Solver { solve: freight::solve, whole: freight::whole },
-        Model::Transport => Solver { solve: transport::solve, whole: transport::whole },
-        Model::Allocation => Solver { solve: allocation::solve, whole: allocation::whole },
-        Model::Location => Solver { solve: location::solve, whole: location::whole },
-        Model::Placement => Solver { solve: placement::solve, whole: placement::whole },
+        Model::Capacity => &capacity::description::DESCRIPTION,
+        Model::Stochastic => &stochastic::description::DESCRIPTION,
+        Model::Restoration => &restoration::description::DESCRIPTION,
+        Model::Modernise => &modernise::description::DESCRIPTION,
+        Model::Topology => &topology::description::DESCRIPTION,
+        Model::Freight => &freight::description::DESCRIPTION,
+        Model::Transport => &transport::description::DESCRIPTION,
+        Model::Allocation => &allocation::description::DESCRIPTION,
+        Model::Location => &location::description::DESCRIPTION,
+        Model::Placement => &placement::description::DESCRIPTION,
     }
+}
+
+/// Makes a plan's tables, overlays, charts and figures afresh from its typed solution or infeasibility, which must
+/// come from the solver or have passed the check.
+pub fn present(scenario: &Scenario, plan: &mut Plan) {
+    if plan.solution.is_none() && plan.infeasibility.is_none() {
+        return;
+    }
+    plan.figures.clear();
+    plan.findings = Findings { routing: std::mem::take(&mut plan.findings.routing), ..Findings::default() };
+    (describe(scenario.settings.model).present)(scenario, plan);
 }
 
 /// News from a solve under way.
@@ -110,12 +132,13 @@ pub fn solve(
     let mut monitor = Monitor::new(scenario, stop, observer);
     require_valid(scenario)?;
     on_threads(scenario, || {
-        let mut plan = match (solver(scenario.settings.model).solve)(scenario, earlier, &mut monitor) {
+        let mut plan = match (describe(scenario.settings.model).solve)(scenario, earlier, &mut monitor) {
             Err(Halt::Stopped) => Plan::default(),
             Err(Halt::Numerical(trouble)) => return Err(SolveError::Failed(blaming_the_outlier(scenario, &trouble))),
             outcome => outcome?,
         };
         monitor.conclude(scenario, &mut plan);
+        present(scenario, &mut plan);
         Ok(plan)
     })
 }
@@ -123,7 +146,7 @@ pub fn solve(
 /// The chosen model written out in full, as `direct` solves it but in the scenario's own units.
 pub fn whole_model(scenario: &Scenario) -> Result<Program, SolveError> {
     require_valid(scenario)?;
-    Ok((solver(scenario.settings.model).whole)(scenario)?)
+    Ok((describe(scenario.settings.model).extensive_form)(scenario)?)
 }
 
 fn require_valid(scenario: &Scenario) -> Result<(), SolveError> {

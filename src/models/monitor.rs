@@ -177,7 +177,9 @@ impl<'a> Monitor<'a> {
             check(scenario, plan);
             (self.now.objective, self.now.bound) = (plan.objective, plan.bound);
             self.record();
-        } else if plan.status == Status::Stopped {
+        } else if plan.status == Status::Infeasible {
+            plan.checked = plan::check(scenario, plan).unwrap_or_default();
+        } else {
             let why = self.why_early().map(|why| format!(": {why}")).unwrap_or_default();
             plan.reason.get_or_insert_with(|| format!("stopped before any plan was found{why}"));
         }
@@ -194,9 +196,13 @@ impl<'a> Monitor<'a> {
 
 /// Runs the independent check. A plan that fails it claims nothing, and one whose bound alone fails loses just that.
 fn check(scenario: &Scenario, plan: &mut Plan) {
-    let Err(faults) = plan::verify(scenario, plan) else {
-        plan.verified = true;
-        return;
+    let faults = match plan::check(scenario, plan) {
+        Ok(checked) => {
+            plan.verified = true;
+            plan.checked = checked;
+            return;
+        }
+        Err(faults) => faults,
     };
     let had_bound = plan.bound.is_some();
     let refusal = format!("the independent check refused this plan: {}", faults.join("; "));

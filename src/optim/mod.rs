@@ -10,9 +10,12 @@ mod memory;
 pub mod nonsmooth;
 mod packed;
 mod program;
+pub mod restricted;
 pub mod search;
 mod size;
 mod stop;
+pub mod tree;
+pub mod volume;
 
 pub use answer::{Outcome, SearchNews, Solution, SolverError};
 pub use apart::Solved;

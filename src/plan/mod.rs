@@ -4,13 +4,17 @@ mod document;
 mod findings;
 mod race;
 mod routing;
+pub mod solution;
+mod termination;
 mod verify;
 
 pub use document::{Document, Run, Variant};
 pub use findings::{Chart, ChartKind, Findings, Overlay, ResultColumn, ResultTable, Scale, Shape, Subject};
 pub use race::{Entrant, Race};
 pub use routing::{Route, Routing, StateFlows};
-pub use verify::{checks_bound, verify, widen_bound};
+pub use solution::{Infeasibility, Solution, Works};
+pub use termination::Termination;
+pub use verify::{Checked, check, verify, widen_bound};
 
 use crate::scenario::{Demand, Fingerprint, Model, Name, Scenario, Unit, Value};
 use indexmap::IndexMap;
@@ -47,6 +51,14 @@ pub struct Plan {
     pub bound: Option<f64>,
     /// Whether [`verify`] has passed it.
     pub verified: bool,
+    /// Which of its other claims the check has borne out.
+    pub checked: Checked,
+    /// Plans of formats 1 and 2 have none.
+    pub termination: Option<Termination>,
+    /// It comes from the solver or has passed the check, so its positions are those of real rows.
+    pub solution: Option<Solution>,
+    /// Likewise.
+    pub infeasibility: Option<Infeasibility>,
     /// Why there is no plan, or why it is not verified.
     pub reason: Option<String>,
     /// Lines that sum to the objective.
@@ -71,16 +83,33 @@ impl Plan {
         Some(gap(self.objective?, self.bound?))
     }
 
+    /// Its solution or infeasibility, as one model's own type.
+    pub fn part<P: solution::Part>(&self) -> Option<&P> {
+        P::of(self)
+    }
+
+    /// For tests that damage a plan.
+    #[cfg(test)]
+    pub fn part_mut<P: solution::Part>(&mut self) -> &mut P {
+        P::of_mut(self).expect("a plan of that kind")
+    }
+
+    pub fn works(&self) -> Option<Works> {
+        self.solution.as_ref()?.works()
+    }
+
     /// Takes back all that it claims to have proven, and says why.
     pub fn withdraw_claims(&mut self, reason: String) {
         self.status = Status::Stopped;
         self.verified = false;
+        self.checked = Checked::default();
         self.reason = Some(reason);
         self.withdraw_bound();
     }
 
     pub fn withdraw_bound(&mut self) {
         self.bound = None;
+        self.checked.bound = None;
         self.trace.iter_mut().for_each(|point| point.bound = None);
     }
 

@@ -1,46 +1,15 @@
-//! Numbers, colours and maps as plain data, drawn alike on screen and in SVG. Knows nothing of egui.
+//! Plots as plain data, drawn alike on screen and in SVG, and the HTML report. Knows nothing of egui.
 
-mod areas;
-mod basemap;
-mod candidates;
-mod canvas;
-mod geometry;
-mod ground;
-mod labels;
-mod legend;
-mod markup;
-mod network;
-mod numbers;
-mod overlay;
-mod palette;
-mod part;
-mod paths;
-mod picking;
-mod places;
-mod projection;
-mod restoration;
-mod scales;
-mod strands;
-mod styling;
+pub mod answer;
+mod charts;
+mod figure;
+mod html;
+mod race;
+pub mod survival;
 mod svg;
 #[cfg(test)]
-pub mod tests;
-mod traffic;
+mod tests;
 
-pub use basemap::Tile;
-pub use canvas::{Anchor, Canvas, Lettering, Pen};
-pub use geometry::Geometry;
-pub use ground::{backdrop, draw_ground, draw_scale_bar};
-pub use legend::{Legend, Swatch};
-pub use markup::{FONT_FAMILY, escape, shorten, text_width};
-pub use network::Scene;
-pub use numbers::*;
-pub use palette::{Colour, Palette};
-pub use part::Part;
-pub use paths::{along, bow, path_length};
-pub use places::{City, cities};
-pub use projection::{Projection, Viewport, bounds_of, clip};
-pub use restoration::Role;
-pub use styling::{LinkStyle, NodeStyle, Styling};
-pub use svg::{Layer, MapRequest, Shown, failure_in, map_svg};
-pub use traffic::{LinkTraffic, Traffic};
+pub use figure::{Axis, Bars, Figure, Histogram, Line, Marks, Series};
+pub use html::{Report, html_report};
+pub use race::{Against, race_cells, race_verdict};

@@ -1,217 +1,171 @@
-//! The map as a file.
+//! A figure as SVG.
 
-use super::ground::thin_out;
-use super::paths::may_touch;
-use super::{Anchor, Canvas, Colour, FONT_FAMILY, Geometry, Lettering, Palette, Part, Pen, Projection, Scene, Styling};
-use super::{Tile, Traffic, Viewport, clip, draw_ground, draw_scale_bar, escape, text_width};
-use crate::plan::Findings;
-use crate::scenario::{Background, Failure, Model, Name, Scenario};
-use base64::Engine;
-use kurbo::{Point, Rect};
+use super::{Bars, Figure, Histogram, Line, Marks};
+use crate::map::{Colour, FONT_FAMILY, Palette, escape, text_width};
+use crate::text::shorten;
 
-const MARGIN: f64 = 14.0;
+const MARGIN: f32 = 16.0;
+const TEXT: f32 = 12.0;
+const LONGEST_LABEL: usize = 22;
 
-/// What the links' widths and colours show.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub enum Layer {
-    #[default]
-    Plain,
-    /// A position in the findings' overlays, and the part of it to show.
-    Overlay(usize, Part),
-    /// The flows in the state with this name.
-    State(Name),
-}
-
-impl Layer {
-    /// The whole of the overlay that findings put first.
-    pub fn first_overlay() -> Self {
-        Self::Overlay(0, Part::default())
-    }
-}
-
-/// Findings, with the scenario that they are about.
-#[derive(Clone, Copy)]
-pub struct Shown<'a> {
-    pub findings: &'a Findings,
-    pub scenario: &'a Scenario,
-}
-
-#[derive(Clone, Copy)]
-pub struct MapRequest<'a> {
-    pub scenario: &'a Scenario,
-    pub shown: Option<Shown<'a>>,
-    /// One that the findings lack is drawn plain.
-    pub layer: &'a Layer,
-    pub palette: &'a Palette,
-    pub size: [f32; 2],
-}
-
-impl<'a> MapRequest<'a> {
-    pub fn new(scenario: &'a Scenario) -> Self {
-        Self { scenario, shown: None, layer: &Layer::Plain, palette: &Palette::LIGHT, size: [1100.0, 760.0] }
-    }
-
-    fn styling(&self) -> Option<Styling> {
-        let Shown { findings, scenario: solved } = self.shown?;
-        match self.layer {
-            Layer::Plain => None,
-            Layer::Overlay(overlay, part) => {
-                Styling::of_overlay(self.scenario, findings, (findings.overlays.get(*overlay)?, part), self.palette)
-            }
-            Layer::State(name) => {
-                let (failure, added) = (failure_in(solved, name), findings.additions());
-                let with_products = findings.routing_with_products(solved);
-                let routing = with_products.as_ref().unwrap_or(&findings.routing);
-                let state = routing.state(name)?;
-                let traffic =
-                    Traffic { scenario: solved, routing, state, failure: failure.as_ref(), added: added.as_deref() };
-                Some(Styling::of_traffic(self.scenario, &traffic, self.palette))
-            }
+impl Figure {
+    /// A whole SVG document of this width and height.
+    pub fn svg(&self, palette: &Palette, size: [f32; 2]) -> String {
+        let mut canvas = Canvas::new(self, palette, size);
+        canvas.heading();
+        canvas.axes();
+        match &self.marks {
+            Marks::Bars(bars) => canvas.bars(bars),
+            Marks::Histogram(bins) => canvas.histogram(bins),
+            Marks::Lines(lines) => lines.iter().enumerate().for_each(|(number, line)| canvas.line(number, line)),
         }
+        let ([width, height], title) = (size, escape(&self.title));
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
+             role=\"img\" aria-label=\"{title}\" font-family=\"{FONT_FAMILY}\" font-size=\"{TEXT}\">\n\
+             <rect width=\"{width}\" height=\"{height}\" fill=\"{}\"/>\n{}\n</svg>\n",
+            palette.paper,
+            canvas.elements.join("\n")
+        )
     }
 }
 
-/// What breaks in the state or future with this name.
-pub fn failure_in(scenario: &Scenario, state: &Name) -> Option<Failure> {
-    let mut futures = scenario.futures.iter().filter(|_| scenario.settings.model == Model::Stochastic);
-    let (failures, name) = match futures.find(|future| future.name == *state) {
-        Some(future) => (scenario.listed_failures(), &future.failure),
-        None => (scenario.states().ok()?, state),
-    };
-    failures.into_iter().find(|failure| failure.name == *name)
+struct Canvas<'a> {
+    figure: &'a Figure,
+    palette: &'a Palette,
+    size: [f32; 2],
+    extent: [[f64; 2]; 2],
+    /// The left and right, and the bottom and top of the plotting area.
+    area: [[f32; 2]; 2],
+    y_ticks: Vec<(f64, String)>,
+    /// Whether the bars' labels are too wide to lie flat.
+    slanted: bool,
+    elements: Vec<String>,
 }
 
-/// The whole network with its overlay, legend and scale bar, as one self-contained SVG.
-pub fn map_svg(request: &MapRequest) -> String {
-    let MapRequest { scenario, palette, size: [width, height], .. } = *request;
-    let projection = Projection::of(scenario).unwrap_or_default();
-    let geometry = Geometry::new(scenario, projection);
-    let styling = request.styling().unwrap_or_else(|| Styling::plain(scenario, palette));
-    let findings = request.shown.map(|shown| shown.findings).filter(|_| *request.layer != Layer::Plain);
-    let styling = styling.with_candidates(scenario, findings, palette).with_guesses(&geometry);
-    let frame = Rect::new(0.0, 0.0, width.into(), height.into());
-    let mut svg = Svg { frame, body: String::new() };
-    let legend = styling.legend.size(&mut svg);
-    let legend = Rect::from_origin_size((MARGIN, frame.y1 - MARGIN - legend.height), legend);
-    let view = geometry.fitted(projection, frame, frame.inflate(-60.0, -40.0), legend);
-    let scene = Scene { geometry: &geometry, styling: &styling, view: &view, palette };
-
-    draw_ground(&mut svg, &view, palette);
-    scenario.background.iter().for_each(|picture| svg.picture(picture, &view));
-    scene.draw_links(&mut svg);
-    scene.draw_nodes(&mut svg);
-    let scale_bar =
-        draw_scale_bar(&mut svg, &view, palette, Point::new(frame.x1 - 3.0 * MARGIN, frame.y1 - 2.0 * MARGIN));
-    scene.draw_labels(&mut svg, &[], &[legend, scale_bar]);
-    styling.legend.draw(&mut svg, Point::new(legend.x0, legend.y1), scene.mark_size(), palette);
-    if projection == Projection::Globe {
-        let lettering = Lettering { anchor: Anchor::End, ..Lettering::new(9.0, palette.weak_text) };
-        svg.text("Base map: Natural Earth", Point::new(frame.x1 - 6.0, frame.y1 - 9.0), lettering);
-    }
-    let title = if styling.legend.title.is_empty() { "Map of the network" } else { &styling.legend.title };
-    format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
-         role=\"img\" font-family=\"{FONT_FAMILY}\" stroke-linejoin=\"round\">\n<title>{}</title>\n{}</svg>\n",
-        escape(title),
-        svg.body
-    )
-}
-
-struct Svg {
-    frame: Rect,
-    body: String,
-}
-
-fn path_data(path: &[Point]) -> String {
-    let points: Vec<_> = path.iter().map(|point| format!("{:.1} {:.1}", point.x, point.y)).collect();
-    format!("M{}", points.join(" "))
-}
-
-impl Svg {
-    fn add(&mut self, element: std::fmt::Arguments) {
-        self.body += &format!("{element}\n");
+impl<'a> Canvas<'a> {
+    fn new(figure: &'a Figure, palette: &'a Palette, size: [f32; 2]) -> Self {
+        let extent = figure.extent();
+        let ticks = figure.y.ticks(extent[1], f64::from(size[1] / 45.0));
+        let y_ticks: Vec<_> = ticks.into_iter().map(|place| (place, figure.y.tick(figure.y.value(place)))).collect();
+        let left = MARGIN + 28.0 + y_ticks.iter().map(|(_, text)| text_width(text, TEXT)).fold(0.0, f32::max);
+        let labels = if let Marks::Bars(bars) = &figure.marks { &bars.labels[..] } else { &[] };
+        let widest = labels.iter().map(|label| text_width(&shorten(label, LONGEST_LABEL), TEXT)).fold(0.0, f32::max);
+        let slanted = (widest + 8.0) * labels.len() as f32 > size[0] - left - MARGIN;
+        let reach = if slanted { widest * 0.71 } else { 0.0 };
+        let area = [[left.max(reach), size[0] - MARGIN - 8.0], [size[1] - MARGIN - 38.0 - reach, MARGIN + 50.0]];
+        Self { figure, palette, size, extent, area, y_ticks, slanted, elements: Vec::new() }
     }
 
-    fn shows(&self, path: &[Point]) -> bool {
-        path.windows(2).any(|ends| clip(ends[0], ends[1], self.frame).is_some())
+    fn at(&self, place: [f64; 2]) -> [f32; 2] {
+        [0, 1].map(|axis| {
+            let ([least, most], [start, end]) = (self.extent[axis], self.area[axis]);
+            start + (end - start) * ((place[axis] - least) / (most - least)).clamp(0.0, 1.0) as f32
+        })
     }
 
-    fn picture(&mut self, picture: &Background, view: &Viewport) {
-        let [low, high] = picture.corners.map(|corner| view.screen(view.projection.to_world(corner)));
-        let (area, kind) =
-            (Rect::from_points(low, high), if picture.image.starts_with(b"\x89PNG") { "png" } else { "jpeg" });
-        self.add(format_args!(
-            "<image x=\"{:.1}\" y=\"{:.1}\" width=\"{:.1}\" height=\"{:.1}\" opacity=\"{}\" preserveAspectRatio=\"none\" \
-             href=\"data:image/{kind};base64,{}\"/>",
-            area.x0,
-            area.y0,
-            area.width(),
-            area.height(),
-            picture.opacity,
-            base64::engine::general_purpose::STANDARD.encode(&picture.image)
-        ));
+    fn text(&mut self, [x, y]: [f32; 2], text: &str, colour: Colour, attributes: &str) {
+        let text = escape(text);
+        self.elements.push(format!("<text x=\"{x:.1}\" y=\"{y:.1}\" fill=\"{colour}\" {attributes}>{text}</text>"));
     }
-}
 
-impl Canvas for Svg {
-    fn line(&mut self, path: &[Point], Pen { colour, width, dashed }: Pen) {
-        if self.shows(path) {
-            let [dash, gap] = Pen::DASHES;
-            let dashes = if dashed { format!(" stroke-dasharray=\"{dash} {gap}\"") } else { String::new() };
-            let data = path_data(path);
-            self.add(format_args!(
-                "<path d=\"{data}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width:.1}\"{dashes}/>"
-            ));
+    fn label(&mut self, [x, y]: [f32; 2], text: &str, anchor: &str, turn: f32) {
+        let turned = if turn == 0.0 { String::new() } else { format!(" transform=\"rotate({turn} {x:.1} {y:.1})\"") };
+        self.text([x, y], text, self.palette.weak_text, &format!("text-anchor=\"{anchor}\"{turned}"));
+    }
+
+    fn stroke(&mut self, points: &[[f32; 2]], colour: Colour, attributes: &str) {
+        let points: Vec<_> = points.iter().map(|[x, y]| format!("{x:.1},{y:.1}")).collect();
+        let points = points.join(" ");
+        self.elements.push(format!("<polyline points=\"{points}\" fill=\"none\" stroke=\"{colour}\" {attributes}/>"));
+    }
+
+    fn block(&mut self, one: [f32; 2], other: [f32; 2], colour: Colour) {
+        let (x, y) = (one[0].min(other[0]), one[1].min(other[1]));
+        let (width, height) = ((one[0] - other[0]).abs(), (one[1] - other[1]).abs());
+        if height > 0.0 {
+            let place = format!("x=\"{x:.2}\" y=\"{y:.1}\" width=\"{width:.2}\" height=\"{height:.1}\"");
+            self.elements.push(format!("<rect {place} fill=\"{colour}\"/>"));
         }
     }
 
-    fn disc(&mut self, Point { x, y }: Point, radius: f64, colour: Colour) {
-        self.add(format_args!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius:.1}\" fill=\"{colour}\"/>"));
+    fn heading(&mut self) {
+        let (figure, palette) = (self.figure, self.palette);
+        let title = shorten(&figure.title, (self.size[0] / 9.0) as usize);
+        self.text([MARGIN, MARGIN + 12.0], &title, palette.text, "font-size=\"15\" font-weight=\"600\"");
+        let (mut x, mut y) = (MARGIN, MARGIN + 34.0);
+        for (number, (name, colour)) in figure.legend(palette).into_iter().enumerate() {
+            let name = shorten(&name, 40);
+            if x > MARGIN && x + 15.0 + text_width(&name, TEXT) > self.size[0] - MARGIN {
+                (x, y) = (MARGIN, y + 18.0);
+                self.area[1][1] += 18.0;
+            }
+            self.block([x, y - 9.0], [x + 10.0, y + 1.0], colour);
+            if Line::is_dashed(number, palette) {
+                self.block([x + 2.0, y - 7.0], [x + 8.0, y - 1.0], palette.paper);
+            }
+            self.label([x + 15.0, y], &name, "start", 0.0);
+            x += 32.0 + text_width(&name, TEXT);
+        }
     }
 
-    fn triangle(&mut self, corners: [Point; 3], colour: Colour) {
-        self.add(format_args!("<path d=\"{}Z\" fill=\"{colour}\"/>", path_data(&corners)));
-    }
-
-    fn wash(&mut self, corners: &[Point], colour: Colour, opacity: f32) {
-        self.add(format_args!("<path d=\"{}Z\" fill=\"{colour}\" fill-opacity=\"{opacity}\"/>", path_data(corners)));
-    }
-
-    fn plate(&mut self, frame: Rect, rounding: f64, fill: Colour, outline: Option<Colour>) {
-        let (x, y, width, height) = (frame.x0, frame.y0, frame.width(), frame.height());
-        let stroke = outline.map_or_else(String::new, |colour| format!(" stroke=\"{colour}\""));
-        self.add(format_args!(
-            "<rect x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" rx=\"{rounding}\" fill=\"{fill}\"{stroke}/>"
-        ));
-    }
-
-    fn text(&mut self, text: &str, at: Point, Lettering { size, colour, anchor, halo }: Lettering) {
-        let anchor = match anchor {
-            Anchor::Start => "start",
-            Anchor::Middle => "middle",
-            Anchor::End => "end",
-        };
-        let halo = halo
-            .map_or_else(String::new, |halo| format!(" stroke=\"{halo}\" stroke-width=\"3\" paint-order=\"stroke\""));
-        let (x, baseline, text) = (at.x, at.y + 0.35 * size, escape(text));
-        self.add(format_args!(
-            "<text x=\"{x:.1}\" y=\"{baseline:.1}\" font-size=\"{size}\" text-anchor=\"{anchor}\" fill=\"{colour}\"{halo}>{text}</text>"
-        ));
-    }
-
-    fn text_width(&mut self, text: &str, size: f64) -> f64 {
-        text_width(text, size as f32).into()
-    }
-
-    fn land(&mut self, tiles: &[&'static Tile], view: &Viewport, colour: Colour) {
-        let (mut data, mut path) = (String::new(), Vec::new());
-        for ring in tiles.iter().flat_map(|tile| tile.land.iter().flatten()) {
-            thin_out(ring, view, &mut path);
-            if path.len() > 3 && may_touch(&path, self.frame) {
-                data += &path_data(&path);
+    fn axes(&mut self) {
+        let (figure, [[left, right], [bottom, top]]) = (self.figure, self.area);
+        for (place, text) in std::mem::take(&mut self.y_ticks) {
+            let [_, y] = self.at([0.0, place]);
+            self.stroke(&[[left, y], [right, y]], self.palette.grid, "");
+            self.label([left - 8.0, y + 4.0], &text, "end", 0.0);
+        }
+        if !matches!(figure.marks, Marks::Bars(_)) {
+            for place in figure.x.ticks(self.extent[0], f64::from((right - left) / 80.0)) {
+                let [x, _] = self.at([place, 0.0]);
+                self.stroke(&[[x, bottom], [x, bottom + 4.0]], self.palette.muted, "");
+                self.label([x, bottom + 18.0], &figure.x.tick(figure.x.value(place)), "middle", 0.0);
             }
         }
-        // The outline closes the hairline cracks that smoothing leaves between tiles.
-        self.add(format_args!("<path d=\"{data}\" fill=\"{colour}\" fill-rule=\"evenodd\" stroke=\"{colour}\"/>"));
+        self.stroke(&[[left, bottom], [right, bottom]], self.palette.muted, "");
+        self.label([(left + right) / 2.0, self.size[1] - MARGIN], &shorten(&figure.x.heading(), 60), "middle", 0.0);
+        self.label([MARGIN + 9.0, (top + bottom) / 2.0], &shorten(&figure.y.heading(), 40), "middle", -90.0);
+    }
+
+    fn bars(&mut self, bars: &Bars) {
+        let [[left, right], [bottom, _]] = self.area;
+        let every = if self.slanted { (bars.labels.len() as f32 * 17.0 / (right - left)).ceil().max(1.0) } else { 1.0 };
+        for (bar, label) in bars.labels.iter().enumerate() {
+            let middle = bar as f64;
+            for series in 0..bars.series.len() {
+                let (base, colour) = (bars.base(series, bar), bars.colour(series, self.palette));
+                let top = base + bars.value(series, bar);
+                self.block(self.at([middle - 0.38, base]), self.at([middle + 0.38, top]), colour);
+            }
+            let ([x, _], label) = (self.at([middle, 0.0]), shorten(label, LONGEST_LABEL));
+            match self.slanted {
+                false => self.label([x, bottom + 18.0], &label, "middle", 0.0),
+                true if bar.is_multiple_of(every as usize) => {
+                    self.label([x + 4.0, bottom + 12.0], &label, "end", -45.0)
+                }
+                true => {}
+            }
+        }
+    }
+
+    fn histogram(&mut self, bins: &Histogram) {
+        for (bin, &height) in bins.heights.iter().enumerate() {
+            let side = |share: f64| bins.start + (bin as f64 + share) * bins.width;
+            self.block(self.at([side(0.04), 0.0]), self.at([side(0.96), height]), self.palette.series[0]);
+        }
+        let ([x, _], [bottom, top]) = (self.at([bins.mean, 0.0]), self.area[1]);
+        self.stroke(&[[x, bottom], [x, top]], self.palette.series[1], "stroke-width=\"2\" stroke-dasharray=\"6 4\"");
+    }
+
+    fn line(&mut self, number: usize, line: &Line) {
+        let colour = Line::colour(number, self.palette);
+        let points: Vec<_> = line.course(self.figure).into_iter().map(|place| self.at(place)).collect();
+        let dashes = if Line::is_dashed(number, self.palette) { " stroke-dasharray=\"6 4\"" } else { "" };
+        self.stroke(&points, colour, &format!("stroke-width=\"2\" stroke-linejoin=\"round\"{dashes}"));
+        let marked = if line.steps { points.len().saturating_sub(1) } else { 0 };
+        for [x, y] in &points[marked..] {
+            self.elements.push(format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3.5\" fill=\"{colour}\"/>"));
+        }
     }
 }

@@ -7,8 +7,8 @@ use crate::app::{questions, theme, toasts, widgets};
 use crate::editing::Edit;
 use crate::editing::generate::{self, DemandRecipe};
 use crate::formats::Opened;
-use crate::report::shorten;
 use crate::scenario::{LARGEST_NUMBER, Scenario};
+use crate::text::shorten;
 use eframe::egui::{Context, DragValue, Key, Label, RichText, ScrollArea, Ui};
 use std::path::Path;
 

@@ -68,7 +68,7 @@ impl Browser {
             let is_picked = self.show_entries(ui);
             let is_entered = self.show_name(ui);
             if let Some(complaint) = &self.complaint {
-                ui.colored_label(theme::colours(ui).bad, crate::report::shorten(complaint, 300));
+                ui.colored_label(theme::colours(ui).bad, crate::text::shorten(complaint, 300));
             }
             let pressed = widgets::dialog_buttons(ui, &[(true, verb), (false, "Cancel")]);
             pressed.or((is_picked || is_entered).then_some(true))

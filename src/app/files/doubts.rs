@@ -4,7 +4,7 @@ use super::autosave::{self, Origin, Slot};
 use super::{Files, Input, Leaving, Purpose, file_name};
 use crate::app::widgets;
 use crate::app::workspace::Workspace;
-use crate::report::{format_count, shorten};
+use crate::text::{format_count, shorten};
 use eframe::egui::{Context, ScrollArea};
 use std::path::PathBuf;
 

@@ -1,7 +1,7 @@
 //! The network as an egui_graphs graph, and its layouts.
 
 use crate::app::map::screen::{point, pos};
-use crate::report::{Geometry, Projection};
+use crate::map::{Geometry, Projection};
 use crate::scenario::{Name, Scenario};
 use eframe::egui::{Pos2, Rect, Shape, Ui, Vec2};
 use egui_graphs::{DisplayEdge, DisplayNode, DrawContext, EdgeProps, ForceAlgorithm, Layout, Node, NodeProps};

@@ -2,7 +2,7 @@
 
 use crate::app::map::stage::place_nodes;
 use crate::editing::Edit;
-use crate::report::{Geometry, Projection};
+use crate::map::{Geometry, Projection};
 use crate::scenario::Scenario;
 use kurbo::{Affine, Vec2};
 

@@ -2,8 +2,8 @@
 
 use crate::editing::{Edit, History, Incoming, Merge, Namer};
 use crate::formats::table::{Mapping, Sheet, matrix_columns, read_table};
-use crate::report::format_count;
 use crate::scenario::{Scenario, TableId, Value, some_of};
+use crate::text::format_count;
 
 pub struct Review {
     /// `None` if an error stands in the way. Others only spoil a cell, which can be mended afterwards.

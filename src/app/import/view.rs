@@ -4,8 +4,8 @@ use super::{Choices, Preview};
 use crate::app::{theme, widgets};
 use crate::editing::Merge;
 use crate::formats::table::{Decimal, Mapping, Role, Sheet};
-use crate::report::{format_count, shorten};
 use crate::scenario::{Model, Scenario, TableId, title_of};
+use crate::text::{format_count, shorten};
 use eframe::egui::{ComboBox, Grid, RichText, ScrollArea, Sides, Ui, WidgetType, vec2};
 use egui_phosphor::regular as icons;
 use encoding_rs::Encoding;
@@ -214,7 +214,7 @@ fn show_remarks(ui: &mut Ui, preview: &Preview) {
             for (text, icon, ink) in remarks.iter().take(REMARKS_SHOWN) {
                 // The heading names the file already.
                 let text = text.strip_prefix(label).map_or(&text[..], |rest| rest.trim_start_matches([',', ':', ' ']));
-                ui.colored_label(*ink, format!("{icon} {}", crate::figures::answer::sentence(&shorten(text, 400))));
+                ui.colored_label(*ink, format!("{icon} {}", crate::models::words::sentence(&shorten(text, 400))));
             }
             if remarks.len() > REMARKS_SHOWN {
                 ui.weak(format!("And {} more.", remarks.len() - REMARKS_SHOWN));

@@ -3,9 +3,10 @@
 use crate::app::action::Action;
 use crate::app::theme;
 use crate::app::workspace::{Flows, Shown, Workspace};
+use crate::map::{Role, Traffic};
 use crate::plan::{ResultColumn, Route, Subject};
-use crate::report::{Role, Traffic, format_number, format_quantity, format_value, shorten};
 use crate::scenario::{Effect, Failure, Name, Scenario, TableId, Target, Unit, Value, title_of};
+use crate::text::{format_number, format_quantity, format_value, shorten};
 use eframe::egui::{CollapsingHeader, Label, Link, RichText, Sides, Ui};
 use rustc_hash::FxHashSet;
 

@@ -6,8 +6,8 @@ use crate::app::tables::input::{Field, fields, glossed, meaning_of_empty, unit_o
 use crate::app::workspace::Workspace;
 use crate::app::{theme, widgets};
 use crate::editing::{Edit, Lengths};
-use crate::report::{format_number, shorten};
 use crate::scenario::{Column, Kind, Place, Scenario, Severity, TableId, Value, title_of};
+use crate::text::{format_number, shorten};
 use eframe::egui::{
     Align, Button, Checkbox, ComboBox, Id, Key, Label, Layout, Popup, Response, RichText, ScrollArea, TextEdit,
     TextWrapMode, Ui, WidgetType, vec2,

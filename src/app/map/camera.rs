@@ -3,7 +3,7 @@
 use super::looks::Highlights;
 use super::screen::{area, point};
 use crate::app::command::Command;
-use crate::report::{Geometry, Projection, Viewport, bounds_of};
+use crate::map::{Geometry, Projection, Viewport, bounds_of};
 use eframe::egui::{Response, Ui};
 use kurbo::{Rect, Size, Vec2};
 

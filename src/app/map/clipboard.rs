@@ -4,7 +4,7 @@ use super::stage::Stage;
 use crate::app::action::Action;
 use crate::app::workspace::Selection;
 use crate::editing::{Edit, Namer};
-use crate::report::{Projection, bounds_of};
+use crate::map::{Projection, bounds_of};
 use crate::scenario::{Demand, Link, Module, Name, Node, Notes, Record, Row, TableId};
 use kurbo::{Point, Vec2};
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -8,7 +8,7 @@ use crate::app::action::Action;
 use crate::app::command::Command;
 use crate::app::widgets::{self, command_icon, command_item};
 use crate::app::workspace::Workspace;
-use crate::report::{Projection, Viewport};
+use crate::map::{Projection, Viewport};
 use crate::scenario::LARGEST_NUMBER;
 use eframe::egui::{Align, DragValue, Layout, Popup, Separator, Ui};
 use egui_phosphor::regular as icons;

@@ -5,7 +5,7 @@ use crate::app::command::Command;
 use crate::app::widgets;
 use crate::app::workspace::{Selection, Workspace};
 use crate::editing::{Edit, Namer, distance};
-use crate::report::{City, cities};
+use crate::map::{City, cities};
 use crate::scenario::{Node, Scenario, TableId};
 use eframe::egui::{Button, Key, Modifiers, RichText, TextEdit, Ui, WidgetType};
 use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};

@@ -6,7 +6,7 @@ use super::tools::Tool;
 use super::{MapView, picture, rename::Renaming};
 use crate::app::action::Action;
 use crate::app::workspace::Selection;
-use crate::report::clip;
+use crate::map::clip;
 use crate::scenario::{Effect, Failure, TableId, Target};
 use eframe::egui::{Id, Modifiers, PointerButton, Response};
 use kurbo::{Point, Rect, Vec2};

@@ -6,8 +6,8 @@ use crate::app::widgets;
 use crate::app::workspace::Workspace;
 use crate::editing::Lengths;
 use crate::plan::ResultColumn;
-use crate::report::{format_number, format_percent, format_quantity, format_value, shorten};
 use crate::scenario::{Direction, Model, Name, Scenario, Target, Unit, Value, title_of};
+use crate::text::{format_number, format_percent, format_quantity, format_value, shorten};
 use eframe::egui::{Align, Grid, Layout, PopupAnchor, Response, TextWrapMode, Tooltip};
 
 const LONGEST: usize = 36;

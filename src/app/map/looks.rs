@@ -3,8 +3,9 @@
 use crate::app::questions::has_failures;
 use crate::app::workspace::{Flows, Workspace};
 use crate::editing::Topology;
-use crate::report::{Geometry, LinkTraffic, Palette, Styling, Traffic, shorten};
+use crate::map::{Geometry, LinkTraffic, Palette, Styling, Traffic};
 use crate::scenario::{Model, NORMAL_STATE, Name, Scenario, TableId};
+use crate::text::shorten;
 use eframe::egui::{Context, Id};
 use rustc_hash::FxHashSet;
 

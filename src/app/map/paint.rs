@@ -3,7 +3,7 @@
 use super::looks::Looks;
 use super::screen::{Screen, rect};
 use crate::app::widgets;
-use crate::report::{Canvas, Colour, Legend, Pen, Scene, along, backdrop, bow};
+use crate::map::{Canvas, Colour, Legend, Pen, Scene, along, backdrop, bow};
 use crate::scenario::Target;
 use eframe::egui::{Id, Sense, Ui, WidgetType};
 use kurbo::{Point, Rect};

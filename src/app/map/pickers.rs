@@ -5,9 +5,10 @@ use crate::app::action::Action;
 use crate::app::questions::{has_failures, reads_of_links};
 use crate::app::widgets;
 use crate::app::workspace::Workspace;
+use crate::map::Part;
 use crate::plan::Routing;
-use crate::report::{Part, shorten};
 use crate::scenario::{Link, Model, Name, title_of};
+use crate::text::shorten;
 use eframe::egui::{Button, ComboBox, PopupCloseBehavior, RichText, ScrollArea, TextEdit, Ui, WidgetType};
 use rustc_hash::FxHashMap;
 

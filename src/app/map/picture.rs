@@ -6,7 +6,7 @@ use crate::app::action::Action;
 use crate::app::command::Command;
 use crate::app::widgets;
 use crate::editing::Edit;
-use crate::report::{Projection, Viewport};
+use crate::map::{Projection, Viewport};
 use crate::scenario::Background;
 use eframe::egui::{self, Color32, ColorImage, Context, DragValue, Id, Shape, Slider, TextureHandle, Ui, pos2};
 use kurbo::{Point, Rect};

@@ -4,8 +4,9 @@ use super::stage::Stage;
 use crate::app::action::{Action, Tone};
 use crate::app::workspace::Selection;
 use crate::editing::{Edit, Lengths, Topology};
-use crate::report::{Projection, format_count, format_number, shorten};
+use crate::map::Projection;
 use crate::scenario::{Demand, ListedPath, TableId, Target};
+use crate::text::{format_count, format_number, shorten};
 
 /// Rows of the scenario, so it must be dropped when that changes.
 pub struct Walk {

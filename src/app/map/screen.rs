@@ -1,6 +1,6 @@
 //! The window as a canvas for maps.
 
-use crate::report::{Anchor, Canvas, Colour, Lettering, Palette, Pen, Tile, Viewport, clip};
+use crate::map::{Anchor, Canvas, Colour, Lettering, Palette, Pen, Tile, Viewport, clip};
 use eframe::egui::{self, Color32, FontId, Mesh, Painter, Pos2, Shape, Stroke, StrokeKind, Ui, vec2};
 use kurbo::{Point, Rect};
 use rustc_hash::FxHashMap;

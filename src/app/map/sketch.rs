@@ -6,8 +6,9 @@ use super::screen::{Screen, ink, pos, rect};
 use super::stage::Stage;
 use super::tools::Tool;
 use super::{MapView, paint, picture, what_if};
-use crate::report::{Anchor, Canvas, Lettering, Palette, Pen, Projection, along, format_significant};
+use crate::map::{Anchor, Canvas, Lettering, Palette, Pen, Projection, along};
 use crate::scenario::{Target, Way};
+use crate::text::format_significant;
 use eframe::egui::{CursorIcon, Modifiers, Shape, Stroke};
 use kurbo::{Point, Rect, Vec2};
 

@@ -8,8 +8,8 @@ use crate::app::action::{Action, Tone};
 use crate::app::command::Command;
 use crate::app::workspace::Selection;
 use crate::editing::Edit;
-use crate::report::shorten;
 use crate::scenario::{Name, TableId, Target};
+use crate::text::shorten;
 use eframe::egui::Modifiers;
 use kurbo::Point;
 

@@ -4,8 +4,8 @@ use crate::app::action::{Action, Tone};
 use crate::app::workspace::Workspace;
 use crate::editing::Edit;
 use crate::plan::ResultTable;
-use crate::report::format_count;
 use crate::scenario::{Link, Scenario, TableId, Value};
+use crate::text::format_count;
 use rustc_hash::FxHashSet;
 
 /// The actions that apply the plan on show, to every link or to the selected ones.

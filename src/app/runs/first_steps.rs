@@ -5,8 +5,8 @@ use crate::app::command::Command;
 use crate::app::workspace::Workspace;
 use crate::app::{questions, theme, widgets};
 use crate::editing::Topology;
-use crate::report::{format_count, format_number};
 use crate::scenario::{Model, Pattern, Place, RestorationGoal, Scenario, TableId, has_errors, title_of};
+use crate::text::{format_count, format_number};
 use eframe::egui::{Label, RichText, Ui};
 use egui_phosphor::regular as icons;
 

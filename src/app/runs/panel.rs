@@ -11,7 +11,8 @@ use crate::app::action::{Action, Tone};
 use crate::app::command::Command;
 use crate::app::workspace::{RunChange, Shown, Source, Workspace};
 use crate::app::{problems, theme, widgets};
-use crate::figures::answer::{Answer, Mood, sentence};
+use crate::models::words::sentence;
+use crate::report::answer::{Answer, Mood};
 use eframe::egui::{Frame, Margin, ScrollArea, Ui};
 
 const CHANGED: &str = "You have made changes since this result.";
@@ -69,7 +70,7 @@ impl RunPanel {
             return plan_view::live(ui, job, &workspace.scenario().settings, actions);
         }
         if let Some(failure) = &runner.failure {
-            let sentence = sentence(&crate::report::shorten(failure, 1000));
+            let sentence = sentence(&crate::text::shorten(failure, 1000));
             parts::answer(ui, &Answer { mood: Mood::Bad, verdict: "It could not be worked out", sentence }, |_| {});
         }
         // After a change of question, what the new one needs matters more than the answer to the old one.

@@ -3,8 +3,8 @@
 use crate::app::action::{Action, Tone};
 use crate::app::workspace::Workspace;
 use crate::app::{tables, theme, toasts, widgets};
-use crate::figures::Figure;
-use crate::figures::answer::Answer;
+use crate::report::Figure;
+use crate::report::answer::Answer;
 use crate::scenario::Name;
 use eframe::egui::{
     Button, Label, Rect, Response, RichText, Sense, Sides, TextStyle, TextWrapMode, Ui, WidgetText, WidgetType, vec2,
@@ -16,7 +16,7 @@ pub fn answer(ui: &mut Ui, answer: &Answer, below: impl FnOnce(&mut Ui)) {
     widgets::card(ui).show(ui, |ui| {
         ui.set_width(ui.available_width());
         badge(ui, answer.mood.into(), answer.verdict);
-        ui.label(RichText::new(crate::report::shorten(&answer.sentence, 1200)).size(14.5).line_height(Some(20.0)));
+        ui.label(RichText::new(crate::text::shorten(&answer.sentence, 1200)).size(14.5).line_height(Some(20.0)));
         below(ui);
     });
 }
@@ -36,7 +36,7 @@ pub fn fact(ui: &mut Ui, name: impl Into<WidgetText>, value: impl Into<WidgetTex
 /// A line to click, with a bar that shows its share of the largest.
 pub fn ranked(ui: &mut Ui, name: &str, value: &str, share: f64, selected: bool) -> Response {
     let button =
-        Button::selectable(selected, name).right_text(RichText::new(crate::report::shorten(value, 28))).truncate();
+        Button::selectable(selected, name).right_text(RichText::new(crate::text::shorten(value, 28))).truncate();
     let response = ui.add(button.min_size(vec2(ui.available_width(), 26.0)));
     let inner = response.rect.shrink2(vec2(8.0, 2.0));
     let bar = Rect::from_min_size(
@@ -51,7 +51,7 @@ pub fn ranked(ui: &mut Ui, name: &str, value: &str, share: f64, selected: bool) 
 pub fn state(ui: &mut Ui, name: &Name, value: &str, share: f64, workspace: &Workspace, actions: &mut Vec<Action>) {
     let is_shown = workspace.state() == Some(name);
     if ranked(ui, name, value, share, is_shown)
-        .on_hover_text(format!("Show the traffic with {}", crate::report::shorten(name, 200)))
+        .on_hover_text(format!("Show the traffic with {}", crate::text::shorten(name, 200)))
         .clicked()
     {
         actions.push(Action::ShowState((!is_shown).then(|| name.clone())));

@@ -7,11 +7,11 @@ use crate::app::action::Action;
 use crate::app::command::Command;
 use crate::app::workspace::{RunChange, Shown, Workspace};
 use crate::app::{problems, questions, theme, widgets};
-use crate::figures::Figure;
-use crate::figures::answer::{self, Answer, Mood};
 use crate::plan::{Plan, Run, Status, TracePoint};
-use crate::report::{format_fixed, format_gap, format_quantity};
+use crate::report::Figure;
+use crate::report::answer::{self, Answer, Mood};
 use crate::scenario::{Scenario, Settings, TableId, Unit, title_of};
+use crate::text::{format_fixed, format_gap, format_quantity};
 use eframe::egui::{CollapsingHeader, RichText, Ui};
 use egui_phosphor::regular as icons;
 
@@ -84,7 +84,7 @@ fn verification(ui: &mut Ui, plan: &Plan, scenario: &Scenario) {
         ));
     }
     if let Some(reason) = &plan.reason {
-        ui.weak(answer::sentence(&crate::report::shorten(reason, 1000)));
+        ui.weak(crate::models::words::sentence(&crate::text::shorten(reason, 1000)));
     }
 }
 
@@ -136,7 +136,7 @@ fn protection(ui: &mut Ui, plan: &Plan, settings: &Settings) {
         let words = |name| cell(name).map(ToString::to_string).unwrap_or_default();
         let cost = cell("cost").and_then(|cost| cost.number());
         let cost = cost.map_or("no plan".into(), |cost| format_quantity(cost, Unit::Money, settings));
-        parts::fact(ui, words("scheme"), cost).on_hover_text(answer::sentence(&words("status")));
+        parts::fact(ui, words("scheme"), cost).on_hover_text(crate::models::words::sentence(&words("status")));
     }
 }
 

@@ -5,11 +5,11 @@ use crate::app::action::{Action, Tone};
 use crate::app::command::Command;
 use crate::app::workspace::Workspace;
 use crate::app::{questions, widgets};
-use crate::figures::answer::{self, Answer};
-use crate::figures::survival;
 use crate::plan::{CutOff, Findings, Survey};
-use crate::report::{format_count, format_number, format_percent, format_quantity};
+use crate::report::answer::{self, Answer};
+use crate::report::survival;
 use crate::scenario::{Model, Name, Place, Scenario, Settings, TableId, Unit};
+use crate::text::{format_count, format_number, format_percent, format_quantity};
 use eframe::egui::{CollapsingHeader, ScrollArea, Ui};
 
 const TOP: usize = 8;
@@ -76,7 +76,7 @@ pub struct CutOffList {
 impl CutOffList {
     pub fn new(cut_off: &[CutOff]) -> Self {
         let first = cut_off.iter().take(MOST_CUT_OFFS_LISTED).cloned().collect();
-        Self { first, cases: cut_off.len(), demands: answer::demands_cut_off(cut_off) }
+        Self { first, cases: cut_off.len(), demands: crate::models::words::demands_cut_off(cut_off) }
     }
 
     pub fn show(&self, ui: &mut Ui, settings: &Settings, actions: &mut Vec<Action>) {

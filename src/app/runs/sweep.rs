@@ -1,13 +1,13 @@
 //! The price of reliability: the same network solved for harsher failures, and for more traffic.
 
 use crate::app::workspace::Workspace;
-use crate::figures::answer::demands_cut_off;
-use crate::figures::{Axis, Bars, Figure, Line, Marks, Series};
 use crate::models;
+use crate::models::words::demands_cut_off;
 use crate::optim::Stop;
 use crate::plan::{Plan, Run, Status};
-use crate::report::format_percent;
+use crate::report::{Axis, Bars, Figure, Line, Marks, Series};
 use crate::scenario::{Model, Name, Pattern, Patterns, Scenario, Settings, Unit};
+use crate::text::format_percent;
 use indexmap::IndexSet;
 use std::sync::Arc;
 

@@ -7,9 +7,9 @@ use crate::app::action::{Action, Tone};
 use crate::app::command::Command;
 use crate::app::widgets;
 use crate::app::workspace::Workspace;
-use crate::figures::answer::sentence;
-use crate::report::{format_count, format_percent, format_quantity, shorten};
+use crate::models::words::sentence;
 use crate::scenario::plain_number;
+use crate::text::{format_count, format_percent, format_quantity, shorten};
 use eframe::egui::{ProgressBar, RichText, Ui};
 
 pub fn show(ui: &mut Ui, workspace: &Workspace, runner: &Runner, actions: &mut Vec<Action>) {

@@ -1,8 +1,8 @@
 //! The failures to survive, as plain choices.
 
 use crate::app::action::Action;
-use crate::report::format_count;
 use crate::scenario::{Model, Pattern, Patterns, Place, Scenario, TableId, Value};
+use crate::text::format_count;
 use eframe::egui::{CollapsingHeader, DragValue, Response, RichText, Ui};
 
 const LARGEST_GROUP: usize = 9;

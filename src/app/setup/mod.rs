@@ -10,7 +10,7 @@ use super::action::{Action, Tone};
 use super::workspace::Workspace;
 use super::{problems, widgets};
 use crate::editing::Edit;
-use crate::figures::answer::sentence;
+use crate::models::words::sentence;
 use crate::scenario::{
     Column, Kind, Method, Model, Place, Record, RestorationGoal, Scenario, Settings, Severity, Value, title_of,
 };
@@ -108,9 +108,7 @@ impl Setup {
         let description = &workspace.scenario().settings.description;
         if !description.is_empty() {
             ui.separator();
-            ui.label(
-                RichText::new(crate::report::shorten(description, 3000)).size(12.0).line_height(Some(17.0)).weak(),
-            );
+            ui.label(RichText::new(crate::text::shorten(description, 3000)).size(12.0).line_height(Some(17.0)).weak());
         }
     }
 }
@@ -122,7 +120,7 @@ fn field(ui: &mut Ui, position: usize, workspace: &Workspace, actions: &mut Vec<
     ui.add_space(4.0);
     if column.kind != Kind::Flag {
         let unit = Some(column.unit.label(&workspace.scenario().settings)).filter(|unit| !unit.is_empty());
-        let unit = unit.map(|unit| format!(" ({})", crate::report::shorten(&unit, 20))).unwrap_or_default();
+        let unit = unit.map(|unit| format!(" ({})", crate::text::shorten(&unit, 20))).unwrap_or_default();
         let text = RichText::new(heading(column) + &unit).weak();
         widgets::explain(ui.label(text), column);
     }

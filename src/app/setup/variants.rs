@@ -4,7 +4,7 @@ use crate::app::action::Action;
 use crate::app::command::Command;
 use crate::app::widgets;
 use crate::app::workspace::{VariantChange, Workspace};
-use crate::report::shorten;
+use crate::text::shorten;
 use eframe::egui::{Button, ComboBox, RichText, Ui};
 
 pub fn variant_bar(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {

@@ -6,8 +6,9 @@ use super::input::select;
 use crate::app::action::Action;
 use crate::app::workspace::Workspace;
 use crate::editing::{Edit, Namer};
-use crate::report::{Colour, Palette, format_number};
+use crate::map::{Colour, Palette};
 use crate::scenario::{Demand, Record, TableId, Value};
+use crate::text::format_number;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 

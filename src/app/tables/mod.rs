@@ -24,8 +24,8 @@ use super::import::Importer;
 use super::questions;
 use super::workspace::{Focus, Source as Origin, Workspace};
 use crate::editing::generate;
-use crate::figures::Figure;
 use crate::plan::Plan;
+use crate::report::Figure;
 use crate::scenario::{Model, Pattern, Place, TableId};
 use dialogs::Dialog;
 use eframe::egui::Ui;
@@ -186,7 +186,7 @@ impl Tables {
     fn with_grid<T>(&mut self, workspace: &Workspace, work: impl FnOnce(&mut Grid, &dyn Source) -> T) -> Option<T> {
         match &self.tab {
             Tab::Input(TableId::Demands) if self.shows_matrix => {
-                Some(work(&mut self.matrix.0, &self.matrix.1.source(workspace, &crate::report::Palette::LIGHT)))
+                Some(work(&mut self.matrix.0, &self.matrix.1.source(workspace, &crate::map::Palette::LIGHT)))
             }
             Tab::Input(table) => {
                 let (grid, cache) = self.inputs.entry(*table).or_default();

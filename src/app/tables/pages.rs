@@ -9,8 +9,8 @@ use crate::app::command::Command;
 use crate::app::import::Importer;
 use crate::app::workspace::{Shown, Workspace};
 use crate::app::{theme, widgets};
-use crate::figures::{Figure, Marks};
-use crate::report::Palette;
+use crate::map::Palette;
+use crate::report::{Figure, Marks};
 use crate::scenario::{Model, Name, Place, Severity, TableId};
 use eframe::egui::{Frame, Label, Margin, RichText, Ui};
 use egui_phosphor::regular as icons;
@@ -182,7 +182,7 @@ fn show_table_problem(ui: &mut Ui, table: TableId, workspace: &Workspace) {
     };
     Frame::new().fill(ink.gamma_multiply(0.12)).inner_margin(Margin::symmetric(10, 4)).show(ui, |ui| {
         ui.set_width(ui.available_width());
-        let text = format!("{icon}  {}", crate::figures::answer::sentence(&message));
+        let text = format!("{icon}  {}", crate::models::words::sentence(&message));
         ui.add(Label::new(RichText::new(text).color(ink)).truncate());
     });
 }

@@ -2,8 +2,9 @@
 
 use crate::app::map::screen::ink;
 use crate::app::{theme, widgets};
-use crate::figures::{Axis, Bars, Figure, Histogram, Line, Marks};
-use crate::report::{Palette, shorten};
+use crate::map::Palette;
+use crate::report::{Axis, Bars, Figure, Histogram, Line, Marks};
+use crate::text::shorten;
 use eframe::egui::epaint::TextShape;
 use eframe::egui::text::{LayoutJob, TextWrapping};
 use eframe::egui::{Align, FontId, Rect, RichText, Sense, Stroke, Ui, Vec2, WidgetType, pos2, vec2};
@@ -87,7 +88,7 @@ fn show_legend(ui: &mut Ui, figure: &Figure, palette: &Palette) {
         for (number, (name, swatch)) in figure.legend(palette).into_iter().enumerate() {
             // A swatch must not be left at the end of one row with its name on the next.
             let name = shorten(&name, 40);
-            if ui.available_size_before_wrap().x < 26.0 + 1.08 * crate::report::text_width(&name, LABEL_SIZE) {
+            if ui.available_size_before_wrap().x < 26.0 + 1.08 * crate::map::text_width(&name, LABEL_SIZE) {
                 ui.end_row();
             }
             let place = ui.allocate_exact_size(vec2(11.0, 14.0), Sense::hover()).0;
@@ -183,7 +184,7 @@ impl Labels {
 }
 
 fn widest_label(bars: &Bars) -> f32 {
-    let width = |label: &str| crate::report::text_width(&shorten(label, 32), LABEL_SIZE) * 1.08;
+    let width = |label: &str| crate::map::text_width(&shorten(label, 32), LABEL_SIZE) * 1.08;
     bars.labels.iter().take(200).map(|label| width(label)).fold(0.0, f32::max)
 }
 

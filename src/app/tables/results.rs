@@ -5,8 +5,8 @@ use super::input::select;
 use crate::app::action::Action;
 use crate::app::workspace::{Shown, Workspace};
 use crate::plan::{ResultColumn, ResultTable, Subject};
-use crate::report::format_value;
 use crate::scenario::{Name, Place, TableId, Value, title_of};
+use crate::text::format_value;
 use std::ops::Range;
 
 /// The scenario's table that a subject's names come from. States have none.

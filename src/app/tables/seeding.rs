@@ -5,8 +5,8 @@ use crate::app::action::Action;
 use crate::app::questions::reads;
 use crate::app::workspace::{Selection, Workspace};
 use crate::editing::{Edit, Namer};
-use crate::report::format_count;
 use crate::scenario::{Kind, Place, Row, Scenario, TableId, Unit};
+use crate::text::format_count;
 
 /// A table, with its one column that can name what is selected.
 #[derive(Clone, Copy)]

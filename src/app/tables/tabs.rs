@@ -4,8 +4,8 @@ use super::Tables;
 use crate::app::action::Action;
 use crate::app::workspace::Workspace;
 use crate::app::{questions, theme, widgets};
-use crate::report::format_compact;
 use crate::scenario::{Place, Severity, TableId, title_of};
+use crate::text::format_compact;
 use eframe::egui::scroll_area::ScrollBarVisibility;
 use eframe::egui::{
     Button, Color32, Frame, Margin, Popup, Response, RichText, ScrollArea, Stroke, Ui, WidgetType, vec2,

@@ -8,9 +8,9 @@ use crate::app::command::Command;
 use crate::app::theme;
 use crate::app::widgets::{command_icon, icon_button, named, offer};
 use crate::app::workspace::{Shown, Workspace};
-use crate::figures::Figure;
-use crate::report::{format_number, format_quantity};
+use crate::report::Figure;
 use crate::scenario::{Name, TableId, Unit};
+use crate::text::{format_number, format_quantity};
 use eframe::egui::{
     Align, Frame, Key, Label, Layout, Margin, Popup, PopupCloseBehavior, Rect, RichText, Sense, Sides, TextEdit, Ui,
     UiBuilder, WidgetType, vec2,

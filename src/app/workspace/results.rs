@@ -1,8 +1,8 @@
 //! Which findings are on show, and which overlay, state or what-if of them.
 
 use super::{Flows, Rerouted, Shown, Source, Workspace, next_revision};
+use crate::map::{Traffic, failure_in};
 use crate::plan::{Findings, Plan, Routing, Run, Survey};
-use crate::report::{Traffic, failure_in};
 use crate::scenario::{Failure, Model, Name, Scenario};
 use std::sync::Arc;
 

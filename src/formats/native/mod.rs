@@ -7,6 +7,7 @@ mod plan;
 mod routing;
 mod scenario_in;
 mod scenario_out;
+mod tabled;
 
 pub use cell::Cell;
 pub use json::{Detail, Outcome, write_json};

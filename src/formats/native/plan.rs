@@ -4,7 +4,8 @@ use super::cell::Cell;
 use super::outline::{Outline, Syntax};
 use super::routing::{SavedRouting, write_routing};
 use crate::plan::{
-    self, Chart, CutOff, Figure, Findings, LinkPrices, Overlay, Plan, ResultColumn, ResultTable, Status, TracePoint,
+    self, Chart, CutOff, Figure, Findings, Infeasibility, LinkPrices, Overlay, Plan, ResultColumn, ResultTable,
+    Solution, Status, TracePoint,
 };
 use crate::scenario::{Fingerprint, Scenario, Severity, Unit, Value};
 use indexmap::IndexMap;
@@ -38,6 +39,8 @@ pub(super) struct Evidence {
     proof: Vec<LinkPrices>,
     cuts: Vec<LinkPrices>,
     routing: SavedRouting,
+    solution: Option<Solution>,
+    infeasibility: Option<Infeasibility>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -94,6 +97,10 @@ pub(super) fn write_evidence(outline: &mut Outline, plan: &Plan) -> io::Result<(
         cuts,
         trace,
         fingerprint,
+        checked: _,
+        termination: _,
+        solution,
+        infeasibility,
     } = plan;
     let Findings { tables, overlays, charts, routing } = findings;
     if fingerprint.is_some() {
@@ -107,6 +114,8 @@ pub(super) fn write_evidence(outline: &mut Outline, plan: &Plan) -> io::Result<(
         outline.rows("trace", trace)?;
         outline.rows("proof", proof)?;
         outline.rows("cuts", cuts)?;
+        outline.line("solution", solution)?;
+        outline.line("infeasibility", infeasibility)?;
         write_routing(outline, routing)
     })
 }
@@ -144,7 +153,8 @@ impl SavedPlan {
     /// The plan, and what the independent check finds wrong with it.
     pub fn restore(self, scenario: &Scenario) -> Result<(Plan, Vec<String>), String> {
         let Self { status, objective, bound, reason, seconds, costs, cut_off, fingerprint, evidence } = self;
-        let Evidence { figures, tables, overlays, charts, trace, proof, cuts, routing } = evidence;
+        let Evidence { figures, tables, overlays, charts, trace, proof, cuts, routing, solution, infeasibility } =
+            evidence;
         let figure = |SavedFigure { name, value, unit, help }| Figure {
             name,
             value: amount(value).number().unwrap_or(f64::NAN),
@@ -169,9 +179,28 @@ impl SavedPlan {
             trace,
             seconds,
             fingerprint,
+            solution,
+            infeasibility,
+            ..Plan::default()
         };
-        plan::widen_bound(scenario, &mut plan);
-        let faults = faults_of(scenario, &plan);
+        let mut faults = Vec::new();
+        let is_valid = scenario.validate().iter().all(|problem| problem.severity != Severity::Error);
+        if plan.solution.is_none() && objective.is_some() && is_valid {
+            plan::widen_bound(scenario, &mut plan);
+            let mut old = super::tabled::Tabled { proof: plan.proof.clone(), cuts: plan.cuts.clone(), plan };
+            let solution = super::tabled::read(scenario, &mut old);
+            plan = old.plan;
+            plan.solution = solution.map_err(|fault| faults.push(fault)).unwrap_or_default();
+        }
+        if faults.is_empty() {
+            faults = faults_of(scenario, &plan);
+        }
+        if faults.is_empty() {
+            plan.checked = plan::check(scenario, &plan).unwrap_or_default();
+            crate::models::present(scenario, &mut plan);
+        } else {
+            (plan.solution, plan.infeasibility) = (None, None);
+        }
         plan.verified = objective.is_some() && faults.is_empty();
         if !faults.is_empty() {
             plan.withdraw_claims(format!("The saved plan failed the independent check: {}", faults.join("; ")));

@@ -2,6 +2,7 @@
 
 mod centre;
 mod demand;
+pub(super) mod description;
 mod direct;
 mod greedy;
 mod master;
@@ -13,6 +14,7 @@ mod results;
 mod steering;
 #[cfg(test)]
 mod tests;
+pub(super) mod words;
 
 use super::general::{OVERTIME_FOR_A_PLAN, too_far_apart};
 use super::reporting::infeasible;
@@ -139,7 +141,7 @@ fn prove_by_recovery(record: &mut Record) -> Result<(), Halt> {
     recover(record, &record.prices.clone(), margin, Aim::Proof).map(drop)
 }
 
-pub fn whole(scenario: &Scenario) -> Result<Program, Halt> {
+pub fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
     require_room_for_futures(scenario, &Stop::default())?;
     let problem = Problem::new(scenario);
     if problem.tasks.iter().any(|task| task.demand.is_random()) {
@@ -147,3 +149,6 @@ pub fn whole(scenario: &Scenario) -> Result<Program, Halt> {
     }
     Ok(direct::Whole::new(&problem, false, &Room::to_export())?.program)
 }
+
+/// Makes the tables, overlays, charts and figures from the typed solution or infeasibility.
+fn present(_scenario: &Scenario, _plan: &mut Plan) {}

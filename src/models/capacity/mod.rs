@@ -3,6 +3,7 @@
 mod blocks;
 mod cut_sets;
 mod decomposition;
+pub(super) mod description;
 mod earlier;
 mod master;
 mod modular;
@@ -61,7 +62,7 @@ pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Mo
     Ok(problem.plan(&best, design, valuation.bound, &[("capacity", problem.network.cost_of(&design.added))], findings))
 }
 
-pub(super) fn whole(scenario: &Scenario) -> Result<Program, Halt> {
+pub(super) fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
     if scenario.settings.buys_modules() {
         return modular::whole(scenario);
     }
@@ -80,3 +81,6 @@ pub(super) fn quote(network: Network<'_>, states: Vec<State>, monitor: &mut Moni
     keep_best(Decomposition::new(&problem, flows, monitor).run(None, monitor))?;
     Ok(Plan { objective: monitor.objective(), bound: monitor.bound().or(Some(0.0)), ..Plan::default() })
 }
+
+/// Makes the tables, overlays, charts and figures from the typed solution or infeasibility.
+fn present(_scenario: &Scenario, _plan: &mut Plan) {}

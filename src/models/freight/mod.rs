@@ -6,6 +6,7 @@
 mod account;
 mod aim;
 mod assets;
+pub(super) mod description;
 mod direct;
 mod layout;
 mod market;
@@ -20,6 +21,7 @@ mod tests;
 mod track;
 mod turnover;
 mod units;
+pub(super) mod words;
 
 use super::sizing::keep_best;
 use super::{Halt, Monitor};
@@ -51,7 +53,7 @@ pub fn solve(scenario: &Scenario, _: Option<&Run>, monitor: &mut Monitor<'_>) ->
     Ok(results::plan(problem, &best.account, &best.prices))
 }
 
-pub fn whole(scenario: &Scenario) -> Result<Program, Halt> {
+pub fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
     direct::program(&Problem::new(scenario))
 }
 
@@ -137,3 +139,6 @@ fn by_turnover(best: &mut Incumbent<'_>, master: &mut Master<'_>, monitor: &mut 
     }
     Ok(())
 }
+
+/// Makes the tables, overlays, charts and figures from the typed solution or infeasibility.
+fn present(_scenario: &Scenario, _plan: &mut Plan) {}

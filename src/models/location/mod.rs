@@ -2,6 +2,7 @@
 
 mod ascent;
 mod climb;
+pub(super) mod description;
 mod direct;
 mod domain;
 mod flow;
@@ -18,6 +19,7 @@ mod screen;
 #[cfg(test)]
 mod tests;
 mod tree;
+pub(super) mod words;
 
 use super::general::OVERTIME_FOR_A_PLAN;
 use super::reporting::infeasible;
@@ -85,7 +87,10 @@ fn ascend_and_search(problem: &Problem, method: Method, record: &mut Record) -> 
     tree.is_done()
 }
 
-pub fn whole(scenario: &Scenario) -> Result<Program, Halt> {
+pub fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
     let room = Room::to_export();
     Ok(direct::Whole::new(&Problem::new(scenario, &room.stop)?, &room)?.program)
 }
+
+/// Makes the tables, overlays, charts and figures from the typed solution or infeasibility.
+fn present(_scenario: &Scenario, _plan: &mut Plan) {}

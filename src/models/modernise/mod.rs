@@ -1,5 +1,6 @@
 //! Which candidate links to build, and in what size, so that the traffic is cheapest to carry and survives.
 
+pub(super) mod description;
 mod design;
 mod direct;
 mod domain;
@@ -18,6 +19,7 @@ mod strands;
 mod tests;
 mod tree;
 mod unsplit;
+pub(super) mod words;
 
 use super::Halt;
 use super::monitor::Monitor;
@@ -71,7 +73,7 @@ pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Mo
     }
 }
 
-pub(super) fn whole(scenario: &Scenario) -> Result<Program, Halt> {
+pub(super) fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
     let (network, room) = (any_route(scenario), Room::to_export());
     let problem = Problem::new(&network, network.states_to_export()?, &room.stop)?;
     Ok(Whole::new(&problem, &Domain::whole(&problem), 1.0, &room)?.program)
@@ -136,3 +138,6 @@ fn search_only(search: Search, starts: &[Vec<u32>], record: &mut Record<'_, '_>)
         .solve(&Domain::whole(problem), cutoff, &mut |bound| record.raise_bound(bound))
         .map(drop::<Ending>)
 }
+
+/// Makes the tables, overlays, charts and figures from the typed solution or infeasibility.
+fn present(_scenario: &Scenario, _plan: &mut Plan) {}

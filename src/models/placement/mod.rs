@@ -1,6 +1,7 @@
 //! Where new facilities should stand among fixed points, so that their traffic travels least.
 
 mod chart;
+pub(super) mod description;
 mod direct;
 mod floor;
 mod globe;
@@ -9,6 +10,7 @@ mod results;
 mod straight;
 #[cfg(test)]
 mod tests;
+pub(super) mod words;
 
 use super::{Halt, Monitor};
 use crate::optim::Program;
@@ -78,7 +80,7 @@ fn on_the_plane<'a, 'm>(floor: &'a Floor<'a>, monitor: &'a mut Monitor<'m>) -> R
     Ok(record)
 }
 
-pub fn whole(scenario: &Scenario) -> Result<Program, Halt> {
+pub fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
     match scenario.settings.distance {
         Distance::Rectilinear => Ok(direct::program(&Floor::new(scenario), [1.0; 2]).0),
         Distance::Straight => {
@@ -86,3 +88,6 @@ pub fn whole(scenario: &Scenario) -> Result<Program, Halt> {
         }
     }
 }
+
+/// Makes the tables, overlays, charts and figures from the typed solution or infeasibility.
+fn present(_scenario: &Scenario, _plan: &mut Plan) {}

@@ -4,6 +4,7 @@ mod aim;
 mod comparison;
 mod decomposition;
 mod dedicated;
+pub(super) mod description;
 mod direct;
 mod feasibility;
 mod lines;
@@ -19,6 +20,7 @@ mod search;
 mod tester;
 #[cfg(test)]
 mod tests;
+pub(super) mod words;
 
 use super::Halt;
 use super::monitor::Monitor;
@@ -47,7 +49,7 @@ pub(super) fn solve(scenario: &Scenario, _earlier: Option<&Run>, monitor: &mut M
     Ok(plan)
 }
 
-pub(super) fn whole(scenario: &Scenario) -> Result<Program, Halt> {
+pub(super) fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
     let network = Network::new(scenario);
     let states = network.states_to_export()?;
     let problem = Problem::new(network, states);
@@ -106,3 +108,6 @@ fn generate(record: &mut Record<'_>, monitor: &mut Monitor<'_>) -> Result<Ending
     let nearest = nearest.best.ok_or(Halt::Stopped)?;
     Ok(Ending::Short(feasibility::overloaded(problem, aim, &nearest.design)))
 }
+
+/// Makes the tables, overlays, charts and figures from the typed solution or infeasibility.
+fn present(_scenario: &Scenario, _plan: &mut Plan) {}

@@ -5,6 +5,7 @@ pub mod direct;
 mod prices;
 mod results;
 pub mod shortfall;
+pub(super) mod words;
 
 pub use prices::{Cut, StatePrices, Valuation};
 pub use results::{demands_table, links_findings};

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod decomposition;
+pub(super) mod description;
 mod master;
 mod mean;
 mod recourse;
@@ -39,7 +40,7 @@ pub(super) fn solve(scenario: &Scenario, _earlier: Option<&Run>, monitor: &mut M
     Ok(plan)
 }
 
-pub(super) fn whole(scenario: &Scenario) -> Result<Program, Halt> {
+pub(super) fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
     Ok(Whole::new(&problem(Network::new(scenario)), Units::OWN, &Room::to_export())?.program)
 }
 
@@ -74,3 +75,6 @@ pub(super) fn future_states(network: &Network<'_>) -> Vec<State> {
         .for_each(|row| states[futures[&row.future]].flow_costs.push((links[&row.link], row.flow_cost)));
     states
 }
+
+/// Makes the tables, overlays, charts and figures from the typed solution or infeasibility.
+fn present(_scenario: &Scenario, _plan: &mut Plan) {}

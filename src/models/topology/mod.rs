@@ -2,6 +2,7 @@
 
 mod ascent;
 mod breach;
+pub(super) mod description;
 mod direct;
 mod directed;
 mod draft;
@@ -15,6 +16,7 @@ mod survivable;
 #[cfg(test)]
 mod tests;
 mod threats;
+pub(super) mod words;
 
 use super::Halt;
 use super::monitor::Monitor;
@@ -50,7 +52,7 @@ pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Mo
     Ok(results::plan(scenario, &instance, &best, monitor))
 }
 
-pub(super) fn whole(scenario: &Scenario) -> Result<Program, Halt> {
+pub(super) fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
     direct::program(scenario, &Instance::new(scenario), &Room::to_export())
 }
 
@@ -90,3 +92,6 @@ fn solve_tree(instance: &Instance, start: &[usize], record: &mut Record<'_, '_>)
     let first = first.unwrap_or_default();
     solving::improve(&instance, first, Arborescence::prepare(&instance, &stop), record)
 }
+
+/// Makes the tables, overlays, charts and figures from the typed solution or infeasibility.
+fn present(_scenario: &Scenario, _plan: &mut Plan) {}

@@ -1,6 +1,7 @@
 //! Products from their sources to their consumers, over shared links or lanes, in one period or several.
 
 mod curve;
+pub(super) mod description;
 mod direct;
 mod generation;
 mod greedy;
@@ -15,6 +16,7 @@ mod shipment;
 mod shortfall;
 #[cfg(test)]
 mod tests;
+pub(super) mod words;
 
 use super::general::{OVERTIME_FOR_A_PLAN, go_on, too_far_apart};
 use super::room::Room;
@@ -44,7 +46,7 @@ pub fn solve(scenario: &Scenario, _: Option<&Run>, monitor: &mut Monitor<'_>) ->
     Ok(plan)
 }
 
-pub fn whole(scenario: &Scenario) -> Result<Program, Halt> {
+pub fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
     let problem = Problem::new(scenario);
     if !problem.is_linear() {
         return Err(Halt::Failed("a surcharge with a power above 1 is not linear; use steps to export it".into()));
@@ -123,3 +125,6 @@ fn unrestricted_plan(scenario: &Scenario, monitor: &Monitor<'_>) -> Option<Plan>
     let plan = solve_problem(&Problem::new(&scenario), &mut aside).ok()?;
     (aside.is_closed() && plan::verify(&scenario, &plan).is_ok()).then_some(plan)
 }
+
+/// Makes the tables, overlays, charts and figures from the typed solution or infeasibility.
+fn present(_scenario: &Scenario, _plan: &mut Plan) {}

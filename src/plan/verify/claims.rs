@@ -32,12 +32,19 @@ fn stays_within(settings: &Settings, bound: f64, limit: f64, size: f64) -> bool 
     if settings.maximises() { at_most(limit, bound, size) } else { at_most(bound, limit, size) }
 }
 
-/// Holds the plan's bound to the one that the check has worked out from its prices.
-pub fn bound_is_proven(settings: &Settings, plan: &Plan, proven: f64, size: f64) -> Verdict {
+/// Holds the plan's bound to the one that the check has worked out from its prices, and returns it. For a bound that
+/// no search has raised.
+pub fn bound_is_proven(settings: &Settings, plan: &Plan, proven: f64, size: f64) -> Verdict<Option<f64>> {
     match plan.bound.filter(|&bound| !stays_within(settings, bound, proven, size)) {
         Some(bound) => Err(format!("its bound is {bound}, but its prices prove only {proven}")),
-        None => Ok(()),
+        None => Ok(plan.bound),
     }
+}
+
+/// How much of the plan's bound a certificate bears out.
+pub fn checked_bound(settings: &Settings, plan: &Plan, proven: Option<f64>) -> Option<f64> {
+    let (bound, proven) = (plan.bound?, proven.filter(|proven| proven.is_finite())?);
+    Some(if stays_within(settings, bound, proven, 1.0) { bound } else { proven })
 }
 
 /// Whether the objective, the bound and the word `optimal` agree with each other.

@@ -120,5 +120,13 @@ pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
     // Some best plan lies in the box round the fixed points, which limits what a pull left unbalanced could save.
     proven -= net.values().map(|net| net[0].abs() * reach[0] + net[1].abs() * reach[1]).sum::<f64>();
     let size = cost_lines(plan, &[("trips to fixed points", lines[0]), ("trips between facilities", lines[1])])?;
-    bound_is_proven(&scenario.settings, plan, proven.max(0.0), size)
+    bound_is_proven(&scenario.settings, plan, proven.max(0.0), size).map(drop)
 }
+
+pub(super) const CHECK: super::Check = super::Check {
+    plan: |scenario, plan| {
+        check(scenario, plan)?;
+        Ok(plan.bound.filter(|_| true))
+    },
+    infeasibility: |_, _| Ok(false),
+};

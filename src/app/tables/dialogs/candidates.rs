@@ -5,8 +5,8 @@ use super::{Form, Job};
 use crate::app::map::new_links::{usual, usual_rate};
 use crate::app::workspace::Workspace;
 use crate::editing::generate::{CandidateRecipe, candidates};
-use crate::report::format_count;
 use crate::scenario::{Model, Scenario, TableId, Unit, rounded};
+use crate::text::format_count;
 use eframe::egui::Ui;
 
 /// Rates and a capacity like those of the links that are there.

@@ -3,8 +3,8 @@
 use crate::app::tables::entry::read_number;
 use crate::app::widgets::named;
 use crate::app::workspace::Workspace;
-use crate::report::{format_count, shorten};
 use crate::scenario::{LARGEST_NUMBER, Scenario, TableId, plain_number};
+use crate::text::{format_count, shorten};
 use eframe::egui::emath::Numeric;
 use eframe::egui::{Align, DragValue, Layout, Ui, WidgetType, vec2};
 use std::ops::RangeInclusive;

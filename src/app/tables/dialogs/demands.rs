@@ -4,8 +4,8 @@ use super::controls::{AMOUNT, choice, counted, number, scope, tick};
 use super::{Form, Job};
 use crate::app::workspace::Workspace;
 use crate::editing::generate::{self, DemandRecipe, Spread};
-use crate::report::{format_count, format_quantity};
 use crate::scenario::{Scenario, TableId, Unit};
+use crate::text::{format_count, format_quantity};
 use eframe::egui::Ui;
 
 impl Form for DemandRecipe {

@@ -4,8 +4,8 @@ use super::controls::{AMOUNT, choice, number, percent, row, scope, tick};
 use super::{Form, Job};
 use crate::app::workspace::Workspace;
 use crate::editing::generate::{self, FutureRecipe};
-use crate::report::{format_count, round_step};
 use crate::scenario::{Scenario, TableId};
+use crate::text::{format_count, round_step};
 use eframe::egui::{RichText, Ui};
 
 impl Form for FutureRecipe {

@@ -5,8 +5,8 @@ use super::{Form, Job};
 use crate::app::widgets::icon_button;
 use crate::app::workspace::Workspace;
 use crate::editing::generate::{self, ModuleRecipe, ModuleSize, Pricing};
-use crate::report::{format_count, round_step};
 use crate::scenario::{Scenario, TableId};
+use crate::text::{format_count, round_step};
 use eframe::egui::{Grid, Ui};
 use egui_phosphor::regular as icons;
 

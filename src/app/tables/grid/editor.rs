@@ -6,8 +6,8 @@ use super::{Grid, OWN_KEYS, Source};
 use crate::app::action::Action;
 use crate::app::tables::entry::suggestions;
 use crate::app::{theme, widgets};
-use crate::report::shorten;
 use crate::scenario::{Kind, Name};
+use crate::text::shorten;
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::text_edit::TextEditState;
 use eframe::egui::{

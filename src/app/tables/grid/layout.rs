@@ -1,7 +1,8 @@
 //! Where each cell lies. The headings, the row numbers and the first column stay put while the rest scrolls.
 
 use super::{Source, Spot};
-use crate::report::{shorten, text_width};
+use crate::map::text_width;
+use crate::text::shorten;
 use eframe::egui::{Color32, FontId, Pos2, Rangef, Rect, Ui, Vec2, vec2};
 use rustc_hash::FxHashMap;
 use std::ops::Range;

@@ -6,8 +6,8 @@ use crate::app::action::Action;
 use crate::app::map::screen;
 use crate::app::theme::{self, Colours};
 use crate::app::widgets;
-use crate::report::shorten;
 use crate::scenario::Severity;
+use crate::text::shorten;
 use eframe::egui::text::{LayoutJob, TextFormat, TextWrapping};
 use eframe::egui::{
     Align2, Color32, CursorIcon, FontId, Id, Painter, Rangef, Rect, Sense, Shape, Stroke, StrokeKind, TextStyle, Ui,

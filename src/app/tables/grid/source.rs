@@ -2,7 +2,7 @@
 
 use crate::app::action::Action;
 use crate::editing::Edit;
-use crate::report::Colour;
+use crate::map::Colour;
 use crate::scenario::{Column, Name, Severity, Value};
 use std::ops::Range;
 

@@ -9,7 +9,7 @@ mod viewing;
 
 use super::{Window, protected_ring, ring};
 use crate::app::map::screen::pos;
-use crate::report::Viewport;
+use crate::map::Viewport;
 use crate::scenario::{Scenario, TableId};
 use eframe::egui::{Event, Key, Modifiers, PointerButton, Pos2};
 

@@ -5,7 +5,7 @@ mod terms;
 
 use super::claims::{bound_is_proven, cost_lines};
 use super::reading::rows_if_any;
-use super::{Verdict, agree, at_most, checks_bound};
+use super::{Verdict, agree, at_most};
 use crate::plan::Plan;
 use crate::scenario::Scenario;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -41,7 +41,7 @@ pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
         ("surplus", surplus),
     ];
     let size = cost_lines(plan, &bill)?;
-    if checks_bound(scenario, plan) {
+    if !scenario.settings.buys_modules() && plan.bound.is_some() {
         bound_is_proven(&scenario.settings, plan, bound::proven(&terms, plan)?, size)?;
     }
     Ok(())
@@ -117,3 +117,11 @@ fn jobs(terms: &Terms, work: &Work) -> Verdict<[f64; 2]> {
     }
     Ok(costs)
 }
+
+pub(super) const CHECK: super::Check = super::Check {
+    plan: |scenario, plan| {
+        check(scenario, plan)?;
+        Ok(plan.bound.filter(|_| needs_no_search(scenario)))
+    },
+    infeasibility: |_, _| Ok(false),
+};

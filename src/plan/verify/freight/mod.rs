@@ -10,7 +10,7 @@ pub use narrow::widen_bound;
 use super::claims::{bound_is_proven, cost_lines};
 use super::paths::Exits;
 use super::reading::{Row, figure_is, rows, rows_about};
-use super::{Verdict, agree, checks_bound};
+use super::{Verdict, agree};
 use crate::plan::Plan;
 use crate::scenario::{NameIndex, Scenario, TableId};
 use limits::Limits;
@@ -80,7 +80,7 @@ pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
     limits.hold(&tally.used)?;
     figure_is(plan, "invested", limits.spent, 1.0)?;
     let turnover = profit(scenario, plan, &tally)?;
-    if checks_bound(scenario, plan) {
+    if !scenario.settings.buys_modules() && plan.bound.is_some() {
         bound_is_proven(&scenario.settings, plan, bound::proven(railway, plan, &limits, &freedoms)?, turnover)?;
     }
     Ok(())
@@ -165,3 +165,11 @@ fn profit(scenario: &Scenario, plan: &Plan, tally: &Tally) -> Verdict<f64> {
         &[("income", income), ("penalties", -penalties), ("loaded_running", -loaded), ("empty_running", -empty)],
     )
 }
+
+pub(super) const CHECK: super::Check = super::Check {
+    plan: |scenario, plan| {
+        check(scenario, plan)?;
+        Ok(plan.bound.filter(|_| true))
+    },
+    infeasibility: |_, _| Ok(false),
+};

@@ -127,3 +127,11 @@ impl<'a> Audit<'a> {
         cost_lines(self.plan, &lines).map(drop)
     }
 }
+
+pub(super) const CHECK: super::Check = super::Check {
+    plan: |scenario, plan| {
+        check(scenario, plan)?;
+        Ok(plan.bound.filter(|_| false))
+    },
+    infeasibility: |_, _| Ok(false),
+};

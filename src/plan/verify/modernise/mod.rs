@@ -34,3 +34,11 @@ pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
     cost_lines(plan, &[("building", building), ("normal_flow", flow_costs[0]), ("emergency_flow", emergency.sum())])?;
     Ok(())
 }
+
+pub(super) const CHECK: super::Check = super::Check {
+    plan: |scenario, plan| {
+        check(scenario, plan)?;
+        Ok(plan.bound.filter(|_| false))
+    },
+    infeasibility: |_, _| Ok(false),
+};

@@ -54,7 +54,7 @@ pub fn earned(conditions: &Conditions<'_>, plan: &Plan) -> Verdict {
     };
     let charged: f64 = (0..scenario.demands.len()).into_par_iter().map(charge).collect::<Vec<_>>().iter().sum();
     let proven = charged + owner_cost(conditions, &priced);
-    bound_is_proven(&scenario.settings, plan, proven, (SHARE_OF_TRAFFIC * charged).max(1.0))
+    bound_is_proven(&scenario.settings, plan, proven, (SHARE_OF_TRAFFIC * charged).max(1.0)).map(drop)
 }
 
 fn listed_cost(scenario: &Scenario, priced: &[Priced<'_>], tolls: &[[f64; 2]], demand: usize, path: &[Step]) -> f64 {

@@ -11,7 +11,7 @@ use super::flows::Audit;
 use super::paths::Step;
 use super::purchase::purchase;
 use super::reading::link_rows;
-use super::{SHARE_OF_TRAFFIC, Verdict, agree, at_most, checks_bound};
+use super::{SHARE_OF_TRAFFIC, Verdict, agree, at_most};
 use crate::plan::Plan;
 use crate::scenario::{Link, Pattern, RestorationGoal, Routes, Scenario};
 use indexmap::IndexMap;
@@ -43,7 +43,7 @@ pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
     let needs: Vec<Verdict<Vec<f64>>> = (0..conditions.len()).into_par_iter().map(needs).collect();
     working_and_spare(scenario, plan, &needs.into_iter().collect::<Verdict<Vec<_>>>()?)?;
     cost_lines(plan, &[holds.cost_line()])?;
-    if checks_bound(scenario, plan) { bound::earned(&conditions, plan) } else { Ok(()) }
+    if !scenario.settings.buys_modules() && plan.bound.is_some() { bound::earned(&conditions, plan) } else { Ok(()) }
 }
 
 /// What the goal adds to each link's capacity. A margin may be negative.
@@ -169,3 +169,11 @@ fn working_and_spare(scenario: &Scenario, plan: &Plan, needs: &[Vec<f64>]) -> Ve
     }
     Ok(())
 }
+
+pub(super) const CHECK: super::Check = super::Check {
+    plan: |scenario, plan| {
+        check(scenario, plan)?;
+        Ok(plan.bound.filter(|_| !plan.proof.is_empty() || needs_no_search(scenario)))
+    },
+    infeasibility: |_, _| Ok(false),
+};

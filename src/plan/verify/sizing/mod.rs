@@ -2,11 +2,11 @@
 
 mod bound;
 
+use super::Verdict;
 use super::claims::{bound_is_proven, cost_lines};
 use super::conditions::Conditions;
 use super::flows::{Audit, Running};
 use super::purchase::{Purchase, purchase};
-use super::{Verdict, checks_bound};
 use crate::plan::Plan;
 use crate::scenario::{Model, Scenario};
 use rayon::prelude::*;
@@ -26,7 +26,7 @@ pub fn check(scenario: &Scenario, plan: &Plan) -> Result<(), Vec<String>> {
         return Err(faults);
     }
     bill(scenario, plan, &purchase, &Vec::from_iter(verdicts.into_iter().flatten())).map_err(one)?;
-    if checks_bound(scenario, plan) {
+    if !scenario.settings.buys_modules() && plan.bound.is_some() {
         let proven = bound::proven(&conditions, &plan.proof).map_err(one)?;
         bound_is_proven(&scenario.settings, plan, proven, 1.0).map_err(one)?;
     }
@@ -45,3 +45,11 @@ fn bill(scenario: &Scenario, plan: &Plan, purchase: &Purchase, running: &[Runnin
     };
     cost_lines(plan, lines)
 }
+
+pub(super) const CHECK: super::Check = super::Check {
+    plan: |scenario, plan| {
+        check(scenario, plan).map_err(super::Faults)?;
+        Ok(plan.bound.filter(|_| !scenario.settings.buys_modules()))
+    },
+    infeasibility: |_, _| Ok(false),
+};

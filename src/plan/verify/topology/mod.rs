@@ -75,3 +75,11 @@ impl Network<'_> {
         })
     }
 }
+
+pub(super) const CHECK: super::Check = super::Check {
+    plan: |scenario, plan| {
+        check(scenario, plan)?;
+        Ok(plan.bound.filter(|_| false))
+    },
+    infeasibility: |_, _| Ok(false),
+};

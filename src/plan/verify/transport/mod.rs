@@ -6,7 +6,7 @@ mod market;
 use super::claims::{bound_is_proven, cost_lines};
 use super::paths::walk;
 use super::reading::{Row, figure_is, link_rows, rows};
-use super::{Verdict, agree, at_most, checks_bound};
+use super::{Verdict, agree, at_most};
 use crate::plan::Plan;
 use crate::scenario::Scenario;
 use market::{Market, Place, Stretch};
@@ -31,7 +31,7 @@ pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
     let lines = [("carriage", tally.carriage), ("surcharges", surcharges), ("stock", stock), ("backlog", backlog)];
     cost_lines(plan, &lines)?;
     figure_is(plan, "delivered", market.need(), 1.0)?;
-    if checks_bound(scenario, plan) {
+    if !scenario.settings.buys_modules() && plan.bound.is_some() {
         bound_is_proven(&scenario.settings, plan, bound::proven(&market, plan)?, 1.0)?;
     }
     Ok(())
@@ -164,3 +164,11 @@ impl<'a> Tally<'a> {
         Ok(())
     }
 }
+
+pub(super) const CHECK: super::Check = super::Check {
+    plan: |scenario, plan| {
+        check(scenario, plan)?;
+        Ok(plan.bound.filter(|_| true))
+    },
+    infeasibility: |_, _| Ok(false),
+};

@@ -1,0 +1,144 @@
+//! Links and sites that are only proposed, and those of them that a plan chooses.
+
+use super::legend::volumes_caption;
+use super::styling::{Matching, QUIET_WIDTH};
+use super::{Colour, Legend, LinkStyle, Palette, Pen, Styling, Swatch};
+use crate::plan::{Findings, Overlay, ResultTable};
+use crate::scenario::{Model, Name, Scenario, Stage, TableId, Value};
+use crate::text::{format_count, format_label};
+
+const CHOSEN_WIDTH: f64 = 5.0;
+const IN_SERVICE_WIDTH: f64 = 3.0;
+
+/// Each of today's links that a result decides on: its row, whether it is built, and its row of the result.
+fn decisions<'a>(today: &Scenario, table: &'a ResultTable) -> Vec<(usize, bool, &'a [Value])> {
+    let (matching, built) = (Matching::new(today), table.column(&Overlay::of_built().column));
+    let decision = |row: &'a Vec<Value>| {
+        Some((*matching.links.get(row.first()?.text()?)?, row.get(built?)?.number()? > 0.0, &row[..]))
+    };
+    table.rows.iter().filter_map(decision).collect()
+}
+
+impl Styling {
+    /// The chosen candidates stand out, with their capacity where it is one of several sizes.
+    pub(super) fn of_built(today: &Scenario, table: &ResultTable, title: &str, palette: &Palette) -> Self {
+        let (chosen, existing) = (Pen::new(palette.accent, CHOSEN_WIDTH), Pen::new(palette.link, IN_SERVICE_WIDTH));
+        let (mut styling, candidates) = (Self::uniform(today, palette, existing), today.candidates());
+        let sized: rustc_hash::FxHashSet<_> = today.options.iter().map(|option| &option.link).collect();
+        let passed = (0..candidates.len()).filter(|&row| candidates[row]);
+        passed.for_each(|row| styling.links[row] = LinkStyle::new(Pen::new(palette.muted, QUIET_WIDTH)));
+        let built: Vec<_> = decisions(today, table).into_iter().filter(|decision| decision.1).collect();
+        for &(row, _, cells) in &built {
+            let size = table.column("capacity").and_then(|column| cells.get(column)?.number());
+            let label = size.filter(|_| sized.contains(&today.links[row].name)).map(format_label);
+            styling.links[row] = LinkStyle { rank: 1.0, label, ..LinkStyle::new(chosen) };
+        }
+        let has_labels = styling.links.iter().any(|style| style.label.is_some());
+        let caption = has_labels.then(|| volumes_caption("Figure: size", &today.settings));
+        styling.legend = Legend::new(title, caption.unwrap_or_default());
+        styling.legend.add(Swatch::Line(chosen), format!("build: {}", format_count(built.len(), "link")));
+        if candidates.contains(&false) {
+            styling.legend.add(Swatch::Line(existing), "in service");
+        }
+        styling.ranked()
+    }
+
+    /// Dashes the candidates that the findings do not build, and rings the terminals or the sites.
+    pub fn with_candidates(mut self, today: &Scenario, findings: Option<&Findings>, palette: &Palette) -> Self {
+        let mut proposed = today.candidates();
+        let decided = findings.and_then(|findings| findings.table("links")).map(|table| decisions(today, table));
+        let decided = decided.unwrap_or_default();
+        decided.iter().for_each(|&(row, is_built, _)| proposed[row] &= !is_built);
+        let mut dashed = self.links.iter_mut().zip(proposed).filter(|link| link.1).map(|link| link.0).peekable();
+        if let Some(first) = dashed.peek() {
+            let colour = if first.pen.colour == palette.muted { palette.muted } else { palette.link };
+            let text = if decided.is_empty() { "candidate" } else { "not chosen" };
+            self.legend.add(Swatch::Line(Pen::dashed(colour, QUIET_WIDTH)), text);
+        }
+        for style in dashed {
+            let width = if style.rank > 0.0 { style.pen.width } else { QUIET_WIDTH };
+            style.pen = Pen::dashed(style.pen.colour, width);
+        }
+        match today.settings.model {
+            Model::Topology => self.ring_terminals(today, palette),
+            Model::Location => self.ring_sites(today, findings.and_then(|findings| findings.table("sites")), palette),
+            _ => {}
+        }
+        self
+    }
+
+    /// Rings those of these nodes that have no ring yet, and explains it if there were any.
+    fn ring(&mut self, nodes: impl IntoIterator<Item = usize>, colour: Colour, meaning: &str) {
+        let bare: Vec<usize> = nodes.into_iter().filter(|&node| self.nodes[node].ring.is_none()).collect();
+        bare.iter().for_each(|&node| self.nodes[node].ring = Some(colour));
+        if !bare.is_empty() {
+            self.legend.add(Swatch::Ringed(colour), meaning);
+        }
+    }
+
+    fn ring_terminals(&mut self, today: &Scenario, palette: &Palette) {
+        let terminals = today.terminals();
+        if terminals.len() < today.nodes.len() {
+            self.ring(terminals, palette.accent, "terminal");
+        }
+    }
+
+    fn ring_sites(&mut self, today: &Scenario, opened: Option<&ResultTable>, palette: &Palette) {
+        let (nodes, rows) = (today.index(TableId::Nodes), opened.map_or(&[][..], |table| &table.rows));
+        let node = |name: Option<&Name>| nodes.get(name?).copied();
+        let site = |row: &Vec<Value>| node(row.first()?.text());
+        let stage = opened.and_then(|table| table.column("stage"));
+        let is_plant = |row: &&Vec<Value>| stage.and_then(|stage| row.get(stage)) == Some(&Stage::Plant.word().into());
+        let plants: Vec<usize> = rows.iter().filter(is_plant).filter_map(site).collect();
+        for &plant in &plants {
+            let label = &mut self.nodes[plant].label;
+            *label = Some(label.as_ref().map_or("plant".into(), |figure| format!("{figure}, plant")));
+        }
+        self.ring(plants, palette.node, "plant");
+        let open: rustc_hash::FxHashSet<usize> = rows.iter().filter_map(site).collect();
+        let shut = today.sites.iter().filter_map(|site| node(Some(&site.node))).filter(|node| !open.contains(node));
+        self.ring(shut, palette.muted, if opened.is_some() { "not chosen" } else { "candidate site" });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plan::{ResultColumn, Subject};
+    use crate::scenario::{Link, Node, Site, Unit};
+
+    #[test]
+    fn an_open_plant_is_named_and_a_site_that_stays_shut_is_ringed() {
+        let nodes = ["works", "yard", "town"].map(|name| Node { name: name.into(), ..Node::default() }).into();
+        let sites = ["works", "yard"].map(|node| Site { node: node.into(), ..Site::default() }).into();
+        let (mut scenario, palette) = (Scenario { nodes, sites, ..Scenario::default() }, &Palette::LIGHT);
+        scenario.settings.model = Model::Location;
+        let table = ResultTable::new("sites", ResultColumn::naming("site", Subject::Node, ""), ["works"]);
+        let tables = vec![table.with(ResultColumn::new("stage", Unit::None, ""), |_| "plant")];
+        let findings = Findings { tables, ..Findings::default() };
+        let nodes = Styling::plain(&scenario, palette).with_candidates(&scenario, Some(&findings), palette).nodes;
+        let marks: Vec<_> = nodes.iter().map(|node| (node.ring, node.label.as_deref())).collect();
+        assert_eq!(marks, [(Some(palette.node), Some("plant")), (Some(palette.muted), None), (None, None)]);
+    }
+
+    #[test]
+    fn candidates_are_dashed_until_they_are_chosen() {
+        let link = |(name, build_cost): (&str, _)| Link { name: name.into(), build_cost, ..Link::default() };
+        let links = [("old", None), ("yes", Some(1.0)), ("no", Some(1.0))].map(link).to_vec();
+        let (mut scenario, palette) = (Scenario { links, ..Scenario::default() }, &Palette::LIGHT);
+        let dashes = |styling: &Styling| styling.links.iter().map(|style| style.pen.dashed).collect::<Vec<_>>();
+        let plain = |scenario: &Scenario| Styling::plain(scenario, palette).with_candidates(scenario, None, palette);
+        assert_eq!(dashes(&plain(&scenario)), [false; 3]);
+        scenario.settings.model = Model::Modernise;
+        assert_eq!(dashes(&plain(&scenario)), [false, true, true]);
+
+        let table = ResultTable::new("links", ResultColumn::naming("link", Subject::Link, ""), ["old", "yes", "no"]);
+        let table = table.with(ResultColumn::built(), |row| [None, Some(1.0), Some(0.0)][row]);
+        let findings = Findings { tables: vec![table], ..Findings::default() };
+        let styling =
+            Styling::of_overlay(&scenario, &findings, (&Overlay::of_built(), &Default::default()), palette).unwrap();
+        let styling = styling.with_candidates(&scenario, Some(&findings), palette);
+        assert_eq!(dashes(&styling), [false, false, true]);
+        assert_eq!(styling.links[1].pen, Pen::new(palette.accent, CHOSEN_WIDTH));
+    }
+}

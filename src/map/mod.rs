@@ -1,0 +1,44 @@
+//! Colours and maps as plain data, drawn alike on screen and in SVG. Knows nothing of egui.
+
+mod areas;
+mod basemap;
+mod candidates;
+mod canvas;
+mod geometry;
+mod ground;
+mod labels;
+mod legend;
+mod markup;
+mod network;
+mod overlay;
+mod palette;
+mod part;
+mod paths;
+mod picking;
+mod places;
+mod projection;
+mod restoration;
+mod scales;
+mod strands;
+mod styling;
+mod svg;
+#[cfg(test)]
+pub mod tests;
+mod traffic;
+
+pub use basemap::Tile;
+pub use canvas::{Anchor, Canvas, Lettering, Pen};
+pub use geometry::Geometry;
+pub use ground::{backdrop, draw_ground, draw_scale_bar};
+pub use legend::{Legend, Swatch};
+pub use markup::{FONT_FAMILY, escape, text_width};
+pub use network::Scene;
+pub use palette::{Colour, Palette};
+pub use part::Part;
+pub use paths::{along, bow, path_length};
+pub use places::{City, cities};
+pub use projection::{Projection, Viewport, bounds_of, clip};
+pub use restoration::Role;
+pub use styling::{LinkStyle, NodeStyle, Styling};
+pub use svg::{Layer, MapRequest, Shown, failure_in, map_svg};
+pub use traffic::{LinkTraffic, Traffic};

@@ -1,0 +1,134 @@
+//! From a number to a colour and a width, and back in the legend.
+
+use super::styling::QUIET_WIDTH;
+use super::{Legend, Palette, Pen, Swatch};
+use crate::plan::Scale;
+use crate::scenario::Unit;
+use crate::text::{format_label, format_percent, round_step};
+
+const THINNEST: f64 = 2.0;
+const THICKEST: f64 = 9.0;
+/// Solvers leave dust of about this share.
+const NOISE: f64 = 1e-6;
+const UTILISATION_CLASSES: [(f64, f64, &str); 4] =
+    [(0.5, 2.2, "up to 50%"), (0.8, 3.2, "50 to 80%"), (1.0, 4.4, "80 to 100%"), (f64::INFINITY, 6.0, "overloaded")];
+
+/// Whether a figure is bad news, and so drawn in the colour of danger.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Tone {
+    Calm,
+    /// An amount that is missing.
+    Lack,
+    /// A yes or no, which needs no figure. It holds the words for a yes.
+    Blame(&'static str),
+}
+
+impl Tone {
+    /// It goes by the column's name, which is stable, so that plans saved earlier are drawn alike.
+    pub fn of(column: &str) -> Self {
+        match column {
+            "shortfall" | "short" | "gain" | "refused" => Self::Lack,
+            "in_cut" => Self::Blame("fails"),
+            "cut_off" => Self::Blame("cut off"),
+            _ => Self::Calm,
+        }
+    }
+}
+
+/// A scale fitted to the values that it must show.
+pub(super) struct Gauge<'a> {
+    scale: Scale,
+    unit: Unit,
+    tone: Tone,
+    palette: &'a Palette,
+    least: f64,
+    most: f64,
+    has_nothing: bool,
+    has_unlimited: bool,
+}
+
+impl<'a> Gauge<'a> {
+    pub fn new(scale: Scale, unit: Unit, palette: &'a Palette, values: impl Iterator<Item = f64> + Clone) -> Self {
+        let finite = values.clone().filter(|value| value.is_finite());
+        let (least, most) = finite.fold((0.0_f64, 0.0_f64), |(least, most), value| (least.min(value), most.max(value)));
+        let has_unlimited = values.clone().any(f64::is_infinite);
+        let gauge = Self { scale, unit, tone: Tone::Calm, palette, least, most, has_nothing: false, has_unlimited };
+        Self { has_nothing: values.into_iter().any(|value| gauge.is_nothing(value)), ..gauge }
+    }
+
+    pub fn in_tone(self, tone: Tone) -> Self {
+        Self { tone, ..self }
+    }
+
+    fn largest(&self) -> f64 {
+        self.most.max(-self.least)
+    }
+
+    pub fn is_nothing(&self, value: f64) -> bool {
+        let size = if self.scale == Scale::Utilisation { 1.0 } else { self.largest() };
+        value.is_nan() || value.abs() <= (NOISE * size).max(1e-9)
+    }
+
+    pub fn pen(&self, value: f64) -> Pen {
+        let share = (value.abs() / self.largest()).min(1.0);
+        let width = THINNEST + (THICKEST - THINNEST) * share;
+        match self.scale {
+            _ if self.is_nothing(value) => Pen::new(self.palette.muted, QUIET_WIDTH),
+            _ if self.tone == Tone::Lack => Pen::new(self.palette.danger, width),
+            _ if self.tone != Tone::Calm => Pen::new(self.palette.danger, (THINNEST + THICKEST) / 2.0),
+            Scale::Utilisation => {
+                let class = UTILISATION_CLASSES.iter().take_while(|class| value > class.0 + NOISE).count();
+                Pen::new(self.palette.utilisation[class], UTILISATION_CLASSES[class].1)
+            }
+            _ if value.is_infinite() => Pen::new(self.palette.link, THINNEST + 1.0),
+            Scale::Amount => Pen::new(self.palette.amount(share), width),
+            Scale::Difference => Pen::new(if value > 0.0 { self.palette.more } else { self.palette.less }, width),
+        }
+    }
+
+    /// The figure to write beside a mark, if it is worth one.
+    pub fn label(&self, value: f64) -> Option<String> {
+        match value.is_infinite() {
+            true => (self.scale == Scale::Utilisation).then(|| "no capacity".into()),
+            false => (!self.is_nothing(value) && !matches!(self.tone, Tone::Blame(_))).then(|| self.figure(value)),
+        }
+    }
+
+    fn figure(&self, value: f64) -> String {
+        let sign = if self.scale == Scale::Difference && value > 0.0 { "+" } else { "" };
+        format!("{sign}{}", if self.unit == Unit::Share { format_percent(value) } else { format_label(value) })
+    }
+
+    /// Adds samples from the largest down.
+    pub fn explain(&self, legend: &mut Legend, swatch: impl Fn(Pen) -> Swatch, nothing: &str) {
+        let mut add = |value: f64, text: &str| legend.add(swatch(self.pen(value)), text);
+        if let Tone::Blame(words) = self.tone {
+            return add(self.most, words);
+        } else if self.scale == Scale::Utilisation {
+            let has_overload = self.has_unlimited || self.most > 1.0 + NOISE;
+            UTILISATION_CLASSES
+                .iter()
+                .rev()
+                .skip(usize::from(!has_overload))
+                .for_each(|&(most, _, text)| add(most, text));
+        } else {
+            if self.has_unlimited {
+                add(f64::INFINITY, "unlimited");
+            }
+            self.samples().into_iter().for_each(|value| add(value, &self.figure(value)));
+        }
+        if self.has_nothing {
+            add(0.0, nothing);
+        }
+    }
+
+    fn samples(&self) -> Vec<f64> {
+        let below = |extreme: f64, share: f64| extreme.signum() * round_step(extreme.abs() * share);
+        let mut samples = match self.scale {
+            Scale::Difference => vec![self.most, below(self.most, 0.15), below(self.least, 0.15), self.least],
+            _ => vec![self.most, below(self.most, 0.3), below(self.most, 0.06)],
+        };
+        samples.retain(|&value| !self.is_nothing(value));
+        samples
+    }
+}

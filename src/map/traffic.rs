@@ -1,0 +1,207 @@
+//! The traffic in one state, turned into widths and colours.
+
+use super::legend::volumes_caption;
+use super::scales::Gauge;
+use super::styling::{Matching, QUIET_WIDTH};
+use super::{Legend, LinkStyle, Palette, Pen, Styling, Swatch};
+use crate::plan::{Routing, Scale};
+use crate::scenario::{Demand, Direction, Failure, Link, Name, Scenario, TableId, Target, Unit, Way};
+
+/// What one link carries in a state.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LinkTraffic {
+    /// Forward and backward.
+    pub loads: [f64; 2],
+    /// The share of its capacity that is left, forward and backward.
+    pub remaining: [f64; 2],
+    /// The load that its capacity must hold: the sum on a shared link, and otherwise the busier direction.
+    pub load: f64,
+    pub utilisation: f64,
+}
+
+/// One state's traffic, in the rows of the scenario that was solved.
+pub struct Traffic<'a> {
+    pub scenario: &'a Scenario,
+    pub routing: &'a Routing,
+    /// A position in the routing's states.
+    pub state: usize,
+    pub failure: Option<&'a Failure>,
+    /// The capacity added to each link.
+    pub added: Option<&'a [f64]>,
+}
+
+impl Traffic<'_> {
+    pub fn links(&self) -> Vec<LinkTraffic> {
+        let loads = self.routing.loads(self.scenario, self.state);
+        let (shares, candidates) = (remaining_shares(self.scenario, self.failure), self.scenario.candidates());
+        let traffic = |(row, link): (usize, &Link)| {
+            let (loads, remaining) = (loads[row], shares[row]);
+            let capacity = if candidates[row] { 0.0 } else { link.capacity }
+                + self.added.and_then(|added| added.get(row)).unwrap_or(&0.0);
+            let used = |load: f64, share: f64| if load > 1e-9 { load / (capacity * share) } else { 0.0 };
+            let (load, utilisation) = match link.direction {
+                Direction::Shared => (loads[0] + loads[1], used(loads[0] + loads[1], remaining[0].max(remaining[1]))),
+                _ => (loads[0].max(loads[1]), used(loads[0], remaining[0]).max(used(loads[1], remaining[1]))),
+            };
+            LinkTraffic { loads, remaining, load, utilisation }
+        };
+        self.scenario.links.iter().enumerate().map(traffic).collect()
+    }
+
+    pub(super) fn name(&self) -> &str {
+        self.routing.states.get(self.state).map_or("", |state| &state.state)
+    }
+
+    /// Each of its links that is still there, with its row then and its row today.
+    pub(super) fn rows<'m>(&'m self, matching: &'m Matching) -> impl Iterator<Item = (usize, usize)> + 'm {
+        let links = self.scenario.links.iter().enumerate();
+        links.filter_map(|(then, link)| Some((then, *matching.links.get(&link.name)?)))
+    }
+}
+
+/// The share of each link's capacity that a failure leaves, forward and backward.
+pub(super) fn remaining_shares(scenario: &Scenario, failure: Option<&Failure>) -> Vec<[f64; 2]> {
+    let mut shares = vec![[1.0_f64; 2]; scenario.links.len()];
+    let mut nodes = rustc_hash::FxHashMap::<&Name, f64>::default();
+    for effect in failure.into_iter().flat_map(|failure| &failure.effects) {
+        match effect.target {
+            Target::Link(row) if row < shares.len() => {
+                let hit = [effect.way != Way::Backward, effect.way != Way::Forward];
+                (0..2)
+                    .filter(|&way| hit[way])
+                    .for_each(|way| shares[row][way] = shares[row][way].min(effect.remaining));
+            }
+            Target::Node(row) if row < scenario.nodes.len() => {
+                let share = nodes.entry(&scenario.nodes[row].name).or_insert(1.0);
+                *share = share.min(effect.remaining);
+            }
+            _ => {}
+        }
+    }
+    for (shares, link) in shares.iter_mut().zip(&scenario.links) {
+        let at_ends = [&link.from, &link.to].into_iter().filter_map(|end| nodes.get(end));
+        let left = at_ends.fold(1.0_f64, |left, &share| left.min(share));
+        *shares = shares.map(|share| share.min(left));
+    }
+    shares
+}
+
+impl Styling {
+    /// Width shows the load, and colour how full the link is.
+    pub fn of_traffic(today: &Scenario, traffic: &Traffic, palette: &Palette) -> Self {
+        let (links, matching) = (traffic.links(), Matching::new(today));
+        let loads = Gauge::new(Scale::Amount, Unit::Volume, palette, links.iter().map(|link| link.load));
+        let fullness = Gauge::new(Scale::Utilisation, Unit::Share, palette, links.iter().map(|link| link.utilisation));
+        let mut styling = Self::uniform(today, palette, Pen::dashed(palette.link, QUIET_WIDTH));
+        for (then, row) in traffic.rows(&matching) {
+            let LinkTraffic { load, utilisation, .. } = links[then];
+            let mut pen = loads.pen(load);
+            if !loads.is_nothing(load) {
+                pen.colour = fullness.pen(utilisation.max(0.01)).colour;
+            }
+            styling.links[row] = LinkStyle { rank: load, label: loads.label(load), ..LinkStyle::new(pen) };
+        }
+        let caption = volumes_caption("Width and figure: load", &today.settings);
+        styling.legend = Legend::new(&format!("Flows: {}", traffic.name()), caption);
+        fullness.explain(&mut styling.legend, |pen| Swatch::Line(Pen { width: pen.width.min(3.5), ..pen }), "idle");
+        styling.with_failure(today, traffic.scenario, traffic.failure, palette)
+    }
+
+    /// The routes of the demands with these names, and nothing else.
+    pub fn of_routes(today: &Scenario, traffic: &Traffic, demands: &[&Name], palette: &Palette) -> Self {
+        let (index, matching) = (traffic.scenario.index(TableId::Demands), Matching::new(today));
+        let chosen: rustc_hash::FxHashSet<usize> =
+            demands.iter().filter_map(|&name| index.get(name).copied()).collect();
+        let subject =
+            if let [name] = demands { name.to_string() } else { crate::text::format_count(demands.len(), "demand") };
+        if let Some(paths) = traffic.roles(|demand| chosen.contains(&demand)) {
+            return Self::of_roles(today, traffic, &paths, &subject, palette);
+        }
+        let mut loads = vec![[0.0; 2]; traffic.scenario.links.len()];
+        let flows = traffic.routing.flows(traffic.state).filter(|(route, _)| chosen.contains(&(route.demand as usize)));
+        let mut carried = 0.0;
+        for (route, volume) in flows {
+            carried += volume;
+            route.steps(traffic.scenario).for_each(|(link, backward)| loads[link][usize::from(backward)] += volume);
+        }
+        let gauge = Gauge::new(Scale::Amount, Unit::Volume, palette, loads.iter().map(|load| load[0] + load[1]));
+        let on_route = |pen: Pen| match pen.colour == palette.muted {
+            true => pen,
+            false => Pen::new(palette.accent, 1.0 + 0.55 * pen.width),
+        };
+        let mut styling = Self::uniform(today, palette, gauge.pen(0.0));
+        for (then, row) in traffic.rows(&matching) {
+            let (load, arrows) = (loads[then][0] + loads[then][1], loads[then].map(|load| !gauge.is_nothing(load)));
+            let style = LinkStyle::new(on_route(gauge.pen(load)));
+            styling.links[row] = LinkStyle { rank: load, label: gauge.label(load), arrows, ..style };
+        }
+        let carried = crate::text::format_quantity(carried, Unit::Volume, &today.settings);
+        styling.legend = Legend::new(&format!("Routes of {subject}"), format!("{carried} carried, {}", traffic.name()));
+        gauge.explain(&mut styling.legend, |pen| Swatch::Line(on_route(pen)), "not used");
+        styling.with_failure(today, traffic.scenario, traffic.failure, palette)
+    }
+
+    /// Marks what a failure breaks. Its rows are those of the scenario `then`.
+    pub fn with_failure(
+        mut self,
+        today: &Scenario,
+        then: &Scenario,
+        failure: Option<&Failure>,
+        palette: &Palette,
+    ) -> Self {
+        let Some(failure) = failure.filter(|failure| !failure.effects.is_empty()) else { return self.ranked() };
+        let (matching, shares) = (Matching::new(today), remaining_shares(then, Some(failure)));
+        let row_today = |link: usize| matching.links.get(&then.links.get(link)?.name).copied();
+        for (link, shares) in shares.iter().enumerate() {
+            let is_out = shares[0] == 0.0 && (shares[1] == 0.0 || then.links[link].direction == Direction::OneWay);
+            if let Some(row) = row_today(link).filter(|_| is_out) {
+                self.links[row] = LinkStyle::new(Pen::dashed(palette.danger, 1.8));
+            }
+        }
+        for effect in &failure.effects {
+            match effect.target {
+                Target::Link(link) => {
+                    row_today(link).into_iter().for_each(|row| self.links[row].remaining = shares[link])
+                }
+                Target::Node(node) => {
+                    let row = then.nodes.get(node).and_then(|node| matching.nodes.get(&node.name));
+                    row.into_iter().for_each(|&row| self.nodes[row].failed = true);
+                }
+            }
+        }
+        self.legend.add(Swatch::Failed, "failed");
+        self.ranked()
+    }
+
+    /// Rings the ends of these demands, which lose traffic.
+    pub fn with_losers<'d>(
+        mut self,
+        today: &Scenario,
+        losers: impl Iterator<Item = &'d Demand>,
+        palette: &Palette,
+    ) -> Self {
+        let index = today.index(TableId::Nodes);
+        let ends: Vec<_> =
+            losers.flat_map(|demand| [&demand.from, &demand.to]).filter_map(|end| index.get(end)).collect();
+        let pale = palette.danger.towards(palette.paper, 0.55);
+        ends.iter().for_each(|&&node| self.nodes[node].ring = Some(pale));
+        if !ends.is_empty() {
+            self.legend.add(Swatch::Ringed(pale), "loses traffic");
+        }
+        self
+    }
+
+    /// Marks the nodes with these names as cut off.
+    pub fn with_isolated(mut self, today: &Scenario, nodes: &[&Name], palette: &Palette) -> Self {
+        let index = today.index(TableId::Nodes);
+        for &node in nodes.iter().filter_map(|&name| index.get(name)) {
+            let style = &mut self.nodes[node];
+            (style.colour, style.radius, style.ring) = (palette.danger, 6.5, None);
+            style.label = Some("cut off".into());
+        }
+        if !nodes.is_empty() {
+            self.legend.add(Swatch::Disc(palette.danger, 6.5), "cut off");
+        }
+        self
+    }
+}

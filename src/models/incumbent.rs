@@ -1,0 +1,1 @@
+//! The best plan so far.

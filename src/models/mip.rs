@@ -1,0 +1,1 @@
+//! Solves a mixed-integer program.

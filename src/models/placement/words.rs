@@ -1,0 +1,64 @@
+//! A placement in plain words.
+
+use crate::models::words::{Facts, Listing, Wording};
+use crate::plan::Plan;
+use crate::scenario::{Distance, Scenario, Unit};
+use crate::text::{format_number, format_quantity, shorten};
+
+pub const WORDING: Wording = Wording {
+    answer,
+    headlines: |_, scenario| {
+        vec![("Facilities", count(scenario.facilities.len())), ("Trips", count(scenario.trips.len()))]
+    },
+    listings: &[Listing {
+        heading: "Where to build",
+        table: "facilities",
+        by: None,
+        columns: &["facility", "lon", "lat", "x", "y", "nearest_node", "distance", "cost"],
+        total: Some("cost"),
+    }],
+    assumptions,
+    checked: "measured every trip from the stated places, and found that the bill adds up.",
+};
+
+fn count(count: usize) -> String {
+    format_number(count as f64)
+}
+
+fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
+    let alone = plan.findings.table("facilities").and_then(|table| {
+        let [row] = &table.rows[..] else { return None };
+        let cell = |name| row.get(table.column(name)?);
+        let (name, node) = (shorten(cell("facility")?.text()?, 40), shorten(cell("nearest_node")?.text()?, 40));
+        let unit = if scenario.is_geographic() { Unit::Length } else { Unit::None };
+        Some(match cell("distance")?.number()? {
+            0.0 => format!("{name} at {node}"),
+            away => format!("{name} {} from {node}", format_quantity(away, unit, &scenario.settings)),
+        })
+    });
+    let cost = if plan.is_on_a_flat_map(scenario) { format!("{cost} as measured on a flat map") } else { cost.into() };
+    match alone {
+        Some(place) => format!("Put {place}, and its traffic costs {cost}."),
+        None if scenario.facilities.is_empty() => "There is no facility to place.".into(),
+        None => format!(
+            "Put the {} facilities as the map shows, and their traffic costs {cost}.",
+            count(scenario.facilities.len())
+        ),
+    }
+}
+
+fn assumptions(scenario: &Scenario) -> Facts {
+    let way = match scenario.settings.distance {
+        Distance::Straight => "in a straight line",
+        Distance::Rectilinear => "east or west and then north or south, as along aisles",
+    };
+    let ground = match scenario.is_geographic() {
+        true => " Kilometres follow great circles, unless the answer says that they are measured on a flat map.",
+        false => "",
+    };
+    vec![
+        ("Places", "A facility may stand anywhere, even at a node or where another does.".into()),
+        ("Distance", format!("Traffic goes {way}. Links play no part.{ground}")),
+        ("Costs", "Each trip costs its volume times its rate times its distance.".into()),
+    ]
+}

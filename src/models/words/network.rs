@@ -1,0 +1,97 @@
+//! The words that the models of links and failures share.
+
+use super::{Facts, Listing};
+use crate::models::words::{demands_cut_off, failures_in_words, sentence, worst_cut};
+use crate::plan::Plan;
+use crate::scenario::{Direction, Routes, Scenario, Unit};
+use crate::text::{format_count, format_quantity};
+
+pub const LINKS_THAT_GROW: Listing = Listing::bill(
+    "What to build",
+    ["links", "added"],
+    &["link", "from", "to", "existing", "added", "total", "cost", "needed_for"],
+);
+pub const LINKS_TO_BUILD: Listing =
+    Listing::bill("What to build", ["links", "built"], &["link", "from", "to", "capacity", "cost", "needed_for"]);
+
+pub const CHECKED: &str = "followed every route through every state. It found that the traffic is carried as stated, \
+                           that no link is overloaded, and that the bill adds up.";
+
+pub fn links_grown(plan: &Plan) -> usize {
+    plan.added().unwrap_or_default().iter().filter(|&&added| added > 0.0).count()
+}
+
+pub fn links_built(plan: &Plan) -> usize {
+    plan.findings.built().map_or(0, |built| built.len())
+}
+
+/// What the network does under the plan.
+pub fn survival(scenario: &Scenario) -> String {
+    failures_in_words(scenario).map_or("carries all traffic when nothing fails".into(), |it| format!("survives {it}"))
+}
+
+/// The end of an answer: the demands that the plan cannot help, if any, and the full stop.
+pub fn ending(plan: &Plan, scenario: &Scenario) -> String {
+    match demands_cut_off(&plan.cut_off) {
+        0 => ".".into(),
+        count => {
+            let (demands, worst) = (format_count(count, "demand"), worst_cut(&plan.cut_off, scenario));
+            format!(", except that {demands} can be cut off{worst}.")
+        }
+    }
+}
+
+pub fn traffic(scenario: &Scenario) -> String {
+    let volume = format_quantity(scenario.total_volume(), Unit::Volume, &scenario.settings);
+    format!("{}, with {volume} in all.", format_count(scenario.demands.len(), "demand"))
+}
+
+/// What may fail, and then what the model makes of that.
+pub fn risks(scenario: &Scenario, consequence: &str) -> String {
+    let in_full =
+        |failures: String| format!("{} One failure happens at a time, and {consequence}.", sentence(&failures));
+    failures_in_words(scenario).map_or("Nothing fails.".into(), in_full)
+}
+
+pub const NOT_ASKED_FOR: &str = "traffic to or from a failed node is not asked for";
+
+/// The assumptions of a model that adds capacity. `rerouting` follows what routes a demand may take.
+pub fn assumptions(scenario: &Scenario, risks: String, rerouting: &str, new_capacity: String) -> Facts {
+    let routes = match scenario.settings.routing {
+        Routes::Any => "any route".into(),
+        Routes::Listed => format!("only its own among the {}", format_count(scenario.paths.len(), "listed path")),
+    };
+    vec![
+        ("Network", format!("{} and {}.", format_count(scenario.nodes.len(), "node"), links(scenario))),
+        ("Traffic", traffic(scenario)),
+        ("What may happen", risks),
+        ("Routing", format!("A demand may take {routes}, {rerouting}")),
+        ("New capacity", new_capacity),
+    ]
+}
+
+/// How capacity is bought link by link.
+pub fn sale(scenario: &Scenario) -> String {
+    if scenario.settings.buys_modules() {
+        return "Bought in whole modules, from each link's list.".into();
+    }
+    let fixed = match scenario.links.iter().filter(|link| link.capacity_cost.is_none()).count() {
+        0 => String::new(),
+        count => format!(" {} cannot grow.", format_count(count, "link")),
+    };
+    format!("Bought in any amount, at each link's price for a unit.{fixed}")
+}
+
+fn links(scenario: &Scenario) -> String {
+    let kinds = [
+        (Direction::Duplex, "with their whole capacity in each direction"),
+        (Direction::Shared, "with one capacity for both directions"),
+        (Direction::OneWay, "one-way"),
+    ];
+    let counted = |(kind, words)| match scenario.links.iter().filter(|link| link.direction == kind).count() {
+        0 => String::new(),
+        all if all == scenario.links.len() => format!(", all {words}"),
+        some => format!(", {some} {words}"),
+    };
+    format_count(scenario.links.len(), "link") + &kinds.map(counted).concat()
+}

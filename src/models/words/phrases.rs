@@ -1,0 +1,53 @@
+//! Failures and what they cut off, in words.
+
+use crate::plan::CutOff;
+use crate::scenario::{NORMAL_STATE, Pattern, Scenario, TableId};
+use crate::text::shorten;
+
+/// What the scenario must survive, in words that can follow "survives". `None` if nothing fails.
+pub fn failures_in_words(scenario: &Scenario) -> Option<String> {
+    let patterns = &scenario.settings.failures.0;
+    let words = patterns.iter().filter_map(|pattern| match pattern {
+        Pattern::Listed => (!scenario.failures.is_empty()).then(|| "each listed failure".to_owned()),
+        Pattern::Links if patterns.contains(&Pattern::LinkPairs) => None,
+        Pattern::Links => Some("any one link failing".into()),
+        Pattern::Nodes => Some("any one node failing".into()),
+        Pattern::LinkPairs => Some("any two links failing".into()),
+        Pattern::Matching(size) => Some(format!("up to {size} separate links failing")),
+        Pattern::Star(size) => Some(format!("up to {size} links failing at one node")),
+        Pattern::Tree(size) => Some(format!("up to {size} joined links failing")),
+    });
+    words.reduce(|all, next| format!("{all} or {next}"))
+}
+
+pub fn demands_cut_off(cut_off: &[CutOff]) -> usize {
+    cut_off.iter().map(|cut| &cut.demand).collect::<rustc_hash::FxHashSet<_>>().len()
+}
+
+/// The state that cuts off most, with the node that it strands if there is one, as a clause that starts with a colon.
+pub fn worst_cut(cut_off: &[CutOff], scenario: &Scenario) -> String {
+    let volume = |cuts: &[CutOff]| cuts.iter().map(|cut| cut.volume).sum::<f64>();
+    let by_state = cut_off.chunk_by(|one, other| one.state == other.state);
+    let Some(worst) = by_state.rev().max_by(|one, other| volume(one).total_cmp(&volume(other))) else {
+        return String::new();
+    };
+    let index = scenario.index(TableId::Demands);
+    let ends: Vec<_> = worst
+        .iter()
+        .filter_map(|cut| index.get(&cut.demand))
+        .map(|&row| [&scenario.demands[row].from, &scenario.demands[row].to])
+        .collect();
+    let shared: Vec<_> =
+        ends.iter().take(1).flatten().filter(|node| ends.iter().all(|pair| pair.contains(node))).collect();
+    match (&*worst[0].state, &shared[..]) {
+        (NORMAL_STATE, _) => ": some have no route even when nothing fails".into(),
+        (state, [node]) => format!(": “{}” strands {}", shorten(state, 60), shorten(node, 60)),
+        (state, _) => format!(": the worst failure is “{}”", shorten(state, 60)),
+    }
+}
+
+/// A message from a solver, as a sentence of its own.
+pub fn sentence(text: &str) -> String {
+    let mut letters = text.trim_end_matches('.').chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect()
+}

@@ -1,0 +1,96 @@
+//! Results in plain words, the same in the window and in the report.
+
+use crate::models::words::sentence;
+use crate::plan::{CutOff, Plan, Status};
+use crate::scenario::{Model, NORMAL_STATE, Pattern, Scenario, TableId, Unit, some_of};
+use crate::text::{format_percent, format_quantity, shorten};
+
+pub(super) const NO_ROUTE: &str = "Traffic has no route";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mood {
+    Neutral,
+    Good,
+    Doubtful,
+    Bad,
+}
+
+pub struct Answer {
+    pub mood: Mood,
+    pub verdict: &'static str,
+    pub sentence: String,
+}
+
+/// What a plan leaves out because it has no route even when nothing fails, as a sentence to put before all else.
+pub fn of_unrouted(plan: &Plan, scenario: &Scenario) -> Option<String> {
+    let refuses = scenario.settings.model == Model::Freight && plan.figure("refused").is_some_and(|it| it.value > 0.0);
+    if !refuses && plan.cut_off.iter().all(|cut| !cut.links.is_empty()) {
+        return None;
+    }
+    unrouted(scenario)
+}
+
+/// The same for any scenario, whether or not it has a plan.
+pub(super) fn unrouted(scenario: &Scenario) -> Option<String> {
+    let unrouted = scenario.unrouted();
+    let names = some_of(unrouted.iter().map(|it| shorten(&it.name, 40)))?;
+    let volume: f64 = unrouted.iter().map(|it| it.volume).sum();
+    let share = (volume / scenario.total_traffic()).min(1.0);
+    let volume = format_quantity(volume, Unit::Volume, &scenario.settings);
+    let share = if share == 1.0 { "all".into() } else { format_percent(share) };
+    Some(format!("There is no route for {volume} ({share} of the traffic), even when nothing fails: {names}."))
+}
+
+/// Whether a freight plan refuses every order.
+fn carries_nothing(plan: &Plan) -> bool {
+    plan.figure("carried").is_some_and(|carried| carried.value == 0.0)
+}
+
+pub fn verdict(plan: &Plan, scenario: &Scenario) -> (Mood, &'static str) {
+    match (plan.status, plan.objective) {
+        (Status::Infeasible, _) => (Mood::Bad, "No plan exists"),
+        (_, None) => (Mood::Doubtful, "Stopped without a plan"),
+        _ if !plan.verified => (Mood::Bad, "Not verified"),
+        // A file may hold such a plan, though a solve now refuses to make one.
+        (_, Some(0.0)) if scenario.nothing_to_plan().is_some() => (Mood::Doubtful, "Nothing to plan"),
+        _ if of_unrouted(plan, scenario).is_some() => (Mood::Bad, NO_ROUTE),
+        (Status::Optimal, _) if carries_nothing(plan) => (Mood::Doubtful, "Optimal, but carries nothing"),
+        (Status::Optimal, _) if plan.costs.get("margin").is_some_and(|&margin| margin > 0.0) => {
+            (Mood::Doubtful, "Optimal, but short of capacity")
+        }
+        (Status::Optimal, _) if !plan.cut_off.is_empty() => (Mood::Doubtful, "Optimal, with a weak spot"),
+        (Status::Optimal, _) => (Mood::Good, "Optimal"),
+        (Status::Stopped, _) => (Mood::Doubtful, "Stopped early"),
+    }
+}
+
+pub fn of_plan(plan: &Plan, scenario: &Scenario) -> Answer {
+    let (mood, verdict) = verdict(plan, scenario);
+    let Some(objective) = plan.objective else {
+        // The verdict has said as much already.
+        let reason = plan.reason.as_deref().filter(|reason| !reason.starts_with("stopped before any plan"));
+        return Answer { mood, verdict, sentence: sentence(reason.unwrap_or("solve again, and give it more time")) };
+    };
+    let cost = format_quantity(objective, scenario.settings.objective_unit(), &scenario.settings);
+    let sentence = match plan.verified {
+        true => match (scenario.nothing_to_plan().filter(|_| objective == 0.0), of_unrouted(plan, scenario)) {
+            (Some(lack), _) => sentence(&lack.message),
+            (_, Some(unrouted)) => {
+                format!("{unrouted} The plan leaves that out, and {} {cost}.", scenario.settings.objective_verb())
+            }
+            _ => (crate::models::describe(scenario.settings.model).words.answer)(plan, &cost, scenario),
+        },
+        false => {
+            format!("The solver gave a plan that {} {cost}, but do not rely on it.", scenario.settings.objective_verb())
+        }
+    };
+    Answer { mood, verdict, sentence }
+}
+
+/// Whether the independent check that a plan has passed covers its bound, in a sentence. `None` if it has no bound.
+pub fn of_bound(plan: &Plan, _scenario: &Scenario) -> Option<&'static str> {
+    plan.bound.map(|_| match plan.checked.bound == plan.bound {
+        true => "The check also worked the bound out again, from the prices that prove it.",
+        false => "The bound rests on the solver's search, which the check does not repeat.",
+    })
+}

@@ -1,0 +1,81 @@
+//! Why the answer can be trusted, and how far: the convergence, the assumptions and the verification.
+
+use super::page::Page;
+use super::{Report, drawn};
+use crate::models::words::sentence;
+use crate::plan::{Plan, Status};
+use crate::report::answer;
+use crate::report::{Figure, survival};
+use crate::scenario::{Scenario, Settings, Severity};
+use crate::text::{format_gap, format_percent, format_quantity, format_significant};
+
+const MOST_WARNINGS: usize = 10;
+
+pub fn convergence(page: &mut Page, plan: &Plan, settings: &Settings) {
+    page.text("h2", "How close to the best");
+    let ending = if plan.status == Status::Optimal { "took" } else { "was stopped after" };
+    let proof = match (plan.bound.map(|bound| format_quantity(bound, settings.objective_unit(), settings)), plan.gap())
+    {
+        _ if !plan.verified => "Its figures have not passed the check.".into(),
+        (Some(bound), Some(..1e-9)) => format!("No plan can beat {bound}, so this one is the best there is."),
+        (Some(bound), Some(gap)) => {
+            format!("No plan can beat {bound}, so the room to improve is {}.", format_gap(gap))
+        }
+        _ => "It proved no bound, so a better plan may exist.".into(),
+    };
+    page.text("p", &format!("The search {ending} {} s. {proof}", format_significant(plan.seconds, 2)));
+    if let Some(reason) = plan.reason.as_deref().filter(|_| plan.verified) {
+        page.text("p", &sentence(reason));
+    }
+    if plan.trace.len() > 1 {
+        page.drawing(&drawn(&Figure::convergence(&plan.trace, settings)));
+    }
+}
+
+pub fn assumptions(page: &mut Page, scenario: &Scenario) {
+    page.text("h2", "Assumptions");
+    page.facts(&(crate::models::describe(scenario.settings.model).words.assumptions)(scenario));
+    let problems = scenario.validate();
+    if !problems.is_empty() {
+        page.text("h3", "Doubts about the input");
+    }
+    for problem in problems.iter().take(MOST_WARNINGS) {
+        let kind = if problem.severity == Severity::Error { "Error" } else { "Warning" };
+        page.text("p", &format!("{kind} in {problem}."));
+    }
+    if problems.len() > MOST_WARNINGS {
+        page.aside(&format!("And {} more.", problems.len() - MOST_WARNINGS));
+    }
+    let unused = scenario.unused();
+    if !unused.is_empty() {
+        page.text("h3", "Input that plays no part");
+    }
+    unused.iter().for_each(|unused| page.text("p", &sentence(&unused.to_string())));
+}
+
+pub fn verification(page: &mut Page, report: &Report) {
+    page.text("h2", "Verification");
+    let text = match report.found() {
+        Some(plan) if plan.verified => {
+            let found = crate::models::describe(report.scenario.settings.model).words.checked;
+            let bound = answer::of_bound(plan, report.scenario).unwrap_or_default();
+            format!("Passed. A check that shares no code with the solver {found} {bound}")
+        }
+        Some(plan) => format!(
+            "Not verified, so do not rely on this plan. {}",
+            plan.reason.as_deref().map(sentence).unwrap_or_default()
+        ),
+        None => "There is no plan to verify.".into(),
+    };
+    page.text("p", &text);
+    if let Some(survey) = report.survey {
+        survival::progress(survey).iter().for_each(|progress| page.text("p", &sentence(progress)));
+        if let Some(untried) = survey.untried_probability {
+            let untried = format_percent(untried);
+            page.text(
+                "p",
+                &format!("The estimates of availability leave out states whose probability is {untried} in all."),
+            );
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! What a check found, in plain words: the same in the window, in the report and on the command line.
+
+use super::answer::{Answer, Mood, NO_ROUTE, unrouted};
+use crate::models::words::{demands_cut_off, failures_in_words, sentence, worst_cut};
+use crate::plan::Survey;
+use crate::scenario::{Model, NORMAL_STATE, Scenario, Unit};
+use crate::text::{format_count, format_number, format_percent, format_quantity, shorten};
+
+pub const AS_IT_STANDS: &str = "As it stands";
+
+/// How far a stopped check came. `None` if it was not stopped.
+pub fn progress(survey: &Survey) -> Option<String> {
+    let states = format_count(survey.states, "state");
+    match survey.tried {
+        _ if survey.is_complete() => None,
+        0 => Some(format!("the check was stopped after 0 of {states}, so nothing is known")),
+        tried => Some(format!(
+            "the check was stopped after {} of {states}, so there may be worse",
+            format_number(tried as f64)
+        )),
+    }
+}
+
+/// Where the model allows less than the free rerouting that a check assumes, so that it may find no plan even so.
+pub fn leeway(scenario: &Scenario) -> Option<&'static str> {
+    let settings = &scenario.settings;
+    let can_fail = failures_in_words(scenario).is_some();
+    match settings.model {
+        Model::Restoration if can_fail => {
+            Some("a check reroutes all traffic, where restoration moves only the broken paths; solve to try that")
+        }
+        Model::Restoration if settings.whole => {
+            Some("a check splits demands freely, where the scenario asks for whole lines; solve to try that")
+        }
+        Model::Modernise if settings.single_path => {
+            Some("a check splits demands freely, where the scenario keeps each on one route; solve to try that")
+        }
+        Model::Modernise if can_fail && settings.surroundings.is_some_and(f64::is_finite) => {
+            Some("a check reroutes all traffic, where the scenario moves only that near a failure; solve to try that")
+        }
+        _ => None,
+    }
+}
+
+/// What can be said of a network that has no capacity yet: only whether its shape holds together.
+pub fn of_shape(survey: &Survey, scenario: &Scenario) -> Answer {
+    let (mood, verdict, finding) = match demands_cut_off(&survey.cut_off) {
+        0 if !survey.is_complete() => (Mood::Doubtful, "Stopped early", None),
+        0 => (Mood::Neutral, "No capacity yet", Some("no failure that was tried cuts a demand off".into())),
+        count => {
+            let finding =
+                format!("{} can be cut off{}", format_count(count, "demand"), worst_cut(&survey.cut_off, scenario));
+            (Mood::Doubtful, "Has a weak spot", Some(finding))
+        }
+    };
+    unrouted_first(Answer { mood, verdict, sentence: sentences([finding, progress(survey)]) }, scenario)
+}
+
+fn unrouted_first(answer: Answer, scenario: &Scenario) -> Answer {
+    let Some(unrouted) = unrouted(scenario) else { return answer };
+    Answer { mood: Mood::Bad, verdict: NO_ROUTE, sentence: format!("{unrouted} {}", answer.sentence) }
+}
+
+/// `footing` says which network was checked, in words that can start a sentence.
+pub fn of_survey(survey: &Survey, scenario: &Scenario, footing: &str) -> Answer {
+    unrouted_first(of_states(survey, scenario, footing), scenario)
+}
+
+fn of_states(survey: &Survey, scenario: &Scenario, footing: &str) -> Answer {
+    let is_topology = scenario.settings.model == Model::Topology;
+    if let Some(loss) = loss(survey, scenario) {
+        let is_bare = footing == AS_IT_STANDS && scenario.candidates().contains(&true);
+        let unbuilt = is_bare.then(|| "candidates count only once they are built".into());
+        let sentence = sentences([Some(format!("{footing}, the network {loss}")), unbuilt, progress(survey)]);
+        return Answer {
+            mood: Mood::Bad,
+            verdict: if is_topology { "Falls apart" } else { "Loses traffic" },
+            sentence,
+        };
+    }
+    if !survey.is_complete() {
+        let so_far = (survey.tried > 0).then(|| "nothing is lost in the states that were tried".into());
+        return Answer {
+            mood: Mood::Doubtful,
+            verdict: "Stopped early",
+            sentence: sentences([progress(survey), so_far]),
+        };
+    }
+    let futures =
+        Some(scenario.futures.len()).filter(|&count| count > 0 && scenario.settings.model == Model::Stochastic);
+    let futures = futures.map(|count| format!("carries all traffic in {}", format_count(count, "future")));
+    let (mood, verdict, finding) = match (failures_in_words(scenario), futures) {
+        (Some(failures), _) if is_topology => {
+            (Mood::Good, "Survives", format!("keeps its terminals connected despite {failures}"))
+        }
+        (None, _) if is_topology => (Mood::Neutral, "Connected", "joins its terminals. No failure was tried".into()),
+        (Some(failures), Some(futures)) => (Mood::Good, "Survives", format!("survives {failures}, and {futures}")),
+        (Some(failures), None) => (Mood::Good, "Survives", format!("survives {failures}")),
+        (None, Some(futures)) => (Mood::Good, "Carries all traffic", futures),
+        (None, None) => {
+            let finding = "carries all its traffic when nothing fails. No failure was tried";
+            (Mood::Neutral, "Carries all traffic", finding.into())
+        }
+    };
+    match leeway(scenario) {
+        None => Answer { mood, verdict, sentence: format!("{footing}, the network {finding}.") },
+        Some(leeway) => {
+            let sentence = format!("{footing}, the network {finding}. But {leeway}.");
+            Answer { mood: Mood::Doubtful, verdict: "Fits if routed freely", sentence }
+        }
+    }
+}
+
+/// Follows "the network". `None` if no state that was tried loses anything.
+fn loss(survey: &Survey, scenario: &Scenario) -> Option<String> {
+    let state = survey.worst_state.as_ref()?;
+    let worst = if survey.is_complete() { "worst" } else { "worst tried" };
+    let is_future = scenario.settings.model == Model::Stochastic && scenario.futures.iter().any(|it| it.name == *state);
+    let when = match &**state {
+        NORMAL_STATE => "even when nothing fails".into(),
+        _ => format!("in its {worst} {}, {}", if is_future { "future" } else { "failure" }, shorten(state, 60)),
+    };
+    if scenario.settings.model == Model::Topology {
+        let terminals = format_count(survey.worst_asked as usize, "terminal");
+        return Some(format!("parts {} of its {terminals} from the rest {when}", format_number(survey.worst_lost)));
+    }
+    let lost = format_quantity(survey.worst_lost, Unit::Volume, &scenario.settings);
+    Some(format!("loses {lost} ({} of the traffic) {when}", format_percent(survey.worst_lost / survey.worst_asked)))
+}
+
+fn sentences<const N: usize>(parts: [Option<String>; N]) -> String {
+    Vec::from_iter(parts.iter().flatten().map(|part| sentence(part))).join(" ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::models::survey;
+    use crate::models::testing::{changed, sketch, solved};
+    use crate::optim::Stop;
+    use crate::report::answer::of_plan;
+
+    fn roomy_ring() -> Scenario {
+        changed(&sketch("AB BC CA", &[("AB", 5.0)]), |it| {
+            it.links.iter_mut().for_each(|link| link.capacity = 9.0);
+            it.settings.failures = "links".parse().unwrap();
+        })
+    }
+
+    #[test]
+    fn a_check_is_green_only_where_it_has_tried_what_the_model_asks() {
+        let verdict = |change: fn(&mut Scenario)| {
+            let scenario = changed(&roomy_ring(), change);
+            let answer = of_survey(&survey(&scenario, None, &Stop::default()).unwrap(), &scenario, AS_IT_STANDS);
+            (answer.mood, answer.verdict)
+        };
+        let loose = (Mood::Doubtful, "Fits if routed freely");
+        assert_eq!(verdict(|_| {}), (Mood::Good, "Survives"));
+        assert_eq!(verdict(|it| it.settings.model = Model::Restoration), loose);
+        assert_eq!(verdict(|it| (it.settings.model, it.settings.single_path) = (Model::Modernise, true)), loose);
+        assert_eq!(verdict(|it| it.links.retain(|link| &*link.name == "BC")), (Mood::Bad, NO_ROUTE));
+    }
+
+    #[test]
+    fn a_plan_is_green_only_if_it_carries_something_and_leaves_nothing_out() {
+        let verdict = |change: fn(&mut Scenario)| {
+            let scenario = changed(&roomy_ring(), change);
+            let answer = of_plan(&solved(&scenario), &scenario);
+            (answer.mood, answer.verdict)
+        };
+        assert_eq!(verdict(|_| {}), (Mood::Good, "Optimal"));
+        assert_eq!(verdict(|it| it.demands.clear()), (Mood::Doubtful, "Nothing to plan"));
+        assert_eq!(verdict(|it| it.links.retain(|link| &*link.name == "BC")), (Mood::Bad, NO_ROUTE));
+    }
+}

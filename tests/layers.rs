@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-const ORDER: [&str; 13] = [
-    "optim", "graph", "scenario", "text", "editing", "plan", "models", "formats", "map", "report", "export", "cli",
+const ORDER: [&str; 14] = [
+    "optim", "graph", "scenario", "text", "editing", "plan", "models", "formats", "map", "report", "export", "library", "cli",
     "app",
 ];
 

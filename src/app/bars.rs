@@ -222,9 +222,9 @@ impl App {
 
 fn examples_menu(ui: &mut Ui, actions: &mut Vec<Action>) {
     ui.menu_button(format!("{}  Open an example", egui_phosphor::regular::BOOKS), |ui| {
-        for (family, models) in questions::FAMILIES {
+        for (family, models) in questions::families() {
             ui.menu_button(family, |ui| {
-                for example in examples_of(models) {
+                for example in examples_of(&models) {
                     let line = ui.button(format!("{}  {}", questions::name_and_icon(example.model).1, example.title));
                     let is_chosen = line.on_hover_text(example.summary).clicked();
                     actions.extend(is_chosen.then_some(Action::Open(Input::Example(example))));

@@ -1,38 +1,21 @@
 //! How the window presents each model, and which of its commands mean anything for one.
 
 use super::command::{Command, Owner};
+use crate::models::{Family, describe};
 use crate::scenario::{Model, Scenario, TableId};
 use crate::text::format_count;
 use egui_phosphor::regular as icons;
 
-/// The models by the kind of work that they are for.
-pub const FAMILIES: [(&str, &[Model]); 3] = [
-    (
-        "Networks that survive failures",
-        &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Modernise, Model::Topology],
-    ),
-    ("Freight, supply and sites", &[Model::Freight, Model::Transport, Model::Location, Model::Placement]),
-    ("Work and resources", &[Model::Allocation]),
-];
-
-pub fn question(model: Model) -> &'static str {
-    Model::CHOICES[model as usize].1
+/// Each family's title and models.
+pub fn families() -> [(&'static str, Vec<Model>); Family::ALL.len()] {
+    Family::ALL.map(|family| (family.title(), family.models()))
 }
 
 /// What the manual calls it, and its icon.
 pub fn name_and_icon(model: Model) -> (&'static str, &'static str) {
-    match model {
-        Model::Capacity => ("Capacity", icons::SHIELD_CHECK),
-        Model::Stochastic => ("Uncertainty", icons::DICE_FIVE),
-        Model::Restoration => ("Restoration", icons::ARROWS_SPLIT),
-        Model::Modernise => ("Modernisation", icons::HAMMER),
-        Model::Topology => ("Topology", icons::GRAPH),
-        Model::Freight => ("Freight", icons::TRAIN),
-        Model::Transport => ("Transport", icons::TRUCK),
-        Model::Allocation => ("Allocation", icons::CHART_PIE_SLICE),
-        Model::Location => ("Location", icons::WAREHOUSE),
-        Model::Placement => ("Placement", icons::CROSSHAIR),
-    }
+    let description = describe(model);
+    let icon = icons::ICONS.iter().find(|(name, _)| *name == description.icon);
+    (description.name, icon.map_or("", |icon| icon.1))
 }
 
 pub fn reads(model: Model, table: TableId) -> bool {
@@ -65,13 +48,8 @@ pub fn first_table(scenario: &Scenario) -> TableId {
     }
     match scenario.settings.model {
         _ if has_map(scenario) && scenario.nodes.is_empty() => TableId::Nodes,
-        Model::Modernise | Model::Topology => TableId::Links,
         model if has_failures(model) && scenario.demands.is_empty() => TableId::Links,
-        Model::Capacity | Model::Stochastic | Model::Restoration | Model::Freight => TableId::Demands,
-        Model::Transport => TableId::Supplies,
-        Model::Allocation => TableId::Jobs,
-        Model::Location => TableId::Customers,
-        Model::Placement => TableId::Trips,
+        model => model.rules().main_table,
     }
 }
 
@@ -95,8 +73,10 @@ impl Command {
         let model = scenario.settings.model;
         match self {
             Check | PriceOfReliability | BreakTool | AreaTool | GroupFailure | ToggleWeakSpots | ListLinkFailures
-            | ListNodeFailures | ListPairFailures | ApplyPlan | ApplyToSelection | FillGaps | ProposeCandidates
-            | GenerateFutures => has_failures(model),
+            | ListNodeFailures | ListPairFailures | FillGaps | ProposeCandidates | GenerateFutures => {
+                has_failures(model)
+            }
+            ApplyPlan | ApplyToSelection => crate::models::apply::is_offered(scenario),
             DemandTool | GenerateDemands | GrowDemands | DemandMatrix => reads(model, TableId::Demands),
             LinkTool | SplitLink | Straighten | ShortestPathTool => reads(model, TableId::Links),
             PathTool | GeneratePaths => reads(model, TableId::Paths),
@@ -110,13 +90,11 @@ impl Command {
 
     /// What to tell a user who reaches it by its key all the same.
     pub fn why_not(self, model: Model) -> String {
-        format!("\"{}\" has no part in the question \"{}\"", self.name(), question(model))
+        format!("\"{}\" has no part in the question \"{}\"", self.name(), model.question())
     }
 }
 
 #[test]
-fn every_model_is_in_one_family() {
-    let mut listed: Vec<_> = FAMILIES.iter().flat_map(|family| family.1).map(|&model| model as usize).collect();
-    listed.sort_unstable();
-    assert_eq!(listed, Vec::from_iter(0..Model::CHOICES.len()));
+fn every_model_has_an_icon() {
+    assert!(Model::all().all(|model| !name_and_icon(model).1.is_empty()));
 }

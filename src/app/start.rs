@@ -3,7 +3,7 @@
 use super::action::Action;
 use super::command::Command;
 use super::files::{Input, file_name};
-use super::questions::{FAMILIES, name_and_icon, question};
+use super::questions::{families, name_and_icon};
 use super::{theme, widgets};
 use crate::formats::examples::{Example, examples_of};
 use crate::scenario::TableId;
@@ -81,8 +81,8 @@ impl StartPage {
             ui.set_max_width(rest.width() - margin);
             ui.add_space(top);
             ui.heading("Try an example");
-            for (family, models) in FAMILIES {
-                self.family(ui, family, &Vec::from_iter(examples_of(models)), actions);
+            for (family, models) in families() {
+                self.family(ui, family, &Vec::from_iter(examples_of(&models)), actions);
             }
             ui.add_space(12.0);
         });
@@ -142,7 +142,7 @@ fn card(ui: &mut Ui, rect: Rect, example: &Example, sketch: &Sketch) -> bool {
     words.spacing_mut().item_spacing.y = 2.0;
     words.add(Label::new(widgets::strong(ui, example.title).size(13.5)).truncate());
     words.label(RichText::new(example.summary).size(12.0).weak());
-    let response = response.on_hover_text(format!("{model}: {}", question(example.model)));
+    let response = response.on_hover_text(format!("{model}: {}", example.model.question()));
     widgets::named(response, WidgetType::Button, &format!("Example: {}", example.title)).clicked()
 }
 

@@ -51,6 +51,26 @@ pub enum Action {
         #[command(flatten)]
         options: super::race::RaceOptions,
     },
+    /// Solve for several values of a setting, or several scales on a column
+    Sweep {
+        #[command(flatten)]
+        input: Input,
+        #[command(flatten)]
+        options: super::sweep::SweepOptions,
+        #[command(flatten)]
+        settings: Overrides<true>,
+    },
+    /// Build the latest plan saved in INPUT into its network
+    Apply {
+        #[command(flatten)]
+        input: Input,
+        /// Build only what the plan gives this link. May be repeated
+        #[arg(long = "link", value_name = "NAME")]
+        links: Vec<String>,
+        /// Write the network with the plan built. The ending picks the format. May be repeated
+        #[arg(long = "out", value_name = "PATH", value_parser = output_path, required = true, help_heading = WRITING)]
+        paths: Vec<PathBuf>,
+    },
     /// Show the input's sizes, and every warning and error in it
     Info {
         #[command(flatten)]
@@ -141,7 +161,7 @@ pub struct Outputs {
     pub view: View,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct View {
     /// The result column to draw on the map, such as added or total, or none
     #[arg(long, value_name = "NAME", help_heading = WRITING)]
@@ -186,6 +206,7 @@ fn amount(text: &str) -> Result<f64, String> {
 }
 
 /// The settings given as options, each with its column's position. A check takes only those that bear on it.
+#[derive(Default)]
 pub struct Overrides<const ALL: bool>(Vec<(usize, Value)>);
 
 impl<const ALL: bool> Overrides<ALL> {

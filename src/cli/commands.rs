@@ -89,9 +89,7 @@ pub fn check(
 
 /// By name, so that a plan can be tried against demands and links that have changed since.
 fn added_by_plan(document: &Document) -> Result<Vec<f64>, String> {
-    let planned = document
-        .latest_run()
-        .and_then(|run| Some((&run.scenario, run.plan.objective.and(run.plan.findings.additions())?)));
+    let planned = document.latest_run().and_then(|run| Some((&run.scenario, run.plan.gains(&run.scenario)?)));
     let (solved, added) = planned.ok_or("holds no plan to check; make one with `relnet solve INPUT --out plan.ron`")?;
     let rows = solved.index(TableId::Links);
     let of_link = |name| rows.get(name).and_then(|&row| added.get(row)).copied().unwrap_or(0.0);

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod apply;
 mod arguments;
 mod bundled;
 mod commands;
@@ -9,6 +10,7 @@ mod output;
 mod progress;
 mod race;
 mod summary;
+mod sweep;
 mod verify;
 mod view;
 
@@ -70,6 +72,11 @@ fn perform(action: Action, mut console: Console) -> Exit {
             commands::check(&input, plan, &settings, &outputs, &mut console)
         }
         Action::Race { input, settings, options } => race::race(&input, &settings, &options, &mut console),
+        Action::Sweep { input, options, settings } => match options.parameter() {
+            Ok(parameter) => sweep::sweep(&input, &settings, &options, parameter, &mut console),
+            Err(fault) => return console.refuse(vec![fault], Exit::BadUsage),
+        },
+        Action::Apply { input, links, paths } => apply::apply(&input, &links, &paths, &mut console),
         Action::Info { input, settings } => commands::info(&input, &settings, &mut console),
         Action::Convert { input, output, settings, view } => {
             commands::convert(&input, output, &settings, &view, &mut console)

@@ -3,7 +3,7 @@
 use super::arguments::{Input, Overrides, size};
 use super::progress::{Bar, stop_on_interrupt};
 use super::{Console, Exit, Refusal, input, output};
-use crate::export::{self, Request};
+use crate::export::{self, Request, Study};
 use crate::map::Palette;
 use crate::models::{self, RaceNews};
 use crate::plan::{Entrant, Race};
@@ -48,7 +48,7 @@ fn entrant(word: &str) -> Result<Option<Method>, String> {
 }
 
 fn race_path(text: &str) -> Result<PathBuf, crate::formats::Error> {
-    export::check_race_path(text.as_ref()).map(|()| text.into())
+    export::check_study_path(text.as_ref(), "race").map(|()| text.into())
 }
 
 pub fn race(
@@ -74,7 +74,7 @@ pub fn race(
 
     write(&race, scenario, options, console);
     let exit = if race.entrants.iter().any(Entrant::is_verified) { Exit::Done } else { Exit::NoPlan };
-    Ok(console.answer(&summary(&race, scenario), export::race_json(&race, &scenario.settings), exit))
+    Ok(console.answer(&summary(&race, scenario), Study::Race(&race).json(&scenario.settings), exit))
 }
 
 /// Refuses a method that cannot run before any other has taken its time.
@@ -100,7 +100,7 @@ fn write(race: &Race, scenario: &Scenario, options: &RaceOptions, console: &mut 
     let against = if options.against == "calls" { Against::Calls } else { Against::Time };
     let figure = Figure::race(race, against, scenario);
     let request = Request {
-        race: Some(race),
+        study: Some(Study::Race(race)),
         figure: Some(&figure),
         palette: Palette::of(options.dark),
         size: options.size,

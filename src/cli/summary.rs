@@ -19,7 +19,7 @@ pub fn money(amount: f64, settings: &Settings) -> String {
 pub fn of_plan(scenario: &Scenario, plan: &Plan) -> String {
     let settings = &scenario.settings;
     let mut text = format!("{}\n\n{}", headline(plan, scenario), listed(&facts(plan, settings)));
-    text.extend(answer::of_bound(plan, scenario).filter(|_| plan.verified).map(|cover| format!("\n{cover}\n")));
+    text.extend(answer::what_was_checked(plan, scenario).map(|cover| format!("\n{cover}\n")));
     if plan.objective.is_some() && plan.is_on_a_flat_map(scenario) {
         text += "Distances are measured on a flat map.\n";
     }

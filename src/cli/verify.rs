@@ -34,6 +34,8 @@ pub fn verify(path: &Path, console: &mut Console) -> Result<Exit, Refusal> {
         "status": latest.plan.status,
         "objective": latest.plan.objective,
         "bound": latest.plan.bound,
+        "checked_bound": latest.plan.checked.bound,
+        "infeasibility_checked": latest.plan.checked.infeasibility,
         "runs": runs().map(|(run, faults)| entry(run, faults)).collect::<Vec<_>>(),
     });
     let text: String = runs().map(|(run, faults)| format!("{}: {}\n", run.label, verdict(run, faults))).collect();
@@ -41,19 +43,28 @@ pub fn verify(path: &Path, console: &mut Console) -> Result<Exit, Refusal> {
 }
 
 fn entry(run: &Run, faults: &[String]) -> Json {
-    json!({"label": run.label, "verified": run.plan.verified, "objective": run.plan.objective, "faults": faults})
+    json!({
+        "label": run.label,
+        "verified": run.plan.verified,
+        "objective": run.plan.objective,
+        "checked_bound": run.plan.checked.bound,
+        "infeasibility_checked": run.plan.checked.infeasibility,
+        "faults": faults,
+    })
 }
 
 fn verdict(run: &Run, faults: &[String]) -> String {
     let settings = &run.scenario.settings;
+    let cover = answer::what_was_checked(&run.plan, &run.scenario).unwrap_or_default();
     match run.plan.objective {
         _ if !faults.is_empty() => "fails the independent check.".into(),
         Some(objective) => {
-            let (kind, amount) = (settings.objective_name().to_lowercase(), summary::money(objective, settings));
-            let cover = answer::of_bound(&run.plan, &run.scenario).map(|cover| format!(" {cover}"));
-            format!("verified, at a {kind} of {amount}.{}", cover.unwrap_or_default())
+            let kind = settings.objective_name().to_lowercase();
+            format!("verified, at a {kind} of {}. {cover}", summary::money(objective, settings))
         }
-        None if run.plan.status == Status::Infeasible => "has no plan, as the solver found none possible.".into(),
+        None if run.plan.status == Status::Infeasible => {
+            format!("has no plan, as the solver found none possible. {cover}")
+        }
         None => "has no plan, as it was stopped before one was found.".into(),
     }
 }

@@ -6,19 +6,19 @@ mod geojson;
 mod graphml;
 mod picture;
 mod program;
-mod race;
 mod results;
 mod sndlib;
+mod study;
 mod tables;
 #[cfg(test)]
 mod tests;
 mod workbook;
 
-pub use race::{RACE_TABLE_ENDINGS, check_race_path, race_json};
+pub use study::{STUDY_TABLE_ENDINGS, Study, check_study_path};
 
 use crate::formats::{self, Detail, Error, Outcome, write_atomically};
 use crate::map::{Layer, Palette};
-use crate::plan::{Document, Findings, Plan, Race, Run, Survey};
+use crate::plan::{Document, Findings, Plan, Run, Survey};
 use crate::report::{Figure, Report, html_report};
 use crate::scenario::Scenario;
 use std::io::{self, Write};
@@ -32,8 +32,8 @@ pub struct Request<'a> {
     pub plan: Option<&'a Plan>,
     /// Of the plan's capacities if there is a plan, or else of the network as it stands.
     pub survey: Option<&'a Survey>,
-    /// In place of a plan, for the formats that [`check_race_path`] allows.
-    pub race: Option<&'a Race>,
+    /// In place of a plan, for the formats that [`check_study_path`] allows.
+    pub study: Option<Study<'a>>,
     /// The findings that `layer` refers to, where they are not simply those of the plan or survey.
     pub shown: Option<&'a Findings>,
     /// What the map shows.
@@ -56,7 +56,7 @@ impl<'a> Request<'a> {
             scenario,
             plan: None,
             survey: None,
-            race: None,
+            study: None,
             shown: None,
             layer,
             figure: None,
@@ -138,8 +138,8 @@ fn write_report(out: &mut dyn Write, request: &Request, _: &mut Warnings) -> io:
 }
 
 fn write_json(out: &mut dyn Write, request: &Request, _: &mut Warnings) -> io::Result<()> {
-    match request.race {
-        Some(race) => writeln!(out, "{:#}", race_json(race, &request.scenario.settings)),
+    match request.study {
+        Some(study) => writeln!(out, "{:#}", study.json(&request.scenario.settings)),
         None => formats::write_json(out, request.scenario, request.outcome(), Detail::Whole),
     }
 }

@@ -1,4 +1,4 @@
-//! A plan, a survey or a race as plain tables.
+//! A plan, a survey or a study as plain tables.
 
 use super::tables::{Heading, Sheet, unit_words};
 use super::{Request, Warnings};
@@ -32,8 +32,9 @@ impl<'a> Sheet<'a> {
 }
 
 pub(super) fn result_sheets<'a>(request: &Request<'a>, warnings: &mut Warnings) -> Vec<Sheet<'a>> {
-    if let Some(race) = request.race {
-        return [race.outcomes(), race.traces()].map(|table| Sheet::of_result("", Cow::Owned(table))).into();
+    if let Some(study) = request.study {
+        let tables = study.tables(&request.scenario.settings).into_iter();
+        return tables.map(|table| Sheet::of_result("", Cow::Owned(table))).collect();
     }
     let (scenario, Some(findings)) = (request.scenario, request.findings()) else { return Vec::new() };
     let mut sheets = vec![summary(scenario, request.plan, request.survey)];
@@ -66,6 +67,7 @@ fn summary(scenario: &Scenario, plan: Option<&Plan>, survey: Option<&Survey>) ->
         add("bound", plan.bound.into(), settings.objective_unit());
         add("gap", plan.gap().into(), Unit::Share);
         add("verified", plan.verified.into(), Unit::None);
+        add("checked_bound", plan.checked.bound.into(), settings.objective_unit());
         add("reason", plan.reason.as_deref().into(), Unit::None);
         plan.costs
             .iter()

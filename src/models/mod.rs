@@ -1,8 +1,10 @@
 //! Scenario in, plan out. Knows nothing of files or of the window.
 
 mod allocation;
+pub mod apply;
 mod benders;
 mod capacity;
+mod description;
 mod flow;
 mod footprint;
 mod freight;
@@ -23,6 +25,7 @@ mod searching;
 mod sizing;
 mod stochastic;
 mod survey;
+pub mod sweep;
 #[cfg(test)]
 pub mod testing;
 #[cfg(test)]
@@ -31,42 +34,16 @@ mod topology;
 mod transport;
 pub mod words;
 
+pub use description::{Description, Family, describe};
 pub use footprint::require_room_for_failures;
 pub use race::{RACE_SECONDS, RaceNews, race};
 pub use survey::{survey, what_if};
-use words::Wording;
 
 use crate::optim::{Program, SolverError, Stop};
 use crate::plan::{Findings, Plan, Run, TracePoint};
-use crate::scenario::{Model, Place, Problem, Scenario, Severity};
+use crate::scenario::{Place, Problem, Scenario, Severity};
 use general::blaming_the_outlier;
 use monitor::Monitor;
-
-/// One model, as the window, the command line and the files know it. Its functions take a scenario without errors.
-pub struct Description {
-    /// Returns the objective, the bound, the cost lines and the typed solution or infeasibility.
-    solve: fn(&Scenario, Option<&Run>, &mut Monitor<'_>) -> Result<Plan, Halt>,
-    /// The model written out in full.
-    extensive_form: fn(&Scenario) -> Result<Program, Halt>,
-    /// Fills in all that is shown, and solves nothing.
-    present: fn(&Scenario, &mut Plan),
-    pub words: &'static Wording,
-}
-
-pub fn describe(model: Model) -> &'static Description {
-    match model {
-        Model::Capacity => &capacity::description::DESCRIPTION,
-        Model::Stochastic => &stochastic::description::DESCRIPTION,
-        Model::Restoration => &restoration::description::DESCRIPTION,
-        Model::Modernise => &modernise::description::DESCRIPTION,
-        Model::Topology => &topology::description::DESCRIPTION,
-        Model::Freight => &freight::description::DESCRIPTION,
-        Model::Transport => &transport::description::DESCRIPTION,
-        Model::Allocation => &allocation::description::DESCRIPTION,
-        Model::Location => &location::description::DESCRIPTION,
-        Model::Placement => &placement::description::DESCRIPTION,
-    }
-}
 
 /// Makes a plan's tables, overlays, charts and figures afresh from its typed solution or infeasibility, which must
 /// come from the solver or have passed the check.

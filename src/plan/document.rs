@@ -20,6 +20,13 @@ pub struct Run {
     pub plan: Arc<Plan>,
 }
 
+impl Run {
+    /// One that belongs to no document.
+    pub fn unnamed(scenario: Arc<Scenario>, plan: Plan) -> Self {
+        Self { label: Name::default(), variant: Name::default(), scenario, plan: Arc::new(plan) }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Document {
     /// Never empty.

@@ -5,6 +5,7 @@ mod findings;
 mod race;
 mod routing;
 pub mod solution;
+mod sweep;
 mod termination;
 mod verify;
 
@@ -13,6 +14,7 @@ pub use findings::{Chart, ChartKind, Findings, Overlay, ResultColumn, ResultTabl
 pub use race::{Entrant, Race};
 pub use routing::{Route, Routing, StateFlows};
 pub use solution::{Infeasibility, Solution, Works};
+pub use sweep::{Sweep, SweptCase};
 pub use termination::Termination;
 pub use verify::{Checked, check, verify, widen_bound};
 
@@ -22,6 +24,7 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Status {
     /// A proven bound is within the gap that was asked for.
     Optimal,
@@ -95,6 +98,16 @@ impl Plan {
     }
 
     pub fn works(&self) -> Option<Works> {
+        if self.solution.is_none() {
+            let gains = self.objective.and(self.findings.additions())?;
+            let Some(built) = self.findings.built() else { return Some(Works::Capacity(gains)) };
+            let size = |row: usize| {
+                Some(solution::LinkSize { capacity: gains[row], flow_cost: 0.0 }).filter(|it| it.capacity.is_finite())
+            };
+            return Some(Works::Links(
+                built.into_iter().map(|row| solution::NewLink { row, size: size(row) }).collect(),
+            ));
+        }
         self.solution.as_ref()?.works()
     }
 
@@ -125,7 +138,33 @@ impl Plan {
 
     /// The capacity to add to each link, in the order of the links table.
     pub fn added(&self) -> Option<Vec<f64>> {
-        self.findings.table("links")?.numbers("added")
+        match self.works()? {
+            Works::Capacity(added) => Some(added),
+            Works::Links(_) => None,
+        }
+    }
+
+    /// The capacity that each link gains: what is added to it, or all of it if it is a candidate that is built.
+    /// What a topology builds has no limit.
+    pub fn gains(&self, scenario: &Scenario) -> Option<Vec<f64>> {
+        match self.works()? {
+            Works::Capacity(added) => Some(added),
+            Works::Links(new_links) => {
+                let mut gains = vec![0.0; scenario.links.len()];
+                for new in new_links {
+                    gains[new.row] = new.size.map_or(f64::INFINITY, |size| size.capacity);
+                }
+                Some(gains)
+            }
+        }
+    }
+
+    /// Whether it adds any capacity or link.
+    pub fn builds(&self) -> bool {
+        self.works().is_some_and(|works| match works {
+            Works::Capacity(added) => added.iter().any(|&added| added > 0.0),
+            Works::Links(new_links) => !new_links.is_empty(),
+        })
     }
 }
 
@@ -155,6 +194,10 @@ pub struct CutOff {
     pub volume: f64,
     /// The failed links that bar its way. Empty if it has no route even with them.
     pub links: Vec<Name>,
+}
+
+pub fn demands_cut_off(cut_off: &[CutOff]) -> usize {
+    cut_off.iter().map(|cut| &cut.demand).collect::<rustc_hash::FxHashSet<_>>().len()
 }
 
 /// What one more unit of each link's capacity is worth in one state.

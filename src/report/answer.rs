@@ -1,8 +1,8 @@
 //! Results in plain words, the same in the window and in the report.
 
 use crate::models::words::sentence;
-use crate::plan::{CutOff, Plan, Status};
-use crate::scenario::{Model, NORMAL_STATE, Pattern, Scenario, TableId, Unit, some_of};
+use crate::plan::{Plan, Status};
+use crate::scenario::{Model, Scenario, Unit, some_of};
 use crate::text::{format_percent, format_quantity, shorten};
 
 pub(super) const NO_ROUTE: &str = "Traffic has no route";
@@ -87,10 +87,26 @@ pub fn of_plan(plan: &Plan, scenario: &Scenario) -> Answer {
     Answer { mood, verdict, sentence }
 }
 
-/// Whether the independent check that a plan has passed covers its bound, in a sentence. `None` if it has no bound.
-pub fn of_bound(plan: &Plan, _scenario: &Scenario) -> Option<&'static str> {
-    plan.bound.map(|_| match plan.checked.bound == plan.bound {
-        true => "The check also worked the bound out again, from the prices that prove it.",
-        false => "The bound rests on the solver's search, which the check does not repeat.",
-    })
+/// Just what the independent check has borne out, and what rests on the solver. `None` if nothing is claimed.
+pub fn what_was_checked(plan: &Plan, scenario: &Scenario) -> Option<String> {
+    if plan.status == Status::Infeasible {
+        return Some(match plan.checked.infeasibility {
+            true => "Checked independently: that no plan exists.".into(),
+            false => "That no plan exists rests on the solver: it left no certificate to check.".into(),
+        });
+    }
+    let settings = &scenario.settings;
+    let amount = |bound| format_quantity(bound, settings.objective_unit(), settings);
+    let beat = settings.beating_the_bound();
+    // That nothing costs less than nothing is no news.
+    let is_news = |checked: &f64| *checked != 0.0 || plan.bound == Some(0.0);
+    let cover = match (plan.checked.bound.filter(is_news).map(amount), plan.bound.map(amount)) {
+        (_, None) => ".".into(),
+        (None, Some(bound)) => format!(". That none can {beat} {bound} rests on the solver."),
+        (Some(checked), Some(bound)) if checked == bound => format!(", and that none can {beat} {checked}."),
+        (Some(checked), Some(bound)) => {
+            format!(", and that none can {beat} {checked}. The solver's search proved {bound}.")
+        }
+    };
+    plan.verified.then(|| format!("Checked independently: the plan{cover}"))
 }

@@ -7,6 +7,7 @@ mod html;
 mod race;
 pub mod survival;
 mod svg;
+mod sweep;
 #[cfg(test)]
 mod tests;
 

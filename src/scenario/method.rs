@@ -1,6 +1,5 @@
 //! The ways to solve a model: which suit which, and which settings each reads.
 
-use super::settings::SIZING_MODELS;
 use super::value::{Cell, choice};
 use super::{Model, Place, Problem, Scenario, Settings, Severity};
 
@@ -44,6 +43,21 @@ choice! {
 const MOST_LINKS_IN_A_MATRIX: usize = 5000;
 
 impl Method {
+    /// The methods of nonsmooth optimisation that can steer the capacities of a sizing model.
+    pub(super) const NONSMOOTH: &[Self] = &[
+        Self::Level,
+        Self::CuttingPlane,
+        Self::R,
+        Self::RMonotone,
+        Self::REpsilon,
+        Self::Ellipsoid,
+        Self::EllipsoidDeep,
+        Self::Dilation,
+        Self::Subgradient,
+    ];
+    pub(super) const CENTRE_AND_BLOCKS: &[Self] = &[Self::Prices, Self::Targets, Self::Quotas, Self::Averaging];
+    pub(super) const SEARCHES: &[Self] = &[Self::Descent, Self::Annealing, Self::Tabu, Self::Ges];
+
     pub fn all() -> impl Iterator<Item = Self> {
         Self::CHOICES.iter().filter_map(|choice| Self::from_value(choice.0.into()))
     }
@@ -54,7 +68,7 @@ impl Method {
     }
 
     pub fn is_search(self) -> bool {
-        matches!(self, Self::Descent | Self::Annealing | Self::Tabu | Self::Ges)
+        Self::SEARCHES.contains(&self)
     }
 
     /// Whether it is a method of nonsmooth optimisation, which steers capacities or prices while the parts answer.
@@ -63,17 +77,8 @@ impl Method {
     }
 
     pub fn suits(self, settings: &Settings) -> bool {
-        match self {
-            Self::Auto | Self::Direct => true,
-            Self::Level if settings.model == Model::Transport => true,
-            Self::Turnover => settings.model == Model::Freight,
-            Self::Prices | Self::Targets | Self::Quotas | Self::Averaging => settings.model == Model::Allocation,
-            Self::R | Self::Level if settings.model == Model::Allocation => true,
-            Self::StochasticSubgradient => settings.model == Model::Stochastic,
-            Self::DualAscent => settings.model == Model::Location,
-            _ if self.is_search() => matches!(settings.model, Model::Modernise | Model::Topology | Model::Location),
-            _ => SIZING_MODELS.contains(&settings.model) && !settings.buys_modules(),
-        }
+        let is_offered = settings.model.rules().methods.iter().any(|family| family.contains(&self));
+        matches!(self, Self::Auto | Self::Direct) || (is_offered && !settings.buys_modules())
     }
 
     /// Whether it is among the few, one of each family, that race unless others are asked for.

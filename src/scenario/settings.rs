@@ -55,7 +55,7 @@ choice! {
 }
 
 /// The models that choose capacity once for many states, which the nonsmooth methods can coordinate.
-pub(super) const SIZING_MODELS: &[Model] = &[Model::Capacity, Model::Stochastic];
+const SIZING_MODELS: &[Model] = &[Model::Capacity, Model::Stochastic];
 const STEERED_MODELS: &[Model] = &[Model::Capacity, Model::Stochastic, Model::Allocation];
 
 record! {
@@ -105,6 +105,16 @@ record! {
     }
 }
 
+impl Model {
+    pub fn all() -> impl Iterator<Item = Self> {
+        Self::CHOICES.iter().filter_map(|choice| <Self as super::value::Cell>::from_value(choice.0.into()))
+    }
+
+    pub fn question(self) -> &'static str {
+        Self::CHOICES[self as usize].1
+    }
+}
+
 impl Settings {
     /// The settings that describe the scenario and have no say in a solve.
     pub const DESCRIPTIVE: &[&str] = &["title", "description", "units", "currency", "cost_per_length"];
@@ -151,22 +161,10 @@ impl Settings {
 }
 
 impl Scenario {
-    pub fn has_whole_decisions(&self) -> bool {
-        match self.settings.model {
-            Model::Capacity => self.settings.modular,
-            Model::Stochastic | Model::Freight | Model::Transport | Model::Placement => false,
-            Model::Allocation => {
-                self.resources.iter().any(|it| it.fixed_cost > 0.0) || self.purchases.iter().any(|it| it.whole)
-            }
-            Model::Restoration => self.settings.whole,
-            Model::Modernise | Model::Topology | Model::Location => true,
-        }
-    }
-
     /// The relative gap at which a plan counts as optimal.
     pub fn target_gap(&self) -> f64 {
         // Below this, rounding alone could keep a run from ever ending.
         const FINEST: f64 = 1e-9;
-        self.settings.gap.unwrap_or(if self.has_whole_decisions() { 1e-4 } else { 1e-6 }).max(FINEST)
+        self.settings.gap.unwrap_or(if self.has_integer_decisions() { 1e-4 } else { 1e-6 }).max(FINEST)
     }
 }

@@ -67,54 +67,11 @@ impl Scenario {
         self.sources_and_consumers().1.iter().fold(demanded, |sum, consumer| sum + consumer.amount)
     }
 
-    /// What to enter, as an error, if the model has nothing to carry or to do. Any plan would then be "optimal".
-    pub fn nothing_to_plan(&self) -> Option<Problem> {
-        let is_needed = || !self.sources_and_consumers().1.is_empty();
-        let (has_work, table, message) = match self.settings.model {
-            Model::Capacity | Model::Restoration | Model::Stochastic => (
-                self.has_demand(),
-                TableId::Demands,
-                "there is no traffic to carry; enter a demand between two nodes, with a volume above 0",
-            ),
-            Model::Modernise => (
-                self.has_demand() || is_needed(),
-                if self.supplies.is_empty() { TableId::Demands } else { TableId::Supplies },
-                "there is no traffic to carry; enter a demand with a volume, or a consumer with a negative amount",
-            ),
-            Model::Topology => {
-                (self.terminals().len() > 1, TableId::Nodes, "there is nothing to connect; mark at least two terminals")
-            }
-            Model::Freight => (
-                self.demands.iter().any(|order| order.volume > 0.0),
-                TableId::Demands,
-                "there is no freight to carry; enter an order with a volume above 0",
-            ),
-            Model::Transport => (
-                is_needed(),
-                TableId::Supplies,
-                "nobody needs anything; enter each consumer, with its need as a negative amount",
-            ),
-            Model::Allocation => (
-                self.jobs.iter().any(|job| job.volume > 0.0 || job.spread > 0.0)
-                    || self.future_jobs.iter().any(|job| job.volume > 0.0),
-                TableId::Jobs,
-                "there is no work to share out; enter a job with a volume above 0",
-            ),
-            Model::Location => (
-                self.customers.iter().any(|customer| customer.volume > 0.0),
-                TableId::Customers,
-                "there is nobody to serve; enter every customer, with the volume that it needs",
-            ),
-            Model::Placement => (
-                self.trips.iter().any(|trip| trip.volume * trip.rate > 0.0),
-                TableId::Trips,
-                "any place is as good as another; enter a trip with a volume and a rate above 0",
-            ),
-        };
-        (!has_work).then(|| Problem::error(Place::Table(table), message))
+    pub(super) fn has_consumer(&self) -> bool {
+        !self.sources_and_consumers().1.is_empty()
     }
 
-    fn has_demand(&self) -> bool {
+    pub(super) fn has_demand(&self) -> bool {
         let volumes = self.largest_volumes();
         self.demands.iter().zip(volumes).any(|(demand, volume)| demand.from != demand.to && volume > 0.0)
     }

@@ -6,7 +6,7 @@ use crate::app::questions::has_map;
 use crate::app::task::Task;
 use crate::app::widgets;
 use crate::app::workspace::{Flows, Source, Workspace};
-use crate::export::{self, FORMATS, RACE_TABLE_ENDINGS, Request};
+use crate::export::{self, FORMATS, Request, STUDY_TABLE_ENDINGS};
 use crate::map::Layer;
 use crate::plan::{Findings, Plan, Race, Routing, Run, StateFlows, Survey};
 use crate::report::Figure;
@@ -76,7 +76,7 @@ impl Order {
         let typed = export::format_of(path).ok().flatten().map(|format| format.ending);
         let is_missing = typed.is_none_or(|typed| match self {
             Self { figure: Some(_), .. } => !PICTURES.contains(&typed),
-            Self { race: Some(_), .. } => !RACE_TABLE_ENDINGS.contains(&typed),
+            Self { race: Some(_), .. } => !STUDY_TABLE_ENDINGS.contains(&typed),
             _ => false,
         });
         (is_missing && self.ending != FOLDER).then_some(self.ending)
@@ -91,7 +91,7 @@ impl Order {
             let request = Request {
                 plan: self.plan.as_deref(),
                 survey: self.survey.as_deref(),
-                race: self.race.as_ref(),
+                study: self.race.as_ref().map(export::Study::Race),
                 table: self.table.as_deref(),
                 shown: self.drawn.as_ref(),
                 layer: if is_foreign { &Layer::Plain } else { &self.layer },
@@ -211,7 +211,7 @@ impl Files {
         let name = Wanted::Destination(format!("{}.xlsx", self.suggested_name(workspace, "Race")));
         let table = Some("result_traces".into());
         let order = Box::new(Order { ending: "xlsx", scenario, race: Some(race), table, ..Order::default() });
-        let filter = Some(("Tables", RACE_TABLE_ENDINGS.into()));
+        let filter = Some(("Tables", STUDY_TABLE_ENDINGS.into()));
         self.ask(context, Purpose::Export(order), "Export the race's table and traces", name, filter);
     }
 

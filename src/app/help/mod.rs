@@ -3,7 +3,7 @@
 mod markdown;
 
 use super::command::Command;
-use super::questions::{FAMILIES, name_and_icon};
+use super::questions::{families, name_and_icon};
 use super::widgets;
 use crate::scenario::{Column, Model, Record, Settings, TableId, title_of};
 use eframe::egui::{Align, Align2, Button, Context, Key, Layout, Panel, RichText, ScrollArea, Ui, Window, vec2};
@@ -21,7 +21,7 @@ pub enum Page {
 
 /// The pages under their headings.
 fn contents() -> [(&'static str, Vec<Page>); 3] {
-    let models = FAMILIES.iter().flat_map(|family| family.1).copied();
+    let models = families().into_iter().flat_map(|family| family.1);
     [
         ("Using Relnet", vec![Page::Window, Page::Map, Page::Tables]),
         ("The questions", models.map(Page::Model).collect()),
@@ -49,16 +49,7 @@ impl Page {
             Self::Map => include_str!("../../../docs/map.md"),
             Self::Tables => include_str!("../../../docs/editing.md"),
             Self::Methods => include_str!("../../../docs/methods.md"),
-            Self::Model(Model::Capacity) => include_str!("../../../docs/capacity.md"),
-            Self::Model(Model::Stochastic) => include_str!("../../../docs/stochastic.md"),
-            Self::Model(Model::Restoration) => include_str!("../../../docs/restoration.md"),
-            Self::Model(Model::Modernise) => include_str!("../../../docs/modernisation.md"),
-            Self::Model(Model::Topology) => include_str!("../../../docs/topology.md"),
-            Self::Model(Model::Freight) => include_str!("../../../docs/freight.md"),
-            Self::Model(Model::Transport) => include_str!("../../../docs/transport.md"),
-            Self::Model(Model::Allocation) => include_str!("../../../docs/allocation.md"),
-            Self::Model(Model::Location) => include_str!("../../../docs/location.md"),
-            Self::Model(Model::Placement) => include_str!("../../../docs/placement.md"),
+            Self::Model(model) => crate::models::describe(model).manual,
             Self::Columns => {
                 let tables = TableId::ALL.iter().map(|table| (title_of(table.spec().name), table.spec().help));
                 let settings = ("Settings".into(), "The question to ask, and how to solve it.");

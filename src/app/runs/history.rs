@@ -182,7 +182,7 @@ fn run_card(ui: &mut Ui, position: usize, run: &Run, is_shown: bool, actions: &m
         parts::fact(ui, RichText::new(verdict).color(colours.of(mood.into())), cost.unwrap_or_default());
         ui.weak(match (run.scenario.settings.model, crate::models::words::failures_in_words(&run.scenario)) {
             (Model::Stochastic, _) => "For an uncertain future".into(),
-            (model, _) if !questions::has_failures(model) => questions::question(model).into(),
+            (model, _) if !questions::has_failures(model) => model.question().into(),
             (_, Some(failures)) => format!("For {failures}"),
             (_, None) => "With no failure".into(),
         });

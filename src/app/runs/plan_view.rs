@@ -29,8 +29,7 @@ impl PlanView {
             answer: answer::of_plan(plan, scenario),
             cut_off: CutOffList::new(&plan.cut_off),
             dearest: Ranking::largest(&plan.findings, "failures", "bill_share"),
-            builds: plan.added().is_some_and(|added| added.iter().any(|&added| added > 0.0))
-                || plan.findings.built().is_some_and(|built| !built.is_empty()),
+            builds: plan.builds(),
         }
     }
 
@@ -74,14 +73,20 @@ impl PlanView {
 }
 
 fn verification(ui: &mut Ui, plan: &Plan, scenario: &Scenario) {
+    let cover = answer::what_was_checked(plan, scenario).unwrap_or_default();
+    if plan.verified || plan.checked.infeasibility {
+        let text = RichText::new(format!("{}  Verified by an independent check", icons::SEAL_CHECK));
+        let seal = ui.label(text.color(theme::colours(ui).weak));
+        seal.on_hover_text(format!("The check shares no code with the solver. {cover}"));
+    }
+    // The seal alone would claim too much.
+    let rests_on_the_solver =
+        if plan.verified { plan.checked.bound != plan.bound } else { !plan.checked.infeasibility };
+    if rests_on_the_solver && !cover.is_empty() {
+        ui.label(RichText::new(cover).small().weak());
+    }
     if plan.objective.is_none() {
         return;
-    } else if plan.verified {
-        let bound = answer::of_bound(plan, scenario).unwrap_or_default();
-        let text = RichText::new(format!("{}  Verified by an independent check", icons::SEAL_CHECK));
-        ui.label(text.color(theme::colours(ui).weak)).on_hover_text(format!(
-            "Code that shares nothing with the solver has checked the plan and its cost. {bound}"
-        ));
     }
     if let Some(reason) = &plan.reason {
         ui.weak(crate::models::words::sentence(&crate::text::shorten(reason, 1000)));

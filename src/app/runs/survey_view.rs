@@ -6,7 +6,7 @@ use crate::app::command::Command;
 use crate::app::workspace::Workspace;
 use crate::app::{questions, widgets};
 use crate::plan::{CutOff, Findings, Survey};
-use crate::report::answer::{self, Answer};
+use crate::report::answer::Answer;
 use crate::report::survival;
 use crate::scenario::{Model, Name, Place, Scenario, Settings, TableId, Unit};
 use crate::text::{format_count, format_number, format_percent, format_quantity};

@@ -1,7 +1,7 @@
 //! The price of reliability: the same network solved for harsher failures, and for more traffic.
 
 use crate::app::workspace::Workspace;
-use crate::models;
+use crate::models::sweep::{Change, sweep};
 use crate::models::words::demands_cut_off;
 use crate::optim::Stop;
 use crate::plan::{Plan, Run, Status};
@@ -9,7 +9,6 @@ use crate::report::{Axis, Bars, Figure, Line, Marks, Series};
 use crate::scenario::{Model, Name, Pattern, Patterns, Scenario, Settings, Unit};
 use crate::text::format_percent;
 use indexmap::IndexSet;
-use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Case {
@@ -48,19 +47,11 @@ impl Case {
         }
     }
 
-    fn applied_to(self, scenario: &Scenario) -> Scenario {
-        let mut scenario = scenario.clone();
+    fn change(self) -> Change {
         match self {
-            Self::Failures(_, patterns) => scenario.settings.failures = Patterns(patterns.into()),
-            Self::Growth(share) => {
-                scenario.demands.iter_mut().for_each(|demand| demand.volume *= 1.0 + share);
-                let emergencies = scenario.demands.iter_mut().filter_map(|demand| demand.emergency_volume.as_mut());
-                emergencies.for_each(|volume| *volume *= 1.0 + share);
-                scenario.supplies.iter_mut().for_each(|supply| supply.amount *= 1.0 + share);
-                scenario.future_demands.iter_mut().for_each(|demand| demand.volume *= 1.0 + share);
-            }
+            Self::Failures(_, patterns) => Change::Failures(Patterns(patterns.into())),
+            Self::Growth(share) => Change::Traffic(1.0 + share),
         }
-        scenario
     }
 }
 
@@ -92,19 +83,16 @@ pub struct Sweep {
     pub points: Vec<Point>,
 }
 
-/// Solves each case in turn, starting from the one before.
-pub fn run(scenario: &Scenario, mut earlier: Option<Run>, stop: &Stop, report: impl Fn(Point)) {
-    for case in cases(scenario.settings.model).take_while(|_| !stop.is_due()) {
-        let scenario = Arc::new(case.applied_to(scenario));
-        match models::solve(&scenario, earlier.as_ref(), stop, &|_| {}) {
-            Ok(plan) => {
-                report(Point::of(case, &plan));
-                earlier =
-                    Some(Run { label: Name::default(), variant: Name::default(), scenario, plan: Arc::new(plan) });
-            }
-            Err(error) => report(Point { case, cost: Err(error.to_string()), gap: None, demands_cut_off: 0 }),
-        }
-    }
+pub fn run(scenario: &Scenario, earlier: Option<Run>, stop: &Stop, report: impl Fn(Point)) {
+    let cases: Vec<Case> = cases(scenario.settings.model).collect();
+    let changes: Vec<Change> = cases.iter().map(|case| case.change()).collect();
+    sweep(scenario, &changes, earlier, stop, &|_| {}, |position, outcome| {
+        let case = cases[position];
+        report(match outcome {
+            Ok(plan) => Point::of(case, plan),
+            Err(error) => Point { case, cost: Err(error.to_string()), gap: None, demands_cut_off: 0 },
+        });
+    });
 }
 
 impl Sweep {

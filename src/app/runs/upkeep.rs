@@ -132,9 +132,7 @@ fn next_stage(workspace: &Workspace) -> Option<Stage> {
         // A survey routes today's traffic afresh, which says nothing about futures or paths that must stay put.
         None if matches!(workspace.shown()?.scenario.settings.model, Model::Stochastic | Model::Restoration) => None,
         // A survey knows added capacity, but not which candidates a plan leaves out.
-        None => {
-            workspace.plan().filter(|plan| plan.verified && plan.findings.built().is_none()).map(|_| Stage::Failures)
-        }
+        None => workspace.plan().filter(|plan| plan.verified && plan.added().is_some()).map(|_| Stage::Failures),
         Some(survey) if !survey.is_complete() || survey.untried_probability.is_some() => None,
         Some(_) => has_availability(&workspace.shown()?.scenario).then_some(Stage::Availability),
     }

@@ -26,7 +26,10 @@ impl Workspace {
             self.overlay.is_none() && self.shown.as_ref().is_some_and(|old| matches!(old.source, Source::Preview));
         self.overlay = same.or((!overlays.is_empty() && !was_hidden).then_some(0));
         self.showing = next_revision();
-        self.added = shown.as_ref().and_then(|shown| shown.findings.additions());
+        self.added = shown.as_ref().and_then(|shown| match &shown.source {
+            Source::Plan(plan) => plan.gains(&shown.scenario),
+            _ => None,
+        });
         (self.shown, self.plan_survey, self.state, self.state_failure) = (shown, None, None, None);
         if self.shown.as_ref().is_some_and(|shown| !shown.stale) {
             self.judge_staleness();

@@ -2,7 +2,7 @@
 
 use super::cell::Cell;
 use super::outline::{Outline, Syntax};
-use super::plan::{Evidence, SavedPlan, write_evidence, write_outcome};
+use super::plan::{Evidence, SavedPlan, Typed, write_evidence, write_outcome};
 use super::scenario_in::SavedScenario;
 use super::scenario_out::write_scenario;
 use super::{FIRST_VERSION, Version};
@@ -104,6 +104,8 @@ struct SavedJson {
     tables: IndexMap<String, Vec<IndexMap<String, Cell>>>,
     fingerprint: Option<Fingerprint>,
     #[serde(default)]
+    typed: Typed,
+    #[serde(default)]
     evidence: Evidence,
 }
 
@@ -131,6 +133,7 @@ pub(in crate::formats) fn read_json(text: &str, reading: &mut Reading) -> Result
         costs,
         cut_off,
         fingerprint,
+        typed,
         mut tables,
         mut evidence,
         ..
@@ -144,7 +147,7 @@ pub(in crate::formats) fn read_json(text: &str, reading: &mut Reading) -> Result
         };
         table.rows = tables.swap_remove(&table.name).into_iter().flatten().map(in_order).collect();
     }
-    let plan = SavedPlan { status, objective, bound, reason, seconds, costs, cut_off, fingerprint, evidence };
+    let plan = SavedPlan { status, objective, bound, reason, seconds, costs, cut_off, fingerprint, typed, evidence };
     let (variant, scenario) = (document.variants[0].name.clone(), Arc::new(document.scenario().clone()));
     document.runs.push(reading.restore_run("Run 1".into(), variant, scenario, plan));
     Ok(document)

@@ -1,6 +1,7 @@
 //! Relnet's own files: RON, which holds a whole document, and JSON, which holds one scenario and its result.
 
 mod cell;
+mod digest;
 mod json;
 mod outline;
 mod plan;
@@ -25,9 +26,10 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 /// Rises only when an older Relnet would misread a file or fail on it. A new table, column or setting needs no rise.
-const VERSION: u64 = 2;
-/// A file bears the oldest version that can read it. Only RON with a plan's fingerprint needs a later one.
+const VERSION: u64 = 3;
+/// A file bears the oldest version that can read it. Only RON with plans needs a later one.
 const FIRST_VERSION: u64 = 1;
+const VERSION_WITH_FINGERPRINTS: u64 = 2;
 
 /// Starts the warning about a saved plan that is not sound.
 pub const FAILS_THE_CHECK: &str = "fails the independent check";
@@ -83,6 +85,14 @@ fn scenario_of<'a>(variants: &'a [Variant], name: &Name) -> Option<&'a Scenario>
     variants.iter().find(|variant| variant.name == *name).map(|variant| &variant.scenario)
 }
 
+fn version_for(run: &Run) -> u64 {
+    match run.plan.fingerprint {
+        _ if plan::is_typed(&run.plan) => VERSION,
+        Some(_) => VERSION_WITH_FINGERPRINTS,
+        None => FIRST_VERSION,
+    }
+}
+
 pub fn write_ron(out: &mut dyn Write, document: &Document) -> io::Result<()> {
     let empty = Scenario::default();
     let write_variant = |outline: &mut Outline, variant: &Variant| {
@@ -103,8 +113,7 @@ pub fn write_ron(out: &mut dyn Write, document: &Document) -> io::Result<()> {
     };
     write!(out, "Relnet")?;
     Outline::write(out, Syntax::Ron, |outline| {
-        let has_fingerprints = document.runs.iter().any(|run| run.plan.fingerprint.is_some());
-        outline.line("version", if has_fingerprints { &VERSION } else { &FIRST_VERSION })?;
+        outline.line("version", &document.runs.iter().map(version_for).fold(FIRST_VERSION, u64::max))?;
         if document.current > 0 {
             outline.line("current", &document.current)?;
         }

@@ -1,11 +1,13 @@
 //! A plan in a file. It is checked again on reading, whatever the file says of it.
 
 use super::cell::Cell;
+use super::digest::digest;
 use super::outline::{Outline, Syntax};
 use super::routing::{SavedRouting, write_routing};
+use super::tabled::{self, Tabled};
 use crate::plan::{
-    self, Chart, CutOff, Figure, Findings, Infeasibility, LinkPrices, Overlay, Plan, ResultColumn, ResultTable,
-    Solution, Status, TracePoint,
+    self, Chart, Checked, CutOff, Figure, Findings, Infeasibility, LinkPrices, Overlay, Plan, ResultColumn,
+    ResultTable, Solution, Status, Termination, TracePoint,
 };
 use crate::scenario::{Fingerprint, Scenario, Severity, Unit, Value};
 use indexmap::IndexMap;
@@ -24,7 +26,21 @@ pub(super) struct SavedPlan {
     pub cut_off: Vec<CutOff>,
     #[serde(default)]
     pub fingerprint: Option<Fingerprint>,
+    /// Plans of formats 1 and 2 have none.
+    #[serde(default)]
+    pub typed: Typed,
     pub evidence: Evidence,
+}
+
+/// What the check starts from. All that is shown is made afresh from it.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Typed {
+    termination: Option<Termination>,
+    solution: Option<Solution>,
+    infeasibility: Option<Infeasibility>,
+    /// Of the tables and figures as they were written, which scripts and people read without Relnet.
+    digest: Option<String>,
 }
 
 /// All of a plan beyond its summary.
@@ -39,8 +55,6 @@ pub(super) struct Evidence {
     proof: Vec<LinkPrices>,
     cuts: Vec<LinkPrices>,
     routing: SavedRouting,
-    solution: Option<Solution>,
-    infeasibility: Option<Infeasibility>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -69,11 +83,18 @@ pub(super) fn write_outcome(outline: &mut Outline, plan: &Plan) -> io::Result<()
     if outline.syntax == Syntax::Json {
         outline.line("gap", &plan.gap())?;
         outline.line("verified", &plan.verified)?;
+        outline.line("checked_bound", &plan.checked.bound)?;
+        outline.line("infeasibility_checked", &plan.checked.infeasibility)?;
     }
     outline.line("reason", &plan.reason)?;
     outline.line("seconds", &plan.seconds)?;
     outline.line("costs", &plan.costs)?;
     outline.rows("cut_off", &plan.cut_off)
+}
+
+/// Whether it needs format 3.
+pub(super) fn is_typed(plan: &Plan) -> bool {
+    plan.termination.is_some() || plan.solution.is_some() || plan.infeasibility.is_some()
 }
 
 pub(super) fn write_evidence(outline: &mut Outline, plan: &Plan) -> io::Result<()> {
@@ -98,13 +119,21 @@ pub(super) fn write_evidence(outline: &mut Outline, plan: &Plan) -> io::Result<(
         trace,
         fingerprint,
         checked: _,
-        termination: _,
+        termination,
         solution,
         infeasibility,
     } = plan;
     let Findings { tables, overlays, charts, routing } = findings;
     if fingerprint.is_some() {
         outline.line("fingerprint", fingerprint)?;
+    }
+    if is_typed(plan) {
+        outline.record("typed", |outline| {
+            termination.iter().try_for_each(|it| outline.line("termination", it))?;
+            solution.iter().try_for_each(|it| outline.line("solution", it))?;
+            infeasibility.iter().try_for_each(|it| outline.line("infeasibility", it))?;
+            outline.line("digest", &digest(plan))
+        })?;
     }
     outline.record("evidence", |outline| {
         outline.rows("figures", figures.iter().map(figure))?;
@@ -114,8 +143,7 @@ pub(super) fn write_evidence(outline: &mut Outline, plan: &Plan) -> io::Result<(
         outline.rows("trace", trace)?;
         outline.rows("proof", proof)?;
         outline.rows("cuts", cuts)?;
-        outline.line("solution", solution)?;
-        outline.line("infeasibility", infeasibility)?;
+
         write_routing(outline, routing)
     })
 }
@@ -152,9 +180,9 @@ impl SavedTable {
 impl SavedPlan {
     /// The plan, and what the independent check finds wrong with it.
     pub fn restore(self, scenario: &Scenario) -> Result<(Plan, Vec<String>), String> {
-        let Self { status, objective, bound, reason, seconds, costs, cut_off, fingerprint, evidence } = self;
-        let Evidence { figures, tables, overlays, charts, trace, proof, cuts, routing, solution, infeasibility } =
-            evidence;
+        let Self { status, objective, bound, reason, seconds, costs, cut_off, fingerprint, typed, evidence } = self;
+        let Evidence { figures, tables, overlays, charts, trace, proof, cuts, routing } = evidence;
+        let Typed { termination, solution, infeasibility, digest: saved_digest } = typed;
         let figure = |SavedFigure { name, value, unit, help }| Figure {
             name,
             value: amount(value).number().unwrap_or(f64::NAN),
@@ -179,28 +207,24 @@ impl SavedPlan {
             trace,
             seconds,
             fingerprint,
+            termination,
             solution,
             infeasibility,
-            ..Plan::default()
+            checked: Checked::default(),
         };
-        let mut faults = Vec::new();
-        let is_valid = scenario.validate().iter().all(|problem| problem.severity != Severity::Error);
-        if plan.solution.is_none() && objective.is_some() && is_valid {
-            plan::widen_bound(scenario, &mut plan);
-            let mut old = super::tabled::Tabled { proof: plan.proof.clone(), cuts: plan.cuts.clone(), plan };
-            let solution = super::tabled::read(scenario, &mut old);
-            plan = old.plan;
-            plan.solution = solution.map_err(|fault| faults.push(fault)).unwrap_or_default();
-        }
-        if faults.is_empty() {
-            faults = faults_of(scenario, &plan);
-        }
-        if faults.is_empty() {
-            plan.checked = plan::check(scenario, &plan).unwrap_or_default();
-            crate::models::present(scenario, &mut plan);
-        } else {
-            (plan.solution, plan.infeasibility) = (None, None);
-        }
+        let is_edited = saved_digest.is_some_and(|saved| saved != digest(&plan));
+        let mut faults = match recheck(scenario, &mut plan) {
+            Ok(()) => {
+                crate::models::present(scenario, &mut plan);
+                Vec::new()
+            }
+            Err(faults) => {
+                plan.solution = None;
+                plan.infeasibility = None;
+                faults
+            }
+        };
+        faults.extend(is_edited.then(|| "its result tables or figures have been edited in the file".into()));
         plan.verified = objective.is_some() && faults.is_empty();
         if !faults.is_empty() {
             plan.withdraw_claims(format!("The saved plan failed the independent check: {}", faults.join("; ")));
@@ -209,15 +233,39 @@ impl SavedPlan {
     }
 }
 
-fn faults_of(scenario: &Scenario, plan: &Plan) -> Vec<String> {
-    // The check cannot tell whether a search's bound, or the finding that no plan exists, outlives an edit.
+/// Reads an older plan into a typed one, and notes what the check bears out.
+fn recheck(scenario: &Scenario, plan: &mut Plan) -> Result<(), Vec<String>> {
+    let one = |fault: &str| vec![fault.to_owned()];
+    // The check cannot tell whether a search's bound outlives an edit.
     if plan.fingerprint.as_ref().is_some_and(|solved| *solved != scenario.fingerprint()) {
-        return vec!["its scenario has been edited in the file since it was solved".into()];
+        return Err(one("its scenario has been edited in the file since it was solved"));
     }
     if plan.objective.is_none() {
-        return Vec::from_iter((plan.status == Status::Optimal).then(|| "it is called optimal but has no cost".into()));
+        if plan.status == Status::Optimal {
+            return Err(one("it is called optimal but has no cost"));
+        }
+        if plan.solution.is_some() || (plan.infeasibility.is_some() && plan.status != Status::Infeasible) {
+            return Err(one("its status does not fit what it holds"));
+        }
+        if plan.infeasibility.is_none() {
+            plan::widen_bound(scenario, plan);
+            return Ok(());
+        }
+    } else if plan.infeasibility.is_some() {
+        return Err(one("it says both that there is a plan and that there is none"));
     }
     let errors = scenario.validate().into_iter().filter(|problem| problem.severity == Severity::Error);
     let errors: Vec<String> = errors.take(20).map(|problem| format!("its scenario is not valid: {problem}")).collect();
-    if errors.is_empty() { plan::verify(scenario, plan).err().unwrap_or_default() } else { errors }
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    if plan.objective.is_some() && plan.solution.is_none() {
+        plan::widen_bound(scenario, plan);
+        let mut old = Tabled { proof: plan.proof.clone(), cuts: plan.cuts.clone(), plan: std::mem::take(plan) };
+        let solution = tabled::read(scenario, &mut old);
+        *plan = old.plan;
+        plan.solution = solution.map_err(|fault| vec![fault])?;
+    }
+    plan.checked = plan::check(scenario, plan)?;
+    Ok(())
 }

@@ -115,9 +115,9 @@ fn a_damaged_plan_does_not_cost_the_scenario() {
 
 #[test]
 fn a_newer_version_is_refused_before_anything_else() {
-    let message = refusal("new.ron", "Relnet(version: 3, layers: [])");
-    assert!(message.contains("format version 3, from a newer Relnet"), "{message}");
-    assert!(refusal("new.json", r#"{"relnet": 3, "scenario": 5}"#).contains("newer Relnet"));
+    let message = refusal("new.ron", "Relnet(version: 4, layers: [])");
+    assert!(message.contains("format version 4, from a newer Relnet"), "{message}");
+    assert!(refusal("new.json", r#"{"relnet": 4, "scenario": 5}"#).contains("newer Relnet"));
 }
 
 #[test]

@@ -3,7 +3,8 @@
 pub mod network;
 mod phrases;
 
-pub use phrases::{demands_cut_off, failures_in_words, sentence, worst_cut};
+pub use crate::plan::demands_cut_off;
+pub use phrases::{failures_in_words, sentence, worst_cut};
 
 use crate::plan::Plan;
 use crate::scenario::Scenario;

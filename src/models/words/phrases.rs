@@ -20,10 +20,6 @@ pub fn failures_in_words(scenario: &Scenario) -> Option<String> {
     words.reduce(|all, next| format!("{all} or {next}"))
 }
 
-pub fn demands_cut_off(cut_off: &[CutOff]) -> usize {
-    cut_off.iter().map(|cut| &cut.demand).collect::<rustc_hash::FxHashSet<_>>().len()
-}
-
 /// The state that cuts off most, with the node that it strands if there is one, as a clause that starts with a colon.
 pub fn worst_cut(cut_off: &[CutOff], scenario: &Scenario) -> String {
     let volume = |cuts: &[CutOff]| cuts.iter().map(|cut| cut.volume).sum::<f64>();

@@ -58,14 +58,17 @@ pub fn verification(page: &mut Page, report: &Report) {
     let text = match report.found() {
         Some(plan) if plan.verified => {
             let found = crate::models::describe(report.scenario.settings.model).words.checked;
-            let bound = answer::of_bound(plan, report.scenario).unwrap_or_default();
+            let bound = answer::what_was_checked(plan, report.scenario).unwrap_or_default();
             format!("Passed. A check that shares no code with the solver {found} {bound}")
         }
         Some(plan) => format!(
             "Not verified, so do not rely on this plan. {}",
             plan.reason.as_deref().map(sentence).unwrap_or_default()
         ),
-        None => "There is no plan to verify.".into(),
+        None => {
+            let cover = report.plan.and_then(|plan| answer::what_was_checked(plan, report.scenario));
+            cover.unwrap_or_else(|| "There is no plan to verify.".into())
+        }
     };
     page.text("p", &text);
     if let Some(survey) = report.survey {

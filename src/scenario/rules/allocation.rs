@@ -1,14 +1,34 @@
 //! What the allocation model asks of a scenario.
 
-use super::Need;
+use super::{Need, Rules};
 use crate::scenario::problem::set_twice;
-use crate::scenario::{Name, Place, Problem, Scenario, TableId, plain_number, some_of};
+use crate::scenario::{Method, Name, Place, Problem, Scenario, TableId, plain_number, some_of};
 use rustc_hash::FxHashSet;
+
+pub const RULES: Rules = Rules {
+    review,
+    needs,
+    lack,
+    has_integers,
+    methods: &[&[Method::R, Method::Level], Method::CENTRE_AND_BLOCKS],
+    main_table: TableId::Jobs,
+};
+
+fn lack(scenario: &Scenario) -> Option<(TableId, &'static str)> {
+    let has_work = scenario.jobs.iter().any(|job| job.volume > 0.0 || job.spread > 0.0)
+        || scenario.future_jobs.iter().any(|job| job.volume > 0.0);
+    let advice = "there is no work to share out; enter a job with a volume above 0";
+    (!has_work).then_some((TableId::Jobs, advice))
+}
+
+fn has_integers(scenario: &Scenario) -> bool {
+    scenario.resources.iter().any(|it| it.fixed_cost > 0.0) || scenario.purchases.iter().any(|it| it.whole)
+}
 
 /// Each future has its own copy of every way and resource, and more than this would not fit in memory.
 const MOST_COPIES: f64 = 2e7;
 
-pub fn review(scenario: &Scenario) -> Vec<Problem> {
+fn review(scenario: &Scenario) -> Vec<Problem> {
     [jobs, ways, periods, futures, method, doubts].iter().flat_map(|rule| rule(scenario)).collect()
 }
 
@@ -97,7 +117,7 @@ fn doubts(scenario: &Scenario) -> Vec<Problem> {
     remarks.into_iter().flatten().map(|(table, message)| Problem::warning(Place::Table(table), message)).collect()
 }
 
-pub fn needs(scenario: &Scenario) -> Vec<Need> {
+fn needs(scenario: &Scenario) -> Vec<Need> {
     let steps = [
         ("List the jobs to be done", TableId::Jobs),
         ("List the machines, plants or stocks", TableId::Resources),

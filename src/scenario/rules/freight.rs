@@ -1,11 +1,26 @@
 //! What the freight model asks of a scenario.
 
-use super::Need;
+use super::{Need, Rules};
 use crate::scenario::problem::set_twice;
-use crate::scenario::{Place, Problem, Scenario, TableId, some_of};
+use crate::scenario::{Method, Place, Problem, Scenario, TableId, some_of};
 use rustc_hash::FxHashSet;
 
-pub fn review(scenario: &Scenario) -> Vec<Problem> {
+pub const RULES: Rules = Rules {
+    review,
+    needs,
+    lack,
+    has_integers: |_| false,
+    methods: &[&[Method::Turnover]],
+    main_table: TableId::Demands,
+};
+
+fn lack(scenario: &Scenario) -> Option<(TableId, &'static str)> {
+    let has_freight = scenario.demands.iter().any(|order| order.volume > 0.0);
+    let advice = "there is no freight to carry; enter an order with a volume above 0";
+    (!has_freight).then_some((TableId::Demands, advice))
+}
+
+fn review(scenario: &Scenario) -> Vec<Problem> {
     [blanks, repeats, idle, unused].iter().flat_map(|rule| rule(scenario)).collect()
 }
 
@@ -79,7 +94,7 @@ fn unused(scenario: &Scenario) -> Vec<Problem> {
     kinds.map(|message| Problem::warning(Place::Table(TableId::Handling), message)).into_iter().chain(budget).collect()
 }
 
-pub fn needs(scenario: &Scenario) -> Vec<Need> {
+fn needs(scenario: &Scenario) -> Vec<Need> {
     let filled = |text, table| Need::rows(scenario, (text, table));
     let orders = &scenario.demands;
     let are_whole =

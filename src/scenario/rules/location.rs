@@ -1,8 +1,23 @@
 //! What the location model asks of a scenario.
 
-use super::Need;
-use crate::scenario::{Name, Place, Problem, Scenario, Settings, Stage, TableId, some_of};
+use super::{Need, Rules};
+use crate::scenario::{Method, Name, Place, Problem, Scenario, Settings, Stage, TableId, some_of};
 use rustc_hash::FxHashSet;
+
+pub const RULES: Rules = Rules {
+    review,
+    needs,
+    lack,
+    has_integers: |_| true,
+    methods: &[&[Method::DualAscent], Method::SEARCHES],
+    main_table: TableId::Customers,
+};
+
+fn lack(scenario: &Scenario) -> Option<(TableId, &'static str)> {
+    let has_customer = scenario.customers.iter().any(|customer| customer.volume > 0.0);
+    let advice = "there is nobody to serve; enter every customer, with the volume that it needs";
+    (!has_customer).then_some((TableId::Customers, advice))
+}
 
 /// The solver keeps a cost and a distance for each pair of a site and a customer.
 const MOST_PAIRS: usize = 50_000_000;
@@ -25,7 +40,7 @@ impl Scenario {
     }
 }
 
-pub fn review(scenario: &Scenario) -> Vec<Problem> {
+fn review(scenario: &Scenario) -> Vec<Problem> {
     let mut problems = unmeasured(scenario);
     let others = [too_many(scenario), free_links(scenario), guessed(scenario), lanes_of_products(scenario)];
     problems.extend(others.into_iter().flatten());
@@ -95,7 +110,7 @@ fn lanes_of_products(scenario: &Scenario) -> Option<Problem> {
     Some(Problem::warning(Place::Table(TableId::Lanes), message))
 }
 
-pub fn needs(scenario: &Scenario) -> Vec<Need> {
+fn needs(scenario: &Scenario) -> Vec<Need> {
     let steps = [
         ("Put the places on the map", TableId::Nodes),
         ("List the sites that could open", TableId::Sites),

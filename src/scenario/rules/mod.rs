@@ -1,6 +1,7 @@
-//! What only one model asks of a scenario.
+//! What each model asks of a scenario.
 
 mod allocation;
+mod capacity;
 mod freight;
 mod location;
 mod modernise;
@@ -10,22 +11,42 @@ mod stochastic;
 mod topology;
 mod transport;
 
-use super::{Model, Problem, Scenario, TableId};
+use super::{Method, Model, Place, Problem, Scenario, TableId};
 
-/// The scenario may hold other errors, such as names that point at nothing.
-pub fn of_model(scenario: &Scenario) -> Vec<Problem> {
-    match scenario.settings.model {
-        Model::Capacity => Vec::new(),
-        Model::Stochastic => stochastic::review(scenario),
-        Model::Restoration => restoration::review(scenario),
-        Model::Modernise => modernise::review(scenario),
-        Model::Topology => topology::review(scenario),
-        Model::Freight => freight::review(scenario),
-        Model::Transport => transport::review(scenario),
-        Model::Allocation => allocation::review(scenario),
-        Model::Location => location::review(scenario),
-        Model::Placement => placement::review(scenario),
+/// One model's side of a scenario. The tables and settings say for themselves which models read them.
+pub struct Rules {
+    /// Its own errors and warnings. The scenario may hold others, such as names that point at nothing.
+    review: fn(&Scenario) -> Vec<Problem>,
+    /// In the order of entry. Empty for a model that needs only a network and its traffic.
+    needs: fn(&Scenario) -> Vec<Need>,
+    /// Where to enter what, if there is nothing to carry or to do.
+    lack: fn(&Scenario) -> Option<(TableId, &'static str)>,
+    has_integers: fn(&Scenario) -> bool,
+    /// Those beside `auto` and `direct`.
+    pub(super) methods: &'static [&'static [Method]],
+    /// The table that says most about the question.
+    pub main_table: TableId,
+}
+
+impl Model {
+    pub fn rules(self) -> &'static Rules {
+        match self {
+            Self::Capacity => &capacity::RULES,
+            Self::Stochastic => &stochastic::RULES,
+            Self::Restoration => &restoration::RULES,
+            Self::Modernise => &modernise::RULES,
+            Self::Topology => &topology::RULES,
+            Self::Freight => &freight::RULES,
+            Self::Transport => &transport::RULES,
+            Self::Allocation => &allocation::RULES,
+            Self::Location => &location::RULES,
+            Self::Placement => &placement::RULES,
+        }
     }
+}
+
+pub fn of_model(scenario: &Scenario) -> Vec<Problem> {
+    (scenario.settings.model.rules().review)(scenario)
 }
 
 /// Something to enter before a solve can say anything.
@@ -45,15 +66,17 @@ impl Need {
 }
 
 impl Scenario {
-    /// What its model needs, in the order of entry. Empty for a model that needs only a network and its traffic.
     pub fn needs(&self) -> Vec<Need> {
-        match self.settings.model {
-            Model::Capacity | Model::Stochastic | Model::Restoration | Model::Modernise | Model::Topology => Vec::new(),
-            Model::Freight => freight::needs(self),
-            Model::Transport => transport::needs(self),
-            Model::Allocation => allocation::needs(self),
-            Model::Location => location::needs(self),
-            Model::Placement => placement::needs(self),
-        }
+        (self.settings.model.rules().needs)(self)
+    }
+
+    /// What to enter, as an error, if the model has nothing to carry or to do. Any plan would then be "optimal".
+    pub fn nothing_to_plan(&self) -> Option<Problem> {
+        let (table, message) = (self.settings.model.rules().lack)(self)?;
+        Some(Problem::error(Place::Table(table), message))
+    }
+
+    pub fn has_integer_decisions(&self) -> bool {
+        (self.settings.model.rules().has_integers)(self)
     }
 }

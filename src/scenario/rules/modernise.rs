@@ -1,8 +1,25 @@
 //! What the modernise model asks of a scenario, and how it reads one.
 
-use crate::scenario::{Link, Model, Name, Pattern, Place, Problem, Scenario, TableId, plain_number, some_of};
+use super::Rules;
+use crate::scenario::{Link, Method, Model, Name, Pattern, Place, Problem, Scenario, TableId, plain_number, some_of};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
+
+pub const RULES: Rules = Rules {
+    review,
+    needs: |_| Vec::new(),
+    lack,
+    has_integers: |_| true,
+    methods: &[Method::SEARCHES],
+    main_table: TableId::Links,
+};
+
+fn lack(scenario: &Scenario) -> Option<(TableId, &'static str)> {
+    let has_traffic = scenario.has_demand() || scenario.has_consumer();
+    let table = if scenario.supplies.is_empty() { TableId::Demands } else { TableId::Supplies };
+    let advice = "there is no traffic to carry; enter a demand with a volume, or a consumer with a negative amount";
+    (!has_traffic).then_some((table, advice))
+}
 
 impl Scenario {
     /// Whether each link exists only if a plan builds it. None does under a model that builds no links.
@@ -20,7 +37,7 @@ impl Scenario {
     }
 }
 
-pub fn review(scenario: &Scenario) -> Vec<Problem> {
+fn review(scenario: &Scenario) -> Vec<Problem> {
     [links, demands, failures, supplies].iter().flat_map(|rule| rule(scenario)).collect()
 }
 

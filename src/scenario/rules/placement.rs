@@ -1,8 +1,17 @@
 //! What the placement model asks of a scenario, and the map on which it measures.
 
-use super::Need;
+use super::{Need, Rules};
 use crate::scenario::{Distance, Method, Place, Problem, Scenario, TableId, band_of_longitudes, some_of};
 use petgraph::unionfind::UnionFind;
+
+pub const RULES: Rules =
+    Rules { review, needs, lack, has_integers: |_| false, methods: &[], main_table: TableId::Trips };
+
+fn lack(scenario: &Scenario) -> Option<(TableId, &'static str)> {
+    let has_trip = scenario.trips.iter().any(|trip| trip.volume * trip.rate > 0.0);
+    let advice = "any place is as good as another; enter a trip with a volume and a rate above 0";
+    (!has_trip).then_some((TableId::Trips, advice))
+}
 
 /// Along a meridian.
 const KM_IN_A_DEGREE: f64 = 111.195_08;
@@ -60,7 +69,7 @@ impl Scenario {
     }
 }
 
-pub fn review(scenario: &Scenario) -> Vec<Problem> {
+fn review(scenario: &Scenario) -> Vec<Problem> {
     let mut problems = Vec::new();
     let mut error = |table, row, column, message| {
         problems.push(Problem::error(Place::cell(table, row, column), message));
@@ -120,7 +129,7 @@ fn distortion(scenario: &Scenario) -> Option<Problem> {
     is_distorted.then_some(Problem::warning(Place::Setting("distance"), message))
 }
 
-pub fn needs(scenario: &Scenario) -> Vec<Need> {
+fn needs(scenario: &Scenario) -> Vec<Need> {
     let steps = [
         ("Put the fixed points on the map", TableId::Nodes),
         ("Name the new facilities", TableId::Facilities),

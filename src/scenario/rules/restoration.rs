@@ -1,8 +1,12 @@
 //! What the restoration model asks of a scenario.
 
+use super::Rules;
 use crate::scenario::{Demand, Place, Problem, RestorationGoal, Scenario, Severity, TableId, plain_number};
 
-pub fn review(scenario: &Scenario) -> Vec<Problem> {
+pub const RULES: Rules =
+    Rules { review, has_integers: |scenario| scenario.settings.whole, methods: &[], ..super::capacity::RULES };
+
+fn review(scenario: &Scenario) -> Vec<Problem> {
     let (settings, links) = (&scenario.settings, &scenario.links);
     let mut problems = if settings.whole { split_volumes(scenario) } else { Vec::new() };
     let mut report = |severity, setting, message: &str| {

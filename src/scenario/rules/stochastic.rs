@@ -1,13 +1,21 @@
 //! What the stochastic model asks of a scenario.
 
-use crate::scenario::{Demand, Name, Place, Problem, Scenario, TableId, some_of};
+use super::Rules;
+use crate::scenario::{Demand, Method, Name, Place, Problem, Scenario, TableId, some_of};
 use rustc_hash::FxHashMap;
+
+pub const RULES: Rules = Rules {
+    review,
+    has_integers: |_| false,
+    methods: &[Method::NONSMOOTH, &[Method::StochasticSubgradient]],
+    ..super::capacity::RULES
+};
 
 /// Futures that were made for a volume seldom all lie beyond one of these multiples of it.
 const LIKELY_CHANGE: [f64; 2] = [0.75, 2.0];
 
 /// Generated futures hold volumes of their own, which do not follow a later change to the demand's.
-pub fn review(scenario: &Scenario) -> Vec<Problem> {
+fn review(scenario: &Scenario) -> Vec<Problem> {
     let mut volumes = FxHashMap::<&Name, Vec<f64>>::default();
     scenario.future_demands.iter().for_each(|row| volumes.entry(&row.demand).or_default().push(row.volume));
     let has_drifted = |demand: &&Demand| {

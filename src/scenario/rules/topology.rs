@@ -1,6 +1,21 @@
 //! What the topology model asks of a scenario, and how it reads one.
 
-use crate::scenario::{Direction, Failure, Pattern, Place, Problem, Scenario, TableId, Target, Way, some_of};
+use super::Rules;
+use crate::scenario::{Direction, Failure, Method, Pattern, Place, Problem, Scenario, TableId, Target, Way, some_of};
+
+pub const RULES: Rules = Rules {
+    review,
+    needs: |_| Vec::new(),
+    lack,
+    has_integers: |_| true,
+    methods: &[Method::SEARCHES],
+    main_table: TableId::Links,
+};
+
+fn lack(scenario: &Scenario) -> Option<(TableId, &'static str)> {
+    let advice = "there is nothing to connect; mark at least two terminals";
+    (scenario.terminals().len() < 2).then_some((TableId::Nodes, advice))
+}
 
 impl Scenario {
     /// The rows of the nodes that must stay connected: those marked, or else the demands' ends, or else all.
@@ -42,7 +57,7 @@ impl Scenario {
     }
 }
 
-pub fn review(scenario: &Scenario) -> Vec<Problem> {
+fn review(scenario: &Scenario) -> Vec<Problem> {
     let mut problems = Vec::new();
     let mut warn = |place, message: String| problems.push(Problem::warning(place, message));
     if !scenario.links.is_empty() && scenario.build_costs().iter().all(Option::is_none) {

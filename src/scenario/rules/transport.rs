@@ -1,8 +1,16 @@
 //! What the transport model asks of a scenario.
 
-use super::Need;
+use super::{Need, Rules};
 use crate::scenario::{Direction, Method, Name, Place, Problem, Scenario, Severity, TableId, some_of};
 use rustc_hash::FxHashSet;
+
+pub const RULES: Rules =
+    Rules { review, needs, lack, has_integers: |_| false, methods: &[&[Method::Level]], main_table: TableId::Supplies };
+
+fn lack(scenario: &Scenario) -> Option<(TableId, &'static str)> {
+    let advice = "nobody needs anything; enter each consumer, with its need as a negative amount";
+    (!scenario.has_consumer()).then_some((TableId::Supplies, advice))
+}
 
 /// The level method has a variable for each price, and is slow with more than about this many.
 const COMFORTABLE_PRICES: usize = 300;
@@ -16,7 +24,7 @@ impl Scenario {
     }
 }
 
-pub fn review(scenario: &Scenario) -> Vec<Problem> {
+fn review(scenario: &Scenario) -> Vec<Problem> {
     let single = [too_many_prices, closed_links, free_carriage, idle_lanes, timeless].map(|rule| rule(scenario));
     repeated_lanes(scenario).chain(single.into_iter().flatten()).chain(misplaced_costs(scenario)).collect()
 }
@@ -108,7 +116,7 @@ fn too_many_prices(scenario: &Scenario) -> Option<Problem> {
     Some(Problem { severity, place: Place::Setting("method"), message })
 }
 
-pub fn needs(scenario: &Scenario) -> Vec<Need> {
+fn needs(scenario: &Scenario) -> Vec<Need> {
     let has_ways = !scenario.links.is_empty() || !scenario.lanes.is_empty();
     let has = |sign: f64| scenario.supplies.iter().any(|row| sign * row.amount > 0.0);
     vec![

@@ -133,3 +133,14 @@ tables! {
     Facilities, facilities: Facility, "facility", UsedBy::Only(PLACEMENT), "The new facilities to be placed.";
     Trips, trips: Trip, "trip", UsedBy::Only(PLACEMENT), "The traffic of each facility with fixed points and with other facilities.";
 }
+
+impl TableId {
+    /// The error lists the tables that there are.
+    pub fn named(name: &str) -> Result<Self, String> {
+        let wanted = name.trim().replace('-', "_");
+        Self::ALL.iter().copied().find(|table| table.spec().name == wanted).ok_or_else(|| {
+            let known: Vec<_> = Self::ALL.iter().map(|table| table.spec().name).collect();
+            format!("there is no table \"{name}\"; choose from {}", known.join(", "))
+        })
+    }
+}

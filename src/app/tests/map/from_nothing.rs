@@ -11,7 +11,7 @@ fn drawn_for(model: Model) -> (Window, tempfile::TempDir) {
     scenario.settings.failures = Patterns(vec![Pattern::Links]);
     let (mut window, folder) = Window::on(scenario);
     window.click("Question");
-    window.click(crate::app::questions::question(model));
+    window.click(model.question());
     window.tap(Key::Escape);
     window.tap(Key::L);
     [A, B, C, D, A].into_iter().for_each(|corner| window.click_on(corner));

@@ -1,0 +1,27 @@
+//! A sweep as one plot.
+
+use super::{Axis, Figure, Line, Marks};
+use crate::plan::{Status, Sweep};
+use crate::scenario::{Settings, title_of};
+
+impl Figure {
+    /// Only verified plans are drawn, and the axis owns up to any that are not proven the best.
+    pub fn sweep(sweep: &Sweep, settings: &Settings) -> Self {
+        let drawn = sweep.cases.iter().filter(|case| case.verified && case.value.is_finite());
+        let mut points: Vec<[f64; 2]> = drawn.clone().filter_map(|case| Some([case.value, case.objective?])).collect();
+        points.sort_by(|one, other| one[0].total_cmp(&other[0]));
+        let objective = settings.objective_name();
+        let name = match drawn.clone().all(|case| case.status == Some(Status::Optimal)) {
+            true => objective.to_owned(),
+            false => format!("{objective} of the best plan found"),
+        };
+        let parameter = sweep.parameter.replace(['.', '_'], " ");
+        let across = if sweep.is_scale { format!("scale on {parameter}") } else { parameter };
+        Self {
+            title: format!("{objective} by {across}"),
+            x: Axis::new(&title_of(&across), sweep.unit, settings),
+            y: Axis::new(&name, settings.objective_unit(), settings),
+            marks: Marks::Lines(vec![Line { name, points, steps: false }]),
+        }
+    }
+}

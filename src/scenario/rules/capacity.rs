@@ -1,0 +1,18 @@
+//! What the capacity model asks of a scenario.
+
+use super::Rules;
+use crate::scenario::{Method, Scenario, TableId};
+
+pub const RULES: Rules = Rules {
+    review: |_| Vec::new(),
+    needs: |_| Vec::new(),
+    lack,
+    has_integers: |scenario| scenario.settings.modular,
+    methods: &[Method::NONSMOOTH],
+    main_table: TableId::Demands,
+};
+
+fn lack(scenario: &Scenario) -> Option<(TableId, &'static str)> {
+    let advice = "there is no traffic to carry; enter a demand between two nodes, with a volume above 0";
+    (!scenario.has_demand()).then_some((TableId::Demands, advice))
+}

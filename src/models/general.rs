@@ -39,8 +39,13 @@ pub fn load_search(program: &Program, gap: f64, settings: &Settings, stop: &Stop
     let mut highs = Highs::load_apart(program, stop)?.ok_or(Halt::Stopped)?;
     highs.set(c"mip_rel_gap", Setting::Number(gap));
     highs.set(c"mip_abs_gap", Setting::Number(0.0));
-    highs.set(c"random_seed", Setting::Whole(settings.seed.map_or(0, |seed| seed as i32)));
+    highs.set(c"random_seed", Setting::Integer(settings.seed.map_or(0, |seed| seed as i32)));
     Ok(highs)
+}
+
+/// Rounds to twelve digits, so that an export says 140 and not 139.99999999999997.
+pub fn tidy(number: f64) -> f64 {
+    crate::scenario::rounded(number, 12) + 0.0
 }
 
 /// The median of those above zero, by which a program can be scaled.

@@ -1,10 +1,11 @@
 //! Keeps a solve's bounds and clock, tells its observer, and alone decides what is optimal and verified.
 
-use super::Progress;
 use super::general::blaming_the_outlier;
-use crate::optim::{Memory, Stop};
-use crate::plan::{self, Findings, Plan, Status, TracePoint};
+use super::{Halt, Progress, SolveError};
+use crate::optim::{Memory, Stop, StopCause};
+use crate::plan::{self, Findings, Plan, Status, Termination, TracePoint};
 use crate::scenario::{Method, Scenario};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 const BETWEEN_PREVIEWS: Duration = Duration::from_millis(100);
@@ -12,6 +13,17 @@ const BETWEEN_PREVIEWS: Duration = Duration::from_millis(100);
 const OVERSHOOT: f64 = 1e-7;
 /// The results and the check may end this many seconds after a time limit.
 const CLOSING_OVERTIME: f64 = 0.7;
+/// A search raises its bound thousands of times; a point for each such share of the time so far draws the same line.
+const TRACE_STEP: f64 = 0.01;
+
+const STALLED: &str = "the solver could not close the gap any further";
+const SHORT_OF_MEMORY: &str = "memory ran short; make the scenario smaller, or free some memory";
+
+/// Why a run ended with its gap open.
+struct Ending {
+    termination: Termination,
+    reason: Option<String>,
+}
 
 pub struct Monitor<'a> {
     pub stop: Stop,
@@ -27,6 +39,10 @@ pub struct Monitor<'a> {
     trace: Vec<TracePoint>,
     /// By how many seconds the search ends before the time limit.
     reserved: f64,
+    /// What the method said as it ended.
+    ending: Mutex<Option<Ending>>,
+    /// The first error of a solver that the run survived. Side calculations share it.
+    error: Arc<OnceLock<String>>,
 }
 
 impl<'a> Monitor<'a> {
@@ -38,24 +54,25 @@ impl<'a> Monitor<'a> {
     }
 
     fn with_gap(target_gap: f64, stop: Stop, observer: &'a (dyn Fn(Progress) + Sync)) -> Self {
-        let (started, now) = (Instant::now(), TracePoint::default());
         Self {
             stop,
             target_gap,
             sense: 1.0,
             observer,
-            started,
+            started: Instant::now(),
             last_preview: None,
             is_preview_stale: false,
-            now,
+            now: TracePoint::default(),
             trace: Vec::new(),
             reserved: 0.0,
+            ending: Mutex::default(),
+            error: Arc::default(),
         }
     }
 
-    /// For a side calculation that stops with this solve and tells no one.
+    /// For a side calculation that stops with this solve and tells of nothing but its errors.
     pub fn aside(&self, target_gap: f64) -> Monitor<'static> {
-        Monitor::with_gap(target_gap, self.stop.clone(), &|_| {})
+        Monitor { error: self.error.clone(), ..Monitor::with_gap(target_gap, self.stop.clone(), &|_| {}) }
     }
 
     /// For a short step that must finish even after a stop, because it saves a plan.
@@ -65,19 +82,49 @@ impl<'a> Monitor<'a> {
 
     /// Ends the search in time to leave so many seconds and so much memory for the results and the check.
     pub fn reserve(&mut self, seconds: f64, memory: Memory) {
-        let (left, early) = (self.stop.seconds_left(), (seconds - CLOSING_OVERTIME).max(0.0));
+        let left = self.stop.seconds_left();
+        let early = (seconds - CLOSING_OVERTIME).max(0.0);
         self.reserved += if left.is_finite() { early } else { 0.0 };
         self.stop = self.stop.within(Some((left - early).max(0.0))).keeping_free(memory);
     }
 
-    /// Why the search was stopped, where a planner would not expect it.
-    fn why_early(&self) -> Option<String> {
-        if self.stop.is_short_of_memory() {
-            return Some("memory ran short; make the scenario smaller, or free some memory".into());
+    /// Says why the method ends here with its gap open, unless a stop has cut it short. The last word counts.
+    pub fn end(&self, termination: Termination, why: impl Into<String>) {
+        if !self.stop.is_due() {
+            *locked(&self.ending) = Some(Ending { termination, reason: Some(why.into()) });
         }
-        let seconds = (self.reserved + CLOSING_OVERTIME).ceil();
-        (self.reserved > CLOSING_OVERTIME && !self.stop.is_requested())
-            .then(|| format!("the time limit must leave about {seconds} s for writing out and checking one"))
+    }
+
+    /// Rounding keeps the method from going further.
+    pub fn stalled(&self) {
+        if !self.stop.is_due() {
+            *locked(&self.ending) = Some(Ending { termination: Termination::Stalled, reason: None });
+        }
+    }
+
+    /// A discrete search has run out of patience.
+    pub fn search_exhausted(&self, method: Method) {
+        let method = method.word();
+        let why = format!(
+            "the search {method} found nothing better, and cannot prove more; choose the automatic method for a proof"
+        );
+        self.end(Termination::MethodExhausted, why);
+    }
+
+    /// A nonsmooth method gains too little to go on.
+    pub fn coordination_stalled(&self, method: Method) {
+        let method = method.word();
+        let why = format!(
+            "the method {method} had all but stopped gaining; ask for a wider gap, or choose the automatic method"
+        );
+        self.end(Termination::Stalled, why);
+    }
+
+    /// Keeps an error that the run survives, for the user to hear of. The first one counts, and a stop is none.
+    pub fn note_error(&self, halt: &Halt) {
+        if let Halt::Numerical(error) | Halt::Failed(error) = halt {
+            self.error.get_or_init(|| error.clone());
+        }
     }
 
     pub fn next_round(&mut self) {
@@ -98,6 +145,11 @@ impl<'a> Monitor<'a> {
 
     pub fn is_closed(&self) -> bool {
         self.gap() <= self.target_gap
+    }
+
+    /// 1 for a cost and -1 for a profit: times this, less is better.
+    pub fn sense(&self) -> f64 {
+        self.sense
     }
 
     /// Takes a proven bound, which on a profit is an upper one. True if it is the best so far.
@@ -137,10 +189,9 @@ impl<'a> Monitor<'a> {
         self.now.seconds = self.started.elapsed().as_secs_f64();
         self.now.bound = self.now.bound.map(|bound| self.without_overshoot(bound, self.now.objective));
         let shown = TracePoint { bound: self.unless_past(self.now.bound, self.now.objective), ..self.now };
-        // A search raises its bound thousands of times; a point for each hundredth of the time so far draws the same line.
         if let [.., before, last] = self.trace[..]
             && last.objective == self.now.objective
-            && self.now.seconds < 1.01 * before.seconds
+            && self.now.seconds < (1.0 + TRACE_STEP) * before.seconds
         {
             self.trace.pop();
         } else {
@@ -162,36 +213,98 @@ impl<'a> Monitor<'a> {
         objective.filter(is_rounding).unwrap_or(bound)
     }
 
-    /// Gives the plan its status, its verdict from the independent check, and its history.
-    pub fn conclude(mut self, scenario: &Scenario, plan: &mut Plan) {
+    /// Gives the plan its status, its termination, its verdict from the independent check, and its history. It is an
+    /// error if a solver failed before there was a plan.
+    pub fn conclude(mut self, scenario: &Scenario, plan: &mut Plan) -> Result<(), SolveError> {
         plan.fingerprint = Some(scenario.fingerprint());
         if let Some(objective) = plan.objective {
             plan.bound = plan.bound.map(|bound| self.without_overshoot(bound, plan.objective));
-            let closed = plan.bound.is_some_and(|bound| plan::gap(objective, bound) <= self.target_gap);
-            plan.status = if closed { Status::Optimal } else { Status::Stopped };
-            if !closed && !self.stop.is_due() {
-                plan.reason.get_or_insert_with(|| why_short(scenario));
-            } else if !closed && self.stop.is_short_of_memory() {
-                plan.reason = self.why_early();
+            if plan.bound.is_some_and(|bound| plan::gap(objective, bound) <= self.target_gap) {
+                plan.status = Status::Optimal;
+                plan.termination = Some(Termination::GapReached);
+                plan.reason = self.error.get().map(|error| format!("a step on the way gave up: {error}"));
+            } else {
+                self.end_short(scenario, plan);
             }
             check(scenario, plan);
-            (self.now.objective, self.now.bound) = (plan.objective, plan.bound);
+            self.now.objective = plan.objective;
+            self.now.bound = plan.bound;
             self.record();
         } else if plan.status == Status::Infeasible {
-            plan.checked = plan::check(scenario, plan).unwrap_or_default();
+            check_infeasibility(scenario, plan);
         } else {
-            let why = self.why_early().map(|why| format!(": {why}")).unwrap_or_default();
-            plan.reason.get_or_insert_with(|| format!("stopped before any plan was found{why}"));
+            self.end_without_a_plan(scenario, plan)?;
         }
+        plan.trace = self.true_trace(plan);
+        plan.seconds = self.started.elapsed().as_secs_f64();
+        Ok(())
+    }
+
+    /// What the method said, else the stop that cut it short, else the error that did.
+    fn ending(&self, scenario: &Scenario) -> Ending {
+        let stopped = self.stop.cause().map(|cause| match cause {
+            StopCause::Request => Ending { termination: Termination::UserStop, reason: None },
+            StopCause::Deadline => Ending { termination: Termination::TimeLimit, reason: None },
+            StopCause::Memory => Ending { termination: Termination::Memory, reason: Some(SHORT_OF_MEMORY.into()) },
+        });
+        let said = locked(&self.ending).take();
+        if let Some(error) = self.error.get() {
+            let reason = Some(blaming_the_outlier(scenario, error));
+            let failed = Termination::SolverError(error.clone());
+            return Ending { termination: stopped.map_or(failed, |stopped| stopped.termination), reason };
+        }
+        let mut ending = said.or(stopped).unwrap_or(Ending { termination: Termination::Stalled, reason: None });
+        if ending.termination == Termination::Stalled {
+            ending.reason.get_or_insert_with(|| blaming_the_outlier(scenario, STALLED));
+        }
+        ending
+    }
+
+    fn end_short(&self, scenario: &Scenario, plan: &mut Plan) {
+        let ending = self.ending(scenario);
+        plan.status = Status::Stopped;
+        plan.termination = Some(ending.termination);
+        plan.reason = plan.reason.take().or(ending.reason);
+    }
+
+    fn end_without_a_plan(&self, scenario: &Scenario, plan: &mut Plan) -> Result<(), SolveError> {
+        let Ending { termination, reason } = self.ending(scenario);
+        if let Termination::SolverError(error) = &termination {
+            return Err(SolveError::Failed(blaming_the_outlier(scenario, error)));
+        }
+        let seconds = (self.reserved + CLOSING_OVERTIME).ceil();
+        let is_early = termination == Termination::TimeLimit && self.reserved > CLOSING_OVERTIME;
+        let early = || format!("the time limit must leave about {seconds} s for writing out and checking one");
+        let why = reason.or_else(|| is_early.then(early)).map(|why| format!(": {why}")).unwrap_or_default();
+        plan.reason.get_or_insert_with(|| format!("stopped before any plan was found{why}"));
+        plan.termination = Some(termination);
+        Ok(())
+    }
+
+    /// The history, without the bounds that the plan has shown to be false.
+    fn true_trace(&self, plan: &Plan) -> Vec<TracePoint> {
         let still_holds = |bound| self.unless_past(Some(self.without_overshoot(bound, plan.objective)), plan.objective);
         let is_withdrawn = plan.objective.is_some() && plan.bound.is_none();
         let true_point = |point: &TracePoint| TracePoint {
             bound: point.bound.filter(|_| !is_withdrawn).and_then(still_holds),
             ..*point
         };
-        plan.trace = self.trace.iter().map(true_point).collect();
-        plan.seconds = self.started.elapsed().as_secs_f64();
+        self.trace.iter().map(true_point).collect()
     }
+}
+
+/// A stop, or trouble with rounding, leaves the best that was found. The user hears of the trouble.
+pub fn keep_best(ending: Result<(), Halt>, monitor: &Monitor<'_>) -> Result<(), Halt> {
+    match ending {
+        Ok(()) | Err(Halt::Failed(_)) => return ending,
+        Err(Halt::Stopped) => *locked(&monitor.ending) = None,
+        Err(trouble) => monitor.note_error(&trouble),
+    }
+    Ok(())
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Runs the independent check. A plan that fails it claims nothing, and one whose bound alone fails loses just that.
@@ -207,10 +320,33 @@ fn check(scenario: &Scenario, plan: &mut Plan) {
     let had_bound = plan.bound.is_some();
     let refusal = format!("the independent check refused this plan: {}", faults.join("; "));
     plan.withdraw_claims(blaming_the_outlier(scenario, &refusal));
+    plan.termination = Some(Termination::SolverError(refusal));
     if had_bound && plan::verify(scenario, plan).is_ok() {
         plan.verified = true;
         let doubt = "the solver's bound failed the independent check, so a better plan may exist";
         plan.reason = Some(blaming_the_outlier(scenario, doubt));
+    }
+}
+
+/// A false certificate takes with it the claim that no plan exists.
+fn check_infeasibility(scenario: &Scenario, plan: &mut Plan) {
+    match plan::check(scenario, plan) {
+        Ok(checked) => {
+            plan.checked = checked;
+            plan.termination = Some(Termination::Infeasible);
+        }
+        Err(faults) => {
+            let refusal = format!(
+                "the solver found no plan, but the independent check refused its proof that none exists: {}",
+                faults.join("; ")
+            );
+            *plan = Plan {
+                reason: Some(blaming_the_outlier(scenario, &refusal)),
+                termination: Some(Termination::SolverError(refusal)),
+                fingerprint: plan.fingerprint.take(),
+                ..Plan::default()
+            };
+        }
     }
 }
 
@@ -223,33 +359,17 @@ pub struct Stall {
 
 impl Stall {
     const PATIENCE: u32 = 100;
+    /// A gap must shrink to this share of the narrowest so far to count as progress.
+    const PROGRESS: f64 = 0.999;
 
     /// Call once a round.
     pub fn is_reached(&mut self, gap: f64) -> bool {
         self.rounds += 1;
-        if self.narrowest.is_none_or(|narrowest| gap < 0.999 * narrowest) {
-            (self.narrowest, self.rounds) = (Some(gap), 0);
+        if self.narrowest.is_none_or(|narrowest| gap < Self::PROGRESS * narrowest) {
+            self.narrowest = Some(gap);
+            self.rounds = 0;
         }
         self.rounds > Self::PATIENCE
-    }
-}
-
-/// Why a run that nobody stopped has ended with its gap open.
-fn why_short(scenario: &Scenario) -> String {
-    let settings = &scenario.settings;
-    let method = settings.method.word();
-    if settings.method.is_search() {
-        format!(
-            "the search {method} found nothing better, and cannot prove more; choose the automatic method for a proof"
-        )
-    } else if settings.method == Method::Turnover {
-        "the method turnover only estimates the empty running; choose the automatic method for the best plan".into()
-    } else if settings.method == Method::DualAscent {
-        "dual ascent can prove no more; choose the automatic method for a proof".into()
-    } else if settings.method.coordinates() {
-        format!("the method {method} had all but stopped gaining; ask for a wider gap, or choose the automatic method")
-    } else {
-        blaming_the_outlier(scenario, "the solver could not close the gap any further")
     }
 }
 
@@ -257,7 +377,45 @@ fn why_short(scenario: &Scenario) -> String {
 mod tests {
     use super::*;
     use crate::models::testing::{sketch, solved};
-    use std::sync::Mutex;
+
+    /// Concludes a run that ends as told, with a plan whose gap is open or with none.
+    fn concluded(has_plan: bool, stop: &Stop, run: impl FnOnce(&Monitor<'_>)) -> Result<Plan, SolveError> {
+        let scenario = sketch("AB BC CA", &[("AB", 10.0)]);
+        let mut plan = if has_plan { Plan { bound: Some(5.0), ..solved(&scenario) } } else { Plan::default() };
+        let monitor = Monitor::new(&scenario, stop, &|_| {});
+        run(&monitor);
+        monitor.conclude(&scenario, &mut plan).map(|()| plan)
+    }
+
+    #[test]
+    fn a_run_ends_for_the_reason_that_was_met() {
+        let ending = |stop: &Stop, run: &dyn Fn(&Monitor<'_>)| concluded(true, stop, run).unwrap().termination.unwrap();
+        let exhaust = |monitor: &Monitor<'_>| monitor.search_exhausted(Method::Tabu);
+        let request = |monitor: &Monitor<'_>| monitor.stop.request();
+
+        assert_eq!(solved(&sketch("AB", &[("AB", 1.0)])).termination, Some(Termination::GapReached));
+        assert_eq!(ending(&Stop::default(), &|monitor| monitor.stalled()), Termination::Stalled);
+        assert_eq!(ending(&Stop::default(), &exhaust), Termination::MethodExhausted);
+        assert_eq!(ending(&Stop::default(), &request), Termination::UserStop);
+        assert_eq!(ending(&Stop::default().within(Some(0.0)), &exhaust), Termination::TimeLimit);
+        assert_eq!(ending(&Stop::default().assuming(Memory::default()), &|_| {}), Termination::Memory);
+        let too_late = |monitor: &Monitor<'_>| {
+            exhaust(monitor);
+            request(monitor);
+        };
+        assert_eq!(ending(&Stop::default(), &too_late), Termination::MethodExhausted);
+    }
+
+    #[test]
+    fn a_solvers_error_reaches_the_user_with_or_without_a_plan() {
+        let fail = |monitor: &Monitor<'_>| keep_best(Err(Halt::Numerical("boom".into())), &monitor.aside(0.0)).unwrap();
+
+        let kept = concluded(true, &Stop::default(), fail).unwrap();
+        assert!(kept.verified && kept.status == Status::Stopped);
+        assert_eq!(kept.termination, Some(Termination::SolverError("boom".into())));
+        assert_eq!(kept.reason.as_deref(), Some("boom"));
+        assert_eq!(concluded(false, &Stop::default(), fail).unwrap_err().to_string(), "boom");
+    }
 
     #[test]
     fn a_false_bound_is_never_shown_and_costs_the_plan_nothing_but_its_proof() {
@@ -273,7 +431,7 @@ mod tests {
         let mut monitor = Monitor::new(&scenario, &Stop::default(), &observer);
         monitor.offer_plan(10.0, Findings::default);
         monitor.raise_bound(15.0);
-        monitor.conclude(&scenario, &mut plan);
+        monitor.conclude(&scenario, &mut plan).unwrap();
 
         assert_eq!((plan.status, plan.verified, plan.objective, plan.bound), (Status::Stopped, true, Some(10.0), None));
         assert!(plan.reason.unwrap().contains("links, row 3, capacity_cost: 10000000000 is far from the usual 1;"));

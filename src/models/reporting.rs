@@ -69,7 +69,7 @@ pub fn volume_in_words(scenario: &Scenario, volume: f64) -> String {
 
 /// For volumes that a sentence compares, which six digits could make look equal.
 pub fn exact_volume_in_words(scenario: &Scenario, volume: f64) -> String {
-    with_unit(scenario, super::sizing::tidy(volume))
+    with_unit(scenario, super::general::tidy(volume))
 }
 
 fn with_unit(scenario: &Scenario, volume: f64) -> String {

@@ -19,7 +19,7 @@ pub enum SolverError {
     Resources(String),
 }
 
-/// News from a search for whole numbers.
+/// News from the search of a mixed-integer program.
 pub enum SearchNews {
     Solution(Vec<f64>),
     Bound(f64),

@@ -94,7 +94,7 @@ impl Highs {
         let (costs, lower_limits) = self.costs_and_lower_limits()?;
         let Some(mut ceiling) = Ceiling::over(costs, &lower_limits).filter(|_| self.needs_a_ceiling) else {
             let outcome = self.solve_and_tell(stop, listener)?;
-            return Ok((outcome, self.solution_after(outcome)));
+            return Ok((outcome, self.solution_after(outcome)?));
         };
         let ending = self.raise_until_unpaid(&mut ceiling, stop, listener);
         self.set_objective(&ceiling.costs, 1.0)?;
@@ -117,7 +117,7 @@ impl Highs {
                     SearchNews::Bound(bound) => listener(SearchNews::Bound(bound * unit)),
                     solution => listener(solution),
                 })?;
-                let mut solution = self.solution_after(outcome);
+                let mut solution = self.solution_after(outcome)?;
                 if !ceiling.is_paid(&solution.values) {
                     solution.row_prices.iter_mut().for_each(|price| *price *= unit);
                     return Ok((outcome, solution));
@@ -127,8 +127,8 @@ impl Highs {
         }
     }
 
-    fn solution_after(&self, outcome: Outcome) -> Solution {
-        if outcome == Outcome::Optimal { self.solution() } else { Solution::default() }
+    fn solution_after(&self, outcome: Outcome) -> Result<Solution, SolverError> {
+        if outcome == Outcome::Optimal { self.optimum() } else { Ok(Solution::default()) }
     }
 }
 
@@ -148,11 +148,11 @@ mod tests {
     }
 
     /// Ten units come from two cheap variables, of which the first has a limit, and a dear one.
-    fn optimum(is_whole: bool, second_limit: f64) -> (Solution, f64) {
+    fn optimum(is_integer: bool, second_limit: f64) -> (Solution, f64) {
         let mut program = Program { offset: 7.0, ..Program::default() };
         let offers = [(1.0, 4.0), (2.0, second_limit), (1e12, 10.0)];
         let terms = offers.map(|(cost, most)| (program.variable(cost, most), 1.0));
-        program.variables.iter_mut().for_each(|variable| variable.whole = is_whole);
+        program.variables.iter_mut().for_each(|variable| *variable = variable.integer_if(is_integer));
         program.row(Constraint::at_least(10.0, terms.into()));
         let mut highest = f64::NEG_INFINITY;
         let mut listen = |news| {

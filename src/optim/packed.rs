@@ -22,7 +22,7 @@ pub struct PackedProgram {
     pub costs: Vec<f64>,
     pub lower: Vec<f64>,
     pub upper: Vec<f64>,
-    pub whole: Vec<HighsInt>,
+    pub integrality: Vec<HighsInt>,
     pub rows: PackedRows,
 }
 
@@ -65,7 +65,7 @@ impl PackedProgram {
             packed.costs.extend(variables.iter().map(|variable| variable.cost));
             packed.lower.extend(variables.iter().map(|variable| variable.lower));
             packed.upper.extend(variables.iter().map(|variable| variable.upper));
-            packed.whole.extend(variables.iter().map(|variable| HighsInt::from(variable.whole)));
+            packed.integrality.extend(variables.iter().map(|variable| HighsInt::from(variable.is_integer())));
         }
         for rows in program.rows.chunks(BATCH).take_while(|_| !stop.is_due()) {
             packed.rows.extend(rows)?;

@@ -27,7 +27,20 @@ pub struct Constraint {
 impl Variable {
     /// Any number from 0 to `upper`.
     pub fn up_to(cost: f64, upper: f64) -> Self {
-        Self { cost, lower: 0.0, upper, whole: false }
+        Self::between(cost, 0.0, upper)
+    }
+
+    pub fn between(cost: f64, lower: f64, upper: f64) -> Self {
+        Self { cost, lower, upper, whole: false }
+    }
+
+    #[must_use]
+    pub fn integer_if(self, integer: bool) -> Self {
+        Self { whole: integer, ..self }
+    }
+
+    pub fn is_integer(&self) -> bool {
+        self.whole
     }
 }
 
@@ -63,9 +76,21 @@ impl Program {
         self.variables.len() - 1
     }
 
-    pub fn whole_variable(&mut self, cost: f64, upper: f64) -> usize {
-        self.variables.push(Variable { cost, lower: 0.0, upper, whole: true });
+    pub fn integer_variable(&mut self, cost: f64, upper: f64) -> usize {
+        self.variables.push(Variable::up_to(cost, upper).integer_if(true));
         self.variables.len() - 1
+    }
+
+    pub fn whole_variable(&mut self, cost: f64, upper: f64) -> usize {
+        self.integer_variable(cost, upper)
+    }
+
+    pub fn has_integers(&self) -> bool {
+        self.variables.iter().any(Variable::is_integer)
+    }
+
+    pub fn objective(&self, values: &[f64]) -> f64 {
+        self.variables.iter().zip(values).fold(self.offset, |sum, (variable, value)| sum + variable.cost * value)
     }
 
     pub fn row(&mut self, constraint: Constraint) -> usize {

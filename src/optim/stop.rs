@@ -24,6 +24,14 @@ pub struct Stop {
     watch: Option<Arc<MemoryWatch>>,
 }
 
+/// Why a stop is due.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StopCause {
+    Request,
+    Deadline,
+    Memory,
+}
+
 /// Time that is granted beyond a request or a deadline.
 #[derive(Clone, Copy, Debug)]
 struct Overtime {
@@ -63,8 +71,25 @@ impl Stop {
         Instant::now() >= self.overtime.map_or(moment, |overtime| moment.max(overtime.granted) + overtime.length)
     }
 
-    pub(crate) fn is_requested(&self) -> bool {
-        self.request.get().is_some()
+    /// `None` while it is not due. Of a request and a deadline, the earlier counts.
+    pub(crate) fn cause(&self) -> Option<StopCause> {
+        let is_in_time = |&made: &Instant| self.deadline.is_none_or(|deadline| made < deadline);
+        if !self.is_due() {
+            None
+        } else if self.is_short_of_memory() {
+            Some(StopCause::Memory)
+        } else if self.request.get().is_some_and(is_in_time) {
+            Some(StopCause::Request)
+        } else {
+            Some(StopCause::Deadline)
+        }
+    }
+
+    /// Makes it due, if it watches the memory, for a shortage that was met where it cannot look.
+    pub(super) fn note_shortage(&self) {
+        if let Some(watch) = &self.watch {
+            watch.is_short.store(true, Ordering::Relaxed);
+        }
     }
 
     /// Endless without a deadline.
@@ -147,6 +172,17 @@ mod tests {
             assert!(!due.with_overtime(HOUR).is_due());
         }
         assert!(!Stop::default().with_overtime(Duration::ZERO).is_due());
+    }
+
+    #[test]
+    fn a_stop_knows_what_made_it_due() {
+        let (requested, late) = (Stop::default(), Stop::default().within(Some(0.0)));
+        assert_eq!(requested.cause(), None);
+        requested.request();
+        late.request();
+        let short = Stop::default().assuming(Memory::default()).keeping_free(Memory::default());
+        let causes = [requested.within(Some(3600.0)), late, short].map(|stop| stop.cause());
+        assert_eq!(causes, [StopCause::Request, StopCause::Deadline, StopCause::Memory].map(Some));
     }
 
     #[test]

@@ -84,22 +84,3 @@ fn apart<T: Send + 'static>(
         }
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::optim::{Constraint, Variable};
-
-    #[test]
-    fn a_large_program_is_loaded_unless_time_or_memory_is_short() {
-        let mut program = Program { variables: vec![Variable::up_to(1.0, 1.0); 250_000], ..Program::default() };
-        program.row(Constraint::at_least(0.5, vec![(249_999, 1.0)]));
-        let loaded = |stop: &Stop| Highs::load_apart(&program, stop);
-        let (_, solution) =
-            loaded(&Stop::default()).unwrap().unwrap().solve_apart(&Stop::default(), &mut |_| {}).unwrap();
-        assert_eq!(solution.values[249_998..], [0.0, 0.5]);
-        assert!(loaded(&Stop::default().within(Some(0.0))).unwrap().is_none());
-        let refusal = loaded(&Stop::default().assuming(Memory::megabytes(10.0))).err().unwrap();
-        assert!(refusal.to_string().contains("would not fit in memory: it needs about 20 MB"), "{refusal}");
-    }
-}

@@ -2,13 +2,16 @@
 
 pub mod connectivity;
 pub mod routes;
+pub mod typed;
 
 mod cuts;
 mod digraph;
+mod ids;
 mod multigraph;
 mod shortest;
 
 pub use cuts::CutFinder;
 pub use digraph::Digraph;
+pub(crate) use ids::id;
 pub use multigraph::Multigraph;
 pub use shortest::{ShortestPaths, path_length};

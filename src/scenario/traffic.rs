@@ -1,7 +1,7 @@
 //! What a scenario's model has to carry, and what of it has no route at all.
 
 use super::{Demand, Direction, EndRole, Model, Name, NameIndex, Place, Problem, Routes, Scenario, TableId, some_of};
-use crate::graph::Digraph;
+use crate::graph::typed::{Digraph, NodeId, NodeVec};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -173,8 +173,8 @@ struct Roads {
     nodes: NameIndex,
     graph: Digraph,
     /// For each node that was asked about, a position in `reaches`. Nodes that reach each other share one.
-    reach_of: Vec<Option<usize>>,
-    reaches: Vec<Vec<bool>>,
+    reach_of: NodeVec<Option<usize>>,
+    reaches: Vec<NodeVec<bool>>,
     reversed: Digraph,
 }
 
@@ -185,17 +185,19 @@ impl Roads {
             let is_closed =
                 scenario.settings.model == Model::Freight && link.capacity == 0.0 && link.capacity_cost.is_none();
             if let (Some(&from), Some(&to), false) = (nodes.get(&link.from), nodes.get(&link.to), is_closed) {
-                arcs.push((from, to));
-                arcs.extend((link.direction != Direction::OneWay).then_some((to, from)));
+                let [from, to] = [from, to].map(NodeId::new);
+                arcs.push([from, to]);
+                arcs.extend((link.direction != Direction::OneWay).then_some([to, from]));
             }
         }
         let graph = Digraph::new(scenario.nodes.len(), arcs);
-        Self { nodes, reach_of: vec![None; graph.nodes()], reaches: Vec::new(), reversed: graph.reversed(), graph }
+        Self { nodes, reach_of: graph.per_node(None), reaches: Vec::new(), reversed: graph.reversed(), graph }
     }
 
     /// True also where a node is not known.
     fn lead(&mut self, from: &Name, to: &Name) -> bool {
         let (Some(&from), Some(&to)) = (self.nodes.get(from), self.nodes.get(to)) else { return true };
+        let [from, to] = [from, to].map(NodeId::new);
         if self.graph.leaving(from).next().is_none() {
             return from == to;
         }
@@ -203,14 +205,15 @@ impl Roads {
         self.reaches[reach][to]
     }
 
-    fn explore(&mut self, from: usize) -> usize {
-        let (onward, back) = (self.graph.reach(from, |_| true), self.reversed.reach(from, |_| true));
+    fn explore(&mut self, from: NodeId) -> usize {
+        let onward = self.graph.reach(from, |_| true);
+        let back = self.reversed.reach(from, |_| true);
         if self.reaches.len() * onward.len() > MOST_REMEMBERED {
             self.reaches.clear();
             self.reach_of.fill(None);
         }
         let position = self.reaches.len();
-        for node in (0..onward.len()).filter(|&node| onward[node] && back[node]) {
+        for node in onward.keys().filter(|&node| onward[node] && back[node]) {
             self.reach_of[node] = Some(position);
         }
         self.reaches.push(onward);

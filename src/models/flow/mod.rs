@@ -12,6 +12,7 @@ mod routing;
 mod simplex;
 #[cfg(test)]
 mod tests;
+pub mod typed;
 
 pub use arc_program::{FlowVariables, Traffic, peel, peel_between};
 pub use finder::RouteFinder;

@@ -6,9 +6,9 @@
 #[cfg(test)]
 mod tests;
 
-use super::flow::Flows;
+use super::flow::typed::Flows;
 use super::monitor::Monitor;
-use super::network::{Network, State};
+use super::network::typed::{Network, State, StateVec};
 use super::{Halt, require_valid};
 use crate::optim::{Memory, Stop};
 use crate::scenario::{Failure, Model, Scenario};
@@ -73,7 +73,8 @@ impl Sample {
     }
 
     fn of(network: &Network<'_>) -> Self {
-        let (normal, each) = (State::default(), vec![1.0; network.demands.len()]);
+        let normal = State::default();
+        let each = network.per_commodity(1.0);
         let started = Instant::now();
         let flows = Flows::shortest(network, &network.situation(&normal), &each);
         let search_seconds = started.elapsed().as_secs_f64();
@@ -94,7 +95,8 @@ impl Sample {
 impl Footprint {
     /// Of the scenario's own model. Times are measured on this machine, and scaled by how many passes each model makes.
     pub fn of_plan(network: &Network<'_>) -> Self {
-        let (sample, scenario) = (Sample::of(network), network.scenario);
+        let scenario = network.scenario;
+        let sample = Sample::of(network);
         let links = network.links.len() as f64;
         let flows = sample.bytes();
         let sizing = Self {
@@ -133,7 +135,8 @@ impl Footprint {
     }
 
     /// Of routing all traffic afresh in each state, for the cost alone.
-    pub fn of_quote(network: &Network<'_>) -> Self {
+    pub fn of_quote<'a>(network: impl Into<&'a Scenario>) -> Self {
+        let network = &Network::new(network.into());
         Self { held: Sample::of(network).bytes() + BYTES_A_NUMBER * network.links.len() as f64, ..Self::default() }
     }
 
@@ -176,7 +179,7 @@ fn on_all_threads(seconds: f64) -> f64 {
 
 impl Network<'_> {
     /// The normal state and each failure, for a plan. Sets aside what it will take to write that out and check it.
-    pub fn states_to_plan_for(&self, monitor: &mut Monitor<'_>) -> Result<Vec<State>, Halt> {
+    pub fn states_to_plan_for(&self, monitor: &mut Monitor<'_>) -> Result<StateVec<State>, Halt> {
         let footprint = Footprint::of_plan(self);
         let failures = footprint.failures(self.scenario, &monitor.stop)?;
         footprint.reserve(failures.len(), self.links.len(), monitor);
@@ -187,16 +190,17 @@ impl Network<'_> {
     }
 
     /// The same for a model that is only written out.
-    pub fn states_to_export(&self) -> Result<Vec<State>, Halt> {
+    pub fn states_to_export(&self) -> Result<StateVec<State>, Halt> {
         let stop = Stop::default();
         // No such model has less than a variable for each arc in each state.
-        let least = Footprint { held: BYTES_A_NUMBER * self.graph.arcs() as f64, ..Footprint::default() };
+        let least = Footprint { held: BYTES_A_NUMBER * self.graph.arc_count() as f64, ..Footprint::default() };
         self.states(&least.failures(self.scenario, &stop)?, &stop)
     }
 
     /// Refuses more futures than there is room for, and sets aside what it will take to write out their plan.
     pub fn reserve_for_futures(&self, monitor: &mut Monitor<'_>) -> Result<(), Halt> {
-        let (footprint, futures) = (Footprint::of_plan(self), self.scenario.futures.len());
+        let footprint = Footprint::of_plan(self);
+        let futures = self.scenario.futures.len();
         let room = monitor.stop.require_memory(footprint.memory_for(futures));
         room.map_err(|shortage| Halt::Failed(format!("a plan for {futures} futures {shortage}; use fewer futures")))?;
         footprint.reserve(futures, self.links.len(), monitor);

@@ -1,7 +1,9 @@
 //! A valid scenario in numbers: arcs, the capacity rows that they draw on, and demands.
 
+mod bridge;
 mod cut_off;
 mod state;
+pub mod typed;
 
 pub use state::{Situation, State};
 

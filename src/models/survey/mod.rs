@@ -32,7 +32,7 @@ pub fn survey(scenario: &Scenario, added: Option<&[f64]>, stop: &Stop) -> Result
         let standing = Standing::new(scenario, added);
         let network = Network::new(&standing.plain);
         let bench = Bench::new(&standing, &network);
-        let footprint = Footprint::of_survey(&network);
+        let footprint = Footprint::of_survey(&network.typed());
         let failures = standing.distinct(footprint.failures(scenario, stop)?);
         let stop = &stop.keeping_free(footprint.closing_memory(failures.len()));
         let futures = futures(&network, &failures);

@@ -510,3 +510,62 @@ fn a_figure_that_is_not_used_gets_one_note() {
     }
     assert!(desk.said("solve net --dilation 2", 0)[1].contains("warning: --dilation is not used by the method auto"));
 }
+
+#[test]
+fn apply_builds_a_plan_once_in_whole_or_in_part() {
+    let desk = Desk::new();
+    assert!(desk.json("apply net --out built.ron", 1)["errors"][0].as_str().unwrap().contains("no plan to apply"));
+    desk.run("solve net --failures links --out plan.ron", 0);
+    desk.run("apply plan.ron", 2);
+    assert!(desk.json("apply plan.ron --link XY --out a.ron", 1)["errors"][0].as_str().unwrap().contains("\"XY\""));
+
+    assert_eq!(desk.json("apply plan.ron --link BC --out part.ron", 0)["links"], json!(["BC"]));
+    assert_near(&desk.json("solve part.ron", 0)["objective"], 40.0);
+    assert_eq!(desk.json("apply part.ron --out built.ron", 0)["links"], json!(["AB", "CA"]));
+    assert_near(&desk.json("check built.ron", 0)["worst_lost"], 0.0);
+    assert_eq!(desk.json("apply built.ron --out built.ron", 0)["links"], json!([]));
+
+    desk.write("edited.ron", &desk.read("plan.ron").replacen("volume: 10", "volume: 11", 1));
+    desk.run("apply edited.ron --out never.ron", 3);
+    assert!(!desk.0.path().join("never.ron").exists());
+}
+
+#[test]
+fn sweep_varies_a_column_or_a_setting() {
+    let desk = Desk::new();
+    desk.write("net/links.csv", "name,from,to,capacity_cost,max_added\nAB,A,B,1,25\nBC,B,C,2,\nCA,C,A,3,\n");
+    let line = "sweep net --failures links --scale demands.volume --values 0.5,2,3 --out a.csv --out a.svg";
+    let answer = desk.json(line, 0);
+    assert_near(&answer["cases"][0]["objective"], 30.0);
+    assert_near(&answer["cases"][1]["objective"], 120.0);
+    assert_eq!([&answer["cases"][2]["status"], &answer["warnings"]], [&json!("infeasible"), &json!([])]);
+    assert!(desk.read("a.csv").starts_with("value,status,objective,") && desk.read("a.csv").lines().count() == 4);
+    assert!(desk.read("a.svg").contains("Scale on demands volume"));
+
+    let idle = desk.json("sweep net --setting budget --values 1,unlimited", 0);
+    assert_eq!(idle["warnings"], json!(["budget has no effect on the capacity model"]));
+    assert_eq!(idle["cases"][1]["value"], "unlimited");
+    desk.run("sweep net --failures links --scale demands.volume --values 9", 3);
+    for options in ["--values 1", "--setting gap --values 2", "--scale links.name --values 1", "--setting gap"] {
+        desk.run(&format!("sweep net {options}"), 2);
+    }
+}
+
+#[test]
+fn verify_says_just_what_was_checked() {
+    let desk = Desk::new();
+    let verdict = |options: &str, code| {
+        desk.run(&format!("solve net --failures links {options} --out plan.json"), code);
+        String::from_utf8(desk.run("verify plan.json", code).stdout).unwrap()
+    };
+    assert!(verdict("--gap 0", 0).contains("Checked independently: the plan, and that none can cost less than 60."));
+
+    desk.write("net/modules.csv", "link,capacity,cost\nAB,8,8\nBC,8,16\nCA,8,24\n");
+    let text = verdict("--modular", 0);
+    assert!(text.contains("that none can cost less than ") && text.contains("search proved 96."), "{text}");
+    let checked = desk.json("verify plan.json", 0)["checked_bound"].as_f64().unwrap();
+    assert!((59.9..96.0).contains(&checked), "{checked}");
+
+    desk.write("net/links.csv", "name,from,to,capacity\nAB,A,B,4\nBC,B,C,4\nCA,C,A,4\n");
+    assert!(verdict("--gap 0", 3).contains("Checked independently: that no plan exists."));
+}

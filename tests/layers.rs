@@ -10,11 +10,43 @@ const ORDER: [&str; 14] = [
 /// What a layer may not use though it comes earlier.
 const STRANGERS: [(&str, &str); 3] = [("plan", "optim"), ("plan", "graph"), ("app", "cli")];
 
-/// Tests may use any layer to make their fixtures.
-fn sources(folder: &Path) -> Vec<PathBuf> {
-    let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
-    let product = paths.filter(|path| !path.file_stem().unwrap().to_string_lossy().starts_with("test"));
-    product.flat_map(|path| if path.is_dir() { sources(&path) } else { vec![path] }).collect()
+/// The files that say something of every model. `formats/native/tabled` needs no line for a new one.
+const LISTS_OF_MODELS: [&str; 3] = ["models/description.rs", "plan/verify/mod.rs", "scenario/rules/mod.rs"];
+
+struct Source {
+    /// From `src`, with forward slashes.
+    path: String,
+    /// Without its tests, which may use any layer to make their fixtures.
+    code: String,
+}
+
+fn files(folder: &Path) -> Vec<PathBuf> {
+    let is_for_tests = |path: &PathBuf| {
+        let name = path.file_stem().unwrap().to_string_lossy();
+        name == "tests" || name == "testing" || name.starts_with("testing_")
+    };
+    let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).filter(|path| !is_for_tests(path));
+    paths.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] }).collect()
+}
+
+fn sources(folder: &str) -> Vec<Source> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    let read = |path: PathBuf| Source {
+        path: path.strip_prefix(&root).unwrap().to_string_lossy().replace('\\', "/"),
+        code: std::fs::read_to_string(&path).unwrap().split("\nmod tests {").next().unwrap().into(),
+    };
+    let sources: Vec<Source> = files(&root.join(folder)).into_iter().map(read).collect();
+    assert!(!sources.is_empty(), "{folder} has no sources");
+    sources
+}
+
+fn uses(sources: &[Source], barred: &[impl AsRef<str>]) -> Vec<String> {
+    let mut found = Vec::new();
+    for source in sources {
+        let names = barred.iter().map(AsRef::as_ref).filter(|name| source.code.contains(name));
+        found.extend(names.map(|name| format!("{} uses {name}", source.path)));
+    }
+    found
 }
 
 #[test]
@@ -25,16 +57,27 @@ fn each_layer_uses_only_those_before_it() {
         let mut barred: Vec<String> =
             ORDER[position + 1..].iter().chain(strangers).map(|other| format!("crate::{other}")).collect();
         barred.extend((layer != "app").then(|| "egui::".into()));
-        for path in sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(layer)) {
-            let text = String::from_utf8_lossy(&std::fs::read(&path).unwrap()).into_owned();
-            let product = text.split("\nmod tests {").next().unwrap();
-            breaches.extend(
-                barred
-                    .iter()
-                    .filter(|name| product.contains(*name))
-                    .map(|name| format!("{} uses {name}", path.display())),
-            );
-        }
+        // A group would hide the layer's name from this test.
+        barred.push("crate::{".into());
+        breaches.extend(uses(&sources(layer), &barred));
     }
     assert!(breaches.is_empty(), "{breaches:#?}");
+}
+
+#[test]
+fn neither_the_check_nor_a_solver_reads_a_result_table() {
+    let look_ups = [".table(\"", ".figure(\"", ".numbers(\"", ".column(\""];
+    let breaches = [uses(&sources("plan"), &look_ups), uses(&sources("models"), &look_ups)].concat();
+    assert!(breaches.is_empty(), "{breaches:#?}");
+}
+
+#[test]
+fn three_files_match_on_every_model() {
+    let has_arm = |source: &Source, model| ["Model", "Self"].iter().any(|it| source.code.contains(&format!("{it}::{model} =>")));
+    let everything = ORDER.into_iter().flat_map(sources);
+    let lists = everything.filter(|source| has_arm(source, "Placement") && has_arm(source, "Transport"));
+    let mut lists: Vec<String> = lists.map(|source| source.path).collect();
+    lists.retain(|path| !path.starts_with("formats/native/tabled"));
+    lists.sort();
+    assert_eq!(lists, LISTS_OF_MODELS);
 }

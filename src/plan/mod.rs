@@ -62,7 +62,9 @@ pub struct Plan {
     pub solution: Option<Solution>,
     /// Likewise.
     pub infeasibility: Option<Infeasibility>,
-    /// Why there is no plan, or why it is not verified.
+    /// A saved solution that the check refused, as after an edit in the file. Nothing in it can be trusted.
+pub refused_solution: Option<Solution>,
+/// Why there is no plan, or why it is not verified.
     pub reason: Option<String>,
     /// Lines that sum to the objective.
     pub costs: IndexMap<String, f64>,
@@ -97,7 +99,12 @@ impl Plan {
         P::of_mut(self).expect("a plan of that kind")
     }
 
-    pub fn works(&self) -> Option<Works> {
+    /// Its solution even if that was refused, for a warm start that takes no position or number on trust.
+pub fn unchecked_solution(&self) -> Option<&Solution> {
+self.solution.as_ref().or(self.refused_solution.as_ref())
+}
+
+pub fn works(&self) -> Option<Works> {
         if self.solution.is_none() {
             let gains = self.objective.and(self.findings.additions())?;
             let Some(built) = self.findings.built() else { return Some(Works::Capacity(gains)) };

@@ -14,6 +14,8 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use std::io;
 
+const MOST_ERRORS: usize = 20;
+
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct SavedPlan {
@@ -94,7 +96,7 @@ pub(super) fn write_outcome(outline: &mut Outline, plan: &Plan) -> io::Result<()
 
 /// Whether it needs format 3.
 pub(super) fn is_typed(plan: &Plan) -> bool {
-    plan.termination.is_some() || plan.solution.is_some() || plan.infeasibility.is_some()
+    plan.termination.is_some() || plan.unchecked_solution().is_some() || plan.infeasibility.is_some()
 }
 
 pub(super) fn write_evidence(outline: &mut Outline, plan: &Plan) -> io::Result<()> {
@@ -119,10 +121,7 @@ pub(super) fn write_evidence(outline: &mut Outline, plan: &Plan) -> io::Result<(
         trace,
         fingerprint,
         checked: _,
-        termination,
-        solution,
-        infeasibility,
-    } = plan;
+        termination, solution: _, refused_solution: _, infeasibility, } = plan;
     let Findings { tables, overlays, charts, routing } = findings;
     if fingerprint.is_some() {
         outline.line("fingerprint", fingerprint)?;
@@ -130,7 +129,7 @@ pub(super) fn write_evidence(outline: &mut Outline, plan: &Plan) -> io::Result<(
     if is_typed(plan) {
         outline.record("typed", |outline| {
             termination.iter().try_for_each(|it| outline.line("termination", it))?;
-            solution.iter().try_for_each(|it| outline.line("solution", it))?;
+            plan.unchecked_solution().iter().try_for_each(|it| outline.line("solution", it))?;
             infeasibility.iter().try_for_each(|it| outline.line("infeasibility", it))?;
             outline.line("digest", &digest(plan))
         })?;
@@ -210,7 +209,7 @@ impl SavedPlan {
             termination,
             solution,
             infeasibility,
-            checked: Checked::default(),
+            checked: Checked::default(), refused_solution: None,
         };
         let is_edited = saved_digest.is_some_and(|saved| saved != digest(&plan));
         let mut faults = match recheck(scenario, &mut plan) {
@@ -219,7 +218,7 @@ impl SavedPlan {
                 Vec::new()
             }
             Err(faults) => {
-                plan.solution = None;
+                plan.refused_solution = plan.solution.take();
                 plan.infeasibility = None;
                 faults
             }
@@ -236,36 +235,39 @@ impl SavedPlan {
 /// Reads an older plan into a typed one, and notes what the check bears out.
 fn recheck(scenario: &Scenario, plan: &mut Plan) -> Result<(), Vec<String>> {
     let one = |fault: &str| vec![fault.to_owned()];
-    // The check cannot tell whether a search's bound outlives an edit.
-    if plan.fingerprint.as_ref().is_some_and(|solved| *solved != scenario.fingerprint()) {
-        return Err(one("its scenario has been edited in the file since it was solved"));
-    }
-    if plan.objective.is_none() {
-        if plan.status == Status::Optimal {
-            return Err(one("it is called optimal but has no cost"));
-        }
-        if plan.solution.is_some() || (plan.infeasibility.is_some() && plan.status != Status::Infeasible) {
-            return Err(one("its status does not fit what it holds"));
-        }
-        if plan.infeasibility.is_none() {
-            plan::widen_bound(scenario, plan);
-            return Ok(());
-        }
-    } else if plan.infeasibility.is_some() {
-        return Err(one("it says both that there is a plan and that there is none"));
-    }
     let errors = scenario.validate().into_iter().filter(|problem| problem.severity == Severity::Error);
-    let errors: Vec<String> = errors.take(20).map(|problem| format!("its scenario is not valid: {problem}")).collect();
-    if !errors.is_empty() {
-        return Err(errors);
-    }
-    if plan.objective.is_some() && plan.solution.is_none() {
-        plan::widen_bound(scenario, plan);
-        let mut old = Tabled { proof: plan.proof.clone(), cuts: plan.cuts.clone(), plan: std::mem::take(plan) };
-        let solution = tabled::read(scenario, &mut old);
-        *plan = old.plan;
-        plan.solution = solution.map_err(|fault| vec![fault])?;
-    }
-    plan.checked = plan::check(scenario, plan)?;
-    Ok(())
+let errors: Vec<String> = errors.take(MOST_ERRORS).map(|problem| format!("its scenario is not valid: {problem}")).collect();
+let reading = if errors.is_empty() { read_tables(scenario, plan) } else { Ok(()) };
+// The check cannot tell whether a search's bound outlives an edit.
+if plan.fingerprint.as_ref().is_some_and(|solved| *solved != scenario.fingerprint()) {
+return Err(one("its scenario has been edited in the file since it was solved"));
+}
+match (plan.status, plan.objective, &plan.solution, &plan.infeasibility) {
+(Status::Optimal, None, ..) => return Err(one("it is called optimal but has no cost")),
+(_, None, None, None) => return Ok(()),
+(Status::Infeasible, None, None, Some(_)) | (_, Some(_), _, None) => {}
+_ => return Err(one("its status does not fit what it holds")),
+}
+if !errors.is_empty() {
+return Err(errors);
+}
+reading.map_err(|fault| vec![fault])?;
+plan.checked = plan::check(scenario, plan)?;
+Ok(())
+}
+
+/// Gives a plan of format 1 or 2 its typed solution.
+fn read_tables(scenario: &Scenario, plan: &mut Plan) -> Result<(), String> {
+if is_typed(plan) && (plan.solution.is_some() || plan.objective.is_none()) {
+return Ok(());
+}
+plan::widen_bound(scenario, plan);
+if plan.objective.is_none() {
+return Ok(());
+}
+let mut old = Tabled { proof: plan.proof.clone(), cuts: plan.cuts.clone(), plan: std::mem::take(plan) };
+let solution = tabled::read(scenario, &mut old);
+*plan = old.plan;
+plan.solution = solution?;
+Ok(())
 }

@@ -42,7 +42,7 @@ fn headline(plan: &Plan, scenario: &Scenario) -> String {
     let (verb, reason) = (settings.objective_verb(), plan.reason.as_deref().map(crate::models::words::sentence));
     let verdict = match (plan.status, plan.objective) {
         (Status::Infeasible, _) => "No plan is possible.".into(),
-        (_, None) if reason.as_ref().is_some_and(|reason| reason.starts_with("Stopped")) => String::new(),
+        (_, None) if reason.is_some() => String::new(),
         (_, None) => "Stopped before any plan was found.".into(),
         (_, Some(cost)) if !plan.verified => {
             format!("The solver gave a plan that {verb} {}, but do not rely on it.", money(cost, settings))

@@ -16,7 +16,7 @@ pub fn verify(path: &Path, console: &mut Console) -> Result<Exit, Refusal> {
     let Some(latest) = document.latest_run().or(document.runs.last()) else {
         return Err(Error::at(file, "holds no plan; make one with `relnet solve INPUT --out plan.ron`").into());
     };
-    console.warn(opened.warnings.iter().filter(|warning| !warning.contains(formats::FAILS_THE_CHECK)).cloned());
+    console.warn(opened.warnings_beside_run_faults());
     let runs = || document.runs.iter().zip(&opened.run_faults);
     for (run, faults) in runs() {
         console.complain(faults.iter().map(|fault| format!("{file}, run \"{}\": {fault}", run.label)));

@@ -1,4 +1,4 @@
-//! The whole model as an MPS or LP file, for another solver. Variables are x1, x2 and so on, and rows r1, r2.
+//! The extensive form as an MPS or LP file, for another solver. Variables are x1, x2 and so on, and rows r1, r2.
 
 use super::{Request, Warnings};
 use crate::models;
@@ -20,7 +20,7 @@ fn rows(program: &Program) -> impl DoubleEndedIterator<Item = (usize, &Constrain
 
 /// Not every solver reads a constant in the objective, so one is the cost of a variable fixed at 1.
 fn variables(program: &Program) -> impl Iterator<Item = (usize, crate::optim::Variable)> {
-    let constant = crate::optim::Variable { cost: program.offset, lower: 1.0, upper: 1.0, whole: false };
+    let constant = crate::optim::Variable::between(program.offset, 1.0, 1.0);
     let is_needed = program.offset != 0.0 || program.variables.is_empty();
     (1..).zip(program.variables.iter().copied().chain(is_needed.then_some(constant)))
 }
@@ -72,7 +72,8 @@ fn mps(out: &mut dyn Write, program: &Program) -> io::Result<()> {
     writeln!(out, "COLUMNS")?;
     let columns = Columns::of(program);
     for (number, variable) in variables(program) {
-        let marker = |kind| if variable.whole { format!(" m{number} 'MARKER' '{kind}'\n") } else { String::new() };
+        let marker =
+            |kind| if variable.is_integer() { format!(" m{number} 'MARKER' '{kind}'\n") } else { String::new() };
         writeln!(out, "{} x{number} cost {:?}", marker("INTORG"), variable.cost)?;
         columns
             .column(number - 1)
@@ -96,8 +97,8 @@ fn mps(out: &mut dyn Write, program: &Program) -> io::Result<()> {
             lower => writeln!(out, " LO bound x{number} {lower:?}")?,
         }
         match variable.upper {
-            // Some solvers take a whole variable with no stated limit for a binary one.
-            f64::INFINITY if variable.whole => writeln!(out, " PL bound x{number}")?,
+            // Some solvers take an integer variable with no stated limit for a binary one.
+            f64::INFINITY if variable.is_integer() => writeln!(out, " PL bound x{number}")?,
             f64::INFINITY => {}
             upper => writeln!(out, " UP bound x{number} {upper:?}")?,
         }
@@ -127,10 +128,10 @@ fn lp(out: &mut dyn Write, program: &Program) -> io::Result<()> {
     {
         writeln!(out, " {:?} <= x{number} <= {:+?}", variable.lower, variable.upper)?;
     }
-    if program.variables.iter().any(|variable| variable.whole) {
+    if program.variables.iter().any(|variable| variable.is_integer()) {
         writeln!(out, "General")?;
         variables(program)
-            .filter(|(_, variable)| variable.whole)
+            .filter(|(_, variable)| variable.is_integer())
             .try_for_each(|(number, _)| writeln!(out, " x{number}"))?;
     }
     writeln!(out, "End")
@@ -151,7 +152,7 @@ mod tests {
 
     fn written(write: fn(&mut dyn Write, &Program) -> io::Result<()>) -> String {
         let mut program = Program { offset: 7.0, ..Program::default() };
-        let (x, y) = (program.variable(2.0, 5.0), program.whole_variable(3.0, f64::INFINITY));
+        let (x, y) = (program.variable(2.0, 5.0), program.integer_variable(3.0, f64::INFINITY));
         program.row(Constraint { lower: 1.0, upper: 4.0, terms: vec![(x, 1.0), (y, -2.5)] });
         program.row(Constraint::at_most(f64::INFINITY, vec![(x, 1.0)]));
         program.row(Constraint::equal(0.0, vec![]));
@@ -161,7 +162,7 @@ mod tests {
     }
 
     #[test]
-    fn mps_states_ranges_whole_variables_and_the_constant() {
+    fn mps_states_ranges_integer_variables_and_the_constant() {
         let expected = "NAME relnet FREE /ROWS / N cost / G r1 / E r3 /COLUMNS / x1 cost 2.0 / x1 r1 1.0 \
             / m2 'MARKER' 'INTORG' / x2 cost 3.0 / x2 r1 -2.5 / m2 'MARKER' 'INTEND' / x3 cost 7.0 /RHS / rhs r1 1.0 \
             /RANGES / range r1 3.0 /BOUNDS / UP bound x1 5.0 / PL bound x2 / LO bound x3 1.0 / UP bound x3 1.0 /ENDATA /";

@@ -16,7 +16,7 @@ mod turn;
 
 pub use atomic::{Batch, probe, unwritable, write_atomically};
 pub use foreign::{PLANAR, sndlib_word};
-pub use native::{Cell, Detail, FAILS_THE_CHECK, Outcome, write_json, write_ron};
+pub use native::{Cell, Detail, Outcome, write_json, write_ron};
 pub use remarks::{Error, Remarks, Source};
 pub use saving::{Stamp, save, save_since};
 pub use text::encoding;
@@ -52,11 +52,18 @@ pub struct Opened {
     pub is_own_format: bool,
     /// For each run, what the independent check finds wrong with it.
     pub run_faults: Vec<Vec<String>>,
+    /// Those of the warnings that tell of these faults.
+    run_warnings: Vec<String>,
     remarks: Remarks,
     origins: Origins,
 }
 
 impl Opened {
+    /// For a reader who is told of [`Opened::run_faults`] in full.
+    pub fn warnings_beside_run_faults(&self) -> impl Iterator<Item = String> {
+        self.warnings.iter().filter(|warning| !self.run_warnings.contains(warning)).cloned()
+    }
+
     /// Where the input names no model, takes the one that its tables call for, and says so among the warnings.
     /// For when every option has been applied, as those may tip the choice.
     pub fn choose_model(&mut self) {
@@ -100,6 +107,7 @@ struct Reading<'a> {
     origins: Origins,
     is_own_format: bool,
     run_faults: Vec<Vec<String>>,
+    run_warnings: Vec<String>,
 }
 
 impl Reading<'_> {
@@ -116,13 +124,19 @@ fn read(
     reader: impl FnOnce(&mut Reading) -> Result<Document, Error>,
 ) -> Result<Opened, Error> {
     let origins = Origins { input: label.into(), ..Origins::default() };
-    let mut reading =
-        Reading { options, remarks: Remarks::default(), origins, is_own_format: false, run_faults: Vec::new() };
+    let mut reading = Reading {
+        options,
+        remarks: Remarks::default(),
+        origins,
+        is_own_format: false,
+        run_faults: Vec::new(),
+        run_warnings: Vec::new(),
+    };
     let document = reader(&mut reading)?;
-    let Reading { remarks, origins, is_own_format, run_faults, .. } = reading;
+    let Reading { remarks, origins, is_own_format, run_faults, run_warnings, .. } = reading;
     let as_read = remarks.for_model(document.scenario().settings.model);
     let (warnings, errors) = (as_read.warnings(), as_read.errors());
-    Ok(Opened { document, warnings, errors, is_own_format, run_faults, remarks, origins })
+    Ok(Opened { document, warnings, errors, is_own_format, run_faults, run_warnings, remarks, origins })
 }
 
 /// Opens a scenario file, a folder of tables, a workbook or another tool's file.

@@ -63,8 +63,8 @@ pub struct Plan {
     /// Likewise.
     pub infeasibility: Option<Infeasibility>,
     /// A saved solution that the check refused, as after an edit in the file. Nothing in it can be trusted.
-pub refused_solution: Option<Solution>,
-/// Why there is no plan, or why it is not verified.
+    pub refused_solution: Option<Solution>,
+    /// Why there is no plan, or why it is not verified.
     pub reason: Option<String>,
     /// Lines that sum to the objective.
     pub costs: IndexMap<String, f64>,
@@ -100,11 +100,11 @@ impl Plan {
     }
 
     /// Its solution even if that was refused, for a warm start that takes no position or number on trust.
-pub fn unchecked_solution(&self) -> Option<&Solution> {
-self.solution.as_ref().or(self.refused_solution.as_ref())
-}
+    pub fn unchecked_solution(&self) -> Option<&Solution> {
+        self.solution.as_ref().or(self.refused_solution.as_ref())
+    }
 
-pub fn works(&self) -> Option<Works> {
+    pub fn works(&self) -> Option<Works> {
         if self.solution.is_none() {
             let gains = self.objective.and(self.findings.additions())?;
             let Some(built) = self.findings.built() else { return Some(Works::Capacity(gains)) };

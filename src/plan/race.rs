@@ -45,8 +45,13 @@ impl Entrant {
         self.trace.last().copied()
     }
 
+    /// `None` while it runs, and if it could not run.
+    pub fn status(&self) -> Option<Status> {
+        self.finish.as_ref()?.status
+    }
+
     pub fn is_optimal(&self) -> bool {
-        self.finish.as_ref().is_some_and(|finish| finish.status == Some(Status::Optimal))
+        self.status() == Some(Status::Optimal)
     }
 
     pub fn is_verified(&self) -> bool {

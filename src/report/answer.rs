@@ -1,6 +1,7 @@
 //! Results in plain words, the same in the window and in the report.
 
 use crate::models::words::sentence;
+use crate::plan::Termination;
 use crate::plan::{Plan, Status};
 use crate::scenario::{Model, Scenario, Unit, some_of};
 use crate::text::{format_percent, format_quantity, shorten};
@@ -67,8 +68,8 @@ pub fn verdict(plan: &Plan, scenario: &Scenario) -> (Mood, &'static str) {
 pub fn of_plan(plan: &Plan, scenario: &Scenario) -> Answer {
     let (mood, verdict) = verdict(plan, scenario);
     let Some(objective) = plan.objective else {
-        // The verdict has said as much already.
-        let reason = plan.reason.as_deref().filter(|reason| !reason.starts_with("stopped before any plan"));
+        let wants_time = matches!(plan.termination, Some(Termination::TimeLimit | Termination::UserStop));
+        let reason = plan.reason.as_deref().filter(|_| !wants_time);
         return Answer { mood, verdict, sentence: sentence(reason.unwrap_or("solve again, and give it more time")) };
     };
     let cost = format_quantity(objective, scenario.settings.objective_unit(), &scenario.settings);

@@ -89,6 +89,7 @@ fn bars(table: &ResultTable, names: &[String], settings: &Settings) -> Option<(A
         names,
         subject: table.columns.first()?.subject,
         series: columns.iter().map(series).collect(),
+        starts_with_existing: table.columns[*columns.first()?].name == "existing",
     };
     let unit = table.columns[*columns.first()?].unit;
     let name = match (&bars.series[..], unit) {

@@ -39,6 +39,8 @@ pub struct Bars {
     pub names: Vec<Name>,
     pub subject: Option<Subject>,
     pub series: Vec<Series>,
+    /// Whether the first series is what is there today, and the others what a plan adds.
+    pub starts_with_existing: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -186,8 +188,9 @@ fn is_round(value: f64) -> bool {
 impl Bars {
     /// What exists already stays grey. The others keep their colours when a series is added after them.
     pub fn colour(&self, series: usize, palette: &Palette) -> Colour {
-        let starts_grey = self.series.first().is_some_and(|first| first.name == "Existing");
-        series.checked_sub(usize::from(starts_grey)).map_or(palette.muted, |number| Line::colour(number, palette))
+        series
+            .checked_sub(usize::from(self.starts_with_existing))
+            .map_or(palette.muted, |number| Line::colour(number, palette))
     }
 
     /// A series' part of a bar. What is unlimited or unknown takes no room.

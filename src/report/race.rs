@@ -2,6 +2,7 @@
 
 use super::charts::SMALLEST_GAP;
 use super::{Axis, Figure, Line, Marks};
+use crate::plan::Status;
 use crate::plan::{Entrant, Race, TracePoint};
 use crate::scenario::{Scenario, Unit};
 use crate::text::{format_percent, format_significant};
@@ -43,7 +44,7 @@ pub fn race_verdict(race: &Race, scenario: &Scenario) -> String {
         Some((method, seconds)) => {
             format!("The quickest to a gap of {gap} was {method}, in {} s.", format_significant(seconds, 2))
         }
-        None if race.entrants.iter().any(|entrant| entrant.status_word() == "infeasible") => {
+        None if race.entrants.iter().any(|entrant| entrant.status() == Some(Status::Infeasible)) => {
             "No plan is possible, so there was nothing to race for.".into()
         }
         None => format!("No method reached a gap of {gap}."),

@@ -29,9 +29,9 @@ pub fn review(sheet: &Sheet, mapping: &Mapping, merge: Merge, mut scenario: Scen
 
     // Rows that only update others need no more columns than those that identify them.
     let is_complete = mapping.missing().is_empty() || (updated > 0 && updated == matches.len());
-    let is_about_columns = |error: &String| error.contains("need a column") || error.contains("no column is chosen");
+    let lacks = crate::formats::table::lacking_columns(sheet, mapping);
     let mut errors = read.remarks.errors();
-    errors.retain(|error| !is_complete || !is_about_columns(error));
+    errors.retain(|error| !is_complete || !lacks.contains(error));
     let obstacles = incoming.obstacles(&scenario, merge);
     let located = |(row, column, fault): &(usize, &str, String)| {
         format!("{}: {fault}", sheet.source.cell(read.lines[*row], column))

@@ -31,9 +31,6 @@ const VERSION: u64 = 3;
 const FIRST_VERSION: u64 = 1;
 const VERSION_WITH_FINGERPRINTS: u64 = 2;
 
-/// Starts the warning about a saved plan that is not sound.
-pub const FAILS_THE_CHECK: &str = "fails the independent check";
-
 /// Written first, so that a newer file is refused before anything else in it can puzzle the reader.
 struct Version;
 
@@ -197,7 +194,9 @@ impl Reading<'_> {
             (Plan { reason: Some(format!("The saved plan is damaged: {damage}")), ..Plan::default() }, vec![damage])
         });
         if let Some(first) = faults.first() {
-            self.remarks.warn(place, format!("{FAILS_THE_CHECK}, so solve again: {first}"));
+            let warning = format!("{place}: fails the independent check, so solve again: {first}");
+            self.remarks.add(crate::scenario::Severity::Warning, warning.clone());
+            self.run_warnings.push(warning);
         }
         self.run_faults.push(faults);
         Run { label, variant, scenario, plan: Arc::new(plan) }

@@ -85,6 +85,7 @@ pub(super) fn write_outcome(outline: &mut Outline, plan: &Plan) -> io::Result<()
     if outline.syntax == Syntax::Json {
         outline.line("gap", &plan.gap())?;
         outline.line("verified", &plan.verified)?;
+        outline.line("termination", &plan.termination.as_ref().map(Termination::word))?;
         outline.line("checked_bound", &plan.checked.bound)?;
         outline.line("infeasibility_checked", &plan.checked.infeasibility)?;
     }
@@ -121,7 +122,11 @@ pub(super) fn write_evidence(outline: &mut Outline, plan: &Plan) -> io::Result<(
         trace,
         fingerprint,
         checked: _,
-        termination, solution: _, refused_solution: _, infeasibility, } = plan;
+        termination,
+        solution: _,
+        refused_solution: _,
+        infeasibility,
+    } = plan;
     let Findings { tables, overlays, charts, routing } = findings;
     if fingerprint.is_some() {
         outline.line("fingerprint", fingerprint)?;
@@ -209,7 +214,8 @@ impl SavedPlan {
             termination,
             solution,
             infeasibility,
-            checked: Checked::default(), refused_solution: None,
+            checked: Checked::default(),
+            refused_solution: None,
         };
         let is_edited = saved_digest.is_some_and(|saved| saved != digest(&plan));
         let mut faults = match recheck(scenario, &mut plan) {
@@ -236,38 +242,39 @@ impl SavedPlan {
 fn recheck(scenario: &Scenario, plan: &mut Plan) -> Result<(), Vec<String>> {
     let one = |fault: &str| vec![fault.to_owned()];
     let errors = scenario.validate().into_iter().filter(|problem| problem.severity == Severity::Error);
-let errors: Vec<String> = errors.take(MOST_ERRORS).map(|problem| format!("its scenario is not valid: {problem}")).collect();
-let reading = if errors.is_empty() { read_tables(scenario, plan) } else { Ok(()) };
-// The check cannot tell whether a search's bound outlives an edit.
-if plan.fingerprint.as_ref().is_some_and(|solved| *solved != scenario.fingerprint()) {
-return Err(one("its scenario has been edited in the file since it was solved"));
-}
-match (plan.status, plan.objective, &plan.solution, &plan.infeasibility) {
-(Status::Optimal, None, ..) => return Err(one("it is called optimal but has no cost")),
-(_, None, None, None) => return Ok(()),
-(Status::Infeasible, None, None, Some(_)) | (_, Some(_), _, None) => {}
-_ => return Err(one("its status does not fit what it holds")),
-}
-if !errors.is_empty() {
-return Err(errors);
-}
-reading.map_err(|fault| vec![fault])?;
-plan.checked = plan::check(scenario, plan)?;
-Ok(())
+    let errors: Vec<String> =
+        errors.take(MOST_ERRORS).map(|problem| format!("its scenario is not valid: {problem}")).collect();
+    let reading = if errors.is_empty() { read_tables(scenario, plan) } else { Ok(()) };
+    // The check cannot tell whether a search's bound outlives an edit.
+    if plan.fingerprint.as_ref().is_some_and(|solved| *solved != scenario.fingerprint()) {
+        return Err(one("its scenario has been edited in the file since it was solved"));
+    }
+    match (plan.status, plan.objective, &plan.solution, &plan.infeasibility) {
+        (Status::Optimal, None, ..) => return Err(one("it is called optimal but has no cost")),
+        (_, None, None, None) => return Ok(()),
+        (Status::Infeasible, None, None, Some(_)) | (_, Some(_), _, None) => {}
+        _ => return Err(one("its status does not fit what it holds")),
+    }
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    reading.map_err(|fault| vec![fault])?;
+    plan.checked = plan::check(scenario, plan)?;
+    Ok(())
 }
 
 /// Gives a plan of format 1 or 2 its typed solution.
 fn read_tables(scenario: &Scenario, plan: &mut Plan) -> Result<(), String> {
-if is_typed(plan) && (plan.solution.is_some() || plan.objective.is_none()) {
-return Ok(());
-}
-plan::widen_bound(scenario, plan);
-if plan.objective.is_none() {
-return Ok(());
-}
-let mut old = Tabled { proof: plan.proof.clone(), cuts: plan.cuts.clone(), plan: std::mem::take(plan) };
-let solution = tabled::read(scenario, &mut old);
-*plan = old.plan;
-plan.solution = solution?;
-Ok(())
+    if is_typed(plan) && (plan.solution.is_some() || plan.objective.is_none()) {
+        return Ok(());
+    }
+    plan::widen_bound(scenario, plan);
+    if plan.objective.is_none() {
+        return Ok(());
+    }
+    let mut old = Tabled { proof: plan.proof.clone(), cuts: plan.cuts.clone(), plan: std::mem::take(plan) };
+    let solution = tabled::read(scenario, &mut old);
+    *plan = old.plan;
+    plan.solution = solution?;
+    Ok(())
 }

@@ -4,20 +4,28 @@ use super::cells::{Filled, filled_columns};
 use super::headings::{Vocabulary, hinted_column, is_loose, squash};
 use super::{Mapping, Role, Sheet, numbers};
 use crate::formats::Remarks;
-use crate::scenario::{Column, Kind, some_of};
+use crate::scenario::{Column, Kind, Severity, some_of};
+
+/// An error for each column that the table needs and the mapping does not give.
+pub fn lacking_columns(sheet: &Sheet, mapping: &Mapping) -> Vec<String> {
+    let lack = |column| match mapping.header {
+        None => format!("{}: no column is chosen for \"{column}\"", sheet.source.label),
+        Some(header) => {
+            let place = sheet.source.line(sheet.line(header));
+            let found = quoted_cells(sheet, header);
+            format!("{place}: {} need a column \"{column}\"; the headings are {found}", mapping.table.spec().name)
+        }
+    };
+    mapping.missing().into_iter().map(lack).collect()
+}
 
 pub(super) fn review_header(sheet: &Sheet, mapping: &Mapping, remarks: &mut Remarks) {
-    let spec = mapping.table.spec();
-    let Some(header) = mapping.header else {
-        return mapping.missing().iter().for_each(|column| {
-            remarks.error(&sheet.source.label, format!("no column is chosen for \"{column}\""));
-        });
-    };
-    let place = sheet.source.line(sheet.line(header));
-    for column in mapping.missing() {
-        let found = quoted_cells(sheet, header);
-        remarks.error(&place, format!("{} need a column \"{column}\"; the headings are {found}", spec.name));
+    for lack in lacking_columns(sheet, mapping) {
+        remarks.add(Severity::Error, lack);
     }
+    let Some(header) = mapping.header else { return };
+    let spec = mapping.table.spec();
+    let place = sheet.source.line(sheet.line(header));
     for (at, column) in filled_columns(sheet, mapping) {
         let heading = sheet.cell(header, at);
         let is_hinted = hinted_column(mapping.table, heading) == spec.column(column.name);

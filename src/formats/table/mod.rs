@@ -21,6 +21,7 @@ pub(super) use assemble::assemble;
 pub use assemble::{LEGEND, RESULT_PREFIX};
 pub use delimited::guard_formula;
 pub use headings::note_heading;
+pub use layout::lacking_columns;
 pub use mapping::{Mapping, Role};
 pub use matrix::matrix_columns;
 pub use names::fold_name;

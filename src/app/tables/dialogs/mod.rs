@@ -95,7 +95,11 @@ impl Dialog {
         let buttons = |ui: &mut Ui| {
             ui.spacing_mut().button_padding = vec2(14.0, 6.0);
             let is_ready = self.task.is_none() && outlook.is_ok();
-            let verb = if self.title().starts_with("Generate") { "Generate" } else { "Apply" };
+            let is_generator = matches!(
+                self.command,
+                Command::GenerateDemands | Command::GeneratePaths | Command::GenerateModules | Command::GenerateFutures
+            );
+            let verb = if is_generator { "Generate" } else { "Apply" };
             let button = ui.add_enabled_ui(is_ready, |ui| widgets::primary_button(ui, verb)).inner;
             let is_cancelled = ui.button("Cancel").clicked();
             let has_entered =

@@ -1,18 +1,119 @@
-//! A typed plan.
+//! A plan of the capacity or the stochastic model. Its routes in each state are in the plan's routing.
 
 use super::Works;
+use crate::plan::LinkPrices;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Solution {}
+pub struct Solution {
+    pub decision: Decision,
+    /// With modules, it proves the bound of the relaxation in which any part of a module may be bought.
+    pub certificate: Option<Certificate>,
+    pub side_results: SideResults,
+}
 
-impl Solution {
-    pub(super) fn works(&self) -> Option<Works> {
-        None
-    }
+/// The capacity that is bought.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Decision {
+    /// For each link.
+    pub added: Vec<f64>,
+    /// What makes that up, where capacity comes in modules.
+    pub modules: Vec<Lot>,
+}
+
+/// So many modules of one kind.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Lot {
+    /// A row of the modules table.
+    pub module: usize,
+    pub count: f64,
+}
+
+/// The duals of the capacity rows. Where a state has several entries, they add up.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Certificate {
+    pub prices: Vec<LinkPrices>,
+}
+
+/// What cannot be made again without solving.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SideResults {
+    /// Prices that gave useful cuts. They still do after an edit, which speeds up the next solve.
+    pub cuts: Vec<LinkPrices>,
+    /// Only with modules, where it comes from the cuts of the search. Otherwise it follows from routes and prices.
+    pub attribution: Option<Attribution>,
+    /// Only of a plan with modules from format 1 or 2, which kept these and not the prices that they follow from.
+    pub marginal_costs: Option<MarginalCosts>,
+    /// Only in the stochastic model.
+    pub mean_plan: Option<MeanPlan>,
+}
+
+/// Which states the purchase is put down to.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Attribution {
+    /// For each link that grows, the state that needs it most.
+    pub needed_for: Vec<Option<usize>>,
+    /// For each state, its part of the bill.
+    pub bill_shares: Vec<f64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Infeasibility {}
+pub struct MarginalCosts {
+    /// Of one more unit of each demand.
+    pub demands: Vec<f64>,
+    /// Of all the traffic in each state.
+    pub states: Vec<f64>,
+}
+
+/// How a plan that is built for average volumes and no failure fares in the futures.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum MeanPlan {
+    /// Its expected cost.
+    Costs(f64),
+    /// The probability that a demand which must be served does not fit.
+    Fails(f64),
+}
+
+impl Solution {
+    /// The prices of its certificate.
+    pub fn proof(&self) -> &[LinkPrices] {
+        self.certificate.as_ref().map_or(&[], |certificate| &certificate.prices)
+    }
+
+    pub fn cuts(&self) -> &[LinkPrices] {
+        &self.side_results.cuts
+    }
+
+    pub(super) fn works(&self) -> Option<Works> {
+        Some(Works::Capacity(self.decision.added.clone()))
+    }
+}
+
+/// The states whose traffic does not fit, even with all the capacity that may be added.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Infeasibility {
+    /// The worst comes first.
+    pub shortfalls: Vec<Shortfall>,
+    /// A violated metric inequality for each shortfall, in their order: prices at which the state's traffic, on its
+    /// cheapest routes, pays more than all capacity is worth.
+    pub certificate: Option<Certificate>,
+}
+
+/// Links that would each need `amount` more than they may have, in one state.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Shortfall {
+    /// A position among the failures, where 0 is the normal state, or a row of the futures.
+    pub state: usize,
+    pub links: Vec<usize>,
+    pub amount: f64,
+}

@@ -32,7 +32,7 @@ pub fn has_failures(model: Model) -> bool {
 
 /// Whether the question is which candidate links to build.
 pub fn chooses_links(model: Model) -> bool {
-    matches!(model, Model::Modernise | Model::Topology)
+    model.rules().chooses_links
 }
 
 /// Work can be shared out without any places, and its tables then take the map's room.

@@ -77,7 +77,7 @@ pub fn check(
     drop(bar);
 
     console.warn(survival::progress(&survey));
-    console.warn(survival::leeway(scenario).filter(|_| survey.worst_state.is_none()).map(String::from));
+    console.warn(scenario.leeway().filter(|_| survey.worst_state.is_none()).map(String::from));
     destinations.write_all(
         &Results { opened: &opened, plan: None, new_run: None, survey: Some(&survey), added: added.as_deref() },
         &outputs.view,

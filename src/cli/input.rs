@@ -4,7 +4,7 @@ use super::arguments::{Input, Overrides};
 use super::{Console, Refusal};
 use crate::editing::{History, generate};
 use crate::formats::{self, Opened};
-use crate::scenario::{Model, Place, Scenario, TableId, Unused};
+use crate::scenario::{Place, Scenario, TableId, Unused};
 
 /// Options override the file's settings before anything is validated.
 pub fn load<const ALL: bool>(
@@ -68,11 +68,9 @@ pub fn offers(scenario: &Scenario) -> impl Iterator<Item = String> {
     let is_priced = !scenario.modules.is_empty() || scenario.links.iter().any(|link| link.capacity_cost.is_some());
     let costs = "no link has a capacity_cost, so none can grow; --fill-costs PRICE sets them from the lengths";
     let demands = "there are no demands; --fill-demands VOLUME makes gravity demands";
-    let (carries, grows) = match scenario.settings.model {
-        Model::Capacity | Model::Stochastic | Model::Restoration => (true, true),
-        Model::Modernise => (true, false),
-        _ => (false, false),
-    };
+    let rules = scenario.settings.model.rules();
+    let carries = scenario.reads(TableId::Failures) && !rules.only_connects;
+    let grows = carries && !rules.chooses_links;
     let offers = [
         (has_links && grows && !is_priced, costs),
         (has_links && carries && scenario.demands.is_empty() && scenario.nothing_to_plan().is_some(), demands),

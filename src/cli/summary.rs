@@ -81,7 +81,7 @@ pub fn of_survey(scenario: &Scenario, survey: &Survey, on_plan: bool) -> String 
     let footing = if on_plan { "With the plan's capacity" } else { survival::AS_IT_STANDS };
     let mut text = survival::of_survey(survey, scenario, footing).sentence + "\n";
     let losing =
-        if settings.model == Model::Topology { "States that part terminals" } else { "States that lose traffic" };
+        if settings.model.rules().only_connects { "States that part terminals" } else { "States that lose traffic" };
     let rankings = [
         (losing, "lost"),
         ("Busiest links", "worst_utilisation"),
@@ -112,7 +112,7 @@ pub fn of_document(document: &Document, failures: Option<usize>) -> String {
         let count = count.filter(|&count| count > 0 || is_needed(table));
         facts.extend(count.map(|count| (title_of(table.spec().name), format_number(count as f64))));
     }
-    if is_needed(TableId::Demands) && settings.model != Model::Topology {
+    if is_needed(TableId::Demands) && !settings.model.rules().only_connects {
         facts.push(("Total volume".into(), format_quantity(scenario.total_traffic(), Unit::Volume, settings)));
     }
     if document.variants.len() > 1 {

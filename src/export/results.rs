@@ -4,7 +4,7 @@ use super::tables::{Heading, Sheet, unit_words};
 use super::{Request, Warnings};
 use crate::formats::table::RESULT_PREFIX;
 use crate::plan::{CutOff, Plan, ResultColumn, ResultTable, Routing, Survey};
-use crate::scenario::{Model, Name, Scenario, TableId, Unit, Value};
+use crate::scenario::{Name, Scenario, TableId, Unit, Value};
 use std::borrow::Cow;
 
 /// Routes beyond this would swamp a workbook, so only the first states are listed then.
@@ -78,7 +78,7 @@ fn summary(scenario: &Scenario, plan: Option<&Plan>, survey: Option<&Survey>) ->
     if let Some(survey) = survey {
         for (name, value) in survey.summary() {
             let unit = match name {
-                "worst_lost" | "worst_lost_so_far" if settings.model != Model::Topology => Unit::Volume,
+                "worst_lost" | "worst_lost_so_far" if !settings.model.rules().only_connects => Unit::Volume,
                 "untried_probability" => Unit::Share,
                 _ => Unit::None,
             };

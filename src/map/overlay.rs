@@ -6,7 +6,7 @@ use super::strands::{Amounts, end_finder, spots};
 use super::styling::{Matching, NODE_RADIUS, QUIET_WIDTH};
 use super::{Legend, LinkStyle, Palette, Part, Pen, Styling, Swatch};
 use crate::plan::{Findings, Overlay, Scale, Shape, Subject};
-use crate::scenario::{Model, Scenario, Unit, Value};
+use crate::scenario::{Scenario, Unit, Value};
 
 impl Styling {
     /// Rows are matched by name, since the scenario may have been edited since it was solved.
@@ -68,9 +68,9 @@ impl Styling {
     pub fn of_capacity(scenario: &Scenario, palette: &Palette) -> Self {
         let values: Vec<_> = scenario.links.iter().map(|link| Some(link.capacity)).collect();
         let gauge = Gauge::new(Scale::Amount, Unit::Volume, palette, values.iter().flatten().copied());
-        let unit = match scenario.settings.model {
-            Model::Freight => "wagons an hour".into(),
-            _ => caption(&Unit::Volume.label(&scenario.settings)),
+        let unit = match scenario.settings.model.rules().counts_wagons {
+            true => "wagons an hour".into(),
+            false => caption(&Unit::Volume.label(&scenario.settings)),
         };
         let legend = Legend::new("Existing capacity", unit);
         Self::of_links(scenario, &values, &gauge, legend, "none", palette)

@@ -5,7 +5,7 @@ use super::paths::may_touch;
 use super::{Anchor, Canvas, Colour, FONT_FAMILY, Geometry, Lettering, Palette, Part, Pen, Projection, Scene, Styling};
 use super::{Tile, Traffic, Viewport, clip, draw_ground, draw_scale_bar, escape, text_width};
 use crate::plan::Findings;
-use crate::scenario::{Background, Failure, Model, Name, Scenario};
+use crate::scenario::{Background, Failure, Name, Scenario};
 use base64::Engine;
 use kurbo::{Point, Rect};
 
@@ -73,7 +73,7 @@ impl<'a> MapRequest<'a> {
 
 /// What breaks in the state or future with this name.
 pub fn failure_in(scenario: &Scenario, state: &Name) -> Option<Failure> {
-    let mut futures = scenario.futures.iter().filter(|_| scenario.settings.model == Model::Stochastic);
+    let mut futures = scenario.futures.iter().filter(|_| scenario.settings.model.rules().weighs_futures);
     let (failures, name) = match futures.find(|future| future.name == *state) {
         Some(future) => (scenario.listed_failures(), &future.failure),
         None => (scenario.states().ok()?, state),

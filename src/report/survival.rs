@@ -21,27 +21,6 @@ pub fn progress(survey: &Survey) -> Option<String> {
     }
 }
 
-/// Where the model allows less than the free rerouting that a check assumes, so that it may find no plan even so.
-pub fn leeway(scenario: &Scenario) -> Option<&'static str> {
-    let settings = &scenario.settings;
-    let can_fail = failures_in_words(scenario).is_some();
-    match settings.model {
-        Model::Restoration if can_fail => {
-            Some("a check reroutes all traffic, where restoration moves only the broken paths; solve to try that")
-        }
-        Model::Restoration if settings.whole => {
-            Some("a check splits demands freely, where the scenario asks for whole lines; solve to try that")
-        }
-        Model::Modernise if settings.single_path => {
-            Some("a check splits demands freely, where the scenario keeps each on one route; solve to try that")
-        }
-        Model::Modernise if can_fail && settings.surroundings.is_some_and(f64::is_finite) => {
-            Some("a check reroutes all traffic, where the scenario moves only that near a failure; solve to try that")
-        }
-        _ => None,
-    }
-}
-
 /// What can be said of a network that has no capacity yet: only whether its shape holds together.
 pub fn of_shape(survey: &Survey, scenario: &Scenario) -> Answer {
     let (mood, verdict, finding) = match demands_cut_off(&survey.cut_off) {
@@ -67,7 +46,7 @@ pub fn of_survey(survey: &Survey, scenario: &Scenario, footing: &str) -> Answer 
 }
 
 fn of_states(survey: &Survey, scenario: &Scenario, footing: &str) -> Answer {
-    let is_topology = scenario.settings.model == Model::Topology;
+    let is_topology = scenario.settings.model.rules().only_connects;
     if let Some(loss) = loss(survey, scenario) {
         let is_bare = footing == AS_IT_STANDS && scenario.candidates().contains(&true);
         let unbuilt = is_bare.then(|| "candidates count only once they are built".into());
@@ -87,7 +66,7 @@ fn of_states(survey: &Survey, scenario: &Scenario, footing: &str) -> Answer {
         };
     }
     let futures =
-        Some(scenario.futures.len()).filter(|&count| count > 0 && scenario.settings.model == Model::Stochastic);
+        Some(scenario.futures.len()).filter(|&count| count > 0 && scenario.settings.model.rules().weighs_futures);
     let futures = futures.map(|count| format!("carries all traffic in {}", format_count(count, "future")));
     let (mood, verdict, finding) = match (failures_in_words(scenario), futures) {
         (Some(failures), _) if is_topology => {
@@ -102,7 +81,7 @@ fn of_states(survey: &Survey, scenario: &Scenario, footing: &str) -> Answer {
             (Mood::Neutral, "Carries all traffic", finding.into())
         }
     };
-    match leeway(scenario) {
+    match scenario.leeway() {
         None => Answer { mood, verdict, sentence: format!("{footing}, the network {finding}.") },
         Some(leeway) => {
             let sentence = format!("{footing}, the network {finding}. But {leeway}.");
@@ -115,12 +94,13 @@ fn of_states(survey: &Survey, scenario: &Scenario, footing: &str) -> Answer {
 fn loss(survey: &Survey, scenario: &Scenario) -> Option<String> {
     let state = survey.worst_state.as_ref()?;
     let worst = if survey.is_complete() { "worst" } else { "worst tried" };
-    let is_future = scenario.settings.model == Model::Stochastic && scenario.futures.iter().any(|it| it.name == *state);
+    let is_future =
+        scenario.settings.model.rules().weighs_futures && scenario.futures.iter().any(|it| it.name == *state);
     let when = match &**state {
         NORMAL_STATE => "even when nothing fails".into(),
         _ => format!("in its {worst} {}, {}", if is_future { "future" } else { "failure" }, shorten(state, 60)),
     };
-    if scenario.settings.model == Model::Topology {
+    if scenario.settings.model.rules().only_connects {
         let terminals = format_count(survey.worst_asked as usize, "terminal");
         return Some(format!("parts {} of its {terminals} from the rest {when}", format_number(survey.worst_lost)));
     }

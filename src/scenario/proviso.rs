@@ -49,10 +49,7 @@ pub const FAILURES_UNLISTED: Proviso = wholly("the setting failures leaves out t
     it.settings.model != Model::Stochastic && !it.settings.failures.0.contains(&Pattern::Listed)
 });
 
-pub const NOTHING_FAILS: Proviso = wholly("there is no failure to survive", |it| {
-    it.settings.failures.0.iter().all(|pattern| *pattern == Pattern::Listed && it.failures.is_empty())
-});
-
+pub const NOTHING_FAILS: Proviso = wholly("there is no failure to survive", |it| !it.can_fail());
 pub const FUTURES_WEIGH: Proviso =
     wholly("the futures have their own probabilities, until they are generated again", |it| {
         it.settings.model == Model::Stochastic && !it.futures.is_empty()

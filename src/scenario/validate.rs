@@ -249,7 +249,7 @@ impl<'a> Review<'a> {
         let costs = scenario.future_links.iter().map(|row| (&row.link, &row.future, ()));
         self.problems.extend(set_twice(TableId::FutureLinks, "link", costs));
         let shares_out = scenario.settings.model == Model::Allocation && !scenario.futures.is_empty();
-        if scenario.settings.model != Model::Stochastic && !shares_out {
+        if !scenario.settings.model.rules().weighs_futures && !shares_out {
             return;
         }
         let total: f64 = scenario.futures.iter().map(|future| future.probability).sum();

@@ -6,7 +6,7 @@ use crate::app::widgets;
 use crate::app::workspace::Workspace;
 use crate::editing::Lengths;
 use crate::plan::ResultColumn;
-use crate::scenario::{Direction, Model, Name, Scenario, Target, Unit, Value, title_of};
+use crate::scenario::{Direction, Name, Scenario, Target, Unit, Value, title_of};
 use crate::text::{format_number, format_percent, format_quantity, format_value, shorten};
 use eframe::egui::{Align, Grid, Layout, PopupAnchor, Response, TextWrapMode, Tooltip};
 
@@ -106,9 +106,9 @@ fn of_link<'a>(workspace: &'a Workspace, looks: &Looks, row: usize) -> (&'a Name
     let length_unit = if scenario.is_geographic() { Unit::Length } else { Unit::None };
     figures.extend(Lengths::new(scenario).of(link).map(|length| ("Length".into(), quantity(length, length_unit))));
     // A railway's links count wagons, and not the tonnes that its volumes are in.
-    let quantity = |number, unit| match (scenario.settings.model, unit) {
-        (Model::Freight, Unit::Volume) if f64::is_finite(number) => format!("{} wagons an hour", format_number(number)),
-        (Model::Freight, Unit::MoneyPerVolume) => quantity(number, Unit::Money),
+    let quantity = |number, unit| match (scenario.settings.model.rules().counts_wagons, unit) {
+        (true, Unit::Volume) if f64::is_finite(number) => format!("{} wagons an hour", format_number(number)),
+        (true, Unit::MoneyPerVolume) => quantity(number, Unit::Money),
         _ => quantity(number, unit),
     };
     let cost = link.capacity_cost.map_or_else(|| "cannot grow".into(), |cost| quantity(cost, Unit::MoneyPerVolume));

@@ -4,7 +4,7 @@ use crate::app::questions::has_failures;
 use crate::app::workspace::{Flows, Workspace};
 use crate::editing::Topology;
 use crate::map::{Geometry, LinkTraffic, Palette, Styling, Traffic};
-use crate::scenario::{Model, NORMAL_STATE, Name, Scenario, TableId};
+use crate::scenario::{NORMAL_STATE, Name, Scenario, TableId};
 use crate::text::shorten;
 use eframe::egui::{Context, Id};
 use rustc_hash::FxHashSet;
@@ -131,7 +131,7 @@ fn styling(workspace: &Workspace, options: Options, palette: &Palette) -> Stylin
 /// All the traffic, or that of these demands alone.
 fn of_flows(today: &Scenario, flows: Flows, demands: &[&Name], palette: &Palette) -> Styling {
     let styling = match demands.is_empty() {
-        _ if flows.scenario.settings.model == Model::Topology => {
+        _ if flows.scenario.settings.model.rules().only_connects => {
             Styling::plain(today, palette).with_failure(today, flows.scenario, flows.failure, palette)
         }
         true => Styling::of_traffic(today, &traffic(flows), palette),

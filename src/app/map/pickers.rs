@@ -7,7 +7,7 @@ use crate::app::widgets;
 use crate::app::workspace::Workspace;
 use crate::map::Part;
 use crate::plan::Routing;
-use crate::scenario::{Link, Model, Name, title_of};
+use crate::scenario::{Link, Name, title_of};
 use crate::text::shorten;
 use eframe::egui::{Button, ComboBox, PopupCloseBehavior, RichText, ScrollArea, TextEdit, Ui, WidgetType};
 use rustc_hash::FxHashMap;
@@ -60,7 +60,7 @@ impl Pickers {
         actions: &mut Vec<Action>,
     ) {
         let prompt = match workspace.shown().map(|shown| shown.scenario.settings.model) {
-            Some(Model::Stochastic) => "Show a future…",
+            Some(model) if model.rules().weighs_futures => "Show a future…",
             Some(model) if has_failures(model) => "Show a failure…",
             _ => "Show the traffic…",
         };

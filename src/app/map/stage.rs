@@ -6,7 +6,7 @@ use crate::app::workspace::{Selection, Workspace};
 use crate::editing::{Edit, Namer, fresh_name};
 use crate::graph::connectivity::weak_points;
 use crate::map::{Geometry, Projection, Viewport, along};
-use crate::scenario::{Demand, Effect, FailureRow, Link, Model, Name, Node, Pattern, Scenario, TableId, Target};
+use crate::scenario::{Demand, Effect, FailureRow, Link, Name, Node, Pattern, Scenario, TableId, Target};
 use crate::text::format_count;
 use kurbo::{Point, Vec2};
 use petgraph::unionfind::UnionFind;
@@ -189,7 +189,7 @@ impl<'a> Stage<'a> {
         let [from, to] = [from, to].map(|node| self.scenario.nodes[node].name.clone());
         let mut demand = Demand { from, to, volume, ..Demand::default() };
         // An order cannot do without a period and a cargo: the last order's, or else the first that there are.
-        if self.scenario.settings.model == Model::Freight {
+        if self.scenario.settings.model.rules().counts_wagons {
             let like = self.scenario.demands.last().cloned().unwrap_or_default();
             let or_first = |name: Name, table| match name.is_empty() && !self.scenario.table(table).is_empty() {
                 true => self.scenario.table(table).get(0, 0).text().cloned().unwrap_or_default(),

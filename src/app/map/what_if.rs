@@ -8,7 +8,7 @@ use crate::app::workspace::{Flows, Selection, Workspace};
 use crate::app::{theme, widgets};
 use crate::plan::WhatIf;
 use crate::report::survival;
-use crate::scenario::{Demand, Direction, Effect, Failure, Model, Scenario, TableId, Target, Unit, Way};
+use crate::scenario::{Demand, Direction, Effect, Failure, Scenario, TableId, Target, Unit, Way};
 use crate::text::{format_count, format_number, format_percent, format_quantity, shorten};
 use eframe::egui::{Align, Button, Label, Layout, Modifiers, RichText, ScrollArea, Ui};
 use egui_phosphor::regular as icons;
@@ -110,7 +110,7 @@ pub fn card(ui: &mut Ui, workspace: &Workspace, failure: &Failure, actions: &mut
 
 fn tell(ui: &mut Ui, workspace: &Workspace, flows: Flows, outcome: &WhatIf, actions: &mut Vec<Action>) {
     let (then, harm, colours) = (flows.scenario, Harm::of(flows), theme::colours(ui));
-    if then.settings.model == Model::Topology {
+    if then.settings.model.rules().only_connects {
         let (colour, text) = match outcome.cut_off.len() {
             0 => (colours.good, "The terminals stay connected.".into()),
             count => (
@@ -145,9 +145,9 @@ fn tell(ui: &mut Ui, workspace: &Workspace, flows: Flows, outcome: &WhatIf, acti
         ui.colored_label(colours.good, "No traffic is lost.");
         ui.weak(format!("The fullest link is at {}.", format_percent(outcome.peak_utilisation)));
         // A plan's own restoration paths come with its normal state.
-        if outcome.routing.states.len() == 1 && survival::leeway(then).is_some() {
+        if outcome.routing.states.len() == 1 && then.leeway().is_some() {
             ui.weak("That is with all traffic routed freely. Solve keeps to the question's rules.");
-        } else if then.settings.model == Model::Stochastic {
+        } else if then.settings.model.rules().weighs_futures {
             ui.weak("That is at today's volumes. Check tries each future too.");
         }
     } else if !harm.squeezed.is_empty() {

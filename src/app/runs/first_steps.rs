@@ -77,12 +77,12 @@ impl FirstSteps {
         let is_drawn = !links.is_empty() && self.loose_nodes == 0;
         let mut steps =
             vec![Step { remark, ..Step::new(is_drawn, "Draw the network", &[Command::NodeTool, Command::LinkTool]) }];
-        if model != Model::Topology {
+        if !model.rules().only_connects {
             let has_traffic = scenario.nothing_to_plan().is_none();
             steps.push(Step::new(has_traffic, "Give it traffic", &[Command::GenerateDemands, Command::DemandTool]));
         }
         steps.push(pricing_step(scenario));
-        if model == Model::Stochastic {
+        if model.rules().weighs_futures {
             steps.push(Step::new(!scenario.futures.is_empty(), "List the futures", &[Command::GenerateFutures]));
         } else if scenario.settings.failures.0.iter().all(|it| *it == Pattern::Listed) && scenario.failures.is_empty() {
             let remark = Some("Tick it under Must survive. As it is, the plan need survive nothing.".into());

@@ -6,7 +6,7 @@ use crate::app::workspace::{RunChange, Shown, Source, VariantChange, Workspace};
 use crate::app::{questions, theme, widgets};
 use crate::plan::Run;
 use crate::report::answer::{self, Answer, Mood};
-use crate::scenario::{Model, title_of};
+use crate::scenario::title_of;
 use crate::text::{format_gap, format_number, format_percent, format_quantity, format_signed, shorten};
 use eframe::egui::{Align, Button, ComboBox, Label, Layout, RichText, Sides, Ui, WidgetText, WidgetType, vec2};
 use egui_phosphor::regular as icons;
@@ -181,7 +181,7 @@ fn run_card(ui: &mut Ui, position: usize, run: &Run, is_shown: bool, actions: &m
             .map(|cost| format_quantity(cost, run.scenario.settings.objective_unit(), &run.scenario.settings));
         parts::fact(ui, RichText::new(verdict).color(colours.of(mood.into())), cost.unwrap_or_default());
         ui.weak(match (run.scenario.settings.model, crate::models::words::failures_in_words(&run.scenario)) {
-            (Model::Stochastic, _) => "For an uncertain future".into(),
+            (model, _) if model.rules().weighs_futures => "For an uncertain future".into(),
             (model, _) if !questions::has_failures(model) => model.question().into(),
             (_, Some(failures)) => format!("For {failures}"),
             (_, None) => "With no failure".into(),

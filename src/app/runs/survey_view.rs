@@ -8,7 +8,7 @@ use crate::app::{questions, widgets};
 use crate::plan::{CutOff, Findings, Survey};
 use crate::report::answer::Answer;
 use crate::report::survival;
-use crate::scenario::{Model, Name, Place, Scenario, Settings, TableId, Unit};
+use crate::scenario::{Name, Place, Scenario, Settings, TableId, Unit};
 use crate::text::{format_count, format_number, format_percent, format_quantity};
 use eframe::egui::{CollapsingHeader, ScrollArea, Ui};
 
@@ -129,7 +129,7 @@ impl SurveyView {
         let is_bare = !questions::chooses_links(model) && scenario.links.iter().all(|link| link.capacity == 0.0);
         let (served, subject) = match survey.findings.table("demands").is_some_and(|table| !table.rows.is_empty()) {
             true => ("demands", "demand"),
-            false if model == Model::Topology => ("terminals", "terminal"),
+            false if model.rules().only_connects => ("terminals", "terminal"),
             false => ("consumers", "consumer"),
         };
         Self {
@@ -155,7 +155,7 @@ impl SurveyView {
             }
         });
         ui.horizontal(|ui| widgets::command_button(ui, Command::Export, actions));
-        if settings.model == Model::Topology {
+        if settings.model.rules().only_connects {
             if !self.by_loss.is_empty() {
                 widgets::section(ui, "Failures by terminals cut off");
                 self.by_loss.show_states(ui, Unit::Count, settings, workspace, actions);

@@ -33,8 +33,8 @@ const CASES: &[Case] = &[
 /// Traffic has no say in a topology, and futures bring their own failures.
 pub fn cases(model: Model) -> impl Iterator<Item = Case> {
     CASES.iter().copied().filter(move |case| match case {
-        Case::Failures(..) => model != Model::Stochastic,
-        Case::Growth(_) => model != Model::Topology,
+        Case::Failures(..) => !model.rules().weighs_futures,
+        Case::Growth(_) => !model.rules().only_connects,
     })
 }
 

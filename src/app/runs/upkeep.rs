@@ -7,7 +7,7 @@ use crate::app::workspace::{Rerouted, Review, Workspace};
 use crate::models;
 use crate::optim::Stop;
 use crate::plan::Survey;
-use crate::scenario::{Failure, Model, Scenario};
+use crate::scenario::{Failure, Scenario};
 use eframe::egui::Context;
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -127,10 +127,11 @@ pub fn has_availability(scenario: &Scenario) -> bool {
 }
 
 fn next_stage(workspace: &Workspace) -> Option<Stage> {
+    let model = workspace.shown()?.scenario.settings.model;
     match workspace.survey() {
-        None if !has_failures(workspace.shown()?.scenario.settings.model) => None,
+        None if !has_failures(model) => None,
         // A survey routes today's traffic afresh, which says nothing about futures or paths that must stay put.
-        None if matches!(workspace.shown()?.scenario.settings.model, Model::Stochastic | Model::Restoration) => None,
+        None if model.rules().weighs_futures || model.rules().restores_paths => None,
         // A survey knows added capacity, but not which candidates a plan leaves out.
         None => workspace.plan().filter(|plan| plan.verified && plan.added().is_some()).map(|_| Stage::Failures),
         Some(survey) if !survey.is_complete() || survey.untried_probability.is_some() => None,

@@ -1,7 +1,7 @@
 //! The failures to survive, as plain choices.
 
 use crate::app::action::Action;
-use crate::scenario::{Model, Pattern, Patterns, Place, Scenario, TableId, Value};
+use crate::scenario::{Pattern, Patterns, Place, Scenario, TableId, Value};
 use crate::text::format_count;
 use eframe::egui::{CollapsingHeader, DragValue, Response, RichText, Ui};
 
@@ -39,7 +39,7 @@ pub fn field(ui: &mut Ui, scenario: &Scenario, actions: &mut Vec<Action>) -> (Re
     });
     if before.0.iter().all(|pattern| *pattern == Pattern::Listed && scenario.failures.is_empty()) {
         ui.label(
-            RichText::new(if scenario.settings.model == Model::Topology {
+            RichText::new(if scenario.settings.model.rules().only_connects {
                 "Nothing fails, so a plan will have no spare links."
             } else {
                 "Nothing fails, so a plan will have no spare capacity."

@@ -7,7 +7,7 @@ use crate::app::questions::has_failures;
 use crate::app::workspace::{Selection, Workspace};
 use crate::editing::{Edit, Lengths};
 use crate::models::words::sentence;
-use crate::scenario::{Column, Kind, Model, Name, Place, Row, Scenario, TableId, Value, title_of};
+use crate::scenario::{Column, Kind, Name, Place, Row, Scenario, TableId, Value, title_of};
 use crate::text::{format_number, format_significant};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
@@ -66,11 +66,11 @@ pub fn meaning_of_empty(table: TableId, column: &Column) -> &'static str {
 }
 
 pub fn unit_of(scenario: &Scenario, table: TableId, column: &Column) -> String {
-    match (table, column.name, scenario.settings.model) {
+    match (table, column.name, scenario.settings.model.rules().counts_wagons) {
         (TableId::Nodes, "weight", _) => "size, as population".into(),
-        (TableId::Links, "capacity" | "max_added", Model::Freight) => "wagons an hour".into(),
-        (TableId::Links, "capacity_cost", Model::Freight) => "for a wagon an hour".into(),
-        (TableId::Links, "flow_cost", Model::Freight) => "for each wagon".into(),
+        (TableId::Links, "capacity" | "max_added", true) => "wagons an hour".into(),
+        (TableId::Links, "capacity_cost", true) => "for a wagon an hour".into(),
+        (TableId::Links, "flow_cost", true) => "for each wagon".into(),
         _ => column.unit.label(&scenario.settings),
     }
 }

@@ -3,7 +3,7 @@
 use super::{Flows, Rerouted, Shown, Source, Workspace, next_revision};
 use crate::map::{Traffic, failure_in};
 use crate::plan::{Findings, Plan, Routing, Run, Survey};
-use crate::scenario::{Failure, Model, Name, Scenario};
+use crate::scenario::{Failure, Name, Scenario};
 use std::sync::Arc;
 
 impl Shown {
@@ -155,7 +155,7 @@ impl Workspace {
     /// Where the plan on show has restoration paths for what was broken by hand, those are what would happen.
     fn as_restored(&self, mut rerouted: Rerouted) -> Rerouted {
         let Rerouted { scenario, failure, added, outcome } = &mut rerouted;
-        let is_planned = scenario.settings.model == Model::Restoration && added.is_some();
+        let is_planned = scenario.settings.model.rules().restores_paths && added.is_some();
         let Some(plan) = self.plan().filter(|_| is_planned && self.fresh_additions().is_some()) else {
             return rerouted;
         };

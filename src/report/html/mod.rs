@@ -11,7 +11,7 @@ use super::{Figure, Marks, survival};
 use crate::map::{Layer, MapRequest, Palette, Shown, map_svg};
 use crate::models::words::Facts;
 use crate::plan::{Findings, Plan, Survey};
-use crate::scenario::{Model, Scenario, TableId, Unit, title_of};
+use crate::scenario::{Scenario, TableId, Unit, title_of};
 use crate::text::{format_gap, format_number, format_quantity};
 use page::Page;
 
@@ -71,7 +71,7 @@ fn drawn(figure: &Figure) -> String {
 
 fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {
     let settings = &scenario.settings;
-    let name = if settings.model == Model::Stochastic { "Expected cost" } else { settings.objective_name() };
+    let name = if settings.model.rules().weighs_futures { "Expected cost" } else { settings.objective_name() };
     let objective = plan.objective.map(|it| (name, format_quantity(it, settings.objective_unit(), settings)));
     let gap = plan.gap().filter(|_| plan.verified).map(|gap| ("Room to improve", format_gap(gap)));
     objective

@@ -12,6 +12,7 @@ pub const RULES: Rules = Rules {
     has_integers,
     methods: &[&[Method::R, Method::Level], Method::CENTRE_AND_BLOCKS],
     main_table: TableId::Jobs,
+    ..super::capacity::RULES
 };
 
 fn lack(scenario: &Scenario) -> Option<(TableId, &'static str)> {

@@ -10,6 +10,12 @@ pub const RULES: Rules = Rules {
     has_integers: |scenario| scenario.settings.modular,
     methods: &[Method::NONSMOOTH],
     main_table: TableId::Demands,
+    chooses_links: false,
+    only_connects: false,
+    weighs_futures: false,
+    restores_paths: false,
+    counts_wagons: false,
+    leeway: |_| None,
 };
 
 fn lack(scenario: &Scenario) -> Option<(TableId, &'static str)> {

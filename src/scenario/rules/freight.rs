@@ -12,6 +12,8 @@ pub const RULES: Rules = Rules {
     has_integers: |_| false,
     methods: &[&[Method::Turnover]],
     main_table: TableId::Demands,
+    counts_wagons: true,
+    ..super::capacity::RULES
 };
 
 fn lack(scenario: &Scenario) -> Option<(TableId, &'static str)> {

@@ -11,6 +11,7 @@ pub const RULES: Rules = Rules {
     has_integers: |_| true,
     methods: &[&[Method::DualAscent], Method::SEARCHES],
     main_table: TableId::Customers,
+    ..super::capacity::RULES
 };
 
 fn lack(scenario: &Scenario) -> Option<(TableId, &'static str)> {

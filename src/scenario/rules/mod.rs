@@ -26,6 +26,17 @@ pub struct Rules {
     pub(super) methods: &'static [&'static [Method]],
     /// The table that says most about the question.
     pub main_table: TableId,
+    /// Its question is which candidate links to build.
+    pub chooses_links: bool,
+    /// It asks only what stays connected, so a failure loses terminals and not volume.
+    pub only_connects: bool,
+    /// Its states are futures, each with a probability, and not failures.
+    pub weighs_futures: bool,
+    /// Working paths stay put in a failure, so routing afresh says nothing of its plans.
+    pub restores_paths: bool,
+    /// Its links carry wagons an hour, and not the scenario's unit of volume.
+    pub counts_wagons: bool,
+    leeway: fn(&Scenario) -> Option<&'static str>,
 }
 
 impl Model {
@@ -74,6 +85,16 @@ impl Scenario {
     pub fn nothing_to_plan(&self) -> Option<Problem> {
         let (table, message) = (self.settings.model.rules().lack)(self)?;
         Some(Problem::error(Place::Table(table), message))
+    }
+
+    /// Where the model allows less than the free rerouting that a check assumes, so that it may find no plan even so.
+    pub fn leeway(&self) -> Option<&'static str> {
+        (self.settings.model.rules().leeway)(self)
+    }
+
+    /// Whether the settings list any failure.
+    pub(super) fn can_fail(&self) -> bool {
+        self.settings.failures.0.iter().any(|&pattern| pattern != super::Pattern::Listed || !self.failures.is_empty())
     }
 
     pub fn has_integer_decisions(&self) -> bool {

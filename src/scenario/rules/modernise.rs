@@ -7,12 +7,24 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub const RULES: Rules = Rules {
     review,
-    needs: |_| Vec::new(),
+
     lack,
     has_integers: |_| true,
     methods: &[Method::SEARCHES],
     main_table: TableId::Links,
+    chooses_links: true,
+    leeway,
+    ..super::capacity::RULES
 };
+
+fn leeway(scenario: &Scenario) -> Option<&'static str> {
+    if scenario.settings.single_path {
+        return Some("a check splits demands freely, where the scenario keeps each on one route; solve to try that");
+    }
+    let is_local = scenario.can_fail() && scenario.settings.surroundings.is_some_and(f64::is_finite);
+    is_local
+        .then_some("a check reroutes all traffic, where the scenario moves only that near a failure; solve to try that")
+}
 
 fn lack(scenario: &Scenario) -> Option<(TableId, &'static str)> {
     let has_traffic = scenario.has_demand() || scenario.has_consumer();

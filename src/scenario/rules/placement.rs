@@ -4,8 +4,15 @@ use super::{Need, Rules};
 use crate::scenario::{Distance, Method, Place, Problem, Scenario, TableId, band_of_longitudes, some_of};
 use petgraph::unionfind::UnionFind;
 
-pub const RULES: Rules =
-    Rules { review, needs, lack, has_integers: |_| false, methods: &[], main_table: TableId::Trips };
+pub const RULES: Rules = Rules {
+    review,
+    needs,
+    lack,
+    has_integers: |_| false,
+    methods: &[],
+    main_table: TableId::Trips,
+    ..super::capacity::RULES
+};
 
 fn lack(scenario: &Scenario) -> Option<(TableId, &'static str)> {
     let has_trip = scenario.trips.iter().any(|trip| trip.volume * trip.rate > 0.0);

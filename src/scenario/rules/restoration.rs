@@ -3,8 +3,24 @@
 use super::Rules;
 use crate::scenario::{Demand, Place, Problem, RestorationGoal, Scenario, Severity, TableId, plain_number};
 
-pub const RULES: Rules =
-    Rules { review, has_integers: |scenario| scenario.settings.whole, methods: &[], ..super::capacity::RULES };
+pub const RULES: Rules = Rules {
+    review,
+    has_integers: |scenario| scenario.settings.whole,
+    methods: &[],
+    restores_paths: true,
+    leeway,
+    ..super::capacity::RULES
+};
+
+fn leeway(scenario: &Scenario) -> Option<&'static str> {
+    if scenario.can_fail() {
+        return Some("a check reroutes all traffic, where restoration moves only the broken paths; solve to try that");
+    }
+    scenario
+        .settings
+        .whole
+        .then_some("a check splits demands freely, where the scenario asks for whole lines; solve to try that")
+}
 
 fn review(scenario: &Scenario) -> Vec<Problem> {
     let (settings, links) = (&scenario.settings, &scenario.links);

@@ -8,6 +8,7 @@ pub const RULES: Rules = Rules {
     review,
     has_integers: |_| false,
     methods: &[Method::NONSMOOTH, &[Method::StochasticSubgradient]],
+    weighs_futures: true,
     ..super::capacity::RULES
 };
 

@@ -5,11 +5,14 @@ use crate::scenario::{Direction, Failure, Method, Pattern, Place, Problem, Scena
 
 pub const RULES: Rules = Rules {
     review,
-    needs: |_| Vec::new(),
+
     lack,
     has_integers: |_| true,
     methods: &[Method::SEARCHES],
     main_table: TableId::Links,
+    chooses_links: true,
+    only_connects: true,
+    ..super::capacity::RULES
 };
 
 fn lack(scenario: &Scenario) -> Option<(TableId, &'static str)> {

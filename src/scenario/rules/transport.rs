@@ -4,8 +4,15 @@ use super::{Need, Rules};
 use crate::scenario::{Direction, Method, Name, Place, Problem, Scenario, Severity, TableId, some_of};
 use rustc_hash::FxHashSet;
 
-pub const RULES: Rules =
-    Rules { review, needs, lack, has_integers: |_| false, methods: &[&[Method::Level]], main_table: TableId::Supplies };
+pub const RULES: Rules = Rules {
+    review,
+    needs,
+    lack,
+    has_integers: |_| false,
+    methods: &[&[Method::Level]],
+    main_table: TableId::Supplies,
+    ..super::capacity::RULES
+};
 
 fn lack(scenario: &Scenario) -> Option<(TableId, &'static str)> {
     let advice = "nobody needs anything; enter each consumer, with its need as a negative amount";

@@ -5,7 +5,7 @@ use super::{Form, Job};
 use crate::app::map::new_links::{usual, usual_rate};
 use crate::app::workspace::Workspace;
 use crate::editing::generate::{CandidateRecipe, candidates};
-use crate::scenario::{Model, Scenario, TableId, Unit, rounded};
+use crate::scenario::{Scenario, TableId, Unit, rounded};
 use crate::text::format_count;
 use eframe::egui::Ui;
 
@@ -34,7 +34,7 @@ impl Form for CandidateRecipe {
         number(ui, "New neighbours", &mut self.neighbours, 1..=1000, "for each node");
         number(ui, "Cost for each km", &mut self.cost_per_length, AMOUNT, &money);
         number(ui, "Cost for each link", &mut self.fixed_cost, AMOUNT, &money);
-        if scenario.settings.model != Model::Topology {
+        if !scenario.settings.model.rules().only_connects {
             number(ui, "Flow cost for each km", &mut self.flow_cost_per_length, AMOUNT, &rate);
             let mut is_unlimited = self.capacity.is_infinite();
             tick(ui, &mut is_unlimited, "Unlimited capacity");

@@ -1,4 +1,7 @@
-//! Branch and cut over HiGHS's linear programs, for models with too many rows to write out.
+//! Branch and cut over HiGHS's linear programs, for models with too many rows to write out (Padberg and Rinaldi, 1991).
+//!
+//! It minimises `c x` over `A x ≥ b` with some of `x` integer, where the model gives the rows of `A` as they are broken.
+//! Variables join by their reduced costs, and the root's reduced costs fix others each time the cutoff falls.
 
 mod choice;
 mod parity;
@@ -6,18 +9,26 @@ mod relaxation;
 #[cfg(test)]
 mod tests;
 
+use super::tree::{Ending, Node, Relaxation, Rest, Strategy, Ties, Tree, Verdict};
 use super::{Constraint, Program, SolverError, Stop};
-use choice::Chooser;
-use relaxation::{Ending, Limit, Relaxation};
-use std::cmp::Ordering;
-use std::collections::BinaryHeap;
+use choice::Pseudocosts;
+use relaxation::{Branch, LinearRelaxation, Optimum, Solved};
 
-/// A value this near a whole number counts as one.
-const WHOLE: f64 = 1e-6;
+/// A value this near an integer counts as one. It is HiGHS's own default.
+const INTEGRALITY: f64 = 1e-6;
 
-/// The model behind a search: its unwritten rows, and its best solution.
+/// Cutting ends once this many rounds have closed less than [`LEAST_PROGRESS`] of a node's gap.
+const ROUNDS_AT_ROOT: usize = 15;
+const ROUNDS_BELOW_ROOT: usize = 3;
+const LEAST_PROGRESS: f64 = 0.01;
+/// A poor incumbent must not make all progress look small, so the gap counts as at most this share of the bound.
+const WIDEST_GAP: f64 = 0.1;
+
+const STRATEGY: Strategy = Strategy { dives: true, ties: Ties::Deepest, most_open: usize::MAX };
+
+/// The model behind a search: its unwritten rows, and its incumbent.
 pub trait Lazy {
-    /// Rows that these values break. Where they are whole and yet no solution, there must be one.
+    /// Rows that these values break. Where they are integer and yet no solution, there must be one.
     /// Some optimal solution must keep every row.
     fn cuts(&mut self, values: &[f64]) -> Vec<Constraint>;
 
@@ -29,12 +40,31 @@ pub trait Lazy {
 
     /// Hears that no wanted solution costs less than this, which is infinite if there is none. False ends the search.
     fn bound(&mut self, bound: f64) -> bool;
+
+    /// Hears the duals of the root once it ends, if its linear program was solved at all.
+    fn root_duals(&mut self, _duals: RootDuals) {}
+}
+
+/// The root's best bound from the model's own rows alone: it could not check a zero-half cut.
+pub struct RootDuals {
+    pub bound: f64,
+    /// Those whose dual is not zero.
+    pub rows: Vec<PricedRow>,
+}
+
+pub struct PricedRow {
+    /// Its place among all that the model gave: the program's rows, the first cuts, and then those of [`Lazy::cuts`].
+    pub origin: usize,
+    /// Without the variables that are fixed at zero.
+    pub constraint: Constraint,
+    /// Positive where the lower limit binds.
+    pub dual: f64,
 }
 
 /// Every variable needs finite limits. No limit and no cost may be negative.
 pub struct BranchAndCut {
     pub program: Program,
-    /// The variables to start with. The others join when their prices ask for it.
+    /// The variables to start with. The others join when their reduced costs ask for it.
     pub awake: Vec<bool>,
     /// Rows to start with, which may be dropped again. [`Lazy::cuts`] must be able to find those that matter.
     pub cuts: Vec<Constraint>,
@@ -44,157 +74,135 @@ pub struct BranchAndCut {
     pub root_only: bool,
 }
 
-struct Node {
-    bound: f64,
-    limits: Vec<Limit>,
-    /// How far the last limit moved its variable from the parent's value, with its sign.
-    shift: f64,
-}
-
-impl Ord for Node {
-    /// The most promising is the greatest.
-    fn cmp(&self, other: &Self) -> Ordering {
-        other.bound.total_cmp(&self.bound).then(self.limits.len().cmp(&other.limits.len()))
-    }
-}
-
-impl PartialOrd for Node {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Node {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Node {}
-
-struct Tree<'a, L> {
-    model: &'a mut L,
-    stop: &'a Stop,
-    relaxation: Relaxation,
-    chooser: Chooser,
-    open: BinaryHeap<Node>,
-    /// The least bound of a node that was left although rounding kept its bound below the cutoff.
-    floor: f64,
-}
-
-enum Verdict {
-    Closed,
-    Fractional(Vec<f64>),
-    Halted,
-}
-
 impl BranchAndCut {
     /// Runs until no node is left, the model has heard enough, or a stop is due. All results go through the model.
+    pub fn search(self, model: &mut impl Lazy, stop: &Stop) -> Result<Ending, SolverError> {
+        let mut cutting = Cutting {
+            pseudocosts: Pseudocosts::new(&self.program.variables, self.first_preferred),
+            linear: LinearRelaxation::new(self.program, self.awake, self.cuts, model.cutoff())?,
+            model,
+            stop,
+            root_only: self.root_only,
+            has_heard_enough: false,
+        };
+        Tree::new(Vec::new(), f64::NEG_INFINITY, STRATEGY).run(&mut cutting, stop)
+    }
+
     pub fn run(self, model: &mut impl Lazy, stop: &Stop) -> Result<(), SolverError> {
-        let chooser = Chooser::new(&self.program.variables, self.first_preferred);
-        let relaxation = Relaxation::new(self.program, self.awake, self.cuts, model.cutoff())?;
-        let mut tree = Tree { model, stop, relaxation, chooser, open: BinaryHeap::new(), floor: f64::INFINITY };
-        let mut next = Some(Node { bound: f64::NEG_INFINITY, limits: Vec::new(), shift: 0.0 });
-        while let Some(mut node) = next.take().or_else(|| tree.open.pop()) {
-            if node.bound > tree.model.cutoff() {
-                continue;
-            }
-            match tree.settle(&mut node)? {
-                Verdict::Halted => return Ok(()),
-                Verdict::Fractional(_) if self.root_only => return Ok(()),
-                Verdict::Fractional(values) => next = tree.branch(node, &values)?,
-                Verdict::Closed => {}
-            }
-        }
-        tree.report(f64::INFINITY);
-        Ok(())
+        self.search(model, stop).map(drop)
     }
 }
 
-impl<L: Lazy> Tree<'_, L> {
-    /// Tells the model of the bound, given that of the node in hand. False if the search is to end.
-    fn report(&mut self, in_hand: f64) -> bool {
-        let bound = in_hand.min(self.floor).min(self.open.peek().map_or(f64::INFINITY, |node| node.bound));
-        self.model.bound(bound) && !self.stop.is_due()
+/// The branches that lead from the root to a node.
+type Path = Vec<Branch>;
+
+/// Bounds a node by cutting planes.
+struct Cutting<'a, L> {
+    model: &'a mut L,
+    stop: &'a Stop,
+    linear: LinearRelaxation,
+    pseudocosts: Pseudocosts,
+    root_only: bool,
+    has_heard_enough: bool,
+}
+
+impl<L: Lazy> Relaxation for Cutting<'_, L> {
+    type Subproblem = Path;
+    type Error = SolverError;
+
+    fn cutoff(&self) -> f64 {
+        self.model.cutoff().next_up()
     }
 
-    /// Solves a node's relaxation and adds cuts while they help.
-    fn settle(&mut self, node: &mut Node) -> Result<Verdict, SolverError> {
-        let is_root = node.limits.is_empty();
+    fn solve(&mut self, node: &mut Node<Path>, rest: &mut Rest) -> Result<Verdict<Path>, SolverError> {
+        let verdict = self.cut(node, rest);
+        if let Some(duals) = self.linear.take_root_duals() {
+            self.model.root_duals(duals);
+        }
+        verdict
+    }
+
+    fn report(&mut self, bound: f64) {
+        if bound > f64::NEG_INFINITY {
+            let of_wanted = if bound > self.model.cutoff() { f64::INFINITY } else { bound };
+            self.has_heard_enough = !self.model.bound(of_wanted);
+        }
+    }
+
+    fn is_gap_reached(&self) -> bool {
+        self.has_heard_enough && !self.stop.is_due()
+    }
+}
+
+impl<L: Lazy> Cutting<'_, L> {
+    /// Solves a node's linear program and adds cuts while they help.
+    fn cut(&mut self, node: &mut Node<Path>, rest: &Rest) -> Result<Verdict<Path>, SolverError> {
+        let is_root = node.depth == 0;
         let mut bounds = Vec::new();
-        if !self.relaxation.enter(&node.limits, self.model.cutoff())? {
+        if !self.linear.enter(&node.subproblem, self.model.cutoff())? {
+            node.bound = f64::INFINITY;
             return Ok(Verdict::Closed);
         }
         loop {
-            let (values, bound) = match self.relaxation.solve(self.model.cutoff(), self.stop)? {
-                Ending::Solved { values, bound } => (values, bound),
-                Ending::Infeasible => return Ok(Verdict::Closed),
-                Ending::Stopped => return Ok(Verdict::Halted),
+            let Optimum { values, bound } = match self.linear.solve(self.model.cutoff(), self.stop)? {
+                Solved::Optimal(optimum) => optimum,
+                Solved::Stopped => return Ok(Verdict::Interrupted),
+                Solved::Infeasible => {
+                    node.bound = f64::INFINITY;
+                    return Ok(Verdict::Closed);
+                }
             };
-            if let Some(limit) = node.limits.last().filter(|_| bounds.is_empty()) {
-                self.chooser.learn(limit.variable, node.shift, bound - node.bound);
+            if let Some(branch) = node.subproblem.last().filter(|_| bounds.is_empty()) {
+                self.pseudocosts.learn(branch, bound - node.bound);
             }
             node.bound = node.bound.max(bound);
             bounds.push(node.bound);
-            if !self.report(node.bound) {
-                return Ok(Verdict::Halted);
-            }
+            self.report(rest.bound_with(node.bound));
             if node.bound > self.model.cutoff() {
                 return Ok(Verdict::Closed);
             }
-            let is_whole = self.chooser.is_whole(&values);
-            let is_tired = !is_whole && self.has_tailed_off(&bounds, if is_root { 15 } else { 3 });
-            let mut cuts = if is_tired { Vec::new() } else { self.model.cuts(&values) };
-            if cuts.is_empty() && !is_whole && !is_tired {
-                cuts = self.relaxation.parity_cuts(&values);
+            if self.has_heard_enough || self.stop.is_due() {
+                return Ok(Verdict::Interrupted);
+            }
+            let is_integer = self.pseudocosts.is_integer(&values);
+            let rounds = if is_root { ROUNDS_AT_ROOT } else { ROUNDS_BELOW_ROOT };
+            let has_tailed_off = !is_integer && self.has_tailed_off(&bounds, rounds);
+            let mut cuts = if has_tailed_off { Vec::new() } else { self.model.cuts(&values) };
+            let is_from_model = !cuts.is_empty();
+            if !is_from_model && !is_integer && !has_tailed_off {
+                cuts = self.linear.parity_cuts(&values);
             }
             if self.stop.is_due() {
-                return Ok(Verdict::Halted);
+                return Ok(Verdict::Interrupted);
             }
             if cuts.is_empty() {
-                return Ok(self.conclude(node, values, is_whole));
+                return self.conclude(node, &values, is_integer);
             }
             if is_root && bounds.len().is_multiple_of(2) {
                 self.model.consider(&values, false);
             }
-            self.relaxation.add(cuts, &values, node.bound)?;
+            self.linear.add(cuts, is_from_model, &values, node.bound)?;
         }
     }
 
     /// Whether the last rounds closed next to none of the node's gap.
     fn has_tailed_off(&self, bounds: &[f64], rounds: usize) -> bool {
         let now = bounds[bounds.len() - 1];
-        let gap = (self.model.cutoff() - now).min(0.1 * now.abs());
-        bounds.len() > rounds && now - bounds[bounds.len() - 1 - rounds] <= 0.01 * gap
+        let gap = (self.model.cutoff() - now).min(WIDEST_GAP * now.abs());
+        bounds.len() > rounds && now - bounds[bounds.len() - 1 - rounds] <= LEAST_PROGRESS * gap
     }
 
-    fn conclude(&mut self, node: &Node, values: Vec<f64>, is_whole: bool) -> Verdict {
-        self.model.consider(&values, is_whole);
-        if node.bound > self.model.cutoff() {
-            Verdict::Closed
-        } else if is_whole {
-            self.floor = self.floor.min(node.bound);
-            Verdict::Closed
-        } else {
-            Verdict::Fractional(values)
-        }
-    }
-
-    /// Splits a node. Returns the child to go on with, while that is not much worse than the best open node.
-    fn branch(&mut self, node: Node, values: &[f64]) -> Result<Option<Node>, SolverError> {
+    fn conclude(&mut self, node: &Node<Path>, values: &[f64], is_integer: bool) -> Result<Verdict<Path>, SolverError> {
+        self.model.consider(values, is_integer);
         let cutoff = self.model.cutoff();
-        let variable = self.chooser.choose(&mut self.relaxation, values, (node.bound, cutoff), self.stop)?;
-        let [down, up] = self.relaxation.split(variable, values[variable]).map(|(limit, shift)| Node {
-            bound: node.bound,
-            limits: [&node.limits[..], &[limit]].concat(),
-            shift,
-        });
-        self.open.push(down);
-        let best = self.open.peek().map_or(node.bound, |best| best.bound);
-        if node.bound <= best + 0.3 * (cutoff - best) {
-            return Ok(Some(up));
+        if is_integer || node.bound > cutoff {
+            return Ok(Verdict::Closed);
         }
-        self.open.push(up);
-        Ok(None)
+        if self.root_only {
+            return Ok(Verdict::SetAside);
+        }
+        let variable = self.pseudocosts.choose(&mut self.linear, values, node.bound, cutoff, self.stop)?;
+        let [down, up] = self.linear.split(variable, values[variable]);
+        Ok(Verdict::Branched([up, down].map(|branch| [&node.subproblem[..], &[branch]].concat())))
     }
 }

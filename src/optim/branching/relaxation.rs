@@ -2,21 +2,30 @@
 //!
 //! Its bounds are worked out from the rows' prices over all variables, so they hold whatever the solver's tolerances.
 
+use super::{PricedRow, RootDuals};
 use crate::optim::{Constraint, Highs, Outcome, Program, Setting, SolverError, Stop, Variable, scale_of};
 
 /// Solves that a cut may sit out before it is dropped.
 const PATIENCE: u32 = 12;
 const MOST_WOKEN_AT_ONCE: usize = 200;
 
+/// New limits on one variable.
 #[derive(Clone, Copy)]
-pub struct Limit {
+pub struct Branch {
     pub variable: usize,
-    pub lower: f64,
-    pub upper: f64,
+    lower: f64,
+    upper: f64,
+    /// How far they move it from its value in the parent, with its sign.
+    pub shift: f64,
 }
 
-pub enum Ending {
-    Solved { values: Vec<f64>, bound: f64 },
+pub struct Optimum {
+    pub values: Vec<f64>,
+    pub bound: f64,
+}
+
+pub enum Solved {
+    Optimal(Optimum),
     Infeasible,
     Stopped,
 }
@@ -25,9 +34,11 @@ struct Row {
     constraint: Constraint,
     /// Solves since it last had a price. `None` for a row that stays.
     idle: Option<u32>,
+    /// See [`PricedRow::origin`]. `None` for a zero-half cut.
+    origin: Option<usize>,
 }
 
-pub struct Relaxation {
+pub struct LinearRelaxation {
     /// With the limits that hold at every node.
     variables: Vec<Variable>,
     offset: f64,
@@ -44,15 +55,22 @@ pub struct Relaxation {
     root: (f64, Vec<f64>),
     is_at_root: bool,
     bound_at_last_drop: f64,
+    /// How many rows the model has given.
+    given: usize,
+    root_duals: Option<RootDuals>,
 }
 
-impl Relaxation {
+impl LinearRelaxation {
     pub fn new(program: Program, awake: Vec<bool>, cuts: Vec<Constraint>, cutoff: f64) -> Result<Self, SolverError> {
         let Program { variables, rows, offset } = program;
-        let rows = rows.into_iter().map(|constraint| Row { constraint, idle: None });
+        let lasting = rows.len();
+        let row =
+            |(origin, constraint)| Row { constraint, idle: (origin >= lasting).then_some(0), origin: Some(origin) };
         let least = offset + variables.iter().map(|variable| variable.cost * variable.lower).sum::<f64>();
         let mut relaxation = Self {
-            rows: rows.chain(cuts.into_iter().map(|constraint| Row { constraint, idle: Some(0) })).collect(),
+            given: lasting + cuts.len(),
+            root_duals: None,
+            rows: rows.into_iter().chain(cuts).enumerate().map(row).collect(),
             limits: variables.iter().map(|variable| [variable.lower, variable.upper]).collect(),
             highs: Highs::new(&Program::default())?,
             columns: Vec::new(),
@@ -125,7 +143,7 @@ impl Relaxation {
     }
 
     /// Moves to the node with these limits. False if they leave nothing below the cutoff.
-    pub fn enter(&mut self, path: &[Limit], cutoff: f64) -> Result<bool, SolverError> {
+    pub fn enter(&mut self, path: &[Branch], cutoff: f64) -> Result<bool, SolverError> {
         self.is_at_root = path.is_empty();
         self.fix_by_prices(cutoff);
         let mut limits: Vec<[f64; 2]> =
@@ -177,11 +195,11 @@ impl Relaxation {
     }
 
     /// Solves the node in hand, waking the variables that would lower its cost.
-    pub fn solve(&mut self, cutoff: f64, stop: &Stop) -> Result<Ending, SolverError> {
+    pub fn solve(&mut self, cutoff: f64, stop: &Stop) -> Result<Solved, SolverError> {
         loop {
             match self.highs.solve(stop)? {
-                Outcome::Interrupted => return Ok(Ending::Stopped),
-                Outcome::Infeasible if self.sleepers().next().is_none() => return Ok(Ending::Infeasible),
+                Outcome::Interrupted => return Ok(Solved::Stopped),
+                Outcome::Infeasible if self.sleepers().next().is_none() => return Ok(Solved::Infeasible),
                 Outcome::Infeasible => {
                     self.wake(self.sleepers().collect())?;
                     continue;
@@ -192,16 +210,36 @@ impl Relaxation {
             let (bound, prices) = self.price(&solution.row_prices);
             let mut wanted: Vec<usize> = self.sleepers().filter(|&at| prices[at] < -1e-9 * self.unit).collect();
             if wanted.is_empty() || bound > cutoff {
+                if self.is_at_root {
+                    self.keep_root_duals(bound, &solution.row_prices);
+                }
                 if self.is_at_root && bound >= self.root.0 {
                     self.root = (bound, prices);
                 }
                 let values = self.columns.iter().map(|column| column.map_or(0.0, |column| solution.values[column]));
-                return Ok(Ending::Solved { values: values.collect(), bound });
+                return Ok(Solved::Optimal(Optimum { values: values.collect(), bound }));
             }
             wanted.sort_by(|&a, &b| prices[a].total_cmp(&prices[b]));
             wanted.truncate(MOST_WOKEN_AT_ONCE);
             self.wake(wanted)?;
         }
+    }
+
+    fn keep_root_duals(&mut self, bound: f64, duals: &[f64]) {
+        let rests_on_parity = self.rows.iter().zip(duals).any(|(row, &dual)| row.origin.is_none() && dual != 0.0);
+        if rests_on_parity || self.root_duals.as_ref().is_some_and(|kept| kept.bound >= bound) {
+            return;
+        }
+        let priced = |(row, &dual): (&Row, &f64)| {
+            let limit = if dual > 0.0 { row.constraint.lower } else { row.constraint.upper };
+            let origin = row.origin.filter(|_| dual != 0.0 && limit.is_finite())?;
+            Some(PricedRow { origin, constraint: row.constraint.clone(), dual: dual * self.unit })
+        };
+        self.root_duals = Some(RootDuals { bound, rows: self.rows.iter().zip(duals).filter_map(priced).collect() });
+    }
+
+    pub fn take_root_duals(&mut self) -> Option<RootDuals> {
+        self.root_duals.take()
     }
 
     /// The bound that these prices of the rows prove, and each variable's reduced cost.
@@ -222,7 +260,13 @@ impl Relaxation {
     }
 
     /// Adds cuts, and drops those that have long been slack. `values` and `bound` are those of the last solve.
-    pub fn add(&mut self, mut cuts: Vec<Constraint>, values: &[f64], bound: f64) -> Result<(), SolverError> {
+    pub fn add(
+        &mut self,
+        mut cuts: Vec<Constraint>,
+        is_from_model: bool,
+        values: &[f64],
+        bound: f64,
+    ) -> Result<(), SolverError> {
         // Forgetting only when the bound has moved rules out going round in circles.
         if bound != self.bound_at_last_drop {
             let is_kept =
@@ -237,7 +281,10 @@ impl Relaxation {
         }
         cuts.iter_mut().for_each(|cut| cut.terms.retain(|term| !self.is_gone(term.0)));
         self.highs.add_rows(&cuts.iter().map(|cut| self.as_held(cut)).collect::<Vec<_>>())?;
-        self.rows.extend(cuts.into_iter().map(|constraint| Row { constraint, idle: Some(0) }));
+        for constraint in cuts {
+            self.rows.push(Row { constraint, idle: Some(0), origin: is_from_model.then_some(self.given) });
+            self.given += usize::from(is_from_model);
+        }
         Ok(())
     }
 
@@ -245,17 +292,17 @@ impl Relaxation {
         super::parity::cuts(self.rows.iter().map(|row| &row.constraint), &self.variables, values)
     }
 
-    /// The limits below and above a fractional value, each with how far it moves the variable.
-    pub fn split(&self, variable: usize, value: f64) -> [(Limit, f64); 2] {
+    /// The branches below and above a fractional value.
+    pub fn split(&self, variable: usize, value: f64) -> [Branch; 2] {
         let [lower, upper] = self.limits[variable];
         [
-            (Limit { variable, lower, upper: value.floor() }, value.floor() - value),
-            (Limit { variable, lower: value.ceil(), upper }, value.ceil() - value),
+            Branch { variable, lower, upper: value.floor(), shift: value.floor() - value },
+            Branch { variable, lower: value.ceil(), upper, shift: value.ceil() - value },
         ]
     }
 
     /// An estimate of the node's cost under one more limit, on a variable that is in use.
-    pub fn try_limit(&mut self, limit: Limit, stop: &Stop) -> Result<f64, SolverError> {
+    pub fn try_branch(&mut self, limit: &Branch, stop: &Stop) -> Result<f64, SolverError> {
         let Some(column) = self.columns[limit.variable] else { return Ok(f64::INFINITY) };
         self.highs.set_bounds(column, limit.lower, limit.upper)?;
         let mut cost = f64::INFINITY;

@@ -1,1 +1,0 @@
-//! A restricted linear program.

@@ -1,4 +1,8 @@
 //! Descent with dilation along the subgradient, which aims each step at a value.
+//!
+//! With ξ = Bᵀg / ‖Bᵀg‖, a step is x ← x − (1 + 1/α)·(f(x) − aim)/‖Bᵀg‖·Bξ, and then B ← B·(I + (1/α − 1)·ξξᵀ).
+//! Where the minimum is unknown, the aim lies below the record, and comes closer when it proves out of reach.
+//! Source: Shor and others, *Problems of Optimal Design of Reliable Networks* (2005).
 
 use super::oracle::{Probe, Sample};
 use super::space::Space;
@@ -16,7 +20,8 @@ pub(super) struct AlongGradient {
 
 impl AlongGradient {
     pub fn new(first: Sample, options: &Options) -> Self {
-        let (record, ambition) = (first.value, 0.5 * options.first_step * first.subgradient.norm());
+        let record = first.value;
+let ambition = 0.5 * options.first_step * first.subgradient.norm();
         Self { space: Space::new(first.point.len()), here: first, record, ambition, dilation: options.dilation }
     }
 
@@ -34,7 +39,8 @@ impl Iteration for AlongGradient {
             self.begin_stage(probe);
         }
         let slope = self.space.slope(&self.here.subgradient);
-        let (steepness, aim) = (slope.norm(), known.unwrap_or(self.record - self.ambition));
+        let steepness = slope.norm();
+let aim = known.unwrap_or(self.record - self.ambition);
         let step = (1.0 + 1.0 / self.dilation) * (self.here.value - aim) / steepness;
         // With an aim within reach and a true M, no step is longer than twice the distance to the minimum.
         if step.is_nan() || step > 2.0 * probe.options.radius {

@@ -1,4 +1,8 @@
 //! The ellipsoid methods. The ellipsoid is the unit ball of the dilated space, and always holds a minimum.
+//!
+//! With ξ = Bᵀg / ‖Bᵀg‖, the centre moves along −Bξ, and the ellipsoid is replaced by one round the part that the cut
+//! leaves. No point in it is below f(x) − ‖Bᵀg‖, which is the bound.
+//! Source: Shor and others, *Problems of Optimal Design of Reliable Networks* (2005).
 
 use super::oracle::{Probe, Sample};
 use super::space::Space;

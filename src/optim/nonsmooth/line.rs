@@ -1,5 +1,6 @@
 //! A bracket round the lowest point of a ray.
 
+use super::tolerances::PARABOLA;
 use super::oracle::{Probe, Sample};
 use super::{Ending, Vector};
 
@@ -43,10 +44,11 @@ impl<'a> Bracket<'a> {
 
     /// Where the lowest point would be if the function were a parabola, as the ends may suggest, or else two lines.
     pub fn likely_minimum(&self) -> f64 {
-        let (near, far, width) = (&self.near, &self.far, self.width());
+        let Self { near, far, .. } = self;
+let width = self.width();
         let bend = far.slope - near.slope;
         let crossing = (far.slope - (far.sample.value - near.sample.value) / width) / bend;
-        let share = if (crossing - 0.5).abs() < 1e-3 { -near.slope / bend } else { crossing };
+        let share = if (crossing - 0.5).abs() < PARABOLA { -near.slope / bend } else { crossing };
         near.distance + width * if share > 0.0 && share < 1.0 { share } else { 0.5 }
     }
 }

@@ -34,6 +34,7 @@ mod space;
 mod subgradient;
 #[cfg(test)]
 mod tests;
+mod tolerances;
 
 pub use level::{Mixture, Reply, decompose, minimise_subject_to, saddle_point};
 pub use options::{Error, Method, Options, StepRule};

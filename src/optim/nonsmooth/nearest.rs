@@ -1,11 +1,10 @@
 //! The nearest point of a polyhedron, by the dual active-set method of Goldfarb and Idnani.
 //!
-//! It asks for one violated side at a time, so the sides need never all be written out.
+//! It minimises ‖x − from‖² subject to aᵢ·x ≤ bᵢ. It asks for one violated side at a time, so the sides need never all
+//! be written out.
 
+use super::tolerances::{BLEND_SLACK, LEAST_INDEPENDENCE, LEAST_RATE, SHORTEST_NORMAL};
 use super::Vector;
-
-/// A normal shorter than this, once its part along the active ones is gone, depends on them.
-const LEAST_INDEPENDENCE: f64 = 1e-11;
 
 /// The half-space `normal · x ≤ limit`.
 pub(super) struct Side {
@@ -17,7 +16,7 @@ pub(super) struct Side {
 
 impl Side {
     pub fn new(normal: Vector, limit: f64) -> Self {
-        let length = normal.norm().max(1e-150);
+        let length = normal.norm().max(SHORTEST_NORMAL);
         Self { normal: normal / length, limit: limit / length, label: 0 }
     }
 
@@ -30,10 +29,15 @@ impl Side {
     }
 }
 
+/// A side that the point rests on.
+struct Active {
+label: usize,
+multiplier: f64,
+}
+
 pub(super) struct Nearest {
     pub point: Vector,
-    /// The label and multiplier of each side that the point rests on.
-    active: Vec<(usize, f64)>,
+    active: Vec<Active>,
     /// The active normals as Q·R: orthonormal vectors, and the columns of an upper triangle.
     basis: Vec<Vector>,
     triangle: Vec<Vec<f64>>,
@@ -57,24 +61,27 @@ impl Nearest {
         let mut multiplier = 0.0;
         loop {
             let (mut along, free) = self.split(&side.normal);
-            let (rates, length) = (self.solve_triangle(along.clone()), free.norm());
+            let rates = self.solve_triangle(along.clone());
+let length = free.norm();
             let to_side =
                 if length > LEAST_INDEPENDENCE { side.excess(&self.point) / length.powi(2) } else { f64::INFINITY };
-            let falling = self.active.iter().zip(&rates).enumerate().filter(|(_, (_, rate))| **rate > 1e-13);
-            let release = falling.map(|(at, (held, rate))| (at, held.1 / rate)).min_by(|a, b| a.1.total_cmp(&b.1));
+            let falling = self.active.iter().zip(&rates).enumerate().filter(|(_, (_, rate))| **rate > LEAST_RATE);
+            let release = falling.map(|(at, (held, rate))| (at, held.multiplier / rate)).min_by(|a, b| a.1.total_cmp(&b.1));
             let release = release.filter(|release| release.1 < to_side);
             let step = Some(release.map_or(to_side, |release| release.1)).filter(|step| step.is_finite())?;
 
             if to_side.is_finite() {
                 self.point.axpy(-step, &free, 1.0);
             }
-            self.active.iter_mut().zip(rates).for_each(|(held, rate)| held.1 = (held.1 - step * rate).max(0.0));
+            for (held, rate) in self.active.iter_mut().zip(rates) {
+held.multiplier = (held.multiplier - step * rate).max(0.0);
+}
             multiplier += step;
             let Some((released, _)) = release else {
                 along.push(length);
                 self.triangle.push(along);
                 self.basis.push(free / length);
-                self.active.push((side.label, multiplier));
+                self.active.push(Active { label: side.label, multiplier });
                 return Some(());
             };
             self.release(released);
@@ -83,7 +90,8 @@ impl Nearest {
 
     /// A normal's coordinates in the basis, and the rest of it. A second pass removes what rounding left.
     fn split(&self, normal: &Vector) -> (Vec<f64>, Vector) {
-        let (mut along, mut free) = (vec![0.0; self.basis.len()], normal.clone());
+        let mut along = vec![0.0; self.basis.len()];
+let mut free = normal.clone();
         for _ in 0..2 {
             for (along, vector) in along.iter_mut().zip(&self.basis) {
                 let part = vector.dot(&free);
@@ -97,19 +105,23 @@ impl Nearest {
     fn solve_triangle(&self, mut values: Vec<f64>) -> Vec<f64> {
         for (at, column) in self.triangle.iter().enumerate().rev() {
             let value = values[at] / column[at];
-            values.iter_mut().zip(column).for_each(|(other, entry)| *other -= value * entry);
+            for (other, entry) in values.iter_mut().zip(column) {
+*other -= value * entry;
+}
             values[at] = value;
         }
         values
     }
 
-    /// Takes a column out, and makes the triangle whole again by rotations.
+    /// Takes a column out, and restores the triangle by Givens rotations.
     fn release(&mut self, released: usize) {
         self.active.remove(released);
         self.triangle.remove(released);
         for at in released..self.triangle.len() {
-            let (upper, lower) = (self.triangle[at][at], self.triangle[at][at + 1]);
-            let (cosine, sine) = (upper / upper.hypot(lower), lower / upper.hypot(lower));
+            let upper = self.triangle[at][at];
+let lower = self.triangle[at][at + 1];
+            let cosine = upper / upper.hypot(lower);
+let sine = lower / upper.hypot(lower);
             let rotate = |a: f64, b: f64| (cosine * a + sine * b, cosine * b - sine * a);
             for column in &mut self.triangle[at..] {
                 (column[at], column[at + 1]) = rotate(column[at], column[at + 1]);
@@ -132,10 +144,13 @@ pub(super) fn shortest_blend(vectors: &[&Vector]) -> Option<Vec<f64>> {
     let lifted: Vec<Vector> = vectors.iter().map(|vector| vector.push(1.0)).collect();
     let found = nearest(&Vector::zeros(lifted.first()?.len()), |point| {
         let heights = lifted.iter().map(|vector| vector.dot(point)).enumerate();
-        let (label, _) = heights.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|worst| worst.1 > 1e-12 - 1.0)?;
+        let (label, _) = heights.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|worst| worst.1 > BLEND_SLACK - 1.0)?;
         Some(Side { label, ..Side::new(lifted[label].clone(), -1.0) })
     })?;
-    let (mut weights, total) = (vec![0.0; vectors.len()], found.active.iter().map(|held| held.1).sum::<f64>());
-    found.active.iter().for_each(|&(label, multiplier)| weights[label] += multiplier / total);
+    let total: f64 = found.active.iter().map(|held| held.multiplier).sum();
+let mut weights = vec![0.0; vectors.len()];
+    for held in &found.active {
+weights[held.label] += held.multiplier / total;
+}
     Some(weights)
 }

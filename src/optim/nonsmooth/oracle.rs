@@ -1,5 +1,6 @@
 //! The function to minimise, and the record of what it has answered.
 
+use super::tolerances::{CONTRADICTION, RUNAWAY};
 use super::{Options, Vector};
 
 /// A convex function, known by its value and one subgradient at any point.
@@ -160,20 +161,23 @@ impl<'a> Probe<'a> {
     fn prepare(&mut self, point: &Vector) -> Result<(), Ending> {
         if self.calls >= self.options.most_calls {
             return Err(Ending::OutOfCalls);
-        } else if !point.iter().all(|number| number.abs() < 1e100) {
+        } else if !point.iter().all(|number| number.abs() < RUNAWAY) {
             return Err(Ending::Unbounded);
         }
         self.calls += 1;
         self.inside.copy_from(point);
-        self.options.region.iter().for_each(|region| region.clamp(&mut self.inside));
+        if let Some(region) = &self.options.region {
+region.clamp(&mut self.inside);
+}
         Ok(())
     }
 
     /// Takes a lower bound, and ends the run if the best bound is close enough.
     pub fn prove(&mut self, bound: f64) -> Result<(), Ending> {
         self.bound = self.bound.max(bound);
-        let (best, tolerance) = (self.best.value, self.options.tolerance);
-        if self.bound > best + tolerance + 1e-9 * best.abs() {
+        let best = self.best.value;
+let tolerance = self.options.tolerance;
+        if self.bound > best + tolerance + CONTRADICTION * best.abs() {
             self.bound = f64::NEG_INFINITY;
             Err(Ending::Contradicted)
         } else if self.bound >= best - tolerance {

@@ -1,14 +1,14 @@
 //! Shor's r-algorithm, which dilates space along the difference of successive subgradients.
+//!
+//! It searches along −B·Bᵀg until the function stops falling. With g′ the subgradient there and ξ the unit vector along
+//! Bᵀ(g′ − g), it then sets B ← B·(I + (1/α − 1)·ξξᵀ).
+//! Source: Shor and others, *Problems of Optimal Design of Reliable Networks* (2005).
 
+use super::tolerances::{LEAST_CHANGE, LEAST_COSINE, SHORTEST_DIRECTION};
 use super::line::Bracket;
 use super::oracle::{Probe, Sample};
 use super::{Ending, Iteration, Options, Vector};
 use nalgebra::DMatrix;
-
-/// B counts as singular once the direction is this close to a right angle with the subgradient.
-const LEAST_COSINE: f64 = 1e-14;
-/// B shrinks for ever, and is scaled up from here, long before it could underflow.
-const SHORTEST_DIRECTION: f64 = 1e-30;
 
 /// The dilated space, and the direction and length of a step in it.
 struct Compass {
@@ -27,12 +27,14 @@ struct Compass {
     /// Room for the next `shift`.
     spare: Vector,
     /// The best value, and the turns since it last fell.
-    record: (f64, usize),
+    record: f64,
+    idle_turns: usize,
 }
 
 impl Compass {
     fn new(subgradient: &Vector, options: &Options) -> Self {
-        let (size, zeros) = (subgradient.len(), Vector::zeros(subgradient.len()));
+        let size = subgradient.len();
+let zeros = Vector::zeros(size);
         Self {
             back: DMatrix::identity(size, size),
             axis: zeros.clone(),
@@ -42,22 +44,24 @@ impl Compass {
             step: options.first_step,
             squeeze: 1.0 / options.dilation,
             spare: zeros,
-            record: (f64::INFINITY, 0),
+            record: f64::INFINITY,
+idle_turns: 0,
         }
     }
 
     /// Dilates along the change in the subgradient, and points along the new one.
     fn turn(&mut self, subgradient: &Vector, best: f64) -> Result<(), Ending> {
         // At the limit of rounding the point can wander for ever, by moves that are not small.
-        self.record = if best < self.record.0 { (best, 0) } else { (best, self.record.1 + 1) };
-        if self.record.1 > 100 + 30 * subgradient.len() {
+        self.idle_turns = if best < self.record { 0 } else { self.idle_turns + 1 };
+self.record = best;
+        if self.idle_turns > 100 + 30 * subgradient.len() {
             return Err(Ending::Settled);
         }
         let stride = self.step * self.uphill.norm();
         self.sweep(subgradient);
         let change = self.axis.norm();
         // Without a change there is no axis to dilate along, and zeros leave everything as it is.
-        let scale = if change > 1e-12 * self.slope.norm() { 1.0 / change } else { 0.0 };
+        let scale = if change > LEAST_CHANGE * self.slope.norm() { 1.0 / change } else { 0.0 };
         self.axis *= scale;
         let along = self.axis.dot(&self.slope);
         self.slope.axpy((self.squeeze - 1.0) * along, &self.axis, 1.0);
@@ -71,7 +75,9 @@ impl Compass {
             self.reset(subgradient, stride);
         } else if length < SHORTEST_DIRECTION {
             self.back /= length;
-            [&mut self.shift, &mut self.slope, &mut self.uphill].into_iter().for_each(|vector| *vector /= length);
+            self.shift /= length;
+self.slope /= length;
+self.uphill /= length;
             self.step *= length;
         }
         Ok(())
@@ -81,7 +87,8 @@ impl Compass {
     /// these two in `uphill` and `spare`.
     fn sweep(&mut self, subgradient: &Vector) {
         let size = subgradient.len();
-        let (uphill, spare) = (self.uphill.as_mut_slice(), self.spare.as_mut_slice());
+        let uphill = self.uphill.as_mut_slice();
+let spare = self.spare.as_mut_slice();
         uphill.fill(0.0);
         spare.fill(0.0);
         let entries = self.axis.as_mut_slice().iter_mut().zip(self.slope.as_mut_slice());
@@ -89,7 +96,8 @@ impl Compass {
             let new = add_then_dot(column, *axis, self.shift.as_slice(), subgradient.as_slice());
             let change = new - *slope;
             add_to_both(column, (new, uphill), (change, spare));
-            (*axis, *slope) = (change, new);
+            *axis = change;
+*slope = new;
         }
     }
 
@@ -113,7 +121,9 @@ fn add_then_dot(column: &mut [f64], factor: f64, shift: &[f64], other: &[f64]) -
             *sum += *entry * other;
         }
     };
-    let (column, shift, other) = (column.as_chunks_mut::<8>(), shift.as_chunks::<8>(), other.as_chunks::<8>());
+    let column = column.as_chunks_mut::<8>();
+let shift = shift.as_chunks::<8>();
+let other = other.as_chunks::<8>();
     for ((column, shift), other) in column.0.iter_mut().zip(shift.0).zip(other.0) {
         add(column, shift, other);
     }
@@ -143,12 +153,15 @@ impl Adaptive {
 
 impl Iteration for Adaptive {
     fn step(&mut self, probe: &mut Probe<'_>) -> Result<(), Ending> {
-        let (Self { here, compass }, options) = (self, probe.options);
-        let (mut steps, mut distance) = (0_usize, 0.0);
+        let Self { here, compass } = self;
+let options = probe.options;
+        let mut steps = 0_usize;
+let mut distance = 0.0;
         while steps == 0 || here.subgradient.dot(&compass.uphill) > 0.0 {
             here.point.axpy(-compass.step, &compass.uphill, 1.0);
             probe.refresh(here)?;
-            (steps, distance) = (steps + 1, distance + compass.step);
+            steps += 1;
+distance += compass.step;
             if steps.is_multiple_of(options.steps_before_growth) {
                 compass.step *= options.step_growth;
             }
@@ -171,6 +184,8 @@ pub(super) struct Monotone {
 impl Monotone {
     /// The bracket is narrowed to this share of the first trial step.
     const PRECISION: f64 = 0.1;
+    /// A direction that gained nothing says little about the next, so the step shrinks to no less than this share.
+    const SHRINK: f64 = 0.95;
 
     pub fn new(first: Sample, options: &Options) -> Self {
         Self { compass: Compass::new(&first.subgradient, options), here: first }
@@ -193,8 +208,7 @@ impl Iteration for Monotone {
             }
         }
         here.subgradient = far.sample.subgradient;
-        // A direction that gained nothing says little about the next, so the step shrinks only slowly.
-        compass.step = (0.95 * compass.step).max(far.distance);
+        compass.step = (Self::SHRINK * compass.step).max(far.distance);
         compass.turn(&here.subgradient, probe.best.value)
     }
 }

@@ -1,7 +1,12 @@
 //! The r(ε)-algorithm: a shrinking ellipsoid round every point that beats the record by ε, which is the tolerance.
 //!
 //! The ellipsoid is the unit ball of the dilated space, so its radius is part of B.
+//!
+//! An iteration gathers ε-subgradients by line searches against the shortest vector in their convex hull, until one cuts
+//! deep enough, or two form a thin enough wedge, to shrink the ellipsoid's volume by the ratio that is asked for.
+//! Source: Shor and others, *Problems of Optimal Design of Reliable Networks* (2005).
 
+use super::tolerances::{LEAST_HALF_ANGLE, SHORTEST_BISECTOR, SHORTEST_BLEND};
 use super::line::Bracket;
 use super::nearest::shortest_blend;
 use super::oracle::{Probe, Sample};
@@ -10,8 +15,6 @@ use super::{Ending, Iteration, Options, Vector};
 use std::f64::consts::SQRT_2;
 
 const MOST_TRIALS_A_LINE: usize = 100;
-/// A wedge is taken to be no thinner than this, as rounding would decide where it lies.
-const LEAST_HALF_ANGLE: f64 = 1e-7;
 
 /// A plane under the function.
 struct Cut {
@@ -79,7 +82,7 @@ impl Localiser {
     fn take_wedge(&mut self, wedge: &Wedge) {
         let half_angle = wedge.half_angle();
         self.space.squeeze(&wedge.across.normalize(), SQRT_2 * half_angle.sin());
-        if let Some(along) = wedge.along.try_normalize(1e-12) {
+        if let Some(along) = wedge.along.try_normalize(SHORTEST_BISECTOR) {
             self.space.squeeze(&along, SQRT_2 * half_angle.cos());
         }
     }
@@ -113,7 +116,7 @@ impl Wedge {
     /// Between the heaviest cut and the blend of the rest, if that is narrower than a right angle.
     fn new(weighted: &[(Cut, f64)], blend: &Vector) -> Option<Self> {
         let (heaviest, weight) = weighted.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
-        let rest = (blend - *weight * &heaviest.normal).try_normalize(1e-9)?;
+        let rest = (blend - *weight * &heaviest.normal).try_normalize(SHORTEST_BLEND)?;
         (rest.dot(&heaviest.normal) < 0.0)
             .then(|| Self { across: &rest - &heaviest.normal, along: rest + &heaviest.normal })
     }

@@ -1,5 +1,6 @@
 //! The polytope in which a run stays.
 
+use super::tolerances::INSIDE;
 use super::nearest::{Side, nearest};
 use super::{Error, Vector};
 use std::ops::Range;
@@ -90,7 +91,7 @@ impl Region {
 
     /// The side that a point is furthest beyond, if more than rounding puts it there.
     pub(super) fn most_violated(&self, point: &Vector) -> Option<Side> {
-        let noise = 1e-13 * (1.0 + point.amax());
+        let noise = INSIDE * (1.0 + point.amax());
         let beyond = |at: usize| (self.lower[at] - point[at]).max(point[at] - self.upper[at]);
         let worst = (0..point.len()).max_by(|&a, &b| beyond(a).total_cmp(&beyond(b))).filter(|&at| beyond(at) > noise);
         let of_box = worst.map(|at| {

@@ -1,4 +1,8 @@
 //! Subgradient descent, exact and stochastic, with projection onto the region.
+//!
+//! A step is x ← P(x − h·g/‖g‖), where P projects and h follows the step rule. The stochastic method takes a random g
+//! whose mean is a subgradient, divides by the root mean square of the lengths so far, and averages its points.
+//! Source: Shor and others, *Problems of Optimal Design of Reliable Networks* (2005).
 
 use super::oracle::{Probe, Sample};
 use super::{Ending, Iteration, Options, StepRule, Vector};
@@ -20,7 +24,8 @@ impl Descent {
 
 impl Iteration for Descent {
     fn step(&mut self, probe: &mut Probe<'_>) -> Result<(), Ending> {
-        let (here, options) = (&mut self.here, probe.options);
+        let here = &mut self.here;
+let options = probe.options;
         let share = match options.step_rule {
             StepRule::Constant => 1.0,
             StepRule::Diminishing => 1.0 / (self.taken as f64 + 1.0).sqrt(),

@@ -1,5 +1,8 @@
 //! The cuts collected so far, and the linear program that finds the lowest point of the model that they make.
+//!
+//! It minimises t over the region subject to t ≥ each cut of the objective and 0 ≥ each cut of the constraint.
 
+use crate::optim::nonsmooth::tolerances::LEVEL_SLACK;
 use crate::optim::nonsmooth::nearest::{Side, nearest};
 use crate::optim::nonsmooth::oracle::Sample;
 use crate::optim::nonsmooth::{Ending, Options, Region, Vector};
@@ -7,6 +10,8 @@ use crate::optim::{Constraint, Highs, Outcome, Program, Setting, Stop, Variable}
 
 /// The solver's tolerances are absolute, so the box, the cuts' range and the objective are scaled to this.
 const SCALE: f64 = 1024.0;
+/// The solver is kept while the unit that would suit the cuts is within these multiples of its own.
+const SUITABLE_UNITS: std::ops::Range<f64> = 0.01..100.0;
 
 /// The affine function `offset + slope · x`.
 #[derive(Clone)]
@@ -69,9 +74,12 @@ pub struct Lowest {
 impl<T> Bundle<T> {
     /// The region must be bounded.
     pub fn new(region: Region, options: &Options) -> Self {
-        let (rows, stop) = (region.rows.clone(), options.stop.clone());
+        let rows = region.rows.clone();
+let stop = options.stop.clone();
         let mut bundle = Self { region, entries: Vec::new(), loaded: None, stop, cleaned_at: f64::INFINITY };
-        rows.into_iter().for_each(|(slope, limit)| bundle.push(Plane { slope, offset: -limit }, Role::Region));
+        for (slope, limit) in rows {
+bundle.push(Plane { slope, offset: -limit }, Role::Region);
+}
         bundle
     }
 
@@ -119,7 +127,7 @@ impl<T> Bundle<T> {
             Ok(Outcome::Infeasible) => return Ok(None),
             _ => return Err(ending(&self.stop)),
         }
-        let solution = loaded.highs.solution();
+        let solution = loaded.highs.optimum().map_err(|_| Ending::Settled)?;
         for (entry, price) in self.entries.iter_mut().zip(solution.row_prices) {
             entry.weight = price.max(0.0) / entry.unit(&loaded);
         }
@@ -127,7 +135,9 @@ impl<T> Bundle<T> {
         if !total.is_normal() {
             return Err(Ending::Settled);
         }
-        self.entries.iter_mut().for_each(|entry| entry.weight /= total);
+        for entry in &mut self.entries {
+entry.weight /= total;
+}
         self.loaded = Some(loaded);
         let Region { lower, upper, .. } = &self.region;
         let place = |at: usize, _| lower[at] + (upper[at] - lower[at]) * solution.values[at] / SCALE;
@@ -150,7 +160,7 @@ impl<T> Bundle<T> {
     /// The solver with every entry in it. It starts afresh when the cuts have outgrown its unit, or shrunk from it.
     fn load(&mut self) -> Option<Loaded> {
         let unit = self.cuts().map(|(entry, _)| entry.range).fold(0.0, f64::max) / SCALE;
-        let kept = self.loaded.take().filter(|loaded| (0.01..100.0).contains(&(unit / loaded.unit)));
+        let kept = self.loaded.take().filter(|loaded| SUITABLE_UNITS.contains(&(unit / loaded.unit)));
         let mut loaded = kept.or_else(|| self.fresh_solver(unit))?;
         let rows: Vec<_> = self.entries[loaded.held..].iter().map(|entry| self.row(entry, &loaded)).collect();
         loaded.highs.add_rows(&rows).ok()?;
@@ -159,7 +169,7 @@ impl<T> Bundle<T> {
 
     fn fresh_solver(&self, unit: f64) -> Option<Loaded> {
         let mut variables = vec![Variable::up_to(0.0, SCALE); self.region.lower.len()];
-        variables.push(Variable { lower: f64::NEG_INFINITY, ..Variable::up_to(SCALE, f64::INFINITY) });
+        variables.push(Variable::between(SCALE, f64::NEG_INFINITY, f64::INFINITY));
         let mut highs = Highs::new(&Program { variables, ..Program::default() }).ok()?;
         highs.tighten();
         highs.set(c"presolve", Setting::Word(c"off"));
@@ -167,7 +177,8 @@ impl<T> Bundle<T> {
     }
 
     fn row(&self, entry: &Entry<T>, loaded: &Loaded) -> Constraint {
-        let (Region { lower, upper, .. }, unit) = (&self.region, entry.unit(loaded));
+        let Region { lower, upper, .. } = &self.region;
+let unit = entry.unit(loaded);
         let coefficient = |at: usize| (at, -entry.plane.slope[at] * (upper[at] - lower[at]) / SCALE / unit);
         let mut terms: Vec<_> = (0..lower.len()).map(coefficient).filter(|term| term.1 != 0.0).collect();
         let mut height = entry.plane.at(lower);
@@ -184,7 +195,8 @@ impl<T> Bundle<T> {
         let stays = |entry: &Entry<T>| entry.weight > 0.0 || matches!(entry.role, Role::Region);
         let is_dropped = loaded.highs.retain_rows(|row| stays(&self.entries[row])).is_ok();
         self.entries.retain(stays);
-        (loaded.held, self.cleaned_at) = (self.entries.len(), gap);
+        loaded.held = self.entries.len();
+self.cleaned_at = gap;
         self.loaded.take_if(|_| !is_dropped);
     }
 }
@@ -218,7 +230,7 @@ impl Aim {
         model: impl Fn(&Vector) -> Option<Plane>,
     ) -> Option<Vector> {
         let level = self.lower + self.share * self.gap;
-        let slack = 1e-3 * self.gap * self.share.min(1.0 - self.share);
+        let slack = LEVEL_SLACK * self.gap * self.share.min(1.0 - self.share);
         let violated = |point: &Vector| {
             let above = model(point).filter(|plane| plane.at(point) > level + slack);
             let above = above.map(|plane| Side::new(plane.slope, level - plane.offset));

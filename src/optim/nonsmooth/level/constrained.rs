@@ -1,4 +1,7 @@
 //! The level method under a convex constraint.
+//!
+//! To minimise f subject to c ≤ 0, it takes the bound from the two models, and steps on the merit w·(f − bound) +
+//! (1 − w)·c. The weight w is kept well inside the interval on which no point so far has a negative merit.
 
 use super::bundle::{Aim, Bundle, Plane};
 use super::require_more;
@@ -7,6 +10,8 @@ use crate::optim::nonsmooth::{Ending, Error, Options, Oracle, Solution, Vector, 
 
 /// The objective's weight moves to the middle of its interval once it is within this share of an end.
 const MARGIN: f64 = 0.25;
+/// More than the bits of a weight.
+const BISECTIONS: usize = 60;
 
 /// Minimises a convex function where a convex constraint is at most zero. For several, give their maximum.
 ///
@@ -96,7 +101,8 @@ impl Run {
         options: &Options,
     ) -> Result<(), Ending> {
         self.calls += 1;
-        let (value, excess) = (self.ask(objective)?, self.ask(constraint)?);
+        let value = self.ask(objective)?;
+let excess = self.ask(constraint)?;
         self.bundle.add(Plane::touching(&value), ());
         self.bundle.add_constraint(Plane::touching(&excess));
         self.tried.push(Tried { point: value.point, value: value.value, excess: excess.value });
@@ -124,7 +130,8 @@ impl Run {
 
     /// The highest plane of the two models' weighted sum.
     fn highest(&self, point: &Vector) -> Option<Plane> {
-        let (objective, constraint) = (self.bundle.highest(point)?, self.bundle.highest_constraint(point)?);
+        let objective = self.bundle.highest(point)?;
+let constraint = self.bundle.highest_constraint(point)?;
         let offset = self.weight * objective.offset + (1.0 - self.weight) * constraint.offset;
         Some(Plane { slope: constraint.slope.lerp(&objective.slope, self.weight), offset })
     }
@@ -136,7 +143,8 @@ impl Run {
 
     /// Keeps the weight well inside the interval over which no point's merit is below zero.
     fn centre_weight(&mut self) {
-        let (mut least, mut most) = (0.0_f64, 1.0_f64);
+        let mut least = 0.0_f64;
+let mut most = 1.0_f64;
         for tried in &self.tried {
             match tried.rate(self.lower) {
                 rate if rate > 0.0 => least = least.max(-tried.excess / rate),
@@ -152,13 +160,16 @@ impl Run {
 
     /// The mix with the least shortfall. It needs only the two points that tie where the best merit peaks.
     fn best_mix(&self) -> Tried {
-        let (mut least, mut most) = (0.0, 1.0);
-        for _ in 0..60 {
+        let mut least = 0.0;
+let mut most = 1.0;
+        for _ in 0..BISECTIONS {
             let middle = (least + most) / 2.0;
             *(if self.best_at(middle).rate(self.lower) > 0.0 { &mut least } else { &mut most }) = middle;
         }
-        let (rising, falling) = (self.best_at(least), self.best_at(most));
-        let (up, down) = (rising.rate(self.lower), falling.rate(self.lower));
+        let rising = self.best_at(least);
+let falling = self.best_at(most);
+        let up = rising.rate(self.lower);
+let down = falling.rate(self.lower);
         let share = if up > down { (up / (up - down)).clamp(0.0, 1.0) } else { 0.0 };
         let mix = |of: fn(&Tried) -> f64| of(rising) + share * (of(falling) - of(rising));
         let point = rising.point.lerp(&falling.point, share);

@@ -1,4 +1,6 @@
 //! Dual decomposition by the level method, which recovers a plan from the multipliers of its own linear program.
+//!
+//! It maximises the Lagrangian dual L(u) = minₓ c(x) + u·(Ax − b) over the prices u. Each reply x is one cut of L.
 
 use super::bundle::{Aim, Bundle, Plane};
 use super::{advance, require_more};
@@ -69,7 +71,8 @@ pub struct Mixture {
 pub fn decompose(mut reply: impl FnMut(&[f64]) -> Reply, start: &[f64], options: &Options) -> Result<Mixture, Error> {
     let prices = options.admit(start)?;
     let mut dual = Dual::new(options.bounded_region(&prices), prices, options);
-    let (mut length, mut is_misshapen) = (None, false);
+    let mut length = None;
+let mut is_misshapen = false;
     let (_, ending) = repeat(|| {
         let reply = reply(dual.prices.as_slice());
         is_misshapen = reply.excess.len() != start.len() || reply.plan.len() != *length.get_or_insert(reply.plan.len());
@@ -107,11 +110,13 @@ impl Dual {
         let plane = Plane { slope: -Vector::from_column_slice(&reply.excess), offset: -reply.cost };
         let bound = Some(-plane.at(&self.prices)).filter(|bound| bound.is_finite()).ok_or(Ending::NotFinite)?;
         if bound > mixture.bound {
-            (mixture.bound, mixture.prices) = (bound, self.prices.as_slice().into());
+            mixture.bound = bound;
+mixture.prices = self.prices.as_slice().into();
         }
         self.bundle.add(plane, reply);
         let lowest = self.bundle.lowest()?.ok_or(Ending::Settled)?;
-        (mixture.average, mixture.gap) = (average(&self.bundle), (-lowest.bound - mixture.bound).max(0.0));
+        mixture.average = average(&self.bundle);
+mixture.gap = (-lowest.bound - mixture.bound).max(0.0);
         require_more(mixture.gap, mixture.calls, options)?;
         let aim = Aim { lower: lowest.bound, gap: mixture.gap, share: options.level };
         self.prices = advance(&mut self.bundle, &self.prices, lowest.point, &aim, options)?;
@@ -125,7 +130,9 @@ fn average(bundle: &Bundle<Reply>) -> Reply {
         sum.cost += weight * reply.cost;
         for (sums, parts) in [(&mut sum.plan, &reply.plan), (&mut sum.excess, &reply.excess)] {
             sums.resize(parts.len(), 0.0);
-            sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += weight * part);
+            for (sum, part) in sums.iter_mut().zip(parts) {
+*sum += weight * part;
+}
         }
     }
     sum

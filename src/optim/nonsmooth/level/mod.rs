@@ -1,4 +1,7 @@
 //! The level method of Lemaréchal, Nemirovskii and Nesterov. At level zero it is Kelley's cutting-plane method.
+//!
+//! The cuts so far give a model m(x) = maxₖ f(xₖ) + gₖ·(x − xₖ), whose minimum over the region is the bound. The next
+//! point is the projection of the last onto {x : m(x) ≤ bound + λ·gap}.
 
 mod bundle;
 mod constrained;

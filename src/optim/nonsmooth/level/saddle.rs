@@ -1,4 +1,7 @@
 //! The level method for a saddle point.
+//!
+//! For minₓ max_y f(x, y), each side keeps a cutting-plane model of what it minimises. The two minima sum to minus the gap,
+//! and the multipliers of one side's cuts average the other side's points into its answer.
 
 use super::bundle::{Aim, Bundle, Plane};
 use super::{moved, require_more};
@@ -70,8 +73,8 @@ fn joined(first: &Vector, second: &Vector) -> Vector {
 }
 
 impl Game {
-    fn halves(&self, whole: &Vector) -> [Vector; 2] {
-        [whole.rows_range(..self.split).into_owned(), whole.rows_range(self.split..).into_owned()]
+    fn halves(&self, both: &Vector) -> [Vector; 2] {
+        [both.rows_range(..self.split).into_owned(), both.rows_range(self.split..).into_owned()]
     }
 
     fn step(&mut self, oracle: &mut dyn Oracle, options: &Options) -> Result<(), Ending> {
@@ -81,14 +84,16 @@ impl Game {
         let gap = (-first.bound - second.bound).max(0.0);
         if self.bounds.is_none_or(|(_, best)| gap < best) {
             let reply = |side: &Bundle<Vector>| side.weights().map(|(point, weight)| weight * point).sum();
-            (self.answer, self.bounds) =
-                (joined(&reply(&self.sides[1]), &reply(&self.sides[0])), Some((first.bound, gap)));
+            self.answer = joined(&reply(&self.sides[1]), &reply(&self.sides[0]));
+self.bounds = Some((first.bound, gap));
         }
         require_more(gap, self.calls, options)?;
         let aim = Aim { lower: -gap, gap, share: options.level };
         let next = aim.project(&self.here, &self.region, &options.stop, |point| self.highest(point));
         self.here = moved(&self.here, next.unwrap_or_else(|| joined(&first.point, &second.point)), options)?;
-        self.sides.iter_mut().for_each(|side| side.clean(gap));
+        for side in &mut self.sides {
+side.clean(gap);
+}
         Ok(())
     }
 
@@ -97,7 +102,8 @@ impl Game {
         let (value, verdict) = consult(oracle, &self.here, &mut slopes);
         self.calls += 1;
         verdict?;
-        let (points, slopes) = (self.halves(&self.here), self.halves(&slopes));
+        let points = self.halves(&self.here);
+let slopes = self.halves(&slopes);
         for (side, sign) in [(0, 1.0), (1, -1.0)] {
             let sample = Sample { point: points[side].clone(), value: sign * value, subgradient: sign * &slopes[side] };
             self.sides[side].add(Plane::touching(&sample), points[1 - side].clone());

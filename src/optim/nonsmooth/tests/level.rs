@@ -7,7 +7,7 @@ use nalgebra::DMatrix;
 fn optimum(program: &Program) -> f64 {
     let mut highs = Highs::new(program).unwrap();
     assert_eq!(highs.solve(&Stop::default()).unwrap(), Outcome::Optimal);
-    highs.solution().values.iter().zip(&program.variables).map(|(value, variable)| value * variable.cost).sum()
+    program.objective(&highs.optimum().unwrap().values)
 }
 
 /// What the player of the rows must pay, for payments that are not negative.

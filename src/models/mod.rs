@@ -114,7 +114,7 @@ pub fn solve(
             Err(Halt::Numerical(trouble)) => return Err(SolveError::Failed(blaming_the_outlier(scenario, &trouble))),
             outcome => outcome?,
         };
-        monitor.conclude(scenario, &mut plan);
+        monitor.conclude(scenario, &mut plan)?;
         present(scenario, &mut plan);
         Ok(plan)
     })

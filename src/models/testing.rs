@@ -2,11 +2,26 @@
 
 use super::Progress;
 use crate::optim::{Highs, Stop};
-use crate::plan::{Plan, Run, Status};
+use crate::plan::{Plan, Run, Status, Termination};
 use crate::scenario::{
     Demand, Direction, FailureRow, Link, ListedPath, Method, Name, Node, Routes, Scenario, Value, Way,
 };
 use fastrand::Rng;
+use std::cell::Cell;
+
+/// How far two optima may be apart, as a share: each may be off by the usual gap.
+const AGREEMENT: f64 = 2e-6;
+/// How far rounding may take a bound past the optimum, as a share.
+const ROUNDING: f64 = 1e-9;
+/// Where volumes are further apart than this, the general solver's tolerance can hide the smallest.
+const WIDEST_RANGE: f64 = 1e9;
+/// For no more than one seed in so many may it then fail to prove the optimum.
+const SEEDS_TO_ONE_UNPROVEN: u64 = 20;
+
+thread_local! {
+    /// Comparisons in this test in which `direct` only enclosed the optimum, which is no agreement.
+    static UNPROVEN: Cell<u64> = const { Cell::new(0) };
+}
 
 /// How many seeds a random test tries. `RELNET_SEEDS=5000 cargo test` makes a long hunt of it.
 pub fn seeds(usual: u64) -> std::ops::Range<u64> {
@@ -123,18 +138,19 @@ pub fn with_volumes_times(scenario: &Scenario, factor: f64) -> Scenario {
     })
 }
 
-/// A solve withdraws a bound that fails the check and keeps the plan, which must not pass for a sound run here.
+/// A solve keeps its plan when a solver errs or the check refuses it, which must not pass for a sound run here.
 #[track_caller]
-fn with_its_bound(plan: Plan) -> Plan {
+fn sound(plan: Plan) -> Plan {
+    assert!(!matches!(plan.termination, Some(Termination::SolverError(_))), "{:?}", plan.reason);
     assert!(plan.bound.is_some() || !plan.verified, "{:?}", plan.reason);
     plan
 }
 
-/// Solves by one method, and insists on nothing but an answer, and on a bound with any verified plan.
+/// Solves by one method, and insists on nothing but a sound run.
 #[track_caller]
 pub fn run_by(method: Method, scenario: &Scenario) -> Plan {
     let scenario = changed(scenario, |it| it.settings.method = method);
-    with_its_bound(super::solve(&scenario, None, &Stop::default(), &|_| {}).unwrap())
+    sound(super::solve(&scenario, None, &Stop::default(), &|_| {}).unwrap())
 }
 
 pub fn stopped_at_first_plan(scenario: &Scenario, earlier: Option<&Run>) -> Plan {
@@ -144,7 +160,7 @@ pub fn stopped_at_first_plan(scenario: &Scenario, earlier: Option<&Run>) -> Plan
             stop.request();
         }
     };
-    with_its_bound(super::solve(scenario, earlier, &stop, &observer).unwrap())
+    sound(super::solve(scenario, earlier, &stop, &observer).unwrap())
 }
 
 /// Solves by one method, with a stop that is due before it starts.
@@ -152,7 +168,7 @@ pub fn stopped_at_first_plan(scenario: &Scenario, earlier: Option<&Run>) -> Plan
 pub fn stopped_at_once(method: Method, scenario: &Scenario) -> Plan {
     let stop = Stop::default();
     stop.request();
-    with_its_bound(super::solve(&changed(scenario, |it| it.settings.method = method), None, &stop, &|_| {}).unwrap())
+    sound(super::solve(&changed(scenario, |it| it.settings.method = method), None, &stop, &|_| {}).unwrap())
 }
 
 /// Holds each method, stopped at once, to a checked plan and a true bound. False if no plan exists.
@@ -163,10 +179,16 @@ pub fn assert_keeps_a_plan(methods: &[Method], scenario: &Scenario) -> bool {
         let plan = stopped_at_once(method, scenario);
         assert_eq!(plan.verified, best.is_some(), "{method:?}: {:?}", plan.reason);
         let Some(optimum) = best else { continue };
-        let room = 2e-6 * optimum.abs().max(1.0);
-        assert!(plan.bound.unwrap() <= optimum + room && optimum <= plan.objective.unwrap() + room, "{method:?}");
+        assert!(encloses(&plan, optimum), "{method:?}");
     }
     best.is_some()
+}
+
+/// Whether a least cost lies between a plan's bound and its cost.
+#[track_caller]
+fn encloses(plan: &Plan, optimum: f64) -> bool {
+    let room = AGREEMENT * optimum.abs().max(1.0);
+    plan.bound.unwrap() <= optimum + room && optimum <= plan.objective.unwrap() + room
 }
 
 /// The least cost of the linear program that is exported as MPS.
@@ -175,7 +197,7 @@ pub fn exported_optimum(scenario: &Scenario) -> f64 {
     let mut highs = Highs::new(&program).unwrap();
     highs.tighten();
     highs.solve(&Stop::default()).unwrap();
-    program.variables.iter().zip(highs.solution().values).fold(program.offset, |sum, (it, value)| sum + it.cost * value)
+    program.objective(&highs.optimum().unwrap().values)
 }
 
 #[track_caller]
@@ -201,19 +223,21 @@ pub fn solved(scenario: &Scenario) -> Plan {
             assert_eq!(plan.status, Status::Optimal, "{:?} left a gap of {:?}", scenario.settings.method, plan.gap());
             assert_close(plan.costs.values().sum(), objective);
         }
-        None => assert!(plan.status == Status::Infeasible && plan.reason.is_some()),
+        None => assert!(plan.status == Status::Infeasible && plan.reason.is_some(), "{:?}", plan.reason),
     }
     plan
 }
 
 #[track_caller]
 pub fn assert_close(found: f64, expected: f64) {
-    assert!((found - expected).abs() <= 2e-6 * expected.abs().max(1.0), "{found} should be {expected}");
+    assert!((found - expected).abs() <= AGREEMENT * expected.abs().max(1.0), "{found} should be {expected}");
 }
 
+/// Both must have proven the same optimum, or that there is no plan. Two stopped runs agree on nothing.
 #[track_caller]
 pub fn assert_same_cost(found: &Plan, expected: &Plan) {
-    assert_eq!(found.status, expected.status);
+    assert_eq!(found.status, expected.status, "{:?} against {:?}", found.reason, expected.reason);
+    assert_ne!(found.status, Status::Stopped, "{:?} and {:?}", found.termination, expected.termination);
     assert_close(found.objective.unwrap_or(0.0), expected.objective.unwrap_or(0.0));
 }
 
@@ -224,12 +248,17 @@ pub fn assert_matches_direct(scenario: &Scenario) -> Plan {
     let direct = changed(scenario, |scenario| scenario.settings.method = Method::Direct);
     let volumes = || scenario.demands.iter().map(|demand| demand.volume).filter(|&volume| volume > 0.0);
     if let Some(optimum) =
-        plan.objective.filter(|_| volumes().fold(0.0, f64::max) > 1e9 * volumes().fold(f64::MAX, f64::min))
+        plan.objective.filter(|_| volumes().fold(0.0, f64::max) > WIDEST_RANGE * volumes().fold(f64::MAX, f64::min))
     {
-        // The general solver's tolerance can hide the smallest demands. Its bounds must still hold the optimum.
-        let rough = super::solve(&direct, None, &Stop::default(), &|_| {}).unwrap();
-        let room = 2e-6 * optimum.abs().max(1.0);
-        assert!(rough.verified && rough.bound.unwrap() <= optimum + room && optimum <= rough.objective.unwrap() + room);
+        // Rounding may leave the gap open, and nothing else may. `for_seeds` limits how often.
+        let rough = run_by(Method::Direct, scenario);
+        assert!(
+            matches!(rough.termination, Some(Termination::GapReached | Termination::Stalled)),
+            "{:?}",
+            rough.reason
+        );
+        assert!(rough.verified && encloses(&rough, optimum));
+        UNPROVEN.set(UNPROVEN.get() + u64::from(rough.status != Status::Optimal));
     } else {
         assert_same_cost(&plan, &solved(&direct));
     }
@@ -246,11 +275,13 @@ pub fn assert_method_agrees(scenario: &Scenario, method: Method) {
         _ => (0.01, true),
     };
     let chosen = changed(scenario, |it| (it.settings.method, it.settings.gap) = (method, Some(gap)));
-    let (best, plan) = (solved(scenario), super::solve(&chosen, None, &Stop::default(), &|_| {}).unwrap());
+    let best = solved(scenario);
+    let plan = run_by(method, &chosen);
     assert_eq!(plan.verified, best.verified, "{method:?}: {:?}", plan.reason);
     assert_eq!(plan.bound.is_some(), best.bound.is_some(), "{method:?}: {:?}", plan.reason);
-    assert!(plan.status == best.status || !must_close, "{method:?} left a gap of {:?}", plan.gap());
-    let slack = 1.0 + 1e-9;
+    let has_given_up = !must_close && plan.verified && plan.termination == Some(Termination::Stalled);
+    assert!(plan.status == best.status || has_given_up, "{method:?} left a gap of {:?}", plan.gap());
+    let slack = 1.0 + ROUNDING;
     assert!(plan.bound <= best.objective.map(|cost| cost * slack), "{method:?} passed the optimum");
     assert!(plan.objective.map(|cost| cost * slack) >= best.bound, "{method:?} beat the bound");
 }
@@ -267,4 +298,6 @@ pub fn method_in_turn(scenario: &Scenario, seed: u64) -> Method {
 pub fn for_seeds(usual: u64, check: impl Fn(u64) + std::panic::RefUnwindSafe) {
     let failed: Vec<u64> = seeds(usual).filter(|&seed| std::panic::catch_unwind(|| check(seed)).is_err()).collect();
     assert!(failed.is_empty(), "seeds {failed:?} failed");
+    let unproven = UNPROVEN.take();
+    assert!(SEEDS_TO_ONE_UNPROVEN * unproven <= seeds(usual).end, "direct proved nothing for {unproven} seeds");
 }

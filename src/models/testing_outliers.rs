@@ -14,6 +14,9 @@ const UNLIMITED: [f64; 3] = [999_999_999.0, 1e9, 1e12];
 const TOKEN: f64 = 1e-9;
 /// Far above the other numbers of a seeded scenario, and still no trouble for any solver.
 const LARGE: f64 = 1e5;
+const GAP: f64 = 1e-6;
+/// Two optima may each be off by the gap, and a little by rounding.
+const AGREEMENT: f64 = 2.5e-6;
 
 /// Cells of one column, or a setting if it has no table.
 #[derive(Debug)]
@@ -70,7 +73,7 @@ fn spots(scenario: &Scenario) -> Vec<Spot> {
 
 /// The least cost, which is infinite if no plan exists.
 fn optimum(scenario: &Scenario, method: Method) -> Result<f64, String> {
-    let scenario = changed(scenario, |it| (it.settings.method, it.settings.gap) = (method, Some(1e-6)));
+    let scenario = changed(scenario, |it| (it.settings.method, it.settings.gap) = (method, Some(GAP)));
     match super::solve(&scenario, None, &Stop::default(), &|_| {}) {
         Ok(Plan { status: Status::Infeasible, .. }) => Ok(f64::INFINITY),
         Ok(Plan { status: Status::Optimal, verified: true, objective: Some(objective), .. }) => Ok(objective),
@@ -81,7 +84,7 @@ fn optimum(scenario: &Scenario, method: Method) -> Result<f64, String> {
 
 /// How far two optima of one scenario may be apart.
 fn room(cost: f64) -> f64 {
-    if cost.is_finite() { 2.5e-6 * cost.abs().max(1.0) } else { 0.0 }
+    if cost.is_finite() { AGREEMENT * cost.abs().max(1.0) } else { 0.0 }
 }
 
 /// The least and the most that the optimum can be with the outlier, from scenarios that have none.
@@ -115,9 +118,11 @@ fn compare(scenario: &Scenario, spot: &Spot, outlier: f64) -> Result<(), String>
 /// true optimum.
 #[track_caller]
 pub fn assert_one_outlier_does_no_harm(usual: u64, generate: impl Fn(u64) -> Scenario) {
-    let (mut compared, mut faults) = (0, Vec::new());
+    let mut compared = 0;
+    let mut faults = Vec::new();
     for seed in seeds(usual) {
-        let (scenario, mut random) = (generate(seed), Rng::with_seed(!seed));
+        let scenario = generate(seed);
+        let mut random = Rng::with_seed(!seed);
         let Some(mut spot) = random.choice(spots(&scenario)) else { continue };
         random.shuffle(&mut spot.rows);
         spot.rows.truncate(if random.u8(..4) == 0 { random.usize(1..=spot.rows.len()) } else { 1 });

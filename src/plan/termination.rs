@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 /// Why a run ended. [`Status`](super::Status) says what it has proven.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Termination {
     /// The bound came within the gap that was asked for.
     GapReached,

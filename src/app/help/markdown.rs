@@ -13,7 +13,10 @@ enum Block {
     Paragraph(Line),
     Code(String),
     /// An ordered list has a first number.
-    List { first: Option<u64>, items: Vec<Vec<Block>> },
+    List {
+        first: Option<u64>,
+        items: Vec<Vec<Block>>,
+    },
     /// The first row is the head.
     Table(Vec<Vec<Line>>),
 }
@@ -173,7 +176,8 @@ fn list(ui: &mut Ui, first: Option<u64>, items: &[Vec<Block>]) {
 
 fn table(ui: &mut Ui, rows: &[Vec<Line>]) {
     // The square root of a column's text gives prose more room, and still leaves some to a column of figures.
-    let letters = |column| rows.iter().filter_map(|cells| cells.get(column)).map(|cell| words(cell).len()).sum::<usize>();
+    let letters =
+        |column| rows.iter().filter_map(|cells| cells.get(column)).map(|cell| words(cell).len()).sum::<usize>();
     let weight = |column| (letters(column).max(1) as f32).sqrt();
     let weights: Vec<f32> = (0..rows.first().map_or(0, Vec::len)).map(weight).collect();
     for cells in rows {
@@ -220,8 +224,12 @@ mod tests {
         for text in ["- 2 * 3 of max_added_cost", "1. <name>", "+"] {
             assert_eq!(words(&inline(text)), text);
         }
-        let styles = inline("**a `b`** *c*").into_iter().map(|Span { style, .. }| [style.bold, style.code, style.italic]);
-        assert_eq!(Vec::from_iter(styles), [[true, false, false], [true, true, false], [false; 3], [false, false, true]]);
+        let styles =
+            inline("**a `b`** *c*").into_iter().map(|Span { style, .. }| [style.bold, style.code, style.italic]);
+        assert_eq!(
+            Vec::from_iter(styles),
+            [[true, false, false], [true, true, false], [false; 3], [false, false, true]]
+        );
     }
 
     #[test]

@@ -21,7 +21,7 @@ pub(super) struct AlongGradient {
 impl AlongGradient {
     pub fn new(first: Sample, options: &Options) -> Self {
         let record = first.value;
-let ambition = 0.5 * options.first_step * first.subgradient.norm();
+        let ambition = 0.5 * options.first_step * first.subgradient.norm();
         Self { space: Space::new(first.point.len()), here: first, record, ambition, dilation: options.dilation }
     }
 
@@ -40,7 +40,7 @@ impl Iteration for AlongGradient {
         }
         let slope = self.space.slope(&self.here.subgradient);
         let steepness = slope.norm();
-let aim = known.unwrap_or(self.record - self.ambition);
+        let aim = known.unwrap_or(self.record - self.ambition);
         let step = (1.0 + 1.0 / self.dilation) * (self.here.value - aim) / steepness;
         // With an aim within reach and a true M, no step is longer than twice the distance to the minimum.
         if step.is_nan() || step > 2.0 * probe.options.radius {

@@ -1,7 +1,7 @@
 //! A bracket round the lowest point of a ray.
 
-use super::tolerances::PARABOLA;
 use super::oracle::{Probe, Sample};
+use super::tolerances::PARABOLA;
 use super::{Ending, Vector};
 
 pub(super) struct End {
@@ -45,7 +45,7 @@ impl<'a> Bracket<'a> {
     /// Where the lowest point would be if the function were a parabola, as the ends may suggest, or else two lines.
     pub fn likely_minimum(&self) -> f64 {
         let Self { near, far, .. } = self;
-let width = self.width();
+        let width = self.width();
         let bend = far.slope - near.slope;
         let crossing = (far.slope - (far.sample.value - near.sample.value) / width) / bend;
         let share = if (crossing - 0.5).abs() < PARABOLA { -near.slope / bend } else { crossing };

@@ -3,8 +3,8 @@
 //! It minimises ‖x − from‖² subject to aᵢ·x ≤ bᵢ. It asks for one violated side at a time, so the sides need never all
 //! be written out.
 
-use super::tolerances::{BLEND_SLACK, LEAST_INDEPENDENCE, LEAST_RATE, SHORTEST_NORMAL};
 use super::Vector;
+use super::tolerances::{BLEND_SLACK, LEAST_INDEPENDENCE, LEAST_RATE, SHORTEST_NORMAL};
 
 /// The half-space `normal · x ≤ limit`.
 pub(super) struct Side {
@@ -31,8 +31,8 @@ impl Side {
 
 /// A side that the point rests on.
 struct Active {
-label: usize,
-multiplier: f64,
+    label: usize,
+    multiplier: f64,
 }
 
 pub(super) struct Nearest {
@@ -62,11 +62,12 @@ impl Nearest {
         loop {
             let (mut along, free) = self.split(&side.normal);
             let rates = self.solve_triangle(along.clone());
-let length = free.norm();
+            let length = free.norm();
             let to_side =
                 if length > LEAST_INDEPENDENCE { side.excess(&self.point) / length.powi(2) } else { f64::INFINITY };
             let falling = self.active.iter().zip(&rates).enumerate().filter(|(_, (_, rate))| **rate > LEAST_RATE);
-            let release = falling.map(|(at, (held, rate))| (at, held.multiplier / rate)).min_by(|a, b| a.1.total_cmp(&b.1));
+            let release =
+                falling.map(|(at, (held, rate))| (at, held.multiplier / rate)).min_by(|a, b| a.1.total_cmp(&b.1));
             let release = release.filter(|release| release.1 < to_side);
             let step = Some(release.map_or(to_side, |release| release.1)).filter(|step| step.is_finite())?;
 
@@ -74,8 +75,8 @@ let length = free.norm();
                 self.point.axpy(-step, &free, 1.0);
             }
             for (held, rate) in self.active.iter_mut().zip(rates) {
-held.multiplier = (held.multiplier - step * rate).max(0.0);
-}
+                held.multiplier = (held.multiplier - step * rate).max(0.0);
+            }
             multiplier += step;
             let Some((released, _)) = release else {
                 along.push(length);
@@ -91,7 +92,7 @@ held.multiplier = (held.multiplier - step * rate).max(0.0);
     /// A normal's coordinates in the basis, and the rest of it. A second pass removes what rounding left.
     fn split(&self, normal: &Vector) -> (Vec<f64>, Vector) {
         let mut along = vec![0.0; self.basis.len()];
-let mut free = normal.clone();
+        let mut free = normal.clone();
         for _ in 0..2 {
             for (along, vector) in along.iter_mut().zip(&self.basis) {
                 let part = vector.dot(&free);
@@ -106,8 +107,8 @@ let mut free = normal.clone();
         for (at, column) in self.triangle.iter().enumerate().rev() {
             let value = values[at] / column[at];
             for (other, entry) in values.iter_mut().zip(column) {
-*other -= value * entry;
-}
+                *other -= value * entry;
+            }
             values[at] = value;
         }
         values
@@ -119,9 +120,9 @@ let mut free = normal.clone();
         self.triangle.remove(released);
         for at in released..self.triangle.len() {
             let upper = self.triangle[at][at];
-let lower = self.triangle[at][at + 1];
+            let lower = self.triangle[at][at + 1];
             let cosine = upper / upper.hypot(lower);
-let sine = lower / upper.hypot(lower);
+            let sine = lower / upper.hypot(lower);
             let rotate = |a: f64, b: f64| (cosine * a + sine * b, cosine * b - sine * a);
             for column in &mut self.triangle[at..] {
                 (column[at], column[at + 1]) = rotate(column[at], column[at + 1]);
@@ -148,9 +149,9 @@ pub(super) fn shortest_blend(vectors: &[&Vector]) -> Option<Vec<f64>> {
         Some(Side { label, ..Side::new(lifted[label].clone(), -1.0) })
     })?;
     let total: f64 = found.active.iter().map(|held| held.multiplier).sum();
-let mut weights = vec![0.0; vectors.len()];
+    let mut weights = vec![0.0; vectors.len()];
     for held in &found.active {
-weights[held.label] += held.multiplier / total;
-}
+        weights[held.label] += held.multiplier / total;
+    }
     Some(weights)
 }

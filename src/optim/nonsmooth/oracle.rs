@@ -167,8 +167,8 @@ impl<'a> Probe<'a> {
         self.calls += 1;
         self.inside.copy_from(point);
         if let Some(region) = &self.options.region {
-region.clamp(&mut self.inside);
-}
+            region.clamp(&mut self.inside);
+        }
         Ok(())
     }
 
@@ -176,7 +176,7 @@ region.clamp(&mut self.inside);
     pub fn prove(&mut self, bound: f64) -> Result<(), Ending> {
         self.bound = self.bound.max(bound);
         let best = self.best.value;
-let tolerance = self.options.tolerance;
+        let tolerance = self.options.tolerance;
         if self.bound > best + tolerance + CONTRADICTION * best.abs() {
             self.bound = f64::NEG_INFINITY;
             Err(Ending::Contradicted)

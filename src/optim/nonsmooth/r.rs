@@ -4,9 +4,9 @@
 //! Bᵀ(g′ − g), it then sets B ← B·(I + (1/α − 1)·ξξᵀ).
 //! Source: Shor and others, *Problems of Optimal Design of Reliable Networks* (2005).
 
-use super::tolerances::{LEAST_CHANGE, LEAST_COSINE, SHORTEST_DIRECTION};
 use super::line::Bracket;
 use super::oracle::{Probe, Sample};
+use super::tolerances::{LEAST_CHANGE, LEAST_COSINE, SHORTEST_DIRECTION};
 use super::{Ending, Iteration, Options, Vector};
 use nalgebra::DMatrix;
 
@@ -34,7 +34,7 @@ struct Compass {
 impl Compass {
     fn new(subgradient: &Vector, options: &Options) -> Self {
         let size = subgradient.len();
-let zeros = Vector::zeros(size);
+        let zeros = Vector::zeros(size);
         Self {
             back: DMatrix::identity(size, size),
             axis: zeros.clone(),
@@ -45,7 +45,7 @@ let zeros = Vector::zeros(size);
             squeeze: 1.0 / options.dilation,
             spare: zeros,
             record: f64::INFINITY,
-idle_turns: 0,
+            idle_turns: 0,
         }
     }
 
@@ -53,7 +53,7 @@ idle_turns: 0,
     fn turn(&mut self, subgradient: &Vector, best: f64) -> Result<(), Ending> {
         // At the limit of rounding the point can wander for ever, by moves that are not small.
         self.idle_turns = if best < self.record { 0 } else { self.idle_turns + 1 };
-self.record = best;
+        self.record = best;
         if self.idle_turns > 100 + 30 * subgradient.len() {
             return Err(Ending::Settled);
         }
@@ -76,8 +76,8 @@ self.record = best;
         } else if length < SHORTEST_DIRECTION {
             self.back /= length;
             self.shift /= length;
-self.slope /= length;
-self.uphill /= length;
+            self.slope /= length;
+            self.uphill /= length;
             self.step *= length;
         }
         Ok(())
@@ -88,7 +88,7 @@ self.uphill /= length;
     fn sweep(&mut self, subgradient: &Vector) {
         let size = subgradient.len();
         let uphill = self.uphill.as_mut_slice();
-let spare = self.spare.as_mut_slice();
+        let spare = self.spare.as_mut_slice();
         uphill.fill(0.0);
         spare.fill(0.0);
         let entries = self.axis.as_mut_slice().iter_mut().zip(self.slope.as_mut_slice());
@@ -97,7 +97,7 @@ let spare = self.spare.as_mut_slice();
             let change = new - *slope;
             add_to_both(column, (new, uphill), (change, spare));
             *axis = change;
-*slope = new;
+            *slope = new;
         }
     }
 
@@ -122,8 +122,8 @@ fn add_then_dot(column: &mut [f64], factor: f64, shift: &[f64], other: &[f64]) -
         }
     };
     let column = column.as_chunks_mut::<8>();
-let shift = shift.as_chunks::<8>();
-let other = other.as_chunks::<8>();
+    let shift = shift.as_chunks::<8>();
+    let other = other.as_chunks::<8>();
     for ((column, shift), other) in column.0.iter_mut().zip(shift.0).zip(other.0) {
         add(column, shift, other);
     }
@@ -154,14 +154,14 @@ impl Adaptive {
 impl Iteration for Adaptive {
     fn step(&mut self, probe: &mut Probe<'_>) -> Result<(), Ending> {
         let Self { here, compass } = self;
-let options = probe.options;
+        let options = probe.options;
         let mut steps = 0_usize;
-let mut distance = 0.0;
+        let mut distance = 0.0;
         while steps == 0 || here.subgradient.dot(&compass.uphill) > 0.0 {
             here.point.axpy(-compass.step, &compass.uphill, 1.0);
             probe.refresh(here)?;
             steps += 1;
-distance += compass.step;
+            distance += compass.step;
             if steps.is_multiple_of(options.steps_before_growth) {
                 compass.step *= options.step_growth;
             }

@@ -6,11 +6,11 @@
 //! deep enough, or two form a thin enough wedge, to shrink the ellipsoid's volume by the ratio that is asked for.
 //! Source: Shor and others, *Problems of Optimal Design of Reliable Networks* (2005).
 
-use super::tolerances::{LEAST_HALF_ANGLE, SHORTEST_BISECTOR, SHORTEST_BLEND};
 use super::line::Bracket;
 use super::nearest::shortest_blend;
 use super::oracle::{Probe, Sample};
 use super::space::Space;
+use super::tolerances::{LEAST_HALF_ANGLE, SHORTEST_BISECTOR, SHORTEST_BLEND};
 use super::{Ending, Iteration, Options, Vector};
 use std::f64::consts::SQRT_2;
 

@@ -1,7 +1,7 @@
 //! The polytope in which a run stays.
 
-use super::tolerances::INSIDE;
 use super::nearest::{Side, nearest};
+use super::tolerances::INSIDE;
 use super::{Error, Vector};
 use std::ops::Range;
 

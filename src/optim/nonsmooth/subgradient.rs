@@ -25,7 +25,7 @@ impl Descent {
 impl Iteration for Descent {
     fn step(&mut self, probe: &mut Probe<'_>) -> Result<(), Ending> {
         let here = &mut self.here;
-let options = probe.options;
+        let options = probe.options;
         let share = match options.step_rule {
             StepRule::Constant => 1.0,
             StepRule::Diminishing => 1.0 / (self.taken as f64 + 1.0).sqrt(),

@@ -2,9 +2,9 @@
 //!
 //! It minimises t over the region subject to t ≥ each cut of the objective and 0 ≥ each cut of the constraint.
 
-use crate::optim::nonsmooth::tolerances::LEVEL_SLACK;
 use crate::optim::nonsmooth::nearest::{Side, nearest};
 use crate::optim::nonsmooth::oracle::Sample;
+use crate::optim::nonsmooth::tolerances::LEVEL_SLACK;
 use crate::optim::nonsmooth::{Ending, Options, Region, Vector};
 use crate::optim::{Constraint, Highs, Outcome, Program, Setting, Stop, Variable};
 
@@ -75,11 +75,11 @@ impl<T> Bundle<T> {
     /// The region must be bounded.
     pub fn new(region: Region, options: &Options) -> Self {
         let rows = region.rows.clone();
-let stop = options.stop.clone();
+        let stop = options.stop.clone();
         let mut bundle = Self { region, entries: Vec::new(), loaded: None, stop, cleaned_at: f64::INFINITY };
         for (slope, limit) in rows {
-bundle.push(Plane { slope, offset: -limit }, Role::Region);
-}
+            bundle.push(Plane { slope, offset: -limit }, Role::Region);
+        }
         bundle
     }
 
@@ -136,8 +136,8 @@ bundle.push(Plane { slope, offset: -limit }, Role::Region);
             return Err(Ending::Settled);
         }
         for entry in &mut self.entries {
-entry.weight /= total;
-}
+            entry.weight /= total;
+        }
         self.loaded = Some(loaded);
         let Region { lower, upper, .. } = &self.region;
         let place = |at: usize, _| lower[at] + (upper[at] - lower[at]) * solution.values[at] / SCALE;
@@ -178,7 +178,7 @@ entry.weight /= total;
 
     fn row(&self, entry: &Entry<T>, loaded: &Loaded) -> Constraint {
         let Region { lower, upper, .. } = &self.region;
-let unit = entry.unit(loaded);
+        let unit = entry.unit(loaded);
         let coefficient = |at: usize| (at, -entry.plane.slope[at] * (upper[at] - lower[at]) / SCALE / unit);
         let mut terms: Vec<_> = (0..lower.len()).map(coefficient).filter(|term| term.1 != 0.0).collect();
         let mut height = entry.plane.at(lower);
@@ -196,7 +196,7 @@ let unit = entry.unit(loaded);
         let is_dropped = loaded.highs.retain_rows(|row| stays(&self.entries[row])).is_ok();
         self.entries.retain(stays);
         loaded.held = self.entries.len();
-self.cleaned_at = gap;
+        self.cleaned_at = gap;
         self.loaded.take_if(|_| !is_dropped);
     }
 }

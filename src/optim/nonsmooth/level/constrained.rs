@@ -102,7 +102,7 @@ impl Run {
     ) -> Result<(), Ending> {
         self.calls += 1;
         let value = self.ask(objective)?;
-let excess = self.ask(constraint)?;
+        let excess = self.ask(constraint)?;
         self.bundle.add(Plane::touching(&value), ());
         self.bundle.add_constraint(Plane::touching(&excess));
         self.tried.push(Tried { point: value.point, value: value.value, excess: excess.value });
@@ -131,7 +131,7 @@ let excess = self.ask(constraint)?;
     /// The highest plane of the two models' weighted sum.
     fn highest(&self, point: &Vector) -> Option<Plane> {
         let objective = self.bundle.highest(point)?;
-let constraint = self.bundle.highest_constraint(point)?;
+        let constraint = self.bundle.highest_constraint(point)?;
         let offset = self.weight * objective.offset + (1.0 - self.weight) * constraint.offset;
         Some(Plane { slope: constraint.slope.lerp(&objective.slope, self.weight), offset })
     }
@@ -144,7 +144,7 @@ let constraint = self.bundle.highest_constraint(point)?;
     /// Keeps the weight well inside the interval over which no point's merit is below zero.
     fn centre_weight(&mut self) {
         let mut least = 0.0_f64;
-let mut most = 1.0_f64;
+        let mut most = 1.0_f64;
         for tried in &self.tried {
             match tried.rate(self.lower) {
                 rate if rate > 0.0 => least = least.max(-tried.excess / rate),
@@ -161,15 +161,15 @@ let mut most = 1.0_f64;
     /// The mix with the least shortfall. It needs only the two points that tie where the best merit peaks.
     fn best_mix(&self) -> Tried {
         let mut least = 0.0;
-let mut most = 1.0;
+        let mut most = 1.0;
         for _ in 0..BISECTIONS {
             let middle = (least + most) / 2.0;
             *(if self.best_at(middle).rate(self.lower) > 0.0 { &mut least } else { &mut most }) = middle;
         }
         let rising = self.best_at(least);
-let falling = self.best_at(most);
+        let falling = self.best_at(most);
         let up = rising.rate(self.lower);
-let down = falling.rate(self.lower);
+        let down = falling.rate(self.lower);
         let share = if up > down { (up / (up - down)).clamp(0.0, 1.0) } else { 0.0 };
         let mix = |of: fn(&Tried) -> f64| of(rising) + share * (of(falling) - of(rising));
         let point = rising.point.lerp(&falling.point, share);

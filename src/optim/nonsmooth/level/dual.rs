@@ -72,7 +72,7 @@ pub fn decompose(mut reply: impl FnMut(&[f64]) -> Reply, start: &[f64], options:
     let prices = options.admit(start)?;
     let mut dual = Dual::new(options.bounded_region(&prices), prices, options);
     let mut length = None;
-let mut is_misshapen = false;
+    let mut is_misshapen = false;
     let (_, ending) = repeat(|| {
         let reply = reply(dual.prices.as_slice());
         is_misshapen = reply.excess.len() != start.len() || reply.plan.len() != *length.get_or_insert(reply.plan.len());
@@ -111,12 +111,12 @@ impl Dual {
         let bound = Some(-plane.at(&self.prices)).filter(|bound| bound.is_finite()).ok_or(Ending::NotFinite)?;
         if bound > mixture.bound {
             mixture.bound = bound;
-mixture.prices = self.prices.as_slice().into();
+            mixture.prices = self.prices.as_slice().into();
         }
         self.bundle.add(plane, reply);
         let lowest = self.bundle.lowest()?.ok_or(Ending::Settled)?;
         mixture.average = average(&self.bundle);
-mixture.gap = (-lowest.bound - mixture.bound).max(0.0);
+        mixture.gap = (-lowest.bound - mixture.bound).max(0.0);
         require_more(mixture.gap, mixture.calls, options)?;
         let aim = Aim { lower: lowest.bound, gap: mixture.gap, share: options.level };
         self.prices = advance(&mut self.bundle, &self.prices, lowest.point, &aim, options)?;
@@ -131,8 +131,8 @@ fn average(bundle: &Bundle<Reply>) -> Reply {
         for (sums, parts) in [(&mut sum.plan, &reply.plan), (&mut sum.excess, &reply.excess)] {
             sums.resize(parts.len(), 0.0);
             for (sum, part) in sums.iter_mut().zip(parts) {
-*sum += weight * part;
-}
+                *sum += weight * part;
+            }
         }
     }
     sum

@@ -85,15 +85,15 @@ impl Game {
         if self.bounds.is_none_or(|(_, best)| gap < best) {
             let reply = |side: &Bundle<Vector>| side.weights().map(|(point, weight)| weight * point).sum();
             self.answer = joined(&reply(&self.sides[1]), &reply(&self.sides[0]));
-self.bounds = Some((first.bound, gap));
+            self.bounds = Some((first.bound, gap));
         }
         require_more(gap, self.calls, options)?;
         let aim = Aim { lower: -gap, gap, share: options.level };
         let next = aim.project(&self.here, &self.region, &options.stop, |point| self.highest(point));
         self.here = moved(&self.here, next.unwrap_or_else(|| joined(&first.point, &second.point)), options)?;
         for side in &mut self.sides {
-side.clean(gap);
-}
+            side.clean(gap);
+        }
         Ok(())
     }
 
@@ -103,7 +103,7 @@ side.clean(gap);
         self.calls += 1;
         verdict?;
         let points = self.halves(&self.here);
-let slopes = self.halves(&slopes);
+        let slopes = self.halves(&slopes);
         for (side, sign) in [(0, 1.0), (1, -1.0)] {
             let sample = Sample { point: points[side].clone(), value: sign * value, subgradient: sign * &slopes[side] };
             self.sides[side].add(Plane::touching(&sample), points[1 - side].clone());

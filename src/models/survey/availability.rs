@@ -1,62 +1,84 @@
-//! Each demand's availability, from the likeliest combinations of links that are down.
+//! Each commodity's availability, by enumerating the most probable states (Li and Silvester, 1984).
+//!
+//! With `T` the states that were tried, it lies between `P(served in T)` and that plus `1 − P(T)`.
 
-use super::bench::Bench;
+use super::standing::Standing;
 use crate::models::Halt;
 use crate::models::general::go_on;
+use crate::models::network::typed::CommodityVec;
 use crate::optim::Stop;
 use crate::scenario::{Effect, Failure, Target};
 use rayon::prelude::*;
 use std::collections::BinaryHeap;
 
-/// The estimate tries at most this many states, and fewer where each has many demands to route.
+/// The estimate tries at most so many states, and fewer where each has many commodities to route.
 const MOST_STATES: usize = 4000;
-const MOST_ROUTED_DEMANDS: usize = 2_000_000;
-const NEGLIGIBLE: f64 = 1e-9;
+const MOST_ROUTED_COMMODITIES: usize = 2_000_000;
+/// It may always try so many.
+const LEAST_STATES: usize = 20;
+/// It ends when the states that are left have this probability, which is 0.03 s in a year.
+const NEGLIGIBLE_PROBABILITY: f64 = 1e-9;
 
 pub struct Availability {
-    /// For each demand, the probability of the tried states that serve it in full.
-    pub at_least: Vec<f64>,
+    /// The probability of the tried states that serve each in full.
+    pub at_least: CommodityVec<f64>,
     pub untried: f64,
 }
 
+struct Outage {
+    /// The rows of the links that are down.
+    links: Vec<usize>,
+    probability: f64,
+}
+
 /// `None` unless some link gives its availability. The others never fail, and links fail independently.
-pub fn estimate(bench: &Bench<'_>, stop: &Stop) -> Result<Option<Availability>, Halt> {
-    let (network, links) = (bench.network, &bench.standing.own.links);
+pub fn estimate(standing: &Standing<'_>, stop: &Stop) -> Result<Option<Availability>, Halt> {
+    let network = &standing.network;
+    let links = &standing.scenario.links;
     if links.iter().all(|link| link.availability.is_none()) {
         return Ok(None);
     }
     let availabilities: Vec<f64> = links.iter().map(|link| link.availability.unwrap_or(1.0)).collect();
-    let budget = (MOST_ROUTED_DEMANDS / network.demands.len().max(1)).clamp(20, MOST_STATES);
-    let try_state = |(down, probability): (Vec<usize>, f64)| {
+    let budget = (MOST_ROUTED_COMMODITIES / network.commodities.len().max(1)).clamp(LEAST_STATES, MOST_STATES);
+    let outages = likeliest(&availabilities, budget);
+    let losses_in = |outage: &Outage| {
         go_on(stop)?;
-        let effects = down.into_iter().map(|link| Effect::cut(Target::Link(link))).collect();
-        let state = bench.standing.state(network, &Failure { effects, ..Failure::normal() });
-        Ok((probability, bench.lost(&state, stop)?))
+        let effects = outage.links.iter().map(|&link| Effect::cut(Target::Link(link))).collect();
+        standing.losses(&standing.state(&Failure { effects, ..Failure::normal() }), stop)
     };
-    let outcomes: Vec<Result<_, Halt>> = likeliest(&availabilities, budget).into_par_iter().map(try_state).collect();
-    let (mut tried, mut failing) = (0.0, vec![0.0; network.demands.len()]);
-    for outcome in outcomes.into_iter().filter(|outcome| !matches!(outcome, Err(Halt::Stopped))) {
-        let (probability, lost) = outcome?;
-        tried += probability;
-        lost.into_iter().for_each(|(demand, _)| failing[demand] += probability);
+    let outcomes: Vec<_> = outages.par_iter().map(losses_in).collect();
+
+    let mut tried = 0.0;
+    let mut failing = network.per_commodity(0.0_f64);
+    for (outage, losses) in outages.iter().zip(outcomes) {
+        if matches!(losses, Err(Halt::Stopped)) {
+            continue;
+        }
+        tried += outage.probability;
+        for loss in losses? {
+            failing[loss.commodity] += outage.probability;
+        }
     }
-    let at_least = failing.into_iter().map(|failing: f64| (tried - failing).clamp(0.0, 1.0)).collect();
+    let at_least = failing.into_iter().map(|failing| (tried - failing).clamp(0.0, 1.0)).collect();
     Ok(Some(Availability { at_least, untried: (1.0 - tried).max(0.0) }))
 }
 
-/// The links that are down in each of the likeliest states, with its probability, in falling order.
-fn likeliest(availabilities: &[f64], budget: usize) -> Vec<(Vec<usize>, f64)> {
+/// In falling order of probability.
+fn likeliest(availabilities: &[f64], budget: usize) -> Vec<Outage> {
     let usual: f64 = availabilities.iter().map(|up| up.max(1.0 - up)).product();
     let odds = |link: usize| {
-        availabilities[link].min(1.0 - availabilities[link]) / availabilities[link].max(1.0 - availabilities[link])
+        let up = availabilities[link];
+        up.min(1.0 - up) / up.max(1.0 - up)
     };
     let mut order: Vec<usize> = (0..availabilities.len()).filter(|&link| odds(link) > 0.0).collect();
     order.sort_by(|&a, &b| odds(b).total_cmp(&odds(a)));
     // A state lists the places in `order` of the links that are not as usual. Each has one parent: itself with
     // the last place dropped or moved back by one, which is at least as likely.
     let mut waiting = BinaryHeap::from([(usual.to_bits(), Vec::<usize>::new())]);
-    let (mut states, mut covered) = (Vec::new(), 0.0);
-    while let Some((bits, places)) = waiting.pop().filter(|_| states.len() < budget && covered < 1.0 - NEGLIGIBLE) {
+    let mut outages = Vec::new();
+    let mut covered = 0.0;
+    while outages.len() < budget && covered < 1.0 - NEGLIGIBLE_PROBABILITY {
+        let Some((bits, places)) = waiting.pop() else { break };
         let probability = f64::from_bits(bits);
         let next = places.last().map_or(0, |last| last + 1);
         if let Some(&link) = order.get(next) {
@@ -66,8 +88,8 @@ fn likeliest(availabilities: &[f64], budget: usize) -> Vec<(Vec<usize>, f64)> {
             }
         }
         let is_down = |&link: &usize| (availabilities[link] < 0.5) != places.iter().any(|&place| order[place] == link);
-        states.push(((0..availabilities.len()).filter(is_down).collect(), probability));
+        outages.push(Outage { links: (0..availabilities.len()).filter(is_down).collect(), probability });
         covered += probability;
     }
-    states
+    outages
 }

@@ -1,60 +1,66 @@
 //! What a network can survive with the capacity that it has: `check`, and the what-if of one failure.
 
 mod availability;
-mod bench;
+mod condition;
 mod results;
 mod standing;
 #[cfg(test)]
 mod tests;
 
-use super::flow::{Flows, routing_of};
 use super::footprint::Footprint;
-use super::network::{Network, State};
-use super::{Halt, SolveError, on_threads, require_valid_where, stochastic};
+use super::general::go_on;
+use super::network::typed::{Network, State, StateId};
+use super::{Halt, SolveError, on_threads, require_valid_where};
 use crate::optim::Stop;
 use crate::plan::{Survey, WhatIf};
-use crate::scenario::{Failure, Model, Place, Scenario, TableId, Target, UniqueNames};
-use bench::Bench;
+use crate::scenario::{Demand, Failure, Model, Place, Scenario, TableId, Target, UniqueNames};
+use condition::Condition;
 use rayon::prelude::*;
 use standing::Standing;
 use std::time::Instant;
 
-/// Routes are kept for the first states alone, up to this many demands in all. More would fill the memory, and take
-/// seconds to pack after a stop.
+/// Routes are kept for the first states alone, up to this many commodities in all. More would fill the memory, and
+/// take seconds to pack after a stop.
 const MOST_KEPT_ROUTES: usize = 2_000_000;
+
+/// A state that was tried, and what it showed.
+struct Examined {
+    id: StateId,
+    state: State,
+    condition: Condition,
+}
 
 /// What the network survives as it stands, or with capacity added to each link.
 pub fn survey(scenario: &Scenario, added: Option<&[f64]>, stop: &Stop) -> Result<Survey, SolveError> {
     let started = Instant::now();
     require_routable(scenario, added)?;
-    scenario.nothing_to_plan().map_or(Ok(()), |lack| Err(SolveError::Invalid(vec![lack])))?;
+    if let Some(lack) = scenario.nothing_to_plan() {
+        return Err(SolveError::Invalid(vec![lack]));
+    }
     on_threads(scenario, || {
         let standing = Standing::new(scenario, added);
-        let network = Network::new(&standing.plain);
-        let bench = Bench::new(&standing, &network);
-        let footprint = Footprint::of_survey(&network.typed());
+        let network = &standing.network;
+        let footprint = Footprint::of_survey(network);
         let failures = standing.distinct(footprint.failures(scenario, stop)?);
         let stop = &stop.keeping_free(footprint.closing_memory(failures.len()));
-        let futures = futures(&network, &failures);
+        let futures = futures(network, &failures);
         let count = failures.len() + futures.len();
-        let kept_states = (MOST_KEPT_ROUTES / network.demands.len().max(1)).max(1);
+        let kept_states = (MOST_KEPT_ROUTES / network.commodities.len().max(1)).max(1);
         let examine = |position: usize| {
-            let state = (!stop.is_due()).then(|| match failures.get(position) {
-                Some(failure) => standing.state(&network, failure),
+            go_on(stop)?;
+            let state = match failures.get(position) {
+                Some(failure) => standing.state(failure),
                 None => futures[position - failures.len()].clone(),
-            })?;
-            let mut condition = match bench.examine(&state, stop) {
-                Ok(condition) => condition,
-                Err(Halt::Stopped) => return None,
-                Err(halt) => return Some(Err(halt)),
             };
+            let mut condition = standing.examine(&state, stop)?;
             condition.flows.take_if(|_| position >= kept_states);
-            Some(Ok((state, condition)))
+            Ok(Examined { id: StateId::new(position), state, condition })
         };
-        let (states, conditions): (Vec<_>, Vec<_>) =
-            (0..count).into_par_iter().filter_map(examine).collect::<Result<_, _>>()?;
-        let availability = availability::estimate(&bench, stop)?;
-        let survey = results::survey(&bench, &states, &conditions, count, availability.as_ref());
+        let outcomes = (0..count).into_par_iter().map(examine);
+        let examined: Vec<Examined> =
+            outcomes.filter(|outcome| !matches!(outcome, Err(Halt::Stopped))).collect::<Result<_, Halt>>()?;
+        let availability = availability::estimate(&standing, stop)?;
+        let survey = results::survey(&standing, &examined, count, availability.as_ref());
         Ok(Survey { seconds: started.elapsed().as_secs_f64(), ..survey })
     })
 }
@@ -65,8 +71,10 @@ fn futures(network: &Network<'_>, failures: &[Failure]) -> Vec<State> {
         return Vec::new();
     }
     let mut names = UniqueNames::default();
-    failures.iter().for_each(|failure| names.reserve(failure.name.clone()));
-    let futures = stochastic::future_states(network).into_iter();
+    for failure in failures {
+        names.reserve(failure.name.clone());
+    }
+    let futures = network.future_states().into_iter();
     futures.map(|future| State { name: names.claim(&future.name), ..future }).collect()
 }
 
@@ -86,26 +94,28 @@ pub fn what_if(
         return Err(SolveError::Failed(format!("\"{}\" hits something that is no longer there", failure.name)));
     }
     let standing = Standing::new(scenario, added);
-    let network = Network::new(&standing.plain);
-    let state = standing.state(&network, failure);
-    let condition = Bench::new(&standing, &network).examine(&state, stop)?;
-    let mut lost = vec![0.0; network.demands.len()];
-    condition.lost.iter().for_each(|&(demand, volume)| lost[demand] += volume);
-    let mut traffic = standing.plain.demands.clone();
-    traffic.iter_mut().zip(network.volumes(&state)).for_each(|(demand, volume)| demand.volume = volume);
-    let flows = condition.flows.iter().map(|flows: &Flows| (&state.name, flows));
+    let network = &standing.network;
+    let state = standing.state(failure);
+    let condition = standing.examine(&state, stop)?;
+    let mut lost = network.per_commodity(0.0);
+    for loss in &condition.losses {
+        lost[loss.commodity] += loss.volume;
+    }
+    let traffic = standing.demands.iter().chain(&standing.consumers).zip(network.volumes(&state));
     Ok(WhatIf {
-        traffic,
-        lost,
+        traffic: traffic.map(|(demand, volume)| Demand { volume, ..demand.clone() }).collect(),
+        lost: lost.raw,
         peak_utilisation: condition.peak,
-        routing: standing.own_routing(routing_of(flows)),
-        cut_off: standing.cut_off(&network, &[state]),
+        routing: standing.routing(condition.flows.iter().map(|flows| (&state.name, flows))),
+        cut_off: network.cut_off_list([&state]),
     })
 }
 
 /// The futures' probabilities play no part here, so a planner may look at the network before listing any.
 fn require_routable(scenario: &Scenario, added: Option<&[f64]>) -> Result<(), SolveError> {
-    standing::obstacle(scenario).map_or(Ok(()), |reason| Err(SolveError::Failed(reason.into())))?;
+    if let Some(reason) = standing::obstacle(scenario) {
+        return Err(SolveError::Failed(reason.into()));
+    }
     if added.is_some_and(|added| added.len() != scenario.links.len() || !added.iter().all(|added| *added >= 0.0)) {
         return Err(SolveError::Failed("the plan does not match the network's links".into()));
     }

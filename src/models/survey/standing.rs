@@ -1,25 +1,29 @@
-//! The network as it stands, with all that its model carries written as demands between two nodes.
+//! The network as it stands, with all that its model carries written as commodities.
 //!
-//! A product gets a node of its own, which a one-way *feed* joins to each source and from which each consumer's demand
+//! A product gets a node of its own, which a feed joins to each source and from which each consumer's commodity
 //! starts. The terminals of a topology are the consumers of one unit each, fed in every state from the largest piece.
 
-use crate::models::network::{Network, State};
-use crate::plan::{CutOff, Routing};
-use crate::scenario::{
-    Demand, Direction, Effect, Failure, Link, Model, Name, Node, Routes, Scenario, TableId, Target, UniqueNames,
-};
+use crate::graph::typed::{LinkId, NodeId};
+use crate::models::flow::typed::{Flows, routing_by};
+use crate::models::network::typed::{Asset, Commodity, CommodityId, Hit, Network, NetworkBuilder, RouteRule, State};
+use crate::plan::Routing;
+use crate::scenario::{Demand, Direction, Effect, Failure, Model, Name, Routes, Scenario, TableId, Target, UniqueNames};
 use indexmap::IndexMap;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashSet;
 
 pub struct Standing<'a> {
-    pub own: &'a Scenario,
-    /// The own nodes, links and demands keep their rows, and the others follow.
-    pub plain: Scenario,
-    /// Whether each own link is a candidate that is not built.
+    pub scenario: &'a Scenario,
+    /// The scenario's links and demands keep their rows, and the feeds and the consumers follow.
+    pub network: Network<'a>,
+    /// The scenario's, if its model carries them.
+    pub demands: &'a [Demand],
+    /// The commodities after those, each as a demand from its product.
+    pub consumers: Vec<Demand>,
+    /// Whether each of the scenario's links is a candidate that is not built.
     is_absent: Vec<bool>,
-    /// For each feed, its source's row among the supplies, or its terminal's among the nodes.
-    feeds: Vec<usize>,
+    /// For each feed of a product, its source's row among the supplies.
+    supply_rows: Vec<usize>,
 }
 
 /// Why a scenario cannot be checked, if it cannot.
@@ -42,96 +46,125 @@ pub fn obstacle(scenario: &Scenario) -> Option<&'static str> {
     })
 }
 
-impl<'a> Standing<'a> {
-    /// With this much capacity added to each link. A candidate has only what is added.
-    pub fn new(own: &'a Scenario, added: Option<&[f64]>) -> Self {
-        let (mut plain, mut is_absent) = (own.clone(), own.candidates());
-        for (row, link) in plain.links.iter_mut().enumerate() {
+fn only_connects(scenario: &Scenario) -> bool {
+    scenario.settings.model == Model::Topology
+}
+
+/// A standing network in the making.
+struct Draft<'a> {
+    scenario: &'a Scenario,
+    builder: NetworkBuilder<'a>,
+    node_names: UniqueNames,
+    consumers: Vec<Demand>,
+    supply_rows: Vec<usize>,
+}
+
+/// The node of a product.
+struct Hub {
+    node: NodeId,
+    name: Name,
+    /// What its consumers need together.
+    need: f64,
+}
+
+impl Draft<'_> {
+    /// Returns whether each is a candidate that is not built.
+    fn add_links(&mut self, added: Option<&[f64]>) -> Vec<bool> {
+        let mut is_absent = self.scenario.candidates();
+        for (row, is_absent) in is_absent.iter_mut().enumerate() {
             let added = added.map_or(0.0, |added| added[row]);
-            link.capacity = if is_absent[row] { added } else { link.capacity + added };
-            link.build_cost = None;
-            is_absent[row] &= added == 0.0;
-            if is_absent[row] {
+            let mut link = self.builder.link(row);
+            let mut capacity = self.builder.asset(row).capacity + added;
+            *is_absent &= added == 0.0;
+            if *is_absent {
                 // A loop keeps its row, and no route can use it.
-                link.to = link.from.clone();
+                link.ends[1] = link.ends[0];
+            } else if only_connects(self.scenario) {
+                link.direction = Direction::Duplex;
+                capacity = f64::INFINITY;
             }
+            self.builder.add_link(link, Asset::fixed(capacity));
         }
-        plain.options.clear();
-        if !own.keeps_to_paths() {
-            plain.settings.routing = Routes::Any;
-        }
-        if !own.reads(TableId::Demands) {
-            plain.demands.clear();
-        }
-        let mut standing = Self { own, plain, is_absent, feeds: Vec::new() };
-        if standing.only_connects() {
-            standing.add_terminals()
-        } else {
-            standing.add_products()
-        }
-        standing
+        is_absent
     }
 
-    pub fn only_connects(&self) -> bool {
-        self.own.settings.model == Model::Topology
+    /// Under a name that no node has.
+    fn add_hub(&mut self, name: &str) -> Hub {
+        Hub { node: self.builder.add_node(), name: self.node_names.claim(name), need: 0.0 }
     }
 
-    /// How many of the plain demands are the scenario's own.
-    pub fn own_demands(&self) -> usize {
-        if self.own.reads(TableId::Demands) && !self.only_connects() { self.own.demands.len() } else { 0 }
-    }
-
-    fn node_names(&self) -> UniqueNames {
-        let mut names = UniqueNames::default();
-        self.own.nodes.iter().for_each(|node| names.reserve(node.name.clone()));
-        names
-    }
-
-    fn add_feed(&mut self, hub: &Name, node: &Name, capacity: f64, row: usize) {
-        let (from, to) = (hub.clone(), node.clone());
-        self.plain.links.push(Link { from, to, capacity, direction: Direction::OneWay, ..Link::default() });
-        self.feeds.push(row);
+    fn add_consumer(&mut self, hub: &mut Hub, name: Name, node: &Name, volume: f64) {
+        hub.need += volume;
+        let sink = self.builder.node(node);
+        let rule = RouteRule::Any;
+        self.builder.add_commodity(Commodity { name: name.clone(), source: hub.node, sink, volume, rule });
+        self.consumers.push(Demand { name, from: hub.name.clone(), to: node.clone(), volume, ..Demand::default() });
     }
 
     fn add_products(&mut self) {
-        let (sources, consumers) = self.own.sources_and_consumers();
-        let mut names = self.node_names();
-        let mut hubs = IndexMap::<&Name, (Name, f64)>::new();
+        let (sources, consumers) = self.scenario.sources_and_consumers();
+        let mut hubs = IndexMap::<&Name, Hub>::new();
         for consumer in &consumers {
-            let (hub, need) = hubs.entry(consumer.product).or_insert_with(|| (names.claim(consumer.product), 0.0));
-            *need += consumer.amount;
-            let (from, to) = (hub.clone(), consumer.node.clone());
-            self.plain.demands.push(Demand {
-                name: consumer.name(),
-                from,
-                to,
-                volume: consumer.amount,
-                ..Demand::default()
-            });
+            let hub = hubs.entry(consumer.product).or_insert_with(|| self.add_hub(consumer.product));
+            self.add_consumer(hub, consumer.name(), consumer.node, consumer.amount);
         }
         for source in &sources {
-            if let Some((hub, need)) = hubs.get(source.product) {
-                let limit = if source.amount < *need { source.amount } else { f64::INFINITY };
-                self.add_feed(hub, source.node, limit, source.row);
+            if let Some(hub) = hubs.get(source.product) {
+                let limit = if source.amount < hub.need { source.amount } else { f64::INFINITY };
+                self.builder.add_feed(hub.node, self.builder.node(source.node), limit);
+                self.supply_rows.push(source.row);
             }
         }
-        self.plain.nodes.extend(hubs.into_values().map(|(name, _)| Node { name, ..Node::default() }));
     }
 
     fn add_terminals(&mut self) {
-        for (link, &is_absent) in self.plain.links.iter_mut().zip(&self.is_absent) {
-            link.capacity = if is_absent { 0.0 } else { f64::INFINITY };
-            link.direction = Direction::Duplex;
+        let mut hub = self.add_hub("The rest");
+        for terminal in self.scenario.terminals() {
+            let name = &self.scenario.nodes[terminal].name;
+            self.builder.add_feed(hub.node, NodeId::new(terminal), f64::INFINITY);
+            self.add_consumer(&mut hub, name.clone(), name, 1.0);
         }
-        self.plain.demands.clear();
-        let (own, hub) = (self.own, self.node_names().claim("The rest"));
-        for terminal in own.terminals() {
-            let name = &own.nodes[terminal].name;
-            self.add_feed(&hub, name, f64::INFINITY, terminal);
-            let (from, to) = (hub.clone(), name.clone());
-            self.plain.demands.push(Demand { name: name.clone(), from, to, volume: 1.0, ..Demand::default() });
+    }
+}
+
+impl<'a> Standing<'a> {
+    /// With this much capacity added to each link. A candidate has only what is added.
+    pub fn new(scenario: &'a Scenario, added: Option<&[f64]>) -> Self {
+        let mut draft = Draft {
+            scenario,
+            builder: NetworkBuilder::new(scenario),
+            node_names: UniqueNames::default(),
+            consumers: Vec::new(),
+            supply_rows: Vec::new(),
+        };
+        for node in &scenario.nodes {
+            draft.node_names.reserve(node.name.clone());
         }
-        self.plain.nodes.push(Node { name: hub, ..Node::default() });
+        let is_absent = draft.add_links(added);
+        let mut demands = &[][..];
+        if only_connects(scenario) {
+            draft.add_terminals();
+        } else {
+            if scenario.reads(TableId::Demands) {
+                demands = &scenario.demands;
+                draft.builder.add_demands(if scenario.keeps_to_paths() { Routes::Listed } else { Routes::Any });
+            }
+            draft.add_products();
+        }
+        let Draft { builder, consumers, supply_rows, .. } = draft;
+        Self { scenario, network: builder.build(), demands, consumers, is_absent, supply_rows }
+    }
+
+    pub fn only_connects(&self) -> bool {
+        only_connects(self.scenario)
+    }
+
+    pub fn is_feed(&self, link: LinkId) -> bool {
+        self.network.links[link].row.is_none()
+    }
+
+    pub fn first_consumer(&self) -> CommodityId {
+        CommodityId::new(self.demands.len())
     }
 
     /// Of the failures that differ only in candidates that are not built, keeps the first.
@@ -149,59 +182,60 @@ impl<'a> Standing<'a> {
         failures
     }
 
-    /// For the network of the plain scenario.
-    pub fn state(&self, network: &Network<'_>, failure: &Failure) -> State {
+    pub fn state(&self, failure: &Failure) -> State {
         if self.only_connects() {
-            return network.state(&self.fed_from_largest_piece(network, failure));
+            return self.fed_from_largest_piece(failure);
         }
-        let mut state = network.state(failure);
+        let mut state = self.network.state(failure);
         // A source that keeps some capacity still has all its goods.
-        state.hits.retain(|&(arc, share)| arc / 2 < self.own.links.len() || share == 0.0);
-        if self.own.settings.model == Model::Modernise && !failure.effects.is_empty() {
-            let demands = self.own.demands.iter().enumerate();
-            state.volumes.extend(demands.filter_map(|(row, demand)| Some((row, demand.emergency_volume?))));
+        state.hits.retain(|hit| !self.is_feed(hit.arc.link()) || hit.share == 0.0);
+        if self.scenario.settings.model == Model::Modernise && !failure.effects.is_empty() {
+            let demands = self.network.commodities.keys().zip(self.demands);
+            state.volumes.extend(demands.filter_map(|(id, demand)| Some((id, demand.emergency_volume?))));
         }
         state
     }
 
     /// The failure as a topology sees it, with every feed cut but one in the piece that has most terminals.
-    fn fed_from_largest_piece(&self, network: &Network<'_>, failure: &Failure) -> Failure {
-        let (lost_links, lost_nodes) = self.own.lost_in(failure);
-        let mut pieces = UnionFind::new(self.own.nodes.len());
-        for link in (0..self.own.links.len()).filter(|link| !lost_links.contains(link)) {
-            let ends = [network.graph.tail(2 * link), network.graph.head(2 * link)];
-            if !ends.iter().any(|end| lost_nodes.contains(end)) {
-                pieces.union(ends[0], ends[1]);
+    fn fed_from_largest_piece(&self, failure: &Failure) -> State {
+        let network = &self.network;
+        let (lost_links, lost_nodes) = self.scenario.lost_in(failure);
+        let is_live = |node: &NodeId| !lost_nodes.contains(&node.index());
+        let mut pieces = UnionFind::new(self.scenario.nodes.len());
+        for link in &network.links {
+            if link.row.is_some_and(|row| !lost_links.contains(&row)) && link.ends.iter().all(is_live) {
+                pieces.union(link.ends[0].index(), link.ends[1].index());
             }
         }
-        let mut sizes = vec![0; self.own.nodes.len()];
-        let live = self.feeds.iter().filter(|terminal| !lost_nodes.contains(terminal));
-        live.for_each(|&terminal| sizes[pieces.find(terminal)] += 1);
-        let root = (0..self.feeds.len()).rev().max_by_key(|&feed| sizes[pieces.find(self.feeds[feed])]);
-        let idle_feeds = (0..self.feeds.len()).filter(|&feed| Some(feed) != root).map(|it| self.own.links.len() + it);
-        let links = lost_links.iter().copied().chain(idle_feeds).map(Target::Link);
-        let targets = links.chain(lost_nodes.iter().copied().map(Target::Node));
-        Failure { name: failure.name.clone(), effects: targets.map(Effect::cut).collect() }
+        let feeds = network.links.keys().filter(|&link| self.is_feed(link));
+        let terminal = |feed: LinkId| network.graph.head(feed.forward());
+        let mut sizes = vec![0; self.scenario.nodes.len()];
+        for terminal in feeds.clone().map(terminal).filter(is_live) {
+            sizes[pieces.find(terminal.index())] += 1;
+        }
+        let root = feeds.clone().rev().max_by_key(|&feed| sizes[pieces.find(terminal(feed).index())]);
+        let idle = feeds.filter(|&feed| Some(feed) != root).map(|feed| Hit { arc: feed.forward(), share: 0.0 });
+
+        let targets = lost_links.iter().copied().map(Target::Link).chain(lost_nodes.iter().copied().map(Target::Node));
+        let failure = Failure { name: failure.name.clone(), effects: targets.map(Effect::cut).collect() };
+        network.state_with(&failure, idle.collect())
     }
 
-    /// With only the scenario's own links to blame.
-    pub fn cut_off(&self, network: &Network<'_>, states: &[State]) -> Vec<CutOff> {
-        let mut cut_off = network.cut_off_list(states);
-        // A feed has no name.
-        cut_off.iter_mut().for_each(|cut| cut.links.retain(|link| !link.is_empty()));
-        cut_off
+    /// These states' routes over the scenario's own links. A topology carries nothing, and so has none.
+    pub fn routing<'b>(&self, states: impl Iterator<Item = (&'b Name, &'b Flows)>) -> Routing {
+        let (names, flows): (Vec<_>, Vec<_>) = states.unzip();
+        routing_by(&names, |state, book| {
+            for (commodity, path, volume) in flows[state.index()].iter().filter(|_| !self.only_connects()) {
+                let demand = match path.first().map(|arc| arc.link()).filter(|&link| self.is_feed(link)) {
+                    Some(feed) => self.scenario.demands.len() + self.supply_row(feed),
+                    None => commodity.index(),
+                };
+                book.carry(demand, self.network.rows_on(path), volume);
+            }
+        })
     }
 
-    /// Routes over the scenario's own links. A topology carries nothing, and so has none.
-    pub fn own_routing(&self, mut routing: Routing) -> Routing {
-        if self.only_connects() {
-            routing.routes.clear();
-            routing.states.iter_mut().for_each(|state| state.flows.clear());
-        }
-        for route in routing.routes.iter_mut().filter(|route| route.demand as usize >= self.own_demands()) {
-            let feed = route.links.remove(0) as usize - self.own.links.len();
-            route.demand = (self.own.demands.len() + self.feeds[feed]) as u32;
-        }
-        routing
+    fn supply_row(&self, feed: LinkId) -> usize {
+        self.supply_rows[feed.index() - self.scenario.links.len()]
     }
 }

@@ -120,10 +120,9 @@ fn a_stopped_check_says_that_it_is_not_complete() {
 fn a_check_that_is_stopped_on_the_way_gives_its_worst_only_as_so_far() {
     let scenario = triangle();
     let standing = Standing::new(&scenario, None);
-    let network = Network::new(&standing.plain);
-    let (bench, normal) = (Bench::new(&standing, &network), standing.state(&network, &Failure::normal()));
-    let condition = bench.examine(&normal, &Stop::default()).unwrap();
-    let stopped = results::survey(&bench, &[normal], &[condition], 4, None);
+    let state = standing.state(&Failure::normal());
+    let condition = standing.examine(&state, &Stop::default()).unwrap();
+    let stopped = results::survey(&standing, &[Examined { id: StateId::NORMAL, state, condition }], 4, None);
     let summary = indexmap::IndexMap::<_, _>::from_iter(stopped.summary());
     assert_eq!([&summary["worst_lost"], &summary["worst_lost_so_far"]], [&Value::Empty, &0.0.into()]);
     assert_eq!(stopped.findings.table("links").unwrap().numbers("worst_utilisation"), None);

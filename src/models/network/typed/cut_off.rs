@@ -1,6 +1,6 @@
 //! The commodities that no capacity can help, and the links to blame.
 
-use super::{Commodity, CommodityId, Network, RouteRule, Situation, State, StateSlice};
+use super::{Commodity, CommodityId, Network, RouteRule, Situation, State};
 use crate::graph::typed::{ArcId, LinkId, NodeId, NodeSlice, NodeVec};
 use crate::plan::CutOff;
 use std::cell::LazyCell;
@@ -69,9 +69,9 @@ impl Network<'_> {
     }
 
     /// Every state's cut-off commodities by name, with the scenario's own links to blame.
-    pub fn cut_off_list(&self, states: &StateSlice<State>) -> Vec<CutOff> {
+    pub fn cut_off_list<'b>(&self, states: impl IntoIterator<Item = &'b State>) -> Vec<CutOff> {
         let mut list = Vec::new();
-        for state in states.iter().filter(|state| !state.cut_off.is_empty()) {
+        for state in states.into_iter().filter(|state| !state.cut_off.is_empty()) {
             let volumes = self.asked_volumes(state);
             for stranded in &state.cut_off {
                 let mut rows: Vec<usize> = stranded.links.iter().filter_map(|&link| self.links[link].row).collect();

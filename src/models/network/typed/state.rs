@@ -47,7 +47,12 @@ impl Network<'_> {
     }
 
     pub fn state(&self, failure: &Failure) -> State {
-        let mut state = State { name: failure.name.clone(), growth: 1.0, ..State::default() };
+        self.state_with(failure, Vec::new())
+    }
+
+    /// With further hits, as on feeds, which a failure cannot name.
+    pub fn state_with(&self, failure: &Failure, hits: Vec<Hit>) -> State {
+        let mut state = State { name: failure.name.clone(), hits, growth: 1.0, ..State::default() };
         for effect in &failure.effects {
             let hit = |arc| Hit { arc, share: effect.remaining };
             match effect.target {

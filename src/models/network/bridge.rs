@@ -5,11 +5,14 @@ use super::{Network, State};
 use crate::graph::typed::{ArcId, LinkId, NodeId};
 use crate::models::Halt;
 use crate::models::monitor::Monitor;
-use crate::scenario::Scenario;
+use crate::scenario::{Routes, Scenario};
 
 impl<'a> Network<'a> {
     pub fn typed(&self) -> typed::Network<'a> {
-        typed::Network::new(self.scenario)
+        let mut builder = typed::NetworkBuilder::new(self.scenario);
+        builder.add_links();
+        builder.add_demands(if self.listed.is_some() { Routes::Listed } else { Routes::Any });
+        builder.build()
     }
 
     pub fn states_to_plan_for(&self, monitor: &mut Monitor<'_>) -> Result<Vec<State>, Halt> {

@@ -7,7 +7,9 @@ use crate::graph::typed::{LinkId, NodeId};
 use crate::models::flow::typed::{Flows, routing_by};
 use crate::models::network::typed::{Asset, Commodity, CommodityId, Hit, Network, NetworkBuilder, RouteRule, State};
 use crate::plan::Routing;
-use crate::scenario::{Demand, Direction, Effect, Failure, Model, Name, Routes, Scenario, TableId, Target, UniqueNames};
+use crate::scenario::{
+    Demand, Direction, Effect, Failure, Model, Name, Routes, Scenario, TableId, Target, UniqueNames,
+};
 use indexmap::IndexMap;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashSet;

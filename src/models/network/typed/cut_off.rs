@@ -28,7 +28,7 @@ impl Network<'_> {
         for &commodity in &self.by_source {
             let Commodity { source, sink, ref rule, .. } = self.commodities[commodity];
             let links = match rule {
-                RouteRule::Any if *holds_together => None,
+                RouteRule::Any if self.is_own(source) && self.is_own(sink) && *holds_together => None,
                 _ if !self.is_asked_for(commodity, state) => None,
                 RouteRule::Any => {
                     reach.take_if(|(searched, _)| *searched != source);
@@ -47,9 +47,13 @@ impl Network<'_> {
         cut_off
     }
 
-    /// Whether every live node reaches every other, which spares a search from each source.
+    fn is_own(&self, node: NodeId) -> bool {
+        node.index() < self.scenario.nodes.len()
+    }
+
+    /// Whether each live node of the scenario reaches every other, which spares a search from each source.
     fn holds_together(&self, state: &State, situation: &Situation) -> bool {
-        let mut live = self.graph.nodes().filter(|node| !state.dead_nodes.contains(node));
+        let mut live = self.graph.nodes().filter(|&node| self.is_own(node) && !state.dead_nodes.contains(&node));
         let Some(hub) = live.next() else { return true };
         let from_hub = self.graph.reach(hub, |arc| situation.open[arc]);
         let to_hub = self.reversed.reach(hub, |arc| situation.open[arc]);

@@ -2,7 +2,7 @@
 //!
 //! It leaves capacities, limits, radii and the plants' opening costs aside, which can only lower the bound.
 
-use super::problem::Problem;
+use super::instance::Instance;
 use crate::optim::Stop;
 
 pub struct Ascent {
@@ -23,22 +23,22 @@ struct Candidate {
 }
 
 /// Every customer must be within reach of some depot.
-pub fn ascend(problem: &Problem, stop: &Stop) -> Ascent {
+pub fn ascend(instance: &Instance, stop: &Stop) -> Ascent {
     let mut candidates = Vec::new();
-    for depot in problem.depots() {
-        let upstream = problem.upstream(depot, |plant| problem.sites[plant].least_unit_cost());
-        for (choice, size) in (1..).zip(&problem.sites[depot].sizes) {
+    for depot in instance.depots() {
+        let upstream = instance.upstream(depot, |plant| instance.sites[plant].least_unit_cost());
+        for (choice, size) in (1..).zip(&instance.sites[depot].sizes) {
             candidates.push(Candidate { depot, choice, cost: upstream + size.unit_cost, unpaid: size.opening });
         }
     }
-    let cost = |it: &Candidate, customer: usize| it.cost + problem.sites[it.depot].hauls[customer];
+    let cost = |it: &Candidate, customer: usize| it.cost + instance.sites[it.depot].hauls[customer];
     let rank = |customer: usize| {
         let costs = candidates.iter().map(|it| cost(it, customer)).zip(0_u32..);
         let mut ranking: Vec<(f64, u32)> = costs.filter(|it| it.0.is_finite()).collect();
         ranking.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         Vec::from_iter(ranking.iter().map(|it| it.1))
     };
-    let rankings: Vec<Vec<u32>> = (0..problem.volumes.len()).map(rank).collect();
+    let rankings: Vec<Vec<u32>> = (0..instance.volumes.len()).map(rank).collect();
     let lowest = |(customer, ranking): (usize, &Vec<u32>)| cost(&candidates[ranking[0] as usize], customer);
     let mut prices: Vec<f64> = rankings.iter().enumerate().map(lowest).collect();
     let mut levels = vec![0; prices.len()];
@@ -46,25 +46,28 @@ pub fn ascend(problem: &Problem, stop: &Stop) -> Ascent {
     while !rising.is_empty() && !stop.is_due() {
         rising.retain(|&customer| {
             levels[customer] += 1;
-            let ((paid, dearer), volume) = (rankings[customer].split_at(levels[customer]), problem.volumes[customer]);
+            let (paid, dearer) = rankings[customer].split_at(levels[customer]);
+            let volume = instance.volumes[customer];
             let next = dearer.first().map_or(f64::INFINITY, |&it| cost(&candidates[it as usize], customer));
             let room = paid.iter().map(|&it| candidates[it as usize].unpaid).fold(f64::INFINITY, f64::min);
             let wanted = (next - prices[customer]) * volume;
-            paid.iter().for_each(|&it| candidates[it as usize].unpaid -= wanted.min(room));
+            for &it in paid {
+                candidates[it as usize].unpaid -= wanted.min(room);
+            }
             prices[customer] = if wanted <= room { next } else { prices[customer] + room / volume };
             wanted <= room
         });
     }
-    let bound = prices.iter().zip(&problem.volumes).map(|(price, volume)| price * volume).sum();
+    let bound = prices.iter().zip(&instance.volumes).map(|(price, volume)| price * volume).sum();
     let paid_up = |(ranking, &level): (&Vec<u32>, &usize)| {
         ranking[..level].iter().map(|&it| &candidates[it as usize]).filter(|it| it.unpaid <= 0.0).collect()
     };
-    Ascent { prices, bound, choices: choose(problem, rankings.iter().zip(&levels).map(paid_up).collect()) }
+    Ascent { prices, bound, choices: choose(instance, rankings.iter().zip(&levels).map(paid_up).collect()) }
 }
 
 /// The customer with the fewest paid-up sites opens its cheapest, unless one of them is open already.
-fn choose(problem: &Problem, mut paid_up: Vec<Vec<&Candidate>>) -> Vec<u32> {
-    let mut choices = vec![0; problem.sites.len()];
+fn choose(instance: &Instance, mut paid_up: Vec<Vec<&Candidate>>) -> Vec<u32> {
+    let mut choices = vec![0; instance.sites.len()];
     paid_up.sort_by_key(Vec::len);
     for sites in paid_up {
         if let Some(cheapest) = sites.first().filter(|_| sites.iter().all(|it| choices[it.depot] == 0)) {

@@ -1,6 +1,6 @@
-//! What one branch of the search tree still allows each site.
+//! What one node of the search tree still allows each site.
 
-use super::problem::{Problem, Site, Tier};
+use super::instance::{Instance, Site, Tier};
 use std::ops::{Range, RangeInclusive};
 
 #[derive(Clone, Copy)]
@@ -12,7 +12,7 @@ pub struct Domain {
 }
 
 impl Domain {
-    pub fn whole(site: &Site) -> Self {
+    pub fn full(site: &Site) -> Self {
         let radii = site.radii().next().zip(site.radii().next_back()).map_or([f64::INFINITY; 2], Into::into);
         Self { choices: [0, site.largest()], radii }
     }
@@ -39,7 +39,8 @@ impl Domain {
 
     /// Two halves of an undecided domain: closed or open, or else parted near this choice, or else near this radius.
     pub fn split(self, site: &Site, choice: f64, radius: f64) -> [Self; 2] {
-        let ([least, most], [near, far]) = (self.choices, self.radii);
+        let [least, most] = self.choices;
+        let [near, far] = self.radii;
         if least < most {
             let last = if least == 0 { 0 } else { (choice as u32).clamp(least, most - 1) };
             return [[least, last], [last + 1, most]].map(|choices| Self { choices, ..self });
@@ -51,15 +52,17 @@ impl Domain {
 }
 
 /// How many more of a stage's sites may open, from the fewest that have the capacity. `None` if no number will do.
-pub fn counts(problem: &Problem, tier: &Tier, domains: &[Domain]) -> Option<RangeInclusive<usize>> {
+pub fn counts(instance: &Instance, tier: &Tier, domains: &[Domain]) -> Option<RangeInclusive<usize>> {
     let capacities = |wanted: fn(&Domain) -> bool| -> Vec<f64> {
         let sites = tier.sites.clone().filter(|&site| wanted(&domains[site]));
-        sites.map(|site| problem.sites[site].capacity(domains[site].choices[1])).collect()
+        sites.map(|site| instance.sites[site].capacity(domains[site].choices[1])).collect()
     };
-    let (open, mut free) = (capacities(Domain::must_open), capacities(Domain::is_free));
+    let open = capacities(Domain::must_open);
+    let mut free = capacities(Domain::is_free);
     free.sort_by(|a, b| b.total_cmp(a));
-    let (mut capacity, mut fewest) = (open.iter().sum(), 0);
-    while !problem.is_enough(capacity) {
+    let mut capacity = open.iter().sum();
+    let mut fewest = 0;
+    while !instance.is_enough(capacity) {
         capacity += free.get(fewest)?;
         fewest += 1;
     }
@@ -67,9 +70,9 @@ pub fn counts(problem: &Problem, tier: &Tier, domains: &[Domain]) -> Option<Rang
 }
 
 /// Whether each customer is within reach of a depot that may open.
-pub fn reach_everyone(problem: &Problem, domains: &[Domain]) -> bool {
-    let live: Vec<usize> = problem.depots().filter(|&depot| domains[depot].may_open()).collect();
+pub fn reach_everyone(instance: &Instance, domains: &[Domain]) -> bool {
+    let live: Vec<usize> = instance.depots().filter(|&depot| domains[depot].may_open()).collect();
     let reaches =
-        |depot: usize, customer| problem.sites[depot].haul_within(domains[depot].radii[1], customer).is_finite();
-    (0..problem.volumes.len()).all(|customer| live.iter().any(|&depot| reaches(depot, customer)))
+        |depot: usize, customer| instance.sites[depot].haul_within(domains[depot].radii[1], customer).is_finite();
+    (0..instance.volumes.len()).all(|customer| live.iter().any(|&depot| reaches(depot, customer)))
 }

@@ -3,8 +3,12 @@
 //! Each customer starts at its cheapest depot, and what a depot cannot pass on to the source of all goods is moved.
 //! Customers are not nodes: the arc from one depot to another stands for the customer that is cheapest to hand over.
 
-use super::problem::{DUST, Problem};
+use super::instance::{DUST, Instance};
 use crate::optim::Stop;
+use crate::plan::solution::location::Cut;
+
+/// A delivery of less than this share of its customer's volume is what rounding left of a handover.
+const CRUMB: f64 = 1e-3 * DUST;
 
 /// From a depot to a customer, or from a plant to a depot.
 #[derive(Clone, Copy)]
@@ -21,30 +25,42 @@ pub struct Flows {
     pub prices: Vec<f64>,
 }
 
+/// Customers who need more than the sites can get to them.
+pub struct Bottleneck {
+    pub cut: Cut,
+    pub volume: f64,
+    pub capacity: f64,
+}
+
+/// Why the flows were not found.
+enum Failure {
+    /// No more can get from the source to the nodes that are marked.
+    Blocked(Vec<bool>),
+    Abandoned,
+}
+
 /// `None` if the sites cannot serve everyone, if handling and hauls come to `ceiling` or more, or after a stop.
-pub fn cheapest(problem: &Problem, choices: &[u32], radii: &[f64], ceiling: f64, stop: &Stop) -> Option<Flows> {
-    let mut network = Network::new(problem, choices, radii);
+pub fn cheapest(instance: &Instance, choices: &[u32], radii: &[f64], ceiling: f64, stop: &Stop) -> Option<Flows> {
+    let mut network = Network::new(instance, choices, radii);
     network.assign()?;
-    let mut turns = 0_u32;
-    while network.least_cost() < ceiling {
-        let is_over = |&depot: &usize| network.excess[depot] > DUST * network.passed(depot);
-        let Some(depot) = (0..network.depots.len()).find(is_over) else { return Some(network.flows()) };
-        if turns == 0 {
-            network.price_handovers();
-        }
-        turns += 1;
-        if turns.is_multiple_of(1024) && stop.is_due() {
-            break;
-        }
-        let path = network.shortest_path(depot)?;
-        network.send(&path);
+    network.balance(ceiling, stop).ok()?;
+    Some(network.flows())
+}
+
+/// What keeps these sites from serving everyone, if anything but a stop does. Each customer must be in reach of one.
+pub fn bottleneck(instance: &Instance, choices: &[u32], stop: &Stop) -> Option<Bottleneck> {
+    let radii = instance.no_radii();
+    let mut network = Network::new(instance, choices, &radii);
+    network.assign()?;
+    match network.balance(f64::INFINITY, stop) {
+        Err(Failure::Blocked(is_behind)) => Some(network.bottleneck(choices, &is_behind)),
+        _ => None,
     }
-    None
 }
 
 /// Its nodes are the depots' doors, with two stages their back doors and the plants, and last the source.
 struct Network<'a> {
-    problem: &'a Problem<'a>,
+    instance: &'a Instance<'a>,
     radii: &'a [f64],
     depots: Vec<usize>,
     plants: Vec<usize>,
@@ -63,17 +79,18 @@ struct Network<'a> {
 }
 
 impl<'a> Network<'a> {
-    fn new(problem: &'a Problem, choices: &[u32], radii: &'a [f64]) -> Self {
-        let plants: Vec<usize> = problem.plants().filter(|&plant| choices[plant] > 0).collect();
+    fn new(instance: &'a Instance, choices: &[u32], radii: &'a [f64]) -> Self {
+        let plants: Vec<usize> = instance.plants().filter(|&plant| choices[plant] > 0).collect();
         let is_supplied = |&depot: &usize| {
-            problem.upstream(depot, |plant| if choices[plant] > 0 { 0.0 } else { f64::INFINITY }) < f64::INFINITY
+            instance.upstream(depot, |plant| if choices[plant] > 0 { 0.0 } else { f64::INFINITY }) < f64::INFINITY
         };
-        let depots: Vec<usize> = problem.tiers[0].open(choices).filter(is_supplied).collect();
+        let depots: Vec<usize> = instance.tiers[0].open(choices).filter(is_supplied).collect();
         let count = depots.len();
-        let nodes = count * problem.tiers.len() + plants.len() + 1;
-        let (source, pairs) = (nodes - 1, nodes * nodes);
+        let nodes = count * instance.tiers.len() + plants.len() + 1;
+        let source = nodes - 1;
+        let pairs = nodes * nodes;
         let mut network = Self {
-            problem,
+            instance,
             radii,
             depots,
             plants,
@@ -88,17 +105,18 @@ impl<'a> Network<'a> {
             spent: 0.0,
         };
         network.price[source] = 0.0;
-        let size = |site: usize| &problem.sites[site].sizes[choices[site] as usize - 1];
+        let size = |site: usize| &instance.sites[site].sizes[choices[site] as usize - 1];
         for place in 0..network.plants.len() {
-            let (plant, node) = (network.plants[place], 2 * count + place);
+            let plant = network.plants[place];
+            let node = 2 * count + place;
             network.join(node, source, size(plant).unit_cost, size(plant).capacity);
             for depot in 0..count {
-                network.join(count + depot, node, problem.sites[plant].hauls[network.depots[depot]], f64::INFINITY);
+                network.join(count + depot, node, instance.sites[plant].hauls[network.depots[depot]], f64::INFINITY);
             }
         }
         for depot in 0..count {
-            let (size, behind) =
-                (size(network.depots[depot]), if problem.has_two_stages() { count + depot } else { source });
+            let size = size(network.depots[depot]);
+            let behind = if instance.has_two_stages() { count + depot } else { source };
             network.join(depot, behind, size.unit_cost, size.capacity);
         }
         network
@@ -107,17 +125,21 @@ impl<'a> Network<'a> {
     /// The arcs out of `to` must be there already.
     fn join(&mut self, from: usize, to: usize, cost: f64, room: f64) {
         if cost.is_finite() {
-            let (forth, back) = (from * self.nodes + to, to * self.nodes + from);
-            (self.cost[forth], self.cost[back], self.room[forth]) = (cost, -cost, room);
+            let forth = from * self.nodes + to;
+            let back = to * self.nodes + from;
+            self.cost[forth] = cost;
+            self.cost[back] = -cost;
+            self.room[forth] = room;
             if cost + self.price[to] < self.price[from] {
-                (self.price[from], self.next[from]) = (cost + self.price[to], to);
+                self.price[from] = cost + self.price[to];
+                self.next[from] = to;
             }
         }
     }
 
     fn haul(&self, depot: usize, customer: usize) -> f64 {
         let site = self.depots[depot];
-        self.problem.sites[site].haul_within(self.radii[site], customer)
+        self.instance.sites[site].haul_within(self.radii[site], customer)
     }
 
     fn passed(&self, depot: usize) -> f64 {
@@ -130,11 +152,11 @@ impl<'a> Network<'a> {
 
     /// Gives each customer to its cheapest depot, the nearer of equals, and passes on what fits.
     fn assign(&mut self) -> Option<()> {
-        let problem = self.problem;
-        let mut best = vec![(f64::INFINITY, 0); problem.volumes.len()];
-        let distance = |depot: usize, customer| problem.sites[self.depots[depot]].distances.get(customer);
+        let instance = self.instance;
+        let mut best = vec![(f64::INFINITY, 0); instance.volumes.len()];
+        let distance = |depot: usize, customer| instance.sites[self.depots[depot]].distances.get(customer);
         for (depot, &site) in self.depots.iter().enumerate() {
-            let (site, radius, price) = (&problem.sites[site], self.radii[site], self.price[depot]);
+            let (site, radius, price) = (&instance.sites[site], self.radii[site], self.price[depot]);
             for (customer, best) in best.iter_mut().enumerate() {
                 let offer = price + site.haul_within(radius, customer);
                 if offer < best.0 || offer == best.0 && distance(depot, customer) < distance(best.1, customer) {
@@ -142,7 +164,7 @@ impl<'a> Network<'a> {
                 }
             }
         }
-        for (customer, (&(offer, depot), &volume)) in best.iter().zip(&problem.volumes).enumerate() {
+        for (customer, (&(offer, depot), &volume)) in best.iter().zip(&instance.volumes).enumerate() {
             offer.is_finite().then(|| self.served[depot].push((customer, volume)))?;
             self.excess[depot] += volume;
             self.spent += volume * self.haul(depot, customer);
@@ -154,55 +176,116 @@ impl<'a> Network<'a> {
         Some(())
     }
 
+    /// Moves each depot's excess along shortest paths until none is left.
+    fn balance(&mut self, ceiling: f64, stop: &Stop) -> Result<(), Failure> {
+        let mut turns = 0_u32;
+        while self.least_cost() < ceiling {
+            let is_over = |&depot: &usize| self.excess[depot] > DUST * self.passed(depot);
+            let Some(depot) = (0..self.depots.len()).find(is_over) else { return Ok(()) };
+            if turns == 0 {
+                self.price_handovers();
+            }
+            turns += 1;
+            if turns.is_multiple_of(1024) && stop.is_due() {
+                break;
+            }
+            let path = self.shortest_path(depot)?;
+            self.send(&path);
+        }
+        Err(Failure::Abandoned)
+    }
+
+    /// The cut around the nodes to which no more can get. Every arc across it is full.
+    fn bottleneck(&self, choices: &[u32], is_behind: &[bool]) -> Bottleneck {
+        let instance = self.instance;
+        let count = self.depots.len();
+        let capacity_of = |site: usize| instance.sites[site].capacity(choices[site]);
+        let mut customers = Vec::new();
+        let mut depots = Vec::new();
+        let mut capacity = 0.0;
+        for (depot, &site) in self.depots.iter().enumerate().filter(|(depot, _)| is_behind[*depot]) {
+            customers.extend(self.served[depot].iter().map(|served| served.0));
+            if !instance.has_two_stages() || !is_behind[count + depot] {
+                depots.push(instance.sites[site].node);
+                capacity += capacity_of(site);
+            }
+        }
+        for (_, &plant) in self.plants.iter().enumerate().filter(|(place, _)| is_behind[2 * count + place]) {
+            capacity += capacity_of(plant);
+        }
+        customers.sort_unstable();
+        customers.dedup();
+        let volume = customers.iter().map(|&customer| instance.volumes[customer]).sum();
+        let customers = customers.iter().map(|&customer| instance.customers[customer]).collect();
+        Bottleneck { cut: Cut { customers, depots }, volume, capacity }
+    }
+
     fn price_handovers(&mut self) {
         let count = self.depots.len();
-        (0..count * count).for_each(|pair| self.price_handover(pair / count, pair % count));
+        for pair in 0..count * count {
+            self.price_handover(pair / count, pair % count);
+        }
     }
 
     fn price_handover(&mut self, from: usize, to: usize) {
         self.cost[from * self.nodes + to] = f64::INFINITY;
         self.room[from * self.nodes + to] = f64::INFINITY;
-        (0..self.served[from].len()).for_each(|place| self.consider(from, to, self.served[from][place].0));
+        for place in 0..self.served[from].len() {
+            self.consider(from, to, self.served[from][place].0);
+        }
     }
 
     fn consider(&mut self, from: usize, to: usize, customer: usize) {
         let extra = self.haul(to, customer) - self.haul(from, customer);
         if extra < self.cost[from * self.nodes + to] {
-            (self.cost[from * self.nodes + to], self.handover[from * self.depots.len() + to]) = (extra, customer);
+            self.cost[from * self.nodes + to] = extra;
+            self.handover[from * self.depots.len() + to] = customer;
         }
     }
 
     /// From a depot to the source. It raises the prices so that the path costs just their difference.
-    fn shortest_path(&mut self, start: usize) -> Option<Vec<usize>> {
+    fn shortest_path(&mut self, start: usize) -> Result<Vec<usize>, Failure> {
         let source = self.nodes - 1;
-        let (mut away, mut before) = (vec![f64::INFINITY; self.nodes], vec![start; self.nodes]);
-        let (mut waiting, mut node) = (Vec::from_iter((0..self.nodes).rev().filter(|&node| node != start)), start);
+        let mut away = vec![f64::INFINITY; self.nodes];
+        let mut before = vec![start; self.nodes];
+        let mut waiting = Vec::from_iter((0..self.nodes).rev().filter(|&node| node != start));
+        let mut node = start;
         away[start] = 0.0;
         while node != source {
-            let (row, base, mut nearest) = (node * self.nodes, away[node] - self.price[node], (f64::INFINITY, 0));
+            let row = node * self.nodes;
+            let base = away[node] - self.price[node];
+            let mut nearest = (f64::INFINITY, 0);
             for (place, &other) in waiting.iter().enumerate() {
                 let through = base + self.cost[row + other] + self.price[other];
                 if through < away[other] && self.room[row + other] > 0.0 {
-                    (away[other], before[other]) = (through, node);
+                    away[other] = through;
+                    before[other] = node;
                 }
                 if away[other] < nearest.0 {
                     nearest = (away[other], place);
                 }
             }
-            node = nearest.0.is_finite().then(|| waiting.swap_remove(nearest.1))?;
+            if !nearest.0.is_finite() {
+                return Err(Failure::Blocked(away.iter().map(|away| away.is_finite()).collect()));
+            }
+            node = waiting.swap_remove(nearest.1);
         }
-        self.price.iter_mut().zip(&away).for_each(|(price, own)| *price += (away[source] - own).max(0.0));
+        for (price, own) in self.price.iter_mut().zip(&away) {
+            *price += (away[source] - own).max(0.0);
+        }
         let mut path =
             Vec::from_iter(std::iter::successors(Some(source), |&node| (node != start).then(|| before[node])));
         path.reverse();
-        Some(path)
+        Ok(path)
     }
 
     /// Sends as much of its first node's excess along a path as it can take.
     fn send(&mut self, path: &[usize]) {
-        let (count, start) = (self.depots.len(), path[0]);
+        let count = self.depots.len();
+        let start = path[0];
         let step = |pair: &[usize]| {
-            let (from, to) = (pair[0], pair[1]);
+            let from = pair[0];
+            let to = pair[1];
             let customer = (from < count && to < count).then(|| self.handover[from * count + to]);
             let held = customer.and_then(|customer| self.served[from].iter().find(|it| it.0 == customer));
             (from, to, customer, held.map_or(self.room[from * self.nodes + to], |held| held.1))
@@ -229,7 +312,9 @@ impl<'a> Network<'a> {
             held.1 += volume;
         } else {
             self.served[to].push((customer, volume));
-            (0..count).for_each(|other| self.consider(to, other, customer));
+            for other in 0..count {
+                self.consider(to, other, customer);
+            }
         }
         let Some(place) = self.served[from].iter().position(|it| it.0 == customer) else { return };
         self.served[from][place].1 -= volume;
@@ -244,12 +329,13 @@ impl<'a> Network<'a> {
     }
 
     fn flows(self) -> Flows {
-        let (count, mut shipments) = (self.depots.len(), Vec::new());
-        let mut prices = vec![f64::INFINITY; self.problem.sites.len()];
+        let count = self.depots.len();
+        let mut shipments = Vec::new();
+        let mut prices = vec![f64::INFINITY; self.instance.sites.len()];
         let mut loads = vec![0.0; count];
         for (depot, &site) in self.depots.iter().enumerate() {
             prices[site] = self.price[depot];
-            for &(to, volume) in self.served[depot].iter().filter(|it| it.1 > 1e-3 * DUST * self.problem.volumes[it.0])
+            for &(to, volume) in self.served[depot].iter().filter(|it| it.1 > CRUMB * self.instance.volumes[it.0])
             {
                 shipments.push(Shipment { site, to, volume });
                 loads[depot] += volume;

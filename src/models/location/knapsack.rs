@@ -12,7 +12,9 @@ pub struct Order {
 pub fn fill(orders: &mut Vec<Order>, capacity: f64) -> f64 {
     let volume = |orders: &[Order]| orders.iter().map(|order| order.volume).sum::<f64>();
     if capacity.is_finite() && volume(orders) > capacity {
-        let (mut taken, mut end, mut room) = (0, orders.len(), capacity);
+        let mut taken = 0;
+        let mut end = orders.len();
+        let mut room = capacity;
         while end - taken > 1 {
             let half = (end - taken) / 2;
             orders[taken..end].select_nth_unstable_by(half, |a, b| b.gain.total_cmp(&a.gain));

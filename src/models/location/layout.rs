@@ -1,7 +1,7 @@
 //! A choice of sites with its flows and its cost, and ways to reach one from any wish.
 
 use super::flow::{self, Flows};
-use super::problem::{Problem, Tier};
+use super::instance::{Instance, Tier};
 use super::screen::Screen;
 use crate::optim::Stop;
 use crate::optim::search::Point;
@@ -19,7 +19,7 @@ pub struct Service {
     pub screen: OnceCell<Screen>,
 }
 
-impl Problem<'_> {
+impl Instance<'_> {
     pub fn no_radii(&self) -> Vec<f64> {
         vec![f64::INFINITY; self.sites.len()]
     }
@@ -33,9 +33,12 @@ impl Problem<'_> {
             return None;
         }
         let flows = flow::cheapest(self, wished, radii, ceiling - self.opening(wished), stop)?;
-        let (mut choices, mut radii, mut cost) = (vec![0; self.sites.len()], self.no_radii(), 0.0);
+        let mut choices = vec![0; self.sites.len()];
+        let mut radii = self.no_radii();
+        let mut cost = 0.0;
         for sent in flows.shipments.chunk_by(|a, b| a.site == b.site) {
-            let (place, site) = (sent[0].site, &self.sites[sent[0].site]);
+            let place = sent[0].site;
+            let site = &self.sites[sent[0].site];
             let size = site.size(wished[place])?;
             choices[place] = wished[place];
             cost += size.opening + sent.iter().map(|it| it.volume * (size.unit_cost + site.hauls[it.to])).sum::<f64>();
@@ -49,14 +52,19 @@ impl Problem<'_> {
 
     /// A layout near these choices, with sites closed to meet the limits and opened until everyone is served.
     pub fn repaired(&self, wished: &[u32], random: &mut Rng, stop: &Stop) -> Option<Layout> {
-        let (mut choices, radii) = (wished.to_vec(), self.no_radii());
+        let mut choices = wished.to_vec();
+        let radii = self.no_radii();
         for tier in &self.tiers {
             let mut open: Vec<usize> = tier.open(&choices).collect();
             random.shuffle(&mut open);
-            open.iter().skip(tier.most).for_each(|&site| choices[site] = 0);
+            for &site in open.iter().skip(tier.most) {
+                choices[site] = 0;
+            }
         }
         self.cover(&mut choices, stop)?;
-        self.tiers.iter().for_each(|tier| self.add_capacity(tier, &mut choices));
+        for tier in &self.tiers {
+            self.add_capacity(tier, &mut choices);
+        }
         let mut spare: Vec<usize> = (0..self.sites.len()).collect();
         random.shuffle(&mut spare);
         let mut batch = 1;
@@ -92,14 +100,16 @@ impl Problem<'_> {
             };
             let best = self.depots().map(merit).max_by(|a, b| a.1.cmp(&b.1).then(b.2.total_cmp(&a.2)));
             let (depot, ..) = best.filter(|best| best.1 > 0 && (opened.is_empty() || !stop.is_due()))?;
-            (choices[depot], opened) = (1, vec![depot]);
+            choices[depot] = 1;
+            opened = vec![depot];
         }
     }
 
     /// Buys the cheapest capacity until there is enough. At the limit on sites, a larger one replaces the smallest.
     fn add_capacity(&self, tier: &Tier, choices: &mut [u32]) {
         while !self.is_enough(self.capacity(tier, choices)) {
-            let (short, is_full) = (self.total - self.capacity(tier, choices), tier.open(choices).count() >= tier.most);
+            let short = self.total - self.capacity(tier, choices);
+            let is_full = tier.open(choices).count() >= tier.most;
             let capacity = |site: usize| self.sites[site].capacity(choices[site]);
             let smallest = tier.open(choices).min_by(|&a, &b| capacity(a).total_cmp(&capacity(b)));
             let offer = |(site, choice): (usize, u32)| {

@@ -1,96 +1,167 @@
-//! Which sites to open, in which size, and whom each serves.
+//! Which sites to open, in which size, and whom each serves: facility location, with capacities and in two stages.
+//!
+//! With `y[s]` for opening size `s`, and `x[s, c]` for what it sends to customer `c`:
+//!
+//! ```text
+//! minimise    Σ opening[s] y[s] + Σ (unit cost[s] + haul[s, c]) x[s, c] + radius cost × Σ radius[site]
+//! subject to  Σ_s x[s, c] = volume[c]          for each customer
+//!             Σ_c x[s, c] ≤ capacity[s] y[s]   and   x[s, c] ≤ volume[c] y[s]
+//!             at most one size of a site, at most so many sites, and every customer of a site within its radius
+//! ```
+//!
+//! With two stages, each depot gets what it sends from plants, which open in the same way. Dual ascent (Erlenkotter,
+//! 1978) gives the first prices. The Lagrangian relaxation of the volumes (Geoffrion and McBride, 1978) then bounds the
+//! nodes of a branch and bound, while local search finds the plans.
 
 mod ascent;
-mod climb;
+mod branching;
 pub(super) mod description;
 mod direct;
 mod domain;
+mod dual;
 mod flow;
 mod hauls;
+mod heuristics;
+mod instance;
 mod knapsack;
 mod layout;
 mod moves;
 mod obstacle;
-mod problem;
-mod record;
-mod relaxation;
 mod results;
+mod root;
 mod screen;
+mod subproblems;
 #[cfg(test)]
 mod tests;
-mod tree;
 pub(super) mod words;
 
 use super::general::OVERTIME_FOR_A_PLAN;
-use super::reporting::infeasible;
+use super::monitor::keep_best;
 use super::room::Room;
 use super::searching::search_of;
-use super::{Halt, Monitor};
-use crate::optim::Program;
+use super::{Halt, Monitor, infeasibility};
 use crate::optim::search::Search;
-use crate::plan::{Plan, Run};
+use crate::optim::tree::Ending;
+use crate::optim::{Memory, Program};
+use crate::plan::solution::location::{Certificate, Infeasibility, Solution};
+use crate::plan::{Plan, Run, Termination};
 use crate::scenario::{Method, Scenario};
-use problem::Problem;
-use record::Record;
-use tree::Tree;
+use branching::{Brancher, Role};
+use heuristics::Heuristics;
+use instance::Instance;
+use std::time::Instant;
+
+/// Evaluations for each site that a search may go without a better plan: between nodes, and after the root.
+const SHORT_PATIENCE: usize = 10;
+const LONG_PATIENCE: usize = 30;
+/// The check prices every haul again, and goes over them for each round of the certificate.
+const CHECK_IN_SETUPS: f64 = 2.0;
+
+/// What a method has shown, beyond its incumbent and its bound.
+#[derive(Default)]
+struct Proof {
+    /// Whether every choice of sites has been dealt with.
+    is_exhaustive: bool,
+    certificate: Option<Certificate>,
+}
 
 pub fn solve(scenario: &Scenario, _: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
     let overtime = monitor.stop.with_overtime(OVERTIME_FOR_A_PLAN);
-    let problem = Problem::new(scenario, &overtime)?;
-    if let Some(reason) = obstacle::plain(&problem, &monitor.stop) {
-        return Ok(infeasible(reason));
+    let started = Instant::now();
+    let instance = Instance::new(scenario, &overtime)?;
+    monitor.reserve(CHECK_IN_SETUPS * started.elapsed().as_secs_f64(), Memory::default());
+    if let Some(obstacle) = obstacle::without_search(&instance, &monitor.stop) {
+        return Ok(infeasibility::plan(obstacle));
     }
-    let mut record = Record::new(&problem, monitor);
-    record.begin(&overtime);
-    let is_settled = match scenario.settings.method {
-        _ if record.is_over() => false,
-        Method::Direct => match direct::solve(&problem, &mut record) {
-            Err(Halt::Stopped) => false,
-            outcome => outcome?,
-        },
-        method => ascend_and_search(&problem, method, &mut record),
+
+    let mut heuristics = Heuristics::new(&instance, monitor);
+    heuristics.begin(&overtime);
+    let Proof { is_exhaustive, certificate } = match scenario.settings.method {
+        _ if heuristics.incumbent.is_over() => Proof::default(),
+        Method::Direct => by_extensive_form(&instance, &mut heuristics)?,
+        method => by_branch_and_bound(&instance, method, &mut heuristics),
     };
-    match &record.best {
-        Some(best) => Ok(results::plan(&problem, best, record.monitor.bound())),
-        None if is_settled => Ok(infeasible(obstacle::of_limits(&problem))),
+    match heuristics.incumbent.best() {
+        Some(best) => Ok(results::plan(&instance, best, heuristics.incumbent.monitor.bound(), certificate)),
+        None if is_exhaustive => Ok(infeasibility::plan(obstacle::of_limits(&instance, certificate))),
         None => Err(Halt::Stopped),
     }
 }
 
-/// True if every choice of sites has been dealt with.
-fn ascend_and_search(problem: &Problem, method: Method, record: &mut Record) -> bool {
-    let (search, sites) = (search_of(method), problem.sites.len());
-    let ascent = ascent::ascend(problem, &record.monitor.stop);
-    record.prove(ascent.bound);
-    let mut tree = Tree::new(problem, ascent.prices, ascent.bound);
-    if search.is_none() {
-        record.try_out(ascent.choices, problem.no_radii(), true);
-    } else {
-        record.add_greedily();
-        tree.suggests = record.best.is_none();
+/// Only `auto` goes on past the root, unless there is no plan yet.
+fn by_branch_and_bound<'a>(instance: &'a Instance, method: Method, heuristics: &mut Heuristics<'a, '_>) -> Proof {
+    let asked = search_of(method);
+    let sites = instance.sites.len();
+    let ascent = ascent::ascend(instance, heuristics.incumbent.stop());
+    heuristics.incumbent.raise_bound(ascent.bound);
+    match asked {
+        Some(_) => heuristics.add_greedily(),
+        None => heuristics.try_out(ascent.choices.clone(), instance.no_radii(), true),
     }
-    // A good plan first, since the steps of the prices are measured by the gap.
-    let improve = |record: &mut Record, patience: usize| match method {
-        Method::DualAscent => {}
-        _ => record.search(search.unwrap_or(Search::Tabu), patience),
+    let role = if asked.is_some() && heuristics.incumbent.best().is_some() { Role::Bounds } else { Role::Suggests };
+    let improve = |heuristics: &mut Heuristics, patience: usize| {
+        if method != Method::DualAscent {
+            heuristics.search(asked.unwrap_or(Search::Tabu), patience);
+        }
     };
-    improve(record, 10 * sites);
-    tree.advance(record);
-    improve(record, if search.is_some() { (20 * sites * sites).clamp(300, 300_000) } else { 30 * sites });
-    while !tree.is_done() && !record.is_over() && (method == Method::Auto || record.best.is_none()) {
-        let before = record.cost();
-        tree.advance(record);
-        if record.cost() < before {
-            improve(record, 10 * sites);
+
+    // A good plan first, since the steps of the multipliers are measured by the gap.
+    improve(heuristics, SHORT_PATIENCE * sites);
+    let (mut brancher, mut tree) = Brancher::new(instance, heuristics, &ascent, role);
+    let mut ending = brancher.step(&mut tree);
+    let patience = if asked.is_some() { (20 * sites * sites).clamp(300, 300_000) } else { LONG_PATIENCE * sites };
+    improve(brancher.heuristics, patience);
+    while ending.is_none()
+        && !brancher.heuristics.incumbent.is_over()
+        && (method == Method::Auto || brancher.heuristics.incumbent.best().is_none())
+    {
+        let before = brancher.heuristics.ceiling();
+        ending = brancher.step(&mut tree);
+        if brancher.heuristics.ceiling() < before {
+            improve(brancher.heuristics, SHORT_PATIENCE * sites);
         }
     }
-    tree.is_done()
+
+    let certificate = brancher.into_certificate();
+    let monitor = &heuristics.incumbent.monitor;
+    match method {
+        Method::Auto => monitor.stalled(),
+        Method::DualAscent => monitor
+            .end(Termination::MethodExhausted, "dual ascent can prove no more; choose the automatic method for a proof"),
+        _ => monitor.search_exhausted(method),
+    }
+    Proof { is_exhaustive: ending == Some(Ending::Exhausted), certificate }
+}
+
+/// The general solver leaves no certificate, so the root's multipliers are found afterwards, to bear its bound out.
+fn by_extensive_form<'a>(instance: &'a Instance, heuristics: &mut Heuristics<'a, '_>) -> Result<Proof, Halt> {
+    let ending = direct::solve(instance, heuristics);
+    let is_exhaustive = ending.is_ok();
+    heuristics.incumbent.monitor.stalled();
+    keep_best(ending, heuristics.incumbent.monitor)?;
+    let claimed = match heuristics.incumbent.best() {
+        Some(_) => heuristics.incumbent.monitor.bound(),
+        None => is_exhaustive.then(|| heuristics.cutoff()),
+    };
+    let certificate = claimed.filter(|_| !heuristics.incumbent.stop().is_due()).and_then(|bound| {
+        let ascent = ascent::ascend(instance, heuristics.incumbent.stop());
+        let (mut brancher, mut tree) = Brancher::new(instance, heuristics, &ascent, Role::Certifies { bound });
+        brancher.step(&mut tree);
+        brancher.into_certificate()
+    });
+    Ok(Proof { is_exhaustive, certificate })
 }
 
 pub fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
     let room = Room::to_export();
-    Ok(direct::Whole::new(&Problem::new(scenario, &room.stop)?, &room)?.program)
+    Ok(direct::ExtensiveForm::new(&Instance::new(scenario, &room.stop)?, &room)?.program)
 }
 
 /// Makes the tables, overlays, charts and figures from the typed solution or infeasibility.
-fn present(_scenario: &Scenario, _plan: &mut Plan) {}
+fn present(scenario: &Scenario, plan: &mut Plan) {
+    if let Some(solution) = plan.part::<Solution>() {
+        (plan.findings, plan.figures) = results::present(scenario, &solution.decision);
+    } else if let Some(obstacle) = plan.part::<Infeasibility>() {
+        plan.reason = Some(obstacle::explain(scenario, obstacle).to_string());
+    }
+}

@@ -2,7 +2,7 @@
 
 use super::knapsack::Order;
 use super::layout::Layout;
-use super::problem::{Problem, Tier};
+use super::instance::{Instance, Tier};
 use super::screen::{Change, Screen};
 use crate::optim::Stop;
 use crate::optim::search::Neighbourhood;
@@ -21,7 +21,7 @@ pub enum Move {
 }
 
 pub struct Moves<'a> {
-    problem: &'a Problem<'a>,
+    instance: &'a Instance<'a>,
     stop: Stop,
     random: Rng,
     neighbours: Vec<Vec<usize>>,
@@ -31,20 +31,20 @@ pub struct Moves<'a> {
 }
 
 /// The other sites of its stage that are cheapest for the place that a site itself serves cheapest.
-fn neighbours(problem: &Problem, tier: &Tier, site: usize) -> Vec<usize> {
-    let hauls = &problem.sites[site].hauls;
+fn neighbours(instance: &Instance, tier: &Tier, site: usize) -> Vec<usize> {
+    let hauls = &instance.sites[site].hauls;
     let Some(home) = (0..hauls.len()).min_by(|&a, &b| hauls[a].total_cmp(&hauls[b])) else { return Vec::new() };
     let mut others: Vec<usize> = tier.sites.clone().filter(|&other| other != site).collect();
-    others.sort_by(|&a, &b| problem.sites[a].hauls[home].total_cmp(&problem.sites[b].hauls[home]));
+    others.sort_by(|&a, &b| instance.sites[a].hauls[home].total_cmp(&instance.sites[b].hauls[home]));
     others.into_iter().take(NEIGHBOURS).collect()
 }
 
 impl<'a> Moves<'a> {
-    pub fn new(problem: &'a Problem, stop: &Stop, seed: u64) -> Self {
-        let of_tier = |tier: &'a Tier| tier.sites.clone().map(move |site| neighbours(problem, tier, site));
-        let neighbours = problem.tiers.iter().flat_map(of_tier).collect();
+    pub fn new(instance: &'a Instance, stop: &Stop, seed: u64) -> Self {
+        let of_tier = |tier: &'a Tier| tier.sites.clone().map(move |site| neighbours(instance, tier, site));
+        let neighbours = instance.tiers.iter().flat_map(of_tier).collect();
         Self {
-            problem,
+            instance,
             stop: stop.clone(),
             random: Rng::with_seed(seed),
             neighbours,
@@ -58,7 +58,7 @@ impl<'a> Moves<'a> {
         loop {
             let mut best: Option<Layout> = None;
             for site in (0..layout.choices.len()).filter(|&site| layout.choices[site] == 0) {
-                for choice in 1..=self.problem.sites[site].largest() {
+                for choice in 1..=self.instance.sites[site].largest() {
                     let ceiling = best.as_ref().unwrap_or(&layout).cost;
                     if self.stop.is_due() {
                         return best.unwrap_or(layout);
@@ -72,16 +72,17 @@ impl<'a> Moves<'a> {
     }
 
     fn swaps(&self, choices: &[u32], site: usize, other: usize, moves: &mut Vec<Move>) {
-        for larger in choices[other] + 1..=self.problem.sites[other].largest() {
+        for larger in choices[other] + 1..=self.instance.sites[other].largest() {
             moves.extend((0..choices[site]).map(|smaller| Move::Two([(site, smaller), (other, larger)])));
         }
     }
 
     /// Radii that take in or leave out 1, 2, 4 and so on of the customers.
     fn radius_moves(&self, from: &Layout, depot: usize, moves: &mut Vec<Move>) {
-        let radii: Vec<f64> = self.problem.sites[depot].radii().collect();
+        let radii: Vec<f64> = self.instance.sites[depot].radii().collect();
         let now = from.detail.radii[depot];
-        let (nearer, within) = (radii.partition_point(|&it| it < now), radii.partition_point(|&it| it <= now));
+        let nearer = radii.partition_point(|&it| it < now);
+        let within = radii.partition_point(|&it| it <= now);
         for count in (0..usize::BITS).map(|power| 1 << power).take_while(|&count| count <= radii.len()) {
             let places = nearer.checked_sub(count).into_iter().chain([within + count - 1]);
             moves.extend(places.filter_map(|place| Some(Move::Radius(depot, *radii.get(place)?))));
@@ -89,22 +90,25 @@ impl<'a> Moves<'a> {
     }
 
     fn changed(&mut self, from: &Layout, changes: &[Change], ceiling: f64) -> Option<Layout> {
-        let (problem, mut choices) = (self.problem, from.choices.clone());
-        changes.iter().for_each(|&(site, choice)| choices[site] = choice);
-        let tier = &problem.tiers[usize::from(problem.plants().contains(&changes[0].0))];
-        if tier.open(&choices).count() > tier.most || !problem.is_enough(problem.capacity(tier, &choices)) {
+        let instance = self.instance;
+        let mut choices = from.choices.clone();
+        for &(site, choice) in changes {
+            choices[site] = choice;
+        }
+        let tier = &instance.tiers[usize::from(instance.plants().contains(&changes[0].0))];
+        if tier.open(&choices).count() > tier.most || !instance.is_enough(instance.capacity(tier, &choices)) {
             return None;
         }
-        if problem.radius_cost > 0.0 {
+        if instance.radius_cost > 0.0 {
             return self.with_radii(&choices, from.detail.radii.clone(), None, ceiling);
         }
-        if problem.depots().contains(&changes[0].0) {
-            let screen = from.detail.screen.get_or_init(|| Screen::new(problem, from));
-            if screen.least_cost(problem, from, changes, &mut self.orders) >= ceiling {
+        if instance.depots().contains(&changes[0].0) {
+            let screen = from.detail.screen.get_or_init(|| Screen::new(instance, from));
+            if screen.least_cost(instance, from, changes, &mut self.orders) >= ceiling {
                 return None;
             }
         }
-        problem.layout(&choices, &from.detail.radii, ceiling, &self.stop)
+        instance.layout(&choices, &from.detail.radii, ceiling, &self.stop)
     }
 
     /// Where capacities leave no way within the radii, all but the spared one are let out in full.
@@ -115,14 +119,14 @@ impl<'a> Moves<'a> {
         spared: Option<usize>,
         ceiling: f64,
     ) -> Option<Layout> {
-        let problem = self.problem;
-        problem.stretch(choices, &mut radii, spared)?;
+        let instance = self.instance;
+        instance.stretch(choices, &mut radii, spared)?;
         let has_limits =
-            || problem.tiers[0].open(choices).any(|it| problem.sites[it].capacity(choices[it]).is_finite());
-        problem.layout(choices, &radii, ceiling, &self.stop).or_else(|| {
+            || instance.tiers[0].open(choices).any(|it| instance.sites[it].capacity(choices[it]).is_finite());
+        instance.layout(choices, &radii, ceiling, &self.stop).or_else(|| {
             let wide = |site| if Some(site) == spared { radii[site] } else { f64::INFINITY };
             has_limits()
-                .then(|| problem.layout(choices, &Vec::from_iter((0..radii.len()).map(wide)), ceiling, &self.stop))?
+                .then(|| instance.layout(choices, &Vec::from_iter((0..radii.len()).map(wide)), ceiling, &self.stop))?
         })
     }
 }
@@ -134,29 +138,35 @@ impl Neighbourhood for Moves<'_> {
     fn odds(&self) -> Vec<Vec<f64>> {
         let share = self.open_share.clamp(0.01, 0.9);
         let of_site = |sizes: usize| [vec![1.0 - share], vec![share / sizes as f64; sizes]].concat();
-        self.problem.sites.iter().map(|site| of_site(site.sizes.len())).collect()
+        self.instance.sites.iter().map(|site| of_site(site.sizes.len())).collect()
     }
 
     fn start(&mut self, choices: &[u32]) -> Option<Layout> {
-        self.problem.repaired(choices, &mut self.random, &self.stop)
+        self.instance.repaired(choices, &mut self.random, &self.stop)
     }
 
     fn moves(&mut self, from: &Layout, radius: usize) -> Option<Vec<Move>> {
-        let (problem, choices, mut moves) = (self.problem, &from.choices, Vec::new());
-        for tier in problem.tiers.iter().filter(|_| radius == 1) {
+        let instance = self.instance;
+        let choices = &from.choices;
+        let mut moves = Vec::new();
+        for tier in instance.tiers.iter().filter(|_| radius == 1) {
             for site in tier.sites.clone() {
-                let others = (0..=problem.sites[site].largest()).filter(|&choice| choice != choices[site]);
+                let others = (0..=instance.sites[site].largest()).filter(|&choice| choice != choices[site]);
                 moves.extend(others.map(|choice| Move::One((site, choice))));
             }
             for site in tier.open(choices) {
-                self.neighbours[site].iter().for_each(|&other| self.swaps(choices, site, other, &mut moves));
+                for &other in &self.neighbours[site] {
+                    self.swaps(choices, site, other, &mut moves);
+                }
                 self.radius_moves(from, site, &mut moves);
             }
         }
-        for tier in problem.tiers.iter().filter(|_| radius == 2) {
+        for tier in instance.tiers.iter().filter(|_| radius == 2) {
             for site in tier.open(choices) {
                 let far = tier.sites.clone().filter(|other| *other != site && !self.neighbours[site].contains(other));
-                far.for_each(|other| self.swaps(choices, site, other, &mut moves));
+                for other in far {
+                    self.swaps(choices, site, other, &mut moves);
+                }
             }
         }
         (radius <= 2).then_some(moves)

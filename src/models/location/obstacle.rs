@@ -1,77 +1,110 @@
 //! Why no choice of sites can serve everyone.
 
 use super::flow;
-use super::problem::{Problem, Site, Tier};
+use super::instance::{Instance, Site, Tier};
+use crate::models::infeasibility::Explanation;
 use crate::models::reporting::exact_volume_in_words;
 use crate::optim::Stop;
-use crate::scenario::{plain_number, some_of};
+use crate::plan::solution::location::{Certificate, Infeasibility};
+use crate::scenario::{Scenario, Stage, plain_number, some_of};
 
-/// A reason that needs no search to find.
-pub fn plain(problem: &Problem, stop: &Stop) -> Option<String> {
-    if problem.customers.is_empty() {
+pub fn without_search(instance: &Instance, stop: &Stop) -> Option<Infeasibility> {
+    if instance.customers.is_empty() {
         return None;
     }
-    if problem.depots().is_empty() {
-        return Some(
-            "No site can serve customers. List some sites with the stage depot and a capacity above 0.".into(),
-        );
+    if instance.depots().is_empty() {
+        return Some(Infeasibility::NoDepots);
     }
-    let stages = problem.tiers.iter().zip([("sites", "max sites"), ("plants", "max plants")]);
-    let short = || stages.clone().find_map(|(tier, words)| too_small(problem, tier, words));
-    out_of_reach(problem).or_else(short).or_else(|| badly_placed(problem, stop))
+    out_of_reach(instance)
+        .or_else(|| instance.tiers.iter().find_map(|tier| too_small(instance, tier)))
+        .or_else(|| badly_placed(instance, stop))
 }
 
-fn out_of_reach(problem: &Problem) -> Option<String> {
-    let depots = &problem.sites[problem.depots()];
-    let lost = (0..problem.customers.len()).filter(|&it| depots.iter().all(|depot| depot.hauls[it].is_infinite()));
-    let names = some_of(lost.map(|customer| problem.name(problem.customers[customer])))?;
-    let site = if problem.has_two_stages() { "depot that a plant can supply" } else { "site" };
-    Some(match problem.scenario.settings.max_distance.filter(|most| most.is_finite()) {
-        Some(most) => {
-            format!(
-                "No {site} is within {} of {names}. Add a site there, or raise the max distance.",
-                plain_number(most)
-            )
-        }
-        None => format!("No {site} has a way to {names}. Add a link, a lane or a site there."),
-    })
+fn out_of_reach(instance: &Instance) -> Option<Infeasibility> {
+    let depots = &instance.sites[instance.depots()];
+    let is_lost = |&customer: &usize| depots.iter().all(|depot| depot.hauls[customer].is_infinite());
+    let lost = (0..instance.customers.len()).filter(is_lost);
+    let customers: Vec<usize> = lost.map(|customer| instance.customers[customer]).collect();
+    (!customers.is_empty()).then_some(Infeasibility::OutOfReach { customers })
 }
 
-fn too_small(problem: &Problem, tier: &Tier, (sites, limit): (&str, &str)) -> Option<String> {
-    let largest = problem.sites[tier.sites.clone()].iter().map(|site| site.capacity(site.largest()));
+fn too_small(instance: &Instance, tier: &Tier) -> Option<Infeasibility> {
+    let largest = instance.sites[tier.sites.clone()].iter().map(|site| site.capacity(site.largest()));
     let mut capacities: Vec<f64> = largest.collect();
     capacities.sort_by(|a, b| b.total_cmp(a));
     let of_largest = |count: usize| capacities[..count].iter().fold(0.0, |sum, capacity| sum + capacity);
-    let figure = |volume: f64| exact_volume_in_words(problem.scenario, volume);
-    let needed = figure(problem.total);
-    match (0..=capacities.len()).find(|&count| problem.is_enough(of_largest(count))) {
-        Some(fewest) if fewest <= tier.most => None,
-        Some(fewest) => Some(format!(
-            "The customers need {needed}, but with {limit} at {} the largest {sites} can send only {}. \
-             Raise it to at least {fewest}.",
-            tier.most,
-            figure(of_largest(tier.most))
-        )),
-        None => Some(format!(
-            "The customers need {needed}, but all the {sites} together can send only {}. Add {sites} or larger sizes.",
-            figure(of_largest(capacities.len()))
-        )),
-    }
+    let fewest = (0..=capacities.len()).find(|&count| instance.is_enough(of_largest(count)));
+    let available = match fewest {
+        Some(fewest) if fewest <= tier.most => return None,
+        Some(_) => of_largest(tier.most),
+        None => of_largest(capacities.len()),
+    };
+    Some(Infeasibility::TooSmall { stage: tier.stage, needed: instance.total, available, fewest })
 }
 
 /// With every site open in its largest size. Where any site can serve anyone, enough capacity in all is enough.
-fn badly_placed(problem: &Problem, stop: &Stop) -> Option<String> {
-    let has_gaps = problem.sites.iter().any(|site| site.hauls.iter().any(|haul| haul.is_infinite()));
-    let all: Vec<u32> = problem.sites.iter().map(Site::largest).collect();
-    let fails = has_gaps && flow::cheapest(problem, &all, &problem.no_radii(), f64::INFINITY, stop).is_none();
-    let reason = "Even with every site open in its largest size, those that can reach some customers are too small \
-                  for them. Add capacity there, or let more sites reach them.";
-    (fails && !stop.is_due()).then(|| reason.into())
+fn badly_placed(instance: &Instance, stop: &Stop) -> Option<Infeasibility> {
+    if instance.sites.iter().all(|site| site.hauls.iter().all(|haul| haul.is_finite())) {
+        return None;
+    }
+    let all: Vec<u32> = instance.sites.iter().map(Site::largest).collect();
+    let bottleneck = flow::bottleneck(instance, &all, stop)?;
+    // A shortfall that is lost in the rounding of the cut's sums proves nothing.
+    let is_clear = !Instance::meets(bottleneck.capacity, bottleneck.volume);
+    Some(Infeasibility::BadlyPlaced { certificate: is_clear.then_some(bottleneck.cut) })
 }
 
 /// For when all the sites together could do it, and a search has shown that too few of them may open.
-pub fn of_limits(problem: &Problem) -> String {
-    let stages = problem.tiers.iter().zip(["max sites", "max plants"]).filter(|(tier, _)| tier.most < tier.sites.len());
-    let limits: Vec<String> = stages.map(|(tier, limit)| format!("{limit} at {}", tier.most)).collect();
-    format!("With {}, no choice of sites can reach and serve every customer. Allow more to open.", limits.join(" and "))
+pub fn of_limits(instance: &Instance, certificate: Option<Certificate>) -> Infeasibility {
+    let limited = instance.tiers.iter().filter(|tier| tier.most < tier.sites.len());
+    Infeasibility::Limits { stages: limited.map(|tier| tier.stage).collect(), certificate }
+}
+
+pub fn explain(scenario: &Scenario, obstacle: &Infeasibility) -> Explanation {
+    match obstacle {
+        Infeasibility::NoDepots => Explanation::new("No site can serve customers")
+            .remedy("List some sites with the stage depot and a capacity above 0"),
+        Infeasibility::OutOfReach { customers } => explain_reach(scenario, customers),
+        &Infeasibility::TooSmall { stage, needed, available, fewest } => {
+            let sites = if stage == Stage::Depot { "sites" } else { "plants" };
+            let [needed, available] = [needed, available].map(|volume| exact_volume_in_words(scenario, volume));
+            let (senders, remedy) = match fewest {
+                Some(fewest) => (
+                    format!("with {} the largest {sites}", limit(scenario, stage)),
+                    format!("Raise it to at least {fewest}"),
+                ),
+                None => (format!("all the {sites} together"), format!("Add {sites} or larger sizes")),
+            };
+            Explanation::new(format!("The customers need {needed}, but {senders} can send only {available}"))
+                .remedy(remedy)
+        }
+        Infeasibility::BadlyPlaced { .. } => Explanation::new(
+            "Even with every site open in its largest size, those that can reach some customers are too small for them",
+        )
+        .remedy("Add capacity there, or let more sites reach them"),
+        Infeasibility::Limits { stages, .. } => {
+            let limits: Vec<String> = stages.iter().map(|&stage| limit(scenario, stage)).collect();
+            let limits = limits.join(" and ");
+            Explanation::new(format!("With {limits}, no choice of sites can reach and serve every customer"))
+                .remedy("Allow more to open")
+        }
+    }
+}
+
+fn explain_reach(scenario: &Scenario, customers: &[usize]) -> Explanation {
+    let names = some_of(customers.iter().map(|&node| &scenario.nodes[node].name)).unwrap_or_default();
+    let site = if scenario.has_plants() { "depot that a plant can supply" } else { "site" };
+    match scenario.settings.max_distance.filter(|most| most.is_finite()) {
+        Some(most) => Explanation::new(format!("No {site} is within {} of {names}", plain_number(most)))
+            .remedy("Add a site there, or raise the max distance"),
+        None => Explanation::new(format!("No {site} has a way to {names}")).remedy("Add a link, a lane or a site there"),
+    }
+}
+
+fn limit(scenario: &Scenario, stage: Stage) -> String {
+    let (name, most) = match stage {
+        Stage::Depot => ("max sites", scenario.settings.max_sites),
+        Stage::Plant => ("max plants", scenario.settings.max_plants),
+    };
+    format!("{name} at {}", most.unwrap_or_default() as usize)
 }

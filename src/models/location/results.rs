@@ -1,218 +1,262 @@
-//! A layout as tables, overlays and charts.
+//! A layout as a decision with its bill, and a decision as tables, overlays and charts.
 
-use super::flow::Shipment;
+use super::hauls::Hauls;
+use super::instance::{Instance, needs};
 use super::layout::Layout;
-use super::problem::{Problem, Size};
 use crate::models::reporting::{about_links, bars, money, node, plain, volume};
+use crate::plan::solution::location::{Certificate, Decision, OpenSite, Shipment, Solution};
 use crate::plan::{Figure, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale};
-use crate::scenario::{Name, Unit};
+use crate::scenario::{Name, Scenario, Site, Stage, Unit};
+use indexmap::{IndexMap, IndexSet};
+
+pub const MEAN_HAUL: &str = "mean haul";
+
+/// A shipment, priced and measured.
+struct Haul {
+    from: usize,
+    to: usize,
+    volume: f64,
+    cost: f64,
+    distance: Option<f64>,
+}
+
+impl Haul {
+    fn new([from, to]: [usize; 2], volume: f64, unit_cost: f64, distance: Option<&f64>) -> Self {
+        let distance = distance.copied().filter(|distance| distance.is_finite());
+        Self { from, to, volume, cost: volume * unit_cost, distance }
+    }
+}
 
 /// An open site with what it sends.
 struct Open<'a> {
-    site: usize,
-    size: &'a Size,
-    sent: &'a [Shipment],
-    volume: f64,
-    haulage: f64,
+    row: usize,
+    size: &'a Site,
+    hauls: Vec<Haul>,
+}
+
+impl Open<'_> {
+    fn volume(&self) -> f64 {
+        self.hauls.iter().map(|haul| haul.volume).sum()
+    }
+
+    fn handling(&self) -> f64 {
+        self.volume() * self.size.unit_cost
+    }
+
+    fn haulage(&self) -> f64 {
+        self.hauls.iter().map(|haul| haul.cost).sum()
+    }
+
     /// To the farthest customer of a depot, if distances are known.
-    radius: Option<f64>,
+    fn radius(&self) -> Option<f64> {
+        let farthest = self.hauls.iter().try_fold(0.0, |farthest: f64, haul| Some(farthest.max(haul.distance?)));
+        farthest.filter(|_| self.size.stage == Stage::Depot)
+    }
 }
 
 struct Report<'a> {
-    problem: &'a Problem<'a>,
+    scenario: &'a Scenario,
+    /// What each node needs, if anything.
+    customers: IndexMap<usize, f64>,
     open: Vec<Open<'a>>,
-    deliveries: Vec<Shipment>,
-    supplies: Vec<Shipment>,
 }
 
-pub fn plan(problem: &Problem, layout: &Layout, bound: Option<f64>) -> Plan {
-    let report = Report::new(problem, layout);
+pub fn plan(instance: &Instance, layout: &Layout, bound: Option<f64>, certificate: Option<Certificate>) -> Plan {
+    let report = Report::of_layout(instance, layout);
+    let costs = report.costs().into_iter().map(|(name, cost)| (name.into(), cost)).collect();
+    let solution = Solution { decision: report.decision(), certificate };
+    Plan { objective: Some(layout.cost), bound, costs, solution: Some(solution.into()), ..Plan::default() }
+}
+
+pub fn preview(instance: &Instance, layout: &Layout) -> Findings {
+    Report::of_layout(instance, layout).findings()
+}
+
+pub fn present(scenario: &Scenario, decision: &Decision) -> (Findings, Vec<Figure>) {
+    let hauls = Hauls::new(scenario);
+    let report = Report::of_decision(scenario, &hauls, decision);
     let mut findings = report.findings();
-    if !problem.scenario.links.is_empty() {
-        findings.tables.push(report.links());
+    if !scenario.links.is_empty() {
+        findings.tables.push(report.links(&hauls));
         findings.overlays.push(Overlay::of_links("Flow", "volume", Scale::Amount));
     }
-    let (costs, figures) =
-        (report.costs().into_iter().map(|(name, cost)| (name.into(), cost)).collect(), report.figures());
-    Plan { objective: Some(layout.cost), bound, costs, figures, findings, ..Plan::default() }
-}
-
-pub fn preview(problem: &Problem, layout: &Layout) -> Findings {
-    Report::new(problem, layout).findings()
+    (findings, report.figures())
 }
 
 impl<'a> Report<'a> {
-    fn new(problem: &'a Problem, layout: &'a Layout) -> Self {
-        let shipments = &layout.detail.flows.shipments;
-        let open = |sent: &'a [Shipment]| {
-            let (place, site) = (sent[0].site, &problem.sites[sent[0].site]);
-            let distances = sent.iter().filter_map(|it| site.distances.get(it.to).copied());
-            Some(Open {
-                site: place,
-                size: site.size(layout.choices[place])?,
-                sent,
-                volume: sent.iter().map(|it| it.volume).sum(),
-                haulage: sent.iter().map(|it| it.volume * site.hauls[it.to]).sum(),
-                radius: distances.reduce(f64::max).filter(|it| it.is_finite() && problem.depots().contains(&place)),
-            })
+    fn of_layout(instance: &Instance<'a>, layout: &Layout) -> Self {
+        let scenario = instance.scenario;
+        let mut shipments = layout.detail.flows.shipments.clone();
+        shipments.sort_by_key(|shipment| (shipment.site, shipment.to));
+        let mut open = Vec::new();
+        for sent in shipments.chunk_by(|a, b| a.site == b.site) {
+            let place = sent[0].site;
+            let site = &instance.sites[place];
+            let Some(size) = site.size(layout.choices[place]) else { continue };
+            let is_depot = instance.depots().contains(&place);
+            let hauls = sent.iter().map(|shipment| {
+                let target = shipment.to;
+                let to = if is_depot { instance.customers[target] } else { instance.sites[target].node };
+                Haul::new([site.node, to], shipment.volume, site.hauls[target], site.distances.get(target))
+            });
+            open.push(Open { row: size.row, size: &scenario.sites[size.row], hauls: hauls.collect() });
+        }
+        let customers = instance.customers.iter().copied().zip(instance.volumes.iter().copied()).collect();
+        Self { scenario, customers, open }
+    }
+
+    /// It measures from the open sites alone.
+    fn of_decision(scenario: &'a Scenario, hauls: &Hauls, decision: &Decision) -> Self {
+        let customers = needs(scenario, &hauls.nodes);
+        let doors: IndexSet<usize> = customers.keys().copied().collect();
+        let depots = scenario.sites.iter().filter(|site| site.stage == Stage::Depot && site.capacity != Some(0.0));
+        let yards: IndexSet<usize> = depots.map(|site| hauls.nodes[&site.node]).collect();
+        let open = |site: &OpenSite| {
+            let size = &scenario.sites[site.row];
+            let from = hauls.nodes[&size.node];
+            let targets = if size.stage == Stage::Depot { &doors } else { &yards };
+            let nodes: Vec<usize> = targets.iter().copied().collect();
+            let costs = hauls.costs(from, size.stage, &nodes);
+            let distances = hauls.distances(from, &nodes).unwrap_or_default();
+            let haul = |shipment: &Shipment| {
+                let target = targets.get_index_of(&shipment.to)?;
+                Some(Haul::new([from, shipment.to], shipment.volume, costs[target], distances.get(target)))
+            };
+            Open { row: site.row, size, hauls: site.shipments.iter().filter_map(haul).collect() }
         };
-        let (mut deliveries, supplies): (Vec<Shipment>, _) =
-            shipments.iter().partition(|it| problem.depots().contains(&it.site));
-        deliveries.sort_by_key(|it| (it.site, it.to));
-        let open = shipments.chunk_by(|a, b| a.site == b.site).filter_map(open).collect();
-        Self { problem, open, deliveries, supplies }
+        Self { scenario, customers, open: decision.sites.iter().map(open).collect() }
+    }
+
+    fn decision(&self) -> Decision {
+        let shipment = |haul: &Haul| Shipment { to: haul.to, volume: haul.volume };
+        let site = |open: &Open| OpenSite { row: open.row, shipments: open.hauls.iter().map(shipment).collect() };
+        Decision { sites: self.open.iter().map(site).collect() }
+    }
+
+    fn name(&self, node: usize) -> Name {
+        self.scenario.nodes[node].name.clone()
     }
 
     fn length_unit(&self) -> Unit {
-        if self.problem.scenario.is_geographic() { Unit::Length } else { Unit::None }
+        if self.scenario.is_geographic() { Unit::Length } else { Unit::None }
     }
 
-    fn is_depot(&self, open: &Open) -> bool {
-        self.problem.depots().contains(&open.site)
+    fn hauls_from(&self, stage: Stage) -> impl Iterator<Item = &Haul> {
+        self.open.iter().filter(move |open| open.size.stage == stage).flat_map(|open| &open.hauls)
     }
 
-    fn radius_cost(&self, open: &Open) -> f64 {
-        self.problem.radius_cost * open.radius.unwrap_or(0.0)
-    }
-
-    fn site_name(&self, site: usize) -> Name {
-        self.problem.name(self.problem.sites[site].node).clone()
-    }
-
-    fn destination(&self, shipment: &Shipment) -> usize {
-        let problem = self.problem;
-        if problem.depots().contains(&shipment.site) {
-            problem.customers[shipment.to]
-        } else {
-            problem.sites[shipment.to].node
-        }
-    }
-
-    fn distance(&self, shipment: &Shipment) -> Option<f64> {
-        self.problem.sites[shipment.site].distances.get(shipment.to).copied().filter(|it| it.is_finite())
+    fn radius_rate(&self) -> Option<f64> {
+        self.scenario.settings.radius_cost.filter(|&rate| rate > 0.0)
     }
 
     fn costs(&self) -> Vec<(&'static str, f64)> {
         let sum = |cost: &dyn Fn(&Open) -> f64| self.open.iter().fold(0.0, |sum, open| sum + cost(open));
-        let haulage = |of_depots: bool| sum(&|it| if self.is_depot(it) == of_depots { it.haulage } else { 0.0 });
-        let mut lines =
-            vec![("opening", sum(&|it| it.size.opening)), ("handling", sum(&|it| it.volume * it.size.unit_cost))];
-        lines.extend(self.problem.has_two_stages().then(|| ("hauls to depots", haulage(false))));
-        lines.push(("hauls to customers", haulage(true)));
-        lines.extend((self.problem.radius_cost > 0.0).then(|| ("service radius", sum(&|it| self.radius_cost(it)))));
+        let haulage = |stage: Stage| sum(&|open| if open.size.stage == stage { open.haulage() } else { 0.0 });
+        let radii = |rate: f64| sum(&|open| rate * open.radius().unwrap_or(0.0));
+        let mut lines = vec![("opening", sum(&|open| open.size.opening_cost)), ("handling", sum(&|it| it.handling()))];
+        lines.extend(self.scenario.has_plants().then(|| ("hauls to depots", haulage(Stage::Plant))));
+        lines.push(("hauls to customers", haulage(Stage::Depot)));
+        lines.extend(self.radius_rate().map(|rate| ("service radius", radii(rate))));
         lines
     }
 
     fn figures(&self) -> Vec<Figure> {
-        let hauls: Option<Vec<_>> = self.deliveries.iter().map(|it| Some((self.distance(it)?, it.volume))).collect();
-        let Some(hauls) = hauls.filter(|hauls| !hauls.is_empty()) else { return Vec::new() };
-        let mean = hauls.iter().map(|(distance, volume)| distance * volume).sum::<f64>() / self.problem.total;
-        let longest = hauls.iter().map(|haul| haul.0).fold(0.0, f64::max);
+        let mut turnover = 0.0;
+        let mut longest = 0.0_f64;
+        for haul in self.hauls_from(Stage::Depot) {
+            let Some(distance) = haul.distance else { return Vec::new() };
+            turnover += distance * haul.volume;
+            longest = longest.max(distance);
+        }
+        if self.customers.is_empty() {
+            return Vec::new();
+        }
+        let mean = turnover / self.customers.values().sum::<f64>();
+        let unit = self.length_unit();
         vec![
-            Figure::new("mean haul", mean, self.length_unit(), "How far the average unit goes to its customer."),
-            Figure::new(
-                "longest haul",
-                longest,
-                self.length_unit(),
-                "The farthest that any customer is from its site.",
-            ),
+            Figure::new(MEAN_HAUL, mean, unit, "How far the average unit goes to its customer."),
+            Figure::new("longest haul", longest, unit, "The farthest that any customer is from its site."),
         ]
     }
 
     fn findings(&self) -> Findings {
-        let mut tables = vec![self.sites(), self.shipments("deliveries", ["site", "customer"], &self.deliveries)];
+        let mut tables = vec![self.sites(), self.shipments("deliveries", ["site", "customer"], Stage::Depot)];
         let amount = |title, table, column| Overlay::new(title, table, column, Scale::Amount);
         let mut overlays = vec![amount("Service areas", "deliveries", "volume").drawn_as_areas("site", "customer")];
-        if self.problem.has_two_stages() {
-            tables.push(self.shipments("supplies", ["plant", "depot"], &self.supplies));
+        if self.scenario.has_plants() {
+            tables.push(self.shipments("supplies", ["plant", "depot"], Stage::Plant));
             overlays.push(amount("Plants and their depots", "supplies", "volume").drawn_as_areas("plant", "depot"));
         }
         tables.push(self.customers());
         overlays.push(amount("Volume of each site", "sites", "volume"));
         overlays.push(amount("Haul cost of a unit", "customers", "haul_cost"));
-        let radius = (self.problem.radius_cost > 0.0).then_some("radius_cost");
-        let charts = vec![bars(
-            "Cost by site",
-            "sites",
-            ["opening_cost", "handling_cost", "haul_cost"].into_iter().chain(radius),
-        )];
-        Findings { tables, overlays, charts, ..Findings::default() }
+        let mut costs = vec!["opening_cost", "handling_cost", "haul_cost"];
+        costs.extend(self.radius_rate().map(|_| "radius_cost"));
+        Findings { tables, overlays, charts: vec![bars("Cost by site", "sites", costs)], ..Findings::default() }
     }
 
     fn sites(&self) -> ResultTable {
         let open = &self.open;
-        let row = |place: usize| &self.problem.scenario.sites[open[place].size.row];
-        let capacity = |place: usize| row(place).capacity.filter(|capacity| capacity.is_finite());
-        let names = open.iter().map(|open| self.site_name(open.site));
+        let capacity = |row: usize| open[row].size.capacity.filter(|capacity| capacity.is_finite());
+        let size = ResultColumn::new("row", Unit::Count, "Which size opens: its row in your table of sites.");
+        let utilisation = ResultColumn::new("utilisation", Unit::Share, "Its volume as a share of its capacity.");
+        let serves = ResultColumn::new("serves", Unit::Count, "How many customers or depots it sends to.");
+        let radius = ResultColumn::new("radius", self.length_unit(), "How far its farthest customer is.");
+        let names = open.iter().map(|open| open.size.node.clone());
         let table = ResultTable::new("sites", node("site", "The site to open."), names)
-            .with(plain("stage", "Whether it serves customers or supplies depots."), |it| row(it).stage.word())
-            .with(ResultColumn::new("row", Unit::Count, "Which size opens: its row in your table of sites."), |it| {
-                open[it].size.row as f64 + 1.0
-            })
+            .with(plain("stage", "Whether it serves customers or supplies depots."), |row| open[row].size.stage.word())
+            .with(size, |row| open[row].row as f64 + 1.0)
             .with(volume("capacity", "The most that it can send. Empty if there is no limit."), capacity)
-            .with(volume("volume", "What it sends."), |it| open[it].volume)
-            .with(ResultColumn::new("utilisation", Unit::Share, "Its volume as a share of its capacity."), |it| {
-                capacity(it).map(|capacity| open[it].volume / capacity)
-            })
-            .with(ResultColumn::new("serves", Unit::Count, "How many customers or depots it sends to."), |it| {
-                open[it].sent.len() as f64
-            })
-            .with(ResultColumn::new("radius", self.length_unit(), "How far its farthest customer is."), |it| {
-                open[it].radius
-            })
-            .with(money("opening_cost", "The price of opening it."), |it| open[it].size.opening)
-            .with(money("handling_cost", "Its volume times its unit cost."), |it| {
-                open[it].volume * open[it].size.unit_cost
-            })
-            .with(money("haul_cost", "The cost of carrying all that it sends."), |it| open[it].haulage);
-        match self.problem.radius_cost > 0.0 {
-            true => table.with(money("radius_cost", "The charge for its radius."), |it| self.radius_cost(&open[it])),
-            false => table,
-        }
+            .with(volume("volume", "What it sends."), |row| open[row].volume())
+            .with(utilisation, |row| capacity(row).map(|capacity| open[row].volume() / capacity))
+            .with(serves, |row| open[row].hauls.len() as f64)
+            .with(radius, |row| open[row].radius())
+            .with(money("opening_cost", "The price of opening it."), |row| open[row].size.opening_cost)
+            .with(money("handling_cost", "Its volume times its unit cost."), |row| open[row].handling())
+            .with(money("haul_cost", "The cost of carrying all that it sends."), |row| open[row].haulage());
+        let Some(rate) = self.radius_rate() else { return table };
+        table.with(money("radius_cost", "The charge for its radius."), |row| rate * open[row].radius().unwrap_or(0.0))
     }
 
-    fn haul_cost(&self, shipment: &Shipment) -> f64 {
-        shipment.volume * self.problem.sites[shipment.site].hauls[shipment.to]
-    }
-
-    fn shipments(&self, name: &str, [from, to]: [&str; 2], rows: &[Shipment]) -> ResultTable {
-        let senders = rows.iter().map(|row| self.site_name(row.site));
-        ResultTable::new(name, node(from, "Who sends it."), senders)
-            .with(node(to, "Who gets it."), |it| self.problem.name(self.destination(&rows[it])).clone())
-            .with(volume("volume", "How much is sent."), |it| rows[it].volume)
-            .with(ResultColumn::new("distance", self.length_unit(), "How far apart they are."), |it| {
-                self.distance(&rows[it])
+    fn shipments(&self, name: &str, [from, to]: [&str; 2], stage: Stage) -> ResultTable {
+        let hauls: Vec<&Haul> = self.hauls_from(stage).collect();
+        ResultTable::new(name, node(from, "Who sends it."), hauls.iter().map(|haul| self.name(haul.from)))
+            .with(node(to, "Who gets it."), |row| self.name(hauls[row].to))
+            .with(volume("volume", "How much is sent."), |row| hauls[row].volume)
+            .with(ResultColumn::new("distance", self.length_unit(), "How far apart they are."), |row| {
+                hauls[row].distance
             })
-            .with(money("cost", "The cost of carrying it."), |it| self.haul_cost(&rows[it]))
+            .with(money("cost", "The cost of carrying it."), |row| hauls[row].cost)
     }
 
     fn customers(&self) -> ResultTable {
-        let (problem, count) = (self.problem, self.problem.customers.len());
-        let (mut main, mut costs) = (vec![(0.0, 0); count], vec![0.0; count]);
-        for delivery in &self.deliveries {
-            costs[delivery.to] += self.haul_cost(delivery);
-            if delivery.volume > main[delivery.to].0 {
-                main[delivery.to] = (delivery.volume, delivery.site);
+        let needs = &self.customers;
+        let mut largest: Vec<Option<&Haul>> = vec![None; needs.len()];
+        let mut costs = vec![0.0; needs.len()];
+        for haul in self.hauls_from(Stage::Depot) {
+            let Some(row) = needs.get_index_of(&haul.to) else { continue };
+            costs[row] += haul.cost;
+            if largest[row].is_none_or(|other| haul.volume > other.volume) {
+                largest[row] = Some(haul);
             }
         }
-        let names = problem.customers.iter().map(|&node| problem.name(node).clone());
-        let haul =
-            ResultColumn::new("haul_cost", Unit::MoneyPerVolume, "The mean cost of a unit's haul from its sites.");
-        ResultTable::new("customers", node("customer", "The customer."), names)
-            .with(volume("volume", "What it gets."), |it| problem.volumes[it])
-            .with(node("main_site", "The site that sends it most."), |it| self.site_name(main[it].1))
-            .with(ResultColumn::new("share", Unit::Share, "The share of its volume from that site."), |it| {
-                main[it].0 / problem.volumes[it]
-            })
-            .with(haul, |it| costs[it] / problem.volumes[it])
+        let main_site = node("main_site", "The site that sends it most.");
+        let share = ResultColumn::new("share", Unit::Share, "The share of its volume from that site.");
+        let cost = ResultColumn::new("haul_cost", Unit::MoneyPerVolume, "The mean cost of a unit's haul from its sites.");
+        ResultTable::new("customers", node("customer", "The customer."), needs.keys().map(|&node| self.name(node)))
+            .with(volume("volume", "What it gets."), |row| needs[row])
+            .with(main_site, |row| largest[row].map(|haul| self.name(haul.from)))
+            .with(share, |row| largest[row].map(|haul| haul.volume / needs[row]))
+            .with(cost, |row| costs[row] / needs[row])
     }
 
-    fn links(&self) -> ResultTable {
-        let (problem, shipments) = (self.problem, self.deliveries.iter().chain(&self.supplies));
-        let loads = problem
-            .hauls
-            .loads(shipments.map(|it| (problem.sites[it.site].node, self.destination(it), it.volume)).collect());
-        about_links(problem.scenario, "links", 0..loads.len())
-            .with(volume("volume", "What it carries, both ways together."), |it| loads[it])
+    fn links(&self, hauls: &Hauls) -> ResultTable {
+        let mut loads = vec![0.0; self.scenario.links.len()];
+        for open in &self.open {
+            let shipments = open.hauls.iter().map(|haul| Shipment { to: haul.to, volume: haul.volume });
+            hauls.add_loads(hauls.nodes[&open.size.node], shipments, &mut loads);
+        }
+        about_links(self.scenario, "links", 0..loads.len())
+            .with(volume("volume", "What it carries, both ways together."), |row| loads[row])
     }
 }

@@ -1,11 +1,13 @@
 use crate::models::testing::{
-    assert_close, assert_matches_direct, assert_same_cost, changed, for_seeds, name, run_by, sketch, solved,
+    assert_close, assert_matches_direct, assert_same_cost, changed, for_seeds, name, run_by, seeds, sketch, solved, stopped_at_once,
 };
 use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::optim::Stop;
-use crate::plan::{Plan, Status, verify};
-use crate::scenario::{Customer, Direction, Lane, Link, Method, Model, Node, Scenario, Site, Stage, Value};
+use crate::plan::solution::location::{Certificate, Infeasibility, Multipliers, OpenSite, Solution};
+use crate::plan::{Plan, Status, check, verify};
+use crate::scenario::{Customer, Direction, Lane, Link, Method, Model, Node, Scenario, Site, Stage};
 use fastrand::Rng;
+use std::collections::BTreeMap;
 
 fn site(node: &str, opening_cost: f64, capacity: Option<f64>) -> Site {
     Site { node: node.into(), opening_cost, capacity, ..Site::default() }
@@ -70,7 +72,8 @@ fn random_case(seed: u64) -> Scenario {
 fn assert_costs(scenario: &Scenario, cost: f64, open: &str) {
     let plan = assert_matches_direct(scenario);
     assert_close(plan.objective.unwrap(), cost);
-    let names = plan.findings.table("sites").unwrap().rows.iter().map(|row| row[0].text().unwrap().to_string());
+    let sites = &plan.part::<Solution>().unwrap().decision.sites;
+    let names = sites.iter().map(|site| scenario.sites[site.row].node.to_string());
     assert_eq!(names.collect::<String>(), open);
 }
 
@@ -227,15 +230,25 @@ fn the_check_refuses_a_changed_plan_or_a_stricter_scenario() {
         let faults = verify(&scenario, &plan).unwrap_err().join("; ");
         assert!(faults.contains(words), "{faults}");
     };
-    fn rows<'a>(plan: &'a mut Plan, name: &str) -> &'a mut Vec<Vec<Value>> {
-        &mut plan.findings.tables.iter_mut().find(|table| table.name == name).unwrap().rows
+    fn sites(plan: &mut Plan) -> &mut Vec<OpenSite> {
+        &mut plan.part_mut::<Solution>().decision.sites
     }
-    refuses("needs 10, and gets 0", &|_, plan| _ = rows(plan, "deliveries").pop());
-    refuses("is not open", &|_, plan| rows(plan, "deliveries")[0][0] = "E".into());
-    refuses("not what it states", &|_, plan| rows(plan, "deliveries")[1][4] = 0.0.into());
-    refuses("from the plants", &|_, plan| rows(plan, "supplies").clear());
-    refuses("no site of its scenario", &|_, plan| rows(plan, "sites")[0][2] = 2.0.into());
-    refuses("two sizes", &|_, plan| rows(plan, "sites").extend_from_within(..1));
+    fn prices(plan: &mut Plan) -> &mut Multipliers {
+        &mut plan.part_mut::<Solution>().certificate.as_mut().unwrap().rounds[0]
+    }
+    refuses("needs 10, and gets 0", &|_, plan| sites(plan).retain(|site| site.row == 3));
+    refuses("from the plants", &|_, plan| _ = sites(plan).pop());
+    refuses("sends nothing", &|_, plan| sites(plan)[0].shipments.clear());
+    refuses("a site that its scenario does not have", &|_, plan| sites(plan)[0].row = 4);
+    refuses("a node that its scenario does not have", &|_, plan| sites(plan)[0].shipments[0].to = 5);
+    refuses("to one twice", &|_, plan| sites(plan)[0].shipments.extend_from_within(..1));
+    refuses("cannot send NaN", &|_, plan| sites(plan)[0].shipments[0].volume = f64::NAN);
+    refuses("cannot send -1", &|_, plan| sites(plan)[0].shipments[0].volume = -1.0);
+    refuses("two sizes", &|_, plan| sites(plan).extend_from_within(..1));
+    refuses("prices are not those", &|_, plan| _ = prices(plan).at_customers.pop());
+    refuses("prices are not those", &|_, plan| prices(plan).at_plants.clear());
+    refuses("no ordinary number", &|_, plan| prices(plan).at_plants[0][0] = f64::NAN);
+    refuses("no ordinary number", &|_, plan| prices(plan).at_customers[0] = 1e300);
     refuses("total is given as", &|_, plan| plan.objective = plan.objective.map(|cost| cost + 1.0));
     refuses("cost of opening", &|_, plan| plan.costs["opening"] -= 1.0);
     refuses("over its capacity", &|scenario, _| scenario.sites[3].capacity = Some(49.0));
@@ -243,6 +256,154 @@ fn the_check_refuses_a_changed_plan_or_a_stricter_scenario() {
     refuses("longest haul", &|scenario, _| scenario.settings.max_distance = Some(1.5));
     refuses("service radius", &|scenario, _| scenario.settings.radius_cost = Some(2.0));
     refuses("no way", &|scenario, _| _ = scenario.links.pop());
+}
+
+/// Moves each multiplier at random, by up to `spread`.
+fn shake(certificate: &mut Certificate, spread: f64, random: &mut Rng) {
+    for round in &mut certificate.rounds {
+        for price in round.at_plants.iter_mut().flatten().chain(&mut round.at_customers) {
+            *price += spread * (2.0 * random.f64() - 1.0);
+        }
+    }
+}
+
+#[test]
+fn the_check_bears_out_all_of_the_bound_of_the_root() {
+    let mut compared = 0;
+    let mut optima_checked = [0; 2];
+    for seed in seeds(128) {
+        let scenario = random_case(seed);
+        let at_root = run_by(Method::Descent, &scenario);
+        let Some(checked) = at_root.checked.bound else {
+            assert_eq!(at_root.status, Status::Infeasible, "seed {seed}");
+            continue;
+        };
+        compared += 1;
+        // A root whose every site is decided is closed by its flows, and not by multipliers.
+        assert!(Some(checked) == at_root.bound || at_root.status == Status::Optimal, "seed {seed}");
+        for (count, method) in optima_checked.iter_mut().zip([Method::Auto, Method::Direct]) {
+            let plan = run_by(method, &scenario);
+            *count += usize::from(plan.checked.bound.unwrap() >= 0.999 * plan.objective.unwrap());
+        }
+    }
+    assert!(compared >= 64 && optima_checked.iter().all(|&count| 3 * count > 2 * compared), "{compared} {optima_checked:?}");
+}
+
+#[test]
+fn no_multipliers_bear_out_a_false_bound() {
+    let mut compared = 0;
+    for seed in seeds(128) {
+        let scenario = random_case(seed);
+        let mut best = run_by(Method::Direct, &scenario);
+        let mut poor = stopped_at_once(Method::Auto, &scenario);
+        let Some((optimum, cost)) = best.objective.zip(poor.objective).filter(|(optimum, cost)| optimum + 0.1 < *cost)
+        else {
+            continue;
+        };
+        compared += 1;
+        let random = &mut Rng::with_seed(seed);
+        let mut certificate = best.part_mut::<Solution>().certificate.take().unwrap();
+        for spread in [0.0, 0.01, 0.1, 1.0, 10.0, 1e17] {
+            shake(&mut certificate, spread, random);
+            poor.part_mut::<Solution>().certificate = Some(certificate.clone());
+            for claimed in [optimum + 0.1, cost] {
+                poor.bound = Some(claimed);
+                let checked = check(&scenario, &poor).unwrap().bound.unwrap();
+                assert!(checked <= optimum + 1e-6, "seed {seed}: {checked} passes {optimum}");
+            }
+        }
+    }
+    assert!(compared >= 30, "{compared}");
+}
+
+#[test]
+fn a_plan_that_cannot_exist_is_certified_and_no_certificate_fits_a_scenario_that_has_a_plan() {
+    // By kind, how many cases have no certificate and how many have one.
+    let mut counts = BTreeMap::<&str, [usize; 2]>::new();
+    for seed in seeds(600) {
+        let scenario = changed(&random_case(seed), |it| {
+            it.settings.max_distance = it.settings.max_distance.map(|most| most - 2.0);
+        });
+        let plan = solved(&scenario);
+        let Some(obstacle) = plan.part::<Infeasibility>() else { continue };
+        let kind = match obstacle {
+            Infeasibility::NoDepots => "no depots",
+            Infeasibility::OutOfReach { .. } => "out of reach",
+            Infeasibility::TooSmall { .. } => "too small",
+            Infeasibility::BadlyPlaced { .. } => "badly placed",
+            Infeasibility::Limits { .. } => "limits",
+        };
+        counts.entry(kind).or_default()[usize::from(plan.checked.infeasibility)] += 1;
+        let eased = changed(&scenario, |it| {
+            it.settings.max_distance = None;
+            for site in &mut it.sites {
+                site.capacity = site.capacity.map(|capacity| 10.0 * capacity);
+            }
+        });
+        if plan.checked.infeasibility && solved(&eased).objective.is_some() {
+            assert!(check(&eased, &plan).is_err(), "seed {seed}");
+            counts.entry("refused once eased").or_default()[1] += 1;
+        }
+    }
+    for kind in ["no depots", "out of reach", "too small", "badly placed", "refused once eased"] {
+        assert!(counts[kind][0] == 0 && counts[kind][1] >= 5, "{counts:?}");
+    }
+    assert!(counts["limits"][1] >= 5.max(3 * counts["limits"][0]), "{counts:?}");
+}
+
+#[test]
+fn the_check_refuses_a_damaged_certificate_of_infeasibility() {
+    let refuses = |change: &dyn Fn(&mut Scenario), damage: &dyn Fn(&mut Infeasibility)| {
+        for method in [Method::Auto, Method::Direct] {
+            let scenario = changed(&road(), change);
+            let mut plan = run_by(method, &scenario);
+            assert!(plan.checked.infeasibility, "{:?}", plan.reason);
+            damage(plan.part_mut());
+            assert!(check(&scenario, &plan).is_err(), "{:?}", plan.infeasibility);
+        }
+    };
+    let remote = |it: &mut Scenario| it.settings.max_distance = Some(0.5);
+    refuses(&remote, &|claim| *claim = Infeasibility::NoDepots);
+    for customers in [vec![], vec![0, 1, 3], vec![1, 3, 9]] {
+        refuses(&remote, &|claim| *claim = Infeasibility::OutOfReach { customers: customers.clone() });
+    }
+
+    let small = |it: &mut Scenario| it.sites = vec![site("A", 1.0, Some(30.0))];
+    for (stage, needed, available, fewest) in [
+        (Stage::Plant, 50.0, 30.0, None),
+        (Stage::Depot, 51.0, 30.0, None),
+        (Stage::Depot, 50.0, f64::NAN, None),
+        (Stage::Depot, 50.0, 30.0, Some(2)),
+    ] {
+        refuses(&small, &|claim| *claim = Infeasibility::TooSmall { stage, needed, available, fewest });
+    }
+
+    let narrow = |it: &mut Scenario| {
+        it.sites[0].capacity = Some(5.0);
+        it.settings.max_distance = Some(1.0);
+    };
+    for customers in [vec![], vec![0, 1], vec![9]] {
+        refuses(&narrow, &|claim| {
+            let Infeasibility::BadlyPlaced { certificate: Some(cut) } = claim else { panic!("{claim:?}") };
+            cut.customers = customers.clone();
+        });
+    }
+
+    let few = |it: &mut Scenario| {
+        it.settings.max_sites = Some(2.0);
+        it.settings.max_distance = Some(1.0);
+    };
+    let damages: [fn(&mut Vec<Stage>, &mut Certificate); 3] = [
+        |stages, _| stages.push(Stage::Plant),
+        |_, certificate| certificate.rounds.clear(),
+        |_, certificate| certificate.rounds = vec![Multipliers { at_customers: vec![1e9; 5], at_plants: vec![] }],
+    ];
+    for damage in damages {
+        refuses(&few, &|claim| {
+            let Infeasibility::Limits { stages, certificate: Some(certificate) } = claim else { panic!("{claim:?}") };
+            damage(stages, certificate);
+        });
+    }
 }
 
 /// Writes the cases that the manual times into `target/location`: random points in a square, as OR-Library files.

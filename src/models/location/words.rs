@@ -1,7 +1,9 @@
 //! A location plan in plain words.
 
+use super::results::MEAN_HAUL;
 use crate::models::words::{Facts, Listing, Wording, joined, quantity};
 use crate::plan::Plan;
+use crate::plan::solution::location::Solution;
 use crate::scenario::{Name, Scenario, Stage, Unit};
 use crate::text::{format_count, format_number, format_quantity, shorten};
 
@@ -24,15 +26,15 @@ pub const WORDING: Wording = Wording {
               capacity and limit, and that the bill adds up.",
 };
 
-fn opened(plan: &Plan, stage: Stage) -> Vec<&Name> {
-    let Some(table) = plan.findings.table("sites") else { return Vec::new() };
-    let (column, word) = (table.column("stage"), stage.word().into());
-    let rows = table.rows.iter().filter(|row| column.and_then(|column| row.get(column)) == Some(&word));
-    rows.filter_map(|row| row.first()?.text()).collect()
+fn opened<'a>(plan: &Plan, scenario: &'a Scenario, stage: Stage) -> Vec<&'a Name> {
+    let open = plan.part::<Solution>().into_iter().flat_map(|solution| &solution.decision.sites);
+    let sizes = open.filter_map(|site| scenario.sites.get(site.row));
+    sizes.filter(|size| size.stage == stage).map(|size| &size.node).collect()
 }
 
 fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
-    let (depots, plants) = (opened(plan, Stage::Depot), opened(plan, Stage::Plant));
+    let depots = opened(plan, scenario, Stage::Depot);
+    let plants = opened(plan, scenario, Stage::Plant);
     let names: Vec<_> = depots.iter().take(MOST_NAMED).map(|name| shorten(name, 40)).collect();
     let what = match &names[..] {
         [] => return "No customer needs anything, so no site opens.".into(),
@@ -47,12 +49,12 @@ fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
 }
 
 fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {
-    let count = |stage| format_number(opened(plan, stage).len() as f64);
+    let count = |stage| format_number(opened(plan, scenario, stage).len() as f64);
     let mut facts = match scenario.has_plants() {
         true => vec![("Plants to open", count(Stage::Plant)), ("Depots to open", count(Stage::Depot))],
         false => vec![("Sites to open", count(Stage::Depot))],
     };
-    facts.extend(quantity(plan, "mean haul", scenario).map(|mean| ("Mean haul", mean)));
+    facts.extend(quantity(plan, MEAN_HAUL, scenario).map(|mean| ("Mean haul", mean)));
     facts
 }
 

@@ -28,7 +28,7 @@ fn fractionality(value: f64) -> f64 {
 
 impl Pseudocosts {
     pub fn new(variables: &[Variable], first_preferred: usize) -> Self {
-        let integers = (0..variables.len()).filter(|&variable| variables[variable].whole).collect();
+        let integers = (0..variables.len()).filter(|&variable| variables[variable].is_integer()).collect();
         Self { integers, first_preferred, gains: vec![Default::default(); variables.len()] }
     }
 

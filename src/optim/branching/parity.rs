@@ -1,7 +1,8 @@
-//! Zero-half cuts: where rows sum to even factors and an odd limit, half that sum may be rounded up.
-//!
-//! They close gaps that come from parity, such as three links at each of an odd number of nodes.
+//! Zero-half cuts (Caprara and Fischetti, 1996). Where rows sum to even factors and an odd limit, half that sum
+//! may be rounded up. They close gaps that come from parity, such as three links at each of an odd number of
+//! nodes.
 
+use super::INTEGRALITY;
 use crate::optim::{Constraint, Variable};
 
 const MOST_CUTS: usize = 12;
@@ -9,6 +10,10 @@ const MOST_ROWS: usize = 1500;
 /// A sum with this much slack gives too shallow a cut, and one with a whole unit gives none.
 const MOST_SLACK: f64 = 0.85;
 const LARGEST_FACTOR: f64 = 8.0;
+/// A cut that is broken by less is not worth a row.
+const LEAST_VIOLATION: f64 = 0.01;
+/// Slacks that differ by less than one part in this many tie, and the shorter row becomes the pivot.
+const SLACK_STEPS: f64 = 1e4;
 
 #[derive(Clone, PartialEq)]
 struct Bits(Vec<u64>);
@@ -16,7 +21,9 @@ struct Bits(Vec<u64>);
 impl Bits {
     fn new(length: usize, ones: impl IntoIterator<Item = usize>) -> Self {
         let mut words = vec![0; length.div_ceil(64)];
-        ones.into_iter().for_each(|place| words[place / 64] |= 1 << (place % 64));
+        for place in ones {
+            words[place / 64] |= 1 << (place % 64);
+        }
         Self(words)
     }
 
@@ -25,7 +32,9 @@ impl Bits {
     }
 
     fn flip(&mut self, other: &Self) {
-        self.0.iter_mut().zip(&other.0).for_each(|(word, other)| *word ^= other);
+        for (word, other) in self.0.iter_mut().zip(&other.0) {
+            *word ^= other;
+        }
     }
 
     fn ones(&self) -> impl Iterator<Item = usize> + '_ {
@@ -47,7 +56,7 @@ struct Sum {
     slack: f64,
 }
 
-/// A row of whole numbers, and the sign that makes its nearer limit a lower one.
+/// A row of integers, and the sign that makes its nearer limit a lower one.
 struct Source<'a> {
     row: &'a Constraint,
     sign: f64,
@@ -64,10 +73,12 @@ pub fn cuts<'a>(rows: impl Iterator<Item = &'a Constraint>, variables: &[Variabl
     let anchors: Vec<f64> = variables.iter().zip(values).map(nearer).collect();
     let distance = |variable: usize| (values[variable] - anchors[variable]).abs();
     let mut fractional: Vec<usize> =
-        (0..values.len()).filter(|&at| variables[at].whole && distance(at) > 1e-6).collect();
+        (0..values.len()).filter(|&at| variables[at].is_integer() && distance(at) > INTEGRALITY).collect();
     fractional.sort_by(|&a, &b| distance(b).total_cmp(&distance(a)));
     let mut places = vec![None; values.len()];
-    fractional.iter().enumerate().for_each(|(place, &variable)| places[variable] = Some(place));
+    for (place, &variable) in fractional.iter().enumerate() {
+        places[variable] = Some(place);
+    }
 
     let mut sources: Vec<Source> = rows.filter_map(|row| source(row, variables, values)).take(MOST_ROWS).collect();
     sources.sort_by_key(|source| source.row.terms.len());
@@ -85,7 +96,7 @@ pub fn cuts<'a>(rows: impl Iterator<Item = &'a Constraint>, variables: &[Variabl
     let mut cuts: Vec<Constraint> =
         found.iter().filter_map(|rows| halved(rows, &sources, variables, &anchors)).collect();
     let depth = |cut: &Constraint| cut.room(values) / cut.terms.iter().map(|term| term.1 * term.1).sum::<f64>().sqrt();
-    cuts.retain(|cut| cut.room(values) < -0.01);
+    cuts.retain(|cut| cut.room(values) < -LEAST_VIOLATION);
     cuts.sort_by_cached_key(|cut| std::cmp::Reverse((-depth(cut)).to_bits()));
     cuts.truncate(MOST_CUTS);
     cuts
@@ -94,9 +105,9 @@ pub fn cuts<'a>(rows: impl Iterator<Item = &'a Constraint>, variables: &[Variabl
 fn source<'a>(row: &'a Constraint, variables: &[Variable], values: &[f64]) -> Option<Source<'a>> {
     let (sign, limit) = if row.lower.is_finite() { (1.0, row.lower) } else { (-1.0, -row.upper) };
     let slack = sign * row.terms.iter().map(|&(variable, factor)| factor * values[variable]).sum::<f64>() - limit;
-    let is_whole = |number: f64| number == number as i32 as f64;
+    let is_integer = |number: f64| number == number as i32 as f64;
     let suits =
-        slack < MOST_SLACK && is_whole(limit) && row.terms.iter().all(|it| variables[it.0].whole && is_whole(it.1));
+        slack < MOST_SLACK && is_integer(limit) && row.terms.iter().all(|it| variables[it.0].is_integer() && is_integer(it.1));
     suits.then_some(Source { row, sign, limit, slack: slack.max(0.0) })
 }
 
@@ -117,7 +128,7 @@ fn eliminate(mut sums: Vec<Sum>, sources: &[Source], distances: &[f64]) -> Vec<B
     sums.iter().for_each(&mut look_at);
     for place in 0..distances.len() {
         let holders = (0..sums.len()).filter(|&at| sums[at].odd.has(place));
-        let Some(pivot) = holders.min_by_key(|&at| (sums[at].slack * 1e4) as u64) else { continue };
+        let Some(pivot) = holders.min_by_key(|&at| (sums[at].slack * SLACK_STEPS) as u64) else { continue };
         let pivot = sums.remove(pivot);
         for sum in sums.iter_mut().filter(|sum| sum.odd.has(place)) {
             sum.rows.flip(&pivot.rows);
@@ -132,9 +143,12 @@ fn eliminate(mut sums: Vec<Sum>, sources: &[Source], distances: &[f64]) -> Vec<B
 
 /// Half the sum of these rows, after each odd factor is evened out with its variable's nearer limit.
 fn halved(rows: &Bits, sources: &[Source], variables: &[Variable], anchors: &[f64]) -> Option<Constraint> {
-    let (mut factors, mut limit) = (vec![0.0; variables.len()], 0.0);
+    let mut factors = vec![0.0; variables.len()];
+    let mut limit = 0.0;
     for source in rows.ones().map(|row| &sources[row]) {
-        source.row.terms.iter().for_each(|&(variable, factor)| factors[variable] += source.sign * factor);
+        for &(variable, factor) in &source.row.terms {
+            factors[variable] += source.sign * factor;
+        }
         limit += source.limit;
     }
     for (variable, factor) in factors.iter_mut().enumerate().filter(|(_, factor)| is_odd(**factor)) {

@@ -63,7 +63,7 @@ fn agrees_with_brute_force_on_random_coverings() {
         infeasible += usize::from(least.is_infinite());
 
         let mut program = Program::default();
-        model.costs.iter().for_each(|&cost| _ = program.whole_variable(cost, 1.0));
+        model.costs.iter().for_each(|&cost| _ = program.integer_variable(cost, 1.0));
         let awake = (0..COUNT).map(|_| random.bool()).collect();
         let search = BranchAndCut { program, awake, cuts: Vec::new(), first_preferred: 7, root_only: false };
         assert_eq!(search.search(&mut model, &Stop::default()).unwrap(), Ending::Exhausted);

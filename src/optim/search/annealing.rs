@@ -11,7 +11,8 @@ const COLDEST: f64 = 0.03;
 const SAMPLES: usize = 12;
 
 pub fn search<N: Neighbourhood>(walk: &mut Walk<'_, N>) {
-    let (mut start, mut length) = (walk.first(), FIRST_LENGTH);
+    let mut start = walk.first();
+    let mut length = FIRST_LENGTH;
     while let Some(point) = start {
         let cooled = cool(walk, point, length as usize);
         descend(walk, cooled);
@@ -23,7 +24,8 @@ pub fn search<N: Neighbourhood>(walk: &mut Walk<'_, N>) {
 /// The best point of one cooling.
 fn cool<N: Neighbourhood>(walk: &mut Walk<'_, N>, mut point: PointOf<N>, length: usize) -> PointOf<N> {
     let hottest = usual_change(walk, &point) / 2.0;
-    let (mut best, mut untried) = (point.clone(), Vec::new());
+    let mut best = point.clone();
+    let mut untried = Vec::new();
     for turn in 0..length {
         if untried.is_empty() {
             let radius = if walk.random.u8(..4) == 0 { 2 } else { 1 };

@@ -7,10 +7,12 @@ use super::walk::{PointOf, Walk, draw, fingerprint};
 /// The ladder doubles from this, in units of one over the spread of the known costs.
 const FIRST_RUNG: f64 = 0.5;
 const RUNGS: i32 = 6;
-/// How many optima outlive a cycle that found a record, and how many outlive any.
+/// How many optima outlive a cycle that found a better point, and how many outlive any.
 const ELITE: usize = 4;
 const MOST_KEPT: usize = 60;
 const MOST_STARTS: usize = 16;
+/// Optima that all but tie would make every difference look vast, so their spread counts as this share of the cost.
+const LEAST_SPREAD: f64 = 1e-3;
 
 struct Optimum {
     choices: Vec<u32>,
@@ -24,7 +26,9 @@ struct Pool(Vec<Optimum>);
 
 pub fn search<N: Neighbourhood>(walk: &mut Walk<'_, N>, known: Vec<PointOf<N>>) {
     let mut pool = Pool::default();
-    known.into_iter().for_each(|point| pool.add::<N>(descend(walk, point)));
+    for point in known {
+        pool.add::<N>(descend(walk, point));
+    }
     let mut starts = 1;
     while !walk.is_over() {
         let before = walk.to_beat();
@@ -40,9 +44,9 @@ pub fn search<N: Neighbourhood>(walk: &mut Walk<'_, N>, known: Vec<PointOf<N>>) 
                 return;
             }
         }
-        let found_record = walk.to_beat() < before;
-        pool.0.truncate(if found_record { ELITE } else { MOST_KEPT });
-        starts = if found_record { 1 } else { (starts + 1).min(MOST_STARTS) };
+        let has_improved = walk.to_beat() < before;
+        pool.0.truncate(if has_improved { ELITE } else { MOST_KEPT });
+        starts = if has_improved { 1 } else { (starts + 1).min(MOST_STARTS) };
     }
 }
 
@@ -56,11 +60,11 @@ impl Pool {
     }
 
     /// The odds at a rung of the ladder: each option's first weight, times e to the minus the integral of its mean
-    /// cost up the ladder. For two options this is the book's formula.
+    /// cost up the ladder.
     fn odds(&self, first: &[Vec<f64>], rung: i32) -> Vec<Vec<f64>> {
         let Some(best) = self.0.first() else { return first.to_vec() };
         let spread = self.0[self.0.len() / 2].cost - best.cost;
-        let spread = spread.max(1e-3 * best.cost.abs()).max(f64::MIN_POSITIVE);
+        let spread = spread.max(LEAST_SPREAD * best.cost.abs()).max(f64::MIN_POSITIVE);
         let excess: Vec<f64> = self.0.iter().map(|optimum| ((optimum.cost - best.cost) / spread).min(20.0)).collect();
         let ladder: Vec<f64> = [0.0].into_iter().chain((0..rung).map(|rung| FIRST_RUNG * 2f64.powi(rung))).collect();
         let weights: Vec<Vec<f64>> = ladder

@@ -56,13 +56,13 @@ pub struct Effort {
     pub seed: u64,
     /// Calls of `start` and `step` in all.
     pub evaluations: u64,
-    /// Calls of them since the last record.
+    /// Calls of them since the last new incumbent.
     pub patience: u64,
 }
 
 impl Search {
     /// The best point found. `known` points from any other method give it a start.
-    /// The listener hears of each record, the best of `known` included, and may end the search.
+    /// The listener hears of each incumbent, the best of `known` included, and may end the search.
     pub fn run<N: Neighbourhood>(
         self,
         problem: &mut N,
@@ -81,6 +81,6 @@ impl Search {
             Self::Tabu => tabu::search(&mut walk),
             Self::Equilibrium => equilibrium::search(&mut walk, known),
         }
-        walk.record
+        walk.incumbent
     }
 }

@@ -23,9 +23,12 @@ pub fn search<N: Neighbourhood>(walk: &mut Walk<'_, N>) {
 /// The best point of one walk.
 fn wander<N: Neighbourhood>(walk: &mut Walk<'_, N>, mut point: PointOf<N>) -> PointOf<N> {
     let decisions = point.choices.len();
-    let (mut free_from, mut tenure) = (vec![0; decisions], 2.0_f64);
+    let mut free_from = vec![0; decisions];
+    let mut tenure = 2.0_f64;
     let mut visited = FxHashSet::from_iter([fingerprint(&point.choices)]);
-    let (mut best, mut best_turn, mut turn) = (point.clone(), 0, 0);
+    let mut best = point.clone();
+    let mut best_turn = 0;
+    let mut turn = 0;
     while turn < best_turn + PATIENCE && !walk.is_over() {
         turn += 1;
         let Some(next) = best_allowed(walk, &point, best.cost, |decision| free_from[decision] <= turn) else {
@@ -34,10 +37,13 @@ fn wander<N: Neighbourhood>(walk: &mut Walk<'_, N>, mut point: PointOf<N>) -> Po
         };
         let is_new = visited.insert(fingerprint(&next.choices));
         tenure = if is_new { 0.97 * tenure } else { 1.3 * tenure + 1.0 }.clamp(1.0, 1.0 + decisions as f64 / 2.0);
-        changed(&point.choices, &next.choices).for_each(|decision| free_from[decision] = turn + 1 + tenure as usize);
+        for decision in changed(&point.choices, &next.choices) {
+            free_from[decision] = turn + 1 + tenure as usize;
+        }
         point = next;
         if point.cost < just_below(best.cost) {
-            (best, best_turn) = (point.clone(), turn);
+            best = point.clone();
+            best_turn = turn;
         }
     }
     best

@@ -1,4 +1,4 @@
-//! What every search shares: the random numbers, the count of evaluations and the record.
+//! What every search shares: the random numbers, the count of evaluations and the incumbent.
 
 use super::{Effort, Neighbourhood, Point};
 use crate::optim::Stop;
@@ -6,18 +6,21 @@ use fastrand::Rng;
 use std::hash::BuildHasher;
 use std::ops::ControlFlow;
 
+/// A smaller share of a cost may be rounding.
+const LEAST_IMPROVEMENT: f64 = 1e-10;
+
 pub type PointOf<N> = Point<<N as Neighbourhood>::Detail>;
 
 pub struct Walk<'a, N: Neighbourhood> {
     pub random: Rng,
     pub odds: Vec<Vec<f64>>,
-    pub record: Option<PointOf<N>>,
+    pub incumbent: Option<PointOf<N>>,
     problem: &'a mut N,
     effort: Effort,
     stop: &'a Stop,
     listener: &'a mut dyn FnMut(&PointOf<N>) -> ControlFlow<()>,
     spent: u64,
-    spent_at_record: u64,
+    spent_at_best: u64,
     dismissed: bool,
 }
 
@@ -28,17 +31,18 @@ impl<'a, N: Neighbourhood> Walk<'a, N> {
         stop: &'a Stop,
         listener: &'a mut dyn FnMut(&PointOf<N>) -> ControlFlow<()>,
     ) -> Self {
-        let (random, odds) = (Rng::with_seed(effort.seed), problem.odds());
+        let random = Rng::with_seed(effort.seed);
+        let odds = problem.odds();
         Self {
             random,
             odds,
-            record: None,
+            incumbent: None,
             problem,
             effort,
             stop,
             listener,
             spent: 0,
-            spent_at_record: 0,
+            spent_at_best: 0,
             dismissed: false,
         }
     }
@@ -46,19 +50,20 @@ impl<'a, N: Neighbourhood> Walk<'a, N> {
     pub fn is_over(&self) -> bool {
         self.dismissed
             || self.spent >= self.effort.evaluations
-            || self.spent - self.spent_at_record >= self.effort.patience
+            || self.spent - self.spent_at_best >= self.effort.patience
             || self.stop.is_due()
     }
 
-    /// The cost that a new record must be below.
+    /// The cost that a new incumbent must be below.
     pub fn to_beat(&self) -> f64 {
-        self.record.as_ref().map_or(f64::INFINITY, |record| just_below(record.cost))
+        self.incumbent.as_ref().map_or(f64::INFINITY, |best| just_below(best.cost))
     }
 
     pub fn note(&mut self, point: &PointOf<N>) {
         if point.cost < self.to_beat() {
             self.dismissed |= (self.listener)(point).is_break();
-            (self.record, self.spent_at_record) = (Some(point.clone()), self.spent);
+            self.incumbent = Some(point.clone());
+            self.spent_at_best = self.spent;
         }
     }
 
@@ -86,13 +91,13 @@ impl<'a, N: Neighbourhood> Walk<'a, N> {
         Some(moves)
     }
 
-    /// The record with a random share of its decisions drawn again, or a wholly random start without one.
+    /// The incumbent with a random share of its decisions drawn again, or a wholly random start without one.
     /// `None` once the search is over.
     pub fn restart(&mut self) -> Option<PointOf<N>> {
         while !self.is_over() {
             let share = 0.1 + 0.9 * self.random.f64().powi(2);
-            let choose = |(decision, odds): (usize, &Vec<f64>)| match &self.record {
-                Some(record) if self.random.f64() > share => record.choices[decision],
+            let choose = |(decision, odds): (usize, &Vec<f64>)| match &self.incumbent {
+                Some(best) if self.random.f64() > share => best.choices[decision],
                 _ => draw(odds, &mut self.random),
             };
             let choices: Vec<u32> = self.odds.iter().enumerate().map(choose).collect();
@@ -105,13 +110,13 @@ impl<'a, N: Neighbourhood> Walk<'a, N> {
 
     /// Where a search begins: at the best known point, if there is one.
     pub fn first(&mut self) -> Option<PointOf<N>> {
-        self.record.clone().or_else(|| self.restart())
+        self.incumbent.clone().or_else(|| self.restart())
     }
 }
 
 /// Keeps rounding from passing for an improvement.
 pub fn just_below(cost: f64) -> f64 {
-    cost - 1e-10 * cost.abs()
+    cost - LEAST_IMPROVEMENT * cost.abs()
 }
 
 /// An option, with a chance in proportion to its weight.

@@ -1,137 +1,151 @@
-//! The check of a location plan: who is open, that everyone is served within every limit, and the bill.
+//! The check of a location plan: who is open, that everyone is served within every limit, the bill and the bound.
 
+mod bound;
+mod infeasibility;
+mod market;
 mod ways;
 
 use super::claims::cost_lines;
-use super::reading::rows;
-use super::{Verdict, agree, at_most};
+use super::{Check, Faults, Verdict, agree, at_most, part};
 use crate::plan::Plan;
-use crate::scenario::{Name, Scenario, Site, Stage};
+use crate::plan::solution::location::{Decision, OpenSite, Solution};
+use crate::scenario::{Scenario, Site, Stage};
 use indexmap::IndexMap;
+use market::Market;
+use rustc_hash::FxHashSet;
 use ways::Ways;
 
-/// An open site, with what the plan's shipments make of it.
+pub(super) const CHECK: Check =
+    Check { plan: check, infeasibility: |scenario, plan| infeasibility::check(scenario, part(plan)?) };
+
+fn check(scenario: &Scenario, plan: &Plan) -> Result<Option<f64>, Faults> {
+    let solution: &Solution = part(plan)?;
+    let ways = Ways::new(scenario);
+    let open = open_sites(scenario, &ways, &solution.decision)?;
+    counts(scenario, &open)?;
+    balances(scenario, &ways, &solution.decision, &open)?;
+    bill(scenario, plan, &open)?;
+    Ok(match (&solution.certificate, plan.bound) {
+        (Some(certificate), Some(claimed)) => Some(bound::proven(&Market::new(scenario, &ways), certificate, claimed)?),
+        // No cost is negative.
+        _ => plan.bound.filter(|&claimed| claimed <= 0.0),
+    })
+}
+
+/// An open site, with what its shipments make of it.
 struct Open<'a> {
     size: &'a Site,
-    stated_volume: f64,
     sent: f64,
-    received: f64,
+    haulage: f64,
+    /// To a customer, where that is charged or limited.
     farthest: f64,
 }
 
-struct Audit<'a> {
-    scenario: &'a Scenario,
-    plan: &'a Plan,
-    ways: Ways<'a>,
-    /// By node, and by whether it is a plant.
-    open: IndexMap<(&'a Name, bool), Open<'a>>,
-    /// What each node needs, and what it gets.
-    customers: IndexMap<&'a Name, [f64; 2]>,
+/// By node and stage.
+type OpenSites<'a> = IndexMap<(usize, Stage), Open<'a>>;
+
+fn open_sites<'a>(scenario: &'a Scenario, ways: &Ways, decision: &Decision) -> Verdict<OpenSites<'a>> {
+    let mut open = OpenSites::new();
+    for site in &decision.sites {
+        let size = scenario.sites.get(site.row).ok_or("it opens a site that its scenario does not have")?;
+        if open.insert((ways.nodes[&size.node], size.stage), follow(scenario, ways, size, site)?).is_some() {
+            return Err(format!("\"{}\" opens in two sizes", size.node));
+        }
+    }
+    Ok(open)
 }
 
-pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
-    let (open, customers) = Default::default();
-    let mut audit = Audit { scenario, plan, ways: Ways::new(scenario), open, customers };
+/// Prices one site's shipments, and holds them to its capacity and the longest haul.
+fn follow<'a>(scenario: &Scenario, ways: &Ways, size: &'a Site, site: &OpenSite) -> Verdict<Open<'a>> {
+    let name = &size.node;
+    let targets: Vec<usize> = site.shipments.iter().map(|shipment| shipment.to).collect();
+    if targets.is_empty() {
+        return Err(format!("\"{name}\" opens and sends nothing"));
+    }
+    let mut seen = FxHashSet::default();
+    if !targets.iter().all(|&to| to < scenario.nodes.len() && seen.insert(to)) {
+        return Err(format!("\"{name}\" sends to a node that its scenario does not have, or to one twice"));
+    }
+
+    let mut open = Open { size, sent: 0.0, haulage: 0.0, farthest: 0.0 };
+    for (shipment, cost) in site.shipments.iter().zip(ways.costs(ways.nodes[name], size.stage, &targets)) {
+        let to = &scenario.nodes[shipment.to].name;
+        if !(shipment.volume > 0.0 && shipment.volume.is_finite()) {
+            return Err(format!("\"{name}\" cannot send {} to \"{to}\"", shipment.volume));
+        }
+        if !cost.is_finite() {
+            return Err(format!("there is no way from \"{name}\" to \"{to}\""));
+        }
+        open.sent += shipment.volume;
+        open.haulage += shipment.volume * cost;
+    }
+    if size.stage == Stage::Depot && scenario.settings.minds_radius() {
+        open.farthest = ways.distances(ways.nodes[name], &targets).into_iter().fold(0.0, f64::max);
+    }
+
+    let Open { sent, farthest, .. } = open;
+    if let Some(capacity) = size.capacity.filter(|&capacity| !at_most(sent, capacity, 0.0)) {
+        return Err(format!("\"{name}\" sends {sent}, which is over its capacity of {capacity}"));
+    }
+    if let Some(most) = scenario.settings.max_distance.filter(|&most| !at_most(farthest, most, 0.0)) {
+        return Err(format!("\"{name}\" serves a customer at {farthest}, beyond the longest haul of {most}"));
+    }
+    Ok(open)
+}
+
+fn counts(scenario: &Scenario, open: &OpenSites) -> Verdict {
+    let settings = &scenario.settings;
+    for (stage, what, most) in
+        [(Stage::Depot, "sites", settings.max_sites), (Stage::Plant, "plants", settings.max_plants)]
+    {
+        let count = open.values().filter(|open| open.size.stage == stage).count();
+        if let Some(most) = most.filter(|&most| count as f64 > most) {
+            return Err(format!("it opens {count} {what}, and only {most} may open"));
+        }
+    }
+    Ok(())
+}
+
+/// Each node gets what its customers need from the depots, and what its depot sends from the plants.
+fn balances(scenario: &Scenario, ways: &Ways, decision: &Decision, open: &OpenSites) -> Verdict {
+    let mut needed = vec![0.0; scenario.nodes.len()];
+    let mut delivered = needed.clone();
+    let mut supplied = needed.clone();
     for customer in &scenario.customers {
-        audit.customers.entry(&customer.node).or_default()[0] += customer.volume;
+        needed[ways.nodes[&customer.node]] += customer.volume;
     }
-    audit.read_sites()?;
-    let has_plants = scenario.sites.iter().any(|site| site.stage == Stage::Plant);
-    let to_customers = audit.ship("deliveries", ["site", "customer"], false)?;
-    let to_depots = if has_plants { audit.ship("supplies", ["plant", "depot"], true)? } else { 0.0 };
-    audit.balances(has_plants)?;
-    audit.bill(to_depots, to_customers)
+    for site in &decision.sites {
+        let received = if scenario.sites[site.row].stage == Stage::Depot { &mut delivered } else { &mut supplied };
+        for shipment in &site.shipments {
+            received[shipment.to] += shipment.volume;
+        }
+    }
+    let has_plants = scenario.has_plants();
+    for (node, name) in scenario.nodes.iter().map(|node| &node.name).enumerate() {
+        if !agree(delivered[node], needed[node], 0.0) {
+            return Err(format!("\"{name}\" needs {}, and gets {}", needed[node], delivered[node]));
+        }
+        let sent = open.get(&(node, Stage::Depot)).map_or(0.0, |depot| depot.sent);
+        if has_plants && !agree(supplied[node], sent, 0.0) {
+            return Err(format!("\"{name}\" sends {sent}, and gets {} from the plants", supplied[node]));
+        }
+    }
+    Ok(())
 }
 
-impl<'a> Audit<'a> {
-    fn read_sites(&mut self) -> Verdict {
-        let (sites, settings) = (&self.scenario.sites, &self.scenario.settings);
-        for row in rows(self.plan, "sites")? {
-            let (_, size) = row.pick("row", sites)?;
-            if [&*size.node, size.stage.word()] != ["site", "stage"].map(|column| row.text(column)) {
-                return Err(row.fault("is no site of its scenario"));
-            }
-            row.states("opening_cost", size.opening_cost, 0.0)?;
-            let open = Open { size, stated_volume: row.amount("volume")?, sent: 0.0, received: 0.0, farthest: 0.0 };
-            if self.open.insert((&size.node, size.stage == Stage::Plant), open).is_some() {
-                return Err(format!("\"{}\" opens in two sizes", size.node));
-            }
-        }
-        for (of_plants, what, most) in [(false, "sites", settings.max_sites), (true, "plants", settings.max_plants)] {
-            let count = self.open.keys().filter(|key| key.1 == of_plants).count();
-            if let Some(most) = most.filter(|&most| count as f64 > most) {
-                return Err(format!("it opens {count} {what}, and only {most} may open"));
-            }
-        }
-        Ok(())
+fn bill(scenario: &Scenario, plan: &Plan, open: &OpenSites) -> Verdict {
+    let sum = |cost: &dyn Fn(&Open) -> f64| open.values().map(cost).sum::<f64>();
+    let haulage = |stage: Stage| sum(&|open| if open.size.stage == stage { open.haulage } else { 0.0 });
+    let rate = scenario.settings.radius_cost.filter(|&rate| rate > 0.0);
+    let lines = [
+        ("opening", sum(&|open| open.size.opening_cost)),
+        ("handling", sum(&|open| open.sent * open.size.unit_cost)),
+        ("hauls to depots", haulage(Stage::Plant)),
+        ("hauls to customers", haulage(Stage::Depot)),
+        ("service radius", rate.map_or(0.0, |rate| rate * sum(&|open| open.farthest))),
+    ];
+    if let Some((name, _)) = lines.iter().find(|line| !line.1.is_finite()) {
+        return Err(format!("the cost of {name} has no end"));
     }
-
-    /// Books a table of shipments with those who send and get them, and returns its cost.
-    fn ship(&mut self, table: &str, [sender, receiver]: [&str; 2], from_plants: bool) -> Verdict<f64> {
-        let (settings, mut total) = (&self.scenario.settings, 0.0);
-        let size = self.plan.objective.map_or(1.0, |objective| objective.abs().max(1.0));
-        for row in rows(self.plan, table)? {
-            let (from, to) = row.name(sender).zip(row.name(receiver)).ok_or_else(|| row.fault("lacks an end"))?;
-            let volume = row.amount("volume")?;
-            let received = match from_plants {
-                true => self.open.get_mut(&(to, false)).map(|depot| &mut depot.received),
-                false => self.customers.get_mut(to).map(|customer| &mut customer[1]),
-            };
-            *received.ok_or_else(|| format!("it sends {volume} to \"{to}\", where there is no {receiver}"))? += volume;
-            let site = self.open.get_mut(&(from, from_plants));
-            let site = site.ok_or_else(|| format!("\"{from}\" sends {volume} to \"{to}\", but is not open"))?;
-            let [unit_cost, distance] = self.ways.between(self.ways.nodes[from], self.ways.nodes[to]);
-            let cost = volume * unit_cost * settings.bulk_factor.filter(|_| from_plants).unwrap_or(1.0);
-            if !cost.is_finite() {
-                return Err(format!("there is no way from \"{from}\" to \"{to}\""));
-            }
-            row.states("cost", cost, size)?;
-            site.sent += volume;
-            site.farthest = if from_plants { 0.0 } else { site.farthest.max(distance) };
-            total += cost;
-        }
-        Ok(total)
-    }
-
-    fn balances(&self, has_plants: bool) -> Verdict {
-        if let Some((name, [needs, gets])) = self.customers.iter().find(|(_, it)| !agree(it[1], it[0], 0.0)) {
-            return Err(format!("\"{name}\" needs {needs}, and gets {gets}"));
-        }
-        for (&(name, is_plant), &Open { size, stated_volume, sent, received, farthest }) in &self.open {
-            if let Some(capacity) = size.capacity.filter(|&capacity| !at_most(sent, capacity, 0.0)) {
-                return Err(format!("\"{name}\" sends {sent}, which is over its capacity of {capacity}"));
-            }
-            if !agree(stated_volume, sent, 0.0) {
-                return Err(format!("\"{name}\" sends {sent}, not {stated_volume}"));
-            }
-            if has_plants && !is_plant && !agree(received, sent, 0.0) {
-                return Err(format!("\"{name}\" sends {sent}, and gets {received} from the plants"));
-            }
-            if let Some(most) = self.scenario.settings.max_distance.filter(|&most| !at_most(farthest, most, 0.0)) {
-                return Err(format!("\"{name}\" serves a customer at {farthest}, beyond the longest haul of {most}"));
-            }
-        }
-        Ok(())
-    }
-
-    fn bill(&self, to_depots: f64, to_customers: f64) -> Verdict {
-        let sum = |cost: &dyn Fn(&Open) -> f64| self.open.values().map(cost).sum::<f64>();
-        let rate = self.scenario.settings.radius_cost.filter(|&rate| rate > 0.0);
-        let lines = [
-            ("opening", sum(&|it| it.size.opening_cost)),
-            ("handling", sum(&|it| it.sent * it.size.unit_cost)),
-            ("hauls to depots", to_depots),
-            ("hauls to customers", to_customers),
-            ("service radius", rate.map_or(0.0, |rate| rate * sum(&|it| it.farthest))),
-        ];
-        cost_lines(self.plan, &lines).map(drop)
-    }
+    cost_lines(plan, &lines).map(drop)
 }
-
-pub(super) const CHECK: super::Check = super::Check {
-    plan: |scenario, plan| {
-        check(scenario, plan)?;
-        Ok(plan.bound.filter(|_| false))
-    },
-    infeasibility: |_, _| Ok(false),
-};

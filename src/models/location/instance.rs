@@ -4,7 +4,7 @@ use super::hauls::Hauls;
 use crate::models::Halt;
 use crate::models::general::go_on;
 use crate::optim::{Memory, Stop};
-use crate::scenario::{Name, Scenario, Stage};
+use crate::scenario::{NameIndex, Scenario, Stage};
 use indexmap::IndexMap;
 use std::ops::Range;
 
@@ -13,6 +13,8 @@ const BYTES_A_PAIR: f64 = 32.0;
 
 /// A shortfall of capacity below this share is rounding.
 pub const DUST: f64 = 1e-11;
+/// A route of exactly the longest length may add up to this share more.
+const ROUNDING_OF_LENGTH: f64 = 1e-12;
 
 pub struct Size {
     /// In the sites table.
@@ -69,13 +71,13 @@ impl Site {
 
 /// The sites of one stage, and how many of them may open.
 pub struct Tier {
+    pub stage: Stage,
     pub sites: Range<usize>,
     pub most: usize,
 }
 
-pub struct Problem<'a> {
+pub struct Instance<'a> {
     pub scenario: &'a Scenario,
-    pub hauls: Hauls<'a>,
     /// The depots, and then the plants.
     pub sites: Vec<Site>,
     /// The same two, or the depots alone.
@@ -87,57 +89,66 @@ pub struct Problem<'a> {
     pub radius_cost: f64,
 }
 
-impl<'a> Problem<'a> {
+/// What each node needs, if anything, in the order of the customers table.
+pub fn needs(scenario: &Scenario, nodes: &NameIndex) -> IndexMap<usize, f64> {
+    let mut needs = IndexMap::new();
+    for customer in scenario.customers.iter().filter(|customer| customer.volume > 0.0) {
+        *needs.entry(nodes[&customer.node]).or_default() += customer.volume;
+    }
+    needs
+}
+
+impl<'a> Instance<'a> {
     pub fn new(scenario: &'a Scenario, stop: &Stop) -> Result<Self, Halt> {
-        let (hauls, settings) = (Hauls::new(scenario), &scenario.settings);
-        let mut needs = IndexMap::<usize, f64>::new();
-        for customer in scenario.customers.iter().filter(|customer| customer.volume > 0.0) {
-            *needs.entry(hauls.nodes[&customer.node]).or_default() += customer.volume;
-        }
-        let (customers, volumes): (Vec<usize>, Vec<f64>) = needs.into_iter().unzip();
-        let (total, radius_cost) =
-            (volumes.iter().fold(0.0, |sum, volume| sum + volume), settings.radius_cost.unwrap_or(0.0));
-        let pairs = scenario.sites.len() * customers.len();
+        let hauls = Hauls::new(scenario);
+        let needs = needs(scenario, &hauls.nodes);
+        let pairs = scenario.sites.len() * needs.len();
         stop.require_memory(Memory::bytes(BYTES_A_PAIR * pairs as f64)).map_err(|shortage| {
             Halt::Failed(format!("a table of {pairs} hauls {shortage}; merge customers that lie close together"))
         })?;
-        let (sites, tiers) = Default::default();
-        let mut problem = Self { scenario, hauls, sites, tiers, customers, volumes, total, radius_cost };
-        problem.add_tier(Stage::Depot, settings.max_sites, &problem.customers.clone(), 1.0, stop)?;
+        let mut instance = Self {
+            scenario,
+            sites: Vec::new(),
+            tiers: Vec::new(),
+            customers: needs.keys().copied().collect(),
+            volumes: needs.values().copied().collect(),
+            total: needs.values().fold(0.0, |sum, volume| sum + volume),
+            radius_cost: scenario.settings.radius_cost.unwrap_or(0.0),
+        };
+        instance.add_tier(Stage::Depot, &hauls, stop)?;
         if scenario.has_plants() {
-            let depots: Vec<usize> = problem.sites.iter().map(|depot| depot.node).collect();
-            problem.add_tier(Stage::Plant, settings.max_plants, &depots, settings.bulk_factor.unwrap_or(1.0), stop)?;
+            instance.add_tier(Stage::Plant, &hauls, stop)?;
         }
-        problem.depots().try_for_each(|depot| go_on(stop).map(|()| problem.limit_reach(depot)))?;
-        Ok(problem)
+        for depot in instance.depots() {
+            go_on(stop)?;
+            instance.limit_reach(depot);
+        }
+        Ok(instance)
     }
 
-    fn add_tier(
-        &mut self,
-        stage: Stage,
-        most: Option<f64>,
-        targets: &[usize],
-        factor: f64,
-        stop: &Stop,
-    ) -> Result<(), Halt> {
+    fn add_tier(&mut self, stage: Stage, hauls: &Hauls, stop: &Stop) -> Result<(), Halt> {
         let mut sizes = IndexMap::<usize, Vec<Size>>::new();
         let rows = self.scenario.sites.iter().enumerate();
         for (row, site) in rows.filter(|(_, site)| site.stage == stage && site.capacity != Some(0.0)) {
             let capacity = site.capacity.filter(|&capacity| capacity < self.total).unwrap_or(f64::INFINITY);
             let size = Size { row, opening: site.opening_cost, capacity, unit_cost: site.unit_cost };
-            sizes.entry(self.hauls.nodes[&site.node]).or_default().push(size);
+            sizes.entry(hauls.nodes[&site.node]).or_default().push(size);
         }
-        let (first, count) = (self.sites.len(), sizes.len());
+        let settings = &self.scenario.settings;
+        let (limit, targets) = match stage {
+            Stage::Depot => (settings.max_sites, self.customers.clone()),
+            Stage::Plant => (settings.max_plants, self.sites.iter().map(|depot| depot.node).collect()),
+        };
+        let sites = self.sites.len()..self.sites.len() + sizes.len();
+        let most = limit.map_or(sites.len(), |limit| sites.len().min(limit as usize));
+        self.tiers.push(Tier { stage, sites, most });
         for (node, mut sizes) in sizes {
             go_on(stop)?;
             sizes.sort_by(|a, b| a.capacity.total_cmp(&b.capacity).then(a.opening.total_cmp(&b.opening)));
-            let mut hauls = self.hauls.costs(node, targets);
-            hauls.iter_mut().filter(|haul| haul.is_finite()).for_each(|haul| *haul *= factor);
-            let distances = self.hauls.distances(node, targets).unwrap_or_default();
+            let distances = hauls.distances(node, &targets).unwrap_or_default();
+            let hauls = hauls.costs(node, stage, &targets);
             self.sites.push(Site { node, sizes, hauls, distances, by_distance: Vec::new() });
         }
-        self.tiers
-            .push(Tier { sites: first..first + count, most: most.map_or(count, |most| count.min(most as usize)) });
         Ok(())
     }
 
@@ -145,10 +156,11 @@ impl<'a> Problem<'a> {
     fn limit_reach(&mut self, depot: usize) {
         let settings = &self.scenario.settings;
         let is_supplied = self.upstream(depot, |_| 0.0).is_finite();
-        let (longest, site) = (settings.max_distance.unwrap_or(f64::MAX).min(f64::MAX), &mut self.sites[depot]);
+        let longest = settings.max_distance.unwrap_or(f64::MAX).min(f64::MAX);
+        let site = &mut self.sites[depot];
         for (customer, haul) in site.hauls.iter_mut().enumerate() {
-            // A route of exactly the longest length may add up to a hair more.
-            if !is_supplied || settings.minds_radius() && site.distances[customer] * (1.0 - 1e-12) > longest {
+            let is_too_far = settings.minds_radius() && site.distances[customer] * (1.0 - ROUNDING_OF_LENGTH) > longest;
+            if !is_supplied || is_too_far {
                 *haul = f64::INFINITY;
             }
         }
@@ -170,18 +182,19 @@ impl<'a> Problem<'a> {
         self.tiers.len() > 1
     }
 
-    pub fn name(&self, node: usize) -> &'a Name {
-        &self.scenario.nodes[node].name
-    }
-
     /// The least that a unit costs on arrival at a depot, given its price at each plant. Nothing with one stage.
     pub fn upstream(&self, depot: usize, price: impl Fn(usize) -> f64) -> f64 {
         let offers = self.plants().map(|plant| price(plant) + self.sites[plant].hauls[depot]);
         offers.fold(if self.has_two_stages() { f64::INFINITY } else { 0.0 }, f64::min)
     }
 
+    pub fn meets(capacity: f64, volume: f64) -> bool {
+        capacity >= volume * (1.0 - DUST)
+    }
+
+    /// For all the volume.
     pub fn is_enough(&self, capacity: f64) -> bool {
-        capacity >= self.total * (1.0 - DUST)
+        Self::meets(capacity, self.total)
     }
 
     pub fn capacity(&self, tier: &Tier, choices: &[u32]) -> f64 {
@@ -192,7 +205,7 @@ impl<'a> Problem<'a> {
         self.sites.iter().zip(choices).map(|(site, &choice)| site.opening(choice)).sum()
     }
 
-    /// More than any plan costs.
+    /// More than any plan costs, by a margin that leaves the check no doubt of a bound that reaches it.
     pub fn beyond_any_plan(&self) -> f64 {
         let most = |values: &mut dyn Iterator<Item = f64>| values.filter(|it| it.is_finite()).fold(0.0, f64::max);
         let dearest = |site: &Site| {

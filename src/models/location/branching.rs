@@ -44,7 +44,9 @@ pub enum Role {
     /// Also makes plans of what the sites do at the multipliers.
     Suggests,
     /// Only looks for multipliers that bear out another method's bound, and leaves the incumbent alone.
-    Certifies { bound: f64 },
+    Certifies {
+        bound: f64,
+    },
 }
 
 pub struct Brancher<'h, 'a, 'm> {

@@ -47,7 +47,8 @@ impl ExtensiveForm {
 
     fn add_sites(&mut self, instance: &Instance) {
         for site in &instance.sites {
-            let sizes: Vec<usize> = site.sizes.iter().map(|it| self.program.integer_variable(it.opening, 1.0)).collect();
+            let sizes: Vec<usize> =
+                site.sizes.iter().map(|it| self.program.integer_variable(it.opening, 1.0)).collect();
             self.program.row(Constraint::at_most(1.0, sizes.iter().map(|&size| (size, 1.0)).collect()));
             self.sizes.push(sizes);
             let mut reaches: Vec<(f64, usize)> = Vec::new();

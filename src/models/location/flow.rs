@@ -335,8 +335,7 @@ impl<'a> Network<'a> {
         let mut loads = vec![0.0; count];
         for (depot, &site) in self.depots.iter().enumerate() {
             prices[site] = self.price[depot];
-            for &(to, volume) in self.served[depot].iter().filter(|it| it.1 > CRUMB * self.instance.volumes[it.0])
-            {
+            for &(to, volume) in self.served[depot].iter().filter(|it| it.1 > CRUMB * self.instance.volumes[it.0]) {
                 shipments.push(Shipment { site, to, volume });
                 loads[depot] += volume;
             }

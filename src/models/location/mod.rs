@@ -126,8 +126,10 @@ fn by_branch_and_bound<'a>(instance: &'a Instance, method: Method, heuristics: &
     let monitor = &heuristics.incumbent.monitor;
     match method {
         Method::Auto => monitor.stalled(),
-        Method::DualAscent => monitor
-            .end(Termination::MethodExhausted, "dual ascent can prove no more; choose the automatic method for a proof"),
+        Method::DualAscent => monitor.end(
+            Termination::MethodExhausted,
+            "dual ascent can prove no more; choose the automatic method for a proof",
+        ),
         _ => monitor.search_exhausted(method),
     }
     Proof { is_exhaustive: ending == Some(Ending::Exhausted), certificate }

@@ -1,8 +1,8 @@
 //! The problem as the searches see it: open, close, resize or swap sites, and change a radius.
 
+use super::instance::{Instance, Tier};
 use super::knapsack::Order;
 use super::layout::Layout;
-use super::instance::{Instance, Tier};
 use super::screen::{Change, Screen};
 use crate::optim::Stop;
 use crate::optim::search::Neighbourhood;

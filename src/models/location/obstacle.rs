@@ -97,7 +97,9 @@ fn explain_reach(scenario: &Scenario, customers: &[usize]) -> Explanation {
     match scenario.settings.max_distance.filter(|most| most.is_finite()) {
         Some(most) => Explanation::new(format!("No {site} is within {} of {names}", plain_number(most)))
             .remedy("Add a site there, or raise the max distance"),
-        None => Explanation::new(format!("No {site} has a way to {names}")).remedy("Add a link, a lane or a site there"),
+        None => {
+            Explanation::new(format!("No {site} has a way to {names}")).remedy("Add a link, a lane or a site there")
+        }
     }
 }
 

@@ -242,7 +242,8 @@ impl<'a> Report<'a> {
         }
         let main_site = node("main_site", "The site that sends it most.");
         let share = ResultColumn::new("share", Unit::Share, "The share of its volume from that site.");
-        let cost = ResultColumn::new("haul_cost", Unit::MoneyPerVolume, "The mean cost of a unit's haul from its sites.");
+        let cost =
+            ResultColumn::new("haul_cost", Unit::MoneyPerVolume, "The mean cost of a unit's haul from its sites.");
         ResultTable::new("customers", node("customer", "The customer."), needs.keys().map(|&node| self.name(node)))
             .with(volume("volume", "What it gets."), |row| needs[row])
             .with(main_site, |row| largest[row].map(|haul| self.name(haul.from)))

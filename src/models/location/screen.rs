@@ -2,9 +2,9 @@
 //!
 //! Without capacities the bound is the cost itself.
 
+use super::instance::Instance;
 use super::knapsack::{Order, fill};
 use super::layout::Layout;
-use super::instance::Instance;
 
 /// A site and its new choice.
 pub type Change = (usize, u32);

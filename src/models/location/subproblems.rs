@@ -4,8 +4,8 @@
 //! With two stages a depot also pays each plant a price for each customer's goods, so a plant is a site like any other.
 
 use super::domain::{Domain, counts};
-use super::knapsack::{Order, fill};
 use super::instance::{Instance, Size, Tier};
+use super::knapsack::{Order, fill};
 use std::collections::BinaryHeap;
 
 /// What one site does at given prices.

@@ -1,5 +1,6 @@
 use crate::models::testing::{
-    assert_close, assert_matches_direct, assert_same_cost, changed, for_seeds, name, run_by, seeds, sketch, solved, stopped_at_once,
+    assert_close, assert_matches_direct, assert_same_cost, changed, for_seeds, name, run_by, seeds, sketch, solved,
+    stopped_at_once,
 };
 use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::optim::Stop;
@@ -286,7 +287,10 @@ fn the_check_bears_out_all_of_the_bound_of_the_root() {
             *count += usize::from(plan.checked.bound.unwrap() >= 0.999 * plan.objective.unwrap());
         }
     }
-    assert!(compared >= 64 && optima_checked.iter().all(|&count| 3 * count > 2 * compared), "{compared} {optima_checked:?}");
+    assert!(
+        compared >= 64 && optima_checked.iter().all(|&count| 3 * count > 2 * compared),
+        "{compared} {optima_checked:?}"
+    );
 }
 
 #[test]

@@ -181,7 +181,8 @@ impl<L: Lazy> Cutting<'_, L> {
             if is_root && bounds.len().is_multiple_of(2) {
                 self.model.consider(&values, false);
             }
-            self.linear.add(cuts, is_from_model, &values, node.bound)?;
+            self.linear.drop_idle_cuts(&values, node.bound)?;
+            self.linear.add_cuts(cuts, is_from_model);
         }
     }
 

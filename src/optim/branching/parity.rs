@@ -106,8 +106,9 @@ fn source<'a>(row: &'a Constraint, variables: &[Variable], values: &[f64]) -> Op
     let (sign, limit) = if row.lower.is_finite() { (1.0, row.lower) } else { (-1.0, -row.upper) };
     let slack = sign * row.terms.iter().map(|&(variable, factor)| factor * values[variable]).sum::<f64>() - limit;
     let is_integer = |number: f64| number == number as i32 as f64;
-    let suits =
-        slack < MOST_SLACK && is_integer(limit) && row.terms.iter().all(|it| variables[it.0].is_integer() && is_integer(it.1));
+    let suits = slack < MOST_SLACK
+        && is_integer(limit)
+        && row.terms.iter().all(|it| variables[it.0].is_integer() && is_integer(it.1));
     suits.then_some(Source { row, sign, limit, slack: slack.max(0.0) })
 }
 

@@ -65,7 +65,9 @@ pub struct Multipliers {
 pub enum Infeasibility {
     NoDepots,
     /// No depot can serve the customers at these rows of the nodes table.
-    OutOfReach { customers: Vec<usize> },
+    OutOfReach {
+        customers: Vec<usize>,
+    },
     /// The largest sites of a stage, as many as may open, cannot send all that is needed.
     TooSmall {
         stage: Stage,
@@ -75,9 +77,14 @@ pub enum Infeasibility {
         fewest: Option<usize>,
     },
     /// The sites that can reach some customers are too small for them.
-    BadlyPlaced { certificate: Option<Cut> },
+    BadlyPlaced {
+        certificate: Option<Cut>,
+    },
     /// Too few sites of these stages may open. The certificate proves a bound above the cost of any plan.
-    Limits { stages: Vec<Stage>, certificate: Option<Certificate> },
+    Limits {
+        stages: Vec<Stage>,
+        certificate: Option<Certificate>,
+    },
 }
 
 /// Customers who need more than can get to them. Both lists hold rows of the nodes table.

@@ -39,7 +39,8 @@ struct Selection {
 
 /// The bound that the rounds prove. Choices are ruled out once they are shown to cost `aim`, so it proves little more.
 pub fn proven(market: &Market, certificate: &Certificate, aim: f64) -> Verdict<f64> {
-    let all = |site: &Candidate| Choices { may_close: true, sizes: (0..site.sizes.len()).map(|at| (at, 0.0)).collect() };
+    let all =
+        |site: &Candidate| Choices { may_close: true, sizes: (0..site.sizes.len()).map(|at| (at, 0.0)).collect() };
     let mut choices: Vec<Vec<Choices>> = market.tiers().map(|tier| tier.sites.iter().map(all).collect()).collect();
     let roundings = certificate.rounds.iter().map(|prices| rounding(market, prices)).collect::<Verdict<Vec<f64>>>()?;
     let mut proven = 0.0_f64;

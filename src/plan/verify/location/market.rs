@@ -80,7 +80,8 @@ impl<'a> Market<'a> {
         let doors: Vec<usize> = customers.keys().copied().collect();
         let mut depots = Tier::new(scenario, ways, Stage::Depot, &doors, settings.max_sites);
         let yards: Vec<usize> = depots.sites.iter().map(|depot| depot.node).collect();
-        let plants = scenario.has_plants().then(|| Tier::new(scenario, ways, Stage::Plant, &yards, settings.max_plants));
+        let plants =
+            scenario.has_plants().then(|| Tier::new(scenario, ways, Stage::Plant, &yards, settings.max_plants));
 
         let radius_cost = settings.radius_cost.unwrap_or(0.0);
         let longest = settings.max_distance.unwrap_or(f64::INFINITY);

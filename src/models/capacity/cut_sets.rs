@@ -1,22 +1,25 @@
-//! Cuts that need no test: the links round a set of nodes must carry all the traffic that leaves it.
+//! Cut-set inequalities, the metric inequalities that need no subproblem: the links round a set of nodes must carry
+//! all the traffic that leaves it.
 
-use crate::models::sizing::{Cut, Problem, StatePrices};
+use crate::graph::typed::{ArcId, Digraph, LinkVec, NodeId, NodeVec};
+use crate::models::network::typed::{AssetSlice, Commodity, Network, Resource, ResourceId, StateId};
+use crate::models::sizing::{Cut, Instance, ResourcePrices};
 use crate::optim::Stop;
 use indexmap::IndexSet;
 use rayon::prelude::*;
 
-/// The traffic and the rows across the boundary of one set of nodes, in one direction or in both.
+/// The traffic and the resources across the boundary of one set of nodes, in one direction or in both.
 struct Boundary {
-    inside: Vec<bool>,
+    inside: NodeVec<bool>,
     both_ways: bool,
-    rows: Vec<u32>,
+    resources: Vec<ResourceId>,
     volume: f64,
-    /// The states that change it, after the normal one.
-    states: Vec<usize>,
+    /// The normal state, and then those that change it.
+    states: Vec<StateId>,
 }
 
 pub struct CutSets<'a> {
-    problem: &'a Problem<'a>,
+    instance: &'a Instance<'a>,
     boundaries: Vec<Boundary>,
     /// Once it is due, the boundaries that are left are passed over. No proof rests on having them all.
     stop: Stop,
@@ -24,96 +27,107 @@ pub struct CutSets<'a> {
 
 impl<'a> CutSets<'a> {
     /// Takes about `count` connected sets: every small one, and balls round each node.
-    pub fn new(problem: &'a Problem<'a>, count: usize, stop: &Stop) -> Self {
-        let network = &problem.network;
-        let mut states_of_link = vec![Vec::new(); network.links.len()];
-        for (position, state) in problem.states.iter().enumerate() {
-            state.hits.iter().for_each(|&(arc, _)| states_of_link[arc / 2].push(position));
+    pub fn new(instance: &'a Instance<'a>, count: usize, stop: &Stop) -> Self {
+        let network = &instance.network;
+        let mut states_of_link = network.per_link(Vec::new());
+        for (id, state) in instance.states.iter_enumerated() {
+            for hit in &state.hits {
+                states_of_link[hit.arc.link()].push(id);
+            }
         }
-        let boundaries = |set: Vec<usize>| {
-            let mut inside = vec![false; network.graph.nodes()];
-            set.iter().for_each(|&node| inside[node] = true);
-            let leaving = set.iter().flat_map(|&node| network.graph.leaving(node)).filter(|&(_, head)| !inside[head]);
-            let leaving: Vec<usize> = leaving.map(|(arc, _)| arc).collect();
-            let mut states: Vec<usize> =
-                leaving.iter().flat_map(|arc| &states_of_link[arc / 2]).copied().chain([0]).collect();
-            states.sort_unstable();
-            states.dedup();
-            let both_ways = leaving.iter().all(|&arc| network.row(arc) == network.row(arc ^ 1));
-            let side = |flip: usize| {
-                let mut rows: Vec<u32> = leaving
-                    .iter()
-                    .map(|arc| arc ^ flip)
-                    .filter(|&arc| both_ways || network.exists(arc))
-                    .map(|arc| network.row_of_arc[arc])
-                    .collect();
-                rows.sort_unstable();
-                let inside = inside.iter().map(|&inside| inside != (flip == 1)).collect();
-                let mut boundary = Boundary { inside, both_ways, rows, volume: 0.0, states: states.clone() };
-                let crossing = network.demands.iter().filter(|demand| boundary.is_crossed(demand.from, demand.to));
-                boundary.volume = crossing.map(|demand| demand.volume).sum();
-                boundary
-            };
-            (0..if both_ways { 1 } else { 2 }).map(side).collect::<Vec<_>>()
-        };
-        let sets = connected_sets(problem, count).into_par_iter().filter(|_| !stop.is_due());
-        Self { problem, boundaries: sets.flat_map_iter(boundaries).collect(), stop: stop.clone() }
+        let sets = connected_sets(&network.graph, count).into_par_iter().filter(|_| !stop.is_due());
+        let boundaries = sets.flat_map_iter(|set| Boundary::around(network, &set, &states_of_link)).collect();
+        Self { instance, boundaries, stop: stop.clone() }
     }
 
     /// Each boundary's cut in each state that bears on it and leaves it short by more than `slack` of its volume,
     /// which may be negative. `keep` limits them to the worst few of each boundary.
-    pub fn violated(&self, added: &[f64], slack: f64, keep: usize) -> Vec<Cut> {
-        let network = &self.problem.network;
-        let of_boundary = |boundary: &Boundary| {
-            let link_of = |&row: &u32| network.link_of_row[row as usize];
-            let size = |link: usize| network.links[link].capacity + added[link];
-            let whole: f64 = boundary.rows.iter().map(link_of).map(size).sum();
-            let mut short: Vec<(f64, usize)> = Vec::new();
-            for &position in boundary.states.iter().filter(|_| whole.is_finite()) {
-                // A quick estimate from below of what is left; the cut itself decides.
-                let hits = &self.problem.states[position].hits;
-                let kept = |link: usize| {
-                    hits.iter().filter(|hit| hit.0 / 2 == link).fold(1.0, |kept: f64, hit| kept.min(hit.1))
-                };
-                let left: f64 = boundary.rows.iter().map(link_of).map(|link| kept(link) * size(link)).sum();
-                if left < boundary.volume * (1.0 - slack) {
-                    short.push((left, position));
-                }
-            }
-            short.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let cuts = short.into_iter().map(|(_, state)| self.cut(boundary, state));
-            cuts.filter(|cut| cut.least > 0.0 && cut.violation(added) > slack * boundary.volume)
-                .take(keep)
-                .collect::<Vec<_>>()
-        };
-        self.boundaries.iter().take_while(|_| !self.stop.is_due()).flat_map(of_boundary).collect()
+    pub fn violated(&self, added: &AssetSlice<f64>, slack: f64, keep: usize) -> Vec<Cut> {
+        let mut violated = Vec::new();
+        for boundary in self.boundaries.iter().take_while(|_| !self.stop.is_due()) {
+            let cuts = self.short_states(boundary, added, slack).map(|state| self.cut(boundary, state));
+            let is_violated = |cut: &Cut| cut.least > 0.0 && cut.violation(added) > slack * boundary.volume;
+            violated.extend(cuts.filter(is_violated).take(keep));
+        }
+        violated
     }
 
-    fn cut(&self, boundary: &Boundary, position: usize) -> Cut {
-        let (network, state) = (&self.problem.network, &self.problem.states[position]);
+    /// The states that may leave a boundary short, the worst first, by a quick estimate from below of what is left.
+    fn short_states(
+        &self,
+        boundary: &Boundary,
+        added: &AssetSlice<f64>,
+        slack: f64,
+    ) -> impl Iterator<Item = StateId> + use<> {
+        let network = &self.instance.network;
+        let resources = || boundary.resources.iter().map(|&resource| &network.resources[resource]);
+        let size = |resource: &Resource| network.assets[resource.asset].capacity + added[resource.asset];
+        let intact: f64 = resources().map(size).sum();
+        let mut short = Vec::new();
+        for &state in boundary.states.iter().filter(|_| intact.is_finite()) {
+            let hits = &self.instance.states[state].hits;
+            let share =
+                |link| hits.iter().filter(|hit| hit.arc.link() == link).map(|hit| hit.share).fold(1.0, f64::min);
+            let left: f64 = resources().map(|resource| share(resource.link) * size(resource)).sum();
+            if left < boundary.volume * (1.0 - slack) {
+                short.push((state, left));
+            }
+        }
+        short.sort_by(|(_, one), (_, other)| one.total_cmp(other));
+        short.into_iter().map(|(state, _)| state)
+    }
+
+    fn cut(&self, boundary: &Boundary, id: StateId) -> Cut {
+        let network = &self.instance.network;
+        let state = &self.instance.states[id];
         let mut volume = boundary.volume;
         if !(state.dead_nodes.is_empty() && state.cut_off.is_empty()) {
-            let routed = network.demands.iter().zip(network.routed_volumes(state));
-            volume =
-                routed.filter(|(demand, _)| boundary.is_crossed(demand.from, demand.to)).map(|routed| routed.1).sum();
+            let routed = network.commodities.iter().zip(network.routed_volumes(state));
+            volume = routed.filter(|(demand, _)| boundary.is_crossed_by(demand)).map(|(_, volume)| volume).sum();
         }
-        let prices = StatePrices { state: position, rows: boundary.rows.iter().map(|&row| (row, 1.0)).collect() };
-        Cut::new(self.problem, &network.situation(state), prices, volume)
+        let resources = boundary.resources.iter().map(|&resource| (resource, 1.0)).collect();
+        Cut::new(network, &network.situation(state), ResourcePrices { state: id, resources }, volume)
     }
 }
 
 impl Boundary {
-    fn is_crossed(&self, from: usize, to: usize) -> bool {
-        self.inside[from] != self.inside[to] && (self.both_ways || self.inside[from])
+    /// One for both directions where they share all its links, and else one for each.
+    fn around(network: &Network<'_>, set: &[NodeId], states_of_link: &LinkVec<Vec<StateId>>) -> Vec<Self> {
+        let mut inside = network.graph.per_node(false);
+        for &node in set {
+            inside[node] = true;
+        }
+        let leaving = set.iter().flat_map(|&node| network.graph.leaving(node)).filter(|&(_, head)| !inside[head]);
+        let leaving: Vec<ArcId> = leaving.map(|(arc, _)| arc).collect();
+        let mut states = vec![StateId::NORMAL];
+        states.extend(leaving.iter().flat_map(|arc| &states_of_link[arc.link()]));
+        states.sort_unstable();
+        states.dedup();
+        let both_ways = leaving.iter().all(|&arc| network.resource(arc) == network.resource(arc.reversed()));
+        let side = |is_inward: bool| {
+            let arcs = leaving.iter().map(|&arc| if is_inward { arc.reversed() } else { arc });
+            let usable = arcs.filter(|&arc| both_ways || network.exists(arc));
+            let mut resources: Vec<_> = usable.map(|arc| network.resource(arc)).collect();
+            resources.sort_unstable();
+            let inside = inside.iter().map(|&is_inside| is_inside != is_inward).collect();
+            let mut boundary = Self { inside, both_ways, resources, volume: 0.0, states: states.clone() };
+            let crossing = network.commodities.iter().filter(|demand| boundary.is_crossed_by(demand));
+            boundary.volume = crossing.map(|demand| demand.volume).sum();
+            boundary
+        };
+        if both_ways { vec![side(false)] } else { vec![side(false), side(true)] }
+    }
+
+    fn is_crossed_by(&self, demand: &Commodity) -> bool {
+        self.inside[demand.source] != self.inside[demand.sink] && (self.both_ways || self.inside[demand.source])
     }
 }
 
-fn connected_sets(problem: &Problem<'_>, count: usize) -> Vec<Vec<usize>> {
-    let graph = &problem.network.graph;
-    let mut sets: IndexSet<Vec<usize>, rustc_hash::FxBuildHasher> = (0..graph.nodes()).map(|node| vec![node]).collect();
+fn connected_sets(graph: &Digraph, count: usize) -> Vec<Vec<NodeId>> {
+    let mut sets: IndexSet<Vec<NodeId>, rustc_hash::FxBuildHasher> = graph.nodes().map(|node| vec![node]).collect();
     let mut next = 0;
-    while let Some(set) =
-        sets.get_index(next).filter(|set| sets.len() < count && 2 * set.len() < graph.nodes()).cloned()
+    while sets.len() < count
+        && let Some(set) = sets.get_index(next).filter(|set| 2 * set.len() < graph.node_count()).cloned()
     {
         for (_, head) in set.iter().flat_map(|&node| graph.leaving(node)) {
             if let Err(place) = set.binary_search(&head) {

@@ -1,172 +1,156 @@
-//! The method `auto`: a master that holds only capacities and cuts, and a test for each state.
+//! The method `auto`: Benders decomposition, whose cuts are metric inequalities.
 
 use super::cut_sets::CutSets;
-use super::master::Master;
-use super::tester::Tester;
+use super::subproblems::Subproblems;
 use crate::models::Halt;
-use crate::models::flow::Flows;
-use crate::models::monitor::{Monitor, Stall};
-use crate::models::sizing::{Best, Cut, Design, Problem, StatePrices};
+use crate::models::benders::{self, Decomposition, MasterOptimum, Round, Separation, Step};
+use crate::models::flow::typed::Flows;
+use crate::models::monitor::keep_best;
+use crate::models::network::typed::{AssetVec, StateId, StateVec};
+use crate::models::sizing::{Best, Cut, Instance, Master, ResourcePrices};
 use crate::optim::largest_ordinary;
 use crate::plan::Run;
 use std::sync::Arc;
 
 const CUT_SETS_A_NODE: usize = 4;
-/// Solves of the master on cut sets alone, before the first test.
+/// Solves of the master on cut sets alone, before the first subproblem.
 const OPENING_SOLVES: u32 = 10;
-/// A state is tested first for this many rounds after it fails.
+/// A state is solved first for this many rounds after it fails.
 const SUSPECT_ROUNDS: u32 = 2;
+/// The other states are passed over while more than this share of those fail again.
+const ENOUGH_SUSPECTS_FAILING: f64 = 0.3;
 const MOST_CUTS_A_LINK: usize = 3;
+/// A cut set is worth a row if it is short by this share of its traffic.
+const CUT_SET_VIOLATION: f64 = 1e-6;
+/// A state has really failed again if its cut is violated by this share.
+const DEEP_VIOLATION: f64 = 1e-7;
 
-/// How far from the master's optimum towards the best plan to test, given the share of states that just failed.
-///
-/// Near the best plan, the routes need few changes and the cuts are deep. Once a point has passed and little gap
-/// is left, the master's own optimum may well pass too, which ends the solve on an exact corner.
-/// After a small edit, the earlier cuts already put the master near the answer, and bolder steps pay.
-/// On a large mesh a far point takes thousands of pivots, so there the steps shrink.
-fn pull(failing: f64, gap: f64, is_resumed: bool, links: usize) -> f64 {
-    let trouble = (2.0 * failing).min(1.0);
-    let step = match gap {
-        ..0.01 if failing == 0.0 => return 0.0,
-        ..0.1 if is_resumed => return 0.4 + 0.3 * trouble,
-        _ => 0.3 - 0.15 * trouble,
-    };
-    1.0 - step * (100.0 / links as f64).powi(2).clamp(0.1, 1.0)
-}
-
-pub struct Decomposition<'a> {
-    problem: &'a Problem<'a>,
+struct Capacities<'a, 'b, 'm> {
+    instance: &'a Instance<'a>,
+    best: &'a mut Best<'b, 'm>,
     master: Master<'a>,
-    tester: Tester<'a>,
-    design: Design,
-    proof: Vec<StatePrices>,
-    /// The round in which each state last failed its test.
-    last_failed: Vec<Option<u32>>,
+    subproblems: Subproblems<'a>,
+    cut_sets: CutSets<'a>,
+    /// Whether it starts from an earlier run.
+    is_resumed: bool,
+    /// The round in which each state last failed.
+    last_failed: StateVec<Option<u32>>,
     round: u32,
 }
 
-impl<'a> Decomposition<'a> {
-    /// The flows must respect the links' limits. They are the first plan.
-    pub fn new(problem: &'a Problem<'a>, flows: Vec<Arc<Flows>>, monitor: &mut Monitor<'_>) -> Self {
-        let tester = Tester::new(problem, flows);
-        let design = Design { added: tester.covering(), flows: tester.flows() };
-        monitor.offer_plan(problem.network.cost_of(&design.added), || problem.preview(&design.added));
-        let master = Master::new(problem);
-        Self {
-            problem,
-            master,
-            tester,
-            design,
-            proof: Vec::new(),
-            last_failed: vec![None; problem.states.len()],
-            round: 0,
+/// The flows must respect the links' limits. They are the first plan. Returns the cuts that the master ends with.
+pub fn solve(
+    instance: &Instance<'_>,
+    flows: StateVec<Arc<Flows>>,
+    earlier: Option<&Run>,
+    best: &mut Best<'_, '_>,
+) -> Result<Vec<Cut>, Halt> {
+    let subproblems = Subproblems::new(instance, flows);
+    subproblems.offer_latest(best);
+    let mut master = super::master(instance);
+    let earlier_cuts = earlier.map(|run| super::earlier::cuts(instance, run)).unwrap_or_default();
+    for cut in shortest_routes_cut(instance).into_iter().chain(earlier_cuts) {
+        master.add_feasibility_cut(cut);
+    }
+    let mut capacities = Capacities {
+        instance,
+        cut_sets: CutSets::new(instance, CUT_SETS_A_NODE * instance.network.graph.node_count(), best.stop()),
+        best,
+        master,
+        subproblems,
+        is_resumed: earlier.is_some(),
+        last_failed: vec![None; instance.states.len()].into(),
+        round: 0,
+    };
+    let ending = benders::solve(&mut capacities);
+    let monitor = &*capacities.best.monitor;
+    keep_best(ending.map(|ending| ending.report(monitor)), monitor)?;
+    Ok(capacities.master.feasibility_cuts().cloned().collect())
+}
+
+/// With the links' costs as prices, the normal state alone proves the cost of the shortest routes.
+fn shortest_routes_cut(instance: &Instance<'_>) -> Option<Cut> {
+    let network = &instance.network;
+    let mut prices = network.per_resource(0.0);
+    let ordinary = largest_ordinary(network.assets.iter().map(|link| link.cost));
+    for arc in network.graph.arcs() {
+        let asset = network.assets[network.asset_of(arc.link())];
+        if asset.most_added > 0.0 {
+            prices[network.resource(arc)] += asset.cost.min(ordinary) / 2.0;
+        }
+    }
+    Some(instance.payment(&ResourcePrices::normalised(StateId::NORMAL, &prices)?).cut)
+}
+
+impl Decomposition for Capacities<'_, '_, '_> {
+    type Point = AssetVec<f64>;
+    type Cut = Cut;
+
+    /// Adds the cut sets that the optimum violates, and at the opening solves again until there are none.
+    fn solve_master(&mut self) -> Result<MasterOptimum<AssetVec<f64>>, Halt> {
+        let mut solves_left = if self.round == 0 { OPENING_SOLVES } else { 1 };
+        loop {
+            let optimum = self.master.solve(self.best)?;
+            let violated = self.cut_sets.violated(&optimum.outer, CUT_SET_VIOLATION, 1);
+            let is_settled = violated.is_empty();
+            for cut in violated {
+                self.master.add_feasibility_cut(cut);
+            }
+            solves_left -= 1;
+            if is_settled || solves_left == 0 {
+                return Ok(MasterOptimum { is_settled, ..optimum });
+            }
         }
     }
 
-    pub fn run(&mut self, earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<(), Halt> {
-        self.seed(earlier);
-        let cut_sets = CutSets::new(self.problem, CUT_SETS_A_NODE * self.problem.network.graph.nodes(), &monitor.stop);
-        let (mut failing, mut is_stuck, mut stall) = (1.0, false, Stall::default());
-        while let Some(cheapest) = self.relax(&cut_sets, monitor)? {
-            if monitor.is_closed() || stall.is_reached(monitor.gap()) {
-                break;
-            }
-            self.round += 1;
-            monitor.next_round();
-            let pull = if is_stuck { 0.0 } else { pull(failing, monitor.gap(), earlier.is_some(), cheapest.len()) };
-            let trial = self.between(&cheapest, pull);
-            let cuts = self.separate(&trial, monitor)?;
-            failing = cuts.len() as f64 / self.last_failed.len() as f64;
-            self.add(cuts, &trial);
-            let better = self.tester.offer_latest(monitor);
-            // Neither a cut nor a plan: the step was lost in rounding, and so would the next like it be.
-            is_stuck = failing == 0.0 && better.is_none();
-            if let Some(design) = better {
-                self.design = design;
-            }
+    fn gap(&self) -> f64 {
+        self.best.monitor.gap()
+    }
+
+    /// The last cuts go into the bound before it ends.
+    fn is_done(&mut self, after: Step) -> bool {
+        after == Step::Master && self.best.monitor.is_closed()
+    }
+
+    /// Near the incumbent, the routes need few changes and the cuts are deep. Once a point has passed and little gap
+    /// is left, the master's own optimum may well pass too, which ends the solve on an exact corner.
+    /// After a small edit, the earlier cuts already put the master near the answer, and bolder steps pay.
+    /// On a large mesh a far point takes thousands of pivots, so there the steps shrink.
+    fn inner_weight(&self, last: Option<&Round>) -> f64 {
+        let failing = last.map_or(1.0, |last| last.cuts as f64 / self.instance.states.len() as f64);
+        let trouble = (2.0 * failing).min(1.0);
+        let step = match self.gap() {
+            ..0.01 if failing == 0.0 => return 0.0,
+            ..0.1 if self.is_resumed => return 0.4 + 0.3 * trouble,
+            _ => 0.3 - 0.15 * trouble,
+        };
+        1.0 - step * (100.0 / self.instance.network.assets.len() as f64).powi(2).clamp(0.1, 1.0)
+    }
+
+    fn separation_point(&self, outer: AssetVec<f64>, inner_weight: f64) -> AssetVec<f64> {
+        self.master.separation_point(outer, self.best, inner_weight)
+    }
+
+    /// Solves the states that failed lately, and the others only if few of those fail again.
+    fn separate(&mut self, point: &AssetVec<f64>) -> Result<Separation<Cut>, Halt> {
+        self.round += 1;
+        self.best.monitor.next_round();
+        let is_suspect =
+            |state: StateId| self.last_failed[state].is_some_and(|round| round + SUSPECT_ROUNDS >= self.round);
+        let suspects = self.last_failed.keys().filter(|&state| is_suspect(state)).count();
+        let mut cuts = self.subproblems.separate(point, is_suspect, self.best.stop())?;
+        let deep = cuts.iter().filter(|cut| cut.violation(point) > DEEP_VIOLATION * cut.least).count();
+        if deep as f64 <= ENOUGH_SUSPECTS_FAILING * suspects as f64 {
+            cuts.extend(self.subproblems.separate(point, |state| !is_suspect(state), self.best.stop())?);
+        }
+        Ok(Separation { cuts, improved_incumbent: self.subproblems.offer_latest(self.best), rough: None })
+    }
+
+    fn add_cuts(&mut self, cuts: Vec<Cut>, point: &AssetVec<f64>) -> Result<(), Halt> {
+        for cut in Cut::deepest(cuts, point, MOST_CUTS_A_LINK * point.len()) {
+            self.last_failed[cut.prices.state] = Some(self.round);
+            self.master.add_feasibility_cut(cut);
         }
         Ok(())
-    }
-
-    pub fn cuts(&self) -> Vec<Cut> {
-        self.master.cuts().cloned().collect()
-    }
-
-    pub fn finish(self) -> Best {
-        Best {
-            design: Some(self.design),
-            proof: self.proof,
-            cuts: self.master.cuts().map(|cut| cut.prices.clone()).collect(),
-        }
-    }
-
-    /// With the links' costs as prices, the normal state alone proves the cost of the shortest routes.
-    fn seed(&mut self, earlier: Option<&Run>) {
-        let network = &self.problem.network;
-        let mut prices = vec![0.0; network.rows()];
-        let ordinary = largest_ordinary(network.links.iter().map(|link| link.cost));
-        for (position, link) in network.links.iter().enumerate().filter(|(_, link)| link.most_added > 0.0) {
-            let price = link.cost.min(ordinary) / 2.0;
-            [2 * position, 2 * position + 1].into_iter().for_each(|arc| prices[network.row(arc)] += price);
-        }
-        let total: f64 = prices.iter().sum();
-        if total.is_normal() {
-            self.master.add(self.problem.cut_from(StatePrices::new(0, &prices).times(1.0 / total)).0);
-        }
-        for cut in earlier.map(|run| super::earlier::cuts(self.problem, run)).unwrap_or_default() {
-            self.master.add(cut);
-        }
-    }
-
-    /// The master's optimum, once it violates no cut set.
-    fn relax(&mut self, cut_sets: &CutSets<'_>, monitor: &mut Monitor<'_>) -> Result<Option<Vec<f64>>, Halt> {
-        for attempt in 1.. {
-            let Some(cheapest) = self.master.solve(self.problem.network.cost_of(&self.design.added), &monitor.stop)?
-            else {
-                break;
-            };
-            let (bound, proof) = self.master.proof();
-            if monitor.raise_bound(bound.max(0.0)) {
-                self.proof = proof;
-            }
-            let violated = cut_sets.violated(&cheapest, 1e-6, 1);
-            let enough = violated.is_empty() || attempt >= if self.round == 0 { OPENING_SOLVES } else { 1 };
-            violated.into_iter().for_each(|cut| self.master.add(cut));
-            if enough {
-                return Ok(Some(cheapest));
-            }
-        }
-        Ok(None)
-    }
-
-    /// The point this share of the way from `cheapest` to the best plan, with all that comes free.
-    fn between(&self, cheapest: &[f64], pull: f64) -> Vec<f64> {
-        let links = self.problem.network.links.iter().zip(cheapest).zip(&self.design.added);
-        links
-            .map(|((link, cheap), best)| if link.cost == 0.0 { link.most_added } else { cheap + pull * (best - cheap) })
-            .collect()
-    }
-
-    /// Tests the states that failed lately, and the others only if few of those fail again.
-    fn separate(&mut self, trial: &[f64], monitor: &Monitor<'_>) -> Result<Vec<Cut>, Halt> {
-        let is_suspect =
-            |state: usize| self.last_failed[state].is_some_and(|round| round + SUSPECT_ROUNDS >= self.round);
-        let suspects = (0..self.last_failed.len()).filter(|&state| is_suspect(state)).count();
-        let mut cuts = self.tester.test(trial, is_suspect, &monitor.stop)?;
-        let deep = cuts.iter().filter(|cut| cut.violation(trial) > 1e-7 * cut.least).count();
-        if deep as f64 <= 0.3 * suspects as f64 {
-            cuts.extend(self.tester.test(trial, |state| !is_suspect(state), &monitor.stop)?);
-        }
-        Ok(cuts)
-    }
-
-    /// Thousands of states can fail at once, and the deepest few cuts do the work of all.
-    fn add(&mut self, mut cuts: Vec<Cut>, trial: &[f64]) {
-        cuts.sort_by(|a, b| b.violation(trial).total_cmp(&a.violation(trial)));
-        cuts.truncate(MOST_CUTS_A_LINK * self.problem.network.links.len());
-        for cut in cuts {
-            self.last_failed[cut.prices.state] = Some(self.round);
-            self.master.add(cut);
-        }
     }
 }

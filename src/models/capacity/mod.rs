@@ -1,31 +1,48 @@
 //! The least new capacity that survives every listed failure.
+//!
+//! ```text
+//! minimise    Σ_l c_l x_l
+//! subject to  Σ_l π_l share_sl (u_l + x_l) ≥ Σ_d volume_d dist_π(d)    for each state s and all prices π ≥ 0
+//!             0 ≤ x_l ≤ most_l
+//! ```
+//!
+//! These are the metric inequalities, in which `dist_π(d)` is the price of a demand's cheapest allowed route. A state's
+//! traffic fits just if all of them hold: M. Iri, "On an extension of the maximum-flow minimum-cut theorem to
+//! multicommodity flows", Journal of the Operations Research Society of Japan 13 (1971).
 
+mod attribution;
 mod blocks;
 mod cut_sets;
 mod decomposition;
 pub(super) mod description;
 mod earlier;
-mod master;
 mod modular;
 mod results;
-mod tester;
+mod subproblems;
 #[cfg(test)]
 mod tests;
 
 use super::Halt;
+use super::incumbent::Found;
 use super::monitor::Monitor;
-use super::network::{Network, State};
+use super::network::typed::{Network, State, StateVec};
 use super::room::Room;
-use super::sizing::direct::{self, Units, Whole};
-use super::sizing::{Best, Problem, keep_best};
-use crate::optim::Program;
-use crate::plan::{Plan, Run};
+use super::sizing::direct::{self, ExtensiveForm, Units};
+use super::sizing::{Instance, Master};
+use crate::optim::{Program, Stop, largest_ordinary, scale_of};
+use crate::plan::solution::sizing::{Decision, SideResults, Solution};
+use crate::plan::{Findings, Plan, Run};
 use crate::scenario::{Method, Scenario};
-use decomposition::Decomposition;
 
-fn problem(network: Network<'_>, states: Vec<State>) -> Problem<'_> {
-    let penalties = vec![f64::INFINITY; network.demands.len()];
-    Problem::new(network, states, penalties)
+fn instance(network: Network<'_>, states: StateVec<State>) -> Instance<'_> {
+    let penalties = network.per_commodity(f64::INFINITY);
+    Instance::new(network, states, penalties)
+}
+
+fn master<'a>(instance: &'a Instance<'a>) -> Master<'a> {
+    let network = &instance.network;
+    let price_unit = scale_of(largest_ordinary(network.assets.iter().map(|link| link.cost)) / 1024.0);
+    Master::new(instance, network.most_added(), 0, price_unit)
 }
 
 pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
@@ -34,53 +51,81 @@ pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Mo
     }
     let network = Network::new(scenario);
     let states = network.states_to_plan_for(monitor)?;
-    let problem = problem(network, states);
-    let mut best = Best::default();
-    if scenario.settings.method == Method::Direct {
-        if let Some(infeasible) = direct::solve(&problem, &mut best, monitor)? {
+    let instance = instance(network, states);
+    let mut best = instance.incumbent(monitor);
+    let method = scenario.settings.method;
+    let cuts = if method == Method::Direct {
+        if let Some(infeasible) = direct::solve(&instance, &mut best, |it| instance.network.cost_of(&it.added))? {
             return Ok(infeasible);
         }
+        Vec::new()
     } else {
         // A chosen method starts afresh, so that its run can be repeated and compared.
-        let earlier = earlier.filter(|_| !scenario.settings.method.coordinates());
-        let mut flows = earlier::starting_flows(&problem, earlier, monitor)?;
-        if let Some(infeasible) = problem.fit_limits(&mut flows, monitor)? {
+        let earlier = earlier.filter(|_| !method.coordinates());
+        let mut flows = earlier::starting_flows(&instance, earlier, best.stop())?;
+        if let Some(infeasible) = instance.fit_limits(&mut flows, best.stop())? {
             return Ok(infeasible);
         }
-        if scenario.settings.method.coordinates() {
-            best = blocks::solve(&problem, flows, monitor)?;
-        } else {
-            let mut decomposition = Decomposition::new(&problem, flows, monitor);
-            keep_best(decomposition.run(earlier, monitor))?;
-            best = decomposition.finish();
+        match method.coordinates() {
+            true => blocks::solve(&instance, flows, &mut best)?,
+            false => decomposition::solve(&instance, flows, earlier, &mut best)?,
         }
-    }
-    let design = best.design.as_ref().ok_or(Halt::Stopped)?;
-    let valuation = problem.value(&best.proof);
-    let causes = results::causes(&problem, design, &valuation);
-    let findings = results::explained(&problem, &causes, &valuation, problem.preview(&design.added));
-    Ok(problem.plan(&best, design, valuation.bound, &[("capacity", problem.network.cost_of(&design.added))], findings))
+    };
+
+    let Found { plan: design, certificate: proof } = best.finish();
+    let design = design.ok_or(Halt::Stopped)?;
+    let proof = proof.unwrap_or_default();
+    let costs = [("capacity", instance.network.cost_of(&design.added))];
+    let solution = Solution {
+        decision: Decision { added: design.added.raw, modules: Vec::new() },
+        certificate: Some(instance.certificate(&proof)),
+        side_results: SideResults { cuts: instance.stored(cuts.iter().map(|cut| &cut.prices)), ..Default::default() },
+    };
+    Ok(instance.plan(solution, &design.flows, &costs, instance.value(&proof).bound))
 }
 
 pub(super) fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
     if scenario.settings.buys_modules() {
-        return modular::whole(scenario);
+        return modular::extensive_form(scenario);
     }
     let network = Network::new(scenario);
     let states = network.states_to_export()?;
-    Ok(Whole::new(&problem(network, states), Units::OWN, &Room::to_export())?.program)
+    Ok(ExtensiveForm::new(&instance(network, states), Units::OWN, &Room::to_export())?.program)
 }
 
-/// The cost and the bound alone, of capacity in any amounts for these states: a plan without results or routes.
-pub(super) fn quote(network: Network<'_>, states: Vec<State>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
-    let problem = problem(network, states);
-    let mut flows = problem.shortest_flows(monitor)?;
-    if let Some(infeasible) = problem.fit_limits(&mut flows, monitor)? {
+/// The cost and the bound alone, of capacity in any amounts for these states: a plan without a solution or routes.
+pub(super) fn least_cost(
+    network: Network<'_>,
+    states: StateVec<State>,
+    monitor: &mut Monitor<'_>,
+) -> Result<Plan, Halt> {
+    let instance = instance(network, states);
+    let mut flows = instance.shortest_flows(&monitor.stop)?;
+    if let Some(infeasible) = instance.fit_limits(&mut flows, &monitor.stop)? {
         return Ok(infeasible);
     }
-    keep_best(Decomposition::new(&problem, flows, monitor).run(None, monitor))?;
+    decomposition::solve(&instance, flows, None, &mut instance.incumbent(monitor))?;
     Ok(Plan { objective: monitor.objective(), bound: monitor.bound().or(Some(0.0)), ..Plan::default() })
 }
 
-/// Makes the tables, overlays, charts and figures from the typed solution or infeasibility.
-fn present(_scenario: &Scenario, _plan: &mut Plan) {}
+/// [`least_cost`] for the untyped network.
+pub(super) fn quote(
+    network: super::network::Network<'_>,
+    states: Vec<super::network::State>,
+    monitor: &mut Monitor<'_>,
+) -> Result<Plan, Halt> {
+    least_cost(network.typed(), states.iter().map(|state| state.typed()).collect(), monitor)
+}
+
+/// Makes the tables, overlays and charts from the typed solution or infeasibility.
+fn present(scenario: &Scenario, plan: &mut Plan) {
+    let network = Network::new(scenario);
+    let Ok(failures) = scenario.states() else { return };
+    let Ok(states) = network.states(&failures, &Stop::default()) else { return };
+    let instance = instance(network, states);
+    instance.present_infeasibility(plan);
+    if let Some(solution) = plan.part::<Solution>() {
+        let findings = results::findings(&instance, solution, &plan.findings.routing);
+        plan.findings = Findings { routing: std::mem::take(&mut plan.findings.routing), ..findings };
+    }
+}

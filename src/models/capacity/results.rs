@@ -1,99 +1,94 @@
-//! Why the plan is as it is: the failure behind each link, and what each demand and failure costs.
+//! The tables of a capacity plan: what is bought, the failure behind each link, and what each demand and failure costs.
 
-use crate::models::sizing::{Cut, Design, Problem, Valuation, tidy};
-use crate::plan::{Findings, ResultColumn, ResultTable, Subject};
-use crate::scenario::Unit;
+use super::attribution::Causes;
+use crate::models::general::tidy;
+use crate::models::network::typed::{AssetSlice, StateId, StateSlice};
+use crate::models::reporting::{money, volume};
+use crate::models::sizing::{Carried, Cut, Instance, links_findings, marginal_costs_table};
+use crate::plan::solution::sizing::{Attribution, Decision, Lot, MarginalCosts, Solution};
+use crate::plan::{Findings, ResultColumn, ResultTable, Routing, Subject};
+use crate::scenario::{Scenario, TableId, Unit};
 use rayon::prelude::*;
 
-/// For each link, the states that need what is added to it, each with a weight, the heaviest first.
-type Causes = Vec<Vec<(usize, f64)>>;
+pub fn findings(instance: &Instance<'_>, solution: &Solution, routing: &Routing) -> Findings {
+    let scenario = instance.network.scenario;
+    let Solution { decision, side_results, .. } = solution;
+    let costs = link_costs(scenario, decision);
+    // Whole modules have no margin, so their marginal costs are those of the relaxation.
+    let valuation = instance.value_stored(solution.proof());
+    let by_routes = || causes(instance, decision, routing, &valuation.cuts).attribution(&costs, instance.states.len());
+    let attribution = side_results.attribution.clone().unwrap_or_else(by_routes);
+    let by_prices = MarginalCosts { demands: valuation.demand_costs.raw, states: valuation.paid.raw };
+    let marginal_costs = side_results.marginal_costs.as_ref().unwrap_or(&by_prices);
 
-/// Adds the reasons to findings that hold a `links` table.
-pub fn explained(problem: &Problem<'_>, causes: &Causes, valuation: &Valuation, mut findings: Findings) -> Findings {
-    let states = &problem.states;
-    let costs = findings.tables[0].numbers("cost").unwrap_or_default();
-    let (mut shares, mut sized) = (vec![0.0; states.len()], vec![0.0; states.len()]);
-    for (causes, cost) in causes.iter().zip(costs) {
-        let total: f64 = causes.iter().map(|cause| cause.1).sum();
-        causes.iter().for_each(|&(state, weight)| shares[state] += cost * weight / total);
-        causes.iter().take(1).for_each(|&(state, _)| sized[state] += 1.0);
-    }
-    let needed_for = ResultColumn::naming(
-        "needed_for",
-        Subject::State,
-        "The failure that most of all makes the addition necessary.",
-    );
-    let links =
-        findings.tables.remove(0).with(needed_for, |row| causes[row].first().map(|cause| states[cause.0].name.clone()));
-
-    let marginal =
-        "What it adds to the bill at the margin: carrying 1% more traffic through it alone adds at least 1% of this.";
-    let state = ResultColumn::naming("failure", Subject::State, "The failure, or the normal state.");
-    let cut_off_volume = |row: usize| problem.network.cut_off_volume(&states[row]);
-    let failures = ResultTable::new("failures", state, states.iter().map(|state| state.name.clone()))
-        .with(ResultColumn::new("marginal_cost", Unit::Money, marginal), |row| tidy(valuation.paid[row]))
-        .with(
-            ResultColumn::new(
-                "bill_share",
-                Unit::Money,
-                "Its part of the bill, when each link's cost is split among the failures that need it. Where several need the same capacity, this is one fair split of many, and solving again may give another.",
-            ),
-            |row| tidy(shares[row]),
-        )
-        .with(ResultColumn::new("links_sized", Unit::Count, "How many links grow mainly because of it."), |row| {
-            sized[row]
-        })
-        .with(
-            ResultColumn::new("cut_off_volume", Unit::Volume, "The volume that it leaves without any route."),
-            cut_off_volume,
-        );
-    findings.tables.splice(0..0, [links]);
-    findings.tables.extend([valuation.demands_table(problem.network.scenario), failures]);
+    let mut findings = links_findings(scenario, &decision.added, |link| costs[link]);
+    let help = "The failure that most of all makes the addition necessary.";
+    let links = findings.tables.remove(0).with(ResultColumn::naming("needed_for", Subject::State, help), |row| {
+        attribution.needed_for[row].map(|state| instance.states[StateId::new(state)].name.clone())
+    });
+    findings.tables.push(links);
+    findings.tables.extend(scenario.settings.buys_modules().then(|| modules_table(scenario, &decision.modules)));
+    findings.tables.push(marginal_costs_table(scenario, &marginal_costs.demands));
+    findings.tables.push(failures_table(instance, &marginal_costs.states, &attribution));
     findings
 }
 
-/// Prices name the states where they can; otherwise, as after a stop, it is the state that loads the link most.
-pub fn causes(problem: &Problem<'_>, design: &Design, valuation: &Valuation) -> Causes {
-    let needs: Vec<_> = design.flows.par_iter().enumerate().map(|(state, flows)| problem.needs(state, flows)).collect();
-    let mut causes = vec![Vec::new(); design.added.len()];
-    let peaks = problem.covering(needs.iter().map(Vec::as_slice));
-    let is_peak = |state: usize, link: usize| needs[state][link] >= 0.999 * peaks[link];
-    for cut in &valuation.cuts {
-        let state = cut.prices.state;
-        cut.terms
-            .iter()
-            .filter(|term| is_peak(state, term.0))
-            .for_each(|&(link, worth)| causes[link].push((state, worth)));
+/// What each link's addition costs, with its set-up.
+pub fn link_costs(scenario: &Scenario, decision: &Decision) -> Vec<f64> {
+    let links = scenario.links.iter().zip(&decision.added);
+    if !scenario.settings.buys_modules() {
+        return links.map(|(link, added)| tidy(link.capacity_cost.unwrap_or(0.0) * added)).collect();
     }
-    for (link, causes) in causes.iter_mut().enumerate() {
-        if design.added[link] == 0.0 {
-            causes.clear();
-        } else if causes.is_empty() {
-            causes.extend((0..needs.len()).find(|&state| is_peak(state, link)).map(|state| (state, 1.0)));
-        }
-        causes.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let rows = scenario.index(TableId::Links);
+    let mut costs: Vec<f64> =
+        links.map(|(link, &added)| link.build_cost.filter(|_| added > 0.0).unwrap_or(0.0)).collect();
+    for lot in &decision.modules {
+        let module = &scenario.modules[lot.module];
+        costs[rows[&module.link]] += lot.count * module.cost;
     }
-    causes
+    costs.into_iter().map(tidy).collect()
 }
 
-/// With whole modules the routes have room to wander, so their loads say little. Where the cuts know better, a link
-/// is put down to the states that force the most onto it while the other links stay as planned.
-pub fn forced_causes(mut causes: Causes, added: &[f64], cuts: &[Cut]) -> Causes {
-    let mut forced = vec![Vec::new(); added.len()];
-    for cut in cuts {
-        let violation = cut.violation(added);
-        cut.terms
-            .iter()
-            .for_each(|&(link, worth)| forced[link].push((cut.prices.state, added[link] + violation / worth)));
+fn causes(instance: &Instance<'_>, decision: &Decision, routing: &Routing, priced: &[Cut]) -> Causes {
+    let network = &instance.network;
+    let carried = Carried::new(network, routing);
+    let needs =
+        |(position, state)| network.situation(state).needs(network, &carried.loads(network, StateId::new(position)));
+    let needs: Vec<_> = instance.states.raw.par_iter().enumerate().map(needs).collect();
+    Causes::new(instance, AssetSlice::from_ref(&decision.added), StateSlice::from_ref(&needs), priced)
+}
+
+fn modules_table(scenario: &Scenario, lots: &[Lot]) -> ResultTable {
+    let module = |row: usize| &scenario.modules[lots[row].module];
+    let link = ResultColumn::naming("link", Subject::Link, "The link that gets the modules.");
+    ResultTable::new("modules", link, (0..lots.len()).map(|row| module(row).link.clone()))
+        .with(volume("capacity", "The capacity of one module."), |row| module(row).capacity)
+        .with(money("price", "The price of one module."), |row| module(row).cost)
+        .with(ResultColumn::new("count", Unit::Count, "How many to buy."), |row| lots[row].count)
+        .with(money("cost", "Their price in all."), |row| tidy(lots[row].count * module(row).cost))
+}
+
+fn failures_table(instance: &Instance<'_>, marginal_costs: &[f64], attribution: &Attribution) -> ResultTable {
+    let states = &instance.states.raw;
+    let mut links_sized = vec![0.0; states.len()];
+    for &state in attribution.needed_for.iter().flatten() {
+        links_sized[state] += 1.0;
     }
-    for ((causes, mut forced), added) in causes.iter_mut().zip(forced).zip(added).filter(|(_, added)| **added > 0.0) {
-        let (most, noise) = (forced.iter().map(|state| state.1).fold(0.0, f64::max), 1e-9 * added);
-        if most > noise {
-            forced.retain(|state| state.1 >= most - noise);
-            forced.sort_by_key(|state| state.0);
-            forced.dedup_by_key(|state| state.0);
-            *causes = forced;
-        }
-    }
-    causes
+    let failure = ResultColumn::naming("failure", Subject::State, "The failure, or the normal state.");
+    let marginal_cost = money(
+        "marginal_cost",
+        "What it adds to the bill at the margin: carrying 1% more traffic through it alone adds at least 1% of this.",
+    );
+    let bill_share = money(
+        "bill_share",
+        "Its part of the bill, when each link's cost is split among the failures that need it. Where several need the \
+         same capacity, this is one fair split of many, and solving again may give another.",
+    );
+    let sized = ResultColumn::new("links_sized", Unit::Count, "How many links grow mainly because of it.");
+    let cut_off = volume("cut_off_volume", "The volume that it leaves without any route.");
+    ResultTable::new("failures", failure, states.iter().map(|state| state.name.clone()))
+        .with(marginal_cost, |row| tidy(marginal_costs[row]))
+        .with(bill_share, |row| tidy(attribution.bill_shares[row]))
+        .with(sized, |row| links_sized[row])
+        .with(cut_off, |row| instance.network.cut_off_volume(&states[row]))
 }

@@ -2,6 +2,7 @@ use crate::models::testing::*;
 use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::models::{Progress, solve};
 use crate::optim::Stop;
+use crate::plan::solution::sizing::Solution;
 use crate::plan::{Plan, Run, Status};
 use crate::scenario::{FailureRow, Link, Method, Module, Routes, Scenario, Value};
 use std::sync::{Arc, Mutex};
@@ -217,6 +218,28 @@ fn an_earlier_run_changes_no_answer_whatever_was_edited() {
 }
 
 #[test]
+fn the_cuts_of_an_earlier_run_raise_the_first_bound_and_damaged_ones_do_no_harm() {
+    let scenario = wheel();
+    let cold = solved(&scenario);
+    let resumed = |plan: &Plan| {
+        let (plan, scenario) = (Arc::new(plan.clone()), Arc::new(scenario.clone()));
+        let earlier = Run { label: "".into(), variant: "".into(), plan, scenario };
+        solve(&earlier.scenario, Some(&earlier), &Stop::default(), &|_| {}).unwrap()
+    };
+    let first_bound = |plan: &Plan| plan.trace.iter().find_map(|point| point.bound).unwrap();
+    assert_close(first_bound(&resumed(&cold)), cold.objective.unwrap());
+    assert!(first_bound(&cold) < 0.9 * cold.objective.unwrap());
+
+    for price in [(0, f64::NAN, -1.0), (1, f64::INFINITY, 0.0), (99, 1.0, 1.0), (0, 1e308, 1e308)] {
+        let mut damaged = cold.clone();
+        for cut in &mut damaged.part_mut::<Solution>().side_results.cuts {
+            cut.prices.push(price);
+        }
+        assert_same_cost(&resumed(&damaged), &cold);
+    }
+}
+
+#[test]
 fn scenarios_with_nothing_to_do_cost_nothing() {
     let lone = changed(&sketch("AA", &[("AA", 3.0)]), |scenario| scenario.links.clear());
     let apart = changed(&sketch("AB", &[("AB", 3.0)]), |scenario| scenario.links.clear());
@@ -240,20 +263,15 @@ fn the_check_refuses_every_kind_of_tampering() {
         let faults = verify(&scenario, &forged).unwrap_err().join("; ");
         assert!(faults.contains(complaint), "{faults}");
     };
-    let set = |plan: &mut Plan, columns: &[&str], value: f64| {
-        let table = &mut plan.findings.tables[0];
-        for column in columns.iter().map(|column| table.column(column).unwrap()).collect::<Vec<_>>() {
-            table.rows[0][column] = value.into();
-        }
-    };
-    refused(&|plan| set(plan, &["added", "total", "cost"], 9.0), "has room for 9");
-    refused(&|plan| set(plan, &["added"], f64::NAN), "it adds NaN");
-    refused(&|plan| set(plan, &["total"], 99.0), "a total of 99");
-    refused(&|plan| set(plan, &["cost"], 1.0), "prices \"AB\" at 1");
+    refused(&|plan| plan.part_mut::<Solution>().decision.added[0] = 9.0, "has room for 9");
+    refused(&|plan| plan.part_mut::<Solution>().decision.added[0] = f64::NAN, "it adds NaN");
+    refused(&|plan| plan.part_mut::<Solution>().decision.added[0] += 1.0, "cost line");
+    refused(&|plan| plan.solution = None, "no decision");
     refused(&|plan| plan.objective = Some(1.0), "comes to");
     refused(&|plan| plan.costs[0] += 1.0, "cost line");
     refused(&|plan| plan.bound = Some(1.0), "called optimal");
-    refused(&|plan| plan.proof.truncate(1), "prove only");
+    refused(&|plan| plan.part_mut::<Solution>().certificate.as_mut().unwrap().prices.truncate(1), "prove only");
+    refused(&|plan| plan.part_mut::<Solution>().certificate = None, "prove only");
     refused(&|plan| plan.cut_off.clear(), "not listed");
     refused(&|plan| plan.cut_off[0].demand = "AB".into(), "is listed as cut off");
     refused(&|plan| _ = plan.findings.routing.states.pop(), "states");

@@ -1,18 +1,16 @@
-//! The whole model as one program: the method `direct`, which is the yardstick for the others.
+//! The extensive form: the whole model as one linear program. The method `direct` solves it, as a yardstick.
 
-use super::{Best, Problem, StatePrices};
+pub use super::untyped::load;
+use super::{Best, Cut, Design, Instance, ResourcePrices};
 use crate::models::Halt;
-use crate::models::flow::{FlowVariables, Flows, Traffic};
+use crate::models::flow::typed::{FlowVariables, Flows, Traffic};
+use crate::models::mip::{self, Algorithm, Ending, Options};
 use crate::models::monitor::Monitor;
-use crate::models::network::State;
+use crate::models::network::typed::{ResourceId, State, StateVec};
 use crate::models::room::Room;
-use crate::optim::{Constraint, Highs, Outcome, Program, Setting, Stop, largest_ordinary, scale_of};
+use crate::optim::{Constraint, Program, Stop, largest_ordinary, scale_of};
 use crate::plan::Plan;
-use crate::scenario::{DirectSolver, Settings};
 use std::sync::Arc;
-
-/// Above this size the interior-point method overtakes the simplex method.
-const MOST_VARIABLES_FOR_SIMPLEX: usize = 30_000;
 
 /// The volume and the price that count as one in the program.
 #[derive(Clone, Copy)]
@@ -24,12 +22,12 @@ pub struct Units {
 impl Units {
     pub const OWN: Self = Self { volume: 1.0, price: 1.0 };
 
-    /// Those that bring the problem's numbers near to where the solver's tolerances are meant to work.
-    pub fn suiting(problem: &Problem<'_>) -> Self {
-        let network = &problem.network;
-        let volume = problem.states.iter().take(8).flat_map(|state| network.asked_volumes(state)).fold(0.0, f64::max);
+    /// Those that bring the instance's numbers near to where the solver's tolerances are meant to work.
+    pub fn suiting(instance: &Instance<'_>) -> Self {
+        let network = &instance.network;
+        let volume = instance.states.iter().take(8).flat_map(|state| network.asked_volumes(state)).fold(0.0, f64::max);
         let prices =
-            network.links.iter().zip(&network.scenario.links).flat_map(|(link, row)| [link.cost, row.flow_cost]);
+            network.assets.iter().zip(&network.scenario.links).flat_map(|(asset, row)| [asset.cost, row.flow_cost]);
         Self { volume: scale_of(volume / 65536.0), price: scale_of(largest_ordinary(prices) / 256.0) }
     }
 
@@ -38,48 +36,64 @@ impl Units {
     }
 }
 
-/// The first variables are the capacities to add, in the order of the links.
-pub struct Whole<'a> {
-    problem: &'a Problem<'a>,
-    pub units: Units,
-    pub program: Program,
-    flows: Vec<FlowVariables>,
-    /// For each state, its capacity rows and their places in the program.
-    limits: Vec<Vec<(usize, usize)>>,
+/// The constraint that holds a resource in one state to its capacity.
+struct Limit {
+    resource: ResourceId,
+    constraint: usize,
 }
 
-impl<'a> Whole<'a> {
-    pub fn new(problem: &'a Problem<'a>, units: Units, room: &Room) -> Result<Self, Halt> {
-        let network = &problem.network;
-        let mut whole = Self { problem, units, program: Program::default(), flows: Vec::new(), limits: Vec::new() };
+/// The first variables are the capacities to add, in the order of the links.
+pub struct ExtensiveForm<'a> {
+    instance: &'a Instance<'a>,
+    units: Units,
+    pub program: Program,
+    /// For each state.
+    flows: Vec<FlowVariables>,
+    limits: StateVec<Vec<Limit>>,
+}
+
+impl<'a> ExtensiveForm<'a> {
+    pub fn new(instance: &'a Instance<'a>, units: Units, room: &Room) -> Result<Self, Halt> {
+        let mut form =
+            Self { instance, units, program: Program::default(), flows: Vec::new(), limits: StateVec::new() };
         let mut program = Program::default();
-        for link in &network.links {
-            program.variable(link.cost / units.price, link.most_added / units.volume);
+        for asset in &instance.network.assets {
+            program.variable(asset.cost / units.price, asset.most_added / units.volume);
         }
-        let growth = room.growth(&program, problem.states.len());
-        for (position, state) in problem.states.iter().enumerate() {
+        let growth = room.growth(&program, instance.states.len());
+        for (position, state) in instance.states.iter().enumerate() {
             growth.go_on(&program, position)?;
-            let (shares, (variables, loads)) =
-                whole.with_traffic(state, |traffic| (traffic.situation.shares.clone(), traffic.add_to(&mut program)));
-            let mut limits = Vec::new();
-            for (row, mut terms) in loads.into_iter().enumerate() {
-                let link = network.link_of_row[row];
-                if !terms.is_empty() && network.links[link].capacity.is_finite() {
-                    terms.push((link, -shares[row]));
-                    let existing = shares[row] * network.links[link].capacity / units.volume;
-                    limits.push((row, program.row(Constraint::at_most(existing, terms))));
+            form.add_state(state, &mut program);
+        }
+        Ok(Self { program, ..form })
+    }
+
+    fn add_state(&mut self, state: &State, program: &mut Program) {
+        let network = &self.instance.network;
+        let mut limits = Vec::new();
+        let variables = self.with_traffic(state, |traffic| {
+            let (variables, loads) = traffic.add_to(program);
+            for (resource, mut terms) in loads.into_iter_enumerated() {
+                let asset = network.resources[resource].asset;
+                if !terms.is_empty() && network.assets[asset].capacity.is_finite() {
+                    let share = traffic.situation.shares[resource];
+                    terms.push((asset.index(), -share));
+                    let existing = share * network.assets[asset].capacity / self.units.volume;
+                    limits.push(Limit { resource, constraint: program.row(Constraint::at_most(existing, terms)) });
                 }
             }
-            program.offset += state.weight * problem.cut_off_penalty(state) / units.money();
-            whole.flows.push(variables);
-            whole.limits.push(limits);
-        }
-        Ok(Self { program, ..whole })
+            variables
+        });
+        program.offset += state.weight * self.instance.cut_off_penalty(state) / self.units.money();
+        self.flows.push(variables);
+        self.limits.push(limits);
     }
 
     fn with_traffic<T>(&self, state: &State, work: impl FnOnce(&Traffic<'_>) -> T) -> T {
-        let (problem, network) = (self.problem, &self.problem.network);
-        let (flow_costs, weight) = (network.flow_costs(state), state.weight / self.units.price);
+        let instance = self.instance;
+        let network = &instance.network;
+        let flow_costs = network.flow_costs(state);
+        let weight = state.weight / self.units.price;
         work(&Traffic {
             network,
             situation: &network.situation(state),
@@ -87,88 +101,74 @@ impl<'a> Whole<'a> {
             unit: self.units.volume,
             arc_cost: &|arc| weight * flow_costs[arc],
             penalty: &|demand| {
-                if problem.may_refuse(demand) { weight * problem.penalties[demand] } else { f64::INFINITY }
+                if instance.may_refuse(demand) { weight * instance.penalties[demand] } else { f64::INFINITY }
             },
         })
     }
 
+    /// How the settings ask for it to be solved.
+    pub fn options(&self, monitor: &Monitor<'_>) -> Options {
+        let settings = &self.instance.network.scenario.settings;
+        Options {
+            algorithm: Algorithm::for_extensive_form(settings, &self.program),
+            money: self.units.money(),
+            ..Options::new(settings, monitor.target_gap)
+        }
+    }
+
     /// Each state's routes in a solution.
-    pub fn read(&self, values: &[f64]) -> Vec<Arc<Flows>> {
+    pub fn read(&self, values: &[f64]) -> StateVec<Arc<Flows>> {
         let read = |(state, variables)| Arc::new(self.with_traffic(state, |traffic| traffic.read(variables, values)));
-        self.problem.states.iter().zip(&self.flows).map(read).collect()
+        self.instance.states.iter().zip(&self.flows).map(read).collect()
     }
 
-    fn proof(&self, row_prices: &[f64]) -> Vec<StatePrices> {
-        let prices = |(state, limits): (usize, &Vec<(usize, usize)>)| {
-            let rows = limits.iter().map(|&(row, place)| (row as u32, -row_prices[place] * self.units.price));
-            StatePrices { state, rows: rows.filter(|row| row.1 > 0.0).collect() }
-        };
-        self.limits.iter().enumerate().map(prices).filter(|prices| !prices.rows.is_empty()).collect()
-    }
-
-    /// Hands the program to HiGHS, set up as the scenario asks.
-    pub fn load(&mut self, stop: &Stop) -> Result<Highs, Halt> {
-        load(&std::mem::take(&mut self.program), &self.problem.network.scenario.settings, stop)
+    /// The prices in the duals, scaled so that rounding costs the bound nothing.
+    fn proof(&self, duals: &[f64]) -> Vec<ResourcePrices> {
+        let network = &self.instance.network;
+        let mut cuts = Vec::new();
+        for (state, limits) in self.limits.iter_enumerated() {
+            let duals = limits.iter().map(|limit| (limit.resource, -duals[limit.constraint] * self.units.price));
+            let prices = ResourcePrices { state, resources: duals.filter(|&(_, price)| price > 0.0).collect() };
+            if !prices.resources.is_empty() {
+                cuts.push(Cut::new(network, &network.situation(&self.instance.states[state]), prices, 0.0));
+            }
+        }
+        let factor = self.instance.safe_factor(&self.instance.worths(cuts.iter().map(|cut| (&cut.terms[..], 1.0))));
+        cuts.iter().map(|cut| cut.prices.times(factor)).collect()
     }
 }
 
-/// Hands a whole model to HiGHS, set up as the settings ask.
-pub fn load(program: &Program, settings: &Settings, stop: &Stop) -> Result<Highs, Halt> {
-    let mut highs = Highs::load_apart(program, stop)?.ok_or(Halt::Stopped)?;
-    let interior = match settings.direct_solver {
-        DirectSolver::Auto => program.variables.len() > MOST_VARIABLES_FOR_SIMPLEX,
-        chosen => chosen != DirectSolver::Simplex,
+/// Solves the linear program. `cost` values its flows. Returns a plan only to say that none is feasible.
+pub fn solve(
+    instance: &Instance<'_>,
+    best: &mut Best<'_, '_>,
+    cost: impl FnOnce(&Design) -> f64,
+) -> Result<Option<Plan>, Halt> {
+    let stop = &best.stop().clone();
+    let attempt = |presolve: bool| {
+        let mut form = ExtensiveForm::new(instance, Units::suiting(instance), &Room::to_solve(stop))?;
+        let options = Options { presolve, ..form.options(best.monitor) };
+        let ending = mip::solve(std::mem::take(&mut form.program), options, stop, |_| {})?;
+        Ok::<_, Halt>((form, ending))
     };
-    let option = if program.variables.iter().any(|variable| variable.whole) { c"mip_lp_solver" } else { c"solver" };
-    highs.set(option, Setting::Word(if interior { c"ipm" } else { c"simplex" }));
-    if settings.direct_solver == DirectSolver::InteriorOnly {
-        highs.set(c"run_crossover", Setting::Word(c"off"));
-    }
-    highs.set(c"random_seed", Setting::Whole(settings.seed.map_or(0, |seed| seed as i32)));
-    Ok(highs)
-}
-
-/// Solves the linear program. Returns a plan only to say that none is feasible.
-pub fn solve(problem: &Problem<'_>, best: &mut Best, monitor: &mut Monitor<'_>) -> Result<Option<Plan>, Halt> {
-    let mut whole = Whole::new(problem, Units::suiting(problem), &Room::to_solve(&monitor.stop))?;
-    let (mut outcome, mut solution) = whole.load(&monitor.stop)?.solve_apart(&monitor.stop, &mut |_| {})?;
-    if outcome == Outcome::Infeasible {
-        if let Some(infeasible) = problem.fit_limits(&mut problem.shortest_flows(monitor)?, monitor)? {
+    let (mut form, mut ending) = attempt(true)?;
+    if matches!(ending, Ending::Infeasible) {
+        if let Some(infeasible) = instance.fit_limits(&mut instance.shortest_flows(stop)?, stop)? {
             return Ok(Some(infeasible));
         }
         // There is a plan, so the presolver was misled by numbers far apart.
-        whole = Whole::new(problem, whole.units, &Room::to_solve(&monitor.stop))?;
-        let mut highs = whole.load(&monitor.stop)?;
-        highs.set(c"presolve", Setting::Word(c"off"));
-        (outcome, solution) = highs.solve_apart(&monitor.stop, &mut |_| {})?;
+        (form, ending) = attempt(false)?;
     }
-    match outcome {
-        Outcome::Optimal => {}
-        Outcome::Interrupted => return Err(Halt::Stopped),
-        Outcome::Infeasible => {
-            return Err(Halt::Numerical(
-                "the general solver found no plan, though one exists; choose the automatic method".into(),
-            ));
-        }
-    }
-    let mut flows = whole.read(&solution.values);
-    // The solver's tolerance can hide a small demand that passes a link's limit.
-    if let Some(infeasible) = problem.fit_limits(&mut flows, &Monitor::unhurried())? {
+    let optimum = ending.optimum()?;
+    let mut flows = form.read(&optimum.values);
+    // The solver's tolerance can hide a small demand that passes a link's limit. No stop cuts this short.
+    if let Some(infeasible) = instance.fit_limits(&mut flows, &Stop::default())? {
         return Ok(Some(infeasible));
     }
-    best.design = Some(problem.design_for(flows));
-    best.proof = whole.proof(&solution.row_prices);
-    let worths = problem.worths(problem.value(&best.proof).cuts.iter().map(|cut| (&cut.terms[..], 1.0)));
-    let factor = problem.safe_factor(&worths);
-    best.proof = best.proof.iter().map(|prices| prices.times(factor)).collect();
+    let design = instance.design_for(flows);
+    best.offer(cost(&design), design);
+    // The plan works the bound out from the prices.
+    best.prove(0.0, || form.proof(&optimum.row_prices));
+    best.monitor.stalled();
     Ok(None)
-}
-
-impl Problem<'_> {
-    /// What the demands that a state cuts off pay for going unserved.
-    pub fn cut_off_penalty(&self, state: &State) -> f64 {
-        let mut paying = state.cut_off.iter().map(|cut| cut.0).filter(|&demand| self.may_refuse(demand)).peekable();
-        let volumes = paying.peek().map(|_| self.network.asked_volumes(state)).unwrap_or_default();
-        paying.fold(0.0, |sum, demand| sum + volumes[demand] * self.penalties[demand])
-    }
 }

@@ -1,71 +1,105 @@
 //! What the capacity and stochastic models share: choose capacity once, then route traffic in each of many states.
+//!
+//! ```text
+//! minimise    Σ_l c_l x_l + Σ_s w_s (flow costs and penalties in s)
+//! subject to  in each state s, a multicommodity flow that serves or refuses each demand,
+//!             with a load of at most share_sl (u_l + x_l) on each direction of link l
+//!             0 ≤ x_l ≤ most_l
+//! ```
+//!
+//! A failure has the weight `w_s = 0` and refuses nothing. A future has its probability.
 
 pub mod coordination;
 pub mod direct;
+mod master;
 mod prices;
 mod results;
 pub mod shortfall;
+#[cfg(test)]
+mod tests;
+mod untyped;
 pub(super) mod words;
 
-pub use prices::{Cut, StatePrices, Valuation};
-pub use results::{demands_table, links_findings};
+pub use super::general::tidy;
+pub use master::Master;
+pub use prices::{Cut, ResourcePrices, Valuation};
+pub use results::{Carried, demands_table, links_findings, marginal_costs_table};
+pub use untyped::{StatePrices, keep_best};
 
 use super::Halt;
-use super::flow::Flows;
+use super::flow::typed::Flows;
+use super::general::go_on;
+use super::incumbent::Incumbent;
 use super::monitor::Monitor;
-use super::network::{Network, State};
-use crate::scenario::rounded;
+use super::network::typed::{
+    Asset, AssetVec, CommodityId, CommodityVec, Network, State, StateId, StateSlice, StateVec,
+};
+use crate::optim::Stop;
 use rayon::prelude::*;
 use std::sync::Arc;
 
-pub struct Problem<'a> {
+/// A need is only rounding if it is below this share of the largest need,
+const NOISE_OF_NEEDS: f64 = 1e-13;
+/// plus this share of its link's own capacity.
+const NOISE_OF_CAPACITY: f64 = 1e-12;
+
+/// A scenario in numbers.
+pub struct Instance<'a> {
     pub network: Network<'a>,
-    pub states: Vec<State>,
+    pub states: StateVec<State>,
     /// The price of refusing a unit of each demand. Infinite where it must be served.
-    pub penalties: Vec<f64>,
+    pub penalties: CommodityVec<f64>,
     /// The most that each link could ever put to use, so always finite.
-    pub useful_most: Vec<f64>,
+    pub useful_most: AssetVec<f64>,
 }
 
 /// A feasible plan.
 #[derive(Clone)]
 pub struct Design {
-    pub added: Vec<f64>,
+    pub added: AssetVec<f64>,
     /// For each state. Shared with the solver, which goes on from them.
-    pub flows: Vec<Arc<Flows>>,
+    pub flows: StateVec<Arc<Flows>>,
 }
 
-/// The best that a method has found so far, which outlives a stop.
-#[derive(Default)]
-pub struct Best {
-    pub design: Option<Design>,
-    pub proof: Vec<StatePrices>,
-    pub cuts: Vec<StatePrices>,
-}
+/// The incumbent, and the prices that prove the bound.
+pub type Best<'a, 'm> = Incumbent<'a, 'm, Design, Vec<ResourcePrices>>;
 
-impl<'a> Problem<'a> {
-    pub fn new(network: Network<'a>, states: Vec<State>, penalties: Vec<f64>) -> Self {
-        let normal: f64 = network.demands.iter().map(|demand| demand.volume).sum();
+impl<'a> Instance<'a> {
+    pub fn new(network: Network<'a>, states: StateVec<State>, penalties: CommodityVec<f64>) -> Self {
+        let normal: f64 = network.commodities.iter().map(|demand| demand.volume).sum();
         let at_most = |state: &State| state.growth * normal + state.volumes.iter().map(|set| set.1).sum::<f64>();
         let volume = states.iter().map(at_most).fold(0.0, f64::max);
-        let mut least_shares = vec![1.0_f64; network.links.len()];
-        for &(arc, share) in states.iter().flat_map(|state| &state.hits).filter(|hit| hit.1 > 0.0) {
-            least_shares[arc / 2] = least_shares[arc / 2].min(share);
+        let mut least_shares = network.per_asset(1.0_f64);
+        for hit in states.iter().flat_map(|state| &state.hits).filter(|hit| hit.share > 0.0) {
+            let asset = network.asset_of(hit.arc.link());
+            least_shares[asset] = least_shares[asset].min(hit.share);
         }
-        let useful = |(link, share): (&super::network::Link, f64)| link.most_added.min(volume / share).min(f64::MAX);
-        let useful_most = network.links.iter().zip(least_shares).map(useful).collect();
+        let useful = |(asset, share): (&Asset, f64)| asset.most_added.min(volume / share).min(f64::MAX);
+        let useful_most = network.assets.iter().zip(least_shares).map(useful).collect();
         Self { network, states, penalties, useful_most }
     }
 
-    pub fn may_refuse(&self, demand: usize) -> bool {
+    pub fn incumbent<'b, 'm>(&'b self, monitor: &'b mut Monitor<'m>) -> Best<'b, 'm> {
+        Incumbent::new(monitor, |design: &Design, _| self.links_findings(&design.added.raw))
+    }
+
+    pub fn may_refuse(&self, demand: CommodityId) -> bool {
         self.penalties[demand].is_finite()
     }
 
+    /// What the demands that a state cuts off pay for going unserved.
+    pub fn cut_off_penalty(&self, state: &State) -> f64 {
+        let mut paying =
+            state.cut_off.iter().map(|cut| cut.commodity).filter(|&demand| self.may_refuse(demand)).peekable();
+        let volumes = paying.peek().map(|_| self.network.asked_volumes(state)).unwrap_or_default();
+        paying.fold(0.0, |sum, demand| sum + volumes[demand] * self.penalties[demand])
+    }
+
     /// Every state's demands on their shortest routes.
-    pub fn shortest_flows(&self, monitor: &Monitor<'_>) -> Result<Vec<Arc<Flows>>, Halt> {
+    pub fn shortest_flows(&self, stop: &Stop) -> Result<StateVec<Arc<Flows>>, Halt> {
         let network = &self.network;
-        let normal = Flows::shortest(network, &network.situation(&State::default()), &vec![1.0; network.demands.len()]);
-        self.each_state(monitor, |_, state| {
+        let normal = Flows::shortest(network, &network.situation(&State::default()), &network.per_commodity(1.0));
+        self.each_state(stop, |_, state| {
             Ok(Arc::new(normal.adapted(network, &network.situation(state), &network.routed_volumes(state))))
         })
     }
@@ -73,48 +107,42 @@ impl<'a> Problem<'a> {
     /// Works on all states in parallel, until a stop.
     pub fn each_state<T: Send>(
         &self,
-        monitor: &Monitor<'_>,
-        work: impl Fn(usize, &State) -> Result<T, Halt> + Sync,
-    ) -> Result<Vec<T>, Halt> {
-        let unless_stopped =
-            |(position, state)| if monitor.stop.is_due() { Err(Halt::Stopped) } else { work(position, state) };
-        self.states.par_iter().enumerate().map(unless_stopped).collect()
+        stop: &Stop,
+        work: impl Fn(StateId, &State) -> Result<T, Halt> + Sync,
+    ) -> Result<StateVec<T>, Halt> {
+        let unless_stopped = |(position, state)| go_on(stop).and_then(|()| work(StateId::new(position), state));
+        self.states.raw.par_iter().enumerate().map(unless_stopped).collect::<Result<Vec<_>, _>>().map(StateVec::from)
     }
 
     /// The least that must be added to each link to carry these flows in a state.
-    pub fn needs(&self, state: usize, flows: &Flows) -> Vec<f64> {
+    pub fn needs(&self, state: StateId, flows: &Flows) -> AssetVec<f64> {
         self.network.situation(&self.states[state]).needs(&self.network, &flows.loads(&self.network))
     }
 
+    /// The same for the flows of each state.
+    pub fn needs_of_all(&self, flows: &StateSlice<Arc<Flows>>) -> StateVec<AssetVec<f64>> {
+        let needs = flows.raw.par_iter().enumerate().map(|(state, flows)| self.needs(StateId::new(state), flows));
+        needs.collect::<Vec<_>>().into()
+    }
+
     /// The design that carries these flows in every state with nothing to spare.
-    pub fn design_for(&self, flows: Vec<Arc<Flows>>) -> Design {
-        let needs: Vec<_> = flows.par_iter().enumerate().map(|(state, flows)| self.needs(state, flows)).collect();
-        Design { added: self.covering(needs.iter().map(Vec::as_slice)), flows }
+    pub fn design_for(&self, flows: StateVec<Arc<Flows>>) -> Design {
+        Design { added: self.covering(self.needs_of_all(&flows).iter()), flows }
     }
 
     /// The largest need of each link, within its limit and without what only rounding asks for.
-    pub fn covering<'b>(&self, needs: impl Iterator<Item = &'b [f64]>) -> Vec<f64> {
-        let mut added = vec![0.0_f64; self.network.links.len()];
+    pub fn covering<'b>(&self, needs: impl Iterator<Item = &'b AssetVec<f64>>) -> AssetVec<f64> {
+        let mut added = self.network.per_asset(0.0_f64);
         for needs in needs {
-            added.iter_mut().zip(needs).for_each(|(added, &need)| *added = added.max(need));
+            for (added, &need) in added.iter_mut().zip(needs) {
+                *added = added.max(need);
+            }
         }
-        let noise = 1e-13 * added.iter().fold(0.0, |most: f64, &added| most.max(added));
-        for (added, link) in added.iter_mut().zip(&self.network.links) {
-            *added = if *added > noise + 1e-12 * link.capacity { tidy(*added).min(link.most_added) } else { 0.0 };
+        let noise = NOISE_OF_NEEDS * added.iter().copied().fold(0.0, f64::max);
+        for (added, asset) in added.iter_mut().zip(&self.network.assets) {
+            let is_real = *added > noise + NOISE_OF_CAPACITY * asset.capacity;
+            *added = if is_real { tidy(*added).min(asset.most_added) } else { 0.0 };
         }
         added
-    }
-}
-
-/// Rounds to twelve digits, so that an export says 140 and not 139.99999999999997.
-pub fn tidy(number: f64) -> f64 {
-    rounded(number, 12) + 0.0
-}
-
-/// A stop, or trouble with rounding, leaves the best that was found.
-pub fn keep_best(ending: Result<(), Halt>) -> Result<(), Halt> {
-    match ending {
-        Err(Halt::Stopped | Halt::Numerical(_)) => Ok(()),
-        other => other,
     }
 }

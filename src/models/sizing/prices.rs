@@ -1,154 +1,239 @@
-//! Prices on capacity rows: the cuts that they give, and the lower bound that they prove.
+//! Prices on the resources: the cuts that they give, and the Lagrangian bound that they prove.
 
-use super::Problem;
-use crate::models::flow::RouteFinder;
-use crate::models::network::{Network, Situation, State};
+use super::Instance;
+use crate::graph::typed::LinkId;
+use crate::models::flow::typed::RouteFinder;
+use crate::models::network::typed::{
+    AssetId, AssetSlice, AssetVec, CommodityVec, Network, ResourceId, ResourceSlice, ResourceVec, Situation, State,
+    StateId, StateSlice, StateVec,
+};
 use crate::plan::LinkPrices;
+use crate::scenario::Name;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
-/// The rows that have a price in one state.
+/// A link that is worth more than it costs by less than this share owes that to rounding.
+const OVERPRICED_BY_ROUNDING: f64 = 1e-7;
+/// States that are valued at once. Each holds a cost for every demand until they are summed.
+const STATES_A_BATCH: usize = 256;
+
+/// The resources that have a price in one state.
 #[derive(Clone, Debug)]
-pub struct StatePrices {
-    pub state: usize,
-    pub rows: Vec<(u32, f64)>,
+pub struct ResourcePrices {
+    pub state: StateId,
+    pub resources: Vec<(ResourceId, f64)>,
 }
 
-impl StatePrices {
-    pub fn new(state: usize, prices: &[f64]) -> Self {
-        let priced = prices.iter().enumerate().filter(|(_, price)| **price > 0.0);
-        Self { state, rows: priced.map(|(row, &price)| (row as u32, price)).collect() }
+impl ResourcePrices {
+    pub fn none(state: StateId) -> Self {
+        Self { state, resources: Vec::new() }
+    }
+
+    pub fn new(state: StateId, prices: &ResourceSlice<f64>) -> Self {
+        let priced = prices.iter_enumerated().filter(|(_, price)| **price > 0.0);
+        Self { state, resources: priced.map(|(resource, &price)| (resource, price)).collect() }
+    }
+
+    /// Scaled to sum to 1. `None` if nothing has a price.
+    pub fn normalised(state: StateId, prices: &ResourceSlice<f64>) -> Option<Self> {
+        let total: f64 = prices.iter().sum();
+        total.is_normal().then(|| Self::new(state, prices).times(1.0 / total))
     }
 
     pub fn times(&self, factor: f64) -> Self {
-        Self { state: self.state, rows: self.rows.iter().map(|&(row, price)| (row, price * factor)).collect() }
+        let resources = self.resources.iter().map(|&(resource, price)| (resource, price * factor));
+        Self { state: self.state, resources: resources.collect() }
     }
 
-    /// As a plan stores them: by link, not by row.
-    pub fn stored(&self, network: &Network<'_>, states: &[State]) -> LinkPrices {
+    /// As a plan stores them: by link, forward and backward.
+    pub fn stored(&self, network: &Network<'_>, states: &StateSlice<State>) -> LinkPrices {
         let mut prices: Vec<(u32, f64, f64)> = Vec::new();
-        for &(row, price) in &self.rows {
-            let link = network.link_of_row[row as usize];
-            let on = |arc: usize| if network.row(arc) == row as usize && network.exists(arc) { price } else { 0.0 };
+        for &(resource, price) in self.resources.iter().filter(|(_, price)| price.is_finite()) {
+            let link = network.resources[resource].link;
+            let on = |arc| if network.resource(arc) == resource && network.exists(arc) { price } else { 0.0 };
             match prices.last_mut() {
-                Some(last) if last.0 as usize == link => last.2 += on(2 * link + 1),
-                _ => prices.push((link as u32, on(2 * link), on(2 * link + 1))),
+                Some((row, _, backward)) if *row as usize == link.index() => *backward += on(link.backward()),
+                _ => prices.push((link.index() as u32, on(link.forward()), on(link.backward()))),
             }
         }
         LinkPrices { state: states[self.state].name.clone(), prices }
     }
+
+    /// The inverse of [`ResourcePrices::stored`], for each link with its prices forward and backward.
+    pub fn of_links(network: &Network<'_>, state: StateId, links: impl Iterator<Item = (LinkId, f64, f64)>) -> Self {
+        let mut resources = Vec::new();
+        for (link, forward, backward) in links {
+            match link.arcs().map(|arc| network.resource(arc)) {
+                [one, other] if one == other => resources.push((one, forward.max(backward))),
+                [one, other] => resources.extend([(one, forward), (other, backward)]),
+            }
+        }
+        resources.retain(|&(_, price)| price > 0.0);
+        Self { state, resources }
+    }
+
+    /// The price of every resource.
+    pub fn spelt_out(&self, network: &Network<'_>) -> ResourceVec<f64> {
+        let mut prices = network.per_resource(0.0);
+        for &(resource, price) in &self.resources {
+            prices[resource] += price;
+        }
+        prices
+    }
 }
 
-/// In a state, the capacity at any prices must be worth what the traffic pays at them on its cheapest routes.
+/// A metric inequality: in a state, the capacity at any prices must be worth what the traffic pays at them on its
+/// cheapest routes. Where the state has running costs, they make up the difference.
 #[derive(Clone, Debug)]
 pub struct Cut {
-    pub prices: StatePrices,
+    pub prices: ResourcePrices,
     /// What a unit added to each link is worth.
-    pub terms: Vec<(usize, f64)>,
+    pub terms: Vec<(AssetId, f64)>,
     /// What the traffic pays beyond the worth of the capacity already there.
     pub least: f64,
 }
 
 impl Cut {
-    pub fn new(problem: &Problem<'_>, situation: &Situation, prices: StatePrices, paid: f64) -> Self {
-        let mut terms: Vec<(usize, f64)> = Vec::with_capacity(prices.rows.len());
-        for &(row, price) in &prices.rows {
-            let (link, worth) = (problem.network.link_of_row[row as usize], price * situation.shares[row as usize]);
+    pub fn new(network: &Network<'_>, situation: &Situation, prices: ResourcePrices, paid: f64) -> Self {
+        let mut terms: Vec<(AssetId, f64)> = Vec::with_capacity(prices.resources.len());
+        for &(resource, price) in &prices.resources {
+            let asset = network.resources[resource].asset;
+            let worth = price * situation.shares[resource];
             match terms.last_mut() {
-                Some(last) if last.0 == link => last.1 += worth,
-                _ if worth > 0.0 => terms.push((link, worth)),
+                Some(last) if last.0 == asset => last.1 += worth,
+                _ if worth > 0.0 => terms.push((asset, worth)),
                 _ => {}
             }
         }
-        let least =
-            terms.iter().fold(paid, |least, &(link, worth)| least - worth * problem.network.links[link].capacity);
+        let least = terms.iter().fold(paid, |least, &(asset, worth)| least - worth * network.assets[asset].capacity);
         Self { prices, terms, least }
     }
 
     /// How far the added capacities fall short of it.
-    pub fn violation(&self, added: &[f64]) -> f64 {
-        self.terms.iter().fold(self.least, |short, &(link, worth)| short - worth * added[link])
+    pub fn violation(&self, added: &AssetSlice<f64>) -> f64 {
+        self.terms.iter().fold(self.least, |short, &(asset, worth)| short - worth * added[asset])
+    }
+
+    /// What a unit more on every link is worth.
+    pub fn total_worth(&self) -> f64 {
+        self.terms.iter().map(|&(_, worth)| worth).sum()
+    }
+
+    /// So many of the cuts, those first that the capacities violate most.
+    pub fn deepest(mut cuts: Vec<Self>, added: &AssetSlice<f64>, most: usize) -> Vec<Self> {
+        cuts.sort_by(|a, b| b.violation(added).total_cmp(&a.violation(added)));
+        cuts.truncate(most);
+        cuts
     }
 }
 
-/// What a set of prices says about the whole problem.
+/// What one state's traffic pays at its prices, running costs included.
+pub struct Payment {
+    pub cut: Cut,
+    total: f64,
+    /// For a unit of each demand.
+    unit_costs: CommodityVec<f64>,
+}
+
+/// What a set of prices says about the whole instance.
 pub struct Valuation {
     pub bound: f64,
     /// How the cost grows with each demand's volume.
-    pub demand_costs: Vec<f64>,
+    pub demand_costs: CommodityVec<f64>,
     /// What all traffic pays in each state.
-    pub paid: Vec<f64>,
+    pub paid: StateVec<f64>,
     /// One for each state that has prices.
     pub cuts: Vec<Cut>,
 }
 
-impl Problem<'_> {
+impl Instance<'_> {
     /// The bound that Lagrangian duality gives, from what a unit of each link is worth over all states and the sum
     /// of the cuts' limits. It holds whatever the multipliers were, so it owes nothing to a solver's tolerances.
-    pub fn dual_bound(&self, worths: &[f64], least: f64) -> f64 {
-        let overpaid = |link: usize| (worths[link] - self.network.links[link].cost).max(0.0) * self.useful_most[link];
-        least - (0..worths.len()).map(overpaid).sum::<f64>()
+    pub fn dual_bound(&self, worths: &AssetSlice<f64>, least: f64) -> f64 {
+        let overpaid =
+            |asset: AssetId| (worths[asset] - self.network.assets[asset].cost).max(0.0) * self.useful_most[asset];
+        least - worths.keys().map(overpaid).sum::<f64>()
     }
 
-    /// The factor on all prices, a hair under 1, that keeps rounding from making an unlimited link worth more than it costs.
-    pub fn safe_factor(&self, worths: &[f64]) -> f64 {
-        let ratios = self.network.links.iter().zip(worths).map(|(link, worth)| link.cost / worth);
-        ratios.filter(|&ratio| ratio > 1.0 - 1e-7).fold(1.0, f64::min) * (1.0 - 4.0 * f64::EPSILON)
+    /// The factor on all prices, a hair under 1, that keeps rounding from making an unlimited link worth more than it
+    /// costs.
+    pub fn safe_factor(&self, worths: &AssetSlice<f64>) -> f64 {
+        let ratios = self.network.assets.iter().zip(worths).map(|(asset, worth)| asset.cost / worth);
+        let least_ratio = ratios.filter(|&ratio| ratio > 1.0 - OVERPRICED_BY_ROUNDING).fold(1.0, f64::min);
+        least_ratio * (1.0 - 4.0 * f64::EPSILON)
     }
 
-    pub fn worths<'b>(&self, cuts: impl Iterator<Item = (&'b [(usize, f64)], f64)>) -> Vec<f64> {
-        let mut worths = vec![0.0; self.network.links.len()];
+    /// What a unit of each link is worth in the terms of these cuts, each with its multiplier.
+    pub fn worths<'b>(&self, cuts: impl Iterator<Item = (&'b [(AssetId, f64)], f64)>) -> AssetVec<f64> {
+        let mut worths = self.network.per_asset(0.0);
         for (terms, multiplier) in cuts {
-            terms.iter().for_each(|&(link, worth)| worths[link] += multiplier * worth);
+            for &(asset, worth) in terms {
+                worths[asset] += multiplier * worth;
+            }
         }
         worths
     }
 
-    /// The cut from these prices, and what a unit of each demand pays in it, running costs included.
-    pub fn cut_from(&self, prices: StatePrices) -> (Cut, f64, Vec<f64>) {
-        let (network, state) = (&self.network, &self.states[prices.state]);
-        let (situation, flow_costs) = (network.situation(state), network.flow_costs(state));
-        let mut tolls = vec![0.0; network.rows()];
-        prices.rows.iter().for_each(|&(row, price)| tolls[row as usize] += price);
-        let lengths = situation.lengths(|arc| state.weight * flow_costs[arc] + tolls[network.row(arc)]);
+    pub fn payment(&self, prices: &ResourcePrices) -> Payment {
+        let network = &self.network;
+        let state = &self.states[prices.state];
+        let situation = network.situation(state);
+        let flow_costs = network.flow_costs(state);
+        let tolls = prices.spelt_out(network);
+        let lengths = situation.lengths(|arc| state.weight * flow_costs[arc] + network.toll(arc, &tolls));
         let mut finder = RouteFinder::new(network, lengths);
-        let mut unit_costs = vec![0.0; network.demands.len()];
-        for demand in network
-            .by_origin
-            .iter()
-            .map(|&demand| demand as usize)
-            .filter(|&demand| network.is_asked_for(demand, state))
-        {
+        let mut unit_costs = network.per_commodity(0.0);
+        for &demand in network.by_source.iter().filter(|&&demand| network.is_asked_for(demand, state)) {
             let refusal = if self.may_refuse(demand) { state.weight * self.penalties[demand] } else { f64::INFINITY };
-            unit_costs[demand] =
-                Some(finder.distance(demand).min(refusal)).filter(|cost| cost.is_finite()).unwrap_or(0.0);
+            let cost = finder.distance(demand).min(refusal);
+            unit_costs[demand] = if cost.is_finite() { cost } else { 0.0 };
         }
-        let paid =
-            network.asked_volumes(state).iter().zip(&unit_costs).fold(0.0, |sum, (volume, cost)| sum + volume * cost);
-        (Cut::new(self, &situation, StatePrices::new(prices.state, &tolls), paid), paid, unit_costs)
+        let volumes = network.asked_volumes(state);
+        let total = volumes.iter().zip(&unit_costs).fold(0.0, |sum, (volume, cost)| sum + volume * cost);
+        let cut = Cut::new(network, &situation, ResourcePrices::new(prices.state, &tolls), total);
+        Payment { cut, total, unit_costs }
     }
 
-    pub fn value(&self, proof: &[StatePrices]) -> Valuation {
-        let mut gathered: Vec<_> =
-            (0..self.states.len()).map(|state| StatePrices { state, rows: Vec::new() }).collect();
-        proof.iter().for_each(|prices| gathered[prices.state].rows.extend(&prices.rows));
-        gathered.retain(|prices| !prices.rows.is_empty() || self.states[prices.state].weight > 0.0);
-        let mut valuation = Valuation {
-            bound: 0.0,
-            demand_costs: vec![0.0; self.network.demands.len()],
-            paid: vec![0.0; self.states.len()],
-            cuts: Vec::new(),
-        };
-        for batch in gathered.chunks(256) {
-            for (cut, paid, unit_costs) in
-                batch.par_iter().map(|prices| self.cut_from(prices.clone())).collect::<Vec<_>>()
-            {
-                valuation.demand_costs.iter_mut().zip(unit_costs).for_each(|(sum, cost)| *sum += cost);
-                valuation.paid[cut.prices.state] = paid;
-                valuation.cuts.push(cut);
+    pub fn value(&self, proof: &[ResourcePrices]) -> Valuation {
+        let mut by_state: StateVec<_> = self.states.keys().map(ResourcePrices::none).collect();
+        for prices in proof {
+            by_state[prices.state].resources.extend(&prices.resources);
+        }
+        by_state.retain(|prices| !prices.resources.is_empty() || self.states[prices.state].weight > 0.0);
+        let mut demand_costs = self.network.per_commodity(0.0);
+        let mut paid = StateVec::from(vec![0.0; self.states.len()]);
+        let mut cuts = Vec::new();
+        for batch in by_state.raw.chunks(STATES_A_BATCH) {
+            let payments: Vec<_> = batch.par_iter().map(|prices| self.payment(prices)).collect();
+            for Payment { cut, total, unit_costs } in payments {
+                for (sum, cost) in demand_costs.iter_mut().zip(unit_costs) {
+                    *sum += cost;
+                }
+                paid[cut.prices.state] = total;
+                cuts.push(cut);
             }
         }
-        let worths = self.worths(valuation.cuts.iter().map(|cut| (&cut.terms[..], 1.0)));
-        valuation.bound = self.dual_bound(&worths, valuation.cuts.iter().map(|cut| cut.least).sum()).max(0.0);
-        valuation
+        let worths = self.worths(cuts.iter().map(|cut| (&cut.terms[..], 1.0)));
+        let bound = self.dual_bound(&worths, cuts.iter().map(|cut| cut.least).sum()).max(0.0);
+        Valuation { bound, demand_costs, paid, cuts }
+    }
+
+    /// The same for the prices of a plan that has passed the check.
+    pub fn value_stored(&self, proof: &[LinkPrices]) -> Valuation {
+        let states = self.states_by_name();
+        let restored = |stored: &LinkPrices| {
+            let links =
+                stored.prices.iter().map(|&(link, forward, backward)| (LinkId::new(link as usize), forward, backward));
+            Some(ResourcePrices::of_links(&self.network, *states.get(&stored.state)?, links))
+        };
+        self.value(&proof.iter().filter_map(restored).collect::<Vec<_>>())
+    }
+
+    pub fn stored<'b>(&self, prices: impl IntoIterator<Item = &'b ResourcePrices>) -> Vec<LinkPrices> {
+        prices.into_iter().map(|prices| prices.stored(&self.network, &self.states)).collect()
+    }
+
+    pub fn states_by_name(&self) -> FxHashMap<&Name, StateId> {
+        self.states.iter_enumerated().map(|(id, state)| (&state.name, id)).collect()
     }
 }

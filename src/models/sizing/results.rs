@@ -1,20 +1,26 @@
-//! The parts of a plan that every sizing model has.
+//! The parts of a plan that every sizing model has, and what is shown of them.
 
-use super::{Best, Design, Problem, Valuation, tidy};
-use crate::models::flow::routing_of;
-use crate::models::network::Network;
-use crate::models::reporting::{bars, links_table, node, volume};
-use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
+use super::{Instance, ResourcePrices};
+use crate::graph::typed::ArcId;
+use crate::models::flow::typed::{Flows, routing_of};
+use crate::models::general::tidy;
+use crate::models::network::typed::{CommodityId, Network, Path, ResourceVec, StateId, StateSlice};
+use crate::models::reporting::{bars, links_table, money, node, volume};
+use crate::plan::solution::sizing::{Certificate, Solution};
+use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Route, Routing, Scale, Subject};
 use crate::scenario::{Scenario, Unit};
+use rayon::prelude::*;
+use std::sync::Arc;
 
 /// The `links` table with its overlays and chart, from what is added to each link and what that costs.
-pub fn links_findings(network: &Network<'_>, added: &[f64], cost: impl Fn(usize) -> f64) -> Findings {
-    let links = &network.scenario.links;
-    let table = links_table(network.scenario)
+pub fn links_findings<'a>(scenario: impl Into<&'a Scenario>, added: &[f64], cost: impl Fn(usize) -> f64) -> Findings {
+    let scenario = scenario.into();
+    let links = &scenario.links;
+    let table = links_table(scenario)
         .with(volume("existing", "The capacity that it has today."), |row| links[row].capacity)
         .with(volume("added", "The capacity to add."), |row| added[row])
         .with(volume("total", "Its capacity under the plan."), |row| tidy(links[row].capacity + added[row]))
-        .with(ResultColumn::new("cost", Unit::Money, "The price of what is added."), |row| tidy(cost(row)));
+        .with(money("cost", "The price of what is added."), |row| tidy(cost(row)));
     Findings {
         tables: vec![table],
         overlays: vec![
@@ -36,30 +42,69 @@ pub fn demands_table(scenario: &Scenario) -> ResultTable {
         .with(volume("volume", "How much must be carried."), |row| demands[row].volume)
 }
 
-impl Valuation {
-    pub fn demands_table(&self, scenario: &Scenario) -> ResultTable {
-        let help = "What one more unit of it, in every state, adds to the bill at the least.";
-        let marginal = ResultColumn::new("marginal_cost", Unit::MoneyPerVolume, help);
-        demands_table(scenario).with(marginal, |row| tidy(self.demand_costs[row]))
+/// The same with each demand's marginal cost.
+pub fn marginal_costs_table(scenario: &Scenario, costs: &[f64]) -> ResultTable {
+    let help = "What one more unit of it, in every state, adds to the bill at the least.";
+    demands_table(scenario).with(ResultColumn::new("marginal_cost", Unit::MoneyPerVolume, help), |row| tidy(costs[row]))
+}
+
+/// A plan's routing, with its routes as paths.
+pub struct Carried<'a> {
+    routing: &'a Routing,
+    paths: Vec<Path>,
+}
+
+impl<'a> Carried<'a> {
+    pub fn new(network: &Network<'_>, routing: &'a Routing) -> Self {
+        let path = |route: &Route| {
+            let demand = &network.commodities[CommodityId::new(route.demand as usize)];
+            network
+                .follow([demand.source, demand.sink], route.links.iter().map(|&row| row as usize))
+                .unwrap_or_default()
+        };
+        Self { routing, paths: routing.routes.par_iter().map(path).collect() }
+    }
+
+    /// Each flow's demand, path and volume in a state.
+    pub fn flows(&self, state: StateId) -> impl Iterator<Item = (CommodityId, &[ArcId], f64)> {
+        self.routing.states[state.index()].flows.iter().map(|&(route, volume)| {
+            let demand = CommodityId::new(self.routing.routes[route as usize].demand as usize);
+            (demand, &self.paths[route as usize][..], volume)
+        })
+    }
+
+    /// The volume on each resource in a state.
+    pub fn loads(&self, network: &Network<'_>, state: StateId) -> ResourceVec<f64> {
+        let mut loads = network.per_resource(0.0);
+        for (_, path, volume) in self.flows(state) {
+            for resource in network.used_by(path) {
+                loads[resource] += volume;
+            }
+        }
+        loads
     }
 }
 
-impl Problem<'_> {
-    pub fn preview(&self, added: &[f64]) -> Findings {
-        links_findings(&self.network, added, |link| self.network.links[link].cost * added[link])
+impl Instance<'_> {
+    /// For capacity that is bought in any amounts.
+    pub fn links_findings(&self, added: &[f64]) -> Findings {
+        links_findings(self.network.scenario, added, |row| self.network.assets.raw[row].cost * added[row])
     }
 
-    /// A plan of these cost lines and findings, with its routes and its proof.
-    pub fn plan(&self, best: &Best, design: &Design, bound: f64, costs: &[(&str, f64)], findings: Findings) -> Plan {
-        let named = self.states.iter().zip(&design.flows).map(|(state, flows)| (&state.name, &**flows));
+    pub fn certificate(&self, proof: &[ResourcePrices]) -> Certificate {
+        Certificate { prices: self.stored(proof) }
+    }
+
+    /// The plan of a solution, with its flows in each state and its cost lines.
+    pub fn plan(&self, solution: Solution, flows: &StateSlice<Arc<Flows>>, costs: &[(&str, f64)], bound: f64) -> Plan {
+        let named = self.states.iter().zip(flows).map(|(state, flows)| (&state.name, &**flows));
         Plan {
-            objective: Some(tidy(costs.iter().map(|line| line.1).sum())),
+            objective: Some(tidy(costs.iter().map(|&(_, amount)| amount).sum())),
             bound: Some(tidy(bound)),
             costs: costs.iter().map(|&(name, amount)| (name.to_owned(), tidy(amount))).collect(),
             cut_off: self.network.cut_off_list(&self.states),
-            findings: Findings { routing: routing_of(named), ..findings },
-            proof: best.proof.iter().map(|prices| prices.stored(&self.network, &self.states)).collect(),
-            cuts: best.cuts.iter().map(|prices| prices.stored(&self.network, &self.states)).collect(),
+            findings: Findings { routing: routing_of(named), ..Findings::default() },
+            solution: Some(solution.into()),
             ..Plan::default()
         }
     }

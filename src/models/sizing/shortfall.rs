@@ -1,72 +1,103 @@
 //! Whether any plan exists within the links' limits, and what falls short if none does.
+//!
+//! More capacity never hurts, so a plan exists just if each state fits the limits. Where one does not, the duals of
+//! its least overload are a violated metric inequality.
 
-use super::{Problem, tidy};
+pub use super::untyped::{infeasible, infeasible_at_limits};
+use super::{Cut, Instance, ResourcePrices};
 use crate::models::Halt;
-use crate::models::flow::{Flows, Goal, Proof, Task};
-use crate::models::monitor::Monitor;
-use crate::models::network::{Network, State};
-use crate::models::reporting::{about_links, volume_in_words};
-use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Status, Subject};
-use crate::scenario::{Link, Model, NORMAL_STATE, Name, Unit};
+use crate::models::flow::typed::{Flows, Goal, Proof, Task};
+use crate::models::general::tidy;
+use crate::models::infeasibility::{self, Explanation, shortfall_findings};
+use crate::models::network::typed::{AssetSlice, Network, ResourceSlice, State, StateId, StateSlice};
+use crate::models::reporting::volume_in_words;
+use crate::optim::Stop;
+use crate::plan::solution::sizing::Infeasibility;
+pub use crate::plan::solution::sizing::Shortfall;
+use crate::plan::{Plan, ResultColumn, Subject};
+use crate::scenario::{Link, Model, NORMAL_STATE, Name, Scenario};
 use std::sync::Arc;
 
-/// Links that would each need `amount` more than they may have, in one state.
-pub struct Shortfall {
-    pub state: usize,
-    pub links: Vec<usize>,
-    pub amount: f64,
-}
+/// A link is not named for a smaller price than this, where all sum to about 1.
+const LEAST_PRICE: f64 = 1e-9;
+/// The amount is that of the flows, unless it passes what the prices prove by this share of what the traffic pays.
+const MOST_UNPROVEN: f64 = 5e-8;
 
 impl Shortfall {
-    /// The links whose rows have a price.
-    pub fn of_priced(network: &Network<'_>, state: usize, prices: &[f64], amount: f64) -> Self {
-        let priced = (0..prices.len()).filter(|&row| prices[row] > 1e-9);
-        let mut links: Vec<usize> = priced.map(|row| network.link_of_row[row]).collect();
+    /// Names the links that have a price.
+    pub(in crate::models) fn priced(
+        network: &Network<'_>,
+        state: StateId,
+        prices: &ResourceSlice<f64>,
+        amount: f64,
+    ) -> Self {
+        let priced = network.resources.iter().zip(prices).filter(|&(_, &price)| price > LEAST_PRICE);
+        let mut links: Vec<usize> = priced.filter_map(|(resource, _)| network.links[resource.link].row).collect();
         links.dedup();
-        Self { state, links, amount: tidy(amount) }
+        Self { state: state.index(), links, amount: tidy(amount) }
     }
 }
 
-impl Problem<'_> {
+enum Fit {
+    Within(Arc<Flows>),
+    Short(Shortfall, ResourcePrices),
+}
+
+impl Instance<'_> {
     /// Moves each state's flows within the links' limits, or returns the infeasible plan that says why not.
-    pub fn fit_limits(&self, flows: &mut [Arc<Flows>], monitor: &Monitor<'_>) -> Result<Option<Plan>, Halt> {
-        let (network, most) = (&self.network, self.network.most_added());
-        let fitted = self.each_state(monitor, |position, state| {
-            let situation = network.situation(state);
-            let capacities = situation.capacities(network, &most);
-            if flows[position].fit(network, &capacities) {
-                return Ok((flows[position].clone(), None));
+    pub fn fit_limits(&self, flows: &mut StateSlice<Arc<Flows>>, stop: &Stop) -> Result<Option<Plan>, Halt> {
+        let most = self.network.most_added();
+        let fits = self.each_state(stop, |state, _| self.fit(state, &flows[state], &most, stop))?;
+        let mut short = Vec::new();
+        for (flows, fit) in flows.iter_mut().zip(fits) {
+            match fit {
+                Fit::Within(fitted) => *flows = fitted,
+                Fit::Short(shortfall, prices) => short.push((shortfall, prices)),
             }
-            let shed = flows[position].shed(network, &capacities, |demand| self.may_refuse(demand));
-            if shed.fit(network, &capacities) {
-                return Ok((Arc::new(shed), None));
-            }
-            let start = flows[position].shed(network, &vec![0.0; network.rows()], |demand| self.may_refuse(demand));
-            let goal = Goal::Overload { stretch: &situation.shares, enough: 0.0 };
-            let routed =
-                Task { network, situation: &situation, capacities: &capacities, goal }.solve(&start, &monitor.stop)?;
-            let proof = routed.proof.filter(Proof::shows_overload);
-            let shortfall = proof.map(|proof| Shortfall::of_priced(network, position, &proof.prices, routed.value));
-            Ok((Arc::new(routed.flows), shortfall))
-        })?;
-        let mut shortfalls = Vec::new();
-        for (flows, (fitted, shortfall)) in flows.iter_mut().zip(fitted) {
-            *flows = fitted;
-            shortfalls.extend(shortfall);
         }
-        shortfalls.sort_by(|a, b| b.amount.total_cmp(&a.amount));
-        Ok((!shortfalls.is_empty()).then(|| infeasible_at_limits(network, &self.states, &shortfalls)))
+        if short.is_empty() {
+            return Ok(None);
+        }
+        short.sort_by(|(a, _), (b, _)| b.amount.total_cmp(&a.amount));
+        let (shortfalls, prices): (Vec<_>, Vec<_>) = short.into_iter().unzip();
+        Ok(Some(infeasibility::plan(Infeasibility { shortfalls, certificate: Some(self.certificate(&prices)) })))
+    }
+
+    fn fit(&self, state: StateId, flows: &Arc<Flows>, most: &AssetSlice<f64>, stop: &Stop) -> Result<Fit, Halt> {
+        let network = &self.network;
+        let situation = &network.situation(&self.states[state]);
+        let capacities = &situation.capacities(network, most);
+        if flows.fit(network, capacities) {
+            return Ok(Fit::Within(flows.clone()));
+        }
+        let may_refuse = |demand| self.may_refuse(demand);
+        let shed = flows.shed(network, capacities, may_refuse);
+        if shed.fit(network, capacities) {
+            return Ok(Fit::Within(Arc::new(shed)));
+        }
+        let only_required = flows.shed(network, &network.per_resource(0.0), may_refuse);
+        let goal = Goal::Overload { stretch: &situation.shares, enough: 0.0 };
+        let routed = Task { network, situation, capacities, goal }.solve(&only_required, stop)?;
+        let Some(proof) = routed.proof.filter(Proof::shows_overload) else {
+            return Ok(Fit::Within(Arc::new(routed.flows)));
+        };
+        let cut = Cut::new(network, situation, ResourcePrices::new(state, &proof.prices), proof.paid);
+        let amount = routed.value.min((proof.bound + MOST_UNPROVEN * proof.paid) / cut.total_worth());
+        Ok(Fit::Short(Shortfall::priced(network, state, &proof.prices, amount), cut.prices))
+    }
+
+    /// Says why an infeasible plan is so, and leaves any other as it is.
+    pub fn present_infeasibility(&self, plan: &mut Plan) {
+        if let Some(shortfalls) = plan.part::<Infeasibility>().map(|part| part.shortfalls.clone()) {
+            plan.cut_off = self.network.cut_off_list(&self.states);
+            explain_at_limits(self.network.scenario, &self.states, &shortfalls, plan);
+        }
     }
 }
 
-fn link_names(network: &Network<'_>, shortfall: &Shortfall) -> Vec<Name> {
-    shortfall.links.iter().map(|&link| network.scenario.links[link].name.clone()).collect()
-}
-
-/// For links that may grow, but not far enough.
-pub fn infeasible_at_limits(network: &Network<'_>, states: &[State], shortfalls: &[Shortfall]) -> Plan {
-    let scenario = network.scenario;
-    let mut links = shortfalls[0].links.iter().map(|&link| &scenario.links[link]);
+/// [`explain`] for links that may grow, but not far enough.
+pub fn explain_at_limits(scenario: &Scenario, states: &StateSlice<State>, shortfalls: &[Shortfall], plan: &mut Plan) {
+    let mut links = shortfalls.iter().take(1).flat_map(|worst| &worst.links).map(|&link| &scenario.links[link]);
     let has_modules = |link: &Link| scenario.modules.iter().any(|module| module.link == link.name);
     let advice = match scenario.settings.buys_modules() {
         true if scenario.modules.is_empty() => "No modules are listed, so no link can grow: list or generate some.",
@@ -76,59 +107,41 @@ pub fn infeasible_at_limits(network: &Network<'_>, states: &[State], shortfalls:
         }
         _ => "Raise the limit under Max added, or add a link.",
     };
-    infeasible(network, states, shortfalls, "even with all the capacity that may be added", advice)
+    explain(scenario, states, shortfalls, "even with all the capacity that may be added", advice, plan);
 }
 
-/// The plan that says why there is none. The worst shortfall comes first; `limit` says what the links fall short of.
-pub fn infeasible(
-    network: &Network<'_>,
-    states: &[State],
+/// Gives a plan its reason and its findings. The worst shortfall comes first; `limit` says what the links fall short of.
+pub fn explain(
+    scenario: &Scenario,
+    states: &StateSlice<State>,
     shortfalls: &[Shortfall],
     limit: &str,
     advice: &str,
-) -> Plan {
-    let (scenario, worst) = (network.scenario, &shortfalls[0]);
-    let names: Vec<String> = link_names(network, worst).iter().map(|name| format!("\"{name}\"")).collect();
-    let links = match &names[..] {
+    plan: &mut Plan,
+) {
+    let Some(worst) = shortfalls.first() else { return };
+    let link_names = |shortfall: &Shortfall| -> Vec<Name> {
+        shortfall.links.iter().map(|&link| scenario.links[link].name.clone()).collect()
+    };
+    let quoted: Vec<String> = link_names(worst).iter().map(|name| format!("\"{name}\"")).collect();
+    let links = match &quoted[..] {
         [one] => format!("the link {one} falls"),
-        _ => format!("the links {} each fall", names.join(", ")),
+        _ => format!("the links {} each fall", quoted.join(", ")),
     };
-    let amount = volume_in_words(scenario, worst.amount);
-    let (kind, name) =
-        (if scenario.settings.model == Model::Stochastic { "future" } else { "failure" }, &states[worst.state].name);
+    let kind = if scenario.settings.model == Model::Stochastic { "future" } else { "failure" };
+    let name = &states[StateId::new(worst.state)].name;
     let when = if &**name == NORMAL_STATE { "With nothing failed".into() } else { format!("In the {kind} \"{name}\"") };
-    let others = match shortfalls.len() - 1 {
-        0 => String::new(),
-        1 => " One other case falls short too.".into(),
-        count => format!(" {count} other cases fall short too."),
-    };
-    let reason = format!("{when}, {links} short by {amount}, {limit}.{others} {advice}");
-    Plan {
-        status: Status::Infeasible,
-        reason: Some(reason),
-        cut_off: network.cut_off_list(states),
-        findings: shortfall_findings(network, states, shortfalls),
-        ..Plan::default()
-    }
-}
+    let cause = format!("{when}, {links} short by {}, {limit}", volume_in_words(scenario, worst.amount));
+    plan.reason = Some(Explanation::new(cause).others(shortfalls.len() - 1, "case").remedy(advice).to_string());
 
-fn shortfall_findings(network: &Network<'_>, states: &[State], shortfalls: &[Shortfall]) -> Findings {
-    let links = &network.scenario.links;
-    let mut worst: Vec<Option<&Shortfall>> = vec![None; links.len()];
-    for shortfall in shortfalls.iter().rev() {
-        shortfall.links.iter().for_each(|&link| worst[link] = Some(shortfall));
-    }
-    let name = |shortfall: &Shortfall| states[shortfall.state].name.clone();
-    let amount = ResultColumn::new("shortfall", Unit::Volume, "How much more than its limit a link would need.");
-    let state = ResultColumn::naming("state", Subject::State, "The state in which the traffic does not fit.");
-    let by_link = about_links(network.scenario, "links", 0..links.len())
-        .with(amount.clone(), |row| worst[row].map_or(0.0, |shortfall| shortfall.amount))
-        .with(state.clone(), |row| worst[row].map(name));
-    let by_state = ResultTable::new("shortfalls", state, shortfalls.iter().map(name))
-        .with(ResultColumn::naming("links", Subject::Link, "The links that fall short."), |row| {
-            link_names(network, &shortfalls[row])
-        })
-        .with(amount, |row| shortfalls[row].amount);
-    let overlays = vec![Overlay::of_links("Shortfall", "shortfall", Scale::Amount)];
-    Findings { tables: vec![by_link, by_state], overlays, ..Findings::default() }
+    let named = |shortfall: &Shortfall| infeasibility::Shortfall {
+        state: states[StateId::new(shortfall.state)].name.clone(),
+        links: shortfall.links.clone(),
+        amount: shortfall.amount,
+    };
+    let named: Vec<_> = shortfalls.iter().map(named).collect();
+    let links = ResultColumn::naming("links", Subject::Link, "The links that fall short.");
+    plan.findings = shortfall_findings(scenario, &named, "How much more than its limit a link would need.", |table| {
+        table.with(links, |row| link_names(&shortfalls[row]))
+    });
 }

@@ -5,6 +5,7 @@ use crate::models::words::network::{
 };
 use crate::models::words::{Facts, Listing, Wording, known};
 use crate::plan::Plan;
+use crate::plan::solution::sizing::{Lot, Solution};
 use crate::scenario::{Scenario, Unit};
 use crate::text::{format_count, format_number, format_quantity};
 
@@ -18,7 +19,9 @@ const REROUTING: &str = "and may be split. All traffic may be routed anew after 
 
 pub const CAPACITY: Wording = Wording {
     answer: |plan, cost, scenario| {
-        let (growth, survival, ending) = (growth(plan), survival(scenario), ending(plan, scenario));
+        let growth = growth(plan);
+        let survival = survival(scenario);
+        let ending = ending(plan, scenario);
         match links_grown(plan) {
             0 => format!("{growth}: the network already {survival}{ending}"),
             _ => format!("{growth} at a cost of {cost}, and the network {survival}{ending}"),
@@ -47,17 +50,21 @@ fn futures(scenario: &Scenario) -> String {
     format_count(scenario.futures.len(), "future")
 }
 
-/// How many modules of each size the plan buys, the largest size first.
-fn modules(plan: &Plan) -> Vec<(f64, f64)> {
-    let column = |name| plan.findings.table("modules").and_then(|table| table.numbers(name)).unwrap_or_default();
-    let mut rows: Vec<(f64, f64)> = column("capacity").into_iter().zip(column("count")).collect();
+fn lots(plan: &Plan) -> &[Lot] {
+    plan.part::<Solution>().map_or(&[], |solution| &solution.decision.modules)
+}
+
+/// Each size of module that the plan buys, the largest first, and how many.
+fn modules(plan: &Plan, scenario: &Scenario) -> Vec<(f64, f64)> {
+    let sized = |lot: &Lot| Some((scenario.modules.get(lot.module)?.capacity, lot.count));
+    let mut rows: Vec<(f64, f64)> = lots(plan).iter().filter(|lot| lot.count > 0.0).filter_map(sized).collect();
     rows.sort_by(|one, other| other.0.total_cmp(&one.0));
     let sizes = rows.chunk_by(|one, other| one.0 == other.0);
     sizes.map(|rows| (rows[0].0, rows.iter().map(|row| row.1).sum())).collect()
 }
 
 fn growth(plan: &Plan) -> String {
-    let modules = modules(plan).iter().map(|size| size.1).sum::<f64>() as usize;
+    let modules = lots(plan).iter().map(|lot| lot.count).sum::<f64>() as usize;
     match (links_grown(plan), modules) {
         (0, _) => "Add no capacity".into(),
         (grown, 0) => format!("Add capacity to {}", format_count(grown, "link")),
@@ -70,7 +77,7 @@ fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {
     let [grown, all] = [links_grown(plan), scenario.links.len()].map(|count| format_number(count as f64));
     // Spaces that do not break keep each count with its size.
     let lot = |(size, count)| [count, size].map(format_number).join("\u{a0}×\u{a0}");
-    let order: Vec<String> = modules(plan).into_iter().map(lot).collect();
+    let order: Vec<String> = modules(plan, scenario).into_iter().map(lot).collect();
     known([
         ("Links that grow", Some(format!("{grown} of {all}"))),
         ("Capacity added", Some(added)),

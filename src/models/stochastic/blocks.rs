@@ -1,107 +1,97 @@
 //! The futures as a nonsmooth method sees them: each says what it costs to run, and by how much it is overloaded.
 
-use super::decomposition::{begin, offer_runs};
-use super::master::Master;
-use super::recourse::{self, Recourse, Running};
+use super::groups;
+use super::subproblems::{self, Recourse, Running, offer_runs};
 use crate::models::Halt;
-use crate::models::flow::Flows;
-use crate::models::monitor::Monitor;
+use crate::models::flow::typed::Flows;
+use crate::models::monitor::keep_best;
+use crate::models::network::typed::{AssetSlice, AssetVec, StateId, StateVec};
 use crate::models::sizing::coordination::{Appraisal, Blocks, coordinate};
-use crate::models::sizing::{Best, Cut, Problem, keep_best};
+use crate::models::sizing::{Best, Cut, Instance, Master};
 use crate::optim::Stop;
-use crate::plan::Plan;
 use std::sync::Arc;
 
 /// The capacities of an overloaded future are widened this often, three times as far each time, before it gets all.
 const WIDENINGS: i32 = 12;
 
 struct Futures<'a> {
-    problem: &'a Problem<'a>,
+    instance: &'a Instance<'a>,
     master: Master<'a>,
-    /// The master's last optimum.
-    cheapest: Vec<f64>,
-    flows: Vec<Arc<Flows>>,
-    best: &'a mut Best,
+    /// The latest of each future.
+    flows: StateVec<Arc<Flows>>,
     random: fastrand::Rng,
 }
 
-/// Returns a plan only to say that none is feasible.
-pub fn solve(problem: &Problem<'_>, best: &mut Best, monitor: &mut Monitor<'_>) -> Result<Option<Plan>, Halt> {
-    if let Some(infeasible) = begin(problem, best, monitor)? {
-        return Ok(Some(infeasible));
-    }
-    let flows = best.design.as_ref().ok_or(Halt::Stopped)?.flows.clone();
-    let random = fastrand::Rng::with_seed(problem.network.scenario.settings.seed.unwrap_or(0.0) as u64);
-    let cheapest = vec![0.0; problem.network.links.len() + problem.states.len()];
-    let mut futures = Futures { problem, master: Master::lazy(problem), cheapest, flows, best, random };
-    keep_best(coordinate(problem, &mut futures, monitor)).map(|()| None)
+/// Goes on from the incumbent.
+pub fn solve(instance: &Instance<'_>, best: &mut Best<'_, '_>) -> Result<(), Halt> {
+    let mut futures = Futures {
+        instance,
+        master: groups::master(instance).with_pool(),
+        flows: best.best().ok_or(Halt::Stopped)?.flows.clone(),
+        random: fastrand::Rng::with_seed(instance.network.scenario.settings.seed.unwrap_or(0.0) as u64),
+    };
+    keep_best(coordinate(instance, &mut futures, best), best.monitor)
 }
 
 /// Runs a future. If what must be served does not fit, it runs on wider links, and the cut says by how much.
 fn run(
-    problem: &Problem<'_>,
-    future: usize,
+    instance: &Instance<'_>,
+    future: StateId,
     earlier: &Flows,
-    added: &[f64],
+    added: &AssetSlice<f64>,
     stop: &Stop,
 ) -> Result<(Running, Option<Cut>), Halt> {
-    let attempt = |added: &[f64]| recourse::one(problem, future, earlier, added, f64::INFINITY, stop);
+    let attempt = |added: &AssetSlice<f64>| subproblems::solve(instance, future, earlier, added, f64::INFINITY, stop);
     let cut = match attempt(added)? {
         Recourse::Runs(running) => return Ok((running, None)),
         Recourse::Overloaded(cut) => cut,
     };
     let extras = (0..WIDENINGS).map(|times| 1.001 * cut.violation(added).max(0.0) * 3_f64.powi(times));
     for extra in extras.chain([f64::INFINITY]) {
-        let wider = added.iter().zip(&problem.useful_most).map(|(added, most)| most.min(added + extra));
-        if let Recourse::Runs(running) = attempt(&wider.collect::<Vec<_>>())? {
+        let wider = added.iter().zip(&instance.useful_most).map(|(added, most)| most.min(added + extra));
+        if let Recourse::Runs(running) = attempt(&wider.collect::<AssetVec<_>>())? {
             return Ok((running, Some(cut)));
         }
     }
-    Err(Halt::Failed(
-        "the traffic fits the links' limits too narrowly for this method; choose the automatic one".into(),
-    ))
+    let reason = "the traffic fits the links' limits too narrowly for this method; choose the automatic one";
+    Err(Halt::Failed(reason.into()))
+}
+
+impl Futures<'_> {
+    /// Sums what these futures say of the capacities, and keeps their flows and cuts.
+    fn take(&mut self, runs: Vec<Running>, overloads: Vec<Cut>, added: &AssetSlice<f64>) -> Appraisal {
+        let mut appraisal = Appraisal::new(added.len());
+        let mut cuts = Vec::new();
+        for Running { flows, cut, .. } in runs {
+            appraisal.add_running(&cut, self.instance.states[cut.prices.state].weight, added);
+            self.flows[cut.prices.state] = flows;
+            cuts.push(cut);
+        }
+        for cut in &overloads {
+            appraisal.add_overload(cut, added);
+        }
+        groups::add_cuts(self.instance, &mut self.master, &cuts, overloads, added);
+        appraisal
+    }
 }
 
 impl Blocks for Futures<'_> {
-    fn best(&self) -> &Best {
-        self.best
+    fn appraise(&mut self, added: &AssetSlice<f64>, best: &mut Best<'_, '_>) -> Result<Appraisal, Halt> {
+        let Self { instance, flows, .. } = &*self;
+        let stop = best.stop();
+        let outcomes = instance.each_state(stop, |future, _| run(instance, future, &flows[future], added, stop))?;
+        let (runs, overloads): (Vec<_>, Vec<_>) = outcomes.into_iter().unzip();
+        offer_runs(self.instance, &runs, best);
+        Ok(self.take(runs, overloads.into_iter().flatten().collect(), added))
     }
 
-    fn appraise(&mut self, added: &[f64], monitor: &mut Monitor<'_>) -> Result<Appraisal, Halt> {
-        let (problem, flows, stop) = (self.problem, &self.flows, &monitor.stop);
-        let outcomes = problem.each_state(monitor, |future, _| run(problem, future, &flows[future], added, stop))?;
-        let runs: Vec<&Running> = outcomes.iter().map(|outcome| &outcome.0).collect();
-        let overloads: Vec<&Cut> = outcomes.iter().filter_map(|outcome| outcome.1.as_ref()).collect();
-        let mut appraisal = Appraisal::new(added.len());
-        for (running, state) in runs.iter().zip(&self.problem.states) {
-            appraisal.add_running(&running.cut, state.weight, added);
-        }
-        overloads.iter().for_each(|cut| appraisal.add_overload(cut, added));
-        self.flows = runs.iter().map(|running| running.flows.clone()).collect();
-        offer_runs(self.problem, &runs, self.best, monitor);
-        self.master.add_runs(&runs);
-        self.master.add_overloads(overloads, added);
-        Ok(appraisal)
+    fn sample(&mut self, added: &AssetSlice<f64>, best: &mut Best<'_, '_>) -> Result<Appraisal, Halt> {
+        let future = StateId::new(self.random.usize(..self.flows.len()));
+        let (running, overload) = run(self.instance, future, &self.flows[future], added, best.stop())?;
+        Ok(self.take(vec![running], Vec::from_iter(overload), added).times(self.flows.len() as f64))
     }
 
-    fn sample(&mut self, added: &[f64], monitor: &mut Monitor<'_>) -> Result<Appraisal, Halt> {
-        let future = self.random.usize(..self.flows.len());
-        let (running, overload) = run(self.problem, future, &self.flows[future], added, &monitor.stop)?;
-        let mut appraisal = Appraisal::new(added.len());
-        appraisal.add_running(&running.cut, self.problem.states[future].weight, added);
-        overload.iter().for_each(|cut| appraisal.add_overload(cut, added));
-        self.master.add_runs(&[&running]);
-        self.master.add_overloads(overload.iter().collect(), added);
-        self.flows[future] = running.flows;
-        Ok(appraisal.times(self.flows.len() as f64))
-    }
-
-    fn prove(&mut self, monitor: &mut Monitor<'_>) -> Result<(), Halt> {
-        while self.master.call_up(&self.cheapest) {
-            let Some(cheapest) = self.master.solve(monitor) else { break };
-            self.master.prove(self.best, monitor);
-            self.cheapest = cheapest;
-        }
-        Ok(())
+    fn prove(&mut self, best: &mut Best<'_, '_>) {
+        self.master.solve_over_pool(best);
     }
 }

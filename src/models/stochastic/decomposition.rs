@@ -1,127 +1,126 @@
-//! The method `auto`: each round runs every future on capacities between the master's and the best plan's.
+//! The method `auto`: the L-shaped method, which is Benders decomposition with a subproblem for each future.
 
-use super::master::Master;
-use super::recourse::{self, Recourse, Running};
+use super::groups;
+use super::subproblems::{self, Recourse, offer_runs};
 use crate::models::Halt;
-use crate::models::flow::Flows;
-use crate::models::monitor::{Monitor, Stall};
-use crate::models::sizing::{Best, Design, Problem, keep_best};
+use crate::models::benders::{self, Bounds, Decomposition, MasterOptimum, Round, Separation, Step};
+use crate::models::flow::typed::Flows;
+use crate::models::monitor::keep_best;
+use crate::models::network::typed::{AssetVec, StateVec};
+use crate::models::sizing::{Best, Cut, Instance, Master};
 use crate::optim::{CEILING_STEP, largest_ordinary};
-use crate::plan::Plan;
 use std::sync::Arc;
 
-struct Decomposition<'a> {
-    problem: &'a Problem<'a>,
+/// Staying this near to the incumbent damps the master's swings.
+const INNER_WEIGHT: f64 = 0.6;
+
+enum FutureCut {
+    Optimality(Cut),
+    Feasibility(Cut),
+}
+
+struct Futures<'a, 'b, 'm> {
+    instance: &'a Instance<'a>,
+    best: &'a mut Best<'b, 'm>,
     master: Master<'a>,
-    flows: Vec<Arc<Flows>>,
+    /// The latest of each future.
+    flows: StateVec<Arc<Flows>>,
     /// On the flow costs and penalties in the cuts, whose other terms would be lost beside a price that means "never".
+    /// A subproblem that pays such a price answers roughly.
     ceiling: f64,
 }
 
 /// Endless unless some flow cost or penalty is far above the other prices.
-fn first_ceiling(problem: &Problem<'_>) -> f64 {
-    let links = &problem.network.scenario.links;
-    let in_futures = problem.states.iter().flat_map(|state| &state.flow_costs).map(|cost| cost.1);
-    let running = links.iter().map(|link| link.flow_cost).chain(in_futures).chain(problem.penalties.iter().copied());
+fn first_ceiling(instance: &Instance<'_>) -> f64 {
+    let links = &instance.network.scenario.links;
+    let in_futures = instance.states.iter().flat_map(|state| &state.flow_costs).map(|&(_, cost)| cost);
+    let running = links.iter().map(|link| link.flow_cost).chain(in_futures).chain(instance.penalties.iter().copied());
     let ordinary = largest_ordinary(running.clone().chain(links.iter().filter_map(|link| link.capacity_cost)));
-    if running.filter(|price| price.is_finite()).any(|price| price > ordinary) {
-        CEILING_STEP * ordinary
-    } else {
-        f64::INFINITY
-    }
+    let has_outlier = running.filter(|price| price.is_finite()).any(|price| price > ordinary);
+    if has_outlier { CEILING_STEP * ordinary } else { f64::INFINITY }
 }
 
-/// Returns a plan only to say that none is feasible.
-pub fn solve(problem: &Problem<'_>, best: &mut Best, monitor: &mut Monitor<'_>) -> Result<Option<Plan>, Halt> {
-    if let Some(infeasible) = begin(problem, best, monitor)? {
-        return Ok(Some(infeasible));
-    }
-    let flows = best.design.as_ref().ok_or(Halt::Stopped)?.flows.clone();
-    let mut decomposition =
-        Decomposition { problem, master: Master::new(problem), flows, ceiling: first_ceiling(problem) };
-    keep_best(decomposition.run(best, monitor)).map(|()| None)
-}
-
-/// Finds a first design, on shortest routes. Returns a plan only to say that none is feasible.
-pub fn begin(problem: &Problem<'_>, best: &mut Best, monitor: &mut Monitor<'_>) -> Result<Option<Plan>, Halt> {
-    let mut flows = problem.shortest_flows(monitor)?;
-    if let Some(infeasible) = problem.fit_limits(&mut flows, monitor)? {
-        return Ok(Some(infeasible));
-    }
-    let running = |(future, flows): (usize, &Arc<Flows>)| {
-        problem.states[future].weight * recourse::costs(problem, future, flows).iter().sum::<f64>()
+/// Goes on from the incumbent.
+pub fn solve(instance: &Instance<'_>, best: &mut Best<'_, '_>) -> Result<(), Halt> {
+    let first = best.best().ok_or(Halt::Stopped)?.clone();
+    let master = groups::master(instance);
+    let mut futures = Futures { instance, best, master, flows: first.flows, ceiling: first_ceiling(instance) };
+    let mut run = || {
+        // Without cuts, the master knows nothing of running costs.
+        let opening = futures.separate(&first.added)?;
+        futures.add_cuts(opening.cuts, &first.added)?;
+        benders::solve(&mut futures)
     };
-    let running_cost = flows.iter().enumerate().map(running).sum();
-    offer(problem, problem.design_for(flows), running_cost, best, monitor);
-    Ok(None)
+    let ending = run();
+    keep_best(ending.map(|ending| ending.report(best.monitor)), best.monitor)
 }
 
-fn offer(problem: &Problem<'_>, design: Design, running_cost: f64, best: &mut Best, monitor: &mut Monitor<'_>) {
-    if monitor.offer_plan(problem.network.cost_of(&design.added) + running_cost, || problem.preview(&design.added)) {
-        best.design = Some(design);
+impl Decomposition for Futures<'_, '_, '_> {
+    type Point = AssetVec<f64>;
+    type Cut = FutureCut;
+
+    fn solve_master(&mut self) -> Result<MasterOptimum<AssetVec<f64>>, Halt> {
+        self.master.solve(self.best)
     }
-}
 
-/// Offers the plan that carries these runs, one for each future.
-pub fn offer_runs(problem: &Problem<'_>, runs: &[&Running], best: &mut Best, monitor: &mut Monitor<'_>) {
-    let design = Design {
-        added: problem.covering(runs.iter().map(|running| &running.needs[..])),
-        flows: runs.iter().map(|running| running.flows.clone()).collect(),
-    };
-    let expected = runs.iter().zip(&problem.states).map(|(running, state)| state.weight * running.cost).sum();
-    offer(problem, design, expected, best, monitor);
-}
+    fn gap(&self) -> f64 {
+        self.best.monitor.gap()
+    }
 
-impl Decomposition<'_> {
-    fn run(&mut self, best: &mut Best, monitor: &mut Monitor<'_>) -> Result<(), Halt> {
-        let mut trial = best.design.as_ref().map(|design| design.added.clone()).unwrap_or_default();
-        let mut stall = Stall::default();
-        let mut is_at_masters_point = false;
-        while !stall.is_reached(monitor.gap()) {
-            monitor.next_round();
-            let is_understated = self.evaluate(&trial, best, monitor)?;
-            let Some(values) = self.master.solve(monitor) else { break };
-            let rose = self.master.prove(best, monitor);
-            if monitor.is_closed() {
-                break;
-            }
-            if is_understated && is_at_masters_point && !rose {
-                self.ceiling *= CEILING_STEP;
-            }
-            is_at_masters_point = !rose;
-            // Staying near the best plan damps the master's swings; once that teaches nothing, try its own point.
-            let pull = if rose { 0.6 } else { 0.0 };
-            let kept = best.design.as_ref().map_or(&trial, |design| &design.added);
-            let between = |(link, kept): (usize, &f64)| {
-                let cheapest = values[link].clamp(0.0, self.problem.useful_most[link]);
-                if self.problem.network.links[link].cost == 0.0 {
-                    self.problem.useful_most[link]
-                } else {
-                    cheapest + pull * (kept - cheapest)
+    /// The last cuts go into the bound before it ends.
+    fn is_done(&mut self, after: Step) -> bool {
+        after == Step::Master && self.best.monitor.is_closed()
+    }
+
+    /// Every point gives cuts, so only the bound tells when they teach nothing, and the outer point is due.
+    fn inner_weight(&self, last: Option<&Round>) -> f64 {
+        if last.is_none_or(|last| last.raised_bound) { INNER_WEIGHT } else { 0.0 }
+    }
+
+    fn separation_point(&self, outer: AssetVec<f64>, inner_weight: f64) -> AssetVec<f64> {
+        self.master.separation_point(outer, self.best, inner_weight)
+    }
+
+    /// Runs every future, which gives a cut for each and, if all can run, a plan.
+    fn separate(&mut self, point: &AssetVec<f64>) -> Result<Separation<FutureCut>, Halt> {
+        self.best.monitor.next_round();
+        let outcomes = subproblems::solve_all(self.instance, &self.flows, point, self.ceiling, self.best.stop())?;
+        let mut runs = Vec::new();
+        let mut cuts = Vec::new();
+        for (flows, outcome) in self.flows.iter_mut().zip(outcomes) {
+            match outcome {
+                Recourse::Runs(running) => {
+                    *flows = running.flows.clone();
+                    runs.push(running);
                 }
-            };
-            trial = kept.iter().enumerate().map(between).collect();
+                Recourse::Overloaded(cut) => cuts.push(FutureCut::Feasibility(cut)),
+            }
         }
+        let improved_incumbent = cuts.is_empty() && offer_runs(self.instance, &runs, self.best);
+        let mut cost = Bounds { lower: 0.0, upper: 0.0 };
+        for running in runs {
+            let weight = self.instance.states[running.cut.prices.state].weight;
+            cost.lower += weight * (running.cost - running.above_ceiling);
+            cost.upper += weight * running.cost;
+            cuts.push(FutureCut::Optimality(running.cut));
+        }
+        Ok(Separation { cuts, improved_incumbent, rough: Some(cost) })
+    }
+
+    fn add_cuts(&mut self, cuts: Vec<FutureCut>, point: &AssetVec<f64>) -> Result<(), Halt> {
+        let mut optimality = Vec::new();
+        let mut feasibility = Vec::new();
+        for cut in cuts {
+            match cut {
+                FutureCut::Optimality(cut) => optimality.push(cut),
+                FutureCut::Feasibility(cut) => feasibility.push(cut),
+            }
+        }
+        groups::add_cuts(self.instance, &mut self.master, &optimality, feasibility, point);
         Ok(())
     }
 
-    /// Runs every future on these capacities, which gives cuts and, if all can run, a plan.
-    /// True if the ceiling keeps some cut from telling the whole cost.
-    fn evaluate(&mut self, added: &[f64], best: &mut Best, monitor: &mut Monitor<'_>) -> Result<bool, Halt> {
-        let outcomes = recourse::all(self.problem, &self.flows, added, self.ceiling, monitor)?;
-        let (mut runs, mut overloads) = (Vec::new(), Vec::new());
-        for outcome in &outcomes {
-            match outcome {
-                Recourse::Runs(running) => runs.push(running),
-                Recourse::Overloaded(cut) => overloads.push(cut),
-            }
-        }
-        self.master.add_runs(&runs);
-        runs.iter().for_each(|running| self.flows[running.cut.prices.state] = running.flows.clone());
-        if overloads.is_empty() {
-            offer_runs(self.problem, &runs, best, monitor);
-        }
-        self.master.add_overloads(overloads, added);
-        Ok(runs.iter().any(|running| running.is_understated))
+    fn tighten(&mut self) {
+        self.ceiling *= CEILING_STEP;
     }
 }

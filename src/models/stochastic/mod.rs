@@ -1,80 +1,96 @@
-//! Capacity now, for an uncertain future: the least cost of building, plus the expected cost of running and refusing.
+//! Capacity now, for an uncertain future: a two-stage stochastic linear program with recourse.
+//!
+//! ```text
+//! minimise  Σ_l c_l x_l + Σ_s probability_s Q_s(x)    with 0 ≤ x_l ≤ most_l
+//! ```
+//!
+//! `Q_s(x)` is the least flow cost and penalties of a multicommodity flow in the future `s`, on those capacities.
+//! R. M. Van Slyke and R. Wets, "L-shaped linear programs with applications to optimal control and stochastic
+//! programming", SIAM Journal on Applied Mathematics 17 (1969).
 
 mod blocks;
 mod decomposition;
 pub(super) mod description;
-mod master;
+mod groups;
 mod mean;
-mod recourse;
 mod results;
+mod subproblems;
 #[cfg(test)]
 mod tests;
 
 use super::Halt;
+use super::incumbent::Found;
 use super::monitor::Monitor;
-use super::network::{Network, State};
+use super::network::typed::Network;
 use super::room::Room;
-use super::sizing::direct::{self, Units, Whole};
-use super::sizing::{Best, Problem};
+use super::sizing::direct::{self, ExtensiveForm, Units};
+use super::sizing::{Best, Instance};
 use crate::optim::Program;
+use crate::plan::solution::sizing::{Decision, SideResults, Solution};
 use crate::plan::{Plan, Run};
-use crate::scenario::{Failure, Method, Name, Scenario, TableId};
-use rustc_hash::FxHashMap;
+use crate::scenario::{Method, Scenario};
 
 pub(super) fn solve(scenario: &Scenario, _earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
     let network = Network::new(scenario);
     network.reserve_for_futures(monitor)?;
-    let problem = problem(network);
-    let mut best = Best::default();
-    let infeasible = match scenario.settings.method {
-        Method::Direct => direct::solve(&problem, &mut best, monitor)?,
-        method if method.coordinates() => blocks::solve(&problem, &mut best, monitor)?,
-        _ => decomposition::solve(&problem, &mut best, monitor)?,
+    let instance = &instance(network);
+    let mut best = instance.incumbent(monitor);
+    let method = scenario.settings.method;
+    let infeasible = match method {
+        Method::Direct => direct::solve(instance, &mut best, |design| subproblems::total_cost(instance, design))?,
+        _ => begin(instance, &mut best)?,
     };
     if let Some(infeasible) = infeasible {
         return Ok(infeasible);
     }
-    let mut plan = results::plan(&problem, &best).ok_or(Halt::Stopped)?;
+    match method {
+        Method::Direct => {}
+        _ if method.coordinates() => blocks::solve(instance, &mut best)?,
+        _ => decomposition::solve(instance, &mut best)?,
+    }
+
+    let Found { plan: design, certificate: proof } = best.finish();
+    let design = design.ok_or(Halt::Stopped)?;
+    let proof = proof.unwrap_or_default();
+    let costs = subproblems::costs(instance, &design);
     // The comparison is an extra, and no reason to lose the plan.
-    plan.figures.extend(mean::compare(&problem, plan.objective.unwrap_or(0.0), monitor).unwrap_or_default());
-    Ok(plan)
+    let mean_plan = mean::compare(instance, monitor).inspect_err(|halt| monitor.note_error(halt)).unwrap_or_default();
+    let solution = Solution {
+        decision: Decision { added: design.added.raw, modules: Vec::new() },
+        certificate: Some(instance.certificate(&proof)),
+        side_results: SideResults { mean_plan, ..SideResults::default() },
+    };
+    Ok(instance.plan(solution, &design.flows, &costs, instance.value(&proof).bound))
+}
+
+/// Finds a first design, on shortest routes. Returns a plan only to say that none is feasible.
+fn begin(instance: &Instance<'_>, best: &mut Best<'_, '_>) -> Result<Option<Plan>, Halt> {
+    let mut flows = instance.shortest_flows(best.stop())?;
+    let infeasible = instance.fit_limits(&mut flows, best.stop())?;
+    if infeasible.is_none() {
+        let design = instance.design_for(flows);
+        best.offer(subproblems::total_cost(instance, &design), design);
+    }
+    Ok(infeasible)
 }
 
 pub(super) fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
-    Ok(Whole::new(&problem(Network::new(scenario)), Units::OWN, &Room::to_export())?.program)
+    Ok(ExtensiveForm::new(&instance(Network::new(scenario)), Units::OWN, &Room::to_export())?.program)
 }
 
-fn problem(network: Network<'_>) -> Problem<'_> {
-    let states = future_states(&network);
+fn instance(network: Network<'_>) -> Instance<'_> {
+    let states = network.future_states();
     let penalties = network.scenario.demands.iter().map(|demand| demand.penalty.unwrap_or(f64::INFINITY)).collect();
-    Problem::new(network, states, penalties)
+    Instance::new(network, states, penalties)
 }
 
-pub(super) fn future_states(network: &Network<'_>) -> Vec<State> {
-    let scenario = network.scenario;
-    let unnamed = Failure { name: Name::default(), ..Failure::normal() };
-    let failures = scenario.listed_failures().into_iter().chain([unnamed]);
-    let failed: FxHashMap<Name, State> =
-        failures.map(|failure| (failure.name.clone(), network.state(&failure))).collect();
-    let state = |future: &crate::scenario::Future| State {
-        name: future.name.clone(),
-        weight: future.probability,
-        growth: future.growth,
-        ..failed[&future.failure].clone()
-    };
-    let mut states: Vec<State> = scenario.futures.iter().map(state).collect();
-    let [futures, demands, links] =
-        [TableId::Futures, TableId::Demands, TableId::Links].map(|table| scenario.index(table));
-    scenario
-        .future_demands
-        .iter()
-        .for_each(|row| states[futures[&row.future]].volumes.push((demands[&row.demand], row.volume)));
-    scenario
-        .future_links
-        .iter()
-        .for_each(|row| states[futures[&row.future]].flow_costs.push((links[&row.link], row.flow_cost)));
-    states
+pub(super) fn future_states(network: &super::network::Network<'_>) -> Vec<super::network::State> {
+    network.typed().future_states().iter().map(|state| state.untyped()).collect()
 }
 
 /// Makes the tables, overlays, charts and figures from the typed solution or infeasibility.
-fn present(_scenario: &Scenario, _plan: &mut Plan) {}
+fn present(scenario: &Scenario, plan: &mut Plan) {
+    let instance = instance(Network::new(scenario));
+    instance.present_infeasibility(plan);
+    results::present(&instance, plan);
+}

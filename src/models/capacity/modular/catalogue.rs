@@ -1,19 +1,25 @@
 //! The modules on offer for each link, and the cheapest ways to make up a capacity from them.
 
+use crate::models::network::typed::{AssetId, AssetVec};
 use crate::scenario::{Scenario, TableId};
 
 /// Mixes to try before settling for the best so far. Only many sizes at one unit price come near it.
 const MOST_TRIES: u32 = 20_000;
 /// Rounding may leave a need this share above a capacity that really meets it.
 const SLACK: f64 = 1e-11;
+/// The next rung of a ladder is larger by at least this share of the smallest size.
+const LEAST_RUNG: f64 = 1e-6;
+const MOST_RUNGS: usize = 96;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub struct Size {
+    /// Its row in the modules table.
+    pub module: usize,
     pub capacity: f64,
     pub price: f64,
 }
 
-pub struct Offer {
+pub struct Catalogue {
     /// The lowest price for a unit first.
     pub sizes: Vec<Size>,
     pub set_up: f64,
@@ -29,26 +35,28 @@ pub struct Mix {
     pub cost: f64,
 }
 
-/// An offer for each link.
-pub fn offers(scenario: &Scenario) -> Vec<Offer> {
-    let bare = |link: &crate::scenario::Link| Offer {
+/// One for each link.
+pub fn catalogues(scenario: &Scenario) -> AssetVec<Catalogue> {
+    let bare = |link: &crate::scenario::Link| Catalogue {
         sizes: Vec::new(),
         set_up: link.build_cost.unwrap_or(0.0),
         limit: if link.capacity.is_finite() { link.max_added.unwrap_or(f64::INFINITY) } else { 0.0 },
     };
-    let (mut offers, links): (Vec<Offer>, _) =
-        (scenario.links.iter().map(bare).collect(), scenario.index(TableId::Links));
-    for module in &scenario.modules {
-        let offer = &mut offers[links[&module.link]];
-        if offer.allows(module.capacity) {
-            offer.sizes.push(Size { capacity: module.capacity, price: module.cost });
+    let mut catalogues: AssetVec<Catalogue> = scenario.links.iter().map(bare).collect();
+    let links = scenario.index(TableId::Links);
+    for (row, module) in scenario.modules.iter().enumerate() {
+        let catalogue = &mut catalogues[AssetId::new(links[&module.link])];
+        if catalogue.allows(module.capacity) {
+            catalogue.sizes.push(Size { module: row, capacity: module.capacity, price: module.cost });
         }
     }
-    for offer in &mut offers {
-        offer.sizes.sort_by(|a, b| a.unit_price().total_cmp(&b.unit_price()).then(b.capacity.total_cmp(&a.capacity)));
-        offer.sizes.dedup();
+    for catalogue in &mut catalogues {
+        catalogue
+            .sizes
+            .sort_by(|a, b| a.unit_price().total_cmp(&b.unit_price()).then(b.capacity.total_cmp(&a.capacity)));
+        catalogue.sizes.dedup_by_key(|size| (size.capacity, size.price));
     }
-    offers
+    catalogues
 }
 
 impl Size {
@@ -57,7 +65,7 @@ impl Size {
     }
 }
 
-impl Offer {
+impl Catalogue {
     fn allows(&self, capacity: f64) -> bool {
         capacity <= self.limit * (1.0 + SLACK)
     }
@@ -90,7 +98,8 @@ impl Offer {
         if self.sizes.is_empty() || self.limit.is_infinite() {
             return if self.sizes.is_empty() { 0.0 } else { self.limit };
         }
-        let (mut largest, mut tries) = (0.0_f64, 0);
+        let mut largest = 0.0_f64;
+        let mut tries = 0;
         self.explore(&mut vec![0.0; self.sizes.len()], 0, self.limit, &mut tries, &mut |mix, _| {
             largest = largest.max(mix.capacity);
             largest < self.limit
@@ -108,7 +117,8 @@ impl Offer {
         tries: &mut u32,
         visit: &mut dyn FnMut(Mix, f64) -> bool,
     ) {
-        let (mix, size) = (self.mix(counts.to_vec()), self.sizes.get(first));
+        let mix = self.mix(counts.to_vec());
+        let size = self.sizes.get(first);
         let so_far = mix.capacity;
         *tries += 1;
         if !self.allows(so_far) || !visit(mix, size.map_or(0.0, |size| size.unit_price())) || so_far >= goal {
@@ -133,13 +143,14 @@ impl Offer {
     /// The mixes worth having near a capacity, each larger and dearer than the one before.
     pub fn ladder(&self, near: f64) -> Vec<Mix> {
         let capacities = self.sizes.iter().map(|size| size.capacity);
-        let (smallest, largest) = (capacities.clone().fold(f64::INFINITY, f64::min), capacities.fold(0.0, f64::max));
+        let smallest = capacities.clone().fold(f64::INFINITY, f64::min);
+        let largest = capacities.fold(0.0, f64::max);
         let reach = (4.0 * largest).min(24.0 * smallest);
         let next =
-            |mix: &Mix| self.cheapest(mix.capacity + 1e-6 * smallest).filter(|next| next.capacity > mix.capacity);
+            |mix: &Mix| self.cheapest(mix.capacity + LEAST_RUNG * smallest).filter(|next| next.capacity > mix.capacity);
         let rungs = std::iter::successors(self.cheapest((near - reach).max(0.0)), next);
         let mut ladder: Vec<Mix> = Vec::new();
-        for mix in rungs.take(96) {
+        for mix in rungs.take(MOST_RUNGS) {
             let is_last = mix.capacity > near + reach;
             ladder.push(mix);
             if is_last {

@@ -1,37 +1,52 @@
-//! The whole-number variables of a modular plan, and cuts rounded to them.
+//! The integer variables of a modular plan, and cuts rounded to them.
 
-use super::catalogue::{Mix, Offer};
+use super::catalogue::{Catalogue, Mix};
+use crate::models::network::typed::{AssetId, AssetSlice, AssetVec};
 use crate::models::sizing::direct::Units;
-use crate::models::sizing::{Cut, Problem};
+use crate::models::sizing::{Cut, Instance};
 use crate::optim::{Constraint, Program};
 
+/// A smaller count is a rounding of none, and so is a smaller limit of a row whose largest coefficient is 1.
+const LEAST_COUNT: f64 = 1e-6;
+/// Divisors that differ by less than this give the same rounding.
+const SAME_DIVISOR: f64 = 1e-9;
+const MOST_DIVISORS: usize = 6;
+/// A rounding is unsafe where the limit's fraction is smaller than this, or the limit is larger than the next.
+const LEAST_FRACTION: f64 = 1e-4;
+const MOST_ROUNDED: f64 = 1e6;
+
 pub struct Layout<'a> {
-    offers: &'a [Offer],
+    catalogues: &'a AssetSlice<Catalogue>,
     /// Where each link's counts start.
-    first: Vec<usize>,
+    first: AssetVec<usize>,
     /// The variable that says whether a link with a set-up cost is opened.
-    opened: Vec<Option<usize>>,
+    opened: AssetVec<Option<usize>>,
 }
 
 impl<'a> Layout<'a> {
     /// Adds each link's counts to a program, with their prices, their limit and the set-up cost.
-    pub fn new(problem: &Problem<'_>, offers: &'a [Offer], units: Units, program: &mut Program) -> Self {
-        let mut layout = Self { offers, first: Vec::new(), opened: Vec::new() };
-        for (link, offer) in offers.iter().enumerate() {
-            let opened = (offer.set_up > 0.0 && !offer.sizes.is_empty())
-                .then(|| program.whole_variable(offer.set_up / units.money(), 1.0));
+    pub fn new(
+        instance: &Instance<'_>,
+        catalogues: &'a AssetSlice<Catalogue>,
+        units: Units,
+        program: &mut Program,
+    ) -> Self {
+        let mut layout = Self { catalogues, first: AssetVec::new(), opened: AssetVec::new() };
+        for (link, catalogue) in catalogues.iter_enumerated() {
+            let opened = (catalogue.set_up > 0.0 && !catalogue.sizes.is_empty())
+                .then(|| program.integer_variable(catalogue.set_up / units.money(), 1.0));
             layout.first.push(program.variables.len());
             layout.opened.push(opened);
-            for size in &offer.sizes {
-                let most = (problem.useful_most[link] / size.capacity).ceil();
-                let count = program.whole_variable(size.price / units.money(), most);
+            for size in &catalogue.sizes {
+                let most = (instance.useful_most[link] / size.capacity).ceil();
+                let count = program.integer_variable(size.price / units.money(), most);
                 program
                     .rows
                     .extend(opened.map(|opened| Constraint::at_least(0.0, vec![(opened, most), (count, -1.0)])));
             }
-            if offer.limit.is_finite() && !offer.sizes.is_empty() {
+            if catalogue.limit.is_finite() && !catalogue.sizes.is_empty() {
                 program.row(Constraint::at_least(
-                    -offer.limit / units.volume,
+                    -catalogue.limit / units.volume,
                     layout.terms(link, -1.0 / units.volume).collect(),
                 ));
             }
@@ -40,27 +55,28 @@ impl<'a> Layout<'a> {
     }
 
     /// A link's added capacity times a factor.
-    pub fn terms(&self, link: usize, factor: f64) -> impl Iterator<Item = (usize, f64)> {
-        self.offers[link]
+    pub fn terms(&self, link: AssetId, factor: f64) -> impl Iterator<Item = (usize, f64)> {
+        self.catalogues[link]
             .sizes
             .iter()
             .enumerate()
             .map(move |(place, size)| (self.first[link] + place, factor * size.capacity))
     }
 
-    pub fn added(&self, values: &[f64]) -> Vec<f64> {
-        (0..self.offers.len())
+    pub fn added(&self, values: &[f64]) -> AssetVec<f64> {
+        self.catalogues
+            .keys()
             .map(|link| self.terms(link, 1.0).fold(0.0, |sum, (count, size)| sum + size * values[count].max(0.0)))
             .collect()
     }
 
-    pub fn mixes(&self, values: &[f64]) -> Vec<Mix> {
-        let counts = |link: usize| self.terms(link, 1.0).map(|(count, _)| values[count].round().max(0.0)).collect();
-        self.offers.iter().enumerate().map(|(link, offer)| offer.mix(counts(link))).collect()
+    pub fn mixes(&self, values: &[f64]) -> AssetVec<Mix> {
+        let counts = |link: AssetId| self.terms(link, 1.0).map(|(count, _)| values[count].round().max(0.0)).collect();
+        self.catalogues.iter_enumerated().map(|(link, catalogue)| catalogue.mix(counts(link))).collect()
     }
 
     /// The inverse of [`Layout::mixes`], for a program that has no other variables.
-    pub fn values(&self, mixes: &[Mix]) -> Vec<f64> {
+    pub fn values(&self, mixes: &AssetSlice<Mix>) -> Vec<f64> {
         let of_link = |(mix, opened): (&Mix, &Option<usize>)| {
             [Vec::from_iter(opened.map(|_| f64::from(mix.capacity > 0.0))), mix.counts.clone()].concat()
         };
@@ -74,21 +90,24 @@ impl<'a> Layout<'a> {
         let mut terms: Vec<_> =
             cut.terms.iter().flat_map(|&(link, worth)| self.terms(link, worth)).map(capped).collect();
         let largest = terms.iter().fold(f64::MIN_POSITIVE, |largest, term| largest.max(term.1));
-        terms.iter_mut().for_each(|term| term.1 /= largest);
+        for (_, factor) in &mut terms {
+            *factor /= largest;
+        }
         Constraint::at_least(cut.least / largest, terms)
     }
 
-    /// What the cut implies for whole numbers: itself, its mixed-integer rounding by the sizes in use at `values`,
+    /// What the cut implies for integers: itself, its mixed-integer rounding by the sizes in use at `values`,
     /// and that one of its links is opened.
     pub fn implied(&self, cut: &Cut, values: &[f64]) -> Vec<Constraint> {
         let row = self.row(cut);
-        let mut divisors: Vec<f64> = row.terms.iter().filter(|term| values[term.0] > 1e-6).map(|term| term.1).collect();
+        let mut divisors: Vec<f64> =
+            row.terms.iter().filter(|term| values[term.0] > LEAST_COUNT).map(|term| term.1).collect();
         divisors.sort_by(|a, b| b.total_cmp(a));
-        divisors.dedup_by(|a, b| *b - *a < 1e-9);
+        divisors.dedup_by(|a, b| *b - *a < SAME_DIVISOR);
         let mut implied: Vec<Constraint> =
-            divisors.into_iter().take(6).filter_map(|divisor| rounded(&row, divisor)).collect();
-        if row.lower > 1e-6 && cut.terms.iter().any(|&(link, _)| self.opened[link].is_some()) {
-            let any = |&(link, _): &(usize, f64)| match self.opened[link] {
+            divisors.into_iter().take(MOST_DIVISORS).filter_map(|divisor| rounded(&row, divisor)).collect();
+        if row.lower > LEAST_COUNT && cut.terms.iter().any(|&(link, _)| self.opened[link].is_some()) {
+            let any = |&(link, _): &(AssetId, f64)| match self.opened[link] {
                 Some(opened) => vec![(opened, 1.0)],
                 None => self.terms(link, 1.0).map(|(count, _)| (count, 1.0)).collect(),
             };
@@ -99,9 +118,10 @@ impl<'a> Layout<'a> {
     }
 }
 
+/// The mixed-integer rounding of a row over this divisor.
 fn rounded(row: &Constraint, divisor: f64) -> Option<Constraint> {
     let least = row.lower / divisor;
-    let fraction = Some(least.fract()).filter(|&fraction| fraction > 1e-4 && least < 1e6)?;
+    let fraction = Some(least.fract()).filter(|&fraction| fraction > LEAST_FRACTION && least < MOST_ROUNDED)?;
     let coefficient = |size: f64| size.floor() + (size.fract() / fraction).min(1.0);
     Some(Constraint::at_least(
         least.ceil(),

@@ -1,32 +1,54 @@
-//! Proves a bound on modular plans: rounded cuts first, then searches over the counts that learn from their mistakes.
+//! Proves a bound on modular plans: mixed-integer rounding at the root, and then an integer master over the counts.
+//!
+//! HiGHS takes no lazy constraints, so the master is searched in turns: each of its solutions goes to the subproblems,
+//! and their cuts join it for the next turn. The tree is HiGHS's own, with its cuts and heuristics for general integers.
 
 use super::annealing::Annealing;
-use super::judge::Judge;
 use super::layout::Layout;
+use super::separator::Separator;
 use crate::models::Halt;
-use crate::models::general::{go_on, load_search};
-use crate::models::monitor::Monitor;
+use crate::models::general::require_optimal;
+use crate::models::mip::{self, Ending, Options};
+use crate::models::network::typed::{AssetSlice, AssetVec};
 use crate::models::sizing::Cut;
 use crate::models::sizing::direct::Units;
-use crate::optim::{
-    Constraint, CutProgram, Outcome, Program, SearchNews, Setting, Stop, Variable, largest_ordinary, scale_of,
-};
+use crate::optim::restricted::{self, RestrictedLp};
+use crate::optim::{Constraint, Program, SearchNews, largest_ordinary, scale_of};
+use std::ops::Range;
 
 const MOST_ROOT_ROUNDS: usize = 60;
 const MOST_ROWS_A_ROUND: usize = 150;
+/// Solves that a cut may sit out at the root before it is dropped.
+const PATIENCE: u32 = 6;
+/// The annealing before the root, which gives it cuts to round.
+const OPENING_STEPS: usize = 1000;
 /// The first turn of the annealing and of the search. Each later turn is three times as long.
 const FIRST_STEPS: f64 = 20_000.0;
 const FIRST_NODES: f64 = 200.0;
-/// How far HiGHS may let counts break a row: as is usual, and then for traffic a hair above whole modules.
-const TOLERANCES: [f64; 2] = [1e-6, 1e-10];
+/// Prices in this range stay as they are: the search prunes better if it sees that they are integers.
+const PLAIN_PRICES: Range<f64> = 1.0..1e7;
 
-pub struct Search<'a, 'b> {
-    judge: &'b mut Judge<'a>,
+/// How far HiGHS may let counts break a row: as is usual, and then for traffic a hair above whole modules.
+const USUAL_TOLERANCE: f64 = 1e-6;
+const FINEST_TOLERANCE: f64 = 1e-10;
+/// The root's value may be too high by this share, through the solver's tolerances.
+const ROOT_ROUNDING: f64 = 1e-9;
+/// The root has tailed off when four rounds raise it by less than this share.
+const TAILING_OFF: f64 = 1e-4;
+/// A row must cut this far into the space of counts to be worth its place.
+const LEAST_DEPTH: f64 = 1e-5;
+/// Stands for the length of a row without terms.
+const LEAST_NORM: f64 = 1e-9;
+
+struct Search<'a, 'b, 'm> {
+    separator: &'b mut Separator<'a, 'm>,
     layout: Layout<'a>,
     /// The counts with their limits, and the cuts that earn their place.
     program: Program,
     money: f64,
     tolerance: f64,
+    /// The capacities from which the annealing sets out next.
+    start: AssetVec<f64>,
 }
 
 /// How one search over the counts ended.
@@ -39,133 +61,156 @@ enum Turn {
     Exhausted,
 }
 
-/// How far the row cuts into the space of counts.
-fn depth(row: &Constraint, values: &[f64]) -> f64 {
-    -row.room(values) / row.terms.iter().map(|term| term.1 * term.1).sum::<f64>().sqrt().max(1e-9)
+/// A row, and how far it cuts into the space of counts.
+struct Violated {
+    row: Constraint,
+    depth: f64,
 }
 
-impl<'a, 'b> Search<'a, 'b> {
-    pub fn new(judge: &'b mut Judge<'a>) -> Self {
-        let dearest = largest_ordinary(judge.offers.iter().flat_map(|offer| &offer.sizes).map(|size| size.price));
-        let volume = Units::suiting(judge.problem).volume;
-        // Prices stay as they are where they can: the search prunes better if it sees that they are whole numbers.
-        let money = if (1.0..1e7).contains(&dearest) { 1.0 } else { scale_of(dearest / 1024.0) };
-        let mut program = Program::default();
-        let layout = Layout::new(judge.problem, judge.offers, Units { volume, price: money / volume }, &mut program);
-        Self { judge, layout, program, money, tolerance: TOLERANCES[0] }
+impl Violated {
+    fn new(row: Constraint, values: &[f64]) -> Self {
+        let norm = row.terms.iter().map(|(_, factor)| factor * factor).sum::<f64>().sqrt();
+        Self { depth: -row.room(values) / norm.max(LEAST_NORM), row }
     }
+}
 
-    /// `near` is the best plan without whole modules.
-    pub fn run(&mut self, near: &[f64], monitor: &mut Monitor<'_>) -> Result<(), Halt> {
-        let seed = self.judge.problem.network.scenario.settings.seed.map_or(0, |seed| seed as u64);
-        let mut annealing = Annealing::new(self.judge, near, seed);
-        annealing.run(near, 1000, self.judge, monitor)?;
-        let mut start = self.tighten_root(monitor)?.map_or_else(|| near.to_vec(), |values| self.layout.added(&values));
+/// `near` is the best plan without whole modules.
+pub fn solve(separator: &mut Separator<'_, '_>, near: &AssetSlice<f64>) -> Result<(), Halt> {
+    let Separator { instance, catalogues, .. } = *separator;
+    let dearest = largest_ordinary(catalogues.iter().flat_map(|it| &it.sizes).map(|size| size.price));
+    let money = if PLAIN_PRICES.contains(&dearest) { 1.0 } else { scale_of(dearest / 1024.0) };
+    let volume = Units::suiting(instance).volume;
+    let mut program = Program::default();
+    let layout = Layout::new(instance, catalogues, Units { volume, price: money / volume }, &mut program);
+    let seed = instance.network.scenario.settings.seed.map_or(0, |seed| seed as u64);
+    let annealing = Annealing::new(catalogues, near, seed);
+    Search { separator, layout, program, money, tolerance: USUAL_TOLERANCE, start: near.to_vec() }.run(annealing)
+}
+
+impl Search<'_, '_, '_> {
+    fn run(&mut self, mut annealing: Annealing) -> Result<(), Halt> {
+        annealing.run(&self.start, OPENING_STEPS, self.separator)?;
+        self.tighten_root()?;
         let mut effort = 1.0_f64;
-        while !monitor.is_closed() {
-            monitor.next_round();
-            annealing.run(&start, (effort * FIRST_STEPS) as usize, self.judge, monitor)?;
-            if let Some(best) = &self.judge.best {
-                monitor.catch_up(|| best.findings(self.judge.problem));
-            }
-            let (turn, last) = self.search((effort * FIRST_NODES).min(2e9) as i32, monitor)?;
-            match turn {
+        while !self.separator.best.monitor.is_closed() {
+            self.separator.best.monitor.next_round();
+            annealing.run(&self.start, (effort * FIRST_STEPS) as usize, self.separator)?;
+            self.separator.best.show();
+            match self.take_turn((effort * FIRST_NODES) as i32)? {
                 Turn::OutOfNodes => effort *= 3.0,
                 Turn::Learnt => {}
-                Turn::NearMiss if self.tolerance > TOLERANCES[1] => self.tolerance = TOLERANCES[1],
-                Turn::NearMiss | Turn::Exhausted => break,
+                Turn::NearMiss if self.tolerance > FINEST_TOLERANCE => self.tolerance = FINEST_TOLERANCE,
+                Turn::NearMiss | Turn::Exhausted => {
+                    self.separator.best.monitor.stalled();
+                    break;
+                }
             }
-            start = last.unwrap_or(start);
         }
         Ok(())
     }
 
-    /// Adds rounded cuts to the relaxation while they raise it, and returns its last solution.
-    fn tighten_root(&mut self, monitor: &mut Monitor<'_>) -> Result<Option<Vec<f64>>, Halt> {
-        let relaxed = self.program.variables.iter().map(|variable| Variable { whole: false, ..*variable });
-        let mut relaxation = CutProgram::new(relaxed.collect());
-        let (mut last, mut history) = (None, Vec::new());
+    /// Adds rounded cuts to the relaxation while they raise it.
+    fn tighten_root(&mut self) -> Result<(), Halt> {
+        let variables = Program { variables: self.program.variables.clone(), ..Program::default() };
+        let options = restricted::Options { cost_ceiling: true, ..Default::default() };
+        let mut root: RestrictedLp = RestrictedLp::of_program(variables, options);
+        let mut history = Vec::new();
         for round in 0..MOST_ROOT_ROUNDS {
-            let Ok(Some(values)) = relaxation.solve(&monitor.stop) else { break };
-            let value: f64 =
-                self.program.variables.iter().zip(&values).map(|(variable, value)| variable.cost * value).sum();
-            monitor.raise_bound(value * self.money * (1.0 - 1e-9));
-            history.push(value);
-            let rows = self.violated_rows(&values, round > 0, monitor)?;
-            last = Some(values);
-            if rows.is_empty() || history.len() > 8 && value < history[history.len() - 5] * (1.0 + 1e-4) {
+            let monitor = &mut *self.separator.best.monitor;
+            // The search can do without the cuts that are still to come.
+            if let Err(halt) = root.solve(&monitor.stop).map_err(Halt::from).and_then(require_optimal) {
+                monitor.note_error(&halt);
                 break;
             }
-            rows.into_iter().for_each(|row| relaxation.add(row, ()));
+            root.drop_idle_cuts(PATIENCE)?;
+            let value = root.objective();
+            monitor.raise_bound(value * self.money * (1.0 - ROOT_ROUNDING));
+            history.push(value);
+            self.start = self.layout.added(root.values());
+            let rows = self.violated_rows(root.values(), round > 0)?;
+            let has_tailed_off = round >= 8 && value < history[round - 4] * (1.0 + TAILING_OFF);
+            if rows.is_empty() || has_tailed_off {
+                break;
+            }
+            for row in rows {
+                root.add_cut((), row);
+            }
         }
-        self.program.rows.extend(relaxation.into_cuts());
-        Ok(last)
+        self.program.rows.extend(root.program().rows);
+        Ok(())
     }
 
-    /// The deepest rows that these counts violate: limits, and roundings of known cuts, cut sets and fresh tests.
-    fn violated_rows(&mut self, values: &[f64], test: bool, monitor: &Monitor<'_>) -> Result<Vec<Constraint>, Halt> {
-        let added = self.layout.added(values);
-        if test {
-            let cuts = self.judge.tester.test(&added, |_| true, &monitor.stop)?;
-            self.judge.cuts.extend(cuts);
+    /// The deepest rows that these counts violate: limits, and roundings of the known cuts and, if asked, of new ones.
+    fn violated_rows(&mut self, values: &[f64], seeks_cuts: bool) -> Result<Vec<Constraint>, Halt> {
+        let Separator { subproblems, cut_sets, cuts, best, .. } = self.separator;
+        let mut near_cut_sets = Vec::new();
+        if seeks_cuts {
+            let added = self.layout.added(values);
+            cuts.extend(subproblems.separate(&added, |_| true, best.stop())?);
+            // One that holds with room to spare may be violated once it is rounded.
+            near_cut_sets = cut_sets.violated(&added, -0.3, 3);
         }
-        let cut_sets = if test { self.judge.cut_sets.violated(&added, -0.3, 3) } else { Vec::new() };
-        let deepest = |cut: &Cut| {
-            let rows = self.layout.implied(cut, values).into_iter().map(|row| (depth(&row, values), row));
-            rows.max_by(|a, b| a.0.total_cmp(&b.0))
+        let deepest_rounding = |cut: &Cut| {
+            let rows = self.layout.implied(cut, values).into_iter().map(|row| Violated::new(row, values));
+            rows.max_by(|a, b| a.depth.total_cmp(&b.depth))
         };
-        let limits = self.program.rows.iter().map(|row| (depth(row, values), row.clone()));
-        let cuts = self.judge.cuts.iter().chain(&cut_sets).take_while(|_| !monitor.stop.is_due());
-        let cuts = cuts.filter(|cut| cut.least > 0.0).filter_map(deepest);
-        let mut rows: Vec<_> = limits.chain(cuts).filter(|row| row.0 > 1e-5).collect();
-        rows.sort_by(|a, b| b.0.total_cmp(&a.0));
-        rows.dedup_by(|a, b| a.1.terms == b.1.terms && a.1.lower == b.1.lower);
-        Ok(rows.into_iter().take(MOST_ROWS_A_ROUND).map(|row| row.1).collect())
+        let limits = self.program.rows.iter().map(|row| Violated::new(row.clone(), values));
+        let cuts = cuts.iter().chain(&near_cut_sets).take_while(|_| !best.stop().is_due());
+        let roundings = cuts.filter(|cut| cut.least > 0.0).filter_map(deepest_rounding);
+        let mut rows: Vec<_> = limits.chain(roundings).filter(|row| row.depth > LEAST_DEPTH).collect();
+        rows.sort_by(|a, b| b.depth.total_cmp(&a.depth));
+        rows.dedup_by(|a, b| a.row.terms == b.row.terms && a.row.lower == b.row.lower);
+        Ok(rows.into_iter().take(MOST_ROWS_A_ROUND).map(|violated| violated.row).collect())
     }
 
-    /// One search of at most so many nodes. Returns with it the capacities of its best counts.
-    fn search(&mut self, nodes: i32, monitor: &mut Monitor<'_>) -> Result<(Turn, Option<Vec<f64>>), Halt> {
-        go_on(&monitor.stop)?;
-        let settings = &self.judge.problem.network.scenario.settings;
-        let mut highs = load_search(&self.program, 0.9 * monitor.target_gap, settings, &monitor.stop)?;
-        highs.set(c"mip_max_nodes", Setting::Whole(nodes));
-        highs.set(c"mip_feasibility_tolerance", Setting::Number(self.tolerance));
-        // The presolver can cut the optimum off where a row is within its tolerance of whole counts. It can also
-        // end a search from a suggested plan without giving a bound.
-        highs.set(c"presolve", Setting::Word(c"off"));
-        if let Some(best) = &self.judge.best {
-            highs.suggest(self.layout.values(&best.mixes));
-        }
-        let (stop, mut found): (Stop, Vec<Vec<f64>>) = (monitor.stop.clone(), Vec::new());
-        let (outcome, _) = highs.solve_apart(&stop, &mut |news| match news {
-            SearchNews::Bound(bound) => _ = monitor.raise_bound(bound * self.money),
-            SearchNews::Solution(values) => found.push(values),
+    /// One search of at most so many nodes.
+    fn take_turn(&mut self, nodes: i32) -> Result<Turn, Halt> {
+        let best = &mut self.separator.best;
+        best.go_on()?;
+        let options = Options {
+            money: self.money,
+            most_nodes: Some(nodes),
+            integer_tolerance: Some(self.tolerance),
+            // The presolver can cut the optimum off where a row is within its tolerance of integer counts. It can also
+            // end a search from a suggested plan without giving a bound.
+            presolve: false,
+            start: best.best().map(|best| self.layout.values(&best.mixes)),
+            ..Options::new(&self.separator.instance.network.scenario.settings, best.monitor.target_gap)
+        };
+        let mut solutions = Vec::new();
+        let ending = mip::solve(&self.program, options, &best.stop().clone(), |news| match news {
+            SearchNews::Bound(bound) => _ = best.monitor.raise_bound(bound),
+            SearchNews::Solution(values) => solutions.push(values),
         })?;
-        let (known, mut has_learnt) = (self.judge.cuts.len(), false);
-        for values in found.iter().rev() {
-            has_learnt |= self.learn_from(values, monitor)?;
+        let known = self.separator.cuts.len();
+        let mut has_learnt = false;
+        for values in solutions.iter().rev() {
+            has_learnt |= self.learn_from(values)?;
         }
-        let turn = match outcome {
-            _ if stop.is_due() => return Err(Halt::Stopped),
-            Outcome::Interrupted => Turn::OutOfNodes,
+        if let Some(values) = solutions.last() {
+            self.start = self.layout.added(values);
+        }
+        Ok(match ending {
+            Ending::NodeLimit => Turn::OutOfNodes,
             _ if has_learnt => Turn::Learnt,
-            _ if self.judge.cuts.len() > known => Turn::NearMiss,
+            _ if self.separator.cuts.len() > known => Turn::NearMiss,
             _ => Turn::Exhausted,
-        };
-        Ok((turn, found.last().map(|values| self.layout.added(values))))
+        })
     }
 
-    /// Judges counts that satisfy the program, and gives it the rows that they break if they fail.
+    /// Separates counts that satisfy the program, and gives it the rows that they break if they fail.
     /// True if they break one by so much that HiGHS cannot return them again.
-    fn learn_from(&mut self, values: &[f64], monitor: &mut Monitor<'_>) -> Result<bool, Halt> {
-        let (mixes, known) = (self.layout.mixes(values), self.judge.cuts.len());
-        let is_cheaper = mixes.iter().map(|mix| mix.cost).sum::<f64>() < self.judge.best_cost();
-        if !is_cheaper || self.judge.judge(&mixes, monitor)? {
+    fn learn_from(&mut self, values: &[f64]) -> Result<bool, Halt> {
+        let mixes = self.layout.mixes(values);
+        let known = self.separator.cuts.len();
+        let is_cheaper = mixes.iter().map(|mix| mix.cost).sum::<f64>() < self.separator.best.cost();
+        if !is_cheaper || self.separator.accepts(&mixes)? {
             return Ok(false);
         }
-        let (whole, first_new) = (self.layout.values(&mixes), self.program.rows.len());
-        let rows = self.judge.cuts[known..].iter().flat_map(|cut| self.layout.implied(cut, &whole));
-        self.program.rows.extend(rows.filter(|row| row.room(&whole) < 0.0));
+        let integers = self.layout.values(&mixes);
+        let first_new = self.program.rows.len();
+        let rows = self.separator.cuts[known..].iter().flat_map(|cut| self.layout.implied(cut, &integers));
+        self.program.rows.extend(rows.filter(|row| row.room(&integers) < 0.0));
         Ok(self.program.rows[first_new..].iter().any(|row| row.room(values) < -2.0 * self.tolerance))
     }
 }

@@ -49,6 +49,28 @@ fn modules_match_direct() {
 }
 
 #[test]
+fn the_checked_bound_lies_between_the_continuous_optimum_and_the_modular_one() {
+    let mut compared = 0;
+    for seed in seeds(12) {
+        let scenario = with_modules(random_scenario(3 * seed + 1), seed);
+        let plan = solved(&scenario);
+        let Some(optimum) = plan.objective else { continue };
+        let continuous = changed(&scenario, |it| {
+            it.settings.modular = false;
+            for link in &mut it.links {
+                let modules = it.modules.iter().filter(|module| module.link == link.name);
+                link.capacity_cost = modules.map(|module| module.cost / module.capacity).min_by(f64::total_cmp);
+            }
+        });
+        let relaxed = run_by(Method::Direct, &continuous).objective.unwrap();
+        let bound = plan.checked.bound.unwrap();
+        assert!(0.999 * relaxed <= bound && bound <= optimum, "seed {seed}: {relaxed} {bound} {optimum}");
+        compared += usize::from(relaxed > 0.0);
+    }
+    assert!(compared >= 6, "{compared}");
+}
+
+#[test]
 fn a_search_that_cannot_beat_its_suggested_plan_proves_it() {
     for seed in [159, 205] {
         assert_matches_direct(&with_modules(random_scenario(3 * seed + 1), seed));

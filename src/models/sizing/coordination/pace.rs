@@ -10,7 +10,8 @@ pub struct Pace {
     /// The calls that a method gets to halve the gap.
     patience: usize,
     /// The work and the gap when it last did.
-    halved: (usize, f64),
+    halved_at: usize,
+    halved_to: f64,
 }
 
 impl Pace {
@@ -19,14 +20,15 @@ impl Pace {
             Method::Ellipsoid | Method::EllipsoidDeep | Method::Dilation => 2000 + 40 * size * size,
             _ => 2000 + 200 * size,
         };
-        Self { states, samples: 0, calls: 0, next_proof: 1, patience, halved: (0, f64::INFINITY) }
+        Self { states, samples: 0, calls: 0, next_proof: 1, patience, halved_at: 0, halved_to: f64::INFINITY }
     }
 
     /// True if the bound is due. That is less often as the run grows, so that it never takes most of the time.
     pub fn count_call(&mut self, gap: f64) -> bool {
         self.calls += 1;
-        if gap <= self.halved.1 / 2.0 {
-            self.halved = (self.work(), gap);
+        if gap <= self.halved_to / 2.0 {
+            self.halved_at = self.work();
+            self.halved_to = gap;
         }
         let is_due = self.calls >= self.next_proof;
         if is_due {
@@ -47,6 +49,6 @@ impl Pace {
     }
 
     pub fn has_stalled(&self) -> bool {
-        self.work() > self.halved.0 + self.patience
+        self.work() > self.halved_at + self.patience
     }
 }

@@ -1,7 +1,7 @@
 //! The settings, as the options of a nonsmooth method.
 
 use crate::models::monitor::Monitor;
-use crate::models::sizing::Problem;
+use crate::models::sizing::Instance;
 use crate::optim::nonsmooth::{self, Options, Region};
 use crate::scenario::{Method, Settings, StepRule};
 
@@ -33,8 +33,8 @@ fn step_rule(settings: &Settings, size: usize) -> nonsmooth::StepRule {
 }
 
 /// For variables from zero to `most`, in which the starting plan lies at a distance of one and costs one.
-pub fn options(problem: &Problem<'_>, most: &[f64], monitor: &Monitor<'_>) -> Options {
-    let settings = &problem.network.scenario.settings;
+pub fn options(instance: &Instance<'_>, most: &[f64], monitor: &Monitor<'_>) -> Options {
+    let settings = &instance.network.scenario.settings;
     let usual = Options::new(method_of(settings.method));
     let diagonal = most.iter().map(|most| most * most).sum::<f64>().sqrt();
     Options {
@@ -51,7 +51,7 @@ pub fn options(problem: &Problem<'_>, most: &[f64], monitor: &Monitor<'_>) -> Op
         step_shrink: settings.step_shrink.unwrap_or(usual.step_shrink),
         volume_ratio: settings.volume_ratio.unwrap_or(usual.volume_ratio),
         level: settings.level.unwrap_or(usual.level),
-        samples: settings.samples.map_or(usual.samples.max(problem.states.len()), |samples| samples as usize),
+        samples: settings.samples.map_or(usual.samples.max(instance.states.len()), |samples| samples as usize),
         stop: monitor.stop.clone(),
         ..usual
     }

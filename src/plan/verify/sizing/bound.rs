@@ -2,14 +2,18 @@
 //!
 //! Charge traffic the prices in each state, and credit the owner with them for all capacity. No feasible plan loses
 //! by that, so none costs less than the cheapest way to behave under it: shortest routes, and as much capacity as
-//! can be of use wherever the credit exceeds the cost.
+//! can be of use wherever the credit exceeds the cost. With modules, no unit costs less than in a link's best-value one.
 
 use crate::plan::LinkPrices;
 use crate::plan::verify::Verdict;
 use crate::plan::verify::conditions::Conditions;
+use crate::plan::verify::purchase::terms;
 use crate::scenario::Name;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+
+/// A bound below this share of what is charged is the rounding of a difference, which vast prices could make large.
+const CANCELLATION: f64 = 1e-14;
 
 /// One state's part.
 struct Account {
@@ -22,33 +26,55 @@ struct Account {
     weakened: Vec<(usize, f64)>,
 }
 
-pub fn proven(conditions: &Conditions<'_>, proof: &[LinkPrices]) -> Verdict<f64> {
-    let links = &conditions.scenario.links;
-    let mut by_state: FxHashMap<&Name, Vec<(u32, f64, f64)>> = FxHashMap::default();
-    for LinkPrices { state, prices } in proof {
-        by_state.entry(state).or_default().extend(prices);
-    }
-    let account = |state| account(conditions, state, by_state.get(conditions.name(state)).map_or(&[], Vec::as_slice));
-    let accounts = (0..conditions.len()).into_par_iter().map(account).collect::<Verdict<Vec<_>>>()?;
-    let mut credits = vec![0.0; links.len()];
-    let mut useful = vec![accounts.iter().map(|account| account.most_useful).fold(0.0, f64::max); links.len()];
-    for account in &accounts {
-        account.credits.iter().for_each(|&(link, credit)| credits[link] += credit);
-        account.weakened.iter().for_each(|&(link, share)| useful[link] = useful[link].max(account.most_useful / share));
-    }
-    let mut bound: f64 = accounts.iter().map(|account| account.charged).sum();
-    for (row, link) in links.iter().enumerate().filter(|(row, _)| credits[*row] > 0.0) {
-        bound -= credits[row] * link.capacity;
-        if let Some(cost) = link.capacity_cost.filter(|&cost| cost < credits[row]) {
-            bound -= (credits[row] - cost) * useful[row].min(link.max_added.unwrap_or(f64::INFINITY));
+/// The prices that a plan states for each state: a link's row, forward and backward.
+pub struct Prices(Vec<Vec<(u32, f64, f64)>>);
+
+impl Prices {
+    pub fn read(conditions: &Conditions<'_>, proof: &[LinkPrices]) -> Verdict<Self> {
+        let states: FxHashMap<&Name, usize> = conditions.names().zip(0..).collect();
+        let is_price = |&(link, forward, backward): &(u32, f64, f64)| {
+            (link as usize) < conditions.scenario.links.len()
+                && [forward, backward].iter().all(|price| (0.0..f64::INFINITY).contains(price))
+        };
+        let mut by_state = vec![Vec::new(); conditions.len()];
+        for LinkPrices { state, prices } in proof {
+            let position = states.get(state).filter(|_| prices.iter().all(is_price));
+            let position = position.ok_or_else(|| format!("its proof has an impossible price in \"{state}\""))?;
+            by_state[*position].extend(prices);
         }
+        Ok(Self(by_state))
     }
-    // No cost is negative, so zero needs no proof.
-    Ok(bound.max(0.0))
+
+    pub fn proven(&self, conditions: &Conditions<'_>) -> Verdict<f64> {
+        let links = &conditions.scenario.links;
+        let accounts = self.0.par_iter().enumerate().map(|(state, stated)| account(conditions, state, stated));
+        let accounts = accounts.collect::<Verdict<Vec<_>>>()?;
+        let mut credits = vec![0.0; links.len()];
+        let mut useful = vec![accounts.iter().map(|account| account.most_useful).fold(0.0, f64::max); links.len()];
+        for account in &accounts {
+            for &(link, credit) in &account.credits {
+                credits[link] += credit;
+            }
+            for &(link, share) in &account.weakened {
+                useful[link] = useful[link].max(account.most_useful / share);
+            }
+        }
+        let charged: f64 = accounts.iter().map(|account| account.charged).sum();
+        let mut bound = charged;
+        for (row, terms) in terms(conditions.scenario).iter().enumerate().filter(|&(row, _)| credits[row] > 0.0) {
+            bound -= credits[row] * links[row].capacity;
+            if credits[row] > terms.unit_price {
+                bound -= (credits[row] - terms.unit_price) * useful[row].min(terms.most);
+            }
+        }
+        // No cost is negative, so zero needs no proof.
+        Ok(if bound > CANCELLATION * charged { bound } else { 0.0 })
+    }
 }
 
 fn account(conditions: &Conditions<'_>, state: usize, stated: &[(u32, f64, f64)]) -> Verdict<Account> {
-    let (links, condition) = (&conditions.scenario.links, conditions.condition(state));
+    let links = &conditions.scenario.links;
+    let condition = conditions.condition(state);
     let prices = condition.prices(stated)?;
     let credits = links.iter().enumerate().map(|link| (link.0, condition.credit(link, prices[link.0])));
     let mut charged = 0.0;

@@ -2,55 +2,58 @@
 
 mod bound;
 pub(super) mod overload;
+mod side_results;
 
-use super::Verdict;
 use super::claims::{bound_is_proven, cost_lines};
 use super::conditions::Conditions;
 use super::flows::{Audit, Running};
-use super::purchase::{Purchase, purchase};
+use super::purchase::{Bill, bill};
+use super::{Check, Faults, Verdict, part};
 use crate::plan::Plan;
+use crate::plan::solution::sizing::Solution;
 use crate::scenario::{Model, Scenario};
 use rayon::prelude::*;
 
 const MOST_FAULTS: usize = 10;
 
-/// Each state that fails has a fault of its own.
-pub fn check(scenario: &Scenario, plan: &Plan) -> Result<(), Vec<String>> {
-    let one = |fault: String| vec![fault];
-    let conditions = Conditions::new(scenario).map_err(one)?;
-    let purchase = purchase(scenario, plan).map_err(one)?;
-    let audit = Audit::new(&conditions, plan, &purchase.added).map_err(one)?;
+pub(super) const CHECK: Check = Check { plan: check, infeasibility: overload::check };
 
-    let verdicts: Vec<_> = (0..conditions.len()).into_par_iter().map(|state| audit.state(state)).collect();
-    let faults: Vec<String> = verdicts.iter().filter_map(|verdict| verdict.clone().err()).take(MOST_FAULTS).collect();
-    if !faults.is_empty() {
-        return Err(faults);
+fn check(scenario: &Scenario, plan: &Plan) -> Result<Option<f64>, Faults> {
+    let solution: &Solution = part(plan)?;
+    let conditions = Conditions::new(scenario)?;
+    let bill = bill(scenario, &solution.decision)?;
+    let running = follow_routes(&conditions, plan, &solution.decision.added)?;
+    costs_agree(scenario, plan, bill, &running)?;
+    side_results::check(&conditions, solution, bill)?;
+
+    // The marginal costs follow from the prices, so these must be sound even where no bound is claimed.
+    let prices = bound::Prices::read(&conditions, solution.proof())?;
+    if plan.bound.is_none() {
+        return Ok(None);
     }
-    bill(scenario, plan, &purchase, &Vec::from_iter(verdicts.into_iter().flatten())).map_err(one)?;
-    if !scenario.settings.buys_modules() && plan.bound.is_some() {
-        let proven = bound::proven(&conditions, &plan.proof).map_err(one)?;
-        bound_is_proven(&scenario.settings, plan, proven, 1.0).map_err(one)?;
+    if scenario.settings.buys_modules() {
+        return Ok(solution.certificate.is_some().then(|| prices.proven(&conditions)).transpose()?);
     }
-    Ok(())
+    Ok(bound_is_proven(&scenario.settings, plan, prices.proven(&conditions)?, 1.0)?)
 }
 
-fn bill(scenario: &Scenario, plan: &Plan, purchase: &Purchase, running: &[Running]) -> Verdict<f64> {
+/// Each state that fails has a fault of its own.
+fn follow_routes(conditions: &Conditions<'_>, plan: &Plan, added: &[f64]) -> Result<Vec<Running>, Faults> {
+    let audit = Audit::new(conditions, plan, added)?;
+    let verdicts: Vec<_> = (0..conditions.len()).into_par_iter().map(|state| audit.state(state)).collect();
+    let faults: Vec<String> = verdicts.iter().filter_map(|verdict| verdict.clone().err()).take(MOST_FAULTS).collect();
+    if faults.is_empty() { Ok(verdicts.into_iter().flatten().collect()) } else { Err(Faults(faults)) }
+}
+
+fn costs_agree(scenario: &Scenario, plan: &Plan, bill: Bill, running: &[Running]) -> Verdict<f64> {
     let lines: &[_] = match scenario.settings.model {
         Model::Stochastic => &[
-            ("capacity", purchase.price),
+            ("capacity", bill.price),
             ("expected_flow", running.iter().map(|state| state.flow).sum()),
             ("expected_penalties", running.iter().map(|state| state.penalties).sum()),
         ],
-        _ if scenario.settings.buys_modules() => &[("modules", purchase.price), ("set_up", purchase.set_up)],
-        _ => &[("capacity", purchase.price)],
+        _ if scenario.settings.buys_modules() => &[("modules", bill.price), ("set_up", bill.set_up)],
+        _ => &[("capacity", bill.price)],
     };
     cost_lines(plan, lines)
 }
-
-pub(super) const CHECK: super::Check = super::Check {
-    plan: |scenario, plan| {
-        check(scenario, plan).map_err(super::Faults)?;
-        Ok(plan.bound.filter(|_| !scenario.settings.buys_modules()))
-    },
-    infeasibility: |_, _| Ok(false),
-};

@@ -1,0 +1,66 @@
+//! The extensive form with modules: the method `direct`.
+
+use super::catalogue::Catalogue;
+use super::layout::Layout;
+use super::{BestPurchase, Purchase};
+use crate::models::Halt;
+use crate::models::mip::{self, Ending, Options};
+use crate::models::network::typed::AssetSlice;
+use crate::models::room::Room;
+use crate::models::sizing::Instance;
+use crate::models::sizing::direct::{ExtensiveForm, Units};
+use crate::optim::{Constraint, SearchNews};
+
+/// Tighter than usual, so that a sliver of a module does not pass for none.
+const INTEGER_TOLERANCE: f64 = 1e-8;
+
+pub struct WithModules<'a> {
+    pub form: ExtensiveForm<'a>,
+    layout: Layout<'a>,
+}
+
+impl<'a> WithModules<'a> {
+    pub fn new(
+        instance: &'a Instance<'a>,
+        catalogues: &'a AssetSlice<Catalogue>,
+        units: Units,
+        room: &Room,
+    ) -> Result<Self, Halt> {
+        let mut form = ExtensiveForm::new(instance, units, room)?;
+        let layout = Layout::new(instance, catalogues, units, &mut form.program);
+        for link in catalogues.keys() {
+            let most = instance.useful_most[link] / units.volume;
+            form.program.variables[link.index()].cost = 0.0;
+            form.program.variables[link.index()].upper = most;
+            // A sliver of a vast module, which the solver takes for none, must not carry the traffic.
+            let useful = layout.terms(link, 1.0 / units.volume).map(|(count, size)| (count, size.min(most)));
+            form.program.row(Constraint::at_least(0.0, useful.chain([(link.index(), -1.0)]).collect()));
+        }
+        Ok(Self { form, layout })
+    }
+}
+
+pub fn solve(
+    instance: &Instance<'_>,
+    catalogues: &AssetSlice<Catalogue>,
+    best: &mut BestPurchase<'_, '_>,
+) -> Result<(), Halt> {
+    let stop = &best.stop().clone();
+    let WithModules { mut form, layout } =
+        WithModules::new(instance, catalogues, Units::suiting(instance), &Room::to_solve(stop))?;
+    // Where traffic is a hair above whole modules, the presolver can cut the optimum off and so prove too much.
+    let options = Options { presolve: false, integer_tolerance: Some(INTEGER_TOLERANCE), ..form.options(best.monitor) };
+    let ending = mip::solve(std::mem::take(&mut form.program), options, stop, |news| match news {
+        SearchNews::Bound(bound) => _ = best.monitor.raise_bound(bound),
+        SearchNews::Solution(values) => {
+            let purchase = Purchase { mixes: layout.mixes(&values), flows: form.read(&values) };
+            best.offer(purchase.cost(), purchase);
+        }
+    })?;
+    if matches!(ending, Ending::Infeasible) {
+        let reason = "no choice of modules fits the limits under Max added; raise them, or offer smaller modules";
+        return Err(Halt::Failed(reason.into()));
+    }
+    best.monitor.stalled();
+    Ok(())
+}

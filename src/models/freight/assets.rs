@@ -1,30 +1,18 @@
 //! Everything that limits traffic, in one form: fleets, stations, links and the ends of orders.
 
-use crate::scenario::{Direction, EndRole, Name, Scenario};
+use crate::plan::solution::freight::{Asset, Certificate};
+use crate::scenario::{Direction, Scenario};
 use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 
-/// Named by rows of the scenario's tables.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Owner {
-    Fleet(usize),
-    /// The kind is empty for all work together.
-    Station {
-        node: Name,
-        kind: Name,
-    },
-    Link(usize),
-    End {
-        order: Name,
-        node: Name,
-        role: EndRole,
-    },
-}
-
-pub struct Asset {
+/// What there is of an asset, and what more can be had.
+pub struct Holding {
     pub capacity: f64,
     pub price: f64,
     /// The most that can be added, if it had the whole budget.
     pub most: f64,
+    /// What it would cost to add all that may be added, whatever the budget.
+    pub cost_of_all: f64,
     /// 2 where each direction has the whole capacity, and otherwise 1.
     pub sides: usize,
 }
@@ -37,9 +25,9 @@ pub struct Limit {
     pub side: usize,
 }
 
-/// Those with a finite capacity.
+/// Those with a finite capacity. The solvers know each by its position here.
 pub struct Assets {
-    pub all: IndexMap<Owner, Asset>,
+    pub all: IndexMap<Asset, Holding, FxBuildHasher>,
     pub budget: f64,
     period_hours: Vec<f64>,
 }
@@ -47,38 +35,38 @@ pub struct Assets {
 impl Assets {
     pub fn new(scenario: &Scenario) -> Self {
         let period_hours = scenario.periods.iter().map(|period| period.hours.unwrap_or(0.0)).collect();
-        let mut assets = Self { all: IndexMap::new(), budget: scenario.settings.budget.unwrap_or(0.0), period_hours };
+        let budget = scenario.settings.budget.unwrap_or(0.0);
+        let mut assets = Self { all: IndexMap::default(), budget, period_hours };
         for (row, wagon) in scenario.wagons.iter().enumerate() {
-            assets.add(Owner::Fleet(row), Some(wagon.fleet), wagon.price, None, 1);
+            assets.add(Asset::Fleet(row), Some(wagon.fleet), wagon.price, None, 1);
         }
-        for node in &scenario.nodes {
-            let owner = Owner::Station { node: node.name.clone(), kind: Name::default() };
-            assets.add(owner, node.handling_capacity, node.handling_cost, None, 1);
+        for (row, node) in scenario.nodes.iter().enumerate() {
+            assets.add(Asset::Station(row), node.handling_capacity, node.handling_cost, None, 1);
         }
-        for row in &scenario.handling {
-            let owner = Owner::Station { node: row.node.clone(), kind: row.kind.clone() };
-            assets.add(owner, Some(row.capacity), row.cost, None, 1);
+        for (row, work) in scenario.handling.iter().enumerate() {
+            assets.add(Asset::Handling(row), Some(work.capacity), work.cost, None, 1);
         }
         for (row, link) in scenario.links.iter().enumerate() {
             let sides = 1 + usize::from(link.direction == Direction::Duplex);
-            assets.add(Owner::Link(row), Some(link.capacity), link.capacity_cost, link.max_added, sides);
+            assets.add(Asset::Link(row), Some(link.capacity), link.capacity_cost, link.max_added, sides);
         }
-        for end in &scenario.order_ends {
-            let owner = Owner::End { order: end.demand.clone(), node: end.node.clone(), role: end.role };
-            assets.add(owner, end.max_volume, None, None, 1);
+        for (row, end) in scenario.order_ends.iter().enumerate() {
+            assets.add(Asset::OrderEnd(row), end.max_volume, None, None, 1);
         }
         assets
     }
 
-    fn add(&mut self, owner: Owner, capacity: Option<f64>, price: Option<f64>, most: Option<f64>, sides: usize) {
+    fn add(&mut self, id: Asset, capacity: Option<f64>, price: Option<f64>, allowed: Option<f64>, sides: usize) {
         let Some(capacity) = capacity.filter(|capacity| capacity.is_finite()) else { return };
-        let affordable = price.map_or(0.0, |price| if price > 0.0 { self.budget / price } else { f64::INFINITY });
-        let most = affordable.min(most.unwrap_or(f64::INFINITY));
-        self.all.insert(owner, Asset { capacity, price: price.unwrap_or(0.0), most, sides });
+        let allowed = price.map_or(0.0, |_| allowed.unwrap_or(f64::INFINITY));
+        let price = price.unwrap_or(0.0);
+        let most = if price > 0.0 { allowed.min(self.budget / price) } else { allowed };
+        let cost_of_all = if price > 0.0 { price * allowed } else { 0.0 };
+        self.all.insert(id, Holding { capacity, price, most, cost_of_all, sides });
     }
 
-    pub fn limit(&self, owner: &Owner, period: usize) -> Option<Limit> {
-        self.all.get_index_of(owner).map(|asset| Limit { asset, period, side: 0 })
+    pub fn limit(&self, id: Asset, period: usize) -> Option<Limit> {
+        self.all.get_index_of(&id).map(|asset| Limit { asset, period, side: 0 })
     }
 
     pub fn limits_of(&self, asset: usize) -> impl Iterator<Item = Limit> + use<> {
@@ -90,19 +78,29 @@ impl Assets {
         (0..self.all.len()).flat_map(|asset| self.limits_of(asset))
     }
 
-    pub fn owner(&self, asset: usize) -> &Owner {
-        self.all.get_index(asset).expect("an asset is named by its position").0
+    pub fn id(&self, asset: usize) -> Asset {
+        self.all.keys()[asset]
     }
 
     /// What a unit of capacity gives in the limit's period.
     pub fn span(&self, limit: Limit) -> f64 {
-        if matches!(self.owner(limit.asset), Owner::End { .. }) { 1.0 } else { self.period_hours[limit.period] }
+        if matches!(self.id(limit.asset), Asset::OrderEnd(_)) { 1.0 } else { self.period_hours[limit.period] }
     }
 
     /// A zero for each limit.
     pub fn blank(&self) -> ByLimit {
         let periods = self.period_hours.len();
         ByLimit { periods, values: vec![[0.0; 2]; periods * self.all.len()] }
+    }
+
+    pub fn prices_in(&self, certificate: &Certificate) -> ByLimit {
+        let mut prices = self.blank();
+        for stated in &certificate.limit_prices {
+            if let Some(limit) = self.limit(stated.asset, stated.period) {
+                prices[Limit { side: usize::from(stated.backward), ..limit }] = stated.price;
+            }
+        }
+        prices
     }
 
     /// What one more unit of an asset earns over all periods at these prices.
@@ -115,7 +113,8 @@ impl Assets {
         let worth = self.all.values().enumerate().map(|(position, asset)| (asset, self.worth(position, prices)));
         let mut earning: Vec<_> = worth.filter(|(_, worth)| *worth > 0.0).collect();
         earning.sort_by(|one, other| (one.0.price / one.1).total_cmp(&(other.0.price / other.1)));
-        let (mut left, mut total) = (self.budget, 0.0);
+        let mut left = self.budget;
+        let mut total = 0.0;
         for (asset, worth) in earning {
             let added = if asset.price > 0.0 { asset.most.min(left / asset.price) } else { asset.most };
             left = (left - added * asset.price).max(0.0);

@@ -3,71 +3,95 @@
 //! Charge each limit a price, and give an empty wagon a value at each station such that no empty run gains by it. No
 //! plan then earns more than the assets do at those prices, plus what each order gains on its best trip.
 
-use super::aim::Aim;
-use super::assets::ByLimit;
-use super::problem::{Pool, Problem};
-use super::track::Arc;
+use super::assets::{ByLimit, Limit};
+use super::instance::{Instance, Pool};
+use super::objective::Objective;
+use super::tolerances::{EXCESS, LEAST_SHORTFALL};
+use crate::graph::typed::{ArcVec, NodeId, NodeVec};
+use crate::plan::solution::freight::{Certificate, LimitPrice, WagonValue};
 use crate::scenario::Demand;
 use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
-
-/// A proof that orders do not fit must fall short by more than this share, which is the rounding of its sums.
-const ROUNDING_OF_SUMS: f64 = 1e-13;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// As a linear program gives them, for the rows that it has.
 pub struct Duals {
     pub limits: ByLimit,
     pub orders: Vec<f64>,
-    pub wagons: FxHashMap<(Pool, usize), f64>,
+    pub wagons: FxHashMap<(Pool, NodeId), f64>,
 }
 
 impl Duals {
-    pub fn none(problem: &Problem<'_>) -> Self {
-        let orders = vec![0.0; problem.scenario.demands.len()];
-        Self { limits: problem.assets.blank(), orders, wagons: FxHashMap::default() }
+    pub fn none(instance: &Instance<'_>) -> Self {
+        let orders = vec![0.0; instance.scenario.demands.len()];
+        Self { limits: instance.assets.blank(), orders, wagons: FxHashMap::default() }
     }
 }
 
 pub struct Prices {
     pub limits: ByLimit,
     /// The value of an empty wagon at each node.
-    pub wagons: BTreeMap<Pool, Vec<f64>>,
+    pub wagons: BTreeMap<Pool, NodeVec<f64>>,
     /// No route or wagon carries a unit of each order for less, at these prices. Infinite if none carries it.
     pub outlays: Vec<f64>,
 }
 
 impl Prices {
     /// No plan earns more.
-    pub fn bound(&self, problem: &Problem<'_>) -> f64 {
+    pub fn bound(&self, instance: &Instance<'_>) -> f64 {
         // A penalty that is not paid never enters the sum, so a huge one costs it no digits.
         let of_order = |(order, outlay): (&Demand, &f64)| {
             let refusing = -order.penalty.unwrap_or(f64::INFINITY);
             order.volume * refusing.max(order.tariff.unwrap_or(0.0) - outlay)
         };
-        let orders = problem.scenario.demands.iter().zip(&self.outlays).filter(|(order, _)| order.volume > 0.0);
-        orders.map(of_order).sum::<f64>() + problem.assets.earnings(&self.limits)
+        let orders = instance.scenario.demands.iter().zip(&self.outlays).filter(|(order, _)| order.volume > 0.0);
+        orders.map(of_order).sum::<f64>() + instance.assets.earnings(&self.limits)
     }
 
-    /// Whether, as prices for [`Aim::firm_volume`], they show that these orders do not all fit.
-    pub fn prove_shortfall(&self, problem: &Problem<'_>, firm: &[usize]) -> bool {
-        let volume = |order: usize| problem.scenario.demands[order].volume;
-        let of_order = |&order: &usize| volume(order) * (1.0 - self.outlays[order]).max(0.0);
-        let most_carried = firm.iter().map(of_order).sum::<f64>() + problem.assets.earnings(&self.limits);
-        most_carried < (1.0 - ROUNDING_OF_SUMS) * firm.iter().copied().map(volume).sum::<f64>()
+    /// The volume that they prove cannot be carried, as prices for [`Objective::firm_volume`].
+    pub fn shortfall(&self, instance: &Instance<'_>) -> Option<f64> {
+        let volume = |order: usize| instance.scenario.demands[order].volume;
+        let paid: f64 = instance.firm_orders().map(|order| volume(order) * self.outlays[order].min(1.0)).sum();
+        let shortfall = paid - instance.assets.earnings(&self.limits);
+        (shortfall > LEAST_SHORTFALL * instance.firm_orders().map(volume).sum::<f64>()).then_some(shortfall)
+    }
+
+    /// Whether, as such prices, they charge an order more than rounding. One that goes short is charged all its worth.
+    pub fn hinder(&self, order: usize) -> bool {
+        self.outlays[order] > EXCESS
+    }
+
+    /// Only the stations where an order starts or ends need a value, and each pool's least is made 0.
+    pub fn certificate(&self, instance: &Instance<'_>) -> Certificate {
+        let assets = &instance.assets;
+        let stated = |limit: Limit| LimitPrice {
+            asset: assets.id(limit.asset),
+            period: limit.period,
+            backward: limit.side == 1,
+            price: self.limits[limit],
+        };
+        let limit_prices = assets.limits().filter(|&limit| self.limits[limit] > 0.0).map(stated).collect();
+        let mut wagon_values = Vec::new();
+        for (pool @ &Pool { period, wagon }, hauls) in &instance.pools {
+            let values = &self.wagons[pool];
+            let ends = BTreeSet::from_iter(hauls.iter().flat_map(|&haul| instance.hauls[haul].ends));
+            let least = ends.iter().map(|&node| values[node]).fold(f64::INFINITY, f64::min);
+            let stated = |node: NodeId| WagonValue { period, wagon, node: node.index(), value: values[node] - least };
+            wagon_values.extend(ends.into_iter().map(stated));
+        }
+        Certificate { limit_prices, wagon_values }
     }
 }
 
 /// What a wagon pays for an hour of its fleet.
-pub fn hourly_price(problem: &Problem<'_>, pool: Pool, prices: &ByLimit) -> f64 {
-    problem.fleet(pool).map_or(0.0, |fleet| prices[fleet])
+pub fn hourly_price(instance: &Instance<'_>, pool: Pool, prices: &ByLimit) -> f64 {
+    instance.fleet(pool).map_or(0.0, |fleet| prices[fleet])
 }
 
 /// What a wagon pays on each arc, loaded or empty.
-pub fn arc_lengths(problem: &Problem<'_>, aim: &Aim, pool: Pool, prices: &ByLimit) -> Vec<f64> {
-    let hourly = hourly_price(problem, pool, prices);
-    let length = |arc: &Arc| {
-        let toll = arc.limit(pool.period).map_or(0.0, |limit| prices[limit]);
-        aim.arc_cost(problem, pool, arc) + hourly * arc.hours + toll
-    };
-    problem.track.arcs.iter().map(length).collect()
+pub fn arc_lengths(instance: &Instance<'_>, objective: &Objective, pool: Pool, prices: &ByLimit) -> ArcVec<f64> {
+    let hourly = hourly_price(instance, pool, prices);
+    instance.track.lengths(|section| {
+        let toll = section.limit(pool.period).map_or(0.0, |limit| prices[limit]);
+        objective.arc_cost(instance, pool, section) + hourly * section.hours + toll
+    })
 }

@@ -1,54 +1,63 @@
-//! The pricing subproblem of column generation: each haul's best route at a program's duals.
+//! The pricing subproblem of column generation: each haul's best route at the master's duals.
 //!
 //! That is the shortest of its listed routes or, for a free haul, a shortest path in the whole network. The same
 //! lengths give the bound and the columns whose reduced cost calls for them.
 
-use super::layout::{Column, Layout};
+use super::columns::Column;
+use super::instance::{Haul, Instance, Pool, Trip};
 use super::market::Market;
+use super::objective::Objective;
 use super::prices::{Duals, Prices, arc_lengths, hourly_price};
-use super::problem::{Haul, Pool, Trip};
-use super::track::Route;
-use crate::graph::{ShortestPaths, path_length};
+use super::tolerances::{LEAST_GAIN, SAME_LENGTH};
+use crate::graph::typed::{ArcVec, NodeId, NodeVec, ShortestPaths, path_length};
+use crate::models::network::typed::Path;
 use crate::optim::Stop;
 use rayon::prelude::*;
 
 /// A pool gains this many hauls in a round, and a share of all that it has. Each brings rows that slow the solver.
 const NEW_HAULS: usize = 2;
 const NEW_SHARE_OF_HAULS: f64 = 0.02;
-/// Two sums of the same lengths differ by less than this share.
-const SAME_LENGTH: f64 = 1e-12;
+
+/// All that the pricing takes from the master.
+pub struct Subproblem<'a> {
+    pub instance: &'a Instance<'a>,
+    pub objective: &'a Objective,
+    pub duals: Duals,
+    /// For each haul, whether the master has a column of it.
+    pub is_held: Vec<bool>,
+}
 
 pub struct Pricing<'a> {
-    layout: &'a Layout<'a>,
-    duals: &'a Duals,
+    subproblem: &'a Subproblem<'a>,
     pools: Vec<PoolPricing<'a>>,
 }
 
-impl<'a> Pricing<'a> {
+impl Subproblem<'_> {
     /// After a stop it searches no more, which weakens the bound and leaves it true.
-    pub fn new(layout: &'a Layout<'a>, duals: &'a Duals, stop: &Stop) -> Self {
-        let is_held = layout.held_hauls();
-        let price = |(&pool, hauls): (&Pool, &Vec<usize>)| PoolPricing::new(layout, duals, pool, hauls, &is_held, stop);
-        Self { layout, duals, pools: layout.problem.pools.par_iter().map(price).collect() }
+    pub fn solve(&self, stop: &Stop) -> Pricing<'_> {
+        let price = |(&pool, hauls): (&Pool, &Vec<usize>)| PoolPricing::new(self, pool, hauls, stop);
+        Pricing { subproblem: self, pools: self.instance.pools.par_iter().map(price).collect() }
     }
+}
 
+impl Pricing<'_> {
     pub fn prices(&self) -> Prices {
-        let problem = self.layout.problem;
-        let mut outlays = vec![f64::INFINITY; problem.scenario.demands.len()];
+        let instance = self.subproblem.instance;
+        let mut outlays = vec![f64::INFINITY; instance.scenario.demands.len()];
         for quote in self.pools.iter().flat_map(|pool| &pool.quotes) {
-            let haul = &problem.hauls[quote.haul];
+            let haul = &instance.hauls[quote.haul];
             outlays[haul.order] = outlays[haul.order].min(quote.outlay / haul.load);
         }
         let wagons = self.pools.iter().map(|pool| (pool.pool, pool.values.clone())).collect();
-        Prices { limits: self.duals.limits.clone(), wagons, outlays }
+        Prices { limits: self.subproblem.duals.limits.clone(), wagons, outlays }
     }
 
-    /// Better routes for the hauls in the program, and better empty runs between their stations.
+    /// Better routes for the hauls in the master, and better empty runs between their stations.
     pub fn detours(&self) -> Vec<Column> {
         self.pools.iter().flat_map(PoolPricing::detours).collect()
     }
 
-    /// The best few hauls that the program lacks, with empty runs for them.
+    /// The best few hauls that the master lacks, with empty runs for them.
     pub fn newcomers(&self) -> Vec<Column> {
         self.pools.par_iter().flat_map_iter(PoolPricing::newcomers).collect()
     }
@@ -63,49 +72,43 @@ struct Quote {
     /// The reduced cost with its sign turned.
     gain: f64,
     /// The route that has this outlay, if it gains.
-    route: Option<Route>,
+    route: Option<Path>,
 }
 
 struct PoolPricing<'a> {
-    layout: &'a Layout<'a>,
+    instance: &'a Instance<'a>,
+    objective: &'a Objective,
     duals: &'a Duals,
     pool: Pool,
-    lengths: Vec<f64>,
+    lengths: ArcVec<f64>,
     market: Market<'a>,
-    values: Vec<f64>,
+    values: NodeVec<f64>,
     quotes: Vec<Quote>,
 }
 
 impl<'a> PoolPricing<'a> {
-    fn new(
-        layout: &'a Layout<'a>,
-        duals: &'a Duals,
-        pool: Pool,
-        hauls: &[usize],
-        is_held: &[bool],
-        stop: &Stop,
-    ) -> Self {
-        let problem = layout.problem;
-        let lengths = arc_lengths(problem, layout.aim, pool, &duals.limits);
-        let held = Vec::from_iter(hauls.iter().filter(|&&haul| is_held[haul]).map(|&haul| &problem.hauls[haul]));
-        let market = Market::new(&problem.track, pool, &lengths, duals, &held);
+    fn new(subproblem: &'a Subproblem<'a>, pool: Pool, hauls: &[usize], stop: &Stop) -> Self {
+        let Subproblem { instance, objective, duals, is_held } = subproblem;
+        let lengths = arc_lengths(instance, objective, pool, &duals.limits);
+        let held = Vec::from_iter(hauls.iter().filter(|&&haul| is_held[haul]).map(|&haul| &instance.hauls[haul]));
+        let market = Market::new(&instance.track, pool, &lengths, duals, &held);
         let values = market.values();
-        let mut pricing = Self { layout, duals, pool, lengths, market, values, quotes: Vec::new() };
+        let mut pricing = Self { instance, objective, duals, pool, lengths, market, values, quotes: Vec::new() };
         let mut search = Search::default();
         pricing.quotes = hauls.iter().map(|&haul| pricing.quote(haul, is_held[haul], &mut search, stop)).collect();
         pricing
     }
 
     fn quote(&self, position: usize, is_held: bool, search: &mut Search, stop: &Stop) -> Quote {
-        let track = &self.layout.problem.track;
-        let haul = &self.layout.problem.hauls[position];
+        let track = &self.instance.track;
+        let haul = &self.instance.hauls[position];
         let [origin, destination] = haul.ends;
         let charges: f64 = haul.terminal_uses.iter().map(|&(limit, used)| self.duals.limits[limit] * used).sum();
         let at_ends = charges + self.values[origin] - self.values[destination];
-        let margin = self.layout.aim.income(haul) - self.duals.orders[haul.order] * haul.load - at_ends;
-        let quote = |length: f64, route: &dyn Fn() -> Option<Route>| {
+        let margin = self.objective.income(haul) - self.duals.orders[haul.order] * haul.load - at_ends;
+        let quote = |length: f64, route: &dyn Fn() -> Option<Path>| {
             let gain = margin - length;
-            let route = if gain > self.layout.least_gain() { route() } else { None };
+            let route = if gain > self.least_gain() { route() } else { None };
             Quote { haul: position, is_held, outlay: at_ends + length, gain, route }
         };
 
@@ -119,20 +122,24 @@ impl<'a> PoolPricing<'a> {
             return quote(floor, &|| None);
         }
         if search.origin.replace(origin) != Some(origin) {
-            search.tree.grow(&track.graph, origin, &self.lengths);
+            search.tree.grow(&track.network.graph, origin, &self.lengths);
         }
         quote(search.tree.distance(destination), &|| track.route_to(&search.tree, destination))
     }
 
-    /// No route of a free haul beats one as cheap as its cheapest, as fast as its fastest, and without tolls.
-    fn least_length(&self, haul: &Haul) -> f64 {
-        let problem = self.layout.problem;
-        let cost = problem.running_cost(self.pool, &haul.routes[0]);
-        let hours = problem.track.hours(&haul.routes[haul.routes.len() - 1]);
-        self.layout.aim.capped(cost) + hourly_price(problem, self.pool, &self.duals.limits) * hours
+    fn least_gain(&self) -> f64 {
+        LEAST_GAIN * self.objective.money
     }
 
-    /// The best trip of each haul that gains, with its gain, for those in the program or for the others.
+    /// No route of a free haul beats one as cheap as its cheapest, as fast as its fastest, and without tolls.
+    fn least_length(&self, haul: &Haul) -> f64 {
+        let instance = self.instance;
+        let cost = instance.running_cost(self.pool, &haul.routes[0]);
+        let hours = instance.track.hours(&haul.routes[haul.routes.len() - 1]);
+        self.objective.capped(cost) + hourly_price(instance, self.pool, &self.duals.limits) * hours
+    }
+
+    /// The best trip of each haul that gains, with its gain, for those in the master or for the others.
     fn gainful_trips(&self, is_held: bool) -> impl Iterator<Item = (f64, Trip)> {
         let quotes = self.quotes.iter().filter(move |quote| quote.is_held == is_held);
         quotes.filter_map(|quote| Some((quote.gain, Trip { haul: quote.haul, route: quote.route.clone()? })))
@@ -140,18 +147,18 @@ impl<'a> PoolPricing<'a> {
 
     fn detours(&self) -> impl Iterator<Item = Column> {
         let loaded = self.gainful_trips(true).map(|(_, trip)| Column::Loaded(trip));
-        self.market.gainful_runs(self.layout.least_gain()).chain(loaded)
+        self.market.gainful_runs(self.least_gain()).chain(loaded)
     }
 
     fn newcomers(&self) -> Vec<Column> {
-        let problem = self.layout.problem;
-        let by_the_hour = |(gain, trip): (f64, Trip)| (gain / (1.0 + problem.trip_hours(&trip)), trip);
+        let instance = self.instance;
+        let by_the_hour = |(gain, trip): (f64, Trip)| (gain / (1.0 + instance.trip_hours(&trip)), trip);
         let mut newcomers: Vec<_> = self.gainful_trips(false).map(by_the_hour).collect();
         newcomers.sort_by(|one, other| other.0.total_cmp(&one.0));
         newcomers.truncate(NEW_HAULS + (NEW_SHARE_OF_HAULS * self.quotes.len() as f64) as usize);
         let mut columns = Vec::new();
         for (_, trip) in newcomers {
-            columns.extend(self.empty_runs_for(&problem.hauls[trip.haul]));
+            columns.extend(self.empty_runs_for(&instance.hauls[trip.haul]));
             columns.push(Column::Loaded(trip));
         }
         columns
@@ -159,10 +166,10 @@ impl<'a> PoolPricing<'a> {
 
     /// Those that join a new haul to the others, and one that takes its wagons back.
     fn empty_runs_for(&self, haul: &Haul) -> impl Iterator<Item = Column> {
-        let track = &self.layout.problem.track;
+        let track = &self.instance.track;
         let [origin, destination] = haul.ends;
         let mut tree = ShortestPaths::default();
-        tree.grow(&track.graph, destination, &self.lengths);
+        tree.grow(&track.network.graph, destination, &self.lengths);
         let back = track.route_to(&tree, origin).filter(|route| !route.is_empty());
         let back = back.map(|route| Column::Empty(self.pool, route));
         [back, self.market.run_to(origin), self.market.run_from(destination)].into_iter().flatten()
@@ -172,6 +179,6 @@ impl<'a> PoolPricing<'a> {
 /// The last tree of shortest paths, which serves every haul from its origin.
 #[derive(Default)]
 struct Search {
-    origin: Option<usize>,
+    origin: Option<NodeId>,
     tree: ShortestPaths,
 }

@@ -1,106 +1,98 @@
-//! The open links as arcs, and routes over them.
+//! The network as wagons see it: what each arc costs, takes and draws on.
 
-use super::assets::{Assets, Limit, Owner};
-use crate::graph::{Digraph, ShortestPaths};
-use crate::scenario::{Direction, NameIndex, Scenario};
+use super::assets::{Assets, Limit};
+use super::tolerances::SAME_LENGTH;
+use crate::graph::typed::{ArcId, ArcSlice, ArcVec, NodeId, ShortestPaths};
+use crate::models::network::typed::{Network, Path};
+use crate::plan::solution::freight::Asset;
+use crate::scenario::{Direction, Scenario, Way};
 
-/// Arcs, in the order in which a wagon passes them.
-pub type Route = Vec<u32>;
-
-pub struct Arc {
-    pub link: usize,
-    pub backward: bool,
+/// One direction of a link.
+pub struct Section {
+    /// For a wagon whose cost factor is 1.
     pub cost: f64,
     pub hours: f64,
-    /// The asset and side that limit it.
-    limited_by: Option<(usize, usize)>,
+    pub is_open: bool,
+    /// In the first period.
+    limit: Option<Limit>,
 }
 
-impl Arc {
+impl Section {
     pub fn limit(&self, period: usize) -> Option<Limit> {
-        self.limited_by.map(|(asset, side)| Limit { asset, period, side })
+        self.limit.map(|limit| Limit { period, ..limit })
     }
 }
 
-pub struct Track {
-    pub nodes: usize,
-    pub arcs: Vec<Arc>,
-    /// Has one more node, the hub, with an arc to each of the others. It starts a search from many places at once.
-    pub graph: Digraph,
-    /// The same with the links' arcs turned round.
-    pub reversed: Digraph,
-    /// Each link's open arcs, forward and backward.
-    pub arcs_of_link: Vec<[Option<u32>; 2]>,
+pub struct Track<'a> {
+    pub network: Network<'a>,
+    pub sections: ArcVec<Section>,
 }
 
-impl Track {
-    pub fn new(scenario: &Scenario, index: &NameIndex, assets: &Assets) -> Self {
-        let (mut arcs, mut ends, mut arcs_of_link) = (Vec::new(), Vec::new(), vec![[None; 2]; scenario.links.len()]);
-        for (link, row) in scenario.links.iter().enumerate() {
-            if row.capacity == 0.0 && (row.capacity_cost.is_none() || row.max_added == Some(0.0)) {
-                continue;
+impl<'a> Track<'a> {
+    pub fn new(scenario: &'a Scenario, assets: &Assets) -> Self {
+        let network = Network::of_links(scenario);
+        let section = |arc: ArcId| {
+            let link = &scenario.links[arc.link().index()];
+            let has_room = link.capacity > 0.0 || link.capacity_cost.is_some() && link.max_added != Some(0.0);
+            let side = usize::from(network.resources[network.resource(arc)].way == Way::Backward);
+            Section {
+                cost: link.flow_cost,
+                hours: link.hours.unwrap_or(0.0),
+                is_open: has_room && (arc.is_forward() || link.direction != Direction::OneWay),
+                limit: assets.limit(Asset::Link(arc.link().index()), 0).map(|limit| Limit { side, ..limit }),
             }
-            let asset = assets.all.get_index_of(&Owner::Link(link));
-            let (from, to) = (index[&row.from], index[&row.to]);
-            for backward in [false, true].into_iter().filter(|&back| !back || row.direction != Direction::OneWay) {
-                let limited_by =
-                    asset.map(|asset| (asset, usize::from(backward && row.direction == Direction::Duplex)));
-                arcs_of_link[link][usize::from(backward)] = Some(arcs.len() as u32);
-                arcs.push(Arc { link, backward, cost: row.flow_cost, hours: row.hours.unwrap_or(0.0), limited_by });
-                ends.push(if backward { (to, from) } else { (from, to) });
-            }
-        }
-        let nodes = scenario.nodes.len();
-        let spokes = (0..nodes).map(|node| (nodes, node));
-        let graph = Digraph::new(nodes + 1, ends.iter().copied().chain(spokes.clone()));
-        let reversed = Digraph::new(nodes + 1, ends.iter().map(|&(tail, head)| (head, tail)).chain(spokes));
-        Self { nodes, arcs, graph, reversed, arcs_of_link }
-    }
-
-    pub fn along<'a>(&'a self, route: &'a [u32]) -> impl Iterator<Item = &'a Arc> {
-        route.iter().map(|&arc| &self.arcs[arc as usize])
-    }
-
-    /// For a wagon whose cost factor is 1.
-    pub fn cost(&self, route: &[u32]) -> f64 {
-        self.along(route).fold(0.0, |sum, arc| sum + arc.cost)
-    }
-
-    pub fn hours(&self, route: &[u32]) -> f64 {
-        self.along(route).fold(0.0, |sum, arc| sum + arc.hours)
-    }
-
-    /// The arcs of a listed path, unless one of its links is closed.
-    pub fn follow(&self, mut here: usize, links: impl Iterator<Item = usize>) -> Option<Route> {
-        let step = |link: usize| {
-            let arc =
-                self.arcs_of_link[link].into_iter().flatten().find(|&arc| self.graph.tail(arc as usize) == here)?;
-            here = self.graph.head(arc as usize);
-            Some(arc)
         };
-        links.map(step).collect()
+        let sections = network.graph.arcs().map(section).collect();
+        Self { network, sections }
     }
 
-    /// Trees of the cheapest and of the fastest routes from a node. In each, the other measure breaks ties.
-    pub fn best_trees(&self, origin: usize) -> [ShortestPaths; 2] {
-        let costs: Vec<f64> = self.arcs.iter().map(|arc| arc.cost).collect();
-        let hours: Vec<f64> = self.arcs.iter().map(|arc| arc.hours).collect();
-        [(&costs, &hours), (&hours, &costs)].map(|(first, second)| {
-            let mut tree = ShortestPaths::default();
-            tree.grow(&self.graph, origin, first);
-            let is_tight = |arc: usize| {
-                tree.distance(self.graph.tail(arc)) + first[arc] <= tree.distance(self.graph.head(arc)) * (1.0 + 1e-12)
-            };
-            let ties =
-                Vec::from_iter((0..first.len()).map(|arc| if is_tight(arc) { second[arc] } else { f64::INFINITY }));
-            tree.grow(&self.graph, origin, &ties);
-            tree
-        })
+    pub fn open_arcs(&self) -> impl Iterator<Item = ArcId> + Clone {
+        self.network.graph.arcs().filter(|&arc| self.sections[arc].is_open)
     }
 
-    pub fn route_to(&self, tree: &ShortestPaths, target: usize) -> Option<Route> {
+    /// Infinite where an arc is closed.
+    pub fn lengths(&self, length: impl Fn(&Section) -> f64) -> ArcVec<f64> {
+        self.sections.iter().map(|section| if section.is_open { length(section) } else { f64::INFINITY }).collect()
+    }
+
+    pub fn along(&self, route: &[ArcId]) -> impl Iterator<Item = &Section> {
+        route.iter().map(|&arc| &self.sections[arc])
+    }
+
+    pub fn cost(&self, route: &[ArcId]) -> f64 {
+        self.along(route).fold(0.0, |sum, section| sum + section.cost)
+    }
+
+    pub fn hours(&self, route: &[ArcId]) -> f64 {
+        self.along(route).fold(0.0, |sum, section| sum + section.hours)
+    }
+
+    /// The arcs against those of a route, as far as they are open.
+    pub fn opposites(&self, route: &[ArcId]) -> Vec<ArcId> {
+        route.iter().map(|arc| arc.reversed()).filter(|&arc| self.sections[arc].is_open).collect()
+    }
+
+    /// The route over these rows of the links, unless one is closed.
+    pub fn follow(&self, ends: [NodeId; 2], links: impl Iterator<Item = usize>) -> Option<Path> {
+        self.network.follow(ends, links).filter(|route| self.along(route).all(|section| section.is_open))
+    }
+
+    /// The tree of the shortest routes from a node by one measure, with ties broken by another.
+    pub fn best_tree(&self, origin: NodeId, first: &ArcSlice<f64>, second: &ArcSlice<f64>) -> ShortestPaths {
+        let graph = &self.network.graph;
+        let mut tree = ShortestPaths::default();
+        tree.grow(graph, origin, first);
+        let is_tight =
+            |arc| tree.distance(graph.tail(arc)) + first[arc] <= tree.distance(graph.head(arc)) * (1.0 + SAME_LENGTH);
+        let ties: ArcVec<f64> =
+            graph.arcs().map(|arc| if is_tight(arc) { second[arc] } else { f64::INFINITY }).collect();
+        tree.grow(graph, origin, &ties);
+        tree
+    }
+
+    pub fn route_to(&self, tree: &ShortestPaths, target: NodeId) -> Option<Path> {
         let mut route = Vec::new();
-        tree.trace(&self.graph, target, &mut route);
+        tree.trace(&self.network.graph, target, &mut route);
         tree.distance(target).is_finite().then_some(route)
     }
 }

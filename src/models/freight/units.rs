@@ -1,8 +1,8 @@
 //! The units in which a linear program counts, so that its numbers lie near 1.
 
 use super::assets::Limit;
-use super::layout::Row;
-use super::problem::{Problem, Trip};
+use super::columns::Row;
+use super::instance::{Instance, Trip};
 use crate::models::general::typical;
 use crate::optim::scale_of;
 
@@ -23,8 +23,8 @@ pub struct Units {
 
 impl Units {
     /// The scenario's own.
-    pub fn own(problem: &Problem<'_>) -> Self {
-        let ones = vec![1.0; problem.assets.all.len()];
+    pub fn own(instance: &Instance<'_>) -> Self {
+        let ones = vec![1.0; instance.assets.all.len()];
         Self {
             wagons: 1.0,
             load: 1.0,
@@ -35,14 +35,16 @@ impl Units {
         }
     }
 
-    pub fn suiting(problem: &Problem<'_>) -> Self {
-        let assets = &problem.assets;
+    pub fn suiting(instance: &Instance<'_>) -> Self {
+        let assets = &instance.assets;
         let mut uses_of_asset = vec![Vec::new(); assets.all.len()];
         let mut sizes = Vec::new();
-        for (haul, route) in problem.hauls.iter().map(|haul| haul.routes[0].clone()).enumerate() {
-            let uses = problem.trip_uses(&Trip { haul, route });
-            uses.iter().for_each(|&(limit, used)| uses_of_asset[limit.asset].push(used));
-            sizes.push(most_wagons(problem, haul, &uses));
+        for (haul, route) in instance.hauls.iter().map(|haul| haul.routes[0].clone()).enumerate() {
+            let uses = instance.trip_uses(&Trip { haul, route });
+            for &(limit, used) in &uses {
+                uses_of_asset[limit.asset].push(used);
+            }
+            sizes.push(most_wagons(instance, haul, &uses));
         }
         let wagons = scale_for(sizes.into_iter());
         let uses: Vec<f64> = uses_of_asset.into_iter().map(|uses| wagons * scale_for(uses.into_iter())).collect();
@@ -52,7 +54,7 @@ impl Units {
             scale_of((uses[asset] / span).min(assets.all[asset].most))
         };
         let additions = (0..assets.all.len()).map(addition).collect();
-        let load = scale_for(problem.hauls.iter().map(|haul| haul.load));
+        let load = scale_for(instance.hauls.iter().map(|haul| haul.load));
         Self {
             wagons,
             load,
@@ -85,14 +87,14 @@ impl Units {
 }
 
 /// An order far beyond what the railway can move says nothing of the plan's size, nor does room for part of a wagon.
-fn most_wagons(problem: &Problem<'_>, haul: usize, uses: &[(Limit, f64)]) -> f64 {
-    let assets = &problem.assets;
+fn most_wagons(instance: &Instance<'_>, haul: usize, uses: &[(Limit, f64)]) -> f64 {
+    let assets = &instance.assets;
     let room = |&(limit, used): &(Limit, f64)| {
         let asset = &assets.all[limit.asset];
         ((asset.capacity + asset.most) * assets.span(limit) / used).max(1.0)
     };
-    let haul = &problem.hauls[haul];
-    let ordered = problem.scenario.demands[haul.order].volume / haul.load;
+    let haul = &instance.hauls[haul];
+    let ordered = instance.scenario.demands[haul.order].volume / haul.load;
     uses.iter().filter(|(_, used)| *used > 0.0).map(room).fold(ordered, f64::min)
 }
 

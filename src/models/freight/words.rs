@@ -1,16 +1,15 @@
 //! A freight plan in plain words.
 
-use crate::models::words::{Facts, Listing, Wording, joined, known, quantity};
+use super::results::Spending;
+use crate::models::words::{Facts, Listing, Wording, joined};
 use crate::plan::Plan;
+use crate::plan::solution::freight::Solution;
 use crate::scenario::{Scenario, Unit};
 use crate::text::{format_count, format_percent, format_quantity};
 
 pub const WORDING: Wording = Wording {
     answer,
-    headlines: |plan, scenario| {
-        let figures = [("Carried", "carried"), ("Refused", "refused"), ("Invested", "invested")];
-        known(figures.map(|(heading, name)| (heading, quantity(plan, name, scenario))))
-    },
+    headlines,
     listings: &[
         Listing::bill("Wagons to buy", ["fleet", "bought"], &["wagon", "existing", "bought", "cost"]),
         Listing::bill("Stations that grow", ["stations", "added"], &["station", "kind", "existing", "added", "cost"]),
@@ -31,16 +30,43 @@ pub const WORDING: Wording = Wording {
               overloaded, that the budget holds and that the profit adds up.",
 };
 
+struct Totals {
+    carried: f64,
+    refused: f64,
+    spending: Spending,
+}
+
+impl Totals {
+    fn of(plan: &Plan, scenario: &Scenario) -> Option<Self> {
+        let decision = &plan.part::<Solution>()?.decision;
+        let service = decision.service(scenario);
+        Some(Self {
+            carried: service.iter().fold(0.0, |sum, order| sum + order.carried),
+            refused: service.iter().fold(0.0, |sum, order| sum + order.refused),
+            spending: Spending::new(scenario, &decision.investment),
+        })
+    }
+}
+
+fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {
+    let Some(totals) = Totals::of(plan, scenario) else { return Facts::new() };
+    vec![
+        ("Carried", format_quantity(totals.carried, Unit::Volume, &scenario.settings)),
+        ("Refused", format_quantity(totals.refused, Unit::Volume, &scenario.settings)),
+        ("Invested", format_quantity(totals.spending.total(), Unit::Money, &scenario.settings)),
+    ]
+}
+
 fn answer(plan: &Plan, profit: &str, scenario: &Scenario) -> String {
-    let figure = |name| plan.figure(name).map_or(0.0, |figure| figure.value);
-    let carry = match (figure("carried"), figure("refused")) {
+    let Some(Totals { carried, refused, spending }) = Totals::of(plan, scenario) else { return String::new() };
+    let carry = match (carried, refused) {
         (0.0, _) => "Carry nothing".into(),
         (_, 0.0) => "Carry every order".into(),
-        (carried, refused) => format!("Carry {} of the volume ordered", format_percent(carried / (carried + refused))),
+        _ => format!("Carry {} of the volume ordered", format_percent(carried / (carried + refused))),
     };
-    let spent = plan.findings.table("budget").and_then(|table| table.numbers("amount")).unwrap_or_default();
-    let uses = ["wagons", "stations", "links"].into_iter().zip(spent).filter(|(_, amount)| *amount > 0.0);
-    let invested = format_quantity(figure("invested"), Unit::Money, &scenario.settings);
+    let uses = [("wagons", spending.wagons), ("stations", spending.stations), ("links", spending.links)];
+    let uses = uses.into_iter().filter(|(_, amount)| *amount > 0.0);
+    let invested = format_quantity(spending.total(), Unit::Money, &scenario.settings);
     match &uses.map(|(item, _)| item).collect::<Vec<_>>()[..] {
         [] => format!("{carry} and invest nothing, for a profit of {profit}."),
         items => format!(
@@ -51,8 +77,8 @@ fn answer(plan: &Plan, profit: &str, scenario: &Scenario) -> String {
 }
 
 fn assumptions(scenario: &Scenario) -> Facts {
-    let (orders, periods) =
-        (format_count(scenario.demands.len(), "order"), format_count(scenario.periods.len(), "period"));
+    let orders = format_count(scenario.demands.len(), "order");
+    let periods = format_count(scenario.periods.len(), "period");
     let budget = match scenario.settings.budget.unwrap_or(0.0) {
         0.0 => "There is no budget, so nothing is bought.".into(),
         f64::INFINITY => "The budget has no limit, and is not taken off the profit.".into(),

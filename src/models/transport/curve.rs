@@ -1,9 +1,7 @@
 //! What a link charges on top of its flow cost: a convex function of its load.
 
+use super::tolerances::SUM_OF_SHIPMENTS;
 use crate::scenario::Surcharge;
-
-/// A sum of shipments can pass a corner by this share through rounding alone, which a steep surcharge must not bill.
-const ROUNDING: f64 = 1e-11;
 
 #[derive(Clone, Debug, Default)]
 pub struct Curve(Vec<Term>);
@@ -46,7 +44,7 @@ impl Curve {
 
     /// What a plan pays for a load.
     pub fn charge(&self, load: f64) -> f64 {
-        let is_rounding = |corner: &f64| (*corner..=corner * (1.0 + ROUNDING)).contains(&load);
+        let is_rounding = |corner: &f64| (*corner..=corner * (1.0 + SUM_OF_SHIPMENTS)).contains(&load);
         self.at(self.corners().filter(is_rounding).fold(load, f64::min))
     }
 
@@ -61,7 +59,8 @@ impl Curve {
             return top;
         }
         // Numbers that are not negative sort as their bits do, so this finds the very last one.
-        let (mut low, mut high) = (0, top.to_bits());
+        let mut low = 0;
+        let mut high = top.to_bits();
         while high - low > 1 {
             let middle = low.midpoint(high);
             if self.slope(f64::from_bits(middle)) <= toll { low = middle } else { high = middle }

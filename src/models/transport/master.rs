@@ -1,105 +1,102 @@
-//! The best mix of the offers so far. Its prices call for new ones.
+//! The restricted master: the best mix of the schedules so far. An order may go short at a penalty until one is a plan.
 
+use super::instance::Instance;
 use super::limits::{Limits, Units};
-use super::pricing::{Offer, Prices, Quote};
-use super::problem::Problem;
-use super::shipment::{Haul, Shipment, merged};
+use super::prices::Prices;
+use super::pricing::{Quotes, Schedule};
+use super::shipment::{Shipment, merged};
+use super::tolerances::{LEAST_PART, SOLVER};
 use crate::models::Halt;
 use crate::models::general::require_optimal;
-use crate::optim::{Constraint, Highs, Setting, Solution, Stop, Variable};
-use rustc_hash::FxHashSet;
+use crate::optim::restricted::{Keyed, Options, RestrictedLp};
+use crate::optim::{Constraint, Stop, Variable};
+use std::ops::Range;
 
-/// The solver's tolerance, in the program's units.
-const TOLERANCE: f64 = 1e-9;
+#[derive(PartialEq, Eq, Hash)]
+enum Column {
+    Schedule(Schedule),
+    /// Stock, shortage or a piece of a curve, by its position.
+    Other(usize),
+}
 
 pub struct Master<'a> {
-    problem: &'a Problem<'a>,
+    instance: &'a Instance<'a>,
     limits: Limits<'a>,
-    highs: Highs,
-    width: usize,
-    /// Each order has a row, and a variable for what it goes without.
+    lp: RestrictedLp<Vec<()>, Keyed<Column>>,
+    /// The row of the first order.
     first_order: usize,
-    first_shortage: usize,
+    /// The columns of what each order goes without.
+    shortages: Range<usize>,
     allows_shortage: bool,
-    /// Each with its variable.
-    offers: Vec<(usize, Offer)>,
-    known: FxHashSet<(usize, Vec<Haul>)>,
-    solution: Solution,
 }
 
 impl<'a> Master<'a> {
-    pub fn new(problem: &'a Problem<'a>, units: Units, penalty: f64) -> Result<Self, Halt> {
-        let (limits, mut program) = Limits::new(problem, units);
-        let (first_order, first_shortage) = (program.rows.len(), program.variables.len());
-        for order in &problem.orders {
+    pub fn new(instance: &'a Instance<'a>, units: Units, penalty: f64) -> Self {
+        let (limits, mut program) = Limits::new(instance, units);
+        let first_order = program.rows.len();
+        let shortages = program.variables.len()..program.variables.len() + instance.orders.len();
+        for order in &instance.orders {
             let shortage = program.variable(units.cost(penalty), f64::INFINITY);
             program.row(Constraint::equal(order.volume / units.volume, vec![(shortage, 1.0)]));
         }
-        let mut highs = Highs::new(&program)?;
-        highs.tighten();
-        highs.set(c"presolve", Setting::Word(c"off"));
-        let (offers, known, solution) = Default::default();
-        let (width, allows_shortage) = (program.variables.len(), true);
-        Ok(Self {
-            problem,
-            limits,
-            highs,
-            width,
-            first_order,
-            first_shortage,
-            allows_shortage,
-            offers,
-            known,
-            solution,
-        })
+        let mut lp = RestrictedLp::new(Options::default());
+        for (position, variable) in program.variables.into_iter().enumerate() {
+            lp.add_column(Column::Other(position), variable, Vec::new());
+        }
+        for row in program.rows {
+            lp.add_row((), row);
+        }
+        Self { instance, limits, lp, first_order, shortages, allows_shortage: true }
     }
 
-    pub fn add(&mut self, offers: impl IntoIterator<Item = Offer>) -> Result<(), Halt> {
-        let mut columns = Vec::new();
-        for offer in offers {
-            if self.known.insert((offer.order, offer.shipments.iter().map(|it| it.haul.clone()).collect())) {
-                columns.push(self.column(&offer));
-                self.offers.push((self.width, offer));
-                self.width += 1;
+    pub fn add(&mut self, schedules: impl IntoIterator<Item = Schedule>) {
+        for column in schedules.into_iter().map(Column::Schedule) {
+            if let (Column::Schedule(schedule), None) = (&column, self.lp.find_column(&column)) {
+                let variable = Variable::up_to(self.cost(schedule), f64::INFINITY);
+                let terms = self.terms(schedule);
+                self.lp.add_column(column, variable, terms);
             }
         }
-        Ok(self.highs.add_variables(columns)?)
     }
 
     /// For one unit of the order.
-    fn column(&self, offer: &Offer) -> (Variable, Vec<(usize, f64)>) {
-        let (problem, whole) = (self.problem, self.problem.orders[offer.order].volume);
-        let mut terms = vec![(self.first_order + offer.order, 1.0)];
-        for Shipment { haul, volume } in &offer.shipments {
-            let gates =
-                haul.arcs().filter_map(|arc| self.limits.gate_rows[problem.slot(problem.gate_of[arc], haul.period)]);
-            terms.extend(gates.chain([problem.slot(haul.source, haul.period)]).map(|row| (row, volume / whole)));
-        }
-        (Variable::up_to(self.limits.units.cost(offer.cost(problem) / whole), f64::INFINITY), terms)
+    fn cost(&self, schedule: &Schedule) -> f64 {
+        self.limits.units.cost(schedule.cost(self.instance) / self.instance.orders[schedule.order].volume)
     }
 
-    /// Takes the quotes that beat the mix, and fits the curves to their prices. False if that changes nothing.
-    pub fn improve(&mut self, prices: &Prices, quotes: Vec<Quote>) -> Result<bool, Halt> {
-        let (before, paid) = (self.width, &self.solution.row_prices);
-        let is_better = |offer: &Offer| {
-            let (variable, terms) = self.column(offer);
-            variable.cost < terms.iter().map(|&(row, share)| paid[row] * share).sum::<f64>() - TOLERANCE
-        };
-        let better: Vec<_> = quotes.into_iter().flatten().map(|quote| quote.1).filter(is_better).collect();
-        self.add(better)?;
+    fn terms(&self, schedule: &Schedule) -> Vec<(usize, f64)> {
+        let instance = self.instance;
+        let mut terms = vec![(self.first_order + schedule.order, 1.0)];
+        for Shipment { haul, volume } in &schedule.shipments {
+            let share = volume / instance.orders[schedule.order].volume;
+            let links = haul.slots(instance).filter_map(|slot| self.limits.capacity_rows[slot]);
+            terms.extend(links.chain([instance.slot(haul.source, haul.period)]).map(|row| (row, share)));
+        }
+        terms
+    }
+
+    /// Takes the quotes with a negative reduced cost, and fits the curves to their prices. False if nothing changes.
+    pub fn improve(&mut self, prices: &Prices, quotes: Quotes) -> Result<bool, Halt> {
+        let before = self.lp.column_count();
+        let gains = |schedule: &Schedule| self.lp.reduced_cost(self.cost(schedule), &self.terms(schedule)) < -SOLVER;
+        self.add(Vec::from_iter(quotes.schedules().filter(gains)));
         self.refine(prices)?;
-        Ok(self.width > before)
+        Ok(self.lp.column_count() > before)
     }
 
     pub fn refine(&mut self, prices: &Prices) -> Result<(), Halt> {
-        Ok(self.limits.refine(prices, &mut self.highs, &mut self.width)?)
+        for split in self.limits.refine(prices, self.lp.column_count()) {
+            self.lp.set_cost(split.variable, split.lower.cost)?;
+            self.lp.set_bounds(split.variable, 0.0, split.lower.upper)?;
+            self.lp.add_column(Column::Other(self.lp.column_count()), split.upper, split.terms);
+        }
+        Ok(())
     }
 
-    /// Finds the best mix, and returns its prices.
+    /// Finds the best mix, and returns its duals.
     pub fn solve(&mut self, stop: &Stop) -> Result<Prices, Halt> {
-        require_optimal(self.highs.solve(stop)?)?;
-        self.solution = self.highs.solution();
-        Ok(self.limits.prices(&self.solution))
+        require_optimal(self.lp.solve(stop)?)?;
+        Ok(self.limits.prices(self.lp.duals()))
     }
 
     pub fn allows_shortage(&self) -> bool {
@@ -108,17 +105,17 @@ impl<'a> Master<'a> {
 
     /// Sets what a unit of each order's shortage costs.
     pub fn charge_shortage(&mut self, penalties: impl Iterator<Item = f64>) -> Result<(), Halt> {
-        for (variable, penalty) in (self.first_shortage..).zip(penalties) {
-            self.highs.set_cost(variable, self.limits.units.cost(penalty))?;
+        for (column, penalty) in self.shortages.clone().zip(penalties) {
+            self.lp.set_cost(column, self.limits.units.cost(penalty))?;
         }
         Ok(())
     }
 
-    /// For when the offers can fill every order. The penalty would otherwise linger in the prices.
+    /// For when the schedules can fill every order. The penalty would otherwise linger in the prices.
     pub fn bar_shortage(&mut self) -> Result<(), Halt> {
-        for variable in (self.first_shortage..).take(self.problem.orders.len()) {
-            self.highs.set_bounds(variable, 0.0, 0.0)?;
-            self.highs.set_cost(variable, 0.0)?;
+        for column in self.shortages.clone() {
+            self.lp.set_bounds(column, 0.0, 0.0)?;
+            self.lp.set_cost(column, 0.0)?;
         }
         self.allows_shortage = false;
         Ok(())
@@ -126,30 +123,37 @@ impl<'a> Master<'a> {
 
     /// What each order goes without in the mix.
     pub fn shortages(&self) -> impl Iterator<Item = f64> {
-        let values = &self.solution.values[self.first_shortage..][..self.problem.orders.len()];
-        values.iter().map(|&value| if value > TOLERANCE { value * self.limits.units.volume } else { 0.0 })
+        let values = &self.lp.values()[self.shortages.clone()];
+        values.iter().map(|&value| if value > SOLVER { value * self.limits.units.volume } else { 0.0 })
     }
 
     pub fn is_short(&self) -> bool {
         self.shortages().any(|shortage| shortage > 0.0)
     }
 
-    /// The offers in the mix, each with the volume that it carries.
-    pub fn mix(&self) -> impl Iterator<Item = (&Offer, f64)> {
-        let volume =
-            |variable: &usize| self.solution.values.get(*variable).map_or(0.0, |it| it * self.limits.units.volume);
-        let all = self.offers.iter().map(move |(variable, offer)| (offer, volume(variable)));
-        all.filter(|(offer, volume)| *volume > 1e-13 * self.problem.orders[offer.order].volume)
+    /// The schedules in the mix, each with the volume that it carries.
+    fn mix(&self) -> impl Iterator<Item = (&Schedule, f64)> {
+        self.lp.columns().filter_map(|(column, value)| {
+            let Column::Schedule(schedule) = column else { return None };
+            let volume = value * self.limits.units.volume;
+            (volume > LEAST_PART * self.instance.orders[schedule.order].volume).then_some((schedule, volume))
+        })
+    }
+
+    pub fn schedules_in_use(&self) -> Vec<Schedule> {
+        self.mix().map(|(schedule, _)| schedule.clone()).collect()
     }
 
     /// The mix as a plan that fills every order exactly, unless it is short.
     pub fn shipments(&self) -> Option<Vec<Shipment>> {
-        let mut filled = vec![0.0; self.problem.orders.len()];
-        self.mix().for_each(|(offer, volume)| filled[offer.order] += volume);
+        let mut filled = vec![0.0; self.instance.orders.len()];
+        for (schedule, volume) in self.mix() {
+            filled[schedule.order] += volume;
+        }
         if self.is_short() || filled.contains(&0.0) {
             return None;
         }
-        let parts = self.mix().flat_map(|(offer, volume)| offer.part(volume / filled[offer.order]));
+        let parts = self.mix().flat_map(|(schedule, volume)| schedule.part(volume / filled[schedule.order]));
         Some(merged(parts.collect()))
     }
 }

@@ -1,128 +1,86 @@
-//! The cheapest way to fill each order when links charge tolls and sources charge prices, and the bound that it gives.
+//! The pricing subproblem: the cheapest way to fill each order when links charge tolls and sources charge prices.
 
-use super::problem::{Order, Problem};
-use super::shipment::{Haul, Shipment, Totals};
-use crate::graph::ShortestPaths;
+use super::instance::{Instance, Lane, Order};
+use super::prices::Prices;
+use super::shipment::{Haul, Shipment};
+use crate::graph::typed::{ArcVec, ShortestPaths};
 use rayon::prelude::*;
+use std::hash::{Hash, Hasher};
 
-/// By slot. None is negative.
+/// One source fills all of an order: it catches up with what is owed in one period, and is on time from then on.
 #[derive(Clone, Debug)]
-pub struct Prices {
-    pub tolls: Vec<f64>,
-    pub goods: Vec<f64>,
-}
-
-/// One source fills a whole order: it catches up with what is owed in one period, and is on time from then on.
-#[derive(Clone, Debug)]
-pub struct Offer {
+pub struct Schedule {
     pub order: usize,
     pub shipments: Vec<Shipment>,
 }
 
-/// The best offer for an order, with what a unit of it costs at the prices.
-pub type Quote = Option<(f64, Offer)>;
+/// An order's best schedule, with what a unit of it costs at the prices.
+#[derive(Clone)]
+struct Quote {
+    unit_cost: f64,
+    schedule: Schedule,
+}
 
-impl Prices {
-    pub fn none(problem: &Problem) -> Self {
-        let [tolls, goods] =
-            [problem.gates.len(), problem.sources.len()].map(|count| vec![0.0; count * problem.periods]);
-        Self { tolls, goods }
+/// One for each order that some source can reach.
+pub struct Quotes(Vec<Option<Quote>>);
+
+impl Quotes {
+    pub fn new(instance: &Instance, prices: &Prices) -> Self {
+        let lengths = (0..instance.periods).map(|period| prices.lengths(instance, period)).collect();
+        let market = Market { instance, prices, lengths };
+        let of_product = |product| if instance.is_stable { market.stable(product) } else { market.free(product) };
+        Self((0..instance.products.len()).into_par_iter().flat_map_iter(of_product).collect())
     }
 
-    /// This share of the way to the others.
-    pub fn towards(&self, others: &Self, share: f64) -> Self {
-        let blend = |own: &[f64], other: &[f64]| own.iter().zip(other).map(|(a, b)| a + share * (b - a)).collect();
-        Self { tolls: blend(&self.tolls, &others.tolls), goods: blend(&self.goods, &others.goods) }
+    /// For each order. Infinite if it has no quote.
+    pub fn unit_costs(&self) -> impl Iterator<Item = f64> {
+        self.0.iter().map(|quote| quote.as_ref().map_or(f64::INFINITY, |quote| quote.unit_cost))
     }
 
-    /// What a source gains on a unit by keeping it from one period to the next.
-    fn gain_from_stock(&self, problem: &Problem, source: usize, period: usize) -> f64 {
-        let (slot, cost) = (problem.slot(source, period), problem.sources[source].delays[period]);
-        if cost.is_finite() { (self.goods[slot + 1] - self.goods[slot] - cost).max(0.0) } else { 0.0 }
+    /// The first order without a quote.
+    pub fn unreached(&self) -> Option<usize> {
+        self.0.iter().position(Option::is_none)
     }
 
-    /// No plan costs less, given what a unit of each order costs at these prices.
-    pub fn bound(&self, problem: &Problem, unit_costs: impl Iterator<Item = f64>) -> f64 {
-        let paid: f64 = problem.orders.iter().zip(unit_costs).map(|(order, cost)| order.volume * cost).sum();
-        let of_links = problem.slots(problem.gates.len()).zip(&self.tolls).filter(|it| *it.1 > 0.0);
-        let of_links = of_links.map(|((gate, _), &toll)| {
-            let gate = &problem.gates[gate];
-            let load = gate.curve.load_at(toll, gate.top);
-            toll * load - gate.curve.at(load)
-        });
-        let of_sources = problem.slots(problem.sources.len()).zip(&self.goods).map(|((source, period), price)| {
-            price * problem.output(source, period)
-                + self.gain_from_stock(problem, source, period) * problem.most_stock(source, period)
-        });
-        paid - of_links.chain(of_sources).sum::<f64>()
-    }
-
-    /// The cost of these offers, with the stock that pays and the loads that earn the links most, and how far all
-    /// that passes each limit: first the sources' slots, then the gates'.
-    pub fn reply(&self, problem: &Problem, offers: &[Offer]) -> (f64, Vec<f64>) {
-        let Totals { loads, sent: mut excess, .. } = Totals::new(problem, offers.iter().flat_map(|it| &it.shipments));
-        let mut cost: f64 = offers.iter().map(|offer| offer.cost(problem)).sum();
-        for (slot, (source, period)) in problem.slots(problem.sources.len()).enumerate() {
-            excess[slot] -= problem.output(source, period);
-            if self.gain_from_stock(problem, source, period) > 0.0 {
-                let stock = problem.most_stock(source, period);
-                excess[slot] += stock;
-                excess[slot + 1] -= stock;
-                cost += stock * problem.sources[source].delays[period];
-            }
-        }
-        for (slot, (gate, _)) in problem.slots(problem.gates.len()).enumerate() {
-            let gate = &problem.gates[gate];
-            let room = if gate.is_priced { gate.curve.load_at(self.tolls[slot], gate.top) } else { loads[slot] };
-            excess.push(loads[slot] - room);
-            cost += gate.curve.at(room);
-        }
-        (cost, excess)
-    }
-
-    /// Where supply just meets need, a product's prices can all rise together. This takes the lowest such set.
-    pub fn lowered(mut self, problem: &Problem) -> Self {
-        for product in &problem.products {
-            let prices = &mut self.goods[problem.slot(product.sources.start, 0)..problem.slot(product.sources.end, 0)];
-            let least = prices.iter().copied().fold(f64::INFINITY, f64::min);
-            prices.iter_mut().for_each(|price| *price -= least);
-        }
-        self
-    }
-
-    fn lengths(&self, problem: &Problem, period: usize) -> Vec<f64> {
-        let mut lengths = problem.costs.clone();
-        for (length, &gate) in lengths.iter_mut().zip(&problem.gate_of) {
-            *length += self.tolls[problem.slot(gate, period)];
-        }
-        lengths
-    }
-
-    /// A quote for each order. It has none if no source can reach it.
-    pub fn quotes(&self, problem: &Problem) -> Vec<Quote> {
-        let lengths: Vec<_> = (0..problem.periods).map(|period| self.lengths(problem, period)).collect();
-        let market = Market { problem, prices: self, lengths };
-        let of_product = |product| if problem.is_stable { market.stable(product) } else { market.free(product) };
-        (0..problem.products.len()).into_par_iter().flat_map_iter(of_product).collect()
+    pub fn schedules(self) -> impl Iterator<Item = Schedule> {
+        self.0.into_iter().flatten().map(|quote| quote.schedule)
     }
 }
 
-pub fn unit_costs(quotes: &[Quote]) -> impl Iterator<Item = f64> {
-    quotes.iter().map(|quote| quote.as_ref().map_or(f64::INFINITY, |quote| quote.0))
+/// The volumes follow from the order and the hauls.
+impl PartialEq for Schedule {
+    fn eq(&self, other: &Self) -> bool {
+        self.order == other.order && self.hauls().eq(other.hauls())
+    }
 }
 
-impl Offer {
+impl Eq for Schedule {}
+
+impl Hash for Schedule {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.order.hash(state);
+        for haul in self.hauls() {
+            haul.hash(state);
+        }
+    }
+}
+
+impl Schedule {
+    fn hauls(&self) -> impl Iterator<Item = &Haul> {
+        self.shipments.iter().map(|shipment| &shipment.haul)
+    }
+
     /// The shipments that fill this share of the order.
     pub fn part(&self, share: f64) -> impl Iterator<Item = Shipment> {
         self.shipments.iter().map(move |it| Shipment { haul: it.haul.clone(), volume: share * it.volume })
     }
 
     /// Carriage and backlog, without tolls and prices.
-    pub fn cost(&self, problem: &Problem) -> f64 {
-        let carriage: f64 = self.shipments.iter().map(|it| it.volume * it.haul.unit_cost(problem)).sum();
+    pub fn cost(&self, instance: &Instance) -> f64 {
+        let carriage: f64 = self.shipments.iter().map(|it| it.volume * it.haul.unit_cost(instance)).sum();
         let start = self.shipments[0].haul.period;
         carriage
-            + starts(problem, &problem.orders[self.order]).find(|it| it.period == start).map_or(0.0, |it| it.backlog)
+            + starts(instance, &instance.orders[self.order]).find(|it| it.period == start).map_or(0.0, |it| it.backlog)
     }
 }
 
@@ -134,9 +92,11 @@ struct Start {
     backlog: f64,
 }
 
-fn starts(problem: &Problem, order: &Order) -> impl Iterator<Item = Start> {
-    let (party, mut owed, mut backlog) = (&problem.consumers[order.consumer], 0.0, 0.0);
-    let all = (order.periods.start..problem.periods).map(move |period| {
+fn starts(instance: &Instance, order: &Order) -> impl Iterator<Item = Start> {
+    let party = &instance.consumers[order.consumer];
+    let mut owed = 0.0;
+    let mut backlog = 0.0;
+    let all = (order.periods.start..instance.periods).map(move |period| {
         owed += if order.periods.contains(&period) { party.amounts[period] } else { 0.0 };
         let start = Start { period, owed, backlog };
         backlog += if owed > 0.0 { owed * party.delays[period] } else { 0.0 };
@@ -146,81 +106,78 @@ fn starts(problem: &Problem, order: &Order) -> impl Iterator<Item = Start> {
 }
 
 struct Market<'a> {
-    problem: &'a Problem<'a>,
+    instance: &'a Instance<'a>,
     prices: &'a Prices,
     /// Each arc's cost and toll, in each period.
-    lengths: Vec<Vec<f64>>,
+    lengths: Vec<ArcVec<f64>>,
 }
 
 impl Market<'_> {
     fn price(&self, source: usize, period: usize) -> f64 {
-        self.prices.goods[self.problem.slot(source, period)]
+        self.prices.goods[self.instance.slot(source, period)]
     }
 
     fn orders_of(&self, product: usize) -> std::ops::Range<usize> {
-        let consumers = &self.problem.products[product].consumers;
-        let first = |consumer| self.problem.orders.partition_point(|order| order.consumer < consumer);
+        let consumers = &self.instance.products[product].consumers;
+        let first = |consumer| self.instance.orders.partition_point(|order| order.consumer < consumer);
         first(consumers.start)..first(consumers.end)
     }
 
-    /// The cheapest haul to each consumer of a product in a period. One tree from the root serves all sources.
+    /// The cheapest haul to each consumer of a product in a period, after its cost. One tree serves all sources.
     fn cheapest(&self, product: usize, period: usize) -> Vec<Option<(f64, Haul)>> {
-        let (problem, product) = (self.problem, &self.problem.products[product]);
-        let (mut lengths, mut tree) = (self.lengths[period].clone(), ShortestPaths::default());
-        let mut source_at = vec![0; problem.graph.nodes()];
-        for source in product.sources.clone().filter(|_| problem.has_links()) {
-            let node = problem.sources[source].node;
-            (lengths[problem.entry(node)], source_at[node]) = (self.price(source, period), source);
-        }
-        tree.grow(&problem.graph, problem.root(), &lengths);
+        let instance = self.instance;
+        let graph = &instance.network.graph;
+        let product = &instance.products[product];
+        let sources = product.sources_by_node.iter().filter(|_| instance.has_links());
+        let starts = sources.map(|&(node, source)| (node, self.price(source, period)));
+        let mut tree = ShortestPaths::default();
+        tree.grow_from_many(graph, starts, &self.lengths[period]);
         let to = |consumer: usize| {
-            let node = problem.consumers[consumer].node;
-            let by_lane =
-                problem.lanes[consumer].iter().map(|&(source, cost)| (cost + self.price(source, period), source));
-            if let Some((cost, source)) =
-                by_lane.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|it| it.0 < tree.distance(node))
-            {
+            let node = instance.consumers[consumer].node;
+            let by_links = tree.distance(node);
+            let delivered = |lane: &Lane| (lane.cost + self.price(lane.source, period), lane.source);
+            let by_lane = instance.lanes[consumer].iter().map(delivered).min_by(|a, b| a.0.total_cmp(&b.0));
+            if let Some((cost, source)) = by_lane.filter(|&(cost, _)| cost < by_links) {
                 return Some((cost, Haul { period, source, consumer, path: None }));
             }
             let mut path = Vec::new();
-            tree.trace(&problem.graph, node, &mut path);
-            let (&entry, arcs) = path.split_first()?;
-            let source = source_at[problem.graph.head(entry as usize)];
-            Some((tree.distance(node), Haul { period, source, consumer, path: Some(arcs.into()) }))
+            let source = product.source_at(tree.trace(graph, node, &mut path)).filter(|_| by_links.is_finite())?;
+            Some((by_links, Haul { period, source, consumer, path: Some(path) }))
         };
         product.consumers.clone().map(to).collect()
     }
 
     /// Each period's need may come from anywhere.
-    fn free(&self, product: usize) -> Vec<Quote> {
-        let (problem, first) = (self.problem, self.problem.products[product].consumers.start);
-        let hauls: Vec<_> = (0..problem.periods).into_par_iter().map(|period| self.cheapest(product, period)).collect();
+    fn free(&self, product: usize) -> Vec<Option<Quote>> {
+        let instance = self.instance;
+        let first = instance.products[product].consumers.start;
+        let hauls: Vec<_> =
+            (0..instance.periods).into_par_iter().map(|period| self.cheapest(product, period)).collect();
         let quote = |number: usize| {
-            let order = &problem.orders[number];
-            let choices = starts(problem, order).filter_map(|start| {
+            let order = &instance.orders[number];
+            let choices = starts(instance, order).filter_map(|start| {
                 let (cost, haul) = hauls[start.period][order.consumer - first].as_ref()?;
                 Some((cost + start.backlog / order.volume, haul))
             });
             let (cost, haul) = choices.min_by(|a, b| a.0.total_cmp(&b.0))?;
-            Some((
-                cost,
-                Offer { order: number, shipments: vec![Shipment { haul: haul.clone(), volume: order.volume }] },
-            ))
+            let shipments = vec![Shipment { haul: haul.clone(), volume: order.volume }];
+            Some(Quote { unit_cost: cost, schedule: Schedule { order: number, shipments } })
         };
         self.orders_of(product).map(quote).collect()
     }
 
     /// A source that has begun to serve a consumer goes on doing so.
-    fn stable(&self, product: usize) -> Vec<Quote> {
-        let (problem, orders) = (self.problem, self.orders_of(product));
-        let mut quotes: Vec<Quote> = vec![None; orders.len()];
-        let mut trees = vec![ShortestPaths::default(); if problem.has_links() { problem.periods } else { 0 }];
-        for source in problem.products[product].sources.clone() {
+    fn stable(&self, product: usize) -> Vec<Option<Quote>> {
+        let instance = self.instance;
+        let orders = self.orders_of(product);
+        let mut quotes: Vec<Option<Quote>> = vec![None; orders.len()];
+        let mut trees = vec![ShortestPaths::default(); if instance.has_links() { instance.periods } else { 0 }];
+        for source in instance.products[product].sources.clone() {
             for (tree, lengths) in trees.iter_mut().zip(&self.lengths) {
-                tree.grow(&problem.graph, problem.sources[source].node, lengths);
+                tree.grow(&instance.network.graph, instance.sources[source].node, lengths);
             }
             for (number, best) in orders.clone().zip(&mut quotes) {
-                let to_beat = best.as_ref().map_or(f64::INFINITY, |best| best.0);
+                let to_beat = best.as_ref().map_or(f64::INFINITY, |best| best.unit_cost);
                 if let Some(better) = self.stream(source, number, &trees, to_beat) {
                     *best = Some(better);
                 }
@@ -230,17 +187,19 @@ impl Market<'_> {
     }
 
     /// The quote of one source for all that a consumer needs, given its trees.
-    fn stream(&self, source: usize, number: usize, trees: &[ShortestPaths], to_beat: f64) -> Quote {
-        let (problem, order) = (self.problem, &self.problem.orders[number]);
-        let (consumer, party) = (order.consumer, &problem.consumers[order.consumer]);
-        let lane = problem.lane_cost(source, consumer);
+    fn stream(&self, source: usize, number: usize, trees: &[ShortestPaths], to_beat: f64) -> Option<Quote> {
+        let instance = self.instance;
+        let order = &instance.orders[number];
+        let consumer = order.consumer;
+        let party = &instance.consumers[consumer];
+        let lane = instance.lane_cost(source, consumer);
         let by_links = |period: usize| trees.get(period).map_or(f64::INFINITY, |tree| tree.distance(party.node));
         let delivered = |period: usize| self.price(source, period) + lane.min(by_links(period));
         if delivered(0).is_infinite() {
             return None;
         }
-        let mut later: f64 = (0..problem.periods).map(|period| party.amounts[period] * delivered(period)).sum();
-        let choices = starts(problem, order).map(|start| {
+        let mut later: f64 = (0..instance.periods).map(|period| party.amounts[period] * delivered(period)).sum();
+        let choices = starts(instance, order).map(|start| {
             later -= party.amounts[start.period] * delivered(start.period);
             ((start.backlog + start.owed * delivered(start.period) + later.max(0.0)) / order.volume, start)
         });
@@ -248,13 +207,13 @@ impl Market<'_> {
         let ship = |period: usize| {
             let path = (by_links(period) <= lane).then(|| {
                 let mut path = Vec::new();
-                trees[period].trace(&problem.graph, party.node, &mut path);
+                trees[period].trace(&instance.network.graph, party.node, &mut path);
                 path
             });
             let volume = if period == start.period { start.owed } else { party.amounts[period] };
             Shipment { haul: Haul { period, source, consumer, path }, volume }
         };
-        let shipments = (start.period..problem.periods).map(ship).filter(|shipment| shipment.volume > 0.0).collect();
-        Some((cost, Offer { order: number, shipments }))
+        let shipments = (start.period..instance.periods).map(ship).filter(|shipment| shipment.volume > 0.0).collect();
+        Some(Quote { unit_cost: cost, schedule: Schedule { order: number, shipments } })
     }
 }

@@ -1,7 +1,10 @@
 //! A transport plan in plain words.
 
-use crate::models::words::{Facts, Listing, Wording, known, quantity};
+use super::results::bottlenecks;
+use crate::models::general::tidy;
+use crate::models::words::{Facts, Listing, Wording, known};
 use crate::plan::Plan;
+use crate::plan::solution::transport::Solution;
 use crate::scenario::{Scenario, Unit};
 use crate::text::{format_count, format_number, format_quantity, shorten};
 
@@ -21,36 +24,44 @@ pub const WORDING: Wording = Wording {
               capacity kept, and that the bill adds up.",
 };
 
+fn delivered(solution: &Solution) -> f64 {
+    tidy(solution.decision.shipments.iter().map(|shipment| shipment.volume).sum())
+}
+
 fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
-    let figure = |name| plan.figure(name).map(|figure| figure.value).zip(quantity(plan, name, scenario));
-    let Some((_, delivered)) = figure("delivered").filter(|figure| figure.0 > 0.0) else {
+    let Some(solution) = plan.part::<Solution>().filter(|solution| delivered(solution) > 0.0) else {
         return "No consumer needs anything.".into();
     };
-    let stability = figure("cost_of_stability").zip(figure("unrestricted_cost"));
-    let remark = match stability {
-        Some(((extra, _), (least, _))) if extra <= scenario.target_gap() * least => {
+    let remark = match solution.side_results.unrestricted.map(|bill| bill.total()).zip(plan.objective) {
+        Some((least, stable)) if stable - least <= scenario.target_gap() * least => {
             " with stable suppliers, which cost nothing extra".into()
         }
-        Some((_, (_, least))) => format!(" with stable suppliers, against {least} if consumers may change them"),
-        None => worst_bottleneck(plan, scenario).unwrap_or_default(),
+        Some((least, _)) => {
+            let least = format_quantity(least, Unit::Money, &scenario.settings);
+            format!(" with stable suppliers, against {least} if consumers may change them")
+        }
+        None => worst_bottleneck(solution, scenario).unwrap_or_default(),
     };
+    let delivered = format_quantity(delivered(solution), Unit::Volume, &scenario.settings);
     format!("Deliver {delivered} at a cost of {cost}{remark}.")
 }
 
-fn worst_bottleneck(plan: &Plan, scenario: &Scenario) -> Option<String> {
-    let table = plan.findings.table("bottlenecks")?;
-    let (row, toll) = table.rows.iter().zip(table.numbers("toll")?).rev().max_by(|a, b| a.1.total_cmp(&b.1))?;
-    let toll = format_quantity(toll, Unit::MoneyPerVolume, &scenario.settings);
-    Some(format!("; the dearest bottleneck is {}, with a toll of {toll}", shorten(row.first()?.text()?, 40)))
+fn worst_bottleneck(solution: &Solution, scenario: &Scenario) -> Option<String> {
+    let worst = bottlenecks(scenario, solution).into_iter().rev().max_by(|a, b| a.toll.total_cmp(&b.toll))?;
+    let link = shorten(&scenario.links[worst.link].name, 40);
+    let toll = format_quantity(worst.toll, Unit::MoneyPerVolume, &scenario.settings);
+    Some(format!("; the dearest bottleneck is {link}, with a toll of {toll}"))
 }
 
 fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {
-    let amount = |name| quantity(plan, name, scenario);
-    let bottlenecks = plan.findings.table("bottlenecks").map(|table| format_number(table.rows.len() as f64));
+    let Some(solution) = plan.part::<Solution>() else { return Facts::new() };
+    let settings = &scenario.settings;
+    let count = (!scenario.links.is_empty()).then(|| bottlenecks(scenario, solution).len() as f64);
+    let unrestricted = solution.side_results.unrestricted;
     known([
-        ("Delivered", amount("delivered")),
-        ("Bottlenecks", bottlenecks),
-        ("Unrestricted cost", amount("unrestricted_cost")),
+        ("Delivered", Some(format_quantity(delivered(solution), Unit::Volume, settings))),
+        ("Bottlenecks", count.map(format_number)),
+        ("Unrestricted cost", unrestricted.map(|bill| format_quantity(bill.total(), Unit::Money, settings))),
     ])
 }
 

@@ -1,21 +1,57 @@
 //! The tables of what limits the traffic, and of what is bought.
 
 use crate::models::freight::account::{Account, excess};
-use crate::models::freight::assets::{ByLimit, Limit, Owner};
-use crate::models::freight::problem::Problem;
+use crate::models::freight::assets::{ByLimit, Limit};
+use crate::models::freight::instance::Instance;
 use crate::models::reporting::{money, node, plain};
+use crate::plan::solution::freight::{Asset, Investment};
 use crate::plan::{ResultColumn, ResultTable};
-use crate::scenario::{Name, Unit};
+use crate::scenario::{Name, Scenario, Unit};
 
-pub struct Investment<'a> {
-    pub problem: &'a Problem<'a>,
+/// What an investment takes of the budget.
+pub struct Spending {
+    pub wagons: f64,
+    pub stations: f64,
+    pub links: f64,
+}
+
+impl Spending {
+    pub fn new(scenario: &Scenario, investment: &Investment) -> Self {
+        fn cost<T>(rows: &[T], added: &[f64], price: impl Fn(&T) -> Option<f64>) -> f64 {
+            rows.iter().zip(added).fold(0.0, |sum, (row, added)| sum + added * price(row).unwrap_or(0.0))
+        }
+        Self {
+            wagons: cost(&scenario.wagons, &investment.wagons, |wagon| wagon.price),
+            stations: cost(&scenario.nodes, &investment.nodes, |node| node.handling_cost)
+                + cost(&scenario.handling, &investment.handling, |work| work.cost),
+            links: cost(&scenario.links, &investment.links, |link| link.capacity_cost),
+        }
+    }
+
+    pub fn total(&self) -> f64 {
+        self.wagons + self.stations + self.links
+    }
+
+    pub fn table(&self, budget: f64) -> ResultTable {
+        let mut items = vec![("Wagons", self.wagons), ("Stations", self.stations), ("Links", self.links)];
+        let unspent = excess(budget, self.total());
+        if unspent > 0.0 {
+            items.push(("Unspent", unspent));
+        }
+        ResultTable::new("budget", plain("item", "What the money goes to."), items.iter().map(|item| item.0))
+            .with(money("amount", "How much of the budget."), |row| items[row].1)
+    }
+}
+
+pub struct Limits<'a> {
+    pub instance: &'a Instance<'a>,
     pub account: &'a Account,
     pub prices: &'a ByLimit,
 }
 
-impl Investment<'_> {
+impl Limits<'_> {
     fn available(&self, limit: Limit) -> f64 {
-        let assets = &self.problem.assets;
+        let assets = &self.instance.assets;
         (assets.all[limit.asset].capacity + self.account.added[limit.asset]) * assets.span(limit)
     }
 
@@ -25,7 +61,7 @@ impl Investment<'_> {
 
     /// Adds the columns that fleets, stations and links have in common. A row without an asset is unlimited.
     fn with_assets(&self, table: ResultTable, [added, measure]: [&str; 2], rows: &[Option<usize>]) -> ResultTable {
-        let assets = &self.problem.assets;
+        let assets = &self.instance.assets;
         let figure = |row: usize, of: &dyn Fn(usize) -> f64| rows[row].map_or(0.0, of);
         let peak = |asset| assets.limits_of(asset).map(|limit| self.utilisation(limit)).fold(0.0, f64::max);
         table
@@ -46,20 +82,22 @@ impl Investment<'_> {
             })
     }
 
-    fn assets(&self, count: usize, owner: fn(usize) -> Owner) -> Vec<Option<usize>> {
-        (0..count).map(|row| self.problem.assets.all.get_index_of(&owner(row))).collect()
+    fn assets(&self, count: usize, id: fn(usize) -> Asset) -> Vec<Option<usize>> {
+        (0..count).map(|row| self.instance.assets.all.get_index_of(&id(row))).collect()
     }
 
     pub fn with_growth(&self, links: ResultTable) -> ResultTable {
-        let rows = self.assets(links.rows.len(), Owner::Link);
+        let rows = self.assets(links.rows.len(), Asset::Link);
         self.with_assets(links, ["added", "wagons an hour"], &rows)
     }
 
     /// Those with a limit, the most critical first.
     pub fn stations(&self) -> ResultTable {
-        let assets = &self.problem.assets;
-        let station = |(asset, owner): (usize, &Owner)| match owner {
-            Owner::Station { node, kind } => Some((asset, node.clone(), kind.clone())),
+        let assets = &self.instance.assets;
+        let Scenario { nodes, handling, .. } = self.instance.scenario;
+        let station = |(asset, id): (usize, &Asset)| match *id {
+            Asset::Station(row) => Some((asset, nodes[row].name.clone(), Name::default())),
+            Asset::Handling(row) => Some((asset, handling[row].node.clone(), handling[row].kind.clone())),
             _ => None,
         };
         let mut rows: Vec<_> = assets.all.keys().enumerate().filter_map(station).collect();
@@ -71,68 +109,47 @@ impl Investment<'_> {
     }
 
     pub fn fleet(&self) -> ResultTable {
-        let (problem, wagons) = (self.problem, &self.problem.scenario.wagons);
-        let mut hours = vec![[0.0; 2]; wagons.len()];
+        let instance = self.instance;
+        let wagons = &instance.scenario.wagons;
+        let mut loaded = vec![0.0; wagons.len()];
         for (trip, count) in &self.account.flows.loaded {
-            hours[problem.hauls[trip.haul].pool.wagon][0] += count * problem.trip_hours(trip);
+            loaded[instance.hauls[trip.haul].pool.wagon] += count * instance.trip_hours(trip);
         }
+        let mut empty = vec![0.0; wagons.len()];
         for (&(pool, arc), count) in &self.account.flows.empty {
-            hours[pool.wagon][1] += count * problem.track.arcs[arc as usize].hours;
+            empty[pool.wagon] += count * instance.track.sections[arc].hours;
         }
         let table =
             ResultTable::new("fleet", plain("wagon", "The type of wagon."), wagons.iter().map(|it| it.name.clone()));
-        self.with_assets(table, ["bought", "wagons"], &self.assets(wagons.len(), Owner::Fleet))
+        self.with_assets(table, ["bought", "wagons"], &self.assets(wagons.len(), Asset::Fleet))
             .with(ResultColumn::new("loaded_hours", Unit::Hours, "On loaded trips, with their ends."), |row| {
-                hours[row][0]
+                loaded[row]
             })
-            .with(ResultColumn::new("empty_hours", Unit::Hours, "Running empty."), |row| hours[row][1])
-    }
-
-    pub fn wagons_bought(&self) -> f64 {
-        let fleets = self.assets(self.problem.scenario.wagons.len(), Owner::Fleet);
-        fleets.into_iter().flatten().fold(0.0, |sum, asset| sum + self.account.added[asset])
-    }
-
-    /// On wagons, stations and links.
-    pub fn spending(&self) -> [f64; 3] {
-        let mut spent = [0.0; 3];
-        for ((owner, asset), added) in self.problem.assets.all.iter().zip(&self.account.added) {
-            match owner {
-                Owner::Fleet(_) => spent[0] += added * asset.price,
-                Owner::Station { .. } => spent[1] += added * asset.price,
-                Owner::Link(_) => spent[2] += added * asset.price,
-                Owner::End { .. } => {}
-            }
-        }
-        spent
-    }
-
-    pub fn budget(&self) -> ResultTable {
-        let (spent, budget) = (self.spending(), self.problem.assets.budget);
-        let unspent = Some(excess(budget, spent.iter().sum())).filter(|&left| left > 0.0);
-        let amounts: Vec<f64> = spent.into_iter().chain(unspent).collect();
-        let items = ["Wagons", "Stations", "Links", "Unspent"].into_iter().take(amounts.len());
-        ResultTable::new("budget", plain("item", "What the money goes to."), items)
-            .with(money("amount", "How much of the budget."), |row| amounts[row])
+            .with(ResultColumn::new("empty_hours", Unit::Hours, "Running empty."), |row| empty[row])
     }
 
     /// Its type, the name of its owner, and which part of that it is.
     fn describe(&self, limit: Limit) -> [Name; 3] {
-        let (scenario, assets) = (self.problem.scenario, &self.problem.assets);
-        match assets.owner(limit.asset) {
-            Owner::Fleet(wagon) => ["fleet".into(), scenario.wagons[*wagon].name.clone(), Name::default()],
-            Owner::Station { node, kind } => ["station".into(), node.clone(), kind.clone()],
-            Owner::Link(link) => {
+        let Scenario { wagons, nodes, handling, links, order_ends, .. } = self.instance.scenario;
+        let assets = &self.instance.assets;
+        match assets.id(limit.asset) {
+            Asset::Fleet(row) => ["fleet".into(), wagons[row].name.clone(), Name::default()],
+            Asset::Station(row) => ["station".into(), nodes[row].name.clone(), Name::default()],
+            Asset::Handling(row) => ["station".into(), handling[row].node.clone(), handling[row].kind.clone()],
+            Asset::Link(row) => {
                 let way = if assets.all[limit.asset].sides == 2 { ["forward", "backward"][limit.side] } else { "" };
-                ["link".into(), scenario.links[*link].name.clone(), way.into()]
+                ["link".into(), links[row].name.clone(), way.into()]
             }
-            Owner::End { order, node, role } => [role.word().into(), order.clone(), node.clone()],
+            Asset::OrderEnd(row) => {
+                let end = &order_ends[row];
+                [end.role.word().into(), end.demand.clone(), end.node.clone()]
+            }
         }
     }
 
-    pub fn limits(&self) -> ResultTable {
+    pub fn table(&self) -> ResultTable {
         let matters = |&limit: &Limit| self.account.used[limit] > 0.0 || self.prices[limit] > 0.0;
-        let limits: Vec<Limit> = self.problem.assets.limits().filter(matters).collect();
+        let limits: Vec<Limit> = self.instance.assets.limits().filter(matters).collect();
         let names: Vec<_> = limits.iter().map(|&limit| self.describe(limit)).collect();
         let first = plain("limit", "fleet, station, link, or an order's origin or destination.");
         ResultTable::new("limits", first, names.iter().map(|name| name[0].clone()))
@@ -140,7 +157,7 @@ impl Investment<'_> {
             .with(plain("part", "The kind of work, the direction, or the order's station."), |row| {
                 names[row][2].clone()
             })
-            .with(plain("period", "The period."), |row| self.problem.scenario.periods[limits[row].period].name.clone())
+            .with(plain("period", "The period."), |row| self.instance.scenario.periods[limits[row].period].name.clone())
             .with(plain("used", "In wagon-hours, work, wagons or volume."), |row| self.account.used[limits[row]])
             .with(plain("available", "With what is bought."), |row| self.available(limits[row]))
             .with(ResultColumn::new("utilisation", Unit::Share, "The share used."), |row| self.utilisation(limits[row]))

@@ -1,75 +1,63 @@
 //! A freight plan as tables, overlays and charts.
 
 mod investment;
+mod reason;
 mod traffic;
 
-use super::account::Account;
-use super::prices::Prices;
-use super::problem::Problem;
-use crate::models::reporting::bars;
-use crate::plan::{Chart, Figure, Findings, Overlay, Plan, Scale};
-use crate::scenario::Unit;
+pub use investment::Spending;
+pub use reason::reason;
 
-pub fn plan(problem: &Problem<'_>, account: &Account, prices: &Prices) -> Plan {
-    let investment = investment::Investment { problem, account, prices: &prices.limits };
-    let orders = traffic::orders(problem, account);
+use super::account::Account;
+use super::instance::Instance;
+use crate::models::reporting::bars;
+use crate::plan::solution::freight::Solution;
+use crate::plan::{Figure, Findings, Overlay, Scale};
+use crate::scenario::{Scenario, Unit};
+use investment::Limits;
+
+pub fn of_solution(scenario: &Scenario, solution: &Solution) -> (Findings, Vec<Figure>) {
+    let (instance, account) = &Account::of_decision(scenario, &solution.decision);
+    let prices = &instance.assets.prices_in(&solution.certificate);
+    let limits = Limits { instance, account, prices };
+    let spending = Spending::new(scenario, &solution.decision.investment);
+    let orders = traffic::orders(instance, account);
     let tables = vec![
-        investment.with_growth(traffic::links(problem, account)),
-        investment.stations(),
-        investment.fleet(),
-        investment.budget(),
+        limits.with_growth(traffic::links(instance, account)),
+        limits.stations(),
+        limits.fleet(),
+        spending.table(instance.assets.budget),
         traffic::refused(&orders, account),
         orders,
-        traffic::periods(problem, account),
-        traffic::shipments(problem, account),
-        traffic::flows(problem, account),
-        investment.limits(),
-        traffic::routes(problem, account),
-        traffic::wagon_values(problem, prices),
-    ];
-    let costs = [
-        ("income", account.income),
-        ("penalties", 0.0 - account.penalties),
-        ("loaded_running", 0.0 - account.loaded_running),
-        ("empty_running", 0.0 - account.empty_running),
+        traffic::periods(instance, account),
+        traffic::shipments(instance, account),
+        traffic::flows(instance, account),
+        limits.table(),
+        traffic::routes(instance, account),
+        traffic::wagon_values(instance, &solution.certificate.wagon_values),
     ];
     let mut findings = Findings { tables, ..Findings::default() };
-    let has_figures = |table: &str, column: &str| {
-        findings.table(table).and_then(|it| it.numbers(column)).is_some_and(|all| all.iter().any(|&it| it > 0.0))
-    };
-    let overlays = overlays().into_iter().filter(|it| it.column == "loaded" || has_figures(&it.table, &it.column));
-    let charts = charts().into_iter().filter(|(chart, column)| has_figures(&chart.table, column));
-    (findings.overlays, findings.charts) = (overlays.collect(), charts.map(|chart| chart.0).collect());
-    Plan {
-        objective: Some(account.profit()),
-        bound: Some(prices.bound(problem)).filter(|bound| bound.is_finite()),
-        costs: costs.into_iter().map(|(name, amount)| (name.into(), amount)).collect(),
-        figures: figures(account, &investment),
-        findings,
-        ..Plan::default()
-    }
-}
-
-pub fn preview(problem: &Problem<'_>, account: &Account) -> Findings {
-    let overlays = vec![Overlay::of_links("Loaded wagons", "loaded", Scale::Amount)];
-    Findings { tables: vec![traffic::links(problem, account)], overlays, ..Findings::default() }
-}
-
-fn figures(account: &Account, investment: &investment::Investment<'_>) -> Vec<Figure> {
+    add_pictures(&mut findings);
     let total = |amounts: &[f64]| amounts.iter().fold(0.0, |sum, amount| sum + amount);
-    let (spent, bought) = (total(&investment.spending()), investment.wagons_bought());
-    vec![
+    let spent = spending.total();
+    let figures = vec![
         Figure::new("carried", total(&account.carried), Unit::Volume, "The volume of all orders that is carried."),
         Figure::new("refused", total(&account.refused), Unit::Volume, "The volume of all orders that is refused."),
         Figure::new("invested", spent, Unit::Money, "What is spent of the budget. It is not taken off the profit."),
-        Figure::new("wagons_bought", bought, Unit::None, "Of all types together."),
-    ]
+        Figure::new("wagons_bought", total(&solution.decision.investment.wagons), Unit::None, "Of all types together."),
+    ];
+    (findings, figures)
 }
 
-fn overlays() -> Vec<Overlay> {
+pub fn preview(instance: &Instance<'_>, account: &Account) -> Findings {
+    let overlays = vec![Overlay::of_links("Loaded wagons", "loaded", Scale::Amount)];
+    Findings { tables: vec![traffic::links(instance, account)], overlays, ..Findings::default() }
+}
+
+/// The loaded wagons are always drawn, and the other overlays and the charts if they would not be blank.
+fn add_pictures(findings: &mut Findings) {
     let amount = |title, table, column| Overlay::new(title, table, column, Scale::Amount);
-    vec![
-        amount("Loaded wagons", "flows", "loaded").split_by(&["period", "wagon"]),
+    let loaded = amount("Loaded wagons", "flows", "loaded").split_by(&["period", "wagon"]);
+    let others = [
         amount("Empty wagons", "flows", "empty").split_by(&["period", "wagon"]),
         amount("Critical stations", "stations", "shadow_price").split_by(&["kind"]),
         Overlay::new("Station utilisation", "stations", "utilisation", Scale::Utilisation).split_by(&["kind"]),
@@ -81,17 +69,27 @@ fn overlays() -> Vec<Overlay> {
         amount("Orders refused", "refused_orders", "refused")
             .drawn_as_lines("from", "to")
             .split_by(&["period", "cargo"]),
-    ]
+    ];
+    let charts: [(&str, &str, &[&str]); 5] = [
+        ("Split of the budget", "budget", &["amount"]),
+        ("Fleet to buy", "fleet", &["bought"]),
+        ("Critical stations", "stations", &["shadow_price"]),
+        ("Orders by period", "periods", &["carried", "refused"]),
+        ("Wagon-hours, loaded and empty", "fleet", &["loaded_hours", "empty_hours"]),
+    ];
+    findings.overlays.push(loaded);
+    for overlay in others {
+        if shows_anything(findings, &overlay.table, &overlay.column) {
+            findings.overlays.push(overlay);
+        }
+    }
+    for (title, table, columns) in charts {
+        if shows_anything(findings, table, columns[0]) {
+            findings.charts.push(bars(title, table, columns.iter().copied()));
+        }
+    }
 }
 
-/// Each with a column without which it has nothing to show.
-fn charts() -> Vec<(Chart, &'static str)> {
-    let chart = |title, table, columns: &[&'static str]| (bars(title, table, columns.iter().copied()), columns[0]);
-    vec![
-        chart("Split of the budget", "budget", &["amount"]),
-        chart("Fleet to buy", "fleet", &["bought"]),
-        chart("Critical stations", "stations", &["shadow_price"]),
-        chart("Orders by period", "periods", &["carried", "refused"]),
-        chart("Wagon-hours, loaded and empty", "fleet", &["loaded_hours", "empty_hours"]),
-    ]
+fn shows_anything(findings: &Findings, table: &str, column: &str) -> bool {
+    findings.table(table).and_then(|it| it.numbers(column)).is_some_and(|all| all.iter().any(|&it| it > 0.0))
 }

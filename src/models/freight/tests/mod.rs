@@ -1,14 +1,15 @@
 mod instances;
 mod outliers;
+mod refusals;
 mod routes;
 
 use crate::models::testing::{
-    assert_close, assert_same_cost, changed, column, exported_optimum, for_seeds, run_by, solved, tamper,
+    assert_close, assert_same_cost, changed, column, exported_optimum, for_seeds, run_by, solved,
 };
 use crate::models::{Progress, solve};
 use crate::optim::Stop;
-use crate::plan::{Plan, Status, verify};
-use crate::scenario::{Direction, Handling, ListedPath, Method, Model, Name, OrderEnd, Scenario, Value};
+use crate::plan::Status;
+use crate::scenario::{Direction, Handling, Method, Model, Name, OrderEnd, Scenario};
 use instances::{grid_railway, railway, random_railway};
 
 fn by(method: Method, scenario: &Scenario) -> Scenario {
@@ -85,7 +86,11 @@ fn an_order_without_a_penalty_is_carried_at_a_loss_or_the_reason_is_given() {
     let firm =
         changed(&railway("AB CD", &[("AB", 500.0)]), |it| (it.demands[0].penalty, it.demands[0].tariff) = (None, None));
     assert_close(profit(&firm), -200.0);
-    let reason = |change: fn(&mut Scenario)| solved(&changed(&firm, change)).reason.unwrap();
+    let reason = |change: fn(&mut Scenario)| {
+        let plan = solved(&changed(&firm, change));
+        assert!(plan.checked.infeasibility);
+        plan.reason.unwrap()
+    };
     let fixed = reason(|it| it.wagons[0].fleet = 1.0);
     assert!(fixed.contains("at least 250 cannot") && fixed.contains("\"open\", which no budget can raise"), "{fixed}");
     assert!(reason(|it| (it.links[0].capacity, it.links[0].capacity_cost) = (0.0, Some(1.0))).contains("is no budget"));
@@ -159,40 +164,6 @@ fn scaling_slack_limits_and_closed_links_do_what_they_should() {
         let deleted = changed(&scenario, |it| (_, it.failures) = (it.links.remove(0), Vec::new()));
         assert_same_cost(&solved(&closed), &solved(&deleted));
     });
-}
-
-#[test]
-fn the_check_refuses_tampered_plans() {
-    let mut scenario = railway("AB AC CB", &[("AB", 5000.0)]);
-    (scenario.wagons[0].fleet, scenario.wagons[0].price, scenario.settings.budget) = (1.0, Some(100.0), Some(100.0));
-    let plan = solved(&scenario);
-    let refusal = |scenario: &Scenario, change: &dyn Fn(&mut Plan)| {
-        let mut plan = plan.clone();
-        change(&mut plan);
-        verify(scenario, &plan).unwrap_err().join("; ")
-    };
-    let with_cells = |table: &str, cells: &[(&str, Value)]| {
-        refusal(&scenario, &|plan| {
-            cells.iter().for_each(|(column, value)| tamper(plan, table, column, value.clone()));
-        })
-    };
-    let detour = [("links", Value::Names(vec!["AC".into(), "CB".into()]))];
-    assert!(with_cells("shipments", &detour).contains("do not add up"));
-    assert!(with_cells("shipments", &[("links", Value::Names(vec!["AC".into()]))]).contains("does not lead"));
-    let path = ListedPath { demand: "AB".into(), links: vec!["AC".into(), "CB".into()], notes: Vec::new() };
-    assert!(refusal(&changed(&scenario, |it| it.paths.push(path)), &|_| {}).contains("not open to it"));
-    assert!(with_cells("flows", &[("empty", 1.0.into()), ("empty_backward", 1.0.into())]).contains("arrive"));
-    assert!(with_cells("fleet", &[("bought", 0.5.into()), ("cost", 50.0.into())]).contains("has only 150"));
-    assert!(with_cells("fleet", &[("bought", 2.0.into()), ("cost", 200.0.into())]).contains("budget"));
-    assert!(with_cells("demands", &[("refused", 0.0.into())]).contains("refused of 5000"));
-    assert!(with_cells("limits", &[("price", 0.0.into())]).contains("prove only"));
-    assert!(refusal(&scenario, &|plan| plan.objective = Some(310.0)).contains("total is given as 310"));
-    assert!(refusal(&scenario, &|plan| plan.bound = Some(299.0)).contains("prove only"));
-    assert!(
-        refusal(&changed(&scenario, |it| it.nodes[1].handling_capacity = Some(1.0)), &|_| {}).contains("station \"B\"")
-    );
-    assert!(refusal(&changed(&scenario, |it| it.links[0].capacity = 0.01), &|_| {}).contains("link \"AB\""));
-    assert!(refusal(&changed(&scenario, |it| it.demands[0].penalty = None), &|_| {}).contains("no penalty"));
 }
 
 #[test]

@@ -60,15 +60,10 @@ fn an_order_without_a_penalty_is_impossible_only_if_every_route_is_full() {
 fn a_bound_that_overlooks_a_route_fails_the_check_unless_it_was_saved_before_every_route_was_open() {
     let scenario = bottleneck();
     let mut plan = solved(&changed(&scenario, |it| it.paths.push(path("AB", &["AB"]))));
-    let routes = plan.findings.tables.iter().position(|table| table.name == "generated_routes").unwrap();
-    plan.findings.tables[routes] = solved(&scenario).findings.tables[routes].clone();
     widen_bound(&scenario, &mut plan);
     assert!(verify(&scenario, &plan).unwrap_err()[0].contains("prove only"));
 
     plan.fingerprint = None;
-    let table = &mut plan.findings.tables[routes];
-    table.columns.pop();
-    table.rows.iter_mut().for_each(|row| _ = row.pop());
     widen_bound(&scenario, &mut plan);
     assert_eq!((verify(&scenario, &plan), plan.status), (Ok(()), Status::Stopped));
     let mut bounds = plan.trace.iter().filter_map(|point| point.bound).chain([plan.bound.unwrap()]);
@@ -80,7 +75,7 @@ fn an_old_finding_that_no_plan_exists_stands_only_where_every_order_lists_its_pa
     let free = changed(&bottleneck(), |it| it.demands[0].penalty = None);
     let listed = changed(&free, |it| it.paths.push(path("AB", &["AB"])));
     let status_on_reading = |scenario: &Scenario| {
-        let mut plan = Plan { fingerprint: None, ..solved(&listed) };
+        let mut plan = Plan { fingerprint: None, infeasibility: None, ..solved(&listed) };
         widen_bound(scenario, &mut plan);
         plan.status
     };

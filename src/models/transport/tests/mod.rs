@@ -185,11 +185,7 @@ fn no_plan_comes_with_its_reason() {
     ];
     for (scenario, words) in cases {
         for plan in by_each_method(&scenario) {
-            assert!(
-                plan.status == Status::Infeasible && plan.reason.as_ref().unwrap().contains(words),
-                "{:?}",
-                plan.reason
-            );
+            assert!(plan.checked.infeasibility && plan.reason.as_ref().unwrap().contains(words), "{:?}", plan.reason);
         }
     }
 }
@@ -224,11 +220,11 @@ fn a_stop_that_is_due_already_leaves_a_plan_wherever_one_exists() {
 #[test]
 fn the_greedy_plan_keeps_to_goods_links_and_stock() {
     for (scenario, cost) in [(matrix(), 125.0), (bottleneck(), 20.0), (seasons(), 53.0)] {
-        let problem = super::Problem::new(&scenario);
-        let shipments = super::Greedy::new(&problem, 10.0, &Stop::default()).shipments().unwrap();
-        let totals = super::shipment::Totals::new(&problem, &shipments);
-        assert_close(totals.received.iter().sum(), problem.need());
-        assert!(totals.cost(&problem) >= cost && assert_keeps_a_plan(&METHODS, &scenario));
+        let instance = super::Instance::new(&scenario);
+        let shipments = super::Greedy::new(&instance, 10.0, &Stop::default()).shipments().unwrap();
+        let totals = super::shipment::Totals::new(&instance, &shipments);
+        assert_close(totals.received.iter().sum(), instance.need());
+        assert!(totals.bill(&instance).total() >= cost && assert_keeps_a_plan(&METHODS, &scenario));
     }
 }
 

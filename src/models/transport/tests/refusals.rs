@@ -1,34 +1,72 @@
-//! The independent check must refuse a plan that has been tampered with, or that was made for other rules.
+//! The independent check must refuse a damaged decision or certificate, and a plan that was made for other rules.
 
-use super::instances::{bottleneck, matrix, seasons, surcharge};
-use crate::models::testing::{changed, solved, tamper};
-use crate::plan::{Plan, verify};
-use crate::scenario::{Direction, Scenario, Value};
+use super::instances::{bottleneck, matrix, random, seasons, surcharge};
+use crate::models::testing::{changed, seeds, solved};
+use crate::plan::solution::transport::{Bill, Cause, Infeasibility, Solution};
+use crate::plan::{Plan, Status, check};
+use crate::scenario::{Direction, Scenario};
 
 #[track_caller]
 fn assert_refused(scenario: &Scenario, plan: &Plan, words: &str) {
-    let faults = verify(scenario, plan).unwrap_err().join("; ");
-    assert!(faults.contains(words), "{faults}");
+    let faults = check(scenario, plan).expect_err(words).join("; ");
+    assert!(faults.contains(words), "\"{faults}\" lacks \"{words}\"");
+}
+
+/// The words of the refusal, and the damage.
+type Damage<T> = (&'static str, fn(&mut T));
+
+fn assert_each_refused(scenario: &Scenario, damages: &[Damage<Solution>]) {
+    let sound = solved(scenario);
+    for (words, damage) in damages {
+        let mut plan = sound.clone();
+        damage(plan.part_mut());
+        assert_refused(scenario, &plan, words);
+    }
 }
 
 #[test]
-fn altered_figures_are_refused() {
-    let cases: [(Scenario, &str, &str, Value, &str); 9] = [
-        (matrix(), "shipments", "volume", 4.0.into(), "less what arrives"),
-        (matrix(), "shipments", "volume", 6.0.into(), "but has only 20"),
-        (matrix(), "shipments", "volume", (-5.0).into(), "is not a way"),
-        (matrix(), "shipments", "unit_cost", 1.0.into(), "is not a way"),
-        (matrix(), "sources", "price", 0.0.into(), "prove only 120"),
-        (bottleneck(), "tolls", "toll", 1.0.into(), "prove only 16"),
-        (bottleneck(), "links", "load", 7.0.into(), "should be 8"),
-        (seasons(), "sources", "stock", 1.0.into(), "but has only 2"),
-        (seasons(), "consumers", "backlog", 9.0.into(), "less what arrives"),
-    ];
-    for (scenario, table, column, value, words) in cases {
-        let mut plan = solved(&scenario);
-        tamper(&mut plan, table, column, value);
-        assert_refused(&scenario, &plan, words);
-    }
+fn a_damaged_solution_is_refused() {
+    assert_each_refused(
+        &matrix(),
+        &[
+            ("less what arrives", |it| it.decision.shipments[0].volume = 4.0),
+            ("but has only 20", |it| it.decision.shipments[0].volume = 6.0),
+            ("is not a way", |it| it.decision.shipments[0].volume = -5.0),
+            ("is not a way", |it| it.decision.shipments[0].volume = f64::NAN),
+            ("is not a way", |it| it.decision.shipments[0].to = 99),
+            ("is not a way", |it| it.decision.shipments[0].period = 1),
+            ("is not a way", |it| it.decision.shipments[0].product = "R".into()),
+            ("prove only 120", |it| it.certificate.source_prices.clear()),
+            ("true sources", |it| it.certificate.source_prices[0].node = 2),
+            ("true sources", |it| it.certificate.source_prices[0].price = f64::INFINITY),
+            ("without stable suppliers", |it| it.side_results.unrestricted = Some(Bill::default())),
+        ],
+    );
+    assert_each_refused(
+        &bottleneck(),
+        &[
+            ("is not a way", |it| it.decision.shipments[0].links = vec![9]),
+            ("is not a way", |it| it.decision.shipments[0].links.clear()),
+            ("prove only 16", |it| it.certificate.tolls[0].toll = 1.0),
+            ("open links", |it| it.certificate.tolls[0].link = 9),
+            ("open links", |it| it.certificate.tolls[0].backward = true),
+            ("open links", |it| it.certificate.tolls.push(it.certificate.tolls[0])),
+        ],
+    );
+    assert_each_refused(
+        &seasons(),
+        &[
+            ("nothing may be early", |it| {
+                it.decision.shipments.retain(|shipment| shipment.from == 1 && shipment.to == 3);
+                it.decision.shipments.truncate(1);
+                it.decision.shipments[0].to = 2;
+                it.decision.shipments[0].period = 0;
+                it.decision.shipments[0].volume = 6.0;
+            }),
+            ("without stable suppliers", |it| it.side_results.unrestricted.as_mut().unwrap().stock = 99.0),
+            ("without stable suppliers", |it| it.side_results.unrestricted.as_mut().unwrap().stock = -1.0),
+        ],
+    );
 }
 
 #[test]
@@ -50,6 +88,43 @@ fn a_plan_for_easier_rules_is_refused() {
             it.supplies.iter_mut().for_each(|row| (row.stock_cost, row.backlog_cost) = (stock, backlog))
         })
     };
-    assert_refused(&without(None, Some(10.0)), &plan, "cannot be kept");
+    assert_refused(&without(None, Some(10.0)), &plan, "but has only 2");
     assert_refused(&without(Some(1.0), None), &plan, "may not be late");
+}
+
+#[test]
+fn a_false_finding_that_no_plan_exists_is_refused() {
+    let damages: [Damage<Infeasibility>; 10] = [
+        ("prove only 3", |it| it.volume = 3.1),
+        ("prove only 3", |it| it.volume = f64::NAN),
+        ("prove only", |it| it.certificate.tolls.truncate(1)),
+        ("open links", |it| it.certificate.tolls[0].period = 1),
+        ("shortages", |it| it.shortages.clear()),
+        ("shortages", |it| it.shortages[0].node = 99),
+        ("shortages", |it| it.shortages[0].volume = 7.0),
+        ("cause", |it| it.cause = Cause::TooLittle { product: "P".into() }),
+        ("cause", |it| it.cause = Cause::OutOfReach { product: "P".into(), node: 1 }),
+        ("cause", |it| it.cause = Cause::StableSuppliers),
+    ];
+    let scenario = changed(&bottleneck(), |it| it.links[1].capacity = 1.0);
+    let sound = solved(&scenario);
+    assert!(sound.checked.infeasibility);
+    for (words, damage) in damages {
+        let mut plan = sound.clone();
+        damage(plan.part_mut());
+        assert_refused(&scenario, &plan, words);
+    }
+    assert_refused(&bottleneck(), &sound, "prove only 0");
+}
+
+#[test]
+fn every_random_scenario_without_a_plan_has_a_certificate() {
+    let mut certified = 0;
+    for seed in seeds(120) {
+        let plan = solved(&random(seed));
+        assert_eq!(plan.checked.infeasibility, plan.status == Status::Infeasible, "seed {seed}");
+        assert_eq!(plan.checked.bound, plan.bound, "seed {seed}");
+        certified += u64::from(plan.checked.infeasibility);
+    }
+    assert!(certified >= seeds(120).end / 4, "only {certified} had no plan");
 }

@@ -4,172 +4,182 @@ mod bound;
 mod limits;
 mod narrow;
 mod routes;
+mod shortfall;
 
 pub use narrow::widen_bound;
 
 use super::claims::{bound_is_proven, cost_lines};
 use super::paths::Exits;
-use super::reading::{Row, figure_is, rows, rows_about};
-use super::{Verdict, agree};
+use super::{Check, Faults, Verdict, agree, at_most, part};
 use crate::plan::Plan;
+use crate::plan::solution::freight::{Decision, EmptyRun, Shipment, Solution};
 use crate::scenario::{NameIndex, Scenario, TableId};
-use limits::Limits;
+use bound::{Market, Objective};
+use limits::{Limit, Limits};
 use routes::Freedom;
 use rustc_hash::FxHashMap;
 
-/// The scenario, with its rows by name.
+pub(super) const CHECK: Check = Check { plan: check, infeasibility: shortfall::check };
+
+/// The wagons of one type in one period.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Pool {
+    period: usize,
+    wagon: usize,
+}
+
+/// What the scenario allows.
 struct Railway<'a> {
     scenario: &'a Scenario,
-    indexes: Vec<NameIndex>,
+    nodes: NameIndex,
+    periods: NameIndex,
     exits: Exits,
+    limits: Limits<'a>,
+    /// For each order.
+    freedoms: Vec<Freedom>,
 }
 
 impl<'a> Railway<'a> {
     fn new(scenario: &'a Scenario) -> Self {
-        let indexes: Vec<_> = TableId::ALL.iter().map(|&table| scenario.index(table)).collect();
-        Self { scenario, exits: Exits::new(scenario, &indexes[TableId::Nodes as usize]), indexes }
+        let nodes = scenario.index(TableId::Nodes);
+        Self {
+            scenario,
+            periods: scenario.index(TableId::Periods),
+            exits: Exits::new(scenario, &nodes),
+            limits: Limits::new(scenario),
+            freedoms: routes::freedoms(scenario, &nodes),
+            nodes,
+        }
     }
 
-    fn row(&self, table: TableId, name: &str) -> Verdict<usize> {
-        let row = self.indexes[table as usize].get(name).copied();
-        row.ok_or_else(|| format!("it names the unknown {} \"{name}\"", table.spec().singular))
+    fn pool_of(&self, order: usize, wagon: usize) -> Pool {
+        Pool { period: self.periods[&self.scenario.demands[order].period], wagon }
     }
 
-    /// The period and the type of wagon in a row of results.
-    fn pool(&self, row: Row<'_>) -> Verdict<[usize; 2]> {
-        Ok([self.row(TableId::Periods, row.text("period"))?, self.row(TableId::Wagons, row.text("wagon"))?])
+    fn has(&self, pool: Pool) -> bool {
+        pool.period < self.scenario.periods.len() && pool.wagon < self.scenario.wagons.len()
     }
 }
 
-/// What the plan's wagons do, summed from its tables.
+/// A finite number, and not below zero.
+fn is_amount(number: f64) -> bool {
+    (0.0..f64::INFINITY).contains(&number)
+}
+
+fn check(scenario: &Scenario, plan: &Plan) -> Result<Option<f64>, Faults> {
+    let Solution { decision, certificate } = part(plan)?;
+    let railway = &Railway::new(scenario);
+    railway.limits.allow(&decision.investment)?;
+    let mut tally = Tally::default();
+    for shipment in &decision.shipments {
+        tally.add_loaded(railway, shipment)?;
+    }
+    for run in &decision.empty_runs {
+        tally.add_empty(railway, run)?;
+    }
+    tally.circulates(scenario)?;
+    railway.limits.hold(&tally.used, &decision.investment)?;
+    let turnover = profit(scenario, plan, decision, &tally)?;
+    let market = Market::new(railway, certificate, Objective::Profit)?;
+    if plan.bound.is_none() {
+        return Ok(None);
+    }
+    Ok(bound_is_proven(&scenario.settings, plan, market.bound(&market.gains()), turnover)?)
+}
+
+/// The wagons of one pool at one station.
+#[derive(Default)]
+struct Moves {
+    leaving: f64,
+    arriving: f64,
+}
+
+/// What the plan's wagons do.
 #[derive(Default)]
 struct Tally {
-    carried: Vec<f64>,
-    used: FxHashMap<limits::Key, f64>,
-    /// For each pool and station, the wagons that leave and those that arrive.
-    moves: FxHashMap<([usize; 2], usize), [f64; 2]>,
-    /// For each pool and link, the loaded wagons.
-    loaded: FxHashMap<([usize; 2], usize), f64>,
-    /// Loaded and empty.
-    running: [f64; 2],
+    used: FxHashMap<Limit, f64>,
+    moves: FxHashMap<(Pool, usize), Moves>,
+    loaded_running: f64,
+    empty_running: f64,
 }
 
 impl Tally {
-    fn count(&mut self, pool: [usize; 2], ends: [usize; 2], uses: Vec<(limits::Key, f64)>, wagons: f64) {
-        for (way, node) in ends.into_iter().enumerate() {
-            self.moves.entry((pool, node)).or_default()[way] += wagons;
+    fn add_loaded(&mut self, railway: &Railway<'_>, shipment: &Shipment) -> Verdict {
+        let scenario = railway.scenario;
+        let order = scenario.demands.get(shipment.order).ok_or("a shipment belongs to no order")?;
+        let fault = |what: &str| format!("a shipment of \"{}\" {what}", order.name);
+        let load = shipment.load(scenario).ok_or_else(|| fault("is in a wagon that does not take its cargo"))?;
+        if !is_amount(shipment.wagons) {
+            return Err(fault("has no number of wagons of 0 or more"));
         }
-        uses.into_iter().for_each(|(key, each)| *self.used.entry(key).or_default() += wagons * each);
-    }
-}
-
-pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
-    let railway = &Railway::new(scenario);
-    let limits = Limits::new(railway, plan)?;
-    let freedoms = routes::freedoms(railway)?;
-    let mut tally = Tally { carried: vec![0.0; scenario.demands.len()], ..Tally::default() };
-    shipments(railway, plan, &limits, &freedoms, &mut tally)?;
-    flows(railway, plan, &limits, &mut tally)?;
-    for (&([period, wagon], node), &[leaving, arriving]) in &tally.moves {
-        if !agree(leaving, arriving, 1.0) {
-            let (period, wagon) = (&scenario.periods[period].name, &scenario.wagons[wagon].name);
-            let node = &scenario.nodes[node].name;
-            return Err(format!("in {period}, {leaving} wagons {wagon} leave \"{node}\", but {arriving} arrive"));
-        }
-    }
-    limits.hold(&tally.used)?;
-    figure_is(plan, "invested", limits.spent, 1.0)?;
-    let turnover = profit(scenario, plan, &tally)?;
-    if !scenario.settings.buys_modules() && plan.bound.is_some() {
-        bound_is_proven(&scenario.settings, plan, bound::proven(railway, plan, &limits, &freedoms)?, turnover)?;
-    }
-    Ok(())
-}
-
-fn shipments(
-    railway: &Railway<'_>,
-    plan: &Plan,
-    limits: &Limits<'_>,
-    freedoms: &[Freedom],
-    tally: &mut Tally,
-) -> Verdict {
-    for row in rows(plan, "shipments")? {
-        let (order, pool) = (railway.row(TableId::Demands, row.text("demand"))?, railway.pool(row)?);
-        let (demand, wagons) = (&railway.scenario.demands[order], row.amount("wagons")?);
-        let fault = |what: &str| format!("a shipment of \"{}\" {what}", demand.name);
-        let taken = routes::walk(railway, row.text("from"), row.names("links"), row.text("to"))?;
-        if !freedoms[order].allows(&taken) {
+        let taken = routes::walk(scenario, [shipment.from, shipment.to], shipment.links.iter().copied());
+        let taken = taken.ok_or_else(|| fault("does not lead from its origin to its destination over open links"))?;
+        if !railway.freedoms[shipment.order].allows(&taken) {
             return Err(fault("takes a route that is not open to it"));
         }
-        let mut loads = railway.scenario.loads.iter();
-        let load = loads.find(|load| load.cargo == demand.cargo && *load.wagon == *row.text("wagon"));
-        let load = load.ok_or_else(|| fault("is in a wagon that does not take its cargo"))?.capacity;
-        if *demand.period != *row.text("period") || !agree(row.amount("volume")?, wagons * load, 0.0) {
-            return Err(fault("has the wrong period or volume"));
-        }
-        tally.carried[order] += wagons * load;
-        tally.running[0] += wagons * routes::cost(railway, pool, &taken.steps);
-        taken.steps.iter().for_each(|step| *tally.loaded.entry((pool, step.0)).or_default() += wagons);
-        let uses = [limits.of_run(pool, &taken.steps), limits.at_ends(order, pool, taken.ends, load)?].concat();
-        tally.count(pool, taken.ends, uses, wagons);
+        let pool = railway.pool_of(shipment.order, shipment.wagon);
+        let mut uses = railway.limits.of_run(pool, &taken.steps);
+        uses.extend(railway.limits.at_ends(shipment.order, pool, taken.ends, load));
+        self.loaded_running += shipment.wagons * routes::cost(scenario, pool, &taken.steps);
+        self.count(pool, taken.ends, &uses, shipment.wagons);
+        Ok(())
     }
-    Ok(())
-}
 
-/// Counts the empty wagons, and holds the loaded ones against the shipments.
-fn flows(railway: &Railway<'_>, plan: &Plan, limits: &Limits<'_>, tally: &mut Tally) -> Verdict {
-    for row in rows(plan, "flows")? {
-        let (link, pool) = (railway.row(TableId::Links, row.text("link"))?, railway.pool(row)?);
-        let empty = [row.amount("empty_forward")?, row.amount("empty_backward")?];
-        let loaded = tally.loaded.remove(&(pool, link)).unwrap_or(0.0);
-        if !agree(row.amount("loaded")?, loaded, 0.0) || !agree(row.amount("empty")?, empty[0] + empty[1], 0.0) {
-            return Err(format!("the wagons on \"{}\" do not add up", row.text("link")));
+    fn add_empty(&mut self, railway: &Railway<'_>, run: &EmptyRun) -> Verdict {
+        let scenario = railway.scenario;
+        let pool = Pool { period: run.period, wagon: run.wagon };
+        let link = scenario.links.get(run.link).filter(|_| railway.has(pool) && is_amount(run.wagons));
+        let link = link.ok_or("an empty run has no true link, period, type or number of wagons")?;
+        let step = (run.link, usize::from(run.backward));
+        if !routes::is_open(scenario, step) {
+            return Err(format!("empty wagons run where \"{}\" is closed", link.name));
         }
-        for (way, wagons) in empty.into_iter().enumerate().filter(|way| way.1 > 0.0) {
-            let (step, section) = ((link, way), &railway.scenario.links[link]);
-            if !routes::is_open(railway, step) {
-                return Err(format!("empty wagons run where \"{}\" is closed", section.name));
+        let ends = if run.backward { [&link.to, &link.from] } else { [&link.from, &link.to] };
+        self.empty_running += run.wagons * routes::cost(scenario, pool, &[step]);
+        self.count(pool, ends.map(|end| railway.nodes[end]), &railway.limits.of_run(pool, &[step]), run.wagons);
+        Ok(())
+    }
+
+    fn count(&mut self, pool: Pool, [from, to]: [usize; 2], uses: &[(Limit, f64)], wagons: f64) {
+        self.moves.entry((pool, from)).or_default().leaving += wagons;
+        self.moves.entry((pool, to)).or_default().arriving += wagons;
+        for &(limit, each) in uses {
+            *self.used.entry(limit).or_default() += wagons * each;
+        }
+    }
+
+    fn circulates(&self, scenario: &Scenario) -> Verdict {
+        for (&(pool, node), &Moves { leaving, arriving }) in &self.moves {
+            if !leaving.is_finite() || !agree(leaving, arriving, 1.0) {
+                let period = &scenario.periods[pool.period].name;
+                let wagon = &scenario.wagons[pool.wagon].name;
+                let node = &scenario.nodes[node].name;
+                return Err(format!("in {period}, {leaving} wagons {wagon} leave \"{node}\", but {arriving} arrive"));
             }
-            let ends = [railway.row(TableId::Nodes, &section.from)?, railway.row(TableId::Nodes, &section.to)?];
-            tally.running[1] += wagons * routes::cost(railway, pool, &[step]);
-            tally.count(pool, [ends[way], ends[1 - way]], limits.of_run(pool, &[step]), wagons);
         }
+        Ok(())
     }
-    if tally.loaded.values().any(|&wagons| wagons > 0.0) {
-        return Err("its flows leave out some loaded wagons".into());
-    }
-    Ok(())
 }
 
 /// Checks each order and the lines of the profit. Returns the size of those lines.
-fn profit(scenario: &Scenario, plan: &Plan, tally: &Tally) -> Verdict<f64> {
-    let stated = rows_about(plan, "demands", scenario.demands.iter().map(|order| &order.name))?;
-    let (mut income, mut penalties) = (0.0, 0.0);
-    for ((order, &carried), row) in scenario.demands.iter().zip(&tally.carried).zip(stated) {
-        let refused = row.amount("refused")?;
-        if !agree(row.amount("carried")?, carried, 0.0) || !agree(carried + refused, order.volume, 0.0) {
-            return Err(format!("\"{}\" has {carried} carried and {refused} refused of {}", order.name, order.volume));
+fn profit(scenario: &Scenario, plan: &Plan, decision: &Decision, tally: &Tally) -> Verdict<f64> {
+    let mut income = 0.0;
+    let mut penalties = 0.0;
+    for (order, service) in scenario.demands.iter().zip(decision.service(scenario)) {
+        if !at_most(service.carried, order.volume, 0.0) {
+            return Err(format!("\"{}\" has {} carried of only {}", order.name, service.carried, order.volume));
         }
-        if order.penalty.is_none() && !agree(carried, order.volume, 0.0) {
-            return Err(format!("\"{}\" has no penalty, yet {refused} of it is refused", order.name));
+        if order.penalty.is_none() && !agree(service.carried, order.volume, 0.0) {
+            return Err(format!("\"{}\" has no penalty, yet {} of it is refused", order.name, service.refused));
         }
-        income += carried * order.tariff.unwrap_or(0.0);
-        penalties += refused * order.penalty.unwrap_or(0.0);
+        income += service.carried * order.tariff.unwrap_or(0.0);
+        penalties += service.refused * order.penalty.unwrap_or(0.0);
     }
-    let (ordered, carried) = (scenario.demands.iter().map(|order| order.volume).sum(), tally.carried.iter().sum());
-    figure_is(plan, "carried", carried, ordered)?;
-    figure_is(plan, "refused", ordered - carried, ordered)?;
-    let [loaded, empty] = tally.running;
-    cost_lines(
-        plan,
-        &[("income", income), ("penalties", -penalties), ("loaded_running", -loaded), ("empty_running", -empty)],
-    )
+    let lines = [
+        ("income", income),
+        ("penalties", -penalties),
+        ("loaded_running", -tally.loaded_running),
+        ("empty_running", -tally.empty_running),
+    ];
+    cost_lines(plan, &lines)
 }
-
-pub(super) const CHECK: super::Check = super::Check {
-    plan: |scenario, plan| {
-        check(scenario, plan)?;
-        Ok(plan.bound.filter(|_| true))
-    },
-    infeasibility: |_, _| Ok(false),
-};

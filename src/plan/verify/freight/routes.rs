@@ -1,14 +1,13 @@
 //! The routes that are open to each order.
 
-use super::Railway;
-use crate::plan::verify::Verdict;
+use super::Pool;
 use crate::plan::verify::paths::{self, Step};
-use crate::scenario::{Direction, Name, TableId};
+use crate::scenario::{Demand, Direction, NameIndex, Scenario, TableId};
 use std::collections::BTreeSet;
 
 /// False if no wagon can ever go this way.
-pub fn is_open(railway: &Railway<'_>, (link, way): Step) -> bool {
-    let link = &railway.scenario.links[link];
+pub fn is_open(scenario: &Scenario, (link, way): Step) -> bool {
+    let link = &scenario.links[link];
     let has_room = link.capacity > 0.0 || link.capacity_cost.is_some() && link.max_added != Some(0.0);
     has_room && !(way == 1 && link.direction == Direction::OneWay)
 }
@@ -19,18 +18,16 @@ pub struct Journey {
     pub steps: Vec<Step>,
 }
 
-pub fn walk(railway: &Railway<'_>, from: &str, links: &[Name], to: &str) -> Verdict<Journey> {
-    let ends = [railway.row(TableId::Nodes, from)?, railway.row(TableId::Nodes, to)?];
-    let links = links.iter().map(|name| railway.row(TableId::Links, name)).collect::<Verdict<Vec<_>>>()?;
-    match paths::walk(railway.scenario, [from, to], links.into_iter()) {
-        Some(steps) if steps.iter().all(|&step| is_open(railway, step)) => Ok(Journey { ends, steps }),
-        _ => Err(format!("a route does not lead from \"{from}\" to \"{to}\" over open links")),
-    }
+/// `None` unless the links are open and lead from the one end to the other.
+pub fn walk(scenario: &Scenario, ends: [usize; 2], links: impl Iterator<Item = usize>) -> Option<Journey> {
+    let from = &scenario.nodes.get(ends[0])?.name;
+    let to = &scenario.nodes.get(ends[1])?.name;
+    let steps = paths::walk(scenario, [from, to], links)?;
+    steps.iter().all(|&step| is_open(scenario, step)).then_some(Journey { ends, steps })
 }
 
-pub fn cost(railway: &Railway<'_>, [_, wagon]: [usize; 2], steps: &[Step]) -> f64 {
-    let scenario = railway.scenario;
-    scenario.wagons[wagon].cost_factor * steps.iter().map(|step| scenario.links[step.0].flow_cost).sum::<f64>()
+pub fn cost(scenario: &Scenario, pool: Pool, steps: &[Step]) -> f64 {
+    scenario.wagons[pool.wagon].cost_factor * steps.iter().map(|step| scenario.links[step.0].flow_cost).sum::<f64>()
 }
 
 /// Where one order may go.
@@ -48,27 +45,24 @@ impl Freedom {
 }
 
 /// For each order.
-pub fn freedoms(railway: &Railway<'_>) -> Verdict<Vec<Freedom>> {
-    let scenario = railway.scenario;
-    let mut paths = vec![Vec::new(); scenario.demands.len()];
-    for path in &scenario.paths {
-        paths[railway.row(TableId::Demands, &path.demand)?].push(&path.links);
-    }
-    let mut ends: Vec<_> =
-        scenario.demands.iter().map(|it| [&it.from, &it.to].map(|end| BTreeSet::from([end]))).collect();
+pub fn freedoms(scenario: &Scenario, nodes: &NameIndex) -> Vec<Freedom> {
+    let orders = scenario.index(TableId::Demands);
+    let links = scenario.index(TableId::Links);
+    let own_ends = |order: &Demand| [nodes[&order.from], nodes[&order.to]];
+    let mut ends = Vec::from_iter(scenario.demands.iter().map(|it| own_ends(it).map(|end| BTreeSet::from([end]))));
     for end in &scenario.order_ends {
-        ends[railway.row(TableId::Demands, &end.demand)?][end.role as usize].insert(&end.node);
+        ends[orders[&end.demand]][end.role as usize].insert(nodes[&end.node]);
     }
-    let mut freedoms = Vec::new();
-    for ((order, paths), [origins, destinations]) in scenario.demands.iter().zip(paths).zip(ends) {
-        let mut free_ends = Vec::new();
-        for [from, to] in origins.iter().flat_map(|&from| destinations.iter().map(move |&to| [from, to])) {
-            if paths.is_empty() || [from, to] != [&order.from, &order.to] {
-                free_ends.push([railway.row(TableId::Nodes, from)?, railway.row(TableId::Nodes, to)?]);
-            }
-        }
-        let listed = paths.into_iter().filter_map(|links| walk(railway, &order.from, links, &order.to).ok()).collect();
-        freedoms.push(Freedom { listed, free_ends });
+    let without_paths = |[origins, destinations]: &[BTreeSet<usize>; 2]| {
+        let pairs = origins.iter().flat_map(|&from| destinations.iter().map(move |&to| [from, to]));
+        Freedom { listed: Vec::new(), free_ends: pairs.collect() }
+    };
+    let mut freedoms = Vec::from_iter(ends.iter().map(without_paths));
+    for path in &scenario.paths {
+        let order = orders[&path.demand];
+        let own = own_ends(&scenario.demands[order]);
+        freedoms[order].free_ends.retain(|&ends| ends != own);
+        freedoms[order].listed.extend(walk(scenario, own, path.links.iter().map(|link| links[link])));
     }
-    Ok(freedoms)
+    freedoms
 }

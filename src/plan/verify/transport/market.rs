@@ -1,19 +1,24 @@
 //! What a transport scenario offers and asks, worked out from its rows.
 
-use crate::plan::verify::paths::Step;
-use crate::plan::verify::reading::Row;
+use crate::plan::verify::paths::{Exits, Step};
 use crate::scenario::{Direction, Name, NameIndex, Scenario, Supply, Surcharge, TableId};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 /// How far a sum of shipments may be off, as a share of it.
-const SUM_ROUNDING: f64 = 1e-11;
+pub const SUM_ROUNDING: f64 = 1e-11;
 
 /// A product and a node's row.
 pub type Place<'a> = (&'a Name, usize);
 
-/// What has one load: a link's row, 1 for the way back along a duplex link and otherwise 0, and a period.
-pub type Stretch = (usize, usize, usize);
+/// What has one load.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Stretch {
+    pub link: usize,
+    /// True only for the way back along a duplex link.
+    pub backward: bool,
+    pub period: usize,
+}
 
 /// One side of a node's trade in a product, period by period.
 pub struct Account {
@@ -24,22 +29,23 @@ pub struct Account {
 
 pub struct Market<'a> {
     pub scenario: &'a Scenario,
-    pub nodes: NameIndex,
-    pub links: NameIndex,
-    /// Empty if the supplies name no period. There is then one.
-    period_names: NameIndex,
+    pub exits: Exits,
+    /// 1 if the supplies name no period.
     pub periods: usize,
     pub sources: IndexMap<Place<'a>, Account>,
     pub consumers: IndexMap<Place<'a>, Account>,
     /// By ends, and product or nothing.
     lanes: FxHashMap<(usize, usize, &'a str), f64>,
     /// By link.
+    pub flow_costs: Vec<f64>,
+    /// By link.
     pub surcharges: Vec<Vec<&'a Surcharge>>,
 }
 
 impl<'a> Market<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
-        let (nodes, links) = (scenario.index(TableId::Nodes), scenario.index(TableId::Links));
+        let nodes = scenario.index(TableId::Nodes);
+        let links = scenario.index(TableId::Links);
         let is_timed = scenario.supplies.iter().any(|row| !row.period.is_empty());
         let period_names = if is_timed { scenario.index(TableId::Periods) } else { NameIndex::default() };
         let periods = period_names.len().max(1);
@@ -53,20 +59,32 @@ impl<'a> Market<'a> {
             let accounts = rows.iter().map(|(&place, rows)| (place, Account::new(rows, periods, sign, cost)));
             accounts.filter(|(_, account)| account.total() > 0.0).collect()
         };
-        let (sources, consumers) = (side(1.0, |row| row.stock_cost), side(-1.0, |row| row.backlog_cost));
         let lanes = scenario.lanes.iter().map(|it| ((nodes[&it.from], nodes[&it.to], &*it.product), it.cost)).collect();
         let mut surcharges = vec![Vec::new(); scenario.links.len()];
-        scenario.surcharges.iter().for_each(|row| surcharges[links[&row.link]].push(row));
-        Self { scenario, nodes, links, period_names, periods, sources, consumers, lanes, surcharges }
+        for row in &scenario.surcharges {
+            surcharges[links[&row.link]].push(row);
+        }
+        Self {
+            scenario,
+            exits: Exits::new(scenario, &nodes),
+            periods,
+            sources: side(1.0, |row| row.stock_cost),
+            consumers: side(-1.0, |row| row.backlog_cost),
+            lanes,
+            flow_costs: scenario.links.iter().map(|link| link.flow_cost).collect(),
+            surcharges,
+        }
     }
 
-    pub fn period(&self, row: Row<'_>) -> Option<usize> {
-        if self.periods > 1 { self.period_names.get(row.text("period")).copied() } else { Some(0) }
-    }
-
-    /// A row's product, at the node in one of its columns.
-    pub fn place<'p>(&self, row: Row<'p>, column: &str) -> Option<Place<'p>> {
-        Some((row.name("product")?, *self.nodes.get(row.text(column))?))
+    /// The same limits, with all that is allowed made free.
+    pub fn without_costs(mut self) -> Self {
+        let accounts = self.sources.values_mut().chain(self.consumers.values_mut());
+        let delays = accounts.flat_map(|account| account.carry_over.iter_mut().flatten());
+        for cost in delays.chain(self.lanes.values_mut()).chain(&mut self.flow_costs) {
+            *cost = 0.0;
+        }
+        self.surcharges.fill(Vec::new());
+        self
     }
 
     pub fn is_stable(&self) -> bool {
@@ -84,9 +102,10 @@ impl<'a> Market<'a> {
 
     /// `None` if the link cannot be taken that way.
     pub fn stretch(&self, (link, way): Step, period: usize) -> Option<Stretch> {
-        let (row, is_back) = (&self.scenario.links[link], way == 1);
+        let row = self.scenario.links.get(link)?;
+        let is_back = way == 1;
         let is_open = row.capacity > 0.0 && !(is_back && row.direction == Direction::OneWay);
-        is_open.then_some((link, usize::from(is_back && row.direction == Direction::Duplex), period))
+        is_open.then_some(Stretch { link, backward: is_back && row.direction == Direction::Duplex, period })
     }
 
     /// A load that passes the start of a surcharge only by rounding counts as lying at it.

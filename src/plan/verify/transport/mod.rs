@@ -2,55 +2,67 @@
 
 mod bound;
 mod market;
+mod shortfall;
 
 use super::claims::{bound_is_proven, cost_lines};
 use super::paths::walk;
-use super::reading::{Row, figure_is, link_rows, rows};
-use super::{Verdict, agree, at_most};
+use super::{Check, Faults, Verdict, agree, at_most, part};
 use crate::plan::Plan;
+use crate::plan::solution::transport::{Bill, Shipment, Solution};
 use crate::scenario::Scenario;
-use market::{Market, Place, Stretch};
+use bound::Trade;
+use market::{Market, Place, SUM_ROUNDING, Stretch};
 use rustc_hash::FxHashMap;
+
+pub(super) const CHECK: Check = Check { plan: check, infeasibility: shortfall::check };
 
 /// No limit is held tighter than the tolerance of this share of all the traffic.
 const LEAST_SIZE: f64 = 1e-4;
 
-pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
+fn check(scenario: &Scenario, plan: &Plan) -> Result<Option<f64>, Faults> {
+    let Solution { decision, certificate, side_results } = part(plan)?;
     let market = Market::new(scenario);
     let mut tally = Tally::default();
-    for row in rows(plan, "shipments")? {
-        tally
-            .add(&market, row)
-            .ok_or_else(|| row.fault("is not a way from a source to a consumer, at its true cost"))?;
+    for (number, shipment) in (1..).zip(&decision.shipments) {
+        let fault = || format!("its shipment {number} is not a way from a source to a consumer");
+        tally.add(&market, shipment).ok_or_else(fault)?;
     }
-    let surcharges = tally.links(&market, plan)?;
-    let (stock, backlog) = (tally.stock(&market, plan)?, tally.backlog(&market, plan)?);
+    let bill = Bill {
+        carriage: tally.carriage,
+        surcharges: tally.links(&market)?,
+        stock: tally.stock(&market)?,
+        backlog: tally.backlog(&market)?,
+    };
     if market.is_stable() {
         tally.shares(&market)?;
     }
-    let lines = [("carriage", tally.carriage), ("surcharges", surcharges), ("stock", stock), ("backlog", backlog)];
-    cost_lines(plan, &lines)?;
-    figure_is(plan, "delivered", market.need(), 1.0)?;
-    if !scenario.settings.buys_modules() && plan.bound.is_some() {
-        bound_is_proven(&scenario.settings, plan, bound::proven(&market, plan)?, 1.0)?;
+    cost_lines(plan, &bill.lines())?;
+    if let Some(unrestricted) = &side_results.unrestricted {
+        compare(&market, unrestricted, &bill)?;
     }
-    Ok(())
+    let trade = Trade::new(&market, certificate)?;
+    if plan.bound.is_none() {
+        return Ok(None);
+    }
+    Ok(bound_is_proven(&scenario.settings, plan, trade.bound(f64::INFINITY), 1.0)?)
 }
 
+/// The plan without stable suppliers is not kept, so this asks only that its bill could be true.
+fn compare(market: &Market, unrestricted: &Bill, own: &Bill) -> Verdict {
+    let is_possible = market.is_stable()
+        && unrestricted.lines().iter().all(|line| is_amount(line.1))
+        && (unrestricted.surcharges == 0.0 || !market.scenario.surcharges.is_empty())
+        && at_most(unrestricted.total(), own.total(), 1.0);
+    if is_possible { Ok(()) } else { Err("its cost without stable suppliers cannot be true".into()) }
+}
+
+/// A finite number, and not below zero.
+fn is_amount(number: f64) -> bool {
+    (0.0..f64::INFINITY).contains(&number)
+}
+
+/// By place and period.
 type ByPlace<'a> = FxHashMap<(Place<'a>, usize), f64>;
-
-/// One column of the table of sources or consumers, by place and period.
-fn stated<'a>(market: &Market, plan: &'a Plan, name: &str, column: &str) -> Verdict<ByPlace<'a>> {
-    let mut figures = ByPlace::default();
-    for row in rows(plan, name)? {
-        let key = market.place(row, "node").zip(market.period(row));
-        let key = key.ok_or_else(|| row.fault("names an unknown node or period"))?;
-        if figures.insert(key, row.amount(column)?).is_some() {
-            return Err(row.fault("repeats an earlier one"));
-        }
-    }
-    Ok(figures)
-}
 
 fn look_up<'a>(figures: &ByPlace<'a>, place: Place<'a>, period: usize) -> f64 {
     figures.get(&(place, period)).copied().unwrap_or(0.0)
@@ -68,80 +80,83 @@ struct Tally<'a> {
 }
 
 impl<'a> Tally<'a> {
-    fn add(&mut self, market: &Market<'a>, row: Row<'a>) -> Option<()> {
-        let (source, consumer) = (market.place(row, "from")?, market.place(row, "to")?);
-        let (period, volume) = (market.period(row)?, row.amount("volume").ok()?);
-        market.sources.get(&source).and(market.consumers.get(&consumer))?;
-        let route: Vec<usize> =
-            row.names("links").iter().map(|name| market.links.get(name).copied()).collect::<Option<_>>()?;
+    fn add(&mut self, market: &Market<'a>, shipment: &'a Shipment) -> Option<()> {
+        let Shipment { ref product, from, to, period, ref links, volume } = *shipment;
+        let scenario = market.scenario;
+        let source = (product, from);
+        let consumer = (product, to);
+        let has_ends = market.sources.contains_key(&source) && market.consumers.contains_key(&consumer);
+        if !has_ends || period >= market.periods || !is_amount(volume) {
+            return None;
+        }
         let mut cost = 0.0;
-        if route.is_empty() {
-            cost = market.lane(source.0, source.1, consumer.1)?;
+        if links.is_empty() {
+            cost = market.lane(product, from, to)?;
         } else {
-            for step in walk(market.scenario, [row.text("from"), row.text("to")], route.into_iter())? {
+            for step in walk(scenario, [from, to].map(|end| &*scenario.nodes[end].name), links.iter().copied())? {
                 *self.loads.entry(market.stretch(step, period)?).or_default() += volume;
-                cost += market.scenario.links[step.0].flow_cost;
+                cost += market.flow_costs[step.0];
             }
         }
         self.carriage += volume * cost;
         *self.sent.entry((source, period)).or_default() += volume;
         *self.received.entry((consumer, period)).or_default() += volume;
-        self.pairs.entry((consumer, source.1)).or_insert_with(|| vec![0.0; market.periods])[period] += volume;
-        row.states("unit_cost", cost, 0.0).ok()
+        self.pairs.entry((consumer, from)).or_insert_with(|| vec![0.0; market.periods])[period] += volume;
+        Some(())
     }
 
-    /// Returns the surcharges.
-    fn links(&self, market: &Market, plan: &Plan) -> Verdict<f64> {
-        let (links, size) = (&market.scenario.links, LEAST_SIZE * market.need());
-        let (mut totals, mut surcharges) = (vec![0.0; links.len()], 0.0);
-        for (&(link, ..), &load) in &self.loads {
-            let (name, capacity) = (&links[link].name, links[link].capacity);
-            if !at_most(load, capacity, size) {
-                return Err(format!("it puts {load} on {name}, which can carry only {capacity}"));
+    /// Holds each link to its capacity. Returns the surcharges.
+    fn links(&self, market: &Market) -> Verdict<f64> {
+        let size = LEAST_SIZE * market.need();
+        let mut surcharges = 0.0;
+        for (stretch, &load) in &self.loads {
+            let link = &market.scenario.links[stretch.link];
+            if !at_most(load, link.capacity, size) {
+                return Err(format!("it puts {load} on {}, which can carry only {}", link.name, link.capacity));
             }
-            totals[link] += load;
-            surcharges += market.surcharge(link, market.billed_load(link, load));
+            surcharges += market.surcharge(stretch.link, market.billed_load(stretch.link, load));
         }
-        let stated = if links.is_empty() { Vec::new() } else { link_rows(market.scenario, plan)? };
-        stated.into_iter().zip(totals).try_for_each(|(row, load)| row.states("load", load, size))?;
         Ok(surcharges)
     }
 
-    /// Holds each source to its output and its stated stock. Returns the cost of that.
-    fn stock(&self, market: &Market<'a>, plan: &'a Plan) -> Verdict<f64> {
-        let stocks = if market.periods > 1 { stated(market, plan, "sources", "stock")? } else { ByPlace::default() };
-        let (size, mut cost) = (LEAST_SIZE * market.need(), 0.0);
+    /// Holds each source to its output, with the least stock that lets it send what it does. Returns the cost of that.
+    fn stock(&self, market: &Market<'a>) -> Verdict<f64> {
+        let size = LEAST_SIZE * market.need();
+        let mut cost = 0.0;
         for (&place, account) in &market.sources {
-            let mut held = 0.0;
-            for period in 0..market.periods {
-                let (sent, kept) = (look_up(&self.sent, place, period), look_up(&stocks, place, period));
-                let (at_hand, what) = (held + account.amounts[period], || market.describe(place, period));
-                if !at_most(sent + kept, at_hand, size) {
-                    return Err(format!("it sends or keeps {} of {}, but has only {at_hand}", sent + kept, what()));
-                } else if kept > 0.0 {
-                    cost += kept * account.carry_over[period].ok_or_else(|| format!("{} cannot be kept", what()))?;
+            let mut kept = 0.0;
+            for (period, &output) in account.amounts.iter().enumerate().rev() {
+                let wanted = look_up(&self.sent, place, period) + kept;
+                let keeping = period.checked_sub(1).and_then(|earlier| account.carry_over[earlier]);
+                if keeping.is_none() && !at_most(wanted, output, size) {
+                    let what = market.describe(place, period);
+                    return Err(format!("it sends or keeps {wanted} of {what}, but has only {output}"));
                 }
-                held = kept;
+                let lacking = wanted - output;
+                kept = if keeping.is_some() && lacking > SUM_ROUNDING * output { lacking } else { 0.0 };
+                cost += kept * keeping.unwrap_or(0.0);
             }
         }
         Ok(cost)
     }
 
     /// Sees that each consumer gets all, nothing early, and nothing late unless it may. Returns the cost of the backlog.
-    fn backlog(&self, market: &Market<'a>, plan: &'a Plan) -> Verdict<f64> {
-        let backlogs =
-            if market.periods > 1 { stated(market, plan, "consumers", "backlog")? } else { ByPlace::default() };
-        let (least_size, mut cost) = (LEAST_SIZE * LEAST_SIZE * market.need(), 0.0);
+    fn backlog(&self, market: &Market<'a>) -> Verdict<f64> {
+        let least_size = LEAST_SIZE * LEAST_SIZE * market.need();
+        let mut cost = 0.0;
         for (&place, account) in &market.consumers {
-            let (mut owed, size) = (0.0, account.total().max(least_size));
+            let total = account.total();
+            let mut owed = 0.0;
             for period in 0..market.periods {
                 owed += account.amounts[period] - look_up(&self.received, place, period);
-                let (backlog, what) = (look_up(&backlogs, place, period), || market.describe(place, period));
-                if !agree(backlog, owed, size) {
-                    return Err(format!("the need for {} less what arrives is {owed}, not {backlog}", what()));
-                } else if backlog > 0.0 {
-                    cost +=
-                        backlog * account.carry_over[period].ok_or_else(|| format!("{} may not be late", what()))?;
+                match account.carry_over[period] {
+                    Some(waiting) if owed > SUM_ROUNDING * total => cost += owed * waiting,
+                    _ if agree(owed, 0.0, total.max(least_size)) => {}
+                    _ => {
+                        let what = market.describe(place, period);
+                        let rule = if owed > 0.0 { "it may not be late" } else { "nothing may be early" };
+                        return Err(format!("the need for {what} less what arrives is {owed}, and {rule}"));
+                    }
                 }
             }
         }
@@ -151,11 +166,15 @@ impl<'a> Tally<'a> {
     fn shares(&self, market: &Market<'a>) -> Verdict {
         for (&(place, supplier), deliveries) in &self.pairs {
             let account = &market.consumers[&place];
-            let (mut needed, mut delivered, mut share) = (0.0, 0.0, 0.0);
+            let mut needed = 0.0;
+            let mut delivered = 0.0;
+            let mut share = 0.0;
             for (period, (need, delivery)) in account.amounts.iter().zip(deliveries).enumerate() {
-                (needed, delivered) = (needed + need, delivered + delivery);
+                needed += need;
+                delivered += delivery;
                 if !at_most(share * needed, delivered, account.total()) {
-                    let (name, what) = (&market.scenario.nodes[supplier].name, market.describe(place, period));
+                    let name = &market.scenario.nodes[supplier].name;
+                    let what = market.describe(place, period);
                     return Err(format!("the share of {name} in {what} falls, though suppliers must be stable"));
                 }
                 share = if needed > 0.0 { delivered / needed } else { 0.0 };
@@ -164,11 +183,3 @@ impl<'a> Tally<'a> {
         Ok(())
     }
 }
-
-pub(super) const CHECK: super::Check = super::Check {
-    plan: |scenario, plan| {
-        check(scenario, plan)?;
-        Ok(plan.bound.filter(|_| true))
-    },
-    infeasibility: |_, _| Ok(false),
-};

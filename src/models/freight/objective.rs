@@ -4,18 +4,19 @@
 //! prices their digits. Plans and bounds are always valued at the true prices, so a cap that is too low shows as an
 //! open gap, and the program is then solved again in a larger unit of money, under a higher cap.
 
-use super::problem::{Haul, Pool, Problem};
-use super::track::Arc;
+use super::instance::{Haul, Instance, Pool};
+use super::track::Section;
+use crate::graph::typed::ArcId;
 use crate::models::general::typical;
 use crate::optim::scale_of;
 
 /// The cap, in units of money. Rounding at this size stays below the solver's tolerance.
 const CAP: f64 = 65_536.0;
-/// The unit of money grows by this factor from one aim to the next.
+/// The unit of money grows by this factor from one objective to the next.
 const COARSENING: f64 = 1024.0;
 
 #[derive(Clone)]
-pub struct Aim {
+pub struct Objective {
     /// How much 1 stands for in the program.
     pub money: f64,
     /// Whether the orders without a penalty must be carried in full.
@@ -28,37 +29,37 @@ pub struct Aim {
     pub is_capped: bool,
 }
 
-impl Aim {
+impl Objective {
     /// The profit, in the scenario's own money and with no cap.
-    pub fn true_profit(problem: &Problem<'_>) -> Self {
-        Self::profit(problem, 1.0, f64::INFINITY)
+    pub fn true_profit(instance: &Instance<'_>) -> Self {
+        Self::profit(instance, 1.0, f64::INFINITY)
     }
 
     /// The profit under ever higher caps. The last leaves every price as it is.
-    pub fn capped_profits(problem: &Problem<'_>) -> impl Iterator<Item = Self> {
-        let in_unit = |money: f64| Self::profit(problem, money, CAP * money);
+    pub fn capped_profits(instance: &Instance<'_>) -> impl Iterator<Item = Self> {
+        let in_unit = |money: f64| Self::profit(instance, money, CAP * money);
         let next = move |last: &Self| last.is_capped.then(|| in_unit(COARSENING * last.money));
-        std::iter::successors(Some(in_unit(usual_money(problem))), next)
+        std::iter::successors(Some(in_unit(usual_money(instance))), next)
     }
 
     /// The volume carried of the orders that may not be refused, whatever it costs.
-    pub fn firm_volume(problem: &Problem<'_>) -> Self {
+    pub fn firm_volume(instance: &Instance<'_>) -> Self {
         Self {
-            money: scale_of(usual_load(problem)),
+            money: scale_of(usual_load(instance)),
             binds_firm_orders: false,
-            worth: (0..problem.hauls_of_order.len()).map(|order| f64::from(problem.is_firm(order))).collect(),
+            worth: (0..instance.hauls_of_order.len()).map(|order| f64::from(instance.is_firm(order))).collect(),
             most_running: 0.0,
             is_capped: false,
         }
     }
 
-    fn profit(problem: &Problem<'_>, money: f64, cap: f64) -> Self {
-        let orders = 0..problem.hauls_of_order.len();
-        let load = usual_load(problem);
-        let capped_worth = |order| true_worth(problem, order).min(cap / load);
-        let dearest_load = load * orders.clone().map(|order| true_worth(problem, order)).fold(0.0, f64::max);
-        let dearest_arc = problem.track.arcs.iter().map(|arc| arc.cost).fold(0.0, f64::max);
-        let dearest_wagon = problem.scenario.wagons.iter().map(|wagon| wagon.cost_factor).fold(0.0, f64::max);
+    fn profit(instance: &Instance<'_>, money: f64, cap: f64) -> Self {
+        let orders = 0..instance.hauls_of_order.len();
+        let load = usual_load(instance);
+        let capped_worth = |order| true_worth(instance, order).min(cap / load);
+        let dearest_load = load * orders.clone().map(|order| true_worth(instance, order)).fold(0.0, f64::max);
+        let dearest_arc = arc_costs(instance).fold(0.0, f64::max);
+        let dearest_wagon = instance.scenario.wagons.iter().map(|wagon| wagon.cost_factor).fold(0.0, f64::max);
         Self {
             money,
             binds_firm_orders: true,
@@ -73,36 +74,39 @@ impl Aim {
         haul.load * self.worth[haul.order]
     }
 
-    /// A running cost as this aim counts it, which is never more than it is.
+    /// A running cost as this objective counts it, which is never more than it is.
     pub fn capped(&self, cost: f64) -> f64 {
         cost.min(self.most_running)
     }
 
-    pub fn running_cost(&self, problem: &Problem<'_>, pool: Pool, route: &[u32]) -> f64 {
-        problem.track.along(route).map(|arc| self.arc_cost(problem, pool, arc)).sum()
+    pub fn running_cost(&self, instance: &Instance<'_>, pool: Pool, route: &[ArcId]) -> f64 {
+        instance.track.along(route).map(|section| self.arc_cost(instance, pool, section)).sum()
     }
 
-    pub fn arc_cost(&self, problem: &Problem<'_>, pool: Pool, arc: &Arc) -> f64 {
-        self.capped(arc.cost * problem.scenario.wagons[pool.wagon].cost_factor)
+    pub fn arc_cost(&self, instance: &Instance<'_>, pool: Pool, section: &Section) -> f64 {
+        self.capped(section.cost * instance.scenario.wagons[pool.wagon].cost_factor)
     }
 }
 
-fn true_worth(problem: &Problem<'_>, order: usize) -> f64 {
-    let order = &problem.scenario.demands[order];
+fn true_worth(instance: &Instance<'_>, order: usize) -> f64 {
+    let order = &instance.scenario.demands[order];
     order.tariff.unwrap_or(0.0) + order.penalty.unwrap_or(0.0)
 }
 
-fn usual_load(problem: &Problem<'_>) -> f64 {
-    lower_median(problem.hauls.iter().map(|haul| haul.load)).unwrap_or(1.0)
+fn arc_costs(instance: &Instance<'_>) -> impl Iterator<Item = f64> {
+    instance.track.open_arcs().map(|arc| instance.track.sections[arc].cost)
+}
+
+fn usual_load(instance: &Instance<'_>) -> f64 {
+    lower_median(instance.hauls.iter().map(|haul| haul.load)).unwrap_or(1.0)
 }
 
 /// The lesser of a usual income and a usual running cost, as one huge price can sway only one of the two.
-fn usual_money(problem: &Problem<'_>) -> f64 {
-    let load = usual_load(problem);
-    let incomes = (0..problem.hauls_of_order.len()).map(|order| load * true_worth(problem, order));
-    let running = problem.hauls.iter().map(|haul| problem.running_cost(haul.pool, &haul.routes[0]));
-    let arcs = problem.track.arcs.iter().map(|arc| arc.cost);
-    let running = lower_median(running).or_else(|| lower_median(arcs));
+fn usual_money(instance: &Instance<'_>) -> f64 {
+    let load = usual_load(instance);
+    let incomes = (0..instance.hauls_of_order.len()).map(|order| load * true_worth(instance, order));
+    let running = instance.hauls.iter().map(|haul| instance.running_cost(haul.pool, &haul.routes[0]));
+    let running = lower_median(running).or_else(|| lower_median(arc_costs(instance)));
     let usual = [lower_median(incomes), running].into_iter().flatten().reduce(f64::min);
     scale_of(usual.unwrap_or(1.0))
 }

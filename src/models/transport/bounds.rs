@@ -1,0 +1,78 @@
+//! Turns prices into lower bounds and shipments into upper ones, for the incumbent to keep the best of each.
+
+use super::instance::Instance;
+use super::master::Master;
+use super::prices::Prices;
+use super::pricing::Quotes;
+use super::results;
+use super::shipment::{Shipment, Totals};
+use crate::models::general::too_far_apart;
+use crate::models::incumbent::Incumbent;
+use crate::models::{Halt, Monitor};
+
+pub struct Bounds<'a, 'm> {
+    pub instance: &'a Instance<'a>,
+    pub best: Incumbent<'a, 'm, Vec<Shipment>, Proof>,
+}
+
+pub struct Proof {
+    pub prices: Prices,
+    /// What a unit of each order costs at the prices.
+    pub unit_costs: Vec<f64>,
+    pub bound: f64,
+}
+
+impl<'a, 'm> Bounds<'a, 'm> {
+    pub fn new(instance: &'a Instance<'a>, monitor: &'a mut Monitor<'m>) -> Self {
+        let preview = |shipments: &Vec<Shipment>, proof: Option<&Proof>| {
+            proof.map(|proof| results::preview(instance, shipments, &proof.prices)).unwrap_or_default()
+        };
+        Self { instance, best: Incumbent::new(monitor, preview) }
+    }
+
+    pub fn has_plan(&self) -> bool {
+        self.best.best().is_some()
+    }
+
+    /// There is one as soon as every order has had a quote.
+    pub fn proof(&self) -> Result<&Proof, Halt> {
+        self.best.certificate().ok_or_else(too_far_apart)
+    }
+
+    /// Returns the quotes at these prices, and notes the bound that they prove.
+    pub fn quote(&mut self, prices: &Prices) -> Quotes {
+        let quotes = Quotes::new(self.instance, prices);
+        let bound = prices.bound(self.instance, quotes.unit_costs());
+        self.best.monitor.next_round();
+        // Of two sets that prove as much, the later is the less marked by the penalty on shortage.
+        self.best.restate(bound, || Proof { prices: prices.clone(), unit_costs: quotes.unit_costs().collect(), bound });
+        quotes
+    }
+
+    pub fn offer(&mut self, shipments: Vec<Shipment>) {
+        let cost = Totals::new(self.instance, &shipments).bill(self.instance).total();
+        self.best.offer(cost, shipments);
+    }
+
+    /// Solves the master, offers its mix if that is a plan, and returns its prices.
+    pub fn mix(&mut self, master: &mut Master) -> Result<Prices, Halt> {
+        let prices = master.solve(self.best.stop())?;
+        let Some(shipments) = master.shipments() else { return Ok(prices) };
+        self.offer(shipments);
+        if !master.allows_shortage() {
+            return Ok(prices);
+        }
+        master.bar_shortage()?;
+        self.mix(master)
+    }
+
+    /// Restates the proof in the lowest prices of goods that give it.
+    pub fn lower_prices(&mut self) -> Result<(), Halt> {
+        let prices = &self.proof()?.prices;
+        let lowered = prices.clone().lowered(self.instance);
+        if lowered.goods != prices.goods {
+            self.quote(&lowered);
+        }
+        Ok(())
+    }
+}

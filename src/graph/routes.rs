@@ -1,11 +1,13 @@
 //! The shortest, the k shortest and disjoint paths, where links may be parallel or one-way.
+//!
+//! They serve the editor, which knows nodes and links by their rows.
 
 use petgraph::algo::{astar, dijkstra};
 use petgraph::graph::{DiGraph, EdgeIndex, EdgeReference, NodeIndex};
 use petgraph::visit::{EdgeFiltered, EdgeRef};
 use std::collections::BTreeSet;
 
-/// Searches count in whole steps, this many to the longest link, so that rounding cannot make a negative cycle.
+/// Searches count in integer steps, this many to the longest link, so that rounding cannot make a negative cycle.
 const STEPS: f64 = 1e12;
 
 #[derive(Clone, Copy, Debug)]
@@ -39,10 +41,11 @@ struct Step {
     cost: i64,
 }
 
-/// An arc of the flow network in which disjoint paths are found. Its neighbour in the list is its reverse.
+/// An arc of the flow network in which disjoint paths are found.
 #[derive(Clone, Copy)]
 struct Residual {
     step: Option<EdgeIndex>,
+    reverse: EdgeIndex,
     cost: i64,
     room: usize,
 }
@@ -76,13 +79,15 @@ impl Router {
     /// Up to `count` paths that visit no node twice, shortest first, by Yen's method.
     /// Takes one search for each link of each path.
     pub fn k_shortest(&self, from: usize, to: usize, count: usize) -> Vec<Path> {
-        let (graph, from, to) = (&self.0, NodeIndex::new(from), NodeIndex::new(to));
+        let graph = &self.0;
+        let [from, to] = [from, to].map(NodeIndex::new);
         let priced = |arcs: Vec<EdgeIndex>| (arcs.iter().map(|&arc| graph[arc].cost).sum::<i64>(), arcs);
         let mut waiting = BTreeSet::from_iter(cheapest(graph, from, to, |arc| Some(arc.weight().cost)).map(priced));
         let mut found: Vec<Vec<EdgeIndex>> = Vec::new();
         while let Some((_, path)) = waiting.pop_first().filter(|_| found.len() < count) {
             found.push(path.clone());
-            let (mut passed, mut here) = (vec![false; graph.node_count()], from);
+            let mut passed = vec![false; graph.node_count()];
+            let mut here = from;
             for fork in (0..path.len()).filter(|_| found.len() < count) {
                 let root = &path[..fork];
                 let taken: Vec<_> =
@@ -98,13 +103,14 @@ impl Router {
     }
 
     /// As many disjoint paths as there are, up to `count`, of the least total length, shortest first.
-    /// They come from a cheapest flow, since taking the shortest path first can block every other.
+    /// They come from a cheapest flow (Suurballe), since taking the shortest path first can block every other.
     pub fn disjoint(&self, from: usize, to: usize, count: usize, apart: Apart) -> Vec<Path> {
         if from == to {
             return Vec::new();
         }
         let mut network = self.flow_network(if apart == Apart::Nodes { 1 } else { count });
-        let (source, sink) = (exit(from), entry(to));
+        let source = exit(from);
+        let sink = entry(to);
         let mut potentials = vec![0; network.node_count()];
         for _ in 0..count {
             let reduced = |arc: EdgeReference<Residual>| {
@@ -117,8 +123,9 @@ impl Router {
                 potentials[node.index()] += distance;
             }
             for arc in arcs {
+                let reverse = network[arc].reverse;
                 network[arc].room -= 1;
-                network[EdgeIndex::new(arc.index() ^ 1)].room += 1;
+                network[reverse].room += 1;
             }
         }
         let mut used = vec![Vec::new(); self.0.node_count()];
@@ -127,7 +134,8 @@ impl Router {
         }
         let mut paths = Vec::new();
         while !used[from].is_empty() {
-            let (mut arcs, mut here) = (Vec::new(), from);
+            let mut arcs = Vec::new();
+            let mut here = from;
             while let Some(arc) = used[here].pop() {
                 arcs.push(arc);
                 here = self.0.raw_edges()[arc.index()].target().index();
@@ -144,17 +152,17 @@ impl Router {
         for _ in 0..2 * self.0.node_count() {
             network.add_node(());
         }
-        let mut join = |from, to, arc: Residual| {
-            network.add_edge(from, to, arc);
-            network.add_edge(to, from, Residual { step: None, cost: -arc.cost, room: 0 });
+        let mut join = |from, to, step, cost: i64, room| {
+            let reverse = EdgeIndex::new(network.edge_count() + 1);
+            let forward = network.add_edge(from, to, Residual { step, reverse, cost, room });
+            network.add_edge(to, from, Residual { step: None, reverse: forward, cost: -cost, room: 0 });
         };
         for node in 0..self.0.node_count() {
-            join(entry(node), exit(node), Residual { step: None, cost: 0, room: node_room });
+            join(entry(node), exit(node), None, 0, node_room);
         }
         // Every arc costs something, so a cheapest flow never runs both ways along one link.
         for arc in self.0.edge_references() {
-            let residual = Residual { step: Some(arc.id()), cost: arc.weight().cost, room: 1 };
-            join(exit(arc.source().index()), entry(arc.target().index()), residual);
+            join(exit(arc.source().index()), entry(arc.target().index()), Some(arc.id()), arc.weight().cost, 1);
         }
         network
     }

@@ -13,7 +13,7 @@ use super::network::typed::{Network, State, StateId};
 use super::{Halt, SolveError, on_threads, require_valid_where};
 use crate::optim::Stop;
 use crate::plan::{Survey, WhatIf};
-use crate::scenario::{Demand, Failure, Model, Place, Scenario, TableId, Target, UniqueNames};
+use crate::scenario::{Demand, Failure, Place, Scenario, TableId, Target, UniqueNames};
 use condition::Condition;
 use rayon::prelude::*;
 use standing::Standing;
@@ -67,7 +67,7 @@ pub fn survey(scenario: &Scenario, added: Option<&[f64]>, stop: &Stop) -> Result
 
 /// The futures of the stochastic model, each under a name that no failure has.
 fn futures(network: &Network<'_>, failures: &[Failure]) -> Vec<State> {
-    if network.scenario.settings.model != Model::Stochastic {
+    if !network.scenario.settings.model.rules().weighs_futures {
         return Vec::new();
     }
     let mut names = UniqueNames::default();

@@ -49,7 +49,7 @@ pub fn obstacle(scenario: &Scenario) -> Option<&'static str> {
 }
 
 fn only_connects(scenario: &Scenario) -> bool {
-    scenario.settings.model == Model::Topology
+    scenario.settings.model.rules().only_connects
 }
 
 /// A standing network in the making.

@@ -1,5 +1,7 @@
 //! The list of the models, and what each must offer.
 
+use super::footprint::Footprint;
+use super::network::typed::Network;
 use super::words::Wording;
 use super::{Halt, Monitor};
 use crate::optim::Program;
@@ -21,6 +23,10 @@ pub struct Description {
     pub(super) extensive_form: fn(&Scenario) -> Result<Program, Halt>,
     /// Fills in all that is shown, and solves nothing.
     pub(super) present: fn(&Scenario, &mut Plan),
+    /// What each state takes, for a model that routes its traffic in every one.
+    pub(super) footprint: Option<fn(&Network<'_>) -> Footprint>,
+    /// Why `check` cannot cover a scenario, and what to do instead.
+    pub(super) survey_obstacle: fn(&Scenario) -> Option<&'static str>,
     pub words: &'static Wording,
 }
 

@@ -10,5 +10,7 @@ pub const DESCRIPTION: Description = Description {
     solve: super::solve,
     extensive_form: super::extensive_form,
     present: super::present,
+    footprint: None,
+    survey_obstacle: |_| Some("allocation has no network to check; solve to see whether the work fits the resources"),
     words: &super::words::WORDING,
 };

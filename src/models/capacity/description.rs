@@ -1,5 +1,6 @@
 //! All that the rest of Relnet knows of this model.
 
+use crate::models::footprint::Footprint;
 use crate::models::{Description, Family};
 
 pub const DESCRIPTION: Description = Description {
@@ -10,5 +11,7 @@ pub const DESCRIPTION: Description = Description {
     solve: super::solve,
     extensive_form: super::extensive_form,
     present: super::present,
+    footprint: Some(Footprint::of_capacity),
+    survey_obstacle: |_| None,
     words: &crate::models::sizing::words::CAPACITY,
 };

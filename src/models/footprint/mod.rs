@@ -8,10 +8,10 @@ mod tests;
 
 use super::flow::typed::Flows;
 use super::monitor::Monitor;
-use super::network::typed::{Network, State, StateVec};
-use super::{Halt, require_valid};
+use super::network::typed::{CommodityVec, Network, State, StateVec};
+use super::{Halt, describe, require_valid};
 use crate::optim::{Memory, Stop};
-use crate::scenario::{Failure, Model, Scenario};
+use crate::scenario::{Failure, Scenario};
 use std::hint::black_box;
 use std::time::Instant;
 
@@ -57,8 +57,9 @@ pub struct Footprint {
     pricing_seconds: f64,
 }
 
-/// The normal state on its shortest routes, as a sample of them all.
+/// The demands on their shortest routes in the normal state, as a sample of them all. It is timed on this machine.
 struct Sample {
+    links: f64,
     routes: f64,
     arcs: f64,
     /// To find those routes.
@@ -72,9 +73,20 @@ impl Sample {
         BYTES_A_ROUTE * self.routes + BYTES_AN_ARC * self.arcs
     }
 
+    /// Of a model that keeps such routes, and a figure for each link, in every state.
+    fn in_every_state(&self) -> Footprint {
+        Footprint {
+            held: self.bytes() + BYTES_A_NUMBER * self.links,
+            closing_bytes: BYTES_A_FLOW * self.routes + BYTES_A_NUMBER * self.links,
+            closing_seconds: CLOSING_PASSES * self.pass_seconds,
+            pricing_seconds: SEARCHES_A_PRICED_STATE * self.search_seconds,
+        }
+    }
+
     fn of(network: &Network<'_>) -> Self {
         let normal = State::default();
-        let each = network.per_commodity(1.0);
+        let demands = network.scenario.demands.len();
+        let each: CommodityVec<f64> = network.commodities.keys().map(|it| f64::from(it.index() < demands)).collect();
         let started = Instant::now();
         let flows = Flows::shortest(network, &network.situation(&normal), &each);
         let search_seconds = started.elapsed().as_secs_f64();
@@ -84,6 +96,7 @@ impl Sample {
             started.elapsed().as_secs_f64()
         };
         Self {
+            links: network.scenario.links.len() as f64,
             routes: flows.iter().count() as f64,
             arcs: flows.iter().map(|(_, path, _)| path.len() as f64).sum(),
             search_seconds,
@@ -93,51 +106,48 @@ impl Sample {
 }
 
 impl Footprint {
-    /// Of the scenario's own model. Times are measured on this machine, and scaled by how many passes each model makes.
-    pub fn of_plan(network: &Network<'_>) -> Self {
+    /// Of the scenario's own model.
+    fn of_plan(network: &Network<'_>) -> Self {
+        describe(network.scenario.settings.model).footprint.map_or_else(Self::default, |footprint| footprint(network))
+    }
+
+    pub fn of_capacity(network: &Network<'_>) -> Self {
+        Sample::of(network).in_every_state()
+    }
+
+    /// Every future has a price on every link, which is its flow cost.
+    pub fn of_stochastic(network: &Network<'_>) -> Self {
+        let each = Sample::of(network).in_every_state();
+        Self { closing_seconds: each.closing_seconds + each.pricing_seconds, pricing_seconds: 0.0, ..each }
+    }
+
+    pub fn of_restoration(network: &Network<'_>) -> Self {
+        let sample = Sample::of(network);
+        let broken_share = RESTORED_OVER_MEAN_LOAD * sample.arcs / (sample.routes * sample.links).max(1.0);
+        Self { held: broken_share.min(1.0) * sample.bytes(), ..sample.in_every_state() }
+    }
+
+    pub fn of_modernise(network: &Network<'_>) -> Self {
         let scenario = network.scenario;
         let sample = Sample::of(network);
-        let links = network.links.len() as f64;
-        let flows = sample.bytes();
-        let sizing = Self {
-            held: flows + BYTES_A_NUMBER * links,
-            closing_bytes: BYTES_A_FLOW * sample.routes + BYTES_A_NUMBER * links,
-            closing_seconds: CLOSING_PASSES * sample.pass_seconds,
-            pricing_seconds: SEARCHES_A_PRICED_STATE * sample.search_seconds,
-        };
-        match scenario.settings.model {
-            Model::Restoration => {
-                let broken_share = RESTORED_OVER_MEAN_LOAD * sample.arcs / (sample.routes * links).max(1.0);
-                Self { held: broken_share.min(1.0) * flows, ..sizing }
-            }
-            Model::Modernise => {
-                let consumers = scenario.supplies.iter().filter(|supply| supply.amount < 0.0).count() as f64;
-                let route_length = (scenario.nodes.len() as f64).sqrt();
-                let product_routes = consumers * (BYTES_A_ROW + 2.0 * BYTES_A_NAME * route_length);
-                let is_local = scenario.settings.surroundings.is_some_and(f64::is_finite);
-                let spelt_out = BYTES_A_NUMBER * (2.0 * links + sample.routes + consumers);
-                let passes = if is_local { PASSES_WITH_DETOURS } else { CLOSING_PASSES };
-                Self {
-                    held: spelt_out + if is_local { 0.0 } else { flows },
-                    closing_bytes: BYTES_A_FLOW * sample.routes + product_routes,
-                    closing_seconds: passes * sample.pass_seconds + SECONDS_A_ROW * consumers,
-                    pricing_seconds: 0.0,
-                }
-            }
-            // Every future has a price on every link, which is its flow cost.
-            Model::Stochastic => Self {
-                closing_seconds: sizing.closing_seconds + sizing.pricing_seconds,
-                pricing_seconds: 0.0,
-                ..sizing
-            },
-            _ => sizing,
+        let consumers = scenario.supplies.iter().filter(|supply| supply.amount < 0.0).count() as f64;
+        let route_length = (scenario.nodes.len() as f64).sqrt();
+        let product_routes = consumers * (BYTES_A_ROW + 2.0 * BYTES_A_NAME * route_length);
+        let is_local = scenario.settings.surroundings.is_some_and(f64::is_finite);
+        let spelt_out = BYTES_A_NUMBER * (2.0 * sample.links + sample.routes + consumers);
+        let passes = if is_local { PASSES_WITH_DETOURS } else { CLOSING_PASSES };
+        Self {
+            held: spelt_out + if is_local { 0.0 } else { sample.bytes() },
+            closing_bytes: BYTES_A_FLOW * sample.routes + product_routes,
+            closing_seconds: passes * sample.pass_seconds + SECONDS_A_ROW * consumers,
+            pricing_seconds: 0.0,
         }
     }
 
     /// Of routing all traffic afresh in each state, for the cost alone.
     pub fn of_quote<'a>(network: impl Into<&'a Scenario>) -> Self {
         let network = &Network::new(network.into());
-        Self { held: Sample::of(network).bytes() + BYTES_A_NUMBER * network.links.len() as f64, ..Self::default() }
+        Self { held: Sample::of(network).in_every_state().held, ..Self::default() }
     }
 
     /// Of `check`, which keeps each link's utilisation in each state, and routes for the first states only.
@@ -210,8 +220,8 @@ impl Network<'_> {
 
 /// Says why a solve would refuse this scenario's failures for want of memory, if it would.
 pub fn require_room_for_failures(scenario: &Scenario) -> Result<(), String> {
-    let routes_each_failure =
-        matches!(scenario.settings.model, Model::Capacity | Model::Restoration | Model::Modernise);
+    let model = scenario.settings.model;
+    let routes_each_failure = describe(model).footprint.is_some() && !model.rules().weighs_futures;
     if !routes_each_failure || require_valid(scenario).is_err() {
         return Ok(());
     }

@@ -10,5 +10,12 @@ pub const DESCRIPTION: Description = Description {
     solve: super::solve,
     extensive_form: super::extensive_form,
     present: super::present,
+    footprint: None,
+    survey_obstacle: |_| {
+        Some(
+            "a check knows nothing of wagons and periods; to see what the railway carries as it stands, \
+             solve it with a budget of 0",
+        )
+    },
     words: &super::words::WORDING,
 };

@@ -10,5 +10,9 @@ pub const DESCRIPTION: Description = Description {
     solve: super::solve,
     extensive_form: super::extensive_form,
     present: super::present,
+    footprint: None,
+    survey_obstacle: |_| {
+        Some("location has no sites until a plan opens them, and its links have no limit; solve instead")
+    },
     words: &super::words::WORDING,
 };

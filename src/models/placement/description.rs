@@ -10,5 +10,7 @@ pub const DESCRIPTION: Description = Description {
     solve: super::solve,
     extensive_form: super::extensive_form,
     present: super::present,
+    footprint: None,
+    survey_obstacle: |_| Some("placement has no network to check; solve to see where the facilities should stand"),
     words: &super::words::WORDING,
 };

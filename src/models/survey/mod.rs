@@ -10,7 +10,7 @@ mod tests;
 use super::footprint::Footprint;
 use super::general::go_on;
 use super::network::typed::{Network, State, StateId};
-use super::{Halt, SolveError, on_threads, require_valid_where};
+use super::{Halt, SolveError, describe, on_threads, require_valid_where};
 use crate::optim::Stop;
 use crate::plan::{Survey, WhatIf};
 use crate::scenario::{Demand, Failure, Place, Scenario, TableId, Target, UniqueNames};
@@ -113,7 +113,7 @@ pub fn what_if(
 
 /// The futures' probabilities play no part here, so a planner may look at the network before listing any.
 fn require_routable(scenario: &Scenario, added: Option<&[f64]>) -> Result<(), SolveError> {
-    if let Some(reason) = standing::obstacle(scenario) {
+    if let Some(reason) = (describe(scenario.settings.model).survey_obstacle)(scenario) {
         return Err(SolveError::Failed(reason.into()));
     }
     if added.is_some_and(|added| added.len() != scenario.links.len() || !added.iter().all(|added| *added >= 0.0)) {

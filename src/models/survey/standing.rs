@@ -8,7 +8,7 @@ use crate::models::flow::typed::{Flows, routing_by};
 use crate::models::network::typed::{Asset, Commodity, CommodityId, Hit, Network, NetworkBuilder, RouteRule, State};
 use crate::plan::Routing;
 use crate::scenario::{
-    Demand, Direction, Effect, Failure, Model, Name, Routes, Scenario, TableId, Target, UniqueNames,
+    Demand, Direction, Effect, Failure, Name, Place, Routes, Scenario, TableId, Target, UniqueNames,
 };
 use indexmap::IndexMap;
 use petgraph::unionfind::UnionFind;
@@ -24,28 +24,9 @@ pub struct Standing<'a> {
     pub consumers: Vec<Demand>,
     /// Whether each of the scenario's links is a candidate that is not built.
     is_absent: Vec<bool>,
+    has_emergency_volumes: bool,
     /// For each feed of a product, its source's row among the supplies.
     supply_rows: Vec<usize>,
-}
-
-/// Why a scenario cannot be checked, if it cannot.
-pub fn obstacle(scenario: &Scenario) -> Option<&'static str> {
-    Some(match scenario.settings.model {
-        Model::Freight => {
-            "a check knows nothing of wagons and periods; to see what the railway carries as it stands, \
-             solve it with a budget of 0"
-        }
-        Model::Transport if !scenario.lanes.is_empty() => {
-            "a check follows links alone, and these goods may also go by lanes; solve to see whether all is delivered"
-        }
-        Model::Transport if scenario.supplies_have_periods() => {
-            "a check knows nothing of periods, stock and backlog; solve to see whether all is delivered"
-        }
-        Model::Allocation => "allocation has no network to check; solve to see whether the work fits the resources",
-        Model::Location => "location has no sites until a plan opens them, and its links have no limit; solve instead",
-        Model::Placement => "placement has no network to check; solve to see where the facilities should stand",
-        _ => return None,
-    })
 }
 
 fn only_connects(scenario: &Scenario) -> bool {
@@ -154,7 +135,9 @@ impl<'a> Standing<'a> {
             draft.add_products();
         }
         let Draft { builder, consumers, supply_rows, .. } = draft;
-        Self { scenario, network: builder.build(), demands, consumers, is_absent, supply_rows }
+        let emergency_volumes = Place::Cell { table: TableId::Demands, row: 0, column: "emergency_volume" };
+        let has_emergency_volumes = emergency_volumes.used_by().includes(scenario.settings.model);
+        Self { scenario, network: builder.build(), demands, consumers, is_absent, has_emergency_volumes, supply_rows }
     }
 
     pub fn only_connects(&self) -> bool {
@@ -191,7 +174,7 @@ impl<'a> Standing<'a> {
         let mut state = self.network.state(failure);
         // A source that keeps some capacity still has all its goods.
         state.hits.retain(|hit| !self.is_feed(hit.arc.link()) || hit.share == 0.0);
-        if self.scenario.settings.model == Model::Modernise && !failure.effects.is_empty() {
+        if self.has_emergency_volumes && !failure.effects.is_empty() {
             let demands = self.network.commodities.keys().zip(self.demands);
             state.volumes.extend(demands.filter_map(|(id, demand)| Some((id, demand.emergency_volume?))));
         }

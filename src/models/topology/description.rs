@@ -10,5 +10,7 @@ pub const DESCRIPTION: Description = Description {
     solve: super::solve,
     extensive_form: super::extensive_form,
     present: super::present,
+    footprint: None,
+    survey_obstacle: |_| None,
     words: &super::words::WORDING,
 };

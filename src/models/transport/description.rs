@@ -1,6 +1,7 @@
 //! All that the rest of Relnet knows of this model.
 
 use crate::models::{Description, Family};
+use crate::scenario::Scenario;
 
 pub const DESCRIPTION: Description = Description {
     name: "Transport",
@@ -10,5 +11,17 @@ pub const DESCRIPTION: Description = Description {
     solve: super::solve,
     extensive_form: super::extensive_form,
     present: super::present,
+    footprint: None,
+    survey_obstacle,
     words: &super::words::WORDING,
 };
+
+fn survey_obstacle(scenario: &Scenario) -> Option<&'static str> {
+    if !scenario.lanes.is_empty() {
+        Some("a check follows links alone, and these goods may also go by lanes; solve to see whether all is delivered")
+    } else if scenario.supplies_have_periods() {
+        Some("a check knows nothing of periods, stock and backlog; solve to see whether all is delivered")
+    } else {
+        None
+    }
+}

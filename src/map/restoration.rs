@@ -4,9 +4,14 @@ use super::scales::Gauge;
 use super::styling::Matching;
 use super::traffic::remaining_shares;
 use super::{Legend, LinkStyle, Palette, Pen, Styling, Swatch, Traffic};
+use crate::plan::solution::restoration::Paths;
 use crate::plan::{Route, Scale};
 use crate::scenario::{Model, NORMAL_STATE, Scenario, Unit};
 use crate::text::format_quantity;
+use rustc_hash::FxHashMap;
+
+/// A path that loses less than this share of its volume has stayed put.
+const SAME_VOLUME: f64 = 1e-6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -21,22 +26,22 @@ impl<'a> Traffic<'a> {
     pub fn roles(&self, is_chosen: impl Fn(usize) -> bool) -> Option<Vec<(Role, &'a Route, f64)>> {
         let normal = self.routing.state(NORMAL_STATE).filter(|_| self.scenario.settings.model == Model::Restoration)?;
         let shares = remaining_shares(self.scenario, self.failure);
-        let of_state = |state| self.routing.flows(state).filter(|(route, _)| is_chosen(route.demand as usize));
-        let working: rustc_hash::FxHashMap<&Route, f64> = of_state(normal).collect();
-        let role = |route: &Route| {
-            let is_broken =
-                route.steps(self.scenario).any(|(link, backward)| shares[link][usize::from(backward)] == 0.0);
-            if is_broken { Role::Broken } else { Role::Working }
-        };
-        let mut paths: Vec<_> = of_state(normal).map(|(route, volume)| (role(route), route, volume)).collect();
-        let running: rustc_hash::FxHashMap<&Route, f64> = of_state(self.state).collect();
-        let stays = |route, volume: f64| running.get(route).is_some_and(|&running| running > volume * (1.0 - 1e-6));
-        if paths.iter().any(|&(role, route, volume)| role == Role::Working && !stays(route, volume)) {
-            return None;
+        let routes = &self.routing.routes;
+        let planned = Paths::new(self.routing, normal);
+        let is_shown = |flow: &(usize, f64)| is_chosen(routes[flow.0].demand as usize);
+        let is_closed = |(link, backward): (usize, bool)| shares[link][usize::from(backward)] == 0.0;
+        let running: FxHashMap<usize, f64> = planned.running(self.state).filter(is_shown).collect();
+        let mut paths = Vec::new();
+        for (route, volume) in planned.working().filter(is_shown) {
+            let is_broken = routes[route].steps(self.scenario).any(is_closed);
+            let stays = running.get(&route).is_some_and(|&running| running > volume * (1.0 - SAME_VOLUME));
+            if !is_broken && !stays {
+                return None;
+            }
+            paths.push((if is_broken { Role::Broken } else { Role::Working }, &routes[route], volume));
         }
-        for (route, volume) in of_state(self.state) {
-            let restored = volume - working.get(route).unwrap_or(&0.0);
-            paths.extend((restored > 1e-9 * volume).then_some((Role::Restoration, route, restored)));
+        for (route, volume) in planned.restoration(self.state).filter(is_shown) {
+            paths.push((Role::Restoration, &routes[route], volume));
         }
         Some(paths)
     }

@@ -1,134 +1,83 @@
 //! What the capacity to add would cost under each way to protect traffic.
 
 use super::aim::Aim;
-use super::decomposition::Decomposition;
 use super::dedicated::Pairs;
 use super::feasibility::{self, Ending};
+use super::instance::{Design, Instance};
 use super::prices::Pricer;
 use super::pricing;
-use super::problem::{Design, NORMAL, Problem};
 use crate::models::footprint::Footprint;
 use crate::models::general::go_on;
 use crate::models::monitor::Monitor;
-use crate::models::network::Network;
-use crate::models::reporting::{bars, money};
-use crate::models::sizing::{keep_best, tidy};
+use crate::models::network::typed::StateId;
 use crate::models::{Halt, capacity};
-use crate::plan::{self, Plan, ResultColumn, ResultTable, Status};
-use crate::scenario::{Name, RestorationGoal, Unit};
+use crate::plan::solution::restoration::{Comparison, Obstacle, Quote};
+use crate::plan::{Plan, Status};
+use crate::scenario::{RestorationGoal, Scenario};
 
 /// A chart shows no finer difference.
-pub const FINEST_GAP: f64 = 1e-4;
+const FINEST_GAP: f64 = 1e-4;
 
-const SCHEMES: [&str; 4] = ["No protection", "Full rerouting", "Path restoration", "1+1 protection"];
-const OVER_LIMITS: &str = "no plan within the links' limits";
-
-#[derive(Default)]
-struct Quote {
-    cost: Option<f64>,
-    bound: Option<f64>,
-    /// Why there is no plan.
-    obstacle: Option<String>,
+pub fn target_gap(scenario: &Scenario) -> f64 {
+    scenario.target_gap().max(FINEST_GAP)
 }
 
-/// A quote for each scheme, but none for path restoration where the plan itself is that.
-pub struct Comparison {
-    quotes: [Quote; 4],
-    target_gap: f64,
-}
-
-impl Quote {
-    fn impossible(obstacle: &str) -> Self {
-        Self { obstacle: Some(obstacle.into()), ..Self::default() }
-    }
-
-    fn of_plan(plan: &Plan) -> Self {
-        let obstacle = (plan.status == Status::Infeasible).then(|| OVER_LIMITS.into());
-        Self { cost: plan.objective, bound: plan.bound, obstacle }
-    }
-
-    /// A scheme that cannot be priced must not cost the user the plan itself.
-    fn or_excuse(quote: Result<Self, Halt>) -> Self {
-        match quote {
-            Ok(quote) => quote,
-            Err(Halt::Stopped) => Self::default(),
-            Err(Halt::Numerical(reason) | Halt::Failed(reason)) => Self::impossible(&reason),
-        }
+pub fn compare(instance: &Instance<'_>, monitor: &mut Monitor<'_>) -> Comparison {
+    let bare = Instance::new(instance.network.clone(), vec![instance.states[StateId::NORMAL].clone()].into());
+    let is_the_plan = instance.settings().goal == RestorationGoal::Capacity;
+    Comparison {
+        no_protection: or_excuse(restored(&bare, monitor)),
+        dedicated: or_excuse(dedicated(instance, monitor)),
+        full_rerouting: or_excuse(rerouted(instance, monitor)),
+        path_restoration: (!is_the_plan).then(|| or_excuse(restored(instance, monitor))),
     }
 }
 
-impl Comparison {
-    pub fn new(problem: &Problem<'_>, monitor: &mut Monitor<'_>) -> Self {
-        let scenario = problem.network.scenario;
-        let bare = Problem::new(Network::new(scenario), vec![problem.states[NORMAL].clone()]);
-        let unprotected = restored(&bare, monitor);
-        let dedicated = dedicated(problem, monitor);
-        let rerouted = rerouted(problem, monitor);
-        let restored = match scenario.settings.goal {
-            RestorationGoal::Capacity => Ok(Quote::default()),
-            _ => restored(problem, monitor),
-        };
-        let quotes = [unprotected, rerouted, restored, dedicated].map(Quote::or_excuse);
-        Self { quotes, target_gap: monitor.target_gap }
-    }
-
-    /// Adds the table and its chart.
-    pub fn add_to(mut self, problem: &Problem<'_>, plan: &mut Plan) {
-        if problem.network.scenario.settings.goal == RestorationGoal::Capacity {
-            self.quotes[2] = Quote::of_plan(plan);
-        }
-        let quotes = &self.quotes;
-        let status = |quote: &Quote| match (quote.cost, quote.bound) {
-            (Some(cost), Some(bound)) if plan::gap(cost, bound) <= self.target_gap => Name::from("solved"),
-            _ => quote.obstacle.as_deref().unwrap_or("stopped").into(),
-        };
-        let scheme = ResultColumn::new("scheme", Unit::None, "How traffic is protected.");
-        let premium = ResultColumn::new("premium", Unit::Money, "What it costs beyond no protection.");
-        let table = ResultTable::new("protection", scheme, SCHEMES)
-            .with(money("cost", "The price of the capacity that it needs added."), |row| quotes[row].cost.map(tidy))
-            .with(money("bound", "A proven limit: no plan with this kind of protection can cost less."), |row| {
-                quotes[row].bound.map(tidy)
-            })
-            .with(premium, |row| Some(tidy(quotes[row].cost? - quotes[0].cost?)))
-            .with(ResultColumn::new("status", Unit::None, "Whether it was priced in full, and if not, why."), |row| {
-                status(&quotes[row])
-            });
-        plan.findings.charts.insert(0, bars("Cost of protection", "protection", ["cost"]));
-        plan.findings.tables.push(table);
+pub fn quote_of(plan: &Plan) -> Quote {
+    match plan.status {
+        Status::Infeasible => Quote::impossible(Obstacle::OverLimits),
+        _ => Quote { cost: plan.objective, bound: plan.bound, obstacle: None },
     }
 }
 
-fn cheapest(problem: &Problem<'_>, pricer: Pricer<'_>, start: Design, monitor: &Monitor<'_>) -> Result<Quote, Halt> {
-    let aim = Aim::new(problem, RestorationGoal::Capacity);
-    let Ending::Found(start) = feasibility::fit(problem, &aim, pricer, start, &monitor.stop)? else {
-        return Ok(Quote::impossible(OVER_LIMITS));
+/// A scheme that cannot be priced must not cost the user the plan itself.
+fn or_excuse(quote: Result<Quote, Halt>) -> Quote {
+    match quote {
+        // A bound above its own plan is rounding, or proves nothing.
+        Ok(quote) => Quote { bound: quote.bound.map(|bound| bound.min(quote.cost.unwrap_or(bound))), ..quote },
+        Err(Halt::Stopped) => Quote::default(),
+        Err(Halt::Numerical(error) | Halt::Failed(error)) => Quote::impossible(Obstacle::SolverError(error)),
+    }
+}
+
+fn cheapest(instance: &Instance<'_>, pricer: Pricer<'_>, start: Design, monitor: &Monitor<'_>) -> Result<Quote, Halt> {
+    let aim = Aim::new(instance, RestorationGoal::Capacity);
+    let Ending::Found(mut split) = feasibility::start(instance, &aim, pricer, start, &monitor.stop)? else {
+        return Ok(Quote::impossible(Obstacle::OverLimits));
     };
-    let mut search = Decomposition::new(problem, &aim, pricer, start)?;
-    keep_best(search.run(&monitor.stop, |search| search.gap() <= monitor.target_gap))?;
-    let cost = search.best.objective;
-    Ok(Quote { cost: Some(cost), bound: Some(search.proof.bound.min(cost)), obstacle: None })
+    let obstacle = match split.run(&monitor.stop, |split| split.gap() <= monitor.target_gap) {
+        Ok(_) | Err(Halt::Stopped) => None,
+        Err(Halt::Numerical(error)) => Some(Obstacle::SolverError(error)),
+        Err(failure) => return Err(failure),
+    };
+    Ok(Quote { cost: Some(split.best.objective), bound: Some(split.proof.bound), obstacle })
 }
 
-fn restored(problem: &Problem<'_>, monitor: &Monitor<'_>) -> Result<Quote, Halt> {
-    cheapest(problem, &pricing::offers, problem.shortest_design(&monitor.stop)?, monitor)
+fn restored(instance: &Instance<'_>, monitor: &Monitor<'_>) -> Result<Quote, Halt> {
+    cheapest(instance, &pricing::cheapest, instance.shortest_design(&monitor.stop)?, monitor)
 }
 
-fn dedicated(problem: &Problem<'_>, monitor: &Monitor<'_>) -> Result<Quote, Halt> {
-    let pairs = Pairs(problem);
+fn dedicated(instance: &Instance<'_>, monitor: &Monitor<'_>) -> Result<Quote, Halt> {
+    let pairs = Pairs(instance);
     match pairs.first_design(&monitor.stop)? {
-        Ok(start) => cheapest(&pairs.standing_problem(), &|request| pairs.offers(request), start, monitor),
-        Err(demand) => {
-            let name = &problem.network.scenario.demands[demand].name;
-            Ok(Quote::impossible(&format!("\"{name}\" has no two paths of which one always survives")))
-        }
+        Ok(start) => cheapest(&pairs.standing_instance(), &|request| pairs.cheapest(request), start, monitor),
+        Err(demand) => Ok(Quote::impossible(Obstacle::NoPair(demand.index()))),
     }
 }
 
-fn rerouted(problem: &Problem<'_>, monitor: &mut Monitor<'_>) -> Result<Quote, Halt> {
+fn rerouted(instance: &Instance<'_>, monitor: &mut Monitor<'_>) -> Result<Quote, Halt> {
     go_on(&monitor.stop)?;
-    let network = Network::new(problem.network.scenario);
-    let needed = Footprint::of_quote(&network).memory_for(problem.states.len());
-    let room = monitor.stop.require_memory(needed);
-    room.map_err(|shortage| Halt::Failed(format!("it {shortage}")))?;
-    Ok(Quote::of_plan(&capacity::quote(network, problem.states.clone(), monitor)?))
+    let needed = Footprint::of_quote(&instance.network).memory_for(instance.states.len());
+    monitor.stop.require_memory(needed).map_err(|shortage| Halt::Failed(format!("it {shortage}")))?;
+    Ok(quote_of(&capacity::least_cost(instance.network.clone(), instance.states.clone(), monitor)?))
 }

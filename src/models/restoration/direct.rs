@@ -1,77 +1,109 @@
-//! The method `direct`: the whole model in a general solver, as the yardstick for `auto`.
+//! The method `direct`: the extensive form in a general solver, as the yardstick for `auto`.
 //!
 //! Working flows run on arcs where a path's cost is a sum over them. Otherwise the model has no compact form, and
 //! every simple path is written out.
 
 use super::aim::Aim;
-use super::lines;
+use super::extensive_form::{ExtensiveForm, Menu};
+use super::feasibility::Ending;
+use super::instance::Instance;
+use super::integer;
 use super::prices::{Prices, Proof, Request};
 use super::pricing::{self, STEPS_A_PATH};
-use super::problem::{Path, Problem};
-use super::program::{Menu, Whole};
-use super::record::Record;
+use super::solver::Solver;
 use crate::models::Halt;
-use crate::models::monitor::Monitor;
+use crate::models::general::go_on;
+use crate::models::mip::{self, Algorithm};
+use crate::models::monitor::keep_best;
+use crate::models::network::typed::{CommodityVec, Path};
 use crate::models::room::Room;
-use crate::models::sizing::direct::{Units, load};
-use crate::optim::{Outcome, scale_of};
+use crate::models::sizing::direct::Units;
+use crate::optim::{Program, scale_of};
 
 /// Simple paths are beyond counting in most networks, so the search for all of them is given up after so many.
 const MOST_PATHS: usize = 300_000;
+/// All traffic counts as about this much inside the solver.
+const SCALED_TRAFFIC: f64 = 65536.0;
 
-/// The whole model on these working paths, with every allowed restoration path.
+/// The model on these working paths, with every allowed restoration path.
 pub fn on_paths<'a>(
-    problem: &'a Problem<'a>,
+    instance: &'a Instance<'a>,
     aim: &'a Aim,
-    working: Option<&[Vec<Path>]>,
+    working: Option<&CommodityVec<Vec<Path>>>,
     units: Units,
     room: &Room,
-) -> Result<Whole<'a>, Halt> {
-    let listed = problem.network.listed.as_ref().map(|listed| |_, demand: usize| listed[demand].clone());
-    Whole::new(problem, aim, Menu { working, detours: listed.as_ref().map(|listed| listed as _) }, units, room)
+) -> Result<ExtensiveForm<'a>, Halt> {
+    let listed = |_, demand| instance.listed(demand).unwrap_or_default().to_vec();
+    let detours = instance.has_listed_paths().then_some(&listed as _);
+    ExtensiveForm::new(instance, aim, Menu { working, detours }, units, room)
 }
 
-pub fn whole<'a>(problem: &'a Problem<'a>, aim: &'a Aim, units: Units, room: &Room) -> Result<Whole<'a>, Halt> {
-    if problem.network.listed.is_none() && problem.is_additive() {
-        return on_paths(problem, aim, None, units, room);
+pub fn in_full<'a>(
+    instance: &'a Instance<'a>,
+    aim: &'a Aim,
+    units: Units,
+    room: &Room,
+) -> Result<ExtensiveForm<'a>, Halt> {
+    if !instance.has_listed_paths() && instance.is_additive() {
+        return on_paths(instance, aim, None, units, room);
     }
     let stop = &room.stop;
-    let most = MOST_PATHS / problem.routed().count().max(1);
-    let request = Request { problem, aim, prices: &Prices::default(), known: &[], effort: STEPS_A_PATH * most, stop };
-    let listings = pricing::listings(&request, &vec![f64::INFINITY; problem.volumes.len()], most);
-    if stop.is_due() {
-        return Err(Halt::Stopped);
-    }
-    if problem.routed().any(|demand| listings[demand].floor.is_finite()) {
+    let most = MOST_PATHS / instance.routed().count().max(1);
+    let request = Request { instance, aim, prices: &Prices::default(), known: None, effort: STEPS_A_PATH * most, stop };
+    let listings = pricing::listings(&request, |_| f64::INFINITY, most);
+    go_on(stop)?;
+    if instance.routed().any(|demand| listings[demand].floor.is_finite()) {
         return Err(Halt::Failed(
             "with stub release or failures of several links, the whole model lists every path, and this network has \
              too many; choose the automatic method, or list the paths that demands may take"
                 .into(),
         ));
     }
-    on_paths(problem, aim, Some(&listings.into_iter().map(|listing| listing.paths).collect::<Vec<_>>()), units, room)
+    on_paths(instance, aim, Some(&listings.into_iter().map(|listing| listing.paths).collect()), units, room)
 }
 
-/// False if the solver finds that there is no plan.
-pub fn solve(record: &mut Record<'_>, monitor: &mut Monitor<'_>) -> Result<bool, Halt> {
-    let (problem, aim, stop) = (record.problem, record.aim, &monitor.stop.clone());
-    let settings = &problem.network.scenario.settings;
-    if settings.whole {
-        let whole = whole(problem, aim, Units::OWN, &Room::to_solve(stop))?;
-        return lines::search(&whole, load(&whole.program, settings, stop)?, f64::INFINITY, record, monitor);
+/// How the settings ask for an extensive form to be solved.
+pub fn options(solver: &Solver<'_, '_>, program: &Program) -> mip::Options {
+    let settings = solver.instance.settings();
+    let usual = mip::Options::new(settings, solver.incumbent.monitor.target_gap);
+    mip::Options { algorithm: Algorithm::for_extensive_form(settings, program), ..usual }
+}
+
+/// False if the general solver finds that there is no plan.
+pub fn solve(solver: &mut Solver<'_, '_>) -> Result<bool, Halt> {
+    let Solver { instance, aim, .. } = *solver;
+    let stop = &solver.incumbent.stop().clone();
+    if instance.settings().whole {
+        let form = in_full(instance, aim, Units::OWN, &Room::to_solve(stop))?;
+        let is_feasible = integer::search(&form, options(solver, &form.program), f64::INFINITY, solver)?;
+        if is_feasible {
+            keep_best(certify_relaxation(solver), solver.incumbent.monitor)?;
+        }
+        return Ok(is_feasible);
     }
-    let units = Units { volume: scale_of(problem.traffic / 65536.0), price: aim.price_unit() };
-    let mut whole = whole(problem, aim, units, &Room::to_solve(stop))?;
-    let highs = load(&std::mem::take(&mut whole.program), settings, stop)?;
-    let solution = match highs.solve_apart(stop, &mut |_| {})? {
-        (Outcome::Optimal, solution) => solution,
-        (Outcome::Infeasible, _) => return Ok(false),
-        (Outcome::Interrupted, _) => return Err(Halt::Stopped),
+    let units = Units { volume: scale_of(instance.traffic / SCALED_TRAFFIC), price: aim.price_unit() };
+    let mut form = in_full(instance, aim, units, &Room::to_solve(stop))?;
+    let program = std::mem::take(&mut form.program);
+    let options = options(solver, &program);
+    let optimum = match mip::solve(program, options, stop, |_| {})? {
+        mip::Ending::Infeasible => return Ok(false),
+        ending => ending.optimum()?,
     };
-    let Some(valued) = aim.value(problem, whole.read(&solution.values)) else { return Ok(false) };
-    record.offer(&valued, monitor);
-    let (prices, known) = (&whole.prices(&solution.row_prices), &vec![Vec::new(); problem.volumes.len()]);
-    let request = Request { problem, aim, prices, known, effort: STEPS_A_PATH * MOST_PATHS, stop };
-    record.prove(&Proof::new(&request, &pricing::offers(&request)), monitor);
+    let Some(valued) = aim.value(instance, form.read(&optimum.values)) else { return Ok(false) };
+    solver.offer(&valued);
+    let prices = &form.prices(&optimum.row_prices);
+    let request = Request { instance, aim, prices, known: None, effort: STEPS_A_PATH * MOST_PATHS, stop };
+    let proof = Proof::new(&request, &pricing::cheapest(&request));
+    solver.prove(&Proof::trivial(instance, aim));
+    solver.prove(&proof);
     Ok(true)
+}
+
+/// HiGHS does not give the duals of its root, and the decomposition finds them in a fraction of a search's time.
+fn certify_relaxation(solver: &mut Solver<'_, '_>) -> Result<(), Halt> {
+    let Ending::Found(mut split) = solver.start()? else { return Ok(()) };
+    let target_gap = solver.incumbent.monitor.target_gap;
+    let ending = split.run(solver.incumbent.stop(), |split| split.gap() <= target_gap);
+    solver.prove(&split.proof);
+    ending.map(drop)
 }

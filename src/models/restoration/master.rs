@@ -1,210 +1,198 @@
-//! The master program: volumes on the working paths found so far, capacities, and cuts in place of restoration.
+//! The master: volumes on the working paths found so far, capacities, and metric inequalities in place of restoration.
+//!
+//! Its columns are the aim's variables, then each resource's spare capacity, then the paths. Its rows are one for each
+//! demand, one for each resource in the normal state, and then the cuts.
 
 use super::aim::Aim;
+use super::instance::Instance;
 use super::prices::Prices;
-use super::problem::{NORMAL, Path, Problem};
-use crate::graph::path_length;
+use crate::graph::typed::{ArcId, path_length};
 use crate::models::Halt;
-use crate::models::flow::RouteFinder;
-use crate::optim::{Constraint, Highs, Outcome, Program, Setting, Stop, Variable, scale_of};
+use crate::models::flow::typed::RouteFinder;
+use crate::models::general::{require_optimal, summed};
+use crate::models::network::typed::{CommodityId, CommodityVec, Path, ResourceVec, StateId, StateVec};
+use crate::optim::restricted::{Options, RestrictedLp};
+use crate::optim::{Constraint, Stop, Variable, scale_of};
 
 /// Solves that a cut may sit out before it is dropped.
 const PATIENCE: u32 = 5;
+/// All traffic counts as about this much inside the solver.
+const SCALED_TRAFFIC: f64 = 4096.0;
+/// A smaller price, as a share of a cut's highest, is the subproblem's rounding.
+const LEAST_CUT_PRICE: f64 = 1e-10;
+/// A smaller price in the normal state, in the solver's units, is what is left of duals that cancel.
+const LEAST_NORMAL_PRICE: f64 = 1e-11;
 
 /// In one state, the room on the links must be worth what the broken volume pays for its cheapest detours.
-pub struct Cut {
-    state: usize,
-    prices: Vec<f64>,
+pub struct MetricInequality {
+    state: StateId,
+    prices: ResourceVec<f64>,
     /// What a unit of each demand pays.
-    detours: Vec<f64>,
-    idle: u32,
+    detours: CommodityVec<f64>,
 }
 
 /// Volumes on the working paths and values of the aim's variables.
 #[derive(Clone)]
 pub struct Point {
     /// For each demand, in the order of its paths. Later paths may be missing.
-    pub volumes: Vec<Vec<f64>>,
+    pub volumes: CommodityVec<Vec<f64>>,
     pub values: Vec<f64>,
 }
 
-/// The variables are the aim's, then each row's spare capacity, then the paths. The constraints are one for each
-/// demand, one for each row, and then the cuts.
-pub struct Master<'a> {
-    problem: &'a Problem<'a>,
-    pub aim: Aim,
-    highs: Highs,
-    volume_unit: f64,
-    price_unit: f64,
-    normal_shares: Vec<f64>,
-    /// Each demand's working paths.
-    pub paths: Vec<Vec<Path>>,
-    /// Each path's demand and its place among that demand's paths.
-    columns: Vec<(usize, usize)>,
-    /// The columns that each state breaks.
-    broken: Vec<Vec<usize>>,
-    cuts: Vec<Cut>,
-    last_value: f64,
+/// A working path, by its place among its demand's.
+#[derive(Clone, Copy)]
+struct PathColumn {
+    demand: CommodityId,
+    place: usize,
 }
 
-impl Cut {
+pub struct Master<'a> {
+    instance: &'a Instance<'a>,
+    pub aim: Aim,
+    lp: RestrictedLp<Vec<Option<MetricInequality>>, Vec<Option<PathColumn>>>,
+    normal_shares: ResourceVec<f64>,
+    /// Each demand's working paths.
+    pub paths: CommodityVec<Vec<Path>>,
+    /// The columns that each state breaks.
+    broken: StateVec<Vec<(usize, PathColumn)>>,
+}
+
+impl MetricInequality {
     /// `None` if nothing has a price.
-    pub fn new(problem: &Problem<'_>, state: usize, mut prices: Vec<f64>) -> Option<Self> {
+    pub fn new(instance: &Instance<'_>, state: StateId, mut prices: ResourceVec<f64>) -> Option<Self> {
         let highest = Some(prices.iter().copied().fold(0.0, f64::max)).filter(|highest| highest.is_normal())?;
-        prices.iter_mut().for_each(|price| *price = if *price > 1e-10 * highest { *price / highest } else { 0.0 });
-        let network = &problem.network;
-        let mut finder = RouteFinder::new(network, problem.situation(state).lengths(|arc| prices[network.row(arc)]));
-        let mut detours = vec![0.0; network.demands.len()];
-        let restored = problem.routed().filter(|&demand| problem.restores(demand, state));
-        restored.for_each(|demand| detours[demand] = finder.distance(demand));
-        Some(Self { state, prices, detours, idle: 0 })
+        for price in &mut prices {
+            *price = if *price > LEAST_CUT_PRICE * highest { *price / highest } else { 0.0 };
+        }
+        let network = &instance.network;
+        let mut finder = RouteFinder::new(network, instance.situation(state).lengths(|arc| network.toll(arc, &prices)));
+        let mut detours = network.per_commodity(0.0);
+        for demand in instance.routed().filter(|&demand| instance.restores(demand, state)) {
+            detours[demand] = finder.distance(demand);
+        }
+        Some(Self { state, prices, detours })
     }
 
     /// What a unit on a path that the state breaks takes from the room.
-    fn toll(&self, problem: &Problem<'_>, demand: usize, path: &[u32]) -> f64 {
-        let stubs = path.iter().filter(|_| problem.releases_stubs);
-        stubs.fold(self.detours[demand], |toll, &arc| toll - self.prices[problem.network.row(arc as usize)])
+    fn toll(&self, instance: &Instance<'_>, demand: CommodityId, path: &[ArcId]) -> f64 {
+        let stubs = if instance.releases_stubs { path } else { &[] };
+        instance.network.used_by(stubs).fold(self.detours[demand], |toll, resource| toll - self.prices[resource])
     }
 }
 
 impl<'a> Master<'a> {
-    pub fn new(problem: &'a Problem<'a>, aim: Aim) -> Result<Self, Halt> {
-        let network = &problem.network;
-        let (volume_unit, price_unit) = (scale_of(problem.traffic / 4096.0), aim.price_unit());
-        let mut program = Program::default();
-        for variable in &aim.variables {
-            program.variable(variable.cost / price_unit, variable.upper / volume_unit);
+    pub fn new(instance: &'a Instance<'a>, aim: Aim) -> Self {
+        let network = &instance.network;
+        let value_unit = scale_of(instance.traffic / SCALED_TRAFFIC);
+        let options = Options { value_unit, cost_unit: aim.price_unit(), cost_ceiling: true, ..Options::default() };
+        let mut lp = RestrictedLp::new(options);
+        for &variable in &aim.variables {
+            lp.add_column(None, variable, Vec::new());
         }
-        program.rows.extend(problem.volumes.iter().map(|volume| Constraint::equal(volume / volume_unit, Vec::new())));
-        let normal_shares = problem.situation(NORMAL).shares;
-        for (&link, &share) in network.link_of_row.iter().zip(&normal_shares) {
-            let mut terms = vec![(program.variable(0.0, f64::INFINITY), 1.0)];
-            terms.extend(aim.raiser[link].map(|raiser| (raiser, -share)));
-            program.row(match aim.base(link).is_finite() {
-                true => Constraint::equal(share * aim.base(link) / volume_unit, terms),
-                false => Constraint::at_most(f64::INFINITY, Vec::new()),
-            });
+        for &volume in &instance.volumes {
+            lp.add_row(None, Constraint::equal(volume, Vec::new()));
         }
-        let mut highs = Highs::new(&program)?;
-        highs.tighten();
-        highs.set(c"presolve", Setting::Word(c"off"));
-        Ok(Self {
-            problem,
-            aim,
-            highs,
-            volume_unit,
-            price_unit,
-            normal_shares,
-            paths: vec![Vec::new(); network.demands.len()],
-            columns: Vec::new(),
-            broken: vec![Vec::new(); problem.states.len()],
-            cuts: Vec::new(),
-            last_value: f64::NEG_INFINITY,
-        })
+        let normal_shares = instance.situation(StateId::NORMAL).shares;
+        for (resource, &share) in network.resources.iter().zip(&normal_shares) {
+            let spare = lp.add_column(None, Variable::up_to(0.0, f64::INFINITY), Vec::new());
+            let mut terms = vec![(spare, 1.0)];
+            terms.extend(aim.raiser[resource.asset].map(|raiser| (raiser, -share)));
+            let row = match aim.base[resource.asset] {
+                f64::INFINITY => Constraint::at_most(f64::INFINITY, Vec::new()),
+                base => Constraint::equal(share * base, terms),
+            };
+            lp.add_row(None, row);
+        }
+        let paths = network.per_commodity(Vec::new());
+        let broken = vec![Vec::new(); instance.states.len()].into();
+        Self { instance, aim, lp, normal_shares, paths, broken }
     }
 
-    fn first_column(&self) -> usize {
-        self.aim.variables.len() + self.problem.network.rows()
-    }
-
-    fn first_cut(&self) -> usize {
-        self.paths.len() + self.problem.network.rows()
+    /// The cuts, each with its row.
+    fn cuts(&self) -> impl Iterator<Item = (usize, &MetricInequality)> {
+        let rows = self.paths.len() + self.normal_shares.len()..self.lp.row_count();
+        rows.filter_map(|row| Some((row, self.lp.row_tag(row).as_ref()?)))
     }
 
     /// A path that it holds already changes nothing.
-    pub fn add_path(&mut self, demand: usize, path: &[u32]) -> Result<(), Halt> {
+    pub fn add_path(&mut self, demand: CommodityId, path: &[ArcId]) {
         if self.paths[demand].iter().any(|known| known == path) {
-            return Ok(());
+            return;
         }
-        let (problem, breakers) = (self.problem, self.problem.breakers(path));
-        let mut rows: Vec<usize> = path.iter().map(|&arc| problem.network.row(arc as usize)).collect();
-        rows.sort_unstable();
-        let mut column = vec![(demand, 1.0)];
-        column.extend(rows.chunk_by(usize::eq).map(|uses| (self.paths.len() + uses[0], uses.len() as f64)));
-        let cuts = (self.first_cut()..).zip(&self.cuts).filter(|(_, cut)| breakers.binary_search(&cut.state).is_ok());
-        column.extend(cuts.map(|(row, cut)| (row, -cut.toll(problem, demand, path))));
-        let cost = path_length(path, &self.aim.arc_costs);
-        let volume = Variable::up_to(cost / self.price_unit, 2.0 * problem.volumes[demand] / self.volume_unit);
-        self.highs.add_variables(vec![(volume, column)])?;
-        breakers.into_iter().for_each(|state| self.broken[state].push(self.columns.len()));
-        self.columns.push((demand, self.paths[demand].len()));
+        let instance = self.instance;
+        let breakers = instance.breakers(path);
+        let uses = instance.network.used_by(path).map(|resource| (self.paths.len() + resource.index(), 1.0));
+        let mut terms = vec![(demand.index(), 1.0)];
+        terms.extend(summed(uses.collect()));
+        for (row, cut) in self.cuts().filter(|(_, cut)| breakers.binary_search(&cut.state).is_ok()) {
+            terms.push((row, -cut.toll(instance, demand, path)));
+        }
+        // The limit never binds, and spares the dual simplex method its first phase.
+        let volume = Variable::up_to(path_length(path, &self.aim.arc_costs), 2.0 * instance.volumes[demand]);
+        let tag = PathColumn { demand, place: self.paths[demand].len() };
+        let column = self.lp.add_column(Some(tag), volume, terms);
+        for state in breakers {
+            self.broken[state].push((column, tag));
+        }
         self.paths[demand].push(path.to_vec());
-        Ok(())
     }
 
-    pub fn add_cuts(&mut self, cuts: Vec<Cut>) -> Result<(), Halt> {
-        let rows: Vec<_> = cuts.iter().map(|cut| self.constraint(cut)).collect();
-        self.cuts.extend(cuts);
-        Ok(self.highs.add_rows(&rows)?)
-    }
-
-    /// A row's room is its spare capacity, less the share of its link that the state takes.
-    fn constraint(&self, cut: &Cut) -> Constraint {
-        let (problem, aim) = (self.problem, &self.aim);
-        let shares = problem.situation(cut.state).shares;
-        let (mut lost, mut raised, mut terms) = (0.0, vec![0.0; aim.variables.len()], Vec::new());
-        for (row, &price) in cut.prices.iter().enumerate().filter(|(_, price)| **price > 0.0) {
-            let (link, loss) = (problem.network.link_of_row[row], price * (self.normal_shares[row] - shares[row]));
-            terms.push((aim.variables.len() + row, price));
-            lost += loss * aim.base(link);
-            aim.raiser[link].into_iter().for_each(|raiser| raised[raiser] -= loss);
-        }
-        terms.extend(raised.into_iter().enumerate());
-        terms.extend(self.broken[cut.state].iter().map(|&column| {
-            let (demand, place) = self.columns[column];
-            (self.first_column() + column, -cut.toll(problem, demand, &self.paths[demand][place]))
-        }));
-        terms.retain(|term| term.1 != 0.0);
-        Constraint::at_least(lost / self.volume_unit, terms)
-    }
-
-    /// The optimum and its prices, or `None` if rounding has left the program without one.
-    pub fn solve(&mut self, stop: &Stop) -> Result<Option<(Point, Prices)>, Halt> {
-        let solution = match self.highs.solve_under_ceiling(stop, &mut |_| {}) {
-            Ok((Outcome::Optimal, solution)) => solution,
-            Ok((Outcome::Interrupted, _)) => return Err(Halt::Stopped),
-            Ok((Outcome::Infeasible, _)) | Err(_) => return Ok(None),
-        };
-        let amount = |variable: usize| solution.values[variable].max(0.0) * self.volume_unit;
-        let values = (0..self.aim.variables.len()).map(amount).collect();
-        let mut point = Point { volumes: vec![Vec::new(); self.paths.len()], values };
-        let mut value: f64 = self.aim.variables.iter().zip(&point.values).map(|(it, value)| it.cost * value).sum();
-        for (variable, &(demand, place)) in (self.first_column()..).zip(&self.columns) {
-            value += amount(variable) * path_length(&self.paths[demand][place], &self.aim.arc_costs);
-            point.volumes[demand].push(amount(variable));
-        }
-        let prices = self.prices(&solution.row_prices);
-        self.forget(&solution.row_prices, value)?;
-        Ok(Some((point, prices)))
-    }
-
-    fn prices(&self, multipliers: &[f64]) -> Prices {
-        let (problem, mut prices) = (self.problem, Prices::default());
-        let mut normal: Vec<f64> = multipliers[self.paths.len()..self.first_cut()].iter().map(|it| -it).collect();
-        for (cut, &multiplier) in self.cuts.iter().zip(&multipliers[self.first_cut()..]).filter(|cut| *cut.1 > 0.0) {
-            for (row, price) in cut.prices.iter().enumerate().filter(|(_, price)| **price > 0.0) {
-                prices.add(problem, cut.state, row, multiplier * price * self.price_unit);
-                normal[row] -= multiplier * price;
+    /// A resource's room is its spare capacity, less the share of its link that the state takes.
+    pub fn add_cut(&mut self, cut: MetricInequality) {
+        let instance = self.instance;
+        let shares = instance.situation(cut.state).shares;
+        let mut lost = 0.0;
+        let mut raised = vec![0.0; self.aim.variables.len()];
+        let mut terms = Vec::new();
+        for (resource, &price) in cut.prices.iter_enumerated().filter(|(_, price)| **price > 0.0) {
+            let asset = instance.network.resources[resource].asset;
+            let loss = price * (self.normal_shares[resource] - shares[resource]);
+            terms.push((self.aim.variables.len() + resource.index(), price));
+            lost += loss * self.aim.base[asset];
+            if let Some(raiser) = self.aim.raiser[asset] {
+                raised[raiser] -= loss;
             }
         }
-        for (row, price) in normal.into_iter().enumerate().filter(|(_, price)| *price > 1e-11) {
-            prices.add(problem, NORMAL, row, price * self.price_unit);
+        terms.extend(raised.into_iter().enumerate());
+        for &(column, PathColumn { demand, place }) in &self.broken[cut.state] {
+            terms.push((column, -cut.toll(instance, demand, &self.paths[demand][place])));
         }
-        prices
+        terms.retain(|term| term.1 != 0.0);
+        self.lp.add_cut(Some(cut), Constraint::at_least(lost, terms));
     }
 
-    /// Drops idle cuts, but only while the value moves, which rules out going round in circles on the spot.
-    fn forget(&mut self, multipliers: &[f64], value: f64) -> Result<(), Halt> {
-        let first = self.first_cut();
-        for (cut, &multiplier) in self.cuts.iter_mut().zip(&multipliers[first..]) {
-            cut.idle = if multiplier > 0.0 { 0 } else { cut.idle + 1 };
+    /// The optimum and its prices.
+    pub fn solve(&mut self, stop: &Stop) -> Result<(Point, Prices), Halt> {
+        require_optimal(self.lp.solve(stop)?)?;
+        let values = self.lp.values()[..self.aim.variables.len()].iter().map(|value| value.max(0.0)).collect();
+        let mut volumes = self.instance.network.per_commodity(Vec::new());
+        for (column, volume) in self.lp.columns() {
+            if let Some(path) = column {
+                volumes[path.demand].push(volume.max(0.0));
+            }
         }
-        if value > self.last_value + 1e-9 * value.abs() && self.cuts.iter().any(|cut| cut.idle > PATIENCE) {
-            self.highs.retain_rows(|row| row < first || self.cuts[row - first].idle <= PATIENCE)?;
-            self.cuts.retain(|cut| cut.idle <= PATIENCE);
+        let prices = self.prices();
+        self.lp.drop_idle_cuts(PATIENCE)?;
+        Ok((Point { volumes, values }, prices))
+    }
+
+    /// A resource's row has the dual of all states together. What the cuts leave of that is the normal state's.
+    fn prices(&self) -> Prices {
+        let duals = self.lp.duals();
+        let of_resources = &duals[self.paths.len()..][..self.normal_shares.len()];
+        let mut normal: ResourceVec<f64> = of_resources.iter().map(|dual| -dual).collect();
+        let mut prices = Prices::default();
+        for (row, cut) in self.cuts().filter(|&(row, _)| duals[row] > 0.0) {
+            for (resource, price) in cut.prices.iter_enumerated() {
+                prices.add(self.instance, cut.state, resource, duals[row] * price);
+                normal[resource] -= duals[row] * price;
+            }
         }
-        self.last_value = value;
-        Ok(())
+        let least = LEAST_NORMAL_PRICE * self.lp.options().cost_unit;
+        for (resource, price) in normal.into_iter_enumerated().filter(|&(_, price)| price > least) {
+            prices.add(self.instance, StateId::NORMAL, resource, price);
+        }
+        prices
     }
 }
 

@@ -1,4 +1,15 @@
-//! Working paths that stay put, and restoration paths for what each failure breaks.
+//! Path restoration: working paths that stay put, and restoration paths for what each failure breaks.
+//!
+//! ```text
+//! minimise  c·y + Σ cost(p) x(p)
+//!   Σ x(p) over the paths of demand d = volume(d)                                      for each demand
+//!   Σ z(s, q) over the paths of d that survive s = Σ x(p) over those that s breaks     for each state and demand
+//!   what x holds of resource r in s + what z(s, ·) puts on it <= share(s, r) (base + y)    for each state and resource
+//! ```
+//!
+//! With stub release a broken path holds nothing. The goal says what `y` raises and what is charged: see [`aim`].
+//! The working paths `x` come from column generation, and Benders cuts stand in for the restoration paths `z`.
+//! M. Pióro and D. Medhi, Routing, Flow, and Capacity Design in Communication and Computer Networks (2004).
 
 mod aim;
 mod comparison;
@@ -6,108 +17,55 @@ mod decomposition;
 mod dedicated;
 pub(super) mod description;
 mod direct;
+mod extensive_form;
 mod feasibility;
-mod lines;
+mod instance;
+mod integer;
 mod master;
+mod presentation;
 mod prices;
 mod pricing;
-mod problem;
-mod program;
-mod record;
-mod results;
 mod rounding;
 mod search;
-mod tester;
+mod solution;
+mod solver;
+mod subproblems;
 #[cfg(test)]
 mod tests;
 pub(super) mod words;
 
 use super::Halt;
 use super::monitor::Monitor;
-use super::network::Network;
+use super::network::typed::Network;
 use super::room::Room;
 use super::sizing::direct::Units;
 use crate::optim::Program;
 use crate::plan::{Plan, Run};
-use crate::scenario::{Method, Scenario};
+use crate::scenario::Scenario;
 use aim::Aim;
-use comparison::Comparison;
-use decomposition::Decomposition;
 use feasibility::Ending;
-use problem::Problem;
-use record::Record;
+use instance::Instance;
+use presentation::present;
+use solver::Solver;
 
 pub(super) fn solve(scenario: &Scenario, _earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
     let network = Network::new(scenario);
     let states = network.states_to_plan_for(monitor)?;
-    let problem = Problem::new(network, states);
-    let mut aside = monitor.aside(monitor.target_gap.max(comparison::FINEST_GAP));
-    let compare = || scenario.settings.compare.then(|| Comparison::new(&problem, &mut aside));
-    let (plan, comparison) = rayon::join(|| plan(&problem, monitor), compare);
-    let mut plan = plan?;
-    comparison.into_iter().for_each(|comparison| comparison.add_to(&problem, &mut plan));
-    Ok(plan)
+    let instance = Instance::new(network, states);
+    let aim = Aim::new(&instance, scenario.settings.goal);
+    let mut aside = monitor.aside(comparison::target_gap(scenario));
+    let compare = || scenario.settings.compare.then(|| comparison::compare(&instance, &mut aside));
+    let (ending, comparison) = rayon::join(|| Solver::new(&instance, &aim, monitor).solve(), compare);
+    Ok(match ending? {
+        Ending::Found(answer) => solution::feasible(&instance, &aim, &answer, comparison),
+        Ending::Short(overload) => solution::infeasible(&instance, overload, comparison),
+    })
 }
 
 pub(super) fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
     let network = Network::new(scenario);
     let states = network.states_to_export()?;
-    let problem = Problem::new(network, states);
-    Ok(direct::whole(&problem, &Aim::new(&problem, scenario.settings.goal), Units::OWN, &Room::to_export())?.program)
+    let instance = Instance::new(network, states);
+    let aim = Aim::new(&instance, scenario.settings.goal);
+    Ok(direct::in_full(&instance, &aim, Units::OWN, &Room::to_export())?.program)
 }
-
-fn plan(problem: &Problem<'_>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
-    let settings = &problem.network.scenario.settings;
-    let aim = Aim::new(problem, settings.goal);
-    let mut record = Record::new(problem, &aim);
-    // Where the general solver finds no plan, the decomposition says why.
-    let ending = match (settings.method == Method::Direct).then(|| direct::solve(&mut record, monitor)) {
-        Some(Ok(true)) => Ok(Ending::Found(())),
-        Some(Err(halt)) => Err(halt),
-        Some(Ok(false)) | None => generate(&mut record, monitor),
-    };
-    match ending {
-        Ok(Ending::Short(shortfalls)) => return feasibility::infeasible(problem, &shortfalls),
-        Ok(Ending::Found(())) | Err(Halt::Stopped) => {}
-        Err(Halt::Numerical(_)) if record.best.is_some() => {}
-        Err(failure) => return Err(failure),
-    }
-    let mut best = record.best.take().ok_or(Halt::Stopped)?;
-    if !settings.whole {
-        best = tester::straightened(problem, &aim, &best, &monitor.stop).unwrap_or(best);
-    }
-    Ok(Plan { reason: record.obstacle.take(), ..results::plan(&record, &best) })
-}
-
-/// The method `auto`.
-fn generate(record: &mut Record<'_>, monitor: &mut Monitor<'_>) -> Result<Ending<()>, Halt> {
-    let (problem, aim, stop) = (record.problem, record.aim, &monitor.stop.clone());
-    let start = match feasibility::fit(problem, aim, &pricing::offers, problem.shortest_design(stop)?, stop)? {
-        Ending::Found(start) => start,
-        Ending::Short(shortfalls) => return Ok(Ending::Short(shortfalls)),
-    };
-    let mut search = Decomposition::new(problem, aim, &pricing::offers, start)?;
-    if !problem.network.scenario.settings.whole {
-        let ending = search.run(stop, |search| {
-            monitor.next_round();
-            record.offer(&search.best, monitor);
-            record.prove(&search.proof, monitor);
-            monitor.is_closed()
-        });
-        record.offer(&search.best, monitor);
-        record.prove(&search.proof, monitor);
-        return ending.map(Ending::Found);
-    }
-    if lines::solve(search, record, monitor)? {
-        return Ok(Ending::Found(()));
-    }
-    // Split lines fit and whole ones do not. The whole lines that overload least show where.
-    let margin = aim.margin_at_limits(problem);
-    let mut nearest = Record::new(problem, &margin);
-    generate(&mut nearest, &mut monitor.aside(monitor.target_gap)).ok();
-    let nearest = nearest.best.ok_or(Halt::Stopped)?;
-    Ok(Ending::Short(feasibility::overloaded(problem, aim, &nearest.design)))
-}
-
-/// Makes the tables, overlays, charts and figures from the typed solution or infeasibility.
-fn present(_scenario: &Scenario, _plan: &mut Plan) {}

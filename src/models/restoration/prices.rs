@@ -1,19 +1,24 @@
-//! Prices on capacity in each state, and the lower bound that any such prices prove.
+//! Prices on capacity in each state, and the Lagrangian bound that any such prices prove.
 
 use super::aim::Aim;
-use super::problem::{Path, Problem};
-use crate::models::sizing::StatePrices;
+use super::instance::Instance;
+use crate::graph::typed::ArcId;
+use crate::models::network::typed::{AssetVec, CommodityId, CommodityVec, Path, ResourceId, ResourceVec, StateId};
+use crate::models::sizing::ResourcePrices;
 use crate::optim::Stop;
-use crate::plan::LinkPrices;
+use crate::plan::solution::restoration::Certificate;
 use std::collections::BTreeMap;
 
-/// The price of each row, in the states that have any.
+/// A path that is cheaper by less than this share is so only by rounding.
+const LEAST_GAIN: f64 = 1e-11;
+
+/// The price of each resource, in the states that have any.
 #[derive(Clone, Default)]
-pub struct Prices(pub BTreeMap<usize, Vec<f64>>);
+pub struct Prices(pub BTreeMap<StateId, ResourceVec<f64>>);
 
 /// The cheapest working path that was found for a demand.
 #[derive(Clone, Default)]
-pub struct Offer {
+pub struct Cheapest {
     /// Absent where no path beats those that were known.
     pub path: Option<Path>,
     pub cost: f64,
@@ -24,18 +29,18 @@ pub struct Offer {
 /// What a search for cheaper working paths is given.
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
-    pub problem: &'a Problem<'a>,
+    pub instance: &'a Instance<'a>,
     pub aim: &'a Aim,
     pub prices: &'a Prices,
     /// The paths that each demand has already.
-    pub known: &'a [Vec<Path>],
+    pub known: Option<&'a CommodityVec<Vec<Path>>>,
     /// The most steps of search for each demand.
     pub effort: usize,
     pub stop: &'a Stop,
 }
 
-/// Gives an offer for each demand.
-pub type Pricer<'a> = &'a (dyn Fn(&Request<'_>) -> Vec<Offer> + Sync);
+/// Solves the pricing problem of each demand.
+pub type Pricer<'a> = &'a (dyn Fn(&Request<'_>) -> CommodityVec<Cheapest> + Sync);
 
 /// A lower bound and what proves it.
 #[derive(Clone)]
@@ -43,78 +48,88 @@ pub struct Proof {
     pub bound: f64,
     pub prices: Prices,
     /// The least that a unit of each demand pays at those prices.
-    pub floors: Vec<f64>,
+    pub floors: CommodityVec<f64>,
+}
+
+impl Request<'_> {
+    pub fn known(&self, demand: CommodityId) -> &[Path] {
+        self.known.map_or(&[], |known| &known[demand])
+    }
 }
 
 impl Proof {
     /// No cost is negative, so the aim's offset needs no prices.
-    pub fn trivial(problem: &Problem<'_>, aim: &Aim) -> Self {
-        Self { bound: aim.offset, prices: Prices::default(), floors: vec![0.0; problem.volumes.len()] }
+    pub fn trivial(instance: &Instance<'_>, aim: &Aim) -> Self {
+        Self { bound: aim.offset, prices: Prices::default(), floors: instance.network.per_commodity(0.0) }
     }
 
-    pub fn new(request: &Request<'_>, offers: &[Offer]) -> Self {
-        let floors: Vec<f64> = offers.iter().map(|offer| offer.floor).collect();
-        let bound = request.prices.bound(request.problem, request.aim, |demand| floors[demand]);
+    pub fn new(request: &Request<'_>, found: &CommodityVec<Cheapest>) -> Self {
+        let floors: CommodityVec<f64> = found.iter().map(|found| found.floor).collect();
+        let bound = request.prices.bound(request.instance, request.aim, |demand| floors[demand]);
         Self { bound, prices: request.prices.clone(), floors }
     }
 }
 
-impl Offer {
-    /// What a path must cost less than to be better by more than rounding.
-    pub fn to_beat(&self) -> f64 {
-        self.cost * (1.0 - 1e-11)
-    }
-
-    /// The offer of no new path, given what the known ones cost.
+impl Cheapest {
+    /// No new path, given what the known ones cost.
     pub fn of_known(costs: impl Iterator<Item = f64>) -> Self {
         let cost = costs.fold(f64::INFINITY, f64::min);
         Self { path: None, cost, floor: cost }
     }
 
-    pub fn consider(&mut self, path: &[u32], cost: f64) {
+    /// What a path must cost less than to be better.
+    pub fn to_beat(&self) -> f64 {
+        self.cost * (1.0 - LEAST_GAIN)
+    }
+
+    pub fn consider(&mut self, path: &[ArcId], cost: f64) {
         self.floor = self.floor.min(cost);
         if cost < self.to_beat() {
-            (self.path, self.cost) = (Some(path.to_vec()), cost);
+            self.path = Some(path.to_vec());
+            self.cost = cost;
         }
     }
 }
 
 impl Prices {
-    pub fn add(&mut self, problem: &Problem<'_>, state: usize, row: usize, price: f64) {
+    pub fn add(&mut self, instance: &Instance<'_>, state: StateId, resource: ResourceId, price: f64) {
         if price > 0.0 {
-            self.0.entry(state).or_insert_with(|| vec![0.0; problem.network.rows()])[row] += price;
+            self.0.entry(state).or_insert_with(|| instance.network.per_resource(0.0))[resource] += price;
         }
     }
 
     /// What a unit of each link's capacity earns over all states.
-    pub fn worths(&self, problem: &Problem<'_>) -> Vec<f64> {
-        let mut worths = vec![0.0; problem.network.links.len()];
+    fn worths(&self, instance: &Instance<'_>) -> AssetVec<f64> {
+        let mut worths = instance.network.per_asset(0.0);
         for (&state, prices) in &self.0 {
-            let shares = problem.situation(state).shares;
-            (0..prices.len()).for_each(|row| worths[problem.network.link_of_row[row]] += prices[row] * shares[row]);
+            let shares = instance.situation(state).shares;
+            for (id, resource) in instance.network.resources.iter_enumerated() {
+                worths[resource.asset] += prices[id] * shares[id];
+            }
         }
         worths
     }
 
     /// The Lagrangian bound, given the least that a unit of each demand pays. It holds whatever the prices are,
     /// so it owes nothing to a solver's tolerances.
-    pub fn bound(&self, problem: &Problem<'_>, aim: &Aim, unit_cost: impl Fn(usize) -> f64) -> f64 {
-        let paid: f64 = problem.routed().map(|demand| problem.volumes[demand] * unit_cost(demand)).sum();
+    pub fn bound(&self, instance: &Instance<'_>, aim: &Aim, unit_cost: impl Fn(CommodityId) -> f64) -> f64 {
+        let paid: f64 = instance.routed().map(|demand| instance.volumes[demand] * unit_cost(demand)).sum();
         let mut bound = aim.offset + paid;
         let mut earned = vec![0.0; aim.variables.len()];
-        for (link, worth) in self.worths(problem).into_iter().enumerate().filter(|(_, worth)| *worth > 0.0) {
-            bound -= worth * aim.base(link);
-            aim.raiser[link].into_iter().for_each(|raiser| earned[raiser] += worth);
+        for (asset, worth) in self.worths(instance).into_iter_enumerated().filter(|(_, worth)| *worth > 0.0) {
+            bound -= worth * aim.base[asset];
+            if let Some(raiser) = aim.raiser[asset] {
+                earned[raiser] += worth;
+            }
         }
         let profits = aim.variables.iter().zip(earned);
         bound - profits.map(|(variable, earned)| (earned - variable.cost).max(0.0) * variable.upper).sum::<f64>()
     }
 
-    /// As a plan stores them: by link, not by row.
-    pub fn stored(&self, problem: &Problem<'_>) -> Vec<LinkPrices> {
-        let stored = |(&state, prices): (&usize, &Vec<f64>)| {
-            StatePrices::new(state, prices).stored(&problem.network, &problem.states)
+    pub fn certificate(&self, instance: &Instance<'_>) -> Certificate {
+        let stored = |(&state, prices): (&StateId, &ResourceVec<f64>)| {
+            ResourcePrices::new(state, prices).stored(&instance.network, &instance.states)
         };
-        self.0.iter().map(stored).collect()
+        Certificate { prices: self.0.iter().map(stored).collect() }
     }
 }

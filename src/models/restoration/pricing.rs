@@ -1,34 +1,36 @@
-//! The cheapest working path at given prices.
+//! The pricing problem: the cheapest working path at given prices.
 //!
 //! A path pays its arcs' prices in each state in which it holds them, and the cheapest detour in each state that
 //! breaks it. With single links or nodes and no stub release that is a sum over arcs. Otherwise the problem is
 //! NP-hard, and a search gives a floor that is true however early it ends.
 
-use super::prices::{Offer, Request};
-use super::problem::{Path, Problem};
+use super::instance::Instance;
+use super::prices::{Cheapest, Request};
 use super::search::{Prefix, Search};
-use crate::graph::{ShortestPaths, path_length};
+use crate::graph::typed::{ArcId, ArcVec, NodeId, ShortestPaths, path_length};
+use crate::models::network::typed::{CommodityId, CommodityVec, Path, StateId};
 use crate::optim::Stop;
 use rayon::prelude::*;
 
 /// The effort that a listing gets for each path that it may hold.
 pub const STEPS_A_PATH: usize = 100;
+const STEPS_BETWEEN_LOOKS: usize = 1024;
 
 /// A state that has prices and closes arcs.
 struct Priced {
-    state: usize,
+    state: StateId,
     /// Infinite where closed.
-    lengths: Vec<f64>,
-    gates: Option<Vec<usize>>,
+    lengths: ArcVec<f64>,
+    gates: Option<Vec<ArcId>>,
 }
 
 struct Tariff<'a> {
-    problem: &'a Problem<'a>,
+    instance: &'a Instance<'a>,
     failures: Vec<Priced>,
     /// What a path pays on each arc whatever breaks it.
-    fixed: Vec<f64>,
+    fixed: ArcVec<f64>,
     /// What it pays there if nothing does.
-    full: Vec<f64>,
+    full: ArcVec<f64>,
     /// For each arc, its length in each of the failures.
     tolls: Vec<f64>,
 }
@@ -36,7 +38,7 @@ struct Tariff<'a> {
 /// The costs of one demand's paths.
 struct Appraiser<'a> {
     tariff: &'a Tariff<'a>,
-    demand: usize,
+    demand: CommodityId,
     /// For each node, its distance to the destination in each of the failures.
     toward: &'a [f64],
     /// What restoring a unit costs in each of the failures.
@@ -54,36 +56,46 @@ pub struct Listing {
     pub floor: f64,
 }
 
-pub fn offers(request: &Request<'_>) -> Vec<Offer> {
-    Tariff::new(request).for_each_demand(request.stop, |appraiser| appraiser.offer(request))
+pub fn cheapest(request: &Request<'_>) -> CommodityVec<Cheapest> {
+    Tariff::new(request).for_each_demand(request.stop, |appraiser| appraiser.cheapest(request))
 }
 
 /// Up to `most` of each demand's cheapest paths, among those that cost less than its ceiling.
-pub fn listings(request: &Request<'_>, ceilings: &[f64], most: usize) -> Vec<Listing> {
-    Tariff::new(request)
-        .for_each_demand(request.stop, |appraiser| appraiser.listing(request, ceilings[appraiser.demand], most))
+pub fn listings(
+    request: &Request<'_>,
+    ceiling: impl Fn(CommodityId) -> f64 + Sync,
+    most: usize,
+) -> CommodityVec<Listing> {
+    let list = |appraiser: &mut Appraiser<'_>| appraiser.listing(request, ceiling(appraiser.demand), most);
+    Tariff::new(request).for_each_demand(request.stop, list)
 }
 
 impl<'a> Tariff<'a> {
     fn new(request: &Request<'a>) -> Self {
-        let (problem, network) = (request.problem, &request.problem.network);
-        let own = |arc: usize| if network.exists(arc) { request.aim.arc_costs[arc] } else { f64::INFINITY };
-        let mut fixed: Vec<f64> = (0..network.graph.arcs()).map(own).collect();
-        let (mut full, mut failures) = (fixed.clone(), Vec::new());
+        let instance = request.instance;
+        let network = &instance.network;
+        let own = |arc: ArcId| if network.exists(arc) { request.aim.arc_costs[arc] } else { f64::INFINITY };
+        let mut fixed: ArcVec<f64> = network.graph.arcs().map(own).collect();
+        let mut full = fixed.clone();
+        let mut failures = Vec::new();
         for (&state, prices) in &request.prices.0 {
-            let add = |sums: &mut [f64]| (0..sums.len()).for_each(|arc| sums[arc] += prices[network.row(arc)]);
-            let closes = !problem.closed[state].is_empty();
-            add(&mut full);
-            if !(closes && problem.releases_stubs) {
-                add(&mut fixed);
+            let add_to = |sums: &mut ArcVec<f64>| {
+                for (arc, sum) in sums.iter_mut_enumerated() {
+                    *sum += network.toll(arc, prices);
+                }
+            };
+            let closes = !instance.closed[state].is_empty();
+            add_to(&mut full);
+            if !(closes && instance.releases_stubs) {
+                add_to(&mut fixed);
             }
             if closes {
-                let lengths = problem.situation(state).lengths(|arc| prices[network.row(arc)]);
-                failures.push(Priced { state, lengths, gates: problem.gates(state) });
+                let lengths = instance.situation(state).lengths(|arc| network.toll(arc, prices));
+                failures.push(Priced { state, lengths, gates: instance.gates(state) });
             }
         }
-        let tolls = (0..fixed.len()).flat_map(|arc| failures.iter().map(move |failure| failure.lengths[arc])).collect();
-        Self { problem, failures, fixed, full, tolls }
+        let tolls = fixed.keys().flat_map(|arc| failures.iter().map(move |failure| failure.lengths[arc])).collect();
+        Self { instance, failures, fixed, full, tolls }
     }
 
     /// A result for each demand; the default, whose floor is nothing, for those without working paths or time.
@@ -91,84 +103,94 @@ impl<'a> Tariff<'a> {
         &self,
         stop: &Stop,
         work: impl Fn(&mut Appraiser<'_>) -> T + Sync,
-    ) -> Vec<T> {
-        let demands = &self.problem.network.demands;
-        let mut routed: Vec<usize> = self.problem.routed().collect();
-        routed.sort_by_key(|&demand| demands[demand].to);
-        let of_group = |group: &[usize]| {
+    ) -> CommodityVec<T> {
+        let sink = |demand: CommodityId| self.instance.network.commodities[demand].sink;
+        let mut routed: Vec<CommodityId> = self.instance.routed().collect();
+        routed.sort_by_key(|&demand| sink(demand));
+        let of_group = |group: &[CommodityId]| {
             if stop.is_due() {
                 return Vec::new();
             }
-            let toward = self.distances_to(demands[group[0]].to);
+            let toward = self.distances_to(sink(group[0]));
             group.iter().map(|&demand| (demand, work(&mut Appraiser::new(self, demand, &toward)))).collect::<Vec<_>>()
         };
-        let found: Vec<_> = routed.par_chunk_by(|&a, &b| demands[a].to == demands[b].to).map(of_group).collect();
-        let mut results = vec![T::default(); demands.len()];
-        found.into_iter().flatten().for_each(|(demand, result)| results[demand] = result);
+        let found: Vec<_> = routed.par_chunk_by(|&a, &b| sink(a) == sink(b)).map(of_group).collect();
+        let mut results = self.instance.network.per_commodity(T::default());
+        for (demand, result) in found.into_iter().flatten() {
+            results[demand] = result;
+        }
         results
     }
 
-    fn distances_to(&self, destination: usize) -> Vec<f64> {
-        let (count, nodes, mut tree) =
-            (self.failures.len(), self.problem.network.reversed.nodes(), ShortestPaths::default());
-        if self.problem.network.listed.is_some() {
+    fn distances_to(&self, destination: NodeId) -> Vec<f64> {
+        if self.instance.has_listed_paths() {
             return Vec::new();
         }
-        let mut toward = vec![0.0; nodes * count];
+        let reversed = &self.instance.network.reversed;
+        let count = self.failures.len();
+        let mut tree = ShortestPaths::default();
+        let mut toward = vec![0.0; reversed.node_count() * count];
         for (position, failure) in self.failures.iter().enumerate() {
-            tree.grow(&self.problem.network.reversed, destination, &failure.lengths);
-            (0..nodes).for_each(|node| toward[node * count + position] = tree.distance(node));
+            tree.grow(reversed, destination, &failure.lengths);
+            for node in reversed.nodes() {
+                toward[node.index() * count + position] = tree.distance(node);
+            }
         }
         toward
     }
 }
 
 impl<'a> Appraiser<'a> {
-    fn new(tariff: &'a Tariff<'a>, demand: usize, toward: &'a [f64]) -> Self {
-        let (problem, count) = (tariff.problem, tariff.failures.len());
-        let detour = |(position, failure): (usize, &Priced)| match &problem.network.listed {
-            _ if !problem.restores(demand, failure.state) => 0.0,
-            Some(listed) => {
-                listed[demand].iter().map(|path| path_length(path, &failure.lengths)).fold(f64::MAX, f64::min)
-            }
-            None => toward[problem.network.demands[demand].from * count + position],
+    fn new(tariff: &'a Tariff<'a>, demand: CommodityId, toward: &'a [f64]) -> Self {
+        let instance = tariff.instance;
+        let count = tariff.failures.len();
+        let detour = |(position, failure): (usize, &Priced)| match instance.listed(demand) {
+            _ if !instance.restores(demand, failure.state) => 0.0,
+            Some(listed) => listed.iter().map(|path| path_length(path, &failure.lengths)).fold(f64::MAX, f64::min),
+            None => toward[instance.network.commodities[demand].source.index() * count + position],
         };
         let detours = tariff.failures.iter().enumerate().map(detour).collect();
         Self { tariff, demand, toward, detours, ahead: ShortestPaths::default(), guess: None, paid: vec![0.0; count] }
     }
 
-    /// Readies the bounds of a search, and returns the least that any path costs.
-    fn look_ahead(&mut self) -> f64 {
-        let (tariff, problem) = (self.tariff, self.tariff.problem);
-        let ends = &problem.network.demands[self.demand];
-        let (mut least, mut likely) = (tariff.fixed.clone(), tariff.full.clone());
-        for (failure, &detour) in tariff.failures.iter().zip(&self.detours).filter(|(_, detour)| **detour > 0.0) {
-            let arcs = failure.gates.as_ref().unwrap_or(&problem.closed[failure.state]);
-            arcs.iter().for_each(|&arc| likely[arc] += detour);
-            if failure.gates.is_some() && !problem.releases_stubs {
-                arcs.iter().for_each(|&arc| least[arc] += detour);
+    /// Readies the bounds of a search, and starts it.
+    fn start_search(&mut self) -> Search<'a> {
+        let instance = self.tariff.instance;
+        let network = &instance.network;
+        let ends = &network.commodities[self.demand];
+        let mut least = self.tariff.fixed.clone();
+        let mut likely = self.tariff.full.clone();
+        for (failure, &detour) in self.tariff.failures.iter().zip(&self.detours).filter(|(_, detour)| **detour > 0.0) {
+            let is_additive = failure.gates.is_some() && !instance.releases_stubs;
+            for &arc in failure.gates.as_ref().unwrap_or(&instance.closed[failure.state]) {
+                likely[arc] += detour;
+                if is_additive {
+                    least[arc] += detour;
+                }
             }
         }
-        self.ahead.grow(&problem.network.reversed, ends.to, &least);
+        self.ahead.grow(&network.reversed, ends.sink, &least);
         if least != likely {
-            self.guess.insert(ShortestPaths::default()).grow(&problem.network.reversed, ends.to, &likely);
+            self.guess.insert(ShortestPaths::default()).grow(&network.reversed, ends.sink, &likely);
         }
-        self.bound(&Prefix { arcs: &[], end: ends.from, visited: &vec![false; problem.network.reversed.nodes()] })
+        let floor = self.bound(&Prefix { arcs: &[], end: ends.source, visited: &network.graph.per_node(false) });
+        Search::new(network, self.demand, floor)
     }
 
     /// Sums each failure's tolls, which makes infinity of those that break the path.
-    fn pay(&mut self, arcs: &[u32]) {
+    fn pay(&mut self, arcs: &[ArcId]) {
         let count = self.paid.len();
         self.paid.fill(0.0);
         for &arc in arcs {
-            let tolls = &self.tariff.tolls[arc as usize * count..][..count];
-            self.paid.iter_mut().zip(tolls).for_each(|(paid, toll)| *paid += toll);
+            for (paid, toll) in self.paid.iter_mut().zip(&self.tariff.tolls[arc.index() * count..][..count]) {
+                *paid += toll;
+            }
         }
     }
 
-    fn cost(&mut self, path: &[u32]) -> f64 {
+    fn cost(&mut self, path: &[ArcId]) -> f64 {
         self.pay(path);
-        let held = f64::from(self.tariff.problem.releases_stubs);
+        let held = f64::from(self.tariff.instance.releases_stubs);
         let in_failure = |(&paid, &detour): (&f64, &f64)| if paid == f64::INFINITY { detour } else { held * paid };
         path_length(path, &self.tariff.fixed) + self.paid.iter().zip(&self.detours).map(in_failure).sum::<f64>()
     }
@@ -176,63 +198,65 @@ impl<'a> Appraiser<'a> {
     /// With stub release no state costs less than its detour, and one that can no longer break the path costs what
     /// the prefix has paid and the shortest way on.
     fn bound(&mut self, prefix: &Prefix<'_>) -> f64 {
-        let (tariff, problem) = (self.tariff, self.tariff.problem);
-        let (graph, destination) = (&problem.network.graph, problem.network.demands[self.demand].to);
-        if !problem.releases_stubs || prefix.end == destination {
+        let instance = self.tariff.instance;
+        let graph = &instance.network.graph;
+        let destination = instance.network.commodities[self.demand].sink;
+        if !instance.releases_stubs || prefix.end == destination {
             return self.cost(prefix.arcs) + self.ahead.distance(prefix.end);
         }
         self.pay(prefix.arcs);
-        let is_ahead = |&arc: &usize| {
-            let (tail, head) = (graph.tail(arc), graph.head(arc));
-            !prefix.visited[head] && tail != destination && (tail == prefix.end || !prefix.visited[tail])
+        let is_ahead = |&arc: &ArcId| {
+            let tail = graph.tail(arc);
+            !prefix.visited[graph.head(arc)] && tail != destination && (tail == prefix.end || !prefix.visited[tail])
         };
-        let mut bound = path_length(prefix.arcs, &tariff.fixed) + self.ahead.distance(prefix.end);
-        let toward = &self.toward[prefix.end * self.paid.len()..];
-        for (((failure, &paid), &rest), &detour) in
-            tariff.failures.iter().zip(&self.paid).zip(toward).zip(&self.detours)
-        {
-            let may_break = || paid == f64::INFINITY || problem.closed[failure.state].iter().any(is_ahead);
+        let mut bound = path_length(prefix.arcs, &self.tariff.fixed) + self.ahead.distance(prefix.end);
+        let toward = &self.toward[prefix.end.index() * self.paid.len()..];
+        let failures = self.tariff.failures.iter().zip(&self.detours);
+        for ((failure, &detour), (&paid, &rest)) in failures.zip(self.paid.iter().zip(toward)) {
+            let may_break = || paid == f64::INFINITY || instance.closed[failure.state].iter().any(is_ahead);
             bound += if paid + rest > detour && !may_break() { paid + rest } else { detour };
         }
         bound
     }
 
-    fn offer(&mut self, request: &Request<'_>) -> Offer {
-        let network = &self.tariff.problem.network;
-        let mut offer = Offer::of_known(request.known[self.demand].iter().map(|path| self.cost(path)));
-        if let Some(listed) = &network.listed {
-            listed[self.demand].iter().for_each(|path| offer.consider(path, self.cost(path)));
-            return offer;
+    fn cheapest(&mut self, request: &Request<'_>) -> Cheapest {
+        let instance = self.tariff.instance;
+        let mut found = Cheapest::of_known(request.known(self.demand).iter().map(|path| self.cost(path)));
+        if let Some(listed) = instance.listed(self.demand) {
+            for path in listed {
+                found.consider(path, self.cost(path));
+            }
+            return found;
         }
-        let (mut search, mut path) = (Search::new(network, self.demand, self.look_ahead()), Path::new());
+        let mut search = self.start_search();
+        let mut path = Path::new();
         for step in 0..request.effort {
-            if !search.may_beat(offer.to_beat()) || step % 1024 == 1 && request.stop.is_due() {
+            if !search.may_beat(found.to_beat()) || step % STEPS_BETWEEN_LOOKS == 1 && request.stop.is_due() {
                 break;
             }
-            let Some(prefix) = search.step(offer.to_beat(), |prefix| self.bound(prefix)) else { break };
-            if prefix.complete(
-                &self.tariff.problem.network.reversed,
-                self.guess.as_ref().unwrap_or(&self.ahead),
-                &mut path,
-            ) {
-                offer.consider(&path, self.cost(&path));
+            let Some(prefix) = search.step(found.to_beat(), |prefix| self.bound(prefix)) else { break };
+            if prefix.complete(&instance.network.reversed, self.guess.as_ref().unwrap_or(&self.ahead), &mut path) {
+                found.consider(&path, self.cost(&path));
             }
         }
-        Offer { floor: search.floor().min(offer.floor), ..offer }
+        Cheapest { floor: search.floor().min(found.floor), ..found }
     }
 
     fn listing(&mut self, request: &Request<'_>, ceiling: f64, most: usize) -> Listing {
-        let network = &self.tariff.problem.network;
-        if let Some(listed) = &network.listed {
-            return Listing { paths: listed[self.demand].clone(), floor: f64::INFINITY };
+        let instance = self.tariff.instance;
+        if let Some(listed) = instance.listed(self.demand) {
+            return Listing { paths: listed.to_vec(), floor: f64::INFINITY };
         }
-        let (mut search, mut paths) = (Search::new(network, self.demand, self.look_ahead()), Vec::new());
+        let mut search = self.start_search();
+        let mut paths = Vec::new();
         for step in 0..request.effort {
-            if paths.len() > most || step % 1024 == 1 && request.stop.is_due() {
+            if paths.len() > most || step % STEPS_BETWEEN_LOOKS == 1 && request.stop.is_due() {
                 break;
             }
             let Some(prefix) = search.step(ceiling, |prefix| self.bound(prefix)) else { break };
-            paths.extend((prefix.end == network.demands[self.demand].to).then(|| prefix.arcs.to_vec()));
+            if prefix.end == instance.network.commodities[self.demand].sink {
+                paths.push(prefix.arcs.to_vec());
+            }
         }
         Listing { paths, floor: search.floor() }
     }

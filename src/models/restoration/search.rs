@@ -1,8 +1,10 @@
-//! A best-first search over a demand's simple paths, for costs that are not sums over arcs.
+//! A best-first search (A*) over a demand's simple paths, for costs that are not sums over arcs.
+//!
+//! It is not on the shared branch-and-bound tree: it lists paths in order of cost and solves no relaxation, and at
+//! millions of prefixes for one demand it must hold each in a few bytes.
 
-use super::problem::Path;
-use crate::graph::{Digraph, ShortestPaths};
-use crate::models::network::Network;
+use crate::graph::typed::{ArcId, Digraph, NodeId, NodeSlice, NodeVec, ShortestPaths};
+use crate::models::network::typed::{CommodityId, Network, Path};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -10,10 +12,10 @@ const ROOT: u32 = u32::MAX;
 
 /// The start of a path.
 pub struct Prefix<'a> {
-    pub arcs: &'a [u32],
-    pub end: usize,
+    pub arcs: &'a [ArcId],
+    pub end: NodeId,
     /// The nodes on it, its end included.
-    pub visited: &'a [bool],
+    pub visited: &'a NodeSlice<bool>,
 }
 
 impl Prefix<'_> {
@@ -24,63 +26,85 @@ impl Prefix<'_> {
         tree.trace(reversed, self.end, path);
         let rest = &mut path[self.arcs.len()..];
         rest.reverse();
-        tree.distance(self.end).is_finite() && rest.iter().all(|&arc| !self.visited[reversed.tail(arc as usize)])
+        tree.distance(self.end).is_finite() && rest.iter().all(|&arc| !self.visited[reversed.tail(arc)])
+    }
+}
+
+/// A prefix as the one before it and its last arc.
+#[derive(Clone, Copy)]
+struct Extension {
+    before: u32,
+    arc: ArcId,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Waiting {
+    /// No bound is negative, so their bits sort as they do.
+    bound_bits: u64,
+    arcs: u32,
+    position: u32,
+}
+
+impl Waiting {
+    fn bound(&self) -> f64 {
+        f64::from_bits(self.bound_bits)
     }
 }
 
 pub struct Search<'a> {
     network: &'a Network<'a>,
-    demand: usize,
-    /// Each prefix as the one before it and its last arc.
-    prefixes: Vec<(u32, u32)>,
-    /// The bits of a prefix's bound, which sort as the bound does, then its arcs and its position.
-    waiting: BinaryHeap<Reverse<(u64, u32, u32)>>,
+    demand: CommodityId,
+    prefixes: Vec<Extension>,
+    waiting: BinaryHeap<Reverse<Waiting>>,
     least_dropped: f64,
     arcs: Path,
-    visited: Vec<bool>,
+    visited: NodeVec<bool>,
 }
 
 impl<'a> Search<'a> {
     /// No path costs less than `floor`.
-    pub fn new(network: &'a Network<'a>, demand: usize, floor: f64) -> Self {
+    pub fn new(network: &'a Network<'a>, demand: CommodityId, floor: f64) -> Self {
         Self {
             network,
             demand,
             prefixes: Vec::new(),
-            waiting: [Reverse((floor.abs().to_bits(), 0, ROOT))].into(),
+            waiting: [Reverse(Waiting { bound_bits: floor.abs().to_bits(), arcs: 0, position: ROOT })].into(),
             least_dropped: f64::INFINITY,
             arcs: Vec::new(),
-            visited: vec![false; network.graph.nodes()],
+            visited: network.graph.per_node(false),
         }
     }
 
     /// Whether a path that is still to come could cost less than this.
     pub fn may_beat(&self, cost: f64) -> bool {
-        self.waiting.peek().is_some_and(|next| f64::from_bits(next.0.0) < cost)
+        self.waiting.peek().is_some_and(|Reverse(next)| next.bound() < cost)
     }
 
     /// No path costs less, among those that have not been returned.
     pub fn floor(&self) -> f64 {
-        self.waiting.peek().map_or(f64::INFINITY, |next| f64::from_bits(next.0.0)).min(self.least_dropped)
+        self.waiting.peek().map_or(f64::INFINITY, |Reverse(next)| next.bound()).min(self.least_dropped)
     }
 
-    /// Takes the most promising prefix and returns it. Unless it is a whole path, each way on from it waits its
+    /// Takes the most promising prefix and returns it. Unless it is a complete path, each way on from it waits its
     /// turn if its bound is `below`. A bound is not negative, and no path that starts so costs less.
     pub fn step(&mut self, below: f64, mut bound: impl FnMut(&Prefix<'_>) -> f64) -> Option<Prefix<'_>> {
-        let Reverse((bits, _, position)) = self.waiting.pop()?;
-        let (network, end) = (self.network, self.recall(position));
-        if end != network.demands[self.demand].to {
+        let Reverse(taken) = self.waiting.pop()?;
+        let network = self.network;
+        let end = self.recall(taken.position);
+        if end != network.commodities[self.demand].sink {
             for (arc, head) in network.graph.leaving(end) {
                 if self.visited[head] || !network.exists(arc) {
                     continue;
                 }
-                self.arcs.push(arc as u32);
+                self.arcs.push(arc);
                 self.visited[head] = true;
                 let least = bound(&Prefix { arcs: &self.arcs, end: head, visited: &self.visited });
-                let least = least.max(f64::from_bits(bits)).abs();
+                let least = least.max(taken.bound()).abs();
                 if least < below {
-                    self.waiting.push(Reverse((least.to_bits(), self.arcs.len() as u32, self.prefixes.len() as u32)));
-                    self.prefixes.push((position, arc as u32));
+                    let position = self.prefixes.len() as u32;
+                    let arcs = self.arcs.len() as u32;
+                    self.waiting.push(Reverse(Waiting { bound_bits: least.to_bits(), arcs, position }));
+                    self.prefixes.push(Extension { before: taken.position, arc });
                 } else {
                     self.least_dropped = self.least_dropped.min(least);
                 }
@@ -92,17 +116,20 @@ impl<'a> Search<'a> {
     }
 
     /// Spells a prefix out, and returns its end.
-    fn recall(&mut self, mut position: u32) -> usize {
-        let (graph, origin) = (&self.network.graph, self.network.demands[self.demand].from);
-        self.arcs.drain(..).for_each(|arc| self.visited[graph.head(arc as usize)] = false);
+    fn recall(&mut self, mut position: u32) -> NodeId {
+        let graph = &self.network.graph;
+        let origin = self.network.commodities[self.demand].source;
+        for arc in self.arcs.drain(..) {
+            self.visited[graph.head(arc)] = false;
+        }
         self.visited[origin] = true;
         while position != ROOT {
-            let (before, arc) = self.prefixes[position as usize];
+            let Extension { before, arc } = self.prefixes[position as usize];
             self.arcs.push(arc);
-            self.visited[graph.head(arc as usize)] = true;
+            self.visited[graph.head(arc)] = true;
             position = before;
         }
         self.arcs.reverse();
-        self.arcs.last().map_or(origin, |&arc| graph.head(arc as usize))
+        self.arcs.last().map_or(origin, |&arc| graph.head(arc))
     }
 }

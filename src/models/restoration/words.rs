@@ -1,17 +1,20 @@
 //! A restoration plan in plain words.
 
+use super::presentation::total;
 use crate::models::words::failures_in_words;
-use crate::models::words::network::{self, CHECKED, LINKS_THAT_GROW, NOT_ASKED_FOR, ending, links_grown, risks, sale};
-use crate::models::words::{Facts, Wording, known, quantity};
+use crate::models::words::network::{self, CHECKED, LINKS_THAT_GROW, NOT_ASKED_FOR, ending, risks, sale};
+use crate::models::words::{Facts, Wording};
 use crate::plan::Plan;
-use crate::scenario::{RestorationGoal, Scenario};
+use crate::plan::solution::restoration::Solution;
+use crate::scenario::{RestorationGoal, Scenario, Unit};
 use crate::text::{format_count, format_quantity};
 
 pub const WORDING: Wording = Wording {
     answer: |plan, _, scenario| finding(plan, plan.objective.unwrap_or(0.0), scenario) + &ending(plan, scenario),
     headlines: |plan, scenario| {
-        let figures = [("Working capacity", "working_capacity"), ("Spare capacity", "spare_capacity")];
-        known(figures.map(|(heading, name)| (heading, quantity(plan, name, scenario))))
+        let Some(Solution { decision, .. }) = plan.part() else { return Facts::new() };
+        let in_all = |capacities| format_quantity(total(capacities), Unit::Volume, &scenario.settings);
+        vec![("Working capacity", in_all(&decision.working)), ("Spare capacity", in_all(&decision.spare))]
     },
     listings: &[LINKS_THAT_GROW],
     assumptions,
@@ -23,7 +26,7 @@ fn finding(plan: &Plan, objective: f64, scenario: &Scenario) -> String {
     let amount = format_quantity(objective.abs(), settings.objective_unit(), settings);
     let survive = failures_in_words(scenario).map_or("carry all traffic".into(), |it| format!("survive {it}"));
     let paths = "working and restoration paths";
-    let grown = links_grown(plan);
+    let grown = plan.part().map_or(0, |it: &Solution| it.decision.added.iter().filter(|&&added| added > 0.0).count());
     match settings.goal {
         RestorationGoal::Cost => format!("On today's capacity, {paths} {survive} at a running cost of {amount}"),
         RestorationGoal::Capacity if grown == 0 => format!("Add no capacity: {paths} already {survive}"),

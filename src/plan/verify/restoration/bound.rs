@@ -1,123 +1,134 @@
-//! Works the lower bound out again from the plan's prices.
+//! Works the lower bound out again from the certificate's prices, or that no plan exists.
 //!
 //! Charge each path the prices of what it holds in each state, and credit the owner with them for all capacity. No
-//! feasible plan loses by that, so none costs less than the cheapest way to behave under it.
+//! feasible plan loses by that, so none costs less than the cheapest way to behave under it. And if the traffic must
+//! pay more than all the capacity that there may be earns, no plan is feasible.
 
+use super::holds::Holds;
+use super::tariff::Tariff;
 use crate::plan::Plan;
+use crate::plan::solution::restoration::{Certificate, Solution};
+use crate::plan::solution::sizing::Shortfall;
 use crate::plan::verify::claims::bound_is_proven;
-use crate::plan::verify::conditions::{Condition, Conditions};
-use crate::plan::verify::paths::Step;
-use crate::plan::verify::{SHARE_OF_TRAFFIC, Verdict};
-use crate::scenario::{Direction, Link, RestorationGoal, Scenario};
-use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use crate::plan::verify::conditions::Conditions;
+use crate::plan::verify::{SHARE_OF_TRAFFIC, Verdict, at_most};
+use crate::scenario::{Link, Pattern, RestorationGoal, Routes, Scenario};
 
-/// A state that has prices.
-struct Priced<'a> {
-    condition: Condition<'a>,
-    prices: Vec<[f64; 2]>,
-    /// The steps that it closes, and the most of them that one simple path can take.
-    closed: Vec<Step>,
-    most_taken: f64,
-    /// What restoring a unit of each demand costs; nothing if it is not restored.
-    detours: Vec<f64>,
+/// Steps of search for each demand's cheapest path. They cost about as much as two rounds of the solver's pricing.
+const EFFORT_FOR_A_BOUND: usize = 64;
+/// A weaker floor proves no infeasibility at all, so that is worth a longer search.
+const EFFORT_FOR_AN_INFEASIBILITY: usize = 1024;
+/// A smaller excess, as a share of what the traffic pays, may be rounding.
+const LEAST_EXCESS: f64 = 1e-13;
+
+/// Whether the cheapest working path is sure to be a shortest path, or one from a list. A plan then owes its prices.
+fn needs_no_search(scenario: &Scenario) -> bool {
+    let settings = &scenario.settings;
+    let is_single = |pattern: &Pattern| match pattern {
+        Pattern::Listed => scenario.failures.is_empty(),
+        _ => matches!(pattern, Pattern::Links | Pattern::Nodes),
+    };
+    let is_additive = !settings.stub_release && settings.failures.0.iter().all(is_single);
+    !settings.whole && (settings.routing == Routes::Listed || is_additive)
 }
 
-pub fn earned(conditions: &Conditions<'_>, plan: &Plan) -> Verdict {
-    let (scenario, normal) = (conditions.scenario, conditions.condition(0));
-    let states: FxHashMap<_, _> = conditions.names().zip(0..).collect();
-    let priced = plan.proof.par_iter().map(|stated| {
-        let state =
-            states.get(&stated.state).ok_or_else(|| format!("there is no state \"{}\" to price", stated.state))?;
-        Priced::new(conditions, *state, &stated.prices)
-    });
-    let priced = priced.collect::<Verdict<Vec<_>>>()?;
-    let runs = f64::from(scenario.settings.goal == RestorationGoal::Cost);
-    let mut tolls: Vec<[f64; 2]> = scenario.links.iter().map(|link| [runs * link.flow_cost; 2]).collect();
-    for state in priced.iter().filter(|state| !scenario.settings.stub_release || state.closed.is_empty()) {
-        tolls.as_flattened_mut().iter_mut().zip(state.prices.as_flattened()).for_each(|(toll, price)| *toll += price);
-    }
-    let charge = |demand: usize| match (normal.volumes[demand], &conditions.listed) {
-        (None, _) => 0.0,
-        (Some(volume), Some(listed)) => {
-            let costs = listed[demand].iter().map(|path| listed_cost(scenario, &priced, &tolls, demand, path));
-            volume * costs.min_by(f64::total_cmp).unwrap_or(0.0)
-        }
-        (Some(volume), None) => {
-            let mut lengths = tolls.clone();
-            for state in &priced {
-                let part = state.detours[demand] / state.most_taken;
-                state.closed.iter().for_each(|&(link, way)| lengths[link][way] += part);
+/// The bound that the prices prove. It is the plan's own, unless a search over lines or paths went further.
+pub fn proven(
+    conditions: &Conditions<'_>,
+    plan: &Plan,
+    solution: &Solution,
+    holds: &Holds<'_>,
+) -> Verdict<Option<f64>> {
+    let settings = &conditions.scenario.settings;
+    let no_prices = Certificate { prices: Vec::new() };
+    let owed = needs_no_search(conditions.scenario).then_some(&no_prices);
+    let Some(certificate) = solution.certificate.as_ref().or(owed).filter(|_| plan.bound.is_some()) else {
+        return Ok(None);
+    };
+    let runs = f64::from(settings.goal == RestorationGoal::Cost);
+    let tariff = Tariff::new(conditions, certificate, |link| runs * link.flow_cost)?;
+    let floors = tariff.floors(EFFORT_FOR_A_BOUND);
+    let charged = tariff.charge(floors.iter().map(|floor| floor.cost));
+    let owner = owner_cost(conditions, &tariff.credits());
+    let size = (SHARE_OF_TRAFFIC * charged).max(1.0);
+    let proven = match !settings.whole && floors.iter().all(|floor| floor.is_exact) {
+        true => bound_is_proven(settings, plan, charged + owner, size)?,
+        false => Some(charged + owner),
+    };
+    if let Some(marginal_costs) = &solution.side_results.marginal_costs {
+        // They are the solver's floors: none is above what a path pays, and together they make the bound.
+        for (demand, path, _) in holds.working_paths() {
+            let floor = floors[demand];
+            let most = if floor.is_exact { floor.cost } else { tariff.cost(demand, path) };
+            if !at_most(marginal_costs[demand], most, 0.0) {
+                let name = &conditions.scenario.demands[demand].name;
+                return Err(format!("the marginal cost of \"{name}\" is above the {most} that its prices allow"));
             }
-            volume * conditions.distances(&normal, &[demand], |(link, way)| lengths[link][way])[0].unwrap_or(0.0)
         }
-    };
-    let charged: f64 = (0..scenario.demands.len()).into_par_iter().map(charge).collect::<Vec<_>>().iter().sum();
-    let proven = charged + owner_cost(conditions, &priced);
-    bound_is_proven(&scenario.settings, plan, proven, (SHARE_OF_TRAFFIC * charged).max(1.0)).map(drop)
-}
-
-fn listed_cost(scenario: &Scenario, priced: &[Priced<'_>], tolls: &[[f64; 2]], demand: usize, path: &[Step]) -> f64 {
-    let along = |prices: &[[f64; 2]]| path.iter().map(|&(link, way)| prices[link][way]).sum::<f64>();
-    let in_failure = |state: &Priced<'_>| match path.iter().any(|step| state.closed.contains(step)) {
-        true => state.detours[demand],
-        false if scenario.settings.stub_release => along(&state.prices),
-        false => 0.0,
-    };
-    along(tolls) + priced.iter().filter(|state| !state.closed.is_empty()).map(in_failure).sum::<f64>()
+        let stated = tariff.charge(marginal_costs.iter().copied());
+        bound_is_proven(settings, plan, stated + owner, size.max(SHARE_OF_TRAFFIC * stated))
+            .map_err(|_| "its marginal costs do not add up to its bound".to_owned())?;
+    }
+    Ok(proven)
 }
 
 /// The least that the goal's own part can be, less the credit for all capacity.
-fn owner_cost(conditions: &Conditions<'_>, priced: &[Priced<'_>]) -> f64 {
-    let (scenario, links) = (conditions.scenario, &conditions.scenario.links);
-    let credit = |link: usize| {
-        priced.iter().map(|state| state.condition.credit((link, &links[link]), state.prices[link])).sum::<f64>()
-    };
-    let credits: Vec<(&Link, f64)> = (0..links.len()).map(|link| (&links[link], credit(link))).collect();
-    let credits = || credits.iter().filter(|(_, credit)| *credit > 0.0);
+fn owner_cost(conditions: &Conditions<'_>, credits: &[f64]) -> f64 {
+    let scenario = conditions.scenario;
+    let credited = || scenario.links.iter().zip(credits).filter(|(_, credit)| **credit > 0.0);
     // No link has a use for more than all traffic twice, as working and as restored, at its smallest share.
-    let shares = (0..conditions.len()).flat_map(|state| conditions.condition(state).shares).flatten();
+    let shares = (0..conditions.len()).flat_map(|state| conditions.effects(state)).map(|effect| effect.remaining);
     let useful = 2.0 * scenario.total_volume() / shares.filter(|&share| share > 0.0).fold(1.0, f64::min);
-    let existing: f64 = credits().map(|(link, credit)| credit * link.capacity).sum();
+    let existing: f64 = credited().map(|(link, credit)| credit * link.capacity).sum();
     let own = match scenario.settings.goal {
         RestorationGoal::Cost => 0.0,
-        RestorationGoal::Capacity => credits()
-            .filter_map(|(link, credit)| Some((link, (link.capacity_cost? - credit).min(0.0))))
-            .map(|(link, loss)| loss * useful.min(link.max_added.unwrap_or(f64::INFINITY)))
+        RestorationGoal::Capacity => credited()
+            .map(|(link, credit)| (link.capacity_cost.unwrap_or(0.0) - credit).min(0.0) * useful.min(most_added(link)))
             .sum(),
         RestorationGoal::Margin => {
-            let least = -links.iter().map(|link| link.capacity).fold(f64::INFINITY, f64::min);
-            let price = 1.0 - credits().map(|(_, credit)| credit).sum::<f64>();
+            let least = -scenario.links.iter().map(|link| link.capacity).fold(f64::INFINITY, f64::min);
+            let price = 1.0 - credits.iter().sum::<f64>();
             (price * least).min(price * (least + useful))
         }
     };
     own - existing
 }
 
-impl<'a> Priced<'a> {
-    fn new(conditions: &'a Conditions<'a>, state: usize, stated: &[(u32, f64, f64)]) -> Verdict<Self> {
-        let (links, condition) = (&conditions.scenario.links, conditions.condition(state));
-        let (mut prices, mut closed) = (condition.prices(stated)?, Vec::new());
-        for (row, link) in links.iter().enumerate().filter(|(_, link)| link.from != link.to) {
-            let shares = condition.shares[row];
-            let ways = if link.direction == Direction::OneWay { 0..1 } else { 0..2 };
-            closed.extend(ways.filter(|&way| shares[way] == 0.0).map(|way| (row, way)));
-            // What is closed has no capacity to price, unless the other direction still draws on it.
-            let is_gone =
-                |way: usize| shares[way] == 0.0 && (link.direction != Direction::Shared || shares[1 - way] == 0.0);
-            (0..2).filter(|&way| is_gone(way)).for_each(|way| prices[row][way] = 0.0);
+/// Under the goal `capacity`.
+pub fn most_added(link: &Link) -> f64 {
+    link.capacity_cost.map_or(0.0, |_| link.max_added.unwrap_or(f64::INFINITY))
+}
+
+/// Whether the prices prove that the links fall short by the stated amounts. False if the search for the cheapest
+/// paths ends too soon to tell.
+pub fn proves_shortfalls(
+    conditions: &Conditions<'_>,
+    certificate: &Certificate,
+    shortfalls: &[Shortfall],
+) -> Verdict<bool> {
+    let scenario = conditions.scenario;
+    let tariff = Tariff::new(conditions, certificate, |_| 0.0)?;
+    for Shortfall { state, links, .. } in shortfalls {
+        let state = conditions.name(*state);
+        if let Some(&link) = links.iter().find(|&&link| !tariff.is_priced(state, link)) {
+            return Err(format!("it blames \"{}\" in \"{state}\", where that has no price", scenario.links[link].name));
         }
-        let is_on_all = |node| closed.iter().all(|step| [&links[step.0].from, &links[step.0].to].contains(&node));
-        let common = closed.iter().take(1).flat_map(|step| [&links[step.0].from, &links[step.0].to]);
-        let most_taken = match common.filter(|&node| is_on_all(node)).count() {
-            2 => 1.0,
-            1 => 2.0,
-            _ => closed.len() as f64,
-        };
-        let demands: Vec<usize> = (0..condition.volumes.len()).collect();
-        let distances = conditions.distances(&condition, &demands, |(link, way)| prices[link][way]);
-        let detour = |(distance, volume): (Option<f64>, &Option<f64>)| volume.and(distance).unwrap_or(0.0);
-        let detours = distances.into_iter().zip(&condition.volumes).map(detour).collect();
-        Ok(Self { condition, prices, closed, most_taken, detours })
+    }
+    let may_grow = scenario.settings.goal == RestorationGoal::Capacity;
+    let limit = |link: &Link| link.capacity + if may_grow { most_added(link) } else { 0.0 };
+    let credits = tariff.credits();
+    let credited = scenario.links.iter().zip(&credits).filter(|(_, credit)| **credit > 0.0);
+    let earned: f64 = credited.map(|(link, credit)| credit * limit(link)).sum();
+    let floors = tariff.floors(EFFORT_FOR_AN_INFEASIBILITY);
+    let charged = tariff.charge(floors.iter().map(|floor| floor.cost));
+    // With less than this added to every link that has a price, the capacity would still earn too little.
+    let proven = (charged - earned) / credits.iter().sum::<f64>();
+    let stated = shortfalls[0].amount;
+    if at_most(stated, proven, SHARE_OF_TRAFFIC * scenario.total_volume()) {
+        Ok(charged - earned > LEAST_EXCESS * charged)
+    } else if floors.iter().all(|floor| floor.is_exact) {
+        Err(format!("it says that links fall short by {stated}, but its prices prove only {}", proven.max(0.0)))
+    } else {
+        Ok(false)
     }
 }

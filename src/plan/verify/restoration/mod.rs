@@ -1,168 +1,91 @@
-//! Checks a restoration plan.
-//!
-//! The routing holds what runs in each state. The normal state gives the working paths; in a failure, whatever runs
-//! beyond the working paths that survive is restoration.
+//! Checks a restoration plan, or that there is none.
 
 mod bound;
+mod holds;
+mod tariff;
 
 use super::claims::cost_lines;
-use super::conditions::{Condition, Conditions};
+use super::conditions::Conditions;
 use super::flows::Audit;
 use super::paths::Step;
-use super::purchase::purchase;
-use super::reading::link_rows;
-use super::{SHARE_OF_TRAFFIC, Verdict, agree, at_most};
+use super::{Check, Verdict, agree, at_most, part};
 use crate::plan::Plan;
-use crate::scenario::{Link, Pattern, RestorationGoal, Routes, Scenario};
-use indexmap::IndexMap;
+use crate::plan::solution::restoration::{Comparison, Decision, Infeasibility, Obstacle, SideResults, Solution};
+use crate::scenario::{Link, RestorationGoal, Scenario};
+use holds::Holds;
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
-/// Whether the cheapest working path is sure to be a shortest path, or one from a list. A plan then owes its prices.
-pub fn needs_no_search(scenario: &Scenario) -> bool {
-    let settings = &scenario.settings;
-    let is_single = |pattern: &Pattern| match pattern {
-        Pattern::Listed => scenario.failures.is_empty(),
-        _ => matches!(pattern, Pattern::Links | Pattern::Nodes),
-    };
-    let is_additive = !settings.stub_release && settings.failures.0.iter().all(is_single);
-    !settings.whole && (settings.routing == Routes::Listed || is_additive)
-}
+pub(super) const CHECK: Check = Check { plan: |scenario, plan| Ok(check(scenario, plan)?), infeasibility };
 
-pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
+fn check(scenario: &Scenario, plan: &Plan) -> Verdict<Option<f64>> {
+    let solution: &Solution = part(plan)?;
+    let decision = &solution.decision;
+    additions(scenario, decision)?;
+    side_results(scenario, &solution.side_results)?;
     let conditions = Conditions::new(scenario)?;
-    let added = added(scenario, plan)?;
-    let audit = Audit::new(&conditions, plan, &added)?;
+    let audit = Audit::new(&conditions, plan, &decision.added)?;
     // Every state reads the working paths, so they must be known to be sound first.
     audit.state(0)?;
-    let holds = Holds::new(scenario, plan, &added, &audit.routes);
+    let holds = Holds::new(scenario, &plan.findings.routing, &decision.added, &audit.routes);
     let needs = |state| {
         let condition = conditions.condition(state);
         audit.state(state)?;
         holds.needs(state, &condition).map_err(|fault| format!("in \"{}\", {fault}", condition.name))
     };
     let needs: Vec<Verdict<Vec<f64>>> = (0..conditions.len()).into_par_iter().map(needs).collect();
-    working_and_spare(scenario, plan, &needs.into_iter().collect::<Verdict<Vec<_>>>()?)?;
-    cost_lines(plan, &[holds.cost_line()])?;
-    if !scenario.settings.buys_modules() && plan.bound.is_some() { bound::earned(&conditions, plan) } else { Ok(()) }
+    working_and_spare(scenario, decision, &needs.into_iter().collect::<Verdict<Vec<_>>>()?)?;
+    cost_lines(plan, &[cost_line(scenario, decision, &holds)])?;
+    bound::proven(&conditions, plan, solution, &holds)
 }
 
-/// What the goal adds to each link's capacity. A margin may be negative.
-fn added(scenario: &Scenario, plan: &Plan) -> Verdict<Vec<f64>> {
-    let margin = match scenario.settings.goal {
-        RestorationGoal::Capacity => return Ok(purchase(scenario, plan)?.added),
-        RestorationGoal::Cost => 0.0,
-        RestorationGoal::Margin => plan.objective.filter(|margin| margin.is_finite()).ok_or("it has no margin")?,
-    };
-    for (link, row) in scenario.links.iter().zip(link_rows(scenario, plan)?) {
-        if link.capacity.is_infinite() {
-            continue;
-        }
-        if !at_most(-margin, link.capacity, 0.0) {
-            return Err(format!("its margin {margin} leaves \"{}\" less than no capacity", link.name));
-        }
-        row.states("added", margin.max(0.0), 1.0)?;
-    }
-    Ok(vec![margin; scenario.links.len()])
+/// What is added to the first link of limited capacity.
+fn margin(scenario: &Scenario, decision: &Decision) -> f64 {
+    let limited = scenario.links.iter().position(|link| link.capacity.is_finite());
+    limited.map_or(0.0, |link| decision.added[link])
 }
 
-/// What working and restoration paths hold of the links.
-struct Holds<'a> {
-    scenario: &'a Scenario,
-    plan: &'a Plan,
-    added: &'a [f64],
-    routes: &'a [(usize, Vec<Step>)],
-    /// The working paths' routes and volumes.
-    working: IndexMap<usize, f64>,
-    /// Each route's place among the working paths, if it is one.
-    places: Vec<Option<usize>>,
-    traffic: f64,
-}
-
-impl<'a> Holds<'a> {
-    /// The normal state's flows must be known to be sound.
-    fn new(scenario: &'a Scenario, plan: &'a Plan, added: &'a [f64], routes: &'a [(usize, Vec<Step>)]) -> Self {
-        let mut working = IndexMap::<usize, f64>::new();
-        for &(route, volume) in &plan.findings.routing.states[0].flows {
-            *working.entry(route as usize).or_default() += volume;
-        }
-        let mut places = vec![None; routes.len()];
-        working.keys().enumerate().for_each(|(place, &route)| places[route] = Some(place));
-        Self { scenario, plan, added, routes, working, places, traffic: scenario.total_volume() }
+/// Whether the goal allows what is added to each link.
+fn additions(scenario: &Scenario, decision: &Decision) -> Verdict {
+    if [&decision.added, &decision.working, &decision.spare].iter().any(|it| it.len() != scenario.links.len()) {
+        return Err("its links are not those of the scenario".into());
     }
-
-    fn demand(&self, route: usize) -> &str {
-        &self.scenario.demands[self.routes[route].0].name
-    }
-
-    /// What is held of each link in a state, if the working paths stay put and the lines are whole.
-    fn held(&self, state: usize, condition: &Condition<'_>) -> Verdict<Vec<[f64; 2]>> {
-        let (settings, mut loads) = (&self.scenario.settings, vec![[0.0; 2]; self.scenario.links.len()]);
-        let mut hold = |route: usize, volume: f64| {
-            self.routes[route].1.iter().for_each(|&(link, way)| loads[link][way] += volume);
-        };
-        let mut running = vec![0.0; self.working.len()];
-        for &(route, volume) in &self.plan.findings.routing.states[state].flows {
-            let route = route as usize;
-            if settings.whole && volume.fract() != 0.0 {
-                let demand = self.demand(route);
-                return Err(format!("\"{demand}\" has {volume} lines on a path, which is not a whole number"));
-            }
-            self.places[route].into_iter().for_each(|place| running[place] += volume);
-            hold(route, volume);
-        }
-        // What runs on a broken path is refused by the audit of the flows.
-        for ((&route, &working), running) in self.working.iter().zip(running) {
-            if running >= working {
+    let margin = margin(scenario, decision);
+    for (link, &added) in scenario.links.iter().zip(&decision.added) {
+        let name = &link.name;
+        let limit = match scenario.settings.goal {
+            RestorationGoal::Capacity => bound::most_added(link),
+            RestorationGoal::Margin if link.capacity.is_finite() => {
+                if added != margin || !margin.is_finite() {
+                    return Err(format!("it adds {added} to \"{name}\", but its margin is {margin}"));
+                }
+                if !at_most(-margin, link.capacity, 0.0) {
+                    return Err(format!("its margin {margin} leaves \"{name}\" less than no capacity"));
+                }
                 continue;
-            } else if !self.routes[route].1.iter().all(|&step| condition.is_open(step)) {
-                hold(route, if settings.stub_release { 0.0 } else { working });
-            } else if !at_most(working, running, 0.0) {
-                return Err(format!("\"{}\" leaves a working path that is not broken", self.demand(route)));
             }
-        }
-        Ok(loads)
-    }
-
-    /// The capacity that each link needs in a state, if it has that much.
-    fn needs(&self, state: usize, condition: &Condition<'_>) -> Verdict<Vec<f64>> {
-        let (loads, size) = (self.held(state, condition)?, SHARE_OF_TRAFFIC * self.traffic);
-        let need = |(row, link): (usize, &Link)| {
-            let open = condition.burdens((row, link), loads[row]).into_iter().filter(|burden| burden.1 > 0.0);
-            let need = open.map(|(load, share)| load / share).fold(0.0, f64::max);
-            let capacity = link.capacity + self.added[row];
-            let fault =
-                || format!("working and restoration paths need {need} of \"{}\", which has {capacity}", link.name);
-            at_most(need, capacity, size).then_some(need).ok_or_else(fault)
+            RestorationGoal::Margin | RestorationGoal::Cost => 0.0,
         };
-        self.scenario.links.iter().enumerate().map(need).collect()
-    }
-
-    fn cost_line(&self) -> (&'static str, f64) {
-        let links = &self.scenario.links;
-        match self.scenario.settings.goal {
-            RestorationGoal::Margin => ("margin", self.added[0]),
-            RestorationGoal::Capacity => {
-                let costs = links.iter().zip(self.added).map(|(link, added)| link.capacity_cost.unwrap_or(0.0) * added);
-                ("capacity", costs.sum())
-            }
-            RestorationGoal::Cost => {
-                let unit_cost = |route: usize| self.routes[route].1.iter().map(|it| links[it.0].flow_cost).sum::<f64>();
-                ("flow", self.working.iter().map(|(&route, volume)| volume * unit_cost(route)).sum())
-            }
+        if !(is_amount(added) && at_most(added, limit, 0.0)) {
+            return Err(format!("it adds {added} to \"{name}\", which may take from 0 to {limit}"));
         }
     }
+    Ok(())
 }
 
-/// Whether the links table says what the paths need, given each state's needs.
-fn working_and_spare(scenario: &Scenario, plan: &Plan, needs: &[Vec<f64>]) -> Verdict {
-    let mut peaks = vec![0.0_f64; scenario.links.len()];
-    for needs in needs {
-        peaks.iter_mut().zip(needs).for_each(|(peak, &need)| *peak = peak.max(need));
-    }
-    for (position, (link, row)) in scenario.links.iter().zip(link_rows(scenario, plan)?).enumerate() {
-        let (normal, peak) = (needs[0][position], peaks[position]);
-        let (name, working, spare) = (&link.name, row.number("working")?, row.number("spare")?);
-        if !agree(working, normal, 0.0) || !agree(working + spare, peak, 0.0) {
+fn is_amount(number: f64) -> bool {
+    (0.0..f64::INFINITY).contains(&number)
+}
+
+/// Whether the decision says what the paths need, given each state's needs.
+fn working_and_spare(scenario: &Scenario, decision: &Decision, needs: &[Vec<f64>]) -> Verdict {
+    for (row, link) in scenario.links.iter().enumerate() {
+        let normal = needs[0][row];
+        let peak = needs.iter().map(|needs| needs[row]).fold(0.0, f64::max);
+        let working = decision.working[row];
+        let spare = decision.spare[row];
+        if !(is_amount(spare) && agree(working, normal, 0.0) && agree(working + spare, peak, 0.0)) {
+            let name = &link.name;
             let more = peak - normal;
             return Err(format!("it gives \"{name}\" {working} working and {spare} spare, not {normal} and {more}"));
         }
@@ -170,10 +93,77 @@ fn working_and_spare(scenario: &Scenario, plan: &Plan, needs: &[Vec<f64>]) -> Ve
     Ok(())
 }
 
-pub(super) const CHECK: super::Check = super::Check {
-    plan: |scenario, plan| {
-        check(scenario, plan)?;
-        Ok(plan.bound.filter(|_| !plan.proof.is_empty() || needs_no_search(scenario)))
-    },
-    infeasibility: |_, _| Ok(false),
-};
+fn cost_line(scenario: &Scenario, decision: &Decision, holds: &Holds<'_>) -> (&'static str, f64) {
+    match scenario.settings.goal {
+        RestorationGoal::Margin => ("margin", margin(scenario, decision)),
+        RestorationGoal::Capacity => {
+            let price = |(link, added): (&Link, &f64)| link.capacity_cost.unwrap_or(0.0) * added;
+            ("capacity", scenario.links.iter().zip(&decision.added).map(price).sum())
+        }
+        RestorationGoal::Cost => {
+            let unit_cost = |path: &[Step]| path.iter().map(|step| scenario.links[step.0].flow_cost).sum::<f64>();
+            ("flow", holds.working_paths().map(|(_, path, volume)| volume * unit_cost(path)).sum())
+        }
+    }
+}
+
+fn side_results(scenario: &Scenario, side_results: &SideResults) -> Verdict {
+    if let Some(costs) = &side_results.marginal_costs {
+        let fits = costs.len() == scenario.demands.len() && costs.iter().copied().all(is_amount);
+        let has_a_meaning = !scenario.settings.whole && scenario.settings.goal != RestorationGoal::Margin;
+        if !fits || !has_a_meaning {
+            return Err("its marginal costs are not those of the scenario's demands".into());
+        }
+    }
+    comparison(scenario, side_results.comparison.as_ref())
+}
+
+/// The other schemes' plans are not kept, so their prices are held only to their own bounds.
+fn comparison(scenario: &Scenario, comparison: Option<&Comparison>) -> Verdict {
+    let Some(Comparison { no_protection, full_rerouting, path_restoration, dedicated }) = comparison else {
+        return Ok(());
+    };
+    if path_restoration.is_some() == (scenario.settings.goal == RestorationGoal::Capacity) {
+        return Err("its comparison of schemes is that of another goal".into());
+    }
+    for quote in [no_protection, full_rerouting, dedicated].into_iter().chain(path_restoration) {
+        let is_unpriced = quote.cost.is_none() && quote.bound.is_none();
+        let is_sound = match quote.obstacle {
+            Some(Obstacle::NoPair(demand)) => is_unpriced && demand < scenario.demands.len(),
+            Some(Obstacle::OverLimits) => is_unpriced,
+            Some(Obstacle::SolverError(_)) | None => {
+                let is_bounded = |cost| quote.bound.is_none_or(|bound| at_most(bound, cost, 1.0));
+                quote.bound.is_none_or(f64::is_finite) && quote.cost.is_none_or(|it| is_amount(it) && is_bounded(it))
+            }
+        };
+        if !is_sound {
+            return Err("its comparison of schemes holds an impossible price".into());
+        }
+    }
+    Ok(())
+}
+
+fn infeasibility(scenario: &Scenario, plan: &Plan) -> Verdict<bool> {
+    let infeasibility: &Infeasibility = part(plan)?;
+    let shortfalls = &infeasibility.shortfalls;
+    comparison(scenario, infeasibility.comparison.as_ref())?;
+    if scenario.settings.goal == RestorationGoal::Margin {
+        return Err("it says that no plan exists, but some margin is always enough".into());
+    }
+    if shortfalls.is_empty() || !shortfalls.is_sorted_by(|worse, next| worse.amount >= next.amount) {
+        return Err("it does not give its shortfalls, the worst first".into());
+    }
+    let conditions = Conditions::new(scenario)?;
+    let mut unnamed: FxHashSet<_> = (0..conditions.len()).collect();
+    for shortfall in shortfalls {
+        let links = &shortfall.links;
+        let are_links = !links.is_empty() && links.iter().all(|&link| link < scenario.links.len());
+        if !(unnamed.remove(&shortfall.state) && are_links && is_amount(shortfall.amount) && shortfall.amount > 0.0) {
+            return Err("it names a shortfall that the scenario cannot have".into());
+        }
+    }
+    match &infeasibility.certificate {
+        Some(certificate) => bound::proves_shortfalls(&conditions, certificate, shortfalls),
+        None => Ok(false),
+    }
+}

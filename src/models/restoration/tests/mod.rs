@@ -1,10 +1,14 @@
-use super::problem::Path;
+mod checking;
+
+use super::{Instance, Network};
+use crate::models::network::typed::Path;
 use crate::models::testing::*;
 use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::models::{Progress, solve, whole_model};
 use crate::optim::{Constraint, Highs, Outcome, Program, Stop};
-use crate::plan::{Plan, Status, verify};
-use crate::scenario::{Direction, FailureRow, Method, Model, RestorationGoal, Scenario, Severity, Value};
+use crate::plan::{Plan, Status};
+use crate::scenario::{Direction, FailureRow, Method, Model, RestorationGoal, Scenario, Severity};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 const GOALS: [RestorationGoal; 3] = [RestorationGoal::Capacity, RestorationGoal::Margin, RestorationGoal::Cost];
 
@@ -143,6 +147,7 @@ fn a_hair_less_than_ten_holds_nine_lines() {
 
 #[test]
 fn a_planned_network_has_a_routing_with_nothing_to_spare() {
+    let built_networks = AtomicU64::new(0);
     for_seeds(30, |seed| {
         let scenario = changed(&random(3 * seed + 1), |it| it.settings.goal = RestorationGoal::Capacity);
         let Some(added) = solved(&scenario).added() else { return };
@@ -151,51 +156,56 @@ fn a_planned_network_has_a_routing_with_nothing_to_spare() {
             scenario.settings.goal = RestorationGoal::Cost;
         });
         assert_eq!(solved(&built).status, Status::Optimal);
+        built_networks.fetch_add(1, Relaxed);
     });
+    assert!(built_networks.into_inner() >= seeds(30).end / 3);
 }
 
 /// The cost of 1+1 protection, from a program over every pair of paths.
 fn dedicated_by_enumeration(scenario: &Scenario) -> f64 {
-    let network = super::Network::new(scenario);
+    let network = Network::new(scenario);
     let states = network.states_to_export().unwrap();
-    let problem = super::Problem::new(network, states);
-    let (network, mut program) = (&problem.network, Program::default());
-    network.links.iter().for_each(|link| _ = program.variable(link.cost, link.most_added));
-    let mut loads = vec![std::collections::BTreeMap::new(); network.rows()];
-    for demand in problem.routed() {
-        let (ends, mut paths, mut open) = (&network.demands[demand], Vec::new(), vec![Path::new()]);
+    let instance = Instance::new(network, states);
+    let (network, mut program) = (&instance.network, Program::default());
+    for asset in &network.assets {
+        program.variable(asset.cost, asset.most_added);
+    }
+    let mut loads = network.per_resource(std::collections::BTreeMap::new());
+    for demand in instance.routed() {
+        let (ends, mut paths, mut open) = (&network.commodities[demand], Vec::new(), vec![Path::new()]);
         while let Some(path) = open.pop() {
-            let nodes: Vec<_> = path.iter().map(|&arc| network.graph.head(arc as usize)).collect();
-            let here = nodes.last().copied().unwrap_or(ends.from);
-            let is_onward = |&(arc, head): &_| network.exists(arc) && head != ends.from && !nodes.contains(&head);
-            match here == ends.to {
+            let nodes: Vec<_> = path.iter().map(|&arc| network.graph.head(arc)).collect();
+            let here = nodes.last().copied().unwrap_or(ends.source);
+            let is_onward = |&(arc, head): &_| network.exists(arc) && head != ends.source && !nodes.contains(&head);
+            match here == ends.sink {
                 true => paths.push(path),
-                false => open.extend(
-                    network.graph.leaving(here).filter(is_onward).map(|(arc, _)| [&path[..], &[arc as u32]].concat()),
-                ),
+                false => open
+                    .extend(network.graph.leaving(here).filter(is_onward).map(|(arc, _)| [&path[..], &[arc]].concat())),
             }
         }
-        let paths = network.listed.as_ref().map_or(&paths, |listed| &listed[demand]);
+        let paths = instance.listed(demand).unwrap_or(&paths);
         let mut choices = Vec::new();
         for (first, second) in paths.iter().flat_map(|it| paths.iter().map(Some).chain([None]).map(move |to| (it, to)))
         {
-            let is_fatal = |state| problem.restores(demand, state) && second.is_none_or(|it| problem.breaks(state, it));
-            if !problem.breakers(first).into_iter().any(is_fatal) {
+            let is_fatal =
+                |state| instance.restores(demand, state) && second.is_none_or(|it| instance.breaks(state, it));
+            if !instance.breakers(first).into_iter().any(is_fatal) {
                 let pair = program.variable(0.0, f64::INFINITY);
                 choices.push((pair, 1.0));
                 for &arc in first.iter().chain(second.into_iter().flatten()) {
-                    *loads[network.row(arc as usize)].entry(pair).or_insert(0.0) += 1.0;
+                    *loads[network.resource(arc)].entry(pair).or_insert(0.0) += 1.0;
                 }
             }
         }
-        program.row(Constraint::equal(problem.volumes[demand], choices));
+        program.row(Constraint::equal(instance.volumes[demand], choices));
     }
-    for (row, load) in loads.into_iter().enumerate() {
-        let (link, hits) = (network.link_of_row[row], problem.states.iter().flat_map(|state| &state.hits));
-        let share =
-            hits.filter(|hit| network.row(hit.0) == row && hit.1 > 0.0).fold(1.0, |least, hit| hit.1.min(least));
-        let terms = load.into_iter().chain([(link, -share)]).collect();
-        program.row(Constraint::at_most(share * network.links[link].capacity, terms));
+    for (row, load) in loads.into_iter_enumerated() {
+        let (link, hits) = (network.resources[row].asset, instance.states.iter().flat_map(|state| &state.hits));
+        let share = hits
+            .filter(|hit| network.resource(hit.arc) == row && hit.share > 0.0)
+            .fold(1.0, |least, hit| hit.share.min(least));
+        let terms = load.into_iter().chain([(link.index(), -share)]).collect();
+        program.row(Constraint::at_most(share * network.assets[link].capacity, terms));
     }
     optimum(&program)
 }
@@ -205,7 +215,7 @@ fn optimum(program: &Program) -> f64 {
     if highs.solve(&Stop::default()).unwrap() != Outcome::Optimal {
         return f64::INFINITY;
     }
-    program.offset + highs.solution().values.iter().zip(&program.variables).map(|(x, it)| x * it.cost).sum::<f64>()
+    program.objective(&highs.optimum().unwrap().values)
 }
 
 #[test]
@@ -262,43 +272,4 @@ fn bare_scenarios_are_solved() {
     }
     let no_margin = changed(&empty, |scenario| scenario.settings.goal = RestorationGoal::Margin);
     assert!(solve(&no_margin, None, &Stop::default(), &|_| {}).is_err());
-}
-
-#[track_caller]
-fn assert_refused(scenario: &Scenario, plan: &Plan, words: &str) {
-    let faults = verify(scenario, plan).unwrap_err();
-    assert!(faults[0].contains(words), "{faults:?}");
-}
-
-#[test]
-fn the_check_refuses_a_plan_of_a_looser_model() {
-    let held = with_links_failing("AB BC BD DC", &[("AC", 5.0)]);
-    let released = solved(&changed(&held, |scenario| scenario.settings.stub_release = true));
-    assert_refused(&held, &released, "working and restoration paths need");
-    assert_refused(&changed(&held, |scenario| scenario.settings.whole = true), &solved(&held), "not a whole number");
-}
-
-#[test]
-fn the_check_refuses_a_plan_that_was_tampered_with() {
-    let mut scenario = with_links_failing("AB BC CA CD", &[("AB", 10.0)]);
-    scenario.links.iter_mut().for_each(|link| (link.capacity, link.flow_cost) = (10.0, 1.0));
-    scenario.settings.goal = RestorationGoal::Cost;
-    let tampered = |scenario: &Scenario, words, change: &dyn Fn(&mut Plan)| {
-        let mut plan = solved(scenario);
-        change(&mut plan);
-        assert_refused(scenario, &plan, words);
-    };
-    tampered(&scenario, "leaves a working path", &|plan| {
-        let states = &mut plan.findings.routing.states;
-        states[4].flows = states[1].flows.clone();
-    });
-    tampered(&scenario, "gets 9 of", &|plan| plan.findings.routing.states[1].flows[0].1 = 9.0);
-    tampered(&scenario, "comes to 10", &|plan| plan.objective = Some(9.0));
-    tampered(&scenario, "spare, not", &|plan| {
-        let column = plan.findings.tables[0].column("spare").unwrap();
-        plan.findings.tables[0].rows[1][column] = Value::from(0.0);
-    });
-    scenario.settings.goal = RestorationGoal::Margin;
-    tampered(&scenario, "has room for 9", &|plan| plan.objective = Some(-1.0));
-    tampered(&scenario, "prove only", &|plan| plan.proof.iter_mut().for_each(|state| state.prices.clear()));
 }

@@ -1,143 +1,165 @@
 //! Which candidate links to build, and in what size, so that the traffic is cheapest to carry and survives.
+//!
+//! This is multicommodity capacitated network design with local rerouting. A *lane* `e` is a link in one size, and
+//! `z_e` says whether it is built. `x` is the normal flow and `x^t` the emergency flow in the failure `t`:
+//!
+//! ```text
+//! min  Σ build_e z_e + Σ flow_e x_e + Σ_t probability_t Σ flow_e x^t_e
+//!      x, and in each failure x^t with what x has outside the surroundings, balance each commodity
+//!      the load on e in t                ≤ share_et · capacity_e · z_e
+//!      one commodity's load on e in t    ≤ min(its volume, share_et · capacity_e) · z_e
+//!      at most one lane of each candidate is built,   z binary
+//! ```
+//!
+//! Sources: Shor, Sergienko, Shylo, Stetsyuk and others, *Problems of Optimal Design of Reliable Networks* (2005),
+//! section 4.3; for the sizes, Mikhalevich, Trubin and Shor, *Optimization Problems of Production-Transport Planning*
+//! (1986), chapter 4.
+//!
+//! A local search gives the first plans, and branch and price proves the bound.
 
+mod branch_and_price;
+mod certificate;
+mod decision;
 pub(super) mod description;
 mod design;
-mod direct;
 mod domain;
-mod frontier;
+mod extensive_form;
+mod instance;
 mod knapsacks;
 mod neighbourhood;
 mod planner;
-mod problem;
+mod presentation;
 mod relaxation;
-mod results;
 mod router;
-mod routes;
 mod shortfall;
 mod strands;
 #[cfg(test)]
 mod tests;
-mod tree;
+mod tolerances;
 mod unsplit;
 pub(super) mod words;
 
 use super::Halt;
-use super::monitor::Monitor;
-use super::network::Network;
+use super::monitor::{Monitor, keep_best};
 use super::room::Room;
 use super::searching::search_of;
 use crate::optim::search::Search;
 use crate::optim::{Program, Stop};
-use crate::plan::{Plan, Run};
+use crate::plan::{Plan, Run, Termination};
 use crate::scenario::{Method, Scenario};
-use design::Record;
-use direct::Whole;
+use certificate::Ledger;
+use design::Best;
 use domain::Domain;
+use extensive_form::ExtensiveForm;
+use instance::{Instance, Layout};
 use neighbourhood::Choices;
-use planner::{OWN_SEARCH, Planner, SHORT, effort};
-use problem::Problem;
-use relaxation::{Ending, Relaxation};
-use tree::Tree;
+use planner::{LONG, OWN_SEARCH, Planner, SHORT, THOROUGH};
+use presentation::present;
+use std::time::Instant;
 
 /// The share of a time limit that a search may take, leaving the rest for its routes and its bound.
 const SEARCH_SHARE: f64 = 0.6;
 /// If the quick steps take this share of a time limit, a proof is unlikely and better plans come first.
 const SLOW_START: f64 = 0.02;
+/// After `direct`, a certificate may take this share of the time that it took, or so many seconds if that is more.
+const CERTIFICATE_SHARE: f64 = 0.05;
+const CERTIFICATE_SECONDS: f64 = 0.25;
 
 pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
-    let network = any_route(scenario);
-    let states = network.states_to_plan_for(monitor)?;
-    let problem = Problem::new(&network, states, &monitor.stop)?;
-    let mut record = Record { problem: &problem, monitor, design: None };
-    record.raise_bound(problem.least_running_cost());
-    let starts: Vec<_> = earlier
-        .and_then(|run| results::levels_in(&problem, &run.plan))
-        .into_iter()
-        .chain([problem.largest()])
-        .collect();
-    let ending = match (scenario.settings.method, search_of(scenario.settings.method)) {
-        (Method::Direct, _) => {
-            let room = Room::to_solve(&record.monitor.stop);
-            direct::solve(&mut record, &Domain::whole(&problem), f64::INFINITY, &room)
-        }
-        (_, Some(search)) => search_only(search, &starts, &mut record),
-        (_, None) => branch_and_price(&starts, &mut record),
+    let layout = Layout::new(scenario);
+    let states = layout.network.states_to_plan_for(monitor)?;
+    let instance = &Instance::new(layout, states, &monitor.stop)?;
+    let mut best = Best::new(monitor, |design, _| presentation::preview(scenario, &decision::built(instance, design)));
+    best.prove(instance.least_running_cost(), || Ledger::for_a_bound(instance).finish());
+
+    let mut starts = Vec::from_iter(earlier.and_then(|run| decision::levels_in(instance, run)));
+    starts.push(instance.largest());
+    let method = scenario.settings.method;
+    let ending = match search_of(method) {
+        Some(search) => by_search(instance, search, &starts, &mut best),
+        None if method == Method::Direct => directly(instance, &mut best),
+        None => exactly(instance, &starts, &mut best),
     };
-    // A method ends well without a design only if there is none.
-    match record.design.take() {
-        Some(design) => {
-            let reason = if let Err(Halt::Failed(failure)) = ending { Some(failure) } else { None };
-            Ok(Plan { reason, ..results::plan(&problem, &design, record.monitor.bound()) })
-        }
-        None => ending.and_then(|()| shortfall::explain(&record)),
+
+    let found = best.finish();
+    let Some(design) = found.plan else {
+        // A method ends well without a design only if there is none.
+        return ending.map(|()| shortfall::explain(instance, monitor));
+    };
+    match ending {
+        Ok(()) if method.is_search() => monitor.search_exhausted(method),
+        Ok(()) => monitor.stalled(),
+        Err(Halt::Failed(shortage)) => monitor.end(Termination::Memory, shortage),
+        halted => keep_best(halted, monitor)?,
     }
+    Ok(decision::plan(instance, &design, monitor.bound(), found.certificate))
 }
 
 pub(super) fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
-    let (network, room) = (any_route(scenario), Room::to_export());
-    let problem = Problem::new(&network, network.states_to_export()?, &room.stop)?;
-    Ok(Whole::new(&problem, &Domain::whole(&problem), 1.0, &room)?.program)
-}
-
-/// This model takes no notice of listed paths.
-fn any_route(scenario: &Scenario) -> Network<'_> {
-    Network { listed: None, ..Network::new(scenario) }
+    let room = Room::to_export();
+    let layout = Layout::new(scenario);
+    let states = layout.network.states_to_export()?;
+    let instance = Instance::new(layout, states, &room.stop)?;
+    Ok(ExtensiveForm::new(&instance, &Domain::full(&instance), 1.0, &room)?.program)
 }
 
 /// A stop that also falls due after this share of the time limit.
-fn after(share: f64, record: &Record<'_, '_>) -> Stop {
-    record.monitor.stop.within(record.problem.scenario.settings.time_limit.map(|limit| share * limit))
+fn after(share: f64, instance: &Instance<'_>, best: &Best<'_, '_>) -> Stop {
+    best.stop().within(instance.scenario.settings.time_limit.map(|limit| share * limit))
 }
 
-fn branch_and_price(starts: &[Vec<u32>], record: &mut Record<'_, '_>) -> Result<(), Halt> {
-    let (problem, early, late) = (record.problem, after(SLOW_START, record), after(SEARCH_SHARE, record));
-    Choices::new(problem, &record.monitor.stop).search(OWN_SEARCH, starts, effort(problem, SHORT, 4), record);
-    let mut planner = Planner::new(record)?;
-    if record.monitor.is_closed() || !planner.polish(record)? {
+fn exactly(instance: &Instance<'_>, starts: &[Vec<u32>], best: &mut Best<'_, '_>) -> Result<(), Halt> {
+    let early = after(SLOW_START, instance, best);
+    let late = after(SEARCH_SHARE, instance, best);
+    Choices::new(instance, best.stop()).search(OWN_SEARCH, starts, SHORT, best);
+    let mut planner = Planner::new(instance, best, &best.stop().clone())?;
+    if best.monitor.is_closed() || !planner.polish(best)? {
         return Ok(());
     }
-    if knapsacks::suits(record) {
-        knapsacks::search(&mut planner, record)?;
+    if knapsacks::suits(instance, best) {
+        knapsacks::search(&mut planner, best)?;
     }
-    if early.is_due() && !record.monitor.is_closed() {
-        planner.search(record.levels().as_slice(), effort(problem, 2000, 50), &late, record)?;
+    if early.is_due() && !best.monitor.is_closed() {
+        planner.search(best.levels().as_slice(), LONG, &late, best)?;
     }
-    let mut tree = Tree::new(problem);
-    let mut next_search = 1;
-    while !record.monitor.is_closed() && tree.step(&mut planner.relaxation, record)? {
-        if tree.visited == next_search && !record.monitor.is_closed() {
-            planner.search_near(&planner.relaxation.master.shares(), SHORT, record)?;
-            next_search *= 8;
+    // Branching on levels cannot close everything: the choice of single paths is left to the general solver.
+    match branch_and_price::search(planner, best)? {
+        Some(left) => {
+            extensive_form::solve(instance, &left.domain, left.elsewhere, &Room::to_finish(best.stop()), best)
         }
-    }
-    finish(tree, planner.relaxation, record)
-}
-
-/// Hands what the tree could not close, such as the choice of single paths, to the general solver.
-fn finish(mut tree: Tree<'_>, relaxation: Relaxation<'_>, record: &mut Record<'_, '_>) -> Result<(), Halt> {
-    drop(relaxation);
-    match tree.remainder(record.cutoff()).filter(|_| !record.monitor.is_closed()) {
-        Some(domain) => direct::solve(record, &domain, tree.settled, &Room::to_finish(&record.monitor.stop)),
         None => Ok(()),
     }
 }
 
-/// Searches, finds the best routes for what it chose, and takes the bound from the relaxation.
-fn search_only(search: Search, starts: &[Vec<u32>], record: &mut Record<'_, '_>) -> Result<(), Halt> {
-    let problem = record.problem;
-    Choices::new(problem, &after(SEARCH_SHARE, record)).search(search, starts, effort(problem, 2000, 200), record);
-    let mut planner = Planner::new(record)?;
-    if record.monitor.is_closed() || !planner.polish(record)? {
+/// Searches, finds the best routes for what it chose, and takes the bound from the root relaxation.
+fn by_search(
+    instance: &Instance<'_>,
+    search: Search,
+    starts: &[Vec<u32>],
+    best: &mut Best<'_, '_>,
+) -> Result<(), Halt> {
+    Choices::new(instance, &after(SEARCH_SHARE, instance, best)).search(search, starts, THOROUGH, best);
+    let mut planner = Planner::new(instance, best, &best.stop().clone())?;
+    if best.monitor.is_closed() || !planner.polish(best)? {
         return Ok(());
-    } else if record.design.is_none() {
-        return branch_and_price(starts, record);
     }
-    let cutoff = record.cutoff();
-    planner
-        .relaxation
-        .solve(&Domain::whole(problem), cutoff, &mut |bound| record.raise_bound(bound))
-        .map(drop::<Ending>)
+    match best.best() {
+        Some(_) => planner.prove_root(best),
+        None => exactly(instance, starts, best),
+    }
 }
 
-/// Makes the tables, overlays, charts and figures from the typed solution or infeasibility.
-fn present(_scenario: &Scenario, _plan: &mut Plan) {}
+/// The general solver keeps no duals of its root, so the certificate comes from the relaxation on routes.
+fn directly(instance: &Instance<'_>, best: &mut Best<'_, '_>) -> Result<(), Halt> {
+    let started = Instant::now();
+    extensive_form::solve(instance, &Domain::full(instance), f64::INFINITY, &Room::to_solve(best.stop()), best)?;
+    if best.best().is_none() || best.certified_bound() >= Some(best.cutoff()) {
+        return Ok(());
+    }
+    let seconds = CERTIFICATE_SECONDS.max(CERTIFICATE_SHARE * started.elapsed().as_secs_f64());
+    let stop = best.stop().within(Some(seconds));
+    if let Err(halt) = Planner::new(instance, best, &stop).and_then(|mut planner| planner.prove_root(best)) {
+        best.monitor.note_error(&halt);
+    }
+    Ok(())
+}

@@ -1,9 +1,10 @@
 //! The model as the discrete searches see it: a level for each candidate, valued by greedy routing.
 
-use super::design::{Design, Record};
-use super::problem::Problem;
+use super::design::{Best, Design};
+use super::instance::{Candidate, Instance};
 use super::router::{Blocked, Router};
-use crate::models::flow::Flows;
+use crate::graph::typed::ArcId;
+use crate::models::network::typed::StateId;
 use crate::optim::Stop;
 use crate::optim::search::{Effort, Neighbourhood, Point, Search};
 use std::ops::ControlFlow;
@@ -12,12 +13,20 @@ use std::rc::Rc;
 /// A move is given up if it costs too much even with this share of the emergency cost that its normal cost suggests.
 const HOPED_SHARE: f64 = 0.95;
 
+/// So many evaluations for each size on offer.
+#[derive(Clone, Copy)]
+pub struct Budget {
+    pub in_all: u64,
+    /// Since the last better plan.
+    pub patience: u64,
+}
+
 pub struct Choices<'a> {
-    problem: &'a Problem<'a>,
+    instance: &'a Instance<'a>,
     router: Router<'a>,
     stop: Stop,
     /// The failures, with those that blocked traffic most lately first.
-    order: Vec<usize>,
+    order: Vec<StateId>,
 }
 
 #[derive(Clone)]
@@ -27,50 +36,65 @@ pub struct Detail {
     emergency_ratio: f64,
 }
 
+#[derive(Clone, Copy)]
+pub struct Change {
+    candidate: usize,
+    level: u32,
+}
+
 enum Refusal {
     Blocked(Blocked),
     Useless,
 }
 
 impl<'a> Choices<'a> {
-    pub fn new(problem: &'a Problem<'a>, stop: &Stop) -> Self {
-        let (router, order) = (Router::new(problem, problem.single_path), (1..problem.states.len()).collect());
-        Self { problem, router, stop: stop.clone(), order }
+    pub fn new(instance: &'a Instance<'a>, stop: &Stop) -> Self {
+        let router = Router::new(instance, instance.single_path);
+        Self { instance, router, stop: stop.clone(), order: instance.failures().collect() }
     }
 
-    /// Searches from the best of these levels, and offers each better plan. Returns the best levels and their cost.
+    /// Searches from the best of these levels, and offers each better plan. Returns the best that it met.
     pub fn search(
         &mut self,
         search: Search,
         starts: &[Vec<u32>],
-        effort: Effort,
-        record: &mut Record<'_, '_>,
-    ) -> Option<(Vec<u32>, f64)> {
+        budget: Budget,
+        best: &mut Best<'_, '_>,
+    ) -> Option<Point<Detail>> {
+        let instance = self.instance;
+        let sizes = u64::from(instance.largest().iter().sum::<u32>());
+        let effort = Effort {
+            seed: instance.scenario.settings.seed.map_or(0, |seed| seed as u64),
+            evaluations: budget.in_all * sizes,
+            patience: budget.patience * sizes,
+        };
         let known = starts.iter().filter_map(|levels| self.start(levels)).collect();
         let stop = self.stop.clone();
-        let best = search.run(self, known, effort, &stop, &mut |point| {
-            if !point.detail.design.doubles_up(record.problem) {
-                record.offer(point.detail.design.clone());
+        let found = search.run(self, known, effort, &stop, &mut |point| {
+            if !point.detail.design.doubles_up(instance) {
+                best.offer_design(instance, point.detail.design.clone());
             }
-            if record.monitor.is_closed() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            if best.monitor.is_closed() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
-        record.show_best();
-        best.map(|point| (point.choices, point.cost))
+        best.show();
+        found
     }
 
     fn evaluate(&mut self, levels: &[u32], ceiling: f64, emergency_ratio: f64) -> Result<Point<Detail>, Refusal> {
-        let (problem, building) = (self.problem, self.problem.build_cost(levels));
+        let instance = self.instance;
+        let building = instance.build_cost(levels);
         if building >= ceiling {
             return Err(Refusal::Useless);
         }
-        let mut flows = vec![Flows::default(); problem.states.len()];
-        flows[0] = self.router.route(levels, 0, &Flows::default()).map_err(Refusal::Blocked)?;
-        if building + problem.running_cost(0, &flows[0]) * (1.0 + HOPED_SHARE * emergency_ratio) >= ceiling {
+        let normal = self.router.route_normal(levels).map_err(Refusal::Blocked)?;
+        let hoped = instance.running_cost(StateId::NORMAL, &normal) * (1.0 + HOPED_SHARE * emergency_ratio);
+        if building + hoped >= ceiling {
             return Err(Refusal::Useless);
         }
+        let mut flows = instance.no_flows();
         for position in 0..self.order.len() {
             let state = self.order[position];
-            match self.router.route(levels, state, &flows[0]) {
+            match self.router.route(levels, state, &normal) {
                 _ if self.stop.is_due() => return Err(Refusal::Useless),
                 Ok(emergency) => flows[state] = emergency,
                 Err(blocked) => {
@@ -79,63 +103,61 @@ impl<'a> Choices<'a> {
                 }
             }
         }
-        let design = Design::new(problem, flows);
-        let [building, normal, emergency] = design.costs(problem);
-        let (choices, emergency_ratio) = (design.levels.clone(), if normal > 0.0 { emergency / normal } else { 0.0 });
-        let detail = Detail { design: Rc::new(design), emergency_ratio };
-        Ok(Point { choices, cost: building + normal + emergency, detail })
+        flows[StateId::NORMAL] = normal;
+        let design = Rc::new(Design::new(instance, flows));
+        let costs = design.costs(instance);
+        let emergency_ratio = if costs.normal > 0.0 { costs.emergency / costs.normal } else { 0.0 };
+        Ok(Point { choices: design.levels.clone(), cost: costs.total(), detail: Detail { design, emergency_ratio } })
     }
 
     /// Builds more, one cheapest step across the barrier at a time, until all traffic finds a way.
-    fn mend(
-        &mut self,
-        mut levels: Vec<u32>,
-        fixed: &[(usize, u32)],
-        ceiling: f64,
-        ratio: f64,
-    ) -> Option<Point<Detail>> {
-        let problem = self.problem;
+    fn mend(&mut self, mut levels: Vec<u32>, fixed: &[Change], ceiling: f64, ratio: f64) -> Option<Point<Detail>> {
         loop {
-            let blocked = match self.evaluate(&levels, ceiling, ratio) {
+            match self.evaluate(&levels, ceiling, ratio) {
                 Ok(point) => return Some(point).filter(|point| point.cost.is_finite()),
-                Err(Refusal::Blocked(blocked)) if !self.stop.is_due() => blocked,
+                Err(Refusal::Blocked(blocked)) if !self.stop.is_due() => {
+                    let candidate = self.cheapest_way_out(&blocked, &levels, fixed)?;
+                    levels[candidate] += 1;
+                }
                 Err(_) => return None,
-            };
-            let leads_out = |arc: usize| {
-                let is_open = problem.states[blocked.state].shares[arc] > 0.0;
-                is_open && blocked.reached[problem.graph.tail(arc)] && !blocked.reached[problem.graph.head(arc)]
-            };
-            let step_up = |(candidate, lanes): (usize, &std::ops::Range<usize>)| {
-                let larger = lanes.clone().nth(levels[candidate] as usize)?;
-                let paid =
-                    problem.lane_at(candidate, levels[candidate]).map_or(0.0, |lane| problem.lanes[lane].build_cost);
-                let helps = (leads_out(2 * larger) || leads_out(2 * larger + 1))
-                    && fixed.iter().all(|change| change.0 != candidate);
-                helps.then(|| (candidate, problem.lanes[larger].build_cost - paid))
-            };
-            let steps = problem.candidates.iter().enumerate().filter_map(step_up);
-            let (candidate, _) = steps.min_by(|a, b| a.1.total_cmp(&b.1))?;
-            levels[candidate] += 1;
+            }
         }
     }
 
-    fn share_a_node(&self, first: usize, second: usize) -> bool {
-        let ends = |candidate: usize| {
-            let arc = 2 * self.problem.candidates[candidate].start;
-            [self.problem.graph.tail(arc), self.problem.graph.head(arc)]
+    fn cheapest_way_out(&self, blocked: &Blocked, levels: &[u32], fixed: &[Change]) -> Option<usize> {
+        let instance = self.instance;
+        let leads_out = |arc: ArcId| {
+            let [tail, head] = instance.ends(&[arc]);
+            instance.states[blocked.state].shares[arc] > 0.0 && blocked.reached[tail] && !blocked.reached[head]
         };
-        ends(first).iter().any(|end| ends(second).contains(end))
+        let step_up = |candidate: usize| {
+            let larger = instance.candidates[candidate].lanes().nth(levels[candidate] as usize)?;
+            let is_free = fixed.iter().all(|change| change.candidate != candidate);
+            (larger.arcs().into_iter().any(leads_out) && is_free).then(|| (candidate, instance.extra_cost(larger)))
+        };
+        let (candidate, _) =
+            (0..levels.len()).filter_map(step_up).min_by(|(_, one), (_, other)| one.total_cmp(other))?;
+        Some(candidate)
+    }
+
+    fn are_neighbours(&self, one: usize, other: usize) -> bool {
+        let network = &self.instance.network;
+        let ends =
+            |candidate: usize| network.links[network.links_in_row(self.instance.candidates[candidate].row)[0]].ends;
+        one != other && ends(one).iter().any(|end| ends(other).contains(end))
     }
 }
 
 impl Neighbourhood for Choices<'_> {
     type Detail = Detail;
-    /// Candidates and their new levels.
-    type Move = Vec<(usize, u32)>;
+    type Move = Vec<Change>;
 
+    /// A candidate is as likely to be built as not.
     fn odds(&self) -> Vec<Vec<f64>> {
-        let even = |sizes: usize| std::iter::once(sizes as f64).chain(std::iter::repeat_n(1.0, sizes)).collect();
-        self.problem.candidates.iter().map(|lanes| even(lanes.len())).collect()
+        let odds = |candidate: &Candidate| {
+            std::iter::once(f64::from(candidate.largest())).chain(candidate.lanes().map(|_| 1.0)).collect()
+        };
+        self.instance.candidates.iter().map(odds).collect()
     }
 
     fn start(&mut self, choices: &[u32]) -> Option<Point<Detail>> {
@@ -144,18 +166,23 @@ impl Neighbourhood for Choices<'_> {
 
     /// Radius 1 builds, drops or resizes a candidate. Radius 2 does so and drops or shrinks a neighbour as well.
     fn moves(&mut self, from: &Point<Detail>, radius: usize) -> Option<Vec<Self::Move>> {
-        let (levels, largest) = (&from.choices, self.problem.largest());
-        let changes =
-            (0..levels.len()).flat_map(|candidate| (0..=largest[candidate]).map(move |level| (candidate, level)));
+        let levels = &from.choices;
+        let largest = self.instance.largest().into_iter().enumerate();
+        let changes = largest
+            .flat_map(|(candidate, largest)| (0..=largest).map(move |level| Change { candidate, level }))
+            .filter(|change| change.level != levels[change.candidate]);
         match radius {
-            1 => Some(changes.filter(|&(candidate, level)| level != levels[candidate]).map(|one| vec![one]).collect()),
+            1 => Some(changes.map(|change| vec![change]).collect()),
             2 => {
-                let (raises, cuts): (Vec<_>, Vec<_>) = changes
-                    .filter(|&(candidate, level)| level != levels[candidate])
-                    .partition(|&(candidate, level)| level > levels[candidate]);
-                let pairs = cuts.iter().flat_map(|&cut| raises.iter().map(move |&raise| (cut, raise)));
-                let near = pairs.filter(|(cut, raise)| cut.0 != raise.0 && self.share_a_node(cut.0, raise.0));
-                Some(near.map(|(cut, raise)| vec![cut, raise]).collect())
+                let (raises, cuts): (Vec<_>, Vec<_>) =
+                    changes.partition(|change| change.level > levels[change.candidate]);
+                let pairs = cuts.iter().flat_map(|&cut| raises.iter().map(move |&raise| [cut, raise]));
+                Some(
+                    pairs
+                        .filter(|[cut, raise]| self.are_neighbours(cut.candidate, raise.candidate))
+                        .map(Vec::from)
+                        .collect(),
+                )
             }
             _ => None,
         }
@@ -163,7 +190,9 @@ impl Neighbourhood for Choices<'_> {
 
     fn step(&mut self, from: &Point<Detail>, step: &Self::Move, ceiling: f64) -> Option<Point<Detail>> {
         let mut levels = from.choices.clone();
-        step.iter().for_each(|&(candidate, level)| levels[candidate] = level);
+        for change in step {
+            levels[change.candidate] = change.level;
+        }
         self.mend(levels, step, ceiling, from.detail.emergency_ratio)
     }
 }

@@ -1,69 +1,99 @@
-//! Takes a flow on arcs apart into routes and loops.
+//! Flow decomposition: takes a flow on arcs apart into routes and loops.
 
-use crate::graph::Digraph;
-use crate::models::flow::peel_between;
+use super::tolerances::DUST;
+use crate::graph::typed::{ArcVec, Digraph, NodeId, NodeVec};
+use crate::models::flow::typed::peel_between;
+use crate::models::network::typed::Path;
 
-/// Flow below this share of the whole is rounding.
-const DUST: f64 = 1e-10;
-
-/// Arcs in order, and the volume on them.
-pub type Strand = (Vec<u32>, f64);
+pub struct Strand {
+    pub arcs: Path,
+    pub volume: f64,
+}
 
 pub struct Strands {
     /// From nodes with a surplus to nodes with a lack.
     pub routes: Vec<Strand>,
     pub loops: Vec<Strand>,
+    /// No strand has less volume.
+    dust: f64,
+}
+
+/// A node that a loop and a route have in common.
+struct Meeting {
+    circuit: usize,
+    route: usize,
+    /// How many arcs of each come before it.
+    along_circuit: usize,
+    along_route: usize,
 }
 
 impl Strands {
-    /// `surplus` is what each node sends less what it gets. Whatever does not add up is dropped.
-    pub fn of(graph: &Digraph, mut flow: Vec<f64>, mut surplus: Vec<f64>, whole: f64) -> Self {
-        let (dust, mut routes, mut loops) = (DUST * whole, Vec::new(), Vec::new());
-        flow.iter_mut().filter(|flow| **flow <= dust).for_each(|flow| *flow = 0.0);
-        flow.resize(graph.arcs(), 0.0);
-        let sources: Vec<usize> = (0..surplus.len()).filter(|&node| surplus[node] > dust).collect();
-        for (from, to) in sources.into_iter().flat_map(|from| (0..graph.nodes()).map(move |to| (from, to))) {
-            let wanted = surplus.get(to).map_or(0.0, |lack| surplus[from].min(-lack));
-            if wanted > dust {
-                for route in peel_between(graph, (from, to), wanted, &mut flow) {
-                    (surplus[from], surplus[to]) = (surplus[from] - route.1, surplus[to] + route.1);
-                    routes.extend((route.1 > dust).then_some(route));
+    /// `surplus` is what each node sends less what it gets, out of `total`. Whatever does not add up is dropped.
+    pub fn of(graph: &Digraph, mut flow: ArcVec<f64>, mut surplus: NodeVec<f64>, total: f64) -> Self {
+        let dust = DUST * total;
+        let mut strands = Self { routes: Vec::new(), loops: Vec::new(), dust };
+        for speck in flow.iter_mut().filter(|flow| **flow <= dust) {
+            *speck = 0.0;
+        }
+        let sources: Vec<NodeId> = graph.nodes().filter(|&node| surplus[node] > dust).collect();
+        for from in sources {
+            for to in graph.nodes() {
+                let wanted = surplus[from].min(-surplus[to]);
+                if wanted <= dust {
+                    continue;
+                }
+                for (arcs, volume) in peel_between(graph, (from, to), wanted, &mut flow) {
+                    surplus[from] -= volume;
+                    surplus[to] += volume;
+                    strands.routes.push(Strand { arcs, volume });
                 }
             }
         }
-        for arc in 0..flow.len() {
+        for arc in graph.arcs() {
             let volume = std::mem::take(&mut flow[arc]);
-            if volume > dust {
-                let (ends, closed) = ((graph.head(arc), graph.tail(arc)), |way| [vec![arc as u32], way].concat());
-                let ways_back = peel_between(graph, ends, volume, &mut flow).into_iter();
-                loops.extend(ways_back.filter(|way| way.1 > dust).map(|(way, volume)| (closed(way), volume)));
+            if volume <= dust {
+                continue;
+            }
+            for (way_back, volume) in peel_between(graph, (graph.head(arc), graph.tail(arc)), volume, &mut flow) {
+                strands.loops.push(Strand { arcs: [vec![arc], way_back].concat(), volume });
             }
         }
-        Self { routes, loops }
+        strands.sweep();
+        strands
     }
 
     /// Makes each loop part of the routes that touch it, as far as their volume goes.
-    pub fn splice(&mut self, graph: &Digraph, whole: f64) {
-        while let Some((which, route, at, from)) = self.meeting(graph) {
-            let ((circuit, looping), (arcs, volume)) = (&mut self.loops[which], &mut self.routes[route]);
-            let longer = [&arcs[..at], &circuit[from..], &circuit[..from], &arcs[at..]].concat();
-            let moved = looping.min(*volume);
-            (*looping, *volume) = (*looping - moved, *volume - moved);
-            self.routes.push((longer, moved));
-            self.routes.retain(|route| route.1 > DUST * whole);
-            self.loops.retain(|circuit| circuit.1 > DUST * whole);
+    pub fn splice(&mut self, graph: &Digraph) {
+        while let Some(meeting) = self.meeting(graph) {
+            let circuit = &mut self.loops[meeting.circuit];
+            let route = &mut self.routes[meeting.route];
+            let (before, after) = route.arcs.split_at(meeting.along_route);
+            let (closing, opening) = circuit.arcs.split_at(meeting.along_circuit);
+            let arcs = [before, opening, closing, after].concat();
+            let volume = circuit.volume.min(route.volume);
+            circuit.volume -= volume;
+            route.volume -= volume;
+            self.routes.push(Strand { arcs, volume });
+            self.sweep();
         }
     }
 
-    /// A loop and a route with a node in common, and how many arcs of the route and of the loop come before it.
-    fn meeting(&self, graph: &Digraph) -> Option<(usize, usize, usize, usize)> {
-        self.loops.iter().enumerate().find_map(|(which, (circuit, _))| {
-            self.routes.iter().enumerate().find_map(|(route, (arcs, _))| {
-                let heads = arcs.iter().map(|&arc| graph.head(arc as usize));
-                let mut nodes = std::iter::once(graph.tail(arcs[0] as usize)).chain(heads).enumerate();
-                let place = |node: usize| circuit.iter().position(|&arc| graph.tail(arc as usize) == node);
-                nodes.find_map(|(at, node)| Some((which, route, at, place(node)?)))
-            })
-        })
+    fn sweep(&mut self) {
+        self.routes.retain(|route| route.volume > self.dust);
+        self.loops.retain(|circuit| circuit.volume > self.dust);
+    }
+
+    fn meeting(&self, graph: &Digraph) -> Option<Meeting> {
+        for (circuit, Strand { arcs: round, .. }) in self.loops.iter().enumerate() {
+            for (route, Strand { arcs, .. }) in self.routes.iter().enumerate() {
+                let nodes = std::iter::once(graph.tail(arcs[0])).chain(arcs.iter().map(|&arc| graph.head(arc)));
+                for (along_route, node) in nodes.enumerate() {
+                    if let Some(along_circuit) = round.iter().position(|&arc| graph.tail(arc) == node) {
+                        return Some(Meeting { circuit, route, along_circuit, along_route });
+                    }
+                }
+            }
+        }
+        None
     }
 }

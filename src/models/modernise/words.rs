@@ -1,10 +1,9 @@
 //! A modernisation plan in plain words.
 
-use crate::models::words::network::{
-    CHECKED, LINKS_TO_BUILD, NOT_ASKED_FOR, ending, links_built, risks, survival, traffic,
-};
+use crate::models::words::network::{CHECKED, LINKS_TO_BUILD, NOT_ASKED_FOR, ending, risks, survival, traffic};
 use crate::models::words::{Facts, Wording};
 use crate::plan::Plan;
+use crate::plan::solution::modernise::Solution;
 use crate::scenario::{Scenario, Unit};
 use crate::text::{format_count, format_number, format_quantity};
 
@@ -16,6 +15,10 @@ pub const WORDING: Wording = Wording {
     checked: CHECKED,
 };
 
+fn links_built(plan: &Plan) -> usize {
+    plan.part::<Solution>().map_or(0, |solution| solution.decision.built.len())
+}
+
 fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
     let outcome = format!("the network {}{}", survival(scenario), ending(plan, scenario));
     match links_built(plan) {
@@ -25,10 +28,11 @@ fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
 }
 
 fn assumptions(scenario: &Scenario) -> Facts {
-    let (settings, candidates) = (&scenario.settings, scenario.candidates().iter().filter(|&&is| is).count());
-    let [nodes, existing, candidates] =
-        [(scenario.nodes.len(), "node"), (scenario.links.len() - candidates, "link"), (candidates, "candidate")]
-            .map(|(count, noun)| format_count(count, noun));
+    let settings = &scenario.settings;
+    let candidates = scenario.candidates().iter().filter(|&&is_candidate| is_candidate).count();
+    let nodes = format_count(scenario.nodes.len(), "node");
+    let existing = format_count(scenario.links.len() - candidates, "link");
+    let candidates = format_count(candidates, "candidate");
     let (_, consumers) = scenario.sources_and_consumers();
     let need = format_quantity(consumers.iter().map(|consumer| consumer.amount).sum(), Unit::Volume, settings);
     let consumed = format!("{}, with {need} in all, from any source.", format_count(consumers.len(), "consumer"));

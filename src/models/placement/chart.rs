@@ -1,10 +1,12 @@
 //! How a scenario's coordinates become places on the plane where the methods work.
 
-use super::floor::Vector;
 use super::globe::{Direction, coordinates_of, direction_of};
+use super::instance::Vector;
 use crate::editing::EARTH_RADIUS_KM;
+use crate::plan::Plan;
 use crate::scenario::{Scenario, longitude_near};
 
+#[derive(Clone)]
 pub enum Chart {
     /// A floor, or a flat map of a region. Distances on it are those that count.
     Flat {
@@ -20,11 +22,18 @@ pub enum Chart {
 
 impl Chart {
     pub fn new(scenario: &Scenario) -> Self {
-        if let Some([lon, lat]) = scenario.viewpoint() {
-            let up = direction_of([lon, lat]);
-            let east = direction_of([lon + 90.0, 0.0]);
-            return Self::Orthographic { east, north: up.cross(&east), up };
-        }
+        let Some([lon, lat]) = scenario.viewpoint() else { return Self::flat(scenario) };
+        let up = direction_of([lon, lat]);
+        let east = direction_of([lon + 90.0, 0.0]);
+        Self::Orthographic { east, north: up.cross(&east), up }
+    }
+
+    /// The one on which a plan was measured. That of version 0.1 is always flat.
+    pub fn of_plan(scenario: &Scenario, plan: &Plan) -> Self {
+        if plan.is_on_a_flat_map(scenario) { Self::flat(scenario) } else { Self::new(scenario) }
+    }
+
+    fn flat(scenario: &Scenario) -> Self {
         let [low, high] = scenario.fixed_box().map(Vector::from);
         let stretch = Vector::from(scenario.stretch());
         Self::Flat { middle: (low + high) / 2.0, stretch, is_geographic: scenario.is_geographic() }

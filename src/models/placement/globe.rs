@@ -1,7 +1,7 @@
 //! Places by great circles, for fixed points too far apart for a flat map: Weiszfeld's descent on the sphere, one
 //! facility at a time. The cost is not convex there, so each facility also starts again from some of its partners.
 
-use super::floor::{End, Floor};
+use super::instance::{End, Instance};
 use crate::editing::distance;
 use crate::optim::Stop;
 
@@ -28,19 +28,21 @@ pub fn coordinates_of(direction: Direction) -> Coordinates {
 }
 
 /// Moves the facilities for as long as that lowers the cost.
-pub fn improve(floor: &Floor, sites: &mut [Coordinates], stop: &Stop) {
-    let mut ends = vec![Vec::new(); floor.facilities];
-    for tie in floor.ties.iter().filter(|tie| tie.weight > 0.0) {
-        ends[tie.facility].push((tie.other, tie.weight));
-        if let End::Facility(other) = tie.other {
-            ends[other].push((End::Facility(tie.facility), tie.weight));
+pub fn improve(instance: &Instance, sites: &mut [Coordinates], stop: &Stop) {
+    let mut ends = vec![Vec::new(); instance.facilities];
+    for trip in instance.trips.iter().filter(|trip| trip.weight > 0.0) {
+        ends[trip.facility].push((trip.other, trip.weight));
+        if let End::Facility(other) = trip.other {
+            ends[other].push((End::Facility(trip.facility), trip.weight));
         }
     }
-    ends.iter_mut().for_each(|ends| ends.sort_by(|one, other| other.1.total_cmp(&one.1)));
+    for ends in &mut ends {
+        ends.sort_by(|(_, one), (_, other)| other.total_cmp(one));
+    }
     for sweep in 0..MOST_SWEEPS {
         let mut has_moved = false;
         for (facility, ends) in ends.iter().enumerate().take_while(|_| !stop.is_due()) {
-            let partners = Partners(ends.iter().map(|&(end, weight)| (floor.site_of(end, sites), weight)).collect());
+            let partners = Partners(ends.iter().map(|&(end, weight)| (instance.site_of(end, sites), weight)).collect());
             let restarts = partners.0.iter().map(|partner| partner.0).take(if sweep == 0 { MOST_RESTARTS } else { 0 });
             for start in [sites[facility]].into_iter().chain(restarts) {
                 let site = partners.descend(start);
@@ -82,18 +84,18 @@ impl Partners {
     /// Weiszfeld's step, or the longest of its halves that saves something.
     fn step(&self, site: Coordinates) -> Option<Coordinates> {
         let here = direction_of(site);
-        let mut pull = Direction::zeros();
+        let mut downhill = Direction::zeros();
         let mut stiffness = 0.0;
         for &(partner, weight) in &self.0 {
             let there = direction_of(partner);
             let towards = there - there.dot(&here) * here;
             if let Some(heading) = towards.try_normalize(SAME_PLACE) {
-                pull += weight * heading;
+                downhill += weight * heading;
                 stiffness += weight / towards.norm().atan2(there.dot(&here));
             }
         }
         let shares = std::iter::successors(Some(1.0), |share| Some(share / 2.0)).take(MOST_HALVINGS);
-        let mut tried = shares.map(|share: f64| coordinates_of(here + pull * (share / stiffness)));
+        let mut tried = shares.map(|share: f64| coordinates_of(here + downhill * (share / stiffness)));
         tried.find(|&moved| self.prefer(moved, site))
     }
 }

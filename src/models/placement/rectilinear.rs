@@ -1,97 +1,156 @@
 //! Rectilinear distance, exactly. Each axis is a problem of its own, and some best plan uses only the fixed points'
-//! coordinates. A least cut tells which facilities lie above a coordinate, so halving finds them all.
+//! coordinates. A minimum cut tells which facilities lie above a coordinate, so bisection finds them all.
 
-use super::Record;
-use super::floor::{End, Floor, Vector};
-use crate::graph::{CutFinder, Multigraph};
+use super::Best;
+use super::instance::{AXES, End, Instance, Vector};
+use crate::graph::typed::{CutFinder, LinkId, LinkVec, Multigraph, NodeId};
+use crate::models::Halt;
+use crate::models::general::go_on;
 use crate::optim::Stop;
 
 /// The heaviest weight is brought to this, so that the cut finder's tolerance is that of the arithmetic.
 const HEAVIEST: f64 = 1e6;
 
-pub fn solve(floor: &Floor, record: &mut Record) {
-    let stop = &record.monitor.stop;
-    let (mut places, mut pulls) = (vec![Vector::zeros(); floor.facilities], vec![Vector::zeros(); floor.ties.len()]);
-    for axis in 0..2 {
-        let Some(coordinates) = coordinates(floor, axis, stop) else { return };
-        places.iter_mut().zip(coordinates).for_each(|(place, coordinate)| place[axis] = coordinate);
-        pulls.iter_mut().zip(balancing_pulls(floor, axis, &places)).for_each(|(pull, part)| pull[axis] = part);
+pub fn solve(instance: &Instance<'_>, best: &mut Best<'_, '_>) -> Result<(), Halt> {
+    let mut places = vec![Vector::zeros(); instance.facilities];
+    let mut duals = vec![Vector::zeros(); instance.trips.len()];
+    for axis in 0..AXES {
+        let coordinates = coordinates(instance, axis, best.incumbent.stop())?;
+        for (place, coordinate) in places.iter_mut().zip(coordinates) {
+            place[axis] = coordinate;
+        }
+        for (dual, part) in duals.iter_mut().zip(balancing_duals(instance, axis, &places)) {
+            dual[axis] = part;
+        }
     }
-    record.offer(&places, pulls);
+    best.take(&places, duals);
+    Ok(())
 }
 
-/// Edges that carry their capacity either way, and what each node would send or, if negative, take.
-struct Flow {
-    edges: Vec<([usize; 2], f64)>,
+/// It carries its capacity either way.
+struct Edge {
+    ends: [usize; 2],
+    capacity: f64,
+}
+
+struct Transshipment {
+    edges: LinkVec<Edge>,
+    /// What each node would send or, if negative, take.
     supplies: Vec<f64>,
 }
 
-impl Flow {
-    /// The nodes on the senders' side of the least cut, and the flow along each edge.
-    fn greatest(mut self, unit: f64) -> (Vec<bool>, Vec<f64>) {
-        let (inner, source, sink) = (self.edges.len(), self.supplies.len(), self.supplies.len() + 1);
+struct MaximumFlow {
+    /// Whether each node is on the senders' side of the minimum cut.
+    is_sender_side: Vec<bool>,
+    /// Along each edge.
+    flows: Vec<f64>,
+}
+
+impl Transshipment {
+    fn new(nodes: usize) -> Self {
+        Self { edges: LinkVec::new(), supplies: vec![0.0; nodes] }
+    }
+
+    fn solve(mut self, instance: &Instance<'_>) -> MaximumFlow {
+        let unit = instance.heaviest() / HEAVIEST;
+        let own_edges = LinkId::range(0..self.edges.len());
+        let source = self.supplies.len();
+        let sink = source + 1;
         for (node, &supply) in self.supplies.iter().enumerate() {
-            self.edges.push((if supply > 0.0 { [source, node] } else { [node, sink] }, supply.abs()));
+            self.edges
+                .push(Edge { ends: if supply > 0.0 { [source, node] } else { [node, sink] }, capacity: supply.abs() });
         }
-        let graph = Multigraph::new(sink + 1, self.edges.iter().map(|edge| edge.0).enumerate());
-        let (mut finder, sinks) = (CutFinder::default(), graph.marks(&[sink]));
-        let side = finder.side_below(&graph, (source, &sinks), f64::INFINITY, |arc| self.edges[arc / 2].1 / unit);
-        (graph.marks(side.unwrap_or_default()), (0..inner).map(|edge| finder.flow_on(2 * edge) * unit).collect())
+        let graph =
+            Multigraph::new(sink + 1, self.edges.iter_enumerated().map(|(id, edge)| (id, edge.ends.map(NodeId::new))));
+        let is_sink = graph.marks(&[NodeId::new(sink)]);
+        let mut finder = CutFinder::default();
+        let side = finder.side_below(&graph, (NodeId::new(source), &is_sink), f64::INFINITY, |arc| {
+            self.edges[arc.link()].capacity / unit
+        });
+        MaximumFlow {
+            is_sender_side: graph.marks(side.unwrap_or_default()).raw,
+            flows: own_edges.map(|edge| finder.flow_on(edge.forward()) * unit).collect(),
+        }
     }
 }
 
-/// `None` if it is stopped.
-fn coordinates(floor: &Floor, axis: usize, stop: &Stop) -> Option<Vec<f64>> {
-    let fixed = floor.ties.iter().filter_map(|tie| match tie.other {
+/// The fixed coordinates that a facility may still take, by their rank. Two brackets are the same or apart.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct Bracket {
+    first: usize,
+    last: usize,
+}
+
+impl Bracket {
+    fn is_open(&self) -> bool {
+        self.first < self.last
+    }
+
+    fn middle(self) -> usize {
+        (self.first + self.last) / 2
+    }
+
+    fn half(self, is_above: bool) -> Self {
+        if is_above { Self { first: self.middle() + 1, ..self } } else { Self { last: self.middle(), ..self } }
+    }
+}
+
+fn coordinates(instance: &Instance<'_>, axis: usize, stop: &Stop) -> Result<Vec<f64>, Halt> {
+    let fixed = instance.trips.iter().filter_map(|trip| match trip.other {
         End::Fixed(_, place) => Some(place[axis]),
         End::Facility(_) => None,
     });
     let mut levels: Vec<f64> = fixed.collect();
     levels.sort_by(f64::total_cmp);
     levels.dedup();
-    // The first and last level that each facility may still take. Two ranges are the same or apart.
-    let mut ranges = vec![[0, levels.len().saturating_sub(1)]; floor.facilities];
-    let middle = |[first, last]: [usize; 2]| (first + last) / 2;
-    while ranges.iter().any(|range| range[0] < range[1]) {
-        if stop.is_due() {
-            return None;
-        }
-        let mut flow = Flow { edges: Vec::new(), supplies: vec![0.0; floor.facilities] };
-        for tie in &floor.ties {
-            let (range, signed) = (ranges[tie.facility], |is_above| if is_above { tie.weight } else { -tie.weight });
-            match tie.other {
-                End::Fixed(_, place) => flow.supplies[tie.facility] += signed(place[axis] > levels[middle(range)]),
-                End::Facility(other) if ranges[other] == range => flow.edges.push(([tie.facility, other], tie.weight)),
+    let mut brackets = vec![Bracket { first: 0, last: levels.len().saturating_sub(1) }; instance.facilities];
+    while brackets.iter().any(Bracket::is_open) {
+        go_on(stop)?;
+        let mut network = Transshipment::new(instance.facilities);
+        for trip in &instance.trips {
+            let own = brackets[trip.facility];
+            let upward = |is_above| if is_above { trip.weight } else { -trip.weight };
+            match trip.other {
+                End::Fixed(_, place) => network.supplies[trip.facility] += upward(place[axis] > levels[own.middle()]),
+                End::Facility(other) if brackets[other] == own => {
+                    network.edges.push(Edge { ends: [trip.facility, other], capacity: trip.weight });
+                }
                 End::Facility(other) => {
-                    flow.supplies[tie.facility] += signed(ranges[other] > range);
-                    flow.supplies[other] -= signed(ranges[other] > range);
+                    network.supplies[trip.facility] += upward(brackets[other] > own);
+                    network.supplies[other] -= upward(brackets[other] > own);
                 }
             }
         }
-        let (is_above, _) = flow.greatest(floor.heaviest() / HEAVIEST);
-        for (range, is_above) in ranges.iter_mut().zip(is_above).filter(|(range, _)| range[0] < range[1]) {
-            *range = if is_above { [middle(*range) + 1, range[1]] } else { [range[0], middle(*range)] };
+        for (bracket, is_above) in brackets.iter_mut().zip(network.solve(instance).is_sender_side) {
+            if bracket.is_open() {
+                *bracket = bracket.half(is_above);
+            }
         }
     }
-    Some(ranges.iter().map(|range| levels.get(range[0]).copied().unwrap_or(0.0)).collect())
+    Ok(brackets.iter().map(|bracket| levels.get(bracket.first).copied().unwrap_or(0.0)).collect())
 }
 
-/// A trip of some length pulls with its whole weight. Those of none take up the rest, as a flow.
-fn balancing_pulls(floor: &Floor, axis: usize, places: &[Vector]) -> Vec<f64> {
-    let ground = floor.facilities;
-    let mut flow = Flow { edges: Vec::new(), supplies: vec![0.0; ground + 1] };
-    let (mut pulls, mut slack) = (vec![0.0; floor.ties.len()], Vec::new());
-    for (row, tie) in floor.ties.iter().enumerate() {
-        let (span, other) = (tie.span(places)[axis], if let End::Facility(other) = tie.other { other } else { ground });
+/// By complementary slackness, the dual of a trip of some length is its full weight. Those of none balance the rest,
+/// as a flow.
+fn balancing_duals(instance: &Instance<'_>, axis: usize, places: &[Vector]) -> Vec<f64> {
+    let ground = instance.facilities;
+    let mut network = Transshipment::new(ground + 1);
+    let mut duals = vec![0.0; instance.trips.len()];
+    let mut free_rows = Vec::new();
+    for (row, trip) in instance.trips.iter().enumerate() {
+        let span = trip.span(places)[axis];
+        let other = if let End::Facility(other) = trip.other { other } else { ground };
         if span == 0.0 {
-            flow.edges.push(([tie.facility, other], tie.weight));
-            slack.push(row);
+            network.edges.push(Edge { ends: [trip.facility, other], capacity: trip.weight });
+            free_rows.push(row);
         } else {
-            pulls[row] = tie.weight.copysign(span);
-            flow.supplies[tie.facility] -= pulls[row];
-            flow.supplies[other] += pulls[row];
+            duals[row] = trip.weight.copysign(span);
+            network.supplies[trip.facility] -= duals[row];
+            network.supplies[other] += duals[row];
         }
     }
-    slack.into_iter().zip(flow.greatest(floor.heaviest() / HEAVIEST).1).for_each(|(row, pull)| pulls[row] = pull);
-    pulls
+    for (row, flow) in free_rows.into_iter().zip(network.solve(instance).flows) {
+        duals[row] = flow;
+    }
+    duals
 }

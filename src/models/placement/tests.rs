@@ -1,7 +1,9 @@
 use crate::editing::distance;
-use crate::models::testing::{assert_close, assert_same_cost, changed, for_seeds, name, run_by, solved};
+use crate::models::testing::{assert_close, assert_same_cost, changed, column, for_seeds, name, run_by, solved};
 use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
+use crate::models::{infeasibility, present};
 use crate::optim::Stop;
+use crate::plan::solution::placement::{Infeasibility, Solution};
 use crate::plan::{Plan, Status, verify};
 use crate::scenario::{Distance, Facility, Method, Model, Node, Scenario, Trip, has_errors, longitude_near};
 use fastrand::Rng;
@@ -51,7 +53,8 @@ fn random_floor(seed: u64) -> Scenario {
 }
 
 fn coordinates(plan: &Plan, axis: &str) -> Vec<f64> {
-    plan.findings.table("facilities").unwrap().numbers(axis).unwrap()
+    let sites = &plan.part::<Solution>().unwrap().decision.sites;
+    sites.iter().map(|site| site[usize::from(matches!(axis, "y" | "lat"))]).collect()
 }
 
 fn books_example(distance: Distance) -> Scenario {
@@ -84,7 +87,10 @@ fn one_facility_among_three_equal_points_stands_at_fermats_point() {
 fn auto_agrees_with_direct() {
     for_seeds(120, |seed| {
         let scenario = random_floor(seed);
-        assert_same_cost(&solved(&scenario), &solved(&changed(&scenario, |it| it.settings.method = Method::Direct)));
+        let auto = solved(&scenario);
+        let direct = solved(&changed(&scenario, |it| it.settings.method = Method::Direct));
+        assert_same_cost(&auto, &direct);
+        assert_eq!([auto.checked.bound, direct.checked.bound], [auto.bound, direct.bound]);
     });
 }
 
@@ -159,6 +165,15 @@ fn over_much_of_the_globe_the_cost_is_by_great_circles_and_no_place_beats_the_bo
 }
 
 #[test]
+fn a_plan_without_a_fingerprint_is_shown_as_measured_on_a_flat_map() {
+    let scenario = on_the_globe(&[[-60.0, 50.0], [60.0, 50.0]], Distance::Straight);
+    let mut plan = Plan { fingerprint: None, ..run_by(Method::Auto, &scenario) };
+    plan.part_mut::<Solution>().decision.sites = vec![[0.0, 50.0]];
+    present(&scenario, &mut plan);
+    assert_close(column(&plan, "trips", "distance")[0], 60.0 * 111.195_08 * 50_f64.to_radians().cos());
+}
+
+#[test]
 fn a_stopped_run_keeps_its_first_places_with_a_true_bound() {
     let stop = Stop::default();
     stop.request();
@@ -169,7 +184,7 @@ fn a_stopped_run_keeps_its_first_places_with_a_true_bound() {
 }
 
 #[test]
-fn the_check_refuses_a_moved_facility_a_stronger_pull_and_a_raised_bound() {
+fn the_check_refuses_a_moved_facility_a_longer_dual_and_a_raised_bound() {
     let scenario = books_example(Distance::Rectilinear);
     let refuses = |words: &str, tamper: &dyn Fn(&mut Plan)| {
         let mut plan = solved(&scenario);
@@ -177,9 +192,14 @@ fn the_check_refuses_a_moved_facility_a_stronger_pull_and_a_raised_bound() {
         let faults = verify(&scenario, &plan).unwrap_err();
         assert!(faults[0].contains(words), "{faults:?}");
     };
-    refuses("apart", &|plan| plan.findings.tables[0].rows[0][1] = 9.0.into());
-    refuses("pulls harder", &|plan| plan.findings.tables[1].rows[0][5] = 17.0.into());
-    refuses("prove", &|plan| plan.findings.tables[1].rows[0][5] = 0.0.into());
+    refuses("cost", &|plan| plan.part_mut::<Solution>().decision.sites[0][0] = 9.0);
+    refuses("one site", &|plan| plan.part_mut::<Solution>().decision.sites[0][1] = f64::NAN);
+    refuses("one site", &|plan| _ = plan.part_mut::<Solution>().decision.sites.pop());
+    refuses("pulls harder", &|plan| plan.part_mut::<Solution>().certificate.duals[0][0] = -17.0);
+    refuses("prove", &|plan| plan.part_mut::<Solution>().certificate.duals[0][0] = 0.0);
+    refuses("one dual", &|plan| plan.part_mut::<Solution>().certificate.duals[0][0] = f64::NAN);
+    refuses("one dual", &|plan| plan.part_mut::<Solution>().certificate.duals.push([0.0; 2]));
+    refuses("a plan exists", &|plan| *plan = infeasibility::plan(Infeasibility {}));
     refuses("cost", &|plan| (plan.objective, plan.bound) = (Some(300.0), Some(300.0)));
     refuses("cost", &|plan| plan.costs[0] += 1.0);
 }

@@ -1,9 +1,15 @@
 //! A placement in plain words.
 
+use super::chart::Chart;
+use super::instance::Instance;
+use super::presentation::length_unit;
 use crate::models::words::{Facts, Listing, Wording};
 use crate::plan::Plan;
-use crate::scenario::{Distance, Scenario, Unit};
+use crate::plan::solution::placement::Solution;
+use crate::scenario::{Distance, Scenario};
 use crate::text::{format_number, format_quantity, shorten};
+
+const LONGEST_NAME: usize = 40;
 
 pub const WORDING: Wording = Wording {
     answer,
@@ -25,19 +31,23 @@ fn count(count: usize) -> String {
     format_number(count as f64)
 }
 
+/// Where the facility stands, if there is just one.
+fn lone_site(plan: &Plan, scenario: &Scenario) -> Option<String> {
+    let ([facility], &[site]) = (&scenario.facilities[..], &plan.part::<Solution>()?.decision.sites[..]) else {
+        return None;
+    };
+    let (node, away) = Instance::new(scenario, Chart::of_plan(scenario, plan)).nearest_node(site)?;
+    let name = shorten(&facility.name, LONGEST_NAME);
+    let node = shorten(node, LONGEST_NAME);
+    Some(match away {
+        0.0 => format!("{name} at {node}"),
+        _ => format!("{name} {} from {node}", format_quantity(away, length_unit(scenario), &scenario.settings)),
+    })
+}
+
 fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
-    let alone = plan.findings.table("facilities").and_then(|table| {
-        let [row] = &table.rows[..] else { return None };
-        let cell = |name| row.get(table.column(name)?);
-        let (name, node) = (shorten(cell("facility")?.text()?, 40), shorten(cell("nearest_node")?.text()?, 40));
-        let unit = if scenario.is_geographic() { Unit::Length } else { Unit::None };
-        Some(match cell("distance")?.number()? {
-            0.0 => format!("{name} at {node}"),
-            away => format!("{name} {} from {node}", format_quantity(away, unit, &scenario.settings)),
-        })
-    });
     let cost = if plan.is_on_a_flat_map(scenario) { format!("{cost} as measured on a flat map") } else { cost.into() };
-    match alone {
+    match lone_site(plan, scenario) {
         Some(place) => format!("Put {place}, and its traffic costs {cost}."),
         None if scenario.facilities.is_empty() => "There is no facility to place.".into(),
         None => format!(

@@ -1,33 +1,95 @@
-//! The check of a placement: each distance from the stated places, the bill, and the bound from the trips' pulls.
+//! The check of a placement: the bill from the stated sites, and the bound from the trips' duals.
 
 use super::claims::{bound_is_proven, cost_lines};
-use super::reading::{Row, rows_about};
-use super::{Verdict, agree, at_most};
+use super::{Check, Faults, Verdict, at_most, part};
 use crate::plan::Plan;
-use crate::scenario::{Distance, Name, Scenario};
+use crate::plan::solution::placement::Solution;
+use crate::scenario::{Distance, Name, Scenario, Trip};
 use rustc_hash::FxHashMap;
+
+pub(super) const CHECK: Check =
+    Check { plan: check_plan, infeasibility: |_, _| Err("a facility may stand anywhere, so a plan exists".into()) };
 
 const EARTH_RADIUS_KM: f64 = 6371.0088;
 /// Along a meridian.
 const KM_IN_A_DEGREE: f64 = EARTH_RADIUS_KM * std::f64::consts::PI / 180.0;
 
 type Point = [f64; 2];
+/// Where each facility and each node stands, in the scenario's coordinates.
+type Places<'a> = FxHashMap<&'a Name, Point>;
 
-fn point(row: Row<'_>, columns: [&str; 2]) -> Verdict<Point> {
-    let [across, up] = columns.map(|column| row.number_if_any(column).filter(|number| number.is_finite()));
-    across.zip(up).map(Point::from).ok_or_else(|| row.fault(&format!("lacks its {}", columns.join(" or "))))
+fn check_plan(scenario: &Scenario, plan: &Plan) -> Result<Option<f64>, Faults> {
+    let Solution { decision, certificate } = part(plan)?;
+    let places = places(scenario, &decision.sites)?;
+    let ground = Ground::new(scenario, plan);
+    let is_straight = scenario.settings.distance == Distance::Straight;
+    let mut to_fixed_points = 0.0;
+    let mut between_facilities = 0.0;
+    for trip in &scenario.trips {
+        let line = if trip.node.is_empty() { &mut between_facilities } else { &mut to_fixed_points };
+        *line += trip.volume * trip.rate * ground.distance(places[&trip.facility], places[far_end(trip)], is_straight);
+    }
+    let lines = [("trips to fixed points", to_fixed_points), ("trips between facilities", between_facilities)];
+    let size = cost_lines(plan, &lines)?;
+    let proven = bound(scenario, &ground, &places, &certificate.duals)?;
+    Ok(bound_is_proven(&scenario.settings, plan, proven, size)?)
 }
 
-/// Where each facility and each node that a trip names stands, in the scenario's coordinates.
-fn places<'a>(scenario: &'a Scenario, plan: &'a Plan) -> Verdict<FxHashMap<&'a Name, Point>> {
-    let (is_geographic, names) = (scenario.is_geographic(), || scenario.facilities.iter().map(|it| &it.name));
-    let axes = if is_geographic { ["lon", "lat"] } else { ["x", "y"] };
-    let stated = names().zip(rows_about(plan, "facilities", names())?).map(|(name, row)| Ok((name, point(row, axes)?)));
-    let nodes = scenario.nodes.iter().filter_map(|node| Some(Ok((&node.name, node.position(is_geographic)?))));
-    nodes.chain(stated).collect()
+fn far_end(trip: &Trip) -> &Name {
+    if trip.node.is_empty() { &trip.other_facility } else { &trip.node }
 }
 
-/// Where coordinates are measured, and the plane on which the pulls prove the bound.
+fn are_points(points: &[Point], count: usize) -> bool {
+    points.len() == count && points.iter().flatten().all(|part| part.is_finite())
+}
+
+fn places<'a>(scenario: &'a Scenario, sites: &[Point]) -> Verdict<Places<'a>> {
+    if !are_points(sites, scenario.facilities.len()) {
+        return Err("it does not give one site for each facility".into());
+    }
+    let is_geographic = scenario.is_geographic();
+    let nodes = scenario.nodes.iter().filter_map(|node| Some((&node.name, node.position(is_geographic)?)));
+    let facilities = scenario.facilities.iter().map(|facility| &facility.name).zip(sites.iter().copied());
+    Ok(nodes.chain(facilities).collect())
+}
+
+/// No trip costs less than its dual times its span. In the sum of those, the facilities' places all but cancel.
+fn bound(scenario: &Scenario, ground: &Ground, places: &Places<'_>, duals: &[Point]) -> Verdict<f64> {
+    if !are_points(duals, scenario.trips.len()) {
+        return Err("its certificate does not give one dual for each trip".into());
+    }
+    let mut proven = 0.0;
+    let mut unbalanced = FxHashMap::<&Name, Point>::default();
+    let mut reach = [0.0_f64; 2];
+    for (trip, &[east, north]) in scenario.trips.iter().zip(duals) {
+        let other = far_end(trip);
+        let dual_norm = match scenario.settings.distance {
+            Distance::Straight => east.hypot(north),
+            Distance::Rectilinear => east.abs().max(north.abs()),
+        };
+        if !at_most(dual_norm, trip.volume * trip.rate, 0.0) {
+            return Err(format!(
+                "the trip from \"{}\" to \"{other}\" pulls harder than its cost allows",
+                trip.facility
+            ));
+        }
+        for (axis, part) in [east, north].into_iter().enumerate() {
+            unbalanced.entry(&trip.facility).or_default()[axis] += part;
+            if trip.node.is_empty() {
+                unbalanced.entry(other).or_default()[axis] -= part;
+            } else {
+                let fixed = ground.on_the_plane(places[other])[axis];
+                proven -= part * fixed;
+                reach[axis] = reach[axis].max(fixed.abs());
+            }
+        }
+    }
+    // Some best plan lies in the box round the fixed points, which limits what an unbalanced dual could save.
+    proven -= unbalanced.values().map(|[east, north]| east.abs() * reach[0] + north.abs() * reach[1]).sum::<f64>();
+    Ok(proven.max(0.0))
+}
+
+/// Where coordinates are measured, and the plane on which the duals prove the bound.
 enum Ground {
     Floor {
         middle: Point,
@@ -84,49 +146,3 @@ fn seen_from(viewpoint: Point, at: Point) -> [f64; 3] {
     let outward = lat.cos() * turn.cos();
     [lat.cos() * turn.sin(), own.cos() * lat.sin() - own.sin() * outward, own.sin() * lat.sin() + own.cos() * outward]
 }
-
-pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
-    let places = places(scenario, plan)?;
-    let stated = rows_about(plan, "trips", scenario.trips.iter().map(|trip| &trip.facility))?;
-    let ground = Ground::new(scenario, plan);
-    let fixed = || scenario.trips.iter().filter_map(|trip| places.get(&trip.node)).map(|&at| ground.on_the_plane(at));
-    let reach = [0, 1].map(|axis| fixed().map(|at| at[axis].abs()).fold(0.0, f64::max));
-    let is_straight = scenario.settings.distance == Distance::Straight;
-
-    let (mut lines, mut proven, mut net) = ([0.0; 2], 0.0, FxHashMap::<&Name, Point>::default());
-    for (trip, row) in scenario.trips.iter().zip(stated) {
-        let (other, weight) =
-            (if trip.node.is_empty() { &trip.other_facility } else { &trip.node }, trip.volume * trip.rate);
-        let distance = ground.distance(places[&trip.facility], places[other], is_straight);
-        if !agree(row.number("distance")?, distance, reach[0] + reach[1]) {
-            return Err(format!("\"{}\" and \"{other}\" are {distance} apart, not what it states", trip.facility));
-        }
-        lines[usize::from(trip.node.is_empty())] += weight * distance;
-        let pull = point(row, ["pull_east", "pull_north"])?;
-        if !at_most(if is_straight { pull[0].hypot(pull[1]) } else { pull[0].abs().max(pull[1].abs()) }, weight, 0.0) {
-            return Err(format!(
-                "the trip from \"{}\" to \"{other}\" pulls harder than its cost allows",
-                trip.facility
-            ));
-        }
-        for (axis, part) in pull.into_iter().enumerate() {
-            net.entry(&trip.facility).or_default()[axis] += part;
-            match trip.node.is_empty() {
-                true => net.entry(other).or_default()[axis] -= part,
-                false => proven += part * ground.on_the_plane(places[other])[axis],
-            }
-        }
-    }
-    // Some best plan lies in the box round the fixed points, which limits what a pull left unbalanced could save.
-    proven -= net.values().map(|net| net[0].abs() * reach[0] + net[1].abs() * reach[1]).sum::<f64>();
-    let size = cost_lines(plan, &[("trips to fixed points", lines[0]), ("trips between facilities", lines[1])])?;
-    bound_is_proven(&scenario.settings, plan, proven.max(0.0), size).map(drop)
-}
-
-pub(super) const CHECK: super::Check = super::Check {
-    plan: |scenario, plan| {
-        check(scenario, plan)?;
-        Ok(plan.bound.filter(|_| true))
-    },
-    infeasibility: |_, _| Ok(false),
-};

@@ -1,142 +1,196 @@
-//! Branch and bound on a bound that needs no linear program.
+//! Branch and bound on the knapsack relaxation, whose bound the volume algorithm raises without a linear program.
 //!
-//! With size options the linear relaxation ties every stream to every size, and one node of its tree costs as much
-//! as hundreds here. The bound is a little weaker, so the program is still asked about each whole design left.
+//! With size options the linear relaxation ties every commodity to every size, and one node of its tree costs as
+//! much as hundreds here. The bound is a little weaker, so the master is still asked about each design that is left.
 
-mod ascent;
-mod prices;
+mod lagrangian;
 
-use super::design::Record;
+use super::branch_and_price::STRATEGY;
+use super::design::Best;
 use super::domain::Domain;
-use super::frontier::Frontier;
-use super::planner::Planner;
-use super::problem::Problem;
+use super::instance::Instance;
+use super::neighbourhood::Budget;
+use super::planner::{Planner, SHORT};
 use crate::models::Halt;
-use ascent::Ascent;
+use crate::optim::tree::{self, Ending, Node, Rest, Tree, Verdict};
+use crate::optim::volume::{Averaging, Lagrangian, Parameters, Volume};
+use lagrangian::Knapsacks;
 use std::rc::Rc;
 
-/// Steps at the root, and at any other node.
-const FIRST_STEPS: usize = 2000;
+const VOLUME: Parameters = Parameters {
+    first_pace: 0.2,
+    slowest_pace: 1e-4,
+    growth: 1.1,
+    shrinkage: 0.66,
+    patience: 10,
+    averaging: Averaging::Shortest { least: 0.01, most: 0.1 },
+    flat: 1e-9,
+};
+/// Steps aim this far above the cutoff, so that they do not dwindle just below it.
+const OVERSHOOT: f64 = 1.02;
+/// Steps at the root, at a node that holds one design, and at any other.
+const ROOT_STEPS: usize = 2000;
+const LEAF_STEPS: usize = 240;
 const STEPS: usize = 60;
-/// Nodes are cheap beside a search, which earns one evaluation for each size with this many of them.
+/// The root rules out no level before this step. Multipliers tuned to a narrower domain make a poor certificate.
+const STEPS_TO_CERTIFY: usize = ROOT_STEPS / 2;
+/// Nodes are cheap beside a local search, which earns one evaluation for each size with this many of them.
 const NODES_FOR_SEARCH: usize = 32;
-/// Where building is a smaller part of the cost than this, the prices are too rough to tell designs apart.
+/// Where building is a smaller part of the cost than this, the bound is too rough to tell designs apart.
 const LEAST_BUILDING: f64 = 0.25;
-const MOST_PRICES: usize = 200_000;
-/// The most prices that all waiting nodes may hold.
+const MOST_MULTIPLIERS: usize = 200_000;
+/// The most multipliers that all open nodes may hold.
 const MOST_STORED: usize = 60_000_000;
 /// From this many nodes on, each fourfold of them must leave no more than this share of the gap.
 const FIRST_REVIEW: usize = 64;
 const PROGRESS: f64 = 0.93;
+/// A level that looks decided counts as this far from it, so that the dearest of them is split.
+const LEAST_DOUBT: f64 = 1e-6;
 
-struct Node {
-    domain: Domain,
-    bound: f64,
-    prices: Rc<Vec<f64>>,
-}
-
-struct Tree<'a> {
-    problem: &'a Problem<'a>,
-    ascent: Ascent<'a>,
-    waiting: Frontier<Node>,
-    next: Option<Node>,
-    /// The lowest bound of the parts that are done with.
-    settled: f64,
-    visited: usize,
-}
-
-/// Whether this search is worth trying before the one on the linear relaxation. It needs a plan to aim at.
-pub fn suits(record: &Record<'_, '_>) -> bool {
-    let problem = record.problem;
-    let has_sizes = problem.candidates.iter().any(|lanes| lanes.len() > 1);
-    let fits = problem.states.len() * problem.hub() * problem.streams.len() <= MOST_PRICES;
-    let building = record.design.as_ref().map_or(0.0, |design| problem.build_cost(&design.levels));
-    has_sizes && fits && !problem.is_local && !problem.single_path && building > LEAST_BUILDING * record.expected_cost()
+/// Whether this search is worth trying before branch and price. It needs a plan to aim at.
+pub fn suits(instance: &Instance<'_>, best: &Best<'_, '_>) -> bool {
+    let has_sizes = instance.candidates.iter().any(|candidate| candidate.largest() > 1);
+    let fits = Knapsacks::multiplier_count(instance) <= MOST_MULTIPLIERS;
+    let building = best.best().map_or(0.0, |design| instance.build_cost(&design.levels));
+    let building_matters = building > LEAST_BUILDING * best.expected_cost(instance);
+    has_sizes && fits && !instance.is_local && !instance.single_path && building_matters
 }
 
 /// Searches until the gap closes or stops narrowing.
-pub fn search(planner: &mut Planner<'_>, record: &mut Record<'_, '_>) -> Result<(), Halt> {
-    let (problem, ascent) = (record.problem, Ascent::new(record.problem));
-    let root = Node { domain: Domain::whole(problem), bound: 0.0, prices: ascent.first_prices().into() };
-    let most_waiting = MOST_STORED / root.prices.len().max(1);
-    let (waiting, settled) = (Frontier::default(), f64::INFINITY);
-    let mut tree = Tree { problem, ascent, waiting, next: Some(root), settled, visited: 0 };
-    let (mut review, mut gap) = (FIRST_REVIEW, f64::INFINITY);
-    while !record.monitor.is_closed()
-        && tree.waiting.len() < most_waiting
-        && let Some(node) = tree.next.take().or_else(|| tree.waiting.pop())
-    {
-        tree.visit(node, planner, record)?;
-        record.raise_bound(tree.bound());
-        if tree.visited == review {
-            if record.monitor.gap() > PROGRESS * gap {
-                break;
+pub fn search(planner: &mut Planner<'_>, best: &mut Best<'_, '_>) -> Result<(), Halt> {
+    let instance = planner.instance;
+    let stop = best.stop().clone();
+    let count = Knapsacks::multiplier_count(instance);
+    let root = Subproblem { domain: Domain::full(instance), multipliers: Rc::new(vec![0.0; count]) };
+    let mut tree = Tree::new(root, 0.0, STRATEGY);
+    let mut search = Search { instance, knapsacks: Knapsacks::new(instance), planner, best, nodes: 0 };
+    let mut review = FIRST_REVIEW;
+    let mut reviewed_gap = f64::INFINITY;
+    while !search.best.monitor.is_closed() && tree.open_nodes() < MOST_STORED / count.max(1) {
+        match tree.step(&mut search, &stop)? {
+            Some(Ending::Stopped) => return Err(Halt::Stopped),
+            Some(_) => break,
+            None if tree.solved_nodes() < review => {}
+            None if search.best.monitor.gap() > PROGRESS * reviewed_gap => break,
+            None => {
+                review *= 4;
+                reviewed_gap = search.best.monitor.gap();
             }
-            (review, gap) = (4 * review, record.monitor.gap());
         }
     }
     Ok(())
 }
 
-impl Tree<'_> {
-    fn bound(&self) -> f64 {
-        let in_hand = self.next.as_ref().map_or(f64::INFINITY, |node| node.bound);
-        in_hand.min(self.waiting.lowest()).min(self.settled).min(self.ascent.ruled_out)
+struct Subproblem {
+    domain: Domain,
+    /// Its parent's best, to start from.
+    multipliers: Rc<Vec<f64>>,
+}
+
+struct Search<'s, 'a, 'b, 'm> {
+    instance: &'a Instance<'a>,
+    knapsacks: Knapsacks<'a>,
+    planner: &'s mut Planner<'a>,
+    best: &'s mut Best<'b, 'm>,
+    nodes: usize,
+}
+
+impl tree::Relaxation for Search<'_, '_, '_, '_> {
+    type Subproblem = Subproblem;
+    type Error = Halt;
+
+    fn cutoff(&self) -> f64 {
+        self.best.cutoff()
     }
 
-    fn visit(&mut self, mut node: Node, planner: &mut Planner<'_>, record: &mut Record<'_, '_>) -> Result<(), Halt> {
-        if node.bound < record.cutoff() {
-            record.monitor.next_round();
-            self.visited += 1;
-            self.climb(&mut node, if self.visited == 1 { FIRST_STEPS } else { STEPS }, record)?;
-            if self.visited == 1 {
-                record.raise_bound(node.bound.min(self.bound()));
+    fn solve(&mut self, node: &mut Node<Subproblem>, rest: &mut Rest) -> Result<Verdict<Subproblem>, Halt> {
+        self.best.monitor.next_round();
+        self.nodes += 1;
+        if node.depth == 0 {
+            self.ascend(node, ROOT_STEPS, rest)?;
+            self.best.raise_bound(rest.bound_with(node.bound));
+            self.certify(&node.subproblem.multipliers);
+        } else {
+            self.ascend(node, STEPS, rest)?;
+        }
+        if self.nodes.is_power_of_two() && !self.is_gap_reached() {
+            let budget = Budget { in_all: SHORT.in_all.min((self.nodes / NODES_FOR_SEARCH) as u64), ..SHORT };
+            self.planner.search_near(&self.knapsacks.shares, budget, self.best)?;
+        }
+        if node.bound < self.cutoff() {
+            if let Some(children) = self.branch(&node.subproblem) {
+                return Ok(Verdict::Branched(children));
             }
-            if self.visited.is_power_of_two() && !record.monitor.is_closed() {
-                planner.search_near(&self.ascent.shares, (self.visited / NODES_FOR_SEARCH) as u64, record)?;
+            self.ascend(node, LEAF_STEPS, rest)?;
+        }
+        if node.bound < self.cutoff() {
+            let levels: Vec<u32> = node.subproblem.domain.0.iter().map(|levels| levels.lowest).collect();
+            node.bound = node.bound.max(self.planner.route(&levels, self.best)?);
+        }
+        Ok(Verdict::Closed)
+    }
+
+    fn report(&mut self, bound: f64) {
+        self.best.raise_bound(bound);
+    }
+
+    fn is_gap_reached(&self) -> bool {
+        self.best.monitor.is_closed()
+    }
+}
+
+impl Search<'_, '_, '_, '_> {
+    /// Raises a node's bound, and narrows its domain to what may cost less than the cutoff.
+    fn ascend(&mut self, node: &mut Node<Subproblem>, steps: usize, rest: &mut Rest) -> Result<(), Halt> {
+        let cutoff = self.best.cutoff();
+        let is_root = node.depth == 0 && node.subproblem.domain == Domain::full(self.instance);
+        let Subproblem { domain, multipliers } = &mut node.subproblem;
+        let knapsacks = &mut self.knapsacks;
+        knapsacks.domain.clone_from(domain);
+        let mut volume = Volume::new(knapsacks, multipliers.to_vec(), VOLUME);
+        for step in 0..steps {
+            self.best.go_on()?;
+            if volume.bound() >= cutoff || volume.is_flat() {
+                break;
+            }
+            if is_root && step == STEPS_TO_CERTIFY {
+                self.best.raise_root_bound(volume.bound(), || knapsacks.certificate(volume.multipliers()));
+            }
+            let bound = volume.step(knapsacks, OVERSHOOT * cutoff);
+            if bound < cutoff && (!is_root || step >= STEPS_TO_CERTIFY) {
+                rest.close(knapsacks.valuation.narrow(self.instance, &mut knapsacks.domain, cutoff));
             }
         }
-        if node.bound < record.cutoff() {
-            if let Some(split) = self.choose(&node.domain) {
-                self.branch(node, split, record.cutoff());
-                return Ok(());
-            }
-            self.climb(&mut node, 4 * STEPS, record)?;
-        }
-        if node.bound < record.cutoff() {
-            let levels: Vec<u32> = node.domain.0.iter().map(|levels| levels[0]).collect();
-            node.bound = node.bound.max(planner.route(&levels, record)?);
-        }
-        self.settled = self.settled.min(node.bound);
+        node.bound = node.bound.max(volume.bound());
+        domain.clone_from(&knapsacks.domain);
+        *multipliers = Rc::new(volume.into_multipliers());
         Ok(())
     }
 
-    fn climb(&mut self, node: &mut Node, steps: usize, record: &Record<'_, '_>) -> Result<(), Halt> {
-        let start = (Rc::make_mut(&mut node.prices), &mut node.domain);
-        node.bound = node.bound.max(self.ascent.climb(start, record.cutoff(), steps, &record.monitor.stop)?);
-        Ok(())
+    /// A certificate must hold for the levels that were ruled out as well.
+    fn certify(&mut self, multipliers: &[f64]) {
+        self.knapsacks.domain = Domain::full(self.instance);
+        let bound = self.knapsacks.evaluate(multipliers);
+        self.best.raise_root_bound(bound, || self.knapsacks.certificate(multipliers));
     }
 
-    /// The candidate and level on which the most money is undecided, with the share at or above that level.
-    fn choose(&self, domain: &Domain) -> Option<(usize, u32, f64)> {
-        let splits = domain.0.iter().enumerate().flat_map(|(candidate, &[lowest, highest])| {
-            let lanes = &self.problem.candidates[candidate];
-            (lowest + 1..=highest).map(move |level| {
-                let lane = lanes.start + level as usize - 1;
-                let share: f64 = self.ascent.shares[lane..lanes.end].iter().sum();
-                (share.min(1.0 - share).max(1e-6) * self.problem.step_cost(lane), (candidate, level, share))
-            })
-        });
-        splits.max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
-    }
-
-    fn branch(&mut self, node: Node, (candidate, level, share): (usize, u32, f64), cutoff: f64) {
-        let [down, up] = node.domain.split(candidate, level);
-        let [first, second] = if share > 0.5 { [up, down] } else { [down, up] }.map(|domain| Node {
-            domain,
-            bound: node.bound,
-            prices: node.prices.clone(),
-        });
-        self.next = self.waiting.dive([first, second], node.bound, cutoff);
+    /// Splits at the level on which the most money is undecided. `None` if only one design is left.
+    fn branch(&self, Subproblem { domain, multipliers }: &Subproblem) -> Option<[Subproblem; 2]> {
+        let instance = self.instance;
+        let share_from = |candidate: usize, level: u32| -> f64 {
+            let lanes = instance.candidates[candidate].lanes().skip(level as usize - 1);
+            lanes.map(|lane| self.knapsacks.shares[lane]).sum()
+        };
+        let at_stake = |(candidate, level): (usize, u32)| {
+            let share = share_from(candidate, level);
+            let lane = instance.candidates[candidate].lane_at(level)?;
+            Some((share.min(1.0 - share).max(LEAST_DOUBT) * instance.extra_cost(lane).abs(), candidate, level))
+        };
+        let splits = (domain.0.iter().enumerate())
+            .flat_map(|(candidate, levels)| (levels.lowest + 1..=levels.highest).map(move |level| (candidate, level)));
+        let (_, candidate, level) = splits.filter_map(at_stake).max_by(|one, other| one.0.total_cmp(&other.0))?;
+        let [down, up] =
+            domain.split(candidate, level).map(|domain| Subproblem { domain, multipliers: multipliers.clone() });
+        Some(if share_from(candidate, level) > 0.5 { [up, down] } else { [down, up] })
     }
 }

@@ -1,18 +1,33 @@
-//! The routes and rows found so far, held in HiGHS. A route's variable is a share of its block's volume.
+//! The restricted master: its columns, what they cost, and its solution.
 
-use super::rows::{Row, Rows};
+use super::rows::{Row, RowIndex};
+use crate::graph::typed::{LinkId, LinkVec};
 use crate::models::Halt;
-use crate::models::flow::Flows;
+use crate::models::flow::typed::Flows;
 use crate::models::general::{go_on, require_optimal};
 use crate::models::modernise::design::Design;
 use crate::models::modernise::domain::Domain;
-use crate::models::modernise::problem::{Block, Problem};
-use crate::optim::{Constraint, Highs, Outcome, Program, Setting, Solution, Stop, Variable, scale_of};
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use crate::models::modernise::instance::{Block, Candidate, Instance};
+use crate::models::modernise::tolerances::{DUAL, NOTICEABLE, PLAN_IN_UNITS, UNUSED};
+use crate::models::network::typed::{CommodityId, Path, ResourceId, StateId, StateVec};
+use crate::optim::restricted::{Keyed, Options, RestrictedLp};
+use crate::optim::{Program, Stop, Variable, scale_of};
 
-/// The dearest that a variable may be inside HiGHS. A cheaper price only loosens the relaxation.
+// Costs, in the master's units.
+
+/// The most that a column may cost. A cheaper price only loosens the relaxation.
 const DEAREST: f64 = 1e14;
+/// For an unserved block at first: a whole plan's cost, or beside an overload far more.
+const FIRST_PENALTY: f64 = PLAN_IN_UNITS;
+const OVERLOAD_PENALTY: f64 = 1e3 * PLAN_IN_UNITS;
+const PENALTY_GROWTH: f64 = 32.0;
+/// For an unserved block, where nothing else has a cost.
+const SERVICE_PENALTY: f64 = 1e3;
+/// A route with a higher reduced cost is surely not in the basis.
+const NONBASIC: f64 = 1e-3;
+
+/// No share exceeds 1, but a limit on each side spares the dual simplex method its first phase.
+const LOOSE_LIMIT: f64 = 2.0;
 /// Solves that a route or a row may sit out before it is dropped.
 const PATIENCE: u32 = 30;
 
@@ -28,135 +43,123 @@ pub enum Aim {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Column {
     Build {
-        lane: usize,
+        lane: LinkId,
     },
     Route {
         block: Block,
-        arcs: Vec<u32>,
+        arcs: Path,
     },
-    /// Stands in, at a penalty, for a stream's volume from end to end, so that the program is always feasible.
+    /// Stands in, at a penalty, for a commodity's volume from end to end, so that the master is always feasible.
     Unserved {
         block: Block,
-        stream: usize,
+        commodity: CommodityId,
     },
     Overload {
-        state: usize,
-        row: usize,
+        state: StateId,
+        resource: ResourceId,
     },
 }
 
 pub struct Master<'a> {
-    pub(super) problem: &'a Problem<'a>,
+    pub(super) instance: &'a Instance<'a>,
     pub aim: Aim,
-    highs: Highs,
-    pub(super) columns: IndexSet<Column, FxBuildHasher>,
-    pub(super) rows: Rows,
-    /// How many of the columns and of the rows HiGHS holds.
-    held: (usize, usize),
-    /// The solve in which each column and each row last mattered.
-    last_used: (Vec<u32>, Vec<u32>),
+    pub(super) lp: RestrictedLp<Keyed<Row>, Keyed<Column>>,
+    pub(super) rows: RowIndex<'a>,
+    /// The column of each candidate's lane. These come first, so they never move.
+    build_columns: LinkVec<Option<usize>>,
+    /// So many of the rows and of the columns have their coefficients.
+    filled_rows: usize,
+    filled_columns: usize,
     pub(super) solves: u32,
+    last_pruned: u32,
     domain: Domain,
     /// What counts as one in the costs.
     money: f64,
     penalty: f64,
-    solution: Solution,
 }
 
-/// A unit of money that puts a plan's cost where the solver's tolerances are far below any gap.
+/// The unit of money for a program whose plan costs about this much.
 pub fn money_for(expected: f64) -> f64 {
-    scale_of(expected / 1e6)
+    scale_of(expected / PLAN_IN_UNITS)
 }
 
+/// Changing.
 impl<'a> Master<'a> {
-    pub fn new(problem: &'a Problem<'a>, aim: Aim, expected: f64) -> Result<Self, Halt> {
-        let mut highs = Highs::new(&Program::default())?;
-        highs.tighten();
-        highs.set(c"dual_feasibility_tolerance", Setting::Number(1e-7));
-        highs.set(c"presolve", Setting::Word(c"off"));
-        // Devex weights cost nothing to set up after each change.
-        highs.set(c"simplex_dual_edge_weight_strategy", Setting::Whole(1));
-        let lanes = problem.candidates.iter().cloned().flatten();
-        let mut rows = Rows::new(problem);
-        (0..problem.candidates.len()).for_each(|candidate| _ = rows.add(problem, Row::Choice { candidate }));
-        Ok(Self {
-            problem,
+    pub fn new(instance: &'a Instance<'a>, aim: Aim, expected: f64) -> Self {
+        let mut master = Self {
+            instance,
             aim,
-            highs,
-            columns: lanes.map(|lane| Column::Build { lane }).collect(),
-            rows,
-            held: (0, 0),
-            last_used: (Vec::new(), Vec::new()),
+            lp: RestrictedLp::new(Options { devex: true, dual_tolerance: DUAL, ..Options::default() }),
+            rows: RowIndex::new(instance),
+            build_columns: instance.network.per_link(None),
+            filled_rows: 0,
+            filled_columns: 0,
             solves: 0,
-            domain: Domain::whole(problem),
+            last_pruned: 0,
+            domain: Domain::full(instance),
             money: money_for(expected),
-            penalty: if aim == Aim::Overload { 1e9 } else { 1e6 },
-            solution: Solution::default(),
-        })
+            penalty: if aim == Aim::Overload { OVERLOAD_PENALTY } else { FIRST_PENALTY },
+        };
+        for candidate in 0..instance.candidates.len() {
+            master.add_row(Row::Choice { candidate });
+        }
+        for lane in instance.candidates.iter().flat_map(Candidate::lanes) {
+            master.build_columns[lane] = Some(master.add_column(Column::Build { lane }));
+        }
+        master
     }
 
-    /// What counts as one in the objective.
-    pub fn unit(&self) -> f64 {
-        if self.aim == Aim::Service { 1e-3 } else { self.money }
+    pub(super) fn add_row(&mut self, row: Row) {
+        if self.lp.find_row(&row).is_none() {
+            let limits = self.rows.push(row);
+            self.lp.add_row(row, limits);
+        }
+    }
+
+    pub(super) fn add_column(&mut self, column: Column) -> usize {
+        let variable = self.variable(&column);
+        self.lp.add_column(column, variable, Vec::new())
     }
 
     fn variable(&self, column: &Column) -> Variable {
-        let problem = self.problem;
+        let instance = self.instance;
         let priced = |cost: f64| if self.aim == Aim::Cost { (cost / self.money).min(DEAREST) } else { 0.0 };
-        // No share exceeds 1, but a limit on each side spares the dual simplex method its first phase.
         match *column {
-            Column::Build { lane } => Variable::up_to(
-                priced(problem.lanes[lane].build_cost),
-                2.0 * f64::from(self.domain.allows(problem, lane)),
-            ),
-            Column::Route { block, ref arcs } => {
-                let cost = problem.states[block.state].weight * problem.volume(block) * problem.unit_cost(arcs);
-                Variable::up_to(priced(cost), 2.0)
+            Column::Build { lane } => {
+                let lane = &instance.lanes[lane];
+                Variable::up_to(priced(lane.build_cost), if self.domain.allows(lane) { LOOSE_LIMIT } else { 0.0 })
             }
-            Column::Unserved { .. } => Variable::up_to(if self.aim == Aim::Service { 1e3 } else { self.penalty }, 2.0),
-            Column::Overload { state, row } => Variable::up_to(
-                problem.capacity_unit(state, problem.row_capacity(state, row)) / self.money,
-                f64::INFINITY,
-            ),
+            Column::Route { block, ref arcs } => {
+                let cost = instance.states[block.state].weight * instance.volume(block) * instance.unit_cost(arcs);
+                Variable::up_to(priced(cost), LOOSE_LIMIT)
+            }
+            Column::Unserved { .. } => {
+                Variable::up_to(if self.aim == Aim::Service { SERVICE_PENALTY } else { self.penalty }, LOOSE_LIMIT)
+            }
+            Column::Overload { state, resource } => {
+                Variable::up_to(instance.capacity_unit(state, resource) / self.money, f64::INFINITY)
+            }
         }
     }
 
-    fn constraint(&self, row: usize) -> Constraint {
-        let (lower, upper) = self.rows.limits(self.problem, row, &self.domain);
-        Constraint { lower, upper, terms: Vec::new() }
-    }
-
-    /// The rows from `first` on, with their terms in the columns before `columns`.
-    fn constraints(&self, first: usize, columns: usize) -> Vec<Constraint> {
-        let mut rows: Vec<Constraint> = (first..self.rows.len()).map(|row| self.constraint(row)).collect();
-        for (position, column) in self.columns.iter().enumerate().take(if rows.is_empty() { 0 } else { columns }) {
-            let entries = self.rows.entries(self.problem, column).into_iter().filter(|entry| entry.0 >= first);
-            entries.for_each(|(row, coefficient)| rows[row - first].terms.push((position, coefficient)));
+    /// Takes a design's routes, which spares the rounds that would find them.
+    pub fn seed(&mut self, design: &Design, stop: &Stop) -> Result<(), Halt> {
+        for state in self.rows.active.clone() {
+            go_on(stop)?;
+            let routes = design.flows[state].iter();
+            self.add_routes(routes.map(|(commodity, arcs, _)| (Block { state, commodity }, arcs.to_vec())).collect());
         }
-        rows
-    }
-
-    pub fn domain(&self) -> &Domain {
-        &self.domain
-    }
-
-    /// Whether every plan in the domain has a lane.
-    pub(super) fn is_certain(&self, lane: usize) -> bool {
-        let is_only = |candidate: usize| self.domain.0[candidate] == [self.problem.level_of(candidate, lane); 2];
-        self.problem.lanes[lane].candidate.is_none_or(is_only)
+        Ok(())
     }
 
     pub fn restrict(&mut self, domain: &Domain) -> Result<(), Halt> {
-        self.forget()?;
+        self.prune()?;
         let before = std::mem::replace(&mut self.domain, domain.clone());
-        for candidate in
-            (0..self.held.1.min(domain.0.len())).filter(|&candidate| before.0[candidate] != domain.0[candidate])
-        {
-            self.highs.set_row_bounds(candidate, f64::from(domain.requires(candidate)), 1.0)?;
-            for lane in self.problem.candidates[candidate].clone() {
-                let (position, column) =
-                    self.columns.get_full(&Column::Build { lane }).expect("each size has a column");
-                self.highs.set_bounds(position, 0.0, self.variable(column).upper)?;
+        for candidate in (0..domain.0.len()).filter(|&candidate| before.0[candidate] != domain.0[candidate]) {
+            self.lp.set_row_bounds(candidate, f64::from(domain.requires(candidate)), 1.0)?;
+            for lane in self.instance.candidates[candidate].lanes() {
+                let column = self.build_columns[lane].expect("each size has a column");
+                self.lp.set_bounds(column, 0.0, self.variable(&Column::Build { lane }).upper)?;
             }
         }
         Ok(())
@@ -164,132 +167,149 @@ impl<'a> Master<'a> {
 
     pub fn aim_at(&mut self, aim: Aim) -> Result<(), Halt> {
         self.aim = aim;
-        for (position, column) in self.columns.iter().enumerate().take(self.held.0) {
-            self.highs.set_cost(position, self.variable(column).cost)?;
+        for column in 0..self.lp.column_count() {
+            self.lp.set_cost(column, self.variable(self.lp.column_tag(column)).cost)?;
         }
         Ok(())
     }
 
     pub fn raise_penalty(&mut self) -> Result<(), Halt> {
-        self.penalty = (32.0 * self.penalty).min(DEAREST);
+        self.penalty = (PENALTY_GROWTH * self.penalty).min(DEAREST);
         self.aim_at(self.aim)
     }
 
-    /// Returns the program's value.
-    pub fn solve(&mut self, stop: &Stop) -> Result<f64, Halt> {
-        go_on(stop)?;
-        self.highs.add_rows(&self.constraints(self.held.1, self.held.0))?;
-        let spell_out = |column| go_on(stop).map(|()| (self.variable(column), self.rows.entries(self.problem, column)));
-        let new = self.columns.iter().skip(self.held.0).map(spell_out).collect::<Result<_, _>>()?;
-        self.highs.add_variables(new)?;
-        self.held = (self.columns.len(), self.rows.len());
-        require_optimal(if stop.is_due() { Outcome::Interrupted } else { self.highs.solve(stop)? })?;
-        self.solution = self.highs.solution();
-        self.solves += 1;
-        for (last_used, numbers) in
-            [(&mut self.last_used.0, &self.solution.values), (&mut self.last_used.1, &self.solution.row_prices)]
-        {
-            last_used.resize(numbers.len(), self.solves);
-            last_used.iter_mut().zip(numbers).filter(|used| *used.1 != 0.0).for_each(|used| *used.0 = self.solves);
+    /// Gives the new rows and columns their coefficients. That waits until here, since a route's depend on the rows.
+    fn fill_in(&mut self, stop: &Stop) -> Result<(), Halt> {
+        let has_new_rows = self.filled_rows < self.lp.row_count();
+        let first = if has_new_rows { 0 } else { self.filled_columns };
+        for column in first..self.lp.column_count() {
+            let is_new = column >= self.filled_columns;
+            if is_new {
+                go_on(stop)?;
+            }
+            for (row, coefficient) in self.rows.entries(self.lp.column_tag(column)) {
+                if is_new || row >= self.filled_rows {
+                    self.lp.add_term(row, column, coefficient);
+                }
+            }
         }
-        Ok(self.unit() * self.in_use().map(|(column, value)| value * self.variable(column).cost).sum::<f64>())
-    }
-
-    /// Drops the routes and rows that have long been idle and whose going leaves the basis whole.
-    fn forget(&mut self) -> Result<(), Halt> {
-        let is_idle = |last_used: u32| last_used + PATIENCE < self.solves;
-        let is_current =
-            self.held == (self.columns.len(), self.rows.len()) && self.solution.values.len() == self.held.0;
-        if !is_current || !is_idle(self.rows.last_cleared) {
-            return Ok(());
-        }
-        let (mut activity, mut stays) = (vec![0.0; self.rows.len()], Vec::new());
-        for ((column, value), &last_used) in self.columns.iter().zip(&self.solution.values).zip(&self.last_used.0) {
-            let entries = self.rows.entries(self.problem, column);
-            entries.iter().for_each(|&(row, coefficient)| activity[row] += coefficient * value);
-            let paid: f64 = entries.iter().map(|&(row, coefficient)| coefficient * self.solution.row_prices[row]).sum();
-            let is_dear = matches!(column, Column::Route { .. }) && self.variable(column).cost > paid + 1e-3;
-            stays.push(!(is_dear && is_idle(last_used)));
-        }
-        let is_slack = |row: usize| self.rows.is_limit(row) && activity[row] < self.constraint(row).upper - 1e-6;
-        let holds: Vec<bool> =
-            (0..self.rows.len()).map(|row| !(is_slack(row) && is_idle(self.last_used.1[row]))).collect();
-        self.highs.retain_rows(|row| holds[row])?;
-        self.highs.retain_variables(|column| stays[column])?;
-        self.columns = only(std::mem::take(&mut self.columns), &stays).collect();
-        self.rows.retain(self.problem, &holds);
-        self.rows.last_cleared = self.solves;
-        let (columns, rows) = std::mem::take(&mut self.last_used);
-        self.last_used = (only(columns, &stays).collect(), only(rows, &holds).collect());
-        (self.held, self.solution) = ((self.columns.len(), self.rows.len()), Solution::default());
+        self.mark_filled();
         Ok(())
     }
 
-    /// The columns that the last solution uses, with their values.
+    fn mark_filled(&mut self) {
+        self.filled_rows = self.lp.row_count();
+        self.filled_columns = self.lp.column_count();
+    }
+
+    /// Returns the master's value.
+    pub fn solve(&mut self, stop: &Stop) -> Result<f64, Halt> {
+        go_on(stop)?;
+        self.fill_in(stop)?;
+        require_optimal(self.lp.solve(stop)?)?;
+        self.solves += 1;
+        // Specks of rounding would count for much at a penalty.
+        let used = self.values().iter().enumerate().filter(|&(_, &value)| value > UNUSED);
+        Ok(self.unit() * used.map(|(column, value)| value * self.lp.variable(column).cost).sum::<f64>())
+    }
+
+    /// Drops the routes and rows that have long been idle and whose going leaves the basis intact.
+    fn prune(&mut self) -> Result<(), Halt> {
+        let lp = &self.lp;
+        let is_solved = lp.new_rows().is_empty() && lp.new_columns().is_empty();
+        if !is_solved || self.solves <= self.last_pruned + PATIENCE {
+            return Ok(());
+        }
+        let row_stays = |(row, slack): (usize, f64)| {
+            !(lp.row_tag(row).is_lazy() && slack > NOTICEABLE && lp.row_age(row) > PATIENCE)
+        };
+        let column_stays = |(column, reduced_cost): (usize, f64)| {
+            let is_route = matches!(lp.column_tag(column), Column::Route { .. });
+            !(is_route && reduced_cost > NONBASIC && lp.column_age(column) > PATIENCE)
+        };
+        let rows: Vec<bool> = lp.slacks().into_iter().enumerate().map(row_stays).collect();
+        let columns: Vec<bool> = lp.reduced_costs().into_iter().enumerate().map(column_stays).collect();
+        self.lp.retain_rows(&rows)?;
+        self.lp.retain_columns(&columns)?;
+        self.rows.renumber(self.lp.rows().map(|(&row, _)| row));
+        self.mark_filled();
+        self.last_pruned = self.solves;
+        Ok(())
+    }
+
+    /// The master as it stands in integers, in which no block splits and none is unserved.
+    pub fn integer_program(&mut self, stop: &Stop) -> Result<Program, Halt> {
+        self.add_all_rows();
+        self.fill_in(stop)?;
+        let mut program = self.lp.program();
+        for (variable, (column, _)) in program.variables.iter_mut().zip(self.lp.columns()) {
+            *variable = match column {
+                Column::Unserved { .. } => Variable::up_to(0.0, 0.0),
+                Column::Overload { .. } => *variable,
+                Column::Build { .. } | Column::Route { .. } => variable.integer_if(true),
+            };
+        }
+        Ok(program)
+    }
+}
+
+/// Reading.
+impl Master<'_> {
+    pub fn domain(&self) -> &Domain {
+        &self.domain
+    }
+
+    /// What counts as one in the objective. Service is measured in shares of blocks.
+    pub fn unit(&self) -> f64 {
+        if self.aim == Aim::Service { 1.0 / SERVICE_PENALTY } else { self.money }
+    }
+
+    /// Of the last solution.
+    pub fn values(&self) -> &[f64] {
+        self.lp.values()
+    }
+
+    /// The columns that a solution uses, with their values.
+    pub fn used_by<'b>(&'b self, values: &'b [f64]) -> impl Iterator<Item = (&'b Column, f64)> {
+        let used = values.iter().enumerate().filter(|&(_, &value)| value > UNUSED);
+        used.map(|(column, &value)| (self.lp.column_tag(column), value))
+    }
+
     pub fn in_use(&self) -> impl Iterator<Item = (&Column, f64)> {
-        self.columns.iter().zip(self.solution.values.iter().copied()).filter(|used| used.1 > 1e-12)
+        self.used_by(self.values())
     }
 
     /// How much of a lane the last solution has.
-    pub fn building(&self, lane: usize) -> f64 {
-        let position = self.columns.get_index_of(&Column::Build { lane });
-        position.map_or(1.0, |position| self.solution.values.get(position).copied().unwrap_or(0.0))
+    pub fn building(&self, lane: LinkId) -> f64 {
+        self.build_columns[lane].map_or(1.0, |column| self.values()[column])
     }
 
-    pub fn shares(&self) -> Vec<f64> {
-        (0..self.problem.lanes.len()).map(|lane| self.building(lane)).collect()
+    pub fn shares(&self) -> LinkVec<f64> {
+        self.instance.lanes.keys().map(|lane| self.building(lane)).collect()
     }
 
     /// The largest share of a block that the last solution leaves unserved.
     pub fn unserved(&self) -> f64 {
-        self.in_use().filter(|used| matches!(used.0, Column::Unserved { .. })).fold(0.0, |most, used| most.max(used.1))
+        let unserved = self.in_use().filter(|(column, _)| matches!(column, Column::Unserved { .. }));
+        unserved.map(|(_, share)| share).fold(0.0, f64::max)
     }
 
-    /// A row's price in the last solution.
-    pub(super) fn price(&self, row: usize) -> f64 {
-        self.solution.row_prices[row] * self.unit()
+    /// In true money.
+    pub(super) fn dual(&self, row: usize) -> f64 {
+        self.lp.duals()[row] * self.unit()
     }
 
-    pub fn flows(&self, levels: &[u32]) -> Vec<Flows> {
-        self.flows_of(self.in_use(), levels)
-    }
-
-    /// The routes among these columns, without the specks that rounding leaves on lanes that are not built.
-    pub fn flows_of<'b>(&self, used: impl Iterator<Item = (&'b Column, f64)>, levels: &[u32]) -> Vec<Flows> {
-        let (problem, mut flows) = (self.problem, vec![Flows::default(); self.problem.states.len()]);
-        for (column, share) in used {
+    /// A solution's routes, without the specks that rounding leaves on lanes that are not built.
+    pub fn flows(&self, values: &[f64], levels: &[u32]) -> StateVec<Flows> {
+        let instance = self.instance;
+        let mut flows = instance.no_flows();
+        for (column, share) in self.used_by(values) {
             if let Column::Route { block, arcs } = column
-                && arcs.iter().all(|&arc| problem.is_built(arc as usize / 2, levels))
+                && arcs.iter().all(|&arc| instance.lane(arc).is_built(levels))
             {
-                flows[block.state].push(block.stream, arcs, share * problem.volume(*block));
+                flows[block.state].push(block.commodity, arcs, share * instance.volume(*block));
             }
         }
         flows
     }
-
-    /// The routes so far as a program in whole numbers, in which no block splits.
-    pub fn unsplit(&mut self) -> (Program, Vec<Column>) {
-        self.add_all_rows();
-        let whole = |column: &Column| match column {
-            Column::Unserved { .. } => Variable::up_to(0.0, 0.0),
-            Column::Overload { .. } => self.variable(column),
-            _ => Variable { whole: true, ..self.variable(column) },
-        };
-        let (variables, rows) = (self.columns.iter().map(whole).collect(), self.constraints(0, self.columns.len()));
-        (Program { variables, rows, offset: 0.0 }, self.columns.iter().cloned().collect())
-    }
-
-    /// Takes a design's routes, which spares the rounds that would find them.
-    pub fn seed(&mut self, design: &Design, stop: &Stop) -> Result<(), Halt> {
-        for state in self.rows.active.clone() {
-            go_on(stop)?;
-            let routes = design.flows[state].iter().map(|(stream, arcs, _)| (Block { state, stream }, arcs.to_vec()));
-            self.add_routes(routes.collect());
-        }
-        Ok(())
-    }
-}
-
-pub(super) fn only<T>(items: impl IntoIterator<Item = T>, mask: &[bool]) -> impl Iterator<Item = T> {
-    items.into_iter().zip(mask).filter_map(|(item, &stays)| stays.then_some(item))
 }

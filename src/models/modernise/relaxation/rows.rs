@@ -1,10 +1,10 @@
-//! The rows of the relaxation, and what each column puts in them.
+//! The rows of the master, where to find them, and what each column puts in them.
 
-use super::master::{Column, only};
-use crate::models::modernise::domain::Domain;
-use crate::models::modernise::problem::{Block, Problem};
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use super::master::Column;
+use crate::graph::typed::{ArcId, LinkId, LinkVec, NodeId};
+use crate::models::modernise::instance::{Block, Instance};
+use crate::models::network::typed::{CommodityVec, ResourceId, ResourceVec, StateId, StateVec};
+use crate::optim::Constraint;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Row {
@@ -15,206 +15,222 @@ pub enum Row {
     /// What a block's own routes bring to a node makes up for what is withdrawn there, and for its fresh volume.
     Balance {
         block: Block,
-        node: usize,
+        node: NodeId,
     },
     Capacity {
-        state: usize,
-        row: usize,
+        state: StateId,
+        resource: ResourceId,
     },
-    /// A block uses an arc only as far as its lane is built. If nothing is kept or unsplit, two blocks of one origin
-    /// never need to cross a lane in opposite directions, so the `opposed` one's share the other way counts too.
-    Use {
+    /// The strong linking inequality: a block uses an arc only as far as its lane is built. If nothing is kept or
+    /// unsplit, two blocks of one source never need to cross a lane in opposite directions, so the `opposed` one's
+    /// share the other way counts too.
+    Linking {
         block: Block,
-        arc: usize,
+        arc: ArcId,
         opposed: Option<Block>,
     },
 }
 
-/// Where a block's rows are.
+impl Row {
+    /// Whether it may be left out until a solution breaks it.
+    pub fn is_lazy(&self) -> bool {
+        matches!(self, Self::Capacity { .. } | Self::Linking { .. })
+    }
+}
+
 #[derive(Clone, Default)]
 pub struct BlockRows {
-    /// The first node's balance follows from the others, and has no row.
-    pub balances: Vec<(usize, Option<usize>)>,
-    /// Arcs and their rows.
-    pub uses: Vec<(usize, usize)>,
+    /// Nodes and their rows. The first node's balance follows from the others, and has no row.
+    pub balances: Vec<(NodeId, Option<usize>)>,
+    pub linking: Vec<(ArcId, usize)>,
 }
 
-/// Empty for a state that is not in the program.
+/// Empty for a state that is not in the master.
 #[derive(Clone, Default)]
-pub struct StateRows {
-    pub blocks: Vec<BlockRows>,
-    pub capacities: Vec<Option<usize>>,
+struct StateRows {
+    blocks: CommodityVec<BlockRows>,
+    capacities: ResourceVec<Option<usize>>,
 }
 
-pub struct Rows {
-    list: IndexSet<Row, FxBuildHasher>,
-    /// What one unit of volume or of share counts in each row, and the row's limit where its lane is built.
-    scales: Vec<(f64, f64)>,
-    pub states: Vec<StateRows>,
-    /// The states that are in the program, the normal one first.
-    pub active: Vec<usize>,
+#[derive(Clone, Copy)]
+pub struct Scale {
+    /// What one unit of volume or of share counts in the row.
+    pub weight: f64,
+    /// The row's limit where its lane is built.
+    pub limit: f64,
+}
+
+/// A failure's block that keeps some of a normal block's flow.
+#[derive(Clone, Copy)]
+pub struct Keeper {
+    pub block: Block,
+    pub volume: f64,
+}
+
+pub struct RowIndex<'a> {
+    instance: &'a Instance<'a>,
+    pub scales: Vec<Scale>,
+    states: StateVec<StateRows>,
+    /// The states that are in the master, the normal one first.
+    pub active: Vec<StateId>,
     /// The rows that limit each lane.
-    of_lane: Vec<Vec<usize>>,
-    pub last_cleared: u32,
+    pub of_lane: LinkVec<Vec<usize>>,
 }
 
-impl Rows {
-    pub fn new(problem: &Problem<'_>) -> Self {
-        let (states, of_lane) =
-            (vec![StateRows::default(); problem.states.len()], vec![Vec::new(); problem.lanes.len()]);
-        Self { list: IndexSet::default(), scales: Vec::new(), states, active: Vec::new(), of_lane, last_cleared: 0 }
+impl<'a> RowIndex<'a> {
+    pub fn new(instance: &'a Instance<'a>) -> Self {
+        Self {
+            instance,
+            scales: Vec::new(),
+            states: vec![StateRows::default(); instance.states.len()].into(),
+            active: Vec::new(),
+            of_lane: instance.network.per_link(Vec::new()),
+        }
     }
 
-    pub fn len(&self) -> usize {
-        self.list.len()
+    pub fn activate(&mut self, state: StateId) {
+        let network = &self.instance.network;
+        self.states[state] =
+            StateRows { blocks: network.per_commodity(BlockRows::default()), capacities: network.per_resource(None) };
+        self.active.push(state);
     }
 
     pub fn of(&self, block: Block) -> &BlockRows {
-        &self.states[block.state].blocks[block.stream]
+        &self.states[block.state].blocks[block.commodity]
     }
 
-    pub fn of_lane(&self, lane: usize) -> &[usize] {
-        &self.of_lane[lane]
+    fn of_mut(&mut self, block: Block) -> &mut BlockRows {
+        &mut self.states[block.state].blocks[block.commodity]
     }
 
-    pub fn weight(&self, row: usize) -> f64 {
-        self.scales[row].0
+    pub fn capacity(&self, state: StateId, resource: ResourceId) -> Option<usize> {
+        self.states[state].capacities[resource]
     }
 
-    pub fn limit(&self, row: usize) -> f64 {
-        self.scales[row].1
-    }
-
-    /// Whether the row may be left out until a solution breaks it.
-    pub fn is_limit(&self, row: usize) -> bool {
-        matches!(self.list[row], Row::Capacity { .. } | Row::Use { .. })
-    }
-
-    /// False if it is there already.
-    pub fn add(&mut self, problem: &Problem<'_>, row: Row) -> bool {
-        let (position, is_new) = self.list.insert_full(row);
-        if !is_new {
-            return false;
+    /// Whether a block's balance at a node needs a row. The first that it is asked about does not.
+    pub fn needs_balance(&mut self, block: Block, node: NodeId) -> bool {
+        let balances = &mut self.of_mut(block).balances;
+        if balances.is_empty() {
+            balances.push((node, None));
         }
-        let mut rows_of =
-            |block: Block, change: &dyn Fn(&mut BlockRows)| change(&mut self.states[block.state].blocks[block.stream]);
-        let scale = match row {
-            Row::Choice { .. } => (1.0, 1.0),
-            Row::Balance { block, node } => {
-                rows_of(block, &|rows| rows.balances.push((node, Some(position))));
-                let arriving = |stream: usize| {
-                    let ends = &problem.streams[stream];
-                    problem.fresh(block.state, stream) * (f64::from(ends.to == node) - f64::from(ends.from == node))
-                };
-                (1.0, problem.members(block).map(arriving).sum::<f64>() / problem.volume(block))
-            }
-            Row::Capacity { state, row } => {
-                self.states[state].capacities[row] = Some(position);
-                self.of_lane[row / 2].push(position);
-                let capacity = problem.row_capacity(state, row);
-                let unit = problem.capacity_unit(state, capacity);
-                (1.0 / unit, capacity / unit)
-            }
-            Row::Use { block, arc, opposed } => {
-                rows_of(block, &|rows| rows.uses.push((arc, position)));
-                opposed.into_iter().for_each(|opposed| rows_of(opposed, &|rows| rows.uses.push((arc ^ 1, position))));
-                self.of_lane[arc / 2].push(position);
-                (1.0, if opposed.is_some() { 1.0 } else { problem.most_share(block, arc) })
-            }
-        };
-        self.scales.push(scale);
-        true
+        balances[0].0 != node
     }
 
-    pub fn retain(&mut self, problem: &Problem<'_>, holds: &[bool]) {
+    /// Takes the next row, and returns its limits.
+    pub fn push(&mut self, row: Row) -> Constraint {
+        let instance = self.instance;
+        let position = self.scales.len();
+        match row {
+            Row::Choice { .. } => {
+                self.scales.push(Scale { weight: 1.0, limit: 1.0 });
+                Constraint { lower: 0.0, upper: 1.0, terms: Vec::new() }
+            }
+            Row::Balance { block, node } => {
+                self.of_mut(block).balances.push((node, Some(position)));
+                let arriving = |commodity| {
+                    let [source, sink] = instance.terminals(commodity);
+                    instance.fresh(block.state, commodity) * (f64::from(sink == node) - f64::from(source == node))
+                };
+                let limit = instance.members(block).map(arriving).sum::<f64>() / instance.volume(block);
+                self.scales.push(Scale { weight: 1.0, limit });
+                Constraint::equal(limit, Vec::new())
+            }
+            Row::Capacity { state, resource } => {
+                self.states[state].capacities[resource] = Some(position);
+                let unit = instance.capacity_unit(state, resource);
+                let limit = instance.resource_capacity(state, resource) / unit;
+                self.limit_lane(instance.lane_of(resource), Scale { weight: 1.0 / unit, limit })
+            }
+            Row::Linking { block, arc, opposed } => {
+                self.of_mut(block).linking.push((arc, position));
+                if let Some(opposed) = opposed {
+                    self.of_mut(opposed).linking.push((arc.reversed(), position));
+                }
+                let limit = if opposed.is_some() { 1.0 } else { instance.most_share(block, arc) };
+                self.limit_lane(arc.link(), Scale { weight: 1.0, limit })
+            }
+        }
+    }
+
+    /// A candidate's limit comes with its column.
+    fn limit_lane(&mut self, lane: LinkId, scale: Scale) -> Constraint {
+        self.of_lane[lane].push(self.scales.len());
+        self.scales.push(scale);
+        let is_candidate = self.instance.lanes[lane].candidate.is_some();
+        Constraint::at_most(if is_candidate { 0.0 } else { scale.limit }, Vec::new())
+    }
+
+    /// Takes the rows that are left after some were dropped.
+    pub fn renumber(&mut self, rows: impl Iterator<Item = Row>) {
         for state in &mut self.states {
-            state.capacities.fill(None);
+            state.capacities.raw.fill(None);
             for block in &mut state.blocks {
                 block.balances.truncate(1);
-                block.uses.clear();
+                block.linking.clear();
             }
         }
-        self.of_lane.iter_mut().for_each(Vec::clear);
+        for rows in &mut self.of_lane {
+            rows.clear();
+        }
         self.scales.clear();
-        only(std::mem::take(&mut self.list), holds).for_each(|row| _ = self.add(problem, row));
+        for row in rows {
+            self.push(row);
+        }
     }
 
-    /// A row's lower and upper limit in the program.
-    pub fn limits(&self, problem: &Problem<'_>, row: usize, domain: &Domain) -> (f64, f64) {
-        match self.list[row] {
-            Row::Choice { candidate } => (f64::from(domain.requires(candidate)), 1.0),
-            Row::Balance { .. } => (self.limit(row), self.limit(row)),
-            Row::Capacity { row: arc, .. } | Row::Use { arc, .. } => {
-                (f64::NEG_INFINITY, if problem.lanes[arc / 2].candidate.is_some() { 0.0 } else { self.limit(row) })
+    /// Calls back with each block and arc that a route loads, and the volume there for a share of one.
+    pub fn each_load(&self, block: Block, arcs: &[ArcId], mut visit: impl FnMut(Block, ArcId, f64)) {
+        let volume = self.instance.volume(block);
+        for &arc in arcs {
+            visit(block, arc, volume);
+        }
+        for keeper in self.keepers(block) {
+            for arc in self.instance.outside(keeper.block.state, arcs) {
+                visit(keeper.block, arc, keeper.volume);
             }
         }
     }
 
-    /// Makes sure that a block's balance holds at these nodes.
-    pub fn balance(&mut self, problem: &Problem<'_>, block: Block, (from, to): (usize, usize)) {
-        for node in [from, to] {
-            let balances = &mut self.states[block.state].blocks[block.stream].balances;
-            match balances.first() {
-                None => balances.push((node, None)),
-                Some(first) if first.0 == node => {}
-                Some(_) => _ = self.add(problem, Row::Balance { block, node }),
-            }
-        }
-    }
-
-    /// Calls back with each block and arc that a route loads, and the volume there for one whole share.
-    pub fn each_load(
-        &self,
-        problem: &Problem<'_>,
-        block: Block,
-        arcs: &[u32],
-        mut visit: impl FnMut(Block, usize, f64),
-    ) {
-        let volume = problem.volume(block);
-        arcs.iter().for_each(|&arc| visit(block, arc as usize, volume));
-        for (keeper, kept) in self.keepers(problem, block) {
-            problem.outside(keeper.state, arcs).for_each(|arc| visit(keeper, arc, kept));
-        }
-    }
-
-    /// The failures' blocks that keep some of a normal block's flow, with the volume.
-    pub fn keepers<'b>(&'b self, problem: &'b Problem<'_>, block: Block) -> impl Iterator<Item = (Block, f64)> + 'b {
-        let failures = if block.state == 0 && problem.is_local { &self.active[1..] } else { &[] };
-        let keeper = move |&state: &usize| (problem.block_of(state, block.stream), problem.kept(state, block.stream));
-        failures.iter().map(keeper).filter(|keeper| keeper.1 > 0.0)
+    pub fn keepers(&self, block: Block) -> impl Iterator<Item = Keeper> + '_ {
+        let instance = self.instance;
+        let failures = if block.is_normal() && instance.is_local { &self.active[1..] } else { &[] };
+        let keeper = move |&state: &StateId| Keeper {
+            block: instance.block_of(state, block.commodity),
+            volume: instance.kept(state, block.commodity),
+        };
+        failures.iter().map(keeper).filter(|keeper| keeper.volume > 0.0)
     }
 
     /// A column's rows and coefficients.
-    pub fn entries(&self, problem: &Problem<'_>, column: &Column) -> Vec<(usize, f64)> {
+    pub fn entries(&self, column: &Column) -> Vec<(usize, f64)> {
+        let instance = self.instance;
         let mut entries = Vec::new();
-        let mut carry = |block: Block, (from, to): (usize, usize), share: f64| {
-            for &(node, row) in self.of(block).balances.iter().filter(|balance| balance.0 == from || balance.0 == to) {
+        let mut carry = |block: Block, [from, to]: [NodeId; 2], share: f64| {
+            for &(node, row) in self.of(block).balances.iter().filter(|&&(node, _)| node == from || node == to) {
                 entries.extend(row.map(|row| (row, if node == to { share } else { -share })));
             }
         };
         match *column {
             Column::Build { lane } => {
-                entries.extend(problem.lanes[lane].candidate.map(|candidate| (candidate, 1.0)));
-                entries.extend(self.of_lane[lane].iter().map(|&row| (row, -self.limit(row))));
+                entries.extend(instance.lanes[lane].candidate.map(|candidate| (candidate, 1.0)));
+                entries.extend(self.of_lane[lane].iter().map(|&row| (row, -self.scales[row].limit)));
             }
-            Column::Overload { state, row } => {
-                entries.extend(self.states[state].capacities[row].map(|row| (row, -1.0)))
+            Column::Overload { state, resource } => {
+                entries.extend(self.capacity(state, resource).map(|row| (row, -1.0)))
             }
-            Column::Unserved { block, stream } => {
-                carry(block, (problem.streams[stream].from, problem.streams[stream].to), 1.0)
-            }
+            Column::Unserved { block, commodity } => carry(block, instance.terminals(commodity), 1.0),
             Column::Route { block, ref arcs } => {
-                carry(block, problem.ends(arcs), 1.0);
-                for (keeper, kept) in self.keepers(problem, block) {
-                    problem
-                        .stretches(keeper.state, arcs)
-                        .for_each(|ends| carry(keeper, ends, -kept / problem.volume(keeper)));
+                carry(block, instance.ends(arcs), 1.0);
+                for keeper in self.keepers(block) {
+                    for ends in instance.stretches(keeper.block.state, arcs) {
+                        carry(keeper.block, ends, -keeper.volume / instance.volume(keeper.block));
+                    }
                 }
-                self.each_load(problem, block, arcs, |block, arc, volume| {
-                    let capacity = self.states[block.state].capacities[problem.row(arc)];
-                    entries.extend(capacity.map(|row| (row, volume * self.weight(row))));
-                    let uses = self.of(block).uses.iter().filter(|used| used.0 == arc);
-                    entries.extend(uses.map(|used| (used.1, volume / problem.volume(block))));
+                self.each_load(block, arcs, |block, arc, volume| {
+                    let capacity = self.capacity(block.state, instance.network.resource(arc));
+                    entries.extend(capacity.map(|row| (row, volume * self.scales[row].weight)));
+                    let linking = self.of(block).linking.iter().filter(|&&(linked, _)| linked == arc);
+                    entries.extend(linking.map(|&(_, row)| (row, volume / instance.volume(block))));
                 });
             }
         }

@@ -1,13 +1,15 @@
+mod certificates;
 mod instances;
 
+use super::instance::{Instance, Layout};
 use crate::models::testing::{
     assert_close, assert_matches_direct, changed, for_seeds, name, random_scenario, run_by, sketch, solved,
 };
 use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::models::{Progress, solve};
 use crate::optim::Stop;
-
-use crate::plan::{Plan, Status, verify};
+use crate::plan::solution::modernise::{Decision, Solution, Traffic};
+use crate::plan::{Findings, Plan, Run, Status, verify};
 use crate::scenario::{Direction, FailureRow, LinkOption, Method, Model, Routes, Scenario, Supply, Value};
 
 /// Every kind of link and failure, with candidates, sizes, emergency volumes and a product.
@@ -57,6 +59,17 @@ fn triangle() -> Scenario {
     scenario
 }
 
+/// In place of the demand, C needs 4 units of the 9 that A has.
+fn triangle_with_gas() -> Scenario {
+    let supply =
+        |(node, amount): (&str, _)| Supply { product: "gas".into(), node: node.into(), amount, ..Supply::default() };
+    Scenario { demands: Vec::new(), supplies: [("A", 9.0), ("C", -4.0)].map(supply).into(), ..triangle() }
+}
+
+fn decision(plan: &mut Plan) -> &mut Decision {
+    &mut plan.part_mut::<Solution>().decision
+}
+
 #[test]
 fn one_outlier_does_no_harm() {
     assert_one_outlier_does_no_harm(40, random);
@@ -83,12 +96,7 @@ fn auto_matches_direct_where_every_link_has_sizes() {
 
 #[test]
 fn the_map_can_draw_each_product() {
-    let supply =
-        |(node, amount): (&str, _)| Supply { product: "gas".into(), node: node.into(), amount, ..Supply::default() };
-    let plan = solved(&changed(&triangle(), |scenario| {
-        scenario.demands.clear();
-        scenario.supplies.extend([("A", 9.0), ("C", -4.0)].map(supply));
-    }));
+    let plan = solved(&triangle_with_gas());
     let overlay = plan.findings.overlays.iter().find(|overlay| overlay.split_by == ["product"]).unwrap();
     let row = |(link, normal): (&str, f64)| vec![link.into(), "gas".into(), normal.into(), Value::from(4.0)];
     let expected = [("AB", 4.0), ("BC", 4.0), ("BD", 0.0), ("DC", 0.0)].map(row);
@@ -168,14 +176,18 @@ fn each_search_gives_a_checked_plan_and_a_true_bound() {
 
 #[test]
 fn the_preview_ends_at_the_best_plan_however_soon_that_is_found() {
+    let built_column = |findings: &Findings| {
+        let links = findings.table("links").unwrap();
+        Vec::from_iter(links.rows.iter().map(|row| row[links.column("built").unwrap()].clone()))
+    };
     let last = std::sync::Mutex::new(None);
     let observer = |news| {
         if let Progress::Preview(findings) = news {
-            *last.lock().unwrap() = findings.built();
+            *last.lock().unwrap() = Some(built_column(&findings));
         }
     };
     let plan = solve(&instances::candidates(1, 7, 4, 8, 3), None, &Stop::default(), &observer).unwrap();
-    assert_eq!(last.into_inner().unwrap(), plan.findings.built());
+    assert_eq!(last.into_inner().unwrap(), Some(built_column(&plan.findings)));
 }
 
 #[test]
@@ -189,13 +201,55 @@ fn the_check_refuses_a_tampered_plan() {
     };
     refuses(&scenario, |plan| plan.findings.routing.states[1].flows[0].1 = 9.0, "gets 9");
     refuses(&scenario, |plan| plan.findings.routing.states[1].flows[0].0 = 0, "closed");
-    refuses(&scenario, |plan| plan.findings.tables[0].rows[3][3..7].fill(Value::Number(0.0)), "not built");
-    refuses(&scenario, |plan| plan.findings.tables[0].rows[3][5] = Value::Number(1.0), "not on offer");
+    refuses(&scenario, |plan| _ = decision(plan).built.pop(), "not built");
+    refuses(&scenario, |plan| decision(plan).built[0].build_cost = 1.0, "not on offer");
+    refuses(&scenario, |plan| decision(plan).built[0].capacity = None, "not on offer");
+    refuses(&scenario, |plan| decision(plan).built[0].flow_cost = f64::NAN, "not on offer");
+    refuses(&scenario, |plan| decision(plan).built[0].link = 0, "not a candidate");
+    refuses(&scenario, |plan| decision(plan).built[0].link = 4, "built twice");
+    refuses(&scenario, |plan| decision(plan).built[0].link = 5, "not there");
+    refuses(&scenario, |plan| plan.solution = None, "no decision");
     refuses(&scenario, |plan| plan.costs["emergency_flow"] = 0.0, "emergency_flow");
-    refuses(&changed(&scenario, |scenario| scenario.links[0].capacity = 9.0), |_| {}, "not on offer");
+    refuses(&changed(&scenario, |scenario| scenario.links[0].capacity = 9.0), |_| {}, "has room for 9");
     let direct = changed(&scenario, |scenario| scenario.links[2].build_cost = Some(1.0));
     let local = changed(&direct, |scenario| scenario.settings.surroundings = Some(0.0));
     assert!(verify(&local, &solved(&direct)).unwrap_err()[0].contains("outside the surroundings"));
+}
+
+#[test]
+fn the_check_refuses_tampered_detours_and_product_routes() {
+    let scenario = changed(&triangle_with_gas(), |scenario| scenario.settings.surroundings = Some(0.0));
+    let plan = solved(&scenario);
+    let refuses = |words: &str, tamper: fn(&mut Decision)| {
+        let mut plan = plan.clone();
+        tamper(decision(&mut plan));
+        let faults = verify(&scenario, &plan).unwrap_err();
+        assert!(faults[0].contains(words), "{faults:?}");
+    };
+    refuses("not that of its detours", |it| it.detours.clear());
+    refuses("not that of its detours", |it| it.detours[0].volume = 5.0);
+    refuses("no flow stays put", |it| it.detours[0].state = 0);
+    refuses("unknown state", |it| it.detours[0].state = 2);
+    refuses("not a run of links", |it| it.detours[0].links = vec![9]);
+    refuses("not a run of links", |it| it.detours[0].links.clear());
+    refuses("not a run of links", |it| it.detours[0].from = 9);
+    refuses("not there", |it| it.detours[0].traffic = Traffic::Demand(0));
+    refuses("a flow of NaN", |it| it.product_routes[0].volume = f64::NAN);
+    refuses("gets 3", |it| it.product_routes[0].volume = 3.0);
+    refuses("does not join a source", |it| _ = it.product_routes[0].links.pop());
+    refuses("does not end where it starts", |it| it.loops.push(it.detours[0].clone()));
+}
+
+#[test]
+fn an_earlier_plan_gives_its_levels_to_the_links_of_the_same_names() {
+    let scenario = instances::pipelines(1, 5, 7, 4);
+    let earlier = Run::unnamed(scenario.clone().into(), solved(&scenario));
+    let reordered = changed(&scenario, |scenario| scenario.links.reverse());
+    let layout = Layout::new(&reordered);
+    let states = layout.network.states_to_export().unwrap();
+    let instance = Instance::new(layout, states, &Stop::default()).unwrap();
+    let levels = super::decision::levels_in(&instance, &earlier).unwrap();
+    assert_close(instance.build_cost(&levels), earlier.plan.costs["building"]);
 }
 
 /// Writes the benchmark's instances as folders of tables under `target/modernise`.

@@ -1,130 +1,119 @@
 //! Reads what the plan says is carried in each state, and checks that every run of links joins up.
 
+use super::orders::{Order, Orders, Owner};
+use crate::plan::solution::modernise::{Decision, Run};
 use crate::plan::verify::Verdict;
-use crate::plan::verify::claims::CutOffList;
-use crate::plan::verify::conditions::Conditions;
-use crate::plan::verify::paths::{Step, walk};
-use crate::plan::verify::reading::{Row, rows_if_any};
-use crate::plan::{Plan, Route, Routing};
-use crate::scenario::{Name, NameIndex, Scenario, TableId};
-use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxHashMap;
-
-/// Whose balance a flow belongs to: a demand's row, or after those a product.
-pub type Owner = usize;
+use crate::plan::verify::paths::Step;
+use crate::plan::{Route, Routing};
 
 /// A run of links that some state uses.
-pub struct Run<'a> {
+pub struct Trail {
     pub owner: Owner,
-    /// Where it starts, and the place in [`Carriage::orders`] of what it delivers. A loop has neither.
-    pub ends: Option<(&'a Name, usize)>,
+    /// What it delivers. A loop or a detour delivers nothing by itself.
+    pub order: Option<Order>,
+    /// Where it takes a product from.
+    pub source: Option<Order>,
     pub steps: Vec<Step>,
 }
 
-pub type Flow<'c, 'a> = (&'c Run<'a>, f64);
+pub type Flow<'c> = (&'c Trail, f64);
+
+/// What a state holds beside the demands' routes, with the volumes.
+#[derive(Default)]
+struct Extras {
+    carried: Vec<(Trail, f64)>,
+    detours: Vec<(Trail, f64)>,
+}
 
 pub struct Carriage<'a> {
-    scenario: &'a Scenario,
     routing: &'a Routing,
-    /// The routing's routes, and then the rows of the tables.
-    runs: Vec<Run<'a>>,
-    /// For each state, the runs and volumes that the tables give.
-    tabled: Vec<Vec<(usize, f64)>>,
-    products: IndexSet<&'a Name>,
-    /// Traffic for one node: each demand, and then a product wherever it is asked for or brought.
-    pub orders: IndexSet<(Owner, &'a Name)>,
-    /// The net amount of each product at each node.
-    pub amounts: IndexMap<(Owner, &'a Name), f64>,
-    pub cut_off: CutOffList<'a>,
+    /// For each route of the routing.
+    routes: Vec<Trail>,
+    extras: Vec<Extras>,
 }
 
 impl<'a> Carriage<'a> {
-    pub fn read(conditions: &'a Conditions<'a>, plan: &'a Plan) -> Verdict<Self> {
-        let (scenario, routing) = (conditions.scenario, &plan.findings.routing);
+    pub fn read(orders: &Orders<'_>, routing: &'a Routing, decision: &Decision) -> Verdict<Self> {
+        let conditions = orders.conditions;
         if !routing.states.iter().map(|state| &state.state).eq(conditions.names()) {
             return Err("the states that it routes are not those of the scenario".into());
         }
-        let follow = |route: &Route| {
-            let row = route.demand as usize;
-            let demand = scenario.demands.get(row).ok_or("a route has no demand")?;
-            let steps = conditions.walk(row, route.links.iter().map(|&link| link as usize));
-            let steps = steps.ok_or_else(|| format!("a route of \"{}\" does not join its ends", demand.name))?;
-            Ok(Run { owner: row, ends: Some((&demand.from, row)), steps })
-        };
-        let mut carriage = Self {
-            scenario,
-            routing,
-            runs: routing.routes.iter().map(follow).collect::<Verdict<_>>()?,
-            tabled: vec![Vec::new(); conditions.len()],
-            products: IndexSet::new(),
-            orders: scenario.demands.iter().map(|demand| &demand.to).enumerate().collect(),
-            amounts: IndexMap::new(),
-            cut_off: CutOffList::read(plan, conditions.names())?,
-        };
-        for row in &scenario.supplies {
-            let place = (carriage.owner_of(&row.product), &row.node);
-            *carriage.amounts.entry(place).or_default() += row.amount;
-            carriage.orders.insert(place);
-        }
-        carriage.read_tables(conditions, plan)?;
-        Ok(carriage)
-    }
-
-    fn owner_of(&mut self, product: &'a Name) -> Owner {
-        self.scenario.demands.len() + self.products.insert_full(product).0
-    }
-
-    fn read_tables(&mut self, conditions: &Conditions<'_>, plan: &'a Plan) -> Verdict {
-        let positions: FxHashMap<&str, usize> = conditions.names().map(|name| &**name).zip(0..).collect();
-        let indexes = [TableId::Links, TableId::Demands].map(|table| self.scenario.index(table));
-        for (table, is_loop) in [("product_routes", false), ("loops", true)] {
-            for row in rows_if_any(plan, table) {
-                let state = positions.get(row.text("state")).ok_or_else(|| row.fault("is in an unknown state"))?;
-                let flow = self.run_in(&indexes, row, is_loop).zip(row.number_if_any("volume"));
-                let (run, volume) = flow.ok_or_else(|| row.fault("is not a run of links between its ends"))?;
-                self.tabled[*state].push((self.runs.len(), volume));
-                self.runs.push(run);
+        let routes = routing.routes.iter().map(|route| follow_route(orders, route)).collect::<Verdict<_>>()?;
+        let mut extras: Vec<Extras> = conditions.names().map(|_| Extras::default()).collect();
+        for run in &decision.product_routes {
+            let (trail, end) = follow_run(orders, run)?;
+            let order = orders.at(trail.owner, end);
+            let source = orders.at(trail.owner, run.from as usize);
+            if !orders.is_product(trail.owner) || order.is_none() || source.is_none() {
+                return Err(format!(
+                    "a route of \"{}\" does not join a source to a consumer",
+                    orders.name(trail.owner)
+                ));
             }
+            extras[run.state as usize].carried.push((Trail { order, source, ..trail }, run.volume));
         }
-        Ok(())
-    }
-
-    fn run_in(&mut self, [links, demands]: &[NameIndex; 2], row: Row<'a>, is_loop: bool) -> Option<Run<'a>> {
-        let [from, to] = [row.name("from")?, row.name("to")?];
-        let route = row.names("links").iter().map(|name| links.get(name).copied());
-        let steps = walk(self.scenario, [from, to], route.collect::<Option<Vec<_>>>()?.into_iter())?;
-        let owner = match row.name("product") {
-            Some(product) => self.owner_of(product),
-            None => *demands.get(row.name("demand").filter(|_| is_loop)?)?,
-        };
-        let ends = (!is_loop).then(|| (from, self.orders.insert_full((owner, to)).0));
-        (!is_loop || from == to).then_some(Run { owner, ends, steps })
-    }
-
-    pub fn owners(&self) -> usize {
-        self.scenario.demands.len() + self.products.len()
-    }
-
-    pub fn is_product(&self, owner: Owner) -> bool {
-        owner >= self.scenario.demands.len()
-    }
-
-    pub fn name(&self, owner: Owner) -> &'a Name {
-        let demands = &self.scenario.demands;
-        demands.get(owner).map_or_else(|| self.products[owner - demands.len()], |demand| &demand.name)
+        for run in &decision.loops {
+            let (trail, end) = follow_run(orders, run)?;
+            if end != run.from as usize {
+                return Err(format!("a loop of \"{}\" does not end where it starts", orders.name(trail.owner)));
+            }
+            extras[run.state as usize].carried.push((trail, run.volume));
+        }
+        for run in &decision.detours {
+            let (trail, _) = follow_run(orders, run)?;
+            extras[run.state as usize].detours.push((trail, run.volume));
+        }
+        Ok(Self { routing, routes, extras })
     }
 
     /// All that runs in a state.
-    pub fn flows(&self, state: usize) -> Verdict<Vec<Flow<'_, 'a>>> {
-        let (routed, routes) = (&self.routing.states[state].flows, &self.runs[..self.routing.routes.len()]);
-        let mut flows = Vec::with_capacity(routed.len() + self.tabled[state].len());
+    pub fn flows(&self, state: usize) -> Verdict<Vec<Flow<'_>>> {
+        let routed = &self.routing.states[state].flows;
+        let carried = &self.extras[state].carried;
+        let mut flows = Vec::with_capacity(routed.len() + carried.len());
         for &(route, volume) in routed {
-            flows.push((routes.get(route as usize).ok_or("a flow names a route that is not there")?, volume));
+            let trail = self.routes.get(route as usize).ok_or("a flow names a route that is not there")?;
+            flows.push((trail, sound(volume)?));
         }
-        flows.extend(self.tabled[state].iter().map(|&(run, volume)| (&self.runs[run], volume)));
-        match flows.iter().find(|flow| !(0.0..f64::INFINITY).contains(&flow.1)) {
-            Some((_, volume)) => Err(format!("it has a flow of {volume}")),
-            None => Ok(flows),
-        }
+        flows.extend(carried.iter().map(|(trail, volume)| (trail, *volume)));
+        Ok(flows)
     }
+
+    pub fn detours(&self, state: usize) -> Vec<Flow<'_>> {
+        self.extras[state].detours.iter().map(|(trail, volume)| (trail, *volume)).collect()
+    }
+}
+
+fn sound(volume: f64) -> Verdict<f64> {
+    if (0.0..f64::INFINITY).contains(&volume) { Ok(volume) } else { Err(format!("it has a flow of {volume}")) }
+}
+
+fn follow_route(orders: &Orders<'_>, route: &Route) -> Verdict<Trail> {
+    let row = route.demand as usize;
+    let demand = orders.scenario.demands.get(row).ok_or("a route has no demand")?;
+    let steps = orders.conditions.walk(row, route.links.iter().map(|&link| link as usize));
+    let steps = steps.ok_or_else(|| format!("a route of \"{}\" does not join its ends", demand.name))?;
+    Ok(Trail { owner: row, order: Some(row), source: None, steps })
+}
+
+/// Also returns the node where it ends.
+fn follow_run(orders: &Orders<'_>, run: &Run) -> Verdict<(Trail, usize)> {
+    let scenario = orders.scenario;
+    let owner = orders.owner(orders.of_traffic(run.traffic)?);
+    sound(run.volume)?;
+    if run.state as usize >= orders.conditions.len() {
+        return Err(format!("\"{}\" runs in an unknown state", orders.name(owner)));
+    }
+    let broken = || format!("a run of \"{}\" is not a run of links", orders.name(owner));
+    let start = scenario.nodes.get(run.from as usize).filter(|_| !run.links.is_empty());
+    let mut here = &start.ok_or_else(broken)?.name;
+    let mut steps = Vec::with_capacity(run.links.len());
+    for &row in &run.links {
+        let link = scenario.links.get(row as usize).ok_or_else(broken)?;
+        let ends = [&link.from, &link.to];
+        let way = ends.iter().position(|&end| end == here).ok_or_else(broken)?;
+        here = ends[1 - way];
+        steps.push((row as usize, way));
+    }
+    Ok((Trail { owner, order: None, source: None, steps }, orders.conditions.nodes[here]))
 }

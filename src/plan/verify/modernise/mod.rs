@@ -1,44 +1,68 @@
-//! Checks a modernisation plan.
+//! Checks a modernisation plan, its bound, and the claim that there is none.
 //!
-//! The plan gives whole routes in every state. What a failure must keep follows from the normal routes, and all that
-//! a state carries beyond that is its emergency flow.
+//! The plan gives routes from end to end in every state. What a failure must keep follows from the normal routes, and
+//! all that a state carries beyond that is its emergency flow.
 
+mod bound;
 mod carriage;
+mod infeasibility;
+mod orders;
+mod prices;
 mod state;
 mod works;
 
-use super::Verdict;
-use super::claims::cost_lines;
+use super::claims::{CutOffList, cost_lines};
 use super::conditions::Conditions;
+use super::{Check, Faults, Verdict, part};
 use crate::plan::Plan;
+use crate::plan::solution::modernise::Solution;
 use crate::scenario::{Name, Pattern, Scenario};
 use carriage::Carriage;
+use orders::Orders;
+use prices::Market;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use state::Audit;
+use works::Catalogue;
 
-pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
+pub(super) const CHECK: Check = Check { plan: check_plan, infeasibility: infeasibility::check };
+
+fn check_plan(scenario: &Scenario, plan: &Plan) -> Result<Option<f64>, Faults> {
+    let Solution { decision, certificate } = part(plan)?;
     let conditions = Conditions::new(scenario)?;
-    let works = works::read(scenario, plan)?;
-    let carriage = Carriage::read(&conditions, plan)?;
-    let audit = state::Audit::new(&conditions, &works, &carriage)?;
-    let flow_cost = |state| audit.state(state).map_err(|fault| format!("in \"{}\", {fault}", conditions.name(state)));
-    let flow_costs: Vec<Verdict<f64>> = (0..conditions.len()).into_par_iter().map(flow_cost).collect();
-    let flow_costs = flow_costs.into_iter().collect::<Verdict<Vec<f64>>>()?;
+    let orders = Orders::new(&conditions);
+    let catalogue = Catalogue::new(scenario);
+    let works = catalogue.works(scenario, &decision.built)?;
+    let carriage = Carriage::read(&orders, &plan.findings.routing, decision)?;
+    let cut_off = CutOffList::read(plan, conditions.names())?;
+    let audit = Audit::new(&orders, &works, &carriage, &cut_off)?;
+    let flow_costs = in_each_state(&conditions, |state| audit.state(state))?;
+
+    let weights = weights(&conditions);
+    let building = works.iter().flatten().map(|size| size.build_cost).sum();
+    let emergency = weights.iter().zip(&flow_costs).skip(1).map(|(weight, cost)| weight * cost).sum();
+    cost_lines(plan, &[("building", building), ("normal_flow", flow_costs[0]), ("emergency_flow", emergency)])?;
+
+    let Some(certificate) = certificate else { return Ok(None) };
+    let market = Market { orders: &orders, catalogue: &catalogue, weights: &weights, is_elastic: false };
+    let account = bound::account(&market, &market.read(certificate)?);
+    Ok(Some(account.surplus().max(0.0)))
+}
+
+/// Runs a check on all states at once. The fault is that of the first state that has one.
+fn in_each_state<T: Send>(conditions: &Conditions<'_>, check: impl Fn(usize) -> Verdict<T> + Sync) -> Verdict<Vec<T>> {
+    let placed = |state| check(state).map_err(|fault| format!("in \"{}\", {fault}", conditions.name(state)));
+    let verdicts: Vec<Verdict<T>> = (0..conditions.len()).into_par_iter().map(placed).collect();
+    verdicts.into_iter().collect()
+}
+
+/// What each state's flow costs count for.
+fn weights(conditions: &Conditions<'_>) -> Vec<f64> {
+    let scenario = conditions.scenario;
     let listed = if scenario.settings.failures.0.contains(&Pattern::Listed) { &scenario.failures[..] } else { &[] };
     // The first row of a failure that gives a probability counts.
     let probabilities: FxHashMap<&Name, f64> =
         listed.iter().rev().filter_map(|row| Some((&row.failure, row.probability?))).collect();
-    let weighted = |(name, cost): (&Name, &f64)| probabilities.get(name).map_or(0.0, |probability| probability * cost);
-    let emergency = conditions.names().zip(&flow_costs).skip(1).map(weighted);
-    let building = works.iter().map(|work| work.price).sum();
-    cost_lines(plan, &[("building", building), ("normal_flow", flow_costs[0]), ("emergency_flow", emergency.sum())])?;
-    Ok(())
+    let failures = conditions.names().skip(1).map(|name| probabilities.get(name).copied().unwrap_or(0.0));
+    std::iter::once(1.0).chain(failures).collect()
 }
-
-pub(super) const CHECK: super::Check = super::Check {
-    plan: |scenario, plan| {
-        check(scenario, plan)?;
-        Ok(plan.bound.filter(|_| false))
-    },
-    infeasibility: |_, _| Ok(false),
-};

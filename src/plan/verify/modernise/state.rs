@@ -1,195 +1,162 @@
 //! Checks that in one state the flows fit, deliver what is asked, and keep what must stay put.
 
-use super::carriage::{Carriage, Flow, Owner};
-use super::works::Work;
-use crate::plan::verify::conditions::{Condition, Conditions};
+use super::carriage::{Carriage, Flow};
+use super::orders::{Dues, Order, Orders, Owner};
+use super::works::Size;
+use crate::plan::verify::claims::CutOffList;
+use crate::plan::verify::conditions::Condition;
 use crate::plan::verify::{SHARE_OF_TRAFFIC, Verdict, agree, at_most};
-use crate::scenario::{Effect, Link, Name, Scenario, Target};
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
 
-pub struct Audit<'c, 'a> {
-    conditions: &'a Conditions<'a>,
-    works: &'a [Work],
-    carriage: &'c Carriage<'a>,
+pub struct Audit<'a> {
+    orders: &'a Orders<'a>,
+    works: &'a [Option<Size>],
+    carriage: &'a Carriage<'a>,
+    cut_off: &'a CutOffList<'a>,
     /// The routes of the normal state, by owner.
-    normal: Vec<Flow<'c, 'a>>,
+    normal: Vec<Flow<'a>>,
 }
 
-/// What must be delivered in a state.
-struct Dues {
-    /// For each order.
-    volumes: Vec<f64>,
-    /// For each owner.
-    totals: Vec<f64>,
-    traffic: f64,
-}
+/// For each link, forward and backward.
+type Loads = Vec<[f64; 2]>;
 
-impl<'c, 'a> Audit<'c, 'a> {
-    pub fn new(conditions: &'a Conditions<'a>, works: &'a [Work], carriage: &'c Carriage<'a>) -> Verdict<Self> {
-        let mut normal = carriage.flows(0)?;
-        normal.sort_by_key(|(run, _)| run.owner);
-        Ok(Self { conditions, works, carriage, normal })
+fn add(loads: &mut Loads, flows: &[Flow<'_>], sign: f64) {
+    for &(trail, volume) in flows {
+        for &(link, way) in &trail.steps {
+            loads[link][way] += sign * volume;
+        }
     }
+}
 
-    fn scenario(&self) -> &'a Scenario {
-        self.conditions.scenario
+fn by_owner(mut flows: Vec<Flow<'_>>) -> Vec<Flow<'_>> {
+    flows.sort_by_key(|(trail, _)| trail.owner);
+    flows
+}
+
+/// Takes one owner's flows off the front of a sorted list.
+fn take_own<'f, 'c>(flows: &mut &'f [Flow<'c>], owner: Owner) -> &'f [Flow<'c>] {
+    let (own, rest) = flows.split_at(flows.iter().take_while(|(trail, _)| trail.owner == owner).count());
+    *flows = rest;
+    own
+}
+
+impl<'a> Audit<'a> {
+    pub fn new(
+        orders: &'a Orders<'a>,
+        works: &'a [Option<Size>],
+        carriage: &'a Carriage<'a>,
+        cut_off: &'a CutOffList<'a>,
+    ) -> Verdict<Self> {
+        Ok(Self { orders, works, carriage, cut_off, normal: by_owner(carriage.flows(0)?) })
     }
 
     /// Returns the cost of its normal or its emergency flow.
     pub fn state(&self, state: usize) -> Verdict<f64> {
-        let (condition, flows) = (self.conditions.condition(state), self.carriage.flows(state)?);
-        let effects = self.conditions.effects(state);
-        let node_lost = |effect: &Effect| match effect.target {
-            Target::Node(node) if effect.remaining == 0.0 => Some(&self.scenario().nodes[node].name),
-            _ => None,
-        };
-        let dead: FxHashSet<&Name> = effects.iter().filter_map(node_lost).collect();
-        let dues = self.dues(state, &condition, &dead)?;
-        self.deliveries(&flows, &dues, &dead)?;
+        let condition = self.orders.conditions.condition(state);
+        let flows = self.carriage.flows(state)?;
+        let dues = self.orders.dues(state, &condition);
+        dues.cut_off_is_listed(condition.name, self.cut_off)?;
+        self.deliveries(&flows, &dues)?;
         let mut loads = vec![[0.0; 2]; self.works.len()];
-        flows.iter().for_each(|&(run, volume)| run.steps.iter().for_each(|&(link, way)| loads[link][way] += volume));
+        add(&mut loads, &flows, 1.0);
         self.capacities(&condition, &loads, dues.traffic)?;
-        if let Some(inside) = self.surroundings(effects).filter(|_| state > 0) {
-            self.take_out_kept(&mut loads, flows, &inside, &dues)?;
-        }
-        Ok(loads.iter().zip(self.works).map(|([forward, backward], work)| (forward + backward) * work.flow_cost).sum())
-    }
 
-    /// Also checks the list of what is cut off, which is whatever has no route even over every candidate.
-    fn dues(&self, state: usize, condition: &Condition<'_>, dead: &FxHashSet<&Name>) -> Verdict<Dues> {
-        let (scenario, carriage, nodes) = (self.scenario(), self.carriage, &self.conditions.nodes);
-        let mut trees = self.conditions.trees(condition, |_| 0.0);
-        let mut dues =
-            Dues { volumes: vec![0.0; carriage.orders.len()], totals: vec![0.0; carriage.owners()], traffic: 0.0 };
-        let mut owe = |order: usize, owner: Owner, volume: f64| {
-            dues.volumes[order] = volume;
-            dues.totals[owner] += volume;
-            dues.traffic += volume;
+        let detours = self.carriage.detours(state);
+        match self.orders.surroundings(state) {
+            Some(inside) => self.take_out_kept(&mut loads, &by_owner(flows), &by_owner(detours), &inside, &dues)?,
+            None if detours.is_empty() => {}
+            None => return Err("it has a detour, though no flow stays put".into()),
+        }
+        let cost = |([forward, backward], size): (&[f64; 2], &Option<Size>)| {
+            size.map_or(0.0, |size| (forward + backward) * size.flow_cost)
         };
-        let mut cut_off = Vec::new();
-        for (row, demand) in scenario.demands.iter().enumerate().filter(|(row, _)| condition.volumes[*row].is_some()) {
-            let volume = if state > 0 { demand.emergency_volume.unwrap_or(demand.volume) } else { demand.volume };
-            let [from, to] = self.conditions.demand_ends[row];
-            match trees.distance(from, to).is_finite() {
-                true => owe(row, row, volume),
-                false => cut_off.push((demand.name.to_string(), volume)),
-            }
-        }
-        let live = carriage.amounts.iter().enumerate().filter(|(_, ((_, node), _))| !dead.contains(node));
-        let sources = live.clone().filter(|(_, (_, amount))| **amount > 0.0);
-        let sources: Vec<(Owner, usize)> = sources.map(|(_, (&(product, node), _))| (product, nodes[node])).collect();
-        for (position, (&(product, node), amount)) in live.filter(|(_, (_, amount))| **amount < 0.0) {
-            let supplies =
-                |&(own, source): &(Owner, usize)| own == product && trees.distance(source, nodes[node]).is_finite();
-            match sources.iter().any(supplies) {
-                true => owe(scenario.demands.len() + position, product, -amount),
-                false => cut_off.push((format!("{} at {node}", carriage.name(product)), -amount)),
-            }
-        }
-        carriage.cut_off.holds(condition.name, cut_off.iter().map(|(name, volume)| (&**name, *volume)))?;
-        Ok(dues)
+        Ok(loads.iter().zip(self.works).map(cost).sum())
     }
 
-    fn deliveries(&self, flows: &[Flow<'c, 'a>], dues: &Dues, dead: &FxHashSet<&Name>) -> Verdict {
-        let carriage = self.carriage;
-        let mut delivered = vec![(0.0, 0); carriage.orders.len()];
-        let mut sent = FxHashMap::<(Owner, &Name), f64>::default();
-        for &(run, volume) in flows {
-            let Some((from, order)) = run.ends else { continue };
-            delivered[order].0 += volume;
-            delivered[order].1 += 1;
-            if carriage.is_product(run.owner) {
-                *sent.entry((run.owner, from)).or_default() += volume;
+    fn deliveries(&self, flows: &[Flow<'_>], dues: &Dues) -> Verdict {
+        let orders = self.orders;
+        let mut delivered = vec![0.0; orders.len()];
+        let mut routes = vec![0_usize; orders.len()];
+        let mut sent = BTreeMap::<Order, f64>::new();
+        for &(trail, volume) in flows {
+            if let Some(order) = trail.order {
+                delivered[order] += volume;
+                routes[order] += 1;
+            }
+            if let Some(source) = trail.source {
+                *sent.entry(source).or_default() += volume;
             }
         }
-        for ((&(owner, node), (volume, routes)), &due) in carriage.orders.iter().zip(delivered).zip(&dues.volumes) {
-            if !agree(volume, due, dues.totals[owner]) {
-                return Err(format!("\"{}\" gets {volume} of its {due} at \"{node}\"", carriage.name(owner)));
-            } else if routes > 1 && self.scenario().settings.single_path {
-                return Err(format!("\"{}\" is split over {routes} routes", carriage.name(owner)));
+        let name = |order: Order| orders.name(orders.owner(order));
+        let node = |order: Order| &orders.scenario.nodes[orders.node(order)].name;
+        for (order, (&volume, &due)) in delivered.iter().zip(&dues.volumes).enumerate() {
+            if !agree(volume, due, dues.totals[orders.owner(order)]) {
+                return Err(format!("\"{}\" gets {volume} of its {due} at \"{}\"", name(order), node(order)));
+            }
+            if routes[order] > 1 && orders.scenario.settings.single_path {
+                return Err(format!("\"{}\" is split over {} routes", name(order), routes[order]));
             }
         }
-        for ((product, node), volume) in sent {
-            let amount = carriage.amounts.get(&(product, node)).filter(|_| !dead.contains(node));
-            let supply = amount.map_or(0.0, |amount| amount.max(0.0));
+        for (source, volume) in sent {
+            let supply = orders.supply(source, dues);
             if !at_most(volume, supply, SHARE_OF_TRAFFIC * dues.traffic) {
-                return Err(format!("\"{node}\" sends {volume} of \"{}\" but has {supply}", carriage.name(product)));
+                return Err(format!("\"{}\" sends {volume} of \"{}\" but has {supply}", node(source), name(source)));
             }
         }
         Ok(())
     }
 
-    fn capacities(&self, condition: &Condition<'_>, loads: &[[f64; 2]], traffic: f64) -> Verdict {
-        for (row, link) in self.scenario().links.iter().enumerate() {
-            let work = self.works[row];
-            if (0..2).any(|way| loads[row][way] > 0.0 && !(work.is_there && condition.is_open((row, way)))) {
-                let truth = if work.is_there { "where it is closed" } else { "though it is not built" };
+    fn capacities(&self, condition: &Condition<'_>, loads: &Loads, traffic: f64) -> Verdict {
+        for (row, link) in self.orders.scenario.links.iter().enumerate() {
+            let size = self.works[row];
+            if (0..2).any(|way| loads[row][way] > 0.0 && !(size.is_some() && condition.is_open((row, way)))) {
+                let truth = if size.is_some() { "where it is closed" } else { "though it is not built" };
                 return Err(format!("\"{}\" is used {truth}", link.name));
             }
-            condition.fits((row, link), loads[row], work.capacity, traffic)?;
+            condition.fits((row, link), loads[row], size.map_or(0.0, |size| size.capacity), traffic)?;
         }
         Ok(())
     }
 
-    /// Whether each link is in a failure's surroundings, unless all are.
-    fn surroundings(&self, effects: &[Effect]) -> Option<Vec<bool>> {
-        let scenario = self.scenario();
-        let rings = scenario.settings.surroundings.filter(|rings| rings.is_finite())?;
-        let is_hit = |(row, link): (usize, &Link)| {
-            effects.iter().any(|effect| match effect.target {
-                Target::Link(hit) => hit == row,
-                Target::Node(node) => [&link.from, &link.to].contains(&&scenario.nodes[node].name),
-            })
-        };
-        let mut inside: Vec<bool> = scenario.links.iter().enumerate().map(is_hit).collect();
-        for _ in 0..(rings as usize).min(scenario.nodes.len()) {
-            let members = scenario.links.iter().zip(&inside).filter(|member| *member.1);
-            let nodes: FxHashSet<&Name> = members.flat_map(|(link, _)| [&link.from, &link.to]).collect();
-            inside = scenario.links.iter().map(|link| nodes.contains(&link.from) || nodes.contains(&link.to)).collect();
-        }
-        Some(inside)
-    }
-
-    /// Leaves the emergency loads, once the normal flow outside the surroundings is found to be there still.
+    /// Leaves the emergency loads, once each owner's flow is found to be its normal flow outside the surroundings
+    /// and its detours.
     fn take_out_kept(
         &self,
-        loads: &mut [[f64; 2]],
-        mut flows: Vec<Flow<'c, 'a>>,
+        loads: &mut Loads,
+        mut flows: &[Flow<'_>],
+        mut detours: &[Flow<'_>],
         inside: &[bool],
         dues: &Dues,
     ) -> Verdict {
-        flows.sort_by_key(|(run, _)| run.owner);
-        // One owner's flow at a time.
+        let mut normal = &self.normal[..];
+        // What is left of one owner's flow. It is cleared for the next.
         let mut left = vec![[0.0; 2]; loads.len()];
-        for normal in self.normal.chunk_by(|one, other| one.0.owner == other.0.owner) {
-            let owner = normal[0].0.owner;
-            let own = &flows[flows.partition_point(|(run, _)| run.owner < owner)..];
-            let own = own.iter().take_while(|(run, _)| run.owner == owner);
-            own.clone().for_each(|&(run, volume)| run.steps.iter().for_each(|&(link, way)| left[link][way] += volume));
-            for &(run, volume) in normal {
-                let Some(share) = run.ends.and_then(|(_, order)| self.kept_share(order, dues)) else { continue };
-                for &(link, way) in run.steps.iter().filter(|step| !inside[step.0]) {
-                    left[link][way] -= share * volume;
-                    loads[link][way] -= share * volume;
+        for owner in 0..self.orders.owners() {
+            let flows = take_own(&mut flows, owner);
+            let normal = take_own(&mut normal, owner);
+            let detours = take_own(&mut detours, owner);
+            let fault = |link: usize, verb: &str, why: &str| {
+                let link = &self.orders.scenario.links[link].name;
+                Err(format!("\"{}\" {verb} \"{link}\"{why}", self.orders.name(owner)))
+            };
+            add(&mut left, flows, 1.0);
+            for &(trail, volume) in normal {
+                let kept = trail.order.map_or(0.0, |order| volume * self.orders.kept_share(order, dues));
+                for &(link, way) in trail.steps.iter().filter(|step| !inside[step.0]) {
+                    left[link][way] -= kept;
+                    loads[link][way] -= kept;
                     if !at_most(0.0, left[link][way], dues.totals[owner]) {
-                        let (owner, link) = (self.carriage.name(owner), &self.scenario().links[link].name);
-                        return Err(format!("\"{owner}\" leaves \"{link}\", which is outside the surroundings"));
+                        return fault(link, "leaves", ", which is outside the surroundings");
                     }
                 }
             }
-            own.chain(normal).for_each(|(run, _)| run.steps.iter().for_each(|&(link, way)| left[link][way] = 0.0));
+            add(&mut left, detours, -1.0);
+            for &(link, way) in [flows, normal, detours].into_iter().flatten().flat_map(|(trail, _)| &trail.steps) {
+                if !agree(std::mem::take(&mut left[link][way]), 0.0, dues.totals[owner]) {
+                    return fault(link, "has an emergency flow on", " that is not that of its detours");
+                }
+            }
         }
         Ok(())
-    }
-
-    /// How much of an order's normal flow must stay put, unless it is routed anew.
-    fn kept_share(&self, order: usize, dues: &Dues) -> Option<f64> {
-        let (scenario, due) = (self.scenario(), dues.volumes[order]);
-        let normal = match scenario.demands.get(order) {
-            Some(demand) => demand.volume,
-            None => -self.carriage.amounts.get(&self.carriage.orders[order]).unwrap_or(&0.0),
-        };
-        let starts_anew = due == 0.0 || scenario.settings.single_path && due > normal;
-        (!starts_anew).then(|| (due / normal).min(1.0))
     }
 }

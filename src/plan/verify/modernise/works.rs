@@ -1,47 +1,95 @@
-//! Checks that each link of the plan exists already, or is built in a size that is on offer at the price given.
+//! The sizes in which each link can be had, and the check that a plan builds only those.
 
-use crate::plan::Plan;
-use crate::plan::verify::reading::{Row, link_rows};
+use crate::plan::solution::modernise::Built;
 use crate::plan::verify::{Verdict, agree};
-use crate::scenario::{Link, LinkOption, Name, Scenario};
-use rustc_hash::FxHashMap;
+use crate::scenario::{Scenario, TableId};
+use std::ops::Range;
 
-/// A link under the plan.
-#[derive(Clone, Copy, Default)]
-pub struct Work {
-    pub is_there: bool,
+#[derive(Clone, Copy)]
+pub struct Size {
     pub capacity: f64,
-    pub price: f64,
+    pub build_cost: f64,
     pub flow_cost: f64,
 }
 
-pub fn read(scenario: &Scenario, plan: &Plan) -> Verdict<Vec<Work>> {
-    let mut options = FxHashMap::<&Name, Vec<&LinkOption>>::default();
-    scenario.options.iter().for_each(|option| options.entry(&option.link).or_default().push(option));
-    let work = |(link, row): (&Link, Row)| {
-        let size = |capacity, price, flow_cost| Work { is_there: true, capacity, price, flow_cost };
-        let offers: Vec<Work> = match (row.number_if_any("built"), options.get(&link.name), link.build_cost) {
-            (None, None, None) => vec![size(link.capacity, 0.0, link.flow_cost)],
-            (Some(0.0), Some(_), _) | (Some(0.0), _, Some(_)) => vec![Work::default()],
-            (Some(1.0), None, Some(price)) => vec![size(link.capacity, price, link.flow_cost)],
-            (Some(1.0), Some(options), _) => (options.iter())
-                .map(|option| size(option.capacity, option.build_cost, option.flow_cost.unwrap_or(link.flow_cost)))
-                .collect(),
-            _ => return Err(format!("it does not say truly whether \"{}\" is a candidate, or is built", link.name)),
-        };
-        let (capacity, price) = (row.number("capacity")?, row.number("cost")?);
-        let flow_cost = row.number_if_any("flow_cost").unwrap_or(0.0);
-        let fits = |offer: &Work| {
-            agree(capacity, offer.capacity, 0.0)
-                && agree(price, offer.price, 0.0)
-                && agree(flow_cost, offer.flow_cost, 0.0)
-        };
-        offers.into_iter().find(fits).ok_or_else(|| {
-            format!(
-                "\"{}\" is not on offer with a capacity of {capacity}, a price of {price} and that flow cost",
-                link.name
-            )
-        })
-    };
-    scenario.links.iter().zip(link_rows(scenario, plan)?).map(work).collect()
+/// What can be had of one link.
+pub struct Entry {
+    /// Places in [`Catalogue::sizes`], in the order of the link's options. A link in service has one.
+    pub sizes: Range<usize>,
+    pub is_candidate: bool,
+    /// The rows of its nodes.
+    pub ends: [usize; 2],
+}
+
+#[derive(Default)]
+pub struct Catalogue {
+    pub sizes: Vec<Size>,
+    pub links: Vec<Entry>,
+}
+
+impl Catalogue {
+    pub fn new(scenario: &Scenario) -> Self {
+        let rows = scenario.index(TableId::Links);
+        let mut options = vec![Vec::new(); scenario.links.len()];
+        for option in &scenario.options {
+            let row = rows[&option.link];
+            let flow_cost = option.flow_cost.unwrap_or(scenario.links[row].flow_cost);
+            options[row].push(Size { capacity: option.capacity, build_cost: option.build_cost, flow_cost });
+        }
+        let nodes = scenario.index(TableId::Nodes);
+        let mut catalogue = Self::default();
+        for (link, options) in scenario.links.iter().zip(options) {
+            let build_cost = link.build_cost.unwrap_or(0.0);
+            let own = Size { capacity: link.capacity, build_cost, flow_cost: link.flow_cost };
+            let ends = [nodes[&link.from], nodes[&link.to]];
+            match options.is_empty() {
+                true => catalogue.push(&[own], link.build_cost.is_some(), ends),
+                false => catalogue.push(&options, true, ends),
+            }
+        }
+        catalogue
+    }
+
+    fn push(&mut self, sizes: &[Size], is_candidate: bool, ends: [usize; 2]) {
+        let first = self.sizes.len();
+        self.sizes.extend(sizes);
+        self.links.push(Entry { sizes: first..self.sizes.len(), is_candidate, ends });
+    }
+
+    /// Each link in its largest size, for nothing. If any plan exists, one exists on these.
+    pub fn largest_for_free(&self) -> Self {
+        let mut largest = Self::default();
+        for entry in &self.links {
+            let capacity = self.sizes[entry.sizes.clone()].iter().map(|size| size.capacity).fold(0.0, f64::max);
+            largest.push(&[Size { capacity, build_cost: 0.0, flow_cost: 0.0 }], entry.is_candidate, entry.ends);
+        }
+        largest
+    }
+
+    /// The size that each link has under a plan, unless it is a candidate that is not built.
+    pub fn works(&self, scenario: &Scenario, built: &[Built]) -> Verdict<Vec<Option<Size>>> {
+        let in_service = |entry: &Entry| (!entry.is_candidate).then(|| self.sizes[entry.sizes.start]);
+        let mut works: Vec<Option<Size>> = self.links.iter().map(in_service).collect();
+        for built in built {
+            let row = built.link as usize;
+            let name = &scenario.links.get(row).ok_or("it builds a link that is not there")?.name;
+            if works[row].is_some() {
+                return Err(format!("\"{name}\" is not a candidate, or is built twice"));
+            }
+            let is_chosen = |size: &&Size| {
+                agree(built.capacity(), size.capacity, 0.0)
+                    && agree(built.build_cost, size.build_cost, 0.0)
+                    && agree(built.flow_cost, size.flow_cost, 0.0)
+            };
+            let size = self.sizes[self.links[row].sizes.clone()].iter().find(is_chosen).ok_or_else(|| {
+                format!(
+                    "\"{name}\" is not on offer with a capacity of {}, a price of {} and that flow cost",
+                    built.capacity(),
+                    built.build_cost
+                )
+            })?;
+            works[row] = Some(*size);
+        }
+        Ok(works)
+    }
 }

@@ -1,5 +1,6 @@
 //! What it costs to do more or less of a job than turns out to be wanted.
 
+use super::tolerances::NEGLIGIBLE_LACK;
 use crate::scenario::Distribution;
 
 /// Its costs are weighted by the probability of its future.
@@ -26,7 +27,7 @@ impl Demand {
     /// The expected volume left undone.
     pub fn shortfall(&self, done: f64) -> f64 {
         if !self.is_random() {
-            return if done >= self.volume * (1.0 - 1e-12) { 0.0 } else { self.volume - done };
+            return if done >= self.volume * (1.0 - NEGLIGIBLE_LACK) { 0.0 } else { self.volume - done };
         }
         let place = (done - self.volume) / self.spread;
         let above = self.distribution.above(place);

@@ -1,9 +1,16 @@
 //! An allocation in plain words.
 
-use crate::models::words::{Facts, Listing, Wording, joined, known, quantity};
+use super::layout::Layout;
+use super::results::Tally;
+use crate::models::words::{Facts, Listing, Wording, joined, known};
 use crate::plan::Plan;
-use crate::scenario::{Scenario, Value};
-use crate::text::{format_count, format_number, shorten};
+use crate::plan::solution::allocation::Solution;
+use crate::scenario::{Scenario, Unit};
+use crate::text::{format_count, format_number, format_quantity, shorten};
+
+/// A resource counts as used up from this utilisation.
+const USED_UP: f64 = 0.999_999;
+const LONGEST_NAME: usize = 30;
 
 pub const WORDING: Wording = Wording {
     answer,
@@ -25,16 +32,36 @@ pub const WORDING: Wording = Wording {
     checked: "found that the work meets every job and keeps to every limit, and that the bill adds up.",
 };
 
-/// Each resource with more than nothing in a column of the `resources` table.
-fn having(plan: &Plan, column: &str) -> Vec<(String, f64)> {
-    let Some(table) = plan.findings.table("resources") else { return Vec::new() };
-    let name = |row: &Vec<Value>| shorten(&row.first().map(Value::to_string).unwrap_or_default(), 30).to_string();
-    let cells = table.rows.iter().filter_map(|row| Some((name(row), row.get(table.column(column)?)?.number()?)));
-    cells.filter(|cell| cell.1 > 0.0).collect()
+/// What a plan does with the resources, by their names.
+#[derive(Default)]
+struct Summary {
+    /// Each with its amount.
+    bought: Vec<String>,
+    taken_on: Vec<String>,
+    used_up: Vec<String>,
+    left_undone: Option<f64>,
 }
 
-fn full(plan: &Plan) -> Vec<String> {
-    having(plan, "utilisation").into_iter().filter(|it| it.1 > 1.0 - 1e-6).map(|it| it.0).collect()
+impl Summary {
+    fn of(plan: &Plan, scenario: &Scenario) -> Self {
+        let Some(solution) = plan.part::<Solution>() else { return Self::default() };
+        let layout = Layout::new(scenario);
+        let tally = Tally::new(&layout, &solution.decision);
+        let mut summary = Self { left_undone: tally.left_undone(), ..Self::default() };
+        for (row, resource) in scenario.resources.iter().enumerate() {
+            let name = shorten(&resource.name, LONGEST_NAME);
+            if tally.bought[row] > 0.0 {
+                summary.bought.push(format!("{} × {name}", format_number(tally.bought[row])));
+            }
+            if tally.fixed_cost_paid(row) > 0.0 {
+                summary.taken_on.push(name.to_string());
+            }
+            if tally.peak_utilisation(row).is_some_and(|share| share > USED_UP) {
+                summary.used_up.push(name.to_string());
+            }
+        }
+        summary
+    }
 }
 
 /// Up to three by name, or else their count.
@@ -50,29 +77,27 @@ fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
     if scenario.jobs.is_empty() {
         return "There is no job to do.".into();
     }
-    let (bought, charged, full) = (having(plan, "bought"), having(plan, "fixed_cost"), full(plan));
+    let Summary { bought, taken_on, used_up, left_undone } = Summary::of(plan, scenario);
     let costs = format!("costs {cost}{}", if is_uncertain(scenario) { " on average" } else { "" });
-    let undone = quantity(plan, "Left undone", scenario).map_or(String::new(), |it| format!(", with {it} left undone"));
+    let undone = left_undone.map(|volume| format_quantity(volume, Unit::Volume, &scenario.settings));
+    let undone = undone.map_or(String::new(), |volume| format!(", with {volume} left undone"));
     if !bought.is_empty() {
-        let names: Vec<_> =
-            bought.iter().map(|(name, amount)| format!("{} × {name}", format_number(*amount))).collect();
-        let verb = if names.len() > 3 { "Add to" } else { "Buy" };
-        format!("{verb} {}, and the whole plan {costs}{undone}.", listed(&names))
-    } else if !charged.is_empty() {
-        let names: Vec<_> = charged.into_iter().map(|it| it.0).collect();
-        format!("Take on {}, and the whole plan {costs}{undone}.", listed(&names))
+        let verb = if bought.len() > 3 { "Add to" } else { "Buy" };
+        format!("{verb} {}, and the whole plan {costs}{undone}.", listed(&bought))
+    } else if !taken_on.is_empty() {
+        format!("Take on {}, and the whole plan {costs}{undone}.", listed(&taken_on))
     } else {
-        let limit = match full.len() {
+        let limit = match used_up.len() {
             0 => "No resource is used up".into(),
-            1 => format!("{} is used up", listed(&full)),
-            _ => format!("{} are used up", listed(&full)),
+            1 => format!("{} is used up", listed(&used_up)),
+            _ => format!("{} are used up", listed(&used_up)),
         };
         format!("The work {costs}{undone}. {limit}.")
     }
 }
 
 fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {
-    let counts = [("Jobs", scenario.jobs.len()), ("Resources used up", full(plan).len())];
+    let counts = [("Jobs", scenario.jobs.len()), ("Resources used up", Summary::of(plan, scenario).used_up.len())];
     counts.map(|(name, count)| (name, format_number(count as f64))).into()
 }
 

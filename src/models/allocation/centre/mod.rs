@@ -1,98 +1,109 @@
-//! Polterovich's four ways for a centre to steer blocks that alone know their own jobs.
+//! Four ways for a centre to steer blocks that alone know their own jobs, after V. M. Polterovich.
 //!
-//! The centre sees only the blocks' answers. Their cheapest mix is its plan, and every price that it tries gives a bound.
+//! `prices` is Dantzig–Wolfe decomposition. The other three are resource-directive: the centre hands out quotas. It
+//! sees only the blocks' proposals. Their cheapest mix is its plan, and every price that it tries gives a bound.
 
 mod block;
 mod quotas;
 mod targets;
 
-use super::master::Master;
-use super::record::Record;
+use super::best::Best;
+use super::master::{Buying, Master};
 use crate::models::Halt;
 use crate::models::monitor::Stall;
 use crate::scenario::Method;
 use block::{Block, Report};
+use quotas::{Quotas, Update};
+use targets::Targets;
 
-const MOST_ROUNDS: usize = 1000;
-/// What a block first pays for passing its quota, in scaled prices. A fine far above the true prices makes rounds jumpy.
-const FIRST_FINE: f64 = 0.5;
-const HIGHEST_FINE: f64 = 1e9;
+const MOST_QUOTA_ROUNDS: usize = 1000;
+const MOST_PRICE_ROUNDS: usize = 10_000;
+/// What a block pays for passing its quota, in scaled prices. A cost far above the true prices makes rounds jumpy, so
+/// it starts low, and doubles when a best price passes a share of it or when the mix still overdraws after some rounds.
+const FIRST_OVERDRAFT_COST: f64 = 0.5;
+const HIGHEST_OVERDRAFT_COST: f64 = 1e9;
+const CRAMPED_SHARE: f64 = 0.7;
+const ROUNDS_TO_FIT: usize = 10;
+/// The centre's own mix pays this many times as much as a block.
+const MIX_OVER_BLOCK: f64 = 1e3;
 
 /// How a centre shares out the rows.
 trait Scheme {
     /// For each block and row.
     fn quotas(&self) -> &[Vec<f64>];
     /// Moves the quotas, and returns the centre's own prices.
-    fn revise(&mut self, reports: &[Report], record: &Record) -> Result<Vec<f64>, Halt>;
+    fn revise(&mut self, reports: &[Report], best: &Best) -> Result<Vec<f64>, Halt>;
 }
 
-pub fn solve(record: &mut Record, method: Method) -> Result<(), Halt> {
-    let problem = record.problem;
-    let (names, groups): (Vec<_>, Vec<_>) = block::groups(problem).into_iter().unzip();
-    record.history.blocks = names;
-    let mixer = Master::new(problem, groups.clone(), &record.prices, true)?;
+pub fn solve(best: &mut Best, method: Method) -> Result<(), Halt> {
+    let instance = best.instance;
+    let (names, groups): (Vec<_>, Vec<_>) = block::groups(instance).into_iter().unzip();
+    best.history.blocks = names;
+    let master = Master::new(instance, groups.clone(), best.prices(), Buying::Allowed);
     if method == Method::Prices {
-        return by_prices(record, mixer, &groups);
+        return by_prices(best, master, &groups);
     }
     // The buyer is a block with no jobs, whose quotas are below zero: it must supply that much.
-    let buyer = (!problem.offers.is_empty()).then(Vec::new);
-    let blocks = groups.into_iter().chain(buyer).map(|tasks| Block::new(problem, tasks, record.monitor.target_gap));
-    let blocks = blocks.collect::<Result<Vec<_>, _>>()?;
+    let buyer = (!instance.purchases.is_empty()).then(Vec::new);
+    let gap = best.monitor().target_gap;
+    let blocks: Vec<_> = groups.into_iter().chain(buyer).map(|tasks| Block::new(instance, tasks, gap)).collect();
     let scheme: Box<dyn Scheme> = match method {
-        Method::Targets => Box::new(targets::Targets::new(problem, &blocks)?),
-        _ => Box::new(quotas::Quotas::new(problem, &blocks, method == Method::Averaging)),
+        Method::Targets => Box::new(Targets::new(instance, &blocks)),
+        Method::Averaging => Box::new(Quotas::new(instance, &blocks, Update::Averaging)),
+        _ => Box::new(Quotas::new(instance, &blocks, Update::Subgradient)),
     };
-    by_quotas(record, mixer, blocks, scheme)
+    by_quotas(best, master, blocks, scheme)
 }
 
 /// The centre names prices, each block answers with its cheapest plan, and the best mix gives the next prices.
-fn by_prices(record: &mut Record, mut mixer: Master, groups: &[Vec<usize>]) -> Result<(), Halt> {
-    let problem = record.problem;
-    for _ in 0..10 * MOST_ROUNDS {
-        record.monitor.next_round();
-        let mix = mixer.solve(&record.monitor.stop)?;
-        record.take(&mix);
-        record.prove(&mix.prices);
-        // Until the answers can be mixed into a plan, the prices are only the fines.
+fn by_prices(best: &mut Best, mut master: Master, groups: &[Vec<usize>]) -> Result<(), Halt> {
+    for _ in 0..MOST_PRICE_ROUNDS {
+        best.next_round();
+        let mix = master.solve(best.stop())?;
+        best.take(&mix);
+        best.prove(&mix.prices);
+        // Until the proposals can be mixed into a plan, the prices are only the costs of overdrafts.
         if !mix.overdraws {
-            record.history.note(&mix.prices, &block::loads(problem, groups, &mix.picks));
+            best.history.note(&mix.prices, &block::loads(best.instance, groups, &mix.picks));
         }
-        if record.is_over()
-            || (mixer.enquire(&mix.prices, &mix.prices)? == 0 && !(mix.overdraws && mixer.raise_fine()?))
-        {
+        if best.is_over() {
+            break;
+        }
+        let columns = master.generate_columns(&mix.prices, &mix.prices);
+        if columns == 0 && !(mix.overdraws && master.raise_overdraft_cost()?) {
             break;
         }
     }
     Ok(())
 }
 
-fn by_quotas(
-    record: &mut Record,
-    mut mixer: Master,
-    mut blocks: Vec<Block>,
-    mut scheme: Box<dyn Scheme>,
-) -> Result<(), Halt> {
-    let (problem, stop) = (record.problem, record.monitor.stop.clone());
-    let (working, mut fine, mut stall) = (record.history.blocks.len(), FIRST_FINE, Stall::default());
-    for round in 1..=MOST_ROUNDS {
-        record.monitor.next_round();
+fn by_quotas(best: &mut Best, mut master: Master, mut blocks: Vec<Block>, mut scheme: Box<dyn Scheme>) -> Result<(), Halt> {
+    let instance = best.instance;
+    let with_jobs = best.history.blocks.len();
+    let mut overdraft_cost = FIRST_OVERDRAFT_COST;
+    let mut stall = Stall::default();
+    for round in 1..=MOST_QUOTA_ROUNDS {
+        best.next_round();
         let quotas = scheme.quotas().to_vec();
-        let reports = blocks.iter_mut().zip(&quotas).map(|(block, quota)| block.report(quota, fine, &stop));
+        let reports = blocks.iter_mut().zip(&quotas).map(|(it, quota)| it.report(quota, overdraft_cost, best.stop()));
         let reports = reports.collect::<Result<Vec<_>, _>>()?;
-        let prices = scheme.revise(&reports, record)?;
-        record.history.note(&prices, &quotas[..working]);
-        record.prove(&prices);
-        mixer.add(reports.into_iter().take(working).map(|report| report.answer).enumerate().collect())?;
-        let mix = mixer.solve(&stop)?;
-        record.take(&mix);
-        record.prove(&mix.prices);
-        if record.is_over() || (round.is_multiple_of(2) && stall.is_reached(record.gap())) {
+        let prices = scheme.revise(&reports, best)?;
+        best.history.note(&prices, &quotas[..with_jobs]);
+        best.prove(&prices);
+        for (block, report) in reports.into_iter().take(with_jobs).enumerate() {
+            master.add(block, report.proposal);
+        }
+        let mix = master.solve(best.stop())?;
+        best.take(&mix);
+        best.prove(&mix.prices);
+        if best.is_over() || (round.is_multiple_of(2) && stall.is_reached(best.relaxed_gap())) {
             break;
         }
-        let is_cheap = (0..prices.len()).any(|row| record.prices[row] > 0.7 * fine * problem.price_unit(row));
-        if fine < HIGHEST_FINE && (is_cheap || (mix.overdraws && round.is_multiple_of(10))) {
-            fine *= 2.0;
-            mixer.set_fine(1e3 * fine)?;
+        let is_cramped = |row: usize| best.prices()[row] > CRAMPED_SHARE * overdraft_cost * instance.price_unit(row);
+        let is_too_low = (0..prices.len()).any(is_cramped) || (mix.overdraws && round.is_multiple_of(ROUNDS_TO_FIT));
+        if is_too_low && overdraft_cost < HIGHEST_OVERDRAFT_COST {
+            overdraft_cost *= 2.0;
+            master.set_overdraft_cost(MIX_OVER_BLOCK * overdraft_cost)?;
         }
     }
     Ok(())

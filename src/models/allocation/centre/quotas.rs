@@ -1,67 +1,92 @@
-//! Quotas that drift towards the blocks that value them most: by small steps, or by averaging over all rounds.
+//! Quotas that drift towards the blocks that value them most: by projected subgradient steps, or by averaging over
+//! all rounds as in fictitious play.
 
 use super::{Block, Report, Scheme};
 use crate::models::Halt;
-use crate::models::allocation::pricing::water_level;
-use crate::models::allocation::problem::Problem;
-use crate::models::allocation::record::Record;
+use crate::models::allocation::best::Best;
+use crate::models::allocation::instance::Instance;
+use crate::models::allocation::lagrangian::water_level;
+
+/// Steps shrink with this power of the round, slowly enough that their sum has no limit.
+const STEP_DECAY: f64 = 0.7;
+/// A block at an end of its span has this share of the span as its weight, so that the weights never all vanish.
+const LEAST_WEIGHT: f64 = 1e-9;
+
+#[derive(Clone, Copy)]
+pub enum Update {
+    Subgradient,
+    Averaging,
+}
 
 /// One row, and the blocks that could use it.
 struct Pool {
-    /// Each one's number, least quota, and the most that it could use above that.
-    users: Vec<(usize, f64, f64)>,
+    users: Vec<User>,
     /// What is left to share once each has its least.
     spare: f64,
-    /// Each one's prices, averaged over the rounds.
-    bids: Vec<f64>,
+}
+
+struct User {
+    block: usize,
+    least: f64,
+    /// The most that it could use above its least.
+    width: f64,
+    /// Its prices, averaged over the rounds.
+    bid: f64,
 }
 
 pub struct Quotas {
     quotas: Vec<Vec<f64>>,
     pools: Vec<Pool>,
-    averages: bool,
+    update: Update,
     round: f64,
 }
 
+fn pools(instance: &Instance, blocks: &[Block]) -> Vec<Pool> {
+    let pool = |row: usize| {
+        let spans = blocks.iter().map(|block| block.spans[row]).enumerate();
+        let users = spans.map(|(block, it)| User { block, least: it.least, width: it.most - it.least, bid: 0.0 });
+        let users: Vec<User> = users.filter(|user| user.width > 0.0).collect();
+        let spare = (instance.rows[row].limit - users.iter().map(|user| user.least).sum::<f64>()).max(0.0);
+        Pool { users, spare }
+    };
+    (0..instance.rows.len()).map(pool).collect()
+}
+
+/// The same share of its span for each block.
+pub fn first_quotas(instance: &Instance, blocks: &[Block]) -> Vec<Vec<f64>> {
+    let mut quotas = vec![vec![0.0; instance.rows.len()]; blocks.len()];
+    for (row, pool) in pools(instance, blocks).iter().enumerate() {
+        let total: f64 = pool.users.iter().map(|user| user.width).sum();
+        for user in &pool.users {
+            quotas[user.block][row] = user.least + pool.spare * user.width / total;
+        }
+    }
+    quotas
+}
+
 impl Quotas {
-    /// Starts with the same share of its span for each block.
-    pub fn new(problem: &Problem, blocks: &[Block], averages: bool) -> Self {
-        let mut quotas = vec![vec![0.0; problem.rows.len()]; blocks.len()];
-        let pool = |row: usize| {
-            let spans = blocks.iter().map(|block| block.spans[row]).enumerate();
-            let users: Vec<_> =
-                spans.map(|(block, [low, high])| (block, low, high - low)).filter(|it| it.2 > 0.0).collect();
-            let spare = (problem.rows[row].limit - users.iter().map(|user| user.1).sum::<f64>()).max(0.0);
-            let total: f64 = users.iter().map(|user| user.2).sum();
-            users.iter().for_each(|&(block, least, span)| quotas[block][row] = least + spare * span / total);
-            Pool { bids: vec![0.0; users.len()], users, spare }
-        };
-        let pools = (0..problem.rows.len()).map(pool).collect();
-        Self { quotas, pools, averages, round: 0.0 }
+    pub fn new(instance: &Instance, blocks: &[Block], update: Update) -> Self {
+        Self { quotas: first_quotas(instance, blocks), pools: pools(instance, blocks), update, round: 0.0 }
     }
 
     /// Moves each quota by its block's price less the mean price, and back to the nearest that sum to the limit.
     fn step(&mut self, reports: &[Report]) {
-        let pulls = |(row, pool): (usize, &Pool)| {
-            let prices = pool.users.iter().map(|user| reports[user.0].prices[row]);
+        let slopes = |(row, pool): (usize, &Pool)| {
+            let prices = pool.users.iter().map(|user| reports[user.block].prices[row]);
             let mean = prices.clone().sum::<f64>() / pool.users.len() as f64;
             Vec::from_iter(prices.map(|price| (price - mean) * pool.spare))
         };
-        let pulls: Vec<_> = self.pools.iter().enumerate().map(pulls).collect();
-        let strongest = pulls.iter().flatten().fold(f64::MIN_POSITIVE, |most, pull| most.max(pull.abs()));
-        for (row, (pool, pulls)) in self.pools.iter().zip(pulls).enumerate() {
-            let length = pool.spare / pool.users.len() as f64 / (self.round + 1.0).powf(0.7);
-            let moved = pool
-                .users
-                .iter()
-                .zip(pulls)
-                .map(|(it, pull)| self.quotas[it.0][row] - it.1 + length * (pull / strongest));
-            let wishes: Vec<f64> = moved.collect();
+        let subgradient: Vec<_> = self.pools.iter().enumerate().map(slopes).collect();
+        let steepest = subgradient.iter().flatten().fold(f64::MIN_POSITIVE, |most, slope| most.max(slope.abs()));
+        for (row, (pool, slopes)) in self.pools.iter().zip(subgradient).enumerate() {
+            let length = pool.spare / pool.users.len() as f64 / (self.round + 1.0).powf(STEP_DECAY);
+            let moved = |(it, slope): (&User, f64)| self.quotas[it.block][row] - it.least + length * (slope / steepest);
+            let wishes: Vec<f64> = pool.users.iter().zip(slopes).map(moved).collect();
             let mut heights: Vec<f64> = wishes.iter().map(|wish| -wish).collect();
             heights.sort_by(f64::total_cmp);
             let level = water_level(heights, pool.spare);
-            for (&(block, least, _), wish) in pool.users.iter().zip(wishes) {
-                self.quotas[block][row] = least + (wish + level).max(0.0);
+            for (user, wish) in pool.users.iter().zip(wishes) {
+                self.quotas[user.block][row] = user.least + (wish + level).max(0.0);
             }
         }
     }
@@ -70,25 +95,29 @@ impl Quotas {
     fn average(&mut self) {
         let step = 2.0 / (self.round + 3.0);
         for (row, pool) in self.pools.iter().enumerate() {
-            let (mut order, mut left) = (Vec::from_iter(pool.users.iter().zip(&pool.bids)), pool.spare);
-            order.sort_by(|one, other| other.1.total_cmp(one.1));
-            for (&(block, least, span), _) in order {
-                let given = left.min(span);
+            let mut users: Vec<&User> = pool.users.iter().collect();
+            users.sort_by(|one, other| other.bid.total_cmp(&one.bid));
+            let mut left = pool.spare;
+            for user in users {
+                let given = left.min(user.width);
                 left -= given;
-                self.quotas[block][row] += step * (least + given - self.quotas[block][row]);
+                let quota = &mut self.quotas[user.block][row];
+                *quota += step * (user.least + given - *quota);
             }
         }
     }
 
     /// The mean of the bids for a row, weighted by what each block holds of it and could still use.
     fn price(&self, row: usize) -> f64 {
-        let (pool, mut sums) = (&self.pools[row], [0.0; 2]);
-        for (&(block, least, span), bid) in pool.users.iter().zip(&pool.bids) {
-            let held = self.quotas[block][row] - least;
-            let weight = held.min(span - held).max(1e-9 * span);
-            sums = [sums[0] + weight * bid, sums[1] + weight];
+        let mut weighted_bids = 0.0;
+        let mut weights = 0.0;
+        for user in &self.pools[row].users {
+            let held = self.quotas[user.block][row] - user.least;
+            let weight = held.min(user.width - held).max(LEAST_WEIGHT * user.width);
+            weighted_bids += weight * user.bid;
+            weights += weight;
         }
-        if sums[1] > 0.0 { sums[0] / sums[1] } else { 0.0 }
+        if weights > 0.0 { weighted_bids / weights } else { 0.0 }
     }
 }
 
@@ -97,16 +126,16 @@ impl Scheme for Quotas {
         &self.quotas
     }
 
-    fn revise(&mut self, reports: &[Report], _: &Record) -> Result<Vec<f64>, Halt> {
+    fn revise(&mut self, reports: &[Report], _: &Best) -> Result<Vec<f64>, Halt> {
         self.round += 1.0;
         for (row, pool) in self.pools.iter_mut().enumerate() {
-            for (user, bid) in pool.users.iter().zip(&mut pool.bids) {
-                *bid += 2.0 / (self.round + 1.0) * (reports[user.0].prices[row] - *bid);
+            for user in &mut pool.users {
+                user.bid += 2.0 / (self.round + 1.0) * (reports[user.block].prices[row] - user.bid);
             }
         }
-        match self.averages {
-            true => self.average(),
-            false => self.step(reports),
+        match self.update {
+            Update::Subgradient => self.step(reports),
+            Update::Averaging => self.average(),
         }
         Ok((0..self.pools.len()).map(|row| self.price(row)).collect())
     }

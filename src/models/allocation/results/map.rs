@@ -1,89 +1,101 @@
 //! What the map shows, where jobs and resources name nodes.
 
 use super::Tally;
+use crate::models::allocation::layout::Layout;
 use crate::models::reporting::{node, nodes_table, plain, volume};
 use crate::plan::{Findings, Overlay, ResultColumn, ResultTable, Scale};
-use crate::scenario::{Name, TableId, Unit};
-use indexmap::IndexMap;
+use crate::scenario::{Name, Scenario, TableId, Unit};
+use std::collections::BTreeMap;
 
 #[derive(Clone, Default)]
-struct Place {
+struct NodeTally {
     done: f64,
     short: f64,
     spent: f64,
     utilisation: Option<f64>,
 }
 
+/// From the node where work is done to the one where it is wanted.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Delivery {
+    period: usize,
+    from: usize,
+    to: usize,
+}
+
 pub fn add(tally: &Tally, findings: &mut Findings) {
-    let (problem, scenario) = (tally.problem, tally.problem.scenario);
+    let layout = tally.layout;
+    let scenario = layout.scenario;
     if scenario.nodes.is_empty() {
         return;
     }
-    let (index, nowhere) = (scenario.index(TableId::Nodes), scenario.nodes.len());
-    let place_of = |name: &Name| *index.get(name).unwrap_or(&nowhere);
-    let homes: Vec<usize> = scenario.resources.iter().map(|resource| place_of(&resource.node)).collect();
-    let (mut places, mut flows) = (vec![Place::default(); nowhere + 1], IndexMap::<[usize; 3], f64>::new());
-    for pick in &tally.loading.picks {
-        let way = &problem.ways[pick.way];
-        let (task, resources) = (&problem.tasks[way.task], &problem.recipes[way.recipe].resources);
-        let (to, volume) = (place_of(&scenario.jobs[task.job].node), pick.volume * problem.probability(task.slot));
-        let from = resources.iter().map(|used| homes[used.0]).find(|&home| home != nowhere).unwrap_or(to);
-        places[from].done += volume;
+    // One more node gathers all that names none.
+    let nowhere = scenario.nodes.len();
+    let index = scenario.index(TableId::Nodes);
+    let node_of = |name: &Name| *index.get(name).unwrap_or(&nowhere);
+    let homes: Vec<usize> = scenario.resources.iter().map(|resource| node_of(&resource.node)).collect();
+    let mut nodes = vec![NodeTally::default(); nowhere + 1];
+    let mut deliveries = BTreeMap::<Delivery, f64>::new();
+    for work in &tally.decision.work {
+        let way = &tally.ways[&work.way];
+        let volume = work.volume * layout.outlooks[work.future].probability;
+        let to = node_of(&scenario.jobs[way.job].node);
+        let from = way.uses.iter().map(|&(resource, _)| homes[resource]).find(|&home| home != nowhere).unwrap_or(to);
+        nodes[from].done += volume;
         if from != to && to != nowhere {
-            *flows.entry([task.slot % problem.periods.len(), from, to]).or_default() += volume;
+            *deliveries.entry(Delivery { period: layout.period_of(way.job), from, to }).or_default() += volume;
         }
     }
-    scenario.jobs.iter().zip(&tally.jobs).for_each(|(job, sums)| places[place_of(&job.node)].short += sums.short);
-    for (offer, amount) in problem.offers.iter().zip(&tally.loading.bought) {
-        places[homes[offer.resource]].spent += offer.cost * amount;
+    for (job, sums) in scenario.jobs.iter().zip(&tally.jobs) {
+        nodes[node_of(&job.node)].short += sums.short;
+    }
+    for (purchase, amount) in scenario.purchases.iter().zip(&tally.decision.bought) {
+        nodes[homes[layout.resource_of(purchase)]].spent += purchase.cost * amount;
     }
     for (resource, &home) in homes.iter().enumerate() {
-        let (place, cells) = (&mut places[home], || tally.cells_of(resource));
-        place.utilisation =
-            cells().filter_map(|cell| tally.utilisation(cell)).chain(place.utilisation).reduce(f64::max);
-        place.spent +=
-            if cells().any(|cell| tally.used[cell] > 0.0) { scenario.resources[resource].fixed_cost } else { 0.0 };
+        let node = &mut nodes[home];
+        node.utilisation = tally.peak_utilisation(resource).into_iter().chain(node.utilisation).reduce(f64::max);
+        node.spent += tally.fixed_cost_paid(resource);
     }
-    places.pop();
-    flows.sort_keys();
-    add_deliveries(tally, &Vec::from_iter(flows), findings);
-    add_places(tally, &places, findings);
+    add_deliveries(layout, deliveries, findings);
+    add_nodes(scenario, &nodes[..nowhere], findings);
 }
 
-fn add_deliveries(tally: &Tally, flows: &[([usize; 3], f64)], findings: &mut Findings) {
-    if flows.is_empty() {
+fn add_deliveries(layout: &Layout, deliveries: BTreeMap<Delivery, f64>, findings: &mut Findings) {
+    if deliveries.is_empty() {
         return;
     }
-    let (nodes, periods) = (&tally.problem.scenario.nodes, &tally.problem.periods);
-    let end = |row: usize, end: usize| nodes[flows[row].0[end]].name.clone();
+    let (deliveries, volumes): (Vec<_>, Vec<_>) = deliveries.into_iter().unzip();
+    let name = |node: usize| layout.scenario.nodes[node].name.clone();
     let from = node("from", "Where the work is done.");
-    let mut table = ResultTable::new("deliveries", from, (0..flows.len()).map(|row| end(row, 1)))
-        .with(node("to", "Where it is wanted."), |row| end(row, 2));
+    let mut table = ResultTable::new("deliveries", from, deliveries.iter().map(|delivery| name(delivery.from)))
+        .with(node("to", "Where it is wanted."), |row| name(deliveries[row].to));
     let mut overlay =
         Overlay::new("Who supplies whom", "deliveries", "volume", Scale::Amount).drawn_as_lines("from", "to");
-    if !periods[0].is_empty() {
-        table = table.with(plain("period", "The period."), |row| periods[flows[row].0[0]].clone());
+    if !layout.periods[0].is_empty() {
+        table = table.with(plain("period", "The period."), |row| layout.periods[deliveries[row].period].clone());
         overlay = overlay.split_by(&["period"]);
     }
-    let volume = volume("volume", "How much, as a mean over the futures.");
-    findings.tables.push(table.with(volume, |row| flows[row].1));
+    findings.tables.push(table.with(volume("volume", "How much, as a mean over the futures."), |row| volumes[row]));
     findings.overlays.push(overlay);
 }
 
-fn add_places(tally: &Tally, places: &[Place], findings: &mut Findings) {
-    type Read = fn(&Place) -> Option<f64>;
-    let columns: [(&str, &str, Unit, &str, Read); 4] = [
-        ("Work done", "done", Unit::Volume, "The volume that is done here.", |it| Some(it.done)),
-        ("Busiest resource", "utilisation", Unit::Share, "The highest of its resources'.", |it| it.utilisation),
-        ("Investment", "invested", Unit::Money, "The purchases and fixed costs of its resources.", |it| Some(it.spent)),
-        ("Left undone", "short", Unit::Volume, "The volume that its jobs go without.", |it| Some(it.short)),
-    ];
-    let mut table = nodes_table(tally.problem.scenario);
-    for (title, name, unit, help, read) in columns {
-        table = table.with(ResultColumn::new(name, unit, help), |row| read(&places[row]));
-        let scale = if unit == Unit::Share { Scale::Utilisation } else { Scale::Amount };
-        let is_blank = !places.iter().filter_map(read).any(|value| value > 0.0);
-        findings.overlays.extend((!is_blank).then(|| Overlay::new(title, "nodes", name, scale)));
-    }
+fn add_nodes(scenario: &Scenario, nodes: &[NodeTally], findings: &mut Findings) {
+    let mut show = |table: ResultTable, title, column: ResultColumn, read: fn(&NodeTally) -> Option<f64>| {
+        if nodes.iter().filter_map(read).any(|value| value > 0.0) {
+            let scale = if column.unit == Unit::Share { Scale::Utilisation } else { Scale::Amount };
+            findings.overlays.push(Overlay::new(title, "nodes", &column.name, scale));
+        }
+        table.with(column, |row| read(&nodes[row]))
+    };
+    let done = volume("done", "The volume that is done here.");
+    let busiest = ResultColumn::new("utilisation", Unit::Share, "The highest of its resources'.");
+    let invested = ResultColumn::new("invested", Unit::Money, "The purchases and fixed costs of its resources.");
+    let short = volume("short", "The volume that its jobs go without.");
+    let mut table = nodes_table(scenario);
+    table = show(table, "Work done", done, |node| Some(node.done));
+    table = show(table, "Busiest resource", busiest, |node| node.utilisation);
+    table = show(table, "Investment", invested, |node| Some(node.spent));
+    table = show(table, "Left undone", short, |node| Some(node.short));
     findings.tables.push(table);
 }

@@ -1,112 +1,64 @@
-//! An allocation as a bill, tables, overlays and charts.
+//! An allocation as tables, overlays, charts and figures; or the reason why there is none.
 
-mod fresh;
 mod map;
-mod prices;
+mod obstacle;
 mod rounds;
 mod tables;
+mod tally;
 
-use super::problem::Problem;
-use super::record::{Loading, Record};
+use super::layout::Layout;
 use crate::models::reporting::bars;
+use crate::plan::solution::allocation::{Decision, FreshDraws, Infeasibility, Solution};
 use crate::plan::{Figure, Findings, Plan};
-use crate::scenario::Unit;
-use indexmap::IndexMap;
+use crate::scenario::{Scenario, Unit};
+pub use tally::Tally;
 
-/// A plan with its sums.
-struct Tally<'a> {
-    problem: &'a Problem<'a>,
-    loading: &'a Loading,
-    /// For each cell.
-    used: Vec<f64>,
-    bought: Vec<f64>,
-    jobs: Vec<JobTally>,
-}
-
-/// Means over the futures.
-#[derive(Clone, Default)]
-struct JobTally {
-    done: f64,
-    short: f64,
-    cost: f64,
-}
-
-impl<'a> Tally<'a> {
-    fn new(problem: &'a Problem<'a>, loading: &'a Loading) -> Self {
-        let [mut used, mut bought] = [(); 2].map(|()| vec![0.0; problem.capacities.len()]);
-        let mut jobs = vec![JobTally::default(); problem.scenario.jobs.len()];
-        for (task, picks) in problem.by_task(0..problem.tasks.len(), &loading.picks) {
-            for (way, volume) in picks.iter().map(|pick| (&problem.ways[pick.way], pick.volume)) {
-                for &(resource, amount) in &problem.recipes[way.recipe].resources {
-                    used[problem.cell(task.slot, resource)] += amount * way.rate * volume;
-                }
-            }
-            let (done, weight) = (picks.iter().map(|pick| pick.volume).sum::<f64>(), problem.probability(task.slot));
-            let job = &mut jobs[task.job];
-            job.done += weight * done;
-            job.short += weight * task.demand.shortfall(done);
-            job.cost += problem.charges(task, picks).iter().sum::<f64>();
-        }
-        for (offer, amount) in problem.offers.iter().zip(&loading.bought) {
-            for first in (0..problem.outlooks.len()).map(|future| future * problem.periods.len()) {
-                offer.periods.clone().for_each(|period| bought[problem.cell(first + period, offer.resource)] += amount);
-            }
-        }
-        Self { problem, loading, used, bought, jobs }
-    }
-
-    /// `None` where there is no limit, or nothing to use.
-    fn utilisation(&self, cell: usize) -> Option<f64> {
-        let room = self.problem.capacities[cell] + self.bought[cell];
-        (room > 0.0 && room.is_finite()).then(|| (self.used[cell] / room).min(1.0))
-    }
-
-    fn cells_of(&self, resource: usize) -> impl Iterator<Item = usize> + use<> {
-        (resource..self.used.len()).step_by(self.problem.scenario.resources.len())
-    }
-}
-
-/// Only the lines that the scenario could have.
-pub fn bill(problem: &Problem, loading: &Loading) -> IndexMap<String, f64> {
-    let (scenario, mut running) = (problem.scenario, [0.0; 3]);
-    for (task, picks) in problem.by_task(0..problem.tasks.len(), &loading.picks) {
-        running.iter_mut().zip(problem.charges(task, picks)).for_each(|(sum, part)| *sum += part);
-    }
-    let mut charges = vec![0.0; scenario.resources.len()];
-    for &(resource, _) in loading.picks.iter().flat_map(|it| &problem.recipes[problem.ways[it.way].recipe].resources) {
-        charges[resource] = scenario.resources[resource].fixed_cost;
-    }
-    let outlay = problem.offers.iter().zip(&loading.bought).fold(0.0, |sum, (offer, amount)| sum + offer.cost * amount);
-    let lines = [
-        ("work", running[0], true),
-        ("purchases", outlay, !problem.offers.is_empty()),
-        ("fixed costs", charges.iter().sum(), problem.has_fixed_costs()),
-        ("shortfall", running[1], scenario.jobs.iter().any(|job| job.penalty.is_some())),
-        ("surplus", running[2], running[2] > 0.0),
-    ];
-    lines.into_iter().filter(|line| line.2).map(|(name, cost, _)| (name.into(), cost)).collect()
-}
-
-pub fn preview(problem: &Problem, loading: &Loading) -> Findings {
+pub fn preview(layout: &Layout, decision: &Decision) -> Findings {
     let mut findings = Findings::default();
-    map::add(&Tally::new(problem, loading), &mut findings);
+    map::add(&Tally::new(layout, decision), &mut findings);
     findings
 }
 
-pub fn plan(record: &Record, loading: &Loading) -> Plan {
-    let (problem, mut findings) = (record.problem, Findings::default());
-    let (tally, costs) = (Tally::new(problem, loading), bill(problem, loading));
-    findings.tables = tables::all(&tally, &prices::of_limits(record, &tally));
-    map::add(&tally, &mut findings);
-    rounds::add(record, &mut findings);
-    findings.charts.extend((!problem.offers.is_empty()).then(|| bars("What to buy", "resources", ["bought"])));
+pub fn present(scenario: &Scenario, plan: &mut Plan) {
+    if let Some(infeasibility) = plan.part::<Infeasibility>() {
+        plan.reason = Some(obstacle::explain(scenario, infeasibility).to_string());
+    }
+    let Some(solution) = plan.part::<Solution>() else { return };
+    let layout = Layout::new(scenario);
+    let tally = Tally::new(&layout, &solution.decision);
+    let findings = findings(&tally, solution);
+    plan.figures = figures(&tally, solution.side_results.fresh_draws);
+    plan.findings = findings;
+}
+
+fn findings(tally: &Tally, solution: &Solution) -> Findings {
+    let mut findings = Findings { tables: tables::all(tally, solution), ..Findings::default() };
+    map::add(tally, &mut findings);
+    if let Some(rounds) = &solution.side_results.rounds {
+        rounds::add(tally.layout, rounds, &mut findings);
+    }
+    if !solution.decision.bought.is_empty() {
+        findings.charts.push(bars("What to buy", "resources", ["bought"]));
+    }
     findings.charts.push(bars("Peak utilisation", "resources", ["utilisation"]));
     findings.charts.push(bars("Cost by job", "jobs", ["cost"]));
+    findings
+}
 
-    let short: f64 = tally.jobs.iter().map(|job| job.short).sum();
-    let help = "The volume that is not done, as a mean over what may happen.";
-    let mut figures = Vec::from_iter((short > 0.0).then(|| Figure::new("Left undone", short, Unit::Volume, help)));
-    figures.extend(fresh::figures(problem, &loading.bought, &record.monitor.stop));
-    let (objective, bound) = (Some(costs.values().sum()), record.monitor.bound());
-    Plan { objective, bound, costs, figures, findings, ..Plan::default() }
+fn figures(tally: &Tally, fresh: Option<FreshDraws>) -> Vec<Figure> {
+    let mut figures = Vec::new();
+    if let Some(undone) = tally.left_undone() {
+        let help = "The volume that is not done, as a mean over what may happen.";
+        figures.push(Figure::new("Left undone", undone, Unit::Volume, help));
+    }
+    if let Some(FreshDraws { mean, margin, draws }) = fresh {
+        let help = "The mean cost of the same purchases over new, independent draws, which had no say in them.";
+        let doubt = "The true expected cost is within this of the cost on fresh draws, about 19 times in 20.";
+        figures.extend([
+            Figure::new("Cost on fresh draws", mean, Unit::Money, help),
+            Figure::new("Give or take", margin, Unit::Money, doubt),
+            Figure::new("Fresh draws", draws as f64, Unit::Count, "How many draws those two figures rest on."),
+        ]);
+    }
+    figures
 }

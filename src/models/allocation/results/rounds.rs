@@ -1,48 +1,65 @@
-//! How the prices of the scarcest resources moved, and the quotas of the scarcest of all.
+//! Plots how the prices of the scarcest resources moved, and the quotas of the scarcest of all.
 
-use crate::models::allocation::record::{Record, Round};
+use crate::models::allocation::layout::Layout;
 use crate::models::reporting::{money, plain};
+use crate::plan::solution::allocation::{Block, Limit, Rounds};
 use crate::plan::{Chart, ChartKind, Findings, ResultColumn, ResultTable};
 use crate::scenario::{Name, Unit};
 
-/// More lines than this cannot be told apart.
-const MOST_LINES: usize = 6;
+struct Plot<'a> {
+    title: String,
+    table: &'static str,
+    /// The column that names the lines.
+    series: &'static str,
+    value: ResultColumn,
+    lines: Vec<(Name, &'a [f64])>,
+}
 
-pub fn add(record: &Record, findings: &mut Findings) {
-    let (problem, history) = (record.problem, &record.history);
-    let Some(last) = history.rounds.last() else { return };
-    let scarcest = leading(problem.rows.len(), |row| record.prices[row] / problem.price_unit(row));
-    let label = |row: usize| {
-        let row = &problem.rows[row];
-        format!("{}{}", problem.label(row.cell), if row.is_minimum { ", minimum" } else { "" })
+pub fn add(layout: &Layout, rounds: &Rounds, findings: &mut Findings) {
+    let prices = Plot {
+        title: "Prices by round".into(),
+        table: "price_rounds",
+        series: "resource",
+        value: money("price", "What the method asked for one unit."),
+        lines: rounds.prices.iter().map(|it| (limit_name(layout, it.limit), &it.prices[..])).collect(),
     };
-    let mut plot = |title, [name, series]: [&str; 2], value: ResultColumn, lines: Vec<(String, Vec<f64>)>| {
-        let count = history.rounds.len();
-        let numbers = (0..count * lines.len()).map(|row| history.rounds[row % count].number as f64);
-        let kind = ChartKind::Lines { across: "round".into(), up: value.name.clone(), series: series.into() };
-        let table = ResultTable::new(name, ResultColumn::new("round", Unit::Count, "The method's round."), numbers)
-            .with(plain(series, "Whose line it is in the plot."), |row| Name::from(&*lines[row / count].0))
-            .with(value, |row| lines[row / count].1[row % count]);
-        findings.tables.push(table);
-        findings.charts.push(Chart { title, table: name.into(), kind });
-    };
-    let course = |value: &dyn Fn(&Round) -> f64| history.rounds.iter().map(value).collect();
-    let prices = scarcest.iter().map(|&row| (label(row), course(&|round| round.prices[row]))).collect();
-    let price = money("price", "What the method asked for one unit.");
-    plot("Prices by round".into(), ["price_rounds", "resource"], price, prices);
-    if let Some(&row) = scarcest.first().filter(|_| !last.quotas.is_empty()) {
-        let peak = |block: usize| history.rounds.iter().map(|round| round.quotas[block][row].abs()).sum();
-        let line = |block: usize| (history.blocks[block].clone(), course(&|round| round.quotas[block][row].abs()));
-        let quotas = leading(last.quotas.len(), peak).into_iter().map(line).collect();
-        let quota = plain("quota", "The block's share of the scarcest resource.");
-        plot(format!("Quotas by round: {}", label(row)), ["quota_rounds", "block"], quota, quotas);
+    prices.add_to(findings, &rounds.numbers);
+    if let Some(scarcest) = rounds.prices.first().filter(|_| !rounds.quotas.is_empty()) {
+        let quotas = Plot {
+            title: format!("Quotas by round: {}", limit_name(layout, scarcest.limit)),
+            table: "quota_rounds",
+            series: "block",
+            value: plain("quota", "The block's share of the scarcest resource."),
+            lines: rounds.quotas.iter().map(|it| (block_name(layout, it.block), &it.quotas[..])).collect(),
+        };
+        quotas.add_to(findings, &rounds.numbers);
     }
 }
 
-/// The few with the most weight, heaviest first. Of those with none, only one.
-fn leading(count: usize, weight: impl Fn(usize) -> f64) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..count).collect();
-    order.sort_by(|&one, &other| weight(other).total_cmp(&weight(one)));
-    order.truncate(order.iter().filter(|&&it| weight(it) > 0.0).count().clamp(1, MOST_LINES));
-    order
+fn limit_name(layout: &Layout, limit: Limit) -> Name {
+    format!("{}{}", layout.label(limit), if limit.is_minimum { ", minimum" } else { "" }).into()
+}
+
+fn block_name(layout: &Layout, block: Block) -> Name {
+    let job = &layout.scenario.jobs[block.job];
+    let region = if job.node.is_empty() { &job.name } else { &job.node };
+    match block.further_regions {
+        0 => region.clone(),
+        more => format!("{region} and {more} more").into(),
+    }
+}
+
+impl Plot<'_> {
+    fn add_to(self, findings: &mut Findings, numbers: &[usize]) {
+        let Self { title, table, series, value, lines } = self;
+        let kind = ChartKind::Lines { across: "round".into(), up: value.name.clone(), series: series.into() };
+        findings.charts.push(Chart { title, table: table.into(), kind });
+
+        let count = numbers.len();
+        let rounds = (0..count * lines.len()).map(|row| numbers[row % count] as f64);
+        let table = ResultTable::new(table, ResultColumn::new("round", Unit::Count, "The method's round."), rounds)
+            .with(plain(series, "Whose line it is in the plot."), |row| lines[row / count].0.clone())
+            .with(value, |row| lines[row / count].1[row % count]);
+        findings.tables.push(table);
+    }
 }

@@ -2,13 +2,13 @@ mod checks;
 mod instances;
 mod reports;
 
-use super::pricing::water_level;
-use super::problem::Problem;
+use super::instance::Instance;
+use super::lagrangian::water_level;
 use crate::models::testing::{assert_close, assert_matches_direct, assert_same_cost, changed, for_seeds, name, solved};
 use crate::models::testing::{assert_keeps_a_plan, column, exported_optimum, run_by, seeds};
 use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::optim::Stop;
-use crate::plan::{Plan, Status};
+use crate::plan::{Plan, Status, Termination};
 use crate::scenario::{Distribution, Method, Scenario};
 use instances::{national, periods, purchase, random_scenario, workshop};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -78,7 +78,7 @@ fn smoothing_splits_a_job_among_its_nearly_cheapest_ways() {
     let ways = [("J", "A", 1.0, 1.0), ("J", "B", 1.0, 2.0), ("J", "C", 1.0, 5.0)];
     let scenario = workshop(&[("J", 3.0)], &[("A", 0.0), ("B", 0.0), ("C", 0.0)], &ways);
     // A smoothing of 1 on volumes is one of 3² on shares.
-    let dual = Problem::new(&scenario).at(&[0.0; 3]).dual(9.0);
+    let dual = Instance::new(&scenario).at(&[0.0; 3]).dual(9.0);
     dual.excess.into_iter().zip([2.0, 1.0, 0.0]).for_each(|(found, best)| assert_close(found, best));
     assert_close(dual.bound, 3.0);
 }
@@ -121,18 +121,25 @@ fn a_purchase_serves_only_in_its_own_periods() {
 #[test]
 fn auto_matches_direct_and_every_other_method_is_true() {
     let far_off = AtomicU64::new(0);
+    let infeasible = AtomicU64::new(0);
     for_seeds(60, |seed| {
         let scenario = random_scenario(seed);
         let (best, method) = (assert_matches_direct(&scenario), STEERING[(seed + seed / 6) as usize % 6]);
         let plan = run_by(method, &scenario);
-        let Some(optimum) = best.objective else { return assert_eq!(plan.status, Status::Infeasible, "{method:?}") };
+        let Some(optimum) = best.objective else {
+            infeasible.fetch_add(1, Ordering::Relaxed);
+            return assert!(best.checked.infeasibility && plan.checked.infeasibility, "{method:?}");
+        };
+        assert_eq!([best.checked.bound, plan.checked.bound], [best.bound, plan.bound]);
         far_off.fetch_add((!assert_true(&plan, method, optimum)).into(), Ordering::Relaxed);
     });
     assert!(far_off.into_inner() <= seeds(60).end / 100, "quotas ended far from a proof on over one seed in a hundred");
+    assert!((seeds(60).end / 12..seeds(60).end / 2).contains(&infeasible.into_inner()));
 }
 
 #[test]
 fn fixed_costs_match_trying_every_set_of_equipment() {
+    let compared = AtomicU64::new(0);
     for_seeds(12, |seed| {
         let plain = random_scenario(seed);
         let charge = |resource: usize| 15.0 * (1 + resource) as f64;
@@ -153,8 +160,13 @@ fn fixed_costs_match_trying_every_set_of_equipment() {
             it.resources.iter_mut().enumerate().for_each(|(at, it)| it.fixed_cost = charge(at));
             it.settings.gap = Some(1e-6);
         });
-        assert_close(assert_matches_direct(&charged).objective.unwrap_or(-1.0), best.unwrap_or(-1.0));
+        let plan = assert_matches_direct(&charged);
+        assert_eq!(plan.checked.infeasibility, best.is_none());
+        let Some(best) = best else { return };
+        assert_close(plan.objective.unwrap(), best);
+        compared.fetch_add(1, Ordering::Relaxed);
     });
+    assert!(compared.into_inner() >= 6);
 }
 
 #[test]
@@ -168,6 +180,7 @@ fn whole_machines_are_proven_by_auto_and_rounded_up_by_the_rest() {
     assert_close(assert_matches_direct(&scenario).objective.unwrap(), 65.5);
     for plan in STEERING.map(|method| run_by(method, &scenario)) {
         assert!(plan.verified && plan.status == Status::Stopped && plan.bound.unwrap() < 65.5, "{:?}", plan.reason);
+        assert!(matches!(plan.termination, Some(Termination::MethodExhausted | Termination::Stalled)));
     }
 }
 
@@ -259,8 +272,8 @@ fn a_stop_that_is_due_already_leaves_a_plan_wherever_one_exists() {
 fn the_greedy_plan_gives_scarce_room_to_the_job_without_a_choice() {
     let ways = [("any", "cheap", 1.0, 1.0), ("any", "dear", 1.0, 5.0), ("fussy", "cheap", 1.0, 1.0)];
     let scenario = workshop(&[("any", 10.0), ("fussy", 6.0)], &[("cheap", 8.0), ("dear", 100.0)], &ways);
-    let problem = Problem::new(&scenario);
-    let picks = super::greedy::picks(&problem, &vec![0.0; problem.rows.len()], &Stop::default()).unwrap();
+    let instance = Instance::new(&scenario);
+    let picks = super::greedy::picks(&instance, &vec![0.0; instance.rows.len()], &Stop::default()).unwrap();
     assert_eq!(Vec::from_iter(picks.iter().map(|pick| pick.volume)), [2.0, 8.0, 6.0]);
 }
 
@@ -269,8 +282,8 @@ fn the_greedy_plan_spreads_the_load_where_the_cheapest_ways_would_leave_a_job_no
     let ways = [("a", "x", 1.0, 1.0), ("a", "y", 1.0, 2.0), ("b", "x", 1.0, 1.0), ("b", "y", 1.0, 2.0)];
     let ways = [&ways[..], &[("c", "x", 1.0, 1.0), ("c", "z", 1.0, 1.0)]].concat();
     let scenario = workshop(&[("a", 5.0), ("b", 5.0), ("c", 5.0)], &[("x", 10.0), ("y", 8.0), ("z", 1.0)], &ways);
-    let problem = Problem::new(&scenario);
-    let picks = super::greedy::picks(&problem, &vec![0.0; problem.rows.len()], &Stop::default()).unwrap();
+    let instance = Instance::new(&scenario);
+    let picks = super::greedy::picks(&instance, &vec![0.0; instance.rows.len()], &Stop::default()).unwrap();
     assert_close(picks.iter().map(|pick| pick.volume).sum(), 15.0);
     assert!(picks.iter().any(|pick| pick.way == 3), "b should make way for c");
 }

@@ -1,127 +1,148 @@
-//! The check of an allocation: every job and limit in every period and future, the bill, and the bound from the prices.
+//! The check of an allocation: every job and limit in every period and future, the bill, and what its prices prove.
 
 mod bound;
+mod side_results;
 mod terms;
 
 use super::claims::{bound_is_proven, cost_lines};
-use super::reading::rows_if_any;
-use super::{Verdict, agree, at_most};
+use super::{Check, Faults, Verdict, agree, at_most, part};
 use crate::plan::Plan;
+use crate::plan::solution::allocation::{Certificate, Infeasibility, Solution, Work};
 use crate::scenario::Scenario;
-use rustc_hash::{FxHashMap, FxHashSet};
-use terms::{Cell, Terms};
+use terms::{Terms, amount};
 
-/// What the `work` table amounts to.
-#[derive(Default)]
-struct Work {
-    /// By future and job.
-    done: FxHashMap<(usize, usize), f64>,
-    used: FxHashMap<Cell, f64>,
+pub(super) const CHECK: Check = Check { plan: check_plan, infeasibility: check_infeasibility };
+
+/// What a plan's work amounts to.
+struct Totals {
+    /// For each future and job.
+    done: Vec<Vec<f64>>,
+    /// For each cell.
+    used: Vec<f64>,
     cost: f64,
 }
 
-/// Whether it is a linear program, whose prices prove its bound.
-pub fn needs_no_search(scenario: &Scenario) -> bool {
-    !scenario.purchases.iter().any(|it| it.whole) && scenario.resources.iter().all(|it| it.fixed_cost == 0.0)
-}
-
-pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
+fn check_plan(scenario: &Scenario, plan: &Plan) -> Result<Option<f64>, Faults> {
+    let Solution { decision, certificate, side_results } = part(plan)?;
     let terms = Terms::new(scenario);
-    let work = work(&terms, plan)?;
-    let (bought, outlay) = purchases(&terms, plan)?;
-    limits(&terms, plan, &work, &bought)?;
-    let [shortfall, surplus] = jobs(&terms, &work)?;
-    let in_use: FxHashSet<usize> = work.used.iter().filter(|it| *it.1 > 0.0).map(|it| it.0.resource).collect();
-    let fixed = in_use.iter().map(|&resource| scenario.resources[resource].fixed_cost).sum();
+    let totals = totals(&terms, &decision.work)?;
+    let outlay = outlay(scenario, &decision.bought)?;
+    keeps_to_limits(&terms, &totals.used, &decision.bought)?;
+    let [shortfall, surplus] = mismatch(&terms, &totals.done)?;
     let bill = [
-        ("work", work.cost),
+        ("work", totals.cost),
         ("purchases", outlay),
-        ("fixed costs", fixed),
+        ("fixed costs", fixed_costs(&terms, &totals.used)),
         ("shortfall", shortfall),
         ("surplus", surplus),
     ];
     let size = cost_lines(plan, &bill)?;
-    if !scenario.settings.buys_modules() && plan.bound.is_some() {
-        bound_is_proven(&scenario.settings, plan, bound::proven(&terms, plan)?, size)?;
+    side_results::check(&terms, side_results)?;
+
+    let proven = bound::proven(&terms, certificate.as_ref().unwrap_or(&Certificate::default()))?;
+    if is_searched(scenario) {
+        return Ok(certificate.is_some().then_some(proven));
     }
-    Ok(())
+    Ok(bound_is_proven(&scenario.settings, plan, proven, size)?)
 }
 
-fn work(terms: &Terms, plan: &Plan) -> Verdict<Work> {
-    let mut work = Work::default();
-    for row in rows_if_any(plan, "work") {
-        let way = row.pick("way", &terms.scenario.ways)?.1;
-        let (future, volume) = (terms.future(row.text("future"))?, row.amount("volume")?);
-        let (job, units) = (terms.jobs[&way.job], volume / way.output);
-        let is_described = *row.text("job") == *way.job && *row.text("period") == *terms.scenario.jobs[job].period;
-        if !is_described
-            || !agree(row.amount("units")?, units, 0.0)
-            || !agree(row.amount("cost")?, units * way.cost, 0.0)
-        {
-            return Err(format!("its work on \"{}\" does not match the way that it names", row.text("job")));
+/// Whether a search may have raised the bound past what prices can prove.
+fn is_searched(scenario: &Scenario) -> bool {
+    let has_integers =
+        scenario.purchases.iter().any(|it| it.whole) || scenario.resources.iter().any(|it| it.fixed_cost > 0.0);
+    has_integers && !scenario.settings.method.coordinates()
+}
+
+fn totals(terms: &Terms<'_>, work: &[Work]) -> Verdict<Totals> {
+    let scenario = terms.scenario;
+    let done = vec![vec![0.0; scenario.jobs.len()]; terms.outlooks.len()];
+    let mut totals = Totals { done, used: vec![0.0; terms.cells()], cost: 0.0 };
+    for &Work { way, future, volume } in work {
+        let stated = scenario.ways.get(way).ok_or("it does work by a way that its scenario lacks")?;
+        let outlook = terms.outlooks.get(future).ok_or("it does work in a future that its scenario lacks")?;
+        let units = amount(volume, "a volume of work")? / stated.output;
+        let job = terms.job_of_way[way];
+        totals.done[future][job] += volume;
+        for &(resource, amount) in terms.uses(way) {
+            totals.used[terms.cell_of_job(resource, job, future)] += amount * units;
         }
-        *work.done.entry((future, job)).or_default() += volume;
-        terms.uses(way, future).for_each(|(cell, amount)| *work.used.entry(cell).or_default() += amount * units);
-        work.cost += terms.outlooks[future].probability * units * way.cost;
+        totals.cost += outlook.probability * units * stated.cost;
     }
-    Ok(work)
+    Ok(totals)
 }
 
-/// What is added to each cell, and what that costs.
-fn purchases(terms: &Terms, plan: &Plan) -> Verdict<(FxHashMap<Cell, f64>, f64)> {
-    let (mut added, mut outlay, mut seen) = (FxHashMap::default(), 0.0, FxHashSet::default());
-    for row in rows_if_any(plan, "purchases") {
-        let ((position, purchase), amount) = (row.pick("purchase", &terms.scenario.purchases)?, row.amount("bought")?);
-        let is_sold =
-            purchase.most.is_none_or(|most| at_most(amount, most, 0.0)) && !(purchase.whole && amount.fract() != 0.0);
-        let is_described = *row.text("resource") == *purchase.resource && *row.text("period") == *purchase.period;
-        if !is_sold || !is_described || !seen.insert(position) {
-            return Err(format!("{amount} of \"{}\" cannot be bought as it states", row.text("resource")));
+fn outlay(scenario: &Scenario, bought: &[f64]) -> Verdict<f64> {
+    if bought.len() != scenario.purchases.len() {
+        return Err("its purchases are not those of the scenario".into());
+    }
+    let mut outlay = 0.0;
+    for (purchase, &bought) in scenario.purchases.iter().zip(bought) {
+        outlay += amount(bought, "a purchase")? * purchase.cost;
+        let is_too_much = purchase.most.is_some_and(|most| !at_most(bought, most, 0.0));
+        if is_too_much || purchase.whole && bought.fract() != 0.0 {
+            return Err(format!("{bought} of \"{}\" cannot be bought as it states", purchase.resource));
         }
-        row.states("cost", amount * purchase.cost, 0.0)?;
-        terms.served(purchase).for_each(|cell| *added.entry(cell).or_default() += amount);
-        outlay += amount * purchase.cost;
     }
-    Ok((added, outlay))
+    Ok(outlay)
 }
 
-fn limits(terms: &Terms, plan: &Plan, work: &Work, bought: &FxHashMap<Cell, f64>) -> Verdict {
-    let used = |cell| work.used.get(&cell).copied().unwrap_or(0.0);
-    for cell in terms.cells() {
-        let (resource, used) = (&terms.scenario.resources[cell.resource], used(cell));
-        let capacity = terms.capacity(cell) + bought.get(&cell).unwrap_or(&0.0);
+fn keeps_to_limits(terms: &Terms<'_>, used: &[f64], bought: &[f64]) -> Verdict {
+    let mut capacities: Vec<f64> = (0..terms.cells()).map(|cell| terms.capacity(cell)).collect();
+    for (purchase, bought) in terms.scenario.purchases.iter().zip(bought) {
+        for cell in terms.served(purchase) {
+            capacities[cell] += bought;
+        }
+    }
+    for (cell, (&used, capacity)) in used.iter().zip(capacities).enumerate() {
+        let resource = &terms.scenario.resources[terms.resource_of(cell)];
         if !at_most(used, capacity, 0.0) || !at_most(resource.minimum, used, 0.0) {
-            return Err(format!(
-                "it uses {used} of \"{}\", which is not from {} to {capacity}",
-                resource.name, resource.minimum
-            ));
+            let name = &resource.name;
+            return Err(format!("it uses {used} of \"{name}\", which is not from {} to {capacity}", resource.minimum));
         }
     }
-    for row in rows_if_any(plan, "limits") {
-        row.states("used", used(terms.cell(row)?), 0.0)?;
-    }
     Ok(())
+}
+
+fn fixed_costs(terms: &Terms<'_>, used: &[f64]) -> f64 {
+    let mut paid = vec![0.0; terms.scenario.resources.len()];
+    for resource in (0..used.len()).filter(|&cell| used[cell] > 0.0).map(|cell| terms.resource_of(cell)) {
+        paid[resource] = terms.scenario.resources[resource].fixed_cost;
+    }
+    paid.iter().sum()
 }
 
 /// The expected costs of shortfall and of surplus.
-fn jobs(terms: &Terms, work: &Work) -> Verdict<[f64; 2]> {
+fn mismatch(terms: &Terms<'_>, done: &[Vec<f64>]) -> Verdict<[f64; 2]> {
     let mut costs = [0.0; 2];
     for (future, outlook) in terms.outlooks.iter().enumerate() {
         for (row, job) in terms.scenario.jobs.iter().enumerate() {
-            let (wanted, done) = (terms.wanted(future, row), work.done.get(&(future, row)).copied().unwrap_or(0.0));
+            let wanted = terms.wanted(future, row);
+            let done = done[future][row];
             if !at_most(done, wanted.most(), 0.0) || (job.penalty.is_none() && !agree(done, wanted.mean, 0.0)) {
                 return Err(format!("it does {done} of \"{}\", which wants {}", job.name, wanted.mean));
             }
-            costs.iter_mut().zip(wanted.costs(done)).for_each(|(sum, cost)| *sum += outlook.probability * cost);
+            for (sum, cost) in costs.iter_mut().zip(wanted.costs(done)) {
+                *sum += outlook.probability * cost;
+            }
         }
     }
     Ok(costs)
 }
 
-pub(super) const CHECK: super::Check = super::Check {
-    plan: |scenario, plan| {
-        check(scenario, plan)?;
-        Ok(plan.bound.filter(|_| needs_no_search(scenario)))
-    },
-    infeasibility: |_, _| Ok(false),
-};
+fn check_infeasibility(scenario: &Scenario, plan: &Plan) -> Verdict<bool> {
+    let terms = Terms::new(scenario);
+    match part::<Infeasibility>(plan)? {
+        Infeasibility::NoWay { job } => has_no_way(&terms, *job)?,
+        Infeasibility::Limits { prices } => bound::rules_out_every_plan(&terms, prices)?,
+    }
+    Ok(true)
+}
+
+fn has_no_way(terms: &Terms<'_>, row: usize) -> Verdict {
+    let job = terms.scenario.jobs.get(row).ok_or("it blames a job that its scenario lacks")?;
+    let is_wanted = terms.outlooks.iter().any(|outlook| outlook.volumes[row] > 0.0);
+    if !is_wanted || job.penalty.is_some() || terms.job_of_way.contains(&row) {
+        return Err(format!("\"{}\" has a way, or need not be done", job.name));
+    }
+    Ok(())
+}

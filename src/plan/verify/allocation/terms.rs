@@ -1,94 +1,155 @@
-//! What the scenario's rows allow and charge.
+//! What the scenario's rows allow and charge. A cell is one resource in one period of one future.
 
+use crate::plan::solution::allocation::{Limit, Price};
 use crate::plan::verify::Verdict;
-use crate::plan::verify::reading::Row;
-use crate::scenario::{Distribution, Job, JobWay, Name, NameIndex, Outlook, Purchase, Scenario, TableId};
+use crate::scenario::{Distribution, Job, Name, NameIndex, Outlook, Purchase, Scenario, TableId};
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Cell {
-    pub resource: usize,
-    pub period: usize,
-    pub future: usize,
-}
+/// A job that lacks less than this share of its volume is done, whatever its penalty.
+const NEGLIGIBLE_LACK: f64 = 1e-12;
 
 pub struct Terms<'a> {
     pub scenario: &'a Scenario,
     pub outlooks: Vec<Outlook>,
-    pub jobs: NameIndex,
+    pub job_of_way: Vec<usize>,
+    pub ways_of_job: Vec<Vec<usize>>,
+    period_of_job: Vec<usize>,
     resources: NameIndex,
     /// Empty unless the jobs name periods.
     periods: NameIndex,
-    futures: NameIndex,
-    processes: FxHashMap<&'a Name, Vec<(&'a Name, f64)>>,
-    capacities: FxHashMap<(usize, usize), f64>,
+    /// Ways with the same resource and process have one list of uses.
+    uses: Vec<Vec<(usize, f64)>>,
+    uses_of_way: Vec<usize>,
+    /// For the cells of one future.
+    capacities: Vec<f64>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct CellPrice {
+    pub of_capacity: f64,
+    pub of_minimum: f64,
+}
+
+/// The same number, if it is finite and not below zero.
+pub fn amount(number: f64, what: &str) -> Verdict<f64> {
+    if (0.0..f64::INFINITY).contains(&number) { Ok(number) } else { Err(format!("it gives {number} as {what}")) }
 }
 
 impl<'a> Terms<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
-        let (outlooks, resources) = (scenario.outlooks(), scenario.index(TableId::Resources));
         let periods =
             if scenario.jobs_have_periods() { scenario.index(TableId::Periods) } else { NameIndex::default() };
-        let mut processes = FxHashMap::<_, Vec<_>>::default();
-        scenario
-            .processes
-            .iter()
-            .for_each(|it| processes.entry(&it.process).or_default().push((&it.resource, it.amount)));
-        let dated = scenario.period_capacities.iter();
-        let capacities =
-            dated.filter_map(|it| Some(((resources[&it.resource], *periods.get(&it.period)?), it.capacity)));
-        Self {
-            futures: outlooks.iter().enumerate().map(|(row, outlook)| (outlook.name.clone(), row)).collect(),
-            capacities: capacities.collect(),
-            jobs: scenario.index(TableId::Jobs),
+        let mut terms = Self {
             scenario,
-            outlooks,
-            resources,
+            outlooks: scenario.outlooks(),
+            job_of_way: Vec::new(),
+            ways_of_job: vec![Vec::new(); scenario.jobs.len()],
+            period_of_job: scenario.jobs.iter().map(|job| periods.get(&job.period).copied().unwrap_or(0)).collect(),
+            resources: scenario.index(TableId::Resources),
             periods,
-            processes,
+            uses: Vec::new(),
+            uses_of_way: Vec::new(),
+            capacities: Vec::new(),
+        };
+        terms.read_ways();
+        terms.read_capacities();
+        terms
+    }
+
+    fn read_ways(&mut self) {
+        let jobs = self.scenario.index(TableId::Jobs);
+        let mut processes = FxHashMap::<&Name, Vec<(&Name, f64)>>::default();
+        for row in self.scenario.processes.iter().filter(|row| row.amount > 0.0) {
+            processes.entry(&row.process).or_default().push((&row.resource, row.amount));
+        }
+        let mut known = FxHashMap::default();
+        for (row, way) in self.scenario.ways.iter().enumerate() {
+            let job = jobs[&way.job];
+            self.job_of_way.push(job);
+            self.ways_of_job[job].push(row);
+            let position = *known.entry((&way.resource, &way.process)).or_insert_with(|| {
+                let own = (!way.resource.is_empty()).then_some((&way.resource, 1.0));
+                let mut uses = IndexMap::<usize, f64>::new();
+                for (name, amount) in processes.get(&way.process).into_iter().flatten().copied().chain(own) {
+                    *uses.entry(self.resources[name]).or_default() += amount;
+                }
+                self.uses.push(uses.into_iter().collect());
+                self.uses.len() - 1
+            });
+            self.uses_of_way.push(position);
         }
     }
 
-    fn period(&self, name: &str) -> usize {
-        self.periods.get(name).copied().unwrap_or(0)
+    fn read_capacities(&mut self) {
+        let usual: Vec<f64> = self.scenario.resources.iter().map(|resource| resource.capacity).collect();
+        self.capacities = usual.repeat(self.period_count());
+        for row in &self.scenario.period_capacities {
+            if let Some(&period) = self.periods.get(&row.period) {
+                let cell = self.cell(self.resources[&row.resource], period, 0);
+                self.capacities[cell] = row.capacity;
+            }
+        }
     }
 
-    pub fn future(&self, name: &str) -> Verdict<usize> {
-        self.futures.get(name).copied().ok_or_else(|| format!("its scenario has no future \"{name}\""))
+    fn period_count(&self) -> usize {
+        self.periods.len().max(1)
     }
 
-    pub fn cell(&self, row: Row<'_>) -> Verdict<Cell> {
-        let name = row.text("resource");
-        let resource = *self.resources.get(name).ok_or_else(|| format!("its scenario has no resource \"{name}\""))?;
-        Ok(Cell { resource, period: self.period(row.text("period")), future: self.future(row.text("future"))? })
+    pub fn cells(&self) -> usize {
+        self.outlooks.len() * self.capacities.len()
     }
 
-    fn cells_of(&self, resource: usize) -> impl Iterator<Item = Cell> + use<> {
-        let periods = self.periods.len().max(1);
-        (0..self.outlooks.len())
-            .flat_map(move |future| (0..periods).map(move |period| Cell { resource, period, future }))
+    fn cell(&self, resource: usize, period: usize, future: usize) -> usize {
+        (future * self.period_count() + period) * self.scenario.resources.len() + resource
     }
 
-    pub fn cells(&self) -> impl Iterator<Item = Cell> {
-        (0..self.resources.len()).flat_map(|resource| self.cells_of(resource))
+    /// The cell on which a job draws when it uses a resource.
+    pub fn cell_of_job(&self, resource: usize, job: usize, future: usize) -> usize {
+        self.cell(resource, self.period_of_job[job], future)
     }
 
-    pub fn served(&self, purchase: &Purchase) -> impl Iterator<Item = Cell> + use<> {
-        let span =
-            self.period(&purchase.period)..=self.periods.get(&purchase.last_period).copied().unwrap_or(usize::MAX);
-        self.cells_of(self.resources[&purchase.resource]).filter(move |cell| span.contains(&cell.period))
+    pub fn cell_of(&self, Limit { resource, period, future, .. }: Limit) -> Verdict<usize> {
+        if resource < self.scenario.resources.len() && period < self.period_count() && future < self.outlooks.len() {
+            Ok(self.cell(resource, period, future))
+        } else {
+            Err("it prices a limit that its scenario lacks".into())
+        }
     }
 
-    pub fn capacity(&self, cell: Cell) -> f64 {
-        *self.capacities.get(&(cell.resource, cell.period)).unwrap_or(&self.scenario.resources[cell.resource].capacity)
+    pub fn resource_of(&self, cell: usize) -> usize {
+        cell % self.scenario.resources.len()
     }
 
-    /// For one unit of the way. A cell may come more than once.
-    pub fn uses(&self, way: &'a JobWay, future: usize) -> impl Iterator<Item = (Cell, f64)> {
-        let period = self.period(&self.scenario.jobs[self.jobs[&way.job]].period);
-        let own = (!way.resource.is_empty()).then_some((&way.resource, 1.0));
-        let all = self.processes.get(&way.process).into_iter().flatten().copied().chain(own);
-        all.map(move |(name, amount)| (Cell { resource: self.resources[name], period, future }, amount))
+    pub fn capacity(&self, cell: usize) -> f64 {
+        self.capacities[cell % self.capacities.len()]
+    }
+
+    /// The cells that a purchase adds to.
+    pub fn served(&self, purchase: &Purchase) -> impl Iterator<Item = usize> + use<'_, 'a> {
+        let resource = self.resources[&purchase.resource];
+        let first = self.periods.get(&purchase.period).copied().unwrap_or(0);
+        let last = self.periods.get(&purchase.last_period).copied().unwrap_or(self.period_count() - 1);
+        let in_future = move |future| (first..=last).map(move |period| self.cell(resource, period, future));
+        (0..self.outlooks.len()).flat_map(in_future)
+    }
+
+    /// Each resource that one unit of a way uses, once, with its amount.
+    pub fn uses(&self, way: usize) -> &[(usize, f64)] {
+        &self.uses[self.uses_of_way[way]]
+    }
+
+    /// For each cell.
+    pub fn prices(&self, prices: &[Price]) -> Verdict<Vec<CellPrice>> {
+        let mut by_cell = vec![CellPrice::default(); self.cells()];
+        for &Price { limit, price } in prices {
+            let cell = &mut by_cell[self.cell_of(limit)?];
+            let known = if limit.is_minimum { &mut cell.of_minimum } else { &mut cell.of_capacity };
+            if std::mem::replace(known, amount(price, "a price")?) > 0.0 {
+                return Err("it prices a limit twice".into());
+            }
+        }
+        Ok(by_cell)
     }
 
     pub fn wanted(&self, future: usize, row: usize) -> Wanted<'a> {
@@ -110,11 +171,15 @@ impl Wanted<'_> {
         self.mean + self.spread * self.job.distribution.reach()
     }
 
+    pub fn may_fall_short(&self) -> bool {
+        self.job.penalty.is_some()
+    }
+
     /// The mean of what is wanted beyond a volume.
     fn beyond(&self, volume: f64) -> f64 {
-        let (lack, width) = (self.mean - volume, self.most() - self.mean);
-        if lack.abs() >= width {
-            return if lack > 1e-12 * self.mean { lack } else { 0.0 };
+        let lack = self.mean - volume;
+        if lack.abs() >= self.most() - self.mean {
+            return if lack > NEGLIGIBLE_LACK * self.mean { lack } else { 0.0 };
         }
         let place = lack / self.spread;
         if self.job.distribution == Distribution::Uniform {

@@ -1,6 +1,13 @@
-//! What each task does once the shared rows have prices, and the bound that this proves.
+//! The Lagrangian relaxation: what each task does once the shared rows have prices `u`, and the bound that this proves.
+//!
+//! ```text
+//! L(u) = Σ_t min (cost + u·load) + Σ_p most_p min(0, k_p − u·rows_p) − u·limits
+//! ```
+//!
+//! It leaves out the fixed costs, and lets whole purchases be fractions.
 
-use super::problem::{Problem, Task};
+use super::instance::{Instance, Task};
+use super::tolerances::LEAST_EXCESS;
 use crate::models::general::summed;
 
 /// A volume that is done by one way.
@@ -12,16 +19,25 @@ pub struct Pick {
 
 /// A plan for some tasks, whatever the shared rows allow.
 #[derive(Clone, Default)]
-pub struct Answer {
+pub struct Proposal {
     /// In the order of the ways.
     pub picks: Vec<Pick>,
     pub cost: f64,
     pub loads: Vec<(usize, f64)>,
 }
 
-impl Answer {
+impl Proposal {
     pub fn value(&self, prices: &[f64]) -> f64 {
         self.cost + self.loads.iter().map(|&(row, load)| prices[row] * load).sum::<f64>()
+    }
+
+    /// The load on each of so many rows.
+    pub fn dense_loads(&self, rows: usize) -> Vec<f64> {
+        let mut loads = vec![0.0; rows];
+        for &(row, load) in &self.loads {
+            loads[row] = load;
+        }
+        loads
     }
 }
 
@@ -42,16 +58,17 @@ pub struct Dual {
     pub excess: Vec<f64>,
 }
 
-/// A problem with its recipes priced.
-pub struct Market<'a> {
-    problem: &'a Problem<'a>,
+/// An instance with its rows priced.
+pub struct Lagrangian<'a> {
+    instance: &'a Instance<'a>,
     prices: &'a [f64],
-    recipes: Vec<f64>,
+    recipe_prices: Vec<f64>,
 }
 
 /// The level at which `(level − height)⁺` sums to `total` over heights in rising order.
 pub fn water_level(heights: impl IntoIterator<Item = f64>, total: f64) -> f64 {
-    let (mut sum, mut level) = (total, f64::INFINITY);
+    let mut sum = total;
+    let mut level = f64::INFINITY;
     for (count, height) in heights.into_iter().enumerate() {
         if height >= level {
             break;
@@ -62,10 +79,11 @@ pub fn water_level(heights: impl IntoIterator<Item = f64>, total: f64) -> f64 {
     level
 }
 
-impl Problem<'_> {
-    pub fn at<'a>(&'a self, prices: &'a [f64]) -> Market<'a> {
+impl Instance<'_> {
+    pub fn at<'a>(&'a self, prices: &'a [f64]) -> Lagrangian<'a> {
         let price = |rows: &[(usize, f64)]| rows.iter().map(|&(row, amount)| prices[row] * amount).sum();
-        Market { problem: self, prices, recipes: self.recipes.iter().map(|recipe| price(&recipe.rows)).collect() }
+        let recipe_prices = self.recipes.iter().map(|recipe| price(&recipe.rows)).collect();
+        Lagrangian { instance: self, prices, recipe_prices }
     }
 
     /// Each of these rising tasks with its own picks.
@@ -87,20 +105,20 @@ impl Problem<'_> {
         [picks.iter().fold(0.0, |sum, pick| sum + self.ways[pick.way].cost * pick.volume), shortfall, surplus]
     }
 
-    pub fn answer(&self, tasks: impl IntoIterator<Item = usize>, picks: Vec<Pick>) -> Answer {
+    pub fn proposal(&self, tasks: impl IntoIterator<Item = usize>, picks: Vec<Pick>) -> Proposal {
         let cost = self.by_task(tasks, &picks).flat_map(|(task, own)| self.charges(task, own)).sum();
         let mut loads = Vec::new();
-        for (way, volume) in picks.iter().map(|pick| (&self.ways[pick.way], pick.volume)) {
-            loads.extend(self.recipes[way.recipe].rows.iter().map(|&(row, amount)| (row, amount * way.rate * volume)));
+        for pick in &picks {
+            loads.extend(self.loads_of(pick.way).map(|(row, amount)| (row, amount * pick.volume)));
         }
-        Answer { picks, cost, loads: summed(loads) }
+        Proposal { picks, cost, loads: summed(loads) }
     }
 }
 
-impl Market<'_> {
+impl Lagrangian<'_> {
     fn unit_cost(&self, way: usize) -> f64 {
-        let way = &self.problem.ways[way];
-        way.cost + way.rate * self.recipes[way.recipe]
+        let way = &self.instance.ways[way];
+        way.cost + way.rate * self.recipe_prices[way.recipe]
     }
 
     /// Fills `near` with the task's choices within `margin` of its best, in rising order.
@@ -127,14 +145,23 @@ impl Market<'_> {
         near.sort_by(|one, other| one.value.total_cmp(&other.value));
     }
 
-    /// The cheapest plan for these rising tasks.
-    pub fn reply(&self, tasks: &[usize]) -> Answer {
+    fn picks(&self, tasks: impl Iterator<Item = usize>) -> Vec<Pick> {
         let mut near = Vec::new();
-        let best = |&task: &usize| {
-            self.choices(&self.problem.tasks[task], 0.0, &mut near);
+        let best = |task: usize| {
+            self.choices(&self.instance.tasks[task], 0.0, &mut near);
             near.first()?.pick
         };
-        self.problem.answer(tasks.iter().copied(), tasks.iter().filter_map(best).collect())
+        tasks.filter_map(best).collect()
+    }
+
+    /// The cheapest for every task.
+    pub fn cheapest_picks(&self) -> Vec<Pick> {
+        self.picks(0..self.instance.tasks.len())
+    }
+
+    /// The subproblem: the cheapest plan for these rising tasks.
+    pub fn propose(&self, tasks: &[usize]) -> Proposal {
+        self.instance.proposal(tasks.iter().copied(), self.picks(tasks.iter().copied()))
     }
 
     fn worth(&self, rows: &[usize]) -> f64 {
@@ -143,20 +170,22 @@ impl Market<'_> {
 
     /// The most that buying could gain at these prices.
     pub fn buyer_gain(&self) -> f64 {
-        self.problem.offers.iter().map(|offer| offer.most * (self.worth(&offer.rows) - offer.cost).max(0.0)).sum()
+        self.instance.purchases.iter().map(|it| it.most * (self.worth(&it.rows) - it.cost).max(0.0)).sum()
     }
 
     fn worth_of_limits(&self) -> f64 {
-        self.problem.rows.iter().zip(self.prices).map(|(row, price)| row.limit * price).sum()
+        self.instance.rows.iter().zip(self.prices).map(|(row, price)| row.limit * price).sum()
     }
 
     /// Smoothing charges each task half of `smoothing` times the sum of the squares of its choices' shares, less one.
     /// So near ties are split, and the plan moves smoothly with the prices.
     pub fn dual(&self, smoothing: f64) -> Dual {
-        let (problem, mut near) = (self.problem, Vec::new());
-        let (mut bound, mut used) = (-self.worth_of_limits(), vec![0.0; self.recipes.len()]);
+        let instance = self.instance;
+        let mut bound = -self.worth_of_limits();
         let mut smoothed = bound;
-        for task in &problem.tasks {
+        let mut used = vec![0.0; instance.recipes.len()];
+        let mut near = Vec::new();
+        for task in &instance.tasks {
             self.choices(task, smoothing, &mut near);
             let least = near.first().map_or(f64::NAN, |best| best.value);
             let level = water_level(near.iter().map(|choice| choice.value - least), smoothing);
@@ -164,33 +193,40 @@ impl Market<'_> {
                 let share = if near.len() == 1 { 1.0 } else { (level - (choice.value - least)).max(0.0) / smoothing };
                 smoothed += share * (choice.value + smoothing * (share - 1.0) / 2.0);
                 if let Some(Pick { way, volume }) = choice.pick {
-                    used[problem.ways[way].recipe] += share * volume * problem.ways[way].rate;
+                    used[instance.ways[way].recipe] += share * volume * instance.ways[way].rate;
                 }
             }
             bound += least;
         }
-        let mut excess: Vec<f64> = problem.rows.iter().map(|row| -row.limit).collect();
-        for (recipe, used) in problem.recipes.iter().zip(used) {
-            recipe.rows.iter().for_each(|&(row, amount)| excess[row] += amount * used);
+        let mut excess: Vec<f64> = instance.rows.iter().map(|row| -row.limit).collect();
+        for (recipe, used) in instance.recipes.iter().zip(used) {
+            for &(row, amount) in &recipe.rows {
+                excess[row] += amount * used;
+            }
         }
-        for offer in &problem.offers {
-            let (gain, width) = (self.worth(&offer.rows) - offer.cost, smoothing / problem.lot(offer));
+        for purchase in &instance.purchases {
+            let gain = self.worth(&purchase.rows) - purchase.cost;
+            let width = smoothing / instance.lot(purchase);
             let share = if gain > 0.0 { (gain / width).min(1.0) } else { 0.0 };
-            smoothed -= offer.most * share * (gain - width * share / 2.0);
-            offer.rows.iter().for_each(|&row| excess[row] -= offer.most * share);
+            smoothed -= purchase.most * share * (gain - width * share / 2.0);
+            for &row in &purchase.rows {
+                excess[row] -= purchase.most * share;
+            }
         }
         Dual { bound: bound - self.buyer_gain(), smoothed, excess }
     }
 
-    /// Whether the least that the tasks could use is worth more than all that there is or could be bought.
+    /// Farkas' lemma: whether the least that the tasks could use is worth more than all that there is or could be
+    /// bought.
     pub fn proves_infeasible(&self) -> bool {
+        let instance = self.instance;
         let least_used = |task: &Task| {
-            let ways = self.problem.ways[task.ways.clone()].iter().map(|way| way.rate * self.recipes[way.recipe]);
+            let ways = instance.ways[task.ways.clone()].iter().map(|way| way.rate * self.recipe_prices[way.recipe]);
             ways.chain(task.demand.penalty.map(|_| 0.0)).reduce(f64::min).unwrap_or(0.0) * task.demand.most()
         };
-        let used: f64 = self.problem.tasks.iter().map(least_used).sum();
-        let bought: f64 = self.problem.offers.iter().map(|offer| offer.most * self.worth(&offer.rows)).sum();
-        let size: f64 = self.problem.rows.iter().zip(self.prices).map(|(row, price)| row.limit.abs() * price).sum();
-        used - bought - self.worth_of_limits() > 1e-10 * (size + bought)
+        let used: f64 = instance.tasks.iter().map(least_used).sum();
+        let bought: f64 = instance.purchases.iter().map(|purchase| purchase.most * self.worth(&purchase.rows)).sum();
+        let size: f64 = instance.rows.iter().zip(self.prices).map(|(row, price)| row.limit.abs() * price).sum();
+        used - bought - self.worth_of_limits() > LEAST_EXCESS * (size + bought)
     }
 }

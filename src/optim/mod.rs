@@ -19,7 +19,7 @@ pub mod volume;
 
 pub use answer::{Outcome, SearchNews, Solution, SolverError};
 pub use apart::{Answer, solve_apart};
-pub use branching::{BranchAndCut, Lazy};
+pub use branching::{BranchAndCut, Lazy, RootDuals};
 pub use ceiling::{CEILING_STEP, largest_ordinary};
 pub use highs::{Highs, Setting};
 pub use memory::Memory;

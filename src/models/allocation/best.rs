@@ -37,7 +37,8 @@ pub struct Best<'a, 'm> {
 
 impl<'a, 'm> Best<'a, 'm> {
     pub fn new(instance: &'a Instance<'a>, monitor: &'a mut Monitor<'m>) -> Self {
-        let preview = |loading: &Loading, _: Option<&_>| results::preview(&instance.layout, &loading.decision(instance));
+        let preview =
+            |loading: &Loading, _: Option<&_>| results::preview(&instance.layout, &loading.decision(instance));
         Self {
             instance,
             incumbent: Incumbent::new(monitor, preview),

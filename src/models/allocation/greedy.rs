@@ -82,8 +82,8 @@ impl Loader<'_> {
             let volume = room.fold(wanted - done, f64::min);
             if volume > NEGLIGIBLE_LACK * demand.most() {
                 for (row, amount) in self.instance.loads_of(way) {
-self.loads[row] += amount * volume;
-}
+                    self.loads[row] += amount * volume;
+                }
                 picks.push(Pick { way, volume });
                 done += volume;
             }

@@ -1,16 +1,20 @@
 //! Finds a failure that splits a design's terminals.
+//!
+//! Single links and nodes come from the lowpoints of one depth-first search (Tarjan, 1972). Several links come from
+//! branching over minimum cuts.
 
-use super::instance::Instance;
-use super::threats::{Cause, Shape};
-use crate::graph::{CutFinder, Multigraph};
+use super::instance::{Instance, rows};
+use super::threats::{Bundle, Cause};
+use crate::graph::typed::{ArcId, CutFinder, LinkId, LinkVec, Multigraph, NodeId, NodeSlice};
 use crate::models::Halt;
 use crate::optim::Stop;
+use crate::plan::solution::topology::Infeasibility;
 
 #[derive(Clone, Debug)]
 pub struct Breach {
     pub cause: Cause,
     /// Nodes that the cause cuts off from the rest. Both they and the rest hold a live terminal.
-    pub side: Vec<usize>,
+    pub side: Vec<NodeId>,
 }
 
 pub struct Inspector<'a> {
@@ -18,7 +22,7 @@ pub struct Inspector<'a> {
     stop: Stop,
     finder: CutFinder,
     /// Edges that an earlier branch has already let fail.
-    spared: Vec<bool>,
+    spared: LinkVec<bool>,
 }
 
 /// A node's place in a depth-first search.
@@ -31,14 +35,46 @@ struct Visit {
     terminals_below: usize,
 }
 
+/// A finished subtree of that search, which holds a terminal.
+struct Subtree<'a> {
+    nodes: &'a [NodeId],
+    terminals: usize,
+    parent: NodeId,
+    edge: LinkId,
+    hangs_by_parent: bool,
+    hangs_by_edge: bool,
+}
+
+/// An attempt to cut one terminal off from the safe ones, by one bundle of links.
+#[derive(Clone, Copy)]
+struct Attempt<'a> {
+    design: &'a Multigraph,
+    terminal: NodeId,
+    is_safe: &'a NodeSlice<bool>,
+    bundle: Bundle,
+}
+
+impl Breach {
+    /// For a breach of the whole graph. It names the side with fewer terminals.
+    pub fn weakest_cut(self, instance: &Instance) -> Infeasibility {
+        let Self { cause, mut side } = self;
+        let is_inside = instance.graph.marks(&side);
+        let (inside, outside): (Vec<_>, Vec<_>) = instance.live_terminals(&cause).partition(|&node| is_inside[node]);
+        if inside.len() > outside.len() {
+            side = instance.graph.reach(outside[0], |edge| instance.survives(&cause, edge));
+        }
+        Infeasibility { failure: instance.threats.failure(&cause), side: rows(&side) }
+    }
+}
+
 impl<'a> Inspector<'a> {
     pub fn new(instance: &'a Instance, stop: &Stop) -> Self {
-        Self { instance, stop: stop.clone(), finder: CutFinder::default(), spared: vec![false; instance.edges()] }
+        Self { instance, stop: stop.clone(), finder: CutFinder::default(), spared: instance.per_edge(false) }
     }
 
     /// Any breach, if there is one.
     pub fn breach(&mut self, design: &Multigraph) -> Result<Option<Breach>, Halt> {
-        self.first_breach(design, &self.instance.threats.shapes)
+        self.first_breach(design, usize::MAX)
     }
 
     /// A breach by as few links as any.
@@ -47,28 +83,35 @@ impl<'a> Inspector<'a> {
         while let Some(Breach { cause: Cause::Links(links), .. }) = &weakest
             && links.len() > 2
         {
-            let fewer = |&(shape, most): &(Shape, usize)| (shape, most.min(links.len() - 1));
-            let shapes: Vec<_> = self.instance.threats.shapes.iter().map(fewer).collect();
-            let Some(weaker) = self.first_breach(design, &shapes)? else { break };
+            let Some(weaker) = self.first_breach(design, links.len() - 1)? else { break };
             weakest = Some(weaker);
         }
         Ok(weakest)
     }
 
-    fn first_breach(&mut self, design: &Multigraph, shapes: &[(Shape, usize)]) -> Result<Option<Breach>, Halt> {
+    /// The edges that a connected design cannot lose without parting its terminals.
+    pub fn bridges(&self, design: &Multigraph) -> Vec<LinkId> {
+        let mut bridges = Vec::new();
+        self.depth_first(design, |subtree| bridges.extend(subtree.hangs_by_edge.then_some(subtree.edge)));
+        bridges
+    }
+
+    fn first_breach(&mut self, design: &Multigraph, most_links: usize) -> Result<Option<Breach>, Halt> {
         let instance = self.instance;
         if instance.terminals.len() < 2 {
             return Ok(None);
         }
-        let listed = || (0..instance.threats.listed.len()).find_map(|at| self.split_by(design, Cause::Listed(at)));
+        let listed = || instance.threats.listed_causes().find_map(|cause| self.split_by(design, cause));
         if let Some(breach) = self.single_breach(design).or_else(listed) {
             return Ok(Some(breach));
         }
-        for &(shape, most) in shapes {
+        for &Bundle { shape, most } in &instance.threats.bundles {
+            let bundle = Bundle { shape, most: most.min(most_links) };
             // No failure splits the terminals before this one, so a way to any of them will do.
             let mut is_safe = design.marks(&instance.terminals[..1]);
             for &terminal in &instance.terminals[1..] {
-                if let Some(breach) = self.cut_off(design, (terminal, &is_safe), (shape, most), &mut Vec::new())? {
+                let attempt = Attempt { design, terminal, is_safe: &is_safe, bundle };
+                if let Some(breach) = self.cut_off(attempt, &mut Vec::new())? {
                     return Ok(Some(breach));
                 }
                 is_safe[terminal] = true;
@@ -86,79 +129,90 @@ impl<'a> Inspector<'a> {
         Some(Breach { side: if other.len() <= first.len() { other } else { first }, cause })
     }
 
-    /// A split with no failure, or by one link or node, from one depth-first search.
+    /// A split with no failure, or by one link or node.
     fn single_breach(&self, design: &Multigraph) -> Option<Breach> {
-        let (instance, root) = (self.instance, self.instance.terminals[0]);
-        if !instance.threats.links && !instance.threats.nodes {
+        let Instance { threats, terminals, .. } = self.instance;
+        if !threats.links && !threats.nodes {
             return self.split_by(design, Cause::Nothing);
         }
-        let (mut visits, mut seen) = (vec![Visit::default(); design.nodes()], vec![root]);
+        let mut found = None;
+        let reached = self.depth_first(design, |subtree| {
+            if found.is_none() {
+                found = self.cause_above(subtree).map(|cause| Breach { cause, side: subtree.nodes.to_vec() });
+            }
+        });
+        if reached < terminals.len() { self.split_by(design, Cause::Nothing) } else { found }
+    }
+
+    /// The edge or the parent that a subtree hangs by, if its failure matters.
+    fn cause_above(&self, subtree: &Subtree<'_>) -> Option<Cause> {
+        let Instance { threats, terminals, is_terminal, .. } = self.instance;
+        let are_others_left = subtree.terminals + usize::from(is_terminal[subtree.parent]) < terminals.len();
+        if threats.nodes && subtree.hangs_by_parent && are_others_left {
+            return Some(Cause::Node(subtree.parent));
+        }
+        (threats.links && subtree.hangs_by_edge).then(|| Cause::Links(vec![subtree.edge]))
+    }
+
+    /// Searches from the first terminal, and returns how many terminals it reached.
+    fn depth_first(&self, design: &Multigraph, mut on_finish: impl FnMut(&Subtree<'_>)) -> usize {
+        let root = self.instance.terminals[0];
+        let mut visits = design.per_node(Visit::default());
         visits[root] = Visit { order: 1, low: 1, terminals_below: 1 };
-        let (mut path, mut found) = (vec![(root, usize::MAX, design.edges_at(root))], None);
-        while let Some((node, arrival, edges)) = path.last_mut() {
-            let (node, arrival) = (*node, *arrival);
+        let mut seen = vec![root];
+        let mut path = vec![(root, None, design.edges_at(root))];
+        while let Some(&mut (node, arrival, ref mut edges)) = path.last_mut() {
             match edges.next() {
-                Some((edge, _)) if edge == arrival => {}
+                Some((edge, _)) if Some(edge) == arrival => {}
                 Some((_, other)) if visits[other].order > 0 => {
-                    visits[node].low = visits[node].low.min(visits[other].order)
+                    visits[node].low = visits[node].low.min(visits[other].order);
                 }
                 Some((edge, other)) => {
                     seen.push(other);
-                    let terminals_below = instance.is_terminal[other].into();
+                    let terminals_below = self.instance.is_terminal[other].into();
                     visits[other] = Visit { order: seen.len(), low: seen.len(), terminals_below };
-                    path.push((other, edge, design.edges_at(other)));
+                    path.push((other, Some(edge), design.edges_at(other)));
                 }
                 None => {
                     path.pop();
-                    let Some(&(parent, ..)) = path.last() else { break };
+                    let (Some(&(parent, ..)), Some(edge)) = (path.last(), arrival) else { break };
                     let child = visits[node];
                     visits[parent].low = visits[parent].low.min(child.low);
                     visits[parent].terminals_below += child.terminals_below;
-                    found = found.or_else(|| {
-                        let cause = self.cause_above(child, (parent, visits[parent].order), arrival)?;
-                        Some(Breach { cause, side: seen[child.order - 1..].to_vec() })
-                    });
+                    if child.terminals_below > 0 {
+                        on_finish(&Subtree {
+                            nodes: &seen[child.order - 1..],
+                            terminals: child.terminals_below,
+                            parent,
+                            edge,
+                            hangs_by_parent: child.low >= visits[parent].order,
+                            hangs_by_edge: child.low > visits[parent].order,
+                        });
+                    }
                 }
             }
         }
-        if visits[root].terminals_below < instance.terminals.len() {
-            self.split_by(design, Cause::Nothing)
-        } else {
-            found
-        }
+        visits[root].terminals_below
     }
 
-    /// The edge or the parent that a finished subtree hangs by, if its failure matters.
-    fn cause_above(&self, child: Visit, (parent, order): (usize, usize), edge: usize) -> Option<Cause> {
-        let Instance { threats, terminals, is_terminal, .. } = self.instance;
-        let are_others_left = child.terminals_below + usize::from(is_terminal[parent]) < terminals.len();
-        match child.terminals_below {
-            0 => None,
-            _ if threats.nodes && child.low >= order && are_others_left => Some(Cause::Node(parent)),
-            _ => (threats.links && child.low > order).then(|| Cause::Links(vec![edge])),
-        }
-    }
-
-    /// Looks for more links that, with those failed, fit the shape and cut a terminal off from the safe ones.
-    /// It takes a least cut among the links that still can fail, and branches on whether one of them does.
-    fn cut_off(
-        &mut self,
-        design: &Multigraph,
-        ends: (usize, &[bool]),
-        (shape, most): (Shape, usize),
-        failed: &mut Vec<usize>,
-    ) -> Result<Option<Breach>, Halt> {
-        let (instance, mut tried) = (self.instance, Vec::new());
+    /// Looks for more links that, with those failed, fit the bundle and cut the terminal off.
+    /// It takes a minimum cut among the links that still can fail, and branches on whether one of them does.
+    fn cut_off(&mut self, attempt: Attempt<'_>, failed: &mut Vec<LinkId>) -> Result<Option<Breach>, Halt> {
+        let instance = self.instance;
+        let Attempt { design, terminal, is_safe, bundle } = attempt;
+        let mut tried = Vec::new();
         let found = loop {
-            let capacity = |arc: usize| match arc / 2 {
+            let capacity = |arc: ArcId| match arc.link() {
                 edge if failed.contains(&edge) => 0.0,
-                edge if !self.spared[edge] && instance.may_extend(shape, failed, edge) => 1.0,
+                edge if !self.spared[edge] && instance.may_extend(bundle.shape, failed, edge) => 1.0,
                 _ => f64::INFINITY,
             };
-            let need = (most - failed.len()) as f64 + 0.5;
-            let Some(side) = self.finder.side_below(design, ends, need, capacity) else { break Ok(None) };
-            let cut: Vec<usize> = design.boundary(side).into_iter().map(|arc| arc / 2).collect();
-            if instance.fits(shape, most, &cut) {
+            let too_many = (bundle.most - failed.len()) as f64 + 0.5;
+            let Some(side) = self.finder.side_below(design, (terminal, is_safe), too_many, capacity) else {
+                break Ok(None);
+            };
+            let cut: Vec<LinkId> = design.boundary(side).into_iter().map(ArcId::link).collect();
+            if instance.fits(bundle, &cut) {
                 break Ok(Some(Breach { cause: Cause::Links(cut), side: side.to_vec() }));
             }
             let Some(edge) = cut.into_iter().find(|edge| !failed.contains(edge)) else { break Ok(None) };
@@ -166,8 +220,7 @@ impl<'a> Inspector<'a> {
                 break Err(Halt::Stopped);
             }
             failed.push(edge);
-            let fits = instance.fits(shape, most, failed);
-            let deeper = if fits { self.cut_off(design, ends, (shape, most), failed) } else { Ok(None) };
+            let deeper = if instance.fits(bundle, failed) { self.cut_off(attempt, failed) } else { Ok(None) };
             failed.pop();
             if !matches!(deeper, Ok(None)) {
                 break deeper;
@@ -175,7 +228,9 @@ impl<'a> Inspector<'a> {
             self.spared[edge] = true;
             tried.push(edge);
         };
-        tried.into_iter().for_each(|edge| self.spared[edge] = false);
+        for edge in tried {
+            self.spared[edge] = false;
+        }
         found
     }
 }

@@ -1,20 +1,24 @@
 //! A topology plan in plain words.
 
-use crate::models::modernise::words as modernise;
 use crate::models::words::failures_in_words;
-use crate::models::words::network::{LINKS_TO_BUILD, links_built, risks};
+use crate::models::words::network::{LINKS_TO_BUILD, risks};
 use crate::models::words::{Facts, Wording};
 use crate::plan::Plan;
+use crate::plan::solution::topology::Solution;
 use crate::scenario::{Direction, Scenario};
-use crate::text::format_count;
+use crate::text::{format_count, format_number};
 
 pub const WORDING: Wording = Wording {
     answer,
-    headlines: modernise::WORDING.headlines,
+    headlines: |plan, _| vec![("Links to build", format_number(links_built(plan) as f64))],
     listings: &[LINKS_TO_BUILD],
     assumptions,
     checked: "found that no failure splits the terminals, and that the bill adds up.",
 };
+
+fn links_built(plan: &Plan) -> usize {
+    plan.part::<Solution>().map_or(0, |solution| solution.decision.built.len())
+}
 
 fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
     let terminals = format_count(scenario.terminals().len(), "terminal");

@@ -87,10 +87,6 @@ impl BranchAndCut {
         };
         Tree::new(Vec::new(), f64::NEG_INFINITY, STRATEGY).run(&mut cutting, stop)
     }
-
-    pub fn run(self, model: &mut impl Lazy, stop: &Stop) -> Result<(), SolverError> {
-        self.search(model, stop).map(drop)
-    }
 }
 
 /// The branches that lead from the root to a node.

@@ -81,7 +81,8 @@ fn position(names: &Positions, row: Row<'_>, column: &str) -> Result<usize, Stri
 
 /// Each name with which the text goes on after a comma, and what follows it. An empty name takes no comma.
 fn beginnings<'a>(names: &'a Positions, text: &'a str) -> impl Iterator<Item = (usize, &'a str)> {
-    let after = move |name: &Name| if name.is_empty() { Some(text) } else { text.strip_prefix(", ")?.strip_prefix(&**name) };
+    let after =
+        move |name: &Name| if name.is_empty() { Some(text) } else { text.strip_prefix(", ")?.strip_prefix(&**name) };
     names.iter().enumerate().filter_map(move |(position, name)| Some((position, after(name)?)))
 }
 

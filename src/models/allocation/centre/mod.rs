@@ -77,7 +77,12 @@ fn by_prices(best: &mut Best, mut master: Master, groups: &[Vec<usize>]) -> Resu
     Ok(())
 }
 
-fn by_quotas(best: &mut Best, mut master: Master, mut blocks: Vec<Block>, mut scheme: Box<dyn Scheme>) -> Result<(), Halt> {
+fn by_quotas(
+    best: &mut Best,
+    mut master: Master,
+    mut blocks: Vec<Block>,
+    mut scheme: Box<dyn Scheme>,
+) -> Result<(), Halt> {
     let instance = best.instance;
     let with_jobs = best.history.blocks.len();
     let mut overdraft_cost = FIRST_OVERDRAFT_COST;

@@ -1,34 +1,38 @@
-//! Shrinks a Steiner tree problem by rules that keep at least one cheapest tree.
+//! Shrinks a Steiner tree problem by rules that keep at least one cheapest tree: the degree tests, and the nearest
+//! vertex and special distance tests of Duin and Volgenant (1989).
 
-use crate::graph::Multigraph;
+use crate::graph::typed::{LinkId, LinkVec, Multigraph, NodeId};
 use crate::models::topology::instance::Instance;
+use crate::models::topology::threats::Threats;
 use crate::optim::Stop;
 use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashSet;
 
 /// The instance without the `doomed` edges and all that the rules can take. Its terminals may then be apart.
-pub fn reduced(instance: &Instance, doomed: &[usize], stop: &Stop) -> Instance {
-    let mut work = Work { terminals: instance.terminals.len(), instance: instance.clone(), waiting: Vec::new() };
-    work.delete(doomed);
-    work.waiting.extend(0..instance.nodes());
-    while !work.waiting.is_empty() && work.terminals > 1 && !stop.is_due() {
-        while let Some(node) = work.waiting.pop().filter(|_| work.terminals > 1 && !stop.is_due()) {
-            work.simplify(node);
+pub fn reduced(instance: &Instance, doomed: &[LinkId], stop: &Stop) -> Instance {
+    let mut reducer = Reducer { terminals: instance.terminals.len(), instance: instance.clone(), waiting: Vec::new() };
+    reducer.delete(doomed);
+    reducer.waiting.extend(instance.graph.nodes());
+    let goes_on = |reducer: &Reducer| reducer.terminals > 1 && !stop.is_due();
+    while !reducer.waiting.is_empty() && goes_on(&reducer) {
+        while let Some(node) = reducer.waiting.pop().filter(|_| goes_on(&reducer)) {
+            reducer.simplify(node);
         }
-        work.delete(&work.detours());
+        reducer.delete(&reducer.beyond_special_distance());
     }
-    work.packed()
+    reducer.packed()
 }
 
-struct Work {
+struct Reducer {
     /// Its graph and `is_terminal` are kept up to date, but not its list of terminals.
     instance: Instance,
     terminals: usize,
     /// Nodes whose edges have changed.
-    waiting: Vec<usize>,
+    waiting: Vec<NodeId>,
 }
 
-impl Work {
-    fn delete(&mut self, edges: &[usize]) {
+impl Reducer {
+    fn delete(&mut self, edges: &[LinkId]) {
         for &edge in edges {
             self.instance.graph.remove(edge, self.instance.ends[edge]);
             self.waiting.extend(self.instance.ends[edge]);
@@ -40,14 +44,15 @@ impl Work {
     }
 
     /// Moves one end of an edge to another node.
-    fn reattach(&mut self, edge: usize, from: usize, to: usize) {
-        self.instance.graph.remove(edge, self.instance.ends[edge]);
-        self.instance.ends[edge] = self.instance.ends[edge].map(|end| if end == from { to } else { end });
-        self.instance.graph.insert(edge, self.instance.ends[edge]);
+    fn reattach(&mut self, edge: LinkId, from: NodeId, to: NodeId) {
+        let Instance { graph, ends, .. } = &mut self.instance;
+        graph.remove(edge, ends[edge]);
+        ends[edge] = ends[edge].map(|end| if end == from { to } else { end });
+        graph.insert(edge, ends[edge]);
     }
 
     /// Puts an edge into every tree, and makes one node of its ends.
-    fn contract(&mut self, edge: usize) {
+    fn contract(&mut self, edge: LinkId) {
         let mut ends = self.instance.ends[edge];
         ends.sort_by_key(|&end| self.instance.graph.degree(end));
         let [gone, kept] = ends;
@@ -56,38 +61,43 @@ impl Work {
         for (edge, _) in self.instance.graph.edges_at(gone).collect::<Vec<_>>() {
             self.reattach(edge, gone, kept);
         }
-        self.terminals -= usize::from(self.instance.is_terminal[gone] && self.instance.is_terminal[kept]);
-        self.instance.is_terminal[kept] |= std::mem::take(&mut self.instance.is_terminal[gone]);
+        let is_terminal = &mut self.instance.is_terminal;
+        self.terminals -= usize::from(is_terminal[gone] && is_terminal[kept]);
+        is_terminal[kept] |= std::mem::take(&mut is_terminal[gone]);
         self.waiting.push(kept);
     }
 
+    /// Makes one edge of the two at a node, of which the second leads to `beyond`.
+    fn bypass(&mut self, node: NodeId, [first, second]: [LinkId; 2], beyond: NodeId) {
+        self.delete(&[second]);
+        self.reattach(first, node, beyond);
+        self.instance.costs[first] += self.instance.costs[second];
+        let links = std::mem::take(&mut self.instance.links[second]);
+        self.instance.links[first].extend(links);
+    }
+
     /// A node's edges with their other ends, the cheapest first, after deleting the dearer of any parallel ones.
-    fn distinct_edges(&mut self, node: usize) -> Vec<(usize, usize)> {
-        let mut edges: Vec<(usize, usize)> = self.instance.graph.edges_at(node).collect();
-        edges.sort_by(|a, b| self.instance.costs[a.0].total_cmp(&self.instance.costs[b.0]));
-        let mut seen = rustc_hash::FxHashSet::default();
-        let parallel: Vec<usize> = edges.extract_if(.., |edge| !seen.insert(edge.1)).map(|edge| edge.0).collect();
+    fn distinct_edges(&mut self, node: NodeId) -> Vec<(LinkId, NodeId)> {
+        let costs = &self.instance.costs;
+        let mut edges: Vec<_> = self.instance.graph.edges_at(node).collect();
+        edges.sort_by(|&(one, _), &(other, _)| costs[one].total_cmp(&costs[other]));
+        let mut seen = FxHashSet::default();
+        let parallel: Vec<LinkId> = edges.extract_if(.., |(_, far)| !seen.insert(*far)).map(|(edge, _)| edge).collect();
         self.delete(&parallel);
         edges
     }
 
-    fn simplify(&mut self, node: usize) {
+    fn simplify(&mut self, node: NodeId) {
         let edges = self.distinct_edges(node);
         let Instance { costs, is_terminal, graph, .. } = &self.instance;
         match (is_terminal[node], &edges[..]) {
             (false, &[(only, _)]) => self.delete(&[only]),
             (_, &[(free, _), ..]) if costs[free] == 0.0 => self.contract(free),
             (true, &[(only, _)]) => self.contract(only),
-            (false, &[(first, _), (second, beyond)]) => {
-                self.delete(&[second]);
-                self.reattach(first, node, beyond);
-                self.instance.costs[first] += self.instance.costs[second];
-                let links = std::mem::take(&mut self.instance.links[second]);
-                self.instance.links[first].extend(links);
-            }
+            (false, &[(first, _), (second, beyond)]) => self.bypass(node, [first, second], beyond),
             (true, &[(first, near), (second, _), ..]) => {
                 // Any other edge at this terminal could give way to the path through `near` to another terminal.
-                let leads_on = |(edge, far): (usize, usize)| {
+                let leads_on = |(edge, far): (LinkId, NodeId)| {
                     far != node && is_terminal[far] && costs[first] + costs[edge] <= costs[second]
                 };
                 if is_terminal[near] || graph.edges_at(near).any(leads_on) {
@@ -98,50 +108,55 @@ impl Work {
         }
     }
 
-    fn terminals(&self) -> Vec<usize> {
-        (0..self.instance.nodes()).filter(|&node| self.instance.is_terminal[node]).collect()
-    }
-
     /// The edges that cost more than each stretch of some walk between their ends that pauses at terminals.
-    fn detours(&self) -> Vec<usize> {
-        let Instance { graph, costs, ends, .. } = &self.instance;
-        let nearest = graph.nearest(&self.terminals(), |arc, _| costs[arc / 2]);
-        let stretch = |edge: usize| costs[edge] + nearest[ends[edge][0]].0 + nearest[ends[edge][1]].0;
-        let mut by_cost: Vec<usize> = graph.edges().map(|(edge, _)| edge).collect();
-        let mut stretches: Vec<(f64, usize)> = by_cost.iter().map(|&edge| (stretch(edge), edge)).collect();
-        by_cost.sort_by(|&a, &b| costs[a].total_cmp(&costs[b]));
-        stretches.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (mut joined, mut stretches) = (UnionFind::new(graph.nodes()), stretches.into_iter().peekable());
-        by_cost.retain(|&edge| {
-            while let Some((_, shorter)) = stretches.next_if(|stretch| stretch.0 < costs[edge]) {
-                joined.union(nearest[ends[shorter][0]].1, nearest[ends[shorter][1]].1);
+    fn beyond_special_distance(&self) -> Vec<LinkId> {
+        let Instance { graph, costs, ends, is_terminal, .. } = &self.instance;
+        let terminals: Vec<NodeId> = graph.nodes().filter(|&node| is_terminal[node]).collect();
+        let nearest = graph.nearest(&terminals, |arc, _| costs[arc.link()]);
+        let nearest_to = |edge: LinkId| ends[edge].map(|end| nearest[end]);
+        let mut edges: Vec<LinkId> = graph.edges().map(|(edge, _)| edge).collect();
+        // Each edge lies on a stretch between the terminals that are nearest to its ends.
+        let stretch = |&edge: &LinkId| {
+            let [from, to] = nearest_to(edge);
+            (costs[edge] + from.distance + to.distance, edge)
+        };
+        let mut stretches: Vec<(f64, LinkId)> = edges.iter().map(stretch).collect();
+        stretches.sort_by(|(one, _), (other, _)| one.total_cmp(other));
+        let mut stretches = stretches.into_iter().peekable();
+        let mut joined = UnionFind::new(graph.node_count());
+        self.instance.sort_by_cost(&mut edges);
+        edges.retain(|&edge| {
+            while let Some((_, shorter)) = stretches.next_if(|&(length, _)| length < costs[edge]) {
+                let [from, to] = nearest_to(shorter);
+                joined.union(from.source.index(), to.source.index());
             }
-            let [from, to] = ends[edge].map(|end| nearest[end]);
-            from.0.is_infinite() || from.0.max(to.0) < costs[edge] && joined.equiv(from.1, to.1)
+            let [from, to] = nearest_to(edge);
+            from.distance.is_infinite()
+                || from.distance.max(to.distance) < costs[edge] && joined.equiv(from.source.index(), to.source.index())
         });
-        by_cost
+        edges
     }
 
     /// Numbers what is left from zero.
-    fn packed(mut self) -> Instance {
-        if self.terminals == 1 {
-            self.instance.graph = Multigraph::new(self.instance.nodes(), []);
-        }
+    fn packed(self) -> Instance {
         let mut old = self.instance;
-        let nodes: Vec<usize> =
-            (0..old.nodes()).filter(|&node| old.is_terminal[node] || old.graph.degree(node) > 0).collect();
-        let edges: Vec<usize> = old.graph.edges().map(|(edge, _)| edge).collect();
-        let place = |node: usize| nodes.partition_point(|&other| other < node);
-        let ends: Vec<[usize; 2]> = edges.iter().map(|&edge| old.ends[edge].map(place)).collect();
+        if self.terminals == 1 {
+            old.graph = Multigraph::new(old.graph.node_count(), []);
+        }
+        let is_left = |&node: &NodeId| old.is_terminal[node] || old.graph.degree(node) > 0;
+        let nodes: Vec<NodeId> = old.graph.nodes().filter(is_left).collect();
+        let edges: Vec<LinkId> = old.graph.edges().map(|(edge, _)| edge).collect();
+        let renumbered = |node: NodeId| NodeId::new(nodes.partition_point(|&other| other < node));
+        let ends: LinkVec<_> = edges.iter().map(|&edge| old.ends[edge].map(renumbered)).collect();
         Instance {
-            graph: Multigraph::new(nodes.len(), ends.iter().copied().enumerate()),
+            graph: Multigraph::new(nodes.len(), ends.iter_enumerated().map(|(edge, &ends)| (edge, ends))),
             ends,
             costs: edges.iter().map(|&edge| old.costs[edge]).collect(),
-            exists: vec![false; edges.len()],
-            terminals: (0..nodes.len()).filter(|&node| old.is_terminal[nodes[node]]).collect(),
+            exists: edges.iter().map(|_| false).collect(),
+            terminals: nodes.iter().copied().filter(|&node| old.is_terminal[node]).map(renumbered).collect(),
             is_terminal: nodes.iter().map(|&node| old.is_terminal[node]).collect(),
             links: edges.iter().map(|&edge| std::mem::take(&mut old.links[edge])).collect(),
-            threats: Default::default(),
+            threats: Threats::default(),
             settled_links: old.settled_links,
             settled_cost: old.settled_cost,
         }

@@ -27,7 +27,9 @@ pub fn proven(terms: &Terms<'_>, certificate: &Certificate) -> Verdict<f64> {
                 let stated = &scenario.ways[way];
                 let is_used = |share: &&FixedCostShare| terms.uses(way).iter().any(|it| it.0 == share.resource);
                 let towards_fixed_costs: f64 = shares.iter().filter(is_used).map(|share| share.price).sum();
-                outlook.probability * stated.cost / stated.output + rent(terms, &prices, way, future) + towards_fixed_costs
+                outlook.probability * stated.cost / stated.output
+                    + rent(terms, &prices, way, future)
+                    + towards_fixed_costs
             };
             let cheapest = ways.iter().map(unit_cost).reduce(least);
             sum.add(least_cost(&terms.wanted(future, job), outlook.probability, cheapest));

@@ -19,7 +19,9 @@ fn check_rounds(terms: &Terms<'_>, rounds: &Rounds) -> Verdict {
     let is_complete = |values: &[f64]| values.len() == rounds.numbers.len() && values.iter().all(|it| it.is_finite());
     let are_prices_sound = rounds.prices.iter().all(|it| terms.cell_of(it.limit).is_ok() && is_complete(&it.prices));
     let jobs = terms.scenario.jobs.len();
-    let are_quotas_sound =
-        rounds.quotas.iter().all(|it| it.block.job < jobs && it.block.further_regions < jobs && is_complete(&it.quotas));
+    let are_quotas_sound = rounds
+        .quotas
+        .iter()
+        .all(|it| it.block.job < jobs && it.block.further_regions < jobs && is_complete(&it.quotas));
     if are_prices_sound && are_quotas_sound { Ok(()) } else { Err("its rounds do not fit its scenario".into()) }
 }

@@ -1,85 +1,87 @@
-//! Checks a topology plan: its bill, and that no failure splits its terminals.
+//! Checks a topology plan: its bill, that no failure splits its terminals, and the cuts behind its claims.
 
+mod bound;
+mod failures;
+mod needs;
+mod network;
 mod patterns;
 
-use super::Verdict;
 use super::claims::cost_lines;
-use super::reading::link_rows;
+use super::{Check, Faults, Verdict, part};
 use crate::plan::Plan;
-use crate::scenario::{Pattern, Scenario, TableId};
-use petgraph::unionfind::UnionFind;
+use crate::plan::solution::topology::{Decision, Infeasibility, Solution};
+use crate::scenario::{Pattern, Scenario};
+use failures::Failures;
+use network::{Design, Loss, Network};
 use rayon::prelude::*;
 
-/// The links that exist or are built, among all the scenario's.
-struct Network<'a> {
-    scenario: &'a Scenario,
-    ends: Vec<[usize; 2]>,
-    present: Vec<usize>,
-    terminals: Vec<usize>,
+pub(super) const CHECK: Check = Check { plan: check_plan, infeasibility: check_infeasibility };
+
+fn check_plan(scenario: &Scenario, plan: &Plan) -> Result<Option<f64>, Faults> {
+    let solution: &Solution = part(plan)?;
+    let network = Network::new(scenario);
+    let failures = Failures::new(&network);
+    let design = design_of(&network, &solution.decision)?;
+    let cost = design.links.iter().filter_map(|&link| network.build_costs[link]).sum();
+    cost_lines(plan, &[("build", cost)])?;
+    survives(&design, &failures)?;
+    needs::check(&design, &failures, &solution.side_results.needs)?;
+    let certificate = solution.certificate.as_ref().filter(|_| plan.bound.is_some());
+    Ok(certificate.map(|certificate| bound::proven(&network, &failures, certificate, cost)).transpose()?)
 }
 
-pub fn check(scenario: &Scenario, plan: &Plan) -> Verdict {
-    let nodes = scenario.index(TableId::Nodes);
-    let ends = scenario.links.iter().map(|link| [nodes[&link.from], nodes[&link.to]]).collect();
-    let network = Network { scenario, ends, present: paid_for(scenario, plan)?, terminals: scenario.terminals() };
-    network.holds("with no failure", &[], &[])?;
-    scenario.settings.failures.0.iter().try_for_each(|&pattern| match pattern {
-        Pattern::Listed => scenario.listed_failures().iter().try_for_each(|failure| {
-            let (links, nodes) = scenario.lost_in(failure);
-            network.holds(&format!("in \"{}\"", failure.name), &links, &nodes)
-        }),
-        Pattern::Nodes => {
-            let without =
-                |node: usize| network.holds(&format!("without \"{}\"", scenario.nodes[node].name), &[], &[node]);
-            (0..scenario.nodes.len()).into_par_iter().find_map_first(|node| without(node).err()).map_or(Ok(()), Err)
-        }
-        _ => patterns::survived(&network, pattern),
-    })
-}
-
-/// The links that are there under the plan, once its bill is found to cover them.
-fn paid_for(scenario: &Scenario, plan: &Plan) -> Verdict<Vec<usize>> {
-    let (mut present, mut total) = (Vec::new(), 0.0);
-    for (position, (row, price)) in link_rows(scenario, plan)?.into_iter().zip(scenario.build_costs()).enumerate() {
-        let name = &scenario.links[position].name;
-        let spent = match (price, row.number_if_any("built")) {
-            (None, None) => Some(0.0),
-            (Some(price), Some(1.0)) => Some(price),
-            (Some(_), Some(0.0)) => None,
-            (None, _) => return Err(format!("it treats \"{name}\" as a candidate, but that link exists")),
-            (Some(_), _) => return Err(format!("it neither builds \"{name}\" nor leaves it out")),
-        };
-        row.states("cost", spent.unwrap_or(0.0), 0.0)?;
-        present.extend(spent.map(|_| position));
-        total += spent.unwrap_or(0.0);
+fn design_of<'a>(network: &'a Network<'a>, decision: &Decision) -> Verdict<Design<'a>> {
+    if !decision.built.is_sorted_by(|one, next| one < next) {
+        return Err("it builds a link twice, or lists its links out of order".into());
     }
-    cost_lines(plan, &[("build", total)])?;
-    Ok(present)
-}
-
-impl Network<'_> {
-    /// Whether the live terminals are connected without these links and nodes.
-    fn holds(&self, when: &str, links: &[usize], nodes: &[usize]) -> Verdict {
-        let mut parts = UnionFind::new(self.scenario.nodes.len());
-        for link in self.present.iter().filter(|link| !links.contains(link)) {
-            let [from, to] = self.ends[*link];
-            if !nodes.contains(&from) && !nodes.contains(&to) {
-                parts.union(from, to);
-            }
+    let mut is_there: Vec<bool> = network.build_costs.iter().map(Option::is_none).collect();
+    for &link in &decision.built {
+        if std::mem::replace(&mut is_there[network.link(link)?], true) {
+            return Err(format!("it treats \"{}\" as a candidate, but that link exists", network.link_name(link)));
         }
-        let mut live = self.terminals.iter().filter(|terminal| !nodes.contains(terminal));
-        let Some(&first) = live.next() else { return Ok(()) };
-        live.find(|&&other| !parts.equiv(first, other)).map_or(Ok(()), |&other| {
-            let name = |node: usize| &self.scenario.nodes[node].name;
-            Err(format!("{when}, nothing joins \"{}\" to \"{}\"", name(first), name(other)))
-        })
     }
+    Ok(Design { network, links: (0..is_there.len()).filter(|&link| is_there[link]).collect() })
 }
 
-pub(super) const CHECK: super::Check = super::Check {
-    plan: |scenario, plan| {
-        check(scenario, plan)?;
-        Ok(plan.bound.filter(|_| false))
-    },
-    infeasibility: |_, _| Ok(false),
-};
+fn survives(design: &Design<'_>, failures: &Failures<'_>) -> Verdict {
+    let scenario = design.network.scenario;
+    design.holds(&Loss::default(), || "with no failure".into())?;
+    for (name, loss) in &failures.listed {
+        design.holds(loss, || format!("in \"{name}\""))?;
+    }
+    for &pattern in &scenario.settings.failures.0 {
+        match pattern {
+            Pattern::Listed => {}
+            Pattern::Nodes => survives_each_node(design)?,
+            _ => patterns::survived(design, failures, pattern)?,
+        }
+    }
+    Ok(())
+}
+
+fn survives_each_node(design: &Design<'_>) -> Verdict {
+    let nodes = &design.network.scenario.nodes;
+    let without = |node: usize| design.holds(&Loss::of_node(node), || format!("without \"{}\"", nodes[node].name));
+    (0..nodes.len()).into_par_iter().find_map_first(|node| without(node).err()).map_or(Ok(()), Err)
+}
+
+fn check_infeasibility(scenario: &Scenario, plan: &Plan) -> Verdict<bool> {
+    let Infeasibility { failure, side } = part(plan)?;
+    let network = Network::new(scenario);
+    let failures = Failures::new(&network);
+    let loss = failures.loss(failure)?;
+    let mut is_inside = vec![false; scenario.nodes.len()];
+    for &node in side {
+        is_inside[network.node(node)?] = true;
+    }
+    let has_terminal = |inside: bool| network.live_terminals(&loss).any(|terminal| is_inside[terminal] == inside);
+    if !has_terminal(true) || !has_terminal(false) {
+        return Err("its weakest cut does not lie between two terminals".into());
+    }
+    for (link, &[from, to]) in network.ends.iter().enumerate() {
+        if is_inside[from] != is_inside[to] && network.survives(link, &loss) {
+            return Err(format!("\"{}\" crosses its weakest cut, and does not fail", network.link_name(link)));
+        }
+    }
+    Ok(true)
+}

@@ -1,10 +1,14 @@
+mod checks;
+
 use crate::models::testing::{assert_close, assert_matches_direct, changed, for_seeds, name, sketch, solved};
-use crate::models::testing::{run_by, stopped_at_first_plan};
+use crate::models::testing::{run_by, seeds, stopped_at_first_plan};
 use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
-use crate::plan::{Plan, Run, Status, verify};
+use crate::plan::solution::topology::Solution;
+use crate::plan::{Plan, Run, Status, Termination};
 use crate::scenario::{Direction, FailureRow, Link, LinkOption, Method, Model, Node, Scenario, Value};
 use fastrand::Rng;
 use petgraph::unionfind::UnionFind;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 const PATTERNS: [&str; 14] = [
     "none",
@@ -91,16 +95,22 @@ fn one_outlier_does_no_harm() {
 
 #[test]
 fn agrees_with_brute_force_under_every_pattern() {
+    let compared = AtomicU64::new(0);
     for_seeds(112, |seed| {
         let scenario = small_network(seed);
         let (survives, all) = (survivors(&scenario), (1 << scenario.links.len()) - 1);
         let plan = solved(&scenario);
         assert_eq!(plan.objective.is_some(), survives(all));
-        let (Some(cost), Some(built)) = (plan.objective, plan.findings.built()) else { return };
+        assert_eq!(plan.checked.infeasibility, !survives(all));
+        let Some(cost) = plan.objective else { return };
+        compared.fetch_add(1, Ordering::Relaxed);
+        let built = &plan.part::<Solution>().unwrap().decision.built;
         let is_there = |link: &usize| built.contains(link) || scenario.links[*link].build_cost.is_none();
         assert!(survives((0..scenario.links.len()).filter(is_there).map(|link| 1_usize << link).sum()));
         assert!(!is_undercut(&scenario.links, &survives, 0, 0, cost - 1e-6 * cost.max(1.0)));
     });
+    let (feasible, all) = (compared.into_inner(), seeds(112).end);
+    assert!(2 * feasible >= all && 10 * (all - feasible) >= all, "{feasible} of {all} had a design");
 }
 
 #[test]
@@ -130,52 +140,10 @@ fn agrees_with_direct() {
         .for_each(|it| _ = assert_matches_direct(&random_network(3, 5, 12, it)));
 }
 
-/// The plan with just these links built, and an honest bill.
-fn building(scenario: &Scenario, set: usize) -> Plan {
-    let chosen: Vec<usize> = (0..scenario.links.len()).filter(|link| set >> link & 1 == 1).collect();
-    let cost = chosen.iter().flat_map(|&link| scenario.links[link].build_cost).sum();
-    let (costs, findings) = ([("build".to_owned(), cost)].into(), super::results::preview(scenario, &chosen));
-    Plan { objective: Some(cost), costs, findings, ..Plan::default() }
-}
-
-#[test]
-fn the_check_passes_just_the_designs_that_survive_the_written_out_list() {
-    for_seeds(112, |seed| {
-        let (scenario, mut random) = (small_network(seed), Rng::with_seed(seed));
-        let (survives, links) = (survivors(&scenario), &scenario.links);
-        for _ in 0..8 {
-            let is_there = |&link: &usize| links[link].build_cost.is_none() || random.u8(..5) > 0;
-            let set = (0..links.len()).filter(is_there).map(|link| 1 << link).sum();
-            assert_eq!(verify(&scenario, &building(&scenario, set)).is_ok(), survives(set));
-        }
-    });
-}
-
 fn candidates(links: &str, failures: &str) -> Scenario {
     let mut scenario = asking(sketch(links, &[]), failures);
     scenario.links.iter_mut().for_each(|link| link.build_cost = link.name[2..].parse().ok());
     scenario
-}
-
-#[test]
-fn the_check_refuses_a_false_bill() {
-    let scenario = candidates("AB BC2 CA3 CA9", "links");
-    let plan = solved(&scenario);
-    let tamperings: [fn(&mut Plan); 8] = [
-        |plan| (plan.objective, plan.bound) = (Some(4.0), Some(4.0)),
-        |plan| plan.bound = Some(6.0),
-        |plan| plan.costs[0] = 4.0,
-        |plan| plan.findings.tables[0].rows[3][3] = 1.0.into(),
-        |plan| plan.findings.tables[0].rows[1][3] = 0.5.into(),
-        |plan| plan.findings.tables[0].rows[0][3] = 0.0.into(),
-        |plan| plan.findings.tables[0].rows[1][0] = "CA9".into(),
-        |plan| plan.findings.tables[0].rows.truncate(3),
-    ];
-    for (number, tamper) in tamperings.into_iter().enumerate() {
-        let mut plan = plan.clone();
-        tamper(&mut plan);
-        assert!(verify(&scenario, &plan).is_err(), "tampering {number} passed");
-    }
 }
 
 fn column(plan: &Plan, table: &str, name: &str) -> Vec<Value> {
@@ -245,15 +213,19 @@ fn scaling_the_costs_scales_the_plan_and_listing_every_link_is_the_pattern() {
 
 #[test]
 fn every_search_comes_close_and_keeps_a_true_bound() {
+    let compared = AtomicU64::new(0);
     for_seeds(4, |seed| {
         let scenario = random_network(seed + 1, 12, 40, PATTERNS[seed as usize % 4]);
         let Some(least) = solved(&scenario).objective else { return };
+        compared.fetch_add(1, Ordering::Relaxed);
         for method in [Method::Descent, Method::Annealing, Method::Tabu, Method::Ges] {
             let plan = run_by(method, &scenario);
             assert!(plan.verified && plan.bound.unwrap() <= least * (1.0 + 1e-9), "{method:?}");
             assert!(plan.objective.unwrap() <= 1.02 * least, "{method:?}");
+            assert!(matches!(plan.termination, Some(Termination::GapReached | Termination::MethodExhausted)));
         }
     });
+    assert!(compared.into_inner() >= 3);
 }
 
 #[test]

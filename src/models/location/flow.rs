@@ -156,7 +156,9 @@ impl<'a> Network<'a> {
         let mut best = vec![(f64::INFINITY, 0); instance.volumes.len()];
         let distance = |depot: usize, customer| instance.sites[self.depots[depot]].distances.get(customer);
         for (depot, &site) in self.depots.iter().enumerate() {
-            let (site, radius, price) = (&instance.sites[site], self.radii[site], self.price[depot]);
+            let radius = self.radii[site];
+            let price = self.price[depot];
+            let site = &instance.sites[site];
             for (customer, best) in best.iter_mut().enumerate() {
                 let offer = price + site.haul_within(radius, customer);
                 if offer < best.0 || offer == best.0 && distance(depot, customer) < distance(best.1, customer) {

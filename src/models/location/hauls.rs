@@ -4,7 +4,7 @@ use crate::editing::{Lengths, distance};
 use crate::graph::typed::{ArcSlice, ArcVec, NodeId, ShortestPaths};
 use crate::models::network::typed::Network;
 use crate::plan::solution::location::Shipment;
-use crate::scenario::{NameIndex, Scenario, Stage, TableId};
+use crate::scenario::{Name, NameIndex, Scenario, Site, Stage, TableId};
 use rustc_hash::FxHashMap;
 
 /// Nodes are given by their rows.
@@ -21,7 +21,8 @@ pub struct Hauls<'a> {
 }
 
 impl<'a> Hauls<'a> {
-    pub fn new(scenario: &'a Scenario) -> Self {
+    /// For hauls that start at these sites.
+    pub fn new(scenario: &'a Scenario, senders: impl IntoIterator<Item = &'a Site>) -> Self {
         let nodes = scenario.index(TableId::Nodes);
         let network = Network::of_links(scenario);
         let by_arc = |value: &dyn Fn(usize) -> f64| -> ArcVec<f64> {
@@ -35,8 +36,11 @@ impl<'a> Hauls<'a> {
         let arc_costs = by_arc(&|row| scenario.links[row].flow_cost + for_length(row));
         let arc_lengths = lengths.map(|lengths| by_arc(&|row| lengths[row]));
         let mut lanes = vec![FxHashMap::default(); scenario.nodes.len()];
+        let senders: FxHashMap<&Name, usize> =
+            senders.into_iter().map(|site| (&site.node, nodes[&site.node])).collect();
         for lane in scenario.lanes.iter().filter(|lane| lane.product.is_empty()) {
-            let cost = lanes[nodes[&lane.from]].entry(nodes[&lane.to]).or_insert(f64::INFINITY);
+            let Some(&from) = senders.get(&lane.from) else { continue };
+            let cost = lanes[from].entry(nodes[&lane.to]).or_insert(f64::INFINITY);
             *cost = lane.cost.min(*cost);
         }
         Self { scenario, nodes, is_geographic: scenario.is_geographic(), network, arc_costs, arc_lengths, lanes }

@@ -100,7 +100,7 @@ pub fn needs(scenario: &Scenario, nodes: &NameIndex) -> IndexMap<usize, f64> {
 
 impl<'a> Instance<'a> {
     pub fn new(scenario: &'a Scenario, stop: &Stop) -> Result<Self, Halt> {
-        let hauls = Hauls::new(scenario);
+        let hauls = Hauls::new(scenario, &scenario.sites);
         let needs = needs(scenario, &hauls.nodes);
         let pairs = scenario.sites.len() * needs.len();
         stop.require_memory(Memory::bytes(BYTES_A_PAIR * pairs as f64)).map_err(|shortage| {

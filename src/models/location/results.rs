@@ -73,7 +73,7 @@ pub fn preview(instance: &Instance, layout: &Layout) -> Findings {
 }
 
 pub fn present(scenario: &Scenario, decision: &Decision) -> (Findings, Vec<Figure>) {
-    let hauls = Hauls::new(scenario);
+    let hauls = Hauls::new(scenario, decision.sites.iter().map(|site| &scenario.sites[site.row]));
     let report = Report::of_decision(scenario, &hauls, decision);
     let mut findings = report.findings();
     if !scenario.links.is_empty() {

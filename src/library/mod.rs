@@ -1,6 +1,7 @@
 //! What other programs may call. Every item here is a promise for good, so each wraps the inner type that it needs.
 
 mod decision;
+mod naming;
 mod plan;
 mod scenario;
 #[cfg(test)]

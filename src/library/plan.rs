@@ -1,6 +1,6 @@
 //! A plan to read, verify and export.
 
-use super::Error;
+use super::{Decision, Error, Shipment, naming};
 use crate::export::{self, Request};
 use crate::formats;
 use crate::map::Layer;
@@ -82,7 +82,22 @@ impl Plan {
         self.run.plan.costs.iter().map(|(name, &amount)| (name.as_str(), amount))
     }
 
-    /// What the plan cannot serve, and so leaves out of its cost.
+    /// `None` if there is no plan, or it has failed the check.
+pub fn decision(&self) -> Option<Decision> {
+naming::decision(&self.run.scenario, &self.run.plan).filter(|_| self.run.plan.verified)
+}
+
+/// The states that it has routes for: the normal one and each failure, or each future.
+pub fn states(&self) -> impl Iterator<Item = &str> {
+self.run.plan.findings.routing.states.iter().map(|flows| &*flows.state)
+}
+
+/// Where the traffic runs in one of its [`states`](Self::states). `None` also if the plan has failed the check.
+pub fn routes(&self, state: &str) -> Option<Vec<Shipment>> {
+naming::routes(&self.run.scenario, &self.run.plan, state).filter(|_| self.run.plan.verified)
+}
+
+/// What the plan cannot serve, and so leaves out of its cost.
     pub fn cut_off(&self) -> Vec<CutOffDemand> {
         let named = |cut: &CutOff| CutOffDemand {
             state: cut.state.to_string(),

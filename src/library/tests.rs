@@ -1,1 +1,102 @@
+use super::{Decision, Plan, Scenario};
+use crate::{Status, Stop, Termination};
+use std::sync::Mutex;
 
+/// Its one demand needs 10 on every link to survive any cut, at a cost of 60.
+fn triangle() -> Scenario {
+    let mut scenario = Scenario::new();
+    scenario.add_rows("nodes", &["name"], [["A"], ["B"], ["C"]]).unwrap();
+    let links = [["AB", "A", "B", "1"], ["BC", "B", "C", "2"], ["CA", "C", "A", "3"]];
+    scenario.add_rows("links", &["name", "from", "to", "capacity_cost"], links).unwrap();
+    scenario.add_rows("demands", &["from", "to", "volume"], [["A", "B", "10"]]).unwrap();
+    scenario.set("failures", "links").unwrap();
+    scenario
+}
+
+#[test]
+fn a_scenario_is_changed_solved_and_built() {
+    let mut scenario = triangle();
+    scenario.scale("demands", "volume", 2.0).unwrap();
+    scenario.set_cell("links", 0, "capacity", 5).unwrap();
+    let news = Mutex::new(Vec::new());
+    let plan = scenario.solve_with(&Stop::default(), |progress| news.lock().unwrap().push(progress)).unwrap();
+    assert_eq!((plan.status(), plan.termination()), (Status::Optimal, Some(&Termination::GapReached)));
+    assert_eq!(Vec::from_iter(plan.costs()), [("capacity", 115.0)]);
+    assert_eq!(plan.checked_bound(), plan.bound());
+    assert_eq!(news.lock().unwrap().last().unwrap().objective, Some(115.0));
+    let Some(Decision::Capacity(links)) = plan.decision() else { panic!("{plan}") };
+    assert_eq!(Vec::from_iter(links.iter().map(|it| (&*it.link, it.added))), [("AB", 15.0), ("BC", 20.0), ("CA", 20.0)]);
+
+    assert_eq!(Vec::from_iter(plan.states()), ["no failure", "AB cut", "BC cut", "CA cut"]);
+    let detour = &plan.routes("AB cut").unwrap()[0];
+    assert_eq!((&*detour.from, &*detour.to, &*detour.links.join(" "), detour.volume), ("A", "B", "CA BC", 20.0));
+
+    scenario.apply(&plan).unwrap();
+    assert_eq!(scenario.column("links", "capacity").unwrap(), ["20"; 3]);
+    assert_eq!(scenario.solve().unwrap().objective(), Some(0.0));
+}
+
+#[test]
+fn a_refused_change_says_why_and_changes_nothing() {
+    let mut scenario = triangle();
+    let refusals = [
+        (scenario.set("gap", 7), "gap: 7 must be between 0 and 1"),
+        (scenario.set("colour", "red"), "\"colour\" is no setting; choose from title"),
+        (scenario.set_cell("lines", 0, "capacity", 1), "there is no table \"lines\""),
+        (scenario.set_cell("links", 0, "capacity", "lots"), "capacity: \"lots\" is not a number"),
+        (scenario.set_cell("links", 0, "to", "Z"), "Z"),
+        (scenario.set_cell("links", 3, "capacity", 1), "row"),
+        (scenario.delete_row("links", usize::MAX), "row"),
+        (scenario.add_rows("nodes", &["name", "lat"], [["D", "1"], ["E", "99"]]), "nodes, new row 2, lat: 99"),
+        (scenario.add_rows("nodes", &["name"], [["D", "1"]]), "2 values for 1"),
+        (scenario.scale("demands", "volume", f64::NAN), "is not a number"),
+    ];
+    for (outcome, words) in refusals {
+        let message = outcome.unwrap_err().to_string();
+        assert!(message.contains(words), "{message}");
+    }
+    assert_eq!(scenario.column("nodes", "name").unwrap(), ["A", "B", "C"]);
+    assert_eq!(scenario.solve().unwrap().objective(), Some(60.0));
+    assert!(Scenario::new().solve().unwrap_err().to_string().contains("no traffic"));
+}
+
+#[test]
+fn that_no_plan_exists_is_an_answer_which_verifies() {
+    let mut scenario = triangle();
+    scenario.set_cell("links", 1, "max_added", 4).unwrap();
+    let plan = scenario.solve().unwrap();
+    assert_eq!((plan.status(), plan.decision()), (Status::Infeasible, None));
+    plan.verify().unwrap();
+    assert!(scenario.apply(&plan).is_err());
+}
+
+#[test]
+fn an_exported_plan_opens_again_and_an_edited_one_does_not_verify() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("plan.json");
+    let plan = triangle().solve().unwrap();
+    assert_eq!(plan.export(&path).unwrap(), [""; 0]);
+    let opened = Plan::open(&path).unwrap();
+    opened.verify().unwrap();
+    assert_eq!(opened.decision(), plan.decision());
+    assert_eq!(Scenario::open(&path).unwrap().column("links", "capacity_cost").unwrap(), ["1", "2", "3"]);
+
+    let text = std::fs::read_to_string(&path).unwrap();
+    std::fs::write(&path, text.replacen("\"added\":10", "\"added\":9", 1)).unwrap();
+    assert!(Plan::open(&path).unwrap().verify().unwrap_err().to_string().contains("edited in the file"));
+}
+
+#[test]
+fn every_example_has_a_decision() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut kinds = std::collections::HashSet::new();
+    for example in crate::formats::examples::EXAMPLES.iter().filter(|example| example.file != "europe.ron") {
+        let path = folder.path().join(example.file);
+        std::fs::write(&path, example.text).unwrap();
+        let mut scenario = Scenario::open(path).unwrap();
+        scenario.set("gap", 0.05).unwrap();
+        let decision = scenario.solve().unwrap().decision().expect(example.file);
+        kinds.insert(std::mem::discriminant(&decision));
+    }
+    assert_eq!(kinds.len(), 7);
+}

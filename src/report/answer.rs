@@ -1,9 +1,10 @@
 //! Results in plain words, the same in the window and in the report.
 
+use crate::plan::solution::freight;
 use crate::models::words::sentence;
 use crate::plan::Termination;
 use crate::plan::{Plan, Status};
-use crate::scenario::{Model, Scenario, Unit, some_of};
+use crate::scenario::{ Scenario, Unit, some_of};
 use crate::text::{format_percent, format_quantity, shorten};
 
 pub(super) const NO_ROUTE: &str = "Traffic has no route";
@@ -24,7 +25,7 @@ pub struct Answer {
 
 /// What a plan leaves out because it has no route even when nothing fails, as a sentence to put before all else.
 pub fn of_unrouted(plan: &Plan, scenario: &Scenario) -> Option<String> {
-    let refuses = scenario.settings.model == Model::Freight && plan.figure("refused").is_some_and(|it| it.value > 0.0);
+    let refuses = plan.part::<freight::Solution>().is_some_and(|freight| freight.refuses_any(scenario));
     if !refuses && plan.cut_off.iter().all(|cut| !cut.links.is_empty()) {
         return None;
     }
@@ -44,7 +45,7 @@ pub(super) fn unrouted(scenario: &Scenario) -> Option<String> {
 
 /// Whether a freight plan refuses every order.
 fn carries_nothing(plan: &Plan) -> bool {
-    plan.figure("carried").is_some_and(|carried| carried.value == 0.0)
+    plan.part::<freight::Solution>().is_some_and(freight::Solution::carries_nothing)
 }
 
 pub fn verdict(plan: &Plan, scenario: &Scenario) -> (Mood, &'static str) {
@@ -56,7 +57,7 @@ pub fn verdict(plan: &Plan, scenario: &Scenario) -> (Mood, &'static str) {
         (_, Some(0.0)) if scenario.nothing_to_plan().is_some() => (Mood::Doubtful, "Nothing to plan"),
         _ if of_unrouted(plan, scenario).is_some() => (Mood::Bad, NO_ROUTE),
         (Status::Optimal, _) if carries_nothing(plan) => (Mood::Doubtful, "Optimal, but carries nothing"),
-        (Status::Optimal, _) if plan.costs.get("margin").is_some_and(|&margin| margin > 0.0) => {
+        (Status::Optimal, _) if scenario.settings.seeks_margin() && plan.objective > Some(0.0) => {
             (Mood::Doubtful, "Optimal, but short of capacity")
         }
         (Status::Optimal, _) if !plan.cut_off.is_empty() => (Mood::Doubtful, "Optimal, with a weak spot"),

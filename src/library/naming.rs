@@ -1,0 +1,141 @@
+//! Turns a checked solution, which counts rows, into a decision that gives names.
+
+use super::{Addition, Decision, Investment, NewLink, OpenSite, Position, Purchase, Shipment, Work};
+use crate::plan::solution::{allocation, freight, location, placement, sizing, transport};
+use crate::plan::{Plan, Solution, Works};
+use crate::scenario::{Name, Scenario};
+
+pub fn decision(scenario: &Scenario, plan: &Plan) -> Option<Decision> {
+    match plan.solution.as_ref()? {
+        Solution::Freight(solution) => Some(railway(scenario, &solution.decision)),
+        Solution::Transport(solution) => Some(goods(scenario, &solution.decision)),
+        Solution::Allocation(solution) => Some(work(scenario, &solution.decision)),
+        Solution::Location(solution) => Some(sites(scenario, &solution.decision)),
+        Solution::Placement(solution) => Some(positions(scenario, &solution.decision)),
+        solution => Some(links(scenario, plan, solution.works()?)),
+    }
+}
+
+/// The routes in one state, of the models that have failures or futures.
+pub fn routes(scenario: &Scenario, plan: &Plan, state: &str) -> Option<Vec<Shipment>> {
+    let with_products = plan.routing_with_products(scenario);
+    let routing = with_products.as_ref().unwrap_or(&plan.findings.routing);
+    let mut shipments = Vec::new();
+    for (route, volume) in routing.flows(routing.state(state)?) {
+        let steps: Vec<(usize, bool)> = route.steps(scenario).collect();
+        let ends = |&(row, backward): &(usize, bool)| {
+            let link = &scenario.links[row];
+            if backward { [&link.to, &link.from] } else { [&link.from, &link.to] }
+        };
+        let (Some(first), Some(last)) = (steps.first(), steps.last()) else { continue };
+        shipments.push(Shipment {
+            of: route.name(scenario)?.to_string(),
+            from: ends(first)[0].to_string(),
+            to: ends(last)[1].to_string(),
+            volume,
+            links: steps.iter().map(|step| link_name(scenario, step.0)).collect(),
+            period: None,
+            wagon: None,
+        });
+    }
+    Some(shipments)
+}
+
+fn link_name(scenario: &Scenario, row: usize) -> String {
+    scenario.links[row].name.to_string()
+}
+
+fn if_any(name: &Name) -> Option<String> {
+    (!name.is_empty()).then(|| name.to_string())
+}
+
+fn positive(amounts: &[f64]) -> impl Iterator<Item = (usize, f64)> {
+    amounts.iter().copied().enumerate().filter(|&(_, amount)| amount > 0.0)
+}
+
+fn shipment(scenario: &Scenario, of: &str, [from, to]: [usize; 2], links: &[usize], volume: f64) -> Shipment {
+    Shipment {
+        of: of.into(),
+        from: scenario.nodes[from].name.to_string(),
+        to: scenario.nodes[to].name.to_string(),
+        volume,
+        links: links.iter().map(|&row| link_name(scenario, row)).collect(),
+        period: None,
+        wagon: None,
+    }
+}
+
+fn links(scenario: &Scenario, plan: &Plan, works: Works) -> Decision {
+    match works {
+        Works::Capacity(added) => {
+            let lots = plan.part::<sizing::Solution>().map_or(&[][..], |solution| &solution.decision.modules);
+            let addition = |(row, added): (usize, f64)| {
+                let bought = lots.iter().map(|lot| (&scenario.modules[lot.module], lot.count));
+                let own = bought.filter(|(module, _)| module.link == scenario.links[row].name);
+                let modules = own.map(|(module, count)| (module.capacity, count)).collect();
+                Addition { link: link_name(scenario, row), added, modules }
+            };
+            Decision::Capacity(positive(&added).map(addition).collect())
+        }
+        Works::Links(built) => {
+            let named = built.iter().map(|new| NewLink {
+                link: link_name(scenario, new.row),
+                capacity: new.size.map_or(f64::INFINITY, |size| size.capacity),
+            });
+            Decision::Links(named.collect())
+        }
+    }
+}
+
+fn railway(scenario: &Scenario, decision: &freight::Decision) -> Decision {
+    let named = |run: &freight::Shipment| {
+        let order = &scenario.demands[run.order];
+        let volume = run.wagons * run.load(scenario).unwrap_or(0.0);
+        Shipment {
+            period: if_any(&order.period),
+            wagon: Some(scenario.wagons[run.wagon].name.to_string()),
+            ..shipment(scenario, &order.name, [run.from, run.to], &run.links, volume)
+        }
+    };
+    let freight::Investment { wagons, nodes, handling, links } = &decision.investment;
+    let mut investments = Vec::new();
+    for (table, amounts) in [("wagons", wagons), ("nodes", nodes), ("handling", handling), ("links", links)] {
+        investments.extend(positive(amounts).map(|(row, added)| Investment { table, row, added }));
+    }
+    Decision::Freight { shipments: decision.shipments.iter().map(named).collect(), investments }
+}
+
+fn goods(scenario: &Scenario, decision: &transport::Decision) -> Decision {
+    let periods = if scenario.supplies_have_periods() { &scenario.periods[..] } else { &[] };
+    let named = |sent: &transport::Shipment| Shipment {
+        period: periods.get(sent.period).map(|period| period.name.to_string()),
+        ..shipment(scenario, &sent.product, [sent.from, sent.to], &sent.links, sent.volume)
+    };
+    Decision::Shipments(decision.shipments.iter().map(named).collect())
+}
+
+fn work(scenario: &Scenario, decision: &allocation::Decision) -> Decision {
+    let futures = scenario.outlooks();
+    let work = decision.work.iter().map(|work| Work {
+        job: scenario.ways[work.way].job.to_string(),
+        way: work.way,
+        future: if_any(&futures[work.future].name),
+        volume: work.volume,
+    });
+    let purchase = |(row, amount): (usize, f64)| Purchase { resource: scenario.purchases[row].resource.to_string(), row, amount };
+    Decision::Work { work: work.collect(), purchases: positive(&decision.bought).map(purchase).collect() }
+}
+
+fn sites(scenario: &Scenario, decision: &location::Decision) -> Decision {
+    let open = |site: &location::OpenSite| {
+        let node = scenario.sites[site.row].node.to_string();
+        let named = |sent: &location::Shipment| Shipment { from: node.clone(), ..shipment(scenario, "", [sent.to; 2], &[], sent.volume) };
+        OpenSite { shipments: site.shipments.iter().map(named).collect(), node, row: site.row }
+    };
+    Decision::Sites(decision.sites.iter().map(open).collect())
+}
+
+fn positions(scenario: &Scenario, decision: &placement::Decision) -> Decision {
+    let placed = scenario.facilities.iter().zip(&decision.sites);
+    Decision::Positions(placed.map(|(facility, &at)| Position { facility: facility.name.to_string(), at }).collect())
+}

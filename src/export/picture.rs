@@ -21,7 +21,7 @@ fn svg(request: &Request, warnings: &mut Warnings) -> String {
     }
     let (scenario, plain) = (request.scenario, MapRequest::new(request.scenario));
     warnings.extend(scenario.nodes.is_empty().then(|| "the map is empty, as the scenario has no nodes".into()));
-    let shown = findings.map(|findings| Shown { findings, scenario });
+    let shown = findings.map(|findings| Shown { findings, plan: request.plan, scenario });
     map_svg(&MapRequest {
         shown,
         layer: request.layer,

@@ -26,85 +26,85 @@ pub enum Decision {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Addition {
-pub link: String,
-pub added: f64,
-/// Where it comes in modules: the capacity of each kind, and how many.
-pub modules: Vec<(f64, f64)>,
+    pub link: String,
+    pub added: f64,
+    /// Where it comes in modules: the capacity of each kind, and how many.
+    pub modules: Vec<(f64, f64)>,
 }
 
 /// A candidate link to build.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct NewLink {
-pub link: String,
-/// Infinite where it has no limit, as in a topology.
-pub capacity: f64,
+    pub link: String,
+    /// Infinite where it has no limit, as in a topology.
+    pub capacity: f64,
 }
 
 /// A volume that goes from one node to another.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Shipment {
-/// The demand, order or product. Empty for a site's goods.
-pub of: String,
-pub from: String,
-pub to: String,
-pub volume: f64,
-/// In order. Empty where it goes by lane, stays where it is, or comes from a site.
-pub links: Vec<String>,
-pub period: Option<String>,
-/// The type of wagon, in the freight model.
-pub wagon: Option<String>,
+    /// The demand, order or product. Empty for a site's goods.
+    pub of: String,
+    pub from: String,
+    pub to: String,
+    pub volume: f64,
+    /// In order. Empty where it goes by lane, stays where it is, or comes from a site.
+    pub links: Vec<String>,
+    pub period: Option<String>,
+    /// The type of wagon, in the freight model.
+    pub wagon: Option<String>,
 }
 
 /// Wagons or capacity that a railway buys.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Investment {
-/// `wagons`, `nodes`, `handling` or `links`.
-pub table: &'static str,
-/// From 0.
-pub row: usize,
-pub added: f64,
+    /// `wagons`, `nodes`, `handling` or `links`.
+    pub table: &'static str,
+    /// From 0.
+    pub row: usize,
+    pub added: f64,
 }
 
 /// A volume of a job that is done in one way.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Work {
-pub job: String,
-/// Its row in the table `ways`, from 0.
-pub way: usize,
-/// Where there are several futures or draws.
-pub future: Option<String>,
-pub volume: f64,
+    pub job: String,
+    /// Its row in the table `ways`, from 0.
+    pub way: usize,
+    /// Where there are several futures or draws.
+    pub future: Option<String>,
+    pub volume: f64,
 }
 
 /// An amount that is bought for a resource.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Purchase {
-pub resource: String,
-/// Its row in the table `purchases`, from 0.
-pub row: usize,
-pub amount: f64,
+    pub resource: String,
+    /// Its row in the table `purchases`, from 0.
+    pub row: usize,
+    pub amount: f64,
 }
 
 /// A site that opens.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct OpenSite {
-pub node: String,
-/// The row of its size in the table `sites`, from 0.
-pub row: usize,
-pub shipments: Vec<Shipment>,
+    pub node: String,
+    /// The row of its size in the table `sites`, from 0.
+    pub row: usize,
+    pub shipments: Vec<Shipment>,
 }
 
 /// Where a facility stands.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Position {
-pub facility: String,
-/// Its longitude and latitude, or its x and y.
-pub at: [f64; 2],
+    pub facility: String,
+    /// Its longitude and latitude, or its x and y.
+    pub at: [f64; 2],
 }

@@ -122,14 +122,18 @@ fn work(scenario: &Scenario, decision: &allocation::Decision) -> Decision {
         future: if_any(&futures[work.future].name),
         volume: work.volume,
     });
-    let purchase = |(row, amount): (usize, f64)| Purchase { resource: scenario.purchases[row].resource.to_string(), row, amount };
+    let purchase =
+        |(row, amount): (usize, f64)| Purchase { resource: scenario.purchases[row].resource.to_string(), row, amount };
     Decision::Work { work: work.collect(), purchases: positive(&decision.bought).map(purchase).collect() }
 }
 
 fn sites(scenario: &Scenario, decision: &location::Decision) -> Decision {
     let open = |site: &location::OpenSite| {
         let node = scenario.sites[site.row].node.to_string();
-        let named = |sent: &location::Shipment| Shipment { from: node.clone(), ..shipment(scenario, "", [sent.to; 2], &[], sent.volume) };
+        let named = |sent: &location::Shipment| Shipment {
+            from: node.clone(),
+            ..shipment(scenario, "", [sent.to; 2], &[], sent.volume)
+        };
         OpenSite { shipments: site.shipments.iter().map(named).collect(), node, row: site.row }
     };
     Decision::Sites(decision.sites.iter().map(open).collect())

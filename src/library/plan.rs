@@ -83,21 +83,21 @@ impl Plan {
     }
 
     /// `None` if there is no plan, or it has failed the check.
-pub fn decision(&self) -> Option<Decision> {
-naming::decision(&self.run.scenario, &self.run.plan).filter(|_| self.run.plan.verified)
-}
+    pub fn decision(&self) -> Option<Decision> {
+        naming::decision(&self.run.scenario, &self.run.plan).filter(|_| self.run.plan.verified)
+    }
 
-/// The states that it has routes for: the normal one and each failure, or each future.
-pub fn states(&self) -> impl Iterator<Item = &str> {
-self.run.plan.findings.routing.states.iter().map(|flows| &*flows.state)
-}
+    /// The states that it has routes for: the normal one and each failure, or each future.
+    pub fn states(&self) -> impl Iterator<Item = &str> {
+        self.run.plan.findings.routing.states.iter().map(|flows| &*flows.state)
+    }
 
-/// Where the traffic runs in one of its [`states`](Self::states). `None` also if the plan has failed the check.
-pub fn routes(&self, state: &str) -> Option<Vec<Shipment>> {
-naming::routes(&self.run.scenario, &self.run.plan, state).filter(|_| self.run.plan.verified)
-}
+    /// Where the traffic runs in one of its [`states`](Self::states). `None` also if the plan has failed the check.
+    pub fn routes(&self, state: &str) -> Option<Vec<Shipment>> {
+        naming::routes(&self.run.scenario, &self.run.plan, state).filter(|_| self.run.plan.verified)
+    }
 
-/// What the plan cannot serve, and so leaves out of its cost.
+    /// What the plan cannot serve, and so leaves out of its cost.
     pub fn cut_off(&self) -> Vec<CutOffDemand> {
         let named = |cut: &CutOff| CutOffDemand {
             state: cut.state.to_string(),

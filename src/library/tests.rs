@@ -25,7 +25,10 @@ fn a_scenario_is_changed_solved_and_built() {
     assert_eq!(plan.checked_bound(), plan.bound());
     assert_eq!(news.lock().unwrap().last().unwrap().objective, Some(115.0));
     let Some(Decision::Capacity(links)) = plan.decision() else { panic!("{plan}") };
-    assert_eq!(Vec::from_iter(links.iter().map(|it| (&*it.link, it.added))), [("AB", 15.0), ("BC", 20.0), ("CA", 20.0)]);
+    assert_eq!(
+        Vec::from_iter(links.iter().map(|it| (&*it.link, it.added))),
+        [("AB", 15.0), ("BC", 20.0), ("CA", 20.0)]
+    );
 
     assert_eq!(Vec::from_iter(plan.states()), ["no failure", "AB cut", "BC cut", "CA cut"]);
     let detour = &plan.routes("AB cut").unwrap()[0];

@@ -5,6 +5,7 @@ use super::paths::may_touch;
 use super::{Anchor, Canvas, Colour, FONT_FAMILY, Geometry, Lettering, Palette, Part, Pen, Projection, Scene, Styling};
 use super::{Tile, Traffic, Viewport, clip, draw_ground, draw_scale_bar, escape, text_width};
 use crate::plan::Findings;
+use crate::plan::Plan;
 use crate::scenario::{Background, Failure, Name, Scenario};
 use base64::Engine;
 use kurbo::{Point, Rect};
@@ -33,6 +34,8 @@ impl Layer {
 #[derive(Clone, Copy)]
 pub struct Shown<'a> {
     pub findings: &'a Findings,
+    /// The plan that they show, if they show one.
+    pub plan: Option<&'a Plan>,
     pub scenario: &'a Scenario,
 }
 
@@ -52,15 +55,16 @@ impl<'a> MapRequest<'a> {
     }
 
     fn styling(&self) -> Option<Styling> {
-        let Shown { findings, scenario: solved } = self.shown?;
+        let Shown { findings, plan, scenario: solved } = self.shown?;
         match self.layer {
             Layer::Plain => None,
             Layer::Overlay(overlay, part) => {
                 Styling::of_overlay(self.scenario, findings, (findings.overlays.get(*overlay)?, part), self.palette)
             }
             Layer::State(name) => {
-                let (failure, added) = (failure_in(solved, name), findings.additions());
-                let with_products = findings.routing_with_products(solved);
+                let failure = failure_in(solved, name);
+                let added = plan.and_then(|plan| plan.gains(solved));
+                let with_products = plan.and_then(|plan| plan.routing_with_products(solved));
                 let routing = with_products.as_ref().unwrap_or(&findings.routing);
                 let state = routing.state(name)?;
                 let traffic =

@@ -47,7 +47,7 @@ fn viewed(scenario: &Scenario) -> (Geometry, Viewport) {
 }
 
 fn svg(scenario: &Scenario, findings: &Findings) -> String {
-    let shown = Some(Shown { findings, scenario });
+    let shown = Some(Shown { findings, plan: None, scenario });
     map_svg(&MapRequest { shown, layer: &Layer::first_overlay(), ..MapRequest::new(scenario) })
 }
 

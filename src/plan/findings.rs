@@ -1,8 +1,7 @@
-//! The one language in which every model gives its results: tables, and ways to draw their columns.
+//! The one language in which every model shows its results: tables, and ways to draw their columns.
 
-use super::{Route, Routing};
-use crate::scenario::{Scenario, TableId, Unit, Value};
-use rustc_hash::FxHashMap;
+use super::Routing;
+use crate::scenario::{Unit, Value};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -15,47 +14,8 @@ pub struct Findings {
 }
 
 impl Findings {
-    /// The capacity that each link gains: what is added to it, or all of it if it is a candidate that is built.
-    /// What a topology builds has no limit.
-    pub fn additions(&self) -> Option<Vec<f64>> {
-        let links = self.table("links")?;
-        let Some(built) = self.built() else { return links.numbers("added") };
-        let capacities = links.numbers("capacity").unwrap_or_else(|| vec![f64::INFINITY; links.rows.len()]);
-        let mut gains = vec![0.0; links.rows.len()];
-        built.into_iter().for_each(|row| gains[row] = capacities[row]);
-        Some(gains)
-    }
-
-    /// The routing with the table of the products' routes joined in, to be drawn. `None` if there is no such table.
-    pub fn routing_with_products(&self, scenario: &Scenario) -> Option<Routing> {
-        let table = self.table("product_routes")?;
-        let links = scenario.index(TableId::Links);
-        let supplies = scenario.supplies.iter().enumerate();
-        let supplies: FxHashMap<_, _> = supplies.map(|(row, it)| ((&it.product, &it.node), row)).collect();
-        let states = self.routing.states.iter().enumerate();
-        let states: FxHashMap<_, _> = states.map(|(position, it)| (&it.state, position)).collect();
-        let mut routing = self.routing.clone();
-        for row in &table.rows {
-            let cell = |name| row.get(table.column(name)?);
-            let supply = supplies.get(&(cell("product")?.text()?, cell("from")?.text()?))?;
-            let route = cell("links")?.names().iter().map(|name| Some(*links.get(name)? as u32));
-            let flow = (routing.routes.len() as u32, cell("volume")?.number()?);
-            routing.states[*states.get(cell("state")?.text()?)?].flows.push(flow);
-            let demand = (scenario.demands.len() + supply) as u32;
-            routing.routes.push(Route { demand, links: route.collect::<Option<_>>()? });
-        }
-        Some(routing)
-    }
-
     pub fn table(&self, name: &str) -> Option<&ResultTable> {
         self.tables.iter().find(|table| table.name == name)
-    }
-
-    /// The rows of the candidates to build, or `None` if these findings do not choose among candidates.
-    pub fn built(&self) -> Option<Vec<usize>> {
-        let links = self.table("links")?;
-        let column = links.column("built")?;
-        Some((0..links.rows.len()).filter(|&row| links.rows[row].get(column) == Some(&1.0.into())).collect())
     }
 }
 

@@ -72,11 +72,6 @@ pub struct Plan {
     pub figures: Vec<Figure>,
     pub cut_off: Vec<CutOff>,
     pub findings: Findings,
-    /// The prices from which the bound can be worked out again. Empty where it comes from a search, or they are in
-    /// the result tables.
-    pub proof: Vec<LinkPrices>,
-    /// Prices that gave useful cuts. They still do after an edit, which speeds up the next solve.
-    pub cuts: Vec<LinkPrices>,
     pub trace: Vec<TracePoint>,
     pub seconds: f64,
     /// Of the scenario that was solved. Plans of format version 1 have none.
@@ -105,16 +100,6 @@ impl Plan {
     }
 
     pub fn works(&self) -> Option<Works> {
-        if self.solution.is_none() {
-            let gains = self.objective.and(self.findings.additions())?;
-            let Some(built) = self.findings.built() else { return Some(Works::Capacity(gains)) };
-            let size = |row: usize| {
-                Some(solution::LinkSize { capacity: gains[row], flow_cost: 0.0 }).filter(|it| it.capacity.is_finite())
-            };
-            return Some(Works::Links(
-                built.into_iter().map(|row| solution::NewLink { row, size: size(row) }).collect(),
-            ));
-        }
         self.solution.as_ref()?.works()
     }
 

@@ -1,10 +1,10 @@
 //! Results in plain words, the same in the window and in the report.
 
-use crate::plan::solution::freight;
 use crate::models::words::sentence;
 use crate::plan::Termination;
+use crate::plan::solution::freight;
 use crate::plan::{Plan, Status};
-use crate::scenario::{ Scenario, Unit, some_of};
+use crate::scenario::{Scenario, Unit, some_of};
 use crate::text::{format_percent, format_quantity, shorten};
 
 pub(super) const NO_ROUTE: &str = "Traffic has no route";

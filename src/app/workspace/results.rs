@@ -10,7 +10,10 @@ impl Shown {
     /// [`Workspace::show`] works out whether it is stale.
     pub fn new(source: Source, scenario: Arc<Scenario>, findings: &Findings) -> Self {
         let (tables, overlays, charts) = (findings.tables.clone(), findings.overlays.clone(), findings.charts.clone());
-        let routing = findings.routing_with_products(&scenario).unwrap_or_default();
+        let routing = match &source {
+            Source::Plan(plan) => plan.routing_with_products(&scenario).unwrap_or_default(),
+            _ => Routing::default(),
+        };
         Self { source, scenario, findings: Findings { tables, overlays, charts, routing }, stale: false }
     }
 }

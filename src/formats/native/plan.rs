@@ -117,8 +117,6 @@ pub(super) fn write_evidence(outline: &mut Outline, plan: &Plan) -> io::Result<(
         seconds: _,
         figures,
         findings,
-        proof,
-        cuts,
         trace,
         fingerprint,
         checked: _,
@@ -145,8 +143,12 @@ pub(super) fn write_evidence(outline: &mut Outline, plan: &Plan) -> io::Result<(
         outline.rows("overlays", overlays)?;
         outline.rows("charts", charts)?;
         outline.rows("trace", trace)?;
-        outline.rows("proof", proof)?;
-        outline.rows("cuts", cuts)?;
+        // The typed solution holds these too, but scripts look for them here.
+        if outline.syntax == Syntax::Json {
+            let (proof, cuts) = plan.unchecked_solution().map(Solution::link_prices).unwrap_or_default();
+            outline.rows("proof", proof)?;
+            outline.rows("cuts", cuts)?;
+        }
 
         write_routing(outline, routing)
     })
@@ -206,8 +208,6 @@ impl SavedPlan {
             figures,
             cut_off,
             findings,
-            proof,
-            cuts,
             trace,
             seconds,
             fingerprint,
@@ -218,7 +218,7 @@ impl SavedPlan {
             refused_solution: None,
         };
         let is_edited = saved_digest.is_some_and(|saved| saved != digest(&plan));
-        let mut faults = match recheck(scenario, &mut plan) {
+        let mut faults = match recheck(scenario, &mut plan, OldPrices { proof, cuts }) {
             Ok(()) => {
                 crate::models::present(scenario, &mut plan);
                 Vec::new()
@@ -238,13 +238,19 @@ impl SavedPlan {
     }
 }
 
+/// Where formats 1 and 2 kept the prices on links.
+struct OldPrices {
+    proof: Vec<LinkPrices>,
+    cuts: Vec<LinkPrices>,
+}
+
 /// Reads an older plan into a typed one, and notes what the check bears out.
-fn recheck(scenario: &Scenario, plan: &mut Plan) -> Result<(), Vec<String>> {
+fn recheck(scenario: &Scenario, plan: &mut Plan, prices: OldPrices) -> Result<(), Vec<String>> {
     let one = |fault: &str| vec![fault.to_owned()];
     let errors = scenario.validate().into_iter().filter(|problem| problem.severity == Severity::Error);
     let errors: Vec<String> =
         errors.take(MOST_ERRORS).map(|problem| format!("its scenario is not valid: {problem}")).collect();
-    let reading = if errors.is_empty() { read_tables(scenario, plan) } else { Ok(()) };
+    let reading = if errors.is_empty() { read_tables(scenario, plan, prices) } else { Ok(()) };
     // The check cannot tell whether a search's bound outlives an edit.
     if plan.fingerprint.as_ref().is_some_and(|solved| *solved != scenario.fingerprint()) {
         return Err(one("its scenario has been edited in the file since it was solved"));
@@ -264,15 +270,15 @@ fn recheck(scenario: &Scenario, plan: &mut Plan) -> Result<(), Vec<String>> {
 }
 
 /// Gives a plan of format 1 or 2 its typed solution.
-fn read_tables(scenario: &Scenario, plan: &mut Plan) -> Result<(), String> {
-    if is_typed(plan) && (plan.solution.is_some() || plan.objective.is_none()) {
+fn read_tables(scenario: &Scenario, plan: &mut Plan, prices: OldPrices) -> Result<(), String> {
+    if plan.solution.is_some() || plan.infeasibility.is_some() {
         return Ok(());
     }
-    plan::widen_bound(scenario, plan);
     if plan.objective.is_none() {
+        plan::widen_bound(scenario, plan);
         return Ok(());
     }
-    let mut old = Tabled { proof: plan.proof.clone(), cuts: plan.cuts.clone(), plan: std::mem::take(plan) };
+    let mut old = Tabled { plan: std::mem::take(plan), proof: prices.proof, cuts: prices.cuts };
     let solution = tabled::read(scenario, &mut old);
     *plan = old.plan;
     plan.solution = solution?;

@@ -172,7 +172,7 @@ fn consumers_draw_on_every_source_as_far_as_it_goes() {
 #[test]
 fn the_map_of_a_plans_failure_shows_its_products() {
     let scenario = changed(&waterworks(), |it| it.supplies[0].amount = 6.0);
-    let routing = solved(&scenario).findings.routing_with_products(&scenario).unwrap();
+    let routing = solved(&scenario).routing_with_products(&scenario).unwrap();
     assert_eq!(routing.loads(&scenario, routing.state("BC cut").unwrap()), [[6.0, 0.0], [0.0, 0.0]]);
 }
 
@@ -235,8 +235,7 @@ fn a_candidate_counts_only_in_the_size_that_a_plan_builds() {
         let size = |capacity| LinkOption { link: "BC".into(), capacity, build_cost: capacity, ..LinkOption::default() };
         (it.options, it.settings.failures.0) = (vec![size(5.0), size(9.0)], Vec::new());
     });
-    let (bare, built) =
-        (surveyed(&scenario, None), surveyed(&scenario, solved(&scenario).findings.additions().as_deref()));
+    let (bare, built) = (surveyed(&scenario, None), surveyed(&scenario, solved(&scenario).gains(&scenario).as_deref()));
     assert_eq!((bare.worst_lost, column(&bare, "links", "total")), (4.0, vec![10.0, 0.0]));
     assert_eq!((built.worst_lost, column(&built, "links", "total")), (0.0, vec![10.0, 5.0]));
 }
@@ -258,7 +257,7 @@ fn a_topology_is_checked_for_the_terminals_that_it_parts() {
         it.links[3].build_cost = Some(1.0);
     });
     assert_eq!(column(&surveyed(&ring, None), "failures", "lost"), [0.0, 1.0, 2.0, 1.0, 0.0]);
-    assert_eq!(surveyed(&ring, solved(&ring).findings.additions().as_deref()).worst_lost, 0.0);
+    assert_eq!(surveyed(&ring, solved(&ring).gains(&ring).as_deref()).worst_lost, 0.0);
 }
 
 #[test]

@@ -22,7 +22,10 @@ pub fn links_grown(plan: &Plan) -> usize {
 }
 
 pub fn links_built(plan: &Plan) -> usize {
-    plan.findings.built().map_or(0, |built| built.len())
+    match plan.works() {
+        Some(crate::plan::Works::Links(built)) => built.len(),
+        _ => 0,
+    }
 }
 
 /// What the network does under the plan.

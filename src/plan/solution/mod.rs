@@ -11,7 +11,7 @@ pub mod sizing;
 pub mod topology;
 pub mod transport;
 
-use super::Plan;
+use super::{LinkPrices, Plan};
 use serde::{Deserialize, Serialize};
 
 /// One model's solution or infeasibility, which [`Plan::part`] finds in a plan.
@@ -82,6 +82,17 @@ solutions! {
     Allocation: allocation,
     Location: location,
     Placement: placement,
+}
+
+impl Solution {
+    /// The prices on links that prove its bound, and those that gave useful cuts, in the models that have such.
+    pub fn link_prices(&self) -> (&[LinkPrices], &[LinkPrices]) {
+        match self {
+            Self::Sizing(solution) => (solution.proof(), solution.cuts()),
+            Self::Restoration(solution) => (solution.proof(), &[]),
+            _ => (&[], &[]),
+        }
+    }
 }
 
 /// What a plan builds into the network.

@@ -113,7 +113,7 @@ impl<'a> Report<'a> {
     }
 
     fn map(&self) -> String {
-        let shown = self.findings().map(|findings| Shown { findings, scenario: self.scenario });
+        let shown = self.findings().map(|findings| Shown { findings, plan: self.plan, scenario: self.scenario });
         let layer = if *self.layer == Layer::Plain { &Layer::first_overlay() } else { self.layer };
         map_svg(&MapRequest { shown, layer, size: [900.0, 620.0], ..MapRequest::new(self.scenario) })
     }

@@ -2,24 +2,27 @@
 
 use crate::editing::{Edit, History};
 use crate::export::{self, FORMATS, Request};
-use crate::formats::{
-    self,
-    examples::{EXAMPLES, Example},
-};
+use crate::formats::{self, examples::EXAMPLES};
 use crate::map::{Layer, Part};
 use crate::models::{self, SolveError};
 use crate::optim::Stop;
-use crate::plan::{CutOff, Plan, Status, verify};
-use crate::report::{Report, html_report};
+use crate::plan::{CutOff, Plan, Status, Termination, check, verify};
+use crate::report::{Report, answer, html_report};
 use crate::scenario::{
     Kind, Method, Model, Pattern, Record, RestorationGoal, Scenario, Settings, TableId, Value, has_errors,
 };
 use fastrand::Rng;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
 
 const MOST_NODES: usize = 7;
 const MOST_ROWS: usize = 30;
-/// Only so that a hard case cannot hold up the tests. Nothing is asserted of what it cuts short.
-const SECONDS: f64 = 2.0;
+/// Only so that a hard case cannot hold up the tests. What it cuts short does not count as compared.
+const SECONDS: f64 = 10.0;
+/// By this share a plan may beat another method's bound, on figures as wild as these.
+const AGREEMENT: f64 = 1e-4;
+/// Both methods must end with a proof in this share of the cases. In the others, rounding keeps a gap open.
+const LEAST_COMPARED: f64 = 0.9;
 
 /// Makes the edit unless it would leave an error.
 fn try_edit(scenario: &mut Scenario, edit: Edit) {
@@ -86,17 +89,43 @@ fn mistreat(scenario: &mut Scenario, random: &mut Rng) {
     try_edit(scenario, edit);
 }
 
-/// `None` if the solver says that it cannot cope, which is an honest answer to wild numbers.
-fn solved(scenario: &Scenario, method: Method) -> Option<Plan> {
-    let scenario = Scenario { settings: Settings { method, ..scenario.settings.clone() }, ..scenario.clone() };
-    match models::solve(&scenario, None, &Stop::default(), &|_| {}) {
-        Err(SolveError::Failed(_) | SolveError::Invalid(_)) => None,
-        Ok(plan) => {
-            assert!(plan.verified || plan.status != Status::Optimal);
-            assert!(plan.verified || plan.reason.is_some());
-            Some(plan)
+/// Holds every limit down and lets nothing go unserved, so that often no plan exists.
+fn squeeze(scenario: &mut Scenario, random: &mut Rng) {
+    for &table in TableId::ALL {
+        for (column, about) in table.spec().columns.iter().enumerate() {
+            let mut value = |row: usize| match (table, about.name) {
+                (_, "penalty" | "backlog_cost") => Some(Value::Empty),
+                (TableId::Supplies, "amount") => {
+                    let supply = scenario.table(table).get(row, column).number().filter(|&amount| amount > 0.0)?;
+                    Some((supply * (0.5 + random.f64())).into())
+                }
+                _ => (about.kind == Kind::LIMIT && random.bool()).then(|| f64::from(random.u8(..20)).into()),
+            };
+            let cells = (0..scenario.table(table).len()).filter_map(|row| Some((row, column, value(row)?))).collect();
+            try_edit(scenario, Edit::Cells { table, cells });
         }
     }
+    let mut settings = scenario.settings.clone();
+    if let Some(penalty) = Settings::COLUMNS.iter().position(|setting| setting.name == "penalty") {
+        settings.set(penalty, Value::Empty);
+    }
+    settings.goal = RestorationGoal::Capacity;
+    try_edit(scenario, Edit::Settings(Box::new(settings)));
+}
+
+/// Fails if a solver errs, if the check refuses the answer, or if a linear model has no proof that no plan exists.
+fn solved(scenario: &Scenario, method: Method) -> Plan {
+    let scenario = Scenario { settings: Settings { method, ..scenario.settings.clone() }, ..scenario.clone() };
+    let plan = models::solve(&scenario, None, &Stop::default(), &|_| {});
+    let plan = plan.unwrap_or_else(|error| panic!("{method:?} failed: {error}"));
+    let termination = plan.termination.as_ref().unwrap();
+    assert!(!matches!(termination, Termination::SolverError(_)), "{method:?} erred: {:?}", plan.reason);
+    assert_eq!(plan.verified, plan.objective.is_some(), "{method:?}: {:?}", plan.reason);
+    assert!(plan.status == Status::Optimal || plan.reason.is_some() || termination.is_stop());
+    if plan.status == Status::Infeasible && !scenario.has_integer_decisions() {
+        assert!(plan.checked.infeasibility, "{method:?} has no certificate: {:?}", plan.reason);
+    }
+    plan
 }
 
 /// Neither may call impossible what the other has done.
@@ -105,53 +134,116 @@ fn assert_consistent(one: &Plan, other: &Plan, settings: &Settings) {
     assert_ne!(one.status, Status::Infeasible, "{:?}", one.reason);
     if let Some(bound) = one.bound.filter(|_| one.verified) {
         let beaten_by = if settings.maximises() { reached - bound } else { bound - reached };
-        assert!(beaten_by <= 1e-4 * reached.abs().max(1.0), "a plan of {reached} beats the bound {bound}");
+        assert!(beaten_by <= AGREEMENT * reached.abs().max(1.0), "a plan of {reached} beats the bound {bound}");
     }
 }
 
-/// The saved file must give the plan back as it was, and still verified.
-fn export_everything(scenario: &Scenario, plan: &Plan, random: &mut Rng) {
+/// The saved file must give the plan back as it was, with as much of it checked.
+fn assert_reopens(path: &Path, scenario: &Scenario, plan: &Plan) {
+    let opened = formats::open(path).unwrap();
+    let run = &opened.document.runs[0];
+    assert_eq!(&*run.scenario, scenario);
+    let claims =
+        |plan: &Plan| (plan.status, plan.verified, plan.checked, plan.termination.clone(), plan.reason.clone());
+    assert_eq!(claims(&run.plan), claims(plan));
+    assert_eq!(run.plan.figures, plan.figures);
+    assert_eq!(run.plan.findings.tables.len(), plan.findings.tables.len());
+    for (reopened, table) in run.plan.findings.tables.iter().zip(&plan.findings.tables) {
+        assert_eq!(reopened, table);
+    }
+    assert!(run.plan.findings == plan.findings, "its overlays, charts or routes differ");
+}
+
+fn export(scenario: &Scenario, plan: &Plan, is_wanted: impl Fn(&str) -> bool, random: &mut Rng) {
     let folder = tempfile::tempdir().unwrap();
     let layer = &Layer::Overlay(random.usize(..=plan.findings.overlays.len()), Part::default());
     let request = Request { plan: Some(plan), layer, ..Request::new(scenario) };
-    for format in FORMATS.iter().filter(|format| format.ending != "png") {
+    for format in FORMATS.iter().filter(|format| is_wanted(format.ending)) {
         let path = folder.path().join("plan").with_extension(format.ending);
         let outcome = export::write(&path, &request);
-        if ["ron", "json"].contains(&format.ending) {
-            let document = formats::open(&path).unwrap().document;
-            assert_eq!((&*document.runs[0].scenario, document.runs[0].plan.verified), (scenario, plan.verified));
+        if is_native(format.ending) {
+            assert_reopens(&path, scenario, plan);
         }
         assert!(outcome.is_ok() || !["html", "svg", "xlsx", "zip"].contains(&format.ending), "{outcome:?}");
     }
 }
 
-fn for_examples(usual: u64, trial: impl Fn(Scenario, &mut Rng) + std::panic::RefUnwindSafe) {
-    let wanted = std::env::var("RELNET_EXAMPLE").unwrap_or_default();
-    let examples = EXAMPLES.iter().filter(|example| example.file.starts_with(&wanted));
-    let trials = examples.flat_map(|example| models::testing::seeds(usual).map(move |seed| (example, seed)));
-    let fails = |&(example, seed): &(&Example, u64)| {
-        let run = || {
-            let mut random = Rng::with_seed(seed);
-            trial(cut_down(example.text, &mut random), &mut random);
-        };
-        let has_failed = std::panic::catch_unwind(run).is_err();
-        has_failed.then(|| eprintln!("That was {}, seed {seed}.", example.file)).is_some()
+fn is_native(ending: &str) -> bool {
+    ["ron", "json"].contains(&ending)
+}
+
+/// Pixels are slow to draw, and show what the SVG does.
+fn is_quick(ending: &str) -> bool {
+    ending != "png"
+}
+
+/// Saves a scenario that failed, so that it can be solved by itself.
+fn kept(scenario: &Scenario) -> PathBuf {
+    let path = tempfile::Builder::new().prefix("relnet-trial-").tempdir().unwrap().keep().join("scenario.ron");
+    export::write(&path, &Request::new(scenario)).unwrap();
+    path
+}
+
+/// What both methods made of one scenario.
+struct Trial {
+    model: Model,
+    /// `Stopped` unless both ended with a proof.
+    status: Status,
+}
+
+/// Solves a change of each example, for each seed, by `auto` and by `direct`. It names every case that fails, and
+/// insists that nearly all were really compared.
+fn compare_methods(usual: u64, change: fn(&mut Scenario, &mut Rng), exports: fn(&str) -> bool) -> Vec<Trial> {
+    let trial = |scenario: &Scenario, random: &mut Rng| {
+        let [auto, direct] = [Method::Auto, Method::Direct].map(|method| solved(scenario, method));
+        assert_consistent(&auto, &direct, &scenario.settings);
+        assert_consistent(&direct, &auto, &scenario.settings);
+        export(scenario, &auto, exports, random);
+        let status = if auto.status == direct.status { auto.status } else { Status::Stopped };
+        Trial { model: scenario.settings.model, status }
     };
-    let failed: Vec<_> = trials.filter(fails).map(|(example, seed)| (example.file, seed)).collect();
+    let wanted = std::env::var("RELNET_EXAMPLE").unwrap_or_default();
+    let mut trials = Vec::new();
+    let mut failed = Vec::new();
+    for example in EXAMPLES.iter().filter(|example| example.file.starts_with(&wanted)) {
+        for seed in models::testing::seeds(usual) {
+            let random = &mut Rng::with_seed(seed);
+            let mut scenario = cut_down(example.text, random);
+            change(&mut scenario, random);
+            match catch_unwind(AssertUnwindSafe(|| trial(&scenario, random))) {
+                Ok(trial) => trials.push(trial),
+                Err(_) => {
+                    eprintln!("That was {}, seed {seed}, kept as {}.", example.file, kept(&scenario).display());
+                    failed.push((example.file, seed));
+                }
+            }
+        }
+    }
     assert!(failed.is_empty(), "{failed:?} failed");
+    let compared = trials.iter().filter(|trial| trial.status != Status::Stopped).count();
+    eprintln!("{compared} of {} were compared.", trials.len());
+    assert!(compared > 0 && compared as f64 >= LEAST_COMPARED * trials.len() as f64);
+    trials
 }
 
 #[test]
-fn odd_scenarios_make_no_panic_and_no_false_claim() {
-    for_examples(4, |mut scenario, random| {
-        (0..random.usize(..8)).for_each(|_| mistreat(&mut scenario, random));
-        let plans = [Method::Auto, Method::Direct].map(|method| solved(&scenario, method));
-        if let [Some(auto), Some(direct)] = &plans {
-            assert_consistent(auto, direct, &scenario.settings);
-            assert_consistent(direct, auto, &scenario.settings);
+fn odd_scenarios_make_no_error_and_no_false_claim() {
+    let mistreat_often = |scenario: &mut Scenario, random: &mut Rng| {
+        for _ in 0..random.usize(..8) {
+            mistreat(scenario, random);
         }
-        plans[0].iter().for_each(|plan| export_everything(&scenario, plan, random));
-    });
+    };
+    compare_methods(4, mistreat_often, is_quick);
+}
+
+#[test]
+fn where_limits_leave_no_plan_the_check_proves_it() {
+    let trials = compare_methods(8, squeeze, is_native);
+    // A placement always has a plan, and a topology has no limit to squeeze.
+    for trial in trials.iter().filter(|trial| ![Model::Placement, Model::Topology].contains(&trial.model)) {
+        let has_no_plan = |other: &Trial| other.model == trial.model && other.status == Status::Infeasible;
+        assert!(trials.iter().any(has_no_plan), "every case of {:?} had a plan", trial.model);
+    }
 }
 
 #[test]
@@ -164,7 +256,7 @@ fn every_model_answers_an_empty_scenario_and_one_of_a_single_node() {
             match models::solve(&scenario, None, &Stop::default(), &|_| {}) {
                 Ok(plan) => {
                     assert!(plan.verified && plan.objective == Some(0.0), "{}: {plan:?}", example.file);
-                    export_everything(&scenario, &plan, &mut Rng::with_seed(0));
+                    export(&scenario, &plan, is_quick, &mut Rng::with_seed(0));
                 }
                 Err(error) => assert!(matches!(error, SolveError::Invalid(_)), "{}: {error}", example.file),
             }
@@ -186,46 +278,40 @@ const TAMPERINGS: [fn(&mut Plan, f64); 7] = [
         let state = plan.findings.routing.states.first().map(|it| it.state.clone()).unwrap_or_default();
         plan.cut_off.push(CutOff { state, demand: "nobody".into(), volume: 1.0, links: Vec::new() });
     },
-    |plan, _| plan.findings = Default::default(),
+    |plan, _| plan.solution = None,
 ];
 
-/// Copies of the plan in which something that the answer quotes, or that the report says to do, is false.
-fn misquoted(plan: &Plan) -> Vec<Plan> {
-    let figures = ["carried", "refused", "invested", "delivered"].map(|name| {
-        let mut plan = plan.clone();
-        plan.figures.iter_mut().find(|figure| figure.name == name)?.value *= 2.0;
-        Some(plan)
-    });
-    let cells = [("sites", "stage"), ("sites", "opening_cost"), ("purchases", "cost")];
-    let cells = cells.map(|(table, column)| {
-        let mut plan = plan.clone();
-        let table = plan.findings.tables.iter_mut().find(|it| it.name == table)?;
-        let column = table.column(column)?;
-        table.rows[0][column] = 0.5.into();
-        Some(plan)
-    });
-    figures.into_iter().chain(cells).flatten().collect()
-}
-
-fn without_its_prices(plan: &Plan) -> Plan {
-    let mut plan = Plan { proof: Vec::new(), ..plan.clone() };
-    for table in &mut plan.findings.tables {
-        let columns = ["price", "toll", "pull_east", "pull_north"].map(|name| table.column(name));
-        for column in columns.into_iter().flatten().filter(|_| table.name != "modules") {
-            table.rows.iter_mut().for_each(|row| row[column] = 0.0.into());
-        }
+/// All that is shown must come from the typed solution, whatever the plan showed before.
+fn assert_is_presented_afresh(scenario: &Scenario, plan: &Plan) {
+    let mut misquoted = plan.clone();
+    for figure in &mut misquoted.figures {
+        figure.value += 1.0;
     }
-    plan
+    for row in misquoted.findings.tables.iter_mut().flat_map(|table| &mut table.rows) {
+        row.fill(0.5.into());
+    }
+    assert!(misquoted != *plan);
+    models::present(scenario, &mut misquoted);
+    assert!(misquoted == *plan, "it shows something that does not follow from its solution");
 }
 
-/// The report may say that the bound was checked only if a plan without its prices is refused.
+fn without_its_certificate(plan: &Plan) -> Plan {
+    let mut solution = serde_json::to_value(&plan.solution).unwrap();
+    let fields = solution.as_object_mut().unwrap().values_mut().next().unwrap();
+    assert!(!fields["certificate"].take().is_null(), "it has no certificate");
+    Plan { solution: serde_json::from_value(solution).unwrap(), ..plan.clone() }
+}
+
+/// The report may say that a bound was checked only as far as the certificate proves it.
 fn assert_the_report_is_true(scenario: &Scenario, plan: &Plan) {
+    assert!(plan.checked.bound.is_some_and(|bound| bound != 0.0), "no bound was checked");
+    let unproven = check(scenario, &without_its_certificate(plan));
+    assert!(unproven.is_err() || unproven.is_ok_and(|checked| checked.bound != plan.checked.bound));
+
     let report = html_report(&Report { scenario, plan: Some(plan), survey: None, layer: &Layer::Plain, variant: None });
-    let is_refused = verify(scenario, &without_its_prices(plan)).is_err();
-    assert_eq!(
-        [plan.bound.is_some() && plan.checked.bound == plan.bound, report.contains("worked the bound out again")],
-        [is_refused; 2]
-    );
+    let said = answer::what_was_checked(plan, scenario).unwrap();
+    let of_the_check = said.split(". ").next().unwrap();
+    assert!(of_the_check.contains("and that none can") && report.contains(of_the_check), "{said}");
     let before_the_proof = report.split("How close to the best").next().unwrap();
     assert!(before_the_proof.matches("<table>").count() > 1, "it lists nothing but its costs");
 }
@@ -244,7 +330,8 @@ fn every_example_solves_and_the_check_refuses_it_once_it_is_tampered_with() {
             tamper(&mut tampered, gain);
             assert!(verify(scenario, &tampered).is_err(), "tampering {number} went unseen");
         }
-        assert!(misquoted(&plan).iter().all(|plan| verify(scenario, plan).is_err()));
+        assert_is_presented_afresh(scenario, &plan);
+        export(scenario, &plan, is_native, &mut Rng::with_seed(0));
         assert_the_report_is_true(scenario, &plan);
         // A tool that handles JSON may sort its keys.
         plan.costs.sort_keys();
@@ -260,7 +347,7 @@ fn a_restoration_plan_for_single_failures_owes_its_prices_and_a_true_list_of_wha
     scenario.settings.failures.0 = vec![Pattern::Links];
     let plan = models::testing::solved(&scenario);
     let fault = |plan: &Plan| verify(&scenario, plan).unwrap_err().concat();
-    assert!(fault(&without_its_prices(&plan)).contains("prove only"));
+    assert!(verify(&scenario, &without_its_certificate(&plan)).is_err());
     let cut = &plan.cut_off[0];
     for cut_off in [vec![cut.clone(); 2], vec![CutOff { volume: 1.0, ..cut.clone() }]] {
         assert!(fault(&Plan { cut_off, ..plan.clone() }).contains("twice, or by a false volume"));

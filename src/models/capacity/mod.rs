@@ -108,15 +108,6 @@ pub(super) fn least_cost(
     Ok(Plan { objective: monitor.objective(), bound: monitor.bound().or(Some(0.0)), ..Plan::default() })
 }
 
-/// [`least_cost`] for the untyped network.
-pub(super) fn quote(
-    network: super::network::Network<'_>,
-    states: Vec<super::network::State>,
-    monitor: &mut Monitor<'_>,
-) -> Result<Plan, Halt> {
-    least_cost(network.typed(), states.iter().map(|state| state.typed()).collect(), monitor)
-}
-
 /// Makes the tables, overlays and charts from the typed solution or infeasibility.
 fn present(scenario: &Scenario, plan: &mut Plan) {
     let network = Network::new(scenario);

@@ -1,6 +1,5 @@
 //! The extensive form: the whole model as one linear program. The method `direct` solves it, as a yardstick.
 
-pub use super::untyped::load;
 use super::{Best, Cut, Design, Instance, ResourcePrices};
 use crate::models::Halt;
 use crate::models::flow::typed::{FlowVariables, Flows, Traffic};

@@ -17,18 +17,15 @@ mod results;
 pub mod shortfall;
 #[cfg(test)]
 mod tests;
-mod untyped;
 pub(super) mod words;
 
-pub use super::general::tidy;
 pub use master::Master;
 pub use prices::{Cut, ResourcePrices, Valuation};
 pub use results::{Carried, demands_table, links_findings, marginal_costs_table};
-pub use untyped::{StatePrices, keep_best};
 
 use super::Halt;
 use super::flow::typed::Flows;
-use super::general::go_on;
+use super::general::{go_on, tidy};
 use super::incumbent::Incumbent;
 use super::monitor::Monitor;
 use super::network::typed::{

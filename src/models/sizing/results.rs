@@ -13,8 +13,7 @@ use rayon::prelude::*;
 use std::sync::Arc;
 
 /// The `links` table with its overlays and chart, from what is added to each link and what that costs.
-pub fn links_findings<'a>(scenario: impl Into<&'a Scenario>, added: &[f64], cost: impl Fn(usize) -> f64) -> Findings {
-    let scenario = scenario.into();
+pub fn links_findings(scenario: &Scenario, added: &[f64], cost: impl Fn(usize) -> f64) -> Findings {
     let links = &scenario.links;
     let table = links_table(scenario)
         .with(volume("existing", "The capacity that it has today."), |row| links[row].capacity)

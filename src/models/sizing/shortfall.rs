@@ -3,7 +3,6 @@
 //! More capacity never hurts, so a plan exists just if each state fits the limits. Where one does not, the duals of
 //! its least overload are a violated metric inequality.
 
-pub use super::untyped::{infeasible, infeasible_at_limits};
 use super::{Cut, Instance, ResourcePrices};
 use crate::models::Halt;
 use crate::models::flow::typed::{Flows, Goal, Proof, Task};

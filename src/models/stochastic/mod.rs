@@ -84,10 +84,6 @@ fn instance(network: Network<'_>) -> Instance<'_> {
     Instance::new(network, states, penalties)
 }
 
-pub(super) fn future_states(network: &super::network::Network<'_>) -> Vec<super::network::State> {
-    network.typed().future_states().iter().map(|state| state.untyped()).collect()
-}
-
 /// Makes the tables, overlays, charts and figures from the typed solution or infeasibility.
 fn present(scenario: &Scenario, plan: &mut Plan) {
     let instance = instance(Network::new(scenario));

@@ -41,7 +41,8 @@ pub struct Condition<'a> {
 
 impl<'a> Conditions<'a> {
     pub fn new(scenario: &'a Scenario) -> Verdict<Self> {
-        let (nodes, links) = (scenario.index(TableId::Nodes), scenario.index(TableId::Links));
+        let nodes = scenario.index(TableId::Nodes);
+        let links = scenario.index(TableId::Links);
         let mut conditions = Self {
             scenario,
             exits: Exits::new(scenario, &nodes),
@@ -55,7 +56,8 @@ impl<'a> Conditions<'a> {
             nodes,
         };
         if scenario.settings.routing == Routes::Listed {
-            let (demands, mut listed) = (scenario.index(TableId::Demands), vec![Vec::new(); scenario.demands.len()]);
+            let demands = scenario.index(TableId::Demands);
+            let mut listed = vec![Vec::new(); scenario.demands.len()];
             for path in &scenario.paths {
                 let demand = demands[&path.demand];
                 listed[demand].extend(conditions.walk(demand, path.links.iter().map(|name| links[name])));
@@ -93,30 +95,40 @@ impl<'a> Conditions<'a> {
     }
 
     pub fn condition(&self, state: usize) -> Condition<'_> {
-        let (scenario, state) = (self.scenario, &self.states[state]);
-        let whole = |direction| if direction == Direction::OneWay { [1.0, 0.0] } else { [1.0_f64, 1.0] };
-        let mut shares: Vec<_> = scenario.links.iter().map(|link| whole(link.direction)).collect();
+        let scenario = self.scenario;
+        let state = &self.states[state];
+        let intact = |direction| if direction == Direction::OneWay { [1.0, 0.0] } else { [1.0_f64, 1.0] };
+        let mut shares: Vec<_> = scenario.links.iter().map(|link| intact(link.direction)).collect();
         let mut dead = vec![false; scenario.nodes.len()];
         for effect in &state.effects {
             let mut reduce = |link: usize, way: usize| shares[link][way] = shares[link][way].min(effect.remaining);
             match effect.target {
                 Target::Link(link) => {
                     let hit = [effect.way != Way::Backward, effect.way != Way::Forward];
-                    (0..2).filter(|&way| hit[way]).for_each(|way| reduce(link, way));
+                    for way in (0..2).filter(|&way| hit[way]) {
+                        reduce(link, way);
+                    }
                 }
                 Target::Node(node) => {
                     dead[node] |= effect.remaining == 0.0;
                     let touching = (0..self.link_ends.len()).filter(|&link| self.link_ends[link].contains(&node));
-                    touching.for_each(|link| (0..2).for_each(|way| reduce(link, way)));
+                    for link in touching {
+                        reduce(link, 0);
+                        reduce(link, 1);
+                    }
                 }
             }
         }
         let mut volumes: Vec<f64> = scenario.demands.iter().map(|demand| demand.volume * state.growth).collect();
-        state.volumes.iter().for_each(|&(demand, volume)| volumes[demand] = volume);
+        for &(demand, volume) in &state.volumes {
+            volumes[demand] = volume;
+        }
         let asked =
             |(volume, &[from, to]): (f64, &[usize; 2])| (from != to && !dead[from] && !dead[to]).then_some(volume);
         let mut flow_costs: Vec<f64> = scenario.links.iter().map(|link| link.flow_cost).collect();
-        state.flow_costs.iter().for_each(|&(link, cost)| flow_costs[link] = cost);
+        for &(link, cost) in &state.flow_costs {
+            flow_costs[link] = cost;
+        }
         let volumes = volumes.into_iter().zip(&self.demand_ends).map(asked).collect();
         Condition { name: &state.name, probability: state.probability, shares, volumes, flow_costs }
     }

@@ -6,6 +6,9 @@ use super::paths::Step;
 use super::{Verdict, agree};
 use crate::plan::{Plan, Route};
 
+/// A demand that is short by less than this share is served in full, and pays no penalty.
+const UNSERVED_BY_ROUNDING: f64 = 1e-12;
+
 /// What a state costs to run, weighted by its probability.
 #[derive(Clone, Copy)]
 pub struct Running {
@@ -53,7 +56,8 @@ impl<'a> Audit<'a> {
     }
 
     fn audit(&self, state: usize, condition: &Condition<'_>) -> Verdict<Running> {
-        let (scenario, stated) = (self.conditions.scenario, &self.plan.findings.routing.states[state]);
+        let scenario = self.conditions.scenario;
+        let stated = &self.plan.findings.routing.states[state];
         if &stated.state != condition.name {
             return Err(format!("the routes are those of \"{}\"", stated.state));
         }
@@ -92,20 +96,24 @@ impl<'a> Audit<'a> {
         let mut cut_off = vec![false; demands.len()];
         if !idle.is_empty() {
             let distances = self.conditions.distances(condition, &idle, |_| 0.0);
-            idle.iter().zip(distances).for_each(|(&row, distance)| cut_off[row] = distance.is_none());
+            for (&row, distance) in idle.iter().zip(distances) {
+                cut_off[row] = distance.is_none();
+            }
         }
         let lost = idle.iter().filter(|&&row| cut_off[row]);
         self.cut_off
             .holds(condition.name, lost.filter_map(|&row| Some((&*demands[row].name, condition.volumes[row]?))))?;
         let mut penalties = 0.0;
         for (row, demand) in demands.iter().enumerate() {
-            let (asked, penalty) = (condition.volumes[row].unwrap_or(0.0), self.conditions.penalty(row));
+            let asked = condition.volumes[row].unwrap_or(0.0);
+            let penalty = self.conditions.penalty(row);
             let may_fall_short = cut_off[row] || penalty.is_some();
             if !(agree(delivered[row], asked, 0.0) || may_fall_short && delivered[row] < asked) {
                 return Err(format!("\"{}\" gets {} of its {asked}", demand.name, delivered[row]));
             }
             let unserved = asked - delivered[row];
-            penalties += penalty.filter(|_| unserved > 1e-12 * asked).map_or(0.0, |penalty| penalty * unserved);
+            penalties +=
+                penalty.filter(|_| unserved > UNSERVED_BY_ROUNDING * asked).map_or(0.0, |penalty| penalty * unserved);
         }
         Ok(penalties)
     }

@@ -9,7 +9,8 @@ pub type Step = (usize, usize);
 
 /// The steps over these links, if they lead from the one node to the other. One may run against a one-way link.
 pub fn walk(scenario: &Scenario, [from, to]: [&str; 2], links: impl Iterator<Item = usize>) -> Option<Vec<Step>> {
-    let (mut here, mut steps) = (from, Vec::new());
+    let mut here = from;
+    let mut steps = Vec::new();
     for row in links {
         let ends = scenario.links.get(row).map(|link| [&*link.from, &*link.to])?;
         let way = ends.iter().position(|&end| end == here)?;
@@ -56,7 +57,8 @@ impl Exits {
     ) -> Vec<f64> {
         // No distance is negative, so their bits sort as they do.
         let entry = |(node, distance): (usize, f64)| Reverse((distance.abs().to_bits(), node));
-        let (mut waiting, mut distances) = (BinaryHeap::new(), vec![f64::INFINITY; self.0.len()]);
+        let mut waiting = BinaryHeap::new();
+        let mut distances = vec![f64::INFINITY; self.0.len()];
         for (node, distance) in starts {
             distances[node] = distances[node].min(distance.abs());
             waiting.push(entry((node, distance)));

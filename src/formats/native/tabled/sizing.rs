@@ -27,7 +27,7 @@ pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Option<Solution>, S
 }
 
 /// What the tables `links` and `modules` say is bought.
-pub fn decision(scenario: &Scenario, plan: &Plan) -> Result<Decision, String> {
+fn decision(scenario: &Scenario, plan: &Plan) -> Result<Decision, String> {
     let added = link_rows(scenario, plan)?.into_iter().map(|row| row.number("added")).collect::<Result<_, _>>()?;
     let lots = if scenario.settings.buys_modules() { rows(plan, "modules")? } else { Vec::new() };
     let modules = lots.into_iter().map(|row| lot(scenario, row)).collect::<Result<_, _>>()?;
@@ -53,4 +53,46 @@ fn attribution(scenario: &Scenario, plan: &Plan) -> Option<Attribution> {
 fn marginal_costs(plan: &Plan) -> Option<MarginalCosts> {
     let column = |table| plan.findings.table(table)?.numbers("marginal_cost");
     Some(MarginalCosts { demands: column("demands")?, states: column("failures")? })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::models::present;
+    use crate::models::testing::{changed, sketch, solved, tamper};
+    use crate::plan::verify;
+
+    /// The plan as an older format kept it, read back.
+    fn reread(scenario: &Scenario, plan: &Plan) -> Result<Plan, String> {
+        let solution: &sizing::Solution = plan.part().unwrap();
+        let proof = if scenario.settings.buys_modules() { Vec::new() } else { solution.proof().to_vec() };
+        let mut old = Tabled { plan: Plan { solution: None, ..plan.clone() }, proof, cuts: solution.cuts().to_vec() };
+        let mut plan = Plan { solution: read(scenario, &mut old)?, ..old.plan };
+        verify(scenario, &plan).map_err(|faults| faults.join("; "))?;
+        present(scenario, &mut plan);
+        Ok(plan)
+    }
+
+    #[test]
+    fn old_tables_come_back_as_they_were_unless_the_purchase_is_altered() {
+        let continuous =
+            changed(&sketch("AB AC CB", &[("AB", 10.0)]), |it| it.settings.failures = "links".parse().unwrap());
+        let modular = changed(&continuous, |it| {
+            it.settings.modular = true;
+            let module = |link: &str| Module { link: link.into(), capacity: 4.0, cost: 3.0, ..Module::default() };
+            it.modules = ["AB", "AC", "CB"].map(module).into();
+        });
+        let alterations = [
+            (&continuous, "links", "added", "has room for 2"),
+            (&modular, "modules", "count", "its modules make 8"),
+            (&modular, "modules", "price", "on offer"),
+        ];
+        for (scenario, table, column, complaint) in alterations {
+            let mut plan = solved(scenario);
+            assert_eq!(reread(scenario, &plan).unwrap().findings, plan.findings);
+            tamper(&mut plan, table, column, 2.0);
+            let fault = reread(scenario, &plan).unwrap_err();
+            assert!(fault.contains(complaint), "{fault}");
+        }
+    }
 }

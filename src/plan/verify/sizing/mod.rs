@@ -1,7 +1,7 @@
 //! The check of a capacity or stochastic plan: every route, volume and limit in every state, the bill and the bound.
 
 mod bound;
-pub(super) mod overload;
+mod overload;
 mod side_results;
 
 use super::claims::{bound_is_proven, cost_lines};

@@ -51,18 +51,8 @@ impl Sides {
     }
 }
 
-/// The least overload that these prices prove in a state, with so much added to each link. `None` if they prove none.
-pub fn proven(
-    conditions: &Conditions<'_>,
-    state: usize,
-    stated: &[(u32, f64, f64)],
-    most_added: &[f64],
-) -> Verdict<Option<f64>> {
-    Ok(Sides::new(conditions, state, stated, most_added)?.overload())
-}
-
 /// Whether there are shortfalls, the worst first, and each names real links, a state of its own and an amount.
-pub fn shortfalls_are_sound(conditions: &Conditions<'_>, shortfalls: &[Shortfall]) -> Verdict {
+fn shortfalls_are_sound(conditions: &Conditions<'_>, shortfalls: &[Shortfall]) -> Verdict {
     let mut is_short = vec![false; conditions.len()];
     for Shortfall { state, links, amount } in shortfalls {
         let is_new = is_short.get_mut(*state).is_some_and(|is_short| !std::mem::replace(is_short, true));

@@ -143,8 +143,7 @@ fn assert_reopens(path: &Path, scenario: &Scenario, plan: &Plan) {
     let opened = formats::open(path).unwrap();
     let run = &opened.document.runs[0];
     assert_eq!(&*run.scenario, scenario);
-    let claims =
-        |plan: &Plan| (plan.status, plan.verified, plan.checked, plan.termination.clone(), plan.reason.clone());
+    let claims = |plan: &Plan| (plan.status, plan.verified, plan.checked, plan.termination.clone(), plan.reason.clone());
     assert_eq!(claims(&run.plan), claims(plan));
     assert_eq!(run.plan.figures, plan.figures);
     assert_eq!(run.plan.findings.tables.len(), plan.findings.tables.len());

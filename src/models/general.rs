@@ -1,8 +1,8 @@
-//! What several models do alike when they hand a program to the general solver.
+//! Small steps that the solvers of several models share.
 
 use super::Halt;
-use crate::optim::{Highs, Outcome, Program, Setting, Stop};
-use crate::scenario::{Scenario, Settings};
+use crate::optim::{Outcome, Stop};
+use crate::scenario::{Scenario, rounded};
 use std::time::Duration;
 
 /// How long a run that has no plan yet may go on after its stop, to find one.
@@ -34,18 +34,9 @@ pub fn require_optimal(outcome: Outcome) -> Result<(), Halt> {
     }
 }
 
-/// Loads a program with whole numbers, to be searched until its bounds are within this share of each other.
-pub fn load_search(program: &Program, gap: f64, settings: &Settings, stop: &Stop) -> Result<Highs, Halt> {
-    let mut highs = Highs::load_apart(program, stop)?.ok_or(Halt::Stopped)?;
-    highs.set(c"mip_rel_gap", Setting::Number(gap));
-    highs.set(c"mip_abs_gap", Setting::Number(0.0));
-    highs.set(c"random_seed", Setting::Integer(settings.seed.map_or(0, |seed| seed as i32)));
-    Ok(highs)
-}
-
 /// Rounds to twelve digits, so that an export says 140 and not 139.99999999999997.
 pub fn tidy(number: f64) -> f64 {
-    crate::scenario::rounded(number, 12) + 0.0
+    rounded(number, 12) + 0.0
 }
 
 /// The median of those above zero, by which a program can be scaled.

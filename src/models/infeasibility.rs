@@ -1,15 +1,9 @@
-//! What the models do alike when no plan exists: find what must give, and say so.
+//! How every model says that no plan exists. Each finds its own certificate, with the method that it solves by.
 
-use super::Halt;
-use super::mip::{self, Algorithm, Options};
 use super::reporting::{about_links, volume};
-use crate::optim::{Program, Stop};
 use crate::plan::{Findings, Infeasibility, Overlay, Plan, ResultColumn, ResultTable, Scale, Status, Subject};
-use crate::scenario::{Name, Scenario, Settings};
+use crate::scenario::{Name, Scenario};
 use std::fmt;
-
-/// A row that is broken by no more than this is kept, as far as the solver's tight tolerance can tell.
-const UNBROKEN: f64 = 1e-9;
 
 /// The plan that says that there is none. Its model's `present` words the reason.
 pub fn plan(part: impl Into<Infeasibility>) -> Plan {
@@ -106,58 +100,9 @@ pub fn shortfall_findings(
     Findings { tables: vec![by_link, by_state], overlays, ..Findings::default() }
 }
 
-/// The least by which a program's rows must be broken.
-pub struct Violation {
-    /// The sum of `by_row`, by the rows' weights.
-    pub total: f64,
-    pub by_row: Vec<f64>,
-    /// Farkas multipliers: positive where a row's lower limit binds.
-    pub duals: Vec<f64>,
-}
-
-/// Solves the elastic form of a program's linear relaxation: minimise Σ wᵢ sᵢ subject to lᵢ − sᵢ ≤ aᵢx ≤ uᵢ + sᵢ and
-/// s ≥ 0. Rows without a weight stay as they are, and must be satisfiable. By Farkas' lemma, the duals at a positive
-/// optimum prove that the program has no solution. `None` if no row need be broken.
-pub fn least_violation(
-    mut program: Program,
-    weight: impl Fn(usize) -> Option<f64>,
-    stop: &Stop,
-) -> Result<Option<Violation>, Halt> {
-    program.offset = 0.0;
-    for variable in &mut program.variables {
-        *variable = variable.integer_if(false);
-        variable.cost = 0.0;
-    }
-    let rows = program.rows.len();
-    let first_slack = program.variables.len();
-    let mut row_of_slack = Vec::new();
-    for row in 0..rows {
-        let Some(weight) = weight(row) else { continue };
-        for (limit, sign) in [(program.rows[row].lower, 1.0), (program.rows[row].upper, -1.0)] {
-            if limit.is_finite() {
-                let slack = program.variable(weight, f64::INFINITY);
-                program.rows[row].terms.push((slack, sign));
-                row_of_slack.push(row);
-            }
-        }
-    }
-    let settings = Settings::default();
-    let algorithm = Algorithm::for_extensive_form(&settings, &program);
-    let options = Options { tight: true, algorithm, ..Options::new(&settings, 0.0) };
-    let solution = mip::solve(program, options, stop, |_| {})?.optimum()?;
-
-    let mut by_row = vec![0.0; rows];
-    for (&row, &slack) in row_of_slack.iter().zip(&solution.values[first_slack..]) {
-        by_row[row] += if slack > UNBROKEN { slack } else { 0.0 };
-    }
-    let total: f64 = (0..rows).filter_map(|row| Some(weight(row)? * by_row[row])).sum();
-    Ok((total > 0.0).then_some(Violation { total, by_row, duals: solution.row_prices }))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::optim::Constraint;
 
     #[test]
     fn an_explanation_is_in_whole_sentences() {
@@ -167,19 +112,5 @@ mod tests {
         assert_eq!(told(2).partly_examined(9, 9).to_string(), "It is full. 2 other cases fall short too. Add a link.");
         assert!(told(2).partly_examined(3, 9).to_string().contains("full. Others may fall short too: only 3 of the 9"));
         assert_eq!(at_most(2, "abcd".chars().map(String::from), |left| format!("{left} more")), ["a", "b", "2 more"]);
-    }
-
-    #[test]
-    fn the_elastic_program_breaks_the_cheaper_row_and_proves_that_it_must() {
-        let violation = |need: f64| {
-            let mut program = Program::default();
-            let sent = program.integer_variable(7.0, f64::INFINITY);
-            program.row(Constraint::equal(need, vec![(sent, 1.0)]));
-            program.row(Constraint::at_most(4.0, vec![(sent, 1.0)]));
-            least_violation(program, |row| Some([3.0, 2.0][row]), &Stop::default()).unwrap()
-        };
-        assert!(violation(3.5).is_none());
-        let Violation { total, by_row, duals } = violation(6.5).unwrap();
-        assert_eq!((total, by_row, duals), (5.0, vec![0.0, 2.5], vec![2.0, -2.0]));
     }
 }

@@ -376,7 +376,7 @@ impl Stall {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::models::testing::{sketch, solved};
+    use crate::models::testing::{changed, sketch, solved};
 
     /// Concludes a run that ends as told, with a plan whose gap is open or with none.
     fn concluded(has_plan: bool, stop: &Stop, run: impl FnOnce(&Monitor<'_>)) -> Result<Plan, SolveError> {
@@ -415,6 +415,18 @@ mod tests {
         assert_eq!(kept.termination, Some(Termination::SolverError("boom".into())));
         assert_eq!(kept.reason.as_deref(), Some("boom"));
         assert_eq!(concluded(false, &Stop::default(), fail).unwrap_err().to_string(), "boom");
+    }
+
+    #[test]
+    fn a_refused_certificate_claims_nothing() {
+        let roomy = sketch("AB", &[("AB", 10.0)]);
+        let mut plan = solved(&changed(&roomy, |it| it.links[0].max_added = Some(4.0)));
+        assert_eq!((&plan.termination, plan.checked.infeasibility), (&Some(Termination::Infeasible), true));
+        Monitor::new(&roomy, &Stop::default(), &|_| {}).conclude(&roomy, &mut plan).unwrap();
+
+        assert_eq!((plan.status, plan.checked.infeasibility, plan.infeasibility), (Status::Stopped, false, None));
+        assert!(matches!(plan.termination, Some(Termination::SolverError(_))));
+        assert!(plan.reason.unwrap().contains("refused its proof"));
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! The columns, tables and words that the results of several models share, so that they read alike.
 
 use crate::graph::Digraph;
-use crate::plan::{Chart, ChartKind, Plan, ResultColumn, ResultTable, Status, Subject};
+use crate::plan::{Chart, ChartKind, ResultColumn, ResultTable, Subject};
 use crate::scenario::{Name, Scenario, Unit, plain_number};
 
 /// A column of words, or of numbers that have no unit.
@@ -55,11 +55,6 @@ pub fn nodes_table(scenario: &Scenario) -> ResultTable {
 pub fn bars(title: &str, table: &str, columns: impl IntoIterator<Item = impl Into<String>>) -> Chart {
     let kind = ChartKind::Bars { columns: columns.into_iter().map(Into::into).collect() };
     Chart { title: title.into(), table: table.into(), kind }
-}
-
-/// The reason is in whole sentences: first the cause, and then what would cure it.
-pub fn infeasible(reason: String) -> Plan {
-    Plan { status: Status::Infeasible, reason: Some(reason), ..Plan::default() }
 }
 
 /// To six digits, with the scenario's unit.

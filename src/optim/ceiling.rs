@@ -71,7 +71,8 @@ impl Ceiling {
     }
 
     fn lowered(&self) -> Vec<f64> {
-        let (height, unit) = (self.height(), self.unit());
+        let height = self.height();
+let unit = self.unit();
         self.costs.iter().map(|cost| cost.min(height) / unit).collect()
     }
 
@@ -119,7 +120,9 @@ impl Highs {
                 })?;
                 let mut solution = self.solution_after(outcome)?;
                 if !ceiling.is_paid(&solution.values) {
-                    solution.row_prices.iter_mut().for_each(|price| *price *= unit);
+                    for price in &mut solution.row_prices {
+*price *= unit;
+}
                     return Ok((outcome, solution));
                 }
             }

@@ -13,7 +13,6 @@ pub mod restricted;
 pub mod search;
 mod size;
 mod stop;
-mod threaded;
 pub mod tree;
 pub mod volume;
 
@@ -27,4 +26,3 @@ pub use program::{Constraint, Program, Variable, scale_of};
 pub use size::Size;
 pub use stop::Stop;
 pub(crate) use stop::StopCause;
-pub use threaded::Solved;

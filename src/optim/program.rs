@@ -13,7 +13,7 @@ pub struct Variable {
     pub cost: f64,
     pub lower: f64,
     pub upper: f64,
-    pub whole: bool,
+    pub integer: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -31,16 +31,16 @@ impl Variable {
     }
 
     pub fn between(cost: f64, lower: f64, upper: f64) -> Self {
-        Self { cost, lower, upper, whole: false }
+        Self { cost, lower, upper, integer: false }
     }
 
     #[must_use]
     pub fn integer_if(self, integer: bool) -> Self {
-        Self { whole: integer, ..self }
+        Self { integer, ..self }
     }
 
     pub fn is_integer(&self) -> bool {
-        self.whole
+        self.integer
     }
 }
 
@@ -79,10 +79,6 @@ impl Program {
     pub fn integer_variable(&mut self, cost: f64, upper: f64) -> usize {
         self.variables.push(Variable::up_to(cost, upper).integer_if(true));
         self.variables.len() - 1
-    }
-
-    pub fn whole_variable(&mut self, cost: f64, upper: f64) -> usize {
-        self.integer_variable(cost, upper)
     }
 
     pub fn has_integers(&self) -> bool {

@@ -36,7 +36,6 @@ pub(super) const OUT_OF_MEMORY: &str =
 pub enum Setting<'a> {
     Flag(bool),
     Integer(i32),
-    Whole(i32),
     Number(f64),
     Word(&'a CStr),
 }
@@ -85,6 +84,10 @@ impl Highs {
     /// `None` if the stop falls due while the program is being packed.
     pub fn unless_stopped(program: &Program, stop: &Stop) -> Result<Option<Self>, SolverError> {
         PackedProgram::new(program, stop)?.as_ref().map(Self::of_packed).transpose()
+    }
+
+    pub fn load_apart(program: &Program, stop: &Stop) -> Result<Option<Self>, SolverError> {
+        Self::unless_stopped(program, stop)
     }
 
     pub(super) fn of_packed(program: &PackedProgram) -> Result<Self, SolverError> {
@@ -145,7 +148,7 @@ impl Highs {
         let status = unsafe {
             match value {
                 Setting::Flag(value) => sys::Highs_setBoolOptionValue(self.raw(), name.as_ptr(), value.into()),
-                Setting::Integer(value) | Setting::Whole(value) => {
+                Setting::Integer(value) => {
                     sys::Highs_setIntOptionValue(self.raw(), name.as_ptr(), value)
                 }
                 Setting::Number(value) => sys::Highs_setDoubleOptionValue(self.raw(), name.as_ptr(), value),
@@ -252,8 +255,10 @@ impl Highs {
 
     pub(super) fn costs_and_lower_limits(&self) -> Result<(Vec<f64>, Vec<f64>), SolverError> {
         let variables = self.size().0;
-        let (mut costs, mut lower) = (vec![0.0; variables], vec![0.0; variables]);
-        let (mut found, mut entries) = (0, 0);
+        let mut costs = vec![0.0; variables];
+let mut lower = vec![0.0; variables];
+        let mut found = 0;
+let mut entries = 0;
         if variables > 0 {
             // SAFETY: both arrays have an entry for each variable, and HiGHS skips the null ones.
             let status = unsafe {
@@ -280,7 +285,8 @@ impl Highs {
     pub(super) fn set_objective(&mut self, costs: &[f64], unit: f64) -> Result<(), SolverError> {
         assert_eq!(costs.len(), self.size().0);
         let factor = std::mem::replace(&mut self.cost_unit, unit) / unit;
-        let (mut offset, mut gap) = (0.0, 0.0);
+        let mut offset = 0.0;
+let mut gap = 0.0;
         // SAFETY: the handle is live, the name ends in a zero byte, and there is a cost for each variable.
         let status = unsafe {
             sys::Highs_getDoubleOptionValue(self.raw(), c"mip_abs_gap".as_ptr(), &raw mut gap);
@@ -398,17 +404,14 @@ impl Highs {
         if !self.is_optimal {
             return Err(SolverError::Numerical("it has no optimum to give".into()));
         }
-        Ok(self.solution())
-    }
-
-    pub fn solution(&self) -> Solution {
         let (variables, rows) = self.size();
         let mut solution = Solution { values: vec![0.0; variables], row_prices: vec![0.0; rows] };
-        let (values, prices) = (solution.values.as_mut_ptr(), solution.row_prices.as_mut_ptr());
-        // SAFETY: HiGHS copies the whole of the solution that it holds, and skips null arrays. It holds an entry
-        // for each variable and row: dropping any makes it refuse to copy until the next solve.
+let values = solution.values.as_mut_ptr();
+let prices = solution.row_prices.as_mut_ptr();
+        // SAFETY: HiGHS copies the whole of the solution that it holds, and skips null arrays. It is that of the
+        // program as it stands, so it has an entry for each variable and row.
         unsafe { sys::Highs_getSolution(self.raw(), values, null_mut(), null_mut(), prices) };
-        solution
+        Ok(solution)
     }
 
     /// Each variable's status in the basis, and then each row's. Empty if the last solve left no basis.

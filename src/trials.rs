@@ -143,7 +143,8 @@ fn assert_reopens(path: &Path, scenario: &Scenario, plan: &Plan) {
     let opened = formats::open(path).unwrap();
     let run = &opened.document.runs[0];
     assert_eq!(&*run.scenario, scenario);
-    let claims = |plan: &Plan| (plan.status, plan.verified, plan.checked, plan.termination.clone(), plan.reason.clone());
+    let claims =
+        |plan: &Plan| (plan.status, plan.verified, plan.checked, plan.termination.clone(), plan.reason.clone());
     assert_eq!(claims(&run.plan), claims(plan));
     assert_eq!(run.plan.figures, plan.figures);
     assert_eq!(run.plan.findings.tables.len(), plan.findings.tables.len());
@@ -294,17 +295,28 @@ fn assert_is_presented_afresh(scenario: &Scenario, plan: &Plan) {
     assert!(misquoted == *plan, "it shows something that does not follow from its solution");
 }
 
-fn without_its_certificate(plan: &Plan) -> Plan {
+/// Positions are integers, and stay.
+fn zero_amounts(value: &mut serde_json::Value) {
+    match value {
+        serde_json::Value::Array(items) => items.iter_mut().for_each(zero_amounts),
+        serde_json::Value::Object(fields) => fields.values_mut().for_each(zero_amounts),
+        _ if value.is_f64() => *value = 0.0.into(),
+        _ => {}
+    }
+}
+
+fn without_its_prices(plan: &Plan) -> Plan {
     let mut solution = serde_json::to_value(&plan.solution).unwrap();
     let fields = solution.as_object_mut().unwrap().values_mut().next().unwrap();
-    assert!(!fields["certificate"].take().is_null(), "it has no certificate");
+    assert!(!fields["certificate"].is_null(), "it has no certificate");
+    zero_amounts(&mut fields["certificate"]);
     Plan { solution: serde_json::from_value(solution).unwrap(), ..plan.clone() }
 }
 
 /// The report may say that a bound was checked only as far as the certificate proves it.
 fn assert_the_report_is_true(scenario: &Scenario, plan: &Plan) {
     assert!(plan.checked.bound.is_some_and(|bound| bound != 0.0), "no bound was checked");
-    let unproven = check(scenario, &without_its_certificate(plan));
+    let unproven = check(scenario, &without_its_prices(plan));
     assert!(unproven.is_err() || unproven.is_ok_and(|checked| checked.bound != plan.checked.bound));
 
     let report = html_report(&Report { scenario, plan: Some(plan), survey: None, layer: &Layer::Plain, variant: None });
@@ -346,7 +358,7 @@ fn a_restoration_plan_for_single_failures_owes_its_prices_and_a_true_list_of_wha
     scenario.settings.failures.0 = vec![Pattern::Links];
     let plan = models::testing::solved(&scenario);
     let fault = |plan: &Plan| verify(&scenario, plan).unwrap_err().concat();
-    assert!(verify(&scenario, &without_its_certificate(&plan)).is_err());
+    assert!(fault(&without_its_prices(&plan)).contains("prove only"));
     let cut = &plan.cut_off[0];
     for cut_off in [vec![cut.clone(); 2], vec![CutOff { volume: 1.0, ..cut.clone() }]] {
         assert!(fault(&Plan { cut_off, ..plan.clone() }).contains("twice, or by a false volume"));

@@ -72,7 +72,7 @@ impl Ceiling {
 
     fn lowered(&self) -> Vec<f64> {
         let height = self.height();
-let unit = self.unit();
+        let unit = self.unit();
         self.costs.iter().map(|cost| cost.min(height) / unit).collect()
     }
 
@@ -121,8 +121,8 @@ impl Highs {
                 let mut solution = self.solution_after(outcome)?;
                 if !ceiling.is_paid(&solution.values) {
                     for price in &mut solution.row_prices {
-*price *= unit;
-}
+                        *price *= unit;
+                    }
                     return Ok((outcome, solution));
                 }
             }

@@ -86,10 +86,6 @@ impl Highs {
         PackedProgram::new(program, stop)?.as_ref().map(Self::of_packed).transpose()
     }
 
-    pub fn load_apart(program: &Program, stop: &Stop) -> Result<Option<Self>, SolverError> {
-        Self::unless_stopped(program, stop)
-    }
-
     pub(super) fn of_packed(program: &PackedProgram) -> Result<Self, SolverError> {
         // SAFETY: takes no arguments.
         let handle =
@@ -148,9 +144,7 @@ impl Highs {
         let status = unsafe {
             match value {
                 Setting::Flag(value) => sys::Highs_setBoolOptionValue(self.raw(), name.as_ptr(), value.into()),
-                Setting::Integer(value) => {
-                    sys::Highs_setIntOptionValue(self.raw(), name.as_ptr(), value)
-                }
+                Setting::Integer(value) => sys::Highs_setIntOptionValue(self.raw(), name.as_ptr(), value),
                 Setting::Number(value) => sys::Highs_setDoubleOptionValue(self.raw(), name.as_ptr(), value),
                 Setting::Word(value) => sys::Highs_setStringOptionValue(self.raw(), name.as_ptr(), value.as_ptr()),
             }
@@ -256,9 +250,9 @@ impl Highs {
     pub(super) fn costs_and_lower_limits(&self) -> Result<(Vec<f64>, Vec<f64>), SolverError> {
         let variables = self.size().0;
         let mut costs = vec![0.0; variables];
-let mut lower = vec![0.0; variables];
+        let mut lower = vec![0.0; variables];
         let mut found = 0;
-let mut entries = 0;
+        let mut entries = 0;
         if variables > 0 {
             // SAFETY: both arrays have an entry for each variable, and HiGHS skips the null ones.
             let status = unsafe {
@@ -286,7 +280,7 @@ let mut entries = 0;
         assert_eq!(costs.len(), self.size().0);
         let factor = std::mem::replace(&mut self.cost_unit, unit) / unit;
         let mut offset = 0.0;
-let mut gap = 0.0;
+        let mut gap = 0.0;
         // SAFETY: the handle is live, the name ends in a zero byte, and there is a cost for each variable.
         let status = unsafe {
             sys::Highs_getDoubleOptionValue(self.raw(), c"mip_abs_gap".as_ptr(), &raw mut gap);
@@ -406,8 +400,8 @@ let mut gap = 0.0;
         }
         let (variables, rows) = self.size();
         let mut solution = Solution { values: vec![0.0; variables], row_prices: vec![0.0; rows] };
-let values = solution.values.as_mut_ptr();
-let prices = solution.row_prices.as_mut_ptr();
+        let values = solution.values.as_mut_ptr();
+        let prices = solution.row_prices.as_mut_ptr();
         // SAFETY: HiGHS copies the whole of the solution that it holds, and skips null arrays. It is that of the
         // program as it stands, so it has an entry for each variable and row.
         unsafe { sys::Highs_getSolution(self.raw(), values, null_mut(), null_mut(), prices) };

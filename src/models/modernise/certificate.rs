@@ -3,7 +3,7 @@
 use super::instance::{Block, Instance};
 use crate::graph::typed::{ArcId, NodeId};
 use crate::models::network::typed::{ResourceId, StateId};
-use crate::plan::solution::modernise::{Certificate, Crossing, Fees, Limit, Potentials, StatePrices};
+use crate::plan::solution::modernise::{Certificate, Crossing, Fees, HIGHEST_PRICE, Limit, Potentials, StatePrices};
 use crate::scenario::Way;
 use std::collections::BTreeMap;
 
@@ -16,6 +16,11 @@ pub struct Ledger<'a> {
     is_largest_only: bool,
     states: BTreeMap<StateId, StatePrices>,
     fees: BTreeMap<Payers, Vec<(Crossing, f64)>>,
+}
+
+/// `None` unless it is above zero. Any prices give a true bound, so a vast one may be lowered.
+fn price(multiplier: f64) -> Option<f64> {
+    (multiplier > 0.0).then(|| multiplier.min(HIGHEST_PRICE))
 }
 
 impl<'a> Ledger<'a> {
@@ -39,9 +44,7 @@ impl<'a> Ledger<'a> {
 
     /// The price of a unit of capacity.
     pub fn toll(&mut self, state: StateId, resource: ResourceId, toll: f64) {
-        if toll <= 0.0 {
-            return;
-        }
+        let Some(toll) = price(toll) else { return };
         let lane = self.instance.lane_of(resource);
         let is_backward = self.instance.network.resources[resource].way == Way::Backward;
         if let Limit::Supply(row) = self.instance.lanes[lane].of {
@@ -53,7 +56,9 @@ impl<'a> Ledger<'a> {
 
     /// What all of a block would pay to cross a candidate's arc, and an opposed one to cross it the other way.
     pub fn fee(&mut self, block: Block, opposed: Option<Block>, arc: ArcId, fee: f64) {
-        if let Some(crossing) = self.crossing(arc).filter(|_| fee > 0.0) {
+        if let Some(fee) = price(fee)
+            && let Some(crossing) = self.crossing(arc)
+        {
             self.fees.entry((block, opposed)).or_default().push((crossing, fee));
         }
     }
@@ -63,6 +68,7 @@ impl<'a> Ledger<'a> {
         let traffic = self.instance.traffic[block.commodity];
         let mut potentials = Potentials { traffic, nodes: Vec::new(), origin: None };
         for (node, potential) in at_nodes {
+            let potential = price(potential).unwrap_or(0.0);
             match node.index() < self.instance.scenario.nodes.len() {
                 true => potentials.nodes.push((node.index() as u32, potential)),
                 false => potentials.origin = Some(potential),

@@ -8,6 +8,9 @@ use crate::scenario::{Name, Scenario};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+/// No price in a certificate is higher, so that a sum of them cannot overflow and pass for a closed way.
+pub const HIGHEST_PRICE: f64 = 1e150;
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Solution {

@@ -17,7 +17,7 @@ use crate::optim::{Program, Stop, Variable, scale_of};
 
 /// The most that a column may cost. A cheaper price only loosens the relaxation.
 const DEAREST: f64 = 1e14;
-/// For an unserved block at first: a whole plan's cost, or beside an overload far more.
+/// For an unserved block at first: the cost of a plan, or beside an overload far more.
 const FIRST_PENALTY: f64 = PLAN_IN_UNITS;
 const OVERLOAD_PENALTY: f64 = 1e3 * PLAN_IN_UNITS;
 const PENALTY_GROWTH: f64 = 32.0;

@@ -6,7 +6,8 @@
 //! failure's prices, less the rise in potential, as part of its normal route.
 
 use super::orders::Order;
-use super::prices::{Block, DEAREST, Market, Origin, Priced, worth};
+use super::prices::{Block, Market, Origin, Priced, worth};
+use crate::plan::solution::modernise::HIGHEST_PRICE;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
@@ -144,7 +145,7 @@ impl<'a> Payer<'a> {
     fn charges(&self, state: &Priced<'_>, block: Block) -> Lengths {
         let mut charges = state.tolls.clone();
         for &((size, way), fee) in state.fees.get(&block).into_iter().flatten() {
-            charges[size][way] += (fee / state.volume(block)).min(DEAREST);
+            charges[size][way] += (fee / state.volume(block)).min(HIGHEST_PRICE);
         }
         charges
     }

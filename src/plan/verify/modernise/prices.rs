@@ -2,13 +2,10 @@
 
 use super::orders::{Dues, Order, Orders};
 use super::works::Catalogue;
-use crate::plan::solution::modernise::{Certificate, Crossing, Fees, Potentials, StatePrices, Traffic};
+use crate::plan::solution::modernise::{Certificate, Crossing, Fees, HIGHEST_PRICE, Potentials, StatePrices, Traffic};
 use crate::plan::verify::Verdict;
 use crate::scenario::Direction;
 use rustc_hash::FxHashMap;
-
-/// No price is dearer, so that a sum of them cannot overflow and pass for a closed way.
-pub const DEAREST: f64 = 1e150;
 
 /// The model to which prices are put.
 pub struct Market<'a> {
@@ -54,7 +51,7 @@ pub struct Priced<'a> {
 }
 
 fn price(stated: f64) -> Verdict<f64> {
-    if (0.0..=DEAREST).contains(&stated) { Ok(stated) } else { Err(format!("it has a price of {stated}")) }
+    if (0.0..=HIGHEST_PRICE).contains(&stated) { Ok(stated) } else { Err(format!("it has a price of {stated}")) }
 }
 
 /// Nothing at no price, even for a capacity without a limit.

@@ -77,3 +77,58 @@ impl Names {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::models::present;
+    use crate::models::testing::{sketch, solved, tamper};
+    use crate::plan::verify;
+    use crate::scenario::{FailureRow, Model, Supply};
+
+    /// A demand and a product run over AB, and need the candidates AC and CB when that fails.
+    fn scenario() -> Scenario {
+        let mut scenario = sketch("AC CB AB", &[("AB", 5.0)]);
+        for (link, build_cost) in scenario.links.iter_mut().zip([Some(7.0), Some(8.0), None]) {
+            link.capacity = f64::INFINITY;
+            link.flow_cost = 1.0;
+            link.build_cost = build_cost;
+        }
+        for (node, amount) in [("A", 9.0), ("B", -4.0)] {
+            scenario.supplies.push(Supply { product: "gas".into(), node: node.into(), amount, ..Supply::default() });
+        }
+        scenario.failures.push(FailureRow { failure: "cut".into(), link: "AB".into(), ..FailureRow::default() });
+        scenario.settings.model = Model::Modernise;
+        scenario.settings.surroundings = Some(0.0);
+        scenario
+    }
+
+    fn reread(scenario: &Scenario, plan: Plan) -> Result<Plan, String> {
+        let mut old = Tabled { plan: Plan { solution: None, ..plan }, proof: Vec::new(), cuts: Vec::new() };
+        let plan = Plan { solution: read(scenario, &mut old)?, ..old.plan };
+        verify(scenario, &plan).map_err(|faults| faults.concat())?;
+        Ok(plan)
+    }
+
+    #[test]
+    fn the_tables_give_back_the_plan_and_altered_ones_are_refused() {
+        let scenario = &scenario();
+        let plan = solved(scenario);
+        let mut again = reread(scenario, plan.clone()).unwrap();
+        present(scenario, &mut again);
+        assert_eq!(again.findings, plan.findings);
+
+        let refuses = |table: &str, column: &str, value: f64, words: &str| {
+            let mut plan = plan.clone();
+            tamper(&mut plan, table, column, value);
+            let fault = reread(scenario, plan).unwrap_err();
+            assert!(fault.contains(words), "{fault}");
+        };
+        refuses("links", "built", 0.0, "not built");
+        refuses("links", "built", 2.0, "does not say truly");
+        refuses("links", "cost", 1.0, "not on offer");
+        refuses("product_routes", "volume", 3.0, "gets 3");
+        refuses("product_routes", "from", 1.0, "not there");
+        refuses("detours", "volume", 3.0, "not that of its detours");
+    }
+}

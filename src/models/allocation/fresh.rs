@@ -35,7 +35,8 @@ pub fn evaluate(planned: &Instance, bought: &[f64], stop: &Stop) -> Result<Optio
     if !is_plain || layout.outlooks.len() < FEWEST_PLANNED {
         return Ok(None);
     }
-    let summary = |sample: Sample| FreshDraws { mean: sample.mean(), margin: sample.margin(), draws: sample.0.len() };
+    let summary =
+        |sample: Sample| FreshDraws { mean: sample.mean(), margin: sample.margin(), draws: Some(sample.0.len()) };
     Ok(sample(planned, bought, stop)?.map(summary))
 }
 

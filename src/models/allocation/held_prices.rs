@@ -5,16 +5,21 @@ use super::best::{Best, Loading};
 use super::instance::Instance;
 use super::master::{Buying, Master, PROHIBITIVE_OVERDRAFT_COST};
 use super::tolerances::EASING;
+use super::unless_failed;
 use crate::models::Halt;
-use crate::plan::solution::allocation::Price;
+use crate::plan::solution::allocation::{HeldPrices, Price};
 use crate::scenario::Scenario;
 
-/// `None` where there was no search, or a stop has left no time.
-pub fn find(best: &Best, loading: &Loading) -> Result<Option<Vec<Price>>, Halt> {
-    let instance = best.instance;
-    if !instance.layout.is_searched() || best.stop().is_due() {
-        return Ok(None);
+pub fn find(best: &Best, loading: &Loading) -> HeldPrices {
+    if !best.instance.layout.is_searched() {
+        return HeldPrices::NotSought;
     }
+    unless_failed(duals(best, loading), best.monitor()).map_or(HeldPrices::NotFound, HeldPrices::Found)
+}
+
+fn duals(best: &Best, loading: &Loading) -> Result<Option<Vec<Price>>, Halt> {
+    best.incumbent.go_on()?;
+    let instance = best.instance;
     let scenario = without_shut_ways(instance, loading);
     let mut rest = Instance::new(&scenario);
     for (purchase, bought) in rest.purchases.iter_mut().zip(&loading.bought).filter(|(it, _)| it.is_integer) {

@@ -132,7 +132,7 @@ impl<'a> Layout<'a> {
     }
 
     pub fn is_linear(&self) -> bool {
-        !self.has_fixed_costs() && !self.scenario.purchases.iter().any(|purchase| purchase.whole)
+        !self.scenario.has_integer_decisions()
     }
 
     /// Whether branch and bound settles the integer decisions. The methods that coordinate only round them.

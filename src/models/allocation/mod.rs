@@ -195,7 +195,7 @@ fn fall_back(best: &mut Best) {
 fn plan(best: &Best, loading: &Loading) -> Plan {
     let instance = best.instance;
     let side_results = SideResults {
-        held_prices: unless_failed(held_prices::find(best, loading), best.monitor()),
+        held_prices: held_prices::find(best, loading),
         fresh_draws: unless_failed(fresh::evaluate(instance, &loading.bought, best.stop()), best.monitor()),
         rounds: best.history.rounds(instance, best.prices()),
     };

@@ -76,10 +76,20 @@ pub struct FixedCostShare {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SideResults {
-    /// After a search: the shadow prices with the whole purchases and fixed costs held as the plan has them.
-    pub held_prices: Option<Vec<Price>>,
+    pub held_prices: HeldPrices,
     pub fresh_draws: Option<FreshDraws>,
     pub rounds: Option<Rounds>,
+}
+
+/// After a search: the shadow prices with the whole purchases and fixed costs held as the plan has them.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum HeldPrices {
+    #[default]
+    NotSought,
+    /// As when a stop left no time.
+    NotFound,
+    Found(Vec<Price>),
 }
 
 /// The cost of the same purchases over draws that had no say in them.
@@ -89,7 +99,8 @@ pub struct FreshDraws {
     pub mean: f64,
     /// Half the width of the mean's 95% confidence interval.
     pub margin: f64,
-    pub draws: usize,
+    /// Version 0.1 did not keep their number.
+    pub draws: Option<usize>,
 }
 
 /// How a method moved the prices of the scarcest limits, and the quotas of the first of those.

@@ -3,8 +3,8 @@
 use super::Tabled;
 use super::reading::{Row, rows, rows_if_any};
 use crate::plan::solution::allocation::{
-    Block, Certificate, Decision, FreshDraws, Limit, Price, PriceCourse, QuotaCourse, Rounds, SideResults, Solution,
-    Work,
+    Block, Certificate, Decision, FreshDraws, HeldPrices, Limit, Price, PriceCourse, QuotaCourse, Rounds, SideResults,
+    Solution, Work,
 };
 use crate::plan::{self, Plan};
 use crate::scenario::{Name, Scenario};
@@ -14,17 +14,18 @@ pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Option<plan::Soluti
     let plan = &old.plan;
     let names = Names::new(scenario);
     let decision = Decision { work: work(scenario, plan, &names)?, bought: bought(scenario, plan)? };
-    let prices = prices(plan, &names)?;
-    let side_results =
-        SideResults { held_prices: None, fresh_draws: fresh_draws(plan), rounds: rounds(scenario, plan, &names) };
+    let side_results = SideResults {
+        held_prices: HeldPrices::NotSought,
+        fresh_draws: fresh_draws(plan),
+        rounds: rounds(scenario, plan, &names),
+    };
     let mut solution = Solution { decision, certificate: None, side_results };
-
-    let has_integers =
-        scenario.purchases.iter().any(|it| it.whole) || scenario.resources.iter().any(|it| it.fixed_cost > 0.0);
-    if has_integers && !scenario.settings.method.coordinates() {
-        solution.side_results.held_prices = prices;
-    } else {
-        solution.certificate = prices.map(|prices| Certificate { prices, shares: Vec::new() });
+    match prices(plan, &names)? {
+        held if scenario.has_integer_decisions() && !scenario.settings.method.coordinates() => {
+            solution.side_results.held_prices = held;
+        }
+        HeldPrices::Found(prices) => solution.certificate = Some(Certificate { prices, shares: Vec::new() }),
+        HeldPrices::NotSought | HeldPrices::NotFound => {}
     }
     Ok(Some(solution.into()))
 }
@@ -111,11 +112,12 @@ fn bought(scenario: &Scenario, plan: &Plan) -> Result<Vec<f64>, String> {
     Ok(bought)
 }
 
-/// `None` if a stop left them empty.
-fn prices(plan: &Plan, names: &Names) -> Result<Option<Vec<Price>>, String> {
+/// Version 0.1 left the column out where there were integers, and a stop leaves it empty.
+fn prices(plan: &Plan, names: &Names) -> Result<HeldPrices, String> {
     let mut prices = Vec::new();
     for row in rows_if_any(plan, "limits") {
-        let Some(of_capacity) = row.number_if_any("price") else { return Ok(None) };
+        let Some(cell) = row.cell("price") else { return Ok(HeldPrices::NotSought) };
+        let Some(of_capacity) = cell.number() else { return Ok(HeldPrices::NotFound) };
         let of_minimum = row.number_if_any("minimum_price").unwrap_or(0.0);
         for (price, is_minimum) in [(of_capacity, false), (of_minimum, true)] {
             if price != 0.0 {
@@ -123,12 +125,12 @@ fn prices(plan: &Plan, names: &Names) -> Result<Option<Vec<Price>>, String> {
             }
         }
     }
-    Ok(Some(prices))
+    Ok(HeldPrices::Found(prices))
 }
 
 fn fresh_draws(plan: &Plan) -> Option<FreshDraws> {
     let figure = |name| plan.figure(name).map(|figure| figure.value);
-    let draws = figure("Fresh draws")? as usize;
+    let draws = figure("Fresh draws").map(|count| count as usize);
     Some(FreshDraws { mean: figure("Cost on fresh draws")?, margin: figure("Give or take")?, draws })
 }
 

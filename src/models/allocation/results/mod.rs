@@ -57,8 +57,9 @@ fn figures(tally: &Tally, fresh: Option<FreshDraws>) -> Vec<Figure> {
         figures.extend([
             Figure::new("Cost on fresh draws", mean, Unit::Money, help),
             Figure::new("Give or take", margin, Unit::Money, doubt),
-            Figure::new("Fresh draws", draws as f64, Unit::Count, "How many draws those two figures rest on."),
         ]);
+        let help = "How many draws those two figures rest on.";
+        figures.extend(draws.map(|draws| Figure::new("Fresh draws", draws as f64, Unit::Count, help)));
     }
     figures
 }

@@ -3,7 +3,7 @@
 use super::Tally;
 use crate::models::allocation::layout::Layout;
 use crate::models::reporting::{money, node, plain, volume};
-use crate::plan::solution::allocation::{Price, Solution};
+use crate::plan::solution::allocation::{HeldPrices, Price, Solution};
 use crate::plan::{ResultColumn, ResultTable};
 use crate::scenario::{Name, Unit};
 
@@ -98,21 +98,31 @@ fn jobs(tally: &Tally) -> ResultTable {
         .with(money("cost", "Its work, shortfall and surplus."), |row| tally.jobs[row].cost)
 }
 
-/// The prices to show, if there are any, and what they mean.
-fn shadow_prices<'a>(layout: &Layout, solution: &'a Solution) -> (Option<&'a [Price]>, &'static str) {
-    if layout.is_searched() {
-        let help = "What one more unit would take off the plan's cost, with the same whole purchases and fixed costs. \
-                    Empty if the run was stopped.";
-        return (solution.side_results.held_prices.as_deref(), help);
+struct ShadowPrices<'a> {
+    /// `None` if their columns are to be empty.
+    prices: Option<&'a [Price]>,
+    help: &'static str,
+}
+
+fn shadow_prices<'a>(layout: &Layout, solution: &'a Solution) -> Option<ShadowPrices<'a>> {
+    if !layout.is_searched() {
+        let help = "Its shadow price: what one more unit would take off the plan's cost. It proves the bound.";
+        return Some(ShadowPrices { prices: Some(&solution.certificate.as_ref()?.prices), help });
     }
-    let help = "Its shadow price: what one more unit would take off the plan's cost. It proves the bound.";
-    (solution.certificate.as_ref().map(|certificate| &certificate.prices[..]), help)
+    let help = "What one more unit would take off the plan's cost, with the same whole purchases and fixed costs. \
+                Empty if the run was stopped.";
+    match &solution.side_results.held_prices {
+        HeldPrices::NotSought => None,
+        HeldPrices::NotFound => Some(ShadowPrices { prices: None, help }),
+        HeldPrices::Found(prices) => Some(ShadowPrices { prices: Some(prices), help }),
+    }
 }
 
 fn limits(tally: &Tally, solution: &Solution) -> ResultTable {
     let layout = tally.layout;
     let resources = &layout.scenario.resources;
-    let (prices, price_help) = shadow_prices(layout, solution);
+    let shadow = shadow_prices(layout, solution);
+    let prices = shadow.as_ref().and_then(|shadow| shadow.prices);
     let mut of_capacity = vec![0.0; tally.used.len()];
     let mut of_minimum = of_capacity.clone();
     for &Price { limit, price } in prices.unwrap_or_default() {
@@ -129,8 +139,9 @@ fn limits(tally: &Tally, solution: &Solution) -> ResultTable {
     let mut table = dated(table, layout, |row| place(row).period, |row| place(row).future)
         .with(plain("capacity", "How much there is, with what is bought."), |row| tally.capacity(cells[row]))
         .with(plain("used", "How much is used."), |row| tally.used[cells[row]])
-        .with(utilisation, |row| tally.utilisation(cells[row]))
-        .with(money("price", price_help), |row| prices.map(|_| of_capacity[cells[row]]));
+        .with(utilisation, |row| tally.utilisation(cells[row]));
+    let Some(ShadowPrices { help, .. }) = shadow else { return table };
+    table = table.with(money("price", help), |row| prices.map(|_| of_capacity[cells[row]]));
     if resources.iter().any(|resource| resource.minimum > 0.0) {
         let help = "What a minimum that is one unit lower would take off the cost.";
         table = table.with(money("minimum_price", help), |row| prices.map(|_| of_minimum[cells[row]]));

@@ -5,7 +5,9 @@ use super::{seasonal_fleet, stall};
 use crate::models::testing::{changed, name, run_by, seeds, solved};
 use crate::models::whole_model;
 use crate::optim::{Highs, Stop};
-use crate::plan::solution::allocation::{Certificate, FixedCostShare, Infeasibility, Limit, Price, Rounds, Solution};
+use crate::plan::solution::allocation::{
+    Certificate, FixedCostShare, HeldPrices, Infeasibility, Limit, Price, Rounds, Solution,
+};
 use crate::plan::{Plan, check, verify};
 use crate::scenario::{Method, Name, Purchase, Scenario, Severity};
 use fastrand::Rng;
@@ -71,7 +73,8 @@ fn side_results_that_do_not_fit_are_refused() {
         assert!(fault.contains("rounds"));
     }
     let stray = Price { limit: Limit { resource: 0, period: 0, future: 1, is_minimum: false }, price: 1.0 };
-    let fault = fault_of(&scenario, &plan, |plan| solution(plan).side_results.held_prices = Some(vec![stray]));
+    let fault =
+        fault_of(&scenario, &plan, |plan| solution(plan).side_results.held_prices = HeldPrices::Found(vec![stray]));
     assert!(fault.contains("a limit that"));
 }
 

@@ -40,17 +40,10 @@ fn check_plan(scenario: &Scenario, plan: &Plan) -> Result<Option<f64>, Faults> {
     side_results::check(&terms, side_results)?;
 
     let proven = bound::proven(&terms, certificate.as_ref().unwrap_or(&Certificate::default()))?;
-    if is_searched(scenario) {
+    if scenario.has_integer_decisions() {
         return Ok(certificate.is_some().then_some(proven));
     }
     Ok(bound_is_proven(&scenario.settings, plan, proven, size)?)
-}
-
-/// Whether a search may have raised the bound past what prices can prove.
-fn is_searched(scenario: &Scenario) -> bool {
-    let has_integers =
-        scenario.purchases.iter().any(|it| it.whole) || scenario.resources.iter().any(|it| it.fixed_cost > 0.0);
-    has_integers && !scenario.settings.method.coordinates()
 }
 
 fn totals(terms: &Terms<'_>, work: &[Work]) -> Verdict<Totals> {

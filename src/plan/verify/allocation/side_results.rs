@@ -1,11 +1,11 @@
 //! Holds the side results to the scenario's rows and to sound numbers. Only solving again could show them true.
 
 use super::terms::{Terms, amount};
-use crate::plan::solution::allocation::{Rounds, SideResults};
+use crate::plan::solution::allocation::{HeldPrices, Rounds, SideResults};
 use crate::plan::verify::Verdict;
 
 pub fn check(terms: &Terms<'_>, results: &SideResults) -> Verdict {
-    if let Some(prices) = &results.held_prices {
+    if let HeldPrices::Found(prices) = &results.held_prices {
         terms.prices(prices)?;
     }
     if let Some(fresh) = results.fresh_draws {

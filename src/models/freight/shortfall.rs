@@ -46,7 +46,7 @@ pub fn carry_firm_orders(instance: &Instance<'_>, stop: &Stop) -> Result<PhaseOn
         // A stop cuts the search for routes short, so that finding none proves nothing.
         go_on(stop)?;
         if !master.add(round.detours.into_iter().chain(round.newcomers)) {
-            // The solver's tolerance can lose an order that is tiny beside the others, and the prices then leave it out.
+            // The solver's tolerance can lose an order that is tiny beside the others. The prices then ignore it.
             let proven = round.prices.shortfall(instance).ok_or_else(too_far_apart)?;
             let blamed = let_down.iter().copied().find(|&order| round.prices.hinder(order));
             return Ok(PhaseOne::Infeasible(Infeasibility::Shortfall {

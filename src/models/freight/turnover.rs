@@ -1,5 +1,5 @@
-//! The turnover method. A ratio of empty to loaded running stands in for the empty wagons, which leaves a small program.
-//! The empties are then routed as transport problems, and what they really need corrects the ratio.
+//! The turnover method. A ratio of empty to loaded running stands in for the empty wagons, which leaves a small
+//! program. The empties are then routed as transport problems, and what they really need corrects the ratio.
 
 use super::account::Flows;
 use super::assets::ByLimit;

@@ -74,7 +74,7 @@ pub struct Party {
     pub delays: Vec<f64>,
 }
 
-/// What is handed out as a whole: a consumer's need in one period, or in all if its suppliers must be stable.
+/// What is handed out in one piece: a consumer's need in one period, or in all if its suppliers must be stable.
 #[derive(Clone)]
 pub struct Order {
     pub consumer: usize,

@@ -1,7 +1,7 @@
 //! Works a Lagrangian bound out again from a certificate.
 //!
-//! Let traffic pay for each limit that it uses, pay the railway for all that it owns, and let wagons be bought and sold at
-//! each station. No feasible plan loses by that, so none earns more than the best way to behave under those prices.
+//! Let traffic pay for each limit that it uses, pay the railway for all that it owns, and let wagons be bought and sold
+//! at each station. No feasible plan loses by that, so none earns more than the best way to behave under those prices.
 
 use super::limits::Limit;
 use super::{Pool, Railway, is_amount, routes};

@@ -1,4 +1,4 @@
-//! The check of a freight plan: its routes, the circulation of wagons, every limit, the budget, the profit and the bound.
+//! The check of a freight plan: its routes, the circulation of wagons, every limit, the budget, profit and bound.
 
 mod bound;
 mod limits;

@@ -140,7 +140,7 @@ impl<'a> Tally<'a> {
         Ok(cost)
     }
 
-    /// Sees that each consumer gets all, nothing early, and nothing late unless it may. Returns the cost of the backlog.
+    /// Sees that each consumer gets all, nothing early, and nothing late unless it may. Returns the backlog's cost.
     fn backlog(&self, market: &Market<'a>) -> Verdict<f64> {
         let least_size = LEAST_SIZE * LEAST_SIZE * market.need();
         let mut cost = 0.0;

@@ -1,8 +1,7 @@
-//! Connectivity and paths, for the editor and the models. Knows nothing of scenarios.
+//! Graphs on typed ids, with their paths and cuts, for the editor and the models. Knows nothing of scenarios.
 
 pub mod connectivity;
 pub mod routes;
-pub mod typed;
 
 mod cuts;
 mod digraph;
@@ -13,5 +12,10 @@ mod shortest;
 pub use cuts::CutFinder;
 pub use digraph::Digraph;
 pub(crate) use ids::id;
+pub use ids::{ArcId, ArcSlice, ArcVec, LinkId, LinkSlice, LinkVec, NodeId, NodeSlice, NodeVec};
 pub use multigraph::Multigraph;
 pub use shortest::{ShortestPaths, path_length};
+
+pub mod typed {
+    pub use super::*;
+}

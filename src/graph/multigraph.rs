@@ -1,75 +1,104 @@
 //! An undirected multigraph whose edges come and go.
 
+use super::{ArcId, LinkId, NodeId, NodeVec};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-/// Edge `e` has the arc `2e` from its first end to its second, and the arc `2e + 1` back. Loops are left out.
+/// An edge is known by its link's id. Loops are left out.
 #[derive(Clone, Debug, Default)]
 pub struct Multigraph {
     /// Each node's leaving arcs, with their heads.
-    around: Vec<Vec<(u32, u32)>>,
+    around: NodeVec<Vec<(ArcId, NodeId)>>,
+}
+
+/// The source that is nearest to a node.
+#[derive(Clone, Copy, Debug)]
+pub struct Nearest {
+    /// Infinite where no source reaches the node.
+    pub distance: f64,
+    pub source: NodeId,
 }
 
 impl Multigraph {
-    /// From each edge's number and ends.
-    pub fn new(nodes: usize, edges: impl IntoIterator<Item = (usize, [usize; 2])>) -> Self {
-        let mut graph = Self { around: vec![Vec::new(); nodes] };
-        edges.into_iter().for_each(|(edge, ends)| graph.insert(edge, ends));
+    /// From each edge's id and ends.
+    pub fn new(node_count: usize, edges: impl IntoIterator<Item = (LinkId, [NodeId; 2])>) -> Self {
+        let mut graph = Self { around: vec![Vec::new(); node_count].into() };
+        for (edge, ends) in edges {
+            graph.insert(edge, ends);
+        }
         graph
     }
 
-    pub fn nodes(&self) -> usize {
+    pub fn node_count(&self) -> usize {
         self.around.len()
     }
 
-    pub fn degree(&self, node: usize) -> usize {
+    pub fn nodes(&self) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + Clone + use<> {
+        NodeId::range(0..self.node_count())
+    }
+
+    pub fn per_node<T: Clone>(&self, value: T) -> NodeVec<T> {
+        vec![value; self.node_count()].into()
+    }
+
+    pub fn degree(&self, node: NodeId) -> usize {
         self.around[node].len()
     }
 
-    pub fn insert(&mut self, edge: usize, [from, to]: [usize; 2]) {
+    pub fn insert(&mut self, edge: LinkId, [from, to]: [NodeId; 2]) {
         if from != to {
-            self.around[from].push((2 * edge as u32, to as u32));
-            self.around[to].push((2 * edge as u32 + 1, from as u32));
+            self.around[from].push((edge.forward(), to));
+            self.around[to].push((edge.backward(), from));
         }
     }
 
-    pub fn remove(&mut self, edge: usize, ends: [usize; 2]) {
-        ends.into_iter().for_each(|end| self.around[end].retain(|&(arc, _)| arc as usize / 2 != edge));
+    pub fn remove(&mut self, edge: LinkId, ends: [NodeId; 2]) {
+        for end in ends {
+            self.around[end].retain(|(arc, _)| arc.link() != edge);
+        }
     }
 
     /// Each arc out of a node, with its head.
-    pub fn leaving(&self, node: usize) -> impl Iterator<Item = (usize, usize)> + '_ {
-        self.around[node].iter().map(|&(arc, head)| (arc as usize, head as usize))
+    #[inline]
+    pub fn leaving(&self, node: NodeId) -> impl Iterator<Item = (ArcId, NodeId)> + '_ {
+        self.around[node].iter().copied()
     }
 
     /// Each edge at a node, with its other end.
-    pub fn edges_at(&self, node: usize) -> impl Iterator<Item = (usize, usize)> + '_ {
-        self.leaving(node).map(|(arc, head)| (arc / 2, head))
+    #[inline]
+    pub fn edges_at(&self, node: NodeId) -> impl Iterator<Item = (LinkId, NodeId)> + '_ {
+        self.leaving(node).map(|(arc, head)| (arc.link(), head))
     }
 
     /// Each edge once, with its ends.
-    pub fn edges(&self) -> impl Iterator<Item = (usize, [usize; 2])> + '_ {
-        let starting =
-            |node| self.leaving(node).filter(|arc| arc.0 % 2 == 0).map(move |arc| (arc.0 / 2, [node, arc.1]));
-        (0..self.nodes()).flat_map(starting)
+    pub fn edges(&self) -> impl Iterator<Item = (LinkId, [NodeId; 2])> + '_ {
+        self.nodes().flat_map(|node| {
+            let forward = self.leaving(node).filter(|(arc, _)| arc.is_forward());
+            forward.map(move |(arc, head)| (arc.link(), [node, head]))
+        })
     }
 
     /// Which nodes are among these.
-    pub fn marks(&self, nodes: &[usize]) -> Vec<bool> {
-        let mut marks = vec![false; self.nodes()];
-        nodes.iter().for_each(|&node| marks[node] = true);
+    pub fn marks(&self, nodes: &[NodeId]) -> NodeVec<bool> {
+        let mut marks = self.per_node(false);
+        for &node in nodes {
+            marks[node] = true;
+        }
         marks
     }
 
     /// The arcs that leave a set of nodes.
-    pub fn boundary(&self, side: &[usize]) -> Vec<usize> {
+    pub fn boundary(&self, side: &[NodeId]) -> Vec<ArcId> {
         let inside = self.marks(side);
-        side.iter().flat_map(|&node| self.leaving(node)).filter(|arc| !inside[arc.1]).map(|arc| arc.0).collect()
+        let leaving = side.iter().flat_map(|&node| self.leaving(node));
+        leaving.filter(|&(_, head)| !inside[head]).map(|(arc, _)| arc).collect()
     }
 
     /// The nodes that `start` reaches over the edges that are `open`, nearest first.
-    pub fn reach(&self, start: usize, open: impl Fn(usize) -> bool) -> Vec<usize> {
-        let (mut reached, mut is_reached, mut next) = (vec![start], self.marks(&[start]), 0);
+    pub fn reach(&self, start: NodeId, open: impl Fn(LinkId) -> bool) -> Vec<NodeId> {
+        let mut reached = vec![start];
+        let mut is_reached = self.marks(&reached);
+        let mut next = 0;
         while let Some(&node) = reached.get(next) {
             for (edge, other) in self.edges_at(node) {
                 if !is_reached[other] && open(edge) {
@@ -82,20 +111,25 @@ impl Multigraph {
         reached
     }
 
-    /// For each node, its distance from the nearest source and which source that is, in O(edges · log nodes).
+    /// Dijkstra's method from several sources, in O(edges · log nodes).
     /// `length` takes an arc and its head, and may not be negative.
-    pub fn nearest(&self, sources: &[usize], length: impl Fn(usize, usize) -> f64) -> Vec<(f64, usize)> {
-        let mut nearest = vec![(f64::INFINITY, 0); self.nodes()];
-        sources.iter().for_each(|&source| nearest[source] = (0.0, source));
+    pub fn nearest(&self, sources: &[NodeId], length: impl Fn(ArcId, NodeId) -> f64) -> NodeVec<Nearest> {
+        let mut nearest = self.per_node(Nearest { distance: f64::INFINITY, source: NodeId::default() });
+        for &source in sources {
+            nearest[source] = Nearest { distance: 0.0, source };
+        }
         // Numbers that are not negative sort as their bits do.
         let mut queue: BinaryHeap<_> = sources.iter().map(|&source| Reverse((0, source))).collect();
         while let Some(Reverse((bits, node))) = queue.pop() {
-            let (here, source) = nearest[node];
-            for (arc, head) in self.leaving(node).take_while(|_| bits == here.to_bits()) {
-                let there = here + length(arc, head);
-                if there < nearest[head].0 {
-                    nearest[head] = (there, source);
-                    queue.push(Reverse((there.to_bits(), head)));
+            let here = nearest[node];
+            if bits != here.distance.to_bits() {
+                continue;
+            }
+            for (arc, head) in self.leaving(node) {
+                let distance = here.distance + length(arc, head);
+                if distance < nearest[head].distance {
+                    nearest[head] = Nearest { distance, ..here };
+                    queue.push(Reverse((distance.to_bits(), head)));
                 }
             }
         }

@@ -1,7 +1,7 @@
 //! The list of the models, and what each must offer.
 
 use super::footprint::Footprint;
-use super::network::typed::Network;
+use super::network::Network;
 use super::words::Wording;
 use super::{Halt, Monitor};
 use crate::optim::Program;

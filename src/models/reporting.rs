@@ -1,8 +1,7 @@
 //! The columns, tables and words that the results of several models share, so that they read alike.
 
-use crate::graph::Digraph;
 use crate::plan::{Chart, ChartKind, ResultColumn, ResultTable, Subject};
-use crate::scenario::{Name, Scenario, Unit, plain_number};
+use crate::scenario::{Scenario, Unit, plain_number};
 
 /// A column of words, or of numbers that have no unit.
 pub fn plain(name: &str, help: &str) -> ResultColumn {
@@ -24,13 +23,6 @@ pub fn node(name: &str, help: &str) -> ResultColumn {
 /// The column that tells a route by its nodes, which is easier to follow than by its links.
 pub fn stops() -> ResultColumn {
     node("nodes", "The nodes that it passes, in order.")
-}
-
-/// The names along a route. Nodes that the graph has beyond the scenario's are left out.
-pub fn stops_on(scenario: &Scenario, graph: &Digraph, route: &[u32]) -> Vec<Name> {
-    let first = route.first().map(|&arc| graph.tail(arc as usize));
-    let nodes = first.into_iter().chain(route.iter().map(|&arc| graph.head(arc as usize)));
-    nodes.filter_map(|node| Some(scenario.nodes.get(node)?.name.clone())).collect()
 }
 
 /// Begins a table whose rows are about the links in these rows of the scenario.

@@ -1,7 +1,7 @@
 //! What a scenario's model has to carry, and what of it has no route at all.
 
 use super::{Demand, Direction, EndRole, Model, Name, NameIndex, Place, Problem, Routes, Scenario, TableId, some_of};
-use crate::graph::typed::{Digraph, NodeId, NodeVec};
+use crate::graph::{Digraph, NodeId, NodeVec};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -1,8 +1,12 @@
 //! The routes of one state, packed so that thousands of states fit in memory.
 
 use super::{ROUNDING, RouteFinder};
-use crate::graph::path_length;
-use crate::models::network::{Network, Situation};
+use crate::graph::{ArcId, ArcSlice, path_length};
+use crate::models::network::{CommodityId, CommoditySlice, Network, ResourceSlice, ResourceVec, Situation};
+
+/// Flows that are made from others start with room for so many more pieces and arcs.
+const SPARE_PIECES: usize = 8;
+const SPARE_ARCS: usize = 64;
 
 /// A run of [`Flows::arcs`]. An empty one means that the volume is refused.
 #[derive(Clone, Copy, Debug, Default)]
@@ -13,63 +17,66 @@ pub(super) struct Span {
 
 impl Span {
     /// The run that the closure appends.
-    pub fn append(arcs: &mut Vec<u32>, write: impl FnOnce(&mut Vec<u32>)) -> Self {
+    pub fn append(arcs: &mut Vec<ArcId>, write: impl FnOnce(&mut Vec<ArcId>)) -> Self {
         let start = arcs.len() as u32;
         write(arcs);
         Self { start, end: arcs.len() as u32 }
     }
 
-    pub fn of(self, arcs: &[u32]) -> &[u32] {
+    #[inline]
+    pub fn of(self, arcs: &[ArcId]) -> &[ArcId] {
         &arcs[self.start as usize..self.end as usize]
     }
 }
 
-/// A part of a demand that takes one route.
+/// A part of a commodity that takes one route.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Piece {
-    pub demand: u32,
+    pub commodity: CommodityId,
     pub path: Span,
     pub volume: f64,
 }
 
-/// The pieces of a demand stand together, in the order of [`Network::by_origin`].
+/// The pieces of a commodity stand together, in the order of [`Network::by_source`].
 #[derive(Clone, Debug, Default)]
 pub struct Flows {
     pub(super) pieces: Vec<Piece>,
-    pub(super) arcs: Vec<u32>,
+    pub(super) arcs: Vec<ArcId>,
 }
 
 impl Flows {
-    /// Every demand on its shortest route, and refused where it has none.
-    pub fn shortest(network: &Network<'_>, situation: &Situation, volumes: &[f64]) -> Self {
+    /// Every commodity on its shortest route, and refused where it has none.
+    pub fn shortest(network: &Network<'_>, situation: &Situation, volumes: &CommoditySlice<f64>) -> Self {
         Self::default().adapted(network, situation, volumes)
     }
 
     /// These flows, scaled to other volumes and with what is broken moved to its shortest route.
-    pub fn adapted(&self, network: &Network<'_>, situation: &Situation, volumes: &[f64]) -> Self {
+    pub fn adapted(&self, network: &Network<'_>, situation: &Situation, volumes: &CommoditySlice<f64>) -> Self {
         let mut finder = RouteFinder::new(network, situation.lengths(|arc| network.arc_lengths[arc]));
         let mut adapted = Self::sized_like(self);
-        let mut groups = self.pieces.chunk_by(|a, b| a.demand == b.demand).peekable();
+        let mut groups = self.by_commodity().peekable();
         let mut detour = Vec::new();
-        for &demand in &network.by_origin {
-            let (pieces, demand) =
-                (groups.next_if(|pieces| pieces[0].demand == demand).unwrap_or(&[]), demand as usize);
-            let (wanted, had) = (volumes[demand], pieces.iter().map(|piece| piece.volume).sum::<f64>());
+        for &commodity in &network.by_source {
+            let pieces = groups.next_if(|pieces| pieces[0].commodity == commodity).unwrap_or(&[]);
+            let wanted = volumes[commodity];
             if wanted <= 0.0 {
                 continue;
             }
-            let mut homeless = if pieces.is_empty() { wanted } else { 0.0 };
+            let had: f64 = pieces.iter().map(|piece| piece.volume).sum();
+            let mut broken = if pieces.is_empty() { wanted } else { 0.0 };
             for piece in pieces {
-                let (path, volume) = (piece.path.of(&self.arcs), piece.volume / had * wanted);
-                match !path.is_empty() && path.iter().all(|&arc| situation.open[arc as usize]) {
-                    true => adapted.push(demand, path, volume),
-                    false => homeless += volume,
+                let path = piece.path.of(&self.arcs);
+                let volume = piece.volume / had * wanted;
+                if !path.is_empty() && situation.is_open(path) {
+                    adapted.push(commodity, path, volume);
+                } else {
+                    broken += volume;
                 }
             }
-            if homeless > 0.0 {
+            if broken > 0.0 {
                 detour.clear();
-                finder.trace(demand, &mut detour);
-                adapted.push(demand, &detour, homeless);
+                finder.trace(commodity, &mut detour);
+                adapted.push(commodity, &detour, broken);
             }
         }
         adapted.trimmed()
@@ -82,90 +89,116 @@ impl Flows {
         self
     }
 
-    /// Flows from demands, routes and volumes in any order.
-    pub fn gather<'b>(network: &Network<'_>, routes: impl Iterator<Item = (usize, &'b [u32], f64)>) -> Self {
+    /// Flows from commodities, routes and volumes in any order.
+    pub fn gather<'b>(network: &Network<'_>, routes: impl Iterator<Item = (CommodityId, &'b [ArcId], f64)>) -> Self {
         let mut routes: Vec<_> = routes.collect();
-        routes.sort_by_key(|&(demand, ..)| (network.demands[demand].from, demand));
+        routes.sort_by_key(|&(commodity, ..)| (network.commodities[commodity].source, commodity));
         let mut flows = Self::default();
-        routes.into_iter().for_each(|(demand, path, volume)| flows.push(demand, path, volume));
+        for (commodity, path, volume) in routes {
+            flows.push(commodity, path, volume);
+        }
         flows
     }
 
     pub(super) fn sized_like(other: &Self) -> Self {
-        Self { pieces: Vec::with_capacity(other.pieces.len() + 8), arcs: Vec::with_capacity(other.arcs.len() + 64) }
+        Self {
+            pieces: Vec::with_capacity(other.pieces.len() + SPARE_PIECES),
+            arcs: Vec::with_capacity(other.arcs.len() + SPARE_ARCS),
+        }
     }
 
-    /// Adds volume on a route. Demands must come in the order of [`Network::by_origin`].
-    pub fn push(&mut self, demand: usize, path: &[u32], volume: f64) {
-        let mut siblings = self.pieces.iter_mut().rev().take_while(|piece| piece.demand as usize == demand);
+    pub(super) fn by_commodity(&self) -> impl Iterator<Item = &[Piece]> {
+        self.pieces.chunk_by(|a, b| a.commodity == b.commodity)
+    }
+
+    /// Adds volume on a route. Commodities must come in the order of [`Network::by_source`].
+    pub fn push(&mut self, commodity: CommodityId, path: &[ArcId], volume: f64) {
+        let mut siblings = self.pieces.iter_mut().rev().take_while(|piece| piece.commodity == commodity);
         if let Some(same) = siblings.find(|piece| piece.path.of(&self.arcs) == path) {
             same.volume += volume;
         } else if volume > 0.0 {
             let path = Span::append(&mut self.arcs, |arcs| arcs.extend_from_slice(path));
-            self.pieces.push(Piece { demand: demand as u32, path, volume });
+            self.pieces.push(Piece { commodity, path, volume });
         }
     }
 
-    /// Adds a demand's routes, scaled to its exact volume and without the specks that rounding leaves.
-    pub fn push_exactly(&mut self, demand: usize, routes: &[(&[u32], f64)], volume: f64) {
-        let real = || routes.iter().filter(|route| route.1 > ROUNDING * volume);
-        let found: f64 = real().map(|route| route.1).sum();
-        real().for_each(|&(path, part)| self.push(demand, path, part / found * volume));
+    /// Adds a commodity's routes, scaled to its exact volume and without the specks that rounding leaves.
+    pub fn push_exactly(&mut self, commodity: CommodityId, routes: &[(&[ArcId], f64)], volume: f64) {
+        let real = || routes.iter().filter(|&&(_, part)| part > ROUNDING * volume);
+        let found: f64 = real().map(|(_, part)| part).sum();
+        for &(path, part) in real() {
+            self.push(commodity, path, part / found * volume);
+        }
         if let Some((path, _)) = routes.first().filter(|_| found == 0.0) {
-            self.push(demand, path, volume);
+            self.push(commodity, path, volume);
         }
     }
 
-    /// Each demand, route and volume. An empty route is refused volume.
-    pub fn iter(&self) -> impl Iterator<Item = (usize, &[u32], f64)> {
-        self.pieces.iter().map(|piece| (piece.demand as usize, piece.path.of(&self.arcs), piece.volume))
+    /// Each commodity, route and volume. An empty route is refused volume.
+    #[inline]
+    pub fn iter(&self) -> impl Iterator<Item = (CommodityId, &[ArcId], f64)> {
+        self.pieces.iter().map(|piece| (piece.commodity, piece.path.of(&self.arcs), piece.volume))
     }
 
     pub fn volume(&self) -> f64 {
         self.pieces.iter().map(|piece| piece.volume).sum()
     }
 
-    pub fn refused(&self) -> impl Iterator<Item = (usize, f64)> {
-        self.iter().filter(|(_, path, _)| path.is_empty()).map(|(demand, _, volume)| (demand, volume))
+    pub fn refused(&self) -> impl Iterator<Item = (CommodityId, f64)> {
+        self.iter().filter(|(_, path, _)| path.is_empty()).map(|(commodity, _, volume)| (commodity, volume))
     }
 
-    pub fn loads(&self, network: &Network<'_>) -> Vec<f64> {
-        let mut loads = vec![0.0; network.rows()];
+    pub fn loads(&self, network: &Network<'_>) -> ResourceVec<f64> {
+        let mut loads = network.per_resource(0.0);
         for (_, path, volume) in self.iter() {
-            path.iter().for_each(|&arc| loads[network.row(arc as usize)] += volume);
+            add_load(network, path, volume, &mut loads);
         }
         loads
     }
 
     /// Whether they are within the capacities, but for rounding.
-    pub fn fit(&self, network: &Network<'_>, capacities: &[f64]) -> bool {
-        self.loads(network).iter().zip(capacities).all(|(load, capacity)| *load <= capacity * (1.0 + ROUNDING))
+    pub fn fit(&self, network: &Network<'_>, capacities: &ResourceSlice<f64>) -> bool {
+        self.loads(network).iter().zip(capacities).all(|(&load, capacity)| load <= capacity * (1.0 + ROUNDING))
     }
 
-    pub fn cost(&self, arc_costs: &[f64], penalties: &[f64]) -> f64 {
-        let unit_cost = |demand: usize, path: &[u32]| match path {
-            [] => penalties[demand],
+    pub fn cost(&self, arc_costs: &ArcSlice<f64>, penalties: &CommoditySlice<f64>) -> f64 {
+        let unit_cost = |commodity: CommodityId, path: &[ArcId]| match path {
+            [] => penalties[commodity],
             _ => path_length(path, arc_costs),
         };
-        self.iter().fold(0.0, |sum, (demand, path, volume)| sum + volume * unit_cost(demand, path))
+        self.iter().fold(0.0, |sum, (commodity, path, volume)| sum + volume * unit_cost(commodity, path))
     }
 
-    /// These flows with as much refused as it takes to fit the capacities, among the demands that may be.
-    pub fn shed(&self, network: &Network<'_>, capacities: &[f64], may_refuse: impl Fn(usize) -> bool) -> Self {
+    /// These flows with as much refused as it takes to fit the capacities, among the commodities that may be.
+    pub fn shed(
+        &self,
+        network: &Network<'_>,
+        capacities: &ResourceSlice<f64>,
+        may_refuse: impl Fn(CommodityId) -> bool,
+    ) -> Self {
         let mut room = capacities.to_vec();
-        for (_, path, volume) in self.iter().filter(|(demand, ..)| !may_refuse(*demand)) {
-            path.iter().for_each(|&arc| room[network.row(arc as usize)] -= volume);
+        for (_, path, volume) in self.iter().filter(|&(commodity, ..)| !may_refuse(commodity)) {
+            add_load(network, path, -volume, &mut room);
         }
         let mut shed = Self::sized_like(self);
-        for (demand, path, volume) in self.iter() {
+        for (commodity, path, volume) in self.iter() {
             let mut kept = volume;
-            if may_refuse(demand) {
-                kept = path.iter().map(|&arc| room[network.row(arc as usize)]).fold(volume, f64::min).max(0.0);
-                path.iter().for_each(|&arc| room[network.row(arc as usize)] -= kept);
+            if may_refuse(commodity) {
+                kept = network.used_by(path).map(|resource| room[resource]).fold(volume, f64::min).max(0.0);
+                add_load(network, path, -kept, &mut room);
             }
-            shed.push(demand, path, kept);
-            shed.push(demand, &[], volume - kept);
+            shed.push(commodity, path, kept);
+            shed.push(commodity, &[], volume - kept);
         }
         shed
+    }
+}
+
+#[inline]
+fn add_load(network: &Network<'_>, path: &[ArcId], volume: f64, loads: &mut ResourceSlice<f64>) {
+    for &arc in path {
+        for resource in network.uses(arc) {
+            loads[resource] += volume;
+        }
     }
 }

@@ -1,6 +1,8 @@
 //! The states' flows as a plan stores them: each route once, numbered in the order of first use.
 
 use super::Flows;
+use crate::graph::ArcId;
+use crate::models::network::{CommodityId, StateId};
 use crate::plan::{Route, Routing, StateFlows};
 use crate::scenario::Name;
 use indexmap::IndexSet;
@@ -23,27 +25,29 @@ pub struct RouteBook {
 }
 
 impl RouteBook {
-    /// Puts volume on a route, which is given by the rows of its links. An empty one is refused volume, and left out.
-    pub fn carry(&mut self, demand: usize, links: impl Iterator<Item = u32>, volume: f64) {
+    /// Puts volume on a route, given by the rows of its demand and its links. An empty one is refused, and left out.
+    pub fn carry(&mut self, demand: usize, links: impl Iterator<Item = usize>, volume: f64) {
         self.links.clear();
-        self.links.extend(links);
+        self.links.extend(links.map(|row| row as u32));
         if self.links.is_empty() || volume <= 0.0 {
             return;
         }
         let number = self.number(demand);
         let place = &mut self.places[number as usize];
-        match self.flows.get_mut(*place as usize).filter(|flow| flow.0 == number) {
-            Some(flow) => flow.1 += volume,
-            None => {
+        match self.flows.get_mut(*place as usize) {
+            Some((route, carried)) if *route == number => *carried += volume,
+            _ => {
                 *place = self.flows.len() as u32;
                 self.flows.push((number, volume));
             }
         }
     }
 
-    /// The same for routes that are given by their arcs.
-    pub fn carry_all<'a>(&mut self, flows: impl Iterator<Item = (usize, &'a [u32], f64)>) {
-        flows.for_each(|(demand, arcs, volume)| self.carry(demand, arcs.iter().map(|arc| arc / 2), volume));
+    /// The same for the flows of a network whose commodities and links keep their rows.
+    pub fn carry_all<'a>(&mut self, flows: impl Iterator<Item = (CommodityId, &'a [ArcId], f64)>) {
+        for (commodity, path, volume) in flows {
+            self.carry(commodity.index(), path.iter().map(|arc| arc.link().index()), volume);
+        }
     }
 
     fn number(&mut self, demand: usize) -> u32 {
@@ -60,17 +64,17 @@ impl RouteBook {
     }
 }
 
-/// The routing of the states with these names. `write` tells the book what runs in one, given its position.
-pub fn routing_by(names: &[&Name], write: impl Fn(usize, &mut RouteBook) + Sync) -> Routing {
+/// The routing of the states with these names. `write` tells the book what runs in one.
+pub fn routing_by(names: &[&Name], write: impl Fn(StateId, &mut RouteBook) + Sync) -> Routing {
     let run_length = names.len().div_ceil(rayon::current_num_threads()).max(1);
     let number_a_run = |(run, names): (usize, &[&Name])| {
         let mut book = RouteBook::default();
-        let state = |(position, &name): (usize, &&Name)| {
+        let mut states = Vec::with_capacity(names.len());
+        for (position, &name) in names.iter().enumerate() {
             book.flows.clear();
-            write(run * run_length + position, &mut book);
-            StateFlows { state: name.clone(), flows: book.flows.clone() }
-        };
-        let states: Vec<StateFlows> = names.iter().enumerate().map(state).collect();
+            write(StateId::new(run * run_length + position), &mut book);
+            states.push(StateFlows { state: name.clone(), flows: book.flows.clone() });
+        }
         (book.routes, states)
     };
     let runs: Vec<_> = names.par_chunks(run_length).enumerate().map(number_a_run).collect();
@@ -78,9 +82,11 @@ pub fn routing_by(names: &[&Name], write: impl Fn(usize, &mut RouteBook) + Sync)
     let (mut routes, mut states) = runs.next().unwrap_or_default();
     for (own_routes, mut own_states) in runs {
         let numbers: Vec<u32> = own_routes.into_iter().map(|route| routes.insert_full(route).0 as u32).collect();
-        let renumber =
-            |state: &mut StateFlows| state.flows.iter_mut().for_each(|flow| flow.0 = numbers[flow.0 as usize]);
-        own_states.par_iter_mut().for_each(renumber);
+        own_states.par_iter_mut().for_each(|state| {
+            for (route, _) in &mut state.flows {
+                *route = numbers[*route as usize];
+            }
+        });
         states.append(&mut own_states);
     }
     Routing { routes: routes.into_iter().collect(), states }
@@ -88,7 +94,7 @@ pub fn routing_by(names: &[&Name], write: impl Fn(usize, &mut RouteBook) + Sync)
 
 pub fn routing_of<'a>(states: impl Iterator<Item = (&'a Name, &'a Flows)>) -> Routing {
     let (names, flows): (Vec<_>, Vec<_>) = states.unzip();
-    routing_by(&names, |state, book| book.carry_all(flows[state].iter()))
+    routing_by(&names, |state, book| book.carry_all(flows[state.index()].iter()))
 }
 
 #[cfg(test)]
@@ -97,16 +103,20 @@ mod tests {
 
     #[test]
     fn routes_are_numbered_by_first_use_on_any_number_of_threads() {
-        let states: [&[(usize, &[u32], f64)]; 3] = [
-            &[(0, &[0, 2], 1.0), (1, &[], 5.0), (1, &[4], 2.0)],
-            &[(1, &[6], 2.0), (0, &[0, 2], 0.25), (0, &[0, 2], 0.75)],
-            &[(0, &[4], 1.0), (1, &[6], 2.0)],
+        let states: [&[(usize, &[usize], f64)]; 3] = [
+            &[(0, &[0, 1], 1.0), (1, &[], 5.0), (1, &[2], 2.0)],
+            &[(1, &[3], 2.0), (0, &[0, 1], 0.25), (0, &[0, 1], 0.75)],
+            &[(0, &[2], 1.0), (1, &[3], 2.0)],
         ];
+        let write = |state: StateId, book: &mut RouteBook| {
+            for &(demand, links, volume) in states[state.index()] {
+                book.carry(demand, links.iter().copied(), volume);
+            }
+        };
         let name = Name::from("state");
         for threads in 1..=3 {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            let routing =
-                pool.install(|| routing_by(&[&name; 3], |at, book| book.carry_all(states[at].iter().copied())));
+            let routing = pool.install(|| routing_by(&[&name; 3], write));
             let routes = routing.routes.iter().map(|route| (route.demand, &route.links[..]));
             assert_eq!(Vec::from_iter(routes), [(0, &[0, 1][..]), (1, &[2]), (1, &[3]), (0, &[2])]);
             let flows = Vec::from_iter(routing.states.into_iter().map(|state| state.flows));

@@ -1,68 +1,213 @@
-//! The path simplex against HiGHS, without the fallback that would hide its faults.
+//! The routers against each other, without the fallback that would hide their faults, and the seams put to new uses.
 
 use super::*;
-use crate::models::testing::{for_seeds, random_scenario};
+use crate::graph::{ArcId, ArcSlice, ArcVec, Digraph, NodeId, NodeVec};
+use crate::models::network::*;
+use crate::models::testing::{for_seeds, random_scenario, seeds, sketch};
+use crate::scenario::Routes;
 
-/// Each state of a random scenario, with capacities at which about half of the traffic fits.
-fn each_case(seed: u64, check: impl Fn(&Network<'_>, &Situation, &[f64], &Flows)) {
-    let scenario = random_scenario(seed);
-    let (network, mut random) = (Network::new(&scenario), fastrand::Rng::with_seed(seed));
+/// Each state, with capacities at which about half of the traffic fits.
+fn each_case(network: &Network<'_>, seed: u64, mut check: impl FnMut(&Situation, &ResourceSlice<f64>, &Flows)) {
+    let mut random = fastrand::Rng::with_seed(seed);
     for state in network.states_to_export().unwrap() {
         let situation = network.situation(&state);
-        let start = Flows::shortest(&network, &situation, &network.routed_volumes(&state));
-        let added: Vec<f64> = network.links.iter().map(|_| f64::from(random.u8(..4)) * start.volume() / 10.0).collect();
-        check(&network, &situation, &situation.capacities(&network, &added), &start);
+        let start = Flows::shortest(network, &situation, &network.routed_volumes(&state));
+        let added: AssetVec<f64> =
+            network.assets.iter().map(|_| f64::from(random.u8(..4)) * start.volume() / 10.0).collect();
+        check(&situation, &situation.capacities(network, &added), &start);
     }
 }
 
-fn assert_agrees_with_highs(task: &Task<'_>, start: &Flows) {
-    let stop = Stop::default();
-    let (flows, prices) = simplex::solve(task, start, &stop).unwrap().expect("numerical trouble");
-    let (tuned, peer) = (task.assess(flows, prices), task.solve_in_highs(start, &stop).unwrap());
-    assert!(task.is_sound(&tuned));
-    assert!((tuned.flows.volume() - start.volume()).abs() <= 1e-12 * start.volume());
-    assert!((tuned.value - peer.value).abs() <= 1e-8 * start.volume(), "{} against {}", tuned.value, peer.value);
+fn by_simplex<O: PathOracle>(task: &Task<'_>, start: &Flows) -> Routed {
+    let routed = simplex::run::<O>(task, start, &Stop::default()).unwrap().expect("numerical trouble");
+    assert!(routed.is_tight);
+    assert!((routed.flows.volume() - start.volume()).abs() <= 1e-12 * start.volume());
+    routed
+}
+
+fn assert_highs_agrees(task: &Task<'_>, start: &Flows, value: f64) {
+    let peer = ArcProgram.route(task, start, &Stop::default()).unwrap().value;
+    assert!((value - peer).abs() <= 1e-8 * start.volume(), "{value} against {peer}");
+}
+
+fn assert_least_overloads_agree(network: &Network<'_>, seed: u64) {
+    each_case(network, seed, |situation, capacities, start| {
+        let goal = Goal::Overload { stretch: &situation.shares, enough: 0.0 };
+        let task = Task { network, situation, capacities, goal };
+        assert_highs_agrees(&task, start, by_simplex::<ByRule>(&task, start).value);
+    });
 }
 
 #[test]
 fn least_overload_agrees_with_highs() {
-    for_seeds(120, |seed| {
-        each_case(seed, |network, situation, capacities, start| {
-            let goal = Goal::Overload { stretch: &situation.shares, enough: 0.0 };
-            assert_agrees_with_highs(&Task { network, situation, capacities, goal }, start);
-        });
-    });
+    for_seeds(120, |seed| assert_least_overloads_agree(&Network::new(&random_scenario(seed)), seed));
 }
 
 #[test]
 fn least_cost_agrees_with_highs() {
     for_seeds(120, |seed| {
-        each_case(seed, |network, situation, capacities, start| {
-            let penalties: Vec<f64> = (0..network.demands.len()).map(|demand| (demand % 4 * 2) as f64).collect();
-            let goal = Goal::Cost { arc_costs: &network.flow_costs(&Default::default()), penalties: &penalties };
-            assert_agrees_with_highs(
-                &Task { network, situation, capacities, goal },
-                &start.shed(network, capacities, |_| true),
-            );
+        let scenario = random_scenario(seed);
+        let network = &Network::new(&scenario);
+        let penalties: CommodityVec<f64> = network.commodities.keys().map(|it| (it.index() % 4 * 2) as f64).collect();
+        let goal = Goal::Cost { arc_costs: &network.flow_costs(&State::default()), penalties: &penalties };
+        each_case(network, seed, |situation, capacities, start| {
+            let task = Task { network, situation, capacities, goal };
+            let start = start.shed(network, capacities, |_| true);
+            assert_highs_agrees(&task, &start, by_simplex::<ByRule>(&task, &start).value);
         });
     });
 }
 
+/// Every path of a commodity that has at most so many links and visits no node twice.
+fn paths_within(graph: &Digraph, commodity: &Commodity, hops: usize) -> Vec<Path> {
+    let mut found = Vec::new();
+    let mut open = vec![(Path::new(), commodity.source)];
+    while let Some((path, here)) = open.pop() {
+        if here == commodity.sink {
+            found.push(path);
+        } else if path.len() < hops {
+            let is_new = |node: NodeId| node != here && path.iter().all(|&arc| graph.tail(arc) != node);
+            let onward = graph.leaving(here).filter(|&(_, head)| is_new(head));
+            open.extend(onward.map(|(arc, head)| ([&path[..], &[arc]].concat(), head)));
+        }
+    }
+    found
+}
+
 #[test]
-fn an_answer_that_its_prices_do_not_prove_is_refused() {
-    let scenario = crate::models::testing::sketch("AB AC CB", &[("AB", 10.0)]);
-    let network = Network::new(&scenario);
-    let situation = network.situation(&Default::default());
-    let start = Flows::shortest(&network, &situation, &[10.0]);
+fn commodities_of_one_source_may_follow_different_rules() {
+    for_seeds(40, |seed| {
+        let scenario = random_scenario(seed);
+        let mut network = Network::new(&scenario);
+        for (id, commodity) in network.commodities.iter_mut_enumerated() {
+            let listed = RouteRule::Listed(paths_within(&network.graph, commodity, 2));
+            commodity.rule = if id.index() % 2 == 0 { listed } else { RouteRule::Any };
+        }
+        assert_least_overloads_agree(&network, seed);
+    });
+}
+
+const MOST_HOPS: usize = 2;
+
+/// Allows the routes of at most [`MOST_HOPS`] links, and finds the cheapest by layers.
+#[derive(Default)]
+struct HopLimit;
+
+impl HopLimit {
+    fn cheapest(graph: &Digraph, commodity: &Commodity, lengths: &ArcSlice<f64>) -> (f64, Path) {
+        let mut layer: NodeVec<_> = graph.per_node((f64::INFINITY, Path::new()));
+        layer[commodity.source].0 = 0.0;
+        for _ in 0..MOST_HOPS {
+            let before = layer.clone();
+            for arc in graph.arcs() {
+                let (distance, path) = &before[graph.tail(arc)];
+                if distance + lengths[arc] < layer[graph.head(arc)].0 {
+                    layer[graph.head(arc)] = (distance + lengths[arc], [&path[..], &[arc]].concat());
+                }
+            }
+        }
+        layer.swap_remove(commodity.sink)
+    }
+}
+
+impl PathOracle for HopLimit {
+    fn distance(&mut self, graph: &Digraph, commodity: &Commodity, lengths: &ArcSlice<f64>) -> f64 {
+        Self::cheapest(graph, commodity, lengths).0
+    }
+
+    fn trace(&mut self, graph: &Digraph, commodity: &Commodity, lengths: &ArcSlice<f64>, path: &mut Path) {
+        path.extend(Self::cheapest(graph, commodity, lengths).1);
+    }
+}
+
+#[test]
+fn a_hop_limit_is_just_one_more_oracle() {
+    let mut binding = 0;
+    for seed in seeds(60) {
+        let mut scenario = random_scenario(seed);
+        scenario.settings.routing = Routes::Any;
+        let free = Network::new(&scenario);
+        let mut spelt_out = free.clone();
+        for commodity in &mut spelt_out.commodities {
+            commodity.rule = RouteRule::Listed(paths_within(&free.graph, commodity, MOST_HOPS));
+        }
+        each_case(&spelt_out, seed, |situation, capacities, start| {
+            let goal = Goal::Overload { stretch: &situation.shares, enough: 0.0 };
+            let task = Task { network: &free, situation, capacities, goal };
+            let limited = by_simplex::<HopLimit>(&task, start);
+            assert!(limited.flows.iter().all(|(_, path, _)| path.len() <= MOST_HOPS));
+            assert_highs_agrees(&Task { network: &spelt_out, ..task }, start, limited.value);
+            binding += usize::from(limited.value > by_simplex::<ByRule>(&task, start).value + 1e-6 * start.volume());
+        });
+    }
+    assert!(binding >= 30, "the limit mattered in only {binding} states");
+}
+
+#[test]
+fn a_commodity_draws_on_several_sources_for_several_sinks() {
+    let scenario = sketch("AC BD", &[]);
+    let mut builder = NetworkBuilder::new(&scenario);
+    for (row, capacity) in [1.0, 5.0].into_iter().enumerate() {
+        builder.add_link(builder.link(row), Asset::fixed(capacity));
+    }
+    let [source, sink] = [builder.add_node(), builder.add_node()];
+    for row in 0..2 {
+        let [from, to] = builder.link(row).ends;
+        builder.add_feed(source, from, f64::INFINITY);
+        builder.add_feed(to, sink, f64::INFINITY);
+    }
+    builder.add_commodity(Commodity { name: "any".into(), source, sink, volume: 10.0, rule: RouteRule::Any });
+    let network = &builder.build();
+    let situation = &network.situation(&State::default());
+    let start = Flows::shortest(network, situation, &network.per_commodity(10.0));
+    let capacities = &situation.capacities(network, &network.per_asset(0.0));
+    let task =
+        Task { network, situation, capacities, goal: Goal::Overload { stretch: &situation.shares, enough: 0.0 } };
+    assert_eq!(by_simplex::<ByRule>(&task, &start).value, 2.0);
+    assert_highs_agrees(&task, &start, 2.0);
+}
+
+/// Leaves the flows as they are, and puts the whole price on the first resource.
+struct Idle;
+
+impl StateRouter for Idle {
+    fn route(&self, task: &Task<'_>, start: &Flows, _: &Stop) -> Result<Routed, Halt> {
+        let prices = task.capacities.keys().map(|resource| f64::from(resource.index() == 0)).collect();
+        Ok(task.assess::<ByRule>(start.clone(), Some(prices)))
+    }
+}
+
+struct Troubled;
+
+impl StateRouter for Troubled {
+    fn route(&self, _: &Task<'_>, _: &Flows, _: &Stop) -> Result<Routed, Halt> {
+        Err(Halt::Numerical("trouble".into()))
+    }
+}
+
+#[test]
+fn a_rough_answer_has_true_bounds_and_stands_only_if_no_router_does_better() {
+    let scenario = sketch("AB AC CB", &[("AB", 10.0)]);
+    let network = &Network::new(&scenario);
+    let situation = &network.situation(&State::default());
+    let start = Flows::shortest(network, situation, &network.per_commodity(10.0));
     let goal = Goal::Overload { stretch: &situation.shares, enough: 0.0 };
-    let task = Task { network: &network, situation: &situation, capacities: &[1.0; 6], goal };
-    assert!(!task.is_sound(&task.assess(start.clone(), None)));
-    assert!(!task.is_sound(&task.assess(start.clone(), Some(vec![1.0, 0.0, 0.0, 0.0, 0.0, 0.0]))));
-    assert_eq!(task.solve(&start, &Stop::default()).unwrap().value, 4.0);
+    let task = Task { network, situation, capacities: &network.per_resource(1.0), goal };
+    let bounds = |router: &dyn StateRouter| {
+        let routed = router.route(&task, &start, &Stop::default()).unwrap();
+        (routed.proof.unwrap().bound, routed.value, routed.is_tight)
+    };
+    assert!(!task.assess::<ByRule>(start.clone(), None).is_tight);
+    assert_eq!(bounds(&Idle), (-1.0, 9.0, false));
+    assert_eq!(bounds(&Fallback { first: Idle, second: Troubled }), (-1.0, 9.0, false));
+    assert_eq!(bounds(&Fallback { first: Idle, second: PathSimplex::<ByRule>::default() }), (4.0, 4.0, true));
+    assert_eq!(bounds(&Fallback { first: Troubled, second: PathSimplex::<ByRule>::default() }), (4.0, 4.0, true));
 }
 
 #[test]
 fn peeling_passes_over_an_arc_that_carries_minus_zero() {
-    let graph = crate::graph::Digraph::new(3, [(0, 2), (0, 1), (1, 2)]);
-    assert_eq!(peel_between(&graph, (0, 2), 5.0, &mut [-0.0, 5.0, 5.0]), [(vec![1, 2], 5.0)]);
+    let [a, b, c] = [0, 1, 2].map(NodeId::new);
+    let graph = Digraph::new(3, [[a, c], [a, b], [b, c]]);
+    let routes = peel_between(&graph, (a, c), 5.0, &mut ArcVec::from(vec![-0.0, 5.0, 5.0]));
+    assert_eq!(routes, [(vec![ArcId::new(1), ArcId::new(2)], 5.0)]);
 }

@@ -6,9 +6,9 @@
 #[cfg(test)]
 mod tests;
 
-use super::flow::typed::Flows;
+use super::flow::Flows;
 use super::monitor::Monitor;
-use super::network::typed::{CommodityVec, Network, State, StateVec};
+use super::network::{CommodityVec, Network, State, StateVec};
 use super::{Halt, describe, require_valid};
 use crate::optim::{Memory, Stop};
 use crate::scenario::{Failure, Scenario};
@@ -145,8 +145,7 @@ impl Footprint {
     }
 
     /// Of routing all traffic afresh in each state, for the cost alone.
-    pub fn of_quote<'a>(network: impl Into<&'a Scenario>) -> Self {
-        let network = &Network::new(network.into());
+    pub fn of_quote(network: &Network<'_>) -> Self {
         Self { held: Sample::of(network).in_every_state().held, ..Self::default() }
     }
 

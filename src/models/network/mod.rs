@@ -1,144 +1,223 @@
-//! A valid scenario in numbers: arcs, the capacity rows that they draw on, and demands.
+//! A valid scenario in numbers: what every model that has links is built on.
+//!
+//! An *arc* uses *resources*. An *asset* is something bought, which feeds resources. A *commodity* goes from a source
+//! to a sink under a rule for its routes. A *state* scales resources and volumes. With `y` added to the assets, flows
+//! `x` on the allowed paths `p` of the commodities `k` serve the state `s` if
+//!
+//! ```text
+//! Σ_{p of k} x_p     = volume_k(s)                            for each commodity k
+//! Σ_{p using r} x_p  ≤ share_r(s) · (capacity_a + y_a)        for each resource r, fed by the asset a
+//! ```
 
-mod bridge;
+mod builder;
 mod cut_off;
+mod ids;
 mod state;
-pub mod typed;
+#[cfg(test)]
+mod tests;
 
-pub use state::{Situation, State};
+pub use builder::NetworkBuilder;
+pub use cut_off::Stranded;
+pub use ids::*;
+pub use state::{Hit, Situation, State};
 
-use crate::graph::Digraph;
-use crate::scenario::{Direction, Routes, Scenario, TableId};
+use crate::graph::{ArcId, ArcVec, Digraph, LinkId, LinkVec, NodeId};
+use crate::scenario::{Direction, Name, Scenario, Way};
 
+/// Arcs in the order in which traffic passes them.
+pub type Path = Vec<ArcId>;
+
+#[derive(Clone, Copy, Debug)]
 pub struct Link {
+    /// Its row among the scenario's links. A feed has none, and the sizes of one link share theirs.
+    pub row: Option<usize>,
+    pub ends: [NodeId; 2],
+    pub direction: Direction,
+}
+
+/// What has a load and a limit of its own: a link, or one direction of a duplex link.
+#[derive(Clone, Copy, Debug)]
+pub struct Resource {
+    pub link: LinkId,
+    pub way: Way,
+    pub asset: AssetId,
+}
+
+/// Capacity that is there or may be bought. Each resource that it feeds has all of it.
+#[derive(Clone, Copy, Debug)]
+pub struct Asset {
     pub capacity: f64,
     /// The price of one more unit.
     pub cost: f64,
     pub most_added: f64,
 }
 
-pub struct Demand {
-    pub from: usize,
-    pub to: usize,
-    pub volume: f64,
+impl Asset {
+    pub fn fixed(capacity: f64) -> Self {
+        Self { capacity, cost: 0.0, most_added: 0.0 }
+    }
 }
 
-/// Link `n` has the arcs `2n`, forward, and `2n + 1`, backward. A duplex link has a row for each; others have one.
+/// Traffic that may be split freely over its allowed routes.
+///
+/// Several sources, or several sinks, are gathered at an extra node: see [`NetworkBuilder::add_feed`].
+#[derive(Clone, Debug)]
+pub struct Commodity {
+    pub name: Name,
+    pub source: NodeId,
+    pub sink: NodeId,
+    pub volume: f64,
+    pub rule: RouteRule,
+}
+
+#[derive(Clone, Debug)]
+pub enum RouteRule {
+    Any,
+    Listed(Vec<Path>),
+}
+
+#[derive(Clone)]
 pub struct Network<'a> {
     pub scenario: &'a Scenario,
+    /// The scenario's nodes keep their rows, and extra ones follow. Holds both arcs of every link: see [`Self::exists`].
     pub graph: Digraph,
     pub reversed: Digraph,
-    pub links: Vec<Link>,
-    pub demands: Vec<Demand>,
-    /// The demands that need a link, with those of one origin together.
-    pub by_origin: Vec<u32>,
-    /// The paths that each demand may take, as arcs, unless it may take any.
-    pub listed: Option<Vec<Vec<Vec<u32>>>>,
-    pub row_of_arc: Vec<u32>,
-    pub link_of_row: Vec<usize>,
+    pub links: LinkVec<Link>,
+    /// Those of one asset stand together, in the order of the assets.
+    pub resources: ResourceVec<Resource>,
+    /// One for each link, in their order.
+    pub assets: AssetVec<Asset>,
+    pub commodities: CommodityVec<Commodity>,
+    /// The commodities that need a link, with those of one source together.
+    pub by_source: Vec<CommodityId>,
     /// How little an arc is liked where nothing else decides, about 1 on average.
-    pub arc_lengths: Vec<f64>,
+    pub arc_lengths: ArcVec<f64>,
+    resource_of_arc: ArcVec<ResourceId>,
+    links_in_row: Vec<Vec<LinkId>>,
 }
 
 impl<'a> Network<'a> {
+    /// The scenario's links and demands, each at its row.
     pub fn new(scenario: &'a Scenario) -> Self {
-        let nodes = scenario.index(TableId::Nodes);
-        let ends = scenario.links.iter().map(|link| (nodes[&link.from], nodes[&link.to]));
-        let graph = Digraph::new(scenario.nodes.len(), ends.flat_map(|(from, to)| [(from, to), (to, from)]));
-        let (mut row_of_arc, mut link_of_row) = (Vec::new(), Vec::new());
-        for (position, link) in scenario.links.iter().enumerate() {
-            let (row, duplex) = (link_of_row.len() as u32, link.direction == Direction::Duplex);
-            row_of_arc.extend([row, row + u32::from(duplex)]);
-            link_of_row.extend(std::iter::repeat_n(position, 1 + usize::from(duplex)));
-        }
-        let links = scenario.links.iter().zip(scenario.candidates()).map(|(link, is_candidate)| {
-            let can_grow = link.capacity_cost.is_some() && link.capacity.is_finite();
-            let most_added = if can_grow { link.max_added.unwrap_or(f64::INFINITY) } else { 0.0 };
-            Link {
-                capacity: if is_candidate { 0.0 } else { link.capacity },
-                cost: link.capacity_cost.unwrap_or(0.0),
-                most_added,
-            }
-        });
-        let demands = scenario.demands.iter();
-        let demands: Vec<_> = demands
-            .map(|demand| Demand { from: nodes[&demand.from], to: nodes[&demand.to], volume: demand.volume })
-            .collect();
-        let mut by_origin: Vec<u32> = (0..demands.len() as u32).collect();
-        by_origin.retain(|&demand| demands[demand as usize].from != demands[demand as usize].to);
-        by_origin.sort_by_key(|&demand| demands[demand as usize].from);
-        let mut network = Self {
-            scenario,
-            reversed: graph.reversed(),
-            graph,
-            links: links.collect(),
-            demands,
-            by_origin,
-            listed: None,
-            row_of_arc,
-            link_of_row,
-            arc_lengths: arc_lengths(scenario),
-        };
-        network.listed = (scenario.settings.routing == Routes::Listed).then(|| network.listed_paths());
-        network
+        let mut builder = NetworkBuilder::new(scenario);
+        builder.add_links();
+        builder.add_demands(scenario.settings.routing);
+        builder.build()
     }
 
-    fn listed_paths(&self) -> Vec<Vec<Vec<u32>>> {
-        let (links, demands) = (self.scenario.index(TableId::Links), self.scenario.index(TableId::Demands));
-        let mut listed = vec![Vec::new(); self.demands.len()];
-        for path in &self.scenario.paths {
-            let demand = demands[&path.demand];
-            listed[demand].extend(self.arcs_of(demand, path.links.iter().map(|name| links[name])));
-        }
-        listed
-    }
-
-    /// The arcs of a run of links, if it leads from the demand's origin to its destination.
-    pub fn arcs_of(&self, demand: usize, links: impl Iterator<Item = usize>) -> Option<Vec<u32>> {
-        let mut here = self.demands[demand].from;
-        let step = |link: usize| {
-            let arc = [2 * link, 2 * link + 1].into_iter().find(|&arc| self.graph.tail(arc) == here)?;
-            here = self.graph.head(arc);
-            Some(arc as u32)
-        };
-        let arcs = links.map(step).collect::<Option<Vec<u32>>>()?;
-        (here == self.demands[demand].to).then_some(arcs)
-    }
-
-    pub fn rows(&self) -> usize {
-        self.link_of_row.len()
-    }
-
-    pub fn row(&self, arc: usize) -> usize {
-        self.row_of_arc[arc] as usize
+    /// The scenario's links alone, for a model that has no demands.
+    pub fn of_links(scenario: &'a Scenario) -> Self {
+        let mut builder = NetworkBuilder::new(scenario);
+        builder.add_links();
+        builder.build()
     }
 
     /// Whether the arc can be used when nothing has failed.
-    pub fn exists(&self, arc: usize) -> bool {
-        let against_one_way = arc % 2 == 1 && self.scenario.links[arc / 2].direction == Direction::OneWay;
-        !against_one_way && self.graph.tail(arc) != self.graph.head(arc)
+    #[inline]
+    pub fn exists(&self, arc: ArcId) -> bool {
+        let Link { ends: [from, to], direction, .. } = self.links[arc.link()];
+        from != to && (arc.is_forward() || direction != Direction::OneWay)
     }
 
-    pub fn cost_of(&self, added: &[f64]) -> f64 {
-        self.links.iter().zip(added).fold(0.0, |sum, (link, added)| sum + link.cost * added)
+    /// The resource that is the arc's own: its link, or its direction of that.
+    #[inline]
+    pub fn resource(&self, arc: ArcId) -> ResourceId {
+        self.resource_of_arc[arc]
     }
 
-    pub fn most_added(&self) -> Vec<f64> {
-        self.links.iter().map(|link| link.most_added).collect()
+    /// Every resource that a unit on the arc takes a unit of.
+    #[inline]
+    pub fn uses(&self, arc: ArcId) -> impl Iterator<Item = ResourceId> + use<> {
+        std::iter::once(self.resource(arc))
+    }
+
+    /// Every resource that a path uses, as often as it does.
+    #[inline]
+    pub fn used_by(&self, path: &[ArcId]) -> impl Iterator<Item = ResourceId> {
+        path.iter().flat_map(|&arc| self.uses(arc))
+    }
+
+    /// What a unit on the arc pays at these prices.
+    #[inline]
+    pub fn toll(&self, arc: ArcId, prices: &ResourceSlice<f64>) -> f64 {
+        self.uses(arc).map(|resource| prices[resource]).sum()
+    }
+
+    /// The same for every arc in turn.
+    #[inline]
+    pub fn tolls(&self, prices: &ResourceSlice<f64>) -> impl Iterator<Item = f64> {
+        self.resource_of_arc.iter().map(|&resource| prices[resource])
+    }
+
+    #[inline]
+    pub fn asset_of(&self, link: LinkId) -> AssetId {
+        AssetId::new(link.index())
+    }
+
+    pub fn per_link<T: Clone>(&self, value: T) -> LinkVec<T> {
+        vec![value; self.links.len()].into()
+    }
+
+    pub fn per_resource<T: Clone>(&self, value: T) -> ResourceVec<T> {
+        vec![value; self.resources.len()].into()
+    }
+
+    pub fn per_asset<T: Clone>(&self, value: T) -> AssetVec<T> {
+        vec![value; self.assets.len()].into()
+    }
+
+    pub fn per_commodity<T: Clone>(&self, value: T) -> CommodityVec<T> {
+        vec![value; self.commodities.len()].into()
+    }
+
+    pub fn cost_of(&self, added: &AssetSlice<f64>) -> f64 {
+        self.assets.iter().zip(added).fold(0.0, |sum, (asset, added)| sum + asset.cost * added)
+    }
+
+    pub fn most_added(&self) -> AssetVec<f64> {
+        self.assets.iter().map(|asset| asset.most_added).collect()
+    }
+
+    /// The links that stand for a row of the scenario's.
+    pub fn links_in_row(&self, row: usize) -> &[LinkId] {
+        &self.links_in_row[row]
+    }
+
+    /// The rows of the scenario's links along a path. Feeds are left out.
+    pub fn rows_on(&self, path: &[ArcId]) -> impl Iterator<Item = usize> {
+        path.iter().filter_map(|arc| self.links[arc.link()].row)
+    }
+
+    /// The names of the nodes along a path. Extra nodes are left out.
+    pub fn stops_on(&self, path: &[ArcId]) -> Vec<Name> {
+        let first = path.first().map(|&arc| self.graph.tail(arc));
+        let nodes = first.into_iter().chain(path.iter().map(|&arc| self.graph.head(arc)));
+        nodes.filter_map(|node| Some(self.scenario.nodes.get(node.index())?.name.clone())).collect()
+    }
+
+    /// The path over these rows of the scenario's links, if they lead from the one node to the other.
+    pub fn follow(&self, [from, to]: [NodeId; 2], rows: impl IntoIterator<Item = usize>) -> Option<Path> {
+        follow(&self.links, &self.links_in_row, [from, to], rows)
     }
 }
 
-/// Follows the capacity cost, so that first routes are cheap ones, or else the length or the flow cost.
-fn arc_lengths(scenario: &Scenario) -> Vec<f64> {
-    let measures: [fn(&crate::scenario::Link) -> Option<f64>; 3] =
-        [|link| link.capacity_cost, |link| link.length, |link| Some(link.flow_cost)];
-    for measure in measures {
-        let known: Vec<f64> = scenario.links.iter().filter_map(measure).collect();
-        let mean = known.iter().sum::<f64>() / known.len() as f64;
-        if mean > 0.0 {
-            let length = |link| measure(link).map_or(1.0, |measured| measured / mean + 1e-6);
-            return scenario.links.iter().flat_map(|link| [length(link); 2]).collect();
-        }
+fn follow(
+    links: &LinkVec<Link>,
+    links_in_row: &[Vec<LinkId>],
+    [from, to]: [NodeId; 2],
+    rows: impl IntoIterator<Item = usize>,
+) -> Option<Path> {
+    let mut path = Vec::new();
+    let mut here = from;
+    for row in rows {
+        let link = *links_in_row.get(row)?.first()?;
+        let side = links[link].ends.iter().position(|&end| end == here)?;
+        path.push(link.arcs()[side]);
+        here = links[link].ends[1 - side];
     }
-    vec![1.0; 2 * scenario.links.len()]
+    (here == to).then_some(path)
+}
+
+pub mod typed {
+    pub use super::*;
 }

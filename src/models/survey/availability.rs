@@ -5,7 +5,7 @@
 use super::standing::Standing;
 use crate::models::Halt;
 use crate::models::general::go_on;
-use crate::models::network::typed::CommodityVec;
+use crate::models::network::CommodityVec;
 use crate::optim::Stop;
 use crate::scenario::{Effect, Failure, Target};
 use rayon::prelude::*;

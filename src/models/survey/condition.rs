@@ -9,11 +9,11 @@
 //! A feed keeps its limit whatever `t` is. The peak is then found by Newton's method on the metric inequalities.
 
 use super::standing::Standing;
-use crate::graph::typed::ArcVec;
+use crate::graph::ArcVec;
 use crate::models::Halt;
-use crate::models::flow::typed::{Flows, Goal, Proof, Routed, Task};
+use crate::models::flow::{Flows, Goal, Proof, Routed, Task};
 use crate::models::general::go_on;
-use crate::models::network::typed::{CommodityId, Network, ResourceId, ResourceSlice, ResourceVec, Situation, State};
+use crate::models::network::{CommodityId, Network, ResourceId, ResourceSlice, ResourceVec, Situation, State};
 use crate::optim::Stop;
 
 /// A plan's capacities are rounded, so a hair above full still counts as fitting.

@@ -9,7 +9,7 @@ mod tests;
 
 use super::footprint::Footprint;
 use super::general::go_on;
-use super::network::typed::{Network, State, StateId};
+use super::network::{Network, State, StateId};
 use super::{Halt, SolveError, describe, on_threads, require_valid_where};
 use crate::optim::Stop;
 use crate::plan::{Survey, WhatIf};

@@ -4,7 +4,7 @@ use super::Examined;
 use super::availability::Availability;
 use super::standing::Standing;
 use crate::models::general::tidy;
-use crate::models::network::typed::{CommodityId, StateId};
+use crate::models::network::{CommodityId, StateId};
 use crate::models::reporting::{about_links, node, plain, volume};
 use crate::plan::{Findings, Overlay, ResultColumn, ResultTable, Scale, Subject, Survey};
 use crate::scenario::{Name, Unit, Value};

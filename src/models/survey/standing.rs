@@ -3,9 +3,9 @@
 //! A product gets a node of its own, which a feed joins to each source and from which each consumer's commodity
 //! starts. The terminals of a topology are the consumers of one unit each, fed in every state from the largest piece.
 
-use crate::graph::typed::{LinkId, NodeId};
-use crate::models::flow::typed::{Flows, routing_by};
-use crate::models::network::typed::{Asset, Commodity, CommodityId, Hit, Network, NetworkBuilder, RouteRule, State};
+use crate::graph::{LinkId, NodeId};
+use crate::models::flow::{Flows, routing_by};
+use crate::models::network::{Asset, Commodity, CommodityId, Hit, Network, NetworkBuilder, RouteRule, State};
 use crate::plan::Routing;
 use crate::scenario::{
     Demand, Direction, Effect, Failure, Name, Place, Routes, Scenario, TableId, Target, UniqueNames,

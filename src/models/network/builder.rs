@@ -2,7 +2,7 @@
 
 use super::{Asset, AssetId, AssetVec, Commodity, CommodityId, CommodityVec, Link, Network};
 use super::{Resource, ResourceVec, RouteRule, follow};
-use crate::graph::typed::{ArcVec, Digraph, LinkId, LinkVec, NodeId};
+use crate::graph::{ArcVec, Digraph, LinkId, LinkVec, NodeId};
 use crate::scenario::{self, Direction, Name, NameIndex, Routes, Scenario, TableId, Way};
 
 /// Added to each arc's length, which is about 1, so that of two free routes the one with fewer links is shorter.

@@ -11,9 +11,9 @@
 //! Flow decomposition turns a solution back into routes.
 
 use super::{Flows, RouteFinder};
-use crate::graph::typed::{ArcId, ArcSlice, ArcVec, Digraph, NodeId, ShortestPaths};
-use crate::models::network::typed::{Commodity, CommodityId, CommoditySlice, Network, Path};
-use crate::models::network::typed::{ResourceVec, RouteRule, Situation};
+use crate::graph::{ArcId, ArcSlice, ArcVec, Digraph, NodeId, ShortestPaths};
+use crate::models::network::{Commodity, CommodityId, CommoditySlice, Network, Path};
+use crate::models::network::{ResourceVec, RouteRule, Situation};
 use crate::optim::{Constraint, Program};
 
 /// Peeling ends when this share of the volume is left, which is what its own subtractions round off.

@@ -5,8 +5,8 @@ use super::super::{Goal, PathOracle, Task};
 use super::inverse::Inverse;
 use super::pricing::{Detour, Pricer};
 use super::tolerances::{DUAL_FEASIBILITY, LEAST_PIVOT, PRIMAL_FEASIBILITY, ZERO_ENTRY};
-use crate::graph::typed::ArcId;
-use crate::models::network::typed::{ResourceId, ResourceSlice, ResourceVec};
+use crate::graph::ArcId;
+use crate::models::network::{ResourceId, ResourceSlice, ResourceVec};
 
 /// While slacks can enter, the search for paths waits for so many pivots.
 const PIVOTS_ON_SLACKS_ALONE: usize = 3;

@@ -13,9 +13,9 @@
 //! bound on the overload is positive, the prices are a violated metric inequality (Iri; Onaga and Kakusho).
 
 use super::{Flows, PathOracle, ROUNDING, RouteFinder};
-use crate::graph::typed::{ArcId, ArcSlice};
-use crate::models::network::typed::{CommodityId, CommoditySlice, Network, Situation};
-use crate::models::network::typed::{ResourceId, ResourceSlice, ResourceVec};
+use crate::graph::{ArcId, ArcSlice};
+use crate::models::network::{CommodityId, CommoditySlice, Network, Situation};
+use crate::models::network::{ResourceId, ResourceSlice, ResourceVec};
 
 /// The bounds of a tight answer differ by no more than this share of what the traffic pays.
 const TIGHT_GAP: f64 = 1e-8;

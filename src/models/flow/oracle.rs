@@ -1,7 +1,7 @@
 //! A commodity's cheapest allowed route: the pricing problem of every method on paths.
 
-use crate::graph::typed::{ArcId, ArcSlice, ArcVec, Digraph, NodeId, ShortestPaths, path_length};
-use crate::models::network::typed::{Commodity, CommodityId, Network, Path, RouteRule};
+use crate::graph::{ArcId, ArcSlice, ArcVec, Digraph, NodeId, ShortestPaths, path_length};
+use crate::models::network::{Commodity, CommodityId, Network, Path, RouteRule};
 
 /// Knows which routes are allowed. Bounds and cuts hold for any oracle, as long as it is exact.
 ///

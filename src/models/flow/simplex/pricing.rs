@@ -3,8 +3,8 @@
 use super::super::flows::{Flows, Piece, Span};
 use super::super::{Goal, PathOracle, RouteFinder, Task};
 use super::tolerances::{LEAST_DUAL_SCALE, LEAST_RELATIVE_SAVING, LEAST_SAVING, TIE_BREAK};
-use crate::graph::typed::{ArcId, ArcVec, path_length};
-use crate::models::network::typed::{CommodityId, ResourceSlice};
+use crate::graph::{ArcId, ArcVec, path_length};
+use crate::models::network::{CommodityId, ResourceSlice};
 
 const SHORTLIST: usize = 8;
 /// About as many known paths can be priced in the time of one tree.

@@ -59,11 +59,11 @@ pub fn solve(best: &mut Best) -> Result<(), Halt> {
     let is_linear = instance.layout.is_linear();
     if !is_linear && (instance.layout.has_fixed_costs() || !best.is_relaxation_solved()) {
         form.solve_root(best);
+        if best.monitor().gap() <= SEARCH_SHARE_OF_GAP * best.monitor().target_gap {
+            return Ok(());
+        }
     }
     for _ in 0..MOST_PASSES {
-        if best.monitor().is_closed() {
-            break;
-        }
         best.incumbent.go_on()?;
         best.next_round();
         let options = form.options(is_linear, best.monitor().target_gap);
@@ -76,7 +76,7 @@ pub fn solve(best: &mut Best) -> Result<(), Halt> {
         if is_linear {
             best.prove(&instance.prices_of(&solution.row_prices));
         }
-        if !form.add_tangents(&solution.values) {
+        if best.monitor().is_closed() || !form.add_tangents(&solution.values) {
             break;
         }
     }
@@ -225,7 +225,7 @@ impl<'a> ExtensiveForm<'a> {
     }
 
     /// Solves the linear relaxation, whose duals certify what they can of the search's bound. HiGHS keeps those of
-    /// its own root to itself. An integer solution here spares the search.
+    /// its own root to itself. Where rounding the solution is good enough, that spares the search.
     fn solve_root(&mut self, best: &mut Best) {
         let relaxed = self.program.variables.iter().map(|variable| variable.integer_if(false)).collect();
         let variables = std::mem::replace(&mut self.program.variables, relaxed);
@@ -234,11 +234,7 @@ impl<'a> ExtensiveForm<'a> {
         // The search can do without a certificate.
         let ending = ending.inspect_err(|halt| best.monitor().note_error(halt));
         let Ok(Ending::Optimal(solution)) = ending else { return };
-
-        let mut values = self.program.variables.iter().zip(&solution.values);
-        if values.all(|(variable, value)| !variable.is_integer() || value.fract() == 0.0) {
-            self.offer(&solution.values, best);
-        }
+        self.offer(&solution.values, best);
         let bound = (self.program.objective(&solution.values) * self.money()).min(best.incumbent.cost());
         best.incumbent.prove(bound, || self.multipliers(&solution.row_prices));
     }
@@ -254,7 +250,7 @@ impl<'a> ExtensiveForm<'a> {
         Multipliers { prices: self.instance.prices_of(duals), shares }
     }
 
-    /// Offers a solution, without the solver's rounding.
+    /// Offers a solution, with its integers rounded and its tasks made up in full.
     fn offer(&self, values: &[f64], best: &mut Best) {
         let instance = self.instance;
         let is_on = |resource: usize| self.switches[resource].is_none_or(|switch| values[switch] > 0.5);

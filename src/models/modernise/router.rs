@@ -158,8 +158,10 @@ impl<'a> Router<'a> {
         let mut lengths = self.lengths.clone();
         let mut left = need.volume;
         while left > ROUNDING * need.volume {
-            for arc in graph.arcs().filter(|&arc| !self.has_room(arc, least)) {
-                lengths[arc] = f64::INFINITY;
+            for (arc, length) in lengths.iter_mut_enumerated() {
+                if !self.has_room(arc, least) {
+                    *length = f64::INFINITY;
+                }
             }
             self.detours.grow(graph, from, &lengths);
             let mut route = Vec::new();

@@ -218,7 +218,8 @@ impl Auction {
                 let mut share = 0.0_f64;
                 for &arc in arcs.iter().filter(|&&arc| condition.shares[arc] > 0.0) {
                     share = share.max(condition.shares[arc]);
-                    let [tail, head] = instance.ends(&[arc]).map(|node| place(instance, state, node));
+                    let tail = place(instance, state, network.graph.tail(arc));
+                    let head = place(instance, state, network.graph.head(arc));
                     let rises = multipliers[tail..].iter().zip(&multipliers[head..]).map(|(tail, head)| head - tail);
                     for (commodity, (rise, &volume)) in rises.zip(&condition.volumes.raw).enumerate() {
                         if rise > condition.weight * cheapest {

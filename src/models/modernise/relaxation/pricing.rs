@@ -274,8 +274,10 @@ impl<'a> Pricer<'a> {
             let share = keeper.volume / instance.volume(keeper.block);
             let potentials = prices.potentials.get(&keeper.block);
             let rise = |[from, to]: [NodeId; 2]| potentials.map_or(0.0, |at| share * (at[to] - at[from]));
-            for arc in graph.arcs().filter(|arc| !withdrawn[arc.link()]) {
-                self.lengths[arc] += keeper.volume * tolls[arc] - rise([graph.tail(arc), graph.head(arc)]);
+            for (arc, length) in self.lengths.iter_mut_enumerated() {
+                if !withdrawn[arc.link()] {
+                    *length += keeper.volume * tolls[arc] - rise([graph.tail(arc), graph.head(arc)]);
+                }
             }
             for &(arc, row) in master.rows.of(keeper.block).linking.iter().filter(|(arc, _)| !withdrawn[arc.link()]) {
                 self.lengths[arc] += share * master.charge(row);

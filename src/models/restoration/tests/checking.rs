@@ -67,6 +67,8 @@ fn damaged_paths_are_refused() {
         plan.findings.routing.states[0].flows = vec![(0, 5.0); 2]
     });
     assert_damage_refused(&scenario, "comes to 10", |plan| plan.objective = Some(9.0));
+    let looped = changed(&scenario, |it| it.links[3].to = it.links[3].from.clone());
+    assert_damage_refused(&looped, "ends where it starts", |plan| plan.findings.routing.routes[1].links.insert(1, 3));
 }
 
 #[test]
@@ -190,4 +192,11 @@ fn whole_lines_keep_the_certificate_of_split_ones() {
         assert_eq!(plan.objective, Some(23.0));
         assert_close(plan.checked.bound.unwrap(), 22.5);
     }
+}
+
+#[test]
+fn the_bound_under_groups_of_links_is_checked_in_full_on_the_example() {
+    let example = crate::formats::from_ron(include_str!("../../../../scenarios/restoration.ron")).unwrap();
+    let plan = solved(&changed(&example.document.variants[0].scenario, |it| it.settings.compare = false));
+    assert_eq!(plan.checked.bound, plan.bound);
 }

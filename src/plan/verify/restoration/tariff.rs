@@ -236,13 +236,21 @@ impl Search<'_> {
         let mut waiting = BinaryHeap::from([entry(self.bound(&start), 0)]);
         let mut suffixes = vec![start];
         let mut cost = 0.0_f64;
-        for _ in 0..effort {
-            let Some((Reverse(bits), position)) = waiting.pop() else { break };
+        let mut grown_at = vec![Vec::new(); self.distances.len()];
+        let mut steps = 0;
+        while steps < effort
+            && let Some((Reverse(bits), position)) = waiting.pop()
+        {
             cost = cost.max(f64::from_bits(bits));
             let first = suffixes[position].first();
             if first == origin {
                 return Floor { cost, is_exact: true };
             }
+            if grown_at[first].iter().any(|&other: &usize| self.dominates(&suffixes[other], &suffixes[position])) {
+                continue;
+            }
+            grown_at[first].push(position);
+            steps += 1;
             for &step in &self.tariff.entries[first] {
                 if let Some(longer) = self.extended(&suffixes[position], step) {
                     waiting.push(entry(self.bound(&longer), suffixes.len()));
@@ -251,6 +259,14 @@ impl Search<'_> {
             }
         }
         Floor { cost, is_exact: false }
+    }
+
+    /// Whether one suffix is as good as another from the same node, whatever comes before. Without stub release a
+    /// loop saves nothing, so it does not matter which nodes they pass.
+    fn dominates(&self, one: &Suffix, other: &Suffix) -> bool {
+        let breaks_no_more = |(one, other): (&f64, &f64)| one.is_finite() || other.is_infinite();
+        let releases_stubs = self.tariff.conditions.scenario.settings.stub_release;
+        !releases_stubs && one.length <= other.length && one.held.iter().zip(&other.held).all(breaks_no_more)
     }
 
     fn extended(&self, suffix: &Suffix, (link, way): Step) -> Option<Suffix> {

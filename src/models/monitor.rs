@@ -75,11 +75,6 @@ impl<'a> Monitor<'a> {
         Monitor { error: self.error.clone(), ..Monitor::with_gap(target_gap, self.stop.clone(), &|_| {}) }
     }
 
-    /// For a short step that must finish even after a stop, because it saves a plan.
-    pub fn unhurried() -> Monitor<'static> {
-        Monitor::with_gap(0.0, Stop::default(), &|_| {})
-    }
-
     /// Ends the search in time to leave so many seconds and so much memory for the results and the check.
     pub fn reserve(&mut self, seconds: f64, memory: Memory) {
         let left = self.stop.seconds_left();

@@ -1,6 +1,6 @@
 //! Shortest-path trees, again and again without allocating.
 
-use super::{ArcId, ArcSlice, Digraph, NodeId, NodeVec};
+use super::{ArcId, ArcSlice, Digraph, NodeId, NodeSlice, NodeVec};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -60,9 +60,11 @@ impl ShortestPaths {
     /// is several times quicker on the networks that planners have, but it can take long. False if it gave up.
     fn correct_labels(&mut self, graph: &Digraph, queued: usize, lengths: &ArcSlice<f64>) -> bool {
         let most_scans = MOST_SCANS_A_NODE * graph.node_count();
-        let distance = self.distance.as_mut_slice();
-        let arrival = self.arrival.as_mut_slice();
-        let waiting = self.waiting.as_mut_slice();
+        // Slices of one length need one check of bounds between them.
+        let nodes = ..graph.node_count();
+        let distance = NodeSlice::from_mut(&mut self.distance.raw[nodes]);
+        let arrival = NodeSlice::from_mut(&mut self.arrival.raw[nodes]);
+        let waiting = NodeSlice::from_mut(&mut self.waiting.raw[nodes]);
         let scans = self.scans.as_mut_slice();
         let mut next = 0;
         let mut end = queued;

@@ -103,6 +103,7 @@ impl<'a, O: PathOracle> Pricer<'a, O> {
         }
     }
 
+    #[inline(always)]
     fn price(&self, commodity: CommodityId, path: &[ArcId]) -> f64 {
         match (self.task.goal, path) {
             (Goal::Cost { penalties, .. }, []) => penalties[commodity],
@@ -111,6 +112,7 @@ impl<'a, O: PathOracle> Pricer<'a, O> {
     }
 
     /// The price that another path must stay under to be worth taking.
+    #[inline(always)]
     fn to_beat(&self, keys: &Flows, key: Piece) -> f64 {
         let now = self.price(key.commodity, key.path.of(&keys.arcs));
         now - LEAST_RELATIVE_SAVING * now.abs() - LEAST_SAVING

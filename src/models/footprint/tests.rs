@@ -118,7 +118,7 @@ fn reason_after_reserving(seconds: f64, megabytes: f64) -> Option<String> {
     let (mut monitor, mut plan) = (Monitor::new(&scenario, &with_free(100.0), &|_| {}), Plan::default());
     monitor.reserve(seconds, Memory::megabytes(megabytes));
     monitor.stop.is_due().then_some(())?;
-    monitor.conclude(&scenario, &mut plan);
+    monitor.conclude(&scenario, &mut plan).unwrap();
     plan.reason
 }
 

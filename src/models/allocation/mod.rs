@@ -128,7 +128,8 @@ fn search(best: &mut Best) -> Result<(), Halt> {
     }
     // A method that ends without a plan has yet to learn whether there is one.
     if best.incumbent.best().is_none() && !best.is_over() {
-        recover(best, &best.prices().to_vec(), 0.0, Aim::Plan)?;
+        let prices = best.prices().to_vec();
+        recover(best, &prices, 0.0, Aim::Plan)?;
     }
     if !layout.is_linear() && method.coordinates() && !best.incumbent.is_over() {
         share_out_again(best)?;
@@ -149,7 +150,8 @@ fn method_for(instance: &Instance) -> Result<Method, Halt> {
 
 fn prove_by_recovery(best: &mut Best) -> Result<(), Halt> {
     let margin = steering::warm_up(best)?;
-    recover(best, &best.prices().to_vec(), margin, Aim::Proof).map(drop)
+    let prices = best.prices().to_vec();
+    recover(best, &prices, margin, Aim::Proof).map(drop)
 }
 
 /// Whole purchases have been rounded up, which leaves room for cheaper work.

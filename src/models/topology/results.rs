@@ -166,7 +166,7 @@ impl<'a> WeakestCut<'a> {
         let cut: Vec<&Name> = scenario.links.iter().zip(&self.is_cut).filter(|it| *it.1).map(|it| &it.0.name).collect();
         let noun = if cut.len() == 1 { "link" } else { "links" };
         let state = name_of(scenario, &listed, self.failure);
-        let fault = match some_of(cut.into_iter()) {
+        let fault = match some_of(cut) {
             None => format!("nothing joins {near} to {far}"),
             Some(links) => {
                 format!(

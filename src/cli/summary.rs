@@ -2,7 +2,7 @@
 
 use crate::plan::{CutOff, Document, Plan, ResultTable, Status, Survey};
 use crate::report::{answer, survival};
-use crate::scenario::{Model, Scenario, Settings, TableId, Unit, Value, title_of};
+use crate::scenario::{Scenario, Settings, TableId, Unit, Value, title_of};
 use crate::text::{
     format_count, format_fixed, format_gap, format_number, format_percent, format_quantity, format_value, shorten,
 };

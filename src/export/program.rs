@@ -6,11 +6,11 @@ use crate::optim::{Constraint, Program};
 use std::io::{self, Write};
 
 pub(super) fn write_mps(out: &mut dyn Write, request: &Request, _: &mut Warnings) -> io::Result<()> {
-    mps(out, &models::whole_model(request.scenario).map_err(io::Error::other)?)
+    mps(out, &models::extensive_form(request.scenario).map_err(io::Error::other)?)
 }
 
 pub(super) fn write_lp(out: &mut dyn Write, request: &Request, _: &mut Warnings) -> io::Result<()> {
-    lp(out, &models::whole_model(request.scenario).map_err(io::Error::other)?)
+    lp(out, &models::extensive_form(request.scenario).map_err(io::Error::other)?)
 }
 
 /// The rows that limit something, each with its number.

@@ -121,7 +121,7 @@ pub fn solve(
 }
 
 /// The chosen model written out in full, as `direct` solves it but in the scenario's own units.
-pub fn whole_model(scenario: &Scenario) -> Result<Program, SolveError> {
+pub fn extensive_form(scenario: &Scenario) -> Result<Program, SolveError> {
     require_valid(scenario)?;
     Ok((describe(scenario.settings.model).extensive_form)(scenario)?)
 }

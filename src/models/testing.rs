@@ -193,7 +193,7 @@ fn encloses(plan: &Plan, optimum: f64) -> bool {
 
 /// The least cost of the linear program that is exported as MPS.
 pub fn exported_optimum(scenario: &Scenario) -> f64 {
-    let program = super::whole_model(scenario).unwrap();
+    let program = super::extensive_form(scenario).unwrap();
     let mut highs = Highs::new(&program).unwrap();
     highs.tighten();
     highs.solve(&Stop::default()).unwrap();

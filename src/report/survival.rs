@@ -3,7 +3,7 @@
 use super::answer::{Answer, Mood, NO_ROUTE, unrouted};
 use crate::models::words::{demands_cut_off, failures_in_words, sentence, worst_cut};
 use crate::plan::Survey;
-use crate::scenario::{Model, NORMAL_STATE, Scenario, Unit};
+use crate::scenario::{NORMAL_STATE, Scenario, Unit};
 use crate::text::{format_count, format_number, format_percent, format_quantity, shorten};
 
 pub const AS_IT_STANDS: &str = "As it stands";
@@ -119,6 +119,7 @@ mod tests {
     use crate::models::testing::{changed, sketch, solved};
     use crate::optim::Stop;
     use crate::report::answer::of_plan;
+    use crate::scenario::Model;
 
     fn roomy_ring() -> Scenario {
         changed(&sketch("AB BC CA", &[("AB", 5.0)]), |it| {

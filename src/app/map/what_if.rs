@@ -7,7 +7,7 @@ use crate::app::command::Command;
 use crate::app::workspace::{Flows, Selection, Workspace};
 use crate::app::{theme, widgets};
 use crate::plan::WhatIf;
-use crate::report::survival;
+
 use crate::scenario::{Demand, Direction, Effect, Failure, Scenario, TableId, Target, Unit, Way};
 use crate::text::{format_count, format_number, format_percent, format_quantity, shorten};
 use eframe::egui::{Align, Button, Label, Layout, Modifiers, RichText, ScrollArea, Ui};

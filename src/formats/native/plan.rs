@@ -281,6 +281,6 @@ fn read_tables(scenario: &Scenario, plan: &mut Plan, prices: OldPrices) -> Resul
     let mut old = Tabled { plan: std::mem::take(plan), proof: prices.proof, cuts: prices.cuts };
     let solution = tabled::read(scenario, &mut old);
     *plan = old.plan;
-    plan.solution = solution?;
+    plan.solution = Some(solution?);
     Ok(())
 }

@@ -9,8 +9,6 @@ use crate::plan::{Figure, Findings, Overlay, Plan, ResultColumn, ResultTable, Sc
 use crate::scenario::{Name, Scenario, Site, Stage, Unit};
 use indexmap::{IndexMap, IndexSet};
 
-pub const MEAN_HAUL: &str = "mean haul";
-
 /// A shipment, priced and measured.
 struct Haul {
     from: usize,
@@ -81,6 +79,19 @@ pub fn present(scenario: &Scenario, decision: &Decision) -> (Findings, Vec<Figur
         findings.overlays.push(Overlay::of_links("Flow", "volume", Scale::Amount));
     }
     (findings, report.figures())
+}
+
+/// The mean haul with its unit, if distances are known.
+pub fn mean_haul(scenario: &Scenario, decision: &Decision) -> Option<(f64, Unit)> {
+    let hauls = Hauls::new(scenario, decision.sites.iter().map(|site| &scenario.sites[site.row]));
+    let report = Report::of_decision(scenario, &hauls, decision);
+    Some((report.reach()?.mean, report.length_unit()))
+}
+
+/// How far the customers are from their sites.
+struct Reach {
+    mean: f64,
+    longest: f64,
 }
 
 impl<'a> Report<'a> {
@@ -160,21 +171,23 @@ impl<'a> Report<'a> {
         lines
     }
 
-    fn figures(&self) -> Vec<Figure> {
+    fn reach(&self) -> Option<Reach> {
         let mut turnover = 0.0;
         let mut longest = 0.0_f64;
         for haul in self.hauls_from(Stage::Depot) {
-            let Some(distance) = haul.distance else { return Vec::new() };
+            let distance = haul.distance?;
             turnover += distance * haul.volume;
             longest = longest.max(distance);
         }
-        if self.customers.is_empty() {
-            return Vec::new();
-        }
         let mean = turnover / self.customers.values().sum::<f64>();
+        (!self.customers.is_empty()).then_some(Reach { mean, longest })
+    }
+
+    fn figures(&self) -> Vec<Figure> {
+        let Some(Reach { mean, longest }) = self.reach() else { return Vec::new() };
         let unit = self.length_unit();
         vec![
-            Figure::new(MEAN_HAUL, mean, unit, "How far the average unit goes to its customer."),
+            Figure::new("mean haul", mean, unit, "How far the average unit goes to its customer."),
             Figure::new("longest haul", longest, unit, "The farthest that any customer is from its site."),
         ]
     }

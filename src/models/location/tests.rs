@@ -183,7 +183,7 @@ fn nothing_to_serve_costs_nothing() {
 
 #[test]
 fn the_exported_program_holds_only_finite_numbers_even_with_nothing_to_serve() {
-    let program = crate::models::whole_model(&changed(&road_with_plant(), |it| it.customers.clear())).unwrap();
+    let program = crate::models::extensive_form(&changed(&road_with_plant(), |it| it.customers.clear())).unwrap();
     assert!(program.rows.iter().flat_map(|row| &row.terms).all(|term| term.1.is_finite()));
 }
 

@@ -1,7 +1,7 @@
 //! A location plan in plain words.
 
-use super::results::MEAN_HAUL;
-use crate::models::words::{Facts, Listing, Wording, joined, quantity};
+use super::results::mean_haul;
+use crate::models::words::{Facts, Listing, Wording, joined};
 use crate::plan::Plan;
 use crate::plan::solution::location::Solution;
 use crate::scenario::{Name, Scenario, Stage, Unit};
@@ -54,7 +54,8 @@ fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {
         true => vec![("Plants to open", count(Stage::Plant)), ("Depots to open", count(Stage::Depot))],
         false => vec![("Sites to open", count(Stage::Depot))],
     };
-    facts.extend(quantity(plan, MEAN_HAUL, scenario).map(|mean| ("Mean haul", mean)));
+    let mean = plan.part::<Solution>().and_then(|solution| mean_haul(scenario, &solution.decision));
+    facts.extend(mean.map(|(mean, unit)| ("Mean haul", format_quantity(mean, unit, &scenario.settings))));
     facts
 }
 

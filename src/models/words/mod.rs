@@ -8,7 +8,6 @@ pub use phrases::{failures_in_words, sentence, worst_cut};
 
 use crate::plan::Plan;
 use crate::scenario::Scenario;
-use crate::text::format_quantity;
 
 /// Headings, each with its text.
 pub type Facts = Vec<(&'static str, String)>;
@@ -49,11 +48,6 @@ impl Listing {
     pub const fn bill(heading: &'static str, source: [&'static str; 2], columns: &'static [&'static str]) -> Self {
         Self { total: Some("cost"), ..Self::ranking(heading, source, columns) }
     }
-}
-
-/// One of the plan's figures, with its unit.
-pub fn quantity(plan: &Plan, name: &str, scenario: &Scenario) -> Option<String> {
-    plan.figure(name).map(|figure| format_quantity(figure.value, figure.unit, &scenario.settings))
 }
 
 /// Leaves out the headings that have no text.

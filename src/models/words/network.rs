@@ -21,13 +21,6 @@ pub fn links_grown(plan: &Plan) -> usize {
     plan.added().unwrap_or_default().iter().filter(|&&added| added > 0.0).count()
 }
 
-pub fn links_built(plan: &Plan) -> usize {
-    match plan.works() {
-        Some(crate::plan::Works::Links(built)) => built.len(),
-        _ => 0,
-    }
-}
-
 /// What the network does under the plan.
 pub fn survival(scenario: &Scenario) -> String {
     failures_in_words(scenario).map_or("carries all traffic when nothing fails".into(), |it| format!("survives {it}"))

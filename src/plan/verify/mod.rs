@@ -10,7 +10,7 @@ mod modernise;
 mod paths;
 mod placement;
 mod purchase;
-mod reading;
+
 mod restoration;
 mod sizing;
 mod topology;
@@ -21,7 +21,7 @@ pub use freight::widen_bound;
 
 use super::solution::Part;
 use super::{Plan, Status};
-use crate::scenario::{Model, Scenario, Severity};
+use crate::scenario::{Model, Scenario, Severity, TableId};
 
 /// How far a figure may be from what it should be, as a share of its size.
 const TOLERANCE: f64 = 1e-7;
@@ -84,8 +84,7 @@ pub fn check(scenario: &Scenario, plan: &Plan) -> Result<Checked, Vec<String>> {
     }
     let objective = plan.objective.filter(|_| plan.status != Status::Infeasible);
     let objective = objective.ok_or_else(|| one(NO_PLAN.into()))?;
-    let may_cut_off =
-        matches!(scenario.settings.model, Model::Capacity | Model::Stochastic | Model::Restoration | Model::Modernise);
+    let may_cut_off = scenario.reads(TableId::Failures) && !scenario.settings.model.rules().only_connects;
     if !may_cut_off && !plan.cut_off.is_empty() {
         return Err(one("it lists demands as cut off, and its model has none".into()));
     }

@@ -156,7 +156,7 @@ fn changing_all_that_is_marked_as_unused_changes_no_answer() {
 #[test]
 fn every_figure_that_is_not_marked_has_a_say() {
     // A figure that does not bind in so small a case still shows in the program that is solved.
-    let program = |scenario: &Scenario| format!("{:?}", models::whole_model(scenario));
+    let program = |scenario: &Scenario| format!("{:?}", models::extensive_form(scenario));
     let (mut tried, mut idle) = (0, Vec::new());
     for (question, scenario) in questions() {
         let before = program(&scenario);

@@ -10,7 +10,7 @@ use crate::plan::{self, Plan};
 use crate::scenario::{Name, Scenario};
 use rustc_hash::FxHashMap;
 
-pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Option<plan::Solution>, String> {
+pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<plan::Solution, String> {
     let plan = &old.plan;
     let names = Names::new(scenario);
     let decision = Decision { work: work(scenario, plan, &names)?, bought: bought(scenario, plan)? };
@@ -27,7 +27,7 @@ pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Option<plan::Soluti
         HeldPrices::Found(prices) => solution.certificate = Some(Certificate { prices, shares: Vec::new() }),
         HeldPrices::NotSought | HeldPrices::NotFound => {}
     }
-    Ok(Some(solution.into()))
+    Ok(solution.into())
 }
 
 /// The names of each kind in their order, with their positions. A lone period or future has an empty name.

@@ -9,18 +9,19 @@ use crate::plan::{Plan, Solution, widen_bound};
 use crate::scenario::{NameIndex, Scenario, TableId};
 use rustc_hash::FxHashMap;
 
-pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Option<Solution>, String> {
+pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Solution, String> {
     let plan = &mut old.plan;
     let reader = Reader::new(scenario, plan);
     let decision =
         Decision { shipments: reader.shipments()?, empty_runs: reader.empty_runs()?, investment: reader.investment()? };
     let certificate = Certificate { limit_prices: reader.limit_prices()?, wagon_values: reader.wagon_values()? };
-    plan.solution = Some(freight::Solution { decision, certificate }.into());
+    let solution = Solution::from(freight::Solution { decision, certificate });
     // This column came in with the freedom to take any route.
     if plan.findings.table("generated_routes").is_none_or(|table| table.column("wagons").is_none()) {
+        plan.solution = Some(solution.clone());
         widen_bound(scenario, plan);
     }
-    Ok(plan.solution.take())
+    Ok(solution)
 }
 
 struct Reader<'a> {
@@ -153,7 +154,7 @@ mod tests {
 
     fn reread(scenario: &Scenario, plan: Plan) -> Plan {
         let mut old = Tabled { plan: Plan { solution: None, ..plan }, proof: Vec::new(), cuts: Vec::new() };
-        let solution = read(scenario, &mut old).unwrap();
+        let solution = Some(read(scenario, &mut old).unwrap());
         Plan { solution, ..old.plan }
     }
 

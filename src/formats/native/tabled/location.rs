@@ -7,7 +7,7 @@ use crate::plan::solution::location::{self, Decision, OpenSite, Shipment};
 use crate::scenario::{Scenario, Stage, TableId};
 use indexmap::IndexMap;
 
-pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Option<Solution>, String> {
+pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Solution, String> {
     let mut open = IndexMap::new();
     for listed in rows(&old.plan, "sites")? {
         let (row, size) = listed.pick("row", &scenario.sites)?;
@@ -32,5 +32,5 @@ pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Option<Solution>, S
         }
     }
     let decision = Decision { sites: open.into_values().collect() };
-    Ok(Some(location::Solution { decision, certificate: None }.into()))
+    Ok(location::Solution { decision, certificate: None }.into())
 }

@@ -24,7 +24,7 @@ pub struct Tabled {
 }
 
 /// The scenario must be without errors. The solution is not yet checked.
-pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Option<Solution>, String> {
+pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Solution, String> {
     match scenario.settings.model {
         Model::Capacity | Model::Stochastic => sizing::read(scenario, old),
         Model::Restoration => restoration::read(scenario, old),

@@ -6,7 +6,7 @@ use crate::plan::Plan;
 use crate::plan::solution::modernise::{Built, Decision, Run, Solution, Traffic};
 use crate::scenario::{Name, NameIndex, Scenario, TableId};
 
-pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Option<crate::plan::Solution>, String> {
+pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<crate::plan::Solution, String> {
     let plan = &old.plan;
     let names = Names::new(scenario, plan);
     let runs = |table| rows_if_any(plan, table).into_iter().map(|row| names.run(row)).collect::<Result<_, _>>();
@@ -16,7 +16,7 @@ pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Option<crate::plan:
         loops: runs("loops")?,
         detours: runs("detours")?,
     };
-    Ok(Some(Solution { decision, certificate: None }.into()))
+    Ok(Solution { decision, certificate: None }.into())
 }
 
 fn built(scenario: &Scenario, plan: &Plan) -> Result<Vec<Built>, String> {
@@ -105,7 +105,7 @@ mod tests {
 
     fn reread(scenario: &Scenario, plan: Plan) -> Result<Plan, String> {
         let mut old = Tabled { plan: Plan { solution: None, ..plan }, proof: Vec::new(), cuts: Vec::new() };
-        let plan = Plan { solution: read(scenario, &mut old)?, ..old.plan };
+        let plan = Plan { solution: Some(read(scenario, &mut old)?), ..old.plan };
         verify(scenario, &plan).map_err(|faults| faults.concat())?;
         Ok(plan)
     }

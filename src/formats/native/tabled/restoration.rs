@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 /// Tables hold twelve digits. One that is further than this share from the decision has been altered.
 const TOLERANCE: f64 = 1e-7;
 
-pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Option<plan::Solution>, String> {
+pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<plan::Solution, String> {
     let plan = &old.plan;
     paths_are_routed(scenario, plan)?;
     let decision = decision(scenario, plan)?;
@@ -18,7 +18,7 @@ pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Option<plan::Soluti
         SideResults { marginal_costs: marginal_costs(scenario, plan), comparison: comparison(scenario, plan) };
     let prices = std::mem::take(&mut old.proof);
     let certificate = (!prices.is_empty()).then_some(Certificate { prices });
-    Ok(Some(Solution { decision, certificate, side_results }.into()))
+    Ok(Solution { decision, certificate, side_results }.into())
 }
 
 /// The table shows a negative margin as nothing added, so a margin comes from the objective.

@@ -8,7 +8,7 @@ use crate::plan::solution::sizing::{
 use crate::plan::{Plan, Solution};
 use crate::scenario::{Model, Module, Scenario};
 
-pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Option<Solution>, String> {
+pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Solution, String> {
     let plan = &old.plan;
     let decision = decision(scenario, plan)?;
     let mut side_results = SideResults { cuts: std::mem::take(&mut old.cuts), ..SideResults::default() };
@@ -23,7 +23,7 @@ pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Option<Solution>, S
         let fails = figure("mean_plan_fails").map(MeanPlan::Fails);
         side_results.mean_plan = figure("mean_plan_cost").map(MeanPlan::Costs).or(fails);
     }
-    Ok(Some(sizing::Solution { decision, certificate, side_results }.into()))
+    Ok(sizing::Solution { decision, certificate, side_results }.into())
 }
 
 /// What the tables `links` and `modules` say is bought.
@@ -67,7 +67,7 @@ mod tests {
         let solution: &sizing::Solution = plan.part().unwrap();
         let proof = if scenario.settings.buys_modules() { Vec::new() } else { solution.proof().to_vec() };
         let mut old = Tabled { plan: Plan { solution: None, ..plan.clone() }, proof, cuts: solution.cuts().to_vec() };
-        let mut plan = Plan { solution: read(scenario, &mut old)?, ..old.plan };
+        let mut plan = Plan { solution: Some(read(scenario, &mut old)?), ..old.plan };
         verify(scenario, &plan).map_err(|faults| faults.join("; "))?;
         present(scenario, &mut plan);
         Ok(plan)

@@ -7,7 +7,7 @@ use crate::plan::{self, Plan};
 use crate::scenario::{NORMAL_STATE, Name, NameIndex, Pattern, Scenario, TableId};
 use indexmap::IndexMap;
 
-pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Option<plan::Solution>, String> {
+pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<plan::Solution, String> {
     let rows = link_rows(scenario, &old.plan)?;
     let decision = decision(scenario, &rows)?;
     let mut solution = Solution { decision, certificate: None, side_results: side_results(scenario, &rows) };
@@ -21,7 +21,7 @@ pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Option<plan::Soluti
     if plan::verify(scenario, &trial).is_err() {
         solution.side_results = SideResults::default();
     }
-    Ok(Some(solution.into()))
+    Ok(solution.into())
 }
 
 fn decision(scenario: &Scenario, rows: &[Row<'_>]) -> Result<Decision, String> {

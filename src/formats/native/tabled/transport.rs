@@ -6,7 +6,7 @@ use crate::plan::Solution;
 use crate::plan::solution::transport::{self, Bill, Certificate, Decision, Shipment, SideResults, SourcePrice, Toll};
 use crate::scenario::{NameIndex, Scenario, TableId};
 
-pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Option<Solution>, String> {
+pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Solution, String> {
     let plan = &old.plan;
     let reader = Reader {
         nodes: scenario.index(TableId::Nodes),
@@ -24,7 +24,7 @@ pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Option<Solution>, S
         certificate: Certificate { tolls, source_prices },
         side_results: SideResults { unrestricted },
     };
-    Ok(Some(solution.into()))
+    Ok(solution.into())
 }
 
 fn each<T>(rows: Vec<Row<'_>>, complaint: &str, read: impl Fn(Row<'_>) -> Option<T>) -> Result<Vec<T>, String> {
@@ -88,7 +88,7 @@ mod tests {
 
     fn reread(scenario: &Scenario, plan: Plan) -> Plan {
         let mut old = Tabled { plan: Plan { solution: None, ..plan }, proof: Vec::new(), cuts: Vec::new() };
-        let solution = read(scenario, &mut old).unwrap();
+        let solution = Some(read(scenario, &mut old).unwrap());
         Plan { solution, ..old.plan }
     }
 

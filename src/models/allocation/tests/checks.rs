@@ -2,8 +2,8 @@
 
 use super::instances::{purchase, random_scenario, workshop};
 use super::{seasonal_fleet, stall};
+use crate::models::extensive_form;
 use crate::models::testing::{changed, name, run_by, seeds, solved};
-use crate::models::whole_model;
 use crate::optim::{Highs, Stop};
 use crate::plan::solution::allocation::{
     Certificate, FixedCostShare, HeldPrices, Infeasibility, Limit, Price, Rounds, Solution,
@@ -79,7 +79,7 @@ fn side_results_that_do_not_fit_are_refused() {
 }
 
 fn relaxed_optimum(scenario: &Scenario) -> f64 {
-    let mut program = whole_model(scenario).unwrap();
+    let mut program = extensive_form(scenario).unwrap();
     for variable in &mut program.variables {
         *variable = variable.integer_if(false);
     }

@@ -157,7 +157,7 @@ fn no_prices_prove_more_than_the_extensive_form_costs() {
     let compared = AtomicU64::new(0);
     for_seeds(40, |seed| {
         let split = random_lines(seed);
-        let least = optimum(&whole_model(&split).unwrap());
+        let least = optimum(&extensive_form(&split).unwrap());
         let scenario = changed(&split, |it| (it.settings.whole, it.settings.gap) = (true, Some(1e-6)));
         let mut plan = solved(&scenario);
         if plan.objective.is_none() {

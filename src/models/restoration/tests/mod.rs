@@ -4,7 +4,7 @@ use super::{Instance, Network};
 use crate::models::network::typed::Path;
 use crate::models::testing::*;
 use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
-use crate::models::{Progress, solve, whole_model};
+use crate::models::{Progress, extensive_form, solve};
 use crate::optim::{Constraint, Highs, Outcome, Program, Stop};
 use crate::plan::{Plan, Status};
 use crate::scenario::{Direction, FailureRow, Method, Model, RestorationGoal, Scenario, Severity};
@@ -241,7 +241,7 @@ fn on_a_ring_sharing_spare_capacity_halves_the_cost_of_one_plus_one() {
 fn the_exported_model_has_the_same_optimum() {
     for_seeds(20, |seed| {
         let scenario = random_lines(seed);
-        let (exported, own) = (optimum(&whole_model(&scenario).unwrap()), cost(&scenario));
+        let (exported, own) = (optimum(&extensive_form(&scenario).unwrap()), cost(&scenario));
         assert!(exported == own || (exported - own).abs() < 1e-4, "{exported} {own}");
     });
 }

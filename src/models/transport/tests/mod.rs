@@ -5,7 +5,7 @@ use crate::models::testing::{assert_close, assert_matches_direct, assert_method_
 use crate::models::testing::{assert_keeps_a_plan, seeds};
 use crate::models::testing::{changed, column, exported_optimum, for_seeds, name, solved, stopped_at_first_plan};
 use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
-use crate::models::{solve, whole_model};
+use crate::models::{extensive_form, solve};
 use crate::optim::{Memory, Stop};
 use crate::plan::{Plan, Status};
 use crate::scenario::{DirectSolver, Direction, Lane, Link, Method, Model, Scenario, Supply, Value};
@@ -149,7 +149,9 @@ fn costs_follow_changes_as_they_should() {
 #[test]
 fn the_exported_program_has_the_same_optimum() {
     assert_close(exported_optimum(&seasons()), 53.0);
-    assert!(whole_model(&changed(&bottleneck(), |it| it.surcharges.push(surcharge("direct", 0.0, 1.0, 2.0)))).is_err());
+    assert!(
+        extensive_form(&changed(&bottleneck(), |it| it.surcharges.push(surcharge("direct", 0.0, 1.0, 2.0)))).is_err()
+    );
 }
 
 #[test]

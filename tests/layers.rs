@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 const ORDER: [&str; 14] = [
-    "optim", "graph", "scenario", "text", "editing", "plan", "models", "formats", "map", "report", "export", "library", "cli",
-    "app",
+    "optim", "graph", "scenario", "text", "editing", "plan", "models", "formats", "map", "report", "export", "library",
+    "cli", "app",
 ];
 
 /// What a layer may not use though it comes earlier.
@@ -73,7 +73,8 @@ fn neither_the_check_nor_a_solver_reads_a_result_table() {
 
 #[test]
 fn three_files_match_on_every_model() {
-    let has_arm = |source: &Source, model| ["Model", "Self"].iter().any(|it| source.code.contains(&format!("{it}::{model} =>")));
+    let has_arm =
+        |source: &Source, model| ["Model", "Self"].iter().any(|it| source.code.contains(&format!("{it}::{model} =>")));
     let everything = ORDER.into_iter().flat_map(sources);
     let lists = everything.filter(|source| has_arm(source, "Placement") && has_arm(source, "Transport"));
     let mut lists: Vec<String> = lists.map(|source| source.path).collect();

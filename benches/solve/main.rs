@@ -39,9 +39,9 @@ struct Options {
     #[arg(long, default_value = env!("CARGO_BIN_EXE_relnet"))]
     program: PathBuf,
     /// Time it against this other build, and not against `direct`.
-#[arg(long, value_name = "PROGRAM")]
-against: Option<PathBuf>,
-/// Options for `relnet solve`.
+    #[arg(long, value_name = "PROGRAM")]
+    against: Option<PathBuf>,
+    /// Options for `relnet solve`.
     #[arg(last = true)]
     solve: Vec<String>,
 }
@@ -73,31 +73,33 @@ fn main() -> Result<()> {
         program.options.extend(["--model".into(), "stochastic".into()]);
     }
     match &options.against {
-Some(path) => compare_builds(&program, &Program { path: path.clone(), options: program.options.clone() }, &scenarios),
-None => compare(&program, &scenarios, &options),
-}
+        Some(path) => {
+            compare_builds(&program, &Program { path: path.clone(), options: program.options.clone() }, &scenarios)
+        }
+        None => compare(&program, &scenarios, &options),
+    }
 }
 
 /// The builds take turns, so that whatever else the machine does slows both alike.
 fn compare_builds(this: &Program, other: &Program, scenarios: &[PathBuf]) -> Result<()> {
-const MOST_TURNS: usize = 15;
-const SECONDS_FOR_TURNS: f64 = 6.0;
-println!("| scenario | this build | the other | ratio of times |\n|---|--:|--:|--:|");
-for input in scenarios {
-let mut turns = Vec::new();
-let mut spent = 0.0;
-while turns.len() < MOST_TURNS && spent < SECONDS_FOR_TURNS {
-let turn = [this.solve(input, &[])?, other.solve(input, &[])?];
-spent += turn[0].seconds + turn[1].seconds;
-turns.push(turn);
-}
-let ratio = |turn: &[Timing; 2]| turn[0].seconds / turn[1].seconds;
-turns.sort_by(|one, other| ratio(one).total_cmp(&ratio(other)));
-let median = &turns[turns.len() / 2];
-median[0].agrees_with(&median[1])?;
-println!("| {} | {} | {} | {:.2} |", name(input), median[0], median[1], ratio(median));
-}
-Ok(())
+    const MOST_TURNS: usize = 15;
+    const SECONDS_FOR_TURNS: f64 = 6.0;
+    println!("| scenario | this build | the other | ratio of times |\n|---|--:|--:|--:|");
+    for input in scenarios {
+        let mut turns = Vec::new();
+        let mut spent = 0.0;
+        while turns.len() < MOST_TURNS && spent < SECONDS_FOR_TURNS {
+            let turn = [this.solve(input, &[])?, other.solve(input, &[])?];
+            spent += turn[0].seconds + turn[1].seconds;
+            turns.push(turn);
+        }
+        let ratio = |turn: &[Timing; 2]| turn[0].seconds / turn[1].seconds;
+        turns.sort_by(|one, other| ratio(one).total_cmp(&ratio(other)));
+        let median = &turns[turns.len() / 2];
+        median[0].agrees_with(&median[1])?;
+        println!("| {} | {} | {} | {:.2} |", name(input), median[0], median[1], ratio(median));
+    }
+    Ok(())
 }
 
 fn name(input: &Path) -> String {

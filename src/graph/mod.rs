@@ -15,7 +15,3 @@ pub(crate) use ids::id;
 pub use ids::{ArcId, ArcSlice, ArcVec, LinkId, LinkSlice, LinkVec, NodeId, NodeSlice, NodeVec};
 pub use multigraph::Multigraph;
 pub use shortest::{ShortestPaths, path_length};
-
-pub mod typed {
-    pub use super::*;
-}

@@ -124,7 +124,6 @@ impl Plan {
         is_on_the_earth && (self.fingerprint.is_none() || scenario.viewpoint().is_none())
     }
 
-    #[cfg(test)]
     pub fn figure(&self, name: &str) -> Option<&Figure> {
         self.figures.iter().find(|figure| figure.name == name)
     }

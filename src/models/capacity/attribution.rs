@@ -1,6 +1,6 @@
 //! Why the plan is as it is: the failures behind each link, and each failure's part of the bill.
 
-use crate::models::network::typed::{AssetId, AssetSlice, AssetVec, StateId, StateSlice};
+use crate::models::network::{AssetId, AssetSlice, AssetVec, StateId, StateSlice};
 use crate::models::sizing::{Cut, Instance};
 use crate::plan::solution::sizing::Attribution;
 

@@ -2,9 +2,9 @@
 
 use super::subproblems::Subproblems;
 use crate::models::Halt;
-use crate::models::flow::typed::Flows;
+use crate::models::flow::Flows;
 use crate::models::monitor::keep_best;
-use crate::models::network::typed::{AssetSlice, StateVec};
+use crate::models::network::{AssetSlice, StateVec};
 use crate::models::sizing::coordination::{Appraisal, Blocks, coordinate};
 use crate::models::sizing::{Best, Cut, Instance, Master};
 use std::sync::Arc;

@@ -1,8 +1,8 @@
 //! Cut-set inequalities, the metric inequalities that need no subproblem: the links round a set of nodes must carry
 //! all the traffic that leaves it.
 
-use crate::graph::typed::{ArcId, Digraph, LinkVec, NodeId, NodeVec};
-use crate::models::network::typed::{AssetSlice, Commodity, Network, Resource, ResourceId, StateId};
+use crate::graph::{ArcId, Digraph, LinkVec, NodeId, NodeVec};
+use crate::models::network::{AssetSlice, Commodity, Network, Resource, ResourceId, StateId};
 use crate::models::sizing::{Cut, Instance, ResourcePrices};
 use crate::optim::Stop;
 use indexmap::IndexSet;

@@ -1,9 +1,9 @@
 //! What an earlier run can lend to this one. All is matched by name, and nothing in it is trusted.
 
-use crate::graph::typed::LinkId;
+use crate::graph::LinkId;
 use crate::models::Halt;
-use crate::models::flow::typed::Flows;
-use crate::models::network::typed::{Commodity, CommodityId, RouteRule, StateVec};
+use crate::models::flow::Flows;
+use crate::models::network::{Commodity, CommodityId, RouteRule, StateVec};
 use crate::models::sizing::{Cut, Instance, ResourcePrices};
 use crate::optim::Stop;
 use crate::plan::{LinkPrices, Route, Run, Solution};

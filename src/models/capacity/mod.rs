@@ -25,7 +25,7 @@ mod tests;
 use super::Halt;
 use super::incumbent::Found;
 use super::monitor::Monitor;
-use super::network::typed::{Network, State, StateVec};
+use super::network::{Network, State, StateVec};
 use super::room::Room;
 use super::sizing::direct::{self, ExtensiveForm, Units};
 use super::sizing::{Instance, Master};

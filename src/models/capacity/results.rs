@@ -2,7 +2,7 @@
 
 use super::attribution::Causes;
 use crate::models::general::tidy;
-use crate::models::network::typed::{AssetSlice, StateId, StateSlice};
+use crate::models::network::{AssetSlice, StateId, StateSlice};
 use crate::models::reporting::{money, volume};
 use crate::models::sizing::{Carried, Cut, Instance, links_findings, marginal_costs_table};
 use crate::plan::solution::sizing::{Attribution, Decision, Lot, MarginalCosts, Solution};

@@ -1,9 +1,9 @@
 //! The Benders subproblems: each state's least overload on given capacities, from the routes that it used last.
 
 use crate::models::Halt;
-use crate::models::flow::typed::{Flows, Goal, Jitter, Proof, ROUNDING, Task};
+use crate::models::flow::{Flows, Goal, Jitter, Proof, ROUNDING, Task};
 use crate::models::general::go_on;
-use crate::models::network::typed::{AssetSlice, AssetVec, ResourceVec, Situation, StateId, StateVec};
+use crate::models::network::{AssetSlice, AssetVec, ResourceVec, Situation, StateId, StateVec};
 use crate::models::sizing::{Best, Cut, Design, Instance, ResourcePrices};
 use crate::optim::Stop;
 use rayon::prelude::*;

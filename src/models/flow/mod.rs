@@ -62,7 +62,3 @@ impl<A: StateRouter, B: StateRouter> StateRouter for Fallback<A, B> {
         }
     }
 }
-
-pub mod typed {
-    pub use super::*;
-}

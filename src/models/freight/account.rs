@@ -3,7 +3,7 @@
 use super::assets::ByLimit;
 use super::instance::{Instance, Pool, Trip};
 use super::tolerances::EXCESS;
-use crate::graph::typed::{ArcId, LinkId, NodeId};
+use crate::graph::{ArcId, LinkId, NodeId};
 use crate::plan::solution::freight::{Decision, EmptyRun, Investment, Shipment};
 use crate::scenario::Scenario;
 use std::collections::BTreeMap;

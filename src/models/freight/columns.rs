@@ -3,8 +3,8 @@
 use super::assets::Limit;
 use super::instance::{Haul, Instance, Pool, Trip};
 use super::objective::Objective;
-use crate::graph::typed::{ArcId, NodeId};
-use crate::models::network::typed::Path;
+use crate::graph::{ArcId, NodeId};
+use crate::models::network::Path;
 
 /// The loaded wagons of one pool that leave one origin and may take any route. They flow together.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

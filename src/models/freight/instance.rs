@@ -2,8 +2,8 @@
 
 use super::assets::{Assets, Limit};
 use super::track::Track;
-use crate::graph::typed::{ArcId, NodeId};
-use crate::models::network::typed::Path;
+use crate::graph::{ArcId, NodeId};
+use crate::models::network::Path;
 use crate::plan::solution::freight::{Asset, Shipment};
 use crate::scenario::{Demand, EndRole, Name, NameIndex, Scenario, TableId};
 use rayon::prelude::*;

@@ -4,8 +4,8 @@ use super::columns::Column;
 use super::instance::{Haul, Pool};
 use super::prices::Duals;
 use super::track::Track;
-use crate::graph::typed::{ArcSlice, Digraph, NodeId, NodeVec, ShortestPaths};
-use crate::models::network::typed::Path;
+use crate::graph::{ArcSlice, Digraph, NodeId, NodeVec, ShortestPaths};
+use crate::models::network::Path;
 use std::collections::BTreeSet;
 
 /// A station, with the dual of its balance of wagons.

@@ -6,7 +6,7 @@
 
 use super::instance::{Haul, Instance, Pool};
 use super::track::Section;
-use crate::graph::typed::ArcId;
+use crate::graph::ArcId;
 use crate::models::general::typical;
 use crate::optim::scale_of;
 

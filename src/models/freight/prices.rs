@@ -7,7 +7,7 @@ use super::assets::{ByLimit, Limit};
 use super::instance::{Instance, Pool};
 use super::objective::Objective;
 use super::tolerances::{EXCESS, LEAST_SHORTFALL};
-use crate::graph::typed::{ArcVec, NodeId, NodeVec};
+use crate::graph::{ArcVec, NodeId, NodeVec};
 use crate::plan::solution::freight::{Certificate, LimitPrice, WagonValue};
 use crate::scenario::Demand;
 use rustc_hash::FxHashMap;

@@ -9,8 +9,8 @@ use super::market::Market;
 use super::objective::Objective;
 use super::prices::{Duals, Prices, arc_lengths, hourly_price};
 use super::tolerances::{LEAST_GAIN, SAME_LENGTH};
-use crate::graph::typed::{ArcVec, NodeId, NodeVec, ShortestPaths, path_length};
-use crate::models::network::typed::Path;
+use crate::graph::{ArcVec, NodeId, NodeVec, ShortestPaths, path_length};
+use crate::models::network::Path;
 use crate::optim::Stop;
 use rayon::prelude::*;
 

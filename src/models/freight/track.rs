@@ -2,8 +2,8 @@
 
 use super::assets::{Assets, Limit};
 use super::tolerances::SAME_LENGTH;
-use crate::graph::typed::{ArcId, ArcSlice, ArcVec, NodeId, ShortestPaths};
-use crate::models::network::typed::{Network, Path};
+use crate::graph::{ArcId, ArcSlice, ArcVec, NodeId, ShortestPaths};
+use crate::models::network::{Network, Path};
 use crate::plan::solution::freight::Asset;
 use crate::scenario::{Direction, Scenario, Way};
 

@@ -9,10 +9,10 @@ use super::master::Master;
 use super::objective::Objective;
 use super::prices::arc_lengths;
 use super::units::Units;
-use crate::graph::typed::{ArcId, ArcSlice, NodeId, ShortestPaths};
+use crate::graph::{ArcId, ArcSlice, NodeId, ShortestPaths};
 use crate::models::Halt;
 use crate::models::general::{go_on, require_optimal};
-use crate::models::network::typed::Path;
+use crate::models::network::Path;
 use crate::optim::{Constraint, Highs, Outcome, Program, Stop, scale_of};
 use std::collections::BTreeMap;
 

@@ -1,8 +1,8 @@
 //! What it costs to carry a unit between two nodes, and how far apart they are.
 
 use crate::editing::{Lengths, distance};
-use crate::graph::typed::{ArcSlice, ArcVec, NodeId, ShortestPaths};
-use crate::models::network::typed::Network;
+use crate::graph::{ArcSlice, ArcVec, NodeId, ShortestPaths};
+use crate::models::network::Network;
 use crate::plan::solution::location::Shipment;
 use crate::scenario::{Name, NameIndex, Scenario, Site, Stage, TableId};
 use rustc_hash::FxHashMap;

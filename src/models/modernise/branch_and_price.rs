@@ -8,7 +8,7 @@ use super::planner::{Planner, SHORT};
 use super::relaxation::Ending;
 use super::tolerances::INTEGRALITY;
 use super::unsplit;
-use crate::graph::typed::{LinkId, LinkVec};
+use crate::graph::{LinkId, LinkVec};
 use crate::models::Halt;
 use crate::optim::tree::{self, Node, Rest, Strategy, Ties, Tree, Verdict};
 

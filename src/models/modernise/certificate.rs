@@ -1,8 +1,8 @@
 //! Writes the multipliers of either relaxation in the scenario's rows, as the independent check reads them.
 
 use super::instance::{Block, Instance};
-use crate::graph::typed::{ArcId, NodeId};
-use crate::models::network::typed::{ResourceId, StateId};
+use crate::graph::{ArcId, NodeId};
+use crate::models::network::{ResourceId, StateId};
 use crate::plan::solution::modernise::{Certificate, Crossing, Fees, HIGHEST_PRICE, Limit, Potentials, StatePrices};
 use crate::scenario::Way;
 use std::collections::BTreeMap;

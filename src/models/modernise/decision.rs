@@ -3,10 +3,10 @@
 use super::design::Design;
 use super::instance::{Block, Candidate, Instance};
 use super::strands::Strands;
-use crate::graph::typed::{ArcId, LinkId};
-use crate::models::flow::typed::{RouteBook, routing_by};
+use crate::graph::{ArcId, LinkId};
+use crate::models::flow::{RouteBook, routing_by};
 use crate::models::general::tidy;
-use crate::models::network::typed::{CommodityId, CommodityVec, StateId, StateVec};
+use crate::models::network::{CommodityId, CommodityVec, StateId, StateVec};
 use crate::plan::solution::modernise::{Built, Certificate, Decision, Run, Solution};
 use crate::plan::{self, Findings, Plan, Routing};
 use crate::scenario::Name;

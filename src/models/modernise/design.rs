@@ -2,11 +2,11 @@
 
 use super::instance::{Block, Instance};
 use super::tolerances::NOTICEABLE;
-use crate::graph::typed::ArcId;
-use crate::models::flow::typed::Flows;
+use crate::graph::ArcId;
+use crate::models::flow::Flows;
 use crate::models::general::typical;
 use crate::models::incumbent::Incumbent;
-use crate::models::network::typed::{CommodityId, StateId, StateVec};
+use crate::models::network::{CommodityId, StateId, StateVec};
 use crate::plan::solution::modernise::Certificate;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;

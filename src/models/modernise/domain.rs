@@ -1,7 +1,7 @@
 //! A part of all that could be built, and how reduced costs narrow it.
 
 use super::instance::{Instance, Lane};
-use crate::graph::typed::LinkVec;
+use crate::graph::LinkVec;
 
 /// The levels that one candidate may have.
 #[derive(Clone, Copy, Debug, PartialEq)]

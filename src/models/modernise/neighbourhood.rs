@@ -3,8 +3,8 @@
 use super::design::{Best, Design};
 use super::instance::{Candidate, Instance};
 use super::router::{Blocked, Router};
-use crate::graph::typed::ArcId;
-use crate::models::network::typed::StateId;
+use crate::graph::ArcId;
+use crate::models::network::StateId;
 use crate::optim::Stop;
 use crate::optim::search::{Effort, Neighbourhood, Point, Search};
 use std::ops::ControlFlow;

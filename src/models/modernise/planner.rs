@@ -6,7 +6,7 @@ use super::instance::Instance;
 use super::neighbourhood::{Budget, Choices};
 use super::relaxation::{Aim, Relaxation, first_states};
 use super::unsplit;
-use crate::graph::typed::LinkSlice;
+use crate::graph::LinkSlice;
 use crate::models::Halt;
 use crate::optim::Stop;
 use crate::optim::search::Search;

@@ -3,9 +3,9 @@
 //! It is not a `StateRouter`: it proves nothing, mends stretches of kept routes, and can keep to single paths.
 
 use super::instance::Instance;
-use crate::graph::typed::{ArcId, ArcVec, NodeId, NodeVec, ShortestPaths};
-use crate::models::flow::typed::{Flows, ROUNDING};
-use crate::models::network::typed::{CommodityId, ResourceVec, StateId};
+use crate::graph::{ArcId, ArcVec, NodeId, NodeVec, ShortestPaths};
+use crate::models::flow::{Flows, ROUNDING};
+use crate::models::network::{CommodityId, ResourceVec, StateId};
 
 /// How often a state is begun again, with the links that filled up made dearer.
 const ATTEMPTS: usize = 4;

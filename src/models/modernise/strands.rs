@@ -1,9 +1,9 @@
 //! Flow decomposition: takes a flow on arcs apart into routes and loops.
 
 use super::tolerances::DUST;
-use crate::graph::typed::{ArcVec, Digraph, NodeId, NodeVec};
-use crate::models::flow::typed::peel_between;
-use crate::models::network::typed::Path;
+use crate::graph::{ArcVec, Digraph, NodeId, NodeVec};
+use crate::models::flow::peel_between;
+use crate::models::network::Path;
 
 pub struct Strand {
     pub arcs: Path,

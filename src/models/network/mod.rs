@@ -217,7 +217,3 @@ fn follow(
     }
     (here == to).then_some(path)
 }
-
-pub mod typed {
-    pub use super::*;
-}

@@ -3,7 +3,7 @@
 
 use super::Best;
 use super::instance::{AXES, End, Instance, Vector};
-use crate::graph::typed::{CutFinder, LinkId, LinkVec, Multigraph, NodeId};
+use crate::graph::{CutFinder, LinkId, LinkVec, Multigraph, NodeId};
 use crate::models::Halt;
 use crate::models::general::go_on;
 use crate::optim::Stop;

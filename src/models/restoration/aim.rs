@@ -1,8 +1,8 @@
 //! The three goals in one form: each link has a base capacity, which one priced variable may raise.
 
 use super::instance::{Design, Instance, Peak};
-use crate::graph::typed::{ArcVec, path_length};
-use crate::models::network::typed::{AssetVec, StateId};
+use crate::graph::{ArcVec, path_length};
+use crate::models::network::{AssetVec, StateId};
 use crate::optim::{Variable, largest_ordinary, scale_of};
 use crate::scenario::RestorationGoal;
 use std::sync::Arc;

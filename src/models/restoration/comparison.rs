@@ -9,7 +9,7 @@ use super::pricing;
 use crate::models::footprint::Footprint;
 use crate::models::general::go_on;
 use crate::models::monitor::Monitor;
-use crate::models::network::typed::StateId;
+use crate::models::network::StateId;
 use crate::models::{Halt, capacity};
 use crate::plan::solution::restoration::{Comparison, Obstacle, Quote};
 use crate::plan::{Plan, Status};

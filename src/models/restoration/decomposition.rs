@@ -10,9 +10,9 @@ use super::prices::{Cheapest, Pricer, Prices, Proof, Request};
 use super::subproblems::Subproblems;
 use crate::models::Halt;
 use crate::models::benders::{self, Ending, MasterOptimum, Round, Separation, Step};
-use crate::models::flow::typed::Flows;
+use crate::models::flow::Flows;
 use crate::models::general::go_on;
-use crate::models::network::typed::CommodityVec;
+use crate::models::network::CommodityVec;
 use crate::optim::Stop;
 use crate::plan;
 

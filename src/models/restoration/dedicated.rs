@@ -5,10 +5,10 @@
 use super::instance::{Design, Instance};
 use super::prices::{Cheapest, Request};
 use super::search::Search;
-use crate::graph::typed::{ArcId, ArcSlice, ShortestPaths, path_length};
+use crate::graph::{ArcId, ArcSlice, ShortestPaths, path_length};
 use crate::models::Halt;
-use crate::models::flow::typed::{Flows, RouteFinder};
-use crate::models::network::typed::{CommodityId, CommodityVec, Path, StateId};
+use crate::models::flow::{Flows, RouteFinder};
+use crate::models::network::{CommodityId, CommodityVec, Path, StateId};
 use crate::optim::Stop;
 use rayon::prelude::*;
 

@@ -15,7 +15,7 @@ use crate::models::Halt;
 use crate::models::general::go_on;
 use crate::models::mip::{self, Algorithm};
 use crate::models::monitor::keep_best;
-use crate::models::network::typed::{CommodityVec, Path};
+use crate::models::network::{CommodityVec, Path};
 use crate::models::room::Room;
 use crate::models::sizing::direct::Units;
 use crate::optim::{Program, scale_of};

@@ -4,10 +4,10 @@ use super::aim::{Aim, OVER_LIMIT, Valued};
 use super::instance::{Design, Instance};
 use super::prices::Prices;
 use super::rounding::integer_flows;
-use crate::graph::typed::{NodeId, path_length};
+use crate::graph::{NodeId, path_length};
 use crate::models::Halt;
-use crate::models::flow::typed::{Flows, peel};
-use crate::models::network::typed::{
+use crate::models::flow::{Flows, peel};
+use crate::models::network::{
     CommodityId, CommoditySlice, CommodityVec, Path, ResourceId, ResourceVec, Situation, StateId, StateVec,
 };
 use crate::models::room::Room;

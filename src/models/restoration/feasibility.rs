@@ -9,7 +9,7 @@ use super::instance::{Design, Instance};
 use super::prices::{Pricer, Prices, Proof};
 use crate::models::Halt;
 use crate::models::general::{go_on, tidy, too_far_apart};
-use crate::models::network::typed::StateId;
+use crate::models::network::StateId;
 use crate::optim::Stop;
 use crate::plan::solution::sizing::Shortfall;
 use rayon::prelude::*;

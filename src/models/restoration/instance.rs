@@ -1,10 +1,10 @@
 //! The model in numbers: which failures break which arcs, and what a routing asks of each link.
 
-use crate::graph::typed::{ArcId, ArcVec, LinkId};
+use crate::graph::{ArcId, ArcVec, LinkId};
 use crate::models::Halt;
-use crate::models::flow::typed::Flows;
+use crate::models::flow::Flows;
 use crate::models::general::go_on;
-use crate::models::network::typed::{
+use crate::models::network::{
     AssetSlice, AssetVec, CommodityId, CommodityVec, Network, Path, ResourceId, ResourceSlice, ResourceVec, RouteRule,
     Situation, State, StateId, StateVec,
 };

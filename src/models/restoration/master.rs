@@ -6,11 +6,11 @@
 use super::aim::Aim;
 use super::instance::Instance;
 use super::prices::Prices;
-use crate::graph::typed::{ArcId, path_length};
+use crate::graph::{ArcId, path_length};
 use crate::models::Halt;
-use crate::models::flow::typed::RouteFinder;
+use crate::models::flow::RouteFinder;
 use crate::models::general::{require_optimal, summed};
-use crate::models::network::typed::{CommodityId, CommodityVec, Path, ResourceVec, StateId, StateVec};
+use crate::models::network::{CommodityId, CommodityVec, Path, ResourceVec, StateId, StateVec};
 use crate::optim::restricted::{Options, RestrictedLp};
 use crate::optim::{Constraint, Stop, Variable, scale_of};
 

@@ -36,7 +36,7 @@ pub(super) mod words;
 
 use super::Halt;
 use super::monitor::Monitor;
-use super::network::typed::Network;
+use super::network::Network;
 use super::room::Room;
 use super::sizing::direct::Units;
 use crate::optim::Program;

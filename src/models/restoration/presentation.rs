@@ -2,9 +2,9 @@
 
 use super::instance::{Design, Instance, Peak};
 use super::{comparison, solution};
-use crate::graph::typed::ArcId;
+use crate::graph::ArcId;
 use crate::models::general::tidy;
-use crate::models::network::typed::{AssetSlice, CommodityId, Network, StateId};
+use crate::models::network::{AssetSlice, CommodityId, Network, StateId};
 use crate::models::reporting::{bars, money, plain, volume};
 use crate::models::sizing::{demands_table, links_findings, shortfall};
 use crate::optim::Stop;

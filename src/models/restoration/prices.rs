@@ -2,8 +2,8 @@
 
 use super::aim::Aim;
 use super::instance::Instance;
-use crate::graph::typed::ArcId;
-use crate::models::network::typed::{AssetVec, CommodityId, CommodityVec, Path, ResourceId, ResourceVec, StateId};
+use crate::graph::ArcId;
+use crate::models::network::{AssetVec, CommodityId, CommodityVec, Path, ResourceId, ResourceVec, StateId};
 use crate::models::sizing::ResourcePrices;
 use crate::optim::Stop;
 use crate::plan::solution::restoration::Certificate;

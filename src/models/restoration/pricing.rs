@@ -7,8 +7,8 @@
 use super::instance::Instance;
 use super::prices::{Cheapest, Request};
 use super::search::{Prefix, Search};
-use crate::graph::typed::{ArcId, ArcVec, NodeId, ShortestPaths, path_length};
-use crate::models::network::typed::{CommodityId, CommodityVec, Path, StateId};
+use crate::graph::{ArcId, ArcVec, NodeId, ShortestPaths, path_length};
+use crate::models::network::{CommodityId, CommodityVec, Path, StateId};
 use crate::optim::Stop;
 use rayon::prelude::*;
 

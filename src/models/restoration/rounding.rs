@@ -2,11 +2,9 @@
 
 use super::aim::{Aim, Valued};
 use super::instance::{Design, Instance};
-use crate::graph::typed::ArcId;
-use crate::models::flow::typed::{Flows, RouteFinder};
-use crate::models::network::typed::{
-    AssetSlice, CommodityId, Network, Path, ResourceId, ResourceVec, Situation, StateId,
-};
+use crate::graph::ArcId;
+use crate::models::flow::{Flows, RouteFinder};
+use crate::models::network::{AssetSlice, CommodityId, Network, Path, ResourceId, ResourceVec, Situation, StateId};
 use crate::optim::Stop;
 use rayon::prelude::*;
 

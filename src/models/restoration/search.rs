@@ -3,8 +3,8 @@
 //! It is not on the shared branch-and-bound tree: it lists paths in order of cost and solves no relaxation, and at
 //! millions of prefixes for one demand it must hold each in a few bytes.
 
-use crate::graph::typed::{ArcId, Digraph, NodeId, NodeSlice, NodeVec, ShortestPaths};
-use crate::models::network::typed::{CommodityId, Network, Path};
+use crate::graph::{ArcId, Digraph, NodeId, NodeSlice, NodeVec, ShortestPaths};
+use crate::models::network::{CommodityId, Network, Path};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 

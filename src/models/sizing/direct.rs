@@ -2,10 +2,10 @@
 
 use super::{Best, Cut, Design, Instance, ResourcePrices};
 use crate::models::Halt;
-use crate::models::flow::typed::{FlowVariables, Flows, Traffic};
+use crate::models::flow::{FlowVariables, Flows, Traffic};
 use crate::models::mip::{self, Algorithm, Ending, Options};
 use crate::models::monitor::Monitor;
-use crate::models::network::typed::{ResourceId, State, StateVec};
+use crate::models::network::{ResourceId, State, StateVec};
 use crate::models::room::Room;
 use crate::optim::{Constraint, Program, Stop, largest_ordinary, scale_of};
 use crate::plan::Plan;

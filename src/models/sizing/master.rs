@@ -12,7 +12,7 @@ use super::{Best, Cut, Instance, ResourcePrices};
 use crate::models::Halt;
 use crate::models::benders::MasterOptimum;
 use crate::models::general::require_optimal;
-use crate::models::network::typed::{AssetId, AssetSlice, AssetVec};
+use crate::models::network::{AssetId, AssetSlice, AssetVec};
 use crate::optim::restricted::{CutPool, Options, RestrictedLp};
 use crate::optim::{Constraint, Variable};
 

@@ -20,17 +20,15 @@ mod tests;
 pub(super) mod words;
 
 pub use master::Master;
-pub use prices::{Cut, ResourcePrices, Valuation};
+pub use prices::{Cut, ResourcePrices};
 pub use results::{Carried, demands_table, links_findings, marginal_costs_table};
 
 use super::Halt;
-use super::flow::typed::Flows;
+use super::flow::Flows;
 use super::general::{go_on, tidy};
 use super::incumbent::Incumbent;
 use super::monitor::Monitor;
-use super::network::typed::{
-    Asset, AssetVec, CommodityId, CommodityVec, Network, State, StateId, StateSlice, StateVec,
-};
+use super::network::{Asset, AssetVec, CommodityId, CommodityVec, Network, State, StateId, StateSlice, StateVec};
 use crate::optim::Stop;
 use rayon::prelude::*;
 use std::sync::Arc;

@@ -1,9 +1,9 @@
 //! Prices on the resources: the cuts that they give, and the Lagrangian bound that they prove.
 
 use super::Instance;
-use crate::graph::typed::LinkId;
-use crate::models::flow::typed::RouteFinder;
-use crate::models::network::typed::{
+use crate::graph::LinkId;
+use crate::models::flow::RouteFinder;
+use crate::models::network::{
     AssetId, AssetSlice, AssetVec, CommodityVec, Network, ResourceId, ResourceSlice, ResourceVec, Situation, State,
     StateId, StateSlice, StateVec,
 };

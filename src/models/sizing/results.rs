@@ -1,10 +1,10 @@
 //! The parts of a plan that every sizing model has, and what is shown of them.
 
 use super::{Instance, ResourcePrices};
-use crate::graph::typed::ArcId;
-use crate::models::flow::typed::{Flows, routing_of};
+use crate::graph::ArcId;
+use crate::models::flow::{Flows, routing_of};
 use crate::models::general::tidy;
-use crate::models::network::typed::{CommodityId, Network, Path, ResourceVec, StateId, StateSlice};
+use crate::models::network::{CommodityId, Network, Path, ResourceVec, StateId, StateSlice};
 use crate::models::reporting::{bars, links_table, money, node, volume};
 use crate::plan::solution::sizing::{Certificate, Solution};
 use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Route, Routing, Scale, Subject};

@@ -5,10 +5,10 @@
 
 use super::{Cut, Instance, ResourcePrices};
 use crate::models::Halt;
-use crate::models::flow::typed::{Flows, Goal, Proof, Task};
+use crate::models::flow::{Flows, Goal, Proof, Task};
 use crate::models::general::tidy;
 use crate::models::infeasibility::{self, Explanation, shortfall_findings};
-use crate::models::network::typed::{AssetSlice, Network, ResourceSlice, State, StateId, StateSlice};
+use crate::models::network::{AssetSlice, Network, ResourceSlice, State, StateId, StateSlice};
 use crate::models::reporting::volume_in_words;
 use crate::optim::Stop;
 use crate::plan::solution::sizing::Infeasibility;

@@ -3,9 +3,9 @@
 use super::groups;
 use super::subproblems::{self, Recourse, Running, offer_runs};
 use crate::models::Halt;
-use crate::models::flow::typed::Flows;
+use crate::models::flow::Flows;
 use crate::models::monitor::keep_best;
-use crate::models::network::typed::{AssetSlice, AssetVec, StateId, StateVec};
+use crate::models::network::{AssetSlice, AssetVec, StateId, StateVec};
 use crate::models::sizing::coordination::{Appraisal, Blocks, coordinate};
 use crate::models::sizing::{Best, Cut, Instance, Master};
 use crate::optim::Stop;

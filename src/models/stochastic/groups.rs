@@ -1,6 +1,6 @@
 //! The master over a fixed number of groups of futures, so that a round's work grows only in step with the futures.
 
-use crate::models::network::typed::AssetSlice;
+use crate::models::network::AssetSlice;
 use crate::models::sizing::direct::Units;
 use crate::models::sizing::{Cut, Instance, Master};
 

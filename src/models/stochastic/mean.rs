@@ -6,7 +6,7 @@ use super::subproblems::{self, Recourse};
 use crate::models::Halt;
 use crate::models::general::tidy;
 use crate::models::monitor::Monitor;
-use crate::models::network::typed::{Network, State};
+use crate::models::network::{Network, State};
 use crate::models::sizing::Instance;
 use crate::plan::solution::sizing::MeanPlan;
 use crate::scenario::Failure;

@@ -21,7 +21,7 @@ mod tests;
 use super::Halt;
 use super::incumbent::Found;
 use super::monitor::Monitor;
-use super::network::typed::Network;
+use super::network::Network;
 use super::room::Room;
 use super::sizing::direct::{self, ExtensiveForm, Units};
 use super::sizing::{Best, Instance};

@@ -1,8 +1,8 @@
 //! The tables of a plan for an uncertain future: what each future then costs and leaves unserved.
 
-use crate::models::flow::typed::ROUNDING;
+use crate::models::flow::ROUNDING;
 use crate::models::general::tidy;
-use crate::models::network::typed::{AssetSlice, CommodityId, StateId};
+use crate::models::network::{AssetSlice, CommodityId, StateId};
 use crate::models::reporting::{money, volume};
 use crate::models::sizing::{Carried, Instance, marginal_costs_table};
 use crate::plan::solution::sizing::{MeanPlan, Solution};

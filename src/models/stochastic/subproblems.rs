@@ -1,9 +1,9 @@
 //! The second stage: the cheapest way to run one future on given capacities.
 
-use crate::graph::typed::ArcVec;
+use crate::graph::ArcVec;
 use crate::models::Halt;
-use crate::models::flow::typed::{Flows, Goal, Proof, Routed, Task};
-use crate::models::network::typed::{AssetSlice, AssetVec, CommodityVec, StateId, StateSlice, StateVec};
+use crate::models::flow::{Flows, Goal, Proof, Routed, Task};
+use crate::models::network::{AssetSlice, AssetVec, CommodityVec, StateId, StateSlice, StateVec};
 use crate::models::sizing::{Best, Cut, Design, Instance, ResourcePrices};
 use crate::optim::Stop;
 use std::sync::Arc;

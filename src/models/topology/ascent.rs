@@ -6,7 +6,7 @@
 use super::instance::Instance;
 use super::nests::Nests;
 use super::tolerances::PAID_OFF;
-use crate::graph::typed::{ArcId, ArcVec, CutFinder, LinkId, Multigraph, NodeId};
+use crate::graph::{ArcId, ArcVec, CutFinder, LinkId, Multigraph, NodeId};
 use crate::optim::Stop;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

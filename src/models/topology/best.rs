@@ -3,7 +3,7 @@
 use super::instance::{Instance, rows};
 use super::results;
 use super::tolerances::{CUTOFF_ABOVE_A_GRAIN, PAST_A_GRAIN, REPRESENTATION, SUM_ROUNDING};
-use crate::graph::typed::{LinkId, LinkSlice};
+use crate::graph::{LinkId, LinkSlice};
 use crate::models::incumbent::Incumbent;
 use crate::models::monitor::Monitor;
 use crate::optim::Stop;

@@ -5,7 +5,7 @@
 
 use super::instance::{Instance, rows};
 use super::threats::{Bundle, Cause};
-use crate::graph::typed::{ArcId, CutFinder, LinkId, LinkVec, Multigraph, NodeId, NodeSlice};
+use crate::graph::{ArcId, CutFinder, LinkId, LinkVec, Multigraph, NodeId, NodeSlice};
 use crate::models::Halt;
 use crate::optim::Stop;
 use crate::plan::solution::topology::Infeasibility;

@@ -4,7 +4,7 @@ use super::ascent::Ascent;
 use super::instance::Instance;
 use super::threats::Cause;
 use super::tolerances::{CREEP, VIOLATION};
-use crate::graph::typed::{ArcId, CutFinder, Multigraph, NodeId};
+use crate::graph::{ArcId, CutFinder, Multigraph, NodeId};
 use crate::optim::{Constraint, Stop};
 use crate::plan::solution::topology::{Arborescence, DirectedCut};
 use indexmap::IndexSet;

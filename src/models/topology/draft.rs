@@ -6,7 +6,7 @@ use super::breach::Inspector;
 use super::instance::Instance;
 use super::threats::{Cause, Shape};
 use super::tolerances::LEAST_LENGTH;
-use crate::graph::typed::{LinkId, LinkVec, Multigraph, NodeId, NodeVec};
+use crate::graph::{LinkId, LinkVec, Multigraph, NodeId, NodeVec};
 use crate::optim::Stop;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

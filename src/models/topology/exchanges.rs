@@ -2,7 +2,7 @@
 
 use super::draft::{Draft, Market};
 use super::instance::Instance;
-use crate::graph::typed::{LinkId, Multigraph, NodeId};
+use crate::graph::{LinkId, Multigraph, NodeId};
 use crate::optim::Stop;
 use crate::optim::search::{Neighbourhood, Point};
 

@@ -6,7 +6,7 @@ use super::best::Best;
 use super::breach::Inspector;
 use super::instance::Instance;
 use super::threats::{Bundle, Cause, Shape};
-use crate::graph::typed::{ArcId, LinkId, NodeId};
+use crate::graph::{ArcId, LinkId, NodeId};
 use crate::models::Halt;
 use crate::models::general::go_on;
 use crate::models::mip::{self, Options};

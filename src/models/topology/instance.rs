@@ -1,8 +1,8 @@
 //! A scenario as the topology solvers see it: a graph with costs, terminals and threats.
 
 use super::threats::Threats;
-use crate::graph::typed::{LinkId, LinkVec, Multigraph, NodeId, NodeVec};
-use crate::models::network::typed::Network;
+use crate::graph::{LinkId, LinkVec, Multigraph, NodeId, NodeVec};
+use crate::models::network::Network;
 use crate::scenario::Scenario;
 
 /// Until a reduction, its nodes and edges are the scenario's nodes and links.

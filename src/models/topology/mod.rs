@@ -36,7 +36,7 @@ use super::general::tidy;
 use super::monitor::{Monitor, keep_best};
 use super::room::Room;
 use super::{Halt, infeasibility};
-use crate::graph::typed::LinkId;
+use crate::graph::LinkId;
 use crate::optim::{Program, Stop};
 use crate::plan::solution::topology::{Certificate, Decision, SideResults, Solution};
 use crate::plan::{self, Plan, Run};

@@ -1,7 +1,7 @@
 //! Writes an ascent's cuts down for a certificate. A terminal's side mostly only grows, so each cut lists what it adds.
 
 use super::instance::rows;
-use crate::graph::typed::{LinkId, Multigraph, NodeId, NodeVec};
+use crate::graph::{LinkId, Multigraph, NodeId, NodeVec};
 use crate::plan::solution::topology::{Cut, DirectedCut, Rule};
 
 /// The most nodes that the cuts may list in all. Leaving out the rest only weakens the certificate.

@@ -1,7 +1,7 @@
 //! A design as tables, overlays and figures, with the failure behind each link; or the cut that rules out any design.
 
 use crate::models::infeasibility::Explanation;
-use crate::models::network::typed::Network;
+use crate::models::network::Network;
 use crate::models::reporting::{bars, links_table, money, nodes_table, plain};
 use crate::plan::solution::topology::{Failure, Infeasibility, Need, Solution};
 use crate::plan::{Figure, Findings, Overlay, Plan, ResultColumn, Scale};

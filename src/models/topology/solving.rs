@@ -5,7 +5,7 @@ use super::draft::{Draft, Market};
 use super::exchanges::Exchanges;
 use super::instance::Instance;
 use super::steiner;
-use crate::graph::typed::{LinkId, LinkSlice, LinkVec};
+use crate::graph::{LinkId, LinkSlice, LinkVec};
 use crate::models::Halt;
 use crate::models::searching::search_of;
 use crate::optim::search::{Effort, Search};

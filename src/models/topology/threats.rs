@@ -1,7 +1,7 @@
 //! What a design must survive. Patterns are kept as rules, and never written out.
 
 use super::instance::{Instance, rows};
-use crate::graph::typed::{LinkId, LinkSlice, LinkVec, Multigraph, NodeId, NodeSlice};
+use crate::graph::{LinkId, LinkSlice, LinkVec, Multigraph, NodeId, NodeSlice};
 use crate::plan::solution::topology::Failure;
 use crate::scenario::{Pattern, Scenario};
 use petgraph::unionfind::UnionFind;

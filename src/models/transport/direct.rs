@@ -7,7 +7,7 @@ use super::limits::{Limits, Units};
 use super::shipment::{Haul, Shipment, merged};
 use super::tolerances::{INTERIOR_POINT, LEAST_FLOW};
 use super::{Ending, shortfall};
-use crate::graph::typed::{ArcId, ArcVec, NodeId, ShortestPaths};
+use crate::graph::{ArcId, ArcVec, NodeId, ShortestPaths};
 use crate::models::Halt;
 use crate::models::general::go_on;
 use crate::models::mip::{self, Algorithm, Options};

@@ -1,8 +1,8 @@
 //! A transport scenario in numbers.
 
 use super::curve::Curve;
-use crate::graph::typed::{ArcId, ArcVec, NodeId};
-use crate::models::network::typed::{Network, ResourceId, ResourceVec};
+use crate::graph::{ArcId, ArcVec, NodeId};
+use crate::models::network::{Network, ResourceId, ResourceVec};
 use crate::scenario::{Name, NameIndex, Scenario, Supply, TableId};
 use indexmap::IndexMap;
 use std::ops::Range;

@@ -3,7 +3,7 @@
 use super::instance::Instance;
 use super::pricing::Schedule;
 use super::shipment::Totals;
-use crate::graph::typed::{ArcVec, LinkId, NodeId};
+use crate::graph::{ArcVec, LinkId, NodeId};
 use crate::plan::solution::transport::{Certificate, SourcePrice, Toll};
 use crate::scenario::Way;
 

@@ -3,7 +3,7 @@
 use super::instance::{Instance, Lane, Order};
 use super::prices::Prices;
 use super::shipment::{Haul, Shipment};
-use crate::graph::typed::{ArcVec, ShortestPaths};
+use crate::graph::{ArcVec, ShortestPaths};
 use rayon::prelude::*;
 use std::hash::{Hash, Hasher};
 

@@ -2,8 +2,8 @@
 
 use super::instance::{Instance, Party};
 use super::tolerances::SUM_OF_SHIPMENTS;
-use crate::graph::typed::{ArcId, NodeId};
-use crate::models::network::typed::Path;
+use crate::graph::{ArcId, NodeId};
+use crate::models::network::Path;
 use crate::plan::solution::transport::{self as stated, Bill};
 use rustc_hash::FxHashMap;
 

@@ -56,6 +56,7 @@ pub struct PricedRow {
     /// Its place among all that the model gave: the program's rows, the first cuts, and then those of [`Lazy::cuts`].
     pub origin: usize,
     /// Without the variables that are fixed at zero.
+    #[cfg(test)]
     pub constraint: Constraint,
     /// Positive where the lower limit binds.
     pub dual: f64,

@@ -272,7 +272,12 @@ impl LinearRelaxation {
             let priced = rows.filter(|&(row, &dual)| priced_limit(&row.constraint, dual).is_some());
             if priced.clone().all(|(row, _)| row.origin.is_some()) {
                 let copy = |(row, &dual): (&Row, &f64)| {
-                    Some(PricedRow { origin: row.origin?, constraint: row.constraint.clone(), dual })
+                    Some(PricedRow {
+                        origin: row.origin?,
+                        #[cfg(test)]
+                        constraint: row.constraint.clone(),
+                        dual,
+                    })
                 };
                 self.root_duals = Some(RootDuals { bound: pricing.bound, rows: priced.filter_map(copy).collect() });
             }

@@ -5,7 +5,7 @@
 use super::catalogue::{Catalogue, Mix};
 use super::separator::Separator;
 use crate::models::Halt;
-use crate::models::network::typed::{AssetId, AssetSlice, AssetVec};
+use crate::models::network::{AssetId, AssetSlice, AssetVec};
 use crate::models::sizing::Cut;
 
 /// Capacities or costs that differ by less than this share are equal.

@@ -1,6 +1,6 @@
 //! The modules on offer for each link, and the cheapest ways to make up a capacity from them.
 
-use crate::models::network::typed::{AssetId, AssetVec};
+use crate::models::network::{AssetId, AssetVec};
 use crate::scenario::{Scenario, TableId};
 
 /// Mixes to try before settling for the best so far. Only many sizes at one unit price come near it.

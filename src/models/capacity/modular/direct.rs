@@ -5,7 +5,7 @@ use super::layout::Layout;
 use super::{BestPurchase, Purchase};
 use crate::models::Halt;
 use crate::models::mip::{self, Ending, Options};
-use crate::models::network::typed::AssetSlice;
+use crate::models::network::AssetSlice;
 use crate::models::room::Room;
 use crate::models::sizing::Instance;
 use crate::models::sizing::direct::{ExtensiveForm, Units};

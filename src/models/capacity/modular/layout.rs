@@ -1,7 +1,7 @@
 //! The integer variables of a modular plan, and cuts rounded to them.
 
 use super::catalogue::{Catalogue, Mix};
-use crate::models::network::typed::{AssetId, AssetSlice, AssetVec};
+use crate::models::network::{AssetId, AssetSlice, AssetVec};
 use crate::models::sizing::direct::Units;
 use crate::models::sizing::{Cut, Instance};
 use crate::optim::{Constraint, Program};

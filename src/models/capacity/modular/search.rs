@@ -9,7 +9,7 @@ use super::separator::Separator;
 use crate::models::Halt;
 use crate::models::general::require_optimal;
 use crate::models::mip::{self, Ending, Options};
-use crate::models::network::typed::{AssetSlice, AssetVec};
+use crate::models::network::{AssetSlice, AssetVec};
 use crate::models::sizing::Cut;
 use crate::models::sizing::direct::Units;
 use crate::optim::restricted::{self, RestrictedLp};

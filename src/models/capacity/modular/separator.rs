@@ -5,7 +5,7 @@ use super::{BestPurchase, Purchase};
 use crate::models::Halt;
 use crate::models::capacity::cut_sets::CutSets;
 use crate::models::capacity::subproblems::Subproblems;
-use crate::models::network::typed::{AssetSlice, AssetVec};
+use crate::models::network::{AssetSlice, AssetVec};
 use crate::models::sizing::{Cut, Instance};
 
 /// The cuts to take from one failed choice.

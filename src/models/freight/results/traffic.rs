@@ -1,6 +1,6 @@
 //! The tables of what moves.
 
-use crate::graph::typed::ArcId;
+use crate::graph::ArcId;
 use crate::models::freight::account::Account;
 use crate::models::freight::instance::{Instance, Pool};
 use crate::models::reporting::{about_links, links_table, money, node, plain, stops, volume};

@@ -1,7 +1,7 @@
 //! The network of lanes: a link for each size, and for each product a node that feeds its sources.
 
-use crate::graph::typed::{LinkId, LinkVec, NodeId};
-use crate::models::network::typed::{Asset, Commodity, CommodityVec, Network, NetworkBuilder, RouteRule};
+use crate::graph::{LinkId, LinkVec, NodeId};
+use crate::models::network::{Asset, Commodity, CommodityVec, Network, NetworkBuilder, RouteRule};
 use crate::plan::solution::modernise::{Limit, Traffic};
 use crate::scenario::{Name, Routes, Scenario, TableId};
 use indexmap::IndexMap;

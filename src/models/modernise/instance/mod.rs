@@ -5,9 +5,9 @@ mod states;
 
 pub use layout::{Candidate, Lane, Layout};
 
-use crate::graph::typed::{ArcId, ArcVec, Digraph, LinkId, LinkVec, NodeId, ShortestPaths};
+use crate::graph::{ArcId, ArcVec, Digraph, LinkId, LinkVec, NodeId, ShortestPaths};
 use crate::models::modernise::tolerances::UNSERVED;
-use crate::models::network::typed::{CommodityId, CommodityVec, Network, Resource, ResourceId, StateId, StateVec};
+use crate::models::network::{CommodityId, CommodityVec, Network, Resource, ResourceId, StateId, StateVec};
 use crate::plan::CutOff;
 use crate::plan::solution::modernise::Traffic;
 use crate::scenario::{Name, Scenario, Way};

@@ -2,10 +2,10 @@
 
 use super::layout::{Layout, Parts};
 use super::{Condition, Instance};
-use crate::graph::typed::{LinkId, LinkVec};
+use crate::graph::{LinkId, LinkVec};
 use crate::models::Halt;
 use crate::models::general::go_on;
-use crate::models::network::typed::{CommodityId, CommodityVec, Network, State, StateVec};
+use crate::models::network::{CommodityId, CommodityVec, Network, State, StateVec};
 use crate::optim::{Memory, Stop};
 use std::ops::Range;
 

@@ -3,11 +3,11 @@
 //! Each link is then on its own. In each size it is a continuous knapsack, which fills up with the commodities whose
 //! multiplier rises most across it, and it takes the size that gains most.
 
-use crate::graph::typed::{ArcId, LinkId, LinkVec, NodeId};
+use crate::graph::{ArcId, LinkId, LinkVec, NodeId};
 use crate::models::modernise::certificate::Ledger;
 use crate::models::modernise::domain::{Domain, Levels, Valuation};
 use crate::models::modernise::instance::{Block, Instance, Lane};
-use crate::models::network::typed::{CommodityId, StateId};
+use crate::models::network::{CommodityId, StateId};
 use crate::optim::volume::Lagrangian;
 use crate::plan::solution::modernise::Certificate;
 use std::ops::Range;

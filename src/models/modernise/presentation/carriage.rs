@@ -1,7 +1,7 @@
 //! A decision laid on the scenario's own network: each link's size, and what runs where in each state.
 
-use crate::graph::typed::{LinkId, NodeId};
-use crate::models::network::typed::{Network, Path};
+use crate::graph::{LinkId, NodeId};
+use crate::models::network::{Network, Path};
 use crate::plan::solution::modernise::{Built, Decision, Run, Traffic};
 use crate::plan::{Route, Routing};
 use crate::scenario::{Failure, Scenario, TableId};

@@ -1,15 +1,15 @@
 //! The restricted master: its columns, what they cost, and its solution.
 
 use super::rows::{Row, RowIndex};
-use crate::graph::typed::{LinkId, LinkVec};
+use crate::graph::{LinkId, LinkVec};
 use crate::models::Halt;
-use crate::models::flow::typed::Flows;
+use crate::models::flow::Flows;
 use crate::models::general::{go_on, require_optimal};
 use crate::models::modernise::design::Design;
 use crate::models::modernise::domain::Domain;
 use crate::models::modernise::instance::{Block, Candidate, Instance};
 use crate::models::modernise::tolerances::{DUAL, NOTICEABLE, PLAN_IN_UNITS, UNUSED};
-use crate::models::network::typed::{CommodityId, Path, ResourceId, StateId, StateVec};
+use crate::models::network::{CommodityId, Path, ResourceId, StateId, StateVec};
 use crate::optim::restricted::{Keyed, Options, RestrictedLp};
 use crate::optim::{Program, Stop, Variable, scale_of};
 

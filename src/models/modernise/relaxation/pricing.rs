@@ -6,14 +6,14 @@
 
 use super::master::{Aim, Master};
 use super::rows::Row;
-use crate::graph::typed::{ArcId, ArcSlice, ArcVec, LinkId, LinkVec, NodeId, NodeVec, ShortestPaths};
+use crate::graph::{ArcId, ArcSlice, ArcVec, LinkId, LinkVec, NodeId, NodeVec, ShortestPaths};
 use crate::models::Halt;
 use crate::models::general::go_on;
 use crate::models::modernise::certificate::Ledger;
 use crate::models::modernise::domain::Valuation;
 use crate::models::modernise::instance::{Block, Instance};
 use crate::models::modernise::tolerances::{LEAST_SAVING, SUM};
-use crate::models::network::typed::{Path, StateId, StateVec};
+use crate::models::network::{Path, StateId, StateVec};
 use crate::optim::Stop;
 use crate::plan::solution::modernise::Certificate;
 use rustc_hash::FxHashMap;

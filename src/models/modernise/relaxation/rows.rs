@@ -1,9 +1,9 @@
 //! The rows of the master, where to find them, and what each column puts in them.
 
 use super::master::Column;
-use crate::graph::typed::{ArcId, LinkId, LinkVec, NodeId};
+use crate::graph::{ArcId, LinkId, LinkVec, NodeId};
 use crate::models::modernise::instance::{Block, Instance};
-use crate::models::network::typed::{CommodityVec, ResourceId, ResourceVec, StateId, StateVec};
+use crate::models::network::{CommodityVec, ResourceId, ResourceVec, StateId, StateVec};
 use crate::optim::Constraint;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

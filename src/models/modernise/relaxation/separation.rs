@@ -2,10 +2,10 @@
 
 use super::master::{Aim, Column, Master};
 use super::rows::Row;
-use crate::graph::typed::{ArcId, LinkSlice, LinkVec, NodeId};
+use crate::graph::{ArcId, LinkSlice, LinkVec, NodeId};
 use crate::models::modernise::instance::Block;
 use crate::models::modernise::tolerances::BROKEN;
-use crate::models::network::typed::{Path, ResourceId, StateId};
+use crate::models::network::{Path, ResourceId, StateId};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 

@@ -1,7 +1,7 @@
 mod checking;
 
 use super::{Instance, Network};
-use crate::models::network::typed::Path;
+use crate::models::network::Path;
 use crate::models::testing::*;
 use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::models::{Progress, extensive_form, solve};

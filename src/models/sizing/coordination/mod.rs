@@ -8,7 +8,7 @@ mod parameters;
 
 use super::{Best, Cut, Instance};
 use crate::models::Halt;
-use crate::models::network::typed::{AssetId, AssetSlice, AssetVec};
+use crate::models::network::{AssetId, AssetSlice, AssetVec};
 use crate::optim::nonsmooth::{Options, Oracle, minimise};
 use pace::Pace;
 

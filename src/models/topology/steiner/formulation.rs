@@ -8,7 +8,7 @@
 //! ```
 
 use super::{ROOTS, ascent_from};
-use crate::graph::typed::{ArcId, CutFinder, LinkId, NodeId};
+use crate::graph::{ArcId, CutFinder, LinkId, NodeId};
 use crate::models::topology::best::Best;
 use crate::models::topology::directed::{Layer, first_sides};
 use crate::models::topology::instance::Instance;

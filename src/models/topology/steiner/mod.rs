@@ -12,7 +12,7 @@ use super::instance::Instance;
 use super::nests::Nests;
 use super::solving;
 use super::threats::Cause;
-use crate::graph::typed::{ArcId, LinkId, LinkVec, Multigraph, NodeId};
+use crate::graph::{ArcId, LinkId, LinkVec, Multigraph, NodeId};
 use crate::models::Halt;
 use crate::optim::Stop;
 use crate::plan::solution::topology::DualSolution;

@@ -1,7 +1,7 @@
 //! Shrinks a Steiner tree problem by rules that keep at least one cheapest tree: the degree tests, and the nearest
 //! vertex and special distance tests of Duin and Volgenant (1989).
 
-use crate::graph::typed::{LinkId, LinkVec, Multigraph, NodeId};
+use crate::graph::{LinkId, LinkVec, Multigraph, NodeId};
 use crate::models::topology::instance::Instance;
 use crate::models::topology::threats::Threats;
 use crate::optim::Stop;

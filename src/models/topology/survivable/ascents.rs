@@ -1,7 +1,7 @@
 //! The dual ascents that open a solve with failures: one on the cuts that all states need, and one on each of the
 //! dearest states' trees.
 
-use crate::graph::typed::{ArcId, LinkId, Multigraph};
+use crate::graph::{ArcId, LinkId, Multigraph};
 use crate::models::topology::ascent::Ascent;
 use crate::models::topology::best::Best;
 use crate::models::topology::directed::Layer;

@@ -1,6 +1,6 @@
 //! The families of cut inequalities. Each gives weights to a cut's edges, which must sum to its need in any design.
 
-use crate::graph::typed::{ArcId, LinkId, Multigraph, NodeId, NodeSlice};
+use crate::graph::{ArcId, LinkId, Multigraph, NodeId, NodeSlice};
 use crate::models::topology::instance::{Instance, rows};
 use crate::models::topology::threats::Cause;
 use crate::optim::Constraint;

@@ -1,7 +1,7 @@
 //! What each row of the root's relaxation stands for, so that its duals can become a certificate.
 
 use super::families::Family;
-use crate::graph::typed::{LinkId, NodeId};
+use crate::graph::{LinkId, NodeId};
 use crate::models::topology::directed::Layer;
 use crate::models::topology::instance::{Instance, rows};
 use crate::optim::RootDuals;

@@ -15,7 +15,7 @@ use super::directed::{Layer, first_sides};
 use super::instance::{Instance, rows};
 use super::solving::{self, Formulation, Prepared};
 use super::threats::{Cause, Shape};
-use crate::graph::typed::{CutFinder, LinkId, Multigraph, NodeId};
+use crate::graph::{CutFinder, LinkId, Multigraph, NodeId};
 use crate::models::Halt;
 use crate::optim::{BranchAndCut, Constraint, Program, RootDuals, Stop, Variable};
 use crate::plan::solution::topology::{Cut, DualSolution};

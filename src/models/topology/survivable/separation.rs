@@ -3,7 +3,7 @@
 use super::Survivable;
 use super::families::Family;
 use super::meanings::Meaning;
-use crate::graph::typed::{LinkId, LinkSlice, Multigraph, NodeId};
+use crate::graph::{LinkId, LinkSlice, Multigraph, NodeId};
 use crate::models::topology::breach::Breach;
 use crate::models::topology::threats::{Cause, Shape};
 use crate::models::topology::tolerances::{SUPPORT, VIOLATION};

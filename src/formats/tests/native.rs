@@ -1,6 +1,6 @@
 use super::{VERSION_1, assert_says, column, read, refusal};
 use crate::formats::{Detail, Outcome, from_ron, write_json, write_ron};
-use crate::plan::{Document, Status};
+use crate::plan::{Document, ResultTable, Run, Status};
 use crate::scenario::{Model, TableId};
 
 fn ron(document: &Document) -> String {
@@ -59,6 +59,47 @@ fn the_frozen_files_open_whole_and_hold_every_table_and_a_verified_plan_of_every
     for (model, _) in Model::CHOICES {
         assert!(runs.iter().any(|run| run.scenario.settings.model.word() == *model), "no sample has {model}");
     }
+}
+
+const VERSION_3: &str = include_str!("../../../tests/formats/version-3.ron");
+
+#[test]
+fn version_3_holds_a_checked_bound_of_every_model_and_checked_infeasibilities() {
+    let opened = from_ron(VERSION_3).unwrap();
+    assert_eq!((opened.is_own_format, &opened.warnings), (true, &vec![]));
+    let runs = &opened.document.runs;
+    for model in Model::all() {
+        let is_proven = |run: &Run| run.plan.verified && run.plan.checked.bound.is_some();
+        assert!(runs.iter().any(|run| run.scenario.settings.model == model && is_proven(run)), "{model:?}");
+    }
+    assert_eq!(runs.iter().filter(|run| run.plan.checked.infeasibility).count(), 8);
+    assert_eq!(from_ron(&ron(&opened.document)).unwrap().document, opened.document);
+}
+
+#[test]
+fn no_altered_cell_or_figure_passes_the_check_or_reaches_an_export() {
+    let mut altered = 0;
+    for run in from_ron(VERSION_3).unwrap().document.runs {
+        let mut bytes = Vec::new();
+        write_json(&mut bytes, &run.scenario, Outcome::Plan(&run.plan), Detail::Whole).unwrap();
+        let saved: serde_json::Value = serde_json::from_slice(&bytes).unwrap();
+        let cell = |table: &ResultTable| format!("/tables/{}/0/{}", table.name, table.columns.last().unwrap().name);
+        let cells = run.plan.findings.tables.iter().filter(|table| !table.rows.is_empty()).map(cell);
+        let figure = run.plan.figures.first().map(|_| "/evidence/figures/0/value".to_owned());
+        for place in cells.chain(figure) {
+            let mut edited = saved.clone();
+            *edited.pointer_mut(&place).unwrap() = 1234.5.into();
+            let opened = read("result", edited.to_string());
+            assert_says(&opened.run_faults[0], "edited in the file");
+            let plan = &opened.document.runs[0].plan;
+            assert!(
+                !plan.verified && plan.findings == run.plan.findings && plan.figures == run.plan.figures,
+                "{place}"
+            );
+            altered += 1;
+        }
+    }
+    assert!(altered > 50, "only {altered} were altered");
 }
 
 #[test]

@@ -67,7 +67,7 @@ pub fn verification(page: &mut Page, report: &Report) {
         ),
         None => {
             let cover = report.plan.and_then(|plan| answer::what_was_checked(plan, report.scenario));
-            cover.unwrap_or_else(|| "There is no plan to verify.".into())
+            format!("There is no plan to verify. {}", cover.unwrap_or_default()).trim_end().into()
         }
     };
     page.text("p", &text);

@@ -200,3 +200,20 @@ fn the_bound_under_groups_of_links_is_checked_in_full_on_the_example() {
     let plan = solved(&changed(&example.document.variants[0].scenario, |it| it.settings.compare = false));
     assert_eq!(plan.checked.bound, plan.bound);
 }
+
+#[test]
+fn traffic_without_a_route_does_not_cost_a_plan_its_bound() {
+    let mut scenario = crate::models::testing::sketch("AB CD", &[("AB", 1500.0), ("AC", 4200.0)]);
+    scenario.settings.model = crate::scenario::Model::Restoration;
+    scenario.settings.goal = RestorationGoal::Capacity;
+    scenario.links[0].capacity_cost = Some(51.0);
+    let sliver = crate::scenario::FailureRow {
+        failure: "sliver".into(),
+        link: "AB".into(),
+        remaining: 1e-9,
+        ..Default::default()
+    };
+    scenario.failures.push(sliver);
+    let plan = solved(&scenario);
+    assert!(plan.checked.bound.is_some_and(|bound| bound > 0.999 * 51.0 * 1500e9), "{:?}", plan.reason);
+}

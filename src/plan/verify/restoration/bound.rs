@@ -13,6 +13,7 @@ use crate::plan::verify::claims::bound_is_proven;
 use crate::plan::verify::conditions::Conditions;
 use crate::plan::verify::{SHARE_OF_TRAFFIC, Verdict, at_most};
 use crate::scenario::{Link, Pattern, RestorationGoal, Routes, Scenario};
+use rustc_hash::FxHashSet;
 
 /// Steps of search for each demand's cheapest path. They cost about as much as two rounds of the solver's pricing.
 const EFFORT_FOR_A_BOUND: usize = 64;
@@ -49,7 +50,7 @@ pub fn proven(
     let tariff = Tariff::new(conditions, certificate, |link| runs * link.flow_cost)?;
     let floors = tariff.floors(EFFORT_FOR_A_BOUND);
     let charged = tariff.charge(floors.iter().map(|floor| floor.cost));
-    let owner = owner_cost(conditions, &tariff.credits());
+    let owner = owner_cost(conditions, &tariff.credits(), routed_volume(conditions, plan, &tariff));
     let size = (SHARE_OF_TRAFFIC * charged).max(1.0);
     let proven = match !settings.whole && floors.iter().all(|floor| floor.is_exact) {
         true => bound_is_proven(settings, plan, charged + owner, size)?,
@@ -72,13 +73,20 @@ pub fn proven(
     Ok(proven)
 }
 
+/// The traffic that has a route while nothing has failed.
+fn routed_volume(conditions: &Conditions<'_>, plan: &Plan, tariff: &Tariff<'_>) -> f64 {
+    let unrouted = plan.cut_off.iter().filter(|cut| cut.state == *conditions.name(0));
+    let unrouted: FxHashSet<_> = unrouted.map(|cut| &cut.demand).collect();
+    tariff.charge(conditions.scenario.demands.iter().map(|demand| f64::from(!unrouted.contains(&demand.name))))
+}
+
 /// The least that the goal's own part can be, less the credit for all capacity.
-fn owner_cost(conditions: &Conditions<'_>, credits: &[f64]) -> f64 {
+fn owner_cost(conditions: &Conditions<'_>, credits: &[f64], traffic: f64) -> f64 {
     let scenario = conditions.scenario;
     let credited = || scenario.links.iter().zip(credits).filter(|(_, credit)| **credit > 0.0);
     // No link has a use for more than all traffic twice, as working and as restored, at its smallest share.
     let shares = (0..conditions.len()).flat_map(|state| conditions.effects(state)).map(|effect| effect.remaining);
-    let useful = 2.0 * scenario.total_volume() / shares.filter(|&share| share > 0.0).fold(1.0, f64::min);
+    let useful = 2.0 * traffic / shares.filter(|&share| share > 0.0).fold(1.0, f64::min);
     let existing: f64 = credited().map(|(link, credit)| credit * link.capacity).sum();
     let own = match scenario.settings.goal {
         RestorationGoal::Cost => 0.0,

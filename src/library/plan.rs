@@ -115,7 +115,7 @@ impl Plan {
         let checked = plan::check(&self.run.scenario, &self.run.plan).map_err(Error::of_all)?;
         match self.objective().is_some() || checked.infeasibility {
             true => Ok(()),
-            false => Err(Error::of("the solver found no plan possible, but left no certificate to check")),
+            false => Err(Error::of("the solver found no plan possible, but the check has no proof of it")),
         }
     }
 

@@ -94,7 +94,7 @@ pub fn what_was_checked(plan: &Plan, scenario: &Scenario) -> Option<String> {
     if plan.status == Status::Infeasible {
         return Some(match plan.checked.infeasibility {
             true => "Checked independently: that no plan exists.".into(),
-            false => "That no plan exists rests on the solver: it left no certificate to check.".into(),
+            false => "That no plan exists rests on the solver, as the check has no proof of it.".into(),
         });
     }
     let settings = &scenario.settings;

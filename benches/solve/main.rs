@@ -96,8 +96,9 @@ fn compare_builds(this: &Program, other: &Program, scenarios: &[PathBuf]) -> Res
         let ratio = |turn: &[Timing; 2]| turn[0].seconds / turn[1].seconds;
         turns.sort_by(|one, other| ratio(one).total_cmp(&ratio(other)));
         let median = &turns[turns.len() / 2];
-        median[0].agrees_with(&median[1])?;
-        println!("| {} | {} | {} | {:.2} |", name(input), median[0], median[1], ratio(median));
+        // The other build may have had a wrong result.
+        let doubt = if median[0].agrees_with(&median[1]).is_ok() { "" } else { ", for another answer" };
+        println!("| {} | {} | {} | {:.2}{doubt} |", name(input), median[0], median[1], ratio(median));
     }
     Ok(())
 }

@@ -2,12 +2,11 @@
 
 use super::subproblems::Subproblems;
 use crate::models::Halt;
-use crate::models::flow::Flows;
+use crate::models::flow::Rerouted;
 use crate::models::monitor::keep_best;
-use crate::models::network::{AssetSlice, StateVec};
+use crate::models::network::AssetSlice;
 use crate::models::sizing::coordination::{Appraisal, Blocks, coordinate};
 use crate::models::sizing::{Best, Cut, Instance, Master};
-use std::sync::Arc;
 
 struct States<'a> {
     subproblems: Subproblems<'a>,
@@ -15,8 +14,8 @@ struct States<'a> {
 }
 
 /// The flows must respect the links' limits. They are the first plan. Returns the cuts that the master ends with.
-pub fn solve(instance: &Instance<'_>, flows: StateVec<Arc<Flows>>, best: &mut Best<'_, '_>) -> Result<Vec<Cut>, Halt> {
-    let subproblems = Subproblems::new(instance, flows);
+pub fn solve(instance: &Instance<'_>, flows: Rerouted, best: &mut Best<'_, '_>) -> Result<Vec<Cut>, Halt> {
+    let subproblems = Subproblems::new(instance, &flows);
     subproblems.offer_latest(best);
     let mut states = States { subproblems, master: super::master(instance).with_pool() };
     keep_best(coordinate(instance, &mut states, best), best.monitor)?;

@@ -4,13 +4,12 @@ use super::cut_sets::CutSets;
 use super::subproblems::Subproblems;
 use crate::models::Halt;
 use crate::models::benders::{self, Decomposition, MasterOptimum, Round, Separation, Step};
-use crate::models::flow::Flows;
+use crate::models::flow::Rerouted;
 use crate::models::monitor::keep_best;
 use crate::models::network::{AssetVec, StateId, StateVec};
 use crate::models::sizing::{Best, Cut, Instance, Master, ResourcePrices};
 use crate::optim::largest_ordinary;
 use crate::plan::Run;
-use std::sync::Arc;
 
 const CUT_SETS_A_NODE: usize = 4;
 /// Solves of the master on cut sets alone, before the first subproblem.
@@ -41,11 +40,11 @@ struct Capacities<'a, 'b, 'm> {
 /// The flows must respect the links' limits. They are the first plan. Returns the cuts that the master ends with.
 pub fn solve(
     instance: &Instance<'_>,
-    flows: StateVec<Arc<Flows>>,
+    flows: Rerouted,
     earlier: Option<&Run>,
     best: &mut Best<'_, '_>,
 ) -> Result<Vec<Cut>, Halt> {
-    let subproblems = Subproblems::new(instance, flows);
+    let subproblems = Subproblems::new(instance, &flows);
     subproblems.offer_latest(best);
     let mut master = super::master(instance);
     let earlier_cuts = earlier.map(|run| super::earlier::cuts(instance, run)).unwrap_or_default();

@@ -2,8 +2,8 @@
 
 use crate::graph::LinkId;
 use crate::models::Halt;
-use crate::models::flow::Flows;
-use crate::models::network::{Commodity, CommodityId, RouteRule, StateVec};
+use crate::models::flow::{Flows, Rerouted};
+use crate::models::network::{Commodity, CommodityId, RouteRule};
 use crate::models::sizing::{Cut, Instance, ResourcePrices};
 use crate::optim::Stop;
 use crate::plan::{LinkPrices, Route, Run, Solution};
@@ -19,11 +19,7 @@ fn link_rows(instance: &Instance<'_>, earlier: &Run) -> Vec<Option<usize>> {
 }
 
 /// The earlier routes where they still hold, and shortest ones elsewhere.
-pub fn starting_flows(
-    instance: &Instance<'_>,
-    earlier: Option<&Run>,
-    stop: &Stop,
-) -> Result<StateVec<Arc<Flows>>, Halt> {
+pub fn starting_flows(instance: &Instance<'_>, earlier: Option<&Run>, stop: &Stop) -> Result<Rerouted, Halt> {
     let Some(earlier) = earlier.filter(|run| !run.plan.findings.routing.states.is_empty()) else {
         return instance.shortest_flows(stop);
     };
@@ -45,32 +41,101 @@ pub fn starting_flows(
     let routes: Vec<_> = routing.routes.par_iter().map(today).collect();
     let states: FxHashMap<&Name, usize> =
         routing.states.iter().enumerate().map(|(position, state)| (&state.state, position)).collect();
-    instance.each_state(stop, |_, state| {
-        let flows = &routing.states[states.get(&state.name).copied().unwrap_or(0)].flows;
+    let earlier_flows = |position: usize| {
+        let flows = &routing.states[position].flows;
         let kept = flows.iter().filter(|flow| flow.1.is_normal()).filter_map(|&(route, volume)| {
             let (demand, path) = routes.get(route as usize)?.as_ref()?;
             Some((*demand, &path[..], volume))
         });
-        let flows = Flows::gather(network, kept);
-        Ok(Arc::new(flows.adapted(network, &network.situation(state), &network.routed_volumes(state))))
-    })
+        Flows::gather(network, kept)
+    };
+    let usual = instance.as_usual(&earlier_flows(0));
+    let changed = instance.each_state(stop, |_, state| {
+        let flows = states.get(&state.name).map(|&position| earlier_flows(position));
+        Ok(instance.changes_in(state, flows.as_ref().unwrap_or(&usual), &usual))
+    })?;
+    Ok(Rerouted { usual: Arc::new(usual), changed })
 }
 
 /// The earlier prices, as cuts on today's demands and capacities.
 pub fn cuts(instance: &Instance<'_>, earlier: &Run) -> Vec<Cut> {
-    let network = &instance.network;
-    let links = link_rows(instance, earlier);
-    let states = instance.states_by_name();
-    let today = |&(link, forward, backward): &(u32, f64, f64)| {
-        let link = LinkId::new((*links.get(link as usize)?)?);
-        network.assets[network.asset_of(link)].capacity.is_finite().then_some((link, forward, backward))
-    };
-    let cut = |stored: &LinkPrices| {
-        let state = *states.get(&stored.state)?;
-        let prices = ResourcePrices::of_links(network, state, stored.prices.iter().filter_map(today));
-        let cut = instance.payment(&ResourcePrices::normalised(state, &prices.spelt_out(network))?).cut;
+    let cut = |prices: &ResourcePrices| {
+        let prices = ResourcePrices::normalised(prices.state, &prices.spelt_out(&instance.network))?;
+        let cut = instance.payment(&prices).cut;
         (cut.least > 0.0).then_some(cut)
     };
     let Some(Solution::Sizing(solution)) = earlier.plan.unchecked_solution() else { return Vec::new() };
-    solution.cuts().par_iter().filter_map(cut).collect()
+    prices_today(instance, earlier, solution.cuts()).par_iter().filter_map(cut).collect()
+}
+
+/// The prices of the earlier certificate at their own scale. A state may have several entries, which add up.
+#[cfg_attr(not(test), expect(dead_code, reason = "Benders decomposition starts from the cuts"))]
+pub fn prices(instance: &Instance<'_>, earlier: &Run) -> Vec<ResourcePrices> {
+    let Some(Solution::Sizing(solution)) = earlier.plan.unchecked_solution() else { return Vec::new() };
+    prices_today(instance, earlier, solution.proof())
+}
+
+/// The finite and positive ones, on the states and links that are still there.
+fn prices_today(instance: &Instance<'_>, earlier: &Run, stored: &[LinkPrices]) -> Vec<ResourcePrices> {
+    let network = &instance.network;
+    let links = link_rows(instance, earlier);
+    let states = instance.states_by_name();
+    let link_today = |&(link, forward, backward): &(u32, f64, f64)| {
+        let link = LinkId::new((*links.get(link as usize)?)?);
+        let is_usable = network.assets[network.asset_of(link)].capacity.is_finite() && (forward + backward).is_finite();
+        is_usable.then_some((link, forward, backward))
+    };
+    let today = |stored: &LinkPrices| {
+        let state = *states.get(&stored.state)?;
+        Some(ResourcePrices::of_links(network, state, stored.prices.iter().filter_map(link_today)))
+    };
+    stored.iter().filter_map(today).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::models::network::{Network, StateId};
+    use crate::models::testing::{assert_close, changed, sketch, solved};
+    use crate::scenario::Scenario;
+
+    fn ring() -> Scenario {
+        let ring = sketch("AB BC CD DA DE", &[("AB", 10.0), ("CD", 4.0), ("DE", 1.0)]);
+        changed(&ring, |it| it.settings.failures = "links".parse().unwrap())
+    }
+
+    fn instance(scenario: &Scenario) -> Instance<'_> {
+        let network = Network::new(scenario);
+        let states = network.states(&scenario.states().unwrap(), &Stop::default()).unwrap();
+        crate::models::capacity::instance(network, states)
+    }
+
+    fn run_of(scenario: &Scenario) -> Run {
+        let plan = Arc::new(solved(scenario));
+        Run { label: "earlier".into(), variant: "base".into(), scenario: Arc::new(scenario.clone()), plan }
+    }
+
+    #[test]
+    fn a_state_holds_only_the_demands_that_it_moves() {
+        let scenario = ring();
+        let instance = instance(&scenario);
+        for earlier in [None, Some(&run_of(&scenario))] {
+            let flows = starting_flows(&instance, earlier, &Stop::default()).unwrap();
+            let carried = Vec::from_iter(instance.spelt_out(&flows).iter().map(|flows| flows.volume()));
+            assert_eq!(carried, [15.0, 15.0, 15.0, 15.0, 15.0, 14.0]);
+            assert!(flows.changed[StateId::NORMAL].is_empty());
+            assert!(flows.changed.iter().all(|changed| changed.volume() <= 14.0));
+        }
+        let shortest = instance.shortest_flows(&Stop::default()).unwrap();
+        let moved = Vec::from_iter(shortest.changed.iter().map(|flows| flows.volume()));
+        assert_eq!(moved, [0.0, 10.0, 0.0, 4.0, 0.0, 0.0]);
+    }
+
+    #[test]
+    fn the_earlier_prices_prove_the_same_bound_after_the_links_are_reordered() {
+        let earlier = run_of(&ring());
+        let reordered = changed(&ring(), |it| it.links.reverse());
+        let instance = instance(&reordered);
+        assert_close(instance.value(&prices(&instance, &earlier)).bound, earlier.plan.bound.unwrap());
+    }
 }

@@ -30,7 +30,7 @@ use super::room::Room;
 use super::sizing::direct::{self, ExtensiveForm, Units};
 use super::sizing::{Instance, Master};
 use crate::optim::{Program, Stop, largest_ordinary, scale_of};
-use crate::plan::solution::sizing::{Decision, SideResults, Solution};
+use crate::plan::solution::sizing::Solution;
 use crate::plan::{Findings, Plan, Run};
 use crate::scenario::{Method, Scenario};
 
@@ -75,13 +75,7 @@ pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Mo
     let Found { plan: design, certificate: proof } = best.finish();
     let design = design.ok_or(Halt::Stopped)?;
     let proof = proof.unwrap_or_default();
-    let costs = [("capacity", instance.network.cost_of(&design.added))];
-    let solution = Solution {
-        decision: Decision { added: design.added.raw, modules: Vec::new() },
-        certificate: Some(instance.certificate(&proof)),
-        side_results: SideResults { cuts: instance.stored(cuts.iter().map(|cut| &cut.prices)), ..Default::default() },
-    };
-    Ok(instance.plan(solution, &design.flows, &costs, instance.value(&proof).bound))
+    Ok(instance.capacity_plan(&design, &proof, instance.value(&proof).bound, &cuts))
 }
 
 pub(super) fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {

@@ -1,7 +1,7 @@
 //! The Benders subproblems: each state's least overload on given capacities, from the routes that it used last.
 
 use crate::models::Halt;
-use crate::models::flow::{Flows, Goal, Jitter, Proof, ROUNDING, Task};
+use crate::models::flow::{Flows, Goal, Jitter, Proof, ROUNDING, Rerouted, Task};
 use crate::models::general::go_on;
 use crate::models::network::{AssetSlice, AssetVec, ResourceVec, Situation, StateId, StateVec};
 use crate::models::sizing::{Best, Cut, Design, Instance, ResourcePrices};
@@ -26,8 +26,9 @@ pub struct Subproblems<'a> {
 }
 
 impl<'a> Subproblems<'a> {
-    pub fn new(instance: &'a Instance<'a>, flows: StateVec<Arc<Flows>>) -> Self {
-        let needs = instance.needs_of_all(&flows);
+    pub fn new(instance: &'a Instance<'a>, flows: &Rerouted) -> Self {
+        let needs = instance.needs_of_all(flows);
+        let flows = instance.spelt_out(flows);
         let latest = flows.into_iter().zip(needs).map(|(flows, needs)| Routes { flows, needs }).collect();
         Self { instance, latest, jitter: Jitter::new(&instance.network) }
     }
@@ -37,8 +38,8 @@ impl<'a> Subproblems<'a> {
         self.instance.covering(self.latest.iter().map(|latest| &latest.needs))
     }
 
-    pub fn flows(&self) -> StateVec<Arc<Flows>> {
-        self.latest.iter().map(|latest| latest.flows.clone()).collect()
+    pub fn flows(&self) -> Rerouted {
+        Rerouted::complete(self.latest.iter().map(|latest| latest.flows.clone()).collect())
     }
 
     /// Offers the plan that gives each link what the latest flows need of it. True if it is the best.

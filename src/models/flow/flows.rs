@@ -7,6 +7,8 @@ use crate::models::network::{CommodityId, CommoditySlice, Network, ResourceSlice
 /// Flows that are made from others start with room for so many more pieces and arcs.
 const SPARE_PIECES: usize = 8;
 const SPARE_ARCS: usize = 64;
+/// Scaling a volume there and back changes it by no more than this share.
+const SAME_VOLUME: f64 = 8.0 * f64::EPSILON;
 
 /// A run of [`Flows::arcs`]. An empty one means that the volume is refused.
 #[derive(Clone, Copy, Debug, Default)]
@@ -82,6 +84,27 @@ impl Flows {
         adapted.trimmed()
     }
 
+    /// The flows of only those commodities that do not run as in `usual`, but for rounding.
+    pub fn unlike(&self, network: &Network<'_>, usual: &Self) -> Self {
+        let place = |pieces: &[Piece]| (network.commodities[pieces[0].commodity].source, pieces[0].commodity);
+        let is_alike = |(own, other): (&Piece, &Piece)| {
+            (own.volume - other.volume).abs() <= SAME_VOLUME * other.volume
+                && own.path.of(&self.arcs) == other.path.of(&usual.arcs)
+        };
+        let mut unlike = Self::default();
+        let mut usual_groups = usual.by_commodity().peekable();
+        for pieces in self.by_commodity() {
+            while usual_groups.next_if(|other| place(other) < place(pieces)).is_some() {}
+            let other = usual_groups.next_if(|other| place(other) == place(pieces)).unwrap_or_default();
+            if pieces.len() != other.len() || !pieces.iter().zip(other).all(is_alike) {
+                for piece in pieces {
+                    unlike.push(piece.commodity, piece.path.of(&self.arcs), piece.volume);
+                }
+            }
+        }
+        unlike.trimmed()
+    }
+
     /// Without room to grow, which can be as much again.
     pub fn trimmed(mut self) -> Self {
         self.pieces.shrink_to_fit();
@@ -140,6 +163,10 @@ impl Flows {
         self.pieces.iter().map(|piece| (piece.commodity, piece.path.of(&self.arcs), piece.volume))
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.pieces.is_empty()
+    }
+
     pub fn volume(&self) -> f64 {
         self.pieces.iter().map(|piece| piece.volume).sum()
     }
@@ -149,11 +176,7 @@ impl Flows {
     }
 
     pub fn loads(&self, network: &Network<'_>) -> ResourceVec<f64> {
-        let mut loads = network.per_resource(0.0);
-        for (_, path, volume) in self.iter() {
-            add_load(network, path, volume, &mut loads);
-        }
-        loads
+        loads_of(network, self.iter())
     }
 
     /// Whether they are within the capacities, but for rounding.
@@ -192,6 +215,16 @@ impl Flows {
         }
         shed
     }
+}
+
+/// The volume that these commodities, routes and volumes put on each resource.
+pub fn loads_of<'a>(
+    network: &Network<'_>,
+    pieces: impl Iterator<Item = (CommodityId, &'a [ArcId], f64)>,
+) -> ResourceVec<f64> {
+    let mut loads = network.per_resource(0.0);
+    pieces.for_each(|(_, path, volume)| add_load(network, path, volume, &mut loads));
+    loads
 }
 
 #[inline]

@@ -7,6 +7,7 @@ mod arc_flows;
 mod arc_program;
 mod flows;
 mod oracle;
+mod rerouted;
 mod routing;
 mod simplex;
 mod task;
@@ -14,9 +15,10 @@ mod task;
 mod tests;
 
 pub use arc_flows::{FlowVariables, Traffic, peel, peel_between};
-pub use flows::Flows;
+pub use flows::{Flows, loads_of};
 pub use oracle::{PathOracle, RouteFinder};
-pub use routing::{RouteBook, routing_by, routing_of};
+pub use rerouted::Rerouted;
+pub use routing::{RouteBook, routing_by};
 pub use task::{Goal, Jitter, Proof, Routed, Task};
 
 use crate::models::Halt;

@@ -1,6 +1,5 @@
 //! The states' flows as a plan stores them: each route once, numbered in the order of first use.
 
-use super::Flows;
 use crate::graph::ArcId;
 use crate::models::network::{CommodityId, StateId};
 use crate::plan::{Route, Routing, StateFlows};
@@ -90,11 +89,6 @@ pub fn routing_by(names: &[&Name], write: impl Fn(StateId, &mut RouteBook) + Syn
         states.append(&mut own_states);
     }
     Routing { routes: routes.into_iter().collect(), states }
-}
-
-pub fn routing_of<'a>(states: impl Iterator<Item = (&'a Name, &'a Flows)>) -> Routing {
-    let (names, flows): (Vec<_>, Vec<_>) = states.unzip();
-    routing_by(&names, |state, book| book.carry_all(flows[state.index()].iter()))
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use super::{Best, Cut, Design, Instance, ResourcePrices};
 use crate::models::Halt;
-use crate::models::flow::{FlowVariables, Flows, Traffic};
+use crate::models::flow::{FlowVariables, Rerouted, Traffic};
 use crate::models::mip::{self, Algorithm, Ending, Options};
 use crate::models::monitor::Monitor;
 use crate::models::network::{ResourceId, State, StateVec};
@@ -116,9 +116,9 @@ impl<'a> ExtensiveForm<'a> {
     }
 
     /// Each state's routes in a solution.
-    pub fn read(&self, values: &[f64]) -> StateVec<Arc<Flows>> {
+    pub fn read(&self, values: &[f64]) -> Rerouted {
         let read = |(state, variables)| Arc::new(self.with_traffic(state, |traffic| traffic.read(variables, values)));
-        self.instance.states.iter().zip(&self.flows).map(read).collect()
+        Rerouted::complete(self.instance.states.iter().zip(&self.flows).map(read).collect())
     }
 
     /// The prices in the duals, scaled so that rounding costs the bound nothing.

@@ -24,11 +24,11 @@ pub use prices::{Cut, ResourcePrices};
 pub use results::{Carried, demands_table, links_findings, marginal_costs_table};
 
 use super::Halt;
-use super::flow::Flows;
+use super::flow::{Flows, Rerouted, loads_of};
 use super::general::{go_on, tidy};
 use super::incumbent::Incumbent;
 use super::monitor::Monitor;
-use super::network::{Asset, AssetVec, CommodityId, CommodityVec, Network, State, StateId, StateSlice, StateVec};
+use super::network::{Asset, AssetVec, CommodityId, CommodityVec, Network, State, StateId, StateVec};
 use crate::optim::Stop;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -52,8 +52,8 @@ pub struct Instance<'a> {
 #[derive(Clone)]
 pub struct Design {
     pub added: AssetVec<f64>,
-    /// For each state. Shared with the solver, which goes on from them.
-    pub flows: StateVec<Arc<Flows>>,
+    /// Shared with the solver, which goes on from them.
+    pub flows: Rerouted,
 }
 
 /// The incumbent, and the prices that prove the bound.
@@ -91,12 +91,38 @@ impl<'a> Instance<'a> {
     }
 
     /// Every state's demands on their shortest routes.
-    pub fn shortest_flows(&self, stop: &Stop) -> Result<StateVec<Arc<Flows>>, Halt> {
+    pub fn shortest_flows(&self, stop: &Stop) -> Result<Rerouted, Halt> {
+        let usual = self.as_usual(&Flows::default());
+        let changed = self.each_state(stop, |_, state| Ok(self.changes_in(state, &usual, &usual)))?;
+        Ok(Rerouted { usual: Arc::new(usual), changed })
+    }
+
+    /// These flows, adapted to the demands' own volumes with nothing failed.
+    pub fn as_usual(&self, flows: &Flows) -> Flows {
         let network = &self.network;
-        let normal = Flows::shortest(network, &network.situation(&State::default()), &network.per_commodity(1.0));
-        self.each_state(stop, |_, state| {
-            Ok(Arc::new(normal.adapted(network, &network.situation(state), &network.routed_volumes(state))))
-        })
+        let volumes: CommodityVec<f64> = network.commodities.iter().map(|demand| demand.volume).collect();
+        flows.adapted(network, &network.situation(&State::default()), &volumes)
+    }
+
+    /// How these flows differ from the usual ones, once they are adapted to a state.
+    pub fn changes_in(&self, state: &State, flows: &Flows, usual: &Flows) -> Arc<Flows> {
+        let network = &self.network;
+        let adapted = flows.adapted(network, &network.situation(state), &network.routed_volumes(state));
+        Arc::new(adapted.unlike(network, usual))
+    }
+
+    /// All the flows of one state.
+    pub fn flows_in(&self, state: StateId, flows: &Rerouted) -> Arc<Flows> {
+        flows.spelt_out(&self.network, state, &self.states[state])
+    }
+
+    /// All the flows of every state, which takes memory for states times demands.
+    pub fn spelt_out(&self, flows: &Rerouted) -> StateVec<Arc<Flows>> {
+        self.in_parallel(|state| self.flows_in(state, flows))
+    }
+
+    fn in_parallel<T: Send>(&self, work: impl Fn(StateId) -> T + Sync + Send) -> StateVec<T> {
+        (0..self.states.len()).into_par_iter().map(StateId::new).map(work).collect::<Vec<_>>().into()
     }
 
     /// Works on all states in parallel, until a stop.
@@ -109,19 +135,17 @@ impl<'a> Instance<'a> {
         self.states.raw.par_iter().enumerate().map(unless_stopped).collect::<Result<Vec<_>, _>>().map(StateVec::from)
     }
 
-    /// The least that must be added to each link to carry these flows in a state.
-    pub fn needs(&self, state: StateId, flows: &Flows) -> AssetVec<f64> {
-        self.network.situation(&self.states[state]).needs(&self.network, &flows.loads(&self.network))
-    }
-
-    /// The same for the flows of each state.
-    pub fn needs_of_all(&self, flows: &StateSlice<Arc<Flows>>) -> StateVec<AssetVec<f64>> {
-        let needs = flows.raw.par_iter().enumerate().map(|(state, flows)| self.needs(StateId::new(state), flows));
-        needs.collect::<Vec<_>>().into()
+    /// The least that must be added to each link to carry the flows of each state.
+    pub fn needs_of_all(&self, flows: &Rerouted) -> StateVec<AssetVec<f64>> {
+        let network = &self.network;
+        self.in_parallel(|id| {
+            let state = &self.states[id];
+            network.situation(state).needs(network, &loads_of(network, flows.pieces_in(network, id, state)))
+        })
     }
 
     /// The design that carries these flows in every state with nothing to spare.
-    pub fn design_for(&self, flows: StateVec<Arc<Flows>>) -> Design {
+    pub fn design_for(&self, flows: Rerouted) -> Design {
         Design { added: self.covering(self.needs_of_all(&flows).iter()), flows }
     }
 

@@ -1,16 +1,15 @@
 //! The parts of a plan that every sizing model has, and what is shown of them.
 
-use super::{Instance, ResourcePrices};
+use super::{Cut, Design, Instance, ResourcePrices};
 use crate::graph::ArcId;
-use crate::models::flow::{Flows, routing_of};
+use crate::models::flow::{Rerouted, routing_by};
 use crate::models::general::tidy;
-use crate::models::network::{CommodityId, Network, Path, ResourceVec, StateId, StateSlice};
+use crate::models::network::{CommodityId, Network, Path, ResourceVec, StateId};
 use crate::models::reporting::{bars, links_table, money, node, volume};
-use crate::plan::solution::sizing::{Certificate, Solution};
+use crate::plan::solution::sizing::{Certificate, Decision, SideResults, Solution};
 use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Route, Routing, Scale, Subject};
 use crate::scenario::{Scenario, Unit};
 use rayon::prelude::*;
-use std::sync::Arc;
 
 /// The `links` table with its overlays and chart, from what is added to each link and what that costs.
 pub fn links_findings(scenario: &Scenario, added: &[f64], cost: impl Fn(usize) -> f64) -> Findings {
@@ -94,15 +93,28 @@ impl Instance<'_> {
         Certificate { prices: self.stored(proof) }
     }
 
+    /// The plan of capacity in any amounts, with a bound that `proof` bears out. The cuts speed up the next solve.
+    pub fn capacity_plan(&self, design: &Design, proof: &[ResourcePrices], bound: f64, cuts: &[Cut]) -> Plan {
+        let costs = [("capacity", self.network.cost_of(&design.added))];
+        let solution = Solution {
+            decision: Decision { added: design.added.raw.clone(), modules: Vec::new() },
+            certificate: Some(self.certificate(proof)),
+            side_results: SideResults { cuts: self.stored(cuts.iter().map(|cut| &cut.prices)), ..Default::default() },
+        };
+        self.plan(solution, &design.flows, &costs, bound)
+    }
+
     /// The plan of a solution, with its flows in each state and its cost lines.
-    pub fn plan(&self, solution: Solution, flows: &StateSlice<Arc<Flows>>, costs: &[(&str, f64)], bound: f64) -> Plan {
-        let named = self.states.iter().zip(flows).map(|(state, flows)| (&state.name, &**flows));
+    pub fn plan(&self, solution: Solution, flows: &Rerouted, costs: &[(&str, f64)], bound: f64) -> Plan {
+        let names: Vec<_> = self.states.iter().map(|state| &state.name).collect();
+        let routing =
+            routing_by(&names, |id, book| book.carry_all(flows.pieces_in(&self.network, id, &self.states[id])));
         Plan {
             objective: Some(tidy(costs.iter().map(|&(_, amount)| amount).sum())),
             bound: Some(tidy(bound)),
             costs: costs.iter().map(|&(name, amount)| (name.to_owned(), tidy(amount))).collect(),
             cut_off: self.network.cut_off_list(&self.states),
-            findings: Findings { routing: routing_of(named), ..Findings::default() },
+            findings: Findings { routing, ..Findings::default() },
             solution: Some(solution.into()),
             ..Plan::default()
         }

@@ -5,7 +5,7 @@
 
 use super::{Cut, Instance, ResourcePrices};
 use crate::models::Halt;
-use crate::models::flow::{Flows, Goal, Proof, Task};
+use crate::models::flow::{Flows, Goal, Proof, Rerouted, Task};
 use crate::models::general::tidy;
 use crate::models::infeasibility::{self, Explanation, shortfall_findings};
 use crate::models::network::{AssetSlice, Network, ResourceSlice, State, StateId, StateSlice};
@@ -38,19 +38,25 @@ impl Shortfall {
 }
 
 enum Fit {
-    Within(Arc<Flows>),
+    Already,
+    /// With these changes to the usual flows.
+    Within(Flows),
     Short(Shortfall, ResourcePrices),
 }
 
 impl Instance<'_> {
     /// Moves each state's flows within the links' limits, or returns the infeasible plan that says why not.
-    pub fn fit_limits(&self, flows: &mut StateSlice<Arc<Flows>>, stop: &Stop) -> Result<Option<Plan>, Halt> {
+    pub fn fit_limits(&self, flows: &mut Rerouted, stop: &Stop) -> Result<Option<Plan>, Halt> {
         let most = self.network.most_added();
-        let fits = self.each_state(stop, |state, _| self.fit(state, &flows[state], &most, stop))?;
+        if most.iter().all(|most| most.is_infinite()) {
+            return Ok(None);
+        }
+        let fits = self.each_state(stop, |state, _| self.fit(state, flows, &most, stop))?;
         let mut short = Vec::new();
-        for (flows, fit) in flows.iter_mut().zip(fits) {
+        for (changed, fit) in flows.changed.iter_mut().zip(fits) {
             match fit {
-                Fit::Within(fitted) => *flows = fitted,
+                Fit::Already => {}
+                Fit::Within(fitted) => *changed = Arc::new(fitted),
                 Fit::Short(shortfall, prices) => short.push((shortfall, prices)),
             }
         }
@@ -62,23 +68,24 @@ impl Instance<'_> {
         Ok(Some(infeasibility::plan(Infeasibility { shortfalls, certificate: Some(self.certificate(&prices)) })))
     }
 
-    fn fit(&self, state: StateId, flows: &Arc<Flows>, most: &AssetSlice<f64>, stop: &Stop) -> Result<Fit, Halt> {
+    fn fit(&self, state: StateId, all: &Rerouted, most: &AssetSlice<f64>, stop: &Stop) -> Result<Fit, Halt> {
         let network = &self.network;
         let situation = &network.situation(&self.states[state]);
         let capacities = &situation.capacities(network, most);
+        let flows = self.flows_in(state, all);
         if flows.fit(network, capacities) {
-            return Ok(Fit::Within(flows.clone()));
+            return Ok(Fit::Already);
         }
         let may_refuse = |demand| self.may_refuse(demand);
         let shed = flows.shed(network, capacities, may_refuse);
         if shed.fit(network, capacities) {
-            return Ok(Fit::Within(Arc::new(shed)));
+            return Ok(Fit::Within(shed.unlike(network, &all.usual)));
         }
         let only_required = flows.shed(network, &network.per_resource(0.0), may_refuse);
         let goal = Goal::Overload { stretch: &situation.shares, enough: 0.0 };
         let routed = Task { network, situation, capacities, goal }.solve(&only_required, stop)?;
         let Some(proof) = routed.proof.filter(Proof::shows_overload) else {
-            return Ok(Fit::Within(Arc::new(routed.flows)));
+            return Ok(Fit::Within(routed.flows.unlike(network, &all.usual)));
         };
         let cut = Cut::new(network, situation, ResourcePrices::new(state, &proof.prices), proof.paid);
         let amount = routed.value.min((proof.bound + MOST_UNPROVEN * proof.paid) / cut.total_worth());

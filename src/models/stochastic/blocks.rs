@@ -27,7 +27,7 @@ pub fn solve(instance: &Instance<'_>, best: &mut Best<'_, '_>) -> Result<(), Hal
     let mut futures = Futures {
         instance,
         master: groups::master(instance).with_pool(),
-        flows: best.best().ok_or(Halt::Stopped)?.flows.clone(),
+        flows: instance.spelt_out(&best.best().ok_or(Halt::Stopped)?.flows),
         random: fastrand::Rng::with_seed(instance.network.scenario.settings.seed.unwrap_or(0.0) as u64),
     };
     keep_best(coordinate(instance, &mut futures, best), best.monitor)

@@ -44,7 +44,8 @@ fn first_ceiling(instance: &Instance<'_>) -> f64 {
 pub fn solve(instance: &Instance<'_>, best: &mut Best<'_, '_>) -> Result<(), Halt> {
     let first = best.best().ok_or(Halt::Stopped)?.clone();
     let master = groups::master(instance);
-    let mut futures = Futures { instance, best, master, flows: first.flows, ceiling: first_ceiling(instance) };
+    let flows = instance.spelt_out(&first.flows);
+    let mut futures = Futures { instance, best, master, flows, ceiling: first_ceiling(instance) };
     let mut run = || {
         // Without cuts, the master knows nothing of running costs.
         let opening = futures.separate(&first.added)?;

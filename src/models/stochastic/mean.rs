@@ -23,7 +23,7 @@ pub fn compare(instance: &Instance<'_>, monitor: &Monitor<'_>) -> Result<Option<
         super::decomposition::solve(&mean, &mut best)?;
     }
     let Some(design) = best.finish().plan else { return Ok(None) };
-    let flows = instance.shortest_flows(&monitor.stop)?;
+    let flows = instance.spelt_out(&instance.shortest_flows(&monitor.stop)?);
     let outcomes = subproblems::solve_all(instance, &flows, &design.added, f64::INFINITY, &monitor.stop)?;
     let mut cost = instance.network.cost_of(&design.added);
     let mut failing = None;

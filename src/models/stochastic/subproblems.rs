@@ -2,7 +2,7 @@
 
 use crate::graph::ArcVec;
 use crate::models::Halt;
-use crate::models::flow::{Flows, Goal, Proof, Routed, Task};
+use crate::models::flow::{Flows, Goal, Proof, Rerouted, Routed, Task};
 use crate::models::network::{AssetSlice, AssetVec, CommodityVec, StateId, StateSlice, StateVec};
 use crate::models::sizing::{Best, Cut, Design, Instance, ResourcePrices};
 use crate::optim::Stop;
@@ -91,7 +91,7 @@ pub fn offer_runs(instance: &Instance<'_>, runs: &[Running], best: &mut Best<'_,
     let expected: f64 = runs.iter().zip(&instance.states).map(|(running, state)| state.weight * running.cost).sum();
     best.offer_with(instance.network.cost_of(&added) + expected, || Design {
         added,
-        flows: runs.iter().map(|running| running.flows.clone()).collect(),
+        flows: Rerouted::complete(runs.iter().map(|running| running.flows.clone()).collect()),
     })
 }
 
@@ -101,7 +101,8 @@ pub fn costs(instance: &Instance<'_>, design: &Design) -> [(&'static str, f64); 
     let no_penalties = network.per_commodity(0.0);
     let mut expected_flow = 0.0;
     let mut expected_penalties = 0.0;
-    for (state, flows) in instance.states.iter().zip(&design.flows) {
+    for (future, state) in instance.states.iter_enumerated() {
+        let flows = instance.flows_in(future, &design.flows);
         let refused = flows.refused().map(|(demand, volume)| volume * instance.penalties[demand]);
         expected_penalties += state.weight * refused.fold(instance.cut_off_penalty(state), |sum, paid| sum + paid);
         expected_flow += state.weight * flows.cost(&network.flow_costs(state), &no_penalties);

@@ -23,11 +23,11 @@ use super::cut_sets::CutSets;
 use super::subproblems::Subproblems;
 use super::{decomposition, earlier, results};
 use crate::models::Halt;
-use crate::models::flow::Flows;
+use crate::models::flow::Rerouted;
 use crate::models::general::tidy;
 use crate::models::incumbent::{Found, Incumbent};
 use crate::models::monitor::{Monitor, keep_best};
-use crate::models::network::{AssetSlice, AssetVec, Network, StateVec};
+use crate::models::network::{AssetSlice, AssetVec, Network};
 use crate::models::room::Room;
 use crate::models::sizing::direct::Units;
 use crate::models::sizing::{Cut, Design, Instance, ResourcePrices, links_findings};
@@ -37,7 +37,6 @@ use crate::plan::{Plan, Run};
 use crate::scenario::{Method, Scenario};
 use catalogue::{Catalogue, Mix};
 use separator::Separator;
-use std::sync::Arc;
 
 /// Sets of nodes whose boundaries are rounded into cuts.
 const CUT_SETS: usize = 4000;
@@ -47,7 +46,7 @@ const ROOT_GAP: f64 = 1e-4;
 /// A feasible choice of modules.
 struct Purchase {
     mixes: AssetVec<Mix>,
-    flows: StateVec<Arc<Flows>>,
+    flows: Rerouted,
 }
 
 type BestPurchase<'a, 'm> = Incumbent<'a, 'm, Purchase>;
@@ -108,7 +107,7 @@ pub fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'
         let mut separator = Separator {
             instance,
             catalogues,
-            subproblems: Subproblems::new(instance, root.design.flows.clone()),
+            subproblems: Subproblems::new(instance, &root.design.flows),
             cut_sets: CutSets::new(instance, CUT_SETS, best.stop()),
             cuts: root.cuts.clone(),
             best,
@@ -129,7 +128,7 @@ pub fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'
 
 fn solve_root(
     instance: &Instance<'_>,
-    flows: StateVec<Arc<Flows>>,
+    flows: Rerouted,
     earlier: Option<&Run>,
     monitor: &mut Monitor<'_>,
 ) -> Result<Root, Halt> {

@@ -332,7 +332,7 @@ fn every_example_solves_and_the_check_refuses_it_once_it_is_tampered_with() {
     for example in EXAMPLES {
         eprintln!("Trying {}.", example.file);
         let opened = formats::from_ron(example.text).unwrap();
-        let scenario = opened.document.scenario();
+        let scenario = &example.quick_scenario();
         assert_eq!(opened.problems().warnings(), [""; 0]);
         let mut plan = models::testing::solved(scenario);
         let gain = if scenario.settings.maximises() { 0.01 } else { -0.01 } * plan.objective.unwrap().abs();
@@ -348,6 +348,18 @@ fn every_example_solves_and_the_check_refuses_it_once_it_is_tampered_with() {
         plan.costs.sort_keys();
         assert_eq!(verify(scenario, &plan), Ok(()));
     }
+}
+
+#[test]
+fn no_one_link_or_town_splits_the_continental_example() {
+    let example = EXAMPLES.iter().find(|example| example.is_continental()).unwrap();
+    let scenario = example.quick_scenario();
+    let topology = crate::editing::Topology::new(&scenario);
+    let weak = topology.weak_points();
+    assert_eq!((scenario.nodes.len(), scenario.unrouted().len()), (300, 0));
+    assert!(
+        weak.bridges.is_empty() && weak.cut_nodes.is_empty() && topology.degrees().iter().all(|&degree| degree > 1)
+    );
 }
 
 #[test]

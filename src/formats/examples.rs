@@ -27,6 +27,13 @@ pub static EXAMPLES: &[Example] = &[
         text: include_str!("../../scenarios/europe.ron"),
     },
     Example {
+        model: Model::Capacity,
+        title: "North America",
+        summary: "An illustrative continent of 300 towns, to within 2%.",
+        file: "north-america.ron",
+        text: include_str!("../../scenarios/north-america.ron"),
+    },
+    Example {
         model: Model::Topology,
         title: "Fibre rings",
         summary: "The cheapest routes that keep 15 sites connected.",
@@ -157,4 +164,21 @@ pub static EXAMPLES: &[Example] = &[
 /// The examples of these models, in the models' order.
 pub fn examples_of(models: &[Model]) -> impl Iterator<Item = &'static Example> {
     models.iter().flat_map(|&model| EXAMPLES.iter().filter(move |example| example.model == model))
+}
+
+#[cfg(test)]
+impl Example {
+    /// Whether its failures would take an unoptimised build minutes to plan for.
+    pub fn is_continental(&self) -> bool {
+        self.file == "north-america.ron"
+    }
+
+    /// Its scenario, but with no failures if it is continental.
+    pub fn quick_scenario(&self) -> crate::scenario::Scenario {
+        let mut scenario = super::from_ron(self.text).unwrap().document.scenario().clone();
+        if self.is_continental() {
+            scenario.settings.failures = Default::default();
+        }
+        scenario
+    }
 }

@@ -93,7 +93,9 @@ fn an_exported_plan_opens_again_and_an_edited_one_does_not_verify() {
 fn every_example_has_a_decision() {
     let folder = tempfile::tempdir().unwrap();
     let mut kinds = std::collections::HashSet::new();
-    for example in crate::formats::examples::EXAMPLES.iter().filter(|example| example.file != "europe.ron") {
+    for example in
+        crate::formats::examples::EXAMPLES.iter().filter(|it| it.file != "europe.ron" && !it.is_continental())
+    {
         let path = folder.path().join(example.file);
         std::fs::write(&path, example.text).unwrap();
         let mut scenario = Scenario::open(path).unwrap();

@@ -121,7 +121,7 @@ fn a_storm_breaks_nothing_and_undoes_to_the_start() {
         println!("seed {seed}");
         let (random, position) = (&mut Rng::with_seed(seed), seed as usize % starts);
         let start = match position.checked_sub(Model::CHOICES.len()) {
-            Some(example) => crate::formats::from_ron(EXAMPLES[example].text).unwrap().document.scenario().clone(),
+            Some(example) => EXAMPLES[example].quick_scenario(),
             None => asking(protected_ring(), position),
         };
         let (mut window, _folder) = Window::on(start.clone());

@@ -34,6 +34,11 @@ pub fn growing_networks(scratch: &Path) -> Result<Vec<PathBuf>> {
     [[1; 3]].into_iter().chain(grown).map(make).collect()
 }
 
+/// One of those in which the nodes alone have grown.
+pub fn grid(scratch: &Path, nodes: usize) -> Result<PathBuf> {
+    network(scratch, nodes, 660, 88)
+}
+
 /// A shaken grid with costs by length. Failures are single links while those last, and then pairs.
 fn network(scratch: &Path, nodes: usize, demands: usize, failures: usize) -> Result<PathBuf> {
     let folder = scratch.join(format!("{nodes} nodes, {demands} demands, {failures} failures"));
@@ -105,18 +110,18 @@ pub fn with_futures(program: &Program, input: &Path, count: usize, scratch: &Pat
     Ok(folder)
 }
 
-/// A saved scenario with one volume doubled: the smallest at rank 0, the largest at rank 1.
-pub fn with_a_demand_doubled(saved: &str, rank: f64) -> Result<String> {
-    let table = saved.find("demands: [").ok_or("the scenario has no demands")?;
-    let rows = &saved[table..][..saved[table..].find("],\n").ok_or("the demands do not end")?];
-    let volume = |(start, key): (usize, &str)| {
+/// A saved scenario with one number of a column doubled: the smallest at rank 0, the largest at rank 1.
+pub fn with_one_doubled(saved: &str, [table, column]: [&str; 2], rank: f64) -> Result<String> {
+    let table = saved.find(&format!(" {table}: [")).ok_or(format!("the scenario has no {table}"))?;
+    let rows = &saved[table..][..saved[table..].find("],\n").ok_or("the table does not end")?];
+    let number = |(start, key): (usize, &str)| {
         let start = table + start + key.len();
         let end = start + saved[start..].find([',', ')'])?;
         Some((saved[start..end].parse::<f64>().ok()?, start, end))
     };
-    let mut volumes: Vec<_> = rows.match_indices("volume: ").filter_map(volume).collect();
-    volumes.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let &(volume, start, end) =
-        volumes.get((rank * volumes.len().saturating_sub(1) as f64) as usize).ok_or("no volume")?;
-    Ok(format!("{}{}{}", &saved[..start], 2.0 * volume, &saved[end..]))
+    let mut numbers: Vec<_> = rows.match_indices(&format!(" {column}: ")).filter_map(number).collect();
+    numbers.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let &(number, start, end) =
+        numbers.get((rank * numbers.len().saturating_sub(1) as f64) as usize).ok_or(format!("no {column}"))?;
+    Ok(format!("{}{}{}", &saved[..start], 2.0 * number, &saved[end..]))
 }

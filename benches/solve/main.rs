@@ -3,6 +3,7 @@
 //! It goes through the command line, so each figure is for the whole process: reading, solving and checking.
 
 mod inputs;
+mod national;
 mod process;
 
 use clap::Parser;
@@ -26,7 +27,13 @@ struct Options {
     /// The most seconds that `direct` may take.
     #[arg(long, default_value_t = 3600.0)]
     direct_limit: f64,
-    /// Time a second solve after one demand doubles, and not `direct`.
+    /// Show every setting of `direct`, each with the whole limit, and not just the fastest.
+    #[arg(long)]
+    each_direct: bool,
+    /// Hold the folder's national networks, and grids of 100 to 500 nodes, against their targets.
+    #[arg(long)]
+    national: bool,
+    /// Time a second solve after one demand or one link's price doubles, and not `direct`.
     #[arg(long)]
     again: bool,
     /// Give each link modules, so that a typical link needs two or three, and plan in those.
@@ -51,6 +58,9 @@ fn main() -> Result<()> {
     let options = Options::parse_from(std::env::args().filter(|argument| argument != "--bench"));
     let scratch = tempfile::tempdir()?;
     let mut program = Program { path: options.program.clone(), options: options.solve.clone() };
+    if options.national {
+        return national::against_targets(&program, options.folder.as_deref(), &options.only, scratch.path());
+    }
     let mut scenarios = match &options.folder {
         Some(folder) => listed(folder, &options.only)?,
         None => inputs::growing_networks(scratch.path())?,
@@ -75,6 +85,9 @@ fn main() -> Result<()> {
     match &options.against {
         Some(path) => {
             compare_builds(&program, &Program { path: path.clone(), options: program.options.clone() }, &scenarios)
+        }
+        None if options.each_direct => {
+            national::beside_direct(&program, &scenarios, &options.direct, options.direct_limit)
         }
         None => compare(&program, &scenarios, &options),
     }
@@ -169,12 +182,21 @@ fn fastest_direct<'a>(program: &Program, input: &Path, options: &'a Options) -> 
 
 /// Reading a saved plan is no part of solving again in the window, so these are the solver's own times.
 fn time_again(program: &Program, scenarios: &[PathBuf], scratch: &Path) -> Result<()> {
-    println!("| scenario | demand doubled | from cold | again | ratio |\n|---|---|--:|--:|--:|");
+    const VOLUME: [&str; 2] = ["demands", "volume"];
+    const PRICE: [&str; 2] = ["links", "capacity_cost"];
+    const EDITS: [(&str, [&str; 2], f64); 5] = [
+        ("the smallest demand", VOLUME, 0.0),
+        ("the median demand", VOLUME, 0.5),
+        ("the largest demand", VOLUME, 1.0),
+        ("the median link's price", PRICE, 0.5),
+        ("the dearest link's price", PRICE, 1.0),
+    ];
+    println!("| scenario | doubled | from cold | again | ratio |\n|---|---|--:|--:|--:|");
     for input in scenarios {
         let (saved, edited, bare) = (scratch.join("saved.ron"), scratch.join("edited.ron"), scratch.join("bare"));
         program.solve(input, &["--out", &saved.to_string_lossy()])?;
-        for (label, rank) in [("smallest", 0.0), ("median", 0.5), ("largest", 1.0)] {
-            std::fs::write(&edited, inputs::with_a_demand_doubled(&std::fs::read_to_string(&saved)?, rank)?)?;
+        for (label, column, rank) in EDITS {
+            std::fs::write(&edited, inputs::with_one_doubled(&std::fs::read_to_string(&saved)?, column, rank)?)?;
             program.convert(&edited, &bare)?;
             let (cold, again) = (program.typical(&bare, &[])?, program.typical(&edited, &[])?);
             again.agrees_with(&cold)?;

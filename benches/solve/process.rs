@@ -26,30 +26,34 @@ pub struct Timing {
 
 impl Program {
     pub fn convert(&self, input: &Path, output: &Path) -> Result<()> {
-        let run = Command::new(&self.path).arg("convert").args([input, output]).output()?;
-        if run.status.success() { Ok(()) } else { Err(String::from_utf8_lossy(&run.stderr).into()) }
+        self.run("convert", input, &[&output.to_string_lossy()]).map(drop)
     }
 
     /// The options given here replace the common ones of the same name.
     pub fn solve(&self, input: &Path, options: &[&str]) -> Result<Timing> {
         let common =
             self.options.chunk_by(|_, next| !next.starts_with("--")).filter(|option| !options.contains(&&*option[0]));
+        let options: Vec<&str> = common.flatten().map(String::as_str).chain(options.iter().copied()).collect();
+        let timing = self.run("solve", input, &options)?;
+        let answer = &timing.answer;
+        if answer["status"].is_null() || answer["objective"].is_number() && answer["verified"] != true {
+            return Err(format!("{} gave no verified plan: {}", input.display(), answer["reason"]).into());
+        }
+        Ok(timing)
+    }
+
+    /// Any command, without the common options.
+    pub fn run(&self, verb: &str, input: &Path, options: &[&str]) -> Result<Timing> {
         let mut command = Command::new(&self.path);
-        command.arg("solve").arg(input).args(common.flatten()).args(options).arg("--json").stdout(Stdio::piped());
+        command.arg(verb).arg(input).args(options).arg("--json").stdout(Stdio::piped());
         let started = Instant::now();
         let (mut child, mut output) = (command.spawn()?, String::new());
         child.stdout.take().ok_or("no output")?.read_to_string(&mut output)?;
         let usage = child.wait4()?.rusage;
         let seconds = started.elapsed().as_secs_f64();
         let answer: Value = serde_json::from_str(&output)?;
-        if answer["status"].is_null() || answer["objective"].is_number() && answer["verified"] != true {
-            return Err(format!(
-                "{} gave no verified plan: {} {}",
-                input.display(),
-                answer["reason"],
-                answer["errors"]
-            )
-            .into());
+        if let Some(error) = answer["errors"][0].as_str() {
+            return Err(format!("{verb} of {} failed: {error}", crate::name(input)).into());
         }
         Ok(Timing { seconds, megabytes: usage.maxrss / 1_000_000, answer })
     }

@@ -2,13 +2,21 @@
 
 use super::Halt;
 use crate::optim::{Answer, Highs, Outcome, Program, SearchNews, Setting, Solution, Stop, solve_apart};
-use crate::scenario::{DirectSolver, Settings};
+use crate::scenario::{DirectSolver, Model, Settings};
 use std::borrow::Borrow;
 
 /// HiGHS measures its gap a little differently, so it is asked for this share of the one that is wanted.
 const SHARE_OF_GAP: f64 = 0.9;
 /// Above this size the interior-point method overtakes the simplex method.
 const MOST_VARIABLES_FOR_SIMPLEX: usize = 30_000;
+/// PDLP's errors in the rows of many states add up in the plan, so it is asked for this share of the gap,
+const PDLP_SHARE_OF_GAP: f64 = 0.01;
+/// but no less than HiGHS allows.
+const FINEST_TOLERANCE: f64 = 1e-10;
+/// PDLP never asks whether to stop, and a program of so few variables may be solved where no stop can end it,
+const FEW_VARIABLES: usize = 1000;
+/// so it gets about a second's iterations.
+const PDLP_ITERATIONS_ON_FEW: i32 = 200_000;
 
 /// What is `None` is left as HiGHS has it.
 #[derive(Clone, Debug)]
@@ -44,6 +52,10 @@ pub enum Algorithm {
     Interior,
     /// Without the crossover to a vertex.
     InteriorOnly,
+    /// A first-order method. Its rows hold only roughly, so it suits a model that mends the solution.
+    Pdlp {
+        most_iterations: i32,
+    },
 }
 
 /// How a solve that nothing stopped has ended.
@@ -84,6 +96,12 @@ impl Options {
             Algorithm::Default => None,
             Algorithm::Simplex => Some(c"simplex"),
             Algorithm::Interior | Algorithm::InteriorOnly => Some(c"ipm"),
+            Algorithm::Pdlp { most_iterations } => {
+                highs.set(c"pdlp_iteration_limit", Setting::Integer(most_iterations));
+                let tolerance = (PDLP_SHARE_OF_GAP * self.relative_gap).max(FINEST_TOLERANCE);
+                highs.set(c"kkt_tolerance", Setting::Number(tolerance));
+                Some(c"pdlp")
+            }
         };
         let off_if = |is_off: bool| is_off.then_some(Setting::Word(c"off"));
         let chosen = [
@@ -110,7 +128,12 @@ impl Options {
 impl Algorithm {
     /// The one that the settings choose for the method `direct`.
     pub fn for_extensive_form(settings: &Settings, program: &Program) -> Self {
+        let is_mended = matches!(settings.model, Model::Capacity | Model::Stochastic) && !settings.buys_modules();
         match settings.direct_solver {
+            DirectSolver::Pdlp if is_mended => {
+                let is_small = program.variables.len() <= FEW_VARIABLES;
+                Self::Pdlp { most_iterations: if is_small { PDLP_ITERATIONS_ON_FEW } else { i32::MAX } }
+            }
             DirectSolver::Auto if program.variables.len() <= MOST_VARIABLES_FOR_SIMPLEX => Self::Simplex,
             DirectSolver::Simplex => Self::Simplex,
             DirectSolver::InteriorOnly => Self::InteriorOnly,
@@ -206,6 +229,20 @@ mod tests {
         });
         assert_eq!(ending.unwrap().optimum().unwrap().values, [2.0]);
         assert_eq!((last_solution, last_bound), (vec![2.0], 60.0));
+    }
+
+    #[test]
+    fn pdlp_gives_a_verified_plan_within_the_gap() {
+        use crate::models::testing::solved;
+        let mut scenario =
+            crate::formats::from_ron(include_str!("../../scenarios/net6.ron")).unwrap().document.scenario().clone();
+        let optimum = solved(&scenario).objective.unwrap();
+        let settings = &mut scenario.settings;
+        (settings.method, settings.direct_solver) = (crate::scenario::Method::Direct, DirectSolver::Pdlp);
+        settings.gap = Some(0.01);
+        assert!(matches!(Algorithm::for_extensive_form(settings, &Program::default()), Algorithm::Pdlp { .. }));
+        let plan = solved(&scenario);
+        assert!(plan.bound.unwrap() <= optimum && optimum <= plan.objective.unwrap());
     }
 
     #[test]

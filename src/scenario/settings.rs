@@ -51,6 +51,7 @@ choice! {
         Simplex = "simplex", "The dual simplex method";
         Interior = "interior", "An interior-point method, then a step to a corner";
         InteriorOnly = "interior-only", "An interior-point method alone, which splits demands over many routes";
+        Pdlp = "pdlp", "The first-order method PDLP for capacity in any amounts, and otherwise an interior-point method";
     }
 }
 

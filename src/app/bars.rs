@@ -185,6 +185,7 @@ impl App {
     /// Whatever is going on in the background.
     pub(super) fn activity(&self) -> Option<&'static str> {
         let job = self.runner.job().map(|job| match job.kind {
+            Kind::Solve | Kind::Sweep if job.pace.is_far_off() => "Solving, which may take hours…",
             Kind::Solve => "Solving…",
             Kind::Check => "Checking…",
             Kind::Race => "Racing the methods…",

@@ -211,7 +211,11 @@ impl App {
         }
         self.views.map.put_tool_away(actions);
         match command {
-            Command::Solve => self.runner.solve(context, workspace),
+            Command::Solve => self.runner.solve(
+                context,
+                workspace,
+                self.files.can_recover().then_some(crate::models::BETWEEN_CHECKPOINTS),
+            ),
             Command::Check => self.runner.check(context, workspace),
             Command::StartRace => {
                 self.runner.start_race(

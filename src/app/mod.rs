@@ -123,7 +123,8 @@ impl App {
             Event::Opened { workspace, is_example, arrival } => {
                 // Whatever was asked for earlier in this frame was meant for the document that is going.
                 actions.retain(|action| matches!(action, Action::Notify(..)));
-                (self.workspace, self.has_document, self.start_page_wanted) = (*workspace, true, false);
+                task::drop_elsewhere(std::mem::replace(&mut self.workspace, *workspace));
+                (self.has_document, self.start_page_wanted) = (true, false);
                 (self.runner, self.upkeep) = Default::default();
                 self.toasts.drop_old_errors();
                 self.views = Views { arrival, ..Views::default() };

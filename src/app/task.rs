@@ -58,6 +58,11 @@ impl<T> Drop for Task<T> {
     }
 }
 
+/// Frees something vast, such as the routes of a large plan, without making the window wait.
+pub fn drop_elsewhere(vast: impl Send + 'static) {
+    std::thread::Builder::new().spawn(move || drop(vast)).ok();
+}
+
 /// The outcome of the task in a slot, once it has ended, which empties the slot.
 pub fn finished<T: Send + 'static>(slot: &mut Option<Task<T>>) -> Option<Result<T, String>> {
     let outcome = slot.as_ref()?.poll()?;

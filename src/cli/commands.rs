@@ -1,17 +1,18 @@
 //! The commands `solve`, `check`, `info` and `convert`.
 
 use super::arguments::{Input, Outputs, Overrides, View};
+use super::checkpoints::Checkpoints;
 use super::output::{self, Destinations, Results};
-use super::progress::{Bar, stop_on_interrupt};
+use super::progress::{Bar, Watch, stop_on_interrupt};
 use super::{Console, Exit, Refusal, input, summary};
 use crate::formats::{Error, Outcome};
 use crate::models::{self, Progress};
-use crate::plan::{Document, Run};
+use crate::plan::{Document, Plan, Run};
 use crate::report::survival;
-use crate::scenario::TableId;
+use crate::scenario::{Scenario, TableId};
 use serde_json::json;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 pub fn solve(
     input: &Input,
@@ -19,7 +20,7 @@ pub fn solve(
     outputs: &Outputs,
     console: &mut Console,
 ) -> Result<Exit, Refusal> {
-    let destinations = Destinations::note(&outputs.paths);
+    let mut destinations = Destinations::note(&outputs.paths);
     let mut opened = input::load(input, settings, console)?;
     input::review(&opened, console)?;
     output::check_paths(&outputs.paths, &input.path, &opened)?;
@@ -29,17 +30,24 @@ pub fn solve(
     input::note_unused(&scenario, settings, console);
     input::require_work(input, &scenario)?;
 
-    let (stop, bar) = (stop_on_interrupt(), Bar::solving());
-    let observe = |progress| {
-        if let Progress::Bounds(point) = progress {
-            bar.show(point, scenario.target_gap());
+    let (stop, watch) = (stop_on_interrupt(), Watch::new(&scenario));
+    let interval = destinations.has_scenario_file().then_some(models::BETWEEN_CHECKPOINTS);
+    let checkpoints = Mutex::new(Checkpoints::new(&mut destinations));
+    let observe = |progress| match progress {
+        Progress::Bounds(point) => watch.hear(point),
+        Progress::Preview(_) => {}
+        Progress::Checkpoint(plan) => {
+            let mut kept = document.clone();
+            add_run(&mut kept, &scenario, plan.into());
+            if let Some((kind, news)) = checkpoints.lock().ok().and_then(|mut it| it.save(&kept)) {
+                watch.tell(kind, &news);
+            }
         }
     };
-    let plan = Arc::new(models::solve(&scenario, document.latest_run(), &stop, &observe)?);
-    drop(bar);
+    let plan = Arc::new(models::solve_with_checkpoints(&scenario, document.latest_run(), &stop, &observe, interval)?);
+    drop(watch);
 
-    let (label, variant) = (document.next_label(), document.variants[document.current].name.clone());
-    document.runs.push(Run { label, variant, scenario: scenario.clone(), plan: plan.clone() });
+    add_run(document, &scenario, plan.clone());
     destinations.write_all(
         &Results {
             opened: &opened,
@@ -53,6 +61,11 @@ pub fn solve(
     );
     let exit = if plan.objective.is_some() && plan.verified { Exit::Done } else { Exit::NoPlan };
     Ok(console.answer_with_result(&summary::of_plan(&scenario, &plan), &scenario, Outcome::Plan(&plan), exit))
+}
+
+fn add_run(document: &mut Document, scenario: &Arc<Scenario>, plan: Arc<Plan>) {
+    let (label, variant) = (document.next_label(), document.variants[document.current].name.clone());
+    document.runs.push(Run { label, variant, scenario: scenario.clone(), plan });
 }
 
 pub fn check(

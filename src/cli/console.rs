@@ -97,7 +97,7 @@ impl Console {
     }
 }
 
-fn tell(kind: &str, message: &str) {
+pub fn tell(kind: &str, message: &str) {
     writeln!(io::stderr(), "{kind}: {}", printable(message).replace('\n', " ")).ok();
 }
 

@@ -3,6 +3,7 @@
 mod apply;
 mod arguments;
 mod bundled;
+mod checkpoints;
 mod commands;
 mod console;
 mod input;

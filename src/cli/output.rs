@@ -5,7 +5,7 @@ use super::{Console, Refusal, view};
 use crate::export::{self, Request};
 use crate::formats::{self, Error, Opened, Stamp, unwritable};
 use crate::map::Palette;
-use crate::plan::{Plan, Run, Survey};
+use crate::plan::{Document, Plan, Run, Survey};
 use crate::scenario::{Scenario, TableId};
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -51,6 +51,16 @@ impl Destinations {
     pub fn note(paths: &[PathBuf]) -> Self {
         let firsts = paths.iter().enumerate().filter(|&(position, path)| !paths[..position].contains(path));
         Self(firsts.map(|(_, path)| (path.clone(), Stamp::of(path))).collect())
+    }
+
+    pub fn has_scenario_file(&self) -> bool {
+        self.0.iter().any(|(path, _)| is_scenario_file(path))
+    }
+
+    /// Saves in the first scenario file, unless another program has changed that. The last save then replaces this.
+    pub fn save_checkpoint(&mut self, document: &Document) -> Option<Result<&Path, Error>> {
+        let (path, stamp) = self.0.iter_mut().find(|(path, _)| is_scenario_file(path))?;
+        Some(formats::save_unless_changed(path, stamp, document).map(|()| path.as_path()))
     }
 
     /// A file that fails does not keep the others from being written, and does not cost the new run.

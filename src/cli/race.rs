@@ -7,7 +7,7 @@ use crate::export::{self, Request, Study};
 use crate::map::Palette;
 use crate::models::{self, RaceNews};
 use crate::plan::{Entrant, Race};
-use crate::report::{Against, Figure, race_cells, race_verdict};
+use crate::report::{Against, Figure, race_cells, race_status, race_verdict};
 use crate::scenario::{Method, Scenario, Severity};
 use crate::text::format_significant;
 use clap::Args;
@@ -114,15 +114,14 @@ fn write(race: &Race, scenario: &Scenario, options: &RaceOptions, console: &mut 
 
 fn summary(race: &Race, scenario: &Scenario) -> String {
     let line = |[method, status, cost, seconds, calls, gap]: [&str; 6]| {
-        format!("  {method:22}  {status:10}  {cost:>14}  {seconds:>8}  {calls:>9}  {gap:>10}\n")
+        format!("  {method:22}  {status:12}  {cost:>14}  {seconds:>8}  {calls:>9}  {gap:>10}\n")
     };
     let mut text = format!("{}\n\n", race_verdict(race, scenario));
     text += &line(["Method", "Status", scenario.settings.objective_name(), "Seconds", "Calls", "Gap"]);
     for entrant in &race.entrants {
         let cost = entrant.latest().and_then(|last| last.objective).map(|cost| format_significant(cost, 7));
         let [seconds, calls, gap] = race_cells(entrant);
-        text +=
-            &line([entrant.method.word(), entrant.status_word(), &cost.unwrap_or_default(), &seconds, &calls, &gap]);
+        text += &line([entrant.method.word(), race_status(entrant), &cost.unwrap_or_default(), &seconds, &calls, &gap]);
     }
     let reasons: IndexSet<&str> = race.entrants.iter().filter_map(Entrant::reason).collect();
     text + &String::from_iter(reasons.into_iter().map(|reason| format!("\n{reason}\n")))

@@ -1,6 +1,7 @@
 //! Answers in words, for people.
 
 use crate::plan::{CutOff, Document, Plan, ResultTable, Status, Survey};
+use crate::report::closeness::{Closeness, is_only_close};
 use crate::report::{answer, survival};
 use crate::scenario::{Scenario, Settings, TableId, Unit, Value, title_of};
 use crate::text::{
@@ -40,6 +41,12 @@ fn headline(plan: &Plan, scenario: &Scenario) -> String {
     let settings = &scenario.settings;
     let unrouted = answer::of_unrouted(plan, scenario);
     let (verb, reason) = (settings.objective_verb(), plan.reason.as_deref().map(crate::models::words::sentence));
+    let is_only_close = is_only_close(plan.status, plan.gap());
+    let (the_best, the_optimal) = if is_only_close {
+        ("Close enough. The plan", "Close enough. The plan")
+    } else {
+        ("The best plan", "The optimal plan")
+    };
     let verdict = match (plan.status, plan.objective) {
         (Status::Infeasible, _) => "No plan is possible.".into(),
         (_, None) if reason.is_some() => String::new(),
@@ -48,18 +55,19 @@ fn headline(plan: &Plan, scenario: &Scenario) -> String {
             format!("The solver gave a plan that {verb} {}, but do not rely on it.", money(cost, settings))
         }
         (Status::Optimal, Some(cost)) if unrouted.is_some() => {
-            format!("The best plan leaves that out, and {verb} {}.", money(cost, settings))
+            format!("{the_best} leaves that out, and {verb} {}.", money(cost, settings))
         }
         (Status::Optimal, Some(cost)) if !plan.cut_off.is_empty() => {
             let demands = format_count(crate::models::words::demands_cut_off(&plan.cut_off), "demand");
-            format!("The optimal plan {verb} {}. Even so, {demands} can be cut off.", money(cost, settings))
+            format!("{the_optimal} {verb} {}. Even so, {demands} can be cut off.", money(cost, settings))
         }
-        (Status::Optimal, Some(cost)) => format!("The optimal plan {verb} {}.", money(cost, settings)),
+        (Status::Optimal, Some(cost)) => format!("{the_optimal} {verb} {}.", money(cost, settings)),
         (Status::Stopped, Some(cost)) => {
             format!("Stopped early. The best plan found {verb} {}.", money(cost, settings))
         }
     };
-    format!("{}\n{verdict}\n{}", unrouted.unwrap_or_default(), reason.unwrap_or_default()).trim().into()
+    let closeness = Closeness::of(plan, settings).map(|it| format!(" {}", it.sentence(settings))).unwrap_or_default();
+    format!("{}\n{verdict}{closeness}\n{}", unrouted.unwrap_or_default(), reason.unwrap_or_default()).trim().into()
 }
 
 fn facts(plan: &Plan, settings: &Settings) -> Vec<(String, String)> {
@@ -201,4 +209,15 @@ fn rest(count: usize) -> String {
     } else {
         String::new()
     }
+}
+
+#[test]
+fn a_plan_is_called_optimal_only_at_a_fine_gap() {
+    let scenario = crate::models::testing::sketch("AB", &[("AB", 100.0)]);
+    let optimal = crate::models::testing::solved(&scenario);
+    let said = |status, bound| headline(&Plan { status, bound: Some(bound), ..optimal.clone() }, &scenario);
+    let proven = "The cost is at most 1.4% above the best possible.";
+    assert_eq!(said(Status::Optimal, 99.995), "The optimal plan costs 100.");
+    assert_eq!(said(Status::Optimal, 98.7), format!("Close enough. The plan costs 100. {proven}"));
+    assert_eq!(said(Status::Stopped, 98.7), format!("Stopped early. The best plan found costs 100. {proven}"));
 }

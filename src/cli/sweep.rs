@@ -1,7 +1,7 @@
 //! The command `sweep`.
 
 use super::arguments::{Input, Overrides, size};
-use super::progress::{Bar, stop_on_interrupt};
+use super::progress::{Watch, stop_on_interrupt};
 use super::{Console, Exit, Refusal, input, output};
 use crate::export::{self, Request, Study};
 use crate::map::Palette;
@@ -10,6 +10,7 @@ use crate::models::sweep::{self, Change, Parameter};
 use crate::models::words::sentence;
 use crate::plan::{Sweep, SweptCase};
 use crate::report::Figure;
+use crate::report::closeness::status_in_words;
 use crate::scenario::{Scenario, Settings, Unit, plain_number};
 use crate::text::{format_count, format_gap, format_significant};
 use clap::Args;
@@ -79,10 +80,10 @@ pub fn sweep(
     let unit = if is_scale { Unit::None } else { parameter.column().unit };
     let mut found = Sweep { parameter: parameter.name(), is_scale, unit, cases: Vec::new() };
     let changes: Vec<Change> = values.iter().map(|&value| Change::Value(parameter, value)).collect();
-    let bar = Bar::solving();
+    let watch = Watch::new(scenario);
     let observe = |progress| {
         if let Progress::Bounds(point) = progress {
-            bar.show(point, scenario.target_gap());
+            watch.hear(point);
         }
     };
     let earlier = opened.document.latest_run().cloned();
@@ -92,7 +93,7 @@ pub fn sweep(
             Err(error) => SweptCase::failed(values[position], error.to_string()),
         });
     });
-    drop(bar);
+    drop(watch);
     if found.cases.len() < values.len() {
         console.warn([format!("stopped after {} of {}", found.cases.len(), format_count(values.len(), "value"))]);
     }
@@ -127,7 +128,8 @@ fn summary(sweep: &Sweep, settings: &Settings) -> String {
     let mut notes = String::new();
     for case in &sweep.cases {
         let value = plain_number(case.value);
-        let status = if case.objective.is_some() && !case.verified { "not verified" } else { case.status_word() };
+        let status = status_in_words(case.status_word(), case.status, case.gap());
+        let status = if case.objective.is_some() && !case.verified { "not verified" } else { status };
         let objective = case.objective.map(|objective| format_significant(objective, 7)).unwrap_or_default();
         text += &line([&value, status, &objective, &case.gap().map(format_gap).unwrap_or_default()]);
         if let Some(reason) = &case.reason {

@@ -18,7 +18,7 @@ pub use atomic::{Batch, probe, unwritable, write_atomically};
 pub use foreign::{PLANAR, sndlib_word};
 pub use native::{Cell, Detail, Outcome, write_json, write_ron};
 pub use remarks::{Error, Remarks, Source};
-pub use saving::{Stamp, save, save_since};
+pub use saving::{Stamp, save, save_since, save_unless_changed};
 pub use text::encoding;
 pub use turn::Turn;
 

@@ -7,6 +7,8 @@ use crate::scenario::Name;
 use std::path::Path;
 use std::time::SystemTime;
 
+const CHANGED: &str = "another program has changed it meanwhile, and that would be lost";
+
 /// Tells whether a file has been written since.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stamp(Option<(u64, Option<SystemTime>)>);
@@ -32,11 +34,20 @@ pub fn save_since(path: &Path, stamp: Stamp, document: &Document, new: Option<&R
     }
     let theirs = open(path).ok().filter(|opened| opened.is_own_format);
     let (Some(run), Some(theirs)) = (new, theirs) else {
-        return Err(unwritable(path, "another program has changed it meanwhile, and that would be lost"));
+        return Err(unwritable(path, CHANGED));
     };
     let mut joined = theirs.document;
     let label = joined.join(run.clone());
     write(path, &joined).map(|()| Some(label))
+}
+
+/// Saves the document if the file is as it was stamped, and stamps it anew before any other Relnet can write.
+pub fn save_unless_changed(path: &Path, stamp: &mut Stamp, document: &Document) -> Result<(), Error> {
+    let _turn = Turn::in_folder(&folder_of(path));
+    if Stamp::of(path) != *stamp && path.exists() {
+        return Err(unwritable(path, CHANGED));
+    }
+    write(path, document).map(|()| *stamp = Stamp::of(path))
 }
 
 fn write(path: &Path, document: &Document) -> Result<(), Error> {

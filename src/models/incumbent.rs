@@ -4,21 +4,23 @@ use super::Halt;
 use super::general::go_on;
 use super::monitor::Monitor;
 use crate::optim::Stop;
-use crate::plan::Findings;
+use crate::plan::{Findings, Plan};
 
 /// A search prunes within this share of the gap that was asked for, so that rounding cannot leave that open.
 const SHARE_OF_GAP: f64 = 0.99;
 /// Bounds that differ by no more than this share are the same but for rounding.
 const TIE: f64 = 1e-12;
 
-type Preview<'a, T, C> = Box<dyn Fn(&T, Option<&C>) -> Findings + 'a>;
+/// Makes something of the best plan and the best certificate.
+type Maker<'a, T, C, Made> = Box<dyn Fn(&T, Option<&C>) -> Made + 'a>;
 
 /// Holds a plan `T` and a certificate `C`, and tells the monitor of each better objective and bound.
 pub struct Incumbent<'a, 'm, T, C = ()> {
     pub monitor: &'a mut Monitor<'m>,
     plan: Option<Valued<T>>,
     certificate: Option<Valued<C>>,
-    preview: Preview<'a, T, C>,
+    preview: Maker<'a, T, C, Findings>,
+    checkpoint: Option<Maker<'a, T, C, Plan>>,
 }
 
 /// A plan with its objective, or a certificate with its bound.
@@ -36,7 +38,20 @@ pub struct Found<T, C = ()> {
 impl<'a, 'm, T, C> Incumbent<'a, 'm, T, C> {
     /// `preview` draws a plan for whoever watches the run.
     pub fn new(monitor: &'a mut Monitor<'m>, preview: impl Fn(&T, Option<&C>) -> Findings + 'a) -> Self {
-        Self { monitor, plan: None, certificate: None, preview: Box::new(preview) }
+        Self { monitor, plan: None, certificate: None, preview: Box::new(preview), checkpoint: None }
+    }
+
+    /// Lets a long run keep checkpoints. `plan` makes what the method would return if it were stopped now.
+    pub fn keeping(&mut self, plan: impl Fn(&T, Option<&C>) -> Plan + 'a) {
+        self.checkpoint = Some(Box::new(plan));
+    }
+
+    fn offer_checkpoint(&mut self) {
+        if let (Some(plan), Some(checkpoint)) = (&self.plan, &self.checkpoint) {
+            let standing = (plan.value, self.certified_bound());
+            let certificate = self.certificate.as_ref().map(|certificate| &certificate.item);
+            self.monitor.offer_checkpoint(standing, || checkpoint(&plan.item, certificate));
+        }
     }
 
     pub fn best(&self) -> Option<&T> {
@@ -81,6 +96,7 @@ impl<'a, 'm, T, C> Incumbent<'a, 'm, T, C> {
             let certificate = self.certificate.as_ref().map(|certificate| &certificate.item);
             self.monitor.offer_plan(objective, || (self.preview)(&plan.item, certificate));
         }
+        self.offer_checkpoint();
         is_better
     }
 
@@ -104,6 +120,7 @@ impl<'a, 'm, T, C> Incumbent<'a, 'm, T, C> {
         if is_kept {
             self.certificate = Some(Valued { value: bound, item: certificate() });
         }
+        self.offer_checkpoint();
         is_kept
     }
 
@@ -121,6 +138,7 @@ impl<'a, 'm, T, C> Incumbent<'a, 'm, T, C> {
             let certificate = self.certificate.as_ref().map(|certificate| &certificate.item);
             self.monitor.catch_up(|| (self.preview)(&plan.item, certificate));
         }
+        self.offer_checkpoint();
     }
 
     pub fn stop(&self) -> &Stop {

@@ -4,6 +4,7 @@ mod allocation;
 pub mod apply;
 mod benders;
 mod capacity;
+mod checkpoint;
 mod description;
 mod flow;
 mod footprint;
@@ -34,6 +35,7 @@ mod topology;
 mod transport;
 pub mod words;
 
+pub use checkpoint::BETWEEN_CHECKPOINTS;
 pub use description::{Description, Family, describe};
 pub use footprint::require_room_for_failures;
 pub use race::{RACE_SECONDS, RaceNews, race};
@@ -44,6 +46,10 @@ use crate::plan::{Findings, Plan, Run, TracePoint};
 use crate::scenario::{Place, Problem, Scenario, Severity};
 use general::blaming_the_outlier;
 use monitor::Monitor;
+use std::time::Duration;
+
+/// For each thread that solves or checks.
+const STACK_BYTES: usize = 16 << 20;
 
 /// Makes a plan's tables, overlays, charts and figures afresh from its typed solution or infeasibility, which must
 /// come from the solver or have passed the check.
@@ -61,6 +67,9 @@ pub enum Progress {
     Bounds(TracePoint),
     /// The best plan so far, as a `links` table with its overlays. Not yet checked.
     Preview(Findings),
+    /// The best plan so far, verified, as that of a stopped run. Only [`solve_with_checkpoints`] gives these. They come
+    /// on a thread of their own, so the observer may take its time to store one.
+    Checkpoint(Box<Plan>),
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -106,7 +115,25 @@ pub fn solve(
     stop: &Stop,
     observer: &(dyn Fn(Progress) + Sync),
 ) -> Result<Plan, SolveError> {
-    let mut monitor = Monitor::new(scenario, stop, observer);
+    solve_with_checkpoints(scenario, earlier, stop, observer, None)
+}
+
+/// The same, with a checkpoint at about this interval, if there is one and the method can give them.
+pub fn solve_with_checkpoints(
+    scenario: &Scenario,
+    earlier: Option<&Run>,
+    stop: &Stop,
+    observer: &(dyn Fn(Progress) + Sync),
+    interval: Option<Duration>,
+) -> Result<Plan, SolveError> {
+    let run = |schedule| run(scenario, earlier, Monitor::new(scenario, stop, observer).with_checkpoints(schedule));
+    match interval {
+        Some(interval) => checkpoint::alongside(scenario, interval, observer, |schedule| run(Some(schedule))),
+        None => run(None),
+    }
+}
+
+fn run(scenario: &Scenario, earlier: Option<&Run>, mut monitor: Monitor<'_>) -> Result<Plan, SolveError> {
     require_valid(scenario)?;
     on_threads(scenario, || {
         let mut plan = match (describe(scenario.settings.model).solve)(scenario, earlier, &mut monitor) {
@@ -142,6 +169,6 @@ fn on_threads<T: Send>(
     work: impl FnOnce() -> Result<T, SolveError> + Send,
 ) -> Result<T, SolveError> {
     let threads = scenario.settings.threads.map_or(0, |threads| threads as usize);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(16 << 20).build();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
     pool.map_err(|error| SolveError::Failed(format!("cannot start the solver's threads: {error}")))?.install(work)
 }

@@ -1,5 +1,6 @@
 //! Keeps a solve's bounds and clock, tells its observer, and alone decides what is optimal and verified.
 
+use super::checkpoint::{Schedule, Standing};
 use super::general::blaming_the_outlier;
 use super::{Halt, Progress, SolveError};
 use crate::optim::{Memory, Stop, StopCause};
@@ -18,6 +19,7 @@ const TRACE_STEP: f64 = 0.01;
 
 const STALLED: &str = "the solver could not close the gap any further";
 const SHORT_OF_MEMORY: &str = "memory ran short; make the scenario smaller, or free some memory";
+const UNDER_WAY: &str = "this plan was kept while its solve was still under way; solve again to go on from it";
 
 /// Why a run ended with its gap open.
 struct Ending {
@@ -43,6 +45,8 @@ pub struct Monitor<'a> {
     ending: Mutex<Option<Ending>>,
     /// The first error of a solver that the run survived. Side calculations share it.
     error: Arc<OnceLock<String>>,
+    /// `None` if nobody would store them.
+    checkpoints: Option<Schedule>,
 }
 
 impl<'a> Monitor<'a> {
@@ -67,7 +71,12 @@ impl<'a> Monitor<'a> {
             reserved: 0.0,
             ending: Mutex::default(),
             error: Arc::default(),
+            checkpoints: None,
         }
+    }
+
+    pub fn with_checkpoints(self, checkpoints: Option<Schedule>) -> Self {
+        Self { checkpoints, ..self }
     }
 
     /// For a side calculation that stops with this solve and tells of nothing but its errors.
@@ -180,6 +189,18 @@ impl<'a> Monitor<'a> {
         }
     }
 
+    /// Has the best plan written out and stored, if that is due and the run is not about to end.
+    pub fn offer_checkpoint(&mut self, standing: Standing, plan: impl FnOnce() -> Plan) {
+        let seconds_left = || if self.is_closed() || self.stop.is_due() { 0.0 } else { self.stop.seconds_left() };
+        if !self.checkpoints.as_ref().is_some_and(|schedule| schedule.is_due(standing, seconds_left)) {
+            return;
+        }
+        let (trace, seconds) = (self.trace.clone(), self.started.elapsed().as_secs_f64());
+        if let Some(schedule) = &mut self.checkpoints {
+            schedule.send(standing, || Plan { trace, seconds, ..plan() });
+        }
+    }
+
     fn record(&mut self) {
         self.now.seconds = self.started.elapsed().as_secs_f64();
         self.now.bound = self.now.bound.map(|bound| self.without_overshoot(bound, self.now.objective));
@@ -211,6 +232,7 @@ impl<'a> Monitor<'a> {
     /// Gives the plan its status, its termination, its verdict from the independent check, and its history. It is an
     /// error if a solver failed before there was a plan.
     pub fn conclude(mut self, scenario: &Scenario, plan: &mut Plan) -> Result<(), SolveError> {
+        self.checkpoints = None;
         plan.fingerprint = Some(scenario.fingerprint());
         if let Some(objective) = plan.objective {
             plan.bound = plan.bound.map(|bound| self.without_overshoot(bound, plan.objective));
@@ -286,6 +308,14 @@ impl<'a> Monitor<'a> {
         };
         self.trace.iter().map(true_point).collect()
     }
+}
+
+/// Makes a stopped plan, with its verdict from the independent check, of one whose run goes on. It has no termination.
+pub fn conclude_checkpoint(scenario: &Scenario, plan: &mut Plan) {
+    plan.fingerprint = Some(scenario.fingerprint());
+    plan.status = Status::Stopped;
+    plan.reason = Some(UNDER_WAY.into());
+    check(scenario, plan);
 }
 
 /// A stop, or trouble with rounding, leaves the best that was found. The user hears of the trouble.

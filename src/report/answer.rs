@@ -1,5 +1,6 @@
 //! Results in plain words, the same in the window and in the report.
 
+use super::closeness::{Closeness, is_only_close};
 use crate::models::words::sentence;
 use crate::plan::Termination;
 use crate::plan::solution::freight;
@@ -49,6 +50,7 @@ fn carries_nothing(plan: &Plan) -> bool {
 }
 
 pub fn verdict(plan: &Plan, scenario: &Scenario) -> (Mood, &'static str) {
+    let either = |optimal, close| if is_only_close(plan.status, plan.gap()) { close } else { optimal };
     match (plan.status, plan.objective) {
         (Status::Infeasible, _) => (Mood::Bad, "No plan exists"),
         (_, None) => (Mood::Doubtful, "Stopped without a plan"),
@@ -56,12 +58,16 @@ pub fn verdict(plan: &Plan, scenario: &Scenario) -> (Mood, &'static str) {
         // A file may hold such a plan, though a solve now refuses to make one.
         (_, Some(0.0)) if scenario.nothing_to_plan().is_some() => (Mood::Doubtful, "Nothing to plan"),
         _ if of_unrouted(plan, scenario).is_some() => (Mood::Bad, NO_ROUTE),
-        (Status::Optimal, _) if carries_nothing(plan) => (Mood::Doubtful, "Optimal, but carries nothing"),
-        (Status::Optimal, _) if scenario.settings.seeks_margin() && plan.objective > Some(0.0) => {
-            (Mood::Doubtful, "Optimal, but short of capacity")
+        (Status::Optimal, _) if carries_nothing(plan) => {
+            (Mood::Doubtful, either("Optimal, but carries nothing", "Close enough, but carries nothing"))
         }
-        (Status::Optimal, _) if !plan.cut_off.is_empty() => (Mood::Doubtful, "Optimal, with a weak spot"),
-        (Status::Optimal, _) => (Mood::Good, "Optimal"),
+        (Status::Optimal, _) if scenario.settings.seeks_margin() && plan.objective > Some(0.0) => {
+            (Mood::Doubtful, either("Optimal, but short of capacity", "Close enough, but short of capacity"))
+        }
+        (Status::Optimal, _) if !plan.cut_off.is_empty() => {
+            (Mood::Doubtful, either("Optimal, with a weak spot", "Close enough, with a weak spot"))
+        }
+        (Status::Optimal, _) => (Mood::Good, either("Optimal", "Close enough")),
         (Status::Stopped, _) => (Mood::Doubtful, "Stopped early"),
     }
 }
@@ -86,7 +92,8 @@ pub fn of_plan(plan: &Plan, scenario: &Scenario) -> Answer {
             format!("The solver gave a plan that {} {cost}, but do not rely on it.", scenario.settings.objective_verb())
         }
     };
-    Answer { mood, verdict, sentence }
+    let closeness = Closeness::of(plan, &scenario.settings).map(|it| format!(" {}", it.sentence(&scenario.settings)));
+    Answer { mood, verdict, sentence: sentence + &closeness.unwrap_or_default() }
 }
 
 /// Just what the independent check has borne out, and what rests on the solver. `None` if nothing is claimed.

@@ -11,6 +11,8 @@ use rustc_hash::FxHashSet;
 const BINS: f64 = 30.0;
 /// A longer line is drawn as steps, since the marks on its points would hide it.
 const MOST_MARKED_POINTS: usize = 30;
+/// A plot has no room for more steps than about this, and a long solve makes far more.
+const MOST_STEPS: usize = 500;
 
 /// A gap of nothing has no place on a logarithmic axis, so it is drawn at this.
 pub(super) const SMALLEST_GAP: f64 = 1e-9;
@@ -48,7 +50,11 @@ impl Figure {
 }
 
 fn steps(name: &str, trace: &[TracePoint], value: impl Fn(&TracePoint) -> Option<f64>) -> Line {
-    let points = trace.iter().filter_map(|point| Some([point.seconds, value(point)?])).collect();
+    let mut points: Vec<_> = trace.iter().filter_map(|point| Some([point.seconds, value(point)?])).collect();
+    if let Some(&last) = points.last().filter(|_| points.len() > MOST_STEPS) {
+        points.dedup_by(|next, kept| next[0] - kept[0] < last[0] / MOST_STEPS as f64);
+        points.push(last);
+    }
     Line { name: name.into(), points, steps: true }
 }
 

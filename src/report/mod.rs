@@ -2,8 +2,10 @@
 
 pub mod answer;
 mod charts;
+pub mod closeness;
 mod figure;
 mod html;
+pub mod pace;
 mod race;
 pub mod survival;
 mod svg;
@@ -13,4 +15,4 @@ mod tests;
 
 pub use figure::{Axis, Bars, Figure, Histogram, Line, Marks, Series};
 pub use html::{Report, html_report};
-pub use race::{Against, race_cells, race_verdict};
+pub use race::{Against, race_cells, race_status, race_verdict};

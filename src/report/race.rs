@@ -1,6 +1,7 @@
 //! A race as one plot and one sentence.
 
 use super::charts::SMALLEST_GAP;
+use super::closeness::status_in_words;
 use super::{Axis, Figure, Line, Marks};
 use crate::plan::Status;
 use crate::plan::{Entrant, Race, TracePoint};
@@ -49,6 +50,11 @@ pub fn race_verdict(race: &Race, scenario: &Scenario) -> String {
         }
         None => format!("No method reached a gap of {gap}."),
     }
+}
+
+/// An entrant's status, for people.
+pub fn race_status(entrant: &Entrant) -> &'static str {
+    status_in_words(entrant.status_word(), entrant.status(), entrant.latest().and_then(|last| last.gap()))
 }
 
 /// An entrant's time, calls and gap, for a table that people read.

@@ -1,7 +1,8 @@
 //! A sweep as one plot.
 
+use super::closeness::is_optimal;
 use super::{Axis, Figure, Line, Marks};
-use crate::plan::{Status, Sweep};
+use crate::plan::Sweep;
 use crate::scenario::{Settings, title_of};
 
 impl Figure {
@@ -11,7 +12,7 @@ impl Figure {
         let mut points: Vec<[f64; 2]> = drawn.clone().filter_map(|case| Some([case.value, case.objective?])).collect();
         points.sort_by(|one, other| one[0].total_cmp(&other[0]));
         let objective = settings.objective_name();
-        let name = match drawn.clone().all(|case| case.status == Some(Status::Optimal)) {
+        let name = match drawn.clone().all(|case| case.status.is_some_and(|status| is_optimal(status, case.gap()))) {
             true => objective.to_owned(),
             false => format!("{objective} of the best plan found"),
         };

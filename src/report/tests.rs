@@ -87,3 +87,16 @@ fn figures_of_nothing_or_of_one_value_still_draw() {
         assert!(texts(&figure).contains(&figure.y.heading()));
     }
 }
+
+#[test]
+fn a_long_trace_is_drawn_with_few_steps_from_its_first_point_to_its_last() {
+    let point = |round: u32| {
+        let seconds = f64::from(round);
+        crate::plan::TracePoint { seconds, round, objective: Some(1e6 - seconds), bound: None }
+    };
+    let figure = Figure::convergence(&Vec::from_iter((1..=50_000).map(point)), &Default::default());
+    let Marks::Lines(lines) = figure.marks else { panic!("it has lines") };
+    let points = &lines[0].points;
+    assert!((400..600).contains(&points.len()));
+    assert_eq!([points[0], points[points.len() - 1]], [[1.0, 999_999.0], [50_000.0, 950_000.0]]);
+}

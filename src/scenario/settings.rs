@@ -162,10 +162,13 @@ impl Settings {
 }
 
 impl Scenario {
-    /// The relative gap at which a plan counts as optimal.
+    /// The gap by default with whole-number decisions, and so the widest that anyone gets without asking.
+    pub const INTEGER_GAP: f64 = 1e-4;
+
+    /// The relative gap at which a solve ends, with the status `optimal`.
     pub fn target_gap(&self) -> f64 {
         // Below this, rounding alone could keep a run from ever ending.
         const FINEST: f64 = 1e-9;
-        self.settings.gap.unwrap_or(if self.has_integer_decisions() { 1e-4 } else { 1e-6 }).max(FINEST)
+        self.settings.gap.unwrap_or(if self.has_integer_decisions() { Self::INTEGER_GAP } else { 1e-6 }).max(FINEST)
     }
 }

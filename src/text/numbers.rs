@@ -82,6 +82,15 @@ pub fn format_gap(gap: f64) -> String {
     }
 }
 
+/// A time that has passed, as on a stopwatch: `4.2 s`, `3 min 20 s`, `2 h 5 min`.
+pub fn format_duration(seconds: f64) -> String {
+    match seconds as u64 {
+        ..60 => format!("{} s", format_fixed(seconds, 1)),
+        whole @ 60..3600 => format!("{} min {} s", whole / 60, whole % 60),
+        whole => format!("{} h {} min", whole / 3600, whole / 60 % 60),
+    }
+}
+
 /// With a plus sign for a gain.
 pub fn format_signed(number: f64) -> String {
     let text = format_number(number);
@@ -157,6 +166,11 @@ mod tests {
         };
         assert_eq!([money("£", -10_500.0, Unit::Money), money("EUR", 5.0, Unit::Money)], ["-£10,500", "5 EUR"]);
         assert_eq!(money("$", 6.5, Unit::MoneyPerVolume), "$6.5 per unit");
+    }
+
+    #[test]
+    fn a_long_time_is_told_in_minutes_or_hours() {
+        assert_eq!([4.21, 200.9, 7530.0].map(format_duration), ["4.2 s", "3 min 20 s", "2 h 5 min"]);
     }
 
     #[test]

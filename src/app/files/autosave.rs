@@ -1,4 +1,4 @@
-//! Keeps a copy of unsaved work, to be recovered if the program is killed.
+//! Keeps a copy of unsaved work, with the best plan of a long solve, to be recovered if the program is killed.
 //!
 //! Each window locks a file of its own for as long as it lives. The system frees the lock however the process ends,
 //! so a copy whose lock is free has no window, and a second window never touches the first one's copy.
@@ -80,14 +80,27 @@ pub fn modified(path: &Path) -> Option<SystemTime> {
     fs::metadata(path).ok()?.modified().ok()
 }
 
+/// Changes with anything that a copy holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Edition {
+    document: u64,
+    checkpoint: u64,
+}
+
+impl Edition {
+    fn of(workspace: &Workspace) -> Self {
+        Self { document: workspace.version(), checkpoint: workspace.revisions().checkpoint }
+    }
+}
+
 #[derive(Default)]
 pub struct Autosave {
     root: Option<PathBuf>,
     slot: Option<Slot>,
     /// Ends with the seconds that it took.
     writing: Option<Task<f64>>,
-    /// The version of the document that was copied last.
-    copied: u64,
+    /// What was copied last.
+    copied: Option<Edition>,
     due: Option<f64>,
     rest: f64,
     complained: bool,
@@ -101,7 +114,7 @@ impl Autosave {
     /// Starts a copy when one is due. Returns the first failure, and keeps trying after it.
     pub fn tend(&mut self, context: &Context, workspace: &Workspace, origin: &Origin) -> Option<String> {
         let failure = self.advance(context, workspace, origin).err()?;
-        (self.copied, self.rest) = (0, RETRY);
+        (self.copied, self.rest) = (None, RETRY);
         context.request_repaint();
         let is_first = !std::mem::replace(&mut self.complained, true);
         is_first.then(|| format!("Autosave failed, so save your work often. {failure}"))
@@ -113,10 +126,10 @@ impl Autosave {
         }
         if self.writing.is_some() || self.root.is_none() {
             return Ok(());
-        } else if !workspace.is_unsaved() {
+        } else if !workspace.has_work_to_recover() {
             self.discard();
             return Ok(());
-        } else if self.copied == workspace.version() {
+        } else if self.copied == Some(Edition::of(workspace)) {
             return Ok(());
         }
         let now = context.input(|input| input.time);
@@ -129,19 +142,25 @@ impl Autosave {
     }
 
     fn write(&mut self, context: &Context, workspace: &Workspace, origin: &Origin) -> Result<(), String> {
-        (self.due, self.copied) = (None, workspace.version());
+        (self.due, self.copied) = (None, Some(Edition::of(workspace)));
         let Some(root) = &self.root else { return Ok(()) };
         let slot = self.slot.take().map_or_else(|| Slot::create(root), Ok);
         let folder = self.slot.insert(slot.map_err(|error| format!("{}: {error}", root.display()))?).folder.clone();
         let (snapshot, origin) = (workspace.snapshot(), ron::to_string(origin).unwrap_or_default());
+        let checkpoint = workspace.checkpoint();
         self.writing = Some(Task::spawn(context, move |_| {
-            let (started, document) = (Instant::now(), snapshot.into_document());
+            let (started, mut document) = (Instant::now(), snapshot.into_document());
+            document.runs.extend(checkpoint);
             formats::write_atomically(&folder.join("origin.ron"), |out| out.write_all(origin.as_bytes()))
                 .map_err(|error| error.to_string())?;
             formats::save(&copy_in(&folder), &document).map_err(|error| error.to_string())?;
             Ok(started.elapsed().as_secs_f64())
         }));
         Ok(())
+    }
+
+    pub fn is_on(&self) -> bool {
+        self.root.is_some()
     }
 
     pub fn is_writing(&self) -> bool {

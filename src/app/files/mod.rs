@@ -192,7 +192,7 @@ impl Files {
     pub fn finish(&mut self, workspace: &Workspace) {
         self.saving.take().map(Task::wait);
         self.exports.drain(..).for_each(|export| drop(export.wait()));
-        if workspace.is_unsaved() && !self.may_quit {
+        if workspace.has_work_to_recover() && !self.may_quit {
             self.autosave.flush(workspace, &self.origin);
         } else {
             self.autosave.discard();
@@ -207,6 +207,11 @@ impl Files {
                 self.events.push(Event::Quit);
             }
         }
+    }
+
+    /// Whether there is anywhere to keep a recovery copy.
+    pub fn can_recover(&self) -> bool {
+        self.autosave.is_on()
     }
 
     pub fn autosave(&mut self, context: &Context, workspace: &Workspace, actions: &mut Vec<Action>) {

@@ -5,6 +5,7 @@ mod comparison;
 mod differences;
 mod first_steps;
 mod history;
+mod live_view;
 mod panel;
 mod parts;
 mod plan_view;

@@ -2,15 +2,15 @@
 
 use super::first_steps::FirstSteps;
 use super::history::HistoryView;
-use super::plan_view::{self, PlanView};
+use super::plan_view::PlanView;
 use super::race_view::RaceView;
 use super::runner::{Kind, Runner};
 use super::survey_view::SurveyView;
-use super::{apply, parts, sweep_view};
-use crate::app::action::{Action, Tone};
+use super::{apply, live_view, parts, sweep_view};
+use crate::app::action::Action;
 use crate::app::command::Command;
 use crate::app::workspace::{RunChange, Shown, Source, Workspace};
-use crate::app::{problems, theme, widgets};
+use crate::app::{problems, widgets};
 use crate::models::words::sentence;
 use crate::report::answer::{Answer, Mood};
 use eframe::egui::{Frame, Margin, ScrollArea, Ui};
@@ -67,7 +67,7 @@ impl RunPanel {
 
     fn result(&mut self, ui: &mut Ui, workspace: &Workspace, runner: &Runner, actions: &mut Vec<Action>) {
         if let Some(job) = runner.job().filter(|job| matches!(job.kind, Kind::Solve | Kind::Check)) {
-            return plan_view::live(ui, job, &workspace.scenario().settings, actions);
+            return live_view::show(ui, job, workspace, actions);
         }
         if let Some(failure) = &runner.failure {
             let sentence = sentence(&crate::text::shorten(failure, 1000));
@@ -109,10 +109,7 @@ impl RunPanel {
 }
 
 fn stale_notice(ui: &mut Ui, reason: &str, remedy: Command, label: &str, actions: &mut Vec<Action>) {
-    let tint = theme::colours(ui).warning;
-    widgets::card(ui).fill(theme::colours(ui).warning_soft).stroke((1.0, tint.gamma_multiply(0.4))).show(ui, |ui| {
-        ui.set_width(ui.available_width());
-        parts::badge(ui, Tone::Warning, "Out of date");
+    parts::notice(ui, "Out of date", |ui| {
         ui.label(reason);
         if ui.button(label).clicked() {
             actions.push(Action::Run(remedy));

@@ -3,8 +3,9 @@
 use crate::app::action::{Action, Tone};
 use crate::app::workspace::Workspace;
 use crate::app::{tables, theme, toasts, widgets};
-use crate::report::Figure;
+use crate::models::words::sentence;
 use crate::report::answer::Answer;
+use crate::report::{Figure, pace};
 use crate::scenario::Name;
 use eframe::egui::{
     Button, Label, Rect, Response, RichText, Sense, Sides, TextStyle, TextWrapMode, Ui, WidgetText, WidgetType, vec2,
@@ -19,6 +20,21 @@ pub fn answer(ui: &mut Ui, answer: &Answer, below: impl FnOnce(&mut Ui)) {
         ui.label(RichText::new(crate::text::shorten(&answer.sentence, 1200)).size(14.5).line_height(Some(20.0)));
         below(ui);
     });
+}
+
+/// A tinted card that asks for attention.
+pub fn notice(ui: &mut Ui, heading: &str, contents: impl FnOnce(&mut Ui)) {
+    let tint = theme::colours(ui).warning;
+    widgets::card(ui).fill(theme::colours(ui).warning_soft).stroke((1.0, tint.gamma_multiply(0.4))).show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        badge(ui, Tone::Warning, heading);
+        contents(ui);
+    });
+}
+
+/// Says that the end of a solve is far off, and what can be done.
+pub fn far_off(ui: &mut Ui, remedy: &str) {
+    notice(ui, "A long way to go", |ui| _ = ui.label(format!("{} {remedy}", sentence(pace::FAR_OFF))));
 }
 
 pub fn badge(ui: &mut Ui, tone: Tone, text: &str) -> Response {

@@ -1,7 +1,6 @@
-//! A plan in the run panel, while it is being found and afterwards.
+//! A plan in the run panel.
 
 use super::parts;
-use super::runner::{Job, Kind};
 use super::survey_view::{CutOffList, Ranking};
 use crate::app::action::Action;
 use crate::app::command::Command;
@@ -9,9 +8,9 @@ use crate::app::workspace::{RunChange, Shown, Workspace};
 use crate::app::{problems, questions, theme, widgets};
 use crate::plan::{Plan, Run, Status, TracePoint};
 use crate::report::Figure;
-use crate::report::answer::{self, Answer, Mood};
+use crate::report::answer::{self, Answer};
 use crate::scenario::{Scenario, Settings, TableId, Unit, title_of};
-use crate::text::{format_fixed, format_gap, format_quantity};
+use crate::text::{format_duration, format_fixed, format_gap, format_quantity};
 use eframe::egui::{CollapsingHeader, RichText, Ui};
 use egui_phosphor::regular as icons;
 
@@ -145,19 +144,19 @@ fn protection(ui: &mut Ui, plan: &Plan, settings: &Settings) {
     }
 }
 
-fn bound_and_gap(ui: &mut Ui, bound: Option<f64>, gap: Option<f64>, settings: &Settings) {
+pub fn bound_and_gap(ui: &mut Ui, bound: Option<f64>, gap: Option<f64>, settings: &Settings) {
     let bound = bound.map_or("–".into(), |bound| format_quantity(bound, settings.objective_unit(), settings));
     let proof = format!("The proven bound: no plan can {} this.", settings.beating_the_bound());
     parts::fact(ui, "No plan can beat", bound).on_hover_text(proof);
     parts::fact(ui, "Room to improve", gap.map_or("–".into(), format_gap))
-        .on_hover_text("The gap: the most by which a better plan could beat this one.");
+        .on_hover_text("The gap: the most by which a better plan could beat this one, as a share of this one.");
 }
 
 fn seconds(seconds: f64) -> String {
-    format!("{} s", format_fixed(seconds, if seconds < 1.0 { 3 } else { 1 }))
+    if seconds < 1.0 { format!("{} s", format_fixed(seconds, 3)) } else { format_duration(seconds) }
 }
 
-fn convergence(ui: &mut Ui, trace: &[TracePoint], settings: &Settings, actions: &mut Vec<Action>) {
+pub fn convergence(ui: &mut Ui, trace: &[TracePoint], settings: &Settings, actions: &mut Vec<Action>) {
     if trace.iter().any(|point| point.objective.or(point.bound).is_some()) {
         parts::plot(ui, &Figure::convergence(trace, settings), 150.0, actions);
         ui.label(
@@ -169,29 +168,5 @@ fn convergence(ui: &mut Ui, trace: &[TracePoint], settings: &Settings, actions: 
 fn closing_gap(ui: &mut Ui, trace: &[TracePoint], scenario: &Scenario, actions: &mut Vec<Action>) {
     if trace.iter().any(|point| point.gap().is_some()) {
         parts::plot(ui, &Figure { title: "Closing the gap".into(), ..Figure::gap(trace, scenario) }, 110.0, actions);
-    }
-}
-
-/// A solve or a check under way.
-pub fn live(ui: &mut Ui, job: &Job, settings: &Settings, actions: &mut Vec<Action>) {
-    let now = job.trace.last().copied().unwrap_or_default();
-    let best = now.objective.map(|cost| format_quantity(cost, settings.objective_unit(), settings));
-    let verb = settings.objective_verb();
-    let (verdict, sentence) = match (job.kind, best) {
-        (Kind::Check, _) => ("Checking", "Trying each failure on the network as it stands.".into()),
-        (_, Some(best)) if job.is_stopping() => {
-            ("Stopping", format!("Keeping the plan that {verb} {best}, and verifying it."))
-        }
-        (_, None) if job.is_stopping() => ("Stopping", "No plan has been found so far.".into()),
-        (_, Some(best)) => ("Solving", format!("The best plan so far {verb} {best}. Stop at any time to keep it.")),
-        (_, None) => ("Solving", "Looking for a first plan.".into()),
-    };
-    parts::answer(ui, &Answer { mood: Mood::Neutral, verdict, sentence }, |_| {});
-    let elapsed = job.started.elapsed().as_secs_f64();
-    parts::fact(ui, "Running for", format!("{} s", format_fixed(elapsed, 1)));
-    if job.kind == Kind::Solve {
-        bound_and_gap(ui, now.bound, now.gap(), settings);
-        let up_to_now: Vec<_> = job.trace.iter().copied().chain([TracePoint { seconds: elapsed, ..now }]).collect();
-        convergence(ui, &up_to_now, settings, actions);
     }
 }

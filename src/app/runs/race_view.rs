@@ -9,7 +9,7 @@ use crate::app::{theme, widgets};
 use crate::models::words::sentence;
 use crate::models::{RACE_SECONDS, RaceNews};
 use crate::plan::{Entrant, Race};
-use crate::report::{Against, Figure, race_cells, race_verdict};
+use crate::report::{Against, Figure, race_cells, race_status, race_verdict};
 use crate::scenario::{Method, Scenario, Settings};
 use crate::text::{format_number, format_percent, format_quantity, shorten};
 use eframe::egui::{Align, CollapsingHeader, Label, Layout, RichText, Ui, vec2};
@@ -152,7 +152,7 @@ fn entrant_row(ui: &mut Ui, entrant: &Entrant, settings: &Settings) {
     let check = if entrant.is_verified() { "verified" } else { "not verified" };
     let plan = cost.map(|cost| format!(", with a plan of {cost}, {check}")).unwrap_or_default();
     let response = ui.scope(|ui| row(ui, name, race_cells(entrant).map(RichText::new))).response;
-    response.on_hover_text(format!("{}\nStatus: {}{plan}.", entrant.method.label(), entrant.status_word()));
+    response.on_hover_text(format!("{}\nStatus: {}{plan}.", entrant.method.label(), race_status(entrant)));
     if let Some(reason) = entrant.reason() {
         ui.label(RichText::new(sentence(&shorten(reason, 200))).small().weak());
     }

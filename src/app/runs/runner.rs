@@ -4,11 +4,12 @@ use super::race_view::Heat;
 use super::sweep::{self, Point, Sweep};
 use super::upkeep::{self, Stage};
 use crate::app::action::Action;
-use crate::app::task::Task;
+use crate::app::task::{Task, drop_elsewhere};
 use crate::app::workspace::{Shown, Source, Workspace};
 use crate::models::{self, Progress, RaceNews};
 use crate::optim::Stop;
-use crate::plan::{Findings, Race, Run, Survey, TracePoint};
+use crate::plan::{Findings, Plan, Race, Run, Survey, TracePoint};
+use crate::report::pace::Pace;
 use crate::scenario::{Method, Name, Scenario};
 use eframe::egui::Context;
 use std::sync::Arc;
@@ -31,8 +32,23 @@ pub enum Kind {
 enum News {
     Bounds(TracePoint),
     Preview(Arc<Scenario>, Findings),
+    Checkpoint(Run),
     Point(Point),
     Race(RaceNews),
+}
+
+impl News {
+    fn of(progress: Progress, variant: &Name, scenario: &Arc<Scenario>) -> Self {
+        match progress {
+            Progress::Bounds(point) => Self::Bounds(point),
+            Progress::Preview(findings) => Self::Preview(scenario.clone(), findings),
+            Progress::Checkpoint(plan) => Self::Checkpoint(run_of(*plan, variant, scenario)),
+        }
+    }
+}
+
+fn run_of(plan: Plan, variant: &Name, scenario: &Arc<Scenario>) -> Run {
+    Run { variant: variant.clone(), ..Run::unnamed(scenario.clone(), plan) }
 }
 
 enum Outcome {
@@ -46,6 +62,7 @@ pub struct Job {
     pub kind: Kind,
     pub started: Instant,
     pub trace: Vec<TracePoint>,
+    pub pace: Pace,
     variant: Name,
     task: Task<Outcome>,
     news: Receiver<News>,
@@ -95,16 +112,17 @@ impl Runner {
         self.job.as_ref().is_some_and(|job| job.kind != Kind::Check) && self.pristine.is_none()
     }
 
-    /// A solve that goes on until it is told to stop, and then finds the best plan.
+    /// A solve that goes on until it is told to stop, and then finds the best plan. It starts with this news.
     #[cfg(test)]
-    pub fn solve_slowly(&mut self, context: &Context, workspace: &Workspace) {
+    pub fn solve_slowly(&mut self, context: &Context, workspace: &Workspace, news: Vec<Progress>) {
         let variant = workspace.variant_name().clone();
-        self.start(context, workspace, Kind::Solve, move |scenario, stop, _| {
+        self.start(context, workspace, Kind::Solve, move |scenario, stop, tell| {
+            news.into_iter().for_each(|progress| tell(News::of(progress, &variant, &scenario)));
             while !stop.is_due() {
                 std::thread::sleep(Duration::from_millis(5));
             }
             let plan = models::solve(&scenario, None, &Stop::default(), &|_| {}).map_err(|error| error.to_string())?;
-            Ok(Outcome::Solved(Run { label: Name::default(), variant, scenario, plan: Arc::new(plan) }))
+            Ok(Outcome::Solved(run_of(plan, &variant, &scenario)))
         });
     }
 
@@ -127,6 +145,7 @@ impl Runner {
             kind,
             started: Instant::now(),
             trace: Vec::new(),
+            pace: Pace::new(workspace.scenario()),
             variant: workspace.variant_name().clone(),
             task,
             news,
@@ -134,22 +153,19 @@ impl Runner {
         (self.failure, self.pristine, self.last_end) = (None, None, None);
     }
 
-    pub fn solve(&mut self, context: &Context, workspace: &Workspace) {
+    /// With an interval, it keeps checkpoints in the workspace.
+    pub fn solve(&mut self, context: &Context, workspace: &Workspace, interval: Option<Duration>) {
         let (earlier, variant) = (earlier_run(workspace), workspace.variant_name().clone());
         self.start(context, workspace, Kind::Solve, move |scenario, stop, tell| {
-            let observer = |progress| match progress {
-                Progress::Bounds(point) => tell(News::Bounds(point)),
-                Progress::Preview(findings) => tell(News::Preview(scenario.clone(), findings)),
-            };
-            let plan =
-                models::solve(&scenario, earlier.as_ref(), stop, &observer).map_err(|error| error.to_string())?;
-            Ok(Outcome::Solved(Run { label: Name::default(), variant, scenario, plan: Arc::new(plan) }))
+            let observer = |progress| tell(News::of(progress, &variant, &scenario));
+            let plan = models::solve_with_checkpoints(&scenario, earlier.as_ref(), stop, &observer, interval);
+            Ok(Outcome::Solved(run_of(plan.map_err(|error| error.to_string())?, &variant, &scenario)))
         });
     }
 
     /// Solves without making the user answer for unsaved changes afterwards.
     pub fn solve_example(&mut self, context: &Context, workspace: &Workspace) {
-        self.solve(context, workspace);
+        self.solve(context, workspace, None);
         self.pristine = Some(workspace.version());
     }
 
@@ -164,7 +180,12 @@ impl Runner {
         let earlier = earlier_run(workspace);
         self.sweep = Some(Sweep::new(workspace));
         self.start(context, workspace, Kind::Sweep, move |scenario, stop, tell| {
-            sweep::run(&scenario, earlier, stop, |point| tell(News::Point(point)));
+            let observer = |progress| {
+                if let Progress::Bounds(point) = progress {
+                    tell(News::Bounds(point));
+                }
+            };
+            sweep::run(&scenario, earlier, stop, &observer, |point| tell(News::Point(point)));
             Ok(Outcome::Told)
         });
     }
@@ -187,8 +208,12 @@ impl Runner {
         let mut preview = None;
         for news in job.news.try_iter() {
             match news {
-                News::Bounds(point) => job.trace.push(point),
-                News::Preview(scenario, findings) => preview = Some(Shown::new(Source::Preview, scenario, &findings)),
+                News::Bounds(point) => {
+                    job.trace.push(point);
+                    job.pace.hear(point);
+                }
+                News::Preview(scenario, findings) => preview = Some((scenario, findings)),
+                News::Checkpoint(run) => workspace.keep_checkpoint(run),
                 News::Race(news) => self.heat.as_mut().map_or((), |heat| heat.hear(news)),
                 News::Point(point) => self.sweep.iter_mut().for_each(|sweep| sweep.points.push(point.clone())),
             }
@@ -200,9 +225,10 @@ impl Runner {
                 self.conclude(outcome, workspace, actions);
             }
             None => {
-                if preview.is_some() && !workspace.is_other_variant(&job.variant) {
-                    workspace.show(preview);
+                if let Some((scenario, findings)) = preview.filter(|_| !workspace.is_other_variant(&job.variant)) {
+                    workspace.show(Some(Shown::new(Source::Preview, scenario, &findings)));
                 }
+                job.pace.judge();
                 context.request_repaint_after(REFRESH);
             }
         }
@@ -210,8 +236,10 @@ impl Runner {
 
     fn conclude(&mut self, outcome: Result<Outcome, String>, workspace: &mut Workspace, actions: &mut Vec<Action>) {
         self.job = None;
+        let checkpoint = workspace.take_checkpoint();
         match outcome {
             Ok(Outcome::Solved(run)) => {
+                checkpoint.into_iter().for_each(drop_elsewhere);
                 let is_pristine = self.pristine == Some(workspace.version());
                 if workspace.is_other_variant(&run.variant) {
                     actions.push(Action::info(format!(
@@ -230,7 +258,10 @@ impl Runner {
             Ok(Outcome::Told) => return,
             Err(failure) => {
                 self.failure = Some(failure);
-                workspace.show_latest_run();
+                match checkpoint {
+                    Some(run) => workspace.add_run(run),
+                    None => workspace.show_latest_run(),
+                }
             }
         }
         actions.push(Action::WhatIf(None));
@@ -258,5 +289,19 @@ mod tests {
         }
         assert!(runner.failure.unwrap().contains("the basis is singular"));
         assert!(workspace.shown().is_none());
+    }
+
+    #[test]
+    fn a_solver_that_fails_after_a_checkpoint_leaves_that_as_its_run() {
+        let (context, mut workspace, mut runner) = (Context::default(), Workspace::default(), Runner::default());
+        runner.start(&context, &workspace, Kind::Solve, |scenario, _, tell| {
+            tell(News::Checkpoint(Run::unnamed(scenario, Plan { objective: Some(7.0), ..Plan::default() })));
+            Err("the basis is singular".into())
+        });
+        while runner.job().is_some() {
+            runner.tend(&context, &mut workspace, &mut Vec::new());
+        }
+        assert!(runner.failure.is_some() && workspace.checkpoint().is_none());
+        assert_eq!((workspace.plan().unwrap().objective, workspace.document().runs.len()), (Some(7.0), 1));
     }
 }

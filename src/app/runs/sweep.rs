@@ -1,10 +1,12 @@
 //! The price of reliability: the same network solved for harsher failures, and for more traffic.
 
 use crate::app::workspace::Workspace;
+use crate::models::Progress;
 use crate::models::sweep::{Change, sweep};
 use crate::models::words::demands_cut_off;
 use crate::optim::Stop;
 use crate::plan::{Plan, Run, Status};
+use crate::report::closeness::is_optimal;
 use crate::report::{Axis, Bars, Figure, Line, Marks, Series};
 use crate::scenario::{Model, Name, Pattern, Patterns, Scenario, Settings, Unit};
 use crate::text::format_percent;
@@ -62,6 +64,8 @@ pub struct Point {
     pub cost: Result<f64, String>,
     /// How far above the best the cost may be, unless it is proven optimal.
     pub gap: Option<f64>,
+    /// Whether it ended before the gap that was asked for.
+    pub is_stopped: bool,
     pub demands_cut_off: usize,
 }
 
@@ -70,7 +74,8 @@ impl Point {
         Self {
             case,
             cost: plan.objective.filter(|_| plan.verified).ok_or_else(|| plan.reason.clone().unwrap_or_default()),
-            gap: (plan.status != Status::Optimal).then(|| plan.gap().unwrap_or(1.0)),
+            gap: (!is_optimal(plan.status, plan.gap())).then(|| plan.gap().unwrap_or(1.0)),
+            is_stopped: plan.status == Status::Stopped,
             demands_cut_off: demands_cut_off(&plan.cut_off),
         }
     }
@@ -83,14 +88,22 @@ pub struct Sweep {
     pub points: Vec<Point>,
 }
 
-pub fn run(scenario: &Scenario, earlier: Option<Run>, stop: &Stop, report: impl Fn(Point)) {
+pub fn run(
+    scenario: &Scenario,
+    earlier: Option<Run>,
+    stop: &Stop,
+    observer: &(dyn Fn(Progress) + Sync),
+    report: impl Fn(Point),
+) {
     let cases: Vec<Case> = cases(scenario.settings.model).collect();
     let changes: Vec<Change> = cases.iter().map(|case| case.change()).collect();
-    sweep(scenario, &changes, earlier, stop, &|_| {}, |position, outcome| {
+    sweep(scenario, &changes, earlier, stop, observer, |position, outcome| {
         let case = cases[position];
         report(match outcome {
             Ok(plan) => Point::of(case, plan),
-            Err(error) => Point { case, cost: Err(error.to_string()), gap: None, demands_cut_off: 0 },
+            Err(error) => {
+                Point { case, cost: Err(error.to_string()), gap: None, is_stopped: false, demands_cut_off: 0 }
+            }
         });
     });
 }
@@ -109,8 +122,9 @@ impl Sweep {
         let points = self.points.iter().filter(|point| matches!(point.case, Case::Failures(..)));
         let doubt = |point: &Point| match point {
             Point { cost: Err(_), .. } => Some(("?", "no plan")),
-            Point { gap: Some(_), .. } => Some(("~", "not proven")),
+            Point { is_stopped: true, .. } => Some(("~", "not proven")),
             Point { demands_cut_off: 1.., .. } => Some(("*", "some demands cut off")),
+            Point { gap: Some(_), .. } => Some(("≈", "close to the best")),
             _ => None,
         };
         let labels =

@@ -19,6 +19,9 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, runner: &Runner, actions: &mut V
     if runner.job().is_some_and(|job| job.kind == Kind::Sweep) {
         ui.weak(format!("Solving case {} of {}. Stop keeps those done.", count.min(done + 1), count));
         ui.add(ProgressBar::new(done as f32 / count as f32).desired_height(6.0));
+        if runner.job().is_some_and(|job| job.pace.is_far_off()) {
+            parts::far_off(ui, "A time limit, or a wider choice of how close is close enough, ends each case sooner.");
+        }
     } else if runner.sweep.as_ref().is_none_or(|it| it.revision != workspace.revisions().scenario) || done < count {
         match &runner.sweep {
             None => ui.weak("What does each further kind of failure cost, and each rise in traffic? This solves the network once for each."),
@@ -56,18 +59,21 @@ fn line(ui: &mut Ui, sweep: &Sweep, point: &Point, base: &Point) {
         _ => cost,
     };
     parts::fact(ui, point.case.label(), value);
-    let note = match point {
-        Point { cost: Err(reason), .. } => sentence(&shorten(reason, 200)),
-        Point { gap: Some(gap), .. } => {
-            format!("Stopped early: the best may cost up to {} less.", format_percent(*gap))
+    let doubt = match point {
+        Point { cost: Err(reason), .. } => Some(sentence(&shorten(reason, 200))),
+        Point { gap: Some(gap), is_stopped, .. } => {
+            let ending = if *is_stopped { "Stopped early" } else { "Close enough" };
+            Some(format!("{ending}: the best may cost up to {} less.", format_percent(*gap)))
         }
-        Point { demands_cut_off: count @ 1.., .. } => {
-            format!("{} can be cut off, which the cost leaves out.", format_count(*count, "demand"))
-        }
-        _ => return,
+        _ => None,
     };
-    ui.add_space(-5.0);
-    ui.label(RichText::new(note).small().weak());
+    let cut_off = (point.cost.is_ok() && point.demands_cut_off > 0).then(|| {
+        format!("{} can be cut off, which the cost leaves out.", format_count(point.demands_cut_off, "demand"))
+    });
+    for note in doubt.into_iter().chain(cut_off) {
+        ui.add_space(-5.0);
+        ui.label(RichText::new(note).small().weak());
+    }
 }
 
 fn as_table(sweep: &Sweep) -> String {

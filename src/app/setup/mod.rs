@@ -1,5 +1,6 @@
 //! The left panel's set-up: the variant, the question and its settings, each drawn from its column's description.
 
+mod closeness;
 mod failures;
 mod question;
 mod variants;
@@ -62,6 +63,16 @@ fn heading(column: &Column) -> String {
     }
 }
 
+/// With its position among the settings.
+fn gap_column() -> (usize, &'static Column) {
+    Settings::COLUMNS.iter().enumerate().find(|(_, column)| column.name == "gap").expect("the gap is a setting")
+}
+
+fn closeness_field(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
+    let chosen = ui.scope(|ui| closeness::field(ui, workspace.scenario())).inner;
+    actions.extend(chosen.map(|gap| change(workspace, gap_column().0, gap)));
+}
+
 fn change(workspace: &Workspace, position: usize, value: Value) -> Action {
     let mut settings = workspace.scenario().settings.clone();
     settings.set(position, value);
@@ -84,16 +95,23 @@ impl Setup {
                 || is_faulted()
                 || problems::entered_in_vain(workspace).any(|it| it.place == Place::Setting(column.name))
         };
-        let mut fields = |ui: &mut Ui, belongs: &dyn Fn(&str) -> bool| {
+        let is_large = closeness::matters(workspace.scenario());
+        let fields = |ui: &mut Ui, belongs: &dyn Fn(&str) -> bool, actions: &mut Vec<Action>| {
             let columns = Settings::COLUMNS.iter().enumerate();
             for (position, column) in columns.filter(|(_, it)| belongs(it.name) && has_say(it)) {
+                if column.name == "gap" && !is_large {
+                    closeness_field(ui, workspace, actions);
+                }
                 let field = ui.push_id(column.name, |ui| field(ui, position, workspace, actions)).response;
                 if wanted == Some(column.name) {
                     field.scroll_to_me(None);
                 }
             }
         };
-        fields(ui, &is_basic);
+        fields(ui, &is_basic, actions);
+        if is_large {
+            closeness_field(ui, workspace, actions);
+        }
         ui.add_space(4.0);
         ui.separator();
         let is_descriptive = |name: &str| Settings::DESCRIPTIVE.contains(&name);
@@ -103,7 +121,7 @@ impl Setup {
         {
             let header =
                 CollapsingHeader::new(widgets::strong(ui, title)).open(wanted.is_some_and(belongs).then_some(true));
-            header.show_unindented(ui, |ui| fields(ui, belongs));
+            header.show_unindented(ui, |ui| fields(ui, belongs, actions));
         }
         let description = &workspace.scenario().settings.description;
         if !description.is_empty() {

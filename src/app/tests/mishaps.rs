@@ -10,7 +10,7 @@ impl Window {
     }
 
     /// Dropping a window skips its exit, as a kill does.
-    fn killed_and_recovered(self) -> Self {
+    pub(super) fn killed_and_recovered(self) -> Self {
         let folder = self.folder.clone();
         drop(self);
         let mut window = Self::start(&folder, None);
@@ -19,8 +19,12 @@ impl Window {
     }
 
     fn start_slow_solve(&mut self) {
+        self.start_slow_solve_with(Vec::new());
+    }
+
+    pub(super) fn start_slow_solve_with(&mut self, news: Vec<crate::models::Progress>) {
         let (context, app) = (self.harness.ctx.clone(), self.harness.state_mut());
-        app.runner.solve_slowly(&context, &app.workspace);
+        app.runner.solve_slowly(&context, &app.workspace, news);
         self.waits_for_jobs = false;
         self.settle();
     }

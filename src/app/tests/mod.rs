@@ -4,6 +4,7 @@ mod building;
 mod comfort;
 mod deciding;
 mod files;
+mod long_runs;
 mod map;
 mod mishaps;
 mod questions;

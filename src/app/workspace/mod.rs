@@ -1,6 +1,7 @@
 //! All that the window's panels read: the document, the selection and the results on show.
 
 mod breaks;
+mod checkpoint;
 mod edits;
 mod results;
 mod selection;
@@ -16,7 +17,7 @@ use super::action::Action;
 use super::command::Command;
 use crate::editing::History;
 use crate::map::Part;
-use crate::plan::{Document, Overlay, Survey};
+use crate::plan::{Document, Overlay, Run, Survey};
 use crate::scenario::{Failure, Name, Problem, Scenario, Unused};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -42,6 +43,7 @@ pub struct Revisions {
     pub findings: u64,
     /// The findings, the overlay, the state on show or the what-if.
     pub view: u64,
+    pub checkpoint: u64,
 }
 
 fn next_revision() -> u64 {
@@ -70,6 +72,8 @@ pub struct Workspace {
     /// Changes with anything that Save would write.
     version: u64,
     saved_version: u64,
+    /// The best plan of the solve under way, as last kept. It goes into the recovery copy alone.
+    checkpoint: Option<Run>,
     revisions: Revisions,
     selection: Selection,
     problems: Vec<Problem>,
@@ -109,6 +113,7 @@ impl Workspace {
             document: Arc::new(document),
             version: now,
             saved_version: now,
+            checkpoint: None,
             revisions: Revisions {
                 document: now,
                 scenario: now,
@@ -116,6 +121,7 @@ impl Workspace {
                 problems: now,
                 findings: now,
                 view: now,
+                checkpoint: now,
             },
             selection: Selection::default(),
             problems: Vec::new(),

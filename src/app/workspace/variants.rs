@@ -100,14 +100,19 @@ impl Workspace {
         name != self.variant_name() && self.document.variants.iter().any(|variant| variant.name == *name)
     }
 
-    /// Adds a run to the history under the next number, and shows it unless the user has moved to another variant.
-    pub fn add_run(&mut self, mut run: Run) {
-        let is_elsewhere = self.is_other_variant(&run.variant);
+    /// With the label and the variant that it would have in the history.
+    pub(super) fn as_next_run(&self, mut run: Run) -> Run {
         // The variant may have been renamed during the solve.
-        if !is_elsewhere && self.scenario().asks_the_same(&run.scenario) {
+        if !self.is_other_variant(&run.variant) && self.scenario().asks_the_same(&run.scenario) {
             run.variant = self.variant_name().clone();
         }
-        run.label = self.document.next_label();
+        Run { label: self.document.next_label(), ..run }
+    }
+
+    /// Adds a run to the history under the next number, and shows it unless the user has moved to another variant.
+    pub fn add_run(&mut self, run: Run) {
+        let is_elsewhere = self.is_other_variant(&run.variant);
+        let run = self.as_next_run(run);
         self.document_mut().runs.push(run);
         if !is_elsewhere {
             self.show_run(self.document.runs.len() - 1);

@@ -5,6 +5,7 @@ use super::{Report, drawn};
 use crate::models::words::sentence;
 use crate::plan::{Plan, Status};
 use crate::report::answer;
+use crate::report::closeness::is_only_close;
 use crate::report::{Figure, survival};
 use crate::scenario::{Scenario, Settings, Severity};
 use crate::text::{format_gap, format_percent, format_quantity, format_significant};
@@ -24,6 +25,9 @@ pub fn convergence(page: &mut Page, plan: &Plan, settings: &Settings) {
         _ => "It proved no bound, so a better plan may exist.".into(),
     };
     page.text("p", &format!("The search {ending} {} s. {proof}", format_significant(plan.seconds, 2)));
+    if plan.verified && is_only_close(plan.status, plan.gap()) {
+        page.text("p", "That is as close as was asked for. A longer search may find a better plan.");
+    }
     if let Some(reason) = plan.reason.as_deref().filter(|_| plan.verified) {
         page.text("p", &sentence(reason));
     }

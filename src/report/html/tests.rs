@@ -54,3 +54,14 @@ fn a_report_without_a_plan_claims_none() {
         assert!(text.contains("There is no plan to verify.") && !text.contains("What to build"));
     }
 }
+
+#[test]
+fn a_plan_within_a_wide_gap_is_not_reported_as_optimal() {
+    let mut scenario = square();
+    (scenario.demands[0].volume, scenario.settings.gap) = (50.0, Some(0.02));
+    let plan = solve(&scenario, None, &Stop::default(), &|_| {}).unwrap();
+    let text = read(&scenario, Some(&Plan { bound: plan.objective.map(|cost| 0.98 * cost), ..plan }), None);
+    let parts = ["Close enough", "at most 2.1% above the best possible", "may find a better plan"];
+    assert_eq!(parts.iter().find(|part| !text.contains(**part)), None, "{text}");
+    assert!(!text.contains("Optimal") && !text.contains("the best there is"));
+}

@@ -1,0 +1,56 @@
+//! A solve or a check under way, in the run panel.
+
+use super::parts;
+use super::plan_view::{bound_and_gap, convergence};
+use super::runner::{Job, Kind};
+use crate::app::action::Action;
+use crate::app::workspace::Workspace;
+use crate::plan::TracePoint;
+use crate::report::answer::{Answer, Mood};
+use crate::report::closeness::Closeness;
+use crate::scenario::Settings;
+use crate::text::{format_duration, format_quantity};
+use eframe::egui::Ui;
+
+pub fn show(ui: &mut Ui, job: &Job, workspace: &Workspace, actions: &mut Vec<Action>) {
+    let settings = &workspace.scenario().settings;
+    let now = job.trace.last().copied().unwrap_or_default();
+    let is_far_off = job.kind == Kind::Solve && job.pace.is_far_off() && !job.is_stopping();
+    parts::answer(ui, &standing(job, now, settings), |ui| {
+        if now.objective.is_some() && !job.is_stopping() && !is_far_off {
+            ui.weak("Stop at any time to keep it.");
+        }
+    });
+    if is_far_off {
+        let remedy = match now.objective {
+            Some(_) => "If the plan is close enough for you, press Stop to keep it.",
+            None => "There is no plan to keep yet.",
+        };
+        parts::far_off(ui, remedy);
+    }
+    let elapsed = job.started.elapsed().as_secs_f64();
+    parts::fact(ui, "Running for", format_duration(elapsed));
+    if job.kind == Kind::Solve {
+        bound_and_gap(ui, now.bound, now.gap(), settings);
+        let up_to_now: Vec<_> = job.trace.iter().copied().chain([TracePoint { seconds: elapsed, ..now }]).collect();
+        convergence(ui, &up_to_now, settings, actions);
+    }
+}
+
+fn standing(job: &Job, now: TracePoint, settings: &Settings) -> Answer {
+    let best = now.objective.map(|cost| format_quantity(cost, settings.objective_unit(), settings));
+    let verb = settings.objective_verb();
+    let (verdict, sentence) = match (job.kind, best) {
+        (Kind::Check, _) => ("Checking", "Trying each failure on the network as it stands.".into()),
+        (_, Some(best)) if job.is_stopping() => {
+            ("Stopping", format!("Keeping the plan that {verb} {best}, and verifying it."))
+        }
+        (_, None) if job.is_stopping() => ("Stopping", "No plan has been found so far.".into()),
+        (_, Some(best)) => {
+            let proven = Closeness::at(now, settings).map(|it| format!(", which is {}", it.phrase()));
+            ("Solving", format!("The best plan so far {verb} {best}{}.", proven.unwrap_or_default()))
+        }
+        (_, None) => ("Solving", "Looking for a first plan.".into()),
+    };
+    Answer { mood: Mood::Neutral, verdict, sentence }
+}

@@ -105,7 +105,7 @@ fn cut_off(cut_off: &[CutOff]) -> Sheet<'static> {
 fn routes(scenario: &Scenario, routing: &Routing, warnings: &mut Warnings) -> Sheet<'static> {
     let mut rows = Vec::new();
     for (position, state) in routing.states.iter().enumerate() {
-        if rows.len() + state.flows.len() > MOST_ROUTES {
+        if rows.len() + routing.numbered_flows(position).count() > MOST_ROUTES {
             let all = routing.states.len();
             warnings
                 .push(format!("result_routes lists {position} of the {all} states; a .ron or .json file holds all"));

@@ -4,7 +4,7 @@ use super::Error;
 use std::{fs::File, io::Read, path::Path};
 
 pub const FILE_BYTES: u64 = 1 << 30;
-/// Of a workbook or a ZIP archive.
+/// Of a workbook, a ZIP archive, or a plan's routes or prices.
 pub const UNPACKED_BYTES: u64 = 2 << 30;
 /// Of brackets or elements inside one another.
 pub const NESTING: usize = 64;

@@ -26,7 +26,7 @@ impl<'a> Traffic<'a> {
     pub fn roles(&self, is_chosen: impl Fn(usize) -> bool) -> Option<Vec<(Role, &'a Route, f64)>> {
         let normal = self.routing.state(NORMAL_STATE).filter(|_| self.scenario.settings.model == Model::Restoration)?;
         let shares = remaining_shares(self.scenario, self.failure);
-        let routes = &self.routing.routes;
+        let routes = self.routing.routes();
         let planned = Paths::new(self.routing, normal);
         let is_shown = |flow: &(usize, f64)| is_chosen(routes[flow.0].demand as usize);
         let is_closed = |(link, backward): (usize, bool)| shares[link][usize::from(backward)] == 0.0;

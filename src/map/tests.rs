@@ -1,7 +1,9 @@
 //! Maps, judged by what they put on a canvas.
 
 use super::*;
-use crate::plan::{Findings, Overlay, ResultColumn, ResultTable, Route, Routing, Scale, StateFlows, Subject};
+use crate::plan::{
+    Findings, NumberedFlows, NumberedRouting, Overlay, ResultColumn, ResultTable, Route, Scale, Subject,
+};
 use crate::scenario::{Demand, Direction, Effect, Failure, Link, Node, Scenario, Target, Unit, Way};
 use kurbo::{Point, Rect};
 
@@ -105,8 +107,11 @@ fn traffic_counts_shared_links_added_capacity_and_what_a_failure_leaves() {
     let demand = |from: &str, to: &str| Demand { from: from.into(), to: to.into(), ..Demand::default() };
     scenario.demands = vec![demand("A", "C"), demand("C", "A")];
     let routes = vec![Route { demand: 0, links: vec![0, 1] }, Route { demand: 1, links: vec![1, 0] }];
-    let routing =
-        Routing { routes, states: vec![StateFlows { state: "storm".into(), flows: vec![(0, 6.0), (1, 4.0)] }] };
+    let routing = NumberedRouting {
+        routes,
+        states: vec![NumberedFlows { state: "storm".into(), flows: vec![(0, 6.0), (1, 4.0)] }],
+    }
+    .packed();
     let halved = Effect { target: Target::Link(1), remaining: 0.5, way: Way::Backward };
     let failure = Failure { name: "storm".into(), effects: vec![halved, Effect::cut(Target::Link(2))] };
     let added = Some(&[10.0, 0.0, 0.0][..]);

@@ -12,7 +12,7 @@ mod verify;
 pub use document::{Document, Run, Variant};
 pub use findings::{Chart, ChartKind, Findings, Overlay, ResultColumn, ResultTable, Scale, Shape, Subject};
 pub use race::{Entrant, Race};
-pub use routing::{Route, Routing, StateFlows};
+pub use routing::{Flow, NumberedFlows, NumberedRouting, Route, Routing, SharedBytes, StateFlows};
 pub use solution::{Infeasibility, Solution, Works};
 pub use sweep::{Sweep, SweptCase};
 pub use termination::Termination;

@@ -8,7 +8,7 @@ use crate::app::widgets;
 use crate::app::workspace::{Flows, Source, Workspace};
 use crate::export::{self, FORMATS, Request, STUDY_TABLE_ENDINGS};
 use crate::map::Layer;
-use crate::plan::{Findings, Plan, Race, Routing, Run, StateFlows, Survey};
+use crate::plan::{Findings, Plan, Race, Routing, Run, Survey};
 use crate::report::Figure;
 use crate::scenario::{Name, Scenario, TableId, title_of};
 use eframe::egui::{ComboBox, Context, Ui};
@@ -111,12 +111,7 @@ fn compared(workspace: &Workspace) -> Option<&Run> {
 }
 
 fn one_state(flows: Flows<'_>) -> Routing {
-    let used = flows.routing.flows(flows.state).zip(0..);
-    let (routes, volumes) = used.map(|((route, volume), position)| (route.clone(), (position, volume))).unzip();
-    Routing {
-        routes,
-        states: vec![StateFlows { state: flows.routing.states[flows.state].state.clone(), flows: volumes }],
-    }
+    flows.routing.only(&[flows.state])
 }
 
 impl ExportDialog {

@@ -166,9 +166,8 @@ impl Workspace {
         let is_same = |state: &Failure| {
             state.effects.len() == failure.effects.len() && state.effects.iter().all(|it| failure.effects.contains(it))
         };
-        if let Some(state) = states.iter().position(is_same).and_then(|state| planned.states.get(state)) {
-            let routing =
-                Routing { routes: planned.routes.clone(), states: vec![state.clone(), planned.states[0].clone()] };
+        if let Some(state) = states.iter().position(is_same).filter(|&state| state < planned.states.len()) {
+            let routing = planned.only(&[state, 0]);
             let traffic =
                 Traffic { scenario, routing: &routing, state: 0, failure: Some(failure), added: added.as_deref() };
             outcome.peak_utilisation = traffic.links().iter().fold(0.0, |peak, link| link.utilisation.max(peak));

@@ -1,10 +1,12 @@
 //! Relnet's own files: RON, which holds a whole document, and JSON, which holds one scenario and its result.
 
 mod cell;
+mod deflated;
 mod digest;
 mod json;
 mod outline;
 mod plan;
+mod prices;
 mod routing;
 mod scenario_in;
 mod scenario_out;
@@ -15,7 +17,7 @@ pub use json::{Detail, Outcome, write_json};
 pub(super) use json::{is_own_json, read_json};
 
 use super::{Error, Reading, Source, limits, text::after_comments};
-use crate::plan::{Document, Plan, Run, Variant};
+use crate::plan::{Document, Plan, Run, Solution, Variant};
 use crate::scenario::{Name, Scenario, TableId, some_of};
 use outline::{Outline, Syntax, ron_options};
 use plan::SavedPlan;
@@ -26,10 +28,37 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 /// Rises only when an older Relnet would misread a file or fail on it. A new table, column or setting needs no rise.
-const VERSION: u64 = 3;
-/// A file bears the oldest version that can read it. Only RON with plans needs a later one.
+const VERSION: u64 = 4;
+/// A file bears the oldest version that can read it. Only RON with plans, and JSON with a large one, needs a later one.
 const FIRST_VERSION: u64 = 1;
 const VERSION_WITH_FINGERPRINTS: u64 = 2;
+const VERSION_WITH_TYPES: u64 = 3;
+const VERSION_WITH_PACKING: u64 = 4;
+/// A plan with more flows in all its states than this, or more prices on links, is packed.
+const MOST_PLAIN_FLOWS: usize = 200_000;
+const MOST_PLAIN_PRICES: usize = 50_000;
+
+/// How a plan's routes and prices are written.
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    /// As numbers, which scripts and older versions read.
+    Plain,
+    Packed,
+}
+
+impl Form {
+    fn of(plan: &Plan) -> Self {
+        let routing = &plan.findings.routing;
+        let mut flows = 0;
+        let has_many_flows = (0..routing.states.len()).any(|state| {
+            flows += routing.numbered_flows(state).count();
+            flows > MOST_PLAIN_FLOWS
+        });
+        let (proof, cuts) = plan.unchecked_solution().map(Solution::link_prices).unwrap_or_default();
+        let prices: usize = proof.iter().chain(cuts).map(|list| list.prices.len()).sum();
+        if has_many_flows || prices > MOST_PLAIN_PRICES { Self::Packed } else { Self::Plain }
+    }
+}
 
 /// Written first, so that a newer file is refused before anything else in it can puzzle the reader.
 struct Version;
@@ -84,7 +113,8 @@ fn scenario_of<'a>(variants: &'a [Variant], name: &Name) -> Option<&'a Scenario>
 
 fn version_for(run: &Run) -> u64 {
     match run.plan.fingerprint {
-        _ if plan::is_typed(&run.plan) => VERSION,
+        _ if Form::of(&run.plan) == Form::Packed => VERSION_WITH_PACKING,
+        _ if plan::is_typed(&run.plan) => VERSION_WITH_TYPES,
         Some(_) => VERSION_WITH_FINGERPRINTS,
         None => FIRST_VERSION,
     }

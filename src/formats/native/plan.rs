@@ -1,10 +1,12 @@
 //! A plan in a file. It is checked again on reading, whatever the file says of it.
 
 use super::cell::Cell;
+use super::deflated::Deflated;
 use super::digest::digest;
 use super::outline::{Outline, Syntax};
 use super::routing::{SavedRouting, write_routing};
 use super::tabled::{self, Tabled};
+use super::{Form, prices};
 use crate::plan::{
     self, Chart, Checked, CutOff, Figure, Findings, Infeasibility, LinkPrices, Overlay, Plan, ResultColumn,
     ResultTable, Solution, Status, Termination, TracePoint,
@@ -40,6 +42,8 @@ pub(super) struct SavedPlan {
 pub(super) struct Typed {
     termination: Option<Termination>,
     solution: Option<Solution>,
+    /// Those of the solution, where the plan is packed.
+    prices: Vec<Deflated>,
     infeasibility: Option<Infeasibility>,
     /// Of the tables and figures as they were written, which scripts and people read without Relnet.
     digest: Option<String>,
@@ -126,13 +130,17 @@ pub(super) fn write_evidence(outline: &mut Outline, plan: &Plan) -> io::Result<(
         infeasibility,
     } = plan;
     let Findings { tables, overlays, charts, routing } = findings;
+    let form = Form::of(plan);
     if fingerprint.is_some() {
         outline.line("fingerprint", fingerprint)?;
     }
     if is_typed(plan) {
         outline.record("typed", |outline| {
             termination.iter().try_for_each(|it| outline.line("termination", it))?;
-            plan.unchecked_solution().iter().try_for_each(|it| outline.line("solution", it))?;
+            plan.unchecked_solution().iter().try_for_each(|it| match form {
+                Form::Plain => outline.line("solution", it),
+                Form::Packed => prices::write_packed(outline, it),
+            })?;
             infeasibility.iter().try_for_each(|it| outline.line("infeasibility", it))?;
             outline.line("digest", &digest(plan))
         })?;
@@ -150,7 +158,7 @@ pub(super) fn write_evidence(outline: &mut Outline, plan: &Plan) -> io::Result<(
             outline.rows("cuts", cuts)?;
         }
 
-        write_routing(outline, routing)
+        write_routing(outline, routing, form)
     })
 }
 
@@ -188,7 +196,8 @@ impl SavedPlan {
     pub fn restore(self, scenario: &Scenario) -> Result<(Plan, Vec<String>), String> {
         let Self { status, objective, bound, reason, seconds, costs, cut_off, fingerprint, typed, evidence } = self;
         let Evidence { figures, tables, overlays, charts, trace, proof, cuts, routing } = evidence;
-        let Typed { termination, solution, infeasibility, digest: saved_digest } = typed;
+        let Typed { termination, mut solution, prices, infeasibility, digest: saved_digest } = typed;
+        prices::unpack(&prices, solution.as_mut())?;
         let figure = |SavedFigure { name, value, unit, help }| Figure {
             name,
             value: amount(value).number().unwrap_or(f64::NAN),

@@ -1,7 +1,9 @@
 use super::{VERSION_1, assert_says, column, read, refusal};
 use crate::formats::{Detail, Outcome, from_ron, write_json, write_ron};
+use crate::models::testing::{name, sketch, solved};
 use crate::plan::{Document, ResultTable, Run, Status};
-use crate::scenario::{Model, TableId};
+use crate::scenario::{Demand, FailureRow, Model, TableId};
+use std::sync::Arc;
 
 fn ron(document: &Document) -> String {
     let mut bytes = Vec::new();
@@ -74,6 +76,68 @@ fn version_3_holds_a_checked_bound_of_every_model_and_checked_infeasibilities() 
     }
     assert_eq!(runs.iter().filter(|run| run.plan.checked.infeasibility).count(), 8);
     assert_eq!(from_ron(&ron(&opened.document)).unwrap().document, opened.document);
+}
+
+const VERSION_4: &str = include_str!("../../../tests/formats/version-4.ron");
+
+#[test]
+fn version_4_holds_packed_routes_and_prices() {
+    let opened = from_ron(VERSION_4).unwrap();
+    assert_eq!((opened.is_own_format, &opened.warnings), (true, &vec![]));
+    let runs = &opened.document.runs;
+    assert!(runs.iter().all(|run| run.plan.verified && run.plan.checked.bound.is_some()));
+    for model in [Model::Capacity, Model::Stochastic, Model::Restoration, Model::Modernise] {
+        assert!(runs.iter().any(|run| run.scenario.settings.model == model), "{model:?}");
+    }
+    // Plans this small are written plainly, as they were before they were packed.
+    let text = ron(&opened.document);
+    assert!(text.contains("version: 3,") && !text.contains("changes:"));
+    assert_eq!(from_ron(&text).unwrap().document, opened.document);
+}
+
+#[test]
+fn damage_to_packed_routes_or_prices_costs_only_that_plan() {
+    let sound = from_ron(VERSION_4).unwrap().document;
+    let first_prices = VERSION_4.split_once("prices: [\n").unwrap().1.lines().next().unwrap();
+    let damages = [
+        ("changes: (0,", "changes: (1,", "are damaged"),
+        ("changes: (0,", "changes: (4000000000,", "the most that Relnet reads"),
+        ("changes: (0, \"\")", "flows: \"\"", "are damaged"),
+        ("usual: (", "usual: (1", "packed routes are damaged"),
+        ("packed: (", "routes: [(0, [0])], packed: (", "routes twice"),
+        (first_prices, "(20, \"eJwDAAAAAAE=\"),", "are damaged"),
+        (first_prices, "", "not those of its solution"),
+    ];
+    for (old, new, fault) in damages {
+        let opened = from_ron(&VERSION_4.replacen(old, new, 1)).unwrap();
+        assert_says(&opened.run_faults.concat(), fault);
+        assert_eq!((opened.is_own_format, &opened.document.variants), (false, &sound.variants));
+        assert_eq!(opened.document.runs.iter().filter(|run| !run.plan.verified).count(), 1);
+    }
+}
+
+#[test]
+fn a_large_plan_is_packed_and_comes_back_whole() {
+    let mut scenario = sketch("AB BC CA CD DA", &[("AC", 1.5), ("BD", 0.1)]);
+    let [busy, idle] = [&scenario.demands[0], &scenario.demands[1]].map(Demand::clone);
+    scenario.demands.extend((0..2000).map(|number| Demand { name: name("D", number), ..busy.clone() }));
+    scenario.demands.push(Demand { name: "idle".into(), volume: 0.0, ..idle });
+    let cut = |number, link: &str| FailureRow { failure: name("F", number), link: link.into(), ..Default::default() };
+    scenario.failures = (0..100).map(|number| cut(number, if number == 0 { "CA" } else { "AB" })).collect();
+    let plan = Arc::new(solved(&scenario));
+    let mut document = Document::new(scenario.clone());
+    let variant = document.variants[0].name.clone();
+    document.runs.push(Run { label: "Run 1".into(), variant, scenario: Arc::new(scenario), plan });
+    let text = ron(&document);
+    assert!(text.contains("version: 4,") && text.contains("changes:"));
+    assert_eq!(from_ron(&text).unwrap().document, document);
+
+    let run = &document.runs[0];
+    let mut bytes = Vec::new();
+    write_json(&mut bytes, &run.scenario, Outcome::Plan(&run.plan), Detail::Whole).unwrap();
+    let saved: serde_json::Value = serde_json::from_slice(&bytes).unwrap();
+    assert!(saved["relnet"] == 4 && saved["evidence"]["proof"][0]["prices"][0].is_array());
+    assert_eq!(read("result", bytes).document.runs[0].plan, run.plan);
 }
 
 #[test]
@@ -156,9 +220,9 @@ fn a_damaged_plan_does_not_cost_the_scenario() {
 
 #[test]
 fn a_newer_version_is_refused_before_anything_else() {
-    let message = refusal("new.ron", "Relnet(version: 4, layers: [])");
-    assert!(message.contains("format version 4, from a newer Relnet"), "{message}");
-    assert!(refusal("new.json", r#"{"relnet": 4, "scenario": 5}"#).contains("newer Relnet"));
+    let message = refusal("new.ron", "Relnet(version: 5, layers: [])");
+    assert!(message.contains("format version 5, from a newer Relnet"), "{message}");
+    assert!(refusal("new.json", r#"{"relnet": 5, "scenario": 5}"#).contains("newer Relnet"));
 }
 
 #[test]

@@ -2,11 +2,10 @@
 
 use crate::graph::LinkId;
 use crate::models::Halt;
-use crate::models::flow::{Flows, Rerouted};
-use crate::models::network::{Commodity, CommodityId, RouteRule};
+use crate::models::flow::{Carried, Rerouted};
 use crate::models::sizing::{Cut, Instance, ResourcePrices};
 use crate::optim::Stop;
-use crate::plan::{LinkPrices, Route, Run, Solution};
+use crate::plan::{LinkPrices, Run, Solution};
 use crate::scenario::{Name, TableId};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -23,35 +22,12 @@ pub fn starting_flows(instance: &Instance<'_>, earlier: Option<&Run>, stop: &Sto
     let Some(earlier) = earlier.filter(|run| !run.plan.findings.routing.states.is_empty()) else {
         return instance.shortest_flows(stop);
     };
-    let network = &instance.network;
     let routing = &earlier.plan.findings.routing;
-    let links = link_rows(instance, earlier);
-    let demands = network.scenario.index(TableId::Demands);
-    let today = |route: &Route| {
-        let demand = CommodityId::new(*demands.get(&earlier.scenario.demands.get(route.demand as usize)?.name)?);
-        let Commodity { source, sink, rule, .. } = &network.commodities[demand];
-        let rows = route.links.iter().map(|&link| *links.get(link as usize)?).collect::<Option<Vec<usize>>>()?;
-        let path = network.follow([*source, *sink], rows)?;
-        let is_allowed = match rule {
-            RouteRule::Any => true,
-            RouteRule::Listed(listed) => listed.contains(&path),
-        };
-        (is_allowed && source != sink).then_some((demand, path))
-    };
-    let routes: Vec<_> = routing.routes.par_iter().map(today).collect();
-    let states: FxHashMap<&Name, usize> =
-        routing.states.iter().enumerate().map(|(position, state)| (&state.state, position)).collect();
-    let earlier_flows = |position: usize| {
-        let flows = &routing.states[position].flows;
-        let kept = flows.iter().filter(|flow| flow.1.is_normal()).filter_map(|&(route, volume)| {
-            let (demand, path) = routes.get(route as usize)?.as_ref()?;
-            Some((*demand, &path[..], volume))
-        });
-        Flows::gather(network, kept)
-    };
-    let usual = instance.as_usual(&earlier_flows(0));
+    let carried = Carried::new(&instance.network, &earlier.scenario, routing);
+    let states: FxHashMap<&Name, usize> = routing.states.iter().map(|state| &state.state).zip(0..).collect();
+    let usual = instance.as_usual(&carried.usual_flows());
     let changed = instance.each_state(stop, |_, state| {
-        let flows = states.get(&state.name).map(|&position| earlier_flows(position));
+        let flows = states.get(&state.name).map(|&position| carried.flows(position));
         Ok(instance.changes_in(state, flows.as_ref().unwrap_or(&usual), &usual))
     })?;
     Ok(Rerouted { usual: Arc::new(usual), changed })

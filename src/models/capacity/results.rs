@@ -1,10 +1,11 @@
 //! The tables of a capacity plan: what is bought, the failure behind each link, and what each demand and failure costs.
 
 use super::attribution::Causes;
+use crate::models::flow::Carried;
 use crate::models::general::tidy;
 use crate::models::network::{AssetSlice, StateId, StateSlice};
 use crate::models::reporting::{money, volume};
-use crate::models::sizing::{Carried, Cut, Instance, links_findings, marginal_costs_table};
+use crate::models::sizing::{Cut, Instance, links_findings, marginal_costs_table};
 use crate::plan::solution::sizing::{Attribution, Decision, Lot, MarginalCosts, Solution};
 use crate::plan::{Findings, ResultColumn, ResultTable, Routing, Subject};
 use crate::scenario::{Scenario, TableId, Unit};
@@ -51,9 +52,8 @@ pub fn link_costs(scenario: &Scenario, decision: &Decision) -> Vec<f64> {
 
 fn causes(instance: &Instance<'_>, decision: &Decision, routing: &Routing, priced: &[Cut]) -> Causes {
     let network = &instance.network;
-    let carried = Carried::new(network, routing);
-    let needs =
-        |(position, state)| network.situation(state).needs(network, &carried.loads(network, StateId::new(position)));
+    let carried = Carried::new(network, network.scenario, routing);
+    let needs = |(position, state)| network.situation(state).needs(network, &carried.loads(position));
     let needs: Vec<_> = instance.states.raw.par_iter().enumerate().map(needs).collect();
     Causes::new(instance, AssetSlice::from_ref(&decision.added), StateSlice::from_ref(&needs), priced)
 }

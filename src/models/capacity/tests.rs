@@ -275,9 +275,9 @@ fn the_check_refuses_every_kind_of_tampering() {
     refused(&|plan| plan.cut_off.clear(), "not listed");
     refused(&|plan| plan.cut_off[0].demand = "AB".into(), "is listed as cut off");
     refused(&|plan| _ = plan.findings.routing.states.pop(), "states");
-    refused(&|plan| plan.findings.routing.states[0].flows[0].1 *= 0.5, "gets");
-    refused(&|plan| plan.findings.routing.routes[0].links.clear(), "does not join");
-    refused(&|plan| plan.findings.routing.states[1].flows = plan.findings.routing.states[2].flows.clone(), "closed");
+    refused(&|plan| plan.findings.routing.edit(|it| it.states[0].flows[0].1 *= 0.5), "gets");
+    refused(&|plan| plan.findings.routing.edit(|it| it.routes[0].links.clear()), "does not join");
+    refused(&|plan| plan.findings.routing.edit(|it| it.states[1].flows = it.states[2].flows.clone()), "closed");
 }
 
 #[test]

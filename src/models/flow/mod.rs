@@ -5,6 +5,7 @@
 
 mod arc_flows;
 mod arc_program;
+mod carried;
 mod flows;
 mod oracle;
 mod rerouted;
@@ -15,10 +16,11 @@ mod task;
 mod tests;
 
 pub use arc_flows::{FlowVariables, Traffic, peel, peel_between};
+pub use carried::Carried;
 pub use flows::{Flows, loads_of};
 pub use oracle::{PathOracle, RouteFinder};
 pub use rerouted::Rerouted;
-pub use routing::{RouteBook, routing_by};
+pub use routing::{RouteBook, routing_beside, routing_by};
 pub use task::{Goal, Jitter, Proof, Routed, Task};
 
 use crate::models::Halt;

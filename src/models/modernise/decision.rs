@@ -71,7 +71,7 @@ fn routing(instance: &Instance<'_>, design: &Design, decision: &mut Decision) ->
 }
 
 /// Puts the demands' routes in the book, and returns the state's other runs.
-fn write_state(instance: &Instance<'_>, design: &Design, state: StateId, book: &mut RouteBook) -> Decision {
+fn write_state(instance: &Instance<'_>, design: &Design, state: StateId, book: &mut RouteBook<'_>) -> Decision {
     let own = &design.flows[state];
     let mut products = Vec::new();
     let mut carry = |commodity: CommodityId, arcs: &[ArcId], volume: f64| match instance.traffic[commodity].demand() {

@@ -82,8 +82,9 @@ pub fn design(instance: &Instance<'_>, routing: &Routing) -> Design {
         let ends = network.commodities.get(demand(route))?;
         network.follow([ends.source, ends.sink], route.links.iter().map(|&link| link as usize))
     };
-    let arcs: Vec<Option<Path>> = routing.routes.par_iter().map(follow).collect();
-    let piece = |(route, volume): (usize, f64)| Some((demand(&routing.routes[route]), arcs[route].as_deref()?, volume));
+    let arcs: Vec<Option<Path>> = routing.routes().par_iter().map(follow).collect();
+    let piece =
+        |(route, volume): (usize, f64)| Some((demand(&routing.routes()[route]), arcs[route].as_deref()?, volume));
     let paths = Paths::new(routing, StateId::NORMAL.index());
     let restored = |state: StateId| Flows::gather(network, paths.restoration(state.index()).filter_map(piece));
     Design {

@@ -21,7 +21,7 @@ pub(super) mod words;
 
 pub use master::Master;
 pub use prices::{Cut, ResourcePrices};
-pub use results::{Carried, demands_table, links_findings, marginal_costs_table};
+pub use results::{demands_table, links_findings, marginal_costs_table};
 
 use super::Halt;
 use super::flow::{Flows, Rerouted, loads_of};

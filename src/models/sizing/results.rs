@@ -1,15 +1,12 @@
 //! The parts of a plan that every sizing model has, and what is shown of them.
 
 use super::{Cut, Design, Instance, ResourcePrices};
-use crate::graph::ArcId;
-use crate::models::flow::{Rerouted, routing_by};
+use crate::models::flow::{Rerouted, routing_beside};
 use crate::models::general::tidy;
-use crate::models::network::{CommodityId, Network, Path, ResourceVec, StateId};
 use crate::models::reporting::{bars, links_table, money, node, volume};
 use crate::plan::solution::sizing::{Certificate, Decision, SideResults, Solution};
-use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Route, Routing, Scale, Subject};
+use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
 use crate::scenario::{Scenario, Unit};
-use rayon::prelude::*;
 
 /// The `links` table with its overlays and chart, from what is added to each link and what that costs.
 pub fn links_findings(scenario: &Scenario, added: &[f64], cost: impl Fn(usize) -> f64) -> Findings {
@@ -46,43 +43,6 @@ pub fn marginal_costs_table(scenario: &Scenario, costs: &[f64]) -> ResultTable {
     demands_table(scenario).with(ResultColumn::new("marginal_cost", Unit::MoneyPerVolume, help), |row| tidy(costs[row]))
 }
 
-/// A plan's routing, with its routes as paths.
-pub struct Carried<'a> {
-    routing: &'a Routing,
-    paths: Vec<Path>,
-}
-
-impl<'a> Carried<'a> {
-    pub fn new(network: &Network<'_>, routing: &'a Routing) -> Self {
-        let path = |route: &Route| {
-            let demand = &network.commodities[CommodityId::new(route.demand as usize)];
-            network
-                .follow([demand.source, demand.sink], route.links.iter().map(|&row| row as usize))
-                .unwrap_or_default()
-        };
-        Self { routing, paths: routing.routes.par_iter().map(path).collect() }
-    }
-
-    /// Each flow's demand, path and volume in a state.
-    pub fn flows(&self, state: StateId) -> impl Iterator<Item = (CommodityId, &[ArcId], f64)> {
-        self.routing.states[state.index()].flows.iter().map(|&(route, volume)| {
-            let demand = CommodityId::new(self.routing.routes[route as usize].demand as usize);
-            (demand, &self.paths[route as usize][..], volume)
-        })
-    }
-
-    /// The volume on each resource in a state.
-    pub fn loads(&self, network: &Network<'_>, state: StateId) -> ResourceVec<f64> {
-        let mut loads = network.per_resource(0.0);
-        for (_, path, volume) in self.flows(state) {
-            for resource in network.used_by(path) {
-                loads[resource] += volume;
-            }
-        }
-        loads
-    }
-}
-
 impl Instance<'_> {
     /// For capacity that is bought in any amounts.
     pub fn links_findings(&self, added: &[f64]) -> Findings {
@@ -107,8 +67,9 @@ impl Instance<'_> {
     /// The plan of a solution, with its flows in each state and its cost lines.
     pub fn plan(&self, solution: Solution, flows: &Rerouted, costs: &[(&str, f64)], bound: f64) -> Plan {
         let names: Vec<_> = self.states.iter().map(|state| &state.name).collect();
-        let routing =
-            routing_by(&names, |id, book| book.carry_all(flows.pieces_in(&self.network, id, &self.states[id])));
+        let routing = routing_beside(&flows.usual, &names, |id, book| {
+            book.carry_all(flows.pieces_in(&self.network, id, &self.states[id]))
+        });
         Plan {
             objective: Some(tidy(costs.iter().map(|&(_, amount)| amount).sum())),
             bound: Some(tidy(bound)),

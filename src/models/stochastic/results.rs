@@ -1,10 +1,10 @@
 //! The tables of a plan for an uncertain future: what each future then costs and leaves unserved.
 
-use crate::models::flow::ROUNDING;
+use crate::models::flow::{Carried, ROUNDING};
 use crate::models::general::tidy;
 use crate::models::network::{AssetSlice, CommodityId, StateId};
 use crate::models::reporting::{money, volume};
-use crate::models::sizing::{Carried, Instance, marginal_costs_table};
+use crate::models::sizing::{Instance, marginal_costs_table};
 use crate::plan::solution::sizing::{MeanPlan, Solution};
 use crate::plan::{Chart, ChartKind, Figure, Findings, Plan, ResultColumn, ResultTable, Subject};
 use crate::scenario::Unit;
@@ -28,7 +28,7 @@ impl Outcome {
         let flow_costs = instance.network.flow_costs(state);
         let mut delivered = instance.network.per_commodity(0.0);
         let mut flow_cost = 0.0;
-        for (demand, path, volume) in carried.flows(future) {
+        for (demand, path, volume) in carried.pieces(future.index()) {
             delivered[demand] += volume;
             flow_cost += volume * path.iter().map(|&arc| flow_costs[arc]).sum::<f64>();
         }
@@ -54,7 +54,7 @@ impl Outcome {
 pub fn present(instance: &Instance<'_>, plan: &mut Plan) {
     let Some(solution) = plan.part::<Solution>() else { return };
     let network = &instance.network;
-    let carried = Carried::new(network, &plan.findings.routing);
+    let carried = Carried::new(network, network.scenario, &plan.findings.routing);
     let futures = (0..instance.states.len()).into_par_iter().map(StateId::new);
     let outcomes: Vec<_> = futures.map(|future| Outcome::new(instance, &carried, future)).collect();
     let mut expected_unserved = network.per_commodity(0.0);

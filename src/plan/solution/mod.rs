@@ -93,6 +93,18 @@ impl Solution {
             _ => (&[], &[]),
         }
     }
+
+    /// The same, one after the other.
+    pub fn link_prices_mut(&mut self) -> Vec<&mut LinkPrices> {
+        match self {
+            Self::Sizing(solution) => {
+                let proof = solution.certificate.iter_mut().flat_map(|it| &mut it.prices);
+                proof.chain(&mut solution.side_results.cuts).collect()
+            }
+            Self::Restoration(solution) => solution.certificate.iter_mut().flat_map(|it| &mut it.prices).collect(),
+            _ => Vec::new(),
+        }
+    }
 }
 
 /// What a plan builds into the network.

@@ -202,13 +202,13 @@ impl Plan {
         }
         let supplies = scenario.supplies.iter().enumerate();
         let sources: FxHashMap<_, _> = supplies.map(|(row, it)| ((&it.product, &it.node), row)).collect();
-        let mut routing = self.findings.routing.clone();
+        let mut routing = self.findings.routing.spelt_out();
         for run in runs {
             let source =
                 sources.get(&(run.traffic.product(scenario)?, &scenario.nodes.get(run.from as usize)?.name))?;
             routing.states.get_mut(run.state as usize)?.flows.push((routing.routes.len() as u32, run.volume));
             routing.routes.push(Route { demand: (scenario.demands.len() + source) as u32, links: run.links.clone() });
         }
-        Some(routing)
+        Some(routing.packed())
     }
 }

@@ -104,7 +104,7 @@ impl Quote {
 }
 
 /// Tells a routing's working paths from its restoration paths. Each comes as its position among the routes, with its
-/// volume. What a damaged file points past is left out.
+/// volume.
 pub struct Paths<'a> {
     routing: &'a Routing,
     normal: usize,
@@ -115,20 +115,20 @@ pub struct Paths<'a> {
 impl<'a> Paths<'a> {
     /// `normal` is the position of the normal state.
     pub fn new(routing: &'a Routing, normal: usize) -> Self {
-        let mut working = vec![0.0; routing.routes.len()];
-        for (route, volume) in flows(routing, normal) {
+        let mut working = vec![0.0; routing.routes().len()];
+        for (route, volume) in routing.numbered_flows(normal) {
             working[route] += volume;
         }
         Self { routing, normal, working }
     }
 
     pub fn working(&self) -> impl Iterator<Item = (usize, f64)> + 'a {
-        flows(self.routing, self.normal)
+        self.routing.numbered_flows(self.normal)
     }
 
     /// The working paths that survive in a state, and the restoration paths.
     pub fn running(&self, state: usize) -> impl Iterator<Item = (usize, f64)> + 'a {
-        flows(self.routing, state)
+        self.routing.numbered_flows(state)
     }
 
     pub fn restoration(&self, state: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
@@ -137,9 +137,4 @@ impl<'a> Paths<'a> {
             (gain > LEAST_GAIN * volume).then_some((route, gain))
         })
     }
-}
-
-fn flows(routing: &Routing, state: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
-    let flows = routing.states.get(state).into_iter().flat_map(|state| &state.flows);
-    flows.map(|&(route, volume)| (route as usize, volume)).filter(|flow| flow.0 < routing.routes.len())
 }

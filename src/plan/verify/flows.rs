@@ -5,6 +5,7 @@ use super::conditions::{Condition, Conditions};
 use super::paths::Step;
 use super::{Verdict, agree};
 use crate::plan::{Plan, Route};
+use rayon::prelude::*;
 
 /// A demand that is short by less than this share is served in full, and pays no penalty.
 const UNSERVED_BY_ROUNDING: f64 = 1e-12;
@@ -16,12 +17,18 @@ pub struct Running {
     pub penalties: f64,
 }
 
+/// A route that has been followed. A large plan has very many, so a step is one number: twice its link, plus its way.
+struct Walk {
+    demand: usize,
+    steps: Box<[u32]>,
+}
+
 pub struct Audit<'a> {
     conditions: &'a Conditions<'a>,
     plan: &'a Plan,
     added: &'a [f64],
-    /// Each route's demand and steps.
-    pub routes: Vec<(usize, Vec<Step>)>,
+    /// For each route of the routing.
+    walks: Vec<Walk>,
     cut_off: CutOffList<'a>,
 }
 
@@ -35,19 +42,25 @@ impl<'a> Audit<'a> {
                 conditions.len()
             ));
         }
-        let follow = |(position, route): (usize, &Route)| {
+        let follow = |route: &Route| {
             let demand = route.demand as usize;
+            let name = &conditions.scenario.demands.get(demand).ok_or("a route has no demand")?.name;
             let steps = conditions.walk(demand, route.links.iter().map(|&link| link as usize));
-            let steps = steps.ok_or_else(|| format!("route {} does not join the ends of its demand", position + 1))?;
+            let steps = steps.ok_or_else(|| format!("a route of \"{name}\" does not join the ends of its demand"))?;
             match conditions.listed.as_ref().is_none_or(|listed| listed[demand].contains(&steps)) {
-                true => Ok((demand, steps)),
-                false => {
-                    Err(format!("\"{}\" takes a route that is not listed", conditions.scenario.demands[demand].name))
-                }
+                true => Ok(Walk { demand, steps: steps.iter().map(|&(link, way)| (2 * link + way) as u32).collect() }),
+                false => Err(format!("\"{name}\" takes a route that is not listed")),
             }
         };
-        let routes = routing.routes.iter().enumerate().map(follow).collect::<Verdict<_>>()?;
-        Ok(Self { conditions, plan, added, routes, cut_off: CutOffList::read(plan, conditions.names())? })
+        let walks: Vec<Verdict<Walk>> = routing.routes().par_iter().map(follow).collect();
+        let walks = walks.into_iter().collect::<Verdict<_>>()?;
+        Ok(Self { conditions, plan, added, walks, cut_off: CutOffList::read(plan, conditions.names())? })
+    }
+
+    /// Each route's demand and steps.
+    pub fn routes(&self) -> Vec<(usize, Vec<Step>)> {
+        let step = |&step: &u32| (step as usize / 2, step as usize % 2);
+        self.walks.iter().map(|walk| (walk.demand, walk.steps.iter().map(step).collect())).collect()
     }
 
     pub fn state(&self, state: usize) -> Verdict<Running> {
@@ -63,20 +76,23 @@ impl<'a> Audit<'a> {
         }
         let mut delivered = vec![0.0; scenario.demands.len()];
         let mut loads = vec![[0.0; 2]; scenario.links.len()];
-        for &(route, volume) in &stated.flows {
-            let (demand, steps) = self.routes.get(route as usize).ok_or("a flow names a route that is not there")?;
+        let (step_loads, step_shares) = (loads.as_flattened_mut(), condition.shares.as_flattened());
+        for (route, volume) in self.plan.findings.routing.numbered_flows(state) {
+            let Walk { demand, steps } = &self.walks[route];
+            let name = || &scenario.demands[*demand].name;
             if !(0.0..f64::INFINITY).contains(&volume) {
-                return Err(format!("\"{}\" has a flow of {volume}", scenario.demands[*demand].name));
+                return Err(format!("\"{}\" has a flow of {volume}", name()));
             }
             delivered[*demand] += volume;
-            for &(link, way) in steps {
-                if !condition.is_open((link, way)) {
+            for step in steps.iter().map(|&step| step as usize) {
+                if step_shares[step] <= 0.0 {
                     return Err(format!(
                         "\"{}\" uses \"{}\" where it is closed",
-                        scenario.demands[*demand].name, scenario.links[link].name
+                        name(),
+                        scenario.links[step / 2].name
                     ));
                 }
-                loads[link][way] += volume;
+                step_loads[step] += volume;
             }
         }
         let traffic = condition.volumes.iter().flatten().sum();

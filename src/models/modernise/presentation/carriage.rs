@@ -73,7 +73,7 @@ impl<'a> Carriage<'a> {
             by_state
         };
         Self {
-            routes: routing.routes.iter().map(of_route).collect(),
+            routes: routing.routes().iter().map(of_route).collect(),
             product_routes: by_state(&decision.product_routes),
             loops: by_state(&decision.loops),
             detours: by_state(&decision.detours),
@@ -86,8 +86,8 @@ impl<'a> Carriage<'a> {
 
     /// All that runs in a state.
     pub fn flows(&self, state: usize) -> impl Iterator<Item = (&Trail, f64)> {
-        let routed = self.routing.states[state].flows.iter();
-        routed.map(|&(route, volume)| (&self.routes[route as usize], volume)).chain(self.other_flows(state))
+        let routed = self.routing.numbered_flows(state);
+        routed.map(|(route, volume)| (&self.routes[route], volume)).chain(self.other_flows(state))
     }
 
     /// All but the demands' routes.

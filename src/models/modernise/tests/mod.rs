@@ -199,8 +199,8 @@ fn the_check_refuses_a_tampered_plan() {
         let faults = verify(scenario, &plan).unwrap_err();
         assert!(faults[0].contains(words), "{faults:?}");
     };
-    refuses(&scenario, |plan| plan.findings.routing.states[1].flows[0].1 = 9.0, "gets 9");
-    refuses(&scenario, |plan| plan.findings.routing.states[1].flows[0].0 = 0, "closed");
+    refuses(&scenario, |plan| plan.findings.routing.edit(|it| it.states[1].flows[0].1 = 9.0), "gets 9");
+    refuses(&scenario, |plan| plan.findings.routing.edit(|it| it.states[1].flows[0].0 = 0), "closed");
     refuses(&scenario, |plan| _ = decision(plan).built.pop(), "not built");
     refuses(&scenario, |plan| decision(plan).built[0].build_cost = 1.0, "not on offer");
     refuses(&scenario, |plan| decision(plan).built[0].capacity = None, "not on offer");

@@ -55,20 +55,22 @@ fn a_plan_of_a_looser_model_is_refused() {
 fn damaged_paths_are_refused() {
     let scenario = ring(10.0, RestorationGoal::Cost);
     assert_damage_refused(&scenario, "in \"AB cut\", \"AB\" uses \"AB\" where it is closed", |plan| {
-        let states = &mut plan.findings.routing.states;
-        states[1].flows = states[0].flows.clone();
+        plan.findings.routing.edit(|it| it.states[1].flows = it.states[0].flows.clone());
     });
     assert_damage_refused(&scenario, "leaves a working path", |plan| {
-        let states = &mut plan.findings.routing.states;
-        states[4].flows = states[1].flows.clone();
+        plan.findings.routing.edit(|it| it.states[4].flows = it.states[1].flows.clone());
     });
-    assert_damage_refused(&scenario, "gets 9 of", |plan| plan.findings.routing.states[1].flows[0].1 = 9.0);
+    assert_damage_refused(&scenario, "gets 9 of", |plan| {
+        plan.findings.routing.edit(|it| it.states[1].flows[0].1 = 9.0)
+    });
     assert_damage_refused(&scenario, "same path twice", |plan| {
-        plan.findings.routing.states[0].flows = vec![(0, 5.0); 2]
+        plan.findings.routing.edit(|it| it.states[0].flows = vec![(0, 5.0); 2])
     });
     assert_damage_refused(&scenario, "comes to 10", |plan| plan.objective = Some(9.0));
     let looped = changed(&scenario, |it| it.links[3].to = it.links[3].from.clone());
-    assert_damage_refused(&looped, "ends where it starts", |plan| plan.findings.routing.routes[1].links.insert(1, 3));
+    assert_damage_refused(&looped, "ends where it starts", |plan| {
+        plan.findings.routing.edit(|it| it.routes[1].links.insert(1, 3))
+    });
 }
 
 #[test]

@@ -38,7 +38,7 @@ impl<'a> Carriage<'a> {
         if !routing.states.iter().map(|state| &state.state).eq(conditions.names()) {
             return Err("the states that it routes are not those of the scenario".into());
         }
-        let routes = routing.routes.iter().map(|route| follow_route(orders, route)).collect::<Verdict<_>>()?;
+        let routes = routing.routes().iter().map(|route| follow_route(orders, route)).collect::<Verdict<_>>()?;
         let mut extras: Vec<Extras> = conditions.names().map(|_| Extras::default()).collect();
         for run in &decision.product_routes {
             let (trail, end) = follow_run(orders, run)?;
@@ -68,12 +68,10 @@ impl<'a> Carriage<'a> {
 
     /// All that runs in a state.
     pub fn flows(&self, state: usize) -> Verdict<Vec<Flow<'_>>> {
-        let routed = &self.routing.states[state].flows;
         let carried = &self.extras[state].carried;
-        let mut flows = Vec::with_capacity(routed.len() + carried.len());
-        for &(route, volume) in routed {
-            let trail = self.routes.get(route as usize).ok_or("a flow names a route that is not there")?;
-            flows.push((trail, sound(volume)?));
+        let mut flows = Vec::new();
+        for (route, volume) in self.routing.numbered_flows(state) {
+            flows.push((&self.routes[route], sound(volume)?));
         }
         flows.extend(carried.iter().map(|(trail, volume)| (trail, *volume)));
         Ok(flows)

@@ -33,9 +33,9 @@ impl<'a> Holds<'a> {
     ) -> Self {
         let mut working = IndexMap::<usize, f64>::new();
         let mut places = vec![None; routes.len()];
-        for &(route, volume) in &routing.states[0].flows {
-            let entry = working.entry(route as usize);
-            places[route as usize] = Some(entry.index());
+        for (route, volume) in routing.numbered_flows(0) {
+            let entry = working.entry(route);
+            places[route] = Some(entry.index());
             *entry.or_default() += volume;
         }
         Self { scenario, routing, added, routes, working, places, traffic: scenario.total_volume() }
@@ -60,8 +60,7 @@ impl<'a> Holds<'a> {
             }
         };
         let mut running = vec![0.0; self.working.len()];
-        for &(route, volume) in &self.routing.states[state].flows {
-            let route = route as usize;
+        for (route, volume) in self.routing.numbered_flows(state) {
             if settings.whole && volume.fract() != 0.0 {
                 let demand = self.demand(route);
                 return Err(format!("\"{demand}\" has {volume} lines on a path, which is not a whole number"));

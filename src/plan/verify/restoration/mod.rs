@@ -25,13 +25,14 @@ fn check(scenario: &Scenario, plan: &Plan) -> Verdict<Option<f64>> {
     side_results(scenario, &solution.side_results)?;
     let conditions = Conditions::new(scenario)?;
     let audit = Audit::new(&conditions, plan, &decision.added)?;
-    let mut links_in_use = audit.routes.iter().flat_map(|(_, path)| path).map(|&(link, _)| &scenario.links[link]);
+    let routes = audit.routes();
+    let mut links_in_use = routes.iter().flat_map(|(_, path)| path).map(|&(link, _)| &scenario.links[link]);
     if let Some(link) = links_in_use.find(|link| link.from == link.to) {
         return Err(format!("a path runs over \"{}\", which ends where it starts", link.name));
     }
     // Every state reads the working paths, so they must be known to be sound first.
     audit.state(0)?;
-    let holds = Holds::new(scenario, &plan.findings.routing, &decision.added, &audit.routes);
+    let holds = Holds::new(scenario, &plan.findings.routing, &decision.added, &routes);
     let needs = |state| {
         let condition = conditions.condition(state);
         audit.state(state)?;

@@ -1,6 +1,7 @@
 //! What each state asks of the network, worked out from the scenario's rows.
 
-use super::paths::{Exits, Step, walk};
+use super::paths::{Exits, Step};
+use super::sweeps::Sweeps;
 use super::trees::Trees;
 use super::{SHARE_OF_TRAFFIC, Verdict, at_most};
 use crate::scenario::{
@@ -20,6 +21,8 @@ pub struct Conditions<'a> {
     pub scenario: &'a Scenario,
     pub nodes: NameIndex,
     pub exits: Exits,
+    /// The nodes, with neighbours near each other.
+    order: Vec<usize>,
     link_ends: Vec<[usize; 2]>,
     pub demand_ends: Vec<[usize; 2]>,
     /// Each demand's paths, under listed routing.
@@ -43,9 +46,11 @@ impl<'a> Conditions<'a> {
     pub fn new(scenario: &'a Scenario) -> Verdict<Self> {
         let nodes = scenario.index(TableId::Nodes);
         let links = scenario.index(TableId::Links);
+        let exits = Exits::new(scenario, &nodes);
         let mut conditions = Self {
             scenario,
-            exits: Exits::new(scenario, &nodes),
+            order: exits.depth_first(),
+            exits,
             link_ends: scenario.links.iter().map(|link| [nodes[&link.from], nodes[&link.to]]).collect(),
             demand_ends: scenario.demands.iter().map(|demand| [nodes[&demand.from], nodes[&demand.to]]).collect(),
             listed: None,
@@ -80,9 +85,17 @@ impl<'a> Conditions<'a> {
     }
 
     /// The steps over these links, if they lead from the demand's origin to its destination.
+    /// One may run against a one-way link.
     pub fn walk(&self, demand: usize, links: impl Iterator<Item = usize>) -> Option<Vec<Step>> {
-        let demand = self.scenario.demands.get(demand)?;
-        walk(self.scenario, [&demand.from, &demand.to], links)
+        let &[mut here, to] = self.demand_ends.get(demand)?;
+        let mut steps = Vec::with_capacity(links.size_hint().0);
+        for link in links {
+            let ends = self.link_ends.get(link)?;
+            let way = ends.iter().position(|&end| end == here)?;
+            here = ends[1 - way];
+            steps.push((link, way));
+        }
+        (here == to).then_some(steps)
     }
 
     pub fn names(&self) -> impl Iterator<Item = &Name> {
@@ -150,19 +163,20 @@ impl<'a> Conditions<'a> {
             };
             return demands.iter().map(|&demand| open_lengths(demand).min_by(f64::total_cmp)).collect();
         }
-        let mut trees = self.trees(condition, length);
-        let distance = |&demand: &usize| {
-            let [from, to] = self.demand_ends[demand];
-            Some(trees.distance(from, to)).filter(|distance| distance.is_finite())
-        };
-        demands.iter().map(distance).collect()
+        let pairs: Vec<_> = demands.iter().map(|&demand| self.demand_ends[demand]).collect();
+        let sweeps = Sweeps::new(&self.order, &self.link_ends, &self.lengths(condition, length));
+        sweeps.distances(&pairs).into_iter().map(|distance| distance.is_finite().then_some(distance)).collect()
     }
 
     /// The distances in a state, over any route.
     pub fn trees(&self, condition: &Condition<'_>, length: impl Fn(Step) -> f64) -> Trees<'_> {
+        Trees::new(&self.exits, self.scenario.nodes.len(), &self.link_ends, self.lengths(condition, length))
+    }
+
+    /// Of each link, forward and backward. Infinite where it is closed.
+    fn lengths(&self, condition: &Condition<'_>, length: impl Fn(Step) -> f64) -> Vec<[f64; 2]> {
         let open_length = |step: Step| if condition.is_open(step) { length(step) } else { f64::INFINITY };
-        let lengths = (0..self.link_ends.len()).map(|link| [0, 1].map(|way| open_length((link, way))));
-        Trees::new(&self.exits, self.scenario.nodes.len(), &self.link_ends, lengths.collect())
+        (0..self.link_ends.len()).map(|link| [0, 1].map(|way| open_length((link, way)))).collect()
     }
 }
 

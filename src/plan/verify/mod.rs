@@ -13,6 +13,7 @@ mod purchase;
 
 mod restoration;
 mod sizing;
+mod sweeps;
 mod topology;
 mod transport;
 mod trees;

@@ -85,7 +85,8 @@ pub fn check(
     let added = added.map_err(|fault| Error::at(input.path.display(), fault))?;
 
     let (stop, bar) = (stop_on_interrupt().within(scenario.settings.time_limit), Bar::checking());
-    let survey = models::survey(scenario, added.as_deref(), &stop);
+    let routes = opened.document.latest_run().map(|run| (&*run.scenario, &run.plan.findings.routing));
+    let survey = models::survey(scenario, added.as_deref().map(|added| models::Planned { added, routes }), &stop);
     let survey = survey.map_err(|fault| Error::at(input.path.display(), fault))?;
     drop(bar);
 

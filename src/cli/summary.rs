@@ -101,6 +101,9 @@ pub fn of_survey(scenario: &Scenario, survey: &Survey, on_plan: bool) -> String 
             format_percent(share)
         );
     }
+    if survey.is_on_planned_routes {
+        text += "Utilisation is that of the plan's own routes, as far as they fit. Other routes may keep it lower.\n";
+    }
     for (title, key) in rankings {
         let table = survey.findings.tables.iter().find(|table| table.column(key).is_some());
         text.extend(table.map(|table| largest(title, table, &[key], key, Count::OfAll, settings)));

@@ -227,6 +227,8 @@ pub struct Survey {
     pub worst_asked: f64,
     /// The probability of the states that the availability estimate did not try, if links give their availability.
     pub untried_probability: Option<f64>,
+    /// Whether the utilisations are those of a plan's own routes, which other routes may better. Losses are the least.
+    pub is_on_planned_routes: bool,
     pub tried: usize,
     /// How many there were to try, the normal one included.
     pub states: usize,
@@ -265,7 +267,8 @@ pub struct WhatIf {
     pub traffic: Vec<Demand>,
     /// The volume that each of those loses.
     pub lost: Vec<f64>,
-    /// The least peak utilisation that would carry all that has a route. Above 1, traffic is lost.
+    /// The peak utilisation that would carry all that has a route. Above 1, traffic is lost. It is the least, unless
+    /// the routes are those of a plan for a large network.
     pub peak_utilisation: f64,
     pub cut_off: Vec<CutOff>,
     /// Holds this one state.

@@ -4,9 +4,9 @@ use crate::app::action::{Action, Tone};
 use crate::app::questions::has_failures;
 use crate::app::task::{Task, finished};
 use crate::app::workspace::{Rerouted, Review, Workspace};
-use crate::models;
+use crate::models::{self, Planned};
 use crate::optim::Stop;
-use crate::plan::Survey;
+use crate::plan::{Routing, Survey};
 use crate::scenario::{Failure, Scenario};
 use eframe::egui::Context;
 use std::borrow::Cow;
@@ -84,9 +84,11 @@ impl Upkeep {
         self.rerouting = wanted.clone();
         self.reroute = wanted.map(|(failure, _, added)| {
             let snapshot = workspace.snapshot();
+            let routing = workspace.plan().map(|plan| plan.findings.routing.clone());
             Task::spawn(context, move |stop| {
                 let scenario = Arc::new(snapshot.into_scenario());
-                let outcome = models::what_if(&scenario, added.as_deref(), &failure, stop);
+                let planned = planned(&scenario, added.as_deref(), routing.as_ref());
+                let outcome = models::what_if(&scenario, planned, &failure, stop);
                 Ok(Rerouted { outcome: outcome.map_err(|error| error.to_string())?, scenario, failure, added })
             })
         });
@@ -99,7 +101,10 @@ impl Upkeep {
             self.surveying = wanted;
             self.survey = wanted.zip(workspace.shown()).map(|((_, stage), shown)| {
                 let (scenario, added) = (shown.scenario.clone(), workspace.plan().and_then(|plan| plan.added()));
-                Task::spawn(context, move |stop| survey(&scenario, added.as_deref(), stage, stop))
+                let routing = workspace.plan().map(|plan| plan.findings.routing.clone());
+                Task::spawn(context, move |stop| {
+                    survey(&scenario, planned(&scenario, added.as_deref(), routing.as_ref()), stage, stop)
+                })
             });
         }
         match finished(&mut self.survey) {
@@ -139,10 +144,14 @@ fn next_stage(workspace: &Workspace) -> Option<Stage> {
     }
 }
 
-pub fn survey(scenario: &Scenario, added: Option<&[f64]>, stage: Stage, stop: &Stop) -> Result<Survey, String> {
+fn planned<'a>(scenario: &'a Scenario, added: Option<&'a [f64]>, routing: Option<&'a Routing>) -> Option<Planned<'a>> {
+    Some(Planned { added: added?, routes: routing.map(|routing| (scenario, routing)) })
+}
+
+pub fn survey(scenario: &Scenario, planned: Option<Planned<'_>>, stage: Stage, stop: &Stop) -> Result<Survey, String> {
     let mut scenario = Cow::Borrowed(scenario);
     if stage == Stage::Failures && has_availability(&scenario) {
         scenario.to_mut().links.iter_mut().for_each(|link| link.availability = None);
     }
-    models::survey(&scenario, added, stop).map_err(|error| error.to_string())
+    models::survey(&scenario, planned, stop).map_err(|error| error.to_string())
 }

@@ -2,7 +2,9 @@
 
 use super::{ROUNDING, RouteFinder};
 use crate::graph::{ArcId, ArcSlice, path_length};
-use crate::models::network::{CommodityId, CommoditySlice, Network, ResourceSlice, ResourceVec, Situation};
+use crate::models::network::{
+    CommodityId, CommoditySlice, CommodityVec, Network, ResourceSlice, ResourceVec, Situation,
+};
 
 /// Flows that are made from others start with room for so many more pieces and arcs.
 const SPARE_PIECES: usize = 8;
@@ -169,6 +171,15 @@ impl Flows {
 
     pub fn volume(&self) -> f64 {
         self.pieces.iter().map(|piece| piece.volume).sum()
+    }
+
+    /// Of each commodity, with what is refused.
+    pub fn volumes(&self, network: &Network<'_>) -> CommodityVec<f64> {
+        let mut volumes = network.per_commodity(0.0);
+        for piece in &self.pieces {
+            volumes[piece.commodity] += piece.volume;
+        }
+        volumes
     }
 
     pub fn refused(&self) -> impl Iterator<Item = (CommodityId, f64)> {

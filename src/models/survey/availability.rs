@@ -2,12 +2,13 @@
 //!
 //! With `T` the states that were tried, it lies between `P(served in T)` and that plus `1 − P(T)`.
 
+use super::planned::Starts;
 use super::standing::Standing;
 use crate::models::Halt;
 use crate::models::general::go_on;
 use crate::models::network::CommodityVec;
 use crate::optim::Stop;
-use crate::scenario::{Effect, Failure, Target};
+use crate::scenario::{Effect, Failure, Name, Target};
 use rayon::prelude::*;
 use std::collections::BinaryHeap;
 
@@ -32,7 +33,11 @@ struct Outage {
 }
 
 /// `None` unless some link gives its availability. The others never fail, and links fail independently.
-pub fn estimate(standing: &Standing<'_>, stop: &Stop) -> Result<Option<Availability>, Halt> {
+pub fn estimate(
+    standing: &Standing<'_>,
+    starts: Option<&Starts<'_>>,
+    stop: &Stop,
+) -> Result<Option<Availability>, Halt> {
     let network = &standing.network;
     let links = &standing.scenario.links;
     if links.iter().all(|link| link.availability.is_none()) {
@@ -44,7 +49,9 @@ pub fn estimate(standing: &Standing<'_>, stop: &Stop) -> Result<Option<Availabil
     let losses_in = |outage: &Outage| {
         go_on(stop)?;
         let effects = outage.links.iter().map(|&link| Effect::cut(Target::Link(link))).collect();
-        standing.losses(&standing.state(&Failure { effects, ..Failure::normal() }), stop)
+        let failure = Failure { name: Name::default(), effects };
+        let start = starts.map(|starts| starts.flows_for(&failure.name, &failure.effects));
+        standing.losses(&standing.state(&failure), start.as_ref(), stop)
     };
     let outcomes: Vec<_> = outages.par_iter().map(losses_in).collect();
 

@@ -29,6 +29,7 @@ const SPECK_OF_COMMODITY: f64 = 1e-6;
 /// Newton's method on the peak meets a new cut in each step, and needs a handful.
 const MOST_NEWTON_STEPS: usize = 100;
 
+#[derive(Clone, Copy)]
 pub struct Loss {
     pub commodity: CommodityId,
     pub volume: f64,
@@ -38,34 +39,31 @@ pub struct Condition {
     /// What is carried, unless that is not kept.
     pub flows: Option<Flows>,
     pub losses: Vec<Loss>,
-    /// The least peak utilisation that carries all that has a route and a source. Infinite if a route has no capacity.
+    /// The least peak utilisation that carries all that has a route and a source, or one above that if the routes come
+    /// from a start. Infinite if a route has no capacity.
     pub peak: f64,
-    /// The utilisation of each of the scenario's links, on the shortest routes that keep to that peak.
+    /// The utilisation of each of the scenario's links, on routes that keep to that peak.
     pub utilisation: Vec<f64>,
 }
 
 impl Standing<'_> {
-    pub fn examine(&self, state: &State, stop: &Stop) -> Result<Condition, Halt> {
-        let trial = Trial::new(self, state, stop)?;
-        let supplied = trial.within_supplies()?;
-        let (mut flows, mut peak) = trial.balanced(&carried(&self.network, &supplied))?;
-        let utilisation = trial.utilisation(&flows);
-        if supplied.refused().next().is_some() {
-            // Who goes short is best chosen with the links' limits in view.
-            flows = trial.losing_least(&trial.capacities, &trial.shortest)?;
-        } else if peak > FULL {
-            flows = trial.losing_least(&trial.capacities, &flows)?;
-        }
+    /// With a start, the routes move only as far as it takes to lose least, and the peak is theirs.
+    pub fn examine(&self, state: &State, start: Option<&Flows>, stop: &Stop) -> Result<Condition, Halt> {
+        let trial = Trial::new(self, state, start, stop)?;
+        let mut condition = if start.is_some() { trial.keeping_routes()? } else { trial.routing_afresh()? };
         if !trial.without_route.iter().all(|loss| state.cuts_off(loss.commodity)) {
-            peak = f64::INFINITY;
+            condition.peak = f64::INFINITY;
         }
-        Ok(Condition { losses: trial.losses(&flows), flows: Some(flows), peak, utilisation })
+        Ok(condition)
     }
 
     /// The least loss alone, which is quicker.
-    pub fn losses(&self, state: &State, stop: &Stop) -> Result<Vec<Loss>, Halt> {
-        let trial = Trial::new(self, state, stop)?;
-        let flows = trial.losing_least(&trial.capacities, &trial.shortest)?;
+    pub fn losses(&self, state: &State, start: Option<&Flows>, stop: &Stop) -> Result<Vec<Loss>, Halt> {
+        let trial = Trial::new(self, state, start, stop)?;
+        let flows = match start {
+            Some(_) => trial.moved_to_fit()?,
+            None => trial.losing_least(&trial.capacities, &trial.first)?,
+        };
         Ok(trial.losses(&flows))
     }
 }
@@ -85,14 +83,14 @@ struct Trial<'a> {
     first_feed: ResourceId,
     situation: Situation,
     capacities: ResourceVec<f64>,
-    /// What can be routed at all, on its shortest routes.
-    shortest: Flows,
+    /// What can be routed at all, on the routes of the start where they hold, and otherwise on the shortest.
+    first: Flows,
     without_route: Vec<Loss>,
     stop: &'a Stop,
 }
 
 impl<'a> Trial<'a> {
-    fn new(standing: &'a Standing<'a>, state: &State, stop: &'a Stop) -> Result<Self, Halt> {
+    fn new(standing: &'a Standing<'a>, state: &State, start: Option<&Flows>, stop: &'a Stop) -> Result<Self, Halt> {
         go_on(stop)?;
         let network = &standing.network;
         let mut situation = network.situation(state);
@@ -100,16 +98,49 @@ impl<'a> Trial<'a> {
         for (arc, open) in situation.open.iter_mut_enumerated() {
             *open &= network.uses(arc).all(|resource| capacities[resource] > 0.0);
         }
-        let all = Flows::shortest(network, &situation, &network.asked_volumes(state));
+        let all = start.unwrap_or(&Flows::default()).adapted(network, &situation, &network.asked_volumes(state));
         Ok(Self {
             network,
             first_feed: network.resources.partition_point(|resource| !standing.is_feed(resource.link)),
             situation,
             capacities,
-            shortest: carried(network, &all),
+            first: carried(network, &all),
             without_route: refusals(&all).collect(),
             stop,
         })
+    }
+
+    fn routing_afresh(&self) -> Result<Condition, Halt> {
+        let supplied = self.within_supplies()?;
+        let (mut flows, peak) = self.balanced(&carried(self.network, &supplied))?;
+        let utilisation = self.utilisation(&flows);
+        if supplied.refused().next().is_some() {
+            // Who goes short is best chosen with the links' limits in view.
+            flows = self.losing_least(&self.capacities, &self.first)?;
+        } else if peak > FULL {
+            flows = self.losing_least(&self.capacities, &flows)?;
+        }
+        Ok(Condition { losses: self.losses(&flows), flows: Some(flows), peak, utilisation })
+    }
+
+    fn keeping_routes(&self) -> Result<Condition, Halt> {
+        let flows = self.moved_to_fit()?;
+        let utilisation = match flows.refused().next() {
+            None => self.utilisation(&flows),
+            Some(_) => {
+                self.utilisation(&flows.adapted(self.network, &self.situation, &self.first.volumes(self.network)))
+            }
+        };
+        let peak = utilisation.iter().copied().fold(0.0, f64::max);
+        Ok(Condition { losses: self.losses(&flows), flows: Some(flows), peak, utilisation })
+    }
+
+    /// The first flows if they fit, and otherwise any that lose least.
+    fn moved_to_fit(&self) -> Result<Flows, Halt> {
+        if self.utilisation(&self.first).iter().all(|&utilisation| utilisation <= FULL) {
+            return Ok(self.first.clone());
+        }
+        self.refusing_least(&self.capacities, &self.first, 0.0)
     }
 
     fn route(&self, capacities: &ResourceSlice<f64>, goal: Goal<'_>, start: &Flows) -> Result<Routed, Halt> {
@@ -123,11 +154,11 @@ impl<'a> Trial<'a> {
     /// The most that the sources could deliver if no link were ever full.
     fn within_supplies(&self) -> Result<Flows, Halt> {
         if !self.has_limited_source() {
-            return Ok(self.shortest.clone());
+            return Ok(self.first.clone());
         }
         let mut capacities = self.capacities.clone();
         capacities[..self.first_feed].fill(f64::INFINITY);
-        self.losing_least(&capacities, &self.shortest)
+        self.losing_least(&capacities, &self.first)
     }
 
     /// What each resource may carry at a peak utilisation. A source has what it has, whatever the peak.
@@ -187,16 +218,20 @@ impl<'a> Trial<'a> {
     }
 
     fn losing_least(&self, capacities: &ResourceSlice<f64>, start: &Flows) -> Result<Flows, Halt> {
+        self.refusing_least(capacities, start, LENGTH_BESIDE_LOSS)
+    }
+
+    fn refusing_least(&self, capacities: &ResourceSlice<f64>, start: &Flows, length_cost: f64) -> Result<Flows, Halt> {
         let network = self.network;
-        let arc_costs: ArcVec<f64> = network.arc_lengths.iter().map(|length| LENGTH_BESIDE_LOSS * length).collect();
+        let arc_costs: ArcVec<f64> = network.arc_lengths.iter().map(|length| length_cost * length).collect();
         let goal = Goal::Cost { arc_costs: &arc_costs, penalties: &network.per_commodity(1.0) };
         Ok(self.route(capacities, goal, &start.shed(network, capacities, |_| true))?.flows)
     }
 
-    fn losses(self, flows: &Flows) -> Vec<Loss> {
+    fn losses(&self, flows: &Flows) -> Vec<Loss> {
         let speck = SPECK_OF_TRAFFIC * flows.volume();
         let commodities = &self.network.commodities;
         let is_real = |loss: &Loss| loss.volume > speck.min(SPECK_OF_COMMODITY * commodities[loss.commodity].volume);
-        refusals(flows).filter(is_real).chain(self.without_route).collect()
+        refusals(flows).filter(is_real).chain(self.without_route.iter().copied()).collect()
     }
 }

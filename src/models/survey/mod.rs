@@ -2,10 +2,13 @@
 
 mod availability;
 mod condition;
+mod planned;
 mod results;
 mod standing;
 #[cfg(test)]
 mod tests;
+
+pub use planned::Planned;
 
 use super::footprint::Footprint;
 use super::general::go_on;
@@ -15,6 +18,7 @@ use crate::optim::Stop;
 use crate::plan::{Survey, WhatIf};
 use crate::scenario::{Demand, Failure, Place, Scenario, TableId, Target, UniqueNames};
 use condition::Condition;
+use planned::Starts;
 use rayon::prelude::*;
 use standing::Standing;
 use std::time::Instant;
@@ -22,6 +26,8 @@ use std::time::Instant;
 /// Routes are kept for the first states alone, up to this many commodities in all. More would fill the memory, and
 /// take seconds to pack after a stop.
 const MOST_KEPT_ROUTES: usize = 2_000_000;
+/// The same where the routes are long, and the plan has them anyway.
+const MOST_KEPT_PLANNED_ROUTES: usize = 200_000;
 
 /// A state that was tried, and what it showed.
 struct Examined {
@@ -30,9 +36,10 @@ struct Examined {
     condition: Condition,
 }
 
-/// What the network survives as it stands, or with capacity added to each link.
-pub fn survey(scenario: &Scenario, added: Option<&[f64]>, stop: &Stop) -> Result<Survey, SolveError> {
+/// What the network survives as it stands, or with a plan's capacity.
+pub fn survey(scenario: &Scenario, planned: Option<Planned<'_>>, stop: &Stop) -> Result<Survey, SolveError> {
     let started = Instant::now();
+    let added = planned.map(|planned| planned.added);
     require_routable(scenario, added)?;
     if let Some(lack) = scenario.nothing_to_plan() {
         return Err(SolveError::Invalid(vec![lack]));
@@ -45,22 +52,26 @@ pub fn survey(scenario: &Scenario, added: Option<&[f64]>, stop: &Stop) -> Result
         let stop = &stop.keeping_free(footprint.closing_memory(failures.len()));
         let futures = futures(network, &failures);
         let count = failures.len() + futures.len();
-        let kept_states = (MOST_KEPT_ROUTES / network.commodities.len().max(1)).max(1);
+        let starts = Starts::new(&standing, planned);
+        let kept_routes = if starts.is_some() { MOST_KEPT_PLANNED_ROUTES } else { MOST_KEPT_ROUTES };
+        let kept_states = (kept_routes / network.commodities.len().max(1)).max(1);
         let examine = |position: usize| {
             go_on(stop)?;
             let state = match failures.get(position) {
                 Some(failure) => standing.state(failure),
                 None => futures[position - failures.len()].clone(),
             };
-            let mut condition = standing.examine(&state, stop)?;
+            let effects = failures.get(position).map_or(&[][..], |failure| &failure.effects);
+            let start = starts.as_ref().map(|starts| starts.flows_for(&state.name, effects));
+            let mut condition = standing.examine(&state, start.as_ref(), stop)?;
             condition.flows.take_if(|_| position >= kept_states);
             Ok(Examined { id: StateId::new(position), state, condition })
         };
         let outcomes = (0..count).into_par_iter().map(examine);
         let examined: Vec<Examined> =
             outcomes.filter(|outcome| !matches!(outcome, Err(Halt::Stopped))).collect::<Result<_, Halt>>()?;
-        let availability = availability::estimate(&standing, stop)?;
-        let survey = results::survey(&standing, &examined, count, availability.as_ref());
+        let availability = availability::estimate(&standing, starts.as_ref(), stop)?;
+        let survey = results::survey(&standing, &examined, count, availability.as_ref(), starts.is_some());
         Ok(Survey { seconds: started.elapsed().as_secs_f64(), ..survey })
     })
 }
@@ -78,13 +89,14 @@ fn futures(network: &Network<'_>, failures: &[Failure]) -> Vec<State> {
     futures.map(|future| State { name: names.claim(&future.name), ..future }).collect()
 }
 
-/// The traffic in one failure, on the network as it stands or with capacity added to each link.
+/// The traffic in one failure, on the network as it stands or with a plan's capacity.
 pub fn what_if(
     scenario: &Scenario,
-    added: Option<&[f64]>,
+    planned: Option<Planned<'_>>,
     failure: &Failure,
     stop: &Stop,
 ) -> Result<WhatIf, SolveError> {
+    let added = planned.map(|planned| planned.added);
     require_routable(scenario, added)?;
     let exists = |target| match target {
         Target::Link(row) => row < scenario.links.len(),
@@ -96,7 +108,8 @@ pub fn what_if(
     let standing = Standing::new(scenario, added);
     let network = &standing.network;
     let state = standing.state(failure);
-    let condition = standing.examine(&state, stop)?;
+    let start = Starts::new(&standing, planned).map(|starts| starts.flows_for(&failure.name, &failure.effects));
+    let condition = standing.examine(&state, start.as_ref(), stop)?;
     let mut lost = network.per_commodity(0.0);
     for loss in &condition.losses {
         lost[loss.commodity] += loss.volume;

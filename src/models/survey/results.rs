@@ -21,6 +21,8 @@ struct Tried<'a> {
     examined: &'a [Examined],
     is_complete: bool,
     availability: Option<&'a Availability>,
+    /// Whether the routes come from a plan, so that no peak is known to be the least.
+    is_on_planned_routes: bool,
 }
 
 /// The most that a commodity loses, and the first state in which it does.
@@ -36,9 +38,10 @@ pub(super) fn survey(
     examined: &[Examined],
     count: usize,
     availability: Option<&Availability>,
+    is_on_planned_routes: bool,
 ) -> Survey {
     let network = &standing.network;
-    let tried = Tried { standing, examined, is_complete: examined.len() == count, availability };
+    let tried = Tried { standing, examined, is_complete: examined.len() == count, availability, is_on_planned_routes };
     let lost_in = |it: &Examined| tidy(it.condition.losses.iter().map(|loss| loss.volume).sum());
     let lost: Vec<f64> = examined.iter().map(lost_in).collect();
     let worst_lost = lost.iter().copied().fold(0.0, f64::max);
@@ -51,6 +54,7 @@ pub(super) fn survey(
         worst_state: worst.map(|state| state.name.clone()),
         worst_asked: worst.map_or(0.0, |state| tidy(network.volumes(state).iter().sum())),
         untried_probability: availability.map(|availability| availability.untried),
+        is_on_planned_routes,
         tried: examined.len(),
         states: count,
         cut_off: network.cut_off_list(examined.iter().map(|it| &it.state)),
@@ -120,7 +124,12 @@ impl Tried<'_> {
             }
         }
         let causes = self.causes(&worst);
-        let help = "The most of its capacity that any state fills, with traffic spread to keep each state's peak low.";
+        let help = match self.is_on_planned_routes {
+            true => "The most of its capacity that any state fills, on the plan's own routes as far as they fit.",
+            false => {
+                "The most of its capacity that any state fills, with traffic spread to keep each state's peak low."
+            }
+        };
         let utilisation = ResultColumn::new("worst_utilisation", Unit::Share, help);
         let failures = ResultColumn::naming("worst_failures", Subject::State, "The failures in which it is that full.");
         let table = table.with(volume("total", "The capacity that was checked."), |row| tidy(self.capacity(row)));
@@ -162,13 +171,25 @@ impl Tried<'_> {
             state.cut_off.iter().fold(0.0, |sum, stranded| sum + volumes[stranded.commodity])
         };
         let least = "The least volume that must be lost, cut-off demands included.";
-        let peak = "The lowest that the fullest link can be kept while carrying all that has a route. Empty if a route has no capacity.";
-        table
+        let table = table
             .with(volume("lost", least), |row| lost[row])
-            .with(volume("cut_off_volume", "The volume that it leaves without any route."), cut_off)
-            .with(ResultColumn::new("peak_utilisation", Unit::Share, peak), |row| {
-                Some(share(self.examined[row].condition.peak)).filter(|peak| peak.is_finite())
-            })
+            .with(volume("cut_off_volume", "The volume that it leaves without any route."), cut_off);
+        self.with_peaks(table)
+    }
+
+    fn with_peaks(&self, table: ResultTable) -> ResultTable {
+        let peak = |row: usize| Some(share(self.examined[row].condition.peak)).filter(|peak| peak.is_finite());
+        let column = |name: &str, help: &str| ResultColumn::new(name, Unit::Share, help);
+        let least = "The lowest that the fullest link can be kept while carrying all that has a route.";
+        let without_capacity = "Empty if a route has no capacity.";
+        if !self.is_on_planned_routes {
+            return table.with(column("peak_utilisation", &format!("{least} {without_capacity}")), peak);
+        }
+        let planned = "The fullest link while carrying all that has a route, on the plan's own routes as far as they \
+                       fit. Other routes may keep it lower.";
+        table
+            .with(column("peak_utilisation", &format!("{least} Not sought on a network this large.")), |_| Value::Empty)
+            .with(column("peak_utilisation_at_most", &format!("{planned} {without_capacity}")), peak)
     }
 
     fn demands(&self) -> ResultTable {

@@ -1,11 +1,11 @@
 use super::*;
 use crate::models::testing::*;
 use crate::plan::Status;
-use crate::scenario::{Effect, Future, Lane, LinkOption, Method, Model, Supply, Value};
+use crate::scenario::{Effect, FailureRow, Future, Lane, Link, LinkOption, Method, Model, Node, Supply, Value};
 use fastrand::Rng;
 
 fn surveyed(scenario: &Scenario, added: Option<&[f64]>) -> Survey {
-    survey(scenario, added, &Stop::default()).unwrap()
+    survey(scenario, added.map(|added| Planned { added, routes: None }), &Stop::default()).unwrap()
 }
 
 fn column(survey: &Survey, table: &str, column: &str) -> Vec<f64> {
@@ -86,7 +86,10 @@ fn a_what_if_reroutes_and_says_what_is_lost() {
         (outcome.lost, outcome.routing.loads(&scenario, 0)),
         (vec![4.0], vec![[0.0, 0.0], [6.0, 0.0], [6.0, 0.0]])
     );
-    assert_eq!(what_if(&scenario, Some(&[0.0, 4.0, 4.0]), &cut(0), &stop).unwrap().lost, [0.0]);
+    assert_eq!(
+        what_if(&scenario, Some(Planned { added: &[0.0, 4.0, 4.0], routes: None }), &cut(0), &stop).unwrap().lost,
+        [0.0]
+    );
     assert!(what_if(&scenario, None, &cut(3), &stop).is_err());
 }
 
@@ -121,8 +124,8 @@ fn a_check_that_is_stopped_on_the_way_gives_its_worst_only_as_so_far() {
     let scenario = triangle();
     let standing = Standing::new(&scenario, None);
     let state = standing.state(&Failure::normal());
-    let condition = standing.examine(&state, &Stop::default()).unwrap();
-    let stopped = results::survey(&standing, &[Examined { id: StateId::NORMAL, state, condition }], 4, None);
+    let condition = standing.examine(&state, None, &Stop::default()).unwrap();
+    let stopped = results::survey(&standing, &[Examined { id: StateId::NORMAL, state, condition }], 4, None, false);
     let summary = indexmap::IndexMap::<_, _>::from_iter(stopped.summary());
     assert_eq!([&summary["worst_lost"], &summary["worst_lost_so_far"]], [&Value::Empty, &0.0.into()]);
     assert_eq!(stopped.findings.table("links").unwrap().numbers("worst_utilisation"), None);
@@ -270,4 +273,61 @@ fn what_a_check_cannot_cover_is_refused_with_the_reason() {
     }
     assert!(refusal(&|it| (it.settings.model, it.lanes) = (Model::Transport, vec![Lane::default()])).contains("lanes"));
     assert!(refusal(&|it| it.settings.model = Model::Capacity).contains("no traffic to carry"));
+}
+
+/// A scenario with so many idle links more that its plan's routes are used.
+fn enlarged(scenario: &Scenario) -> Scenario {
+    changed(scenario, |it| {
+        it.nodes.extend(["Far", "Off"].map(|name| Node { name: name.into(), ..Node::default() }));
+        let idle =
+            |number| Link { name: name("Idle", number), from: "Far".into(), to: "Off".into(), ..Link::default() };
+        it.links.extend((0..planned::MOST_LINKS_ROUTED_AFRESH).map(idle));
+    })
+}
+
+#[test]
+fn a_large_plans_own_routes_give_the_least_loss_and_a_peak_that_is_labelled_as_a_bound() {
+    let mut losing = 0;
+    for seed in seeds(25) {
+        let solved_for = enlarged(&random_scenario(seed));
+        let plan = solved(&solved_for);
+        let Some(added) = plan.added().filter(|_| solved_for.nothing_to_plan().is_none()) else { continue };
+        let grown = changed(&solved_for, |it| {
+            it.demands.reverse();
+            it.demands[0].volume *= 3.0;
+            it.settings.failures = "listed,nodes".parse().unwrap();
+        });
+        for scenario in [&solved_for, &grown] {
+            let planned = Planned { added: &added, routes: Some((&solved_for, &plan.findings.routing)) };
+            let quick = survey(scenario, Some(planned), &Stop::default()).unwrap();
+            let exact = surveyed(scenario, Some(&added));
+            assert!(quick.is_on_planned_routes && !exact.is_on_planned_routes);
+            let [quick, exact] = [&quick, &exact].map(|survey| survey.findings.table("failures").unwrap());
+            for (quick_row, exact_row) in quick.rows.iter().zip(&exact.rows) {
+                let of_quick = |name| quick_row[quick.column(name).unwrap()].number();
+                let of_exact = |name| exact_row[exact.column(name).unwrap()].number();
+                assert_close(of_quick("lost").unwrap(), of_exact("lost").unwrap());
+                assert_eq!(of_quick("peak_utilisation"), None);
+                let (at_most, least) = (of_quick("peak_utilisation_at_most"), of_exact("peak_utilisation"));
+                assert!(at_most.is_some() == least.is_some() && at_most.map(|it| it + 1e-6) >= least, "seed {seed}");
+                losing += usize::from(of_exact("lost") > of_exact("cut_off_volume"));
+            }
+        }
+    }
+    assert!(losing > 10, "only {losing} states lacked capacity");
+}
+
+#[test]
+fn breaking_a_link_of_a_large_plan_by_hand_shows_the_plans_routes() {
+    let mut scenario = enlarged(&sketch("AB AC CB AD DB", &[("AB", 10.0), ("CD", 3.0)]));
+    scenario.failures = vec![FailureRow { failure: "storm".into(), link: "AB".into(), ..FailureRow::default() }];
+    let plan = solved(&scenario);
+    let routing = &plan.findings.routing;
+    let roomy = vec![100.0; scenario.links.len()];
+    let failure = Failure { name: "by hand".into(), effects: vec![Effect::cut(Target::Link(0))] };
+    let planned = Planned { added: &roomy, routes: Some((&scenario, routing)) };
+    let outcome = what_if(&scenario, Some(planned), &failure, &Stop::default()).unwrap();
+    assert_eq!(outcome.lost, [0.0, 0.0]);
+    let loads = [outcome.routing.loads(&scenario, 0), routing.loads(&scenario, 1)].map(|loads| loads.concat());
+    loads[0].iter().zip(&loads[1]).for_each(|(&shown, &planned)| assert_close(shown, planned));
 }

@@ -93,7 +93,7 @@ const SURVEYED: [(Listing, &str); 2] = [
         Listing::ranking(
             "Failures that lose traffic",
             ["failures", "lost"],
-            &["failure", "lost", "cut_off_volume", "peak_utilisation"],
+            &["failure", "lost", "cut_off_volume", "peak_utilisation", "peak_utilisation_at_most"],
         ),
         "The least that is lost however the traffic is rerouted.",
     ),

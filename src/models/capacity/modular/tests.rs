@@ -132,7 +132,12 @@ fn a_link_is_needed_for_a_failure_that_fills_it_most() {
         let mut ring = with_modules(sketch("AB BC CD DE EA", &demands), seed);
         ring.settings.failures = "links".parse().unwrap();
         let plan = solved(&ring);
-        let check = survey(&ring, plan.added().as_deref(), &Stop::default()).unwrap();
+        let check = survey(
+            &ring,
+            Some(crate::models::Planned { added: &plan.added().unwrap(), routes: None }),
+            &Stop::default(),
+        )
+        .unwrap();
         for (planned, checked) in plan.findings.tables[0].rows.iter().zip(&check.findings.tables[0].rows) {
             let Value::Names(worst) = &checked[3] else { panic!("{checked:?}") };
             assert!(worst.iter().any(|name| planned[7] == name.clone().into()), "{planned:?} {worst:?}");

@@ -8,6 +8,7 @@ mod arc_program;
 mod carried;
 mod flows;
 mod oracle;
+mod path_program;
 mod rerouted;
 mod routing;
 mod simplex;
@@ -27,6 +28,7 @@ use crate::models::Halt;
 use crate::optim::Stop;
 use arc_program::ArcProgram;
 use oracle::ByRule;
+use path_program::PathProgram;
 use simplex::PathSimplex;
 
 /// What rounding may add to a sum, as a share of it.
@@ -43,6 +45,16 @@ impl Task<'_> {
     /// Improves the flows until they are optimal or good enough.
     pub fn solve(&self, start: &Flows, stop: &Stop) -> Result<Routed, Halt> {
         Fallback { first: PathSimplex::<ByRule>::default(), second: ArcProgram }.route(self, start, stop)
+    }
+
+    /// The same for the least cost on a large network, where much is refused and every penalty is finite.
+    pub fn solve_crowded(&self, start: &Flows, stop: &Stop) -> Result<Routed, Halt> {
+        match PathProgram.route(self, start, stop) {
+            Ok(routed) if routed.is_tight => Ok(routed),
+            Ok(rough) => self.solve(&rough.flows.shed(self.network, self.capacities, |_| true), stop),
+            Err(Halt::Numerical(_)) => self.solve(start, stop),
+            Err(halt) => Err(halt),
+        }
     }
 }
 

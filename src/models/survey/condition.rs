@@ -28,6 +28,9 @@ const SPECK_OF_TRAFFIC: f64 = 1e-11;
 const SPECK_OF_COMMODITY: f64 = 1e-6;
 /// Newton's method on the peak meets a new cut in each step, and needs a handful.
 const MOST_NEWTON_STEPS: usize = 100;
+/// With more links than this, and more refusals to start from, the path simplex method crawls to the least loss.
+const MOST_LINKS_UNCROWDED: usize = 150;
+const MOST_REFUSALS_UNCROWDED: usize = 200;
 
 #[derive(Clone, Copy)]
 pub struct Loss {
@@ -225,7 +228,11 @@ impl<'a> Trial<'a> {
         let network = self.network;
         let arc_costs: ArcVec<f64> = network.arc_lengths.iter().map(|length| length_cost * length).collect();
         let goal = Goal::Cost { arc_costs: &arc_costs, penalties: &network.per_commodity(1.0) };
-        Ok(self.route(capacities, goal, &start.shed(network, capacities, |_| true))?.flows)
+        let task = Task { network, situation: &self.situation, capacities, goal };
+        let start = start.shed(network, capacities, |_| true);
+        let is_crowded =
+            network.links.len() > MOST_LINKS_UNCROWDED && start.refused().count() > MOST_REFUSALS_UNCROWDED;
+        Ok(if is_crowded { task.solve_crowded(&start, self.stop) } else { task.solve(&start, self.stop) }?.flows)
     }
 
     fn losses(&self, flows: &Flows) -> Vec<Loss> {

@@ -16,7 +16,7 @@ pub use routing::{Flow, NumberedFlows, NumberedRouting, Route, Routing, SharedBy
 pub use solution::{Infeasibility, Solution, Works};
 pub use sweep::{Sweep, SweptCase};
 pub use termination::Termination;
-pub use verify::{Checked, check, verify, widen_bound};
+pub use verify::{Checked, check, marginal_costs, verify, widen_bound};
 
 use crate::scenario::{Demand, Fingerprint, Model, Name, Scenario, Unit, Value};
 use indexmap::IndexMap;

@@ -7,7 +7,7 @@ use crate::models::network::{AssetSlice, StateId, StateSlice};
 use crate::models::reporting::{money, volume};
 use crate::models::sizing::{Cut, Instance, links_findings, marginal_costs_table};
 use crate::plan::solution::sizing::{Attribution, Decision, Lot, MarginalCosts, Solution};
-use crate::plan::{Findings, ResultColumn, ResultTable, Routing, Subject};
+use crate::plan::{self, Findings, ResultColumn, ResultTable, Routing, Subject};
 use crate::scenario::{Scenario, TableId, Unit};
 use rayon::prelude::*;
 
@@ -16,10 +16,15 @@ pub fn findings(instance: &Instance<'_>, solution: &Solution, routing: &Routing)
     let Solution { decision, side_results, .. } = solution;
     let costs = link_costs(scenario, decision);
     // Whole modules have no margin, so their marginal costs are those of the relaxation.
-    let valuation = instance.value_stored(solution.proof());
-    let by_routes = || causes(instance, decision, routing, &valuation.cuts).attribution(&costs, instance.states.len());
+    let by_prices = plan::marginal_costs(scenario, solution.proof()).unwrap_or_else(|| MarginalCosts {
+        demands: vec![0.0; scenario.demands.len()],
+        states: vec![0.0; instance.states.len()],
+    });
+    let by_routes = || {
+        let priced = instance.cuts_stored(solution.proof(), &by_prices.states);
+        causes(instance, decision, routing, &priced).attribution(&costs, instance.states.len())
+    };
     let attribution = side_results.attribution.clone().unwrap_or_else(by_routes);
-    let by_prices = MarginalCosts { demands: valuation.demand_costs.raw, states: valuation.paid.raw };
     let marginal_costs = side_results.marginal_costs.as_ref().unwrap_or(&by_prices);
 
     let mut findings = links_findings(scenario, &decision.added, |link| costs[link]);

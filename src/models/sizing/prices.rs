@@ -194,12 +194,18 @@ impl Instance<'_> {
         Payment { cut, total, unit_costs }
     }
 
-    pub fn value(&self, proof: &[ResourcePrices]) -> Valuation {
+    /// With one entry for each state that has prices or running costs.
+    fn by_state(&self, proof: &[ResourcePrices]) -> StateVec<ResourcePrices> {
         let mut by_state: StateVec<_> = self.states.keys().map(ResourcePrices::none).collect();
         for prices in proof {
             by_state[prices.state].resources.extend(&prices.resources);
         }
         by_state.retain(|prices| !prices.resources.is_empty() || self.states[prices.state].weight > 0.0);
+        by_state
+    }
+
+    pub fn value(&self, proof: &[ResourcePrices]) -> Valuation {
+        let by_state = self.by_state(proof);
         let mut demand_costs = self.network.per_commodity(0.0);
         let mut paid = StateVec::from(vec![0.0; self.states.len()]);
         let mut cuts = Vec::new();
@@ -220,13 +226,28 @@ impl Instance<'_> {
 
     /// The same for the prices of a plan that has passed the check.
     pub fn value_stored(&self, proof: &[LinkPrices]) -> Valuation {
+        self.value(&self.restored(proof))
+    }
+
+    /// The cuts alone, without a search, where it is known what the traffic pays in each state.
+    pub fn cuts_stored(&self, proof: &[LinkPrices], paid: &[f64]) -> Vec<Cut> {
+        let network = &self.network;
+        let cut = |prices: ResourcePrices| {
+            let summed = ResourcePrices::new(prices.state, &prices.spelt_out(network));
+            Cut::new(network, &network.situation(&self.states[prices.state]), summed, paid[prices.state.index()])
+        };
+        let by_state = self.by_state(&self.restored(proof));
+        by_state.raw.into_par_iter().map(cut).collect()
+    }
+
+    fn restored(&self, proof: &[LinkPrices]) -> Vec<ResourcePrices> {
         let states = self.states_by_name();
         let restored = |stored: &LinkPrices| {
             let links =
                 stored.prices.iter().map(|&(link, forward, backward)| (LinkId::new(link as usize), forward, backward));
             Some(ResourcePrices::of_links(&self.network, *states.get(&stored.state)?, links))
         };
-        self.value(&proof.iter().filter_map(restored).collect::<Vec<_>>())
+        proof.iter().filter_map(restored).collect()
     }
 
     pub fn stored<'b>(&self, prices: impl IntoIterator<Item = &'b ResourcePrices>) -> Vec<LinkPrices> {

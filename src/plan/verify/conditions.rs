@@ -1,12 +1,13 @@
 //! What each state asks of the network, worked out from the scenario's rows.
 
+use super::elimination::{Elimination, LANES};
 use super::paths::{Exits, Step};
-use super::sweeps::Sweeps;
 use super::trees::Trees;
 use super::{SHARE_OF_TRAFFIC, Verdict, at_most};
 use crate::scenario::{
     Direction, Effect, Failure, Future, Link, Model, Name, NameIndex, Routes, Scenario, TableId, Target, Way,
 };
+use std::sync::OnceLock;
 
 struct State {
     name: Name,
@@ -21,8 +22,7 @@ pub struct Conditions<'a> {
     pub scenario: &'a Scenario,
     pub nodes: NameIndex,
     pub exits: Exits,
-    /// The nodes, with neighbours near each other.
-    order: Vec<usize>,
+    elimination: OnceLock<Option<Elimination>>,
     link_ends: Vec<[usize; 2]>,
     pub demand_ends: Vec<[usize; 2]>,
     /// Each demand's paths, under listed routing.
@@ -46,11 +46,10 @@ impl<'a> Conditions<'a> {
     pub fn new(scenario: &'a Scenario) -> Verdict<Self> {
         let nodes = scenario.index(TableId::Nodes);
         let links = scenario.index(TableId::Links);
-        let exits = Exits::new(scenario, &nodes);
         let mut conditions = Self {
             scenario,
-            order: exits.depth_first(),
-            exits,
+            exits: Exits::new(scenario, &nodes),
+            elimination: OnceLock::new(),
             link_ends: scenario.links.iter().map(|link| [nodes[&link.from], nodes[&link.to]]).collect(),
             demand_ends: scenario.demands.iter().map(|demand| [nodes[&demand.from], nodes[&demand.to]]).collect(),
             listed: None,
@@ -164,8 +163,16 @@ impl<'a> Conditions<'a> {
             return demands.iter().map(|&demand| open_lengths(demand).min_by(f64::total_cmp)).collect();
         }
         let pairs: Vec<_> = demands.iter().map(|&demand| self.demand_ends[demand]).collect();
-        let sweeps = Sweeps::new(&self.order, &self.link_ends, &self.lengths(condition, length));
-        sweeps.distances(&pairs).into_iter().map(|distance| distance.is_finite().then_some(distance)).collect()
+        let eliminate = || Elimination::new(self.scenario.nodes.len(), &self.link_ends);
+        let elimination = (pairs.len() >= LANES).then(|| self.elimination.get_or_init(eliminate));
+        let distances = match elimination {
+            Some(Some(elimination)) => elimination.distances(&self.lengths(condition, length), &pairs),
+            _ => {
+                let mut trees = self.trees(condition, length);
+                pairs.iter().map(|&[from, to]| trees.distance(from, to)).collect()
+            }
+        };
+        distances.into_iter().map(|distance| distance.is_finite().then_some(distance)).collect()
     }
 
     /// The distances in a state, over any route.

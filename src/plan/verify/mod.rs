@@ -3,6 +3,7 @@
 mod allocation;
 mod claims;
 mod conditions;
+mod elimination;
 mod flows;
 mod freight;
 mod location;
@@ -13,12 +14,12 @@ mod purchase;
 
 mod restoration;
 mod sizing;
-mod sweeps;
 mod topology;
 mod transport;
 mod trees;
 
 pub use freight::widen_bound;
+pub use sizing::marginal_costs;
 
 use super::solution::Part;
 use super::{Plan, Status};

@@ -34,20 +34,6 @@ impl Exits {
         Self(exits)
     }
 
-    /// Every node, in the order in which a depth-first search meets them.
-    pub fn depth_first(&self) -> Vec<usize> {
-        let mut order = Vec::new();
-        let mut is_met = vec![false; self.0.len()];
-        let mut waiting: Vec<usize> = (0..self.0.len()).collect();
-        while let Some(node) = waiting.pop() {
-            if !std::mem::replace(&mut is_met[node], true) {
-                order.push(node);
-                waiting.extend(self.0[node].iter().map(|&(_, next)| next));
-            }
-        }
-        order
-    }
-
     /// The distance to every node, infinite where no way leads. A step of infinite length is closed.
     pub fn distances(&self, start: usize, length: impl Fn(Step) -> f64) -> Vec<f64> {
         self.distances_from_any([(start, 0.0)], length)

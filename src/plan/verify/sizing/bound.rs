@@ -5,15 +5,18 @@
 //! can be of use wherever the credit exceeds the cost. With modules, no unit costs less than in a link's best-value one.
 
 use crate::plan::LinkPrices;
+use crate::plan::solution::sizing::MarginalCosts;
 use crate::plan::verify::Verdict;
-use crate::plan::verify::conditions::Conditions;
+use crate::plan::verify::conditions::{Condition, Conditions};
 use crate::plan::verify::purchase::terms;
-use crate::scenario::Name;
+use crate::scenario::{Name, Scenario};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 /// A bound below this share of what is charged is the rounding of a difference, which vast prices could make large.
 const CANCELLATION: f64 = 1e-14;
+/// States that are valued at once. Each holds a cost for every demand until they are summed.
+const STATES_A_BATCH: usize = 256;
 
 /// One state's part.
 struct Account {
@@ -77,17 +80,8 @@ fn account(conditions: &Conditions<'_>, state: usize, stated: &[(u32, f64, f64)]
     let condition = conditions.condition(state);
     let prices = condition.prices(stated)?;
     let credits = links.iter().enumerate().map(|link| (link.0, condition.credit(link, prices[link.0])));
-    let mut charged = 0.0;
-    if !stated.is_empty() || condition.probability > 0.0 {
-        let asked: Vec<usize> = (0..condition.volumes.len()).filter(|&row| condition.volumes[row].is_some()).collect();
-        let length =
-            |(link, way): (usize, usize)| prices[link][way] + condition.probability * condition.flow_costs[link];
-        for (&row, distance) in asked.iter().zip(conditions.distances(&condition, &asked, length)) {
-            let refusal = conditions.penalty(row).map(|penalty| condition.probability * penalty);
-            charged += condition.volumes[row].unwrap_or(0.0)
-                * distance.into_iter().chain(refusal).min_by(f64::total_cmp).unwrap_or(0.0);
-        }
-    }
+    let is_priced = !stated.is_empty() || condition.probability > 0.0;
+    let charged = if is_priced { paid(&condition, &unit_costs(conditions, &condition, &prices)) } else { 0.0 };
     let shares = condition.shares.iter().enumerate().flat_map(|(link, shares)| shares.map(|share| (link, share)));
     Ok(Account {
         charged,
@@ -95,4 +89,40 @@ fn account(conditions: &Conditions<'_>, state: usize, stated: &[(u32, f64, f64)]
         most_useful: condition.volumes.iter().flatten().sum(),
         weakened: shares.filter(|&(_, share)| share > 0.0 && share < 1.0).collect(),
     })
+}
+
+/// What a unit of each demand pays in a state, on its cheapest route or refused. Nothing where it has no choice.
+fn unit_costs(conditions: &Conditions<'_>, condition: &Condition<'_>, prices: &[[f64; 2]]) -> Vec<f64> {
+    let asked: Vec<usize> = (0..condition.volumes.len()).filter(|&row| condition.volumes[row].is_some()).collect();
+    let length = |(link, way): (usize, usize)| prices[link][way] + condition.probability * condition.flow_costs[link];
+    let mut costs = vec![0.0; condition.volumes.len()];
+    for (&row, distance) in asked.iter().zip(conditions.distances(condition, &asked, length)) {
+        let refusal = conditions.penalty(row).map(|penalty| condition.probability * penalty);
+        costs[row] = distance.into_iter().chain(refusal).min_by(f64::total_cmp).unwrap_or(0.0);
+    }
+    costs
+}
+
+fn paid(condition: &Condition<'_>, unit_costs: &[f64]) -> f64 {
+    condition.volumes.iter().zip(unit_costs).fold(0.0, |sum, (volume, cost)| sum + volume.unwrap_or(0.0) * cost)
+}
+
+/// What the traffic of a capacity plan pays at its prices, for its tables. `None` if the check would refuse those.
+pub fn marginal_costs(scenario: &Scenario, proof: &[LinkPrices]) -> Option<MarginalCosts> {
+    let conditions = Conditions::new(scenario).ok()?;
+    let Prices(stated) = Prices::read(&conditions, proof).ok()?;
+    let mut costs = MarginalCosts { demands: vec![0.0; scenario.demands.len()], states: vec![0.0; stated.len()] };
+    let priced: Vec<usize> = (0..stated.len()).filter(|&state| !stated[state].is_empty()).collect();
+    let payment = |&state: &usize| {
+        let condition = conditions.condition(state);
+        let unit_costs = unit_costs(&conditions, &condition, &condition.prices(&stated[state]).ok()?);
+        Some((state, paid(&condition, &unit_costs), unit_costs))
+    };
+    for batch in priced.chunks(STATES_A_BATCH) {
+        for (state, paid, unit_costs) in batch.par_iter().map(payment).collect::<Option<Vec<_>>>()? {
+            costs.states[state] = paid;
+            costs.demands.iter_mut().zip(unit_costs).for_each(|(sum, cost)| *sum += cost);
+        }
+    }
+    Some(costs)
 }

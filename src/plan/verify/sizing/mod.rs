@@ -4,6 +4,8 @@ mod bound;
 mod overload;
 mod side_results;
 
+pub use bound::marginal_costs;
+
 use super::claims::{bound_is_proven, cost_lines};
 use super::conditions::Conditions;
 use super::flows::{Audit, Running};

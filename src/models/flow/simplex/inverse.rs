@@ -1,6 +1,7 @@
 //! The dense inverse of a small square matrix that gains, loses and swaps rows and columns.
 
 use super::tolerances::ZERO_ENTRY;
+use fearless_simd::{Level, dispatch};
 use nalgebra::DMatrix;
 
 /// `by_row[i][j]` is how much of the matrix's column `j` it takes to make one unit in its row `i`.
@@ -9,6 +10,7 @@ pub struct Inverse {
     by_row: Vec<Vec<f64>>,
 }
 
+#[inline(always)]
 fn add_scaled(sum: &mut [f64], factor: f64, terms: &[f64]) {
     for (sum, term) in sum.iter_mut().zip(terms) {
         *sum += factor * term;
@@ -34,36 +36,42 @@ impl Inverse {
     pub fn mix(&self, vector: impl Iterator<Item = (usize, f64)>, mix: &mut Vec<f64>) {
         mix.clear();
         mix.resize(self.by_row.len(), 0.0);
-        for (row, entry) in vector {
-            add_scaled(mix, entry, &self.by_row[row]);
-        }
+        dispatch!(Level::new(), _simd => {
+            for (row, entry) in vector {
+                add_scaled(mix, entry, &self.by_row[row]);
+            }
+        });
     }
 
     /// Puts the vector that `mix` makes in the place of a column.
     pub fn replace_column(&mut self, column: usize, mix: &[f64]) {
-        for row in &mut self.by_row {
-            let factor = row[column] / mix[column];
-            if factor.abs() > ZERO_ENTRY {
-                add_scaled(row, -factor, mix);
-                row[column] = factor;
-            } else {
-                row[column] = 0.0;
+        dispatch!(Level::new(), _simd => {
+            for row in &mut self.by_row {
+                let factor = row[column] / mix[column];
+                if factor.abs() > ZERO_ENTRY {
+                    add_scaled(row, -factor, mix);
+                    row[column] = factor;
+                } else {
+                    row[column] = 0.0;
+                }
             }
-        }
+        });
     }
 
     /// Adds a last column, which `mix` makes in the old rows, and a last row with these entries in the old columns.
     /// `pivot` is the new corner entry less what the mix makes in the new row.
     pub fn grow(&mut self, mix: &[f64], new_row: &[(usize, f64)], pivot: f64) {
-        for row in &mut self.by_row {
-            let factor = new_row.iter().map(|&(column, entry)| entry * row[column]).sum::<f64>() / pivot;
-            if factor.abs() > ZERO_ENTRY {
-                add_scaled(row, factor, mix);
-                row.push(-factor);
-            } else {
-                row.push(0.0);
+        dispatch!(Level::new(), _simd => {
+            for row in &mut self.by_row {
+                let factor = new_row.iter().map(|&(column, entry)| entry * row[column]).sum::<f64>() / pivot;
+                if factor.abs() > ZERO_ENTRY {
+                    add_scaled(row, factor, mix);
+                    row.push(-factor);
+                } else {
+                    row.push(0.0);
+                }
             }
-        }
+        });
         let mut last = Vec::with_capacity(2 * mix.len() + 16);
         last.extend(mix.iter().map(|part| -part / pivot).chain([1.0 / pivot]));
         self.by_row.push(last);

@@ -17,7 +17,7 @@ use rustc_hash::FxBuildHasher;
 
 /// Rough prices take so many steps, and the paths of the last few start the program.
 const ROUGH_STEPS: usize = 40;
-const KEPT_STEPS: usize = 8;
+const KEPT_STEPS: usize = 2;
 /// The logarithm of the most by which the first step changes a price. Later ones shrink evenly.
 const FIRST_STEP: f64 = 0.5;
 /// As shares of the mean penalty: where a rough price starts, and the least from which it can still recover.
@@ -27,8 +27,6 @@ const LEAST_PRICE: f64 = 1e-4;
 const LEAST_SAVING: f64 = 2e-9;
 /// Among equally priced routes, an arc counts this share of the mean penalty. It is too small to hide a saving.
 const TIE_BREAK: f64 = 1e-13;
-/// HiGHS's number for it.
-const PRIMAL_SIMPLEX: i32 = 4;
 
 /// For the least cost where every penalty is finite. It keeps the start's volumes, and none of its routes.
 pub struct PathProgram;
@@ -148,7 +146,7 @@ impl<'a> Generation<'a> {
                 return Ok(self.task.assess::<ByRule>(self.flows(&solution.values), Some(prices)));
             }
             // New columns leave the basis feasible.
-            highs.set(c"simplex_strategy", Setting::Integer(PRIMAL_SIMPLEX));
+            highs.set(c"simplex_strategy", Setting::PRIMAL_SIMPLEX);
         }
     }
 

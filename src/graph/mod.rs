@@ -6,6 +6,7 @@ pub mod routes;
 mod cuts;
 mod digraph;
 mod ids;
+mod lanes;
 mod multigraph;
 mod shortest;
 
@@ -13,5 +14,6 @@ pub use cuts::CutFinder;
 pub use digraph::Digraph;
 pub(crate) use ids::id;
 pub use ids::{ArcId, ArcSlice, ArcVec, LinkId, LinkSlice, LinkVec, NodeId, NodeSlice, NodeVec};
+pub use lanes::{LANES, LaneTrees, Sweeps};
 pub use multigraph::Multigraph;
 pub use shortest::{ShortestPaths, path_length};

@@ -120,9 +120,9 @@ mod tests {
         alongside(&scenario, interval, observer, |schedule| {
             let mut monitor = Monitor::new(&scenario, stop, observer).with_checkpoints(Some(schedule));
             let mut best = Incumbent::new(&mut monitor, |(), _| Findings::default());
-            best.keeping(|(), bound: Option<&f64>| {
+            best.keeping(|(), _: Option<&f64>, bound| {
                 written.set(written.get() + 1);
-                draft(bound.copied().unwrap_or(0.0))
+                draft(bound)
             });
             best.prove(4.0, || 4.0);
             best.offer(10.0, ());

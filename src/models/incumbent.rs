@@ -11,16 +11,18 @@ const SHARE_OF_GAP: f64 = 0.99;
 /// Bounds that differ by no more than this share are the same but for rounding.
 const TIE: f64 = 1e-12;
 
-/// Makes something of the best plan and the best certificate.
-type Maker<'a, T, C, Made> = Box<dyn Fn(&T, Option<&C>) -> Made + 'a>;
+/// Draws the best plan, with the best certificate.
+type Preview<'a, T, C> = Box<dyn Fn(&T, Option<&C>) -> Findings + 'a>;
+/// Writes out the best plan, with the best certificate and the best bound.
+type Checkpoint<'a, T, C> = Box<dyn Fn(&T, Option<&C>, f64) -> Plan + 'a>;
 
 /// Holds a plan `T` and a certificate `C`, and tells the monitor of each better objective and bound.
 pub struct Incumbent<'a, 'm, T, C = ()> {
     pub monitor: &'a mut Monitor<'m>,
     plan: Option<Valued<T>>,
     certificate: Option<Valued<C>>,
-    preview: Maker<'a, T, C, Findings>,
-    checkpoint: Option<Maker<'a, T, C, Plan>>,
+    preview: Preview<'a, T, C>,
+    checkpoint: Option<Checkpoint<'a, T, C>>,
 }
 
 /// A plan with its objective, or a certificate with its bound.
@@ -42,15 +44,16 @@ impl<'a, 'm, T, C> Incumbent<'a, 'm, T, C> {
     }
 
     /// Lets a long run keep checkpoints. `plan` makes what the method would return if it were stopped now.
-    pub fn keeping(&mut self, plan: impl Fn(&T, Option<&C>) -> Plan + 'a) {
+    pub fn keeping(&mut self, plan: impl Fn(&T, Option<&C>, f64) -> Plan + 'a) {
         self.checkpoint = Some(Box::new(plan));
     }
 
     fn offer_checkpoint(&mut self) {
         if let (Some(plan), Some(checkpoint)) = (&self.plan, &self.checkpoint) {
-            let standing = (plan.value, self.certified_bound());
+            let bound = self.monitor.bound();
             let certificate = self.certificate.as_ref().map(|certificate| &certificate.item);
-            self.monitor.offer_checkpoint(standing, || checkpoint(&plan.item, certificate));
+            self.monitor
+                .offer_checkpoint((plan.value, bound), || checkpoint(&plan.item, certificate, bound.unwrap_or(0.0)));
         }
     }
 

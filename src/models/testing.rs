@@ -128,6 +128,29 @@ pub fn changed(scenario: &Scenario, change: impl FnOnce(&mut Scenario)) -> Scena
     scenario
 }
 
+/// The same problem, which `auto` takes for a network of medium size: a chain of idle links lies apart from it.
+pub fn as_medium(scenario: &Scenario) -> Scenario {
+    with_idle_links(scenario, |link| [link, link + 1])
+}
+
+/// The same for a large one: its idle links all join two nodes.
+pub fn as_large(scenario: &Scenario) -> Scenario {
+    with_idle_links(scenario, |_| [0, 1])
+}
+
+fn with_idle_links(scenario: &Scenario, ends: impl Fn(usize) -> [usize; 2]) -> Scenario {
+    const LINKS: usize = 150;
+    changed(scenario, |scenario| {
+        let nodes = 0..=ends(LINKS - 1)[1];
+        scenario.nodes.extend(nodes.map(|node| Node { name: name("apart", node), ..Node::default() }));
+        for link in 0..LINKS {
+            let [from, to] = ends(link).map(|node| name("apart", node));
+            let idle = Link { name: name("idle", link), from, to, capacity_cost: Some(1.0), ..Link::default() };
+            scenario.links.push(idle);
+        }
+    })
+}
+
 /// With the capacities and their limits scaled alike.
 pub fn with_volumes_times(scenario: &Scenario, factor: f64) -> Scenario {
     changed(scenario, |scenario| {

@@ -1,4 +1,4 @@
-//! The method `auto`: Benders decomposition, whose cuts are metric inequalities.
+//! Benders decomposition, whose cuts are metric inequalities.
 
 use super::cut_sets::CutSets;
 use super::subproblems::Subproblems;
@@ -9,7 +9,6 @@ use crate::models::monitor::keep_best;
 use crate::models::network::{AssetVec, StateId, StateVec};
 use crate::models::sizing::{Best, Cut, Instance, Master, ResourcePrices};
 use crate::optim::largest_ordinary;
-use crate::plan::Run;
 
 const CUT_SETS_A_NODE: usize = 4;
 /// Solves of the master on cut sets alone, before the first subproblem.
@@ -24,14 +23,43 @@ const CUT_SET_VIOLATION: f64 = 1e-6;
 /// A state has really failed again if its cut is violated by this share.
 const DEEP_VIOLATION: f64 = 1e-7;
 
+/// After the method of multipliers the routes are good, and steps may be this much longer,
+const HANDED_OVER_STRIDE: f64 = 2.0;
+/// but the cuts are few, so the master's own optimum is tried only below this gap.
+const HANDED_OVER_LAST_GAP: f64 = 5e-4;
+
+/// On trial, it goes on while each round takes the gap down to this share, on the whole,
+const TRIAL_PACE: f64 = 0.95;
+/// counting from so many times the first gap.
+const TRIAL_ALLOWANCE: f64 = 1.35;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Patience {
+    ToTheEnd,
+    /// It gives way to another method once the gap closes too slowly.
+    OnTrial,
+}
+
+/// Where the first flows and cuts come from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Start {
+    Cold,
+    /// From an earlier run, whose cuts lie near the answer.
+    Resumed,
+    /// From the method of multipliers, with one cut for each state.
+    HandedOver,
+}
+
 struct Capacities<'a, 'b, 'm> {
     instance: &'a Instance<'a>,
     best: &'a mut Best<'b, 'm>,
     master: Master<'a>,
     subproblems: Subproblems<'a>,
     cut_sets: CutSets<'a>,
-    /// Whether it starts from an earlier run.
-    is_resumed: bool,
+    start: Start,
+    patience: Patience,
+    /// The widest gap that a trial may have in this round.
+    allowed_gap: Option<f64>,
     /// The round in which each state last failed.
     last_failed: StateVec<Option<u32>>,
     round: u32,
@@ -41,14 +69,14 @@ struct Capacities<'a, 'b, 'm> {
 pub fn solve(
     instance: &Instance<'_>,
     flows: Rerouted,
-    earlier: Option<&Run>,
+    (start, known_cuts): (Start, Vec<Cut>),
+    patience: Patience,
     best: &mut Best<'_, '_>,
 ) -> Result<Vec<Cut>, Halt> {
     let subproblems = Subproblems::new(instance, &flows);
     subproblems.offer_latest(best);
     let mut master = super::master(instance);
-    let earlier_cuts = earlier.map(|run| super::earlier::cuts(instance, run)).unwrap_or_default();
-    for cut in shortest_routes_cut(instance).into_iter().chain(earlier_cuts) {
+    for cut in shortest_routes_cut(instance).into_iter().chain(known_cuts) {
         master.add_feasibility_cut(cut);
     }
     let mut capacities = Capacities {
@@ -57,7 +85,9 @@ pub fn solve(
         best,
         master,
         subproblems,
-        is_resumed: earlier.is_some(),
+        start,
+        patience,
+        allowed_gap: None,
         last_failed: vec![None; instance.states.len()].into(),
         round: 0,
     };
@@ -108,7 +138,8 @@ impl Decomposition for Capacities<'_, '_, '_> {
 
     /// The last cuts go into the bound before it ends.
     fn is_done(&mut self, after: Step) -> bool {
-        after == Step::Master && self.best.monitor.is_closed()
+        let is_too_slow = self.allowed_gap.is_some_and(|allowed| self.gap() > allowed);
+        after == Step::Master && (self.best.monitor.is_closed() || is_too_slow)
     }
 
     /// Near the incumbent, the routes need few changes and the cuts are deep. Once a point has passed and little gap
@@ -118,10 +149,12 @@ impl Decomposition for Capacities<'_, '_, '_> {
     fn inner_weight(&self, last: Option<&Round>) -> f64 {
         let failing = last.map_or(1.0, |last| last.cuts as f64 / self.instance.states.len() as f64);
         let trouble = (2.0 * failing).min(1.0);
-        let step = match self.gap() {
-            ..0.01 if failing == 0.0 => return 0.0,
-            ..0.1 if self.is_resumed => return 0.4 + 0.3 * trouble,
-            _ => 0.3 - 0.15 * trouble,
+        let usual = 0.3 - 0.15 * trouble;
+        let step = match (self.start, self.gap()) {
+            (Start::HandedOver, gap) if failing > 0.0 || gap > HANDED_OVER_LAST_GAP => HANDED_OVER_STRIDE * usual,
+            (_, ..0.01) if failing == 0.0 => return 0.0,
+            (Start::Resumed, ..0.1) => return 0.4 + 0.3 * trouble,
+            _ => usual,
         };
         1.0 - step * (100.0 / self.instance.network.assets.len() as f64).powi(2).clamp(0.1, 1.0)
     }
@@ -133,6 +166,9 @@ impl Decomposition for Capacities<'_, '_, '_> {
     /// Solves the states that failed lately, and the others only if few of those fail again.
     fn separate(&mut self, point: &AssetVec<f64>) -> Result<Separation<Cut>, Halt> {
         self.round += 1;
+        if self.patience == Patience::OnTrial {
+            self.allowed_gap = Some(TRIAL_PACE * self.allowed_gap.unwrap_or(TRIAL_ALLOWANCE * self.gap()));
+        }
         self.best.monitor.next_round();
         let is_suspect =
             |state: StateId| self.last_failed[state].is_some_and(|round| round + SUSPECT_ROUNDS >= self.round);

@@ -7,7 +7,6 @@ use crate::models::sizing::{Cut, Instance, ResourcePrices};
 use crate::optim::Stop;
 use crate::plan::{LinkPrices, Run, Solution};
 use crate::scenario::{Name, TableId};
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -35,17 +34,11 @@ pub fn starting_flows(instance: &Instance<'_>, earlier: Option<&Run>, stop: &Sto
 
 /// The earlier prices, as cuts on today's demands and capacities.
 pub fn cuts(instance: &Instance<'_>, earlier: &Run) -> Vec<Cut> {
-    let cut = |prices: &ResourcePrices| {
-        let prices = ResourcePrices::normalised(prices.state, &prices.spelt_out(&instance.network))?;
-        let cut = instance.payment(&prices).cut;
-        (cut.least > 0.0).then_some(cut)
-    };
     let Some(Solution::Sizing(solution)) = earlier.plan.unchecked_solution() else { return Vec::new() };
-    prices_today(instance, earlier, solution.cuts()).par_iter().filter_map(cut).collect()
+    instance.cuts_at(&prices_today(instance, earlier, solution.cuts()))
 }
 
 /// The prices of the earlier certificate at their own scale. A state may have several entries, which add up.
-#[cfg_attr(not(test), expect(dead_code, reason = "Benders decomposition starts from the cuts"))]
 pub fn prices(instance: &Instance<'_>, earlier: &Run) -> Vec<ResourcePrices> {
     let Some(Solution::Sizing(solution)) = earlier.plan.unchecked_solution() else { return Vec::new() };
     prices_today(instance, earlier, solution.proof())
@@ -71,7 +64,8 @@ fn prices_today(instance: &Instance<'_>, earlier: &Run, stored: &[LinkPrices]) -
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::models::network::{Network, StateId};
+    use crate::models::flow::Changes;
+    use crate::models::network::Network;
     use crate::models::testing::{assert_close, changed, sketch, solved};
     use crate::scenario::Scenario;
 
@@ -91,6 +85,14 @@ mod tests {
         Run { label: "earlier".into(), variant: "base".into(), scenario: Arc::new(scenario.clone()), plan }
     }
 
+    fn moved(flows: &Rerouted) -> Vec<f64> {
+        let volume = |changes: &Changes| match changes {
+            Changes::Some(flows) => flows.volume(),
+            Changes::All(_) => f64::INFINITY,
+        };
+        flows.changed.iter().map(volume).collect()
+    }
+
     #[test]
     fn a_state_holds_only_the_demands_that_it_moves() {
         let scenario = ring();
@@ -99,12 +101,11 @@ mod tests {
             let flows = starting_flows(&instance, earlier, &Stop::default()).unwrap();
             let carried = Vec::from_iter(instance.spelt_out(&flows).iter().map(|flows| flows.volume()));
             assert_eq!(carried, [15.0, 15.0, 15.0, 15.0, 15.0, 14.0]);
-            assert!(flows.changed[StateId::NORMAL].is_empty());
-            assert!(flows.changed.iter().all(|changed| changed.volume() <= 14.0));
+            assert_eq!(moved(&flows)[0], 0.0);
+            assert!(moved(&flows).iter().all(|&volume| volume <= 14.0));
         }
         let shortest = instance.shortest_flows(&Stop::default()).unwrap();
-        let moved = Vec::from_iter(shortest.changed.iter().map(|flows| flows.volume()));
-        assert_eq!(moved, [0.0, 10.0, 0.0, 4.0, 0.0, 0.0]);
+        assert_eq!(moved(&shortest), [0.0, 10.0, 0.0, 4.0, 0.0, 0.0]);
     }
 
     #[test]

@@ -11,12 +11,14 @@
 //! multicommodity flows", Journal of the Operations Research Society of Japan 13 (1971).
 
 mod attribution;
+mod automatic;
 mod blocks;
 mod cut_sets;
 mod decomposition;
 pub(super) mod description;
 mod earlier;
 mod modular;
+mod multipliers;
 mod results;
 mod subproblems;
 #[cfg(test)]
@@ -33,6 +35,7 @@ use crate::optim::{Program, Stop, largest_ordinary, scale_of};
 use crate::plan::solution::sizing::Solution;
 use crate::plan::{Findings, Plan, Run};
 use crate::scenario::{Method, Scenario};
+use automatic::Size;
 
 fn instance(network: Network<'_>, states: StateVec<State>) -> Instance<'_> {
     let penalties = network.per_commodity(f64::INFINITY);
@@ -53,6 +56,7 @@ pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Mo
     let states = network.states_to_plan_for(monitor)?;
     let instance = instance(network, states);
     let mut best = instance.incumbent(monitor);
+    best.keeping(|design, proof, bound| instance.capacity_plan(design, proof.map_or(&[], Vec::as_slice), bound, &[]));
     let method = scenario.settings.method;
     let cuts = if method == Method::Direct {
         if let Some(infeasible) = direct::solve(&instance, &mut best, |it| instance.network.cost_of(&it.added))? {
@@ -68,14 +72,17 @@ pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Mo
         }
         match method.coordinates() {
             true => blocks::solve(&instance, flows, &mut best)?,
-            false => decomposition::solve(&instance, flows, earlier, &mut best)?,
+            false => automatic::solve(&instance, flows, earlier, &mut best, &mut |_| Ok(()))?,
         }
     };
 
+    // The prices may prove a hair more than the method knows, which takes seconds to find out on a large network.
+    let known_bound = best.certified_bound().filter(|_| method == Method::Auto && Size::of(&instance) == Size::Large);
     let Found { plan: design, certificate: proof } = best.finish();
     let design = design.ok_or(Halt::Stopped)?;
     let proof = proof.unwrap_or_default();
-    Ok(instance.capacity_plan(&design, &proof, instance.value(&proof).bound, &cuts))
+    let bound = known_bound.unwrap_or_else(|| instance.value(&proof).bound);
+    Ok(instance.capacity_plan(&design, &proof, bound, &cuts))
 }
 
 pub(super) fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
@@ -98,7 +105,7 @@ pub(super) fn least_cost(
     if let Some(infeasible) = instance.fit_limits(&mut flows, &monitor.stop)? {
         return Ok(infeasible);
     }
-    decomposition::solve(&instance, flows, None, &mut instance.incumbent(monitor))?;
+    automatic::solve(&instance, flows, None, &mut instance.incumbent(monitor), &mut |_| Ok(()))?;
     Ok(Plan { objective: monitor.objective(), bound: monitor.bound().or(Some(0.0)), ..Plan::default() })
 }
 

@@ -9,6 +9,7 @@ mod carried;
 mod flows;
 mod oracle;
 mod path_program;
+mod pool;
 mod rerouted;
 mod routing;
 mod simplex;
@@ -20,7 +21,8 @@ pub use arc_flows::{FlowVariables, Traffic, peel, peel_between};
 pub use carried::Carried;
 pub use flows::{Flows, loads_of};
 pub use oracle::{PathOracle, RouteFinder};
-pub use rerouted::Rerouted;
+pub use pool::{PooledFlows, RouteId, RouteList, RoutePool};
+pub use rerouted::{Changes, Rerouted};
 pub use routing::{RouteBook, routing_beside, routing_by};
 pub use task::{Goal, Jitter, Proof, Routed, Task};
 

@@ -1,23 +1,37 @@
-//! The flows of every state, held as how each differs from the usual ones. A failure is local, so most stay.
+//! The flows of every state, held as how each differs from the usual ones or on routes that the states share.
 
-use super::Flows;
+use super::{Flows, PooledFlows};
 use crate::graph::ArcId;
-use crate::models::network::{CommodityId, Network, State, StateId, StateVec};
+use crate::models::network::{CommodityId, CommodityVec, Network, State, StateId, StateVec};
+use rayon::iter::Either;
 use std::sync::Arc;
 
-/// In a state, a commodity that has any piece in `changed` takes exactly those pieces. Any other takes its `usual`
-/// pieces, if the state asks for it and does not cut it off.
 #[derive(Clone, Debug)]
 pub struct Rerouted {
-    /// They need not be the normal state's. If there are none, each state's `changed` flows are complete.
+    /// They need not be the normal state's. If there are none, each state's changes are all its flows.
     pub usual: Arc<Flows>,
-    pub changed: StateVec<Arc<Flows>>,
+    pub changed: StateVec<Changes>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Changes {
+    /// A commodity that has any piece here takes exactly those pieces. Any other takes its usual ones, if the state
+    /// asks for it and does not cut it off.
+    Some(Arc<Flows>),
+    /// For a state that moves most commodities.
+    All(Arc<PooledFlows>),
+}
+
+impl From<Flows> for Changes {
+    fn from(flows: Flows) -> Self {
+        Self::Some(Arc::new(flows))
+    }
 }
 
 impl Rerouted {
     /// From all the flows of each state.
     pub fn complete(flows: StateVec<Arc<Flows>>) -> Self {
-        Self { usual: Arc::default(), changed: flows }
+        Self { usual: Arc::default(), changed: flows.into_iter().map(Changes::Some).collect() }
     }
 
     /// Each commodity, route and volume in a state, in the order of [`Network::by_source`].
@@ -28,10 +42,22 @@ impl Rerouted {
         state: &State,
     ) -> impl Iterator<Item = (CommodityId, &'a [ArcId], f64)> + use<'a> {
         let volumes = network.routed_volumes(state);
-        let (usual, changed) = (&*self.usual, &*self.changed[id]);
+        match &self.changed[id] {
+            Changes::Some(changed) => Either::Left(self.usual_but_for(&network.by_source, changed, volumes)),
+            Changes::All(pooled) => Either::Right(pooled.iter(volumes)),
+        }
+    }
+
+    fn usual_but_for<'a>(
+        &'a self,
+        order: &'a [CommodityId],
+        changed: &'a Flows,
+        volumes: CommodityVec<f64>,
+    ) -> impl Iterator<Item = (CommodityId, &'a [ArcId], f64)> {
+        let usual = &*self.usual;
         let mut usual_groups = usual.by_commodity().peekable();
         let mut changed_groups = changed.by_commodity().peekable();
-        network.by_source.iter().flat_map(move |&commodity| {
+        order.iter().flat_map(move |&commodity| {
             let kept = usual_groups.next_if(|pieces| pieces[0].commodity == commodity);
             let (flows, pieces) = match changed_groups.next_if(|pieces| pieces[0].commodity == commodity) {
                 Some(pieces) => (changed, pieces),
@@ -43,8 +69,10 @@ impl Rerouted {
 
     /// All the flows of one state.
     pub fn spelt_out(&self, network: &Network<'_>, id: StateId, state: &State) -> Arc<Flows> {
-        if self.usual.is_empty() {
-            return self.changed[id].clone();
+        if let Changes::Some(all) = &self.changed[id]
+            && self.usual.is_empty()
+        {
+            return all.clone();
         }
         let mut flows = Flows::sized_like(&self.usual);
         for (commodity, path, volume) in self.pieces_in(network, id, state) {

@@ -24,7 +24,7 @@ pub use prices::{Cut, ResourcePrices};
 pub use results::{demands_table, links_findings, marginal_costs_table};
 
 use super::Halt;
-use super::flow::{Flows, Rerouted, loads_of};
+use super::flow::{Changes, Flows, Rerouted, loads_of};
 use super::general::{go_on, tidy};
 use super::incumbent::Incumbent;
 use super::monitor::Monitor;
@@ -44,7 +44,9 @@ pub struct Instance<'a> {
     pub states: StateVec<State>,
     /// The price of refusing a unit of each demand. Infinite where it must be served.
     pub penalties: CommodityVec<f64>,
-    /// The most that each link could ever put to use, so always finite.
+    /// The most capacity that any flows could use of each link.
+    pub most_usage: AssetVec<f64>,
+    /// The most that could usefully be added to each link, so always finite.
     pub useful_most: AssetVec<f64>,
 }
 
@@ -69,9 +71,10 @@ impl<'a> Instance<'a> {
             let asset = network.asset_of(hit.arc.link());
             least_shares[asset] = least_shares[asset].min(hit.share);
         }
-        let useful = |(asset, share): (&Asset, f64)| asset.most_added.min(volume / share).min(f64::MAX);
-        let useful_most = network.assets.iter().zip(least_shares).map(useful).collect();
-        Self { network, states, penalties, useful_most }
+        let most_usage: AssetVec<f64> = least_shares.iter().map(|share| volume / share).collect();
+        let useful = |(asset, &usage): (&Asset, &f64)| asset.most_added.min(usage).min(f64::MAX);
+        let useful_most = network.assets.iter().zip(&most_usage).map(useful).collect();
+        Self { network, states, penalties, most_usage, useful_most }
     }
 
     pub fn incumbent<'b, 'm>(&'b self, monitor: &'b mut Monitor<'m>) -> Best<'b, 'm> {
@@ -105,10 +108,10 @@ impl<'a> Instance<'a> {
     }
 
     /// How these flows differ from the usual ones, once they are adapted to a state.
-    pub fn changes_in(&self, state: &State, flows: &Flows, usual: &Flows) -> Arc<Flows> {
+    pub fn changes_in(&self, state: &State, flows: &Flows, usual: &Flows) -> Changes {
         let network = &self.network;
         let adapted = flows.adapted(network, &network.situation(state), &network.routed_volumes(state));
-        Arc::new(adapted.unlike(network, usual))
+        adapted.unlike(network, usual).into()
     }
 
     /// All the flows of one state.

@@ -130,7 +130,6 @@ impl Cut {
 /// What one state's traffic pays at its prices, running costs included.
 pub struct Payment {
     pub cut: Cut,
-    total: f64,
     /// For a unit of each demand.
     unit_costs: CommodityVec<f64>,
 }
@@ -140,8 +139,6 @@ pub struct Valuation {
     pub bound: f64,
     /// How the cost grows with each demand's volume.
     pub demand_costs: CommodityVec<f64>,
-    /// What all traffic pays in each state.
-    pub paid: StateVec<f64>,
     /// One for each state that has prices.
     pub cuts: Vec<Cut>,
 }
@@ -191,7 +188,16 @@ impl Instance<'_> {
         let volumes = network.asked_volumes(state);
         let total = volumes.iter().zip(&unit_costs).fold(0.0, |sum, (volume, cost)| sum + volume * cost);
         let cut = Cut::new(network, &situation, ResourcePrices::new(prices.state, &tolls), total);
-        Payment { cut, total, unit_costs }
+        Payment { cut, unit_costs }
+    }
+
+    /// The metric inequality of each set of prices, where it asks for anything.
+    pub fn cuts_at(&self, prices: &[ResourcePrices]) -> Vec<Cut> {
+        let cut = |prices: &ResourcePrices| {
+            let prices = ResourcePrices::normalised(prices.state, &prices.spelt_out(&self.network))?;
+            Some(self.payment(&prices).cut).filter(|cut| cut.least > 0.0)
+        };
+        prices.par_iter().filter_map(cut).collect()
     }
 
     /// With one entry for each state that has prices or running costs.
@@ -207,21 +213,19 @@ impl Instance<'_> {
     pub fn value(&self, proof: &[ResourcePrices]) -> Valuation {
         let by_state = self.by_state(proof);
         let mut demand_costs = self.network.per_commodity(0.0);
-        let mut paid = StateVec::from(vec![0.0; self.states.len()]);
         let mut cuts = Vec::new();
         for batch in by_state.raw.chunks(STATES_A_BATCH) {
             let payments: Vec<_> = batch.par_iter().map(|prices| self.payment(prices)).collect();
-            for Payment { cut, total, unit_costs } in payments {
+            for Payment { cut, unit_costs } in payments {
                 for (sum, cost) in demand_costs.iter_mut().zip(unit_costs) {
                     *sum += cost;
                 }
-                paid[cut.prices.state] = total;
                 cuts.push(cut);
             }
         }
         let worths = self.worths(cuts.iter().map(|cut| (&cut.terms[..], 1.0)));
         let bound = self.dual_bound(&worths, cuts.iter().map(|cut| cut.least).sum()).max(0.0);
-        Valuation { bound, demand_costs, paid, cuts }
+        Valuation { bound, demand_costs, cuts }
     }
 
     /// The same for the prices of a plan that has passed the check.

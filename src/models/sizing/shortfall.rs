@@ -15,7 +15,6 @@ use crate::plan::solution::sizing::Infeasibility;
 pub use crate::plan::solution::sizing::Shortfall;
 use crate::plan::{Plan, ResultColumn, Subject};
 use crate::scenario::{Link, Model, NORMAL_STATE, Name, Scenario};
-use std::sync::Arc;
 
 /// A link is not named for a smaller price than this, where all sum to about 1.
 const LEAST_PRICE: f64 = 1e-9;
@@ -56,7 +55,7 @@ impl Instance<'_> {
         for (changed, fit) in flows.changed.iter_mut().zip(fits) {
             match fit {
                 Fit::Already => {}
-                Fit::Within(fitted) => *changed = Arc::new(fitted),
+                Fit::Within(fitted) => *changed = fitted.into(),
                 Fit::Short(shortfall, prices) => short.push((shortfall, prices)),
             }
         }

@@ -13,15 +13,17 @@ mod annealing;
 mod catalogue;
 mod direct;
 mod layout;
+mod root;
 mod search;
 mod separator;
 #[cfg(test)]
 mod tests;
 
 use super::attribution::Causes;
+use super::automatic::Size;
 use super::cut_sets::CutSets;
 use super::subproblems::Subproblems;
-use super::{decomposition, earlier, results};
+use super::{earlier, results};
 use crate::models::Halt;
 use crate::models::flow::Rerouted;
 use crate::models::general::tidy;
@@ -30,7 +32,7 @@ use crate::models::monitor::{Monitor, keep_best};
 use crate::models::network::{AssetSlice, AssetVec, Network};
 use crate::models::room::Room;
 use crate::models::sizing::direct::Units;
-use crate::models::sizing::{Cut, Design, Instance, ResourcePrices, links_findings};
+use crate::models::sizing::{Cut, Instance, ResourcePrices, links_findings};
 use crate::optim::Program;
 use crate::plan::solution::sizing::{Decision, Lot, SideResults, Solution};
 use crate::plan::{Plan, Run};
@@ -40,8 +42,6 @@ use separator::Separator;
 
 /// Sets of nodes whose boundaries are rounded into cuts.
 const CUT_SETS: usize = 4000;
-/// The root relaxation is solved this closely. Rounding to whole modules costs far more.
-const ROOT_GAP: f64 = 1e-4;
 
 /// A feasible choice of modules.
 struct Purchase {
@@ -49,9 +49,16 @@ struct Purchase {
     flows: Rerouted,
 }
 
-type BestPurchase<'a, 'm> = Incumbent<'a, 'm, Purchase>;
+/// With the prices that prove the root relaxation's bound.
+type BestPurchase<'a, 'm> = Incumbent<'a, 'm, Purchase, Vec<ResourcePrices>>;
 
 impl Purchase {
+    /// The cheapest modules that give each link what the flows need. `None` if a link's limit allows none.
+    fn rounding_up(catalogues: &AssetSlice<Catalogue>, needs: &AssetSlice<f64>, flows: Rerouted) -> Option<Self> {
+        let mixes = catalogues.iter().zip(needs).map(|(catalogue, &need)| catalogue.cheapest(need));
+        Some(Self { mixes: mixes.collect::<Option<_>>()?, flows })
+    }
+
     fn cost(&self) -> f64 {
         self.mixes.iter().map(|mix| mix.cost).sum()
     }
@@ -65,13 +72,6 @@ impl Purchase {
         let lots = counts.map(|(size, &count)| Lot { module: size.module, count });
         Decision { added: self.added().raw, modules: lots.filter(|lot| lot.count > 0.0).collect() }
     }
-}
-
-/// The root relaxation, solved.
-struct Root {
-    design: Design,
-    proof: Vec<ResourcePrices>,
-    cuts: Vec<Cut>,
 }
 
 /// The network of the root relaxation.
@@ -94,50 +94,40 @@ pub fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'
         return Ok(infeasible);
     }
     monitor.raise_bound(0.0);
-    let root = solve_root(instance, flows, earlier, monitor)?;
-
     let mut best = Incumbent::new(monitor, |purchase: &Purchase, _| {
         links_findings(scenario, &purchase.added().raw, |row| purchase.mixes.raw[row].cost)
     });
+    best.keeping(|purchase, proof, bound| {
+        let evidence = Evidence { proof: proof.map_or(&[], Vec::as_slice), ..Evidence::default() };
+        plan(instance, catalogues, purchase, evidence, bound)
+    });
+    let (design, root_cuts) = root::solve(instance, catalogues, flows, earlier, &mut best)?;
     let mut near_cuts = Vec::new();
     // With no module on offer, there is nothing for the general solver to choose.
     if scenario.settings.method == Method::Direct && catalogues.iter().any(|it| !it.sizes.is_empty()) {
         keep_best(direct::solve(instance, catalogues, &mut best), best.monitor)?;
-    } else {
+    } else if Size::of(instance) == Size::Small || best.best().is_none() || !best.is_over() {
         let mut separator = Separator {
             instance,
             catalogues,
-            subproblems: Subproblems::new(instance, &root.design.flows),
+            subproblems: Subproblems::new(instance, &design.flows),
             cut_sets: CutSets::new(instance, CUT_SETS, best.stop()),
-            cuts: root.cuts.clone(),
+            cuts: root_cuts.clone(),
             best,
         };
         separator.round_up();
-        keep_best(search::solve(&mut separator, &root.design.added), separator.best.monitor)?;
+        keep_best(search::solve(&mut separator, &design.added), separator.best.monitor)?;
         best = separator.best;
         near_cuts = separator.cuts;
         near_cuts.extend(best.best().iter().flat_map(|best| separator.cut_sets.violated(&best.added(), -1.0, 3)));
     }
-    let purchase = best.finish().plan;
+    let Found { plan: purchase, certificate: proof } = best.finish();
+    let evidence = Evidence { proof: &proof.unwrap_or_default(), root_cuts: &root_cuts, near_cuts: &near_cuts };
     let bound = monitor.bound();
     Ok(match purchase {
-        Some(purchase) => plan(instance, catalogues, &purchase, &root, &near_cuts, bound.unwrap_or(0.0)),
+        Some(purchase) => plan(instance, catalogues, &purchase, evidence, bound.unwrap_or(0.0)),
         None => Plan { bound, ..Plan::default() },
     })
-}
-
-fn solve_root(
-    instance: &Instance<'_>,
-    flows: Rerouted,
-    earlier: Option<&Run>,
-    monitor: &mut Monitor<'_>,
-) -> Result<Root, Halt> {
-    let mut aside = monitor.aside(ROOT_GAP);
-    let mut best = instance.incumbent(&mut aside);
-    let cuts = decomposition::solve(instance, flows, earlier, &mut best)?;
-    monitor.raise_bound(best.certified_bound().unwrap_or(0.0));
-    let Found { plan: design, certificate: proof } = best.finish();
-    Ok(Root { design: design.ok_or(Halt::Stopped)?, proof: proof.unwrap_or_default(), cuts })
 }
 
 pub fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
@@ -148,13 +138,21 @@ pub fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
     Ok(direct::WithModules::new(&instance, &catalogues, Units::OWN, &Room::to_export())?.form.program)
 }
 
-/// The cuts that the purchase comes near to tell why each link is needed.
+/// What a plan keeps of the run that found it.
+#[derive(Clone, Copy, Default)]
+struct Evidence<'a> {
+    proof: &'a [ResourcePrices],
+    /// They speed up the next run.
+    root_cuts: &'a [Cut],
+    /// Those that the purchase comes near to tell why each link is needed.
+    near_cuts: &'a [Cut],
+}
+
 fn plan(
     instance: &Instance<'_>,
     catalogues: &AssetSlice<Catalogue>,
     purchase: &Purchase,
-    root: &Root,
-    near_cuts: &[Cut],
+    Evidence { proof, root_cuts, near_cuts }: Evidence<'_>,
     bound: f64,
 ) -> Plan {
     let opened = catalogues.iter().zip(&purchase.mixes).filter(|(_, mix)| mix.capacity > 0.0);
@@ -164,13 +162,13 @@ fn plan(
     let decision = purchase.decision(catalogues);
     let added = purchase.added();
     let needs = instance.needs_of_all(&purchase.flows);
-    let causes = Causes::new(instance, &added, &needs, &instance.value(&root.proof).cuts);
+    let causes = Causes::new(instance, &added, &needs, &instance.value(proof).cuts);
     let link_costs = results::link_costs(instance.network.scenario, &decision);
     let side_results = SideResults {
-        cuts: instance.stored(root.cuts.iter().map(|cut| &cut.prices)),
+        cuts: instance.stored(root_cuts.iter().map(|cut| &cut.prices)),
         attribution: Some(causes.or_forced(&added, near_cuts).attribution(&link_costs, instance.states.len())),
         ..SideResults::default()
     };
-    let solution = Solution { decision, certificate: Some(instance.certificate(&root.proof)), side_results };
+    let solution = Solution { decision, certificate: Some(instance.certificate(proof)), side_results };
     instance.plan(solution, &purchase.flows, &costs, bound)
 }

@@ -1,0 +1,55 @@
+//! The root relaxation, which buys any part of each link's best-value module.
+
+use super::catalogue::Catalogue;
+use super::{BestPurchase, Purchase};
+use crate::models::Halt;
+use crate::models::capacity::automatic::{self, Size};
+use crate::models::flow::Rerouted;
+use crate::models::network::AssetSlice;
+use crate::models::sizing::{Best, Cut, Design, Instance};
+use crate::plan::Run;
+
+/// How closely it is solved on a network of each size. Rounding to whole modules costs far more.
+const SMALL_GAP: f64 = 1e-4;
+const MEDIUM_GAP: f64 = 1.5e-3;
+const LARGE_GAP: f64 = 5e-3;
+
+/// Returns its plan and its cuts. `best` gets its prices and, where it takes long, its plans rounded up as they come.
+pub fn solve(
+    instance: &Instance<'_>,
+    catalogues: &AssetSlice<Catalogue>,
+    flows: Rerouted,
+    earlier: Option<&Run>,
+    best: &mut BestPurchase<'_, '_>,
+) -> Result<(Design, Vec<Cut>), Halt> {
+    if earlier.is_some() {
+        offer_rounded_up(catalogues, &instance.design_for(flows.clone()), best);
+    }
+    let size = Size::of(instance);
+    let mut aside = best.monitor.aside(match size {
+        Size::Small => SMALL_GAP,
+        Size::Medium => MEDIUM_GAP,
+        Size::Large => LARGE_GAP,
+    });
+    let mut root = instance.incumbent(&mut aside);
+    let mut pass_on = |root: &Best<'_, '_>| {
+        if let Some((bound, proof)) = root.certified_bound().zip(root.certificate()) {
+            best.prove(bound, || proof.clone());
+        }
+        if let Some(design) = root.best().filter(|_| size != Size::Small) {
+            offer_rounded_up(catalogues, design, best);
+        }
+        if best.monitor.is_closed() { Err(Halt::Stopped) } else { Ok(()) }
+    };
+    let mut cuts = automatic::solve(instance, flows, earlier, &mut root, &mut pass_on)?;
+    if pass_on(&root).is_ok() && cuts.is_empty() && !root.stop().is_due() {
+        cuts = root.certificate().map(|proof| instance.cuts_at(proof)).unwrap_or_default();
+    }
+    Ok((root.finish().plan.ok_or(Halt::Stopped)?, cuts))
+}
+
+fn offer_rounded_up(catalogues: &AssetSlice<Catalogue>, design: &Design, best: &mut BestPurchase<'_, '_>) {
+    if let Some(purchase) = Purchase::rounding_up(catalogues, &design.added, design.flows.clone()) {
+        best.offer(purchase.cost(), purchase);
+    }
+}

@@ -39,6 +39,8 @@ pub struct Options {
     /// Whether vast costs are lowered to a ceiling. False where the model keeps its costs within range by itself.
     pub ceiling: bool,
     pub most_nodes: Option<i32>,
+    /// Whether a search spends time on looking for solutions. False where the model finds better ones by itself.
+    pub heuristics: bool,
     /// A solution for the search to beat.
     pub start: Option<Vec<f64>>,
     pub algorithm: Algorithm,
@@ -80,6 +82,7 @@ impl Options {
             presolve: true,
             ceiling: true,
             most_nodes: None,
+            heuristics: true,
             start: None,
             algorithm: Algorithm::Default,
         }
@@ -116,6 +119,12 @@ impl Options {
         for (name, value) in chosen {
             if let Some(value) = value {
                 highs.set(name, value);
+            }
+        }
+        if !self.heuristics {
+            highs.set(c"mip_heuristic_effort", Setting::Number(0.0));
+            for name in [c"mip_heuristic_run_rins", c"mip_heuristic_run_rens", c"mip_heuristic_run_root_reduced_cost"] {
+                highs.set(name, Setting::Flag(false));
             }
         }
         highs.needs_a_ceiling = self.ceiling;

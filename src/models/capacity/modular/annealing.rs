@@ -15,7 +15,7 @@ const CUT_TOLERANCE: f64 = 1e-10;
 /// Keeps the logarithm of a random draw finite.
 const LEAST_DRAW: f64 = 1e-12;
 /// The first temperature, as a share of the mean cost of a rung.
-const HEAT: f64 = 0.15;
+const HEAT: f64 = 0.4;
 
 /// Raising one link to a rung.
 struct Climb {

@@ -10,6 +10,8 @@ const SLACK: f64 = 1e-11;
 /// The next rung of a ladder is larger by at least this share of the smallest size.
 const LEAST_RUNG: f64 = 1e-6;
 const MOST_RUNGS: usize = 96;
+/// The most modules of one size that are held against better-value ones.
+const MOST_REPLACED: u8 = 64;
 
 #[derive(Clone, Copy)]
 pub struct Size {
@@ -105,6 +107,22 @@ impl Catalogue {
             largest < self.limit
         });
         if tries < MOST_TRIES { largest } else { self.limit }
+    }
+
+    /// No cheapest mix needs more of the size at this position, since better-value ones would do as well as any more.
+    pub fn most_worth_having(&self, position: usize) -> f64 {
+        let size = self.sizes[position];
+        let is_replaceable = |count: f64| {
+            self.sizes[..position].iter().any(|better| {
+                let others = (count * size.capacity / better.capacity).ceil();
+                let fits = self.limit.is_infinite() || others * better.capacity == count * size.capacity;
+                fits && others * better.price <= count * size.price
+            })
+        };
+        (1..=MOST_REPLACED)
+            .map(f64::from)
+            .find(|&count| is_replaceable(count))
+            .map_or(f64::INFINITY, |count| count - 1.0)
     }
 
     /// Visits the mixes within the limit that add sizes from `first` on, up to the count that reaches `goal`.

@@ -1,19 +1,11 @@
-//! The integer variables of a modular plan, and cuts rounded to them.
+//! The integer variables of a modular plan, and cuts in terms of them.
 
 use super::catalogue::{Catalogue, Mix};
+use super::rounding::{LEAST_COUNT, normalised, roundings};
 use crate::models::network::{AssetId, AssetSlice, AssetVec};
 use crate::models::sizing::direct::Units;
 use crate::models::sizing::{Cut, Instance};
 use crate::optim::{Constraint, Program};
-
-/// A smaller count is a rounding of none, and so is a smaller limit of a row whose largest coefficient is 1.
-const LEAST_COUNT: f64 = 1e-6;
-/// Divisors that differ by less than this give the same rounding.
-const SAME_DIVISOR: f64 = 1e-9;
-const MOST_DIVISORS: usize = 6;
-/// A rounding is unsafe where the limit's fraction is smaller than this, or the limit is larger than the next.
-const LEAST_FRACTION: f64 = 1e-4;
-const MOST_ROUNDED: f64 = 1e6;
 
 pub struct Layout<'a> {
     catalogues: &'a AssetSlice<Catalogue>,
@@ -54,6 +46,15 @@ impl<'a> Layout<'a> {
         layout
     }
 
+    /// Rules out the counts that better-value modules would replace, which leaves a search far less to try.
+    pub fn limit_poor_sizes(&self, program: &mut Program) {
+        for (catalogue, &first) in self.catalogues.iter().zip(&self.first) {
+            for (position, count) in program.variables[first..][..catalogue.sizes.len()].iter_mut().enumerate() {
+                count.upper = count.upper.min(catalogue.most_worth_having(position));
+            }
+        }
+    }
+
     /// A link's added capacity times a factor.
     pub fn terms(&self, link: AssetId, factor: f64) -> impl Iterator<Item = (usize, f64)> {
         self.catalogues[link]
@@ -87,25 +88,14 @@ impl<'a> Layout<'a> {
     pub fn row(&self, cut: &Cut) -> Constraint {
         // No one module can do more than meet the whole cut.
         let capped = |(count, size): (usize, f64)| (count, size.min(cut.least));
-        let mut terms: Vec<_> =
-            cut.terms.iter().flat_map(|&(link, worth)| self.terms(link, worth)).map(capped).collect();
-        let largest = terms.iter().fold(f64::MIN_POSITIVE, |largest, term| largest.max(term.1));
-        for (_, factor) in &mut terms {
-            *factor /= largest;
-        }
-        Constraint::at_least(cut.least / largest, terms)
+        normalised(cut.terms.iter().flat_map(|&(link, worth)| self.terms(link, worth)).map(capped).collect(), cut.least)
     }
 
     /// What the cut implies for integers: itself, its mixed-integer rounding by the sizes in use at `values`,
     /// and that one of its links is opened.
     pub fn implied(&self, cut: &Cut, values: &[f64]) -> Vec<Constraint> {
         let row = self.row(cut);
-        let mut divisors: Vec<f64> =
-            row.terms.iter().filter(|term| values[term.0] > LEAST_COUNT).map(|term| term.1).collect();
-        divisors.sort_by(|a, b| b.total_cmp(a));
-        divisors.dedup_by(|a, b| *b - *a < SAME_DIVISOR);
-        let mut implied: Vec<Constraint> =
-            divisors.into_iter().take(MOST_DIVISORS).filter_map(|divisor| rounded(&row, divisor)).collect();
+        let mut implied = roundings(&row, values);
         if row.lower > LEAST_COUNT && cut.terms.iter().any(|&(link, _)| self.opened[link].is_some()) {
             let any = |&(link, _): &(AssetId, f64)| match self.opened[link] {
                 Some(opened) => vec![(opened, 1.0)],
@@ -116,15 +106,4 @@ impl<'a> Layout<'a> {
         implied.push(row);
         implied
     }
-}
-
-/// The mixed-integer rounding of a row over this divisor.
-fn rounded(row: &Constraint, divisor: f64) -> Option<Constraint> {
-    let least = row.lower / divisor;
-    let fraction = Some(least.fract()).filter(|&fraction| fraction > LEAST_FRACTION && least < MOST_ROUNDED)?;
-    let coefficient = |size: f64| size.floor() + (size.fract() / fraction).min(1.0);
-    Some(Constraint::at_least(
-        least.ceil(),
-        row.terms.iter().map(|&(count, size)| (count, coefficient(size / divisor))).collect(),
-    ))
 }

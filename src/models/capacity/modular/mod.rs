@@ -14,6 +14,7 @@ mod catalogue;
 mod direct;
 mod layout;
 mod root;
+mod rounding;
 mod search;
 mod separator;
 #[cfg(test)]

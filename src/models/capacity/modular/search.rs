@@ -7,6 +7,8 @@ use super::annealing::Annealing;
 use super::layout::Layout;
 use super::separator::Separator;
 use crate::models::Halt;
+use crate::models::capacity::automatic::Size;
+use crate::models::capacity::cut_sets::CutSets;
 use crate::models::general::require_optimal;
 use crate::models::mip::{self, Ending, Options};
 use crate::models::network::{AssetSlice, AssetVec};
@@ -14,17 +16,28 @@ use crate::models::sizing::Cut;
 use crate::models::sizing::direct::Units;
 use crate::optim::restricted::{self, RestrictedLp};
 use crate::optim::{Constraint, Program, SearchNews, largest_ordinary, scale_of};
+use rayon::prelude::*;
 use std::ops::Range;
 
 const MOST_ROOT_ROUNDS: usize = 60;
 const MOST_ROWS_A_ROUND: usize = 150;
+/// A cut set that holds by less than this share of its traffic may be violated once it is rounded.
+const NEAR_CUT_SET: f64 = 0.4;
+const STATES_A_CUT_SET: usize = 3;
 /// Solves that a cut may sit out at the root before it is dropped.
 const PATIENCE: u32 = 6;
 /// The annealing before the root, which gives it cuts to round.
 const OPENING_STEPS: usize = 1000;
-/// The first turn of the annealing and of the search. Each later turn is three times as long.
-const FIRST_STEPS: f64 = 20_000.0;
-const FIRST_NODES: f64 = 200.0;
+/// On a larger network, nearly each of those steps would have the states routed again.
+const SHORT_OPENING_STEPS: usize = 60;
+/// The first turn settles a small network.
+const FIRST_EFFORT: Effort = Effort { steps: 20_000.0, work: 5e5 };
+/// The second is long, since each search starts its tree afresh,
+const SECOND_EFFORT: Effort = Effort { steps: 200_000.0, work: 2e8 };
+/// and each later one so many times as long as the last.
+const EFFORT_GROWTH: f64 = 3.0;
+/// Before the second, the root is tightened again with so many cut sets.
+const MORE_CUT_SETS: usize = 20_000;
 /// Prices in this range stay as they are: the search prunes better if it sees that they are integers.
 const PLAIN_PRICES: Range<f64> = 1.0..1e7;
 
@@ -49,6 +62,15 @@ struct Search<'a, 'b, 'm> {
     tolerance: f64,
     /// The capacities from which the annealing sets out next.
     start: AssetVec<f64>,
+}
+
+/// How long a turn is.
+#[derive(Clone, Copy, PartialEq)]
+struct Effort {
+    /// Of the annealing.
+    steps: f64,
+    /// The search's nodes, times the terms of its rows.
+    work: f64,
 }
 
 /// How one search over the counts ended.
@@ -82,6 +104,7 @@ pub fn solve(separator: &mut Separator<'_, '_>, near: &AssetSlice<f64>) -> Resul
     let volume = Units::suiting(instance).volume;
     let mut program = Program::default();
     let layout = Layout::new(instance, catalogues, Units { volume, price: money / volume }, &mut program);
+    layout.limit_poor_sizes(&mut program);
     let seed = instance.network.scenario.settings.seed.map_or(0, |seed| seed as u64);
     let annealing = Annealing::new(catalogues, near, seed);
     Search { separator, layout, program, money, tolerance: USUAL_TOLERANCE, start: near.to_vec() }.run(annealing)
@@ -89,15 +112,23 @@ pub fn solve(separator: &mut Separator<'_, '_>, near: &AssetSlice<f64>) -> Resul
 
 impl Search<'_, '_, '_> {
     fn run(&mut self, mut annealing: Annealing) -> Result<(), Halt> {
-        annealing.run(&self.start, OPENING_STEPS, self.separator)?;
-        self.tighten_root()?;
-        let mut effort = 1.0_f64;
+        let is_small = Size::of(self.separator.instance) == Size::Small;
+        annealing.run(&self.start, if is_small { OPENING_STEPS } else { SHORT_OPENING_STEPS }, self.separator)?;
+        self.tighten_root(None)?;
+        let mut effort = FIRST_EFFORT;
         while !self.separator.best.monitor.is_closed() {
             self.separator.best.monitor.next_round();
-            annealing.run(&self.start, (effort * FIRST_STEPS) as usize, self.separator)?;
+            annealing.run(&self.start, effort.steps as usize, self.separator)?;
             self.separator.best.show();
-            match self.take_turn((effort * FIRST_NODES) as i32)? {
-                Turn::OutOfNodes => effort *= 3.0,
+            match self.take_turn(effort.work)? {
+                Turn::OutOfNodes if effort == FIRST_EFFORT => {
+                    effort = SECOND_EFFORT;
+                    let Separator { instance, best, .. } = &self.separator;
+                    self.tighten_root(Some(&CutSets::new(instance, MORE_CUT_SETS, best.stop())))?;
+                }
+                Turn::OutOfNodes => {
+                    effort = Effort { steps: EFFORT_GROWTH * effort.steps, work: EFFORT_GROWTH * effort.work };
+                }
                 Turn::Learnt => {}
                 Turn::NearMiss if self.tolerance > FINEST_TOLERANCE => self.tolerance = FINEST_TOLERANCE,
                 Turn::NearMiss | Turn::Exhausted => {
@@ -109,8 +140,8 @@ impl Search<'_, '_, '_> {
         Ok(())
     }
 
-    /// Adds rounded cuts to the relaxation while they raise it.
-    fn tighten_root(&mut self) -> Result<(), Halt> {
+    /// Adds rounded cuts to the relaxation while they raise it: from the separator's cut sets, or from those given.
+    fn tighten_root(&mut self, more: Option<&CutSets<'_>>) -> Result<(), Halt> {
         let variables = Program { variables: self.program.variables.clone(), ..Program::default() };
         let options = restricted::Options { cost_ceiling: true, ..Default::default() };
         let mut root: RestrictedLp = RestrictedLp::of_program(variables, options);
@@ -127,44 +158,54 @@ impl Search<'_, '_, '_> {
             monitor.raise_bound(value * self.money * (1.0 - ROOT_ROUNDING));
             history.push(value);
             self.start = self.layout.added(root.values());
-            let rows = self.violated_rows(root.values(), round > 0)?;
+            let rows = self.violated_rows(root.values(), round > 0, more)?;
             let has_tailed_off = round >= 8 && value < history[round - 4] * (1.0 + TAILING_OFF);
-            if rows.is_empty() || has_tailed_off {
+            if rows.is_empty() || has_tailed_off || self.separator.best.is_over() {
                 break;
             }
             for row in rows {
                 root.add_cut((), row);
             }
         }
-        self.program.rows.extend(root.program().rows);
+        let is_known =
+            |row: &Constraint| self.program.rows.iter().any(|it| it.lower == row.lower && it.terms == row.terms);
+        let new: Vec<_> = root.program().rows.into_iter().filter(|row| !is_known(row)).collect();
+        self.program.rows.extend(new);
         Ok(())
     }
 
     /// The deepest rows that these counts violate: limits, and roundings of the known cuts and, if asked, of new ones.
-    fn violated_rows(&mut self, values: &[f64], seeks_cuts: bool) -> Result<Vec<Constraint>, Halt> {
+    fn violated_rows(
+        &mut self,
+        values: &[f64],
+        seeks_cuts: bool,
+        more: Option<&CutSets<'_>>,
+    ) -> Result<Vec<Constraint>, Halt> {
         let Separator { subproblems, cut_sets, cuts, best, .. } = self.separator;
         let mut near_cut_sets = Vec::new();
         if seeks_cuts {
             let added = self.layout.added(values);
             cuts.extend(subproblems.separate(&added, |_| true, best.stop())?);
-            // One that holds with room to spare may be violated once it is rounded.
-            near_cut_sets = cut_sets.violated(&added, -0.3, 3);
+            near_cut_sets = more.unwrap_or(cut_sets).violated(&added, -NEAR_CUT_SET, STATES_A_CUT_SET);
         }
+        let (layout, stop) = (&self.layout, best.stop());
         let deepest_rounding = |cut: &Cut| {
-            let rows = self.layout.implied(cut, values).into_iter().map(|row| Violated::new(row, values));
+            let rows = layout.implied(cut, values).into_iter().map(|row| Violated::new(row, values));
             rows.max_by(|a, b| a.depth.total_cmp(&b.depth))
         };
-        let limits = self.program.rows.iter().map(|row| Violated::new(row.clone(), values));
-        let cuts = cuts.iter().chain(&near_cut_sets).take_while(|_| !best.stop().is_due());
-        let roundings = cuts.filter(|cut| cut.least > 0.0).filter_map(deepest_rounding);
+        let cuts = cuts.par_iter().chain(&near_cut_sets).filter(|cut| cut.least > 0.0 && !stop.is_due());
+        let roundings = cuts.filter_map(deepest_rounding);
+        let limits = self.program.rows.par_iter().map(|row| Violated::new(row.clone(), values));
         let mut rows: Vec<_> = limits.chain(roundings).filter(|row| row.depth > LEAST_DEPTH).collect();
         rows.sort_by(|a, b| b.depth.total_cmp(&a.depth));
         rows.dedup_by(|a, b| a.row.terms == b.row.terms && a.row.lower == b.row.lower);
         Ok(rows.into_iter().take(MOST_ROWS_A_ROUND).map(|violated| violated.row).collect())
     }
 
-    /// One search of at most so many nodes.
-    fn take_turn(&mut self, nodes: i32) -> Result<Turn, Halt> {
+    /// One search of at most so much work.
+    fn take_turn(&mut self, work: f64) -> Result<Turn, Halt> {
+        let terms: usize = self.program.rows.iter().map(|row| row.terms.len()).sum();
+        let nodes = (work / terms.max(1) as f64).ceil() as i32;
         let best = &mut self.separator.best;
         best.go_on()?;
         let options = Options {
@@ -174,12 +215,13 @@ impl Search<'_, '_, '_> {
             // The presolver can cut the optimum off where a row is within its tolerance of integer counts. It can also
             // end a search from a suggested plan without giving a bound.
             presolve: false,
+            heuristics: false,
             start: best.best().map(|best| self.layout.values(&best.mixes)),
             ..Options::new(&self.separator.instance.network.scenario.settings, best.monitor.target_gap)
         };
         let mut solutions = Vec::new();
         let ending = mip::solve(&self.program, options, &best.stop().clone(), |news| match news {
-            SearchNews::Bound(bound) => _ = best.monitor.raise_bound(bound),
+            SearchNews::Bound(bound) => best.raise_bound(bound),
             SearchNews::Solution(values) => solutions.push(values),
         })?;
         let known = self.separator.cuts.len();

@@ -8,8 +8,10 @@ use crate::models::capacity::subproblems::Subproblems;
 use crate::models::network::{AssetSlice, AssetVec};
 use crate::models::sizing::{Cut, Instance};
 
-/// The cuts to take from one failed choice.
+/// The cuts to take from one failed choice,
 const MOST_CUTS: usize = 30;
+/// or on a larger network one for so many links.
+const LINKS_A_CUT: usize = 3;
 /// A cut set rejects a choice if it is short by this share of its traffic. The subproblems decide a finer miss.
 const CUT_SET_VIOLATION: f64 = 1e-9;
 
@@ -37,15 +39,15 @@ impl Separator<'_, '_> {
         }
         let depth = |cut: &Cut| cut.violation(&added) / cut.total_worth();
         cuts.sort_by(|a, b| depth(b).total_cmp(&depth(a)));
-        self.cuts.extend(cuts.into_iter().take(MOST_CUTS));
+        self.cuts.extend(cuts.into_iter().take(MOST_CUTS.max(added.len() / LINKS_A_CUT)));
         Ok(false)
     }
 
     /// Rounds up what the latest flows need, which is a plan at once.
     pub fn round_up(&mut self) {
-        let needs = self.catalogues.iter().zip(self.subproblems.covering());
-        if let Some(mixes) = needs.map(|(catalogue, need)| catalogue.cheapest(need)).collect() {
-            self.offer(mixes);
+        let needs = self.subproblems.covering();
+        if let Some(purchase) = Purchase::rounding_up(self.catalogues, &needs, self.subproblems.flows()) {
+            self.best.offer(purchase.cost(), purchase);
         }
     }
 

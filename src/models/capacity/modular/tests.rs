@@ -43,6 +43,57 @@ fn an_unused_module_at_a_vast_price_does_not_hide_the_free_one() {
 }
 
 #[test]
+fn a_larger_network_ends_on_the_same_modules() {
+    for_seeds(12, |seed| {
+        let scenario = with_modules(random_scenario(3 * seed + 1), seed);
+        let padded = if seed % 2 == 0 { as_medium(&scenario) } else { as_large(&scenario) };
+        assert_same_cost(&solved(&padded), &solved(&scenario));
+    });
+}
+
+#[test]
+fn a_larger_network_has_a_plan_in_modules_before_its_relaxation_is_solved() {
+    let ring = sketch("AB BC CD DE EA AC BD", &[("AC", 70.0), ("BE", 44.0), ("DA", 52.0)]);
+    let scenario = changed(&with_modules(as_large(&ring), 1), |it| it.settings.failures = "links".parse().unwrap());
+    let plan = stopped_at_first_plan(&scenario, None);
+    assert!(plan.verified && plan.status == crate::plan::Status::Stopped);
+    assert!(plan.bound > Some(0.0) && plan.bound < plan.objective);
+}
+
+#[test]
+fn no_cheapest_mix_needs_more_of_a_size_than_is_worth_having() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut limited = 0;
+    for _ in 0..200 {
+        let mut scenario = sketch("AB", &[]);
+        scenario.links[0].max_added = random.bool().then(|| random.u8(10..40).into());
+        let mut module = |_| Module {
+            link: "AB".into(),
+            capacity: random.u8(1..9).into(),
+            cost: random.u8(1..12).into(),
+            ..Module::default()
+        };
+        scenario.modules = [0, 1, 2].map(&mut module).into();
+        let catalogue = &super::catalogue::catalogues(&scenario).raw[0];
+        let sizes = catalogue.sizes.len();
+        let most = Vec::from_iter((0..sizes).map(|position| catalogue.most_worth_having(position)));
+        limited += most.iter().filter(|most| most.is_finite()).count();
+        let counts =
+            |code: u32| Vec::from_iter((0..sizes as u32).map(|place| f64::from(code / 13_u32.pow(place) % 13)));
+        let all = (0..13_u32.pow(sizes as u32)).map(|code| catalogue.mix(counts(code)));
+        let all = Vec::from_iter(all.filter(|mix| mix.capacity <= catalogue.limit));
+        for need in 0..=12 {
+            let enough = || all.iter().filter(|mix| mix.capacity >= need.into());
+            let kept = enough().filter(|mix| mix.counts.iter().zip(&most).all(|(count, most)| count <= most));
+            let [best, best_kept] = [Vec::from_iter(enough()), kept.collect()]
+                .map(|mixes| mixes.iter().map(|mix| mix.cost).fold(f64::INFINITY, f64::min));
+            assert_eq!(best, best_kept, "{need} from {:?}", scenario.modules);
+        }
+    }
+    assert!(limited > 200);
+}
+
+#[test]
 fn modules_match_direct() {
     // Volumes of 10⁹ in modules of 10 are no question of whole numbers.
     for_seeds(16, |seed| _ = assert_matches_direct(&with_modules(random_scenario(3 * seed + 1), seed)));

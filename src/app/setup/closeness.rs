@@ -49,7 +49,8 @@ pub fn field(ui: &mut Ui, scenario: &Scenario) -> Option<Value> {
 
 #[test]
 fn each_choice_proves_what_its_words_say() {
-    use crate::{plan::TracePoint, report::closeness::Closeness};
+    use crate::plan::TracePoint;
+    use crate::report::closeness::Closeness;
     for (gap, words) in CHOICES.iter().filter_map(|&(gap, words)| Some((gap?, words))) {
         let worst = TracePoint { objective: Some(1000.0), bound: Some(1000.0 * (1.0 - gap)), ..Default::default() };
         let proven = Closeness::at(worst, &Default::default()).unwrap().phrase();

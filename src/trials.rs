@@ -276,7 +276,7 @@ const TAMPERINGS: [fn(&mut Plan, f64); 7] = [
     |plan, _| plan.costs = plan.costs.iter().map(|(name, &cost)| (format!("other {name}"), cost)).collect(),
     |plan, _| {
         let state = plan.findings.routing.states.first().map(|it| it.state.clone()).unwrap_or_default();
-        plan.cut_off.push(CutOff { state, demand: "nobody".into(), volume: 1.0, links: Vec::new() });
+        plan.cut_off.push(CutOff { state, demand: "nobody".into(), volume: 1.0, links: Vec::new(), reason: None });
     },
     |plan, _| plan.solution = None,
 ];

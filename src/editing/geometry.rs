@@ -1,60 +1,11 @@
-//! Lengths from the map, and keeping lengths and costs in step when the drawing changes.
+//! Keeping lengths and costs in step when the drawing changes.
 
 use super::change::CellValue;
-use crate::scenario::{Link, Name, NameIndex, Scenario, TableId, Value, rounded};
+use crate::scenario::{Lengths, Link, Name, Scenario, TableId, Value, rounded};
 use rustc_hash::FxHashSet;
-
-pub const EARTH_RADIUS_KM: f64 = 6371.0088;
 
 /// A filled length this close to the measured one is taken to come from the map, and follows it.
 const SAME_LENGTH: f64 = 0.01;
-
-/// Kilometres along the great circle between two longitudes and latitudes, or the straight distance on a plane.
-pub fn distance(from: [f64; 2], to: [f64; 2], geographic: bool) -> f64 {
-    if !geographic {
-        return (to[0] - from[0]).hypot(to[1] - from[1]);
-    }
-    let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
-    let narrowing = from[1].to_radians().cos() * to[1].to_radians().cos();
-    let chord = haversine(to[1] - from[1]) + narrowing * haversine(to[0] - from[0]);
-    2.0 * EARTH_RADIUS_KM * chord.clamp(0.0, 1.0).sqrt().asin()
-}
-
-/// Measures a scenario's links.
-pub struct Lengths<'a> {
-    scenario: &'a Scenario,
-    nodes: NameIndex,
-    geographic: bool,
-}
-
-impl<'a> Lengths<'a> {
-    pub fn new(scenario: &'a Scenario) -> Self {
-        Self { scenario, nodes: scenario.index(TableId::Nodes), geographic: scenario.is_geographic() }
-    }
-
-    /// The link's own length if it gives one, or else the measured one.
-    pub fn of(&self, link: &Link) -> Option<f64> {
-        link.length.or_else(|| self.measured(link))
-    }
-
-    /// The length on the map, through every bend. `None` if an end has no position.
-    pub fn measured(&self, link: &Link) -> Option<f64> {
-        Some(self.along(&self.course(link)?)).filter(|length| length.is_finite())
-    }
-
-    fn position(&self, node: &str) -> Option<[f64; 2]> {
-        self.scenario.nodes[*self.nodes.get(node)?].position(self.geographic)
-    }
-
-    /// The link's start, its bends and its end.
-    pub(super) fn course(&self, link: &Link) -> Option<Vec<[f64; 2]>> {
-        Some([&[self.position(&link.from)?], &link.bends[..], &[self.position(&link.to)?]].concat())
-    }
-
-    pub(super) fn along(&self, points: &[[f64; 2]]) -> f64 {
-        points.windows(2).map(|pair| distance(pair[0], pair[1], self.geographic)).sum()
-    }
-}
 
 /// The links whose length an edit may change, as they were before it.
 #[derive(Default)]

@@ -15,7 +15,6 @@ pub mod tests;
 mod topology;
 
 pub use edit::{Applied, Edit};
-pub use geometry::{EARTH_RADIUS_KM, Lengths, distance};
 pub use history::History;
 pub use merge::{Incoming, Merge};
 pub use names::{Namer, fresh_name};

@@ -2,8 +2,8 @@
 
 use super::change::Change;
 use super::edit::Editor;
-use super::{Lengths, Namer, fresh_name};
-use crate::scenario::{Kind, Link, Name, Node, Record, Row, Scenario, TableId, Unit, Value, rounded};
+use super::{Namer, fresh_name};
+use crate::scenario::{Kind, Lengths, Link, Name, Node, Record, Row, Scenario, TableId, Unit, Value, rounded};
 
 impl Editor<'_> {
     pub(super) fn split(&mut self, row: usize, at: [f64; 2], bends_before: usize) -> Result<(), String> {

@@ -1,9 +1,8 @@
 //! A scenario's network as a graph, for questions that need no solver.
 
-use super::Lengths;
 use crate::graph::connectivity::{WeakPoints, weak_points};
 use crate::graph::routes::{Edge, Path, Router};
-use crate::scenario::{Direction, LARGEST_NUMBER, Link, Scenario, TableId};
+use crate::scenario::{Direction, LARGEST_NUMBER, Lengths, Link, Scenario, TableId};
 
 /// Nodes and links go by their rows. A link with an unknown end is left out.
 pub struct Topology {

@@ -1,7 +1,6 @@
 //! From a scenario's coordinates to the flat world of the drawing, and from there to the screen.
 
-use crate::editing::distance;
-use crate::scenario::Scenario;
+use crate::scenario::{Scenario, distance};
 use kurbo::{Point, Rect, Vec2};
 
 /// Where Mercator's projection becomes square.

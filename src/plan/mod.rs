@@ -186,6 +186,9 @@ pub struct CutOff {
     pub volume: f64,
     /// The failed links that bar its way. Empty if it has no route even with them.
     pub links: Vec<Name>,
+    /// If it has routes and its limits allow none, the limit to blame and the value that would do.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
 }
 
 pub fn demands_cut_off(cut_off: &[CutOff]) -> usize {
@@ -197,6 +200,7 @@ pub fn demands_cut_off(cut_off: &[CutOff]) -> usize {
 pub struct LinkPrices {
     pub state: Name,
     /// A link's row, and its price forward and backward. The two are equal on a shared link, and count once.
+    /// Past the last link, the count goes on through the nodes: the forward price is that of the node's throughput.
     pub prices: Vec<(u32, f64, f64)>,
 }
 

@@ -62,6 +62,7 @@ pub enum Unit {
     Degrees,
     Hours,
     Seconds,
+    Milliseconds,
     /// A fraction of one, which results show as a percentage.
     Share,
     Count,
@@ -84,6 +85,7 @@ impl Unit {
             Self::Degrees => "°".into(),
             Self::Hours => "h".into(),
             Self::Seconds => "s".into(),
+            Self::Milliseconds => "ms".into(),
         }
     }
 }
@@ -129,6 +131,8 @@ pub struct Column {
     pub unless: &'static [Proviso],
     /// Whether it has a use beside the models, such as on the map, so that it is never marked as unused.
     pub is_incidental: bool,
+    /// Whether a group of nodes will do in place of the node that it names.
+    pub takes_group: bool,
 }
 
 /// A column's or table's name as a heading: `max_added` becomes `Max added`.
@@ -157,6 +161,7 @@ impl Column {
             used_by: UsedBy::All,
             unless: &[],
             is_incidental: false,
+            takes_group: false,
         }
     }
 
@@ -178,6 +183,10 @@ impl Column {
 
     pub(super) const fn incidental(self) -> Self {
         Self { is_incidental: true, ..self }
+    }
+
+    pub(super) const fn or_group(self) -> Self {
+        Self { takes_group: true, ..self }
     }
 
     /// The table whose rows this column names.

@@ -78,7 +78,7 @@ impl Method {
 
     pub fn suits(self, settings: &Settings) -> bool {
         let is_offered = settings.model.rules().methods.iter().any(|family| family.contains(&self));
-        matches!(self, Self::Auto | Self::Direct) || (is_offered && !settings.buys_modules())
+        matches!(self, Self::Auto | Self::Direct) || (is_offered && !settings.pays_set_up())
     }
 
     /// Whether it is among the few, one of each family, that race unless others are asked for.

@@ -32,6 +32,13 @@ pub const BUYS_ANY_AMOUNT: Proviso = wholly("capacity is bought in any amount, w
     it.settings.model == Model::Capacity && !it.settings.modular
 });
 
+pub const SETS_UP_FREE: Proviso = wholly("the settings modular and build are both off", |it| {
+    it.settings.model == Model::Capacity && !it.settings.pays_set_up()
+});
+
+pub const CARRIES_FREE: Proviso =
+    wholly("the setting flow_costs is off", |it| it.settings.model == Model::Capacity && !it.settings.flow_costs);
+
 pub const RESTORES_WITHOUT_BUYING: Proviso = wholly("restoration's goal is not to add capacity", |it| {
     let settings = &it.settings;
     settings.model == Model::Restoration && settings.goal != RestorationGoal::Capacity && !settings.compare
@@ -106,6 +113,10 @@ pub const CANNOT_GROW: Proviso = by_row("the link has no capacity cost, and so c
 
 pub const HANDLES_ANY_AMOUNT: Proviso = by_row("the station has no limit on handling", |it| {
     it.nodes.iter().map(|node| node.handling_capacity.is_none_or(f64::is_infinite)).collect()
+});
+
+pub const SWITCHES_ANY_AMOUNT: Proviso = by_row("the node has no limit on its throughput", |it| {
+    it.nodes.iter().map(|node| node.throughput.is_none_or(f64::is_infinite)).collect()
 });
 
 pub const CERTAIN: Proviso =

@@ -1,6 +1,7 @@
 //! The question to ask of a scenario. Described like a table's row, so files, options and the window share it.
 
 use super::Scenario;
+use super::operating::{FAILING_BY_PATTERN, LIMITED};
 use super::proviso::{NO_PLANTS, NO_SPREADS, NOTHING_FAILS};
 use super::record::record;
 use super::value::choice;
@@ -67,9 +68,14 @@ record! {
         currency: Name => Kind::Text, "The unit of costs, such as EUR.";
         cost_per_length: Option<f64> => Kind::AMOUNT, "If filled, a link that is drawn or reshaped gets this times its length as its capacity cost.";
         model: Model => Kind::Choice(Model::CHOICES), "The question to answer.";
-        failures: Patterns => Kind::Patterns, "What must be survived: listed, none, links, nodes, link-pairs, matching:P, star:P or tree:P, joined by commas.", only(&[Model::Capacity, Model::Restoration, Model::Modernise, Model::Topology]);
+        failures: Patterns => Kind::Patterns, "What must be survived: listed, none, links, nodes, link-pairs, matching:P, star:P or tree:P, joined by commas.", only(FAILING_BY_PATTERN);
+        maintenance: Name => Kind::Text, "Links that are down for works, joined by commas. Every state must be survived with and without them.", only(FAILING_BY_PATTERN);
+        load_limit: Option<f64> => Kind::SHARE, "The share of each link's capacity that may be used while nothing has failed. By default all.", unit(Unit::Share), only(LIMITED);
+        failure_load_limit: Option<f64> => Kind::SHARE, "The share of each link's capacity that may be used in a failure. By default all.", unit(Unit::Share), only(LIMITED);
         routing: Routes => Kind::Choice(Routes::CHOICES), "The routes that demands may take.", only(&[Model::Capacity, Model::Stochastic, Model::Restoration]);
-        modular: bool => Kind::Flag, "Buy capacity in whole modules from each link's list.", only(&[Model::Capacity]);
+        modular: bool => Kind::Flag, "Buy capacity in whole modules from each link's list, or from the equipment catalogue.", only(&[Model::Capacity]);
+        build: bool => Kind::Flag, "Pay a link's build cost if it gets any new capacity, and so choose which new links to build.", only(&[Model::Capacity]);
+        flow_costs: bool => Kind::Flag, "Add the cost of carrying the traffic while nothing has failed, at each link's flow cost.", only(&[Model::Capacity]);
         goal: RestorationGoal => Kind::Choice(RestorationGoal::CHOICES), "What to make as small as possible.", only(&[Model::Restoration]);
         stub_release: bool => Kind::Flag, "Let a broken path give up its hold on the links that survive.", only(&[Model::Restoration]), unless(&[NOTHING_FAILS]);
         whole: bool => Kind::Flag, "Put a whole number of lines on every path.", only(&[Model::Restoration]);
@@ -122,6 +128,16 @@ impl Settings {
 
     pub fn buys_modules(&self) -> bool {
         self.modular && self.model == Model::Capacity
+    }
+
+    /// Whether a link that gets any capacity costs its build cost too.
+    pub fn pays_set_up(&self) -> bool {
+        (self.modular || self.build) && self.model == Model::Capacity
+    }
+
+    /// Whether a capacity plan pays for carrying the normal state's traffic.
+    pub fn pays_for_flow(&self) -> bool {
+        self.flow_costs && self.model == Model::Capacity
     }
 
     /// Whether a plan's objective is a margin on every capacity, and not a cost.

@@ -81,7 +81,8 @@ impl<'a> Review<'a> {
                     if column.kind == Kind::Key && self.find(id, name) != Some(row) {
                         faults.push(format!("another {} is already called \"{name}\"; rename one", spec.singular));
                     }
-                    if let Some(other) = column.refers_to().filter(|&other| self.find(other, name).is_none()) {
+                    let is_group = column.takes_group && self.find(TableId::NodeGroups, name).is_some();
+                    if let Some(other) = column.refers_to().filter(|&it| self.find(it, name).is_none() && !is_group) {
                         let other = other.spec();
                         faults.push(format!(
                             "there is no {} \"{name}\"; add it to {} or mend the name",

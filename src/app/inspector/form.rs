@@ -5,8 +5,8 @@ use crate::app::tables::entry::{Reader, choices};
 use crate::app::tables::input::{Field, fields, glossed, meaning_of_empty, unit_of, why_unused};
 use crate::app::workspace::Workspace;
 use crate::app::{theme, widgets};
-use crate::editing::{Edit, Lengths};
-use crate::scenario::{Column, Kind, Place, Scenario, Severity, TableId, Value, title_of};
+use crate::editing::Edit;
+use crate::scenario::{Column, Kind, Lengths, Place, Scenario, Severity, TableId, Value, title_of};
 use crate::text::{format_number, shorten};
 use eframe::egui::{
     Align, Button, Checkbox, ComboBox, Id, Key, Label, Layout, Popup, Response, RichText, ScrollArea, TextEdit,

@@ -4,9 +4,9 @@ use crate::app::action::Action;
 use crate::app::command::Command;
 use crate::app::widgets;
 use crate::app::workspace::{Selection, Workspace};
-use crate::editing::{Edit, Namer, distance};
+use crate::editing::{Edit, Namer};
 use crate::map::{City, cities};
-use crate::scenario::{Node, Scenario, TableId};
+use crate::scenario::{Node, Scenario, TableId, distance};
 use eframe::egui::{Button, Key, Modifiers, RichText, TextEdit, Ui, WidgetType};
 use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
 

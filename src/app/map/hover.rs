@@ -4,9 +4,8 @@ use super::looks::Looks;
 use crate::app::questions::reads_of_links;
 use crate::app::widgets;
 use crate::app::workspace::Workspace;
-use crate::editing::Lengths;
 use crate::plan::ResultColumn;
-use crate::scenario::{Direction, Name, Scenario, Target, Unit, Value, title_of};
+use crate::scenario::{Direction, Lengths, Name, Scenario, Target, Unit, Value, title_of};
 use crate::text::{format_number, format_percent, format_quantity, format_value, shorten};
 use eframe::egui::{Align, Grid, Layout, PopupAnchor, Response, TextWrapMode, Tooltip};
 

@@ -2,8 +2,7 @@
 
 use super::controls::amount;
 use crate::app::questions::{chooses_links, reads_of_links};
-use crate::editing::Lengths;
-use crate::scenario::{Direction, Link, Model, Scenario, rounded};
+use crate::scenario::{Direction, Lengths, Link, Model, Scenario, rounded};
 use eframe::egui::Ui;
 
 #[derive(Default)]

@@ -3,9 +3,9 @@
 use super::stage::Stage;
 use crate::app::action::{Action, Tone};
 use crate::app::workspace::Selection;
-use crate::editing::{Edit, Lengths, Topology};
+use crate::editing::{Edit, Topology};
 use crate::map::Projection;
-use crate::scenario::{Demand, ListedPath, TableId, Target};
+use crate::scenario::{Demand, Lengths, ListedPath, TableId, Target};
 use crate::text::{format_count, format_number, shorten};
 
 /// Rows of the scenario, so it must be dropped when that changes.

@@ -2,9 +2,9 @@
 
 use super::{MOST_ROWS, chosen_or_all};
 use crate::editing::geometry::cost_of;
-use crate::editing::{Edit, Namer, distance};
+use crate::editing::{Edit, Namer};
 use crate::optim::Stop;
-use crate::scenario::{Direction, Link, Name, Scenario, TableId, rounded};
+use crate::scenario::{Direction, Link, Name, Scenario, TableId, distance, rounded};
 use rustc_hash::FxHashSet;
 
 #[derive(Clone, Debug, PartialEq)]

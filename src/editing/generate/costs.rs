@@ -1,9 +1,9 @@
 //! Prices for links: by the unit of capacity, and by the module.
 
 use super::chosen_or_all;
+use crate::editing::Edit;
 use crate::editing::geometry::cost_of;
-use crate::editing::{Edit, Lengths};
-use crate::scenario::{Link, Module, Scenario, Settings, TableId, Value, rounded};
+use crate::scenario::{Lengths, Link, Module, Scenario, Settings, TableId, Value, rounded};
 use rustc_hash::FxHashSet;
 
 const NO_LENGTHS: &str = "No link has a length. Place the nodes on the map, or fill the length column of the links.";

@@ -1,10 +1,9 @@
 //! What it costs to carry a unit between two nodes, and how far apart they are.
 
-use crate::editing::{Lengths, distance};
 use crate::graph::{ArcSlice, ArcVec, NodeId, ShortestPaths};
 use crate::models::network::Network;
 use crate::plan::solution::location::Shipment;
-use crate::scenario::{Name, NameIndex, Scenario, Site, Stage, TableId};
+use crate::scenario::{Lengths, Name, NameIndex, Scenario, Site, Stage, TableId, distance};
 use rustc_hash::FxHashMap;
 
 /// Nodes are given by their rows.

@@ -85,6 +85,7 @@ impl Network<'_> {
                     demand: self.commodities[stranded.commodity].name.clone(),
                     volume: volumes[stranded.commodity],
                     links: rows.into_iter().map(|row| self.scenario.links[row].name.clone()).collect(),
+                    reason: None,
                 });
             }
         }

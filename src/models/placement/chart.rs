@@ -2,9 +2,8 @@
 
 use super::globe::{Direction, coordinates_of, direction_of};
 use super::instance::Vector;
-use crate::editing::EARTH_RADIUS_KM;
 use crate::plan::Plan;
-use crate::scenario::{Scenario, longitude_near};
+use crate::scenario::{EARTH_RADIUS_KM, Scenario, longitude_near};
 
 #[derive(Clone)]
 pub enum Chart {

@@ -2,8 +2,8 @@
 //! facility at a time. The cost is not convex there, so each facility also starts again from some of its partners.
 
 use super::instance::{End, Instance};
-use crate::editing::distance;
 use crate::optim::Stop;
+use crate::scenario::distance;
 
 /// From the centre of the Earth, with the north pole upwards.
 pub type Direction = nalgebra::Vector3<f64>;

@@ -1,9 +1,8 @@
 //! A valid placement scenario in numbers, on a plane whose origin is the middle of the fixed points.
 
 use super::chart::Chart;
-use crate::editing::distance;
 use crate::models::general::typical;
-use crate::scenario::{Distance, Name, Scenario, TableId};
+use crate::scenario::{Distance, Name, Scenario, TableId, distance};
 
 pub type Vector = nalgebra::Vector2<f64>;
 /// East and north.

@@ -1,11 +1,10 @@
-use crate::editing::distance;
 use crate::models::testing::{assert_close, assert_same_cost, changed, column, for_seeds, name, run_by, solved};
 use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::models::{infeasibility, present};
 use crate::optim::Stop;
 use crate::plan::solution::placement::{Infeasibility, Solution};
 use crate::plan::{Plan, Status, verify};
-use crate::scenario::{Distance, Facility, Method, Model, Node, Scenario, Trip, has_errors, longitude_near};
+use crate::scenario::{Distance, Facility, Method, Model, Node, Scenario, Trip, distance, has_errors, longitude_near};
 use fastrand::Rng;
 
 /// Each facility's traffic with each point, and the traffic between pairs of facilities.

@@ -82,7 +82,7 @@ pub fn overload_of(instance: &Instance<'_>, aim: &Aim, design: &Design) -> Resul
         let excesses: Vec<f64> = needs.iter().zip(&limits).map(|(need, limit)| need - limit).collect();
         let amount = excesses.iter().copied().fold(0.0, f64::max);
         let links = (0..excesses.len()).filter(|&link| excesses[link] == amount).collect();
-        (amount > 0.0).then(|| Shortfall { state: state.index(), links, amount: tidy(amount) })
+        (amount > 0.0).then(|| Shortfall { state: state.index(), links, nodes: Vec::new(), amount: tidy(amount) })
     };
     let mut shortfalls: Vec<_> = instance.par_states().filter_map(shortfall).collect();
     shortfalls.sort_by(|a, b| b.amount.total_cmp(&a.amount));

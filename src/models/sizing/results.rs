@@ -57,7 +57,7 @@ impl Instance<'_> {
     pub fn capacity_plan(&self, design: &Design, proof: &[ResourcePrices], bound: f64, cuts: &[Cut]) -> Plan {
         let costs = [("capacity", self.network.cost_of(&design.added))];
         let solution = Solution {
-            decision: Decision { added: design.added.raw.clone(), modules: Vec::new() },
+            decision: Decision { added: design.added.raw.clone(), ..Decision::default() },
             certificate: Some(self.certificate(proof)),
             side_results: SideResults { cuts: self.stored(cuts.iter().map(|cut| &cut.prices)), ..Default::default() },
         };

@@ -32,7 +32,7 @@ impl Shortfall {
         let priced = network.resources.iter().zip(prices).filter(|&(_, &price)| price > LEAST_PRICE);
         let mut links: Vec<usize> = priced.filter_map(|(resource, _)| network.links[resource.link].row).collect();
         links.dedup();
-        Self { state: state.index(), links, amount: tidy(amount) }
+        Self { state: state.index(), links, nodes: Vec::new(), amount: tidy(amount) }
     }
 }
 

@@ -56,7 +56,7 @@ pub(super) fn solve(scenario: &Scenario, _earlier: Option<&Run>, monitor: &mut M
     // The comparison is an extra, and no reason to lose the plan.
     let mean_plan = mean::compare(instance, monitor).inspect_err(|halt| monitor.note_error(halt)).unwrap_or_default();
     let solution = Solution {
-        decision: Decision { added: design.added.raw, modules: Vec::new() },
+        decision: Decision { added: design.added.raw, ..Decision::default() },
         certificate: Some(instance.certificate(&proof)),
         side_results: SideResults { mean_plan, ..SideResults::default() },
     };

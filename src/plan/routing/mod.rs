@@ -18,6 +18,7 @@ use table::RouteTable;
 
 /// A demand's row, and the rows of the links that lead from its origin to its destination.
 /// Past the last demand, the count goes on through the supplies: such a route takes a product from that row's node.
+/// Where an end is a group, only the route's first node is in the origin's, and only its last in the destination's.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Route {
     pub demand: u32,

@@ -21,13 +21,16 @@ pub struct Decision {
     pub added: Vec<f64>,
     /// What makes that up, where capacity comes in modules.
     pub modules: Vec<Lot>,
+    /// What is added to each node's throughput. Empty if no node has a limit.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub throughput: Vec<f64>,
 }
 
 /// So many modules of one kind.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Lot {
-    /// A row of the modules table.
+    /// The number of its offer, which for a link's own module is its row in that table.
     pub module: usize,
     pub count: f64,
 }
@@ -108,12 +111,14 @@ pub struct Infeasibility {
     pub certificate: Option<Certificate>,
 }
 
-/// Links that would each need `amount` more than they may have, in one state.
+/// Links and nodes that would each need `amount` more than they may have, in one state.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Shortfall {
     /// A position among the failures, where 0 is the normal state, or a row of the futures.
     pub state: usize,
     pub links: Vec<usize>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub nodes: Vec<usize>,
     pub amount: f64,
 }

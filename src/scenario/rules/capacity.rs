@@ -7,7 +7,7 @@ pub const RULES: Rules = Rules {
     review: |_| Vec::new(),
     needs: |_| Vec::new(),
     lack,
-    has_integers: |scenario| scenario.settings.modular,
+    has_integers: |scenario| scenario.settings.pays_set_up(),
     methods: &[Method::NONSMOOTH],
     main_table: TableId::Demands,
     chooses_links: false,

@@ -1,14 +1,22 @@
 //! The network, its traffic and what may happen to it.
 
-use super::{DEMAND, FREIGHT, LINK, MODERNISE, NODE, TableId};
+use super::{CAPACITY, DEMAND, FREIGHT, LINK, MODERNISE, NODE, TableId};
+use crate::scenario::operating::{FAILING_BY_PATTERN, LIMITED};
 use crate::scenario::proviso::*;
 use crate::scenario::record::record;
 use crate::scenario::value::choice;
 use crate::scenario::{Kind, Model, Name, Unit};
 
 const FUTURE: Kind = Kind::Reference(TableId::Futures);
-const PRICED_FLOW: &[Model] =
-    &[Model::Stochastic, Model::Restoration, Model::Modernise, Model::Freight, Model::Transport, Model::Location];
+const PRICED_FLOW: &[Model] = &[
+    Model::Capacity,
+    Model::Stochastic,
+    Model::Restoration,
+    Model::Modernise,
+    Model::Freight,
+    Model::Transport,
+    Model::Location,
+];
 pub(super) const GROWING: &[Model] = &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Freight];
 const CARRYING: &[Model] =
     &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Modernise, Model::Freight, Model::Transport];
@@ -45,6 +53,8 @@ record! {
         terminal: bool => Kind::Flag, "Whether it must stay connected. If none is marked, the demands' ends must, or with no demands every node.", only(&[Model::Topology]);
         handling_capacity: Option<f64> => Kind::LIMIT, "The loading and unloading work that it can do in an hour.", only(FREIGHT);
         handling_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of handling capacity.", unit(Unit::Money), only(FREIGHT), unless(&[HANDLES_ANY_AMOUNT]);
+        throughput: Option<f64> => Kind::LIMIT, "The most traffic that it can switch, with what starts and ends there. If empty, there is no limit.", unit(Unit::Volume), only(CAPACITY);
+        throughput_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of throughput. If empty, it cannot grow.", unit(Unit::MoneyPerVolume), only(CAPACITY), unless(&[SWITCHES_ANY_AMOUNT]);
     }
 }
 
@@ -57,26 +67,42 @@ record! {
         capacity: f64 => Kind::LIMIT, "What it can carry today. For freight, in wagons an hour.", unit(Unit::Volume), only(CARRYING), unless(&[SIZED_BY_OPTIONS]);
         capacity_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of capacity. If empty, the link cannot grow.", unit(Unit::MoneyPerVolume), only(GROWING), unless(&[BUYS_MODULES, RESTORES_WITHOUT_BUYING]);
         max_added: Option<f64> => Kind::LIMIT, "The most capacity that may be added. If empty, there is no limit.", unit(Unit::Volume), only(GROWING), unless(&[RESTORES_WITHOUT_BUYING, CANNOT_GROW]);
-        flow_cost: f64 => Kind::AMOUNT, "The cost of carrying one unit over it. For freight, of one wagon.", unit(Unit::MoneyPerVolume), only(PRICED_FLOW), unless(&[RESTORES_AT_ANY_COST]);
-        build_cost: Option<f64> => Kind::AMOUNT, "The price of building it, which makes it a candidate. With modules, a set-up cost paid if any goes in.", unit(Unit::Money), only(&[Model::Capacity, Model::Modernise, Model::Topology]), unless(&[BUYS_ANY_AMOUNT, SIZED_BY_OPTIONS]);
+        flow_cost: f64 => Kind::AMOUNT, "The cost of carrying one unit over it. For freight, of one wagon.", unit(Unit::MoneyPerVolume), only(PRICED_FLOW), unless(&[RESTORES_AT_ANY_COST, CARRIES_FREE]);
+        build_cost: Option<f64> => Kind::AMOUNT, "The price of building it, which makes it a candidate. When planning capacity, a set-up cost paid if it gets any.", unit(Unit::Money), only(&[Model::Capacity, Model::Modernise, Model::Topology]), unless(&[SETS_UP_FREE, SIZED_BY_OPTIONS]);
         length: Option<f64> => Kind::AMOUNT, "Its length. If empty, it is measured on the map.", unit(Unit::Length), incidental();
         hours: Option<f64> => Kind::AMOUNT, "The time to travel it.", unit(Unit::Hours), only(FREIGHT);
         availability: Option<f64> => Kind::SHARE, "The share of the time that it works, such as 0.999.", unless(&[NEVER_CHECKED]);
         bends: Vec<[f64; 2]> => Kind::Shape, "The points that it passes between its ends.", incidental();
+        load_limit: Option<f64> => Kind::SHARE, "The share of its capacity that may be used while nothing has failed. If empty, the setting's.", unit(Unit::Share), only(LIMITED);
+        failure_load_limit: Option<f64> => Kind::SHARE, "The share of its capacity that may be used in a failure. If empty, the setting's.", unit(Unit::Share), only(LIMITED);
+        delay: Option<f64> => Kind::AMOUNT, "The time that traffic takes over it. If empty, 0.005 ms for each km.", unit(Unit::Milliseconds), only(LIMITED);
+        risk_groups: Name => Kind::Text, "The ducts, bridges or suppliers that it shares with other links, joined by semicolons.", only(FAILING_BY_PATTERN);
     }
 }
 
 record! {
     Demand {
         name: Name => Kind::Key, "What the other tables call this demand.", required();
-        from: Name => NODE, "The node where the traffic starts.", required();
-        to: Name => NODE, "The node where it must arrive.", required();
+        from: Name => NODE, "The node where the traffic starts, or a group of nodes.", required(), or_group();
+        to: Name => NODE, "The node where it must arrive, or a group of nodes.", required(), or_group();
         volume: f64 => Kind::AMOUNT, "How much must be carried.", unit(Unit::Volume), required(), unless(&[ONLY_CONNECTS]);
         penalty: Option<f64> => Kind::AMOUNT, "The cost of each unit left unserved. If empty, all must be served.", unit(Unit::MoneyPerVolume), only(&[Model::Stochastic, Model::Freight]);
         emergency_volume: Option<f64> => Kind::AMOUNT, "A smaller volume that is enough during a failure.", unit(Unit::Volume), only(MODERNISE), unless(&[NOTHING_FAILS]);
         period: Name => Kind::Reference(TableId::Periods), "The period of a freight order.", only(FREIGHT);
         cargo: Name => Kind::Reference(TableId::Cargo), "The cargo of a freight order.", only(FREIGHT);
         tariff: Option<f64> => Kind::AMOUNT, "The income from each unit carried.", unit(Unit::MoneyPerVolume), only(FREIGHT);
+        failure_share: Option<f64> => Kind::SHARE, "The share of its volume that must be carried in a failure: 0 for best effort. If empty, all.", unit(Unit::Share), only(CAPACITY);
+        max_hops: Option<f64> => Kind::whole(1.0, f64::INFINITY), "The most links that any of its routes may have.", only(LIMITED);
+        max_delay: Option<f64> => Kind::LIMIT, "The most delay that any of its routes may have.", unit(Unit::Milliseconds), only(LIMITED);
+        failure_max_delay: Option<f64> => Kind::LIMIT, "The most delay in a failure. If empty, the same as with none.", unit(Unit::Milliseconds), only(LIMITED);
+    }
+}
+
+record! {
+    /// One node of a group.
+    GroupMember {
+        group: Name => Kind::GroupKey, "The group's name, which a demand may give as its start or its end.", required();
+        node: Name => NODE, "A node at which such a demand may be served.", required();
     }
 }
 
@@ -104,6 +130,16 @@ record! {
         link: Name => LINK, "The link that takes this module, any number of times.", required();
         capacity: f64 => Kind::AMOUNT, "The capacity of one module.", unit(Unit::Volume), required();
         cost: f64 => Kind::AMOUNT, "The price of one module.", unit(Unit::Money), required();
+    }
+}
+
+record! {
+    Equipment {
+        name: Name => Kind::Key, "What the order list calls this item.", required();
+        capacity: f64 => Kind::AMOUNT, "The capacity of one.", unit(Unit::Volume), required();
+        cost: f64 => Kind::AMOUNT, "The price of one, on a link of any length.", unit(Unit::Money), required();
+        cost_per_length: f64 => Kind::AMOUNT, "What one costs on top of that for each km of its link.", unit(Unit::Money);
+        reach: Option<f64> => Kind::LIMIT, "The longest link that it serves. If empty, any.", unit(Unit::Length);
     }
 }
 

@@ -31,7 +31,7 @@ fn decision(scenario: &Scenario, plan: &Plan) -> Result<Decision, String> {
     let added = link_rows(scenario, plan)?.into_iter().map(|row| row.number("added")).collect::<Result<_, _>>()?;
     let lots = if scenario.settings.buys_modules() { rows(plan, "modules")? } else { Vec::new() };
     let modules = lots.into_iter().map(|row| lot(scenario, row)).collect::<Result<_, _>>()?;
-    Ok(Decision { added, modules })
+    Ok(Decision { added, modules, ..Decision::default() })
 }
 
 fn lot(scenario: &Scenario, row: Row<'_>) -> Result<Lot, String> {

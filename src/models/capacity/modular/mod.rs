@@ -71,7 +71,11 @@ impl Purchase {
     fn decision(&self, catalogues: &AssetSlice<Catalogue>) -> Decision {
         let counts = catalogues.iter().zip(&self.mixes).flat_map(|(it, mix)| it.sizes.iter().zip(&mix.counts));
         let lots = counts.map(|(size, &count)| Lot { module: size.module, count });
-        Decision { added: self.added().raw, modules: lots.filter(|lot| lot.count > 0.0).collect() }
+        Decision {
+            added: self.added().raw,
+            modules: lots.filter(|lot| lot.count > 0.0).collect(),
+            ..Decision::default()
+        }
     }
 }
 

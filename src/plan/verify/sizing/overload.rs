@@ -54,7 +54,7 @@ impl Sides {
 /// Whether there are shortfalls, the worst first, and each names real links, a state of its own and an amount.
 fn shortfalls_are_sound(conditions: &Conditions<'_>, shortfalls: &[Shortfall]) -> Verdict {
     let mut is_short = vec![false; conditions.len()];
-    for Shortfall { state, links, amount } in shortfalls {
+    for Shortfall { state, links, amount, .. } in shortfalls {
         let is_new = is_short.get_mut(*state).is_some_and(|is_short| !std::mem::replace(is_short, true));
         let are_links = links.is_sorted_by(|one, next| one < next)
             && links.last().is_some_and(|&last| last < conditions.scenario.links.len());

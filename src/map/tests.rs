@@ -113,7 +113,7 @@ fn traffic_counts_shared_links_added_capacity_and_what_a_failure_leaves() {
     }
     .packed();
     let halved = Effect { target: Target::Link(1), remaining: 0.5, way: Way::Backward };
-    let failure = Failure { name: "storm".into(), effects: vec![halved, Effect::cut(Target::Link(2))] };
+    let failure = Failure::new("storm", vec![halved, Effect::cut(Target::Link(2))]);
     let added = Some(&[10.0, 0.0, 0.0][..]);
     let traffic = Traffic { scenario: &scenario, routing: &routing, state: 0, failure: Some(&failure), added };
     let figures: Vec<_> = traffic.links().iter().map(|link| (link.load, link.utilisation)).collect();

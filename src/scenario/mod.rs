@@ -18,6 +18,7 @@ mod record;
 mod rules;
 mod settings;
 mod tables;
+mod terrain;
 #[cfg(test)]
 mod tests;
 mod traffic;
@@ -26,7 +27,7 @@ mod validate;
 mod value;
 
 pub use column::{Column, Kind, LARGEST_NUMBER, Unit, UsedBy, plural, title_of};
-pub use failure::{Effect, Failure, NORMAL_STATE, Pattern, Patterns, Target};
+pub use failure::{Effect, Failure, NORMAL_STATE, Outage, Pattern, Patterns, Target, during_maintenance, outages};
 pub use fingerprint::Fingerprint;
 pub use lengths::{EARTH_RADIUS_KM, Lengths, distance};
 pub use longitudes::{band_of_longitudes, longitude_near};
@@ -40,6 +41,7 @@ pub use proviso::Proviso;
 pub use record::{Notes, Record, Row, Table, TableSpec, UNREAD};
 pub use settings::{DirectSolver, Distance, Model, RestorationGoal, Routes, Settings};
 pub use tables::*;
+pub use terrain::{Corridor, Disc, LARGEST_RADIUS_KM, Terrain};
 pub use unused::Unused;
 pub use value::{Name, Value, parse_flag, plain_number, rounded};
 

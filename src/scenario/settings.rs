@@ -68,7 +68,7 @@ record! {
         currency: Name => Kind::Text, "The unit of costs, such as EUR.";
         cost_per_length: Option<f64> => Kind::AMOUNT, "If filled, a link that is drawn or reshaped gets this times its length as its capacity cost.";
         model: Model => Kind::Choice(Model::CHOICES), "The question to answer.";
-        failures: Patterns => Kind::Patterns, "What must be survived: listed, none, links, nodes, link-pairs, matching:P, star:P or tree:P, joined by commas.", only(FAILING_BY_PATTERN);
+        failures: Patterns => Kind::Patterns, "What must be survived: listed, none, links, nodes, link-pairs, spans, risk-groups, disasters:R (a disc of that radius, anywhere), likeliest:P (such as 99.9%), matching:P, star:P or tree:P, joined by commas.", only(FAILING_BY_PATTERN);
         maintenance: Name => Kind::Text, "Links that are down for works, joined by commas. Every state must be survived with and without them.", only(FAILING_BY_PATTERN);
         load_limit: Option<f64> => Kind::SHARE, "The share of each link's capacity that may be used while nothing has failed. By default all.", unit(Unit::Share), only(LIMITED);
         failure_load_limit: Option<f64> => Kind::SHARE, "The share of each link's capacity that may be used in a failure. By default all.", unit(Unit::Share), only(LIMITED);

@@ -21,6 +21,7 @@ impl Scenario {
         review.positions();
         review.loops();
         review.failures();
+        review.problems.extend(self.review_kinds_of_failure());
         review.paths();
         review.growth();
         review.futures();

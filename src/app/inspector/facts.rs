@@ -191,7 +191,7 @@ pub fn failure_of(workspace: &Workspace, table: TableId) -> Option<Failure> {
                 .find(|failure| failure.name == scenario.failures[first].failure);
         }
     };
-    Some(Failure { name: name.into(), effects: rows.iter().map(|&row| Effect::cut(target(row))).collect() })
+    Some(Failure::new(name, rows.iter().map(|&row| Effect::cut(target(row))).collect()))
 }
 
 impl Group {

@@ -83,7 +83,7 @@ impl Stage<'_> {
             return actions.push(Action::info("A failure needs at least one link or node."));
         }
         let name = list_failure(self.scenario, None, &effects, actions);
-        actions.extend([Action::Select(Selection::default()), Action::ShowListed(Failure { name, effects })]);
+        actions.extend([Action::Select(Selection::default()), Action::ShowListed(Failure::new(name, effects))]);
     }
 }
 

@@ -45,7 +45,7 @@ pub fn breaking(scenario: &Scenario, effects: Vec<Effect>) -> Action {
         [_] | [_, _] => effects.iter().map(|effect| describe(scenario, effect)).collect::<Vec<_>>().join(", "),
         [first, rest @ ..] => format!("{} and {} more", describe(scenario, first), rest.len()),
     };
-    Action::WhatIf(Some(Failure { name: name.into(), effects }))
+    Action::WhatIf(Some(Failure::new(name, effects)))
 }
 
 fn describe(scenario: &Scenario, effect: &Effect) -> String {

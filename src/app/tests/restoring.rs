@@ -22,7 +22,7 @@ fn a_demand_shows_its_working_and_restoration_paths() {
     let link = window.workspace().plan().unwrap().findings.routing.flows(0).next().unwrap().0.links[0] as usize;
     let name = format!("{} cut", window.workspace().scenario().links[link].name);
     window.act(Action::Select(Selection::of(TableId::Demands, Some(0))));
-    let by_hand = Failure { name: "by hand".into(), effects: vec![Effect::cut(Target::Link(link))] };
+    let by_hand = Failure::new("by hand", vec![Effect::cut(Target::Link(link))]);
     for action in [Action::ShowState(Some(name.into())), Action::WhatIf(Some(by_hand))] {
         window.act(action);
         assert!(window.says("Legend: Paths of") && window.says(" broken: ") && window.says(" restored: "));

@@ -151,7 +151,7 @@ fn a_check_ranks_failures_by_harm_and_estimates_availability() {
 fn a_what_if_counts_the_plan_only_while_it_is_fresh() {
     let (mut window, _folder) = Window::on(protected_ring());
     window.click("Solve");
-    window.act(Action::WhatIf(Some(Failure { name: "AB cut".into(), effects: vec![Effect::cut(Target::Link(0))] })));
+    window.act(Action::WhatIf(Some(Failure::new("AB cut", vec![Effect::cut(Target::Link(0))]))));
     let lost = |window: &Window| window.workspace().flows().unwrap().what_if.unwrap().lost[0];
     assert_eq!(lost(&window), 0.0);
     window.set_volume(12.0);

@@ -11,7 +11,7 @@ const ROWS_OF_A_FAILURE: Memory = Memory::bytes(1500.0);
 /// Lists each failure of the pattern that is not listed yet, and makes sure that the list counts in a solve.
 pub fn failures(scenario: &Scenario, pattern: Pattern) -> Result<Edit, String> {
     let mut wanted =
-        scenario.states_within(&Patterns(vec![pattern]), ROWS_OF_A_FAILURE, Memory::available())?.split_off(1);
+        scenario.states_of_within(&Patterns(vec![pattern]), ROWS_OF_A_FAILURE, Memory::available())?.split_off(1);
     if wanted.is_empty() {
         return Err("There is nothing to fail yet. Draw the network on the map first.".into());
     }

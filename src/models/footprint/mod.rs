@@ -164,7 +164,7 @@ impl Footprint {
 
     /// The normal state and the failures that the settings ask for, if there is room for them all.
     pub fn failures(self, scenario: &Scenario, stop: &Stop) -> Result<Vec<Failure>, Halt> {
-        scenario.states_within(&scenario.settings.failures, self.memory(), stop.memory()).map_err(Halt::Failed)
+        scenario.states_within(self.memory(), stop.memory()).map_err(Halt::Failed)
     }
 
     /// What must stay free for the results of so many states.
@@ -225,5 +225,5 @@ pub fn require_room_for_failures(scenario: &Scenario) -> Result<(), String> {
         return Ok(());
     }
     let each = Footprint::of_plan(&Network::new(scenario)).memory();
-    scenario.states_within(&scenario.settings.failures, each, Memory::available()).map(drop)
+    scenario.states_within(each, Memory::available()).map(drop)
 }

@@ -3,7 +3,7 @@ use crate::models::testing::{changed, sketch};
 use crate::scenario::{Effect, Failure, Routes, Target};
 
 fn cutting(target: Target) -> Failure {
-    Failure { name: "broken".into(), effects: vec![Effect::cut(target)] }
+    Failure::new("broken", vec![Effect::cut(target)])
 }
 
 #[test]

@@ -8,9 +8,8 @@ use crate::models::Halt;
 use crate::models::general::go_on;
 use crate::models::network::CommodityVec;
 use crate::optim::Stop;
-use crate::scenario::{Effect, Failure, Name, Target};
+use crate::scenario::{Effect, Failure, Name, Outage, Target, outages};
 use rayon::prelude::*;
-use std::collections::BinaryHeap;
 
 /// The estimate tries at most so many states, and fewer where each has many commodities to route.
 const MOST_STATES: usize = 4000;
@@ -26,12 +25,6 @@ pub struct Availability {
     pub untried: f64,
 }
 
-struct Outage {
-    /// The rows of the links that are down.
-    links: Vec<usize>,
-    probability: f64,
-}
-
 /// `None` unless some link gives its availability. The others never fail, and links fail independently.
 pub fn estimate(
     standing: &Standing<'_>,
@@ -43,13 +36,12 @@ pub fn estimate(
     if links.iter().all(|link| link.availability.is_none()) {
         return Ok(None);
     }
-    let availabilities: Vec<f64> = links.iter().map(|link| link.availability.unwrap_or(1.0)).collect();
     let budget = (MOST_ROUTED_COMMODITIES / network.commodities.len().max(1)).clamp(LEAST_STATES, MOST_STATES);
-    let outages = likeliest(&availabilities, budget);
+    let outages = likeliest(&standing.scenario.availabilities(), budget);
     let losses_in = |outage: &Outage| {
         go_on(stop)?;
         let effects = outage.links.iter().map(|&link| Effect::cut(Target::Link(link))).collect();
-        let failure = Failure { name: Name::default(), effects };
+        let failure = Failure::new(Name::default(), effects);
         let start = starts.map(|starts| starts.flows_for(&failure.name, &failure.effects));
         standing.losses(&standing.state(&failure), start.as_ref(), stop)
     };
@@ -72,31 +64,11 @@ pub fn estimate(
 
 /// In falling order of probability.
 fn likeliest(availabilities: &[f64], budget: usize) -> Vec<Outage> {
-    let usual: f64 = availabilities.iter().map(|up| up.max(1.0 - up)).product();
-    let odds = |link: usize| {
-        let up = availabilities[link];
-        up.min(1.0 - up) / up.max(1.0 - up)
-    };
-    let mut order: Vec<usize> = (0..availabilities.len()).filter(|&link| odds(link) > 0.0).collect();
-    order.sort_by(|&a, &b| odds(b).total_cmp(&odds(a)));
-    // A state lists the places in `order` of the links that are not as usual. Each has one parent: itself with
-    // the last place dropped or moved back by one, which is at least as likely.
-    let mut waiting = BinaryHeap::from([(usual.to_bits(), Vec::<usize>::new())]);
-    let mut outages = Vec::new();
     let mut covered = 0.0;
-    while outages.len() < budget && covered < 1.0 - NEGLIGIBLE_PROBABILITY {
-        let Some((bits, places)) = waiting.pop() else { break };
-        let probability = f64::from_bits(bits);
-        let next = places.last().map_or(0, |last| last + 1);
-        if let Some(&link) = order.get(next) {
-            waiting.push(((probability * odds(link)).to_bits(), [&places[..], &[next]].concat()));
-            if let Some((&last, rest)) = places.split_last() {
-                waiting.push(((probability / odds(order[last]) * odds(link)).to_bits(), [rest, &[next]].concat()));
-            }
-        }
-        let is_down = |&link: &usize| (availabilities[link] < 0.5) != places.iter().any(|&place| order[place] == link);
-        outages.push(Outage { links: (0..availabilities.len()).filter(is_down).collect(), probability });
-        covered += probability;
-    }
-    outages
+    let still_counts = |outage: &Outage| {
+        let counts = covered < 1.0 - NEGLIGIBLE_PROBABILITY;
+        covered += outage.probability;
+        counts
+    };
+    outages(availabilities).take(budget).take_while(still_counts).collect()
 }

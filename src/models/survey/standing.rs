@@ -202,7 +202,7 @@ impl<'a> Standing<'a> {
         let idle = feeds.filter(|&feed| Some(feed) != root).map(|feed| Hit { arc: feed.forward(), share: 0.0 });
 
         let targets = lost_links.iter().copied().map(Target::Link).chain(lost_nodes.iter().copied().map(Target::Node));
-        let failure = Failure { name: failure.name.clone(), effects: targets.map(Effect::cut).collect() };
+        let failure = Failure::new(failure.name.clone(), targets.map(Effect::cut).collect());
         network.state_with(&failure, idle.collect())
     }
 

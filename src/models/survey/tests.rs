@@ -80,7 +80,7 @@ fn the_least_loss_matches_a_direct_solve_with_a_penalty_of_one() {
 #[test]
 fn a_what_if_reroutes_and_says_what_is_lost() {
     let (scenario, stop) = (triangle(), Stop::default());
-    let cut = |link| Failure { name: "broken".into(), effects: vec![Effect::cut(Target::Link(link))] };
+    let cut = |link| Failure::new("broken", vec![Effect::cut(Target::Link(link))]);
     let outcome = what_if(&scenario, None, &cut(0), &stop).unwrap();
     assert_eq!(
         (outcome.lost, outcome.routing.loads(&scenario, 0)),
@@ -166,7 +166,7 @@ fn consumers_draw_on_every_source_as_far_as_it_goes() {
     assert_close(column(&survey, "failures", "peak_utilisation")[0], 0.5);
     let loads = survey.findings.routing.loads(&scenario, 0);
     [(loads[0][0], 2.0), (loads[1][0], 4.0)].into_iter().for_each(|(load, expected)| assert_close(load, expected));
-    let cut = Failure { name: "broken".into(), effects: vec![Effect::cut(Target::Link(1))] };
+    let cut = Failure::new("broken", vec![Effect::cut(Target::Link(1))]);
     assert_eq!(what_if(&scenario, None, &cut, &Stop::default()).unwrap().lost, [4.0]);
     let as_transport = changed(&scenario, |it| it.settings.model = Model::Transport);
     assert_eq!(surveyed(&as_transport, None).worst_lost, 4.0);
@@ -324,7 +324,7 @@ fn breaking_a_link_of_a_large_plan_by_hand_shows_the_plans_routes() {
     let plan = solved(&scenario);
     let routing = &plan.findings.routing;
     let roomy = vec![100.0; scenario.links.len()];
-    let failure = Failure { name: "by hand".into(), effects: vec![Effect::cut(Target::Link(0))] };
+    let failure = Failure::new("by hand", vec![Effect::cut(Target::Link(0))]);
     let planned = Planned { added: &roomy, routes: Some((&scenario, routing)) };
     let outcome = what_if(&scenario, Some(planned), &failure, &Stop::default()).unwrap();
     assert_eq!(outcome.lost, [0.0, 0.0]);

@@ -2,6 +2,7 @@
 
 use super::threats::Threats;
 use crate::graph::{LinkId, LinkVec, Multigraph, NodeId, NodeVec};
+use crate::models::Halt;
 use crate::models::network::Network;
 use crate::scenario::Scenario;
 
@@ -29,16 +30,24 @@ pub fn rows<Id: Copy + Into<usize>>(ids: &[Id]) -> Vec<usize> {
 }
 
 impl Instance {
-    pub fn new(scenario: &Scenario) -> Self {
-        let ends: LinkVec<_> = Network::of_links(scenario).links.iter().map(|link| link.ends).collect();
-        let graph = Multigraph::new(scenario.nodes.len(), ends.iter_enumerated().map(|(edge, &ends)| (edge, ends)));
+    pub fn new(scenario: &Scenario) -> Result<Self, Halt> {
+        let mut ends: LinkVec<_> = Network::of_links(scenario).links.iter().map(|link| link.ends).collect();
+        let mut graph = Multigraph::new(scenario.nodes.len(), ends.iter_enumerated().map(|(edge, &ends)| (edge, ends)));
         let build_costs = scenario.build_costs();
         let terminals: Vec<NodeId> = scenario.terminals().into_iter().map(NodeId::new).collect();
         let is_terminal = graph.marks(&terminals);
-        Self {
+        let threats = Threats::new(scenario, &graph, &ends, &is_terminal).map_err(Halt::Failed)?;
+        // What survives a state's twin survives the state, so a link under maintenance helps no more than a loop.
+        for link in scenario.maintained_links().into_iter().map(LinkId::new) {
+            if ends[link][0] != ends[link][1] {
+                graph.remove(link, ends[link]);
+            }
+            ends[link][1] = ends[link][0];
+        }
+        Ok(Self {
             costs: build_costs.iter().map(|cost| cost.unwrap_or(0.0).abs()).collect(),
             exists: build_costs.iter().map(Option::is_none).collect(),
-            threats: Threats::new(scenario, &graph, &ends, &is_terminal),
+            threats,
             links: ends.keys().map(|link| vec![link]).collect(),
             settled_links: Vec::new(),
             settled_cost: 0.0,
@@ -46,7 +55,7 @@ impl Instance {
             graph,
             terminals,
             is_terminal,
-        }
+        })
     }
 
     pub fn edge_count(&self) -> usize {

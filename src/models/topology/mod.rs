@@ -52,7 +52,7 @@ const HURRIED: f64 = 0.2;
 const UNHURRIED: f64 = 5.0;
 
 fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
-    let instance = Instance::new(scenario);
+    let instance = Instance::new(scenario)?;
     if let Some(breach) = Inspector::new(&instance, &monitor.stop).weakest(&instance.graph)? {
         return Ok(infeasibility::plan(breach.weakest_cut(&instance)));
     }
@@ -76,7 +76,7 @@ fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'_>) 
 }
 
 fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
-    extensive::program(scenario, &Instance::new(scenario), &Room::to_export())
+    extensive::program(scenario, &Instance::new(scenario)?, &Room::to_export())
 }
 
 /// The links that an earlier plan built, found by their names.

@@ -5,7 +5,7 @@ use crate::models::network::Network;
 use crate::models::reporting::{bars, links_table, money, nodes_table, plain};
 use crate::plan::solution::topology::{Failure, Infeasibility, Need, Solution};
 use crate::plan::{Figure, Findings, Overlay, Plan, ResultColumn, Scale};
-use crate::scenario::{self, NORMAL_STATE, Name, Scenario, Unit, some_of};
+use crate::scenario::{self, NORMAL_STATE, Name, Scenario, Unit, during_maintenance, some_of};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
@@ -110,7 +110,7 @@ fn degrees(scenario: &Scenario, built: &[usize]) -> Vec<usize> {
 
 /// For each link.
 fn reasons(scenario: &Scenario, needs: &[Need]) -> Vec<Option<Name>> {
-    let listed = scenario.listed_failures();
+    let listed = scenario.written_out_failures().unwrap_or_default();
     let mut reasons = vec![None; scenario.links.len()];
     for need in needs {
         let name = name_of(scenario, &listed, &need.failure);
@@ -123,15 +123,16 @@ fn reasons(scenario: &Scenario, needs: &[Need]) -> Vec<Option<Name>> {
 
 /// As the other models name their states.
 fn name_of(scenario: &Scenario, listed: &[scenario::Failure], failure: &Failure) -> Name {
-    match failure {
-        Failure::Listed(position) => listed[*position].name.clone(),
+    let name: Name = match failure {
+        Failure::Listed(position) => listed.get(*position).map(|failure| failure.name.clone()).unwrap_or_default(),
         Failure::Node(node) => format!("{} down", scenario.nodes[*node].name).into(),
         Failure::Links(links) if !links.is_empty() => {
             let names: Vec<&str> = links.iter().map(|&link| &*scenario.links[link].name).collect();
             format!("{} cut", names.join(" + ")).into()
         }
         Failure::Nothing | Failure::Links(_) => NORMAL_STATE.into(),
-    }
+    };
+    if scenario.settings.maintenance.is_empty() { name } else { during_maintenance(&name).into() }
 }
 
 struct WeakestCut<'a> {
@@ -152,9 +153,9 @@ impl<'a> WeakestCut<'a> {
 
     fn explanation(&self) -> Explanation {
         let scenario = self.scenario;
-        let listed = scenario.listed_failures();
+        let listed = scenario.written_out_failures().unwrap_or_default();
         let lost_nodes = match self.failure {
-            Failure::Listed(position) => scenario.lost_in(&listed[*position]).1,
+            Failure::Listed(position) => listed.get(*position).map(|it| scenario.lost_in(it).1).unwrap_or_default(),
             Failure::Node(node) => vec![*node],
             Failure::Nothing | Failure::Links(_) => Vec::new(),
         };

@@ -1,9 +1,9 @@
-//! What a design must survive. Patterns are kept as rules, and never written out.
+//! What a design must survive. Patterns of shapes are kept as rules, and never written out.
 
 use super::instance::{Instance, rows};
 use crate::graph::{LinkId, LinkSlice, LinkVec, Multigraph, NodeId, NodeSlice};
 use crate::plan::solution::topology::Failure;
-use crate::scenario::{Pattern, Scenario};
+use crate::scenario::{self, Pattern, Scenario};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashSet;
 
@@ -19,12 +19,14 @@ pub struct Threats {
     pub bundles: Vec<Bundle>,
     /// Edges that no cut between terminals can rely on alone.
     pub fragile: LinkVec<bool>,
+    /// Where trees may fail, every link that one may hold: those under maintenance too.
+    forest: Option<Multigraph>,
 }
 
 /// Both lists rise. The links include those at the nodes.
 #[derive(Clone, Debug)]
 pub struct Listed {
-    /// Among all the scenario's listed failures.
+    /// Among the scenario's written-out failures.
     position: usize,
     links: Vec<LinkId>,
     nodes: Vec<NodeId>,
@@ -56,16 +58,22 @@ pub enum Cause {
 }
 
 impl Threats {
+    /// The graph has every link of the scenario.
     pub fn new(
         scenario: &Scenario,
         graph: &Multigraph,
         ends: &LinkSlice<[NodeId; 2]>,
         is_terminal: &NodeSlice<bool>,
-    ) -> Self {
-        let mut threats = Self::default();
+    ) -> Result<Self, String> {
+        let mut threats =
+            Self { listed: listed(scenario, &scenario.written_out_failures()?, graph), ..Self::default() };
         for &pattern in &scenario.settings.failures.0 {
             match pattern {
-                Pattern::Listed => threats.listed = listed(scenario, graph),
+                Pattern::Listed
+                | Pattern::Spans
+                | Pattern::RiskGroups
+                | Pattern::Disasters(_)
+                | Pattern::Likeliest(_) => {}
                 Pattern::Nodes => threats.nodes = true,
                 Pattern::Links => threats.add(Shape::Any, 1),
                 Pattern::LinkPairs => threats.add(Shape::Any, 2),
@@ -75,6 +83,7 @@ impl Threats {
             }
         }
         threats.add_implied(graph);
+        threats.forest = (threats.most(Shape::Tree) > 0).then(|| graph.clone());
         // Of a lone edge's two ends one can always fail and split the rest, unless they are the only terminals.
         let are_two = is_terminal.iter().filter(|&&is_terminal| is_terminal).count() == 2;
         let joins_both = |ends: &[NodeId; 2]| are_two && ends.iter().all(|&end| is_terminal[end]);
@@ -84,7 +93,7 @@ impl Threats {
                 threats.fragile[link] = true;
             }
         }
-        threats
+        Ok(threats)
     }
 
     fn add(&mut self, shape: Shape, most: usize) {
@@ -142,9 +151,9 @@ impl Threats {
     }
 }
 
-fn listed(scenario: &Scenario, graph: &Multigraph) -> Vec<Listed> {
+fn listed(scenario: &Scenario, failures: &[scenario::Failure], graph: &Multigraph) -> Vec<Listed> {
     let mut listed = Vec::new();
-    for (position, failure) in scenario.listed_failures().iter().enumerate() {
+    for (position, failure) in failures.iter().enumerate() {
         let (links, nodes) = scenario.lost_in(failure);
         let nodes = sorted(nodes.into_iter().map(NodeId::new));
         let at_nodes = nodes.iter().flat_map(|&node| graph.edges_at(node)).map(|(edge, _)| edge);
@@ -216,11 +225,12 @@ impl Instance {
 
     /// Whether these nodes are connected among themselves and at most `spare` others.
     fn can_join(&self, members: &[NodeId], spare: usize) -> bool {
-        let is_member = self.graph.marks(members);
+        let graph = self.threats.forest.as_ref().unwrap_or(&self.graph);
+        let is_member = graph.marks(members);
         let mut joined = vec![members[0]];
         for next in 0..members.len() {
             let Some(&node) = joined.get(next) else { break };
-            for (_, other) in self.graph.edges_at(node) {
+            for (_, other) in graph.edges_at(node) {
                 if is_member[other] && !joined.contains(&other) {
                     joined.push(other);
                 }
@@ -229,12 +239,12 @@ impl Instance {
         if joined.len() == members.len() || spare == 0 {
             return joined.len() == members.len();
         }
-        let others_passed = self.graph.nearest(&joined, |_, head| f64::from(!is_member[head]));
+        let others_passed = graph.nearest(&joined, |_, head| f64::from(!is_member[head]));
         let needed = || members.iter().map(|&member| others_passed[member].distance);
         if needed().any(|others| others > spare as f64) {
             return false;
         }
-        let neighbours = joined.iter().flat_map(|&node| self.graph.edges_at(node)).map(|(_, other)| other);
+        let neighbours = joined.iter().flat_map(|&node| graph.edges_at(node)).map(|(_, other)| other);
         let mut next = neighbours.filter(|&node| !is_member[node]);
         needed().sum::<f64>() <= spare as f64 || next.any(|node| self.can_join(&[members, &[node]].concat(), spare - 1))
     }

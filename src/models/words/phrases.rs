@@ -1,7 +1,7 @@
 //! Failures and what they cut off, in words.
 
 use crate::plan::CutOff;
-use crate::scenario::{NORMAL_STATE, Pattern, Scenario, TableId};
+use crate::scenario::{NORMAL_STATE, Pattern, Scenario, TableId, plain_number, rounded};
 use crate::text::shorten;
 
 /// What the scenario must survive, in words that can follow "survives". `None` if nothing fails.
@@ -16,8 +16,24 @@ pub fn failures_in_words(scenario: &Scenario) -> Option<String> {
         Pattern::Matching(size) => Some(format!("up to {size} separate links failing")),
         Pattern::Star(size) => Some(format!("up to {size} links failing at one node")),
         Pattern::Tree(size) => Some(format!("up to {size} joined links failing")),
+        Pattern::Spans => Some("all links between two neighbours failing".into()),
+        Pattern::RiskGroups => scenario.has_risk_groups().then(|| "any one risk group failing".into()),
+        Pattern::Disasters(radius) => {
+            let unit = if scenario.is_geographic() { " km" } else { "" };
+            Some(format!("a disaster of radius {}{unit} anywhere", plain_number(*radius)))
+        }
+        Pattern::Likeliest(share) => {
+            let percent = plain_number(rounded(100.0 * share, 14));
+            Some(format!("the likeliest link failures up to {percent}% of the time"))
+        }
     });
-    words.reduce(|all, next| format!("{all} or {next}"))
+    let failures = words.reduce(|all, next| format!("{all} or {next}"));
+    let works = match scenario.maintained_links()[..] {
+        [] => return failures,
+        [only] => format!("maintenance on {}", shorten(&scenario.links[only].name, 60)),
+        ref several => format!("maintenance on {} links", several.len()),
+    };
+    Some(failures.map_or(works.clone(), |failures| format!("{failures}, even during {works}")))
 }
 
 /// The state that cuts off most, with the node that it strands if there is one, as a clause that starts with a colon.

@@ -41,12 +41,12 @@ pub struct Need {
     pub links: Vec<usize>,
 }
 
-/// One state of the network.
+/// One state of the network. Under maintenance, that state's twin.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Failure {
     Nothing,
-    /// A position among the scenario's listed failures, whose rows are gathered by name.
+    /// A position among the scenario's written-out failures: the listed ones, and then the derived ones.
     Listed(usize),
     Node(usize),
     /// Some or all of the links that one failure of a pattern takes.

@@ -92,11 +92,6 @@ impl Scenario {
         (self.settings.model.rules().leeway)(self)
     }
 
-    /// Whether the settings list any failure.
-    pub(super) fn can_fail(&self) -> bool {
-        self.settings.failures.0.iter().any(|&pattern| pattern != super::Pattern::Listed || !self.failures.is_empty())
-    }
-
     pub fn has_integer_decisions(&self) -> bool {
         (self.settings.model.rules().has_integers)(self)
     }

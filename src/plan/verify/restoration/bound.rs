@@ -29,7 +29,8 @@ fn needs_no_search(scenario: &Scenario) -> bool {
         Pattern::Listed => scenario.failures.is_empty(),
         _ => matches!(pattern, Pattern::Links | Pattern::Nodes),
     };
-    let is_additive = !settings.stub_release && settings.failures.0.iter().all(is_single);
+    let fail_singly = settings.failures.0.iter().all(is_single) && settings.maintenance.is_empty();
+    let is_additive = !settings.stub_release && fail_singly;
     !settings.whole && (settings.routing == Routes::Listed || is_additive)
 }
 

@@ -11,16 +11,17 @@ use std::collections::BTreeSet;
 pub struct Failures<'a> {
     network: &'a Network<'a>,
     patterns: &'a [Pattern],
-    /// Empty unless the settings ask for them.
+    /// Those of the list and of the derived patterns, as far as the settings ask for them.
     pub listed: Vec<(Name, Loss)>,
     /// Each node's neighbours by any link, built or not. Empty unless trees may fail.
     neighbours: Vec<BTreeSet<usize>>,
 }
 
-/// The most links that one failure of a pattern takes, leaving aside those at a failed node.
+/// The most links that one failure of a pattern takes, leaving aside those at a failed node and those written out.
 pub fn most_links(pattern: Pattern) -> usize {
     match pattern {
         Pattern::Listed | Pattern::Nodes => 0,
+        Pattern::Spans | Pattern::RiskGroups | Pattern::Disasters(_) | Pattern::Likeliest(_) => 0,
         Pattern::Links => 1,
         Pattern::LinkPairs => 2,
         Pattern::Matching(most) | Pattern::Star(most) | Pattern::Tree(most) => most,
@@ -28,26 +29,24 @@ pub fn most_links(pattern: Pattern) -> usize {
 }
 
 impl<'a> Failures<'a> {
-    pub fn new(network: &'a Network<'a>) -> Self {
+    pub fn new(network: &'a Network<'a>) -> Verdict<Self> {
         let scenario = network.scenario;
         let patterns = &scenario.settings.failures.0[..];
         let mut failures = Self { network, patterns, listed: Vec::new(), neighbours: Vec::new() };
-        if patterns.contains(&Pattern::Listed) {
-            for failure in scenario.listed_failures() {
-                let (links, mut nodes) = scenario.lost_in(&failure);
-                nodes.sort_unstable();
-                nodes.dedup();
-                failures.listed.push((failure.name, Loss { links, nodes }));
-            }
+        for failure in scenario.written_out_failures()? {
+            let (links, mut nodes) = scenario.lost_in(&failure);
+            nodes.sort_unstable();
+            nodes.dedup();
+            failures.listed.push((failure.name, Loss { links, nodes }));
         }
         if failures.largest(Pattern::Tree) > 0 {
             failures.neighbours = vec![BTreeSet::new(); network.nodes()];
-            for &[from, to] in network.ends.iter().filter(|[from, to]| from != to) {
+            for &[from, to] in network.given_ends.iter().filter(|[from, to]| from != to) {
                 failures.neighbours[from].insert(to);
                 failures.neighbours[to].insert(from);
             }
         }
-        failures
+        Ok(failures)
     }
 
     /// What a failure takes, if it is one that the scenario asks for.
@@ -90,7 +89,7 @@ impl<'a> Failures<'a> {
 
     fn is_complete_and_simple(&self) -> bool {
         let nodes = self.network.nodes();
-        let links = self.network.ends.iter().filter(|[from, to]| from != to).count();
+        let links = self.network.given_ends.iter().filter(|[from, to]| from != to).count();
         self.neighbours.iter().all(|neighbours| neighbours.len() + 1 == nodes) && 2 * links + nodes == nodes * nodes
     }
 

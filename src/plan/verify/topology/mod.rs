@@ -20,11 +20,13 @@ pub(super) const CHECK: Check = Check { plan: check_plan, infeasibility: check_i
 fn check_plan(scenario: &Scenario, plan: &Plan) -> Result<Option<f64>, Faults> {
     let solution: &Solution = part(plan)?;
     let network = Network::new(scenario);
-    let failures = Failures::new(&network);
+    let failures = Failures::new(&network)?;
     let design = design_of(&network, &solution.decision)?;
     let cost = design.links.iter().filter_map(|&link| network.build_costs[link]).sum();
     cost_lines(plan, &[("build", cost)])?;
-    survives(&design, &failures)?;
+    let during_works =
+        |fault| if scenario.settings.maintenance.is_empty() { fault } else { format!("during maintenance, {fault}") };
+    survives(&design, &failures).map_err(during_works)?;
     needs::check(&design, &failures, &solution.side_results.needs)?;
     let certificate = solution.certificate.as_ref().filter(|_| plan.bound.is_some());
     Ok(certificate.map(|certificate| bound::proven(&network, &failures, certificate, cost)).transpose()?)
@@ -51,7 +53,7 @@ fn survives(design: &Design<'_>, failures: &Failures<'_>) -> Verdict {
     }
     for &pattern in &scenario.settings.failures.0 {
         match pattern {
-            Pattern::Listed => {}
+            _ if pattern == Pattern::Listed || pattern.is_derived() => {}
             Pattern::Nodes => survives_each_node(design)?,
             _ => patterns::survived(design, failures, pattern)?,
         }
@@ -68,7 +70,7 @@ fn survives_each_node(design: &Design<'_>) -> Verdict {
 fn check_infeasibility(scenario: &Scenario, plan: &Plan) -> Verdict<bool> {
     let Infeasibility { failure, side } = part(plan)?;
     let network = Network::new(scenario);
-    let failures = Failures::new(&network);
+    let failures = Failures::new(&network)?;
     let loss = failures.loss(failure)?;
     let mut is_inside = vec![false; scenario.nodes.len()];
     for &node in side {

@@ -7,7 +7,10 @@ use petgraph::unionfind::UnionFind;
 /// Every link, built or not.
 pub struct Network<'a> {
     pub scenario: &'a Scenario,
+    /// A link under maintenance counts as a loop: a design that survives every twin survives every state.
     pub ends: Vec<[usize; 2]>,
+    /// As the scenario gives them. A tree that fails may hold a link under maintenance.
+    pub given_ends: Vec<[usize; 2]>,
     /// `None` where the link exists.
     pub build_costs: Vec<Option<f64>>,
     pub terminals: Vec<usize>,
@@ -30,13 +33,17 @@ pub struct Design<'a> {
 impl<'a> Network<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
         let nodes = scenario.index(TableId::Nodes);
-        let ends = scenario.links.iter().map(|link| [nodes[&link.from], nodes[&link.to]]).collect();
+        let given_ends: Vec<_> = scenario.links.iter().map(|link| [nodes[&link.from], nodes[&link.to]]).collect();
+        let mut ends = given_ends.clone();
+        for link in scenario.maintained_links() {
+            ends[link][1] = ends[link][0];
+        }
         let terminals = scenario.terminals();
         let mut is_terminal = vec![false; scenario.nodes.len()];
         for &terminal in &terminals {
             is_terminal[terminal] = true;
         }
-        Self { scenario, ends, build_costs: scenario.build_costs(), terminals, is_terminal }
+        Self { scenario, ends, given_ends, build_costs: scenario.build_costs(), terminals, is_terminal }
     }
 
     pub fn nodes(&self) -> usize {

@@ -1,0 +1,95 @@
+//! What each kind of failure asks of a scenario.
+
+use super::Pattern;
+use crate::scenario::operating::FAILING_BY_PATTERN;
+use crate::scenario::terrain::fault_of_radius;
+use crate::scenario::{Place, Problem, Scenario, TableId, plain_number, rounded, some_of};
+use rustc_hash::FxHashMap;
+
+const SETTING: Place = Place::Setting("failures");
+
+impl Scenario {
+    pub(in crate::scenario) fn review_kinds_of_failure(&self) -> Vec<Problem> {
+        let mut problems = Vec::from_iter(self.review_maintenance());
+        if !FAILING_BY_PATTERN.contains(&self.settings.model) {
+            return problems;
+        }
+        for &pattern in &self.settings.failures.0 {
+            let found = match pattern {
+                Pattern::RiskGroups => self.review_risk_groups(),
+                Pattern::Disasters(radius) => self.review_disasters(radius),
+                Pattern::Likeliest(share) => self.review_likeliest(share),
+                _ => None,
+            };
+            problems.extend(found.filter(|problem| !problems.contains(problem)));
+        }
+        problems
+    }
+
+    fn review_maintenance(&self) -> Option<Problem> {
+        let names = Some(self.settings.maintained()).filter(|names| !names.is_empty())?;
+        let links = self.index(TableId::Links);
+        let unknown = some_of(names.iter().filter(|&name| !links.contains_key(name)))?;
+        let message = format!("there is no link {unknown}; name the links that are down for works, joined by commas");
+        Some(Problem::error(Place::Setting("maintenance"), message))
+    }
+
+    fn review_risk_groups(&self) -> Option<Problem> {
+        let groups = self.risk_groups();
+        if groups.is_empty() {
+            let message = "no link is in a risk group, so \"risk-groups\" adds no failure; name each link's groups \
+                           in its column risk_groups";
+            return Some(Problem::warning(SETTING, message));
+        }
+        let mut spellings = FxHashMap::default();
+        groups.iter().find_map(|(name, links)| {
+            let first = spellings.insert(name.to_lowercase(), name)?;
+            let message =
+                format!("\"{name}\" and \"{first}\" fail apart, as two risk groups; spell them alike if they are one");
+            Some(Problem::warning(Place::cell(TableId::Links, links[0], "risk_groups"), message))
+        })
+    }
+
+    fn review_disasters(&self, radius: f64) -> Option<Problem> {
+        if let Some(fault) = self.lack_of_positions().or_else(|| fault_of_radius(radius, self.is_geographic())) {
+            return Some(Problem::error(SETTING, fault));
+        }
+        let guessed = some_of(self.nodes.iter().filter(|node| node.position_guessed).map(|node| &node.name))?;
+        let message = format!("what a disaster destroys rests on a guessed position for {guessed}; enter the true one");
+        Some(Problem::warning(SETTING, message))
+    }
+
+    pub(super) fn lack_of_positions(&self) -> Option<String> {
+        let is_geographic = self.is_geographic();
+        let unplaced = || self.nodes.iter().filter(|node| node.position(is_geographic).is_none());
+        let names = some_of(unplaced().map(|node| &node.name))?;
+        let columns = match is_geographic {
+            _ if unplaced().count() == self.nodes.len() => "lon and lat, or x and y",
+            true => "lon and lat",
+            false => "x and y",
+        };
+        Some(format!("a disaster needs the position of every node, and there is none for {names}; enter {columns}"))
+    }
+
+    fn review_likeliest(&self, share: f64) -> Option<Problem> {
+        let pattern = Pattern::Likeliest(share);
+        let silent = || self.links.iter().filter(|link| link.availability.is_none());
+        if !self.links.is_empty() && silent().count() == self.links.len() {
+            let message = format!(
+                "\"{pattern}\" needs to know how often links fail, and none gives its availability; enter one, such as 0.999"
+            );
+            return Some(Problem::error(SETTING, message));
+        }
+        let normal = self.share_without_failure();
+        if normal >= share {
+            let normal = plain_number(rounded(normal, 9));
+            let message = format!(
+                "\"{pattern}\" adds no failure, as all links work for a share of {normal} of the time; ask for more than that"
+            );
+            return Some(Problem::warning(SETTING, message));
+        }
+        let names = some_of(silent().map(|link| &link.name))?;
+        let message = format!("\"{pattern}\" never fails a link that gives no availability: {names}");
+        Some(Problem::warning(SETTING, message))
+    }
+}

@@ -3,6 +3,7 @@
 pub mod connectivity;
 pub mod routes;
 
+mod constrained;
 mod cuts;
 mod digraph;
 mod ids;
@@ -10,6 +11,7 @@ mod lanes;
 mod multigraph;
 mod shortest;
 
+pub use constrained::{ConstrainedPaths, Constraints, Extent};
 pub use cuts::CutFinder;
 pub use digraph::Digraph;
 pub(crate) use ids::id;

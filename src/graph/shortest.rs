@@ -114,6 +114,12 @@ impl ShortestPaths {
         self.distance[node]
     }
 
+    /// The last arc of the path to a node. A source has none.
+    #[inline]
+    pub fn arrival(&self, node: NodeId) -> Option<ArcId> {
+        Some(self.arrival[node]).filter(|&arc| arc != NO_ARC)
+    }
+
     /// Appends the arcs that lead to `target`, in order, and returns the node at which they start.
     /// That is the target itself, with no arcs, if it is its own best source or out of reach.
     pub fn trace(&self, graph: &Digraph, target: NodeId, path: &mut Vec<ArcId>) -> NodeId {

@@ -31,6 +31,8 @@ pub mod sweep;
 pub mod testing;
 #[cfg(test)]
 mod testing_outliers;
+#[cfg(test)]
+pub mod testing_rules;
 mod topology;
 mod transport;
 pub mod words;

@@ -43,7 +43,13 @@ impl RouteLimits {
 
     #[inline]
     pub fn allow(self, hops: f64, delay: f64) -> bool {
-        hops <= self.hops && delay <= self.delay * (1.0 + DELAY_ROUNDING)
+        hops <= self.hops && delay <= self.most_delay()
+    }
+
+    /// With room for rounding.
+    #[inline]
+    pub fn most_delay(self) -> f64 {
+        self.delay * (1.0 + DELAY_ROUNDING)
     }
 }
 

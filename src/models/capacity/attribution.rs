@@ -32,7 +32,9 @@ impl Causes {
         let mut causes = AssetVec::from(vec![Vec::new(); added.len()]);
         for cut in priced {
             let state = cut.prices.state;
-            for &(link, weight) in cut.terms.iter().filter(|&&(link, _)| is_peak(state, link)) {
+            for &(link, weight) in
+                cut.terms.iter().filter(|&&(link, _)| link.index() < added.len() && is_peak(state, link))
+            {
                 causes[link].push(Cause { state, weight });
             }
         }
@@ -71,7 +73,7 @@ impl Causes {
         self
     }
 
-    /// Splits each link's cost among its causes.
+    /// Splits each link's cost among its causes. The nodes have none.
     pub fn attribution(&self, costs: &[f64], states: usize) -> Attribution {
         let mut bill_shares = vec![0.0; states];
         for (causes, cost) in self.0.iter().zip(costs) {
@@ -80,7 +82,7 @@ impl Causes {
                 bill_shares[cause.state.index()] += cost * cause.weight / total;
             }
         }
-        let needed_for = self.0.iter().map(|causes| Some(causes.first()?.state.index())).collect();
+        let needed_for = self.0.iter().take(costs.len()).map(|causes| Some(causes.first()?.state.index())).collect();
         Attribution { needed_for, bill_shares }
     }
 }

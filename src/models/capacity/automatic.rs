@@ -32,11 +32,12 @@ pub enum Size {
 
 impl Size {
     pub fn of(instance: &Instance<'_>) -> Self {
-        let links = instance.network.links.len();
+        let scenario = instance.network.scenario;
+        let links = scenario.links.len();
         match links {
             _ if !multipliers::can_hold(instance) => Self::Small,
             ..LEAST_MEDIUM_LINKS => Self::Small,
-            _ if links < instance.network.graph.node_count() + LEAST_LARGE_MESHES => Self::Medium,
+            _ if links < scenario.nodes.len() + LEAST_LARGE_MESHES => Self::Medium,
             _ => Self::Large,
         }
     }
@@ -57,7 +58,7 @@ pub fn solve(
         return decomposition::solve(instance, flows, (start, cuts), Patience::ToTheEnd, best);
     }
     let design = instance.design_for(flows.clone());
-    best.offer(instance.network.cost_of(&design.added), design);
+    best.offer(instance.cost_of(&design), design);
     // An earlier run without cuts was that of the multipliers.
     let is_tried = size == Size::Medium && (earlier.is_none() || !cuts.is_empty());
     if is_tried && reviewer(best).is_ok() {

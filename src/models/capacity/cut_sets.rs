@@ -2,18 +2,18 @@
 //! all the traffic that leaves it.
 
 use crate::graph::{ArcId, Digraph, LinkVec, NodeId, NodeVec};
-use crate::models::network::{AssetSlice, Commodity, Network, Resource, ResourceId, StateId};
+use crate::models::network::{AssetSlice, ByPhase, Commodity, Link, Network, Resource, ResourceId, State, StateId};
 use crate::models::sizing::{Cut, Instance, ResourcePrices};
 use crate::optim::Stop;
 use indexmap::IndexSet;
 use rayon::prelude::*;
 
-/// The traffic and the resources across the boundary of one set of nodes, in one direction or in both.
+/// The traffic and the resources across the boundary of one set of the scenario's nodes, in one direction or in both.
 struct Boundary {
     inside: NodeVec<bool>,
     both_ways: bool,
     resources: Vec<ResourceId>,
-    volume: f64,
+    volumes: ByPhase<f64>,
     /// The normal state, and then those that change it.
     states: Vec<StateId>,
 }
@@ -35,8 +35,11 @@ impl<'a> CutSets<'a> {
                 states_of_link[hit.arc.link()].push(id);
             }
         }
-        let sets = connected_sets(&network.graph, count).into_par_iter().filter(|_| !stop.is_due());
-        let boundaries = sets.flat_map_iter(|set| Boundary::around(network, &set, &states_of_link)).collect();
+        let own_links = network.links.iter().filter(|link| link.row.is_some());
+        let arcs = own_links.flat_map(|&Link { ends: [from, to], .. }| [[from, to], [to, from]]);
+        let graph = &Digraph::new(network.scenario.nodes.len(), arcs);
+        let sets = connected_sets(graph, count).into_par_iter().filter(|_| !stop.is_due());
+        let boundaries = sets.flat_map_iter(|set| Boundary::around(network, graph, &set, &states_of_link)).collect();
         Self { instance, boundaries, stop: stop.clone() }
     }
 
@@ -46,7 +49,8 @@ impl<'a> CutSets<'a> {
         let mut violated = Vec::new();
         for boundary in self.boundaries.iter().take_while(|_| !self.stop.is_due()) {
             let cuts = self.short_states(boundary, added, slack).map(|state| self.cut(boundary, state));
-            let is_violated = |cut: &Cut| cut.least > 0.0 && cut.violation(added) > slack * boundary.volume;
+            let volume = |cut: &Cut| boundary.volumes[self.instance.states[cut.prices.state].phase];
+            let is_violated = |cut: &Cut| cut.least > 0.0 && cut.violation(added) > slack * volume(cut);
             violated.extend(cuts.filter(is_violated).take(keep));
         }
         violated
@@ -65,12 +69,12 @@ impl<'a> CutSets<'a> {
         let intact: f64 = resources().map(size).sum();
         let mut short = Vec::new();
         for &state in boundary.states.iter().filter(|_| intact.is_finite()) {
-            let hits = &self.instance.states[state].hits;
-            let share =
-                |link| hits.iter().filter(|hit| hit.arc.link() == link).map(|hit| hit.share).fold(1.0, f64::min);
+            let &State { ref hits, phase, .. } = &self.instance.states[state];
+            let kept = |link| hits.iter().filter(|hit| hit.arc.link() == link).map(|hit| hit.share).fold(1.0, f64::min);
+            let share = |link| kept(link) * network.load_limit(link, phase);
             let left: f64 = resources().map(|resource| share(resource.link) * size(resource)).sum();
-            if left < boundary.volume * (1.0 - slack) {
-                short.push((state, left));
+            if left < boundary.volumes[phase] * (1.0 - slack) {
+                short.push((state, left - boundary.volumes[phase]));
             }
         }
         short.sort_by(|(_, one), (_, other)| one.total_cmp(other));
@@ -80,7 +84,7 @@ impl<'a> CutSets<'a> {
     fn cut(&self, boundary: &Boundary, id: StateId) -> Cut {
         let network = &self.instance.network;
         let state = &self.instance.states[id];
-        let mut volume = boundary.volume;
+        let mut volume = boundary.volumes[state.phase];
         if !(state.dead_nodes.is_empty() && state.cut_off.is_empty()) {
             let routed = network.commodities.iter().zip(network.routed_volumes(state));
             volume = routed.filter(|(demand, _)| boundary.is_crossed_by(demand)).map(|(_, volume)| volume).sum();
@@ -92,12 +96,18 @@ impl<'a> CutSets<'a> {
 
 impl Boundary {
     /// One for both directions where they share all its links, and else one for each.
-    fn around(network: &Network<'_>, set: &[NodeId], states_of_link: &LinkVec<Vec<StateId>>) -> Vec<Self> {
-        let mut inside = network.graph.per_node(false);
+    /// `graph` has the scenario's own nodes and links alone.
+    fn around(
+        network: &Network<'_>,
+        graph: &Digraph,
+        set: &[NodeId],
+        states_of_link: &LinkVec<Vec<StateId>>,
+    ) -> Vec<Self> {
+        let mut inside = graph.per_node(false);
         for &node in set {
             inside[node] = true;
         }
-        let leaving = set.iter().flat_map(|&node| network.graph.leaving(node)).filter(|&(_, head)| !inside[head]);
+        let leaving = set.iter().flat_map(|&node| graph.leaving(node)).filter(|&(_, head)| !inside[head]);
         let leaving: Vec<ArcId> = leaving.map(|(arc, _)| arc).collect();
         let mut states = vec![StateId::NORMAL];
         states.extend(leaving.iter().flat_map(|arc| &states_of_link[arc.link()]));
@@ -110,16 +120,27 @@ impl Boundary {
             let mut resources: Vec<_> = usable.map(|arc| network.resource(arc)).collect();
             resources.sort_unstable();
             let inside = inside.iter().map(|&is_inside| is_inside != is_inward).collect();
-            let mut boundary = Self { inside, both_ways, resources, volume: 0.0, states: states.clone() };
+            let mut boundary =
+                Self { inside, both_ways, resources, volumes: ByPhase::default(), states: states.clone() };
             let crossing = network.commodities.iter().filter(|demand| boundary.is_crossed_by(demand));
-            boundary.volume = crossing.map(|demand| demand.volume).sum();
+            let sums = crossing
+                .fold([0.0; 2], |[normal, failure], it| [normal + it.volume, failure + it.volume * it.failure_share]);
+            boundary.volumes = ByPhase::new(|phase| sums[phase as usize]);
             boundary
         };
         if both_ways { vec![side(false)] } else { vec![side(false), side(true)] }
     }
 
+    /// Whichever nodes of its groups serve it.
+    #[inline]
     fn is_crossed_by(&self, demand: &Commodity) -> bool {
-        self.inside[demand.source] != self.inside[demand.sink] && (self.both_ways || self.inside[demand.source])
+        let Some([origins, destinations]) = &demand.places else {
+            return self.inside[demand.source] != self.inside[demand.sink]
+                && (self.both_ways || self.inside[demand.source]);
+        };
+        let are_all = |nodes: &[NodeId], is_inside: bool| nodes.iter().all(|&node| self.inside[node] == is_inside);
+        let leaves = |from_inside: bool| are_all(origins, from_inside) && are_all(destinations, !from_inside);
+        leaves(true) || self.both_ways && leaves(false)
     }
 }
 

@@ -76,12 +76,18 @@ pub fn solve(
     let subproblems = Subproblems::new(instance, &flows);
     subproblems.offer_latest(best);
     let mut master = super::master(instance);
-    for cut in shortest_routes_cut(instance).into_iter().chain(known_cuts) {
+    let at_cost = prices_at_cost(instance);
+    if instance.pays_for_flow() {
+        let proofs = [&[][..], std::slice::from_ref(&at_cost)].into_iter().chain(best.certificate().map(Vec::as_slice));
+        proofs.for_each(|proof| master.add_optimality_cut(0, &[instance.flow_cost_cut(proof)]));
+    }
+    let normalised = ResourcePrices::normalised(StateId::NORMAL, &at_cost.spelt_out(&instance.network));
+    for cut in normalised.map(|prices| instance.metric_inequality(&prices)).into_iter().chain(known_cuts) {
         master.add_feasibility_cut(cut);
     }
     let mut capacities = Capacities {
         instance,
-        cut_sets: CutSets::new(instance, CUT_SETS_A_NODE * instance.network.graph.node_count(), best.stop()),
+        cut_sets: CutSets::new(instance, CUT_SETS_A_NODE * instance.network.scenario.nodes.len(), best.stop()),
         best,
         master,
         subproblems,
@@ -98,7 +104,7 @@ pub fn solve(
 }
 
 /// With the links' costs as prices, the normal state alone proves the cost of the shortest routes.
-fn shortest_routes_cut(instance: &Instance<'_>) -> Option<Cut> {
+fn prices_at_cost(instance: &Instance<'_>) -> ResourcePrices {
     let network = &instance.network;
     let mut prices = network.per_resource(0.0);
     let ordinary = largest_ordinary(network.assets.iter().map(|link| link.cost));
@@ -108,7 +114,7 @@ fn shortest_routes_cut(instance: &Instance<'_>) -> Option<Cut> {
             prices[network.resource(arc)] += asset.cost.min(ordinary) / 2.0;
         }
     }
-    Some(instance.payment(&ResourcePrices::normalised(StateId::NORMAL, &prices)?).cut)
+    ResourcePrices::new(StateId::NORMAL, &prices)
 }
 
 impl Decomposition for Capacities<'_, '_, '_> {
@@ -127,6 +133,8 @@ impl Decomposition for Capacities<'_, '_, '_> {
             }
             solves_left -= 1;
             if is_settled || solves_left == 0 {
+                // The cuts on the flow costs are not counted as a round's own, and may move the master too.
+                let is_settled = is_settled && !self.instance.pays_for_flow();
                 return Ok(MasterOptimum { is_settled, ..optimum });
             }
         }
@@ -156,7 +164,7 @@ impl Decomposition for Capacities<'_, '_, '_> {
             (Start::Resumed, ..0.1) => return 0.4 + 0.3 * trouble,
             _ => usual,
         };
-        1.0 - step * (100.0 / self.instance.network.assets.len() as f64).powi(2).clamp(0.1, 1.0)
+        1.0 - step * (100.0 / self.instance.network.scenario.links.len() as f64).powi(2).clamp(0.1, 1.0)
     }
 
     fn separation_point(&self, outer: AssetVec<f64>, inner_weight: f64) -> AssetVec<f64> {
@@ -170,13 +178,17 @@ impl Decomposition for Capacities<'_, '_, '_> {
             self.allowed_gap = Some(TRIAL_PACE * self.allowed_gap.unwrap_or(TRIAL_ALLOWANCE * self.gap()));
         }
         self.best.monitor.next_round();
-        let is_suspect =
+        let has_failed_lately =
             |state: StateId| self.last_failed[state].is_some_and(|round| round + SUSPECT_ROUNDS >= self.round);
-        let suspects = self.last_failed.keys().filter(|&state| is_suspect(state)).count();
+        let is_suspect = |state: StateId| has_failed_lately(state) || self.instance.states[state].weight > 0.0;
+        let suspects = self.last_failed.keys().filter(|&state| has_failed_lately(state)).count();
         let mut cuts = self.subproblems.separate(point, is_suspect, self.best.stop())?;
         let deep = cuts.iter().filter(|cut| cut.violation(point) > DEEP_VIOLATION * cut.least).count();
         if deep as f64 <= ENOUGH_SUSPECTS_FAILING * suspects as f64 {
             cuts.extend(self.subproblems.separate(point, |state| !is_suspect(state), self.best.stop())?);
+        }
+        for cut in self.subproblems.take_flow_cost_cuts() {
+            self.master.add_optimality_cut(0, &[cut]);
         }
         Ok(Separation { cuts, improved_incumbent: self.subproblems.offer_latest(self.best), rough: None })
     }

@@ -10,10 +10,13 @@ use crate::scenario::{Name, TableId};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
-/// Today's row for each of the earlier run's links.
-fn link_rows(instance: &Instance<'_>, earlier: &Run) -> Vec<Option<usize>> {
-    let links = instance.network.scenario.index(TableId::Links);
-    earlier.scenario.links.iter().map(|link| links.get(&link.name).copied()).collect()
+/// Today's link for each of the earlier run's links, and then today's switch for each of its nodes.
+fn links_today(instance: &Instance<'_>, earlier: &Run) -> Vec<Option<LinkId>> {
+    let network = &instance.network;
+    let [links, nodes] = [TableId::Links, TableId::Nodes].map(|table| network.scenario.index(table));
+    let links = earlier.scenario.links.iter().map(|link| links.get(&link.name).copied().map(LinkId::new));
+    let switches = earlier.scenario.nodes.iter().map(|node| network.switches().get(*nodes.get(&node.name)?).copied());
+    links.chain(switches).collect()
 }
 
 /// The earlier routes where they still hold, and shortest ones elsewhere.
@@ -47,10 +50,10 @@ pub fn prices(instance: &Instance<'_>, earlier: &Run) -> Vec<ResourcePrices> {
 /// The finite and positive ones, on the states and links that are still there.
 fn prices_today(instance: &Instance<'_>, earlier: &Run, stored: &[LinkPrices]) -> Vec<ResourcePrices> {
     let network = &instance.network;
-    let links = link_rows(instance, earlier);
+    let links = links_today(instance, earlier);
     let states = instance.states_by_name();
     let link_today = |&(link, forward, backward): &(u32, f64, f64)| {
-        let link = LinkId::new((*links.get(link as usize)?)?);
+        let link = (*links.get(link as usize)?)?;
         let is_usable = network.assets[network.asset_of(link)].capacity.is_finite() && (forward + backward).is_finite();
         is_usable.then_some((link, forward, backward))
     };

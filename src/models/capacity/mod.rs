@@ -23,6 +23,8 @@ mod results;
 mod subproblems;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod tests_of_rules;
 
 use super::Halt;
 use super::incumbent::Found;
@@ -44,12 +46,19 @@ fn instance(network: Network<'_>, states: StateVec<State>) -> Instance<'_> {
 
 fn master<'a>(instance: &'a Instance<'a>) -> Master<'a> {
     let network = &instance.network;
-    let price_unit = scale_of(largest_ordinary(network.assets.iter().map(|link| link.cost)) / 1024.0);
-    Master::new(instance, network.most_added(), 0, price_unit)
+    let flow_costs = network.scenario.links.iter().map(|link| link.flow_cost).filter(|_| instance.pays_for_flow());
+    let price_unit = scale_of(largest_ordinary(network.assets.iter().map(|link| link.cost).chain(flow_costs)) / 1024.0);
+    Master::new(instance, network.most_added(), usize::from(instance.pays_for_flow()), price_unit)
+}
+
+/// Whether it buys modules, or has a link to open at a cost.
+fn has_whole_choices(scenario: &Scenario) -> bool {
+    let settings = &scenario.settings;
+    settings.buys_modules() || settings.pays_set_up() && scenario.links.iter().any(|link| link.build_cost > Some(0.0))
 }
 
 pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
-    if scenario.settings.buys_modules() {
+    if has_whole_choices(scenario) {
         return modular::solve(scenario, earlier, monitor);
     }
     let network = Network::new(scenario);
@@ -59,7 +68,7 @@ pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Mo
     best.keeping(|design, proof, bound| instance.capacity_plan(design, proof.map_or(&[], Vec::as_slice), bound, &[]));
     let method = scenario.settings.method;
     let cuts = if method == Method::Direct {
-        if let Some(infeasible) = direct::solve(&instance, &mut best, |it| instance.network.cost_of(&it.added))? {
+        if let Some(infeasible) = direct::solve(&instance, &mut best, |design| instance.cost_of(design))? {
             return Ok(infeasible);
         }
         Vec::new()
@@ -86,7 +95,7 @@ pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Mo
 }
 
 pub(super) fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
-    if scenario.settings.buys_modules() {
+    if has_whole_choices(scenario) {
         return modular::extensive_form(scenario);
     }
     let network = Network::new(scenario);

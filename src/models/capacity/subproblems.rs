@@ -1,4 +1,5 @@
 //! The Benders subproblems: each state's least overload on given capacities, from the routes that it used last.
+//! A normal state that pays for its flow then takes the cheapest routes, which gives an optimality cut.
 
 use crate::models::Halt;
 use crate::models::flow::{Flows, Goal, Jitter, Proof, ROUNDING, Rerouted, Task};
@@ -23,6 +24,8 @@ pub struct Subproblems<'a> {
     instance: &'a Instance<'a>,
     latest: StateVec<Routes>,
     jitter: Jitter,
+    /// The optimality cuts that are yet to be taken.
+    flow_cost_cuts: Vec<Cut>,
 }
 
 impl<'a> Subproblems<'a> {
@@ -30,7 +33,7 @@ impl<'a> Subproblems<'a> {
         let needs = instance.needs_of_all(flows);
         let flows = instance.spelt_out(flows);
         let latest = flows.into_iter().zip(needs).map(|(flows, needs)| Routes { flows, needs }).collect();
-        Self { instance, latest, jitter: Jitter::new(&instance.network) }
+        Self { instance, latest, jitter: Jitter::new(&instance.network), flow_cost_cuts: Vec::new() }
     }
 
     /// The capacities that carry the latest flows of every state.
@@ -45,7 +48,30 @@ impl<'a> Subproblems<'a> {
     /// Offers the plan that gives each link what the latest flows need of it. True if it is the best.
     pub fn offer_latest(&self, best: &mut Best<'_, '_>) -> bool {
         let added = self.covering();
-        best.offer_with(self.instance.network.cost_of(&added), || Design { added, flows: self.flows() })
+        let flow_cost = if self.instance.pays_for_flow() { self.instance.flow_cost(&self.flows()) } else { 0.0 };
+        best.offer_with(self.instance.network.cost_of(&added) + flow_cost, || Design { added, flows: self.flows() })
+    }
+
+    pub fn take_flow_cost_cuts(&mut self) -> Vec<Cut> {
+        std::mem::take(&mut self.flow_cost_cuts)
+    }
+
+    /// Moves the normal state to its cheapest routes on these capacities, or on what it uses where that is more.
+    fn economise(&mut self, added: &AssetSlice<f64>, stop: &Stop) -> Result<(), Halt> {
+        let Instance { network, states, penalties, .. } = self.instance;
+        let latest = &mut self.latest[StateId::NORMAL];
+        let situation = &network.situation(&states[StateId::NORMAL]);
+        let mut capacities = situation.capacities(network, added);
+        for (capacity, load) in capacities.iter_mut().zip(latest.flows.loads(network)) {
+            *capacity = capacity.max(load);
+        }
+        let goal = Goal::Cost { arc_costs: &network.flow_costs(&states[StateId::NORMAL]), penalties };
+        let routed = Task { network, situation, capacities: &capacities, goal }.solve(&latest.flows, stop)?;
+        self.flow_cost_cuts.extend(routed.proof.map(|proof| {
+            Cut::new(network, situation, ResourcePrices::new(StateId::NORMAL, &proof.prices), proof.paid)
+        }));
+        *latest = Routes { needs: situation.needs(network, &routed.loads), flows: Arc::new(routed.flows) };
+        Ok(())
     }
 
     /// A cut for each chosen state whose traffic does not fit. Each stands alone, so threads change nothing.
@@ -55,7 +81,7 @@ impl<'a> Subproblems<'a> {
         is_chosen: impl Fn(StateId) -> bool + Sync,
         stop: &Stop,
     ) -> Result<Vec<Cut>, Halt> {
-        let Self { instance, latest, jitter } = self;
+        let Self { instance, latest, jitter, .. } = self;
         let is_due = |(state, latest): &(StateId, &mut Routes)| is_chosen(*state) && !fits(&latest.needs, added);
         let due: Vec<_> = latest.iter_mut_enumerated().filter(is_due).collect();
         let cuts = due.into_par_iter().with_max_len(1).map(|(state, latest)| {
@@ -63,7 +89,11 @@ impl<'a> Subproblems<'a> {
             let stretch = jitter.stretch(&situation);
             Subproblem { instance, state, situation, stretch, stop }.solve(latest, added)
         });
-        Ok(cuts.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect())
+        let cuts = cuts.collect::<Result<Vec<_>, _>>()?;
+        if self.instance.pays_for_flow() && is_chosen(StateId::NORMAL) {
+            self.economise(added, stop)?;
+        }
+        Ok(cuts.into_iter().flatten().collect())
     }
 }
 

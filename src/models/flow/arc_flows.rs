@@ -1,7 +1,7 @@
 //! One state's flows as variables of a linear program.
 //!
 //! The commodities that may take any route are summed by source `o`, in the node–arc formulation. The others have a
-//! variable for each listed path. `u_k` is what is refused.
+//! variable for each allowed path. `u_k` is what is refused.
 //!
 //! ```text
 //! Σ_{a into v} f_oa − Σ_{a out of v} f_oa = Σ_{k from o to v} (volume_k − u_k)     for each node v ≠ o
@@ -12,12 +12,16 @@
 
 use super::{Flows, RouteFinder};
 use crate::graph::{ArcId, ArcSlice, ArcVec, Digraph, NodeId, ShortestPaths};
+use crate::models::Halt;
 use crate::models::network::{Commodity, CommodityId, CommoditySlice, Network, Path};
 use crate::models::network::{ResourceVec, RouteRule, Situation};
 use crate::optim::{Constraint, Program};
 
 /// Peeling ends when this share of the volume is left, which is what its own subtractions round off.
 const PEELED: f64 = 1e-13;
+
+/// The routes within their limits that one state may have in all.
+const MOST_PATHS: usize = 300_000;
 
 /// Variables of a program with their coefficients.
 type Terms = Vec<(usize, f64)>;
@@ -34,9 +38,12 @@ pub struct Traffic<'a> {
     pub penalty: &'a dyn Fn(CommodityId) -> f64,
 }
 
-/// Where a state's variables start. For each source come its arcs, then each commodity's refusal and listed paths.
+/// Where a state's variables start. For each source come its arcs, then each commodity's refusal and paths.
 pub struct FlowVariables {
     first: usize,
+    /// Of each commodity that may not take just any, in turn.
+    paths: Vec<Vec<Path>>,
+    path_count: usize,
 }
 
 /// The commodities of one source that have something to carry.
@@ -76,16 +83,32 @@ impl Traffic<'_> {
     }
 
     /// Adds the variables and the rows that deliver each commodity. Returns with them the terms of each load.
-    pub fn add_to(&self, program: &mut Program) -> (FlowVariables, ResourceVec<Terms>) {
-        let variables = FlowVariables { first: program.variables.len() };
+    pub fn add_to(&self, program: &mut Program) -> Result<(FlowVariables, ResourceVec<Terms>), Halt> {
+        let mut variables = FlowVariables { first: program.variables.len(), paths: Vec::new(), path_count: 0 };
         let mut loads = self.network.per_resource(Terms::new());
         for bundle in self.bundles() {
-            self.add_bundle(&bundle, program, &mut loads);
+            self.add_bundle(&bundle, program, &mut variables, &mut loads)?;
         }
-        (variables, loads)
+        Ok((variables, loads))
     }
 
-    fn add_bundle(&self, bundle: &Bundle, program: &mut Program, loads: &mut ResourceVec<Terms>) {
+    fn paths_of(&self, commodity: CommodityId, taken: usize) -> Result<Vec<Path>, Halt> {
+        self.network.allowed_paths(commodity, self.situation, MOST_PATHS.saturating_sub(taken)).ok_or_else(|| {
+            Halt::Failed(format!(
+                "the limits on hops and delay allow too many routes to write each one out, as for \"{}\"; \
+                 use the method auto, or tighter limits",
+                self.network.commodities[commodity].name
+            ))
+        })
+    }
+
+    fn add_bundle(
+        &self,
+        bundle: &Bundle,
+        program: &mut Program,
+        variables: &mut FlowVariables,
+        loads: &mut ResourceVec<Terms>,
+    ) -> Result<(), Halt> {
         let network = self.network;
         let mut add_flow = |program: &mut Program, path: &[ArcId]| {
             let flow = program.variable(path.iter().map(|&arc| (self.arc_cost)(arc)).sum(), f64::INFINITY);
@@ -110,10 +133,13 @@ impl Traffic<'_> {
                     balances[*sink].delivered += volume;
                     balances[*sink].terms.extend(refusal);
                 }
-                RouteRule::Listed(paths) => {
-                    let open = paths.iter().filter(|path| self.situation.is_open(path));
-                    let terms = refusal.into_iter().chain(open.map(|path| (add_flow(program, path), 1.0))).collect();
+                RouteRule::Limited | RouteRule::Listed(_) => {
+                    let paths = self.paths_of(commodity, variables.path_count)?;
+                    let flows = paths.iter().map(|path| (add_flow(program, path), 1.0));
+                    let terms = refusal.into_iter().chain(flows).collect();
                     program.row(Constraint::equal(volume, terms));
+                    variables.path_count += paths.len();
+                    variables.paths.push(paths);
                 }
             }
         }
@@ -122,6 +148,7 @@ impl Traffic<'_> {
             balances.swap_remove(bundle.source);
             program.rows.extend(balances.into_iter().map(|row| Constraint::equal(row.delivered, row.terms)));
         }
+        Ok(())
     }
 
     /// Reads a solution back as routes that carry each commodity's exact volume.
@@ -130,7 +157,9 @@ impl Traffic<'_> {
         let mut values = solution[variables.first..].iter().map(|value| value.max(0.0) * self.unit);
         let mut next = || values.next().unwrap_or(0.0);
         let mut flows = Flows::default();
-        let mut finder = RouteFinder::new(network, self.situation.lengths(|arc| network.arc_lengths[arc]));
+        let mut paths = variables.paths.iter();
+        let lengths = self.situation.lengths(|arc| network.arc_lengths[arc]);
+        let mut finder = RouteFinder::new(network, self.situation.phase, lengths);
         for bundle in self.bundles() {
             let mut on_arcs = network.graph.per_arc(0.0);
             for arc in self.arcs_of(&bundle) {
@@ -141,9 +170,8 @@ impl Traffic<'_> {
                 let refused = if (self.penalty)(commodity).is_finite() { next() } else { 0.0 };
                 let mut routes = match &network.commodities[commodity].rule {
                     RouteRule::Any => peel(network, commodity, volume - refused, &mut on_arcs),
-                    RouteRule::Listed(paths) => {
-                        let open = paths.iter().filter(|path| self.situation.is_open(path));
-                        open.map(|path| (path.clone(), next())).collect()
+                    RouteRule::Limited | RouteRule::Listed(_) => {
+                        paths.next().into_iter().flatten().map(|path| (path.clone(), next())).collect()
                     }
                 };
                 if routes.is_empty() && refused == 0.0 {

@@ -32,7 +32,7 @@ impl StateRouter for ArcProgram {
 
         let mut program = Program::default();
         let overload = program.variable(1.0, if is_overload { f64::INFINITY } else { 0.0 });
-        let (variables, loads) = traffic.add_to(&mut program);
+        let (variables, loads) = traffic.add_to(&mut program)?;
         let mut rows = network.per_resource(None);
         for (resource, mut terms) in loads.into_iter_enumerated() {
             let capacity = task.capacities[resource];

@@ -11,7 +11,7 @@ use std::sync::OnceLock;
 type Followed = Option<(CommodityId, Box<[ArcId]>)>;
 
 /// The network's scenario may have been edited since the plan was made. Links and demands are matched by name, nothing
-/// is trusted, and a flow whose route is no longer allowed is left out.
+/// is trusted, and a flow whose route is no longer there or listed is left out. [`Flows::adapted`] sees to its limits.
 pub struct Carried<'a> {
     network: &'a Network<'a>,
     routing: &'a Routing,
@@ -38,10 +38,12 @@ impl<'a> Carried<'a> {
     fn follow(&self, route: &Route) -> Followed {
         let commodity = (*self.demands.get(route.demand as usize)?)?;
         let Commodity { source, sink, rule, .. } = self.network.commodities.get(commodity)?;
-        let rows = route.links.iter().map_while(|&link| *self.links.get(link as usize)?);
-        let path = self.network.follow([*source, *sink], rows).filter(|path| path.len() == route.links.len())?;
+        // No link has that row, so a route over one that is gone ends there.
+        let rows =
+            route.links.iter().map(|&link| self.links.get(link as usize).copied().flatten().unwrap_or(usize::MAX));
+        let path = self.network.path_of(commodity, rows)?;
         let is_allowed = match rule {
-            RouteRule::Any => true,
+            RouteRule::Any | RouteRule::Limited => true,
             RouteRule::Listed(listed) => listed.contains(&path),
         };
         (is_allowed && source != sink).then(|| (commodity, path[..].into()))

@@ -56,7 +56,7 @@ impl Flows {
 
     /// These flows, scaled to other volumes and with what is broken moved to its shortest route.
     pub fn adapted(&self, network: &Network<'_>, situation: &Situation, volumes: &CommoditySlice<f64>) -> Self {
-        let mut finder = RouteFinder::new(network, situation.lengths(|arc| network.arc_lengths[arc]));
+        let mut finder = RouteFinder::new(network, situation.phase, situation.lengths(|arc| network.arc_lengths[arc]));
         let mut adapted = Self::sized_like(self);
         let mut groups = self.by_commodity().peekable();
         let mut detour = Vec::new();
@@ -71,7 +71,7 @@ impl Flows {
             for piece in pieces {
                 let path = piece.path.of(&self.arcs);
                 let volume = piece.volume / had * wanted;
-                if !path.is_empty() && situation.is_open(path) {
+                if !path.is_empty() && situation.is_open(path) && network.allows(commodity, situation.phase, path) {
                     adapted.push(commodity, path, volume);
                 } else {
                     broken += volume;

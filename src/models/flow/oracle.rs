@@ -1,17 +1,26 @@
 //! A commodity's cheapest allowed route: the pricing problem of every method on paths.
 
-use crate::graph::{ArcId, ArcSlice, ArcVec, Digraph, NodeId, ShortestPaths, path_length};
+use crate::graph::{ArcId, ArcSlice, ArcVec, ConstrainedPaths, NodeId, ShortestPaths, path_length};
 use crate::models::network::{Commodity, CommodityId, Network, Path, RouteRule};
+use crate::scenario::Phase;
+
+/// Where routes are sought. No length is negative, and an infinite one closes its arc.
+#[derive(Clone, Copy)]
+pub struct Pricing<'a> {
+    pub network: &'a Network<'a>,
+    pub phase: Phase,
+    pub lengths: &'a ArcSlice<f64>,
+}
 
 /// Knows which routes are allowed. Bounds and cuts hold for any oracle, as long as it is exact.
 ///
-/// No length is negative, and an infinite one closes its arc. The lengths stay the same until [`Self::forget`].
+/// The pricing stays the same until [`Self::forget`].
 pub trait PathOracle: Default {
-    /// The length of the cheapest allowed route. Infinite where there is none.
-    fn distance(&mut self, graph: &Digraph, commodity: &Commodity, lengths: &ArcSlice<f64>) -> f64;
+    /// The length of the cheapest allowed route. Infinite where there is none, and perhaps where it reaches `cutoff`.
+    fn distance(&mut self, pricing: Pricing<'_>, commodity: &Commodity, cutoff: f64) -> f64;
 
     /// Appends that route's arcs, or nothing where there is none.
-    fn trace(&mut self, graph: &Digraph, commodity: &Commodity, lengths: &ArcSlice<f64>, path: &mut Path);
+    fn trace(&mut self, pricing: Pricing<'_>, commodity: &Commodity, path: &mut Path);
 
     /// Drops what it has kept from earlier searches, as the lengths are about to change.
     fn forget(&mut self) {}
@@ -26,85 +35,65 @@ struct AnyPath {
 
 impl AnyPath {
     #[inline]
-    fn tree(&mut self, graph: &Digraph, source: NodeId, lengths: &ArcSlice<f64>) -> &ShortestPaths {
+    fn tree(&mut self, pricing: Pricing<'_>, source: NodeId) -> &ShortestPaths {
         if self.source.replace(source) != Some(source) {
-            self.tree.grow(graph, source, lengths);
+            self.tree.grow(&pricing.network.graph, source, pricing.lengths);
         }
         &self.tree
     }
 }
 
-impl PathOracle for AnyPath {
-    #[inline]
-    fn distance(&mut self, graph: &Digraph, commodity: &Commodity, lengths: &ArcSlice<f64>) -> f64 {
-        self.tree(graph, commodity.source, lengths).distance(commodity.sink)
-    }
-
-    fn trace(&mut self, graph: &Digraph, commodity: &Commodity, lengths: &ArcSlice<f64>, path: &mut Path) {
-        self.tree(graph, commodity.source, lengths).trace(graph, commodity.sink, path);
-    }
-
-    fn forget(&mut self) {
-        self.source = None;
-    }
-}
-
-/// Allows the paths that the commodity's rule lists.
-#[derive(Default)]
-struct ListedPaths;
-
-impl ListedPaths {
-    /// The first of the cheapest, with its length.
-    fn cheapest<'a>(commodity: &'a Commodity, lengths: &ArcSlice<f64>) -> (&'a [ArcId], f64) {
-        let mut cheapest = (&[][..], f64::INFINITY);
-        if let RouteRule::Listed(paths) = &commodity.rule {
-            for path in paths {
-                let length = path_length(path, lengths);
-                if length < cheapest.1 {
-                    cheapest = (path, length);
-                }
-            }
+/// The first of the cheapest paths that a commodity lists and its limits allow, with its length.
+fn cheapest_listed<'a>(pricing: Pricing<'_>, commodity: &Commodity, paths: &'a [Path]) -> (&'a [ArcId], f64) {
+    let mut cheapest = (&[][..], f64::INFINITY);
+    for path in paths {
+        let length = path_length(path, pricing.lengths);
+        if length < cheapest.1 && pricing.network.keeps_to(commodity.limits[pricing.phase], path) {
+            cheapest = (path, length);
         }
-        cheapest
     }
+    cheapest
 }
 
-impl PathOracle for ListedPaths {
-    fn distance(&mut self, _: &Digraph, commodity: &Commodity, lengths: &ArcSlice<f64>) -> f64 {
-        Self::cheapest(commodity, lengths).1
-    }
-
-    fn trace(&mut self, _: &Digraph, commodity: &Commodity, lengths: &ArcSlice<f64>, path: &mut Path) {
-        path.extend(Self::cheapest(commodity, lengths).0);
-    }
-}
-
-/// Hands each commodity to the oracle of its rule.
+/// Searches for each commodity as its rule asks.
 #[derive(Default)]
 pub struct ByRule {
     any: AnyPath,
-    listed: ListedPaths,
+    limited: ConstrainedPaths,
+}
+
+impl ByRule {
+    fn search_within_limits(&mut self, pricing: Pricing<'_>, commodity: &Commodity, cutoff: f64) -> f64 {
+        let tree = self.any.tree(pricing, commodity.source);
+        let constraints = pricing.network.constraints(commodity, pricing.phase);
+        self.limited.search(constraints, (tree, pricing.lengths), commodity.sink, cutoff)
+    }
 }
 
 impl PathOracle for ByRule {
     #[inline]
-    fn distance(&mut self, graph: &Digraph, commodity: &Commodity, lengths: &ArcSlice<f64>) -> f64 {
-        match commodity.rule {
-            RouteRule::Any => self.any.distance(graph, commodity, lengths),
-            RouteRule::Listed(_) => self.listed.distance(graph, commodity, lengths),
+    fn distance(&mut self, pricing: Pricing<'_>, commodity: &Commodity, cutoff: f64) -> f64 {
+        match &commodity.rule {
+            RouteRule::Any => self.any.tree(pricing, commodity.source).distance(commodity.sink),
+            RouteRule::Limited => self.search_within_limits(pricing, commodity, cutoff),
+            RouteRule::Listed(paths) => cheapest_listed(pricing, commodity, paths).1,
         }
     }
 
-    fn trace(&mut self, graph: &Digraph, commodity: &Commodity, lengths: &ArcSlice<f64>, path: &mut Path) {
-        match commodity.rule {
-            RouteRule::Any => self.any.trace(graph, commodity, lengths, path),
-            RouteRule::Listed(_) => self.listed.trace(graph, commodity, lengths, path),
+    fn trace(&mut self, pricing: Pricing<'_>, commodity: &Commodity, path: &mut Path) {
+        let graph = &pricing.network.graph;
+        match &commodity.rule {
+            RouteRule::Any => _ = self.any.tree(pricing, commodity.source).trace(graph, commodity.sink, path),
+            RouteRule::Limited => {
+                self.search_within_limits(pricing, commodity, f64::INFINITY);
+                self.limited.trace(graph, &self.any.tree, path);
+            }
+            RouteRule::Listed(paths) => path.extend(cheapest_listed(pricing, commodity, paths).0),
         }
     }
 
     fn forget(&mut self) {
-        self.any.forget();
-        self.listed.forget();
+        self.any.source = None;
     }
 }
 
@@ -112,20 +101,21 @@ impl PathOracle for ByRule {
 /// Quickest when the commodities of one source are asked about together.
 pub struct RouteFinder<'a, O = ByRule> {
     network: &'a Network<'a>,
+    phase: Phase,
     lengths: ArcVec<f64>,
     oracle: O,
 }
 
 impl<'a> RouteFinder<'a> {
     /// An infinite length closes its arc.
-    pub fn new(network: &'a Network<'a>, lengths: ArcVec<f64>) -> Self {
-        Self::with_oracle(network, lengths, ByRule::default())
+    pub fn new(network: &'a Network<'a>, phase: Phase, lengths: ArcVec<f64>) -> Self {
+        Self::with_oracle(network, phase, lengths)
     }
 }
 
 impl<'a, O: PathOracle> RouteFinder<'a, O> {
-    pub fn with_oracle(network: &'a Network<'a>, lengths: ArcVec<f64>, oracle: O) -> Self {
-        Self { network, lengths, oracle }
+    pub fn with_oracle(network: &'a Network<'a>, phase: Phase, lengths: ArcVec<f64>) -> Self {
+        Self { network, phase, lengths, oracle: O::default() }
     }
 
     pub fn lengths(&self) -> &ArcSlice<f64> {
@@ -140,11 +130,25 @@ impl<'a, O: PathOracle> RouteFinder<'a, O> {
     /// Infinite where the commodity has no route.
     #[inline]
     pub fn distance(&mut self, commodity: CommodityId) -> f64 {
-        self.oracle.distance(&self.network.graph, &self.network.commodities[commodity], &self.lengths)
+        self.distance_below(commodity, f64::INFINITY)
+    }
+
+    /// The same, but one that reaches `cutoff` may come back as infinite, which spares a search within limits.
+    #[inline]
+    pub fn distance_below(&mut self, commodity: CommodityId, cutoff: f64) -> f64 {
+        let Self { network, phase, lengths, oracle } = self;
+        oracle.distance(Pricing { network, phase: *phase, lengths }, &network.commodities[commodity], cutoff)
+    }
+
+    /// For a commodity of the network under other limits.
+    pub fn distance_of(&mut self, commodity: &Commodity) -> f64 {
+        let Self { network, phase, lengths, oracle } = self;
+        oracle.distance(Pricing { network, phase: *phase, lengths }, commodity, f64::INFINITY)
     }
 
     /// Appends the route's arcs, or nothing where there is none.
     pub fn trace(&mut self, commodity: CommodityId, path: &mut Path) {
-        self.oracle.trace(&self.network.graph, &self.network.commodities[commodity], &self.lengths, path);
+        let Self { network, phase, lengths, oracle } = self;
+        oracle.trace(Pricing { network, phase: *phase, lengths }, &network.commodities[commodity], path);
     }
 }

@@ -70,10 +70,11 @@ impl<'a> Generation<'a> {
         let Task { network, situation, .. } = self.task;
         let hop = TIE_BREAK * self.mean_penalty;
         let lengths = situation.lengths(|arc| self.task.arc_cost(arc) + network.toll(arc, prices) + hop);
-        let mut finder = RouteFinder::new(network, lengths);
+        let mut finder = RouteFinder::new(network, situation.phase, lengths);
         let mut paths = Vec::new();
         for &commodity in &self.asked {
-            if finder.distance(commodity) < to_beat(commodity) {
+            let to_beat = to_beat(commodity);
+            if finder.distance_below(commodity, to_beat) < to_beat {
                 let mut path = Path::new();
                 finder.trace(commodity, &mut path);
                 paths.push((commodity, path));

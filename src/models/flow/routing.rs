@@ -2,7 +2,7 @@
 
 use super::Flows;
 use crate::graph::ArcId;
-use crate::models::network::{CommodityId, StateId};
+use crate::models::network::{CommodityId, Network, StateId};
 use crate::plan::{Flow, Route, Routing, StateFlows};
 use crate::scenario::Name;
 use indexmap::IndexSet;
@@ -47,9 +47,13 @@ impl RouteBook<'_> {
     }
 
     /// The same for the flows of a network whose commodities and links keep their rows.
-    pub fn carry_all<'a>(&mut self, flows: impl Iterator<Item = (CommodityId, &'a [ArcId], f64)>) {
+    pub fn carry_all<'a>(
+        &mut self,
+        network: &Network<'_>,
+        flows: impl Iterator<Item = (CommodityId, &'a [ArcId], f64)>,
+    ) {
         flows.for_each(|(commodity, path, volume)| {
-            self.carry(commodity.index(), path.iter().map(|arc| arc.link().index()), volume)
+            self.carry(commodity.index(), network.rows_on(network.needed_part(commodity, path)), volume)
         });
     }
 }
@@ -103,17 +107,23 @@ fn merged(mut flows: Vec<Flow>) -> Vec<Flow> {
 /// The routing of the states with these names. `write` tells the book what runs in one, and is asked once for each.
 /// The first state's flows are the usual ones.
 pub fn routing_by(names: &[&Name], write: impl Fn(StateId, &mut RouteBook<'_>) + Sync) -> Routing {
-    routing_beside(&Flows::default(), names, write)
+    routing_beside(None, names, write)
 }
 
 /// The same beside usual flows, if there are any. They need not be those of a state.
-pub fn routing_beside(usual: &Flows, names: &[&Name], write: impl Fn(StateId, &mut RouteBook<'_>) + Sync) -> Routing {
+pub fn routing_beside(
+    usual: Option<(&Network<'_>, &Flows)>,
+    names: &[&Name],
+    write: impl Fn(StateId, &mut RouteBook<'_>) + Sync,
+) -> Routing {
     let mut known = KnownRoutes::default();
     let mut states = Vec::with_capacity(names.len());
-    let first_name = names.first().filter(|_| usual.is_empty());
-    let page = known.take_down(|book| match first_name {
-        Some(_) => write(StateId::new(0), book),
-        None => book.carry_all(usual.iter()),
+    let usual = usual.filter(|(_, flows)| !flows.is_empty());
+    let first_name = names.first().filter(|_| usual.is_none());
+    let page = known.take_down(|book| match usual {
+        Some((network, flows)) => book.carry_all(network, flows.iter()),
+        None if names.is_empty() => {}
+        None => write(StateId::new(0), book),
     });
     let usual = merged(known.number(page));
     states.extend(first_name.map(|&name| StateFlows::new(name.clone(), &usual, &usual)));

@@ -111,7 +111,7 @@ impl Task<'_> {
             *price = price.max(0.0);
         }
         let lengths = self.situation.lengths(|arc| self.arc_cost(arc) + self.network.toll(arc, &prices));
-        let mut finder = RouteFinder::with_oracle(self.network, lengths, O::default());
+        let mut finder = RouteFinder::<O>::with_oracle(self.network, self.situation.phase, lengths);
         let mut paid = 0.0;
         for (commodity, path, volume) in flows.iter() {
             // No route is cheaper than a free one, which spares most searches.

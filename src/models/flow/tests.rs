@@ -1,9 +1,9 @@
 //! The routers against each other, without the fallback that would hide their faults, and the seams put to new uses.
 
 use super::*;
-use crate::graph::{ArcId, ArcSlice, ArcVec, Digraph, NodeId, NodeVec};
+use crate::graph::{ArcId, ArcVec, Digraph, NodeId};
 use crate::models::network::*;
-use crate::models::testing::{for_seeds, random_scenario, seeds, sketch};
+use crate::models::testing::{changed, for_seeds, random_scenario, seeds, sketch};
 use crate::scenario::Routes;
 
 /// Each state, with capacities at which about half of the traffic fits.
@@ -87,57 +87,29 @@ fn commodities_of_one_source_may_follow_different_rules() {
     });
 }
 
-const MOST_HOPS: usize = 2;
-
-/// Allows the routes of at most [`MOST_HOPS`] links, and finds the cheapest by layers.
-#[derive(Default)]
-struct HopLimit;
-
-impl HopLimit {
-    fn cheapest(graph: &Digraph, commodity: &Commodity, lengths: &ArcSlice<f64>) -> (f64, Path) {
-        let mut layer: NodeVec<_> = graph.per_node((f64::INFINITY, Path::new()));
-        layer[commodity.source].0 = 0.0;
-        for _ in 0..MOST_HOPS {
-            let before = layer.clone();
-            for arc in graph.arcs() {
-                let (distance, path) = &before[graph.tail(arc)];
-                if distance + lengths[arc] < layer[graph.head(arc)].0 {
-                    layer[graph.head(arc)] = (distance + lengths[arc], [&path[..], &[arc]].concat());
-                }
-            }
-        }
-        layer.swap_remove(commodity.sink)
-    }
-}
-
-impl PathOracle for HopLimit {
-    fn distance(&mut self, graph: &Digraph, commodity: &Commodity, lengths: &ArcSlice<f64>) -> f64 {
-        Self::cheapest(graph, commodity, lengths).0
-    }
-
-    fn trace(&mut self, graph: &Digraph, commodity: &Commodity, lengths: &ArcSlice<f64>, path: &mut Path) {
-        path.extend(Self::cheapest(graph, commodity, lengths).1);
-    }
-}
-
 #[test]
-fn a_hop_limit_is_just_one_more_oracle() {
+fn a_hop_limit_gives_what_listing_its_paths_does() {
+    const MOST_HOPS: usize = 2;
     let mut binding = 0;
     for seed in seeds(60) {
-        let mut scenario = random_scenario(seed);
-        scenario.settings.routing = Routes::Any;
+        let scenario = changed(&random_scenario(seed), |it| it.settings.routing = Routes::Any);
+        let with_limit =
+            changed(&scenario, |it| it.demands.iter_mut().for_each(|it| it.max_hops = Some(MOST_HOPS as f64)));
         let free = Network::new(&scenario);
+        let limited = Network::new(&with_limit);
         let mut spelt_out = free.clone();
         for commodity in &mut spelt_out.commodities {
             commodity.rule = RouteRule::Listed(paths_within(&free.graph, commodity, MOST_HOPS));
         }
         each_case(&spelt_out, seed, |situation, capacities, start| {
             let goal = Goal::Overload { stretch: &situation.shares, enough: 0.0 };
-            let task = Task { network: &free, situation, capacities, goal };
-            let limited = by_simplex::<HopLimit>(&task, start);
-            assert!(limited.flows.iter().all(|(_, path, _)| path.len() <= MOST_HOPS));
-            assert_highs_agrees(&Task { network: &spelt_out, ..task }, start, limited.value);
-            binding += usize::from(limited.value > by_simplex::<ByRule>(&task, start).value + 1e-6 * start.volume());
+            let task = Task { network: &limited, situation, capacities, goal };
+            let routed = by_simplex::<ByRule>(&task, start);
+            assert!(routed.flows.iter().all(|(_, path, _)| path.len() <= MOST_HOPS));
+            assert_highs_agrees(&task, start, routed.value);
+            assert_highs_agrees(&Task { network: &spelt_out, ..task }, start, routed.value);
+            let unlimited = by_simplex::<ByRule>(&Task { network: &free, ..task }, start);
+            binding += usize::from(routed.value > unlimited.value + 1e-6 * start.volume());
         });
     }
     assert!(binding >= 30, "the limit mattered in only {binding} states");
@@ -156,7 +128,7 @@ fn a_commodity_draws_on_several_sources_for_several_sinks() {
         builder.add_feed(source, from, f64::INFINITY);
         builder.add_feed(to, sink, f64::INFINITY);
     }
-    builder.add_commodity(Commodity { name: "any".into(), source, sink, volume: 10.0, rule: RouteRule::Any });
+    builder.add_commodity(Commodity::new("any".into(), [source, sink], 10.0));
     let network = &builder.build();
     let situation = &network.situation(&State::default());
     let start = Flows::shortest(network, situation, &network.per_commodity(10.0));

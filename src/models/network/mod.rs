@@ -8,10 +8,15 @@
 //! Σ_{p of k} x_p     = volume_k(s)                            for each commodity k
 //! Σ_{p using r} x_p  ≤ share_r(s) · (capacity_a + y_a)        for each resource r, fed by the asset a
 //! ```
+//!
+//! The share holds both what a failure leaves and the load limit. A node with a throughput is split in two: traffic
+//! arrives at the node itself, passes a *switch*, which is a link with an asset of its own, and leaves from an *exit*.
 
 mod builder;
 mod cut_off;
 mod ids;
+mod limits;
+mod paths;
 mod state;
 #[cfg(test)]
 mod tests;
@@ -19,17 +24,19 @@ mod tests;
 pub use builder::NetworkBuilder;
 pub use cut_off::Stranded;
 pub use ids::*;
+pub use limits::ByPhase;
 pub use state::{Hit, Situation, State};
 
-use crate::graph::{ArcId, ArcVec, Digraph, LinkId, LinkVec, NodeId};
-use crate::scenario::{Direction, Name, Scenario, Way};
+use crate::graph::{ArcId, ArcVec, Digraph, Extent, LinkId, LinkVec, NodeId, NodeVec};
+use crate::scenario::{Direction, Name, RouteLimits, Scenario, Way};
+use std::sync::{Arc, OnceLock};
 
 /// Arcs in the order in which traffic passes them.
 pub type Path = Vec<ArcId>;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Link {
-    /// Its row among the scenario's links. A feed has none, and the sizes of one link share theirs.
+    /// Its row among the scenario's links. A feed or a switch has none, and the sizes of one link share theirs.
     pub row: Option<usize>,
     pub ends: [NodeId; 2],
     pub direction: Direction,
@@ -67,12 +74,28 @@ pub struct Commodity {
     pub source: NodeId,
     pub sink: NodeId,
     pub volume: f64,
+    /// The share of its volume that a failure asks for.
+    pub failure_share: f64,
     pub rule: RouteRule,
+    /// Its routes keep to these under every rule.
+    pub limits: ByPhase<RouteLimits>,
+    /// The scenario's nodes at which it may start and end, rising, if its source or its sink stands in for them.
+    pub places: Option<[Arc<[NodeId]>; 2]>,
+}
+
+impl Commodity {
+    /// On any route, and in full in every state.
+    pub fn new(name: Name, [source, sink]: [NodeId; 2], volume: f64) -> Self {
+        let limits = ByPhase::new(|_| RouteLimits::NONE);
+        Self { name, source, sink, volume, failure_share: 1.0, rule: RouteRule::Any, limits, places: None }
+    }
 }
 
 #[derive(Clone, Debug)]
 pub enum RouteRule {
     Any,
+    /// Any route within its limits.
+    Limited,
     Listed(Vec<Path>),
 }
 
@@ -94,13 +117,22 @@ pub struct Network<'a> {
     pub arc_lengths: ArcVec<f64>,
     resource_of_arc: ArcVec<ResourceId>,
     links_in_row: Vec<Vec<LinkId>>,
+    /// One for each of the scenario's nodes if any has a throughput. That of a node without is a loop.
+    switches: NodeVec<LinkId>,
+    /// Empty where no link has one.
+    load_limits: ByPhase<LinkVec<f64>>,
+    /// Empty unless some commodity has limits.
+    extents: ArcVec<Extent>,
+    /// From each source of such a commodity, with nothing failed.
+    least_extents: NodeVec<OnceLock<NodeVec<Extent>>>,
 }
 
 impl<'a> Network<'a> {
-    /// The scenario's links and demands, each at its row.
+    /// The scenario's links and demands, each at its row. The switches follow the links, in the order of the nodes.
     pub fn new(scenario: &'a Scenario) -> Self {
         let mut builder = NetworkBuilder::new(scenario);
         builder.add_links();
+        builder.add_switches(|asset, _| asset);
         builder.add_demands(scenario.settings.routing);
         builder.build()
     }
@@ -183,37 +215,24 @@ impl<'a> Network<'a> {
         &self.links_in_row[row]
     }
 
-    /// The rows of the scenario's links along a path. Feeds are left out.
-    pub fn rows_on(&self, path: &[ArcId]) -> impl Iterator<Item = usize> {
-        path.iter().filter_map(|arc| self.links[arc.link()].row)
+    /// The switch of each of the scenario's nodes. Empty unless one has a throughput.
+    pub fn switches(&self) -> &[LinkId] {
+        &self.switches.raw
     }
 
-    /// The names of the nodes along a path. Extra nodes are left out.
-    pub fn stops_on(&self, path: &[ArcId]) -> Vec<Name> {
-        let first = path.first().map(|&arc| self.graph.tail(arc));
-        let nodes = first.into_iter().chain(path.iter().map(|&arc| self.graph.head(arc)));
-        nodes.filter_map(|node| Some(self.scenario.nodes.get(node.index())?.name.clone())).collect()
+    /// The node whose throughput a link stands for.
+    pub fn switched_by(&self, link: LinkId) -> Option<NodeId> {
+        self.switches.binary_search(&link).ok()
     }
 
-    /// The path over these rows of the scenario's links, if they lead from the one node to the other.
-    pub fn follow(&self, [from, to]: [NodeId; 2], rows: impl IntoIterator<Item = usize>) -> Option<Path> {
-        follow(&self.links, &self.links_in_row, [from, to], rows)
+    /// Where traffic leaves a node from.
+    pub fn exit(&self, node: NodeId) -> NodeId {
+        self.switches.get(node).map_or(node, |&switch| self.links[switch].ends[1])
     }
-}
 
-fn follow(
-    links: &LinkVec<Link>,
-    links_in_row: &[Vec<LinkId>],
-    [from, to]: [NodeId; 2],
-    rows: impl IntoIterator<Item = usize>,
-) -> Option<Path> {
-    let mut path = Vec::new();
-    let mut here = from;
-    for row in rows {
-        let link = *links_in_row.get(row)?.first()?;
-        let side = links[link].ends.iter().position(|&end| end == here)?;
-        path.push(link.arcs()[side]);
-        here = links[link].ends[1 - side];
+    /// Whether a node is one of the scenario's.
+    #[inline]
+    pub fn is_own(&self, node: NodeId) -> bool {
+        node.index() < self.scenario.nodes.len()
     }
-    (here == to).then_some(path)
 }

@@ -6,7 +6,7 @@ use crate::graph::{ArcId, ArcVec, LinkId, NodeId};
 use crate::models::Halt;
 use crate::models::general::go_on;
 use crate::optim::Stop;
-use crate::scenario::{Failure, Future, Name, TableId, Target, Way};
+use crate::scenario::{Failure, Future, Name, Phase, TableId, Target, Way};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -21,11 +21,12 @@ pub struct Hit {
 #[derive(Clone, Debug, Default)]
 pub struct State {
     pub name: Name,
+    pub phase: Phase,
     pub hits: Vec<Hit>,
     pub dead_nodes: Vec<NodeId>,
     /// In the order of the commodities.
     pub cut_off: Vec<Stranded>,
-    /// The weight of its running costs: a future's probability, and nothing for a failure to be survived.
+    /// The weight of its running costs: a future's probability, 1 for a normal state that pays them, and else nothing.
     pub weight: f64,
     /// The factor on every volume that is not set outright.
     pub growth: f64,
@@ -35,8 +36,9 @@ pub struct State {
 
 /// A state's failure spelt out for every arc and resource.
 pub struct Situation {
+    pub phase: Phase,
     pub open: ArcVec<bool>,
-    /// The share of its asset's capacity that each resource keeps.
+    /// The share of its asset's capacity that each resource keeps and may use.
     pub shares: ResourceVec<f64>,
 }
 
@@ -52,7 +54,9 @@ impl Network<'_> {
 
     /// With further hits, as on feeds, which a failure cannot name.
     pub fn state_with(&self, failure: &Failure, hits: Vec<Hit>) -> State {
-        let mut state = State { name: failure.name.clone(), hits, growth: 1.0, ..State::default() };
+        let phase = Phase::of(&failure.effects);
+        let weight = f64::from(phase == Phase::Normal && self.scenario.settings.pays_for_flow());
+        let mut state = State { name: failure.name.clone(), phase, hits, weight, growth: 1.0, ..State::default() };
         for effect in &failure.effects {
             let hit = |arc| Hit { arc, share: effect.remaining };
             match effect.target {
@@ -62,7 +66,10 @@ impl Network<'_> {
                 }
                 Target::Node(row) => {
                     let node = NodeId::new(row);
-                    state.hits.extend(self.graph.leaving(node).flat_map(|(arc, _)| [arc, arc.reversed()]).map(hit));
+                    let leaving = self.graph.leaving(self.exit(node)).map(|(arc, _)| arc);
+                    // Its throughput is not among what it loses.
+                    let of_links = leaving.filter(|arc| self.switches.get(node) != Some(&arc.link()));
+                    state.hits.extend(of_links.flat_map(|arc| [arc, arc.reversed()]).map(hit));
                     state.dead_nodes.extend((effect.remaining == 0.0).then_some(node));
                 }
             }
@@ -112,19 +119,33 @@ impl Network<'_> {
                 shares[resource] = shares[resource].max(share);
             }
         }
-        Situation { open: arc_shares.iter().map(|&share| share > 0.0).collect(), shares }
+        if !self.load_limits[state.phase].is_empty() {
+            for (share, resource) in shares.iter_mut().zip(&self.resources) {
+                *share *= self.load_limit(resource.link, state.phase);
+            }
+        }
+        Situation { phase: state.phase, open: arc_shares.iter().map(|&share| share > 0.0).collect(), shares }
     }
 
-    /// False where it needs no link, or one of its ends has failed.
+    /// False where it needs no link, one of its ends has failed, or it is given up in failures.
     #[inline]
     pub fn is_asked_for(&self, commodity: CommodityId, state: &State) -> bool {
-        let Commodity { source, sink, .. } = self.commodities[commodity];
-        source != sink && !state.dead_nodes.iter().any(|&node| node == source || node == sink)
+        let it @ &Commodity { source, sink, ref places, .. } = &self.commodities[commodity];
+        let is_live = |node: &NodeId| !state.dead_nodes.contains(node);
+        let needs_a_route = match places {
+            None => is_live(&source) && is_live(&sink),
+            Some([origins, destinations]) => {
+                let is_shared = |node: &NodeId| destinations.binary_search(node).is_ok() && is_live(node);
+                origins.iter().any(is_live) && destinations.iter().any(is_live) && !origins.iter().any(is_shared)
+            }
+        };
+        needs_a_route && source != sink && it.share(state.phase) > 0.0
     }
 
     /// Each commodity's volume in a state, whatever has failed.
     pub fn volumes(&self, state: &State) -> CommodityVec<f64> {
-        let mut volumes: CommodityVec<f64> = self.commodities.iter().map(|it| it.volume * state.growth).collect();
+        let volume = |it: &Commodity| it.volume * state.growth * it.share(state.phase);
+        let mut volumes: CommodityVec<f64> = self.commodities.iter().map(volume).collect();
         for &(commodity, volume) in &state.volumes {
             volumes[commodity] = volume;
         }

@@ -44,8 +44,7 @@ fn a_commodity_with_two_sources_is_cut_off_only_from_both() {
         builder.add_feed(source, builder.node(&name.into()), 1.0);
     }
     let sink = builder.node(&"D".into());
-    let water =
-        builder.add_commodity(Commodity { name: "water".into(), source, sink, volume: 1.0, rule: RouteRule::Any });
+    let water = builder.add_commodity(Commodity::new("water".into(), [source, sink], 1.0));
     let network = builder.build();
     let is_cut_off = |node| network.state(&cutting(Target::Node(node))).cuts_off(water);
     assert_eq!([0, 1, 2, 3].map(is_cut_off), [false, true, true, false]);

@@ -10,6 +10,7 @@ use crate::models::Halt;
 use crate::models::flow::{Flows, RouteFinder};
 use crate::models::network::{CommodityId, CommodityVec, Path, StateId};
 use crate::optim::Stop;
+use crate::scenario::Phase;
 use rayon::prelude::*;
 
 const EFFORT_FOR_A_FIRST_PAIR: usize = 200_000;
@@ -70,7 +71,7 @@ impl<'a> Pairs<'a> {
         for &arc in breakers.iter().flat_map(|&state| &instance.closed[state]) {
             lengths[arc] = f64::INFINITY;
         }
-        RouteFinder::new(&instance.network, lengths).trace(demand, &mut partner);
+        RouteFinder::new(&instance.network, Phase::Failure, lengths).trace(demand, &mut partner);
         (!partner.is_empty()).then_some(partner)
     }
 

@@ -107,7 +107,7 @@ impl<'a> Instance<'a> {
     /// The paths that a demand may take, unless it may take any.
     pub fn listed(&self, demand: CommodityId) -> Option<&[Path]> {
         match &self.network.commodities[demand].rule {
-            RouteRule::Any => None,
+            RouteRule::Any | RouteRule::Limited => None,
             RouteRule::Listed(paths) => Some(paths),
         }
     }

@@ -65,7 +65,9 @@ impl MetricInequality {
             *price = if *price > LEAST_CUT_PRICE * highest { *price / highest } else { 0.0 };
         }
         let network = &instance.network;
-        let mut finder = RouteFinder::new(network, instance.situation(state).lengths(|arc| network.toll(arc, &prices)));
+        let situation = instance.situation(state);
+        let mut finder =
+            RouteFinder::new(network, situation.phase, situation.lengths(|arc| network.toll(arc, &prices)));
         let mut detours = network.per_commodity(0.0);
         for demand in instance.routed().filter(|&demand| instance.restores(demand, state)) {
             detours[demand] = finder.distance(demand);

@@ -145,7 +145,7 @@ impl<'a> Lines<'a> {
         };
         let length = |arc| if room(arc) >= 1.0 { network.arc_lengths[arc] } else { f64::INFINITY };
         let mut detour = Path::new();
-        RouteFinder::new(network, self.situation.lengths(length)).trace(demand, &mut detour);
+        RouteFinder::new(network, self.situation.phase, self.situation.lengths(length)).trace(demand, &mut detour);
         if !detour.is_empty() {
             let moved = detour.iter().map(|&arc| room(arc)).fold(wanted, f64::min);
             self.load(&path, -moved);

@@ -69,8 +69,8 @@ fn routing(instance: &Instance<'_>, design: &Design) -> Routing {
     let names: Vec<&Name> = instance.states.iter().map(|state| &state.name).collect();
     routing_by(&names, |state, book| {
         let situation = instance.situation(state);
-        book.carry_all(design.working.iter().filter(|(_, path, _)| situation.is_open(path)));
-        book.carry_all(design.restored[state].iter());
+        book.carry_all(&instance.network, design.working.iter().filter(|(_, path, _)| situation.is_open(path)));
+        book.carry_all(&instance.network, design.restored[state].iter());
     })
 }
 

@@ -25,8 +25,8 @@ impl Units {
     pub fn suiting(instance: &Instance<'_>) -> Self {
         let network = &instance.network;
         let volume = instance.states.iter().take(8).flat_map(|state| network.asked_volumes(state)).fold(0.0, f64::max);
-        let prices =
-            network.assets.iter().zip(&network.scenario.links).flat_map(|(asset, row)| [asset.cost, row.flow_cost]);
+        let flow_costs = network.scenario.links.iter().map(|link| link.flow_cost);
+        let prices = network.assets.iter().map(|asset| asset.cost).chain(flow_costs);
         Self { volume: scale_of(volume / 65536.0), price: scale_of(largest_ordinary(prices) / 256.0) }
     }
 
@@ -41,7 +41,7 @@ struct Limit {
     constraint: usize,
 }
 
-/// The first variables are the capacities to add, in the order of the links.
+/// The first variables are the capacities to add, in the order of the assets.
 pub struct ExtensiveForm<'a> {
     instance: &'a Instance<'a>,
     units: Units,
@@ -62,16 +62,16 @@ impl<'a> ExtensiveForm<'a> {
         let growth = room.growth(&program, instance.states.len());
         for (position, state) in instance.states.iter().enumerate() {
             growth.go_on(&program, position)?;
-            form.add_state(state, &mut program);
+            form.add_state(state, &mut program)?;
         }
         Ok(Self { program, ..form })
     }
 
-    fn add_state(&mut self, state: &State, program: &mut Program) {
+    fn add_state(&mut self, state: &State, program: &mut Program) -> Result<(), Halt> {
         let network = &self.instance.network;
         let mut limits = Vec::new();
         let variables = self.with_traffic(state, |traffic| {
-            let (variables, loads) = traffic.add_to(program);
+            let (variables, loads) = traffic.add_to(program)?;
             for (resource, mut terms) in loads.into_iter_enumerated() {
                 let asset = network.resources[resource].asset;
                 if !terms.is_empty() && network.assets[asset].capacity.is_finite() {
@@ -81,11 +81,12 @@ impl<'a> ExtensiveForm<'a> {
                     limits.push(Limit { resource, constraint: program.row(Constraint::at_most(existing, terms)) });
                 }
             }
-            variables
-        });
+            Ok::<_, Halt>(variables)
+        })?;
         program.offset += state.weight * self.instance.cut_off_penalty(state) / self.units.money();
         self.flows.push(variables);
         self.limits.push(limits);
+        Ok(())
     }
 
     fn with_traffic<T>(&self, state: &State, work: impl FnOnce(&Traffic<'_>) -> T) -> T {

@@ -6,7 +6,7 @@
 //!             worths · x + θ_g ≥ least    for each optimality cut of the group g of futures
 //! ```
 //!
-//! `θ_g` is a group's expected running cost. The capacity model has no groups.
+//! `θ_g` is a group's expected running cost. The capacity model has at most one, for the normal state's flow costs.
 
 use super::{Best, Cut, Instance, ResourcePrices};
 use crate::models::Halt;

@@ -7,7 +7,8 @@
 //!             0 ≤ x_l ≤ most_l
 //! ```
 //!
-//! A failure has the weight `w_s = 0` and refuses nothing. A future has its probability.
+//! A failure has the weight `w_s = 0` and refuses nothing. A future has its probability, and the normal state of a
+//! capacity plan has 1 if it pays for its flow. A node's throughput is bought as a link's capacity is.
 
 pub mod coordination;
 pub mod direct;
@@ -29,7 +30,9 @@ use super::general::{go_on, tidy};
 use super::incumbent::Incumbent;
 use super::monitor::Monitor;
 use super::network::{Asset, AssetVec, CommodityId, CommodityVec, Network, State, StateId, StateVec};
+use crate::graph::path_length;
 use crate::optim::Stop;
+use crate::scenario::Phase;
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -71,6 +74,9 @@ impl<'a> Instance<'a> {
             let asset = network.asset_of(hit.arc.link());
             least_shares[asset] = least_shares[asset].min(hit.share);
         }
+        for (link, share) in network.links.keys().zip(&mut least_shares) {
+            *share *= network.load_limit(link, Phase::Normal).min(network.load_limit(link, Phase::Failure));
+        }
         let most_usage: AssetVec<f64> = least_shares.iter().map(|share| volume / share).collect();
         let useful = |(asset, &usage): (&Asset, &f64)| asset.most_added.min(usage).min(f64::MAX);
         let useful_most = network.assets.iter().zip(&most_usage).map(useful).collect();
@@ -79,6 +85,28 @@ impl<'a> Instance<'a> {
 
     pub fn incumbent<'b, 'm>(&'b self, monitor: &'b mut Monitor<'m>) -> Best<'b, 'm> {
         Incumbent::new(monitor, |design: &Design, _| self.links_findings(&design.added.raw))
+    }
+
+    /// Whether it is a capacity plan's, and its normal state has running costs.
+    pub fn pays_for_flow(&self) -> bool {
+        self.network.scenario.settings.pays_for_flow()
+    }
+
+    /// What a capacity plan pays for these flows in the normal state.
+    pub fn flow_cost(&self, flows: &Rerouted) -> f64 {
+        if !self.pays_for_flow() {
+            return 0.0;
+        }
+        let network = &self.network;
+        let normal = &self.states[StateId::NORMAL];
+        let costs = network.flow_costs(normal);
+        let cost = |(demand, path, volume)| volume * path_length(network.needed_part(demand, path), &costs);
+        flows.pieces_in(network, StateId::NORMAL, normal).fold(0.0, |sum, piece| sum + cost(piece))
+    }
+
+    /// Of a capacity plan.
+    pub fn cost_of(&self, design: &Design) -> f64 {
+        self.network.cost_of(&design.added) + self.flow_cost(&design.flows)
     }
 
     pub fn may_refuse(&self, demand: CommodityId) -> bool {

@@ -172,16 +172,25 @@ impl Instance<'_> {
     }
 
     pub fn payment(&self, prices: &ResourcePrices) -> Payment {
+        self.payment_weighted(prices, self.states[prices.state].weight)
+    }
+
+    /// What the traffic pays for the capacity alone.
+    pub fn metric_inequality(&self, prices: &ResourcePrices) -> Cut {
+        self.payment_weighted(prices, 0.0).cut
+    }
+
+    fn payment_weighted(&self, prices: &ResourcePrices, weight: f64) -> Payment {
         let network = &self.network;
         let state = &self.states[prices.state];
         let situation = network.situation(state);
         let flow_costs = network.flow_costs(state);
         let tolls = prices.spelt_out(network);
-        let lengths = situation.lengths(|arc| state.weight * flow_costs[arc] + network.toll(arc, &tolls));
-        let mut finder = RouteFinder::new(network, lengths);
+        let lengths = situation.lengths(|arc| weight * flow_costs[arc] + network.toll(arc, &tolls));
+        let mut finder = RouteFinder::new(network, state.phase, lengths);
         let mut unit_costs = network.per_commodity(0.0);
         for &demand in network.by_source.iter().filter(|&&demand| network.is_asked_for(demand, state)) {
-            let refusal = if self.may_refuse(demand) { state.weight * self.penalties[demand] } else { f64::INFINITY };
+            let refusal = if self.may_refuse(demand) { weight * self.penalties[demand] } else { f64::INFINITY };
             let cost = finder.distance(demand).min(refusal);
             unit_costs[demand] = if cost.is_finite() { cost } else { 0.0 };
         }
@@ -195,9 +204,16 @@ impl Instance<'_> {
     pub fn cuts_at(&self, prices: &[ResourcePrices]) -> Vec<Cut> {
         let cut = |prices: &ResourcePrices| {
             let prices = ResourcePrices::normalised(prices.state, &prices.spelt_out(&self.network))?;
-            Some(self.payment(&prices).cut).filter(|cut| cut.least > 0.0)
+            Some(self.metric_inequality(&prices)).filter(|cut| cut.least > 0.0)
         };
         prices.par_iter().filter_map(cut).collect()
+    }
+
+    /// The normal state's optimality cut at its prices among these: its flow costs make up any violation.
+    pub fn flow_cost_cut(&self, proof: &[ResourcePrices]) -> Cut {
+        let own = proof.iter().filter(|prices| prices.state == StateId::NORMAL);
+        let resources = own.flat_map(|prices| &prices.resources).copied().collect();
+        self.payment(&ResourcePrices { state: StateId::NORMAL, resources }).cut
     }
 
     /// With one entry for each state that has prices or running costs.
@@ -249,6 +265,7 @@ impl Instance<'_> {
         let restored = |stored: &LinkPrices| {
             let links =
                 stored.prices.iter().map(|&(link, forward, backward)| (LinkId::new(link as usize), forward, backward));
+            let links = links.filter(|price| price.0.index() < self.network.links.len());
             Some(ResourcePrices::of_links(&self.network, *states.get(&stored.state)?, links))
         };
         proof.iter().filter_map(restored).collect()

@@ -3,6 +3,7 @@
 use super::{Cut, Design, Instance, ResourcePrices};
 use crate::models::flow::{Rerouted, routing_beside};
 use crate::models::general::tidy;
+use crate::models::network::AssetSlice;
 use crate::models::reporting::{bars, links_table, money, node, volume};
 use crate::plan::solution::sizing::{Certificate, Decision, SideResults, Solution};
 use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
@@ -53,11 +54,42 @@ impl Instance<'_> {
         Certificate { prices: self.stored(proof) }
     }
 
+    /// Without any modules.
+    pub fn decision(&self, added: &AssetSlice<f64>) -> Decision {
+        let network = &self.network;
+        Decision {
+            added: added.raw[..network.scenario.links.len()].to_vec(),
+            throughput: network.switches().iter().map(|&switch| added[network.asset_of(switch)]).collect(),
+            modules: Vec::new(),
+        }
+    }
+
+    fn link_costs(&self, added: &AssetSlice<f64>) -> [(&'static str, f64); 1] {
+        let links = self.network.assets.iter().zip(added).take(self.network.scenario.links.len());
+        [("capacity", links.fold(0.0, |sum, (asset, added)| sum + asset.cost * added))]
+    }
+
+    /// A capacity plan's lines for its links, and then those for the nodes and the flows, where it pays for any.
+    pub fn cost_lines(
+        &self,
+        of_links: &[(&'static str, f64)],
+        added: &AssetSlice<f64>,
+        flows: &Rerouted,
+    ) -> Vec<(&'static str, f64)> {
+        let network = &self.network;
+        let switches = network.switches().iter().map(|&switch| network.asset_of(switch));
+        let throughput = switches.map(|asset| network.assets[asset].cost * added[asset]).reduce(|sum, cost| sum + cost);
+        let mut lines = of_links.to_vec();
+        lines.extend(throughput.map(|cost| ("throughput", cost)));
+        lines.extend(self.pays_for_flow().then(|| ("flow", self.flow_cost(flows))));
+        lines
+    }
+
     /// The plan of capacity in any amounts, with a bound that `proof` bears out. The cuts speed up the next solve.
     pub fn capacity_plan(&self, design: &Design, proof: &[ResourcePrices], bound: f64, cuts: &[Cut]) -> Plan {
-        let costs = [("capacity", self.network.cost_of(&design.added))];
+        let costs = self.cost_lines(&self.link_costs(&design.added), &design.added, &design.flows);
         let solution = Solution {
-            decision: Decision { added: design.added.raw.clone(), ..Decision::default() },
+            decision: self.decision(&design.added),
             certificate: Some(self.certificate(proof)),
             side_results: SideResults { cuts: self.stored(cuts.iter().map(|cut| &cut.prices)), ..Default::default() },
         };
@@ -67,8 +99,8 @@ impl Instance<'_> {
     /// The plan of a solution, with its flows in each state and its cost lines.
     pub fn plan(&self, solution: Solution, flows: &Rerouted, costs: &[(&str, f64)], bound: f64) -> Plan {
         let names: Vec<_> = self.states.iter().map(|state| &state.name).collect();
-        let routing = routing_beside(&flows.usual, &names, |id, book| {
-            book.carry_all(flows.pieces_in(&self.network, id, &self.states[id]))
+        let routing = routing_beside(Some((&self.network, &flows.usual)), &names, |id, book| {
+            book.carry_all(&self.network, flows.pieces_in(&self.network, id, &self.states[id]))
         });
         Plan {
             objective: Some(tidy(costs.iter().map(|&(_, amount)| amount).sum())),

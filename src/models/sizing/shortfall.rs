@@ -14,7 +14,7 @@ use crate::optim::Stop;
 use crate::plan::solution::sizing::Infeasibility;
 pub use crate::plan::solution::sizing::Shortfall;
 use crate::plan::{Plan, ResultColumn, Subject};
-use crate::scenario::{Link, Model, NORMAL_STATE, Name, Scenario};
+use crate::scenario::{Model, NORMAL_STATE, Name, Scenario, plural};
 
 /// A link is not named for a smaller price than this, where all sum to about 1.
 const LEAST_PRICE: f64 = 1e-9;
@@ -22,7 +22,7 @@ const LEAST_PRICE: f64 = 1e-9;
 const MOST_UNPROVEN: f64 = 5e-8;
 
 impl Shortfall {
-    /// Names the links that have a price.
+    /// Names the links and the nodes that have a price.
     pub(in crate::models) fn priced(
         network: &Network<'_>,
         state: StateId,
@@ -30,9 +30,11 @@ impl Shortfall {
         amount: f64,
     ) -> Self {
         let priced = network.resources.iter().zip(prices).filter(|&(_, &price)| price > LEAST_PRICE);
-        let mut links: Vec<usize> = priced.filter_map(|(resource, _)| network.links[resource.link].row).collect();
+        let priced = priced.map(|(resource, _)| resource.link);
+        let mut links: Vec<usize> = priced.clone().filter_map(|link| network.links[link].row).collect();
         links.dedup();
-        Self { state: state.index(), links, nodes: Vec::new(), amount: tidy(amount) }
+        let nodes = priced.filter_map(|link| Some(network.switched_by(link)?.index())).collect();
+        Self { state: state.index(), links, nodes, amount: tidy(amount) }
     }
 }
 
@@ -102,12 +104,21 @@ impl Instance<'_> {
 
 /// [`explain`] for links that may grow, but not far enough.
 pub fn explain_at_limits(scenario: &Scenario, states: &StateSlice<State>, shortfalls: &[Shortfall], plan: &mut Plan) {
-    let mut links = shortfalls.iter().take(1).flat_map(|worst| &worst.links).map(|&link| &scenario.links[link]);
-    let has_modules = |link: &Link| scenario.modules.iter().any(|module| module.link == link.name);
+    let Some(worst) = shortfalls.first() else { return };
+    let offers = scenario.offers();
+    let has_offer = |link: &usize| offers.iter().any(|offer| offer.link == *link);
     let advice = match scenario.settings.buys_modules() {
-        true if scenario.modules.is_empty() => "No modules are listed, so no link can grow: list or generate some.",
-        true if !links.all(has_modules) => "A link without modules cannot grow: list or generate some, or add a link.",
-        false if links.any(|link| link.capacity_cost.is_none()) => {
+        _ if worst.links.is_empty() => {
+            "A node without a throughput cost cannot grow: enter one, or raise its throughput."
+        }
+        true if scenario.modules.is_empty() && scenario.equipment.is_empty() => {
+            "No modules are listed, so no link can grow: list or generate some."
+        }
+        true if !worst.links.iter().all(has_offer) => match scenario.equipment.is_empty() {
+            true => "A link without modules cannot grow: list or generate some, or add a link.",
+            false => "A link that no equipment reaches cannot grow: add an item with more reach, or add a link.",
+        },
+        false if worst.links.iter().any(|&link| scenario.links[link].capacity_cost.is_none()) => {
             "A link without a capacity cost cannot grow: enter one, or add a link."
         }
         _ => "Raise the limit under Max added, or add a link.",
@@ -128,11 +139,12 @@ pub fn explain(
     let link_names = |shortfall: &Shortfall| -> Vec<Name> {
         shortfall.links.iter().map(|&link| scenario.links[link].name.clone()).collect()
     };
-    let quoted: Vec<String> = link_names(worst).iter().map(|name| format!("\"{name}\"")).collect();
-    let links = match &quoted[..] {
-        [one] => format!("the link {one} falls"),
-        _ => format!("the links {} each fall", quoted.join(", ")),
+    let node_names = |shortfall: &Shortfall| -> Vec<Name> {
+        shortfall.nodes.iter().map(|&node| scenario.nodes[node].name.clone()).collect()
     };
+    let parts = [the_named("link", &link_names(worst)), the_named("node", &node_names(worst))];
+    let verb = if worst.links.len() + worst.nodes.len() == 1 { "falls" } else { "each fall" };
+    let links = format!("{} {verb}", Vec::from_iter(parts.into_iter().flatten()).join(" and "));
     let kind = if scenario.settings.model == Model::Stochastic { "future" } else { "failure" };
     let name = &states[StateId::new(worst.state)].name;
     let when = if &**name == NORMAL_STATE { "With nothing failed".into() } else { format!("In the {kind} \"{name}\"") };
@@ -147,6 +159,17 @@ pub fn explain(
     let named: Vec<_> = shortfalls.iter().map(named).collect();
     let links = ResultColumn::naming("links", Subject::Link, "The links that fall short.");
     plan.findings = shortfall_findings(scenario, &named, "How much more than its limit a link would need.", |table| {
-        table.with(links, |row| link_names(&shortfalls[row]))
+        let table = table.with(links, |row| link_names(&shortfalls[row]));
+        let nodes = ResultColumn::naming("nodes", Subject::Node, "The nodes whose throughput falls short.");
+        match shortfalls.iter().all(|shortfall| shortfall.nodes.is_empty()) {
+            true => table,
+            false => table.with(nodes, |row| node_names(&shortfalls[row])),
+        }
     });
+}
+
+fn the_named(kind: &str, names: &[Name]) -> Option<String> {
+    let quoted: Vec<String> = names.iter().map(|name| format!("\"{name}\"")).collect();
+    let kind = if names.len() == 1 { kind.into() } else { plural(kind) };
+    (!names.is_empty()).then(|| format!("the {kind} {}", quoted.join(", ")))
 }

@@ -5,7 +5,7 @@
 
 use crate::graph::{LinkId, NodeId};
 use crate::models::flow::{Flows, routing_by};
-use crate::models::network::{Asset, Commodity, CommodityId, Hit, Network, NetworkBuilder, RouteRule, State};
+use crate::models::network::{Asset, Commodity, CommodityId, Hit, Network, NetworkBuilder, State};
 use crate::plan::Routing;
 use crate::scenario::{
     Demand, Direction, Effect, Failure, Name, Place, Routes, Scenario, TableId, Target, UniqueNames,
@@ -79,8 +79,7 @@ impl Draft<'_> {
     fn add_consumer(&mut self, hub: &mut Hub, name: Name, node: &Name, volume: f64) {
         hub.need += volume;
         let sink = self.builder.node(node);
-        let rule = RouteRule::Any;
-        self.builder.add_commodity(Commodity { name: name.clone(), source: hub.node, sink, volume, rule });
+        self.builder.add_commodity(Commodity::new(name.clone(), [hub.node, sink], volume));
         self.consumers.push(Demand { name, from: hub.name.clone(), to: node.clone(), volume, ..Demand::default() });
     }
 

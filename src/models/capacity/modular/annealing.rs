@@ -84,7 +84,9 @@ impl Annealing {
                 continue;
             }
             current = self.cost();
-            if current < separator.best.cost() * (1.0 - ROUNDING) && !separator.accepts(&self.mixes())? {
+            let to_beat = separator.best.cost() * (1.0 - ROUNDING);
+            let may_be_best = current < to_beat && current + separator.least_flow_cost(&self.added()) < to_beat;
+            if may_be_best && !separator.accepts(&self.mixes())? {
                 self.learn(&separator.cuts);
                 current = f64::INFINITY;
                 // It failed by less than a cut is allowed for rounding, so the next step would only find it again.
@@ -104,6 +106,10 @@ impl Annealing {
         self.rungs.keys().map(|link| self.mix(link).clone()).collect()
     }
 
+    fn added(&self) -> AssetVec<f64> {
+        self.rungs.keys().map(|link| self.mix(link).capacity).collect()
+    }
+
     fn cost(&self) -> f64 {
         self.rungs.keys().map(|link| self.mix(link).cost).sum()
     }
@@ -115,7 +121,7 @@ impl Annealing {
     }
 
     fn learn(&mut self, cuts: &[Cut]) {
-        let added: AssetVec<f64> = self.rungs.keys().map(|link| self.mix(link).capacity).collect();
+        let added = self.added();
         for cut in &cuts[self.room.len()..] {
             let scale = cut.terms.iter().fold(f64::MIN_POSITIVE, |largest, term| largest.max(term.1));
             let terms: Vec<_> = cut.terms.iter().map(|&(link, worth)| (link, worth / scale)).collect();

@@ -1,7 +1,7 @@
-//! The modules on offer for each link, and the cheapest ways to make up a capacity from them.
+//! What is on offer for each asset, and the cheapest ways to make up a capacity from it.
 
-use crate::models::network::{AssetId, AssetVec};
-use crate::scenario::{Scenario, TableId};
+use crate::models::network::{Asset, AssetId, AssetVec, Network};
+use crate::optim::scale_of;
 
 /// Mixes to try before settling for the best so far. Only many sizes at one unit price come near it.
 const MOST_TRIES: u32 = 20_000;
@@ -12,10 +12,14 @@ const LEAST_RUNG: f64 = 1e-6;
 const MOST_RUNGS: usize = 96;
 /// The most modules of one size that are held against better-value ones.
 const MOST_REPLACED: u8 = 64;
+/// Capacity in any amount has so many rungs on each side of a capacity,
+const DIVISIBLE_RUNGS: i32 = 24;
+/// each this much above the last.
+const DIVISIBLE_RUNG: f64 = 1.04;
 
 #[derive(Clone, Copy)]
 pub struct Size {
-    /// Its row in the modules table.
+    /// The number of its offer.
     pub module: usize,
     pub capacity: f64,
     pub price: f64,
@@ -24,6 +28,8 @@ pub struct Size {
 pub struct Catalogue {
     /// The lowest price for a unit first.
     pub sizes: Vec<Size>,
+    /// Then any amount may be bought, and its one size is only the unit in which that is counted.
+    pub is_divisible: bool,
     pub set_up: f64,
     pub limit: f64,
 }
@@ -37,19 +43,30 @@ pub struct Mix {
     pub cost: f64,
 }
 
-/// One for each link.
-pub fn catalogues(scenario: &Scenario) -> AssetVec<Catalogue> {
-    let bare = |link: &crate::scenario::Link| Catalogue {
-        sizes: Vec::new(),
-        set_up: link.build_cost.unwrap_or(0.0),
-        limit: if link.capacity.is_finite() { link.max_added.unwrap_or(f64::INFINITY) } else { 0.0 },
+/// One for each asset. Only links come in modules, and only if the scenario says so.
+pub fn catalogues(network: &Network<'_>) -> AssetVec<Catalogue> {
+    let scenario = network.scenario;
+    let unit = scale_of(network.commodities.iter().map(|demand| demand.volume).fold(0.0, f64::max));
+    let bare = |(id, asset): (AssetId, &Asset)| {
+        let link = scenario.links.get(id.index());
+        let set_up = link.and_then(|link| link.build_cost).unwrap_or(0.0);
+        let Some(link) = link.filter(|_| scenario.settings.buys_modules()) else {
+            let size = (asset.most_added > 0.0).then_some(Size { module: 0, capacity: unit, price: asset.cost * unit });
+            return Catalogue {
+                is_divisible: size.is_some(),
+                sizes: Vec::from_iter(size),
+                set_up,
+                limit: asset.most_added,
+            };
+        };
+        let limit = if link.capacity.is_finite() { link.max_added.unwrap_or(f64::INFINITY) } else { 0.0 };
+        Catalogue { sizes: Vec::new(), is_divisible: false, set_up, limit }
     };
-    let mut catalogues: AssetVec<Catalogue> = scenario.links.iter().map(bare).collect();
-    let links = scenario.index(TableId::Links);
-    for (row, module) in scenario.modules.iter().enumerate() {
-        let catalogue = &mut catalogues[AssetId::new(links[&module.link])];
-        if catalogue.allows(module.capacity) {
-            catalogue.sizes.push(Size { module: row, capacity: module.capacity, price: module.cost });
+    let mut catalogues: AssetVec<Catalogue> = network.assets.iter_enumerated().map(bare).collect();
+    for offer in scenario.offers().into_iter().filter(|_| scenario.settings.buys_modules()) {
+        let catalogue = &mut catalogues[AssetId::new(offer.link)];
+        if catalogue.allows(offer.capacity) {
+            catalogue.sizes.push(Size { module: offer.number, capacity: offer.capacity, price: offer.price });
         }
     }
     for catalogue in &mut catalogues {
@@ -80,8 +97,16 @@ impl Catalogue {
         Mix { capacity, cost: sum(|size| size.price) + if capacity > 0.0 { self.set_up } else { 0.0 }, counts }
     }
 
+    /// So much of what is divisible, within the limit.
+    pub fn amount(&self, capacity: f64) -> Mix {
+        self.mix(vec![capacity.min(self.limit) / self.sizes[0].capacity])
+    }
+
     /// The cheapest mix that gives at least `need` within the limit, and the largest of those.
     pub fn cheapest(&self, need: f64) -> Option<Mix> {
+        if self.is_divisible {
+            return self.allows(need).then(|| self.amount(need));
+        }
         let mut best: Option<Mix> = None;
         let need = need * (1.0 - SLACK);
         self.explore(&mut vec![0.0; self.sizes.len()], 0, need, &mut 0, &mut |mix, rest_price| {
@@ -97,7 +122,7 @@ impl Catalogue {
 
     /// No mix within the limit gives more than this, and as a rule one gives exactly this.
     pub fn largest(&self) -> f64 {
-        if self.sizes.is_empty() || self.limit.is_infinite() {
+        if self.sizes.is_empty() || self.limit.is_infinite() || self.is_divisible {
             return if self.sizes.is_empty() { 0.0 } else { self.limit };
         }
         let mut largest = 0.0_f64;
@@ -160,6 +185,13 @@ impl Catalogue {
 
     /// The mixes worth having near a capacity, each larger and dearer than the one before.
     pub fn ladder(&self, near: f64) -> Vec<Mix> {
+        if self.is_divisible {
+            let middle = if near > 0.0 { near } else { self.sizes[0].capacity };
+            let rungs = (-DIVISIBLE_RUNGS..=DIVISIBLE_RUNGS).map(|rung| middle * DIVISIBLE_RUNG.powi(rung));
+            let mut ladder: Vec<Mix> = [0.0].into_iter().chain(rungs).map(|capacity| self.amount(capacity)).collect();
+            ladder.dedup();
+            return ladder;
+        }
         let capacities = self.sizes.iter().map(|size| size.capacity);
         let smallest = capacities.clone().fold(f64::INFINITY, f64::min);
         let largest = capacities.fold(0.0, f64::max);

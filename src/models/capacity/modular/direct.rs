@@ -2,7 +2,7 @@
 
 use super::catalogue::Catalogue;
 use super::layout::Layout;
-use super::{BestPurchase, Purchase};
+use super::{BestPurchase, Market};
 use crate::models::Halt;
 use crate::models::mip::{self, Ending, Options};
 use crate::models::network::AssetSlice;
@@ -28,23 +28,21 @@ impl<'a> WithModules<'a> {
     ) -> Result<Self, Halt> {
         let mut form = ExtensiveForm::new(instance, units, room)?;
         let layout = Layout::new(instance, catalogues, units, &mut form.program);
-        for link in catalogues.keys() {
+        for (link, catalogue) in catalogues.iter_enumerated() {
             let most = instance.useful_most[link] / units.volume;
             form.program.variables[link.index()].cost = 0.0;
             form.program.variables[link.index()].upper = most;
             // A sliver of a vast module, which the solver takes for none, must not carry the traffic.
-            let useful = layout.terms(link, 1.0 / units.volume).map(|(count, size)| (count, size.min(most)));
+            let largest = if catalogue.is_divisible { f64::INFINITY } else { most };
+            let useful = layout.terms(link, 1.0 / units.volume).map(|(count, size)| (count, size.min(largest)));
             form.program.row(Constraint::at_least(0.0, useful.chain([(link.index(), -1.0)]).collect()));
         }
         Ok(Self { form, layout })
     }
 }
 
-pub fn solve(
-    instance: &Instance<'_>,
-    catalogues: &AssetSlice<Catalogue>,
-    best: &mut BestPurchase<'_, '_>,
-) -> Result<(), Halt> {
+pub fn solve(market: Market<'_>, best: &mut BestPurchase<'_, '_>) -> Result<(), Halt> {
+    let Market { instance, catalogues } = market;
     let stop = &best.stop().clone();
     let WithModules { mut form, layout } =
         WithModules::new(instance, catalogues, Units::suiting(instance), &Room::to_solve(stop))?;
@@ -52,10 +50,7 @@ pub fn solve(
     let options = Options { presolve: false, integer_tolerance: Some(INTEGER_TOLERANCE), ..form.options(best.monitor) };
     let ending = mip::solve(std::mem::take(&mut form.program), options, stop, |news| match news {
         SearchNews::Bound(bound) => _ = best.monitor.raise_bound(bound),
-        SearchNews::Solution(values) => {
-            let purchase = Purchase { mixes: layout.mixes(&values), flows: form.read(&values) };
-            best.offer(purchase.cost(), purchase);
-        }
+        SearchNews::Solution(values) => market.offer(layout.widest_mixes(instance, &values), form.read(&values), best),
     })?;
     if matches!(ending, Ending::Infeasible) {
         let reason = "no choice of modules fits the limits under Max added; raise them, or offer smaller modules";

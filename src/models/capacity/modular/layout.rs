@@ -1,4 +1,4 @@
-//! The integer variables of a modular plan, and cuts in terms of them.
+//! The variables of a modular plan, and cuts in terms of them.
 
 use super::catalogue::{Catalogue, Mix};
 use super::rounding::{LEAST_COUNT, normalised, roundings};
@@ -13,6 +13,8 @@ pub struct Layout<'a> {
     first: AssetVec<usize>,
     /// The variable that says whether a link with a set-up cost is opened.
     opened: AssetVec<Option<usize>>,
+    /// For each variable so far, whether it is a count of modules or an opening, and no amount.
+    is_whole: Vec<bool>,
 }
 
 impl<'a> Layout<'a> {
@@ -23,26 +25,29 @@ impl<'a> Layout<'a> {
         units: Units,
         program: &mut Program,
     ) -> Self {
-        let mut layout = Self { catalogues, first: AssetVec::new(), opened: AssetVec::new() };
+        let mut layout = Self { catalogues, first: AssetVec::new(), opened: AssetVec::new(), is_whole: Vec::new() };
         for (link, catalogue) in catalogues.iter_enumerated() {
             let opened = (catalogue.set_up > 0.0 && !catalogue.sizes.is_empty())
                 .then(|| program.integer_variable(catalogue.set_up / units.money(), 1.0));
             layout.first.push(program.variables.len());
             layout.opened.push(opened);
             for size in &catalogue.sizes {
-                let most = (instance.useful_most[link] / size.capacity).ceil();
-                let count = program.integer_variable(size.price / units.money(), most);
+                let useful = instance.useful_most[link] / size.capacity;
+                let most = if catalogue.is_divisible { useful } else { useful.ceil() };
+                let count = program.variable(size.price / units.money(), most);
+                program.variables[count].integer = !catalogue.is_divisible;
                 program
                     .rows
                     .extend(opened.map(|opened| Constraint::at_least(0.0, vec![(opened, most), (count, -1.0)])));
             }
-            if catalogue.limit.is_finite() && !catalogue.sizes.is_empty() {
+            if catalogue.limit.is_finite() && !catalogue.sizes.is_empty() && !catalogue.is_divisible {
                 program.row(Constraint::at_least(
                     -catalogue.limit / units.volume,
                     layout.terms(link, -1.0 / units.volume).collect(),
                 ));
             }
         }
+        layout.is_whole = program.variables.iter().map(|variable| variable.integer).collect();
         layout
     }
 
@@ -72,8 +77,32 @@ impl<'a> Layout<'a> {
     }
 
     pub fn mixes(&self, values: &[f64]) -> AssetVec<Mix> {
-        let counts = |link: AssetId| self.terms(link, 1.0).map(|(count, _)| values[count].round().max(0.0)).collect();
-        self.catalogues.iter_enumerated().map(|(link, catalogue)| catalogue.mix(counts(link))).collect()
+        let mix = |(link, catalogue): (AssetId, &Catalogue)| {
+            let counts = self.terms(link, 1.0).map(|(count, _)| values[count].max(0.0));
+            match catalogue.is_divisible {
+                true if self.is_open(link, values) => {
+                    catalogue.amount(counts.sum::<f64>() * catalogue.sizes[0].capacity)
+                }
+                true => catalogue.amount(0.0),
+                false => catalogue.mix(counts.map(f64::round).collect()),
+            }
+        };
+        self.catalogues.iter_enumerated().map(mix).collect()
+    }
+
+    /// The modules of a solution, and all that is of use of each divisible asset that it leaves open.
+    pub fn widest_mixes(&self, instance: &Instance<'_>, values: &[f64]) -> AssetVec<Mix> {
+        let mut mixes = self.mixes(values);
+        for (link, catalogue) in self.catalogues.iter_enumerated() {
+            if catalogue.is_divisible && self.is_open(link, values) {
+                mixes[link] = catalogue.amount(instance.useful_most[link]);
+            }
+        }
+        mixes
+    }
+
+    fn is_open(&self, link: AssetId, values: &[f64]) -> bool {
+        self.opened[link].is_none_or(|opened| values[opened].round() > 0.0)
     }
 
     /// The inverse of [`Layout::mixes`], for a program that has no other variables.
@@ -87,7 +116,8 @@ impl<'a> Layout<'a> {
     /// A cut over the counts, with its largest coefficient 1.
     pub fn row(&self, cut: &Cut) -> Constraint {
         // No one module can do more than meet the whole cut.
-        let capped = |(count, size): (usize, f64)| (count, size.min(cut.least));
+        let capped =
+            |(count, size): (usize, f64)| (count, if self.is_whole[count] { size.min(cut.least) } else { size });
         normalised(cut.terms.iter().flat_map(|&(link, worth)| self.terms(link, worth)).map(capped).collect(), cut.least)
     }
 
@@ -95,8 +125,11 @@ impl<'a> Layout<'a> {
     /// and that one of its links is opened.
     pub fn implied(&self, cut: &Cut, values: &[f64]) -> Vec<Constraint> {
         let row = self.row(cut);
-        let mut implied = roundings(&row, values);
-        if row.lower > LEAST_COUNT && cut.terms.iter().any(|&(link, _)| self.opened[link].is_some()) {
+        let mut implied = roundings(&row, values, &self.is_whole);
+        let can_open = row.lower > LEAST_COUNT && cut.terms.iter().any(|&(link, _)| self.opened[link].is_some());
+        if can_open && cut.terms.iter().any(|&(link, _)| self.catalogues[link].is_divisible) {
+            implied.push(self.opened_or_met(cut, values));
+        } else if can_open {
             let any = |&(link, _): &(AssetId, f64)| match self.opened[link] {
                 Some(opened) => vec![(opened, 1.0)],
                 None => self.terms(link, 1.0).map(|(count, _)| (count, 1.0)).collect(),
@@ -105,5 +138,17 @@ impl<'a> Layout<'a> {
         }
         implied.push(row);
         implied
+    }
+
+    /// Either one of some links is opened, or the others meet the cut. They are those that make it deepest at `values`.
+    fn opened_or_met(&self, cut: &Cut, values: &[f64]) -> Constraint {
+        let part = |&(link, worth): &(AssetId, f64)| {
+            let given: f64 = self.terms(link, worth).map(|(count, size)| size * values[count]).sum();
+            match self.opened[link].filter(|&opened| cut.least * values[opened] <= given) {
+                Some(opened) => vec![(opened, cut.least)],
+                None => self.terms(link, worth).collect(),
+            }
+        };
+        normalised(cut.terms.iter().flat_map(part).collect(), cut.least)
     }
 }

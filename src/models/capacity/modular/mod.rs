@@ -6,11 +6,15 @@
 //!             n_m ≥ 0 and integer,  y_l = 1 where x_l > 0
 //! ```
 //!
+//! What comes in any amount has one `n_m` that need not be whole: a node's throughput, and without modules each link.
+//! The normal state may pay for its flow too.
+//!
 //! The root relaxation buys any part of each link's best-value module, and is the continuous model. Its prices are the
 //! certificate. The rest of the bound comes from rounded cuts and a search, which the check cannot follow.
 
 mod annealing;
 mod catalogue;
+mod completion;
 mod direct;
 mod layout;
 mod root;
@@ -23,8 +27,8 @@ mod tests;
 use super::attribution::Causes;
 use super::automatic::Size;
 use super::cut_sets::CutSets;
+use super::earlier;
 use super::subproblems::Subproblems;
-use super::{earlier, results};
 use crate::models::Halt;
 use crate::models::flow::Rerouted;
 use crate::models::general::tidy;
@@ -33,7 +37,7 @@ use crate::models::monitor::{Monitor, keep_best};
 use crate::models::network::{AssetSlice, AssetVec, Network};
 use crate::models::room::Room;
 use crate::models::sizing::direct::Units;
-use crate::models::sizing::{Cut, Instance, ResourcePrices, links_findings};
+use crate::models::sizing::{Cut, Design, Instance, ResourcePrices, links_findings};
 use crate::optim::Program;
 use crate::plan::solution::sizing::{Decision, Lot, SideResults, Solution};
 use crate::plan::{Plan, Run};
@@ -53,47 +57,74 @@ struct Purchase {
 /// With the prices that prove the root relaxation's bound.
 type BestPurchase<'a, 'm> = Incumbent<'a, 'm, Purchase, Vec<ResourcePrices>>;
 
-impl Purchase {
-    /// The cheapest modules that give each link what the flows need. `None` if a link's limit allows none.
-    fn rounding_up(catalogues: &AssetSlice<Catalogue>, needs: &AssetSlice<f64>, flows: Rerouted) -> Option<Self> {
-        let mixes = catalogues.iter().zip(needs).map(|(catalogue, &need)| catalogue.cheapest(need));
-        Some(Self { mixes: mixes.collect::<Option<_>>()?, flows })
+/// A problem in numbers, with what is on offer.
+#[derive(Clone, Copy)]
+struct Market<'a> {
+    instance: &'a Instance<'a>,
+    catalogues: &'a AssetSlice<Catalogue>,
+}
+
+impl Market<'_> {
+    fn has_divisibles(self) -> bool {
+        self.catalogues.iter().any(|catalogue| catalogue.is_divisible)
     }
 
-    fn cost(&self) -> f64 {
-        self.mixes.iter().map(|mix| mix.cost).sum()
+    fn has_modules(self) -> bool {
+        self.catalogues.iter().any(|catalogue| !catalogue.is_divisible && !catalogue.sizes.is_empty())
     }
 
-    fn added(&self) -> AssetVec<f64> {
-        self.mixes.iter().map(|mix| tidy(mix.capacity)).collect()
+    /// Takes mixes that carry the flows, and of what is divisible buys only what those need.
+    fn offer(self, mut mixes: AssetVec<Mix>, flows: Rerouted, best: &mut BestPurchase<'_, '_>) {
+        if self.has_divisibles() {
+            let needs = self.instance.covering(self.instance.needs_of_all(&flows).iter());
+            for ((mix, catalogue), need) in mixes.iter_mut().zip(self.catalogues).zip(needs) {
+                if catalogue.is_divisible && (mix.capacity > 0.0 || catalogue.set_up == 0.0) {
+                    *mix = catalogue.amount(need);
+                }
+            }
+        }
+        let cost = mixes.iter().map(|mix| mix.cost).sum::<f64>() + self.instance.flow_cost(&flows);
+        best.offer(cost, Purchase { mixes, flows });
     }
 
-    fn decision(&self, catalogues: &AssetSlice<Catalogue>) -> Decision {
-        let counts = catalogues.iter().zip(&self.mixes).flat_map(|(it, mix)| it.sizes.iter().zip(&mix.counts));
-        let lots = counts.map(|(size, &count)| Lot { module: size.module, count });
-        Decision {
-            added: self.added().raw,
-            modules: lots.filter(|lot| lot.count > 0.0).collect(),
-            ..Decision::default()
+    /// Offers the cheapest modules that give each link what a design adds, unless a link's limit allows none.
+    fn offer_rounded_up(self, design: Design, best: &mut BestPurchase<'_, '_>) {
+        let mixes = self.catalogues.iter().zip(&design.added).map(|(catalogue, &need)| catalogue.cheapest(need));
+        if let Some(mixes) = mixes.collect() {
+            self.offer(mixes, design.flows, best);
         }
     }
 }
 
-/// The network of the root relaxation.
-fn relaxed<'a>(scenario: &'a Scenario, catalogues: &AssetSlice<Catalogue>) -> Network<'a> {
+impl Purchase {
+    fn added(&self) -> AssetVec<f64> {
+        self.mixes.iter().map(|mix| tidy(mix.capacity)).collect()
+    }
+
+    fn lots(&self, catalogues: &AssetSlice<Catalogue>) -> Vec<Lot> {
+        let in_modules = catalogues.iter().zip(&self.mixes).filter(|(catalogue, _)| !catalogue.is_divisible);
+        let counts = in_modules.flat_map(|(catalogue, mix)| catalogue.sizes.iter().zip(&mix.counts));
+        let lots = counts.map(|(size, &count)| Lot { module: size.module, count });
+        lots.filter(|lot| lot.count > 0.0).collect()
+    }
+}
+
+/// The network of the root relaxation, and the catalogues.
+fn relaxed(scenario: &Scenario) -> (Network<'_>, AssetVec<Catalogue>) {
     let mut network = Network::new(scenario);
-    for (asset, catalogue) in network.assets.iter_mut().zip(catalogues) {
+    let catalogues = catalogue::catalogues(&network);
+    for (asset, catalogue) in network.assets.iter_mut().zip(&catalogues) {
         asset.cost = catalogue.sizes.first().map_or(0.0, |size| size.unit_price());
         asset.most_added = catalogue.largest();
     }
-    network
+    (network, catalogues)
 }
 
 pub fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
-    let catalogues = &catalogue::catalogues(scenario);
-    let network = relaxed(scenario, catalogues);
+    let (network, ref catalogues) = relaxed(scenario);
     let states = network.states_to_plan_for(monitor)?;
     let instance = &super::instance(network, states);
+    let market = Market { instance, catalogues };
     let mut flows = earlier::starting_flows(instance, earlier, &monitor.stop)?;
     if let Some(infeasible) = instance.fit_limits(&mut flows, &monitor.stop)? {
         return Ok(infeasible);
@@ -104,23 +135,25 @@ pub fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'
     });
     best.keeping(|purchase, proof, bound| {
         let evidence = Evidence { proof: proof.map_or(&[], Vec::as_slice), ..Evidence::default() };
-        plan(instance, catalogues, purchase, evidence, bound)
+        plan(market, purchase, evidence, bound)
     });
-    let (design, root_cuts) = root::solve(instance, catalogues, flows, earlier, &mut best)?;
+    let (design, root_cuts) = root::solve(market, flows, earlier, &mut best)?;
     let mut near_cuts = Vec::new();
     // With no module on offer, there is nothing for the general solver to choose.
     if scenario.settings.method == Method::Direct && catalogues.iter().any(|it| !it.sizes.is_empty()) {
-        keep_best(direct::solve(instance, catalogues, &mut best), best.monitor)?;
+        keep_best(direct::solve(market, &mut best), best.monitor)?;
     } else if Size::of(instance) == Size::Small || best.best().is_none() || !best.is_over() {
         let mut separator = Separator {
-            instance,
-            catalogues,
+            market,
+            flow_cost_cuts: Vec::from_iter(
+                best.certificate().filter(|_| instance.pays_for_flow()).map(|proof| instance.flow_cost_cut(proof)),
+            ),
             subproblems: Subproblems::new(instance, &design.flows),
             cut_sets: CutSets::new(instance, CUT_SETS, best.stop()),
             cuts: root_cuts.clone(),
             best,
         };
-        separator.round_up();
+        market.offer_rounded_up(design.clone(), &mut separator.best);
         keep_best(search::solve(&mut separator, &design.added), separator.best.monitor)?;
         best = separator.best;
         near_cuts = separator.cuts;
@@ -130,14 +163,13 @@ pub fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'
     let evidence = Evidence { proof: &proof.unwrap_or_default(), root_cuts: &root_cuts, near_cuts: &near_cuts };
     let bound = monitor.bound();
     Ok(match purchase {
-        Some(purchase) => plan(instance, catalogues, &purchase, evidence, bound.unwrap_or(0.0)),
+        Some(purchase) => plan(market, &purchase, evidence, bound.unwrap_or(0.0)),
         None => Plan { bound, ..Plan::default() },
     })
 }
 
 pub fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
-    let catalogues = catalogue::catalogues(scenario);
-    let network = relaxed(scenario, &catalogues);
+    let (network, catalogues) = relaxed(scenario);
     let states = network.states_to_export()?;
     let instance = super::instance(network, states);
     Ok(direct::WithModules::new(&instance, &catalogues, Units::OWN, &Room::to_export())?.form.program)
@@ -154,21 +186,23 @@ struct Evidence<'a> {
 }
 
 fn plan(
-    instance: &Instance<'_>,
-    catalogues: &AssetSlice<Catalogue>,
+    Market { instance, catalogues }: Market<'_>,
     purchase: &Purchase,
     Evidence { proof, root_cuts, near_cuts }: Evidence<'_>,
     bound: f64,
 ) -> Plan {
+    let scenario = instance.network.scenario;
+    let link_costs: Vec<f64> = purchase.mixes.iter().take(scenario.links.len()).map(|mix| tidy(mix.cost)).collect();
     let opened = catalogues.iter().zip(&purchase.mixes).filter(|(_, mix)| mix.capacity > 0.0);
     let set_up: f64 = opened.map(|(catalogue, _)| catalogue.set_up).sum();
-    let costs = [("modules", purchase.cost() - set_up), ("set_up", set_up)];
-
-    let decision = purchase.decision(catalogues);
+    let bought = if scenario.settings.buys_modules() { "modules" } else { "capacity" };
     let added = purchase.added();
+    let of_links = [(bought, link_costs.iter().sum::<f64>() - set_up), ("set_up", set_up)];
+    let costs = instance.cost_lines(&of_links, &added, &purchase.flows);
+
+    let decision = Decision { modules: purchase.lots(catalogues), ..instance.decision(&added) };
     let needs = instance.needs_of_all(&purchase.flows);
     let causes = Causes::new(instance, &added, &needs, &instance.value(proof).cuts);
-    let link_costs = results::link_costs(instance.network.scenario, &decision);
     let side_results = SideResults {
         cuts: instance.stored(root_cuts.iter().map(|cut| &cut.prices)),
         attribution: Some(causes.or_forced(&added, near_cuts).attribution(&link_costs, instance.states.len())),

@@ -1,12 +1,10 @@
 //! The root relaxation, which buys any part of each link's best-value module.
 
-use super::catalogue::Catalogue;
-use super::{BestPurchase, Purchase};
+use super::{BestPurchase, Market};
 use crate::models::Halt;
 use crate::models::capacity::automatic::{self, Size};
 use crate::models::flow::Rerouted;
-use crate::models::network::AssetSlice;
-use crate::models::sizing::{Best, Cut, Design, Instance};
+use crate::models::sizing::{Best, Cut, Design};
 use crate::plan::Run;
 
 /// How closely it is solved on a network of each size. Rounding to whole modules costs far more.
@@ -16,14 +14,14 @@ const LARGE_GAP: f64 = 5e-3;
 
 /// Returns its plan and its cuts. `best` gets its prices and, where it takes long, its plans rounded up as they come.
 pub fn solve(
-    instance: &Instance<'_>,
-    catalogues: &AssetSlice<Catalogue>,
+    market: Market<'_>,
     flows: Rerouted,
     earlier: Option<&Run>,
     best: &mut BestPurchase<'_, '_>,
 ) -> Result<(Design, Vec<Cut>), Halt> {
+    let instance = market.instance;
     if earlier.is_some() {
-        offer_rounded_up(catalogues, &instance.design_for(flows.clone()), best);
+        market.offer_rounded_up(instance.design_for(flows.clone()), best);
     }
     let size = Size::of(instance);
     let mut aside = best.monitor.aside(match size {
@@ -37,7 +35,7 @@ pub fn solve(
             best.prove(bound, || proof.clone());
         }
         if let Some(design) = root.best().filter(|_| size != Size::Small) {
-            offer_rounded_up(catalogues, design, best);
+            market.offer_rounded_up(design.clone(), best);
         }
         if best.monitor.is_closed() { Err(Halt::Stopped) } else { Ok(()) }
     };
@@ -46,10 +44,4 @@ pub fn solve(
         cuts = root.certificate().map(|proof| instance.cuts_at(proof)).unwrap_or_default();
     }
     Ok((root.finish().plan.ok_or(Halt::Stopped)?, cuts))
-}
-
-fn offer_rounded_up(catalogues: &AssetSlice<Catalogue>, design: &Design, best: &mut BestPurchase<'_, '_>) {
-    if let Some(purchase) = Purchase::rounding_up(catalogues, &design.added, design.flows.clone()) {
-        best.offer(purchase.cost(), purchase);
-    }
 }

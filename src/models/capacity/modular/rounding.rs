@@ -22,36 +22,39 @@ pub fn normalised(mut terms: Vec<(usize, f64)>, least: f64) -> Constraint {
 
 /// The row rounded by each size in use at `values`, both as it is and after it is rounded to its smallest size.
 /// Whole small modules ask for more than the row does, which makes the rounding to large ones deeper.
-pub fn roundings(row: &Constraint, values: &[f64]) -> Vec<Constraint> {
-    let mut roundings = by_sizes_in_use(row, values);
-    if let Some(whole) = by_smallest_size(row) {
-        roundings.extend(by_sizes_in_use(&whole, values));
+pub fn roundings(row: &Constraint, values: &[f64], is_whole: &[bool]) -> Vec<Constraint> {
+    let mut roundings = by_sizes_in_use(row, values, is_whole);
+    if let Some(whole) = by_smallest_size(row, is_whole) {
+        roundings.extend(by_sizes_in_use(&whole, values, is_whole));
         roundings.push(whole);
     }
     roundings
 }
 
-fn by_smallest_size(row: &Constraint) -> Option<Constraint> {
-    let smallest = row.terms.iter().map(|term| term.1).fold(1.0, f64::min);
-    rounded(row, smallest).map(|whole| normalised(whole.terms, whole.lower))
+fn by_smallest_size(row: &Constraint, is_whole: &[bool]) -> Option<Constraint> {
+    let smallest = row.terms.iter().filter(|term| is_whole[term.0]).map(|term| term.1).reduce(f64::min)?;
+    rounded(row, smallest, is_whole).map(|whole| normalised(whole.terms, whole.lower))
 }
 
-fn by_sizes_in_use(row: &Constraint, values: &[f64]) -> Vec<Constraint> {
+fn by_sizes_in_use(row: &Constraint, values: &[f64], is_whole: &[bool]) -> Vec<Constraint> {
     let mut divisors: Vec<f64> =
-        row.terms.iter().filter(|term| values[term.0] > LEAST_COUNT).map(|term| term.1).collect();
+        row.terms.iter().filter(|term| is_whole[term.0] && values[term.0] > LEAST_COUNT).map(|term| term.1).collect();
     divisors.sort_by(|a, b| b.total_cmp(a));
     divisors.dedup_by(|a, b| *b - *a < SAME_DIVISOR);
-    divisors.into_iter().take(MOST_DIVISORS).filter_map(|divisor| rounded(row, divisor)).collect()
+    divisors.into_iter().take(MOST_DIVISORS).filter_map(|divisor| rounded(row, divisor, is_whole)).collect()
 }
 
 /// The mixed-integer rounding of a row over this divisor.
-fn rounded(row: &Constraint, divisor: f64) -> Option<Constraint> {
+fn rounded(row: &Constraint, divisor: f64, is_whole: &[bool]) -> Option<Constraint> {
     let least = row.lower / divisor;
     let fraction = Some(least.fract()).filter(|&fraction| fraction > LEAST_FRACTION && least < MOST_ROUNDED)?;
-    let coefficient = |size: f64| size.floor() + (size.fract() / fraction).min(1.0);
+    let coefficient = |count: usize, size: f64| match is_whole[count] {
+        true => size.floor() + (size.fract() / fraction).min(1.0),
+        false => size / fraction,
+    };
     Some(Constraint::at_least(
         least.ceil(),
-        row.terms.iter().map(|&(count, size)| (count, coefficient(size / divisor))).collect(),
+        row.terms.iter().map(|&(count, size)| (count, coefficient(count, size / divisor))).collect(),
     ))
 }
 
@@ -71,9 +74,13 @@ mod tests {
         for _ in 0..100 {
             let small = [0.25, 0.3, 0.5, 0.1][random.usize(..4)];
             let row = row(3.0 * random.f64(), small, [1.0, 0.5, 0.7][random.usize(..3)]);
-            let implied = roundings(&row, &[1.0; 4]);
+            let is_whole = [true, true, true, random.bool()];
+            let implied = roundings(&row, &[1.0; 4], &is_whole);
             for code in 0..5_u32.pow(4) {
-                let counts = [0, 1, 2, 3].map(|place| f64::from(code / 5_u32.pow(place) % 5));
+                let mut counts = [0, 1, 2, 3].map(|place| f64::from(code / 5_u32.pow(place) % 5));
+                if !is_whole[3] {
+                    counts[3] = (counts[3] - row.room(&counts) / row.terms[3].1).max(0.0) + 1e-12;
+                }
                 if row.room(&counts) >= 0.0 {
                     assert!(implied.iter().all(|row| row.room(&counts) > -1e-9), "{counts:?} in {row:?}");
                     compared += implied.len();
@@ -87,7 +94,12 @@ mod tests {
     fn rounding_to_small_modules_first_cuts_deeper() {
         let (row, counts) = (row(2.3, 0.25, 1.0), [2.0, 1.5, 0.0, 0.0]);
         let least_room = |rows: Vec<Constraint>| rows.iter().map(|row| row.room(&counts)).fold(0.0, f64::min);
-        assert!(by_sizes_in_use(&row, &counts).iter().any(|row| row.lower == 3.0 && row.room(&counts) > 0.0));
-        assert!(least_room(roundings(&row, &counts).into_iter().filter(|row| row.lower == 3.0).collect()) < -0.2);
+        assert!(
+            by_sizes_in_use(&row, &counts, &[true; 4]).iter().any(|row| row.lower == 3.0 && row.room(&counts) > 0.0)
+        );
+        assert!(
+            least_room(roundings(&row, &counts, &[true; 4]).into_iter().filter(|row| row.lower == 3.0).collect())
+                < -0.2
+        );
     }
 }

@@ -4,8 +4,10 @@
 //! and their cuts join it for the next turn. The tree is HiGHS's own, with its cuts and heuristics for general integers.
 
 use super::annealing::Annealing;
+use super::catalogue::Mix;
 use super::layout::Layout;
 use super::separator::Separator;
+use super::{Market, completion};
 use crate::models::Halt;
 use crate::models::capacity::automatic::Size;
 use crate::models::capacity::cut_sets::CutSets;
@@ -53,11 +55,22 @@ const LEAST_DEPTH: f64 = 1e-5;
 /// Stands for the length of a row without terms.
 const LEAST_NORM: f64 = 1e-9;
 
+/// Of one turn's solutions, so many are completed where something is divisible. Each is a solve of its own.
+const COMPLETIONS_A_TURN: usize = 3;
+/// The master then leaves this share of the wanted gap open, beside what the completions do.
+const MASTERS_SHARE_OF_GAP: f64 = 1.0 - 2.0 * completion::SHARE_OF_GAP;
+
 struct Search<'a, 'b, 'm> {
     separator: &'b mut Separator<'a, 'm>,
     layout: Layout<'a>,
     /// The counts with their limits, and the cuts that earn their place.
     program: Program,
+    /// The last variable, if the plan pays for its flow.
+    flow_cost: Option<usize>,
+    /// How many of the separator's cuts on that cost have been seen.
+    flow_cost_cuts_seen: usize,
+    /// The choices that have been completed.
+    completed: Vec<AssetVec<Mix>>,
     money: f64,
     tolerance: f64,
     /// The capacities from which the annealing sets out next.
@@ -98,33 +111,45 @@ impl Violated {
 
 /// `near` is the best plan without whole modules.
 pub fn solve(separator: &mut Separator<'_, '_>, near: &AssetSlice<f64>) -> Result<(), Halt> {
-    let Separator { instance, catalogues, .. } = *separator;
+    let Market { instance, catalogues } = separator.market;
     let dearest = largest_ordinary(catalogues.iter().flat_map(|it| &it.sizes).map(|size| size.price));
     let money = if PLAIN_PRICES.contains(&dearest) { 1.0 } else { scale_of(dearest / 1024.0) };
     let volume = Units::suiting(instance).volume;
     let mut program = Program::default();
     let layout = Layout::new(instance, catalogues, Units { volume, price: money / volume }, &mut program);
     layout.limit_poor_sizes(&mut program);
+    let flow_cost = instance.pays_for_flow().then(|| program.variable(1.0, f64::INFINITY));
     let seed = instance.network.scenario.settings.seed.map_or(0, |seed| seed as u64);
     let annealing = Annealing::new(catalogues, near, seed);
-    Search { separator, layout, program, money, tolerance: USUAL_TOLERANCE, start: near.to_vec() }.run(annealing)
+    Search {
+        separator,
+        layout,
+        program,
+        flow_cost,
+        flow_cost_cuts_seen: 0,
+        completed: Vec::new(),
+        money,
+        tolerance: USUAL_TOLERANCE,
+        start: near.to_vec(),
+    }
+    .run(annealing)
 }
 
 impl Search<'_, '_, '_> {
     fn run(&mut self, mut annealing: Annealing) -> Result<(), Halt> {
-        let is_small = Size::of(self.separator.instance) == Size::Small;
-        annealing.run(&self.start, if is_small { OPENING_STEPS } else { SHORT_OPENING_STEPS }, self.separator)?;
+        let is_small = Size::of(self.separator.market.instance) == Size::Small;
+        self.anneal(&mut annealing, if is_small { OPENING_STEPS } else { SHORT_OPENING_STEPS })?;
         self.tighten_root(None)?;
         let mut effort = FIRST_EFFORT;
         while !self.separator.best.monitor.is_closed() {
             self.separator.best.monitor.next_round();
-            annealing.run(&self.start, effort.steps as usize, self.separator)?;
+            self.anneal(&mut annealing, effort.steps as usize)?;
             self.separator.best.show();
             match self.take_turn(effort.work)? {
                 Turn::OutOfNodes if effort == FIRST_EFFORT => {
                     effort = SECOND_EFFORT;
-                    let Separator { instance, best, .. } = &self.separator;
-                    self.tighten_root(Some(&CutSets::new(instance, MORE_CUT_SETS, best.stop())))?;
+                    let Separator { market, best, .. } = &self.separator;
+                    self.tighten_root(Some(&CutSets::new(market.instance, MORE_CUT_SETS, best.stop())))?;
                 }
                 Turn::OutOfNodes => {
                     effort = Effort { steps: EFFORT_GROWTH * effort.steps, work: EFFORT_GROWTH * effort.work };
@@ -138,6 +163,39 @@ impl Search<'_, '_, '_> {
             }
         }
         Ok(())
+    }
+
+    /// The annealing knows what is divisible only by rungs, so a plan that it finds is then completed.
+    fn anneal(&mut self, annealing: &mut Annealing, steps: usize) -> Result<(), Halt> {
+        let market = self.separator.market;
+        if !market.has_modules() {
+            return Ok(());
+        }
+        let before = self.separator.best.cost();
+        annealing.run(&self.start, steps, self.separator)?;
+        if market.has_divisibles() && self.separator.best.cost() < before && !self.separator.best.is_over() {
+            self.separator.complete_the_best()?;
+        }
+        Ok(())
+    }
+
+    /// The rows of the cuts on the flow cost that have come since the last call.
+    fn new_flow_cost_rows(&mut self) -> Vec<Constraint> {
+        let cuts = &self.separator.flow_cost_cuts;
+        let new = &cuts[std::mem::replace(&mut self.flow_cost_cuts_seen, cuts.len())..];
+        let row = |cut: &Cut| {
+            let terms = cut.terms.iter().flat_map(|&(asset, worth)| self.layout.terms(asset, worth / self.money));
+            Constraint::at_least(cut.least / self.money, terms.chain(self.flow_cost.map(|cost| (cost, 1.0))).collect())
+        };
+        new.iter().map(row).collect()
+    }
+
+    /// The variables of a choice, with the least flow cost that is known for it.
+    fn values_of(&self, mixes: &AssetSlice<Mix>) -> Vec<f64> {
+        let added: AssetVec<f64> = mixes.iter().map(|mix| mix.capacity).collect();
+        let mut values = self.layout.values(mixes);
+        values.extend(self.flow_cost.map(|_| self.separator.least_flow_cost(&added) / self.money));
+        values
     }
 
     /// Adds rounded cuts to the relaxation while they raise it: from the separator's cut sets, or from those given.
@@ -181,13 +239,16 @@ impl Search<'_, '_, '_> {
         seeks_cuts: bool,
         more: Option<&CutSets<'_>>,
     ) -> Result<Vec<Constraint>, Halt> {
-        let Separator { subproblems, cut_sets, cuts, best, .. } = self.separator;
         let mut near_cut_sets = Vec::new();
         if seeks_cuts {
             let added = self.layout.added(values);
-            cuts.extend(subproblems.separate(&added, |_| true, best.stop())?);
-            near_cut_sets = more.unwrap_or(cut_sets).violated(&added, -NEAR_CUT_SET, STATES_A_CUT_SET);
+            let cuts = self.separator.separate(&added)?;
+            self.separator.cuts.extend(cuts);
+            near_cut_sets = more.unwrap_or(&self.separator.cut_sets).violated(&added, -NEAR_CUT_SET, STATES_A_CUT_SET);
         }
+        let on_flow_cost = self.new_flow_cost_rows();
+        self.program.rows.extend(on_flow_cost);
+        let Separator { cuts, best, .. } = &self.separator;
         let (layout, stop) = (&self.layout, best.stop());
         let deepest_rounding = |cut: &Cut| {
             let rows = layout.implied(cut, values).into_iter().map(|row| Violated::new(row, values));
@@ -204,10 +265,15 @@ impl Search<'_, '_, '_> {
 
     /// One search of at most so much work.
     fn take_turn(&mut self, work: f64) -> Result<Turn, Halt> {
+        let on_flow_cost = self.new_flow_cost_rows();
+        self.program.rows.extend(on_flow_cost);
+        let market = self.separator.market;
+        let start = self.separator.best.best().map(|best| self.values_of(&best.mixes));
         let terms: usize = self.program.rows.iter().map(|row| row.terms.len()).sum();
         let nodes = (work / terms.max(1) as f64).ceil() as i32;
         let best = &mut self.separator.best;
         best.go_on()?;
+        let share_of_gap = if market.has_divisibles() { MASTERS_SHARE_OF_GAP } else { 1.0 };
         let options = Options {
             money: self.money,
             most_nodes: Some(nodes),
@@ -215,9 +281,9 @@ impl Search<'_, '_, '_> {
             // The presolver can cut the optimum off where a row is within its tolerance of integer counts. It can also
             // end a search from a suggested plan without giving a bound.
             presolve: false,
-            heuristics: false,
-            start: best.best().map(|best| self.layout.values(&best.mixes)),
-            ..Options::new(&self.separator.instance.network.scenario.settings, best.monitor.target_gap)
+            heuristics: !market.has_modules(),
+            start,
+            ..Options::new(&market.instance.network.scenario.settings, share_of_gap * best.monitor.target_gap)
         };
         let mut solutions = Vec::new();
         let ending = mip::solve(&self.program, options, &best.stop().clone(), |news| match news {
@@ -226,7 +292,8 @@ impl Search<'_, '_, '_> {
         })?;
         let known = self.separator.cuts.len();
         let mut has_learnt = false;
-        for values in solutions.iter().rev() {
+        let tried = if market.has_divisibles() { COMPLETIONS_A_TURN } else { solutions.len() };
+        for values in solutions.iter().rev().take(tried) {
             has_learnt |= self.learn_from(values)?;
         }
         if let Some(values) = solutions.last() {
@@ -243,16 +310,31 @@ impl Search<'_, '_, '_> {
     /// Separates counts that satisfy the program, and gives it the rows that they break if they fail.
     /// True if they break one by so much that HiGHS cannot return them again.
     fn learn_from(&mut self, values: &[f64]) -> Result<bool, Halt> {
+        let market = self.separator.market;
         let mixes = self.layout.mixes(values);
         let known = self.separator.cuts.len();
-        let is_cheaper = mixes.iter().map(|mix| mix.cost).sum::<f64>() < self.separator.best.cost();
-        if !is_cheaper || self.separator.accepts(&mixes)? {
+        let flow_cost = self.flow_cost.map_or(0.0, |cost| values[cost] * self.money);
+        if mixes.iter().map(|mix| mix.cost).sum::<f64>() + flow_cost >= self.separator.best.cost() {
             return Ok(false);
+        }
+        let widest = self.layout.widest_mixes(market.instance, values);
+        let is_completed = market.has_divisibles() && !self.completed.contains(&widest);
+        if is_completed {
+            self.separator.complete(&widest, &self.layout.added(values))?;
+            self.completed.push(widest);
+        } else {
+            self.separator.accepts(&mixes)?;
         }
         let integers = self.layout.values(&mixes);
         let first_new = self.program.rows.len();
-        let rows = self.separator.cuts[known..].iter().flat_map(|cut| self.layout.implied(cut, &integers));
-        self.program.rows.extend(rows.filter(|row| row.room(&integers) < 0.0));
+        for cut in self.separator.cuts[known..].iter().filter(|cut| cut.least > 0.0) {
+            let implied = self.layout.implied(cut, &integers);
+            self.program.rows.extend(implied.into_iter().filter(|row| row.room(&integers) < 0.0));
+            // Together they hold the choice to its cost, whatever amounts the master tries next.
+            self.program.rows.extend(is_completed.then(|| self.layout.row(cut)));
+        }
+        let on_flow_cost = self.new_flow_cost_rows();
+        self.program.rows.extend(on_flow_cost);
         Ok(self.program.rows[first_new..].iter().any(|row| row.room(values) < -2.0 * self.tolerance))
     }
 }

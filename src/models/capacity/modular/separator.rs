@@ -1,12 +1,12 @@
 //! Decides whether a choice of modules survives, keeps the best that does, and remembers why the others did not.
 
-use super::catalogue::{Catalogue, Mix};
-use super::{BestPurchase, Purchase};
+use super::catalogue::Mix;
+use super::{BestPurchase, Market};
 use crate::models::Halt;
 use crate::models::capacity::cut_sets::CutSets;
 use crate::models::capacity::subproblems::Subproblems;
 use crate::models::network::{AssetSlice, AssetVec};
-use crate::models::sizing::{Cut, Instance};
+use crate::models::sizing::Cut;
 
 /// The cuts to take from one failed choice,
 const MOST_CUTS: usize = 30;
@@ -16,12 +16,13 @@ const LINKS_A_CUT: usize = 3;
 const CUT_SET_VIOLATION: f64 = 1e-9;
 
 pub struct Separator<'a, 'm> {
-    pub instance: &'a Instance<'a>,
-    pub catalogues: &'a AssetSlice<Catalogue>,
+    pub market: Market<'a>,
     pub subproblems: Subproblems<'a>,
     pub cut_sets: CutSets<'a>,
     /// Only ever grows, so others can follow it by its length.
     pub cuts: Vec<Cut>,
+    /// Likewise. The normal state's flow costs make up any violation of these.
+    pub flow_cost_cuts: Vec<Cut>,
     pub best: BestPurchase<'a, 'm>,
 }
 
@@ -31,10 +32,10 @@ impl Separator<'_, '_> {
         let added: AssetVec<f64> = mixes.iter().map(|mix| mix.capacity).collect();
         let mut cuts = self.cut_sets.violated(&added, CUT_SET_VIOLATION, 1);
         if cuts.is_empty() {
-            cuts = self.subproblems.separate(&added, |_| true, self.best.stop())?;
+            cuts = self.separate(&added)?;
         }
         if cuts.is_empty() {
-            self.offer(mixes.to_vec());
+            self.market.offer(mixes.to_vec(), self.subproblems.flows(), &mut self.best);
             return Ok(true);
         }
         let depth = |cut: &Cut| cut.violation(&added) / cut.total_worth();
@@ -43,16 +44,15 @@ impl Separator<'_, '_> {
         Ok(false)
     }
 
-    /// Rounds up what the latest flows need, which is a plan at once.
-    pub fn round_up(&mut self) {
-        let needs = self.subproblems.covering();
-        if let Some(purchase) = Purchase::rounding_up(self.catalogues, &needs, self.subproblems.flows()) {
-            self.best.offer(purchase.cost(), purchase);
-        }
+    /// The cuts of the states that these capacities do not carry.
+    pub fn separate(&mut self, added: &AssetSlice<f64>) -> Result<Vec<Cut>, Halt> {
+        let cuts = self.subproblems.separate(added, |_| true, self.best.stop())?;
+        self.flow_cost_cuts.extend(self.subproblems.take_flow_cost_cuts());
+        Ok(cuts)
     }
 
-    fn offer(&mut self, mixes: AssetVec<Mix>) {
-        let purchase = Purchase { mixes, flows: self.subproblems.flows() };
-        self.best.offer(purchase.cost(), purchase);
+    /// On these capacities, the flow costs no less than this.
+    pub fn least_flow_cost(&self, added: &AssetSlice<f64>) -> f64 {
+        self.flow_cost_cuts.iter().map(|cut| cut.violation(added)).fold(0.0, f64::max)
     }
 }

@@ -74,7 +74,7 @@ fn no_cheapest_mix_needs_more_of_a_size_than_is_worth_having() {
             ..Module::default()
         };
         scenario.modules = [0, 1, 2].map(&mut module).into();
-        let catalogue = &super::catalogue::catalogues(&scenario).raw[0];
+        let catalogue = &super::catalogue::catalogues(&crate::models::network::Network::new(&scenario)).raw[0];
         let sizes = catalogue.sizes.len();
         let most = Vec::from_iter((0..sizes).map(|position| catalogue.most_worth_having(position)));
         limited += most.iter().filter(|most| most.is_finite()).count();

@@ -8,6 +8,7 @@ use crate::graph::{ArcId, ArcVec, LaneTrees};
 use crate::models::flow::{Rerouted, RouteId, RouteList, RoutePool};
 use crate::models::network::{Network, ResourceId, ResourceSlice, ResourceVec, StateId};
 use crate::models::sizing::Instance;
+use crate::scenario::Phase;
 use fearless_simd::{Level, dispatch};
 
 /// Routes are searched with this share of the mean multipliers on top of the prices, which steadies them.
@@ -60,6 +61,9 @@ pub struct Orders<'a> {
 }
 
 pub struct Block {
+    pub phase: Phase,
+    /// Of a unit on each arc, in a state that pays for its flow.
+    flow_costs: Option<ArcVec<f32>>,
     /// The capacity that the flows need of each resource: its load over the share that it keeps.
     pub usages: ResourceVec<f32>,
     /// What a unit of capacity is worth.
@@ -79,7 +83,11 @@ impl Block {
         let Common { instance, groups, levels, pool } = common;
         let network = &instance.network;
         let situation = network.situation(&instance.states[state]);
+        let in_units = |cost: f64| (cost / levels.units.price) as f32;
+        let flow_costs = || network.flow_costs(&instance.states[state]).into_iter().map(in_units).collect();
         let mut block = Self {
+            phase: situation.phase,
+            flow_costs: (instance.states[state].weight > 0.0).then(flow_costs),
             usages: network.per_resource(0.0),
             multipliers: network.per_resource(0.0),
             means: network.per_resource(0.0),
@@ -88,6 +96,7 @@ impl Block {
             bundles: groups.all.iter().map(Bundle::empty).collect(),
             fresh: RouteList::default(),
         };
+        workspace.comparer.counts_flow_costs = block.flow_costs.is_some();
         let mut routes = Routes { pool, fresh: &mut block.fresh };
         let mut loads = network.per_resource(0.0);
         for (demand, path, volume) in flows.pieces_in(network, state, &instance.states[state]) {
@@ -130,7 +139,7 @@ impl Block {
             self.set_lengths(network, tolls, lengths);
             let group = &groups.all[due];
             let rerouting = Rerouting {
-                search: group.search((network, &groups.sweeps), lengths, Wanted::Routes, trees),
+                search: group.search((network, &groups.sweeps), (self.phase, lengths), Wanted::Routes, trees),
                 lengths,
                 choosiness: orders.choosiness,
                 routes: Routes { pool, fresh: &mut self.fresh },
@@ -157,6 +166,9 @@ impl Block {
         for (arc, length) in lengths.iter_mut_enumerated() {
             *length = network.uses(arc).map(|resource| tolls[resource]).sum();
         }
+        for (length, cost) in lengths.iter_mut().zip(self.flow_costs.iter().flatten()) {
+            *length += cost;
+        }
         for &arc in &self.closed {
             lengths[arc] = f32::INFINITY;
         }
@@ -172,6 +184,10 @@ impl Block {
 
     fn set_penalty(&self, terms: &ResourceSlice<Terms>, workspace: &mut Workspace<'_>) {
         let Penalty { pulls, stiffnesses, .. } = &mut workspace.penalty;
+        workspace.comparer.counts_flow_costs = self.flow_costs.is_some();
+        for (arc, &cost) in self.flow_costs.iter().flat_map(|costs| costs.iter_enumerated()) {
+            pulls[usize::from(workspace.comparer.cost_slot(arc))] = cost;
+        }
         let (pulls, stiffnesses) = (&mut pulls[..terms.len()], &mut stiffnesses[..terms.len()]);
         let own = self.multipliers.iter().zip(&self.usages).zip(terms);
         for ((pull, stiffness), ((multiplier, usage), terms)) in pulls.iter_mut().zip(stiffnesses.iter_mut()).zip(own) {

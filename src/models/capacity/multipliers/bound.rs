@@ -85,7 +85,7 @@ impl Block {
         let mut paid = 0.0;
         for (group, bundle) in groups.all.iter().zip(&self.bundles) {
             let Workspace { trees, lengths, .. } = workspace;
-            let mut search = group.search((network, &groups.sweeps), lengths, Wanted::Distances, trees);
+            let mut search = group.search((network, &groups.sweeps), (self.phase, lengths), Wanted::Distances, trees);
             for (&member, _) in group.members.iter().zip(bundle.asked()).filter(|&(_, is_asked)| is_asked) {
                 paid += volumes[member.demand] * f64::from(search.distance(member));
             }

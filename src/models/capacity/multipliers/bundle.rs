@@ -62,12 +62,18 @@ pub struct Comparer<'a> {
     network: &'a Network<'a>,
     is_used: ResourceVec<bool>,
     sides: [Vec<Slot>; 2],
+    /// Then each resource has a second slot, whose pull is its flow cost whatever its load.
+    pub counts_flow_costs: bool,
 }
 
 impl<'a> Comparer<'a> {
     pub fn new(network: &'a Network<'a>) -> Self {
-        let sides = [(); 2].map(|()| vec![0; network.resources.len() + 1]);
-        Self { network, is_used: network.per_resource(false), sides }
+        let sides = [(); 2].map(|()| vec![0; 2 * network.resources.len() + 1]);
+        Self { network, is_used: network.per_resource(false), sides, counts_flow_costs: false }
+    }
+
+    pub fn cost_slot(&self, arc: ArcId) -> Slot {
+        slot(self.network.resource(arc)) + self.network.resources.len() as Slot
     }
 
     /// Appends the octets, and returns how many.
@@ -94,6 +100,11 @@ impl<'a> Comparer<'a> {
                 let resource = self.network.resource(arc);
                 slots[count] = slot(resource);
                 count += usize::from(std::mem::take(&mut is_used[resource]) == if_used);
+            }
+            if self.counts_flow_costs {
+                slots.copy_within(..count, count);
+                slots[count..2 * count].iter_mut().for_each(|slot| *slot += self.network.resources.len() as Slot);
+                count *= 2;
             }
             count
         };

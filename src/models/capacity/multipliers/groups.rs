@@ -3,6 +3,7 @@
 use crate::graph::{ArcSlice, LANES, LaneTrees, NodeId, Sweeps};
 use crate::models::flow::RouteFinder;
 use crate::models::network::{CommodityId, CommodityVec, Network, Path, RouteRule};
+use crate::scenario::Phase;
 
 #[derive(Clone, Copy)]
 pub struct Member {
@@ -77,13 +78,13 @@ impl Group {
     pub fn search<'a>(
         &self,
         (network, sweeps): (&'a Network<'a>, &Sweeps),
-        lengths: &ArcSlice<f32>,
+        (phase, lengths): (Phase, &ArcSlice<f32>),
         wanted: Wanted,
         trees: &'a mut LaneTrees,
     ) -> Search<'a> {
         if self.sources.is_empty() {
             let lengths = lengths.iter().map(|&length| f64::from(length)).collect();
-            return Search::Oracle(Box::new(RouteFinder::new(network, lengths)));
+            return Search::Oracle(Box::new(RouteFinder::new(network, phase, lengths)));
         }
         trees.grow(sweeps, &self.sources, lengths);
         if wanted == Wanted::Routes {

@@ -69,7 +69,7 @@ pub struct Multipliers<'a> {
 }
 
 pub fn can_hold(instance: &Instance<'_>) -> bool {
-    instance.network.resources.len() <= penalty::MOST_RESOURCES
+    instance.network.resources.len() * (1 + usize::from(instance.pays_for_flow())) <= penalty::MOST_RESOURCES
 }
 
 impl<'a> Multipliers<'a> {
@@ -172,7 +172,7 @@ impl<'a> Multipliers<'a> {
             let started = Instant::now();
             self.prove(best)?;
             if let Some(design) = self.design()? {
-                best.offer(self.common.instance.network.cost_of(&design.added), design);
+                best.offer(self.common.instance.cost_of(&design), design);
             }
             reviewer(best)?;
             review_seconds = started.elapsed().as_secs_f64();

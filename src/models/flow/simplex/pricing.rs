@@ -48,7 +48,7 @@ impl<'a, O: PathOracle> Pricer<'a, O> {
     pub fn new(task: &'a Task<'a>, start: &Flows) -> Self {
         Self {
             task,
-            finder: RouteFinder::with_oracle(task.network, task.situation.lengths(|_| 0.0), O::default()),
+            finder: RouteFinder::with_oracle(task.network, task.situation.phase, task.situation.lengths(|_| 0.0)),
             arc_prices: task.network.graph.per_arc(0.0),
             shortlist: Vec::new(),
             pool: Vec::new(),
@@ -156,7 +156,7 @@ impl<'a, O: PathOracle> Pricer<'a, O> {
             last_source = source;
             let to_beat = self.to_beat(keys, key);
             if to_beat > 0.0 {
-                let distance = self.finder.distance(key.commodity);
+                let distance = self.finder.distance_below(key.commodity, to_beat);
                 let penalty = self.task.penalty(key.commodity);
                 if distance.min(penalty) < to_beat {
                     let trace = |arcs: &mut Vec<ArcId>| self.finder.trace(key.commodity, arcs);

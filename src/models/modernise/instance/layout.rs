@@ -1,7 +1,7 @@
 //! The network of lanes: a link for each size, and for each product a node that feeds its sources.
 
 use crate::graph::{LinkId, LinkVec, NodeId};
-use crate::models::network::{Asset, Commodity, CommodityVec, Network, NetworkBuilder, RouteRule};
+use crate::models::network::{Asset, Commodity, CommodityVec, Network, NetworkBuilder};
 use crate::plan::solution::modernise::{Limit, Traffic};
 use crate::scenario::{Name, Routes, Scenario, TableId};
 use indexmap::IndexMap;
@@ -129,13 +129,7 @@ impl Parts {
                     self.lanes.push(Lane::in_service(Limit::Supply(first_row), amount, 0.0));
                 } else if amount < 0.0 {
                     let name = format!("{product} at {}", scenario.nodes[node.index()].name).into();
-                    builder.add_commodity(Commodity {
-                        name,
-                        source,
-                        sink: node,
-                        volume: -amount,
-                        rule: RouteRule::Any,
-                    });
+                    builder.add_commodity(Commodity::new(name, [source, node], -amount));
                     self.traffic.push(Traffic::Product(first_row));
                 }
             }

@@ -3,7 +3,7 @@
 use super::{Verdict, agree, at_most};
 use crate::plan::{Plan, Status, gap};
 use crate::scenario::{Name, Scenario, Settings};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Whether the plan states these lines and no others, and their sum as its objective. It may leave out a line of
 /// nothing. Returns the size of the lines, which a tolerance on money is a share of.
@@ -73,6 +73,11 @@ impl<'a> CutOffList<'a> {
             list.push((&*cut.demand, cut.volume));
         }
         Ok(Self(lists))
+    }
+
+    /// The names that a state lists with no volume.
+    pub fn without_volume(&self, state: &Name) -> FxHashSet<&'a str> {
+        self.0[state].iter().filter(|entry| entry.1 == 0.0).map(|entry| entry.0).collect()
     }
 
     /// Whether a state's list holds just these, each once.

@@ -34,6 +34,20 @@ impl Exits {
         Self(exits)
     }
 
+    /// The same steps by the node that they lead to, each with the node that it leaves.
+    pub fn reversed(&self) -> Self {
+        let mut entries = vec![Vec::new(); self.0.len()];
+        for (from, exits) in self.0.iter().enumerate() {
+            exits.iter().for_each(|&(step, to)| entries[to].push((step, from)));
+        }
+        Self(entries)
+    }
+
+    #[inline]
+    pub fn of(&self, node: usize) -> &[(Step, usize)] {
+        &self.0[node]
+    }
+
     /// The distance to every node, infinite where no way leads. A step of infinite length is closed.
     pub fn distances(&self, start: usize, length: impl Fn(Step) -> f64) -> Vec<f64> {
         self.distances_from_any([(start, 0.0)], length)

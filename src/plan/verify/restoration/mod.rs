@@ -24,7 +24,7 @@ fn check(scenario: &Scenario, plan: &Plan) -> Verdict<Option<f64>> {
     additions(scenario, decision)?;
     side_results(scenario, &solution.side_results)?;
     let conditions = Conditions::new(scenario)?;
-    let audit = Audit::new(&conditions, plan, &decision.added)?;
+    let audit = Audit::new(&conditions, plan, &decision.added, &[])?;
     let routes = audit.routes();
     let mut links_in_use = routes.iter().flat_map(|(_, path)| path).map(|&(link, _)| &scenario.links[link]);
     if let Some(link) = links_in_use.find(|link| link.from == link.to) {

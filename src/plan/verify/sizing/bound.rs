@@ -3,13 +3,14 @@
 //! Charge traffic the prices in each state, and credit the owner with them for all capacity. No feasible plan loses
 //! by that, so none costs less than the cheapest way to behave under it: shortest routes, and as much capacity as
 //! can be of use wherever the credit exceeds the cost. With modules, no unit costs less than in a link's best-value one.
+//! Set-up costs are left out, which can only lower the bound. A node's throughput is a capacity like a link's.
 
 use crate::plan::LinkPrices;
 use crate::plan::solution::sizing::MarginalCosts;
 use crate::plan::verify::Verdict;
 use crate::plan::verify::conditions::{Condition, Conditions};
 use crate::plan::verify::purchase::terms;
-use crate::scenario::{Name, Scenario};
+use crate::scenario::{Name, Phase, Scenario};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -20,10 +21,11 @@ const STATES_A_BATCH: usize = 256;
 
 /// One state's part.
 struct Account {
+    phase: Phase,
     charged: f64,
-    /// The credit for a unit of each link that has one.
+    /// The credit for a unit of each link and node that has one.
     credits: Vec<(usize, f64)>,
-    /// No link has a use for more capacity than this.
+    /// Nothing has a use for more capacity than this, but for its load limit.
     most_useful: f64,
     /// Links that keep only a part of their capacity, and so have a use for more.
     weakened: Vec<(usize, f64)>,
@@ -36,7 +38,7 @@ impl Prices {
     pub fn read(conditions: &Conditions<'_>, proof: &[LinkPrices]) -> Verdict<Self> {
         let states: FxHashMap<&Name, usize> = conditions.names().zip(0..).collect();
         let is_price = |&(link, forward, backward): &(u32, f64, f64)| {
-            (link as usize) < conditions.scenario.links.len()
+            (link as usize) < conditions.scenario.links.len() + conditions.throughputs.len()
                 && [forward, backward].iter().all(|price| (0.0..f64::INFINITY).contains(price))
         };
         let mut by_state = vec![Vec::new(); conditions.len()];
@@ -49,11 +51,18 @@ impl Prices {
     }
 
     pub fn proven(&self, conditions: &Conditions<'_>) -> Verdict<f64> {
-        let links = &conditions.scenario.links;
+        let capacities = conditions.capacities();
         let accounts = self.0.par_iter().enumerate().map(|(state, stated)| account(conditions, state, stated));
         let accounts = accounts.collect::<Verdict<Vec<_>>>()?;
-        let mut credits = vec![0.0; links.len()];
-        let mut useful = vec![accounts.iter().map(|account| account.most_useful).fold(0.0, f64::max); links.len()];
+        let mut credits = vec![0.0; capacities.len()];
+        let mut useful = vec![0.0_f64; capacities.len()];
+        for phase in Phase::BOTH {
+            let in_phase = accounts.iter().filter(|account| account.phase == phase);
+            let most = in_phase.map(|account| account.most_useful).fold(0.0, f64::max);
+            for (row, useful) in useful.iter_mut().enumerate() {
+                *useful = useful.max(most / conditions.rules(phase).load_limits.get(row).unwrap_or(&1.0));
+            }
+        }
         for account in &accounts {
             for &(link, credit) in &account.credits {
                 credits[link] += credit;
@@ -65,7 +74,7 @@ impl Prices {
         let charged: f64 = accounts.iter().map(|account| account.charged).sum();
         let mut bound = charged;
         for (row, terms) in terms(conditions.scenario).iter().enumerate().filter(|&(row, _)| credits[row] > 0.0) {
-            bound -= credits[row] * links[row].capacity;
+            bound -= credits[row] * capacities[row];
             if credits[row] > terms.unit_price {
                 bound -= (credits[row] - terms.unit_price) * useful[row].min(terms.most);
             }
@@ -76,27 +85,31 @@ impl Prices {
 }
 
 fn account(conditions: &Conditions<'_>, state: usize, stated: &[(u32, f64, f64)]) -> Verdict<Account> {
-    let links = &conditions.scenario.links;
     let condition = conditions.condition(state);
     let prices = condition.prices(stated)?;
-    let credits = links.iter().enumerate().map(|link| (link.0, condition.credit(link, prices[link.0])));
+    let credits = conditions.credits(&condition, &prices).into_iter().enumerate();
+    let limits = &conditions.rules(condition.phase).load_limits;
     let is_priced = !stated.is_empty() || condition.probability > 0.0;
     let charged = if is_priced { paid(&condition, &unit_costs(conditions, &condition, &prices)) } else { 0.0 };
     let shares = condition.shares.iter().enumerate().flat_map(|(link, shares)| shares.map(|share| (link, share)));
     Ok(Account {
+        phase: condition.phase,
         charged,
         credits: credits.filter(|credit| credit.1 > 0.0).collect(),
         most_useful: condition.volumes.iter().flatten().sum(),
-        weakened: shares.filter(|&(_, share)| share > 0.0 && share < 1.0).collect(),
+        weakened: shares.filter(|&(link, share)| share > 0.0 && share < limits[link]).collect(),
     })
 }
 
 /// What a unit of each demand pays in a state, on its cheapest route or refused. Nothing where it has no choice.
 fn unit_costs(conditions: &Conditions<'_>, condition: &Condition<'_>, prices: &[[f64; 2]]) -> Vec<f64> {
-    let asked: Vec<usize> = (0..condition.volumes.len()).filter(|&row| condition.volumes[row].is_some()).collect();
+    let carried = &conditions.rules(condition.phase).carried;
+    let is_asked = |&row: &usize| condition.volumes[row].is_some() && carried[row] > 0.0;
+    let asked: Vec<usize> = (0..condition.volumes.len()).filter(is_asked).collect();
     let length = |(link, way): (usize, usize)| prices[link][way] + condition.probability * condition.flow_costs[link];
+    let tolls = &prices[condition.shares.len()..];
     let mut costs = vec![0.0; condition.volumes.len()];
-    for (&row, distance) in asked.iter().zip(conditions.distances(condition, &asked, length)) {
+    for (&row, distance) in asked.iter().zip(conditions.tolled_distances(condition, &asked, length, tolls)) {
         let refusal = conditions.penalty(row).map(|penalty| condition.probability * penalty);
         costs[row] = distance.into_iter().chain(refusal).min_by(f64::total_cmp).unwrap_or(0.0);
     }
@@ -112,11 +125,15 @@ pub fn marginal_costs(scenario: &Scenario, proof: &[LinkPrices]) -> Option<Margi
     let conditions = Conditions::new(scenario).ok()?;
     let Prices(stated) = Prices::read(&conditions, proof).ok()?;
     let mut costs = MarginalCosts { demands: vec![0.0; scenario.demands.len()], states: vec![0.0; stated.len()] };
-    let priced: Vec<usize> = (0..stated.len()).filter(|&state| !stated[state].is_empty()).collect();
+    let is_priced = |&state: &usize| !stated[state].is_empty() || state == 0 && scenario.settings.pays_for_flow();
+    let priced: Vec<usize> = (0..stated.len()).filter(is_priced).collect();
     let payment = |&state: &usize| {
         let condition = conditions.condition(state);
         let unit_costs = unit_costs(&conditions, &condition, &condition.prices(&stated[state]).ok()?);
-        Some((state, paid(&condition, &unit_costs), unit_costs))
+        // A unit more of a demand counts by the share of it that the state must carry.
+        let carried = &conditions.rules(condition.phase).carried;
+        let by_share: Vec<f64> = unit_costs.iter().zip(carried).map(|(cost, share)| cost * share).collect();
+        Some((state, paid(&condition, &unit_costs), by_share))
     };
     for batch in priced.chunks(STATES_A_BATCH) {
         for (state, paid, unit_costs) in batch.par_iter().map(payment).collect::<Option<Vec<_>>>()? {

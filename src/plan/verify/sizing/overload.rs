@@ -1,6 +1,6 @@
 //! Checks that no plan exists, by a violated metric inequality.
 //!
-//! Put any prices on the links in one state. Traffic that fits pays no more for its routes than the capacity is worth,
+//! Put any prices on the links and nodes in one state. Traffic that fits pays no more for its routes than the capacity is worth,
 //! and no less than on its cheapest routes. So if what must be served pays more on those than all the capacity that
 //! could be bought is worth, it cannot fit.
 
@@ -15,35 +15,36 @@ use rayon::prelude::*;
 
 /// A violation below this share of what the traffic pays may be the rounding of the check's own sums.
 const LEAST_VIOLATION: f64 = 1e-13;
-/// The links that a shortfall does not name may earn this share of what all do.
+/// The links and nodes that a shortfall does not name may earn this share of what all do.
 const MOST_UNNAMED: f64 = 1e-5;
 
 /// Both sides of a metric inequality.
 struct Sides {
     paid: f64,
     worth: f64,
-    /// What a unit more of each link would be worth.
+    /// What a unit more of each link, and then of each node, would be worth.
     credits: Vec<f64>,
 }
 
 impl Sides {
     fn new(conditions: &Conditions<'_>, state: usize, stated: &[(u32, f64, f64)], most_added: &[f64]) -> Verdict<Self> {
-        let links = &conditions.scenario.links;
+        let capacities = conditions.capacities();
         let condition = conditions.condition(state);
         let prices = condition.prices(stated)?;
-        let credits: Vec<f64> = links.iter().enumerate().map(|link| condition.credit(link, prices[link.0])).collect();
-        let priced = (0..links.len()).filter(|&link| credits[link] > 0.0);
-        let worth = priced.map(|link| credits[link] * (links[link].capacity + most_added[link])).sum();
+        let credits = conditions.credits(&condition, &prices);
+        let priced = (0..credits.len()).filter(|&row| credits[row] > 0.0);
+        let worth = priced.map(|row| credits[row] * (capacities[row] + most_added[row])).sum();
 
         let is_required = |&demand: &usize| condition.volumes[demand].is_some() && conditions.penalty(demand).is_none();
         let required: Vec<usize> = (0..condition.volumes.len()).filter(is_required).collect();
-        let distances = conditions.distances(&condition, &required, |(link, way)| prices[link][way]);
+        let tolls = &prices[condition.shares.len()..];
+        let distances = conditions.tolled_distances(&condition, &required, |(link, way)| prices[link][way], tolls);
         // A demand that is cut off need not be served.
         let payments = required.iter().zip(distances).filter_map(|(&row, it)| Some(condition.volumes[row]? * it?));
         Ok(Self { paid: payments.sum(), worth, credits })
     }
 
-    /// By how much at least one of the priced links is overloaded. `None` if the inequality holds.
+    /// By how much at least one of the priced links and nodes is overloaded. `None` if the inequality holds.
     fn overload(&self) -> Option<f64> {
         let violation = self.paid - self.worth;
         let overload = violation / self.credits.iter().sum::<f64>();
@@ -51,14 +52,17 @@ impl Sides {
     }
 }
 
-/// Whether there are shortfalls, the worst first, and each names real links, a state of its own and an amount.
+/// Whether there are shortfalls, the worst first, and each names real links or nodes, a state of its own and an amount.
 fn shortfalls_are_sound(conditions: &Conditions<'_>, shortfalls: &[Shortfall]) -> Verdict {
     let mut is_short = vec![false; conditions.len()];
-    for Shortfall { state, links, amount, .. } in shortfalls {
+    let are_rows = |rows: &[usize], count: usize| {
+        rows.is_sorted_by(|one, next| one < next) && rows.last().is_none_or(|&last| last < count)
+    };
+    for Shortfall { state, links, nodes, amount } in shortfalls {
         let is_new = is_short.get_mut(*state).is_some_and(|is_short| !std::mem::replace(is_short, true));
-        let are_links = links.is_sorted_by(|one, next| one < next)
-            && links.last().is_some_and(|&last| last < conditions.scenario.links.len());
-        if !(is_new && are_links && *amount > 0.0 && amount.is_finite()) {
+        let are_real =
+            are_rows(links, conditions.scenario.links.len()) && are_rows(nodes, conditions.throughputs.len());
+        if !(is_new && are_real && links.len() + nodes.len() > 0 && *amount > 0.0 && amount.is_finite()) {
             return Err("it states a shortfall that its scenario cannot have".into());
         }
     }
@@ -92,9 +96,11 @@ fn bears_out(conditions: &Conditions<'_>, shortfall: &Shortfall, prices: &LinkPr
     let sides = Sides::new(conditions, shortfall.state, &prices.prices, most_added)?;
     let overload = sides.overload().ok_or("its prices do not prove that the traffic cannot fit")?;
     let total: f64 = sides.credits.iter().sum();
-    let named = || shortfall.links.iter().map(|&link| sides.credits[link]);
+    let (of_links, of_nodes) = sides.credits.split_at(conditions.scenario.links.len());
+    let named =
+        || shortfall.links.iter().map(|&link| of_links[link]).chain(shortfall.nodes.iter().map(|&node| of_nodes[node]));
     if named().any(|credit| credit == 0.0) || named().sum::<f64>() < (1.0 - MOST_UNNAMED) * total {
-        return Err("the links that it names are not those that have a price".into());
+        return Err("the links and nodes that it names are not those that have a price".into());
     }
     let size = sides.paid / total;
     // Among many sizes of module, the solver may count on more capacity than any mix of them gives.

@@ -1,12 +1,20 @@
 //! What each state asks of the network, worked out from the scenario's rows.
 
-use super::elimination::{Elimination, LANES};
+mod distances;
+mod ends;
+mod labels;
+mod rules;
+
+pub use rules::{Rules, throughputs};
+
+use super::elimination::Elimination;
 use super::paths::{Exits, Step};
-use super::trees::Trees;
 use super::{SHARE_OF_TRAFFIC, Verdict, at_most};
 use crate::scenario::{
-    Direction, Effect, Failure, Future, Link, Model, Name, NameIndex, Routes, Scenario, TableId, Target, Way,
+    Direction, Effect, Failure, Future, Link, Model, Name, NameIndex, Phase, Routes, Scenario, TableId, Target, Way,
 };
+use ends::Ends;
+use labels::Fans;
 use std::sync::OnceLock;
 
 struct State {
@@ -22,9 +30,17 @@ pub struct Conditions<'a> {
     pub scenario: &'a Scenario,
     pub nodes: NameIndex,
     pub exits: Exits,
+    entries: OnceLock<Exits>,
     elimination: OnceLock<Option<Elimination>>,
     link_ends: Vec<[usize; 2]>,
+    ends: Ends,
+    /// Rows of nodes, but for the groups of a capacity plan.
     pub demand_ends: Vec<[usize; 2]>,
+    /// For each phase.
+    rules: [Rules; 2],
+    fans: [OnceLock<Fans>; 2],
+    /// What each node can switch today. Empty if none has a limit.
+    pub throughputs: Vec<f64>,
     /// Each demand's paths, under listed routing.
     pub listed: Option<Vec<Vec<Vec<Step>>>>,
     states: Vec<State>,
@@ -33,25 +49,34 @@ pub struct Conditions<'a> {
 /// One state, spelt out.
 pub struct Condition<'a> {
     pub name: &'a Name,
+    pub phase: Phase,
     /// The weight of its running costs.
     pub probability: f64,
-    /// The share of each link's capacity that is left, forward and backward.
+    /// The share of each link's capacity that is left and may be used, forward and backward.
     pub shares: Vec<[f64; 2]>,
     /// `None` for a demand that is not asked for.
     pub volumes: Vec<Option<f64>>,
     pub flow_costs: Vec<f64>,
+    /// How many nodes may have a price.
+    priced_nodes: usize,
 }
 
 impl<'a> Conditions<'a> {
     pub fn new(scenario: &'a Scenario) -> Verdict<Self> {
         let nodes = scenario.index(TableId::Nodes);
         let links = scenario.index(TableId::Links);
+        let (ends, demand_ends) = Ends::read(scenario, &nodes)?;
         let mut conditions = Self {
             scenario,
             exits: Exits::new(scenario, &nodes),
+            entries: OnceLock::new(),
             elimination: OnceLock::new(),
             link_ends: scenario.links.iter().map(|link| [nodes[&link.from], nodes[&link.to]]).collect(),
-            demand_ends: scenario.demands.iter().map(|demand| [nodes[&demand.from], nodes[&demand.to]]).collect(),
+            ends,
+            demand_ends,
+            rules: Phase::BOTH.map(|phase| Rules::new(scenario, phase)),
+            fans: Default::default(),
+            throughputs: throughputs(scenario),
             listed: None,
             states: match scenario.settings.model {
                 Model::Stochastic => futures(scenario),
@@ -83,18 +108,43 @@ impl<'a> Conditions<'a> {
         &self.states[state].effects
     }
 
+    pub fn rules(&self, phase: Phase) -> &Rules {
+        &self.rules[phase as usize]
+    }
+
+    fn fans(&self, phase: Phase) -> &Fans {
+        self.fans[phase as usize].get_or_init(|| Fans::new(self.rules(phase), &self.demand_ends))
+    }
+
+    /// For each node, the steps into it.
+    pub fn entries(&self) -> &Exits {
+        self.entries.get_or_init(|| self.exits.reversed())
+    }
+
     /// The steps over these links, if they lead from the demand's origin to its destination.
     /// One may run against a one-way link.
-    pub fn walk(&self, demand: usize, links: impl Iterator<Item = usize>) -> Option<Vec<Step>> {
-        let &[mut here, to] = self.demand_ends.get(demand)?;
-        let mut steps = Vec::with_capacity(links.size_hint().0);
-        for link in links {
-            let ends = self.link_ends.get(link)?;
-            let way = ends.iter().position(|&end| end == here)?;
-            here = ends[1 - way];
-            steps.push((link, way));
-        }
-        (here == to).then_some(steps)
+    pub fn walk(&self, demand: usize, links: impl Iterator<Item = usize> + Clone) -> Option<Vec<Step>> {
+        let &[from, to] = self.demand_ends.get(demand)?;
+        let Some(first) = links.clone().next() else { return (from == to).then(Vec::new) };
+        let walk_from = |mut here: usize| {
+            let mut steps = Vec::with_capacity(links.size_hint().0);
+            for link in links.clone() {
+                let ends = self.link_ends.get(link)?;
+                let way = ends.iter().position(|&end| end == here)?;
+                here = ends[1 - way];
+                steps.push((link, way));
+            }
+            self.ends.holds(to, here).then_some(steps)
+        };
+        self.link_ends.get(first)?.iter().copied().filter(|&node| self.ends.holds(from, node)).find_map(walk_from)
+    }
+
+    /// The nodes on a route, each once.
+    pub fn touched(&self, route: &[Step]) -> Vec<usize> {
+        let mut nodes: Vec<usize> = route.iter().flat_map(|&(link, _)| self.link_ends[link]).collect();
+        nodes.sort_unstable();
+        nodes.dedup();
+        nodes
     }
 
     pub fn names(&self) -> impl Iterator<Item = &Name> {
@@ -131,59 +181,43 @@ impl<'a> Conditions<'a> {
                 }
             }
         }
+        let phase = if state.effects.is_empty() { Phase::Normal } else { Phase::Failure };
+        let rules = self.rules(phase);
+        for (shares, limit) in shares.iter_mut().zip(&rules.load_limits) {
+            *shares = shares.map(|share| share * limit);
+        }
         let mut volumes: Vec<f64> = scenario.demands.iter().map(|demand| demand.volume * state.growth).collect();
         for &(demand, volume) in &state.volumes {
             volumes[demand] = volume;
         }
-        let asked =
-            |(volume, &[from, to]): (f64, &[usize; 2])| (from != to && !dead[from] && !dead[to]).then_some(volume);
+        let asked = |(row, volume): (usize, f64)| {
+            self.ends.need_a_route(self.demand_ends[row], &dead).then_some(volume * rules.carried[row])
+        };
         let mut flow_costs: Vec<f64> = scenario.links.iter().map(|link| link.flow_cost).collect();
         for &(link, cost) in &state.flow_costs {
             flow_costs[link] = cost;
         }
-        let volumes = volumes.into_iter().zip(&self.demand_ends).map(asked).collect();
-        Condition { name: &state.name, probability: state.probability, shares, volumes, flow_costs }
-    }
-
-    /// The length of each of these demands' shortest allowed route in a state, or `None` where it has none.
-    pub fn distances(
-        &self,
-        condition: &Condition<'_>,
-        demands: &[usize],
-        length: impl Fn(Step) -> f64,
-    ) -> Vec<Option<f64>> {
-        let is_open = |&step: &Step| condition.is_open(step);
-        if let Some(listed) = &self.listed {
-            let open_lengths = |demand: usize| {
-                listed[demand]
-                    .iter()
-                    .filter(|path| path.iter().all(is_open))
-                    .map(|path| path.iter().copied().map(&length).sum())
-            };
-            return demands.iter().map(|&demand| open_lengths(demand).min_by(f64::total_cmp)).collect();
+        Condition {
+            name: &state.name,
+            phase,
+            probability: state.probability,
+            shares,
+            volumes: volumes.into_iter().enumerate().map(asked).collect(),
+            flow_costs,
+            priced_nodes: self.throughputs.len(),
         }
-        let pairs: Vec<_> = demands.iter().map(|&demand| self.demand_ends[demand]).collect();
-        let eliminate = || Elimination::new(self.scenario.nodes.len(), &self.link_ends);
-        let elimination = (pairs.len() >= LANES).then(|| self.elimination.get_or_init(eliminate));
-        let distances = match elimination {
-            Some(Some(elimination)) => elimination.distances(&self.lengths(condition, length), &pairs),
-            _ => {
-                let mut trees = self.trees(condition, length);
-                pairs.iter().map(|&[from, to]| trees.distance(from, to)).collect()
-            }
-        };
-        distances.into_iter().map(|distance| distance.is_finite().then_some(distance)).collect()
     }
 
-    /// The distances in a state, over any route.
-    pub fn trees(&self, condition: &Condition<'_>, length: impl Fn(Step) -> f64) -> Trees<'_> {
-        Trees::new(&self.exits, self.scenario.nodes.len(), &self.link_ends, self.lengths(condition, length))
+    /// What a unit of capacity earns at a state's prices: of each link, and then of each node that may have a price.
+    pub fn credits(&self, condition: &Condition<'_>, prices: &[[f64; 2]]) -> Vec<f64> {
+        let links = &self.scenario.links;
+        let of_links = links.iter().enumerate().map(|link| condition.credit(link, prices[link.0]));
+        of_links.chain(prices[links.len()..].iter().map(|price| price[0])).collect()
     }
 
-    /// Of each link, forward and backward. Infinite where it is closed.
-    fn lengths(&self, condition: &Condition<'_>, length: impl Fn(Step) -> f64) -> Vec<[f64; 2]> {
-        let open_length = |step: Step| if condition.is_open(step) { length(step) } else { f64::INFINITY };
-        (0..self.link_ends.len()).map(|link| [0, 1].map(|way| open_length((link, way)))).collect()
+    /// What there is today, in the order of the credits.
+    pub fn capacities(&self) -> Vec<f64> {
+        self.scenario.links.iter().map(|link| link.capacity).chain(self.throughputs.iter().copied()).collect()
     }
 }
 
@@ -220,9 +254,9 @@ impl Condition<'_> {
         }
     }
 
-    /// The prices that a proof states, for every link.
+    /// The prices that a proof states, for every link, and then for every node if any has a limit on its throughput.
     pub fn prices(&self, stated: &[(u32, f64, f64)]) -> Verdict<Vec<[f64; 2]>> {
-        let mut prices = vec![[0.0; 2]; self.shares.len()];
+        let mut prices = vec![[0.0; 2]; self.shares.len() + self.priced_nodes];
         for &(link, forward, backward) in stated {
             let is_price = [forward, backward].iter().all(|price| (0.0..f64::INFINITY).contains(price));
             let price = prices.get_mut(link as usize).filter(|_| is_price);
@@ -234,15 +268,16 @@ impl Condition<'_> {
 }
 
 fn failures(scenario: &Scenario) -> Verdict<Vec<State>> {
-    let state = |failure: Failure| State {
+    let pays_for_flow = scenario.settings.flow_costs && scenario.settings.model == Model::Capacity;
+    let state = |(position, failure): (usize, Failure)| State {
         name: failure.name,
         effects: failure.effects,
-        probability: 0.0,
+        probability: f64::from(pays_for_flow && position == 0),
         growth: 1.0,
         volumes: Vec::new(),
         flow_costs: Vec::new(),
     };
-    Ok(scenario.states()?.into_iter().map(state).collect())
+    Ok(scenario.states()?.into_iter().enumerate().map(state).collect())
 }
 
 fn futures(scenario: &Scenario) -> Vec<State> {

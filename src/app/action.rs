@@ -20,6 +20,8 @@ pub enum Action {
     Select(Selection),
     /// Selects the place's row, and brings it into view in its table and on the map.
     Reveal(Place),
+    /// Opens a table at this column, which shows from then on even while it is empty.
+    RevealColumn(TableId, &'static str),
     /// Draws the flows of one state, by its name, or none.
     ShowState(Option<Name>),
     /// A position in the overlays on show, or none.

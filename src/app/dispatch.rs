@@ -34,6 +34,10 @@ impl App {
                 actions.push(Action::info(command.why_not(self.workspace.scenario().settings.model)));
             }
             Action::Reveal(place) => self.reveal(place),
+            Action::RevealColumn(table, column) => {
+                self.panels.tables = true;
+                self.views.tables.reveal_column(&self.workspace, table, column);
+            }
             Action::RevealResult(table) => {
                 self.panels.tables = true;
                 self.views.tables.reveal_result(table);

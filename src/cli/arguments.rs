@@ -211,7 +211,9 @@ pub struct Overrides<const ALL: bool>(Vec<(usize, Value)>);
 
 impl<const ALL: bool> Overrides<ALL> {
     fn columns() -> impl Iterator<Item = (usize, &'static Column)> {
-        let bears = |name| ALL || ["model", "failures", "routing", "time_limit", "threads"].contains(&name);
+        let of_rules = ["maintenance", "load_limit", "failure_load_limit"];
+        let of_check = ["model", "failures", "routing", "time_limit", "threads"];
+        let bears = move |name| ALL || of_check.contains(&name) || of_rules.contains(&name);
         Settings::COLUMNS
             .iter()
             .enumerate()
@@ -253,6 +255,7 @@ fn option(column: &'static Column) -> Arg {
     match column.kind {
         Kind::Flag => option.value_name("yes|no").num_args(0..=1).require_equals(true).default_missing_value("yes"),
         Kind::Choice(_) => option.value_name("WORD").help(format!("{help}: {}", column.expectation())),
+        Kind::SHARE => option.value_name("SHARE").allow_negative_numbers(true),
         Kind::Number(_) => option.value_name("NUMBER").allow_negative_numbers(true),
         Kind::Patterns => option.value_name("LIST"),
         _ => option.value_name("TEXT"),

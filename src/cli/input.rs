@@ -51,7 +51,7 @@ pub fn note_unused<const ALL: bool>(scenario: &Scenario, settings: &Overrides<AL
     let is_news = |unused: &Unused| match unused.place {
         Place::Setting(name) => ALL && !settings.gives(name),
         // A check weighs no costs, and tries failures that a solve would not.
-        Place::Table(table) => ALL || !matches!(table, TableId::Failures | TableId::Modules),
+        Place::Table(table) => ALL || !matches!(table, TableId::Failures | TableId::Modules | TableId::Equipment),
         Place::Cell { .. } => ALL,
     };
     console.note(scenario.unused().into_iter().filter(is_news).map(|unused| unused.to_string()));
@@ -65,7 +65,7 @@ pub fn require_work(input: &Input, scenario: &Scenario) -> Result<(), Refusal> {
 /// What a bare network lacks, and the options that supply it.
 pub fn offers(scenario: &Scenario) -> impl Iterator<Item = String> {
     let has_links = !scenario.links.is_empty();
-    let is_priced = !scenario.modules.is_empty() || scenario.links.iter().any(|link| link.capacity_cost.is_some());
+    let is_priced = scenario.prices_capacity();
     let costs = "no link has a capacity_cost, so none can grow; --fill-costs PRICE sets them from the lengths";
     let demands = "there are no demands; --fill-demands VOLUME makes gravity demands";
     let rules = scenario.settings.model.rules();

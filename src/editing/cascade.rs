@@ -9,7 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 fn referrers(id: TableId) -> impl Iterator<Item = (TableId, Vec<usize>)> {
     TableId::ALL.iter().filter_map(move |&other| {
         let columns = other.spec().columns;
-        let naming: Vec<_> = (0..columns.len()).filter(|&column| columns[column].refers_to() == Some(id)).collect();
+        let naming: Vec<_> =
+            (0..columns.len()).filter(|&column| columns[column].targets().any(|it| it == id)).collect();
         (!naming.is_empty()).then_some((other, naming))
     })
 }
@@ -26,7 +27,14 @@ impl Editor<'_> {
         for name in self.keys(id, &untouched) {
             renames.remove(&name);
         }
+        // Where a file has a group named like a node, the demands mean the node.
+        if id == TableId::NodeGroups {
+            self.scenario.nodes.iter().for_each(|node| drop(renames.remove(&node.name)));
+        }
         let renamed = |name: &Name| renames.get(name).unwrap_or(name).clone();
+        if id == TableId::Links {
+            self.rewrite_maintenance(|name| vec![renamed(name)]);
+        }
         for (other, columns) in referrers(id) {
             let table = self.scenario.table(other);
             let mut cells = Vec::new();
@@ -38,6 +46,17 @@ impl Editor<'_> {
                 }
             }
             self.change(Change::Cells(other, cells));
+        }
+    }
+
+    /// The one setting that names rows. Each of its links gives way to those that now stand for it.
+    pub(super) fn rewrite_maintenance(&mut self, successors: impl Fn(&Name) -> Vec<Name>) {
+        let old = self.scenario.settings.maintained();
+        let new: Vec<Name> = old.iter().flat_map(successors).collect();
+        if new != old {
+            let mut settings = Box::new(self.scenario.settings.clone());
+            settings.set_maintained(&new);
+            self.change(Change::Settings(settings));
         }
     }
 
@@ -54,8 +73,14 @@ impl Editor<'_> {
         if names.is_empty() {
             return;
         }
-        let left = self.scenario.index(id);
+        let mut left = self.scenario.index(id);
+        if id == TableId::NodeGroups {
+            left.extend(self.scenario.index(TableId::Nodes));
+        }
         let gone: FxHashSet<Name> = names.into_iter().filter(|name| !left.contains_key(name)).collect();
+        if id == TableId::Links {
+            self.rewrite_maintenance(|name| if gone.contains(name) { Vec::new() } else { vec![name.clone()] });
+        }
         for (other, columns) in referrers(id) {
             let table = self.scenario.table(other);
             let (mut doomed, mut cleared) = (Vec::new(), Vec::new());

@@ -3,6 +3,7 @@
 use super::Namer;
 use super::change::{CellValue, Change, unwind};
 use super::geometry::Reshaping;
+use super::names::rival_of;
 use crate::scenario::{Background, Kind, Name, Record, Row, Scenario, Settings, TableId, Value};
 use std::collections::BTreeMap;
 
@@ -177,7 +178,9 @@ impl<'a> Editor<'a> {
 
     fn set_notes(&mut self, id: TableId, heading: &Name, cells: Vec<(usize, Name)>) -> Result<(), String> {
         self.check_rows(id, cells.iter().map(|cell| cell.0))?;
-        if heading.trim().is_empty() || id.spec().column(heading).is_some() {
+        // Files from before the operator's rules have notes that are named like them.
+        let is_taken = id.spec().column(heading).is_some_and(|column| !id.spec().columns[column].is_rule);
+        if heading.trim().is_empty() || is_taken {
             return Err(format!("\"{heading}\" cannot head a column of notes. Choose another heading."));
         }
         let table = self.scenario.table(id);
@@ -226,13 +229,13 @@ impl<'a> Editor<'a> {
     fn check_references<'v>(&self, id: TableId, cells: impl Iterator<Item = (usize, &'v Value)>) -> Result<(), String> {
         let mut indexes = BTreeMap::new();
         for (column, value) in cells {
-            let Some(other) = id.spec().columns[column].refers_to() else { continue };
-            let index = indexes.entry(other).or_insert_with(|| self.scenario.index(other));
-            if let Some(name) = value.names().iter().find(|name| !index.contains_key(*name)) {
-                return Err(format!(
-                    "There is no {} \"{name}\". Add it first, or mend the name.",
-                    other.spec().singular
-                ));
+            let column = &id.spec().columns[column];
+            let mut has =
+                |other, name| indexes.entry(other).or_insert_with(|| self.scenario.index(other)).contains_key(name);
+            let mut names = value.names().iter().filter(|_| column.refers_to().is_some());
+            if let Some(name) = names.find(|&name| !column.targets().any(|other| has(other, name))) {
+                let wanted = self.scenario.what_is_named(column);
+                return Err(format!("There is no {wanted} \"{name}\". Add it first, or mend the name."));
             }
         }
         Ok(())
@@ -243,9 +246,13 @@ impl<'a> Editor<'a> {
         let (spec, table) = (id.spec(), self.scenario.table(id));
         let Some(key) = spec.key().filter(|_| !rows.is_empty()) else { return Ok(()) };
         let mut uses = rustc_hash::FxHashMap::default();
+        let rivals = rival_of(id).map(|(rival, noun)| (self.scenario.index(rival), noun));
         for name in self.keys(id, rows) {
             if name.is_empty() {
                 return Err(format!("A {} needs a name.", spec.singular));
+            }
+            if let Some((_, noun)) = rivals.as_ref().filter(|(names, _)| names.contains_key(&name)) {
+                return Err(format!("A {noun} is already called \"{name}\"."));
             }
             uses.insert(name, 0);
         }

@@ -15,11 +15,16 @@ impl Namer {
             TableId::Nodes => "N".into(),
             TableId::Links => "L".into(),
             TableId::Demands => "D".into(),
+            TableId::NodeGroups => "Group ".into(),
+            TableId::Equipment => "Item ".into(),
             _ => title_of(table.spec().singular) + " ",
         };
         let index = scenario.index(table);
         let mut namer = Self { names: UniqueNames::default(), stem, next_number: index.len() + 1 };
         index.keys().for_each(|name| namer.reserve(name));
+        if let Some((rival, _)) = rival_of(table) {
+            scenario.index(rival).keys().for_each(|name| namer.reserve(name));
+        }
         namer
     }
 
@@ -35,6 +40,15 @@ impl Namer {
     /// The wanted name if it is free, or else that with a suffix.
     pub fn like(&mut self, wanted: &str) -> Name {
         self.names.claim(wanted)
+    }
+}
+
+/// The table whose names this one may not share, since a demand's end may be either, and what it calls them.
+pub(super) fn rival_of(table: TableId) -> Option<(TableId, &'static str)> {
+    match table {
+        TableId::Nodes => Some((TableId::NodeGroups, "group of nodes")),
+        TableId::NodeGroups => Some((TableId::Nodes, "node")),
+        _ => None,
     }
 }
 

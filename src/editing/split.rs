@@ -3,7 +3,7 @@
 use super::change::Change;
 use super::edit::Editor;
 use super::{Namer, fresh_name};
-use crate::scenario::{Kind, Lengths, Link, Name, Node, Record, Row, Scenario, TableId, Unit, Value, rounded};
+use crate::scenario::{Ends, Kind, Lengths, Link, Name, Node, Record, Row, Scenario, TableId, Unit, Value, rounded};
 
 impl Editor<'_> {
     pub(super) fn split(&mut self, row: usize, at: [f64; 2], bends_before: usize) -> Result<(), String> {
@@ -25,6 +25,9 @@ impl Editor<'_> {
         self.append(TableId::Nodes, vec![node.to_row()])?;
         self.divide(TableId::Links, vec![(row, first.to_row(), second.to_row())]);
         self.change(Change::Cells(TableId::Paths, paths));
+        self.rewrite_maintenance(|link| {
+            [link].into_iter().chain((*link == whole.name).then_some(&name)).cloned().collect()
+        });
         for &table in TableId::ALL {
             self.divide(table, halves(self.scenario, table, [(&whole.name, share), (&name, 1.0 - share)]));
         }
@@ -70,6 +73,7 @@ fn part_of(link: &Link, share: f64) -> Link {
         build_cost: link.build_cost.map(part),
         length: link.length.map(part),
         hours: link.hours.map(part),
+        delay: link.delay.map(part),
         availability: link.availability.map(|availability| rounded(availability.max(0.0).powf(share), 12)),
         ..link.clone()
     }
@@ -99,9 +103,12 @@ fn halves(scenario: &Scenario, id: TableId, [first, second]: [(&Name, f64); 2]) 
 fn paths_through(scenario: &Scenario, whole: &Link, second: &Name) -> Vec<(usize, usize, Value)> {
     let (demands, links) = (scenario.index(TableId::Demands), scenario.index(TableId::Links));
     let Some(column) = TableId::Paths.spec().column("links") else { return Vec::new() };
+    let ends = Ends::new(scenario);
     let mut cells = Vec::new();
     for (row, path) in scenario.paths.iter().enumerate().filter(|(_, path)| path.links.contains(&whole.name)) {
-        let mut here = demands.get(&path.demand).map(|&demand| &scenario.demands[demand].from);
+        let known = Vec::from_iter(path.links.iter().filter_map(|name| Some(&scenario.links[*links.get(name)?])));
+        let demand = demands.get(&path.demand).map(|&demand| &scenario.demands[demand]);
+        let mut here = demand.map(|demand| ends.start_of(demand, &known).unwrap_or(&demand.from));
         let mut route = Vec::new();
         for name in &path.links {
             let link = links.get(name).map(|&link| &scenario.links[link]);

@@ -65,6 +65,22 @@ pub fn square() -> Scenario {
     }
 }
 
+/// The square with a demand from the group of B and C, and a path for it that starts at C.
+pub fn square_with_group() -> Scenario {
+    let mut scenario = square();
+    let member = |node: &str| GroupMember { group: "caches".into(), node: node.into(), notes: Vec::new() };
+    scenario.node_groups = vec![member("B"), member("C")];
+    let video =
+        Demand { name: "video".into(), from: "caches".into(), to: "A".into(), volume: 3.0, ..Demand::default() };
+    scenario.demands.push(video);
+    scenario.paths.push(ListedPath {
+        demand: "video".into(),
+        links: vec!["CD".into(), "DA".into()],
+        notes: Vec::new(),
+    });
+    scenario
+}
+
 pub fn edited(mut scenario: Scenario, edit: Edit) -> Scenario {
     History::default().apply(&mut scenario, "edit", edit, None).unwrap();
     scenario
@@ -117,6 +133,63 @@ fn renames_are_followed_even_when_two_names_swap() {
     assert_eq!(route(&scenario.paths[0]), "BC > AB");
     assert_eq!(&*scenario.modules[0].link, "BC");
     assert_eq!(scenario.validate(), []);
+}
+
+#[test]
+fn a_demand_follows_its_group_and_goes_with_the_last_member() {
+    let rename = |rows: &[usize]| Edit::fill(TableId::NodeGroups, "group", rows.iter().map(|&row| (row, "CDN".into())));
+    assert_eq!(&*edited(square_with_group(), rename(&[0, 1])).demands[3].from, "CDN");
+    assert_eq!(&*edited(square_with_group(), rename(&[0])).demands[3].from, "caches");
+
+    let has_video = |scenario: &Scenario| scenario.demands.iter().any(|demand| &*demand.name == "video");
+    let scenario = edited(square_with_group(), Edit::delete_all([(TableId::Nodes, 1)]));
+    assert!(has_video(&scenario) && scenario.node_groups.len() == 1 && scenario.validate().is_empty());
+    assert!(!has_video(&edited(scenario, Edit::delete_all([(TableId::Nodes, 1)]))));
+}
+
+#[test]
+fn a_group_and_a_node_never_share_a_name() {
+    let refusal = |edit| History::default().apply(&mut square_with_group(), "edit", edit, None).unwrap_err();
+    assert_eq!(
+        refusal(Edit::set(TableId::Nodes, 0, "name", "caches")),
+        "A group of nodes is already called \"caches\"."
+    );
+    assert_eq!(refusal(Edit::set(TableId::NodeGroups, 0, "group", "D")), "A node is already called \"D\".");
+    assert!(refusal(Edit::set(TableId::Links, 0, "to", "caches")).contains("no node \"caches\""));
+}
+
+#[test]
+fn a_split_link_shares_out_its_delay_and_keeps_its_risks_and_a_path_from_a_group() {
+    let mut scenario = square_with_group();
+    (scenario.links[2].delay, scenario.links[2].risk_groups) = (Some(4.0), "duct".into());
+    let scenario = edited(scenario, Edit::SplitLink { link: 2, at: [75.0, 100.0], bends_before: 0 });
+    assert_eq!(route(&scenario.paths[2]), "CD > CD (2) > DA");
+    let halves = [2, 5].map(|row| (scenario.links[row].delay, &*scenario.links[row].risk_groups));
+    assert_eq!(halves, [(Some(1.0), "duct"), (Some(3.0), "duct")]);
+}
+
+#[test]
+fn maintenance_follows_a_rename_a_split_and_a_deletion() {
+    let mut scenario = square();
+    scenario.settings.maintenance = "AB, CD".into();
+    let steps = [
+        (Edit::set(TableId::Links, 0, "name", "A, B"), "\"A, B\",CD"),
+        (Edit::SplitLink { link: 2, at: [75.0, 100.0], bends_before: 0 }, "\"A, B\",CD,CD (2)"),
+        (Edit::delete_all([(TableId::Nodes, 1)]), "CD,CD (2)"),
+    ];
+    for (edit, expected) in steps {
+        scenario = edited(scenario, edit);
+        assert_eq!(&*scenario.settings.maintenance, expected);
+    }
+}
+
+#[test]
+fn paths_for_a_group_start_at_its_nearest_members() {
+    let (kind, measure) = (generate::PathKind::Shortest, generate::Measure::Length);
+    let recipe = generate::PathRecipe { kind, count: 2, measure, demands: vec![3], replace: true };
+    let edit = generate::paths(&square_with_group(), &recipe, &Default::default()).unwrap();
+    let scenario = edited(square_with_group(), edit);
+    assert_eq!(Vec::from_iter(scenario.paths[2..].iter().map(route)), ["AB", "AC"]);
 }
 
 #[test]
@@ -214,6 +287,7 @@ fn random_edit(scenario: &Scenario, random: &mut fastrand::Rng) -> Edit {
     };
     let value = |column: usize, random: &mut fastrand::Rng| match columns[column].kind {
         _ if random.u8(..8) == 0 => Value::Empty,
+        _ if columns[column].takes_group && random.bool() => name_in(TableId::NodeGroups, random).into(),
         Kind::Reference(other) => name_in(other, random).into(),
         Kind::Route => Value::Names(vec![name_in(TableId::Links, random), name_in(TableId::Links, random)]),
         Kind::Number(_) => Value::Number(random.f64() * 80.0),
@@ -256,7 +330,8 @@ proptest! {
 
     #[test]
     fn any_run_of_edits_keeps_references_whole_undoes_and_redoes(steps in prop::collection::vec((any::<u64>(), 0..4_u64), 1..30)) {
-        let (mut scenario, mut history) = (square(), History::default());
+        let (mut scenario, mut history) = (square_with_group(), History::default());
+        scenario.settings.maintenance = "AB,DA".into();
         let (mut stages, mut last_key) = (vec![scenario.clone()], None);
         for (seed, key) in steps {
             let (before, key) = (scenario.clone(), (key < 2).then_some(key));
@@ -266,7 +341,7 @@ proptest! {
                 continue;
             }
             let problems = scenario.validate();
-            let broken = |problem: &&Problem| ["or mend the name", "already called"].iter().any(|words| problem.message.contains(words));
+            let broken = |problem: &&Problem| ["or mend the name", "already called", "there is no link"].iter().any(|words| problem.message.contains(words));
             prop_assert_eq!(problems.iter().find(broken), None);
             if key.is_some() && key == last_key {
                 stages.pop();

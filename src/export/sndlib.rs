@@ -3,8 +3,9 @@
 use super::tables::warn_of_losses;
 use super::{Request, Warnings};
 use crate::formats::sndlib_word as word;
-use crate::scenario::{Name, Scenario, TableId, plain_number};
+use crate::scenario::{Demand, Ends, Name, Scenario, TableId, plain_number, some_of};
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 use std::io::{self, Write};
 
 pub(super) fn write(out: &mut dyn Write, request: &Request, warnings: &mut Warnings) -> io::Result<()> {
@@ -17,8 +18,9 @@ pub(super) fn write(out: &mut dyn Write, request: &Request, warnings: &mut Warni
         TableId::Links => {
             ["name", "from", "to", "capacity", "capacity_cost", "flow_cost", "build_cost"].contains(&column)
         }
-        TableId::Demands => ["name", "from", "to", "volume"].contains(&column),
+        TableId::Demands => ["name", "from", "to", "volume", "max_hops"].contains(&column),
         TableId::Paths | TableId::Modules => column != "notes",
+        TableId::Equipment => scenario.settings.buys_modules() && column != "notes",
         _ => false,
     });
     if request.findings().is_some() {
@@ -33,12 +35,19 @@ pub(super) fn write(out: &mut dyn Write, request: &Request, warnings: &mut Warni
     }
     section(out, "NODES", nodes(scenario))?;
     section(out, "LINKS", links(scenario, warnings))?;
-    let demands = scenario.demands.iter().map(|demand| {
+    let ends = Ends::new(scenario);
+    let (of_groups, plain): (Vec<_>, Vec<_>) =
+        scenario.demands.iter().partition(|demand| ends.is_group(&demand.from) || ends.is_group(&demand.to));
+    if let Some(names) = some_of(of_groups.iter().map(|demand| &demand.name)) {
+        warnings.push(format!("the demands to or from a group of nodes are left out: {names}"));
+    }
+    let demands = plain.iter().map(|demand| {
         let [name, from, to] = [&demand.name, &demand.from, &demand.to].map(|name| word(name));
-        format!("{name} ( {from} {to} ) 1 {} UNLIMITED", plain_number(demand.volume))
+        let hops = demand.max_hops.filter(|hops| hops.is_finite()).map_or("UNLIMITED".into(), plain_number);
+        format!("{name} ( {from} {to} ) 1 {} {hops}", plain_number(demand.volume))
     });
     section(out, "DEMANDS", demands)?;
-    section(out, "ADMISSIBLE_PATHS", paths(scenario))
+    section(out, "ADMISSIBLE_PATHS", paths(scenario, &of_groups))
 }
 
 fn section(out: &mut dyn Write, name: &str, lines: impl IntoIterator<Item = String>) -> io::Result<()> {
@@ -61,6 +70,12 @@ fn links(scenario: &Scenario, warnings: &mut Warnings) -> Vec<String> {
         .modules
         .iter()
         .for_each(|module| modules.entry(&module.link).or_default().push([module.capacity, module.cost]));
+    if scenario.settings.buys_modules() && !scenario.equipment.is_empty() {
+        for offer in scenario.offers().into_iter().filter(|offer| offer.item.is_some()) {
+            modules.entry(&scenario.links[offer.link].name).or_default().push([offer.capacity, offer.price]);
+        }
+        warnings.push("the equipment is written as each link's modules, at its price for that length".into());
+    }
     let (mut repriced, mut unlimited) = (0, 0);
     let ample = scenario.total_volume().max(1.0);
     let lines = scenario.links.iter().map(|link| {
@@ -68,7 +83,8 @@ fn links(scenario: &Scenario, warnings: &mut Warnings) -> Vec<String> {
         let sizes = modules
             .swap_remove(&link.name)
             .unwrap_or_else(|| Vec::from_iter(link.capacity_cost.map(|cost| [1.0, cost])));
-        repriced += usize::from(sizes.iter().map(|[size, cost]| cost / size).reduce(f64::min) != link.capacity_cost);
+        let unit_price = sizes.iter().map(|[size, cost]| cost / size).reduce(f64::min);
+        repriced += usize::from(unit_price != link.capacity_cost);
         unlimited += usize::from(link.capacity.is_infinite());
         let capacity = if link.capacity.is_infinite() { ample } else { link.capacity };
         let figures = [capacity, 0.0, link.flow_cost, link.build_cost.unwrap_or(0.0)].map(plain_number).join(" ");
@@ -85,9 +101,10 @@ fn links(scenario: &Scenario, warnings: &mut Warnings) -> Vec<String> {
     lines
 }
 
-fn paths(scenario: &Scenario) -> Vec<String> {
+fn paths(scenario: &Scenario, left_out: &[&Demand]) -> Vec<String> {
+    let left_out: FxHashSet<&Name> = left_out.iter().map(|demand| &demand.name).collect();
     let mut paths: IndexMap<&Name, String> = IndexMap::new();
-    for (number, path) in scenario.paths.iter().enumerate() {
+    for (number, path) in scenario.paths.iter().enumerate().filter(|(_, path)| !left_out.contains(&path.demand)) {
         let links: Vec<String> = path.links.iter().map(|link| word(link)).collect();
         *paths.entry(&path.demand).or_default() += &format!("    P_{number} ( {} )\n", links.join(" "));
     }

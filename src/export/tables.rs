@@ -3,7 +3,7 @@
 use super::results::result_sheets;
 use super::{Request, Warnings};
 use crate::formats::table::{EXACT_NAMES, LEGEND, RESULT_PREFIX, background_rows, fold_name, note_heading};
-use crate::scenario::{Name, Record, Scenario, Settings, TableId, Unit, Value};
+use crate::scenario::{Column, Name, Record, Scenario, Settings, TableId, Unit, Value};
 use rustc_hash::FxHashSet;
 
 pub(super) const BACKGROUND: &str = "background";
@@ -34,11 +34,11 @@ impl<'a> Sheet<'a> {
         Self::of_rows(name, &[("name", Unit::None, ""), ("value", Unit::None, "")], rows)
     }
 
-    /// With the columns that its model reads or that some row fills, and then the notes.
+    /// With the columns that some row fills or, unless they are rules, that its model reads, and then the notes.
     pub fn of_table(scenario: &'a Scenario, id: TableId) -> Self {
         let (table, spec, notes) = (scenario.table(id), id.spec(), note_headings(scenario, id));
-        let is_wanted =
-            |&at: &usize| spec.columns[at].used_by.includes(scenario.settings.model) || is_filled(scenario, id, at);
+        let is_usual = |column: &Column| column.used_by.includes(scenario.settings.model) && !column.is_rule;
+        let is_wanted = |&at: &usize| is_usual(&spec.columns[at]) || table.fills(at);
         let columns: Vec<usize> = (0..spec.columns.len()).filter(is_wanted).collect();
         let own = columns.iter().map(|&at| &spec.columns[at]);
         let own = own.map(|column| Heading { name: column.name.into(), unit: column.unit, help: column.help.into() });
@@ -67,11 +67,6 @@ impl<'a> Sheet<'a> {
     pub fn row(&self, row: usize) -> impl Iterator<Item = (&Heading, Value)> {
         self.headings.iter().enumerate().map(move |(column, heading)| (heading, (self.cell)(row, column)))
     }
-}
-
-fn is_filled(scenario: &Scenario, id: TableId, column: usize) -> bool {
-    let (table, blank) = (scenario.table(id), scenario.table(id).blank_row());
-    (0..table.len()).any(|row| table.get(row, column) != blank.cells[column])
 }
 
 /// Every heading of a table's notes, in an order that agrees with each row's own.
@@ -138,12 +133,15 @@ pub(super) fn warn_of_losses(scenario: &Scenario, warnings: &mut Warnings, holds
             lost.push(format!("the {}", spec.name));
             continue;
         }
-        let filled = (0..spec.columns.len()).filter(|&at| is_filled(scenario, id, at)).map(|at| spec.columns[at].name);
+        let filled = (0..spec.columns.len()).filter(|&at| scenario.table(id).fills(at)).map(|at| spec.columns[at].name);
         let filled = filled.chain((!note_headings(scenario, id).is_empty()).then_some("notes"));
         lost.extend(filled.filter(|column| !holds(id, column)).map(|column| format!("{} {column}", spec.singular)));
     }
     let plain = Settings { title: scenario.settings.title.clone(), ..Settings::default() };
-    lost.extend((scenario.settings != plain).then(|| "the settings".into()));
+    let is_set_rule = |(at, column): &(usize, &Column)| column.is_rule && scenario.settings.get(*at) != plain.get(*at);
+    let rules = Vec::from_iter(Settings::COLUMNS.iter().enumerate().filter(is_set_rule).map(|it| it.1.name));
+    let such_as = if rules.is_empty() { String::new() } else { format!(" (with {})", rules.join(", ")) };
+    lost.extend((scenario.settings != plain).then(|| format!("the settings{such_as}")));
     lost.extend(scenario.background.is_some().then(|| "the background".into()));
     if !lost.is_empty() {
         warnings.push(format!("this format has no place for {}", lost.join(", ")));

@@ -3,7 +3,7 @@ use crate::formats::{self, tests::VERSION_1};
 use crate::map::Layer;
 use crate::plan::Run;
 use crate::report::Figure;
-use crate::scenario::{Background, Column, Kind, Name, Record, Scenario, Settings, TableId, Value};
+use crate::scenario::{Background, Column, Equipment, Kind, Name, Record, Scenario, Settings, TableId, Value};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
@@ -236,4 +236,28 @@ fn exporting_over_a_folder_leaves_no_old_rows_and_a_failure_changes_nothing() {
     fs::create_dir(folder.path().join("legend.csv")).unwrap();
     assert!(write(folder.path(), &Request::new(&Scenario::default())).unwrap_err().0.contains("legend.csv"));
     assert!(*formats::open(folder.path()).unwrap().document.scenario() == scenario);
+}
+
+#[test]
+fn sndlib_holds_hop_limits_and_the_catalogue_and_says_which_rules_it_cannot() {
+    let mut scenario = crate::editing::tests::square_with_group();
+    (scenario.demands[0].max_hops, scenario.demands[0].max_delay) = (Some(2.0), Some(9.0));
+    (scenario.settings.modular, scenario.settings.load_limit, scenario.links[1].flow_cost) = (true, Some(0.7), 3.0);
+    let (name, reach) = ("card".into(), Some(100.0));
+    scenario.equipment =
+        vec![Equipment { name, capacity: 5.0, cost: 7.0, cost_per_length: 2.0, reach, notes: Vec::new() }];
+    let back = there_and_back(&scenario, "s.txt");
+    assert_eq!((back.demands.len(), back.demands[0].max_hops, back.links[1].flow_cost), (3, Some(2.0), 3.0));
+    let prices = Vec::from_iter(back.modules.iter().map(|module| (&*module.link, module.cost)));
+    assert_eq!(prices[..4], [("AB", 40.0), ("BC", 207.0), ("CD", 207.0), ("DA", 207.0)]);
+
+    let folder = tempfile::tempdir().unwrap();
+    let warnings = |name| write(&folder.path().join(name), &Request::new(&scenario)).unwrap().join("\n");
+    for lost in ["demand max_delay", "the node_groups", "left out: \"video\"", "the settings (with load_limit)"] {
+        assert!(warnings("s.txt").contains(lost), "{lost}");
+    }
+    assert!(warnings("s.geojson").contains("the equipment") && warnings("s.graphml").contains("the node_groups"));
+    for name in ["s.xlsx", "tables"] {
+        assert!(there_and_back(&scenario, name) == scenario, "{name}");
+    }
 }

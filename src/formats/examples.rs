@@ -55,6 +55,13 @@ pub static EXAMPLES: &[Example] = &[
         text: include_str!("../../scenarios/modules.ron"),
     },
     Example {
+        model: Model::Capacity,
+        title: "An Internet provider",
+        summary: "Headroom, latency, shared ducts, caches and a catalogue.",
+        file: "provider.ron",
+        text: include_str!("../../scenarios/provider.ron"),
+    },
+    Example {
         model: Model::Restoration,
         title: "Spare routes",
         summary: "Circuits that stay put, and the cost of protecting them.",

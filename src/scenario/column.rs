@@ -1,6 +1,6 @@
 //! The one description of a column, which drives reading, writing, checking, the grid and the reference.
 
-use super::{Model, Name, Patterns, Proviso, Settings, TableId, Value, parse_flag, plain_number};
+use super::{Model, Name, Patterns, Proviso, Settings, TableId, Value, parse_flag, plain_number, rounded};
 use serde::{Deserialize, Serialize};
 
 /// Beyond this, sums of products lose the digits that a proof of optimality needs.
@@ -133,6 +133,11 @@ pub struct Column {
     pub is_incidental: bool,
     /// Whether a group of nodes will do in place of the node that it names.
     pub takes_group: bool,
+    /// Whether it is one of the operator's rules. Those stay out of sight until in use, and older files may have
+    /// notes of the same name.
+    pub is_rule: bool,
+    /// Whether 0 is too little.
+    pub is_positive: bool,
 }
 
 /// A column's or table's name as a heading: `max_added` becomes `Max added`.
@@ -162,6 +167,8 @@ impl Column {
             unless: &[],
             is_incidental: false,
             takes_group: false,
+            is_rule: false,
+            is_positive: false,
         }
     }
 
@@ -189,6 +196,19 @@ impl Column {
         Self { takes_group: true, ..self }
     }
 
+    pub(super) const fn rule(self) -> Self {
+        Self { is_rule: true, ..self }
+    }
+
+    pub(super) const fn positive(self) -> Self {
+        Self { is_positive: true, ..self }
+    }
+
+    /// The tables in which a name in this column is looked for, in that order.
+    pub fn targets(&self) -> impl DoubleEndedIterator<Item = TableId> + use<> {
+        self.refers_to().into_iter().chain(self.takes_group.then_some(TableId::NodeGroups))
+    }
+
     /// The table whose rows this column names.
     pub fn refers_to(&self) -> Option<TableId> {
         match self.kind {
@@ -198,7 +218,8 @@ impl Column {
         }
     }
 
-    /// Reads a cell in its plain form, with a decimal point. The error quotes the text and says what would do.
+    /// Reads a cell in its plain form, with a decimal point, or a share as people write it. The error quotes the text
+    /// and says what would do.
     pub fn parse(&self, text: &str) -> Result<Value, String> {
         let text = text.trim();
         if text.is_empty() {
@@ -207,6 +228,7 @@ impl Column {
         let value = match self.kind {
             Kind::Key | Kind::GroupKey | Kind::Text | Kind::Reference(_) => Some(text.into()),
             Kind::Route => parse_route(text).map(Value::from),
+            Kind::SHARE => parse_share(text).map(Value::Number),
             Kind::Number(_) => parse_number(text).map(Value::Number),
             Kind::Flag => parse_flag(text).map(Value::Flag),
             Kind::Choice(choices) => {
@@ -227,6 +249,7 @@ impl Column {
             Kind::Text => "text".into(),
             Kind::Reference(table) => format!("the name of a {}", table.spec().singular),
             Kind::Route => "a list of links, such as L1 > L7 > L3".into(),
+            Kind::SHARE => "a share, such as 70% or 0.7".into(),
             Kind::Number(range) if range.most == f64::INFINITY => "a number or \"unlimited\"".into(),
             Kind::Number(range) if range.whole => "a whole number".into(),
             Kind::Number(_) => "a number".into(),
@@ -244,6 +267,10 @@ impl Column {
     pub fn fault(&self, value: &Value) -> Option<String> {
         match (value, self.kind) {
             (Value::Empty, _) if self.required => Some(format!("is empty; enter {}", self.expectation())),
+            (Value::Number(0.0), _) if self.is_positive => Some("0 must be above 0".into()),
+            (Value::Number(number), Kind::SHARE) if *number > 1.0 && *number <= 100.0 => {
+                Some(beyond_the_whole(*number))
+            }
             (Value::Number(number), Kind::Number(range)) => range.fault(*number),
             (Value::Points(points), _) => {
                 let wild = points.iter().flatten().find(|number| !(0.0..=LARGEST_NUMBER).contains(&number.abs()))?;
@@ -270,6 +297,30 @@ impl Range {
             (self.whole && number.fract() != 0.0).then(|| "must be a whole number".to_owned())?
         };
         Some(format!("{} {complaint}", plain_number(number)))
+    }
+}
+
+/// A little above 1 it was most likely written as a percentage, and far above it lacks its sign.
+fn beyond_the_whole(share: f64) -> String {
+    const LEAST_LIKELY_PERCENTAGE: f64 = 5.0;
+    let written = plain_number(share);
+    if share < LEAST_LIKELY_PERCENTAGE {
+        return format!("{written} must be between 0 and 1; it is {}%", plain_number(rounded(100.0 * share, 12)));
+    }
+    format!("{written} must be between 0 and 1; write {written}% or {}", plain_number(from_percent(share)))
+}
+
+/// Moving the point in the text keeps 99.9 exactly 0.999.
+pub fn from_percent(number: f64) -> f64 {
+    format!("{number}e-2").parse().unwrap_or(number)
+}
+
+/// No share has thousands, so a comma in one marks its decimals.
+fn parse_share(text: &str) -> Option<f64> {
+    let text = text.replace(',', ".");
+    match text.strip_suffix(['%', '％']) {
+        Some(percent) => parse_number(percent.trim_end()).map(from_percent),
+        None => parse_number(&text),
     }
 }
 

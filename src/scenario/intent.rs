@@ -1,6 +1,6 @@
 //! The model that a scenario's tables call for, where it names none.
 
-use super::{Model, Place, Scenario, TableId, Unused};
+use super::{Ends, Model, Place, Scenario, TableId, Unused};
 
 /// Of two that fit equally well, the earlier asks the plainer question.
 const RIVALS: [Model; 8] = [
@@ -29,7 +29,10 @@ impl Scenario {
         let default = Model::default();
         let idle = self.under(default, Self::unused);
         let has_traffic = self.under(default, |it| it.nothing_to_plan().is_none());
-        let is_priced = !self.modules.is_empty() || self.links.iter().any(|link| link.capacity_cost.is_some());
+        let is_priced = self.prices_capacity();
+        let (settings, ends) = (&self.settings, Ends::new(self));
+        let serves_groups = self.demands.iter().any(|demand| ends.is_group(&demand.from) || ends.is_group(&demand.to));
+        let means_default = settings.modular || settings.build || settings.flow_costs || serves_groups;
         let mut best: Option<(Misfit, Model, Vec<&'static str>)> = None;
         for model in RIVALS {
             let gained = self.under(model, |it| it.own_figures(&idle));
@@ -41,7 +44,7 @@ impl Scenario {
             let is_plain = match (has_traffic, misfit.is_wanting) {
                 (false, false) => true,
                 (false, true) => tables > 0,
-                (true, _) if self.settings.modular || !TableId::Demands.spec().used_by.includes(model) => false,
+                (true, _) if means_default || !TableId::Demands.spec().used_by.includes(model) => false,
                 // Whoever priced capacity does not mean a model that cannot buy any.
                 (true, _) if is_priced && !matches!(model, Model::Stochastic | Model::Freight) => false,
                 (true, true) => tables > 1,
@@ -54,6 +57,12 @@ impl Scenario {
         let Some((_, model, gained)) = best else { return Vec::new() };
         self.settings.model = model;
         gained
+    }
+
+    /// Whether any capacity has a price: by the unit, by the module or in the catalogue.
+    pub fn prices_capacity(&self) -> bool {
+        let has_modules = !self.modules.is_empty() || !self.equipment.is_empty();
+        has_modules || self.links.iter().any(|link| link.capacity_cost.is_some())
     }
 
     fn under<T>(&mut self, model: Model, look: impl FnOnce(&Self) -> T) -> T {

@@ -78,7 +78,8 @@ impl Method {
 
     pub fn suits(self, settings: &Settings) -> bool {
         let is_offered = settings.model.rules().methods.iter().any(|family| family.contains(&self));
-        matches!(self, Self::Auto | Self::Direct) || (is_offered && !settings.pays_set_up())
+        matches!(self, Self::Auto | Self::Direct)
+            || (is_offered && !settings.pays_set_up() && !settings.pays_for_flow())
     }
 
     /// Whether it is among the few, one of each family, that race unless others are asked for.
@@ -114,9 +115,12 @@ impl Method {
         let can_grow = scenario.links.iter().filter(|link| link.capacity_cost.is_some() && link.capacity.is_finite());
         let (size, comfortable) = (can_grow.count(), self.comfortable_size());
         let (severity, message) = if !self.suits(settings) {
-            let what = match settings.buys_modules() && self.coordinates() {
-                true => "whole modules".into(),
-                false => format!("the {} model", settings.model.word()),
+            let steers = Self::NONSMOOTH.contains(&self);
+            let what = match settings.model {
+                _ if settings.buys_modules() && self.coordinates() => "whole modules".into(),
+                _ if settings.pays_set_up() && steers => "choosing which links to build (the setting build)".into(),
+                _ if settings.pays_for_flow() && steers => "the cost of carrying (the setting flow_costs)".into(),
+                model => format!("the {} model", model.word()),
             };
             let others: Vec<_> = Self::all().filter(|other| other.suits(settings)).map(Self::word).collect();
             (Severity::Error, format!("\"{word}\" does not suit {what}; choose one of {}", others.join(", ")))

@@ -1,6 +1,7 @@
 //! What the planner enters: tables, settings and their validation. Knows nothing of files or solvers.
 
 mod column;
+mod ends;
 mod failure;
 mod fingerprint;
 mod intent;
@@ -26,7 +27,8 @@ mod unused;
 mod validate;
 mod value;
 
-pub use column::{Column, Kind, LARGEST_NUMBER, Unit, UsedBy, plural, title_of};
+pub use column::{Column, Kind, LARGEST_NUMBER, Unit, UsedBy, from_percent, plural, title_of};
+pub use ends::Ends;
 pub use failure::{Effect, Failure, NORMAL_STATE, Outage, Pattern, Patterns, Target, during_maintenance, outages};
 pub use fingerprint::Fingerprint;
 pub use lengths::{EARTH_RADIUS_KM, Lengths, distance};
@@ -87,6 +89,21 @@ impl Scenario {
         let on_globe = |node: &Node| node.lon.is_some() && node.lat.is_some();
         let on_plane = |node: &Node| node.x.is_some() && node.y.is_some();
         self.nodes.iter().any(on_globe) || !self.nodes.iter().any(on_plane)
+    }
+
+    /// Whether any of the operator's rules is filled in, whatever the model makes of it.
+    pub fn has_rules(&self) -> bool {
+        use Pattern::*;
+        let rules = |columns: &'static [Column]| (0..columns.len()).filter(|&at| columns[at].is_rule);
+        let in_table = |&id: &TableId| {
+            let table = self.table(id);
+            (id.is_rule() && !table.is_empty()) || rules(id.spec().columns).any(|column| table.fills(column))
+        };
+        let is_plain =
+            |it: &Pattern| matches!(it, Listed | Links | Nodes | LinkPairs | Matching(_) | Star(_) | Tree(_));
+        rules(Settings::COLUMNS).any(|at| self.settings.get(at) != Settings::default().get(at))
+            || !self.settings.failures.0.iter().all(is_plain)
+            || TableId::ALL.iter().any(in_table)
     }
 
     pub fn total_volume(&self) -> f64 {

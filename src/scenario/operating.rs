@@ -75,6 +75,12 @@ impl Scenario {
         RouteLimits { hops: demand.max_hops.unwrap_or(f64::INFINITY), delay: delay.unwrap_or(f64::INFINITY) }
     }
 
+    /// Whether any demand has a limit on delay, in any state.
+    pub(super) fn limits_delay(&self) -> bool {
+        let is_limited = |demand| Phase::BOTH.iter().any(|&phase| self.route_limits(demand, phase).delay.is_finite());
+        self.demands.iter().any(is_limited)
+    }
+
     /// The share of a demand's volume that must be carried.
     pub fn carried_share(&self, demand: &Demand, phase: Phase) -> f64 {
         let is_read = phase == Phase::Failure && self.settings.model == Model::Capacity;

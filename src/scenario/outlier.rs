@@ -27,7 +27,7 @@ impl Scenario {
             [figures[0], figures[figures.len() - 1]].map(|(figure, place)| (factor(figure), figure, usual, place))
         });
         let (_, figure, usual, place) = farthest.filter(|it| it.0 >= FAR).max_by(|a, b| a.0.total_cmp(&b.0))?;
-        let advice = match (figure.abs() > usual, place.kind() == Some(Kind::LIMIT)) {
+        let advice = match (figure.abs() > usual, place.column().is_some_and(|it| it.kind == Kind::LIMIT)) {
             (true, true) => "enter \"unlimited\" if that is what it means",
             (true, false) => "enter a smaller figure, or take out what must never be used",
             (false, _) => "enter 0 or a larger figure",
@@ -58,16 +58,5 @@ impl Scenario {
             }
         }
         kinds
-    }
-}
-
-impl Place {
-    fn kind(self) -> Option<Kind> {
-        let (columns, name) = match self {
-            Self::Setting(name) => (Settings::COLUMNS, name),
-            Self::Cell { table, column, .. } => (table.spec().columns, column),
-            Self::Table(_) => return None,
-        };
-        columns.iter().find(|column| column.name == name).map(|column| column.kind)
     }
 }

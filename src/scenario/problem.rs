@@ -1,6 +1,6 @@
 //! A mistake or doubt in a scenario, with its place.
 
-use super::{Column, Name, Record, Settings, TableId, UsedBy};
+use super::{Column, Model, Name, Record, Settings, TableId, UsedBy};
 use rustc_hash::FxHashSet;
 use std::{fmt, hash::Hash};
 
@@ -24,16 +24,32 @@ impl Place {
         Self::Cell { table, row, column }
     }
 
+    pub(super) fn column(self) -> Option<&'static Column> {
+        let (columns, name) = match self {
+            Self::Setting(name) => (Settings::COLUMNS, name),
+            Self::Cell { table, column, .. } => (table.spec().columns, column),
+            Self::Table(_) => return None,
+        };
+        columns.iter().find(|column| column.name == name)
+    }
+
+    fn table(self) -> Option<TableId> {
+        match self {
+            Self::Setting(_) => None,
+            Self::Table(table) | Self::Cell { table, .. } => Some(table),
+        }
+    }
+
     /// The models that read it.
     pub fn used_by(self) -> UsedBy {
-        let of_column = |columns: &[Column], name| columns.iter().find(|it| it.name == name).map(|it| it.used_by);
-        match self {
-            Self::Setting(name) => of_column(Settings::COLUMNS, name).unwrap_or(UsedBy::All),
-            Self::Table(table) => table.spec().used_by,
-            Self::Cell { table, column, .. } => {
-                of_column(table.spec().columns, column).filter(|&it| it != UsedBy::All).unwrap_or(table.spec().used_by)
-            }
-        }
+        let of_column = self.column().map(|column| column.used_by).filter(|&it| it != UsedBy::All);
+        of_column.or(self.table().map(|table| table.spec().used_by)).unwrap_or(UsedBy::All)
+    }
+
+    /// Whether a mistake here is no bar to solving this model. A railway's load limit may well be in tonnes.
+    pub(super) fn spares(self, model: Model) -> bool {
+        let is_rule = self.column().is_some_and(|column| column.is_rule) || self.table().is_some_and(TableId::is_rule);
+        self.used_by().spares(model) || (is_rule && !self.used_by().includes(model))
     }
 }
 

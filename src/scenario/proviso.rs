@@ -56,7 +56,16 @@ pub const FAILURES_UNLISTED: Proviso = wholly("the setting failures leaves out t
     it.settings.model != Model::Stochastic && !it.settings.failures.0.contains(&Pattern::Listed)
 });
 
-pub const NOTHING_FAILS: Proviso = wholly("there is no failure to survive", |it| !it.can_fail());
+pub const RISKS_UNASKED: Proviso =
+    wholly("the setting failures leaves out risk-groups", |it| !it.settings.failures.0.contains(&Pattern::RiskGroups));
+
+pub const NOTHING_FAILS: Proviso = wholly("there is no failure to survive", |it| match it.settings.model {
+    Model::Stochastic => it.futures.iter().all(|future| future.failure.is_empty()),
+    _ => !it.can_fail(),
+});
+
+pub const NO_DELAY_LIMIT: Proviso = wholly("no demand has a limit on delay", |it| !it.limits_delay());
+
 pub const FUTURES_WEIGH: Proviso =
     wholly("the futures have their own probabilities, until they are generated again", |it| {
         it.settings.model == Model::Stochastic && !it.futures.is_empty()
@@ -109,6 +118,22 @@ pub const SIZED_BY_OPTIONS: Proviso = by_row("the link's size options replace it
 
 pub const CANNOT_GROW: Proviso = by_row("the link has no capacity cost, and so cannot grow", |it| {
     it.links.iter().map(|link| link.capacity_cost.is_none() && !it.settings.buys_modules()).collect()
+});
+
+pub const NEVER_SET_UP: Proviso = by_row("the link has no capacity cost, and so gets no new capacity", |it| {
+    let buys_any_amount = it.settings.pays_set_up() && !it.settings.buys_modules();
+    it.links.iter().map(|link| buys_any_amount && link.capacity_cost.is_none()).collect()
+});
+
+pub const GROUP_UNNAMED: Proviso = by_row("no demand starts or ends at the group", |it| {
+    let named: FxHashSet<&Name> = it.demands.iter().flat_map(|demand| [&demand.from, &demand.to]).collect();
+    it.node_groups.iter().map(|member| !named.contains(&member.group)).collect()
+});
+
+pub const FITS_NO_LINK: Proviso = by_row("every link is beyond the item's reach or lists its own modules", |it| {
+    let mut is_idle = vec![true; it.equipment.len()];
+    it.offers().iter().filter_map(|offer| offer.item).for_each(|item| is_idle[item] = false);
+    is_idle
 });
 
 pub const HANDLES_ANY_AMOUNT: Proviso = by_row("the station has no limit on handling", |it| {

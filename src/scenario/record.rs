@@ -79,6 +79,12 @@ pub trait Table {
     fn is_empty(&self) -> bool {
         self.len() == 0
     }
+
+    /// Whether any row has something other than the default there.
+    fn fills(&self, column: usize) -> bool {
+        let blank = &self.blank_row().cells[column];
+        (0..self.len()).any(|row| self.get(row, column) != *blank)
+    }
 }
 
 impl<R: Record> Table for Vec<R> {

@@ -1,6 +1,8 @@
 //! What a scenario's model has to carry, and what of it has no route at all.
 
-use super::{Demand, Direction, EndRole, Model, Name, NameIndex, Place, Problem, Routes, Scenario, TableId, some_of};
+use super::{
+    Demand, Direction, EndRole, Ends, Model, Name, NameIndex, Place, Problem, Routes, Scenario, TableId, some_of,
+};
 use crate::graph::{Digraph, NodeId, NodeVec};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -117,11 +119,13 @@ impl Scenario {
         for end in self.order_ends.iter().filter(|_| self.reads(TableId::OrderEnds)) {
             further.entry((&end.demand, end.role)).or_default().push(&end.node);
         }
+        let groups = Ends::new(self);
         let mut unrouted = Vec::new();
         for (demand, volume) in self.demands.iter().zip(self.largest_volumes()) {
-            let ends = |own, role| further.get(&(&demand.name, role)).into_iter().flatten().copied().chain([own]);
+            let further = |role| further.get(&(&demand.name, role)).into_iter().flatten().copied();
+            let ends = |own, role| further(role).chain(groups.nodes(own));
             let has_route = match is_listed {
-                true => demand.from == demand.to || with_path.contains(&demand.name),
+                true => groups.meet(demand) || with_path.contains(&demand.name),
                 false => ends(&demand.from, EndRole::Origin)
                     .any(|from| ends(&demand.to, EndRole::Destination).any(|to| roads.lead(from, to))),
             };

@@ -1,9 +1,11 @@
 //! Finds every mistake in a scenario at once.
 
+mod operating;
+
 use super::problem::set_twice;
 use super::{
-    Direction, Kind, Link, ListedPath, Model, Name, NameIndex, Place, Problem, Record, Scenario, Settings, Severity,
-    TableId, UNREAD, Value, Way, has_errors, plain_number, some_of,
+    Column, Direction, Ends, Kind, Link, ListedPath, Model, Name, NameIndex, Place, Problem, Record, Scenario,
+    Settings, Severity, TableId, UNREAD, Value, Way, has_errors, plain_number, some_of,
 };
 use rustc_hash::FxHashSet;
 
@@ -25,8 +27,9 @@ impl Scenario {
         review.paths();
         review.growth();
         review.futures();
+        review.operating_rules();
         review.problems.extend(super::rules::of_model(self));
-        for problem in review.problems.iter_mut().filter(|it| it.place.used_by().spares(self.settings.model)) {
+        for problem in review.problems.iter_mut().filter(|it| it.place.spares(self.settings.model)) {
             problem.severity = Severity::Warning;
         }
         // Beside a misspelt name or a negative volume, these would only be its echo.
@@ -36,6 +39,15 @@ impl Scenario {
         }
         review.problems.sort_by_key(|problem| problem.severity);
         review.problems
+    }
+
+    /// What a name in this column must be the name of. Groups are mentioned only where there are some.
+    pub fn what_is_named(&self, column: &Column) -> &'static str {
+        match column.refers_to() {
+            _ if column.takes_group && !self.node_groups.is_empty() => "node or group",
+            Some(table) => table.spec().singular,
+            None => "row",
+        }
     }
 }
 
@@ -82,13 +94,10 @@ impl<'a> Review<'a> {
                     if column.kind == Kind::Key && self.find(id, name) != Some(row) {
                         faults.push(format!("another {} is already called \"{name}\"; rename one", spec.singular));
                     }
-                    let is_group = column.takes_group && self.find(TableId::NodeGroups, name).is_some();
-                    if let Some(other) = column.refers_to().filter(|&it| self.find(it, name).is_none() && !is_group) {
-                        let other = other.spec();
-                        faults.push(format!(
-                            "there is no {} \"{name}\"; add it to {} or mend the name",
-                            other.singular, other.name
-                        ));
+                    let is_known = column.targets().any(|other| self.find(other, name).is_some());
+                    if let Some(other) = column.refers_to().filter(|_| !is_known) {
+                        let (wanted, table) = (self.scenario.what_is_named(column), other.spec().name);
+                        faults.push(format!("there is no {wanted} \"{name}\"; add it to {table} or mend the name"));
                     }
                 }
                 for fault in faults {
@@ -183,8 +192,9 @@ impl<'a> Review<'a> {
 
     fn paths(&mut self) {
         let scenario = self.scenario;
+        let ends = Ends::new(scenario);
         for (row, path) in scenario.paths.iter().enumerate() {
-            if let Some(fault) = self.walk(path) {
+            if let Some(fault) = self.walk(path, &ends) {
                 self.error(
                     Place::cell(TableId::Paths, row, "links"),
                     format!("the path of \"{}\" {fault}", path.demand),
@@ -194,22 +204,10 @@ impl<'a> Review<'a> {
     }
 
     /// Where a path breaks. Unknown names are reported elsewhere.
-    fn walk(&self, path: &ListedPath) -> Option<String> {
+    fn walk(&self, path: &ListedPath, ends: &Ends) -> Option<String> {
         let demand = &self.scenario.demands[self.find(TableId::Demands, &path.demand)?];
-        let mut here = &demand.from;
-        let mut used = FxHashSet::default();
-        for name in &path.links {
-            let link = self.link(name)?;
-            here = match (&link.from == here, &link.to == here) {
-                _ if !used.insert(name) => return Some(format!("uses \"{name}\" twice; take out the loop")),
-                (true, _) => &link.to,
-                (_, true) if link.direction != Direction::OneWay => &link.from,
-                (_, true) => return Some(format!("runs against the one-way link \"{name}\"")),
-                _ => return Some(format!("breaks at \"{name}\", which does not touch \"{here}\"")),
-            };
-        }
-        let last = path.links.last()?;
-        (here != &demand.to).then(|| format!("ends with \"{last}\" at \"{here}\", not at \"{}\"", demand.to))
+        let links: Vec<&Link> = path.links.iter().map(|name| self.link(name)).collect::<Option<_>>()?;
+        ends.start_of(demand, &links).err()
     }
 
     fn growth(&mut self) {
@@ -222,7 +220,7 @@ impl<'a> Review<'a> {
                 );
             }
         }
-        if scenario.settings.buys_modules() {
+        if scenario.settings.buys_modules() && scenario.equipment.is_empty() {
             let sized: FxHashSet<&Name> = scenario.modules.iter().map(|module| &module.link).collect();
             let bare = scenario.links.iter().filter(|link| link.capacity_cost.is_some() && !sized.contains(&link.name));
             if let Some(names) = some_of(bare.map(|link| &link.name)) {

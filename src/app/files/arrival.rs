@@ -7,8 +7,9 @@ use crate::app::{questions, theme, toasts, widgets};
 use crate::editing::Edit;
 use crate::editing::generate::{self, DemandRecipe};
 use crate::formats::Opened;
+use crate::formats::table::UsableNote;
 use crate::scenario::{LARGEST_NUMBER, Scenario};
-use crate::text::shorten;
+use crate::text::{format_count, shorten};
 use eframe::egui::{Context, DragValue, Key, Label, RichText, ScrollArea, Ui};
 use std::path::Path;
 
@@ -21,6 +22,8 @@ pub struct Arrival {
     costs: Option<(bool, f64)>,
     /// Likewise, with the volume of an average demand.
     demands: Option<(bool, f64)>,
+    /// The notes that are named like a rule, each with whether to put it to use.
+    notes: Vec<(bool, UsableNote)>,
 }
 
 impl Arrival {
@@ -30,14 +33,21 @@ impl Arrival {
         let (name, folder) = (super::file_name(path), path.parent().unwrap_or(path).join(""));
         let brief = |text: &String| text.strip_prefix(&*folder.to_string_lossy()).unwrap_or(text).to_owned();
         let errors = opened.errors.iter().map(|text| (Tone::Error, brief(text)));
-        let remarks = errors.chain(opened.warnings.iter().map(|text| (Tone::Warning, brief(text)))).collect();
-        let mut arrival = Self { heading: format!("Opened {}", shorten(&name, 40)), remarks, ..Self::offer(scenario) };
+        let notes = Vec::from_iter(UsableNote::all(scenario).into_iter().map(|note| (true, note)));
+        // The offer says as much.
+        let is_news = |text: &&String| !notes.iter().any(|(_, note)| text.ends_with(&note.warning()));
+        let warnings = opened.warnings.iter().filter(is_news).map(|text| (Tone::Warning, brief(text)));
+        let (heading, remarks) = (format!("Opened {}", shorten(&name, 40)), errors.chain(warnings).collect());
+        let mut arrival = Self { heading, remarks, notes, ..Self::offer(scenario) };
         // Some links that cannot grow are a choice, and so is whatever a planner saved.
-        let is_priced = !scenario.modules.is_empty() || scenario.links.iter().any(|link| link.capacity_cost.is_some());
+        let is_priced = scenario.prices_capacity();
         let is_complete = opened.is_own_format || !Command::FillGaps.suits(scenario);
         arrival.costs.take_if(|_| is_priced || is_complete || questions::chooses_links(scenario.settings.model));
         arrival.demands.take_if(|_| is_complete || scenario.nothing_to_plan().is_none());
-        (arrival.offers() || !arrival.remarks.is_empty()).then_some(arrival)
+        // "Fill in" must not put a note to use unasked.
+        let is_alone = !arrival.offers();
+        arrival.notes.iter_mut().for_each(|note| note.0 = is_alone);
+        (arrival.offers() || !arrival.remarks.is_empty() || !arrival.notes.is_empty()).then_some(arrival)
     }
 
     pub fn offer(scenario: &Scenario) -> Self {
@@ -46,6 +56,7 @@ impl Arrival {
         Self {
             heading: "Fill in costs and demands".into(),
             remarks: Vec::new(),
+            notes: Vec::new(),
             costs: lacks_costs.then_some((true, scenario.settings.cost_per_length.unwrap_or(1.0))),
             demands: lacks_demands.then_some((true, DemandRecipe::default().volume)),
         }
@@ -60,8 +71,14 @@ impl Arrival {
         let dialog = widgets::dialog(context, &self.heading.clone(), 520.0, |ui| {
             ui.weak(questions::sizes(workspace.scenario()).join(", "));
             self.show_remarks(ui);
-            if !self.offers() {
-                return widgets::dialog_buttons(ui, &[(false, "Continue")]);
+            self.show_notes(ui);
+            match (self.offers(), self.notes.is_empty()) {
+                (false, true) => return widgets::dialog_buttons(ui, &[(false, "Continue")]),
+                // Enter takes the first, and must not change what a saved scenario answers.
+                (false, false) => {
+                    return widgets::dialog_buttons(ui, &[(false, "Keep as notes"), (true, "Put to use")]);
+                }
+                (true, _) => {}
             }
             widgets::section(ui, "To plan, it still needs");
             choice(
@@ -107,7 +124,24 @@ impl Arrival {
         });
     }
 
+    fn show_notes(&mut self, ui: &mut Ui) {
+        if self.notes.is_empty() {
+            return;
+        }
+        widgets::section(ui, "Notes that could be rules");
+        ui.weak("As notes they have no say in the answer. Put to use, they may change it.");
+        for (is_wanted, note) in &mut self.notes {
+            let rows = format_count(note.row_count(), note.table.spec().singular);
+            ui.checkbox(is_wanted, format!("\"{}\" of {rows}", shorten(&note.heading, 40)))
+                .on_hover_text(note.column().help);
+        }
+    }
+
     fn fill(&self, scenario: &Scenario, actions: &mut Vec<Action>) {
+        let notes = Vec::from_iter(self.notes.iter().filter(|note| note.0).map(|note| note.1.edit()));
+        if !notes.is_empty() {
+            actions.push(Action::edit("Put notes to use", Edit::Batch(notes)));
+        }
         let wanted = |choice: Option<(bool, f64)>| choice.and_then(|(wanted, amount)| wanted.then_some(amount));
         let costs = wanted(self.costs).map(|rate| generate::costs_from_length(scenario, rate, true));
         let demands = wanted(self.demands)

@@ -2,7 +2,7 @@
 
 use crate::app::action::Action;
 use crate::app::tables::entry::{Reader, choices};
-use crate::app::tables::input::{Field, fields, glossed, meaning_of_empty, unit_of, why_unused};
+use crate::app::tables::input::{Field, fields, glossed, meaning_of_empty, note_title, unit_of, why_unused};
 use crate::app::workspace::Workspace;
 use crate::app::{theme, widgets};
 use crate::editing::Edit;
@@ -195,7 +195,7 @@ impl Line {
             Field::Column(column) => {
                 (Some(&table.spec().columns[*column]), title_of(table.spec().columns[*column].name))
             }
-            Field::Note(heading) => (None, heading.to_string()),
+            Field::Note(heading) => (None, note_title(table, heading)),
         };
         let mut values = rows.iter().map(|&row| field.get(scenario, table, row));
         let value = values.next().filter(|first| values.all(|other| other == *first));

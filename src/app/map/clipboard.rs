@@ -5,7 +5,8 @@ use crate::app::action::Action;
 use crate::app::workspace::Selection;
 use crate::editing::{Edit, Namer};
 use crate::map::{Projection, bounds_of};
-use crate::scenario::{Demand, Link, Module, Name, Node, Notes, Record, Row, TableId};
+use crate::scenario::{Demand, Ends, GroupMember, Link, Module, Name, Node, Notes, Record, Row, TableId};
+use indexmap::IndexSet;
 use kurbo::{Point, Vec2};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
@@ -26,6 +27,8 @@ struct RelnetPiece {
     links: Vec<Copied>,
     demands: Vec<Copied>,
     modules: Vec<Copied>,
+    #[serde(default)]
+    node_groups: Vec<Copied>,
 }
 
 impl Copied {
@@ -48,12 +51,16 @@ impl Copied {
     }
 }
 
-/// The selected nodes and links, with the links' ends and modules, and the links and demands among the selected nodes.
+/// The selected nodes and links, with the links' ends and modules, and the links, groups and demands among the
+/// selected nodes.
 pub fn copy(stage: &Stage) -> Option<String> {
     let (scenario, geometry, nodes) = (stage.scenario, stage.geometry, stage.selected_with_ends());
     let chosen: FxHashSet<&Name> =
         stage.selected(TableId::Nodes).iter().map(|&node| &scenario.nodes[node].name).collect();
-    let is_among = |from, to| chosen.contains(from) && chosen.contains(to);
+    let ends = Ends::new(scenario);
+    let is_chosen = |end: &Name| ends.nodes(end).iter().all(|node| chosen.contains(node));
+    let is_among = |from, to| is_chosen(from) && is_chosen(to);
+    let members = scenario.node_groups.iter().filter(|it| ends.is_group(&it.group) && is_chosen(&it.group));
     let is_taken = |row: usize| {
         stage.selected(TableId::Links).contains(&row) || is_among(&scenario.links[row].from, &scenario.links[row].to)
     };
@@ -68,6 +75,7 @@ pub fn copy(stage: &Stage) -> Option<String> {
         links: links().map(|(row, course)| Copied::new(&scenario.links[row], &course.bends)).collect(),
         demands: demands.map(|demand| Copied::new(demand, &[])).collect(),
         modules: modules.map(|module| Copied::new(module, &[])).collect(),
+        node_groups: members.map(|member| Copied::new(member, &[])).collect(),
     };
     let style = ron::ser::PrettyConfig::new().struct_names(true).depth_limit(2);
     ron::ser::to_string_pretty(&piece, style).ok().filter(|_| !nodes.is_empty())
@@ -119,6 +127,13 @@ pub fn paste(stage: &Stage, text: &str, pointer: Option<Point>, actions: &mut Ve
         Link { name: links.fresh(&link.name), from: nodes.of(&link.from), to: nodes.of(&link.to), bends, ..link }
     };
     let add_links = Edit::append(TableId::Links, piece.links.iter().map(link));
+    // A group shares its names with the nodes, so their renamer serves both.
+    let members = Vec::from_iter(piece.node_groups.iter().map(Copied::record::<GroupMember>));
+    for group in IndexSet::<&Name>::from_iter(members.iter().map(|member| &member.group)) {
+        nodes.fresh(group);
+    }
+    let member = |it: GroupMember| GroupMember { group: nodes.of(&it.group), node: nodes.of(&it.node), ..it };
+    let add_groups = Edit::append(TableId::NodeGroups, members.into_iter().map(member));
     let demand = |demand: Demand| Demand {
         name: demands.fresh(&demand.name),
         from: nodes.of(&demand.from),
@@ -128,8 +143,10 @@ pub fn paste(stage: &Stage, text: &str, pointer: Option<Point>, actions: &mut Ve
     let add_demands = Edit::append(TableId::Demands, piece.demands.iter().map(Copied::record).map(demand));
     let module = |module: Module| Module { link: links.of(&module.link), ..module };
     let add_modules = Edit::append(TableId::Modules, piece.modules.iter().map(Copied::record).map(module));
-    actions
-        .push(Action::edit("Paste", stage.pinned(Edit::Batch(vec![add_nodes, add_links, add_demands, add_modules]))));
+    actions.push(Action::edit(
+        "Paste",
+        stage.pinned(Edit::Batch(vec![add_nodes, add_links, add_groups, add_demands, add_modules])),
+    ));
     let selection = Selection::of(TableId::Nodes, (scenario.nodes.len()..).take(piece.nodes.len()));
     actions.push(Action::Select(selection.with(TableId::Links, (scenario.links.len()..).take(piece.links.len()))));
 }

@@ -26,25 +26,29 @@ impl<'a> Reader<'a> {
         if let Some(fault) = column.fault(&value).filter(|_| value != Value::Empty) {
             return Err(fault);
         }
-        Ok(match (value, column.refers_to()) {
-            (Value::Text(name), Some(table)) => self.known(table, &name)?.into(),
-            (Value::Names(names), Some(table)) => {
-                Value::Names(names.iter().map(|name| self.known(table, name)).collect::<Result<_, _>>()?)
+        Ok(match value {
+            _ if column.refers_to().is_none() => value,
+            Value::Text(name) => self.known(column, &name)?.into(),
+            Value::Names(names) => {
+                Value::Names(names.iter().map(|name| self.known(column, name)).collect::<Result<_, _>>()?)
             }
-            (value, _) => value,
+            _ => value,
         })
     }
 
-    fn known(&mut self, table: TableId, name: &Name) -> Result<Name, String> {
-        let index = self.exact.entry(table).or_insert_with(|| self.scenario.index(table));
-        if let Some((known, _)) = index.get_key_value(name) {
-            return Ok(known.clone());
-        }
-        let folded = self
-            .folded
-            .entry(table)
-            .or_insert_with(|| index.keys().map(|name| (fold_name(name), name.clone())).collect());
-        folded.get(&fold_name(name)).cloned().ok_or_else(|| format!("There is no {} \"{name}\"", table.spec().singular))
+    fn known(&mut self, column: &Column, name: &Name) -> Result<Name, String> {
+        let exact = column.targets().find_map(|table| Some(self.index(table).get_key_value(name)?.0.clone()));
+        let known = exact.or_else(|| column.targets().find_map(|table| self.similar(table, name)));
+        known.ok_or_else(|| format!("There is no {} \"{name}\"", self.scenario.what_is_named(column)))
+    }
+
+    fn index(&mut self, table: TableId) -> &NameIndex {
+        self.exact.entry(table).or_insert_with(|| self.scenario.index(table))
+    }
+
+    fn similar(&mut self, table: TableId, name: &Name) -> Option<Name> {
+        let fold = || self.scenario.index(table).into_keys().map(|name| (fold_name(&name), name)).collect();
+        self.folded.entry(table).or_insert_with(fold).get(&fold_name(name)).cloned()
     }
 }
 
@@ -53,13 +57,17 @@ pub fn choices(scenario: &Scenario, column: &Column) -> Vec<Name> {
     match column.kind {
         Kind::Choice(choices) => choices.iter().map(|(word, _)| Name::from(*word)).collect(),
         Kind::Flag => vec!["yes".into(), "no".into()],
-        Kind::Reference(table) => {
-            let mut names: Vec<_> = scenario.index(table).into_iter().collect();
-            names.sort_unstable_by_key(|(_, row)| *row);
-            names.into_iter().map(|(name, _)| name).collect()
-        }
+        // Groups are few, and would be lost after the nodes.
+        Kind::Reference(_) => column.targets().rev().flat_map(|table| names_in(scenario, table)).collect(),
         _ => Vec::new(),
     }
+}
+
+/// Each once, in the order of the rows.
+pub fn names_in(scenario: &Scenario, table: TableId) -> Vec<Name> {
+    let mut names: Vec<_> = scenario.index(table).into_iter().collect();
+    names.sort_unstable_by_key(|(_, row)| *row);
+    names.into_iter().map(|(name, _)| name).collect()
 }
 
 /// The first few choices that hold the text: that which is it, then those that start with it, then the others.

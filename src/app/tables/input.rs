@@ -6,8 +6,9 @@ use crate::app::action::Action;
 use crate::app::questions::has_failures;
 use crate::app::workspace::{Selection, Workspace};
 use crate::editing::Edit;
+use crate::formats::table::{UsableNote, note_heading, rule_named};
 use crate::models::words::sentence;
-use crate::scenario::{Column, Kind, Lengths, Name, Place, Row, Scenario, TableId, Value, title_of};
+use crate::scenario::{Column, Kind, Lengths, Name, Place, Row, Scenario, TableId, Unit, Value, title_of};
 use crate::text::{format_number, format_significant};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
@@ -34,19 +35,38 @@ impl Field {
 }
 
 /// The columns that the model reads, then any others that these rows fill, and then the rows' notes.
+/// A rule is among them only once some row of the table fills it.
 pub fn fields(scenario: &Scenario, id: TableId, rows: impl Iterator<Item = usize> + Clone) -> Vec<Field> {
+    fields_with(scenario, id, rows, &[])
+}
+
+fn fields_with(
+    scenario: &Scenario,
+    id: TableId,
+    rows: impl Iterator<Item = usize> + Clone,
+    shown_rules: &[usize],
+) -> Vec<Field> {
     let (table, columns) = (scenario.table(id), id.spec().columns);
     let (blank, idle) = (table.blank_row(), if scenario.is_geographic() { ["x", "y"] } else { ["lon", "lat"] });
     let model = scenario.settings.model;
-    let is_offered = |column: &Column| {
+    let is_offered = |&position: &usize| {
+        let column = &columns[position];
+        if column.is_rule && !shown_rules.contains(&position) && !table.fills(position) {
+            return false;
+        }
         let is_idle = idle.contains(&column.name) || (column.name == "availability" && !has_failures(model));
         column.used_by.includes(model) && column.kind != Kind::Shape && !is_idle
     };
     let is_filled = |column: usize| rows.clone().any(|row| table.get(row, column) != blank.cells[column]);
-    let (offered, rest): (Vec<_>, Vec<_>) = (0..columns.len()).partition(|&column| is_offered(&columns[column]));
+    let (offered, rest): (Vec<_>, Vec<_>) = (0..columns.len()).partition(is_offered);
     let own = offered.into_iter().chain(rest.into_iter().filter(|&column| is_filled(column)));
     let notes: IndexSet<&Name> = rows.clone().flat_map(|row| table.notes(row)).map(|note| &note.0).collect();
     own.map(Field::Column).chain(notes.into_iter().cloned().map(Field::Note)).collect()
+}
+
+/// A note that is named like a rule is marked, so that nobody takes it for one.
+pub fn note_title(table: TableId, heading: &str) -> String {
+    if rule_named(table, heading).is_some() { note_heading(table, heading).into() } else { heading.into() }
 }
 
 /// Why a cell has no say in the answer, as a sentence, if it has none.
@@ -58,7 +78,13 @@ pub fn why_unused(workspace: &Workspace, table: TableId, row: usize, column: &Co
 /// What it means to leave a column empty, where that is not plain.
 pub fn meaning_of_empty(table: TableId, column: &Column) -> &'static str {
     match (table, column.name) {
-        (TableId::Links, "capacity_cost") => "cannot grow",
+        (TableId::Links, "capacity_cost") | (TableId::Nodes, "throughput_cost") => "cannot grow",
+        (TableId::Nodes, "throughput") | (TableId::Demands, "max_hops" | "max_delay") => "no limit",
+        (TableId::Links, "load_limit" | "failure_load_limit") => "as set up",
+        (TableId::Links, "delay") => "by length",
+        (TableId::Demands, "failure_share") => "100%",
+        (TableId::Demands, "failure_max_delay") => "the same",
+        (TableId::Equipment, "reach") => "any length",
         (TableId::Links, "max_added") | (TableId::Sites, "capacity") => "no limit",
         (TableId::Demands | TableId::Jobs, "penalty") => "must be served",
         _ => "",
@@ -93,6 +119,9 @@ pub fn with_article(noun: &str) -> String {
 pub struct InputCache {
     /// Columns of notes that the user added, which show even while they are empty.
     added_notes: Vec<Name>,
+    /// Likewise the columns of rules that were asked for, or that have been filled.
+    shown_rules: Vec<usize>,
+    usable_notes: Vec<UsableNote>,
     fields: Vec<Field>,
     headings: Vec<Heading>,
     /// The position among the workspace's problems of each cell's first.
@@ -106,12 +135,23 @@ impl InputCache {
         self.made_for[0] = None;
     }
 
+    pub fn show_rule(&mut self, table: TableId, column: usize) {
+        if table.spec().columns[column].is_rule && !self.shown_rules.contains(&column) {
+            self.shown_rules.push(column);
+            self.made_for[0] = None;
+        }
+    }
+
     pub fn source<'a>(&'a mut self, table: TableId, workspace: &'a Workspace) -> Input<'a> {
         let (scenario, revisions) = (workspace.scenario(), workspace.revisions());
         let is_edited = self.made_for[0].replace(revisions.scenario) != Some(revisions.scenario);
         let is_reviewed = self.made_for[1].replace(revisions.problems) != Some(revisions.problems);
         if is_edited {
-            self.fields = fields(scenario, table, 0..scenario.table(table).len());
+            self.fields = fields_with(scenario, table, 0..scenario.table(table).len(), &self.shown_rules);
+            self.usable_notes = UsableNote::in_table(scenario, table);
+            let columns = table.spec().columns;
+            let is_shown_rule = |&at: &usize| columns[at].is_rule && self.fields.contains(&Field::Column(at));
+            self.shown_rules = (0..columns.len()).filter(is_shown_rule).collect();
             for field in self.added_notes.iter().cloned().map(Field::Note) {
                 if !self.fields.contains(&field) {
                     self.fields.push(field);
@@ -151,7 +191,7 @@ fn heading(workspace: &Workspace, table: TableId, field: &Field) -> Heading {
         }
         Field::Note(name) => {
             let help = "Your own notes. They are saved and exported with the table.".into();
-            Heading { name: name.to_string(), title: name.to_string(), help, ..editable }
+            Heading { name: note_title(table, name), title: note_title(table, name), help, ..editable }
         }
     }
 }
@@ -167,6 +207,19 @@ impl Input<'_> {
     /// Where typing a new row starts: after its name, if it can be given one.
     pub fn first_column_to_fill(&self) -> usize {
         usize::from(matches!(self.table, TableId::Links | TableId::Demands | TableId::Failures))
+    }
+
+    pub fn usable_notes(&self) -> &[UsableNote] {
+        &self.cache.usable_notes
+    }
+
+    /// The rules that the model would read in this table, and that are out of sight.
+    pub fn hidden_rules(&self) -> Vec<&'static Column> {
+        let model = self.workspace.scenario().settings.model;
+        let is_hidden = |(position, column): &(usize, &Column)| {
+            column.is_rule && column.used_by.includes(model) && !self.cache.shown_rules.contains(position)
+        };
+        self.table.spec().columns.iter().enumerate().filter(is_hidden).map(|it| it.1).collect()
     }
 
     fn hint(&self, row: usize, column: &Column) -> String {
@@ -201,6 +254,9 @@ impl Source for Input<'_> {
         let problem =
             described.and_then(|column| self.workspace.problems().get(*self.cache.problems.get(&(row, column.name))?));
         let text = match (&value, described) {
+            (Value::Number(share), Some(column)) if column.unit == Unit::Share => {
+                format_significant(100.0 * share, 7) + "%"
+            }
             (Value::Number(number), _) => format_significant(*number, 7),
             (Value::Empty, Some(column)) => self.hint(row, column),
             (Value::Text(word), Some(column)) if matches!(column.kind, Kind::Choice(_)) => glossed(word),

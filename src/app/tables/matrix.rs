@@ -1,19 +1,21 @@
 //! The demands as a heat map: origins down, destinations across.
 
-use super::entry::Reader;
+use super::entry::{Reader, names_in};
 use super::grid::{Entered, Heading, Look, Source};
 use super::input::select;
 use crate::app::action::Action;
 use crate::app::workspace::Workspace;
 use crate::editing::{Edit, Namer};
 use crate::map::{Colour, Palette};
-use crate::scenario::{Demand, Record, TableId, Value};
+use crate::scenario::{Demand, Name, Record, TableId, Value};
 use crate::text::format_number;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
 #[derive(Default)]
 pub struct MatrixCache {
+    /// The nodes, and then the groups of nodes.
+    ends: Vec<Name>,
     headings: Vec<Heading>,
     /// The rows of the demands from one node to another, and their total volume.
     cells: FxHashMap<(usize, usize), (Vec<usize>, f64)>,
@@ -25,7 +27,10 @@ impl MatrixCache {
     pub fn source<'a>(&'a mut self, workspace: &'a Workspace, palette: &'static Palette) -> Matrix<'a> {
         let (scenario, revision) = (workspace.scenario(), workspace.revisions().scenario);
         if self.made_for.replace(revision) != Some(revision) {
-            let nodes = scenario.index(TableId::Nodes);
+            self.ends = scenario.nodes.iter().map(|node| node.name.clone()).collect();
+            self.ends.extend(names_in(scenario, TableId::NodeGroups));
+            let nodes: FxHashMap<&Name, usize> =
+                self.ends.iter().enumerate().map(|(at, end)| (end, at)).rev().collect();
             self.cells.clear();
             for (row, demand) in scenario.demands.iter().enumerate() {
                 if let (Some(&from), Some(&to)) = (nodes.get(&demand.from), nodes.get(&demand.to)) {
@@ -45,8 +50,7 @@ impl MatrixCache {
                 is_editable: true,
                 ..Heading::default()
             };
-            self.headings =
-                std::iter::once(origins).chain(scenario.nodes.iter().map(|node| destination(&node.name))).collect();
+            self.headings = std::iter::once(origins).chain(self.ends.iter().map(|end| destination(end))).collect();
         }
         Matrix { workspace, cache: self, palette }
     }
@@ -79,7 +83,7 @@ impl Source for Matrix<'_> {
     }
 
     fn row_count(&self) -> usize {
-        self.workspace.scenario().nodes.len()
+        self.cache.ends.len()
     }
 
     fn headings(&self) -> &[Heading] {
@@ -88,7 +92,7 @@ impl Source for Matrix<'_> {
 
     fn value(&self, row: usize, column: usize) -> Value {
         match column {
-            0 => self.workspace.scenario().nodes[row].name.clone().into(),
+            0 => self.cache.ends[row].clone().into(),
             _ => self.cell(row, column).map(|cell| cell.1).into(),
         }
     }
@@ -114,7 +118,8 @@ impl Source for Matrix<'_> {
 
     fn select(&self, rows: &[usize], columns: Range<usize>, toggle: bool, actions: &mut Vec<Action>) {
         if columns == (0..1) {
-            return actions.push(select(self.workspace, TableId::Nodes, rows.iter().copied(), toggle));
+            let nodes = rows.iter().copied().filter(|&row| row < self.workspace.scenario().nodes.len());
+            return actions.push(select(self.workspace, TableId::Nodes, nodes, toggle));
         }
         let rows: rustc_hash::FxHashSet<_> = rows.iter().collect();
         let marked =
@@ -130,7 +135,7 @@ impl Source for Matrix<'_> {
         let (mut reader, mut namer) = (Reader::new(scenario), Namer::new(scenario, table));
         let (mut volumes, mut added, mut deleted) = (Vec::new(), Vec::new(), Vec::new());
         for (row, across, text) in entered.iter().filter(|cell| cell.1 > 0) {
-            let [from, to] = [*row, across - 1].map(|node| scenario.nodes[node].name.clone());
+            let [from, to] = [*row, across - 1].map(|end| self.cache.ends[end].clone());
             let volume = reader.read(column, text).map_err(|fault| format!("{fault} (from {from} to {to})."))?.number();
             match (self.cell(*row, *across), volume) {
                 (Some((demands, _)), None) => deleted.extend(demands),

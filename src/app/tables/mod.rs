@@ -140,13 +140,24 @@ impl Tables {
         match place {
             _ if self.stays => {}
             Place::Table(table) => self.open(Tab::Input(table)),
-            Place::Cell { table, row, column } => {
-                self.open(Tab::Input(table));
-                self.shows_matrix &= table != TableId::Demands;
-                self.inputs.entry(table).or_default().0.reveal(row, column);
-            }
+            Place::Cell { table, row, column } => self.reveal_cell(table, row, column),
             Place::Setting(_) => {}
         }
+    }
+
+    /// Opens the tab of a table at a column, in the first row that is selected.
+    pub fn reveal_column(&mut self, workspace: &Workspace, table: TableId, column: &str) {
+        self.keep_up(workspace);
+        let row = workspace.selection().rows(table).iter().next().copied();
+        self.reveal_cell(table, row.unwrap_or(0), column);
+    }
+
+    fn reveal_cell(&mut self, table: TableId, row: usize, column: &str) {
+        self.open(Tab::Input(table));
+        self.shows_matrix &= table != TableId::Demands;
+        let (grid, cache) = self.inputs.entry(table).or_default();
+        table.spec().column(column).into_iter().for_each(|column| cache.show_rule(table, column));
+        grid.reveal(row, column);
     }
 
     /// Opens the tab of one of the result tables on show.

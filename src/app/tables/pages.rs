@@ -1,6 +1,7 @@
 //! What each tab holds under its toolbar: a grid, a chart, or advice on what to do next.
 
 use super::grid::{Grid, Source};
+use super::input::note_title;
 use super::results::{go_to, table_of};
 use super::tabs::Tab;
 use super::{Tables, plot, toolbar};
@@ -44,7 +45,7 @@ impl Tables {
         let source = cache.source(table, workspace);
         let mut new_heading = None;
         toolbar::show(ui, grid, &source, actions, |ui, actions| {
-            new_heading = toolbar::input_tools(ui, table, &mut self.new_heading, workspace, actions);
+            new_heading = toolbar::input_tools(ui, table, &source, &mut self.new_heading, workspace, actions);
         });
         show_table_problem(ui, table, workspace);
         let area = ui.available_rect_before_wrap();
@@ -63,7 +64,7 @@ impl Tables {
             }
         }
         if let Some(heading) = new_heading {
-            grid.reveal(grid.order.row(0), &heading);
+            grid.reveal(grid.order.row(0), &note_title(table, &heading));
             cache.add_notes(heading);
         }
     }
@@ -203,7 +204,13 @@ fn advice(table: TableId, model: Model) -> &'static str {
         TableId::Paths => {
             "Paths are needed only when routing is set to listed. Generate them, or click one out on the map."
         }
-        TableId::Modules => "Modules are needed only to plan in whole modules. Generate them from a few sizes.",
+        TableId::Modules => {
+            "To plan in whole modules, enter one catalogue for all links, or generate each link's own sizes."
+        }
+        TableId::Equipment => "No equipment yet. Type the items that you can buy. Each link takes those that reach.",
+        TableId::NodeGroups => {
+            "No groups yet. Give a row to each node of a group. A demand may then start or end at the group."
+        }
         TableId::Futures => "No futures yet. Generate them from the range of each demand, or type them here.",
         _ => table.spec().help,
     }

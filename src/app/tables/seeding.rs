@@ -4,7 +4,7 @@ use super::input::with_article;
 use crate::app::action::Action;
 use crate::app::questions::reads;
 use crate::app::workspace::{Selection, Workspace};
-use crate::editing::{Edit, Namer};
+use crate::editing::{Edit, Namer, fresh_name};
 use crate::scenario::{Kind, Place, Row, Scenario, TableId, Unit};
 use crate::text::format_count;
 
@@ -25,7 +25,8 @@ impl Seeding {
 
     /// One for each table of the model whose rows can stand at the selected rows of this one.
     pub fn all_from(source: TableId, workspace: &Workspace) -> Vec<Self> {
-        let tables = TableId::ALL.iter().filter(|&&table| reads(workspace.scenario().settings.model, table));
+        let is_offered = |&&table: &&TableId| reads(workspace.scenario().settings.model, table) && !table.is_rule();
+        let tables = TableId::ALL.iter().filter(is_offered);
         let with_needs =
             |it: Self| [Some(it), (it.table == TableId::Supplies).then_some(Self { are_needs: true, ..it })];
         tables.filter_map(|&table| Self::between(source, table, workspace)).flat_map(with_needs).flatten().collect()
@@ -45,6 +46,7 @@ impl Seeding {
     pub fn label(self, workspace: &Workspace) -> String {
         let count = workspace.selection().rows(self.source).len();
         let noun = match self.table {
+            TableId::NodeGroups => return format!("Make a group of {}", format_count(count, "node")),
             TableId::Supplies if self.are_needs => "consumer",
             TableId::Supplies => "source",
             table => table.spec().singular,
@@ -80,6 +82,7 @@ fn pattern(scenario: &Scenario, id: TableId, are_needs: bool) -> Row {
     let mut row = table.blank_row();
     for (position, column) in id.spec().columns.iter().enumerate().filter(|(_, column)| column.required) {
         row.cells[position] = match (column.kind, table.len().checked_sub(1)) {
+            (Kind::GroupKey, _) if id == TableId::NodeGroups => fresh_name(scenario, id).into(),
             (Kind::Text | Kind::Reference(_), Some(last)) => table.get(last, position),
             (Kind::Reference(other), None) if !scenario.table(other).is_empty() => {
                 scenario.table(other).get(0, other.spec().key().unwrap_or(0))

@@ -104,7 +104,9 @@ impl Tables {
         }
         let label = |&table: &TableId| {
             let (tab, count) = (Tab::Input(table), scenario.table(table).len());
-            let is_wanted = count > 0 || questions::reads(scenario.settings.model, table) || tab == self.tab;
+            let is_in_sight = !table.is_rule() || self.inputs.contains_key(&table);
+            let is_offered = is_in_sight && questions::reads(scenario.settings.model, table);
+            let is_wanted = count > 0 || is_offered || tab == self.tab;
             let (title, count) = (title_of(table.spec().name), Some(count).filter(|&count| count > 0));
             is_wanted.then(|| Label { tab, title, count, alarm: alarms[table as usize] })
         };

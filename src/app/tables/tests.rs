@@ -4,7 +4,7 @@ use crate::app::action::Action;
 use crate::app::command::Command;
 use crate::app::tests::Window;
 use crate::app::workspace::Selection;
-use crate::editing::tests::square;
+use crate::editing::tests::{square, square_with_group};
 use crate::scenario::{Model, Node, Place, Scenario, TableId};
 use eframe::egui::{Event, Key, Modifiers, OutputCommand, PointerButton};
 use egui_kittest::kittest::Queryable;
@@ -165,7 +165,7 @@ fn notes_get_a_column_and_problems_are_marked_in_their_cells() {
     scenario.demands[2].to = "Z".into();
     let (mut window, _folder) = Window::on(scenario);
     assert!(window.says("To, row 3: Z (there is no node \"Z\""));
-    window.click("Add a column of notes");
+    window.click("Add a column");
     window.enter("Customer");
     window.click_cell("Customer, row 2");
     window.type_keys("Acme\n");
@@ -298,4 +298,39 @@ fn random_use_of_a_faulty_scenario_never_panics_and_undoes_to_the_start() {
     let context = window.harness.ctx.clone();
     window.harness.state_mut().perform_all(&context, (0..1000).map(|_| Action::Run(Command::Undo)).collect());
     assert_eq!(*window.workspace().scenario(), scenario);
+}
+
+#[test]
+fn a_rule_is_out_of_sight_until_it_is_asked_for_and_then_takes_a_percentage() {
+    let (mut window, _folder) = Window::on(square());
+    assert!(!window.says("Failure share, row 1") && !window.says("Equipment tab"));
+    window.click("Add a column");
+    window.click("Failure share");
+    window.click_cell("Failure share, row 1");
+    window.type_keys("50 %\n");
+    assert_eq!(window.workspace().scenario().demands[0].failure_share, Some(0.5));
+    assert!(window.says("Failure share, row 1: 50%"));
+}
+
+#[test]
+fn a_group_is_suggested_as_the_end_of_a_demand_and_has_its_place_in_the_matrix() {
+    let (mut window, _folder) = Window::on(square_with_group());
+    window.click_cell("To, row 1");
+    window.type_keys("cac\n");
+    assert_eq!(window.demand_lines()[0], "out A caches 12");
+    window.click("Demand matrix");
+    assert!(window.says("caches, row 1: 12"));
+}
+
+#[test]
+fn a_note_named_like_a_rule_is_put_to_use_on_request() {
+    let mut scenario = square();
+    scenario.demands[1].notes = vec![("max_hops".into(), "2".into())];
+    let (mut window, _folder) = Window::on(scenario);
+    window.click("Keep as notes");
+    assert!(!window.workspace().scenario().has_rules());
+    window.click("Use a note…");
+    window.click("Use \"max_hops\" as the max hops");
+    let demand = &window.workspace().scenario().demands[1];
+    assert_eq!((demand.max_hops, demand.notes.len()), (Some(2.0), 0));
 }

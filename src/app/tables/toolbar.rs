@@ -1,6 +1,7 @@
 //! The row of tools over a grid.
 
 use super::grid::{Grid, Source};
+use super::input::Input;
 use super::matrix::Matrix;
 use super::seeding::Seeding;
 use crate::app::action::Action;
@@ -8,9 +9,10 @@ use crate::app::command::Command;
 use crate::app::theme;
 use crate::app::widgets::{command_icon, icon_button, named, offer};
 use crate::app::workspace::{Shown, Workspace};
+use crate::formats::table::UsableNote;
 use crate::report::Figure;
-use crate::scenario::{Name, TableId, Unit};
-use crate::text::{format_number, format_quantity};
+use crate::scenario::{Name, Place, TableId, Unit, title_of};
+use crate::text::{format_number, format_quantity, shorten};
 use eframe::egui::{
     Align, Frame, Key, Label, Layout, Margin, Popup, PopupCloseBehavior, Rect, RichText, Sense, Sides, TextEdit, Ui,
     UiBuilder, WidgetType, vec2,
@@ -75,6 +77,7 @@ fn tool(ui: &mut Ui, command: Command, text: &str, actions: &mut Vec<Action>) {
 pub fn input_tools(
     ui: &mut Ui,
     table: TableId,
+    source: &Input,
     heading: &mut String,
     workspace: &Workspace,
     actions: &mut Vec<Action>,
@@ -83,7 +86,7 @@ pub fn input_tools(
     ui.add_enabled_ui(!workspace.selection().rows(table).is_empty(), |ui| {
         command_icon(ui, Command::DeleteRows, false, actions)
     });
-    let added = notes_menu(ui, table, heading);
+    let added = column_menu(ui, table, source, heading, actions);
     command_icon(ui, Command::ImportTable, false, actions);
     ui.add_space(4.0);
     let tools: &[_] = match table {
@@ -108,6 +111,13 @@ pub fn input_tools(
     for &(command, text) in tools.iter().filter(|tool| tool.0.suits(workspace.scenario())) {
         tool(ui, command, text, actions);
     }
+    if !source.usable_notes().is_empty() {
+        usable_notes_menu(ui, source.usable_notes(), actions);
+    }
+    if table == TableId::Modules {
+        let button = ui.button(format!("{} Catalogue", icons::BOOK_OPEN)).on_hover_text(TableId::Equipment.spec().help);
+        actions.extend(button.clicked().then_some(Action::Reveal(Place::Table(TableId::Equipment))));
+    }
     if let Some(seeding) = Seeding::of(table, workspace) {
         let button = ui.button(format!("{} {}", icons::MAP_PIN_PLUS, seeding.label(workspace)));
         if button.on_hover_text("One for each that is selected on the map.").clicked() {
@@ -118,11 +128,47 @@ pub fn input_tools(
     added
 }
 
-fn notes_menu(ui: &mut Ui, table: TableId, heading: &mut String) -> Option<Name> {
-    let button = icon_button(ui, icons::COLUMNS_PLUS_RIGHT, "Add a column of notes", false)
-        .on_hover_text("Add a column for your own notes.");
+fn usable_notes_menu(ui: &mut Ui, notes: &[UsableNote], actions: &mut Vec<Action>) {
+    let button = ui.button(format!("{} Use a note…", icons::NOTE));
+    let button = button.on_hover_text("A column of notes is named like a rule. It has no say until you put it to use.");
+    Popup::menu(&button).show(|ui| {
+        for note in notes {
+            let rule = note.column();
+            let text = format!("Use \"{}\" as the {}", shorten(&note.heading, 40), title_of(rule.name).to_lowercase());
+            if ui.button(text).on_hover_text(rule.help).clicked() {
+                actions.extend([
+                    Action::edit("Put a note to use", note.edit()),
+                    Action::RevealColumn(note.table, rule.name),
+                ]);
+            }
+        }
+    });
+}
+
+/// Shows a rule's column, or returns the heading of a column of notes to add.
+fn column_menu(
+    ui: &mut Ui,
+    table: TableId,
+    source: &Input,
+    heading: &mut String,
+    actions: &mut Vec<Action>,
+) -> Option<Name> {
+    let rules = source.hidden_rules();
+    let tip = if rules.is_empty() { "your own notes" } else { "a rule, or for your own notes" };
+    let button = icon_button(ui, icons::COLUMNS_PLUS_RIGHT, "Add a column", false)
+        .on_hover_text(format!("Add a column for {tip}."));
     let menu = Popup::menu(&button).close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
-        ui.label("Heading of the new column");
+        if !rules.is_empty() {
+            ui.weak("For a rule");
+            for rule in &rules {
+                if ui.button(title_of(rule.name)).on_hover_text(rule.help).clicked() {
+                    actions.push(Action::RevealColumn(table, rule.name));
+                    ui.close();
+                }
+            }
+            ui.separator();
+        }
+        ui.weak("For your own notes, under the heading");
         let field = named(ui.text_edit_singleline(heading), WidgetType::TextEdit, "Heading");
         let has_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         if ui.memory(|memory| memory.focused().is_none()) && !has_entered {

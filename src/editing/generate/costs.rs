@@ -3,7 +3,9 @@
 use super::chosen_or_all;
 use crate::editing::Edit;
 use crate::editing::geometry::cost_of;
-use crate::scenario::{Lengths, Link, Module, Scenario, Settings, TableId, Value, rounded};
+use crate::scenario::{
+    Equipment, Lengths, Link, Module, Scenario, Settings, TableId, UniqueNames, Value, plain_number, rounded,
+};
 use rustc_hash::FxHashSet;
 
 const NO_LENGTHS: &str = "No link has a length. Place the nodes on the map, or fill the length column of the links.";
@@ -27,6 +29,8 @@ pub enum Pricing {
     Discount,
     /// The size's own price, plus its price for each unit of length.
     PriceList,
+    /// The same prices as the equipment catalogue, which every link follows from then on.
+    Catalogue,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -51,11 +55,14 @@ pub fn modules(scenario: &Scenario, recipe: &ModuleRecipe) -> Result<Edit, Strin
     if recipe.sizes.is_empty() || recipe.sizes.iter().any(|size| size.capacity <= 0.0) {
         return Err("Give at least one size, and each a capacity above 0.".into());
     }
+    if recipe.pricing == Pricing::Catalogue {
+        return Ok(catalogue(scenario, recipe));
+    }
     let lengths = Lengths::new(scenario);
     let price = |link: &Link, size: &ModuleSize| match recipe.pricing {
         Pricing::Discount => Some(link.capacity_cost? * size.capacity * (1.0 - size.discount)),
-        Pricing::PriceList if size.price_per_length == 0.0 => Some(size.price),
-        Pricing::PriceList => Some(size.price + size.price_per_length * lengths.of(link)?),
+        _ if size.price_per_length == 0.0 => Some(size.price),
+        _ => Some(size.price + size.price_per_length * lengths.of(link)?),
     };
     let mut made = Vec::new();
     for link in chosen_or_all(&recipe.links, scenario.links.len()).into_iter().map(|row| &scenario.links[row]) {
@@ -69,11 +76,27 @@ pub fn modules(scenario: &Scenario, recipe: &ModuleRecipe) -> Result<Edit, Strin
         return Err(match recipe.pricing {
             _ if scenario.links.is_empty() => "There are no links yet. Draw some on the map first.",
             Pricing::Discount => "No link has a capacity cost. Fill that column, or use a price list.",
-            Pricing::PriceList => NO_LENGTHS,
+            _ => NO_LENGTHS,
         }
         .into());
     }
     let equipped: FxHashSet<_> = made.iter().map(|module| &module.link).collect();
     let old = (0..scenario.modules.len()).filter(|&row| equipped.contains(&scenario.modules[row].link)).collect();
     Ok(Edit::Batch(vec![Edit::Delete { table: TableId::Modules, rows: old }, Edit::append(TableId::Modules, made)]))
+}
+
+/// Makes the sizes the catalogue, and takes out the modules that would keep the links from it. An item that is there
+/// in the same size keeps its name and reach.
+fn catalogue(scenario: &Scenario, recipe: &ModuleRecipe) -> Edit {
+    let mut old = Vec::from_iter(&scenario.equipment);
+    let mut names = UniqueNames::default();
+    old.iter().for_each(|item| names.reserve(item.name.clone()));
+    let item = |size: &ModuleSize| {
+        let kept = old.iter().position(|item| item.capacity == size.capacity).map(|at| old.remove(at).clone());
+        let wanted = format!("{} {}", plain_number(size.capacity), scenario.settings.units);
+        let item = kept.unwrap_or_else(|| Equipment { name: names.claim(wanted.trim()), ..Equipment::default() });
+        Equipment { capacity: size.capacity, cost: size.price, cost_per_length: size.price_per_length, ..item }
+    };
+    let items = Edit::replace(TableId::Equipment, recipe.sizes.iter().map(item));
+    Edit::Batch(vec![Edit::Delete { table: TableId::Modules, rows: (0..scenario.modules.len()).collect() }, items])
 }

@@ -2,9 +2,9 @@
 
 use super::{MOST_ROWS, chosen_or_all};
 use crate::editing::{Edit, Topology};
-use crate::graph::routes::Apart;
+use crate::graph::routes::{Apart, Path, Router};
 use crate::optim::Stop;
-use crate::scenario::{Demand, ListedPath, Scenario, TableId};
+use crate::scenario::{Demand, Ends, ListedPath, Scenario, TableId};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -46,13 +46,12 @@ pub fn paths(scenario: &Scenario, recipe: &PathRecipe, stop: &Stop) -> Result<Ed
         Measure::CapacityCost => Topology::weighted(scenario, |link| link.capacity_cost),
     };
     let (router, nodes) = (topology.router(), scenario.index(TableId::Nodes));
+    let ends = Ends::new(scenario);
     let route = |demand: &&Demand| {
-        let found = match (nodes.get(&demand.from), nodes.get(&demand.to), recipe.kind) {
-            _ if stop.is_due() || demand.from == demand.to => Vec::new(),
-            (Some(&from), Some(&to), PathKind::Shortest) => router.k_shortest(from, to, recipe.count),
-            (Some(&from), Some(&to), PathKind::Disjoint(apart)) => router.disjoint(from, to, recipe.count, apart),
-            _ => Vec::new(),
-        };
+        let rows = |end| ends.nodes(end).iter().filter_map(|node| nodes.get(node).copied());
+        let pairs = rows(&demand.from).flat_map(|from| rows(&demand.to).map(move |to| [from, to]));
+        let pairs = pairs.filter(|[from, to]| from != to && demand.from != demand.to && !stop.is_due());
+        let found = best_paths(&router, pairs, recipe);
         let names = |links: Vec<usize>| links.into_iter().map(|link| scenario.links[link].name.clone()).collect();
         let listed = |links| ListedPath { demand: demand.name.clone(), links, notes: Vec::new() };
         found.into_iter().map(|path| listed(names(path.links))).collect::<Vec<_>>()
@@ -71,4 +70,19 @@ pub fn paths(scenario: &Scenario, recipe: &PathRecipe, stop: &Stop) -> Result<Ed
         kept.iter().map(|&row| (&scenario.paths[row].demand, &scenario.paths[row].links)).collect();
     made.retain(|path| !kept.contains(&(&path.demand, &path.links)));
     Ok(Edit::Batch(vec![Edit::Delete { table: TableId::Paths, rows: old }, Edit::append(TableId::Paths, made)]))
+}
+
+/// The shortest paths between any of these pairs of nodes, or the disjoint ones of the pair that has the most and
+/// shortest.
+fn best_paths(router: &Router, pairs: impl Iterator<Item = [usize; 2]>, recipe: &PathRecipe) -> Vec<Path> {
+    let PathKind::Disjoint(apart) = recipe.kind else {
+        let mut paths = Vec::from_iter(pairs.flat_map(|[from, to]| router.k_shortest(from, to, recipe.count)));
+        paths.sort_by(|one, other| one.length.total_cmp(&other.length));
+        paths.truncate(recipe.count);
+        return paths;
+    };
+    let length = |paths: &[Path]| paths.iter().map(|path| path.length).sum::<f64>();
+    let sets = pairs.map(|[from, to]| router.disjoint(from, to, recipe.count, apart));
+    sets.min_by(|one, other| other.len().cmp(&one.len()).then(length(one).total_cmp(&length(other))))
+        .unwrap_or_default()
 }

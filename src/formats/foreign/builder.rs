@@ -3,6 +3,7 @@
 use crate::editing;
 use crate::formats::remarks::TableOrigin;
 use crate::formats::table::headings::{Vocabulary, is_loose, note_name};
+use crate::formats::table::numbers::is_word;
 use crate::formats::table::{Decimal, RESULT_PREFIX, read_value};
 use crate::formats::{Error, ReadOptions, Reading, Source, limits};
 use crate::scenario::{Direction, Kind, Name, Scenario, TableId, UniqueNames, Value, some_of};
@@ -204,7 +205,11 @@ impl<'a, 'b> Builder<'a, 'b> {
 
     fn value(&mut self, table: TableId, position: usize, (key, text): (&str, &str), line: u32) -> Option<Value> {
         let column = &table.spec().columns[position];
-        if is_loose(key, column.name) {
+        if column.is_rule && is_word(text, column) {
+            self.tally(&format!("kept as notes with no say, as the column {} wants figures", column.name), text);
+            return None;
+        }
+        if is_loose(key, column) {
             self.tally(&format!("read as the {} of {}", column.name, table.spec().name), key);
         }
         let decimal = self.options().decimal.or((!text.contains(',')).then_some(Decimal::Point));

@@ -5,7 +5,7 @@ use super::outline::{Outline, Syntax};
 use super::plan::{Evidence, SavedPlan, Typed, write_evidence, write_outcome};
 use super::scenario_in::SavedScenario;
 use super::scenario_out::write_scenario;
-use super::{FIRST_VERSION, Form, VERSION_WITH_PACKING, Version};
+use super::{FIRST_VERSION, Form, VERSION_WITH_PACKING, Version, version_of_scenario};
 use crate::formats::{Error, Reading, Source};
 use crate::plan::{CutOff, Document, Findings, Plan, ResultTable, Status, Survey};
 use crate::scenario::{Fingerprint, Scenario, Value};
@@ -44,7 +44,8 @@ pub fn write_json(out: &mut dyn Write, scenario: &Scenario, outcome: Outcome, de
     Outline::write(out, Syntax::Json, |outline| {
         if let Detail::Whole = detail {
             let is_packed = matches!(outcome, Outcome::Plan(plan) if Form::of(plan) == Form::Packed);
-            outline.line("relnet", &if is_packed { VERSION_WITH_PACKING } else { FIRST_VERSION })?;
+            let of_plan = if is_packed { VERSION_WITH_PACKING } else { FIRST_VERSION };
+            outline.line("relnet", &of_plan.max(version_of_scenario(scenario)))?;
         }
         match outcome {
             Outcome::None => {}

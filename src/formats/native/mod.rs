@@ -27,13 +27,15 @@ use serde::{Deserialize, de};
 use std::io::{self, Write};
 use std::sync::Arc;
 
-/// Rises only when an older Relnet would misread a file or fail on it. A new table, column or setting needs no rise.
-const VERSION: u64 = 4;
-/// A file bears the oldest version that can read it. Only RON with plans, and JSON with a large one, needs a later one.
+/// Rises only when an older Relnet would misread a file or fail on it.
+const VERSION: u64 = 5;
+/// A file bears the oldest version that can read it. Only plans and the operator's rules need a later one.
 const FIRST_VERSION: u64 = 1;
 const VERSION_WITH_FINGERPRINTS: u64 = 2;
 const VERSION_WITH_TYPES: u64 = 3;
 const VERSION_WITH_PACKING: u64 = 4;
+/// An older Relnet would leave the rules out, and solve an easier problem.
+const VERSION_WITH_RULES: u64 = 5;
 /// A plan with more flows in all its states than this, or more prices on links, is packed.
 const MOST_PLAIN_FLOWS: usize = 200_000;
 const MOST_PLAIN_PRICES: usize = 50_000;
@@ -111,8 +113,13 @@ fn scenario_of<'a>(variants: &'a [Variant], name: &Name) -> Option<&'a Scenario>
     variants.iter().find(|variant| variant.name == *name).map(|variant| &variant.scenario)
 }
 
+fn version_of_scenario(scenario: &Scenario) -> u64 {
+    if scenario.has_rules() { VERSION_WITH_RULES } else { FIRST_VERSION }
+}
+
 fn version_for(run: &Run) -> u64 {
     match run.plan.fingerprint {
+        _ if run.scenario.has_rules() => VERSION_WITH_RULES,
         _ if Form::of(&run.plan) == Form::Packed => VERSION_WITH_PACKING,
         _ if plan::is_typed(&run.plan) => VERSION_WITH_TYPES,
         Some(_) => VERSION_WITH_FINGERPRINTS,
@@ -140,7 +147,9 @@ pub fn write_ron(out: &mut dyn Write, document: &Document) -> io::Result<()> {
     };
     write!(out, "Relnet")?;
     Outline::write(out, Syntax::Ron, |outline| {
-        outline.line("version", &document.runs.iter().map(version_for).fold(FIRST_VERSION, u64::max))?;
+        let of_variants = document.variants.iter().map(|variant| version_of_scenario(&variant.scenario));
+        let versions = document.runs.iter().map(version_for).chain(of_variants);
+        outline.line("version", &versions.fold(FIRST_VERSION, u64::max))?;
         if document.current > 0 {
             outline.line("current", &document.current)?;
         }

@@ -4,7 +4,7 @@ use super::matrix::{Matrix, matrix_columns};
 use super::numbers::{self, Decimal, Evidence};
 use super::{Mapping, Sheet, headings};
 use crate::formats::Remarks;
-use crate::scenario::{Column, Kind, Unit, Value};
+use crate::scenario::{Column, Kind, Unit, Value, from_percent};
 
 /// A sheet's column, and the table's column that it fills.
 pub(super) type Filled = (usize, &'static Column);
@@ -48,8 +48,8 @@ struct Style {
     /// A spreadsheet holds a cell that it shows as 99.9% as 0.999. One above 1 shows that its column is not of that kind.
     holds_shares: bool,
     has_told_of_blanks: bool,
-    /// Kilometres in one of the heading's unit of length.
-    kilometres: Option<f64>,
+    /// The heading's unit, in the column's own.
+    factor: Option<f64>,
 }
 
 impl Style {
@@ -57,11 +57,11 @@ impl Style {
     fn of_unit(sheet: &Sheet, mapping: &Mapping, (at, column): Filled, remarks: &mut Remarks) -> Self {
         let heading = mapping.heading(sheet, at);
         let unit = if mapping.matrix { "" } else { headings::split_unit(&heading).1 };
-        let kilometres = kilometres_in(unit).filter(|_| column.unit == Unit::Length);
-        if kilometres.is_some() {
-            remarks.warn(&sheet.source.label, format!("\"{heading}\" was turned into kilometres"));
+        let conversion = conversion(unit, column.unit);
+        if let Some((_, own)) = conversion {
+            remarks.warn(&sheet.source.label, format!("\"{heading}\" was turned into {own}"));
         }
-        let in_percent = unit == "%" && column.kind == Kind::SHARE;
+        let in_percent = !mapping.matrix && headings::is_in_percent(&heading) && column.kind == Kind::SHARE;
         let figures = || {
             let rows = mapping.data_rows(sheet).filter(|&row| sheet.is_number(row, at));
             rows.filter_map(|row| numbers::any_reading(sheet.cell(row, at)))
@@ -71,7 +71,7 @@ impl Style {
             let percent = if holds_shares { (small * 1e12).round() / 1e10 } else { small };
             remarks.warn(&sheet.source.label, format!("under \"{heading}\", {small} was read as {percent}%"));
         }
-        Self { in_percent, holds_shares, kilometres, ..Self::default() }
+        Self { in_percent, holds_shares, factor: conversion.map(|it| it.0), ..Self::default() }
     }
 }
 
@@ -116,12 +116,12 @@ impl<'a> Cells<'a> {
                 format!("\"{text}\" was read as empty, here and below"),
             );
         }
-        Ok(match (numbers::read_value(text, &scaled, decimal)?, style.kilometres) {
+        Ok(match (numbers::read_value(text, &scaled, decimal)?, style.factor) {
             (Value::Number(number), _) if style.in_percent && !text.ends_with('%') => {
                 let is_share = style.holds_shares && self.sheet.is_number(row, at);
-                if is_share { number } else { numbers::from_percent(number) }.into()
+                if is_share { number } else { from_percent(number) }.into()
             }
-            (Value::Number(number), Some(kilometres)) => (number * kilometres).into(),
+            (Value::Number(number), Some(factor)) => (number * factor).into(),
             (value, _) => value,
         })
     }
@@ -148,10 +148,13 @@ impl<'a> Cells<'a> {
     }
 }
 
-fn kilometres_in(unit: &str) -> Option<f64> {
-    match &*unit.to_lowercase() {
-        "m" | "metres" | "meters" => Some(0.001),
-        "mi" | "miles" => Some(1.609_344),
+/// One of a heading's unit in the column's own, and the name of that.
+fn conversion(unit: &str, own: Unit) -> Option<(f64, &'static str)> {
+    match (&*unit.to_lowercase(), own) {
+        ("m" | "metres" | "meters", Unit::Length) => Some((0.001, "kilometres")),
+        ("mi" | "miles", Unit::Length) => Some((1.609_344, "kilometres")),
+        ("s" | "sec" | "seconds", Unit::Milliseconds) => Some((1000.0, "milliseconds")),
+        ("us" | "µs" | "μs" | "microseconds", Unit::Milliseconds) => Some((0.001, "milliseconds")),
         _ => None,
     }
 }

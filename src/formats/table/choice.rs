@@ -94,6 +94,11 @@ fn admit<'a>(tables: &mut Chosen<'a>, sheet: &'a Sheet, (mapping, looseness): (M
         Some((first, _)) => {
             remarks.warn(label, format!("was left out, as the {} are read from {}", spec.name, first.source.label));
         }
+        // Before there was a catalogue, a sheet of this name may have listed anything.
+        None if mapping.table == TableId::Equipment && !mapping.fits() => {
+            let lacking = some_of(mapping.missing()).unwrap_or_else(|| "\"capacity\", \"cost\"".into());
+            remarks.warn(label, format!("was left out, as a catalogue of equipment needs the headings {lacking}"));
+        }
         None if mapping.header.is_none() => {
             let headings = some_of(spec.columns.iter().map(|column| column.name)).unwrap_or_default();
             let message = format!("has no header; start it with headings: {headings}");

@@ -1,6 +1,6 @@
 //! What people call the tables and their columns.
 
-use crate::scenario::{Kind, TableId, TableSpec};
+use crate::scenario::{Column, Kind, Record, Settings, TableId, TableSpec, Unit};
 use rustc_hash::FxHashSet;
 use std::{borrow::Cow, sync::LazyLock};
 
@@ -38,6 +38,18 @@ pub const COLUMN_SYNONYMS: &[(&str, &str)] = &[
     ("remaining", "remaining share, share left"),
     ("probability", "prob, likelihood"),
     ("cost", "price"),
+    ("load_limit", "utilisation limit, utilization limit, target utilisation, target utilization, fill limit"),
+    ("failure_load_limit", "failure utilisation limit, failure utilization limit, load limit in failure"),
+    ("delay", "latency, one way delay, one way latency, propagation delay"),
+    ("risk_groups", "risk group, srlg, srlgs, shared risk group, shared risk groups, shared risk link groups"),
+    ("failure_share", "protected share, share in failure"),
+    ("max_hops", "hop limit, maximum hops, max hop count"),
+    ("max_delay", "max latency, maximum delay, maximum latency, delay limit, latency limit, latency budget"),
+    ("failure_max_delay", "failure max latency, max delay in failure, max latency in failure"),
+    ("throughput", "max throughput, switching capacity, router capacity"),
+    ("group", "group name, anycast group"),
+    ("cost_per_length", "cost per km, price per km"),
+    ("reach", "max length, max distance"),
 ];
 
 /// Other names for a table's file or sheet, besides its singular.
@@ -46,7 +58,9 @@ pub const TABLE_SYNONYMS: &[(&str, &str)] = &[
     ("links", "edges, arcs, lines"),
     ("demands", "traffic, traffic matrix, demand matrix, od matrix, matrix"),
     ("failures", "risk groups, outages"),
+    ("node_groups", "groups, anycast groups"),
     ("paths", "routes"),
+    ("equipment", "catalogue, catalog, equipment catalogue, equipment catalog"),
     ("lanes", "cost matrix, transport costs, freight rates"),
 ];
 
@@ -64,6 +78,23 @@ pub(super) fn split_unit(heading: &str) -> (&str, &str) {
         Some((name, unit)) => (name, unit.trim_end_matches([')', ']']).trim()),
         None => heading.strip_suffix('%').map_or((heading, ""), |name| (name, "%")),
     }
+}
+
+/// Whether a heading says that its figures are percentages.
+pub(super) fn is_in_percent(heading: &str) -> bool {
+    let letters = squash(heading);
+    split_unit(heading).1.ends_with('%') || letters.ends_with("pct") || letters.ends_with("percent")
+}
+
+/// A rule's names, each also with its unit run on, as in `delay_ms` or `Load limit in %`.
+fn rule_spellings(column: &Column) -> Vec<String> {
+    let units: &[&str] = match column.unit {
+        Unit::Share => &["", "pct", "percent", "in", "inpercent"],
+        Unit::Milliseconds => &["", "ms", "inms"],
+        _ => &[""],
+    };
+    let names = [squash(column.name)].into_iter().chain(synonyms(COLUMN_SYNONYMS, column.name));
+    names.flat_map(|name| units.iter().map(move |unit| format!("{name}{unit}"))).collect()
 }
 
 /// Every spelling of a table's columns.
@@ -91,6 +122,9 @@ impl Vocabulary {
         if let Some(key) = spec.key() {
             spellings.extend([(prefixed(""), key), (prefixed("id"), key), (prefixed("name"), key)]);
             spellings.extend(synonyms(COLUMN_SYNONYMS, spec.columns[key].name).map(|word| (word, key)));
+        }
+        for (position, column) in columns().filter(|(_, column)| column.is_rule) {
+            spellings.extend(rule_spellings(column).into_iter().map(|word| (word, position)));
         }
         Self { spellings, columns: spec.columns.len() }
     }
@@ -131,9 +165,20 @@ pub(super) fn hinted_column(table: TableId, heading: &str) -> Option<usize> {
 }
 
 /// Whether a heading is a word that could as well mean another column, so that the user should hear how it was read.
-pub(in crate::formats) fn is_loose(heading: &str, column: &str) -> bool {
+pub(in crate::formats) fn is_loose(heading: &str, column: &Column) -> bool {
     let word = squash(split_unit(heading).0);
-    matches!((&*word, column), ("cost" | "price" | "unitcost" | "costperunit", "capacity_cost") | ("size", "capacity"))
+    match (&*word, column.name) {
+        ("cost" | "price" | "unitcost" | "costperunit", "capacity_cost") | ("size", "capacity") => true,
+        _ => column.is_rule && !word.starts_with(&squash(column.name)),
+    }
+}
+
+/// The setting that a row of the settings table names.
+pub(super) fn setting_named(name: &str) -> Option<usize> {
+    let word = squash(name);
+    let is_called =
+        |column: &Column| squash(column.name) == word || (column.is_rule && rule_spellings(column).contains(&word));
+    Settings::COLUMNS.iter().position(is_called)
 }
 
 pub(super) fn is_known(heading: &str) -> bool {

@@ -29,7 +29,7 @@ pub(super) fn review_header(sheet: &Sheet, mapping: &Mapping, remarks: &mut Rema
     for (at, column) in filled_columns(sheet, mapping) {
         let heading = sheet.cell(header, at);
         let is_hinted = hinted_column(mapping.table, heading) == spec.column(column.name);
-        if is_loose(heading, column.name) || (is_hinted && Vocabulary::of(mapping.table).column(heading).is_none()) {
+        if is_loose(heading, column) || (is_hinted && Vocabulary::of(mapping.table).column(heading).is_none()) {
             remarks.warn(&place, format!("\"{heading}\" was read as {}", column.name));
         }
     }
@@ -37,8 +37,15 @@ pub(super) fn review_header(sheet: &Sheet, mapping: &Mapping, remarks: &mut Rema
         let heading = sheet.cell(header, at);
         let hinted = || mapping.hint(sheet, at).map(|column| spec.columns[column].name);
         let twin = mapping.columns().find(|&(other, _)| squash(sheet.cell(header, other)) == squash(heading));
-        if twin.is_some() && Vocabulary::of(mapping.table).column(heading).is_some() {
+        let own = Vocabulary::of(mapping.table).column(heading);
+        if twin.is_some() && own.is_some() {
             remarks.warn(&place, format!("two columns are headed \"{heading}\"; the second is kept as a note"));
+        } else if let Some(row) = own.and_then(|column| mapping.first_word(sheet, at, column)) {
+            let message = format!(
+                "\"{heading}\" is kept as a note and has no say, as it holds words such as \"{}\" where figures are wanted",
+                sheet.cell(row, at)
+            );
+            remarks.warn(sheet.source.line(sheet.line(row)), message);
         } else if let Some(meant) = misspelled_column(mapping, heading).or_else(hinted) {
             remarks.warn(&place, format!("\"{heading}\" is kept as a note; if it means {meant}, call it that"));
         }

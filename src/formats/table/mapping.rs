@@ -43,7 +43,8 @@ impl Mapping {
             None => Self::by_headings(sheet, |_| true).unwrap_or_else(|| Self::guess_for(sheet, TableId::Demands)),
         };
         for at in 0..mapping.roles.len() {
-            if let Some(column) = mapping.hint(sheet, at) {
+            // A figure that was measured, such as "Peak throughput", must not become a limit.
+            if let Some(column) = mapping.hint(sheet, at).filter(|&it| !mapping.table.spec().columns[it].is_rule) {
                 mapping.roles[at] = Role::Column(column);
             }
         }
@@ -84,6 +85,8 @@ impl Mapping {
         let all = TableId::ALL.iter().rev().filter(|&&table| among(table)).map(|&table| Self::guess_for(sheet, table));
         // Only its name tells a sheet of lanes from one of links, or from a matrix of demands.
         let fitting = all.filter(|mapping| mapping.fits() && mapping.table != TableId::Lanes);
+        // Nodes, too, may have a group, or a capacity and a cost.
+        let fitting = fitting.filter(|mapping| !mapping.table.is_rule());
         // Of two that explain as much, the one that requires more is the less likely to fit by chance.
         let required = |mapping: &Self| mapping.table.spec().columns.iter().filter(|column| column.required).count();
         fitting.max_by_key(|mapping| (mapping.columns().count(), required(mapping)))
@@ -116,8 +119,25 @@ impl Mapping {
         };
         let roles = assigned.into_iter().map(|column| column.map_or(Role::Note, Role::Column)).collect();
         let mut mapping = Self { table, header, roles, matrix: false, decimal: None };
+        for (at, column) in Vec::from_iter(mapping.columns()) {
+            if mapping.first_word(sheet, at, column).is_some() {
+                mapping.roles[at] = Role::Note;
+            }
+        }
         mapping.name_places(sheet);
         mapping
+    }
+
+    /// For a rule, the first row of a column that holds words where figures are wanted, as a delay of "low" does.
+    /// Among more figures than words, a word is a slip and gets its error.
+    pub(super) fn first_word(&self, sheet: &Sheet, at: usize, column: usize) -> Option<usize> {
+        let column = Some(&self.table.spec().columns[column]).filter(|column| column.is_rule)?;
+        let filled = self.data_rows(sheet).filter(|&row| !numbers::is_blank(sheet.cell(row, at)));
+        // A row of units may stand under the header.
+        let filled =
+            filled.filter(|&row| !["ms", "%"].contains(&sheet.cell(row, at).trim_matches(['(', ')', '[', ']'])));
+        let (words, figures): (Vec<_>, Vec<_>) = filled.partition(|&row| numbers::is_word(sheet.cell(row, at), column));
+        words.first().copied().filter(|_| words.len() >= figures.len())
     }
 
     /// The sheet's rows that hold data.
@@ -156,7 +176,7 @@ impl Mapping {
     }
 }
 
-/// Rows that are known by their ends need no name from the user.
+/// Rows that are known by their ends, or by their size and price, need no name from the user.
 pub(super) fn is_auto_named(table: TableId) -> bool {
-    table.spec().column("from").is_some()
+    table.spec().column("from").is_some() || table == TableId::Equipment
 }

@@ -1,7 +1,7 @@
 //! Numbers as people write them: decimal commas, thousands marks, currency signs and percentages.
 
 use super::Sheet;
-use crate::scenario::{Column, Kind, Value, plain_number};
+use crate::scenario::{Column, Kind, Unit, Value, plain_number};
 
 /// The mark between a number's whole part and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +65,7 @@ fn plain_form(text: &str, decimal: Decimal) -> Option<String> {
 
 /// The text's value under a decimal point and under a comma. Where both exist, one outside the column's range is dropped.
 fn readings(text: &str, column: &Column) -> [Option<f64>; 2] {
+    let text = if column.unit == Unit::Milliseconds { text.trim_end_matches("ms").trim_end() } else { text };
     let both = [read(text, Decimal::Point), read(text, Decimal::Comma)];
     let fits = |number: &f64| matches!(column.kind, Kind::Number(range) if (range.least..=range.most).contains(number));
     match both.map(|reading| reading.filter(fits)) {
@@ -110,6 +111,11 @@ pub(super) fn is_ambiguous(text: &str, column: &Column) -> bool {
     text.contains(['.', ',']) && matches!(readings(text, column), [Some(point), Some(comma)] if point != comma)
 }
 
+/// Whether the text is a word where the column wants a figure.
+pub(in crate::formats) fn is_word(text: &str, column: &Column) -> bool {
+    matches!(column.kind, Kind::Number(_)) && read_number(text, column, Some(Decimal::Point)).is_err()
+}
+
 /// Reads any cell as people write it. `decimal` settles numbers such as `1,250`, which are refused without it.
 pub fn read_value(text: &str, column: &Column, decimal: Option<Decimal>) -> Result<Value, String> {
     match column.kind {
@@ -145,9 +151,4 @@ fn read_number(text: &str, column: &Column, decimal: Option<Decimal>) -> Result<
         _ if is_blank(text) && (text.is_empty() || !column.required) => Ok(Value::Empty),
         _ => column.parse(text),
     }
-}
-
-/// A number whose heading says that it is a percentage. Moving the point in the text keeps 99.9 exactly 0.999.
-pub(super) fn from_percent(number: f64) -> f64 {
-    format!("{number}e-2").parse().unwrap_or(number)
 }

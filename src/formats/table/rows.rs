@@ -62,13 +62,20 @@ impl<'a> RowReader<'a> {
     ) -> Self {
         let table = mapping.table;
         let named: FxHashSet<_> = table.spec().columns.iter().filter_map(Column::refers_to).chain([table]).collect();
+        let index = |other: TableId| {
+            let mut index = scenario.index(other);
+            if other == TableId::Nodes && table.spec().columns.iter().any(|column| column.takes_group) {
+                index.extend(scenario.index(TableId::NodeGroups));
+            }
+            index
+        };
         Self {
             sheet,
             mapping,
             cells: Cells::new(sheet, mapping, elsewhere, remarks),
             remarks,
             blank: scenario.table(table).blank_row(),
-            names: named.into_iter().map(|table| (table, Names::new(scenario.index(table)))).collect(),
+            names: named.into_iter().map(|table| (table, Names::new(index(table)))).collect(),
             exact_names: false,
             is_merging: !scenario.table(table).is_empty(),
             respelled: FxHashSet::default(),

@@ -31,9 +31,15 @@ fn sndlib_text_and_xml_give_the_same_scenario() {
 }
 
 #[test]
-fn a_hop_limit_that_could_bind_is_refused() {
-    assert_says(&read("r", edited("sndlib.txt", "3.00 2", "3.00 1")).errors, "line 23: \"E\" has a hop limit of 1");
-    assert_says(&read("r", edited("sndlib.xml", "Length>2", "Length>1")).errors, "line 33: \"E\" has a hop limit of 1");
+fn a_hop_limit_is_read_and_a_bad_one_is_refused() {
+    for file in [edited("sndlib.txt", "3.00 2", "3.00 1"), edited("sndlib.xml", "Length>2", "Length>1")] {
+        let opened = read("r", file);
+        assert_eq!(opened.problems().errors(), [""; 0]);
+        assert_eq!(column(opened.document.scenario(), TableId::Demands, "max_hops"), "|1");
+    }
+    assert_says(&read("r", edited("sndlib.txt", "3.00 2", "3.00 few")).errors, "line 23: \"few\" is no hop limit");
+    let none = read("r", edited("sndlib.xml", "Length>2", "Length>0"));
+    assert_says(&none.problems().errors(), "line 33, max_hops: 0 must be at least 1");
 }
 
 #[test]

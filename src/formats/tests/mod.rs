@@ -5,6 +5,7 @@ mod matrices;
 mod native;
 mod orlib;
 mod reference;
+mod rules;
 mod steinlib;
 mod tables;
 mod workbooks;

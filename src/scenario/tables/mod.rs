@@ -100,7 +100,7 @@ macro_rules! tables {
 tables! {
     Nodes, nodes: Node, "node", UsedBy::All, "The places that the network joins.";
     Links, links: Link, "link", UsedBy::Only(LINKED), "The lines between nodes, with what they carry today and what more would cost.";
-    NodeGroups, node_groups: GroupMember, "group member", UsedBy::Only(CAPACITY), "Nodes of which any will do for a demand, such as caches or exchanges.";
+    NodeGroups, node_groups: GroupMember, "group member", UsedBy::Only(CAPACITY), "Nodes of which any will do for a demand, such as caches or exchanges.", unless(GROUP_UNNAMED);
     Periods, periods: Period, "period", UsedBy::Only(&[Model::Freight, Model::Transport, Model::Allocation]), "The seasons or other spans of time, in order.", unless(TIMELESS);
     Wagons, wagons: Wagon, "wagon type", UsedBy::Only(FREIGHT), "The types of wagon or lorry, with today's fleet.";
     Cargo, cargo: Cargo, "cargo", UsedBy::Only(FREIGHT), "What is carried, and the work and time that it takes at stations.";
@@ -108,7 +108,7 @@ tables! {
     Failures, failures: FailureRow, "failure", UsedBy::Only(FAILING), "What may break. One failure happens at a time.", unless(FAILURES_UNLISTED, IN_NO_FUTURE);
     Paths, paths: ListedPath, "path", UsedBy::Only(GROWING), "The only routes that demands may take when routing is set to listed. Freight always keeps to them.", unless(ROUTES_FREELY);
     Modules, modules: Module, "module", UsedBy::Only(CAPACITY), "The sizes in which capacity is sold, for planning in whole modules.", unless(BUYS_ANY_AMOUNT);
-    Equipment, equipment: Equipment, "item of equipment", UsedBy::Only(CAPACITY), "One catalogue for every link that lists no modules of its own.", unless(BUYS_ANY_AMOUNT);
+    Equipment, equipment: Equipment, "equipment item", UsedBy::Only(CAPACITY), "One catalogue for every link that lists no modules of its own.", unless(BUYS_ANY_AMOUNT, FITS_NO_LINK);
     Futures, futures: Future, "future", UsedBy::Only(&[Model::Stochastic, Model::Allocation]), "What may come, each with its probability.";
     FutureDemands, future_demands: FutureDemand, "future volume", UsedBy::Only(STOCHASTIC), "Volumes that differ in a future.";
     FutureLinks, future_links: FutureLink, "future flow cost", UsedBy::Only(STOCHASTIC), "Flow costs that differ in a future.";
@@ -137,6 +137,11 @@ tables! {
 }
 
 impl TableId {
+    /// As [`Column::is_rule`].
+    pub fn is_rule(self) -> bool {
+        matches!(self, Self::NodeGroups | Self::Equipment)
+    }
+
     /// The error lists the tables that there are.
     pub fn named(name: &str) -> Result<Self, String> {
         let wanted = name.trim().replace('-', "_");

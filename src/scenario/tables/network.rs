@@ -53,8 +53,8 @@ record! {
         terminal: bool => Kind::Flag, "Whether it must stay connected. If none is marked, the demands' ends must, or with no demands every node.", only(&[Model::Topology]);
         handling_capacity: Option<f64> => Kind::LIMIT, "The loading and unloading work that it can do in an hour.", only(FREIGHT);
         handling_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of handling capacity.", unit(Unit::Money), only(FREIGHT), unless(&[HANDLES_ANY_AMOUNT]);
-        throughput: Option<f64> => Kind::LIMIT, "The most traffic that it can switch, with what starts and ends there. If empty, there is no limit.", unit(Unit::Volume), only(CAPACITY);
-        throughput_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of throughput. If empty, it cannot grow.", unit(Unit::MoneyPerVolume), only(CAPACITY), unless(&[SWITCHES_ANY_AMOUNT]);
+        throughput: Option<f64> => Kind::LIMIT, "The most traffic that it can switch, with what starts and ends there. If empty, there is no limit.", unit(Unit::Volume), only(CAPACITY), rule();
+        throughput_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of throughput. If empty, it cannot grow.", unit(Unit::MoneyPerVolume), only(CAPACITY), unless(&[SWITCHES_ANY_AMOUNT]), rule();
     }
 }
 
@@ -68,15 +68,15 @@ record! {
         capacity_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of capacity. If empty, the link cannot grow.", unit(Unit::MoneyPerVolume), only(GROWING), unless(&[BUYS_MODULES, RESTORES_WITHOUT_BUYING]);
         max_added: Option<f64> => Kind::LIMIT, "The most capacity that may be added. If empty, there is no limit.", unit(Unit::Volume), only(GROWING), unless(&[RESTORES_WITHOUT_BUYING, CANNOT_GROW]);
         flow_cost: f64 => Kind::AMOUNT, "The cost of carrying one unit over it. For freight, of one wagon.", unit(Unit::MoneyPerVolume), only(PRICED_FLOW), unless(&[RESTORES_AT_ANY_COST, CARRIES_FREE]);
-        build_cost: Option<f64> => Kind::AMOUNT, "The price of building it, which makes it a candidate. When planning capacity, a set-up cost paid if it gets any.", unit(Unit::Money), only(&[Model::Capacity, Model::Modernise, Model::Topology]), unless(&[SETS_UP_FREE, SIZED_BY_OPTIONS]);
+        build_cost: Option<f64> => Kind::AMOUNT, "The price of building it, which makes it a candidate. When planning capacity, a set-up cost paid if it gets any.", unit(Unit::Money), only(&[Model::Capacity, Model::Modernise, Model::Topology]), unless(&[SETS_UP_FREE, SIZED_BY_OPTIONS, NEVER_SET_UP]);
         length: Option<f64> => Kind::AMOUNT, "Its length. If empty, it is measured on the map.", unit(Unit::Length), incidental();
         hours: Option<f64> => Kind::AMOUNT, "The time to travel it.", unit(Unit::Hours), only(FREIGHT);
         availability: Option<f64> => Kind::SHARE, "The share of the time that it works, such as 0.999.", unless(&[NEVER_CHECKED]);
         bends: Vec<[f64; 2]> => Kind::Shape, "The points that it passes between its ends.", incidental();
-        load_limit: Option<f64> => Kind::SHARE, "The share of its capacity that may be used while nothing has failed. If empty, the setting's.", unit(Unit::Share), only(LIMITED);
-        failure_load_limit: Option<f64> => Kind::SHARE, "The share of its capacity that may be used in a failure. If empty, the setting's.", unit(Unit::Share), only(LIMITED);
-        delay: Option<f64> => Kind::AMOUNT, "The time that traffic takes over it. If empty, 0.005 ms for each km.", unit(Unit::Milliseconds), only(LIMITED);
-        risk_groups: Name => Kind::Text, "The ducts, bridges or suppliers that it shares with other links, joined by semicolons.", only(FAILING_BY_PATTERN);
+        load_limit: Option<f64> => Kind::SHARE, "The share of its capacity that may be used while nothing has failed. If empty, the setting's.", unit(Unit::Share), only(LIMITED), positive(), rule();
+        failure_load_limit: Option<f64> => Kind::SHARE, "The share of its capacity that may be used in a failure. If empty, the setting's.", unit(Unit::Share), only(LIMITED), unless(&[NOTHING_FAILS]), positive(), rule();
+        delay: Option<f64> => Kind::AMOUNT, "The time that traffic takes over it. If empty, 0.005 ms for each km.", unit(Unit::Milliseconds), only(LIMITED), unless(&[NO_DELAY_LIMIT]), rule();
+        risk_groups: Name => Kind::Text, "The ducts, bridges or suppliers that it shares with other links, joined by semicolons.", only(FAILING_BY_PATTERN), unless(&[RISKS_UNASKED]), rule();
     }
 }
 
@@ -91,10 +91,10 @@ record! {
         period: Name => Kind::Reference(TableId::Periods), "The period of a freight order.", only(FREIGHT);
         cargo: Name => Kind::Reference(TableId::Cargo), "The cargo of a freight order.", only(FREIGHT);
         tariff: Option<f64> => Kind::AMOUNT, "The income from each unit carried.", unit(Unit::MoneyPerVolume), only(FREIGHT);
-        failure_share: Option<f64> => Kind::SHARE, "The share of its volume that must be carried in a failure: 0 for best effort. If empty, all.", unit(Unit::Share), only(CAPACITY);
-        max_hops: Option<f64> => Kind::whole(1.0, f64::INFINITY), "The most links that any of its routes may have.", only(LIMITED);
-        max_delay: Option<f64> => Kind::LIMIT, "The most delay that any of its routes may have.", unit(Unit::Milliseconds), only(LIMITED);
-        failure_max_delay: Option<f64> => Kind::LIMIT, "The most delay in a failure. If empty, the same as with none.", unit(Unit::Milliseconds), only(LIMITED);
+        failure_share: Option<f64> => Kind::SHARE, "The share of its volume that must be carried in a failure: 0 for best effort. If empty, all.", unit(Unit::Share), only(CAPACITY), unless(&[NOTHING_FAILS]), rule();
+        max_hops: Option<f64> => Kind::whole(1.0, f64::INFINITY), "The most links that any of its routes may have.", only(LIMITED), rule();
+        max_delay: Option<f64> => Kind::LIMIT, "The most delay that any of its routes may have.", unit(Unit::Milliseconds), only(LIMITED), rule();
+        failure_max_delay: Option<f64> => Kind::LIMIT, "The most delay in a failure. If empty, the same as with none.", unit(Unit::Milliseconds), only(LIMITED), unless(&[NOTHING_FAILS]), rule();
     }
 }
 
@@ -136,7 +136,7 @@ record! {
 record! {
     Equipment {
         name: Name => Kind::Key, "What the order list calls this item.", required();
-        capacity: f64 => Kind::AMOUNT, "The capacity of one.", unit(Unit::Volume), required();
+        capacity: f64 => Kind::AMOUNT, "The capacity of one.", unit(Unit::Volume), required(), positive();
         cost: f64 => Kind::AMOUNT, "The price of one, on a link of any length.", unit(Unit::Money), required();
         cost_per_length: f64 => Kind::AMOUNT, "What one costs on top of that for each km of its link.", unit(Unit::Money);
         reach: Option<f64> => Kind::LIMIT, "The longest link that it serves. If empty, any.", unit(Unit::Length);

@@ -13,8 +13,27 @@ pub(super) fn everything() -> Scenario {
 pub(super) type Change = fn(&mut Scenario);
 type Question = (Model, Change);
 
+/// The rules that other models would refuse, or that would leave them without a plan.
+fn with_rules(scenario: &mut Scenario) {
+    (scenario.settings.load_limit, scenario.settings.failure_load_limit) = (Some(0.7), Some(0.9));
+    (scenario.links[1].load_limit, scenario.links[1].failure_load_limit) = (Some(0.5), Some(0.6));
+    let [east, west] = &mut scenario.demands[..] else { panic!("there are two demands") };
+    (east.max_delay, east.failure_max_delay, east.failure_share) = (Some(0.21), Some(0.22), Some(0.8));
+    (west.to, west.max_hops) = ("caches".into(), Some(2.0));
+}
+
 /// Each model, under every setting and with every gap in its tables that bears on what it reads.
-const QUESTIONS: [Question; 24] = [
+const QUESTIONS: [Question; 28] = [
+    (Model::Capacity, with_rules),
+    (Model::Capacity, |it| {
+        with_rules(it);
+        it.settings.failures.0 = Vec::new();
+    }),
+    (Model::Capacity, |it| (it.settings.build, it.settings.flow_costs) = (true, true)),
+    (Model::Capacity, |it| {
+        it.settings.modular = true;
+        it.modules.truncate(3);
+    }),
     (Model::Capacity, |_| {}),
     (Model::Capacity, |it| it.settings.modular = true),
     (Model::Capacity, |it| it.settings.routing = Routes::Listed),

@@ -35,7 +35,7 @@ pub fn next_step(command: Command, scenario: &Scenario) -> Option<&'static str> 
         Command::GenerateModules if !settings.buys_modules() => {
             "To plan with these sizes, tick \"Buy whole modules\" in the set-up."
         }
-        Command::ProposeCandidates if !chooses_links(settings.model) => {
+        Command::ProposeCandidates if !chooses_links(settings.model) && !settings.pays_set_up() => {
             "To choose among these links, ask which candidate links should be built. Until then they count as in service."
         }
         Command::GenerateFutures if settings.model != Model::Stochastic => {

@@ -16,7 +16,7 @@ use crate::app::workspace::Workspace;
 use crate::app::{theme, widgets};
 use crate::editing::Edit;
 use crate::optim::Stop;
-use crate::scenario::{Scenario, TableId};
+use crate::scenario::{Place, Scenario, TableId};
 use eframe::egui::{Align, Grid, Key, Layout, ScrollArea, Ui, vec2};
 
 type Job = Box<dyn FnOnce(&Scenario, &Stop) -> Result<Edit, String> + Send>;
@@ -75,6 +75,8 @@ impl Dialog {
             }
             Some(Ok(edit)) => {
                 actions.push(Action::edit(self.title(), edit));
+                // A choice in the form may have led to another table than the one that it opened over.
+                actions.push(Action::Reveal(Place::Table(self.table())));
                 actions.extend(forms::next_step(self.command, workspace.scenario()).map(Action::info));
                 return false;
             }

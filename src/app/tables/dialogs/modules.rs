@@ -5,15 +5,25 @@ use super::{Form, Job};
 use crate::app::widgets::icon_button;
 use crate::app::workspace::Workspace;
 use crate::editing::generate::{self, ModuleRecipe, ModuleSize, Pricing};
-use crate::scenario::{Scenario, TableId};
+use crate::scenario::{Equipment, Scenario, TableId};
 use crate::text::{format_count, round_step};
 use eframe::egui::{Grid, Ui};
 use egui_phosphor::regular as icons;
 
 const MOST_SIZES_RECALLED: usize = 12;
 
-/// The sizes of the first link that has any, or else two around a guess at a load.
+/// The catalogue's sizes, or those of the first link that has any, or else two around a guess at a load.
 pub fn first_recipe(scenario: &Scenario) -> ModuleRecipe {
+    if !scenario.equipment.is_empty() {
+        let size = |item: &Equipment| ModuleSize {
+            capacity: item.capacity,
+            discount: 0.0,
+            price: item.cost,
+            price_per_length: item.cost_per_length,
+        };
+        let pricing = if scenario.modules.is_empty() { Pricing::Catalogue } else { Pricing::PriceList };
+        return ModuleRecipe { sizes: scenario.equipment.iter().map(size).collect(), pricing, links: Vec::new() };
+    }
     let load = scenario.total_volume() / scenario.links.len().max(1) as f64;
     let smallest = if load.is_normal() && load > 0.0 { round_step(load / 2.0) } else { 10.0 };
     let size = |(capacity, discount): (f64, f64)| ModuleSize {
@@ -32,7 +42,9 @@ pub fn first_recipe(scenario: &Scenario) -> ModuleRecipe {
     if sizes.is_empty() {
         sizes = [(smallest, 0.0), (4.0 * smallest, 0.25)].map(size).into();
     }
-    ModuleRecipe { sizes, pricing: Pricing::Discount, links: Vec::new() }
+    let has_unit_prices = scenario.links.iter().any(|link| link.capacity_cost.is_some());
+    let pricing = if has_unit_prices || !scenario.modules.is_empty() { Pricing::Discount } else { Pricing::Catalogue };
+    ModuleRecipe { sizes, pricing, links: Vec::new() }
 }
 
 /// Four times the capacity at three times the price.
@@ -71,13 +83,14 @@ fn size_table(ui: &mut Ui, sizes: &mut Vec<ModuleSize>, pricing: Pricing) {
 
 impl Form for ModuleRecipe {
     fn table(&self) -> TableId {
-        TableId::Modules
+        if self.pricing == Pricing::Catalogue { TableId::Equipment } else { TableId::Modules }
     }
 
     fn show(&mut self, ui: &mut Ui, workspace: &Workspace) {
         let pricings = [
+            (Pricing::Catalogue, "One catalogue, which follows every change"),
             (Pricing::Discount, "Each link's capacity cost, less a discount"),
-            (Pricing::PriceList, "A price, plus a price for each km"),
+            (Pricing::PriceList, "A price list, worked out once for each link"),
         ];
         choice(ui, "Prices", &mut self.pricing, &pricings);
         row(ui, "Sizes", |ui| {
@@ -91,10 +104,20 @@ impl Form for ModuleRecipe {
                     .push(self.sizes.last().copied().map_or(first_recipe(workspace.scenario()).sizes[0], next_size));
             }
         });
-        scope(ui, &mut self.links, TableId::Links, 1, workspace);
+        if self.pricing != Pricing::Catalogue {
+            scope(ui, &mut self.links, TableId::Links, 1, workspace);
+        }
     }
 
     fn outlook(&self, scenario: &Scenario) -> Result<String, String> {
+        if self.pricing == Pricing::Catalogue {
+            let replaced = match scenario.modules.len() {
+                0 => String::new(),
+                count => format!(" It takes the place of the {} listed now.", format_count(count, "module")),
+            };
+            let sizes = format_count(self.sizes.len(), "size");
+            return Ok(format!("Offers {sizes} to every link, also to those that you draw later.{replaced}"));
+        }
         let links = counted(&self.links, scenario, TableId::Links)?;
         Ok(format!(
             "Offers {} to {links}, in place of the modules listed for them.",

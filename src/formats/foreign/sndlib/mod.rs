@@ -43,14 +43,9 @@ fn add_demand(builder: &mut Builder, mut item: Item, ends: [&str; 2], [unit, vol
         builder.tally("routing units are kept as notes, and these demands may split more finely", &name);
     }
     if !hops.is_empty() && !hops.eq_ignore_ascii_case("unlimited") {
-        item.add("hop_limit", hops);
-        // No route needs more links than there are other nodes.
-        if !number(hops).is_some_and(|hops| hops + 1.0 >= builder.scenario.nodes.len() as f64) {
-            let advice = "set it to UNLIMITED, and list the short paths with --routing listed";
-            builder.error(
-                item.line,
-                format!("\"{name}\" has a hop limit of {hops}, which Relnet cannot honour; {advice}"),
-            );
+        match number(hops) {
+            Some(_) => item.add("max_hops", hops),
+            None => builder.error(item.line, format!("\"{hops}\" is no hop limit; enter a whole number or UNLIMITED")),
         }
     }
     builder.between(TableId::Demands, ends, item.with("volume", volume));

@@ -1,0 +1,126 @@
+//! The mistakes in an operator's rules that no single cell shows.
+
+use super::Review;
+use crate::scenario::{Ends, Lengths, Link, Name, Place, TableId, plain_number, rounded, some_of};
+use rustc_hash::FxHashSet;
+
+impl Review<'_> {
+    pub(super) fn operating_rules(&mut self) {
+        self.group_names();
+        self.group_ends();
+        self.delays();
+        self.catalogue();
+    }
+
+    fn group_names(&mut self) {
+        let mut seen = FxHashSet::default();
+        for (row, member) in self.scenario.node_groups.iter().enumerate() {
+            if self.find(TableId::Nodes, &member.group).is_some() && seen.insert(&member.group) {
+                let message = format!("a node is already called \"{}\"; give the group another name", member.group);
+                self.error(Place::cell(TableId::NodeGroups, row, "group"), message);
+            }
+        }
+    }
+
+    /// A model that knows no groups would have nowhere to take such a demand.
+    fn group_ends(&mut self) {
+        let scenario = self.scenario;
+        if scenario.reads(TableId::NodeGroups) || !scenario.reads(TableId::Demands) {
+            return;
+        }
+        let (ends, model) = (Ends::new(scenario), scenario.settings.model.word());
+        for (row, demand) in scenario.demands.iter().enumerate() {
+            for (column, end) in [("from", &demand.from), ("to", &demand.to)] {
+                if ends.is_group(end) {
+                    let message = format!(
+                        "\"{end}\" is a group of nodes, which the {model} model cannot serve; \
+                         enter one node, or choose the capacity model (demand \"{}\")",
+                        demand.name
+                    );
+                    self.error(Place::cell(TableId::Demands, row, column), message);
+                }
+            }
+        }
+    }
+
+    fn delays(&mut self) {
+        let scenario = self.scenario;
+        if !scenario.limits_delay() {
+            return;
+        }
+        let delays = scenario.link_delays();
+        let unknown = self.links_where(|row, link| delays[row].is_none() && self.has_known_ends(link));
+        if let Some((first, names)) = unknown {
+            let message = format!(
+                "a demand has a limit on delay, but the delay of {names} is not known; \
+                 enter a delay or a length, or give both ends a position"
+            );
+            self.error(Place::cell(TableId::Links, first, "delay"), message);
+        }
+        let guessed: FxHashSet<&Name> =
+            scenario.nodes.iter().filter(|node| node.position_guessed).map(|node| &node.name).collect();
+        let is_guessed = |link: &Link| guessed.contains(&link.from) || guessed.contains(&link.to);
+        let doubtful = self.links_where(|_, link| link.delay.or(link.length).is_none() && is_guessed(link));
+        if let Some((first, names)) = doubtful {
+            let message = format!("the delay of {names} follows from a guessed position; enter a delay or a length");
+            self.warn(Place::cell(TableId::Links, first, "delay"), message);
+        }
+    }
+
+    fn catalogue(&mut self) {
+        let scenario = self.scenario;
+        if !scenario.settings.buys_modules() || scenario.equipment.is_empty() {
+            return;
+        }
+        let lengths = Lengths::new(scenario);
+        let listed: FxHashSet<&Name> = scenario.modules.iter().map(|module| &module.link).collect();
+        let relies_on_it = |link: &Link| !listed.contains(&link.name) && self.has_known_ends(link);
+        let served: FxHashSet<usize> = scenario.offers().iter().filter_map(|it| it.item.map(|_| it.link)).collect();
+        let unmeasured = self.links_where(|_, link| relies_on_it(link) && lengths.of(link).is_none());
+        let too_long =
+            self.links_where(|row, link| relies_on_it(link) && !served.contains(&row) && lengths.of(link).is_some());
+        let shortest = scenario.links.iter().filter(|link| relies_on_it(link)).filter_map(|link| lengths.of(link));
+        let shortest = shortest.reduce(f64::min).map(|length| plain_number(rounded(length, 6)));
+        let reach = scenario.equipment.iter().map(|item| item.reach.unwrap_or(f64::INFINITY)).fold(0.0, f64::max);
+        let reach = plain_number(reach);
+
+        if served.is_empty() && (unmeasured.is_some() || too_long.is_some()) {
+            let why = match shortest {
+                Some(shortest) => format!(
+                    "its longest reach is {reach} km, and the shortest link that could take it has {shortest} km; \
+                     mend the reach, or add an item"
+                ),
+                None => "no length is known; enter the links' lengths, or give their ends a position".into(),
+            };
+            let place = Place::cell(TableId::Equipment, 0, "reach");
+            return self.error(place, format!("the catalogue reaches no link: {why}"));
+        }
+        if let Some((first, names)) = too_long {
+            let message = format!(
+                "no item of the catalogue reaches {names}, as the longest reach is {reach} km; such a link cannot grow"
+            );
+            self.warn(Place::cell(TableId::Links, first, "length"), message);
+        }
+        let length_counts =
+            scenario.equipment.iter().any(|item| item.cost_per_length > 0.0 || item.reach.is_some_and(f64::is_finite));
+        if let Some((first, names)) = unmeasured.filter(|_| length_counts) {
+            let message = format!(
+                "the length of {names} is not known, so no item with a reach or a cost for each km can go there; \
+                 enter it, or give both ends a position"
+            );
+            self.warn(Place::cell(TableId::Links, first, "length"), message);
+        }
+    }
+
+    /// An end that is not known is a mistake of its own.
+    fn has_known_ends(&self, link: &Link) -> bool {
+        [&link.from, &link.to].iter().all(|end| self.find(TableId::Nodes, end).is_some())
+    }
+
+    /// The row of the first such link, and some of their names.
+    fn links_where(&self, is_meant: impl Fn(usize, &Link) -> bool) -> Option<(usize, String)> {
+        let links = self.scenario.links.iter().enumerate();
+        let mut meant = links.filter(|(row, link)| is_meant(*row, link)).peekable();
+        Some((meant.peek()?.0, some_of(meant.map(|(_, link)| &link.name))?))
+    }
+}

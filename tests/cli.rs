@@ -569,3 +569,27 @@ fn verify_says_just_what_was_checked() {
     desk.write("net/links.csv", "name,from,to,capacity\nAB,A,B,4\nBC,B,C,4\nCA,C,A,4\n");
     assert!(verdict("--gap 0", 3).contains("Checked independently: that no plan exists."));
 }
+
+#[test]
+fn solve_says_what_each_rule_costs_in_every_output() {
+    let desk = Desk::new();
+    let line = "solve net --failures links --failure-load-limit 0.8 --rule-costs";
+    let sentence = "Keeping links under 80% in failures costs 15.";
+    let [text, _] = desk.said(&format!("{line} --out a.html --out a.csv --out a.json"), 0);
+    for output in [text, desk.read("a.html"), desk.read("a.csv"), desk.read("a.json")] {
+        assert!(output.contains(sentence), "{output}");
+    }
+    desk.run("verify a.json", 0);
+    let priced = &desk.json(line, 0)["tables"]["rule_costs"][0];
+    assert_eq!(priced["rule"], "failure_load_limit");
+    assert_near(&priced["cost_without"], 60.0);
+    assert!(desk.said("solve net --rule-costs", 0)[1].contains("--rule-costs has no effect"));
+}
+
+#[test]
+fn a_solve_without_a_plan_names_the_rule_and_the_value_that_would_do() {
+    let desk = Desk::new();
+    desk.write("net/links.csv", "name,from,to,capacity\nAB,A,B,12.1\n");
+    let [text, _] = desk.said("solve net --load-limit 0.7", 3);
+    assert!(text.contains("With links up to 83% full there is a plan."), "{text}");
+}

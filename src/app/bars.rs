@@ -45,7 +45,7 @@ const MENUS: &[(&str, &[&[Command]])] = &[
             &[Solve, Stop],
             &[Check, BreakTool, ShortestPathTool, Problems],
             &[ApplyPlan, ApplyToSelection],
-            &[NewVariant, DeleteVariant, Compare, PriceOfReliability],
+            &[NewVariant, DeleteVariant, Compare, PriceOfReliability, PriceRules],
             &[Race, StartRace],
         ],
     ),
@@ -188,6 +188,7 @@ impl App {
             Kind::Solve | Kind::Sweep if job.pace.is_far_off() => "Solving, which may take hours…",
             Kind::Solve => "Solving…",
             Kind::Check => "Checking…",
+            Kind::RuleCosts => "Pricing the rules…",
             Kind::Race => "Racing the methods…",
             Kind::Sweep => "Working out the price of reliability…",
         });

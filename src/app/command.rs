@@ -82,6 +82,7 @@ commands! {
         ApplyToSelection: "Apply to the selected links", CHECKS, None, "Add the plan's capacity to the selected links alone.";
         Compare: "Compare plans", SCALES, None, "Set two plans side by side, with their differences on the map.";
         PriceOfReliability: "Price of reliability", CHART_LINE_UP, None, "Plot the cost of surviving more failures, and of carrying more traffic.";
+        PriceRules: "Price the rules", RECEIPT, None, "Solve again without each rule in use, and say what each costs.";
         Race: "Race the methods…", FLAG_CHECKERED, None, "Choose several methods, and see how fast each proves its plan the best.";
         StartRace: "Start the race", FLAG_CHECKERED, None, "Solve by each of the chosen methods in turn.";
         NewVariant: "New variant", GIT_BRANCH, None, "Make a copy of the whole scenario, to try another design in the same file.";

@@ -88,7 +88,7 @@ impl App {
             Save | SaveAs | Export | ImportTable | ChooseBackground => !self.files.is_occupied(),
             Undo => workspace.undo_label().is_some(),
             Redo => workspace.history().redo_label().is_some(),
-            Solve | Check | PriceOfReliability => is_idle,
+            Solve | Check | PriceOfReliability | PriceRules => is_idle,
             StartRace => is_idle && !self.views.runs.race.entrants(&workspace.scenario().settings).is_empty(),
             Stop => !is_idle,
             ApplyPlan => has_plan,
@@ -151,7 +151,7 @@ impl App {
                 let nothing = || Action::info("Nothing is missing. The Links and Demands tables can make either anew.");
                 actions.extend(self.views.arrival.is_none().then(nothing));
             }
-            Solve | Check | PriceOfReliability | StartRace => self.start_job(context, command, actions),
+            Solve | Check | PriceOfReliability | PriceRules | StartRace => self.start_job(context, command, actions),
             Race => self.show_tab(Tab::Race),
             Stop => self.runner.stop(),
             ApplyPlan | ApplyToSelection => {
@@ -221,6 +221,10 @@ impl App {
                 self.files.can_recover().then_some(crate::models::BETWEEN_CHECKPOINTS),
             ),
             Command::Check => self.runner.check(context, workspace),
+            Command::PriceRules => {
+                self.runner.price_rules(context, &mut self.workspace);
+                return self.show_tab(Tab::Price);
+            }
             Command::StartRace => {
                 self.runner.start_race(
                     context,

@@ -76,6 +76,7 @@ impl Command {
             | ListNodeFailures | ListPairFailures | FillGaps | ProposeCandidates | GenerateFutures => {
                 has_failures(model)
             }
+            PriceRules => crate::models::rules::can_be_priced(scenario),
             ApplyPlan | ApplyToSelection => crate::models::apply::is_offered(scenario),
             DemandTool | GenerateDemands | GrowDemands | DemandMatrix => reads(model, TableId::Demands),
             LinkTool | SplitLink | Straighten | ShortestPathTool => reads(model, TableId::Links),

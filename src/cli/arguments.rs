@@ -25,6 +25,9 @@ pub enum Action {
     Solve {
         #[command(flatten)]
         input: Input,
+        /// Then solve again without each rule in use, and say what each costs
+        #[arg(long)]
+        rule_costs: bool,
         #[command(flatten)]
         settings: Overrides<true>,
         #[command(flatten)]
@@ -161,7 +164,7 @@ pub struct Outputs {
     pub view: View,
 }
 
-#[derive(Args, Default)]
+#[derive(Args, Clone, Default)]
 pub struct View {
     /// The result column to draw on the map, such as added or total, or none
     #[arg(long, value_name = "NAME", help_heading = WRITING)]
@@ -205,15 +208,16 @@ fn amount(text: &str) -> Result<f64, String> {
     text.parse().ok().filter(is_amount).ok_or_else(|| format!("\"{text}\" is not a number of 0 or more"))
 }
 
+const FOR_A_CHECK: &[&str] =
+    &["model", "failures", "maintenance", "load_limit", "failure_load_limit", "routing", "time_limit", "threads"];
+
 /// The settings given as options, each with its column's position. A check takes only those that bear on it.
 #[derive(Default)]
 pub struct Overrides<const ALL: bool>(Vec<(usize, Value)>);
 
 impl<const ALL: bool> Overrides<ALL> {
     fn columns() -> impl Iterator<Item = (usize, &'static Column)> {
-        let of_rules = ["maintenance", "load_limit", "failure_load_limit"];
-        let of_check = ["model", "failures", "routing", "time_limit", "threads"];
-        let bears = move |name| ALL || of_check.contains(&name) || of_rules.contains(&name);
+        let bears = |name| ALL || FOR_A_CHECK.contains(&name);
         Settings::COLUMNS
             .iter()
             .enumerate()
@@ -235,7 +239,7 @@ impl<const ALL: bool> Overrides<ALL> {
             if ALL && !column.used_by.includes(model) {
                 return Some(format!("--{} has no effect on the {} model", flag(column), model.word()));
             }
-            let is_for_check = !ALL && column.name == "failures";
+            let is_for_check = !ALL && ["failures", "maintenance"].contains(&column.name);
             let unused = unused.iter().find(|it| it.place == Place::Setting(column.name) && !is_for_check)?;
             Some(format!("--{} is {}", flag(column), unused.message()))
         };

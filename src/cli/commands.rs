@@ -4,10 +4,11 @@ use super::arguments::{Input, Outputs, Overrides, View};
 use super::checkpoints::Checkpoints;
 use super::output::{self, Destinations, Results};
 use super::progress::{Bar, Watch, stop_on_interrupt};
-use super::{Console, Exit, Refusal, input, summary};
+use super::{Console, Exit, Refusal, input, rule_costs, summary};
+use crate::formats::table::RESULT_PREFIX;
 use crate::formats::{Error, Outcome};
 use crate::models::{self, Progress};
-use crate::plan::{Document, Plan, Run};
+use crate::plan::{Document, Plan, RuleCosts, Run};
 use crate::report::survival;
 use crate::scenario::{Scenario, TableId};
 use serde_json::json;
@@ -16,6 +17,7 @@ use std::sync::{Arc, Mutex};
 
 pub fn solve(
     input: &Input,
+    prices_rules: bool,
     settings: &Overrides<true>,
     outputs: &Outputs,
     console: &mut Console,
@@ -48,6 +50,12 @@ pub fn solve(
     drop(watch);
 
     add_run(document, &scenario, plan.clone());
+    let run = document.runs.last().filter(|_| prices_rules);
+    let costs = run.and_then(|run| rule_costs::find(run, &stop, console));
+    let mut text = summary::of_plan(&scenario, &plan);
+    text.extend(costs.as_ref().map(|costs| rule_costs::summary(costs, &scenario.settings)));
+    let table = outputs.view.table.clone().or(costs.as_ref().map(|_| format!("{RESULT_PREFIX}{}", RuleCosts::TABLE)));
+    let plan = costs.map_or(plan.clone(), |costs| Arc::new(costs.added_to(&plan, &scenario.settings)));
     destinations.write_all(
         &Results {
             opened: &opened,
@@ -56,11 +64,11 @@ pub fn solve(
             survey: None,
             added: None,
         },
-        &outputs.view,
+        &View { table, ..outputs.view.clone() },
         console,
     );
     let exit = if plan.objective.is_some() && plan.verified { Exit::Done } else { Exit::NoPlan };
-    Ok(console.answer_with_result(&summary::of_plan(&scenario, &plan), &scenario, Outcome::Plan(&plan), exit))
+    Ok(console.answer_with_result(&text, &scenario, Outcome::Plan(&plan), exit))
 }
 
 fn add_run(document: &mut Document, scenario: &Arc<Scenario>, plan: Arc<Plan>) {

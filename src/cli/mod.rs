@@ -10,6 +10,7 @@ mod input;
 mod output;
 mod progress;
 mod race;
+mod rule_costs;
 mod summary;
 mod sweep;
 mod verify;
@@ -68,7 +69,9 @@ fn show_window(open_window: OpenWindow, input: Option<PathBuf>) -> Result<(), St
 
 fn perform(action: Action, mut console: Console) -> Exit {
     let outcome = match action {
-        Action::Solve { input, settings, outputs } => commands::solve(&input, &settings, &outputs, &mut console),
+        Action::Solve { input, rule_costs, settings, outputs } => {
+            commands::solve(&input, rule_costs, &settings, &outputs, &mut console)
+        }
         Action::Check { input, plan, settings, outputs } => {
             commands::check(&input, plan, &settings, &outputs, &mut console)
         }

@@ -48,6 +48,10 @@ impl Bar {
         self.0.set_prefix(name);
     }
 
+    pub fn say(&self, message: String) {
+        self.0.set_message(message);
+    }
+
     pub fn show(&self, point: TracePoint, target_gap: f64) {
         let gap = point.gap().map(|gap| format!("  gap {}", format_percent(gap))).unwrap_or_default();
         self.0.set_message(format!("plan {}  bound {}{gap}", figure(point.objective), figure(point.bound)));

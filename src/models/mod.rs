@@ -22,6 +22,7 @@ mod race;
 mod reporting;
 mod restoration;
 mod room;
+pub mod rules;
 mod searching;
 mod sizing;
 mod stochastic;
@@ -44,11 +45,11 @@ pub use race::{RACE_SECONDS, RaceNews, race};
 pub use survey::{Planned, survey, what_if};
 
 use crate::optim::{Program, SolverError, Stop};
-use crate::plan::{Findings, Plan, Run, TracePoint};
+use crate::plan::{Findings, Plan, Run, Status, TracePoint};
 use crate::scenario::{Place, Problem, Scenario, Severity};
 use general::blaming_the_outlier;
 use monitor::Monitor;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// For each thread that solves or checks.
 const STACK_BYTES: usize = 16 << 20;
@@ -62,6 +63,16 @@ pub fn present(scenario: &Scenario, plan: &mut Plan) {
     plan.figures.clear();
     plan.findings = Findings { routing: std::mem::take(&mut plan.findings.routing), ..Findings::default() };
     (describe(scenario.settings.model).present)(scenario, plan);
+    add_remedy(plan);
+}
+
+fn add_remedy(plan: &mut Plan) {
+    if let (Some(reason), Some(remedy)) = (&mut plan.reason, &plan.remedy)
+        && plan.infeasibility.is_some()
+        && !reason.ends_with(remedy)
+    {
+        *reason = format!("{} {remedy}", words::sentence(reason));
+    }
 }
 
 /// News from a solve under way.
@@ -110,7 +121,7 @@ impl From<Halt> for SolveError {
 }
 
 /// Solves the model that the scenario's settings choose, and checks the plan.
-/// An earlier run on a similar scenario makes it quicker.
+/// An earlier run on a similar scenario makes it quicker. If there is no plan, it looks for the rule to blame.
 pub fn solve(
     scenario: &Scenario,
     earlier: Option<&Run>,
@@ -128,11 +139,28 @@ pub fn solve_with_checkpoints(
     observer: &(dyn Fn(Progress) + Sync),
     interval: Option<Duration>,
 ) -> Result<Plan, SolveError> {
+    let (started, limited) = (Instant::now(), stop.within(scenario.settings.time_limit));
     let run = |schedule| run(scenario, earlier, Monitor::new(scenario, stop, observer).with_checkpoints(schedule));
-    match interval {
+    let mut plan = match interval {
         Some(interval) => checkpoint::alongside(scenario, interval, observer, |schedule| run(Some(schedule))),
         None => run(None),
+    }?;
+    if plan.status == Status::Infeasible {
+        plan.remedy = rules::remedy(scenario, plan.seconds, &limited);
+        plan.seconds = started.elapsed().as_secs_f64();
+        add_remedy(&mut plan);
     }
+    Ok(plan)
+}
+
+/// For one solve among many: if there is no plan, it does not look for the rule to blame.
+fn solve_plainly(
+    scenario: &Scenario,
+    earlier: Option<&Run>,
+    stop: &Stop,
+    observer: &(dyn Fn(Progress) + Sync),
+) -> Result<Plan, SolveError> {
+    run(scenario, earlier, Monitor::new(scenario, stop, observer))
 }
 
 fn run(scenario: &Scenario, earlier: Option<&Run>, mut monitor: Monitor<'_>) -> Result<Plan, SolveError> {

@@ -1,6 +1,6 @@
 //! Runs methods one after another, so that none slows another and each starts from nothing.
 
-use super::{Progress, solve};
+use super::{Progress, solve_plainly};
 use crate::optim::Stop;
 use crate::plan::{Entrant, Race, TracePoint};
 use crate::scenario::{Method, Scenario};
@@ -22,7 +22,7 @@ pub fn race(scenario: &Scenario, methods: &[Method], stop: &Stop, observer: &(dy
     let run = |&method: &Method| {
         scenario.settings.method = method;
         observer(RaceNews::Started(method));
-        let plan = solve(&scenario, None, stop, &|progress| {
+        let plan = solve_plainly(&scenario, None, stop, &|progress| {
             if let Progress::Bounds(point) = progress {
                 observer(RaceNews::Bounds(point));
             }

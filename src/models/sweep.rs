@@ -1,6 +1,6 @@
 //! Solves one scenario again and again, with one thing changed each time.
 
-use super::{Progress, SolveError, solve};
+use super::{Progress, SolveError, solve_plainly};
 use crate::optim::Stop;
 use crate::plan::{Plan, Run};
 use crate::scenario::{Column, Kind, Patterns, Place, Record, Scenario, Settings, TableId, Value, rounded};
@@ -163,7 +163,7 @@ pub fn sweep(
 ) {
     for (position, change) in changes.iter().enumerate().take_while(|_| !stop.is_due()) {
         let scenario = change.applied_to(scenario);
-        match solve(&scenario, earlier.as_ref(), stop, observer) {
+        match solve_plainly(&scenario, earlier.as_ref(), stop, observer) {
             Ok(plan) => {
                 report(position, Ok(&plan));
                 earlier = Some(Run::unnamed(Arc::new(scenario), plan));

@@ -173,7 +173,7 @@ fn sound(plan: Plan) -> Plan {
 #[track_caller]
 pub fn run_by(method: Method, scenario: &Scenario) -> Plan {
     let scenario = changed(scenario, |it| it.settings.method = method);
-    sound(super::solve(&scenario, None, &Stop::default(), &|_| {}).unwrap())
+    sound(super::solve_plainly(&scenario, None, &Stop::default(), &|_| {}).unwrap())
 }
 
 pub fn stopped_at_first_plan(scenario: &Scenario, earlier: Option<&Run>) -> Plan {
@@ -183,7 +183,7 @@ pub fn stopped_at_first_plan(scenario: &Scenario, earlier: Option<&Run>) -> Plan
             stop.request();
         }
     };
-    sound(super::solve(scenario, earlier, &stop, &observer).unwrap())
+    sound(super::solve_plainly(scenario, earlier, &stop, &observer).unwrap())
 }
 
 /// Solves by one method, with a stop that is due before it starts.
@@ -191,7 +191,7 @@ pub fn stopped_at_first_plan(scenario: &Scenario, earlier: Option<&Run>) -> Plan
 pub fn stopped_at_once(method: Method, scenario: &Scenario) -> Plan {
     let stop = Stop::default();
     stop.request();
-    sound(super::solve(&changed(scenario, |it| it.settings.method = method), None, &stop, &|_| {}).unwrap())
+    sound(super::solve_plainly(&changed(scenario, |it| it.settings.method = method), None, &stop, &|_| {}).unwrap())
 }
 
 /// Holds each method, stopped at once, to a checked plan and a true bound. False if no plan exists.
@@ -239,7 +239,7 @@ pub fn tamper(plan: &mut Plan, table: &str, column: &str, value: impl Into<Value
 /// Solves to the end, and insists on a verified optimum whose cost lines sum to it, or on a reason why there is none.
 #[track_caller]
 pub fn solved(scenario: &Scenario) -> Plan {
-    let plan = super::solve(scenario, None, &Stop::default(), &|_| {}).unwrap();
+    let plan = super::solve_plainly(scenario, None, &Stop::default(), &|_| {}).unwrap();
     match plan.objective {
         Some(objective) => {
             assert!(plan.verified, "{:?}", plan.reason);

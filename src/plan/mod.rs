@@ -4,6 +4,7 @@ mod document;
 mod findings;
 mod race;
 mod routing;
+mod rule_costs;
 pub mod solution;
 mod sweep;
 mod termination;
@@ -13,6 +14,7 @@ pub use document::{Document, Run, Variant};
 pub use findings::{Chart, ChartKind, Findings, Overlay, ResultColumn, ResultTable, Scale, Shape, Subject};
 pub use race::{Entrant, Race};
 pub use routing::{Flow, NumberedFlows, NumberedRouting, Route, Routing, SharedBytes, StateFlows};
+pub use rule_costs::{Enclosed, RuleCost, RuleCosts, Without};
 pub use solution::{Infeasibility, Solution, Works};
 pub use sweep::{Sweep, SweptCase};
 pub use termination::Termination;
@@ -66,6 +68,8 @@ pub struct Plan {
     pub refused_solution: Option<Solution>,
     /// Why there is no plan, or why it is not verified.
     pub reason: Option<String>,
+    /// If there is no plan, the change of rule with which a trial found one. The reason ends with it.
+    pub remedy: Option<String>,
     /// Lines that sum to the objective.
     pub costs: IndexMap<String, f64>,
     /// Further headline figures, such as the expected unserved volume.

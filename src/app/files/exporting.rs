@@ -8,7 +8,7 @@ use crate::app::widgets;
 use crate::app::workspace::{Flows, Source, Workspace};
 use crate::export::{self, FORMATS, Request, STUDY_TABLE_ENDINGS};
 use crate::map::Layer;
-use crate::plan::{Findings, Plan, Race, Routing, Run, Survey};
+use crate::plan::{Findings, Plan, Race, Routing, RuleCosts, Run, Survey};
 use crate::report::Figure;
 use crate::scenario::{Name, Scenario, TableId, title_of};
 use eframe::egui::{ComboBox, Context, Ui};
@@ -58,7 +58,7 @@ impl Order {
         let state = flows.and(workspace.state()).cloned().map(Layer::State);
         Some(Self {
             scenario: shown.scenario.clone(),
-            plan: workspace.plan().cloned(),
+            plan: workspace.plan_to_export(),
             survey: workspace.survey().cloned(),
             drawn: Some(Findings {
                 tables,
@@ -125,7 +125,9 @@ impl ExportDialog {
         let findings =
             plan.or(workspace.survey().map(|survey| &survey.findings)).filter(|_| self.has_results(workspace));
         let results = findings.into_iter().flat_map(|findings| &findings.tables);
-        let results = results.map(|table| (format!("result_{}", table.name), format!("Result: {}", table.name)));
+        let priced = (findings.is_some() && workspace.exports_rule_costs()).then_some(RuleCosts::TABLE);
+        let results = results.map(|table| &*table.name).chain(priced);
+        let results = results.map(|name| (format!("result_{name}"), format!("Result: {name}")));
         let inputs = TableId::ALL.iter().filter(|&&table| !workspace.scenario().table(table).is_empty());
         results.chain(inputs.map(|table| (table.spec().name.into(), title_of(table.spec().name)))).collect()
     }

@@ -10,6 +10,7 @@ mod panel;
 mod parts;
 mod plan_view;
 mod race_view;
+mod rule_costs_view;
 mod runner;
 mod survey_view;
 mod sweep;

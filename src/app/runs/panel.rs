@@ -4,6 +4,7 @@ use super::first_steps::FirstSteps;
 use super::history::HistoryView;
 use super::plan_view::PlanView;
 use super::race_view::RaceView;
+use super::rule_costs_view::RuleCostsView;
 use super::runner::{Kind, Runner};
 use super::survey_view::SurveyView;
 use super::{apply, live_view, parts, sweep_view};
@@ -35,6 +36,7 @@ pub struct RunPanel {
     /// The revision of the findings that the two views below sum up.
     summed_up: u64,
     first_steps: FirstSteps,
+    rule_costs: RuleCostsView,
     plan: Option<PlanView>,
     survey: Option<SurveyView>,
 }
@@ -58,7 +60,10 @@ impl RunPanel {
             Frame::new().inner_margin(Margin { top: 6, ..Margin::same(12) }).show(ui, |ui| match self.tab {
                 Tab::Result => self.result(ui, workspace, runner, actions),
                 Tab::Runs => self.history.show(ui, workspace, actions),
-                Tab::Price => sweep_view::show(ui, workspace, runner, actions),
+                Tab::Price => {
+                    self.rule_costs.show(ui, workspace, runner, actions);
+                    sweep_view::show(ui, workspace, runner, actions);
+                }
                 Tab::Race => self.race.show(ui, workspace, runner, actions),
                 Tab::Problems => problems::show(ui, workspace, actions),
             });

@@ -1,4 +1,4 @@
-//! The one long job that the user started: a solve, a check, a sweep or a race.
+//! The one long job that the user started: a solve, a check, a sweep, a race or the pricing of the rules.
 
 use super::race_view::Heat;
 use super::sweep::{self, Point, Sweep};
@@ -8,7 +8,7 @@ use crate::app::task::{Task, drop_elsewhere};
 use crate::app::workspace::{Shown, Source, Workspace};
 use crate::models::{self, Progress, RaceNews};
 use crate::optim::Stop;
-use crate::plan::{Findings, Plan, Race, Run, Survey, TracePoint};
+use crate::plan::{Findings, Plan, Race, RuleCosts, Run, Survey, TracePoint};
 use crate::report::pace::Pace;
 use crate::scenario::{Method, Name, Scenario};
 use eframe::egui::Context;
@@ -27,6 +27,7 @@ pub enum Kind {
     Check,
     Sweep,
     Race,
+    RuleCosts,
 }
 
 enum News {
@@ -35,6 +36,9 @@ enum News {
     Checkpoint(Run),
     Point(Point),
     Race(RaceNews),
+    /// A run that the job needed before it could go on.
+    Solved(Run),
+    RuleCosts(Arc<Plan>, RuleCosts),
 }
 
 impl News {
@@ -200,6 +204,25 @@ impl Runner {
         });
     }
 
+    /// Solves first, unless there is a plan for the scenario as it is.
+    pub fn price_rules(&mut self, context: &Context, workspace: &mut Workspace) {
+        let (current, earlier) = (workspace.show_current_run(), earlier_run(workspace));
+        let variant = workspace.variant_name().clone();
+        self.start(context, workspace, Kind::RuleCosts, move |scenario, stop, tell| {
+            let run = match current {
+                Some(run) => Run { scenario, ..run },
+                None => {
+                    let plan = models::solve(&scenario, earlier.as_ref(), stop, &|_| {});
+                    let run = run_of(plan.map_err(|error| error.to_string())?, &variant, &scenario);
+                    tell(News::Solved(run.clone()));
+                    run
+                }
+            };
+            models::rules::price_rules(&run, stop, |costs| tell(News::RuleCosts(run.plan.clone(), costs.clone())));
+            Ok(Outcome::Told)
+        });
+    }
+
     /// Takes in the job's news, and its outcome once it has ended.
     pub fn tend(&mut self, context: &Context, workspace: &mut Workspace, actions: &mut Vec<Action>) {
         let Some(job) = &mut self.job else { return };
@@ -214,6 +237,8 @@ impl Runner {
                 }
                 News::Preview(scenario, findings) => preview = Some((scenario, findings)),
                 News::Checkpoint(run) => workspace.keep_checkpoint(run),
+                News::Solved(run) => workspace.add_run(run),
+                News::RuleCosts(plan, costs) => workspace.set_rule_costs(&plan, costs),
                 News::Race(news) => self.heat.as_mut().map_or((), |heat| heat.hear(news)),
                 News::Point(point) => self.sweep.iter_mut().for_each(|sweep| sweep.points.push(point.clone())),
             }

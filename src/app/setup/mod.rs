@@ -3,6 +3,7 @@
 mod closeness;
 mod failures;
 mod question;
+mod rules;
 mod variants;
 
 pub use variants::variant_bar;
@@ -36,6 +37,7 @@ fn is_idle(name: &str, scenario: &Scenario) -> bool {
 pub struct Setup {
     /// A setting to unfold and scroll to.
     pub wanted: Option<&'static str>,
+    rules: rules::Rules,
 }
 
 fn heading(column: &Column) -> String {
@@ -98,7 +100,9 @@ impl Setup {
         let is_large = closeness::matters(workspace.scenario());
         let fields = |ui: &mut Ui, belongs: &dyn Fn(&str) -> bool, actions: &mut Vec<Action>| {
             let columns = Settings::COLUMNS.iter().enumerate();
-            for (position, column) in columns.filter(|(_, it)| belongs(it.name) && has_say(it)) {
+            for (position, column) in
+                columns.filter(|(_, it)| belongs(it.name) && !rules::holds(it.name) && has_say(it))
+            {
                 if column.name == "gap" && !is_large {
                     closeness_field(ui, workspace, actions);
                 }
@@ -109,6 +113,7 @@ impl Setup {
             }
         };
         fields(ui, &is_basic, actions);
+        ui.scope(|ui| self.rules.show(ui, wanted, workspace, actions));
         if is_large {
             closeness_field(ui, workspace, actions);
         }
@@ -158,13 +163,18 @@ fn field(ui: &mut Ui, position: usize, workspace: &Workspace, actions: &mut Vec<
     };
     widgets::explain(response, column);
     actions.extend(changed.map(|value| change(workspace, position, value)));
-    let problems = workspace.problems().iter().take(100).filter(|problem| problem.place == Place::Setting(column.name));
+    remarks(ui, column.name, workspace);
+}
+
+/// What is wrong with a setting, and why it is not used.
+fn remarks(ui: &mut Ui, setting: &'static str, workspace: &Workspace) {
+    let problems = workspace.problems().iter().take(100).filter(|problem| problem.place == Place::Setting(setting));
     for problem in problems {
         let visuals = ui.visuals();
         let colour = if problem.severity == Severity::Error { visuals.error_fg_color } else { visuals.warn_fg_color };
         ui.label(RichText::new(&problem.message).small().color(colour));
     }
-    if let Some(unused) = workspace.unused().iter().find(|unused| unused.place == Place::Setting(column.name)) {
+    if let Some(unused) = workspace.unused().iter().find(|unused| unused.place == Place::Setting(setting)) {
         ui.label(RichText::new(sentence(&unused.remark())).small().weak().italics());
     }
 }

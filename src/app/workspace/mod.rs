@@ -4,6 +4,7 @@ mod breaks;
 mod checkpoint;
 mod edits;
 mod results;
+mod rule_costs;
 mod selection;
 mod shown;
 mod variants;
@@ -83,6 +84,7 @@ pub struct Workspace {
     shown: Option<Shown>,
     /// The survey of the network with the plan on show built.
     plan_survey: Option<Arc<Survey>>,
+    priced: Option<rule_costs::Priced>,
     /// Changes when other findings are put on show, but not when these are added to.
     showing: u64,
     added: Option<Vec<f64>>,
@@ -129,6 +131,7 @@ impl Workspace {
             reviewed: 0,
             shown: None,
             plan_survey: None,
+            priced: None,
             showing: now,
             added: None,
             overlay: None,

@@ -45,6 +45,7 @@ pub(super) struct Typed {
     /// Those of the solution, where the plan is packed.
     prices: Vec<Deflated>,
     infeasibility: Option<Infeasibility>,
+    remedy: Option<String>,
     /// Of the tables and figures as they were written, which scripts and people read without Relnet.
     digest: Option<String>,
 }
@@ -128,6 +129,7 @@ pub(super) fn write_evidence(outline: &mut Outline, plan: &Plan) -> io::Result<(
         solution: _,
         refused_solution: _,
         infeasibility,
+        remedy,
     } = plan;
     let Findings { tables, overlays, charts, routing } = findings;
     let form = Form::of(plan);
@@ -142,6 +144,7 @@ pub(super) fn write_evidence(outline: &mut Outline, plan: &Plan) -> io::Result<(
                 Form::Packed => prices::write_packed(outline, it),
             })?;
             infeasibility.iter().try_for_each(|it| outline.line("infeasibility", it))?;
+            remedy.iter().try_for_each(|it| outline.line("remedy", it))?;
             outline.line("digest", &digest(plan))
         })?;
     }
@@ -196,7 +199,7 @@ impl SavedPlan {
     pub fn restore(self, scenario: &Scenario) -> Result<(Plan, Vec<String>), String> {
         let Self { status, objective, bound, reason, seconds, costs, cut_off, fingerprint, typed, evidence } = self;
         let Evidence { figures, tables, overlays, charts, trace, proof, cuts, routing } = evidence;
-        let Typed { termination, mut solution, prices, infeasibility, digest: saved_digest } = typed;
+        let Typed { termination, mut solution, prices, infeasibility, remedy, digest: saved_digest } = typed;
         prices::unpack(&prices, solution.as_mut())?;
         let figure = |SavedFigure { name, value, unit, help }| Figure {
             name,
@@ -223,6 +226,7 @@ impl SavedPlan {
             termination,
             solution,
             infeasibility,
+            remedy,
             checked: Checked::default(),
             refused_solution: None,
         };

@@ -3,6 +3,7 @@
 mod basis;
 mod outcome;
 mod page;
+mod rules;
 #[cfg(test)]
 mod tests;
 
@@ -47,6 +48,7 @@ pub fn html_report(report: &Report) -> String {
     }
     if let Some(plan) = report.found() {
         outcome::costs(&mut page, plan, settings);
+        rules::costs(&mut page, &plan.findings);
         crate::models::describe(settings.model)
             .words
             .listings

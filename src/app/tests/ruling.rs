@@ -1,0 +1,82 @@
+//! Adding, changing, removing and pricing the operator's rules.
+
+use super::*;
+use crate::plan::RuleCosts;
+use crate::scenario::Model;
+
+impl Window {
+    fn add_rule(&mut self, rule: &str) {
+        self.click("Add a rule");
+        self.click(rule);
+    }
+}
+
+#[test]
+fn a_rule_shows_only_while_it_is_in_use_and_its_removal_can_be_undone() {
+    let (mut window, _folder) = Window::on(ring());
+    let limit = |window: &Window| window.workspace().scenario().settings.load_limit;
+    assert!(["Load limit", "Maintenance", "Flow costs"].iter().all(|words| !window.says(words)));
+    window.add_rule("Keep links below a load");
+    window.enter("170");
+    assert!(window.says("\"170\" is not a share") && limit(&window).is_none());
+    window.fill("While nothing has failed", "60");
+    assert_eq!(limit(&window), Some(0.6));
+    window.fill("Load limit", "50%");
+    assert_eq!(limit(&window), Some(0.5));
+    window.click("Remove the load limit");
+    assert!(limit(&window).is_none() && !window.says("Load limit"));
+    window.press(Modifiers::COMMAND, Key::Z);
+    assert_eq!(limit(&window), Some(0.5));
+}
+
+#[test]
+fn each_rule_is_added_whole_and_leaves_a_valid_scenario() {
+    let (mut window, _folder) = Window::on(protected_ring());
+    let typed = [
+        ("Carry only part of some traffic in failures", &["25"][..], "25% of 1 demand in failures"),
+        ("Limit hops", &["3"], "At most 3 hops for 1 demand"),
+        ("Limit delay", &["12"], "At most 12 ms for 1 demand"),
+        ("Limit what a node can switch", &["40"], "Limited throughput at 4 nodes"),
+        ("Choose new links", &["5"], "Build costs on 4 links"),
+        ("Count the cost of carrying", &["2"], "Cost of carrying on 4 links"),
+        ("Buy from an equipment catalogue", &["LR", "100", "7"], "A catalogue of 1 item"),
+    ];
+    for (rule, texts, line) in typed {
+        window.add_rule(rule);
+        texts.iter().for_each(|text| window.enter(text));
+        assert!(window.says(line), "{line}");
+    }
+    window.add_rule("Serve a demand from any of several nodes");
+    window.click("B");
+    window.click("C");
+    window.fill("Name of the group", "Caches");
+    let scenario = window.workspace().scenario();
+    assert_eq!((&*scenario.demands[0].to, scenario.node_groups.len()), ("Caches", 2));
+    assert!(scenario.settings.modular && !crate::scenario::has_errors(&scenario.validate()));
+}
+
+#[test]
+fn only_the_rules_that_the_model_honours_are_offered() {
+    let mut scenario = protected_ring();
+    scenario.settings.model = Model::Restoration;
+    let (mut window, _folder) = Window::on(scenario);
+    window.click("Add a rule");
+    assert!(window.says("Limit delay") && !window.says("equipment catalogue"));
+}
+
+#[test]
+fn the_rules_are_priced_on_request_and_not_for_a_changed_scenario() {
+    let (mut window, _folder) = Window::on(ring());
+    window.click("Price");
+    assert!(!window.says("What the rules cost"));
+    window.add_rule("Keep links below a load");
+    window.enter("50");
+    window.click("Price the rules");
+    let sentence = "Keeping links under 50% costs 10.";
+    assert!(window.says(sentence) && window.cost() == Some(20.0));
+    assert!(window.workspace().plan_to_export().unwrap().findings.table(RuleCosts::TABLE).is_some());
+    window.set_volume(30.0);
+    assert!(!window.says(sentence));
+    window.press(Modifiers::COMMAND, Key::Z);
+    assert!(window.says(sentence));
+}

@@ -5,6 +5,7 @@
 
 use super::monitor::conclude_checkpoint;
 use super::{Progress, STACK_BYTES, present};
+use crate::optim::Stop;
 use crate::plan::Plan;
 use crate::scenario::Scenario;
 use std::sync::mpsc::{Receiver, Sender, TryRecvError, channel};
@@ -17,8 +18,10 @@ pub const BETWEEN_CHECKPOINTS: Duration = Duration::from_secs(60);
 const SPACING_OVER_WORK: u32 = 4;
 /// A solve with less than this share of the interval left will soon give its own plan.
 const CLOSING_SHARE: f64 = 0.25;
+/// How often a solver that waits for a checkpoint looks at its stop.
+const BETWEEN_LOOKS: Duration = Duration::from_millis(10);
 
-/// A plan's objective, and the bound that its certificate proves.
+/// A plan's objective, and the best bound so far.
 pub type Standing = (f64, Option<f64>);
 
 /// The solver's end: it says when a checkpoint is due, and sends it.
@@ -44,6 +47,14 @@ impl Schedule {
         self.last_standing != Some(standing)
             && self.last_work.get().is_some_and(has_rested)
             && seconds_left() > CLOSING_SHARE * self.interval.as_secs_f64()
+    }
+
+    /// Returns once the last one has left the memory, or the stop is due.
+    pub fn wait(&self, stop: &Stop) {
+        // The keeper's copy goes once it has finished, and also if it panics.
+        while Arc::strong_count(&self.last_work) > 1 && !stop.is_due() {
+            std::thread::sleep(BETWEEN_LOOKS);
+        }
     }
 
     pub fn send(&mut self, standing: Standing, plan: impl FnOnce() -> Plan) {
@@ -98,7 +109,6 @@ mod tests {
     use crate::models::incumbent::Incumbent;
     use crate::models::monitor::Monitor;
     use crate::models::testing::{sketch, solved};
-    use crate::optim::Stop;
     use crate::plan::{Findings, Status};
     use std::cell::Cell;
     use std::sync::Barrier;
@@ -179,10 +189,7 @@ mod tests {
         let observer = |_| panic!("a false plan was handed on");
         alongside(&scenario, Duration::ZERO, &observer, |mut schedule| {
             schedule.send((9.0, None), || Plan { objective: Some(9.0), ..draft(0.0) });
-            // The keeper's copy goes once it has finished, and also if it panics.
-            while Arc::strong_count(&schedule.last_work) > 1 {
-                std::thread::yield_now();
-            }
+            schedule.wait(&Stop::default());
             assert!(schedule.last_work.get().is_some());
         });
     }

@@ -201,6 +201,11 @@ impl<'a> Monitor<'a> {
         }
     }
 
+    /// For a step that takes much memory, which should not come on top of a checkpoint's.
+    pub fn wait_for_checkpoint(&self) {
+        self.checkpoints.iter().for_each(|schedule| schedule.wait(&self.stop));
+    }
+
     fn record(&mut self) {
         self.now.seconds = self.started.elapsed().as_secs_f64();
         self.now.bound = self.now.bound.map(|bound| self.without_overshoot(bound, self.now.objective));

@@ -110,42 +110,49 @@ impl<'a> Multipliers<'a> {
         }
         it.routes_in_use = it.common.pool.routes.len();
         it.common.levels.cover(&it.blocks);
-        it.set_first_multipliers(earlier);
+        if earlier.is_empty() {
+            it.share_costs_evenly()
+        } else {
+            it.take_up(earlier)
+        }
+        for block in &mut it.blocks {
+            block.means.clone_from(&block.multipliers);
+        }
         Ok(it)
     }
 
-    /// Without earlier ones, the states share the cost of each link that must grow.
-    fn set_first_multipliers(&mut self, earlier: &[ResourcePrices]) {
-        let levels = &self.common.levels;
+    /// The states share the cost of each link that must grow.
+    fn share_costs_evenly(&mut self) {
         let states = self.blocks.len() as f64;
-        for level in levels.assets.iter().filter(|level| earlier.is_empty() && level.now > level.least) {
+        for level in self.common.levels.assets.iter().filter(|level| level.now > level.least) {
             let share = level.cost.min(level.ordinary_cost) / states / level.resources.len() as f64;
             for block in &mut self.blocks {
                 block.multipliers.raw[level.resources.clone()].fill(share as f32);
             }
         }
-        let network = &self.common.instance.network;
+    }
+
+    /// Takes an earlier run's prices, scaled to each link's cost, which may have changed since.
+    fn take_up(&mut self, earlier: &[ResourcePrices]) {
+        let Common { instance, levels, .. } = &self.common;
+        let network = &instance.network;
+        let mut worths = network.per_asset(0.0);
         for prices in earlier {
             let block = &mut self.blocks[prices.state];
             for &(resource, price) in &prices.resources {
+                let asset = network.resources[resource].asset;
                 let multiplier = (price * block.share(resource) / levels.units.price) as f32;
-                if levels.assets[network.resources[resource].asset].can_bind() && multiplier.is_finite() {
+                if levels.assets[asset].can_bind() && multiplier.is_finite() {
                     block.multipliers[resource] += multiplier;
+                    worths[asset] += f64::from(multiplier);
                 }
             }
         }
-        for block in &mut self.blocks {
-            block.means.clone_from(&block.multipliers);
-        }
-        // A link's price may have changed since.
-        let worths = bound::worths(&self.blocks);
-        for level in levels.assets.iter().filter(|level| level.now > level.least && !level.is_at_its_limit()) {
-            let factor = (level.cost / worths.raw[level.resources.clone()].iter().sum::<f64>()) as f32;
-            for block in self.blocks.iter_mut().filter(|_| !earlier.is_empty() && factor < MOST_REPRICING) {
-                for resource in level.resources.clone() {
-                    block.multipliers.raw[resource] *= factor;
-                    block.means.raw[resource] *= factor;
-                }
+        for (level, worth) in levels.assets.iter().zip(worths) {
+            let factor = (level.cost / worth) as f32;
+            if level.now > level.least && !level.is_at_its_limit() && factor < MOST_REPRICING {
+                let own = self.blocks.iter_mut().flat_map(|block| &mut block.multipliers.raw[level.resources.clone()]);
+                own.for_each(|multiplier| *multiplier *= factor);
             }
         }
     }
@@ -171,6 +178,7 @@ impl<'a> Multipliers<'a> {
             }
             let started = Instant::now();
             self.prove(best)?;
+            best.monitor.wait_for_checkpoint();
             if let Some(design) = self.design()? {
                 best.offer(self.common.instance.cost_of(&design), design);
             }

@@ -13,6 +13,7 @@ mod import;
 mod input;
 mod inspector;
 mod layout;
+mod limits;
 mod map;
 mod palette;
 mod problems;

@@ -6,7 +6,7 @@ use super::{Console, Exit, Refusal, input};
 use crate::editing::History;
 use crate::formats::Error;
 use crate::models::apply;
-use crate::scenario::{Scenario, TableId};
+use crate::scenario::{Scenario, TableId, Target};
 use rustc_hash::FxHashSet;
 use serde_json::json;
 use std::path::PathBuf;
@@ -28,14 +28,15 @@ pub fn apply(input: &Input, links: &[String], paths: &[PathBuf], console: &mut C
     }
     let today = document.scenario_mut();
     let chosen = rows_of(today, links).map_err(refusal)?;
-    let application = apply::apply(today, &run.scenario, &run.plan, |row| links.is_empty() || chosen.contains(&row));
+    let is_chosen = |target| links.is_empty() || matches!(target, Target::Link(row) if chosen.contains(&row));
+    let application = apply::apply(today, &run.scenario, &run.plan, is_chosen);
     let application = application.ok_or_else(|| refusal(apply::not_offered(&run.scenario)))?;
     if !run.scenario.asks_the_same(today) {
         console.warn([
             refusal("the scenario has changed since its plan, whose links are matched by name".into()).to_string()
         ]);
     }
-    let text = match application.links.is_empty() {
+    let text = match application.is_empty() {
         true => "Nothing of the plan is left to build.\n".into(),
         false => format!("{}\n", application.news()),
     };
@@ -47,7 +48,11 @@ pub fn apply(input: &Input, links: &[String], paths: &[PathBuf], console: &mut C
         return Err(Refusal(Vec::new()));
     }
     let written: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
-    Ok(console.answer(&text, json!({"links": application.links, "written": written}), Exit::Done))
+    Ok(console.answer(
+        &text,
+        json!({"links": application.links, "nodes": application.nodes, "written": written}),
+        Exit::Done,
+    ))
 }
 
 fn rows_of(scenario: &Scenario, links: &[String]) -> Result<FxHashSet<usize>, String> {

@@ -89,19 +89,20 @@ pub fn check(
     output::check_paths(&outputs.paths, &input.path, &opened)?;
     let scenario = opened.document.scenario();
     input::note_unused(scenario, settings, console);
-    let added = on_plan.then(|| added_by_plan(&opened.document)).transpose();
-    let added = added.map_err(|fault| Error::at(input.path.display(), fault))?;
+    let gains = on_plan.then(|| added_by_plan(&opened.document)).transpose();
+    let gains = gains.map_err(|fault| Error::at(input.path.display(), fault))?;
 
     let (stop, bar) = (stop_on_interrupt().within(scenario.settings.time_limit), Bar::checking());
     let routes = opened.document.latest_run().map(|run| (&*run.scenario, &run.plan.findings.routing));
-    let survey = models::survey(scenario, added.as_deref().map(|added| models::Planned { added, routes }), &stop);
+    let planned = gains.as_ref().map(|[added, throughput]| models::Planned { added, throughput, routes });
+    let survey = models::survey(scenario, planned, &stop);
     let survey = survey.map_err(|fault| Error::at(input.path.display(), fault))?;
     drop(bar);
 
     console.warn(survival::progress(&survey));
     console.warn(scenario.leeway().filter(|_| survey.worst_state.is_none()).map(String::from));
     destinations.write_all(
-        &Results { opened: &opened, plan: None, new_run: None, survey: Some(&survey), added: added.as_deref() },
+        &Results { opened: &opened, plan: None, new_run: None, survey: Some(&survey), added: planned },
         &outputs.view,
         console,
     );
@@ -109,13 +110,17 @@ pub fn check(
     Ok(console.answer_with_result(&text, scenario, Outcome::Survey(&survey), Exit::Done))
 }
 
-/// By name, so that a plan can be tried against demands and links that have changed since.
-fn added_by_plan(document: &Document) -> Result<Vec<f64>, String> {
-    let planned = document.latest_run().and_then(|run| Some((&run.scenario, run.plan.gains(&run.scenario)?)));
-    let (solved, added) = planned.ok_or("holds no plan to check; make one with `relnet solve INPUT --out plan.ron`")?;
-    let rows = solved.index(TableId::Links);
-    let of_link = |name| rows.get(name).and_then(|&row| added.get(row)).copied().unwrap_or(0.0);
-    Ok(document.scenario().links.iter().map(|link| of_link(&link.name)).collect())
+/// To each link and to each node. By name, so that a plan can be tried against a network that has changed since.
+fn added_by_plan(document: &Document) -> Result<[Vec<f64>; 2], String> {
+    let planned = document.latest_run().and_then(|run| Some((run, run.plan.gains(&run.scenario)?)));
+    let (run, added) = planned.ok_or("holds no plan to check; make one with `relnet solve INPUT --out plan.ron`")?;
+    let [links, nodes] = [TableId::Links, TableId::Nodes].map(|table| run.scenario.index(table));
+    let amount = |amounts: &[f64], row: Option<&usize>| row.and_then(|&row| amounts.get(row)).copied().unwrap_or(0.0);
+    let today = document.scenario();
+    Ok([
+        today.links.iter().map(|link| amount(&added, links.get(&link.name))).collect(),
+        today.nodes.iter().map(|node| amount(run.plan.throughput(), nodes.get(&node.name))).collect(),
+    ])
 }
 
 pub fn info(input: &Input, settings: &Overrides<true>, console: &mut Console) -> Result<Exit, Refusal> {

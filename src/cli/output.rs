@@ -5,6 +5,7 @@ use super::{Console, Refusal, view};
 use crate::export::{self, Request};
 use crate::formats::{self, Error, Opened, Stamp, unwritable};
 use crate::map::Palette;
+use crate::models::Planned;
 use crate::plan::{Document, Plan, Run, Survey};
 use crate::scenario::{Scenario, TableId};
 use std::io::{BufWriter, Write};
@@ -41,7 +42,7 @@ pub struct Results<'a> {
     pub new_run: Option<&'a Run>,
     pub survey: Option<&'a Survey>,
     /// The capacity that the survey counted on top of what stands.
-    pub added: Option<&'a [f64]>,
+    pub added: Option<Planned<'a>>,
 }
 
 /// The paths to write, each with how it stood before the input was read.
@@ -121,7 +122,7 @@ fn write(
 }
 
 /// The network that a check of a plan speaks of.
-fn as_built(scenario: &Scenario, added: &[f64]) -> Scenario {
+fn as_built(scenario: &Scenario, Planned { added, throughput, .. }: Planned<'_>) -> Scenario {
     let mut built = scenario.clone();
     for ((link, added), is_candidate) in built.links.iter_mut().zip(added).zip(scenario.candidates()) {
         if is_candidate && *added > 0.0 {
@@ -130,6 +131,9 @@ fn as_built(scenario: &Scenario, added: &[f64]) -> Scenario {
         }
         link.capacity += added;
         link.max_added = link.max_added.map(|most| (most - added).max(0.0));
+    }
+    for (node, added) in built.nodes.iter_mut().zip(throughput) {
+        node.throughput = node.throughput.map(|throughput| throughput + added);
     }
     let description = format!("{}\nThe links' capacities include what the plan adds.", scenario.settings.description);
     built.settings.description = description.trim_start().into();

@@ -26,7 +26,13 @@ pub fn of_plan(scenario: &Scenario, plan: &Plan) -> String {
     }
     if let Some(links) = plan.findings.table("links").filter(|_| plan.objective.is_some()) {
         text += &largest("Links that grow", links, &["cost", "added"], "added", Count::OfAll, settings);
-        text += &largest("Links to build", links, &["cost"], "built", Count::OfAll, settings);
+        text += &match links.column("added") {
+            Some(_) => new_links(links),
+            None => largest("Links to build", links, &["cost"], "built", Count::OfAll, settings),
+        };
+    }
+    if let Some(nodes) = plan.findings.table("nodes").filter(|_| !plan.throughput().is_empty()) {
+        text += &largest("Nodes that grow", nodes, &["cost"], "added", Count::Alone, settings);
     }
     if let Some(open) = plan.findings.table("sites") {
         text += &largest("Sites to open", open, &["volume"], "volume", Count::Alone, settings);
@@ -35,6 +41,18 @@ pub fn of_plan(scenario: &Scenario, plan: &Plan) -> String {
         text += &largest("Cost of protection", schemes, &["cost"], "cost", Count::OfAll, settings);
     }
     text + &cut_off(&plan.cut_off)
+}
+
+/// Names the candidates among the links that grow, if the plan had any to choose from.
+fn new_links(links: &ResultTable) -> String {
+    let Some(built) = links.column("built") else { return String::new() };
+    let candidates = || links.rows.iter().filter_map(|row| Some((row.first()?.text()?, row[built].number()? > 0.0)));
+    let chosen: Vec<&str> = candidates().filter(|candidate| candidate.1).map(|candidate| &**candidate.0).collect();
+    let title = format!("\nNew links to build: {} of {}\n", chosen.len(), candidates().count());
+    match &chosen[..chosen.len().min(MOST_ROWS)] {
+        [] => title,
+        first => format!("{title}  {}\n{}", first.join(", "), rest(chosen.len())),
+    }
 }
 
 fn headline(plan: &Plan, scenario: &Scenario) -> String {
@@ -107,6 +125,13 @@ pub fn of_survey(scenario: &Scenario, survey: &Survey, on_plan: bool) -> String 
     for (title, key) in rankings {
         let table = survey.findings.tables.iter().find(|table| table.column(key).is_some());
         text.extend(table.map(|table| largest(title, table, &[key], key, Count::OfAll, settings)));
+    }
+    if let Some(nodes) = survey.findings.table("nodes") {
+        for (title, key) in
+            [("Busiest nodes", "worst_utilisation"), ("Busiest nodes so far", "worst_utilisation_so_far")]
+        {
+            text += &largest(title, nodes, &[key], key, Count::Alone, settings);
+        }
     }
     text + &cut_off(&survey.cut_off)
 }
@@ -194,9 +219,11 @@ fn cut_off(cut_off: &[CutOff]) -> String {
     if cut_off.is_empty() {
         return String::new();
     }
-    let line = |cut: &CutOff| match cut.links.join(", ") {
-        links if links.is_empty() => format!("  {} in \"{}\"\n", cut.demand, cut.state),
-        links => format!("  {} in \"{}\", by the loss of {links}\n", cut.demand, cut.state),
+    let line = |cut: &CutOff| {
+        let loss =
+            if cut.links.is_empty() { String::new() } else { format!(", by the loss of {}", cut.links.join(", ")) };
+        let reason = cut.reason.as_ref().map(|reason| format!(": {reason}")).unwrap_or_default();
+        format!("  {} in \"{}\"{loss}{reason}\n", cut.demand, cut.state)
     };
     let lines: String = cut_off.iter().take(MOST_ROWS).map(line).collect();
     format!(

@@ -94,12 +94,16 @@ const STATE: (&str, Unit, &str) = ("state", Unit::None, "The failure, the future
 const DEMAND: (&str, Unit, &str) = ("demand", Unit::None, "The demand.");
 
 fn cut_off(cut_off: &[CutOff]) -> Sheet<'static> {
-    let volume = ("volume", Unit::Volume, "The volume that has no route.");
+    let volume = ("volume", Unit::Volume, "The volume that has no allowed route.");
     let links = ("links", Unit::None, "The failed links that bar its way.");
+    let mut headings = vec![STATE, DEMAND, volume, links];
+    let has_reasons = cut_off.iter().any(|cut| cut.reason.is_some());
+    headings.extend(has_reasons.then_some(("reason", Unit::None, "The limit that forbids the routes that are left.")));
     let row = |cut: &CutOff| {
-        vec![cut.state.clone().into(), cut.demand.clone().into(), cut.volume.into(), cut.links.clone().into()]
+        let cells = [cut.state.clone().into(), cut.demand.clone().into(), cut.volume.into(), cut.links.clone().into()];
+        cells.into_iter().chain(has_reasons.then(|| cut.reason.as_deref().into())).collect()
     };
-    Sheet::of_rows("result_cut_off", &[STATE, DEMAND, volume, links], cut_off.iter().map(row).collect())
+    Sheet::of_rows("result_cut_off", &headings, cut_off.iter().map(row).collect())
 }
 
 fn routes(scenario: &Scenario, routing: &Routing, warnings: &mut Warnings) -> Sheet<'static> {

@@ -69,10 +69,10 @@ fn links(scenario: &Scenario, plan: &Plan, works: Works) -> Decision {
     match works {
         Works::Capacity(added) => {
             let lots = plan.part::<sizing::Solution>().map_or(&[][..], |solution| &solution.decision.modules);
+            let bought = sizing::Lot::offers(lots, scenario);
             let addition = |(row, added): (usize, f64)| {
-                let bought = lots.iter().map(|lot| (&scenario.modules[lot.module], lot.count));
-                let own = bought.filter(|(module, _)| module.link == scenario.links[row].name);
-                let modules = own.map(|(module, count)| (module.capacity, count)).collect();
+                let own = bought.iter().filter(|(offer, _)| offer.link == row);
+                let modules = own.map(|(offer, count)| (offer.capacity, *count)).collect();
                 Addition { link: link_name(scenario, row), added, modules }
             };
             Decision::Capacity(positive(&added).map(addition).collect())

@@ -19,11 +19,16 @@ fn decisions<'a>(today: &Scenario, table: &'a ResultTable) -> Vec<(usize, bool, 
     table.rows.iter().filter_map(decision).collect()
 }
 
+/// Whether each link is yet to be built, if at all.
+fn proposed(today: &Scenario) -> Vec<bool> {
+    today.candidates().into_iter().zip(today.unbuilt_links()).map(|(one, other)| one || other).collect()
+}
+
 impl Styling {
     /// The chosen candidates stand out, with their capacity where it is one of several sizes.
     pub(super) fn of_built(today: &Scenario, table: &ResultTable, title: &str, palette: &Palette) -> Self {
         let (chosen, existing) = (Pen::new(palette.accent, CHOSEN_WIDTH), Pen::new(palette.link, IN_SERVICE_WIDTH));
-        let (mut styling, candidates) = (Self::uniform(today, palette, existing), today.candidates());
+        let (mut styling, candidates) = (Self::uniform(today, palette, existing), proposed(today));
         let sized: rustc_hash::FxHashSet<_> = today.options.iter().map(|option| &option.link).collect();
         let passed = (0..candidates.len()).filter(|&row| candidates[row]);
         passed.for_each(|row| styling.links[row] = LinkStyle::new(Pen::new(palette.muted, QUIET_WIDTH)));
@@ -45,7 +50,7 @@ impl Styling {
 
     /// Dashes the candidates that the findings do not build, and rings the terminals or the sites.
     pub fn with_candidates(mut self, today: &Scenario, findings: Option<&Findings>, palette: &Palette) -> Self {
-        let mut proposed = today.candidates();
+        let mut proposed = proposed(today);
         let decided = findings.and_then(|findings| findings.table("links")).map(|table| decisions(today, table));
         let decided = decided.unwrap_or_default();
         decided.iter().for_each(|&(row, is_built, _)| proposed[row] &= !is_built);
@@ -68,7 +73,7 @@ impl Styling {
     }
 
     /// Rings those of these nodes that have no ring yet, and explains it if there were any.
-    fn ring(&mut self, nodes: impl IntoIterator<Item = usize>, colour: Colour, meaning: &str) {
+    pub(super) fn ring(&mut self, nodes: impl IntoIterator<Item = usize>, colour: Colour, meaning: &str) {
         let bare: Vec<usize> = nodes.into_iter().filter(|&node| self.nodes[node].ring.is_none()).collect();
         bare.iter().for_each(|&node| self.nodes[node].ring = Some(colour));
         if !bare.is_empty() {

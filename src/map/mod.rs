@@ -41,4 +41,4 @@ pub use projection::{Projection, Viewport, bounds_of, clip};
 pub use restoration::Role;
 pub use styling::{LinkStyle, NodeStyle, Styling};
 pub use svg::{Layer, MapRequest, Shown, failure_in, map_svg};
-pub use traffic::{LinkTraffic, Traffic};
+pub use traffic::{LinkTraffic, NodeTraffic, Traffic};

@@ -1,12 +1,13 @@
 //! A column of results, turned into widths and colours.
 
 use super::part::{caption, merged};
-use super::scales::{Gauge, Tone};
+use super::scales::{Fullness, Gauge, Tone};
 use super::strands::{Amounts, end_finder, spots};
 use super::styling::{Matching, NODE_RADIUS, QUIET_WIDTH};
 use super::{Legend, LinkStyle, Palette, Part, Pen, Styling, Swatch};
-use crate::plan::{Findings, Overlay, Scale, Shape, Subject};
+use crate::plan::{Findings, Overlay, ResultTable, Scale, Shape, Subject};
 use crate::scenario::{Scenario, Unit, Value};
+use crate::text::format_percent;
 
 impl Styling {
     /// Rows are matched by name, since the scenario may have been edited since it was solved.
@@ -21,6 +22,9 @@ impl Styling {
         let column = table.column(&overlay.column)?;
         if (&*overlay.table, &overlay.column) == ("links", &Overlay::of_built().column) {
             return Some(Self::of_built(scenario, table, &overlay.title, palette));
+        }
+        if !overlay.limits.is_empty() {
+            return Self::of_limits(scenario, table, overlay, palette);
         }
         let (unit, rows) = (table.columns[column].unit, part.rows(table, overlay));
         let legend = Legend::new(&overlay.title, part.caption(table, overlay, &unit.label(&scenario.settings)));
@@ -62,6 +66,36 @@ impl Styling {
             true => Self::of_nodes(scenario, &values, &gauge, legend, nothing, palette),
             false => Self::of_links(scenario, &values, &gauge, legend, nothing, palette),
         })
+    }
+
+    /// Each link where it comes nearest a limit: coloured by its share of that, with its utilisation as the figure.
+    fn of_limits(scenario: &Scenario, table: &ResultTable, overlay: &Overlay, palette: &Palette) -> Option<Self> {
+        let columns = |[utilisation, limit]: &[String; 2]| table.column(utilisation).zip(table.column(limit));
+        let pairs: Vec<_> = overlay.limits.iter().map(columns).collect::<Option<_>>()?;
+        let (matching, mut nearest) = (Matching::new(scenario), vec![None; scenario.links.len()]);
+        for row in &table.rows {
+            let fullness = |&(utilisation, limit): &(usize, usize)| {
+                Some(Fullness { utilisation: row.get(utilisation)?.number()?, limit: row.get(limit)?.number()? })
+            };
+            if let Some(&today) = row.first().and_then(|name| matching.links.get(name.text()?)) {
+                let by_share =
+                    |one: &Fullness, other: &Fullness| one.share_of_limit().total_cmp(&other.share_of_limit());
+                nearest[today] = pairs.iter().filter_map(fullness).max_by(by_share);
+            }
+        }
+        let gauge = Gauge::of_fullness(palette, nearest.iter().flatten().copied());
+        let shares: Vec<_> = nearest.iter().map(|fullness| fullness.map(Fullness::share_of_limit)).collect();
+        let caption = if pairs.len() > 1 { "Each link where it is nearest its limit" } else { "" };
+        let legend = Legend::new(&overlay.title, caption.into());
+        let mut styling = Self::of_links(scenario, &shares, &gauge, legend, "none", palette);
+        for (style, fullness) in styling.links.iter_mut().zip(nearest) {
+            style.label = fullness.and_then(|fullness| {
+                let label = gauge.label(fullness.utilisation)?;
+                let names_limit = fullness.is_over() && fullness.limit < 1.0;
+                Some(if names_limit { format!("{label} > {}", format_percent(fullness.limit)) } else { label })
+            });
+        }
+        Some(styling)
     }
 
     /// The capacity that the links have today.

@@ -12,6 +12,9 @@ const THICKEST: f64 = 9.0;
 const NOISE: f64 = 1e-6;
 const UTILISATION_CLASSES: [(f64, f64, &str); 4] =
     [(0.5, 2.2, "up to 50%"), (0.8, 3.2, "50 to 80%"), (1.0, 4.4, "80 to 100%"), (f64::INFINITY, 6.0, "overloaded")];
+/// The same classes, of what a load limit allows.
+const AGAINST_LIMITS: [&str; 4] =
+    ["up to 50% of its limit", "50 to 80% of its limit", "80 to 100% of its limit", "over its limit"];
 
 /// Whether a figure is bad news, and so drawn in the colour of danger.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,6 +38,23 @@ impl Tone {
     }
 }
 
+/// A utilisation, and the most that it may be.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Fullness {
+    pub utilisation: f64,
+    pub limit: f64,
+}
+
+impl Fullness {
+    pub fn share_of_limit(self) -> f64 {
+        self.utilisation / self.limit
+    }
+
+    pub fn is_over(self) -> bool {
+        self.share_of_limit() > 1.0 + NOISE
+    }
+}
+
 /// A scale fitted to the values that it must show.
 pub(super) struct Gauge<'a> {
     scale: Scale,
@@ -45,6 +65,8 @@ pub(super) struct Gauge<'a> {
     most: f64,
     has_nothing: bool,
     has_unlimited: bool,
+    /// Whether its utilisations are shares of a load limit, and not of the whole capacity.
+    is_against_limits: bool,
 }
 
 impl<'a> Gauge<'a> {
@@ -52,12 +74,20 @@ impl<'a> Gauge<'a> {
         let finite = values.clone().filter(|value| value.is_finite());
         let (least, most) = finite.fold((0.0_f64, 0.0_f64), |(least, most), value| (least.min(value), most.max(value)));
         let has_unlimited = values.clone().any(f64::is_infinite);
-        let gauge = Self { scale, unit, tone: Tone::Calm, palette, least, most, has_nothing: false, has_unlimited };
+        let (tone, has_nothing, is_against_limits) = (Tone::Calm, false, false);
+        let gauge = Self { scale, unit, tone, palette, least, most, has_nothing, has_unlimited, is_against_limits };
         Self { has_nothing: values.into_iter().any(|value| gauge.is_nothing(value)), ..gauge }
     }
 
     pub fn in_tone(self, tone: Tone) -> Self {
         Self { tone, ..self }
+    }
+
+    /// For these utilisations with their limits. It takes each as a share of its limit.
+    pub fn of_fullness(palette: &'a Palette, values: impl Iterator<Item = Fullness> + Clone) -> Self {
+        let is_against_limits = values.clone().any(|it| it.limit < 1.0);
+        let shares = values.map(Fullness::share_of_limit);
+        Self { is_against_limits, ..Self::new(Scale::Utilisation, Unit::Share, palette, shares) }
     }
 
     fn largest(&self) -> f64 {
@@ -106,11 +136,10 @@ impl<'a> Gauge<'a> {
             return add(self.most, words);
         } else if self.scale == Scale::Utilisation {
             let has_overload = self.has_unlimited || self.most > 1.0 + NOISE;
-            UTILISATION_CLASSES
-                .iter()
-                .rev()
-                .skip(usize::from(!has_overload))
-                .for_each(|&(most, _, text)| add(most, text));
+            let classes = UTILISATION_CLASSES.into_iter().zip(AGAINST_LIMITS).rev().skip(usize::from(!has_overload));
+            classes.for_each(|((most, _, plain), limited)| {
+                add(most, if self.is_against_limits { limited } else { plain })
+            });
         } else {
             if self.has_unlimited {
                 add(f64::INFINITY, "unlimited");

@@ -67,8 +67,9 @@ impl<'a> MapRequest<'a> {
                 let with_products = plan.and_then(|plan| plan.routing_with_products(solved));
                 let routing = with_products.as_ref().unwrap_or(&findings.routing);
                 let state = routing.state(name)?;
-                let traffic =
-                    Traffic { scenario: solved, routing, state, failure: failure.as_ref(), added: added.as_deref() };
+                let (failure, added, throughput) =
+                    (failure.as_ref(), added.as_deref(), plan.map_or(&[][..], Plan::throughput));
+                let traffic = Traffic { scenario: solved, routing, state, failure, added, throughput };
                 Some(Styling::of_traffic(self.scenario, &traffic, self.palette))
             }
         }

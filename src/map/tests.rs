@@ -4,7 +4,7 @@ use super::*;
 use crate::plan::{
     Findings, NumberedFlows, NumberedRouting, Overlay, ResultColumn, ResultTable, Route, Scale, Subject,
 };
-use crate::scenario::{Demand, Direction, Effect, Failure, Link, Node, Scenario, Target, Unit, Way};
+use crate::scenario::{Demand, Direction, Effect, Failure, GroupMember, Link, Node, Scenario, Target, Unit, Way};
 use kurbo::{Point, Rect};
 
 const FRAME: Rect = Rect::new(0.0, 0.0, 800.0, 600.0);
@@ -115,11 +115,46 @@ fn traffic_counts_shared_links_added_capacity_and_what_a_failure_leaves() {
     let halved = Effect { target: Target::Link(1), remaining: 0.5, way: Way::Backward };
     let failure = Failure::new("storm", vec![halved, Effect::cut(Target::Link(2))]);
     let added = Some(&[10.0, 0.0, 0.0][..]);
-    let traffic = Traffic { scenario: &scenario, routing: &routing, state: 0, failure: Some(&failure), added };
+    let traffic =
+        Traffic { scenario: &scenario, routing: &routing, state: 0, failure: Some(&failure), added, throughput: &[] };
     let figures: Vec<_> = traffic.links().iter().map(|link| (link.load, link.utilisation)).collect();
     assert_eq!(figures, [(10.0, 0.5), (6.0, 0.8), (0.0, 0.0)]);
     let links = Styling::of_traffic(&scenario, &traffic, PALETTE).links;
     assert_eq!((links[1].remaining, links[2].pen.colour), ([1.0, 0.5], PALETTE.danger));
+}
+
+#[test]
+fn a_link_is_over_at_its_limit_in_the_phase_that_comes_nearest_to_it() {
+    let scenario = triangle();
+    let mut findings = findings(&scenario, &[0.7], Scale::Utilisation, Unit::Share);
+    let columns = [("normal", [0.6, 0.1, 0.45]), ("limit", [0.5; 3]), ("failure", [0.7, 0.6, 0.5]), ("most", [0.9; 3])];
+    for (name, values) in columns {
+        let table = findings.tables.remove(0);
+        findings.tables.push(table.with(ResultColumn::new(name, Unit::Share, ""), |row| values[row]));
+    }
+    findings.overlays[0].limits = [["normal", "limit"], ["failure", "most"]].map(|pair| pair.map(String::from)).into();
+    let Styling { links, legend, .. } = styled(&scenario, &findings);
+    let marks: Vec<_> = links.iter().map(|link| (link.pen.colour, link.label.as_deref().unwrap())).collect();
+    let [_, middling, high, over] = PALETTE.utilisation;
+    assert_eq!(marks, [(over, "60% > 50%"), (middling, "60%"), (high, "45%")]);
+    assert_eq!(legend.entries[0].1, "over its limit");
+}
+
+#[test]
+fn traffic_from_a_group_is_drawn_against_the_limits_of_links_and_nodes() {
+    let mut scenario = triangle();
+    scenario.node_groups = vec![GroupMember { group: "G".into(), node: "C".into(), notes: Vec::new() }];
+    scenario.demands = vec![Demand { name: "D".into(), from: "G".into(), to: "A".into(), ..Demand::default() }];
+    (scenario.links[1].load_limit, scenario.nodes[1].throughput) = (Some(0.5), Some(2.0));
+    let states = vec![NumberedFlows { state: "calm".into(), flows: vec![(0, 6.0)] }];
+    let routing = &NumberedRouting { routes: vec![Route { demand: 0, links: vec![1, 0] }], states }.packed();
+    let throughput = &[0.0, 22.0, 0.0];
+    let traffic = Traffic { scenario: &scenario, routing, state: 0, failure: None, added: None, throughput };
+    let Styling { links, nodes, .. } = Styling::of_traffic(&scenario, &traffic, PALETTE);
+    assert_eq!([links[0].pen.colour, links[1].pen.colour], [PALETTE.utilisation[1], PALETTE.utilisation[3]]);
+    assert_eq!([&nodes[0].label, &nodes[1].label], [&None, &Some("25%".into())]);
+    let Styling { links, nodes, .. } = Styling::of_routes(&scenario, &traffic, &[&"D".into()], PALETTE);
+    assert_eq!((links[1].arrows, nodes[2].ring.is_some(), nodes[0].ring), ([false, true], true, None));
 }
 
 #[test]

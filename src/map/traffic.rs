@@ -1,11 +1,18 @@
 //! The traffic in one state, turned into widths and colours.
 
 use super::legend::volumes_caption;
-use super::scales::Gauge;
+use super::scales::{Fullness, Gauge};
 use super::styling::{Matching, QUIET_WIDTH};
 use super::{Legend, LinkStyle, Palette, Pen, Styling, Swatch};
 use crate::plan::{Routing, Scale};
-use crate::scenario::{Demand, Direction, Failure, Link, Name, Scenario, TableId, Target, Unit, Way};
+use crate::scenario::{Demand, Direction, EndRows, Failure, Link, Name, Phase, Scenario, TableId, Target, Unit, Way};
+use indexmap::IndexSet;
+
+/// A load up to this is a solver's rounding.
+const NO_LOAD: f64 = 1e-9;
+
+/// Of a node whose colour shows how full it is.
+const SWITCH_RADIUS: f64 = 6.0;
 
 /// What one link carries in a state.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,6 +22,21 @@ pub struct LinkTraffic {
     /// The share of its capacity that is left, forward and backward.
     pub remaining: [f64; 2],
     /// The load that its capacity must hold: the sum on a shared link, and otherwise the busier direction.
+    pub load: f64,
+    pub utilisation: f64,
+    /// The most that its utilisation may be in this state.
+    pub limit: f64,
+}
+
+impl LinkTraffic {
+    fn fullness(&self) -> Fullness {
+        Fullness { utilisation: self.utilisation, limit: self.limit }
+    }
+}
+
+/// What a node that has a throughput switches in a state.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct NodeTraffic {
     pub load: f64,
     pub utilisation: f64,
 }
@@ -28,24 +50,44 @@ pub struct Traffic<'a> {
     pub failure: Option<&'a Failure>,
     /// The capacity added to each link.
     pub added: Option<&'a [f64]>,
+    /// The throughput added to each node, or none.
+    pub throughput: &'a [f64],
 }
 
 impl Traffic<'_> {
     pub fn links(&self) -> Vec<LinkTraffic> {
         let loads = self.routing.loads(self.scenario, self.state);
         let (shares, candidates) = (remaining_shares(self.scenario, self.failure), self.scenario.candidates());
+        let phase = self.failure.map_or(Phase::Normal, |failure| Phase::of(&failure.effects));
         let traffic = |(row, link): (usize, &Link)| {
             let (loads, remaining) = (loads[row], shares[row]);
             let capacity = if candidates[row] { 0.0 } else { link.capacity }
                 + self.added.and_then(|added| added.get(row)).unwrap_or(&0.0);
-            let used = |load: f64, share: f64| if load > 1e-9 { load / (capacity * share) } else { 0.0 };
+            let used = |load: f64, share: f64| if load > NO_LOAD { load / (capacity * share) } else { 0.0 };
             let (load, utilisation) = match link.direction {
                 Direction::Shared => (loads[0] + loads[1], used(loads[0] + loads[1], remaining[0].max(remaining[1]))),
                 _ => (loads[0].max(loads[1]), used(loads[0], remaining[0]).max(used(loads[1], remaining[1]))),
             };
-            LinkTraffic { loads, remaining, load, utilisation }
+            LinkTraffic { loads, remaining, load, utilisation, limit: self.scenario.load_limit(link, phase) }
         };
         self.scenario.links.iter().enumerate().map(traffic).collect()
+    }
+
+    /// `None` for a node without a limit. Empty if none has one.
+    pub fn nodes(&self) -> Vec<Option<NodeTraffic>> {
+        let scenario = self.scenario;
+        if !scenario.limits_throughput() {
+            return Vec::new();
+        }
+        let (rows, mut loads) = (scenario.index(TableId::Nodes), vec![0.0; scenario.nodes.len()]);
+        for (route, volume) in self.routing.flows(self.state) {
+            route.stops(scenario).filter_map(|stop| rows.get(stop)).for_each(|&row| loads[row] += volume);
+        }
+        let traffic = |(row, load): (usize, f64)| {
+            let throughput = scenario.throughput(&scenario.nodes[row])? + self.throughput.get(row).unwrap_or(&0.0);
+            Some(NodeTraffic { load, utilisation: if load > NO_LOAD { load / throughput } else { 0.0 } })
+        };
+        loads.into_iter().enumerate().map(traffic).collect()
     }
 
     pub(super) fn name(&self) -> &str {
@@ -87,23 +129,37 @@ pub(super) fn remaining_shares(scenario: &Scenario, failure: Option<&Failure>) -
 }
 
 impl Styling {
-    /// Width shows the load, and colour how full the link is.
+    /// Width shows the load, and colour how near the link is to its limit.
     pub fn of_traffic(today: &Scenario, traffic: &Traffic, palette: &Palette) -> Self {
         let (links, matching) = (traffic.links(), Matching::new(today));
         let loads = Gauge::new(Scale::Amount, Unit::Volume, palette, links.iter().map(|link| link.load));
-        let fullness = Gauge::new(Scale::Utilisation, Unit::Share, palette, links.iter().map(|link| link.utilisation));
+        let nodes = traffic.nodes();
+        let of_nodes = nodes.iter().flatten().map(|node| Fullness { utilisation: node.utilisation, limit: 1.0 });
+        let fullness = Gauge::of_fullness(palette, links.iter().map(LinkTraffic::fullness).chain(of_nodes));
+        let colour = |share: f64| fullness.pen(share.max(0.01)).colour;
         let mut styling = Self::uniform(today, palette, Pen::dashed(palette.link, QUIET_WIDTH));
         for (then, row) in traffic.rows(&matching) {
-            let LinkTraffic { load, utilisation, .. } = links[then];
+            let load = links[then].load;
             let mut pen = loads.pen(load);
             if !loads.is_nothing(load) {
-                pen.colour = fullness.pen(utilisation.max(0.01)).colour;
+                pen.colour = colour(links[then].fullness().share_of_limit());
             }
             styling.links[row] = LinkStyle { rank: load, label: loads.label(load), ..LinkStyle::new(pen) };
         }
         let caption = volumes_caption("Width and figure: load", &today.settings);
         styling.legend = Legend::new(&format!("Flows: {}", traffic.name()), caption);
         fullness.explain(&mut styling.legend, |pen| Swatch::Line(Pen { width: pen.width.min(3.5), ..pen }), "idle");
+        for (node, traffic) in traffic.scenario.nodes.iter().zip(&nodes) {
+            let busy = traffic.map(|it| it.utilisation).filter(|&utilisation| utilisation > 0.0);
+            if let Some((&row, utilisation)) = matching.nodes.get(&node.name).zip(busy) {
+                let style = &mut styling.nodes[row];
+                (style.colour, style.radius) = (colour(utilisation), SWITCH_RADIUS);
+                style.label = fullness.label(utilisation);
+            }
+        }
+        if styling.nodes.iter().any(|style| style.label.is_some()) {
+            styling.legend.add(Swatch::Disc(palette.muted, SWITCH_RADIUS), "node: throughput used");
+        }
         styling.with_failure(today, traffic.scenario, traffic.failure, palette)
     }
 
@@ -138,7 +194,21 @@ impl Styling {
         let carried = crate::text::format_quantity(carried, Unit::Volume, &today.settings);
         styling.legend = Legend::new(&format!("Routes of {subject}"), format!("{carried} carried, {}", traffic.name()));
         gauge.explain(&mut styling.legend, |pen| Swatch::Line(on_route(pen)), "not used");
+        styling.ring_groups(today, demands, palette);
         styling.with_failure(today, traffic.scenario, traffic.failure, palette)
+    }
+
+    /// Rings the nodes of the groups that the demands with these names start or end at.
+    fn ring_groups(&mut self, today: &Scenario, demands: &[&Name], palette: &Palette) {
+        let (index, places) = (today.index(TableId::Demands), EndRows::new(today));
+        let chosen = demands.iter().filter_map(|&name| Some(&today.demands[*index.get(name)?]));
+        let ends = chosen.flat_map(|demand| [&demand.from, &demand.to]);
+        let groups: IndexSet<&Name> = ends.filter(|end| !places.members(end).is_empty()).collect();
+        let meaning = match groups.first() {
+            Some(group) if groups.len() == 1 => format!("node of {}", crate::text::shorten(group, 24)),
+            _ => "node of a group".into(),
+        };
+        self.ring(groups.iter().flat_map(|group| places.members(group)).copied(), palette.series[3], &meaning);
     }
 
     /// Marks what a failure breaks. Its rows are those of the scenario `then`.
@@ -180,9 +250,8 @@ impl Styling {
         losers: impl Iterator<Item = &'d Demand>,
         palette: &Palette,
     ) -> Self {
-        let index = today.index(TableId::Nodes);
-        let ends: Vec<_> =
-            losers.flat_map(|demand| [&demand.from, &demand.to]).filter_map(|end| index.get(end)).collect();
+        let places = EndRows::new(today);
+        let ends: Vec<_> = losers.flat_map(|it| [&it.from, &it.to]).flat_map(|end| places.nodes(end)).collect();
         let pale = palette.danger.towards(palette.paper, 0.55);
         ends.iter().for_each(|&&node| self.nodes[node].ring = Some(pale));
         if !ends.is_empty() {

@@ -12,6 +12,7 @@ mod freight;
 mod general;
 mod incumbent;
 mod infeasibility;
+mod latency;
 mod location;
 mod mip;
 mod modernise;
@@ -36,6 +37,7 @@ mod testing_outliers;
 pub mod testing_rules;
 mod topology;
 mod transport;
+mod utilisation;
 pub mod words;
 
 pub use checkpoint::BETWEEN_CHECKPOINTS;

@@ -1,7 +1,7 @@
 //! The columns, tables and words that the results of several models share, so that they read alike.
 
 use crate::plan::{Chart, ChartKind, ResultColumn, ResultTable, Subject};
-use crate::scenario::{Scenario, Unit, plain_number};
+use crate::scenario::{Scenario, Unit, Value, plain_number};
 
 /// A column of words, or of numbers that have no unit.
 pub fn plain(name: &str, help: &str) -> ResultColumn {
@@ -42,6 +42,38 @@ pub fn links_table(scenario: &Scenario) -> ResultTable {
 /// Begins the table `nodes` with every node.
 pub fn nodes_table(scenario: &Scenario) -> ResultTable {
     ResultTable::new("nodes", node("node", "The node."), scenario.nodes.iter().map(|node| node.name.clone()))
+}
+
+/// How many of the states a result has seen.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Coverage {
+    All,
+    /// A stop came first.
+    Some,
+    None,
+}
+
+impl Coverage {
+    /// Adds a column of the worst over all states. After a stop that is unknown, and a second holds the worst so far.
+    pub fn with_worst<V: Into<Value>>(
+        self,
+        table: ResultTable,
+        column: ResultColumn,
+        value: impl FnMut(usize) -> V,
+    ) -> ResultTable {
+        if self == Self::All {
+            return table.with(column, value);
+        }
+        let help = format!("{} It counts only the states that were tried before the stop.", column.help);
+        let so_far = ResultColumn { name: self.name_of(&column.name), help, ..column.clone() };
+        let table = table.with(column, |_| Value::Empty);
+        if self == Self::None { table } else { table.with(so_far, value) }
+    }
+
+    /// The name of the column that holds the figures for such a worst.
+    pub fn name_of(self, column: &str) -> String {
+        if self == Self::All { column.into() } else { format!("{column}_so_far") }
+    }
 }
 
 pub fn bars(title: &str, table: &str, columns: impl IntoIterator<Item = impl Into<String>>) -> Chart {

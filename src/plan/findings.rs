@@ -113,6 +113,10 @@ pub struct Overlay {
     /// summed, or give their largest if they are prices or shares.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub split_by: Vec<String>,
+    /// Pairs of columns, each a utilisation and its limit. If there are any, a link is drawn by the pair that comes
+    /// nearest its limit.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub limits: Vec<[String; 2]>,
 }
 
 /// What stands on the map for each row of an overlay's table.
@@ -136,8 +140,8 @@ impl Shape {
 
 impl Overlay {
     pub fn new(title: &str, table: &str, column: &str, scale: Scale) -> Self {
-        let (shape, split_by) = Default::default();
-        Self { title: title.into(), table: table.into(), column: column.into(), scale, shape, split_by }
+        let (shape, split_by, limits) = Default::default();
+        Self { title: title.into(), table: table.into(), column: column.into(), scale, shape, split_by, limits }
     }
 
     pub fn of_links(title: &str, column: &str, scale: Scale) -> Self {

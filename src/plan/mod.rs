@@ -155,10 +155,15 @@ impl Plan {
         }
     }
 
-    /// Whether it adds any capacity or link.
+    /// The throughput to add to each node. Empty where no node has a limit.
+    pub fn throughput(&self) -> &[f64] {
+        self.part::<solution::sizing::Solution>().map_or(&[], |solution| &solution.decision.throughput)
+    }
+
+    /// Whether it adds any capacity, throughput or link.
     pub fn builds(&self) -> bool {
         self.works().is_some_and(|works| match works {
-            Works::Capacity(added) => added.iter().any(|&added| added > 0.0),
+            Works::Capacity(added) => added.iter().chain(self.throughput()).any(|&added| added > 0.0),
             Works::Links(new_links) => !new_links.is_empty(),
         })
     }
@@ -271,13 +276,15 @@ impl Survey {
 /// The traffic in one state.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct WhatIf {
-    /// What was to be carried: the demands, and then each consumer from its product. In a topology, the terminals.
+    /// What was to be carried, as far as a failure asks for it: the demands, and then each consumer from its product. In a topology, the terminals.
     pub traffic: Vec<Demand>,
     /// The volume that each of those loses.
     pub lost: Vec<f64>,
-    /// The peak utilisation that would carry all that has a route. Above 1, traffic is lost. It is the least, unless
-    /// the routes are those of a plan for a large network.
+    /// The peak utilisation that would carry all that has a route. It is the least within the limits, unless the
+    /// routes are those of a plan for a large network.
     pub peak_utilisation: f64,
+    /// The most that this would take of any load limit or throughput. Above 1, traffic is lost.
+    pub peak_share_of_limit: f64,
     pub cut_off: Vec<CutOff>,
     /// Holds this one state.
     pub routing: Routing,

@@ -73,7 +73,7 @@ impl Sweep {
                 cases[row].verified
             })
             .with(
-                column("demands_cut_off", Unit::Count, "How many demands some state leaves without a route."),
+                column("demands_cut_off", Unit::Count, "How many demands some state leaves without an allowed route."),
                 |row| cases[row].demands_cut_off as f64,
             )
             .with(column("seconds", Unit::Seconds, "The time of the solve."), |row| cases[row].seconds)

@@ -4,9 +4,11 @@ use super::closeness::{Closeness, is_only_close};
 use crate::models::words::sentence;
 use crate::plan::Termination;
 use crate::plan::solution::freight;
-use crate::plan::{Plan, Status};
-use crate::scenario::{Scenario, Unit, some_of};
+use crate::plan::{CutOff, Plan, Status};
+use crate::scenario::{NORMAL_STATE, Name, Scenario, Unit, some_of};
 use crate::text::{format_percent, format_quantity, shorten};
+use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
 pub(super) const NO_ROUTE: &str = "Traffic has no route";
 
@@ -24,17 +26,39 @@ pub struct Answer {
     pub sentence: String,
 }
 
-/// What a plan leaves out because it has no route even when nothing fails, as a sentence to put before all else.
+/// What a plan leaves out because it has no allowed route even when nothing fails, as sentences to put before all else.
 pub fn of_unrouted(plan: &Plan, scenario: &Scenario) -> Option<String> {
     let refuses = plan.part::<freight::Solution>().is_some_and(|freight| freight.refuses_any(scenario));
-    if !refuses && plan.cut_off.iter().all(|cut| !cut.links.is_empty()) {
+    if !refuses && plan.cut_off.iter().all(|cut| !cut.links.is_empty() && cut.reason.is_none()) {
         return None;
     }
-    unrouted(scenario)
+    unrouted(&plan.cut_off, scenario)
 }
 
-/// The same for any scenario, whether or not it has a plan.
-pub(super) fn unrouted(scenario: &Scenario) -> Option<String> {
+/// The same for what a plan or a check has found to be cut off.
+pub(super) fn unrouted(cut_off: &[CutOff], scenario: &Scenario) -> Option<String> {
+    without_route(scenario).into_iter().chain(beyond_limits(cut_off, scenario)).reduce(|one, next| one + " " + &next)
+}
+
+/// The verdict that goes with those sentences.
+pub(super) fn unrouted_verdict(scenario: &Scenario) -> &'static str {
+    if scenario.limits_routes() { "Traffic has no allowed route" } else { NO_ROUTE }
+}
+
+/// The demands whose limits allow none of their routes while nothing has failed, with the reason for the first.
+fn beyond_limits(cut_off: &[CutOff], scenario: &Scenario) -> Option<String> {
+    let futures = scenario.futures.iter().filter(|_| scenario.settings.model.rules().weighs_futures);
+    let whole: FxHashSet<&Name> = futures.filter(|it| it.failure.is_empty()).map(|it| &it.name).collect();
+    let mut reasons = IndexMap::<&Name, &String>::new();
+    for cut in cut_off.iter().filter(|cut| &*cut.state == NORMAL_STATE || whole.contains(&cut.state)) {
+        reasons.extend(cut.reason.as_ref().map(|reason| (&cut.demand, reason)));
+    }
+    let names = some_of(reasons.keys().map(|name| shorten(name, 40)))?;
+    let example = if reasons.len() > 1 { "for the first, " } else { "" };
+    Some(format!("No route keeps to the limits of {names} while nothing has failed: {example}{}.", reasons[0]))
+}
+
+fn without_route(scenario: &Scenario) -> Option<String> {
     let unrouted = scenario.unrouted();
     let names = some_of(unrouted.iter().map(|it| shorten(&it.name, 40)))?;
     let volume: f64 = unrouted.iter().map(|it| it.volume).sum();
@@ -57,7 +81,7 @@ pub fn verdict(plan: &Plan, scenario: &Scenario) -> (Mood, &'static str) {
         _ if !plan.verified => (Mood::Bad, "Not verified"),
         // A file may hold such a plan, though a solve now refuses to make one.
         (_, Some(0.0)) if scenario.nothing_to_plan().is_some() => (Mood::Doubtful, "Nothing to plan"),
-        _ if of_unrouted(plan, scenario).is_some() => (Mood::Bad, NO_ROUTE),
+        _ if of_unrouted(plan, scenario).is_some() => (Mood::Bad, unrouted_verdict(scenario)),
         (Status::Optimal, _) if carries_nothing(plan) => {
             (Mood::Doubtful, either("Optimal, but carries nothing", "Close enough, but carries nothing"))
         }

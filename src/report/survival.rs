@@ -1,7 +1,7 @@
 //! What a check found, in plain words: the same in the window, in the report and on the command line.
 
-use super::answer::{Answer, Mood, NO_ROUTE, unrouted};
-use crate::models::words::{demands_cut_off, failures_in_words, sentence, worst_cut};
+use super::answer::{Answer, Mood, unrouted, unrouted_verdict};
+use crate::models::words::{demands_cut_off, failures_in_words, rules, sentence, worst_cut};
 use crate::plan::Survey;
 use crate::scenario::{NORMAL_STATE, Scenario, Unit};
 use crate::text::{format_count, format_number, format_percent, format_quantity, shorten};
@@ -32,25 +32,28 @@ pub fn of_shape(survey: &Survey, scenario: &Scenario) -> Answer {
             (Mood::Doubtful, "Has a weak spot", Some(finding))
         }
     };
-    unrouted_first(Answer { mood, verdict, sentence: sentences([finding, progress(survey)]) }, scenario)
+    unrouted_first(Answer { mood, verdict, sentence: sentences([finding, progress(survey)]) }, survey, scenario)
 }
 
-fn unrouted_first(answer: Answer, scenario: &Scenario) -> Answer {
-    let Some(unrouted) = unrouted(scenario) else { return answer };
-    Answer { mood: Mood::Bad, verdict: NO_ROUTE, sentence: format!("{unrouted} {}", answer.sentence) }
+fn unrouted_first(answer: Answer, survey: &Survey, scenario: &Scenario) -> Answer {
+    let Some(unrouted) = unrouted(&survey.cut_off, scenario) else { return answer };
+    Answer { mood: Mood::Bad, verdict: unrouted_verdict(scenario), sentence: format!("{unrouted} {}", answer.sentence) }
 }
 
 /// `footing` says which network was checked, in words that can start a sentence.
 pub fn of_survey(survey: &Survey, scenario: &Scenario, footing: &str) -> Answer {
-    unrouted_first(of_states(survey, scenario, footing), scenario)
+    unrouted_first(of_states(survey, scenario, footing), survey, scenario)
 }
 
 fn of_states(survey: &Survey, scenario: &Scenario, footing: &str) -> Answer {
     let is_topology = scenario.settings.model.rules().only_connects;
     if let Some(loss) = loss(survey, scenario) {
-        let is_bare = footing == AS_IT_STANDS && scenario.candidates().contains(&true);
+        let is_bare =
+            footing == AS_IT_STANDS && [scenario.candidates(), scenario.unbuilt_links()].concat().contains(&true);
         let unbuilt = is_bare.then(|| "candidates count only once they are built".into());
-        let sentence = sentences([Some(format!("{footing}, the network {loss}")), unbuilt, progress(survey)]);
+        let limits = rules::limits(scenario).map(|limits| format!("what cannot keep to {limits} counts as lost"));
+        let loss = Some(format!("{footing}, the network {loss}"));
+        let sentence = sentences([loss, limits, unbuilt, unasked(scenario), progress(survey)]);
         return Answer {
             mood: Mood::Bad,
             verdict: if is_topology { "Falls apart" } else { "Loses traffic" },
@@ -81,13 +84,21 @@ fn of_states(survey: &Survey, scenario: &Scenario, footing: &str) -> Answer {
             (Mood::Neutral, "Carries all traffic", finding.into())
         }
     };
+    let limits = rules::limits(scenario).map(|limits| format!("it keeps to {limits}"));
+    let sentence = sentences([Some(format!("{footing}, the network {finding}")), limits, unasked(scenario)]);
     match scenario.leeway() {
-        None => Answer { mood, verdict, sentence: format!("{footing}, the network {finding}.") },
-        Some(leeway) => {
-            let sentence = format!("{footing}, the network {finding}. But {leeway}.");
-            Answer { mood: Mood::Doubtful, verdict: "Fits if routed freely", sentence }
-        }
+        None => Answer { mood, verdict, sentence },
+        Some(leeway) => Answer {
+            mood: Mood::Doubtful,
+            verdict: "Fits if routed freely",
+            sentence: format!("{sentence} But {leeway}."),
+        },
     }
+}
+
+fn unasked(scenario: &Scenario) -> Option<String> {
+    let is_so = scenario.sheds_in_failures() && failures_in_words(scenario).is_some();
+    is_so.then(|| "a failure asks only for each demand's failure share".into())
 }
 
 /// Follows "the network". `None` if no state that was tried loses anything.
@@ -118,7 +129,7 @@ mod tests {
     use crate::models::survey;
     use crate::models::testing::{changed, sketch, solved};
     use crate::optim::Stop;
-    use crate::report::answer::of_plan;
+    use crate::report::answer::{NO_ROUTE, of_plan};
     use crate::scenario::Model;
 
     fn roomy_ring() -> Scenario {
@@ -140,6 +151,26 @@ mod tests {
         assert_eq!(verdict(|it| it.settings.model = Model::Restoration), loose);
         assert_eq!(verdict(|it| (it.settings.model, it.settings.single_path) = (Model::Modernise, true)), loose);
         assert_eq!(verdict(|it| it.links.retain(|link| &*link.name == "BC")), (Mood::Bad, NO_ROUTE));
+    }
+
+    #[test]
+    fn a_limit_that_cuts_a_demand_off_is_named_and_no_node_is_called_stranded() {
+        let answers = |limit| {
+            let scenario = changed(&roomy_ring(), |it| {
+                it.links.iter_mut().for_each(|link| link.delay = Some(4.0));
+                it.demands[0].max_delay = Some(limit);
+            });
+            let survey = survey(&scenario, None, &Stop::default()).unwrap();
+            [of_plan(&solved(&scenario), &scenario), of_shape(&survey, &scenario)]
+        };
+        for Answer { mood, sentence, .. } in answers(5.0) {
+            assert!(mood == Mood::Doubtful && sentence.contains("for AB in “AB cut”, the quickest route takes 8 ms"));
+        }
+        for Answer { mood, sentence, .. } in answers(3.0) {
+            let start =
+                "No route keeps to the limits of \"AB\" while nothing has failed: the quickest route takes 4 ms";
+            assert!(mood == Mood::Bad && sentence.starts_with(start), "{sentence}");
+        }
     }
 
     #[test]

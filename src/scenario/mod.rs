@@ -4,6 +4,7 @@ mod column;
 mod ends;
 mod failure;
 mod fingerprint;
+mod in_use;
 mod intent;
 mod lengths;
 mod longitudes;
@@ -31,6 +32,7 @@ pub use column::{Column, Kind, LARGEST_NUMBER, Unit, UsedBy, from_percent, plura
 pub use ends::Ends;
 pub use failure::{Effect, Failure, NORMAL_STATE, Outage, Pattern, Patterns, Target, during_maintenance, outages};
 pub use fingerprint::Fingerprint;
+pub use in_use::EndRows;
 pub use lengths::{EARTH_RADIUS_KM, Lengths, distance};
 pub use longitudes::{band_of_longitudes, longitude_near};
 pub use method::{Method, StepRule};

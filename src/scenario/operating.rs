@@ -76,7 +76,7 @@ impl Scenario {
     }
 
     /// Whether any demand has a limit on delay, in any state.
-    pub(super) fn limits_delay(&self) -> bool {
+    pub fn limits_delay(&self) -> bool {
         let is_limited = |demand| Phase::BOTH.iter().any(|&phase| self.route_limits(demand, phase).delay.is_finite());
         self.demands.iter().any(is_limited)
     }

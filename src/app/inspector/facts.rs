@@ -1,12 +1,16 @@
 //! What the results on show say about the selection.
 
 use crate::app::action::Action;
+use crate::app::limits::{against, is_a_limit, is_over, limit_on};
+use crate::app::map::looks::traffic;
+use crate::app::tables::results::result_text;
 use crate::app::theme;
-use crate::app::workspace::{Flows, Shown, Workspace};
-use crate::map::{Role, Traffic};
+use crate::app::workspace::{Flows, Shown, Source, Workspace};
+use crate::map::Role;
+use crate::models::words::sentence;
 use crate::plan::{ResultColumn, Route, Subject};
-use crate::scenario::{Effect, Failure, Name, Scenario, TableId, Target, Unit, Value, title_of};
-use crate::text::{format_number, format_quantity, format_value, shorten};
+use crate::scenario::{Effect, EndRows, Failure, Name, Phase, Scenario, TableId, Target, Unit, Value, title_of};
+use crate::text::{format_count, format_number, format_percent, format_quantity, format_value, shorten};
 use eframe::egui::{CollapsingHeader, Label, Link, RichText, Sides, Ui};
 use rustc_hash::FxHashSet;
 
@@ -14,6 +18,9 @@ use rustc_hash::FxHashSet;
 const ECHOES: [&str; 4] = ["from", "to", "existing", "volume"];
 const STATES_UNFOLDED: usize = 3;
 const MOST_ROUTES: usize = 20;
+/// A longer one would leave no room for its name.
+const LONGEST_FIGURE: usize = 24;
+const MOST_MEMBERS: usize = 12;
 
 pub struct Group {
     title: String,
@@ -33,6 +40,8 @@ enum Fact {
         states: Vec<Name>,
     },
     Line(String),
+    /// Says more about the line above.
+    Aside(String),
 }
 
 fn figure(name: impl Into<String>, text: String) -> Fact {
@@ -45,19 +54,24 @@ pub fn of(workspace: &Workspace, table: TableId, rows: &[usize]) -> Vec<Group> {
     let names: Vec<Name> = rows.iter().filter_map(name).collect();
     let results = shown.filter(|_| table != TableId::Failures).and_then(|shown| results(shown, table, &names));
     let own = match (table, &names[..]) {
-        (TableId::Nodes, [node]) => Some(node_traffic(scenario, node)),
-        (TableId::Links, [link]) => workspace.flows().and_then(|flows| loads(flows, link)),
-        (TableId::Demands, [demand]) => {
-            workspace.flows().or(shown.map(first_state)).and_then(|flows| routes(flows, demand))
+        (TableId::Nodes, [node]) => {
+            vec![Some(node_traffic(scenario, node)), workspace.flows().and_then(|flows| switched(flows, node))]
         }
-        (TableId::Failures, [_]) => shown.and_then(|shown| self::results(shown, table, &names)),
-        _ => None,
+        (TableId::Links, [link]) => vec![workspace.flows().and_then(|flows| loads(flows, link))],
+        (TableId::Demands, [demand]) => vec![
+            cut_off(workspace, demand),
+            Some(groups_of(scenario, rows[0])),
+            workspace.flows().or(shown.map(first_state)).and_then(|flows| routes(flows, demand)),
+        ],
+        (TableId::Failures, [_]) => vec![shown.and_then(|shown| self::results(shown, table, &names))],
+        _ => Vec::new(),
     };
-    results.into_iter().chain(own).filter(|group| !group.facts.is_empty()).collect()
+    results.into_iter().chain(own.into_iter().flatten()).filter(|group| !group.facts.is_empty()).collect()
 }
 
 fn first_state(shown: &Shown) -> Flows<'_> {
-    Flows { scenario: &shown.scenario, routing: shown.routing(), state: 0, failure: None, added: None, what_if: None }
+    let (scenario, routing) = (&*shown.scenario, shown.routing());
+    Flows { scenario, routing, state: 0, failure: None, added: None, throughput: &[], what_if: None }
 }
 
 /// One row's figures, or the sums of several.
@@ -78,26 +92,25 @@ fn results(shown: &Shown, table: TableId, names: &[Name]) -> Option<Group> {
         let (name, help) = (title_of(&column.name), column.help.clone());
         Some(match value {
             Value::Empty => return None,
+            Value::Number(_) if column.name == "built" => {
+                Fact::Figure { name, text: result_text(&value, column), help, is_alarming: false }
+            }
             Value::Number(number) => {
-                let limit = if column.name.ends_with("utilisation") {
-                    1.0 + 1e-6
-                } else if column.name.ends_with("lost") {
-                    0.0
-                } else {
-                    f64::INFINITY
+                let limit = limit_on(results, rows[0], position);
+                let most = match &column.name {
+                    name if name.ends_with("utilisation") => limit.unwrap_or(1.0),
+                    name if name.ends_with("lost") => 0.0,
+                    _ => limit.unwrap_or(f64::INFINITY),
                 };
-                Fact::Figure {
-                    name,
-                    text: format_quantity(number, column.unit, settings),
-                    help,
-                    is_alarming: number > limit,
-                }
+                let text = against(number, limit, column.unit, settings);
+                Fact::Figure { name, text, help, is_alarming: is_over(number, most) }
             }
             _ if column.subject == Some(Subject::State) => Fact::States { name, states: value.names().to_vec() },
             _ => Fact::Figure { name, text: format_value(&value, column.unit), help, is_alarming: false },
         })
     };
-    let columns = results.columns.iter().enumerate().skip(1).filter(|(_, column)| !ECHOES.contains(&&*column.name));
+    let is_echo = |column: &str| ECHOES.contains(&column) || is_a_limit(column);
+    let columns = results.columns.iter().enumerate().skip(1).filter(|(_, column)| !is_echo(&column.name));
     let mut facts: Vec<_> = columns.filter_map(fact).collect();
     if let (TableId::Links, [link]) = (table, names) {
         facts.extend(modules_bought(shown, link));
@@ -113,11 +126,59 @@ fn results(shown: &Shown, table: TableId, names: &[Name]) -> Option<Group> {
 fn modules_bought(shown: &Shown, link: &Name) -> Option<Fact> {
     let modules = shown.findings.table("modules")?;
     let (count, capacity) = (modules.column("count")?, modules.column("capacity")?);
-    let size =
-        |row: &Vec<Value>| Some(format!("{} × {}", row.get(count)?, format_number(row.get(capacity)?.number()?)));
-    let sizes: Vec<_> =
-        modules.rows.iter().filter(|row| row.first().and_then(Value::text) == Some(link)).filter_map(size).collect();
-    (!sizes.is_empty()).then(|| figure("Modules", sizes.join(" + ")))
+    let lot = |row: &Vec<Value>| {
+        let item = modules.column("item").and_then(|item| row.get(item)?.text());
+        let size = format_number(row.get(capacity)?.number()?);
+        Some(format!("{} × {}", row.get(count)?, item.map_or(&*size, |item| item)))
+    };
+    let lots: Vec<_> =
+        modules.rows.iter().filter(|row| row.first().and_then(Value::text) == Some(link)).filter_map(lot).collect();
+    match lots.join(" + ") {
+        lots if lots.is_empty() => None,
+        lots if lots.chars().count() > LONGEST_FIGURE => Some(Fact::Line(format!("Modules: {}", shorten(&lots, 200)))),
+        lots => Some(figure("Modules", lots)),
+    }
+}
+
+/// The nodes of each group that a demand starts or ends at.
+fn groups_of(scenario: &Scenario, demand: usize) -> Group {
+    let (ends, demand) = (EndRows::new(scenario), &scenario.demands[demand]);
+    let line = |(verb, end): (&str, &Name)| {
+        let members = Some(ends.members(end)).filter(|members| !members.is_empty())?;
+        let names = members.iter().take(MOST_MEMBERS).map(|&row| shorten(&scenario.nodes[row].name, 30));
+        let more = (members.len() > MOST_MEMBERS).then(|| format!("{} more", members.len() - MOST_MEMBERS).into());
+        let names: Vec<_> = names.chain(more).collect();
+        Some(Fact::Line(format!("{verb} any node of {}: {}", shorten(end, 30), names.join(", "))))
+    };
+    Group {
+        title: String::new(),
+        facts: [("From", &demand.from), ("To", &demand.to)].into_iter().filter_map(line).collect(),
+    }
+}
+
+/// Where a demand has no allowed route, and why: in the what-if, or else in the results on show.
+fn cut_off(workspace: &Workspace, demand: &Name) -> Option<Group> {
+    let what_if = workspace.flows().and_then(|flows| flows.what_if);
+    let all = match (what_if, workspace.shown().map(|shown| &shown.source)) {
+        (Some(what_if), _) => &what_if.cut_off,
+        (_, Some(Source::Plan(plan))) => &plan.cut_off,
+        (_, Some(Source::Survey(survey))) => &survey.cut_off,
+        _ => return None,
+    };
+    let own: Vec<_> = all.iter().filter(|cut| cut.demand == *demand).collect();
+    let mut facts = Vec::new();
+    if what_if.is_none() && !own.is_empty() {
+        facts.push(Fact::States {
+            name: "Cut off in".into(),
+            states: own.iter().map(|cut| cut.state.clone()).collect(),
+        });
+    }
+    let on_show = own.iter().find(|cut| cut.reason.is_some() && Some(&cut.state) == workspace.state());
+    let explained = on_show.or_else(|| own.iter().find(|cut| cut.reason.is_some()));
+    facts.extend(explained.and_then(|cut| {
+        Some(Fact::Line(sentence(&format!("with {}, {}", shorten(&cut.state, 60), cut.reason.as_ref()?))))
+    }));
+    Some(Group { title: String::new(), facts })
 }
 
 fn node_traffic(scenario: &Scenario, node: &Name) -> Group {
@@ -140,32 +201,55 @@ fn loads(flows: Flows, name: &Name) -> Option<Group> {
     Some(Group { title: format!("Load with {}", state_name(&flows)?), facts })
 }
 
+/// What passes a node that has a throughput.
+fn switched(flows: Flows, name: &Name) -> Option<Group> {
+    let row = flows.scenario.nodes.iter().position(|node| node.name == *name)?;
+    let node = (*traffic(flows).nodes().get(row)?)?;
+    let facts = vec![
+        figure("Switches", format_quantity(node.load, Unit::Volume, &flows.scenario.settings)),
+        figure("Utilisation", format_percent(node.utilisation)),
+    ];
+    Some(Group { title: format!("Load with {}", state_name(&flows)?), facts })
+}
+
 fn routes(flows: Flows, name: &Name) -> Option<Group> {
     let scenario = flows.scenario;
     let row = scenario.demands.iter().position(|demand| demand.name == *name)?;
-    let Flows { routing, state, failure, added, .. } = flows;
+    let Flows { routing, state, .. } = flows;
     let named = |(role, route, volume)| match role {
         Role::Working => (route, volume, " working"),
         Role::Broken => (route, volume, " broken"),
         Role::Restoration => (route, volume, " restored"),
     };
-    let mut routes: Vec<_> = match (Traffic { scenario, routing, state, failure, added }).roles(|demand| demand == row)
-    {
+    let mut routes: Vec<_> = match traffic(flows).roles(|demand| demand == row) {
         Some(paths) => paths.into_iter().map(named).collect(),
         None => routing.flows(state).filter(|it| it.0.demand as usize == row).map(|it| (it.0, it.1, "")).collect(),
     };
     routes.sort_by(|one, other| other.1.total_cmp(&one.1));
     let volume = |volume| format_quantity(volume, Unit::Volume, &scenario.settings);
-    let line = |&(route, carried, role): &(&Route, f64, &str)| {
-        let stops = route
-            .steps(scenario)
-            .map(|(link, backward)| if backward { &scenario.links[link].from } else { &scenario.links[link].to });
-        let stops: Vec<_> =
-            std::iter::once(&scenario.demands[row].from).chain(stops).map(|node| shorten(node, 30)).collect();
-        Fact::Line(format!("{}{role}: {}", volume(carried), stops.join(" → ")))
+    // On a plane, a length is in no unit that says how long light takes.
+    let delays = (scenario.times_routes() || scenario.is_geographic()).then(|| scenario.link_delays());
+    let lines = |&(route, carried, role): &(&Route, f64, &str)| {
+        let stops: Vec<_> = route.stops(scenario).map(|node| shorten(node, 30)).collect();
+        let delay = delays.as_ref().filter(|_| scenario.reads_delays()).and_then(|delays| {
+            let delay = route.steps(scenario).map(|(link, _)| delays[link]).sum::<Option<f64>>()?;
+            Some(format!(", {}", format_quantity(delay, Unit::Milliseconds, &scenario.settings)))
+        });
+        let is_measured = delay.is_some() || scenario.times_routes();
+        let length = is_measured.then(|| format_count(route.links.len(), "hop") + &delay.unwrap_or_default());
+        let line = Fact::Line(format!("{}{role}: {}", volume(carried), stops.join(" → ")));
+        std::iter::once(line).chain(length.map(Fact::Aside))
     };
-    let mut facts: Vec<_> = routes.iter().take(MOST_ROUTES).map(line).collect();
+    let mut facts: Vec<_> = routes.iter().take(MOST_ROUTES).flat_map(lines).collect();
+    let share = scenario
+        .carried_share(&scenario.demands[row], flows.failure.map_or(Phase::Normal, |it| Phase::of(&it.effects)));
+    if share < 1.0 {
+        facts.insert(0, Fact::Aside(format!("A failure asks for {} of it.", format_percent(share))));
+    }
     match routes.len() {
+        0 if share > 0.0 && needs_no_route(flows, row) => {
+            facts.push(Fact::Line("It needs no route: its two ends share a node.".into()));
+        }
         0 => facts.push(Fact::Line("Nothing is carried.".into())),
         count if count > MOST_ROUTES => facts.push(Fact::Line(format!("And {} smaller ones.", count - MOST_ROUTES))),
         _ => {}
@@ -174,6 +258,13 @@ fn routes(flows: Flows, name: &Name) -> Option<Group> {
         facts.push(Fact::Figure { name: "Lost".into(), text: volume(lost), help: String::new(), is_alarming: true });
     }
     Some(Group { title: format!("Routes with {}", state_name(&flows)?), facts })
+}
+
+/// Whether a demand's two ends share a node that has not failed.
+fn needs_no_route(Flows { scenario, failure, .. }: Flows, demand: usize) -> bool {
+    let (ends, demand) = (EndRows::new(scenario), &scenario.demands[demand]);
+    let is_live = |node: usize| failure.is_none_or(|it| !it.effects.contains(&Effect::cut(Target::Node(node))));
+    ends.nodes(&demand.from).iter().any(|&node| ends.nodes(&demand.to).contains(&node) && is_live(node))
 }
 
 /// The selected nodes or links failing together, or the failure of the first selected row.
@@ -210,10 +301,14 @@ impl Fact {
     fn show(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
         match self {
             Self::Line(text) => drop(ui.label(text)),
+            Self::Aside(text) => drop(ui.label(RichText::new(text).small().weak())),
             Self::Figure { name, text, help, is_alarming } => {
                 let colours = theme::colours(ui);
-                let value =
-                    RichText::new(shorten(text, 24)).color(if *is_alarming { colours.bad } else { colours.text });
+                let value = RichText::new(shorten(text, LONGEST_FIGURE)).color(if *is_alarming {
+                    colours.bad
+                } else {
+                    colours.text
+                });
                 let (label, _) =
                     Sides::new().shrink_left().truncate().show(ui, |ui| ui.weak(name), |ui| ui.add(Label::new(value)));
                 if !help.is_empty() {

@@ -1,12 +1,15 @@
 //! A field for each column, which edits every selected row at once.
 
+use super::rules::{meaning_of_empty_rule, with_rules};
 use crate::app::action::Action;
-use crate::app::tables::entry::{Reader, choices};
+use crate::app::tables::entry::{Reader, choices, read_number};
 use crate::app::tables::input::{Field, fields, glossed, meaning_of_empty, note_title, unit_of, why_unused};
 use crate::app::workspace::Workspace;
 use crate::app::{theme, widgets};
 use crate::editing::Edit;
-use crate::scenario::{Column, Kind, Lengths, Place, Scenario, Severity, TableId, Value, title_of};
+use crate::scenario::{
+    Column, Kind, Lengths, Place, Scenario, Severity, TableId, Unit, Value, plain_number, rounded, title_of,
+};
 use crate::text::{format_number, shorten};
 use eframe::egui::{
     Align, Button, Checkbox, ComboBox, Id, Key, Label, Layout, Popup, Response, RichText, ScrollArea, TextEdit,
@@ -25,6 +28,9 @@ pub struct Form {
     /// The table's length, which tells whether the row numbers still hold.
     length: usize,
     lines: Vec<Line>,
+    /// The fields of the rules that the scenario does not use.
+    more: Vec<Line>,
+    shows_more: bool,
     draft: Option<Draft>,
 }
 
@@ -57,9 +63,9 @@ impl Form {
         if (self.table, &self.rows) != (Some(table), &rows) {
             self.leave(scenario, actions);
         }
-        let lines = fields(scenario, table, rows.iter().copied())
-            .into_iter()
-            .map(|field| Line::new(workspace, table, &rows, field));
+        let [lines, more] = with_rules(scenario, table, fields(scenario, table, rows.iter().copied()))
+            .map(|fields| fields.into_iter().map(|field| Line::new(workspace, table, &rows, field)));
+        self.more = more.collect();
         // Several rows cannot take one name.
         self.lines =
             lines.filter(|line| rows.len() == 1 || line.column.is_none_or(|column| column.kind != Kind::Key)).collect();
@@ -67,10 +73,26 @@ impl Form {
     }
 
     pub fn show(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
+        self.show_lines(ui, self.lines.clone(), workspace, actions);
+        if self.more.is_empty() {
+            return;
+        }
+        let caret = if self.shows_more { icons::CARET_DOWN } else { icons::CARET_RIGHT };
+        let more = Button::new(RichText::new(format!("{caret} More rules")).weak()).frame_when_inactive(false);
+        if widgets::named(ui.add(more), WidgetType::Button, "More rules").clicked() {
+            self.leave(workspace.scenario(), actions);
+            self.shows_more ^= true;
+        }
+        if self.shows_more {
+            self.show_lines(ui, self.more.clone(), workspace, actions);
+        }
+    }
+
+    fn show_lines(&mut self, ui: &mut Ui, lines: Vec<Line>, workspace: &Workspace, actions: &mut Vec<Action>) {
         let label_width = (ui.available_width() * 0.4).floor();
         ui.scope(|ui| {
             ui.spacing_mut().item_spacing = vec2(4.0, 3.0);
-            for line in self.lines.clone() {
+            for line in lines {
                 ui.horizontal(|ui| {
                     show_label(ui, &line, label_width);
                     ui.push_id((self.table, &line.title), |ui| {
@@ -120,7 +142,10 @@ impl Form {
 
     fn show_text(&mut self, ui: &mut Ui, line: &Line, scenario: &Scenario, actions: &mut Vec<Action>) {
         let is_drafted = |draft: &Draft| draft.line.field == line.field;
-        let held = || line.value.as_ref().map(Value::to_string).unwrap_or_default();
+        let held = || match &line.value {
+            Some(Value::Number(share)) if line.is_a_share() => percentage(*share),
+            value => value.as_ref().map(Value::to_string).unwrap_or_default(),
+        };
         let mut text =
             self.draft.as_ref().filter(|draft| is_drafted(draft)).map_or_else(held, |draft| draft.text.clone());
         let unit =
@@ -179,6 +204,9 @@ impl Form {
                 cells: self.rows.iter().map(|&row| (row, text.trim().into())).collect(),
             },
             Field::Column(column) => {
+                // Beside a percentage, a bare 80 can only mean 80%.
+                let is_bare = line.is_a_share() && !text.contains('%') && read_number(text).is_some_and(|it| it > 1.0);
+                let text = &if is_bare { format!("{}%", text.trim()) } else { text.into() };
                 let value =
                     Reader::new(scenario).read(&table.spec().columns[*column], text).map_err(|fault| fault + ".")?;
                 Edit::Cells { table, cells: self.rows.iter().map(|&row| (row, *column, value.clone())).collect() }
@@ -188,7 +216,16 @@ impl Form {
     }
 }
 
+/// To all the digits that anyone would type.
+fn percentage(share: f64) -> String {
+    format!("{}%", plain_number(rounded(100.0 * share, 12)))
+}
+
 impl Line {
+    fn is_a_share(&self) -> bool {
+        self.column.is_some_and(|column| column.unit == Unit::Share)
+    }
+
     fn new(workspace: &Workspace, table: TableId, rows: &[usize], field: Field) -> Self {
         let scenario = workspace.scenario();
         let (column, title) = match &field {
@@ -206,7 +243,8 @@ impl Line {
                 measured.map(|length| format!("{} on the map", format_number(length))).unwrap_or_default()
             }
             (Some(column), _) if (table, column.name) == (TableId::Nodes, "weight") => "its size".into(),
-            (Some(column), _) => meaning_of_empty(table, column).into(),
+            (Some(column), _) => meaning_of_empty_rule(scenario, table, column, rows)
+                .unwrap_or_else(|| meaning_of_empty(table, column).into()),
             (None, _) => String::new(),
         };
         let place = column.zip(rows.first()).map(|(column, &row)| Place::Cell { table, row, column: column.name });

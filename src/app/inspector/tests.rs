@@ -2,10 +2,10 @@
 
 use crate::app::action::Action;
 use crate::app::command::Command;
-use crate::app::tests::Window;
+use crate::app::tests::{Window, protected_ring};
 use crate::app::workspace::Selection;
 use crate::editing::tests::square;
-use crate::scenario::{Direction, TableId};
+use crate::scenario::{Direction, GroupMember, TableId};
 use eframe::egui::{Key, Modifiers, accesskit::Role};
 use egui_kittest::kittest::Queryable;
 
@@ -63,4 +63,32 @@ fn a_links_worst_failure_is_one_click_away_and_a_demand_shows_its_routes_there()
     assert_eq!(window.workspace().state().map(|state| &**state), Some("storm"));
     window.act(Action::Select(Selection::one(TableId::Demands, 2)));
     assert!(window.says("Routes with storm") && window.says("B → C → A → D"));
+}
+
+#[test]
+fn a_rule_waits_behind_more_until_it_is_used_and_a_share_is_a_percentage() {
+    let (mut window, _folder) = Window::on(protected_ring());
+    let field =
+        |window: &Window| window.harness.query_by_role_and_label(Role::TextInput, "Load limit").map(|it| it.value());
+    window.act(Action::Select(Selection::one(TableId::Links, 0)));
+    assert_eq!(field(&window), None);
+    window.click("More rules");
+    window.fill("Load limit", "70");
+    window.click("More rules");
+    assert_eq!(window.workspace().scenario().links[0].load_limit, Some(0.7));
+    assert_eq!(field(&window), Some(Some("70%".into())));
+}
+
+#[test]
+fn a_demand_to_a_group_shows_its_nodes_its_routes_and_its_hops_against_the_limit() {
+    let mut scenario = protected_ring();
+    let member = |node: &str| GroupMember { group: "Caches".into(), node: node.into(), notes: Vec::new() };
+    scenario.node_groups = vec![member("B"), member("C")];
+    (scenario.demands[0].to, scenario.demands[0].max_hops) = ("Caches".into(), Some(2.0));
+    let (mut window, _folder) = Window::on(scenario);
+    window.act(Action::Run(Command::Solve));
+    window.act(Action::Select(Selection::one(TableId::Demands, 0)));
+    assert!(window.says("To any node of Caches: B, C") && window.says("2 (limit 2)"));
+    window.act(Action::ShowState(Some("AB cut".into())));
+    assert!(window.says("A → D → C") && window.says("2 hops"));
 }

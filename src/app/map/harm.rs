@@ -2,7 +2,7 @@
 
 use crate::app::questions::chooses_links;
 use crate::app::workspace::Flows;
-use crate::scenario::{Demand, Name, TableId};
+use crate::scenario::{Demand, EndRows, Name, TableId};
 use indexmap::IndexSet;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashSet;
@@ -36,8 +36,8 @@ impl<'a> Harm<'a> {
         let mut isolated = if ends.is_empty() { Vec::new() } else { outside_largest_piece(flows) };
         isolated.retain(|node| ends.contains(node));
         // A consumer or a terminal starts from no node, and is cut off however large its own piece.
-        let nodes = flows.scenario.index(TableId::Nodes);
-        let unfed = stranded.iter().filter(|(_, demand)| !nodes.contains_key(&demand.from)).map(|loss| &loss.1.to);
+        let places = EndRows::new(flows.scenario);
+        let unfed = stranded.iter().filter(|(_, demand)| places.nodes(&demand.from).is_empty()).map(|loss| &loss.1.to);
         let isolated = Vec::from_iter(IndexSet::<_>::from_iter(isolated.into_iter().chain(unfed)));
         let losses = [&stranded[..], &squeezed].concat();
         Self { has_capacity, losses, squeezed: squeezed.into_iter().map(|loss| loss.1).collect(), isolated }

@@ -1,13 +1,15 @@
 //! The figures of the node or link under the pointer.
 
 use super::looks::Looks;
+use crate::app::limits::{against, is_a_limit, limit_on};
 use crate::app::questions::reads_of_links;
 use crate::app::widgets;
 use crate::app::workspace::Workspace;
-use crate::plan::ResultColumn;
-use crate::scenario::{Direction, Lengths, Name, Scenario, Target, Unit, Value, title_of};
+use crate::plan::{ResultColumn, ResultTable};
+use crate::scenario::{Direction, Lengths, Name, Scenario, TableId, Target, Unit, Value, title_of};
 use crate::text::{format_number, format_percent, format_quantity, format_value, shorten};
 use eframe::egui::{Align, Grid, Layout, PopupAnchor, Response, TextWrapMode, Tooltip};
+use indexmap::IndexSet;
 
 const LONGEST: usize = 36;
 
@@ -38,21 +40,31 @@ pub fn show(response: &Response, workspace: &Workspace, looks: &Looks, target: T
     });
 }
 
-/// Each filled cell of the row about this thing in a table of the findings on show.
+/// The row about this thing in a table of the findings on show.
+fn row_about<'a>(workspace: &'a Workspace, table: &str, name: &Name) -> Option<(&'a ResultTable, &'a [Value])> {
+    let table = workspace.shown()?.findings.table(table)?;
+    Some((table, table.rows.iter().find(|row| row.first().and_then(Value::text) == Some(name))?))
+}
+
+/// Each of its filled cells.
 pub fn results<'a>(workspace: &'a Workspace, table: &str, name: &Name) -> Vec<(&'a ResultColumn, &'a Value)> {
-    let Some(table) = workspace.shown().and_then(|shown| shown.findings.table(table)) else { return Vec::new() };
-    let row = table.rows.iter().find(|row| row.first().and_then(Value::text) == Some(name));
-    table.columns.iter().zip(row.into_iter().flatten()).skip(1).filter(|(_, value)| **value != Value::Empty).collect()
+    let cells = row_about(workspace, table, name).into_iter().flat_map(|(table, row)| table.columns.iter().zip(row));
+    cells.skip(1).filter(|(_, value)| **value != Value::Empty).collect()
 }
 
 fn add_results(figures: &mut Figures, workspace: &Workspace, table: &str, name: &Name) {
-    for (column, value) in results(workspace, table, name) {
+    let Some((table, row)) = row_about(workspace, table, name) else { return };
+    let settings = &workspace.scenario().settings;
+    for (position, (column, value)) in table.columns.iter().zip(row).enumerate().skip(1) {
         let figure = match value {
-            Value::Number(number) => format_quantity(*number, column.unit, &workspace.scenario().settings),
+            Value::Empty => continue,
+            Value::Number(number) if column.name == "built" => Value::Flag(*number > 0.0).to_string(),
+            Value::Number(number) => against(*number, limit_on(table, row, position), column.unit, settings),
             _ => format_value(value, column.unit),
         };
         let title = title_of(&column.name);
-        if !["from", "to", "existing"].contains(&&*column.name) && figures.iter().all(|(known, _)| *known != title) {
+        let is_echo = ["from", "to", "existing"].contains(&&*column.name) || is_a_limit(&column.name);
+        if !is_echo && figures.iter().all(|(known, _)| *known != title) {
             figures.push((title, figure));
         }
     }
@@ -74,6 +86,11 @@ pub fn node_traffic(scenario: &Scenario, node: &Name) -> Figures {
     for (name, volume) in [("Sends", sent), ("Receives", received)].into_iter().filter(|(_, volume)| *volume > 0.0) {
         figures.push((name.into(), format_quantity(volume, Unit::Volume, &scenario.settings)));
     }
+    let groups: IndexSet<&str> =
+        scenario.node_groups.iter().filter(|it| it.node == *node).map(|it| &*it.group).collect();
+    if !groups.is_empty() && scenario.reads(TableId::NodeGroups) {
+        figures.push(("Member of".into(), Vec::from_iter(groups).join(", ")));
+    }
     figures
 }
 
@@ -81,6 +98,13 @@ fn of_node<'a>(workspace: &'a Workspace, looks: &Looks, row: usize) -> (&'a Name
     let (scenario, node) = (workspace.scenario(), &workspace.scenario().nodes[row]);
     let mut figures = node_traffic(scenario, &node.name);
     figures.extend(node.weight.map(|weight| ("Weight, or size".into(), format_number(weight))));
+    let volume = |volume| format_quantity(volume, Unit::Volume, &scenario.settings);
+    let then = workspace.flows().and_then(|flows| flows.scenario.nodes.iter().position(|then| then.name == node.name));
+    if let Some(traffic) = then.and_then(|then| *looks.node_traffic.get(then)?) {
+        figures.push(("Switches".into(), volume(traffic.load)));
+        figures.push(("Utilisation".into(), format_percent(traffic.utilisation)));
+    }
+    figures.extend(scenario.throughput(node).map(|throughput| ("Throughput".into(), volume(throughput))));
     figures.extend(on_show(workspace, looks.styling.nodes[row].label.as_ref()));
     add_results(&mut figures, workspace, "nodes", &node.name);
     let is_cut_node = looks.styling.weak_nodes.contains(&row);
@@ -98,12 +122,12 @@ fn of_link<'a>(workspace: &'a Workspace, looks: &Looks, row: usize) -> (&'a Name
         if link.direction != Direction::OneWay {
             figures.push((format!("Load to {from}"), quantity(traffic.loads[1], Unit::Volume)));
         }
-        figures.extend(
-            traffic.utilisation.is_finite().then(|| ("Utilisation".into(), format_percent(traffic.utilisation))),
-        );
+        let utilisation = against(traffic.utilisation, Some(traffic.limit), Unit::Share, &scenario.settings);
+        figures.extend(traffic.utilisation.is_finite().then(|| ("Utilisation".into(), utilisation)));
     }
     let length_unit = if scenario.is_geographic() { Unit::Length } else { Unit::None };
     figures.extend(Lengths::new(scenario).of(link).map(|length| ("Length".into(), quantity(length, length_unit))));
+    figures.extend(link.delay.map(|delay| ("Delay".into(), quantity(delay, Unit::Milliseconds))));
     // A railway's links count wagons, and not the tonnes that its volumes are in.
     let quantity = |number, unit| match (scenario.settings.model.rules().counts_wagons, unit) {
         (true, Unit::Volume) if f64::is_finite(number) => format!("{} wagons an hour", format_number(number)),

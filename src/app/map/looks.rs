@@ -3,8 +3,8 @@
 use crate::app::questions::has_failures;
 use crate::app::workspace::{Flows, Workspace};
 use crate::editing::Topology;
-use crate::map::{Geometry, LinkTraffic, Palette, Styling, Traffic};
-use crate::scenario::{NORMAL_STATE, Name, Scenario, TableId};
+use crate::map::{Geometry, LinkTraffic, NodeTraffic, Palette, Styling, Traffic};
+use crate::scenario::{EndRows, NORMAL_STATE, Name, Scenario, TableId};
 use crate::text::shorten;
 use eframe::egui::{Context, Id};
 use rustc_hash::FxHashSet;
@@ -71,10 +71,14 @@ fn named_by_selection(workspace: &Workspace, wanted: TableId) -> Vec<Name> {
     names
 }
 
+/// A demand to or from a group has a pair for each of its nodes.
 pub fn demand_ends(scenario: &Scenario, rows: impl Iterator<Item = usize>) -> Vec<[usize; 2]> {
-    let nodes = scenario.index(TableId::Nodes);
-    let ends = |row: usize| Some([*nodes.get(&scenario.demands[row].from)?, *nodes.get(&scenario.demands[row].to)?]);
-    rows.take(MOST_ARCS).filter_map(ends).collect()
+    let ends = EndRows::new(scenario);
+    let pairs = |row: usize| {
+        let [from, to] = [&scenario.demands[row].from, &scenario.demands[row].to].map(|end| ends.nodes(end));
+        from.iter().flat_map(move |&from| to.iter().map(move |&to| [from, to]))
+    };
+    rows.flat_map(pairs).take(MOST_ARCS).collect()
 }
 
 #[derive(Default)]
@@ -83,6 +87,7 @@ pub struct Looks {
     pub highlights: Highlights,
     /// Of the state on show, in the rows of its own scenario.
     pub traffic: Vec<LinkTraffic>,
+    pub node_traffic: Vec<Option<NodeTraffic>>,
     styled: Option<([u64; 3], Options, &'static Palette)>,
     highlighted: [u64; 2],
 }
@@ -98,6 +103,7 @@ impl Looks {
             let styling = styling(workspace, options, palette).with_candidates(workspace.scenario(), findings, palette);
             self.styling = styling.with_guesses(geometry);
             self.traffic = workspace.flows().map_or_else(Vec::new, |flows| traffic(flows).links());
+            self.node_traffic = workspace.flows().map_or_else(Vec::new, |flows| traffic(flows).nodes());
         }
         let key = [revisions.scenario, revisions.selection];
         if std::mem::replace(&mut self.highlighted, key) != key {
@@ -106,8 +112,8 @@ impl Looks {
     }
 }
 
-pub fn traffic(Flows { scenario, routing, state, failure, added, .. }: Flows) -> Traffic {
-    Traffic { scenario, routing, state, failure, added }
+pub fn traffic(Flows { scenario, routing, state, failure, added, throughput, .. }: Flows) -> Traffic {
+    Traffic { scenario, routing, state, failure, added, throughput }
 }
 
 fn styling(workspace: &Workspace, options: Options, palette: &Palette) -> Styling {
@@ -150,7 +156,8 @@ fn of_findings(workspace: &Workspace, demands: &[&Name], palette: &Palette) -> O
     let is_routed = || shown.scenario.demands.iter().any(|demand| &demand.name == demands[0]);
     if !demands.is_empty() && !routing.states.is_empty() && is_routed() {
         let state = routing.state(NORMAL_STATE).unwrap_or(0);
-        let traffic = Traffic { scenario: &shown.scenario, routing, state, failure: None, added: None };
+        let traffic =
+            Traffic { scenario: &shown.scenario, routing, state, failure: None, added: None, throughput: &[] };
         return Some(Styling::of_routes(today, &traffic, demands, palette));
     }
     Styling::of_overlay(today, &shown.findings, (workspace.overlay()?, workspace.part()), palette)

@@ -5,7 +5,7 @@ use crate::app::action::{Action, Tone};
 use crate::app::workspace::Selection;
 use crate::editing::{Edit, Topology};
 use crate::map::Projection;
-use crate::scenario::{Demand, Lengths, ListedPath, TableId, Target};
+use crate::scenario::{Demand, EndRows, Lengths, ListedPath, TableId, Target};
 use crate::text::{format_count, format_number, shorten};
 
 /// Rows of the scenario, so it must be dropped when that changes.
@@ -109,8 +109,11 @@ impl Walk {
         let Some(Self { nodes, links, .. }) = walk.as_ref().filter(|walk| !walk.links.is_empty()) else { return };
         let scenario = stage.scenario;
         let [from, to] = [nodes[0], nodes[links.len()]].map(|node| &scenario.nodes[node].name);
-        let mut demands = chosen_demand(stage).map(|(demand, _)| demand).into_iter().chain(&scenario.demands);
-        let Some(demand) = demands.find(|demand| (&demand.from, &demand.to) == (from, to)) else {
+        let ends = EndRows::new(scenario);
+        let serves = |end, stop: usize| ends.nodes(end).contains(&nodes[stop]);
+        let chosen = stage.selected(TableId::Demands).first().map(|&row| &scenario.demands[row]);
+        let mut demands = chosen.into_iter().chain(&scenario.demands);
+        let Some(demand) = demands.find(|demand| serves(&demand.from, 0) && serves(&demand.to, links.len())) else {
             return actions
                 .push(refusal(format!("No demand runs from {from} to {to}. Go on, or press Esc to give up.")));
         };

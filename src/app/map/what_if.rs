@@ -6,6 +6,7 @@ use crate::app::action::Action;
 use crate::app::command::Command;
 use crate::app::workspace::{Flows, Selection, Workspace};
 use crate::app::{theme, widgets};
+use crate::models::words::rules;
 use crate::plan::WhatIf;
 
 use crate::scenario::{Demand, Direction, Effect, Failure, Scenario, TableId, Target, Unit, Way};
@@ -122,28 +123,43 @@ fn tell(ui: &mut Ui, workspace: &Workspace, flows: Flows, outcome: &WhatIf, acti
         return;
     }
     let total: f64 = outcome.traffic.iter().map(|demand| demand.volume).sum();
-    if total == 0.0 {
+    let unasked = then.demands.iter().zip(&outcome.traffic).map(|(demand, asked)| demand.volume - asked.volume);
+    let unasked: f64 = if then.sheds_in_failures() { unasked.sum() } else { 0.0 };
+    if unasked > 0.0 {
+        let amount = format_quantity(unasked, Unit::Volume, &then.settings);
+        ui.weak(format!("{amount} is given up, as the failure shares allow. The rest must be carried."));
+    } else if total == 0.0 {
         ui.weak("There is no traffic yet. Press D to draw some demands.");
         return;
     }
-    let share = |volume: f64| format_percent(volume / total);
+    let share = |volume: f64| format_percent(volume / (total + unasked));
+    let is_by_limits = outcome.cut_off.iter().any(|cut| cut.reason.is_some());
     if !outcome.cut_off.is_empty() {
         let volume = outcome.cut_off.iter().map(|demand| demand.volume).sum();
         let demands = format_count(outcome.cut_off.len(), "demand");
+        let route = if is_by_limits { "allowed route" } else { "route" };
         ui.colored_label(
             colours.bad,
-            format!("{}No route is left for {demands}, {} of all traffic.", isolation(&harm), share(volume)),
+            format!("{}No {route} is left for {demands}, {} of all traffic.", isolation(&harm), share(volume)),
         );
+        if let Some((demand, reason)) = outcome.cut_off.iter().find_map(|cut| Some((&cut.demand, cut.reason.as_ref()?)))
+        {
+            ui.weak(format!("For {}, {reason}.", shorten(demand, 24)));
+        }
     }
     if !harm.has_capacity {
         if outcome.cut_off.is_empty() {
-            ui.colored_label(colours.good, "Every demand still has a route.");
+            ui.colored_label(
+                colours.good,
+                if unasked > 0.0 { "All of that has a route." } else { "Every demand still has a route." },
+            );
         }
         ui.weak("No link has capacity yet. Solve to see whether the traffic fits.");
         widgets::offer(ui.button("Solve for capacity"), Command::Solve, actions);
     } else if harm.losses.is_empty() {
-        ui.colored_label(colours.good, "No traffic is lost.");
-        ui.weak(format!("The fullest link is at {}.", format_percent(outcome.peak_utilisation)));
+        ui.colored_label(colours.good, if unasked > 0.0 { "None of that is lost." } else { "No traffic is lost." });
+        let within = rules::limits(then).map(|limits| format!(" All keeps to {limits}.")).unwrap_or_default();
+        ui.weak(format!("The fullest link is at {}.{within}", format_percent(outcome.peak_utilisation)));
         // A plan's own restoration paths come with its normal state.
         if outcome.routing.states.len() == 1 && then.leeway().is_some() {
             ui.weak("That is with all traffic routed freely. Solve keeps to the question's rules.");
@@ -154,7 +170,8 @@ fn tell(ui: &mut Ui, workspace: &Workspace, flows: Flows, outcome: &WhatIf, acti
         let lost = harm.losses.iter().map(|loss| loss.0).sum();
         let amount = format_quantity(lost, Unit::Volume, &then.settings);
         let cause = match outcome.cut_off.is_empty() {
-            true if outcome.peak_utilisation <= 1.0 => "for lack of supply",
+            true if outcome.peak_share_of_limit <= 1.0 => "for lack of supply",
+            true if rules::limits(then).is_some() => "as it does not fit within the limits",
             true => "for lack of capacity",
             false => "counting what does not fit",
         };

@@ -3,16 +3,19 @@
 use crate::app::action::{Action, Tone};
 use crate::app::workspace::Workspace;
 use crate::models::apply;
-use crate::scenario::TableId;
+use crate::scenario::{TableId, Target};
 
-/// The actions that apply the plan on show, to every link or to the selected ones.
+/// The actions that apply the plan on show, to the whole network or to the selected links.
 pub fn apply_plan(workspace: &Workspace, selected_only: bool) -> Vec<Action> {
-    let is_chosen = |row| !selected_only || workspace.selection().contains(TableId::Links, row);
+    let is_chosen = |target| match target {
+        Target::Link(row) => !selected_only || workspace.selection().contains(TableId::Links, row),
+        Target::Node(_) => !selected_only,
+    };
     let Some((shown, plan)) = workspace.shown().zip(workspace.plan()) else { return Vec::new() };
     let Some(application) = apply::apply(workspace.scenario(), &shown.scenario, plan, is_chosen) else {
         return Vec::new();
     };
-    if application.links.is_empty() {
+    if application.is_empty() {
         let links = if selected_only { "The selected links" } else { "The links" };
         return vec![Action::info(match application.builds_candidates {
             true => "None of these links is left for the plan to build.".to_owned(),

@@ -5,12 +5,13 @@ use crate::app::action::{Action, Tone};
 use crate::app::command::Command;
 use crate::app::workspace::Workspace;
 use crate::app::{questions, widgets};
+use crate::models::words::{cut_off_advice, demands_cut_off, sentence};
 use crate::plan::{CutOff, Findings, Survey};
 use crate::report::answer::Answer;
 use crate::report::survival;
 use crate::scenario::{Name, Place, Scenario, Settings, TableId, Unit};
 use crate::text::{format_count, format_number, format_percent, format_quantity};
-use eframe::egui::{CollapsingHeader, ScrollArea, Ui};
+use eframe::egui::{CollapsingHeader, Frame, Margin, RichText, ScrollArea, Ui};
 
 const TOP: usize = 8;
 const MOST_CUT_OFFS_LISTED: usize = 200;
@@ -71,12 +72,13 @@ pub struct CutOffList {
     first: Vec<CutOff>,
     cases: usize,
     demands: usize,
+    advice: &'static str,
 }
 
 impl CutOffList {
     pub fn new(cut_off: &[CutOff]) -> Self {
         let first = cut_off.iter().take(MOST_CUT_OFFS_LISTED).cloned().collect();
-        Self { first, cases: cut_off.len(), demands: crate::models::words::demands_cut_off(cut_off) }
+        Self { first, cases: cut_off.len(), demands: demands_cut_off(cut_off), advice: cut_off_advice(cut_off) }
     }
 
     pub fn show(&self, ui: &mut Ui, settings: &Settings, actions: &mut Vec<Action>) {
@@ -85,7 +87,7 @@ impl CutOffList {
         }
         ui.add_space(6.0);
         parts::badge(ui, Tone::Warning, &format!("{} can be cut off", format_count(self.demands, "demand")));
-        ui.weak("No route is left, so no capacity can help. Only another link or path can.");
+        ui.weak(self.advice);
         CollapsingHeader::new("Which, and when").show_unindented(ui, |ui| {
             ScrollArea::vertical().max_height(220.0).min_scrolled_height(220.0).show(ui, |ui| {
                 self.first.iter().for_each(|cut| cut_off_line(ui, cut, settings, actions));
@@ -103,17 +105,21 @@ fn cut_off_line(ui: &mut Ui, cut: &CutOff, settings: &Settings, actions: &mut Ve
     if parts::ranked(ui, &format!("{} in {}", cut.demand, cut.state), &volume, 0.0, false).clicked() {
         actions.push(Action::ShowState(Some(cut.state.clone())));
     }
-    let links: Vec<&str> = cut.links.iter().map(|link| &**link).collect();
-    let blame =
-        if links.is_empty() { "It has no route at all".into() } else { format!("Barred by {}", links.join(", ")) };
+    let blame = match (&cut.reason, cut.links.join(", ")) {
+        (Some(reason), _) => sentence(reason),
+        (None, links) if links.is_empty() => "It has no route at all".into(),
+        (None, links) => format!("Barred by {links}"),
+    };
     ui.add_space(-6.0);
-    ui.label(eframe::egui::RichText::new(format!("   {blame}")).small().weak());
+    let indented = Frame::NONE.inner_margin(Margin { left: 9, ..Margin::ZERO });
+    indented.show(ui, |ui| ui.label(RichText::new(blame).small().weak()));
 }
 
 pub struct SurveyView {
     answer: Answer,
     by_loss: Ranking,
     by_peak: Ranking,
+    peak_title: &'static str,
     cut_off: CutOffList,
     least_available: Ranking,
     /// What the rows of that ranking are.
@@ -132,13 +138,18 @@ impl SurveyView {
             false if model.rules().only_connects => ("terminals", "terminal"),
             false => ("consumers", "consumer"),
         };
+        let (peak, peak_title) = match scenario.limits_loads() || scenario.limits_throughput() {
+            true => ("peak_share_of_limit", "Failures by share of a limit used"),
+            false => ("peak_utilisation", "Failures by their fullest link"),
+        };
         Self {
             answer: match is_bare {
                 true => survival::of_shape(survey, scenario),
                 false => survival::of_survey(survey, scenario, survival::AS_IT_STANDS),
             },
             by_loss: Ranking::largest(&survey.findings, "failures", if is_bare { "cut_off_volume" } else { "lost" }),
-            by_peak: Ranking::largest(&survey.findings, "failures", "peak_utilisation"),
+            by_peak: Ranking::largest(&survey.findings, "failures", peak),
+            peak_title,
             cut_off: CutOffList::new(&survey.cut_off),
             least_available: Ranking::by(&survey.findings, served, "availability", Some),
             subject,
@@ -165,7 +176,7 @@ impl SurveyView {
             widgets::section(ui, if self.is_bare { "Failures by traffic cut off" } else { "Failures by traffic lost" });
             self.by_loss.show_states(ui, Unit::Volume, settings, workspace, actions);
         } else if !self.by_peak.is_empty() && !self.is_bare {
-            widgets::section(ui, "Failures by their fullest link");
+            widgets::section(ui, self.peak_title);
             self.by_peak.show_states(ui, Unit::Share, settings, workspace, actions);
         }
         self.cut_off.show(ui, settings, actions);
@@ -186,7 +197,7 @@ impl SurveyView {
         self.least_available.list(ui, actions, |ui, name, share, actions| {
             let line = parts::ranked(ui, name, &format_percent(share), (1.0 - share) / worst_outage, false);
             let hours = format_number((1.0 - share) * 8766.0);
-            if line.on_hover_text(format!("Short of its volume for at most {hours} hours a year")).clicked() {
+            if line.on_hover_text(format!("Short of what it must get for at most {hours} hours a year")).clicked() {
                 let row = workspace.scenario().demands.iter().position(|demand| demand.name == *name);
                 actions.extend(
                     row.map(|row| Action::Reveal(Place::Cell { table: TableId::Demands, row, column: "name" })),

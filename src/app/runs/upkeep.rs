@@ -6,7 +6,7 @@ use crate::app::task::{Task, finished};
 use crate::app::workspace::{Rerouted, Review, Workspace};
 use crate::models::{self, Planned};
 use crate::optim::Stop;
-use crate::plan::{Routing, Survey};
+use crate::plan::{Plan, Survey};
 use crate::scenario::{Failure, Scenario};
 use eframe::egui::Context;
 use std::borrow::Cow;
@@ -84,10 +84,10 @@ impl Upkeep {
         self.rerouting = wanted.clone();
         self.reroute = wanted.map(|(failure, _, added)| {
             let snapshot = workspace.snapshot();
-            let routing = workspace.plan().map(|plan| plan.findings.routing.clone());
+            let plan = workspace.plan().cloned();
             Task::spawn(context, move |stop| {
                 let scenario = Arc::new(snapshot.into_scenario());
-                let planned = planned(&scenario, added.as_deref(), routing.as_ref());
+                let planned = planned(&scenario, added.as_deref(), plan.as_deref());
                 let outcome = models::what_if(&scenario, planned, &failure, stop);
                 Ok(Rerouted { outcome: outcome.map_err(|error| error.to_string())?, scenario, failure, added })
             })
@@ -101,9 +101,9 @@ impl Upkeep {
             self.surveying = wanted;
             self.survey = wanted.zip(workspace.shown()).map(|((_, stage), shown)| {
                 let (scenario, added) = (shown.scenario.clone(), workspace.plan().and_then(|plan| plan.added()));
-                let routing = workspace.plan().map(|plan| plan.findings.routing.clone());
+                let plan = workspace.plan().cloned();
                 Task::spawn(context, move |stop| {
-                    survey(&scenario, planned(&scenario, added.as_deref(), routing.as_ref()), stage, stop)
+                    survey(&scenario, planned(&scenario, added.as_deref(), plan.as_deref()), stage, stop)
                 })
             });
         }
@@ -144,8 +144,9 @@ fn next_stage(workspace: &Workspace) -> Option<Stage> {
     }
 }
 
-fn planned<'a>(scenario: &'a Scenario, added: Option<&'a [f64]>, routing: Option<&'a Routing>) -> Option<Planned<'a>> {
-    Some(Planned { added: added?, routes: routing.map(|routing| (scenario, routing)) })
+fn planned<'a>(scenario: &'a Scenario, added: Option<&'a [f64]>, plan: Option<&'a Plan>) -> Option<Planned<'a>> {
+    let plan = plan?;
+    Some(Planned { added: added?, throughput: plan.throughput(), routes: Some((scenario, &plan.findings.routing)) })
 }
 
 pub fn survey(scenario: &Scenario, planned: Option<Planned<'_>>, stage: Stage, stop: &Stop) -> Result<Survey, String> {

@@ -3,7 +3,7 @@
 use super::grid::{Heading, Look, Source};
 use super::input::select;
 use crate::app::action::Action;
-use crate::app::workspace::{Shown, Workspace};
+use crate::app::workspace::{Selection, Shown, Workspace};
 use crate::plan::{ResultColumn, ResultTable, Subject};
 use crate::scenario::{Name, Place, TableId, Value, title_of};
 use crate::text::format_value;
@@ -22,8 +22,10 @@ pub fn table_of(subject: Subject) -> Option<TableId> {
 /// Shows a state's flows, or brings a node, link or demand into view.
 pub fn go_to(workspace: &Workspace, subject: Subject, name: &Name) -> Action {
     let Some(table) = table_of(subject) else { return Action::ShowState(Some(name.clone())) };
+    let members = workspace.scenario().groups().swap_remove(name).unwrap_or_default();
     match workspace.scenario().index(table).get(name) {
         Some(&row) => Action::Reveal(Place::Cell { table, row, column: "name" }),
+        None if table == TableId::Nodes && !members.is_empty() => Action::Select(Selection::of(table, members)),
         None => Action::info(format!("There is no {} \"{name}\" any more.", table.spec().singular)),
     }
 }

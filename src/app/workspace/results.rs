@@ -3,7 +3,7 @@
 use super::{Flows, Rerouted, Shown, Source, Workspace, next_revision};
 use crate::map::{Traffic, failure_in};
 use crate::plan::{Findings, Plan, Routing, Run, Survey};
-use crate::scenario::{Failure, Name, Scenario};
+use crate::scenario::{Failure, Name, Scenario, TableId};
 use std::sync::Arc;
 
 impl Shown {
@@ -168,9 +168,9 @@ impl Workspace {
         };
         if let Some(state) = states.iter().position(is_same).filter(|&state| state < planned.states.len()) {
             let routing = planned.only(&[state, 0]);
-            let traffic =
-                Traffic { scenario, routing: &routing, state: 0, failure: Some(failure), added: added.as_deref() };
-            outcome.peak_utilisation = traffic.links().iter().fold(0.0, |peak, link| link.utilisation.max(peak));
+            let (failure, added) = (Some(&*failure), added.as_deref());
+            let links = Traffic { scenario, routing: &routing, state: 0, failure, added, throughput: &[] }.links();
+            outcome.peak_utilisation = links.iter().fold(0.0, |peak, link| link.utilisation.max(peak));
             outcome.routing = routing;
         }
         rerouted
@@ -178,17 +178,24 @@ impl Workspace {
 
     /// The traffic to draw in place of the overlay: the what-if's, or else the picked state's.
     pub fn flows(&self) -> Option<Flows<'_>> {
+        let throughput = self.plan().map_or(&[][..], |plan| plan.throughput());
         if let Some(Ok(Rerouted { scenario, failure, added, outcome })) = &self.rerouted {
             let (routing, added) = (&outcome.routing, added.as_deref());
-            return Some(Flows { scenario, routing, state: 0, failure: Some(failure), added, what_if: Some(outcome) });
+            let (failure, throughput) = (Some(failure), if added.is_some() { throughput } else { &[] });
+            return Some(Flows { scenario, routing, state: 0, failure, added, throughput, what_if: Some(outcome) });
         }
         let (shown, name) = (self.shown.as_ref()?, self.state.as_ref()?);
-        // Worst utilisation comes from the survey's routes, so those are the ones that explain it.
-        let routings = [self.plan_survey.as_ref().map(|survey| &survey.findings.routing), Some(shown.routing())];
+        // The routes to show are those that explain the figures: the survey's, unless the plan gives its own.
+        let plan_gives = |table, column| self.plan().and_then(|it| it.findings.table(table)?.column(column)).is_some();
+        let survey = self.plan_survey.as_ref().filter(|_| {
+            let follows_demands = !self.selection().rows(TableId::Demands).is_empty();
+            !(plan_gives("links", "worst_utilisation") || (follows_demands && plan_gives("demands", "worst_hops")))
+        });
+        let routings = [survey.map(|survey| &survey.findings.routing), Some(shown.routing())];
         let (routing, state) =
             routings.into_iter().flatten().find_map(|routing| Some((routing, routing.state(name)?)))?;
         let (failure, added) = (self.state_failure.as_ref(), self.added.as_deref());
-        Some(Flows { scenario: &shown.scenario, routing, state, failure, added, what_if: None })
+        Some(Flows { scenario: &shown.scenario, routing, state, failure, added, throughput, what_if: None })
     }
 }
 

@@ -56,6 +56,8 @@ pub struct Flows<'a> {
     pub failure: Option<&'a Failure>,
     /// The capacity added to each link.
     pub added: Option<&'a [f64]>,
+    /// The throughput added to each node, or none.
+    pub throughput: &'a [f64],
     /// What is lost. Only a what-if has it.
     pub what_if: Option<&'a WhatIf>,
 }

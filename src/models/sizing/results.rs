@@ -1,13 +1,16 @@
 //! The parts of a plan that every sizing model has, and what is shown of them.
 
 use super::{Cut, Design, Instance, ResourcePrices};
-use crate::models::flow::{Rerouted, routing_beside};
+use crate::models::flow::{Carried, Rerouted, routing_beside};
 use crate::models::general::tidy;
-use crate::models::network::AssetSlice;
-use crate::models::reporting::{bars, links_table, money, node, volume};
+use crate::models::latency::Latencies;
+use crate::models::network::{AssetSlice, AssetVec, State};
+use crate::models::reporting::{Coverage, bars, links_table, money, node, volume};
+use crate::models::utilisation::{Utilisation, Utilisations};
 use crate::plan::solution::sizing::{Certificate, Decision, SideResults, Solution};
-use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
+use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Routing, Scale, Subject};
 use crate::scenario::{Scenario, Unit};
+use rayon::prelude::*;
 
 /// The `links` table with its overlays and chart, from what is added to each link and what that costs.
 pub fn links_findings(scenario: &Scenario, added: &[f64], cost: impl Fn(usize) -> f64) -> Findings {
@@ -48,6 +51,47 @@ impl Instance<'_> {
     /// For capacity that is bought in any amounts.
     pub fn links_findings(&self, added: &[f64]) -> Findings {
         links_findings(self.network.scenario, added, |row| self.network.assets.raw[row].cost * added[row])
+    }
+
+    /// Adds the hops and delays of a plan's routes to its table of demands, where those matter.
+    pub fn with_latencies(&self, demands: ResultTable, routing: &Routing) -> ResultTable {
+        let (scenario, states) = (self.network.scenario, &self.states.raw);
+        let phases: Vec<_> = states.iter().map(|state| state.phase).collect();
+        match Latencies::of_routing(scenario, routing, &phases) {
+            Some(latencies) => latencies.add_to(demands, scenario, Coverage::All, |state| states[state].name.clone()),
+            None => demands,
+        }
+    }
+
+    /// Adds how full a plan's own routes make each link and node, where either has limits.
+    pub fn add_utilisation(&self, findings: &mut Findings, decision: &Decision, routing: &Routing) {
+        let (network, scenario) = (&self.network, self.network.scenario);
+        if !scenario.limits_loads() && !scenario.limits_throughput() {
+            return;
+        }
+        let (carried, added) = (Carried::new(network, scenario, routing), self.added_by(decision));
+        let utilisation = |(position, state): (usize, &State)| {
+            let usable = network.situation(state).capacities(network, &added);
+            Utilisation::new(network, state.phase, &carried.loads(position), &usable)
+        };
+        let each: Vec<_> = self.states.raw.par_iter().enumerate().map(utilisation).collect();
+        let states = self.states.iter().map(|state| &state.name).zip(&each).collect();
+        let all = Utilisations { scenario, states, coverage: Coverage::All, routed: "on the plan's own routes" };
+        let extended = |table: ResultTable| match &*table.name {
+            "links" => all.add_to_links(table),
+            "nodes" => all.add_to_nodes(table),
+            _ => table,
+        };
+        findings.tables = std::mem::take(&mut findings.tables).into_iter().map(extended).collect();
+        findings.overlays.extend(all.of_links_on_the_map());
+        findings.overlays.extend(scenario.limits_throughput().then(|| all.of_nodes_on_the_map()));
+    }
+
+    /// What a decision adds to each asset.
+    pub fn added_by(&self, decision: &Decision) -> AssetVec<f64> {
+        let mut added = [&decision.added[..], &decision.throughput].concat();
+        added.resize(self.network.assets.len(), 0.0);
+        added.into()
     }
 
     pub fn certificate(&self, proof: &[ResourcePrices]) -> Certificate {

@@ -3,7 +3,7 @@
 use crate::models::words::network::{
     self, CHECKED, LINKS_THAT_GROW, NOT_ASKED_FOR, ending, links_grown, risks, sale, survival,
 };
-use crate::models::words::{Facts, Listing, Wording, known};
+use crate::models::words::{Facts, Listing, Wording, joined, known};
 use crate::plan::Plan;
 use crate::plan::solution::sizing::{Lot, Solution};
 use crate::scenario::{Scenario, Unit};
@@ -11,31 +11,43 @@ use crate::text::{format_count, format_number, format_quantity};
 
 const MODULES: Listing = Listing {
     by: None,
-    ..Listing::bill("Bill of modules", ["modules", "count"], &["link", "capacity", "price", "count", "cost"])
+    ..Listing::bill("Bill of modules", ["modules", "count"], &["link", "item", "capacity", "price", "count", "cost"])
 };
+const NODES_THAT_GROW: Listing = Listing::bill(
+    "Throughput to add",
+    ["nodes", "added"],
+    &["node", "existing", "added", "total", "cost", "needed_for"],
+);
 /// More sizes than this would not fit in a headline.
 const MOST_SIZES: usize = 4;
+const MOST_HEADLINES: usize = 3;
 const REROUTING: &str = "and may be split. All traffic may be routed anew after a failure.";
 
 pub const CAPACITY: Wording = Wording {
     answer: |plan, cost, scenario| {
-        let growth = growth(plan);
+        let growth = growth(plan, scenario);
         let survival = survival(scenario);
         let ending = ending(plan, scenario);
-        match links_grown(plan) {
-            0 => format!("{growth}: the network already {survival}{ending}"),
-            _ => format!("{growth} at a cost of {cost}, and the network {survival}{ending}"),
+        let carrying = plan.costs.get("flow").filter(|&&flow| flow > 0.0);
+        match (plan.builds(), carrying) {
+            (false, None) => format!("{growth}: the network already {survival}{ending}"),
+            (false, Some(_)) => format!("{growth}: the network already {survival}{ending} Carrying costs {cost}."),
+            (true, None) => format!("{growth} at a cost of {cost}, and the network {survival}{ending}"),
+            (true, Some(_)) => {
+                format!("{growth} at a cost of {cost}, carrying included, and the network {survival}{ending}")
+            }
         }
     },
     headlines,
-    listings: &[LINKS_THAT_GROW, MODULES],
+    listings: &[LINKS_THAT_GROW, MODULES, NODES_THAT_GROW],
     assumptions: |scenario| network::assumptions(scenario, risks(scenario, NOT_ASKED_FOR), REROUTING, sale(scenario)),
     checked: CHECKED,
 };
 
 pub const STOCHASTIC: Wording = Wording {
     answer: |plan, cost, scenario| {
-        format!("{}, for an expected cost of {cost} over {}{}", growth(plan), futures(scenario), ending(plan, scenario))
+        let growth = growth(plan, scenario);
+        format!("{growth}, for an expected cost of {cost} over {}{}", futures(scenario), ending(plan, scenario))
     },
     assumptions: |scenario| {
         let futures = futures(scenario);
@@ -56,20 +68,34 @@ fn lots(plan: &Plan) -> &[Lot] {
 
 /// Each size of module that the plan buys, the largest first, and how many.
 fn modules(plan: &Plan, scenario: &Scenario) -> Vec<(f64, f64)> {
-    let sized = |lot: &Lot| Some((scenario.modules.get(lot.module)?.capacity, lot.count));
-    let mut rows: Vec<(f64, f64)> = lots(plan).iter().filter(|lot| lot.count > 0.0).filter_map(sized).collect();
+    let bought = Lot::offers(lots(plan), scenario).into_iter().filter(|&(_, count)| count > 0.0);
+    let mut rows: Vec<(f64, f64)> = bought.map(|(offer, count)| (offer.capacity, count)).collect();
     rows.sort_by(|one, other| other.0.total_cmp(&one.0));
     let sizes = rows.chunk_by(|one, other| one.0 == other.0);
     sizes.map(|rows| (rows[0].0, rows.iter().map(|row| row.1).sum())).collect()
 }
 
-fn growth(plan: &Plan) -> String {
-    let modules = lots(plan).iter().map(|lot| lot.count).sum::<f64>() as usize;
-    match (links_grown(plan), modules) {
-        (0, _) => "Add no capacity".into(),
-        (grown, 0) => format!("Add capacity to {}", format_count(grown, "link")),
-        (grown, _) => format!("Add {} to {}", format_count(modules, "module"), format_count(grown, "link")),
-    }
+fn growth(plan: &Plan, scenario: &Scenario) -> String {
+    let nodes = plan.throughput().iter().filter(|&&added| added > 0.0).count();
+    let throughput = (nodes > 0).then(|| format!("throughput to {}", format_count(nodes, "node")));
+    let additions: Vec<String> = link_growth(plan, scenario).into_iter().chain(throughput).collect();
+    if additions.is_empty() { "Add no capacity".into() } else { format!("Add {}", joined(&additions)) }
+}
+
+/// Follows "Add". `None` if no link grows.
+fn link_growth(plan: &Plan, scenario: &Scenario) -> Option<String> {
+    let grown = Some(links_grown(plan)).filter(|&grown| grown > 0)?;
+    let what = match lots(plan).iter().map(|lot| lot.count).sum::<f64>() as usize {
+        0 => "capacity".into(),
+        modules => format_count(modules, "module"),
+    };
+    let gains = plan.added()?.into_iter().zip(scenario.unbuilt_links());
+    let links = match gains.filter(|&(added, is_unbuilt)| is_unbuilt && added > 0.0).count() {
+        0 => format_count(grown, "link"),
+        new if new == grown => format_count(new, "new link"),
+        new => format!("{} ({} of them new)", format_count(grown, "link"), format_number(new as f64)),
+    };
+    Some(format!("{what} to {links}"))
 }
 
 fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {
@@ -78,9 +104,13 @@ fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {
     // Spaces that do not break keep each count with its size.
     let lot = |(size, count)| [count, size].map(format_number).join("\u{a0}×\u{a0}");
     let order: Vec<String> = modules(plan, scenario).into_iter().map(lot).collect();
-    known([
+    let throughput = Some(plan.throughput().iter().sum()).filter(|&throughput| throughput > 0.0);
+    let mut facts = known([
         ("Links that grow", Some(format!("{grown} of {all}"))),
         ("Capacity added", Some(added)),
         ("Modules to buy", (1..=MOST_SIZES).contains(&order.len()).then(|| order.join(", "))),
-    ])
+        ("Throughput added", throughput.map(|sum| format_quantity(sum, Unit::Volume, &scenario.settings))),
+    ]);
+    facts.truncate(MOST_HEADLINES);
+    facts
 }

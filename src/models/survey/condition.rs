@@ -1,33 +1,30 @@
-//! What one state does to the traffic, over fixed capacities. Three programs of [`Task`] tell it:
+//! What one state does to the traffic, over fixed capacities. [`balance`](super::balance) spreads it, and where it
+//! does not fit, one more program of [`Task`] tells what is lost:
 //!
 //! ```text
-//! peak:    min t           with load_r ≤ t · capacity_r       (the maximum concurrent flow problem)
-//! routes:  min Σ length    with load_r ≤ peak · capacity_r
-//! loss:    min Σ refused   with load_r ≤ capacity_r           (the maximum multicommodity flow problem)
+//! min Σ refused   with load_r ≤ capacity_r           (the maximum multicommodity flow problem)
 //! ```
 //!
-//! A feed keeps its limit whatever `t` is. The peak is then found by Newton's method on the metric inequalities.
+//! Here a capacity is what may be used: that of a link within its load limit, or a node's throughput.
 
+use super::balance::Balancer;
 use super::standing::Standing;
 use crate::graph::ArcVec;
 use crate::models::Halt;
-use crate::models::flow::{Flows, Goal, Proof, Routed, Task};
+use crate::models::flow::{Flows, Goal, Task};
 use crate::models::general::go_on;
 use crate::models::network::{CommodityId, Network, ResourceId, ResourceSlice, ResourceVec, Situation, State};
+use crate::models::utilisation::Utilisation;
 use crate::optim::Stop;
 
 /// A plan's capacities are rounded, so a hair above full still counts as fitting.
-const FULL: f64 = 1.0 + 1e-9;
+pub const FULL: f64 = 1.0 + 1e-9;
 /// The cost of a unit of length beside that of losing a unit: so small that it only breaks ties.
 const LENGTH_BESIDE_LOSS: f64 = 1e-9;
-/// Lets flows that were found at one peak start the next search at that peak, whatever the rounding.
-const HEADROOM: f64 = 1.0 + 1e-13;
 /// A loss is rounding if it is under this share of all the traffic,
 const SPECK_OF_TRAFFIC: f64 = 1e-11;
 /// and also under this share of its own commodity, so that a tiny one can still be lost.
 const SPECK_OF_COMMODITY: f64 = 1e-6;
-/// Newton's method on the peak meets a new cut in each step, and needs a handful.
-const MOST_NEWTON_STEPS: usize = 100;
 /// With more links than this, and more refusals to start from, the path simplex method crawls to the least loss.
 const MOST_LINKS_UNCROWDED: usize = 150;
 const MOST_REFUSALS_UNCROWDED: usize = 200;
@@ -38,15 +35,23 @@ pub struct Loss {
     pub volume: f64,
 }
 
+#[derive(Clone, Copy)]
+pub struct Peak {
+    /// Of the fullest link.
+    pub utilisation: f64,
+    /// Of the link or node that is nearest its limit, or furthest past it.
+    pub share_of_limit: f64,
+}
+
 pub struct Condition {
     /// What is carried, unless that is not kept.
     pub flows: Option<Flows>,
     pub losses: Vec<Loss>,
-    /// The least peak utilisation that carries all that has a route and a source, or one above that if the routes come
-    /// from a start. Infinite if a route has no capacity.
-    pub peak: f64,
-    /// The utilisation of each of the scenario's links, on routes that keep to that peak.
-    pub utilisation: Vec<f64>,
+    /// The least that carries all that has a route and a source, or one above that if the routes come from a start.
+    /// Infinite if a route has no capacity.
+    pub peak: Peak,
+    /// On routes that keep to that peak.
+    pub utilisation: Utilisation,
 }
 
 impl Standing<'_> {
@@ -55,7 +60,7 @@ impl Standing<'_> {
         let trial = Trial::new(self, state, start, stop)?;
         let mut condition = if start.is_some() { trial.keeping_routes()? } else { trial.routing_afresh()? };
         if !trial.without_route.iter().all(|loss| state.cuts_off(loss.commodity)) {
-            condition.peak = f64::INFINITY;
+            condition.peak = Peak { utilisation: f64::INFINITY, share_of_limit: f64::INFINITY };
         }
         Ok(condition)
     }
@@ -82,7 +87,7 @@ fn refusals(flows: &Flows) -> impl Iterator<Item = Loss> {
 /// One state, with the links that have no capacity closed.
 struct Trial<'a> {
     network: &'a Network<'a>,
-    /// The resources of the scenario's own links come before this one.
+    /// The resources of the scenario's own links and nodes come before this one.
     first_feed: ResourceId,
     situation: Situation,
     capacities: ResourceVec<f64>,
@@ -115,12 +120,14 @@ impl<'a> Trial<'a> {
 
     fn routing_afresh(&self) -> Result<Condition, Halt> {
         let supplied = self.within_supplies()?;
-        let (mut flows, peak) = self.balanced(&carried(self.network, &supplied))?;
+        let Self { network, first_feed, stop, .. } = *self;
+        let balancer = Balancer { network, first_feed, situation: &self.situation, capacities: &self.capacities, stop };
+        let (mut flows, peak) = balancer.balanced(&carried(network, &supplied))?;
         let utilisation = self.utilisation(&flows);
         if supplied.refused().next().is_some() {
             // Who goes short is best chosen with the links' limits in view.
             flows = self.losing_least(&self.capacities, &self.first)?;
-        } else if peak > FULL {
+        } else if peak.share_of_limit > FULL {
             flows = self.losing_least(&self.capacities, &flows)?;
         }
         Ok(Condition { losses: self.losses(&flows), flows: Some(flows), peak, utilisation })
@@ -134,29 +141,21 @@ impl<'a> Trial<'a> {
                 self.utilisation(&flows.adapted(self.network, &self.situation, &self.first.volumes(self.network)))
             }
         };
-        let peak = utilisation.iter().copied().fold(0.0, f64::max);
+        let peak = Peak { utilisation: utilisation.of_fullest_link(), share_of_limit: utilisation.share_of_limit };
         Ok(Condition { losses: self.losses(&flows), flows: Some(flows), peak, utilisation })
     }
 
     /// The first flows if they fit, and otherwise any that lose least.
     fn moved_to_fit(&self) -> Result<Flows, Halt> {
-        if self.utilisation(&self.first).iter().all(|&utilisation| utilisation <= FULL) {
+        if self.utilisation(&self.first).share_of_limit <= FULL {
             return Ok(self.first.clone());
         }
         self.refusing_least(&self.capacities, &self.first, 0.0)
     }
 
-    fn route(&self, capacities: &ResourceSlice<f64>, goal: Goal<'_>, start: &Flows) -> Result<Routed, Halt> {
-        Task { network: self.network, situation: &self.situation, capacities, goal }.solve(start, self.stop)
-    }
-
-    fn has_limited_source(&self) -> bool {
-        self.capacities[self.first_feed..].iter().any(|limit| limit.is_normal())
-    }
-
     /// The most that the sources could deliver if no link were ever full.
     fn within_supplies(&self) -> Result<Flows, Halt> {
-        if !self.has_limited_source() {
+        if !self.capacities[self.first_feed..].iter().any(|limit| limit.is_normal()) {
             return Ok(self.first.clone());
         }
         let mut capacities = self.capacities.clone();
@@ -164,60 +163,8 @@ impl<'a> Trial<'a> {
         self.losing_least(&capacities, &self.first)
     }
 
-    /// What each resource may carry at a peak utilisation. A source has what it has, whatever the peak.
-    fn capacities_at(&self, peak: f64) -> ResourceVec<f64> {
-        let mut capacities = self.capacities.clone();
-        for capacity in capacities[..self.first_feed].iter_mut().filter(|capacity| capacity.is_finite()) {
-            *capacity *= peak;
-        }
-        capacities
-    }
-
-    /// The shortest routes that keep to the least peak utilisation, and that peak.
-    fn balanced(&self, start: &Flows) -> Result<(Flows, f64), Halt> {
-        let finite = self.capacities.iter().copied().filter(|capacity| capacity.is_finite());
-        let largest = finite.fold(f64::MIN_POSITIVE, f64::max);
-        let stretch: ResourceVec<f64> = self.capacities.iter().map(|capacity| capacity / largest).collect();
-        let overload = Goal::Overload { stretch: &stretch, enough: 0.0 };
-        let mut routed = self.route(&self.capacities_at(0.0), overload, start)?;
-        // The search stretches the sources too. Its prices say how far the links alone must stretch, at the least.
-        let mut floor = 0.0;
-        if self.has_limited_source() {
-            for _ in 0..MOST_NEWTON_STEPS {
-                let Some(step) = routed.proof.as_ref().and_then(|proof| self.newton_step(proof)) else { break };
-                floor += step;
-                routed = self.route(&self.capacities_at(floor), overload, &routed.flows)?;
-            }
-        }
-        let excess = routed.value / largest;
-        let peak = floor + excess;
-
-        let mut capacities = self.capacities_at(peak * HEADROOM);
-        for limit in &mut capacities[self.first_feed..] {
-            *limit *= (1.0 + excess) * HEADROOM;
-        }
-        let penalties = &self.network.per_commodity(f64::INFINITY);
-        let goal = Goal::Cost { arc_costs: &self.network.arc_lengths, penalties };
-        Ok((self.route(&capacities, goal, &routed.flows)?.flows, peak))
-    }
-
-    /// The rise in the peak that would meet a violated metric inequality.
-    fn newton_step(&self, proof: &Proof) -> Option<f64> {
-        let priced = proof.prices[..self.first_feed].iter().zip(&self.capacities).filter(|&(&price, _)| price > 0.0);
-        let worth: f64 = priced.map(|(price, capacity)| price * capacity).sum();
-        (proof.shows_overload() && worth > 0.0).then(|| proof.bound / worth)
-    }
-
-    /// Of each of the scenario's links, in its fuller direction.
-    fn utilisation(&self, flows: &Flows) -> Vec<f64> {
-        let network = self.network;
-        let mut utilisation = vec![0.0_f64; network.scenario.links.len()];
-        for (resource, load) in flows.loads(network).into_iter_enumerated().filter(|&(_, load)| load > 0.0) {
-            if let Some(row) = network.links[network.resources[resource].link].row {
-                utilisation[row] = utilisation[row].max(load / self.capacities[resource]);
-            }
-        }
-        utilisation
+    fn utilisation(&self, flows: &Flows) -> Utilisation {
+        Utilisation::new(self.network, self.situation.phase, &flows.loads(self.network), &self.capacities)
     }
 
     fn losing_least(&self, capacities: &ResourceSlice<f64>, start: &Flows) -> Result<Flows, Halt> {

@@ -1,26 +1,33 @@
 //! What a network can survive with the capacity that it has: `check`, and the what-if of one failure.
 
 mod availability;
+mod balance;
 mod condition;
 mod planned;
 mod results;
 mod standing;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod tests_of_rules;
 
 pub use planned::Planned;
 
+use super::flow::Flows;
 use super::footprint::Footprint;
 use super::general::go_on;
-use super::network::{Network, State, StateId};
+use super::latency::Latencies;
+use super::network::{Network, State};
 use super::{Halt, SolveError, describe, on_threads, require_valid_where};
 use crate::optim::Stop;
 use crate::plan::{Survey, WhatIf};
-use crate::scenario::{Demand, Failure, Place, Scenario, TableId, Target, UniqueNames};
+use crate::scenario::{Demand, Failure, Phase, Place, Scenario, TableId, Target, UniqueNames};
 use condition::Condition;
 use planned::Starts;
 use rayon::prelude::*;
+use results::Tried;
 use standing::Standing;
+use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 /// Routes are kept for the first states alone, up to this many commodities in all. More would fill the memory, and
@@ -31,7 +38,8 @@ const MOST_KEPT_PLANNED_ROUTES: usize = 200_000;
 
 /// A state that was tried, and what it showed.
 struct Examined {
-    id: StateId,
+    /// Among all that there were to try.
+    position: usize,
     state: State,
     condition: Condition,
 }
@@ -39,13 +47,12 @@ struct Examined {
 /// What the network survives as it stands, or with a plan's capacity.
 pub fn survey(scenario: &Scenario, planned: Option<Planned<'_>>, stop: &Stop) -> Result<Survey, SolveError> {
     let started = Instant::now();
-    let added = planned.map(|planned| planned.added);
-    require_routable(scenario, added)?;
+    require_routable(scenario, planned)?;
     if let Some(lack) = scenario.nothing_to_plan() {
         return Err(SolveError::Invalid(vec![lack]));
     }
     on_threads(scenario, || {
-        let standing = Standing::new(scenario, added);
+        let standing = Standing::new(scenario, planned);
         let network = &standing.network;
         let footprint = Footprint::of_survey(network);
         let failures = standing.distinct(footprint.failures(scenario, stop)?);
@@ -55,6 +62,7 @@ pub fn survey(scenario: &Scenario, planned: Option<Planned<'_>>, stop: &Stop) ->
         let starts = Starts::new(&standing, planned);
         let kept_routes = if starts.is_some() { MOST_KEPT_PLANNED_ROUTES } else { MOST_KEPT_ROUTES };
         let kept_states = (kept_routes / network.commodities.len().max(1)).max(1);
+        let latencies = Latencies::new(scenario).map(Mutex::new);
         let examine = |position: usize| {
             go_on(stop)?;
             let state = match failures.get(position) {
@@ -64,16 +72,37 @@ pub fn survey(scenario: &Scenario, planned: Option<Planned<'_>>, stop: &Stop) ->
             let effects = failures.get(position).map_or(&[][..], |failure| &failure.effects);
             let start = starts.as_ref().map(|starts| starts.flows_for(&state.name, effects));
             let mut condition = standing.examine(&state, start.as_ref(), stop)?;
+            if let Some((latencies, flows)) = latencies.as_ref().zip(condition.flows.as_ref()) {
+                note_routes(latencies, network, flows, position, state.phase);
+            }
             condition.flows.take_if(|_| position >= kept_states);
-            Ok(Examined { id: StateId::new(position), state, condition })
+            Ok(Examined { position, state, condition })
         };
         let outcomes = (0..count).into_par_iter().map(examine);
         let examined: Vec<Examined> =
             outcomes.filter(|outcome| !matches!(outcome, Err(Halt::Stopped))).collect::<Result<_, Halt>>()?;
         let availability = availability::estimate(&standing, starts.as_ref(), stop)?;
-        let survey = results::survey(&standing, &examined, count, availability.as_ref(), starts.is_some());
+        let latencies = latencies.map(|latencies| latencies.into_inner().unwrap_or_else(PoisonError::into_inner));
+        let tried = Tried {
+            standing: &standing,
+            examined: &examined,
+            count,
+            availability,
+            latencies,
+            is_on_planned_routes: starts.is_some(),
+        };
+        let survey = tried.survey();
         Ok(Survey { seconds: started.elapsed().as_secs_f64(), ..survey })
     })
+}
+
+/// Done as each state is examined, since not every state's routes are kept.
+fn note_routes(latencies: &Mutex<Latencies>, network: &Network<'_>, flows: &Flows, state: usize, phase: Phase) {
+    let mut latencies = latencies.lock().unwrap_or_else(PoisonError::into_inner);
+    for (commodity, path, _) in flows.iter().filter(|(_, path, _)| !path.is_empty()) {
+        let lengths = latencies.measure(network.rows_on(network.needed_part(commodity, path)));
+        latencies.note(commodity.index(), lengths, state, phase);
+    }
 }
 
 /// The futures of the stochastic model, each under a name that no failure has.
@@ -96,8 +125,7 @@ pub fn what_if(
     failure: &Failure,
     stop: &Stop,
 ) -> Result<WhatIf, SolveError> {
-    let added = planned.map(|planned| planned.added);
-    require_routable(scenario, added)?;
+    require_routable(scenario, planned)?;
     let exists = |target| match target {
         Target::Link(row) => row < scenario.links.len(),
         Target::Node(row) => row < scenario.nodes.len(),
@@ -105,7 +133,7 @@ pub fn what_if(
     if !failure.effects.iter().all(|effect| exists(effect.target)) {
         return Err(SolveError::Failed(format!("\"{}\" hits something that is no longer there", failure.name)));
     }
-    let standing = Standing::new(scenario, added);
+    let standing = Standing::new(scenario, planned);
     let network = &standing.network;
     let state = standing.state(failure);
     let start = Starts::new(&standing, planned).map(|starts| starts.flows_for(&failure.name, &failure.effects));
@@ -118,19 +146,25 @@ pub fn what_if(
     Ok(WhatIf {
         traffic: traffic.map(|(demand, volume)| Demand { volume, ..demand.clone() }).collect(),
         lost: lost.raw,
-        peak_utilisation: condition.peak,
+        peak_utilisation: condition.peak.utilisation,
+        peak_share_of_limit: condition.peak.share_of_limit,
         routing: standing.routing(condition.flows.iter().map(|flows| (&state.name, flows))),
         cut_off: network.cut_off_list([&state]),
     })
 }
 
 /// The futures' probabilities play no part here, so a planner may look at the network before listing any.
-fn require_routable(scenario: &Scenario, added: Option<&[f64]>) -> Result<(), SolveError> {
+fn require_routable(scenario: &Scenario, planned: Option<Planned<'_>>) -> Result<(), SolveError> {
     if let Some(reason) = (describe(scenario.settings.model).survey_obstacle)(scenario) {
         return Err(SolveError::Failed(reason.into()));
     }
-    if added.is_some_and(|added| added.len() != scenario.links.len() || !added.iter().all(|added| *added >= 0.0)) {
-        return Err(SolveError::Failed("the plan does not match the network's links".into()));
+    if let Some(Planned { added, throughput, .. }) = planned {
+        let suits = |amounts: &[f64], count| amounts.len() == count && amounts.iter().all(|&amount| amount >= 0.0);
+        if !suits(added, scenario.links.len()) {
+            return Err(SolveError::Failed("the plan does not match the network's links".into()));
+        } else if !throughput.is_empty() && !suits(throughput, scenario.nodes.len()) {
+            return Err(SolveError::Failed("the plan does not match the network's nodes".into()));
+        }
     }
     require_valid_where(scenario, |place| place != Place::Table(TableId::Futures))
 }

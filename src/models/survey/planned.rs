@@ -6,7 +6,7 @@
 use super::standing::Standing;
 use crate::models::flow::{Carried, Flows};
 use crate::plan::Routing;
-use crate::scenario::{Effect, Failure, Name, Scenario};
+use crate::scenario::{Effect, Failure, Name, Pattern, Scenario};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
 
@@ -17,6 +17,8 @@ pub(super) const MOST_LINKS_ROUTED_AFRESH: usize = 150;
 pub struct Planned<'a> {
     /// For each link of the scenario that is surveyed.
     pub added: &'a [f64],
+    /// For each of its nodes, or empty if none gets any.
+    pub throughput: &'a [f64],
     /// The scenario that was solved, which may have been edited since, and the plan's routing.
     pub routes: Option<(&'a Scenario, &'a Routing)>,
 }
@@ -43,7 +45,10 @@ impl<'a> Starts<'a> {
             return None;
         }
         let by_name: FxHashMap<&Name, usize> = routing.states.iter().map(|state| &state.state).zip(0..).collect();
-        let failures = solved.states().unwrap_or_default();
+        // Disasters take too long to list for one what-if, and a survey finds them by name.
+        let mut quick = solved.settings.failures.clone();
+        quick.0.retain(|pattern| !matches!(pattern, Pattern::Disasters(_)));
+        let failures = solved.states_of(&quick).unwrap_or_default();
         let coded = |failure: &Failure| Some((code_of(&failure.effects), *by_name.get(&failure.name)?));
         let by_effects = failures.iter().filter_map(coded).collect();
         Some(Self { carried: Carried::new(&standing.network, solved, routing), by_name, by_effects })

@@ -3,6 +3,7 @@
 //! A product gets a node of its own, which a feed joins to each source and from which each consumer's commodity
 //! starts. The terminals of a topology are the consumers of one unit each, fed in every state from the largest piece.
 
+use super::Planned;
 use crate::graph::{LinkId, NodeId};
 use crate::models::flow::{Flows, routing_by};
 use crate::models::network::{Asset, Commodity, CommodityId, Hit, Network, NetworkBuilder, State};
@@ -16,7 +17,7 @@ use rustc_hash::FxHashSet;
 
 pub struct Standing<'a> {
     pub scenario: &'a Scenario,
-    /// The scenario's links and demands keep their rows, and the feeds and the consumers follow.
+    /// The scenario's links and demands keep their rows, and the switches, the feeds and the consumers follow.
     pub network: Network<'a>,
     /// The scenario's, if its model carries them.
     pub demands: &'a [Demand],
@@ -110,8 +111,8 @@ impl Draft<'_> {
 }
 
 impl<'a> Standing<'a> {
-    /// With this much capacity added to each link. A candidate has only what is added.
-    pub fn new(scenario: &'a Scenario, added: Option<&[f64]>) -> Self {
+    /// With what a plan adds. A candidate has only that.
+    pub fn new(scenario: &'a Scenario, planned: Option<Planned<'_>>) -> Self {
         let mut draft = Draft {
             scenario,
             builder: NetworkBuilder::new(scenario),
@@ -122,7 +123,9 @@ impl<'a> Standing<'a> {
         for node in &scenario.nodes {
             draft.node_names.reserve(node.name.clone());
         }
-        let is_absent = draft.add_links(added);
+        let is_absent = draft.add_links(planned.map(|planned| planned.added));
+        let throughput = |row: usize| planned.and_then(|planned| planned.throughput.get(row)).unwrap_or(&0.0);
+        draft.builder.add_switches(|asset, row| Asset::fixed(asset.capacity + throughput(row)));
         let mut demands = &[][..];
         if only_connects(scenario) {
             draft.add_terminals();
@@ -144,7 +147,7 @@ impl<'a> Standing<'a> {
     }
 
     pub fn is_feed(&self, link: LinkId) -> bool {
-        self.network.links[link].row.is_none()
+        self.network.links[link].row.is_none() && self.network.switched_by(link).is_none()
     }
 
     pub fn first_consumer(&self) -> CommodityId {
@@ -210,16 +213,17 @@ impl<'a> Standing<'a> {
         let (names, flows): (Vec<_>, Vec<_>) = states.unzip();
         routing_by(&names, |state, book| {
             for (commodity, path, volume) in flows[state.index()].iter().filter(|_| !self.only_connects()) {
-                let demand = match path.first().map(|arc| arc.link()).filter(|&link| self.is_feed(link)) {
-                    Some(feed) => self.scenario.demands.len() + self.supply_row(feed),
+                let demand = match path.first().filter(|_| commodity >= self.first_consumer()) {
+                    Some(feed) => self.scenario.demands.len() + self.supply_row(feed.link()),
                     None => commodity.index(),
                 };
-                book.carry(demand, self.network.rows_on(path), volume);
+                book.carry(demand, self.network.rows_on(self.network.needed_part(commodity, path)), volume);
             }
         })
     }
 
+    /// The products' feeds are the last links.
     fn supply_row(&self, feed: LinkId) -> usize {
-        self.supply_rows[feed.index() - self.scenario.links.len()]
+        self.supply_rows[feed.index() + self.supply_rows.len() - self.network.links.len()]
     }
 }

@@ -5,7 +5,7 @@ use crate::scenario::{Effect, FailureRow, Future, Lane, Link, LinkOption, Method
 use fastrand::Rng;
 
 fn surveyed(scenario: &Scenario, added: Option<&[f64]>) -> Survey {
-    survey(scenario, added.map(|added| Planned { added, routes: None }), &Stop::default()).unwrap()
+    survey(scenario, added.map(|added| Planned { added, throughput: &[], routes: None }), &Stop::default()).unwrap()
 }
 
 fn column(survey: &Survey, table: &str, column: &str) -> Vec<f64> {
@@ -87,7 +87,9 @@ fn a_what_if_reroutes_and_says_what_is_lost() {
         (vec![4.0], vec![[0.0, 0.0], [6.0, 0.0], [6.0, 0.0]])
     );
     assert_eq!(
-        what_if(&scenario, Some(Planned { added: &[0.0, 4.0, 4.0], routes: None }), &cut(0), &stop).unwrap().lost,
+        what_if(&scenario, Some(Planned { added: &[0.0, 4.0, 4.0], throughput: &[], routes: None }), &cut(0), &stop)
+            .unwrap()
+            .lost,
         [0.0]
     );
     assert!(what_if(&scenario, None, &cut(3), &stop).is_err());
@@ -125,7 +127,11 @@ fn a_check_that_is_stopped_on_the_way_gives_its_worst_only_as_so_far() {
     let standing = Standing::new(&scenario, None);
     let state = standing.state(&Failure::normal());
     let condition = standing.examine(&state, None, &Stop::default()).unwrap();
-    let stopped = results::survey(&standing, &[Examined { id: StateId::NORMAL, state, condition }], 4, None, false);
+    let examined = &[Examined { position: 0, state, condition }];
+    let (availability, latencies) = (None, None);
+    let stopped =
+        Tried { standing: &standing, examined, count: 4, availability, latencies, is_on_planned_routes: false }
+            .survey();
     let summary = indexmap::IndexMap::<_, _>::from_iter(stopped.summary());
     assert_eq!([&summary["worst_lost"], &summary["worst_lost_so_far"]], [&Value::Empty, &0.0.into()]);
     assert_eq!(stopped.findings.table("links").unwrap().numbers("worst_utilisation"), None);
@@ -276,7 +282,7 @@ fn what_a_check_cannot_cover_is_refused_with_the_reason() {
 }
 
 /// A scenario with so many idle links more that its plan's routes are used.
-fn enlarged(scenario: &Scenario) -> Scenario {
+pub(super) fn enlarged(scenario: &Scenario) -> Scenario {
     changed(scenario, |it| {
         it.nodes.extend(["Far", "Off"].map(|name| Node { name: name.into(), ..Node::default() }));
         let idle =
@@ -298,7 +304,8 @@ fn a_large_plans_own_routes_give_the_least_loss_and_a_peak_that_is_labelled_as_a
             it.settings.failures = "listed,nodes".parse().unwrap();
         });
         for scenario in [&solved_for, &grown] {
-            let planned = Planned { added: &added, routes: Some((&solved_for, &plan.findings.routing)) };
+            let planned =
+                Planned { added: &added, throughput: &[], routes: Some((&solved_for, &plan.findings.routing)) };
             let quick = survey(scenario, Some(planned), &Stop::default()).unwrap();
             let exact = surveyed(scenario, Some(&added));
             assert!(quick.is_on_planned_routes && !exact.is_on_planned_routes);
@@ -325,7 +332,7 @@ fn breaking_a_link_of_a_large_plan_by_hand_shows_the_plans_routes() {
     let routing = &plan.findings.routing;
     let roomy = vec![100.0; scenario.links.len()];
     let failure = Failure::new("by hand", vec![Effect::cut(Target::Link(0))]);
-    let planned = Planned { added: &roomy, routes: Some((&scenario, routing)) };
+    let planned = Planned { added: &roomy, throughput: &[], routes: Some((&scenario, routing)) };
     let outcome = what_if(&scenario, Some(planned), &failure, &Stop::default()).unwrap();
     assert_eq!(outcome.lost, [0.0, 0.0]);
     let loads = [outcome.routing.loads(&scenario, 0), routing.loads(&scenario, 1)].map(|loads| loads.concat());

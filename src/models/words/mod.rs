@@ -2,9 +2,10 @@
 
 pub mod network;
 mod phrases;
+pub mod rules;
 
 pub use crate::plan::demands_cut_off;
-pub use phrases::{failures_in_words, sentence, worst_cut};
+pub use phrases::{cut_off_advice, failures_in_words, sentence, worst_cut};
 
 use crate::plan::Plan;
 use crate::scenario::Scenario;

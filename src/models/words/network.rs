@@ -1,6 +1,6 @@
 //! The words that the models of links and failures share.
 
-use super::{Facts, Listing};
+use super::{Facts, Listing, rules};
 use crate::models::words::{demands_cut_off, failures_in_words, sentence, worst_cut};
 use crate::plan::Plan;
 use crate::scenario::{Direction, Routes, Scenario, Unit};
@@ -9,7 +9,7 @@ use crate::text::{format_count, format_quantity};
 pub const LINKS_THAT_GROW: Listing = Listing::bill(
     "What to build",
     ["links", "added"],
-    &["link", "from", "to", "existing", "added", "total", "cost", "needed_for"],
+    &["link", "from", "to", "existing", "added", "total", "cost", "set_up", "needed_for"],
 );
 pub const LINKS_TO_BUILD: Listing =
     Listing::bill("What to build", ["links", "built"], &["link", "from", "to", "capacity", "cost", "needed_for"]);
@@ -57,25 +57,30 @@ pub fn assumptions(scenario: &Scenario, risks: String, rerouting: &str, new_capa
         Routes::Any => "any route".into(),
         Routes::Listed => format!("only its own among the {}", format_count(scenario.paths.len(), "listed path")),
     };
-    vec![
+    let within = if scenario.limits_routes() { " within its limits on hops and delay" } else { "" };
+    let mut facts = vec![
         ("Network", format!("{} and {}.", format_count(scenario.nodes.len(), "node"), links(scenario))),
         ("Traffic", traffic(scenario)),
         ("What may happen", risks),
-        ("Routing", format!("A demand may take {routes}, {rerouting}")),
+        ("Routing", format!("A demand may take {routes}{within}, {rerouting}")),
         ("New capacity", new_capacity),
-    ]
+    ];
+    facts.extend(rules::assumptions(scenario));
+    facts
 }
 
 /// How capacity is bought link by link.
 pub fn sale(scenario: &Scenario) -> String {
     if scenario.settings.buys_modules() {
-        return "Bought in whole modules, from each link's list.".into();
+        let catalogue = if scenario.equipment.is_empty() { "" } else { " or else from the equipment catalogue" };
+        return format!("Bought in whole modules, from each link's list{catalogue}.");
     }
+    let set_up = if scenario.settings.pays_set_up() { ", and at its build cost if it gets any" } else { "" };
     let fixed = match scenario.links.iter().filter(|link| link.capacity_cost.is_none()).count() {
         0 => String::new(),
         count => format!(" {} cannot grow.", format_count(count, "link")),
     };
-    format!("Bought in any amount, at each link's price for a unit.{fixed}")
+    format!("Bought in any amount, at each link's price for a unit{set_up}.{fixed}")
 }
 
 fn links(scenario: &Scenario) -> String {

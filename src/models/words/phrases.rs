@@ -1,7 +1,7 @@
 //! Failures and what they cut off, in words.
 
 use crate::plan::CutOff;
-use crate::scenario::{NORMAL_STATE, Pattern, Scenario, TableId, plain_number, rounded};
+use crate::scenario::{NORMAL_STATE, Name, Pattern, Scenario, TableId, plain_number, rounded};
 use crate::text::shorten;
 
 /// What the scenario must survive, in words that can follow "survives". `None` if nothing fails.
@@ -43,18 +43,36 @@ pub fn worst_cut(cut_off: &[CutOff], scenario: &Scenario) -> String {
     let Some(worst) = by_state.rev().max_by(|one, other| volume(one).total_cmp(&volume(other))) else {
         return String::new();
     };
+    if let (Some(reason), true) = (&worst[0].reason, worst.iter().all(|cut| cut.reason.is_some())) {
+        let when = match &*worst[0].state {
+            NORMAL_STATE => "while nothing has failed".into(),
+            state => format!("in “{}”", shorten(state, 60)),
+        };
+        return format!(": for {} {when}, {reason}", shorten(&worst[0].demand, 40));
+    }
     let index = scenario.index(TableId::Demands);
     let ends: Vec<_> = worst
         .iter()
         .filter_map(|cut| index.get(&cut.demand))
         .map(|&row| [&scenario.demands[row].from, &scenario.demands[row].to])
         .collect();
-    let shared: Vec<_> =
-        ends.iter().take(1).flatten().filter(|node| ends.iter().all(|pair| pair.contains(node))).collect();
+    // A node is not stranded while it has routes that only a limit forbids.
+    let is_parted = worst.iter().all(|cut| cut.reason.is_none());
+    let is_shared = |node: &&&Name| is_parted && ends.iter().all(|pair| pair.contains(node));
+    let shared: Vec<_> = ends.iter().take(1).flatten().filter(is_shared).collect();
     match (&*worst[0].state, &shared[..]) {
+        (NORMAL_STATE, _) if !is_parted => ": some have no allowed route even when nothing fails".into(),
         (NORMAL_STATE, _) => ": some have no route even when nothing fails".into(),
         (state, [node]) => format!(": “{}” strands {}", shorten(state, 60), shorten(node, 60)),
         (state, _) => format!(": the worst failure is “{}”", shorten(state, 60)),
+    }
+}
+
+/// What would help the demands that are cut off.
+pub fn cut_off_advice(cut_off: &[CutOff]) -> &'static str {
+    match cut_off.iter().any(|cut| cut.reason.is_some()) {
+        true => "No allowed route is left, so no capacity can help. Only a looser limit, or another link or path, can.",
+        false => "No route is left, so no capacity can help. Only another link or path can.",
     }
 }
 

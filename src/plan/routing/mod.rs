@@ -12,7 +12,7 @@ mod varint;
 pub use numbered::{NumberedFlows, NumberedRouting};
 pub use packed::SharedBytes;
 
-use crate::scenario::{Name, Scenario, Supply};
+use crate::scenario::{Link, Name, Scenario, Supply};
 use std::sync::Arc;
 use table::RouteTable;
 
@@ -129,15 +129,39 @@ impl Route {
         of_demand.or_else(|| self.supply(scenario).map(|it| format!("{} from {}", it.product, it.node).into()))
     }
 
+    /// The node where it starts. For a demand from a group, that is one of the group's.
+    fn start<'a>(&self, scenario: &'a Scenario) -> Option<&'a Name> {
+        let origin = scenario.demands.get(self.demand as usize).map(|demand| &demand.from);
+        let origin = origin.or_else(|| Some(&self.supply(scenario)?.node))?;
+        let link = |position: usize| scenario.links.get(*self.links.get(position)? as usize);
+        let touches = |link: &Link, node: &Name| link.from == *node || link.to == *node;
+        let first = link(0)?;
+        if touches(first, origin) {
+            return Some(origin);
+        }
+        let is_member = |node: &&Name| scenario.node_groups.iter().any(|it| it.group == *origin && it.node == **node);
+        let is_left_behind = |node: &&Name| link(1).is_some_and(|second| !touches(second, node));
+        let ends = [&first.from, &first.to];
+        ends.into_iter().find(is_left_behind).or_else(|| ends.into_iter().find(is_member))
+    }
+
     /// Each link's row, and whether the route runs against it.
     pub fn steps<'a>(&'a self, scenario: &'a Scenario) -> impl Iterator<Item = (usize, bool)> + 'a {
-        let origin = scenario.demands.get(self.demand as usize).map(|demand| &demand.from);
-        let mut here = origin.or_else(|| Some(&self.supply(scenario)?.node));
+        let mut here = self.start(scenario);
         self.links.iter().map_while(move |&row| {
             let link = scenario.links.get(row as usize)?;
             let backward = here? != &link.from;
             here = Some(if backward { &link.from } else { &link.to });
             Some((row as usize, backward))
         })
+    }
+
+    /// The nodes that it touches, in order and with both its ends.
+    pub fn stops<'a>(&'a self, scenario: &'a Scenario) -> impl Iterator<Item = &'a Name> + 'a {
+        let head = |(row, backward): (usize, bool)| {
+            let link = &scenario.links[row];
+            if backward { &link.from } else { &link.to }
+        };
+        self.start(scenario).into_iter().chain(self.steps(scenario).map(head))
     }
 }

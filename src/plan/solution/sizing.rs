@@ -2,6 +2,7 @@
 
 use super::Works;
 use crate::plan::LinkPrices;
+use crate::scenario::{Offer, Scenario};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -33,6 +34,15 @@ pub struct Lot {
     /// The number of its offer, which for a link's own module is its row in that table.
     pub module: usize,
     pub count: f64,
+}
+
+impl Lot {
+    /// What each of these lots buys, and how many. One that is not on offer is left out.
+    pub fn offers(lots: &[Self], scenario: &Scenario) -> Vec<(Offer, f64)> {
+        let offers = if lots.is_empty() { Vec::new() } else { scenario.offers() };
+        let position = |lot: &Self| offers.binary_search_by_key(&lot.module, |offer| offer.number).ok();
+        lots.iter().filter_map(|lot| Some((offers[position(lot)?], lot.count))).collect()
+    }
 }
 
 /// The duals of the capacity rows. Where a state has several entries, they add up.

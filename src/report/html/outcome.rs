@@ -2,7 +2,7 @@
 
 use super::Report;
 use super::page::{Excerpt, Page};
-use crate::models::words::Listing;
+use crate::models::words::{Listing, cut_off_advice};
 use crate::plan::{CutOff, Findings, Plan, ResultColumn, ResultTable};
 use crate::scenario::{Settings, Unit, Value, title_of};
 use crate::text::format_quantity;
@@ -88,7 +88,7 @@ const PLANNED: [(Listing, &str); 2] = [
 ];
 
 /// The same in a survey's.
-const SURVEYED: [(Listing, &str); 2] = [
+const SURVEYED: [(Listing, &str); 3] = [
     (
         Listing::ranking(
             "Failures that lose traffic",
@@ -101,9 +101,25 @@ const SURVEYED: [(Listing, &str); 2] = [
         Listing::ranking(
             "The fullest links",
             ["links", "worst_utilisation"],
-            &["link", "total", "worst_utilisation", "worst_failures"],
+            &[
+                "link",
+                "total",
+                "worst_utilisation",
+                "worst_failures",
+                "normal_utilisation",
+                "load_limit",
+                "failure_load_limit",
+            ],
         ),
         "Each link at its worst, with the failures that cause it.",
+    ),
+    (
+        Listing::ranking(
+            "The fullest nodes",
+            ["nodes", "worst_utilisation"],
+            &["node", "total", "worst_utilisation", "worst_failures"],
+        ),
+        "Each node that has a throughput at its worst, with the failures that cause it.",
     ),
 ];
 
@@ -137,8 +153,11 @@ fn list_cut_off(page: &mut Page, cut_off: &[CutOff]) {
     let table = ResultTable::new("cut_off", column("failure", Unit::None), cuts.iter().map(|cut| cut.state.clone()))
         .with(column("demand", Unit::None), |row| cuts[row].demand.clone())
         .with(column("volume", Unit::Volume), |row| cuts[row].volume)
-        .with(column("links_to_blame", Unit::None), |row| cuts[row].links.clone());
+        .with(column("links_to_blame", Unit::None), |row| cuts[row].links.clone())
+        .with(column("reason", Unit::None), |row| cuts[row].reason.as_deref());
+    let mut columns = vec!["failure", "demand", "volume", "links_to_blame"];
+    columns.extend(cuts.iter().any(|cut| cut.reason.is_some()).then_some("reason"));
     page.text("h3", "Demands that are cut off");
-    page.aside("These are left with no allowed route. More capacity cannot help them: only a new link or path can.");
-    page.table(&Excerpt { most: 2 * MOST_RANKED, ..whole(&table, &["failure", "demand", "volume", "links_to_blame"]) });
+    page.aside(cut_off_advice(cut_off));
+    page.table(&Excerpt { most: 2 * MOST_RANKED, ..whole(&table, &columns) });
 }

@@ -185,7 +185,7 @@ fn a_link_is_needed_for_a_failure_that_fills_it_most() {
         let plan = solved(&ring);
         let check = survey(
             &ring,
-            Some(crate::models::Planned { added: &plan.added().unwrap(), routes: None }),
+            Some(crate::models::Planned { added: &plan.added().unwrap(), throughput: &[], routes: None }),
             &Stop::default(),
         )
         .unwrap();

@@ -1,0 +1,64 @@
+//! Which of the operator's rules a scenario uses, so that results speak of those alone.
+
+use super::operating::LIMITED;
+use super::{Link, Name, NameIndex, Phase, RouteLimits, Scenario, TableId};
+use indexmap::IndexMap;
+
+impl Scenario {
+    /// Whether some link may not be filled to the brim.
+    pub fn limits_loads(&self) -> bool {
+        Phase::BOTH.iter().any(|&phase| self.links.iter().any(|link| self.load_limit(link, phase) < 1.0))
+    }
+
+    pub fn limits_throughput(&self) -> bool {
+        self.nodes.iter().any(|node| self.throughput(node).is_some())
+    }
+
+    /// Whether some demand has a limit on hops or delay.
+    pub fn limits_routes(&self) -> bool {
+        Phase::BOTH.iter().any(|&phase| self.demands.iter().any(|it| self.route_limits(it, phase) != RouteLimits::NONE))
+    }
+
+    pub fn reads_delays(&self) -> bool {
+        LIMITED.contains(&self.settings.model)
+    }
+
+    /// Whether the length of routes matters: some have limits, or a link gives its delay.
+    pub fn times_routes(&self) -> bool {
+        self.limits_routes() || (self.reads_delays() && self.links.iter().any(|link| link.delay.is_some()))
+    }
+
+    /// Whether some demand need not be carried in full in a failure.
+    pub fn sheds_in_failures(&self) -> bool {
+        self.demands.iter().any(|demand| self.carried_share(demand, Phase::Failure) < 1.0)
+    }
+
+    /// Whether each link is one that a capacity plan may choose to build: it has a build cost, and no capacity yet.
+    pub fn unbuilt_links(&self) -> Vec<bool> {
+        let chooses = self.settings.build && self.settings.pays_set_up();
+        let is_unbuilt = |link: &Link| chooses && link.build_cost.is_some() && link.capacity == 0.0;
+        self.links.iter().map(is_unbuilt).collect()
+    }
+}
+
+/// Finds the nodes that the end of a demand stands for.
+pub struct EndRows {
+    nodes: NameIndex,
+    groups: IndexMap<Name, Vec<usize>>,
+}
+
+impl EndRows {
+    pub fn new(scenario: &Scenario) -> Self {
+        Self { nodes: scenario.index(TableId::Nodes), groups: scenario.groups() }
+    }
+
+    /// The row of the node with this name, or the rows of the group's. None for any other name.
+    pub fn nodes(&self, end: &Name) -> &[usize] {
+        self.nodes.get(end).map_or_else(|| self.members(end), std::slice::from_ref)
+    }
+
+    /// None unless it names a group.
+    pub fn members(&self, end: &Name) -> &[usize] {
+        self.groups.get(end).map_or(&[], Vec::as_slice)
+    }
+}

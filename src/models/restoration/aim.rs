@@ -4,7 +4,7 @@ use super::instance::{Design, Instance, Peak};
 use crate::graph::{ArcVec, path_length};
 use crate::models::network::{AssetVec, StateId};
 use crate::optim::{Variable, largest_ordinary, scale_of};
-use crate::scenario::RestorationGoal;
+use crate::scenario::{Phase, RestorationGoal};
 use std::sync::Arc;
 
 /// A need may pass its limit by this share, which is the tolerance of the linear programs.
@@ -89,7 +89,7 @@ impl Aim {
     pub fn has_integer_values(&self, instance: &Instance<'_>) -> bool {
         let is_integer = |number: f64| number.is_infinite() || number.fract() == 0.0;
         let limits = self.variables.iter().map(|variable| variable.upper);
-        shares(instance).chain(limits).chain(self.base.iter().copied()).all(is_integer)
+        shares(instance).chain(load_limits(instance)).chain(limits).chain(self.base.iter().copied()).all(is_integer)
     }
 
     pub fn capacities(&self, values: &[f64]) -> AssetVec<f64> {
@@ -133,7 +133,13 @@ fn shares<'a>(instance: &'a Instance<'_>) -> impl Iterator<Item = f64> + 'a {
     instance.states.iter().flat_map(|state| &state.hits).map(|hit| hit.share)
 }
 
-/// No link has a use for more: all traffic twice, as working and as restored, where it keeps its smallest share.
+fn load_limits<'a>(instance: &'a Instance<'_>) -> impl Iterator<Item = f64> + 'a {
+    let network = &instance.network;
+    network.links.keys().flat_map(|link| Phase::BOTH.map(|phase| network.load_limit(link, phase)))
+}
+
+/// No link has a use for more: all traffic twice, as working and as restored, where it may use its smallest share.
 fn most_useful(instance: &Instance<'_>) -> f64 {
-    (2.0 * instance.traffic / shares(instance).filter(|&share| share > 0.0).fold(1.0, f64::min)).min(f64::MAX)
+    let least_left = shares(instance).filter(|&share| share > 0.0).fold(1.0, f64::min);
+    (2.0 * instance.traffic / least_left / load_limits(instance).fold(1.0, f64::min)).min(f64::MAX)
 }

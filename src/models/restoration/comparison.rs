@@ -9,7 +9,7 @@ use super::pricing;
 use crate::models::footprint::Footprint;
 use crate::models::general::go_on;
 use crate::models::monitor::Monitor;
-use crate::models::network::StateId;
+use crate::models::network::{Network, StateId};
 use crate::models::{Halt, capacity};
 use crate::plan::solution::restoration::{Comparison, Obstacle, Quote};
 use crate::plan::{Plan, Status};
@@ -23,7 +23,7 @@ pub fn target_gap(scenario: &Scenario) -> f64 {
 }
 
 pub fn compare(instance: &Instance<'_>, monitor: &mut Monitor<'_>) -> Comparison {
-    let bare = Instance::new(instance.network.clone(), vec![instance.states[StateId::NORMAL].clone()].into());
+    let bare = Instance::new(as_entered(instance), vec![instance.states[StateId::NORMAL].clone()].into());
     let is_the_plan = instance.settings().goal == RestorationGoal::Capacity;
     Comparison {
         no_protection: or_excuse(restored(&bare, monitor)),
@@ -31,6 +31,11 @@ pub fn compare(instance: &Instance<'_>, monitor: &mut Monitor<'_>) -> Comparison
         full_rerouting: or_excuse(rerouted(instance, monitor)),
         path_restoration: (!is_the_plan).then(|| or_excuse(restored(instance, monitor))),
     }
+}
+
+/// For the schemes in which no path stays put, so that the limits of failures do not hold while nothing has failed.
+fn as_entered<'a>(instance: &Instance<'a>) -> Network<'a> {
+    Network::new(instance.network.scenario)
 }
 
 pub fn quote_of(plan: &Plan) -> Quote {
@@ -79,5 +84,5 @@ fn rerouted(instance: &Instance<'_>, monitor: &mut Monitor<'_>) -> Result<Quote,
     go_on(&monitor.stop)?;
     let needed = Footprint::of_quote(&instance.network).memory_for(instance.states.len());
     monitor.stop.require_memory(needed).map_err(|shortage| Halt::Failed(format!("it {shortage}")))?;
-    Ok(quote_of(&capacity::least_cost(instance.network.clone(), instance.states.clone(), monitor)?))
+    Ok(quote_of(&capacity::least_cost(as_entered(instance), instance.states.clone(), monitor)?))
 }

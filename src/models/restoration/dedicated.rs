@@ -1,6 +1,7 @@
 //! Dedicated 1+1 protection: each unit holds two paths at all times, and no failure breaks both.
 //!
 //! Nothing is rerouted, so this is the model without failures in which a pair of paths counts as one column.
+//! The first path keeps to the limits of working paths, and its partner to those of failures.
 
 use super::instance::{Design, Instance};
 use super::prices::{Cheapest, Request};
@@ -8,7 +9,7 @@ use super::search::Search;
 use crate::graph::{ArcId, ArcSlice, ShortestPaths, path_length};
 use crate::models::Halt;
 use crate::models::flow::{Flows, RouteFinder};
-use crate::models::network::{CommodityId, CommodityVec, Path, StateId};
+use crate::models::network::{CommodityId, CommodityVec, Hit, Path, StateId};
 use crate::optim::Stop;
 use crate::scenario::Phase;
 use rayon::prelude::*;
@@ -20,11 +21,20 @@ const STEPS_BETWEEN_LOOKS: usize = 256;
 pub struct Pairs<'a>(pub &'a Instance<'a>);
 
 impl<'a> Pairs<'a> {
-    /// The instance with one state, in which each link keeps the least that any failure leaves it short of closing it.
+    /// The instance with one state, in which each link may use the least that any state allows it short of closing it.
     pub fn standing_instance(&self) -> Instance<'a> {
+        let network = &self.0.network;
         let mut state = self.0.states[StateId::NORMAL].clone();
-        state.hits.extend(self.0.states.iter().flat_map(|state| &state.hits).filter(|hit| hit.share > 0.0));
-        Instance::new(self.0.network.clone(), vec![state].into())
+        let failures = &self.0.states.raw[1..];
+        let weakened = failures.iter().flat_map(|state| &state.hits).copied().filter(|hit| hit.share > 0.0);
+        let spared = network.graph.arcs().filter(|_| !failures.is_empty()).map(|arc| Hit { arc, share: 1.0 });
+        // The one state has the normal load limits, so a hit stands for the limit in failures too.
+        let against_normal = |Hit { arc, share }| {
+            let [normal, failure] = Phase::BOTH.map(|phase| network.load_limit(arc.link(), phase));
+            Hit { arc, share: share * failure / normal }
+        };
+        state.hits.extend(weakened.chain(spared).map(against_normal).filter(|hit| hit.share < 1.0));
+        Instance::new(network.clone(), vec![state].into())
     }
 
     /// A short pair for each demand, or else a demand that is proven to have none.
@@ -75,7 +85,7 @@ impl<'a> Pairs<'a> {
         (!partner.is_empty()).then_some(partner)
     }
 
-    /// Searches over the shorter path of the pair.
+    /// Searches over the first path of the pair. Where both have the same limits, that is the shorter one.
     fn search(
         &self,
         demand: CommodityId,
@@ -92,7 +102,7 @@ impl<'a> Pairs<'a> {
                 found.consider(&pair, path_length(&pair, lengths));
             }
         };
-        if let Some(listed) = self.0.listed(demand) {
+        if let Some(listed) = self.0.listed(demand, Phase::Normal) {
             for path in listed {
                 consider(&mut found, path);
             }
@@ -101,7 +111,8 @@ impl<'a> Pairs<'a> {
         let ends = &network.commodities[demand];
         let mut ahead = ShortestPaths::default();
         ahead.grow(&network.reversed, ends.sink, lengths);
-        let mut search = Search::new(network, demand, ahead.distance(ends.source));
+        let mut search = Search::new(self.0, demand, ahead.distance(ends.source));
+        let is_the_shorter = ends.limits[Phase::Normal] == ends.limits[Phase::Failure];
         let mut path = Path::new();
         for step in 0..effort {
             if !search.may_beat(found.to_beat()) || step % STEPS_BETWEEN_LOOKS == 0 && stop.is_due() {
@@ -111,11 +122,14 @@ impl<'a> Pairs<'a> {
                 let own = path_length(prefix.arcs, lengths) + ahead.distance(prefix.end);
                 match self.partner(demand, prefix.arcs, lengths) {
                     Some(partner) if partner.is_empty() => own,
-                    Some(partner) => own + own.max(path_length(&partner, lengths)),
+                    Some(partner) if is_the_shorter => own + own.max(path_length(&partner, lengths)),
+                    Some(partner) => own + path_length(&partner, lengths),
                     None => f64::INFINITY,
                 }
             });
-            if prefix.is_some_and(|prefix| prefix.complete(&network.reversed, &ahead, &mut path)) {
+            if prefix.is_some_and(|prefix| prefix.complete(&network.reversed, &ahead, &mut path))
+                && network.allows(demand, Phase::Normal, &path)
+            {
                 consider(&mut found, &path);
             }
         }

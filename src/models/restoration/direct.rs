@@ -1,7 +1,7 @@
 //! The method `direct`: the extensive form in a general solver, as the yardstick for `auto`.
 //!
 //! Working flows run on arcs where a path's cost is a sum over them. Otherwise the model has no compact form, and
-//! every simple path is written out.
+//! every simple path is written out. So is every path of a demand that has limits on hops or delay.
 
 use super::aim::Aim;
 use super::extensive_form::{ExtensiveForm, Menu};
@@ -15,28 +15,16 @@ use crate::models::Halt;
 use crate::models::general::go_on;
 use crate::models::mip::{self, Algorithm};
 use crate::models::monitor::keep_best;
-use crate::models::network::{CommodityVec, Path};
+use crate::models::network::CommodityId;
 use crate::models::room::Room;
 use crate::models::sizing::direct::Units;
 use crate::optim::{Program, scale_of};
 
 /// Simple paths are beyond counting in most networks, so the search for all of them is given up after so many.
 const MOST_PATHS: usize = 300_000;
+const UNDER_LIMITS: &str = "limits on hops or delay";
 /// All traffic counts as about this much inside the solver.
 const SCALED_TRAFFIC: f64 = 65536.0;
-
-/// The model on these working paths, with every allowed restoration path.
-pub fn on_paths<'a>(
-    instance: &'a Instance<'a>,
-    aim: &'a Aim,
-    working: Option<&CommodityVec<Vec<Path>>>,
-    units: Units,
-    room: &Room,
-) -> Result<ExtensiveForm<'a>, Halt> {
-    let listed = |_, demand| instance.listed(demand).unwrap_or_default().to_vec();
-    let detours = instance.has_listed_paths().then_some(&listed as _);
-    ExtensiveForm::new(instance, aim, Menu { working, detours }, units, room)
-}
 
 pub fn in_full<'a>(
     instance: &'a Instance<'a>,
@@ -44,22 +32,29 @@ pub fn in_full<'a>(
     units: Units,
     room: &Room,
 ) -> Result<ExtensiveForm<'a>, Halt> {
-    if !instance.has_listed_paths() && instance.is_additive() {
-        return on_paths(instance, aim, None, units, room);
-    }
+    let too_many = |cause: &str| {
+        Halt::Failed(format!(
+            "with {cause}, the whole model lists every path, and this network has too many; choose the automatic \
+             method, or list the paths that demands may take"
+        ))
+    };
     let stop = &room.stop;
-    let most = MOST_PATHS / instance.routed().count().max(1);
+    let is_additive = instance.is_additive();
+    let is_on_arcs = |demand| is_additive && !instance.has_listed_paths() && !instance.is_limited(demand);
+    let most = MOST_PATHS / instance.routed().filter(|&demand| !is_on_arcs(demand)).count().max(1);
     let request = Request { instance, aim, prices: &Prices::default(), known: None, effort: STEPS_A_PATH * most, stop };
-    let listings = pricing::listings(&request, |_| f64::INFINITY, most);
+    let listings = pricing::listings(&request, |demand| if is_on_arcs(demand) { 0.0 } else { f64::INFINITY }, most);
     go_on(stop)?;
-    if instance.routed().any(|demand| listings[demand].floor.is_finite()) {
-        return Err(Halt::Failed(
-            "with stub release or failures of several links, the whole model lists every path, and this network has \
-             too many; choose the automatic method, or list the paths that demands may take"
-                .into(),
-        ));
+    if instance.routed().any(|demand| !is_on_arcs(demand) && listings[demand].floor.is_finite()) {
+        return Err(too_many(if is_additive { UNDER_LIMITS } else { "stub release or failures of several links" }));
     }
-    on_paths(instance, aim, Some(&listings.into_iter().map(|listing| listing.paths).collect()), units, room)
+    let detours = instance.detours(most);
+    if instance.routed().any(|demand| instance.is_limited(demand) && detours[demand].is_none()) {
+        return Err(too_many(UNDER_LIMITS));
+    }
+    let working = |demand: CommodityId| (!is_on_arcs(demand)).then(|| listings[demand].paths.clone());
+    let menu = Menu { working: &working, detours: &|_, demand| detours[demand].clone() };
+    ExtensiveForm::new(instance, aim, menu, units, room)
 }
 
 /// How the settings ask for an extensive form to be solved.

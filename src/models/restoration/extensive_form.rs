@@ -8,21 +8,22 @@ use crate::graph::{NodeId, path_length};
 use crate::models::Halt;
 use crate::models::flow::{Flows, peel};
 use crate::models::network::{
-    CommodityId, CommoditySlice, CommodityVec, Path, ResourceId, ResourceVec, Situation, StateId, StateVec,
+    CommodityId, CommoditySlice, Path, Resource, ResourceId, ResourceVec, Situation, StateId, StateVec,
 };
 use crate::models::room::Room;
 use crate::models::sizing::direct::Units;
 use crate::optim::{Constraint, Program, Variable};
+use crate::scenario::Phase;
 use std::collections::BTreeMap;
 
 type Terms = Vec<(usize, f64)>;
 
-/// The paths that may be used. Where there is no list, flows run on arcs, which allows every path.
+/// The paths that each demand may use. Where there is no list, flows run on arcs, which allows every path.
 #[derive(Clone, Copy)]
 pub struct Menu<'a> {
     /// Only an additive instance can do without.
-    pub working: Option<&'a CommodityVec<Vec<Path>>>,
-    pub detours: Option<&'a dyn Fn(StateId, CommodityId) -> Vec<Path>>,
+    pub working: &'a dyn Fn(CommodityId) -> Option<Vec<Path>>,
+    pub detours: &'a dyn Fn(StateId, CommodityId) -> Option<Vec<Path>>,
 }
 
 /// The variable of a path, or of one arc.
@@ -100,7 +101,7 @@ impl<'a> ExtensiveForm<'a> {
         let growth = room.growth(&self.program, instance.routed().count());
         for demand in instance.routed() {
             growth.go_on(&self.program, carriers.len())?;
-            let paths = menu.working.map(|paths| paths[demand].clone());
+            let paths = (menu.working)(demand);
             let delivery = Delivery { demand, volume: instance.volumes[demand], terms: Terms::new() };
             let carrier = self.carrier(&situation, paths, &[delivery]);
             for flow in &carrier.flows {
@@ -125,7 +126,9 @@ impl<'a> ExtensiveForm<'a> {
         let network = &instance.network;
         let situation = instance.situation(state);
         let gates = instance.gates(state).unwrap_or_default();
-        let mut deliveries = Vec::new();
+        let mut carriers = Vec::new();
+        let mut on_arcs = Vec::new();
+        let mut on_paths = Vec::new();
         let mut changes = network.per_resource(Terms::new());
         for carrier in &self.carriers[StateId::NORMAL] {
             let is_broken = |flow: &&Flow| match carrier.is_on_arcs {
@@ -141,14 +144,19 @@ impl<'a> ExtensiveForm<'a> {
             }
             let demand = carrier.demands[0];
             if !terms.is_empty() && instance.restores(demand, state) {
-                deliveries.push(Delivery { demand, volume: 0.0, terms });
+                let delivery = Delivery { demand, volume: 0.0, terms };
+                match (menu.detours)(state, demand) {
+                    Some(paths) => on_paths.push((paths, delivery)),
+                    None => on_arcs.push(delivery),
+                }
             }
         }
         let origin = |delivery: &Delivery| network.commodities[delivery.demand].source;
-        let mut carriers = Vec::new();
-        for deliveries in deliveries.chunk_by(|a, b| menu.detours.is_none() && origin(a) == origin(b)) {
-            let paths = menu.detours.map(|detours| detours(state, deliveries[0].demand));
-            carriers.push(self.carrier(&situation, paths, deliveries));
+        for deliveries in on_arcs.chunk_by(|a, b| origin(a) == origin(b)) {
+            carriers.push(self.carrier(&situation, None, deliveries));
+        }
+        for (paths, delivery) in on_paths {
+            carriers.push(self.carrier(&situation, Some(paths), &[delivery]));
         }
         self.add_loads(&carriers, &mut changes);
         self.add_capacity_rows(state, &situation, changes);
@@ -194,9 +202,10 @@ impl<'a> ExtensiveForm<'a> {
     /// Keeps each resource's working load and these changes to it within what the state leaves.
     fn add_capacity_rows(&mut self, state: StateId, situation: &Situation, changes: ResourceVec<Terms>) {
         for (resource, mut terms) in changes.into_iter_enumerated() {
-            let asset = self.instance.network.resources[resource].asset;
+            let Resource { asset, link, .. } = self.instance.network.resources[resource];
             let share = situation.shares[resource];
-            let is_implied = state != StateId::NORMAL && share == 1.0 && terms.is_empty();
+            let normal_share = self.instance.network.load_limit(link, Phase::Normal);
+            let is_implied = state != StateId::NORMAL && share >= normal_share && terms.is_empty();
             if share == 0.0 || self.aim.base[asset].is_infinite() || is_implied {
                 continue;
             }
@@ -226,7 +235,7 @@ impl<'a> ExtensiveForm<'a> {
 
     fn read_state(&self, state: StateId, volumes: &CommoditySlice<f64>, amounts: &[f64]) -> Flows {
         let network = &self.instance.network;
-        let mut flows = Flows::default();
+        let mut routes = Vec::new();
         for carrier in &self.carriers[state] {
             let demands = carrier.demands.iter().copied().filter(|&demand| volumes[demand] > 0.0);
             if carrier.is_on_arcs {
@@ -236,18 +245,20 @@ impl<'a> ExtensiveForm<'a> {
                 }
                 for demand in demands {
                     for (path, volume) in peel(network, demand, volumes[demand], &mut on_arcs) {
-                        flows.push(demand, &path, volume);
+                        routes.push((demand, path, volume));
                     }
                 }
             } else {
                 for demand in demands {
-                    for flow in &carrier.flows {
-                        flows.push(demand, &flow.path, amounts[flow.variable]);
+                    for flow in carrier.flows.iter().filter(|flow| amounts[flow.variable] > 0.0) {
+                        routes.push((demand, flow.path.clone(), amounts[flow.variable]));
                     }
                 }
             }
         }
-        // This makes the volumes exact, and routes any that is so small that the solver's tolerance hid it.
+        let flows = Flows::gather(network, routes.iter().map(|(demand, path, volume)| (*demand, &path[..], *volume)));
+        // This makes the volumes exact, routes any that is so small that the solver's tolerance hid it, and moves any
+        // that a flow on arcs took past its limits.
         let exact = flows.adapted(network, &self.instance.situation(state), volumes);
         if self.instance.settings().whole { integer_flows(&exact) } else { exact }
     }

@@ -1,16 +1,18 @@
 //! The model in numbers: which failures break which arcs, and what a routing asks of each link.
 
-use crate::graph::{ArcId, ArcVec, LinkId};
+use super::limits;
+use crate::graph::{ArcId, ArcVec, Extent, LinkId, NodeVec};
 use crate::models::Halt;
 use crate::models::flow::Flows;
 use crate::models::general::go_on;
 use crate::models::network::{
-    AssetSlice, AssetVec, CommodityId, CommodityVec, Network, Path, ResourceId, ResourceSlice, ResourceVec, RouteRule,
-    Situation, State, StateId, StateVec,
+    AssetSlice, AssetVec, CommodityId, CommodityVec, Network, ResourceId, ResourceSlice, ResourceVec, Situation, State,
+    StateId, StateVec,
 };
 use crate::optim::Stop;
 use crate::scenario::{Routes, Settings};
 use rayon::prelude::*;
+use std::sync::OnceLock;
 
 /// How far rounding may take a load past a capacity, as a share of all traffic. The check allows ten times as much.
 const NOISE: f64 = 1e-11;
@@ -26,6 +28,8 @@ pub struct Instance<'a> {
     pub closed: StateVec<Vec<ArcId>>,
     /// The states that close each arc.
     closers: ArcVec<Vec<StateId>>,
+    /// See [`Self::to_go`].
+    pub to_go: NodeVec<OnceLock<NodeVec<Extent>>>,
 }
 
 /// A reliable routing.
@@ -49,10 +53,13 @@ pub struct Damage {
 pub struct Peak {
     pub need: f64,
     pub state: StateId,
+    /// What it would need without load limits.
+    pub filled: f64,
 }
 
 impl<'a> Instance<'a> {
-    pub fn new(network: Network<'a>, states: StateVec<State>) -> Self {
+    pub fn new(mut network: Network<'a>, mut states: StateVec<State>) -> Self {
+        limits::settle(&mut network, &mut states);
         let closed_in = |state: &State| {
             let hits = state.hits.iter().filter(|hit| hit.share == 0.0 && network.exists(hit.arc));
             let mut arcs: Vec<ArcId> = hits.map(|hit| hit.arc).collect();
@@ -70,7 +77,8 @@ impl<'a> Instance<'a> {
         let volumes = network.routed_volumes(&states[StateId::NORMAL]);
         let traffic = volumes.iter().sum();
         let releases_stubs = network.scenario.settings.stub_release;
-        Self { network, states, volumes, traffic, releases_stubs, closed, closers }
+        let to_go = network.graph.per_node(OnceLock::new());
+        Self { network, states, volumes, traffic, releases_stubs, closed, closers, to_go }
     }
 
     pub fn settings(&self) -> &'a Settings {
@@ -102,14 +110,6 @@ impl<'a> Instance<'a> {
 
     pub fn has_listed_paths(&self) -> bool {
         self.settings().routing == Routes::Listed
-    }
-
-    /// The paths that a demand may take, unless it may take any.
-    pub fn listed(&self, demand: CommodityId) -> Option<&[Path]> {
-        match &self.network.commodities[demand].rule {
-            RouteRule::Any | RouteRule::Limited => None,
-            RouteRule::Listed(paths) => Some(paths),
-        }
     }
 
     /// False where the state cuts the demand off or takes one of its ends.
@@ -218,9 +218,13 @@ impl<'a> Instance<'a> {
                 true => self.needs_in(design, state),
                 false => self.needs(&self.situation(state), &working_loads, &design.restored[state]),
             };
-            needs.into_iter().map(|need| Peak { need, state }).collect()
+            let limits = self.network.links.keys().map(|link| self.network.load_limit(link, self.states[state].phase));
+            needs.into_iter().zip(limits).map(|(need, limit)| Peak { need, state, filled: need * limit }).collect()
         };
-        let higher = |(first, next): (Peak, Peak)| if next.need > first.need { next } else { first };
+        let higher = |(first, next): (Peak, Peak)| Peak {
+            filled: first.filled.max(next.filled),
+            ..if next.need > first.need { next } else { first }
+        };
         let merge = |first: AssetVec<Peak>, next: AssetVec<Peak>| first.into_iter().zip(next).map(higher).collect();
         self.par_states().map(of_state).reduce_with(merge).unwrap_or_default()
     }

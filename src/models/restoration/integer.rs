@@ -19,10 +19,14 @@ use crate::models::{Halt, mip};
 use crate::optim::SearchNews;
 use crate::plan::Termination;
 use rustc_hash::FxHashMap;
+use std::cell::LazyCell;
 
 const NODES_ON_KNOWN_PATHS: i32 = 200;
 /// The working paths that one exact search after another may hold.
 const PATH_BUDGETS: [usize; 3] = [3000, 30_000, 300_000];
+/// The restoration paths within limits that it may hold, over all states. A demand that has more than its part is
+/// restored on arcs, which ignores its limits: the bound stays true, and the plan is mended as it is read.
+const DETOUR_BUDGET: usize = 2_000_000;
 /// The relaxation is solved to this share of the gap that is asked for.
 const RELAXATION_GAP: f64 = 0.1;
 /// Its plan is rounded each time that its gap has shrunk to this share.
@@ -47,6 +51,9 @@ pub fn solve(mut split: Decomposition<'_>, solver: &mut Solver<'_, '_>) -> Resul
     if !solver.incumbent.monitor.is_closed() && !instance.has_listed_paths() {
         search_known_paths(&split.best.design, &split.master.paths, solver)?;
     }
+    let has_limits = instance.routed().any(|demand| instance.is_limited(demand));
+    let detours =
+        LazyCell::new(|| instance.detours(DETOUR_BUDGET / instance.states.len() / instance.routed().count().max(1)));
     for budget in PATH_BUDGETS {
         if solver.incumbent.monitor.is_closed() {
             break;
@@ -54,9 +61,11 @@ pub fn solve(mut split: Decomposition<'_>, solver: &mut Solver<'_, '_>) -> Resul
         go_on(solver.incumbent.stop())?;
         let Promising { paths, beyond } = promising_paths(&split.master.paths, &split.proof, budget, solver);
         let is_complete = beyond >= solver.incumbent.cost();
-        let on_arcs = !is_complete && instance.is_additive();
+        let on_arcs = !is_complete && instance.is_additive() && !has_limits;
         let room = Room::to_finish(solver.incumbent.stop());
-        let form = match direct::on_paths(instance, aim, (!on_arcs).then_some(&paths), Units::OWN, &room) {
+        let working = |demand: CommodityId| (!on_arcs).then(|| paths[demand].clone());
+        let menu = Menu { working: &working, detours: &|_, demand| detours[demand].clone() };
+        let form = match ExtensiveForm::new(instance, aim, menu, Units::OWN, &room) {
             Err(Halt::Failed(refusal)) if solver.incumbent.best().is_some() => {
                 solver.incumbent.monitor.end(Termination::Memory, refusal);
                 return Ok(true);
@@ -66,8 +75,11 @@ pub fn solve(mut split: Decomposition<'_>, solver: &mut Solver<'_, '_>) -> Resul
         let beyond = if on_arcs { f64::INFINITY } else { beyond };
         let is_feasible = search(&form, direct::options(solver, &form.program), beyond, solver)?;
         if is_complete || on_arcs {
+            if is_feasible || solver.incumbent.best().is_some() {
+                break;
+            }
             solver.incumbent.monitor.stalled();
-            return Ok(is_feasible || solver.incumbent.best().is_some());
+            return Ok(false);
         }
     }
     if solver.incumbent.best().is_none() {
@@ -170,8 +182,8 @@ fn search_known_paths(split: &Design, generated: &PathsByDemand, solver: &mut So
             }
         }
     }
-    let detours = |state, demand: CommodityId| detours.get(&(state, demand)).unwrap_or(&working[demand]).clone();
-    let menu = Menu { working: Some(&working), detours: Some(&detours) };
+    let detours = |state, demand: CommodityId| Some(detours.get(&(state, demand)).unwrap_or(&working[demand]).clone());
+    let menu = Menu { working: &|demand| Some(working[demand].clone()), detours: &detours };
     let form = match ExtensiveForm::new(solver.instance, solver.aim, menu, Units::OWN, &Room::to_solve(stop)) {
         // It is too large for memory. If the exact search is too, that says so.
         Err(Halt::Failed(_)) => return Ok(()),

@@ -7,6 +7,7 @@
 //!   what x holds of resource r in s + what z(s, ·) puts on it <= share(s, r) (base + y)    for each state and resource
 //! ```
 //!
+//! The shares hold the load limits, and all paths keep to their demands' [`limits`] on hops and delay.
 //! With stub release a broken path holds nothing. The goal says what `y` raises and what is charged: see [`aim`].
 //! The working paths `x` come from column generation, and Benders cuts stand in for the restoration paths `z`.
 //! M. Pióro and D. Medhi, Routing, Flow, and Capacity Design in Communication and Computer Networks (2004).
@@ -21,6 +22,7 @@ mod extensive_form;
 mod feasibility;
 mod instance;
 mod integer;
+mod limits;
 mod master;
 mod presentation;
 mod prices;

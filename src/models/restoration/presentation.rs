@@ -60,17 +60,24 @@ pub fn links(instance: &Instance<'_>, decision: &Decision, peaks: &AssetSlice<Pe
     let added: Vec<f64> = decision.added.iter().map(|added| added.max(0.0)).collect();
     let utilisation = |link: usize| match assets[link].capacity + added[link] {
         0.0 => 0.0,
-        total => tidy(peaks[link].need / total).min(1.0),
+        total => tidy(peaks[link].filled / total).min(1.0),
     };
     let needed_for = |link: usize| {
         let state = if decision.spare[link] > 0.0 { peaks[link].state } else { StateId::NORMAL };
         (peaks[link].need > 0.0).then(|| instance.states[state].name.clone())
     };
+    let [working, filled] = match peaks.iter().any(|peak| peak.filled < peak.need) {
+        false => ["The capacity that working paths hold.", "Working and spare, as a share of the total."],
+        true => [
+            "The capacity that working paths need under its load limit.",
+            "Its highest load in any state, as a share of the capacity that is left there.",
+        ],
+    };
     let mut findings = links_findings(instance.network.scenario, &added, |link| assets[link].cost * added[link]);
     let table = (findings.tables.remove(0))
-        .with(volume("working", "The capacity that working paths hold."), |link| decision.working[link])
+        .with(volume("working", working), |link| decision.working[link])
         .with(volume("spare", "The capacity that its worst failure needs on top of that."), |link| decision.spare[link])
-        .with(ResultColumn::new("utilisation", Unit::Share, "Working and spare, as a share of the total."), utilisation)
+        .with(ResultColumn::new("utilisation", Unit::Share, filled), utilisation)
         .with(ResultColumn::naming("needed_for", Subject::State, "The failure that needs the most of it."), needed_for);
     let mut overlays = vec![
         Overlay::of_links("Spare capacity", "spare", Scale::Amount),

@@ -2,14 +2,17 @@
 //!
 //! A path pays its arcs' prices in each state in which it holds them, and the cheapest detour in each state that
 //! breaks it. With single links or nodes and no stub release that is a sum over arcs. Otherwise the problem is
-//! NP-hard, and a search gives a floor that is true however early it ends.
+//! NP-hard, and a search gives a floor that is true however early it ends. Under limits on hops and delay, the sum
+//! is the path oracle's to minimise, and the search starts from that.
 
 use super::instance::Instance;
 use super::prices::{Cheapest, Request};
 use super::search::{Prefix, Search};
 use crate::graph::{ArcId, ArcVec, NodeId, ShortestPaths, path_length};
-use crate::models::network::{CommodityId, CommodityVec, Path, StateId};
+use crate::models::flow::RouteFinder;
+use crate::models::network::{CommodityId, CommodityVec, Path, RouteRule, StateId};
 use crate::optim::Stop;
+use crate::scenario::Phase;
 use rayon::prelude::*;
 
 /// The effort that a listing gets for each path that it may hold.
@@ -22,6 +25,24 @@ struct Priced {
     /// Infinite where closed.
     lengths: ArcVec<f64>,
     gates: Option<Vec<ArcId>>,
+    /// What restoring a unit costs, for the demands that may not take just any route.
+    detours: CommodityVec<f64>,
+}
+
+impl Priced {
+    fn new(instance: &Instance<'_>, state: StateId, lengths: ArcVec<f64>, stop: &Stop) -> Self {
+        let network = &instance.network;
+        let mut detours = network.per_commodity(0.0);
+        let mut finder = RouteFinder::new(network, Phase::Failure, lengths.clone());
+        let has_a_rule = |demand: CommodityId| !matches!(network.commodities[demand].rule, RouteRule::Any);
+        // After a stop no demand is priced.
+        if !stop.is_due() {
+            for demand in instance.routed().filter(|&demand| has_a_rule(demand) && instance.restores(demand, state)) {
+                detours[demand] = finder.distance(demand);
+            }
+        }
+        Self { state, lengths, gates: instance.gates(state), detours }
+    }
 }
 
 struct Tariff<'a> {
@@ -46,6 +67,8 @@ struct Appraiser<'a> {
     /// From the destination backwards: a lower bound on the rest of a path, and a good guess at its arcs.
     ahead: ShortestPaths,
     guess: Option<ShortestPaths>,
+    /// The best paths within the demand's limits by those two measures.
+    openers: Vec<Path>,
     paid: Vec<f64>,
 }
 
@@ -91,9 +114,11 @@ impl<'a> Tariff<'a> {
             }
             if closes {
                 let lengths = instance.situation(state).lengths(|arc| network.toll(arc, prices));
-                failures.push(Priced { state, lengths, gates: instance.gates(state) });
+                failures.push((state, lengths));
             }
         }
+        let priced = |(state, lengths)| Priced::new(instance, state, lengths, request.stop);
+        let failures: Vec<Priced> = failures.into_par_iter().map(priced).collect();
         let tolls = fixed.keys().flat_map(|arc| failures.iter().map(move |failure| failure.lengths[arc])).collect();
         Self { instance, failures, fixed, full, tolls }
     }
@@ -144,13 +169,24 @@ impl<'a> Appraiser<'a> {
     fn new(tariff: &'a Tariff<'a>, demand: CommodityId, toward: &'a [f64]) -> Self {
         let instance = tariff.instance;
         let count = tariff.failures.len();
-        let detour = |(position, failure): (usize, &Priced)| match instance.listed(demand) {
-            _ if !instance.restores(demand, failure.state) => 0.0,
-            Some(listed) => listed.iter().map(|path| path_length(path, &failure.lengths)).fold(f64::MAX, f64::min),
-            None => toward[instance.network.commodities[demand].source.index() * count + position],
+        let commodity = &instance.network.commodities[demand];
+        let detour = |(position, failure): (usize, &Priced)| match commodity.rule {
+            RouteRule::Any if instance.restores(demand, failure.state) => {
+                toward[commodity.source.index() * count + position]
+            }
+            _ => failure.detours[demand],
         };
         let detours = tariff.failures.iter().enumerate().map(detour).collect();
-        Self { tariff, demand, toward, detours, ahead: ShortestPaths::default(), guess: None, paid: vec![0.0; count] }
+        Self {
+            tariff,
+            demand,
+            toward,
+            detours,
+            ahead: ShortestPaths::default(),
+            guess: None,
+            openers: Vec::new(),
+            paid: vec![0.0; count],
+        }
     }
 
     /// Readies the bounds of a search, and starts it.
@@ -173,8 +209,18 @@ impl<'a> Appraiser<'a> {
         if least != likely {
             self.guess.insert(ShortestPaths::default()).grow(&network.reversed, ends.sink, &likely);
         }
-        let floor = self.bound(&Prefix { arcs: &[], end: ends.source, visited: &network.graph.per_node(false) });
-        Search::new(network, self.demand, floor)
+        let mut floor = self.bound(&Prefix { arcs: &[], end: ends.source, visited: &network.graph.per_node(false) });
+        if instance.is_limited(self.demand) {
+            let guessed = self.guess.is_some().then_some(likely);
+            for lengths in guessed.into_iter().chain([least.clone()]) {
+                let mut path = Path::new();
+                RouteFinder::new(network, Phase::Normal, lengths).trace(self.demand, &mut path);
+                self.openers.push(path);
+            }
+            let shortest = path_length(&self.openers[self.openers.len() - 1], &least);
+            floor += (shortest - self.ahead.distance(ends.source)).max(0.0);
+        }
+        Search::new(instance, self.demand, floor)
     }
 
     /// Sums each failure's tolls, which makes infinity of those that break the path.
@@ -222,20 +268,25 @@ impl<'a> Appraiser<'a> {
     fn cheapest(&mut self, request: &Request<'_>) -> Cheapest {
         let instance = self.tariff.instance;
         let mut found = Cheapest::of_known(request.known(self.demand).iter().map(|path| self.cost(path)));
-        if let Some(listed) = instance.listed(self.demand) {
+        if let Some(listed) = instance.listed(self.demand, Phase::Normal) {
             for path in listed {
                 found.consider(path, self.cost(path));
             }
             return found;
         }
         let mut search = self.start_search();
+        for path in std::mem::take(&mut self.openers) {
+            found.consider(&path, self.cost(&path));
+        }
         let mut path = Path::new();
         for step in 0..request.effort {
             if !search.may_beat(found.to_beat()) || step % STEPS_BETWEEN_LOOKS == 1 && request.stop.is_due() {
                 break;
             }
             let Some(prefix) = search.step(found.to_beat(), |prefix| self.bound(prefix)) else { break };
-            if prefix.complete(&instance.network.reversed, self.guess.as_ref().unwrap_or(&self.ahead), &mut path) {
+            if prefix.complete(&instance.network.reversed, self.guess.as_ref().unwrap_or(&self.ahead), &mut path)
+                && instance.network.allows(self.demand, Phase::Normal, &path)
+            {
                 found.consider(&path, self.cost(&path));
             }
         }
@@ -244,8 +295,8 @@ impl<'a> Appraiser<'a> {
 
     fn listing(&mut self, request: &Request<'_>, ceiling: f64, most: usize) -> Listing {
         let instance = self.tariff.instance;
-        if let Some(listed) = instance.listed(self.demand) {
-            return Listing { paths: listed.to_vec(), floor: f64::INFINITY };
+        if let Some(listed) = instance.listed(self.demand, Phase::Normal) {
+            return Listing { paths: listed.cloned().collect(), floor: f64::INFINITY };
         }
         let mut search = self.start_search();
         let mut paths = Vec::new();

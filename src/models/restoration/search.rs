@@ -1,10 +1,12 @@
-//! A best-first search (A*) over a demand's simple paths, for costs that are not sums over arcs.
+//! A best-first search (A*) over the simple paths that a demand may work on, for costs that are not sums over arcs.
 //!
 //! It is not on the shared branch-and-bound tree: it lists paths in order of cost and solves no relaxation, and at
 //! millions of prefixes for one demand it must hold each in a few bytes.
 
-use crate::graph::{ArcId, Digraph, NodeId, NodeSlice, NodeVec, ShortestPaths};
+use super::instance::Instance;
+use crate::graph::{ArcId, Constraints, Digraph, Extent, NodeId, NodeSlice, NodeVec, ShortestPaths};
 use crate::models::network::{CommodityId, Network, Path};
+use crate::scenario::Phase;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -54,6 +56,8 @@ impl Waiting {
 pub struct Search<'a> {
     network: &'a Network<'a>,
     demand: CommodityId,
+    /// If it has limits, with the least that is to go from each node.
+    limits: Option<(Constraints<'a>, &'a NodeSlice<Extent>)>,
     prefixes: Vec<Extension>,
     waiting: BinaryHeap<Reverse<Waiting>>,
     least_dropped: f64,
@@ -63,10 +67,13 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     /// No path costs less than `floor`.
-    pub fn new(network: &'a Network<'a>, demand: CommodityId, floor: f64) -> Self {
+    pub fn new(instance: &'a Instance<'a>, demand: CommodityId, floor: f64) -> Self {
+        let network = &instance.network;
+        let limits = || (network.constraints(&network.commodities[demand], Phase::Normal), instance.to_go(demand));
         Self {
             network,
             demand,
+            limits: instance.is_limited(demand).then(limits),
             prefixes: Vec::new(),
             waiting: [Reverse(Waiting { bound_bits: floor.abs().to_bits(), arcs: 0, position: ROOT })].into(),
             least_dropped: f64::INFINITY,
@@ -92,8 +99,12 @@ impl<'a> Search<'a> {
         let network = self.network;
         let end = self.recall(taken.position);
         if end != network.commodities[self.demand].sink {
+            let limits = self.limits.map(|limits| (limits, network.extent_of(&self.arcs)));
             for (arc, head) in network.graph.leaving(end) {
-                if self.visited[head] || !network.exists(arc) {
+                let can_arrive = limits.is_none_or(|((constraints, to_go), so_far)| {
+                    (so_far + constraints.extents[arc] + to_go[head]).is_within(constraints.most)
+                });
+                if self.visited[head] || !network.exists(arc) || !can_arrive {
                     continue;
                 }
                 self.arcs.push(arc);

@@ -37,7 +37,7 @@ pub fn feasible(instance: &Instance<'_>, aim: &Aim, answer: &Answer, comparison:
         objective: Some(tidy(best.objective)),
         bound: Some(tidy(*bound)),
         costs: [(line.to_owned(), tidy(best.objective))].into(),
-        cut_off: instance.network.cut_off_list(&instance.states),
+        cut_off: instance.cut_off_list(),
         findings: Findings { routing: routing(instance, &best.design), ..Findings::default() },
         solution: Some(solution.into()),
         ..Plan::default()
@@ -47,7 +47,7 @@ pub fn feasible(instance: &Instance<'_>, aim: &Aim, answer: &Answer, comparison:
 pub fn infeasible(instance: &Instance<'_>, overload: Overload, comparison: Option<Comparison>) -> Plan {
     let certificate = overload.prices.map(|prices| prices.certificate(instance));
     let part = Infeasibility { shortfalls: overload.shortfalls, certificate, comparison };
-    Plan { cut_off: instance.network.cut_off_list(&instance.states), ..infeasibility::plan(part) }
+    Plan { cut_off: instance.cut_off_list(), ..infeasibility::plan(part) }
 }
 
 pub fn decision(instance: &Instance<'_>, aim: &Aim, valued: &Valued) -> Decision {
@@ -69,7 +69,8 @@ fn routing(instance: &Instance<'_>, design: &Design) -> Routing {
     let names: Vec<&Name> = instance.states.iter().map(|state| &state.name).collect();
     routing_by(&names, |state, book| {
         let situation = instance.situation(state);
-        book.carry_all(&instance.network, design.working.iter().filter(|(_, path, _)| situation.is_open(path)));
+        let runs = |demand, path| situation.is_open(path) && instance.network.allows(demand, situation.phase, path);
+        book.carry_all(&instance.network, design.working.iter().filter(|&(demand, path, _)| runs(demand, path)));
         book.carry_all(&instance.network, design.restored[state].iter());
     })
 }

@@ -7,6 +7,7 @@ use crate::models::Halt;
 use crate::models::flow::{Flows, Goal, Jitter, Task};
 use crate::models::network::{AssetSlice, ResourceVec, StateId};
 use crate::optim::Stop;
+use crate::scenario::Phase;
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -70,8 +71,9 @@ impl<'a> Subproblems<'a> {
         let mut room = damage.room(network, capacities);
         let mut shortages = Vec::new();
         for (resource, room) in room.iter_mut_enumerated() {
-            // A weakened link may be too small for its working paths alone.
-            if *room < -least && state != StateId::NORMAL && situation.shares[resource] < 1.0 {
+            // A weakened link may be too small for its working paths alone, as may one with a lower limit in failures.
+            let normal_share = || network.load_limit(network.resources[resource].link, Phase::Normal);
+            if *room < -least && state != StateId::NORMAL && situation.shares[resource] < normal_share() {
                 let mut prices = network.per_resource(0.0);
                 prices[resource] = 1.0;
                 shortages.push(Shortage { state, amount: -*room, prices });

@@ -1,13 +1,14 @@
 mod checking;
+mod rules;
 
 use super::{Instance, Network};
-use crate::models::network::Path;
+use crate::models::network::{Path, RouteRule, State};
 use crate::models::testing::*;
 use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::models::{Progress, extensive_form, solve};
 use crate::optim::{Constraint, Highs, Outcome, Program, Stop};
 use crate::plan::{Plan, Status};
-use crate::scenario::{Direction, FailureRow, Method, Model, RestorationGoal, Scenario, Severity};
+use crate::scenario::{Direction, FailureRow, Method, Model, Phase, RestorationGoal, Scenario, Severity};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 const GOALS: [RestorationGoal; 3] = [RestorationGoal::Capacity, RestorationGoal::Margin, RestorationGoal::Cost];
@@ -183,9 +184,16 @@ fn dedicated_by_enumeration(scenario: &Scenario) -> f64 {
                     .extend(network.graph.leaving(here).filter(is_onward).map(|(arc, _)| [&path[..], &[arc]].concat())),
             }
         }
-        let paths = instance.listed(demand).unwrap_or(&paths);
+        if let RouteRule::Listed(listed) = &ends.rule {
+            paths.clone_from(listed);
+        }
+        let [firsts, seconds] =
+            Phase::BOTH.map(|phase| Vec::from_iter(paths.iter().filter(|it| network.allows(demand, phase, it))));
         let mut choices = Vec::new();
-        for (first, second) in paths.iter().flat_map(|it| paths.iter().map(Some).chain([None]).map(move |to| (it, to)))
+        for (first, second) in firsts
+            .iter()
+            .copied()
+            .flat_map(|it| seconds.iter().copied().map(Some).chain([None]).map(move |to| (it, to)))
         {
             let is_fatal =
                 |state| instance.restores(demand, state) && second.is_none_or(|it| instance.breaks(state, it));
@@ -200,10 +208,13 @@ fn dedicated_by_enumeration(scenario: &Scenario) -> f64 {
         program.row(Constraint::equal(instance.volumes[demand], choices));
     }
     for (row, load) in loads.into_iter_enumerated() {
-        let (link, hits) = (network.resources[row].asset, instance.states.iter().flat_map(|state| &state.hits));
-        let share = hits
-            .filter(|hit| network.resource(hit.arc) == row && hit.share > 0.0)
-            .fold(1.0, |least, hit| hit.share.min(least));
+        let link = network.resources[row].asset;
+        let share_in = |state: &State| {
+            let hits = state.hits.iter().filter(|hit| network.resource(hit.arc) == row && hit.share > 0.0);
+            hits.fold(1.0, |least, hit| hit.share.min(least))
+                * network.load_limit(network.resources[row].link, state.phase)
+        };
+        let share = instance.states.iter().map(share_in).fold(1.0, f64::min);
         let terms = load.into_iter().chain([(link.index(), -share)]).collect();
         program.row(Constraint::at_most(share * network.assets[link].capacity, terms));
     }

@@ -93,7 +93,32 @@ impl<'a> Conditions<'a> {
             }
             conditions.listed = Some(listed);
         }
+        if scenario.settings.model == Model::Restoration && conditions.len() > 1 {
+            conditions.settle_limits_of_paths_that_stay();
+        }
         Ok(conditions)
+    }
+
+    /// A working path runs on through failures, so it keeps to their limit too, unless no route does and they all cut
+    /// its demand off. And a demand that can have no working path has nothing to restore.
+    fn settle_limits_of_paths_that_stay(&mut self) {
+        let limits = |demand: usize| self.rules.each_ref().map(|rules| rules.route_limits[demand]);
+        let mut settled = Vec::new();
+        for tighter in Phase::BOTH {
+            let is_tighter =
+                |&demand: &usize| limits(demand)[tighter as usize].delay < limits(demand)[1 - tighter as usize].delay;
+            let demands: Vec<usize> = (0..self.demand_ends.len()).filter(is_tighter).collect();
+            let intact = Condition { phase: tighter, ..self.condition(0) };
+            for (&demand, distance) in demands.iter().zip(self.distances(&intact, &demands, |_| 0.0)) {
+                if distance.is_some() == (tighter == Phase::Failure) {
+                    settled.push((demand, limits(demand)[tighter as usize]));
+                }
+            }
+        }
+        for (demand, limits) in settled {
+            self.rules.iter_mut().for_each(|rules| rules.route_limits[demand] = limits);
+        }
+        self.fans = Default::default();
     }
 
     pub fn len(&self) -> usize {

@@ -10,7 +10,7 @@ pub struct Rules {
     /// The share of each demand's volume that must be carried.
     pub carried: Vec<f64>,
     pub route_limits: Vec<RouteLimits>,
-    /// Of each link. Empty if no route has a limit.
+    /// Of each link. Empty if no route has a limit in either phase.
     pub delays: Vec<f64>,
 }
 
@@ -32,8 +32,9 @@ impl Rules {
             delay: limit(if has_failed { demand.failure_max_delay.or(demand.max_delay) } else { demand.max_delay }),
         };
         let route_limits: Vec<RouteLimits> = scenario.demands.iter().map(limits).collect();
-        let is_any_limited = route_limits.iter().any(|&limits| limits != RouteLimits::NONE);
-        let delays = if is_any_limited { scenario.link_delays() } else { Vec::new() };
+        let has_limits = |it: &Demand| it.max_hops.or(it.max_delay).or(it.failure_max_delay).is_some();
+        let delays =
+            if is_limited && scenario.demands.iter().any(has_limits) { scenario.link_delays() } else { Vec::new() };
         Self {
             load_limits: scenario.links.iter().map(load_limit).collect(),
             carried: scenario.demands.iter().map(carried).collect(),

@@ -12,7 +12,7 @@ use crate::plan::solution::sizing::Shortfall;
 use crate::plan::verify::claims::bound_is_proven;
 use crate::plan::verify::conditions::Conditions;
 use crate::plan::verify::{SHARE_OF_TRAFFIC, Verdict, at_most};
-use crate::scenario::{Link, Pattern, RestorationGoal, Routes, Scenario};
+use crate::scenario::{Link, Pattern, Phase, RestorationGoal, Routes, Scenario};
 use rustc_hash::FxHashSet;
 
 /// Steps of search for each demand's cheapest path. They cost about as much as two rounds of the solver's pricing.
@@ -27,7 +27,7 @@ fn needs_no_search(scenario: &Scenario) -> bool {
     let settings = &scenario.settings;
     let is_single = |pattern: &Pattern| match pattern {
         Pattern::Listed => scenario.failures.is_empty(),
-        _ => matches!(pattern, Pattern::Links | Pattern::Nodes),
+        _ => matches!(pattern, Pattern::Links | Pattern::Nodes | Pattern::Spans),
     };
     let fail_singly = settings.failures.0.iter().all(is_single) && settings.maintenance.is_empty();
     let is_additive = !settings.stub_release && fail_singly;
@@ -87,7 +87,9 @@ fn owner_cost(conditions: &Conditions<'_>, credits: &[f64], traffic: f64) -> f64
     let credited = || scenario.links.iter().zip(credits).filter(|(_, credit)| **credit > 0.0);
     // No link has a use for more than all traffic twice, as working and as restored, at its smallest share.
     let shares = (0..conditions.len()).flat_map(|state| conditions.effects(state)).map(|effect| effect.remaining);
-    let useful = 2.0 * traffic / shares.filter(|&share| share > 0.0).fold(1.0, f64::min);
+    let load_limits = Phase::BOTH.into_iter().flat_map(|phase| &conditions.rules(phase).load_limits).copied();
+    let useful =
+        2.0 * traffic / shares.filter(|&share| share > 0.0).fold(1.0, f64::min) / load_limits.fold(1.0, f64::min);
     let existing: f64 = credited().map(|(link, credit)| credit * link.capacity).sum();
     let own = match scenario.settings.goal {
         RestorationGoal::Cost => 0.0,

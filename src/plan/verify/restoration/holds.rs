@@ -4,13 +4,14 @@
 //! beyond the working paths that survive is restoration.
 
 use crate::plan::Routing;
-use crate::plan::verify::conditions::Condition;
+use crate::plan::verify::conditions::{Condition, Conditions};
 use crate::plan::verify::paths::Step;
 use crate::plan::verify::{SHARE_OF_TRAFFIC, Verdict, at_most};
 use crate::scenario::{Link, Scenario};
 use indexmap::IndexMap;
 
 pub struct Holds<'a> {
+    conditions: &'a Conditions<'a>,
     scenario: &'a Scenario,
     routing: &'a Routing,
     added: &'a [f64],
@@ -26,7 +27,7 @@ pub struct Holds<'a> {
 impl<'a> Holds<'a> {
     /// The normal state's flows must be known to be sound.
     pub fn new(
-        scenario: &'a Scenario,
+        conditions: &'a Conditions<'a>,
         routing: &'a Routing,
         added: &'a [f64],
         routes: &'a [(usize, Vec<Step>)],
@@ -38,7 +39,8 @@ impl<'a> Holds<'a> {
             places[route] = Some(entry.index());
             *entry.or_default() += volume;
         }
-        Self { scenario, routing, added, routes, working, places, traffic: scenario.total_volume() }
+        let scenario = conditions.scenario;
+        Self { conditions, scenario, routing, added, routes, working, places, traffic: scenario.total_volume() }
     }
 
     /// Each one's demand, steps and volume.
@@ -79,6 +81,9 @@ impl<'a> Holds<'a> {
                 continue;
             } else if !self.routes[route].1.iter().all(|&step| condition.is_open(step)) {
                 hold(route, if settings.stub_release { 0.0 } else { working });
+            } else if !self.conditions.rules(condition.phase).allow(self.routes[route].0, &self.routes[route].1) {
+                // Too slow for any failure, it carries nothing, but stays in place.
+                hold(route, working);
             } else if !at_most(working, running, 0.0) {
                 return Err(format!("\"{}\" leaves a working path that is not broken", self.demand(route)));
             }

@@ -32,7 +32,7 @@ fn check(scenario: &Scenario, plan: &Plan) -> Verdict<Option<f64>> {
     }
     // Every state reads the working paths, so they must be known to be sound first.
     audit.state(0)?;
-    let holds = Holds::new(scenario, &plan.findings.routing, &decision.added, &routes);
+    let holds = Holds::new(&conditions, &plan.findings.routing, &decision.added, &routes);
     let needs = |state| {
         let condition = conditions.condition(state);
         audit.state(state)?;

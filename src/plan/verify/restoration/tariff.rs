@@ -2,15 +2,17 @@
 //!
 //! A working path pays, in each state, the prices of what it holds there, and for the cheapest detour if it is broken.
 //! With single links or nodes and no stub release that is a sum over its steps. Otherwise finding the cheapest is
-//! NP-hard, and a short best-first search says what no path costs less than.
+//! NP-hard, and a short best-first search says what no path costs less than. Only paths within their demand's limits
+//! on hops and delay count.
 
 use crate::plan::solution::restoration::Certificate;
 use crate::plan::verify::Verdict;
 use crate::plan::verify::conditions::{Condition, Conditions};
 use crate::plan::verify::paths::Step;
-use crate::scenario::{Direction, Link};
+use crate::scenario::{Direction, Link, Phase};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use std::cell::LazyCell;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -52,6 +54,8 @@ struct Suffix {
     /// From the destination backwards.
     nodes: Vec<usize>,
     length: f64,
+    /// Its hops and its delay, if its demand has limits.
+    usage: [f64; 2],
     /// What it holds is worth this in each searched state; infinite where it is broken.
     held: Vec<f64>,
 }
@@ -174,10 +178,12 @@ impl<'a> Tariff<'a> {
 
     /// For demands of one origin.
     fn floors_of(&self, demands: &[usize], effort: usize) -> Vec<Floor> {
+        let rules = self.conditions.rules(Phase::Normal);
         if let Some(listed) = &self.conditions.listed {
             let cheapest = |&demand: &usize| {
                 let open = listed[demand].iter().filter(|path| path.iter().all(|&step| self.normal.is_open(step)));
-                let cost = open.map(|path| self.cost(demand, path)).min_by(f64::total_cmp);
+                let allowed = open.filter(|path| rules.allow(demand, path));
+                let cost = allowed.map(|path| self.cost(demand, path)).min_by(f64::total_cmp);
                 Floor { cost: cost.unwrap_or(0.0), is_exact: true }
             };
             return demands.iter().map(cheapest).collect();
@@ -189,6 +195,11 @@ impl<'a> Tariff<'a> {
         let origin = self.conditions.demand_ends[demands[0]][0];
         let in_state = |state: &&Priced<'_>| self.distances(origin, &state.condition, &state.prices);
         let in_states: Vec<Vec<f64>> = searched.iter().filter(|_| releases_stubs).map(in_state).collect();
+        let least_usage = LazyCell::new(|| {
+            let hops = self.distances(origin, &self.normal, &vec![[1.0; 2]; self.tolls.len()]);
+            let delays = self.distances(origin, &self.normal, &rules.delays.iter().map(|&delay| [delay; 2]).collect());
+            hops.into_iter().zip(delays).map(<[f64; 2]>::from).collect::<Vec<_>>()
+        });
         let floor = |&demand: &usize| {
             let mut lengths = self.tolls.clone();
             for state in &additive {
@@ -198,7 +209,9 @@ impl<'a> Tariff<'a> {
                 }
             }
             let distances = self.distances(origin, &self.normal, &lengths);
-            Search { tariff: self, demand, states: &searched, in_states: &in_states, lengths, distances }.run(effort)
+            let least_usage = rules.limits_route(demand).then(|| &least_usage[..]);
+            Search { tariff: self, demand, states: &searched, in_states: &in_states, lengths, distances, least_usage }
+                .run(effort)
         };
         demands.iter().map(floor).collect()
     }
@@ -221,21 +234,32 @@ struct Search<'a> {
     /// The part that is such a sum, and the distances from the origin by it.
     lengths: ByStep,
     distances: Vec<f64>,
+    /// If the demand has limits, the fewest hops and the least delay from the origin to each node.
+    least_usage: Option<&'a [[f64; 2]]>,
 }
 
 impl Search<'_> {
     fn run(&self, effort: usize) -> Floor {
         let [origin, destination] = self.tariff.conditions.demand_ends[self.demand];
-        let distance = self.distances[destination];
+        let distance = match self.least_usage {
+            None => self.distances[destination],
+            Some(_) => {
+                let Tariff { conditions, normal, .. } = self.tariff;
+                let length = |(link, way): Step| self.lengths[link][way];
+                conditions.distances(normal, &[self.demand], length)[0].unwrap_or(f64::INFINITY)
+            }
+        };
         if self.states.is_empty() || distance.is_infinite() {
             return Floor { cost: if distance.is_finite() { distance } else { 0.0 }, is_exact: true };
         }
-        let start = Suffix { nodes: vec![destination], length: 0.0, held: vec![0.0; self.states.len()] };
+        let start =
+            Suffix { nodes: vec![destination], length: 0.0, usage: [0.0; 2], held: vec![0.0; self.states.len()] };
         // No bound is negative, so their bits sort as they do. On a tie the newest goes first.
         let entry = |bound: f64, position: usize| (Reverse(bound.abs().to_bits()), position);
         let mut waiting = BinaryHeap::from([entry(self.bound(&start), 0)]);
+        // The bounds know only the shortest way, and the limits may allow none so short.
+        let mut cost = self.bound(&start) + (distance - self.distances[destination]);
         let mut suffixes = vec![start];
-        let mut cost = 0.0_f64;
         let mut grown_at = vec![Vec::new(); self.distances.len()];
         let mut steps = 0;
         while steps < effort
@@ -266,13 +290,25 @@ impl Search<'_> {
     fn dominates(&self, one: &Suffix, other: &Suffix) -> bool {
         let breaks_no_more = |(one, other): (&f64, &f64)| one.is_finite() || other.is_infinite();
         let releases_stubs = self.tariff.conditions.scenario.settings.stub_release;
-        !releases_stubs && one.length <= other.length && one.held.iter().zip(&other.held).all(breaks_no_more)
+        let uses_no_more = one.usage[0] <= other.usage[0] && one.usage[1] <= other.usage[1];
+        !releases_stubs
+            && one.length <= other.length
+            && uses_no_more
+            && one.held.iter().zip(&other.held).all(breaks_no_more)
     }
 
     fn extended(&self, suffix: &Suffix, (link, way): Step) -> Option<Suffix> {
         let tail = self.tariff.link_ends[link][way];
         if suffix.nodes.contains(&tail) || self.distances[tail].is_infinite() {
             return None;
+        }
+        let mut usage = suffix.usage;
+        if let Some(least) = self.least_usage {
+            let rules = self.tariff.conditions.rules(Phase::Normal);
+            usage = [usage[0] + 1.0, usage[1] + rules.delays[link]];
+            if !rules.route_limits[self.demand].allow(usage[0] + least[tail][0], usage[1] + least[tail][1]) {
+                return None;
+            }
         }
         let held = |(state, held): (&&Priced<'_>, &f64)| match state.condition.is_open((link, way)) {
             true => held + state.prices[link][way],
@@ -281,6 +317,7 @@ impl Search<'_> {
         Some(Suffix {
             nodes: [&suffix.nodes[..], &[tail]].concat(),
             length: suffix.length + self.lengths[link][way],
+            usage,
             held: self.states.iter().zip(&suffix.held).map(held).collect(),
         })
     }

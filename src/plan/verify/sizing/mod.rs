@@ -3,6 +3,8 @@
 mod bound;
 mod overload;
 mod side_results;
+#[cfg(test)]
+mod tests;
 
 pub use bound::marginal_costs;
 
@@ -26,7 +28,7 @@ fn check(scenario: &Scenario, plan: &Plan) -> Result<Option<f64>, Faults> {
     let bill = bill(scenario, &solution.decision)?;
     let running = follow_routes(&conditions, plan, &solution.decision)?;
     costs_agree(scenario, plan, bill, &running)?;
-    side_results::check(&conditions, solution, bill, running.iter().map(|state| state.flow).sum())?;
+    side_results::check(&conditions, solution, bill)?;
 
     // The marginal costs follow from the prices, so these must be sound even where no bound is claimed.
     let prices = bound::Prices::read(&conditions, solution.proof())?;

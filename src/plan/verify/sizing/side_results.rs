@@ -6,7 +6,7 @@ use crate::plan::verify::purchase::Bill;
 use crate::plan::verify::{Verdict, agree, at_most};
 use crate::scenario::Model;
 
-pub fn check(conditions: &Conditions<'_>, solution: &Solution, bill: Bill, flow: f64) -> Verdict {
+pub fn check(conditions: &Conditions<'_>, solution: &Solution, bill: Bill) -> Verdict {
     let scenario = conditions.scenario;
     // The cuts are only lent to a later solve, which takes nothing in them on trust.
     let SideResults { cuts: _, attribution, marginal_costs, mean_plan } = &solution.side_results;
@@ -17,10 +17,7 @@ pub fn check(conditions: &Conditions<'_>, solution: &Solution, bill: Bill, flow:
     if is_out_of_place {
         return Err("it holds side results that its model does not give".into());
     }
-    if attribution
-        .as_ref()
-        .is_some_and(|it| !splits_the_bill(it, conditions.len(), &solution.decision.added, bill, flow))
-    {
+    if attribution.as_ref().is_some_and(|it| !splits_the_bill(it, conditions.len(), &solution.decision.added, bill)) {
         return Err("its failures' shares do not make up its bill".into());
     }
     if let Some(costs) = marginal_costs
@@ -38,15 +35,13 @@ pub fn check(conditions: &Conditions<'_>, solution: &Solution, bill: Bill, flow:
     if is_possible { Ok(()) } else { Err("its comparison with the plan for the mean is impossible".into()) }
 }
 
-fn splits_the_bill(attribution: &Attribution, states: usize, added: &[f64], bill: Bill, flow: f64) -> bool {
+fn splits_the_bill(attribution: &Attribution, states: usize, added: &[f64], bill: Bill) -> bool {
     let Attribution { needed_for, bill_shares } = attribution;
     let is_a_cause = |(state, &added): (&Option<usize>, &f64)| state.is_none_or(|state| state < states && added > 0.0);
     needed_for.len() == added.len()
         && needed_for.iter().zip(added).all(is_a_cause)
         && are_amounts(bill_shares, states)
-        && [0.0, flow]
-            .iter()
-            .any(|flow| agree(bill_shares.iter().sum(), bill.price + bill.set_up + bill.throughput + flow, 1.0))
+        && agree(bill_shares.iter().sum(), bill.price + bill.set_up, 1.0)
 }
 
 fn is_amount(number: f64) -> bool {

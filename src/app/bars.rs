@@ -43,7 +43,7 @@ const MENUS: &[(&str, &[&[Command]])] = &[
         "Plan",
         &[
             &[Solve, Stop],
-            &[Check, BreakTool, ShortestPathTool, Problems],
+            &[Check, BreakTool, DisasterTool, ShortestPathTool, Problems],
             &[ApplyPlan, ApplyToSelection],
             &[NewVariant, DeleteVariant, Compare, PriceOfReliability, PriceRules],
             &[Race, StartRace],

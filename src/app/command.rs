@@ -111,6 +111,7 @@ commands! {
         LinkTool: "Draw links", LINE_SEGMENTS, key(Key::L), "Click from node to node to chain links.";
         DemandTool: "Draw demands", FLOW_ARROW, key(Key::D), "Click where the traffic starts, then where it must arrive.";
         BreakTool: "What if it breaks", LIGHTNING, key(Key::B), "Click a link or a node to break it, and see the traffic reroute.";
+        DisasterTool: "What if a disaster strikes", METEOR, key(Key::X), "Drag a disc over the map to see what it destroys, and find the worst places for one.";
         AreaTool: "Draw a failure area", CIRCLE_DASHED, key(Key::A), "Draw a circle. All that it touches fails together.";
         PathTool: "Draw a path", PATH, key(Key::P), "Click out a route for the selected demand.";
         ShortestPathTool: "Shortest path", RULER, key(Key::R), "Click two nodes to see the shortest route between them.";

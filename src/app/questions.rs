@@ -72,10 +72,9 @@ impl Command {
         use Command::*;
         let model = scenario.settings.model;
         match self {
-            Check | PriceOfReliability | BreakTool | AreaTool | GroupFailure | ToggleWeakSpots | ListLinkFailures
-            | ListNodeFailures | ListPairFailures | FillGaps | ProposeCandidates | GenerateFutures => {
-                has_failures(model)
-            }
+            Check | PriceOfReliability | BreakTool | DisasterTool | AreaTool | GroupFailure | ToggleWeakSpots
+            | ListLinkFailures | ListNodeFailures | ListPairFailures | FillGaps | ProposeCandidates
+            | GenerateFutures => has_failures(model),
             PriceRules => crate::models::rules::can_be_priced(scenario),
             ApplyPlan | ApplyToSelection => crate::models::apply::is_offered(scenario),
             DemandTool | GenerateDemands | GrowDemands | DemandMatrix => reads(model, TableId::Demands),

@@ -133,6 +133,9 @@ pub fn of_survey(scenario: &Scenario, survey: &Survey, on_plan: bool) -> String 
             text += &largest(title, nodes, &[key], key, Count::Alone, settings);
         }
     }
+    if let Some(disasters) = survey.findings.table("disasters") {
+        text += &largest("Worst places for a disaster", disasters, &["all_lost"], "place", Count::Alone, settings);
+    }
     text + &cut_off(&survey.cut_off)
 }
 

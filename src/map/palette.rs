@@ -53,6 +53,8 @@ pub struct Palette {
     pub utilisation: [Colour; 4],
     pub less: Colour,
     pub more: Colour,
+    /// Shades the ground, in a hue that no link has.
+    pub hazard: Colour,
 }
 
 impl Palette {
@@ -78,6 +80,7 @@ impl Palette {
         utilisation: [rgb(0x86bfe0), rgb(0x2a7fbf), rgb(0xe8960c), rgb(0xb3122b)],
         less: rgb(0x2277bd),
         more: rgb(0xdb6a00),
+        hazard: rgb(0x7b3294),
     };
 
     pub const DARK: Self = Self {
@@ -102,6 +105,7 @@ impl Palette {
         utilisation: [rgb(0x3a6c9c), rgb(0x5ab4ee), rgb(0xffd05a), rgb(0xff5468)],
         less: rgb(0x5ab4ee),
         more: rgb(0xffa040),
+        hazard: rgb(0xc98cf0),
     };
 
     pub fn of(dark: bool) -> &'static Self {

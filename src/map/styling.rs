@@ -3,7 +3,7 @@
 use super::areas::Area;
 use super::strands::{Spot, Strand};
 use super::{Colour, Geometry, Legend, Palette, Pen, Swatch};
-use crate::scenario::{NameIndex, Scenario, TableId};
+use crate::scenario::{Disc, NameIndex, Scenario, TableId};
 
 const PLAIN_WIDTH: f64 = 2.0;
 pub(super) const QUIET_WIDTH: f64 = 1.3;
@@ -46,6 +46,8 @@ pub struct Styling {
     pub legend: Legend,
     /// The nodes that are ringed because their loss splits the network.
     pub weak_nodes: Vec<usize>,
+    /// Of the failure that is marked, if it is a disaster.
+    pub(super) disc: Option<Disc>,
     /// Rows of links by rising rank.
     pub(super) order: Vec<usize>,
     pub(super) strands: Vec<Strand>,

@@ -3,7 +3,7 @@
 use super::ground::thin_out;
 use super::paths::may_touch;
 use super::{Anchor, Canvas, Colour, FONT_FAMILY, Geometry, Lettering, Palette, Part, Pen, Projection, Scene, Styling};
-use super::{Tile, Traffic, Viewport, clip, draw_ground, draw_scale_bar, escape, text_width};
+use super::{RIM_WIDTH, Tile, Traffic, Viewport, clip, draw_disc, draw_ground, draw_scale_bar, escape, text_width};
 use crate::plan::Findings;
 use crate::plan::Plan;
 use crate::scenario::{Background, Failure, Name, Scenario};
@@ -103,6 +103,9 @@ pub fn map_svg(request: &MapRequest) -> String {
 
     draw_ground(&mut svg, &view, palette);
     scenario.background.iter().for_each(|picture| svg.picture(picture, &view));
+    if let Some(disc) = styling.disc {
+        draw_disc(&mut svg, &view, disc, Pen::new(palette.danger, RIM_WIDTH));
+    }
     scene.draw_links(&mut svg);
     scene.draw_nodes(&mut svg);
     let scale_bar =

@@ -239,6 +239,7 @@ impl Styling {
                 }
             }
         }
+        self.disc = failure.disc;
         self.legend.add(Swatch::Failed, "failed");
         self.ranked()
     }

@@ -44,6 +44,7 @@ pub use checkpoint::BETWEEN_CHECKPOINTS;
 pub use description::{Description, Family, describe};
 pub use footprint::require_room_for_failures;
 pub use race::{RACE_SECONDS, RaceNews, race};
+pub use survey::disasters::{Counting, DisasterSurvey, Toll, nearest_node, survey_disasters};
 pub use survey::{Planned, survey, what_if};
 
 use crate::optim::{Program, SolverError, Stop};

@@ -280,6 +280,8 @@ pub struct WhatIf {
     pub traffic: Vec<Demand>,
     /// The volume that each of those loses.
     pub lost: Vec<f64>,
+    /// The volume that starts or ends at failed nodes. It is not asked for, and so not among the losses.
+    pub at_failed_nodes: f64,
     /// The peak utilisation that would carry all that has a route. It is the least within the limits, unless the
     /// routes are those of a plan for a large network.
     pub peak_utilisation: f64,

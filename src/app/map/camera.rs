@@ -5,7 +5,7 @@ use super::screen::{area, point};
 use crate::app::command::Command;
 use crate::map::{Geometry, Projection, Viewport, bounds_of};
 use eframe::egui::{Response, Ui};
-use kurbo::{Rect, Size, Vec2};
+use kurbo::{Point, Rect, Size, Vec2};
 
 const ZOOM_STEP: f64 = 1.6;
 /// A wheel must turn this many points to zoom by a factor of e.
@@ -55,6 +55,14 @@ impl Camera {
 
     pub fn reveal_selection(&mut self) {
         self.wish = Some(Wish::Reveal);
+    }
+
+    /// Pans a point of the world to the middle, if it is out of sight or under the card.
+    pub fn bring_into_view(&mut self, world: Point) {
+        let Some((frame, at)) = self.view.map(|view| (view.frame, view.screen(world))) else { return };
+        if !frame.contains(at) || self.card.is_some_and(|card| card.contains(at)) {
+            self.pan(frame.center() - at);
+        }
     }
 
     /// A user who has zoomed in on a part is left there.

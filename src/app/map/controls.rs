@@ -80,6 +80,12 @@ impl MapView {
             (Tool::Demand, ..) => {
                 chrome::card(ui, frame, "demands", |ui| amount(ui, "New demands' volume", &mut self.tools.new_volume))
             }
+            _ if self.is_on_disasters(stage.workspace) => chrome::card(ui, frame, "disaster", |ui| {
+                let picked = self.disaster.card(ui, stage, actions);
+                picked
+                    .into_iter()
+                    .for_each(|centre| self.camera.bring_into_view(stage.view.projection.to_world(centre)));
+            }),
             (.., Some(failure)) => {
                 chrome::card(ui, frame, "what if", |ui| what_if::card(ui, stage.workspace, failure, actions))
             }

@@ -3,7 +3,7 @@
 use super::screen::point;
 use super::stage::{Load, Stage, list_failure};
 use super::tools::Tool;
-use super::{MapView, picture, rename::Renaming};
+use super::{MapView, disaster, picture, rename::Renaming};
 use crate::app::action::Action;
 use crate::app::workspace::Selection;
 use crate::map::clip;
@@ -36,6 +36,7 @@ pub enum DragKind {
     /// From one node to another.
     Join,
     Picture(picture::Grip),
+    Disc(disaster::Grip),
 }
 
 impl Stage<'_> {
@@ -123,7 +124,10 @@ impl MapView {
             return;
         }
         let is_on_handle = self.tools.tool == Tool::Select && stage.handle_near(at).is_some();
-        if response.clicked() && !is_on_handle {
+        if response.clicked() && self.tools.tool == Tool::Disaster {
+            self.camera.hold();
+            actions.push(self.disaster.place(stage, at));
+        } else if response.clicked() && !is_on_handle {
             if matches!(self.tools.tool, Tool::Node | Tool::Link) {
                 self.camera.hold();
             }
@@ -150,6 +154,9 @@ impl MapView {
     fn grasp(&mut self, stage: &Stage, from: Point, modifiers: Modifiers, actions: &mut Vec<Action>) -> DragKind {
         match (self.tools.tool, self.tools.aim(stage, from)) {
             (Tool::Area, _) => DragKind::Circle,
+            (Tool::Disaster, _) if stage.scenario.lack_of_positions().is_none() => {
+                DragKind::Disc(disaster::Grip::at(stage, from).unwrap_or(disaster::Grip::Inside(Vec2::ZERO)))
+            }
             (Tool::Picture, _) => picture::Grip::at(stage, from).map_or(DragKind::Pan, DragKind::Picture),
             (Tool::Select, _) if modifiers.shift => DragKind::Box,
             (Tool::Select | Tool::Node, Some(Target::Node(node))) => {
@@ -183,6 +190,7 @@ impl MapView {
             DragKind::Picture(grip) => {
                 actions.extend(grip.moved(stage, *from, world).map(|moved| edit("Place picture", moved)))
             }
+            DragKind::Disc(grip) => actions.extend(self.disaster.drag(stage, *grip, at)),
             DragKind::Box | DragKind::Circle | DragKind::Join => {}
         }
     }

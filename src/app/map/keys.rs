@@ -72,7 +72,9 @@ impl MapView {
         let nodes = stage.selected(TableId::Nodes);
         match (key, self.tools.tool) {
             (Key::Escape, _) if self.drag.take().is_some() | self.tools.abandon() => {}
-            (Key::Escape, Tool::Break) if stage.workspace.what_if().is_some() => actions.push(Action::WhatIf(None)),
+            (Key::Escape, Tool::Break | Tool::Disaster) if stage.workspace.what_if().is_some() => {
+                actions.push(Action::WhatIf(None))
+            }
             (Key::Escape, Tool::Select) => actions.push(put_away(stage.workspace)),
             (Key::Escape, _) | (Key::Enter, Tool::Picture) => self.tools.choose(Tool::Select),
             (Key::Enter, Tool::Path) => Walk::finish(&mut self.tools.walk, stage, actions),

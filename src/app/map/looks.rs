@@ -12,16 +12,22 @@ use rustc_hash::FxHashSet;
 /// More arcs than this would hide the network.
 pub const MOST_ARCS: usize = 300;
 
-/// What to draw when no result is. The map and the graph share these.
+/// What to draw, mostly for when no result is. The map and the graph share these.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Options {
     pub weak_spots: bool,
     pub capacity: bool,
+    /// Whether links have their figures, which would hide a shading.
+    pub figures: bool,
 }
 
 impl Options {
     pub fn load(context: &Context) -> Self {
-        context.data(|data| data.get_temp(Id::NULL)).unwrap_or(Self { weak_spots: true, capacity: false })
+        context.data(|data| data.get_temp(Id::NULL)).unwrap_or(Self {
+            weak_spots: true,
+            capacity: false,
+            figures: true,
+        })
     }
 
     pub fn store(self, context: &Context) {
@@ -102,6 +108,9 @@ impl Looks {
             let findings = workspace.shown().filter(|_| is_drawn).map(|shown| &shown.findings);
             let styling = styling(workspace, options, palette).with_candidates(workspace.scenario(), findings, palette);
             self.styling = styling.with_guesses(geometry);
+            if !options.figures || workspace.is_rerouting() {
+                self.styling.links.iter_mut().for_each(|link| link.label = None);
+            }
             self.traffic = workspace.flows().map_or_else(Vec::new, |flows| traffic(flows).links());
             self.node_traffic = workspace.flows().map_or_else(Vec::new, |flows| traffic(flows).nodes());
         }
@@ -121,16 +130,25 @@ fn styling(workspace: &Workspace, options: Options, palette: &Palette) -> Stylin
     let rows = workspace.selection().rows(TableId::Demands);
     let demands: Vec<&Name> = rows.iter().map(|&row| &today.demands[row].name).collect();
     let of_result = match (workspace.flows(), workspace.what_if()) {
-        (Some(flows), _) => Some(of_flows(today, flows, &demands, palette)),
-        (None, Some(failure)) => {
+        (Some(flows), _) if !workspace.is_rerouting() => Some(of_flows(today, flows, &demands, palette)),
+        (Some(flows @ Flows { what_if: Some(_), .. }), failure) => {
+            return while_rerouting(of_flows(today, Flows { failure, what_if: None, ..flows }, &demands, palette));
+        }
+        (_, Some(failure)) => {
             return Styling::plain(today, palette).with_failure(today, today, Some(failure), palette);
         }
-        (None, None) => of_findings(workspace, &demands, palette),
+        (_, None) => of_findings(workspace, &demands, palette),
     };
     let Some(mut styling) = of_result else { return of_network(today, options, palette) };
     if workspace.what_if().is_none() && workspace.shown().is_some_and(|shown| shown.stale) {
         styling.legend.title = format!("{} (out of date)", shorten(&styling.legend.title, 26));
     }
+    styling
+}
+
+/// The last flows stay, so that the map does not flicker under a drag.
+fn while_rerouting(mut styling: Styling) -> Styling {
+    (styling.legend.title, styling.legend.subtitle) = ("Rerouting…".into(), "Flows before the last change".into());
     styling
 }
 

@@ -4,6 +4,7 @@ pub(super) mod camera;
 pub(super) mod chrome;
 mod clipboard;
 mod controls;
+mod disaster;
 mod find;
 mod gesture;
 mod harm;
@@ -52,6 +53,7 @@ pub struct MapView {
     looks: Looks,
     camera: camera::Camera,
     tools: Tools,
+    disaster: disaster::DisasterTool,
     drag: Option<gesture::Drag>,
     /// How many merge keys have been handed out.
     merges: u64,
@@ -82,6 +84,7 @@ impl MapView {
         let mut options = Options::load(ui.ctx());
         options.weak_spots ^= std::mem::take(&mut self.toggles_weak_spots);
         options.store(ui.ctx());
+        options.figures = !self.disaster.shows_places();
         self.looks.refresh(workspace, &geometry, options, screen::palette(ui));
         let picture =
             workspace.scenario().background.as_ref().map(|picture| picture::in_world(picture, self.projection));
@@ -92,11 +95,16 @@ impl MapView {
         if self.renaming.is_none() && std::mem::take(&mut self.names_new_node) {
             self.renaming = workspace.scenario().nodes.last().map(|node| rename::Renaming::new(&node.name));
         }
+        self.disaster.follow_edits(workspace, actions);
         self.follow_keys(ui.ctx(), &stage, pointer, actions);
         self.follow_pointer(&response, &stage, actions);
         self.context_menu(&response, &stage, actions);
 
         let stage = Stage { view: self.camera.view().unwrap_or(view), ..stage };
+        if !self.is_on_disasters(workspace) {
+            self.disaster.close_places();
+        }
+        self.disaster.tend_search(ui, &stage);
         let covered = [Some(chrome::zoom_buttons(ui, response.rect, actions)), self.card(ui, &stage, actions)];
         self.make_way(ui, workspace, covered[1]);
         self.renaming =
@@ -108,15 +116,20 @@ impl MapView {
         chrome::hint(ui, hint_strip, &naming.unwrap_or_else(|| self.tools.hint(&stage)), &place);
     }
 
+    /// Whether the disaster tool's card is wanted. It stays with a disc that was put there by hand.
+    fn is_on_disasters(&self, workspace: &Workspace) -> bool {
+        self.tools.tool == Tool::Disaster || workspace.disc_by_hand().is_some()
+    }
+
     fn make_way(&mut self, ui: &Ui, workspace: &Workspace, card: Option<Rect>) {
         // A card would hide the very nodes that are to be clicked.
         let is_aiming = workspace.what_if().is_some()
             || self.finder.is_some()
-            || matches!(self.tools.tool, Tool::Link | Tool::Demand);
+            || matches!(self.tools.tool, Tool::Link | Tool::Demand | Tool::Disaster);
         let card = card.filter(|card| is_aiming && card.width() > 0.0);
         let frame = self.view().frame;
         // A what-if's card grows downwards as its figures arrive, and so does the list of what is found.
-        let grows = workspace.what_if().is_some() || self.finder.is_some();
+        let grows = workspace.what_if().is_some() || self.finder.is_some() || self.tools.tool == Tool::Disaster;
         let room =
             |card: Rect| Rect { x0: frame.x1 - chrome::CARD_ROOM, y1: if grows { frame.y1 } else { card.y1 }, ..frame };
         self.camera.avoid(ui, card.map(room));
@@ -158,6 +171,7 @@ impl MapView {
         }
         let scene = Scene { geometry: stage.geometry, styling: &self.looks.styling, view, palette };
         let aimed = pointer.map_or_else(Vec::new, |pointer| self.aimed(stage, pointer));
+        self.disaster.draw_under(&mut screen, stage, palette);
         self.sketch_under(&mut screen, stage, palette);
         paint::network(&mut screen, &scene, &self.looks, &aimed);
         covered.push(draw_scale_bar(
@@ -166,13 +180,14 @@ impl MapView {
             palette,
             Point::new(view.frame.x1 - 60.0, view.frame.y1 - 18.0),
         ));
+        covered.extend(self.disaster.draw_key(ui, &mut screen, stage, palette));
         self.camera.keep_clear(ui, paint::lettering(ui, &mut screen, &scene, &self.looks, covered));
         self.sketch_over(&mut screen, stage, pointer.zip(Some(ui.input(|input| input.modifiers))), palette);
         drop(screen);
         self.land = land;
 
-        if pointer.is_some() {
-            ui.ctx().set_cursor_icon(self.cursor(!aimed.is_empty()));
+        if let Some(pointer) = pointer {
+            ui.ctx().set_cursor_icon(self.cursor(stage, pointer, !aimed.is_empty()));
         }
         let is_busy = self.drag.is_some() || self.renaming.is_some() || response.context_menu_opened();
         if let (&[target], Tool::Select | Tool::Break, false) = (&aimed[..], self.tools.tool, is_busy) {
@@ -221,6 +236,8 @@ impl MapView {
 
     /// Ends the drawing, so that the next click asks about the answer and does not change the network.
     pub fn put_tool_away(&mut self, actions: &mut Vec<Action>) {
+        // It would share the processor with the job that is starting.
+        self.disaster.close_places();
         if matches!(self.tools.tool, Tool::Node | Tool::Link | Tool::Demand | Tool::Area | Tool::Path) {
             self.tools.choose(Tool::Select);
             self.camera.fit_if_all_in_view(&self.geometry);

@@ -1,5 +1,6 @@
 //! What the tool in hand shows of the edit that it is about to make.
 
+use super::disaster::Grip;
 use super::gesture::{Drag, DragKind};
 use super::looks::{MOST_ARCS, demand_ends};
 use super::screen::{Screen, ink, pos, rect};
@@ -27,10 +28,12 @@ impl MapView {
         }
     }
 
-    pub(super) fn cursor(&self, is_on_something: bool) -> CursorIcon {
+    pub(super) fn cursor(&self, stage: &Stage, pointer: Point, is_on_something: bool) -> CursorIcon {
         match (self.drag.as_ref().map(|drag| &drag.kind), self.tools.tool) {
             (Some(DragKind::Box | DragKind::Circle | DragKind::Join), _) => CursorIcon::Crosshair,
+            (Some(DragKind::Disc(grip)), _) => grip.cursor(),
             (Some(_), _) => CursorIcon::Grabbing,
+            (_, Tool::Disaster) => Grip::at(stage, pointer).map_or(CursorIcon::Crosshair, Grip::cursor),
             _ if is_on_something => CursorIcon::PointingHand,
             (_, Tool::Node | Tool::Link | Tool::Area) => CursorIcon::Crosshair,
             (_, Tool::Picture) => CursorIcon::Move,
@@ -66,6 +69,7 @@ impl MapView {
         };
         match (self.tools.tool, &stage.scenario.background) {
             (Tool::Select, _) => stage.handles().for_each(|(.., at)| handle(screen, at)),
+            (Tool::Disaster, _) => self.disaster.draw_over(screen, stage, pointer.map(|(at, _)| at), palette),
             (Tool::Picture, Some(background)) => {
                 let corners = picture::corners(picture::on_screen(background, &stage.view));
                 screen.line(&[&corners[..], &corners[..1]].concat(), Pen::dashed(palette.accent, 1.5));

@@ -21,6 +21,7 @@ pub enum Tool {
     Link,
     Demand,
     Break,
+    Disaster,
     Area,
     Path,
     ShortestPath,
@@ -30,12 +31,13 @@ pub enum Tool {
 
 impl Tool {
     /// In the order of the tool bar.
-    pub const WITH_COMMANDS: [(Self, Command); 9] = [
+    pub const WITH_COMMANDS: [(Self, Command); 10] = [
         (Self::Select, Command::SelectTool),
         (Self::Node, Command::NodeTool),
         (Self::Link, Command::LinkTool),
         (Self::Demand, Command::DemandTool),
         (Self::Break, Command::BreakTool),
+        (Self::Disaster, Command::DisasterTool),
         (Self::Area, Command::AreaTool),
         (Self::Path, Command::PathTool),
         (Self::ShortestPath, Command::ShortestPathTool),
@@ -93,7 +95,7 @@ impl Tools {
     /// What a click here would act on.
     pub fn aim(&self, stage: &Stage, at: Point) -> Option<Target> {
         match self.tool {
-            Tool::Area | Tool::Picture => None,
+            Tool::Disaster | Tool::Area | Tool::Picture => None,
             tool if tool.joins_nodes() => stage.node_near(at).map(Target::Node),
             _ => stage.pick(at),
         }
@@ -111,7 +113,7 @@ impl Tools {
             Tool::Demand | Tool::ShortestPath => self.pair(stage, at, actions),
             Tool::Break => actions.extend(target.map(|target| what_if::click(stage, target, at, modifiers))),
             Tool::Path => target.into_iter().for_each(|target| Walk::click(&mut self.walk, stage, target, actions)),
-            Tool::Area | Tool::Picture => {}
+            Tool::Disaster | Tool::Area | Tool::Picture => {}
         }
     }
 
@@ -188,6 +190,10 @@ impl Tools {
             (Tool::Demand, None) => "Click the node where the traffic starts.",
             (Tool::Demand, Some(from)) => return format!("From {from}: click the node where it must arrive."),
             (Tool::Break, _) => "Click a link or node to break it. Shift adds more, Ctrl breaks one direction.",
+            (Tool::Disaster, _) if stage.workspace.disc().is_some() => {
+                "Drag the disc to move it, or its rim to size it. Drag with the right button to pan."
+            }
+            (Tool::Disaster, _) => "Click where the disaster strikes. It destroys all that its disc touches.",
             (Tool::Area, _) => "Drag from the centre outwards. All that the circle touches fails together.",
             (Tool::Path, _) => return Walk::hint(self.walk.as_ref(), stage),
             (Tool::ShortestPath, None) => "Click the node where the path starts.",

@@ -74,25 +74,36 @@ pub fn ways(scenario: &Scenario, link: usize) -> Vec<(Way, String)> {
 
 pub fn card(ui: &mut Ui, workspace: &Workspace, failure: &Failure, actions: &mut Vec<Action>) {
     let scenario = workspace.scenario();
+    heading(ui, scenario, &failure.name, failure, actions);
+    if let [Effect { target: Target::Link(link), .. }] = failure.effects[..] {
+        let link = &scenario.links[link];
+        ui.add(Label::new(RichText::new(format!("{} – {}", link.from, link.to)).weak()).truncate());
+    }
+    plan_switch(ui, workspace, actions);
+    outcome(ui, workspace, if ui.ctx().content_rect().height() < 860.0 { 5 } else { 10 }, actions);
+}
+
+/// With the buttons that mend the failure, and that list it under this title.
+pub fn heading(ui: &mut Ui, scenario: &Scenario, title: &str, failure: &Failure, actions: &mut Vec<Action>) {
     ui.horizontal(|ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let mend = widgets::icon_button(ui, icons::X, "Mend", false).on_hover_text("Mend what is broken (Esc)");
             if mend.clicked() {
                 actions.push(Action::WhatIf(None));
             }
-            let list = widgets::icon_button(ui, icons::LIST_PLUS, "List this failure", false);
+            let list = |ui: &mut Ui| widgets::icon_button(ui, icons::LIST_PLUS, "List this failure", false);
+            let list = ui.add_enabled(!failure.effects.is_empty(), list);
             if list.on_hover_text("Add this to the failures that a plan must survive").clicked() {
-                list_failure(scenario, Some(&failure.name), &failure.effects, actions);
+                list_failure(scenario, Some(title), &failure.effects, actions);
             }
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                ui.add(Label::new(widgets::strong(ui, &*failure.name)).truncate());
+                ui.add(Label::new(widgets::strong(ui, title)).truncate());
             });
         });
     });
-    if let [Effect { target: Target::Link(link), .. }] = failure.effects[..] {
-        let link = &scenario.links[link];
-        ui.add(Label::new(RichText::new(format!("{} – {}", link.from, link.to)).weak()).truncate());
-    }
+}
+
+pub fn plan_switch(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
     if workspace.fresh_additions().is_some() {
         ui.horizontal(|ui| {
             for (counts, text) in [(false, "As it stands"), (true, "With the plan")] {
@@ -102,21 +113,31 @@ pub fn card(ui: &mut Ui, workspace: &Workspace, failure: &Failure, actions: &mut
             }
         });
     }
-    match (workspace.what_if_error(), workspace.flows()) {
+}
+
+/// What came of the what-if, with so many rows of the demands that lose traffic.
+pub fn outcome(ui: &mut Ui, workspace: &Workspace, rows: usize, actions: &mut Vec<Action>) {
+    match (workspace.what_if_error(), workspace.flows().filter(|_| !workspace.is_rerouting())) {
         (Some(reason), _) => drop(ui.colored_label(theme::colours(ui).bad, shorten(reason, 200))),
-        (_, Some(flows @ Flows { what_if: Some(outcome), .. })) => tell(ui, workspace, flows, outcome, actions),
+        (_, Some(flows @ Flows { what_if: Some(outcome), .. })) => {
+            let harm = Harm::of(flows);
+            tell(ui, flows.scenario, outcome, &harm, actions);
+            if !harm.losses.is_empty() && !flows.scenario.settings.model.rules().only_connects {
+                list_losses(ui, workspace, &harm.losses, rows, actions);
+            }
+        }
         _ => drop(ui.weak("Rerouting…")),
     }
 }
 
-fn tell(ui: &mut Ui, workspace: &Workspace, flows: Flows, outcome: &WhatIf, actions: &mut Vec<Action>) {
-    let (then, harm, colours) = (flows.scenario, Harm::of(flows), theme::colours(ui));
+fn tell(ui: &mut Ui, then: &Scenario, outcome: &WhatIf, harm: &Harm, actions: &mut Vec<Action>) {
+    let colours = theme::colours(ui);
     if then.settings.model.rules().only_connects {
         let (colour, text) = match outcome.cut_off.len() {
             0 => (colours.good, "The terminals stay connected.".into()),
             count => (
                 colours.bad,
-                format!("{}That parts {} from the rest.", isolation(&harm), format_count(count, "terminal")),
+                format!("{}That parts {} from the rest.", isolation(harm), format_count(count, "terminal")),
             ),
         };
         ui.colored_label(colour, text);
@@ -134,13 +155,24 @@ fn tell(ui: &mut Ui, workspace: &Workspace, flows: Flows, outcome: &WhatIf, acti
     }
     let share = |volume: f64| format_percent(volume / (total + unasked));
     let is_by_limits = outcome.cut_off.iter().any(|cut| cut.reason.is_some());
+    let has_own = outcome.at_failed_nodes > 0.0;
+    if has_own {
+        let amount = format_quantity(outcome.at_failed_nodes, Unit::Volume, &then.settings);
+        let own = format!("{amount}, {} of all, starts or ends at a failed node.", share(outcome.at_failed_nodes));
+        ui.colored_label(colours.warning, own + " No plan can save that.");
+    }
+    let [all_routed, none_lost] = match unasked > 0.0 {
+        _ if has_own => ["All other traffic has a route.", "No other traffic is lost."],
+        true => ["All of that has a route.", "None of that is lost."],
+        false => ["Every demand still has a route.", "No traffic is lost."],
+    };
     if !outcome.cut_off.is_empty() {
         let volume = outcome.cut_off.iter().map(|demand| demand.volume).sum();
         let demands = format_count(outcome.cut_off.len(), "demand");
         let route = if is_by_limits { "allowed route" } else { "route" };
         ui.colored_label(
             colours.bad,
-            format!("{}No {route} is left for {demands}, {} of all traffic.", isolation(&harm), share(volume)),
+            format!("{}No {route} is left for {demands}, {} of all traffic.", isolation(harm), share(volume)),
         );
         if let Some((demand, reason)) = outcome.cut_off.iter().find_map(|cut| Some((&cut.demand, cut.reason.as_ref()?)))
         {
@@ -149,15 +181,12 @@ fn tell(ui: &mut Ui, workspace: &Workspace, flows: Flows, outcome: &WhatIf, acti
     }
     if !harm.has_capacity {
         if outcome.cut_off.is_empty() {
-            ui.colored_label(
-                colours.good,
-                if unasked > 0.0 { "All of that has a route." } else { "Every demand still has a route." },
-            );
+            ui.colored_label(colours.good, all_routed);
         }
         ui.weak("No link has capacity yet. Solve to see whether the traffic fits.");
         widgets::offer(ui.button("Solve for capacity"), Command::Solve, actions);
     } else if harm.losses.is_empty() {
-        ui.colored_label(colours.good, if unasked > 0.0 { "None of that is lost." } else { "No traffic is lost." });
+        ui.colored_label(colours.good, none_lost);
         let within = rules::limits(then).map(|limits| format!(" All keeps to {limits}.")).unwrap_or_default();
         ui.weak(format!("The fullest link is at {}.{within}", format_percent(outcome.peak_utilisation)));
         // A plan's own restoration paths come with its normal state.
@@ -175,10 +204,8 @@ fn tell(ui: &mut Ui, workspace: &Workspace, flows: Flows, outcome: &WhatIf, acti
             true => "for lack of capacity",
             false => "counting what does not fit",
         };
-        ui.colored_label(colours.bad, format!("{amount} is lost, {} of all, {cause}.", share(lost)));
-    }
-    if !harm.losses.is_empty() {
-        list_losses(ui, workspace, &harm.losses, actions);
+        let more = if has_own { " more" } else { "" };
+        ui.colored_label(colours.bad, format!("{amount}{more} is lost, {} of all, {cause}.", share(lost)));
     }
 }
 
@@ -192,12 +219,12 @@ fn isolation(harm: &Harm) -> String {
     }
 }
 
-fn list_losses(ui: &mut Ui, workspace: &Workspace, losses: &[(f64, &Demand)], actions: &mut Vec<Action>) {
+fn list_losses(ui: &mut Ui, workspace: &Workspace, losses: &[(f64, &Demand)], rows: usize, actions: &mut Vec<Action>) {
     let today = workspace.scenario();
     let chosen = workspace.selection().rows(TableId::Demands).first().map(|&row| &today.demands[row].name);
     ui.spacing_mut().item_spacing.y = 0.0;
     (ui.spacing_mut().button_padding.y, ui.spacing_mut().interact_size.y) = (1.0, LOSS_ROW);
-    let height = LOSS_ROW * losses.len().min(if ui.ctx().content_rect().height() < 860.0 { 5 } else { 10 }) as f32;
+    let height = LOSS_ROW * losses.len().min(rows) as f32;
     ScrollArea::vertical().min_scrolled_height(height).max_height(height).show_rows(
         ui,
         LOSS_ROW,

@@ -20,4 +20,4 @@ mod upkeep;
 pub use apply::apply_plan;
 pub use panel::{RunPanel, Tab};
 pub use runner::{Kind, Runner};
-pub use upkeep::Upkeep;
+pub use upkeep::{Upkeep, planned};

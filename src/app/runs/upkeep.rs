@@ -69,8 +69,10 @@ impl Upkeep {
     }
 
     fn tend_what_if(&mut self, context: &Context, workspace: &mut Workspace) {
-        let added = || workspace.fresh_additions().filter(|_| workspace.counts_plan()).map(<[f64]>::to_vec);
-        let wanted = workspace.what_if().map(|failure| (failure.clone(), workspace.revisions().scenario, added()));
+        let added = || workspace.counted_additions().map(<[f64]>::to_vec);
+        // A disc that moves and still destroys the same needs no rerouting.
+        let unplaced = |failure: &Failure| Failure { disc: None, ..failure.clone() };
+        let wanted = workspace.what_if().map(|failure| (unplaced(failure), workspace.revisions().scenario, added()));
         // During a drag each frame brings a new revision, so only another failure cuts the work short.
         if wanted.as_ref().map(|it| &it.0) != self.rerouting.as_ref().map(|it| &it.0) {
             self.reroute = None;
@@ -144,7 +146,7 @@ fn next_stage(workspace: &Workspace) -> Option<Stage> {
     }
 }
 
-fn planned<'a>(scenario: &'a Scenario, added: Option<&'a [f64]>, plan: Option<&'a Plan>) -> Option<Planned<'a>> {
+pub fn planned<'a>(scenario: &'a Scenario, added: Option<&'a [f64]>, plan: Option<&'a Plan>) -> Option<Planned<'a>> {
     let plan = plan?;
     Some(Planned { added: added?, throughput: plan.throughput(), routes: Some((scenario, &plan.findings.routing)) })
 }

@@ -3,6 +3,7 @@
 mod availability;
 mod balance;
 mod condition;
+pub mod disasters;
 mod planned;
 mod results;
 mod standing;
@@ -91,7 +92,8 @@ pub fn survey(scenario: &Scenario, planned: Option<Planned<'_>>, stop: &Stop) ->
             latencies,
             is_on_planned_routes: starts.is_some(),
         };
-        let survey = tried.survey();
+        let mut survey = tried.survey();
+        survey.findings.tables.extend(disasters::table(&standing, &failures, &examined));
         Ok(Survey { seconds: started.elapsed().as_secs_f64(), ..survey })
     })
 }
@@ -146,6 +148,7 @@ pub fn what_if(
     Ok(WhatIf {
         traffic: traffic.map(|(demand, volume)| Demand { volume, ..demand.clone() }).collect(),
         lost: lost.raw,
+        at_failed_nodes: standing.volume_at_failed_nodes(&state),
         peak_utilisation: condition.peak.utilisation,
         peak_share_of_limit: condition.peak.share_of_limit,
         routing: standing.routing(condition.flows.iter().map(|flows| (&state.name, flows))),

@@ -59,7 +59,7 @@ impl Scenario {
         Some(Problem::warning(SETTING, message))
     }
 
-    pub(super) fn lack_of_positions(&self) -> Option<String> {
+    pub fn lack_of_positions(&self) -> Option<String> {
         let is_geographic = self.is_geographic();
         let unplaced = || self.nodes.iter().filter(|node| node.position(is_geographic).is_none());
         let names = some_of(unplaced().map(|node| &node.name))?;

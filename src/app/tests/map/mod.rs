@@ -1,5 +1,6 @@
 //! The map and the graph, used with the pointer and the keys.
 
+mod disasters;
 mod drawing;
 mod failures;
 mod frame_times;

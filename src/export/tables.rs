@@ -2,8 +2,8 @@
 
 use super::results::result_sheets;
 use super::{Request, Warnings};
-use crate::formats::table::{EXACT_NAMES, LEGEND, RESULT_PREFIX, background_rows, fold_name, note_heading};
-use crate::scenario::{Column, Name, Record, Scenario, Settings, TableId, Unit, Value};
+use crate::formats::table::{EXACT_NAMES, LEGEND, RESULT_PREFIX, background_rows, note_heading};
+use crate::scenario::{Column, Name, Record, Scenario, Settings, TableId, Unit, Value, fold_name};
 use rustc_hash::FxHashSet;
 
 pub(super) const BACKGROUND: &str = "background";

@@ -133,8 +133,8 @@ fn read(
         run_warnings: Vec::new(),
     };
     let document = reader(&mut reading)?;
-    for note in table::UsableNote::all(document.scenario()) {
-        reading.remarks.warn(label, note.warning());
+    if let Some(warning) = table::UsableNote::warning(&table::UsableNote::all(document.scenario())) {
+        reading.remarks.warn(label, warning);
     }
     let Reading { remarks, origins, is_own_format, run_faults, run_warnings, .. } = reading;
     let as_read = remarks.for_model(document.scenario().settings.model);

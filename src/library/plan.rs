@@ -4,6 +4,7 @@ use super::{Decision, Error, Shipment, naming};
 use crate::export::{self, Request};
 use crate::formats;
 use crate::map::Layer;
+use crate::plan::solution::sizing;
 use crate::plan::{self, CutOff, Run, Status, Termination};
 use crate::report::answer;
 use std::fmt;
@@ -28,6 +29,8 @@ pub struct CutOffDemand {
     pub state: String,
     pub demand: String,
     pub volume: f64,
+    /// Where routes exist, and a limit on hops or delay rules them all out.
+    pub reason: Option<String>,
 }
 
 /// The outcome of a solve, with the scenario just as it was solved. It displays as the answer in plain words.
@@ -87,6 +90,14 @@ impl Plan {
         naming::decision(&self.run.scenario, &self.run.plan).filter(|_| self.run.plan.verified)
     }
 
+    /// The nodes whose throughput a verified capacity plan adds to, and by how much.
+    pub fn added_throughput(&self) -> Vec<(&str, f64)> {
+        let solution = self.run.plan.part::<sizing::Solution>().filter(|_| self.run.plan.verified);
+        let added = solution.into_iter().flat_map(|solution| &solution.decision.throughput);
+        let named = self.run.scenario.nodes.iter().zip(added).map(|(node, &added)| (&*node.name, added));
+        named.filter(|&(_, added)| added > 0.0).collect()
+    }
+
     /// The states that it has routes for: the normal one and each failure, or each future.
     pub fn states(&self) -> impl Iterator<Item = &str> {
         self.run.plan.findings.routing.states.iter().map(|flows| &*flows.state)
@@ -103,6 +114,7 @@ impl Plan {
             state: cut.state.to_string(),
             demand: cut.demand.to_string(),
             volume: cut.volume,
+            reason: cut.reason.as_ref().map(ToString::to_string),
         };
         self.run.plan.cut_off.iter().map(named).collect()
     }

@@ -105,3 +105,17 @@ fn every_example_has_a_decision() {
     }
     assert_eq!(kinds.len(), 7);
 }
+
+#[test]
+fn rules_are_set_by_name_and_their_effects_are_read_back() {
+    let mut scenario = triangle();
+    scenario.set("load_limit", "50%").unwrap();
+    scenario.set_cell("demands", 0, "max_hops", 1).unwrap();
+    scenario.set_cell("nodes", 1, "throughput", 4).unwrap();
+    scenario.set_cell("nodes", 1, "throughput_cost", 2).unwrap();
+    let plan = scenario.solve().unwrap();
+    crate::models::testing::assert_close(plan.objective().unwrap(), 20.0 + 12.0);
+    let [("B", added)] = plan.added_throughput()[..] else { panic!("{plan}") };
+    crate::models::testing::assert_close(added, 6.0);
+    assert!(plan.cut_off()[0].reason.is_some());
+}

@@ -36,7 +36,7 @@ pub use in_use::EndRows;
 pub use lengths::{EARTH_RADIUS_KM, Lengths, distance};
 pub use longitudes::{band_of_longitudes, longitude_near};
 pub use method::{Method, StepRule};
-pub use names::UniqueNames;
+pub use names::{UniqueNames, fold_name};
 pub use offers::Offer;
 pub use operating::{Phase, RouteLimits};
 pub use outlook::Outlook;

@@ -1,7 +1,23 @@
-//! Names that are not yet in use.
+//! Names that look alike, and names that are not yet in use.
 
 use super::Name;
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
+
+/// The same for names that differ only in case, spaces, or how their accents and apostrophes are encoded.
+pub fn fold_name(name: &str) -> String {
+    let letters = name.chars().filter(|letter| !letter.is_whitespace() && !matches!(letter, '\u{200b}' | '\u{feff}'));
+    if name.is_ascii() {
+        return letters.map(|letter| letter.to_ascii_lowercase()).collect();
+    }
+    let plain = |letter| match letter {
+        '’' | '‘' | 'ʼ' => '\'',
+        '–' | '—' | '‑' => '-',
+        other => other,
+    };
+    // Through upper case, so that ß meets SS and the two Greek sigmas meet.
+    letters.map(plain).nfkc().flat_map(char::to_uppercase).flat_map(char::to_lowercase).nfc().collect()
+}
 
 /// Never hands out a name twice, nor one that is reserved.
 #[derive(Default)]

@@ -33,12 +33,13 @@ impl Arrival {
         let (name, folder) = (super::file_name(path), path.parent().unwrap_or(path).join(""));
         let brief = |text: &String| text.strip_prefix(&*folder.to_string_lossy()).unwrap_or(text).to_owned();
         let errors = opened.errors.iter().map(|text| (Tone::Error, brief(text)));
-        let notes = Vec::from_iter(UsableNote::all(scenario).into_iter().map(|note| (true, note)));
+        let notes = UsableNote::all(scenario);
         // The offer says as much.
-        let is_news = |text: &&String| !notes.iter().any(|(_, note)| text.ends_with(&note.warning()));
+        let of_notes = UsableNote::warning(&notes);
+        let is_news = |text: &&String| of_notes.as_ref().is_none_or(|warning| !text.ends_with(warning));
         let warnings = opened.warnings.iter().filter(is_news).map(|text| (Tone::Warning, brief(text)));
         let (heading, remarks) = (format!("Opened {}", shorten(&name, 40)), errors.chain(warnings).collect());
-        let mut arrival = Self { heading, remarks, notes, ..Self::offer(scenario) };
+        let mut arrival = Self { heading, remarks, ..Self::offer(scenario) };
         // Some links that cannot grow are a choice, and so is whatever a planner saved.
         let is_priced = scenario.prices_capacity();
         let is_complete = opened.is_own_format || !Command::FillGaps.suits(scenario);
@@ -46,7 +47,7 @@ impl Arrival {
         arrival.demands.take_if(|_| is_complete || scenario.nothing_to_plan().is_none());
         // "Fill in" must not put a note to use unasked.
         let is_alone = !arrival.offers();
-        arrival.notes.iter_mut().for_each(|note| note.0 = is_alone);
+        arrival.notes = notes.into_iter().map(|note| (is_alone, note)).collect();
         (arrival.offers() || !arrival.remarks.is_empty() || !arrival.notes.is_empty()).then_some(arrival)
     }
 

@@ -244,7 +244,7 @@ impl Line {
             }
             (Some(column), _) if (table, column.name) == (TableId::Nodes, "weight") => "its size".into(),
             (Some(column), _) => meaning_of_empty_rule(scenario, table, column, rows)
-                .unwrap_or_else(|| meaning_of_empty(table, column).into()),
+                .unwrap_or_else(|| meaning_of_empty(scenario, table, column).into()),
             (None, _) => String::new(),
         };
         let place = column.zip(rows.first()).map(|(column, &row)| Place::Cell { table, row, column: column.name });

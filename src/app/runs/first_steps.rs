@@ -100,7 +100,8 @@ fn pricing_step(scenario: &Scenario) -> Step {
         let remark = (!has_candidates).then(|| "A link with a build cost is a candidate.".into());
         Step { remark, ..Step::new(has_candidates, "Say which links could be built", &[Command::ProposeCandidates]) }
     } else if settings.buys_modules() {
-        Step::new(!scenario.modules.is_empty(), "List the sizes of module", &[Command::GenerateModules])
+        let has_sizes = !scenario.modules.is_empty() || !scenario.equipment.is_empty();
+        Step::new(has_sizes, "List the sizes of module", &[Command::GenerateModules])
     } else if settings.model == Model::Restoration && settings.goal != RestorationGoal::Capacity {
         let has_capacity = links.iter().any(|link| link.capacity > 0.0);
         let remark = (!has_capacity).then(|| "Or set the goal to the cheapest capacity to add.".into());

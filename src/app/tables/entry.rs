@@ -1,8 +1,8 @@
 //! Text that the user typed or pasted, read as the value of a column. Shared by the grid and the inspector.
 
 use super::grid::Entered;
-use crate::formats::table::{Decimal, fold_name, read_value};
-use crate::scenario::{Column, Kind, Name, NameIndex, Scenario, TableId, Value};
+use crate::formats::table::{Decimal, read_value};
+use crate::scenario::{Column, Kind, Name, NameIndex, Scenario, TableId, Value, fold_name};
 use rustc_hash::FxHashMap;
 
 const MOST_SUGGESTIONS: usize = 8;

@@ -76,8 +76,9 @@ pub fn why_unused(workspace: &Workspace, table: TableId, row: usize, column: &Co
 }
 
 /// What it means to leave a column empty, where that is not plain.
-pub fn meaning_of_empty(table: TableId, column: &Column) -> &'static str {
+pub fn meaning_of_empty(scenario: &Scenario, table: TableId, column: &Column) -> &'static str {
     match (table, column.name) {
+        (TableId::Links, "capacity_cost") if scenario.settings.buys_modules() => "by modules",
         (TableId::Links, "capacity_cost") | (TableId::Nodes, "throughput_cost") => "cannot grow",
         (TableId::Nodes, "throughput") | (TableId::Demands, "max_hops" | "max_delay") => "no limit",
         (TableId::Links, "load_limit" | "failure_load_limit") => "as set up",
@@ -225,7 +226,7 @@ impl Input<'_> {
     fn hint(&self, row: usize, column: &Column) -> String {
         let scenario = self.workspace.scenario();
         if (self.table, column.name) != (TableId::Links, "length") {
-            return meaning_of_empty(self.table, column).into();
+            return meaning_of_empty(scenario, self.table, column).into();
         }
         let measured = self.lengths.get_or_init(|| Lengths::new(scenario)).measured(&scenario.links[row]);
         measured.map(format_number).unwrap_or_default()

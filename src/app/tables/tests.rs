@@ -55,7 +55,7 @@ impl Window {
         self.workspace().scenario().demands.iter().map(|demand| demand.volume).collect()
     }
 
-    fn copied(&mut self) -> Option<String> {
+    pub(in crate::app) fn copied(&mut self) -> Option<String> {
         self.harness.event(Event::Copy);
         self.harness.step();
         self.harness.output().platform_output.commands.iter().find_map(|command| match command {
@@ -333,4 +333,18 @@ fn a_note_named_like_a_rule_is_put_to_use_on_request() {
     window.click("Use \"max_hops\" as the max hops");
     let demand = &window.workspace().scenario().demands[1];
     assert_eq!((demand.max_hops, demand.notes.len()), (Some(2.0), 0));
+}
+
+#[test]
+fn the_generator_of_modules_can_fill_the_catalogue_in_their_place() {
+    let (mut window, _folder) = Window::on(square());
+    window.click("Modules tab");
+    window.click("Generate modules…");
+    window.click("One catalogue, which follows every change");
+    assert!(window.says("takes the place of the 1 module"));
+    window.click("Generate");
+    window.until(|window| window.workspace().scenario().modules.is_empty());
+    window.settle();
+    assert_eq!(window.workspace().scenario().offers().len(), 5);
+    assert!(window.says("Cost per length, row 1"));
 }

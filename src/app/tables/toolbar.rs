@@ -169,7 +169,8 @@ fn column_menu(
             ui.separator();
         }
         ui.weak("For your own notes, under the heading");
-        let field = named(ui.text_edit_singleline(heading), WidgetType::TextEdit, "Heading");
+        let field = ui.add(TextEdit::singleline(heading).hint_text("type one, such as Owner"));
+        let field = named(field, WidgetType::TextEdit, "Heading");
         let has_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         if ui.memory(|memory| memory.focused().is_none()) && !has_entered {
             field.request_focus();

@@ -94,7 +94,10 @@ pub(super) fn aside(sheet: &Sheet, mapping: &Mapping, columns: &[Filled], row: u
     let is_nameless = || those(|column| column.required && !matches!(column.kind, Kind::Number(_))).all(is_empty);
     // Where rows name nothing anyway, as nodes do, only its figures tell a total from a row that is called so.
     let adds_up = || {
-        let mut figures = amounts().filter(|&at| !is_empty(at)).peekable();
+        // Nobody adds up a rate or a reach, so where some figures are required, those decide.
+        let required = Vec::from_iter(those(|column| column.required && matches!(column.kind, Kind::Number(_))));
+        let decides = |at: &usize| required.is_empty() || required.contains(at);
+        let mut figures = amounts().filter(decides).filter(|&at| !is_empty(at)).peekable();
         row + 1 == sheet.height() && figures.peek().is_some() && figures.all(|at| sums_up(sheet, header, row, at))
     };
     if is_total(first) && references().all(|at| is_empty(at) || at == first_at) && (names_nothing || adds_up()) {

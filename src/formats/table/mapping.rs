@@ -137,7 +137,10 @@ impl Mapping {
         let filled =
             filled.filter(|&row| !["ms", "%"].contains(&sheet.cell(row, at).trim_matches(['(', ')', '[', ']'])));
         let (words, figures): (Vec<_>, Vec<_>) = filled.partition(|&row| numbers::is_word(sheet.cell(row, at), column));
-        words.first().copied().filter(|_| words.len() >= figures.len())
+        // "1O" and "#DIV/0!" were meant as figures.
+        let is_slip = |text: &str| text.contains(|it: char| it.is_ascii_digit() || it == '#') || text == "NaN";
+        let plain_words = words.iter().filter(|&&row| !is_slip(sheet.cell(row, at))).count();
+        words.first().copied().filter(|_| plain_words >= figures.len())
     }
 
     /// The sheet's rows that hold data.

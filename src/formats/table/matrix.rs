@@ -3,8 +3,8 @@
 use super::headings::Vocabulary;
 use super::mapping::SAMPLE_ROWS;
 use super::sheet::column_letters;
-use super::{Sheet, fold_name, headings, numbers};
-use crate::scenario::TableId;
+use super::{Sheet, headings, numbers};
+use crate::scenario::{TableId, fold_name};
 use rustc_hash::FxHashSet;
 use std::{cmp::Reverse, ops::Range};
 

@@ -25,7 +25,6 @@ pub use headings::note_heading;
 pub use layout::lacking_columns;
 pub use mapping::{Mapping, Role};
 pub use matrix::matrix_columns;
-pub use names::fold_name;
 pub use notes::{UsableNote, rule_named};
 pub use numbers::{Decimal, read_value};
 pub use rows::read_table;

@@ -1,23 +1,7 @@
 //! Finding the row that a name means, though its case or spacing differs.
 
-use crate::scenario::{Name, NameIndex};
+use crate::scenario::{Name, NameIndex, fold_name};
 use rustc_hash::{FxHashMap, FxHashSet};
-use unicode_normalization::UnicodeNormalization;
-
-/// The same for names that differ only in case, spaces, or how their accents and apostrophes are encoded.
-pub fn fold_name(name: &str) -> String {
-    let letters = name.chars().filter(|letter| !letter.is_whitespace() && !matches!(letter, '\u{200b}' | '\u{feff}'));
-    if name.is_ascii() {
-        return letters.map(|letter| letter.to_ascii_lowercase()).collect();
-    }
-    let plain = |letter| match letter {
-        '’' | '‘' | 'ʼ' => '\'',
-        '–' | '—' | '‑' => '-',
-        other => other,
-    };
-    // Through upper case, so that ß meets SS and the two Greek sigmas meet.
-    letters.map(plain).nfkc().flat_map(char::to_uppercase).flat_map(char::to_lowercase).nfc().collect()
-}
 
 /// The names of one table.
 #[derive(Default)]

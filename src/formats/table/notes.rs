@@ -50,11 +50,12 @@ impl UsableNote {
         self.cells.len()
     }
 
-    pub fn warning(&self) -> String {
-        let (table, heading, rule) = (self.table.spec().name, &self.heading, self.column().name);
-        format!(
-            "the note \"{heading}\" of the {table} stays a note and has no say; the window can make it the rule {rule}"
-        )
+    /// One for them all, if there are any.
+    pub fn warning(notes: &[Self]) -> Option<String> {
+        let named =
+            Vec::from_iter(notes.iter().map(|it| format!("\"{}\" of the {}", it.heading, it.table.spec().name)));
+        let news = "notes that are named like rules stay notes and have no say";
+        (!named.is_empty()).then(|| format!("{news}: {}; the window offers to put them to use", named.join(", ")))
     }
 
     /// Moves the notes into the rule's column. Those that do not fit stay.

@@ -54,6 +54,12 @@ fn groups_a_nameless_catalogue_and_settings_in_percent_are_read() {
 }
 
 #[test]
+fn a_row_of_totals_is_no_item_of_a_catalogue() {
+    let opened = read("equipment.csv", "name,capacity,cost,reach\nS,10,4,\nM,40,9,80\nTotal,50,13,80\n");
+    assert_eq!(column(opened.document.scenario(), TableId::Equipment, "name"), "S|M");
+}
+
+#[test]
 fn a_column_of_words_stays_a_note_and_a_slip_among_figures_is_an_error() {
     let words = read("links.csv", "from,to,delay\nA,B,low\nB,C,\nC,A,3\n");
     assert_eq!(words.errors, [""; 0]);
@@ -62,7 +68,10 @@ fn a_column_of_words_stays_a_note_and_a_slip_among_figures_is_an_error() {
         "line 2: \"delay\" is kept as a note and has no say, as it holds words such as \"low\"",
     );
     assert_eq!(words.document.scenario().links[2].notes, [("delay".into(), "3".into())]);
-    assert_says(&read("links.csv", "from,to,delay\nA,B,1O\nB,C,2\nC,A,3\n").errors, "line 2, delay: \"1O\" is not");
+    assert_says(&read("links.csv", "from,to,delay\nA,B,1O\nB,C,2\n").errors, "line 2, delay: \"1O\" is not");
+
+    assert_says(&read("links.csv", "from,to,delay\nA,B,low\nB,C,2\nC,A,3\n").errors, "\"low\" is not a number");
+    assert_eq!(read("nodes.csv", "name,throughput\nA,10G\nB,40G\n").errors, [""; 0]);
 
     let graph = read("g.gml", "graph [ node [ id 1 throughput \"high\" ] ]");
     assert_eq!((graph.errors.len(), graph.document.scenario().nodes[0].notes.len()), (0, 1));
@@ -94,7 +103,7 @@ fn a_note_named_like_a_rule_stays_a_note_in_every_format() {
         let opened = open(&folder.path().join(name)).unwrap();
         let back = opened.document.scenario();
         assert!(!back.has_rules() && back.links[1].notes == scenario.links[1].notes, "{name}");
-        assert_says(&opened.warnings, "the note \"throughput\" of the nodes stays a note");
+        assert_says(&opened.warnings, "stay notes and have no say: \"throughput\" of the nodes, ");
     }
 }
 

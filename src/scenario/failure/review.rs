@@ -3,7 +3,7 @@
 use super::Pattern;
 use crate::scenario::operating::FAILING_BY_PATTERN;
 use crate::scenario::terrain::fault_of_radius;
-use crate::scenario::{Place, Problem, Scenario, TableId, plain_number, rounded, some_of};
+use crate::scenario::{Place, Problem, Scenario, TableId, fold_name, plain_number, rounded, some_of};
 use rustc_hash::FxHashMap;
 
 const SETTING: Place = Place::Setting("failures");
@@ -43,10 +43,15 @@ impl Scenario {
         }
         let mut spellings = FxHashMap::default();
         groups.iter().find_map(|(name, links)| {
-            let first = spellings.insert(name.to_lowercase(), name)?;
+            let place = Place::cell(TableId::Links, links[0], "risk_groups");
+            if name.contains(',') && name.split(',').any(|part| groups.contains_key(part.trim())) {
+                let message = format!("\"{name}\" counts as one risk group; part several by semicolons");
+                return Some(Problem::warning(place, message));
+            }
+            let first = spellings.insert(fold_name(name), name)?;
             let message =
                 format!("\"{name}\" and \"{first}\" fail apart, as two risk groups; spell them alike if they are one");
-            Some(Problem::warning(Place::cell(TableId::Links, links[0], "risk_groups"), message))
+            Some(Problem::warning(place, message))
         })
     }
 

@@ -27,6 +27,11 @@ fn list_path(scenario: &mut Scenario, links: &[&str]) {
     scenario.paths.push(ListedPath { demand: "D1".into(), links, notes: Vec::new() });
 }
 
+fn share_risks(scenario: &mut Scenario, of_second: &str) {
+    scenario.settings.failures.0 = vec![Pattern::RiskGroups];
+    (scenario.links[0].risk_groups, scenario.links[1].risk_groups) = ("East duct".into(), of_second.into());
+}
+
 #[track_caller]
 fn assert_each_says(severity: Severity, cases: &[(Change, &str)]) {
     for &(change, words) in cases {
@@ -74,7 +79,9 @@ fn each_bad_rule_gets_one_error() {
 
 #[test]
 fn each_doubtful_rule_gets_one_warning() {
-    let cases: [(Change, &str); 4] = [
+    let cases: [(Change, &str); 6] = [
+        (|it| share_risks(it, "East\u{a0}duct"), "fail apart, as two risk groups"),
+        (|it| share_risks(it, "Bridge, East duct"), "part several by semicolons"),
         (
             |it| {
                 buy(it, Some(100.0));

@@ -1,5 +1,5 @@
 use super::*;
-use crate::scenario::Link;
+use crate::scenario::{GroupMember, Link};
 use eframe::egui::OutputCommand;
 
 fn ends(link: &Link) -> [&str; 2] {
@@ -98,6 +98,23 @@ fn a_copy_is_pasted_at_the_pointer_with_its_links_and_demands() {
     window.harness.event(Event::Paste("a shopping list".into()));
     window.settle();
     assert!(window.says("holds no nodes") && window.network().nodes.len() == 6);
+}
+
+#[test]
+fn a_copy_of_a_whole_group_is_a_group_of_its_own_with_its_demands() {
+    let mut scenario = ring();
+    let member =
+        |(group, node): (&str, &str)| GroupMember { group: group.into(), node: node.into(), notes: Vec::new() };
+    scenario.node_groups = [("near", "B"), ("wide", "B"), ("wide", "C")].map(member).into();
+    scenario.demands[0].to = "near".into();
+    let (mut window, _folder) = Window::on(scenario);
+    window.tap(Key::Minus);
+    window.tap(Key::Minus);
+    window.drag(Modifiers::SHIFT, [-2.0, -2.0], [12.0, 2.0]);
+    let text = window.copied().unwrap();
+    window.paste_text(&text);
+    assert_eq!(window.network().node_groups[3..], [member(("near (2)", "B (2)"))]);
+    assert_eq!(window.demand_lines()[1], "D1 (2) A (2) near (2) 10");
 }
 
 #[test]

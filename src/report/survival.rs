@@ -51,7 +51,8 @@ fn of_states(survey: &Survey, scenario: &Scenario, footing: &str) -> Answer {
         let is_bare =
             footing == AS_IT_STANDS && [scenario.candidates(), scenario.unbuilt_links()].concat().contains(&true);
         let unbuilt = is_bare.then(|| "candidates count only once they are built".into());
-        let limits = rules::limits(scenario).map(|limits| format!("what cannot keep to {limits} counts as lost"));
+        let limits =
+            rules::limits(scenario).map(|limits| format!("traffic counts as lost if it cannot keep to {limits}"));
         let loss = Some(format!("{footing}, the network {loss}"));
         let sentence = sentences([loss, limits, unbuilt, unasked(scenario), progress(survey)]);
         return Answer {

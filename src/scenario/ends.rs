@@ -1,6 +1,7 @@
 //! The nodes at which a demand may start and end, and the walk of a listed path between them.
 
-use super::{Demand, Direction, Link, Name, Scenario, TableId};
+use super::{Demand, Direction, Link, Name, NameIndex, Scenario, TableId};
+use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The members of each group, by name.
@@ -70,4 +71,26 @@ impl<'a> Ends<'a> {
 
 fn breaks(link: &Link, here: &Name) -> String {
     format!("breaks at \"{}\", which does not touch \"{here}\"", link.name)
+}
+
+/// Finds the rows of the nodes that the end of a demand stands for.
+pub struct EndRows {
+    nodes: NameIndex,
+    groups: IndexMap<Name, Vec<usize>>,
+}
+
+impl EndRows {
+    pub fn new(scenario: &Scenario) -> Self {
+        Self { nodes: scenario.index(TableId::Nodes), groups: scenario.groups() }
+    }
+
+    /// The row of the node with this name, or the rows of the group's. None for any other name.
+    pub fn nodes(&self, end: &Name) -> &[usize] {
+        self.nodes.get(end).map_or_else(|| self.members(end), std::slice::from_ref)
+    }
+
+    /// None unless it names a group.
+    pub fn members(&self, end: &Name) -> &[usize] {
+        self.groups.get(end).map_or(&[], Vec::as_slice)
+    }
 }

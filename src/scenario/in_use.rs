@@ -1,8 +1,7 @@
 //! Which of the operator's rules a scenario uses, so that results speak of those alone.
 
 use super::operating::LIMITED;
-use super::{Link, Name, NameIndex, Phase, RouteLimits, Scenario, TableId};
-use indexmap::IndexMap;
+use super::{Link, Phase, RouteLimits, Scenario};
 
 impl Scenario {
     /// Whether some link may not be filled to the brim.
@@ -38,27 +37,5 @@ impl Scenario {
         let chooses = self.settings.build && self.settings.pays_set_up();
         let is_unbuilt = |link: &Link| chooses && link.build_cost.is_some() && link.capacity == 0.0;
         self.links.iter().map(is_unbuilt).collect()
-    }
-}
-
-/// Finds the nodes that the end of a demand stands for.
-pub struct EndRows {
-    nodes: NameIndex,
-    groups: IndexMap<Name, Vec<usize>>,
-}
-
-impl EndRows {
-    pub fn new(scenario: &Scenario) -> Self {
-        Self { nodes: scenario.index(TableId::Nodes), groups: scenario.groups() }
-    }
-
-    /// The row of the node with this name, or the rows of the group's. None for any other name.
-    pub fn nodes(&self, end: &Name) -> &[usize] {
-        self.nodes.get(end).map_or_else(|| self.members(end), std::slice::from_ref)
-    }
-
-    /// None unless it names a group.
-    pub fn members(&self, end: &Name) -> &[usize] {
-        self.groups.get(end).map_or(&[], Vec::as_slice)
     }
 }

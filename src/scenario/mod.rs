@@ -29,10 +29,9 @@ mod validate;
 mod value;
 
 pub use column::{Column, Kind, LARGEST_NUMBER, Unit, UsedBy, from_percent, plural, title_of};
-pub use ends::Ends;
+pub use ends::{EndRows, Ends};
 pub use failure::{Effect, Failure, NORMAL_STATE, Outage, Pattern, Patterns, Target, during_maintenance, outages};
 pub use fingerprint::Fingerprint;
-pub use in_use::EndRows;
 pub use lengths::{EARTH_RADIUS_KM, Lengths, distance};
 pub use longitudes::{band_of_longitudes, longitude_near};
 pub use method::{Method, StepRule};

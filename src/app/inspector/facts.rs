@@ -11,7 +11,7 @@ use crate::models::words::sentence;
 use crate::plan::{ResultColumn, Route, Subject};
 use crate::scenario::{Effect, EndRows, Failure, Name, Phase, Scenario, TableId, Target, Unit, Value, title_of};
 use crate::text::{format_count, format_number, format_percent, format_quantity, format_value, shorten};
-use eframe::egui::{CollapsingHeader, Label, Link, RichText, Sides, Ui};
+use eframe::egui::{CollapsingHeader, Frame, Label, Link, Margin, RichText, Sides, Ui};
 use rustc_hash::FxHashSet;
 
 /// These repeat what the form below shows.
@@ -39,6 +39,8 @@ enum Fact {
         name: String,
         states: Vec<Name>,
     },
+    /// The state of the figure above.
+    In(Name),
     Line(String),
     /// Says more about the line above.
     Aside(String),
@@ -105,6 +107,7 @@ fn results(shown: &Shown, table: TableId, names: &[Name]) -> Option<Group> {
                 let text = against(number, limit, column.unit, settings);
                 Fact::Figure { name, text, help, is_alarming: is_over(number, most) }
             }
+            Value::Text(state) if column.name.ends_with("_in") => Fact::In(state),
             _ if column.subject == Some(Subject::State) => Fact::States { name, states: value.names().to_vec() },
             _ => Fact::Figure { name, text: format_value(&value, column.unit), help, is_alarming: false },
         })
@@ -301,6 +304,10 @@ impl Fact {
     fn show(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
         match self {
             Self::Line(text) => drop(ui.label(text)),
+            Self::In(state) => {
+                let indented = Frame::NONE.inner_margin(Margin { left: ui.spacing().indent as i8, ..Margin::ZERO });
+                indented.show(ui, |ui| show_states(ui, std::slice::from_ref(state), actions));
+            }
             Self::Aside(text) => drop(ui.label(RichText::new(text).small().weak())),
             Self::Figure { name, text, help, is_alarming } => {
                 let colours = theme::colours(ui);

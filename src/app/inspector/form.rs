@@ -271,7 +271,10 @@ impl Line {
 fn show_label(ui: &mut Ui, line: &Line, width: f32) {
     ui.allocate_ui_with_layout(vec2(width, FIELD_HEIGHT), Layout::left_to_right(Align::Center), |ui| {
         ui.set_min_width(width);
-        let label = ui.add(Label::new(RichText::new(&line.title).weak()).truncate());
+        // These two would not fit, and each stands right under the limit that it replaces.
+        let is_a_twin = line.column.is_some_and(|it| ["failure_load_limit", "failure_max_delay"].contains(&it.name));
+        let text = if is_a_twin { "… in a failure" } else { &line.title };
+        let label = ui.add(Label::new(RichText::new(text).weak()).truncate());
         if let Some(column) = line.column {
             widgets::explain(label, column);
         }

@@ -1,7 +1,7 @@
 //! The fields of the operator's rules, which stay out of sight until a scenario uses them.
 
 use crate::app::tables::input::Field;
-use crate::scenario::{Column, Model, Phase, Scenario, TableId, Unit};
+use crate::scenario::{Column, Link, Model, Phase, Scenario, TableId, Unit};
 use crate::text::{format_percent, format_quantity};
 
 /// The fields to show at once, and those to keep behind "More rules". Of the rules, `fields` has only the filled.
@@ -32,7 +32,10 @@ fn is_called_for(scenario: &Scenario, column: &str) -> bool {
     match column {
         "flow_cost" => scenario.settings.pays_for_flow(),
         "throughput_cost" => scenario.limits_throughput(),
-        "load_limit" | "failure_load_limit" => scenario.limits_loads(),
+        "load_limit" | "failure_load_limit" => {
+            let is_filled = |link: &Link| link.load_limit.or(link.failure_load_limit).is_some();
+            scenario.limits_loads() || scenario.links.iter().any(is_filled)
+        }
         "delay" | "max_delay" | "failure_max_delay" => scenario.limits_delay(),
         _ => false,
     }

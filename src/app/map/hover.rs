@@ -136,7 +136,7 @@ fn of_link<'a>(workspace: &'a Workspace, looks: &Looks, row: usize) -> (&'a Name
     };
     let cost = link.capacity_cost.map_or_else(|| "cannot grow".into(), |cost| quantity(cost, Unit::MoneyPerVolume));
     let given = [
-        ("capacity_cost", Some(cost)),
+        ("capacity_cost", Some(cost).filter(|_| !scenario.settings.buys_modules())),
         ("capacity", Some(quantity(link.capacity, Unit::Volume))),
         ("build_cost", link.build_cost.map(|cost| quantity(cost, Unit::Money))),
         ("flow_cost", (link.flow_cost > 0.0).then(|| quantity(link.flow_cost, Unit::MoneyPerVolume))),

@@ -148,7 +148,7 @@ fn tell(ui: &mut Ui, then: &Scenario, outcome: &WhatIf, harm: &Harm, actions: &m
     let unasked: f64 = if then.sheds_in_failures() { unasked.sum() } else { 0.0 };
     if unasked > 0.0 {
         let amount = format_quantity(unasked, Unit::Volume, &then.settings);
-        ui.weak(format!("{amount} is given up, as the failure shares allow. The rest must be carried."));
+        ui.weak(format!("{amount} need not be carried in a failure."));
     } else if total == 0.0 {
         ui.weak("There is no traffic yet. Press D to draw some demands.");
         return;
@@ -163,7 +163,7 @@ fn tell(ui: &mut Ui, then: &Scenario, outcome: &WhatIf, harm: &Harm, actions: &m
     }
     let [all_routed, none_lost] = match unasked > 0.0 {
         _ if has_own => ["All other traffic has a route.", "No other traffic is lost."],
-        true => ["All of that has a route.", "None of that is lost."],
+        true => ["All the rest has a route.", "None of the rest is lost."],
         false => ["Every demand still has a route.", "No traffic is lost."],
     };
     if !outcome.cut_off.is_empty() {
@@ -187,7 +187,7 @@ fn tell(ui: &mut Ui, then: &Scenario, outcome: &WhatIf, harm: &Harm, actions: &m
         widgets::offer(ui.button("Solve for capacity"), Command::Solve, actions);
     } else if harm.losses.is_empty() {
         ui.colored_label(colours.good, none_lost);
-        let within = rules::limits(then).map(|limits| format!(" All keeps to {limits}.")).unwrap_or_default();
+        let within = if rules::limits(then).is_some() { " No limit is passed." } else { "" };
         ui.weak(format!("The fullest link is at {}.{within}", format_percent(outcome.peak_utilisation)));
         // A plan's own restoration paths come with its normal state.
         if outcome.routing.states.len() == 1 && then.leeway().is_some() {

@@ -21,8 +21,8 @@ pub struct Upkeep {
     /// The scenario's revision, and the time at which it was first seen.
     last_edit: (u64, f64),
     reroute: Option<Task<Rerouted>>,
-    /// The what-if that was started last, with the scenario's revision and the capacity that a plan adds.
-    rerouting: Option<(Failure, u64, Option<Vec<f64>>)>,
+    /// The what-if that was started last, with the scenario's revision and the capacity and throughput that a plan adds.
+    rerouting: Option<(Failure, u64, Option<Vec<f64>>, Vec<f64>)>,
     survey: Option<Task<Survey>>,
     /// The findings whose survey was started last.
     surveying: Option<(u64, Stage)>,
@@ -70,9 +70,12 @@ impl Upkeep {
 
     fn tend_what_if(&mut self, context: &Context, workspace: &mut Workspace) {
         let added = || workspace.counted_additions().map(<[f64]>::to_vec);
+        let throughput = || workspace.plan().map_or_else(Vec::new, |plan| plan.throughput().to_vec());
         // A disc that moves and still destroys the same needs no rerouting.
         let unplaced = |failure: &Failure| Failure { disc: None, ..failure.clone() };
-        let wanted = workspace.what_if().map(|failure| (unplaced(failure), workspace.revisions().scenario, added()));
+        let wanted = workspace
+            .what_if()
+            .map(|failure| (unplaced(failure), workspace.revisions().scenario, added(), throughput()));
         // During a drag each frame brings a new revision, so only another failure cuts the work short.
         if wanted.as_ref().map(|it| &it.0) != self.rerouting.as_ref().map(|it| &it.0) {
             self.reroute = None;
@@ -84,7 +87,7 @@ impl Upkeep {
             return;
         }
         self.rerouting = wanted.clone();
-        self.reroute = wanted.map(|(failure, _, added)| {
+        self.reroute = wanted.map(|(failure, _, added, _)| {
             let snapshot = workspace.snapshot();
             let plan = workspace.plan().cloned();
             Task::spawn(context, move |stop| {

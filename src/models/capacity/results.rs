@@ -53,9 +53,10 @@ pub fn findings(instance: &Instance<'_>, solution: &Solution, routing: &Routing)
     findings.tables.push(with_carrying(links, scenario, routing));
     if scenario.limits_throughput() {
         findings.tables.push(needed_for(throughput_table(scenario, decision), first_node));
-        let grows = |added: &[f64]| added.iter().any(|&added| added > 0.0);
-        let is_all = grows(&decision.throughput) && !grows(&decision.added);
-        let position = if is_all { 0 } else { findings.overlays.len() };
+    }
+    let grows = |added: &[f64]| added.iter().any(|&added| added > 0.0);
+    if grows(&decision.throughput) {
+        let position = if grows(&decision.added) { findings.overlays.len() } else { 0 };
         findings.overlays.insert(position, Overlay::new("Added throughput", "nodes", "added", Scale::Amount));
     }
     findings.tables.extend(scenario.settings.buys_modules().then(|| modules_table(scenario, &decision.modules)));
@@ -175,7 +176,7 @@ fn failures_table(
     );
     let bill_share = money(
         "bill_share",
-        "Its part of the bill, when each link's cost is split among the failures that need it. Where several need the \
+        "Its part of the bill, when the cost of each addition is split among the failures that need it. Where several need the \
          same capacity, this is one fair split of many, and solving again may give another.",
     );
     let sized = ResultColumn::new("links_sized", Unit::Count, "How many links grow mainly because of it.");

@@ -285,8 +285,13 @@ fn what_a_check_cannot_cover_is_refused_with_the_reason() {
 pub(super) fn enlarged(scenario: &Scenario) -> Scenario {
     changed(scenario, |it| {
         it.nodes.extend(["Far", "Off"].map(|name| Node { name: name.into(), ..Node::default() }));
-        let idle =
-            |number| Link { name: name("Idle", number), from: "Far".into(), to: "Off".into(), ..Link::default() };
+        let idle = |number| Link {
+            name: name("Idle", number),
+            from: "Far".into(),
+            to: "Off".into(),
+            delay: Some(1.0),
+            ..Link::default()
+        };
         it.links.extend((0..planned::MOST_LINKS_ROUTED_AFRESH).map(idle));
     })
 }

@@ -121,7 +121,8 @@ pub fn assert_one_outlier_does_no_harm(usual: u64, generate: impl Fn(u64) -> Sce
     let mut compared = 0;
     let mut faults = Vec::new();
     for seed in seeds(usual) {
-        let scenario = generate(seed);
+        // A limit on delay is an error unless every link has one.
+        let scenario = changed(&generate(seed), |it| it.links.iter_mut().for_each(|link| link.delay = Some(1.0)));
         let mut random = Rng::with_seed(!seed);
         let Some(mut spot) = random.choice(spots(&scenario)) else { continue };
         random.shuffle(&mut spot.rows);

@@ -251,6 +251,20 @@ pub fn solved(scenario: &Scenario) -> Plan {
     plan
 }
 
+/// The check's first fault must hold these words.
+#[track_caller]
+pub fn assert_refused(scenario: &Scenario, plan: &Plan, words: &str) {
+    let faults = crate::plan::check(scenario, plan).unwrap_err();
+    assert!(faults[0].contains(words), "{faults:?}");
+}
+
+#[track_caller]
+pub fn assert_damage_refused(scenario: &Scenario, words: &str, damage: impl FnOnce(&mut Plan)) {
+    let mut plan = solved(scenario);
+    damage(&mut plan);
+    assert_refused(scenario, &plan, words);
+}
+
 #[track_caller]
 pub fn assert_close(found: f64, expected: f64) {
     assert!((found - expected).abs() <= AGREEMENT * expected.abs().max(1.0), "{found} should be {expected}");

@@ -5,19 +5,6 @@ use crate::models::present;
 use crate::plan::solution::restoration::{Infeasibility, Obstacle, Quote, Solution};
 use crate::plan::{LinkPrices, check};
 
-#[track_caller]
-fn assert_refused(scenario: &Scenario, plan: &Plan, words: &str) {
-    let faults = check(scenario, plan).unwrap_err();
-    assert!(faults[0].contains(words), "{faults:?}");
-}
-
-#[track_caller]
-fn assert_damage_refused(scenario: &Scenario, words: &str, damage: impl FnOnce(&mut Plan)) {
-    let mut plan = solved(scenario);
-    damage(&mut plan);
-    assert_refused(scenario, &plan, words);
-}
-
 /// Ten units over AB, restored over CA and BC. CD leads nowhere.
 fn ring(capacity: f64, goal: RestorationGoal) -> Scenario {
     changed(&with_links_failing("AB BC CA CD", &[("AB", 10.0)]), |scenario| {

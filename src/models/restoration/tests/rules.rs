@@ -2,7 +2,6 @@
 
 use super::*;
 use crate::models::testing_rules::{Rule, delay_limits, hop_limits, load_limits};
-use crate::plan::check;
 
 fn other_failures(scenario: &mut Scenario, random: &mut fastrand::Rng) {
     for (row, node) in scenario.nodes.iter_mut().enumerate() {
@@ -112,8 +111,7 @@ fn a_working_path_keeps_to_both_limits_on_delay() {
     assert_close(cost(&two_ways(Some(3.0), None)), 10.0);
     assert_close(cost(&two_ways(Some(2.0), Some(3.0))), 20.0);
     assert_close(cost(&two_ways(None, Some(2.0))), 20.0);
-    let faults = check(&two_ways(None, Some(2.0)), &solved(&two_ways(None, None))).unwrap_err();
-    assert!(faults[0].contains("more hops or delay"), "{faults:?}");
+    assert_refused(&two_ways(None, Some(2.0)), &solved(&two_ways(None, None)), "more hops or delay");
 }
 
 #[test]
@@ -133,16 +131,13 @@ fn headroom_counts_as_working_capacity_but_not_as_load() {
     let scenario = changed(&two_ways(None, None), |it| it.settings.load_limit = Some(0.5));
     let plan = solved(&scenario);
     assert_eq!(["working", "spare", "utilisation"].map(|name| column(&plan, "links", name)[0]), [20.0, 0.0, 0.5]);
-    let faults = check(&changed(&scenario, |it| it.settings.failure_load_limit = Some(0.4)), &plan).unwrap_err();
-    assert!(faults[0].contains("has room for 8"), "{faults:?}");
+    assert_refused(&changed(&scenario, |it| it.settings.failure_load_limit = Some(0.4)), &plan, "has room for 8");
 }
 
 #[test]
 fn a_bound_that_leans_on_a_limit_is_refused_without_it() {
     for stub_release in [false, true] {
         let limited = changed(&two_ways(Some(2.0), None), |it| it.settings.stub_release = stub_release);
-        let faults =
-            check(&changed(&limited, |it| it.demands[0].max_delay = Some(3.0)), &solved(&limited)).unwrap_err();
-        assert!(faults[0].contains("prove only"), "{faults:?}");
+        assert_refused(&changed(&limited, |it| it.demands[0].max_delay = Some(3.0)), &solved(&limited), "prove only");
     }
 }

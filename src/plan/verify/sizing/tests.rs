@@ -8,19 +8,6 @@ use crate::plan::verify::paths::Step;
 use crate::plan::{CutOff, Plan, check, marginal_costs};
 use crate::scenario::{Equipment, FailureRow, Future, GroupMember, ListedPath, Model, Module, Routes, Scenario};
 
-#[track_caller]
-fn assert_refused(scenario: &Scenario, plan: &Plan, words: &str) {
-    let faults = check(scenario, plan).unwrap_err();
-    assert!(faults[0].contains(words), "{faults:?}");
-}
-
-#[track_caller]
-fn assert_damage_refused(scenario: &Scenario, words: &str, damage: impl FnOnce(&mut Plan)) {
-    let mut plan = solved(scenario);
-    damage(&mut plan);
-    assert_refused(scenario, &plan, words);
-}
-
 /// The plan of a scenario is refused once the scenario has changed.
 #[track_caller]
 fn assert_outdated(scenario: &Scenario, words: &str, change: impl FnOnce(&mut Scenario)) {

@@ -84,7 +84,7 @@ fn links(scenario: &Scenario, warnings: &mut Warnings) -> Vec<String> {
             .swap_remove(&link.name)
             .unwrap_or_else(|| Vec::from_iter(link.capacity_cost.map(|cost| [1.0, cost])));
         let unit_price = sizes.iter().map(|[size, cost]| cost / size).reduce(f64::min);
-        repriced += usize::from(unit_price != link.capacity_cost);
+        repriced += usize::from(link.capacity_cost.is_some() && unit_price != link.capacity_cost);
         unlimited += usize::from(link.capacity.is_infinite());
         let capacity = if link.capacity.is_infinite() { ample } else { link.capacity };
         let figures = [capacity, 0.0, link.flow_cost, link.build_cost.unwrap_or(0.0)].map(plain_number).join(" ");

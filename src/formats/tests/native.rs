@@ -36,14 +36,31 @@ fn version_1_opens_whole_and_its_plans_still_verify() {
 }
 
 /// Files that released versions saved. Never write one anew: add another for a new table or model.
-const FROZEN: [&str; 6] = [
+const FROZEN: [&str; 7] = [
     VERSION_1,
     include_str!("../../../tests/formats/version-1-building.ron"),
     include_str!("../../../tests/formats/version-1-logistics.ron"),
     include_str!("../../../tests/formats/version-1-further-tables.ron"),
     include_str!("../../../tests/formats/version-1-continent.ron"),
     include_str!("../../../tests/formats/version-2.ron"),
+    VERSION_5,
 ];
+
+/// With every one of the operator's rules.
+const VERSION_5: &str = include_str!("../../../tests/formats/version-5.ron");
+
+#[test]
+fn version_5_holds_every_rule_with_a_checked_bound() {
+    let document = from_ron(VERSION_5).unwrap().document;
+    let scenarios = || document.runs.iter().map(|run| &run.scenario);
+    for &id in TableId::ALL {
+        for (position, rule) in id.spec().columns.iter().enumerate().filter(|(_, column)| column.is_rule) {
+            assert!(scenarios().any(|it| it.table(id).fills(position)), "no {} of {id:?}", rule.name);
+        }
+    }
+    assert!(document.runs.iter().all(|run| run.plan.checked.bound.is_some()));
+    assert!(ron(&document).contains("version: 5,"));
+}
 
 #[test]
 fn the_frozen_files_open_whole_and_hold_every_table_and_a_verified_plan_of_every_model() {

@@ -94,6 +94,7 @@ pub fn meaning_of_empty(scenario: &Scenario, table: TableId, column: &Column) ->
 
 pub fn unit_of(scenario: &Scenario, table: TableId, column: &Column) -> String {
     match (table, column.name, scenario.settings.model.rules().counts_wagons) {
+        (TableId::Equipment, "cost_per_length", _) => format!("{} per km", scenario.settings.currency).trim().into(),
         (TableId::Nodes, "weight", _) => "size, as population".into(),
         (TableId::Links, "capacity" | "max_added", true) => "wagons an hour".into(),
         (TableId::Links, "capacity_cost", true) => "for a wagon an hour".into(),

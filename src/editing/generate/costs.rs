@@ -86,13 +86,14 @@ pub fn modules(scenario: &Scenario, recipe: &ModuleRecipe) -> Result<Edit, Strin
 }
 
 /// Makes the sizes the catalogue, and takes out the modules that would keep the links from it. An item that is there
-/// in the same size keeps its name and reach.
+/// in the same size, best at the same price, keeps its name and reach.
 fn catalogue(scenario: &Scenario, recipe: &ModuleRecipe) -> Edit {
     let mut old = Vec::from_iter(&scenario.equipment);
     let mut names = UniqueNames::default();
     old.iter().for_each(|item| names.reserve(item.name.clone()));
     let item = |size: &ModuleSize| {
-        let kept = old.iter().position(|item| item.capacity == size.capacity).map(|at| old.remove(at).clone());
+        let same_size = (0..old.len()).filter(|&at| old[at].capacity == size.capacity);
+        let kept = same_size.min_by_key(|&at| old[at].cost != size.price).map(|at| old.remove(at).clone());
         let wanted = format!("{} {}", plain_number(size.capacity), scenario.settings.units);
         let item = kept.unwrap_or_else(|| Equipment { name: names.claim(wanted.trim()), ..Equipment::default() });
         Equipment { capacity: size.capacity, cost: size.price, cost_per_length: size.price_per_length, ..item }

@@ -116,7 +116,9 @@ impl Form for ModuleRecipe {
                 count => format!(" It takes the place of the {} listed now.", format_count(count, "module")),
             };
             let sizes = format_count(self.sizes.len(), "size");
-            return Ok(format!("Offers {sizes} to every link, also to those that you draw later.{replaced}"));
+            return Ok(format!(
+                "Offers {sizes} to every link within reach, also to those that you draw later.{replaced}"
+            ));
         }
         let links = counted(&self.links, scenario, TableId::Links)?;
         Ok(format!(

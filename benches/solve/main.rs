@@ -5,6 +5,7 @@
 mod inputs;
 mod national;
 mod process;
+mod rules;
 
 use clap::Parser;
 use process::{Program, Result, Timing};
@@ -36,6 +37,9 @@ struct Options {
     /// Time a second solve after one demand or one link's price doubles, and not `direct`.
     #[arg(long)]
     again: bool,
+    /// Time it with limits on loads, hops and delay against the same without, and not against `direct`.
+    #[arg(long)]
+    rules: bool,
     /// Give each link modules, so that a typical link needs two or three, and plan in those.
     #[arg(long)]
     modules: bool,
@@ -68,6 +72,9 @@ fn main() -> Result<()> {
     if options.again {
         return time_again(&program, &scenarios, scratch.path());
     }
+    if options.rules {
+        return rules::against_none(&program, &scenarios, scratch.path());
+    }
     if options.modules {
         scenarios = scenarios
             .iter()
@@ -93,25 +100,29 @@ fn main() -> Result<()> {
     }
 }
 
-/// The builds take turns, so that whatever else the machine does slows both alike.
-fn compare_builds(this: &Program, other: &Program, scenarios: &[PathBuf]) -> Result<()> {
+/// Two runs take turns, so that whatever else the machine does slows both alike. Gives the turn of the median ratio.
+fn in_turns(mut turn: impl FnMut() -> Result<[Timing; 2]>) -> Result<([Timing; 2], f64)> {
     const MOST_TURNS: usize = 15;
     const SECONDS_FOR_TURNS: f64 = 6.0;
+    let mut turns = Vec::new();
+    let mut spent = 0.0;
+    while turns.len() < MOST_TURNS && spent < SECONDS_FOR_TURNS {
+        let [one, other] = turn()?;
+        spent += one.seconds + other.seconds;
+        let ratio = one.seconds / other.seconds;
+        turns.push(([one, other], ratio));
+    }
+    turns.sort_by(|one, other| one.1.total_cmp(&other.1));
+    Ok(turns.swap_remove(turns.len() / 2))
+}
+
+fn compare_builds(this: &Program, other: &Program, scenarios: &[PathBuf]) -> Result<()> {
     println!("| scenario | this build | the other | ratio of times |\n|---|--:|--:|--:|");
     for input in scenarios {
-        let mut turns = Vec::new();
-        let mut spent = 0.0;
-        while turns.len() < MOST_TURNS && spent < SECONDS_FOR_TURNS {
-            let turn = [this.solve(input, &[])?, other.solve(input, &[])?];
-            spent += turn[0].seconds + turn[1].seconds;
-            turns.push(turn);
-        }
-        let ratio = |turn: &[Timing; 2]| turn[0].seconds / turn[1].seconds;
-        turns.sort_by(|one, other| ratio(one).total_cmp(&ratio(other)));
-        let median = &turns[turns.len() / 2];
+        let (median, ratio) = in_turns(|| Ok([this.solve(input, &[])?, other.solve(input, &[])?]))?;
         // The other build may have had a wrong result.
         let doubt = if median[0].agrees_with(&median[1]).is_ok() { "" } else { ", for another answer" };
-        println!("| {} | {} | {} | {:.2}{doubt} |", name(input), median[0], median[1], ratio(median));
+        println!("| {} | {} | {} | {ratio:.2}{doubt} |", name(input), median[0], median[1]);
     }
     Ok(())
 }

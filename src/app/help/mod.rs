@@ -13,6 +13,7 @@ pub enum Page {
     Window,
     Map,
     Tables,
+    Rules,
     Model(Model),
     Methods,
     Columns,
@@ -23,7 +24,7 @@ pub enum Page {
 fn contents() -> [(&'static str, Vec<Page>); 3] {
     let models = families().into_iter().flat_map(|family| family.1);
     [
-        ("Using Relnet", vec![Page::Window, Page::Map, Page::Tables]),
+        ("Using Relnet", vec![Page::Window, Page::Map, Page::Tables, Page::Rules]),
         ("The questions", models.map(Page::Model).collect()),
         ("Reference", vec![Page::Methods, Page::Columns, Page::Shortcuts]),
     ]
@@ -35,6 +36,7 @@ impl Page {
             Self::Window => "The window",
             Self::Map => "The map",
             Self::Tables => "Editing",
+            Self::Rules => "Planning by rules",
             Self::Model(model) => name_and_icon(model).0,
             Self::Methods => "Methods",
             Self::Columns => "Settings and tables",
@@ -48,6 +50,7 @@ impl Page {
             Self::Window => include_str!("../../../docs/window.md"),
             Self::Map => include_str!("../../../docs/map.md"),
             Self::Tables => include_str!("../../../docs/editing.md"),
+            Self::Rules => include_str!("../../../docs/rules.md"),
             Self::Methods => include_str!("../../../docs/methods.md"),
             Self::Model(model) => crate::models::describe(model).manual,
             Self::Columns => {

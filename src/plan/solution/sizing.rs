@@ -72,7 +72,7 @@ pub struct SideResults {
 pub struct Attribution {
     /// For each link that grows, the state that needs it most.
     pub needed_for: Vec<Option<usize>>,
-    /// For each state, its part of the bill.
+    /// For each state, its part of the bill for the links.
     pub bill_shares: Vec<f64>,
 }
 

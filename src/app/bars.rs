@@ -36,6 +36,7 @@ const MENUS: &[(&str, &[&[Command]])] = &[
             &[GenerateDemands, GrowDemands, DemandMatrix],
             &[ProposeCandidates, CostsFromLength, FillGaps],
             &[ListLinkFailures, ListNodeFailures, ListPairFailures, GroupFailure],
+            &[MakeRiskGroup, FindSharedRisks, Maintain, MakeNodeGroup],
             &[GeneratePaths, GenerateModules, GenerateFutures],
         ],
     ),

@@ -123,6 +123,10 @@ commands! {
         SplitLink: "Split the link", GIT_COMMIT, None, "Put a node in the middle of the selected link.";
         Straighten: "Straighten the links", LINE_SEGMENT, None, "Take the bends out of the selected links.";
         GroupFailure: "Fail the selection together", LINK_BREAK, ctrl(Key::G), "List one failure that takes out all that is selected.";
+        MakeRiskGroup: "Make a risk group…", LINK, None, "Name what the selected links share, such as a duct, so that they fail together (an SRLG).";
+        FindSharedRisks: "Find shared risks…", BINOCULARS, None, "Offer a risk group wherever links run close together on the map.";
+        Maintain: "Take down for maintenance", WRENCH, None, "Make the selected links the maintenance window: plans must survive each failure while they are down too.";
+        MakeNodeGroup: "Make a group of nodes…", CIRCLES_THREE, None, "Name the selected nodes, so that a demand can be served at any of them (anycast).";
         ChooseBackground: "Background picture…", IMAGE, None, "Draw over a scanned map or a floor plan.";
         PlaceBackground: "Place the background picture", RESIZE, None, "Move and size the picture under the network.";
         RemoveBackground: "Remove the background picture", IMAGE_BROKEN, None, "Take the picture from under the network.";

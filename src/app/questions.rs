@@ -76,6 +76,8 @@ impl Command {
             | ListLinkFailures | ListNodeFailures | ListPairFailures | FillGaps | ProposeCandidates
             | GenerateFutures => has_failures(model),
             PriceRules => crate::models::rules::can_be_priced(scenario),
+            MakeRiskGroup | FindSharedRisks | Maintain => reads_of_links(model, "risk_groups"),
+            MakeNodeGroup => reads(model, TableId::NodeGroups),
             ApplyPlan | ApplyToSelection => crate::models::apply::is_offered(scenario),
             DemandTool | GenerateDemands | GrowDemands | DemandMatrix => reads(model, TableId::Demands),
             LinkTool | SplitLink | Straighten | ShortestPathTool => reads(model, TableId::Links),

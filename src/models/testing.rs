@@ -122,6 +122,21 @@ fn random_failure(random: &mut Rng, scenario: &Scenario, number: usize) -> Failu
     }
 }
 
+/// With what the derived kinds of failure need: places on a square of 100, bends, risk groups and availabilities.
+pub fn with_geography(scenario: &Scenario, seed: u64) -> Scenario {
+    let random = &mut Rng::with_seed(seed);
+    changed(scenario, |scenario| {
+        for node in &mut scenario.nodes {
+            (node.x, node.y) = (Some(100.0 * random.f64()), Some(100.0 * random.f64()));
+        }
+        for link in &mut scenario.links {
+            link.bends.extend((random.u8(..4) == 0).then(|| [100.0 * random.f64(), 100.0 * random.f64()]));
+            link.risk_groups = ["", "", "", "duct", "bridge", "duct;supplier"][random.usize(..6)].into();
+            link.availability = Some([0.98, 0.995, 0.9999][random.usize(..3)]);
+        }
+    })
+}
+
 pub fn changed(scenario: &Scenario, change: impl FnOnce(&mut Scenario)) -> Scenario {
     let mut scenario = scenario.clone();
     change(&mut scenario);

@@ -44,7 +44,7 @@ pub use proviso::Proviso;
 pub use record::{Notes, Record, Row, Table, TableSpec, UNREAD};
 pub use settings::{DirectSolver, Distance, Model, RestorationGoal, Routes, Settings};
 pub use tables::*;
-pub use terrain::{Corridor, Disc, LARGEST_RADIUS_KM, Terrain};
+pub use terrain::{Disc, LARGEST_RADIUS_KM, Terrain};
 pub use unused::Unused;
 pub use value::{Name, Value, parse_flag, plain_number, rounded};
 

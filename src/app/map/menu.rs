@@ -64,8 +64,12 @@ impl MapView {
                 }
             }
         }
+        let groupings: &[Command] = match target {
+            Target::Link(_) => &[Command::MakeRiskGroup, Command::Maintain],
+            Target::Node(_) => &[Command::MakeNodeGroup],
+        };
         let commands = [Command::GroupFailure, Command::ZoomToSelection, Command::Copy, Command::Delete];
-        for command in commands.into_iter().filter(|command| command.suits(stage.scenario)) {
+        for command in groupings.iter().copied().chain(commands).filter(|command| command.suits(stage.scenario)) {
             command_item(ui, command, actions);
         }
     }

@@ -7,6 +7,7 @@ mod controls;
 mod disaster;
 mod find;
 mod gesture;
+mod grouping;
 mod harm;
 pub(super) mod hover;
 pub(super) mod keys;
@@ -63,6 +64,7 @@ pub struct MapView {
     /// Whether the newest node is to be named, once it has been added.
     names_new_node: bool,
     finder: Option<find::Finder>,
+    grouping: grouping::Grouping,
     pickers: Pickers,
     toggles_weak_spots: bool,
     land: screen::LandCache,
@@ -105,7 +107,8 @@ impl MapView {
             self.disaster.close_places();
         }
         self.disaster.tend_search(ui, &stage);
-        let covered = [Some(chrome::zoom_buttons(ui, response.rect, actions)), self.card(ui, &stage, actions)];
+        let card = self.grouping_card(ui, &stage, actions).or_else(|| self.card(ui, &stage, actions));
+        let covered = [Some(chrome::zoom_buttons(ui, response.rect, actions)), card];
         self.make_way(ui, workspace, covered[1]);
         self.renaming =
             self.renaming.take().and_then(|mut renaming| renaming.show(ui, &stage, actions).then_some(renaming));
@@ -123,13 +126,14 @@ impl MapView {
 
     fn make_way(&mut self, ui: &Ui, workspace: &Workspace, card: Option<Rect>) {
         // A card would hide the very nodes that are to be clicked.
+        let is_listing = self.finder.is_some() || self.grouping.has_card();
         let is_aiming = workspace.what_if().is_some()
-            || self.finder.is_some()
+            || is_listing
             || matches!(self.tools.tool, Tool::Link | Tool::Demand | Tool::Disaster);
         let card = card.filter(|card| is_aiming && card.width() > 0.0);
         let frame = self.view().frame;
         // A what-if's card grows downwards as its figures arrive, and so does the list of what is found.
-        let grows = workspace.what_if().is_some() || self.finder.is_some() || self.tools.tool == Tool::Disaster;
+        let grows = workspace.what_if().is_some() || is_listing || self.tools.tool == Tool::Disaster;
         let room =
             |card: Rect| Rect { x0: frame.x1 - chrome::CARD_ROOM, y1: if grows { frame.y1 } else { card.y1 }, ..frame };
         self.camera.avoid(ui, card.map(room));
@@ -173,6 +177,7 @@ impl MapView {
         let aimed = pointer.map_or_else(Vec::new, |pointer| self.aimed(stage, pointer));
         self.disaster.draw_under(&mut screen, stage, palette);
         self.sketch_under(&mut screen, stage, palette);
+        self.grouping.draw(&mut screen, stage, palette);
         paint::network(&mut screen, &scene, &self.looks, &aimed);
         covered.push(draw_scale_bar(
             &mut screen,
@@ -220,6 +225,10 @@ impl MapView {
             Command::GroupFailure => {
                 let targets = nodes.iter().copied().map(Target::Node).chain(links.iter().copied().map(Target::Link));
                 stage.fail_together(targets, actions);
+            }
+            Command::MakeRiskGroup | Command::FindSharedRisks | Command::Maintain | Command::MakeNodeGroup => {
+                self.tools.choose(Tool::Select);
+                self.grouping.command(command, &stage, actions)
             }
             Command::SplitLink if links.len() != 1 => actions.push(Action::info("Select one link to split.")),
             Command::SplitLink => links.iter().for_each(|&link| stage.split(link, None, actions)),

@@ -87,7 +87,13 @@ pub fn usual(scenario: &Scenario, figure: impl Fn(&Link) -> Option<f64>) -> Opti
     figures.get(figures.len() / 2).copied()
 }
 
-/// Likewise, for each unit of length.
+/// On the map.
+pub fn usual_length(scenario: &Scenario) -> Option<f64> {
+    let lengths = Lengths::new(scenario);
+    usual(scenario, |link| lengths.measured(link))
+}
+
+/// The median of a figure for each unit of length.
 pub fn usual_rate(scenario: &Scenario, figure: fn(&Link) -> Option<f64>) -> Option<f64> {
     let lengths = Lengths::new(scenario);
     usual(scenario, |link| Some(figure(link)? / lengths.of(link)?))

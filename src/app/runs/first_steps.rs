@@ -5,7 +5,7 @@ use crate::app::command::Command;
 use crate::app::workspace::Workspace;
 use crate::app::{questions, theme, widgets};
 use crate::editing::Topology;
-use crate::scenario::{Model, Pattern, Place, RestorationGoal, Scenario, TableId, has_errors, title_of};
+use crate::scenario::{Model, Place, RestorationGoal, Scenario, TableId, has_errors, title_of};
 use crate::text::{format_count, format_number};
 use eframe::egui::{Label, RichText, Ui};
 use egui_phosphor::regular as icons;
@@ -84,7 +84,7 @@ impl FirstSteps {
         steps.push(pricing_step(scenario));
         if model.rules().weighs_futures {
             steps.push(Step::new(!scenario.futures.is_empty(), "List the futures", &[Command::GenerateFutures]));
-        } else if scenario.settings.failures.0.iter().all(|it| *it == Pattern::Listed) && scenario.failures.is_empty() {
+        } else if !scenario.can_fail() {
             let remark = Some("Tick it under Must survive. As it is, the plan need survive nothing.".into());
             steps.push(Step { remark, ..Step::new(false, "Say what may fail", &[]) });
         }

@@ -90,6 +90,11 @@ fn change(workspace: &Workspace, position: usize, value: Value) -> Action {
 impl Setup {
     pub fn show(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
         let (wanted, settings) = (self.wanted.take(), &workspace.scenario().settings);
+        // Maintenance shows among the failures.
+        let wanted = wanted.map(|name| if name == "maintenance" { "failures" } else { name });
+        if wanted == Some("failures") {
+            failures::unfold(ui);
+        }
         let has_say = |column: &Column| {
             let is_faulted = || workspace.problems().iter().take(100).any(|it| it.place == Place::Setting(column.name));
             let is_idle = is_idle(column.name, workspace.scenario());
@@ -148,7 +153,7 @@ fn field(ui: &mut Ui, position: usize, workspace: &Workspace, actions: &mut Vec<
         widgets::explain(ui.label(text), column);
     }
     let (response, changed) = match column.kind {
-        Kind::Patterns => failures::field(ui, workspace.scenario(), actions),
+        Kind::Patterns => failures::field(ui, workspace, actions),
         Kind::Choice(_) if column.name == "model" => question::field(ui, workspace.scenario().settings.model, actions),
         Kind::Choice(_) if column.name == "method" => {
             choice(ui, column, &methods(&workspace.scenario().settings), &value.to_string())

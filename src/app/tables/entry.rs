@@ -111,6 +111,13 @@ pub fn settle_decimals(cells: &mut [Entered], is_number: impl Fn(usize) -> bool)
     }
 }
 
+/// A distance on the map, which may come with its unit.
+pub fn read_length(text: &str) -> Result<f64, String> {
+    let length = read_number(text.trim().trim_end_matches("km"));
+    let length = length.filter(|length| (f64::MIN_POSITIVE..=crate::scenario::LARGEST_NUMBER).contains(length));
+    length.ok_or_else(|| format!("\"{text}\" is not a distance above 0."))
+}
+
 /// A number on its own, as people write it.
 pub fn read_number(text: &str) -> Option<f64> {
     read_value(text.trim(), &ANY_NUMBER, Some(Decimal::Point)).ok()?.number()

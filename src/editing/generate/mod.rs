@@ -5,6 +5,7 @@ mod costs;
 mod demands;
 mod failures;
 mod futures;
+mod groups;
 mod paths;
 #[cfg(test)]
 mod tests;
@@ -14,6 +15,8 @@ pub use costs::{ModuleRecipe, ModuleSize, Pricing, costs_from_length, modules};
 pub use demands::{DemandRecipe, Spread, demands, grow_demands};
 pub use failures::failures;
 pub use futures::{FutureRecipe, futures};
+pub use groups::{CLEARANCE, Proposal, RiskGroup, proposed_risk_groups};
+pub use groups::{add_risk_groups, add_to_group, fresh_risk_group_name, remove_risk_group};
 pub use paths::{Measure, PathKind, PathRecipe, paths};
 
 /// No generator makes a longer table, which keeps it and its undo step within about a gigabyte.

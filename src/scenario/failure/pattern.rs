@@ -33,6 +33,11 @@ impl Pattern {
     pub fn is_derived(self) -> bool {
         matches!(self, Self::Spans | Self::RiskGroups | Self::Disasters(_) | Self::Likeliest(_))
     }
+
+    /// Whether the two differ in their figures at most.
+    pub fn is_of_kind(self, other: Self) -> bool {
+        std::mem::discriminant(&self) == std::mem::discriminant(&other)
+    }
 }
 
 impl FromStr for Pattern {
@@ -100,6 +105,24 @@ impl fmt::Display for Pattern {
 /// The `failures` setting. Empty means `none`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Patterns(pub Vec<Pattern>);
+
+impl Patterns {
+    pub fn has_kind(&self, kind: Pattern) -> bool {
+        self.0.iter().any(|pattern| pattern.is_of_kind(kind))
+    }
+
+    /// Adds it unless its kind is on. All are then put in one order, so that the order of switching does not count.
+    pub fn switch_on(&mut self, pattern: Pattern) {
+        if !self.has_kind(pattern) {
+            self.0.push(pattern);
+            let size = |pattern: Pattern| match pattern {
+                Pattern::Matching(size) | Pattern::Star(size) | Pattern::Tree(size) => Some(size),
+                _ => None,
+            };
+            self.0.sort_by_key(|&it| (it != Pattern::Listed, it.is_derived(), size(it), it.to_string()));
+        }
+    }
+}
 
 impl Default for Patterns {
     fn default() -> Self {

@@ -81,7 +81,7 @@ impl Scenario {
         let silent = || self.links.iter().filter(|link| link.availability.is_none());
         if !self.links.is_empty() && silent().count() == self.links.len() {
             let message = format!(
-                "\"{pattern}\" needs to know how often links fail, and none gives its availability; enter one, such as 0.999"
+                "\"{pattern}\" needs to know how often links fail, and none gives its availability; fill that column of the links"
             );
             return Some(Problem::error(SETTING, message));
         }

@@ -11,7 +11,6 @@ mod surface;
 mod tests;
 mod vector;
 
-pub use corridors::Corridor;
 pub(super) use faces::{Face, are_maximal};
 
 use super::{Effect, Failure, LARGEST_NUMBER, Lengths, Name, Scenario, TableId, Target, UniqueNames, plain_number};
@@ -90,7 +89,7 @@ impl Terrain {
         let most_bytes = MOST_BYTES.min(Memory::available().bytes);
         faces::faces(&self.lines, radius / surface.scale(), most_bytes).ok_or_else(|| {
             format!(
-                "a disaster of radius {} can strike this network in more ways than fit in memory; choose a smaller \
+                "a disaster of radius {} can strike this network in too many ways to list; choose a smaller \
                  radius, or list the failures that matter",
                 plain_number(radius)
             )

@@ -103,7 +103,8 @@ fn rhumb_line(from: [f64; 2], to: [f64; 2]) -> impl Iterator<Item = [f64; 2]> {
     // An arc strays from its chord by an eighth of its length times its turn.
     let for_the_turn = (turn / (8.0 * STRAYING)).sqrt();
     let for_the_length = eastward.to_radians().hypot(end - start) / LONGEST_ARC;
-    let arcs = for_the_turn.max(for_the_length).ceil();
+    let is_at_a_pole = from[1].min(to[1]) > NEAR_THE_POLE || from[1].max(to[1]) < -NEAR_THE_POLE;
+    let arcs = if is_at_a_pole { 1.0 } else { for_the_turn.max(for_the_length).ceil() };
     (1..arcs as usize).map(move |step| {
         let share = step as f64 / arcs;
         [from[0] + share * eastward, (start + share * (end - start)).sinh().atan().to_degrees()]

@@ -6,6 +6,7 @@ mod failures;
 mod frame_times;
 mod from_nothing;
 mod graph;
+mod grouping;
 mod viewing;
 
 use super::{Window, protected_ring, ring};

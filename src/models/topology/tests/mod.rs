@@ -1,7 +1,7 @@
 mod checks;
 
 use crate::models::testing::{assert_close, assert_matches_direct, changed, for_seeds, name, sketch, solved};
-use crate::models::testing::{run_by, seeds, stopped_at_first_plan};
+use crate::models::testing::{run_by, seeds, stopped_at_first_plan, with_geography};
 use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::plan::solution::topology::Solution;
 use crate::plan::{Plan, Run, Status, Termination};
@@ -95,9 +95,33 @@ fn one_outlier_does_no_harm() {
 
 #[test]
 fn agrees_with_brute_force_under_every_pattern() {
+    assert_agrees_with_brute_force(112, small_network);
+}
+
+#[test]
+fn agrees_with_brute_force_under_the_derived_kinds() {
+    const KINDS: [&str; 6] =
+        ["spans", "risk-groups", "disasters:1", "likeliest:0.99", "listed,risk-groups,nodes", "spans,star:2"];
+    assert_agrees_with_brute_force(48, |seed| {
+        let scenario = with_geography(&random_network(seed, 5, 11, KINDS[seed as usize % KINDS.len()]), seed);
+        changed(&scenario, |it| it.settings.maintenance = ["", "L3"][seed as usize / 24 % 2].into())
+    });
+}
+
+#[test]
+fn agrees_with_brute_force_under_maintenance() {
+    assert_agrees_with_brute_force(84, |seed| {
+        let mut scenario = small_network(seed);
+        scenario.settings.maintenance = ["L0", "L9", "L2,L11"][seed as usize % 3].into();
+        scenario.settings.method = if seed / 14 == 4 { Method::Direct } else { Method::Auto };
+        scenario
+    });
+}
+
+fn assert_agrees_with_brute_force(count: u64, network: fn(u64) -> Scenario) {
     let compared = AtomicU64::new(0);
-    for_seeds(112, |seed| {
-        let scenario = small_network(seed);
+    for_seeds(count, |seed| {
+        let scenario = network(seed);
         let (survives, all) = (survivors(&scenario), (1 << scenario.links.len()) - 1);
         let plan = solved(&scenario);
         assert_eq!(plan.objective.is_some(), survives(all));
@@ -109,14 +133,15 @@ fn agrees_with_brute_force_under_every_pattern() {
         assert!(survives((0..scenario.links.len()).filter(is_there).map(|link| 1_usize << link).sum()));
         assert!(!is_undercut(&scenario.links, &survives, 0, 0, cost - 1e-6 * cost.max(1.0)));
     });
-    let (feasible, all) = (compared.into_inner(), seeds(112).end);
+    let (feasible, all) = (compared.into_inner(), seeds(count).end);
     assert!(2 * feasible >= all && 10 * (all - feasible) >= all, "{feasible} of {all} had a design");
 }
 
 #[test]
 fn agrees_with_brute_force_where_trees_fail_in_a_complete_network() {
-    for_seeds(4, |seed| {
+    for_seeds(6, |seed| {
         let mut scenario = random_network(seed, 6, 15, ["tree:3", "tree:2"][seed as usize % 2]);
+        scenario.settings.maintenance = if seed % 6 < 4 { "" } else { "L7" }.into();
         let pairs = (0..6).flat_map(|from| (0..from).map(move |to| (name("N", from), name("N", to))));
         scenario.links.iter_mut().zip(pairs).for_each(|(link, ends)| (link.from, link.to) = ends);
         let cost = solved(&scenario).objective.unwrap();

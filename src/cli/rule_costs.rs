@@ -15,13 +15,17 @@ pub fn find(run: &Run, stop: &Stop, console: &mut Console) -> Option<RuleCosts> 
     }
     let bar = Bar::new("", "{elapsed:>4} {spinner} {wide_msg}");
     let costs = price_rules(run, stop, |costs| {
-        bar.say(format!("solving without each rule: {} of {} done; Ctrl-C stops", costs.lines.len(), costs.planned));
+        bar.say(format!(
+            "solving without each rule: {} of {} done; Ctrl-C stops",
+            costs.tried().len(),
+            costs.lines.len()
+        ));
     });
     drop(bar);
     console.warn(match &costs {
         None => Some("--rule-costs has no effect, as there is no verified plan to compare with".into()),
         Some(costs) if costs.is_complete() => None,
-        Some(costs) => Some(format!("--rule-costs was stopped after {} of {}", costs.lines.len(), costs.planned)),
+        Some(costs) => Some(format!("--rule-costs was stopped after {} of {}", costs.tried().len(), costs.lines.len())),
     });
     costs
 }

@@ -16,8 +16,6 @@ const ROUGH_DIGITS: usize = 3;
 pub struct RuleCosts {
     pub with_all: Enclosed,
     pub lines: Vec<RuleCost>,
-    /// How many lines there are once all are solved.
-    pub planned: usize,
 }
 
 /// The least cost lies between these.
@@ -49,6 +47,8 @@ pub struct RuleCost {
 pub enum Without {
     Plan(Enclosed),
     NoPlan,
+    /// Not yet, or a stop came first.
+    Untried,
     /// Why the solve gave no verified plan.
     Unknown(String),
 }
@@ -74,8 +74,13 @@ impl Enclosed {
 impl RuleCosts {
     pub const TABLE: &str = "rule_costs";
 
+    /// The lines that have been solved, which come first.
+    pub fn tried(&self) -> &[RuleCost] {
+        &self.lines[..self.lines.partition_point(|line| line.without != Without::Untried)]
+    }
+
     pub fn is_complete(&self) -> bool {
-        self.lines.len() == self.planned
+        self.tried().len() == self.lines.len()
     }
 
     pub fn saving(&self, line: &RuleCost) -> Option<Saving> {
@@ -90,7 +95,11 @@ impl RuleCosts {
     /// Words that follow the line's subject, and claim no more than both solves have proven.
     pub fn verdict(&self, line: &RuleCost, settings: &Settings) -> String {
         let Some(saving) = self.saving(line) else {
-            return if line.without == Without::NoPlan { "makes a plan possible" } else { "has no known cost" }.into();
+            return String::from(match line.without {
+                Without::NoPlan => "makes a plan possible",
+                Without::Untried => "was not priced before the stop",
+                _ => "has no known cost",
+            });
         };
         let money = |amount: f64| format_quantity(amount, Unit::Money, settings);
         let noise = ROUNDING * self.with_all.cost.abs().max(1.0);
@@ -118,7 +127,7 @@ impl RuleCosts {
 
     /// What to say under the lines.
     pub fn notes(&self) -> Vec<String> {
-        let (done, all) = (self.lines.len(), self.planned);
+        let (done, all) = (self.tried().len(), self.lines.len());
         let stopped = (done < all).then(|| format!("Stopped after {done} of {all}. The rest have no figure."));
         let overlap = "Each is dropped alone, with all others kept, so the figures need not add up.";
         stopped.into_iter().chain((done > 1).then(|| overlap.into())).collect()
@@ -149,7 +158,9 @@ impl RuleCosts {
             })
             .with(money("saving_at_most", "The most that it can be."), |row| saving(row).map(|it| it.most))
             .with(money("cost_without", "The cost of the verified plan without it."), cost_without)
-            .with(ResultColumn::new("demands_cut_off", Unit::Count, cut_off), |row| lines[row].demands_cut_off as f64)
+            .with(ResultColumn::new("demands_cut_off", Unit::Count, cut_off), |row| {
+                saving(row).map(|_| lines[row].demands_cut_off as f64)
+            })
             .with(text("finding", "The same in words."), |row| Name::from(self.sentences(&lines[row], settings)))
     }
 }
@@ -169,8 +180,8 @@ impl RuleCost {
             Without::Unknown(why) => {
                 Some(format!("The solve without it gave no verified plan: {}.", why.trim_end_matches('.')))
             }
-            Without::Plan(_) if self.demands_cut_off == 0 => None,
-            Without::Plan(_) => Some(format!(
+            _ if self.demands_cut_off == 0 => None,
+            _ => Some(format!(
                 "It can cut off {}, and traffic that is cut off is not paid for.",
                 format_count(self.demands_cut_off, "demand")
             )),
@@ -193,7 +204,7 @@ mod tests {
         let without = Without::Plan(enclosed(without));
         let subject = "it".into();
         let line = RuleCost { rule: "", of: None, subject, is_part: false, is_concession, demands_cut_off: 0, without };
-        RuleCosts { with_all: enclosed(with), lines: Vec::new(), planned: 0 }.verdict(&line, &Settings::default())
+        RuleCosts { with_all: enclosed(with), lines: Vec::new() }.verdict(&line, &Settings::default())
     }
 
     #[test]

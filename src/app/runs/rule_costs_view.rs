@@ -10,8 +10,11 @@ use crate::models::rules::can_be_priced;
 use crate::models::words::sentence;
 use crate::plan::{RuleCost, RuleCosts, Status};
 use crate::scenario::Settings;
-use eframe::egui::text::LayoutJob;
-use eframe::egui::{Align, FontSelection, Frame, Margin, ProgressBar, RichText, Sense, Ui, vec2};
+use eframe::egui::{Align, Layout, ProgressBar, RichText, Sense, Ui, vec2};
+
+/// Of the panel's width.
+const VERDICT_SHARE: f32 = 0.38;
+const INDENT: f32 = 12.0;
 
 #[derive(Default)]
 pub struct RuleCostsView {
@@ -36,7 +39,7 @@ impl RuleCostsView {
         } else if !costs.is_some_and(RuleCosts::is_complete) {
             offer(ui, workspace, runner, actions);
         }
-        if let Some(costs) = costs.filter(|costs| !costs.lines.is_empty()) {
+        if let Some(costs) = costs.filter(|costs| !costs.tried().is_empty()) {
             lines(ui, costs, &workspace.scenario().settings);
             if !is_running {
                 costs.notes().into_iter().for_each(|note| _ = ui.label(RichText::new(note).small().weak()));
@@ -48,7 +51,7 @@ impl RuleCostsView {
 }
 
 fn progress(ui: &mut Ui, costs: Option<&RuleCosts>) {
-    let (done, all) = costs.map_or((0, 1), |costs| (costs.lines.len(), costs.planned.max(1)));
+    let (done, all) = costs.map_or((0, 1), |costs| (costs.tried().len(), costs.lines.len().max(1)));
     ui.weak(match costs {
         Some(_) => format!("Solving without rule {} of {all}. Stop keeps those done.", all.min(done + 1)),
         None => "Solving…".into(),
@@ -74,24 +77,35 @@ fn offer(ui: &mut Ui, workspace: &Workspace, runner: &Runner, actions: &mut Vec<
 fn lines(ui: &mut Ui, costs: &RuleCosts, settings: &Settings) {
     let proven = |line: &RuleCost| costs.saving(line).map_or(0.0, |it| it.least.max(-it.most).max(0.0));
     let largest = costs.lines.iter().map(proven).fold(f64::MIN_POSITIVE, f64::max);
-    for line in &costs.lines {
-        let indent = Margin { left: if line.is_part { 14 } else { 0 }, ..Margin::ZERO };
-        let full_width = ui.available_width() - 14.0;
-        Frame::new().inner_margin(indent).show(ui, |ui| {
-            ui.spacing_mut().item_spacing.y = 3.0;
-            let mut sentence = LayoutJob::default();
-            let verdict = widgets::strong(ui, format!("{}.", costs.verdict(line, settings)));
-            for words in [RichText::new(line.title() + " "), verdict] {
-                words.append_to(&mut sentence, ui.style(), FontSelection::Default, Align::Center);
-            }
-            ui.label(sentence);
-            line.remark().into_iter().for_each(|remark| _ = ui.label(RichText::new(remark).small().weak()));
-            let colours = theme::colours(ui);
-            let saves = costs.saving(line).is_some_and(|saving| saving.most < 0.0);
-            let colour = if saves { colours.of(Tone::Success) } else { colours.accent };
-            let length = full_width * (proven(line) / largest) as f32;
-            let (bar, _) = ui.allocate_exact_size(vec2(length, 2.0), Sense::empty());
-            ui.painter().rect_filled(bar, 1.0, colour.gamma_multiply(0.55));
+    let colours = theme::colours(ui);
+    let width = ui.available_width();
+    let verdict_width = VERDICT_SHARE * width;
+    for line in costs.tried() {
+        let indent = if line.is_part { INDENT } else { 0.0 };
+        ui.add_space(if line.is_part { -2.0 } else { 4.0 });
+        ui.horizontal_top(|ui| {
+            ui.spacing_mut().item_spacing = vec2(0.0, 3.0);
+            ui.add_space(indent);
+            column(ui, width - verdict_width - indent, Align::Min, |ui| {
+                ui.label(RichText::new(line.title()).color(if line.is_part { colours.weak } else { colours.text }));
+                line.remark().into_iter().for_each(|remark| _ = ui.label(RichText::new(remark).small().weak()));
+            });
+            column(ui, verdict_width, Align::Max, |ui| {
+                let verdict = costs.verdict(line, settings);
+                ui.label(if line.is_part { RichText::new(verdict) } else { widgets::strong(ui, verdict) });
+                let saves = costs.saving(line).is_some_and(|saving| saving.most < 0.0);
+                let colour = if saves { colours.of(Tone::Success) } else { colours.accent };
+                let length = (verdict_width - INDENT) * (proven(line) / largest) as f32;
+                let (bar, _) = ui.allocate_exact_size(vec2(length, 3.0), Sense::empty());
+                ui.painter().rect_filled(bar, 1.0, colour.gamma_multiply(0.55));
+            });
         });
     }
+}
+
+fn column(ui: &mut Ui, width: f32, side: Align, contents: impl FnOnce(&mut Ui)) {
+    ui.allocate_ui_with_layout(vec2(width, 0.0), Layout::top_down(side), |ui| {
+        ui.set_width(width);
+        contents(ui);
+    });
 }

@@ -72,8 +72,8 @@ fn the_rules_are_priced_on_request_and_not_for_a_changed_scenario() {
     window.add_rule("Keep links below a load");
     window.enter("50");
     window.click("Price the rules");
-    let sentence = "Keeping links under 50% costs 10.";
-    assert!(window.says(sentence) && window.cost() == Some(20.0));
+    let sentence = "Keeping links under 50%";
+    assert!(window.says(sentence) && window.says("costs 10") && window.cost() == Some(20.0));
     assert!(window.workspace().plan_to_export().unwrap().findings.table(RuleCosts::TABLE).is_some());
     window.set_volume(30.0);
     assert!(!window.says(sentence));

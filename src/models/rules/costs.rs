@@ -37,13 +37,13 @@ fn can_be_dropped(rule: Rule, settings: &Settings) -> bool {
 }
 
 /// `None` unless the run has a verified plan. The observer hears before each solve, and after the last. A stop ends
-/// the solve under way, which then gives no figure, and leaves out the rest.
+/// the solve under way, which then gives no figure, and leaves the rest untried.
 pub fn price_rules(run: &Run, stop: &Stop, mut observer: impl FnMut(&RuleCosts)) -> Option<RuleCosts> {
     let with_all = Enclosed::of(&run.plan)?;
     let lines = Vec::from_iter(priced(&run.scenario).iter().flat_map(|rule| lines_of(rule, run, stop)));
-    let mut costs = RuleCosts { with_all, lines: Vec::new(), planned: lines.len() };
+    let mut costs = RuleCosts { with_all, lines: lines.iter().map(|line| line.untried(&run.scenario)).collect() };
     observer(&costs);
-    for line in lines.iter().take_while(|_| !stop.is_due()) {
+    for (position, line) in lines.iter().enumerate().take_while(|_| !stop.is_due()) {
         let plan = line.rule.dropped_from(&run.scenario).and_then(|mut scenario| {
             scenario.settings.compare = false;
             solve_plainly(&scenario, Some(run), stop, &|_| {}).map_err(|error| error.to_string())
@@ -51,7 +51,9 @@ pub fn price_rules(run: &Run, stop: &Stop, mut observer: impl FnMut(&RuleCosts))
         if stop.is_due() && !plan.as_ref().is_ok_and(|plan| plan.status != Status::Stopped) {
             break;
         }
-        costs.lines.push(line.priced(run, plan));
+        let verified = plan.as_ref().ok().filter(|plan| plan.verified);
+        let demands_cut_off = verified.map_or(0, |plan| less_cut_off(&run.plan.cut_off, &plan.cut_off));
+        costs.lines[position] = RuleCost { demands_cut_off, without: outcome(plan), ..costs.lines[position].clone() };
         observer(&costs);
     }
     Some(costs)
@@ -114,30 +116,28 @@ fn stakes_of_nodes(scenario: &Scenario, solution: &Solution) -> Vec<f64> {
 }
 
 impl Line {
-    fn priced(&self, run: &Run, plan: Result<Plan, String>) -> RuleCost {
+    fn untried(&self, scenario: &Scenario) -> RuleCost {
         let rule = self.rule.rule;
-        let cuts_off = matches!(rule, Rule::Hops | Rule::Delay | Rule::Reach | Rule::ListedPaths);
-        let adds_states = matches!(rule, Rule::Failures(_) | Rule::Maintenance);
-        let brought_back = |plan: &Plan| less_cut_off(&run.plan.cut_off, &plan.cut_off);
-        // A proof that no plan exists need not list what is cut off.
-        let solved = plan.as_ref().ok().filter(|plan| plan.verified);
-        let demands_cut_off = solved.filter(|_| cuts_off || adds_states).map_or(0, brought_back);
-        let without = match &plan {
-            Ok(plan) if plan.status == Status::Infeasible => Without::NoPlan,
-            Ok(plan) => Enclosed::of(plan)
-                .map_or_else(|| Without::Unknown(plan.reason.clone().unwrap_or_default()), Without::Plan),
-            Err(error) => Without::Unknown(error.clone()),
-        };
-        let is_of_one = rule.setting().is_none();
         RuleCost {
             rule: rule.word(),
-            of: self.rule.name(&run.scenario).filter(|_| is_of_one).map(Name::from),
-            subject: self.rule.subject(&run.scenario),
+            of: self.rule.name(scenario).filter(|_| rule.setting().is_none()).map(Name::from),
+            subject: self.rule.subject(scenario),
             is_part: self.is_part,
             is_concession: rule == Rule::FailureShare,
-            demands_cut_off,
-            without,
+            demands_cut_off: 0,
+            without: Without::Untried,
         }
+    }
+}
+
+fn outcome(plan: Result<Plan, String>) -> Without {
+    match plan {
+        Ok(plan) if plan.status == Status::Infeasible => Without::NoPlan,
+        Ok(plan) => match Enclosed::of(&plan) {
+            Some(enclosed) => Without::Plan(enclosed),
+            None => Without::Unknown(plan.reason.unwrap_or_default()),
+        },
+        Err(error) => Without::Unknown(error),
     }
 }
 

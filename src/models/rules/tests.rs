@@ -100,8 +100,8 @@ fn a_stop_leaves_the_other_rules_without_a_figure() {
     let scenario = changed(&triangle(), |it| (it.settings.load_limit, it.demands[0].max_hops) = (Some(0.5), Some(1.0)));
     let stop = Stop::default();
     let costs =
-        price_rules(&run_of(&scenario), &stop, |costs| costs.lines.iter().for_each(|_| stop.request())).unwrap();
-    assert_eq!((costs.lines.len(), costs.planned), (1, 2));
+        price_rules(&run_of(&scenario), &stop, |costs| costs.tried().iter().for_each(|_| stop.request())).unwrap();
+    assert_eq!((costs.tried().len(), &costs.lines[1].without), (1, &Without::Untried));
     assert!(costs.notes()[0].starts_with("Stopped after 1 of 2"));
 }
 

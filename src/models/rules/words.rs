@@ -81,7 +81,13 @@ impl InUse {
             (Rule::Hops, Some(limit)) => format!("the limit of {limit} on {rows}"),
             (Rule::Hops, None) => format!("limiting the hops of {rows}"),
             (Rule::Delay, Some(limit)) => format!("the {limit} limit on {rows}"),
-            (Rule::Delay, None) => format!("limiting the delay of {rows}"),
+            (Rule::Delay, None) => {
+                let limit = |column| Some(self.rule.in_its_unit(self.common(scenario, column)?, scenario));
+                match (limit("max_delay"), limit("failure_max_delay")) {
+                    (Some(usual), Some(failure)) => format!("the {usual} limit ({failure} in failures) on {rows}"),
+                    _ => format!("limiting the delay of {rows}"),
+                }
+            }
             (Rule::Throughput, Some(limit)) if is_one => format!("the throughput limit of {limit} at {rows}"),
             (Rule::Throughput, _) => format!("limiting the throughput at {rows}"),
             (Rule::Reach, Some(reach)) if is_one => format!("the {reach} reach of {rows}"),

@@ -2,10 +2,11 @@
 
 use super::dialog::Dialog;
 use crate::app::action::Action;
+use crate::app::command::Command;
 use crate::app::workspace::Workspace;
 use crate::editing::Edit;
 use crate::models::rules::Rule;
-use crate::scenario::{Phase, Place, Scenario, Settings};
+use crate::scenario::{Phase, Place, Scenario, Settings, TableId};
 use eframe::egui::{Popup, Ui};
 use egui_phosphor::regular as icons;
 
@@ -37,7 +38,7 @@ pub fn button(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) -> 
         }
         if Rule::Maintenance.is_honoured(settings) {
             ui.separator();
-            failure_items(ui, actions);
+            failure_items(ui, workspace, actions);
         }
     });
     let (rule, title) = chosen?;
@@ -51,9 +52,17 @@ pub fn button(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) -> 
     }
 }
 
-fn failure_items(ui: &mut Ui, actions: &mut Vec<Action>) {
-    if ui.button("Survive more kinds of failure").clicked() {
+/// These have their controls under Must survive, and on the map.
+fn failure_items(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
+    if ui.button("Survive shared risks, disasters and more").clicked() {
         actions.push(Action::Reveal(Place::Setting("failures")));
+    }
+    if ui.button("Take links down for maintenance").clicked() {
+        actions.push(Action::Reveal(Place::Setting("maintenance")));
+        actions.push(match workspace.selection().rows(TableId::Links).is_empty() {
+            true => Action::info("Tick the maintenance under Must survive, and name the links or select them."),
+            false => Action::Run(Command::Maintain),
+        });
     }
 }
 

@@ -6,10 +6,12 @@ use crate::app::action::Action;
 use crate::app::workspace::Workspace;
 use crate::app::{theme, widgets};
 use crate::editing::Edit;
+use crate::editing::generate::add_to_group;
 use crate::models::rules::Rule;
-use crate::scenario::{Column, GroupMember, Kind, Name, Phase, Place, Scenario, TableId, Value};
+use crate::scenario::{Column, Kind, Name, Phase, Place, Scenario, TableId, Value};
 use crate::text::shorten;
 use eframe::egui::{Context, Grid, Id, Key, TextEdit, Ui, vec2};
+use rustc_hash::FxHashSet;
 
 pub struct Dialog {
     rule: Rule,
@@ -213,18 +215,16 @@ impl Dialog {
     }
 
     fn group(&self, name: Name, scenario: &Scenario) -> Result<Vec<Edit>, String> {
-        if [TableId::Nodes, TableId::NodeGroups].iter().any(|&table| scenario.index(table).contains_key(&name)) {
-            return Err(format!("A node or a group is already called “{name}”. Choose another name."));
-        }
-        let members = Vec::from_iter(self.scope.rows(scenario)?.into_iter().map(|row| &scenario.nodes[row].name));
+        let mut rows = self.scope.rows(scenario)?;
+        let mut edits = vec![add_to_group(scenario, &name, &rows)?];
+        rows.extend(scenario.groups().swap_remove(&name).into_iter().flatten());
+        let members = FxHashSet::from_iter(rows.into_iter().map(|row| &scenario.nodes[row].name));
         if members.len() < 2 {
             return Err("Tick at least two nodes.".into());
         }
-        let member = |&node: &&Name| GroupMember { group: name.clone(), node: node.clone(), ..GroupMember::default() };
-        let mut edits = vec![Edit::append(TableId::NodeGroups, members.iter().map(member))];
         for (row, demand) in scenario.demands.iter().enumerate().filter(|_| self.scope.moves_demands) {
             // Traffic between two members stays as it is, since from a group to itself it would need no route.
-            match [&demand.from, &demand.to].map(|end| members.contains(&end)) {
+            match [&demand.from, &demand.to].map(|end| members.contains(end) || *end == name) {
                 [true, false] => edits.push(Edit::set(TableId::Demands, row, "from", name.clone())),
                 [false, true] => edits.push(Edit::set(TableId::Demands, row, "to", name.clone())),
                 _ => {}

@@ -17,7 +17,7 @@ use eframe::egui::{Align, Button, CursorIcon, Label, Layout, Response, RichText,
 use egui_phosphor::regular as icons;
 
 /// Those that have a line here. The others have controls of their own, or are part of one of these.
-const LISTED: [Rule; 10] = [
+const LISTED: [Rule; 11] = [
     Rule::LoadLimit(Phase::Normal),
     Rule::LoadLimit(Phase::Failure),
     Rule::FailureShare,
@@ -28,12 +28,13 @@ const LISTED: [Rule; 10] = [
     Rule::Catalogue,
     Rule::NewLinks,
     Rule::FlowCosts,
+    Rule::Maintenance,
 ];
 const LINE_HEIGHT: f32 = 24.0;
 
 /// Whether a setting is shown here or with the failures, and so not as a field of its own.
 pub fn holds(setting: &str) -> bool {
-    LISTED.iter().chain(&[Rule::Maintenance]).any(|rule| rule.setting() == Some(setting))
+    LISTED.iter().any(|rule| rule.setting() == Some(setting))
 }
 
 #[derive(Default)]
@@ -76,10 +77,10 @@ impl Rules {
     }
 
     fn list(&mut self, scenario: &Scenario) {
-        // A setting has no other place in which to be seen, even if the model ignores it.
-        let is_shown = |rule: &Rule| {
-            let is_set = !matches!(rule.setting_value(&scenario.settings), Value::Empty | Value::Flag(false));
-            is_set || rule.is_honoured(&scenario.settings)
+        // A setting that the model ignores has no other place in which to be seen and removed.
+        let is_shown = |&rule: &Rule| match rule.is_honoured(&scenario.settings) {
+            true => rule != Rule::Maintenance,
+            false => !matches!(rule.setting_value(&scenario.settings), Value::Empty | Value::Flag(false)),
         };
         let in_use = LISTED.into_iter().filter(is_shown).filter_map(|rule| rule.filled_in(scenario));
         self.lines = in_use.map(|it| (it.clone(), it.label(scenario))).collect();
@@ -90,7 +91,7 @@ impl Rules {
 fn line(ui: &mut Ui, in_use: &InUse, label: &str, workspace: &Workspace, actions: &mut Vec<Action>) {
     let rule = in_use.rule;
     let is_typed = matches!(rule, Rule::LoadLimit(_));
-    let words = |ui: &mut Ui| match is_typed {
+    let words = |ui: &mut Ui| match is_typed || rule.cells().is_none() {
         true => ui.add(Label::new(label).sense(Sense::empty())),
         false => table_link(ui, RichText::new(label), in_use),
     };

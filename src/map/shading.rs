@@ -23,7 +23,7 @@ const KEY_PADDING: f64 = 10.0;
 const KEY_TEXT: f64 = 11.5;
 /// The least width of a class in the key, and the room for the figures at its ends.
 const KEY_STEP: f64 = 38.0;
-const KEY_INSET: f64 = 10.0;
+const KEY_INSET: f64 = 13.0;
 
 /// Which disaster has its centre in each square cell of the ground.
 pub struct Raster {

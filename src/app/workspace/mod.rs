@@ -92,6 +92,7 @@ pub struct Workspace {
     part: Part,
     state: Option<Name>,
     state_failure: Option<Failure>,
+    slow_states: Option<shown::SlowStates>,
     what_if: Option<Failure>,
     /// The steps by hand that led to the what-if.
     breaks: Vec<breaks::Break>,
@@ -138,6 +139,7 @@ impl Workspace {
             part: Part::default(),
             state: None,
             state_failure: None,
+            slow_states: None,
             what_if: None,
             breaks: Vec::new(),
             counts_plan: true,

@@ -1,9 +1,11 @@
 //! Which findings are on show, and which overlay, state or what-if of them.
 
+use super::shown::SlowStates;
 use super::{Flows, Rerouted, Shown, Source, Workspace, next_revision};
 use crate::map::{Traffic, failure_in};
 use crate::plan::{Findings, Plan, Routing, Run, Survey};
 use crate::scenario::{Failure, Name, Scenario, TableId};
+use std::borrow::Cow;
 use std::sync::Arc;
 
 impl Shown {
@@ -33,6 +35,7 @@ impl Workspace {
             Source::Plan(plan) => plan.gains(&shown.scenario),
             _ => None,
         });
+        self.slow_states = shown.as_ref().and_then(SlowStates::of);
         (self.shown, self.plan_survey, self.state, self.state_failure) = (shown, None, None, None);
         if self.shown.as_ref().is_some_and(|shown| !shown.stale) {
             self.judge_staleness();
@@ -131,8 +134,9 @@ impl Workspace {
     }
 
     pub(super) fn show_state(&mut self, state: Option<Name>) {
-        let failure =
-            state.as_ref().zip(self.shown.as_ref()).and_then(|(name, shown)| failure_in(&shown.scenario, name));
+        let listed = |name: &Name| self.slow_states.as_ref()?.all().iter().find(|it| it.name == *name).cloned();
+        let named = |(name, shown): (&Name, &Shown)| listed(name).or_else(|| failure_in(&shown.scenario, name));
+        let failure = state.as_ref().zip(self.shown.as_ref()).and_then(named);
         (self.state, self.state_failure) = (state, failure);
         self.set_what_if(None);
         // Findings need not keep the routes of every state, and those left out can be worked out again.
@@ -162,7 +166,11 @@ impl Workspace {
         let Some(plan) = self.plan().filter(|_| is_planned && self.fresh_additions().is_some()) else {
             return rerouted;
         };
-        let (planned, states) = (&plan.findings.routing, scenario.states().unwrap_or_default());
+        let planned = &plan.findings.routing;
+        let states: Cow<[Failure]> = match &self.slow_states {
+            Some(states) => states.all().into(),
+            None => scenario.states().unwrap_or_default().into(),
+        };
         let is_same = |state: &Failure| {
             state.effects.len() == failure.effects.len() && state.effects.iter().all(|it| failure.effects.contains(it))
         };

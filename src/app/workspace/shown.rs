@@ -1,8 +1,8 @@
 //! The results that the map and the tables draw.
 
 use crate::plan::{Findings, Plan, Routing, Run, Survey, WhatIf};
-use crate::scenario::{Failure, Scenario};
-use std::sync::Arc;
+use crate::scenario::{Failure, Pattern, Scenario};
+use std::sync::{Arc, LazyLock};
 
 pub enum Source {
     Plan(Arc<Plan>),
@@ -32,6 +32,31 @@ impl Shown {
             Source::Survey(survey) => &survey.findings.routing,
             Source::Preview | Source::Comparison(_) => &self.findings.routing,
         }
+    }
+}
+
+type Listing = LazyLock<Vec<Failure>, Box<dyn FnOnce() -> Vec<Failure> + Send>>;
+
+/// The states of findings that have disasters among them, which take too long to list at each click.
+pub(super) struct SlowStates(Arc<Listing>);
+
+impl SlowStates {
+    /// Starts to list them on another thread.
+    pub fn of(shown: &Shown) -> Option<Self> {
+        let is_slow = shown.scenario.settings.failures.0.iter().any(|it| matches!(it, Pattern::Disasters(_)));
+        if !is_slow || shown.routing().states.is_empty() {
+            return None;
+        }
+        let scenario = shown.scenario.clone();
+        let listing: Arc<Listing> = Arc::new(LazyLock::new(Box::new(move || scenario.states().unwrap_or_default())));
+        let elsewhere = listing.clone();
+        std::thread::Builder::new().spawn(move || _ = LazyLock::force(&elsewhere)).ok();
+        Some(Self(listing))
+    }
+
+    /// Waits for the list if it is not yet made.
+    pub fn all(&self) -> &[Failure] {
+        &self.0
     }
 }
 

@@ -21,8 +21,10 @@ use std::ops::RangeInclusive;
 
 /// Pixels on either side of the rim in which a drag takes hold of it.
 const RIM_REACH: f64 = 7.0;
-/// Where the scenario names no radius, the first is about this share of the network's width.
-const FIRST_RADIUS: f64 = 0.03;
+/// Where the scenario names no radius, the first is about this share of the network's width,
+const FIRST_OF_WIDTH: f64 = 0.03;
+/// or this share of the way between neighbours if that is less.
+const FIRST_OF_SPACING: f64 = 0.3;
 const SMALLEST_RADIUS: f64 = 1e-6;
 
 #[derive(Default)]
@@ -70,10 +72,9 @@ impl DisasterTool {
         let projection = stage.view.projection;
         let suiting = || {
             let bounds = stage.geometry.bounds()?;
-            let width = projection.distance(bounds.origin(), Point::new(bounds.x1, bounds.y1));
-            let half = projection.distance(bounds.origin(), bounds.center());
-            // Round the globe, the corners can be nearer to each other than to the middle.
-            Some(width.max(2.0 * half)).filter(|&width| width > 0.0).map(|width| round_step(FIRST_RADIUS * width))
+            let spacing = stage.geometry.usual_length()?;
+            let drawn = (FIRST_OF_WIDTH * bounds.size().max_side()).min(FIRST_OF_SPACING * spacing);
+            Some(round_step(projection.distance(bounds.center(), bounds.center() + Vec2::new(drawn, 0.0))))
         };
         let chosen = stage.workspace.disc().map(|disc| disc.radius).or(self.radius);
         allowed(chosen.or(planned_radii(stage.scenario).next()).or_else(suiting).unwrap_or(1.0), projection)

@@ -101,7 +101,11 @@ fn list(ui: &mut Ui, stage: &Stage, findings: &Findings, counting: Counting) -> 
         (ui.spacing_mut().button_padding, ui.spacing_mut().interact_size.y) = (vec2(6.0, 1.0), ROW);
         for place in places {
             let Toll { own, least, .. } = place.toll;
-            let other = format!("{}{}", if place.toll.is_exact() { "" } else { "≥ " }, format_compact(least));
+            let other = match least > 0.0 {
+                _ if place.toll.is_exact() => format_compact(least),
+                true => format!("≥{}", format_compact(least)),
+                false => "?".into(),
+            };
             let room = Atom::default().atom_size(vec2(2.0 * FIGURE_WIDTH - 16.0, 0.0));
             let button = Button::selectable(stage.workspace.disc() == Some(place.disc), &*place.near).right_text(room);
             let response = ui.add_sized([ui.available_width(), ROW], button.truncate());

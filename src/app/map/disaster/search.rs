@@ -8,6 +8,7 @@ use crate::app::workspace::Workspace;
 use crate::map::{Palette, Raster, Shades, Viewport};
 use crate::models::words::sentence;
 use crate::models::{self, Counting, DisasterSurvey, Toll};
+use crate::plan::Plan;
 use crate::scenario::{Disc, Failure, Name, Scenario, Terrain};
 use crate::text::shorten;
 use eframe::egui::{self, Color32, ColorImage, Context, Shape, TextureHandle, TextureOptions, pos2};
@@ -18,10 +19,10 @@ use std::sync::{Arc, Mutex};
 const PAUSE: f64 = 0.2;
 
 pub struct Search {
-    /// The question: the scenario's revision, the radius, and the capacity that a plan adds.
+    /// The question: the scenario's revision, the radius, and the plan that is counted in.
     scenario: u64,
     radius: f64,
-    added: Option<Vec<f64>>,
+    plan: Option<Arc<Plan>>,
     /// The time at which it is to start, until it has.
     due: Option<f64>,
     task: Option<Task<Option<Findings>>>,
@@ -56,12 +57,16 @@ struct Shading {
     shades: Shades,
 }
 
+fn counted_plan(workspace: &Workspace) -> Option<&Arc<Plan>> {
+    workspace.counted_additions().and(workspace.plan())
+}
+
 impl Search {
     pub fn new(context: &Context, workspace: &Workspace, radius: f64) -> Self {
         Self {
             scenario: workspace.revisions().scenario,
             radius,
-            added: workspace.counted_additions().map(<[f64]>::to_vec),
+            plan: counted_plan(workspace).cloned(),
             due: Some(context.input(|input| input.time) + PAUSE),
             task: None,
             news: Arc::default(),
@@ -71,8 +76,8 @@ impl Search {
     }
 
     pub fn answers(&self, workspace: &Workspace, radius: f64) -> bool {
-        (self.scenario, self.radius, self.added.as_deref())
-            == (workspace.revisions().scenario, radius, workspace.counted_additions())
+        let is_same_plan = self.plan.as_ref().map(Arc::as_ptr) == counted_plan(workspace).map(Arc::as_ptr);
+        is_same_plan && self.scenario == workspace.revisions().scenario && self.radius == radius
     }
 
     pub fn tend(&mut self, context: &Context, stage: &Stage) {
@@ -94,9 +99,10 @@ impl Search {
 
     /// Gives no findings if it is stopped before it has any.
     fn start(&self, context: &Context, stage: &Stage) -> Task<Option<Findings>> {
-        let (snapshot, radius, added) = (stage.workspace.snapshot(), self.radius, self.added.clone());
+        let (snapshot, radius) = (stage.workspace.snapshot(), self.radius);
+        let added = stage.workspace.counted_additions().map(<[f64]>::to_vec);
         let (projection, bounds) = (stage.view.projection, stage.geometry.bounds());
-        let (plan, news, window) = (stage.workspace.plan().cloned(), self.news.clone(), context.clone());
+        let (plan, news, window) = (self.plan.clone(), self.news.clone(), context.clone());
         Task::spawn(context, move |stop| {
             let scenario = snapshot.into_scenario();
             let terrain = Terrain::new(&scenario);
@@ -161,7 +167,11 @@ impl Search {
             (false, Counting::All) => ("Traffic", &*settings.units),
             (false, Counting::Savable) => ("Other traffic", &*settings.units),
         };
-        let bound = if self.findings.as_ref()?.open > 0 { ", at least" } else { "" };
+        let bound = match self.findings.as_ref()? {
+            findings if findings.open == 0 => "",
+            findings if findings.survey.is_rerouted => ", at most",
+            _ => ", at least",
+        };
         let units = if units.is_empty() { String::new() } else { format!(" ({})", shorten(units, 16)) };
         Some((format!("{what} lost if centred here{bound}{units}"), shades))
     }
@@ -181,7 +191,8 @@ impl Findings {
             Some(Place { name: disasters[at].name.clone(), near, disc, toll: survey.tolls[at] })
         };
         let shading = |raster: &Raster, counting| {
-            let losses = survey.tolls.iter().map(|toll| toll.at_least(counting));
+            let bound = if survey.is_rerouted { Toll::at_most } else { Toll::at_least };
+            let losses = survey.tolls.iter().map(|&toll| bound(toll, counting));
             let shades = Shades::up_to(losses.clone().fold(0.0, f64::max));
             let colours = Vec::from_iter(losses.map(|loss| Color32::WHITE.gamma_multiply(shades.opacity(loss))));
             let pixels = ColorImage::new(raster.size, raster.filled(&colours, Color32::TRANSPARENT));

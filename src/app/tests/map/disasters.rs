@@ -3,6 +3,7 @@
 use super::*;
 use crate::app::action::Action;
 use crate::editing::Edit;
+use crate::map::{Layer, MapRequest, Shown, map_svg};
 use crate::scenario::{Disc, Pattern};
 use eframe::egui::accesskit::Role;
 use egui_kittest::kittest::Queryable;
@@ -83,8 +84,17 @@ fn one_click_plans_for_all_and_each_of_the_plans_disasters_has_its_disc() {
     window.click("As it stands");
     assert!(window.says("4 is lost"));
     let state = window.network().states().unwrap().pop().unwrap();
-    window.act(Action::ShowState(Some(state.name)));
+    window.act(Action::ShowState(Some(state.name.clone())));
     assert!(state.disc.is_some() && window.workspace().disc() == state.disc);
+
+    let shown = window.workspace().shown().unwrap();
+    let plan = window.workspace().plan().unwrap();
+    let shown = Some(Shown { findings: &plan.findings, plan: Some(plan), scenario: &shown.scenario });
+    let has_disc = |state| {
+        let request = MapRequest { shown, layer: &Layer::State(state), ..MapRequest::new(window.network()) };
+        map_svg(&request).contains("fill-opacity")
+    };
+    assert!(has_disc(state.name) && !has_disc("AB cut".into()));
 }
 
 #[test]

@@ -26,6 +26,7 @@ use crate::optim::Stop;
 use crate::scenario::{Failure, Scenario};
 use rayon::prelude::*;
 use sites::Sites;
+use std::borrow::Cow;
 use std::time::{Duration, Instant};
 
 /// Bounds that differ by less than this share of all the traffic differ by rounding.
@@ -43,6 +44,8 @@ pub struct DisasterSurvey {
     rankings: [WorstPlaces; 2],
     /// False while no link has capacity. Only traffic without a route is then lost.
     pub counts_capacity: bool,
+    /// Whether each has been rerouted at least greedily, so that the most that it could lose is worth showing.
+    pub is_rerouted: bool,
     /// What is lost with no disaster at all, once that is known.
     pub lost_anyway: Option<f64>,
 }
@@ -79,12 +82,26 @@ pub fn survey_disasters(
     on_threads(scenario, || {
         let standing = Standing::new(scenario, planned);
         let mut search = Search::new(&standing, disasters, stop, observer)?;
-        let start = Starts::new(&standing, planned).map(|starts| starts.flows_for(&Failure::normal().name, &[]));
-        match search.run(&start.unwrap_or_default()) {
+        match search.run(Starts::new(&standing, planned)) {
             Ok(()) | Err(Halt::Stopped) => Ok(search.findings()),
             Err(halt) => Err(halt.into()),
         }
     })
+}
+
+/// The flows that each rerouting starts from.
+struct Routes<'a> {
+    planned: Option<Starts<'a>>,
+    usual: Flows,
+}
+
+impl Routes<'_> {
+    fn before(&self, disaster: &Failure) -> Cow<'_, Flows> {
+        match &self.planned {
+            Some(planned) => Cow::Owned(planned.flows_for(&disaster.name, &disaster.effects)),
+            None => Cow::Borrowed(&self.usual),
+        }
+    }
 }
 
 struct Search<'a> {
@@ -92,7 +109,7 @@ struct Search<'a> {
     disasters: &'a [Failure],
     sites: Sites<'a>,
     tolls: Vec<Toll>,
-    is_rerouted: Vec<bool>,
+    is_rerouted: bool,
     speck: f64,
     lost_anyway: Option<f64>,
     stop: &'a Stop,
@@ -114,7 +131,7 @@ impl<'a> Search<'a> {
             disasters,
             sites: Sites::new(standing.scenario, disasters),
             tolls: disasters.par_iter().map(toll).collect::<Result<_, _>>()?,
-            is_rerouted: vec![false; disasters.len()],
+            is_rerouted: false,
             speck: SPECK_OF_TRAFFIC * traffic,
             lost_anyway: None,
             stop,
@@ -123,65 +140,54 @@ impl<'a> Search<'a> {
         })
     }
 
-    fn run(&mut self, start: &Flows) -> Result<(), Halt> {
+    fn run(&mut self, planned: Option<Starts<'_>>) -> Result<(), Halt> {
         let normal = self.standing.state(&Failure::normal());
         if !self.standing.counts_capacity() {
             self.lost_anyway = Some(self.standing.plain_toll(&normal).least);
             return Ok(());
         }
         (self.observer)(self.findings());
-        let condition = self.standing.examine(&normal, Some(start), self.stop)?;
+        let first = planned.as_ref().map(|planned| planned.flows_for(&normal.name, &[])).unwrap_or_default();
+        let condition = self.standing.examine(&normal, Some(&first), self.stop)?;
         self.lost_anyway = Some(tidy(condition.losses.iter().map(|loss| loss.volume).sum()));
-        let usual = &condition.flows.unwrap_or_default();
+        let routes = &Routes { planned, usual: condition.flows.unwrap_or_default() };
 
-        self.reroute(&self.sites.largest(), usual)?;
-        while self.narrow_worst_places(usual)? {}
-        let all = Vec::from_iter(0..self.disasters.len());
-        self.reroute(&self.by_most(Counting::Savable, &all), usual)?;
-        self.solve(&self.by_most(Counting::Savable, &all), usual)
+        // A large disaster that loses nothing settles all those within it.
+        self.reroute(&self.sites.largest_first(), routes)?;
+        self.is_rerouted = true;
+        while self.narrow_worst_places(routes)? {}
+        let mut rest = Vec::from_iter(0..self.disasters.len());
+        rest.sort_by(|&one, &other| self.tolls[other].most.total_cmp(&self.tolls[one].most));
+        self.solve(&rest, routes)
     }
 
-    /// One step for the disasters that would be the worst places if all lost their most. Whether any needed it.
-    fn narrow_worst_places(&mut self, usual: &Flows) -> Result<bool, Halt> {
+    /// Solves some of the disasters that would be the worst places if all lost their most. Whether any needed it.
+    fn narrow_worst_places(&mut self, routes: &Routes<'_>) -> Result<bool, Halt> {
         let mut is_open = false;
         for counting in Counting::BOTH {
             let mut open = self.sites.worst_places(&self.tolls, counting, Toll::at_most);
             open.retain(|&at| !self.tolls[at].is_exact());
+            open.truncate(rayon::current_num_threads());
             is_open |= !open.is_empty();
-            if open.iter().all(|&at| self.is_rerouted[at]) {
-                open.truncate(rayon::current_num_threads());
-                self.solve(&open, usual)?;
-            } else {
-                // Their neighbours would be next.
-                let waiting = Vec::from_iter((0..self.disasters.len()).filter(|&at| !self.is_rerouted[at]));
-                self.reroute(&open, usual)?;
-                self.reroute(&Vec::from_iter(self.by_most(counting, &waiting).into_iter().take(GREEDY_BATCH)), usual)?;
-            }
+            self.solve(&open, routes)?;
         }
         Ok(is_open)
     }
 
-    /// Those of them that are not worked out, from the one that could lose most.
-    fn by_most(&self, counting: Counting, disasters: &[usize]) -> Vec<usize> {
-        let mut open = Vec::from_iter(disasters.iter().copied().filter(|&at| !self.tolls[at].is_exact()));
-        open.sort_by(|&one, &other| self.tolls[other].at_most(counting).total_cmp(&self.tolls[one].at_most(counting)));
-        open
-    }
-
-    fn reroute(&mut self, disasters: &[usize], usual: &Flows) -> Result<(), Halt> {
-        let waiting = Vec::from_iter(disasters.iter().copied().filter(|&at| !self.is_rerouted[at]));
-        waiting.iter().for_each(|&at| self.is_rerouted[at] = true);
-        self.refine(&waiting, GREEDY_BATCH, |search, at| {
-            let state = search.standing.state(&search.disasters[at]);
-            let lost = greedy::loss(&search.standing.network, &state, usual);
+    fn reroute(&mut self, disasters: &[usize], routes: &Routes<'_>) -> Result<(), Halt> {
+        self.refine(disasters, GREEDY_BATCH, |search, at| {
+            let disaster = &search.disasters[at];
+            let lost =
+                greedy::loss(&search.standing.network, &search.standing.state(disaster), &routes.before(disaster));
             Ok(search.tolls[at].capped(lost, search.speck))
         })
     }
 
-    fn solve(&mut self, disasters: &[usize], usual: &Flows) -> Result<(), Halt> {
+    fn solve(&mut self, disasters: &[usize], routes: &Routes<'_>) -> Result<(), Halt> {
         self.refine(disasters, rayon::current_num_threads(), |search, at| {
-            let state = search.standing.state(&search.disasters[at]);
-            let losses = search.standing.losses(&state, Some(usual), search.stop)?;
+            let disaster = &search.disasters[at];
+            let state = search.standing.state(disaster);
+            let losses = search.standing.losses(&state, Some(&routes.before(disaster)), search.stop)?;
             Ok(Toll::exact(search.tolls[at].own, losses.iter().map(|loss| loss.volume).sum()))
         })
     }
@@ -234,6 +240,7 @@ impl<'a> Search<'a> {
             tolls: self.tolls.clone(),
             rankings: Counting::BOTH.map(ranking),
             counts_capacity: self.standing.counts_capacity(),
+            is_rerouted: self.is_rerouted,
             lost_anyway: self.lost_anyway,
         }
     }

@@ -3,6 +3,7 @@
 use super::toll::{Counting, Toll};
 use crate::models::general::tidy;
 use crate::scenario::{Failure, Name, Scenario, TableId, Target, distance};
+use std::cmp::Reverse;
 
 const MOST_PLACES: usize = 10;
 
@@ -69,9 +70,10 @@ impl<'a> Sites<'a> {
         rivals.into_iter().flatten().copied().filter(move |&other| self.holds(other, at))
     }
 
-    /// The disasters that lie within no other.
-    pub fn largest(&self) -> Vec<usize> {
-        (0..self.parts.len()).filter(|&at| self.around(at).next().is_none()).collect()
+    pub fn largest_first(&self) -> Vec<usize> {
+        let mut disasters = Vec::from_iter(0..self.parts.len());
+        disasters.sort_by_key(|&at| Reverse(self.parts[at].len()));
+        disasters
     }
 
     /// The disasters that lose most, the worst first, and one for each place. A disaster belongs to a worse one's

@@ -1,7 +1,8 @@
 use super::*;
+use crate::models::survey::planned::MOST_LINKS_ROUTED_AFRESH;
 use crate::models::testing::*;
 use crate::models::{survey, what_if};
-use crate::scenario::{Disc, GroupMember, Terrain, Value};
+use crate::scenario::{Disc, GroupMember, Link, Terrain, Value};
 use fastrand::Rng;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -107,6 +108,22 @@ fn every_toll_is_that_of_the_what_if_and_every_bound_on_the_way_holds() {
         compared.fetch_add(disasters.len(), Ordering::Relaxed);
     });
     assert!(compared.into_inner() > 300 && squeezed.into_inner() > 100);
+}
+
+#[test]
+fn a_large_networks_plan_lends_its_routes_and_changes_no_loss() {
+    let mut scenario = kite();
+    let idle = |number| Link { name: name("L", number), from: "D".into(), to: "A".into(), ..Link::default() };
+    scenario.links.extend((0..MOST_LINKS_ROUTED_AFRESH).map(idle));
+    scenario.settings.failures = "spans".parse().unwrap();
+    let (plan, disasters) = (solved(&scenario), Terrain::new(&scenario).disasters(1.0).unwrap());
+    let added = plan.added().unwrap();
+    let [lent, afresh] = [Some((&scenario, &plan.findings.routing)), None].map(|routes| {
+        let planned = Planned { added: &added, throughput: &[], routes };
+        survey_disasters(&scenario, Some(planned), &disasters, &Stop::default(), &|_| {}).unwrap().tolls
+    });
+    assert_eq!(lent, afresh);
+    assert_eq!(lent[disasters.iter().position(|it| it.name.ends_with(": AB cut")).unwrap()], Toll::default());
 }
 
 #[test]

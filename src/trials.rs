@@ -9,7 +9,7 @@ use crate::optim::Stop;
 use crate::plan::{CutOff, Plan, Status, Termination, check, verify};
 use crate::report::{Report, answer, html_report};
 use crate::scenario::{
-    Kind, Method, Model, Pattern, Record, RestorationGoal, Scenario, Settings, TableId, Value, has_errors,
+    Kind, Method, Model, Objective, Pattern, Record, Scenario, Settings, TableId, Value, has_errors,
 };
 use fastrand::Rng;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -109,7 +109,7 @@ fn squeeze(scenario: &mut Scenario, random: &mut Rng) {
     if let Some(penalty) = Settings::COLUMNS.iter().position(|setting| setting.name == "penalty") {
         settings.set(penalty, Value::Empty);
     }
-    settings.goal = RestorationGoal::Capacity;
+    settings.goal = Objective::Capacity;
     try_edit(scenario, Edit::Settings(Box::new(settings)));
 }
 
@@ -366,7 +366,7 @@ fn no_one_link_or_town_splits_the_continental_example() {
 fn a_restoration_plan_for_single_failures_owes_its_prices_and_a_true_list_of_what_is_cut_off() {
     let mut scenario = models::testing::sketch("AB BC CA CD", &[("AB", 10.0), ("AD", 2.0)]);
     scenario.links.iter_mut().for_each(|link| link.capacity_cost = Some(1.0));
-    (scenario.settings.model, scenario.settings.goal) = (Model::Restoration, RestorationGoal::Capacity);
+    (scenario.settings.model, scenario.settings.goal) = (Model::Restoration, Objective::Capacity);
     scenario.settings.failures.0 = vec![Pattern::Links];
     let plan = models::testing::solved(&scenario);
     let fault = |plan: &Plan| verify(&scenario, plan).unwrap_err().concat();

@@ -10,6 +10,7 @@ use crate::formats::{Error, Outcome};
 use crate::models::{self, Progress};
 use crate::plan::{Document, Plan, RuleCosts, Run};
 use crate::report::survival;
+use crate::scenario::Link;
 use crate::scenario::{Scenario, TableId};
 use serde_json::json;
 use std::path::PathBuf;
@@ -94,7 +95,12 @@ pub fn check(
 
     let (stop, bar) = (stop_on_interrupt().within(scenario.settings.time_limit), Bar::checking());
     let routes = opened.document.latest_run().map(|run| (&*run.scenario, &run.plan.findings.routing));
-    let planned = gains.as_ref().map(|[added, throughput]| models::Planned { added, throughput, routes });
+    let planned = gains.as_ref().map(|Gains { added, throughput, metrics }| models::Planned {
+        added,
+        throughput,
+        metrics,
+        routes,
+    });
     let survey = models::survey(scenario, planned, &stop);
     let survey = survey.map_err(|fault| Error::at(input.path.display(), fault))?;
     drop(bar);
@@ -110,17 +116,27 @@ pub fn check(
     Ok(console.answer_with_result(&text, scenario, Outcome::Survey(&survey), Exit::Done))
 }
 
-/// To each link and to each node. By name, so that a plan can be tried against a network that has changed since.
-fn added_by_plan(document: &Document) -> Result<[Vec<f64>; 2], String> {
+/// What a plan brings to today's links and nodes.
+struct Gains {
+    added: Vec<f64>,
+    throughput: Vec<f64>,
+    metrics: Vec<[u32; 2]>,
+}
+
+/// By name, so that a plan can be tried against a network that has changed since.
+fn added_by_plan(document: &Document) -> Result<Gains, String> {
     let planned = document.latest_run().and_then(|run| Some((run, run.plan.gains(&run.scenario)?)));
     let (run, added) = planned.ok_or("holds no plan to check; make one with `relnet solve INPUT --out plan.ron`")?;
     let [links, nodes] = [TableId::Links, TableId::Nodes].map(|table| run.scenario.index(table));
     let amount = |amounts: &[f64], row: Option<&usize>| row.and_then(|&row| amounts.get(row)).copied().unwrap_or(0.0);
     let today = document.scenario();
-    Ok([
-        today.links.iter().map(|link| amount(&added, links.get(&link.name))).collect(),
-        today.nodes.iter().map(|node| amount(run.plan.throughput(), nodes.get(&node.name))).collect(),
-    ])
+    let new = run.plan.metrics();
+    let metrics = |link: &Link| links.get(&link.name).and_then(|&row| new.get(row).copied()).unwrap_or(link.metrics());
+    Ok(Gains {
+        added: today.links.iter().map(|link| amount(&added, links.get(&link.name))).collect(),
+        throughput: today.nodes.iter().map(|node| amount(run.plan.throughput(), nodes.get(&node.name))).collect(),
+        metrics: today.links.iter().filter(|_| !new.is_empty()).map(metrics).collect(),
+    })
 }
 
 pub fn info(input: &Input, settings: &Overrides<true>, console: &mut Console) -> Result<Exit, Refusal> {

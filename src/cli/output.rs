@@ -122,7 +122,7 @@ fn write(
 }
 
 /// The network that a check of a plan speaks of.
-fn as_built(scenario: &Scenario, Planned { added, throughput, .. }: Planned<'_>) -> Scenario {
+fn as_built(scenario: &Scenario, Planned { added, throughput, metrics, .. }: Planned<'_>) -> Scenario {
     let mut built = scenario.clone();
     for ((link, added), is_candidate) in built.links.iter_mut().zip(added).zip(scenario.candidates()) {
         if is_candidate && *added > 0.0 {
@@ -132,6 +132,7 @@ fn as_built(scenario: &Scenario, Planned { added, throughput, .. }: Planned<'_>)
         link.capacity += added;
         link.max_added = link.max_added.map(|most| (most - added).max(0.0));
     }
+    built.links.iter_mut().zip(metrics).for_each(|(link, &metrics)| link.set_metrics(metrics));
     for (node, added) in built.nodes.iter_mut().zip(throughput) {
         node.throughput = node.throughput.map(|throughput| throughput + added);
     }

@@ -1,6 +1,7 @@
 //! Graphs on typed ids, with their paths and cuts, for the editor and the models. Knows nothing of scenarios.
 
 pub mod connectivity;
+pub mod equal_cost;
 pub mod routes;
 
 mod constrained;

@@ -37,6 +37,7 @@ pub fn describe(model: Model) -> &'static Description {
         Model::Restoration => &super::restoration::description::DESCRIPTION,
         Model::Modernise => &super::modernise::description::DESCRIPTION,
         Model::Topology => &super::topology::description::DESCRIPTION,
+        Model::Metrics => &super::metrics::description::DESCRIPTION,
         Model::Freight => &super::freight::description::DESCRIPTION,
         Model::Transport => &super::transport::description::DESCRIPTION,
         Model::Allocation => &super::allocation::description::DESCRIPTION,

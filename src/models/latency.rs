@@ -1,7 +1,8 @@
 //! How long each demand's routes are, in hops and in delay, beside its limits.
 
 use super::general::tidy;
-use super::reporting::Coverage;
+use super::reporting::{Coverage, plain};
+use super::words::rules::BREACHES;
 use crate::plan::{ResultColumn, ResultTable, Routing, Subject};
 use crate::scenario::{Name, Phase, Scenario, Unit};
 use rayon::prelude::*;
@@ -12,11 +13,14 @@ struct Longest {
     normal: Option<f64>,
     /// In any state, with the position of the first that has it.
     worst: Option<(f64, usize)>,
+    /// The same among the failures.
+    in_failure: Option<(f64, usize)>,
 }
 
 impl Longest {
     fn of(length: f64, state: usize, phase: Phase) -> Self {
-        Self { normal: (phase == Phase::Normal).then_some(length), worst: Some((length, state)) }
+        let (worst, has_failed) = (Some((length, state)), phase == Phase::Failure);
+        Self { normal: (!has_failed).then_some(length), worst, in_failure: worst.filter(|_| has_failed) }
     }
 
     /// The order in which states come makes no difference.
@@ -28,7 +32,18 @@ impl Longest {
         if rank(other.worst) > rank(self.worst) {
             self.worst = other.worst;
         }
+        if rank(other.in_failure) > rank(self.in_failure) {
+            self.in_failure = other.in_failure;
+        }
     }
+}
+
+struct Breach<'a> {
+    demand: &'a Name,
+    limit: &'static str,
+    allowed: f64,
+    reached: f64,
+    state: usize,
 }
 
 #[derive(Clone)]
@@ -60,6 +75,10 @@ impl Latencies {
             latencies
         };
         phases.par_iter().enumerate().fold(|| none.clone(), with_state).reduce_with(Self::joined)
+    }
+
+    pub fn link_delays(&self) -> &[f64] {
+        &self.link_delays
     }
 
     /// The hops and the delay of a route over these rows of the links.
@@ -105,6 +124,39 @@ impl Latencies {
         }
         let failure = column("failure_max_delay", "The most delay that a route may have in a failure.");
         with_limit(table, failure, |row| limits(row, Phase::Failure).delay)
+    }
+
+    /// The limits that some route breaks, as only the shortest routes by metrics can. `None` if there are none.
+    pub fn breaches(&self, scenario: &Scenario, state: impl Fn(usize) -> Name) -> Option<ResultTable> {
+        let mut breaches = Vec::new();
+        for (demand, [hops, delay]) in scenario.demands.iter().zip(&self.longest) {
+            let [normal, failure] = Phase::BOTH.map(|phase| scenario.route_limits(demand, phase));
+            let mut held = vec![("max_hops", normal.hops, normal.hops, hops.worst)];
+            if demand.failure_max_delay.is_some() {
+                held.push(("max_delay", normal.delay, normal.most_delay(), delay.normal.map(|delay| (delay, 0))));
+                held.push(("failure_max_delay", failure.delay, failure.most_delay(), delay.in_failure));
+            } else {
+                held.push(("max_delay", normal.delay, normal.most_delay(), delay.worst));
+            }
+            for (limit, allowed, with_rounding, worst) in held {
+                let worst = worst.filter(|&(reached, _)| reached > with_rounding);
+                breaches.extend(worst.map(|(reached, state)| Breach {
+                    demand: &demand.name,
+                    limit,
+                    allowed,
+                    reached,
+                    state,
+                }));
+            }
+        }
+        let demands = breaches.iter().map(|breach| breach.demand.clone());
+        let failure = ResultColumn::naming("failure", Subject::State, "The first state in which it does.");
+        let table = ResultTable::new(BREACHES, ResultColumn::naming("demand", Subject::Demand, "The demand."), demands)
+            .with(plain("limit", "The limit that it passes."), |row| breaches[row].limit)
+            .with(plain("allowed", "The links or the milliseconds that the limit allows."), |row| breaches[row].allowed)
+            .with(plain("reached", "What its longest route takes."), |row| tidy(breaches[row].reached))
+            .with(failure, |row| state(breaches[row].state));
+        (!breaches.is_empty()).then_some(table)
     }
 
     fn with_measure(

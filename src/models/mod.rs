@@ -14,6 +14,7 @@ mod incumbent;
 mod infeasibility;
 mod latency;
 mod location;
+mod metrics;
 mod mip;
 mod modernise;
 mod monitor;
@@ -23,6 +24,7 @@ mod race;
 mod reporting;
 mod restoration;
 mod room;
+mod routers;
 pub mod rules;
 mod searching;
 mod sizing;
@@ -49,7 +51,7 @@ pub use survey::{Planned, survey, what_if};
 
 use crate::optim::{Program, SolverError, Stop};
 use crate::plan::{Findings, Plan, Run, Status, TracePoint};
-use crate::scenario::{Place, Problem, Scenario, Severity};
+use crate::scenario::{Model, Place, Problem, Scenario, Severity};
 use general::blaming_the_outlier;
 use monitor::Monitor;
 use std::time::{Duration, Instant};
@@ -152,11 +154,16 @@ pub fn solve_with_checkpoints(
         plan.remedy = rules::remedy(scenario, plan.seconds, &limited);
         plan.seconds = started.elapsed().as_secs_f64();
         add_remedy(&mut plan);
+    } else if scenario.settings.model == Model::Capacity && scenario.settings.routes_by_metrics() && plan.verified {
+        on_threads(scenario, || {
+            capacity::shortest::quote_free_routing(scenario, &mut plan, &limited);
+            Ok(())
+        })?;
     }
     Ok(plan)
 }
 
-/// For one solve among many: if there is no plan, it does not look for the rule to blame.
+/// For one solve among many: if there is no plan, it does not look for the rule to blame, and it prices no other routing.
 fn solve_plainly(
     scenario: &Scenario,
     earlier: Option<&Run>,

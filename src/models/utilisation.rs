@@ -7,6 +7,9 @@ use super::reporting::Coverage;
 use crate::plan::{Overlay, ResultColumn, ResultTable, Scale, Subject};
 use crate::scenario::{NORMAL_STATE, Name, Phase, Scenario, Unit};
 
+/// For [`Utilisations::routed`].
+pub const ON_SHORTEST_ROUTES: &str = "on the shortest routes by the metrics";
+
 /// A link names no more than this many of the failures that tie for its worst.
 const MOST_CAUSES: usize = 10;
 /// Utilisations this close, as a share of the larger, are a tie.
@@ -44,13 +47,19 @@ impl Utilisation {
         Self { phase, links, nodes, share_of_limit }
     }
 
+    /// Of the link in a row, in its fuller direction.
+    pub fn of_link(&self, row: usize) -> f64 {
+        self.links[row]
+    }
+
     pub fn of_fullest_link(&self) -> f64 {
         self.links.iter().copied().fold(0.0, f64::max)
     }
 }
 
-pub fn without_rounding(utilisation: f64) -> f64 {
-    (utilisation * UTILISATION_PARTS).round() / UTILISATION_PARTS
+/// Without rounding. `None` for a load where there is no capacity at all.
+pub fn shown(utilisation: f64) -> Option<f64> {
+    Some((utilisation * UTILISATION_PARTS).round() / UTILISATION_PARTS).filter(|it| it.is_finite())
 }
 
 /// That of every state that was seen.
@@ -77,7 +86,7 @@ impl Utilisations<'_> {
         for phase in self.limited_phases() {
             let [utilisation, limit, when] = columns_of(phase);
             let states = || self.states.iter().filter(|state| state.1.phase == phase);
-            let most = |row: usize| without_rounding(states().map(|state| state.1.links[row]).fold(0.0, f64::max));
+            let most = |row: usize| shown(states().map(|state| state.1.links[row]).fold(0.0, f64::max));
             let help = format!("The most of its capacity that is filled {when}.");
             table = self.coverage.with_worst(table, ResultColumn::new(utilisation, Unit::Share, &help), most);
             let help = format!("The most of its capacity that may be filled {when}.");
@@ -115,7 +124,7 @@ impl Utilisations<'_> {
         let mut causes = vec![Vec::new(); rows.len()];
         for state in &self.states {
             for row in rows.clone() {
-                let is_a_tie = used(state.1, row) > worst[row].map(|worst| worst * (1.0 - TIE));
+                let is_a_tie = used(state.1, row) > worst[row].map(|worst| worst.min(f64::MAX) * (1.0 - TIE));
                 if is_a_tie && causes[row].len() <= MOST_CAUSES {
                     causes[row].push(state.0);
                 }
@@ -129,7 +138,7 @@ impl Utilisations<'_> {
         let help = format!("The most of its {of} that any state fills, {}.", self.routed);
         let utilisation = ResultColumn::new("worst_utilisation", Unit::Share, &help);
         let failures = ResultColumn::naming("worst_failures", Subject::State, "The failures in which it is that full.");
-        let table = self.coverage.with_worst(table, utilisation, |row| worst[row].map(without_rounding));
+        let table = self.coverage.with_worst(table, utilisation, |row| worst[row].and_then(shown));
         self.coverage.with_worst(table, failures, |row| Vec::from_iter(causes[row].iter().copied().cloned()))
     }
 

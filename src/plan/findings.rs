@@ -173,7 +173,7 @@ pub enum ChartKind {
     Bars { columns: Vec<String> },
     /// How likely each range of a column's values is, with each row weighted by another column.
     Distribution { column: String, weight: String },
-    /// One column against another, with a line for each name in a third.
+    /// One column against another, with a line for each name in a third if that is given.
     Lines { across: String, up: String, series: String },
 }
 

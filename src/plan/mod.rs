@@ -160,12 +160,19 @@ impl Plan {
         self.part::<solution::sizing::Solution>().map_or(&[], |solution| &solution.decision.throughput)
     }
 
-    /// Whether it adds any capacity, throughput or link.
+    /// Each link's metric under the plan, forward and backward. Empty unless the plan chooses them.
+    pub fn metrics(&self) -> &[[u32; 2]] {
+        self.part::<solution::sizing::Solution>().map_or(&[], |solution| &solution.decision.metrics)
+    }
+
+    /// Whether it adds any capacity, throughput or link, or changes a metric.
     pub fn builds(&self) -> bool {
-        self.works().is_some_and(|works| match works {
-            Works::Capacity(added) => added.iter().chain(self.throughput()).any(|&added| added > 0.0),
-            Works::Links(new_links) => !new_links.is_empty(),
-        })
+        let retunes = self.part::<solution::sizing::Solution>().is_some_and(|it| !it.side_results.changes.is_empty());
+        retunes
+            || self.works().is_some_and(|works| match works {
+                Works::Capacity(added) => added.iter().chain(self.throughput()).any(|&added| added > 0.0),
+                Works::Links(new_links) => !new_links.is_empty(),
+            })
     }
 }
 
@@ -236,6 +243,8 @@ pub struct Survey {
     pub worst_lost: f64,
     /// The state that loses it, if any does.
     pub worst_state: Option<Name>,
+    /// Of the fullest link in any state that was tried. `None` if traffic has to cross a link without capacity.
+    pub worst_utilisation: Option<f64>,
     /// All the traffic of that state.
     pub worst_asked: f64,
     /// The probability of the states that the availability estimate did not try, if links give their availability.
@@ -263,6 +272,7 @@ impl Survey {
         vec![
             ("worst_lost", known(self.is_complete(), &lost)),
             ("worst_state", known(self.is_complete(), &state)),
+            ("worst_utilisation", known(self.is_complete(), &self.worst_utilisation.into())),
             ("complete", self.is_complete().into()),
             ("states", (self.states as f64).into()),
             ("states_tried", (self.tried as f64).into()),

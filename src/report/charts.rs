@@ -110,10 +110,11 @@ fn bars(table: &ResultTable, names: &[String], settings: &Settings) -> Option<(A
 }
 
 fn lines(table: &ResultTable, names: [&String; 3], settings: &Settings) -> Option<(Axis, Axis, Marks)> {
-    let (across, up, series) = (table.column(names[0])?, table.column(names[1])?, table.column(names[2])?);
+    let (across, up, series) = (table.column(names[0])?, table.column(names[1])?, table.column(names[2]));
     let mut courses = IndexMap::<String, Vec<[f64; 2]>>::new();
     for (row, point) in table.rows.iter().zip(numbers(table, across).zip(numbers(table, up))) {
-        courses.entry(row.get(series)?.to_string()).or_default().push(point.into());
+        let name = series.and_then(|series| row.get(series)).map_or_else(|| title_of(names[1]), Value::to_string);
+        courses.entry(name).or_default().push(point.into());
     }
     let line = |(name, points): (String, Vec<_>)| Line { name, steps: points.len() > MOST_MARKED_POINTS, points };
     let axis = |column: usize| Axis::new(&title_of(&table.columns[column].name), table.columns[column].unit, settings);

@@ -32,7 +32,8 @@ impl Scenario {
         let is_priced = self.prices_capacity();
         let (settings, ends) = (&self.settings, Ends::new(self));
         let serves_groups = self.demands.iter().any(|demand| ends.is_group(&demand.from) || ends.is_group(&demand.to));
-        let means_default = settings.modular || settings.build || settings.flow_costs || serves_groups;
+        let means_default =
+            settings.modular || settings.build || settings.flow_costs || settings.routes_by_metrics() || serves_groups;
         let mut best: Option<(Misfit, Model, Vec<&'static str>)> = None;
         for model in RIVALS {
             let gained = self.under(model, |it| it.own_figures(&idle));

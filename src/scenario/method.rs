@@ -78,8 +78,12 @@ impl Method {
 
     pub fn suits(self, settings: &Settings) -> bool {
         let is_offered = settings.model.rules().methods.iter().any(|family| family.contains(&self));
-        matches!(self, Self::Auto | Self::Direct)
-            || (is_offered && !settings.pays_set_up() && !settings.pays_for_flow())
+        match self {
+            Self::Auto => true,
+            _ if settings.model == Model::Metrics => is_offered,
+            Self::Direct => true,
+            _ => is_offered && !settings.pays_set_up() && !settings.pays_for_flow() && !settings.routes_by_metrics(),
+        }
     }
 
     /// Whether it is among the few, one of each family, that race unless others are asked for.
@@ -117,6 +121,8 @@ impl Method {
         let (severity, message) = if !self.suits(settings) {
             let steers = Self::NONSMOOTH.contains(&self);
             let what = match settings.model {
+                Model::Metrics => "the metrics model".into(),
+                _ if settings.routes_by_metrics() && steers => "routing on the shortest routes".into(),
                 _ if settings.buys_modules() && self.coordinates() => "whole modules".into(),
                 _ if settings.pays_set_up() && steers => "choosing which links to build (the setting build)".into(),
                 _ if settings.pays_for_flow() && steers => "the cost of carrying (the setting flow_costs)".into(),
@@ -143,7 +149,7 @@ impl Method {
     pub fn reads(self, setting: &str, settings: &Settings) -> bool {
         let rule = (self == Self::Subgradient).then_some(settings.step_rule);
         match setting {
-            "direct_solver" => !self.coordinates() && self != Self::Turnover,
+            "direct_solver" => !self.coordinates() && self != Self::Turnover && !settings.routes_by_metrics(),
             // Allocation's automatic method starts with the r-algorithm.
             "dilation" if settings.model == Model::Allocation => matches!(self, Self::R | Self::Auto),
             "dilation" => matches!(self, Self::R | Self::RMonotone | Self::Dilation),

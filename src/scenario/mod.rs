@@ -42,7 +42,7 @@ pub use outlook::Outlook;
 pub use problem::{Place, Problem, Severity, has_errors, some_of};
 pub use proviso::Proviso;
 pub use record::{Notes, Record, Row, Table, TableSpec, UNREAD};
-pub use settings::{DirectSolver, Distance, Model, RestorationGoal, Routes, Settings};
+pub use settings::{DirectSolver, Distance, Model, Objective, Routes, Settings};
 pub use tables::*;
 pub use terrain::{Disc, LARGEST_RADIUS_KM, Terrain};
 pub use unused::Unused;
@@ -103,6 +103,9 @@ impl Scenario {
         let is_plain =
             |it: &Pattern| matches!(it, Listed | Links | Nodes | LinkPairs | Matching(_) | Star(_) | Tree(_));
         rules(Settings::COLUMNS).any(|at| self.settings.get(at) != Settings::default().get(at))
+            || self.settings.routing == Routes::Shortest
+            || self.settings.model == Model::Metrics
+            || self.settings.goal == Objective::Utilisation
             || !self.settings.failures.0.iter().all(is_plain)
             || TableId::ALL.iter().any(in_table)
     }

@@ -5,10 +5,12 @@ use super::{Demand, Effect, Lengths, Link, Model, Name, Node, Scenario, TableId}
 use indexmap::IndexMap;
 
 /// The models that keep to limits on loads and routes.
-pub(super) const LIMITED: &[Model] = &[Model::Capacity, Model::Stochastic, Model::Restoration];
+pub(super) const LIMITED: &[Model] = &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Metrics];
+/// The models that honour every rule.
+pub(super) const OPERATED: &[Model] = &[Model::Capacity, Model::Metrics];
 /// The models that read the setting `failures`.
 pub(super) const FAILING_BY_PATTERN: &[Model] =
-    &[Model::Capacity, Model::Restoration, Model::Modernise, Model::Topology];
+    &[Model::Capacity, Model::Restoration, Model::Modernise, Model::Topology, Model::Metrics];
 
 /// Light in fibre takes so many ms.
 const DELAY_A_KM: f64 = 0.005;
@@ -53,6 +55,22 @@ impl RouteLimits {
     }
 }
 
+impl Link {
+    /// The largest metric that IS-IS can carry.
+    pub const MOST_METRIC: u32 = 16_777_215;
+
+    /// Forward and backward.
+    pub fn metrics(&self) -> [u32; 2] {
+        let forward = self.metric.unwrap_or(1.0);
+        [forward, self.metric_back.unwrap_or(forward)].map(|metric| metric as u32)
+    }
+
+    /// The way back stays empty where it is the same.
+    pub fn set_metrics(&mut self, [forward, back]: [u32; 2]) {
+        (self.metric, self.metric_back) = (Some(forward.into()), (back != forward).then_some(back.into()));
+    }
+}
+
 impl Scenario {
     fn keeps_to_limits(&self) -> bool {
         LIMITED.contains(&self.settings.model)
@@ -83,7 +101,7 @@ impl Scenario {
 
     /// The share of a demand's volume that must be carried.
     pub fn carried_share(&self, demand: &Demand, phase: Phase) -> f64 {
-        let is_read = phase == Phase::Failure && self.settings.model == Model::Capacity;
+        let is_read = phase == Phase::Failure && OPERATED.contains(&self.settings.model);
         demand.failure_share.filter(|_| is_read).unwrap_or(1.0)
     }
 
@@ -95,7 +113,7 @@ impl Scenario {
 
     /// The most that a node can switch today, if it has a limit.
     pub fn throughput(&self, node: &Node) -> Option<f64> {
-        node.throughput.filter(|most| most.is_finite() && self.settings.model == Model::Capacity)
+        node.throughput.filter(|most| most.is_finite() && OPERATED.contains(&self.settings.model))
     }
 
     /// The rows of each group's nodes, rising and each once. A name that is no node's is left out.

@@ -1,6 +1,6 @@
 //! The circumstances in which a model leaves alone a table, column or setting that it otherwise reads.
 
-use super::{Model, Name, Pattern, RestorationGoal, Routes, Scenario};
+use super::{Direction, Model, Name, Objective, Pattern, Routes, Scenario};
 use rustc_hash::FxHashSet;
 
 #[derive(Clone, Copy, Debug)]
@@ -29,28 +29,36 @@ const fn by_row(reason: &'static str, holds: fn(&Scenario) -> Vec<bool>) -> Prov
 pub const BUYS_MODULES: Proviso = wholly("capacity is bought in whole modules", |it| it.settings.buys_modules());
 
 pub const BUYS_ANY_AMOUNT: Proviso = wholly("capacity is bought in any amount, with the setting modular off", |it| {
-    it.settings.model == Model::Capacity && !it.settings.modular
+    it.settings.plans_capacity() && !it.settings.modular
 });
 
 pub const SETS_UP_FREE: Proviso = wholly("the settings modular and build are both off", |it| {
-    it.settings.model == Model::Capacity && !it.settings.pays_set_up()
+    it.settings.plans_capacity() && !it.settings.pays_set_up()
 });
 
 pub const CARRIES_FREE: Proviso =
-    wholly("the setting flow_costs is off", |it| it.settings.model == Model::Capacity && !it.settings.flow_costs);
+    wholly("the setting flow_costs is off", |it| it.settings.plans_capacity() && !it.settings.flow_costs);
 
 pub const RESTORES_WITHOUT_BUYING: Proviso = wholly("restoration's goal is not to add capacity", |it| {
     let settings = &it.settings;
-    settings.model == Model::Restoration && settings.goal != RestorationGoal::Capacity && !settings.compare
+    settings.model == Model::Restoration && settings.goal != Objective::Capacity && !settings.compare
 });
 
 pub const RESTORES_AT_ANY_COST: Proviso = wholly("restoration's goal is not the cheapest routing", |it| {
-    it.settings.model == Model::Restoration && it.settings.goal != RestorationGoal::Cost
+    it.settings.model == Model::Restoration && it.settings.goal != Objective::Cost
 });
 
 pub const ROUTES_FREELY: Proviso = wholly("the setting routing allows any route", |it| {
     it.settings.model != Model::Freight && it.settings.routing == Routes::Any
 });
+
+pub const ROUTES_BY_METRICS: Proviso =
+    wholly("traffic takes the shortest routes by the links' metrics", |it| it.settings.routes_by_metrics());
+
+pub const METRICS_IDLE: Proviso = wholly("the setting routing is not shortest", |it| !it.settings.routes_by_metrics());
+
+pub const SEEKS_UTILISATION: Proviso =
+    wholly("the goal of the metrics is utilisation, so nothing is bought", |it| it.settings.seeks_utilisation());
 
 pub const FAILURES_UNLISTED: Proviso = wholly("the setting failures leaves out the listed ones", |it| {
     it.settings.model != Model::Stochastic && !it.settings.failures.0.contains(&Pattern::Listed)
@@ -124,6 +132,9 @@ pub const NEVER_SET_UP: Proviso = by_row("the link has no capacity cost, and so 
     let buys_any_amount = it.settings.pays_set_up() && !it.settings.buys_modules();
     it.links.iter().map(|link| buys_any_amount && link.capacity_cost.is_none()).collect()
 });
+
+pub const HAS_NO_WAY_BACK: Proviso =
+    by_row("the link is one-way", |it| it.links.iter().map(|link| link.direction == Direction::OneWay).collect());
 
 pub const GROUP_UNNAMED: Proviso = by_row("no demand starts or ends at the group", |it| {
     let named: FxHashSet<&Name> = it.demands.iter().flat_map(|demand| [&demand.from, &demand.to]).collect();

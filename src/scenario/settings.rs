@@ -1,8 +1,8 @@
 //! The question to ask of a scenario. Described like a table's row, so files, options and the window share it.
 
 use super::Scenario;
-use super::operating::{FAILING_BY_PATTERN, LIMITED};
-use super::proviso::{NO_PLANTS, NO_SPREADS, NOTHING_FAILS};
+use super::operating::{FAILING_BY_PATTERN, LIMITED, OPERATED};
+use super::proviso::{NO_PLANTS, NO_SPREADS, NOTHING_FAILS, SEEKS_UTILISATION};
 use super::record::record;
 use super::value::choice;
 use super::{Kind, Method, Name, Patterns, StepRule, Unit};
@@ -14,6 +14,7 @@ choice! {
         Restoration = "restoration", "Which working and spare routes survive?";
         Modernise = "modernise", "Which candidate links should be built?";
         Topology = "topology", "Which links keep everything connected?";
+        Metrics = "metrics", "Which link metrics make the most of the network?";
         Freight = "freight", "Which orders to carry, and where to invest?";
         Transport = "transport", "Who supplies whom, and by which way?";
         Allocation = "allocation", "How to share out work among resources?";
@@ -26,15 +27,17 @@ choice! {
     Routes {
         Any = "any", "Any route";
         Listed = "listed", "Only the listed paths";
+        Shortest = "shortest", "The shortest routes, as in OSPF and IS-IS";
     }
 }
 
 choice! {
-    /// What the restoration model minimises.
-    RestorationGoal {
+    /// What the restoration model or the metrics model minimises.
+    Objective {
         Cost = "cost", "The cheapest routing on today's capacity";
         Margin = "margin", "The margin by which a routing exists";
         Capacity = "capacity", "The cheapest capacity to add";
+        Utilisation = "utilisation", "The lowest worst utilisation";
     }
 }
 
@@ -73,10 +76,12 @@ record! {
         load_limit: Option<f64> => Kind::SHARE, "The share of each link's capacity that may be used while nothing has failed. By default all.", unit(Unit::Share), only(LIMITED), positive(), rule();
         failure_load_limit: Option<f64> => Kind::SHARE, "The share of each link's capacity that may be used in a failure. By default all.", unit(Unit::Share), only(LIMITED), unless(&[NOTHING_FAILS]), positive(), rule();
         routing: Routes => Kind::Choice(Routes::CHOICES), "The routes that demands may take.", only(&[Model::Capacity, Model::Stochastic, Model::Restoration]);
-        modular: bool => Kind::Flag, "Buy capacity in whole modules from each link's list, or from the equipment catalogue.", only(&[Model::Capacity]);
-        build: bool => Kind::Flag, "Pay a link's build cost if it gets any new capacity, and so choose which new links to build.", only(&[Model::Capacity]), rule();
-        flow_costs: bool => Kind::Flag, "Add the cost of carrying the traffic while nothing has failed, at each link's flow cost.", only(&[Model::Capacity]), rule();
-        goal: RestorationGoal => Kind::Choice(RestorationGoal::CHOICES), "What to make as small as possible.", only(&[Model::Restoration]);
+        modular: bool => Kind::Flag, "Buy capacity in whole modules from each link's list, or from the equipment catalogue.", only(OPERATED), unless(&[SEEKS_UTILISATION]);
+        build: bool => Kind::Flag, "Pay a link's build cost if it gets any new capacity, and so choose which new links to build.", only(OPERATED), unless(&[SEEKS_UTILISATION]), rule();
+        flow_costs: bool => Kind::Flag, "Add the cost of carrying the traffic while nothing has failed, at each link's flow cost.", only(OPERATED), unless(&[SEEKS_UTILISATION]), rule();
+        goal: Objective => Kind::Choice(Objective::CHOICES), "What to make as small as possible. By default the cost in restoration, and the utilisation in metrics.", only(&[Model::Restoration, Model::Metrics]);
+        max_changes: Option<f64> => Kind::whole(0.0, f64::INFINITY), "The most links whose metric may change. By default any number.", only(&[Model::Metrics]), rule();
+        asymmetric: bool => Kind::Flag, "Let a link's two directions get different metrics.", only(&[Model::Metrics]), rule();
         stub_release: bool => Kind::Flag, "Let a broken path give up its hold on the links that survive.", only(&[Model::Restoration]), unless(&[NOTHING_FAILS]);
         whole: bool => Kind::Flag, "Put a whole number of lines on every path.", only(&[Model::Restoration]);
         compare: bool => Kind::Flag, "Also price no protection, full rerouting and 1+1 protection, for one chart.", only(&[Model::Restoration]);
@@ -106,7 +111,7 @@ record! {
         level: Option<f64> => Kind::between(0.0, 0.99), "Where each step aims, from the bound (0) towards the best value (1), λ. By default 0.5.", only(&[Model::Capacity, Model::Stochastic, Model::Transport, Model::Allocation]);
         samples: Option<f64> => Kind::whole(1.0, 1e9), "How many futures are drawn between two runs of them all. By default as many as there are, and at least 100.", only(SIZING_MODELS);
         gap: Option<f64> => Kind::SHARE, "Stop once the plan is proven this close to the best. By default 0.000001, or 0.0001 with whole-number decisions.";
-        time_limit: Option<f64> => Kind::AMOUNT, "Stop after this long and keep the best plan.", unit(Unit::Seconds);
+        time_limit: Option<f64> => Kind::AMOUNT, "Stop after this long and keep the best plan. By default never, but after 10 s in the metrics model.", unit(Unit::Seconds);
         threads: Option<f64> => Kind::whole(1.0, 1024.0), "How many processor cores to use. By default all.";
         seed: Option<f64> => Kind::whole(0.0, 2_147_483_647.0), "Fixes the random choices of a search.";
     }
@@ -122,27 +127,52 @@ impl Model {
     }
 }
 
+impl Objective {
+    /// Those that a model offers. The first is the one that the default stands for.
+    pub fn of(model: Model) -> &'static [Self] {
+        match model {
+            Model::Metrics => &[Self::Utilisation, Self::Capacity],
+            _ => &[Self::Cost, Self::Margin, Self::Capacity],
+        }
+    }
+}
+
 impl Settings {
     /// The settings that describe the scenario and have no say in a solve.
     pub const DESCRIPTIVE: &[&str] = &["title", "description", "units", "currency", "cost_per_length"];
 
+    /// Whether a plan is the cheapest capacity that survives every failure, with or without new metrics.
+    pub fn plans_capacity(&self) -> bool {
+        self.model == Model::Capacity || (self.model == Model::Metrics && self.goal == Objective::Capacity)
+    }
+
+    /// Whether a plan's objective is the worst utilisation, and not a cost.
+    pub fn seeks_utilisation(&self) -> bool {
+        self.model == Model::Metrics && !self.plans_capacity()
+    }
+
+    /// Whether traffic takes the shortest routes by the links' metrics, so that nothing else can steer it.
+    pub fn routes_by_metrics(&self) -> bool {
+        self.model == Model::Metrics || (self.model == Model::Capacity && self.routing == Routes::Shortest)
+    }
+
     pub fn buys_modules(&self) -> bool {
-        self.modular && self.model == Model::Capacity
+        self.modular && self.plans_capacity()
     }
 
     /// Whether a link that gets any capacity costs its build cost too.
     pub fn pays_set_up(&self) -> bool {
-        (self.modular || self.build) && self.model == Model::Capacity
+        (self.modular || self.build) && self.plans_capacity()
     }
 
     /// Whether a capacity plan pays for carrying the normal state's traffic.
     pub fn pays_for_flow(&self) -> bool {
-        self.flow_costs && self.model == Model::Capacity
+        self.flow_costs && self.plans_capacity()
     }
 
     /// Whether a plan's objective is a margin on every capacity, and not a cost.
     pub fn seeks_margin(&self) -> bool {
-        self.model == Model::Restoration && self.goal == RestorationGoal::Margin
+        self.model == Model::Restoration && self.goal == Objective::Margin
     }
 
     /// Whether a plan's objective is a profit, so that its bound lies above it.
@@ -151,27 +181,28 @@ impl Settings {
     }
 
     pub fn objective_unit(&self) -> Unit {
-        if self.seeks_margin() { Unit::Volume } else { Unit::Money }
+        self.by_objective([Unit::Money, Unit::Volume, Unit::Money, Unit::Share])
     }
 
     pub fn objective_name(&self) -> &'static str {
-        self.objective_word(["Cost", "Margin", "Profit"])
+        self.by_objective(["Cost", "Margin", "Profit", "Worst utilisation"])
     }
 
     /// Goes between a plan and its objective, or a bound on it.
     pub fn objective_verb(&self) -> &'static str {
-        self.objective_word(["costs", "needs a margin of", "earns"])
+        self.by_objective(["costs", "needs a margin of", "earns", "has a worst utilisation of"])
     }
 
     /// Goes between "No plan can" and the bound.
     pub fn beating_the_bound(&self) -> &'static str {
-        self.objective_word(["cost less than", "do with a margin below", "earn more than"])
+        self.by_objective(["cost less than", "do with a margin below", "earn more than", "keep utilisation below"])
     }
 
-    fn objective_word(&self, [cost, margin, profit]: [&'static str; 3]) -> &'static str {
-        match (self.maximises(), self.seeks_margin()) {
-            (true, _) => profit,
-            (_, true) => margin,
+    fn by_objective<T>(&self, [cost, margin, profit, utilisation]: [T; 4]) -> T {
+        match self {
+            _ if self.maximises() => profit,
+            _ if self.seeks_margin() => margin,
+            _ if self.seeks_utilisation() => utilisation,
             _ => cost,
         }
     }

@@ -1,7 +1,7 @@
 //! What is filled in, and yet has no say in the answer of the chosen model. It all follows from the descriptions.
 
 use super::proviso::{Proviso, Reach};
-use super::{Column, Model, Patterns, Place, Record, Scenario, Settings, TableId, UsedBy, Value};
+use super::{Column, Model, Patterns, Place, Record, Routes, Scenario, Settings, TableId, UsedBy, Value};
 use std::fmt;
 
 /// Where more models than this read something, naming them helps nobody.
@@ -87,7 +87,9 @@ impl Scenario {
         let asks_nothing = |value: &Value| *value == Value::from(&*Patterns(Vec::new()).to_string());
         let unused = |(position, column): (usize, &Column)| {
             let value = settings.get(position);
-            if column.is_incidental || value == blank.get(position) || asks_nothing(&value) {
+            let is_implied =
+                column.name == "routing" && settings.routing == Routes::Shortest && settings.routes_by_metrics();
+            if column.is_incidental || value == blank.get(position) || asks_nothing(&value) || is_implied {
                 return None;
             }
             let of_method = || {

@@ -5,7 +5,7 @@ use crate::app::command::Command;
 use crate::app::workspace::Workspace;
 use crate::app::{questions, theme, widgets};
 use crate::editing::Topology;
-use crate::scenario::{Model, Place, RestorationGoal, Scenario, TableId, has_errors, title_of};
+use crate::scenario::{Model, Objective, Place, Scenario, TableId, has_errors, title_of};
 use crate::text::{format_count, format_number};
 use eframe::egui::{Label, RichText, Ui};
 use egui_phosphor::regular as icons;
@@ -102,7 +102,7 @@ fn pricing_step(scenario: &Scenario) -> Step {
     } else if settings.buys_modules() {
         let has_sizes = !scenario.modules.is_empty() || !scenario.equipment.is_empty();
         Step::new(has_sizes, "List the sizes of module", &[Command::GenerateModules])
-    } else if settings.model == Model::Restoration && settings.goal != RestorationGoal::Capacity {
+    } else if settings.model == Model::Restoration && settings.goal != Objective::Capacity {
         let has_capacity = links.iter().any(|link| link.capacity > 0.0);
         let remark = (!has_capacity).then(|| "Or set the goal to the cheapest capacity to add.".into());
         Step { remark, table: Some(TableId::Links), ..Step::new(has_capacity, "Give the links their capacity", &[]) }

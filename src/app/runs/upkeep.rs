@@ -151,7 +151,8 @@ fn next_stage(workspace: &Workspace) -> Option<Stage> {
 
 pub fn planned<'a>(scenario: &'a Scenario, added: Option<&'a [f64]>, plan: Option<&'a Plan>) -> Option<Planned<'a>> {
     let plan = plan?;
-    Some(Planned { added: added?, throughput: plan.throughput(), routes: Some((scenario, &plan.findings.routing)) })
+    let routes = Some((scenario, &plan.findings.routing));
+    Some(Planned { added: added?, throughput: plan.throughput(), metrics: plan.metrics(), routes })
 }
 
 pub fn survey(scenario: &Scenario, planned: Option<Planned<'_>>, stage: Stage, stop: &Stop) -> Result<Survey, String> {

@@ -14,7 +14,7 @@ use super::{problems, widgets};
 use crate::editing::Edit;
 use crate::models::words::sentence;
 use crate::scenario::{
-    Column, Kind, Method, Model, Place, Record, RestorationGoal, Scenario, Settings, Severity, Value, title_of,
+    Column, Kind, Method, Model, Objective, Place, Record, Scenario, Settings, Severity, Value, title_of,
 };
 use eframe::egui::{CollapsingHeader, ComboBox, Response, RichText, Ui};
 
@@ -81,7 +81,7 @@ fn change(workspace: &Workspace, position: usize, value: Value) -> Action {
     // Without any capacity, restoration's other goals have no answer.
     let is_bare = || workspace.scenario().links.iter().all(|link| link.capacity == 0.0);
     if Settings::COLUMNS[position].name == "model" && settings.model == Model::Restoration && is_bare() {
-        settings.goal = RestorationGoal::Capacity;
+        settings.goal = Objective::Capacity;
     }
     let name = Settings::COLUMNS[position].name.replace('_', " ");
     Action::edit(format!("Change {name}"), Edit::Settings(Box::new(settings)))

@@ -3,9 +3,9 @@
 use super::*;
 use crate::app::command::Command;
 use crate::app::workspace::Selection;
-use crate::scenario::{Effect, Failure, Model, RestorationGoal, TableId, Target};
+use crate::scenario::{Effect, Failure, Model, Objective, TableId, Target};
 
-fn restored_ring(goal: RestorationGoal) -> Scenario {
+fn restored_ring(goal: Objective) -> Scenario {
     let mut scenario = protected_ring();
     (scenario.settings.model, scenario.settings.goal) = (Model::Restoration, goal);
     scenario
@@ -13,7 +13,7 @@ fn restored_ring(goal: RestorationGoal) -> Scenario {
 
 #[test]
 fn a_demand_shows_its_working_and_restoration_paths() {
-    let (mut window, _folder) = Window::on(restored_ring(RestorationGoal::Capacity));
+    let (mut window, _folder) = Window::on(restored_ring(Objective::Capacity));
     window.click("Compare ways to protect");
     window.click("Solve");
     assert!(window.says("working and restoration paths survive") && window.says("Cost of protection"));
@@ -31,7 +31,7 @@ fn a_demand_shows_its_working_and_restoration_paths() {
 
 #[test]
 fn a_margin_is_a_volume_and_applying_it_makes_a_routing_exist() {
-    let mut scenario = restored_ring(RestorationGoal::Margin);
+    let mut scenario = restored_ring(Objective::Margin);
     (scenario.settings.units, scenario.settings.currency) = ("lines".into(), "EUR".into());
     let (mut window, _folder) = Window::on(scenario);
     window.click("Solve");

@@ -13,6 +13,7 @@
 mod attribution;
 mod automatic;
 mod blocks;
+pub(super) mod catalogue;
 mod cut_sets;
 mod decomposition;
 pub(super) mod description;
@@ -20,6 +21,7 @@ mod earlier;
 mod modular;
 mod multipliers;
 mod results;
+pub(super) mod shortest;
 mod subproblems;
 #[cfg(test)]
 mod tests;
@@ -32,14 +34,14 @@ use super::monitor::Monitor;
 use super::network::{Network, State, StateVec};
 use super::room::Room;
 use super::sizing::direct::{self, ExtensiveForm, Units};
-use super::sizing::{Instance, Master};
+use super::sizing::{Instance, Master, ResourcePrices};
 use crate::optim::{Program, Stop, largest_ordinary, scale_of};
 use crate::plan::solution::sizing::Solution;
 use crate::plan::{Findings, Plan, Run};
 use crate::scenario::{Method, Scenario};
 use automatic::Size;
 
-fn instance(network: Network<'_>, states: StateVec<State>) -> Instance<'_> {
+pub(super) fn instance(network: Network<'_>, states: StateVec<State>) -> Instance<'_> {
     let penalties = network.per_commodity(f64::INFINITY);
     Instance::new(network, states, penalties)
 }
@@ -58,7 +60,9 @@ fn has_whole_choices(scenario: &Scenario) -> bool {
 }
 
 pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
-    if has_whole_choices(scenario) {
+    if scenario.settings.routes_by_metrics() {
+        return shortest::solve(scenario, monitor);
+    } else if has_whole_choices(scenario) {
         return modular::solve(scenario, earlier, monitor);
     }
     let network = Network::new(scenario);
@@ -95,7 +99,9 @@ pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Mo
 }
 
 pub(super) fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
-    if has_whole_choices(scenario) {
+    if scenario.settings.routes_by_metrics() {
+        return Err(Halt::Failed(shortest::NO_PROGRAM.into()));
+    } else if has_whole_choices(scenario) {
         return modular::extensive_form(scenario);
     }
     let network = Network::new(scenario);
@@ -109,23 +115,46 @@ pub(super) fn least_cost(
     states: StateVec<State>,
     monitor: &mut Monitor<'_>,
 ) -> Result<Plan, Halt> {
-    let instance = instance(network, states);
+    Ok(match prove_least_cost(&instance(network, states), monitor)? {
+        Freely::Infeasible(plan) => *plan,
+        Freely::Priced(_) => {
+            Plan { objective: monitor.objective(), bound: monitor.bound().or(Some(0.0)), ..Plan::default() }
+        }
+    })
+}
+
+/// What a solve on any routes comes to.
+pub(super) enum Freely {
+    /// The prices that prove its bound. The monitor has the cost.
+    Priced(Vec<ResourcePrices>),
+    Infeasible(Box<Plan>),
+}
+
+/// For capacity in any amounts.
+pub(super) fn prove_least_cost(instance: &Instance<'_>, monitor: &mut Monitor<'_>) -> Result<Freely, Halt> {
     let mut flows = instance.shortest_flows(&monitor.stop)?;
     if let Some(infeasible) = instance.fit_limits(&mut flows, &monitor.stop)? {
-        return Ok(infeasible);
+        return Ok(Freely::Infeasible(Box::new(infeasible)));
     }
-    automatic::solve(&instance, flows, None, &mut instance.incumbent(monitor), &mut |_| Ok(()))?;
-    Ok(Plan { objective: monitor.objective(), bound: monitor.bound().or(Some(0.0)), ..Plan::default() })
+    let mut best = instance.incumbent(monitor);
+    automatic::solve(instance, flows, None, &mut best, &mut |_| Ok(()))?;
+    Ok(Freely::Priced(best.finish().certificate.unwrap_or_default()))
+}
+
+/// Of a scenario that was solved. `None` if its failures cannot be listed.
+pub(super) fn solved_instance(scenario: &Scenario) -> Option<Instance<'_>> {
+    let network = Network::new(scenario);
+    let states = network.states(&scenario.states().ok()?, &Stop::default()).ok()?;
+    Some(instance(network, states))
 }
 
 /// Makes the tables, overlays and charts from the typed solution or infeasibility.
 fn present(scenario: &Scenario, plan: &mut Plan) {
-    let network = Network::new(scenario);
-    let Ok(failures) = scenario.states() else { return };
-    let Ok(states) = network.states(&failures, &Stop::default()) else { return };
-    let instance = instance(network, states);
+    let Some(instance) = solved_instance(scenario) else { return };
     instance.present_infeasibility(plan);
-    if let Some(solution) = plan.part::<Solution>() {
+    if scenario.settings.routes_by_metrics() {
+        shortest::present(&instance, plan);
+    } else if let Some(solution) = plan.part::<Solution>() {
         let findings = results::findings(&instance, solution, &plan.findings.routing);
         plan.findings = Findings { routing: std::mem::take(&mut plan.findings.routing), ..findings };
     }

@@ -37,7 +37,22 @@ pub fn findings(instance: &Instance<'_>, solution: &Solution, routing: &Routing)
         }
     };
     let marginal_costs = side_results.marginal_costs.as_ref().unwrap_or(&by_prices);
+    let mut findings = purchases(instance, decision, routing, &attribution);
+    findings.tables.push(instance.with_latencies(marginal_costs_table(scenario, &marginal_costs.demands), routing));
+    findings.tables.push(failures_table(instance, &findings, Some(&marginal_costs.states), &attribution));
+    instance.add_utilisation(&mut findings, decision, routing);
+    findings
+}
 
+/// The tables of what is bought: the links first, and then any nodes and modules. The routing needs only its first state.
+pub fn purchases(
+    instance: &Instance<'_>,
+    decision: &Decision,
+    routing: &Routing,
+    attribution: &Attribution,
+) -> Findings {
+    let scenario = instance.network.scenario;
+    let (costs, first_node) = (asset_costs(scenario, decision), scenario.links.len());
     let state_name = |state: usize| instance.states[StateId::new(state)].name.clone();
     let needed_for = |table: ResultTable, first_asset: usize| {
         let help = "The failure that most of all makes the addition necessary.";
@@ -60,15 +75,11 @@ pub fn findings(instance: &Instance<'_>, solution: &Solution, routing: &Routing)
         findings.overlays.insert(position, Overlay::new("Added throughput", "nodes", "added", Scale::Amount));
     }
     findings.tables.extend(scenario.settings.buys_modules().then(|| modules_table(scenario, &decision.modules)));
-    findings.tables.push(instance.with_latencies(marginal_costs_table(scenario, &marginal_costs.demands), routing));
-    let carrying = findings.tables[0].numbers("carrying_cost").unwrap_or_default().iter().sum();
-    findings.tables.push(failures_table(instance, &marginal_costs.states, &attribution, carrying));
-    instance.add_utilisation(&mut findings, decision, routing);
     findings
 }
 
 /// What each link's addition costs with its set-up, and then each node's if any has a throughput: the engine's assets.
-fn asset_costs(scenario: &Scenario, decision: &Decision) -> Vec<f64> {
+pub fn asset_costs(scenario: &Scenario, decision: &Decision) -> Vec<f64> {
     let mut costs = set_up_costs(scenario, &decision.added);
     if scenario.settings.buys_modules() {
         for (offer, count) in Lot::offers(&decision.modules, scenario) {
@@ -157,13 +168,14 @@ fn modules_table(scenario: &Scenario, lots: &[Lot]) -> ResultTable {
         .with(money("cost", "Their price in all."), |row| tidy(counts[row] * offers[row].price))
 }
 
-/// `carrying` is what the plan pays for the normal state's flows.
-fn failures_table(
+/// Only a plan with prices has marginal costs.
+pub fn failures_table(
     instance: &Instance<'_>,
-    marginal_costs: &[f64],
+    purchases: &Findings,
+    marginal_costs: Option<&[f64]>,
     attribution: &Attribution,
-    carrying: f64,
 ) -> ResultTable {
+    let carrying: f64 = purchases.tables[0].numbers("carrying_cost").unwrap_or_default().iter().sum();
     let states = &instance.states.raw;
     let mut links_sized = vec![0.0; states.len()];
     for &state in attribution.needed_for.iter().take(instance.network.scenario.links.len()).flatten() {
@@ -181,8 +193,11 @@ fn failures_table(
     );
     let sized = ResultColumn::new("links_sized", Unit::Count, "How many links grow mainly because of it.");
     let cut_off = volume("cut_off_volume", "The volume that it leaves without any allowed route.");
-    ResultTable::new("failures", failure, states.iter().map(|state| state.name.clone()))
-        .with(marginal_cost, |row| tidy(marginal_costs[row]))
+    let mut table = ResultTable::new("failures", failure, states.iter().map(|state| state.name.clone()));
+    if let Some(costs) = marginal_costs {
+        table = table.with(marginal_cost, |row| tidy(costs[row]));
+    }
+    table
         .with(bill_share, |row| {
             tidy(attribution.bill_shares[row] + if StateId::new(row) == StateId::NORMAL { carrying } else { 0.0 })
         })

@@ -112,7 +112,10 @@ impl Footprint {
     }
 
     pub fn of_capacity(network: &Network<'_>) -> Self {
-        Sample::of(network).in_every_state()
+        match network.scenario.settings.routes_by_metrics() {
+            true => Self::of_survey(network),
+            false => Sample::of(network).in_every_state(),
+        }
     }
 
     /// Every future has a price on every link, which is its flow cost.
@@ -149,7 +152,7 @@ impl Footprint {
         Self { held: Sample::of(network).in_every_state().held, ..Self::default() }
     }
 
-    /// Of `check`, which keeps each link's utilisation in each state, and routes for the first states only.
+    /// Of `check`, or of a plan on the shortest routes. Either keeps each link's utilisation in each state, and routes for the first states only.
     pub fn of_survey(network: &Network<'_>) -> Self {
         Self { held: BYTES_A_NUMBER * network.links.len() as f64, ..Self::default() }
     }

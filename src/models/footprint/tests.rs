@@ -7,7 +7,7 @@ use crate::models::{solve, survey};
 use crate::optim::{Memory, Stop};
 use crate::plan::{Plan, Status};
 use crate::scenario::{
-    Demand, Future, Job, JobWay, Link, Method, Model, Node, Resource, RestorationGoal, Scenario, Severity,
+    Demand, Future, Job, JobWay, Link, Method, Model, Node, Objective, Resource, Scenario, Severity,
 };
 
 /// A ring with chords, and a demand from each node.
@@ -24,7 +24,7 @@ fn mesh(model: Model, nodes: usize, failures: &str) -> Scenario {
     if model == Model::Modernise {
         scenario.links.iter_mut().for_each(|link| link.capacity = 100.0);
     }
-    scenario.settings.goal = RestorationGoal::Capacity;
+    scenario.settings.goal = Objective::Capacity;
     (scenario.settings.model, scenario.settings.failures) = (model, failures.parse().unwrap());
     scenario
 }

@@ -144,14 +144,18 @@ impl<'a> NetworkBuilder<'a> {
             let is_plain = *from.places == [from.node] && *to.places == [sink];
             let mut commodity = Commodity {
                 failure_share: scenario.carried_share(demand, Phase::Failure),
-                limits: ByPhase::new(|phase| binding(scenario.route_limits(demand, phase), longest)),
+                limits: ByPhase::new(|phase| match scenario.settings.routes_by_metrics() {
+                    // Routers know nothing of such limits, and carry the traffic all the same.
+                    true => RouteLimits::NONE,
+                    false => binding(scenario.route_limits(demand, phase), longest),
+                }),
                 places: (!is_plain).then_some([from.places, to.places]),
                 ..Commodity::new(demand.name.clone(), [from.node, sink], demand.volume)
             };
             commodity.rule = match routes {
                 Routes::Listed => RouteRule::Listed(Vec::new()),
-                Routes::Any if commodity.has_limits() => RouteRule::Limited,
-                Routes::Any => RouteRule::Any,
+                _ if commodity.has_limits() => RouteRule::Limited,
+                Routes::Any | Routes::Shortest => RouteRule::Any,
             };
             self.add_commodity(commodity);
         }

@@ -136,8 +136,9 @@ impl Network<'_> {
         for state in states.into_iter().filter(|state| !state.cut_off.is_empty()) {
             let volumes = self.asked_volumes(state);
             let situation = LazyCell::new(|| self.situation(state));
-            let is_listed =
-                |it: &&Stranded| volumes[it.commodity] > 0.0 || self.scenario.settings.model != Model::Capacity;
+            let is_listed = |it: &&Stranded| {
+                volumes[it.commodity] > 0.0 || !matches!(self.scenario.settings.model, Model::Capacity | Model::Metrics)
+            };
             for stranded in state.cut_off.iter().filter(is_listed) {
                 let mut rows: Vec<usize> = stranded.links.iter().filter_map(|&link| self.links[link].row).collect();
                 rows.dedup();

@@ -42,6 +42,11 @@ impl Network<'_> {
         self.load_limits[phase].get(link).copied().unwrap_or(1.0)
     }
 
+    /// The same network, in which every link may be filled to the brim.
+    pub fn without_load_limits(self) -> Self {
+        Self { load_limits: ByPhase::default(), ..self }
+    }
+
     /// A path's hops and delay. Only for a network in which some commodity has limits.
     pub fn extent_of(&self, path: &[ArcId]) -> Extent {
         Extent::of(path, &self.extents)

@@ -28,7 +28,7 @@ pub use limits::ByPhase;
 pub use state::{Hit, Situation, State};
 
 use crate::graph::{ArcId, ArcVec, Digraph, Extent, LinkId, LinkVec, NodeId, NodeVec};
-use crate::scenario::{Direction, Name, RouteLimits, Scenario, Way};
+use crate::scenario::{Direction, Model, Name, RouteLimits, Routes, Scenario, Way};
 use std::sync::{Arc, OnceLock};
 
 /// Arcs in the order in which traffic passes them.
@@ -133,7 +133,11 @@ impl<'a> Network<'a> {
         let mut builder = NetworkBuilder::new(scenario);
         builder.add_links();
         builder.add_switches(|asset, _| asset);
-        builder.add_demands(scenario.settings.routing);
+        builder.add_demands(if scenario.settings.model == Model::Metrics {
+            Routes::Shortest
+        } else {
+            scenario.settings.routing
+        });
         builder.build()
     }
 

@@ -4,7 +4,7 @@ use super::instance::{Design, Instance, Peak};
 use crate::graph::{ArcVec, path_length};
 use crate::models::network::{AssetVec, StateId};
 use crate::optim::{Variable, largest_ordinary, scale_of};
-use crate::scenario::{Phase, RestorationGoal};
+use crate::scenario::{Objective, Phase};
 use std::sync::Arc;
 
 /// A need may pass its limit by this share, which is the tolerance of the linear programs.
@@ -37,13 +37,15 @@ pub struct Valued {
 }
 
 impl Aim {
-    pub fn new(instance: &Instance<'_>, goal: RestorationGoal) -> Self {
+    pub fn new(instance: &Instance<'_>, goal: Objective) -> Self {
         let network = &instance.network;
         let mut aim = Self::fixed(instance, network.assets.iter().map(|asset| asset.capacity).collect());
         match goal {
-            RestorationGoal::Margin => return Self::margin(instance, aim.base),
-            RestorationGoal::Cost => aim.arc_costs = network.flow_costs(&instance.states[StateId::NORMAL]),
-            RestorationGoal::Capacity => {
+            Objective::Margin => return Self::margin(instance, aim.base),
+            Objective::Cost | Objective::Utilisation => {
+                aim.arc_costs = network.flow_costs(&instance.states[StateId::NORMAL])
+            }
+            Objective::Capacity => {
                 let useful = most_useful(instance);
                 for (id, asset) in network.assets.iter_enumerated().filter(|(_, asset)| asset.most_added > 0.0) {
                     aim.raiser[id] = Some(aim.variables.len());

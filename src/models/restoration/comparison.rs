@@ -13,7 +13,7 @@ use crate::models::network::{Network, StateId};
 use crate::models::{Halt, capacity};
 use crate::plan::solution::restoration::{Comparison, Obstacle, Quote};
 use crate::plan::{Plan, Status};
-use crate::scenario::{RestorationGoal, Scenario};
+use crate::scenario::{Objective, Scenario};
 
 /// A chart shows no finer difference.
 const FINEST_GAP: f64 = 1e-4;
@@ -24,7 +24,7 @@ pub fn target_gap(scenario: &Scenario) -> f64 {
 
 pub fn compare(instance: &Instance<'_>, monitor: &mut Monitor<'_>) -> Comparison {
     let bare = Instance::new(as_entered(instance), vec![instance.states[StateId::NORMAL].clone()].into());
-    let is_the_plan = instance.settings().goal == RestorationGoal::Capacity;
+    let is_the_plan = instance.settings().goal == Objective::Capacity;
     Comparison {
         no_protection: or_excuse(restored(&bare, monitor)),
         dedicated: or_excuse(dedicated(instance, monitor)),
@@ -56,7 +56,7 @@ fn or_excuse(quote: Result<Quote, Halt>) -> Quote {
 }
 
 fn cheapest(instance: &Instance<'_>, pricer: Pricer<'_>, start: Design, monitor: &Monitor<'_>) -> Result<Quote, Halt> {
-    let aim = Aim::new(instance, RestorationGoal::Capacity);
+    let aim = Aim::new(instance, Objective::Capacity);
     let Ending::Found(mut split) = feasibility::start(instance, &aim, pricer, start, &monitor.stop)? else {
         return Ok(Quote::impossible(Obstacle::OverLimits));
     };

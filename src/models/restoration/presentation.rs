@@ -10,7 +10,7 @@ use crate::models::sizing::{demands_table, links_findings, shortfall};
 use crate::optim::Stop;
 use crate::plan::solution::restoration::{Comparison, Decision, Infeasibility, Obstacle, Quote, Solution};
 use crate::plan::{self, Figure, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
-use crate::scenario::{Name, RestorationGoal, Scenario, Unit};
+use crate::scenario::{Name, Objective, Scenario, Unit};
 
 /// A longer table of paths leaves out the restoration paths, which the routing still holds.
 const MOST_PATH_ROWS: usize = 100_000;
@@ -39,7 +39,7 @@ pub fn present(scenario: &Scenario, plan: &mut Plan) {
     } else if let Some(infeasibility) = plan.part::<Infeasibility>().cloned() {
         comparison = infeasibility.comparison;
         let shortfalls = &infeasibility.shortfalls;
-        if scenario.settings.goal == RestorationGoal::Capacity {
+        if scenario.settings.goal == Objective::Capacity {
             shortfall::explain_at_limits(scenario, &instance.states, shortfalls, plan);
         } else {
             let advice = "Give the links more capacity, or change the goal to \"The cheapest capacity to add\".";
@@ -84,7 +84,7 @@ pub fn links(instance: &Instance<'_>, decision: &Decision, peaks: &AssetSlice<Pe
         Overlay::of_links("Working capacity", "working", Scale::Amount),
         Overlay::of_links("Utilisation in the worst failure", "utilisation", Scale::Utilisation),
     ];
-    if instance.settings().goal == RestorationGoal::Capacity {
+    if instance.settings().goal == Objective::Capacity {
         overlays.splice(0..0, findings.overlays);
     }
     let charts = vec![bars("Working and spare capacity", "links", ["working", "spare"])];

@@ -10,7 +10,7 @@ use crate::models::infeasibility;
 use crate::models::network::{CommodityId, Path, StateId};
 use crate::plan::solution::restoration::{Comparison, Decision, Infeasibility, Paths, SideResults, Solution};
 use crate::plan::{Findings, Plan, Route, Routing};
-use crate::scenario::{Name, RestorationGoal};
+use crate::scenario::{Name, Objective};
 use rayon::prelude::*;
 
 /// Less spare capacity, as a share of the working capacity, is rounding.
@@ -19,7 +19,7 @@ const LEAST_SPARE: f64 = 1e-11;
 pub fn feasible(instance: &Instance<'_>, aim: &Aim, answer: &Answer, comparison: Option<Comparison>) -> Plan {
     let settings = instance.settings();
     let Answer { best, bound, proof } = answer;
-    let marginal_costs = (settings.goal != RestorationGoal::Margin && !settings.whole).then(|| {
+    let marginal_costs = (settings.goal != Objective::Margin && !settings.whole).then(|| {
         let floor = |demand| proof.as_ref().map_or(0.0, |proof| tidy(proof.floors[demand]));
         instance.volumes.keys().map(floor).collect()
     });
@@ -29,9 +29,9 @@ pub fn feasible(instance: &Instance<'_>, aim: &Aim, answer: &Answer, comparison:
         side_results: SideResults { marginal_costs, comparison },
     };
     let line = match settings.goal {
-        RestorationGoal::Margin => "margin",
-        RestorationGoal::Cost => "flow",
-        RestorationGoal::Capacity => "capacity",
+        Objective::Margin => "margin",
+        Objective::Cost | Objective::Utilisation => "flow",
+        Objective::Capacity => "capacity",
     };
     Plan {
         objective: Some(tidy(best.objective)),

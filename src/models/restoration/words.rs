@@ -6,7 +6,7 @@ use crate::models::words::network::{self, CHECKED, LINKS_THAT_GROW, NOT_ASKED_FO
 use crate::models::words::{Facts, Wording};
 use crate::plan::Plan;
 use crate::plan::solution::restoration::Solution;
-use crate::scenario::{RestorationGoal, Scenario, Unit};
+use crate::scenario::{Objective, Scenario, Unit};
 use crate::text::{format_count, format_quantity};
 
 pub const WORDING: Wording = Wording {
@@ -28,18 +28,20 @@ fn finding(plan: &Plan, objective: f64, scenario: &Scenario) -> String {
     let paths = "working and restoration paths";
     let grown = plan.part().map_or(0, |it: &Solution| it.decision.added.iter().filter(|&&added| added > 0.0).count());
     match settings.goal {
-        RestorationGoal::Cost => format!("On today's capacity, {paths} {survive} at a running cost of {amount}"),
-        RestorationGoal::Capacity if grown == 0 => format!("Add no capacity: {paths} already {survive}"),
-        RestorationGoal::Capacity => {
+        Objective::Cost | Objective::Utilisation => {
+            format!("On today's capacity, {paths} {survive} at a running cost of {amount}")
+        }
+        Objective::Capacity if grown == 0 => format!("Add no capacity: {paths} already {survive}"),
+        Objective::Capacity => {
             format!("Add capacity to {} at a cost of {amount}, and {paths} {survive}", format_count(grown, "link"))
         }
-        RestorationGoal::Margin if objective < 0.0 => {
+        Objective::Margin if objective < 0.0 => {
             format!("A reliable routing exists: even with {amount} less on every link, {paths} {survive}")
         }
-        RestorationGoal::Margin if objective == 0.0 => {
+        Objective::Margin if objective == 0.0 => {
             format!("A reliable routing exists, with nothing to spare: {paths} {survive}")
         }
-        RestorationGoal::Margin => {
+        Objective::Margin => {
             let is_proven = plan.bound.is_some_and(|bound| bound > 0.0);
             let verdict = if is_proven { "No reliable routing exists" } else { "No reliable routing was found" };
             format!("{verdict}: with {amount} more on every link, {paths} would {survive}")
@@ -56,9 +58,11 @@ fn assumptions(scenario: &Scenario) -> Facts {
          that survive."
     );
     let new_capacity = match settings.goal {
-        RestorationGoal::Cost => "None: the links keep today's capacity, and only working paths are charged.".into(),
-        RestorationGoal::Margin => "The same amount on every link, whatever it costs. It may be negative.".into(),
-        RestorationGoal::Capacity => sale(scenario),
+        Objective::Cost | Objective::Utilisation => {
+            "None: the links keep today's capacity, and only working paths are charged.".into()
+        }
+        Objective::Margin => "The same amount on every link, whatever it costs. It may be negative.".into(),
+        Objective::Capacity => sale(scenario),
     };
     network::assumptions(scenario, risks(scenario, NOT_ASKED_FOR), &rerouting, new_capacity)
 }

@@ -75,8 +75,14 @@ impl Instance<'_> {
             Utilisation::new(network, state.phase, &carried.loads(position), &usable)
         };
         let each: Vec<_> = self.states.raw.par_iter().enumerate().map(utilisation).collect();
-        let states = self.states.iter().map(|state| &state.name).zip(&each).collect();
-        let all = Utilisations { scenario, states, coverage: Coverage::All, routed: "on the plan's own routes" };
+        self.show_utilisation(findings, &each, "on the plan's own routes");
+    }
+
+    /// The same from that of each state, with the words for how the traffic was routed.
+    pub fn show_utilisation(&self, findings: &mut Findings, each: &[Utilisation], routed: &str) {
+        let scenario = self.network.scenario;
+        let states = self.states.iter().map(|state| &state.name).zip(each).collect();
+        let all = Utilisations { scenario, states, coverage: Coverage::All, routed };
         let extended = |table: ResultTable| match &*table.name {
             "links" => all.add_to_links(table),
             "nodes" => all.add_to_nodes(table),
@@ -104,7 +110,7 @@ impl Instance<'_> {
         Decision {
             added: added.raw[..network.scenario.links.len()].to_vec(),
             throughput: network.switches().iter().map(|&switch| added[network.asset_of(switch)]).collect(),
-            modules: Vec::new(),
+            ..Decision::default()
         }
     }
 
@@ -118,20 +124,20 @@ impl Instance<'_> {
         &self,
         of_links: &[(&'static str, f64)],
         added: &AssetSlice<f64>,
-        flows: &Rerouted,
+        flow_cost: f64,
     ) -> Vec<(&'static str, f64)> {
         let network = &self.network;
         let switches = network.switches().iter().map(|&switch| network.asset_of(switch));
         let throughput = switches.map(|asset| network.assets[asset].cost * added[asset]).reduce(|sum, cost| sum + cost);
         let mut lines = of_links.to_vec();
         lines.extend(throughput.map(|cost| ("throughput", cost)));
-        lines.extend(self.pays_for_flow().then(|| ("flow", self.flow_cost(flows))));
+        lines.extend(self.pays_for_flow().then_some(("flow", flow_cost)));
         lines
     }
 
     /// The plan of capacity in any amounts, with a bound that `proof` bears out. The cuts speed up the next solve.
     pub fn capacity_plan(&self, design: &Design, proof: &[ResourcePrices], bound: f64, cuts: &[Cut]) -> Plan {
-        let costs = self.cost_lines(&self.link_costs(&design.added), &design.added, &design.flows);
+        let costs = self.cost_lines(&self.link_costs(&design.added), &design.added, self.flow_cost(&design.flows));
         let solution = Solution {
             decision: self.decision(&design.added),
             certificate: Some(self.certificate(proof)),
@@ -147,11 +153,17 @@ impl Instance<'_> {
             book.carry_all(&self.network, flows.pieces_in(&self.network, id, &self.states[id]))
         });
         Plan {
+            findings: Findings { routing, ..Findings::default() },
+            ..self.plan_without_routes(solution, costs, bound)
+        }
+    }
+
+    pub fn plan_without_routes(&self, solution: Solution, costs: &[(&str, f64)], bound: f64) -> Plan {
+        Plan {
             objective: Some(tidy(costs.iter().map(|&(_, amount)| amount).sum())),
             bound: Some(tidy(bound)),
             costs: costs.iter().map(|&(name, amount)| (name.to_owned(), tidy(amount))).collect(),
             cut_off: self.network.cut_off_list(&self.states),
-            findings: Findings { routing, ..Findings::default() },
             solution: Some(solution.into()),
             ..Plan::default()
         }

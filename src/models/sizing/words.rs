@@ -3,21 +3,29 @@
 use crate::models::words::network::{
     self, CHECKED, LINKS_THAT_GROW, NOT_ASKED_FOR, ending, links_grown, risks, sale, survival,
 };
+use crate::models::words::rules::BREACHES;
 use crate::models::words::{Facts, Listing, Wording, joined, known};
 use crate::plan::Plan;
 use crate::plan::solution::sizing::{Lot, Solution};
 use crate::scenario::{Scenario, Unit};
 use crate::text::{format_count, format_number, format_quantity};
 
-const MODULES: Listing = Listing {
+pub const MODULES: Listing = Listing {
     by: None,
     ..Listing::bill("Bill of modules", ["modules", "count"], &["link", "item", "capacity", "price", "count", "cost"])
 };
-const NODES_THAT_GROW: Listing = Listing::bill(
+pub const NODES_THAT_GROW: Listing = Listing::bill(
     "Throughput to add",
     ["nodes", "added"],
     &["node", "existing", "added", "total", "cost", "needed_for"],
 );
+pub const OVER_LIMITS: Listing = Listing {
+    heading: "Demands past their limits",
+    table: BREACHES,
+    by: None,
+    columns: &["demand", "limit", "allowed", "reached", "failure"],
+    total: None,
+};
 /// More sizes than this would not fit in a headline.
 const MOST_SIZES: usize = 4;
 const MOST_HEADLINES: usize = 3;
@@ -28,6 +36,8 @@ pub const CAPACITY: Wording = Wording {
         let growth = growth(plan, scenario);
         let survival = survival(scenario);
         let ending = ending(plan, scenario);
+        let survival =
+            if scenario.settings.routes_by_metrics() { survival + " on its shortest routes" } else { survival };
         let carrying = plan.costs.get("flow").filter(|&&flow| flow > 0.0);
         match (plan.builds(), carrying) {
             (false, None) => format!("{growth}: the network already {survival}{ending}"),
@@ -39,7 +49,7 @@ pub const CAPACITY: Wording = Wording {
         }
     },
     headlines,
-    listings: &[LINKS_THAT_GROW, MODULES, NODES_THAT_GROW],
+    listings: &[LINKS_THAT_GROW, MODULES, NODES_THAT_GROW, OVER_LIMITS],
     assumptions: |scenario| network::assumptions(scenario, risks(scenario, NOT_ASKED_FOR), REROUTING, sale(scenario)),
     checked: CHECKED,
 };
@@ -75,7 +85,7 @@ fn modules(plan: &Plan, scenario: &Scenario) -> Vec<(f64, f64)> {
     sizes.map(|rows| (rows[0].0, rows.iter().map(|row| row.1).sum())).collect()
 }
 
-fn growth(plan: &Plan, scenario: &Scenario) -> String {
+pub fn growth(plan: &Plan, scenario: &Scenario) -> String {
     let nodes = plan.throughput().iter().filter(|&&added| added > 0.0).count();
     let throughput = (nodes > 0).then(|| format!("throughput to {}", format_count(nodes, "node")));
     let additions: Vec<String> = link_growth(plan, scenario).into_iter().chain(throughput).collect();

@@ -14,6 +14,7 @@ use crate::models::Halt;
 use crate::models::flow::{Flows, Goal, Task};
 use crate::models::general::go_on;
 use crate::models::network::{CommodityId, Network, ResourceId, ResourceSlice, ResourceVec, Situation, State};
+use crate::models::routers::Routers;
 use crate::models::utilisation::Utilisation;
 use crate::optim::Stop;
 
@@ -57,6 +58,9 @@ pub struct Condition {
 impl Standing<'_> {
     /// With a start, the routes move only as far as it takes to lose least, and the peak is theirs.
     pub fn examine(&self, state: &State, start: Option<&Flows>, stop: &Stop) -> Result<Condition, Halt> {
+        if let Some(routers) = &self.routers {
+            return go_on(stop).map(|()| self.examine_routers(routers, state));
+        }
         let trial = Trial::new(self, state, start, stop)?;
         let mut condition = if start.is_some() { trial.keeping_routes()? } else { trial.routing_afresh()? };
         if !trial.without_route.iter().all(|loss| state.cuts_off(loss.commodity)) {
@@ -67,12 +71,27 @@ impl Standing<'_> {
 
     /// The least loss alone, which is quicker.
     pub fn losses(&self, state: &State, start: Option<&Flows>, stop: &Stop) -> Result<Vec<Loss>, Halt> {
+        if self.routers.is_some() {
+            return Ok(self.examine(state, None, stop)?.losses);
+        }
         let trial = Trial::new(self, state, start, stop)?;
         let flows = match start {
             Some(_) => trial.moved_to_fit()?,
             None => trial.losing_least(&trial.capacities, &trial.first)?,
         };
         Ok(trial.losses(&flows))
+    }
+
+    /// The metrics leave no choice, so the peak may pass the limits, and the losses follow from it.
+    fn examine_routers(&self, routers: &Routers, state: &State) -> Condition {
+        let network = &self.network;
+        let seen = routers.see(network, state, &network.per_asset(0.0));
+        let volumes = if state.cut_off.is_empty() { Default::default() } else { network.asked_volumes(state) };
+        let cut_off = state.cut_off.iter().map(|it| (it.commodity, volumes[it.commodity])).filter(|it| it.1 > 0.0);
+        let losses = seen.losses(FULL).into_iter().chain(cut_off).map(|(commodity, volume)| Loss { commodity, volume });
+        let utilisation = seen.utilisation();
+        let peak = Peak { utilisation: utilisation.of_fullest_link(), share_of_limit: utilisation.share_of_limit };
+        Condition { flows: None, losses: losses.collect(), peak, utilisation }
     }
 }
 

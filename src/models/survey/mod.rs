@@ -75,6 +75,8 @@ pub fn survey(scenario: &Scenario, planned: Option<Planned<'_>>, stop: &Stop) ->
             let mut condition = standing.examine(&state, start.as_ref(), stop)?;
             if let Some((latencies, flows)) = latencies.as_ref().zip(condition.flows.as_ref()) {
                 note_routes(latencies, network, flows, position, state.phase);
+            } else if let Some((latencies, routers)) = latencies.as_ref().zip(standing.routers.as_ref()) {
+                routers.note_lengths(network, (position, &state), latencies);
             }
             condition.flows.take_if(|_| position >= kept_states);
             Ok(Examined { position, state, condition })
@@ -151,7 +153,7 @@ pub fn what_if(
         at_failed_nodes: standing.volume_at_failed_nodes(&state),
         peak_utilisation: condition.peak.utilisation,
         peak_share_of_limit: condition.peak.share_of_limit,
-        routing: standing.routing(condition.flows.iter().map(|flows| (&state.name, flows))),
+        routing: standing.routing([(&state, condition.flows.as_ref())].into_iter()),
         cut_off: network.cut_off_list([&state]),
     })
 }
@@ -161,9 +163,10 @@ fn require_routable(scenario: &Scenario, planned: Option<Planned<'_>>) -> Result
     if let Some(reason) = (describe(scenario.settings.model).survey_obstacle)(scenario) {
         return Err(SolveError::Failed(reason.into()));
     }
-    if let Some(Planned { added, throughput, .. }) = planned {
+    if let Some(Planned { added, throughput, metrics, .. }) = planned {
         let suits = |amounts: &[f64], count| amounts.len() == count && amounts.iter().all(|&amount| amount >= 0.0);
-        if !suits(added, scenario.links.len()) {
+        let are_metrics = metrics.len() == added.len() && !metrics.as_flattened().contains(&0);
+        if !suits(added, scenario.links.len()) || !(metrics.is_empty() || are_metrics) {
             return Err(SolveError::Failed("the plan does not match the network's links".into()));
         } else if !throughput.is_empty() && !suits(throughput, scenario.nodes.len()) {
             return Err(SolveError::Failed("the plan does not match the network's nodes".into()));

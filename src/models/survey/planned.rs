@@ -13,12 +13,14 @@ use std::hash::BuildHasher;
 /// On a network with more links, a survey of a plan starts from the plan's routes.
 pub(super) const MOST_LINKS_ROUTED_AFRESH: usize = 150;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Planned<'a> {
     /// For each link of the scenario that is surveyed.
     pub added: &'a [f64],
     /// For each of its nodes, or empty if none gets any.
     pub throughput: &'a [f64],
+    /// For each link, forward and backward, or empty if they keep their own.
+    pub metrics: &'a [[u32; 2]],
     /// The scenario that was solved, which may have been edited since, and the plan's routing.
     pub routes: Option<(&'a Scenario, &'a Routing)>,
 }
@@ -41,7 +43,7 @@ impl<'a> Starts<'a> {
     pub fn new(standing: &'a Standing<'a>, planned: Option<Planned<'a>>) -> Option<Self> {
         let (solved, routing) = planned?.routes?;
         let is_large = standing.scenario.links.len() > MOST_LINKS_ROUTED_AFRESH;
-        if !is_large || routing.states.is_empty() || !standing.consumers.is_empty() {
+        if !is_large || routing.states.is_empty() || !standing.consumers.is_empty() || standing.routers.is_some() {
             return None;
         }
         let by_name: FxHashMap<&Name, usize> = routing.states.iter().map(|state| &state.state).zip(0..).collect();

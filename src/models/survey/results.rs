@@ -8,7 +8,8 @@ use crate::models::general::tidy;
 use crate::models::latency::Latencies;
 use crate::models::network::CommodityId;
 use crate::models::reporting::{Coverage, about_links, node, nodes_table, plain, volume};
-use crate::models::utilisation::{Utilisations, without_rounding};
+use crate::models::routers::with_loads;
+use crate::models::utilisation::{ON_SHORTEST_ROUTES, Utilisations, shown};
 use crate::models::words::sentence;
 use crate::plan::{Findings, Overlay, ResultColumn, ResultTable, Subject, Survey};
 use crate::scenario::{Name, Unit, Value};
@@ -44,8 +45,11 @@ impl Tried<'_> {
         let mut tables = vec![self.links(&utilisations), self.failures(&lost), self.demands()];
         tables.extend(self.consumers());
         tables.extend(self.nodes(&utilisations));
-        let kept = examined.iter().filter_map(|it| Some((&it.state.name, it.condition.flows.as_ref()?)));
+        tables.extend(self.latencies.as_ref().and_then(|it| it.breaches(standing.scenario, |at| self.state_at(at))));
+        let kept = examined.iter().map(|it| (&it.state, it.condition.flows.as_ref()));
+        let peak = examined.iter().map(|it| it.condition.peak.utilisation).reduce(f64::max);
         Survey {
+            worst_utilisation: peak.and_then(shown).filter(|_| !standing.only_connects()),
             worst_lost,
             worst_state: worst.map(|state| state.name.clone()),
             worst_asked: worst.map_or(0.0, |state| tidy(network.volumes(state).iter().sum())),
@@ -64,6 +68,11 @@ impl Tried<'_> {
         }
     }
 
+    /// The name of the one at a position among all that there were to try.
+    fn state_at(&self, position: usize) -> Name {
+        self.examined[self.examined.partition_point(|it| it.position < position)].state.name.clone()
+    }
+
     fn coverage(&self) -> Coverage {
         match self.examined.len() {
             tried if tried == self.count => Coverage::All,
@@ -78,6 +87,7 @@ impl Tried<'_> {
             states: self.examined.iter().map(|it| (&it.state.name, &it.condition.utilisation)).collect(),
             coverage: self.coverage(),
             routed: match self.is_on_planned_routes {
+                _ if self.standing.routers.is_some() => ON_SHORTEST_ROUTES,
                 true => "on the plan's own routes as far as they fit",
                 false => "with traffic spread to keep each state's peak low",
             },
@@ -112,7 +122,11 @@ impl Tried<'_> {
             return table;
         }
         let total = volume("total", "The capacity that was checked.");
-        utilisations.add_to_links(table.with(total, |row| tidy(self.capacity(row))))
+        let table = utilisations.add_to_links(table.with(total, |row| tidy(self.capacity(row))));
+        match &self.standing.routers {
+            Some(routers) => with_loads(table, &self.standing.network, routers),
+            None => table,
+        }
     }
 
     /// `None` unless some node has a throughput.
@@ -141,7 +155,10 @@ impl Tried<'_> {
             let volumes = self.standing.network.volumes(state);
             state.cut_off.iter().fold(0.0, |sum, stranded| sum + volumes[stranded.commodity])
         };
-        let least = "The least volume that must be lost, cut-off demands included.";
+        let least = match self.standing.routers {
+            Some(_) => "What is cut off, and of each other demand the share that its most overloaded link cannot take.",
+            None => "The least volume that must be lost, cut-off demands included.",
+        };
         let table = table
             .with(volume("lost", least), |row| lost[row])
             .with(volume("cut_off_volume", "The volume that it leaves without any allowed route."), cut_off);
@@ -161,12 +178,14 @@ impl Tried<'_> {
     }
 
     fn with_peak(&self, table: ResultTable, name: &str, [what, how]: [&str; 2], of: fn(Peak) -> f64) -> ResultTable {
-        let peak =
-            |row: usize| Some(without_rounding(of(self.examined[row].condition.peak))).filter(|it| it.is_finite());
+        let peak = |row: usize| shown(of(self.examined[row].condition.peak));
         let column = |name: &str, help: String| ResultColumn::new(name, Unit::Share, &help);
         let least = format!("The lowest that {what} can be kept while carrying all that has a route{how}.");
         let without_capacity = "Empty if a route has no capacity.";
-        if !self.is_on_planned_routes {
+        if self.standing.routers.is_some() {
+            let help = format!("{} {without_capacity}", sentence(&format!("{what}, {ON_SHORTEST_ROUTES}")));
+            return table.with(column(name, help), peak);
+        } else if !self.is_on_planned_routes {
             return table.with(column(name, format!("{least} {without_capacity}")), peak);
         }
         let planned = sentence(&format!(
@@ -185,9 +204,7 @@ impl Tried<'_> {
             .with(volume("volume", "How much must be carried."), |row| demands[row].volume);
         let table = self.with_losses(table, CommodityId::new(0));
         let Some(latencies) = &self.latencies else { return table };
-        let name =
-            |position| self.examined[self.examined.partition_point(|it| it.position < position)].state.name.clone();
-        latencies.add_to(table, self.standing.scenario, self.coverage(), name)
+        latencies.add_to(table, self.standing.scenario, self.coverage(), |position| self.state_at(position))
     }
 
     /// The consumers of products, or the terminals.

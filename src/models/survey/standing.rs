@@ -7,6 +7,7 @@ use super::Planned;
 use crate::graph::{LinkId, NodeId};
 use crate::models::flow::{Flows, routing_by};
 use crate::models::network::{Asset, Commodity, CommodityId, Hit, Network, NetworkBuilder, State};
+use crate::models::routers::{Routers, metrics_of};
 use crate::plan::Routing;
 use crate::scenario::{
     Demand, Direction, Effect, Failure, Name, Place, Routes, Scenario, TableId, Target, UniqueNames,
@@ -23,6 +24,8 @@ pub struct Standing<'a> {
     pub demands: &'a [Demand],
     /// The commodities after those, each as a demand from its product.
     pub consumers: Vec<Demand>,
+    /// Only where traffic takes the shortest routes by the links' metrics.
+    pub routers: Option<Routers>,
     /// Whether each of the scenario's links is a candidate that is not built.
     is_absent: Vec<bool>,
     has_emergency_volumes: bool,
@@ -54,7 +57,11 @@ struct Hub {
 impl Draft<'_> {
     /// Returns whether each is a candidate that is not built.
     fn add_links(&mut self, added: Option<&[f64]>) -> Vec<bool> {
-        let mut is_absent = self.scenario.candidates();
+        // Routers would send traffic to a link without capacity, so one that is not built must not be there at all.
+        let mut is_absent = match self.scenario.settings.routes_by_metrics() {
+            true => self.scenario.unbuilt_links(),
+            false => self.scenario.candidates(),
+        };
         for (row, is_absent) in is_absent.iter_mut().enumerate() {
             let added = added.map_or(0.0, |added| added[row]);
             let mut link = self.builder.link(row);
@@ -139,7 +146,12 @@ impl<'a> Standing<'a> {
         let Draft { builder, consumers, supply_rows, .. } = draft;
         let emergency_volumes = Place::Cell { table: TableId::Demands, row: 0, column: "emergency_volume" };
         let has_emergency_volumes = emergency_volumes.used_by().includes(scenario.settings.model);
-        Self { scenario, network: builder.build(), demands, consumers, is_absent, has_emergency_volumes, supply_rows }
+        let network = builder.build();
+        let routers = scenario.settings.routes_by_metrics().then(|| match planned {
+            Some(Planned { metrics, .. }) if !metrics.is_empty() => Routers::new(&network, metrics),
+            _ => Routers::new(&network, &metrics_of(scenario)),
+        });
+        Self { scenario, network, demands, consumers, routers, is_absent, has_emergency_volumes, supply_rows }
     }
 
     pub fn only_connects(&self) -> bool {
@@ -208,9 +220,13 @@ impl<'a> Standing<'a> {
         network.state_with(&failure, idle.collect())
     }
 
-    /// These states' routes over the scenario's own links. A topology carries nothing, and so has none.
-    pub fn routing<'b>(&self, states: impl Iterator<Item = (&'b Name, &'b Flows)>) -> Routing {
-        let (names, flows): (Vec<_>, Vec<_>) = states.unzip();
+    /// These states' routes over the scenario's own links, as far as they are kept. A topology carries nothing, and so
+    /// has none.
+    pub fn routing<'b>(&self, states: impl Iterator<Item = (&'b State, Option<&'b Flows>)>) -> Routing {
+        if let Some(routers) = &self.routers {
+            return routers.routing(&self.network, states.map(|(state, _)| state));
+        }
+        let (names, flows): (Vec<_>, Vec<_>) = states.filter_map(|(state, flows)| Some((&state.name, flows?))).unzip();
         routing_by(&names, |state, book| {
             for (commodity, path, volume) in flows[state.index()].iter().filter(|_| !self.only_connects()) {
                 let demand = match path.first().filter(|_| commodity >= self.first_consumer()) {

@@ -5,7 +5,12 @@ use crate::scenario::{Effect, FailureRow, Future, Lane, Link, LinkOption, Method
 use fastrand::Rng;
 
 fn surveyed(scenario: &Scenario, added: Option<&[f64]>) -> Survey {
-    survey(scenario, added.map(|added| Planned { added, throughput: &[], routes: None }), &Stop::default()).unwrap()
+    survey(
+        scenario,
+        added.map(|added| Planned { added, throughput: &[], metrics: &[], routes: None }),
+        &Stop::default(),
+    )
+    .unwrap()
 }
 
 fn column(survey: &Survey, table: &str, column: &str) -> Vec<f64> {
@@ -87,9 +92,14 @@ fn a_what_if_reroutes_and_says_what_is_lost() {
         (vec![4.0], vec![[0.0, 0.0], [6.0, 0.0], [6.0, 0.0]])
     );
     assert_eq!(
-        what_if(&scenario, Some(Planned { added: &[0.0, 4.0, 4.0], throughput: &[], routes: None }), &cut(0), &stop)
-            .unwrap()
-            .lost,
+        what_if(
+            &scenario,
+            Some(Planned { added: &[0.0, 4.0, 4.0], throughput: &[], metrics: &[], routes: None }),
+            &cut(0),
+            &stop
+        )
+        .unwrap()
+        .lost,
         [0.0]
     );
     assert!(what_if(&scenario, None, &cut(3), &stop).is_err());
@@ -309,8 +319,12 @@ fn a_large_plans_own_routes_give_the_least_loss_and_a_peak_that_is_labelled_as_a
             it.settings.failures = "listed,nodes".parse().unwrap();
         });
         for scenario in [&solved_for, &grown] {
-            let planned =
-                Planned { added: &added, throughput: &[], routes: Some((&solved_for, &plan.findings.routing)) };
+            let planned = Planned {
+                added: &added,
+                throughput: &[],
+                metrics: &[],
+                routes: Some((&solved_for, &plan.findings.routing)),
+            };
             let quick = survey(scenario, Some(planned), &Stop::default()).unwrap();
             let exact = surveyed(scenario, Some(&added));
             assert!(quick.is_on_planned_routes && !exact.is_on_planned_routes);
@@ -337,7 +351,7 @@ fn breaking_a_link_of_a_large_plan_by_hand_shows_the_plans_routes() {
     let routing = &plan.findings.routing;
     let roomy = vec![100.0; scenario.links.len()];
     let failure = Failure::new("by hand", vec![Effect::cut(Target::Link(0))]);
-    let planned = Planned { added: &roomy, throughput: &[], routes: Some((&scenario, routing)) };
+    let planned = Planned { added: &roomy, throughput: &[], metrics: &[], routes: Some((&scenario, routing)) };
     let outcome = what_if(&scenario, Some(planned), &failure, &Stop::default()).unwrap();
     assert_eq!(outcome.lost, [0.0, 0.0]);
     let loads = [outcome.routing.loads(&scenario, 0), routing.loads(&scenario, 1)].map(|loads| loads.concat());

@@ -245,7 +245,7 @@ fn a_verified_plan_loses_only_what_is_cut_off_and_keeps_to_its_limits() {
         added.resize(checked.links.len(), 0.0);
         throughput.resize(checked.nodes.len(), 0.0);
         let routes = Some((&scenario, &plan.findings.routing));
-        let planned = Planned { added: &added, throughput: &throughput, routes };
+        let planned = Planned { added: &added, throughput: &throughput, metrics: &[], routes };
         let survey = survey(&checked, Some(planned), &Stop::default()).unwrap();
         let pairs =
             numbers(&survey, "failures", "lost").into_iter().zip(numbers(&survey, "failures", "cut_off_volume"));
@@ -308,7 +308,12 @@ fn a_what_if_asks_for_the_failure_share_and_counts_a_plans_throughput() {
         changed(&triangle(), |it| (it.demands[0].failure_share, it.nodes[2].throughput) = (Some(0.5), Some(2.0)));
     let cut = Failure::new("broken", vec![Effect::cut(Target::Link(0))]);
     let outcome = |throughput| {
-        what_if(&scenario, Some(Planned { added: &[0.0; 3], throughput, routes: None }), &cut, &Stop::default())
+        what_if(
+            &scenario,
+            Some(Planned { added: &[0.0; 3], throughput, metrics: &[], routes: None }),
+            &cut,
+            &Stop::default(),
+        )
     };
     let short = outcome(&[]).unwrap();
     assert_eq!((short.traffic[0].volume, short.lost[0]), (5.0, 3.0));

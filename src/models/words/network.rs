@@ -17,6 +17,9 @@ pub const LINKS_TO_BUILD: Listing =
 pub const CHECKED: &str = "followed every route through every state. It found that the traffic is carried as stated, \
                            that no link is overloaded, and that the bill adds up.";
 
+const BY_METRICS: &str = "In every state, traffic takes the shortest routes by the links' metrics. Where several are as \
+                          short, each node splits it evenly over its next hops.";
+
 pub fn links_grown(plan: &Plan) -> usize {
     plan.added().unwrap_or_default().iter().filter(|&&added| added > 0.0).count()
 }
@@ -54,15 +57,19 @@ pub const NOT_ASKED_FOR: &str = "traffic to or from a failed node is not asked f
 /// The assumptions of a model that adds capacity. `rerouting` follows what routes a demand may take.
 pub fn assumptions(scenario: &Scenario, risks: String, rerouting: &str, new_capacity: String) -> Facts {
     let routes = match scenario.settings.routing {
-        Routes::Any => "any route".into(),
+        Routes::Any | Routes::Shortest => "any route".into(),
         Routes::Listed => format!("only its own among the {}", format_count(scenario.paths.len(), "listed path")),
     };
     let within = if scenario.limits_routes() { " within its limits on hops and delay" } else { "" };
+    let routing = match scenario.settings.routes_by_metrics() {
+        true => BY_METRICS.into(),
+        false => format!("A demand may take {routes}{within}, {rerouting}"),
+    };
     let mut facts = vec![
         ("Network", format!("{} and {}.", format_count(scenario.nodes.len(), "node"), links(scenario))),
         ("Traffic", traffic(scenario)),
         ("What may happen", risks),
-        ("Routing", format!("A demand may take {routes}{within}, {rerouting}")),
+        ("Routing", routing),
         ("New capacity", new_capacity),
     ];
     facts.extend(rules::assumptions(scenario));

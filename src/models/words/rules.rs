@@ -1,15 +1,29 @@
 //! The operator's rules in words, each only where it is in use.
 
 use super::{Facts, joined, known};
-use crate::scenario::{EndRows, Phase, Scenario, TableId};
-use crate::text::{format_count, format_percent};
+use crate::plan::Findings;
+use crate::scenario::{EndRows, Phase, Scenario, TableId, some_of};
+use crate::text::{format_count, format_percent, shorten};
+use indexmap::IndexSet;
+
+/// The table of the demands whose shortest routes pass their limits on hops or delay.
+pub const BREACHES: &str = "over_limits";
+
+/// Names those demands, in words that can make a sentence.
+pub fn breaches(findings: &Findings) -> Option<String> {
+    let demands = IndexSet::<_>::from_iter(findings.table(BREACHES)?.rows.iter().filter_map(|row| row.first()?.text()));
+    let names = some_of(demands.into_iter().map(|name| shorten(name, 40)))?;
+    Some(format!(
+        "the shortest routes pass the limits on hops or delay of {names}, and carry that traffic all the same"
+    ))
+}
 
 /// The limits that traffic must keep to beside the links' capacities, as in "the load limits and the nodes' throughput".
 pub fn limits(scenario: &Scenario) -> Option<String> {
     let limits = [
         (scenario.limits_loads(), "the load limits"),
         (scenario.limits_throughput(), "the nodes' throughput"),
-        (scenario.limits_routes(), "the limits on hops and delay"),
+        (scenario.limits_routes() && !scenario.settings.routes_by_metrics(), "the limits on hops and delay"),
     ];
     let in_use: Vec<&str> = limits.into_iter().filter_map(|(is_used, words)| is_used.then_some(words)).collect();
     (!in_use.is_empty()).then(|| joined(&in_use))
@@ -40,5 +54,6 @@ fn load_limits(scenario: &Scenario) -> String {
         let [least, most] = [limits.clone().fold(1.0, f64::min), limits.fold(0.0, f64::max)].map(format_percent);
         if least == most { least } else { format!("its own limit, from {least} to {most},") }
     });
-    format!("A link may be filled to {normal} while nothing has failed, and to {failure} in a failure.")
+    let goal = if scenario.settings.seeks_utilisation() { " These limits are shown, but steer no metric." } else { "" };
+    format!("A link may be filled to {normal} while nothing has failed, and to {failure} in a failure.{goal}")
 }

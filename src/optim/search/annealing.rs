@@ -22,8 +22,19 @@ pub fn search<N: Neighbourhood>(walk: &mut Walk<'_, N>) {
 }
 
 /// The best point of one cooling.
-fn cool<N: Neighbourhood>(walk: &mut Walk<'_, N>, mut point: PointOf<N>, length: usize) -> PointOf<N> {
+fn cool<N: Neighbourhood>(walk: &mut Walk<'_, N>, point: PointOf<N>, length: usize) -> PointOf<N> {
     let hottest = usual_change(walk, &point) / 2.0;
+    let [best, _] = drift(walk, point, length, |turn| hottest * COLDEST.powf(turn as f64 / length as f64));
+    best
+}
+
+/// The best point and the last of so many turns, each at its temperature.
+pub fn drift<N: Neighbourhood>(
+    walk: &mut Walk<'_, N>,
+    mut point: PointOf<N>,
+    length: usize,
+    temperature: impl Fn(usize) -> f64,
+) -> [PointOf<N>; 2] {
     let mut best = point.clone();
     let mut untried = Vec::new();
     for turn in 0..length {
@@ -35,8 +46,7 @@ fn cool<N: Neighbourhood>(walk: &mut Walk<'_, N>, mut point: PointOf<N>, length:
         }
         let Some(step) = untried.pop().filter(|_| !walk.is_over()) else { break };
         // Drawing the largest rise that will pass before the evaluation lets the problem give up early.
-        let temperature = hottest * COLDEST.powf(turn as f64 / length as f64);
-        let ceiling = point.cost - temperature * (1.0 - walk.random.f64()).ln();
+        let ceiling = point.cost - temperature(turn) * (1.0 - walk.random.f64()).ln();
         if let Some(next) = walk.step(&point, &step, ceiling) {
             point = next;
             untried.clear();
@@ -45,7 +55,7 @@ fn cool<N: Neighbourhood>(walk: &mut Walk<'_, N>, mut point: PointOf<N>, length:
             }
         }
     }
-    best
+    [best, point]
 }
 
 /// The median size of the change in cost that a small move makes.

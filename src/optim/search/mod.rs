@@ -84,3 +84,17 @@ impl Search {
         walk.incumbent
     }
 }
+
+/// Where annealing at one temperature leads from a point. For a caller that runs several walks and does the cooling.
+pub fn drift<N: Neighbourhood>(
+    problem: &mut N,
+    from: Point<N::Detail>,
+    temperature: f64,
+    effort: Effort,
+    stop: &Stop,
+) -> Point<N::Detail> {
+    let listener = &mut |_: &Point<N::Detail>| ControlFlow::Continue(());
+    let mut walk = Walk::new(problem, effort, stop, listener);
+    let [_, last] = annealing::drift(&mut walk, from, effort.evaluations as usize, |_| temperature);
+    last
+}

@@ -1,4 +1,5 @@
-//! A plan of the capacity or the stochastic model. Its routes in each state are in the plan's routing.
+//! A plan of the capacity, stochastic or metrics model. Its routes in each state are in the plan's routing, unless they
+//! follow from the links' metrics.
 
 use super::Works;
 use crate::plan::LinkPrices;
@@ -25,6 +26,9 @@ pub struct Decision {
     /// What is added to each node's throughput. Empty if no node has a limit.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub throughput: Vec<f64>,
+    /// For each link, forward and backward. Only in the metrics model.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub metrics: Vec<[u32; 2]>,
 }
 
 /// So many modules of one kind.
@@ -64,6 +68,28 @@ pub struct SideResults {
     pub marginal_costs: Option<MarginalCosts>,
     /// Only in the stochastic model.
     pub mean_plan: Option<MeanPlan>,
+    /// Only for capacity on the shortest routes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub free_routing: Option<FreeRouting>,
+    /// Only in the metrics model: the links whose metric changes, in the order of their worth.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub changes: Vec<MetricChange>,
+}
+
+/// What the same traffic would cost if it could take any route.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct FreeRouting {
+    pub at_least: f64,
+    pub at_most: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct MetricChange {
+    pub link: usize,
+    /// With this change and those before it. `None` if a stop came first, or no capacity would do.
+    pub objective: Option<f64>,
 }
 
 /// Which states the purchase is put down to.

@@ -60,7 +60,7 @@ struct Check {
 
 fn check_of(model: Model) -> &'static Check {
     match model {
-        Model::Capacity | Model::Stochastic => &sizing::CHECK,
+        Model::Capacity | Model::Stochastic | Model::Metrics => &sizing::CHECK,
         Model::Restoration => &restoration::CHECK,
         Model::Modernise => &modernise::CHECK,
         Model::Topology => &topology::CHECK,

@@ -10,6 +10,8 @@ use rustc_hash::FxHashMap;
 const SUM_ROUNDING: f64 = 1e-11;
 /// Mixes to try for the largest within a limit, before the limit itself must serve.
 const MOST_MIXES: u32 = 200_000;
+/// Keeps the recursion shallow.
+const MOST_SIZES: usize = 256;
 
 #[derive(Clone, Copy, Default)]
 pub struct Bill {
@@ -157,8 +159,6 @@ fn terms_of_modules(mut catalogue: Vec<Fitted>, limit: f64) -> Option<Terms> {
 
 /// The largest sum of these sizes within the room. `None` if there are too many to try.
 fn largest_mix(sizes: &[f64], room: f64, mixes_left: &mut u32) -> Option<f64> {
-    /// Keeps the recursion shallow.
-    const MOST_SIZES: usize = 256;
     *mixes_left = mixes_left.checked_sub(1).filter(|_| sizes.len() <= MOST_SIZES)?;
     let (&size, smaller) = sizes.split_first()?;
     let most = (room / size).floor().max(0.0);
@@ -169,4 +169,54 @@ fn largest_mix(sizes: &[f64], room: f64, mixes_left: &mut u32) -> Option<f64> {
         let taken = count as f64 * size;
         Some(largest.max(taken + largest_mix(smaller, room - taken, mixes_left)?))
     })
+}
+
+/// The least that it can cost to add so much to each link, and then to each node that has terms. True if it is exact,
+/// and false if some link has too many mixes of modules to try.
+pub fn least_bill(scenario: &Scenario, needs: &[f64]) -> (f64, bool) {
+    let (offers, mut bill, mut is_exact) = (on_offer(scenario), 0.0, true);
+    for (row, (&need, terms)) in needs.iter().zip(terms(scenario)).enumerate().filter(|(_, (need, _))| **need > 0.0) {
+        let link = scenario.links.get(row);
+        bill += link.and_then(|link| link.build_cost).filter(|_| scenario.settings.pays_set_up()).unwrap_or(0.0);
+        let Some(link) = link.filter(|_| scenario.settings.buys_modules()) else {
+            bill += need * terms.unit_price;
+            continue;
+        };
+        let mut sizes = Vec::from_iter(offers[row].iter().map(|offer| offer.1).filter(|size| size.capacity > 0.0));
+        sizes.sort_by(|one, other| (one.price / one.capacity).total_cmp(&(other.price / other.capacity)));
+        let room = link.max_added.unwrap_or(f64::INFINITY) * (1.0 + SUM_ROUNDING);
+        let mut search = Cover { cheapest: f64::INFINITY, mixes_left: MOST_MIXES };
+        let is_done =
+            search.fill(&sizes, [need * (1.0 - SUM_ROUNDING), room], 0.0).is_some() && search.cheapest.is_finite();
+        bill += if is_done { search.cheapest } else { need * terms.unit_price };
+        is_exact &= is_done;
+    }
+    (bill, is_exact)
+}
+
+/// A search for the cheapest modules that cover a need.
+struct Cover {
+    cheapest: f64,
+    mixes_left: u32,
+}
+
+impl Cover {
+    /// The best value comes first among the sizes. `None` if there are too many mixes to try.
+    fn fill(&mut self, sizes: &[Fitted], [need, room]: [f64; 2], paid: f64) -> Option<()> {
+        let Some((size, dearer)) = sizes.split_first() else { return Some(()) };
+        let mut count = (need / size.capacity).ceil().min((room / size.capacity).floor());
+        while count >= 0.0 {
+            self.mixes_left = self.mixes_left.checked_sub(1).filter(|_| sizes.len() <= MOST_SIZES)?;
+            let ([need, room], paid) = ([need, room].map(|it| it - count * size.capacity), paid + count * size.price);
+            if need <= 0.0 {
+                self.cheapest = self.cheapest.min(paid);
+            } else if dearer.first().is_some_and(|next| paid + need * next.price / next.capacity < self.cheapest) {
+                self.fill(dearer, [need, room], paid)?;
+            } else {
+                break;
+            }
+            count -= 1.0;
+        }
+        Some(())
+    }
 }

@@ -192,7 +192,7 @@ fn every_model_agrees_with_direct_and_with_the_list_written_out() {
         let model = [Model::Capacity, Model::Restoration, Model::Modernise][seed as usize % 3];
         let kinds = ["spans", "risk-groups,nodes", "disasters:1", "likeliest:0.99"][seed as usize % 4];
         let mut scenario = asking(&sparse(seed, model), kinds);
-        scenario.settings.goal = crate::scenario::RestorationGoal::Capacity;
+        scenario.settings.goal = crate::scenario::Objective::Capacity;
         scenario.settings.maintenance = ["", "L2"][seed as usize / 12 % 2].into();
         let plan = assert_matches_direct(&scenario);
         let mut written_out = listing(&scenario, &scenario.states().unwrap());

@@ -4,6 +4,7 @@ mod allocation;
 mod capacity;
 mod freight;
 mod location;
+mod metrics;
 mod modernise;
 mod placement;
 mod restoration;
@@ -47,6 +48,7 @@ impl Model {
             Self::Restoration => &restoration::RULES,
             Self::Modernise => &modernise::RULES,
             Self::Topology => &topology::RULES,
+            Self::Metrics => &metrics::RULES,
             Self::Freight => &freight::RULES,
             Self::Transport => &transport::RULES,
             Self::Allocation => &allocation::RULES,

@@ -1,7 +1,7 @@
 //! What the restoration model asks of a scenario.
 
 use super::Rules;
-use crate::scenario::{Demand, Place, Problem, RestorationGoal, Scenario, Severity, TableId, plain_number};
+use crate::scenario::{Demand, Objective, Place, Problem, Scenario, Severity, TableId, plain_number};
 
 pub const RULES: Rules = Rules {
     review,
@@ -28,14 +28,14 @@ fn review(scenario: &Scenario) -> Vec<Problem> {
     let mut report = |severity, setting, message: &str| {
         problems.push(Problem { severity, place: Place::Setting(setting), message: message.into() });
     };
-    if settings.goal == RestorationGoal::Margin && !links.iter().any(|link| link.capacity.is_finite()) {
+    if settings.goal == Objective::Margin && !links.iter().any(|link| link.capacity.is_finite()) {
         let message = "no link has a limited capacity, so there is no margin to find; enter capacities";
         report(Severity::Error, "goal", message);
     }
     if links.is_empty() {
         return problems;
     }
-    if settings.goal == RestorationGoal::Cost && links.iter().all(|link| link.flow_cost == 0.0) {
+    if settings.goal == Objective::Cost && links.iter().all(|link| link.flow_cost == 0.0) {
         let message = "no link has a flow cost, so every reliable routing costs nothing; enter flow costs, \
                        or choose another goal";
         report(Severity::Warning, "goal", message);

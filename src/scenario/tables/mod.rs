@@ -14,12 +14,13 @@ pub use network::*;
 pub use placement::*;
 pub use transport::*;
 
+use super::operating::OPERATED;
 use super::{Background, Column, Kind, Model, Record, Settings, Table, TableSpec, UsedBy, proviso};
 
 const NODE: Kind = Kind::Reference(TableId::Nodes);
 const LINK: Kind = Kind::Reference(TableId::Links);
 const DEMAND: Kind = Kind::Reference(TableId::Demands);
-const CAPACITY: &[Model] = &[Model::Capacity];
+const PATH_FOLLOWING: &[Model] = &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Freight];
 const STOCHASTIC: &[Model] = &[Model::Stochastic];
 const MODERNISE: &[Model] = &[Model::Modernise];
 const FREIGHT: &[Model] = &[Model::Freight];
@@ -32,13 +33,22 @@ const LINKED: &[Model] = &[
     Model::Restoration,
     Model::Modernise,
     Model::Topology,
+    Model::Metrics,
     Model::Freight,
     Model::Transport,
     Model::Location,
 ];
-const DEMANDING: &[Model] =
-    &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Modernise, Model::Topology, Model::Freight];
-const FAILING: &[Model] = &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Modernise, Model::Topology];
+const DEMANDING: &[Model] = &[
+    Model::Capacity,
+    Model::Stochastic,
+    Model::Restoration,
+    Model::Modernise,
+    Model::Topology,
+    Model::Metrics,
+    Model::Freight,
+];
+const FAILING: &[Model] =
+    &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Modernise, Model::Topology, Model::Metrics];
 
 macro_rules! tables {
     ($($id:ident, $field:ident: $record:ty, $singular:literal, $used_by:expr, $help:literal $(, unless($($proviso:ident),+))?;)+) => {
@@ -100,15 +110,15 @@ macro_rules! tables {
 tables! {
     Nodes, nodes: Node, "node", UsedBy::All, "The places that the network joins.";
     Links, links: Link, "link", UsedBy::Only(LINKED), "The lines between nodes, with what they carry today and what more would cost.";
-    NodeGroups, node_groups: GroupMember, "group member", UsedBy::Only(CAPACITY), "Nodes of which any will do for a demand, such as caches or exchanges.", unless(GROUP_UNNAMED);
+    NodeGroups, node_groups: GroupMember, "group member", UsedBy::Only(OPERATED), "Nodes of which any will do for a demand, such as caches or exchanges.", unless(GROUP_UNNAMED);
     Periods, periods: Period, "period", UsedBy::Only(&[Model::Freight, Model::Transport, Model::Allocation]), "The seasons or other spans of time, in order.", unless(TIMELESS);
     Wagons, wagons: Wagon, "wagon type", UsedBy::Only(FREIGHT), "The types of wagon or lorry, with today's fleet.";
     Cargo, cargo: Cargo, "cargo", UsedBy::Only(FREIGHT), "What is carried, and the work and time that it takes at stations.";
     Demands, demands: Demand, "demand", UsedBy::Only(DEMANDING), "The traffic that must get from one node to another.", unless(TERMINALS_MARKED);
     Failures, failures: FailureRow, "failure", UsedBy::Only(FAILING), "What may break. One failure happens at a time.", unless(FAILURES_UNLISTED, IN_NO_FUTURE);
-    Paths, paths: ListedPath, "path", UsedBy::Only(GROWING), "The only routes that demands may take when routing is set to listed. Freight always keeps to them.", unless(ROUTES_FREELY);
-    Modules, modules: Module, "module", UsedBy::Only(CAPACITY), "The sizes in which capacity is sold, for planning in whole modules.", unless(BUYS_ANY_AMOUNT);
-    Equipment, equipment: Equipment, "equipment item", UsedBy::Only(CAPACITY), "One catalogue for every link that lists no modules of its own.", unless(BUYS_ANY_AMOUNT, FITS_NO_LINK);
+    Paths, paths: ListedPath, "path", UsedBy::Only(PATH_FOLLOWING), "The only routes that demands may take when routing is set to listed. Freight always keeps to them.", unless(ROUTES_FREELY, ROUTES_BY_METRICS);
+    Modules, modules: Module, "module", UsedBy::Only(OPERATED), "The sizes in which capacity is sold, for planning in whole modules.", unless(SEEKS_UTILISATION, BUYS_ANY_AMOUNT);
+    Equipment, equipment: Equipment, "equipment item", UsedBy::Only(OPERATED), "One catalogue for every link that lists no modules of its own.", unless(SEEKS_UTILISATION, BUYS_ANY_AMOUNT, FITS_NO_LINK);
     Futures, futures: Future, "future", UsedBy::Only(&[Model::Stochastic, Model::Allocation]), "What may come, each with its probability.";
     FutureDemands, future_demands: FutureDemand, "future volume", UsedBy::Only(STOCHASTIC), "Volumes that differ in a future.";
     FutureLinks, future_links: FutureLink, "future flow cost", UsedBy::Only(STOCHASTIC), "Flow costs that differ in a future.";

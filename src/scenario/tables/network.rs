@@ -1,7 +1,7 @@
 //! The network, its traffic and what may happen to it.
 
-use super::{CAPACITY, DEMAND, FREIGHT, LINK, MODERNISE, NODE, TableId};
-use crate::scenario::operating::{FAILING_BY_PATTERN, LIMITED};
+use super::{DEMAND, FREIGHT, LINK, MODERNISE, NODE, TableId};
+use crate::scenario::operating::{FAILING_BY_PATTERN, LIMITED, OPERATED};
 use crate::scenario::proviso::*;
 use crate::scenario::record::record;
 use crate::scenario::value::choice;
@@ -13,13 +13,22 @@ const PRICED_FLOW: &[Model] = &[
     Model::Stochastic,
     Model::Restoration,
     Model::Modernise,
+    Model::Metrics,
     Model::Freight,
     Model::Transport,
     Model::Location,
 ];
-pub(super) const GROWING: &[Model] = &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Freight];
-const CARRYING: &[Model] =
-    &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Modernise, Model::Freight, Model::Transport];
+const GROWING: &[Model] = &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Metrics, Model::Freight];
+const CARRYING: &[Model] = &[
+    Model::Capacity,
+    Model::Stochastic,
+    Model::Restoration,
+    Model::Modernise,
+    Model::Metrics,
+    Model::Freight,
+    Model::Transport,
+];
+const METRIC: Kind = Kind::whole(1.0, Link::MOST_METRIC as f64);
 /// Read, checked and saved, though no model uses it.
 const KEPT: &[Model] = &[];
 
@@ -53,8 +62,8 @@ record! {
         terminal: bool => Kind::Flag, "Whether it must stay connected. If none is marked, the demands' ends must, or with no demands every node.", only(&[Model::Topology]);
         handling_capacity: Option<f64> => Kind::LIMIT, "The loading and unloading work that it can do in an hour.", only(FREIGHT);
         handling_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of handling capacity.", unit(Unit::Money), only(FREIGHT), unless(&[HANDLES_ANY_AMOUNT]);
-        throughput: Option<f64> => Kind::LIMIT, "The most traffic that it can switch, with what starts and ends there. If empty, there is no limit.", unit(Unit::Volume), only(CAPACITY), rule();
-        throughput_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of throughput. If empty, it cannot grow.", unit(Unit::MoneyPerVolume), only(CAPACITY), unless(&[SWITCHES_ANY_AMOUNT]), rule();
+        throughput: Option<f64> => Kind::LIMIT, "The most traffic that it can switch, with what starts and ends there. If empty, there is no limit.", unit(Unit::Volume), only(OPERATED), rule();
+        throughput_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of throughput. If empty, it cannot grow.", unit(Unit::MoneyPerVolume), only(OPERATED), unless(&[SEEKS_UTILISATION, SWITCHES_ANY_AMOUNT]), rule();
     }
 }
 
@@ -65,10 +74,10 @@ record! {
         to: Name => NODE, "The node where it ends.", required();
         direction: Direction => Kind::Choice(Direction::CHOICES), "How its capacity serves the two directions.";
         capacity: f64 => Kind::LIMIT, "What it can carry today. For freight, in wagons an hour.", unit(Unit::Volume), only(CARRYING), unless(&[SIZED_BY_OPTIONS]);
-        capacity_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of capacity. If empty, the link cannot grow.", unit(Unit::MoneyPerVolume), only(GROWING), unless(&[BUYS_MODULES, RESTORES_WITHOUT_BUYING]);
-        max_added: Option<f64> => Kind::LIMIT, "The most capacity that may be added. If empty, there is no limit.", unit(Unit::Volume), only(GROWING), unless(&[RESTORES_WITHOUT_BUYING, CANNOT_GROW]);
-        flow_cost: f64 => Kind::AMOUNT, "The cost of carrying one unit over it. For freight, of one wagon.", unit(Unit::MoneyPerVolume), only(PRICED_FLOW), unless(&[RESTORES_AT_ANY_COST, CARRIES_FREE]);
-        build_cost: Option<f64> => Kind::AMOUNT, "The price of building it, which makes it a candidate. When planning capacity, a set-up cost paid if it gets any.", unit(Unit::Money), only(&[Model::Capacity, Model::Modernise, Model::Topology]), unless(&[SETS_UP_FREE, SIZED_BY_OPTIONS, NEVER_SET_UP]);
+        capacity_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of capacity. If empty, the link cannot grow.", unit(Unit::MoneyPerVolume), only(GROWING), unless(&[SEEKS_UTILISATION, BUYS_MODULES, RESTORES_WITHOUT_BUYING]);
+        max_added: Option<f64> => Kind::LIMIT, "The most capacity that may be added. If empty, there is no limit.", unit(Unit::Volume), only(GROWING), unless(&[SEEKS_UTILISATION, RESTORES_WITHOUT_BUYING, CANNOT_GROW]);
+        flow_cost: f64 => Kind::AMOUNT, "The cost of carrying one unit over it. For freight, of one wagon.", unit(Unit::MoneyPerVolume), only(PRICED_FLOW), unless(&[SEEKS_UTILISATION, RESTORES_AT_ANY_COST, CARRIES_FREE]);
+        build_cost: Option<f64> => Kind::AMOUNT, "The price of building it, which makes it a candidate. When planning capacity, a set-up cost paid if it gets any.", unit(Unit::Money), only(&[Model::Capacity, Model::Modernise, Model::Topology, Model::Metrics]), unless(&[SEEKS_UTILISATION, SETS_UP_FREE, SIZED_BY_OPTIONS, NEVER_SET_UP]);
         length: Option<f64> => Kind::AMOUNT, "Its length. If empty, it is measured on the map.", unit(Unit::Length), incidental();
         hours: Option<f64> => Kind::AMOUNT, "The time to travel it.", unit(Unit::Hours), only(FREIGHT);
         availability: Option<f64> => Kind::SHARE, "The share of the time that it works, such as 0.999.", unless(&[NEVER_CHECKED]);
@@ -77,6 +86,10 @@ record! {
         failure_load_limit: Option<f64> => Kind::SHARE, "The share of its capacity that may be used in a failure. If empty, the setting's.", unit(Unit::Share), only(LIMITED), unless(&[NOTHING_FAILS]), positive(), rule();
         delay: Option<f64> => Kind::AMOUNT, "The time that traffic takes over it. If empty, 0.005 ms for each km.", unit(Unit::Milliseconds), only(LIMITED), unless(&[NO_DELAY_LIMIT]), rule();
         risk_groups: Name => Kind::Text, "The ducts, bridges or suppliers that it shares with other links, joined by semicolons.", only(FAILING_BY_PATTERN), unless(&[RISKS_UNASKED]), rule();
+        metric: Option<f64> => METRIC, "Its OSPF or IS-IS metric. Routers take the routes with the least sum. If empty, 1.", only(OPERATED), unless(&[METRICS_IDLE]), rule();
+        metric_back: Option<f64> => METRIC, "Its metric from its end to its start. If empty, the same as the other way.", only(OPERATED), unless(&[METRICS_IDLE, HAS_NO_WAY_BACK]), rule();
+        measured_load: Option<f64> => Kind::AMOUNT, "The traffic measured from its start to its end, with nothing failed. Demands can be estimated from it.", unit(Unit::Volume), only(OPERATED), incidental(), rule();
+        measured_load_back: Option<f64> => Kind::AMOUNT, "The traffic measured from its end to its start.", unit(Unit::Volume), only(OPERATED), incidental(), rule();
     }
 }
 
@@ -91,7 +104,7 @@ record! {
         period: Name => Kind::Reference(TableId::Periods), "The period of a freight order.", only(FREIGHT);
         cargo: Name => Kind::Reference(TableId::Cargo), "The cargo of a freight order.", only(FREIGHT);
         tariff: Option<f64> => Kind::AMOUNT, "The income from each unit carried.", unit(Unit::MoneyPerVolume), only(FREIGHT);
-        failure_share: Option<f64> => Kind::SHARE, "The share of its volume that must be carried in a failure: 0 for best effort. If empty, all.", unit(Unit::Share), only(CAPACITY), unless(&[NOTHING_FAILS]), rule();
+        failure_share: Option<f64> => Kind::SHARE, "The share of its volume that must be carried in a failure: 0 for best effort. If empty, all.", unit(Unit::Share), only(OPERATED), unless(&[NOTHING_FAILS]), rule();
         max_hops: Option<f64> => Kind::whole(1.0, f64::INFINITY), "The most links that any of its routes may have.", only(LIMITED), rule();
         max_delay: Option<f64> => Kind::LIMIT, "The most delay that any of its routes may have.", unit(Unit::Milliseconds), only(LIMITED), rule();
         failure_max_delay: Option<f64> => Kind::LIMIT, "The most delay in a failure. If empty, the same as with none.", unit(Unit::Milliseconds), only(LIMITED), unless(&[NOTHING_FAILS]), rule();

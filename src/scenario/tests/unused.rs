@@ -42,11 +42,11 @@ const QUESTIONS: [Question; 28] = [
     (Model::Stochastic, |it| it.settings.routing = Routes::Listed),
     (Model::Restoration, |_| {}),
     (Model::Restoration, |it| {
-        (it.settings.goal, it.settings.compare) = (RestorationGoal::Margin, true);
+        (it.settings.goal, it.settings.compare) = (Objective::Margin, true);
         it.links.iter_mut().for_each(|link| link.capacity /= 8.0);
     }),
-    (Model::Restoration, |it| it.settings.goal = RestorationGoal::Margin),
-    (Model::Restoration, |it| it.settings.goal = RestorationGoal::Capacity),
+    (Model::Restoration, |it| it.settings.goal = Objective::Margin),
+    (Model::Restoration, |it| it.settings.goal = Objective::Capacity),
     (Model::Restoration, |it| (it.settings.stub_release, it.settings.failures.0) = (true, Vec::new())),
     (Model::Modernise, |_| {}),
     (Model::Modernise, |it| (it.settings.surroundings, it.settings.failures.0) = (Some(0.0), Vec::new())),

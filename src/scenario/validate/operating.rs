@@ -1,7 +1,7 @@
 //! The mistakes in an operator's rules that no single cell shows.
 
 use super::Review;
-use crate::scenario::{Ends, Lengths, Link, Name, Place, TableId, plain_number, rounded, some_of};
+use crate::scenario::{Ends, Lengths, Link, Name, Objective, Place, Routes, TableId, plain_number, rounded, some_of};
 use rustc_hash::FxHashSet;
 
 impl Review<'_> {
@@ -10,6 +10,32 @@ impl Review<'_> {
         self.group_ends();
         self.delays();
         self.catalogue();
+        self.routing();
+        self.goal();
+    }
+
+    fn routing(&mut self) {
+        let (settings, place) = (&self.scenario.settings, Place::Setting("routing"));
+        if settings.routing == Routes::Shortest
+            && place.used_by().includes(settings.model)
+            && !settings.routes_by_metrics()
+        {
+            let model = settings.model.word();
+            let message =
+                format!("\"shortest\" does not suit the {model} model; choose any or listed, or the capacity model");
+            self.error(place, message);
+        }
+    }
+
+    fn goal(&mut self) {
+        let (settings, place) = (&self.scenario.settings, Place::Setting("goal"));
+        let offered = Objective::of(settings.model);
+        let is_offered = settings.goal == Objective::default() || offered.contains(&settings.goal);
+        if place.used_by().includes(settings.model) && !is_offered {
+            let (goal, model) = (settings.goal.word(), settings.model.word());
+            let others = Vec::from_iter(offered.iter().map(|goal| goal.word())).join(", ");
+            self.error(place, format!("\"{goal}\" does not suit the {model} model; choose one of {others}"));
+        }
     }
 
     fn group_names(&mut self) {

@@ -4,7 +4,7 @@ use super::Tabled;
 use super::reading::{Row, link_rows, rows_about, rows_if_any};
 use crate::plan::solution::restoration::{Certificate, Comparison, Decision, Obstacle, Quote, SideResults, Solution};
 use crate::plan::{self, Plan, Route};
-use crate::scenario::{RestorationGoal, Scenario, TableId};
+use crate::scenario::{Objective, Scenario, TableId};
 use rustc_hash::FxHashMap;
 
 /// Tables hold twelve digits. One that is further than this share from the decision has been altered.
@@ -23,7 +23,7 @@ pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<plan::Solution, Str
 
 /// The table shows a negative margin as nothing added, so a margin comes from the objective.
 fn decision(scenario: &Scenario, plan: &Plan) -> Result<Decision, String> {
-    let margin = plan.objective.filter(|_| scenario.settings.goal == RestorationGoal::Margin);
+    let margin = plan.objective.filter(|_| scenario.settings.goal == Objective::Margin);
     let mut decision = Decision { added: Vec::new(), working: Vec::new(), spare: Vec::new() };
     for (link, row) in scenario.links.iter().zip(link_rows(scenario, plan)?) {
         let shown = row.amount("added")?;
@@ -69,7 +69,7 @@ fn paths_are_routed(scenario: &Scenario, plan: &Plan) -> Result<(), String> {
 }
 
 fn marginal_costs(scenario: &Scenario, plan: &Plan) -> Option<Vec<f64>> {
-    if scenario.settings.whole || scenario.settings.goal == RestorationGoal::Margin {
+    if scenario.settings.whole || scenario.settings.goal == Objective::Margin {
         return None;
     }
     let rows = rows_about(plan, "demands", scenario.demands.iter().map(|demand| &demand.name)).ok()?;
@@ -80,7 +80,7 @@ fn comparison(scenario: &Scenario, plan: &Plan) -> Option<Comparison> {
     let [no_protection, full_rerouting, path_restoration, dedicated] = rows_if_any(plan, "protection")[..] else {
         return None;
     };
-    let is_the_plan = scenario.settings.goal == RestorationGoal::Capacity;
+    let is_the_plan = scenario.settings.goal == Objective::Capacity;
     Some(Comparison {
         no_protection: quote(scenario, no_protection),
         full_rerouting: quote(scenario, full_rerouting),

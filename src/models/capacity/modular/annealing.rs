@@ -2,9 +2,9 @@
 //!
 //! The cuts stand in for the states, so a step takes microseconds. Only a new best goes to the subproblems.
 
-use super::catalogue::{Catalogue, Mix};
 use super::separator::Separator;
 use crate::models::Halt;
+use crate::models::capacity::catalogue::{Catalogue, Mix};
 use crate::models::network::{AssetId, AssetSlice, AssetVec};
 use crate::models::sizing::Cut;
 

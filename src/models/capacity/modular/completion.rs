@@ -3,10 +3,10 @@
 //! That is the continuous model again, which finds in one run what the integer master would learn a cut at a time.
 
 use super::Market;
-use super::catalogue::Mix;
 use super::separator::Separator;
 use crate::models::Halt;
 use crate::models::capacity::automatic::{self, Size};
+use crate::models::capacity::catalogue::Mix;
 use crate::models::capacity::decomposition::{self, Patience, Start};
 use crate::models::network::{AssetSlice, AssetVec};
 use crate::models::sizing::Cut;

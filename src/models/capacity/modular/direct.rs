@@ -1,9 +1,9 @@
 //! The extensive form with modules: the method `direct`.
 
-use super::catalogue::Catalogue;
 use super::layout::Layout;
 use super::{BestPurchase, Market};
 use crate::models::Halt;
+use crate::models::capacity::catalogue::Catalogue;
 use crate::models::mip::{self, Ending, Options};
 use crate::models::network::AssetSlice;
 use crate::models::room::Room;

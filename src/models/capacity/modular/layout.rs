@@ -1,7 +1,7 @@
 //! The variables of a modular plan, and cuts in terms of them.
 
-use super::catalogue::{Catalogue, Mix};
 use super::rounding::{LEAST_COUNT, normalised, roundings};
+use crate::models::capacity::catalogue::{Catalogue, Mix};
 use crate::models::network::{AssetId, AssetSlice, AssetVec};
 use crate::models::sizing::direct::Units;
 use crate::models::sizing::{Cut, Instance};

@@ -13,7 +13,6 @@
 //! certificate. The rest of the bound comes from rounded cuts and a search, which the check cannot follow.
 
 mod annealing;
-mod catalogue;
 mod completion;
 mod direct;
 mod layout;
@@ -26,6 +25,7 @@ mod tests;
 
 use super::attribution::Causes;
 use super::automatic::Size;
+use super::catalogue::{self, Catalogue, Mix, relaxed};
 use super::cut_sets::CutSets;
 use super::earlier;
 use super::subproblems::Subproblems;
@@ -34,15 +34,14 @@ use crate::models::flow::Rerouted;
 use crate::models::general::tidy;
 use crate::models::incumbent::{Found, Incumbent};
 use crate::models::monitor::{Monitor, keep_best};
-use crate::models::network::{AssetSlice, AssetVec, Network};
+use crate::models::network::{AssetSlice, AssetVec};
 use crate::models::room::Room;
 use crate::models::sizing::direct::Units;
 use crate::models::sizing::{Cut, Design, Instance, ResourcePrices, links_findings};
 use crate::optim::Program;
-use crate::plan::solution::sizing::{Decision, Lot, SideResults, Solution};
+use crate::plan::solution::sizing::{SideResults, Solution};
 use crate::plan::{Plan, Run};
 use crate::scenario::{Method, Scenario};
-use catalogue::{Catalogue, Mix};
 use separator::Separator;
 
 /// Sets of nodes whose boundaries are rounded into cuts.
@@ -100,24 +99,6 @@ impl Purchase {
     fn added(&self) -> AssetVec<f64> {
         self.mixes.iter().map(|mix| tidy(mix.capacity)).collect()
     }
-
-    fn lots(&self, catalogues: &AssetSlice<Catalogue>) -> Vec<Lot> {
-        let in_modules = catalogues.iter().zip(&self.mixes).filter(|(catalogue, _)| !catalogue.is_divisible);
-        let counts = in_modules.flat_map(|(catalogue, mix)| catalogue.sizes.iter().zip(&mix.counts));
-        let lots = counts.map(|(size, &count)| Lot { module: size.module, count });
-        lots.filter(|lot| lot.count > 0.0).collect()
-    }
-}
-
-/// The network of the root relaxation, and the catalogues.
-fn relaxed(scenario: &Scenario) -> (Network<'_>, AssetVec<Catalogue>) {
-    let mut network = Network::new(scenario);
-    let catalogues = catalogue::catalogues(&network);
-    for (asset, catalogue) in network.assets.iter_mut().zip(&catalogues) {
-        asset.cost = catalogue.sizes.first().map_or(0.0, |size| size.unit_price());
-        asset.most_added = catalogue.largest();
-    }
-    (network, catalogues)
 }
 
 pub fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
@@ -193,14 +174,9 @@ fn plan(
 ) -> Plan {
     let scenario = instance.network.scenario;
     let link_costs: Vec<f64> = purchase.mixes.iter().take(scenario.links.len()).map(|mix| tidy(mix.cost)).collect();
-    let opened = catalogues.iter().zip(&purchase.mixes).filter(|(_, mix)| mix.capacity > 0.0);
-    let set_up: f64 = opened.map(|(catalogue, _)| catalogue.set_up).sum();
-    let bought = if scenario.settings.buys_modules() { "modules" } else { "capacity" };
     let added = purchase.added();
-    let of_links = [(bought, link_costs.iter().sum::<f64>() - set_up), ("set_up", set_up)];
-    let costs = instance.cost_lines(&of_links, &added, &purchase.flows);
-
-    let decision = Decision { modules: purchase.lots(catalogues), ..instance.decision(&added) };
+    let (decision, costs) =
+        catalogue::order(instance, catalogues, &purchase.mixes, instance.flow_cost(&purchase.flows));
     let needs = instance.needs_of_all(&purchase.flows);
     let causes = Causes::new(instance, &added, &needs, &instance.value(proof).cuts);
     let side_results = SideResults {

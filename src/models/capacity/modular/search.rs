@@ -4,12 +4,12 @@
 //! and their cuts join it for the next turn. The tree is HiGHS's own, with its cuts and heuristics for general integers.
 
 use super::annealing::Annealing;
-use super::catalogue::Mix;
 use super::layout::Layout;
 use super::separator::Separator;
 use super::{Market, completion};
 use crate::models::Halt;
 use crate::models::capacity::automatic::Size;
+use crate::models::capacity::catalogue::Mix;
 use crate::models::capacity::cut_sets::CutSets;
 use crate::models::general::require_optimal;
 use crate::models::mip::{self, Ending, Options};

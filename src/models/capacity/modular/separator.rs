@@ -1,8 +1,8 @@
 //! Decides whether a choice of modules survives, keeps the best that does, and remembers why the others did not.
 
-use super::catalogue::Mix;
 use super::{BestPurchase, Market};
 use crate::models::Halt;
+use crate::models::capacity::catalogue::Mix;
 use crate::models::capacity::cut_sets::CutSets;
 use crate::models::capacity::subproblems::Subproblems;
 use crate::models::network::{AssetSlice, AssetVec};

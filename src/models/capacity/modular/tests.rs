@@ -74,7 +74,8 @@ fn no_cheapest_mix_needs_more_of_a_size_than_is_worth_having() {
             ..Module::default()
         };
         scenario.modules = [0, 1, 2].map(&mut module).into();
-        let catalogue = &super::catalogue::catalogues(&crate::models::network::Network::new(&scenario)).raw[0];
+        let catalogue =
+            &crate::models::capacity::catalogue::catalogues(&crate::models::network::Network::new(&scenario)).raw[0];
         let sizes = catalogue.sizes.len();
         let most = Vec::from_iter((0..sizes).map(|position| catalogue.most_worth_having(position)));
         limited += most.iter().filter(|most| most.is_finite()).count();
@@ -185,7 +186,7 @@ fn a_link_is_needed_for_a_failure_that_fills_it_most() {
         let plan = solved(&ring);
         let check = survey(
             &ring,
-            Some(crate::models::Planned { added: &plan.added().unwrap(), throughput: &[], routes: None }),
+            Some(crate::models::Planned { added: &plan.added().unwrap(), throughput: &[], metrics: &[], routes: None }),
             &Stop::default(),
         )
         .unwrap();

@@ -6,7 +6,7 @@ use crate::plan::solution::restoration::{Infeasibility, Obstacle, Quote, Solutio
 use crate::plan::{LinkPrices, check};
 
 /// Ten units over AB, restored over CA and BC. CD leads nowhere.
-fn ring(capacity: f64, goal: RestorationGoal) -> Scenario {
+fn ring(capacity: f64, goal: Objective) -> Scenario {
     changed(&with_links_failing("AB BC CA CD", &[("AB", 10.0)]), |scenario| {
         for link in &mut scenario.links {
             link.capacity = capacity;
@@ -40,7 +40,7 @@ fn a_plan_of_a_looser_model_is_refused() {
 
 #[test]
 fn damaged_paths_are_refused() {
-    let scenario = ring(10.0, RestorationGoal::Cost);
+    let scenario = ring(10.0, Objective::Cost);
     assert_damage_refused(&scenario, "in \"AB cut\", \"AB\" uses \"AB\" where it is closed", |plan| {
         plan.findings.routing.edit(|it| it.states[1].flows = it.states[0].flows.clone());
     });
@@ -62,21 +62,21 @@ fn damaged_paths_are_refused() {
 
 #[test]
 fn damaged_capacities_are_refused() {
-    let bought = ring(4.0, RestorationGoal::Capacity);
+    let bought = ring(4.0, Objective::Capacity);
     assert_damage_refused(&bought, "has room for 9", |plan| solution(plan).decision.added[1] = 5.0);
     assert_damage_refused(&bought, "adds NaN", |plan| solution(plan).decision.added[3] = f64::NAN);
     assert_damage_refused(&bought, "not those of the scenario", |plan| solution(plan).decision.spare.clear());
     assert_damage_refused(&bought, "spare, not", |plan| solution(plan).decision.spare[1] = 0.0);
-    let fixed = ring(10.0, RestorationGoal::Cost);
+    let fixed = ring(10.0, Objective::Cost);
     assert_damage_refused(&fixed, "from 0 to 0", |plan| solution(plan).decision.added[3] = 1.0);
-    let margin = ring(10.0, RestorationGoal::Margin);
+    let margin = ring(10.0, Objective::Margin);
     assert_damage_refused(&margin, "but its margin is 0", |plan| solution(plan).decision.added[3] = -1.0);
     assert_damage_refused(&margin, "has room for 9", |plan| solution(plan).decision.added.fill(-1.0));
 }
 
 #[test]
 fn damaged_certificates_and_side_results_are_refused() {
-    let scenario = changed(&ring(4.0, RestorationGoal::Capacity), |scenario| scenario.settings.compare = true);
+    let scenario = changed(&ring(4.0, Objective::Capacity), |scenario| scenario.settings.compare = true);
     assert_damage_refused(&scenario, "prove only", |plan| prices(plan).clear());
     assert_damage_refused(&scenario, "prove only", |plan| solution(plan).certificate = None);
     assert_damage_refused(&scenario, "no state", |plan| prices(plan)[0].state = "flood".into());
@@ -95,11 +95,11 @@ fn damaged_certificates_and_side_results_are_refused() {
 
 #[test]
 fn a_false_infeasibility_is_refused() {
-    let short = ring(7.0, RestorationGoal::Cost);
+    let short = ring(7.0, Objective::Cost);
     let plan = solved(&short);
     assert!(plan.checked.infeasibility);
-    assert_refused(&ring(10.0, RestorationGoal::Cost), &plan, "prove only 0");
-    assert_refused(&ring(7.0, RestorationGoal::Capacity), &plan, "prove only 0");
+    assert_refused(&ring(10.0, Objective::Cost), &plan, "prove only 0");
+    assert_refused(&ring(7.0, Objective::Capacity), &plan, "prove only 0");
     assert_damage_refused(&short, "prove only 3", |plan| infeasibility(plan).shortfalls[0].amount = 4.0);
     assert_damage_refused(&short, "blames \"CD\"", |plan| infeasibility(plan).shortfalls[0].links.push(3));
     assert_damage_refused(&short, "cannot have", |plan| infeasibility(plan).shortfalls[0].links.push(4));
@@ -112,7 +112,7 @@ fn a_false_infeasibility_is_refused() {
 
 #[test]
 fn what_is_shown_follows_from_the_decision_alone() {
-    let scenario = changed(&ring(4.0, RestorationGoal::Capacity), |scenario| scenario.settings.compare = true);
+    let scenario = changed(&ring(4.0, Objective::Capacity), |scenario| scenario.settings.compare = true);
     let plan = solved(&scenario);
     let mut altered = plan.clone();
     tamper(&mut altered, "restoration_paths", "volume", 1.0);
@@ -194,7 +194,7 @@ fn the_bound_under_groups_of_links_is_checked_in_full_on_the_example() {
 fn traffic_without_a_route_does_not_cost_a_plan_its_bound() {
     let mut scenario = crate::models::testing::sketch("AB CD", &[("AB", 1500.0), ("AC", 4200.0)]);
     scenario.settings.model = crate::scenario::Model::Restoration;
-    scenario.settings.goal = RestorationGoal::Capacity;
+    scenario.settings.goal = Objective::Capacity;
     scenario.links[0].capacity_cost = Some(51.0);
     let sliver = crate::scenario::FailureRow {
         failure: "sliver".into(),

@@ -8,10 +8,10 @@ use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::models::{Progress, extensive_form, solve};
 use crate::optim::{Constraint, Highs, Outcome, Program, Stop};
 use crate::plan::{Plan, Status};
-use crate::scenario::{Direction, FailureRow, Method, Model, Phase, RestorationGoal, Scenario, Severity};
+use crate::scenario::{Direction, FailureRow, Method, Model, Objective, Phase, Scenario, Severity};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-const GOALS: [RestorationGoal; 3] = [RestorationGoal::Capacity, RestorationGoal::Margin, RestorationGoal::Cost];
+const GOALS: [Objective; 3] = [Objective::Capacity, Objective::Margin, Objective::Cost];
 
 /// Every goal, with and without stub release, and with every kind of failure.
 fn random(seed: u64) -> Scenario {
@@ -21,7 +21,7 @@ fn random(seed: u64) -> Scenario {
         (Model::Restoration, GOALS[choices.usize(..3)], choices.bool());
     settings.failures = ["listed", "listed", "links", "nodes,links"][choices.usize(..4)].parse().unwrap();
     scenario.links[0].capacity = scenario.links[0].capacity.min(40.0);
-    if scenario.settings.goal == RestorationGoal::Cost {
+    if scenario.settings.goal == Objective::Cost {
         let share = scenario.total_volume() * (0.3 + 0.7 * choices.f64());
         scenario.links.iter_mut().for_each(|link| link.capacity += share.round());
     }
@@ -41,7 +41,7 @@ fn random_lines(seed: u64) -> Scenario {
 fn with_links_failing(links: &str, demands: &[(&str, f64)]) -> Scenario {
     changed(&sketch(links, demands), |scenario| {
         scenario.links.iter_mut().for_each(|link| link.direction = Direction::Shared);
-        (scenario.settings.model, scenario.settings.goal) = (Model::Restoration, RestorationGoal::Capacity);
+        (scenario.settings.model, scenario.settings.goal) = (Model::Restoration, Objective::Capacity);
         scenario.settings.failures = "links".parse().unwrap();
     })
 }
@@ -119,9 +119,9 @@ fn the_margin_has_either_sign_and_a_shortfall_is_named() {
             scenario.settings.goal = goal;
         })
     };
-    assert_close(cost(&ring(14.0, RestorationGoal::Margin)), -4.0);
-    assert_close(cost(&ring(7.0, RestorationGoal::Margin)), 3.0);
-    let reason = assert_matches_direct(&ring(7.0, RestorationGoal::Cost)).reason.unwrap();
+    assert_close(cost(&ring(14.0, Objective::Margin)), -4.0);
+    assert_close(cost(&ring(7.0, Objective::Margin)), 3.0);
+    let reason = assert_matches_direct(&ring(7.0, Objective::Cost)).reason.unwrap();
     assert!(reason.contains(" cut\", the link \"") && reason.contains("short by 3,"), "{reason}");
 }
 
@@ -129,7 +129,7 @@ fn the_margin_has_either_sign_and_a_shortfall_is_named() {
 fn split_lines_may_fit_where_whole_ones_do_not() {
     let mut scenario = with_links_failing("AB AC CB", &[("AB", 1.0)]);
     scenario.links.iter_mut().for_each(|link| link.capacity = 0.5);
-    (scenario.settings.goal, scenario.settings.failures) = (RestorationGoal::Cost, "none".parse().unwrap());
+    (scenario.settings.goal, scenario.settings.failures) = (Objective::Cost, "none".parse().unwrap());
     assert_eq!(solved(&scenario).status, Status::Optimal);
     scenario.settings.whole = true;
     assert!(assert_matches_direct(&scenario).reason.unwrap().contains("short by 0.5"));
@@ -141,7 +141,7 @@ fn split_lines_may_fit_where_whole_ones_do_not() {
 fn a_hair_less_than_ten_holds_nine_lines() {
     let mut scenario = with_links_failing("AB AC CB", &[("AB", 10.0)]);
     scenario.links.iter_mut().for_each(|link| (link.capacity, link.flow_cost) = (9.999_999_9, 1.0));
-    (scenario.settings.goal, scenario.settings.failures) = (RestorationGoal::Cost, "none".parse().unwrap());
+    (scenario.settings.goal, scenario.settings.failures) = (Objective::Cost, "none".parse().unwrap());
     scenario.settings.whole = true;
     assert_eq!(assert_matches_direct(&scenario).objective, Some(11.0));
 }
@@ -150,11 +150,11 @@ fn a_hair_less_than_ten_holds_nine_lines() {
 fn a_planned_network_has_a_routing_with_nothing_to_spare() {
     let built_networks = AtomicU64::new(0);
     for_seeds(30, |seed| {
-        let scenario = changed(&random(3 * seed + 1), |it| it.settings.goal = RestorationGoal::Capacity);
+        let scenario = changed(&random(3 * seed + 1), |it| it.settings.goal = Objective::Capacity);
         let Some(added) = solved(&scenario).added() else { return };
         let built = changed(&scenario, |scenario| {
             scenario.links.iter_mut().zip(added).for_each(|(link, added)| link.capacity += added);
-            scenario.settings.goal = RestorationGoal::Cost;
+            scenario.settings.goal = Objective::Cost;
         });
         assert_eq!(solved(&built).status, Status::Optimal);
         built_networks.fetch_add(1, Relaxed);
@@ -281,6 +281,6 @@ fn bare_scenarios_are_solved() {
             assert_eq!(cost(&changed(scenario, |it| (it.settings.method, it.settings.whole) = (method, whole))), 0.0);
         }
     }
-    let no_margin = changed(&empty, |scenario| scenario.settings.goal = RestorationGoal::Margin);
+    let no_margin = changed(&empty, |scenario| scenario.settings.goal = Objective::Margin);
     assert!(solve(&no_margin, None, &Stop::default(), &|_| {}).is_err());
 }

@@ -88,7 +88,7 @@ fn slack_limits_change_nothing_and_half_the_load_is_twice_the_traffic() {
         });
         assert_same_cost(&solved(&slack), &solved(&scenario));
 
-        let bought = changed(&scenario, |it| it.settings.goal = RestorationGoal::Capacity);
+        let bought = changed(&scenario, |it| it.settings.goal = Objective::Capacity);
         let limited =
             changed(&bought, |it| (it.settings.load_limit, it.settings.failure_load_limit) = (Some(0.5), Some(0.5)));
         let doubled = changed(&bought, |it| it.demands.iter_mut().for_each(|demand| demand.volume *= 2.0));

@@ -152,6 +152,9 @@ impl<'a> Search<'a> {
         self.lost_anyway = Some(tidy(condition.losses.iter().map(|loss| loss.volume).sum()));
         let routes = &Routes { planned, usual: condition.flows.unwrap_or_default() };
 
+        if self.standing.routers.is_some() {
+            return self.solve(&self.sites.largest_first(), routes);
+        }
         // A large disaster that loses nothing settles all those within it.
         self.reroute(&self.sites.largest_first(), routes)?;
         self.is_rerouted = true;
@@ -199,6 +202,8 @@ impl<'a> Search<'a> {
         at_once: usize,
         better: impl Fn(&Self, usize) -> Result<Toll, Halt> + Sync,
     ) -> Result<(), Halt> {
+        // Routers may well lose less in a larger disaster, so there one tells nothing of another.
+        let routes_freely = self.standing.routers.is_none();
         let mut waiting = disasters.iter().copied();
         loop {
             let batch = Vec::from_iter(waiting.by_ref().filter(|&at| !self.tolls[at].is_exact()).take(at_once));
@@ -208,7 +213,7 @@ impl<'a> Search<'a> {
             let attempt = |&at: &usize| go_on(self.stop).and_then(|()| better(self, at));
             let tolls: Vec<Toll> = batch.par_iter().map(attempt).collect::<Result<_, _>>()?;
             batch.iter().zip(tolls).for_each(|(&at, toll)| self.tolls[at] = toll);
-            batch.into_iter().for_each(|at| self.spread(at));
+            batch.into_iter().filter(|_| routes_freely).for_each(|at| self.spread(at));
             if self.last_news.elapsed() > BETWEEN_NEWS {
                 (self.observer)(self.findings());
                 self.last_news = Instant::now();
@@ -240,7 +245,8 @@ impl<'a> Search<'a> {
             tolls: self.tolls.clone(),
             rankings: Counting::BOTH.map(ranking),
             counts_capacity: self.standing.counts_capacity(),
-            is_rerouted: self.is_rerouted,
+            is_rerouted: self.is_rerouted
+                || (self.standing.routers.is_some() && self.tolls.iter().all(|toll| toll.is_exact())),
             lost_anyway: self.lost_anyway,
         }
     }

@@ -32,7 +32,7 @@ pub struct Conditions<'a> {
     pub exits: Exits,
     entries: OnceLock<Exits>,
     elimination: OnceLock<Option<Elimination>>,
-    link_ends: Vec<[usize; 2]>,
+    pub link_ends: Vec<[usize; 2]>,
     ends: Ends,
     /// Rows of nodes, but for the groups of a capacity plan.
     pub demand_ends: Vec<[usize; 2]>,
@@ -84,7 +84,7 @@ impl<'a> Conditions<'a> {
             },
             nodes,
         };
-        if scenario.settings.routing == Routes::Listed {
+        if scenario.settings.routing == Routes::Listed && !scenario.settings.routes_by_metrics() {
             let demands = scenario.index(TableId::Demands);
             let mut listed = vec![Vec::new(); scenario.demands.len()];
             for path in &scenario.paths {
@@ -131,6 +131,11 @@ impl<'a> Conditions<'a> {
 
     pub fn effects(&self, state: usize) -> &[Effect] {
         &self.states[state].effects
+    }
+
+    /// The nodes of one of the demands' ends.
+    pub fn nodes_of(&self, end: usize) -> &[usize] {
+        self.ends.nodes(end)
     }
 
     pub fn rules(&self, phase: Phase) -> &Rules {
@@ -293,7 +298,7 @@ impl Condition<'_> {
 }
 
 fn failures(scenario: &Scenario) -> Verdict<Vec<State>> {
-    let pays_for_flow = scenario.settings.flow_costs && scenario.settings.model == Model::Capacity;
+    let pays_for_flow = scenario.settings.flow_costs && scenario.settings.plans_capacity();
     let state = |(position, failure): (usize, Failure)| State {
         name: failure.name,
         effects: failure.effects,

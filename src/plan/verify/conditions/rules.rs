@@ -17,16 +17,19 @@ pub struct Rules {
 impl Rules {
     pub fn new(scenario: &Scenario, phase: Phase) -> Self {
         let settings = &scenario.settings;
-        let is_limited = matches!(settings.model, Model::Capacity | Model::Stochastic | Model::Restoration);
+        let is_limited =
+            matches!(settings.model, Model::Capacity | Model::Stochastic | Model::Restoration | Model::Metrics);
         let has_failed = phase == Phase::Failure;
-        let load_limit = |link: &Link| match (is_limited, has_failed) {
+        let load_limit = |link: &Link| match (is_limited && !settings.seeks_utilisation(), has_failed) {
             (false, _) => 1.0,
             (true, false) => link.load_limit.or(settings.load_limit).unwrap_or(1.0),
             (true, true) => link.failure_load_limit.or(settings.failure_load_limit).unwrap_or(1.0),
         };
-        let has_classes = has_failed && settings.model == Model::Capacity;
+        let has_classes = has_failed && matches!(settings.model, Model::Capacity | Model::Metrics);
         let carried = |demand: &Demand| demand.failure_share.filter(|_| has_classes).unwrap_or(1.0);
-        let limit = |limit: Option<f64>| limit.filter(|_| is_limited).unwrap_or(f64::INFINITY);
+        // Routers carry traffic whatever its limits on routes are.
+        let limit =
+            |limit: Option<f64>| limit.filter(|_| is_limited && !settings.routes_by_metrics()).unwrap_or(f64::INFINITY);
         let limits = |demand: &Demand| RouteLimits {
             hops: limit(demand.max_hops),
             delay: limit(if has_failed { demand.failure_max_delay.or(demand.max_delay) } else { demand.max_delay }),
@@ -57,6 +60,7 @@ impl Rules {
 /// What each node can switch today. Empty if none has a limit.
 pub fn throughputs(scenario: &Scenario) -> Vec<f64> {
     let limits = scenario.nodes.iter().map(|node| node.throughput.unwrap_or(f64::INFINITY));
-    let is_limited = scenario.settings.model == Model::Capacity && limits.clone().any(f64::is_finite);
+    let is_limited =
+        matches!(scenario.settings.model, Model::Capacity | Model::Metrics) && limits.clone().any(f64::is_finite);
     if is_limited { limits.collect() } else { Vec::new() }
 }

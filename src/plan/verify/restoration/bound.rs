@@ -12,7 +12,7 @@ use crate::plan::solution::sizing::Shortfall;
 use crate::plan::verify::claims::bound_is_proven;
 use crate::plan::verify::conditions::Conditions;
 use crate::plan::verify::{SHARE_OF_TRAFFIC, Verdict, at_most};
-use crate::scenario::{Link, Pattern, Phase, RestorationGoal, Routes, Scenario};
+use crate::scenario::{Link, Objective, Pattern, Phase, Routes, Scenario};
 use rustc_hash::FxHashSet;
 
 /// Steps of search for each demand's cheapest path. They cost about as much as two rounds of the solver's pricing.
@@ -47,7 +47,7 @@ pub fn proven(
     let Some(certificate) = solution.certificate.as_ref().or(owed).filter(|_| plan.bound.is_some()) else {
         return Ok(None);
     };
-    let runs = f64::from(settings.goal == RestorationGoal::Cost);
+    let runs = f64::from(settings.goal == Objective::Cost);
     let tariff = Tariff::new(conditions, certificate, |link| runs * link.flow_cost)?;
     let floors = tariff.floors(EFFORT_FOR_A_BOUND);
     let charged = tariff.charge(floors.iter().map(|floor| floor.cost));
@@ -92,11 +92,11 @@ fn owner_cost(conditions: &Conditions<'_>, credits: &[f64], traffic: f64) -> f64
         2.0 * traffic / shares.filter(|&share| share > 0.0).fold(1.0, f64::min) / load_limits.fold(1.0, f64::min);
     let existing: f64 = credited().map(|(link, credit)| credit * link.capacity).sum();
     let own = match scenario.settings.goal {
-        RestorationGoal::Cost => 0.0,
-        RestorationGoal::Capacity => credited()
+        Objective::Cost | Objective::Utilisation => 0.0,
+        Objective::Capacity => credited()
             .map(|(link, credit)| (link.capacity_cost.unwrap_or(0.0) - credit).min(0.0) * useful.min(most_added(link)))
             .sum(),
-        RestorationGoal::Margin => {
+        Objective::Margin => {
             let least = -scenario.links.iter().map(|link| link.capacity).fold(f64::INFINITY, f64::min);
             let price = 1.0 - credits.iter().sum::<f64>();
             (price * least).min(price * (least + useful))
@@ -125,7 +125,7 @@ pub fn proves_shortfalls(
             return Err(format!("it blames \"{}\" in \"{state}\", where that has no price", scenario.links[link].name));
         }
     }
-    let may_grow = scenario.settings.goal == RestorationGoal::Capacity;
+    let may_grow = scenario.settings.goal == Objective::Capacity;
     let limit = |link: &Link| link.capacity + if may_grow { most_added(link) } else { 0.0 };
     let credits = tariff.credits();
     let credited = scenario.links.iter().zip(&credits).filter(|(_, credit)| **credit > 0.0);

@@ -11,7 +11,7 @@ use super::paths::Step;
 use super::{Check, Verdict, agree, at_most, part};
 use crate::plan::Plan;
 use crate::plan::solution::restoration::{Comparison, Decision, Infeasibility, Obstacle, SideResults, Solution};
-use crate::scenario::{Link, RestorationGoal, Scenario};
+use crate::scenario::{Link, Objective, Scenario};
 use holds::Holds;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -59,8 +59,8 @@ fn additions(scenario: &Scenario, decision: &Decision) -> Verdict {
     for (link, &added) in scenario.links.iter().zip(&decision.added) {
         let name = &link.name;
         let limit = match scenario.settings.goal {
-            RestorationGoal::Capacity => bound::most_added(link),
-            RestorationGoal::Margin if link.capacity.is_finite() => {
+            Objective::Capacity => bound::most_added(link),
+            Objective::Margin if link.capacity.is_finite() => {
                 if added != margin || !margin.is_finite() {
                     return Err(format!("it adds {added} to \"{name}\", but its margin is {margin}"));
                 }
@@ -69,7 +69,7 @@ fn additions(scenario: &Scenario, decision: &Decision) -> Verdict {
                 }
                 continue;
             }
-            RestorationGoal::Margin | RestorationGoal::Cost => 0.0,
+            Objective::Margin | Objective::Cost | Objective::Utilisation => 0.0,
         };
         if !(is_amount(added) && at_most(added, limit, 0.0)) {
             return Err(format!("it adds {added} to \"{name}\", which may take from 0 to {limit}"));
@@ -100,12 +100,12 @@ fn working_and_spare(scenario: &Scenario, decision: &Decision, needs: &[Vec<f64>
 
 fn cost_line(scenario: &Scenario, decision: &Decision, holds: &Holds<'_>) -> (&'static str, f64) {
     match scenario.settings.goal {
-        RestorationGoal::Margin => ("margin", margin(scenario, decision)),
-        RestorationGoal::Capacity => {
+        Objective::Margin => ("margin", margin(scenario, decision)),
+        Objective::Capacity => {
             let price = |(link, added): (&Link, &f64)| link.capacity_cost.unwrap_or(0.0) * added;
             ("capacity", scenario.links.iter().zip(&decision.added).map(price).sum())
         }
-        RestorationGoal::Cost => {
+        Objective::Cost | Objective::Utilisation => {
             let unit_cost = |path: &[Step]| path.iter().map(|step| scenario.links[step.0].flow_cost).sum::<f64>();
             ("flow", holds.working_paths().map(|(_, path, volume)| volume * unit_cost(path)).sum())
         }
@@ -115,7 +115,7 @@ fn cost_line(scenario: &Scenario, decision: &Decision, holds: &Holds<'_>) -> (&'
 fn side_results(scenario: &Scenario, side_results: &SideResults) -> Verdict {
     if let Some(costs) = &side_results.marginal_costs {
         let fits = costs.len() == scenario.demands.len() && costs.iter().copied().all(is_amount);
-        let has_a_meaning = !scenario.settings.whole && scenario.settings.goal != RestorationGoal::Margin;
+        let has_a_meaning = !scenario.settings.whole && scenario.settings.goal != Objective::Margin;
         if !fits || !has_a_meaning {
             return Err("its marginal costs are not those of the scenario's demands".into());
         }
@@ -128,7 +128,7 @@ fn comparison(scenario: &Scenario, comparison: Option<&Comparison>) -> Verdict {
     let Some(Comparison { no_protection, full_rerouting, path_restoration, dedicated }) = comparison else {
         return Ok(());
     };
-    if path_restoration.is_some() == (scenario.settings.goal == RestorationGoal::Capacity) {
+    if path_restoration.is_some() == (scenario.settings.goal == Objective::Capacity) {
         return Err("its comparison of schemes is that of another goal".into());
     }
     for quote in [no_protection, full_rerouting, dedicated].into_iter().chain(path_restoration) {
@@ -152,7 +152,7 @@ fn infeasibility(scenario: &Scenario, plan: &Plan) -> Verdict<bool> {
     let infeasibility: &Infeasibility = part(plan)?;
     let shortfalls = &infeasibility.shortfalls;
     comparison(scenario, infeasibility.comparison.as_ref())?;
-    if scenario.settings.goal == RestorationGoal::Margin {
+    if scenario.settings.goal == Objective::Margin {
         return Err("it says that no plan exists, but some margin is always enough".into());
     }
     if shortfalls.is_empty() || !shortfalls.is_sorted_by(|worse, next| worse.amount >= next.amount) {

@@ -10,7 +10,7 @@ use crate::plan::solution::sizing::{Infeasibility, Shortfall};
 use crate::plan::verify::conditions::Conditions;
 use crate::plan::verify::purchase::terms;
 use crate::plan::verify::{Verdict, agree, at_most, part};
-use crate::scenario::Scenario;
+use crate::scenario::{Model, Scenario};
 use rayon::prelude::*;
 
 /// A violation below this share of what the traffic pays may be the rounding of the check's own sums.
@@ -52,6 +52,18 @@ impl Sides {
     }
 }
 
+/// By the same inequality, no routing keeps the utilisation of today's capacities below this.
+pub(super) fn least_utilisation(conditions: &Conditions<'_>, proof: &[LinkPrices]) -> Verdict<f64> {
+    let nothing_added = vec![0.0; conditions.capacities().len()];
+    proof.iter().try_fold(0.0_f64, |best, LinkPrices { state, prices }| {
+        let position = conditions.names().position(|name| name == state);
+        let position =
+            position.ok_or_else(|| format!("its proof names \"{state}\", which is not one of its states"))?;
+        let Sides { paid, worth, .. } = Sides::new(conditions, position, prices, &nothing_added)?;
+        Ok(if paid.is_normal() && worth.is_normal() { best.max(paid / worth) } else { best })
+    })
+}
+
 /// Whether there are shortfalls, the worst first, and each names real links or nodes, a state of its own and an amount.
 fn shortfalls_are_sound(conditions: &Conditions<'_>, shortfalls: &[Shortfall]) -> Verdict {
     let mut is_short = vec![false; conditions.len()];
@@ -76,6 +88,9 @@ pub(super) fn check(scenario: &Scenario, plan: &Plan) -> Verdict<bool> {
     let Infeasibility { shortfalls, certificate } = part(plan)?;
     let conditions = Conditions::new(scenario)?;
     shortfalls_are_sound(&conditions, shortfalls)?;
+    if scenario.settings.routes_by_metrics() && scenario.settings.model == Model::Capacity {
+        return super::shortest::falls_short(&conditions, shortfalls).map(|()| true);
+    }
     let Some(certificate) = certificate else { return Ok(false) };
     if certificate.prices.len() != shortfalls.len() {
         return Err("it does not have prices for each of its shortfalls".into());

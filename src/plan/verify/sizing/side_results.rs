@@ -9,11 +9,13 @@ use crate::scenario::Model;
 pub fn check(conditions: &Conditions<'_>, solution: &Solution, bill: Bill) -> Verdict {
     let scenario = conditions.scenario;
     // The cuts are only lent to a later solve, which takes nothing in them on trust.
-    let SideResults { cuts: _, attribution, marginal_costs, mean_plan } = &solution.side_results;
+    let SideResults { cuts: _, attribution, marginal_costs, mean_plan, free_routing, changes } = &solution.side_results;
     let is_modular = scenario.settings.buys_modules();
     let is_out_of_place = attribution.is_some() && !scenario.settings.pays_set_up()
         || marginal_costs.is_some() && (!is_modular || solution.certificate.is_some())
-        || mean_plan.is_some() && scenario.settings.model != Model::Stochastic;
+        || mean_plan.is_some() && scenario.settings.model != Model::Stochastic
+        || free_routing.is_some() && !scenario.settings.routes_by_metrics()
+        || !changes.is_empty() && scenario.settings.model != Model::Metrics;
     if is_out_of_place {
         return Err("it holds side results that its model does not give".into());
     }
@@ -24,6 +26,9 @@ pub fn check(conditions: &Conditions<'_>, solution: &Solution, bill: Bill) -> Ve
         && !(are_amounts(&costs.demands, scenario.demands.len()) && are_amounts(&costs.states, conditions.len()))
     {
         return Err("its marginal costs are not those of its demands and failures".into());
+    }
+    if free_routing.is_some_and(|it| !(is_amount(it.at_least) && is_amount(it.at_most - it.at_least))) {
+        return Err("its cost of free routing is impossible".into());
     }
     let is_possible = match *mean_plan {
         None => true,

@@ -1,7 +1,11 @@
 //! What is on offer for each asset, and the cheapest ways to make up a capacity from it.
 
-use crate::models::network::{Asset, AssetId, AssetVec, Network};
+use crate::models::general::tidy;
+use crate::models::network::{Asset, AssetId, AssetSlice, AssetVec, Network};
+use crate::models::sizing::Instance;
 use crate::optim::scale_of;
+use crate::plan::solution::sizing::{Decision, Lot};
+use crate::scenario::Scenario;
 
 /// Mixes to try before settling for the best so far. Only many sizes at one unit price come near it.
 const MOST_TRIES: u32 = 20_000;
@@ -49,7 +53,7 @@ pub fn catalogues(network: &Network<'_>) -> AssetVec<Catalogue> {
     let unit = scale_of(network.commodities.iter().map(|demand| demand.volume).fold(0.0, f64::max));
     let bare = |(id, asset): (AssetId, &Asset)| {
         let link = scenario.links.get(id.index());
-        let set_up = link.and_then(|link| link.build_cost).unwrap_or(0.0);
+        let set_up = link.and_then(|link| link.build_cost).filter(|_| scenario.settings.pays_set_up()).unwrap_or(0.0);
         let Some(link) = link.filter(|_| scenario.settings.buys_modules()) else {
             let size = (asset.most_added > 0.0).then_some(Size { module: 0, capacity: unit, price: asset.cost * unit });
             return Catalogue {
@@ -78,6 +82,38 @@ pub fn catalogues(network: &Network<'_>) -> AssetVec<Catalogue> {
     catalogues
 }
 
+/// The network in which any part of each best-value module may be bought, and the catalogues.
+pub fn relaxed(scenario: &Scenario) -> (Network<'_>, AssetVec<Catalogue>) {
+    let mut network = Network::new(scenario);
+    let catalogues = catalogues(&network);
+    for (asset, catalogue) in network.assets.iter_mut().zip(&catalogues) {
+        asset.cost = catalogue.sizes.first().map_or(0.0, |size| size.unit_price());
+        asset.most_added = catalogue.largest();
+    }
+    (network, catalogues)
+}
+
+/// What these mixes buy, and the cost lines of a plan that pays so much for carrying.
+pub fn order(
+    instance: &Instance<'_>,
+    catalogues: &AssetSlice<Catalogue>,
+    mixes: &AssetSlice<Mix>,
+    flow_cost: f64,
+) -> (Decision, Vec<(&'static str, f64)>) {
+    let scenario = instance.network.scenario;
+    let bought = || catalogues.iter().zip(mixes);
+    let counts = bought().filter(|(it, _)| !it.is_divisible).flat_map(|(it, mix)| it.sizes.iter().zip(&mix.counts));
+    let modules =
+        counts.map(|(size, &count)| Lot { module: size.module, count }).filter(|lot| lot.count > 0.0).collect();
+
+    let of_links: f64 = mixes.iter().take(scenario.links.len()).map(|mix| tidy(mix.cost)).sum();
+    let set_up: f64 = bought().filter(|(_, mix)| mix.capacity > 0.0).map(|(catalogue, _)| catalogue.set_up).sum();
+    let mut lines = vec![(if scenario.settings.buys_modules() { "modules" } else { "capacity" }, of_links - set_up)];
+    lines.extend(scenario.settings.pays_set_up().then_some(("set_up", set_up)));
+    let added: AssetVec<f64> = mixes.iter().map(|mix| tidy(mix.capacity)).collect();
+    (Decision { modules, ..instance.decision(&added) }, instance.cost_lines(&lines, &added, flow_cost))
+}
+
 impl Size {
     pub fn unit_price(self) -> f64 {
         self.price / self.capacity
@@ -104,12 +140,17 @@ impl Catalogue {
 
     /// The cheapest mix that gives at least `need` within the limit, and the largest of those.
     pub fn cheapest(&self, need: f64) -> Option<Mix> {
+        self.cheapest_with_bound(need).0
+    }
+
+    /// The same, with a cost that no mix can beat. That is the mix's own, unless there were too many to try.
+    pub fn cheapest_with_bound(&self, need: f64) -> (Option<Mix>, f64) {
         if self.is_divisible {
-            return self.allows(need).then(|| self.amount(need));
+            return (self.allows(need).then(|| self.amount(need)), self.least_cost(need));
         }
-        let mut best: Option<Mix> = None;
+        let (mut best, mut tries) = (None::<Mix>, 0);
         let need = need * (1.0 - SLACK);
-        self.explore(&mut vec![0.0; self.sizes.len()], 0, need, &mut 0, &mut |mix, rest_price| {
+        self.explore(&mut vec![0.0; self.sizes.len()], 0, need, &mut tries, &mut |mix, rest_price| {
             let least_cost = mix.cost + (need - mix.capacity).max(0.0) * rest_price;
             let better = best.as_ref().is_none_or(|best| (least_cost, -mix.capacity) < (best.cost, -best.capacity));
             if better && mix.capacity >= need {
@@ -117,7 +158,14 @@ impl Catalogue {
             }
             better
         });
-        best
+        let bound = best.as_ref().filter(|_| tries < MOST_TRIES - 1).map_or(self.least_cost(need), |mix| mix.cost);
+        (best, bound)
+    }
+
+    /// What a need would cost if any part of the best-value size could be bought.
+    #[inline]
+    pub fn least_cost(&self, need: f64) -> f64 {
+        if need > 0.0 { self.set_up + need * self.sizes.first().map_or(0.0, |size| size.unit_price()) } else { 0.0 }
     }
 
     /// No mix within the limit gives more than this, and as a rule one gives exactly this.
@@ -151,7 +199,8 @@ impl Catalogue {
     }
 
     /// Visits the mixes within the limit that add sizes from `first` on, up to the count that reaches `goal`.
-    /// The visitor gets each with the lowest unit price still to come, and says whether to build on it.
+    /// The visitor gets each with the lowest unit price still to come, and says whether to build on it. If it refuses
+    /// one that is short of the goal, it gets none with fewer of the last size added. Returns whether it did so at once.
     fn explore(
         &self,
         counts: &mut [f64],
@@ -159,28 +208,29 @@ impl Catalogue {
         goal: f64,
         tries: &mut u32,
         visit: &mut dyn FnMut(Mix, f64) -> bool,
-    ) {
+    ) -> bool {
         let mix = self.mix(counts.to_vec());
         let size = self.sizes.get(first);
         let so_far = mix.capacity;
         *tries += 1;
-        if !self.allows(so_far) || !visit(mix, size.map_or(0.0, |size| size.unit_price())) || so_far >= goal {
-            return;
+        if !self.allows(so_far) {
+            return false;
         }
-        let Some(size) = size else { return };
+        let is_wanted = visit(mix, size.map_or(0.0, |size| size.unit_price()));
+        let Some(size) = size.filter(|_| is_wanted && so_far < goal) else { return !is_wanted && so_far < goal };
         let most = ((goal - so_far) / size.capacity).ceil();
         // Of the last size, fewer than this cannot be best. Of the others, a few hundred fewer is plenty to try.
         let fewer = if first + 1 == self.sizes.len() { 1 } else { 500 };
-        for count in (0..=fewer).map(|fewer| most - f64::from(fewer)).take_while(|&count| count >= 0.0) {
-            if *tries < MOST_TRIES {
-                counts[first] = count;
-                self.explore(counts, first + 1, goal, tries, visit);
-            }
-        }
+        let mut fewer_and_fewer = (0..=fewer).map(|fewer| most - f64::from(fewer)).take_while(|&count| count >= 0.0);
+        let is_settled = fewer_and_fewer.any(|count| {
+            counts[first] = count;
+            *tries < MOST_TRIES && self.explore(counts, first + 1, goal, tries, visit)
+        });
         counts[first] = 0.0;
-        if most > 500.0 && fewer > 1 {
+        if most > 500.0 && fewer > 1 && !is_settled {
             *tries = (*tries).max(MOST_TRIES - 1) + u32::from(first == 0);
         }
+        false
     }
 
     /// The mixes worth having near a capacity, each larger and dearer than the one before.

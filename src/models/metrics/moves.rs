@@ -1,0 +1,166 @@
+//! The metrics model as the shared searches see it. A choice is an arc's metric, and a move is drawn from its seed.
+
+use super::landscape::{Landscape, Tuning};
+use crate::graph::equal_cost::{CLOSED, Rerouter};
+use crate::graph::{ArcId, LinkId, NodeId};
+use crate::models::network::AssetId;
+use crate::optim::search::{Neighbourhood, Point};
+use crate::scenario::Link;
+use fastrand::Rng;
+use std::sync::Arc;
+
+/// A random start draws its metrics from 1 up to this.
+const RANDOM_METRICS: usize = 20;
+/// The moves of one radius, for each link. A move of radius 2 is two of radius 1.
+const MOVES_A_LINK: usize = 4;
+const WIDEST_RADIUS: usize = 2;
+/// So many destinations are tried for one whose traffic crosses the link that is to be relieved.
+const STREAMS_TRIED: usize = 8;
+
+pub type Spot = Point<Arc<Tuning>>;
+
+pub fn spot(tuning: Arc<Tuning>) -> Spot {
+    Point { choices: tuning.metrics.as_flattened().to_vec(), cost: tuning.guide, detail: tuning }
+}
+
+pub struct Walker<'a> {
+    landscape: &'a Landscape<'a>,
+    pub random: Rng,
+    rerouter: Rerouter,
+    /// By the objective, which the guide only follows.
+    pub best: Arc<Tuning>,
+    knobs: [f64; 4],
+}
+
+/// An arc and its new metric.
+type Change = (ArcId, u64);
+
+impl<'a> Walker<'a> {
+    pub fn new(landscape: &'a Landscape<'a>, seed: u64, best: Arc<Tuning>) -> Self {
+        let knobs =
+            [("MA", 0.35), ("MB", 0.6), ("MC", 0.95), ("MS", 0.5)].map(|(name, usual)| super::knob(name, usual));
+        Self { landscape, random: Rng::with_seed(seed), rerouter: Rerouter::default(), best, knobs }
+    }
+
+    fn noted(&mut self, tuning: Arc<Tuning>) -> Spot {
+        if tuning.is_better_than(&self.best) {
+            self.best = tuning.clone();
+        }
+        spot(tuning)
+    }
+
+    /// Of a link or a node that weighs much in the guide, one arc that carries traffic in its worst state, with either a
+    /// metric that drives some of that away or another arc of its tail that could take it.
+    fn relief(&mut self, from: &Tuning, lures: bool, random: &mut Rng) -> Option<Change> {
+        let drawn = random.f64() * from.strains.last()?;
+        let asset = from.strains.partition_point(|&sum| sum < drawn).min(from.strains.len() - 1);
+        let (forest, outage) = self.landscape.gauge.case(&from.routers, from.peaks.states[AssetId::new(asset)]);
+        let graph = forest.graph();
+        let arcs = match asset.checked_sub(from.metrics.len()) {
+            None => LinkId::new(asset).arcs(),
+            Some(node) => [random.choice(Vec::from_iter(graph.leaving(NodeId::new(node))))?.0.reversed(); 2],
+        };
+        let arc = arcs[random.usize(..2)];
+        for _ in 0..STREAMS_TRIED {
+            let ways = self.rerouter.ways(forest, outage, random.choice(0..forest.streams().len())?);
+            let length = |arc: ArcId| ways.metrics[arc] + ways.distances[graph.head(arc)];
+            let is_taken = |&arc: &ArcId| length(arc) < CLOSED && length(arc) == ways.distances[graph.tail(arc)];
+            let Some(arc) = [arc, arc.reversed()].into_iter().find(is_taken) else { continue };
+            let others =
+                graph.leaving(graph.tail(arc)).map(|(other, _)| other).filter(|&it| it != arc && length(it) < CLOSED);
+            let others = Vec::from_iter(others);
+            let (overshoot, slack) = (random.u64(..2), |other| length(other) - length(arc));
+            return match lures {
+                true => random.choice(others).map(|it| (it, ways.metrics[it].saturating_sub(slack(it) + overshoot))),
+                false => Some((
+                    arc,
+                    ways.metrics[arc] + (others.into_iter().map(slack).min().unwrap_or(0) + overshoot).max(1),
+                )),
+            }
+            .map(|(arc, metric)| match random.f64() < self.knobs[3] {
+                // Traffic from further back may turn at a smaller step.
+                true => (arc, between(ways.metrics[arc], metric, random)),
+                false => (arc, metric),
+            });
+        }
+        None
+    }
+
+    fn make_a_move(&mut self, from: &Tuning, metrics: &mut [[u32; 2]], random: &mut Rng) {
+        let kind = random.f64();
+        if let Some(&link) = random.choice(&from.changed).filter(|_| kind > self.knobs[2]) {
+            metrics[link] = self.landscape.nearest_to_today(link);
+            return;
+        }
+        let aimed = (kind < self.knobs[1]).then(|| self.relief(from, kind > self.knobs[0], random)).flatten();
+        let (arc, metric) = aimed.unwrap_or_else(|| {
+            let arc = random.usize(..2 * metrics.len());
+            let old = u64::from(metrics.as_flattened()[arc]);
+            (ArcId::new(arc), between(old, if random.bool() { 2 * old + 1 } else { old / 3 }, random))
+        });
+        let (link, metric) = (arc.link().index(), metric.clamp(1, Link::MOST_METRIC.into()) as u32);
+        if self.landscape.is_one_way(link) {
+            metrics[link] =
+                if metric == self.landscape.today[link][0] { self.landscape.today[link] } else { [metric; 2] };
+        } else if self.landscape.settings().asymmetric && random.bool() {
+            metrics[link][usize::from(!arc.is_forward())] = metric;
+        } else {
+            metrics[link] = [metric; 2];
+        }
+    }
+
+    /// Takes back changes at random until no more are left than the settings allow, those of `from` first.
+    fn keep_to_limit(&self, from: &Tuning, metrics: &mut [[u32; 2]], random: &mut Rng) {
+        let Some(most) = self.landscape.settings().max_changes else { return };
+        let mut changed = self.landscape.changed_links(metrics);
+        random.shuffle(&mut changed);
+        changed.sort_by_key(|&link| metrics[link] == from.metrics[link]);
+        changed.into_iter().skip(most as usize).for_each(|link| metrics[link] = self.landscape.today[link]);
+    }
+}
+
+/// A metric from just past `old` up to `aim`, more often near the first.
+fn between(old: u64, aim: u64, random: &mut Rng) -> u64 {
+    let step = ((old.abs_diff(aim) + 1) as f64).powf(random.f64()) as u64;
+    if aim > old { old + step } else { old.saturating_sub(step) }
+}
+
+impl Neighbourhood for Walker<'_> {
+    type Detail = Arc<Tuning>;
+    /// A seed, and how many metrics to move.
+    type Move = (u64, usize);
+
+    fn odds(&self) -> Vec<Vec<f64>> {
+        vec![vec![1.0; RANDOM_METRICS + 1]; 2 * self.landscape.today.len()]
+    }
+
+    fn start(&mut self, choices: &[u32]) -> Option<Spot> {
+        let (landscape, from) = (self.landscape, self.best.clone());
+        let allowed = |(link, pair): (usize, &[u32; 2])| match pair.map(|metric| metric.max(1)) {
+            [forward, _] if landscape.is_one_way(link) && forward == landscape.today[link][0] => landscape.today[link],
+            pair if pair == landscape.nearest_to_today(link) => pair,
+            pair if landscape.settings().asymmetric && !landscape.is_one_way(link) => pair,
+            [forward, _] => [forward; 2],
+        };
+        let mut metrics = Vec::from_iter(choices.as_chunks().0.iter().enumerate().map(allowed));
+        let random = &mut self.random.fork();
+        self.keep_to_limit(&from, &mut metrics, random);
+        let tuning = landscape.tuning_below(&from, metrics, f64::INFINITY, &mut self.rerouter)?;
+        Some(self.noted(tuning))
+    }
+
+    fn moves(&mut self, _: &Spot, radius: usize) -> Option<Vec<Self::Move>> {
+        let count = MOVES_A_LINK * self.landscape.today.len();
+        (radius <= WIDEST_RADIUS).then(|| (0..count).map(|_| (self.random.u64(..), radius)).collect())
+    }
+
+    fn step(&mut self, from: &Spot, &(seed, count): &Self::Move, ceiling: f64) -> Option<Spot> {
+        let (from, random) = (&*from.detail, &mut Rng::with_seed(seed));
+        let mut metrics = from.metrics.clone();
+        (0..count).for_each(|_| self.make_a_move(from, &mut metrics, random));
+        self.keep_to_limit(from, &mut metrics, random);
+        let metrics = Some(metrics).filter(|metrics| *metrics != from.metrics)?;
+        let tuning = self.landscape.tuning_below(from, metrics, ceiling, &mut self.rerouter)?;
+        Some(self.noted(tuning))
+    }
+}

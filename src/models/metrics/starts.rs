@@ -1,0 +1,42 @@
+//! Where the search sets out from: today's metrics, unless a rule of thumb does far better.
+
+use super::landscape::{Landscape, Tuning};
+use crate::optim::Stop;
+use crate::scenario::{Lengths, Link};
+use std::sync::Arc;
+
+/// A rule of thumb changes nearly every link, so it must bring the guide below this share of today's.
+const WORTH_A_NEW_START: f64 = 0.9;
+/// The metric that a rule of thumb gives the usual link. Ties are then common, and there is room to go lower.
+const USUAL_METRIC: f64 = 8.0;
+
+/// Today's are worked out whatever the stop, so that a stopped run has them.
+pub fn best(landscape: &Landscape<'_>, stop: &Stop) -> Arc<Tuning> {
+    let scenario = landscape.instance.network.scenario;
+    let allowed = (0..scenario.links.len()).map(|link| landscape.nearest_to_today(link)).collect();
+    let today = landscape.tuning(&landscape.routers, allowed, &Stop::default()).expect("nothing stops it");
+    if scenario.settings.max_changes.is_some_and(|most| most < scenario.links.len() as f64) {
+        return today;
+    }
+    let lengths = Lengths::new(scenario);
+    let rules: [&dyn Fn(&Link) -> Option<f64>; 3] =
+        [&|link| Some(1.0 / link.capacity), &|link| lengths.of(link), &|link| link.capacity_cost];
+    let by_rule = |rule: &dyn Fn(&Link) -> Option<f64>| {
+        let figures: Vec<f64> =
+            scenario.links.iter().map(|link| rule(link).filter(|it| it.is_finite())).collect::<Option<_>>()?;
+        landscape.tuning(&landscape.routers, in_proportion(landscape, &figures)?, stop)
+    };
+    let others = rules.into_iter().filter_map(by_rule).filter(|other| other.guide < WORTH_A_NEW_START * today.guide);
+    others.min_by(|one, other| one.guide.total_cmp(&other.guide)).unwrap_or(today)
+}
+
+fn in_proportion(landscape: &Landscape<'_>, figures: &[f64]) -> Option<Vec<[u32; 2]>> {
+    let usual = crate::models::general::typical(figures.iter().copied())?;
+    let metrics = |(link, figure): (usize, &f64)| {
+        let metric =
+            (super::knob("UM", USUAL_METRIC) * figure / usual).round().clamp(1.0, Link::MOST_METRIC.into()) as u32;
+        let today = landscape.today[link];
+        if landscape.is_one_way(link) && metric == today[0] { today } else { [metric; 2] }
+    };
+    Some(figures.iter().enumerate().map(metrics).collect())
+}

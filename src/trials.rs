@@ -195,7 +195,9 @@ struct Trial {
 /// insists that nearly all were really compared.
 fn compare_methods(usual: u64, change: fn(&mut Scenario, &mut Rng), exports: fn(&str) -> bool) -> Vec<Trial> {
     let trial = |scenario: &Scenario, random: &mut Rng| {
-        let [auto, direct] = [Method::Auto, Method::Direct].map(|method| solved(scenario, method));
+        // Metrics have no program to solve directly, so another search stands in.
+        let rival = if Method::Direct.suits(&scenario.settings) { Method::Direct } else { Method::Descent };
+        let [auto, direct] = [Method::Auto, rival].map(|method| solved(scenario, method));
         assert_consistent(&auto, &direct, &scenario.settings);
         assert_consistent(&direct, &auto, &scenario.settings);
         export(scenario, &auto, exports, random);

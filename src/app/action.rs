@@ -18,6 +18,8 @@ pub enum Action {
     },
     /// Rows count as they are after the edits that were asked for before it.
     Select(Selection),
+    /// The row of that name, if there still is one.
+    SelectNamed(TableId, Name),
     /// Selects the place's row, and brings it into view in its table and on the map.
     Reveal(Place),
     /// Opens a table at this column, which shows from then on even while it is empty.

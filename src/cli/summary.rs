@@ -1,9 +1,11 @@
 //! Answers in words, for people.
 
+use crate::models::words::rules::BREACHES;
 use crate::plan::{CutOff, Document, Plan, ResultTable, Status, Survey};
+use crate::report::answer::Answer;
 use crate::report::closeness::{Closeness, is_only_close};
 use crate::report::{answer, survival};
-use crate::scenario::{Scenario, Settings, TableId, Unit, Value, title_of};
+use crate::scenario::{Model, Scenario, Settings, TableId, Unit, Value, title_of};
 use crate::text::{
     format_count, format_fixed, format_gap, format_number, format_percent, format_quantity, format_value, shorten,
 };
@@ -23,6 +25,11 @@ pub fn of_plan(scenario: &Scenario, plan: &Plan) -> String {
     text.extend(answer::what_was_checked(plan, scenario).map(|cover| format!("\n{cover}\n")));
     if plan.objective.is_some() && plan.is_on_a_flat_map(scenario) {
         text += "Distances are measured on a flat map.\n";
+    }
+    for (title, table) in
+        [("Metrics to change, the most useful first", "changes"), ("Limits that are passed", BREACHES)]
+    {
+        text += &in_order(title, plan.findings.table(table), settings);
     }
     if let Some(links) = plan.findings.table("links").filter(|_| plan.objective.is_some()) {
         text += &largest("Links that grow", links, &["cost", "added"], "added", Count::OfAll, settings);
@@ -72,6 +79,10 @@ fn headline(plan: &Plan, scenario: &Scenario) -> String {
         (_, Some(cost)) if !plan.verified => {
             format!("The solver gave a plan that {verb} {}, but do not rely on it.", money(cost, settings))
         }
+        _ if settings.model == Model::Metrics => {
+            let Answer { verdict, sentence, .. } = answer::of_plan(plan, scenario);
+            return format!("{verdict}. {sentence}\n{}", reason.unwrap_or_default()).trim().into();
+        }
         (Status::Optimal, Some(cost)) if unrouted.is_some() => {
             format!("{the_best} leaves that out, and {verb} {}.", money(cost, settings))
         }
@@ -85,7 +96,8 @@ fn headline(plan: &Plan, scenario: &Scenario) -> String {
         }
     };
     let closeness = Closeness::of(plan, settings).map(|it| format!(" {}", it.sentence(settings))).unwrap_or_default();
-    format!("{}\n{verdict}{closeness}\n{}", unrouted.unwrap_or_default(), reason.unwrap_or_default()).trim().into()
+    let more = Vec::from_iter(reason.into_iter().chain(answer::on_shortest_routes(plan, scenario))).join("\n");
+    format!("{}\n{verdict}{closeness}\n{more}", unrouted.unwrap_or_default()).trim().into()
 }
 
 fn facts(plan: &Plan, settings: &Settings) -> Vec<(String, String)> {
@@ -104,7 +116,11 @@ fn facts(plan: &Plan, settings: &Settings) -> Vec<(String, String)> {
 
 pub fn of_survey(scenario: &Scenario, survey: &Survey, on_plan: bool) -> String {
     let settings = &scenario.settings;
-    let footing = if on_plan { "With the plan's capacity" } else { survival::AS_IT_STANDS };
+    let footing = match on_plan {
+        true if settings.model == Model::Metrics => "With the plan",
+        true => "With the plan's capacity",
+        false => survival::AS_IT_STANDS,
+    };
     let mut text = survival::of_survey(survey, scenario, footing).sentence + "\n";
     let losing =
         if settings.model.rules().only_connects { "States that part terminals" } else { "States that lose traffic" };
@@ -136,7 +152,7 @@ pub fn of_survey(scenario: &Scenario, survey: &Survey, on_plan: bool) -> String 
     if let Some(disasters) = survey.findings.table("disasters") {
         text += &largest("Worst places for a disaster", disasters, &["all_lost"], "place", Count::Alone, settings);
     }
-    text + &cut_off(&survey.cut_off)
+    text + &in_order("Limits that are passed", survey.findings.table(BREACHES), settings) + &cut_off(&survey.cut_off)
 }
 
 pub fn of_document(document: &Document, failures: Option<usize>) -> String {
@@ -201,6 +217,13 @@ fn largest(
         Count::OfAll => format!(" of {}", table.rows.len()),
     };
     format!("\n{title}: {}{of_all}\n{}{}", rows.len(), aligned(table, &rows, settings), rest(rows.len()))
+}
+
+/// A table's rows as they come, if there is such a table.
+fn in_order(title: &str, table: Option<&ResultTable>, settings: &Settings) -> String {
+    let Some(table) = table else { return String::new() };
+    let rows = Vec::from_iter(&table.rows);
+    format!("\n{title}: {}\n{}{}", rows.len(), aligned(table, &rows, settings), rest(rows.len()))
 }
 
 /// The first of these rows, under their headings and units.

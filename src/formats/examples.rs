@@ -62,6 +62,13 @@ pub static EXAMPLES: &[Example] = &[
         text: include_str!("../../scenarios/provider.ron"),
     },
     Example {
+        model: Model::Metrics,
+        title: "Link metrics",
+        summary: "A few new OSPF metrics in place of new capacity.",
+        file: "metrics.ron",
+        text: include_str!("../../scenarios/metrics.ron"),
+    },
+    Example {
         model: Model::Restoration,
         title: "Spare routes",
         summary: "Circuits that stay put, and the cost of protecting them.",

@@ -14,6 +14,8 @@ pub struct Application {
     pub links: Vec<Name>,
     /// The nodes whose throughput it raises.
     pub nodes: Vec<Name>,
+    /// The links whose metrics it changes.
+    pub retuned: Vec<Name>,
     /// True if the links are candidates that come to exist, and false if they grow.
     pub builds_candidates: bool,
 }
@@ -26,6 +28,9 @@ pub fn is_offered(scenario: &Scenario) -> bool {
 /// Why [`apply`] has no edit for a plan of this scenario.
 pub fn not_offered(solved: &Scenario) -> String {
     match is_offered(solved) {
+        true if solved.settings.seeks_utilisation() => {
+            "its plan keeps today's metrics, so there is nothing to apply".into()
+        }
         true => "its plan buys nothing, so there is nothing to build into the network".into(),
         false => {
             format!("a plan of the {} model cannot be built into the network; export it", solved.settings.model.word())
@@ -44,9 +49,9 @@ pub fn apply(
     let rows = today.index(TableId::Links);
     let row_today = |row: usize| rows.get(&solved.links[row].name).copied().filter(|&row| is_chosen(Target::Link(row)));
     Some(match plan.works().filter(|_| is_offered(solved))? {
-        Works::Capacity(added) => {
-            add_capacity(today, solved, &added, row_today).with_throughput(today, solved, plan.throughput(), &is_chosen)
-        }
+        Works::Capacity(added) => add_capacity(today, solved, &added, row_today)
+            .with_throughput(today, solved, plan.throughput(), &is_chosen)
+            .with_metrics(today, solved, plan.metrics(), row_today),
         Works::Links(new_links) => build_candidates(today, &new_links, row_today),
     })
 }
@@ -74,7 +79,7 @@ fn add_capacity(
         edits.push(set_cells(TableId::Links, row, cells));
         links.push(link.name.clone());
     }
-    Application { edit: Edit::Batch(edits), links, nodes: Vec::new(), builds_candidates: false }
+    Application { edit: Edit::Batch(edits), links, nodes: Vec::new(), retuned: Vec::new(), builds_candidates: false }
 }
 
 /// Turns candidates into links that exist, in the size that the plan gives them. The others stay candidates.
@@ -99,7 +104,7 @@ fn build_candidates(
     let options: Vec<usize> =
         (0..today.options.len()).filter(|&row| built.contains(&today.options[row].link)).collect();
     edits.extend((!options.is_empty()).then_some(Edit::Delete { table: TableId::Options, rows: options }));
-    Application { edit: Edit::Batch(edits), links, nodes: Vec::new(), builds_candidates: true }
+    Application { edit: Edit::Batch(edits), links, nodes: Vec::new(), retuned: Vec::new(), builds_candidates: true }
 }
 
 fn set_cells(table: TableId, row: usize, cells: Vec<(&str, Value)>) -> Edit {
@@ -107,12 +112,13 @@ fn set_cells(table: TableId, row: usize, cells: Vec<(&str, Value)>) -> Edit {
     Edit::Cells { table, cells: cells.into_iter().filter_map(placed).collect() }
 }
 
-/// Whether today's network has just the capacity and throughput that the plan calls for, because they were added.
+/// Whether today's network has just the capacity, throughput and metrics that the plan calls for.
 pub fn is_applied(today: &Scenario, solved: &Scenario, plan: &Plan) -> bool {
     let Some(added) = plan.added() else { return false };
     let link_has_its_share = |row: usize| {
         let (link, planned) = (&today.links[row], &solved.links[row]);
-        link.name == planned.name && link.capacity == planned.capacity + added[row]
+        let has_metrics = plan.metrics().get(row).is_none_or(|&metrics| link.metrics() == metrics);
+        link.name == planned.name && link.capacity == planned.capacity + added[row] && has_metrics
     };
     let node_has_its_share = |(row, added): (usize, &f64)| {
         let planned = &solved.nodes[row];
@@ -147,12 +153,41 @@ impl Application {
         Self { edit: Edit::Batch(edits), ..self }
     }
 
+    /// Also gives each chosen link the metrics that the plan changes.
+    fn with_metrics(
+        mut self,
+        today: &Scenario,
+        solved: &Scenario,
+        metrics: &[[u32; 2]],
+        row_today: impl Fn(usize) -> Option<usize>,
+    ) -> Self {
+        let mut edits = vec![self.edit];
+        for (planned, &new) in metrics.iter().enumerate().filter(|&(row, &new)| new != solved.links[row].metrics()) {
+            let Some(row) = row_today(planned).filter(|&row| today.links[row].metrics() != new) else { continue };
+            let mut link = today.links[row].clone();
+            link.set_metrics(new);
+            let cells = vec![("metric", link.metric.into()), ("metric_back", link.metric_back.into())];
+            edits.push(set_cells(TableId::Links, row, cells));
+            self.retuned.push(link.name);
+        }
+        Self { edit: Edit::Batch(edits), ..self }
+    }
+
     pub fn is_empty(&self) -> bool {
-        self.links.is_empty() && self.nodes.is_empty()
+        self.links.is_empty() && self.nodes.is_empty() && self.retuned.is_empty()
     }
 
     /// What it does, as a sentence in the past tense.
     pub fn news(&self) -> String {
+        let retuned = format!("Gave {} the plan's metrics.", format_count(self.retuned.len(), "link"));
+        match (self.links.len() + self.nodes.len(), self.retuned.len()) {
+            (_, 0) => self.news_of_works(),
+            (0, _) => retuned,
+            _ => format!("{retuned} {}", self.news_of_works()),
+        }
+    }
+
+    fn news_of_works(&self) -> String {
         let links = format_count(self.links.len(), "link");
         let nodes = format_count(self.nodes.len(), "node");
         match (self.links.len(), self.nodes.len()) {

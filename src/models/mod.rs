@@ -36,6 +36,8 @@ pub mod testing;
 #[cfg(test)]
 mod testing_outliers;
 #[cfg(test)]
+mod testing_routers;
+#[cfg(test)]
 pub mod testing_rules;
 mod topology;
 mod transport;

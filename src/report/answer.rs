@@ -1,14 +1,19 @@
 //! Results in plain words, the same in the window and in the report.
 
 use super::closeness::{Closeness, is_only_close};
+use crate::models::words::rules::{BREACHES, breaches};
 use crate::models::words::sentence;
 use crate::plan::Termination;
 use crate::plan::solution::freight;
+use crate::plan::solution::sizing::{self, FreeRouting};
 use crate::plan::{CutOff, Plan, Status};
-use crate::scenario::{NORMAL_STATE, Name, Scenario, Unit, some_of};
-use crate::text::{format_percent, format_quantity, shorten};
+use crate::scenario::{Model, NORMAL_STATE, Name, Scenario, Unit, rounded, some_of};
+use crate::text::{format_percent, format_quantity, format_significant, shorten};
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
+
+/// Two costs within this share of a plan's are about the same.
+const NEAR: f64 = 0.005;
 
 pub(super) const NO_ROUTE: &str = "Traffic has no route";
 
@@ -42,7 +47,11 @@ pub(super) fn unrouted(cut_off: &[CutOff], scenario: &Scenario) -> Option<String
 
 /// The verdict that goes with those sentences.
 pub(super) fn unrouted_verdict(scenario: &Scenario) -> &'static str {
-    if scenario.limits_routes() { "Traffic has no allowed route" } else { NO_ROUTE }
+    if scenario.limits_routes() && !scenario.settings.routes_by_metrics() {
+        "Traffic has no allowed route"
+    } else {
+        NO_ROUTE
+    }
 }
 
 /// The demands whose limits allow none of their routes while nothing has failed, with the reason for the first.
@@ -73,6 +82,33 @@ fn carries_nothing(plan: &Plan) -> bool {
     plan.part::<freight::Solution>().is_some_and(freight::Solution::carries_nothing)
 }
 
+/// Whether it is a search for metrics that ended as those usually do, short of a bound that is seldom within reach.
+pub fn has_run_its_course(plan: &Plan, scenario: &Scenario) -> bool {
+    let is_usual = matches!(plan.termination, Some(Termination::TimeLimit | Termination::MethodExhausted));
+    scenario.settings.model == Model::Metrics && is_usual
+}
+
+fn is_over_capacity(plan: &Plan, scenario: &Scenario) -> bool {
+    scenario.settings.seeks_utilisation() && plan.objective > Some(1.0)
+}
+
+/// What a plan on the shortest routes has to add to its answer: the limits that it passes, and free routing's cost.
+pub fn on_shortest_routes(plan: &Plan, scenario: &Scenario) -> Vec<String> {
+    let (settings, own) = (&scenario.settings, plan.objective.unwrap_or(0.0));
+    let free = plan.part::<sizing::Solution>().and_then(|it| it.side_results.free_routing).filter(|_| own > 0.0);
+    let money = |amount| format_quantity(amount, Unit::Money, settings);
+    let free = free.map(|FreeRouting { at_least, at_most }| match at_most - at_least {
+        _ if own - at_least <= NEAR * own => "free routing would cost about the same".into(),
+        doubt if doubt <= NEAR * own => {
+            let saving = format_significant(100.0 * (1.0 - at_most / own), 2);
+            format!("free routing would cost about {}, or {saving}% less", money(rounded(at_most, 3)))
+        }
+        _ if at_most < own => format!("free routing would cost between {} and {}", money(at_least), money(at_most)),
+        _ => format!("free routing would cost at least {}", money(at_least)),
+    });
+    breaches(&plan.findings).iter().chain(&free).map(|words| sentence(words)).collect()
+}
+
 pub fn verdict(plan: &Plan, scenario: &Scenario) -> (Mood, &'static str) {
     let either = |optimal, close| if is_only_close(plan.status, plan.gap()) { close } else { optimal };
     match (plan.status, plan.objective) {
@@ -88,10 +124,22 @@ pub fn verdict(plan: &Plan, scenario: &Scenario) -> (Mood, &'static str) {
         (Status::Optimal, _) if scenario.settings.seeks_margin() && plan.objective > Some(0.0) => {
             (Mood::Doubtful, either("Optimal, but short of capacity", "Close enough, but short of capacity"))
         }
+        _ if is_over_capacity(plan, scenario)
+            && (plan.status == Status::Optimal || has_run_its_course(plan, scenario)) =>
+        {
+            (Mood::Doubtful, "Still overloaded")
+        }
+        (Status::Optimal, _) if plan.findings.table(BREACHES).is_some() => {
+            (Mood::Doubtful, either("Optimal, but past some limits", "Close enough, but past some limits"))
+        }
         (Status::Optimal, _) if !plan.cut_off.is_empty() => {
             (Mood::Doubtful, either("Optimal, with a weak spot", "Close enough, with a weak spot"))
         }
         (Status::Optimal, _) => (Mood::Good, either("Optimal", "Close enough")),
+        (Status::Stopped, _) if has_run_its_course(plan, scenario) => {
+            let is_clean = plan.cut_off.is_empty() && plan.findings.table(BREACHES).is_none();
+            (if is_clean { Mood::Good } else { Mood::Doubtful }, "The best found")
+        }
         (Status::Stopped, _) => (Mood::Doubtful, "Stopped early"),
     }
 }
@@ -116,8 +164,9 @@ pub fn of_plan(plan: &Plan, scenario: &Scenario) -> Answer {
             format!("The solver gave a plan that {} {cost}, but do not rely on it.", scenario.settings.objective_verb())
         }
     };
-    let closeness = Closeness::of(plan, &scenario.settings).map(|it| format!(" {}", it.sentence(&scenario.settings)));
-    Answer { mood, verdict, sentence: sentence + &closeness.unwrap_or_default() }
+    let closeness = Closeness::of(plan, &scenario.settings).map(|it| it.sentence(&scenario.settings));
+    let sentences = Vec::from_iter([sentence].into_iter().chain(closeness).chain(on_shortest_routes(plan, scenario)));
+    Answer { mood, verdict, sentence: sentences.join(" ") }
 }
 
 /// Just what the independent check has borne out, and what rests on the solver. `None` if nothing is claimed.

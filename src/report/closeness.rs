@@ -21,7 +21,9 @@ impl Closeness {
     /// bound. `None` for a bound of nothing, which is no news.
     fn new(objective: f64, bound: f64, settings: &Settings) -> Option<Self> {
         let distance = (objective - bound).abs();
-        let distance = if objective > 0.0 && bound > 0.0 {
+        let distance = if settings.seeks_utilisation() && bound > 0.0 {
+            format!("{} percentage points", format_significant(rounded_up(100.0 * distance.max(FINEST_SHARE)), 2))
+        } else if objective > 0.0 && bound > 0.0 {
             format!("{}%", format_significant(rounded_up(100.0 * (distance / bound).max(FINEST_SHARE)), 2))
         } else if bound == 0.0 && objective > 0.0 {
             return None;

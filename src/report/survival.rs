@@ -42,7 +42,23 @@ fn unrouted_first(answer: Answer, survey: &Survey, scenario: &Scenario) -> Answe
 
 /// `footing` says which network was checked, in words that can start a sentence.
 pub fn of_survey(survey: &Survey, scenario: &Scenario, footing: &str) -> Answer {
-    unrouted_first(of_states(survey, scenario, footing), survey, scenario)
+    let mut answer = of_states(survey, scenario, footing);
+    if scenario.settings.routes_by_metrics() {
+        answer.sentence = format!("{} {}", answer.sentence, on_shortest_routes(survey));
+        if answer.mood != Mood::Bad && survey.is_complete() && survey.findings.table(rules::BREACHES).is_some() {
+            (answer.mood, answer.verdict) = (Mood::Doubtful, "Fits, but past some limits");
+        }
+    }
+    unrouted_first(answer, survey, scenario)
+}
+
+fn on_shortest_routes(survey: &Survey) -> String {
+    let so_far = if survey.is_complete() { "" } else { " so far" };
+    let fullest = match survey.worst_utilisation {
+        Some(worst) => format!("on the shortest routes, the worst utilisation{so_far} is {}", format_percent(worst)),
+        None => "the shortest routes cross links that have no capacity".into(),
+    };
+    sentences([Some(fullest).filter(|_| survey.tried > 0), rules::breaches(&survey.findings)])
 }
 
 fn of_states(survey: &Survey, scenario: &Scenario, footing: &str) -> Answer {

@@ -14,6 +14,7 @@ pub enum Page {
     Map,
     Tables,
     Rules,
+    Routers,
     Model(Model),
     Methods,
     Columns,
@@ -24,7 +25,7 @@ pub enum Page {
 fn contents() -> [(&'static str, Vec<Page>); 3] {
     let models = families().into_iter().flat_map(|family| family.1);
     [
-        ("Using Relnet", vec![Page::Window, Page::Map, Page::Tables, Page::Rules]),
+        ("Using Relnet", vec![Page::Window, Page::Map, Page::Tables, Page::Rules, Page::Routers]),
         ("The questions", models.map(Page::Model).collect()),
         ("Reference", vec![Page::Methods, Page::Columns, Page::Shortcuts]),
     ]
@@ -37,6 +38,7 @@ impl Page {
             Self::Map => "The map",
             Self::Tables => "Editing",
             Self::Rules => "Planning by rules",
+            Self::Routers => "Shortest routes",
             Self::Model(model) => name_and_icon(model).0,
             Self::Methods => "Methods",
             Self::Columns => "Settings and tables",
@@ -47,6 +49,7 @@ impl Page {
     /// Each section's heading and text. The first is the page's introduction.
     fn sections(self) -> Vec<(String, &'static str)> {
         let manual = match self {
+            Self::Routers => include_str!("../../../docs/shortest.md"),
             Self::Window => include_str!("../../../docs/window.md"),
             Self::Map => include_str!("../../../docs/map.md"),
             Self::Tables => include_str!("../../../docs/editing.md"),

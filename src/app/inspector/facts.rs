@@ -7,20 +7,34 @@ use crate::app::tables::results::result_text;
 use crate::app::theme;
 use crate::app::workspace::{Flows, Shown, Source, Workspace};
 use crate::map::Role;
+use crate::models::words::network::metric_change;
 use crate::models::words::sentence;
 use crate::plan::{ResultColumn, Route, Subject};
 use crate::scenario::{Effect, EndRows, Failure, Name, Phase, Scenario, TableId, Target, Unit, Value, title_of};
 use crate::text::{format_count, format_number, format_percent, format_quantity, format_value, shorten};
-use eframe::egui::{CollapsingHeader, Frame, Label, Link, Margin, RichText, Sides, Ui};
+use eframe::egui::{Button, CollapsingHeader, Frame, Label, Link, Margin, RichText, Sides, Ui};
 use rustc_hash::FxHashSet;
 
 /// These repeat what the form below shows.
 const ECHOES: [&str; 4] = ["from", "to", "existing", "volume"];
+/// These are said in other words, or tell little of one link.
+const SAID_ELSEWHERE: [&str; 9] = [
+    "load",
+    "load_back",
+    "measured_load",
+    "measured_load_back",
+    "metric",
+    "metric_back",
+    "old_metric",
+    "old_metric_back",
+    "metric_change",
+];
 const STATES_UNFOLDED: usize = 3;
 const MOST_ROUTES: usize = 20;
 /// A longer one would leave no room for its name.
 const LONGEST_FIGURE: usize = 24;
 const MOST_MEMBERS: usize = 12;
+const MOST_CROSSINGS: usize = 50;
 
 pub struct Group {
     title: String,
@@ -41,9 +55,20 @@ enum Fact {
     },
     /// The state of the figure above.
     In(Name),
+    /// Those that cross a link. Each shows its routes when clicked.
+    Demands {
+        count: usize,
+        largest: Vec<Crossing>,
+    },
     Line(String),
     /// Says more about the line above.
     Aside(String),
+}
+
+struct Crossing {
+    demand: Name,
+    ends: String,
+    volume: f64,
 }
 
 fn figure(name: impl Into<String>, text: String) -> Fact {
@@ -59,7 +84,10 @@ pub fn of(workspace: &Workspace, table: TableId, rows: &[usize]) -> Vec<Group> {
         (TableId::Nodes, [node]) => {
             vec![Some(node_traffic(scenario, node)), workspace.flows().and_then(|flows| switched(flows, node))]
         }
-        (TableId::Links, [link]) => vec![workspace.flows().and_then(|flows| loads(flows, link))],
+        (TableId::Links, [link]) => {
+            let by_metrics = shown.filter(|shown| !shown.stale && shown.scenario.settings.routes_by_metrics());
+            vec![workspace.flows().or(by_metrics.map(first_state)).and_then(|flows| loads(flows, link))]
+        }
         (TableId::Demands, [demand]) => vec![
             cut_off(workspace, demand),
             Some(groups_of(scenario, rows[0])),
@@ -112,11 +140,16 @@ fn results(shown: &Shown, table: TableId, names: &[Name]) -> Option<Group> {
             _ => Fact::Figure { name, text: format_value(&value, column.unit), help, is_alarming: false },
         })
     };
-    let is_echo = |column: &str| ECHOES.contains(&column) || is_a_limit(column);
+    let is_echo = |column: &str| {
+        ECHOES.contains(&column)
+            || is_a_limit(column)
+            || (shown.scenario.settings.routes_by_metrics() && SAID_ELSEWHERE.contains(&column))
+    };
     let columns = results.columns.iter().enumerate().skip(1).filter(|(_, column)| !is_echo(&column.name));
     let mut facts: Vec<_> = columns.filter_map(fact).collect();
     if let (TableId::Links, [link]) = (table, names) {
         facts.extend(modules_bought(shown, link));
+        facts.splice(0..0, new_metric(shown, link));
     }
     let title = match (shown.stale, names.len()) {
         (true, _) => "Results, from before your last edits",
@@ -124,6 +157,12 @@ fn results(shown: &Shown, table: TableId, names: &[Name]) -> Option<Group> {
         (false, _) => "Results, summed",
     };
     Some(Group { title: title.into(), facts })
+}
+
+fn new_metric(shown: &Shown, name: &Name) -> Option<Fact> {
+    let Source::Plan(plan) = &shown.source else { return None };
+    let (link, &new) = shown.scenario.links.iter().zip(plan.metrics()).find(|(link, _)| link.name == *name)?;
+    (new != link.metrics()).then(|| figure("New metric", metric_change(link.metrics(), new)))
 }
 
 fn modules_bought(shown: &Shown, link: &Name) -> Option<Fact> {
@@ -200,8 +239,27 @@ fn loads(flows: Flows, name: &Name) -> Option<Group> {
     let towards = |(node, load): (&Name, f64)| {
         figure(format!("Towards {node}"), format_quantity(load, Unit::Volume, &scenario.settings))
     };
-    let facts = [(&link.to, loads[0]), (&link.from, loads[1])].map(towards).into();
+    let mut facts = Vec::from([(&link.to, loads[0]), (&link.from, loads[1])].map(towards));
+    facts.extend(crossing(flows, row));
     Some(Group { title: format!("Load with {}", state_name(&flows)?), facts })
+}
+
+/// The demands that cross the link in a row, the largest first.
+fn crossing(flows: Flows, link: usize) -> Option<Fact> {
+    let mut volumes = vec![0.0; flows.scenario.demands.len()];
+    for (route, volume) in flows.routing.flows(flows.state).filter(|(route, _)| route.links.contains(&(link as u32))) {
+        volumes.get_mut(route.demand as usize).into_iter().for_each(|sum| *sum += volume);
+    }
+    let mut rows = Vec::from_iter((0..volumes.len()).filter(|&row| volumes[row] > 0.0));
+    rows.sort_by(|&one, &other| f64::total_cmp(&volumes[other], &volumes[one]));
+    let line = |&row: &usize| {
+        let demand = &flows.scenario.demands[row];
+        Crossing {
+            demand: demand.name.clone(), ends: format!("{} → {}", demand.from, demand.to), volume: volumes[row]
+        }
+    };
+    (!rows.is_empty())
+        .then(|| Fact::Demands { count: rows.len(), largest: rows.iter().take(MOST_CROSSINGS).map(line).collect() })
 }
 
 /// What passes a node that has a throughput.
@@ -308,6 +366,15 @@ impl Fact {
                 let indented = Frame::NONE.inner_margin(Margin { left: ui.spacing().indent as i8, ..Margin::ZERO });
                 indented.show(ui, |ui| show_states(ui, std::slice::from_ref(state), actions));
             }
+            Self::Demands { count, largest } => {
+                let heading = RichText::new(format!("Crossed by {}", format_count(*count, "demand"))).weak();
+                CollapsingHeader::new(heading).id_salt("crossings").show_unindented(ui, |ui| {
+                    largest.iter().for_each(|crossing| crossing.show(ui, actions));
+                    if *count > largest.len() {
+                        ui.weak(format!("And {} smaller.", format_number((count - largest.len()) as f64)));
+                    }
+                });
+            }
             Self::Aside(text) => drop(ui.label(RichText::new(text).small().weak())),
             Self::Figure { name, text, help, is_alarming } => {
                 let colours = theme::colours(ui);
@@ -332,6 +399,16 @@ impl Fact {
                     more.show(ui, |ui| show_states(ui, rest, actions));
                 }
             }
+        }
+    }
+}
+
+impl Crossing {
+    fn show(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
+        let line = Button::selectable(false, &self.ends).right_text(format_number(self.volume)).small().truncate();
+        let line = ui.add(line.min_size([ui.available_width(), 0.0].into()));
+        if line.on_hover_text(format!("Show the routes of {}", shorten(&self.demand, 80))).clicked() {
+            actions.push(Action::SelectNamed(TableId::Demands, self.demand.clone()));
         }
     }
 }

@@ -31,6 +31,7 @@ fn is_a_rule(scenario: &Scenario, table: TableId, column: &Column) -> bool {
 fn is_called_for(scenario: &Scenario, column: &str) -> bool {
     match column {
         "flow_cost" => scenario.settings.pays_for_flow(),
+        "metric" => scenario.settings.routes_by_metrics(),
         "throughput_cost" => scenario.limits_throughput(),
         "load_limit" | "failure_load_limit" => {
             let is_filled = |link: &Link| link.load_limit.or(link.failure_load_limit).is_some();
@@ -47,6 +48,8 @@ pub fn meaning_of_empty_rule(scenario: &Scenario, table: TableId, column: &Colum
     match (table, column.name, rows) {
         (TableId::Links, "load_limit", _) => load_limit(Phase::Normal),
         (TableId::Links, "failure_load_limit", _) => load_limit(Phase::Failure),
+        (TableId::Links, "metric", _) => Some("1".into()),
+        (TableId::Links, "metric_back", &[row]) => Some(scenario.links[row].metrics()[0].to_string()),
         (TableId::Links, "delay", &[row]) => {
             Some(format_quantity(scenario.link_delays()[row]?, Unit::Milliseconds, &scenario.settings))
         }

@@ -68,7 +68,8 @@ impl Pickers {
         let combo = combo.selected_text(workspace.state().map_or(prompt, |state| state));
         let shown = combo.close_behavior(PopupCloseBehavior::CloseOnClickOutside).show_ui(ui, |ui| {
             ui.set_width(280.0);
-            if routing.states.len() > SHORT_LIST {
+            let states = states_on_offer(workspace, routing);
+            if states.len() > SHORT_LIST {
                 let field = TextEdit::singleline(&mut self.filter).hint_text("Filter").desired_width(f32::INFINITY);
                 widgets::named(ui.add(field), WidgetType::TextEdit, "Filter the states").request_focus();
             }
@@ -76,7 +77,7 @@ impl Pickers {
             let holds = |text: &str| text.to_lowercase().contains(&filter);
             let fits =
                 |name: &&Name| filter.is_empty() || holds(name) || ends.get(&***name).is_some_and(|ends| holds(ends));
-            let names = routing.states.iter().map(|state| &state.state).filter(fits).map(Some);
+            let names = states.into_iter().filter(fits).map(Some);
             let choices: Vec<Option<&Name>> = workspace.state().map(|_| None).into_iter().chain(names).collect();
             ScrollArea::vertical().max_height(300.0).show_rows(ui, ROW, choices.len(), |ui, rows| {
                 for &choice in &choices[rows] {
@@ -95,6 +96,15 @@ impl Pickers {
         }
         widgets::named(shown.response, WidgetType::ComboBox, "State")
             .on_hover_text("Show the flows in one failure or future");
+    }
+}
+
+/// Findings may keep the routes of their first states alone. Those of the rest are worked out when they are picked.
+fn states_on_offer<'a>(workspace: &'a Workspace, routing: &'a Routing) -> Vec<&'a Name> {
+    let failures = workspace.shown().filter(|shown| !shown.stale).and_then(|shown| shown.findings.table("failures"));
+    match failures.filter(|table| table.rows.len() > routing.states.len()) {
+        Some(table) => table.rows.iter().filter_map(|row| row.first()?.text()).collect(),
+        None => routing.states.iter().map(|state| &state.state).collect(),
     }
 }
 

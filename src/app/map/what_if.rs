@@ -187,7 +187,11 @@ fn tell(ui: &mut Ui, then: &Scenario, outcome: &WhatIf, harm: &Harm, actions: &m
         widgets::offer(ui.button("Solve for capacity"), Command::Solve, actions);
     } else if harm.losses.is_empty() {
         ui.colored_label(colours.good, none_lost);
-        let within = if rules::limits(then).is_some() { " No limit is passed." } else { "" };
+        let within = match rules::limits(then) {
+            Some(limits) if then.settings.routes_by_metrics() => format!(" The traffic keeps to {limits}."),
+            Some(_) => " No limit is passed.".into(),
+            None => String::new(),
+        };
         ui.weak(format!("The fullest link is at {}.{within}", format_percent(outcome.peak_utilisation)));
         // A plan's own restoration paths come with its normal state.
         if outcome.routing.states.len() == 1 && then.leeway().is_some() {
@@ -206,6 +210,9 @@ fn tell(ui: &mut Ui, then: &Scenario, outcome: &WhatIf, harm: &Harm, actions: &m
         };
         let more = if has_own { " more" } else { "" };
         ui.colored_label(colours.bad, format!("{amount}{more} is lost, {} of all, {cause}.", share(lost)));
+        if then.settings.routes_by_metrics() && outcome.peak_utilisation.is_finite() {
+            ui.weak(format!("The fullest link is at {}.", format_percent(outcome.peak_utilisation)));
+        }
     }
 }
 

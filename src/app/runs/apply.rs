@@ -19,6 +19,7 @@ pub fn apply_plan(workspace: &Workspace, selected_only: bool) -> Vec<Action> {
         let links = if selected_only { "The selected links" } else { "The links" };
         return vec![Action::info(match application.builds_candidates {
             true => "None of these links is left for the plan to build.".to_owned(),
+            false if !plan.metrics().is_empty() => format!("{links} already have all that the plan calls for."),
             false => format!("{links} already have the capacity that the plan calls for."),
         })];
     }

@@ -102,7 +102,9 @@ fn pricing_step(scenario: &Scenario) -> Step {
     } else if settings.buys_modules() {
         let has_sizes = !scenario.modules.is_empty() || !scenario.equipment.is_empty();
         Step::new(has_sizes, "List the sizes of module", &[Command::GenerateModules])
-    } else if settings.model == Model::Restoration && settings.goal != Objective::Capacity {
+    } else if settings.seeks_utilisation()
+        || (settings.model == Model::Restoration && settings.goal != Objective::Capacity)
+    {
         let has_capacity = links.iter().any(|link| link.capacity > 0.0);
         let remark = (!has_capacity).then(|| "Or set the goal to the cheapest capacity to add.".into());
         Step { remark, table: Some(TableId::Links), ..Step::new(has_capacity, "Give the links their capacity", &[]) }

@@ -1,6 +1,7 @@
 //! Solving, checking and comparing, and the panel that tells of them.
 
 mod apply;
+mod changes_view;
 mod comparison;
 mod differences;
 mod first_steps;

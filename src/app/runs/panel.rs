@@ -90,7 +90,14 @@ impl RunPanel {
         match &shown.source {
             Source::Plan(plan) => {
                 if shown.stale && apply::is_applied(workspace) {
-                    stale_notice(ui, "The network now has this plan's capacity.", Command::Check, "Check it", actions);
+                    let what = if plan.metrics().is_empty() { "capacity" } else { "metrics" };
+                    stale_notice(
+                        ui,
+                        &format!("The network now has this plan's {what}."),
+                        Command::Check,
+                        "Check it",
+                        actions,
+                    );
                 } else if shown.stale {
                     stale_notice(ui, CHANGED, Command::Solve, "Solve again", actions);
                 }

@@ -1,5 +1,6 @@
 //! A plan in the run panel.
 
+use super::changes_view::ChangesView;
 use super::parts;
 use super::survey_view::{CutOffList, Ranking};
 use crate::app::action::Action;
@@ -19,6 +20,7 @@ pub struct PlanView {
     answer: Answer,
     cut_off: CutOffList,
     dearest: Ranking,
+    changes: Option<ChangesView>,
     builds: bool,
 }
 
@@ -28,6 +30,7 @@ impl PlanView {
             answer: answer::of_plan(plan, scenario),
             cut_off: CutOffList::new(&plan.cut_off),
             dearest: Ranking::largest(&plan.findings, "failures", "bill_share"),
+            changes: ChangesView::new(plan, scenario),
             builds: plan.builds(),
         }
     }
@@ -56,6 +59,8 @@ impl PlanView {
             widgets::command_button(ui, Command::ApplyToSelection, actions);
         }
         self.cut_off.show(ui, settings, actions);
+        super::survey_view::breaches(ui, &plan.findings, actions);
+        self.changes.iter().for_each(|changes| changes.show(ui, workspace, actions));
         costs(ui, plan, settings);
         protection(ui, plan, settings);
         if !self.dearest.is_empty() {
@@ -116,7 +121,8 @@ fn costs(ui: &mut Ui, plan: &Plan, settings: &Settings) {
     let money = |amount| format_quantity(amount, settings.objective_unit(), settings);
     widgets::section(ui, settings.objective_name());
     for (name, &amount) in &plan.costs {
-        parts::fact(ui, title_of(name), money(amount));
+        let name = if settings.seeks_utilisation() { "With the plan".into() } else { title_of(name) };
+        parts::fact(ui, name, money(amount));
     }
     if let Some(total) = plan.objective.filter(|_| plan.costs.len() != 1) {
         parts::fact(ui, widgets::strong(ui, "Total"), widgets::strong(ui, money(total)));

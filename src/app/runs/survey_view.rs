@@ -5,6 +5,7 @@ use crate::app::action::{Action, Tone};
 use crate::app::command::Command;
 use crate::app::workspace::Workspace;
 use crate::app::{questions, widgets};
+use crate::models::words::rules::BREACHES;
 use crate::models::words::{cut_off_advice, demands_cut_off, sentence};
 use crate::plan::{CutOff, Findings, Survey};
 use crate::report::answer::Answer;
@@ -100,6 +101,13 @@ impl CutOffList {
     }
 }
 
+/// Leads to the table of the demands whose shortest routes pass their limits, if there is one.
+pub fn breaches(ui: &mut Ui, findings: &Findings, actions: &mut Vec<Action>) {
+    if findings.table(BREACHES).is_some() && ui.link("The demands that pass their limits").clicked() {
+        actions.push(Action::RevealResult(BREACHES));
+    }
+}
+
 fn cut_off_line(ui: &mut Ui, cut: &CutOff, settings: &Settings, actions: &mut Vec<Action>) {
     let volume = format_quantity(cut.volume, Unit::Volume, settings);
     if parts::ranked(ui, &format!("{} in {}", cut.demand, cut.state), &volume, 0.0, false).clicked() {
@@ -180,6 +188,7 @@ impl SurveyView {
             self.by_peak.show_states(ui, Unit::Share, settings, workspace, actions);
         }
         self.cut_off.show(ui, settings, actions);
+        workspace.survey().iter().for_each(|survey| breaches(ui, &survey.findings, actions));
         if self.is_bare {
             return;
         }

@@ -3,7 +3,7 @@
 use crate::app::action::{Action, Tone};
 use crate::app::questions::has_failures;
 use crate::app::task::{Task, finished};
-use crate::app::workspace::{Rerouted, Review, Workspace};
+use crate::app::workspace::{Rerouted, Review, Shown, Source, Workspace};
 use crate::models::{self, Planned};
 use crate::optim::Stop;
 use crate::plan::{Plan, Survey};
@@ -26,13 +26,35 @@ pub struct Upkeep {
     survey: Option<Task<Survey>>,
     /// The findings whose survey was started last.
     surveying: Option<(u64, Stage)>,
+    recheck: Option<Task<(Arc<Scenario>, Survey)>>,
+    /// The scenario's revision at which that was started last.
+    rechecking: u64,
 }
 
 impl Upkeep {
     pub fn tend(&mut self, context: &Context, workspace: &mut Workspace, is_idle: bool, actions: &mut Vec<Action>) {
         self.tend_review(context, workspace, actions);
         self.tend_what_if(context, workspace);
+        self.tend_recheck(context, workspace, is_idle);
         self.tend_survey(context, workspace, is_idle, actions);
+    }
+
+    /// A check on the shortest routes takes a moment, so it follows the edits by itself. If it fails, as on a mistake
+    /// in the tables, the last one stays, marked as out of date.
+    fn tend_recheck(&mut self, context: &Context, workspace: &mut Workspace, is_idle: bool) {
+        let is_due = |shown: &Shown| shown.stale && matches!(shown.source, Source::Survey(_));
+        let revision = workspace.revisions().scenario;
+        if !(is_idle && workspace.scenario().settings.routes_by_metrics() && workspace.shown().is_some_and(is_due)) {
+            (self.recheck, self.rechecking) = (None, 0);
+        } else if std::mem::replace(&mut self.rechecking, revision) != revision {
+            let snapshot = workspace.snapshot();
+            self.recheck = Some(Task::spawn(context, move |stop| {
+                let scenario = Arc::new(snapshot.into_scenario());
+                survey(&scenario, None, Stage::Failures, stop).map(|survey| (scenario, survey))
+            }));
+        } else if let Some(Ok((scenario, survey))) = finished(&mut self.recheck) {
+            workspace.renew_check(scenario, Arc::new(survey));
+        }
     }
 
     /// What is under way, for the status bar.
@@ -42,7 +64,10 @@ impl Upkeep {
             Stage::Failures => "Finding each link's worst utilisation…",
             Stage::Availability => "Estimating availability…",
         });
-        rerouting.or(surveying).or(self.review.as_ref().map(|_| "Looking for problems…"))
+        rerouting
+            .or(self.recheck.as_ref().map(|_| "Checking again…"))
+            .or(surveying)
+            .or(self.review.as_ref().map(|_| "Looking for problems…"))
     }
 
     fn tend_review(&mut self, context: &Context, workspace: &mut Workspace, actions: &mut Vec<Action>) {

@@ -21,7 +21,7 @@ const CHOICES: [(Option<f64>, &str); 6] = [
 
 /// Whether the choice belongs in sight, and not under Advanced.
 pub fn matters(scenario: &Scenario) -> bool {
-    scenario.links.len() >= MANY_LINKS
+    scenario.links.len() >= MANY_LINKS && !scenario.settings.routes_by_metrics()
 }
 
 /// Returns the gap, if another was chosen.

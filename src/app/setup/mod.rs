@@ -14,7 +14,7 @@ use super::{problems, widgets};
 use crate::editing::Edit;
 use crate::models::words::sentence;
 use crate::scenario::{
-    Column, Kind, Method, Model, Objective, Place, Record, Scenario, Settings, Severity, Value, title_of,
+    Column, Kind, Method, Model, Objective, Place, Record, Routes, Scenario, Settings, Severity, Value, title_of,
 };
 use eframe::egui::{CollapsingHeader, ComboBox, Response, RichText, Ui};
 
@@ -28,6 +28,7 @@ fn is_basic(name: &str) -> bool {
 fn is_idle(name: &str, scenario: &Scenario) -> bool {
     match name {
         "max_plants" | "bulk_factor" => !scenario.has_plants(),
+        "modular" => scenario.settings.seeks_utilisation() && !scenario.settings.modular,
         "draws" => scenario.settings.draws.is_none() && scenario.jobs.iter().all(|job| job.spread == 0.0),
         _ => false,
     }
@@ -46,6 +47,8 @@ fn heading(column: &Column) -> String {
         "failures" => "Must survive".into(),
         "routing" => "Traffic may take".into(),
         "modular" => "Buy whole modules".into(),
+        "max_changes" => "Most links whose metric may change".into(),
+        "asymmetric" => "A metric for each direction".into(),
         "stub_release" => "Broken paths free their capacity".into(),
         "whole" => "Whole units on every path".into(),
         "compare" => "Compare ways to protect".into(),
@@ -78,13 +81,30 @@ fn closeness_field(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>
 fn change(workspace: &Workspace, position: usize, value: Value) -> Action {
     let mut settings = workspace.scenario().settings.clone();
     settings.set(position, value);
+    let was_metrics = workspace.scenario().settings.model == Model::Metrics;
+    // Whoever has tuned metrics goes on to plan for those, and not for free routing.
+    if was_metrics && settings.model == Model::Capacity {
+        (settings.routing, settings.goal) = (Routes::Shortest, Objective::default());
+    }
     // Without any capacity, restoration's other goals have no answer.
     let is_bare = || workspace.scenario().links.iter().all(|link| link.capacity == 0.0);
     if Settings::COLUMNS[position].name == "model" && settings.model == Model::Restoration && is_bare() {
         settings.goal = Objective::Capacity;
+    } else if Settings::COLUMNS[position].name == "model" {
+        suit_to_model(&mut settings, is_bare);
     }
     let name = Settings::COLUMNS[position].name.replace('_', " ");
     Action::edit(format!("Change {name}"), Edit::Settings(Box::new(settings)))
+}
+
+/// Another question keeps no goal or method that only the last one had.
+fn suit_to_model(settings: &mut Settings, is_bare: impl Fn() -> bool) {
+    if settings.model == Model::Metrics {
+        settings.goal = if is_bare() { Objective::Capacity } else { Objective::default() };
+        settings.method = Some(settings.method).filter(|method| method.suits(settings)).unwrap_or_default();
+    } else if settings.goal == Objective::Utilisation {
+        settings.goal = Objective::default();
+    }
 }
 
 impl Setup {
@@ -158,13 +178,23 @@ fn field(ui: &mut Ui, position: usize, workspace: &Workspace, actions: &mut Vec<
         Kind::Choice(_) if column.name == "method" => {
             choice(ui, column, &methods(&workspace.scenario().settings), &value.to_string())
         }
+        Kind::Choice(_) if column.name == "goal" => goal(ui, column, &workspace.scenario().settings),
+        Kind::Choice(choices) if column.name == "routing" => {
+            let settings = &workspace.scenario().settings;
+            let is_offered = |it: &&(&str, &str)| {
+                it.0 != Routes::Shortest.word()
+                    || settings.model == Model::Capacity
+                    || settings.routing == Routes::Shortest
+            };
+            choice(ui, column, &Vec::from_iter(choices.iter().filter(is_offered).copied()), &value.to_string())
+        }
         Kind::Choice(choices) => choice(ui, column, choices, &value.to_string()),
         Kind::Flag => {
             let mut ticked = value == Value::Flag(true);
             let response = ui.checkbox(&mut ticked, heading(column));
             (response.clone(), response.changed().then_some(ticked.into()))
         }
-        _ => typed(ui, column, &value, actions),
+        _ => typed(ui, column, &value, &workspace.scenario().settings, actions),
     };
     widgets::explain(response, column);
     actions.extend(changed.map(|value| change(workspace, position, value)));
@@ -190,6 +220,13 @@ fn methods(settings: &Settings) -> Vec<(&'static str, &'static str)> {
     offered.map(|method| (method.word(), method.label())).collect()
 }
 
+/// Among the model's own, the first of which the default stands for.
+fn goal(ui: &mut Ui, column: &Column, settings: &Settings) -> (Response, Option<Value>) {
+    let offered = Objective::of(settings.model);
+    let chosen = if settings.goal == Objective::default() { offered[0] } else { settings.goal };
+    choice(ui, column, &Vec::from_iter(offered.iter().map(|&goal| Objective::CHOICES[goal as usize])), chosen.word())
+}
+
 fn choice(ui: &mut Ui, column: &Column, choices: &[(&str, &str)], chosen: &str) -> (Response, Option<Value>) {
     let meaning = choices.iter().find(|(word, _)| *word == chosen).map_or(chosen, |choice| choice.1);
     let list =
@@ -202,13 +239,20 @@ fn choice(ui: &mut Ui, column: &Column, choices: &[(&str, &str)], chosen: &str) 
     (list.response, list.inner.flatten())
 }
 
-fn typed(ui: &mut Ui, column: &Column, value: &Value, actions: &mut Vec<Action>) -> (Response, Option<Value>) {
+fn typed(
+    ui: &mut Ui,
+    column: &Column,
+    value: &Value,
+    settings: &Settings,
+    actions: &mut Vec<Action>,
+) -> (Response, Option<Value>) {
     let hint = match column.name {
         "units" => "such as Gbit/s",
         "currency" => "such as EUR",
+        "time_limit" if settings.model == Model::Metrics => "10",
         "time_limit" | "cost_per_length" | "radius_cost" | "draws" => "none",
         "budget" => "nothing; or type unlimited",
-        "max_sites" | "max_plants" | "max_distance" => "no limit",
+        "max_sites" | "max_plants" | "max_distance" | "max_changes" => "no limit",
         "bulk_factor" => "1",
         "surroundings" => "all",
         _ if matches!(column.kind, Kind::Number(_)) => "automatic",

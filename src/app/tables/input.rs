@@ -51,7 +51,8 @@ fn fields_with(
     let model = scenario.settings.model;
     let is_offered = |&position: &usize| {
         let column = &columns[position];
-        if column.is_rule && !shown_rules.contains(&position) && !table.fills(position) {
+        let is_called_for = column.name == "metric" && scenario.settings.routes_by_metrics();
+        if column.is_rule && !is_called_for && !shown_rules.contains(&position) && !table.fills(position) {
             return false;
         }
         let is_idle = idle.contains(&column.name) || (column.name == "availability" && !has_failures(model));

@@ -9,6 +9,7 @@ mod map;
 mod mishaps;
 mod questions;
 mod restoring;
+mod routing;
 mod ruling;
 mod solving;
 mod storm;

@@ -1,9 +1,9 @@
 //! Edits, undo and redo, and what must follow from each.
 
-use super::{Selection, Workspace, next_revision};
+use super::{Selection, Source, Workspace, next_revision};
 use crate::app::action::Action;
 use crate::editing::{Applied, Edit, History};
-use crate::scenario::{Problem, Scenario, TableId, Unused};
+use crate::scenario::{Failure, Link, Problem, Scenario, TableId, Unused};
 use std::sync::Arc;
 
 /// Up to this many rows, validation takes too little of a frame to be worth a thread.
@@ -29,12 +29,32 @@ impl Workspace {
     }
 
     pub(super) fn edit(&mut self, label: String, edit: Edit, merge_key: Option<u64>) -> Option<Action> {
+        let metrics = self.metrics_in_use();
         match self.with_history(|history, scenario| history.apply(scenario, label, edit, merge_key)) {
             Ok(applied) => {
                 self.follow(&applied);
+                if !applied.rows_moved && metrics.zip(self.metrics_in_use()).is_some_and(|(old, new)| old != new) {
+                    self.show_loads();
+                }
                 applied.also.map(Action::info)
             }
             Err(refusal) => Some(Action::Notify(crate::app::action::Tone::Warning, refusal)),
+        }
+    }
+
+    fn metrics_in_use(&self) -> Option<Vec<[u32; 2]>> {
+        let scenario = self.scenario();
+        scenario.settings.routes_by_metrics().then(|| scenario.links.iter().map(Link::metrics).collect())
+    }
+
+    /// After a new metric, the map shows the loads as a what-if, which follows every further edit. A check on show is
+    /// made again anyway, and a plan that was applied already shows what its metrics do.
+    fn show_loads(&mut self) {
+        let is_check = self.shown.as_ref().is_some_and(|shown| matches!(shown.source, Source::Survey(_)));
+        let is_applied = self.plan().is_some_and(|plan| Some(plan.metrics()) == self.metrics_in_use().as_deref());
+        if self.what_if.is_none() && !is_check && !is_applied {
+            let state = self.state_failure.clone().unwrap_or_else(Failure::normal);
+            self.set_what_if(Some(state));
         }
     }
 

@@ -243,6 +243,9 @@ impl Workspace {
         match action {
             Action::Edit { label, edit, merge_key } => return self.edit(label, edit, merge_key),
             Action::Select(selection) => self.select(selection),
+            Action::SelectNamed(table, name) => {
+                self.select(Selection::of(table, self.scenario().index(table).get(&name).copied()))
+            }
             Action::ShowState(state) => self.show_state(state),
             Action::ChoosePart(column, value) => self.choose_part(column, value),
             Action::ChooseOverlay(overlay) => self.choose_overlay(overlay),

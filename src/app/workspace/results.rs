@@ -43,6 +43,17 @@ impl Workspace {
         self.findings_changed();
     }
 
+    /// Puts a check of the edited network in place of the last, with the same overlay and state on show.
+    pub fn renew_check(&mut self, scenario: Arc<Scenario>, survey: Arc<Survey>) {
+        let (title, state) = (self.overlay().map(|overlay| overlay.title.clone()), self.state.clone());
+        self.show(Some(Shown::new(Source::Survey(survey.clone()), scenario, &survey.findings)));
+        self.overlay =
+            survey.findings.overlays.iter().position(|it| Some(&it.title) == title.as_ref()).or(self.overlay);
+        if state.is_some() {
+            self.show_state(state);
+        }
+    }
+
     fn findings_changed(&mut self) {
         self.revisions.findings = next_revision();
         self.revisions.view = next_revision();

@@ -19,6 +19,7 @@ pub const WORDING: Wording = Wording {
         Listing::bill("What to buy", ["purchases", "bought"], &["resource", "period", "bought", "cost"]),
         Listing {
             total: Some("fixed_cost"),
+            is_ranking: false,
             ..Listing::ranking("What to take on", ["resources", "fixed_cost"], &["resource", "peak_use", "fixed_cost"])
         },
         Listing::ranking(

@@ -15,6 +15,7 @@ pub const WORDING: Wording = Wording {
     headlines,
     listings: &[Listing {
         total: Some("opening_cost"),
+        is_ranking: false,
         ..Listing::ranking(
             "What to open",
             ["sites", "volume"],

@@ -69,9 +69,8 @@ fn under_todays_metrics(solved: &Instance<'_>) -> (Routers, Option<f64>) {
 
 fn without_purchases(instance: &Instance<'_>, decision: &Decision, [before, after]: [&Routers; 2]) -> Findings {
     let (network, scenario) = (&instance.network, instance.network.scenario);
-    let links =
-        links_table(scenario).with(volume("capacity", "What it can carry."), |row| scenario.links[row].capacity);
-    let throughput = volume("throughput", "What it can switch. Empty if it has no limit.");
+    let links = links_table(scenario).with(volume("total", "Its capacity."), |row| scenario.links[row].capacity);
+    let throughput = volume("total", "What it can switch. Empty if it has no limit.");
     let nodes = scenario
         .limits_throughput()
         .then(|| nodes_table(scenario).with(throughput, |row| scenario.throughput(&scenario.nodes[row])));

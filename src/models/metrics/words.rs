@@ -9,23 +9,11 @@ use crate::plan::solution::sizing::Solution;
 use crate::scenario::Scenario;
 use crate::text::{format_count, format_number, format_quantity};
 
-const CHANGES: Listing = Listing {
-    heading: "Metrics to change, the most useful first",
-    table: "changes",
-    by: None,
-    columns: &[
-        "link",
-        "from",
-        "to",
-        "old_metric",
-        "metric",
-        "old_metric_back",
-        "metric_back",
-        "worst_utilisation",
-        "cost",
-    ],
-    total: Some(""),
-};
+const CHANGES: Listing = Listing::whole(
+    "Metrics to change, the most useful first",
+    "changes",
+    &["link", "from", "to", "old_metric", "metric", "old_metric_back", "metric_back", "worst_utilisation", "cost"],
+);
 const LINKS: Listing = Listing {
     columns: &["name", "from", "to", "existing", "added", "total", "cost", "set_up", "needed_for"],
     ..LINKS_THAT_GROW

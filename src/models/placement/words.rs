@@ -22,6 +22,7 @@ pub const WORDING: Wording = Wording {
         by: None,
         columns: &["facility", "lon", "lat", "x", "y", "nearest_node", "distance", "cost"],
         total: Some("cost"),
+        is_ranking: false,
     }],
     assumptions,
     checked: "measured every trip from the stated places, and found that the bill adds up.",

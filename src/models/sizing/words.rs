@@ -19,13 +19,8 @@ pub const NODES_THAT_GROW: Listing = Listing::bill(
     ["nodes", "added"],
     &["node", "existing", "added", "total", "cost", "needed_for"],
 );
-pub const OVER_LIMITS: Listing = Listing {
-    heading: "Demands past their limits",
-    table: BREACHES,
-    by: None,
-    columns: &["demand", "limit", "allowed", "reached", "failure"],
-    total: None,
-};
+pub const OVER_LIMITS: Listing =
+    Listing::whole("Demands past their limits", BREACHES, &["demand", "limit", "allowed", "reached", "failure"]);
 /// More sizes than this would not fit in a headline.
 const MOST_SIZES: usize = 4;
 const MOST_HEADLINES: usize = 3;

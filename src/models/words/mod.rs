@@ -33,8 +33,10 @@ pub struct Listing {
     pub by: Option<&'static str>,
     /// Those that the table lacks are left out.
     pub columns: &'static [&'static str],
-    /// The column to sum, if this is an order to place. Any other listing shows only its first few rows.
+    /// The column to sum, if this is an order to place.
     pub total: Option<&'static str>,
+    /// Whether only its first few rows are shown.
+    pub is_ranking: bool,
 }
 
 impl Listing {
@@ -43,11 +45,16 @@ impl Listing {
         [table, by]: [&'static str; 2],
         columns: &'static [&'static str],
     ) -> Self {
-        Self { heading, table, by: Some(by), columns, total: None }
+        Self { heading, table, by: Some(by), columns, total: None, is_ranking: true }
     }
 
     pub const fn bill(heading: &'static str, source: [&'static str; 2], columns: &'static [&'static str]) -> Self {
-        Self { total: Some("cost"), ..Self::ranking(heading, source, columns) }
+        Self { total: Some("cost"), is_ranking: false, ..Self::ranking(heading, source, columns) }
+    }
+
+    /// Every row, in the table's own order.
+    pub const fn whole(heading: &'static str, table: &'static str, columns: &'static [&'static str]) -> Self {
+        Self { heading, table, by: None, columns, total: None, is_ranking: false }
     }
 }
 

@@ -20,6 +20,13 @@ pub const CHECKED: &str = "followed every route through every state. It found th
 const BY_METRICS: &str = "In every state, traffic takes the shortest routes by the links' metrics. Where several are as \
                           short, each node splits it evenly over its next hops.";
 
+/// `4 → 9`, with the way back after a slash where it differs.
+pub fn metric_change(old: [u32; 2], new: [u32; 2]) -> String {
+    let words =
+        |[forward, back]: [u32; 2]| if forward == back { forward.to_string() } else { format!("{forward}/{back}") };
+    format!("{} → {}", words(old), words(new))
+}
+
 pub fn links_grown(plan: &Plan) -> usize {
     plan.added().unwrap_or_default().iter().filter(|&&added| added > 0.0).count()
 }

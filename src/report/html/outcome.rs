@@ -20,7 +20,7 @@ fn excerpt<'a>(listing: &Listing, findings: &'a Findings) -> Option<Excerpt<'a>>
         excerpt.rows.retain(|row| size(row) > 0.0);
         excerpt.rows.sort_by(|one, other| size(other).total_cmp(&size(one)));
     }
-    let most = if listing.total.is_some() { MOST_PURCHASES } else { MOST_RANKED };
+    let most = if listing.is_ranking { MOST_RANKED } else { MOST_PURCHASES };
     (!excerpt.rows.is_empty()).then_some(Excerpt { most, total: listing.total, ..excerpt })
 }
 
@@ -95,7 +95,7 @@ const SURVEYED: [(Listing, &str); 3] = [
             ["failures", "lost"],
             &["failure", "lost", "cut_off_volume", "peak_utilisation", "peak_utilisation_at_most"],
         ),
-        "The least that is lost however the traffic is rerouted.",
+        "On the shortest routes, what is cut off or does not fit. On any others, the least that must be lost.",
     ),
     (
         Listing::ranking(

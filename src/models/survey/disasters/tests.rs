@@ -87,7 +87,7 @@ fn every_toll_is_that_of_the_what_if_and_every_bound_on_the_way_holds() {
     for_seeds(12, |seed| {
         let (scenario, stop, first) = (random_map(seed), Stop::default(), Mutex::new(None));
         let disasters = Terrain::new(&scenario).disasters(0.7).unwrap();
-        let keep_first = |news| drop(first.lock().unwrap().get_or_insert(news));
+        let keep_first = |news| _ = first.lock().unwrap().get_or_insert(news);
         let survey = survey_disasters(&scenario, None, &disasters, &stop, &keep_first).unwrap();
         let (first, standing) = (first.into_inner().unwrap().unwrap(), Standing::new(&scenario, None));
         let rounding = 1e-8 * scenario.total_volume();

@@ -1,6 +1,6 @@
 //! Makes a short list of the search's changes: without those that gain nothing, and the most useful first.
 
-use super::landscape::{Landscape, Tuning};
+use super::landscape::{Landscape, SHARP, Tuning};
 use crate::graph::equal_cost::Rerouter;
 use crate::models::general::tidy;
 use crate::optim::Stop;
@@ -32,7 +32,7 @@ pub fn fewest_in_order(landscape: &Landscape<'_>, found: Arc<Tuning>, stop: &Sto
     // Each link that is not listed yet, with what its change gained when it was last tried.
     let mut waiting = Vec::from_iter(found.changed.iter().map(|&link| (link, f64::INFINITY)));
     let mut listed = Vec::new();
-    let mut reached = landscape.tuning(&landscape.routers, landscape.today.clone(), stop);
+    let mut reached = landscape.tuning(&landscape.routers, landscape.today.clone(), SHARP, stop);
     while let Some(from) = reached.filter(|_| !waiting.is_empty()) {
         let with_change = |rerouter: &mut Rerouter, (link, gain): &mut (usize, f64)| {
             let mut metrics = from.metrics.clone();

@@ -43,11 +43,11 @@ pub fn search(landscape: &Landscape<'_>, start: Arc<Tuning>, best: &mut Best<'_,
         .map(|_| Walker::new(landscape, seeds.u64(..), start.clone()));
     let mut run = Run { landscape, walkers: walkers.collect(), found: start, best };
     let (mut length, mut idle, mut pace) = (1.0, 0, 0.0);
-    while idle < PATIENCE && !run.is_over() {
+    while idle < knob("PA", PATIENCE.into()) as u32 && !run.is_over() {
         let (before, started) = (run.found.clone(), Instant::now());
         match search_of(settings.method) {
             Some(search) => run.by(search, length),
-            None => run.cool(length, pace * length * (1.0 + GROWTH) > run.seconds_left()),
+            None => run.cool(length, pace * length * (1.0 + knob("GR", GROWTH)) > run.seconds_left()),
         }
         pace = started.elapsed().as_secs_f64() / length;
         if knob("V", 0.0) > 0.0 {
@@ -63,7 +63,7 @@ pub fn search(landscape: &Landscape<'_>, start: Arc<Tuning>, best: &mut Best<'_,
         } else {
             0
         };
-        length *= GROWTH;
+        length *= knob("GR", GROWTH);
     }
     run.found
 }
@@ -92,7 +92,7 @@ impl Run<'_, '_, '_> {
     /// So many times the first cooling's length, or all the time that is left.
     fn cool(&mut self, length: f64, is_last: bool) {
         let [fewest, most] = STRETCH_MOVES;
-        let stretch = (knob("SW", STRETCH_WORK) / self.landscape.work()).clamp(fewest, most).round();
+        let stretch = (knob("SW", STRETCH_WORK) / self.landscape.work()).clamp(fewest, knob("SM", most)).round();
         let moves = length * FIRST_MOVES_A_LINK * self.landscape.today.len() as f64;
         let stretches = if is_last { f64::INFINITY } else { moves / (stretch * self.walkers.len() as f64) };
         let [hottest, coldest] = match self.landscape.settings().seeks_utilisation() {
@@ -103,6 +103,11 @@ impl Run<'_, '_, '_> {
         while done < stretches && !self.is_over() {
             let seconds = started.elapsed().as_secs_f64();
             let progress = (done / stretches).max(seconds / (seconds + self.seconds_left()));
+            let sharpness = (knob("S0", 3.0) + progress * knob("S1", 3.0)) as u32;
+            if sharpness != here.detail.sharpness && self.landscape.settings().seeks_utilisation() {
+                let Tuning { routers, metrics, .. } = &*here.detail;
+                here = self.landscape.tuning(routers, metrics.clone(), sharpness, self.best.stop()).map_or(here, spot);
+            }
             let temperature = here.cost * hottest * (coldest / hottest).powf(progress);
             here = self.stretch(&here, temperature, stretch as u64);
             done += 1.0;
@@ -121,6 +126,7 @@ impl Run<'_, '_, '_> {
         let mut ends: Vec<Spot> = self.walkers.par_iter_mut().map(walk).collect();
         self.gather();
         ends.retain(|end| end.choices != from.choices);
+        if knob("NJ", 0.0) > 0.0 { return ends.pop().unwrap_or_else(|| from.clone()); }
         ends.sort_by(|one, other| one.cost.total_cmp(&other.cost));
         let joined = self.joined(&from.detail, &ends).inspect(|joined| self.offer(joined)).map(spot);
         joined
@@ -142,7 +148,7 @@ impl Run<'_, '_, '_> {
         let changes = self.landscape.changed_links(&metrics).len() as f64;
         let is_allowed = self.landscape.settings().max_changes.is_none_or(|most| changes <= most);
         let metrics = Some(metrics).filter(|metrics| is_allowed && *metrics != first.detail.metrics)?;
-        self.landscape.tuning(&first.detail.routers, metrics, self.best.stop())
+        self.landscape.tuning(&first.detail.routers, metrics, from.sharpness, self.best.stop())
     }
 
     /// Each walker runs that search by itself, from the best so far.

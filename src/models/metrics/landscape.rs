@@ -6,13 +6,15 @@
 use crate::graph::equal_cost::Rerouter;
 use crate::models::capacity::catalogue::Catalogue;
 use crate::models::capacity::shortest::{flow_cost, needs, shortfall};
-use crate::models::network::{AssetId, AssetSlice, AssetVec, State, StateId};
+use crate::models::network::{AssetId, AssetSlice, AssetVec, StateId};
 use crate::models::routers::{Gauge, Metrics, Peaks, Routers, metrics_of};
 use crate::models::sizing::Instance;
 use crate::optim::Stop;
 use crate::scenario::{Direction, Settings};
 use std::sync::Arc;
 
+/// That of a guide which follows the worst utilisation closely.
+pub const SHARP: u32 = 5;
 /// Each unit that a link lacks beyond its limit counts as this many at the highest price.
 const SHORTFALL_WEIGHT: f64 = 100.0;
 /// A need below this share of a link's load is rounding, and opens no link.
@@ -34,7 +36,7 @@ pub struct Landscape<'a> {
     shortfall_price: f64,
     /// A changed link adds this share to the guide, so that the search changes none for nothing.
     price_of_change: f64,
-    squarings: i32,
+    doubt: f64,
 }
 
 /// Metrics, and what follows from them.
@@ -45,12 +47,27 @@ pub struct Tuning {
     /// Infinite if some link or node would need more than it may get.
     pub objective: f64,
     pub guide: f64,
+    /// The guide's norm is of the order two to this power.
+    pub sharpness: u32,
+    /// What each asset would need if nothing could fail.
+    usual: AssetVec<f64>,
     /// The links whose metrics are not today's.
     pub changed: Vec<usize>,
     /// The running sum of the assets' weights in the guide, by which the moves choose one to relieve.
     pub strains: Vec<f64>,
     /// The normal state, then those that weigh most in the guide, and then the rest.
     order: Vec<StateId>,
+}
+
+/// Metrics whose states are being counted in.
+struct Trial {
+    metrics: Vec<[u32; 2]>,
+    routers: Routers,
+    sharpness: u32,
+    usual: AssetVec<f64>,
+    peaks: Peaks,
+    /// What the normal state's flows cost.
+    carrying: f64,
 }
 
 impl Tuning {
@@ -84,7 +101,7 @@ impl<'a> Landscape<'a> {
             smallness: assets.map(|asset| 1.0 / asset.capacity).collect(),
             shortfall_price: SHORTFALL_WEIGHT * dearest,
             price_of_change: super::knob("PC", 2e-5),
-            squarings: super::knob("SQ", 4.0) as i32,
+            doubt: super::knob("DB", 0.01),
         }
     }
 
@@ -114,36 +131,52 @@ impl<'a> Landscape<'a> {
     }
 
     /// Of all states in parallel. `None` after a stop.
-    pub fn tuning(&self, near: &Routers, metrics: Vec<[u32; 2]>, stop: &Stop) -> Option<Arc<Tuning>> {
-        let network = &self.instance.network;
-        let routers = near.with_metrics(network, &metrics);
-        let peaks = self.gauge.peaks(&routers, stop).ok()?;
-        let carrying = flow_cost(self.instance, &routers.loads(network, &State::default()));
-        Some(self.judged(metrics, routers, peaks, carrying))
+    pub fn tuning(&self, near: &Routers, metrics: Vec<[u32; 2]>, sharpness: u32, stop: &Stop) -> Option<Arc<Tuning>> {
+        let trial = self.trial(near, metrics, sharpness, &mut Rerouter::default());
+        let peaks = self.gauge.peaks(&trial.routers, stop).ok()?;
+        Some(self.judged(Trial { peaks, ..trial }))
     }
 
-    /// The same on one thread, but `None` as soon as the guide is seen to reach the ceiling.
-    pub fn tuning_below(
-        &self,
-        from: &Tuning,
-        metrics: Vec<[u32; 2]>,
-        ceiling: f64,
-        rerouter: &mut Rerouter,
-    ) -> Option<Arc<Tuning>> {
-        let routers = from.routers.with_metrics(&self.instance.network, &metrics);
+    /// The same on one thread, but `None` as soon as the guide is all but sure to reach the ceiling.
+    pub fn tuning_below(&self, from: &Tuning, metrics: Vec<[u32; 2]>, ceiling: f64, rerouter: &mut Rerouter) -> Option<Arc<Tuning>> {
         let ceiling = ceiling / self.surcharge(self.changed_links(&metrics).len());
-        let (mut peaks, mut carrying) = (self.gauge.no_peaks(), 0.0);
+        let mut trial = self.trial(&from.routers, metrics, from.sharpness, rerouter);
+        let mut is_seen = vec![false; from.order.len()];
         for (position, &state) in from.order.iter().enumerate() {
-            let loads = self.gauge.add(&mut peaks, &routers, state, rerouter);
-            if state == StateId::NORMAL {
-                carrying = flow_cost(self.instance, loads);
+            if state != StateId::NORMAL {
+                self.gauge.add(&mut trial.peaks, &trial.routers, state, rerouter);
             }
+            is_seen[state.index()] = true;
             let is_time = position < STATES_A_LOOK || position % STATES_A_LOOK == 0;
-            if is_time && self.least_guide(&peaks) + carrying >= ceiling {
+            if is_time && self.hoped_for(&trial, from, &is_seen) >= ceiling {
                 return None;
             }
         }
-        Some(self.judged(metrics, routers, peaks, carrying))
+        Some(self.judged(trial))
+    }
+
+    /// With the normal state counted in.
+    fn trial(&self, near: &Routers, metrics: Vec<[u32; 2]>, sharpness: u32, rerouter: &mut Rerouter) -> Trial {
+        let (routers, mut peaks) = (near.with_metrics(&self.instance.network, &metrics), self.gauge.no_peaks());
+        let carrying = flow_cost(self.instance, self.gauge.add(&mut peaks, &routers, StateId::NORMAL, rerouter));
+        Trial { metrics, routers, sharpness, usual: peaks.usage.clone(), peaks, carrying }
+    }
+
+    /// The least that the guide is likely to come to. A norm is soon past hope by the states that have been seen. A cost
+    /// needs nearly all, so there a link whose worst state is still to come is taken to change as its usual load does.
+    fn hoped_for(&self, trial: &Trial, from: &Tuning, is_seen: &[bool]) -> f64 {
+        if self.settings().seeks_utilisation() {
+            return self.norm(&trial.peaks, trial.sharpness);
+        }
+        let (mut sure, mut guessed, mut unseen) = (trial.carrying, trial.carrying, 0.0);
+        for (asset, &usage) in trial.peaks.usage.iter_enumerated() {
+            let cost = self.least_cost(asset, usage);
+            let likely = from.peaks.usage[asset] + trial.usual[asset] - from.usual[asset];
+            let is_open = !is_seen[from.peaks.states[asset].index()];
+            let likely = if is_open { self.least_cost(asset, likely.max(usage)) } else { cost };
+            (sure, guessed, unseen) = (sure + cost, guessed + likely, unseen + if is_open { likely } else { 0.0 });
+        }
+        sure.max(guessed - self.doubt * unseen)
     }
 
     fn surcharge(&self, changes: usize) -> f64 {
@@ -155,10 +188,10 @@ impl<'a> Landscape<'a> {
     }
 
     /// Each asset's part in the guide, and the worst utilisation of which those are powers of shares.
-    fn strains<'p>(&'p self, peaks: &'p Peaks) -> (impl Iterator<Item = f64> + 'p, f64) {
+    fn strains<'p>(&'p self, peaks: &'p Peaks, sharpness: u32) -> (impl Iterator<Item = f64> + 'p, f64) {
         let worst = self.utilisations(peaks).fold(f64::MIN_POSITIVE, f64::max);
         let scale = 1.0 / worst;
-        let power = move |utilisation: f64| (0..self.squarings).fold(utilisation * scale, |power, _| power * power);
+        let power = move |utilisation: f64| (0..sharpness).fold(utilisation * scale, |power, _| power * power);
         (self.utilisations(peaks).map(power), worst)
     }
 
@@ -170,13 +203,9 @@ impl<'a> Landscape<'a> {
         self.catalogues[asset].least_cost(need) + self.shortfall_price * lack
     }
 
-    /// More states can only raise it.
-    fn least_guide(&self, peaks: &Peaks) -> f64 {
-        if !self.settings().seeks_utilisation() {
-            return peaks.usage.iter_enumerated().map(|(asset, &usage)| self.least_cost(asset, usage)).sum();
-        }
-        let (strains, worst) = self.strains(peaks);
-        worst * (0..self.squarings).fold(strains.sum(), |root: f64, _| root.sqrt())
+    fn norm(&self, peaks: &Peaks, sharpness: u32) -> f64 {
+        let (strains, worst) = self.strains(peaks, sharpness);
+        worst * (0..sharpness).fold(strains.sum(), |root: f64, _| root.sqrt())
     }
 
     fn cost(&self, peaks: &Peaks) -> Option<f64> {
@@ -186,15 +215,15 @@ impl<'a> Landscape<'a> {
         fits.then(|| self.catalogues.iter().zip(needs(self.instance, peaks)).map(price).sum())?
     }
 
-    fn judged(&self, metrics: Vec<[u32; 2]>, routers: Routers, peaks: Peaks, carrying: f64) -> Arc<Tuning> {
-        let least = self.least_guide(&peaks) + carrying;
-        let (objective, guide, weights): (f64, f64, AssetVec<f64>) = if self.settings().seeks_utilisation() {
-            (self.utilisations(&peaks).fold(0.0, f64::max), least, self.strains(&peaks).0.collect())
+    fn judged(&self, Trial { metrics, routers, sharpness, usual, peaks, carrying }: Trial) -> Arc<Tuning> {
+        let (objective, guide, weights): (f64, f64, Vec<f64>) = if self.settings().seeks_utilisation() {
+            let worst = self.utilisations(&peaks).fold(0.0, f64::max);
+            (worst, self.norm(&peaks, sharpness), self.strains(&peaks, sharpness).0.collect())
         } else {
-            let cost = self.cost(&peaks).map(|cost| cost + carrying);
-            let weights = peaks.usage.iter_enumerated().map(|(asset, &usage)| self.least_cost(asset, usage));
+            let weights = Vec::from_iter(peaks.usage.iter_enumerated().map(|(asset, &usage)| self.least_cost(asset, usage)));
+            let (least, cost) = (carrying + weights.iter().sum::<f64>(), self.cost(&peaks).map(|cost| cost + carrying));
             // Modules make steps of the cost, and the half of it that has none shows the way to the next.
-            (cost.unwrap_or(f64::INFINITY), cost.map_or(least, |cost| least.midpoint(cost)), weights.collect())
+            (cost.unwrap_or(f64::INFINITY), cost.map_or(least, |cost| least.midpoint(cost)), weights)
         };
         let mut of_states = vec![0.0; self.gauge.states().len()];
         peaks.states.iter().zip(&weights).for_each(|(state, weight)| of_states[state.index()] += weight);
@@ -206,6 +235,6 @@ impl<'a> Landscape<'a> {
         };
         let (changed, strains) = (self.changed_links(&metrics), weights.iter().scan(0.0, running).collect());
         let guide = guide * self.surcharge(changed.len());
-        Arc::new(Tuning { metrics, routers, peaks, objective, guide, changed, strains, order })
+        Arc::new(Tuning { metrics, routers, peaks, objective, guide, sharpness, usual, changed, strains, order })
     }
 }

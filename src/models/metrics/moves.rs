@@ -5,7 +5,7 @@ use crate::graph::equal_cost::{CLOSED, Rerouter};
 use crate::graph::{ArcId, LinkId, NodeId};
 use crate::models::network::AssetId;
 use crate::optim::search::{Neighbourhood, Point};
-use crate::scenario::Link;
+use crate::scenario::{Link, Phase};
 use fastrand::Rng;
 use std::sync::Arc;
 
@@ -29,7 +29,7 @@ pub struct Walker<'a> {
     rerouter: Rerouter,
     /// By the objective, which the guide only follows.
     pub best: Arc<Tuning>,
-    knobs: [f64; 4],
+    knobs: [f64; 7],
 }
 
 /// An arc and its new metric.
@@ -38,7 +38,7 @@ type Change = (ArcId, u64);
 impl<'a> Walker<'a> {
     pub fn new(landscape: &'a Landscape<'a>, seed: u64, best: Arc<Tuning>) -> Self {
         let knobs =
-            [("MA", 0.35), ("MB", 0.6), ("MC", 0.95), ("MS", 0.5)].map(|(name, usual)| super::knob(name, usual));
+            [("MA", 0.35), ("MB", 0.6), ("MC", 0.95), ("MS", 0.5), ("M2", 0.5), ("MN", 0.0), ("MU", 0.0)].map(|(name, usual)| super::knob(name, usual));
         Self { landscape, random: Rng::with_seed(seed), rerouter: Rerouter::default(), best, knobs }
     }
 
@@ -86,22 +86,41 @@ impl<'a> Walker<'a> {
         None
     }
 
-    fn make_a_move(&mut self, from: &Tuning, metrics: &mut [[u32; 2]], random: &mut Rng) {
+    /// Returns the arc that it moved. After a first, a move is mostly made beside that, where it can make up for it.
+    fn make_a_move(&mut self, from: &Tuning, metrics: &mut [[u32; 2]], after: Option<ArcId>, random: &mut Rng) -> ArcId {
+        let graph = from.routers.forest(Phase::Normal).graph();
         let kind = random.f64();
-        if let Some(&link) = random.choice(&from.changed).filter(|_| kind > self.knobs[2]) {
-            metrics[link] = self.landscape.nearest_to_today(link);
-            return;
-        }
-        let aimed = (kind < self.knobs[1]).then(|| self.relief(from, kind > self.knobs[0], random)).flatten();
-        let (arc, metric) = aimed.unwrap_or_else(|| {
-            let arc = random.usize(..2 * metrics.len());
-            let old = u64::from(metrics.as_flattened()[arc]);
-            (ArcId::new(arc), between(old, if random.bool() { 2 * old + 1 } else { old / 3 }, random))
+        let beside = after.filter(|_| random.f64() < self.knobs[4]).and_then(|arc| {
+            let node = if random.bool() { graph.head(arc) } else { graph.tail(arc) };
+            random.choice(Vec::from_iter(graph.leaving(node).map(|it| it.0).filter(|it| it.link() != arc.link())))
         });
+        if let Some(&link) = random.choice(&from.changed).filter(|_| beside.is_none() && kind > self.knobs[2]) {
+            metrics[link] = self.landscape.nearest_to_today(link);
+            return LinkId::new(link).forward();
+        }
+        let aimed = (beside.is_none() && kind < self.knobs[1]).then(|| self.relief(from, kind > self.knobs[0], random)).flatten();
+        let (arc, metric) = aimed.unwrap_or_else(|| {
+            let arc = beside.unwrap_or_else(|| ArcId::new(random.usize(..graph.arc_count())));
+            let old = u64::from(metrics.as_flattened()[arc.index()]);
+            if let Some(first) = after.filter(|_| beside.is_some()).map(ArcId::index) {
+                let step = u64::from(metrics.as_flattened()[first].abs_diff(from.metrics.as_flattened()[first]));
+                return (arc, if random.bool() { old + step } else { old.saturating_sub(step) });
+            }
+            if random.f64() < self.knobs[6] {
+                return (arc, if random.bool() { old + 1 } else { old - 1 });
+            }
+            (arc, between(old, if random.bool() { 2 * old + 1 } else { old / 3 }, random))
+        });
+        self.set(metrics, (arc, metric), random);
+        arc
+    }
+
+    /// In both directions, or where the settings allow it half the time in one.
+    fn set(&self, metrics: &mut [[u32; 2]], (arc, metric): Change, random: &mut Rng) {
         let (link, metric) = (arc.link().index(), metric.clamp(1, Link::MOST_METRIC.into()) as u32);
+        let today = self.landscape.today[link];
         if self.landscape.is_one_way(link) {
-            metrics[link] =
-                if metric == self.landscape.today[link][0] { self.landscape.today[link] } else { [metric; 2] };
+            metrics[link] = if metric == today[0] { today } else { [metric; 2] };
         } else if self.landscape.settings().asymmetric && random.bool() {
             metrics[link][usize::from(!arc.is_forward())] = metric;
         } else {
@@ -157,7 +176,8 @@ impl Neighbourhood for Walker<'_> {
     fn step(&mut self, from: &Spot, &(seed, count): &Self::Move, ceiling: f64) -> Option<Spot> {
         let (from, random) = (&*from.detail, &mut Rng::with_seed(seed));
         let mut metrics = from.metrics.clone();
-        (0..count).for_each(|_| self.make_a_move(from, &mut metrics, random));
+        let count = if random.f64() < self.knobs[5] { count + 1 } else { count };
+        (0..count).fold(None, |last, _| Some(self.make_a_move(from, &mut metrics, last, random)));
         self.keep_to_limit(from, &mut metrics, random);
         let metrics = Some(metrics).filter(|metrics| *metrics != from.metrics)?;
         let tuning = self.landscape.tuning_below(from, metrics, ceiling, &mut self.rerouter)?;

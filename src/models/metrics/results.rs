@@ -1,6 +1,6 @@
 //! The tables of new metrics: each link before and after, and the changes in the order of their worth.
 
-use super::landscape::{Landscape, Tuning};
+use super::landscape::{Landscape, SHARP, Tuning};
 use crate::models::capacity::{self, shortest};
 use crate::models::general::tidy;
 use crate::models::network::State;
@@ -63,7 +63,7 @@ fn under_todays_metrics(solved: &Instance<'_>) -> (Routers, Option<f64>) {
     let (network, catalogues) = super::market(solved.network.scenario);
     let instance = capacity::instance(network, solved.states.clone());
     let landscape = Landscape::new(&instance, &catalogues);
-    let today = landscape.tuning(&landscape.routers, landscape.today.clone(), &Stop::default());
+    let today = landscape.tuning(&landscape.routers, landscape.today.clone(), SHARP, &Stop::default());
     (landscape.routers, today.map(|today| tidy(today.objective)).filter(|objective| objective.is_finite()))
 }
 

@@ -1,6 +1,6 @@
 //! Where the search sets out from: today's metrics, unless a rule of thumb does far better.
 
-use super::landscape::{Landscape, Tuning};
+use super::landscape::{Landscape, SHARP, Tuning};
 use crate::optim::Stop;
 use crate::scenario::{Lengths, Link};
 use std::sync::Arc;
@@ -14,7 +14,7 @@ const USUAL_METRIC: f64 = 8.0;
 pub fn best(landscape: &Landscape<'_>, stop: &Stop) -> Arc<Tuning> {
     let scenario = landscape.instance.network.scenario;
     let allowed = (0..scenario.links.len()).map(|link| landscape.nearest_to_today(link)).collect();
-    let today = landscape.tuning(&landscape.routers, allowed, &Stop::default()).expect("nothing stops it");
+    let today = landscape.tuning(&landscape.routers, allowed, SHARP, &Stop::default()).expect("nothing stops it");
     if scenario.settings.max_changes.is_some_and(|most| most < scenario.links.len() as f64) {
         return today;
     }
@@ -24,7 +24,7 @@ pub fn best(landscape: &Landscape<'_>, stop: &Stop) -> Arc<Tuning> {
     let by_rule = |rule: &dyn Fn(&Link) -> Option<f64>| {
         let figures: Vec<f64> =
             scenario.links.iter().map(|link| rule(link).filter(|it| it.is_finite())).collect::<Option<_>>()?;
-        landscape.tuning(&landscape.routers, in_proportion(landscape, &figures)?, stop)
+        landscape.tuning(&landscape.routers, in_proportion(landscape, &figures)?, SHARP, stop)
     };
     let others = rules.into_iter().filter_map(by_rule).filter(|other| other.guide < WORTH_A_NEW_START * today.guide);
     others.min_by(|one, other| one.guide.total_cmp(&other.guide)).unwrap_or(today)

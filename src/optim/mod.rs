@@ -4,6 +4,7 @@ mod answer;
 mod apart;
 mod branching;
 mod ceiling;
+pub mod entropy;
 mod highs;
 mod memory;
 pub mod nonsmooth;

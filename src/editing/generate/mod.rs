@@ -6,6 +6,7 @@ mod demands;
 mod failures;
 mod futures;
 mod groups;
+mod metrics;
 mod paths;
 #[cfg(test)]
 mod tests;
@@ -17,6 +18,7 @@ pub use failures::failures;
 pub use futures::{FutureRecipe, futures};
 pub use groups::{CLEARANCE, Proposal, RiskGroup, proposed_risk_groups};
 pub use groups::{add_risk_groups, add_to_group, fresh_risk_group_name, remove_risk_group};
+pub use metrics::{MetricBasis, MetricRecipe, could_route_by_metrics, metrics, with_shortest_routing};
 pub use paths::{Measure, PathKind, PathRecipe, paths};
 
 /// No generator makes a longer table, which keeps it and its undo step within about a gigabyte.

@@ -129,3 +129,43 @@ fn many_combinations_are_sampled_by_the_seed_without_losing_a_rare_failure() {
     let certain = FutureRecipe { failure_probability: 1.0, ..recipe };
     assert!(futures(&uncertain(), &certain).unwrap_err().contains("sum to 1.001"));
 }
+
+/// The square's first links, with these as their lengths, delays and capacities.
+fn with_figures(figures: &[f64]) -> Scenario {
+    let mut scenario = square();
+    for (row, link) in scenario.links.iter_mut().enumerate() {
+        let figure = figures[row % figures.len()];
+        (link.length, link.delay, link.capacity) = (Some(figure), Some(figure), figure);
+    }
+    scenario
+}
+
+#[test]
+fn metrics_are_whole_in_range_and_fine_enough() {
+    let cases = [
+        (MetricBasis::Hops, [5.0, 70.0, 0.0], [1, 1, 1]),
+        (MetricBasis::Length, [120.4, 70.6, 0.0], [120, 71, 1]),
+        (MetricBasis::Length, [2e6, 3e5, 1e6], [20_000, 3_000, 10_000]),
+        (MetricBasis::Delay, [0.31, 0.456, 1.2], [31, 46, 120]),
+        (MetricBasis::Capacity, [100.0, 15.0, f64::INFINITY], [10, 66, 1]),
+        (MetricBasis::Capacity, [1e9, 1e-3, 1e8], [10, Link::MOST_METRIC, 100]),
+    ];
+    for (basis, figures, expected) in cases {
+        let scenario = with_figures(&figures);
+        let edit = metrics(&scenario, &MetricRecipe::new(&scenario, basis)).unwrap();
+        let links = edited(scenario, edit).links;
+        assert_eq!([0, 1, 2].map(|row| links[row].metrics()), expected.map(|metric| [metric; 2]), "{basis:?}");
+    }
+}
+
+#[test]
+fn metrics_change_only_the_chosen_links_and_say_what_those_lack() {
+    let mut scenario = with_figures(&[30.0, 0.0]);
+    scenario.links.iter_mut().for_each(|link| link.set_metrics([7, 8]));
+    let all = MetricRecipe { reference_bandwidth: 90.0, ..MetricRecipe::new(&scenario, MetricBasis::Capacity) };
+    let refusal = metrics(&scenario, &all).unwrap_err();
+    assert!(refusal.contains(&*scenario.links[1].name) && refusal.contains("no capacity"), "{refusal}");
+    let edit = metrics(&scenario, &MetricRecipe { links: vec![0], ..all }).unwrap();
+    let links = edited(scenario, edit).links;
+    assert_eq!([links[0].metrics(), links[2].metrics()], [[3, 3], [7, 8]]);
+}

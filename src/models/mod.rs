@@ -39,6 +39,7 @@ mod testing_outliers;
 mod testing_routers;
 #[cfg(test)]
 pub mod testing_rules;
+pub mod tomography;
 mod topology;
 mod transport;
 mod utilisation;

@@ -209,6 +209,10 @@ impl Column {
         self.refers_to().into_iter().chain(self.takes_group.then_some(TableId::NodeGroups))
     }
 
+    pub fn is_metric(&self) -> bool {
+        matches!(self.name, "metric" | "metric_back")
+    }
+
     /// The table whose rows this column names.
     pub fn refers_to(&self) -> Option<TableId> {
         match self.kind {

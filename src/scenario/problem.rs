@@ -1,6 +1,6 @@
 //! A mistake or doubt in a scenario, with its place.
 
-use super::{Column, Model, Name, Record, Settings, TableId, UsedBy};
+use super::{Column, Name, Record, Settings, TableId, UsedBy};
 use rustc_hash::FxHashSet;
 use std::{fmt, hash::Hash};
 
@@ -46,8 +46,12 @@ impl Place {
         of_column.or(self.table().map(|table| table.spec().used_by)).unwrap_or(UsedBy::All)
     }
 
-    /// Whether a mistake here is no bar to solving this model. A railway's load limit may well be in tonnes.
-    pub(super) fn spares(self, model: Model) -> bool {
+    /// Whether a mistake here is no bar to solving with these settings. A railway's load limit may well be in tonnes.
+    pub(super) fn spares(self, settings: &Settings) -> bool {
+        if self.column().is_some_and(Column::is_metric) {
+            return !settings.routes_by_metrics();
+        }
+        let model = settings.model;
         let is_rule = self.column().is_some_and(|column| column.is_rule) || self.table().is_some_and(TableId::is_rule);
         self.used_by().spares(model) || (is_rule && !self.used_by().includes(model))
     }

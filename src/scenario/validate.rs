@@ -29,7 +29,7 @@ impl Scenario {
         review.futures();
         review.operating_rules();
         review.problems.extend(super::rules::of_model(self));
-        for problem in review.problems.iter_mut().filter(|it| it.place.spares(self.settings.model)) {
+        for problem in review.problems.iter_mut().filter(|it| it.place.spares(&self.settings)) {
             problem.severity = Severity::Warning;
         }
         // Beside a misspelt name or a negative volume, these would only be its echo.
@@ -121,7 +121,9 @@ impl<'a> Review<'a> {
                 if let Some(position) = position.filter(|&it| table.get(row, it) == table.blank_row().cells[it]) {
                     let message =
                         format!("\"{text}\" could not be read; enter it again, or clear the note \"{heading}\"");
-                    self.warn(Place::cell(id, row, spec.columns[position].name), message);
+                    // One metric that falls back to 1 draws the whole network's traffic.
+                    let report = if spec.columns[position].is_metric() { Self::error } else { Self::warn };
+                    report(self, Place::cell(id, row, spec.columns[position].name), message);
                 }
             }
         }

@@ -6,6 +6,7 @@ use super::command::{Command, Owner};
 use super::files::{Event, Input};
 use super::theme;
 use super::workspace::Focus;
+use crate::formats::is_routers_file;
 use eframe::egui::{self, Align2, Context, Id, Key, KeyboardShortcut, LayerId, Modifiers, Order, TextStyle, Ui};
 use std::path::Path;
 
@@ -70,7 +71,7 @@ impl App {
         }
         if self.is_editing() && ends_in(&path, &["png", "jpg", "jpeg"]) {
             self.on_event(context, Event::BackgroundChosen(path), actions);
-        } else if self.is_editing() && ends_in(&path, &["csv", "tsv"]) {
+        } else if self.is_editing() && ends_in(&path, &["csv", "tsv"]) && !is_routers_file(&path) {
             self.on_event(context, Event::TableChosen(path), actions);
         } else {
             actions.push(Action::Open(Input::Path(path)));

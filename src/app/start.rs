@@ -163,7 +163,7 @@ fn beginnings(ui: &mut Ui, open: Option<&str>, actions: &mut Vec<Action>) -> boo
 fn recent_files(ui: &mut Ui, recent: &[PathBuf], actions: &mut Vec<Action>) {
     widgets::section(ui, "Recent files");
     if recent.is_empty() {
-        ui.weak("What you open or save will be listed here. Relnet reads CSV tables, Excel workbooks, SNDlib, GraphML, GML, Net2Plan, SteinLib, OR-Library and GeoJSON.");
+        ui.weak("What you open or save will be listed here. Relnet reads CSV tables, Excel workbooks, SNDlib, GraphML, GML, Net2Plan, REPETITA, pyNTM, SteinLib, OR-Library and GeoJSON.");
     }
     ui.spacing_mut().item_spacing.y = 2.0;
     for path in recent {

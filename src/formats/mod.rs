@@ -7,6 +7,7 @@ mod json;
 mod limits;
 mod native;
 mod remarks;
+mod routed;
 mod saving;
 pub mod table;
 #[cfg(test)]
@@ -15,7 +16,7 @@ mod text;
 mod turn;
 
 pub use atomic::{Batch, probe, unwritable, write_atomically};
-pub use foreign::{PLANAR, sndlib_word};
+pub use foreign::{PLANAR, is_routers_file, sndlib_word};
 pub use native::{Cell, Detail, Outcome, write_json, write_ron};
 pub use remarks::{Error, Remarks, Source};
 pub use saving::{Stamp, save, save_since, save_unless_changed};
@@ -79,13 +80,27 @@ impl Opened {
         let news =
             format!("names no model, so {} was chosen, as it reads what capacity would not: {evidence}", model.word());
         self.remarks.warn(&self.origins.input, news);
-        let remarks = self.remarks.for_model(model);
+        self.list_remarks();
+    }
+
+    fn list_remarks(&mut self) {
+        let remarks = self.remarks_that_hold();
         (self.warnings, self.errors) = (remarks.warnings(), remarks.errors());
+    }
+
+    /// Those of the reader, under the settings as they are now.
+    fn remarks_that_hold(&self) -> Remarks {
+        let scenario = self.document.scenario();
+        let mut remarks = self.remarks.for_model(scenario.settings.model);
+        if let Some(advice) = routed::advice(scenario, self.origins.is_routed) {
+            remarks.warn(&self.origins.input, advice);
+        }
+        remarks
     }
 
     /// The reader's remarks, and then the validation of the scenario in use, each with its place in the user's files.
     pub fn problems(&self) -> Remarks {
-        let mut remarks = self.remarks.for_model(self.document.scenario().settings.model);
+        let mut remarks = self.remarks_that_hold();
         for problem in self.document.scenario().validate() {
             if let Some(located) = self.origins.locate(&problem) {
                 remarks.add(problem.severity, located);
@@ -103,6 +118,8 @@ impl Opened {
 /// What a reader is told, and what it gathers besides the document.
 struct Reading<'a> {
     options: &'a ReadOptions,
+    /// Of the one file that is being read, if it is on disk. Some formats have a second one beside it.
+    path: Option<&'a Path>,
     remarks: Remarks,
     origins: Origins,
     is_own_format: bool,
@@ -118,14 +135,15 @@ impl Reading<'_> {
     }
 }
 
-fn read(
+fn read<'a>(
     label: &str,
-    options: &ReadOptions,
-    reader: impl FnOnce(&mut Reading) -> Result<Document, Error>,
+    options: &'a ReadOptions,
+    reader: impl FnOnce(&mut Reading<'a>) -> Result<Document, Error>,
 ) -> Result<Opened, Error> {
     let origins = Origins { input: label.into(), ..Origins::default() };
     let mut reading = Reading {
         options,
+        path: None,
         remarks: Remarks::default(),
         origins,
         is_own_format: false,
@@ -137,9 +155,10 @@ fn read(
         reading.remarks.warn(label, warning);
     }
     let Reading { remarks, origins, is_own_format, run_faults, run_warnings, .. } = reading;
-    let as_read = remarks.for_model(document.scenario().settings.model);
-    let (warnings, errors) = (as_read.warnings(), as_read.errors());
-    Ok(Opened { document, warnings, errors, is_own_format, run_faults, run_warnings, remarks, origins })
+    let (warnings, errors) = Default::default();
+    let mut opened = Opened { document, warnings, errors, is_own_format, run_faults, run_warnings, remarks, origins };
+    opened.list_remarks();
+    Ok(opened)
 }
 
 /// Opens a scenario file, a folder of tables, a workbook or another tool's file.
@@ -148,11 +167,14 @@ pub fn open(path: &Path) -> Result<Opened, Error> {
 }
 
 pub fn open_with(path: &Path, options: &ReadOptions) -> Result<Opened, Error> {
-    let label = path.display().to_string();
-    if !path.is_dir() {
-        return from_bytes(&label, limits::read_file(path)?, options);
-    }
+    let mut on_folder = Remarks::default();
+    let file = if path.is_dir() { foreign::routers_file_in(path, &mut on_folder)? } else { Some(path.to_owned()) };
+    let label = file.as_deref().unwrap_or(path).display().to_string();
     read(&label, options, |reading| {
+        (reading.path, reading.remarks) = (file.as_deref(), on_folder);
+        if let Some(file) = &file {
+            return read_bytes(&label, limits::read_file(file)?, reading);
+        }
         let sheets = table::read_sheets(path, options, &mut reading.remarks)?;
         table::assemble(&sheets, reading).map(Document::new)
     })
@@ -163,16 +185,19 @@ pub fn from_ron(text: &str) -> Result<Opened, Error> {
 }
 
 /// Reads any one file. The label names it in messages, and may say which table it holds.
+#[cfg(test)]
 pub fn from_bytes(label: &str, bytes: Vec<u8>, options: &ReadOptions) -> Result<Opened, Error> {
-    read(label, options, |reading| {
-        if table::is_packed(&bytes) {
-            let sheets = table::sheets_of(vec![(label.into(), bytes)], options, &mut reading.remarks)?;
-            return table::assemble(&sheets, reading).map(Document::new);
-        }
-        let decoder = text::Decoder::new(&[&bytes], options.encoding);
-        let text = decoder.decode(&bytes, label, &mut reading.remarks).map_err(|fault| Error::at(label, fault))?;
-        from_text(label, &text, reading)
-    })
+    read(label, options, |reading| read_bytes(label, bytes, reading))
+}
+
+fn read_bytes(label: &str, bytes: Vec<u8>, reading: &mut Reading) -> Result<Document, Error> {
+    if table::is_packed(&bytes) {
+        let sheets = table::sheets_of(vec![(label.into(), bytes)], reading.options, &mut reading.remarks)?;
+        return table::assemble(&sheets, reading).map(Document::new);
+    }
+    let decoder = text::Decoder::new(&[&bytes], reading.options.encoding);
+    let text = decoder.decode(&bytes, label, &mut reading.remarks).map_err(|fault| Error::at(label, fault))?;
+    from_text(label, &text, reading)
 }
 
 fn from_text(label: &str, text: &str, reading: &mut Reading) -> Result<Document, Error> {

@@ -143,6 +143,8 @@ impl Source {
 pub(super) struct TableOrigin {
     pub source: Source,
     pub lines: Vec<u32>,
+    /// The line of each cell that did not stand with the rest of its row.
+    pub stray_cells: FxHashMap<(usize, &'static str), u32>,
     /// The cells that the reader has already complained of, so that validation need not do so again.
     pub unread: FxHashSet<(usize, &'static str)>,
     pub missing_columns: Vec<&'static str>,
@@ -155,6 +157,8 @@ pub(super) struct Origins {
     /// The place of each setting that was read.
     pub settings: FxHashMap<&'static str, String>,
     pub names_model: bool,
+    /// Whether the format is one that describes routers.
+    pub is_routed: bool,
 }
 
 impl Origins {
@@ -164,7 +168,10 @@ impl Origins {
             Place::Cell { table, row, column } => match self.tables.get(&table) {
                 Some(origin) if origin.unread.contains(&(row, column)) => return None,
                 Some(origin) if origin.missing_columns.contains(&column) => return None,
-                Some(origin) => origin.lines.get(row).map(|&line| origin.source.cell(line, column)),
+                Some(origin) => {
+                    let line = origin.stray_cells.get(&(row, column)).or(origin.lines.get(row));
+                    line.map(|&line| origin.source.cell(line, column))
+                }
                 None => None,
             },
             Place::Setting(name) => self.settings.get(name).cloned(),

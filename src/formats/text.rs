@@ -164,6 +164,16 @@ pub(super) fn after_line(text: &str) -> &str {
     text.trim_start_matches(|letter| letter != '\n' && letter != '\r')
 }
 
+/// Each line that is neither blank nor a `#` comment, trimmed, after its number.
+pub(super) fn filled_lines(text: &str) -> impl Iterator<Item = (u32, &str)> {
+    let (mut counter, mut start) = (Lines::new(text), 0);
+    text.split_inclusive(['\n', '\r']).filter_map(move |line| {
+        let number = counter.at(start);
+        start += line.len();
+        Some((number, line.trim())).filter(|(_, line)| !line.is_empty() && !line.starts_with('#'))
+    })
+}
+
 /// Turns positions in a text into lines as an editor counts them. Quick while the positions rise.
 pub(super) struct Lines<'a> {
     bytes: &'a [u8],

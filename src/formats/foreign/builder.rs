@@ -2,14 +2,17 @@
 
 use crate::editing;
 use crate::formats::remarks::TableOrigin;
+use crate::formats::routed::{fit_for_use, is_left_to_validation};
 use crate::formats::table::headings::{Vocabulary, is_loose, note_name};
 use crate::formats::table::numbers::is_word;
 use crate::formats::table::{Decimal, RESULT_PREFIX, read_value};
+use crate::formats::text::Decoder;
 use crate::formats::{Error, ReadOptions, Reading, Source, limits};
-use crate::scenario::{Direction, Kind, Name, Scenario, TableId, UniqueNames, Value, some_of};
+use crate::scenario::{Column, Direction, Kind, Name, Notes, Scenario, TableId, UNREAD, UniqueNames, Value, some_of};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 use std::fmt::Display;
+use std::path::Path;
 
 /// Something in a file, with its attributes as text.
 #[derive(Clone, Debug, Default)]
@@ -53,8 +56,8 @@ impl Item {
     }
 
     /// In front, so that it wins over any other attribute that could mean the same column.
-    fn lead(&mut self, key: &str, value: &str) {
-        self.attributes.insert(0, (key.into(), value.into()));
+    pub fn lead(&mut self, key: &str, value: impl Display) {
+        self.attributes.insert(0, (key.into(), value.to_string()));
     }
 }
 
@@ -89,6 +92,60 @@ impl<'a, 'b> Builder<'a, 'b> {
         self.reading.remarks.error(self.source.line(line), message);
     }
 
+    pub fn cell_error(&mut self, line: u32, heading: &str, message: impl Display) {
+        self.reading.remarks.error(self.source.cell(line, heading), message);
+    }
+
+    /// A number that the format requires. Anything else is an error.
+    pub fn figure(&mut self, line: u32, heading: &str, text: &str) -> Option<f64> {
+        const FIGURE: Column = Column::new("", Kind::SIGNED, "");
+        match read_value(text, &FIGURE, self.decimal_of(text)) {
+            Ok(Value::Number(number)) => return Some(number),
+            Ok(_) => self.cell_error(line, heading, "is empty; enter a number"),
+            Err(fault) => self.cell_error(line, heading, fault),
+        }
+        None
+    }
+
+    fn decimal_of(&self, text: &str) -> Option<Decimal> {
+        self.options().decimal.or((!text.contains(',')).then_some(Decimal::Point))
+    }
+
+    /// Of the file that was opened, if it is on disk.
+    pub fn path(&self) -> Option<&'b Path> {
+        self.reading.path
+    }
+
+    /// Reads a further file of the input. Meanwhile, messages name that one.
+    pub fn read_beside(
+        &mut self,
+        path: &Path,
+        reader: impl FnOnce(&str, &mut Self) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let (bytes, source) = (limits::read_file(path)?, Source::file(path.display()));
+        let text =
+            Decoder::new(&[&bytes], self.options().encoding).decode(&bytes, &source.label, &mut self.reading.remarks);
+        let text = text.map_err(|fault| Error::at(&source.label, fault))?;
+        self.tell_tallies();
+        let own = std::mem::replace(&mut self.source, source);
+        reader(&text, self)?;
+        self.tell_tallies();
+        self.source = own;
+        Ok(())
+    }
+
+    /// For a file that describes routers, which follow its metrics.
+    pub fn mark_as_routed(&mut self) {
+        self.reading.origins.is_routed = true;
+    }
+
+    /// For a cell of the latest row that stood on another line than the rest.
+    pub fn place_last_cell(&mut self, table: TableId, column: &'static str, line: u32) {
+        if let Some(origin) = self.reading.origins.tables.get_mut(&table) {
+            origin.stray_cells.insert((origin.lines.len() - 1, column), line);
+        }
+    }
+
     pub fn warn(&mut self, message: impl Display) {
         self.reading.remarks.warn(&self.source.label, message);
     }
@@ -96,6 +153,12 @@ impl<'a, 'b> Builder<'a, 'b> {
     /// Gathers things under one warning.
     pub fn tally(&mut self, message: &str, thing: impl Display) {
         self.tallies.entry(message.into()).or_default().insert(thing.to_string());
+    }
+
+    fn tell_tallies(&mut self) {
+        for (message, things) in std::mem::take(&mut self.tallies) {
+            self.warn(format!("{message}: {}", some_of(things).unwrap_or_default()));
+        }
     }
 
     /// The whole network's attributes: its name is the title, and the rest is kept in the description.
@@ -191,8 +254,8 @@ impl<'a, 'b> Builder<'a, 'b> {
         let positions = self.columns.entry((table, keys.clone())).or_insert_with_key(assign).clone();
         let (mut row, mut headings) = (self.scenario.table(table).blank_row(), UniqueNames::default());
         for ((key, text), position) in keys.iter().zip(texts).zip(positions) {
-            match position.and_then(|position| Some((position, self.value(table, position, (key, &text), item.line)?)))
-            {
+            let value = position.and_then(|at| self.value(table, at, (key, &text), item.line, &mut row.notes));
+            match position.zip(value) {
                 Some((position, value)) => row.cells[position] = value,
                 None if key.starts_with(RESULT_PREFIX) => self.tally("exported results were left out", key),
                 None => row.notes.push((headings.claim(note_name(key)), text.into())),
@@ -203,7 +266,14 @@ impl<'a, 'b> Builder<'a, 'b> {
         self.reading.origins.tables.entry(table).or_insert_with(origin).lines.push(item.line);
     }
 
-    fn value(&mut self, table: TableId, position: usize, (key, text): (&str, &str), line: u32) -> Option<Value> {
+    fn value(
+        &mut self,
+        table: TableId,
+        position: usize,
+        (key, text): (&str, &str),
+        line: u32,
+        notes: &mut Notes,
+    ) -> Option<Value> {
         let column = &table.spec().columns[position];
         if column.is_rule && is_word(text, column) {
             self.tally(&format!("kept as notes with no say, as the column {} wants figures", column.name), text);
@@ -212,12 +282,12 @@ impl<'a, 'b> Builder<'a, 'b> {
         if is_loose(key, column) {
             self.tally(&format!("read as the {} of {}", column.name, table.spec().name), key);
         }
-        let decimal = self.options().decimal.or((!text.contains(',')).then_some(Decimal::Point));
-        match read_value(text, column, decimal) {
+        match read_value(text, column, self.decimal_of(text)).and_then(|value| fit_for_use(value, column)) {
             Ok(value) => return Some(value),
-            Err(fault) if matches!(column.kind, Kind::Number(_)) => {
-                self.reading.remarks.error(self.source.cell(line, key), fault)
+            Err(_) if is_left_to_validation(column) => {
+                notes.push((format!("{UNREAD}{}", column.name).into(), text.into()))
             }
+            Err(fault) if matches!(column.kind, Kind::Number(_)) => self.cell_error(line, key, fault),
             Err(_) => self.tally(&format!("kept as notes, as they do not fit the column {}", column.name), text),
         }
         None
@@ -266,9 +336,7 @@ impl<'a, 'b> Builder<'a, 'b> {
         if self.scenario.nodes.is_empty() {
             self.warn("has no nodes");
         }
-        for (message, things) in std::mem::take(&mut self.tallies) {
-            self.warn(format!("{message}: {}", some_of(things).unwrap_or_default()));
-        }
+        self.tell_tallies();
         self.place_the_rest();
         Ok(self.scenario)
     }

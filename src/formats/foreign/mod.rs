@@ -1,6 +1,7 @@
 //! Other tools' files. Each reader hands nodes, links and the rest to one [`Builder`].
 
 mod builder;
+mod circuits;
 mod geojson;
 mod gml;
 mod graphml;
@@ -8,12 +9,17 @@ mod json;
 mod net2plan;
 mod node_link;
 mod orlib;
+mod pyntm;
+mod repetita;
+mod routers;
 mod snapping;
 mod sndlib;
 mod steinlib;
 mod xml;
 
 pub use geojson::PLANAR;
+pub use routers::is_routers_file;
+pub(super) use routers::routers_file_in;
 pub use sndlib::text::sndlib_word;
 
 use super::{Error, Reading};
@@ -22,10 +28,13 @@ use builder::Builder;
 
 type Reader = fn(&str, &mut Builder) -> Result<(), Error>;
 
-/// `None` if the text is not XML, SNDlib text, SteinLib text, an OR-Library file or GML.
+/// `None` if the text is in no other tool's format.
 pub(super) fn read(text: &str, reading: &mut Reading) -> Option<Result<Scenario, Error>> {
     let reader: Reader = match text.trim_start() {
         start if start.starts_with('<') => read_xml,
+        start if repetita::is_graph(start) => repetita::read_graph,
+        start if repetita::is_demands(start) => repetita::read_demands,
+        start if pyntm::is_model(start) => pyntm::read,
         start if sndlib::text::is_sndlib(start) => sndlib::text::read,
         start if steinlib::is_stp(start) => steinlib::read,
         start if orlib::is_warehouse_file(start) => orlib::read,

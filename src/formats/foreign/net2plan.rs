@@ -27,6 +27,8 @@ pub(super) fn read(root: Node, lines: &mut XmlLines, builder: &mut Builder) -> R
         let columns =
             [("name", "name"), ("capacity", "capacity"), ("lengthInKm", "length"), ("description", "description")];
         let mut item = item(link, lines.of(link), &columns, builder);
+        // Under this name Net2Plan's IP tools keep the OSPF weight.
+        item.rename("linkWeight", "metric");
         // Java's largest number stands for no limit.
         if item.get("capacity").and_then(|capacity| capacity.parse().ok()) == Some(f64::MAX) {
             item.take("capacity");

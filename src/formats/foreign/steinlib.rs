@@ -1,7 +1,8 @@
 //! SteinLib's STP files: edges become candidates, and terminals are marked.
 
 use super::builder::{Builder, Item};
-use crate::formats::{Error, limits, text::Lines};
+use crate::formats::text::filled_lines;
+use crate::formats::{Error, limits};
 use crate::scenario::{Direction, Model, Patterns};
 
 const MAGIC: &str = "33d32945";
@@ -17,13 +18,9 @@ struct Line<'a> {
 }
 
 fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
-    let (mut counter, mut start) = (Lines::new(text), 0);
-    text.split_inclusive(['\n', '\r']).filter_map(move |line| {
-        let number = counter.at(start);
-        start += line.len();
-        let line = line.trim();
+    filled_lines(text).map(|(number, line)| {
         let (key, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
-        (!key.is_empty() && !key.starts_with('#')).then(|| Line { number, key: key.to_lowercase(), rest: rest.trim() })
+        Line { number, key: key.to_lowercase(), rest: rest.trim() }
     })
 }
 

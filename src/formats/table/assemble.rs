@@ -5,6 +5,7 @@ use super::headings::squash;
 use super::numbers::Evidence;
 use super::rows::RowReader;
 use super::settings::{read_background, read_settings};
+use super::volume_unit::settle_volume_unit;
 use super::{Sheet, cells};
 use crate::formats::remarks::Remarks;
 use crate::formats::{Error, Reading};
@@ -39,6 +40,7 @@ pub(in crate::formats) fn assemble(sheets: &[Sheet], reading: &mut Reading) -> R
     let mut scenario = Scenario::default();
     let exact_names = called("settings")
         .is_some_and(|sheet| read_settings(sheet, &elsewhere, &mut scenario.settings, origins, remarks));
+    settle_volume_unit(&tables, &mut scenario.settings, remarks);
     if let Some(sheet) = called("background") {
         scenario.background = read_background(sheet);
         if scenario.background.is_none() {
@@ -70,7 +72,7 @@ fn nothing_in(sheets: &[&Sheet]) -> String {
             format!("name {names} after their tables, such as links and demands, or import them one at a time")
         }
         _ => "it reads tables with names such as links and demands, its own files, SNDlib, GraphML, GML, \
-              node-link JSON, Net2Plan, SteinLib, OR-Library and GeoJSON"
+              node-link JSON, Net2Plan, REPETITA, pyNTM, SteinLib, OR-Library and GeoJSON"
             .into(),
     };
     format!("holds no network that Relnet can read; {advice}")

@@ -2,9 +2,10 @@
 
 use super::matrix::{Matrix, matrix_columns};
 use super::numbers::{self, Decimal, Evidence};
+use super::rates::Rate;
 use super::{Mapping, Sheet, headings};
 use crate::formats::Remarks;
-use crate::scenario::{Column, Kind, Unit, Value, from_percent};
+use crate::scenario::{Column, Kind, Settings, Unit, Value, from_percent};
 
 /// A sheet's column, and the table's column that it fills.
 pub(super) type Filled = (usize, &'static Column);
@@ -38,6 +39,8 @@ pub(super) struct Cells<'a> {
     /// What the input's other tables show, asked only when this one shows nothing.
     elsewhere: &'a dyn Fn() -> Option<Decimal>,
     has_warned: bool,
+    /// The scenario's unit of volumes, if that is a bit rate.
+    volume_unit: Option<Rate>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -50,6 +53,8 @@ struct Style {
     has_told_of_blanks: bool,
     /// The heading's unit, in the column's own.
     factor: Option<f64>,
+    /// The bit rate in the heading of a volume, or of a price for each volume.
+    rate: Option<Rate>,
 }
 
 impl Style {
@@ -80,8 +85,11 @@ impl<'a> Cells<'a> {
         sheet: &'a Sheet,
         mapping: &Mapping,
         elsewhere: &'a dyn Fn() -> Option<Decimal>,
+        settings: &Settings,
         remarks: &mut Remarks,
     ) -> Self {
+        let volume_unit = Rate::named(&settings.units);
+        let rate_of_matrix = mapping.matrix.then(|| Rate::of_column(sheet, mapping, 0));
         let evidence = evidence(sheet, mapping);
         let whole = evidence.iter().copied().fold(Evidence::default(), Evidence::and);
         let mut styles = vec![Style::default(); evidence.len()];
@@ -92,20 +100,56 @@ impl<'a> Cells<'a> {
                 remarks.warn(&sheet.source.label, message);
             }
             let of_unit = Style::of_unit(sheet, mapping, (at, column), remarks);
-            styles[at] = Style { decimal: mapping.decimal.or(own.decimal()), is_mixed: own.is_mixed(), ..of_unit };
+            let rate = rate_of_matrix.unwrap_or_else(|| Rate::of_column(sheet, mapping, at));
+            let rate = rate.filter(|_| matches!(column.unit, Unit::Volume | Unit::MoneyPerVolume));
+            styles[at] =
+                Style { decimal: mapping.decimal.or(own.decimal()), is_mixed: own.is_mixed(), rate, ..of_unit };
         }
-        Self { sheet, styles, elsewhere, has_warned: false }
+        let cells = Self { sheet, styles, elsewhere, has_warned: false, volume_unit };
+        cells.tell_of_rates(mapping, remarks);
+        cells
+    }
+
+    fn tell_of_rates(&self, mapping: &Mapping, remarks: &mut Remarks) {
+        let Some(own) = self.volume_unit else { return };
+        let rates = self.styles.iter().enumerate().filter_map(|(at, style)| Some((at, style.rate?)));
+        for (at, rate) in rates.filter(|&(_, rate)| rate != own).take(if mapping.matrix { 1 } else { usize::MAX }) {
+            let what =
+                if mapping.matrix { "the matrix".into() } else { format!("\"{}\"", mapping.heading(self.sheet, at)) };
+            remarks.warn(&self.sheet.source.label, format!("{what} was turned from {rate} into {own}"));
+        }
     }
 
     pub fn value(&mut self, row: usize, (at, column): Filled, remarks: &mut Remarks) -> Result<Value, String> {
-        let (text, style) = (self.sheet.cell(row, at), self.styles[at]);
+        let text = self.sheet.cell(row, at);
+        let in_cell = self.volume_unit.filter(|_| column.unit == Unit::Volume).and_then(|_| Rate::split_cell(text));
+        let (text, rate) = in_cell.map_or((text, self.styles[at].rate), |(figure, rate)| (figure, Some(rate)));
+        Ok(match (self.as_written(text, row, (at, column), remarks)?, rate.zip(self.volume_unit)) {
+            (value, Some((rate, own))) if rate == own => value,
+            (Value::Number(volume), Some((rate, own))) if column.unit == Unit::Volume => {
+                rate.convert(volume, own).into()
+            }
+            (Value::Number(price), Some((rate, own))) => own.convert(price, rate).into(),
+            (value, _) => value,
+        })
+    }
+
+    /// With no regard to bit rates.
+    fn as_written(
+        &mut self,
+        text: &str,
+        row: usize,
+        (at, column): Filled,
+        remarks: &mut Remarks,
+    ) -> Result<Value, String> {
+        let style = self.styles[at];
         if !matches!(column.kind, Kind::Number(_)) {
             return numbers::read_value(text, column, None);
         }
         let scaled = Column { kind: if style.in_percent { Kind::between(0.0, 100.0) } else { column.kind }, ..*column };
         let decimal = match style.decimal {
             _ if self.sheet.is_number(row, at) => Some(Decimal::Point),
-            None if !style.is_mixed && numbers::is_ambiguous(text, &scaled) => self.settle(row, at, column, remarks),
+            None if !style.is_mixed && numbers::is_ambiguous(text, &scaled) => self.settle(text, row, column, remarks),
             known => known,
         };
         if text.len() > 1 && text.is_ascii() && numbers::is_blank(text) && !column.required && !style.has_told_of_blanks
@@ -127,8 +171,7 @@ impl<'a> Cells<'a> {
     }
 
     /// The mark for a number such as `1,250` in a sheet whose other numbers do not tell.
-    fn settle(&mut self, row: usize, at: usize, column: &Column, remarks: &mut Remarks) -> Option<Decimal> {
-        let text = self.sheet.cell(row, at);
+    fn settle(&mut self, text: &str, row: usize, column: &Column, remarks: &mut Remarks) -> Option<Decimal> {
         let (decimal, why) = match (self.sheet.separator, text.contains('.')) {
             // The plain form, as programs write it.
             (Some(','), true) => return Some(Decimal::Point),

@@ -1,7 +1,7 @@
 //! Which sheet of a folder or workbook holds which table.
 
 use super::headings::table_named;
-use super::{Mapping, Sheet, is_of_network};
+use super::{Mapping, Sheet, everyday, is_of_network};
 use crate::formats::Remarks;
 use crate::scenario::{Model, TableId, UsedBy, some_of};
 use std::collections::BTreeMap;
@@ -9,6 +9,8 @@ use std::collections::BTreeMap;
 const UNKNOWN: &str = "was left out, as this version knows no such table; name it after one, or import it on its own";
 
 pub(super) type Chosen<'a> = BTreeMap<TableId, (&'a Sheet, Mapping)>;
+/// The warning on what became of each sheet. It is held back, as a sheet may yet be taken for a missing table.
+type Verdicts<'a> = Vec<(&'a Sheet, String)>;
 
 /// The sheet for each table: by its name, or by its headings where the name says nothing.
 ///
@@ -17,12 +19,12 @@ pub(super) fn choose_tables<'a>(sheets: &[&'a Sheet], remarks: &mut Remarks) -> 
     let mut named: Vec<_> = sheets.iter().map(|&sheet| (sheet, table_named(&sheet.name, is_of_network))).collect();
     named.sort_by_key(|(_, named)| named.map_or(u8::MAX, |(_, looseness)| looseness));
     let none_is_named = sheets.iter().all(|sheet| table_named(&sheet.name, |_| true).is_none());
-    let (mut tables, mut rest) = (Chosen::new(), Vec::new());
+    let (mut tables, mut verdicts, mut rest) = (Chosen::new(), Verdicts::new(), Vec::new());
     for (sheet, named) in named {
         let logistic = table_named(&sheet.name, |it| !is_of_network(it)).filter(|_| !matches!(named, Some((_, 0))));
         if sheet.height() == 0 {
             if named.or(logistic).is_some() {
-                remarks.warn(&sheet.source.label, "is empty");
+                verdicts.push((sheet, "is empty".into()));
             }
             continue;
         }
@@ -49,13 +51,17 @@ pub(super) fn choose_tables<'a>(sheets: &[&'a Sheet], remarks: &mut Remarks) -> 
             {
                 rest.push((sheet, later));
             }
-            (Some(network), _) => admit(&mut tables, sheet, network, remarks),
+            (Some(network), _) => admit(&mut tables, sheet, network, &mut verdicts, remarks),
             (None, Some(later)) => rest.push((sheet, later)),
-            (None, None) => remarks.warn(&sheet.source.label, UNKNOWN),
+            (None, None) => verdicts.push((sheet, UNKNOWN.into())),
         }
     }
     rest.sort_by_key(|(_, (_, looseness))| *looseness);
-    rest.into_iter().for_each(|(sheet, found)| admit(&mut tables, sheet, found, remarks));
+    rest.into_iter().for_each(|(sheet, found)| admit(&mut tables, sheet, found, &mut verdicts, remarks));
+    let filled = Vec::from_iter(sheets.iter().copied().filter(|sheet| sheet.height() > 0));
+    let taken = everyday::complete(&mut tables, &filled, remarks);
+    verdicts.retain(|(sheet, _)| !taken.iter().any(|other| std::ptr::eq(*other, *sheet)));
+    verdicts.into_iter().for_each(|(sheet, verdict)| remarks.warn(&sheet.source.label, verdict));
     tables
 }
 
@@ -84,7 +90,13 @@ fn by_name(sheet: &Sheet, named: Option<(TableId, u8)>) -> Option<(Mapping, u8)>
     Some((Mapping::guess_for(sheet, table), looseness)).filter(|(mapping, _)| looseness == 0 || mapping.fits())
 }
 
-fn admit<'a>(tables: &mut Chosen<'a>, sheet: &'a Sheet, (mapping, looseness): (Mapping, u8), remarks: &mut Remarks) {
+fn admit<'a>(
+    tables: &mut Chosen<'a>,
+    sheet: &'a Sheet,
+    (mapping, looseness): (Mapping, u8),
+    verdicts: &mut Verdicts<'a>,
+    remarks: &mut Remarks,
+) {
     let (spec, label) = (mapping.table.spec(), &sheet.source.label);
     match tables.get(&mapping.table) {
         Some((first, _)) if looseness == 0 => {
@@ -92,12 +104,12 @@ fn admit<'a>(tables: &mut Chosen<'a>, sheet: &'a Sheet, (mapping, looseness): (M
             remarks.error_for(spec.used_by, label, message);
         }
         Some((first, _)) => {
-            remarks.warn(label, format!("was left out, as the {} are read from {}", spec.name, first.source.label));
+            verdicts.push((sheet, format!("was left out, as the {} are read from {}", spec.name, first.source.label)));
         }
         // Before there was a catalogue, a sheet of this name may have listed anything.
         None if mapping.table == TableId::Equipment && !mapping.fits() => {
             let lacking = some_of(mapping.missing()).unwrap_or_else(|| "\"capacity\", \"cost\"".into());
-            remarks.warn(label, format!("was left out, as a catalogue of equipment needs the headings {lacking}"));
+            verdicts.push((sheet, format!("was left out, as a catalogue of equipment needs the headings {lacking}")));
         }
         None if mapping.header.is_none() => {
             let headings = some_of(spec.columns.iter().map(|column| column.name)).unwrap_or_default();
@@ -106,7 +118,7 @@ fn admit<'a>(tables: &mut Chosen<'a>, sheet: &'a Sheet, (mapping, looseness): (M
         }
         None => {
             if looseness > 0 {
-                remarks.warn(label, format!("was read as the {}", spec.name));
+                verdicts.push((sheet, format!("was read as the {}", spec.name)));
             }
             tables.insert(mapping.table, (sheet, mapping));
         }

@@ -63,6 +63,8 @@ fn likely_separator(text: &str) -> char {
     let best = SEPARATORS.into_iter().rev().map(|separator| (fit(separator), separator)).max_by_key(|best| best.0);
     match best {
         Some(((_, None), _)) if fit(' ').0.is_some() => ' ',
+        // Relnet's own tables start so, and their notes may hold anything.
+        Some(((None, _), _)) if text.starts_with("name,") => ',',
         Some(((_, Some(_)), separator)) => separator,
         _ => ',',
     }

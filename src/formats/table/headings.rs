@@ -1,5 +1,6 @@
 //! What people call the tables and their columns.
 
+use super::ways;
 use crate::scenario::{Column, Kind, Record, Settings, TableId, TableSpec, Unit};
 use rustc_hash::FxHashSet;
 use std::{borrow::Cow, sync::LazyLock};
@@ -12,11 +13,11 @@ pub const COLUMN_SYNONYMS: &[(&str, &str)] = &[
     ("name", "id, label, code, identifier, key, city, site, location, station, setting, option, parameter"),
     (
         "from",
-        "source, src, origin, start, tail, ingress, from node, source node, origin node, start node, node a, a end, node 1, site a, a, u",
+        "source, src, origin, start, tail, ingress, from node, source node, origin node, start node, node a, a end, node 1, site a, a, u, a node, a site, a pop, a router, a side, end a, pop a, router a, from site, from pop, from router, source site, source pop, source router, ingress pop",
     ),
     (
         "to",
-        "target, destination, dst, dest, end, head, sink, egress, to node, target node, destination node, end node, node b, node z, b end, z end, node 2, site b, b, z, v",
+        "target, destination, dst, dest, end, head, sink, egress, to node, target node, destination node, end node, node b, node z, b end, z end, node 2, site b, b, z, v, b node, z node, b site, z site, site z, b pop, z pop, b router, z router, b side, z side, end b, end z, pop b, pop z, router b, router z, to site, to pop, to router, destination site, destination pop, destination router, egress pop",
     ),
     ("lon", "longitude, long, lng"),
     ("lat", "latitude"),
@@ -31,7 +32,7 @@ pub const COLUMN_SYNONYMS: &[(&str, &str)] = &[
     ("length", "distance, dist, km, length km, distance km, length in km"),
     ("volume", "demand, traffic, amount, quantity, demand value, offered traffic, value, flow, bandwidth, load"),
     ("failure", "name, id, event, risk group, srlg, scenario"),
-    ("link", "edge, arc, link name, link id"),
+    ("link", "edge, arc, link name, link id, circuit, circuit id"),
     ("node", "node name, node id"),
     ("demand", "demand name, demand id"),
     ("links", "path, route"),
@@ -41,7 +42,18 @@ pub const COLUMN_SYNONYMS: &[(&str, &str)] = &[
     ("load_limit", "utilisation limit, utilization limit, target utilisation, target utilization, fill limit"),
     ("failure_load_limit", "failure utilisation limit, failure utilization limit, load limit in failure"),
     ("delay", "latency, one way delay, one way latency, propagation delay"),
-    ("risk_groups", "risk group, srlg, srlgs, shared risk group, shared risk groups, shared risk link groups"),
+    (
+        "risk_groups",
+        "risk group, srlg, srlgs, shared risk group, shared risk groups, shared risk link groups, shared risk link group, shared risk, shared risks, srg, srlg id, srlg ids, risk group id, duct, ducts, duct id, duct ids, shared duct, conduit, conduits, conduit id, trench, trench id",
+    ),
+    (
+        "metric",
+        "igp metric, igp cost, igp weight, ospf cost, ospf metric, ospf weight, IS-IS metric, IS-IS cost, IS-IS weight, routing metric, interface metric",
+    ),
+    (
+        "measured_load",
+        "measured traffic, observed load, observed traffic, current load, current traffic, peak load, peak traffic",
+    ),
     ("failure_share", "protected share, share in failure"),
     ("max_hops", "hop limit, maximum hops, max hop count"),
     ("max_delay", "max latency, maximum delay, maximum latency, delay limit, latency limit, latency budget"),
@@ -68,8 +80,12 @@ pub(in crate::formats) fn squash(text: &str) -> String {
     text.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
-fn synonyms(list: &'static [(&str, &str)], name: &str) -> impl Iterator<Item = String> {
+pub(super) fn synonyms(list: &'static [(&str, &str)], name: &str) -> impl Iterator<Item = String> {
     list.iter().filter(move |entry| entry.0 == name).flat_map(|entry| entry.1.split(',')).map(squash)
+}
+
+pub(super) fn words_of(text: &str) -> impl Iterator<Item = String> {
+    text.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_lowercase)
 }
 
 /// A heading's name, and the unit in brackets after it.
@@ -102,6 +118,8 @@ pub(in crate::formats) struct Vocabulary {
     /// A spelling and its column, the best first.
     spellings: Vec<(String, usize)>,
     columns: usize,
+    /// Whether some columns come as a pair, with one for each direction.
+    has_ways: bool,
 }
 
 impl Vocabulary {
@@ -126,13 +144,19 @@ impl Vocabulary {
         for (position, column) in columns().filter(|(_, column)| column.is_rule) {
             spellings.extend(rule_spellings(column).into_iter().map(|word| (word, position)));
         }
-        Self { spellings, columns: spec.columns.len() }
+        Self { spellings, columns: spec.columns.len(), has_ways: spec.columns.iter().any(Column::is_metric) }
     }
 
     /// The column that each heading stands for. No column is given twice: the better spelling takes it.
     pub fn assign<'a>(&self, headings: impl Iterator<Item = &'a str>) -> Vec<Option<usize>> {
         let word = |heading: &str| match heading.starts_with(NOTE_MARK) {
             true => String::new(),
+            false
+                if self.has_ways
+                    && let Some(word) = ways::plain_spelling(heading) =>
+            {
+                word
+            }
             false => squash(split_unit(heading).0),
         };
         let words: Vec<String> = headings.map(word).collect();

@@ -2,6 +2,8 @@
 
 use super::cells::{Filled, filled_columns};
 use super::headings::{Vocabulary, hinted_column, is_loose, squash};
+use super::rates::Rate;
+use super::risks::is_risk_heading;
 use super::{Mapping, Role, Sheet, numbers};
 use crate::formats::Remarks;
 use crate::scenario::{Column, Kind, Severity, some_of};
@@ -29,6 +31,7 @@ pub(super) fn review_header(sheet: &Sheet, mapping: &Mapping, remarks: &mut Rema
     for (at, column) in filled_columns(sheet, mapping) {
         let heading = sheet.cell(header, at);
         let is_hinted = hinted_column(mapping.table, heading) == spec.column(column.name);
+        let is_hinted = is_hinted || Rate::mentioned_in(heading).is_some();
         if is_loose(heading, column) || (is_hinted && Vocabulary::of(mapping.table).column(heading).is_none()) {
             remarks.warn(&place, format!("\"{heading}\" was read as {}", column.name));
         }
@@ -38,7 +41,9 @@ pub(super) fn review_header(sheet: &Sheet, mapping: &Mapping, remarks: &mut Rema
         let hinted = || mapping.hint(sheet, at).map(|column| spec.columns[column].name);
         let twin = mapping.columns().find(|&(other, _)| squash(sheet.cell(header, other)) == squash(heading));
         let own = Vocabulary::of(mapping.table).column(heading);
-        if twin.is_some() && own.is_some() {
+        if is_risk_heading(mapping.table, heading) {
+            // The reader of risks tells of it.
+        } else if twin.is_some() && own.is_some() {
             remarks.warn(&place, format!("two columns are headed \"{heading}\"; the second is kept as a note"));
         } else if let Some(row) = own.and_then(|column| mapping.first_word(sheet, at, column)) {
             let message = format!(

@@ -2,10 +2,12 @@
 //!
 //! Bytes become [`Sheet`]s, a [`Mapping`] says what a sheet's columns mean, and [`read_table`] gives its rows.
 
+mod aliases;
 mod assemble;
 mod cells;
 mod choice;
 mod delimited;
+mod everyday;
 pub(super) mod headings;
 mod layout;
 mod mapping;
@@ -13,9 +15,13 @@ mod matrix;
 mod names;
 mod notes;
 pub(super) mod numbers;
+mod rates;
+mod risks;
 mod rows;
 mod settings;
 mod sheet;
+mod volume_unit;
+mod ways;
 mod workbook;
 
 pub(super) use assemble::assemble;
@@ -105,6 +111,13 @@ pub(super) fn sheets_of(
     Ok(sheets)
 }
 
+/// Whether a file is a workbook, or is named after a table.
+pub(super) fn may_hold_network(path: &Path) -> bool {
+    let label = path.to_string_lossy();
+    ending(&label).is_some_and(|ending| WORKBOOK_ENDINGS.contains(&&*ending))
+        || matches!(headings::table_named(&stem(&label), |_| true), Some((_, 0 | 1)))
+}
+
 fn is_of_network(table: TableId) -> bool {
     !table.spec().used_by.is_logistic()
 }
@@ -123,7 +136,7 @@ pub(super) fn stem(label: &str) -> String {
 }
 
 /// Not the hidden and lock files that systems and spreadsheets leave about.
-fn is_table_file(name: &str) -> bool {
+pub(super) fn is_table_file(name: &str) -> bool {
     let is_table = |ending: String| TEXT_ENDINGS.contains(&&*ending) || WORKBOOK_ENDINGS.contains(&&*ending);
     !name.starts_with(['.', '~']) && ending(name).is_some_and(is_table)
 }

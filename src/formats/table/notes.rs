@@ -83,7 +83,7 @@ fn read(scenario: &Scenario, id: TableId, heading: &Name, position: usize) -> Ve
     let mapping =
         Mapping { table: id, header: Some(0), roles: vec![Role::Column(position)], matrix: false, decimal: None };
     let mut remarks = Remarks::default();
-    let mut cells = Cells::new(&sheet, &mapping, &|| None, &mut remarks);
+    let mut cells = Cells::new(&sheet, &mapping, &|| None, &scenario.settings, &mut remarks);
     let value = |(at, (row, _)): (usize, &(usize, &Name))| {
         let value = cells.value(at + 1, (0, column), &mut remarks).ok()?;
         (value != Value::Empty && column.fault(&value).is_none()).then_some((*row, value))

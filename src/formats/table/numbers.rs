@@ -17,7 +17,7 @@ pub(in crate::formats) fn is_blank(text: &str) -> bool {
     ["", "-", "–", "—", "n/a", "na", "null", "none"].iter().any(|word| text.eq_ignore_ascii_case(word))
 }
 
-pub(super) fn is_numeric(text: &str) -> bool {
+pub(in crate::formats) fn is_numeric(text: &str) -> bool {
     any_reading(text).is_some()
 }
 

@@ -1,16 +1,19 @@
 //! A sheet's rows as the rows of a table, with every mistake noted.
 
+use super::aliases::{Aliases, without_point};
 use super::cells::{Cells, Filled, filled_columns};
 use super::headings::{note_name, squash};
 use super::layout::{aside, check_width, is_total, review_header};
 use super::mapping::is_auto_named;
 use super::matrix::{Matrix, matrix_columns};
 use super::names::Names;
+use super::risks::RiskColumns;
 use super::sheet::column_letters;
 use super::{Decimal, Mapping, Role, Sheet, numbers};
 use crate::editing::Namer;
 use crate::formats::limits;
 use crate::formats::remarks::{Remarks, TableOrigin};
+use crate::formats::routed::{fit_for_use, is_left_to_validation};
 use crate::scenario::{Column, Kind, Name, Row, Scenario, TableId, UNREAD, UniqueNames, Value, some_of};
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -42,6 +45,7 @@ pub(super) struct RowReader<'a> {
     remarks: &'a mut Remarks,
     blank: Row,
     names: FxHashMap<TableId, Names>,
+    aliases: Option<Aliases>,
     /// Whether names that look alike are different all the same.
     pub exact_names: bool,
     /// Whether the table has rows already, which these may be meant to replace.
@@ -69,10 +73,15 @@ impl<'a> RowReader<'a> {
             }
             index
         };
+        let aliases = (table != TableId::Nodes).then(|| Aliases::find(sheet, mapping, scenario)).flatten();
+        if let Some(aliases) = &aliases {
+            remarks.warn(&sheet.source.label, format!("nodes were found by their \"{}\"", aliases.heading));
+        }
         Self {
+            aliases,
             sheet,
             mapping,
-            cells: Cells::new(sheet, mapping, elsewhere, remarks),
+            cells: Cells::new(sheet, mapping, elsewhere, &scenario.settings, remarks),
             remarks,
             blank: scenario.table(table).blank_row(),
             names: named.into_iter().map(|table| (table, Names::new(index(table)))).collect(),
@@ -102,9 +111,9 @@ impl<'a> RowReader<'a> {
         let filled = filled_columns(sheet, mapping);
         let columns: Vec<(usize, Filled)> =
             mapping.columns().map(|(_, position)| position).zip(filled.clone()).collect();
-        let mut headings = UniqueNames::default();
+        let (mut headings, risks) = (UniqueNames::default(), RiskColumns::find(sheet, mapping, self.remarks));
         let notes: Vec<(usize, Name)> = (0..mapping.roles.len())
-            .filter(|&at| mapping.roles[at] == Role::Note)
+            .filter(|&at| mapping.roles[at] == Role::Note && !risks.as_ref().is_some_and(|risks| risks.include(at)))
             .map(|at| (at, headings.claim(note_name(&mapping.heading(sheet, at)))))
             .collect();
         let key = columns.iter().find(|(_, (_, column))| column.kind == Kind::Key).map(|(_, (at, _))| *at);
@@ -124,6 +133,7 @@ impl<'a> RowReader<'a> {
             for &(position, filled) in &columns {
                 self.fill(&mut record, position, row, filled);
             }
+            risks.iter().for_each(|risks| risks.fill(&mut record, sheet, row));
             self.finish(record, row, keep);
         }
     }
@@ -182,13 +192,14 @@ impl<'a> RowReader<'a> {
     }
 
     fn fill(&mut self, record: &mut Row, position: usize, row: usize, (at, column): Filled) {
-        let fault = match self.cells.value(row, (at, column), self.remarks) {
+        let value = self.cells.value(row, (at, column), self.remarks);
+        let fault = match value.and_then(|value| fit_for_use(value, column)) {
             // A row has no way to hold a missing amount, so validation would not see it.
             Ok(Value::Empty) if self.blank.cells[position] != Value::Empty => column.fault(&Value::Empty),
             Ok(value) => return record.cells[position] = self.matched(value, column, row),
             Err(fault) => {
                 record.notes.push((format!("{UNREAD}{}", column.name).into(), self.sheet.cell(row, at).into()));
-                Some(fault)
+                Some(fault).filter(|_| !is_left_to_validation(column))
             }
         };
         if let Some(fault) = fault {
@@ -219,6 +230,13 @@ impl<'a> RowReader<'a> {
     fn spelled(&mut self, name: Name, table: TableId, column: &Column, row: usize) -> Name {
         let names = self.names.entry(table).or_default();
         if let Some(known) = names.exact(&name) {
+            return known;
+        }
+        if let Some(node) = self.aliases.as_ref().filter(|_| table == TableId::Nodes).and_then(|it| it.node(&name)) {
+            return node;
+        }
+        let as_whole = without_point(&name).filter(|_| column.refers_to().is_some() && !self.exact_names);
+        if let Some(known) = as_whole.and_then(|id| names.exact(id)).filter(|id| !self.new_nodes.contains(id)) {
             return known;
         }
         let similar = if self.exact_names { None } else { names.similar(&name) };

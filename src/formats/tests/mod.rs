@@ -1,10 +1,13 @@
+mod everyday;
 mod foreign;
 mod fuzz;
 mod goods;
 mod matrices;
+mod metrics;
 mod native;
 mod orlib;
 mod reference;
+mod routers;
 mod rules;
 mod steinlib;
 mod tables;
@@ -38,6 +41,11 @@ fn refusal(name: &str, content: impl Into<Vec<u8>>) -> String {
 fn column(scenario: &Scenario, table: TableId, name: &str) -> String {
     let (rows, column) = (scenario.table(table), table.spec().column(name).unwrap());
     (0..rows.len()).map(|row| rows.get(row, column).to_string()).collect::<Vec<_>>().join("|")
+}
+
+/// Several columns of the links.
+fn of_links<const N: usize>(opened: &Opened, names: [&str; N]) -> [String; N] {
+    names.map(|name| column(opened.document.scenario(), TableId::Links, name))
 }
 
 #[track_caller]

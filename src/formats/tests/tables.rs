@@ -46,8 +46,10 @@ fn a_table_reads_the_same_however_it_was_saved() {
     assert_eq!(column(clean.document.scenario(), TableId::Links, "to"), "NA|007|Кривий Ріг");
     assert!(clean.warnings.is_empty());
     for saved in texts.into_iter().map(String::into_bytes).chain(encoded) {
-        let opened = with_links(&saved);
+        let mut opened = with_links(&saved);
         assert_eq!(opened.problems().errors(), [""; 0]);
+        // A heading may name the unit.
+        opened.document.scenario_mut().settings.units = "".into();
         assert_eq!(opened.document, clean.document, "{}", String::from_utf8_lossy(&saved));
     }
 }

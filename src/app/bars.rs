@@ -33,8 +33,8 @@ const MENUS: &[(&str, &[&[Command]])] = &[
     (
         "Data",
         &[
-            &[GenerateDemands, GrowDemands, DemandMatrix],
-            &[ProposeCandidates, CostsFromLength, FillGaps],
+            &[GenerateDemands, EstimateDemands, GrowDemands, DemandMatrix],
+            &[ProposeCandidates, CostsFromLength, FillMetrics, FillGaps],
             &[ListLinkFailures, ListNodeFailures, ListPairFailures, GroupFailure],
             &[MakeRiskGroup, FindSharedRisks, Maintain, MakeNodeGroup],
             &[GeneratePaths, GenerateModules, GenerateFutures],

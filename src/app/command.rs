@@ -135,9 +135,11 @@ commands! {
     Tables {
         GenerateDemands: "Generate demands…", SPARKLE, None, "Make up traffic between the nodes: the same for all, or more between larger ones.";
         GrowDemands: "Grow the demands…", TREND_UP, None, "Raise or lower the volumes by a percentage.";
+        EstimateDemands: "Estimate demands from loads…", GAUGE, None, "Work out the demands from the loads that were measured on the links.";
         DemandMatrix: "Demand matrix", GRID_NINE, None, "Show the demands as a heat map, or as a list again.";
         ProposeCandidates: "Propose candidates…", LINE_SEGMENTS, None, "Add candidate links to each node's nearest neighbours.";
         CostsFromLength: "Costs from length…", COINS, None, "Price each link's capacity by its length.";
+        FillMetrics: "Fill in metrics…", HASH, None, "Set the links' OSPF or IS-IS metrics by hops, length, delay or capacity.";
         ListLinkFailures: "List a failure of every link", LIST_PLUS, None, "Add one failure for each link.";
         ListNodeFailures: "List a failure of every node", LIST_PLUS, None, "Add one failure for each node.";
         ListPairFailures: "List a failure of every pair of links", LIST_PLUS, None, "Add one failure for each link and each two links.";

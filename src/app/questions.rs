@@ -83,6 +83,8 @@ impl Command {
             LinkTool | SplitLink | Straighten | ShortestPathTool => reads(model, TableId::Links),
             PathTool | GeneratePaths => reads(model, TableId::Paths),
             CostsFromLength => reads_of_links(model, "capacity_cost"),
+            FillMetrics => reads_of_links(model, "metric"),
+            EstimateDemands => reads_of_links(model, "measured_load"),
             GenerateModules => reads(model, TableId::Modules),
             ShowMap | ShowGraph => reads(model, TableId::Links),
             ToggleTables => has_map(scenario),

@@ -10,8 +10,9 @@ use crate::app::theme;
 use crate::app::widgets::{command_icon, icon_button, named, offer};
 use crate::app::workspace::{Shown, Workspace};
 use crate::formats::table::UsableNote;
+use crate::models::tomography::has_measurements;
 use crate::report::Figure;
-use crate::scenario::{Name, Place, TableId, Unit, title_of};
+use crate::scenario::{Name, Place, Scenario, TableId, Unit, title_of};
 use crate::text::{format_number, format_quantity, shorten};
 use eframe::egui::{
     Align, Frame, Key, Label, Layout, Margin, Popup, PopupCloseBehavior, Rect, RichText, Sense, Sides, TextEdit, Ui,
@@ -73,6 +74,16 @@ fn tool(ui: &mut Ui, command: Command, text: &str, actions: &mut Vec<Action>) {
     offer(ui.button(format!("{} {text}", command.icon())), command, actions);
 }
 
+/// The tools for routers stay in the menu until the scenario has a use for them.
+fn is_on_toolbar(command: Command, scenario: &Scenario) -> bool {
+    command.suits(scenario)
+        && match command {
+            Command::FillMetrics => scenario.settings.routes_by_metrics(),
+            Command::EstimateDemands => has_measurements(scenario),
+            _ => true,
+        }
+}
+
 /// Returns the heading of a column of notes to add.
 pub fn input_tools(
     ui: &mut Ui,
@@ -90,11 +101,14 @@ pub fn input_tools(
     command_icon(ui, Command::ImportTable, false, actions);
     ui.add_space(4.0);
     let tools: &[_] = match table {
-        TableId::Links => {
-            &[(Command::CostsFromLength, "Costs from length…"), (Command::ProposeCandidates, "Propose candidates…")]
-        }
+        TableId::Links => &[
+            (Command::FillMetrics, "Metrics…"),
+            (Command::CostsFromLength, "Costs from length…"),
+            (Command::ProposeCandidates, "Propose candidates…"),
+        ],
         TableId::Demands => &[
             (Command::GenerateDemands, "Generate…"),
+            (Command::EstimateDemands, "Estimate from loads…"),
             (Command::GrowDemands, "Grow…"),
             (Command::DemandMatrix, "Matrix"),
         ],
@@ -108,7 +122,7 @@ pub fn input_tools(
         TableId::Futures | TableId::FutureDemands => &[(Command::GenerateFutures, "Generate…")],
         _ => &[],
     };
-    for &(command, text) in tools.iter().filter(|tool| tool.0.suits(workspace.scenario())) {
+    for &(command, text) in tools.iter().filter(|tool| is_on_toolbar(tool.0, workspace.scenario())) {
         tool(ui, command, text, actions);
     }
     if !source.usable_notes().is_empty() {

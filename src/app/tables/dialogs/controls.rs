@@ -3,6 +3,7 @@
 use crate::app::tables::entry::read_number;
 use crate::app::widgets::named;
 use crate::app::workspace::Workspace;
+use crate::editing::generate::could_route_by_metrics;
 use crate::scenario::{LARGEST_NUMBER, Scenario, TableId, plain_number};
 use crate::text::{format_count, shorten};
 use eframe::egui::emath::Numeric;
@@ -53,6 +54,13 @@ pub fn choice<T: PartialEq + Copy>(ui: &mut Ui, label: &str, value: &mut T, opti
 
 pub fn tick(ui: &mut Ui, value: &mut bool, text: &str) {
     row(ui, "", |ui| drop(ui.checkbox(value, text)));
+}
+
+/// Offers the switch to shortest routes, if that is still to make.
+pub fn shortest_routing(ui: &mut Ui, switches: &mut bool, scenario: &Scenario) {
+    if could_route_by_metrics(scenario) {
+        tick(ui, switches, "Route traffic by the metrics from now on");
+    }
 }
 
 /// Offers to work on the selected rows alone, if at least this many are selected. No rows means all.

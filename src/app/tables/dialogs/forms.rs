@@ -2,6 +2,8 @@
 
 use super::costs::Costs;
 use super::demands::Growth;
+use super::estimate::Estimation;
+use super::metrics::Metrics;
 use super::{Form, candidates, modules, paths};
 use crate::app::command::Command;
 use crate::app::questions::chooses_links;
@@ -17,6 +19,8 @@ pub fn of(command: Command, workspace: &Workspace) -> Option<Box<dyn Form>> {
         Command::CostsFromLength => {
             Box::new(Costs { rate: scenario.settings.cost_per_length.unwrap_or(1.0), keep_filled: false })
         }
+        Command::FillMetrics => Box::new(Metrics::new(scenario)),
+        Command::EstimateDemands => Box::new(Estimation::new(scenario)),
         Command::GeneratePaths => Box::new(paths::first_recipe()),
         Command::ProposeCandidates => Box::new(candidates::first_recipe(scenario)),
         Command::GenerateModules => Box::new(modules::first_recipe(scenario)),

@@ -4,10 +4,13 @@ mod candidates;
 mod controls;
 mod costs;
 mod demands;
+mod estimate;
 mod forms;
 mod futures;
+mod metrics;
 mod modules;
 mod paths;
+mod readings;
 
 use crate::app::action::Action;
 use crate::app::command::Command;
@@ -28,6 +31,23 @@ trait Form {
     /// What it will do, or why it cannot.
     fn outlook(&self, scenario: &Scenario) -> Result<String, String>;
     fn job(&self) -> Job;
+
+    /// The one that it fills, if that may be out of sight.
+    fn column(&self) -> Option<&'static str> {
+        None
+    }
+
+    fn width(&self) -> f32 {
+        470.0
+    }
+
+    /// What comes of the choices so far, under the grid.
+    fn preview(&mut self, _: &mut Ui, _: &Workspace) {}
+
+    /// Whether the preview is still being worked out, and so cannot be accepted.
+    fn is_busy(&self) -> bool {
+        false
+    }
 }
 
 pub struct Dialog {
@@ -58,10 +78,11 @@ impl Dialog {
     /// Returns whether it stays open.
     pub fn show(&mut self, ui: &Ui, workspace: &Workspace, actions: &mut Vec<Action>) -> bool {
         let room = (ui.ctx().content_rect().height() - 220.0).max(100.0);
-        let modal = widgets::dialog(ui.ctx(), self.title(), 470.0, |ui| {
+        let modal = widgets::dialog(ui.ctx(), self.title(), self.form.width(), |ui| {
             ScrollArea::vertical().max_height(room).min_scrolled_height(room).show(ui, |ui| {
                 let rows = Grid::new("form").num_columns(2).min_col_width(120.0).spacing([12.0, 8.0]);
                 ui.add_enabled_ui(self.task.is_none(), |ui| rows.show(ui, |ui| self.form.show(ui, workspace)));
+                self.form.preview(ui, workspace);
             });
             ui.separator();
             self.show_footer(ui, workspace)
@@ -77,6 +98,7 @@ impl Dialog {
                 actions.push(Action::edit(self.title(), edit));
                 // A choice in the form may have led to another table than the one that it opened over.
                 actions.push(Action::Reveal(Place::Table(self.table())));
+                actions.extend(self.form.column().map(|column| Action::RevealColumn(self.table(), column)));
                 actions.extend(forms::next_step(self.command, workspace.scenario()).map(Action::info));
                 return false;
             }
@@ -96,7 +118,7 @@ impl Dialog {
         ui.add_space(4.0);
         let buttons = |ui: &mut Ui| {
             ui.spacing_mut().button_padding = vec2(14.0, 6.0);
-            let is_ready = self.task.is_none() && outlook.is_ok();
+            let is_ready = self.task.is_none() && outlook.is_ok() && !self.form.is_busy();
             let is_generator = matches!(
                 self.command,
                 Command::GenerateDemands | Command::GeneratePaths | Command::GenerateModules | Command::GenerateFutures
@@ -110,7 +132,7 @@ impl Dialog {
                 let (job, snapshot) = (self.form.job(), workspace.snapshot());
                 self.task = Some(Task::spawn(ui.ctx(), move |stop| job(&snapshot.into_scenario(), stop)));
                 (self.refusal, self.revision) = (None, workspace.revisions().scenario);
-            } else if self.task.is_some() {
+            } else if self.task.is_some() || self.form.is_busy() {
                 ui.spinner();
             }
             is_cancelled

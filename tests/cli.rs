@@ -593,3 +593,34 @@ fn a_solve_without_a_plan_names_the_rule_and_the_value_that_would_do() {
     let [text, _] = desk.said("solve net --load-limit 0.7", 3);
     assert!(text.contains("With links up to 83% full there is a plan."), "{text}");
 }
+
+#[test]
+fn metrics_are_filled_in_on_request() {
+    let desk = Desk::new();
+    desk.write("net/links.csv", "name,from,to,capacity\nAB,A,B,10\nBC,B,C,100\nCA,C,A,40\n");
+    desk.run("convert net filled --metrics-by capacity --reference-bandwidth 100", 0);
+    let links = desk.json("check filled --routing shortest", 0)["tables"]["links"].clone();
+    assert_eq!([&links[0]["load"], &links[1]["load_back"]].map(Json::as_f64), [Some(0.0), Some(10.0)]);
+    assert!(desk.json("info net --metrics-by length", 1)["errors"][0].as_str().unwrap().contains("no length"));
+    desk.run("info net --metrics-by price", 2);
+    desk.run("info net --reference-bandwidth 100", 2);
+}
+
+#[test]
+fn estimate_names_a_wrong_reading_and_writes_demands_that_give_the_others() {
+    let desk = Desk::new();
+    assert!(desk.json("estimate net", 1)["errors"][0].as_str().unwrap().contains("No link has a measured load"));
+    desk.write("net/links.csv", "name,from,to,measured_load\nAX,A,X,30\nXY,X,Y,90\nYB,Y,B,30\n");
+    let text = String::from_utf8(desk.run("estimate net --prior demands --out e.ron --out e.csv", 0).stdout).unwrap();
+    assert!(
+        text.contains("reproduces 2 of 3 measured loads") && text.contains("1 load cannot be reconciled"),
+        "{text}"
+    );
+    assert!(desk.read("e.csv").contains("A,B,30"));
+    assert_near(&desk.json("check e.ron", 0)["tables"]["links"][1]["load"], 30.0);
+
+    let answer = desk.json("estimate net --prior demands", 0);
+    assert_eq!([&answer["loads"][0]["link"], &answer["loads"][0]["verdict"]], ["XY", "irreconcilable"]);
+    assert_eq!(desk.json("estimate net", 0)["reproduced"], 3);
+    desk.run("estimate net --prior weights", 1);
+}

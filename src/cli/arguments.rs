@@ -1,5 +1,6 @@
 //! The commands and their options. Those that are settings follow from the settings' own descriptions.
 
+use crate::editing::generate::MetricBasis;
 use crate::formats::{self, ReadOptions, table::Decimal};
 use crate::scenario::{Column, Direction, Kind, Place, Record, Scenario, Settings, Value};
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, Parser, Subcommand};
@@ -38,7 +39,7 @@ pub enum Action {
         #[command(flatten)]
         input: Input,
         /// Check the capacities of the latest plan saved in INPUT
-        #[arg(long, conflicts_with_all = ["fill_costs", "fill_demands"])]
+        #[arg(long, conflicts_with_all = ["fill_costs", "fill_demands", "metrics_by"])]
         plan: bool,
         #[command(flatten)]
         settings: Overrides<false>,
@@ -73,6 +74,13 @@ pub enum Action {
         /// Write the network with the plan built. The ending picks the format. May be repeated
         #[arg(long = "out", value_name = "PATH", value_parser = output_path, required = true, help_heading = WRITING)]
         paths: Vec<PathBuf>,
+    },
+    /// Estimate the demands from the links' measured loads and metrics
+    Estimate {
+        #[command(flatten)]
+        input: Input,
+        #[command(flatten)]
+        options: super::estimate::EstimateOptions,
     },
     /// Show the input's sizes, and every warning and error in it
     Info {
@@ -138,10 +146,16 @@ pub struct Input {
     /// If there are no demands, make gravity demands of this average volume
     #[arg(long, value_name = "VOLUME", value_parser = amount, help_heading = READING)]
     pub fill_demands: Option<f64>,
+    /// Replace every link's metric with one that follows its hops, length, delay or capacity
+    #[arg(long, value_name = "WORD", value_parser = metric_basis, help_heading = READING)]
+    pub metrics_by: Option<MetricBasis>,
+    /// With --metrics-by capacity, the capacity whose metric is 1
+    #[arg(long, value_name = "VOLUME", value_parser = amount, requires = "metrics_by", help_heading = READING)]
+    pub reference_bandwidth: Option<f64>,
 }
 
 const READING: &str = "Reading";
-const WRITING: &str = "Writing";
+pub const WRITING: &str = "Writing";
 
 impl Input {
     pub fn options(&self) -> ReadOptions {
@@ -189,7 +203,7 @@ pub struct View {
     pub table: Option<String>,
 }
 
-fn output_path(text: &str) -> Result<PathBuf, formats::Error> {
+pub fn output_path(text: &str) -> Result<PathBuf, formats::Error> {
     crate::export::format_of(text.as_ref()).map(|_| text.into())
 }
 
@@ -201,6 +215,16 @@ pub fn size(text: &str) -> Result<[f32; 2], String> {
 
 fn direction(text: &str) -> Result<Direction, String> {
     serde_json::from_value(text.into()).map_err(|_| format!("\"{text}\" is not one of duplex, shared, one-way"))
+}
+
+fn metric_basis(text: &str) -> Result<MetricBasis, String> {
+    match text {
+        "hops" => Ok(MetricBasis::Hops),
+        "length" => Ok(MetricBasis::Length),
+        "delay" => Ok(MetricBasis::Delay),
+        "capacity" => Ok(MetricBasis::Capacity),
+        _ => Err(format!("\"{text}\" is not one of hops, length, delay, capacity")),
+    }
 }
 
 fn amount(text: &str) -> Result<f64, String> {

@@ -28,6 +28,14 @@ fn fill(input: &Input, scenario: &mut Scenario, console: &mut Console) -> Result
     if let Some(price) = input.fill_costs {
         history.apply(scenario, "Fill costs", generate::costs_from_length(scenario, price, true)?, None)?;
     }
+    if let Some(basis) = input.metrics_by {
+        let mut recipe = generate::MetricRecipe::new(scenario, basis);
+        recipe.reference_bandwidth = input.reference_bandwidth.unwrap_or(recipe.reference_bandwidth);
+        history.apply(scenario, "Fill metrics", generate::metrics(scenario, &recipe)?, None)?;
+        if input.reference_bandwidth.is_some() && basis != generate::MetricBasis::Capacity {
+            console.warn(["--reference-bandwidth has no effect, as the metrics are not by capacity".into()]);
+        }
+    }
     match input.fill_demands {
         Some(volume) if scenario.demands.is_empty() => {
             let recipe = generate::DemandRecipe { volume, ..Default::default() };

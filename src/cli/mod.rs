@@ -6,6 +6,7 @@ mod bundled;
 mod checkpoints;
 mod commands;
 mod console;
+mod estimate;
 mod input;
 mod output;
 mod progress;
@@ -81,6 +82,7 @@ fn perform(action: Action, mut console: Console) -> Exit {
             Err(fault) => return console.refuse(vec![fault], Exit::BadUsage),
         },
         Action::Apply { input, links, paths } => apply::apply(&input, &links, &paths, &mut console),
+        Action::Estimate { input, options } => estimate::estimate(&input, &options, &mut console),
         Action::Info { input, settings } => commands::info(&input, &settings, &mut console),
         Action::Convert { input, output, settings, view } => {
             commands::convert(&input, output, &settings, &view, &mut console)

@@ -23,7 +23,7 @@ struct Source {
 fn files(folder: &Path) -> Vec<PathBuf> {
     let is_for_tests = |path: &PathBuf| {
         let name = path.file_stem().unwrap().to_string_lossy();
-        name == "tests" || name == "testing" || name.starts_with("testing_")
+        name == "tests" || name.starts_with("tests_of_") || name == "testing" || name.starts_with("testing_")
     };
     let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).filter(|path| !is_for_tests(path));
     paths.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] }).collect()

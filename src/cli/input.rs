@@ -73,7 +73,7 @@ pub fn require_work(input: &Input, scenario: &Scenario) -> Result<(), Refusal> {
 /// What a bare network lacks, and the options that supply it.
 pub fn offers(scenario: &Scenario) -> impl Iterator<Item = String> {
     let has_links = !scenario.links.is_empty();
-    let is_priced = scenario.prices_capacity();
+    let is_priced = scenario.prices_capacity() || scenario.settings.seeks_utilisation();
     let costs = "no link has a capacity_cost, so none can grow; --fill-costs PRICE sets them from the lengths";
     let demands = "there are no demands; --fill-demands VOLUME makes gravity demands";
     let rules = scenario.settings.model.rules();

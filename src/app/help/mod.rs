@@ -15,6 +15,7 @@ pub enum Page {
     Tables,
     Rules,
     Routers,
+    Measured,
     Model(Model),
     Methods,
     Columns,
@@ -25,7 +26,7 @@ pub enum Page {
 fn contents() -> [(&'static str, Vec<Page>); 3] {
     let models = families().into_iter().flat_map(|family| family.1);
     [
-        ("Using Relnet", vec![Page::Window, Page::Map, Page::Tables, Page::Rules, Page::Routers]),
+        ("Using Relnet", vec![Page::Window, Page::Map, Page::Tables, Page::Rules, Page::Routers, Page::Measured]),
         ("The questions", models.map(Page::Model).collect()),
         ("Reference", vec![Page::Methods, Page::Columns, Page::Shortcuts]),
     ]
@@ -39,6 +40,7 @@ impl Page {
             Self::Tables => "Editing",
             Self::Rules => "Planning by rules",
             Self::Routers => "Shortest routes",
+            Self::Measured => "Measured loads",
             Self::Model(model) => name_and_icon(model).0,
             Self::Methods => "Methods",
             Self::Columns => "Settings and tables",
@@ -50,6 +52,7 @@ impl Page {
     fn sections(self) -> Vec<(String, &'static str)> {
         let manual = match self {
             Self::Routers => include_str!("../../../docs/shortest.md"),
+            Self::Measured => include_str!("../../../docs/measured.md"),
             Self::Window => include_str!("../../../docs/window.md"),
             Self::Map => include_str!("../../../docs/map.md"),
             Self::Tables => include_str!("../../../docs/editing.md"),

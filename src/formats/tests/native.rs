@@ -44,14 +44,18 @@ const FROZEN: [&str; 7] = [
     include_str!("../../../tests/formats/version-1-continent.ron"),
     include_str!("../../../tests/formats/version-2.ron"),
     VERSION_5,
+    VERSION_5_ROUTING,
 ];
 
 /// With every one of the operator's rules.
 const VERSION_5: &str = include_str!("../../../tests/formats/version-5.ron");
+/// With shortest routes, and new metrics for both goals.
+const VERSION_5_ROUTING: &str = include_str!("../../../tests/formats/version-5-routing.ron");
 
 #[test]
 fn version_5_holds_every_rule_with_a_checked_bound() {
-    let document = from_ron(VERSION_5).unwrap().document;
+    let mut document = from_ron(VERSION_5).unwrap().document;
+    document.runs.extend(from_ron(VERSION_5_ROUTING).unwrap().document.runs);
     let scenarios = || document.runs.iter().map(|run| &run.scenario);
     for &id in TableId::ALL {
         for (position, rule) in id.spec().columns.iter().enumerate().filter(|(_, column)| column.is_rule) {
@@ -87,7 +91,8 @@ fn version_3_holds_a_checked_bound_of_every_model_and_checked_infeasibilities() 
     let opened = from_ron(VERSION_3).unwrap();
     assert_eq!((opened.is_own_format, &opened.warnings), (true, &vec![]));
     let runs = &opened.document.runs;
-    for model in Model::all() {
+    // Metrics came with version 5.
+    for model in Model::all().filter(|&model| model != Model::Metrics) {
         let is_proven = |run: &Run| run.plan.verified && run.plan.checked.bound.is_some();
         assert!(runs.iter().any(|run| run.scenario.settings.model == model && is_proven(run)), "{model:?}");
     }

@@ -39,7 +39,7 @@ pub fn findings(instance: &Instance<'_>, solution: &Solution, routing: &Routing)
     let marginal_costs = side_results.marginal_costs.as_ref().unwrap_or(&by_prices);
     let mut findings = purchases(instance, decision, routing, &attribution);
     findings.tables.push(instance.with_latencies(marginal_costs_table(scenario, &marginal_costs.demands), routing));
-    findings.tables.push(failures_table(instance, &findings, Some(&marginal_costs.states), &attribution));
+    findings.tables.push(failures_table(instance, routing, Some(&marginal_costs.states), &attribution));
     instance.add_utilisation(&mut findings, decision, routing);
     findings
 }
@@ -62,7 +62,7 @@ pub fn purchases(
     };
     let mut findings = links_findings(scenario, &decision.added, |link| costs[link]);
     let links = with_set_up(needed_for(findings.tables.remove(0), 0), scenario, &decision.added);
-    if links.column("built").is_some() {
+    if scenario.unbuilt_links().contains(&true) {
         findings.overlays.push(Overlay { title: "New links".into(), ..Overlay::of_built() });
     }
     findings.tables.push(with_carrying(links, scenario, routing));
@@ -123,19 +123,29 @@ fn with_set_up(links: ResultTable, scenario: &Scenario, added: &[f64]) -> Result
     }
 }
 
-/// Where the plan pays for carrying: each link's load in the normal state, and what that costs.
-fn with_carrying(links: ResultTable, scenario: &Scenario, routing: &Routing) -> ResultTable {
+/// A link's load in the normal state, both ways together, and what that costs.
+struct Carriage {
+    load: f64,
+    cost: f64,
+}
+
+/// For each link. Empty unless the plan pays for carrying.
+fn carried(scenario: &Scenario, routing: &Routing) -> Vec<Carriage> {
     if !scenario.settings.pays_for_flow() {
+        return Vec::new();
+    }
+    let loads = routing.loads(scenario, StateId::NORMAL.index()).into_iter().map(|[forward, back]| forward + back);
+    loads.zip(&scenario.links).map(|(load, link)| Carriage { load, cost: load * link.flow_cost }).collect()
+}
+
+fn with_carrying(links: ResultTable, scenario: &Scenario, routing: &Routing) -> ResultTable {
+    let carried = carried(scenario, routing);
+    if carried.is_empty() {
         return links;
     }
-    let loads = routing.loads(scenario, StateId::NORMAL.index());
-    let carried = |row: usize| loads[row][0] + loads[row][1];
+    let load = volume("carried", "What it carries while nothing has failed, both ways together.");
     let cost = money("carrying_cost", "Its flow cost on that. It comes on top of the cost of what is added.");
-    links
-        .with(volume("carried", "What it carries while nothing has failed, both ways together."), |row| {
-            tidy(carried(row))
-        })
-        .with(cost, |row| tidy(carried(row) * scenario.links[row].flow_cost))
+    links.with(load, |row| tidy(carried[row].load)).with(cost, |row| tidy(carried[row].cost))
 }
 
 /// A node that has no limit has no figures.
@@ -171,11 +181,11 @@ fn modules_table(scenario: &Scenario, lots: &[Lot]) -> ResultTable {
 /// Only a plan with prices has marginal costs.
 pub fn failures_table(
     instance: &Instance<'_>,
-    purchases: &Findings,
+    routing: &Routing,
     marginal_costs: Option<&[f64]>,
     attribution: &Attribution,
 ) -> ResultTable {
-    let carrying: f64 = purchases.tables[0].numbers("carrying_cost").unwrap_or_default().iter().sum();
+    let carrying: f64 = carried(instance.network.scenario, routing).iter().map(|it| it.cost).sum();
     let states = &instance.states.raw;
     let mut links_sized = vec![0.0; states.len()];
     for &state in attribution.needed_for.iter().take(instance.network.scenario.links.len()).flatten() {

@@ -1,6 +1,7 @@
 //! Makes a short list of the search's changes: without those that gain nothing, and the most useful first.
 
-use super::landscape::{Landscape, SHARP, Tuning};
+use super::landscape::{LEEWAY, Landscape, SHARP, Tuning};
+use super::moves::Walker;
 use crate::graph::equal_cost::Rerouter;
 use crate::models::general::tidy;
 use crate::optim::Stop;
@@ -16,6 +17,9 @@ const TRIALS_A_CHANGE: f64 = 4.0;
 /// Each place in the list is tried with at least so many changes, and with more where they look at this many arcs in all.
 const LEAST_RIVALS: usize = 2;
 const RIVALS_WORK: f64 = 2e8;
+/// The search for the same result by fewer changes makes so many tries for each link, if there is time.
+const THINNINGS_A_LINK: usize = 100;
+const MOST_THINNING_SECONDS: f64 = 2.0;
 /// After a stop, the list may take so long. What is left of it then goes without figures.
 const OVERTIME: Duration = Duration::from_millis(400);
 
@@ -26,8 +30,9 @@ pub fn seconds_for(landscape: &Landscape<'_>, found: &Tuning) -> f64 {
 }
 
 pub fn fewest_in_order(landscape: &Landscape<'_>, found: Arc<Tuning>, stop: &Stop) -> (Arc<Tuning>, Vec<MetricChange>) {
-    let stop = &stop.with_overtime(OVERTIME);
-    let found = without_idle_changes(landscape, found, stop);
+    let (in_time, stop) = (stop, &stop.with_overtime(OVERTIME));
+    let found = landscape.tuning(&found.routers, found.metrics.clone(), SHARP, stop).unwrap_or(found);
+    let found = thinned(landscape, without_idle_changes(landscape, found, in_time), in_time);
     let rivals = (RIVALS_WORK / (landscape.work() * found.changed.len().max(1) as f64)) as usize;
     // Each link that is not listed yet, with what its change gained when it was last tried.
     let mut waiting = Vec::from_iter(found.changed.iter().map(|&link| (link, f64::INFINITY)));
@@ -65,9 +70,7 @@ fn is_optional(landscape: &Landscape<'_>, link: usize) -> bool {
 }
 
 fn without_idle_changes(landscape: &Landscape<'_>, mut found: Arc<Tuning>, stop: &Stop) -> Arc<Tuning> {
-    /// A trial is given up once the guide has risen by this share, since the objective has then all but surely risen too.
-    const LEEWAY: f64 = 1.05;
-    let stop = stop.within(Some(stop.seconds_left() / 2.0).filter(|&seconds| seconds > 0.0));
+    let stop = stop.within(Some(stop.seconds_left() / 2.0));
     let rerouter = &mut Rerouter::default();
     for link in found.changed.clone().into_iter().take_while(|_| !stop.is_due()) {
         let mut metrics = found.metrics.clone();
@@ -76,4 +79,13 @@ fn without_idle_changes(landscape: &Landscape<'_>, mut found: Arc<Tuning>, stop:
         found = without.filter(|without| without.is_as_good_as(&found)).unwrap_or(found);
     }
     found
+}
+
+/// Many metrics give the same objective, and the search takes the first that it meets.
+fn thinned(landscape: &Landscape<'_>, found: Arc<Tuning>, stop: &Stop) -> Arc<Tuning> {
+    let stop = stop.within(Some((stop.seconds_left() / 3.0).min(MOST_THINNING_SECONDS)));
+    let mut walker = Walker::new(landscape, 0, found);
+    let tries = (0..THINNINGS_A_LINK * landscape.today.len()).take_while(|_| !stop.is_due());
+    tries.for_each(|_| walker.try_with_fewer_changes());
+    walker.best
 }

@@ -1,7 +1,7 @@
 //! What a choice of metrics comes to, and the smoother measure that guides the search.
 //!
 //! The worst utilisation changes with very few moves, so the search follows a high norm of all the links' worst
-//! utilisations. Both that and a cost only grow as states are counted in, so a poor move is given up after a few.
+//! utilisations. The states that weigh most are counted in first, so a poor move is given up after a few.
 
 use crate::graph::equal_cost::Rerouter;
 use crate::models::capacity::catalogue::Catalogue;
@@ -15,8 +15,14 @@ use std::sync::Arc;
 
 /// That of a guide which follows the worst utilisation closely.
 pub const SHARP: u32 = 5;
+/// Once the guide has risen by this factor, the objective has all but surely risen too.
+pub const LEEWAY: f64 = 1.05;
 /// Each unit that a link lacks beyond its limit counts as this many at the highest price.
 const SHORTFALL_WEIGHT: f64 = 100.0;
+/// A changed link adds this share to the guide, so that the search changes none for nothing.
+const PRICE_OF_CHANGE: f64 = 2e-5;
+/// The links whose worst state is still to come may cost this share less than their usual loads suggest.
+const DOUBT: f64 = 0.015;
 /// A need below this share of a link's load is rounding, and opens no link.
 const LEAST_NEED: f64 = 1e-12;
 /// Objectives that differ by less than this share are the same.
@@ -34,9 +40,6 @@ pub struct Landscape<'a> {
     /// Under the goal utilisation, one over each asset's capacity. Otherwise empty.
     smallness: Vec<f64>,
     shortfall_price: f64,
-    /// A changed link adds this share to the guide, so that the search changes none for nothing.
-    price_of_change: f64,
-    doubt: f64,
 }
 
 /// Metrics, and what follows from them.
@@ -100,8 +103,6 @@ impl<'a> Landscape<'a> {
             today,
             smallness: assets.map(|asset| 1.0 / asset.capacity).collect(),
             shortfall_price: SHORTFALL_WEIGHT * dearest,
-            price_of_change: super::knob("PC", 2e-5),
-            doubt: super::knob("DB", 0.01),
         }
     }
 
@@ -118,6 +119,17 @@ impl<'a> Landscape<'a> {
         let (settings, today) = (self.settings(), self.today[link]);
         let may_differ = settings.asymmetric || settings.max_changes.is_some() || self.is_one_way(link);
         if may_differ { today } else { [today[0]; 2] }
+    }
+
+    /// These metrics, each at least 1, and with one for both ways where the settings ask for that.
+    pub fn allowed(&self, metrics: &Metrics) -> Vec<[u32; 2]> {
+        let allowed = |(link, pair): (usize, &[u32; 2])| match pair.map(|metric| metric.max(1)) {
+            [forward, _] if self.is_one_way(link) && forward == self.today[link][0] => self.today[link],
+            pair if pair == self.nearest_to_today(link) => pair,
+            pair if self.settings().asymmetric && !self.is_one_way(link) => pair,
+            [forward, _] => [forward; 2],
+        };
+        metrics.iter().enumerate().map(allowed).collect()
     }
 
     pub fn changed_links(&self, metrics: &Metrics) -> Vec<usize> {
@@ -138,8 +150,14 @@ impl<'a> Landscape<'a> {
     }
 
     /// The same on one thread, but `None` as soon as the guide is all but sure to reach the ceiling.
-    pub fn tuning_below(&self, from: &Tuning, metrics: Vec<[u32; 2]>, ceiling: f64, rerouter: &mut Rerouter) -> Option<Arc<Tuning>> {
-        let ceiling = ceiling / self.surcharge(self.changed_links(&metrics).len());
+    pub fn tuning_below(
+        &self,
+        from: &Tuning,
+        metrics: Vec<[u32; 2]>,
+        ceiling: f64,
+        rerouter: &mut Rerouter,
+    ) -> Option<Arc<Tuning>> {
+        let ceiling = ceiling / surcharge(self.changed_links(&metrics).len());
         let mut trial = self.trial(&from.routers, metrics, from.sharpness, rerouter);
         let mut is_seen = vec![false; from.order.len()];
         for (position, &state) in from.order.iter().enumerate() {
@@ -176,11 +194,7 @@ impl<'a> Landscape<'a> {
             let likely = if is_open { self.least_cost(asset, likely.max(usage)) } else { cost };
             (sure, guessed, unseen) = (sure + cost, guessed + likely, unseen + if is_open { likely } else { 0.0 });
         }
-        sure.max(guessed - self.doubt * unseen)
-    }
-
-    fn surcharge(&self, changes: usize) -> f64 {
-        1.0 + self.price_of_change * changes as f64
+        sure.max(guessed - DOUBT * unseen)
     }
 
     pub fn utilisations<'p>(&'p self, peaks: &'p Peaks) -> impl Iterator<Item = f64> + 'p {
@@ -220,7 +234,8 @@ impl<'a> Landscape<'a> {
             let worst = self.utilisations(&peaks).fold(0.0, f64::max);
             (worst, self.norm(&peaks, sharpness), self.strains(&peaks, sharpness).0.collect())
         } else {
-            let weights = Vec::from_iter(peaks.usage.iter_enumerated().map(|(asset, &usage)| self.least_cost(asset, usage)));
+            let weights =
+                Vec::from_iter(peaks.usage.iter_enumerated().map(|(asset, &usage)| self.least_cost(asset, usage)));
             let (least, cost) = (carrying + weights.iter().sum::<f64>(), self.cost(&peaks).map(|cost| cost + carrying));
             // Modules make steps of the cost, and the half of it that has none shows the way to the next.
             (cost.unwrap_or(f64::INFINITY), cost.map_or(least, |cost| least.midpoint(cost)), weights)
@@ -234,7 +249,11 @@ impl<'a> Landscape<'a> {
             Some(*sum)
         };
         let (changed, strains) = (self.changed_links(&metrics), weights.iter().scan(0.0, running).collect());
-        let guide = guide * self.surcharge(changed.len());
+        let guide = guide * surcharge(changed.len());
         Arc::new(Tuning { metrics, routers, peaks, objective, guide, sharpness, usual, changed, strains, order })
     }
+}
+
+fn surcharge(changes: usize) -> f64 {
+    1.0 + PRICE_OF_CHANGE * changes as f64
 }

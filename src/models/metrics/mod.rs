@@ -38,8 +38,9 @@ use std::sync::Arc;
 /// The bound can seldom be reached, so without a time limit a run ends after so many seconds.
 const USUAL_SECONDS: f64 = 10.0;
 
-const SETTLED: &str =
-    "the search found nothing better. The bound is that of free routing, which metrics often cannot reach";
+const SETTLED: &str = "the search found nothing better. The bound is that of free routing, which is often out of reach";
+const HAD_ITS_TIME: &str =
+    "a longer search may gain a little. The bound is that of free routing, which is often out of reach";
 const NONE_FIT: &str = "under all the metrics that were tried, some link or node needs more than it may get, though free \
                         routing would fit; allow more capacity, more changes or more time";
 
@@ -66,10 +67,11 @@ fn solve(scenario: &Scenario, _: Option<&Run>, monitor: &mut Monitor<'_>) -> Res
         return Ok(*plan);
     }
     let is_fixed = scenario.settings.max_changes == Some(0.0);
-    let found = if is_fixed { start } else { cooling::search(landscape, start, &mut best) };
-    // The search leaves some of its time for the list of changes, so that is no sign of its having settled.
-    let has_settled = best.monitor.stop.seconds_left() > changes::seconds_for(landscape, &found) * 2.0;
-    best.monitor.end(if has_settled { Termination::MethodExhausted } else { Termination::TimeLimit }, SETTLED);
+    let (found, has_settled) = if is_fixed { (start, true) } else { cooling::search(landscape, start, &mut best) };
+    match has_settled {
+        true => best.monitor.end(Termination::MethodExhausted, SETTLED),
+        false => best.monitor.end(Termination::TimeLimit, HAD_ITS_TIME),
+    }
     if !found.objective.is_finite() {
         return Ok(Plan { reason: Some(NONE_FIT.into()), ..Plan::default() });
     }
@@ -101,8 +103,4 @@ fn plan(
     solution.certificate = Some(instance.certificate(proof));
     solution.side_results.changes = changes;
     Plan { bound: bound.map(tidy).or(plan.bound), ..plan }
-}
-
-pub(super) fn knob(name: &str, usual: f64) -> f64 {
-    std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(usual)
 }

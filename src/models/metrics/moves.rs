@@ -1,6 +1,6 @@
 //! The metrics model as the shared searches see it. A choice is an arc's metric, and a move is drawn from its seed.
 
-use super::landscape::{Landscape, Tuning};
+use super::landscape::{LEEWAY, Landscape, Tuning};
 use crate::graph::equal_cost::{CLOSED, Rerouter};
 use crate::graph::{ArcId, LinkId, NodeId};
 use crate::models::network::AssetId;
@@ -17,6 +17,14 @@ const WIDEST_RADIUS: usize = 2;
 /// So many destinations are tried for one whose traffic crosses the link that is to be relieved.
 const STREAMS_TRIED: usize = 8;
 
+/// The shares of the moves that drive traffic away from a strained link, lure it to a neighbour, and take a change
+/// back. The rest change any link.
+const DRIVING_AWAY: f64 = 0.35;
+const LURING: f64 = 0.25;
+const TAKING_BACK: f64 = 0.05;
+/// The share of second moves that are made beside the first, where they can make up for it.
+const BESIDE_THE_FIRST: f64 = 0.8;
+
 pub type Spot = Point<Arc<Tuning>>;
 
 pub fn spot(tuning: Arc<Tuning>) -> Spot {
@@ -29,7 +37,6 @@ pub struct Walker<'a> {
     rerouter: Rerouter,
     /// By the objective, which the guide only follows.
     pub best: Arc<Tuning>,
-    knobs: [f64; 7],
 }
 
 /// An arc and its new metric.
@@ -37,9 +44,7 @@ type Change = (ArcId, u64);
 
 impl<'a> Walker<'a> {
     pub fn new(landscape: &'a Landscape<'a>, seed: u64, best: Arc<Tuning>) -> Self {
-        let knobs =
-            [("MA", 0.35), ("MB", 0.6), ("MC", 0.95), ("MS", 0.5), ("M2", 0.5), ("MN", 0.0), ("MU", 0.0)].map(|(name, usual)| super::knob(name, usual));
-        Self { landscape, random: Rng::with_seed(seed), rerouter: Rerouter::default(), best, knobs }
+        Self { landscape, random: Rng::with_seed(seed), rerouter: Rerouter::default(), best }
     }
 
     fn noted(&mut self, tuning: Arc<Tuning>) -> Spot {
@@ -77,7 +82,7 @@ impl<'a> Walker<'a> {
                     ways.metrics[arc] + (others.into_iter().map(slack).min().unwrap_or(0) + overshoot).max(1),
                 )),
             }
-            .map(|(arc, metric)| match random.f64() < self.knobs[3] {
+            .map(|(arc, metric)| match random.bool() {
                 // Traffic from further back may turn at a smaller step.
                 true => (arc, between(ways.metrics[arc], metric, random)),
                 false => (arc, metric),
@@ -86,19 +91,27 @@ impl<'a> Walker<'a> {
         None
     }
 
-    /// Returns the arc that it moved. After a first, a move is mostly made beside that, where it can make up for it.
-    fn make_a_move(&mut self, from: &Tuning, metrics: &mut [[u32; 2]], after: Option<ArcId>, random: &mut Rng) -> ArcId {
+    /// Returns the arc that it moved.
+    fn make_a_move(
+        &mut self,
+        from: &Tuning,
+        metrics: &mut [[u32; 2]],
+        after: Option<ArcId>,
+        random: &mut Rng,
+    ) -> ArcId {
         let graph = from.routers.forest(Phase::Normal).graph();
         let kind = random.f64();
-        let beside = after.filter(|_| random.f64() < self.knobs[4]).and_then(|arc| {
+        let beside = after.filter(|_| random.f64() < BESIDE_THE_FIRST).and_then(|arc| {
             let node = if random.bool() { graph.head(arc) } else { graph.tail(arc) };
             random.choice(Vec::from_iter(graph.leaving(node).map(|it| it.0).filter(|it| it.link() != arc.link())))
         });
-        if let Some(&link) = random.choice(&from.changed).filter(|_| beside.is_none() && kind > self.knobs[2]) {
+        if let Some(&link) = random.choice(&from.changed).filter(|_| beside.is_none() && kind > 1.0 - TAKING_BACK) {
             metrics[link] = self.landscape.nearest_to_today(link);
             return LinkId::new(link).forward();
         }
-        let aimed = (beside.is_none() && kind < self.knobs[1]).then(|| self.relief(from, kind > self.knobs[0], random)).flatten();
+        let aimed = (beside.is_none() && kind < DRIVING_AWAY + LURING)
+            .then(|| self.relief(from, kind > DRIVING_AWAY, random))
+            .flatten();
         let (arc, metric) = aimed.unwrap_or_else(|| {
             let arc = beside.unwrap_or_else(|| ArcId::new(random.usize(..graph.arc_count())));
             let old = u64::from(metrics.as_flattened()[arc.index()]);
@@ -106,13 +119,23 @@ impl<'a> Walker<'a> {
                 let step = u64::from(metrics.as_flattened()[first].abs_diff(from.metrics.as_flattened()[first]));
                 return (arc, if random.bool() { old + step } else { old.saturating_sub(step) });
             }
-            if random.f64() < self.knobs[6] {
-                return (arc, if random.bool() { old + 1 } else { old - 1 });
-            }
             (arc, between(old, if random.bool() { 2 * old + 1 } else { old / 3 }, random))
         });
         self.set(metrics, (arc, metric), random);
         arc
+    }
+
+    /// Takes one change back and tries to make up for it. Keeps the outcome if it is as good, with no more changes.
+    pub fn try_with_fewer_changes(&mut self) {
+        let (from, random) = (self.best.clone(), &mut self.random.fork());
+        let Some(&link) = random.choice(&from.changed) else { return };
+        let mut metrics = from.metrics.clone();
+        metrics[link] = self.landscape.nearest_to_today(link);
+        (0..random.u8(..3)).fold(None, |last, _| Some(self.make_a_move(&from, &mut metrics, last, random)));
+        if metrics != from.metrics && self.landscape.changed_links(&metrics).len() <= from.changed.len() {
+            let tuning = self.landscape.tuning_below(&from, metrics, LEEWAY * from.guide, &mut self.rerouter);
+            self.best = tuning.filter(|tuning| tuning.is_as_good_as(&from)).unwrap_or(from);
+        }
     }
 
     /// In both directions, or where the settings allow it half the time in one.
@@ -155,13 +178,7 @@ impl Neighbourhood for Walker<'_> {
 
     fn start(&mut self, choices: &[u32]) -> Option<Spot> {
         let (landscape, from) = (self.landscape, self.best.clone());
-        let allowed = |(link, pair): (usize, &[u32; 2])| match pair.map(|metric| metric.max(1)) {
-            [forward, _] if landscape.is_one_way(link) && forward == landscape.today[link][0] => landscape.today[link],
-            pair if pair == landscape.nearest_to_today(link) => pair,
-            pair if landscape.settings().asymmetric && !landscape.is_one_way(link) => pair,
-            [forward, _] => [forward; 2],
-        };
-        let mut metrics = Vec::from_iter(choices.as_chunks().0.iter().enumerate().map(allowed));
+        let mut metrics = landscape.allowed(choices.as_chunks().0);
         let random = &mut self.random.fork();
         self.keep_to_limit(&from, &mut metrics, random);
         let tuning = landscape.tuning_below(&from, metrics, f64::INFINITY, &mut self.rerouter)?;
@@ -176,7 +193,6 @@ impl Neighbourhood for Walker<'_> {
     fn step(&mut self, from: &Spot, &(seed, count): &Self::Move, ceiling: f64) -> Option<Spot> {
         let (from, random) = (&*from.detail, &mut Rng::with_seed(seed));
         let mut metrics = from.metrics.clone();
-        let count = if random.f64() < self.knobs[5] { count + 1 } else { count };
         (0..count).fold(None, |last, _| Some(self.make_a_move(from, &mut metrics, last, random)));
         self.keep_to_limit(from, &mut metrics, random);
         let metrics = Some(metrics).filter(|metrics| *metrics != from.metrics)?;

@@ -1,6 +1,8 @@
 //! Where the search sets out from: today's metrics, unless a rule of thumb does far better.
 
 use super::landscape::{Landscape, SHARP, Tuning};
+use crate::models::general::typical;
+use crate::models::routers::Metrics;
 use crate::optim::Stop;
 use crate::scenario::{Lengths, Link};
 use std::sync::Arc;
@@ -9,6 +11,7 @@ use std::sync::Arc;
 const WORTH_A_NEW_START: f64 = 0.9;
 /// The metric that a rule of thumb gives the usual link. Ties are then common, and there is room to go lower.
 const USUAL_METRIC: f64 = 8.0;
+const LEAST_USUAL_METRIC: f64 = 4.0;
 
 /// Today's are worked out whatever the stop, so that a stopped run has them.
 pub fn best(landscape: &Landscape<'_>, stop: &Stop) -> Arc<Tuning> {
@@ -31,12 +34,15 @@ pub fn best(landscape: &Landscape<'_>, stop: &Stop) -> Arc<Tuning> {
 }
 
 fn in_proportion(landscape: &Landscape<'_>, figures: &[f64]) -> Option<Vec<[u32; 2]>> {
-    let usual = crate::models::general::typical(figures.iter().copied())?;
-    let metrics = |(link, figure): (usize, &f64)| {
-        let metric =
-            (super::knob("UM", USUAL_METRIC) * figure / usual).round().clamp(1.0, Link::MOST_METRIC.into()) as u32;
-        let today = landscape.today[link];
-        if landscape.is_one_way(link) && metric == today[0] { today } else { [metric; 2] }
-    };
-    Some(figures.iter().enumerate().map(metrics).collect())
+    let usual = typical(figures.iter().copied())?;
+    let metric = |figure: &f64| (USUAL_METRIC * figure / usual).round().min(Link::MOST_METRIC.into()) as u32;
+    Some(landscape.allowed(&Vec::from_iter(figures.iter().map(|figure| [metric(figure); 2]))))
+}
+
+/// The same routes by larger metrics, if the usual one is too small to leave room for any in between.
+pub fn with_more_room(metrics: &Metrics) -> Option<Vec<[u32; 2]>> {
+    let usual = typical(metrics.iter().map(|metric| metric[0].into()))?;
+    let factor = Some((LEAST_USUAL_METRIC / usual).ceil() as u32).filter(|&factor| factor > 1)?;
+    let larger = Vec::from_iter(metrics.iter().map(|pair| pair.map(|metric| factor * metric)));
+    larger.as_flattened().iter().all(|&metric| metric <= Link::MOST_METRIC).then_some(larger)
 }

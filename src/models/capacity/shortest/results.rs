@@ -18,7 +18,7 @@ pub fn findings(instance: &Instance<'_>, decision: &Decision, routers: &Routers)
     let routing = routers.routing(&instance.network, instance.states.iter());
     let attribution = attribution(instance, decision, routers);
     let mut findings = purchases(instance, decision, &routing, &attribution);
-    let failures = failures_table(instance, &findings, None, &attribution);
+    let failures = failures_table(instance, &routing, None, &attribution);
     with_traffic(instance, decision, routers, &mut findings);
     findings.tables.push(failures);
     Findings { routing, ..findings }

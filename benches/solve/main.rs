@@ -5,7 +5,9 @@
 mod inputs;
 mod national;
 mod process;
+mod routers;
 mod rules;
+mod table;
 
 use clap::Parser;
 use process::{Program, Result, Timing};
@@ -40,6 +42,9 @@ struct Options {
     /// Time it with limits on loads, hops and delay against the same without, and not against `direct`.
     #[arg(long)]
     rules: bool,
+    /// Time the shortest routes, and search for metrics for so many seconds under each goal, and not against `direct`.
+    #[arg(long, value_name = "SECONDS")]
+    routers: Option<String>,
     /// Give each link modules, so that a typical link needs two or three, and plan in those.
     #[arg(long)]
     modules: bool,
@@ -74,6 +79,9 @@ fn main() -> Result<()> {
     }
     if options.rules {
         return rules::against_none(&program, &scenarios, scratch.path());
+    }
+    if let Some(seconds) = &options.routers {
+        return routers::measure(&program, &scenarios, seconds, scratch.path());
     }
     if options.modules {
         scenarios = scenarios

@@ -1,6 +1,7 @@
 //! What the operator's rules do to the time of a solve.
 
 use crate::process::{Program, Result};
+use crate::table::Table;
 use crate::{in_turns, name};
 use petgraph::algo::dijkstra;
 use petgraph::graphmap::UnGraphMap;
@@ -13,34 +14,6 @@ const DELAY_FACTOR: f64 = 1.25;
 const SPARE_LINKS_OF_DELAY: f64 = 2.0;
 /// The links are taken to be priced by the km.
 const DELAY_A_PRICE: f64 = 0.005;
-
-/// A table as text.
-struct Table {
-    header: csv::StringRecord,
-    rows: Vec<csv::StringRecord>,
-}
-
-impl Table {
-    fn read(folder: &Path, table: &str) -> Result<Self> {
-        let mut reader = csv::Reader::from_path(folder.join(table).with_extension("csv"))?;
-        Ok(Self { header: reader.headers()?.clone(), rows: reader.records().collect::<csv::Result<_>>()? })
-    }
-
-    fn column(&self, name: &str) -> Result<Vec<&str>> {
-        let place = self.header.iter().position(|heading| heading == name).ok_or(format!("there is no {name}"))?;
-        Ok(self.rows.iter().map(|row| &row[place]).collect())
-    }
-
-    fn write_with(&self, folder: &Path, table: &str, columns: &[(&str, &[f64])]) -> Result<()> {
-        let mut writer = csv::Writer::from_path(folder.join(table).with_extension("csv"))?;
-        writer.write_record(self.header.iter().chain(columns.iter().map(|column| column.0)))?;
-        for (position, row) in self.rows.iter().enumerate() {
-            let added = columns.iter().map(|column| column.1[position].to_string());
-            writer.write_record(row.iter().map(String::from).chain(added))?;
-        }
-        Ok(writer.flush()?)
-    }
-}
 
 /// Each demand's shortest distance, where the links have these lengths.
 fn distances(links: &Table, demands: &Table, lengths: &[f64]) -> Result<Vec<f64>> {

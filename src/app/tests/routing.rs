@@ -38,7 +38,7 @@ fn new_metrics_are_listed_and_applied() {
     window.click("Solve");
     window.until(|window| window.says("80%, against 160% today"));
     assert!(window.says("Metrics to change"));
-    window.click("Apply plan");
+    window.click("Apply the plan");
     assert!(window.says("The network now has this plan's metrics."));
     window.click("Check it");
     window.until(|window| window.says("the worst utilisation is 80%"));

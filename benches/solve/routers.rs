@@ -39,9 +39,7 @@ fn gain(search: &Timing) -> String {
 
 pub fn measure(program: &Program, scenarios: &[PathBuf], seconds: &str, scratch: &Path) -> Result<()> {
     let mut searches = Vec::new();
-    println!(
-        "| scenario | solve with its check | `check` | whole command, with free routing's cost |\n|---|--:|--:|--:|"
-    );
+    println!("| scenario | solve with its check | `check` | one state | whole command |\n|---|--:|--:|--:|--:|");
     for input in scenarios {
         let [bare, built] = ["bare", "built"].map(|kind| scratch.join(format!("{} {kind}", name(input))));
         with_links(program, input, &bare, &[])?;
@@ -49,8 +47,9 @@ pub fn measure(program: &Program, scenarios: &[PathBuf], seconds: &str, scratch:
         with_links(program, input, &built, &[("capacity", &speeds(&plan))])?;
         let common = program.options.iter().map(String::as_str);
         let check = program.run("check", &built, &Vec::from_iter(common.chain(SHORTEST)))?;
-        let [solving, checking] = [&plan, &check].map(Timing::solver_seconds);
-        println!("| {} | {solving:.3} s | {checking:.3} s | {plan} |", name(input));
+        let one_state = program.run("check", &built, &[&SHORTEST[..], &["--failures", "none"]].concat())?;
+        let [solving, checking, one] = [&plan, &check, &one_state].map(Timing::solver_seconds);
+        println!("| {} | {solving:.3} s | {checking:.3} s | {one:.3} s | {plan} |", name(input));
 
         let search = ["--model", "metrics", "--time-limit", seconds];
         let by_cost = program.solve(&bare, &[&search[..], &["--goal", "capacity"]].concat())?;

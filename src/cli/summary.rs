@@ -3,12 +3,10 @@
 use crate::models::words::rules::BREACHES;
 use crate::plan::{CutOff, Document, Plan, ResultTable, Status, Survey};
 use crate::report::answer::Answer;
-use crate::report::closeness::{Closeness, is_only_close};
+use crate::report::closeness::{Closeness, is_only_close, room_to_improve};
 use crate::report::{answer, survival};
 use crate::scenario::{Model, Scenario, Settings, TableId, Unit, Value, title_of};
-use crate::text::{
-    format_count, format_fixed, format_gap, format_number, format_percent, format_quantity, format_value, shorten,
-};
+use crate::text::{format_count, format_fixed, format_number, format_percent, format_quantity, format_value, shorten};
 
 /// More rows than this belong in a file.
 const MOST_ROWS: usize = 15;
@@ -106,7 +104,7 @@ fn facts(plan: &Plan, settings: &Settings) -> Vec<(String, String)> {
         facts.extend(plan.costs.iter().map(|(name, &cost)| (title_of(name), money(cost, settings))));
     }
     facts.extend(plan.bound.map(|bound| ("No plan can beat".into(), money(bound, settings))));
-    facts.extend(plan.gap().map(|gap| ("Room to improve".into(), format_gap(gap))));
+    facts.extend(room_to_improve(plan.objective, plan.bound, settings).map(|room| ("Room to improve".into(), room)));
     let check = if plan.verified { "passed" } else { "FAILED" };
     facts.extend(plan.objective.map(|_| ("Independent check".into(), check.into())));
     facts.extend(plan.figures.iter().map(|it| (title_of(&it.name), format_quantity(it.value, it.unit, settings))));

@@ -1,8 +1,8 @@
 //! How near the best possible a plan is proven to be, in plain words.
 
-use crate::plan::{Plan, Status, TracePoint};
+use crate::plan::{Plan, Status, TracePoint, gap};
 use crate::scenario::{Scenario, Settings};
-use crate::text::{format_quantity, format_significant};
+use crate::text::{format_gap, format_quantity, format_significant};
 
 /// A share below this is given as this, since its digits would tell a planner nothing.
 const FINEST_SHARE: f64 = 1e-5;
@@ -53,6 +53,15 @@ impl Closeness {
     pub fn sentence(&self, settings: &Settings) -> String {
         format!("The {} is {}.", settings.objective_name().to_lowercase(), self.phrase())
     }
+}
+
+/// A plan's gap. Between utilisations up to 100% it is their plain difference, and so is given in points.
+pub fn room_to_improve(objective: Option<f64>, bound: Option<f64>, settings: &Settings) -> Option<String> {
+    let (objective, bound) = objective.zip(bound)?;
+    Some(match settings.seeks_utilisation() {
+        true => format!("{} points", format_significant(100.0 * (objective - bound).abs(), 2)),
+        false => format_gap(gap(objective, bound)),
+    })
 }
 
 /// To two significant digits.

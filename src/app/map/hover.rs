@@ -5,6 +5,7 @@ use crate::app::limits::{against, is_a_limit, limit_on};
 use crate::app::questions::reads_of_links;
 use crate::app::widgets;
 use crate::app::workspace::Workspace;
+use crate::models::words::network::metrics_in_words;
 use crate::plan::{ResultColumn, ResultTable};
 use crate::scenario::{Direction, Lengths, Name, Scenario, TableId, Target, Unit, Value, title_of};
 use crate::text::{format_number, format_percent, format_quantity, format_value, shorten};
@@ -136,7 +137,11 @@ fn of_link<'a>(workspace: &'a Workspace, looks: &Looks, row: usize) -> (&'a Name
     };
     let cost = link.capacity_cost.map_or_else(|| "cannot grow".into(), |cost| quantity(cost, Unit::MoneyPerVolume));
     let given = [
-        ("capacity_cost", Some(cost).filter(|_| !scenario.settings.buys_modules())),
+        (
+            "capacity_cost",
+            Some(cost).filter(|_| !scenario.settings.buys_modules() && !scenario.settings.seeks_utilisation()),
+        ),
+        ("metric", scenario.settings.routes_by_metrics().then(|| metrics_in_words(link.metrics()))),
         ("capacity", Some(quantity(link.capacity, Unit::Volume))),
         ("build_cost", link.build_cost.map(|cost| quantity(cost, Unit::Money))),
         ("flow_cost", (link.flow_cost > 0.0).then(|| quantity(link.flow_cost, Unit::MoneyPerVolume))),

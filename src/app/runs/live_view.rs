@@ -31,7 +31,7 @@ pub fn show(ui: &mut Ui, job: &Job, workspace: &Workspace, actions: &mut Vec<Act
     let elapsed = job.started.elapsed().as_secs_f64();
     parts::fact(ui, "Running for", format_duration(elapsed));
     if job.kind == Kind::Solve {
-        bound_and_gap(ui, now.bound, now.gap(), settings);
+        bound_and_gap(ui, now.objective, now.bound, settings);
         let up_to_now: Vec<_> = job.trace.iter().copied().chain([TracePoint { seconds: elapsed, ..now }]).collect();
         convergence(ui, &up_to_now, settings, actions);
     }

@@ -10,8 +10,9 @@ use crate::app::{problems, questions, theme, widgets};
 use crate::plan::{Plan, Run, Status, TracePoint};
 use crate::report::Figure;
 use crate::report::answer::{self, Answer};
+use crate::report::closeness::room_to_improve;
 use crate::scenario::{Scenario, Settings, TableId, Unit, title_of};
-use crate::text::{format_duration, format_fixed, format_gap, format_quantity};
+use crate::text::{format_duration, format_fixed, format_quantity};
 use eframe::egui::{CollapsingHeader, RichText, Ui};
 use egui_phosphor::regular as icons;
 
@@ -127,7 +128,7 @@ fn costs(ui: &mut Ui, plan: &Plan, settings: &Settings) {
     if let Some(total) = plan.objective.filter(|_| plan.costs.len() != 1) {
         parts::fact(ui, widgets::strong(ui, "Total"), widgets::strong(ui, money(total)));
     }
-    bound_and_gap(ui, plan.bound, plan.gap(), settings);
+    bound_and_gap(ui, plan.objective, plan.bound, settings);
     if !plan.figures.is_empty() {
         ui.separator();
     }
@@ -150,12 +151,14 @@ fn protection(ui: &mut Ui, plan: &Plan, settings: &Settings) {
     }
 }
 
-pub fn bound_and_gap(ui: &mut Ui, bound: Option<f64>, gap: Option<f64>, settings: &Settings) {
+pub fn bound_and_gap(ui: &mut Ui, objective: Option<f64>, bound: Option<f64>, settings: &Settings) {
+    let room = room_to_improve(objective, bound, settings).unwrap_or("–".into());
+    let unit = if settings.seeks_utilisation() { "in percentage points" } else { "as a share of this one" };
     let bound = bound.map_or("–".into(), |bound| format_quantity(bound, settings.objective_unit(), settings));
     let proof = format!("The proven bound: no plan can {} this.", settings.beating_the_bound());
     parts::fact(ui, "No plan can beat", bound).on_hover_text(proof);
-    parts::fact(ui, "Room to improve", gap.map_or("–".into(), format_gap))
-        .on_hover_text("The gap: the most by which a better plan could beat this one, as a share of this one.");
+    parts::fact(ui, "Room to improve", room)
+        .on_hover_text(format!("The gap: the most by which a better plan could beat this one, {unit}."));
 }
 
 fn seconds(seconds: f64) -> String {

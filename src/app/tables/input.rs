@@ -55,7 +55,10 @@ fn fields_with(
         if column.is_rule && !is_called_for && !shown_rules.contains(&position) && !table.fills(position) {
             return false;
         }
-        let is_idle = idle.contains(&column.name) || (column.name == "availability" && !has_failures(model));
+        let is_a_price = ["capacity_cost", "max_added", "flow_cost", "build_cost"].contains(&column.name);
+        let is_idle = idle.contains(&column.name)
+            || (column.name == "availability" && !has_failures(model))
+            || (is_a_price && scenario.settings.seeks_utilisation());
         column.used_by.includes(model) && column.kind != Kind::Shape && !is_idle
     };
     let is_filled = |column: usize| rows.clone().any(|row| table.get(row, column) != blank.cells[column]);

@@ -55,7 +55,7 @@ fn help_explains_what_is_under_the_pointer() {
         window.press(Modifiers::NONE, Key::F1);
     };
     help_on(&mut window, "Traffic may take");
-    assert!(window.says("The routes that demands may take. It takes one of any, listed."));
+    assert!(window.says("The routes that demands may take. It takes one of any, listed, shortest."));
     window.press(Modifiers::NONE, Key::Escape);
     for (tab, words) in [
         ("Set-up", "Capacity: what survives every failure?"),

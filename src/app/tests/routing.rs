@@ -23,7 +23,7 @@ fn a_new_metric_redraws_the_loads_and_a_check_follows_it() {
     window.until(|window| window.says("The fullest link is at 160%"));
     window.click("Mend");
     window.press(Modifiers::COMMAND, Key::Z);
-    window.click("Check");
+    window.click("Check the network");
     window.until(|window| window.says("the worst utilisation is 80%"));
     lengthen_first_link(&mut window);
     window.until(|window| window.says("the worst utilisation is 160%"));

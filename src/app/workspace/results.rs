@@ -229,7 +229,7 @@ fn merge(findings: &mut Findings, more: &Findings) {
         let rows: rustc_hash::FxHashMap<_, _> =
             extra.rows.iter().filter_map(|row| Some((row.first()?.text()?, row))).collect();
         let fresh: Vec<_> =
-            (0..extra.columns.len()).filter(|&it| table.column(&extra.columns[it].name).is_none()).collect();
+            (1..extra.columns.len()).filter(|&it| table.column(&extra.columns[it].name).is_none()).collect();
         table.columns.extend(fresh.iter().map(|&column| extra.columns[column].clone()));
         for row in &mut table.rows {
             let found = row.first().and_then(|name| rows.get(name.text()?)).copied();

@@ -14,6 +14,7 @@ pub use rerouting::{Outage, Rerouter};
 pub use ways::Ways;
 
 use super::{ArcId, ArcVec, Digraph, NodeId, NodeVec};
+use rayon::prelude::*;
 use std::sync::Arc;
 use tree::Tree;
 
@@ -64,7 +65,8 @@ impl Forest {
     /// Each metric is at least 1, or [`CLOSED`].
     pub fn new(graph: Digraph, streams: Vec<Stream>, metrics: ArcVec<u64>) -> Self {
         let ground = Arc::new(Ground { reversed: graph.reversed(), graph, streams });
-        let trees = ground.streams.iter().map(|stream| Arc::new(Tree::grow(&ground, stream, &metrics, &[]))).collect();
+        let trees =
+            ground.streams.par_iter().map(|stream| Arc::new(Tree::grow(&ground, stream, &metrics, &[]))).collect();
         Self::of_trees(ground, metrics, trees)
     }
 

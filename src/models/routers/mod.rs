@@ -95,6 +95,8 @@ impl Routers {
 pub fn on_resources(network: &Network<'_>, loads: &Loads) -> ResourceVec<f64> {
     let mut on_resources = network.per_resource(0.0);
     let of_switches = network.switches().iter().map(|switch| switch.forward()).zip(&loads.nodes);
+    // The switch of a node without a throughput is a loop, which has no capacity to fill.
+    let of_switches = of_switches.filter(|&(arc, _)| network.exists(arc));
     for (arc, load) in loads.arcs.iter_enumerated().chain(of_switches) {
         on_resources[network.resource(arc)] += load;
     }

@@ -31,15 +31,15 @@ pub const CAPACITY: Wording = Wording {
         let growth = growth(plan, scenario);
         let survival = survival(scenario);
         let ending = ending(plan, scenario);
-        let survival =
-            if scenario.settings.routes_by_metrics() { survival + " on its shortest routes" } else { survival };
+        let network =
+            if scenario.settings.routes_by_metrics() { "on its shortest routes the network" } else { "the network" };
         let carrying = plan.costs.get("flow").filter(|&&flow| flow > 0.0);
         match (plan.builds(), carrying) {
-            (false, None) => format!("{growth}: the network already {survival}{ending}"),
-            (false, Some(_)) => format!("{growth}: the network already {survival}{ending} Carrying costs {cost}."),
-            (true, None) => format!("{growth} at a cost of {cost}, and the network {survival}{ending}"),
+            (false, None) => format!("{growth}: {network} already {survival}{ending}"),
+            (false, Some(_)) => format!("{growth}: {network} already {survival}{ending} Carrying costs {cost}."),
+            (true, None) => format!("{growth} at a cost of {cost}, and {network} {survival}{ending}"),
             (true, Some(_)) => {
-                format!("{growth} at a cost of {cost}, carrying included, and the network {survival}{ending}")
+                format!("{growth} at a cost of {cost}, carrying included, and {network} {survival}{ending}")
             }
         }
     },

@@ -20,11 +20,13 @@ pub const CHECKED: &str = "followed every route through every state. It found th
 const BY_METRICS: &str = "In every state, traffic takes the shortest routes by the links' metrics. Where several are as \
                           short, each node splits it evenly over its next hops.";
 
-/// `4 → 9`, with the way back after a slash where it differs.
+/// With the way back after a slash where it differs.
+pub fn metrics_in_words([forward, back]: [u32; 2]) -> String {
+    if forward == back { forward.to_string() } else { format!("{forward}/{back}") }
+}
+
 pub fn metric_change(old: [u32; 2], new: [u32; 2]) -> String {
-    let words =
-        |[forward, back]: [u32; 2]| if forward == back { forward.to_string() } else { format!("{forward}/{back}") };
-    format!("{} → {}", words(old), words(new))
+    format!("{} → {}", metrics_in_words(old), metrics_in_words(new))
 }
 
 pub fn links_grown(plan: &Plan) -> usize {

@@ -5,10 +5,10 @@ use super::{Report, drawn};
 use crate::models::words::sentence;
 use crate::plan::{Plan, Status};
 use crate::report::answer;
-use crate::report::closeness::is_only_close;
+use crate::report::closeness::{is_only_close, room_to_improve};
 use crate::report::{Figure, survival};
 use crate::scenario::{Scenario, Settings, Severity};
-use crate::text::{format_gap, format_percent, format_quantity, format_significant};
+use crate::text::{format_percent, format_quantity, format_significant};
 
 const MOST_WARNINGS: usize = 10;
 
@@ -19,8 +19,9 @@ pub fn convergence(page: &mut Page, plan: &Plan, settings: &Settings) {
     {
         _ if !plan.verified => "Its figures have not passed the check.".into(),
         (Some(bound), Some(..1e-9)) => format!("No plan can beat {bound}, so this one is the best there is."),
-        (Some(bound), Some(gap)) => {
-            format!("No plan can beat {bound}, so the room to improve is {}.", format_gap(gap))
+        (Some(bound), Some(_)) => {
+            let room = room_to_improve(plan.objective, plan.bound, settings).unwrap_or_default();
+            format!("No plan can beat {bound}, so the room to improve is {room}.")
         }
         _ => "It proved no bound, so a better plan may exist.".into(),
     };

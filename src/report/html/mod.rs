@@ -12,8 +12,9 @@ use super::{Figure, Marks, survival};
 use crate::map::{Layer, MapRequest, Palette, Shown, map_svg};
 use crate::models::words::Facts;
 use crate::plan::{Findings, Plan, Survey};
+use crate::report::closeness::room_to_improve;
 use crate::scenario::{Scenario, TableId, Unit, title_of};
-use crate::text::{format_gap, format_number, format_quantity};
+use crate::text::{format_number, format_quantity};
 use page::Page;
 
 /// What to report on. A plan or survey must have been made on this very scenario.
@@ -75,7 +76,9 @@ fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {
     let settings = &scenario.settings;
     let name = if settings.model.rules().weighs_futures { "Expected cost" } else { settings.objective_name() };
     let objective = plan.objective.map(|it| (name, format_quantity(it, settings.objective_unit(), settings)));
-    let gap = plan.gap().filter(|_| plan.verified).map(|gap| ("Room to improve", format_gap(gap)));
+    let gap = room_to_improve(plan.objective, plan.bound, settings)
+        .filter(|_| plan.verified)
+        .map(|room| ("Room to improve", room));
     objective
         .into_iter()
         .chain(gap)

@@ -15,8 +15,9 @@ fn chosen(mut scenario: Scenario) -> Model {
 fn the_tables_of_each_example_call_for_its_model() {
     for example in EXAMPLES {
         let scenario = formats::from_ron(example.text).unwrap().document.scenario().clone();
-        // Restoration reads no table of its own.
-        let expected = if example.model == Model::Restoration { Model::Capacity } else { example.model };
+        // Restoration and metrics read no table of their own.
+        let expected =
+            if matches!(example.model, Model::Restoration | Model::Metrics) { Model::Capacity } else { example.model };
         assert_eq!(chosen(scenario), expected, "{}", example.file);
     }
 }

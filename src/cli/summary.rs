@@ -82,7 +82,11 @@ fn headline(plan: &Plan, scenario: &Scenario) -> String {
             return format!("{verdict}. {sentence}\n{}", reason.unwrap_or_default()).trim().into();
         }
         (Status::Optimal, Some(cost)) if unrouted.is_some() => {
-            format!("{the_best} leaves that out, and {verb} {}.", money(cost, settings))
+            format!(
+                "{the_best} leaves that out, and {verb} {}.{}",
+                money(cost, settings),
+                answer::cut_off_besides(plan)
+            )
         }
         (Status::Optimal, Some(cost)) if !plan.cut_off.is_empty() => {
             let demands = format_count(crate::models::words::demands_cut_off(&plan.cut_off), "demand");

@@ -147,7 +147,7 @@ impl RuleCosts {
         let saving = |row: usize| self.saving(&lines[row]);
         let cost_without =
             |row: usize| if let Without::Plan(plan) = lines[row].without { Some(plan.cost) } else { None };
-        let cut_off = "How many demands the rule cuts off in some state, where the plan does not pay for them.";
+        let cut_off = "How many demands the rule cuts off in more states, where the plan does not pay for them.";
         ResultTable::new(Self::TABLE, text("rule", "Its setting or column."), lines.iter().map(|line| line.rule))
             .with(text("of", "The one demand, node or item that the line is about."), |row| lines[row].of.clone())
             .with(money("saving", "How much less the plan without it costs. Negative if that is dearer."), |row| {
@@ -182,7 +182,7 @@ impl RuleCost {
             }
             _ if self.demands_cut_off == 0 => None,
             _ => Some(format!(
-                "It can cut off {}, and traffic that is cut off is not paid for.",
+                "It cuts off {} in more states, and traffic that is cut off is not paid for.",
                 format_count(self.demands_cut_off, "demand")
             )),
         }

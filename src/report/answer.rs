@@ -6,9 +6,9 @@ use crate::models::words::sentence;
 use crate::plan::Termination;
 use crate::plan::solution::freight;
 use crate::plan::solution::sizing::{self, FreeRouting};
-use crate::plan::{CutOff, Plan, Status};
+use crate::plan::{CutOff, Plan, Status, demands_cut_off};
 use crate::scenario::{Model, NORMAL_STATE, Name, Scenario, Unit, rounded, some_of};
-use crate::text::{format_percent, format_quantity, format_significant, shorten};
+use crate::text::{format_count, format_percent, format_quantity, format_significant, shorten};
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
@@ -75,6 +75,16 @@ fn without_route(scenario: &Scenario) -> Option<String> {
     let volume = format_quantity(volume, Unit::Volume, &scenario.settings);
     let share = if share == 1.0 { "all".into() } else { format_percent(share) };
     Some(format!("There is no route for {volume} ({share} of the traffic), even when nothing fails: {names}."))
+}
+
+/// A sentence on the demands that only a failure cuts off, to follow one on those that never have a route.
+pub fn cut_off_besides(plan: &Plan) -> String {
+    let always =
+        FxHashSet::from_iter(plan.cut_off.iter().filter(|cut| &*cut.state == NORMAL_STATE).map(|cut| &cut.demand));
+    match demands_cut_off(&plan.cut_off) - always.len() {
+        more if more == 0 || always.is_empty() => String::new(),
+        more => format!(" A failure can cut off {} more.", format_count(more, "demand")),
+    }
 }
 
 /// Whether a freight plan refuses every order.
@@ -156,7 +166,8 @@ pub fn of_plan(plan: &Plan, scenario: &Scenario) -> Answer {
         true => match (scenario.nothing_to_plan().filter(|_| objective == 0.0), of_unrouted(plan, scenario)) {
             (Some(lack), _) => sentence(&lack.message),
             (_, Some(unrouted)) => {
-                format!("{unrouted} The plan leaves that out, and {} {cost}.", scenario.settings.objective_verb())
+                let verb = scenario.settings.objective_verb();
+                format!("{unrouted} The plan leaves that out, and {verb} {cost}.{}", cut_off_besides(plan))
             }
             _ => (crate::models::describe(scenario.settings.model).words.answer)(plan, &cost, scenario),
         },

@@ -55,7 +55,8 @@ pub const ROUTES_FREELY: Proviso = wholly("the setting routing allows any route"
 pub const ROUTES_BY_METRICS: Proviso =
     wholly("traffic takes the shortest routes by the links' metrics", |it| it.settings.routes_by_metrics());
 
-pub const METRICS_IDLE: Proviso = wholly("the setting routing is not shortest", |it| !it.settings.routes_by_metrics());
+pub const METRICS_IDLE: Proviso =
+    wholly("traffic is not set to take the shortest routes", |it| !it.settings.routes_by_metrics());
 
 pub const SEEKS_UTILISATION: Proviso =
     wholly("the goal of the metrics is utilisation, so nothing is bought", |it| it.settings.seeks_utilisation());

@@ -148,7 +148,7 @@ fn tell(ui: &mut Ui, then: &Scenario, outcome: &WhatIf, harm: &Harm, actions: &m
     let unasked: f64 = if then.sheds_in_failures() { unasked.sum() } else { 0.0 };
     if unasked > 0.0 {
         let amount = format_quantity(unasked, Unit::Volume, &then.settings);
-        ui.weak(format!("{amount} need not be carried in a failure."));
+        ui.weak(format!("{amount} of the traffic need not be carried in a failure."));
     } else if total == 0.0 {
         ui.weak("There is no traffic yet. Press D to draw some demands.");
         return;

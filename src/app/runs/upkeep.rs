@@ -7,7 +7,7 @@ use crate::app::workspace::{Rerouted, Review, Shown, Source, Workspace};
 use crate::models::{self, Planned};
 use crate::optim::Stop;
 use crate::plan::{Plan, Survey};
-use crate::scenario::{Failure, Scenario};
+use crate::scenario::{Failure, Pattern, Scenario};
 use eframe::egui::Context;
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -15,14 +15,17 @@ use std::sync::Arc;
 /// A large scenario is validated once edits have paused for this many seconds.
 const PAUSE: f64 = 0.25;
 
+/// A what-if: the failure, the scenario's revision, and the capacity and throughput that a plan adds.
+type Question = (Failure, u64, Option<Vec<f64>>, Vec<f64>);
+
 #[derive(Default)]
 pub struct Upkeep {
     review: Option<Task<Review>>,
     /// The scenario's revision, and the time at which it was first seen.
     last_edit: (u64, f64),
     reroute: Option<Task<Rerouted>>,
-    /// The what-if that was started last, with the scenario's revision and the capacity and throughput that a plan adds.
-    rerouting: Option<(Failure, u64, Option<Vec<f64>>, Vec<f64>)>,
+    /// The one that was started last.
+    rerouting: Option<Question>,
     survey: Option<Task<Survey>>,
     /// The findings whose survey was started last.
     surveying: Option<(u64, Stage)>,
@@ -182,7 +185,9 @@ pub fn planned<'a>(scenario: &'a Scenario, added: Option<&'a [f64]>, plan: Optio
 
 pub fn survey(scenario: &Scenario, planned: Option<Planned<'_>>, stage: Stage, stop: &Stop) -> Result<Survey, String> {
     let mut scenario = Cow::Borrowed(scenario);
-    if stage == Stage::Failures && has_availability(&scenario) {
+    // The likeliest failures are listed from the links' availability, so there it has to stay.
+    let lists_by_it = scenario.settings.failures.0.iter().any(|pattern| matches!(pattern, Pattern::Likeliest(_)));
+    if stage == Stage::Failures && has_availability(&scenario) && !lists_by_it {
         scenario.to_mut().links.iter_mut().for_each(|link| link.availability = None);
     }
     models::survey(&scenario, planned, stop).map_err(|error| error.to_string())

@@ -62,7 +62,7 @@ fn heading(column: &Column) -> String {
         "distance_cost" => "Cost of carrying a unit one km".into(),
         "bulk_factor" => "Share of that from plant to depot".into(),
         "draws" => "Futures to draw, if buying comes first".into(),
-        "time_limit" => "Time limit (s)".into(),
+        "time_limit" => "Time limit".into(),
         "gap" => "Gap: how near the best will do".into(),
         name => title_of(name),
     }

@@ -33,7 +33,7 @@ fn a_rule_shows_only_while_it_is_in_use_and_its_removal_can_be_undone() {
 fn each_rule_is_added_whole_and_leaves_a_valid_scenario() {
     let (mut window, _folder) = Window::on(protected_ring());
     let typed = [
-        ("Carry only part of some traffic in failures", &["25"][..], "25% of 1 demand in failures"),
+        ("Carry only part of some traffic in failures", &["25"][..], "25% carried in failures, for 1 demand"),
         ("Limit hops", &["3"], "At most 3 hops for 1 demand"),
         ("Limit delay", &["12"], "At most 12 ms for 1 demand"),
         ("Limit what a node can switch", &["40"], "Limited throughput at 4 nodes"),

@@ -2,6 +2,7 @@
 
 use super::landscape::{Landscape, SHARP, Tuning};
 use crate::models::general::typical;
+use crate::models::network::Measure;
 use crate::models::routers::Metrics;
 use crate::optim::Stop;
 use crate::scenario::{Lengths, Link};
@@ -22,9 +23,9 @@ pub fn best(landscape: &Landscape<'_>, stop: &Stop) -> Arc<Tuning> {
         return today;
     }
     let lengths = Lengths::new(scenario);
-    let rules: [&dyn Fn(&Link) -> Option<f64>; 3] =
+    let rules: [Measure<'_>; 3] =
         [&|link| Some(1.0 / link.capacity), &|link| lengths.of(link), &|link| link.capacity_cost];
-    let by_rule = |rule: &dyn Fn(&Link) -> Option<f64>| {
+    let by_rule = |rule: Measure<'_>| {
         let figures: Vec<f64> =
             scenario.links.iter().map(|link| rule(link).filter(|it| it.is_finite())).collect::<Option<_>>()?;
         landscape.tuning(&landscape.routers, in_proportion(landscape, &figures)?, SHARP, stop)

@@ -25,6 +25,9 @@ pub struct NetworkBuilder<'a> {
     first_listed: Option<usize>,
 }
 
+/// A figure of a link by which routes can be long or short, if it is known.
+pub type Measure<'a> = &'a dyn Fn(&scenario::Link) -> Option<f64>;
+
 /// Where a commodity starts or ends.
 #[derive(Clone)]
 struct End {
@@ -260,8 +263,7 @@ impl<'a> NetworkBuilder<'a> {
         let pays_for_flow = self.scenario.settings.pays_for_flow();
         let price =
             |link: &scenario::Link| Some(link.capacity_cost? + if pays_for_flow { link.flow_cost } else { 0.0 });
-        let measures: [&dyn Fn(&scenario::Link) -> Option<f64>; 3] =
-            [&price, &|link| link.length, &|link| Some(link.flow_cost)];
+        let measures: [Measure<'_>; 3] = [&price, &|link| link.length, &|link| Some(link.flow_cost)];
         let feed = scenario::Link::default();
         let rows = || self.links.iter().map(|link| link.row.map_or(&feed, |row| &self.scenario.links[row]));
         for (position, measure) in measures.into_iter().enumerate() {

@@ -21,7 +21,7 @@ mod state;
 #[cfg(test)]
 mod tests;
 
-pub use builder::NetworkBuilder;
+pub use builder::{Measure, NetworkBuilder};
 pub use cut_off::Stranded;
 pub use ids::*;
 pub use limits::ByPhase;

@@ -77,7 +77,7 @@ fn a_share_and_a_limit_that_cuts_traffic_off_are_said_to_save() {
     assert_eq!(said(&share), ["Carrying only 50% of AB in failures saves 30."]);
 
     let one_hop = changed(&protected, |it| it.demands[0].max_hops = Some(1.0));
-    let cut_off = "It can cut off 1 demand, and traffic that is cut off is not paid for.";
+    let cut_off = "It cuts off 1 demand in more states, and traffic that is cut off is not paid for.";
     assert_eq!(said(&one_hop), [format!("The limit of 1 hop on AB saves 20. {cut_off}")]);
 
     let tight = changed(&share, |it| it.links[0].max_added = Some(5.0));

@@ -54,7 +54,7 @@ impl InUse {
     pub fn label(&self, scenario: &Scenario) -> String {
         let rows = self.counted();
         match (self.rule, self.limit(scenario)) {
-            (Rule::FailureShare, Some(share)) => format!("{share} of {rows} in failures"),
+            (Rule::FailureShare, Some(share)) => format!("{share} carried in failures, for {rows}"),
             (Rule::FailureShare, None) => format!("Failure shares on {rows}"),
             (Rule::Hops | Rule::Delay, Some(limit)) => format!("At most {limit} for {rows}"),
             (Rule::Hops, None) => format!("Hop limits on {rows}"),

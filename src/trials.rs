@@ -9,7 +9,7 @@ use crate::optim::Stop;
 use crate::plan::{CutOff, Plan, Status, Termination, check, verify};
 use crate::report::{Report, answer, html_report};
 use crate::scenario::{
-    Kind, Method, Model, Objective, Pattern, Record, Scenario, Settings, TableId, Value, has_errors,
+    Column, Kind, Method, Model, Objective, Pattern, Record, Scenario, Settings, TableId, Value, has_errors,
 };
 use fastrand::Rng;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -92,7 +92,9 @@ fn mistreat(scenario: &mut Scenario, random: &mut Rng) {
 /// Holds every limit down and lets nothing go unserved, so that often no plan exists.
 fn squeeze(scenario: &mut Scenario, random: &mut Rng) {
     for &table in TableId::ALL {
-        for (column, about) in table.spec().columns.iter().enumerate() {
+        let model = scenario.settings.model;
+        let is_heeded = |(_, about): &(usize, &Column)| !about.is_rule || about.used_by.includes(model);
+        for (column, about) in table.spec().columns.iter().enumerate().filter(is_heeded) {
             let mut value = |row: usize| match (table, about.name) {
                 (_, "penalty" | "backlog_cost") => Some(Value::Empty),
                 (TableId::Supplies, "amount") => {

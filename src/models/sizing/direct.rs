@@ -35,9 +35,14 @@ impl Units {
     }
 }
 
+/// The solver takes a far smaller coefficient for none, so a row with such a share of a capacity is scaled up.
+const TINY_SHARE: f64 = 1e-6;
+
 /// The constraint that holds a resource in one state to its capacity.
 struct Limit {
     resource: ResourceId,
+    /// What its terms are multiplied by.
+    scale: f64,
     constraint: usize,
 }
 
@@ -77,8 +82,14 @@ impl<'a> ExtensiveForm<'a> {
                 if !terms.is_empty() && network.assets[asset].capacity.is_finite() {
                     let share = traffic.situation.shares[resource];
                     terms.push((asset.index(), -share));
-                    let existing = share * network.assets[asset].capacity / self.units.volume;
-                    limits.push(Limit { resource, constraint: program.row(Constraint::at_most(existing, terms)) });
+                    let scale = if share < TINY_SHARE { scale_of(share.sqrt().recip()) } else { 1.0 };
+                    terms.iter_mut().for_each(|term| term.1 *= scale);
+                    let existing = scale * share * network.assets[asset].capacity / self.units.volume;
+                    limits.push(Limit {
+                        resource,
+                        scale,
+                        constraint: program.row(Constraint::at_most(existing, terms)),
+                    });
                 }
             }
             Ok::<_, Halt>(variables)
@@ -127,7 +138,8 @@ impl<'a> ExtensiveForm<'a> {
         let network = &self.instance.network;
         let mut cuts = Vec::new();
         for (state, limits) in self.limits.iter_enumerated() {
-            let duals = limits.iter().map(|limit| (limit.resource, -duals[limit.constraint] * self.units.price));
+            let duals =
+                limits.iter().map(|limit| (limit.resource, -duals[limit.constraint] * limit.scale * self.units.price));
             let prices = ResourcePrices { state, resources: duals.filter(|&(_, price)| price > 0.0).collect() };
             if !prices.resources.is_empty() {
                 cuts.push(Cut::new(network, &network.situation(&self.instance.states[state]), prices, 0.0));

@@ -1,7 +1,7 @@
 use super::*;
 use crate::models::testing::*;
 use crate::plan::Status;
-use crate::scenario::{Effect, FailureRow, Future, Lane, Link, LinkOption, Method, Model, Node, Supply, Value};
+use crate::scenario::{Effect, FailureRow, Future, Lane, LinkOption, Method, Model, Supply, Value};
 use fastrand::Rng;
 
 fn surveyed(scenario: &Scenario, added: Option<&[f64]>) -> Survey {
@@ -293,16 +293,9 @@ fn what_a_check_cannot_cover_is_refused_with_the_reason() {
 
 /// A scenario with so many idle links more that its plan's routes are used.
 pub(super) fn enlarged(scenario: &Scenario) -> Scenario {
-    changed(scenario, |it| {
-        it.nodes.extend(["Far", "Off"].map(|name| Node { name: name.into(), ..Node::default() }));
-        let idle = |number| Link {
-            name: name("Idle", number),
-            from: "Far".into(),
-            to: "Off".into(),
-            delay: Some(1.0),
-            ..Link::default()
-        };
-        it.links.extend((0..planned::MOST_LINKS_ROUTED_AFRESH).map(idle));
+    changed(&crate::models::testing::as_medium(scenario), |it| {
+        it.links[scenario.links.len()..].iter_mut().for_each(|link| link.delay = Some(1.0));
+        assert!(it.links.len() > planned::MOST_LINKS_ROUTED_AFRESH);
     })
 }
 

@@ -120,8 +120,9 @@ pub fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'
     });
     let (design, root_cuts) = root::solve(market, flows, earlier, &mut best)?;
     let mut near_cuts = Vec::new();
-    // With no module on offer, there is nothing for the general solver to choose.
-    if scenario.settings.method == Method::Direct && catalogues.iter().any(|it| !it.sizes.is_empty()) {
+    // With no module on offer and no link to open, there is nothing for the general solver to choose.
+    let is_a_choice = |it: &Catalogue| !it.sizes.is_empty() && (!it.is_divisible || it.set_up > 0.0);
+    if scenario.settings.method == Method::Direct && catalogues.iter().any(is_a_choice) {
         keep_best(direct::solve(market, &mut best), best.monitor)?;
     } else if Size::of(instance) == Size::Small || best.best().is_none() || !best.is_over() {
         let mut separator = Separator {

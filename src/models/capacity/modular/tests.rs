@@ -66,6 +66,7 @@ fn no_cheapest_mix_needs_more_of_a_size_than_is_worth_having() {
     let mut limited = 0;
     for _ in 0..200 {
         let mut scenario = sketch("AB", &[]);
+        scenario.settings.modular = true;
         scenario.links[0].max_added = random.bool().then(|| random.u8(10..40).into());
         let mut module = |_| Module {
             link: "AB".into(),

@@ -29,16 +29,18 @@ fn check(scenario: &Scenario, plan: &Plan) -> Result<Option<f64>, Faults> {
     let solution: &Solution = part(plan)?;
     let conditions = Conditions::new(scenario)?;
     let bill = bill(scenario, &solution.decision)?;
-    side_results::check(&conditions, solution, bill)?;
-    if scenario.settings.model == Model::Metrics {
-        return Ok(metrics::check(&conditions, plan, solution, bill)?);
-    } else if !solution.decision.metrics.is_empty() {
+    if scenario.settings.model != Model::Metrics && !solution.decision.metrics.is_empty() {
         return Err("it chooses metrics, which its model does not".to_owned().into());
     } else if scenario.settings.routes_by_metrics() {
-        return Ok(shortest::check(&conditions, plan, &solution.decision, bill)?);
+        side_results::check(&conditions, solution, bill)?;
+        return Ok(match scenario.settings.model {
+            Model::Metrics => metrics::check(&conditions, plan, solution, bill),
+            _ => shortest::check(&conditions, plan, &solution.decision, bill),
+        }?);
     }
     let running = follow_routes(&conditions, plan, &solution.decision)?;
     costs_agree(scenario, plan, bill, &running)?;
+    side_results::check(&conditions, solution, bill)?;
 
     // The marginal costs follow from the prices, so these must be sound even where no bound is claimed.
     let prices = bound::Prices::read(&conditions, solution.proof())?;

@@ -14,6 +14,8 @@ use std::time::Duration;
 const SECONDS_AN_ARC: f64 = 3e-9;
 /// Each change is tried about so often: to take it back, by itself, and in its place in the list.
 const TRIALS_A_CHANGE: f64 = 4.0;
+/// Many changes turn out to be idle and need no place, so the list is never left more than this share of the time.
+const MOST_SHARE_OF_TIME: f64 = 0.3;
 /// Each place in the list is tried with at least so many changes, and with more where they look at this many arcs in all.
 const LEAST_RIVALS: usize = 2;
 const RIVALS_WORK: f64 = 2e8;
@@ -26,7 +28,8 @@ const OVERTIME: Duration = Duration::from_millis(400);
 /// What the search must leave for the list.
 pub fn seconds_for(landscape: &Landscape<'_>, found: &Tuning) -> f64 {
     let work = TRIALS_A_CHANGE * found.changed.len() as f64 * landscape.work();
-    (work + work.min(RIVALS_WORK)) * SECONDS_AN_ARC / rayon::current_num_threads() as f64
+    let seconds = (work + work.min(RIVALS_WORK)) * SECONDS_AN_ARC / rayon::current_num_threads() as f64;
+    seconds.min(MOST_SHARE_OF_TIME * super::time_limit(landscape.settings()))
 }
 
 pub fn fewest_in_order(landscape: &Landscape<'_>, found: Arc<Tuning>, stop: &Stop) -> (Arc<Tuning>, Vec<MetricChange>) {

@@ -31,7 +31,7 @@ use super::network::{AssetVec, Network};
 use super::sizing::ResourcePrices;
 use crate::plan::solution::sizing::{Decision, MetricChange, SideResults, Solution};
 use crate::plan::{self, Plan, Run, Termination};
-use crate::scenario::Scenario;
+use crate::scenario::{Scenario, Settings};
 use landscape::{Landscape, Tuning};
 use std::sync::Arc;
 
@@ -46,6 +46,10 @@ const NONE_FIT: &str = "under all the metrics that were tried, some link or node
 
 type Best<'a, 'm> = Incumbent<'a, 'm, Arc<Tuning>, Vec<ResourcePrices>>;
 
+fn time_limit(settings: &Settings) -> f64 {
+    settings.time_limit.unwrap_or(USUAL_SECONDS)
+}
+
 /// The network as the goal sees it, and what may be bought.
 fn market(scenario: &Scenario) -> (Network<'_>, AssetVec<Catalogue>) {
     let (network, catalogues) = relaxed(scenario);
@@ -53,7 +57,7 @@ fn market(scenario: &Scenario) -> (Network<'_>, AssetVec<Catalogue>) {
 }
 
 fn solve(scenario: &Scenario, _: Option<&Run>, monitor: &mut Monitor<'_>) -> Result<Plan, Halt> {
-    monitor.stop = monitor.stop.within(Some(scenario.settings.time_limit.unwrap_or(USUAL_SECONDS)));
+    monitor.stop = monitor.stop.within(Some(time_limit(&scenario.settings)));
     let (network, catalogues) = market(scenario);
     let states = network.states_to_plan_for(monitor)?;
     let instance = &capacity::instance(network, states);

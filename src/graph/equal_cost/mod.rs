@@ -14,6 +14,7 @@ pub use rerouting::{Outage, Rerouter};
 pub use ways::Ways;
 
 use super::{ArcId, ArcVec, Digraph, NodeId, NodeVec};
+use indexmap::IndexMap;
 use rayon::prelude::*;
 use std::sync::Arc;
 use tree::Tree;
@@ -27,6 +28,16 @@ pub struct Stream {
     pub sinks: Arc<[NodeId]>,
     /// Those with several origins come first.
     pub senders: Vec<Sender>,
+}
+
+impl Stream {
+    /// One for each destination, from senders with their sinks in any order.
+    pub fn gather(traffic: impl Iterator<Item = (Arc<[NodeId]>, Sender)>) -> Vec<Self> {
+        let mut by_sinks = IndexMap::<Arc<[NodeId]>, Vec<Sender>>::new();
+        traffic.for_each(|(sinks, sender)| by_sinks.entry(sinks).or_default().push(sender));
+        by_sinks.values_mut().for_each(|senders| senders.sort_by_key(|sender| sender.origins.len() <= 1));
+        by_sinks.into_iter().map(|(sinks, senders)| Self { sinks, senders }).collect()
+    }
 }
 
 /// Traffic that starts evenly at those of its origins that are nearest to its destination.

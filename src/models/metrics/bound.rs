@@ -8,6 +8,7 @@ use crate::models::flow::{Flows, Goal, Proof, Task};
 use crate::models::network::{ResourceVec, StateId};
 use crate::models::sizing::ResourcePrices;
 use crate::optim::Stop;
+use crate::plan::Plan;
 use rayon::prelude::*;
 
 /// The bound may take this share of the time.
@@ -17,27 +18,29 @@ const SHARE_OF_GAP: f64 = 0.5;
 /// States that are solved at once.
 const STATES_A_BATCH: usize = 4;
 
-/// Tells `best` as much as it can prove in its time.
-pub fn prove(landscape: &Landscape<'_>, start: &Tuning, best: &mut Best<'_, '_>) -> Result<Freely, Halt> {
+/// Tells `best` as much as it can prove in its time. Returns a plan only to say that even free routing has none.
+pub fn prove(landscape: &Landscape<'_>, start: &Tuning, best: &mut Best<'_, '_>) -> Result<Option<Plan>, Halt> {
     let stop = best.stop().within(Some(SHARE_OF_TIME * best.stop().seconds_left()));
     let proven = match landscape.settings().seeks_utilisation() {
-        true => least_utilisation(landscape, start, &stop, best).map(|()| Freely::Priced(Vec::new())),
+        true => least_utilisation(landscape, start, &stop, best).map(|()| None),
         false => least_cost(landscape, stop, best),
     };
     proven.or_else(|halt| match halt {
         Halt::Failed(_) => Err(halt),
-        _ => Ok(Freely::Priced(Vec::new())),
+        _ => Ok(None),
     })
 }
 
-fn least_cost(landscape: &Landscape<'_>, stop: Stop, best: &mut Best<'_, '_>) -> Result<Freely, Halt> {
+fn least_cost(landscape: &Landscape<'_>, stop: Stop, best: &mut Best<'_, '_>) -> Result<Option<Plan>, Halt> {
     let mut aside = best.monitor.aside(SHARE_OF_GAP * best.monitor.target_gap);
     aside.stop = stop;
-    let freely = prove_least_cost(landscape.instance, &mut aside)?;
-    if let Freely::Priced(proof) = &freely {
-        best.prove(landscape.instance.value(proof).bound, || proof.clone());
+    match prove_least_cost(landscape.instance, &mut aside)? {
+        Freely::Infeasible(plan) => Ok(Some(*plan)),
+        Freely::Priced(proof) => {
+            best.prove(landscape.instance.value(&proof).bound, || proof);
+            Ok(None)
+        }
     }
-    Ok(freely)
 }
 
 /// The highest of the states' least peaks. A state that some routing keeps below the bound so far cannot raise it.

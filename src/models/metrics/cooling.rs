@@ -54,7 +54,7 @@ pub fn search(landscape: &Landscape<'_>, start: Arc<Tuning>, best: &mut Best<'_,
     let (mut moves, mut idle_moves, mut seconds_a_move) = (FIRST_MOVES_A_LINK * links, 0.0, None);
     while idle_moves < patience && !run.is_over() {
         let (before, started) = (run.found.clone(), Instant::now());
-        let has_gained = |found: &Tuning| found.objective < before.objective && !before.is_as_good_as(found);
+        let has_gained = |found: &Tuning| !before.is_as_good_as(found);
         if let Some(search) = search_of(settings.method) {
             run.by(search, moves);
         } else {

@@ -23,7 +23,7 @@ mod words;
 
 use super::Halt;
 use super::capacity::catalogue::{Catalogue, relaxed};
-use super::capacity::{self, Freely, shortest};
+use super::capacity::{self, shortest};
 use super::general::tidy;
 use super::incumbent::{Found, Incumbent};
 use super::monitor::Monitor;
@@ -67,8 +67,8 @@ fn solve(scenario: &Scenario, _: Option<&Run>, monitor: &mut Monitor<'_>) -> Res
 
     let start = starts::best(landscape, best.stop());
     best.offer(start.objective, start.clone());
-    if let Freely::Infeasible(plan) = bound::prove(landscape, &start, &mut best)? {
-        return Ok(*plan);
+    if let Some(infeasible) = bound::prove(landscape, &start, &mut best)? {
+        return Ok(infeasible);
     }
     let is_fixed = scenario.settings.max_changes == Some(0.0);
     let (found, has_settled) = if is_fixed { (start, true) } else { cooling::search(landscape, start, &mut best) };

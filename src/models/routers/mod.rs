@@ -12,9 +12,8 @@ pub use showing::{with_loads, with_metrics};
 
 use super::network::{Network, ResourceVec, State};
 use crate::graph::equal_cost::{CLOSED, Forest, Loads, Outage, Rerouter, Sender, Stream};
-use crate::graph::{ArcId, ArcVec, Digraph, NodeId};
+use crate::graph::{ArcId, ArcVec, Digraph};
 use crate::scenario::{Link, Phase, Scenario};
-use indexmap::IndexMap;
 use std::sync::Arc;
 
 /// For each of the scenario's links, forward and backward.
@@ -42,17 +41,12 @@ fn by_arc(network: &Network<'_>, metrics: &Metrics) -> ArcVec<u64> {
 }
 
 fn streams(network: &Network<'_>, phase: Phase) -> Vec<Stream> {
-    let mut streams = IndexMap::<Arc<[NodeId]>, Vec<Sender>>::new();
-    for (demand, commodity) in network.commodities.iter().enumerate() {
+    Stream::gather(network.commodities.iter().enumerate().filter_map(|(demand, commodity)| {
         let volume = commodity.volume * commodity.share(phase);
         let own_ends = || [commodity.source, commodity.sink].map(|node| Arc::from([node]));
         let [origins, sinks] = commodity.places.clone().unwrap_or_else(own_ends);
-        if volume > 0.0 && origins != sinks {
-            streams.entry(sinks).or_default().push(Sender { demand, origins, volume });
-        }
-    }
-    streams.values_mut().for_each(|senders| senders.sort_by_key(|sender| sender.origins.len() <= 1));
-    streams.into_iter().map(|(sinks, senders)| Stream { sinks, senders }).collect()
+        (volume > 0.0 && origins != sinks).then_some((sinks, Sender { demand, origins, volume }))
+    }))
 }
 
 pub fn outage(network: &Network<'_>, state: &State) -> Outage {

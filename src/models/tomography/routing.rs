@@ -5,7 +5,6 @@ use crate::graph::{ArcId, ArcVec, Digraph, NodeId};
 use crate::optim::Stop;
 use crate::optim::entropy::Column;
 use crate::scenario::{Direction, Scenario, TableId};
-use indexmap::IndexMap;
 use std::sync::Arc;
 
 /// Keeps the shares within about 300 MB.
@@ -53,13 +52,10 @@ impl Routing {
     pub fn shares(self, pairs: Vec<Pair>, measured: &[ArcId], stop: &Stop) -> Result<(Vec<Pair>, Vec<Column>), String> {
         let mut positions = self.graph.per_arc(None);
         measured.iter().enumerate().for_each(|(position, &arc)| positions[arc] = Some(position));
-        let mut senders = IndexMap::<Arc<[NodeId]>, Vec<Sender>>::new();
-        for (demand, pair) in pairs.iter().enumerate() {
-            let sender = Sender { demand, origins: pair.origins.clone(), volume: 1.0 };
-            senders.entry(pair.sinks.clone()).or_default().push(sender);
-        }
-        senders.values_mut().for_each(|senders| senders.sort_by_key(|sender| sender.origins.len() <= 1));
-        let streams = senders.into_iter().map(|(sinks, senders)| Stream { sinks, senders }).collect();
+        let streams =
+            Stream::gather(pairs.iter().enumerate().map(|(demand, pair)| {
+                (pair.sinks.clone(), Sender { demand, origins: pair.origins.clone(), volume: 1.0 })
+            }));
         let forest = Forest::new(self.graph, streams, self.metrics);
 
         let (mut columns, mut count, mut rerouter) = (vec![None; pairs.len()], 0, Rerouter::default());

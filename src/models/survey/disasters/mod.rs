@@ -153,7 +153,9 @@ impl<'a> Search<'a> {
         let routes = &Routes { planned, usual: condition.flows.unwrap_or_default() };
 
         if self.standing.routers.is_some() {
-            return self.solve(&self.sites.largest_first(), routes);
+            self.solve(&self.sites.largest_first(), routes)?;
+            self.is_rerouted = true;
+            return Ok(());
         }
         // A large disaster that loses nothing settles all those within it.
         self.reroute(&self.sites.largest_first(), routes)?;
@@ -245,8 +247,7 @@ impl<'a> Search<'a> {
             tolls: self.tolls.clone(),
             rankings: Counting::BOTH.map(ranking),
             counts_capacity: self.standing.counts_capacity(),
-            is_rerouted: self.is_rerouted
-                || (self.standing.routers.is_some() && self.tolls.iter().all(|toll| toll.is_exact())),
+            is_rerouted: self.is_rerouted,
             lost_anyway: self.lost_anyway,
         }
     }

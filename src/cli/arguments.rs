@@ -160,6 +160,7 @@ pub const WRITING: &str = "Writing";
 impl Input {
     pub fn options(&self) -> ReadOptions {
         ReadOptions {
+            snap: None,
             encoding: self.encoding,
             decimal: self.decimal.as_ref().map(|mark| if mark == "comma" { Decimal::Comma } else { Decimal::Point }),
             direction: self.link_direction,

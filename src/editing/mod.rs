@@ -6,6 +6,7 @@ mod edit;
 pub mod generate;
 mod geometry;
 mod history;
+mod joins;
 mod merge;
 mod names;
 mod placement;
@@ -16,6 +17,7 @@ mod topology;
 
 pub use edit::{Applied, Edit};
 pub use history::History;
+pub use joins::Join;
 pub use merge::{Incoming, Merge};
 pub use names::{Namer, fresh_name};
 pub use placement::positions;

@@ -23,6 +23,7 @@ pub use saving::{Stamp, save, save_since, save_unless_changed};
 pub use text::encoding;
 pub use turn::Turn;
 
+use crate::editing::Join;
 use crate::plan::Document;
 use crate::scenario::{Direction, Model};
 use remarks::Origins;
@@ -40,6 +41,8 @@ pub struct ReadOptions {
     pub layer: Option<String>,
     /// Of a scenario file.
     pub variant: Option<String>,
+    /// How far a line's end may lie from what it joins, in metres.
+    pub snap: Option<f64>,
 }
 
 #[derive(Debug)]
@@ -53,6 +56,8 @@ pub struct Opened {
     pub is_own_format: bool,
     /// For each run, what the independent check finds wrong with it.
     pub run_faults: Vec<Vec<String>>,
+    /// Where a map's lines were joined though the file did not say so.
+    pub joins: Vec<Join>,
     /// Those of the warnings that tell of these faults.
     run_warnings: Vec<String>,
     remarks: Remarks,
@@ -125,6 +130,7 @@ struct Reading<'a> {
     is_own_format: bool,
     run_faults: Vec<Vec<String>>,
     run_warnings: Vec<String>,
+    joins: Vec<Join>,
 }
 
 impl Reading<'_> {
@@ -149,14 +155,16 @@ fn read<'a>(
         is_own_format: false,
         run_faults: Vec::new(),
         run_warnings: Vec::new(),
+        joins: Vec::new(),
     };
     let document = reader(&mut reading)?;
     if let Some(warning) = table::UsableNote::warning(&table::UsableNote::all(document.scenario())) {
         reading.remarks.warn(label, warning);
     }
-    let Reading { remarks, origins, is_own_format, run_faults, run_warnings, .. } = reading;
+    let Reading { remarks, origins, is_own_format, run_faults, run_warnings, joins, .. } = reading;
     let (warnings, errors) = Default::default();
-    let mut opened = Opened { document, warnings, errors, is_own_format, run_faults, run_warnings, remarks, origins };
+    let mut opened =
+        Opened { document, warnings, errors, is_own_format, run_faults, joins, run_warnings, remarks, origins };
     opened.list_remarks();
     Ok(opened)
 }

@@ -139,6 +139,10 @@ impl<'a, 'b> Builder<'a, 'b> {
         self.reading.origins.is_routed = true;
     }
 
+    pub fn joined(&mut self, join: editing::Join) {
+        self.reading.joins.push(join);
+    }
+
     /// For a cell of the latest row that stood on another line than the rest.
     pub fn place_last_cell(&mut self, table: TableId, column: &'static str, line: u32) {
         if let Some(origin) = self.reading.origins.tables.get_mut(&table) {

@@ -3,6 +3,7 @@
 //! Bytes become [`Sheet`]s, a [`Mapping`] says what a sheet's columns mean, and [`read_table`] gives its rows.
 
 mod aliases;
+mod archive;
 mod assemble;
 mod cells;
 mod choice;
@@ -24,6 +25,7 @@ mod volume_unit;
 mod ways;
 mod workbook;
 
+pub(super) use archive::is_packed;
 pub(super) use assemble::assemble;
 pub use assemble::{LEGEND, RESULT_PREFIX};
 pub use delimited::guard_formula;
@@ -37,13 +39,12 @@ pub use rows::read_table;
 pub use settings::{EXACT_NAMES, background_rows};
 pub use sheet::Sheet;
 pub use workbook::LONG_TEXTS;
-pub(super) use workbook::is_packed;
 
 use super::text::Decoder;
 use super::{Error, ReadOptions, Remarks, limits};
 use crate::scenario::TableId;
+use archive::Packed;
 use std::{fs, path::Path};
-use workbook::Packed;
 
 /// The sheets of a text file, a workbook, or a folder or ZIP archive of either. Warnings go to `remarks`.
 pub fn read_sheets(path: &Path, options: &ReadOptions, remarks: &mut Remarks) -> Result<Vec<Sheet>, Error> {
@@ -77,7 +78,7 @@ pub(super) fn sheets_of(
 ) -> Result<Vec<Sheet>, Error> {
     let (mut sheets, mut texts) = (Vec::new(), Vec::new());
     for (label, bytes) in files {
-        match is_packed(&bytes).then(|| workbook::unpack(&label, &bytes)).transpose()? {
+        match is_packed(&bytes).then(|| archive::unpack(&label, &bytes)).transpose()? {
             Some(Packed::Workbook(mut tabs)) => {
                 tabs.retain(|tab| tab.height() > 0);
                 if let ([only], Some((_, 0))) = (&mut tabs[..], headings::table_named(&stem(&label), |_| true)) {

@@ -1,83 +1,21 @@
-//! The sheets of an Excel or OpenDocument workbook, and the files of a ZIP archive.
+//! The sheets of an Excel or OpenDocument workbook.
 
 use super::sheet::{Sheet, trim};
-use crate::formats::{Error, Source, limits};
+use crate::formats::Source;
 use crate::scenario::plain_number;
 use calamine::{CellType, Data, Range, Reader, Sheets};
 use rustc_hash::FxHashMap;
-use std::io::{self, Cursor, Read};
+use std::io::Cursor;
 use std::{borrow::Cow, collections::BTreeMap};
-use zip::ZipArchive;
 
 /// The sheet for texts that no cell can hold. Each row has the words that stand in for one, and a piece of it between bars.
 pub const LONG_TEXTS: &str = "long_texts";
 
-type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
-
-pub(super) enum Packed {
-    Workbook(Vec<Sheet>),
-    /// Each file's name and content.
-    Files(Vec<(String, Vec<u8>)>),
-}
-
-pub(in crate::formats) fn is_packed(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0")
-}
-
-pub(super) fn unpack(label: &str, bytes: &[u8]) -> Result<Packed, Error> {
-    let unpack = || {
-        if bytes.starts_with(b"PK") {
-            let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-            check_unpacked_size(&mut archive)?;
-            if ["[Content_Types].xml", "content.xml"].iter().all(|part| archive.index_for_name(part).is_none()) {
-                return files(&mut archive).map(Packed::Files).map_err(damaged);
-            }
-        }
-        // The library may panic on a damaged file.
-        let sheets = std::panic::catch_unwind(|| sheets(label, bytes));
-        sheets.unwrap_or_else(|_| Err(damaged("its parts do not fit together"))).map(Packed::Workbook)
-    };
-    unpack().map_err(|fault| Error::at(label, fault))
-}
-
-fn damaged(cause: impl std::fmt::Display) -> String {
+pub(super) fn damaged(cause: impl std::fmt::Display) -> String {
     format!("is damaged, locked with a password or not a workbook ({cause})")
 }
 
-/// The stated sizes give a quick refusal. They may be false, so each part is then held to its own.
-fn check_unpacked_size(archive: &mut Archive) -> Result<(), String> {
-    let mut total = 0u64;
-    for index in 0..archive.len() {
-        total = total.saturating_add(archive.by_index_raw(index).map_err(damaged)?.size());
-    }
-    if total > limits::UNPACKED_BYTES {
-        return Err(format!("unpacks to over {} GiB, the most that Relnet reads", limits::UNPACKED_BYTES >> 30));
-    }
-    for index in 0..archive.len() {
-        let part = archive.by_index(index).map_err(damaged)?;
-        let stated = part.size();
-        if io::copy(&mut part.take(stated + 1), &mut io::sink()).map_err(damaged)? > stated {
-            return Err(damaged("a part is larger than it says"));
-        }
-    }
-    Ok(())
-}
-
-fn files(archive: &mut Archive) -> io::Result<Vec<(String, Vec<u8>)>> {
-    let names: Vec<String> = archive.file_names().map(|name| name.map(String::from)).collect::<Result<_, _>>()?;
-    let mut files = Vec::new();
-    for (index, name) in names.iter().enumerate() {
-        let name = name.rsplit(['/', '\\']).next().unwrap_or_default();
-        if super::is_table_file(name) {
-            let mut content = Vec::new();
-            archive.by_index(index)?.read_to_end(&mut content)?;
-            files.push((name.to_owned(), content));
-        }
-    }
-    Ok(files)
-}
-
-fn sheets(label: &str, bytes: &[u8]) -> Result<Vec<Sheet>, String> {
+pub(super) fn sheets(label: &str, bytes: &[u8]) -> Result<Vec<Sheet>, String> {
     let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(damaged)?;
     let mut tabs = workbook.sheets_metadata().to_vec();
     tabs.sort_by_key(|tab| tab.name != LONG_TEXTS);

@@ -14,6 +14,10 @@ pub const COLUMNS: usize = 16_384;
 pub const CELLS: usize = 200_000_000;
 /// In the routing of one saved plan.
 pub const FLOWS: usize = 400_000_000;
+/// In one layer of a map.
+pub const FEATURES: usize = 2_000_000;
+/// In the points and lines of one layer.
+pub const VERTICES: usize = 50_000_000;
 
 pub fn too_many(what: &str, limit: usize) -> String {
     format!("has more than {limit} {what}, the most that Relnet reads")

@@ -16,7 +16,7 @@ mod text;
 mod turn;
 
 pub use atomic::{Batch, probe, unwritable, write_atomically};
-pub use foreign::{PLANAR, is_routers_file, sndlib_word};
+pub use foreign::{PLANAR, gis, is_routers_file, sndlib_word};
 pub use native::{Cell, Detail, Outcome, write_json, write_ron};
 pub use remarks::{Error, Remarks, Source};
 pub use saving::{Stamp, save, save_since, save_unless_changed};

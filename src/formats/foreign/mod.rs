@@ -2,7 +2,7 @@
 
 mod builder;
 mod circuits;
-mod geojson;
+pub mod gis;
 mod gml;
 mod graphml;
 mod json;
@@ -12,12 +12,11 @@ mod orlib;
 mod pyntm;
 mod repetita;
 mod routers;
-mod snapping;
 mod sndlib;
 mod steinlib;
 mod xml;
 
-pub use geojson::PLANAR;
+pub use gis::PLANAR;
 pub use routers::is_routers_file;
 pub(super) use routers::routers_file_in;
 pub use sndlib::text::sndlib_word;
@@ -45,7 +44,7 @@ pub(super) fn read(text: &str, reading: &mut Reading) -> Option<Result<Scenario,
 }
 
 pub(super) fn read_json(text: &str, reading: &mut Reading) -> Result<Scenario, Error> {
-    build(read_object, text, reading)
+    gis::read_json(text, reading).unwrap_or_else(|| build(read_object, text, reading))
 }
 
 fn build(reader: Reader, text: &str, reading: &mut Reading) -> Result<Scenario, Error> {
@@ -70,8 +69,8 @@ fn read_xml(text: &str, builder: &mut Builder) -> Result<(), Error> {
 fn read_object(text: &str, builder: &mut Builder) -> Result<(), Error> {
     let object: json::Object =
         serde_json::from_str(text).map_err(|fault| builder.refusal(format!("is not sound JSON: {fault}")))?;
-    if object.get("type").is_some_and(|kind| kind.is_string()) && !object.contains_key("nodes") {
-        geojson::read(object, builder)
+    if let Some(kind) = object.get("type").and_then(|kind| kind.as_str()).filter(|_| !object.contains_key("nodes")) {
+        Err(builder.refusal(format!("is JSON of the type \"{kind}\", with no GeoJSON features")))
     } else if object.get("nodes").is_some_and(|nodes| nodes.is_array()) {
         node_link::read(object, builder)
     } else {

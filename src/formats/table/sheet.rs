@@ -25,12 +25,12 @@ pub struct Sheet {
 }
 
 impl Sheet {
-    pub(super) fn new(name: &str, source: Source, separator: Option<char>) -> Self {
+    pub(in crate::formats) fn new(name: &str, source: Source, separator: Option<char>) -> Self {
         Self { name: name.into(), source, separator, ..Self::default() }
     }
 
     /// `is_number` marks a spreadsheet's own number, whose text has a decimal point whatever the user's habits.
-    pub(super) fn push_cell(&mut self, text: &str, is_number: bool) -> Result<(), String> {
+    pub(in crate::formats) fn push_cell(&mut self, text: &str, is_number: bool) -> Result<(), String> {
         self.text.push_str(text);
         let end = u32::try_from(self.text.len()).map_err(|_| limits::too_many("bytes of text", u32::MAX as usize))?;
         self.cells.push(StoredCell { end, is_number });
@@ -46,7 +46,7 @@ impl Sheet {
         self.cells.len() - self.first_cell(self.rows.len())
     }
 
-    pub(super) fn end_row(&mut self, line: u32) -> Result<(), String> {
+    pub(in crate::formats) fn end_row(&mut self, line: u32) -> Result<(), String> {
         let first = self.first_cell(self.rows.len());
         if self.start_of(first) == self.text.len() {
             self.cells.truncate(first);

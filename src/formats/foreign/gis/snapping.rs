@@ -1,13 +1,12 @@
 //! Which of a map's points are one place.
 
+use super::layer::Point;
 use rustc_hash::FxHashMap;
 
 const REACH_METRES: f64 = 25.0;
 const EARTH_RADIUS_METRES: f64 = 6_371_008.8;
 /// More points than this in one cell are crowded enough to stand for any others there.
 const MOST_IN_CELL: usize = 64;
-
-pub(super) type Point = [f64; 2];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Surface {

@@ -1,51 +1,13 @@
-//! GeoJSON: points are nodes, and lines are links with their shape.
+//! Makes one network of a map's layers: points are nodes, and lines are links with their shape.
 
-use super::builder::{Builder, Item};
-use super::json::{self, Object};
-use super::snapping::{Places, Point, Surface};
-use crate::formats::Error;
+use super::layer::{Layer, Point, Shapes};
+use super::snapping::{Places, Surface};
+use crate::formats::foreign::builder::{Builder, Item};
 use crate::formats::table::headings::Vocabulary;
-use crate::scenario::{Direction, TableId, Value};
-use geojson::{Geometry, GeometryValue, Position};
+use crate::formats::{Error, Reading};
+use crate::scenario::{Direction, Scenario, TableId, Value};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
-use serde_json::Value as Json;
-
-/// A member of the file by which Relnet's export says that its positions are x and y.
-pub const PLANAR: &str = "planar";
-
-/// A feature's points, and its lines in parts. It may have neither.
-#[derive(Default)]
-struct Shapes {
-    points: Vec<Point>,
-    parts: Vec<Vec<Point>>,
-}
-
-impl Shapes {
-    fn add(&mut self, geometry: GeometryValue) -> Result<(), String> {
-        let point =
-            |position: &Position| position.as_slice().first_chunk().copied().ok_or("a position lacks a coordinate");
-        let line = |positions: &[Position]| positions.iter().map(point).collect::<Result<Vec<_>, _>>();
-        match geometry {
-            GeometryValue::Point { coordinates } => self.points.push(point(&coordinates)?),
-            GeometryValue::MultiPoint { coordinates } => self.points.extend(line(&coordinates)?),
-            GeometryValue::LineString { coordinates } => self.parts.push(line(&coordinates)?),
-            GeometryValue::MultiLineString { coordinates } => {
-                coordinates.iter().try_for_each(|part| line(part).map(|part| self.parts.push(part)))?
-            }
-            GeometryValue::GeometryCollection { geometries } => {
-                geometries.into_iter().try_for_each(|inner| self.add(inner.value))?
-            }
-            GeometryValue::Polygon { .. } | GeometryValue::MultiPolygon { .. } => {}
-        }
-        self.parts.retain(|part| part.len() > 1);
-        Ok(())
-    }
-
-    fn all(&mut self) -> impl Iterator<Item = &mut Point> {
-        self.points.iter_mut().chain(self.parts.iter_mut().flatten())
-    }
-}
 
 struct Line {
     item: Item,
@@ -54,26 +16,37 @@ struct Line {
     named: [Option<String>; 2],
 }
 
-pub(super) fn read(mut file: Object, builder: &mut Builder) -> Result<(), Error> {
-    builder.source.counted = "feature";
-    let (crs, is_planar) = (file.shift_remove("crs"), file.shift_remove(PLANAR) == Some(Json::Bool(true)));
-    let listed = match (file.get("type").and_then(Json::as_str).unwrap_or_default(), file.contains_key("features")) {
-        ("FeatureCollection", true) => file.shift_remove("features").unwrap_or_default(),
-        ("Feature", _) => vec![std::mem::take(&mut file)].into(),
-        (_, false) if file.contains_key("coordinates") || file.contains_key("geometries") => {
-            serde_json::json!([{"geometry": std::mem::take(&mut file)}])
-        }
-        (kind, _) => return Err(builder.refusal(format!("is JSON of the type \"{kind}\", with no GeoJSON features"))),
-    };
-    let Json::Array(listed) = listed else { return Err(builder.refusal("its features are not a list")) };
-    file.retain(|key, _| !["type", "bbox"].contains(&&**key));
-    builder.describe(json::item(0, &file));
-    let mut features: Vec<_> =
-        (1..).zip(listed).filter_map(|(number, feature)| read_feature(number, feature, builder)).collect();
-    let surface = if is_planar { Surface::Plane } else { choose_surface(crs, &mut features, builder) };
+/// All the layers together become one network.
+pub(in crate::formats) fn build(layers: Vec<Layer>, reading: &mut Reading) -> Result<Scenario, Error> {
+    let mut builder = Builder::new(reading);
+    read(layers, &mut builder)?;
+    builder.finish()
+}
 
+fn read(layers: Vec<Layer>, builder: &mut Builder) -> Result<(), Error> {
+    let (mut features, mut surface) = (Vec::new(), Surface::Globe);
+    for layer in layers {
+        builder.source = layer.source.clone();
+        builder.describe(layer.about.clone());
+        layer.damaged.iter().for_each(|(at, fault)| builder.error(*at, format!("its geometry is damaged: {fault}")));
+        let keys = [TableId::Nodes, TableId::Links].map(|table| layer.keys(table));
+        let first = features.len();
+        for feature in layer.features.iter() {
+            let item = feature.item(&keys[usize::from(feature.shapes.points.is_empty())]);
+            if feature.shapes.is_empty() && (feature.shapes.has_other || item.get("name").is_none()) {
+                builder.tally("features that are neither points nor lines were left out, by number", item.line);
+            } else {
+                features.push((item, feature.shapes.clone()));
+            }
+        }
+        if layer.system.is_drawing
+            || choose_surface(layer.system.code, &mut features[first..], builder) == Surface::Plane
+        {
+            surface = Surface::Plane;
+        }
+    }
     let (mut points, mut lines) = (Places::new(surface), Vec::new());
-    for (mut item, Shapes { points: own, parts }) in features {
+    for (mut item, Shapes { points: own, parts, .. }) in features {
         for &point in &own {
             points.add(point, add_node(item.clone(), Some((point, surface)), builder));
         }
@@ -96,46 +69,17 @@ pub(super) fn read(mut file: Object, builder: &mut Builder) -> Result<(), Error>
     Ok(())
 }
 
-fn read_feature(number: usize, mut feature: Json, builder: &mut Builder) -> Option<(Item, Shapes)> {
-    let properties = feature.get("properties").and_then(Json::as_object);
-    let mut item = properties.map_or(Item::new(number as u32), |properties| json::item(number, properties));
-    if let Some(id) = feature.get("id").filter(|_| item.get("id").is_none()) {
-        item.add("id", json::plain(id));
-    }
-    let mut shapes = Shapes::default();
-    let geometry = feature.get_mut("geometry").map(Json::take).filter(|geometry| !geometry.is_null());
-    let is_named_only = geometry.is_none() && item.get("name").is_some();
-    if let Some(mut geometry) = geometry {
-        geometry.get_mut("coordinates").into_iter().for_each(unquote_numbers);
-        let geometry = serde_json::from_value::<Geometry>(geometry).map_err(|fault| fault.to_string());
-        let added = geometry.and_then(|geometry| shapes.add(geometry.value));
-        added.map_err(|fault| builder.error(item.line, format!("its geometry is damaged: {fault}"))).ok()?;
-    }
-    if shapes.all().next().is_none() && !is_named_only {
-        builder.tally("features that are neither points nor lines were left out, by number", number);
-        return None;
-    }
-    Some((item, shapes))
-}
-
-fn unquote_numbers(value: &mut Json) {
-    match value {
-        Json::Array(inner) => inner.iter_mut().for_each(unquote_numbers),
-        Json::String(text) => *value = text.trim().parse().map_or_else(|_| text.as_str().into(), Json::Number),
-        _ => {}
-    }
-}
-
 /// Web Mercator is turned into degrees. Other projections stay as they are, on a plane.
-fn choose_surface(crs: Option<Json>, features: &mut [(Item, Shapes)], builder: &mut Builder) -> Surface {
+fn choose_surface(code: Option<u32>, features: &mut [(Item, Shapes)], builder: &mut Builder) -> Surface {
     const RADIUS: f64 = 6_378_137.0;
-    let crs = crs.as_ref().and_then(|crs| crs.pointer("/properties/name")?.as_str()).unwrap_or_default();
-    let mut points = features.iter_mut().flat_map(|feature| feature.1.all());
-    if crs.ends_with(":3857") || crs.ends_with(":900913") {
+    let mut points = features.iter_mut().flat_map(|feature| feature.1.all_mut());
+    if matches!(code, Some(3857 | 900913)) {
         points.for_each(|point| *point = [point[0] / RADIUS, (point[1] / RADIUS).sinh().atan()].map(f64::to_degrees));
         return Surface::Globe;
     }
-    let Some(&mut [x, y]) = points.find(|point| !super::is_on_globe(**point)) else { return Surface::Globe };
+    let Some(&mut [x, y]) = points.find(|point| !crate::formats::foreign::is_on_globe(**point)) else {
+        return Surface::Globe;
+    };
     builder.warn(format!(
         "[{x}, {y}] is no longitude and latitude, so positions were read as x and y in metres, with no base map"
     ));

@@ -1,0 +1,171 @@
+//! One layer of a map as its file holds it: shapes with attributes, in the file's own coordinates.
+
+use super::system::System;
+use crate::formats::foreign::builder::Item;
+use crate::formats::table::headings::Vocabulary;
+use crate::formats::table::note_heading;
+use crate::formats::{Source, limits};
+use crate::scenario::{Kind, TableId};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use std::sync::Arc;
+
+pub(super) type Point = [f64; 2];
+
+/// A feature's points, and its lines in parts. It may have neither.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Shapes {
+    pub points: Vec<Point>,
+    pub parts: Vec<Vec<Point>>,
+    /// Whether it has an area or some other shape that is no part of a network.
+    pub has_other: bool,
+}
+
+impl Shapes {
+    pub fn add_part(&mut self, mut part: Vec<Point>) {
+        if part.len() > 1 {
+            part.shrink_to_fit();
+            self.parts.push(part);
+        }
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &Point> + Clone {
+        self.points.iter().chain(self.parts.iter().flatten())
+    }
+
+    pub fn all_mut(&mut self) -> impl Iterator<Item = &mut Point> {
+        self.points.iter_mut().chain(self.parts.iter_mut().flatten())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.points.is_empty() && self.parts.is_empty()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Feature {
+    /// As the layer's source counts.
+    pub number: u32,
+    /// The position of each heading, with its value.
+    pub values: Vec<(usize, Box<str>)>,
+    pub shapes: Shapes,
+}
+
+/// Points and lines that share their attributes and a reference system. Cheap to clone.
+#[derive(Clone, Debug, Default)]
+pub struct Layer {
+    pub name: String,
+    pub source: Source,
+    pub(super) system: System,
+    /// What the file says of the whole network.
+    pub(super) about: Item,
+    /// The number of each feature whose shape could not be read, and why.
+    pub(super) damaged: Vec<(u32, String)>,
+    pub(super) features: Arc<Vec<Feature>>,
+    headings: IndexSet<String, FxBuildHasher>,
+    /// What the user has said of some headings.
+    columns: FxHashMap<usize, Option<String>>,
+    vertices: usize,
+}
+
+impl Layer {
+    pub(super) fn new(name: &str, label: &str, counted: &'static str) -> Self {
+        Self { name: name.into(), source: Source { label: label.into(), counted }, ..Self::default() }
+    }
+
+    /// The error is a limit that the layer has passed.
+    pub(super) fn push<Key: AsRef<str>, Text: AsRef<str>>(
+        &mut self,
+        number: u32,
+        attributes: impl IntoIterator<Item = (Key, Text)>,
+        shapes: Result<Shapes, String>,
+    ) -> Result<(), String> {
+        let is_sound = |shapes: &Shapes| shapes.all().flatten().all(|number| number.is_finite());
+        match shapes {
+            Ok(shapes) if is_sound(&shapes) => {
+                let filled = attributes.into_iter().filter(|(_, text)| !text.as_ref().trim().is_empty());
+                let values = filled.map(|(key, text)| (self.position(key.as_ref()), text.as_ref().trim().into()));
+                let values = values.collect();
+                self.vertices += shapes.all().count();
+                Arc::make_mut(&mut self.features).push(Feature { number, values, shapes });
+            }
+            Ok(_) => self.damaged.push((number, "a coordinate is no number".into())),
+            Err(fault) => self.damaged.push((number, fault)),
+        }
+        let counts = [
+            ("features", self.features.len() + self.damaged.len(), limits::FEATURES),
+            ("points", self.vertices, limits::VERTICES),
+            ("attributes", self.headings.len(), limits::COLUMNS),
+        ];
+        let passed = counts.into_iter().find(|&(_, count, limit)| count > limit);
+        passed.map_or(Ok(()), |(what, _, limit)| Err(limits::too_many(what, limit)))
+    }
+
+    fn position(&mut self, heading: &str) -> usize {
+        self.headings.get_index_of(heading).unwrap_or_else(|| self.headings.insert_full(heading.into()).0)
+    }
+
+    pub fn points(&self) -> usize {
+        self.features.iter().map(|feature| feature.shapes.points.len()).sum()
+    }
+
+    pub fn lines(&self) -> usize {
+        self.features.iter().filter(|feature| !feature.shapes.parts.is_empty()).count()
+    }
+
+    /// The attributes' keys in order of first appearance. [`Layer::rename`] does not change them.
+    pub fn headings(&self) -> Vec<String> {
+        self.headings.iter().cloned().collect()
+    }
+
+    /// The first features' values, under [`Layer::headings`].
+    pub fn preview(&self, rows: usize) -> Vec<Vec<String>> {
+        let row = |feature: &Feature| {
+            let mut cells = vec![String::new(); self.headings.len()];
+            feature.values.iter().for_each(|(position, text)| cells[*position] = text.to_string());
+            cells
+        };
+        self.features.iter().take(rows).map(row).collect()
+    }
+
+    /// Says that an attribute is our column `to`, which no other attribute then fills. `None` drops it.
+    pub fn rename(&mut self, heading: &str, to: Option<&str>) {
+        if let Some(position) = self.headings.get_index_of(heading) {
+            self.columns.insert(position, to.map(String::from));
+        }
+    }
+
+    /// Whether the user has said what this attribute is.
+    pub(super) fn is_renamed(&self, position: usize) -> bool {
+        self.columns.contains_key(&position)
+    }
+
+    /// What each attribute is called in a row of this table, unless it is dropped.
+    pub(super) fn keys(&self, table: TableId) -> Vec<Option<String>> {
+        let spec = table.spec();
+        let chosen: Vec<usize> = self.columns.values().flatten().filter_map(|name| spec.column(name)).collect();
+        let holds_figures = |name| spec.column(name).is_some_and(|at| matches!(spec.columns[at].kind, Kind::Number(_)));
+        let key = |(position, heading): (usize, &String)| match self.columns.get(&position) {
+            Some(None) => None,
+            Some(Some(name)) => match heading.find(['(', '[']).filter(|_| holds_figures(name)) {
+                Some(unit) => Some(format!("{name} {}", &heading[unit..])),
+                None => Some(name.clone()),
+            },
+            None if Vocabulary::of(table).column(heading).is_some_and(|column| chosen.contains(&column)) => {
+                Some(note_heading(table, heading).into())
+            }
+            None => Some(heading.clone()),
+        };
+        self.headings.iter().enumerate().map(key).collect()
+    }
+}
+
+impl Feature {
+    pub fn item(&self, keys: &[Option<String>]) -> Item {
+        let named =
+            self.values.iter().filter_map(|(position, text)| Some((keys[*position].clone()?, text.to_string())));
+        let mut item = Item::new(self.number);
+        item.attributes.extend(named);
+        item
+    }
+}

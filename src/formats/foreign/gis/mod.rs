@@ -1,0 +1,108 @@
+//! Maps. Each format's reader gives [`Layer`]s, and `build` makes one network of them all.
+
+mod geojson;
+mod geometry;
+mod layer;
+mod network;
+mod snapping;
+mod system;
+mod well_known;
+
+pub use layer::Layer;
+pub(in crate::formats) use network::build;
+pub use well_known::layer_of;
+
+use crate::formats::table::Sheet;
+use crate::formats::text::{Decoder, after_comments};
+use crate::formats::{Error, ReadOptions, Reading, Remarks, json};
+use crate::scenario::Scenario;
+use std::path::Path;
+use system::System;
+
+/// A member of the file by which Relnet's export says that its positions are x and y.
+pub const PLANAR: &str = "planar";
+
+const ENDINGS: [&str; 12] =
+    ["geojson", "geojsonl", "geojsons", "json", "gpkg", "kml", "kmz", "shp", "dbf", "shx", "prj", "cpg"];
+/// Enough of a file to tell its format.
+const START_BYTES: usize = 4096;
+
+#[derive(Clone, Debug, Default)]
+pub struct Maps {
+    pub layers: Vec<Layer>,
+    /// The tables without shapes that came with them, such as demands.
+    pub sheets: Vec<Sheet>,
+}
+
+/// Whether a file of this name may be a map or a part of one. Not the hidden files that systems leave about.
+pub fn is_map_file(name: &str) -> bool {
+    let name = name.rsplit(['/', '\\']).next().unwrap_or_default();
+    !name.starts_with(['.', '~']) && ENDINGS.contains(&&*ending(name))
+}
+
+/// Reads the maps among these labels and contents, and removes them.
+///
+/// A `.prj` that belongs to no shapefile stays, for [`Layer::take_prj`].
+pub fn take(files: &mut Vec<(String, Vec<u8>)>, options: &ReadOptions, remarks: &mut Remarks) -> Result<Maps, Error> {
+    let mut maps = Maps::default();
+    for (label, bytes) in std::mem::take(files) {
+        match read_text(&label, &bytes, options, remarks)? {
+            Some(layers) => maps.layers.extend(layers),
+            None => files.push((label, bytes)),
+        }
+    }
+    Ok(maps)
+}
+
+/// The network of one file of standard JSON, if that is a map.
+pub(super) fn read_json(text: &str, reading: &mut Reading) -> Option<Result<Scenario, Error>> {
+    let layers = geojson::read(&reading.origins.input, text).transpose()?;
+    Some(layers.and_then(|layers| build(layers, reading)))
+}
+
+fn read_text(
+    label: &str,
+    bytes: &[u8],
+    options: &ReadOptions,
+    remarks: &mut Remarks,
+) -> Result<Option<Vec<Layer>>, Error> {
+    // Whatever the encoding, its signs are ASCII between zeros.
+    let start = bytes.iter().take(START_BYTES).filter(|byte| (1..0x80).contains(*byte)).map(|&byte| char::from(byte));
+    if !after_comments(&start.collect::<String>()).starts_with(['{', '`']) {
+        return Ok(None);
+    }
+    // Another reader will say the same of a file that turns out to be no map.
+    let mut on_text = Remarks::default();
+    let Ok(text) = Decoder::new(&[bytes], options.encoding).decode(bytes, label, &mut on_text) else { return Ok(None) };
+    let layers = geojson::read(label, &json::made_standard(&text).map_err(|fault| Error::at(label, fault))?)?;
+    if layers.is_some() {
+        remarks.take(crate::scenario::UsedBy::All, &on_text);
+    }
+    Ok(layers)
+}
+
+impl Layer {
+    /// For a layer from a table: removes the `.prj` of the same name from these files, and reads it as the
+    /// layer's reference system, unless the table's own cells name one.
+    pub fn take_prj(&mut self, files: &mut Vec<(String, Vec<u8>)>) {
+        let prj = take_beside(files, &self.source.label, "prj");
+        if let Some(prj) = prj.filter(|_| self.system.code.is_none()) {
+            self.system = System::stated(&String::from_utf8_lossy(&prj));
+        }
+    }
+}
+
+/// Removes the file that differs from this one in its ending alone.
+fn take_beside(files: &mut Vec<(String, Vec<u8>)>, label: &str, wanted: &str) -> Option<Vec<u8>> {
+    let base = |label: &str| Path::new(label).with_extension("").to_string_lossy().to_lowercase();
+    let position = files.iter().position(|(other, _)| ending(other) == wanted && base(other) == base(label))?;
+    Some(files.remove(position).1)
+}
+
+fn ending(label: &str) -> String {
+    Path::new(label).extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+fn stem(label: &str) -> String {
+    Path::new(label).file_stem().unwrap_or_default().to_string_lossy().into()
+}

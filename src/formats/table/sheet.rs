@@ -17,6 +17,8 @@ pub struct Sheet {
     pub source: Source,
     /// What parted the cells, if they came as text.
     pub separator: Option<char>,
+    /// Whether the workbook hides it. Of two sheets that could be one table, the visible one is meant.
+    pub is_hidden: bool,
     text: String,
     cells: Vec<StoredCell>,
     /// The position after each row's last cell, and its line.

@@ -25,7 +25,8 @@ pub(super) fn sheets(label: &str, bytes: &[u8]) -> Result<Vec<Sheet>, String> {
         let mut filler = Filler { sheet: Sheet::new(&tab.name, source, None), row: 0, long_texts: &long_texts };
         filler.fill(&mut workbook)?;
         filler.sheet.end_row(filler.row.saturating_add(1))?;
-        let sheet = filler.sheet;
+        let mut sheet = filler.sheet;
+        sheet.is_hidden = tab.visible != calamine::SheetVisible::Visible;
         if tab.name != LONG_TEXTS {
             sheets.push(sheet);
             continue;

@@ -14,6 +14,7 @@ pub mod table;
 pub mod tests;
 mod text;
 mod turn;
+mod unread;
 
 pub use atomic::{Batch, probe, unwritable, write_atomically};
 pub use foreign::{PLANAR, gis, is_routers_file, sndlib_word};
@@ -199,6 +200,9 @@ pub fn from_bytes(label: &str, bytes: Vec<u8>, options: &ReadOptions) -> Result<
 }
 
 fn read_bytes(label: &str, bytes: Vec<u8>, reading: &mut Reading) -> Result<Document, Error> {
+    if let Some(refusal) = unread::refusal(label, &bytes) {
+        return Err(Error::at(label, refusal));
+    }
     if table::is_packed(&bytes) {
         let sheets = table::sheets_of(vec![(label.into(), bytes)], reading.options, &mut reading.remarks)?;
         return table::assemble(&sheets, reading).map(Document::new);

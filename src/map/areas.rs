@@ -85,7 +85,7 @@ impl Scene<'_> {
         let round =
             |at: Point| (0..SIDES_OF_A_CORNER).map(move |side| at + Vec2::from_angle(turn * side as f64) * margin);
         for area in &self.styling.areas {
-            // Across the date line an area has a part at each edge of the map.
+            // An area that crosses the edge of the map has a part at each side.
             let mut parts = [Vec::new(), Vec::new(), Vec::new()];
             for &node in &area.nodes {
                 let stretches = self.stretches([area.nodes[0], node].map(End::Node));

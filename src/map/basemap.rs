@@ -108,7 +108,13 @@ mod tests {
 
     fn has_border_near(place: [f64; 2], scale: f64) -> bool {
         let centre = Projection::Globe.to_world(place);
-        let view = Viewport { projection: Projection::Globe, frame: Rect::new(0.0, 0.0, 400.0, 400.0), centre, scale };
+        let view = Viewport {
+            projection: Projection::Globe,
+            frame: Rect::new(0.0, 0.0, 400.0, 400.0),
+            centre,
+            scale,
+            strip: Default::default(),
+        };
         let mut segments = tiles(&view).flat_map(|tile| &tile.borders).flat_map(|border| border.windows(2));
         segments.any(|ends| clip(ends[0], ends[1], Rect::from_center_size(centre, (1.5, 1.5))).is_some())
     }

@@ -1,18 +1,16 @@
 //! The ground that a disaster covers, true to scale.
 
 use super::{Canvas, Colour, Pen, Projection, Viewport};
-use crate::scenario::{Disc, EARTH_RADIUS_KM};
+use crate::scenario::{Disc, EARTH_RADIUS_KM, FULL_TURN};
 use kurbo::{Point, Vec2};
 use std::f64::consts::TAU;
 
 pub const RIM_WIDTH: f64 = 1.6;
 const SIDES: usize = 120;
 const OPACITY: f32 = 0.13;
-/// The width of the globe in the world of the drawing, and its height.
-const FULL_TURN: f64 = 360.0;
 
 /// The rim in the world, clockwise from the north and back to it. On the globe it may run past the date line.
-pub fn rim(Disc { centre, radius }: Disc, projection: Projection) -> Vec<Point> {
+pub(super) fn rim(Disc { centre, radius }: Disc, projection: Projection) -> Vec<Point> {
     let bearings = (0..=SIDES).map(|side| TAU * side as f64 / SIDES as f64);
     if projection == Projection::Plane {
         let centre = projection.to_world(centre);
@@ -29,6 +27,12 @@ pub fn rim(Disc { centre, radius }: Disc, projection: Projection) -> Vec<Point> 
     bearings.map(at).collect()
 }
 
+/// The rim round the point of the world at which the disc's centre is drawn.
+pub fn rim_round(centre: Point, disc: Disc, projection: Projection) -> Vec<Point> {
+    let turns = Vec2::new(centre.x - disc.centre[0], 0.0);
+    rim(disc, projection).into_iter().map(|point| point + turns).collect()
+}
+
 /// The edge of the world whose pole a disc covers, if it covers one.
 pub(super) fn covered_pole(Disc { centre, radius }: Disc, projection: Projection) -> Option<f64> {
     let covers = projection == Projection::Globe && centre[1].abs() + (radius / EARTH_RADIUS_KM).to_degrees() > 90.0;
@@ -37,14 +41,15 @@ pub(super) fn covered_pole(Disc { centre, radius }: Disc, projection: Projection
 
 /// A tint inside a rim. A dashed pen draws the rim alone.
 pub fn draw_disc(canvas: &mut impl Canvas, view: &Viewport, disc: Disc, pen: Pen) {
-    let mut rim = rim(disc, view.projection);
+    let mut rim = rim_round(view.place(disc.centre), disc, view.projection);
     let pole = covered_pole(disc, view.projection);
     if pole.is_some() {
         rim.sort_by(|one, other| one.x.total_cmp(&other.x));
         rim.push(rim[0] + Vec2::new(FULL_TURN, 0.0));
     }
-    let is_past =
-        |side: f64| view.projection == Projection::Globe && rim.iter().any(|it| side * it.x > FULL_TURN / 2.0);
+    let is_past = |side: f64| {
+        view.projection == Projection::Globe && rim.iter().any(|it| side * (it.x - view.strip.middle) > FULL_TURN / 2.0)
+    };
     let wrapped = [1.0, -1.0].into_iter().filter(|&side| is_past(side)).map(|side| -side * FULL_TURN);
     for shift in wrapped.chain([0.0]) {
         let path = Vec::from_iter(rim.iter().map(|&point| view.screen(point + Vec2::new(shift, 0.0))));

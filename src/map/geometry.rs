@@ -1,7 +1,8 @@
 //! Where a scenario's nodes and links lie in the world of the drawing.
 
 use super::paths::bow;
-use super::{Projection, Viewport, bounds_of};
+use super::strip::band_of;
+use super::{Projection, Strip, Viewport, bounds_of};
 use crate::editing::positions;
 use crate::scenario::{Direction, LARGEST_NUMBER, Link, Name, Node, Scenario, TableId};
 use kurbo::{Point, Rect};
@@ -28,7 +29,7 @@ pub struct LinkCourse {
     pub one_way: bool,
     /// How many lanes it bows to its right, to keep clear of parallel links.
     lane: f64,
-    /// Its stretches from edge to edge of the map, if its short way crosses the date line.
+    /// Its stretches from edge to edge of the map, if it has to be cut.
     wrapped: Vec<Vec<Point>>,
 }
 
@@ -53,6 +54,7 @@ pub struct Geometry {
     pub by_importance: Vec<usize>,
     usual_length: Option<f64>,
     projection: Option<Projection>,
+    strip: Strip,
 }
 
 impl Geometry {
@@ -99,7 +101,7 @@ impl Geometry {
             ..Self::default()
         };
         if bends == Some(Projection::Globe) {
-            geometry.wrap();
+            geometry.unroll();
         }
         geometry.fan_out();
         geometry.rank(scenario);
@@ -107,12 +109,21 @@ impl Geometry {
         geometry
     }
 
+    /// Moves every point to the strip of the globe that holds the network best.
+    fn unroll(&mut self) {
+        let of_links = self.courses().filter_map(|(_, course)| band_of(self.points(course)));
+        let strip = Strip::holding(self.nodes.iter().map(|node| [node.at.x; 2]).chain(of_links));
+        let bends = self.links.iter_mut().flatten().flat_map(|course| &mut course.bends);
+        self.nodes.iter_mut().map(|node| &mut node.at).chain(bends).for_each(|point| *point = strip.hold(*point));
+        self.strip = strip;
+        if strip.cuts_links {
+            self.wrap();
+        }
+    }
+
     fn wrap(&mut self) {
-        let jumps = |course: &LinkCourse| {
-            self.points(course).zip(self.points(course).skip(1)).any(|(a, b)| crosses_date_line(a, b))
-        };
-        let crossing = self.courses().filter(|(_, course)| jumps(course));
-        let stretches: Vec<_> = crossing.map(|(row, course)| (row, cut_at_date_line(self.points(course)))).collect();
+        let cut = self.courses().map(|(row, course)| (row, self.strip.cut(self.points(course))));
+        let stretches = Vec::from_iter(cut.filter(|(_, stretches)| stretches.len() > 1));
         for (row, stretches) in stretches {
             if let Some(course) = &mut self.links[row] {
                 course.wrapped = stretches;
@@ -158,6 +169,10 @@ impl Geometry {
         self.projection
     }
 
+    pub fn strip(&self) -> Strip {
+        self.strip
+    }
+
     /// About how far apart neighbours are in the world.
     pub fn usual_length(&self) -> Option<f64> {
         self.usual_length
@@ -187,7 +202,7 @@ impl Geometry {
     /// The view of the whole network within `room`, moved aside if a node would lie under the legend.
     pub fn fitted(&self, projection: Projection, frame: Rect, room: Rect, legend: Rect) -> Viewport {
         let (bounds, clear) = (self.bounds(), legend.inflate(24.0, 16.0));
-        let within = |room| Viewport::fitting(projection, frame, room, bounds);
+        let within = |room| Viewport { strip: self.strip, ..Viewport::fitting(projection, frame, room, bounds) };
         let view = within(room);
         if legend.is_zero_area() || !self.nodes.iter().any(|node| clear.contains(view.screen(node.at))) {
             return view;
@@ -224,7 +239,7 @@ impl Geometry {
         }
     }
 
-    /// The stretches of a link on the screen: one, unless it crosses the date line or cannot be drawn.
+    /// The stretches of a link on the screen: one, unless it is cut at the edge of the map or cannot be drawn.
     pub fn paths(&self, link: usize, view: &Viewport) -> Vec<Vec<Point>> {
         let mut paths = Vec::new();
         if let Some(course) = self.course(link) {
@@ -232,24 +247,4 @@ impl Geometry {
         }
         paths
     }
-}
-
-fn crosses_date_line(from: Point, to: Point) -> bool {
-    (to.x - from.x).abs() > 180.0
-}
-
-pub(super) fn cut_at_date_line(points: impl Iterator<Item = Point>) -> Vec<Vec<Point>> {
-    let (mut stretches, mut stretch) = (Vec::new(), Vec::<Point>::new());
-    for point in points {
-        if let Some(&last) = stretch.last().filter(|&&last| crosses_date_line(last, point)) {
-            let edge = 180_f64.copysign(last.x);
-            let (before, after) = ((edge - last.x).abs(), (point.x + edge).abs());
-            let y = last.lerp(point, before / (before + after).max(1e-9)).y;
-            stretch.push(Point::new(edge, y));
-            stretches.push(std::mem::replace(&mut stretch, vec![Point::new(-edge, y)]));
-        }
-        stretch.push(point);
-    }
-    stretches.push(stretch);
-    stretches
 }

@@ -2,6 +2,7 @@
 
 use super::basemap::tiles;
 use super::{Anchor, Canvas, Colour, Lettering, Palette, Pen, Projection, Viewport};
+use crate::scenario::FULL_TURN;
 use crate::text::{format_significant, round_step};
 use kurbo::{Point, Rect, Vec2};
 
@@ -25,16 +26,28 @@ pub fn draw_ground(canvas: &mut impl Canvas, view: &Viewport, palette: &Palette)
 fn draw_base_map(canvas: &mut impl Canvas, view: &Viewport, palette: &Palette) {
     let faded = ((view.scale - FADES.start) / (FADES.end - FADES.start)).max(0.0) as f32;
     let fade = |colour: Colour| colour.towards(palette.land, faded);
-    let tiles: Vec<_> = tiles(view).collect();
     canvas.plate(view.frame, 0.0, fade(palette.sea), None);
-    canvas.land(&tiles, view, palette.land);
-    let coasts = tiles.iter().flat_map(|tile| &tile.coasts).map(|coast| (coast, Pen::new(fade(palette.coast), 0.8)));
-    let borders = tiles.iter().flat_map(|tile| &tile.borders).map(|line| (line, Pen::new(fade(palette.border), 1.0)));
+    let turns = Vec::from_iter(turns_in(view).map(|view| (Vec::from_iter(tiles(&view)), view)));
+    turns.iter().for_each(|(tiles, view)| canvas.land(tiles, view, palette.land));
+    let (coast, border) = (Pen::new(fade(palette.coast), 0.8), Pen::new(fade(palette.border), 1.0));
     let mut path = Vec::new();
-    for (line, pen) in coasts.chain(borders) {
-        thin_out(line, view, &mut path);
-        canvas.line(&path, pen);
+    for (tiles, view) in &turns {
+        let coasts = tiles.iter().flat_map(|tile| &tile.coasts).map(|line| (line, coast));
+        let borders = tiles.iter().flat_map(|tile| &tile.borders).map(|line| (line, border));
+        for (line, pen) in coasts.chain(borders) {
+            thin_out(line, view, &mut path);
+            canvas.line(&path, pen);
+        }
     }
+}
+
+/// The base map goes on past 180°. Each turn of the globe in sight comes as a view moved back onto the tiles.
+fn turns_in(view: &Viewport) -> impl Iterator<Item = Viewport> {
+    let (view, visible) = (*view, view.visible());
+    // Where links are cut at the edges, the map must end there too.
+    let turn_at = |x: f64| if view.strip.cuts_links { 0 } else { (x / FULL_TURN).round() as i32 };
+    let moved = move |turn| Viewport { centre: view.centre - Vec2::new(f64::from(turn) * FULL_TURN, 0.0), ..view };
+    (turn_at(visible.x0)..=turn_at(visible.x1)).map(moved)
 }
 
 /// Fills `path` with a line of the world on the screen, less the points too close together to see.

@@ -22,6 +22,7 @@ mod restoration;
 mod scales;
 mod shading;
 mod strands;
+mod strip;
 mod styling;
 mod svg;
 #[cfg(test)]
@@ -30,7 +31,7 @@ mod traffic;
 
 pub use basemap::Tile;
 pub use canvas::{Anchor, Canvas, Lettering, Pen};
-pub use disc::{RIM_WIDTH, draw_disc, rim};
+pub use disc::{RIM_WIDTH, draw_disc, rim_round};
 pub use geometry::Geometry;
 pub use ground::{backdrop, draw_ground, draw_scale_bar};
 pub use legend::{Legend, Swatch};
@@ -43,6 +44,7 @@ pub use places::{City, cities};
 pub use projection::{Projection, Viewport, bounds_of, clip};
 pub use restoration::Role;
 pub use shading::{Raster, Shades};
+pub use strip::Strip;
 pub use styling::{LinkStyle, NodeStyle, Styling};
 pub use svg::{Layer, MapRequest, Shown, failure_in, map_svg};
 pub use traffic::{LinkTraffic, NodeTraffic, Traffic};

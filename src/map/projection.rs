@@ -1,6 +1,7 @@
 //! From a scenario's coordinates to the flat world of the drawing, and from there to the screen.
 
-use crate::scenario::{Scenario, distance};
+use super::Strip;
+use crate::scenario::{Scenario, distance, longitude_near};
 use kurbo::{Point, Rect, Vec2};
 
 /// Where Mercator's projection becomes square.
@@ -34,10 +35,16 @@ impl Projection {
     pub fn to_coordinates(self, point: Point) -> [f64; 2] {
         match self {
             Self::Globe => {
-                [point.x.clamp(-180.0, 180.0), -point.y.clamp(-180.0, 180.0).to_radians().sinh().atan().to_degrees()]
+                [longitude_near(point.x, 0.0), -point.y.clamp(-180.0, 180.0).to_radians().sinh().atan().to_degrees()]
             }
             Self::Plane => [point.x, -point.y],
         }
+    }
+
+    /// The corners of a picture that covers this part of the world. Across the date line one lies past 180.
+    pub fn corners(self, area: Rect) -> [[f64; 2]; 2] {
+        let turns = self.to_coordinates(area.center())[0] - area.center().x;
+        [(area.x0, area.y1), (area.x1, area.y0)].map(|(x, y)| [x + turns, self.to_coordinates(Point::new(x, y))[1]])
     }
 
     /// Between two points of the world, in kilometres or in the plane's own unit.
@@ -60,6 +67,8 @@ pub struct Viewport {
     pub centre: Point,
     /// Pixels to a unit of the world.
     pub scale: f64,
+    /// That of the network on show. A plane has no use for it.
+    pub strip: Strip,
 }
 
 impl Viewport {
@@ -76,7 +85,30 @@ impl Viewport {
         let (least, most) = projection.scales();
         let scale = (room.width().max(1.0) / bounds.width()).min(room.height().max(1.0) / bounds.height());
         let scale = scale.clamp(least, most);
-        Self { projection, frame, centre: bounds.center() + (frame.center() - room.center()) / scale, scale }
+        let centre = bounds.center() + (frame.center() - room.center()) / scale;
+        Self { projection, frame, centre, scale, strip: Strip { middle: bounds.center().x, cuts_links: false } }
+    }
+
+    /// The same view, of a network that lies on this strip.
+    pub fn on(self, strip: Strip) -> Self {
+        let view = Self { strip, ..self };
+        if strip == self.strip { self } else { Self { centre: view.beside_network(self.centre), ..view } }
+    }
+
+    /// The same place, on the turn of the globe where the network is drawn.
+    pub fn beside_network(&self, world: Point) -> Point {
+        if self.projection == Projection::Globe { self.strip.hold(world) } else { world }
+    }
+
+    /// The point of the world at which these coordinates are drawn.
+    pub fn place(&self, coordinates: [f64; 2]) -> Point {
+        self.beside_network(self.projection.to_world(coordinates))
+    }
+
+    /// The part of the world that a picture with these corners covers.
+    pub fn cover(&self, corners: [[f64; 2]; 2]) -> Rect {
+        let area = Rect::from_points(self.projection.to_world(corners[0]), self.projection.to_world(corners[1]));
+        area + (self.beside_network(area.center()) - area.center())
     }
 
     #[inline]
@@ -96,7 +128,8 @@ impl Viewport {
     pub fn pan(&mut self, pixels: Vec2) {
         self.centre -= pixels / self.scale;
         if self.projection == Projection::Globe {
-            self.centre = Point::new(self.centre.x.clamp(-180.0, 180.0), self.centre.y.clamp(-180.0, 180.0));
+            let [west, east] = self.strip.edges();
+            self.centre = Point::new(self.centre.x.max(west).min(east), self.centre.y.clamp(-180.0, 180.0));
         }
     }
 

@@ -1,9 +1,9 @@
 //! The map shaded by what a disaster loses if it is centred at each point.
 
-use super::disc::{covered_pole, rim};
+use super::disc::{covered_pole, rim, rim_round};
 use super::{Anchor, Canvas, Colour, Lettering, Palette, Projection, bounds_of};
 use crate::optim::Stop;
-use crate::scenario::{Disc, Failure, Target, Terrain};
+use crate::scenario::{Disc, FULL_TURN, Failure, Target, Terrain};
 use crate::text::{format_compact, round_step};
 use kurbo::{Point, Rect, Vec2};
 use rayon::prelude::*;
@@ -52,12 +52,12 @@ impl Raster {
         let disc_at = |point: Point| Disc { centre: projection.to_coordinates(point), radius };
         let reach = |corner: Point| {
             let pole = covered_pole(disc_at(corner), projection).map(|edge| Point::new(corner.x, edge));
-            rim(disc_at(corner), projection).into_iter().chain(pole)
+            rim_round(corner, disc_at(corner), projection).into_iter().chain(pole)
         };
         let corners = [bounds.x0, bounds.x1].into_iter().flat_map(|x| [bounds.y0, bounds.y1].map(|y| Point::new(x, y)));
         let mut area = bounds_of(corners.flat_map(reach))?;
-        if projection == Projection::Globe && (area.x0 < -180.0 || area.x1 > 180.0) {
-            (area.x0, area.x1) = (-180.0, 180.0);
+        if projection == Projection::Globe && area.width() > FULL_TURN {
+            area = Rect::from_center_size((bounds.center().x, area.center().y), (FULL_TURN, area.height()));
         }
         // A disc is drawn smallest where it is nearest to the equator.
         let smallest = disc_at(Point::new(bounds.x0, 0_f64.clamp(bounds.y0, bounds.y1)));

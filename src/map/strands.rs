@@ -1,6 +1,5 @@
 //! Straight lines that are not links: who supplies whom, and the traffic of newly placed facilities.
 
-use super::geometry::cut_at_date_line;
 use super::network::{draw_node, scaled};
 use super::scales::Gauge;
 use super::styling::{Matching, NODE_RADIUS, QUIET_WIDTH};
@@ -94,7 +93,7 @@ impl Scene<'_> {
     fn world_place_of(&self, end: End) -> Option<Point> {
         Some(match end {
             End::Node(row) => self.geometry.nodes.get(row)?.at,
-            End::Spot(at) => self.geometry.projection()?.to_world(self.styling.spots.get(at)?.coordinates),
+            End::Spot(at) => self.view.place(self.geometry.projection().and(self.styling.spots.get(at))?.coordinates),
         })
     }
 
@@ -102,11 +101,11 @@ impl Scene<'_> {
         Some(self.view.screen(self.world_place_of(end)?))
     }
 
-    /// The ends of a straight line on the screen: one stretch, or two if its short way crosses the date line.
+    /// The ends of a straight line on the screen: one stretch, or two if its short way crosses the edge of the map.
     pub(super) fn stretches(&self, ends: [End; 2]) -> Vec<[Point; 2]> {
         let [Some(from), Some(to)] = ends.map(|end| self.world_place_of(end)) else { return Vec::new() };
         let stretches = match self.geometry.projection() {
-            Some(Projection::Globe) => cut_at_date_line([from, to].into_iter()),
+            Some(Projection::Globe) => self.geometry.strip().cut([from, to].into_iter()),
             _ => vec![vec![from, to]],
         };
         stretches.iter().map(|stretch| [0, 1].map(|end| self.view.screen(stretch[end]))).collect()

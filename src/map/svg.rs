@@ -145,7 +145,8 @@ impl Svg {
     }
 
     fn picture(&mut self, picture: &Background, view: &Viewport) {
-        let [low, high] = picture.corners.map(|corner| view.screen(view.projection.to_world(corner)));
+        let area = view.cover(picture.corners);
+        let [low, high] = [area.origin(), Point::new(area.x1, area.y1)].map(|corner| view.screen(corner));
         let (area, kind) =
             (Rect::from_points(low, high), if picture.image.starts_with(b"\x89PNG") { "png" } else { "jpeg" });
         self.add(format_args!(

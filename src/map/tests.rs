@@ -166,12 +166,48 @@ fn each_of_three_parallel_links_can_be_picked() {
     }
 }
 
+/// The x of each point of each stretch of a link, in whole degrees.
+fn longitudes(geometry: &Geometry, link: usize, view: &Viewport) -> Vec<Vec<f64>> {
+    let of_path = |path: &Vec<Point>| path.iter().map(|&point| view.world(point).x.round()).collect();
+    geometry.paths(link, view).iter().map(of_path).collect()
+}
+
 #[test]
-fn a_link_over_the_pacific_leaves_one_edge_and_enters_the_other() {
-    let (geometry, view) = viewed(&network(&[("T", 139.7, 35.7), ("S", -122.4, 37.8)], &["TS"]));
-    let longitudes = |path: &Vec<Point>| path.iter().map(|&point| view.world(point).x.round()).collect::<Vec<_>>();
-    assert_eq!(geometry.paths(0, &view).iter().map(longitudes).collect::<Vec<_>>(), [[140.0, 180.0], [-180.0, -122.0]]);
-    assert_eq!(geometry.pick(&view, view.screen(Projection::Globe.to_world([0.0, 37.0]))), None);
+fn a_network_across_the_date_line_is_drawn_in_one_piece() {
+    let mut scenario = network(&[("A", 178.0, -18.0), ("B", -179.0, -18.0), ("C", 179.0, -16.0)], &["AB", "BC"]);
+    scenario.links[1].bends = vec![[-178.0, -17.0]];
+    let (geometry, view) = viewed(&scenario);
+    assert_eq!(longitudes(&geometry, 0, &view), [[178.0, 181.0]]);
+    assert_eq!(longitudes(&geometry, 1, &view), [[181.0, 182.0, 179.0]]);
+    assert!(view.visible().width() < 6.0);
+    let on_screen = |coordinates| view.screen(view.place(coordinates));
+    assert_eq!(geometry.pick(&view, on_screen([-179.0, -18.0])), Some(Target::Node(1)));
+    assert_eq!(geometry.pick(&view, on_screen([-179.9, -18.0])), Some(Target::Link(0)));
+    assert_eq!(view.coordinates(view.world(on_screen([-179.25, -17.5]))), [-179.25, -17.5]);
+    let km = Projection::Globe.distance(geometry.nodes[0].at, geometry.nodes[1].at);
+    assert!((km - 317.0).abs() < 1.0, "{km}");
+
+    let picture = Rect::new(179.0, 16.0, 183.0, 18.0);
+    let covered = view.cover(Projection::Globe.corners(picture));
+    assert!(covered.origin().distance(picture.origin()) < 1e-9 && (covered.width() - 4.0).abs() < 1e-9);
+}
+
+#[test]
+fn the_base_map_goes_on_past_the_date_line() {
+    let svg = map_svg(&MapRequest::new(&network(&[("A", 175.0, 66.0), ("B", -172.0, 66.0)], &["AB"])));
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let land = document.descendants().filter(|it| it.has_attribute("fill-rule")).filter_map(|it| it.attribute("d"));
+    assert_eq!(land.filter(|outlines| !outlines.is_empty()).count(), 2, "Chukotka lies on both sides");
+}
+
+#[test]
+fn only_a_ring_round_the_globe_leaves_one_edge_and_enters_the_other() {
+    let nodes = [("T", 139.7, 35.7), ("S", -122.4, 37.8), ("L", 0.0, 51.5)];
+    let (geometry, view) = viewed(&network(&nodes, &["TS", "LT"]));
+    assert_eq!(longitudes(&geometry, 0, &view), [[140.0, 238.0]]);
+    let (geometry, view) = viewed(&network(&nodes, &["TS", "LT", "SL"]));
+    assert_eq!(longitudes(&geometry, 0, &view), [[140.0, 180.0], [-180.0, -122.0]]);
+    assert_eq!(geometry.pick(&view, view.screen(view.place([0.0, 37.0]))), None);
 }
 
 #[test]
@@ -244,5 +280,5 @@ fn a_straight_line_takes_the_short_way_across_the_date_line() {
     let (geometry, view) = viewed(&scenario);
     let scene = Scene { geometry: &geometry, styling: &styling, view: &view, palette: PALETTE };
     let degrees = scene.strands().map(|(_, [from, to])| ((to.x - from.x) / view.scale).round());
-    assert_eq!(Vec::from_iter(degrees), [2.0, 1.0]);
+    assert_eq!(Vec::from_iter(degrees), [3.0]);
 }

@@ -1,6 +1,6 @@
 //! Longitudes, which run on from 180° east to 180° west.
 
-const FULL_TURN: f64 = 360.0;
+pub const FULL_TURN: f64 = 360.0;
 
 /// The same meridian, named within half a turn of another. It is unchanged if it lies there already.
 pub fn longitude_near(longitude: f64, other: f64) -> f64 {
@@ -16,6 +16,25 @@ pub fn band_of_longitudes(longitudes: impl Iterator<Item = f64>) -> Option<[f64;
     let across = sorted.windows(2).map(|gap| [gap[1], gap[0] + FULL_TURN]);
     let width = |band: &[f64; 2]| band[1] - band[0];
     [plain].into_iter().chain(across).min_by(|one, other| width(one).total_cmp(&width(other)))
+}
+
+/// A line's stretches between its crossings of the meridian opposite `middle`, which for 0 is the date line. Its points
+/// lie within half a turn of `middle`, and each step goes the short way round. A cut adds a point to both stretches.
+pub fn cut_opposite(middle: f64, line: impl Iterator<Item = [f64; 2]>) -> Vec<Vec<[f64; 2]>> {
+    let (mut stretches, mut stretch) = (Vec::new(), Vec::<[f64; 2]>::new());
+    for [x, y] in line {
+        if let Some(&[last_x, last_y]) = stretch.last().filter(|last| (x - last[0]).abs() > FULL_TURN / 2.0) {
+            let half = (FULL_TURN / 2.0).copysign(last_x - x);
+            let (leaves, enters) = (middle + half, middle - half);
+            let (before, after) = ((leaves - last_x).abs(), (x - enters).abs());
+            let crossing = if after == 0.0 { y } else { last_y + (y - last_y) * before / (before + after) };
+            stretch.push([leaves, crossing]);
+            stretches.push(std::mem::replace(&mut stretch, vec![[enters, crossing]]));
+        }
+        stretch.push([x, y]);
+    }
+    stretches.push(stretch);
+    stretches
 }
 
 #[cfg(test)]

@@ -33,7 +33,7 @@ pub use ends::{EndRows, Ends};
 pub use failure::{Effect, Failure, NORMAL_STATE, Outage, Pattern, Patterns, Target, during_maintenance, outages};
 pub use fingerprint::Fingerprint;
 pub use lengths::{EARTH_RADIUS_KM, Lengths, distance};
-pub use longitudes::{band_of_longitudes, longitude_near};
+pub use longitudes::{FULL_TURN, band_of_longitudes, cut_opposite, longitude_near};
 pub use method::{Method, StepRule};
 pub use names::{UniqueNames, fold_name};
 pub use offers::Offer;

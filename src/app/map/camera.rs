@@ -59,7 +59,9 @@ impl Camera {
 
     /// Pans a point of the world to the middle, if it is out of sight or under the card.
     pub fn bring_into_view(&mut self, world: Point) {
-        let Some((frame, at)) = self.view.map(|view| (view.frame, view.screen(world))) else { return };
+        let Some((frame, at)) = self.view.map(|view| (view.frame, view.screen(view.beside_network(world)))) else {
+            return;
+        };
         if !frame.contains(at) || self.card.is_some_and(|card| card.contains(at)) {
             self.pan(frame.center() - at);
         }
@@ -116,7 +118,8 @@ impl Camera {
         let size = self.legend.max(LEGEND_ROOM);
         let legend = Rect::from_origin_size((frame.x0, frame.y1 - size.height), size);
         let mut view = match self.view.filter(|view| self.steered && view.projection == projection) {
-            Some(view) => Viewport { frame, ..view },
+            Some(view) if geometry.nodes.is_empty() => Viewport { frame, ..view },
+            Some(view) => Viewport { frame, ..view }.on(geometry.strip()),
             None if geometry.nodes.is_empty() => Viewport::fitting(projection, frame, room, empty),
             None => geometry.fitted(projection, frame, room, legend),
         };
@@ -174,6 +177,7 @@ fn showing(view: Viewport, room: Rect, geometry: &Geometry, highlights: &Highlig
     let context = (4.0 * geometry.usual_length().unwrap_or(0.0)).min(0.4 * whole);
     let padded = Rect::from_center_size(bounds.center(), (bounds.width().max(context), bounds.height().max(context)));
     let fitted = Viewport::fitting(view.projection, view.frame, room.inflate(-20.0, -20.0), Some(padded));
+    let fitted = fitted.on(view.strip);
     Some(match wish {
         Wish::Reveal if view.visible().contains_rect(bounds) => view,
         Wish::Reveal => Viewport { scale: fitted.scale.min(view.scale), ..fitted },

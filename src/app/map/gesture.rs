@@ -45,7 +45,7 @@ impl Stage<'_> {
         let links = self.selected(TableId::Links);
         links.iter().filter(|_| links.len() <= MOST_WITH_HANDLES).flat_map(move |&link| {
             let bends = self.scenario.links[link].bends.iter().enumerate();
-            bends.map(move |(bend, &at)| (link, bend, self.view.screen(self.view.projection.to_world(at))))
+            bends.map(move |(bend, &at)| (link, bend, self.view.screen(self.view.place(at))))
         })
     }
 

@@ -49,7 +49,7 @@ pub fn in_world(picture: &Background, projection: Projection) -> Rect {
 }
 
 pub fn on_screen(picture: &Background, view: &Viewport) -> Rect {
-    let [low, high] = picture.corners.map(|corner| view.screen(view.projection.to_world(corner)));
+    let [low, _, high, _] = corners(view.cover(picture.corners)).map(|corner| view.screen(corner));
     Rect::from_points(low, high)
 }
 
@@ -58,8 +58,7 @@ pub fn corners(frame: Rect) -> [Point; 4] {
 }
 
 fn placed(picture: &Background, world: Rect, view: &Viewport) -> Edit {
-    let [low, _, high, _] = corners(world).map(|corner| view.projection.to_coordinates(corner));
-    Edit::Background(Some(Background { corners: [low, high], ..picture.clone() }))
+    Edit::Background(Some(Background { corners: view.projection.corners(world), ..picture.clone() }))
 }
 
 /// The picture, with sides in this ratio, made to fill most of the view.
@@ -90,7 +89,7 @@ pub struct Grip {
 
 impl Grip {
     pub fn at(stage: &Stage, at: Point) -> Option<Self> {
-        let frame = in_world(stage.scenario.background.as_ref()?, stage.view.projection);
+        let frame = stage.view.cover(stage.scenario.background.as_ref()?.corners);
         let held = corners(frame).iter().position(|&corner| stage.view.screen(corner).distance(at) <= CORNER_REACH);
         let anchor = held.map(|corner| corners(frame)[(corner + 2) % 4]);
         (anchor.is_some() || frame.contains(stage.view.world(at))).then_some(Self { frame, anchor })

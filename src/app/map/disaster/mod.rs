@@ -9,7 +9,7 @@ use super::stage::Stage;
 use crate::app::action::Action;
 use crate::app::widgets;
 use crate::app::workspace::Workspace;
-use crate::map::{Anchor, Canvas, Lettering, Palette, Pen, Projection, RIM_WIDTH, backdrop, draw_disc, rim};
+use crate::map::{Anchor, Canvas, Lettering, Palette, Pen, Projection, RIM_WIDTH, backdrop, draw_disc, rim_round};
 use crate::models::Counting;
 use crate::scenario::{
     Disc, Failure, LARGEST_NUMBER, LARGEST_RADIUS_KM, Pattern, Scenario, Terrain, distance, rounded,
@@ -160,7 +160,7 @@ impl DisasterTool {
             }
             return;
         };
-        let outline = rim(disc, stage.view.projection);
+        let outline = rim_round(stage.view.place(disc.centre), disc, stage.view.projection);
         let east = stage.view.screen(outline[outline.len() / 4]);
         screen.plate(Rect::from_center_size(east, (8.0, 8.0)), 4.0, palette.paper, Some(palette.danger));
         if let Some(pointer) = pointer.filter(|&pointer| matches!(Grip::at(stage, pointer), Some(Grip::Rim))) {

@@ -153,7 +153,7 @@ impl SharedRisks {
             screen.line(&path, pen);
         }
         for proposal in shown {
-            screen.disc(stage.view.screen(stage.view.projection.to_world(proposal.centre)), 7.0, palette.warning);
+            screen.disc(stage.view.screen(stage.view.place(proposal.centre)), 7.0, palette.warning);
         }
     }
 }

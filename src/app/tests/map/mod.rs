@@ -55,7 +55,7 @@ impl Window {
     }
 
     fn on_screen(&self, place: [f64; 2]) -> Pos2 {
-        pos(self.view().screen(self.view().projection.to_world(place)))
+        pos(self.view().screen(self.view().place(place)))
     }
 
     fn tap(&mut self, key: Key) {

@@ -67,3 +67,25 @@ fn overlays_and_states_are_picked_from_lists_and_hovering_gives_the_figures() {
     window.settle();
     assert!(!window.says("Legend: Total capacity"), "a click folds the legend");
 }
+
+#[test]
+fn a_node_is_picked_dragged_across_the_date_line_and_fitted() {
+    let (mut scenario, places) = (ring(), [[178.0, -18.0], [-179.0, -18.0], [-179.0, -16.0], [178.0, -16.0]]);
+    for (node, [lon, lat]) in scenario.nodes.iter_mut().zip(places) {
+        (node.lon, node.lat, node.x, node.y) = (Some(lon), Some(lat), None, None);
+    }
+    let (mut window, _folder) = Window::on(scenario);
+    assert!(window.view().visible().width() < 20.0);
+    window.click_on(places[2]);
+    assert_eq!(window.chosen(TableId::Nodes), [2]);
+    window.click_on([179.9, -18.0]);
+    assert_eq!(window.chosen(TableId::Links), [0]);
+    for (from, to) in [(places[0], [-179.5, -17.0]), (places[2], [179.0, -16.5])] {
+        let held = window.on_screen(to);
+        window.drag(Modifiers::NONE, from, to);
+        assert!(window.network().nodes.iter().any(|node| is_near(node.position(true).unwrap(), to)));
+        assert!(window.on_screen(to).distance(held) < 0.1, "the map holds still");
+    }
+    window.tap(Key::F);
+    assert!(window.view().visible().width() < 20.0);
+}

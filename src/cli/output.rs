@@ -23,6 +23,7 @@ pub fn check_paths(paths: &[PathBuf], input: &Path, opened: &Opened) -> Result<(
             return Err(unwritable(path, cause).into());
         }
         export::probe(path)?;
+        export::check_scenario(path, opened.document.scenario())?;
     }
     Ok(())
 }
@@ -111,7 +112,7 @@ fn write(
     let variant = (document.variants.len() > 1).then(|| &*document.variants[document.current].name);
     let request =
         Request { plan, survey, variant, size: view.size, table: view.table.as_deref(), ..Request::new(scenario) };
-    let is_drawn = export::format_of(path)?.is_some_and(|format| ["svg", "png", "html"].contains(&format.ending));
+    let is_drawn = export::format_of(path)?.is_some_and(|format| format.is_drawn());
     if !is_drawn {
         return export::write(path, &request);
     }

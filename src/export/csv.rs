@@ -1,5 +1,6 @@
 //! CSV tables: one alone, or all of them in an archive.
 
+use super::noted::figure;
 use super::tables::{Sheet, all_sheets};
 use super::{Request, Warnings};
 use crate::formats::table::guard_formula;
@@ -10,8 +11,9 @@ pub(super) fn write_sheet(out: &mut dyn Write, sheet: &Sheet) -> io::Result<()> 
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(sheet.headings.iter().map(|heading| guard_formula(&heading.name).into_owned()))?;
     for row in 0..sheet.height {
-        writer.write_record(sheet.row(row).map(|(_, value)| match value {
+        writer.write_record(sheet.row(row).map(|(heading, value)| match value {
             Value::Number(_) => value.to_string(),
+            Value::Text(note) if heading.is_note && figure(&note).is_some() => note.to_string(),
             _ => guard_formula(&value.to_string()).into_owned(),
         }))?;
     }

@@ -1,7 +1,9 @@
 //! GraphML for graph tools, with every column and result as an attribute.
 
+use super::fields::{FieldType, Fields};
 use super::results::with_results;
-use super::tables::{Sheet, warn_of_losses};
+use super::tables::warn_of_losses;
+use super::xml::{DECLARATION, escape};
 use super::{Request, Warnings};
 use crate::scenario::{Direction, TableId, Value};
 use std::io::{self, Write};
@@ -9,8 +11,8 @@ use std::io::{self, Write};
 pub(super) fn write(out: &mut dyn Write, request: &Request, warnings: &mut Warnings) -> io::Result<()> {
     let scenario = request.scenario;
     warn_of_losses(scenario, warnings, |table, _| table <= TableId::Links);
-    let (nodes, links) = (with_results(request, TableId::Nodes), with_results(request, TableId::Links));
-    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+    let [nodes, links] = [TableId::Nodes, TableId::Links].map(|table| Fields::of(with_results(request, table)));
+    writeln!(out, "{DECLARATION}")?;
     writeln!(out, r#"<graphml xmlns="http://graphml.graphdrawing.org/xmlns">"#)?;
     writeln!(out, r#"  <key id="title" for="graph" attr.name="name" attr.type="string"/>"#)?;
     write_keys(out, "node", &nodes)?;
@@ -29,32 +31,23 @@ pub(super) fn write(out: &mut dyn Write, request: &Request, warnings: &mut Warni
     writeln!(out, "  </graph>\n</graphml>")
 }
 
-/// XML would turn a line end or tab in an attribute into a space.
-fn escape(text: &str) -> String {
-    let legal: String = text
-        .chars()
-        .filter(|&letter| matches!(letter, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..))
-        .collect();
-    quick_xml::escape::escape(legal).replace('\n', "&#10;").replace('\r', "&#13;").replace('\t', "&#9;")
-}
-
-fn write_keys(out: &mut dyn Write, element: &str, sheet: &Sheet) -> io::Result<()> {
-    for (column, heading) in sheet.headings.iter().enumerate() {
-        let kind = match (0..sheet.height).map(|row| (sheet.cell)(row, column)).find(|value| *value != Value::Empty) {
-            None => continue,
-            Some(Value::Number(_)) => "double",
-            Some(Value::Flag(_)) => "boolean",
-            Some(_) => "string",
+fn write_keys(out: &mut dyn Write, element: &str, fields: &Fields) -> io::Result<()> {
+    for (column, field) in fields.list.iter().enumerate() {
+        let kind = match field.holds {
+            FieldType::Whole => "long",
+            FieldType::Number => "double",
+            FieldType::Flag => "boolean",
+            FieldType::Text => "string",
         };
-        let name = escape(&heading.name);
+        let name = escape(&field.name);
         writeln!(out, r#"  <key id="{element}{column}" for="{element}" attr.name="{name}" attr.type="{kind}"/>"#)?;
     }
     Ok(())
 }
 
-fn write_element(out: &mut dyn Write, element: &str, attributes: &str, sheet: &Sheet, row: usize) -> io::Result<()> {
+fn write_element(out: &mut dyn Write, element: &str, attributes: &str, fields: &Fields, row: usize) -> io::Result<()> {
     writeln!(out, "    <{element} {attributes}>")?;
-    for (column, (_, value)) in sheet.row(row).enumerate() {
+    for (column, (_, value)) in fields.row(row).enumerate() {
         let text = match value {
             Value::Empty => continue,
             Value::Number(f64::INFINITY) => "Infinity".into(),

@@ -1,18 +1,25 @@
 //! Files out: what a planner hands in, and what other tools read.
 
 mod csv;
+mod features;
+mod fields;
 mod folder;
 mod geojson;
+mod geopackage;
 mod graphml;
+mod kml;
+mod noted;
 mod picture;
 mod program;
 mod results;
 mod sndlib;
+mod sndlib_names;
 mod study;
 mod tables;
 #[cfg(test)]
 mod tests;
 mod workbook;
+mod xml;
 
 pub use study::{STUDY_TABLE_ENDINGS, Study, check_study_path};
 
@@ -86,6 +93,22 @@ pub struct Format {
     write: Writer,
 }
 
+impl Format {
+    /// Whether it draws the map, and so shows the request's layer.
+    pub fn is_drawn(&self) -> bool {
+        ["svg", "png", "html"].contains(&self.ending) || self.needs_globe()
+    }
+
+    fn needs_globe(&self) -> bool {
+        ["kmz", "kml"].contains(&self.ending)
+    }
+
+    /// Why it cannot hold this scenario at all.
+    pub fn obstacle(&self, scenario: &Scenario) -> Option<&'static str> {
+        self.needs_globe().then(|| kml::obstacle(scenario)).flatten()
+    }
+}
+
 /// In the order that a dialog offers them. A path with no ending is a folder of CSV tables.
 pub const FORMATS: &[Format] = &[
     Format { name: "HTML report", ending: "html", write: write_report },
@@ -96,6 +119,9 @@ pub const FORMATS: &[Format] = &[
     Format { name: "SVG picture", ending: "svg", write: picture::write_svg },
     Format { name: "JSON", ending: "json", write: write_json },
     Format { name: "GeoJSON", ending: "geojson", write: geojson::write },
+    Format { name: "GeoPackage", ending: "gpkg", write: geopackage::write },
+    Format { name: "Google Earth", ending: "kmz", write: kml::write_zipped },
+    Format { name: "Google Earth, plain", ending: "kml", write: kml::write_plain },
     Format { name: "GraphML", ending: "graphml", write: graphml::write },
     Format { name: "SNDlib text", ending: "txt", write: sndlib::write },
     Format { name: "The model as MPS", ending: "mps", write: program::write_mps },
@@ -122,8 +148,15 @@ pub fn probe(path: &Path) -> Result<(), Error> {
     if format_of(path)?.is_some() { formats::probe(path) } else { folder::probe(path) }
 }
 
+/// Finds out whether the format that a path picks can hold this scenario.
+pub fn check_scenario(path: &Path, scenario: &Scenario) -> Result<(), Error> {
+    let obstacle = format_of(path)?.and_then(|format| format.obstacle(scenario));
+    obstacle.map_or(Ok(()), |obstacle| Err(formats::unwritable(path, obstacle)))
+}
+
 /// Writes atomically, in the format that the ending picks. Returns warnings of what that format could not hold.
 pub fn write(path: &Path, request: &Request) -> Result<Vec<String>, Error> {
+    check_scenario(path, request.scenario)?;
     let mut warnings = Vec::new();
     match format_of(path)? {
         Some(format) => write_atomically(path, |out| (format.write)(out, request, &mut warnings))?,

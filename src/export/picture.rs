@@ -8,7 +8,7 @@ use std::io::{self, Write};
 
 const PLOT_SIZE: [f32; 2] = [900.0, 480.0];
 /// Pixels to each of the drawing's units, so that a picture stays sharp in print.
-const PIXEL_DENSITY: f32 = 2.0;
+pub(super) const PIXEL_DENSITY: f32 = 2.0;
 
 fn svg(request: &Request, warnings: &mut Warnings) -> String {
     let findings = request.shown.or(request.findings());
@@ -19,16 +19,15 @@ fn svg(request: &Request, warnings: &mut Warnings) -> String {
     if let Some(figure) = request.figure.or(chart.as_ref()) {
         return figure.svg(request.palette, request.size.unwrap_or(PLOT_SIZE));
     }
-    let (scenario, plain) = (request.scenario, MapRequest::new(request.scenario));
-    warnings.extend(scenario.nodes.is_empty().then(|| "the map is empty, as the scenario has no nodes".into()));
-    let shown = findings.map(|findings| Shown { findings, plan: request.plan, scenario });
-    map_svg(&MapRequest {
-        shown,
-        layer: request.layer,
-        palette: request.palette,
-        size: request.size.unwrap_or(plain.size),
-        ..plain
-    })
+    warnings.extend(request.scenario.nodes.is_empty().then(|| "the map is empty, as the scenario has no nodes".into()));
+    map_svg(&map_request(request))
+}
+
+pub(super) fn map_request<'a>(request: &Request<'a>) -> MapRequest<'a> {
+    let Request { scenario, plan, layer, palette, .. } = *request;
+    let shown = request.shown.or(request.findings()).map(|findings| Shown { findings, plan, scenario });
+    let plain = MapRequest::new(scenario);
+    MapRequest { shown, layer, palette, size: request.size.unwrap_or(plain.size), ..plain }
 }
 
 pub(super) fn write_svg(out: &mut dyn Write, request: &Request, warnings: &mut Warnings) -> io::Result<()> {
@@ -36,10 +35,13 @@ pub(super) fn write_svg(out: &mut dyn Write, request: &Request, warnings: &mut W
 }
 
 pub(super) fn write_png(out: &mut dyn Write, request: &Request, warnings: &mut Warnings) -> io::Result<()> {
+    out.write_all(&png(&svg(request, warnings), warnings)?)
+}
+
+pub(super) fn png(svg: &str, warnings: &mut Warnings) -> io::Result<Vec<u8>> {
     let fonts = Fonts::default();
     let resolvers = usvg::Resolvers { font: &fonts, ..usvg::Resolvers::default() };
-    let tree = usvg::Tree::from_str(&svg(request, warnings), &usvg::Options::default(), &resolvers)
-        .map_err(io::Error::other)?;
+    let tree = usvg::Tree::from_str(svg, &usvg::Options::default(), &resolvers).map_err(io::Error::other)?;
     let [width, height] = [tree.size().width(), tree.size().height()].map(|side| (side * PIXEL_DENSITY).ceil() as u32);
     let mut pixels =
         tiny_skia::Pixmap::new(width, height).ok_or_else(|| io::Error::other("the picture has no size"))?;
@@ -47,7 +49,7 @@ pub(super) fn write_png(out: &mut dyn Write, request: &Request, warnings: &mut W
     if let Some(letter) = fonts.lacking.get() {
         warnings.push(format!("the built-in fonts lack letters such as {letter}; an SVG shows them"));
     }
-    out.write_all(&pixels.encode_png()?)
+    Ok(pixels.encode_png()?)
 }
 
 /// The first two are the regular and the bold face, and the rest fill their gaps.

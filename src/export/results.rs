@@ -13,7 +13,7 @@ const MOST_ROUTES: usize = 200_000;
 pub(super) const SUMMARY: &str = "result_summary";
 
 fn heading(prefix: &str, column: &ResultColumn) -> Heading {
-    Heading { name: format!("{prefix}{}", column.name), unit: column.unit, help: column.help.clone() }
+    Heading::new(&format!("{prefix}{}", column.name), column.unit, &column.help)
 }
 
 impl<'a> Sheet<'a> {

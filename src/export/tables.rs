@@ -12,6 +12,13 @@ pub(super) struct Heading {
     pub name: String,
     pub unit: Unit,
     pub help: String,
+    pub is_note: bool,
+}
+
+impl Heading {
+    pub fn new(name: &str, unit: Unit, help: &str) -> Self {
+        Self { name: name.into(), unit, help: help.into(), is_note: false }
+    }
 }
 
 pub(super) struct Sheet<'a> {
@@ -24,7 +31,7 @@ pub(super) struct Sheet<'a> {
 
 impl<'a> Sheet<'a> {
     pub fn of_rows(name: &str, headings: &[(&str, Unit, &str)], rows: Vec<Vec<Value>>) -> Self {
-        let heading = |&(name, unit, help): &(&str, Unit, &str)| Heading { name: name.into(), unit, help: help.into() };
+        let heading = |&(name, unit, help): &(&str, Unit, &str)| Heading::new(name, unit, help);
         let (headings, height) = (headings.iter().map(heading).collect(), rows.len());
         Self { name: name.into(), headings, height, cell: Box::new(move |row, column| rows[row][column].clone()) }
     }
@@ -41,12 +48,9 @@ impl<'a> Sheet<'a> {
         let is_wanted = |&at: &usize| is_usual(&spec.columns[at]) || table.fills(at);
         let columns: Vec<usize> = (0..spec.columns.len()).filter(is_wanted).collect();
         let own = columns.iter().map(|&at| &spec.columns[at]);
-        let own = own.map(|column| Heading { name: column.name.into(), unit: column.unit, help: column.help.into() });
-        let noted = notes.iter().map(|note| Heading {
-            name: note_heading(id, note).into(),
-            unit: Unit::None,
-            help: String::new(),
-        });
+        let own = own.map(|column| Heading::new(column.name, column.unit, column.help));
+        let noted =
+            notes.iter().map(|note| Heading { is_note: true, ..Heading::new(&note_heading(id, note), Unit::None, "") });
         let headings = own.chain(noted).collect();
         let cell = move |row, column: usize| match columns.get(column) {
             Some(&at) => table.get(row, at),

@@ -1,10 +1,12 @@
 //! An Excel workbook with a sheet for each table.
 
+use super::noted::{Noted, figure};
 use super::tables::{Heading, Sheet, all_sheets};
 use super::{Request, Warnings};
 use crate::formats::table::LONG_TEXTS;
 use crate::scenario::{Settings, Unit, Value};
 use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, Workbook, Worksheet, XlsxError};
+use rustc_hash::FxHashMap;
 use std::io::{self, Write};
 
 /// Excel's own limits. A cell's is in UTF-16 units, of which a letter may take two.
@@ -12,6 +14,18 @@ const MOST_ROWS: usize = 1_048_575;
 const CELL_LETTERS: usize = 16_000;
 const NAME_LETTERS: usize = 31;
 
+/// The decimals of a result, unless it needs more.
+const USUAL_DECIMALS: usize = 2;
+/// Excel shows 15 digits, and the General format no more than these decimals.
+const MOST_DECIMALS: usize = 15;
+const GENERAL_DECIMALS: usize = 8;
+/// A result nearer to 0 than this is only the solver's rounding.
+const NOISE: f64 = 1e-9;
+
+/// A share nearer to 1 than this differs from it only by the rounding of a sum.
+const LAST_DIGITS: f64 = 1e-13;
+
+const GENERAL: &str = "General";
 const STAND_IN: &str = "[long text ";
 
 pub(super) fn write(out: &mut dyn Write, request: &Request, warnings: &mut Warnings) -> io::Result<()> {
@@ -59,26 +73,31 @@ fn write_column(
     long_texts: &mut Vec<String>,
 ) -> Result<(), XlsxError> {
     let place = u16::try_from(column).map_err(|_| XlsxError::RowColumnLimitError)?;
-    let pattern = match sheet.headings[column].unit {
-        Unit::Share if sheet.is_result() => "0.00%",
-        Unit::Money | Unit::Volume | Unit::MoneyPerVolume if sheet.is_result() => "#,##0.00",
-        _ => "General",
-    };
-    let (number_format, right) = (Format::new().set_num_format(pattern), Format::new().set_align(FormatAlign::Right));
+    let unit = Some(sheet.headings[column].unit).filter(|_| sheet.is_result());
+    let has_noted_numbers = Noted::of(sheet, column).is_some_and(|noted| noted != Noted::Ids);
+    let right = Format::new().set_align(FormatAlign::Right);
+    let mut number_formats = FxHashMap::default();
     // Kept as text, so that retyping 007 in Excel does not make it 7.
     let text_format = Format::new().set_num_format("@");
     let mut width = title.chars().count() + 2;
     for row in 0..sheet.height {
         let line = row as u32 + 1;
-        match (sheet.cell)(row, column) {
+        let value = (sheet.cell)(row, column);
+        let noted = value.text().filter(|_| has_noted_numbers).and_then(|note| figure(note));
+        match noted.map_or(value, Value::Number) {
             Value::Empty => continue,
             Value::Number(number) if number.is_finite() => {
-                width = width.max(if pattern == "General" {
-                    11
-                } else {
-                    (number.abs().max(1.0).log10() * 1.34) as usize + 5
+                let pattern = pattern(number, unit);
+                width = width.max(match &*pattern {
+                    GENERAL => 11,
+                    _ => {
+                        (number.abs().max(1.0).log10() * 1.34) as usize
+                            + pattern.trim_start_matches(['#', ',']).len()
+                            + 1
+                    }
                 });
-                page.write_number_with_format(line, place, number, &number_format)?
+                let format = number_formats.entry(pattern).or_insert_with_key(|it| Format::new().set_num_format(it));
+                page.write_number_with_format(line, place, number, format)?
             }
             value @ Value::Number(_) => page.write_string_with_format(line, place, value.to_string(), &right)?,
             value => {
@@ -98,6 +117,23 @@ fn write_column(
     Ok(())
 }
 
+/// The number format for a figure, given its unit if it is a result. It never shows less than all as 100%, nor a
+/// little as 0.
+fn pattern(number: f64, unit: Option<Unit>) -> String {
+    // Enough for two digits of this difference.
+    let decimals_for = |difference: f64| ((1.0 - difference.log10().floor()) as usize).min(MOST_DECIMALS);
+    let for_nines = if number > 0.0 && number < 1.0 - LAST_DIGITS { decimals_for(1.0 - number) } else { 0 };
+    let for_little = if number.abs() > NOISE { decimals_for(number.abs()) } else { 0 };
+    // The usual decimals serve wherever they show the first digit.
+    let zeros = |needed: usize| "0".repeat(if needed > USUAL_DECIMALS + 1 { needed } else { USUAL_DECIMALS });
+    match unit {
+        Some(Unit::Share) => format!("0.{}%", zeros(for_nines.max(for_little).saturating_sub(2))),
+        Some(Unit::Money | Unit::Volume | Unit::MoneyPerVolume) => format!("#,##0.{}", zeros(for_little)),
+        _ if for_nines > GENERAL_DECIMALS => format!("0.{}", zeros(for_nines)),
+        _ => GENERAL.into(),
+    }
+}
+
 fn stand_in(number: usize) -> String {
     format!("{STAND_IN}{number}]")
 }
@@ -112,4 +148,18 @@ fn write_long_texts(page: &mut Worksheet, texts: &[String]) -> Result<(), XlsxEr
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_format_keeps_the_nines_and_the_small_figures() {
+        let share = |number| pattern(number, Some(Unit::Share));
+        assert_eq!([0.0, 0.5, 0.9995, 1.0, 1.7, 1e-12].map(share), ["0.00%"; 6]);
+        assert_eq!([0.999998, 0.99996, 0.000002].map(share), ["0.00000%", "0.0000%", "0.00000%"]);
+        assert_eq!([1234.5, 0.004].map(|number| pattern(number, Some(Unit::Volume))), ["#,##0.00", "#,##0.0000"]);
+        assert_eq!([0.999998, 0.9999999998].map(|number| pattern(number, None)), [GENERAL, "0.00000000000"]);
+    }
 }

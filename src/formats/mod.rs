@@ -17,7 +17,7 @@ mod turn;
 mod unread;
 
 pub use atomic::{Batch, probe, unwritable, write_atomically};
-pub use foreign::{PLANAR, gis, is_routers_file, sndlib_word};
+pub use foreign::{PLANAR, SNDLIB_RENAMED, UNLIMITED_SUFFIX, gis, is_routers_file, sndlib_word};
 pub use native::{Cell, Detail, Outcome, write_json, write_ron};
 pub use remarks::{Error, Remarks, Source};
 pub use saving::{Stamp, save, save_since, save_unless_changed};

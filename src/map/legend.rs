@@ -84,6 +84,8 @@ impl Legend {
 }
 
 impl Swatch {
+    pub const HOLLOW_MEANS: &str = "position guessed";
+
     fn draw(self, canvas: &mut impl Canvas, at: Point, mark_size: f64, palette: &Palette) {
         let plain = NodeStyle { colour: palette.node, radius: NODE_RADIUS, ring: None, failed: false, label: None };
         let (style, size) = match self {

@@ -25,6 +25,7 @@ mod strands;
 mod strip;
 mod styling;
 mod svg;
+mod symbols;
 #[cfg(test)]
 pub mod tests;
 mod traffic;
@@ -47,4 +48,5 @@ pub use shading::{Raster, Shades};
 pub use strip::Strip;
 pub use styling::{LinkStyle, NodeStyle, Styling};
 pub use svg::{Layer, MapRequest, Shown, failure_in, map_svg};
+pub use symbols::{Look, Mark, legend_svg, node_svg};
 pub use traffic::{LinkTraffic, NodeTraffic, Traffic};

@@ -97,7 +97,7 @@ impl Styling {
     /// Explains hollow nodes, if there are any.
     pub fn with_guesses(mut self, geometry: &Geometry) -> Self {
         if geometry.nodes.iter().any(|node| node.guessed) {
-            self.legend.add(Swatch::Hollow, "position guessed");
+            self.legend.add(Swatch::Hollow, Swatch::HOLLOW_MEANS);
         }
         self
     }

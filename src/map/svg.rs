@@ -54,7 +54,13 @@ impl<'a> MapRequest<'a> {
         Self { scenario, shown: None, layer: &Layer::Plain, palette: &Palette::LIGHT, size: [1100.0, 760.0] }
     }
 
-    fn styling(&self) -> Option<Styling> {
+    pub fn styling(&self) -> Styling {
+        let styling = self.styling_of_layer().unwrap_or_else(|| Styling::plain(self.scenario, self.palette));
+        let findings = self.shown.map(|shown| shown.findings).filter(|_| *self.layer != Layer::Plain);
+        styling.with_candidates(self.scenario, findings, self.palette)
+    }
+
+    fn styling_of_layer(&self) -> Option<Styling> {
         let Shown { findings, plan, scenario: solved } = self.shown?;
         match self.layer {
             Layer::Plain => None,
@@ -91,11 +97,9 @@ pub fn map_svg(request: &MapRequest) -> String {
     let MapRequest { scenario, palette, size: [width, height], .. } = *request;
     let projection = Projection::of(scenario).unwrap_or_default();
     let geometry = Geometry::new(scenario, projection);
-    let styling = request.styling().unwrap_or_else(|| Styling::plain(scenario, palette));
-    let findings = request.shown.map(|shown| shown.findings).filter(|_| *request.layer != Layer::Plain);
-    let styling = styling.with_candidates(scenario, findings, palette).with_guesses(&geometry);
+    let styling = request.styling().with_guesses(&geometry);
     let frame = Rect::new(0.0, 0.0, width.into(), height.into());
-    let mut svg = Svg { frame, body: String::new() };
+    let mut svg = Svg::new(frame);
     let legend = styling.legend.size(&mut svg);
     let legend = Rect::from_origin_size((MARGIN, frame.y1 - MARGIN - legend.height), legend);
     let view = geometry.fitted(projection, frame, frame.inflate(-60.0, -40.0), legend);
@@ -117,15 +121,10 @@ pub fn map_svg(request: &MapRequest) -> String {
         svg.text("Base map: Natural Earth", Point::new(frame.x1 - 6.0, frame.y1 - 9.0), lettering);
     }
     let title = if styling.legend.title.is_empty() { "Map of the network" } else { &styling.legend.title };
-    format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
-         role=\"img\" font-family=\"{FONT_FAMILY}\" stroke-linejoin=\"round\">\n<title>{}</title>\n{}</svg>\n",
-        escape(title),
-        svg.body
-    )
+    svg.finish(title)
 }
 
-struct Svg {
+pub(super) struct Svg {
     frame: Rect,
     body: String,
 }
@@ -136,6 +135,20 @@ fn path_data(path: &[Point]) -> String {
 }
 
 impl Svg {
+    pub fn new(frame: Rect) -> Self {
+        Self { frame, body: String::new() }
+    }
+
+    pub fn finish(self, title: &str) -> String {
+        let (width, height) = (self.frame.width() as f32, self.frame.height() as f32);
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
+             role=\"img\" font-family=\"{FONT_FAMILY}\" stroke-linejoin=\"round\">\n<title>{}</title>\n{}</svg>\n",
+            escape(title),
+            self.body
+        )
+    }
+
     fn add(&mut self, element: std::fmt::Arguments) {
         self.body += &format!("{element}\n");
     }

@@ -18,8 +18,9 @@ use std::sync::Arc;
 /// Stands in for an ending, which a folder of tables does not have.
 const FOLDER: &str = "";
 const PICTURES: [&str; 2] = ["png", "svg"];
+const GLOBES: [&str; 2] = ["kmz", "kml"];
 /// The formats that would be empty without nodes.
-const OF_PLACES: [&str; 5] = ["png", "svg", "geojson", "graphml", "txt"];
+const OF_PLACES: [&str; 8] = ["png", "svg", "geojson", "gpkg", "kmz", "kml", "graphml", "txt"];
 
 pub(super) struct ExportDialog {
     ending: &'static str,
@@ -134,8 +135,8 @@ impl ExportDialog {
 
     fn contents(&mut self, ui: &mut Ui, workspace: &Workspace) -> Option<bool> {
         ui.weak(match workspace.shown().map(|shown| &shown.source) {
-            Some(Source::Plan(_)) => "Your data with the plan. Pictures show what the map shows.",
-            Some(Source::Survey(_)) => "Your data with the check. Pictures show what the map shows.",
+            Some(Source::Plan(_)) => "Your data with the plan. Pictures and Google Earth show what the map shows.",
+            Some(Source::Survey(_)) => "Your data with the check. Pictures and Google Earth show what the map shows.",
             Some(Source::Comparison(_)) => "Pictures show the comparison. Other formats hold plan B with its data.",
             Some(Source::Preview) | None => "Your data alone. Solve or check first to include results.",
         });
@@ -146,8 +147,8 @@ impl ExportDialog {
         }
         widgets::section(ui, "Format");
         ui.columns(2, |columns| {
-            let mut choices: Vec<_> =
-                FORMATS.iter().map(|it| (it.ending, format!("{} (.{})", it.name, it.ending))).collect();
+            let able = FORMATS.iter().filter(|it| it.obstacle(workspace.scenario()).is_none());
+            let mut choices: Vec<_> = able.map(|it| (it.ending, format!("{} (.{})", it.name, it.ending))).collect();
             choices.retain(|choice| has_map(workspace.scenario()) || !OF_PLACES.contains(&choice.0));
             if choices.iter().all(|choice| choice.0 != self.ending) && self.ending != FOLDER {
                 self.ending = choices[0].0;
@@ -173,7 +174,10 @@ impl ExportDialog {
 
     fn order(&self, workspace: &Workspace) -> Order {
         let results = match compared(workspace).filter(|_| !PICTURES.contains(&self.ending)).cloned() {
-            Some(Run { scenario, plan, .. }) => Some(Order { scenario, plan: Some(plan), ..Order::default() }),
+            Some(Run { scenario, plan, .. }) => {
+                let layer = if GLOBES.contains(&self.ending) { Layer::first_overlay() } else { Layer::Plain };
+                Some(Order { scenario, plan: Some(plan), layer, ..Order::default() })
+            }
             None => Order::with_results(workspace),
         };
         let results = results.filter(|_| self.has_results(workspace));

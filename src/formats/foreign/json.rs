@@ -5,6 +5,9 @@ use serde_json::{Map, Value as Json};
 
 pub(super) type Object = Map<String, Json>;
 
+/// JSON has no infinite number. Relnet's GeoJSON leaves `capacity` null, and sets `capacity_unlimited` beside it.
+pub const UNLIMITED_SUFFIX: &str = "_unlimited";
+
 /// A value as text, with no quotation marks round a string. An id of 7.0 is the id 7.
 pub(super) fn plain(value: &Json) -> String {
     match value {
@@ -21,6 +24,13 @@ pub(super) fn item(number: usize, object: &Object) -> Item {
         for (key, value) in object {
             match value {
                 Json::Object(inner) => add(item, &nested_key(prefix, key), inner),
+                Json::Bool(_) | Json::Null
+                    if let Some(figure) = key.strip_suffix(UNLIMITED_SUFFIX).filter(|&it| object.contains_key(it)) =>
+                {
+                    if *value == Json::Bool(true) && object[figure].is_null() {
+                        item.add(&nested_key(prefix, figure), "unlimited");
+                    }
+                }
                 other => item.add(&nested_key(prefix, key), plain(other)),
             }
         }

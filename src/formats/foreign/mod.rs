@@ -17,9 +17,10 @@ mod steinlib;
 mod xml;
 
 pub use gis::PLANAR;
+pub use json::UNLIMITED_SUFFIX;
 pub use routers::is_routers_file;
 pub(super) use routers::routers_file_in;
-pub use sndlib::text::sndlib_word;
+pub use sndlib::text::{SNDLIB_RENAMED, sndlib_word};
 
 use super::{Error, Reading};
 use crate::scenario::Scenario;

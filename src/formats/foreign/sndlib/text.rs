@@ -5,6 +5,7 @@ use crate::formats::Error;
 use crate::formats::foreign::builder::{Builder, Item};
 use crate::formats::text::{Lines, after_line};
 use crate::scenario::{Direction, Name};
+use rustc_hash::FxHashMap;
 
 pub fn is_sndlib(text: &str) -> bool {
     let mut lines = text.split(['\r', '\n']).map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
@@ -14,11 +15,14 @@ pub fn is_sndlib(text: &str) -> bool {
     lines.next().is_some_and(|first| first.starts_with("?SNDlib") || opens(first))
 }
 
-/// A name as one word of SNDlib text: what would end the word is percent-encoded.
+/// Opens a comment in Relnet's export that gives a word of the file, and then the name that it stands for.
+pub const SNDLIB_RENAMED: &str = "# relnet name:";
+
+/// A name as one word of ASCII, for a comment: all else is percent-encoded.
 pub fn sndlib_word(name: &str) -> String {
     let mut word = String::new();
     for letter in name.chars() {
-        if letter.is_whitespace() || letter.is_control() || "()#%?".contains(letter) {
+        if !letter.is_ascii_graphic() || "()#%?".contains(letter) {
             word.extend(letter.to_string().bytes().map(|byte| format!("%{byte:02X}")));
         } else {
             word.push(letter);
@@ -44,7 +48,9 @@ struct Words<'a> {
     text: &'a str,
     rest: &'a str,
     lines: Lines<'a>,
+    /// Earlier exports encoded the names themselves.
     is_encoded: bool,
+    renamed: FxHashMap<&'a str, &'a str>,
 }
 
 impl<'a> Words<'a> {
@@ -91,7 +97,9 @@ impl<'a> Words<'a> {
     }
 
     fn name(&mut self) -> Result<String, String> {
-        self.word("a name").map(|word| if self.is_encoded { percent_decoded(word) } else { word.into() })
+        let word = self.word("a name")?;
+        let encoded = self.renamed.get(word).copied().or(self.is_encoded.then_some(word));
+        Ok(encoded.map_or_else(|| word.into(), percent_decoded))
     }
 
     fn ends(&mut self) -> Result<[String; 2], String> {
@@ -129,8 +137,15 @@ pub(in crate::formats::foreign) fn read(text: &str, builder: &mut Builder) -> Re
         header().find_map(|line| line.strip_prefix('#')?.trim().strip_prefix(key)).unwrap_or_default().trim()
     };
     let direction = serde_json::from_value(comment("link direction:").into()).unwrap_or(Direction::Shared);
-    let mut words =
-        Words { text, rest: text, lines: Lines::new(text), is_encoded: comment("names:") == "percent-encoded" };
+    let renamed =
+        text.split(['\r', '\n']).filter_map(|line| line.strip_prefix(SNDLIB_RENAMED)?.trim().split_once(' ')).collect();
+    let mut words = Words {
+        text,
+        rest: text,
+        lines: Lines::new(text),
+        is_encoded: comment("names:") == "percent-encoded",
+        renamed,
+    };
     let mut whole = Item::default().with("name", percent_decoded(comment("network ")));
     while !words.peek().is_empty() {
         read_section(&mut words, direction, &mut whole, builder)

@@ -27,6 +27,7 @@ const MENUS: &[(&str, &[&[Command]])] = &[
         "Draw",
         &[
             &[SelectTool, NodeTool, LinkTool, DemandTool, PathTool, AreaTool],
+            &[LooseEnds, MergeChains, PlaceByName],
             &[ChooseBackground, PlaceBackground, RemoveBackground],
         ],
     ),

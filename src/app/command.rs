@@ -115,13 +115,16 @@ commands! {
         AreaTool: "Draw a failure area", CIRCLE_DASHED, key(Key::A), "Draw a circle. All that it touches fails together.";
         PathTool: "Draw a path", PATH, key(Key::P), "Click out a route for the selected demand.";
         ShortestPathTool: "Shortest path", RULER, key(Key::R), "Click two nodes to see the shortest route between them.";
-        Find: "Find by name…", MAGNIFYING_GLASS, ctrl(Key::F), "Go to a node, a link or a demand.";
+        Find: "Find by name…", MAGNIFYING_GLASS, ctrl(Key::F), "Go to a node, a link, a demand or a town.";
         ZoomIn: "Zoom in", MAGNIFYING_GLASS_PLUS, key(Key::Equals), "Look closer.";
         ZoomOut: "Zoom out", MAGNIFYING_GLASS_MINUS, key(Key::Minus), "Look wider.";
         ZoomToFit: "Zoom to fit", CORNERS_OUT, key(Key::F), "Show the whole network.";
         ZoomToSelection: "Zoom to the selection", CROSSHAIR, key(Key::Z), "Fill the map with what is selected.";
         SplitLink: "Split the link", GIT_COMMIT, None, "Put a node in the middle of the selected link.";
         Straighten: "Straighten the links", LINE_SEGMENT, None, "Take the bends out of the selected links.";
+        LooseEnds: "Pieces and loose ends…", PLUGS, None, "Show where lines stop short and where they were joined, and mend each with a click.";
+        MergeChains: "Merge chains of links", ARROWS_IN_LINE_HORIZONTAL, None, "Take out the plain nodes that only join two links, wherever no plan's cost changes by it.";
+        PlaceByName: "Place nodes by name…", MAP_PIN_AREA, None, "Give the nodes that have no position those of the towns that they are named after.";
         GroupFailure: "Fail the selection together", LINK_BREAK, ctrl(Key::G), "List one failure that takes out all that is selected.";
         MakeRiskGroup: "Make a risk group…", LINK, None, "Name what the selected links share, such as a duct, so that they fail together (an SRLG).";
         FindSharedRisks: "Find shared risks…", BINOCULARS, None, "Offer a risk group wherever links run close together on the map.";

@@ -93,6 +93,7 @@ impl App {
             Stop => !is_idle,
             ApplyPlan => has_plan,
             ApplyToSelection => has_plan && has_links_selected,
+            LooseEnds | MergeChains => !workspace.scenario().links.is_empty(),
             SplitLink | Straighten => has_links_selected,
             ZoomToSelection | GroupFailure => !workspace.selection().is_empty(),
             PlaceBackground | RemoveBackground => workspace.scenario().background.is_some(),

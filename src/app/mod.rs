@@ -128,6 +128,7 @@ impl App {
                 (self.has_document, self.start_page_wanted) = (true, false);
                 (self.runner, self.upkeep) = Default::default();
                 self.toasts.drop_old_errors();
+                self.workspace.joins = arrival.as_ref().map(Arrival::joins).unwrap_or_default();
                 self.views = Views { arrival, ..Views::default() };
                 if is_example {
                     self.runner.solve_example(context, &self.workspace);

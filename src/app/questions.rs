@@ -81,6 +81,7 @@ impl Command {
             ApplyPlan | ApplyToSelection => crate::models::apply::is_offered(scenario),
             DemandTool | GenerateDemands | GrowDemands | DemandMatrix => reads(model, TableId::Demands),
             LinkTool | SplitLink | Straighten | ShortestPathTool => reads(model, TableId::Links),
+            LooseEnds | MergeChains => reads(model, TableId::Links),
             PathTool | GeneratePaths => reads(model, TableId::Paths),
             CostsFromLength => reads_of_links(model, "capacity_cost"),
             FillMetrics => reads_of_links(model, "metric"),

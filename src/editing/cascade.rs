@@ -6,7 +6,7 @@ use crate::scenario::{FailureRow, Kind, Name, TableId, Value, plural};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Each table with a column that names rows of this one, and those columns.
-fn referrers(id: TableId) -> impl Iterator<Item = (TableId, Vec<usize>)> {
+pub(super) fn referrers(id: TableId) -> impl Iterator<Item = (TableId, Vec<usize>)> {
     TableId::ALL.iter().filter_map(move |&other| {
         let columns = other.spec().columns;
         let naming: Vec<_> =

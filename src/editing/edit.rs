@@ -4,7 +4,8 @@ use super::Namer;
 use super::change::{CellValue, Change, unwind};
 use super::geometry::Reshaping;
 use super::names::rival_of;
-use crate::scenario::{Background, Kind, Name, Record, Row, Scenario, Settings, TableId, Value};
+use super::split::Cut;
+use crate::scenario::{Background, Kind, Link, Name, Record, Row, Scenario, Settings, TableId, Value};
 use std::collections::BTreeMap;
 
 /// An edit is made whole or not at all. It is refused if it would repeat a name or point at nothing.
@@ -44,6 +45,10 @@ pub enum Edit {
         at: [f64; 2],
         bends_before: usize,
     },
+    /// Leads links through nodes that are there, and cuts them at each.
+    CutLinks(Vec<Cut>),
+    /// Gives links wholly new figures and notes under their old names. No length or cost follows.
+    RewriteLinks(Vec<(usize, Link)>),
     /// One after the other: each sees the row numbers that those before it left.
     Batch(Vec<Edit>),
 }
@@ -147,6 +152,12 @@ impl<'a> Editor<'a> {
                 self.check_rows(TableId::Links, [link])?;
                 self.split(link, at, bends_before)?;
             }
+            Edit::CutLinks(cuts) => {
+                self.check_rows(TableId::Links, cuts.iter().map(|cut| cut.link))?;
+                self.check_rows(TableId::Nodes, cuts.iter().map(|cut| cut.node))?;
+                self.cut(cuts);
+            }
+            Edit::RewriteLinks(links) => self.rewrite_links(links)?,
             Edit::Batch(edits) => edits.into_iter().try_for_each(|edit| self.edit(edit))?,
         }
         Ok(())
@@ -173,6 +184,22 @@ impl<'a> Editor<'a> {
         self.follow_renames(id, &renamed, old_names);
         let followers = reshaping.follow(self.scenario);
         self.change(Change::Cells(TableId::Links, followers));
+        Ok(())
+    }
+
+    fn rewrite_links(&mut self, links: Vec<(usize, Link)>) -> Result<(), String> {
+        let id = TableId::Links;
+        self.check_rows(id, links.iter().map(|link| link.0))?;
+        let (mut cells, mut notes) = (Vec::new(), Vec::new());
+        for (row, link) in links {
+            let old = &self.scenario.links[row];
+            let values = (0..Link::COLUMNS.len()).map(|column| (row, column, link.get(column)));
+            cells.extend(values.filter(|cell| Some(cell.1) != id.spec().key() && cell.2 != old.get(cell.1)));
+            notes.extend((link.notes != old.notes).then_some((row, link.notes)));
+        }
+        self.check_references(id, cells.iter().map(|(_, column, value)| (*column, value)))?;
+        self.change(Change::Cells(id, cells));
+        self.change(Change::Notes(id, notes));
         Ok(())
     }
 

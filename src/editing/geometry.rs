@@ -36,6 +36,9 @@ impl Reshaping {
         rows.sort_unstable();
         let (typed_length, typed_cost) = (rows_setting(&["length"]), rows_setting(&["capacity_cost"]));
         let lengths = Lengths::new(scenario);
+        // A length can agree with a guessed position only by chance.
+        let guessed: FxHashSet<&Name> =
+            scenario.nodes.iter().filter(|node| node.position_guessed).map(|node| &node.name).collect();
         let before = |row: usize| {
             let link = &scenario.links[row];
             let agrees = |(own, measured): (f64, f64)| (own - measured).abs() <= SAME_LENGTH * measured;
@@ -44,6 +47,7 @@ impl Reshaping {
                 row,
                 length,
                 length_follows: !typed_length.contains(&row)
+                    && !(guessed.contains(&link.from) || guessed.contains(&link.to))
                     && link.length.zip(lengths.measured(link)).is_some_and(agrees),
                 // A measurable link without a cost is one that must not grow.
                 cost_follows: !typed_cost.contains(&row) && (link.capacity_cost.is_some() || length.is_none()),

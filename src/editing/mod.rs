@@ -1,6 +1,7 @@
 //! Changes to a scenario that keep every reference whole, their undo, and generators of whole tables.
 
 mod cascade;
+mod chains;
 mod change;
 mod edit;
 pub mod generate;
@@ -8,21 +9,29 @@ mod geometry;
 mod history;
 mod joins;
 mod loose;
+mod mend;
 mod merge;
 mod names;
 mod nearest;
+mod parting;
 mod placement;
+pub mod places;
 mod split;
 #[cfg(test)]
 pub mod tests;
+#[cfg(test)]
+pub mod tests_of_loose_ends;
 mod topology;
 
+pub use chains::merge_chains;
 pub use edit::{Applied, Edit};
 pub use history::History;
 pub use joins::Join;
 pub use loose::{LooseEnd, loose_ends, piece_of_each_node, pieces};
+pub use mend::join_loose_ends;
 pub use merge::{Incoming, Merge};
 pub use names::{Namer, fresh_name};
 pub use nearest::Landing;
+pub use parting::{Joint, joints, part};
 pub use placement::positions;
 pub use topology::Topology;

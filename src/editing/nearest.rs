@@ -3,7 +3,7 @@
 use crate::scenario::{EARTH_RADIUS_KM, LARGEST_NUMBER, Scenario};
 use nalgebra::Vector3;
 use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, Envelope, RTree, RTreeNode, RTreeObject};
+use rstar::{AABB, RTree, RTreeNode, RTreeObject};
 
 pub(super) const METRES_IN_KM: f64 = 1000.0;
 /// So many straight steps of a link share one box, which keeps the tree small.

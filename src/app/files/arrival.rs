@@ -1,19 +1,22 @@
-//! What a file had wrong with it, and an offer to fill in the costs and demands that it lacks.
+//! What a file had wrong with it, and an offer to fill in the positions, costs and demands that it lacks.
 
 use crate::app::action::{Action, Tone};
 use crate::app::command::Command;
+use crate::app::map::towns::PlacingForm;
 use crate::app::workspace::Workspace;
 use crate::app::{questions, theme, toasts, widgets};
-use crate::editing::Edit;
 use crate::editing::generate::{self, DemandRecipe};
+use crate::editing::{Edit, Join, loose_ends};
 use crate::formats::Opened;
 use crate::formats::table::UsableNote;
 use crate::scenario::{LARGEST_NUMBER, Scenario};
 use crate::text::{format_count, shorten};
 use eframe::egui::{Context, DragValue, Key, Label, RichText, ScrollArea, Ui};
 use std::path::Path;
+use std::sync::Arc;
 
 const MOST_LISTED: usize = 200;
+const MAP_ENDINGS: [&str; 5] = ["geojson", "gpkg", "shp", "kml", "kmz"];
 
 pub struct Arrival {
     heading: String,
@@ -24,6 +27,11 @@ pub struct Arrival {
     demands: Option<(bool, f64)>,
     /// The notes that are named like a rule, each with whether to put it to use.
     notes: Vec<(bool, UsableNote)>,
+    /// It is asked first, since costs follow from lengths.
+    placing: Option<PlacingForm>,
+    joins: Arc<[Join]>,
+    /// Whether to show the loose ends and joints afterwards, and the words of that offer.
+    loose_ends: Option<(bool, String)>,
 }
 
 impl Arrival {
@@ -48,7 +56,17 @@ impl Arrival {
         // "Fill in" must not put a note to use unasked.
         let is_alone = !arrival.offers();
         arrival.notes = notes.into_iter().map(|note| (is_alone, note)).collect();
-        (arrival.offers() || !arrival.remarks.is_empty() || !arrival.notes.is_empty()).then_some(arrival)
+        if !opened.is_own_format {
+            arrival.placing = PlacingForm::new(scenario).ok().filter(PlacingForm::is_convincing);
+            arrival.joins = opened.joins.as_slice().into();
+            arrival.loose_ends = offer_of_loose_ends(path, opened);
+        }
+        let has_news = !arrival.remarks.is_empty() || arrival.placing.is_some() || arrival.loose_ends.is_some();
+        (has_news || arrival.offers() || !arrival.notes.is_empty()).then_some(arrival)
+    }
+
+    pub fn joins(&self) -> Arc<[Join]> {
+        self.joins.clone()
     }
 
     pub fn offer(scenario: &Scenario) -> Self {
@@ -58,6 +76,9 @@ impl Arrival {
             heading: "Fill in costs and demands".into(),
             remarks: Vec::new(),
             notes: Vec::new(),
+            placing: None,
+            joins: Arc::default(),
+            loose_ends: None,
             costs: lacks_costs.then_some((true, scenario.settings.cost_per_length.unwrap_or(1.0))),
             demands: lacks_demands.then_some((true, DemandRecipe::default().volume)),
         }
@@ -72,6 +93,14 @@ impl Arrival {
         let dialog = widgets::dialog(context, &self.heading.clone(), 520.0, |ui| {
             ui.weak(questions::sizes(workspace.scenario()).join(", "));
             self.show_remarks(ui);
+            if let Some(placing) = &mut self.placing {
+                widgets::section(ui, "Positions from names");
+                placing.show(ui, workspace.scenario());
+                return widgets::dialog_buttons(ui, &[(true, "Place them"), (false, "Leave as it is")]);
+            }
+            if let Some((is_wanted, words)) = &mut self.loose_ends {
+                ui.checkbox(is_wanted, &*words);
+            }
             self.show_notes(ui);
             match (self.offers(), self.notes.is_empty()) {
                 (false, true) => return widgets::dialog_buttons(ui, &[(false, "Continue")]),
@@ -92,8 +121,18 @@ impl Arrival {
             ui.weak("These are stand-ins for your own figures. Undo takes them out.");
             widgets::dialog_buttons(ui, &[(true, "Fill in"), (false, "Leave as it is")])
         });
+        if let Some(placing) = self.placing.take_if(|_| dialog.inner.is_some()) {
+            if dialog.inner == Some(true) {
+                placing.apply(workspace.scenario(), actions);
+            }
+            self.remarks.clear();
+            return self.offers() || !self.notes.is_empty() || self.loose_ends.is_some();
+        }
         if dialog.inner == Some(true) {
             self.fill(workspace.scenario(), actions);
+        }
+        if dialog.inner.is_some() && matches!(self.loose_ends, Some((true, _))) {
+            actions.push(Action::Run(Command::LooseEnds));
         }
         // A stray click beside it must not take the warnings away.
         dialog.inner.is_none() && !context.input(|input| input.key_pressed(Key::Escape))
@@ -110,8 +149,9 @@ impl Arrival {
                 ui.ctx().copy_text(self.remarks.iter().map(|remark| format!("{}\n", remark.1)).collect());
             }
         });
+        let height = if self.placing.is_some() { 100.0 } else { 220.0 };
         widgets::card(ui).fill(theme::colours(ui).panel).show(ui, |ui| {
-            ScrollArea::vertical().max_height(220.0).auto_shrink([false, true]).show(ui, |ui| {
+            ScrollArea::vertical().max_height(height).auto_shrink([false, true]).show(ui, |ui| {
                 for (tone, text) in self.remarks.iter().take(MOST_LISTED) {
                     ui.horizontal_top(|ui| {
                         ui.label(RichText::new(toasts::icon_of(*tone)).color(theme::colours(ui).of(*tone)));
@@ -156,6 +196,17 @@ impl Arrival {
         }
         actions.push(Action::edit("Fill in costs and demands", Edit::Batch(edits)));
     }
+}
+
+/// It is ticked if anything is loose. Only where lines were drawn is a gap likely to be a slip.
+fn offer_of_loose_ends(path: &Path, opened: &Opened) -> Option<(bool, String)> {
+    let scenario = opened.document.scenario();
+    let is_map = path.extension().is_some_and(|ending| MAP_ENDINGS.iter().any(|it| ending.eq_ignore_ascii_case(it)));
+    let is_drawn = is_map || !opened.joins.is_empty() || scenario.links.iter().any(|link| !link.bends.is_empty());
+    let loose = if is_drawn && Command::LooseEnds.suits(scenario) { loose_ends(scenario).len() } else { return None };
+    let parts = [(opened.joins.len(), "joint"), (loose, "loose end")].into_iter().filter(|part| part.0 > 0);
+    let parts = Vec::from_iter(parts.map(|(count, noun)| format_count(count, noun)));
+    (!parts.is_empty()).then(|| (loose > 0, format!("Show {} on the map", parts.join(" and "))))
 }
 
 fn choice(ui: &mut Ui, choice: &mut Option<(bool, f64)>, label: &str, amount_label: &str) {

@@ -56,6 +56,7 @@ impl MapView {
         if let Some(mut finder) = self.finder.take() {
             let mut stays = true;
             let room = chrome::card(ui, frame, "find", |ui| stays = finder.show(ui, stage.workspace, actions));
+            self.sight = finder.sight.take();
             self.finder = stays.then_some(finder);
             return Some(room);
         }
@@ -89,8 +90,21 @@ impl MapView {
             (.., Some(failure)) => {
                 chrome::card(ui, frame, "what if", |ui| what_if::card(ui, stage.workspace, failure, actions))
             }
-            _ => return None,
+            _ if self.towns.has_offer() => {
+                chrome::card(ui, frame, "towns", |ui| self.towns.offer_card(ui, stage, actions))
+            }
+            _ => return self.loose_ends_card(ui, stage, actions),
         })
+    }
+
+    fn loose_ends_card(&mut self, ui: &Ui, stage: &Stage, actions: &mut Vec<Action>) -> Option<Rect> {
+        let (loose, mut closes) = (self.loose_ends.as_mut()?, false);
+        let room = chrome::card(ui, screen::rect(stage.view.frame), "loose ends", |ui| {
+            let outcome = loose.card(ui, stage, actions);
+            (closes, self.sight) = (outcome.closes, outcome.sight);
+        });
+        self.loose_ends.take_if(|_| closes);
+        Some(room)
     }
 
     /// The first node settles whether a network lies on the globe or on a plane.

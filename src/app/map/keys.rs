@@ -72,7 +72,8 @@ impl MapView {
         let nodes = stage.selected(TableId::Nodes);
         match (key, self.tools.tool) {
             (Key::Escape, _) if self.drag.take().is_some() | self.tools.abandon() => {}
-            (Key::Escape, _) if self.grouping.close_card() => {}
+            (Key::Escape, _) if self.grouping.close_card() || self.towns.drop_offer() => {}
+            (Key::Escape, Tool::Select) if self.loose_ends.take().is_some() => {}
             (Key::Escape, Tool::Break | Tool::Disaster) if stage.workspace.what_if().is_some() => {
                 actions.push(Action::WhatIf(None))
             }

@@ -12,6 +12,7 @@ mod harm;
 pub(super) mod hover;
 pub(super) mod keys;
 pub(super) mod looks;
+mod loose;
 mod menu;
 pub(super) mod new_links;
 pub(super) mod paint;
@@ -23,13 +24,14 @@ pub(super) mod screen;
 mod sketch;
 pub(super) mod stage;
 mod tools;
+pub(super) mod towns;
 pub(super) mod what_if;
 
 use super::action::Action;
 use super::command::Command;
 use super::widgets;
 use super::workspace::{Selection, Workspace};
-use crate::editing::Edit;
+use crate::editing::{Edit, merge_chains};
 use crate::map::{Geometry, Projection, Scene, Viewport, draw_ground, draw_scale_bar};
 use crate::scenario::{TableId, Target, Value};
 use crate::text::format_fixed;
@@ -65,6 +67,10 @@ pub struct MapView {
     names_new_node: bool,
     finder: Option<find::Finder>,
     grouping: grouping::Grouping,
+    loose_ends: Option<loose::LooseEnds>,
+    towns: towns::Towns,
+    /// The part of the world that a card has asked to see.
+    sight: Option<Rect>,
     pickers: Pickers,
     toggles_weak_spots: bool,
     land: screen::LandCache,
@@ -90,6 +96,7 @@ impl MapView {
         self.looks.refresh(workspace, &geometry, options, screen::palette(ui));
         let picture =
             workspace.scenario().background.as_ref().map(|picture| picture::in_world(picture, self.projection));
+        self.go_to_sight(&response);
         let view = self.camera.aim(&response, self.projection, &geometry, &self.looks.highlights, picture);
 
         let stage = Stage::new(workspace, &geometry, view);
@@ -107,6 +114,8 @@ impl MapView {
             self.disaster.close_places();
         }
         self.disaster.tend_search(ui, &stage);
+        self.towns.show_dialog(ui.ctx(), workspace, actions);
+        self.loose_ends.iter_mut().for_each(|loose| loose.keep_up(ui.ctx(), &stage));
         let card = self.grouping_card(ui, &stage, actions).or_else(|| self.card(ui, &stage, actions));
         let covered = [Some(chrome::zoom_buttons(ui, response.rect, actions)), card];
         self.make_way(ui, workspace, covered[1]);
@@ -119,6 +128,14 @@ impl MapView {
         chrome::hint(ui, hint_strip, &naming.unwrap_or_else(|| self.tools.hint(&stage)), &place);
     }
 
+    fn go_to_sight(&mut self, response: &Response) {
+        let Some(sight) = self.sight.take() else { return };
+        // With no network to fit, the camera shows what it is given.
+        self.camera.command(Command::ZoomToFit);
+        self.camera.aim(response, self.projection, &Geometry::default(), &self.looks.highlights, Some(sight));
+        self.camera.hold();
+    }
+
     /// Whether the disaster tool's card is wanted. It stays with a disc that was put there by hand.
     fn is_on_disasters(&self, workspace: &Workspace) -> bool {
         self.tools.tool == Tool::Disaster || workspace.disc_by_hand().is_some()
@@ -126,7 +143,7 @@ impl MapView {
 
     fn make_way(&mut self, ui: &Ui, workspace: &Workspace, card: Option<Rect>) {
         // A card would hide the very nodes that are to be clicked.
-        let is_listing = self.finder.is_some() || self.grouping.has_card();
+        let is_listing = self.finder.is_some() || self.grouping.has_card() || self.loose_ends.is_some();
         let is_aiming = workspace.what_if().is_some()
             || is_listing
             || matches!(self.tools.tool, Tool::Link | Tool::Demand | Tool::Disaster);
@@ -152,6 +169,9 @@ impl MapView {
         }
         self.blank_ground = Projection::of(scenario).unwrap_or(self.blank_ground);
         if (self.scenario, self.projection) != (revisions.scenario, self.blank_ground) {
+            if self.scenario != 0 {
+                self.towns.follow_edit(&self.geometry, scenario);
+            }
             (self.scenario, self.projection) = (revisions.scenario, self.blank_ground);
             let geometry = Geometry::new(scenario, self.projection);
             if (geometry.nodes.len(), geometry.links.len()) != (self.geometry.nodes.len(), self.geometry.links.len()) {
@@ -178,6 +198,7 @@ impl MapView {
         self.disaster.draw_under(&mut screen, stage, palette);
         self.sketch_under(&mut screen, stage, palette);
         self.grouping.draw(&mut screen, stage, palette);
+        self.loose_ends.iter().for_each(|loose| loose.draw(&mut screen, stage, palette));
         paint::network(&mut screen, &scene, &self.looks, &aimed);
         covered.push(draw_scale_bar(
             &mut screen,
@@ -230,6 +251,18 @@ impl MapView {
                 self.tools.choose(Tool::Select);
                 self.grouping.command(command, &stage, actions)
             }
+            Command::LooseEnds => {
+                self.tools.choose(Tool::Select);
+                self.grouping.close_card();
+                self.loose_ends = Some(loose::LooseEnds::default());
+                actions.push(Action::WhatIf(None));
+            }
+            Command::MergeChains => {
+                let merging = merge_chains(stage.scenario);
+                let news = Action::info(merging.summary());
+                actions.extend([Action::edit("Merge chains", merging.edit), news]);
+            }
+            Command::PlaceByName => self.towns.ask(workspace, actions),
             Command::SplitLink if links.len() != 1 => actions.push(Action::info("Select one link to split.")),
             Command::SplitLink => links.iter().for_each(|&link| stage.split(link, None, actions)),
             Command::Straighten => {

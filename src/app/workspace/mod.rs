@@ -16,7 +16,7 @@ pub use variants::{RunChange, VariantChange};
 
 use super::action::Action;
 use super::command::Command;
-use crate::editing::History;
+use crate::editing::{History, Join};
 use crate::map::Part;
 use crate::plan::{Document, Overlay, Run, Survey};
 use crate::scenario::{Failure, Name, Problem, Scenario, Unused};
@@ -100,6 +100,8 @@ pub struct Workspace {
     /// The outcome of the what-if, or why it has none.
     rerouted: Option<Result<Rerouted, String>>,
     pub focus: Focus,
+    /// Where the lines of the map that was opened were joined. Later edits may have undone some.
+    pub joins: Arc<[Join]>,
 }
 
 impl Default for Workspace {
@@ -145,6 +147,7 @@ impl Workspace {
             counts_plan: true,
             rerouted: None,
             focus: Focus::default(),
+            joins: Arc::default(),
         };
         workspace.review_if_small();
         workspace.show_latest_run();

@@ -1,6 +1,7 @@
 //! Traffic for a network that has none, and growth for one that has.
 
 use super::{MOST_ROWS, chosen_or_all};
+use crate::editing::places::populations;
 use crate::editing::{Edit, Namer, Topology};
 use crate::scenario::{Demand, Scenario, TableId, Value, rounded};
 
@@ -14,6 +15,8 @@ pub enum Spread {
 #[derive(Clone, Debug, PartialEq)]
 pub struct DemandRecipe {
     pub spread: Spread,
+    /// Whether gravity weighs each node by the population of the town that it is named after.
+    pub by_population: bool,
     /// The volume of an average demand.
     pub volume: f64,
     /// Whether each two nodes get a demand in each direction, or one between them.
@@ -28,7 +31,15 @@ pub struct DemandRecipe {
 
 impl Default for DemandRecipe {
     fn default() -> Self {
-        Self { spread: Spread::Gravity, volume: 10.0, both_ways: true, most: 2500, nodes: Vec::new(), replace: true }
+        Self {
+            spread: Spread::Gravity,
+            by_population: false,
+            volume: 10.0,
+            both_ways: true,
+            most: 2500,
+            nodes: Vec::new(),
+            replace: true,
+        }
     }
 }
 
@@ -50,7 +61,11 @@ pub fn demands(scenario: &Scenario, recipe: &DemandRecipe) -> Result<Edit, Strin
     if count > MOST_ROWS {
         return Err(format!("That would make {count} demands, and the limit is {MOST_ROWS}. Select fewer nodes."));
     }
-    let weights = if recipe.spread == Spread::Gravity { weights(scenario) } else { vec![1.0; scenario.nodes.len()] };
+    let weights = match recipe.spread {
+        Spread::Gravity if recipe.by_population => people(scenario)?,
+        Spread::Gravity => weights(scenario),
+        Spread::Uniform => vec![1.0; scenario.nodes.len()],
+    };
     let mut nodes = chosen_or_all(&recipe.nodes, scenario.nodes.len());
     nodes.retain(|&node| weights[node] > 0.0 && !scenario.nodes[node].name.is_empty());
     let mut pairs = heaviest_pairs(nodes, &weights, count / recipe.ways());
@@ -85,6 +100,13 @@ fn weights(scenario: &Scenario) -> Vec<f64> {
     }
     let average = given.iter().sum::<f64>() / given.len() as f64;
     scenario.nodes.iter().map(|node| node.weight.unwrap_or(average)).collect()
+}
+
+/// A place that the list lacks is probably small, and so counts as the smallest that it has.
+fn people(scenario: &Scenario) -> Result<Vec<f64>, String> {
+    let known = populations(scenario);
+    let least = known.iter().flatten().copied().reduce(f64::min).ok_or("No node is named after a known town.")?;
+    Ok(known.into_iter().map(|people| people.unwrap_or(least)).collect())
 }
 
 fn heaviest_pairs(mut nodes: Vec<usize>, weights: &[f64], count: usize) -> Vec<[usize; 2]> {

@@ -7,6 +7,8 @@ mod frame_times;
 mod from_nothing;
 mod graph;
 mod grouping;
+mod loose_ends;
+mod towns;
 mod viewing;
 
 use super::{Window, protected_ring, ring};

@@ -9,10 +9,12 @@ use crate::models::network::AssetSlice;
 use crate::models::room::Room;
 use crate::models::sizing::Instance;
 use crate::models::sizing::direct::{ExtensiveForm, Units};
-use crate::optim::{Constraint, SearchNews};
+use crate::optim::{Constraint, SearchNews, largest_ordinary, scale_of};
 
 /// Tighter than usual, so that a sliver of a module does not pass for none.
 const INTEGER_TOLERANCE: f64 = 1e-8;
+/// The most that an ordinary module may cost in the program.
+const DEAREST_MODULE: f64 = 1e10;
 
 pub struct WithModules<'a> {
     pub form: ExtensiveForm<'a>,
@@ -41,11 +43,20 @@ impl<'a> WithModules<'a> {
     }
 }
 
+/// A vast module is all but free by the unit, and in such units the price of a whole one would be beyond the solver.
+fn suiting_units(Market { instance, catalogues }: Market<'_>) -> Units {
+    let units = Units::suiting(instance);
+    let prices = catalogues.iter().flat_map(|it| it.sizes.iter().map(|size| size.price).chain([it.set_up]));
+    let least_price = scale_of(largest_ordinary(prices) / units.volume / DEAREST_MODULE);
+    let has_prices = catalogues.iter().any(|it| it.sizes.iter().any(|size| size.price > 0.0));
+    Units { price: if has_prices { units.price.max(least_price) } else { units.price }, ..units }
+}
+
 pub fn solve(market: Market<'_>, best: &mut BestPurchase<'_, '_>) -> Result<(), Halt> {
     let Market { instance, catalogues } = market;
     let stop = &best.stop().clone();
     let WithModules { mut form, layout } =
-        WithModules::new(instance, catalogues, Units::suiting(instance), &Room::to_solve(stop))?;
+        WithModules::new(instance, catalogues, suiting_units(market), &Room::to_solve(stop))?;
     // Where traffic is a hair above whole modules, the presolver can cut the optimum off and so prove too much.
     let options = Options { presolve: false, integer_tolerance: Some(INTEGER_TOLERANCE), ..form.options(best.monitor) };
     let ending = mip::solve(std::mem::take(&mut form.program), options, stop, |news| match news {

@@ -1,11 +1,15 @@
 //! What is filled in, and yet has no say in the answer of the chosen model. It all follows from the descriptions.
 
-use super::proviso::{Proviso, Reach};
+use super::proviso::{BUYS_ANY_AMOUNT, CARRIES_FREE, Proviso, Reach, SETS_UP_FREE};
 use super::{Column, Model, Patterns, Place, Record, Routes, Scenario, Settings, TableId, UsedBy, Value};
 use std::fmt;
 
 /// Where more models than this read something, naming them helps nobody.
 const MOST_READERS_NAMED: usize = 2;
+
+/// The option that brings in the costs which each of these leaves out.
+const OPTIONS: [(Proviso, &str); 3] =
+    [(CARRIES_FREE, "--flow-costs"), (SETS_UP_FREE, "--build"), (BUYS_ANY_AMOUNT, "--modular")];
 
 /// A setting, a table or a column.
 #[derive(Clone, Debug, PartialEq)]
@@ -55,7 +59,9 @@ impl fmt::Display for Unused {
             Place::Table(table) => write!(formatter, "{}", table.spec().name)?,
             Place::Cell { table, column, .. } => write!(formatter, "{}, {column}", table.spec().name)?,
         }
-        write!(formatter, ": {}", self.message())
+        write!(formatter, ": {}", self.message())?;
+        let option = OPTIONS.iter().find(|(proviso, _)| self.why.ends_with(proviso.reason));
+        option.map_or(Ok(()), |(_, option)| write!(formatter, "; {option} makes it count"))
     }
 }
 

@@ -16,7 +16,7 @@ impl Scenario {
     }
 
     /// The links between each two neighbouring nodes, whichever way they point.
-    fn spans(&self) -> Vec<Vec<usize>> {
+    pub(super) fn spans(&self) -> Vec<Vec<usize>> {
         let mut spans = IndexMap::<_, Vec<usize>, FxBuildHasher>::default();
         for (row, link) in self.links.iter().enumerate().filter(|(_, link)| link.from != link.to) {
             spans.entry(((&link.from).min(&link.to), (&link.from).max(&link.to))).or_default().push(row);

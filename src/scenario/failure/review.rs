@@ -23,7 +23,31 @@ impl Scenario {
             };
             problems.extend(found.filter(|problem| !problems.contains(problem)));
         }
+        problems.extend(self.review_parallel_links());
         problems
+    }
+
+    /// Links between the same two nodes mostly lie in one trench, or are the two directions of one circuit.
+    fn review_parallel_links(&self) -> Option<Problem> {
+        let patterns = &self.settings.failures.0;
+        let fails_alone = |it: &Pattern| matches!(it, Pattern::Links | Pattern::Matching(_));
+        if !patterns.iter().any(fails_alone) || patterns.contains(&Pattern::Spans) {
+            return None;
+        }
+        let mut spans = self.spans();
+        spans.retain(|span| span.len() > 1);
+        if patterns.contains(&Pattern::RiskGroups) {
+            // Whoever has said what such links share has thought of this.
+            spans.retain(|span| span.iter().all(|&link| self.links[link].risk_groups.is_empty()));
+        }
+        let example = some_of(spans.first()?.iter().map(|&link| &self.links[link].name))?;
+        let between = if spans.len() == 1 { "1 pair".into() } else { format!("{} pairs", spans.len()) };
+        let message = format!(
+            "opposite or parallel links, such as {example}, join {between} of nodes and fail one at a time, so they \
+             back each other up; if they share a route, the answer is too hopeful: let them fail together, as spans \
+             (--failures spans)"
+        );
+        Some(Problem::warning(SETTING, message))
     }
 
     fn review_maintenance(&self) -> Option<Problem> {

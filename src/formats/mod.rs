@@ -1,6 +1,7 @@
 //! Files in: Relnet's own, tables, and other tools' files, told apart by content. Knows nothing of solvers or windows.
 
 mod atomic;
+mod degrees;
 pub mod examples;
 mod foreign;
 mod json;
@@ -14,6 +15,7 @@ pub mod table;
 pub mod tests;
 mod text;
 mod turn;
+mod uncounted;
 mod unread;
 
 pub use atomic::{Batch, probe, unwritable, write_atomically};
@@ -100,6 +102,9 @@ impl Opened {
         let mut remarks = self.remarks.for_model(scenario.settings.model);
         if let Some(advice) = routed::advice(scenario, self.origins.is_routed) {
             remarks.warn(&self.origins.input, advice);
+        }
+        if !self.is_own_format {
+            table::tell_of_idle_figures(scenario, &self.origins.input, &mut remarks);
         }
         remarks
     }

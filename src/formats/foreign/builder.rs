@@ -1,83 +1,62 @@
 //! Gathers a scenario from things that have an id and named attributes.
 
+mod cells;
+mod item;
+mod positions;
+
+pub(super) use item::Item;
+
 use crate::editing;
-use crate::formats::remarks::TableOrigin;
-use crate::formats::routed::{fit_for_use, is_left_to_validation};
-use crate::formats::table::headings::{Vocabulary, is_loose, note_name};
-use crate::formats::table::numbers::is_word;
-use crate::formats::table::{Decimal, RESULT_PREFIX, read_value};
+use crate::formats::table::directions::{self, Sense};
+use crate::formats::table::headings::Vocabulary;
+use crate::formats::table::names::respelled_id;
+use crate::formats::table::units::Conversions;
+use crate::formats::table::{Decimal, read_value};
 use crate::formats::text::Decoder;
+use crate::formats::uncounted::Uncounted;
 use crate::formats::{Error, ReadOptions, Reading, Source, limits};
-use crate::scenario::{Column, Direction, Kind, Name, Notes, Scenario, TableId, UNREAD, UniqueNames, Value, some_of};
+use crate::scenario::{Column, Direction, Kind, Name, Scenario, TableId, UniqueNames, Value, some_of};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 use std::fmt::Display;
 use std::path::Path;
-
-/// Something in a file, with its attributes as text.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Item {
-    /// Its line, or its number in a format whose parser tells no lines.
-    pub line: u32,
-    pub attributes: Vec<(String, String)>,
-}
-
-impl Item {
-    pub fn new(line: u32) -> Self {
-        Self { line, attributes: Vec::new() }
-    }
-
-    /// An empty value is no attribute.
-    pub fn add(&mut self, key: &str, value: impl Display) {
-        let value = value.to_string();
-        if !value.trim().is_empty() {
-            self.attributes.push((key.into(), value.trim().into()));
-        }
-    }
-
-    pub fn with(mut self, key: &str, value: impl Display) -> Self {
-        self.add(key, value);
-        self
-    }
-
-    pub fn get(&self, key: &str) -> Option<&str> {
-        self.attributes.iter().find(|attribute| attribute.0.eq_ignore_ascii_case(key)).map(|attribute| &*attribute.1)
-    }
-
-    pub fn take(&mut self, key: &str) -> Option<String> {
-        let position = self.attributes.iter().position(|attribute| attribute.0.eq_ignore_ascii_case(key))?;
-        Some(self.attributes.remove(position).1)
-    }
-
-    pub fn rename(&mut self, key: &str, to: &str) {
-        if let Some(value) = self.get(to).is_none().then(|| self.take(key)).flatten() {
-            self.add(to, value);
-        }
-    }
-
-    /// In front, so that it wins over any other attribute that could mean the same column.
-    pub fn lead(&mut self, key: &str, value: impl Display) {
-        self.attributes.insert(0, (key.into(), value.to_string()));
-    }
-}
 
 pub(super) struct Builder<'a, 'b> {
     reading: &'a mut Reading<'b>,
     pub source: Source,
     pub scenario: Scenario,
     nodes: FxHashMap<String, Name>,
+    /// By the name that the file gives them. `None` where several share it.
+    named_nodes: FxHashMap<String, Option<Name>>,
     names: FxHashMap<TableId, UniqueNames>,
     /// The column of each attribute, for each list of attributes that has been met.
-    columns: FxHashMap<(TableId, Vec<String>), Vec<Option<usize>>>,
+    columns: FxHashMap<(TableId, Vec<String>), Vec<Option<cells::Target>>>,
     /// What to warn of at the end, and the things that it concerns.
     tallies: IndexMap<String, IndexSet<String>>,
+    conversions: Conversions,
+    uncounted: Uncounted,
+    /// Whether the format's links have capacities as a rule, so that it is worth a warning if none does.
+    pub expects_capacities: bool,
+    has_bare_x: bool,
 }
 
 impl<'a, 'b> Builder<'a, 'b> {
     pub fn new(reading: &'a mut Reading<'b>) -> Self {
         let source = Source::file(&reading.origins.input);
-        let (nodes, names, columns, tallies) = Default::default();
-        Self { reading, source, scenario: Scenario::default(), nodes, names, columns, tallies }
+        Self {
+            reading,
+            source,
+            scenario: Scenario::default(),
+            nodes: FxHashMap::default(),
+            named_nodes: FxHashMap::default(),
+            names: FxHashMap::default(),
+            columns: FxHashMap::default(),
+            tallies: IndexMap::new(),
+            conversions: Conversions::default(),
+            uncounted: Uncounted::default(),
+            expects_capacities: false,
+            has_bare_x: false,
+        }
     }
 
     pub fn options(&self) -> &'b ReadOptions {
@@ -203,6 +182,9 @@ impl<'a, 'b> Builder<'a, 'b> {
         item.attributes.retain(|(key, value)| key != "id" || value != id);
         let name = self.unique(TableId::Nodes, wanted.as_deref().or(Some(id)));
         item.lead("name", &name);
+        if let Some(wanted) = wanted {
+            self.named_nodes.entry(wanted).and_modify(|shared| *shared = None).or_insert_with(|| Some(name.clone()));
+        }
         self.nodes.insert(id.into(), name);
         self.row(TableId::Nodes, item);
     }
@@ -211,22 +193,32 @@ impl<'a, 'b> Builder<'a, 'b> {
         self.nodes.get(id).cloned()
     }
 
+    /// The node that an end means: by its id, where 1.0 is 1, or else by a name that is its alone.
+    pub fn node_meant(&self, end: &str) -> Option<Name> {
+        let by_id = self.node_name(end).or_else(|| self.node_name(&respelled_id(end)?));
+        by_id.or_else(|| self.named_nodes.get(end)?.clone())
+    }
+
     /// Adds a link between the nodes with these ids, unless it is a loop. `direction` is the format's own.
     pub fn link(&mut self, ends: [&str; 2], direction: Direction, mut item: Item) -> Option<Name> {
-        if let Some(node) = self.node_name(ends[0]).filter(|_| ends[0] == ends[1]) {
-            self.tally("links that end where they start were left out, at", node);
+        if let [Some(from), Some(to)] = ends.map(|end| self.node_meant(end))
+            && from == to
+        {
+            self.tally("links that end where they start were left out, at", from);
             return None;
         }
-        let stated = TableId::Links.spec().columns.iter().find(|column| column.name == "direction");
-        if item.get("direction").zip(stated).is_none_or(|(text, column)| read_value(text, column, None).is_err()) {
-            item.lead("direction", self.options().direction.unwrap_or(direction).word());
+        let stated = item.stated_direction().map(|(at, sense)| (item.attributes.remove(at), sense).1);
+        for (key, text) in item.attributes.iter().filter(|(key, _)| stated.is_none() && directions::is_heading(key)) {
+            self.tally(&format!("kept as notes with no say, as \"{key}\" wants yes, no, 1, 0 or -1"), text);
         }
+        let sense = stated.unwrap_or(Sense::Along(self.options().direction.unwrap_or(direction)));
+        item.lead(directions::COLUMN, sense.word());
         self.between(TableId::Links, ends, item)
     }
 
     /// Adds a row that runs between the nodes with these ids.
     pub fn between(&mut self, table: TableId, ends: [&str; 2], mut item: Item) -> Option<Name> {
-        let names = ends.map(|id| self.node_name(id));
+        let names = ends.map(|id| self.node_meant(id));
         for (id, _) in ends.iter().zip(&names).filter(|(_, name)| name.is_none()) {
             let singular = table.spec().singular;
             self.error(item.line, format!("a {singular} names the node \"{id}\", which the file does not have"));
@@ -251,88 +243,6 @@ impl<'a, 'b> Builder<'a, 'b> {
         Some(name)
     }
 
-    /// Adds a row. Attributes fill the columns that they are named after, and the others become notes.
-    pub fn row(&mut self, table: TableId, item: Item) {
-        let (keys, texts): (Vec<String>, Vec<String>) = item.attributes.into_iter().unzip();
-        let assign = |(_, keys): &(TableId, Vec<String>)| Vocabulary::of(table).assign(keys.iter().map(String::as_str));
-        let positions = self.columns.entry((table, keys.clone())).or_insert_with_key(assign).clone();
-        let (mut row, mut headings) = (self.scenario.table(table).blank_row(), UniqueNames::default());
-        for ((key, text), position) in keys.iter().zip(texts).zip(positions) {
-            let value = position.and_then(|at| self.value(table, at, (key, &text), item.line, &mut row.notes));
-            match position.zip(value) {
-                Some((position, value)) => row.cells[position] = value,
-                None if key.starts_with(RESULT_PREFIX) => self.tally("exported results were left out", key),
-                None => row.notes.push((headings.claim(note_name(key)), text.into())),
-            }
-        }
-        self.scenario.table_mut(table).push_row(row);
-        let origin = || TableOrigin { source: self.source.clone(), ..TableOrigin::default() };
-        self.reading.origins.tables.entry(table).or_insert_with(origin).lines.push(item.line);
-    }
-
-    fn value(
-        &mut self,
-        table: TableId,
-        position: usize,
-        (key, text): (&str, &str),
-        line: u32,
-        notes: &mut Notes,
-    ) -> Option<Value> {
-        let column = &table.spec().columns[position];
-        if column.is_rule && is_word(text, column) {
-            self.tally(&format!("kept as notes with no say, as the column {} wants figures", column.name), text);
-            return None;
-        }
-        if is_loose(key, column) {
-            self.tally(&format!("read as the {} of {}", column.name, table.spec().name), key);
-        }
-        match read_value(text, column, self.decimal_of(text)).and_then(|value| fit_for_use(value, column)) {
-            Ok(value) => return Some(value),
-            Err(_) if is_left_to_validation(column) => {
-                notes.push((format!("{UNREAD}{}", column.name).into(), text.into()))
-            }
-            Err(fault) if matches!(column.kind, Kind::Number(_)) => self.cell_error(line, key, fault),
-            Err(_) => self.tally(&format!("kept as notes, as they do not fit the column {}", column.name), text),
-        }
-        None
-    }
-
-    /// Moves x and y to longitude and latitude.
-    pub fn put_on_globe(&mut self) {
-        for node in self.scenario.nodes.iter_mut().filter(|node| node.lon.is_none() && node.lat.is_none()) {
-            (node.lon, node.lat) = (node.x.take(), node.y.take());
-        }
-    }
-
-    pub fn put_on_globe_if_likely(&mut self) {
-        if super::look_geographic(self.scenario.nodes.iter().filter_map(|node| Some([node.x?, node.y?]))) {
-            self.put_on_globe();
-        }
-    }
-
-    fn place_the_rest(&mut self) {
-        let is_geographic = self.scenario.is_geographic();
-        let own = |node: &crate::scenario::Node| if is_geographic { [node.lon, node.lat] } else { [node.x, node.y] };
-        let unplaced: Vec<usize> =
-            (0..self.scenario.nodes.len()).filter(|&row| own(&self.scenario.nodes[row]) == [None; 2]).collect();
-        let Some(names) = some_of(unplaced.iter().map(|&row| &self.scenario.nodes[row].name)) else { return };
-        let positions = editing::positions(&self.scenario);
-        let on_globe = is_geographic && self.scenario.nodes.iter().any(|node| node.lon.and(node.lat).is_some());
-        for &row in &unplaced {
-            let (node, [x, y]) =
-                (&mut self.scenario.nodes[row], positions[row].map(|number| Some((number * 1e4).round() / 1e4)));
-            if on_globe {
-                (node.lon, node.lat) = (x, y)
-            } else {
-                (node.x, node.y) = (x, y)
-            }
-            node.position_guessed = true;
-        }
-        self.warn(format!(
-            "nodes with no position were placed among their neighbours and marked position_guessed: {names}"
-        ));
-    }
-
     pub fn finish(mut self) -> Result<Scenario, Error> {
         if TableId::ALL.iter().any(|&table| self.scenario.table(table).len() > limits::ROWS) {
             return Err(self.refusal(limits::too_many("rows", limits::ROWS)));
@@ -341,6 +251,10 @@ impl<'a, 'b> Builder<'a, 'b> {
             self.warn("has no nodes");
         }
         self.tell_tallies();
+        let is_priced = self.scenario.links.iter().any(|link| link.capacity_cost.or(link.build_cost).is_some());
+        let of_capacities = self.uncounted.warning(&self.source, self.expects_capacities && !is_priced);
+        self.conversions.note().into_iter().chain(of_capacities).for_each(|warning| self.warn(warning));
+        self.wrap_longitudes();
         self.place_the_rest();
         Ok(self.scenario)
     }
@@ -349,18 +263,4 @@ impl<'a, 'b> Builder<'a, 'b> {
 /// What an attribute inside another is called. The outer name is cut short, as every inner one repeats it.
 pub(super) fn nested_key(outer: &str, inner: &str) -> String {
     if outer.is_empty() { inner.into() } else { format!("{outer:.200}.{inner}") }
-}
-
-/// The Topology Zoo gives a link's speed in bits a second.
-pub(super) fn speed_as_capacity(item: &mut Item, builder: &mut Builder) {
-    let speed = item.get("LinkSpeedRaw").and_then(|speed| speed.parse::<f64>().ok());
-    if let Some(speed) = speed.filter(|_| item.get("capacity").is_none()) {
-        item.add("capacity", speed / 1e9);
-        builder.scenario.settings.units = "Gbit/s".into();
-        builder.tally("read as the capacity of links, in Gbit/s", "LinkSpeedRaw");
-    }
-}
-
-pub(super) fn graph_direction(is_directed: bool) -> Direction {
-    if is_directed { Direction::OneWay } else { Direction::Duplex }
 }

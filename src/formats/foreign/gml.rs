@@ -1,6 +1,7 @@
 //! GML: keys and values, with lists in square brackets.
 
-use super::builder::{Builder, Item, graph_direction, nested_key, speed_as_capacity};
+use super::builder::{Builder, Item, nested_key};
+use super::graphs::{Edges, drawn_direction, graph_direction, settle_positions, split_position};
 use crate::formats::{
     Error,
     text::{Lines, after_line},
@@ -104,12 +105,15 @@ impl<'a> Parser<'a> {
     }
 
     fn graphs(&mut self) -> Result<Vec<Graph>, String> {
-        let mut graphs = Vec::new();
+        let (mut graphs, mut file) = (Vec::new(), Item::default());
         while let Some((key, value)) = self.pair(0)? {
             match value {
-                Token::Open if key.eq_ignore_ascii_case("graph") => graphs.push(self.graph()?),
+                Token::Open if key.eq_ignore_ascii_case("graph") => {
+                    let is_from_yed = file.get("Creator").is_some_and(|creator| creator.starts_with("yFiles"));
+                    graphs.push(Graph { is_from_yed, ..self.graph()? });
+                }
                 // Such as the program that wrote the file.
-                _ => self.add(&mut Item::default(), key, value, 0)?,
+                _ => self.add(&mut file, key, value, 0)?,
             }
         }
         Ok(graphs)
@@ -118,6 +122,7 @@ impl<'a> Parser<'a> {
 
 #[derive(Default)]
 struct Graph {
+    is_from_yed: bool,
     own: Item,
     nodes: Vec<Item>,
     edges: Vec<Item>,
@@ -135,11 +140,18 @@ pub(super) fn read(text: &str, builder: &mut Builder) -> Result<(), Error> {
     if graphs.len() > 1 {
         builder.warn("holds several graphs, of which only the first was read");
     }
-    let Graph { mut own, nodes, edges } = graphs.into_iter().next().unwrap_or_default();
+    let Graph { is_from_yed, mut own, nodes, edges } = graphs.into_iter().next().unwrap_or_default();
     let direction = graph_direction(own.take("directed").is_some_and(|flag| flag == "1"));
     own.take("multigraph");
-    builder.describe(own);
+    builder.describe(own.clone());
+    let is_drawing = nodes.iter().any(|node| node.get("graphics.x").is_some() && node.get("x").is_none());
     for mut node in nodes {
+        split_position(&mut node);
+        // On yEd's page, y runs downwards.
+        if let Some(y) = node.get("graphics.y").filter(|_| is_from_yed).and_then(|y| y.parse::<f64>().ok()) {
+            node.take("graphics.y");
+            node.add("graphics.y", 0.0 - y);
+        }
         node.rename("graphics.x", "x");
         node.rename("graphics.y", "y");
         match node.take("id") {
@@ -147,10 +159,23 @@ pub(super) fn read(text: &str, builder: &mut Builder) -> Result<(), Error> {
             None => builder.error(node.line, "a node has no id"),
         }
     }
+    if !is_drawing {
+        settle_positions(&own, builder);
+    }
+    let mut links = Edges::default();
     for mut edge in edges {
         let [from, to] = ["source", "target"].map(|key| edge.take(key).unwrap_or_default());
-        speed_as_capacity(&mut edge, builder);
-        builder.link([&from, &to], direction, edge);
+        let drawn = arrowheads(&edge, is_from_yed).map_or(direction, drawn_direction);
+        links.add([&from, &to], drawn, edge, builder);
     }
     Ok(())
+}
+
+/// Whether yEd draws one at the source and at the target.
+fn arrowheads(edge: &Item, is_from_yed: bool) -> Option<[bool; 2]> {
+    let has_head = |key: &str, end: &str| {
+        edge.get(key).is_some_and(|head| head != "none")
+            || edge.get("graphics.arrow").is_some_and(|at| at == end || at == "both")
+    };
+    is_from_yed.then(|| [has_head("graphics.sourceArrow", "first"), has_head("graphics.targetArrow", "last")])
 }

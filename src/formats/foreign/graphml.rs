@@ -1,6 +1,7 @@
 //! GraphML, with the labels and positions that yEd keeps in elements of its own.
 
-use super::builder::{Builder, Item, graph_direction, speed_as_capacity};
+use super::builder::{Builder, Item};
+use super::graphs::{Edges, drawn_direction, graph_direction, settle_positions, split_position};
 use super::xml::{XmlLines, attribute, child, children, text};
 use crate::formats::Error;
 use indexmap::IndexMap;
@@ -24,7 +25,8 @@ pub(super) fn read(root: Node, lines: &mut XmlLines, builder: &mut Builder) -> R
     if children(root, "graph").count() > 1 {
         builder.warn("holds several graphs, of which only the first was read");
     }
-    builder.describe(item(graph, &keys, 0));
+    let own = item(graph, &keys, 0);
+    builder.describe(own.clone());
     let all = |name: &'static str| {
         graph.descendants().filter(move |node| node.is_element() && node.tag_name().name() == name)
     };
@@ -32,17 +34,31 @@ pub(super) fn read(root: Node, lines: &mut XmlLines, builder: &mut Builder) -> R
         if child(node, "graph").is_some() {
             builder.tally("the graphs inside these nodes were merged into one", attribute(node, "id"));
         }
-        builder.node(attribute(node, "id"), item(node, &keys, lines.of(node)));
+        let mut item = item(node, &keys, lines.of(node));
+        split_position(&mut item);
+        builder.node(attribute(node, "id"), item);
     }
+    // Relnet writes degrees as lon and lat, and yEd knows only its page.
+    let is_own = keys.contains_key("title") && keys.contains_key("node0");
+    if !is_own && all("Geometry").next().is_none() {
+        settle_positions(&own, builder);
+    }
+    // In NetworkX's multigraphs, an id only counts the edges between two nodes.
+    let are_counts = all("edge").all(|edge| attribute(edge, "id").parse::<u32>().is_ok());
+    let ids_are_keys = are_counts && all("edge").filter(|&edge| attribute(edge, "id") == "0").count() > 1;
+    let mut edges = Edges::default();
     for edge in all("edge") {
         let by_default = edge.parent().is_some_and(|graph| attribute(graph, "edgedefault") == "directed");
         let is_directed = edge.attribute("directed").map_or(by_default, |word| ["true", "1"].contains(&word.trim()));
         let mut link = item(edge, &keys, lines.of(edge));
-        if link.get("name").or(link.get("id")).is_none() {
+        if link.get("name").or(link.get("id")).is_none() && !ids_are_keys {
             link.add("id", attribute(edge, "id"));
         }
-        speed_as_capacity(&mut link, builder);
-        builder.link([attribute(edge, "source"), attribute(edge, "target")], graph_direction(is_directed), link);
+        let arrows = edge.descendants().find(|drawn| drawn.tag_name().name() == "Arrows");
+        let heads =
+            arrows.map(|arrows| ["source", "target"].map(|end| !["", "none"].contains(&attribute(arrows, end))));
+        let direction = heads.map_or(graph_direction(is_directed), drawn_direction);
+        edges.add([attribute(edge, "source"), attribute(edge, "target")], direction, link, builder);
     }
     for hyperedge in all("hyperedge") {
         builder.tally("hyperedges were left out, at lines", lines.of(hyperedge));

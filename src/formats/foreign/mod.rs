@@ -5,6 +5,7 @@ mod circuits;
 pub mod gis;
 mod gml;
 mod graphml;
+mod graphs;
 mod json;
 mod net2plan;
 mod node_link;

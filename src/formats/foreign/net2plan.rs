@@ -1,15 +1,23 @@
-//! Net2Plan's designs, from version 2 of its format: the nodes, and one layer's links, demands and risk groups.
+//! Net2Plan's designs: the nodes, and one layer's links, demands and risk groups.
+
+mod first_version;
+mod pairs;
 
 use super::builder::{Builder, Item};
 use super::xml::{XmlLines, attribute, children, elements};
 use crate::formats::Error;
-use crate::scenario::{Direction, Name, TableId, some_of};
+use crate::formats::table::units::Measure;
+use crate::scenario::{Name, TableId, some_of};
+use indexmap::IndexSet;
 use roxmltree::Node;
 use rustc_hash::FxHashMap;
 
 const LEFT_OUT: &str = "Relnet has no use for these parts, so they were left out";
 
 pub(super) fn read(root: Node, lines: &mut XmlLines, builder: &mut Builder) -> Result<(), Error> {
+    if first_version::is_it(root) {
+        return first_version::read(root, lines, builder);
+    }
     let layer = choose_layer(root, builder)?;
     let whole = item(root, 0, &[("name", "name"), ("description", "description")], builder);
     builder.describe(whole.with("unit", attribute(layer, "linkCapacityUnitsName")));
@@ -22,7 +30,7 @@ pub(super) fn read(root: Node, lines: &mut XmlLines, builder: &mut Builder) -> R
         builder.node(attribute(node, "id"), item);
     }
     builder.put_on_globe_if_likely();
-    let mut links = FxHashMap::default();
+    let mut rows = Vec::new();
     for link in children(layer, "link") {
         let columns =
             [("name", "name"), ("capacity", "capacity"), ("lengthInKm", "length"), ("description", "description")];
@@ -34,11 +42,15 @@ pub(super) fn read(root: Node, lines: &mut XmlLines, builder: &mut Builder) -> R
             item.take("capacity");
             item.add("capacity", "unlimited");
         }
-        let ends = [attribute(link, "originNodeId"), attribute(link, "destinationNodeId")];
-        links.extend(builder.link(ends, Direction::OneWay, item).map(|name| (attribute(link, "id"), name)));
+        rows.push((link, item));
     }
+    let links = pairs::add_links(rows, builder);
+    // The traffic may be counted in another unit than the capacities.
+    let [of_links, of_demands] = ["linkCapacityUnitsName", "demandTrafficUnitsName"].map(|it| attribute(layer, it));
+    let has_units = Measure::of_volumes(of_links).and(Measure::of_volumes(of_demands)).is_some();
+    let volume = if has_units { format!("volume ({of_demands})") } else { "volume".into() };
     for demand in children(layer, "demand") {
-        let columns = [("name", "name"), ("offeredTraffic", "volume"), ("description", "description")];
+        let columns = [("name", "name"), ("offeredTraffic", &*volume), ("description", "description")];
         let item = item(demand, lines.of(demand), &columns, builder);
         if attribute(demand, "maximumAcceptableE2EWorstCaseLatencyInMs").parse().is_ok_and(|limit: f64| limit > 0.0) {
             builder.tally(LEFT_OUT, "latency limits");
@@ -71,9 +83,7 @@ fn choose_layer<'a, 'b>(root: Node<'a, 'b>, builder: &mut Builder) -> Result<Nod
             .unwrap_or_default()
     };
     let Some(first) = layers.first() else {
-        return Err(builder.refusal(
-            "is not an SNDlib network, nor a Net2Plan design with layers; save an old design anew in Net2Plan",
-        ));
+        return Err(builder.refusal("is neither an SNDlib network nor a Net2Plan design"));
     };
     let names = some_of(layers.iter().map(name)).unwrap_or_default();
     if let Some(wanted) = &builder.options().layer {
@@ -130,5 +140,8 @@ fn risk_group(group: Node, line: u32, (layer, links): (Node, &FxHashMap<&str, Na
         let share = Some(down / (working + down)).filter(|share| (0.0..=1.0).contains(share));
         share.into_iter().for_each(|share| shared.add("probability", share));
     }
-    members.into_iter().for_each(|(column, name)| builder.row(TableId::Failures, shared.clone().with(column, name)));
+    // Both links of a pair may have become one.
+    IndexSet::<_>::from_iter(members)
+        .into_iter()
+        .for_each(|(column, name)| builder.row(TableId::Failures, shared.clone().with(column, name)));
 }

@@ -1,9 +1,11 @@
 //! Node-link JSON, as NetworkX, D3 and TopoHub write it.
 
-use super::builder::{Builder, Item, graph_direction};
+use super::builder::{Builder, Item};
+use super::graphs::{Edges, graph_direction, settle_positions, split_position};
 use super::json::{Object, item, plain};
 use crate::formats::Error;
 use crate::scenario::TableId;
+use rustc_hash::FxHashSet;
 use serde_json::Value as Json;
 
 pub(super) fn read(mut file: Object, builder: &mut Builder) -> Result<(), Error> {
@@ -15,24 +17,26 @@ pub(super) fn read(mut file: Object, builder: &mut Builder) -> Result<(), Error>
     }
     let (nodes, demands) = (file.shift_remove("nodes"), file.shift_remove("demands"));
     let (links, adjacency) = (["links", "edges"].map(|key| file.shift_remove(key)), file.shift_remove("adjacency"));
-    if adjacency.is_some() {
-        return Err(builder.refusal("lists adjacency, not links; save it with node_link_data"));
-    }
-    builder.describe(item(0, &file));
+    let own = item(0, &file);
+    builder.describe(own.clone());
 
     let ids = read_nodes(nodes.as_ref(), builder);
-    // D3 names a node by its position in the list.
+    settle_positions(&own, builder);
+    let has_figures_for_ids = ids.iter().any(|(id, is_given)| *is_given && id.parse::<f64>().is_ok());
+    // D3 names a node by its position in the list, and so did the first versions of NetworkX.
     let id = |builder: &Builder, end: String| match end.parse::<usize>().ok().and_then(|position| ids.get(position)) {
-        Some((id, false)) if builder.node_name(&end).is_none() => id.clone(),
+        Some((id, is_given)) if !(*is_given && has_figures_for_ids) && builder.node_name(&end).is_none() => id.clone(),
         _ => end,
     };
     let ends = |builder: &Builder, item: &mut Item| {
         let end = |keys: [&str; 3], item: &mut Item| keys.iter().find_map(|key| item.take(key)).unwrap_or_default();
         [["source", "source.id", "from"], ["target", "target.id", "to"]].map(|keys| id(builder, end(keys, item)))
     };
-    for mut link in links.iter().flat_map(|links| items(links.as_ref())) {
+    let neighbours = adjacent_items(adjacency.as_ref(), &ids, direction == graph_direction(true));
+    let mut edges = Edges::default();
+    for mut link in links.iter().flat_map(|links| items(links.as_ref())).chain(neighbours) {
         let [from, to] = ends(builder, &mut link);
-        builder.link([&from, &to], direction, link);
+        edges.add([&from, &to], direction, link, builder);
     }
     for mut demand in demands.iter().flat_map(demand_items) {
         let [from, to] = ends(builder, &mut demand);
@@ -57,10 +61,7 @@ fn items(list: Option<&Json>) -> impl Iterator<Item = Item> {
 fn read_nodes(nodes: Option<&Json>, builder: &mut Builder) -> Vec<(String, bool)> {
     let (mut ids, mut has_bare_positions) = (Vec::new(), false);
     for mut node in items(nodes) {
-        if let Some([x, y]) = node.get("pos").and_then(pair) {
-            node.take("pos");
-            (node, has_bare_positions) = (node.with("x", x).with("y", y), true);
-        }
+        has_bare_positions |= split_position(&mut node);
         let given = node.take("id").map(|id| (id, true));
         let named = node.get("name").filter(|name| builder.node_name(name).is_none() && name.parse::<usize>().is_err());
         let id = given.unwrap_or_else(|| (named.map_or_else(|| ids.len().to_string(), String::from), false));
@@ -73,10 +74,20 @@ fn read_nodes(nodes: Option<&Json>, builder: &mut Builder) -> Vec<(String, bool)
     ids
 }
 
-/// From `[1, 2]`, whether its numbers are quoted or not, or from Graphviz's `1,2`.
-fn pair(text: &str) -> Option<[f64; 2]> {
-    let parts = text.split(['[', ']', '"', ',', ' ']).filter(|part| !part.is_empty());
-    parts.map(|part| part.parse().ok()).collect::<Option<Vec<f64>>>()?.first_chunk().copied()
+/// NetworkX's `adjacency_data` lists each node's neighbours, and so an undirected edge at both of its ends.
+fn adjacent_items(adjacency: Option<&Json>, ids: &[(String, bool)], is_directed: bool) -> Vec<Item> {
+    let (mut edges, mut passed) = (Vec::new(), FxHashSet::default());
+    for (number, (neighbours, (id, _))) in (1..).zip(adjacency.and_then(Json::as_array).into_iter().flatten().zip(ids))
+    {
+        for mut edge in items(Some(neighbours)) {
+            let target = edge.take("id").unwrap_or_default();
+            if is_directed || !passed.contains(&target) {
+                edges.push(Item { line: number, ..edge }.with("source", id).with("target", target));
+            }
+        }
+        passed.insert(id);
+    }
+    edges
 }
 
 /// From a list, or from TopoHub's volumes by origin and destination.

@@ -70,6 +70,11 @@ pub(super) fn read(text: &str, builder: &mut Builder) -> Result<(), Error> {
             ..Site::default()
         });
     }
+    // The files of the uncapacitated problem keep the place of the capacity, and leave 0 there.
+    if !sites.is_empty() && sites.iter().all(|site| site.capacity == Some(0.0)) {
+        sites.iter_mut().for_each(|site| site.capacity = None);
+        builder.warn("every site's capacity is 0, which was read as no limit");
+    }
     let has_capacities = sites.iter().any(|site| site.capacity.is_some());
     builder.scenario.lanes.reserve(site_count * customer_count);
     for (place, row) in customer_words.chunks(1 + site_count).enumerate() {

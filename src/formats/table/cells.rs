@@ -2,10 +2,12 @@
 
 use super::matrix::{Matrix, matrix_columns};
 use super::numbers::{self, Decimal, Evidence};
-use super::rates::Rate;
+use super::sheet::column_letters;
+use super::units::Measure;
+use super::volume_unit::{Stated, measured_columns};
 use super::{Mapping, Sheet, headings};
 use crate::formats::Remarks;
-use crate::scenario::{Column, Kind, Settings, Unit, Value, from_percent};
+use crate::scenario::{Column, Kind, Settings, Value, from_percent};
 
 /// A sheet's column, and the table's column that it fills.
 pub(super) type Filled = (usize, &'static Column);
@@ -39,8 +41,8 @@ pub(super) struct Cells<'a> {
     /// What the input's other tables show, asked only when this one shows nothing.
     elsewhere: &'a dyn Fn() -> Option<Decimal>,
     has_warned: bool,
-    /// The scenario's unit of volumes, if that is a bit rate.
-    volume_unit: Option<Rate>,
+    /// The scenario's unit of volumes, if it is one that others can be turned into.
+    volume_unit: Option<Measure>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -51,21 +53,13 @@ struct Style {
     /// A spreadsheet holds a cell that it shows as 99.9% as 0.999. One above 1 shows that its column is not of that kind.
     holds_shares: bool,
     has_told_of_blanks: bool,
-    /// The heading's unit, in the column's own.
-    factor: Option<f64>,
-    /// The bit rate in the heading of a volume, or of a price for each volume.
-    rate: Option<Rate>,
+    unit: Stated,
 }
 
 impl Style {
-    /// What the unit in a column's heading calls for.
-    fn of_unit(sheet: &Sheet, mapping: &Mapping, (at, column): Filled, remarks: &mut Remarks) -> Self {
+    /// What a sign of percent in a column's heading calls for.
+    fn of_percent(sheet: &Sheet, mapping: &Mapping, (at, column): Filled, remarks: &mut Remarks) -> Self {
         let heading = mapping.heading(sheet, at);
-        let unit = if mapping.matrix { "" } else { headings::split_unit(&heading).1 };
-        let conversion = conversion(unit, column.unit);
-        if let Some((_, own)) = conversion {
-            remarks.warn(&sheet.source.label, format!("\"{heading}\" was turned into {own}"));
-        }
         let in_percent = !mapping.matrix && headings::is_in_percent(&heading) && column.kind == Kind::SHARE;
         let figures = || {
             let rows = mapping.data_rows(sheet).filter(|&row| sheet.is_number(row, at));
@@ -76,7 +70,7 @@ impl Style {
             let percent = if holds_shares { (small * 1e12).round() / 1e10 } else { small };
             remarks.warn(&sheet.source.label, format!("under \"{heading}\", {small} was read as {percent}%"));
         }
-        Self { in_percent, holds_shares, factor: conversion.map(|it| it.0), ..Self::default() }
+        Self { in_percent, holds_shares, ..Self::default() }
     }
 }
 
@@ -88,8 +82,6 @@ impl<'a> Cells<'a> {
         settings: &Settings,
         remarks: &mut Remarks,
     ) -> Self {
-        let volume_unit = Rate::named(&settings.units);
-        let rate_of_matrix = mapping.matrix.then(|| Rate::of_column(sheet, mapping, 0));
         let evidence = evidence(sheet, mapping);
         let whole = evidence.iter().copied().fold(Evidence::default(), Evidence::and);
         let mut styles = vec![Style::default(); evidence.len()];
@@ -99,42 +91,26 @@ impl<'a> Cells<'a> {
                 let message = format!("\"{}\" mixes decimal points and decimal commas", mapping.heading(sheet, at));
                 remarks.warn(&sheet.source.label, message);
             }
-            let of_unit = Style::of_unit(sheet, mapping, (at, column), remarks);
-            let rate = rate_of_matrix.unwrap_or_else(|| Rate::of_column(sheet, mapping, at));
-            let rate = rate.filter(|_| matches!(column.unit, Unit::Volume | Unit::MoneyPerVolume));
-            styles[at] =
-                Style { decimal: mapping.decimal.or(own.decimal()), is_mixed: own.is_mixed(), rate, ..of_unit };
+            let of_percent = Style::of_percent(sheet, mapping, (at, column), remarks);
+            styles[at] = Style { decimal: mapping.decimal.or(own.decimal()), is_mixed: own.is_mixed(), ..of_percent };
         }
-        let cells = Self { sheet, styles, elsewhere, has_warned: false, volume_unit };
-        cells.tell_of_rates(mapping, remarks);
-        cells
-    }
-
-    fn tell_of_rates(&self, mapping: &Mapping, remarks: &mut Remarks) {
-        let Some(own) = self.volume_unit else { return };
-        let rates = self.styles.iter().enumerate().filter_map(|(at, style)| Some((at, style.rate?)));
-        for (at, rate) in rates.filter(|&(_, rate)| rate != own).take(if mapping.matrix { 1 } else { usize::MAX }) {
-            let what =
-                if mapping.matrix { "the matrix".into() } else { format!("\"{}\"", mapping.heading(self.sheet, at)) };
-            remarks.warn(&self.sheet.source.label, format!("{what} was turned from {rate} into {own}"));
-        }
+        measured_columns(sheet, mapping).into_iter().for_each(|((at, _), unit)| styles[at].unit = unit);
+        Self { sheet, styles, elsewhere, has_warned: false, volume_unit: Measure::of_volumes(&settings.units) }
     }
 
     pub fn value(&mut self, row: usize, (at, column): Filled, remarks: &mut Remarks) -> Result<Value, String> {
-        let text = self.sheet.cell(row, at);
-        let in_cell = self.volume_unit.filter(|_| column.unit == Unit::Volume).and_then(|_| Rate::split_cell(text));
-        let (text, rate) = in_cell.map_or((text, self.styles[at].rate), |(figure, rate)| (figure, Some(rate)));
-        Ok(match (self.as_written(text, row, (at, column), remarks)?, rate.zip(self.volume_unit)) {
-            (value, Some((rate, own))) if rate == own => value,
-            (Value::Number(volume), Some((rate, own))) if column.unit == Unit::Volume => {
-                rate.convert(volume, own).into()
-            }
-            (Value::Number(price), Some((rate, own))) => own.convert(price, rate).into(),
+        error_value(self.sheet, row, at).map_or(Ok(()), Err)?;
+        let Some(own) = Measure::of_column(column, self.volume_unit) else {
+            return self.as_written(self.sheet.cell(row, at), row, (at, column), remarks);
+        };
+        let (figure, unit) = self.styles[at].unit.split(self.sheet, row, (at, column), self.volume_unit);
+        Ok(match (self.as_written(figure, row, (at, column), remarks)?, unit) {
+            (Value::Number(number), Some(unit)) => unit.convert(number, own, column).into(),
             (value, _) => value,
         })
     }
 
-    /// With no regard to bit rates.
+    /// With no regard to units.
     fn as_written(
         &mut self,
         text: &str,
@@ -160,13 +136,12 @@ impl<'a> Cells<'a> {
                 format!("\"{text}\" was read as empty, here and below"),
             );
         }
-        Ok(match (numbers::read_value(text, &scaled, decimal)?, style.factor) {
-            (Value::Number(number), _) if style.in_percent && !text.ends_with('%') => {
+        Ok(match numbers::read_value(text, &scaled, decimal)? {
+            Value::Number(number) if style.in_percent && !text.ends_with('%') => {
                 let is_share = style.holds_shares && self.sheet.is_number(row, at);
                 if is_share { number } else { from_percent(number) }.into()
             }
-            (Value::Number(number), Some(factor)) => (number * factor).into(),
-            (value, _) => value,
+            value => value,
         })
     }
 
@@ -191,13 +166,25 @@ impl<'a> Cells<'a> {
     }
 }
 
-/// One of a heading's unit in the column's own, and the name of that.
-fn conversion(unit: &str, own: Unit) -> Option<(f64, &'static str)> {
-    match (&*unit.to_lowercase(), own) {
-        ("m" | "metres" | "meters", Unit::Length) => Some((0.001, "kilometres")),
-        ("mi" | "miles", Unit::Length) => Some((1.609_344, "kilometres")),
-        ("s" | "sec" | "seconds", Unit::Milliseconds) => Some((1000.0, "milliseconds")),
-        ("us" | "µs" | "μs" | "microseconds", Unit::Milliseconds) => Some((0.001, "milliseconds")),
-        _ => None,
+/// What spreadsheets show where a formula fails, in English and some other languages.
+const ERROR_VALUES: &str = "#N/A #REF! #VALUE! #DIV/0! #NAME? #NUM! #NULL! #SPILL! #CALC! #FIELD! #BLOCKED! #CONNECT! \
+    #UNKNOWN! #DATA! #BUSY! #GETTING_DATA #ERROR! #NV #BEZUG! #WERT! #ZAHL! #VALEUR! #NOM? #NOMBRE! #N/D #¡REF! #¡VALOR! \
+    #¡DIV/0! #¿NOMBRE? #RIF! #VALORE! #N/B #VERW! #WAARDE! #Н/Д #ССЫЛКА! #ЗНАЧ! #ДЕЛ/0! #ИМЯ?";
+/// Ends the text that stands for a formula which was saved without its result.
+pub(super) const NEVER_CALCULATED: &str = " (never calculated)";
+
+pub(super) fn is_error_value(text: &str) -> bool {
+    let is_of_libre_office = || text.strip_prefix("Err:5").is_some_and(|rest| rest.parse::<u8>().is_ok());
+    (text.starts_with('#') && ERROR_VALUES.split(' ').any(|value| value == text)) || is_of_libre_office()
+}
+
+/// The complaint about a cell that holds no value, as its formula failed or was never worked out.
+pub(super) fn error_value(sheet: &Sheet, row: usize, at: usize) -> Option<String> {
+    let (text, cell) = (sheet.cell(row, at), || format!("{}{}", column_letters(at), sheet.line(row)));
+    if text.starts_with('=') && text.ends_with(NEVER_CALCULATED) {
+        let advice = "open the workbook in a spreadsheet and save it";
+        return Some(format!("\"{text}\" in cell {} is a formula with no result; {advice}", cell()));
     }
+    is_error_value(text)
+        .then(|| format!("\"{text}\" in cell {} is a spreadsheet's error; mend its formula or enter the value", cell()))
 }

@@ -1,7 +1,8 @@
 //! What people call the tables and their columns.
 
-use super::ways;
-use crate::scenario::{Column, Kind, Record, Settings, TableId, TableSpec, Unit};
+use super::units::Measure;
+use super::{directions, ways};
+use crate::scenario::{Column, Direction, Kind, Record, Settings, TableId, TableSpec, Unit};
 use rustc_hash::FxHashSet;
 use std::{borrow::Cow, sync::LazyLock};
 
@@ -64,6 +65,13 @@ pub const COLUMN_SYNONYMS: &[(&str, &str)] = &[
     ("reach", "max length, max distance"),
 ];
 
+/// Words that mean a column only beside a unit that suits it. For a capacity, that is a bit rate.
+const BESIDE_A_UNIT: &[(&str, &str)] = &[
+    ("capacity", "speed, link speed, port speed, bw, rate, line rate, bit rate"),
+    ("length", "len, route length, line length, cable length, fibre length, fiber length, span length, pipe length"),
+    ("hours", "time, travel time, transit time, running time, journey time, duration"),
+];
+
 /// Other names for a table's file or sheet, besides its singular.
 pub const TABLE_SYNONYMS: &[(&str, &str)] = &[
     ("nodes", "vertices, cities, stations, locations"),
@@ -117,7 +125,7 @@ fn rule_spellings(column: &Column) -> Vec<String> {
 pub(in crate::formats) struct Vocabulary {
     /// A spelling and its column, the best first.
     spellings: Vec<(String, usize)>,
-    columns: usize,
+    columns: &'static [Column],
     /// Whether some columns come as a pair, with one for each direction.
     has_ways: bool,
 }
@@ -144,7 +152,10 @@ impl Vocabulary {
         for (position, column) in columns().filter(|(_, column)| column.is_rule) {
             spellings.extend(rule_spellings(column).into_iter().map(|word| (word, position)));
         }
-        Self { spellings, columns: spec.columns.len(), has_ways: spec.columns.iter().any(Column::is_metric) }
+        if let Some((position, _)) = columns().find(|(_, column)| column.kind == Kind::Choice(Direction::CHOICES)) {
+            spellings.extend(directions::headings().map(|word| (word.into(), position)));
+        }
+        Self { spellings, columns: spec.columns, has_ways: spec.columns.iter().any(Column::is_metric) }
     }
 
     /// The column that each heading stands for. No column is given twice: the better spelling takes it.
@@ -159,15 +170,39 @@ impl Vocabulary {
             }
             false => squash(split_unit(heading).0),
         };
-        let words: Vec<String> = headings.map(word).collect();
-        let (mut assigned, mut taken) = (vec![None; words.len()], vec![false; self.columns]);
+        let headings = Vec::from_iter(headings);
+        let words: Vec<String> = headings.iter().copied().map(word).collect();
+        let (mut assigned, mut taken) = (vec![None; words.len()], vec![false; self.columns.len()]);
         for (spelling, column) in &self.spellings {
             let free = (0..words.len()).find(|&at| assigned[at].is_none() && &words[at] == spelling);
             if let Some(at) = free.filter(|_| !taken[*column]) {
                 (assigned[at], taken[*column]) = (Some(*column), true);
             }
         }
+        for at in 0..words.len() {
+            let is_open = assigned[at].is_none() && !words[at].is_empty();
+            let column = is_open.then(|| self.column_with_unit(headings[at])).flatten();
+            if let Some(column) = column.filter(|&column| !taken[column]) {
+                (assigned[at], taken[column]) = (Some(column), true);
+            }
+        }
         assigned
+    }
+
+    /// The column of a heading such as `length_m` or `Speed (Gbps)`, whose unit must suit it.
+    fn column_with_unit(&self, heading: &str) -> Option<usize> {
+        let (stem, unit) = Measure::at_end(heading)?;
+        let suits = |&position: &usize| {
+            self.columns[position].unit != Unit::MoneyPerVolume && unit.suits(self.columns[position].unit)
+        };
+        let spelled = self.spellings.iter().filter(|spelling| spelling.0 == stem).map(|spelling| spelling.1);
+        let is_meant = |column: &Column| match column.name {
+            "capacity" if !unit.is_bit_rate() => false,
+            // As in `Miles`. A lone `M` is a map's measure along a line.
+            "length" if stem.is_empty() => heading.len() > 3,
+            name => synonyms(BESIDE_A_UNIT, name).any(|word| word == stem),
+        };
+        spelled.chain((0..self.columns.len()).filter(|&position| is_meant(&self.columns[position]))).find(suits)
     }
 
     pub fn column(&self, heading: &str) -> Option<usize> {
@@ -214,7 +249,9 @@ pub(super) fn is_known(heading: &str) -> bool {
 
 /// The heading under which a note is written, so that it is read back as that note.
 pub fn note_heading(table: TableId, heading: &str) -> Cow<'_, str> {
-    let taken = heading.starts_with(NOTE_MARK) || Vocabulary::of(table).column(heading).is_some();
+    let taken = heading.starts_with(NOTE_MARK)
+        || directions::is_sign(heading, "")
+        || Vocabulary::of(table).column(heading).is_some();
     if taken { format!("{NOTE_MARK} {heading}").into() } else { heading.into() }
 }
 

@@ -1,7 +1,8 @@
 //! What is odd in the way that a list is laid out: its header, and the rows in it that are not data.
 
-use super::cells::{Filled, filled_columns};
+use super::cells::{Filled, filled_columns, is_error_value};
 use super::headings::{Vocabulary, hinted_column, is_loose, squash};
+use super::namesakes::KEPT;
 use super::rates::Rate;
 use super::risks::is_risk_heading;
 use super::{Mapping, Role, Sheet, numbers};
@@ -47,12 +48,12 @@ pub(super) fn review_header(sheet: &Sheet, mapping: &Mapping, remarks: &mut Rema
             remarks.warn(&place, format!("two columns are headed \"{heading}\"; the second is kept as a note"));
         } else if let Some(row) = own.and_then(|column| mapping.first_word(sheet, at, column)) {
             let message = format!(
-                "\"{heading}\" is kept as a note and has no say, as it holds words such as \"{}\" where figures are wanted",
+                "\"{heading}\" {KEPT} and has no say, as it holds words such as \"{}\" where figures are wanted",
                 sheet.cell(row, at)
             );
             remarks.warn(sheet.source.line(sheet.line(row)), message);
         } else if let Some(meant) = misspelled_column(mapping, heading).or_else(hinted) {
-            remarks.warn(&place, format!("\"{heading}\" is kept as a note; if it means {meant}, call it that"));
+            remarks.warn(&place, format!("\"{heading}\" {KEPT} and is not used; if it means {meant}, call it that"));
         }
     }
 }
@@ -80,6 +81,16 @@ pub(super) fn is_total(text: &str) -> bool {
     text.len() < 16 && ["total", "totals", "grandtotal", "subtotal", "sum"].contains(&&*squash(text))
 }
 
+/// The row under the header, if it names nothing and holds no figure. A heading that is merged over both repeats there.
+pub(super) fn row_of_units(sheet: &Sheet, mapping: &Mapping) -> Option<usize> {
+    let (header, row) = (mapping.header?, mapping.header? + 1);
+    let holds_names = |(_, column): &Filled| column.required && !matches!(column.kind, Kind::Number(_));
+    let is_nameless = |(at, _): Filled| ["", sheet.cell(header, at)].contains(&sheet.cell(row, at));
+    let is_data = |text: &str| numbers::is_numeric(text) || is_error_value(text);
+    let names_nothing = || filled_columns(sheet, mapping).into_iter().filter(holds_names).all(is_nameless);
+    (row < sheet.height() && names_nothing() && !sheet.cells(row).any(is_data)).then_some(row)
+}
+
 /// What a row is, if it is not data.
 pub(super) fn aside(sheet: &Sheet, mapping: &Mapping, columns: &[Filled], row: usize) -> Option<String> {
     let (first_at, first) = sheet.cells(row).enumerate().find(|cell| !cell.1.is_empty())?;
@@ -96,7 +107,6 @@ pub(super) fn aside(sheet: &Sheet, mapping: &Mapping, columns: &[Filled], row: u
     let names_nothing = references().count() > 1 && references().all(|at| is_empty(at) || at == first_at);
     // Saved by a program, a row of data has all its separators, though its cells be empty.
     let is_short = sheet.separator.is_some() && sheet.row_width(row) == 1 && sheet.row_width(header) > 1;
-    let is_nameless = || those(|column| column.required && !matches!(column.kind, Kind::Number(_))).all(is_empty);
     // Where rows name nothing anyway, as nodes do, only its figures tell a total from a row that is called so.
     let adds_up = || {
         // Nobody adds up a rate or a reach, so where some figures are required, those decide.
@@ -107,10 +117,10 @@ pub(super) fn aside(sheet: &Sheet, mapping: &Mapping, columns: &[Filled], row: u
     };
     if is_total(first) && references().all(|at| is_empty(at) || at == first_at) && (names_nothing || adds_up()) {
         Some(format!("a row of totals (\"{first}\")"))
-    } else if first.starts_with('#') && (names_nothing || is_short) {
+    } else if first.starts_with('#') && !is_error_value(first) && (names_nothing || is_short) {
         Some("a comment".into())
-    } else if row == header + 1 && is_nameless() && !sheet.cells(row).any(numbers::is_numeric) {
-        Some(format!("a row of units ({}); nothing was converted", quoted_cells(sheet, row)))
+    } else if row == header + 1 && row_of_units(sheet, mapping).is_some() {
+        Some(format!("a row of units ({})", quoted_cells(sheet, row)))
     } else {
         let is_sentence = sheet.filled_width(row) == 1 && first.contains(' ') && row + 3 >= sheet.height();
         (names_nothing && is_sentence).then(|| format!("a footnote (\"{first}\")"))

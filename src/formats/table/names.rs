@@ -1,7 +1,14 @@
 //! Finding the row that a name means, though its case or spacing differs.
 
+use super::aliases::without_point;
 use crate::scenario::{Name, NameIndex, fold_name};
 use rustc_hash::{FxHashMap, FxHashSet};
+
+/// `7` for `7.0`, and the other way round.
+pub(in crate::formats) fn respelled_id(id: &str) -> Option<String> {
+    let is_whole = !id.is_empty() && id.bytes().all(|byte| byte.is_ascii_digit());
+    if is_whole { Some(format!("{id}.0")) } else { without_point(id).map(String::from) }
+}
 
 /// The names of one table.
 #[derive(Default)]
@@ -18,6 +25,10 @@ impl Names {
 
     pub fn exact(&self, name: &str) -> Option<Name> {
         self.exact.get(name).cloned()
+    }
+
+    pub fn same_id(&self, id: &str) -> Option<Name> {
+        self.exact(&respelled_id(id)?)
     }
 
     pub fn similar(&mut self, name: &str) -> Option<Name> {

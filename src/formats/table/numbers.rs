@@ -1,6 +1,7 @@
 //! Numbers as people write them: decimal commas, thousands marks, currency signs and percentages.
 
 use super::Sheet;
+use super::units::split_figure;
 use crate::scenario::{Column, Kind, Unit, Value, plain_number};
 
 /// The mark between a number's whole part and its fraction.
@@ -63,9 +64,20 @@ fn plain_form(text: &str, decimal: Decimal) -> Option<String> {
     sound.then(|| format!("{}{whole}.{fraction}e{exponent}", if negative.is_some() { "-" } else { "" }))
 }
 
+/// From `2:30` or `30:00:00`.
+fn hours_on_clock(text: &str) -> Option<f64> {
+    let (hours, rest) = text.split_once(':')?;
+    let (minutes, seconds) = rest.split_once(':').unwrap_or((rest, "00"));
+    let sixtieths = |part: &str| part.parse::<u8>().ok().filter(|&count| part.len() == 2 && count < 60).map(f64::from);
+    Some(f64::from(hours.parse::<u32>().ok()?) + sixtieths(minutes)? / 60.0 + sixtieths(seconds)? / 3600.0)
+}
+
 /// The text's value under a decimal point and under a comma. Where both exist, one outside the column's range is dropped.
 fn readings(text: &str, column: &Column) -> [Option<f64>; 2] {
     let text = if column.unit == Unit::Milliseconds { text.trim_end_matches("ms").trim_end() } else { text };
+    if let Some(hours) = (column.unit == Unit::Hours).then(|| hours_on_clock(text)).flatten() {
+        return [Some(hours); 2];
+    }
     let both = [read(text, Decimal::Point), read(text, Decimal::Comma)];
     let fits = |number: &f64| matches!(column.kind, Kind::Number(range) if (range.least..=range.most).contains(number));
     match both.map(|reading| reading.filter(fits)) {
@@ -84,7 +96,7 @@ pub(super) struct Evidence {
 impl Evidence {
     pub fn of_column(sheet: &Sheet, rows: impl Iterator<Item = usize>, position: usize, column: &Column) -> Self {
         let typed = rows.filter(|&row| !sheet.is_number(row, position)).map(|row| sheet.cell(row, position));
-        let proof = |text| match readings(text, column) {
+        let proof = |text| match readings(split_figure(text).map_or(text, |(figure, _)| figure), column) {
             [point, comma] if point.is_some() != comma.is_some() => {
                 Self { point: point.is_some(), comma: comma.is_some() }
             }
@@ -149,6 +161,10 @@ fn read_number(text: &str, column: &Column, decimal: Option<Decimal>) -> Result<
         }
         ([_, Some(number)], Some(Decimal::Comma)) | ([Some(number), _] | [_, Some(number)], _) => Ok(number.into()),
         _ if is_blank(text) && (text.is_empty() || !column.required) => Ok(Value::Empty),
-        _ => column.parse(text),
+        // NetworkX writes +INF.
+        _ => text
+            .strip_prefix('+')
+            .and_then(|rest| column.parse(rest).ok().filter(|it| *it == f64::INFINITY.into()))
+            .map_or_else(|| column.parse(text), Ok),
     }
 }

@@ -2,30 +2,27 @@
 
 use super::headings::words_of;
 use super::matrix::Matrix;
-use super::{Mapping, Sheet, numbers};
-use std::fmt;
+use super::{Mapping, Sheet};
 
 const PREFIXES: [&str; 5] = ["", "k", "M", "G", "T"];
-const ENDINGS: [&str; 6] = ["bps", "bit/s", "bits/s", "b/s", "bit", "bits"];
-/// As in 10G, 10Gb, 10GE and 10GbE. Only a cell may be so brief.
+const ENDINGS: [&str; 9] = ["bps", "bit/s", "bits/s", "b/s", "bit", "bits", "bit/sec", "bits/sec", "b/sec"];
+/// As in 10G, 10Gb, 10GE and 10GbE.
 const PORT_ENDINGS: [&str; 4] = ["", "b", "e", "be"];
 
 /// A unit of bits a second.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Rate {
     /// A position in [`PREFIXES`].
-    thousands: usize,
+    pub thousands: usize,
 }
 
 impl Rate {
-    pub const GIGABITS: Self = Self { thousands: 3 };
-
     pub fn named(word: &str) -> Option<Self> {
         Self::with_ending(word, &ENDINGS)
     }
 
     fn with_ending(word: &str, endings: &[&str]) -> Option<Self> {
-        let is_in_bytes = word.ends_with("Bps") || word.ends_with("B/s") || word.ends_with('B');
+        let is_in_bytes = word.ends_with("Bps") || word.contains("B/s") || word.ends_with('B');
         let word = word.trim().to_lowercase();
         let fits =
             |prefix: &&str| word.strip_prefix(&prefix.to_lowercase()).is_some_and(|rest| endings.contains(&rest));
@@ -41,36 +38,26 @@ impl Rate {
         rates.next().filter(|&first| rates.all(|other| other == first))
     }
 
-    /// That of a column's heading. A matrix has it in its corner, in a title or in its name.
+    /// That of a column's heading, or of a matrix.
     pub fn of_column(sheet: &Sheet, mapping: &Mapping, at: usize) -> Option<Self> {
-        let header = mapping.header?;
-        if !mapping.matrix {
-            return Self::mentioned_in(sheet.cell(header, at));
-        }
-        let corner = sheet.cell(header, Matrix::under(sheet, header).origins);
-        let titles = (0..header).rev().flat_map(|row| sheet.cells(row));
-        [corner].into_iter().chain(titles).chain([&*sheet.name]).find_map(Self::mentioned_in)
+        captions(sheet, mapping, at).into_iter().find_map(Self::mentioned_in)
     }
 
-    /// The figure and the unit of a cell such as `2.5G` or `100 Mbps`.
-    pub fn split_cell(text: &str) -> Option<(&str, Self)> {
-        let (figure, unit) = text.split_at(text.find(char::is_alphabetic)?);
-        let rate =
-            Self::named(unit).or_else(|| Self::with_ending(unit, &PORT_ENDINGS).filter(|it| it.thousands > 0))?;
-        numbers::is_numeric(figure.trim()).then_some((figure.trim(), rate))
-    }
-
-    /// Moving the point in the text keeps 53.2 Mbit/s exactly 0.0532 Gbit/s.
-    pub fn convert(self, number: f64, to: Self) -> f64 {
-        let places = 3 * (self.thousands as i32 - to.thousands as i32);
-        format!("{number}e{places}").parse().unwrap_or(number)
+    /// As a port's speed is written: the G of `10G`.
+    pub fn of_port(word: &str) -> Option<Self> {
+        Self::with_ending(word, &PORT_ENDINGS).filter(|rate| rate.thousands > 0)
     }
 }
 
-impl fmt::Display for Rate {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}bit/s", PREFIXES[self.thousands])
+/// The texts that may name a column's unit: its heading, or a matrix's corner, titles and name.
+pub(super) fn captions<'a>(sheet: &'a Sheet, mapping: &Mapping, at: usize) -> Vec<&'a str> {
+    let Some(header) = mapping.header else { return Vec::new() };
+    if !mapping.matrix {
+        return vec![sheet.cell(header, at)];
     }
+    let corner = sheet.cell(header, Matrix::under(sheet, header).origins);
+    let titles = (0..header).rev().flat_map(|row| sheet.cells(row));
+    [corner].into_iter().chain(titles).chain([&*sheet.name]).collect()
 }
 
 /// A heading's words in lower case, less a bit rate and the "in" before it.

@@ -1,5 +1,6 @@
 //! A link's risk groups as planners list them: in several columns, with commas, and with a dash for none.
 
+use super::cells::error_value;
 use super::headings::{Vocabulary, squash};
 use super::{Mapping, Role, Sheet, numbers};
 use crate::formats::Remarks;
@@ -41,6 +42,11 @@ impl RiskColumns {
             if mapping.roles[at] == Role::Note {
                 remarks
                     .warn(sheet.source.line(sheet.line(header)), format!("\"{}\" was read as {COLUMN}", heading(at)));
+            }
+            // The column that is mapped has its cells read like any other.
+            for row in mapping.data_rows(sheet).filter(|_| mapping.roles[at] == Role::Note) {
+                let place = || sheet.source.cell(sheet.line(row), heading(at));
+                error_value(sheet, row, at).into_iter().for_each(|fault| remarks.error(place(), fault));
             }
             if let Some(row) = mapping.data_rows(sheet).find(|&row| sheet.cell(row, at).contains(',')) {
                 let message =

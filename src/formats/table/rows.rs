@@ -1,19 +1,23 @@
 //! A sheet's rows as the rows of a table, with every mistake noted.
 
-use super::aliases::{Aliases, without_point};
-use super::cells::{Cells, Filled, filled_columns};
+use super::aliases::Aliases;
+use super::cells::{Cells, Filled, error_value, filled_columns};
+use super::directions::DirectionColumn;
 use super::headings::{note_name, squash};
 use super::layout::{aside, check_width, is_total, review_header};
 use super::mapping::is_auto_named;
 use super::matrix::{Matrix, matrix_columns};
 use super::names::Names;
+use super::positions::Positions;
 use super::risks::RiskColumns;
 use super::sheet::column_letters;
+use super::volume_unit::tell_of_conversions;
 use super::{Decimal, Mapping, Role, Sheet, numbers};
 use crate::editing::Namer;
 use crate::formats::limits;
 use crate::formats::remarks::{Remarks, TableOrigin};
 use crate::formats::routed::{fit_for_use, is_left_to_validation};
+use crate::formats::uncounted::Uncounted;
 use crate::scenario::{Column, Kind, Name, Row, Scenario, TableId, UNREAD, UniqueNames, Value, some_of};
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -33,6 +37,7 @@ pub struct TableRead {
 /// Reads rows for this scenario: names are matched to its own, and rows without one get a name that it does not use.
 pub fn read_table(sheet: &Sheet, mapping: &Mapping, scenario: &Scenario) -> TableRead {
     let (mut rows, mut remarks) = (Vec::new(), Remarks::default());
+    tell_of_conversions([(sheet, mapping)], &scenario.settings, &mut remarks);
     let reader = RowReader::new(sheet, mapping, scenario, &|| None, &mut remarks);
     let (origin, new_nodes) = reader.read(&mut |row| rows.push(row));
     TableRead { rows, lines: origin.lines, new_nodes, remarks }
@@ -42,6 +47,7 @@ pub(super) struct RowReader<'a> {
     sheet: &'a Sheet,
     mapping: &'a Mapping,
     cells: Cells<'a>,
+    positions: Positions,
     remarks: &'a mut Remarks,
     blank: Row,
     names: FxHashMap<TableId, Names>,
@@ -82,6 +88,7 @@ impl<'a> RowReader<'a> {
             sheet,
             mapping,
             cells: Cells::new(sheet, mapping, elsewhere, &scenario.settings, remarks),
+            positions: Positions::find(sheet, mapping, scenario, remarks),
             remarks,
             blank: scenario.table(table).blank_row(),
             names: named.into_iter().map(|table| (table, Names::new(index(table)))).collect(),
@@ -112,14 +119,20 @@ impl<'a> RowReader<'a> {
         let columns: Vec<(usize, Filled)> =
             mapping.columns().map(|(_, position)| position).zip(filled.clone()).collect();
         let (mut headings, risks) = (UniqueNames::default(), RiskColumns::find(sheet, mapping, self.remarks));
+        let direction = DirectionColumn::find(sheet, mapping);
+        let is_direction = |at: usize| direction.as_ref().is_some_and(|direction| direction.is_at(at));
         let notes: Vec<(usize, Name)> = (0..mapping.roles.len())
             .filter(|&at| mapping.roles[at] == Role::Note && !risks.as_ref().is_some_and(|risks| risks.include(at)))
+            .filter(|&at| !is_direction(at))
             .map(|at| (at, headings.claim(note_name(&mapping.heading(sheet, at)))))
             .collect();
         let key = columns.iter().find(|(_, (_, column))| column.kind == Kind::Key).map(|(_, (at, _))| *at);
         if let Some(at) = key.filter(|&at| mapping.data_rows(sheet).any(|row| sheet.cell(row, at).is_empty())) {
             mapping.data_rows(sheet).for_each(|row| self.namer.reserve(&sheet.cell(row, at).into()));
         }
+        let capacity =
+            filled.iter().find(|it| mapping.table == TableId::Links && it.1.name == "capacity").map(|it| it.0);
+        let mut uncounted = Uncounted::default();
         for row in mapping.data_rows(sheet) {
             if let Some(what) = aside(sheet, mapping, &filled, row) {
                 self.remarks.warn(sheet.source.line(sheet.line(row)), format!("was left out as {what}"));
@@ -130,12 +143,19 @@ impl<'a> RowReader<'a> {
             let present = notes.iter().take_while(|note| note.0 < sheet.row_width(row));
             let filled = present.map(|(at, heading)| (heading, sheet.cell(row, *at)));
             record.notes.extend(filled.filter(|note| !note.1.is_empty()).map(|note| (note.0.clone(), note.1.into())));
+            let sense = direction.as_ref().and_then(|direction| direction.read(sheet, row));
             for &(position, filled) in &columns {
-                self.fill(&mut record, position, row, filled);
+                if sense.is_none() || !is_direction(filled.0) {
+                    self.fill(&mut record, position, row, filled);
+                }
             }
+            sense.into_iter().for_each(|sense| sense.apply(&mut record));
+            self.positions.settle(&mut record);
+            capacity.into_iter().for_each(|at| uncounted.add(sheet.line(row), !numbers::is_blank(sheet.cell(row, at))));
             risks.iter().for_each(|risks| risks.fill(&mut record, sheet, row));
             self.finish(record, row, keep);
         }
+        uncounted.warning(&sheet.source, false).into_iter().for_each(|it| self.remarks.warn(&sheet.source.label, it));
     }
 
     fn read_matrix(&mut self, keep: &mut dyn FnMut(Row)) {
@@ -145,6 +165,12 @@ impl<'a> RowReader<'a> {
         let skips_zeros = self.mapping.table == TableId::Demands;
         let matrix = Matrix::under(sheet, self.mapping.header.unwrap_or(0));
         let (columns, rows) = self.data_of(&matrix);
+        let header = self.mapping.header.unwrap_or(0);
+        let names = columns.iter().map(|it| (header, it.0)).chain(rows.iter().map(|&row| (row, matrix.origins)));
+        for (row, at) in names {
+            let place = || sheet.source.line(sheet.line(row));
+            error_value(sheet, row, at).into_iter().for_each(|fault| self.remarks.error(place(), fault));
+        }
         for row in rows {
             if self.origin.lines.len() > limits::ROWS {
                 return self.remarks.error(&sheet.source.label, limits::too_many(spec.name, limits::ROWS));
@@ -235,8 +261,11 @@ impl<'a> RowReader<'a> {
         if let Some(node) = self.aliases.as_ref().filter(|_| table == TableId::Nodes).and_then(|it| it.node(&name)) {
             return node;
         }
-        let as_whole = without_point(&name).filter(|_| column.refers_to().is_some() && !self.exact_names);
-        if let Some(known) = as_whole.and_then(|id| names.exact(id)).filter(|id| !self.new_nodes.contains(id)) {
+        if let Some(known) = names.same_id(&name).filter(|_| column.refers_to().is_some() && !self.exact_names) {
+            if self.new_nodes.contains(&known) && self.respelled.insert(name.clone()) {
+                let place = self.sheet.source.cell(self.sheet.line(row), column.name);
+                self.remarks.warn(place, format!("\"{name}\" was taken as \"{known}\", which is the same number"));
+            }
             return known;
         }
         let similar = if self.exact_names { None } else { names.similar(&name) };

@@ -1,5 +1,6 @@
 //! The two tables of names and values: the settings, and the picture under the map.
 
+use super::cells::error_value;
 use super::headings::{is_in_percent, setting_named, squash};
 use super::{Decimal, Sheet, numbers};
 use crate::formats::remarks::{Origins, Remarks};
@@ -50,6 +51,7 @@ pub(super) fn read_settings(
         let sign = if in_percent && !is_share && numbers::is_numeric(text) { "%" } else { "" };
         match numbers::read_value(&format!("{text}{sign}"), column, mark) {
             _ if spills => remarks.error(&place, format!("more follows \"{text}\"; put the value in quotation marks")),
+            _ if let Some(fault) = error_value(sheet, row, at) => remarks.error_for(column.used_by, &place, fault),
             Ok(value) => settings.set(position, value),
             Err(fault) => remarks.error_for(column.used_by, &place, fault),
         }

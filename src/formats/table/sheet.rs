@@ -1,12 +1,15 @@
 //! A grid of cells as the user saved it, before any meaning is given to them.
 
 use crate::formats::{Source, limits};
+use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, Debug)]
 struct StoredCell {
     /// Where its text ends. It starts where the one before it ends.
     end: u32,
     is_number: bool,
+    /// Whether it is a number of hours that the spreadsheet shows as a time.
+    is_time: bool,
 }
 
 /// Empty rows are left out, and each row remembers its line. All text shares one buffer, as there may be millions.
@@ -35,12 +38,45 @@ impl Sheet {
     pub(in crate::formats) fn push_cell(&mut self, text: &str, is_number: bool) -> Result<(), String> {
         self.text.push_str(text);
         let end = u32::try_from(self.text.len()).map_err(|_| limits::too_many("bytes of text", u32::MAX as usize))?;
-        self.cells.push(StoredCell { end, is_number });
+        self.cells.push(StoredCell { end, is_number, is_time: false });
         match self.cells.len() {
             count if count > limits::CELLS => Err(limits::too_many("cells", limits::CELLS)),
             _ if self.open_cells() > limits::COLUMNS => Err(limits::too_many("columns", limits::COLUMNS)),
             _ => Ok(()),
         }
+    }
+
+    pub(super) fn mark_last_as_time(&mut self) {
+        self.cells.last_mut().into_iter().for_each(|cell| cell.is_time = true);
+    }
+
+    /// With the value of each merged cell in every row that it spans. Each is its column, and its first and last line.
+    /// Rows that hold nothing else stay out, as a merged title or footnote is one row.
+    pub(super) fn with_merged(self, mut merged: Vec<(usize, [u32; 2])>) -> Result<Self, String> {
+        if merged.is_empty() {
+            return Ok(self);
+        }
+        merged.sort_by_key(|(_, lines)| lines[0]);
+        let mut sheet =
+            Self { is_hidden: self.is_hidden, ..Self::new(&self.name, self.source.clone(), self.separator) };
+        // For each column, the row that holds the value and the last line that it spans.
+        let (mut merged, mut spans) = (merged.into_iter().peekable(), BTreeMap::new());
+        for row in 0..self.height() {
+            let line = self.line(row);
+            while let Some((column, [first, last])) = merged.next_if(|(_, lines)| lines[0] <= line) {
+                spans.extend((first == line && column < self.row_width(row)).then_some((column, (row, last))));
+            }
+            spans.retain(|_, &mut (_, last)| line <= last);
+            for column in 0..self.row_width(row).max(spans.last_key_value().map_or(0, |(column, _)| column + 1)) {
+                let holder = spans.get(&column).map_or(row, |span| span.0);
+                sheet.push_cell(self.cell(holder, column), self.is_number(holder, column))?;
+                if self.is_time(holder, column) {
+                    sheet.mark_last_as_time();
+                }
+            }
+            sheet.end_row(line)?;
+        }
+        Ok(sheet)
     }
 
     /// The cells of the row that is not yet ended.
@@ -101,6 +137,10 @@ impl Sheet {
 
     pub(super) fn is_number(&self, row: usize, column: usize) -> bool {
         self.position(row, column).is_some_and(|at| self.cells[at].is_number)
+    }
+
+    pub(super) fn is_time(&self, row: usize, column: usize) -> bool {
+        self.position(row, column).is_some_and(|at| self.cells[at].is_time)
     }
 
     /// As the user's editor counts it.

@@ -1,15 +1,22 @@
 //! The sheets of an Excel or OpenDocument workbook.
 
+use super::cells::NEVER_CALCULATED;
+use super::opendocument::{Layout, layouts};
 use super::sheet::{Sheet, trim};
 use crate::formats::Source;
-use crate::scenario::plain_number;
-use calamine::{CellType, Data, Range, Reader, Sheets};
+use crate::scenario::{plain_number, rounded};
+use calamine::{CellType, Data, Dimensions, Range, Reader, Sheets};
 use rustc_hash::FxHashMap;
 use std::io::Cursor;
 use std::{borrow::Cow, collections::BTreeMap};
 
 /// The sheet for texts that no cell can hold. Each row has the words that stand in for one, and a piece of it between bars.
 pub const LONG_TEXTS: &str = "long_texts";
+
+/// A cell that is shown as a time of day holds 30:00 as 1.25 days. Nobody means a date in January 1900.
+const LONGEST_TIME_IN_DAYS: f64 = 7.0;
+/// A time is saved as a fraction of a day, in which 2:30 is not exact.
+const TIME_DIGITS: usize = 12;
 
 pub(super) fn damaged(cause: impl std::fmt::Display) -> String {
     format!("is damaged, locked with a password or not a workbook ({cause})")
@@ -20,12 +27,14 @@ pub(super) fn sheets(label: &str, bytes: &[u8]) -> Result<Vec<Sheet>, String> {
     let mut tabs = workbook.sheets_metadata().to_vec();
     tabs.sort_by_key(|tab| tab.name != LONG_TEXTS);
     let (mut sheets, mut long_texts) = (Vec::new(), FxHashMap::default());
+    let mut layouts = matches!(workbook, Sheets::Ods(_)).then(|| layouts(bytes)).flatten().unwrap_or_default();
     for tab in tabs.iter().filter(|tab| tab.typ == calamine::SheetType::WorkSheet) {
         let source = Source { label: format!("{label}, sheet {}", tab.name), counted: "row" };
         let mut filler = Filler { sheet: Sheet::new(&tab.name, source, None), row: 0, long_texts: &long_texts };
-        filler.fill(&mut workbook)?;
+        let layout = layouts.remove(&tab.name).unwrap_or_default();
+        filler.fill(&mut workbook, &layout)?;
         filler.sheet.end_row(filler.row.saturating_add(1))?;
-        let mut sheet = filler.sheet;
+        let mut sheet = filler.sheet.with_merged(merged_down(&mut workbook, &tab.name, layout))?;
         sheet.is_hidden = tab.visible != calamine::SheetVisible::Visible;
         if tab.name != LONG_TEXTS {
             sheets.push(sheet);
@@ -37,6 +46,18 @@ pub(super) fn sheets(label: &str, bytes: &[u8]) -> Result<Vec<Sheet>, String> {
         }
     }
     Ok(sheets)
+}
+
+/// The cells that are merged over several rows, as [`Sheet::with_merged`] takes them.
+fn merged_down(workbook: &mut Sheets<Cursor<&[u8]>>, name: &str, layout: Layout) -> Vec<(usize, [u32; 2])> {
+    let merged = match workbook {
+        Sheets::Xlsx(workbook) => workbook.merge_cells_by_sheet_name(name).unwrap_or_default(),
+        Sheets::Xlsb(workbook) => workbook.merge_cells_by_sheet_name(name).unwrap_or_default(),
+        Sheets::Xls(workbook) => workbook.merge_cells_by_sheet_name(name).unwrap_or_default(),
+        Sheets::Ods(_) => layout.merged,
+    };
+    let lines = |area: &Dimensions| [area.start.0, area.end.0].map(|row| row.saturating_add(1));
+    merged.iter().filter(|area| area.end.0 > area.start.0).map(|area| (area.start.1 as usize, lines(area))).collect()
 }
 
 struct Filler<'a> {
@@ -53,7 +74,7 @@ fn placed<T: CellType>(range: &Range<T>) -> impl Iterator<Item = ((u32, u32), &T
 
 /// Scripts write formulas without their results, which must not pass for empty cells.
 fn never_calculated(formula: &str) -> Data {
-    Data::String(format!("={} (never calculated)", formula.trim_start_matches("of:=")))
+    Data::String(format!("={}{NEVER_CALCULATED}", formula.trim_start_matches("of:=")))
 }
 
 /// OpenDocument writes two and a half hours as `PT02H30M00S`.
@@ -65,7 +86,7 @@ fn hours_in(duration: &str) -> Option<f64> {
 }
 
 impl Filler<'_> {
-    fn fill(&mut self, workbook: &mut Sheets<Cursor<&[u8]>>) -> Result<(), String> {
+    fn fill(&mut self, workbook: &mut Sheets<Cursor<&[u8]>>, layout: &Layout) -> Result<(), String> {
         let name = self.sheet.name.clone();
         if let Sheets::Xlsx(workbook) = workbook {
             // Cell by cell, so that one stray cell far away does not cost the whole rectangle.
@@ -81,20 +102,24 @@ impl Filler<'_> {
         let values = workbook.worksheet_range(&name).map_err(damaged)?;
         let formulas = workbook.worksheet_formula(&name).unwrap_or_default();
         let mut cells: BTreeMap<_, _> = placed(&values).map(|(at, data)| (at, Cow::Borrowed(data))).collect();
-        for (at, formula) in placed(&formulas) {
+        for (at, formula) in placed(&formulas).filter(|&(at, _)| !layout.was_calculated(at)) {
             cells.entry(at).or_insert_with(|| Cow::Owned(never_calculated(formula)));
         }
         cells.into_iter().try_for_each(|(at, data)| self.put(at, &data))
     }
 
     fn put(&mut self, (row, column): (u32, u32), data: &Data) -> Result<(), String> {
+        let hours = match data {
+            Data::DurationIso(text) => hours_in(text),
+            Data::DateTime(time) if time.is_duration() || time.as_f64() < LONGEST_TIME_IN_DAYS => {
+                Some(rounded(time.as_f64() * 24.0, TIME_DIGITS))
+            }
+            _ => None,
+        };
         let text = match data {
             Data::Empty => return Ok(()),
-            Data::DurationIso(text) if let Some(hours) = hours_in(text) => {
-                return self.put((row, column), &Data::Float(hours));
-            }
+            _ if let Some(hours) = hours => plain_number(hours),
             Data::Float(number) => plain_number(*number),
-            Data::DateTime(time) if time.is_duration() => plain_number(time.as_f64() * 24.0),
             // Shown as a date, so that a number which the spreadsheet took for one is not read as its day count.
             Data::DateTime(time) => match time.to_ymd_hms_milli() {
                 (year, month, day, 0, 0, ..) => format!("{year}-{month:02}-{day:02}"),
@@ -113,6 +138,11 @@ impl Filler<'_> {
             self.sheet.push_cell("", false)?;
         }
         let text = self.long_texts.get(&text).unwrap_or(&text);
-        self.sheet.push_cell(trim(text), matches!(data, Data::Float(_) | Data::Int(_) | Data::DateTime(_)))
+        let is_number = hours.is_some() || matches!(data, Data::Float(_) | Data::Int(_) | Data::DateTime(_));
+        self.sheet.push_cell(trim(text), is_number)?;
+        if hours.is_some() {
+            self.sheet.mark_last_as_time();
+        }
+        Ok(())
     }
 }

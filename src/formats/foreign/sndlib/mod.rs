@@ -22,6 +22,10 @@ fn add_link(
     let keys = ["capacity", "installed_cost", "flow_cost", "build_cost"];
     let given = keys.into_iter().zip(figures).filter(|(_, figure)| number(figure) != Some(0.0));
     let mut item = given.fold(item, |item, (key, figure)| item.with(key, figure));
+    // Here a link with nothing installed is the rule, and no oversight.
+    if item.get("capacity").is_none() {
+        item.add("capacity", 0);
+    }
     let unit_prices = modules.iter().filter_map(|[size, cost]| Some(number(cost)? / number(size)?));
     if let Some(lowest) = unit_prices.filter(|price| price.is_finite()).reduce(f64::min) {
         item.add("capacity_cost", lowest);

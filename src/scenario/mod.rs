@@ -92,6 +92,12 @@ impl Scenario {
         self.nodes.iter().any(on_globe) || !self.nodes.iter().any(on_plane)
     }
 
+    /// For a problem that concerns some links: the row of the first, and some of their names.
+    fn links_where(&self, is_meant: impl Fn(usize, &Link) -> bool) -> Option<(usize, String)> {
+        let mut meant = self.links.iter().enumerate().filter(|(row, link)| is_meant(*row, link)).peekable();
+        Some((meant.peek()?.0, some_of(meant.map(|(_, link)| &link.name))?))
+    }
+
     /// Whether any of the operator's rules is filled in, whatever the model makes of it.
     pub fn has_rules(&self) -> bool {
         use Pattern::*;

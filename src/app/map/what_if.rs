@@ -9,7 +9,7 @@ use crate::app::{theme, widgets};
 use crate::models::words::rules;
 use crate::plan::WhatIf;
 
-use crate::scenario::{Demand, Direction, Effect, Failure, Scenario, TableId, Target, Unit, Way};
+use crate::scenario::{Demand, Direction, Effect, Failure, NORMAL_STATE, Scenario, TableId, Target, Unit, Way};
 use crate::text::{format_count, format_number, format_percent, format_quantity, shorten};
 use eframe::egui::{Align, Button, Label, Layout, Modifiers, RichText, ScrollArea, Ui};
 use egui_phosphor::regular as icons;
@@ -74,7 +74,13 @@ pub fn ways(scenario: &Scenario, link: usize) -> Vec<(Way, String)> {
 
 pub fn card(ui: &mut Ui, workspace: &Workspace, failure: &Failure, actions: &mut Vec<Action>) {
     let scenario = workspace.scenario();
-    heading(ui, scenario, &failure.name, failure, actions);
+    // With nothing broken, the card is there because a metric was edited.
+    let is_sound = failure.effects.is_empty() && *failure.name == *NORMAL_STATE;
+    let title = if scenario.settings.routes_by_metrics() { "Loads under these metrics" } else { "Loads" };
+    heading(ui, scenario, if is_sound { title } else { &failure.name }, failure, actions);
+    if is_sound {
+        ui.weak("With nothing failed");
+    }
     if let [Effect { target: Target::Link(link), .. }] = failure.effects[..] {
         let link = &scenario.links[link];
         ui.add(Label::new(RichText::new(format!("{} – {}", link.from, link.to)).weak()).truncate());
@@ -87,13 +93,18 @@ pub fn card(ui: &mut Ui, workspace: &Workspace, failure: &Failure, actions: &mut
 pub fn heading(ui: &mut Ui, scenario: &Scenario, title: &str, failure: &Failure, actions: &mut Vec<Action>) {
     ui.horizontal(|ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            let mend = widgets::icon_button(ui, icons::X, "Mend", false).on_hover_text("Mend what is broken (Esc)");
-            if mend.clicked() {
+            let is_broken = !failure.effects.is_empty() || failure.disc.is_some();
+            let (name, tip) = if is_broken {
+                ("Mend", "Mend what is broken (Esc)")
+            } else {
+                ("Hide the loads", "Hide the loads (Esc)")
+            };
+            if widgets::icon_button(ui, icons::X, name, false).on_hover_text(tip).clicked() {
                 actions.push(Action::WhatIf(None));
             }
             let list = |ui: &mut Ui| widgets::icon_button(ui, icons::LIST_PLUS, "List this failure", false);
-            let list = ui.add_enabled(!failure.effects.is_empty(), list);
-            if list.on_hover_text("Add this to the failures that a plan must survive").clicked() {
+            let list = is_broken.then(|| ui.add_enabled(!failure.effects.is_empty(), list));
+            if list.is_some_and(|it| it.on_hover_text("Add this to the failures that a plan must survive").clicked()) {
                 list_failure(scenario, Some(title), &failure.effects, actions);
             }
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {

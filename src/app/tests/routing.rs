@@ -21,7 +21,8 @@ fn a_new_metric_redraws_the_loads_and_a_check_follows_it() {
     let (mut window, _folder) = Window::on(routed_ring());
     lengthen_first_link(&mut window);
     window.until(|window| window.says("The fullest link is at 160%"));
-    window.click("Mend");
+    assert!(window.says("Loads under these metrics") && window.says("With nothing failed"));
+    window.click("Hide the loads");
     window.press(Modifiers::COMMAND, Key::Z);
     window.click("Check the network");
     window.until(|window| window.says("the worst utilisation is 80%"));

@@ -24,7 +24,7 @@ pub use oracle::{PathOracle, RouteFinder};
 pub use pool::{PooledFlows, RouteId, RouteList, RoutePool};
 pub use rerouted::{Changes, Rerouted};
 pub use routing::{RouteBook, routing_beside, routing_by};
-pub use task::{Goal, Jitter, Proof, Routed, Task};
+pub use task::{Goal, Jitter, Proof, Routed, Stretch, Task};
 
 use crate::models::Halt;
 use crate::optim::Stop;

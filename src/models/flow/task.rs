@@ -81,6 +81,29 @@ impl Jitter {
     }
 }
 
+/// Lets every capacity grow by the same share, so that the least overload gives the least peak utilisation.
+pub struct Stretch {
+    /// At most 1, which the simplex method's tolerances assume.
+    of_resources: ResourceVec<f64>,
+    largest_capacity: f64,
+}
+
+impl Stretch {
+    pub fn in_proportion_to(capacities: &ResourceSlice<f64>) -> Self {
+        let finite = capacities.iter().copied().filter(|capacity| capacity.is_finite());
+        let largest_capacity = finite.fold(f64::MIN_POSITIVE, f64::max);
+        Self { of_resources: capacities.iter().map(|capacity| capacity / largest_capacity).collect(), largest_capacity }
+    }
+
+    pub fn least_overload(&self) -> Goal<'_> {
+        Goal::Overload { stretch: &self.of_resources, enough: 0.0 }
+    }
+
+    pub fn share_of_capacity(&self, overload: f64) -> f64 {
+        overload / self.largest_capacity
+    }
+}
+
 impl Task<'_> {
     /// Works out both bounds from scratch, so that neither rests on a router's own arithmetic.
     pub fn assess<O: PathOracle>(&self, flows: Flows, prices: Option<ResourceVec<f64>>) -> Routed {

@@ -4,7 +4,7 @@ use super::Best;
 use super::landscape::{Landscape, Tuning};
 use crate::models::Halt;
 use crate::models::capacity::{Freely, prove_least_cost};
-use crate::models::flow::{Flows, Goal, Proof, Task};
+use crate::models::flow::{Flows, Proof, Stretch, Task};
 use crate::models::network::{ResourceVec, StateId};
 use crate::models::sizing::ResourcePrices;
 use crate::optim::Stop;
@@ -27,7 +27,10 @@ pub fn prove(landscape: &Landscape<'_>, start: &Tuning, best: &mut Best<'_, '_>)
     };
     proven.or_else(|halt| match halt {
         Halt::Failed(_) => Err(halt),
-        _ => Ok(None),
+        _ => {
+            best.monitor.note_error(&halt);
+            Ok(None)
+        }
     })
 }
 
@@ -64,10 +67,19 @@ fn least_utilisation(
         let floor = best.certified_bound().unwrap_or(0.0);
         let raise = |&(state, _): &(StateId, f64)| least_peak(landscape, state, floor, &flows, stop);
         let outcomes: Vec<_> = batch.par_iter().filter(|&&(_, peak)| peak > floor).map(raise).collect();
-        let is_cut_short = outcomes.iter().any(Result::is_err);
-        for (found, proven) in outcomes.into_iter().flatten() {
-            flows = found;
-            proven.into_iter().for_each(|(bound, prices)| _ = best.prove(bound, || vec![prices]));
+        let mut is_cut_short = false;
+        for outcome in outcomes {
+            match outcome {
+                Ok((found, proven)) => {
+                    flows = found;
+                    proven.into_iter().for_each(|(bound, prices)| _ = best.prove(bound, || vec![prices]));
+                }
+                // Where rounding defeats one state, the others may still raise the bound.
+                Err(halt) => {
+                    best.monitor.note_error(&halt);
+                    is_cut_short |= !matches!(halt, Halt::Numerical(_));
+                }
+            }
         }
         if is_cut_short {
             return Err(Halt::Stopped);
@@ -87,11 +99,9 @@ fn least_peak(
     let (network, spelt_out) = (&landscape.instance.network, &landscape.instance.states[state]);
     let situation = &network.situation(spelt_out);
     let whole = situation.capacities(network, &network.per_asset(0.0));
-    let largest = whole.iter().copied().filter(|capacity| capacity.is_finite()).fold(f64::MIN_POSITIVE, f64::max);
-    let stretch: ResourceVec<f64> = whole.iter().map(|capacity| capacity / largest).collect();
+    let stretch = Stretch::in_proportion_to(&whole);
     let capacities: ResourceVec<f64> = whole.iter().map(|&it| if it.is_finite() { floor * it } else { it }).collect();
-    let task =
-        Task { network, situation, capacities: &capacities, goal: Goal::Overload { stretch: &stretch, enough: 0.0 } };
+    let task = Task { network, situation, capacities: &capacities, goal: stretch.least_overload() };
     let routed = task.solve(&near.adapted(network, situation, &network.routed_volumes(spelt_out)), stop)?;
     let proven = routed.proof.filter(Proof::shows_overload).map(|Proof { prices, paid, .. }| {
         let priced = prices.iter().zip(&whole).filter(|&(&price, _)| price > 0.0);

@@ -12,7 +12,7 @@
 
 use super::condition::{FULL, Peak};
 use crate::models::Halt;
-use crate::models::flow::{Flows, Goal, Proof, Routed, Task};
+use crate::models::flow::{Flows, Goal, Proof, Routed, Stretch, Task};
 use crate::models::network::{Network, ResourceId, ResourceSlice, ResourceVec, Situation};
 use crate::models::utilisation::Utilisation;
 use crate::optim::Stop;
@@ -104,10 +104,8 @@ impl Balancer<'_> {
     fn spread(&self, start: &Flows, allowance: impl Fn(ResourceId, f64) -> Allowance) -> Result<Spread, Halt> {
         let allowances: ResourceVec<_> = self.capacities.iter_enumerated().map(|(id, &it)| allowance(id, it)).collect();
         let capacities_at = |peak: f64| ResourceVec::from_iter(allowances.iter().map(|it| it.at(peak)));
-        let finite = self.capacities.iter().copied().filter(|capacity| capacity.is_finite());
-        let largest = finite.fold(f64::MIN_POSITIVE, f64::max);
-        let stretch: ResourceVec<f64> = self.capacities.iter().map(|capacity| capacity / largest).collect();
-        let overload = Goal::Overload { stretch: &stretch, enough: 0.0 };
+        let stretch = Stretch::in_proportion_to(self.capacities);
+        let overload = stretch.least_overload();
         let mut routed = self.route(&capacities_at(0.0), overload, start)?;
         // The search stretches past the ceilings too. Its prices say how far the peak must rise, at the least.
         let mut floor = 0.0;
@@ -119,7 +117,7 @@ impl Balancer<'_> {
                 routed = self.route(&capacities_at(floor), overload, &routed.flows)?;
             }
         }
-        Ok(Spread { allowances, flows: routed.flows, floor, excess: routed.value / largest })
+        Ok(Spread { allowances, flows: routed.flows, floor, excess: stretch.share_of_capacity(routed.value) })
     }
 
     fn shortest(&self, Spread { allowances, flows, floor, excess }: &Spread) -> Result<Flows, Halt> {

@@ -2,9 +2,10 @@
 
 use crate::graph::equal_cost::{CLOSED, Forest, Outage, Rerouter, Sender, Stream};
 use crate::graph::{ArcId, ArcVec, Digraph, NodeId};
+use crate::models::network::NetworkBuilder;
 use crate::optim::Stop;
 use crate::optim::entropy::Column;
-use crate::scenario::{Direction, Scenario, TableId};
+use crate::scenario::{Link, Scenario, TableId};
 use std::sync::Arc;
 
 /// Keeps the shares within about 300 MB.
@@ -26,26 +27,30 @@ impl Pair {
     }
 }
 
-/// Made from the tables directly, since the window estimates on a scenario that may still have mistakes.
 pub struct Routing {
     graph: Digraph,
     metrics: ArcVec<u64>,
 }
 
 impl Routing {
+    /// The window estimates on a scenario that may still have mistakes, so only its links are taken.
     pub fn new(scenario: &Scenario) -> Result<Self, String> {
         let nodes = scenario.index(TableId::Nodes);
-        let (mut arcs, mut metrics) = (Vec::new(), ArcVec::new());
-        for link in &scenario.links {
-            let [Some(from), Some(to)] = [&link.from, &link.to].map(|end| nodes.get(end).copied().map(NodeId::new))
-            else {
-                return Err(format!("The link \"{}\" does not join two nodes. Mend it first.", link.name));
-            };
-            let [forward, back] = link.metrics().map(|metric| u64::from(metric.max(1)));
-            arcs.extend([[from, to], [to, from]]);
-            metrics.extend([forward, if link.direction == Direction::OneWay { CLOSED } else { back }]);
+        if let Some(link) =
+            scenario.links.iter().find(|it| !nodes.contains_key(&it.from) || !nodes.contains_key(&it.to))
+        {
+            return Err(format!("The link \"{}\" does not join two nodes. Mend it first.", link.name));
         }
-        Ok(Self { graph: Digraph::new(scenario.nodes.len(), arcs), metrics })
+        let mut builder = NetworkBuilder::new(scenario);
+        builder.add_links();
+        let (network, is_unbuilt) = (builder.build(), scenario.unbuilt_links());
+        let metrics = scenario.links.iter().flat_map(Link::metrics);
+        let metric = |(arc, metric): (ArcId, u32)| match network.exists(arc) && !is_unbuilt[arc.link().index()] {
+            true => u64::from(metric.max(1)),
+            false => CLOSED,
+        };
+        let metrics = network.graph.arcs().zip(metrics).map(metric).collect();
+        Ok(Self { graph: network.graph, metrics })
     }
 
     /// The pairs whose traffic takes a route, each with its shares on the measured arcs, by their positions.

@@ -1,7 +1,7 @@
 //! The mistakes in an operator's rules that no single cell shows.
 
 use super::Review;
-use crate::scenario::{Ends, Lengths, Link, Name, Objective, Place, Routes, TableId, plain_number, rounded, some_of};
+use crate::scenario::{Ends, Lengths, Link, Name, Objective, Place, Routes, TableId, plain_number, rounded};
 use rustc_hash::FxHashSet;
 
 impl Review<'_> {
@@ -75,7 +75,7 @@ impl Review<'_> {
             return;
         }
         let delays = scenario.link_delays();
-        let unknown = self.links_where(|row, link| delays[row].is_none() && self.has_known_ends(link));
+        let unknown = scenario.links_where(|row, link| delays[row].is_none() && self.has_known_ends(link));
         if let Some((first, names)) = unknown {
             let message = format!(
                 "a demand has a limit on delay, but the delay of {names} is not known; \
@@ -86,7 +86,7 @@ impl Review<'_> {
         let guessed: FxHashSet<&Name> =
             scenario.nodes.iter().filter(|node| node.position_guessed).map(|node| &node.name).collect();
         let is_guessed = |link: &Link| guessed.contains(&link.from) || guessed.contains(&link.to);
-        let doubtful = self.links_where(|_, link| link.delay.or(link.length).is_none() && is_guessed(link));
+        let doubtful = scenario.links_where(|_, link| link.delay.or(link.length).is_none() && is_guessed(link));
         if let Some((first, names)) = doubtful {
             let message = format!("the delay of {names} follows from a guessed position; enter a delay or a length");
             self.warn(Place::cell(TableId::Links, first, "delay"), message);
@@ -102,9 +102,9 @@ impl Review<'_> {
         let listed: FxHashSet<&Name> = scenario.modules.iter().map(|module| &module.link).collect();
         let relies_on_it = |link: &Link| !listed.contains(&link.name) && self.has_known_ends(link);
         let served: FxHashSet<usize> = scenario.offers().iter().filter_map(|it| it.item.map(|_| it.link)).collect();
-        let unmeasured = self.links_where(|_, link| relies_on_it(link) && lengths.of(link).is_none());
-        let too_long =
-            self.links_where(|row, link| relies_on_it(link) && !served.contains(&row) && lengths.of(link).is_some());
+        let unmeasured = scenario.links_where(|_, link| relies_on_it(link) && lengths.of(link).is_none());
+        let too_long = scenario
+            .links_where(|row, link| relies_on_it(link) && !served.contains(&row) && lengths.of(link).is_some());
         let shortest = scenario.links.iter().filter(|link| relies_on_it(link)).filter_map(|link| lengths.of(link));
         let shortest = shortest.reduce(f64::min).map(|length| plain_number(rounded(length, 6)));
         let reach = scenario.equipment.iter().map(|item| item.reach.unwrap_or(f64::INFINITY)).fold(0.0, f64::max);
@@ -141,12 +141,5 @@ impl Review<'_> {
     /// An end that is not known is a mistake of its own.
     fn has_known_ends(&self, link: &Link) -> bool {
         [&link.from, &link.to].iter().all(|end| self.find(TableId::Nodes, end).is_some())
-    }
-
-    /// The row of the first such link, and some of their names.
-    fn links_where(&self, is_meant: impl Fn(usize, &Link) -> bool) -> Option<(usize, String)> {
-        let links = self.scenario.links.iter().enumerate();
-        let mut meant = links.filter(|(row, link)| is_meant(*row, link)).peekable();
-        Some((meant.peek()?.0, some_of(meant.map(|(_, link)| &link.name))?))
     }
 }

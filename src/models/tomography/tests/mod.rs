@@ -235,3 +235,18 @@ fn wild_numbers_give_volumes_in_range_or_a_refusal() {
     }
     assert!(answered >= SEEDS, "{answered}");
 }
+
+#[test]
+fn a_link_that_is_not_built_yet_attracts_no_traffic() {
+    let mut scenario = network(3, 1);
+    let (from, to) = (scenario.nodes[0].name.clone(), scenario.nodes[6].name.clone());
+    scenario.links.push(Link { name: "shortcut".into(), from, to, build_cost: Some(9.0), ..Link::default() });
+    let volumes = |scenario: &Scenario| {
+        Vec::from_iter(estimated(scenario, keeping(Prior::Weights)).1.demands.iter().map(|demand| demand.volume))
+    };
+    let in_service = volumes(&scenario);
+    scenario.settings.build = true;
+    let unbuilt = volumes(&scenario);
+    scenario.links.pop();
+    assert!(unbuilt == volumes(&scenario) && unbuilt != in_service);
+}

@@ -43,7 +43,11 @@ impl Styling {
         for ((&centre, members), &colour) in served.iter().zip(&colours) {
             for &(node, amount) in members {
                 let style = LinkStyle::new(Pen::new(colour, 0.6 * gauge.pen(amount).width));
-                styling.strands.push(Strand { ends: [End::Node(centre), End::Node(node)], style });
+                styling.strands.push(Strand {
+                    ends: [End::Node(centre), End::Node(node)],
+                    style,
+                    figure: gauge.label(amount),
+                });
                 if amount > most[node] {
                     (most[node], styling.nodes[node].colour) = (amount, colour);
                 }

@@ -26,6 +26,8 @@ pub enum End {
 pub struct Strand {
     pub ends: [End; 2],
     pub style: LinkStyle,
+    /// What it carries, also where the map has no room to say so.
+    pub figure: Option<String>,
 }
 
 /// A place that a plan has chosen, where the scenario has no node.
@@ -77,7 +79,7 @@ impl Styling {
         for (&ends, &amount) in amounts.iter().filter(|(_, amount)| !gauge.is_nothing(**amount)) {
             let (label, arrows) = (gauge.label(amount).filter(|_| is_sparse), [is_sparse && spots.is_empty(), false]);
             let style = LinkStyle { rank: amount.abs(), label, arrows, ..LinkStyle::new(gauge.pen(amount)) };
-            styling.strands.push(Strand { ends, style });
+            styling.strands.push(Strand { ends, style, figure: gauge.label(amount) });
         }
         styling.strands.sort_by(|a, b| a.style.rank.total_cmp(&b.style.rank));
         if let Some(spot) = spots.first() {

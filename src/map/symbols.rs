@@ -38,7 +38,7 @@ impl Styling {
         };
         let strands = self.strands.iter().filter_map(|strand| {
             let ((from, start), (to, finish)) = (end(strand.ends[0])?, end(strand.ends[1])?);
-            let (label, look) = (strand.style.label.clone(), Look::Line(strand.style.pen));
+            let (label, look) = (strand.figure.clone(), Look::Line(strand.style.pen));
             (from != to).then(|| Mark { name: format!("{from} to {to}"), label, look, shape: vec![start, finish] })
         });
         let spots = self.spots.iter().map(|spot| {

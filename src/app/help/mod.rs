@@ -16,6 +16,7 @@ pub enum Page {
     Rules,
     Routers,
     Measured,
+    Exports,
     Model(Model),
     Methods,
     Columns,
@@ -26,7 +27,10 @@ pub enum Page {
 fn contents() -> [(&'static str, Vec<Page>); 3] {
     let models = families().into_iter().flat_map(|family| family.1);
     [
-        ("Using Relnet", vec![Page::Window, Page::Map, Page::Tables, Page::Rules, Page::Routers, Page::Measured]),
+        (
+            "Using Relnet",
+            vec![Page::Window, Page::Map, Page::Tables, Page::Rules, Page::Routers, Page::Measured, Page::Exports],
+        ),
         ("The questions", models.map(Page::Model).collect()),
         ("Reference", vec![Page::Methods, Page::Columns, Page::Shortcuts]),
     ]
@@ -41,6 +45,7 @@ impl Page {
             Self::Rules => "Planning by rules",
             Self::Routers => "Shortest routes",
             Self::Measured => "Measured loads",
+            Self::Exports => "Exports",
             Self::Model(model) => name_and_icon(model).0,
             Self::Methods => "Methods",
             Self::Columns => "Settings and tables",
@@ -53,6 +58,7 @@ impl Page {
         let manual = match self {
             Self::Routers => include_str!("../../../docs/shortest.md"),
             Self::Measured => include_str!("../../../docs/measured.md"),
+            Self::Exports => include_str!("../../../docs/exports.md"),
             Self::Window => include_str!("../../../docs/window.md"),
             Self::Map => include_str!("../../../docs/map.md"),
             Self::Tables => include_str!("../../../docs/editing.md"),

@@ -10,7 +10,7 @@ use super::xml::{DECLARATION, escape};
 use super::{Request, Warnings};
 use crate::map::{Look, Swatch};
 use crate::scenario::{Scenario, TableId, band_of_longitudes, distance, longitude_near};
-use placemarks::{Balloons, write_schema};
+use placemarks::Balloons;
 use std::io::{self, BufWriter, Cursor, Write};
 use styles::Styles;
 use zip::write::SimpleFileOptions;
@@ -82,8 +82,6 @@ fn write_document(
     }
     writeln!(out, "<open>1</open>{}", first_view(&nodes).unwrap_or_default())?;
     styles.elements().try_for_each(|style| writeln!(out, "{style}"))?;
-    write_schema(out, &nodes)?;
-    write_schema(out, &links)?;
     let balloons = Balloons { settings: &scenario.settings, overlay: &styling.legend.title };
     balloons.write_layer(out, &nodes, &of_nodes)?;
     balloons.write_layer(out, &links, &of_links)?;

@@ -2,7 +2,7 @@
 
 use super::styles::html_text;
 use crate::export::features::{FeatureLayer, Position};
-use crate::export::fields::{Field, FieldType};
+use crate::export::fields::Field;
 use crate::export::xml::escape;
 use crate::formats::table::RESULT_PREFIX;
 use crate::map::Mark;
@@ -17,26 +17,6 @@ pub(super) struct Balloons<'a> {
     pub overlay: &'a str,
 }
 
-/// A placemark has an element of its own for its name.
-fn is_data(field: &Field) -> bool {
-    field.name != "name"
-}
-
-pub(super) fn write_schema(out: &mut dyn Write, layer: &FeatureLayer) -> io::Result<()> {
-    let table = layer.fields.table_name();
-    writeln!(out, r#"<Schema name="{table}" id="{table}">"#)?;
-    for field in layer.fields.list.iter().filter(|field| is_data(field)) {
-        let holds = match field.holds {
-            // KML's whole numbers end at two thousand million.
-            FieldType::Whole | FieldType::Number => "double",
-            FieldType::Flag => "bool",
-            FieldType::Text => "string",
-        };
-        writeln!(out, r#"  <SimpleField name="{}" type="{holds}"/>"#, escape(&field.name))?;
-    }
-    writeln!(out, "</Schema>")
-}
-
 impl Balloons<'_> {
     /// `looks` has each row's style, and the figure that the map writes by it.
     pub fn write_layer(
@@ -48,14 +28,16 @@ impl Balloons<'_> {
         let table = layer.fields.table_name();
         writeln!(out, "<Folder><name>{}</name>", title_of(table))?;
         for (row, &(style, label)) in looks.iter().enumerate() {
-            let (data, name): (Vec<_>, Vec<_>) = layer.fields.filled(row).partition(|(field, _)| is_data(field));
+            // A placemark has an element of its own for its name.
+            let (name, data): (Vec<_>, Vec<_>) = layer.fields.filled(row).partition(|(field, _)| field.name == "name");
             let name = name.first().map(|(_, name)| name.to_string()).unwrap_or_default();
             self.begin(out, &name, (style, label), &data)?;
-            write!(out, "  <ExtendedData><SchemaData schemaUrl=\"#{table}\">")?;
+            // GDAL does not find a typed schema from within a folder, and so would show no data at all.
+            write!(out, "  <ExtendedData>")?;
             for (field, value) in &data {
-                write!(out, r#"<SimpleData name="{}">{}</SimpleData>"#, escape(&field.name), datum(value))?;
+                write!(out, r#"<Data name="{}"><value>{}</value></Data>"#, escape(&field.name), datum(value))?;
             }
-            writeln!(out, "</SchemaData></ExtendedData>")?;
+            writeln!(out, "</ExtendedData>")?;
             end(out, &layer.shapes[row])?;
         }
         writeln!(out, "</Folder>")
@@ -110,11 +92,10 @@ fn heading(field: &Field) -> String {
     }
 }
 
-/// In the spelling of XML Schema.
+/// Infinity has the spelling of XML Schema, which other programs read as a number.
 fn datum(value: &Value) -> String {
     match value {
         Value::Number(f64::INFINITY) => "INF".into(),
-        Value::Flag(flag) => u8::from(*flag).to_string(),
         other => escape(&other.to_string()),
     }
 }

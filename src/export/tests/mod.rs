@@ -1,3 +1,6 @@
+mod maps;
+mod strict;
+
 use super::{FORMATS, Request, write};
 use crate::formats::{self, tests::VERSION_1};
 use crate::map::Layer;
@@ -20,6 +23,13 @@ fn there_and_back(scenario: &Scenario, name: &str) -> Scenario {
     let opened = formats::open(&path).unwrap();
     assert_eq!(opened.errors, [""; 0]);
     opened.document.scenario().clone()
+}
+
+/// The file's content, and the warnings.
+fn written(name: &str, request: &Request) -> (Vec<u8>, String) {
+    let folder = tempfile::tempdir().unwrap();
+    let warnings = write(&folder.path().join(name), request).unwrap();
+    (fs::read(folder.path().join(name)).unwrap(), warnings.join("\n"))
 }
 
 const AWKWARD: &[&str] = &[

@@ -3,6 +3,7 @@
 //! It goes through the command line, so each figure is for the whole process: reading, solving and checking.
 
 mod inputs;
+mod maps;
 mod national;
 mod process;
 mod routers;
@@ -18,7 +19,7 @@ use std::path::{Path, PathBuf};
 struct Options {
     /// A folder of scenario files or table folders. Without it, generated networks of growing size.
     folder: Option<PathBuf>,
-    /// Only the scenarios of these names.
+    /// Only the scenarios, or the formats for maps, of these names.
     #[arg(long, value_delimiter = ',')]
     only: Vec<String>,
     /// The settings of `direct` to try, or `none`. The fastest counts, and each is cut short at the time to beat.
@@ -45,6 +46,9 @@ struct Options {
     /// Time the shortest routes, and search for metrics for so many seconds under each goal, and not against `direct`.
     #[arg(long, value_name = "SECONDS")]
     routers: Option<String>,
+    /// Time the opening of a layer of so many lines of 50 points, in each format for maps.
+    #[arg(long, value_name = "LINES")]
+    maps: Option<usize>,
     /// Give each link modules, so that a typical link needs two or three, and plan in those.
     #[arg(long)]
     modules: bool,
@@ -67,6 +71,9 @@ fn main() -> Result<()> {
     let options = Options::parse_from(std::env::args().filter(|argument| argument != "--bench"));
     let scratch = tempfile::tempdir()?;
     let mut program = Program { path: options.program.clone(), options: options.solve.clone() };
+    if let Some(lines) = options.maps {
+        return maps::measure(&program, lines, &options.only, scratch.path());
+    }
     if options.national {
         return national::against_targets(&program, options.folder.as_deref(), &options.only, scratch.path());
     }

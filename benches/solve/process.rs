@@ -20,6 +20,7 @@ pub struct Program {
 
 pub struct Timing {
     pub seconds: f64,
+    pub processor_seconds: f64,
     pub megabytes: u64,
     pub answer: Value,
 }
@@ -55,7 +56,8 @@ impl Program {
         if let Some(error) = answer["errors"][0].as_str() {
             return Err(format!("{verb} of {} failed: {error}", crate::name(input)).into());
         }
-        Ok(Timing { seconds, megabytes: usage.maxrss / 1_000_000, answer })
+        let processor_seconds = (usage.utime + usage.stime).as_secs_f64();
+        Ok(Timing { seconds, processor_seconds, megabytes: usage.maxrss / 1_000_000, answer })
     }
 
     /// The median of three runs, or one if it is long.

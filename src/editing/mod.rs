@@ -34,4 +34,5 @@ pub use names::{Namer, fresh_name};
 pub use nearest::Landing;
 pub use parting::{Joint, joints, part};
 pub use placement::positions;
+pub use split::part_of;
 pub use topology::Topology;

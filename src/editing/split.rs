@@ -105,7 +105,7 @@ fn part(amount: f64, share: f64) -> f64 {
 }
 
 /// What is paid or spent by the kilometre is shared out. Capacity is the same all along.
-pub(super) fn part_of(link: &Link, share: f64) -> Link {
+pub fn part_of(link: &Link, share: f64) -> Link {
     let part = |amount: f64| part(amount, share);
     Link {
         capacity_cost: link.capacity_cost.map(part),

@@ -14,6 +14,10 @@ pub const COLUMNS: usize = 16_384;
 pub const CELLS: usize = 200_000_000;
 /// In the routing of one saved plan.
 pub const FLOWS: usize = 400_000_000;
+/// In one GeoPackage.
+pub const LAYERS: usize = 1_000;
+/// Of a map: the places where a line passes within reach of a node.
+pub const JUNCTIONS: usize = 4_000_000;
 /// In one layer of a map.
 pub const FEATURES: usize = 2_000_000;
 /// In the points and lines of one layer.

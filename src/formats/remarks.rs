@@ -142,6 +142,8 @@ impl Source {
 #[derive(Clone, Debug, Default)]
 pub(super) struct TableOrigin {
     pub source: Source,
+    /// Each row from which on another source holds, with that source.
+    pub later_sources: Vec<(usize, Source)>,
     pub lines: Vec<u32>,
     /// The line of each cell that did not stand with the rest of its row.
     pub stray_cells: FxHashMap<(usize, &'static str), u32>,
@@ -170,7 +172,8 @@ impl Origins {
                 Some(origin) if origin.missing_columns.contains(&column) => return None,
                 Some(origin) => {
                     let line = origin.stray_cells.get(&(row, column)).or(origin.lines.get(row));
-                    line.map(|&line| origin.source.cell(line, column))
+                    let later = origin.later_sources.iter().rfind(|later| later.0 <= row);
+                    line.map(|&line| later.map_or(&origin.source, |later| &later.1).cell(line, column))
                 }
                 None => None,
             },

@@ -113,6 +113,19 @@ impl<'a, 'b> Builder<'a, 'b> {
         Ok(())
     }
 
+    /// For an input of several layers: what is added and said from now on is of this one.
+    pub fn turn_to(&mut self, source: &Source) {
+        if source.label != self.source.label {
+            self.tell_tallies();
+        } else if source.counted == self.source.counted {
+            return;
+        }
+        for origin in self.reading.origins.tables.values_mut() {
+            origin.later_sources.push((origin.lines.len(), source.clone()));
+        }
+        self.source = source.clone();
+    }
+
     /// For a file that describes routers, which follow its metrics.
     pub fn mark_as_routed(&mut self) {
         self.reading.origins.is_routed = true;

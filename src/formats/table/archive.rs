@@ -35,7 +35,7 @@ pub(super) fn unpack(label: &str, bytes: &[u8]) -> Result<Packed, Error> {
 }
 
 /// The stated sizes give a quick refusal. They may be false, so each part is then held to its own.
-fn check_unpacked_size(archive: &mut Archive) -> Result<(), String> {
+pub(in crate::formats) fn check_unpacked_size(archive: &mut Archive) -> Result<(), String> {
     let mut total = 0u64;
     for index in 0..archive.len() {
         total = total.saturating_add(archive.by_index_raw(index).map_err(damaged)?.size());

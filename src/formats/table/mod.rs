@@ -30,7 +30,7 @@ mod volume_unit;
 mod ways;
 mod workbook;
 
-pub(super) use archive::is_packed;
+pub(super) use archive::{check_unpacked_size, is_packed};
 pub(super) use assemble::assemble;
 pub use assemble::{LEGEND, RESULT_PREFIX};
 pub use delimited::guard_formula;

@@ -89,8 +89,10 @@ fn geojson_joins_parts_and_ends_within_25_metres() {
     let opened = read("lines", seed("lines.geojson"));
     let scenario = opened.document.scenario();
     // The second line starts 22 m from the first one's end, and the parts of the last are 33 m apart.
-    assert_eq!(columns(scenario, Links, "name from to"), "West|L2|Gap|Gap (2)  Depot|N2|N3|N5  N2|N3|N4|Depot");
-    assert_eq!(columns(scenario, Links, "bends capacity"), "9 60.5|||  4|0|0|0");
+    // Its second part then passes the end of its first at 15 m, and is split there.
+    let links = "West|L2|Gap|Gap (2)|Gap (3)  Depot|N2|N3|N5|N4  N2|N3|N4|N4|Depot";
+    assert_eq!(columns(scenario, Links, "name from to"), links);
+    assert_eq!(columns(scenario, Links, "bends capacity"), "9 60.5||||  4|0|0|0|0");
     assert_eq!(scenario.nodes[0].notes, [("owner.kind".into(), "state".into())]);
     assert_says(&opened.warnings, "do not join up, so each is a link: \"4\"");
     assert_says(&opened.warnings, "neither points nor lines were left out, by number: \"5\"");
@@ -109,7 +111,8 @@ fn projected_geojson_is_turned_into_degrees_or_put_on_a_plane() {
     };
     let end = line("EPSG:3857").document.scenario().nodes[1].clone();
     assert!((end.lon.unwrap() - 10.0).abs() < 1e-5 && (end.lat.unwrap() - 60.0).abs() < 1e-5);
-    assert_eq!(line("EPSG:25832").document.scenario().nodes[1].x, Some(1_113_194.9));
+    assert!((line("EPSG:25832").document.scenario().nodes[1].lat.unwrap() - 74.7).abs() < 0.1);
+    assert!((line("Mine survey").document.scenario().nodes[1].x.unwrap() - 1_113.194_9).abs() < 1e-9);
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! Fuzz targets, and a seeded mutation fuzzer that drives them from the files in `fuzz/`.
 
 use super::VERSION_1;
+use super::gis::{Files, open_maps};
+use super::gis_files::binary_seeds;
 use crate::formats::table::{Mapping, Sheet, read_table};
 use crate::formats::{Detail, Outcome, ReadOptions, from_bytes, from_ron, write_json, write_ron};
 use crate::scenario::{Scenario, TableId};
@@ -116,6 +118,45 @@ fn fuzz(seed: u64, mut goes_on: impl FnMut(usize) -> bool) -> usize {
 #[test]
 fn a_short_run_finds_no_crash() {
     assert_eq!(fuzz(1, |round| round < 1200), 1200);
+}
+
+/// A binary file keeps its length, so that the damage reaches past its header.
+fn overwrite(bytes: &mut [u8], random: &mut fastrand::Rng) {
+    let counts = [0, 1, 2, 255, 1 << 16, i32::MAX as u32, u32::MAX];
+    // Most of a database is empty space.
+    let at = (0..50).map(|_| random.usize(..bytes.len())).find(|&at| bytes[at] != 0).unwrap_or(0);
+    let with: Vec<u8> = match random.u8(..4) {
+        0 => random.choice(counts).unwrap().to_le_bytes().into(),
+        1 => random.choice(counts).unwrap().to_be_bytes().into(),
+        2 => random.choice([f64::NAN, f64::MAX, -1e11, 0.0, 90.0]).unwrap().to_le_bytes().into(),
+        _ => vec![random.u8(..)],
+    };
+    bytes[at..].iter_mut().zip(with).for_each(|(byte, new)| *byte = new);
+}
+
+#[test]
+fn damaged_maps_open_or_are_refused() {
+    let texts = ["lines.geojson", "fibre.json", "routes.kml", "shapes.csv"];
+    let seeds: Vec<Files> =
+        texts.map(|name| vec![(name.into(), super::seed(name))]).into_iter().chain(binary_seeds()).collect();
+    let rounds = std::env::var("FUZZ_ROUNDS").ok().and_then(|text| text.parse().ok()).unwrap_or(2100);
+    let (mut random, mut opened) = (fastrand::Rng::with_seed(2), vec![0; seeds.len()]);
+    for round in 0..rounds {
+        let mut files = seeds[round % seeds.len()].clone();
+        let (name, bytes) = random.choice(files.iter_mut()).unwrap();
+        let is_binary = bytes.contains(&0) || name.ends_with(".kmz");
+        for _ in 0..random.u8(1..4) {
+            if is_binary { overwrite(bytes, &mut random) } else { mutate(bytes, &mut random) }
+        }
+        if random.u8(..20) == 0 {
+            bytes.truncate(random.usize(..=bytes.len()));
+        }
+        let options =
+            ReadOptions { snap: random.choice([None, None, Some(0.0), Some(1e5)]).unwrap(), ..ReadOptions::default() };
+        let outcome = std::panic::catch_unwind(|| open_maps(files, &options).map(|opened| opened.problems()).is_ok());
+        opened[round % seeds.len()] += usize::from(outcome.unwrap_or_else(|_| panic!("in round {round}")));
+    }
+    assert!(opened.iter().all(|&count| count > 0 && count < rounds / seeds.len()), "{opened:?}");
 }
 
 #[test]

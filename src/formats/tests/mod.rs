@@ -1,6 +1,9 @@
 mod everyday;
 mod foreign;
 mod fuzz;
+mod gis;
+mod gis_files;
+mod gis_joining;
 mod goods;
 mod matrices;
 mod metrics;

@@ -1,9 +1,11 @@
 //! GeoJSON, as a collection, as a feature to a line, or in Esri's dialect. It is read a feature at a time.
+//!
+//! The outermost object may instead hold the networks of the Open Fibre Data Standard.
 
 use super::geometry::Geometry;
 use super::layer::{Layer, Shapes};
 use super::system::System;
-use super::{PLANAR, stem};
+use super::{PLANAR, ofds, stem};
 use crate::formats::foreign::json::{self, Object};
 use crate::formats::{Error, native};
 use serde::Deserialize;
@@ -12,7 +14,7 @@ use serde_json::Value as Json;
 use std::fmt;
 
 /// One of these stands in every map, which spares most other JSON a reading.
-const SIGNS: [&str; 4] = ["\"features\"", "\"geometry\"", "\"geometries\"", "\"coordinates\""];
+const SIGNS: [&str; 5] = ["\"networks\"", "\"features\"", "\"geometry\"", "\"geometries\"", "\"coordinates\""];
 
 #[derive(Deserialize)]
 #[serde(expecting = "a feature")]
@@ -26,9 +28,12 @@ struct Feature {
 
 struct Reader {
     layer: Layer,
+    networks: Vec<ofds::Network>,
     count: u32,
     /// Whether the text has shown itself to be a map, so that a fault in it is this reader's to tell.
     is_map: bool,
+    /// Whether it has the Open Fibre Data Standard's words, as other JSON may list networks too.
+    is_ofds: bool,
     passed_limit: Option<String>,
 }
 
@@ -38,7 +43,8 @@ pub(super) fn read(label: &str, text: &str) -> Result<Option<Vec<Layer>>, Error>
         return Ok(None);
     }
     let layer = Layer::new(&stem(label), label, "feature");
-    let mut reader = Reader { layer, count: 0, is_map: false, passed_limit: None };
+    let is_ofds = ["\"spans\"", "\"nodes\""].iter().any(|sign| text.contains(sign));
+    let mut reader = Reader { layer, networks: Vec::new(), count: 0, is_map: false, is_ofds, passed_limit: None };
     let mut parser = serde_json::Deserializer::from_str(text);
     let outcome = loop {
         match parser.deserialize_map(&mut reader) {
@@ -48,11 +54,14 @@ pub(super) fn read(label: &str, text: &str) -> Result<Option<Vec<Layer>>, Error>
     };
     match outcome {
         _ if !reader.is_map => Ok(None),
+        Ok(()) if !reader.networks.is_empty() => ofds::layers(label, reader.networks).map(Some),
         Ok(()) => Ok(Some(vec![reader.layer])),
         Err(fault) if fault.is_eof() => {
             Err(Error::at(label, "ends before its JSON does, so it may have been cut short"))
         }
-        Err(fault) => Err(Error::at(label, reader.passed_limit.unwrap_or(format!("is not sound GeoJSON: {fault}")))),
+        Err(fault) => {
+            Err(Error::at(label, reader.passed_limit.unwrap_or(format!("is not a sound map in JSON: {fault}"))))
+        }
     }
 }
 
@@ -94,6 +103,10 @@ impl<'de> Visitor<'de> for &mut Reader {
         while let Some(key) = map.next_key::<String>()? {
             match &*key {
                 "nodes" if !self.is_map => return Ok(()),
+                "networks" if self.is_ofds => {
+                    self.is_map = true;
+                    self.networks = map.next_value()?;
+                }
                 "features" => is_collection = map.next_value_seed(Features(self)).map(|()| true)?,
                 _ => _ = members.insert(key, map.next_value()?),
             }

@@ -12,6 +12,9 @@ use std::sync::Arc;
 
 pub(super) type Point = [f64; 2];
 
+/// Far beyond the globe in any unit, and safe to square.
+const LARGEST_COORDINATE: f64 = 1e12;
+
 /// A feature's points, and its lines in parts. It may have neither.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Shapes {
@@ -61,6 +64,8 @@ pub struct Layer {
     pub(super) about: Item,
     /// The number of each feature whose shape could not be read, and why.
     pub(super) damaged: Vec<(u32, String)>,
+    /// Whether the file says that it follows the Open Fibre Data Standard.
+    pub(super) is_ofds: bool,
     pub(super) features: Arc<Vec<Feature>>,
     headings: IndexSet<String, FxBuildHasher>,
     /// What the user has said of some headings.
@@ -80,7 +85,7 @@ impl Layer {
         attributes: impl IntoIterator<Item = (Key, Text)>,
         shapes: Result<Shapes, String>,
     ) -> Result<(), String> {
-        let is_sound = |shapes: &Shapes| shapes.all().flatten().all(|number| number.is_finite());
+        let is_sound = |shapes: &Shapes| shapes.all().flatten().all(|number| number.abs() <= LARGEST_COORDINATE);
         match shapes {
             Ok(shapes) if is_sound(&shapes) => {
                 let filled = attributes.into_iter().filter(|(_, text)| !text.as_ref().trim().is_empty());
@@ -89,7 +94,7 @@ impl Layer {
                 self.vertices += shapes.all().count();
                 Arc::make_mut(&mut self.features).push(Feature { number, values, shapes });
             }
-            Ok(_) => self.damaged.push((number, "a coordinate is no number".into())),
+            Ok(_) => self.damaged.push((number, "a coordinate is no number, or lies beyond any map".into())),
             Err(fault) => self.damaged.push((number, fault)),
         }
         let counts = [
@@ -103,6 +108,10 @@ impl Layer {
 
     fn position(&mut self, heading: &str) -> usize {
         self.headings.get_index_of(heading).unwrap_or_else(|| self.headings.insert_full(heading.into()).0)
+    }
+
+    pub(super) fn position_of(&self, heading: &str) -> Option<usize> {
+        self.headings.get_index_of(heading)
     }
 
     pub fn points(&self) -> usize {
@@ -161,6 +170,10 @@ impl Layer {
 }
 
 impl Feature {
+    pub fn value(&self, position: usize) -> Option<&str> {
+        self.values.iter().find(|value| value.0 == position).map(|value| &*value.1)
+    }
+
     pub fn item(&self, keys: &[Option<String>]) -> Item {
         let named =
             self.values.iter().filter_map(|(position, text)| Some((keys[*position].clone()?, text.to_string())));

@@ -1,12 +1,28 @@
 //! Maps. Each format's reader gives [`Layer`]s, and `build` makes one network of them all.
 
+mod balloon;
+mod cutting;
+mod dbase;
+mod ends;
 mod geojson;
 mod geometry;
+mod geopackage;
+mod kml;
 mod layer;
+mod lengths;
+mod naming;
 mod network;
+mod ofds;
+mod pieces;
+mod placing;
+mod rows;
+mod shapefile;
+mod sketch;
 mod snapping;
+mod surface;
 mod system;
 mod well_known;
+mod wkb;
 
 pub use layer::Layer;
 pub(in crate::formats) use network::build;
@@ -15,7 +31,7 @@ pub use well_known::layer_of;
 use crate::formats::table::Sheet;
 use crate::formats::text::{Decoder, after_comments};
 use crate::formats::{Error, ReadOptions, Reading, Remarks, json};
-use crate::scenario::Scenario;
+use crate::scenario::{Scenario, UsedBy};
 use std::path::Path;
 use system::System;
 
@@ -24,6 +40,8 @@ pub const PLANAR: &str = "planar";
 
 const ENDINGS: [&str; 12] =
     ["geojson", "geojsonl", "geojsons", "json", "gpkg", "kml", "kmz", "shp", "dbf", "shx", "prj", "cpg"];
+/// The endings of files that can be nothing else.
+const FORMATS: [(&str, &str); 3] = [("gpkg", "a GeoPackage"), ("kmz", "a KMZ archive"), ("kml", "KML")];
 /// Enough of a file to tell its format.
 const START_BYTES: usize = 4096;
 
@@ -45,10 +63,18 @@ pub fn is_map_file(name: &str) -> bool {
 /// A `.prj` that belongs to no shapefile stays, for [`Layer::take_prj`].
 pub fn take(files: &mut Vec<(String, Vec<u8>)>, options: &ReadOptions, remarks: &mut Remarks) -> Result<Maps, Error> {
     let mut maps = Maps::default();
+    shapefile::take(files, options, remarks, &mut maps)?;
     for (label, bytes) in std::mem::take(files) {
-        match read_text(&label, &bytes, options, remarks)? {
-            Some(layers) => maps.layers.extend(layers),
-            None => files.push((label, bytes)),
+        if geopackage::is_database(&bytes) {
+            geopackage::read(&label, bytes, remarks, &mut maps)?;
+        } else if bytes.starts_with(b"PK") && ending(&label) == "kmz" {
+            maps.layers.extend(kml::read_packed(&label, &bytes, options, remarks)?);
+        } else if let Some(layers) = read_text(&label, &bytes, options, remarks)? {
+            maps.layers.extend(layers);
+        } else if let Some((_, format)) = FORMATS.iter().find(|format| format.0 == ending(&label)) {
+            return Err(Error::at(label, format!("is not {format}, whatever its name says; it may be damaged")));
+        } else {
+            files.push((label, bytes));
         }
     }
     Ok(maps)
@@ -68,15 +94,21 @@ fn read_text(
 ) -> Result<Option<Vec<Layer>>, Error> {
     // Whatever the encoding, its signs are ASCII between zeros.
     let start = bytes.iter().take(START_BYTES).filter(|byte| (1..0x80).contains(*byte)).map(|&byte| char::from(byte));
-    if !after_comments(&start.collect::<String>()).starts_with(['{', '`']) {
+    let start: String = start.collect();
+    let is_kml = kml::is_kml(&start);
+    if !is_kml && !after_comments(&start).starts_with(['{', '`']) {
         return Ok(None);
     }
     // Another reader will say the same of a file that turns out to be no map.
     let mut on_text = Remarks::default();
     let Ok(text) = Decoder::new(&[bytes], options.encoding).decode(bytes, label, &mut on_text) else { return Ok(None) };
-    let layers = geojson::read(label, &json::made_standard(&text).map_err(|fault| Error::at(label, fault))?)?;
+    let layers = match is_kml {
+        true => Some(kml::read(label, &text, &[], &mut on_text)?),
+        false if !after_comments(&text).starts_with('{') => None,
+        false => geojson::read(label, &json::made_standard(&text).map_err(|fault| Error::at(label, fault))?)?,
+    };
     if layers.is_some() {
-        remarks.take(crate::scenario::UsedBy::All, &on_text);
+        remarks.take(UsedBy::All, &on_text);
     }
     Ok(layers)
 }

@@ -1,99 +1,63 @@
-//! Which of a map's points are one place.
+//! Joins the ends of lines to the points and to the other ends that lie near them.
 
-use super::layer::Point;
-use rustc_hash::FxHashMap;
+use super::sketch::{Role, Round, Sketch};
+use petgraph::unionfind::UnionFind;
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
 
-const REACH_METRES: f64 = 25.0;
-const EARTH_RADIUS_METRES: f64 = 6_371_008.8;
-/// More points than this in one cell are crowded enough to stand for any others there.
-const MOST_IN_CELL: usize = 64;
+/// More ends than this within reach are crowded enough to stand for any others there.
+const MOST_NEIGHBOURS: usize = 32;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Surface {
-    Globe,
-    /// In metres.
-    Plane,
+/// Sites by their place in space.
+pub(super) type Sites = RTree<GeomWithData<[f64; 3], usize>>;
+
+pub(super) fn index(sites: impl Iterator<Item = (usize, [f64; 3])>) -> Sites {
+    RTree::bulk_load(sites.map(|(site, place)| GeomWithData::new(place, site)).collect())
 }
 
-impl Surface {
-    fn in_space(self, [x, y]: Point) -> [f64; 3] {
-        let (lon, lat) = (x.to_radians(), y.to_radians());
-        match self {
-            Self::Globe => {
-                [lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()].map(|part| part * EARTH_RADIUS_METRES)
-            }
-            Self::Plane => [x, y, 0.0],
+/// The nearest site within reach, with its distance. Of several at one place, the first.
+pub(super) fn nearest(sites: &Sites, place: [f64; 3], reach: f64) -> Option<(usize, f64)> {
+    let (found, squared) = sites.nearest_neighbor_with_distance_2(place).filter(|found| found.1 <= reach * reach)?;
+    let twins = sites.locate_all_at_point(*found.geom()).take(MOST_NEIGHBOURS).map(|twin| twin.data);
+    Some((twins.min().unwrap_or(found.data), squared.sqrt()))
+}
+
+pub(super) fn snap(sketch: &mut Sketch, mut round: Round) {
+    let mut groups = UnionFind::<usize>::new(sketch.sites.len());
+    // The site that stands for each group: its point, or else its first end.
+    let mut heads: Vec<usize> = (0..sketch.sites.len()).collect();
+    let is_fixed = |site: usize| sketch.sites[site].role != Role::Drawn;
+    for (gap, pair @ [one, other]) in near_pairs(sketch, &round) {
+        let mut both = pair.map(|site| heads[groups.find_mut(site)]);
+        both.sort_by_key(|&head| (!is_fixed(head), head));
+        let is_wanted = !round.is_wide()
+            || pair.iter().any(|&site| sketch.is_loose(site, &round))
+            || !round.pieces.equiv(one, other);
+        if !is_wanted || both[0] == both[1] || is_fixed(both[1]) || round.leads(one, gap, |site| site == other) {
+            continue;
+        }
+        groups.union(one, other);
+        heads[groups.find_mut(one)] = both[0];
+        round.pieces.union(one, other);
+        round.add_way(pair, 0.0);
+        // Neither is loose any more.
+        pair.iter().for_each(|&site| round.degrees[site] += 2);
+    }
+    sketch.lines.iter_mut().for_each(|line| line.ends = line.ends.map(|site| heads[groups.find_mut(site)]));
+}
+
+/// Each end with its nearest point, and only then the ends with each other. Both kinds by rising gap.
+fn near_pairs(sketch: &Sketch, round: &Round) -> Vec<(f64, [usize; 2])> {
+    let (ends, fixed): (Vec<_>, Vec<_>) = sketch.standing(round).partition(|it| sketch.sites[it.0].role == Role::Drawn);
+    let (fixed, others) = (index(fixed.into_iter()), index(ends.iter().copied()));
+    let mut pairs = [Vec::new(), Vec::new()];
+    for &(end, place) in &ends {
+        pairs[0].extend(nearest(&fixed, place, round.reach).map(|(point, gap)| (gap, [end, point])));
+        for other in others.locate_within_distance(place, round.reach.powi(2)).take(MOST_NEIGHBOURS) {
+            let gap = nalgebra::distance(&place.into(), &(*other.geom()).into());
+            pairs[1].extend((other.data != end).then_some((gap, [end, other.data])));
         }
     }
-
-    fn metres(self, one: Point, other: Point) -> f64 {
-        apart(self.in_space(one), self.in_space(other))
-    }
-
-    /// Joins the parts of a line wherever their ends meet, whatever their order and direction.
-    pub fn join(self, mut parts: Vec<Vec<Point>>) -> Vec<Vec<Point>> {
-        /// Bounds the search in a line of very many parts.
-        const SEARCHED: usize = 500;
-        parts.reverse();
-        let mut lines = Vec::new();
-        while let Some(mut line) = parts.pop() {
-            // Once from each end, which leaves the first part the way it ran.
-            for _ in 0..2 {
-                while let Some(&tip) = line.last() {
-                    let nearby = (0..parts.len()).rev().take(SEARCHED).flat_map(|part| [(part, false), (part, true)]);
-                    let gap = |(part, reversed): (usize, bool)| {
-                        let end = if reversed { parts[part].last() } else { parts[part].first() };
-                        Some((self.metres(tip, *end?), part, reversed))
-                    };
-                    let nearest = nearby.filter_map(gap).min_by(|one, other| one.0.total_cmp(&other.0));
-                    let Some((_, part, reversed)) = nearest.filter(|nearest| nearest.0 <= REACH_METRES) else { break };
-                    let mut part = parts.remove(part);
-                    if reversed {
-                        part.reverse();
-                    }
-                    line.extend(part.into_iter().skip_while(|&point| point == tip));
-                }
-                line.reverse();
-            }
-            lines.push(line);
-        }
-        lines
-    }
-}
-
-fn apart(one: [f64; 3], other: [f64; 3]) -> f64 {
-    one.iter().zip(other).map(|(one, other)| (one - other).powi(2)).sum::<f64>().sqrt()
-}
-
-/// Numbered points, found by nearness.
-pub(super) struct Places {
-    surface: Surface,
-    cells: FxHashMap<[i64; 3], Vec<([f64; 3], usize)>>,
-}
-
-impl Places {
-    pub fn new(surface: Surface) -> Self {
-        Self { surface, cells: FxHashMap::default() }
-    }
-
-    fn cell(point: [f64; 3]) -> [i64; 3] {
-        point.map(|part| (part / REACH_METRES).floor().clamp(-1e17, 1e17) as i64)
-    }
-
-    pub fn add(&mut self, point: Point, number: usize) {
-        let point = self.surface.in_space(point);
-        let cell = self.cells.entry(Self::cell(point)).or_default();
-        if cell.len() < MOST_IN_CELL && cell.iter().all(|known| known.0 != point) {
-            cell.push((point, number));
-        }
-    }
-
-    /// The numbers of those within reach, each with its distance.
-    pub fn near(&self, point: Point) -> impl Iterator<Item = (usize, f64)> {
-        let point = self.surface.in_space(point);
-        let [x, y, z] = Self::cell(point);
-        let cells =
-            (0..27).filter_map(move |step| self.cells.get(&[x + step % 3 - 1, y + step / 3 % 3 - 1, z + step / 9 - 1]));
-        cells.flatten().map(move |&(known, number)| (number, apart(known, point))).filter(|near| near.1 <= REACH_METRES)
-    }
+    pairs.iter_mut().for_each(|pairs| pairs.sort_by(|one, other| one.0.total_cmp(&other.0)));
+    pairs.concat()
 }

@@ -2,6 +2,7 @@
 
 use super::layer::{Layer, Point, Shapes};
 use super::system::System;
+use super::wkb;
 use crate::formats::table::Sheet;
 use crate::formats::{Remarks, limits};
 use wkt::Wkt;
@@ -9,7 +10,9 @@ use wkt::types::{Coord, LineString};
 
 /// The rows in which geometry is looked for.
 const SAMPLED_ROWS: usize = 200;
-const KINDS: [&str; 4] = ["POINT", "LINESTRING", "POLYGON", "GEOMETRYCOLLECTION"];
+const KINDS: [&str; 3] = ["POINT", "LINESTRING", "GEOMETRYCOLLECTION"];
+const CURVES: [&str; 3] = ["CIRCULARSTRING", "COMPOUNDCURVE", "CURVE"];
+const AREAS: [&str; 3] = ["POLYGON", "CURVEPOLYGON", "SURFACE"];
 
 /// The layer that a table holds, if one of its columns is geometry.
 ///
@@ -23,6 +26,7 @@ pub fn layer_of(sheet: &Sheet, remarks: &mut Remarks) -> Option<Layer> {
     let mut layer = Layer::new(&sheet.name, &sheet.source.label, sheet.source.counted);
     for row in header.map_or(0, |row| row + 1)..sheet.height() {
         let (code, text) = without_code(sheet.cell(row, column));
+        let code = code.or_else(|| wkb::system_code(&from_hex(text.get(..wkb::HEAD_BYTES * 2)?)?));
         if let Some(code) = code.filter(|_| layer.system.code.is_none()) {
             layer.system = System::stated(&format!("EPSG:{code}"));
         }
@@ -47,15 +51,17 @@ fn first_geometry(sheet: &Sheet, column: usize) -> Option<usize> {
     let first = filled().find(|&row| is_geometry(sheet.cell(row, column)))?;
     let (shapes, others): (Vec<usize>, Vec<usize>) =
         filled().skip_while(|&row| row < first).partition(|&row| is_geometry(sheet.cell(row, column)));
-    (shapes.len() >= others.len()).then_some(first)
+    let others = others.iter().filter(|&&row| !sheet.cell(row, column).ends_with("EMPTY"));
+    (shapes.len() >= others.count()).then_some(first)
 }
 
 fn is_geometry(cell: &str) -> bool {
-    let Some((kind, rest)) = without_code(cell).1.split_once('(') else { return false };
-    let kind = kind.to_ascii_uppercase();
-    let kind = kind.trim_start_matches("MULTI").trim_end_matches([' ', 'Z', 'M']);
+    let Some((kind, rest)) = without_code(cell).1.split_once('(') else {
+        return from_hex(cell).is_some_and(|bytes| wkb::shapes(&bytes).is_ok_and(|shapes| !shapes.is_empty()));
+    };
+    let is_known = [KINDS, CURVES, AREAS].as_flattened().contains(&&*plain_kind(kind));
     // A place may be called "Point (north)" or "Point (2)".
-    KINDS.contains(&kind) && rest.split_whitespace().nth(1).is_some() && rest.contains(|it: char| it.is_ascii_digit())
+    is_known && rest.split_whitespace().nth(1).is_some() && rest.contains(|it: char| it.is_ascii_digit())
 }
 
 fn without_code(cell: &str) -> (Option<u32>, &str) {
@@ -69,24 +75,53 @@ fn shapes_of(text: &str) -> Result<Shapes, String> {
     if text.is_empty() {
         return Ok(shapes);
     }
-    let mut depth = 0usize;
-    for bracket in text.bytes().filter(|byte| matches!(byte, b'(' | b')')) {
-        depth = if bracket == b'(' { depth + 1 } else { depth.saturating_sub(1) };
-        limits::check_depth(depth).map_err(|fault| format!("it {fault}"))?;
+    if let Some(bytes) = from_hex(text) {
+        return wkb::shapes(&bytes);
     }
-    if depth > 0 {
+    if open_brackets(text).map_err(|fault| format!("it {fault}"))? > 0 {
         return Err("it ends before its brackets close; a spreadsheet cuts a cell at 32,767 characters".into());
     }
-    let geometry = text.parse().or_else(|_| with_heights_declared(text).parse());
+    let geometry = text.parse().or_else(|_| in_plain_form(text).parse());
     add(&geometry.map_err(|_| format!("\"{text:.60}\" is no point or line in WKT"))?, &mut shapes);
     Ok(shapes)
 }
 
-/// PostGIS and older programs write a third and a fourth coordinate without saying so.
-fn with_heights_declared(text: &str) -> String {
+/// How many brackets a well-known text leaves open. Its parsers recurse, so too deep a nesting is an error.
+pub(super) fn open_brackets(text: &str) -> Result<usize, String> {
+    text.bytes().try_fold(0usize, |depth, byte| match byte {
+        b'(' | b'[' => limits::check_depth(depth + 1).map(|()| depth + 1),
+        b')' | b']' => Ok(depth.saturating_sub(1)),
+        _ => Ok(depth),
+    })
+}
+
+/// With curves as lines through their points, and with a third and a fourth coordinate declared, as PostGIS does not.
+fn in_plain_form(text: &str) -> String {
     let (kind, rest) = text.split_at(text.find('(').unwrap_or(0));
-    let first = rest.split([',', ')']).next().unwrap_or_default().trim_start_matches(['(', ' ']);
-    format!("{kind} {} {rest}", if first.split_whitespace().count() > 3 { "ZM" } else { "Z" })
+    let runs = || rest.split('(').filter_map(|run| Some(run.split_once(')')?.0));
+    let first = runs().next().and_then(|run| run.split(',').next()).unwrap_or_default();
+    let heights = ["", "Z", "ZM"][first.split_whitespace().count().clamp(2, 4) - 2];
+    match plain_kind(kind) {
+        kind if CURVES.contains(&&*kind) => {
+            format!("MULTILINESTRING {heights} (({}))", Vec::from_iter(runs()).join("),("))
+        }
+        kind if AREAS.contains(&&*kind) => "POLYGON EMPTY".into(),
+        _ => format!("{} {heights} {rest}", kind.trim_end_matches([' ', 'Z', 'M', 'z', 'm'])),
+    }
+}
+
+fn plain_kind(kind: &str) -> String {
+    kind.to_ascii_uppercase().trim_start_matches("MULTI").trim_end_matches([' ', 'Z', 'M']).into()
+}
+
+/// A database writes geometry as binary in hexadecimal, which starts with its byte order.
+fn from_hex(text: &str) -> Option<Vec<u8>> {
+    let text = text.strip_prefix("\\x").unwrap_or(text);
+    if !text.starts_with("00") && !text.starts_with("01") {
+        return None;
+    }
+    let digit = |byte: u8| char::from(byte).to_digit(16).map(|digit| digit as u8);
+    text.as_bytes().chunks(2).map(|pair| Some(digit(pair[0])? << 4 | digit(*pair.get(1)?)?)).collect()
 }
 
 fn add(geometry: &Wkt, shapes: &mut Shapes) {

@@ -108,18 +108,19 @@ fn a_renamed_attribute_wins_and_a_dropped_one_is_gone() {
     let mut given = files(&[(
         "a",
         &geojson(&[
-            (r#""capacity": 1, "lit": 8, "junk": 3"#, "[[0, 0], [1, 1]]"),
+            (r#""capacity": 1, "lit_gbps": 8, "junk": 3"#, "[[0, 0], [1, 1]]"),
             (r#""capacity": 2"#, "[[1, 1], [2, 2]]"),
         ]),
     )]);
     let mut layers = gis::take(&mut given, &ReadOptions::default(), &mut Remarks::default()).unwrap().layers;
-    assert_eq!(layers[0].headings(), ["capacity", "lit", "junk"]);
+    assert_eq!(layers[0].headings(), ["capacity", "lit_gbps", "junk"]);
     assert_eq!(layers[0].preview(5), [["1", "8", "3"], ["2", "", ""]]);
-    layers[0].rename("lit", Some("capacity"));
+    layers[0].rename("lit_gbps", Some("capacity"));
     layers[0].rename("junk", None);
     let options = ReadOptions::default();
     let opened = crate::formats::read("a", &options, |reading| gis::build(layers, reading).map(Document::new)).unwrap();
     assert_eq!(of_links(&opened, ["capacity"]), ["8|0"]);
+    assert_eq!(&*opened.document.scenario().settings.units, "Gbit/s");
     assert_eq!(opened.document.scenario().links[0].notes, [("capacity".into(), "1".into())]);
 }
 
@@ -235,6 +236,12 @@ fn too_deep_a_nesting_and_a_file_cut_short_are_refused() {
     for name in ["routes.kml", "fibre.json", "lines.geojson"] {
         assert!(refused(vec![(name.into(), seed(name)[..700].into())]).contains("cut short"), "{name}");
     }
+    let crowd = format!(
+        r#"{{"type": "Feature", "properties": {{"a": "{}"}}, "geometry": {{"type": "MultiPoint", "coordinates": [{}[0, 0]]}}}}"#,
+        "a".repeat(1 << 20),
+        "[1, 1],".repeat(3000)
+    );
+    assert!(refused(files(&[("a", &crowd)])).contains("more than 2 GiB of attributes"));
     let wide = Vec::from_iter((0..20_000).map(|key| format!("\"k{key}\": 1"))).join(",");
     assert!(refused(files(&[("a", &geojson(&[(&wide, "[1, 2]")]))])).contains("more than 16384 attributes"));
 }

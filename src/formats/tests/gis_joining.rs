@@ -102,6 +102,12 @@ fn a_ring_or_a_loop_stays_when_something_joins_it() {
 }
 
 #[test]
+fn a_line_that_is_one_way_against_its_drawing_is_turned_with_its_bends() {
+    let opened = map(&[(r#""oneway": -1"#, "[[0, 0], [1, 1], [2, 1], [3, 0]]")]);
+    assert_eq!(of_links(&opened, ["from", "direction", "bends"]), ["N2", "one-way", "2 1 > 1 1"]);
+}
+
+#[test]
 fn a_line_is_split_across_180_degrees() {
     assert_eq!(ends(&map(&[("", "[[179, 0], [-179, 0]]"), ("", "[[-179.5, 0], [-179.5, 1]]")])), "N1-N2 N2-N3 N2-N4");
 }

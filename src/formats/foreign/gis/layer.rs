@@ -2,10 +2,12 @@
 
 use super::system::System;
 use crate::formats::foreign::builder::Item;
+use crate::formats::foreign::json;
 use crate::formats::table::headings::Vocabulary;
 use crate::formats::table::note_heading;
+use crate::formats::table::units::Measure;
 use crate::formats::{Source, limits};
-use crate::scenario::{Kind, TableId};
+use crate::scenario::{TableId, Unit};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::sync::Arc;
@@ -14,6 +16,8 @@ pub(super) type Point = [f64; 2];
 
 /// Far beyond the globe in any unit, and safe to square.
 const LARGEST_COORDINATE: f64 = 1e12;
+/// The attributes that may hold a whole node or network.
+const OBJECTS: [&str; 3] = ["start", "end", "network"];
 
 /// A feature's points, and its lines in parts. It may have neither.
 #[derive(Clone, Debug, Default)]
@@ -70,6 +74,8 @@ pub struct Layer {
     headings: IndexSet<String, FxBuildHasher>,
     /// What the user has said of some headings.
     columns: FxHashMap<usize, Option<String>>,
+    /// Its features, with each point and each part of a line counted.
+    members: usize,
     vertices: usize,
 }
 
@@ -88,9 +94,12 @@ impl Layer {
         let is_sound = |shapes: &Shapes| shapes.all().flatten().all(|number| number.abs() <= LARGEST_COORDINATE);
         match shapes {
             Ok(shapes) if is_sound(&shapes) => {
-                let filled = attributes.into_iter().filter(|(_, text)| !text.as_ref().trim().is_empty());
-                let values = filled.map(|(key, text)| (self.position(key.as_ref()), text.as_ref().trim().into()));
-                let values = values.collect();
+                let mut values = Vec::new();
+                attributes
+                    .into_iter()
+                    .for_each(|(key, text)| self.add(key.as_ref(), text.as_ref().trim(), &mut values));
+                values.shrink_to_fit();
+                self.members += (shapes.points.len() + shapes.parts.len()).max(1);
                 self.vertices += shapes.all().count();
                 Arc::make_mut(&mut self.features).push(Feature { number, values, shapes });
             }
@@ -98,12 +107,24 @@ impl Layer {
             Err(fault) => self.damaged.push((number, fault)),
         }
         let counts = [
-            ("features", self.features.len() + self.damaged.len(), limits::FEATURES),
+            ("features", self.members + self.damaged.len(), limits::FEATURES),
             ("points", self.vertices, limits::VERTICES),
             ("attributes", self.headings.len(), limits::COLUMNS),
         ];
         let passed = counts.into_iter().find(|&(_, count, limit)| count > limit);
         passed.map_or(Ok(()), |(what, _, limit)| Err(limits::too_many(what, limit)))
+    }
+
+    fn add(&mut self, key: &str, text: &str, values: &mut Vec<(usize, Box<str>)>) {
+        // A GIS that converts GeoJSON turns an inner object into text.
+        let object = OBJECTS.contains(&key).then(|| serde_json::from_str(text).ok()).flatten();
+        if let Some(object) = object {
+            for (inner, text) in json::item(0, &object).attributes {
+                values.push((self.position(&format!("{key}.{inner}")), text.into()));
+            }
+        } else if !text.is_empty() {
+            values.push((self.position(key), text.into()));
+        }
     }
 
     fn position(&mut self, heading: &str) -> usize {
@@ -150,16 +171,22 @@ impl Layer {
     }
 
     /// What each attribute is called in a row of this table, unless it is dropped.
-    pub(super) fn keys(&self, table: TableId) -> Vec<Option<String>> {
+    pub(super) fn keys<'a>(&'a self, table: TableId) -> Vec<Option<String>> {
         let spec = table.spec();
         let chosen: Vec<usize> = self.columns.values().flatten().filter_map(|name| spec.column(name)).collect();
-        let holds_figures = |name| spec.column(name).is_some_and(|at| matches!(spec.columns[at].kind, Kind::Number(_)));
-        let key = |(position, heading): (usize, &String)| match self.columns.get(&position) {
+        let unit = |heading, name| Measure::in_heading(heading, spec.columns[spec.column(name)?].unit);
+        let key = |(position, heading): (usize, &'a String)| match self.columns.get(&position) {
             Some(None) => None,
-            Some(Some(name)) => match heading.find(['(', '[']).filter(|_| holds_figures(name)) {
-                Some(unit) => Some(format!("{name} {}", &heading[unit..])),
-                None => Some(name.clone()),
-            },
+            Some(Some(name)) => Some(match unit(heading, name) {
+                Some(unit) if name.ends_with("cost") => format!("{name} (per {unit})"),
+                Some(unit) => format!("{name} ({unit})"),
+                None if heading.contains('%')
+                    && spec.column(name).is_some_and(|at| spec.columns[at].unit == Unit::Share) =>
+                {
+                    format!("{name} (%)")
+                }
+                None => name.clone(),
+            }),
             None if Vocabulary::of(table).column(heading).is_some_and(|column| chosen.contains(&column)) => {
                 Some(note_heading(table, heading).into())
             }

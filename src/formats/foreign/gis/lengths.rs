@@ -99,7 +99,9 @@ fn mend(mut links: Vec<Measured>, may_be_miles: bool, builder: &mut Builder) {
     links.sort_by_key(|link| link.row);
     for Measured { row, stated, km, reading } in links {
         let is_far = !(usual_ratio / FAR_APART..usual_ratio * FAR_APART).contains(&(stated / km));
-        let is_plain = stated == 0.0 || (is_far && [Reading::Km, METRES, Reading::Unfit].contains(&reading));
+        let is_too_short = usual == Reading::Km && stated < km / 2.0;
+        let is_plain =
+            stated == 0.0 || is_too_short || (is_far && [Reading::Km, METRES, Reading::Unfit].contains(&reading));
         let link = &mut builder.scenario.links[row];
         let message = match if is_plain { reading } else { usual } {
             Reading::Km => continue,

@@ -50,6 +50,7 @@ impl EndColumns {
         let mut references = if is_told || is_ours { vec![plain, ids, names] } else { vec![ids, plain, names] };
         references.retain(|pair| pair.iter().flatten().count() >= if are_certain { 1 } else { 2 });
         let names = [names, plain].into_iter().find(|pair| references.contains(pair)).unwrap_or_default();
+        let objects = if are_certain { objects } else { Default::default() };
         Self { references, names, objects, are_certain }
     }
 
@@ -90,7 +91,7 @@ impl EndColumns {
 
 fn pair_among(headings: &[String]) -> Pair {
     let words = Vec::from_iter(headings.iter().map(|heading| squash(heading)));
-    let position = |word: &str| (0..words.len()).find(|&at| words[at] == word && !headings[at].contains(':'));
+    let position = |word: &str| words.iter().position(|other| other == word);
     PAIRS.iter().map(|pair| pair.map(position)).find(|pair| !pair.contains(&None)).unwrap_or_else(|| {
         let columns = Vocabulary::of(TableId::Links).assign(headings.iter().map(String::as_str));
         PAIRS[0].map(|end| columns.iter().position(|&column| column == TableId::Links.spec().column(end)))

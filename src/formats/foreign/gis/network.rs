@@ -8,7 +8,7 @@ use super::rows::Rows;
 use super::sketch::{Origin, Role, Sketch, USUAL_REACH};
 use super::{cutting, lengths, ofds, pieces, snapping};
 use crate::formats::foreign::builder::Builder;
-use crate::formats::{Error, Reading, Source};
+use crate::formats::{Error, Reading, Source, limits};
 use crate::scenario::Scenario;
 
 /// The least reach in metres, which allows for rounding, and the greatest.
@@ -40,6 +40,7 @@ pub(in crate::formats) fn build(layers: Vec<Layer>, reading: &mut Reading) -> Re
     builder.turn_to(&whole);
     let retired = ofds::retired_sites(&layers, &mut sketch, &mut builder);
     join(&mut sketch, snap).map_err(|limit| builder.refusal(limit))?;
+    check_size(&layers, &sketch).map_err(|limit| builder.refusal(limit))?;
     let drawn = Rows::new(&mut layers, &columns, &mut builder).add(sketch, &retired);
     lengths::check(&layers, &drawn, &mut builder);
     builder.turn_to(&whole);
@@ -92,6 +93,18 @@ fn sort_features(
         }
     }
     strokes
+}
+
+/// Every point and part of a feature gets all its attributes, so a small file could fill the memory.
+fn check_size(layers: &[Placed], sketch: &Sketch) -> Result<(), String> {
+    const BYTES_IN_EMPTY_VALUE: usize = 32;
+    let points = sketch.sites.iter().filter(|site| site.role == Role::Point).map(|site| site.origin);
+    let mut origins = points.chain(sketch.lines.iter().map(|line| line.origin));
+    let left = origins.try_fold(limits::UNPACKED_BYTES as usize, |left, Origin { layer, feature }| {
+        let values = layers[layer].features[feature].values.iter();
+        left.checked_sub(values.map(|value| BYTES_IN_EMPTY_VALUE + value.1.len()).sum())
+    });
+    left.map(drop).ok_or_else(|| limits::too_many("GiB of attributes", (limits::UNPACKED_BYTES >> 30) as usize))
 }
 
 /// Beyond the usual reach it is widened step by step, so that each loose end takes the nearest that it can.

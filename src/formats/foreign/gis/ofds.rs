@@ -9,7 +9,6 @@ use crate::formats::Error;
 use crate::formats::foreign::builder::{Builder, Item};
 use crate::formats::foreign::json::{self, Object};
 use crate::formats::table::headings::squash;
-use crate::scenario::Direction;
 use rustc_hash::FxHashSet;
 use serde::Deserialize;
 
@@ -96,6 +95,7 @@ pub(super) fn prepare(placed: &mut Placed, builder: &mut Builder) {
     }
     let is_repeated = |key: &mut String| key == "featureType" || (key.starts_with("network.") && key != "network.name");
     placed.node_keys.iter_mut().chain(&mut placed.link_keys).for_each(|key| _ = key.take_if(is_repeated));
+    builder.expects_capacities = true;
     if placed.link_keys.contains(&Some("capacity".into())) {
         builder.scenario.settings.units = CAPACITY_UNIT.into();
     }
@@ -133,12 +133,6 @@ pub(super) fn retired_sites(layers: &[Placed], sketch: &mut Sketch, builder: &mu
 
 pub(super) fn as_link(span: &mut Item, builder: &mut Builder) {
     span.rename("fibreLength", "length");
-    match span.take("directed").map(|directed| (squash(&directed), directed)) {
-        Some((word, _)) if ["true", "1"].contains(&&*word) => span.lead("direction", Direction::OneWay.word()),
-        Some((word, _)) if ["false", "0"].contains(&&*word) => {}
-        Some((_, other)) => span.add("directed", other),
-        None => {}
-    }
     if has_status(span, &CANDIDATES) {
         span.rename("capacity", "max_added");
         span.take("capacity");

@@ -151,6 +151,7 @@ impl<'r, 'a, 'b> Rows<'r, 'a, 'b> {
     }
 
     fn shape_last_link(&mut self, part: &mut Line, gaps: [f64; 2]) {
+        let start = self.builder.node_name(&id(part.ends[0]));
         let Some(link) = self.builder.scenario.links.last_mut() else { return };
         if part.share < 1.0 {
             *link = part_of(link, part.share);
@@ -160,6 +161,10 @@ impl<'r, 'a, 'b> Rows<'r, 'a, 'b> {
         }
         if !part.course.is_empty() {
             link.bends = bends(std::mem::take(&mut part.course), gaps);
+            // A link that is one-way against its drawing has been turned round.
+            if start.as_ref() != Some(&link.from) {
+                link.bends.reverse();
+            }
         }
         let Line { origin, chart, is_stated, is_own, .. } = *part;
         self.drawn.links.push(DrawnLink { layer: origin.layer, chart, is_stated, is_own });

@@ -111,6 +111,7 @@ impl Surface {
     pub fn join(self, mut parts: Vec<Vec<Point>>, reach: f64) -> Vec<Vec<Point>> {
         /// Bounds the search in a line of very many parts.
         const SEARCHED: usize = 500;
+        let metres_up = self.metres([0.0, 0.0], [0.0, 1.0]);
         parts.reverse();
         let mut lines = Vec::new();
         while let Some(mut line) = parts.pop() {
@@ -120,7 +121,9 @@ impl Surface {
                     let nearby = (0..parts.len()).rev().take(SEARCHED).flat_map(|part| [(part, false), (part, true)]);
                     let gap = |(part, reversed): (usize, bool)| {
                         let end = if reversed { parts[part].last() } else { parts[part].first() };
-                        Some((self.metres(tip, *end?), part, reversed))
+                        // Most ends are told apart by their latitude alone, which is far quicker.
+                        let end = end.filter(|end| (end[1] - tip[1]).abs() * metres_up <= reach)?;
+                        Some((self.metres(tip, *end), part, reversed))
                     };
                     let nearest = nearby.filter_map(gap).min_by(|one, other| one.0.total_cmp(&other.0));
                     let Some((_, part, reversed)) = nearest.filter(|nearest| nearest.0 <= reach) else { break };

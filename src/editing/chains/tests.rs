@@ -130,7 +130,9 @@ fn assert_cost_is_kept(seeds: u64, make: impl Fn(u64, &mut Rng) -> Scenario + st
     let tried = AtomicUsize::new(0);
     for_seeds(seeds, |seed| {
         let random = &mut Rng::with_seed(seed);
-        let scenario = with_chains(with_geography(&make(seed, random), seed), random);
+        let mut scenario = with_chains(with_geography(&make(seed, random), seed), random);
+        // Whole choices would otherwise be solved less closely than the costs are compared.
+        scenario.settings.gap = Some(1e-6);
         let after = merged(&scenario);
         if !has_errors(&scenario.validate()) && after != scenario {
             let plan = solved(&scenario);

@@ -48,7 +48,10 @@ impl Editor<'_> {
                 let (from, to, bends) =
                     (ends[0].0.clone(), ends[1].0.clone(), whole.bends[ends[0].1..ends[1].1].into());
                 named.push((name.clone(), share));
-                made.push(Link { name, from, to, bends, ..part_of(&bare, share) }.to_row());
+                let so_far: f64 = named.iter().map(|part| part.1).sum();
+                let [metric, metric_back] =
+                    [whole.metric, whole.metric_back].map(|it| part_of_metric(it, so_far, share));
+                made.push(Link { name, from, to, bends, metric, metric_back, ..part_of(&bare, share) }.to_row());
             }
             parts.insert(whole.name.clone(), named);
             rows.push((cuts[0].link, made));
@@ -102,6 +105,11 @@ fn shares(lengths: &Lengths, link: &Link, cuts: &[Cut], places: Option<Vec<[f64;
 
 fn part(amount: f64, share: f64) -> f64 {
     rounded(amount * share, 14)
+}
+
+/// The parts' whole numbers sum to the link's, as long as none is under 1. `so_far` includes the share.
+fn part_of_metric(metric: Option<f64>, so_far: f64, share: f64) -> Option<f64> {
+    metric.map(|metric| ((metric * so_far).round() - (metric * (so_far - share)).round()).max(1.0))
 }
 
 /// What is paid or spent by the kilometre is shared out. Capacity is the same all along.

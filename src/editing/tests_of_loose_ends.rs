@@ -88,7 +88,9 @@ fn a_named_site_is_neither_moved_nor_lost() {
     let site = |name: &str, x, y| Node { name: name.into(), x: Some(x), y: Some(y), ..Node::default() };
     scenario.nodes.extend([site("Depot", 2.01, 0.0), site("Hut", 0.7, 0.01), site("Mast", 0.3, -0.01)]);
     scenario.failures.push(FailureRow { failure: "digger".into(), link: "L1".into(), ..FailureRow::default() });
+    scenario.links[0].metric = Some(10.0);
     let after = joined(&scenario);
+    assert_eq!(after.links.iter().filter_map(|link| link.metric).sum::<f64>(), 10.0);
     assert_eq!(after.nodes[1..], scenario.nodes[2..]);
     let ends = Vec::from_iter(after.links.iter().map(|link| format!("{}-{}", link.from, link.to)));
     assert_eq!(ends, ["N1-Mast", "Mast-Hut", "Hut-Depot"]);

@@ -47,7 +47,7 @@ impl Reshaping {
                 row,
                 length,
                 length_follows: !typed_length.contains(&row)
-                    && !(guessed.contains(&link.from) || guessed.contains(&link.to))
+                    && ![&link.from, &link.to].iter().any(|end| guessed.contains(end))
                     && link.length.zip(lengths.measured(link)).is_some_and(agrees),
                 // A measurable link without a cost is one that must not grow.
                 cost_follows: !typed_cost.contains(&row) && (link.capacity_cost.is_some() || length.is_none()),

@@ -60,6 +60,10 @@ impl Arrival {
             arrival.placing = PlacingForm::new(scenario).ok().filter(PlacingForm::is_convincing);
             arrival.joins = opened.joins.as_slice().into();
             arrival.loose_ends = offer_of_loose_ends(path, opened);
+            // Demands at the loose ends would keep those nodes from being united.
+            if let (Some((true, _)), Some((is_wanted, _))) = (&arrival.loose_ends, &mut arrival.demands) {
+                *is_wanted = false;
+            }
         }
         let has_news = !arrival.remarks.is_empty() || arrival.placing.is_some() || arrival.loose_ends.is_some();
         (has_news || arrival.offers() || !arrival.notes.is_empty()).then_some(arrival)

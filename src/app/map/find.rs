@@ -9,7 +9,7 @@ use crate::editing::{Edit, Namer};
 use crate::map::Projection;
 use crate::scenario::{Node, Scenario, TableId, distance};
 use crate::text::shorten;
-use eframe::egui::{Align, Button, Key, Layout, Modifiers, RichText, TextEdit, Ui, WidgetType};
+use eframe::egui::{Align, AtomExt, Button, Key, Layout, Modifiers, RichText, TextEdit, Ui, WidgetType};
 use egui_phosphor::regular as icons;
 use kurbo::Rect;
 use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
@@ -87,8 +87,9 @@ fn town_row(ui: &mut Ui, found: &Found, is_marked: bool, has_namesake_in_country
         (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (0.0, 4.0);
         let look = ui.add(Button::selectable(false, icons::CROSSHAIR));
         let look = widgets::named(look, WidgetType::Button, &format!("Go to {}", found.spelling));
-        let area = RichText::new(shorten(if has_namesake_in_country { town.region } else { town.country }, 14)).weak();
-        let add = Button::selectable(is_marked, format!("Add {}", found.spelling)).right_text(area).truncate();
+        let area = RichText::new(if has_namesake_in_country { town.region } else { town.country }).small().weak();
+        let add = Button::selectable(is_marked, format!("Add {}", shorten(found.spelling, 20)));
+        let add = add.right_text(area.atom_shrink(true)).truncate();
         let add = ui.add_sized([ui.available_width(), 22.0], add).on_hover_text(town.whereabouts());
         [add.clicked(), look.on_hover_text("Go there, and add nothing (Shift+Enter)").clicked()]
     };

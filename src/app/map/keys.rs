@@ -70,9 +70,12 @@ impl MapView {
 
     fn press(&mut self, key: Key, stage: &Stage, actions: &mut Vec<Action>) {
         let nodes = stage.selected(TableId::Nodes);
+        if key == Key::Escape {
+            self.towns.drop_offer();
+        }
         match (key, self.tools.tool) {
             (Key::Escape, _) if self.drag.take().is_some() | self.tools.abandon() => {}
-            (Key::Escape, _) if self.grouping.close_card() || self.towns.drop_offer() => {}
+            (Key::Escape, _) if self.grouping.close_card() => {}
             (Key::Escape, Tool::Select) if self.loose_ends.take().is_some() => {}
             (Key::Escape, Tool::Break | Tool::Disaster) if stage.workspace.what_if().is_some() => {
                 actions.push(Action::WhatIf(None))

@@ -15,7 +15,7 @@ use eframe::egui::{
 use egui_phosphor::regular as icons;
 use kurbo::Rect;
 
-const ROW_HEIGHT: f32 = 36.0;
+const ROW_HEIGHT: f32 = 37.0;
 /// What the card takes beside its list, with the zoom buttons below it.
 const HEIGHT_OF_THE_REST: f32 = 290.0;
 
@@ -177,16 +177,16 @@ impl LooseEnds {
 
     fn offer_all(&mut self, ui: &mut Ui, scenario: &Scenario, actions: &mut Vec<Action>) {
         ui.horizontal(|ui| {
-            ui.spacing_mut().item_spacing.x = 4.0;
+            (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (4.0, 5.0);
             ui.label("Within");
             let field = DragValue::new(&mut self.reach_metres).range(0.0..=LARGEST_NUMBER).custom_parser(read_number);
             let field = field.custom_formatter(|metres, _| plain_number(metres));
-            widgets::named(ui.add_sized(vec2(52.0, 24.0), field), WidgetType::DragValue, "Metres to join across");
+            widgets::named(ui.add_sized(vec2(44.0, 24.0), field), WidgetType::DragValue, "Metres to join across");
             ui.label("m");
             let loose = &self.findings.loose;
             let near = &loose[..loose.partition_point(|end| end.metres <= self.reach_metres)];
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                let button = Button::new(format!("Join all {}", format_number(near.len() as f64)));
+                let button = Button::new(format!("Join all ({})", format_number(near.len() as f64)));
                 if ui.add_enabled(!near.is_empty(), button).clicked() {
                     join(scenario, near, actions);
                 }
@@ -225,7 +225,7 @@ fn row(ui: &mut Ui, entry: &Entry, is_selected: bool) -> [bool; 3] {
         let fill = if is_selected { visuals.selection.bg_fill } else { visuals.widgets.hovered.weak_bg_fill };
         ui.painter().rect_filled(rect, theme::RADIUS, fill);
     }
-    let inner = UiBuilder::new().max_rect(rect.shrink2(vec2(4.0, 1.0))).layout(Layout::right_to_left(Align::Center));
+    let inner = UiBuilder::new().max_rect(rect.shrink2(vec2(4.0, 3.0))).layout(Layout::right_to_left(Align::Center));
     let mut inner = ui.new_child(inner);
     let is_mended = entry.verb.is_some_and(|verb| {
         widgets::named(inner.button(verb), WidgetType::Button, &format!("{verb} {}", entry.title)).clicked()

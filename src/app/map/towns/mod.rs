@@ -13,7 +13,7 @@ use crate::editing::places::{Town, move_to_towns, place_by_name, towns_for};
 use crate::map::Geometry;
 use crate::scenario::{Name, Scenario};
 use crate::text::{format_count, shorten};
-use eframe::egui::{Button, Context, RichText, Sides, Ui};
+use eframe::egui::{AtomExt, Button, Context, RichText, Sides, Ui};
 use egui_phosphor::regular as icons;
 use rustc_hash::FxHashSet;
 
@@ -80,9 +80,8 @@ impl Towns {
         self.offer.is_some()
     }
 
-    /// Whether there was one.
-    pub fn drop_offer(&mut self) -> bool {
-        self.offer.take().is_some()
+    pub fn drop_offer(&mut self) {
+        self.offer = None;
     }
 
     /// It never takes the keyboard, so typing goes on undisturbed.
@@ -93,8 +92,12 @@ impl Towns {
         let sides = Sides::new().height(28.0).shrink_left().truncate();
         let closes = sides.show(ui, |ui| ui.label(widgets::strong(ui, title)), close).1;
         for (&town, &(row, _)) in towns.iter().take(MOST_OFFERED).zip(node.iter().cycle()) {
-            let place = if towns.len() > 1 { town.whereabouts() } else { format!("{}, {}", town.name, town.country) };
-            let button = Button::new(format!("{}  {place}", icons::MAP_PIN)).right_text("").truncate();
+            let (place, region) = match towns.len() {
+                1 => (format!("{}, {}", town.name, town.country), ""),
+                _ => (town.country.into(), town.region),
+            };
+            let button = Button::new(format!("{}  {}", icons::MAP_PIN, shorten(&place, 26)));
+            let button = button.right_text(RichText::new(region).small().weak().atom_shrink(true)).truncate();
             if ui.add_sized([ui.available_width(), 26.0], button).on_hover_text(form::describe(town)).clicked() {
                 let edit = move_to_towns(stage.scenario, &[(row, town)]);
                 actions.extend([Action::edit("Place by name", edit), Action::Run(Command::ZoomToFit)]);

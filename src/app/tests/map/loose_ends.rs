@@ -18,7 +18,7 @@ fn loose_ends_are_shown_joined_and_undone() {
     window.click("Show N7");
     assert!(is_near(window.view().coordinates(window.view().centre), [0.5, -0.05]));
     assert!(window.view().visible().height() < 0.5 && window.chosen(TableId::Nodes) == [6]);
-    window.click("Join all 2");
+    window.click("Join all (2)");
     assert!(window.says("In 2 pieces"));
     window.click("Join N7");
     assert!(window.says("All in one piece") && window.says("No loose ends"));

@@ -624,3 +624,22 @@ fn estimate_names_a_wrong_reading_and_writes_demands_that_give_the_others() {
     assert_eq!(desk.json("estimate net", 0)["reproduced"], 3);
     desk.run("estimate net --prior weights", 1);
 }
+
+#[test]
+fn a_mapping_is_saved_corrected_and_followed_by_a_reload() {
+    let desk = Desk::new();
+    desk.write("may.csv", "Alku,Loppu,Nyt,Ensi\nA,B,10,20\nB,C,1,2\n");
+    desk.run("info net/links.csv --add may.csv --save-mapping own.mapping", 0);
+    let told = r#"holds: "demands", header: 1, columns: {"Alku": "from", "Loppu": "to", "Ensi": "volume"}"#;
+    desk.write("own.mapping", &desk.read("own.mapping").replace(r#"holds: "nothing""#, told));
+    desk.run("convert net/links.csv plan.ron --add may.csv --mapping own.mapping", 0);
+    assert_near(&desk.json("info plan.ron", 0)["volume"], 22.0);
+
+    desk.write("june.csv", "Alku,Loppu,Nyt,Ensi\nA,B,10,30\nB,C,1,2\n");
+    assert_eq!(desk.json("reload plan.ron net/links.csv june.csv", 0)["changes"][0]["detail"], "volume 20 → 30");
+    assert_near(&desk.json("info plan.ron", 0)["volume"], 22.0);
+    desk.run("reload plan.ron net/links.csv june.csv --out plan.ron", 0);
+    assert_near(&desk.json("info plan.ron", 0)["volume"], 32.0);
+    desk.run("convert net/links.csv may.csv --add may.csv", 1);
+    desk.run("info net/links.csv --save-mapping net/links.csv", 1);
+}

@@ -12,7 +12,7 @@ use eframe::egui::{Align, Align2, Button, Id, Label, Layout, MenuBar, RichText, 
 
 /// Each menu's groups of commands.
 const MENUS: &[(&str, &[&[Command]])] = &[
-    ("File", &[&[New, Open, OpenFolder, StartPage], &[Save, SaveAs], &[ImportTable, Export], &[Quit]]),
+    ("File", &[&[New, Open, OpenFolder, StartPage], &[Save, SaveAs], &[ImportTable, Reload, Remap, Export], &[Quit]]),
     (
         "Edit",
         &[

@@ -64,6 +64,8 @@ commands! {
         Open: "Open…", FOLDER_OPEN, ctrl(Key::O), "Open a scenario, a workbook or another tool's file.";
         OpenFolder: "Open a folder of tables…", FOLDERS, ctrl_shift(Key::O), "Open a folder of CSV files as one scenario.";
         ImportTable: "Import a table…", FILE_ARROW_DOWN, ctrl(Key::I), "Preview a CSV file or a sheet, and merge it into this scenario.";
+        Reload: "Reload…", ARROWS_CLOCKWISE, ctrl(Key::R), "See what has changed in the files that this was read from, and take it in.";
+        Remap: "Sheets and columns…", COLUMNS, None, "Correct what the sheets, layers and columns of those files are taken to hold.";
         Save: "Save", FLOPPY_DISK, ctrl(Key::S), "Save all that you have entered, with every variant and plan.";
         SaveAs: "Save as…", FLOPPY_DISK_BACK, ctrl_shift(Key::S), "Save under another name.";
         Export: "Export…", EXPORT, ctrl(Key::E), "Write a report, a workbook, a picture of the map or a file for another tool.";

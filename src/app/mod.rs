@@ -26,6 +26,7 @@ mod task;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod thumbnail;
 mod toasts;
 mod widgets;
 mod workspace;
@@ -141,6 +142,7 @@ impl App {
                 self.views.importer.open(&path);
             }
             Event::BackgroundChosen(path) => self.views.map.set_background(&path, &self.workspace, actions),
+            Event::Done(action) => actions.push(action),
             Event::Quit => context.send_viewport_cmd(ViewportCommand::Close),
         }
         context.request_repaint();

@@ -88,6 +88,8 @@ impl Command {
             EstimateDemands => reads_of_links(model, "measured_load"),
             GenerateModules => reads(model, TableId::Modules),
             ShowMap | ShowGraph => reads(model, TableId::Links),
+            Reload => !scenario.feeds.is_empty(),
+            Remap => scenario.feeds.iter().any(crate::scenario::Feed::has_sheets),
             ToggleTables => has_map(scenario),
             _ => self.owner() != Owner::Map || has_map(scenario),
         }
@@ -95,6 +97,10 @@ impl Command {
 
     /// What to tell a user who reaches it by its key all the same.
     pub fn why_not(self, model: Model) -> String {
+        if matches!(self, Self::Reload | Self::Remap) {
+            return "This scenario was not read from a workbook, a table or a map, so there is none to go back to."
+                .into();
+        }
         format!("\"{}\" has no part in the question \"{}\"", self.name(), model.question())
     }
 }

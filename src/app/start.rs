@@ -4,12 +4,12 @@ use super::action::Action;
 use super::command::Command;
 use super::files::{Input, file_name};
 use super::questions::{families, name_and_icon};
+use super::thumbnail::Thumbnail;
 use super::{theme, widgets};
 use crate::formats::examples::{Example, examples_of};
-use crate::scenario::TableId;
 use eframe::egui::{
-    self, Align, Align2, Button, CursorIcon, FontId, Label, Layout, Pos2, Rect, RichText, ScrollArea, Sense, Ui,
-    UiBuilder, WidgetType, pos2, vec2,
+    self, Align, Align2, Button, CursorIcon, FontId, Label, Layout, Rect, RichText, ScrollArea, Sense, Ui, UiBuilder,
+    WidgetType, vec2,
 };
 use egui_phosphor::regular as icons;
 use rustc_hash::FxHashMap;
@@ -24,39 +24,12 @@ const GAP: f32 = 8.0;
 #[derive(Default)]
 pub struct StartPage {
     /// By the example's title.
-    sketches: FxHashMap<&'static str, Sketch>,
+    thumbnails: FxHashMap<&'static str, Thumbnail>,
     logo: Option<egui::TextureHandle>,
 }
 
-/// An example's network in small.
-#[derive(Default)]
-struct Sketch {
-    nodes: Vec<Pos2>,
-    links: Vec<[usize; 2]>,
-}
-
-impl Sketch {
-    fn of(example: &Example) -> Self {
-        let Ok(opened) = crate::formats::from_ron(example.text) else { return Self::default() };
-        let scenario = opened.document.scenario();
-        let (positions, rows) = (crate::editing::positions(scenario), scenario.index(TableId::Nodes));
-        let latitude = positions.first().filter(|_| scenario.is_geographic()).map_or(0.0, |place| place[1]);
-        let nodes = positions.iter().map(|[x, y]| pos2((x * latitude.to_radians().cos()) as f32, -*y as f32));
-        let links = scenario.links.iter().filter_map(|link| Some([*rows.get(&link.from)?, *rows.get(&link.to)?]));
-        Self { nodes: nodes.collect(), links: links.collect() }
-    }
-
-    fn paint(&self, ui: &Ui, room: Rect) {
-        let (bounds, colours) = (Rect::from_points(&self.nodes), theme::colours(ui));
-        let scale = (room.size() / bounds.size()).min_elem();
-        let place = |node: usize| room.center() + (self.nodes[node] - bounds.center()) * scale;
-        for ends in &self.links {
-            ui.painter().line_segment(ends.map(place), (1.0, colours.accent.gamma_multiply(0.55)));
-        }
-        for node in 0..self.nodes.len() {
-            ui.painter().circle_filled(place(node), 1.6, colours.accent);
-        }
-    }
+fn thumbnail_of(example: &Example) -> Thumbnail {
+    crate::formats::from_ron(example.text).map(|opened| Thumbnail::of(opened.document.scenario())).unwrap_or_default()
 }
 
 impl StartPage {
@@ -114,8 +87,8 @@ impl StartPage {
             let (row, _) = ui.allocate_exact_size(vec2(ui.available_width(), CARD_HEIGHT), Sense::hover());
             for (position, &example) in examples.iter().enumerate() {
                 let corner = row.min + vec2(position as f32 * (width + GAP), 0.0);
-                let sketch = self.sketches.entry(example.title).or_insert_with(|| Sketch::of(example));
-                if card(ui, Rect::from_min_size(corner, vec2(width, CARD_HEIGHT)), example, sketch) {
+                let thumbnail = self.thumbnails.entry(example.title).or_insert_with(|| thumbnail_of(example));
+                if card(ui, Rect::from_min_size(corner, vec2(width, CARD_HEIGHT)), example, thumbnail) {
                     actions.push(Action::Open(Input::Example(example)));
                 }
             }
@@ -123,7 +96,7 @@ impl StartPage {
     }
 }
 
-fn card(ui: &mut Ui, rect: Rect, example: &Example, sketch: &Sketch) -> bool {
+fn card(ui: &mut Ui, rect: Rect, example: &Example, thumbnail: &Thumbnail) -> bool {
     let (colours, (model, icon)) = (theme::colours(ui), name_and_icon(example.model));
     let response =
         ui.interact(rect, ui.id().with(example.title), Sense::click()).on_hover_cursor(CursorIcon::PointingHand);
@@ -131,8 +104,8 @@ fn card(ui: &mut Ui, rect: Rect, example: &Example, sketch: &Sketch) -> bool {
     ui.painter().rect(rect, 9, colours.surface, (1.0, outline), egui::StrokeKind::Inside);
     let (picture, words) = rect.split_left_right_at_x(rect.left() + 84.0);
     ui.painter().rect_filled(picture.shrink(5.0), 5, colours.accent_soft.gamma_multiply(0.4));
-    if sketch.nodes.len() > 1 {
-        sketch.paint(ui, picture.shrink(11.0));
+    if !thumbnail.is_blank() {
+        thumbnail.paint(ui, picture.shrink(11.0));
     } else {
         ui.painter().text(picture.center(), Align2::CENTER_CENTER, icon, FontId::proportional(30.0), colours.accent);
     }
@@ -163,7 +136,7 @@ fn beginnings(ui: &mut Ui, open: Option<&str>, actions: &mut Vec<Action>) -> boo
 fn recent_files(ui: &mut Ui, recent: &[PathBuf], actions: &mut Vec<Action>) {
     widgets::section(ui, "Recent files");
     if recent.is_empty() {
-        ui.weak("What you open or save will be listed here. Relnet reads CSV tables, Excel workbooks, SNDlib, GraphML, GML, Net2Plan, REPETITA, pyNTM, SteinLib, OR-Library and GeoJSON.");
+        ui.weak(format!("What you open or save will be listed here. Relnet reads {}.", crate::formats::FORMATS_READ));
     }
     ui.spacing_mut().item_spacing.y = 2.0;
     for path in recent {

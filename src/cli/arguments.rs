@@ -39,7 +39,7 @@ pub enum Action {
         #[command(flatten)]
         input: Input,
         /// Check the capacities of the latest plan saved in INPUT
-        #[arg(long, conflicts_with_all = ["fill_costs", "fill_demands", "metrics_by"])]
+        #[arg(long, conflicts_with_all = ["fill_costs", "fill_demands", "metrics_by", "merge_chains"])]
         plan: bool,
         #[command(flatten)]
         settings: Overrides<false>,
@@ -101,6 +101,11 @@ pub enum Action {
         #[command(flatten)]
         view: View,
     },
+    /// Show what has changed in the files that a scenario was read from, and take it in
+    Reload {
+        #[command(flatten)]
+        options: super::reload::ReloadOptions,
+    },
     /// Check a saved plan again, from its scenario alone
     Verify {
         /// A .ron or .json file that holds a plan
@@ -140,6 +145,24 @@ pub struct Input {
     /// The layer to read from a Net2Plan file
     #[arg(long, value_name = "NAME", help_heading = READING)]
     layer: Option<String>,
+    /// Join a further file, such as demands, to the input. May be repeated
+    #[arg(long = "add", value_name = "FILE", help_heading = READING)]
+    pub added: Vec<PathBuf>,
+    /// Read the sheets and columns as this saved mapping, or this scenario, says
+    #[arg(long, value_name = "FILE", help_heading = READING)]
+    pub mapping: Option<PathBuf>,
+    /// Write down how the sheets and columns were read, to be corrected and given to --mapping
+    #[arg(long, value_name = "FILE", help_heading = READING)]
+    pub save_mapping: Option<PathBuf>,
+    /// How far a line's end in a map may lie from what it joins. By default 25
+    #[arg(long, value_name = "METRES", value_parser = amount, help_heading = READING)]
+    pub snap: Option<f64>,
+    /// Give the nodes that have no position those of the towns that they are named after
+    #[arg(long, help_heading = READING)]
+    pub place_by_name: bool,
+    /// Merge chains of plain nodes into single links
+    #[arg(long, help_heading = READING)]
+    pub merge_chains: bool,
     /// Give each link without a capacity cost this price times its length
     #[arg(long, value_name = "PRICE", value_parser = amount, help_heading = READING)]
     pub fill_costs: Option<f64>,
@@ -158,9 +181,18 @@ const READING: &str = "Reading";
 pub const WRITING: &str = "Writing";
 
 impl Input {
-    pub fn options(&self) -> ReadOptions {
+    pub fn options(&self) -> Result<ReadOptions, formats::Error> {
+        let Some(path) = &self.mapping else { return Ok(self.own_options()) };
+        self.own_options()
+            .under(&formats::read_mapping(path)?)
+            .map_err(|fault| formats::Error::at(path.display(), fault))
+    }
+
+    fn own_options(&self) -> ReadOptions {
         ReadOptions {
-            snap: None,
+            snap: self.snap,
+            added: self.added.clone(),
+            sheets: Vec::new(),
             encoding: self.encoding,
             decimal: self.decimal.as_ref().map(|mark| if mark == "comma" { Decimal::Comma } else { Decimal::Point }),
             direction: self.link_direction,

@@ -168,7 +168,11 @@ pub fn convert(
 ) -> Result<Exit, Refusal> {
     let paths = [path];
     let destinations = Destinations::note(&paths);
-    let opened = input::load(input, settings, console)?;
+    let mut opened = input::open(input, console)?;
+    if output::is_scenario_file(&paths[0]) {
+        opened.remember_files();
+    }
+    let opened = input::prepare(opened, input, settings, console)?;
     input::review(&opened, console)?;
     output::check_paths(&paths, &input.path, &opened)?;
     let (document, written) = (&opened.document, paths[0].display().to_string());

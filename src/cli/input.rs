@@ -1,10 +1,10 @@
 //! The input as a command sees it: read, with the options applied, and reviewed.
 
 use super::arguments::{Input, Overrides};
-use super::{Console, Refusal};
-use crate::editing::{History, generate};
+use super::{Console, Refusal, output};
+use crate::editing::{self, History, generate};
 use crate::formats::{self, Opened};
-use crate::scenario::{Place, Scenario, TableId, Unused};
+use crate::scenario::{Place, Scenario, SheetMapping, TableId, Unused};
 
 /// Options override the file's settings before anything is validated.
 pub fn load<const ALL: bool>(
@@ -12,7 +12,38 @@ pub fn load<const ALL: bool>(
     settings: &Overrides<ALL>,
     console: &mut Console,
 ) -> Result<Opened, Refusal> {
-    let mut opened = formats::open_with(&input.path, &input.options())?;
+    prepare(open(input, console)?, input, settings, console)
+}
+
+/// As the files have it.
+pub fn open(input: &Input, console: &mut Console) -> Result<Opened, Refusal> {
+    let opened = formats::open_with(&input.path, &input.options()?)?;
+    let has_map = opened.mapping.sheets.iter().any(|sheet| sheet.holds == SheetMapping::MAP);
+    console.warn((input.snap.is_some() && !has_map).then(|| "--snap has no effect, as the input is no map".into()));
+    match &input.save_mapping {
+        Some(path) if opened.paths.iter().any(|read| output::would_overwrite(path, read, &opened)) => {
+            return Err(formats::unwritable(path, "that would replace the input; choose another name").into());
+        }
+        Some(path) => {
+            formats::write_atomically(path, |out| formats::write_mapping(out, &opened.mapping))?;
+            console.report(path, Ok(Vec::new()));
+        }
+        None if opened.guesses.iter().any(|guess| guess.is_assumed) => {
+            let advice = "to correct what was assumed, open it in the window, or edit what --save-mapping writes and give it to --mapping";
+            console.warn([format!("{}: {advice}", input.path.display())]);
+        }
+        None => {}
+    }
+    Ok(opened)
+}
+
+/// With the options applied.
+pub fn prepare<const ALL: bool>(
+    mut opened: Opened,
+    input: &Input,
+    settings: &Overrides<ALL>,
+    console: &mut Console,
+) -> Result<Opened, Refusal> {
     let scenario = opened.document.scenario_mut();
     settings.apply(&mut scenario.settings);
     fill(input, scenario, console).map_err(|fault| Refusal(vec![format!("{}: {fault}", input.path.display())]))?;
@@ -25,6 +56,11 @@ pub fn load<const ALL: bool>(
 
 fn fill(input: &Input, scenario: &mut Scenario, console: &mut Console) -> Result<(), String> {
     let mut history = History::default();
+    if input.place_by_name {
+        let placing = editing::places::place_by_name(scenario);
+        console.warn(placing.remarks(scenario));
+        history.apply(scenario, "Place by name", placing.edit(scenario), None)?;
+    }
     if let Some(price) = input.fill_costs {
         history.apply(scenario, "Fill costs", generate::costs_from_length(scenario, price, true)?, None)?;
     }
@@ -35,6 +71,11 @@ fn fill(input: &Input, scenario: &mut Scenario, console: &mut Console) -> Result
         if input.reference_bandwidth.is_some() && basis != generate::MetricBasis::Capacity {
             console.warn(["--reference-bandwidth has no effect, as the metrics are not by capacity".into()]);
         }
+    }
+    if input.merge_chains {
+        let merging = editing::merge_chains(scenario);
+        console.note([merging.summary()]);
+        history.apply(scenario, "Merge chains", merging.edit, None)?;
     }
     match input.fill_demands {
         Some(volume) if scenario.demands.is_empty() => {

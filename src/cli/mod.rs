@@ -11,6 +11,7 @@ mod input;
 mod output;
 mod progress;
 mod race;
+mod reload;
 mod rule_costs;
 mod summary;
 mod sweep;
@@ -87,6 +88,7 @@ fn perform(action: Action, mut console: Console) -> Exit {
         Action::Convert { input, output, settings, view } => {
             commands::convert(&input, output, &settings, &view, &mut console)
         }
+        Action::Reload { options } => reload::reload(&options, &mut console),
         Action::Verify { result } => verify::verify(&result, &mut console),
         Action::Examples { folder } => bundled::examples(folder.as_deref(), &mut console),
         Action::Manual { folder } => bundled::manual(&folder, &console),

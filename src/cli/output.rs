@@ -17,8 +17,15 @@ pub fn is_scenario_file(path: &Path) -> bool {
 
 /// Finds what it can before a long solve rather than after it.
 pub fn check_paths(paths: &[PathBuf], input: &Path, opened: &Opened) -> Result<(), Refusal> {
+    check_paths_beside(paths, input, opened.paths.get(1..).unwrap_or_default(), opened)
+}
+
+/// `others` are further files that are read, and must not be written.
+pub fn check_paths_beside(paths: &[PathBuf], input: &Path, others: &[PathBuf], opened: &Opened) -> Result<(), Refusal> {
     for path in paths {
-        if would_overwrite(path, input, opened) && !(opened.is_own_format && is_scenario_file(path)) {
+        let is_resaved = opened.is_own_format && is_scenario_file(path);
+        if !is_resaved && others.iter().map(PathBuf::as_path).chain([input]).any(|it| would_overwrite(path, it, opened))
+        {
             let cause = "that would replace the input, and lose what Relnet does not read; choose another name";
             return Err(unwritable(path, cause).into());
         }
@@ -29,7 +36,7 @@ pub fn check_paths(paths: &[PathBuf], input: &Path, opened: &Opened) -> Result<(
 }
 
 /// Also where the output is one table of an input folder, or the folder of an input table.
-fn would_overwrite(output: &Path, input: &Path, opened: &Opened) -> bool {
+pub fn would_overwrite(output: &Path, input: &Path, opened: &Opened) -> bool {
     let read: Vec<PathBuf> = opened.table_files().chain([input]).filter_map(|path| path.canonicalize().ok()).collect();
     let tables = TableId::ALL.iter().map(|table| output.join(format!("{}.csv", table.spec().name)));
     tables.chain([output.to_owned()]).any(|path| path.canonicalize().is_ok_and(|path| read.contains(&path)))

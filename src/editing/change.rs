@@ -1,6 +1,6 @@
 //! The smallest reversible changes. Each holds only the cells or rows that it touches.
 
-use crate::scenario::{Background, Notes, Row, Scenario, Settings, TableId, Value};
+use crate::scenario::{Background, Feed, Notes, Row, Scenario, Settings, TableId, Value};
 use std::mem::replace;
 
 /// A row, a column and a value.
@@ -16,6 +16,7 @@ pub enum Change {
     Remove(TableId, Vec<usize>),
     Settings(Box<Settings>),
     Background(Option<Background>),
+    Feeds(Vec<Feed>),
 }
 
 impl Change {
@@ -47,6 +48,7 @@ impl Change {
             Self::Remove(id, positions) => Self::Insert(id, scenario.table_mut(id).remove_rows(&positions)),
             Self::Settings(settings) => Self::Settings(Box::new(replace(&mut scenario.settings, *settings))),
             Self::Background(background) => Self::Background(replace(&mut scenario.background, background)),
+            Self::Feeds(feeds) => Self::Feeds(replace(&mut scenario.feeds, feeds)),
         }
     }
 
@@ -56,7 +58,7 @@ impl Change {
             Self::Notes(_, rows) => rows.is_empty(),
             Self::Insert(_, rows) => rows.is_empty(),
             Self::Remove(_, positions) => positions.is_empty(),
-            Self::Settings(_) | Self::Background(_) => false,
+            Self::Settings(_) | Self::Background(_) | Self::Feeds(_) => false,
         }
     }
 

@@ -5,7 +5,7 @@ use super::change::{CellValue, Change, unwind};
 use super::geometry::Reshaping;
 use super::names::rival_of;
 use super::split::Cut;
-use crate::scenario::{Background, Kind, Link, Name, Record, Row, Scenario, Settings, TableId, Value};
+use crate::scenario::{Background, Feed, Kind, Link, Name, Record, Row, Scenario, Settings, TableId, Value};
 use std::collections::BTreeMap;
 
 /// An edit is made whole or not at all. It is refused if it would repeat a name or point at nothing.
@@ -39,6 +39,7 @@ pub enum Edit {
     },
     Settings(Box<Settings>),
     Background(Option<Background>),
+    Feeds(Vec<Feed>),
     /// Puts a new node into a link, after this many of its bends.
     SplitLink {
         link: usize,
@@ -147,7 +148,8 @@ impl<'a> Editor<'a> {
             Edit::Background(picture) if picture != self.scenario.background => {
                 self.change(Change::Background(picture))
             }
-            Edit::Settings(_) | Edit::Background(_) => {}
+            Edit::Feeds(feeds) if feeds != self.scenario.feeds => self.change(Change::Feeds(feeds)),
+            Edit::Settings(_) | Edit::Background(_) | Edit::Feeds(_) => {}
             Edit::SplitLink { link, at, bends_before } => {
                 self.check_rows(TableId::Links, [link])?;
                 self.split(link, at, bends_before)?;

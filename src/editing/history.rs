@@ -77,7 +77,7 @@ impl History {
             Change::Notes(_, rows) => rows.len(),
             Change::Insert(_, rows) => rows.len(),
             Change::Remove(_, rows) => rows.len(),
-            Change::Settings(_) | Change::Background(_) => 1,
+            Change::Settings(_) | Change::Background(_) | Change::Feeds(_) => 1,
         };
         self.done.iter().chain(&self.undone).flat_map(|step| &step.changes).map(size).sum()
     }

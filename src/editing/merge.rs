@@ -1,9 +1,10 @@
 //! Bringing one table's rows from elsewhere into a scenario.
 
 use super::Edit;
-use crate::scenario::{Direction, Kind, Name, Node, Row, Scenario, TableId, Value};
+use crate::scenario::{Direction, Kind, Name, Node, Record, Row, Scenario, TableId, Value};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Merge {
@@ -14,6 +15,7 @@ pub enum Merge {
     Replace,
 }
 
+#[derive(Clone)]
 pub struct Incoming {
     pub table: TableId,
     pub rows: Vec<Row>,
@@ -52,7 +54,8 @@ impl Incoming {
         self.rows.iter().map(&mut claim).collect()
     }
 
-    fn identifying_columns(&self) -> Vec<usize> {
+    /// Those by which a row is known.
+    pub fn identifying_columns(&self) -> Vec<usize> {
         let spec = self.table.spec();
         if let Some(key) = spec.key().filter(|key| spec.columns[*key].kind == Kind::Key && self.columns.contains(key)) {
             return vec![key];
@@ -133,4 +136,58 @@ impl Incoming {
             .collect(),
         )
     }
+}
+
+impl Incoming {
+    /// A table of another scenario. `given` are the columns that its file has, if that is known.
+    pub fn of_table(scenario: &Scenario, id: TableId, given: Option<&BTreeSet<usize>>) -> Self {
+        let (table, spec) = (scenario.table(id), id.spec());
+        let is_made_up = |column: usize| Some(column) == spec.key() && has_running_names(scenario, id);
+        let is_given = |&column: &usize| {
+            given.is_some_and(|it| it.contains(&column)) || (table.fills(column) && !is_made_up(column))
+        };
+        let columns = Vec::from_iter((0..spec.columns.len()).filter(is_given));
+        let mut rows = Vec::from_iter((0..table.len()).map(|row| table.row(row)));
+        if let Some(key) = spec.key().filter(|key| !columns.contains(key)) {
+            rows.iter_mut().for_each(|row| row.cells[key] = Value::Empty);
+        }
+        Self { table: id, rows, columns, new_nodes: Vec::new() }
+    }
+
+    /// A position that was only guessed, or that is missing, does not move a node that is there.
+    pub fn keep_positions(&mut self, scenario: &Scenario, matches: &[Option<usize>]) {
+        let Some(columns) = position_columns(self.table) else { return };
+        for (row, position) in self.rows.iter_mut().zip(matches).filter_map(|(row, matched)| Some((row, (*matched)?))) {
+            if !has_own_position(row) {
+                columns.iter().for_each(|&column| row.cells[column] = scenario.table(self.table).get(position, column));
+            }
+        }
+        self.columns.extend(
+            columns.last().filter(|flag| !self.columns.contains(flag) && self.rows.iter().any(has_own_position)),
+        );
+    }
+}
+
+/// Of the nodes: the coordinates, and last the flag that they were guessed.
+pub fn position_columns(table: TableId) -> Option<Vec<usize>> {
+    ["lon", "lat", "x", "y", "position_guessed"].iter().map(|name| table.spec().column(name)).collect()
+}
+
+/// For a row of the nodes.
+pub fn has_own_position(row: &Row) -> bool {
+    let node = Node::from_row(row.clone());
+    !node.position_guessed && (node.lon.is_some() || node.x.is_some())
+}
+
+/// Whether the rows are only numbered, as L1, L2 and so on, and nothing goes by those names.
+fn has_running_names(scenario: &Scenario, id: TableId) -> bool {
+    let (table, spec) = (scenario.table(id), id.spec());
+    let Some(key) = spec.key().filter(|_| spec.column("from").is_some()) else { return false };
+    let initial = spec.singular[..1].to_uppercase();
+    let is_numbered = |row: usize| table.get(row, key).to_string() == format!("{initial}{}", row + 1);
+    let refers = |other: &TableId| {
+        let mut columns = other.spec().columns.iter().enumerate();
+        columns.any(|(position, column)| column.refers_to() == Some(id) && scenario.table(*other).fills(position))
+    };
+    (0..table.len()).all(is_numbered) && !TableId::ALL.iter().any(refers)
 }

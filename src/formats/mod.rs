@@ -1,16 +1,21 @@
 //! Files in: Relnet's own, tables, and other tools' files, told apart by content. Knows nothing of solvers or windows.
 
 mod atomic;
+mod combining;
 mod degrees;
 pub mod examples;
 mod foreign;
+mod gathering;
 mod json;
 mod limits;
 mod native;
+mod options;
+mod reloading;
 mod remarks;
 mod routed;
 mod saving;
 pub mod table;
+mod tally;
 #[cfg(test)]
 pub mod tests;
 mod text;
@@ -20,7 +25,10 @@ mod unread;
 
 pub use atomic::{Batch, probe, unwritable, write_atomically};
 pub use foreign::{PLANAR, SNDLIB_RENAMED, UNLIMITED_SUFFIX, gis, is_routers_file, sndlib_word};
-pub use native::{Cell, Detail, Outcome, write_json, write_ron};
+pub use gathering::Contents;
+pub use native::{Cell, Detail, Outcome, read_mapping, write_json, write_mapping, write_ron};
+pub use options::ReadOptions;
+pub use reloading::{Reload, feeds_found, feeds_with_import, input_of, reload, whole_path};
 pub use remarks::{Error, Remarks, Source};
 pub use saving::{Stamp, save, save_since, save_unless_changed};
 pub use text::encoding;
@@ -28,24 +36,24 @@ pub use turn::Turn;
 
 use crate::editing::Join;
 use crate::plan::Document;
-use crate::scenario::{Direction, Model};
+use crate::scenario::{InputMapping, Model, Severity, SheetMapping};
 use remarks::Origins;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-/// What the user may have to say where a file does not.
-#[derive(Clone, Debug, Default)]
-pub struct ReadOptions {
-    /// Of text that is not Unicode.
-    pub encoding: Option<&'static encoding_rs::Encoding>,
-    pub decimal: Option<table::Decimal>,
-    /// Of the links of another tool's file that does not say.
-    pub direction: Option<Direction>,
-    /// Of a Net2Plan file.
-    pub layer: Option<String>,
-    /// Of a scenario file.
-    pub variant: Option<String>,
-    /// How far a line's end may lie from what it joins, in metres.
-    pub snap: Option<f64>,
+pub const FORMATS_READ: &str = "workbooks and tables, its own files, GeoPackage, Shapefile, KML, GeoJSON, the Open Fibre \
+    Data Standard, SNDlib, GraphML, GML, node-link JSON, Net2Plan, REPETITA, pyNTM, SteinLib and OR-Library";
+
+/// What became of one sheet or layer.
+#[derive(Clone, Debug)]
+pub struct Guess {
+    /// That of its [`Source`].
+    pub label: String,
+    /// Never empty. A sheet of nodes may hold their supplies too.
+    pub mappings: Vec<SheetMapping>,
+    /// Why the user should look it over.
+    pub doubts: Vec<String>,
+    /// Whether any of them is something that was assumed, rather than left out.
+    pub is_assumed: bool,
 }
 
 #[derive(Debug)]
@@ -61,6 +69,13 @@ pub struct Opened {
     pub run_faults: Vec<Vec<String>>,
     /// Where a map's lines were joined though the file did not say so.
     pub joins: Vec<Join>,
+    pub guesses: Vec<Guess>,
+    /// How it was read, in words that can be saved.
+    pub mapping: InputMapping,
+    /// Whether it is one of Relnet's own files, alone or with others added.
+    pub is_saved_scenario: bool,
+    /// The input, and then the files that were added to it.
+    pub paths: Vec<PathBuf>,
     /// Those of the warnings that tell of these faults.
     run_warnings: Vec<String>,
     remarks: Remarks,
@@ -120,6 +135,20 @@ impl Opened {
         remarks
     }
 
+    /// What could not be read, and what the rows get wrong, for this model. What the scenario lacks is no such fault.
+    pub fn faults(&self, model: Model) -> Remarks {
+        let mut remarks = self.remarks.for_model(model);
+        let mut scenario = self.document.scenario().clone();
+        scenario.settings.model = model;
+        let in_cells =
+            scenario.validate().into_iter().filter(|it| matches!(it.place, crate::scenario::Place::Cell { .. }));
+        let errors = in_cells.filter(|problem| problem.severity == Severity::Error);
+        errors
+            .filter_map(|problem| self.origins.locate(&problem))
+            .for_each(|error| remarks.add(Severity::Error, error));
+        remarks
+    }
+
     /// The files from which a table was read. Those inside a workbook or an archive have no true path.
     pub fn table_files(&self) -> impl Iterator<Item = &Path> {
         self.origins.tables.values().map(|origin| Path::new(&origin.source.label))
@@ -137,12 +166,16 @@ struct Reading<'a> {
     run_faults: Vec<Vec<String>>,
     run_warnings: Vec<String>,
     joins: Vec<Join>,
+    /// What the user has said of sheets and layers that are still to be read.
+    told: Vec<SheetMapping>,
+    guesses: Vec<Guess>,
+    is_saved_scenario: bool,
 }
 
 impl Reading<'_> {
     /// Relnet's own files leave out a setting that has its default, so there no model means the default one.
     fn of_own_file(&mut self) -> &mut Self {
-        self.origins.names_model = true;
+        (self.origins.names_model, self.is_saved_scenario) = (true, true);
         self
     }
 }
@@ -162,15 +195,34 @@ fn read<'a>(
         run_faults: Vec::new(),
         run_warnings: Vec::new(),
         joins: Vec::new(),
+        told: options.sheets.clone(),
+        guesses: Vec::new(),
+        is_saved_scenario: false,
     };
     let document = reader(&mut reading)?;
     if let Some(warning) = table::UsableNote::warning(&table::UsableNote::all(document.scenario())) {
         reading.remarks.warn(label, warning);
     }
-    let Reading { remarks, origins, is_own_format, run_faults, run_warnings, joins, .. } = reading;
-    let (warnings, errors) = Default::default();
-    let mut opened =
-        Opened { document, warnings, errors, is_own_format, run_faults, joins, run_warnings, remarks, origins };
+    let Reading {
+        remarks, origins, is_own_format, run_faults, run_warnings, joins, guesses, is_saved_scenario, ..
+    } = reading;
+    let mapping = options.mapping(guesses.iter().flat_map(|guess| guess.mappings.clone()).collect());
+    let (warnings, errors, paths) = Default::default();
+    let mut opened = Opened {
+        document,
+        warnings,
+        errors,
+        is_own_format,
+        run_faults,
+        joins,
+        guesses,
+        mapping,
+        is_saved_scenario,
+        paths,
+        run_warnings,
+        remarks,
+        origins,
+    };
     opened.list_remarks();
     Ok(opened)
 }
@@ -181,17 +233,23 @@ pub fn open(path: &Path) -> Result<Opened, Error> {
 }
 
 pub fn open_with(path: &Path, options: &ReadOptions) -> Result<Opened, Error> {
-    let mut on_folder = Remarks::default();
-    let file = if path.is_dir() { foreign::routers_file_in(path, &mut on_folder)? } else { Some(path.to_owned()) };
-    let label = file.as_deref().unwrap_or(path).display().to_string();
-    read(&label, options, |reading| {
-        (reading.path, reading.remarks) = (file.as_deref(), on_folder);
-        if let Some(file) = &file {
-            return read_bytes(&label, limits::read_file(file)?, reading);
-        }
-        let sheets = table::read_sheets(path, options, &mut reading.remarks)?;
-        table::assemble(&sheets, reading).map(Document::new)
-    })
+    open_contents(gather(path, options)?, options)
+}
+
+/// What the path holds, and then each that is added to it.
+pub fn gather(path: &Path, options: &ReadOptions) -> Result<Vec<Contents>, Error> {
+    [path]
+        .into_iter()
+        .chain(options.added.iter().map(PathBuf::as_path))
+        .map(|path| Contents::of(path, options))
+        .collect()
+}
+
+/// For what has been gathered already, so that it can be read again under another mapping.
+pub fn open_contents(mut input: Vec<Contents>, options: &ReadOptions) -> Result<Opened, Error> {
+    let label = input.first().map(|contents| contents.label.clone()).unwrap_or_default();
+    let paths = input.iter().map(|contents| contents.label.clone().into()).collect();
+    read(&label, options, |reading| combining::read(&mut input, reading)).map(|opened| Opened { paths, ..opened })
 }
 
 pub fn from_ron(text: &str) -> Result<Opened, Error> {
@@ -201,32 +259,5 @@ pub fn from_ron(text: &str) -> Result<Opened, Error> {
 /// Reads any one file. The label names it in messages, and may say which table it holds.
 #[cfg(test)]
 pub fn from_bytes(label: &str, bytes: Vec<u8>, options: &ReadOptions) -> Result<Opened, Error> {
-    read(label, options, |reading| read_bytes(label, bytes, reading))
-}
-
-fn read_bytes(label: &str, bytes: Vec<u8>, reading: &mut Reading) -> Result<Document, Error> {
-    if let Some(refusal) = unread::refusal(label, &bytes) {
-        return Err(Error::at(label, refusal));
-    }
-    if table::is_packed(&bytes) {
-        let sheets = table::sheets_of(vec![(label.into(), bytes)], reading.options, &mut reading.remarks)?;
-        return table::assemble(&sheets, reading).map(Document::new);
-    }
-    let decoder = text::Decoder::new(&[&bytes], reading.options.encoding);
-    let text = decoder.decode(&bytes, label, &mut reading.remarks).map_err(|fault| Error::at(label, fault))?;
-    from_text(label, &text, reading)
-}
-
-fn from_text(label: &str, text: &str, reading: &mut Reading) -> Result<Document, Error> {
-    let scenario = match text::after_comments(text) {
-        _ if text.trim().is_empty() => Err(Error::at(label, "is empty")),
-        start if native::is_ron(start) => return native::read_ron(text, reading.of_own_file()),
-        start if start.starts_with('{') => match json::made_standard(text).map_err(|fault| Error::at(label, fault))? {
-            json if native::is_own_json(&json) => return native::read_json(&json, reading.of_own_file()),
-            json => foreign::read_json(&json, reading),
-        },
-        _ => foreign::read(text, reading)
-            .unwrap_or_else(|| table::assemble(&[table::Sheet::from_text(&table::stem(label), label, text)?], reading)),
-    };
-    scenario.map(Document::new)
+    open_contents(vec![Contents::of_bytes(label, bytes, options)?], options)
 }

@@ -1,11 +1,9 @@
 //! What a reader has to say about its input, and where in the user's files each row came from.
 
+use super::tally::List;
 use crate::scenario::{Model, Place, Problem, Severity, TableId, UsedBy};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::{fmt, io, path::Path};
-
-/// Beyond this many of one severity, remarks are only counted.
-const MOST_LISTED: usize = 1000;
 
 /// Why a file cannot be read or written at all. It names the file.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -22,29 +20,6 @@ impl Error {
             io::ErrorKind::NotFound => Self::at(path.display(), "there is no such file or folder"),
             _ => Self::at(path.display(), format!("cannot be read: {cause}")),
         }
-    }
-}
-
-/// The first remarks of one severity, and a count of the rest.
-#[derive(Clone, Debug, Default)]
-struct List {
-    listed: Vec<String>,
-    unlisted: usize,
-}
-
-impl List {
-    fn push(&mut self, text: impl fmt::Display) {
-        if self.listed.len() < MOST_LISTED { self.listed.push(text.to_string()) } else { self.unlisted += 1 }
-    }
-
-    fn append(&mut self, other: &Self) {
-        other.listed.iter().for_each(|text| self.push(text));
-        self.unlisted += other.unlisted;
-    }
-
-    fn lines(&self, kind: &str) -> Vec<String> {
-        let rest = (self.unlisted > 0).then(|| format!("and {} more {kind}", self.unlisted));
-        self.listed.iter().cloned().chain(rest).collect()
     }
 }
 
@@ -158,6 +133,8 @@ pub(super) struct Origins {
     pub tables: FxHashMap<TableId, TableOrigin>,
     /// The place of each setting that was read.
     pub settings: FxHashMap<&'static str, String>,
+    /// The columns that the sheets give of each table.
+    pub columns: FxHashMap<TableId, std::collections::BTreeSet<usize>>,
     pub names_model: bool,
     /// Whether the format is one that describes routers.
     pub is_routed: bool,

@@ -3,6 +3,7 @@
 mod column;
 mod ends;
 mod failure;
+mod feed;
 mod fingerprint;
 mod in_use;
 mod intent;
@@ -31,6 +32,7 @@ mod value;
 pub use column::{Column, Kind, LARGEST_NUMBER, Unit, UsedBy, from_percent, plural, title_of};
 pub use ends::{EndRows, Ends};
 pub use failure::{Effect, Failure, NORMAL_STATE, Outage, Pattern, Patterns, Target, during_maintenance, outages};
+pub use feed::{Feed, InputMapping, SheetMapping};
 pub use fingerprint::Fingerprint;
 pub use lengths::{EARTH_RADIUS_KM, Lengths, distance};
 pub use longitudes::{FULL_TURN, band_of_longitudes, cut_opposite, longitude_near};

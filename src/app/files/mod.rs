@@ -5,6 +5,7 @@ mod autosave;
 mod browser;
 mod doubts;
 mod exporting;
+mod feeding;
 mod opening;
 mod picker;
 mod recent;
@@ -20,7 +21,8 @@ use autosave::{Autosave, Origin, Slot};
 use doubts::Doubt;
 use eframe::egui::Context;
 use exporting::{ExportDialog, Order};
-use opening::Loaded;
+use feeding::{Errand, Feeding};
+use opening::Outcome;
 use picker::{Answer, Picker, Question, Wanted};
 use recent::Recent;
 use std::path::{Path, PathBuf};
@@ -42,6 +44,7 @@ pub enum Event {
     Opened { workspace: Box<Workspace>, is_example: bool, arrival: Option<Arrival> },
     TableChosen(PathBuf),
     BackgroundChosen(PathBuf),
+    Done(Action),
     Quit,
 }
 
@@ -57,6 +60,7 @@ enum Purpose {
     Table,
     Background,
     Export(Box<Order>),
+    Feeding(Errand),
 }
 
 #[derive(Default)]
@@ -72,7 +76,8 @@ pub struct Files {
     export_dialog: Option<ExportDialog>,
     /// The ending of the format that was exported last.
     last_format: Option<&'static str>,
-    opening: Option<Task<Loaded>>,
+    opening: Option<Task<Outcome>>,
+    feeding: Feeding,
     opening_since: f64,
     /// Ends with the file, and the version of the document that it holds.
     saving: Option<Task<(Origin, u64)>>,
@@ -130,7 +135,8 @@ impl Files {
 
     /// Whether a file is being chosen or read, so that no other should be.
     pub fn is_occupied(&self) -> bool {
-        self.picker.is_some() || self.opening.is_some() || self.doubt.is_some() || self.after_saving.is_some()
+        let is_asking = self.picker.is_some() || self.doubt.is_some() || self.feeding.is_open();
+        is_asking || self.opening.is_some() || self.after_saving.is_some()
     }
 
     pub fn choose_file(&mut self, context: &Context) {
@@ -177,6 +183,7 @@ impl Files {
 
     pub fn dismiss_dialogs(&mut self) {
         (self.doubt, self.picker, self.export_dialog, self.after_saving) = (None, None, None, None);
+        self.feeding = Feeding::default();
     }
 
     /// What to ask before the document goes. Hands the leaving back if nothing would be lost.
@@ -226,6 +233,7 @@ impl Files {
         self.watch_file(context);
         self.show_doubt(context, workspace);
         self.tend_opening(context);
+        self.tend_feeding(context, workspace, actions);
         std::mem::take(&mut self.events)
     }
 
@@ -239,12 +247,16 @@ impl Files {
         self.folder = path.parent().map(Path::to_owned);
         let ending = match &purpose {
             Purpose::Save => Some("ron"),
+            Purpose::Feeding(Errand::SaveMapping) => Some("mapping"),
             Purpose::Export(order) => order.missing_ending(&path),
             _ => None,
         };
         let completed = ending.map_or_else(|| path.clone(), |ending| with_ending(&path, ending));
         let is_agreed = completed == path && picker.has_asked_to_replace();
-        if matches!(purpose, Purpose::Save | Purpose::Export(_)) && completed.exists() && !is_agreed {
+        if matches!(purpose, Purpose::Save | Purpose::Export(_) | Purpose::Feeding(Errand::SaveMapping))
+            && completed.exists()
+            && !is_agreed
+        {
             self.doubt = Some(Doubt::Replace(purpose, completed));
         } else {
             self.use_path(context, workspace, purpose, completed);
@@ -257,6 +269,7 @@ impl Files {
             Purpose::Save => self.write(context, workspace, path),
             Purpose::Table => self.events.push(Event::TableChosen(path)),
             Purpose::Background => self.events.push(Event::BackgroundChosen(path)),
+            Purpose::Feeding(errand) => self.run_errand(context, errand, path),
             Purpose::Export(order) => self.exports.push(order.start(context, path)),
         }
     }

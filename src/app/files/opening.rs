@@ -2,11 +2,12 @@
 
 use super::autosave::{self, Origin, Slot};
 use super::{Arrival, Doubt, Event, Files, Leaving, stem};
+use crate::app::import::Mapper;
 use crate::app::task::{Task, finished};
 use crate::app::widgets;
 use crate::app::workspace::Workspace;
-use crate::formats;
 use crate::formats::examples::Example;
+use crate::formats::{self, ReadOptions};
 use crate::plan::Document;
 use crate::scenario::{Pattern, Patterns, Scenario, Settings, TableId};
 use eframe::egui::{self, Context};
@@ -16,7 +17,15 @@ pub enum Input {
     Blank,
     Example(&'static Example),
     Path(PathBuf),
+    /// As the user has said that it is to be read.
+    Mapped(PathBuf, Box<ReadOptions>),
     Recovered(Slot),
+}
+
+pub(super) enum Outcome {
+    Loaded(Box<Loaded>),
+    /// The user is to say what its sheets hold.
+    Unsure(Box<Mapper>),
 }
 
 pub(super) struct Loaded {
@@ -41,24 +50,35 @@ fn folder_of_tables(file: &Path) -> Option<PathBuf> {
     (tables.len() > 1 && tables.iter().any(|table| table == file)).then(|| folder.to_owned())
 }
 
-fn load(mut input: Input) -> Result<Loaded, formats::Error> {
+fn arrived(path: &Path, mut opened: formats::Opened) -> (Document, Origin, Option<Arrival>) {
+    opened.remember_files();
+    opened.choose_model();
+    let arrival = Arrival::after_opening(path, &opened);
+    // Saving over a file that was not read whole would lose the rest of it.
+    let is_whole = opened.is_own_format && opened.errors.is_empty();
+    (opened.document, Origin { name: stem(path), path: is_whole.then(|| path.into()), modified: None }, arrival)
+}
+
+fn load(mut input: Input) -> Result<Outcome, formats::Error> {
     let named = |name: &str| Origin { name: name.into(), ..Origin::default() };
     let (document, origin, arrival) = match &mut input {
         Input::Blank => (blank(), named("Untitled"), None),
         Input::Example(example) => (formats::from_ron(example.text)?.document, named(example.title), None),
         Input::Recovered(slot) => (formats::open(&slot.copy())?.document, slot.origin(), None),
+        Input::Mapped(path, options) => arrived(path, formats::open_with(path, options)?),
         Input::Path(path) => {
             *path = std::fs::canonicalize(&path).unwrap_or(path.clone());
             if let Some(folder) = folder_of_tables(path) {
                 *path = folder;
             }
-            let (modified, mut opened) = (autosave::modified(path), formats::open(path)?);
-            opened.choose_model();
-            let arrival = Arrival::after_opening(path, &opened);
-            // Saving over a file that was not read whole would lose the rest of it.
-            let is_whole = opened.is_own_format && opened.errors.is_empty();
-            let own_path = is_whole.then(|| path.clone());
-            (opened.document, Origin { name: stem(path), path: own_path, modified }, arrival)
+            let (modified, opened) = (autosave::modified(path), formats::open(path));
+            if opened.as_ref().map_or(true, Mapper::is_wanted)
+                && let Ok(mapper) = Mapper::new(path.clone(), ReadOptions::default())
+            {
+                return Ok(Outcome::Unsure(Box::new(mapper)));
+            }
+            let (document, origin, arrival) = arrived(path, opened?);
+            (document, Origin { modified, ..origin }, arrival)
         }
     };
     let mut workspace = Workspace::new(document);
@@ -68,7 +88,7 @@ fn load(mut input: Input) -> Result<Loaded, formats::Error> {
     if matches!(input, Input::Recovered(_)) {
         workspace.mark_unsaved();
     }
-    Ok(Loaded { workspace, origin, arrival, input })
+    Ok(Outcome::Loaded(Box::new(Loaded { workspace, origin, arrival, input })))
 }
 
 impl Files {
@@ -108,7 +128,8 @@ impl Files {
 
     pub(super) fn tend_opening(&mut self, context: &Context) {
         match finished(&mut self.opening) {
-            Some(Ok(loaded)) => self.take_in(loaded),
+            Some(Ok(Outcome::Loaded(loaded))) => self.take_in(*loaded),
+            Some(Ok(Outcome::Unsure(mapper))) => self.feeding.mapper = Some(mapper),
             Some(Err(failure)) => {
                 self.doubt = Some(Doubt::Failed("It could not be opened", failure));
                 context.request_repaint();
@@ -134,7 +155,7 @@ impl Files {
         self.origin = origin;
         let is_example = matches!(input, Input::Example(_));
         match input {
-            Input::Path(path) => {
+            Input::Path(path) | Input::Mapped(path, _) => {
                 self.recent.add(&path);
                 self.folder = path.parent().map(PathBuf::from);
             }

@@ -1,28 +1,33 @@
-//! The preview of a table that is being imported.
+//! The dialogs between a planner's files and the scenario. This one previews a table that is being imported.
 
-mod review;
+mod controls;
+mod mapper;
+mod mapper_view;
+mod reloader;
 #[cfg(test)]
 mod tests;
 mod view;
+
+pub use mapper::{Mapper, MapperReply};
+pub use reloader::{Reloader, ReloaderReply};
 
 use super::action::{Action, Tone};
 use super::tables::entry::read_number;
 use super::task::{Task, finished};
 use super::widgets;
 use super::workspace::Workspace;
-use crate::editing::Merge;
-use crate::formats::table::{Mapping, Sheet, read_sheets};
-use crate::formats::{ReadOptions, Remarks};
+use crate::editing::{Edit, Merge};
+use crate::formats::table::{self, Joined, Mapping, Sheet};
+use crate::formats::{self, Contents, ReadOptions};
 use crate::scenario::{Place, Scenario, TableId};
 use crate::text::shorten;
 use eframe::egui::{Context, Ui};
 use encoding_rs::Encoding;
-use review::Review;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// A file's sheets, and the warnings about them.
-type Loaded = (Vec<Sheet>, Vec<String>);
+/// A file's sheets, the guess for each, and the warnings about them.
+type Loaded = (Vec<Sheet>, Vec<Mapping>, Vec<String>);
 
 #[derive(Default)]
 pub struct Importer {
@@ -38,10 +43,11 @@ pub struct Importer {
 
 struct Preview {
     sheets: Arc<[Sheet]>,
+    guesses: Vec<Mapping>,
     warnings: Vec<String>,
     choices: Choices,
-    reviewing: Option<Task<Review>>,
-    review: Option<Review>,
+    reviewing: Option<Task<Joined>>,
+    review: Option<Joined>,
     /// The choices and the scenario's revision that were last sent for review.
     reviewed: Option<(Choices, u64)>,
 }
@@ -63,35 +69,37 @@ impl Importer {
     pub fn open_if_headed(&mut self, text: &str, table: TableId, scenario: &Scenario) -> bool {
         let Ok(sheet) = Sheet::from_clipboard(text) else { return false };
         let Some(mapping) = own_headings(&sheet, table, scenario) else { return false };
-        *self = Self { preview: Some(Preview::new(vec![sheet], Vec::new(), 0, mapping)), ..Self::default() };
+        *self = Self { preview: Some(Preview::new((vec![sheet], vec![mapping], Vec::new()))), ..Self::default() };
         true
     }
 
-    fn load(&mut self, context: &Context) {
+    fn options(&self) -> ReadOptions {
+        ReadOptions { encoding: self.encoding, ..ReadOptions::default() }
+    }
+
+    fn load(&mut self, context: &Context, workspace: &Workspace) {
         let Some(path) = self.path.clone() else { return };
-        let options = ReadOptions { encoding: self.encoding, ..ReadOptions::default() };
+        let (options, snapshot) = (self.options(), workspace.snapshot());
         self.loading = Some(Task::spawn(context, move |_| {
-            let mut remarks = Remarks::default();
-            let mut sheets = read_sheets(&path, &options, &mut remarks).map_err(|error| error.to_string())?;
+            let scenario = snapshot.into_scenario();
+            let Contents { mut sheets, layers, remarks, .. } =
+                Contents::of(&path, &options).map_err(|error| error.0)?;
             sheets.retain(|sheet| sheet.height() > 0);
             if sheets.is_empty() {
-                Err(format!("{}: holds no table", path.display()))
-            } else {
-                Ok((sheets, remarks.warnings()))
+                let advice = if layers.is_empty() { "" } else { ", but a map; use Open for that" };
+                return Err(format!("{}: holds no table{advice}", path.display()));
             }
+            let guesses = table::guess_all(&sheets, &scenario);
+            Ok((sheets, guesses, remarks.warnings()))
         }));
     }
 
     pub fn show(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
         if std::mem::take(&mut self.is_due) {
-            self.load(ui.ctx());
+            self.load(ui.ctx(), workspace);
         }
         match finished(&mut self.loading) {
-            Some(Ok((sheets, warnings))) => {
-                let mappings = sheets.iter().map(Mapping::guess).enumerate();
-                let best = mappings.min_by_key(|(_, mapping)| !mapping.missing().is_empty());
-                self.preview = best.map(|(sheet, mapping)| Preview::new(sheets, warnings, sheet, mapping));
-            }
+            Some(Ok(loaded)) => self.preview = Some(Preview::new(loaded)),
             Some(Err(error)) => actions.push(Action::error(error)),
             None => {}
         }
@@ -105,10 +113,10 @@ impl Importer {
             .map_or("the clipboard".into(), |name| name.to_string_lossy());
         let (title, width) =
             (format!("Import from {}", shorten(&origin, 60)), if self.preview.is_some() { 860.0 } else { 420.0 });
-        let encoding = self.encoding;
+        let (encoding, file) = (self.encoding, self.path.clone().map(|path| (path, self.options())));
         let modal = widgets::dialog(ui.ctx(), &title, width, |ui| match &mut self.preview {
             Some(preview) => {
-                preview.keep_review_fresh(ui, workspace);
+                preview.keep_review_fresh(ui, workspace, file);
                 view::show(ui, preview, self.path.is_some().then_some(&mut self.encoding), workspace.scenario())
             }
             None => view::show_waiting(ui),
@@ -116,7 +124,7 @@ impl Importer {
         match modal.inner.or(modal.should_close().then_some(false)) {
             Some(true) => actions.extend(std::mem::take(self).preview.and_then(Preview::finish).into_iter().flatten()),
             Some(false) => *self = Self::default(),
-            None if encoding != self.encoding => self.load(ui.ctx()),
+            None if encoding != self.encoding => self.load(ui.ctx(), workspace),
             None => {}
         }
     }
@@ -125,7 +133,7 @@ impl Importer {
 /// The mapping of a pasted sheet that plainly has headings. A row of data may look like them: A and B are usual
 /// headings for a link's ends, and usual names for nodes.
 fn own_headings(sheet: &Sheet, table: TableId, scenario: &Scenario) -> Option<Mapping> {
-    let (mapping, nodes) = (Mapping::guess_for(sheet, table), scenario.index(TableId::Nodes));
+    let (mapping, nodes) = (Mapping::guess_in(sheet, table, scenario), scenario.index(TableId::Nodes));
     let is_number = |cell: &str| read_number(cell).is_some();
     let is_node = |cell: &str| nodes.contains_key(cell);
     let is_destination = |cell: &str| is_node(cell) || (mapping.matrix && !is_number(cell));
@@ -140,20 +148,22 @@ fn own_headings(sheet: &Sheet, table: TableId, scenario: &Scenario) -> Option<Ma
         return Some(Mapping { matrix: true, ..Mapping::with_header(sheet, table, Some(0)) });
     }
     let is_data = sheet.cells(mapping.header?).any(|cell| is_number(cell) || is_node(cell));
-    (!is_data && !mapping.matrix && mapping.columns().count() > 1).then_some(mapping)
+    let is_listed = !is_data && !mapping.matrix;
+    (is_listed && mapping.columns().count() > 1).then_some(mapping)
 }
 
 impl Preview {
-    fn new(sheets: Vec<Sheet>, warnings: Vec<String>, sheet: usize, mapping: Mapping) -> Self {
-        let choices = Choices { sheet, mapping, merge: Merge::default() };
-        Self { sheets: sheets.into(), warnings, choices, reviewing: None, review: None, reviewed: None }
+    /// Starts on the first sheet that has all that its table needs.
+    fn new((sheets, guesses, warnings): Loaded) -> Self {
+        let sheet = guesses.iter().position(|guess| guess.missing().is_empty()).unwrap_or(0);
+        let choices = Choices { sheet, mapping: guesses[sheet].clone(), merge: Merge::default() };
+        Self { sheets: sheets.into(), guesses, warnings, choices, reviewing: None, review: None, reviewed: None }
     }
 
     /// Runs one review at a time, and shows none that is about other choices than the present ones.
-    fn keep_review_fresh(&mut self, ui: &Ui, workspace: &Workspace) {
+    fn keep_review_fresh(&mut self, ui: &Ui, workspace: &Workspace, file: Option<(PathBuf, ReadOptions)>) {
         if let Some(outcome) = finished(&mut self.reviewing) {
-            let failed =
-                |error| Review { edit: None, summary: String::new(), errors: vec![error], warnings: Vec::new() };
+            let failed = |error| Joined { errors: vec![error], ..Joined::default() };
             self.review = Some(outcome.unwrap_or_else(failed));
         }
         let wanted = Some((self.choices.clone(), workspace.revisions().scenario));
@@ -161,7 +171,16 @@ impl Preview {
         if self.review.is_none() && self.reviewing.is_none() {
             let (sheets, Choices { sheet, mapping, merge }, snapshot) =
                 (self.sheets.clone(), self.choices.clone(), workspace.snapshot());
-            let work = move |_: &_| Ok(review::review(&sheets[sheet], &mapping, merge, snapshot.into_scenario()));
+            let work = move |_: &_| {
+                let (sheet, mut scenario) = (&sheets[sheet], snapshot.into_scenario());
+                let mut joined = table::join(sheet, &mapping, merge, &mut scenario);
+                // Reload updates matching rows, which is not what was asked of rows that are added beside their twins.
+                if let Some((path, options)) = file.filter(|_| merge != Merge::Add) {
+                    let feeds = Edit::Feeds(formats::feeds_with_import(&scenario, &path, &options, sheet, &mapping));
+                    joined.edit = joined.edit.map(|edit| Edit::Batch(vec![edit, feeds]));
+                }
+                Ok(joined)
+            };
             (self.reviewing, self.reviewed) = (Some(Task::spawn(ui.ctx(), work)), wanted);
         }
     }

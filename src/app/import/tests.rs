@@ -1,17 +1,16 @@
 //! Importing, from the file or the clipboard to the one undo step.
 
-use super::review::review;
 use crate::app::files::Event;
 use crate::app::tests::Window;
 use crate::editing::Merge;
 use crate::editing::tests::{edited, square};
-use crate::formats::table::{Mapping, Sheet};
+use crate::formats::table::{Joined, Mapping, Sheet, join};
 use crate::scenario::{Lane, Model, TableId};
 use eframe::egui::{Key, Modifiers};
 
-fn reviewed(text: &str, table: TableId, merge: Merge) -> super::Review {
+fn reviewed(text: &str, table: TableId, merge: Merge) -> Joined {
     let sheet = Sheet::from_clipboard(text).unwrap();
-    review(&sheet, &Mapping::guess_for(&sheet, table), merge, square())
+    join(&sheet, &Mapping::guess_for(&sheet, table), merge, &mut square())
 }
 
 #[test]
@@ -51,7 +50,7 @@ fn a_pasted_cost_matrix_updates_and_adds_lanes() {
         let text = format!("{corner}\tC\tD\nA\t0\t3\nB\t4\t\n");
         let sheet = Sheet::from_clipboard(&text).unwrap();
         let mapping = super::own_headings(&sheet, TableId::Lanes, &scenario).unwrap();
-        let edit = review(&sheet, &mapping, Merge::Update, scenario.clone()).edit.unwrap();
+        let edit = join(&sheet, &mapping, Merge::Update, &mut scenario.clone()).edit.unwrap();
         let lanes = edited(scenario.clone(), edit).lanes;
         let lanes: Vec<_> = lanes.iter().map(|lane| format!("{}{} {}", lane.from, lane.to, lane.cost)).collect();
         assert_eq!(lanes, ["AC 0", "AD 3", "BC 4"]);

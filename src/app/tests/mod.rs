@@ -6,6 +6,7 @@ mod deciding;
 mod files;
 mod long_runs;
 mod map;
+mod mapping;
 mod measuring;
 mod mishaps;
 mod questions;

@@ -20,7 +20,6 @@ mod xml;
 pub use gis::PLANAR;
 pub use json::UNLIMITED_SUFFIX;
 pub use routers::is_routers_file;
-pub(super) use routers::routers_file_in;
 pub use sndlib::text::{SNDLIB_RENAMED, sndlib_word};
 
 use super::{Error, Reading};
@@ -31,6 +30,19 @@ type Reader = fn(&str, &mut Builder) -> Result<(), Error>;
 
 /// `None` if the text is in no other tool's format.
 pub(super) fn read(text: &str, reading: &mut Reading) -> Option<Result<Scenario, Error>> {
+    Some(build(reader_of(text)?, text, reading))
+}
+
+pub(super) fn recognises(text: &str) -> bool {
+    reader_of(text).is_some()
+}
+
+/// Whether it is of use only beside another file, whose reader finds it.
+pub(super) fn is_companion(text: &str) -> bool {
+    !repetita::is_graph(text.trim_start()) && repetita::is_demands(text.trim_start())
+}
+
+fn reader_of(text: &str) -> Option<Reader> {
     let reader: Reader = match text.trim_start() {
         start if start.starts_with('<') => read_xml,
         start if repetita::is_graph(start) => repetita::read_graph,
@@ -42,7 +54,7 @@ pub(super) fn read(text: &str, reading: &mut Reading) -> Option<Result<Scenario,
         start if gml::is_gml(start) => gml::read,
         _ => return None,
     };
-    Some(build(reader, text, reading))
+    Some(reader)
 }
 
 pub(super) fn read_json(text: &str, reading: &mut Reading) -> Result<Scenario, Error> {

@@ -3,6 +3,7 @@
 mod cell;
 mod deflated;
 mod digest;
+mod feeds;
 mod json;
 mod outline;
 mod plan;
@@ -13,6 +14,7 @@ mod scenario_out;
 mod tabled;
 
 pub use cell::Cell;
+pub use feeds::{read_mapping, write_mapping};
 pub use json::{Detail, Outcome, write_json};
 pub(super) use json::{is_own_json, read_json};
 
@@ -127,17 +129,25 @@ fn version_for(run: &Run) -> u64 {
     }
 }
 
+/// A run does not keep the files that its scenario was read from.
+fn differs(solved: &Scenario, base: &Scenario) -> bool {
+    !solved.asks_the_same(base) || solved.settings != base.settings || solved.background != base.background
+}
+
 pub fn write_ron(out: &mut dyn Write, document: &Document) -> io::Result<()> {
     let empty = Scenario::default();
     let write_variant = |outline: &mut Outline, variant: &Variant| {
         outline.line("name", &variant.name)?;
-        outline.record("scenario", |outline| write_scenario(outline, &variant.scenario, &empty))
+        outline.record("scenario", |outline| {
+            write_scenario(outline, &variant.scenario, &empty)?;
+            feeds::write_feeds(outline, &variant.scenario.feeds)
+        })
     };
     let write_run = |outline: &mut Outline, run: &Run| {
         outline.line("label", &run.label)?;
         outline.line("variant", &run.variant)?;
         let base = scenario_of(&document.variants, &run.variant).unwrap_or(&empty);
-        if *run.scenario != *base {
+        if differs(&run.scenario, base) {
             outline.record("differences", |outline| write_scenario(outline, &run.scenario, base))?;
         }
         outline.record("plan", |outline| {

@@ -1,6 +1,7 @@
 //! Reads a scenario from RON and JSON, as the columns' descriptions dictate.
 
 use super::cell::Cell;
+use super::feeds::READ_FROM;
 use crate::formats::remarks::{Remarks, Source, TableOrigin};
 use crate::formats::{limits, text::Lines};
 use crate::scenario::{Background, Column, Name, Record, Row, Scenario, Settings, Table, TableId, Value};
@@ -65,6 +66,9 @@ impl SavedScenario {
         }
         if !self.has_background {
             scenario.background = base.background.clone();
+        }
+        if scenario.feeds.is_empty() {
+            scenario.feeds.clone_from(&base.feeds);
         }
         for &id in TableId::ALL.iter().filter(|id| !self.rows.contains_key(id)) {
             let (table, given) = (scenario.table_mut(id), base.table(id));
@@ -154,6 +158,7 @@ impl<'de> Visitor<'de> for SavedScenario {
                     self.scenario.background = saved.map(SavedBackground::decode).transpose()?;
                     self.has_background = true;
                 }
+                None if key == READ_FROM => self.scenario.feeds = fields.next_value()?,
                 None => {
                     fields.next_value::<IgnoredAny>()?;
                     self.unknown.entry(format!("table \"{key}\"")).or_insert(address);

@@ -8,7 +8,7 @@ use zip::ZipArchive;
 
 type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
 
-pub(super) enum Packed {
+pub(in crate::formats) enum Packed {
     Workbook(Vec<Sheet>),
     /// Each file's name and content.
     Files(Vec<(String, Vec<u8>)>),
@@ -18,7 +18,7 @@ pub(in crate::formats) fn is_packed(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0")
 }
 
-pub(super) fn unpack(label: &str, bytes: &[u8]) -> Result<Packed, Error> {
+pub(in crate::formats) fn unpack(label: &str, bytes: &[u8]) -> Result<Packed, Error> {
     let unpack = || {
         if bytes.starts_with(b"PK") {
             let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
@@ -55,14 +55,21 @@ pub(in crate::formats) fn check_unpacked_size(archive: &mut Archive) -> Result<(
 
 fn files(archive: &mut Archive) -> io::Result<Vec<(String, Vec<u8>)>> {
     let names: Vec<String> = archive.file_names().map(|name| name.map(String::from)).collect::<Result<_, _>>()?;
-    let mut files = Vec::new();
+    let (mut files, mut uses) = (Vec::new(), rustc_hash::FxHashMap::<&str, usize>::default());
+    names.iter().for_each(|name| *uses.entry(own_name(name)).or_default() += 1);
     for (index, name) in names.iter().enumerate() {
-        let name = name.rsplit(['/', '\\']).next().unwrap_or_default();
-        if super::is_table_file(name) {
+        let own = own_name(name);
+        // Two folders of the archive may each have a file of one name.
+        let name = if uses[own] > 1 { name } else { own };
+        if !own.is_empty() && !own.starts_with(['.', '~']) {
             let mut content = Vec::new();
             archive.by_index(index)?.read_to_end(&mut content)?;
             files.push((name.to_owned(), content));
         }
     }
     Ok(files)
+}
+
+fn own_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or_default()
 }

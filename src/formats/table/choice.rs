@@ -1,21 +1,112 @@
 //! Which sheet of a folder or workbook holds which table.
 
 use super::headings::table_named;
-use super::{Mapping, Sheet, everyday, is_of_network};
+use super::mapping::SAMPLE_ROWS;
+use super::{Mapping, Sheet, everyday, is_of_network, numbers};
 use crate::formats::Remarks;
-use crate::scenario::{Model, TableId, UsedBy, some_of};
+use crate::scenario::{Model, Scenario, TableId, UsedBy, some_of};
 use std::collections::BTreeMap;
 
 const UNKNOWN: &str = "was left out, as this version knows no such table; name it after one, or import it on its own";
+/// A sheet with fewer rows or columns than this may be a cover or a remark, and is left out without a doubt.
+const LEAST_TABLE: [usize; 2] = [3, 2];
 
 pub(super) type Chosen<'a> = BTreeMap<TableId, (&'a Sheet, Mapping)>;
+/// What was assumed of a sheet, which the user should look over.
+pub(super) type Doubts<'a> = Vec<(&'a Sheet, String)>;
 /// The warning on what became of each sheet. It is held back, as a sheet may yet be taken for a missing table.
 type Verdicts<'a> = Vec<(&'a Sheet, String)>;
+
+#[derive(Default)]
+pub(super) struct Choice<'a> {
+    pub tables: Chosen<'a>,
+    /// Sheets with more rows for one of those tables.
+    pub further: Vec<(&'a Sheet, Mapping)>,
+    pub doubts: Doubts<'a>,
+    verdicts: Verdicts<'a>,
+}
+
+impl<'a> Choice<'a> {
+    /// `base` is the network that the sheets are to join. A hidden sheet counts only for a table that the rest lack.
+    pub fn of(sheets: &[&'a Sheet], base: &Scenario, remarks: &mut Remarks) -> Self {
+        let (hidden, mut counted): (Vec<&Sheet>, Vec<&Sheet>) = sheets.iter().partition(|sheet| sheet.is_hidden);
+        if !hidden.is_empty() {
+            let visible = Self::among(&counted, base, &mut Remarks::default()).tables;
+            for sheet in hidden {
+                let alone = Self::among(&[sheet], base, &mut Remarks::default()).tables;
+                match alone.keys().find_map(|table| visible.get(table)) {
+                    Some((rival, _)) => remarks.warn(
+                        &sheet.source.label,
+                        format!("was left out, as it is hidden and \"{}\" is not", rival.name),
+                    ),
+                    None => counted.push(sheet),
+                }
+            }
+        }
+        Self::among(&counted, base, remarks)
+    }
+
+    fn among(sheets: &[&'a Sheet], base: &Scenario, remarks: &mut Remarks) -> Self {
+        let (tables, verdicts) = by_names_and_headings(sheets, remarks);
+        let mut choice = Self { tables, verdicts, ..Self::default() };
+        let filled = Vec::from_iter(sheets.iter().copied().filter(|sheet| sheet.height() > 0));
+        choice.repair(base);
+        for sheet in everyday::complete(&mut choice.tables, &filled, remarks) {
+            choice.tell(sheet, String::new());
+        }
+        choice.infer(&filled, base);
+        let mut verdicts = std::mem::take(&mut choice.verdicts);
+        for &sheet in filled.iter().filter(|&&sheet| choice.mappings_of(sheet).next().is_none()) {
+            // Another sheet may have taken its table since.
+            verdicts.retain(|(other, verdict)| !std::ptr::eq(*other, sheet) || verdict.starts_with("was left out"));
+            let is_told = verdicts.iter().any(|verdict| std::ptr::eq(verdict.0, sheet));
+            let is_rival =
+                table_named(&sheet.name, |table| choice.tables.contains_key(&table)).is_some_and(|it| it.1 == 0);
+            verdicts.extend((!is_told && !is_rival).then(|| (sheet, UNKNOWN.into())));
+        }
+        verdicts
+            .iter()
+            .filter(|it| !it.1.is_empty())
+            .for_each(|(sheet, verdict)| remarks.warn(&sheet.source.label, verdict));
+        choice.doubts.iter().for_each(|(sheet, doubt)| remarks.warn(&sheet.source.label, doubt));
+        choice.drop_headless(remarks);
+        choice
+    }
+
+    /// Replaces what was to be said of a sheet.
+    pub fn tell(&mut self, sheet: &'a Sheet, verdict: String) {
+        self.verdicts.retain(|(other, _)| !std::ptr::eq(*other, sheet));
+        self.verdicts.push((sheet, verdict));
+    }
+
+    pub fn mappings_of(&self, sheet: &Sheet) -> impl Iterator<Item = &Mapping> {
+        self.tables.values().chain(&self.further).filter(move |it| std::ptr::eq(it.0, sheet)).map(|it| &it.1)
+    }
+
+    /// Why the user should look over what became of a sheet.
+    pub fn doubts_of(&self, sheet: &Sheet) -> Vec<String> {
+        let assumed = self.doubts.iter().filter(|doubt| std::ptr::eq(doubt.0, sheet)).map(|doubt| doubt.1.clone());
+        let has_figures = (0..sheet.height().min(SAMPLE_ROWS)).any(|row| sheet.cells(row).any(numbers::is_numeric));
+        let is_table = sheet.height() >= LEAST_TABLE[0] && sheet.width() >= LEAST_TABLE[1] && has_figures;
+        let is_left_out = is_table && !sheet.is_hidden && self.mappings_of(sheet).next().is_none();
+        assumed.chain(is_left_out.then(|| "it holds figures, and is left out".into())).collect()
+    }
+
+    fn drop_headless(&mut self, remarks: &mut Remarks) {
+        for (table, (sheet, _)) in
+            self.tables.extract_if(.., |_, (_, mapping)| mapping.header.is_none() && !mapping.fits())
+        {
+            let headings = some_of(table.spec().columns.iter().map(|column| column.name)).unwrap_or_default();
+            let message = format!("has no header; start it with headings: {headings}");
+            remarks.error_for(table.spec().used_by, sheet.source.line(sheet.line(0)), message);
+        }
+    }
+}
 
 /// The sheet for each table: by its name, or by its headings where the name says nothing.
 ///
 /// The network's tables are chosen first, since a sheet called `sites` may well hold nodes, and `trips` demands.
-pub(super) fn choose_tables<'a>(sheets: &[&'a Sheet], remarks: &mut Remarks) -> Chosen<'a> {
+fn by_names_and_headings<'a>(sheets: &[&'a Sheet], remarks: &mut Remarks) -> (Chosen<'a>, Verdicts<'a>) {
     let mut named: Vec<_> = sheets.iter().map(|&sheet| (sheet, table_named(&sheet.name, is_of_network))).collect();
     named.sort_by_key(|(_, named)| named.map_or(u8::MAX, |(_, looseness)| looseness));
     let none_is_named = sheets.iter().all(|sheet| table_named(&sheet.name, |_| true).is_none());
@@ -58,11 +149,7 @@ pub(super) fn choose_tables<'a>(sheets: &[&'a Sheet], remarks: &mut Remarks) -> 
     }
     rest.sort_by_key(|(_, (_, looseness))| *looseness);
     rest.into_iter().for_each(|(sheet, found)| admit(&mut tables, sheet, found, &mut verdicts, remarks));
-    let filled = Vec::from_iter(sheets.iter().copied().filter(|sheet| sheet.height() > 0));
-    let taken = everyday::complete(&mut tables, &filled, remarks);
-    verdicts.retain(|(sheet, _)| !taken.iter().any(|other| std::ptr::eq(*other, *sheet)));
-    verdicts.into_iter().for_each(|(sheet, verdict)| remarks.warn(&sheet.source.label, verdict));
-    tables
+    (tables, verdicts)
 }
 
 /// Whether a sheet that is named after a table of goods or sites is that table, though its headings would also do for
@@ -75,7 +162,7 @@ fn keeps_its_name(sheet: &Sheet, sheets: &[&Sheet], by_headings: &Mapping, by_na
         !readers.includes(Model::default()) && models.iter().any(|&model| readers.includes(model))
     };
     let has_kin = others()
-        .any(|other| table_named(&other.name, is_akin).is_some_and(|it| Mapping::guess_for(other, it.0).fits()));
+        .any(|other| table_named(&other.name, is_akin).is_some_and(|it| Mapping::guess_loosely(other, it.0).fits()));
     let has_network = others().any(|other| table_named(&other.name, is_main).is_some());
     match by_name.fits() {
         true => has_kin || !has_network,
@@ -87,7 +174,8 @@ fn keeps_its_name(sheet: &Sheet, sheets: &[&Sheet], by_headings: &Mapping, by_na
 /// A sheet with a table's very name is that table, whatever it holds.
 fn by_name(sheet: &Sheet, named: Option<(TableId, u8)>) -> Option<(Mapping, u8)> {
     let (table, looseness) = named?;
-    Some((Mapping::guess_for(sheet, table), looseness)).filter(|(mapping, _)| looseness == 0 || mapping.fits())
+    let mapping = if looseness == 0 { Mapping::guess_loosely(sheet, table) } else { Mapping::guess_for(sheet, table) };
+    Some((mapping, looseness)).filter(|(mapping, _)| looseness == 0 || mapping.fits())
 }
 
 fn admit<'a>(
@@ -110,11 +198,6 @@ fn admit<'a>(
         None if mapping.table == TableId::Equipment && !mapping.fits() => {
             let lacking = some_of(mapping.missing()).unwrap_or_else(|| "\"capacity\", \"cost\"".into());
             verdicts.push((sheet, format!("was left out, as a catalogue of equipment needs the headings {lacking}")));
-        }
-        None if mapping.header.is_none() => {
-            let headings = some_of(spec.columns.iter().map(|column| column.name)).unwrap_or_default();
-            let message = format!("has no header; start it with headings: {headings}");
-            remarks.error_for(spec.used_by, sheet.source.line(sheet.line(0)), message);
         }
         None => {
             if looseness > 0 {

@@ -5,43 +5,19 @@
 
 use super::aliases::{id_key, nodes_named_in};
 use super::choice::Chosen;
-use super::headings::{squash, table_named, words_of};
+use super::familiar::{DEMAND_SHEETS, LINK_SHEETS, NODE_SHEETS, is_among, is_called};
+use super::headings::{squash, table_named};
 use super::rates::{Rate, words_beside_rate};
 use super::{Mapping, Role, Sheet};
 use crate::formats::Remarks;
 use crate::scenario::TableId;
 use rustc_hash::FxHashSet;
 
-const LINK_SHEETS: &str =
-    "circuit circuits trunks spans connections fibres fibers cables wavelengths backbone topology";
-const DEMAND_SHEETS: &str = "traffic demand demands flows services tm";
-const NODE_SHEETS: &str = "pop pops routers sites devices switches offices towns";
 const LINK_IDS: &str = "circuit circuitid circuitname circuitref cctid cktid trunkid spanid cableid";
 /// A heading with a bit rate and no other words than these is a capacity, or the price of one.
 const CAPACITY_WORDS: &str =
     "capacity bandwidth bw speed rate size lit installed existing current link circuit port line";
 const PRICE_WORDS: &str = "cost price per unit upgrade expansion capacity eur usd gbp";
-
-fn is_among(word: &str, list: &str) -> bool {
-    list.split(' ').any(|listed| listed == word)
-}
-
-fn is_called(sheet: &Sheet, list: &str) -> bool {
-    words_of(&sheet.name).any(|word| is_among(&word, list))
-}
-
-fn place_of(mapping: &Mapping, column: &str) -> Option<usize> {
-    let role = Role::Column(mapping.table.spec().column(column)?);
-    mapping.roles.iter().position(|&own| own == role)
-}
-
-fn notes(mapping: &Mapping) -> impl DoubleEndedIterator<Item = usize> {
-    (0..mapping.roles.len()).filter(|&at| mapping.roles[at] == Role::Note)
-}
-
-fn assign(mapping: &mut Mapping, at: usize, column: &str) {
-    mapping.roles[at] = mapping.table.spec().column(column).map_or(Role::Note, Role::Column);
-}
 
 /// The keys of a column's filled cells, unless two are the same.
 fn distinct_keys(sheet: &Sheet, mapping: &Mapping, at: usize) -> Option<FxHashSet<String>> {
@@ -85,7 +61,7 @@ fn has_traffic_for_links(tables: &Chosen, sheets: &[&Sheet]) -> bool {
     tables.get(&TableId::Links).is_some_and(|(sheet, mapping)| {
         is_called(sheet, DEMAND_SHEETS)
             && table_named(&sheet.name, |table| table == TableId::Links).is_none()
-            && ["capacity", "capacity_cost"].iter().all(|column| place_of(mapping, column).is_none())
+            && ["capacity", "capacity_cost"].iter().all(|column| mapping.place_of(column).is_none())
             && sheets.iter().any(|other| find_links(other, tables, &[]).is_some())
     })
 }
@@ -93,7 +69,7 @@ fn has_traffic_for_links(tables: &Chosen, sheets: &[&Sheet]) -> bool {
 /// The mapping of a sheet, if it holds the missing table. It is given the sheets that were taken before.
 type Finder = fn(&Sheet, &Chosen, &[&Sheet]) -> Option<Mapping>;
 
-fn table_of(sheet: &Sheet, tables: &Chosen) -> Option<TableId> {
+pub(super) fn table_of(sheet: &Sheet, tables: &Chosen) -> Option<TableId> {
     tables.iter().find(|(_, chosen)| std::ptr::eq(chosen.0, sheet)).map(|(&table, _)| table)
 }
 
@@ -103,13 +79,13 @@ fn find_links(sheet: &Sheet, tables: &Chosen, _: &[&Sheet]) -> Option<Mapping> {
         table == TableId::Demands && table_named(&sheet.name, |_| true).is_none() && !is_called(sheet, DEMAND_SHEETS)
     });
     let mapping = is_free.then(|| Mapping::guess_for(sheet, TableId::Links)).filter(Mapping::fits)?;
-    (is_called(sheet, LINK_SHEETS) || place_of(&mapping, "metric").is_some()).then_some(mapping)
+    (is_called(sheet, LINK_SHEETS) || mapping.place_of("metric").is_some()).then_some(mapping)
 }
 
 fn find_demands(sheet: &Sheet, tables: &Chosen, taken: &[&Sheet]) -> Option<Mapping> {
     // Links with a build cost pose a question without any demands.
     let (_, links) = tables.get(&TableId::Links)?;
-    if table_of(sheet, tables).is_some() || (taken.is_empty() && place_of(links, "build_cost").is_some()) {
+    if table_of(sheet, tables).is_some() || (taken.is_empty() && links.place_of("build_cost").is_some()) {
         return None;
     }
     let mut mapping = Mapping::guess_for(sheet, TableId::Demands);
@@ -129,23 +105,23 @@ fn find_nodes(sheet: &Sheet, tables: &Chosen, taken: &[&Sheet]) -> Option<Mappin
     let mapping = Mapping::guess_for(sheet, TableId::Nodes);
     let mapping = if mapping.header.is_some() { mapping } else { Mapping::with_header(sheet, TableId::Nodes, Some(0)) };
     let has_ends = |at| distinct_keys(sheet, &mapping, at).is_some_and(|keys| ends.is_subset(&keys));
-    (is_needed && place_of(&mapping, "name").into_iter().chain(notes(&mapping)).any(has_ends)).then_some(mapping)
+    (is_needed && mapping.place_of("name").into_iter().chain(mapping.notes()).any(has_ends)).then_some(mapping)
 }
 
 /// Where the links use another column than the nodes' names, such as `PoP` beside `City`, that one names them.
 /// A column that is headed as the name keeps its place, and `aliases` finds it. Returns whether the links do so.
 fn name_nodes(tables: &mut Chosen, remarks: &mut Remarks) -> bool {
-    if tables.get(&TableId::Nodes).is_none_or(|(_, mapping)| notes(mapping).next().is_none()) {
+    if tables.get(&TableId::Nodes).is_none_or(|(_, mapping)| mapping.notes().next().is_none()) {
         return false;
     }
     let ends = tables.get(&TableId::Links).map(|(sheet, mapping)| nodes_named_in(sheet, mapping)).unwrap_or_default();
     let Some((sheet, mapping)) = tables.get_mut(&TableId::Nodes) else { return false };
     let known_ends = |at| distinct_keys(sheet, mapping, at).map_or(0, |keys| keys.intersection(&ends).count());
-    let named = place_of(mapping, "name");
+    let named = mapping.place_of("name");
     let written = named.iter().flat_map(|&at| mapping.data_rows(sheet).map(move |row| (row, at)));
     let written = FxHashSet::from_iter(written.map(|(row, at)| id_key(sheet.cell(row, at))));
     let to_beat = written.intersection(&ends).count().max(ends.len() / 2);
-    let Some(used) = notes(mapping).rev().max_by_key(|&at| known_ends(at)).filter(|&at| known_ends(at) > to_beat)
+    let Some(used) = mapping.notes().rev().max_by_key(|&at| known_ends(at)).filter(|&at| known_ends(at) > to_beat)
     else {
         return false;
     };
@@ -156,7 +132,7 @@ fn name_nodes(tables: &mut Chosen, remarks: &mut Remarks) -> bool {
     };
     if named.filter(is_true_name).is_none() {
         named.into_iter().for_each(|at| mapping.roles[at] = Role::Note);
-        assign(mapping, used, "name");
+        mapping.assign(used, "name");
         let message = format!("\"{}\" was read as name, as the links use it", mapping.heading(sheet, used));
         remarks.warn(&sheet.source.label, message);
     }
@@ -164,19 +140,19 @@ fn name_nodes(tables: &mut Chosen, remarks: &mut Remarks) -> bool {
 }
 
 /// Links with no name take their circuit's id, if each has its own.
-fn name_links(sheet: &Sheet, mapping: &mut Mapping) {
-    if mapping.table != TableId::Links || place_of(mapping, "name").is_some() {
+pub(super) fn name_links(sheet: &Sheet, mapping: &mut Mapping) {
+    if mapping.table != TableId::Links || mapping.place_of("name").is_some() {
         return;
     }
     let is_id = |&at: &usize| {
         is_among(&squash(&mapping.heading(sheet, at)), LINK_IDS) && distinct_keys(sheet, mapping, at).is_some()
     };
-    let id = notes(mapping).find(is_id);
-    id.into_iter().for_each(|at| assign(mapping, at, "name"));
+    let id = mapping.notes().find(is_id);
+    id.into_iter().for_each(|at| mapping.assign(at, "name"));
 }
 
 /// Reads `Speed Gbps`, `Cost per Gbps` and `Busy hour (Mbps)` as the column that is missing, where only one fits.
-fn follow_rates(sheet: &Sheet, mapping: &mut Mapping) {
+pub(super) fn follow_rates(sheet: &Sheet, mapping: &mut Mapping) {
     type Fits = fn(&[String]) -> bool;
     let wanted: &[(&str, Fits)] = match mapping.table {
         TableId::Links => &[
@@ -193,8 +169,8 @@ fn follow_rates(sheet: &Sheet, mapping: &mut Mapping) {
             let heading = mapping.heading(sheet, at);
             Rate::mentioned_in(&heading).is_some() && fits(&words_beside_rate(&heading))
         };
-        if let ([at], None) = (&Vec::from_iter(notes(mapping).filter(is_meant))[..], place_of(mapping, column)) {
-            assign(mapping, *at, column);
+        if let ([at], None) = (&Vec::from_iter(mapping.notes().filter(is_meant))[..], mapping.place_of(column)) {
+            mapping.assign(*at, column);
         }
     }
 }

@@ -4,7 +4,7 @@ use super::headings::{self, Vocabulary};
 use super::matrix::{Matrix, matrix_columns};
 use super::numbers::{self, Decimal};
 use super::sheet::{Sheet, column_letters};
-use crate::scenario::{Kind, TableId};
+use crate::scenario::{Kind, SheetMapping, TableId};
 use rustc_hash::FxHashSet;
 
 /// Titles and remarks above a header take no more rows than this.
@@ -16,9 +16,32 @@ pub(super) const SAMPLE_ROWS: usize = 50;
 pub enum Role {
     /// The position of one of the table's columns.
     Column(usize),
+    /// In a table of sites, customers or the like: the nodes' column at this position, which places the row's node.
+    Position(usize),
+    /// In a table of supplies: what a consumer needs, as a positive figure.
+    Need,
     /// Kept with each row under its own heading.
     Note,
     Skip,
+}
+
+impl Role {
+    /// All that a column of this table can be, each with its word in a saved mapping.
+    pub fn all(table: TableId) -> Vec<(Self, &'static str)> {
+        let own =
+            table.spec().columns.iter().enumerate().map(|(position, column)| (Self::Column(position), column.name));
+        let position = |axis| Some((Self::Position(TableId::Nodes.spec().column(axis)?), axis));
+        let positions = ["lon", "lat", "x", "y"].into_iter().filter_map(position).filter(|_| lists_places(table));
+        let need = (table == TableId::Supplies).then_some((Self::Need, "need"));
+        let rest = [(Self::Note, SheetMapping::NOTE), (Self::Skip, SheetMapping::NOTHING)];
+        own.chain(need).chain(positions).chain(rest).collect()
+    }
+}
+
+/// Whether each of its rows stands at one node, and so may say where that is.
+pub(super) fn lists_places(table: TableId) -> bool {
+    let columns = table.spec().columns;
+    columns.iter().any(|column| column.name == "node" && column.required) && table.spec().column("x").is_none()
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -35,20 +58,31 @@ pub struct Mapping {
 }
 
 impl Mapping {
-    /// Takes the table from the sheet's name, or else from its headings. It is for the user to look over, and so it
-    /// also follows hints.
-    pub fn guess(sheet: &Sheet) -> Self {
-        let mut mapping = match headings::table_named(&sheet.name, |_| true) {
-            Some((table, _)) => Self::guess_for(sheet, table),
-            None => Self::by_headings(sheet, |_| true).unwrap_or_else(|| Self::guess_for(sheet, TableId::Demands)),
-        };
-        for at in 0..mapping.roles.len() {
+    pub(super) fn follow_hints(&mut self, sheet: &Sheet) {
+        for at in 0..self.roles.len() {
             // A figure that was measured, such as "Peak throughput", must not become a limit.
-            if let Some(column) = mapping.hint(sheet, at).filter(|&it| !mapping.table.spec().columns[it].is_rule) {
-                mapping.roles[at] = Role::Column(column);
+            if let Some(column) = self.hint(sheet, at).filter(|&it| !self.table.spec().columns[it].is_rule) {
+                self.roles[at] = Role::Column(column);
             }
         }
-        mapping
+    }
+
+    /// The sheet's column that fills the table's column of this name.
+    pub(super) fn place_of(&self, column: &str) -> Option<usize> {
+        let role = Role::Column(self.table.spec().column(column)?);
+        self.roles.iter().position(|&own| own == role)
+    }
+
+    pub(super) fn has(&self, column: &str) -> bool {
+        self.place_of(column).is_some()
+    }
+
+    pub(super) fn assign(&mut self, at: usize, column: &str) {
+        self.roles[at] = self.table.spec().column(column).map_or(Role::Note, Role::Column);
+    }
+
+    pub(super) fn notes(&self) -> impl DoubleEndedIterator<Item = usize> {
+        (0..self.roles.len()).filter(|&at| self.roles[at] == Role::Note)
     }
 
     /// For a note that holds figures, the absent column that its heading points to.
@@ -58,7 +92,7 @@ impl Mapping {
         (is_open && self.first_cells(sheet, at).any(numbers::is_numeric)).then_some(column)
     }
 
-    fn first_cells<'a>(&self, sheet: &'a Sheet, at: usize) -> impl Iterator<Item = &'a str> {
+    pub(super) fn first_cells<'a>(&self, sheet: &'a Sheet, at: usize) -> impl Iterator<Item = &'a str> {
         self.data_rows(sheet).take(SAMPLE_ROWS).map(move |row| sheet.cell(row, at))
     }
 
@@ -110,12 +144,11 @@ impl Mapping {
         }
     }
 
-    /// Guesses the roles from this header. With none, the columns are taken in the table's own order.
+    /// Guesses the roles from this header. With none, every column is a note.
     pub fn with_header(sheet: &Sheet, table: TableId, header: Option<usize>) -> Self {
-        let columns = table.spec().columns.len();
         let assigned = match header {
             Some(row) => Vocabulary::of(table).assign((0..sheet.width()).map(|column| sheet.cell(row, column))),
-            None => (0..sheet.width()).map(|column| (column < columns).then_some(column)).collect(),
+            None => vec![None; sheet.width()],
         };
         let roles = assigned.into_iter().map(|column| column.map_or(Role::Note, Role::Column)).collect();
         let mut mapping = Self { table, header, roles, matrix: false, decimal: None };
@@ -164,9 +197,9 @@ impl Mapping {
         })
     }
 
-    /// Whether it found a header with every column that the table needs.
+    /// Whether it has every column that the table needs.
     pub(super) fn fits(&self) -> bool {
-        self.header.is_some() && self.missing().is_empty()
+        self.missing().is_empty() && (self.matrix || self.columns().next().is_some())
     }
 
     /// The required columns that nothing is mapped to.
@@ -175,7 +208,12 @@ impl Mapping {
         let needed =
             columns.filter(|(_, column)| column.required && !(column.kind == Kind::Key && is_auto_named(self.table)));
         let absent = needed.filter(|&(position, _)| !self.matrix && !self.roles.contains(&Role::Column(position)));
-        absent.map(|(_, column)| column.name).collect()
+        let is_made_up = |name: &&str| match (self.table, *name) {
+            (TableId::Supplies, "amount") => self.roles.contains(&Role::Need),
+            (TableId::Supplies, "product") => self.roles.contains(&Role::Need) || self.has("amount"),
+            _ => false,
+        };
+        absent.map(|(_, column)| column.name).filter(|name| !is_made_up(name)).collect()
     }
 }
 

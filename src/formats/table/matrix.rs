@@ -30,7 +30,7 @@ pub(super) struct Matrix<'a> {
     /// 1 where the header lacks its corner cell, as R writes it.
     shift: usize,
     /// Whether most origins are destinations too, which leaves no doubt that this is a matrix.
-    is_square: bool,
+    pub is_square: bool,
 }
 
 impl<'a> Matrix<'a> {

@@ -5,12 +5,17 @@
 mod aliases;
 mod archive;
 mod assemble;
+mod by_content;
 mod cells;
 mod choice;
 mod delimited;
+mod derived;
 pub(super) mod directions;
 mod everyday;
+mod familiar;
 pub(super) mod headings;
+mod inference;
+mod joining;
 mod layout;
 mod mapping;
 mod matrix;
@@ -20,90 +25,65 @@ mod notes;
 pub(super) mod numbers;
 mod opendocument;
 mod positions;
+mod profile;
 mod rates;
 mod risks;
 mod rows;
 mod settings;
 mod sheet;
+mod told;
 pub(super) mod units;
 mod volume_unit;
 mod ways;
 mod workbook;
 
-pub(super) use archive::{check_unpacked_size, is_packed};
-pub(super) use assemble::assemble;
-pub use assemble::{LEGEND, RESULT_PREFIX};
+pub(super) use archive::{Packed, check_unpacked_size, is_packed, unpack};
+pub use assemble::{LEGEND, RESULT_PREFIX, is_special};
+pub(super) use assemble::{assemble, holds_links};
 pub use delimited::guard_formula;
+#[cfg(test)]
+pub use familiar::EVERYDAY_HEADINGS;
 pub use headings::note_heading;
+pub use joining::{Joined, join};
 pub use layout::lacking_columns;
 pub use mapping::{Mapping, Role};
 pub use matrix::matrix_columns;
 pub(super) use namesakes::tell_of_idle_figures;
 pub use notes::{UsableNote, rule_named};
 pub use numbers::{Decimal, read_value};
-pub use rows::read_table;
+pub(super) use rows::read_table;
 pub use settings::{EXACT_NAMES, background_rows};
 pub use sheet::Sheet;
 pub use workbook::LONG_TEXTS;
 
 use super::text::Decoder;
-use super::{Error, ReadOptions, Remarks, limits};
-use crate::scenario::TableId;
-use archive::Packed;
-use std::{fs, path::Path};
+use super::{Error, ReadOptions, Remarks};
+use crate::scenario::{Scenario, TableId};
+use std::path::Path;
 
-/// The sheets of a text file, a workbook, or a folder or ZIP archive of either. Warnings go to `remarks`.
-pub fn read_sheets(path: &Path, options: &ReadOptions, remarks: &mut Remarks) -> Result<Vec<Sheet>, Error> {
-    let mut paths = vec![path.to_owned()];
-    if path.is_dir() {
-        let entries = fs::read_dir(path).and_then(Iterator::collect::<Result<Vec<_>, _>>);
-        let entries = entries.map_err(|cause| Error::unreadable(path, &cause))?.into_iter();
-        let tables = entries.filter(|entry| is_table_file(&entry.file_name().to_string_lossy()));
-        paths = tables.map(|entry| entry.path()).filter(|path| path.is_file()).collect();
-        paths.sort();
-        // Beside text tables, a workbook is most likely an export of them, unless it is named after a table itself.
-        let is_text =
-            |path: &Path| ending(&path.to_string_lossy()).is_some_and(|ending| TEXT_ENDINGS.contains(&&*ending));
-        let is_named = |path: &Path, among: fn(TableId) -> bool| {
-            matches!(headings::table_named(&stem(&path.to_string_lossy()), among), Some((_, 0)))
-        };
-        if paths.iter().any(|path| is_text(path) && is_named(path, is_of_network)) {
-            let others = paths.extract_if(.., |path| !is_text(path) && !is_named(path, |_| true));
-            others.for_each(|path| remarks.warn(path.display(), "was left out, as the folder has tables of its own"));
-        }
+/// A workbook's sheets that hold anything. If there is only one, a file that is named after a table names it.
+pub(super) fn sheets_of_workbook(label: &str, mut tabs: Vec<Sheet>) -> Vec<Sheet> {
+    tabs.retain(|tab| tab.height() > 0);
+    if let ([only], Some((_, 0))) = (&mut tabs[..], headings::table_named(&stem(label), |_| true)) {
+        only.name = stem(label);
     }
-    let files = paths.iter().map(|path| Ok((path.display().to_string(), limits::read_file(path)?)));
-    sheets_of(files.collect::<Result<_, Error>>()?, options, remarks)
+    tabs
 }
 
-/// From each file's label and content.
-pub(super) fn sheets_of(
-    files: Vec<(String, Vec<u8>)>,
+/// From each text file's label and content. `is_alone` says that the input has no other file.
+pub(super) fn sheets_of_texts(
+    texts: Vec<(String, Vec<u8>)>,
+    is_alone: bool,
     options: &ReadOptions,
     remarks: &mut Remarks,
 ) -> Result<Vec<Sheet>, Error> {
-    let (mut sheets, mut texts) = (Vec::new(), Vec::new());
-    for (label, bytes) in files {
-        match is_packed(&bytes).then(|| archive::unpack(&label, &bytes)).transpose()? {
-            Some(Packed::Workbook(mut tabs)) => {
-                tabs.retain(|tab| tab.height() > 0);
-                if let ([only], Some((_, 0))) = (&mut tabs[..], headings::table_named(&stem(&label), |_| true)) {
-                    only.name = stem(&label);
-                }
-                sheets.extend(tabs);
-            }
-            Some(Packed::Files(files)) => {
-                texts.extend(files.into_iter().map(|(name, bytes)| (format!("{label}/{name}"), bytes)));
-            }
-            None => texts.push((label, bytes)),
-        }
-    }
+    let mut sheets = Vec::new();
     let decoder = Decoder::new(&texts.iter().map(|(_, bytes)| &bytes[..]).collect::<Vec<_>>(), options.encoding);
-    let is_alone = texts.len() == 1;
     for (label, bytes) in texts {
         let text = decoder.decode(&bytes, &label, remarks).map_err(|fault| Error::at(&label, fault));
         match text.and_then(|text| Sheet::from_text(&stem(&label), &label, &text)) {
-            Ok(sheet) => sheets.push(sheet),
+            Ok(sheet) if is_named(&label, |table| table == TableId::Nodes) => sheets.push(sheet),
+            Ok(sheet) => sheets.push(sheet.split_at_spaces().unwrap_or(sheet)),
             Err(error)
                 if is_alone || matches!(headings::table_named(&stem(&label), is_of_network), Some((_, 0 | 1))) =>
             {
@@ -118,27 +98,65 @@ pub(super) fn sheets_of(
     Ok(sheets)
 }
 
-/// Whether a file is a workbook, or is named after a table.
-pub(super) fn may_hold_network(path: &Path) -> bool {
-    let label = path.to_string_lossy();
-    ending(&label).is_some_and(|ending| WORKBOOK_ENDINGS.contains(&&*ending))
-        || matches!(headings::table_named(&stem(&label), |_| true), Some((_, 0 | 1)))
+/// The likeliest mapping of each sheet that is to be imported into this scenario. It is for the user to look over.
+pub fn guess_all(sheets: &[Sheet], scenario: &Scenario) -> Vec<Mapping> {
+    let network = Scenario { nodes: scenario.nodes.clone(), links: scenario.links.clone(), ..Scenario::default() };
+    let choice = choice::Choice::of(&Vec::from_iter(sheets), &network, &mut Remarks::default());
+    let guess = |sheet: &Sheet| {
+        let chosen = choice.mappings_of(sheet).next();
+        let named = || headings::table_named(&sheet.name, |_| true).map(|named| named.0);
+        let headed = || Mapping::by_headings(sheet, |_| true).map(|mapping| mapping.table);
+        let table = chosen.map(|mapping| mapping.table).or_else(named).or_else(headed).unwrap_or(TableId::Demands);
+        let bold = Mapping::guess_in(sheet, table, scenario);
+        chosen
+            .filter(|chosen| chosen.columns().count() > bold.columns().count() || chosen.matrix)
+            .cloned()
+            .unwrap_or(bold)
+    };
+    sheets.iter().map(guess).collect()
 }
 
-fn is_of_network(table: TableId) -> bool {
+/// The rows of one sheet for a scenario that has some already, after any places that it brings.
+pub(super) fn incoming_parts(
+    sheet: &Sheet,
+    mapping: &Mapping,
+    scenario: &Scenario,
+    remarks: &mut Remarks,
+) -> Vec<crate::editing::Incoming> {
+    let parts = derived::parts(sheet, mapping, scenario, remarks);
+    let read = |(sheet, part): &(std::borrow::Cow<Sheet>, Mapping)| {
+        let (incoming, _, on_part) = joining::incoming(sheet, part, scenario);
+        let lacks = lacking_columns(sheet, part);
+        on_part
+            .errors()
+            .into_iter()
+            .filter(|it| !lacks.contains(it))
+            .for_each(|it| remarks.add(crate::scenario::Severity::Error, it));
+        incoming
+    };
+    parts.iter().map(read).collect()
+}
+
+/// Whether a file has the very name of such a table.
+pub(super) fn is_named(label: &str, among: fn(TableId) -> bool) -> bool {
+    matches!(headings::table_named(&stem(label), among), Some((_, 0)))
+}
+
+pub(super) fn is_of_network(table: TableId) -> bool {
     !table.spec().used_by.is_logistic()
 }
 
-const TEXT_ENDINGS: [&str; 4] = ["csv", "tsv", "tab", "txt"];
+const TEXT_ENDINGS: [&str; 5] = ["csv", "tsv", "tab", "txt", "edgelist"];
 const WORKBOOK_ENDINGS: [&str; 5] = ["xlsx", "xlsm", "xlsb", "xls", "ods"];
 
-fn ending(name: &str) -> Option<String> {
-    Some(Path::new(name).extension()?.to_str()?.to_lowercase())
+/// That of the file inside, if it is packed with gzip.
+pub(super) fn ending(name: &str) -> Option<String> {
+    Some(Path::new(without_gzip(name)).extension()?.to_str()?.to_lowercase())
 }
 
 /// A file's name without its endings, of which Windows lets people add two unawares.
 pub(super) fn stem(label: &str) -> String {
-    let stem = Path::new(label).file_stem().unwrap_or_default().to_string_lossy();
+    let stem = Path::new(without_gzip(label)).file_stem().unwrap_or_default().to_string_lossy();
     if is_table_file(&stem) { self::stem(&stem) } else { stem.into() }
 }
 
@@ -146,4 +164,12 @@ pub(super) fn stem(label: &str) -> String {
 pub(super) fn is_table_file(name: &str) -> bool {
     let is_table = |ending: String| TEXT_ENDINGS.contains(&&*ending) || WORKBOOK_ENDINGS.contains(&&*ending);
     !name.starts_with(['.', '~']) && ending(name).is_some_and(is_table)
+}
+
+pub(super) fn is_text_table(name: &str) -> bool {
+    ending(name).is_some_and(|ending| TEXT_ENDINGS.contains(&&*ending))
+}
+
+pub(super) fn without_gzip(name: &str) -> &str {
+    name.strip_suffix(".gz").or(name.strip_suffix(".GZ")).unwrap_or(name)
 }

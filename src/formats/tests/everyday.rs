@@ -1,14 +1,7 @@
 //! A planner's own sheets: their names, ids beside names, bit rates and shared risks.
 
-use super::{assert_says, column, folder, of_links, read};
-use crate::formats::Opened;
+use super::{assert_says, column, folder, of_links, read, sound};
 use crate::scenario::TableId;
-
-fn sound(files: &[(&str, &str)]) -> Opened {
-    let opened = folder(&Vec::from_iter(files.iter().map(|(name, text)| (*name, text.as_bytes()))));
-    assert_eq!(opened.problems().errors(), [""; 0]);
-    opened
-}
 
 #[test]
 fn pops_circuits_and_a_matrix_are_read_together() {

@@ -29,7 +29,7 @@ fn any_paste(_: &str, bytes: &[u8]) {
     let table = TableId::ALL[bytes.len() % TableId::ALL.len()];
     let header = (sheet.height() > 0).then(|| bytes.len() % sheet.height());
     let matrix = Mapping { matrix: header.is_some(), ..Mapping::with_header(&sheet, TableId::Demands, header) };
-    for mapping in [Mapping::guess(&sheet), Mapping::with_header(&sheet, table, None), matrix] {
+    for mapping in [super::guess(&sheet), Mapping::with_header(&sheet, table, None), matrix] {
         let table = read_table(&sheet, &mapping, &Scenario::default());
         assert_eq!(table.rows.len(), table.lines.len());
     }

@@ -1,3 +1,4 @@
+mod combined;
 mod everyday;
 mod foreign;
 mod fuzz;
@@ -5,11 +6,13 @@ mod gis;
 mod gis_files;
 mod gis_joining;
 mod goods;
+mod inferred;
 mod matrices;
 mod metrics;
 mod native;
 mod orlib;
 mod reference;
+mod reloading;
 mod routers;
 mod rules;
 mod steinlib;
@@ -34,6 +37,20 @@ fn folder(files: &[(&str, &[u8])]) -> Opened {
     let folder = tempfile::tempdir().unwrap();
     files.iter().for_each(|(name, content)| std::fs::write(folder.path().join(name), content).unwrap());
     open(folder.path()).unwrap()
+}
+
+/// As the import dialog would.
+fn guess(sheet: &super::table::Sheet) -> super::table::Mapping {
+    super::table::guess_all(std::slice::from_ref(sheet), &Scenario::default()).remove(0)
+}
+
+/// A folder of text tables that has no error.
+#[track_caller]
+fn sound(files: &[(&str, &str)]) -> Opened {
+    let mut opened = folder(&Vec::from_iter(files.iter().map(|(name, text)| (*name, text.as_bytes()))));
+    opened.choose_model();
+    assert_eq!(opened.problems().errors(), [""; 0], "{:#?}", opened.warnings);
+    opened
 }
 
 fn refusal(name: &str, content: impl Into<Vec<u8>>) -> String {

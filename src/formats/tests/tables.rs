@@ -180,7 +180,7 @@ fn a_stray_byte_damages_one_letter_only() {
 fn a_mapping_can_be_corrected_and_read_into_a_scenario() {
     let scenario: Scenario = with_links(LINKS.as_bytes()).document.scenario().clone();
     let sheet = Sheet::from_clipboard("from\tto\tGbit\nкиїв\tOslo\t1,5\n").unwrap();
-    let mut mapping = Mapping::guess(&sheet);
+    let mut mapping = super::guess(&sheet);
     assert_eq!((mapping.table, mapping.roles[2]), (TableId::Links, Role::Note));
     mapping.roles[2] = Role::Column(TableId::Links.spec().column("capacity").unwrap());
     let table = read_table(&sheet, &mapping, &scenario);
@@ -228,9 +228,9 @@ fn a_folder_with_no_known_name_is_read_by_its_headings() {
 
 #[test]
 fn a_guess_for_the_user_to_look_over_follows_the_words_in_a_heading() {
-    assert_eq!(Mapping::guess(&Sheet::from_clipboard(TOWNS).unwrap()).table, TableId::Nodes);
+    assert_eq!(super::guess(&Sheet::from_clipboard(TOWNS).unwrap()).table, TableId::Nodes);
     let sheet = Sheet::from_clipboard(CABLES).unwrap();
-    let read = read_table(&sheet, &Mapping::guess(&sheet), &Scenario::default());
+    let read = read_table(&sheet, &super::guess(&sheet), &Scenario::default());
     let link = Link::from_row(read.rows[0].clone());
     assert_eq!((link.length, link.capacity, link.capacity_cost), (Some(72.0), 200.0, Some(36.0)));
     assert_says(&read.remarks.warnings(), "\"Route km\" was read as length");

@@ -15,7 +15,7 @@ pub use placement::*;
 pub use transport::*;
 
 use super::operating::OPERATED;
-use super::{Background, Column, Kind, Model, Record, Settings, Table, TableSpec, UsedBy, proviso};
+use super::{Background, Column, Feed, Kind, Model, Record, Settings, Table, TableSpec, UsedBy, proviso};
 
 const NODE: Kind = Kind::Reference(TableId::Nodes);
 const LINK: Kind = Kind::Reference(TableId::Links);
@@ -58,6 +58,7 @@ macro_rules! tables {
             pub settings: Settings,
             $(#[doc = $help] pub $field: Vec<$record>,)+
             pub background: Option<Background>,
+            pub feeds: Vec<Feed>,
         }
 
         /// A table refers only to those before it.

@@ -1,0 +1,331 @@
+//! Sorts the files of an input into networks, layers of maps and sheets, wherever they lie and however they are packed.
+
+use super::table::{self, Packed, Sheet};
+use super::text::{Decoder, after_comments};
+use super::{Error, ReadOptions, Remarks, foreign, gis, limits, native, unread};
+use crate::scenario::{TableId, some_of};
+use std::fs;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+/// Archives inside a folder or an archive are opened down to this depth.
+const DEEPEST_ARCHIVE: usize = 2;
+const NETWORK_ENDINGS: [&str; 9] = ["gml", "graphml", "xml", "n2p", "stp", "graph", "demands", "json", "zip"];
+const SHAPEFILE_ENDINGS: [&str; 5] = ["shp", "shx", "dbf", "prj", "cpg"];
+/// Files that lie beside data and hold none, or are a saved scenario. They are left out without a word.
+const ASIDE_ENDINGS: [&str; 12] =
+    ["ron", "md", "html", "png", "svg", "qix", "qmd", "qpj", "sbn", "sbx", "csvt", "lock"];
+
+/// A label and the content.
+type File = (String, Vec<u8>);
+
+/// One of Relnet's own files, or another tool's that holds a whole network.
+#[derive(Clone)]
+pub(super) struct NetworkFile {
+    pub label: String,
+    /// If it is on disk as it is. Some formats have a second file beside it.
+    pub path: Option<PathBuf>,
+    pub bytes: Vec<u8>,
+}
+
+/// What one file, folder or archive holds.
+#[derive(Clone, Default)]
+pub struct Contents {
+    pub label: String,
+    pub(super) network: Option<NetworkFile>,
+    pub layers: Vec<gis::Layer>,
+    pub sheets: Vec<Sheet>,
+    pub remarks: Remarks,
+}
+
+impl Contents {
+    pub fn of(path: &Path, options: &ReadOptions) -> Result<Self, Error> {
+        let mut contents = Self { label: path.display().to_string(), ..Self::default() };
+        if path.is_dir() {
+            let names = files_in(path)?.into_iter().map(|file| (file.display().to_string(), file)).collect();
+            let wanted = contents.wanted(names).into_iter();
+            let files =
+                wanted.map(|(label, file)| Ok((label, limits::read_file(&file)?))).collect::<Result<_, Error>>()?;
+            contents.sort(files, true, options)?;
+        } else if has_ending(&contents.label, &SHAPEFILE_ENDINGS) && path.exists() {
+            let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+            let parts =
+                files_in(folder)?.into_iter().filter(|file| has_ending(&file.to_string_lossy(), &SHAPEFILE_ENDINGS));
+            let label = |file: &Path| path.with_file_name(file.file_name().unwrap_or_default()).display().to_string();
+            let files =
+                parts.map(|file| Ok((label(&file), limits::read_file(&file)?))).collect::<Result<_, Error>>()?;
+            contents.sort(files, true, options)?;
+        } else {
+            contents.sort_one(limits::read_file(path)?, Some(path), options)?;
+        }
+        Ok(contents)
+    }
+
+    /// The label names the file in messages, and may say which table it holds.
+    #[cfg(test)]
+    pub fn of_bytes(label: &str, bytes: Vec<u8>, options: &ReadOptions) -> Result<Self, Error> {
+        let mut contents = Self { label: label.into(), ..Self::default() };
+        contents.sort_one(bytes, None, options).map(|()| contents)
+    }
+
+    fn sort_one(&mut self, bytes: Vec<u8>, path: Option<&Path>, options: &ReadOptions) -> Result<(), Error> {
+        let (label, path) = (self.label.clone(), path.filter(|_| !is_gzip(&bytes)).map(Path::to_owned));
+        let mut files = vec![unzipped((label.clone(), bytes))?];
+        if let Some(refusal) = unread::refusal(&label, &files[0].1) {
+            return Err(Error::at(label, refusal));
+        }
+        let is_own = |start: &str| native::is_ron(start) || (start.starts_with('{') && native::is_own_json(start));
+        if !looks(&files[0], options, is_own) {
+            self.take_maps(&mut files, options)?;
+        }
+        let Some(file) = files.pop() else { return Ok(()) };
+        let is_whole = |start: &str| start.is_empty() || start.starts_with('{') || native::is_ron(start);
+        if table::is_packed(&file.1) {
+            match table::unpack(&label, &file.1)? {
+                Packed::Workbook(tabs) => self.sheets.extend(table::sheets_of_workbook(&label, tabs)),
+                Packed::Files(inner) => {
+                    let wanted = self.wanted(inside(&label, inner));
+                    return self.sort(wanted, false, options);
+                }
+            }
+        } else if looks(&file, options, is_whole)
+            || text_of(&file, options).is_some_and(|text| foreign::recognises(&text))
+        {
+            self.network = Some(NetworkFile { label, path: path.clone(), bytes: file.1 });
+        } else {
+            self.sheets.extend(table::sheets_of_texts(vec![file], true, options, &mut self.remarks)?);
+        }
+        let prj = path.map(|path| path.with_extension("prj")).filter(|prj| prj.is_file());
+        let mut beside =
+            Vec::from_iter(prj.and_then(|prj| Some((prj.display().to_string(), limits::read_file(&prj).ok()?))));
+        self.take_drawn_sheets(&mut beside);
+        Ok(())
+    }
+
+    /// Those of the files that are worth reading, by their labels. A warning names the others.
+    fn wanted<T>(&mut self, mut files: Vec<(String, T)>) -> Vec<(String, T)> {
+        let has_text =
+            |among| files.iter().any(|(label, _)| table::is_text_table(label) && table::is_named(label, among));
+        let has_tables = has_text(table::is_of_network);
+        let is_whole = has_text(|table| table == TableId::Links) && has_text(|table| table == TableId::Nodes);
+        let mut unknown = Vec::new();
+        files.retain(|(label, _)| {
+            let is_table = table::is_table_file(own_name(label));
+            let is_network =
+                !is_table && (has_ending(label, &NETWORK_ENDINGS) || gis::is_map_file(table::without_gzip(label)));
+            // Beside text tables, a workbook is most likely an export of them, unless it is named after a table itself.
+            let is_export = is_table && has_tables && !table::is_text_table(label) && !table::is_named(label, |_| true);
+            if is_export || (is_network && is_whole && !has_ending(label, &["prj"])) {
+                self.remarks.warn(label, OWN_TABLES);
+                return false;
+            }
+            if !is_table && !is_network && table::ending(label).is_some() && !has_ending(label, &ASIDE_ENDINGS) {
+                unknown.push(own_name(label).to_owned());
+            }
+            is_table || is_network
+        });
+        if let Some(names) = some_of(unknown) {
+            self.remarks.warn(
+                &self.label,
+                format!(
+                    "these files were left out, as they are no tables, maps or networks that Relnet reads: {names}"
+                ),
+            );
+        }
+        files
+    }
+
+    fn sort(&mut self, files: Vec<File>, is_on_disk: bool, options: &ReadOptions) -> Result<(), Error> {
+        let mut rest = Vec::new();
+        let mut budget = limits::UNPACKED_BYTES;
+        self.unpack_all(files, usize::from(!is_on_disk), &mut budget, &mut rest)?;
+        let (tables, mut others): (Vec<_>, Vec<_>) = rest.into_iter().partition(|file| {
+            table::is_text_table(&file.0) && !text_of(file, options).is_some_and(|text| is_network(&text))
+        });
+        let is_alone = tables.len() == 1 && others.is_empty() && self.sheets.is_empty();
+        self.sheets.extend(table::sheets_of_texts(tables, is_alone, options, &mut self.remarks)?);
+        self.take_drawn_sheets(&mut others);
+        others.retain(|file| !looks(file, options, |start| start.starts_with('{') && native::is_own_json(start)));
+        if others.is_empty() {
+            return Ok(());
+        }
+        if table::holds_links(&self.sheets) {
+            self.keep_points_alone(others, options);
+            return Ok(());
+        }
+        self.take_maps(&mut others, options)?;
+        self.choose_network(others, is_on_disk, options)
+    }
+
+    /// Opens the archives and workbooks among the files, and adds the others to `rest`.
+    fn unpack_all(
+        &mut self,
+        files: Vec<File>,
+        depth: usize,
+        budget: &mut u64,
+        rest: &mut Vec<File>,
+    ) -> Result<(), Error> {
+        for file in files {
+            let (label, bytes) = unzipped(file)?;
+            *budget = budget.checked_sub(bytes.len() as u64).ok_or_else(|| {
+                Error::at(
+                    &self.label,
+                    format!("unpacks to over {} GiB, the most that Relnet reads", limits::UNPACKED_BYTES >> 30),
+                )
+            })?;
+            if !table::is_packed(&bytes) || has_ending(&label, &["kmz"]) {
+                rest.push((label, bytes));
+                continue;
+            }
+            match table::unpack(&label, &bytes)? {
+                Packed::Workbook(tabs) => self.sheets.extend(table::sheets_of_workbook(&label, tabs)),
+                Packed::Files(_) if depth >= DEEPEST_ARCHIVE => {
+                    self.remarks.warn(label, "was left out, as it lies too deep inside other archives");
+                }
+                Packed::Files(inner) => {
+                    let wanted = self.wanted(inside(&label, inner));
+                    self.unpack_all(wanted, depth + 1, budget, rest)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn take_maps(&mut self, files: &mut Vec<File>, options: &ReadOptions) -> Result<(), Error> {
+        let maps = gis::take(files, options, &mut self.remarks)?;
+        self.layers.extend(maps.layers);
+        self.sheets.extend(maps.sheets);
+        Ok(())
+    }
+
+    /// A table with a column of shapes is a layer.
+    fn take_drawn_sheets(&mut self, beside: &mut Vec<File>) {
+        for sheet in std::mem::take(&mut self.sheets) {
+            match gis::layer_of(&sheet, &mut self.remarks) {
+                Some(mut layer) => {
+                    layer.take_prj(beside);
+                    self.layers.push(layer);
+                }
+                None => self.sheets.push(sheet),
+            }
+        }
+    }
+
+    /// Beside a table of links, a map of points places their ends. Any other network is most likely an export.
+    fn keep_points_alone(&mut self, mut files: Vec<File>, options: &ReadOptions) {
+        let labels = Vec::from_iter(files.iter().map(|file| file.0.clone()));
+        let layers = gis::take(&mut files, options, &mut Remarks::default()).unwrap_or_default().layers;
+        if !layers.is_empty() && layers.iter().all(|layer| layer.lines() == 0) {
+            self.layers.extend(layers);
+            files.iter().for_each(|file| self.remarks.warn(&file.0, OWN_TABLES));
+        } else {
+            let is_sidecar = |label: &&String| has_ending(label, &SHAPEFILE_ENDINGS[1..]);
+            labels.iter().filter(|label| !is_sidecar(label)).for_each(|label| self.remarks.warn(label, OWN_TABLES));
+        }
+    }
+
+    fn choose_network(&mut self, files: Vec<File>, is_on_disk: bool, options: &ReadOptions) -> Result<(), Error> {
+        let is = |file: &File, test: fn(&str) -> bool| text_of(file, options).is_some_and(|text| test(&text));
+        let (matrices, files): (Vec<_>, Vec<_>) = files.into_iter().partition(|file| is(file, foreign::is_companion));
+        let (mut networks, others): (Vec<_>, Vec<_>) = files.into_iter().partition(|file| is(file, is_network));
+        for (label, _) in others.iter().filter(|file| !file.0.to_lowercase().ends_with(".shp.xml")) {
+            self.remarks.warn(label, "was left out, as it holds no network that Relnet can read");
+        }
+        if networks.len() > 1 {
+            let names = some_of(networks.iter().map(|file| own_name(&file.0))).unwrap_or_default();
+            return Err(Error::at(&self.label, format!("holds several networks; open one of {names}")));
+        }
+        let Some((label, mut bytes)) = networks.pop() else {
+            matrices.iter().for_each(|file| self.remarks.warn(&file.0, "was left out, as its .graph file is missing"));
+            return Ok(());
+        };
+        for layer in self.layers.extract_if(.., |layer| layer.lines() > 0) {
+            self.remarks
+                .warn(&layer.source.label, format!("was left out, as the network is read from {}", own_name(&label)));
+        }
+        let path = Some(PathBuf::from(&label))
+            .filter(|path| is_on_disk && path.is_file() && table::without_gzip(&label) == label);
+        // On disk, the graph's reader finds its own demands.
+        if let Some((first, demands)) =
+            matrices.iter().min_by_key(|file| (file.0.len(), &file.0)).filter(|_| path.is_none())
+        {
+            self.remarks.warn(&self.label, format!("the demands are those of \"{}\"", own_name(first)));
+            bytes.extend(b"\n\n".iter().chain(demands));
+        }
+        self.network = Some(NetworkFile { label, path, bytes });
+        Ok(())
+    }
+}
+
+const OWN_TABLES: &str = "was left out, as the folder has tables of its own";
+
+/// Without the hidden and lock files that systems and spreadsheets leave about.
+fn files_in(folder: &Path) -> Result<Vec<PathBuf>, Error> {
+    let entries = fs::read_dir(folder).and_then(Iterator::collect::<Result<Vec<_>, _>>);
+    let entries = entries.map_err(|cause| Error::unreadable(folder, &cause))?.into_iter();
+    let shown = entries.filter(|entry| !entry.file_name().to_string_lossy().starts_with(['.', '~']));
+    let mut files = Vec::from_iter(shown.map(|entry| entry.path()).filter(|path| path.is_file()));
+    files.sort();
+    Ok(files)
+}
+
+fn inside(archive: &str, files: Vec<File>) -> Vec<File> {
+    files.into_iter().map(|(name, bytes)| (format!("{archive}/{name}"), bytes)).collect()
+}
+
+fn own_name(label: &str) -> &str {
+    label.rsplit(['/', '\\']).next().unwrap_or_default()
+}
+
+fn has_ending(label: &str, endings: &[&str]) -> bool {
+    table::ending(label).is_some_and(|ending| endings.contains(&&*ending))
+}
+
+fn is_gzip(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"\x1f\x8b\x08")
+}
+
+fn unzipped((label, bytes): File) -> Result<File, Error> {
+    if !is_gzip(&bytes) {
+        return Ok((label, bytes));
+    }
+    let unpacked = || flate2::read::MultiGzDecoder::new(&bytes[..]).take(limits::FILE_BYTES + 1);
+    // Counted first, so that a file past the limit takes no memory.
+    let size = std::io::copy(&mut unpacked(), &mut std::io::sink())
+        .map_err(|fault| Error::at(&label, format!("is damaged ({fault})")))?;
+    if size > limits::FILE_BYTES {
+        return Err(Error::at(
+            label,
+            format!("unpacks to over {} GiB, the most that Relnet reads", limits::FILE_BYTES >> 30),
+        ));
+    }
+    let mut inner = Vec::with_capacity(size as usize);
+    unpacked().read_to_end(&mut inner).map_err(|fault| Error::at(&label, fault))?;
+    Ok((label, inner))
+}
+
+/// Whoever reads the file says what is odd in its encoding.
+fn text_of<'a>((label, bytes): &'a File, options: &ReadOptions) -> Option<std::borrow::Cow<'a, str>> {
+    let decoder = Decoder::new(&[], options.encoding.or(Some(encoding_rs::WINDOWS_1252)));
+    (!table::is_packed(bytes)).then(|| decoder.decode(bytes, label, &mut Remarks::default()).ok())?
+}
+
+/// Tests the text from its first word that is no comment.
+fn looks(file: &File, options: &ReadOptions, test: impl Fn(&str) -> bool) -> bool {
+    text_of(file, options).is_some_and(|text| {
+        test(if text.trim().is_empty() {
+            ""
+        } else {
+            Some(after_comments(&text)).filter(|it| !it.is_empty()).unwrap_or("#")
+        })
+    })
+}
+
+/// Among other files, where not every XML or JSON file is meant to be read.
+fn is_network(text: &str) -> bool {
+    match after_comments(text).chars().next() {
+        Some('<') => text.contains("<graphml") || text.contains("<network"),
+        Some('{') => text.contains("\"nodes\""),
+        _ => foreign::recognises(text),
+    }
+}

@@ -1,7 +1,7 @@
 //! Maps in text, their reference systems, and their lengths.
 
 use super::{assert_says, column, of_links, seed};
-use crate::formats::table::sheets_of;
+use crate::formats::table::sheets_of_texts;
 use crate::formats::{Error, Opened, ReadOptions, Remarks, gis};
 use crate::plan::Document;
 use crate::scenario::TableId::Nodes;
@@ -13,7 +13,7 @@ pub(super) fn open_maps(mut files: Files, options: &ReadOptions) -> Result<Opene
     crate::formats::read("maps", options, |reading| {
         let mut layers = gis::take(&mut files, options, &mut reading.remarks)?.layers;
         let tables = files.extract_if(.., |file| file.0.ends_with(".csv")).collect();
-        for sheet in sheets_of(tables, options, &mut reading.remarks)? {
+        for sheet in sheets_of_texts(tables, true, options, &mut reading.remarks)? {
             layers.extend(gis::layer_of(&sheet, &mut reading.remarks).map(|mut layer| {
                 layer.take_prj(&mut files);
                 layer

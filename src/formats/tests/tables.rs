@@ -1,5 +1,5 @@
 use super::{assert_says, column, folder, read, refusal, seed};
-use crate::formats::table::{Decimal, Mapping, Role, Sheet, read_table, read_value};
+use crate::formats::table::{Decimal, Role, Sheet, read_table, read_value};
 use crate::formats::{Opened, ReadOptions, from_bytes, open};
 use crate::scenario::{Link, Record, Scenario, TableId, Value};
 

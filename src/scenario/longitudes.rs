@@ -37,6 +37,21 @@ pub fn cut_opposite(middle: f64, line: impl Iterator<Item = [f64; 2]>) -> Vec<Ve
     stretches
 }
 
+/// Takes out what [`cut_opposite`] added at the date line, from stretches that have been joined again.
+pub fn mend_cuts(line: &mut Vec<[f64; 2]>) {
+    /// In degrees: about a centimetre.
+    const STRAIGHT: f64 = 1e-7;
+    for at in (1..line.len().saturating_sub(2)).rev() {
+        let Some(&[before, leaves, enters, after]) = line[at - 1..].first_chunk() else { continue };
+        if leaves[0].abs() == FULL_TURN / 2.0 && enters == [-leaves[0], leaves[1]] {
+            let stretches = cut_opposite(0.0, [before, after].into_iter());
+            // Off the straight way it is a bend that happens to lie on the date line.
+            let is_added = stretches.len() == 2 && (stretches[1][0][1] - leaves[1]).abs() < STRAIGHT;
+            line.drain(at + usize::from(!is_added)..at + 2);
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

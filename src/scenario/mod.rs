@@ -35,7 +35,7 @@ pub use failure::{Effect, Failure, NORMAL_STATE, Outage, Pattern, Patterns, Targ
 pub use feed::{Feed, InputMapping, SheetMapping};
 pub use fingerprint::Fingerprint;
 pub use lengths::{EARTH_RADIUS_KM, Lengths, distance};
-pub use longitudes::{FULL_TURN, band_of_longitudes, cut_opposite, longitude_near};
+pub use longitudes::{FULL_TURN, band_of_longitudes, cut_opposite, longitude_near, mend_cuts};
 pub use method::{Method, StepRule};
 pub use names::{UniqueNames, fold_name};
 pub use offers::Offer;

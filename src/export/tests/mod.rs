@@ -1,4 +1,5 @@
 mod maps;
+mod round_trips;
 mod strict;
 
 use super::{FORMATS, Request, write};
@@ -176,7 +177,7 @@ fn awkward_names_come_back_from_the_formats_of_other_tools() {
     };
     let (nodes, links) = ((0..).zip(AWKWARD).map(node).collect(), AWKWARD.windows(2).map(link).collect());
     let scenario = Scenario { nodes, links, ..Scenario::default() };
-    for name in ["s.graphml", "s.geojson", "s.txt"] {
+    for name in ["s.graphml", "s.geojson", "s.gpkg", "s.kmz", "s.kml", "s.txt"] {
         let back = there_and_back(&scenario, name);
         assert_eq!((&back.nodes, &back.links), (&scenario.nodes, &scenario.links), "{name}");
     }

@@ -10,7 +10,7 @@ use crate::editing::{Join, part_of};
 use crate::formats::foreign::builder::{Builder, Item};
 use crate::formats::table::headings::Vocabulary;
 use crate::formats::table::note_heading;
-use crate::scenario::{Direction, Name, TableId};
+use crate::scenario::{Direction, Name, TableId, mend_cuts};
 use rustc_hash::FxHashSet;
 
 /// A narrower gap, in metres, is only rounding.
@@ -160,6 +160,9 @@ impl<'r, 'a, 'b> Rows<'r, 'a, 'b> {
             }
         }
         if !part.course.is_empty() {
+            if part.is_own && part.chart == Chart::Degrees {
+                mend_cuts(&mut part.course);
+            }
             link.bends = bends(std::mem::take(&mut part.course), gaps);
             // A link that is one-way against its drawing has been turned round.
             if start.as_ref() != Some(&link.from) {

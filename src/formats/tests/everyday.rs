@@ -63,7 +63,7 @@ fn volumes_are_in_the_unit_of_the_capacities() {
     assert_eq!(of_links(&opened, ["capacity"]), ["100|2.5|0.155"]);
     assert_eq!(column(opened.document.scenario(), TableId::Demands, "volume"), "0.5|1000");
     assert_says(&read("demands.csv", "from,to,volume\nX,Y,5T\n").errors, "\"5T\" is not a number");
-    assert_says(&read("links.csv", "from,to,capacity (Gbps)\nX,Y,5 MB/s\n").errors, "\"5 MB/s\" is not");
+    assert_eq!(of_links(&read("links.csv", "from,to,capacity (Gbps)\nX,Y,5 MB/s\n"), ["capacity"]), ["0.04"]);
 }
 
 #[test]

@@ -222,8 +222,8 @@ fn a_folder_with_no_known_name_is_read_by_its_headings() {
     let scenario = opened.document.scenario();
     assert_eq!(opened.problems().errors(), [""; 0]);
     assert_eq!((scenario.nodes[1].lat, scenario.links.len(), scenario.total_volume()), (Some(53.4), 1, 140.0));
-    assert_says(&opened.warnings, "\"Lit capacity (Gbps)\" is kept as a note; if it means capacity,");
-    assert_says(&opened.warnings, "\"Cost per Gbps\" is kept as a note; if it means capacity_cost,");
+    assert_says(&opened.warnings, "\"Lit capacity (Gbps)\" is kept as a note and is not used; if it means capacity,");
+    assert_says(&opened.warnings, "\"Cost per Gbps\" is kept as a note and is not used; if it means capacity_cost,");
 }
 
 #[test]

@@ -1,6 +1,16 @@
 use super::{assert_says, column, read};
 use crate::scenario::TableId;
 
+pub(super) fn open_document(content: &str) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    let kind = "application/vnd.oasis.opendocument.spreadsheet";
+    for (name, part) in [("mimetype", kind), ("META-INF/manifest.xml", ""), ("content.xml", content)] {
+        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        std::io::Write::write_all(&mut archive, part.as_bytes()).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
 #[test]
 fn a_workbook_gives_numbers_as_they_are_and_counts_rows() {
     let mut workbook = rust_xlsxwriter::Workbook::new();
@@ -40,13 +50,7 @@ fn an_open_document_gives_its_times_and_owns_up_to_a_formula_without_a_result() 
         r#"<table:table-cell office:value-type="time" office:time-value="PT02H30M00S"/>"#,
         r#"<table:table-cell table:formula="of:=2*3"/>"#,
     );
-    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
-    let kind = "application/vnd.oasis.opendocument.spreadsheet";
-    for (name, part) in [("mimetype", kind), ("META-INF/manifest.xml", ""), ("content.xml", &content)] {
-        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
-        std::io::Write::write_all(&mut archive, part.as_bytes()).unwrap();
-    }
-    let opened = read("book.ods", archive.finish().unwrap().into_inner());
+    let opened = read("book.ods", open_document(&content));
     assert_eq!(opened.document.scenario().links[0].hours, Some(2.5));
-    assert_says(&opened.errors, "row 2, capacity: \"=2*3 (never calculated)\" is not a number");
+    assert_says(&opened.errors, "row 2, capacity: \"=2*3 (never calculated)\" in cell D2 is a formula with no result");
 }

@@ -43,6 +43,17 @@ fn an_unused_module_at_a_vast_price_does_not_hide_the_free_one() {
 }
 
 #[test]
+fn modules_of_the_largest_size_are_priced_as_wholes() {
+    let mut scenario = sketch("AB BC AC", &[("AC", 8.0)]);
+    let offers = [("AB", 1e15, 4.0), ("BC", 1e15, 3.0), ("AC", 1e15, 30.0), ("AC", 1.0, 2.0)];
+    let module =
+        |(link, capacity, cost): (&str, f64, f64)| Module { link: link.into(), capacity, cost, ..Module::default() };
+    scenario.modules = offers.map(module).into();
+    scenario.settings.modular = true;
+    assert_eq!(assert_matches_direct(&scenario).objective, Some(7.0));
+}
+
+#[test]
 fn a_larger_network_ends_on_the_same_modules() {
     for_seeds(12, |seed| {
         let scenario = with_modules(random_scenario(3 * seed + 1), seed);

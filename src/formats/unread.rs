@@ -102,6 +102,10 @@ const FORMATS: &[Format] = &[
     ("a Graphviz DOT file", "turn it into GML with Graphviz's gv2gml, or export it from Gephi as GraphML", is_dot),
     ("a GEXF file", BY_GEPHI, |file| file.has_root("gexf")),
     ("a GDF file", BY_GEPHI, |file| file.first_line(&[]).starts_with("nodedef>")),
+    ("a Cytoscape file", "open it in Cytoscape and export it as GraphML", |file| {
+        let has_keys = |keys: [&str; 3]| keys.iter().all(|key| file.text.contains(&format!("\"{key}\"")));
+        file.is_binary("cys") || (file.ends("cyjs") && has_keys(["elements", "nodes", "data"]))
+    }),
     ("an XGMML file", "open it in Cytoscape and export it as GraphML", |file| {
         file.has_root("graph") && file.text.contains("xgmml")
     }),
@@ -181,6 +185,9 @@ fn is_dot(file: &Opening) -> bool {
 pub(super) fn refusal(label: &str, bytes: &[u8]) -> Option<String> {
     let bytes = &bytes[..bytes.len().min(OPENING_BYTES)];
     let text = Decoder::new(&[], Some(encoding_rs::WINDOWS_1252)).decode(bytes, label, &mut Remarks::default());
+    // Many a binary file would pass for UTF-16 without its mark.
+    let is_text = !bytes.contains(&0) || encoding_rs::Encoding::for_bom(bytes).is_some();
+    let text = text.ok().filter(|_| is_text);
     let ending = label.trim_end_matches(['/', '\\']).rsplit_once('.').unwrap_or_default().1.to_lowercase();
     let file = Opening { bytes, text: text.unwrap_or_default().to_lowercase(), ending };
     let (name, advice, _) = FORMATS.iter().find(|(.., is_it)| is_it(&file))?;

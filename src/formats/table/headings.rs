@@ -30,7 +30,10 @@ pub const COLUMN_SYNONYMS: &[(&str, &str)] = &[
     ("max_added", "max added capacity, maximum added, max expansion"),
     ("flow_cost", "routing cost, transport cost"),
     ("build_cost", "setup cost, fixed cost, construction cost"),
-    ("length", "distance, dist, km, length km, distance km, length in km"),
+    (
+        "length",
+        "distance, dist, km, length km, distance km, length in km, kilometres, kilometers, metres, meters, miles, feet",
+    ),
     ("volume", "demand, traffic, amount, quantity, demand value, offered traffic, value, flow, bandwidth, load"),
     ("failure", "name, id, event, risk group, srlg, scenario"),
     ("link", "edge, arc, link name, link id, circuit, circuit id"),
@@ -125,6 +128,8 @@ fn rule_spellings(column: &Column) -> Vec<String> {
 pub(in crate::formats) struct Vocabulary {
     /// A spelling and its column, the best first.
     spellings: Vec<(String, usize)>,
+    /// Those that a unit may follow, each with its column and whether only a bit rate may.
+    stems: Vec<(String, usize, bool)>,
     columns: &'static [Column],
     /// Whether some columns come as a pair, with one for each direction.
     has_ways: bool,
@@ -155,7 +160,14 @@ impl Vocabulary {
         if let Some((position, _)) = columns().find(|(_, column)| column.kind == Kind::Choice(Direction::CHOICES)) {
             spellings.extend(directions::headings().map(|word| (word.into(), position)));
         }
-        Self { spellings, columns: spec.columns, has_ways: spec.columns.iter().any(Column::is_metric) }
+        let is_measured = |column: &Column| Measure::may_state(column) && column.unit != Unit::MoneyPerVolume;
+        let spelled = spellings.iter().filter(|(_, position)| is_measured(&spec.columns[*position]));
+        let mut stems = Vec::from_iter(spelled.map(|(word, position)| (word.clone(), *position, false)));
+        for (position, column) in columns().filter(|(_, column)| is_measured(column)) {
+            stems
+                .extend(synonyms(BESIDE_A_UNIT, column.name).map(|word| (word, position, column.unit == Unit::Volume)));
+        }
+        Self { spellings, stems, columns: spec.columns, has_ways: spec.columns.iter().any(Column::is_metric) }
     }
 
     /// The column that each heading stands for. No column is given twice: the better spelling takes it.
@@ -180,7 +192,8 @@ impl Vocabulary {
             }
         }
         for at in 0..words.len() {
-            let is_open = assigned[at].is_none() && !words[at].is_empty();
+            // Every cell near a sheet's top is tried as a heading, so most must be passed over quickly.
+            let is_open = assigned[at].is_none() && self.stems.iter().any(|stem| words[at].starts_with(&stem.0));
             let column = is_open.then(|| self.column_with_unit(headings[at])).flatten();
             if let Some(column) = column.filter(|&column| !taken[column]) {
                 (assigned[at], taken[column]) = (Some(column), true);
@@ -191,18 +204,11 @@ impl Vocabulary {
 
     /// The column of a heading such as `length_m` or `Speed (Gbps)`, whose unit must suit it.
     fn column_with_unit(&self, heading: &str) -> Option<usize> {
-        let (stem, unit) = Measure::at_end(heading)?;
-        let suits = |&position: &usize| {
-            self.columns[position].unit != Unit::MoneyPerVolume && unit.suits(self.columns[position].unit)
+        let (words, unit) = Measure::at_end(heading)?;
+        let fits = |(stem, column, needs_bit_rate): &&(String, usize, bool)| {
+            *stem == words && unit.suits(self.columns[*column].unit) && (unit.is_bit_rate() || !needs_bit_rate)
         };
-        let spelled = self.spellings.iter().filter(|spelling| spelling.0 == stem).map(|spelling| spelling.1);
-        let is_meant = |column: &Column| match column.name {
-            "capacity" if !unit.is_bit_rate() => false,
-            // As in `Miles`. A lone `M` is a map's measure along a line.
-            "length" if stem.is_empty() => heading.len() > 3,
-            name => synonyms(BESIDE_A_UNIT, name).any(|word| word == stem),
-        };
-        spelled.chain((0..self.columns.len()).filter(|&position| is_meant(&self.columns[position]))).find(suits)
+        self.stems.iter().find(fits).map(|stem| stem.1)
     }
 
     pub fn column(&self, heading: &str) -> Option<usize> {

@@ -1,7 +1,7 @@
 //! Numbers as people write them: decimal commas, thousands marks, currency signs and percentages.
 
 use super::Sheet;
-use super::units::split_figure;
+use super::units::{Measure, split_figure};
 use crate::scenario::{Column, Kind, Unit, Value, plain_number};
 
 /// The mark between a number's whole part and its fraction.
@@ -125,6 +125,7 @@ pub(super) fn is_ambiguous(text: &str, column: &Column) -> bool {
 
 /// Whether the text is a word where the column wants a figure.
 pub(in crate::formats) fn is_word(text: &str, column: &Column) -> bool {
+    let text = Measure::in_cell(text, column, None).map_or(text, |(figure, _)| figure);
     matches!(column.kind, Kind::Number(_)) && read_number(text, column, Some(Decimal::Point)).is_err()
 }
 

@@ -128,6 +128,11 @@ impl Measure {
         Self::named(units).filter(|measure| measure.suits(Unit::Volume))
     }
 
+    /// Whether a unit could be stated for this column's figures.
+    pub fn may_state(column: &Column) -> bool {
+        matches!(column.unit, Unit::Volume | Unit::MoneyPerVolume | Unit::Length | Unit::Milliseconds | Unit::Hours)
+    }
+
     /// What a column's figures are kept in.
     pub fn of_column(column: &Column, volumes: Option<Self>) -> Option<Self> {
         let amount = match column.unit {

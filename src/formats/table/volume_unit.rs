@@ -73,10 +73,8 @@ fn units_in(
 
 /// The columns that can have a unit, each with where it is stated.
 pub(super) fn measured_columns(sheet: &Sheet, mapping: &Mapping) -> Vec<(Filled, Stated)> {
-    let has_unit =
-        |unit| matches!(unit, Unit::Volume | Unit::MoneyPerVolume | Unit::Length | Unit::Milliseconds | Unit::Hours);
     let mut columns = filled_columns(sheet, mapping);
-    columns.retain(|(_, column)| has_unit(column.unit));
+    columns.retain(|(_, column)| Measure::may_state(column));
     let of_matrix = columns.first().filter(|_| mapping.matrix).map(|&first| Stated::find(sheet, mapping, first));
     let stated = |filled| of_matrix.unwrap_or_else(|| Stated::find(sheet, mapping, filled));
     columns.into_iter().map(|filled| (filled, stated(filled))).collect()

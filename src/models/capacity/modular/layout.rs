@@ -5,7 +5,10 @@ use crate::models::capacity::catalogue::{Catalogue, Mix};
 use crate::models::network::{AssetId, AssetSlice, AssetVec};
 use crate::models::sizing::direct::Units;
 use crate::models::sizing::{Cut, Instance};
-use crate::optim::{Constraint, Program};
+use crate::optim::{Constraint, Program, scale_of};
+
+/// The solver refuses a program with a coefficient a thousand times this.
+const LARGEST_COEFFICIENT: f64 = 1e12;
 
 pub struct Layout<'a> {
     catalogues: &'a AssetSlice<Catalogue>,
@@ -41,10 +44,9 @@ impl<'a> Layout<'a> {
                     .extend(opened.map(|opened| Constraint::at_least(0.0, vec![(opened, most), (count, -1.0)])));
             }
             if catalogue.limit.is_finite() && !catalogue.sizes.is_empty() && !catalogue.is_divisible {
-                program.row(Constraint::at_least(
-                    -catalogue.limit / units.volume,
-                    layout.terms(link, -1.0 / units.volume).collect(),
-                ));
+                let largest = catalogue.sizes.iter().map(|size| size.capacity).fold(0.0, f64::max);
+                let unit = units.volume.max(scale_of(largest / LARGEST_COEFFICIENT));
+                program.row(Constraint::at_least(-catalogue.limit / unit, layout.terms(link, -1.0 / unit).collect()));
             }
         }
         layout.is_whole = program.variables.iter().map(|variable| variable.integer).collect();

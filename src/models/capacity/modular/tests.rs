@@ -51,6 +51,8 @@ fn modules_of_the_largest_size_are_priced_as_wholes() {
     scenario.modules = offers.map(module).into();
     scenario.settings.modular = true;
     assert_eq!(assert_matches_direct(&scenario).objective, Some(7.0));
+    scenario.links.iter_mut().for_each(|link| link.max_added = Some(1e15));
+    assert_eq!(assert_matches_direct(&scenario).objective, Some(7.0));
 }
 
 #[test]

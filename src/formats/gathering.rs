@@ -88,9 +88,7 @@ impl Contents {
                     return self.sort(wanted, false, options);
                 }
             }
-        } else if looks(&file, options, is_whole)
-            || text_of(&file, options).is_some_and(|text| foreign::recognises(&text))
-        {
+        } else if looks(&file, options, is_whole) || is_foreign(&file, options, foreign::recognises) {
             self.network = Some(NetworkFile { label, path: path.clone(), bytes: file.1 });
         } else {
             self.sheets.extend(table::sheets_of_texts(vec![file], true, options, &mut self.remarks)?);
@@ -139,9 +137,8 @@ impl Contents {
         let mut rest = Vec::new();
         let mut budget = limits::UNPACKED_BYTES;
         self.unpack_all(files, usize::from(!is_on_disk), &mut budget, &mut rest)?;
-        let (tables, mut others): (Vec<_>, Vec<_>) = rest.into_iter().partition(|file| {
-            table::is_text_table(&file.0) && !text_of(file, options).is_some_and(|text| is_network(&text))
-        });
+        let (tables, mut others): (Vec<_>, Vec<_>) =
+            rest.into_iter().partition(|file| table::is_text_table(&file.0) && !is_foreign(file, options, is_network));
         let is_alone = tables.len() == 1 && others.is_empty() && self.sheets.is_empty();
         self.sheets.extend(table::sheets_of_texts(tables, is_alone, options, &mut self.remarks)?);
         self.take_drawn_sheets(&mut others);
@@ -319,6 +316,17 @@ fn looks(file: &File, options: &ReadOptions, test: impl Fn(&str) -> bool) -> boo
             Some(after_comments(&text)).filter(|it| !it.is_empty()).unwrap_or("#")
         })
     })
+}
+
+/// A list of numbered links looks like a file of OR-Library's, but its name may tell them apart.
+fn is_foreign(file: &File, options: &ReadOptions, test: fn(&str) -> bool) -> bool {
+    let is_list = has_ending(&file.0, &["edgelist"]) || table::is_list_of_pairs(&file.0);
+    let starts_with_figure = |text: &str| {
+        text.lines()
+            .find(|line| !line.starts_with('#'))
+            .is_some_and(|line| line.trim_start().starts_with(|it: char| it.is_ascii_digit()))
+    };
+    text_of(file, options).is_some_and(|text| !(is_list && starts_with_figure(&text)) && test(&text))
 }
 
 /// Among other files, where not every XML or JSON file is meant to be read.

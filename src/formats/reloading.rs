@@ -267,6 +267,8 @@ impl Reloader<'_> {
     fn rows_gone(&mut self, incoming: &Incoming, seen: &FxHashSet<Codes>) -> Vec<usize> {
         let (table, known) =
             (self.scenario.table(incoming.table), FxHashSet::from_iter(seen.iter().map(|codes| codes[0])));
+        let present = FxHashSet::from_iter(codes(incoming).into_iter().map(|codes| codes[0]));
+        let known = &known - &present;
         let matched = FxHashSet::from_iter(incoming.matches(self.scenario, Merge::Update).into_iter().flatten());
         let mut gone = IndexSet::new();
         // They may have been known by their names then, or by their ends.

@@ -3,7 +3,7 @@
 use super::controls::{self, labelled};
 use super::mapper::{Mapper, MapperReply, Part};
 use crate::app::files::file_name;
-use crate::app::{questions, theme, widgets};
+use crate::app::{theme, widgets};
 use crate::formats::table::{Mapping, Role};
 use crate::models::words::sentence;
 use crate::text::{format_count, shorten};
@@ -173,7 +173,7 @@ impl Mapper {
         let trial = &self.trial;
         let status = |ui: &mut Ui| match trial.is_readable {
             _ if self.is_trying() => drop(ui.spinner()),
-            true => drop(ui.label(format!("{}: {}.", questions::name_and_icon(trial.model).0, trial.sizes.join(", ")))),
+            true => drop(ui.label(format!("{}. The question: {}", trial.sizes.join(", "), trial.model.question()))),
             false => drop(ui.weak("Say what at least one sheet holds.")),
         };
         let buttons = |ui: &mut Ui| {

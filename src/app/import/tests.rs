@@ -17,7 +17,7 @@ fn reviewed(text: &str, table: TableId, merge: Merge) -> Joined {
 fn a_file_is_previewed_remapped_and_merged_as_one_step() {
     let (mut window, folder) = Window::on(square());
     let path = folder.path().join("demands.csv");
-    std::fs::write(&path, "Forecast\n\nOrigin;Destination;Next year\na;C;1,5\nD;E;2\n").unwrap();
+    std::fs::write(&path, "Forecast\n\nOrigin;Destination;Next year;Later\na;C;1,5;3\nD;E;2;4\n").unwrap();
     let context = window.harness.ctx.clone();
     window.harness.state_mut().on_event(&context, Event::TableChosen(path), &mut Vec::new());
     window.until(|window| window.says("need a column \"volume\""));
@@ -26,7 +26,7 @@ fn a_file_is_previewed_remapped_and_merged_as_one_step() {
     window.until(|window| window.says("1 demand added, 1 demand updated, 1 node added"));
     window.click("Import");
     assert_eq!(window.volumes(), [1.5, 5.0, 7.0, 2.0]);
-    assert_eq!(window.workspace().scenario().paths.len(), 2);
+    assert_eq!((window.workspace().scenario().paths.len(), window.workspace().scenario().feeds.len()), (2, 1));
     window.press(Modifiers::COMMAND, Key::Z);
     assert_eq!(*window.workspace().scenario(), square());
 }

@@ -3,10 +3,15 @@
 use super::choice::Doubts;
 use super::everyday::{follow_rates, name_links};
 use super::familiar::{follow_needs, follow_positions};
+use super::headings::is_known;
+use super::layout::is_total;
 use super::matrix::{Matrix, matrix_columns};
 use super::profile::{Keys, MOSTLY, Profile, share};
 use super::{Mapping, Role, Sheet, aliases, numbers};
 use crate::scenario::{Kind, TableId};
+
+/// A short list of numbered places may by chance look like a square matrix of up to so many columns.
+const WIDEST_DOUBTFUL_MATRIX: usize = 4;
 
 /// A mapping, and what was assumed to make it.
 pub(super) struct Guess {
@@ -18,6 +23,14 @@ impl Guess {
     pub fn taken<'a>(self, sheet: &'a Sheet, doubts: &mut Doubts<'a>) -> (&'a Sheet, Mapping) {
         doubts.extend(self.doubts.into_iter().map(|doubt| (sheet, doubt)));
         (sheet, self.mapping)
+    }
+
+    pub fn follow_hints(&mut self, sheet: &Sheet) {
+        let before = self.mapping.clone();
+        self.mapping.follow_hints(sheet);
+        for (at, column) in Vec::from_iter(self.mapping.columns().filter(|&(at, _)| before.roles[at] == Role::Note)) {
+            self.assume(sheet, at, before.table.spec().columns[column].name);
+        }
     }
 
     fn assume(&mut self, sheet: &Sheet, at: usize, column: &str) {
@@ -35,7 +48,7 @@ fn quoted(sheet: &Sheet, mapping: &Mapping, at: usize) -> String {
 pub(super) fn is_suspect(sheet: &Sheet, mapping: &Mapping) -> bool {
     let Some(header) = mapping.header.filter(|_| mapping.fits()) else { return true };
     match mapping.matrix {
-        true => !Matrix::under(sheet, header).is_square,
+        true => !Matrix::under(sheet, header).is_square || sheet.width() <= WIDEST_DOUBTFUL_MATRIX,
         false => mapping.columns().all(|(at, _)| sheet.cell(header, at).chars().count() == 1),
     }
 }
@@ -62,11 +75,7 @@ pub(super) fn as_list(profile: &Profile, table: TableId, places: &Keys) -> Optio
     follow_needs(sheet, &mut guess.mapping);
     follow_positions(sheet, &mut guess.mapping);
     find_degrees(profile, &mut guess);
-    let before = guess.mapping.clone();
-    guess.mapping.follow_hints(sheet);
-    for (at, column) in Vec::from_iter(guess.mapping.columns().filter(|&(at, _)| before.roles[at] == Role::Note)) {
-        guess.assume(sheet, at, spec.columns[column].name);
-    }
+    guess.follow_hints(sheet);
     let amounts = |mapping: &Mapping| {
         let (amounts, serial): (Vec<_>, Vec<_>) = free(mapping)
             .into_iter()
@@ -76,7 +85,10 @@ pub(super) fn as_list(profile: &Profile, table: TableId, places: &Keys) -> Optio
     };
     let holds_figures = |name| spec.column(name).is_some_and(|at| matches!(spec.columns[at].kind, Kind::Number(_)));
     match (&guess.mapping.missing()[..], &amounts(&guess.mapping)[..]) {
-        (&[name], &[at]) if holds_figures(name) => guess.assume(sheet, at, name),
+        // A heading of ours means what it says, though it be in the wrong table.
+        (&[name], &[at]) if holds_figures(name) && !is_known(&guess.mapping.heading(sheet, at)) => {
+            guess.assume(sheet, at, name)
+        }
         ([], &[at, ..]) if table == TableId::Links && !guess.mapping.has("capacity") && !is_priced(&guess.mapping) => {
             let heading = quoted(sheet, &guess.mapping, at);
             guess.doubts.push(format!("{heading} is kept as a note, as nothing says what its figures are"));
@@ -90,7 +102,7 @@ pub(super) fn as_list(profile: &Profile, table: TableId, places: &Keys) -> Optio
     guess.mapping.fits().then_some(guess)
 }
 
-fn is_priced(links: &Mapping) -> bool {
+pub(super) fn is_priced(links: &Mapping) -> bool {
     links.has("capacity_cost") || links.has("build_cost")
 }
 
@@ -113,15 +125,11 @@ pub(super) fn as_matrix(sheet: &Sheet, table: TableId, places: &Keys) -> Option<
     let header = Matrix::find(sheet, 0..sheet.height().min(super::mapping::SAMPLE_ROWS))?;
     let matrix = Matrix::under(sheet, header);
     let across = matrix.volume_columns().map(|at| matrix.destination(at)).filter(|name| !numbers::is_blank(name));
-    let are_places = share(&across.map(aliases::id_key).collect(), places) >= MOSTLY;
+    let across = Keys::from_iter(across.filter(|name| !is_total(name)).map(aliases::id_key));
+    let down = Keys::from_iter(matrix.rows().map(|row| aliases::id_key(matrix.origin(row))));
+    let are_places = share(&across, places).max(share(&across, &down)) >= MOSTLY;
     let roles = vec![Role::Skip; sheet.width()];
-    (matrix.is_square || are_places).then_some(Mapping {
-        table,
-        header: Some(header),
-        roles,
-        matrix: true,
-        decimal: None,
-    })
+    are_places.then_some(Mapping { table, header: Some(header), roles, matrix: true, decimal: None })
 }
 
 /// A better mapping for a sheet whose table is known, if its content gives one.

@@ -4,7 +4,7 @@ use super::headings::table_named;
 use super::mapping::SAMPLE_ROWS;
 use super::{Mapping, Sheet, everyday, is_of_network, numbers};
 use crate::formats::Remarks;
-use crate::scenario::{Model, Scenario, TableId, UsedBy, some_of};
+use crate::scenario::{Column, Model, Scenario, TableId, UsedBy, some_of};
 use std::collections::BTreeMap;
 
 const UNKNOWN: &str = "was left out, as this version knows no such table; name it after one, or import it on its own";
@@ -50,7 +50,7 @@ impl<'a> Choice<'a> {
         let (tables, verdicts) = by_names_and_headings(sheets, remarks);
         let mut choice = Self { tables, verdicts, ..Self::default() };
         let filled = Vec::from_iter(sheets.iter().copied().filter(|sheet| sheet.height() > 0));
-        choice.repair(base);
+        choice.repair(filled.len() == 1, base);
         for sheet in everyday::complete(&mut choice.tables, &filled, remarks) {
             choice.tell(sheet, String::new());
         }
@@ -89,7 +89,16 @@ impl<'a> Choice<'a> {
         let has_figures = (0..sheet.height().min(SAMPLE_ROWS)).any(|row| sheet.cells(row).any(numbers::is_numeric));
         let is_table = sheet.height() >= LEAST_TABLE[0] && sheet.width() >= LEAST_TABLE[1] && has_figures;
         let is_left_out = is_table && !sheet.is_hidden && self.mappings_of(sheet).next().is_none();
-        assumed.chain(is_left_out.then(|| "it holds figures, and is left out".into())).collect()
+        let hints = self.mappings_of(sheet).flat_map(|mapping| {
+            let hinted = move |at| {
+                Some((at, &mapping.table.spec().columns[mapping.hint(sheet, at)?])).filter(|it| !it.1.is_rule)
+            };
+            let words = move |(at, column): (usize, &Column)| {
+                format!("\"{}\" is kept as a note, but may mean {}", mapping.heading(sheet, at), column.name)
+            };
+            mapping.notes().filter_map(hinted).map(words)
+        });
+        assumed.chain(hints).chain(is_left_out.then(|| "it holds figures, and is left out".into())).collect()
     }
 
     fn drop_headless(&mut self, remarks: &mut Remarks) {

@@ -108,7 +108,7 @@ pub(super) fn follow(sheet: &Sheet, mapping: &mut Mapping) {
 pub(super) fn follow_needs(sheet: &Sheet, mapping: &mut Mapping) {
     if mapping.table == TableId::Supplies
         && !mapping.roles.contains(&Role::Need)
-        && let Some(at) = note_headed(sheet, mapping, NEED, true)
+        && let Some(at) = note_headed(sheet, mapping, NEED, false)
     {
         mapping.roles[at] = Role::Need;
     }

@@ -3,9 +3,9 @@
 //! It only fills gaps. An input that is whole without these guesses is read as it stands.
 
 use super::aliases::{id_key, nodes_named_in};
-use super::by_content::{Guess, as_list, as_matrix, is_suspect, repair};
+use super::by_content::{Guess, as_list, as_matrix, is_priced, is_suspect, repair};
 use super::choice::{Choice, Chosen};
-use super::everyday::table_of;
+use super::everyday::{follow_rates, table_of};
 use super::familiar::{
     self, COST_SHEETS, CUSTOMER_SHEETS, DEMAND_SHEETS, LINK_SHEETS, MEASURE_SHEETS, SITE_SHEETS, is_called,
 };
@@ -35,7 +35,7 @@ fn places(tables: &Chosen, base: &Scenario, but: Option<&Sheet>) -> Keys {
 
 impl<'a> Choice<'a> {
     /// Looks again at each table whose headings are missing or may have misled.
-    pub(super) fn repair(&mut self, base: &Scenario) {
+    pub(super) fn repair(&mut self, is_alone: bool, base: &Scenario) {
         let may_be_plain_list = |table: TableId| {
             use TableId::*;
             matches!(table, Nodes | Links | Demands | Lanes | Supplies | Sites | Customers)
@@ -48,6 +48,13 @@ impl<'a> Choice<'a> {
             let known = places(&self.tables, base, Some(sheet));
             if let Some(guess) = repair(sheet, &mapping, &known) {
                 self.tables.insert(mapping.table, guess.taken(sheet, &mut self.doubts));
+            } else if mapping.matrix
+                && !is_alone
+                && self.is_open(sheet, &[mapping.table])
+                && as_matrix(sheet, mapping.table, &known).is_none()
+            {
+                // Any list of places with their figures has the shape of a matrix.
+                self.tables.remove(&mapping.table);
             }
         }
     }
@@ -61,9 +68,31 @@ impl<'a> Choice<'a> {
         self.find_matrix(sheets, base);
         self.find_nodes(sheets, base);
         self.find_updates(sheets, base);
+        self.follow_everyday_headings();
         let is_placed = |(_, nodes): &(&Sheet, Mapping)| nodes.has("lon") || nodes.has("x");
         if !self.tables.get(&TableId::Nodes).is_some_and(is_placed) {
             self.tables.values_mut().for_each(|(sheet, mapping)| familiar::follow_positions(sheet, mapping));
+        }
+    }
+
+    /// In a sheet that bears a table's name, they count only where they give what the table is for.
+    fn follow_everyday_headings(&mut self) {
+        let has_essence = |mapping: &Mapping| match mapping.table {
+            TableId::Links => mapping.has("capacity") || is_priced(mapping),
+            TableId::Nodes => mapping.has("lat") && mapping.has("lon") || mapping.has("x"),
+            _ => true,
+        };
+        for (sheet, mapping) in self.tables.values_mut().filter(|(_, mapping)| !mapping.matrix) {
+            let is_named = matches!(table_named(&sheet.name, |it| it == mapping.table), Some((_, 0 | 1)));
+            let mut guess = Guess { mapping: mapping.clone(), doubts: Vec::new() };
+            familiar::follow(sheet, &mut guess.mapping);
+            follow_rates(sheet, &mut guess.mapping);
+            if !is_named {
+                guess.follow_hints(sheet);
+            }
+            if !is_named || (!has_essence(mapping) && has_essence(&guess.mapping)) {
+                *mapping = guess.taken(sheet, &mut self.doubts).1;
+            }
         }
     }
 

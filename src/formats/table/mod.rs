@@ -137,6 +137,11 @@ pub(super) fn incoming_parts(
     parts.iter().map(read).collect()
 }
 
+/// Whether a file is named after the links or the demands, however loosely.
+pub(super) fn is_list_of_pairs(label: &str) -> bool {
+    headings::table_named(&stem(label), |table| matches!(table, TableId::Links | TableId::Demands)).is_some()
+}
+
 /// Whether a file has the very name of such a table.
 pub(super) fn is_named(label: &str, among: fn(TableId) -> bool) -> bool {
     matches!(headings::table_named(&stem(label), among), Some((_, 0)))

@@ -35,7 +35,7 @@ fn circuits_with_a_bandwidth_are_no_demands() {
 #[test]
 fn a_whole_input_takes_no_further_sheet() {
     let opened = sound(&[
-        ("links.csv", "from,to,Cost per Gbps\nX,Y,9\n"),
+        ("links.csv", "from,to,capacity,Cost per Gbps\nX,Y,5,9\n"),
         ("demands.csv", "from,to,volume\nX,Y,4\n"),
         ("routers.csv", "name,lat,vendor,model\nX,north,a,b\nY,south,a,b\n"),
     ]);

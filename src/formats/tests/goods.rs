@@ -50,8 +50,8 @@ fn mistakes_past_those_listed_are_counted_as_what_they_are_for_the_model() {
     assert_eq!(opened.errors, [""; 0]);
     opened.document.scenario_mut().settings.model = Model::Freight;
     let problems = opened.problems();
-    assert!(problems.errors()[1000].starts_with("and 20"), "{}", problems.errors()[1000]);
-    assert!(problems.warnings().iter().all(|warning| !warning.ends_with("more warnings")));
+    assert_says(&problems.errors(), "tariff: \"dear\" is not a number; the same 1,199 more times");
+    assert!(problems.warnings().iter().all(|warning| !warning.contains("dear")));
 }
 
 #[test]

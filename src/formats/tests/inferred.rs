@@ -78,7 +78,7 @@ fn a_list_with_no_headings_keeps_its_first_row() {
     for (name, text) in [
         ("g.edgelist", "a b 3\nb c 2\nc a 4\n"),
         ("links.csv", "a,b\nb,c\nc,a\n"),
-        ("x.txt", "# ring\n1 2\n2 3\n3 1\n"),
+        ("edges.txt", "# ring\n1 2\n2 3\n3 1\n"),
     ] {
         let opened = read(name, text);
         assert_eq!((opened.document.scenario().links.len(), opened.document.scenario().nodes.len()), (3, 3), "{text}");

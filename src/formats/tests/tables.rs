@@ -106,7 +106,7 @@ fn faults_of_layout_are_named() {
     assert_eq!(opened.problems().errors().len(), 1);
     assert_says(&opened.errors, "line 1: demands need a column \"from\"");
     assert_says(&read("links.csv", "from,to,capacty\nA,B,4\n").warnings, "if it means capacity");
-    assert_says(&read("links.csv", "Oslo,Bodo\nBodo,Molde\n").errors, "has no header");
+    assert_says(&read("modules.csv", "L1,10,4\nL2,40,9\n").errors, "has no header");
 }
 
 #[test]
@@ -179,7 +179,7 @@ fn a_stray_byte_damages_one_letter_only() {
 #[test]
 fn a_mapping_can_be_corrected_and_read_into_a_scenario() {
     let scenario: Scenario = with_links(LINKS.as_bytes()).document.scenario().clone();
-    let sheet = Sheet::from_clipboard("from\tto\tGbit\nкиїв\tOslo\t1,5\n").unwrap();
+    let sheet = Sheet::from_clipboard("from\tto\tLit\nкиїв\tOslo\t1,5\n").unwrap();
     let mut mapping = super::guess(&sheet);
     assert_eq!((mapping.table, mapping.roles[2]), (TableId::Links, Role::Note));
     mapping.roles[2] = Role::Column(TableId::Links.spec().column("capacity").unwrap());
@@ -222,8 +222,8 @@ fn a_folder_with_no_known_name_is_read_by_its_headings() {
     let scenario = opened.document.scenario();
     assert_eq!(opened.problems().errors(), [""; 0]);
     assert_eq!((scenario.nodes[1].lat, scenario.links.len(), scenario.total_volume()), (Some(53.4), 1, 140.0));
-    assert_says(&opened.warnings, "\"Lit capacity (Gbps)\" is kept as a note and is not used; if it means capacity,");
-    assert_says(&opened.warnings, "\"Cost per Gbps\" is kept as a note and is not used; if it means capacity_cost,");
+    assert_eq!(super::of_links(&opened, ["length", "capacity", "capacity_cost"]), ["72", "200", "36"]);
+    assert_says(&opened.warnings, "\"Route km\" was taken as length");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Links that come with no capacity where one is to be expected.
 
 use super::Source;
-use crate::scenario::some_of;
+use crate::scenario::{plural, some_of};
 
 #[derive(Default)]
 pub(super) struct Uncounted {
@@ -22,7 +22,7 @@ impl Uncounted {
         let which = match lacking {
             _ if lacking == all => format!("all {all}"),
             1 => format!("1 of {all}, at {} {lines}", source.counted),
-            _ => format!("{lacking} of {all}, at {} {lines}", crate::scenario::plural(source.counted)),
+            _ => format!("{lacking} of {all}, at {} {lines}", plural(source.counted)),
         };
         Some(format!(
             "links with no capacity count as 0 ({which}); enter it, or \"unlimited\", for those that carry traffic today"

@@ -7,10 +7,10 @@ mod positions;
 pub(super) use item::Item;
 
 use crate::editing;
+use crate::formats::table::conversions::Conversions;
 use crate::formats::table::directions::{self, Sense};
 use crate::formats::table::headings::Vocabulary;
 use crate::formats::table::names::respelled_id;
-use crate::formats::table::units::Conversions;
 use crate::formats::table::{Decimal, read_value};
 use crate::formats::text::Decoder;
 use crate::formats::uncounted::Uncounted;

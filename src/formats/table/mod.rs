@@ -8,6 +8,7 @@ mod assemble;
 mod by_content;
 mod cells;
 mod choice;
+pub(super) mod conversions;
 mod delimited;
 mod derived;
 pub(super) mod directions;

@@ -3,7 +3,6 @@
 use super::numbers;
 use super::rates::Rate;
 use crate::scenario::{Column, Unit, rounded};
-use indexmap::IndexSet;
 use std::fmt;
 
 /// Enough for any figure, and few enough that 53.2 Mbit/s is exactly 0.0532 Gbit/s.
@@ -244,30 +243,4 @@ pub(super) fn split_figure(text: &str) -> Option<(&str, &str)> {
     let (at, _) = text.char_indices().find(|&(at, letter)| letter.is_alphabetic() && !is_exponent(&text[at..]))?;
     let figure = text[..at].trim();
     numbers::is_numeric(figure).then_some((figure, &text[at..]))
-}
-
-/// What was converted in one input, to be told in one note.
-#[derive(Default)]
-pub(in crate::formats) struct Conversions {
-    changes: IndexSet<String>,
-    volumes: Option<Measure>,
-}
-
-impl Conversions {
-    pub fn add(&mut self, what: &str, from: Measure, to: Measure, column: &Column) {
-        // A price for each tonne goes well with tonnes a day.
-        if from == to || (column.unit == Unit::MoneyPerVolume && !from.is_like(to)) {
-            return;
-        }
-        self.changes.insert(match from.is_like(to) {
-            true => format!("{what} was turned from {from} into {to}"),
-            false => format!("{what} is in {from}, which cannot be turned into {to}, so its figures stand as they are"),
-        });
-        self.volumes = self.volumes.or(Some(to).filter(|to| to.suits(Unit::Volume) && from.is_like(*to)));
-    }
-
-    pub fn note(&self) -> Option<String> {
-        let rest = self.volumes.map(|unit| format!("volumes with no unit were taken to be in {unit}"));
-        (!self.changes.is_empty()).then(|| Vec::from_iter(self.changes.iter().cloned().chain(rest)).join("; "))
-    }
 }

@@ -2,10 +2,11 @@
 
 use super::cells::{Filled, filled_columns};
 use super::choice::Chosen;
+use super::conversions::Conversions;
 use super::headings::squash;
 use super::layout::row_of_units;
 use super::rates::captions;
-use super::units::{Conversions, Measure};
+use super::units::Measure;
 use super::{Mapping, Role, Sheet};
 use crate::formats::Remarks;
 use crate::scenario::{Settings, TableId, Unit};

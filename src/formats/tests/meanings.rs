@@ -143,6 +143,12 @@ fn x_and_y_are_degrees_only_where_that_is_plain() {
 }
 
 #[test]
+fn a_row_of_totals_is_no_position() {
+    let opened = read("nodes.csv", "name,x,y\nA,10.75,59.91\nB,5.32,60.39\nTotal,16.07,120.3\n");
+    assert_eq!(of_nodes(&opened, "lat"), "59.91|60.39");
+}
+
+#[test]
 fn longitudes_may_run_to_360() {
     let graph = "graph [ node [ id 0 lon 178.4 lat -18.1 ] node [ id 1 lon 188.2 lat -13.8 ] ]";
     for opened in [read("nodes.csv", "name,lon,lat\nA,178.4,-18.1\nB,188.2,-13.8\n"), read("graph.gml", graph)] {
@@ -194,14 +200,21 @@ fn net2plan_pairs_become_duplex_links_on_request_unless_their_capacities_differ(
             r#"<link id="{id}" originNodeId="{from}" destinationNodeId="{to}" capacity="{capacity}" bidirectionalPairId="{pair}"/>"#
         )
     };
-    let links = [link(3, [1, 2], 9, 4), link(4, [2, 1], 9, 3), link(5, [1, 2], 9, 6), link(6, [2, 1], 7, 5)].concat();
+    let links = [
+        link(3, [1, 2], 9, 4),
+        link(4, [2, 1], 9, 3),
+        link(5, [1, 2], 9, 6),
+        link(6, [2, 1], 7, 5),
+        link(8, [1, 2], 9, 0),
+    ]
+    .concat();
     let design = format!(
         r#"<network><node id="1" name="A"/><node id="2" name="B"/><layer id="0">{links}</layer><srg id="7" links="3 4"/></network>"#
     );
     assert_says(&read("design.n2p", design.clone()).warnings, "2 one-way links are paired");
     let told = ReadOptions { direction: Some(Direction::Duplex), ..ReadOptions::default() };
     let opened = from_bytes("design.n2p", design.into(), &told).unwrap();
-    assert_eq!(courses(&opened), "A|A|B B|B|A duplex|one-way|one-way");
+    assert_eq!(courses(&opened), "A|A|B|A B|B|A|B duplex|one-way|one-way|one-way");
     assert_eq!(column(opened.document.scenario(), TableId::Failures, "link"), "L1");
 }
 

@@ -22,6 +22,7 @@ pub(super) fn add_links<'a>(rows: Vec<(Node<'a, '_>, Item)>, builder: &mut Build
             .then_some(other)
     };
     let joins_pairs = builder.options().direction == Some(Direction::Duplex);
+    let marks_pairs = rows.iter().any(|row| partner(row.0).is_some());
     let (mut names, mut halves) = (FxHashMap::default(), 0);
     for (link, item) in &rows {
         let (id, mut item) = (attribute(*link, "id"), item.clone());
@@ -42,6 +43,8 @@ pub(super) fn add_links<'a>(rows: Vec<(Node<'a, '_>, Item)>, builder: &mut Build
                 }
             }
             Some((_, back)) => halves += usize::from(back.get("capacity") == item.get("capacity")),
+            // Among pairs, a link with no partner is meant to run one way.
+            None if joins_pairs && marks_pairs => item.lead("direction", Direction::OneWay.word()),
             None => {}
         }
         if let Some(name) = builder.link(ends(*link), Direction::OneWay, item) {

@@ -1,8 +1,7 @@
 //! What a spreadsheet shows, where that is more than what its cells hold.
 
 use super::{assert_says, of_links, read};
-use crate::formats::table::read_sheets;
-use crate::formats::{Opened, ReadOptions, Remarks};
+use crate::formats::Opened;
 use rust_xlsxwriter::{Format, Formula, Workbook, Worksheet};
 
 fn links(headings: &[&str], fill: impl FnOnce(&mut Worksheet)) -> Opened {
@@ -54,15 +53,13 @@ fn a_time_is_hours_in_any_format_and_under_any_heading() {
 }
 
 #[test]
-fn a_hidden_sheet_is_marked() {
+fn a_hidden_sheet_gives_way_to_a_visible_one() {
     let mut workbook = Workbook::new();
-    workbook.add_worksheet().write(0, 0, "shown").unwrap();
-    workbook.add_worksheet().set_hidden(true).write(0, 0, "hidden").unwrap();
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("book.xlsx");
-    workbook.save(&path).unwrap();
-    let sheets = read_sheets(&path, &ReadOptions::default(), &mut Remarks::default()).unwrap();
-    assert_eq!(Vec::from_iter(sheets.iter().map(|sheet| sheet.is_hidden)), [false, true]);
+    for (name, end, is_hidden) in [("Edges", "shown", false), ("Links", "hidden", true)] {
+        let sheet = workbook.add_worksheet().set_name(name).unwrap().set_hidden(is_hidden);
+        sheet.write_row(0, 0, ["from", "to"]).unwrap().write_row(1, 0, ["A", end]).unwrap();
+    }
+    assert_eq!(of_links(&read("book.xlsx", workbook.save_to_buffer().unwrap()), ["to"]), ["shown"]);
 }
 
 #[test]

@@ -142,3 +142,32 @@ fn mistakes_in_the_tables_make_no_panic() {
     assert_eq!((pieces(&scenario), pieces(&joined(&scenario))), (4, 2));
     assert_eq!((pieces(&Scenario::default()), gaps(&Scenario::default())), (0, vec![]));
 }
+
+#[test]
+#[ignore = "a benchmark"]
+fn time_mending_100_000_links_with_5_million_bends() {
+    // Rows of 100 links that each stop 5 m short of the next row, in two regions far apart.
+    let place = |row: usize, step: f64| [step + if row < 500 { 0.0 } else { 500.0 }, 0.005 * row as f64];
+    let name = |row: usize, step: usize| Name::from(format!("N{}", 101 * row + step));
+    let mut scenario = Scenario::default();
+    for (row, step) in (0..1000).flat_map(|row| (0..=100).map(move |step| (row, step))) {
+        let [x, y] = place(row, step as f64 + 0.001 * row as f64).map(Some);
+        scenario.nodes.push(Node { name: name(row, step), x, y, ..Node::default() });
+        let bends = (1..=50).map(|bend| place(row, step as f64 + 0.001 * row as f64 + f64::from(bend) / 51.0));
+        let (from, to) = (name(row, step), name(row, step + 1));
+        let link = Link { name: from.clone(), from, to, bends: bends.collect(), ..Link::default() };
+        scenario.links.extend((step < 100).then_some(link));
+    }
+    let (scenario, mut clock) = (on_globe(scenario, [10.0, 50.0]), std::time::Instant::now());
+    let mut lap =
+        |task: String| println!("{task}: {:.2?}", std::mem::replace(&mut clock, std::time::Instant::now()).elapsed());
+    let loose = loose_ends(&scenario);
+    lap(format!("finding {} loose ends", loose.len()));
+    let joining = join_loose_ends(&scenario, &loose);
+    let scenario = edited(scenario, joining.edit);
+    lap("joining them".into());
+    let merging = merge_chains(&scenario);
+    let scenario = edited(scenario, merging.edit);
+    lap(format!("merging away {} nodes", merging.nodes));
+    assert_eq!(pieces(&scenario), 1);
+}

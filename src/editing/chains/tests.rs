@@ -203,8 +203,10 @@ fn a_very_long_line_becomes_one_link() {
 
 #[test]
 fn the_examples_cost_the_same() {
+    const SMALL_EXAMPLE_BYTES: usize = 15_000;
     let mut tried = 0;
-    for example in crate::formats::examples::EXAMPLES.iter().filter(|example| !example.is_continental()) {
+    for example in crate::formats::examples::EXAMPLES.iter().filter(|example| example.text.len() < SMALL_EXAMPLE_BYTES)
+    {
         let mut scenario = example.quick_scenario();
         for link in (0..scenario.links.len()).step_by(5) {
             let Some(course) = Lengths::new(&scenario).course(&scenario.links[link]) else { continue };

@@ -6,7 +6,7 @@ use super::screen::Screen;
 use super::stage::Stage;
 use crate::app::task::{Task, finished};
 use crate::editing::{Join, Joint, Landing, LooseEnd, joints, loose_ends, piece_of_each_node};
-use crate::map::{Canvas, Palette, Pen, backdrop, bounds_of};
+use crate::map::{Canvas, Colour, Palette, Pen, backdrop, bounds_of};
 use crate::scenario::Scenario;
 use eframe::egui::Context;
 use kurbo::{Point, Rect};
@@ -15,6 +15,7 @@ use kurbo::{Point, Rect};
 const FEW_POINTS: usize = 20_000;
 /// More marks than this would hide the network. Zooming in shows the rest.
 const MOST_MARKS: usize = 1500;
+const RING_RADIUS: f64 = 12.0;
 const FIRST_REACH_METRES: f64 = 10.0;
 /// The view of a gap is this many times as wide as the gap, and no narrower than so many km.
 const GAPS_IN_VIEW: f64 = 6.0;
@@ -100,15 +101,18 @@ impl LooseEnds {
     pub fn draw(&self, screen: &mut Screen, stage: &Stage, palette: &Palette) {
         let ground = backdrop(stage.view.projection, palette);
         let is_seen = |node: usize| stage.view.frame.contains(stage.node_at(node));
-        let radius = |node: usize, usual: f64| if self.pointed_at == Some(node) { 1.6 * usual } else { usual };
+        let ring = |screen: &mut Screen, node: usize, colour: Colour| {
+            let radius = if self.pointed_at == Some(node) { 1.6 * RING_RADIUS } else { RING_RADIUS };
+            screen.disc(stage.node_at(node), radius, colour);
+            screen.disc(stage.node_at(node), radius - 2.5, colour.towards(ground, 0.85));
+        };
         for joint in self.findings.joints.iter().filter(|joint| is_seen(joint.node)).take(MOST_MARKS) {
-            screen.disc(stage.node_at(joint.node), radius(joint.node, 8.0), palette.good.towards(ground, 0.45));
+            ring(screen, joint.node, palette.good);
         }
         for end in self.findings.loose.iter().filter(|end| is_seen(end.node)).take(MOST_MARKS) {
-            let (at, radius) = (stage.node_at(end.node), radius(end.node, 12.0));
-            screen.disc(at, radius, palette.danger);
-            screen.disc(at, radius - 2.5, palette.danger.towards(ground, 0.85));
-            screen.line(&[at, stage.view.screen(landing_in_world(stage, end))], Pen::dashed(palette.danger, 2.0));
+            ring(screen, end.node, palette.danger);
+            let gap = [stage.node_at(end.node), stage.view.screen(landing_in_world(stage, end))];
+            screen.line(&gap, Pen::dashed(palette.danger, 2.0));
         }
     }
 }

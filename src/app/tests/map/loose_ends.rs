@@ -2,7 +2,6 @@ use super::*;
 use crate::app::action::Action;
 use crate::app::command::Command;
 use crate::editing::tests_of_loose_ends::drawn;
-use crate::editing::{Join, pieces};
 
 fn in_four_pieces() -> Scenario {
     let main: &[_] = &[[0.0, 0.0], [2.0, 0.0]];
@@ -29,29 +28,22 @@ fn loose_ends_are_shown_joined_and_undone() {
 }
 
 #[test]
-fn a_joint_is_parted_with_one_click() {
-    let (mut window, _folder) = Window::on(drawn(&[&[[0.0, 0.0], [1.0, 0.0]], &[[1.0, 0.0], [2.0, 0.0]]]));
-    let join = Join { node: "N2".into(), link: "L2".into(), is_cut: false, metres: 3.0 };
-    window.harness.state_mut().workspace.joins = [join].into();
-    window.act(Action::Run(Command::LooseEnds));
-    assert!(window.says("3 m from the end of L2"));
-    window.click("Part N2");
-    assert_eq!(pieces(window.network()), 2);
-}
-
-#[test]
-fn opening_a_map_in_pieces_leads_to_its_loose_ends() {
+fn opening_a_map_leads_to_its_loose_ends_and_to_joints_that_a_click_parts() {
     let folder = tempfile::tempdir().unwrap();
-    let line = |points| {
-        format!(r#"{{"type":"Feature","properties":{{}},"geometry":{{"type":"LineString","coordinates":{points}}}}}"#)
-    };
-    let lines = [line("[[10,50],[10.1,50]]"), line("[[10.05,50.02],[10.05,50.1]]")].join(",");
+    let courses = ["[[10,50],[10.1,50]]", "[[10.05,50.02],[10.05,50.1]]", "[[10.02,49.99997],[10.02,49.9]]"];
+    let geometry = courses.map(|points| format!(r#"{{"type":"LineString","coordinates":{points}}}"#));
+    let lines = geometry.map(|it| format!(r#"{{"type":"Feature","properties":{{}},"geometry":{it}}}"#)).join(",");
     let path = folder.path().join("lines.geojson");
     std::fs::write(&path, format!(r#"{{"type":"FeatureCollection","features":[{lines}]}}"#)).unwrap();
     let mut window = Window::start(folder.path(), Some(path));
-    assert!(window.says("Show 1 loose end on the map"));
+    assert!(window.says("Show 1 joint and 1 loose end on the map"));
     window.click("Leave as it is");
     assert!(window.says("In 2 pieces"));
+    window.click("Joined 1");
+    window.click(&format!("Part {}", window.workspace().joins[0].node));
+    assert!(window.says("In 3 pieces") && window.network().links.len() == 3);
+    window.undo_once();
+    assert!(window.says("In 2 pieces") && window.says("Joined 1"));
 }
 
 #[test]

@@ -47,7 +47,7 @@ fn notes_go_out_as_numbers_unless_they_are_ids() {
 
     let mut workbook = calamine::Xlsx::new(std::io::Cursor::new(written("s.xlsx", &request).0)).unwrap();
     let links = workbook.worksheet_range("links").unwrap();
-    let last = &links.rows().last().unwrap()[links.width() - 5..];
+    let last = &links.rows().next_back().unwrap()[links.width() - 5..];
     let text = |text: &str| Data::String(text.into());
     assert_eq!(last, [2024.0.into(), 1200.0.into(), text("12"), text("89441000300000000003"), 6.0.into()]);
 

@@ -11,7 +11,7 @@ use crate::map::Layer;
 use crate::plan::{Findings, Plan, Race, Routing, RuleCosts, Run, Survey};
 use crate::report::Figure;
 use crate::scenario::{Name, Scenario, TableId, title_of};
-use eframe::egui::{ComboBox, Context, Ui};
+use eframe::egui::{ComboBox, Context, RadioButton, Ui};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -147,16 +147,22 @@ impl ExportDialog {
         }
         widgets::section(ui, "Format");
         ui.columns(2, |columns| {
-            let able = FORMATS.iter().filter(|it| it.obstacle(workspace.scenario()).is_none());
-            let mut choices: Vec<_> = able.map(|it| (it.ending, format!("{} (.{})", it.name, it.ending))).collect();
+            let mut choices =
+                Vec::from_iter(FORMATS.iter().map(|it| (it.ending, format!("{} (.{})", it.name, it.ending))));
+            let obstacle = |ending: &str| FORMATS.iter().find(|it| it.ending == ending)?.obstacle(workspace.scenario());
             choices.retain(|choice| has_map(workspace.scenario()) || !OF_PLACES.contains(&choice.0));
-            if choices.iter().all(|choice| choice.0 != self.ending) && self.ending != FOLDER {
+            let is_offered = self.ending == FOLDER || choices.iter().any(|choice| choice.0 == self.ending);
+            if !is_offered || obstacle(self.ending).is_some() {
                 self.ending = choices[0].0;
             }
             let after_zip = choices.iter().take_while(|choice| choice.0 != "zip").count() + 1;
             choices.insert(after_zip.min(choices.len()), (FOLDER, "Every CSV table, in a folder".into()));
             for (position, (ending, label)) in choices.iter().enumerate() {
-                columns[position / choices.len().div_ceil(2)].radio_value(&mut self.ending, ending, label);
+                let (button, obstacle) = (RadioButton::new(self.ending == *ending, label), obstacle(ending));
+                let button = columns[position / choices.len().div_ceil(2)].add_enabled(obstacle.is_none(), button);
+                if button.on_disabled_hover_text(format!("{}.", obstacle.unwrap_or_default())).clicked() {
+                    self.ending = ending;
+                }
             }
         });
         let tables = self.tables(workspace);

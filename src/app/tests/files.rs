@@ -147,7 +147,9 @@ fn one_table_of_a_folder_opens_the_whole_scenario() {
 
 #[test]
 fn every_format_is_exported_and_a_stale_plan_goes_with_its_own_scenario() {
-    let (mut window, folder) = Window::on(protected_ring());
+    let mut scenario = protected_ring();
+    scenario.nodes.iter_mut().for_each(|node| (node.lon, node.lat) = (node.x.take(), node.y.take()));
+    let (mut window, folder) = Window::on(scenario.clone());
     window.click("Solve");
     window.set_volume(11.0);
     for format in FORMATS {
@@ -164,5 +166,6 @@ fn every_format_is_exported_and_a_stale_plan_goes_with_its_own_scenario() {
     assert!(folder.path().join("tables v1.2/links.csv").exists());
     let read = |name| fs::read_to_string(folder.path().join(name)).unwrap();
     assert!(read("out.csv").to_lowercase().contains("added") && read("out.svg").contains("Added capacity"));
-    assert_eq!(crate::formats::from_ron(&read("out.ron")).unwrap().document.scenario(), &protected_ring());
+    assert_eq!(crate::formats::from_ron(&read("out.ron")).unwrap().document.scenario(), &scenario);
+    assert!(read("out.kml").contains("Added capacity"));
 }

@@ -74,7 +74,9 @@ impl Builder<'_, '_> {
     ) -> Option<Value> {
         let column = &table.spec().columns[target.position];
         let in_cell = self.split_off_unit(text, column);
-        let (figure, unit) = in_cell.map_or((text, target.unit), |(figure, unit)| (figure, Some(unit)));
+        // A time such as 2:30 is in hours, whatever its name says.
+        let in_name = target.unit.filter(|_| !text.contains(':'));
+        let (figure, unit) = in_cell.map_or((text, in_name), |(figure, unit)| (figure, Some(unit)));
         if column.is_rule && is_word(figure, column) {
             self.tally(&format!("kept as notes with no say, as the column {} wants figures", column.name), text);
             return None;

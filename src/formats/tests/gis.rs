@@ -125,6 +125,19 @@ fn a_renamed_attribute_wins_and_a_dropped_one_is_gone() {
 }
 
 #[test]
+fn a_layer_in_two_formats_is_read_once() {
+    let (lines, twin) =
+        (geojson(&[(r#""name": "L""#, "[[0, 0], [1, 1]]")]), "WKT,name\n\"LINESTRING (0 0,1 1)\",L\n,Total");
+    let once = opened(files(&[("a.json", &lines), ("a.csv", twin)]));
+    assert_eq!((of_links(&once, ["name"]), of_nodes(&once, ["name"])), (["L".into()], ["N1|N2".into()]));
+    assert_says(&once.warnings, "a.csv: its lines were left out, as they repeat those of a.json");
+    assert_eq!(
+        of_links(&opened(files(&[("a.json", &lines), ("a.csv", &twin.replace(",L", ",M"))])), ["name"]),
+        ["L|M"]
+    );
+}
+
+#[test]
 fn a_mistake_names_its_own_layer() {
     let layer = |capacity| geojson(&[(capacity, "[[0, 0], [1, 1]]")]);
     let opened = opened(files(&[("a.json", &layer(r#""capacity": 1"#)), ("b.json", &layer(r#""capacity": -1"#))]));
@@ -171,7 +184,9 @@ pub(super) fn british_grid() -> Vec<u8> {
 /// The expected positions are GDAL's.
 #[test]
 fn reference_systems_give_the_place_that_a_gis_shows() {
+    let with_heights = format!("{BRITISH_GRID},VERTCS[\"Newlyn\",UNIT[\"Meter\",1.0]]");
     let cases = [
+        (&*with_heights, "530000 180000", [-0.128_354, 51.503_991]),
         (BRITISH_GRID, "530000 180000", [-0.128_354, 51.503_991]),
         ("EPSG:27700", "530000 180000", [-0.128_354, 51.503_991]),
         ("urn:ogc:def:crs:EPSG::2263", "1000000 200000", [-73.943_188, 40.715_622]),

@@ -123,16 +123,20 @@ struct Band {
     start: Vector3<f64>,
     along: Vector3<f64>,
     width: f64,
+    /// A box round it all, which rules most places out more quickly.
+    bounds: AABB<[f64; 3]>,
 }
 
 impl Band {
     fn round(corners: &[Vector3<f64>], surface: Surface, reach: f64) -> Self {
-        let band = Self { start: corners[0], along: corners[corners.len() - 1] - corners[0], width: 0.0 };
         let most = |lengths: &mut dyn Iterator<Item = f64>| lengths.fold(0.0, f64::max);
         let longest = most(&mut corners.windows(2).map(|step| (step[1] - step[0]).norm()));
         // No chart's step strays further from its chord. They bend most near the axis of the globe.
         let from_axis = corners.iter().map(|corner| corner.xy().norm()).fold(EARTH_RADIUS, f64::min);
         let bulge = if surface == Surface::Globe { (longest * longest / (2.0 * from_axis)).min(longest) } else { 0.0 };
+        let [low, high] = corners.iter().fold([corners[0]; 2], |[low, high], it| [low.inf(it), high.sup(it)]);
+        let bounds = AABB::from_corners(low.add_scalar(-bulge - reach).into(), high.add_scalar(bulge + reach).into());
+        let band = Self { start: corners[0], along: corners[corners.len() - 1] - corners[0], width: 0.0, bounds };
         Self { width: most(&mut corners.iter().map(|&corner| band.gap(corner))) + bulge + reach, ..band }
     }
 
@@ -144,12 +148,13 @@ impl Band {
 
 impl SelectionFunction<GeomWithData<[f64; 3], usize>> for Band {
     fn should_unpack_parent(&self, bounds: &AABB<[f64; 3]>) -> bool {
-        let middle = Vector3::from(bounds.center());
-        self.gap(middle) <= self.width + (Vector3::from(bounds.upper()) - middle).norm()
+        let middle = || Vector3::from(bounds.center());
+        self.bounds.intersects(bounds)
+            && self.gap(middle()) <= self.width + (Vector3::from(bounds.upper()) - middle()).norm()
     }
 
     fn should_unpack_leaf(&self, site: &GeomWithData<[f64; 3], usize>) -> bool {
-        self.gap((*site.geom()).into()) <= self.width
+        self.bounds.contains_point(site.geom()) && self.gap((*site.geom()).into()) <= self.width
     }
 }
 

@@ -36,7 +36,7 @@ impl Geometry {
             (None, _) if self.coordinates.is_none() => return Ok(()),
             (None, _) => return Err("it has no type".into()),
         };
-        match (&*kind.to_ascii_lowercase(), coordinates) {
+        match (&*kind.trim().to_ascii_lowercase(), coordinates) {
             ("polygon" | "multipolygon", _) => shapes.has_other = true,
             ("geometrycollection", _) => {
                 self.geometries.into_iter().flatten().try_for_each(|inner| inner.add_to(shapes))?

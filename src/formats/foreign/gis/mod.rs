@@ -1,6 +1,7 @@
 //! Maps. Each format's reader gives [`Layer`]s, and `build` makes one network of them all.
 
 mod balloon;
+mod copies;
 mod cutting;
 mod dbase;
 mod ends;

@@ -6,7 +6,7 @@ use super::naming::EndColumns;
 use super::placing::{Placed, place};
 use super::rows::Rows;
 use super::sketch::{Origin, Role, Sketch, USUAL_REACH};
-use super::{cutting, lengths, ofds, pieces, snapping};
+use super::{copies, cutting, lengths, ofds, pieces, snapping};
 use crate::formats::foreign::builder::Builder;
 use crate::formats::{Error, Reading, Source, limits};
 use crate::scenario::Scenario;
@@ -19,6 +19,7 @@ pub(in crate::formats) fn build(layers: Vec<Layer>, reading: &mut Reading) -> Re
     let snap =
         reading.options.snap.filter(|metres| !metres.is_nan()).unwrap_or(USUAL_REACH).clamp(REACHES[0], REACHES[1]);
     let (mut layers, surface) = place(layers, &mut reading.remarks)?;
+    copies::leave_out(&mut layers, surface, &mut reading.remarks);
     let whole = match &layers[..] {
         [only] => only.layer.source.clone(),
         _ => Source::file(&reading.origins.input),

@@ -35,6 +35,7 @@ const DATUMS: &[(&str, u16)] = &[
     ("pulkovo1942adj1983", 4178),
     ("pulkovo1942", 4284),
     ("pulkovo1995", 4200),
+    ("ukraine2000", 5561),
     ("ggrs", 4121),
     ("tm65", 4299),
     ("tm75", 4300),
@@ -48,6 +49,7 @@ const DATUMS: &[(&str, u16)] = &[
     ("northamerican1927", 4267),
     ("northamericandatum1927", 4267),
     ("southamerican1969", 4618),
+    ("kalianpur1975", 4146),
     ("tokyo", 4301),
     ("hongkong1980", 4611),
     ("australian1966", 4202),
@@ -72,6 +74,8 @@ impl System {
     /// From a definition, or from a name such as `EPSG:25832` or `urn:ogc:def:crs:EPSG::25832`.
     pub fn stated(text: &str) -> Self {
         let text = text.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\0' | '\u{feff}'));
+        // Esri puts the system of heights after the other.
+        let text = text.split_once(",VERTCS[").map_or(text, |(level, _)| level);
         let code = match text.strip_suffix("]]").and_then(|rest| rest.rsplit_once("[\"EPSG\",")) {
             Some((_, last)) => Some(last.trim_matches(['"', ' '])),
             None => text.rsplit([':', '/', '#']).next(),

@@ -4,12 +4,14 @@ use super::layer::{Layer, Point, Shapes};
 use super::system::System;
 use super::wkb;
 use crate::formats::table::Sheet;
+use crate::formats::table::headings::squash;
 use crate::formats::{Remarks, limits};
 use wkt::Wkt;
 use wkt::types::{Coord, LineString};
 
 /// The rows in which geometry is looked for.
 const SAMPLED_ROWS: usize = 200;
+const TOTALS: [&str; 4] = ["total", "totals", "grandtotal", "sum"];
 const KINDS: [&str; 3] = ["POINT", "LINESTRING", "GEOMETRYCOLLECTION"];
 const CURVES: [&str; 3] = ["CIRCULARSTRING", "COMPOUNDCURVE", "CURVE"];
 const AREAS: [&str; 3] = ["POLYGON", "CURVEPOLYGON", "SURFACE"];
@@ -26,6 +28,10 @@ pub fn layer_of(sheet: &Sheet, remarks: &mut Remarks) -> Option<Layer> {
     let mut layer = Layer::new(&sheet.name, &sheet.source.label, sheet.source.counted);
     for row in header.map_or(0, |row| row + 1)..sheet.height() {
         let (code, text) = without_code(sheet.cell(row, column));
+        if text.is_empty() && sheet.cells(row).any(|cell| TOTALS.contains(&&*squash(cell))) {
+            remarks.warn(sheet.source.line(sheet.line(row)), "is a row of totals, and was left out");
+            continue;
+        }
         let code = code.or_else(|| wkb::system_code(&from_hex(text.get(..wkb::HEAD_BYTES * 2)?)?));
         if let Some(code) = code.filter(|_| layer.system.code.is_none()) {
             layer.system = System::stated(&format!("EPSG:{code}"));

@@ -77,7 +77,7 @@ fn misspelled_column(mapping: &Mapping, heading: &str) -> Option<&'static str> {
     absent.map(|(_, column)| column.name).rfind(close)
 }
 
-pub(super) fn is_total(text: &str) -> bool {
+pub(in crate::formats) fn is_total(text: &str) -> bool {
     text.len() < 16 && ["total", "totals", "grandtotal", "subtotal", "sum"].contains(&&*squash(text))
 }
 

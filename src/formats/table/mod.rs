@@ -46,6 +46,7 @@ pub use delimited::guard_formula;
 pub use familiar::EVERYDAY_HEADINGS;
 pub use headings::note_heading;
 pub use joining::{Joined, join};
+pub(super) use layout::is_total;
 pub use layout::lacking_columns;
 pub use mapping::{Mapping, Role};
 pub use matrix::matrix_columns;

@@ -138,6 +138,19 @@ fn a_layer_in_two_formats_is_read_once() {
 }
 
 #[test]
+fn lines_meet_the_places_in_a_table_of_sites() {
+    let (options, remarks) = (ReadOptions::default(), &mut Remarks::default());
+    let lines = geojson(&[(r#""from": 7, "to": 8"#, "[[10.1, 50], [11, 50]]"), ("", "[[11, 50], [11, 51]]")]);
+    let mut layers = gis::take(&mut files(&[("a", &lines)]), &options, remarks).unwrap().layers;
+    let table = files(&[("nodes.csv", "name,id,Longitude,Latitude\nA,7,10,50\nB,8,11,50\nC,9,11,51")]);
+    let sheets = sheets_of_texts(table, true, &options, remarks).unwrap();
+    layers.extend(gis::points_in(&sheets, &layers));
+    assert!(gis::points_in(&sheets, &layers).is_none());
+    let opened = crate::formats::read("a", &options, |reading| gis::build(layers, reading).map(Document::new)).unwrap();
+    assert_eq!(of_links(&opened, ["from", "to"]), ["A|B", "B|C"]);
+}
+
+#[test]
 fn a_mistake_names_its_own_layer() {
     let layer = |capacity| geojson(&[(capacity, "[[0, 0], [1, 1]]")]);
     let opened = opened(files(&[("a.json", &layer(r#""capacity": 1"#)), ("b.json", &layer(r#""capacity": -1"#))]));

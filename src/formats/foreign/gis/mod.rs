@@ -18,6 +18,7 @@ mod pieces;
 mod placing;
 mod rows;
 mod shapefile;
+mod sites;
 mod sketch;
 mod snapping;
 mod surface;
@@ -27,6 +28,7 @@ mod wkb;
 
 pub use layer::Layer;
 pub(in crate::formats) use network::build;
+pub use sites::points_in;
 pub use well_known::layer_of;
 
 use crate::formats::table::Sheet;

@@ -70,24 +70,22 @@ fn sort_features(
         builder.error(*number, format!("its geometry is damaged: {fault}"));
     }
     let has_points = placed.features.iter().any(|feature| !feature.shapes.points.is_empty());
-    let is_of_lines = !has_points && placed.features.iter().any(|feature| !feature.shapes.parts.is_empty());
+    let has_lines = placed.features.iter().any(|feature| !feature.shapes.parts.is_empty());
+    let is_of_lines = !has_points && (has_lines || (placed.layer.is_ofds && !columns.is_empty()));
+    let name_keys = if placed.layer.is_ofds { &["name", "id"][..] } else { &["name"] };
     let mut strokes = Vec::new();
     for (position, feature) in placed.features.iter_mut().enumerate() {
         let origin = Origin { layer, feature: position };
         feature.shapes.points.iter().for_each(|&point| _ = sketch.add_site(Some(point), origin, Role::Point));
         let is_bare = feature.shapes.is_empty() && !feature.shapes.has_other;
         let names_ends = [0, 1].iter().all(|&side| columns.references(feature, side).next().is_some());
-        let has_name = || {
-            ["name", "id"][..1 + usize::from(placed.layer.is_ofds)]
-                .iter()
-                .any(|key| feature.item(&placed.node_keys).get(key).is_some())
-        };
+        let has_name = || name_keys.iter().any(|key| feature.item(&placed.node_keys).get(key).is_some());
         if !feature.shapes.parts.is_empty() || (is_bare && names_ends) {
             match ofds::retirement(&placed.layer, feature, &placed.link_keys) {
                 Some(name) => builder.tally("spans that are inactive or decommissioned were left out", name),
                 None => strokes.push(Stroke { origin, parts: std::mem::take(&mut feature.shapes.parts) }),
             }
-        } else if is_bare && !is_of_lines && !(placed.layer.is_ofds && !columns.is_empty()) && has_name() {
+        } else if is_bare && !is_of_lines && has_name() {
             sketch.add_site(None, origin, Role::Point);
         } else if feature.shapes.is_empty() {
             builder.tally("features that are neither points nor lines were left out, by number", feature.number);

@@ -3,15 +3,15 @@
 use super::layer::{Layer, Point, Shapes};
 use super::system::System;
 use super::wkb;
-use crate::formats::table::Sheet;
-use crate::formats::table::headings::squash;
+use crate::formats::table::{Sheet, is_total};
+
 use crate::formats::{Remarks, limits};
 use wkt::Wkt;
 use wkt::types::{Coord, LineString};
 
 /// The rows in which geometry is looked for.
 const SAMPLED_ROWS: usize = 200;
-const TOTALS: [&str; 4] = ["total", "totals", "grandtotal", "sum"];
+
 const KINDS: [&str; 3] = ["POINT", "LINESTRING", "GEOMETRYCOLLECTION"];
 const CURVES: [&str; 3] = ["CIRCULARSTRING", "COMPOUNDCURVE", "CURVE"];
 const AREAS: [&str; 3] = ["POLYGON", "CURVEPOLYGON", "SURFACE"];
@@ -28,7 +28,7 @@ pub fn layer_of(sheet: &Sheet, remarks: &mut Remarks) -> Option<Layer> {
     let mut layer = Layer::new(&sheet.name, &sheet.source.label, sheet.source.counted);
     for row in header.map_or(0, |row| row + 1)..sheet.height() {
         let (code, text) = without_code(sheet.cell(row, column));
-        if text.is_empty() && sheet.cells(row).any(|cell| TOTALS.contains(&&*squash(cell))) {
+        if text.is_empty() && sheet.cells(row).any(is_total) {
             remarks.warn(sheet.source.line(sheet.line(row)), "is a row of totals, and was left out");
             continue;
         }

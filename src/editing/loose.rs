@@ -4,6 +4,7 @@ use super::nearest::{Drawing, Landing, METRES_IN_KM, Part};
 use crate::scenario::{Lengths, Scenario, TableId, distance};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashSet;
+use std::collections::BTreeMap;
 
 /// A wider gap is no slip of the pen.
 pub(super) const SLIP_METRES: f64 = 100.0;
@@ -64,7 +65,7 @@ pub fn loose_ends(scenario: &Scenario) -> Vec<LooseEnd> {
     if scenario.links.is_empty() || (is_whole && !nodes.clone().any(|node| is_end(&node))) {
         return Vec::new();
     }
-    let finder = Finder {
+    let mut finder = Finder {
         scenario,
         drawing: Drawing::new(scenario, &ends, &piece_of),
         lengths: Lengths::new(scenario),
@@ -74,8 +75,16 @@ pub fn loose_ends(scenario: &Scenario) -> Vec<LooseEnd> {
         piece_of: &piece_of,
     };
     let with_ends: FxHashSet<usize> = nodes.clone().filter(is_end).map(|node| piece_of[node]).collect();
-    let tried = nodes.filter(|node| is_end(node) || !with_ends.contains(&piece_of[*node]));
-    let mut gaps: Vec<Gap> = tried.flat_map(|node| finder.gaps(node)).collect();
+    let tried = Vec::from_iter(nodes.filter(|node| is_end(node) || !with_ends.contains(&piece_of[*node])));
+    let mut gaps: Vec<Gap> = tried.iter().flat_map(|&node| finder.gaps(node)).collect();
+    // As in Borůvka's method, clusters of pieces that are each other's nearest then look further afield.
+    let (mut clusters, mut seen) = (UnionFind::new(scenario.nodes.len()), 0);
+    while seen < gaps.len() {
+        gaps[seen..].iter().for_each(|gap| _ = clusters.union(piece_of[gap.end.node], gap.other_piece));
+        seen = gaps.len();
+        let cluster_of = Vec::from_iter(piece_of.iter().map(|&piece| clusters.find_mut(piece)));
+        gaps.extend(finder.narrowest_gaps(&tried, &cluster_of));
+    }
     gaps.sort_by(|one, other| one.end.metres.total_cmp(&other.end.metres));
 
     // As in Kruskal's method, a wide gap counts only if no narrower ones join the same pieces.
@@ -125,6 +134,20 @@ impl Finder<'_> {
             gaps.extend(inward.and_then(|landing| self.gap(node, landing, slip)));
         }
         gaps
+    }
+
+    /// For each cluster, the narrowest gap from one of these nodes to another cluster.
+    fn narrowest_gaps(&mut self, nodes: &[usize], cluster_of: &[usize]) -> Vec<Gap> {
+        self.drawing.regroup(cluster_of);
+        let mut narrowest = BTreeMap::<usize, Gap>::new();
+        for &node in nodes {
+            let Some(at) = self.drawing.position(node) else { continue };
+            let least = narrowest.get(&cluster_of[node]).map_or(f64::INFINITY, |gap| gap.end.metres);
+            let landing = self.drawing.nearest(at, least / METRES_IN_KM, Some(cluster_of[node]), &|_| true);
+            let gap = landing.and_then(|landing| self.gap(node, landing, 0.0)).filter(|gap| gap.end.metres < least);
+            narrowest.extend(gap.map(|gap| (cluster_of[node], Gap { is_slip: false, ..gap })));
+        }
+        narrowest.into_values().collect()
     }
 
     fn gap(&self, node: usize, mut landing: Landing, slip: f64) -> Option<Gap> {

@@ -68,12 +68,18 @@ impl<'a> Drawing<'a> {
                 boxes.extend(drawing.steps(link, first).map(|it| drawing.boxed(&it, Part::Steps { link, first })));
             }
         }
+        drawing.top = RTree::bulk_load(boxes).root().children().iter().map(Branch::of).collect();
+        drawing.regroup(pieces);
+        drawing
+    }
+
+    /// Gives each node another piece.
+    pub fn regroup(&mut self, pieces: &[usize]) {
         let piece_of = |part| match part {
             Part::Node(node) => Some(pieces[node]),
-            Part::Steps { link, .. } => ends[link].map(|[from, _]| pieces[from]),
+            Part::Steps { link, .. } => self.ends[link].map(|[from, _]| pieces[from]),
         };
-        drawing.top = RTree::bulk_load(boxes).root().children().iter().map(|it| Branch::of(it, &piece_of)).collect();
-        drawing
+        self.top.iter_mut().for_each(|branch| branch.label(&piece_of));
     }
 
     pub fn position(&self, node: usize) -> Option<[f64; 2]> {
@@ -176,13 +182,18 @@ impl<'a> Drawing<'a> {
 }
 
 impl Branch {
-    fn of(node: &RTreeNode<Boxed>, piece_of: &dyn Fn(Part) -> Option<usize>) -> Self {
+    fn of(node: &RTreeNode<Boxed>) -> Self {
         let (part, children) = match node {
             RTreeNode::Leaf(leaf) => (Some(leaf.data), Vec::new()),
-            RTreeNode::Parent(parent) => (None, parent.children().iter().map(|it| Self::of(it, piece_of)).collect()),
+            RTreeNode::Parent(parent) => (None, parent.children().iter().map(Self::of).collect()),
         };
-        let shared = children.first().and_then(|first: &Self| first.piece);
-        let shared = shared.filter(|_| children.iter().all(|child| child.piece == shared));
-        Self { bounds: node.envelope(), piece: part.map_or(shared, piece_of), part, children }
+        Self { bounds: node.envelope(), piece: None, part, children }
+    }
+
+    fn label(&mut self, piece_of: &dyn Fn(Part) -> Option<usize>) {
+        self.children.iter_mut().for_each(|child| child.label(piece_of));
+        let shared = self.children.first().and_then(|first| first.piece);
+        let shared = shared.filter(|_| self.children.iter().all(|child| child.piece == shared));
+        self.piece = self.part.map_or(shared, piece_of);
     }
 }

@@ -114,7 +114,7 @@ fn a_parted_line_is_as_it_was_before_it_was_joined() {
 }
 
 #[test]
-fn joining_again_and_again_ends_in_one_piece_and_can_be_undone() {
+fn joining_every_loose_end_leaves_one_piece_and_can_be_undone() {
     for seed in 0..200 {
         let random = &mut Rng::with_seed(seed);
         let side = [0.05, 0.5, 5.0][seed as usize % 3];
@@ -123,13 +123,11 @@ fn joining_again_and_again_ends_in_one_piece_and_can_be_undone() {
         let lines = lines.iter().map(Vec::as_slice).filter(|line| line[0] != line[line.len() - 1]);
         let before = drawn(&Vec::from_iter(lines));
         let (mut scenario, mut history) = (before.clone(), History::default());
-        while pieces(&scenario) > 1 {
-            let (count, edit) = (pieces(&scenario), join_loose_ends(&scenario, &loose_ends(&scenario)).edit);
-            assert_eq!(history.apply(&mut scenario, "Join", edit, None).unwrap().also, None, "seed {seed}");
-            assert!(pieces(&scenario) < count && !has_errors(&scenario.validate()), "seed {seed}");
-            assert!(scenario.links.iter().all(|link| link.from != link.to), "seed {seed}");
-        }
-        while history.undo(&mut scenario).is_some() {}
+        let edit = join_loose_ends(&scenario, &loose_ends(&scenario)).edit;
+        assert_eq!(history.apply(&mut scenario, "Join", edit, None).unwrap().also, None, "seed {seed}");
+        assert!(pieces(&scenario) == 1 && !has_errors(&scenario.validate()), "seed {seed}");
+        assert!(scenario.links.iter().all(|link| link.from != link.to), "seed {seed}");
+        history.undo(&mut scenario);
         assert_eq!(scenario, before, "seed {seed}");
     }
 }

@@ -5,9 +5,11 @@ use super::workspace::Workspace;
 use super::{theme, toasts, widgets};
 use crate::models::words::sentence;
 use crate::scenario::{Pattern, Place, Problem, Scenario, Severity, Unused, title_of};
-use crate::text::{format_count, format_number, shorten};
+use crate::text::{MOST_ALIKE, format_count, format_number, gist, shorten};
 use eframe::egui::{CursorIcon, Id, Label, RichText, Sense, Ui, WidgetType};
 use egui_phosphor::regular as icons;
+use indexmap::IndexMap;
+use std::sync::Arc;
 
 const MOST_LISTED: usize = 100;
 const MOST_BESIDE_AN_ANSWER: usize = 2;
@@ -87,10 +89,31 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
 fn show_problems(ui: &mut Ui, problems: &[Problem], workspace: &Workspace, actions: &mut Vec<Action>) {
     widgets::section(ui, &summary(problems).1);
     ui.weak("Click one to go there. Only errors prevent a solve.");
-    list(ui, &problems[..problems.len().min(MOST_LISTED)], workspace.scenario(), actions);
-    if problems.len() > MOST_LISTED {
-        ui.weak(format!("{} more appear as these are mended.", format_number((problems.len() - MOST_LISTED) as f64)));
+    let (id, revision) = (ui.id().with("folded"), workspace.revisions().problems);
+    let kept = ui.data(|data| data.get_temp::<(u64, Arc<[Problem]>)>(id)).filter(|kept| kept.0 == revision);
+    let folded = kept.map_or_else(|| folded(problems).into(), |kept| kept.1);
+    ui.data_mut(|data| data.insert_temp(id, (revision, folded.clone())));
+    list(ui, &folded[..folded.len().min(MOST_LISTED)], workspace.scenario(), actions);
+    if folded.len() > MOST_LISTED {
+        ui.weak(format!("{} more appear as these are mended.", format_number((folded.len() - MOST_LISTED) as f64)));
     }
+}
+
+/// With many of one kind in one column as the first of them and a count.
+fn folded(problems: &[Problem]) -> Vec<Problem> {
+    let mut kinds = IndexMap::<_, Vec<&Problem>>::new();
+    for problem in problems {
+        let column = if let Place::Cell { table, column, .. } = problem.place { Some((table, column)) } else { None };
+        kinds.entry((column, gist(&problem.message))).or_default().push(problem);
+    }
+    let fold = |alike: Vec<&Problem>| match alike.len() {
+        count if count > MOST_ALIKE => {
+            let message = format!("{}; the same {}", alike[0].message, format_count(count - 1, "more time"));
+            vec![Problem { message, ..alike[0].clone() }]
+        }
+        _ => alike.into_iter().cloned().collect(),
+    };
+    kinds.into_values().flat_map(fold).collect()
 }
 
 /// The first few, for under an answer that they may have spoiled.
@@ -120,4 +143,17 @@ fn card(ui: &mut Ui, id: Id, tone: Tone, place: &str, message: &str) -> bool {
     widgets::named(card, WidgetType::Button, &format!("Go to {place}"))
         .on_hover_cursor(CursorIcon::PointingHand)
         .clicked()
+}
+
+#[test]
+fn many_problems_of_one_kind_are_one_card() {
+    let mut scenario = super::tests::ring();
+    let stray = |row| crate::scenario::Demand {
+        name: format!("X{row}").into(),
+        to: format!("Town {row}").into(),
+        ..scenario.demands[0].clone()
+    };
+    scenario.demands = (0..40).map(stray).collect();
+    let cards = folded(&scenario.validate());
+    assert!(matches!(&cards[..], [card] if card.message.ends_with("the same 39 more times")), "{cards:?}");
 }

@@ -16,7 +16,8 @@ pub(super) fn read<'a>(input: &'a mut [Contents], reading: &mut Reading<'a>) -> 
     let is_one_file = layers.is_empty() && input.len() == 1 && input[0].sheets.is_empty();
     reading.is_own_format &=
         is_one_file && input[0].network.as_ref().is_some_and(|file| table::without_gzip(&file.label) == file.label);
-    let layers = as_told(layers, reading);
+    let mut layers = as_told(layers, reading);
+    layers.extend(input.iter().find_map(|contents| gis::points_in(&contents.sheets, &layers)));
     if !layers.is_empty() {
         let label = reading.origins.input.clone();
         add(&mut document, &label, reading, |reading| gis::build(layers, reading).map(Document::new))?;
@@ -82,7 +83,8 @@ fn read_network<'a>(file: &'a NetworkFile, reading: &mut Reading<'a>) -> Result<
             json if native::is_own_json(&json) => return native::read_json(&json, reading.of_own_file()),
             json => foreign::read_json(&json, reading),
         },
-        _ => foreign::read(&text, reading).unwrap_or_else(|| Err(Error::at(label, "is empty"))),
+        _ => foreign::read(&text, reading)
+            .unwrap_or_else(|| Err(Error::at(label, "holds no network that Relnet can read"))),
     };
     scenario.map(Document::new)
 }

@@ -1,11 +1,11 @@
 //! Sorts the files of an input into networks, layers of maps and sheets, wherever they lie and however they are packed.
 
+use super::files::{
+    File, files_in, has_ending, inside, is_foreign, is_gzip, is_network, looks, own_name, text_of, unzipped,
+};
 use super::table::{self, Packed, Sheet};
-use super::text::{Decoder, after_comments};
 use super::{Error, ReadOptions, Remarks, foreign, gis, limits, native, unread};
 use crate::scenario::{TableId, some_of};
-use std::fs;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 /// Archives inside a folder or an archive are opened down to this depth.
@@ -16,8 +16,7 @@ const SHAPEFILE_ENDINGS: [&str; 5] = ["shp", "shx", "dbf", "prj", "cpg"];
 const ASIDE_ENDINGS: [&str; 12] =
     ["ron", "md", "html", "png", "svg", "qix", "qmd", "qpj", "sbn", "sbx", "csvt", "lock"];
 
-/// A label and the content.
-type File = (String, Vec<u8>);
+const OWN_TABLES: &str = "was left out, as the folder has tables of its own";
 
 /// One of Relnet's own files, or another tool's that holds a whole network.
 #[derive(Clone)]
@@ -79,7 +78,10 @@ impl Contents {
             self.take_maps(&mut files, options)?;
         }
         let Some(file) = files.pop() else { return Ok(()) };
-        let is_whole = |start: &str| start.is_empty() || start.starts_with('{') || native::is_ron(start);
+        let is_whole = |start: &str| start.starts_with('{') || native::is_ron(start);
+        if text_of(&file, options).is_some_and(|text| text.trim().is_empty()) {
+            return Err(Error::at(label, "is empty"));
+        }
         if table::is_packed(&file.1) {
             match table::unpack(&label, &file.1)? {
                 Packed::Workbook(tabs) => self.sheets.extend(table::sheets_of_workbook(&label, tabs)),
@@ -164,12 +166,9 @@ impl Contents {
     ) -> Result<(), Error> {
         for file in files {
             let (label, bytes) = unzipped(file)?;
-            *budget = budget.checked_sub(bytes.len() as u64).ok_or_else(|| {
-                Error::at(
-                    &self.label,
-                    format!("unpacks to over {} GiB, the most that Relnet reads", limits::UNPACKED_BYTES >> 30),
-                )
-            })?;
+            *budget = budget
+                .checked_sub(bytes.len() as u64)
+                .ok_or_else(|| Error::at(&self.label, limits::too_large_unpacked(limits::UNPACKED_BYTES)))?;
             if !table::is_packed(&bytes) || has_ending(&label, &["kmz"]) {
                 rest.push((label, bytes));
                 continue;
@@ -251,89 +250,5 @@ impl Contents {
         }
         self.network = Some(NetworkFile { label, path, bytes });
         Ok(())
-    }
-}
-
-const OWN_TABLES: &str = "was left out, as the folder has tables of its own";
-
-/// Without the hidden and lock files that systems and spreadsheets leave about.
-fn files_in(folder: &Path) -> Result<Vec<PathBuf>, Error> {
-    let entries = fs::read_dir(folder).and_then(Iterator::collect::<Result<Vec<_>, _>>);
-    let entries = entries.map_err(|cause| Error::unreadable(folder, &cause))?.into_iter();
-    let shown = entries.filter(|entry| !entry.file_name().to_string_lossy().starts_with(['.', '~']));
-    let mut files = Vec::from_iter(shown.map(|entry| entry.path()).filter(|path| path.is_file()));
-    files.sort();
-    Ok(files)
-}
-
-fn inside(archive: &str, files: Vec<File>) -> Vec<File> {
-    files.into_iter().map(|(name, bytes)| (format!("{archive}/{name}"), bytes)).collect()
-}
-
-fn own_name(label: &str) -> &str {
-    label.rsplit(['/', '\\']).next().unwrap_or_default()
-}
-
-fn has_ending(label: &str, endings: &[&str]) -> bool {
-    table::ending(label).is_some_and(|ending| endings.contains(&&*ending))
-}
-
-fn is_gzip(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"\x1f\x8b\x08")
-}
-
-fn unzipped((label, bytes): File) -> Result<File, Error> {
-    if !is_gzip(&bytes) {
-        return Ok((label, bytes));
-    }
-    let unpacked = || flate2::read::MultiGzDecoder::new(&bytes[..]).take(limits::FILE_BYTES + 1);
-    // Counted first, so that a file past the limit takes no memory.
-    let size = std::io::copy(&mut unpacked(), &mut std::io::sink())
-        .map_err(|fault| Error::at(&label, format!("is damaged ({fault})")))?;
-    if size > limits::FILE_BYTES {
-        return Err(Error::at(
-            label,
-            format!("unpacks to over {} GiB, the most that Relnet reads", limits::FILE_BYTES >> 30),
-        ));
-    }
-    let mut inner = Vec::with_capacity(size as usize);
-    unpacked().read_to_end(&mut inner).map_err(|fault| Error::at(&label, fault))?;
-    Ok((label, inner))
-}
-
-/// Whoever reads the file says what is odd in its encoding.
-fn text_of<'a>((label, bytes): &'a File, options: &ReadOptions) -> Option<std::borrow::Cow<'a, str>> {
-    let decoder = Decoder::new(&[], options.encoding.or(Some(encoding_rs::WINDOWS_1252)));
-    (!table::is_packed(bytes)).then(|| decoder.decode(bytes, label, &mut Remarks::default()).ok())?
-}
-
-/// Tests the text from its first word that is no comment.
-fn looks(file: &File, options: &ReadOptions, test: impl Fn(&str) -> bool) -> bool {
-    text_of(file, options).is_some_and(|text| {
-        test(if text.trim().is_empty() {
-            ""
-        } else {
-            Some(after_comments(&text)).filter(|it| !it.is_empty()).unwrap_or("#")
-        })
-    })
-}
-
-/// A list of numbered links looks like a file of OR-Library's, but its name may tell them apart.
-fn is_foreign(file: &File, options: &ReadOptions, test: fn(&str) -> bool) -> bool {
-    let is_list = has_ending(&file.0, &["edgelist"]) || table::is_list_of_pairs(&file.0);
-    let starts_with_figure = |text: &str| {
-        text.lines()
-            .find(|line| !line.starts_with('#'))
-            .is_some_and(|line| line.trim_start().starts_with(|it: char| it.is_ascii_digit()))
-    };
-    text_of(file, options).is_some_and(|text| !(is_list && starts_with_figure(&text)) && test(&text))
-}
-
-/// Among other files, where not every XML or JSON file is meant to be read.
-fn is_network(text: &str) -> bool {
-    match after_comments(text).chars().next() {
-        Some('<') => text.contains("<graphml") || text.contains("<network"),
-        Some('{') => text.contains("\"nodes\""),
-        _ => foreign::recognises(text),
     }
 }

@@ -27,6 +27,10 @@ pub fn too_many(what: &str, limit: usize) -> String {
     format!("has more than {limit} {what}, the most that Relnet reads")
 }
 
+pub fn too_large_unpacked(limit: u64) -> String {
+    format!("unpacks to over {} GiB, the most that Relnet reads", limit >> 30)
+}
+
 pub fn too_deep() -> String {
     too_many("levels of nesting", NESTING)
 }

@@ -4,6 +4,7 @@ mod atomic;
 mod combining;
 mod degrees;
 pub mod examples;
+mod files;
 mod foreign;
 mod gathering;
 mod json;
@@ -14,6 +15,7 @@ mod reloading;
 mod remarks;
 mod routed;
 mod saving;
+mod seen;
 pub mod table;
 mod tally;
 #[cfg(test)]

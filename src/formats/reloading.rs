@@ -1,18 +1,15 @@
 //! Brings a scenario up to date with the files that it was read from.
 //!
-//! Only what has changed in the files since they were last read is taken, so the planner's own edits stay. To know
-//! that, the scenario keeps two short codes for each row: of what the row is known by, and of all that it held.
+//! Only what has changed in the files since they were last read is taken, so the planner's own edits stay.
 
 use super::gathering::Contents;
+use super::seen::{Codes, codes, identities, packed, seen_in, setting_codes};
 use super::table::{self, Mapping};
 use super::{Error, Opened, ReadOptions, Remarks};
-use crate::editing::{Difference, DifferenceKind, Edit, History, Incoming, Merge, has_own_position, position_columns};
-use crate::scenario::{Feed, InputMapping, Name, Record, Row, Scenario, Settings, TableId, Value};
-use base64::{Engine, prelude::BASE64_STANDARD_NO_PAD as BASE64};
+use crate::editing::{Difference, DifferenceKind, Edit, History, Incoming, Merge};
+use crate::scenario::{Feed, InputMapping, Name, Record, Scenario, Settings, TableId, Value};
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxHashMap, FxHashSet};
-use siphasher::sip::SipHasher13;
-use std::hash::Hasher;
+use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};
 
 const SETTINGS: &str = "settings";
@@ -36,56 +33,6 @@ struct Fresh {
     /// The position and the value of each that the files state.
     settings: Vec<(usize, Value)>,
     mapping: InputMapping,
-}
-
-/// Of what a row is known by, and of all that it holds.
-type Codes = [u32; 2];
-
-/// Saved files hold these, so they must never change.
-fn code(texts: impl IntoIterator<Item = String>) -> u32 {
-    let mut hasher = SipHasher13::new();
-    // No text holds this byte, so texts cannot run together.
-    texts.into_iter().for_each(|text| hasher.write(&[text.as_bytes(), &[0xff]].concat()));
-    hasher.finish() as u32
-}
-
-/// Rows that are known by the same are told apart by their order.
-fn identities(incoming: &Incoming, rows: impl Iterator<Item = impl Fn(usize) -> Value>) -> Vec<u32> {
-    let (columns, mut uses) = (incoming.identifying_columns(), FxHashMap::<u32, u32>::default());
-    let identity = |cell: &dyn Fn(usize) -> Value| {
-        let plain = code(columns.iter().map(|&column| cell(column).to_string()));
-        plain.wrapping_add(*uses.entry(plain).and_modify(|count| *count += 1).or_default())
-    };
-    rows.scan(identity, |identity, cell| Some(identity(&cell))).collect()
-}
-
-fn codes(incoming: &Incoming) -> Vec<Codes> {
-    let (spec, blank) = (incoming.table.spec(), Scenario::default().table(incoming.table).blank_row());
-    let positions = position_columns(incoming.table);
-    let content = |row: &Row| {
-        let skipped = positions.as_deref().filter(|_| !has_own_position(row)).unwrap_or_default();
-        let filled = incoming.columns.iter().filter(|&&at| row.cells[at] != blank.cells[at] && !skipped.contains(&at));
-        let mut cells = Vec::from_iter(filled.map(|&at| format!("{}={}", spec.columns[at].name, row.cells[at])));
-        cells.extend(row.notes.iter().map(|(heading, text)| format!("{heading}:{text}")));
-        cells.sort();
-        code(cells)
-    };
-    let identities = identities(incoming, incoming.rows.iter().map(|row| |column: usize| row.cells[column].clone()));
-    identities.into_iter().zip(&incoming.rows).map(|(identity, row)| [identity, content(row)]).collect()
-}
-
-fn setting_codes((position, value): &(usize, Value)) -> Codes {
-    [Settings::COLUMNS[*position].name.into(), value.to_string()].map(|text| code([text]))
-}
-
-fn seen_in(feed: &Feed, name: &str) -> FxHashSet<Codes> {
-    let bytes = feed.seen.get(name).and_then(|text| BASE64.decode(text).ok()).unwrap_or_default();
-    Vec::from_iter(bytes.as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes)))
-        .as_chunks()
-        .0
-        .iter()
-        .copied()
-        .collect()
 }
 
 impl Fresh {
@@ -128,13 +75,10 @@ impl Fresh {
     }
 
     fn feed(&self, paths: Vec<String>, is_import: bool) -> Feed {
-        let packed = |codes: Vec<Codes>| {
-            BASE64.encode(Vec::from_iter(codes.iter().flatten().flat_map(|code| code.to_le_bytes())))
-        };
         let mut seen =
-            IndexMap::from_iter(self.tables.iter().map(|it| (it.table.spec().name.into(), packed(codes(it)))));
+            IndexMap::from_iter(self.tables.iter().map(|it| (it.table.spec().name.into(), packed(&codes(it)))));
         if !self.settings.is_empty() {
-            seen.insert(SETTINGS.into(), packed(self.settings.iter().map(setting_codes).collect()));
+            seen.insert(SETTINGS.into(), packed(&Vec::from_iter(self.settings.iter().map(setting_codes))));
         }
         Feed { paths, is_import, mapping: self.mapping.clone(), seen }
     }
@@ -223,6 +167,7 @@ impl Reloader<'_> {
         let mut remarks = Remarks::default();
         let fresh = Fresh::read(feed, self.scenario, &mut remarks).map_err(|error| error.0)?;
         self.outcome.errors.extend(remarks.errors());
+        self.outcome.warnings.extend(remarks.warnings());
         let renewed = fresh.feed(feed.paths.clone(), feed.is_import);
         if !self.outcome.errors.is_empty() {
             return Ok(renewed);

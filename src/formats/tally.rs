@@ -1,11 +1,9 @@
 //! A list of remarks in which many of one kind are one line with a count.
 
-use crate::text::format_count;
+use crate::text::{MOST_ALIKE, format_count, gist};
 use indexmap::{IndexMap, IndexSet};
 use std::fmt;
 
-/// Up to this many of a kind are each listed.
-const MOST_ALIKE: usize = 3;
 /// The line for a kind names this many further rows and values.
 const MOST_NAMED: usize = 5;
 /// Beyond this many kinds, remarks are only counted.
@@ -43,9 +41,8 @@ fn round_row(text: &str) -> Option<(&str, &str, &str)> {
 fn kind_of(text: &str) -> String {
     let Some((file, _, rest)) = round_row(text) else { return text.into() };
     let (column, message) = rest.split_once(": ").unwrap_or(("", rest));
-    let words = message.split('"').step_by(2).flat_map(str::chars).filter(|letter| letter.is_alphabetic());
     // A matrix has a column for each destination.
-    format!("{file}{}{}", column.split(" in column ").next().unwrap_or_default(), String::from_iter(words))
+    format!("{file}{}{}", column.split(" in column ").next().unwrap_or_default(), gist(message))
 }
 
 impl Kind {

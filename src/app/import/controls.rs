@@ -171,6 +171,11 @@ fn pick_role(ui: &mut Ui, sheet: &Sheet, mapping: &mut Mapping, column: usize) {
     }
 }
 
+/// Whether a warning says more than how a heading was read, which the mapping has settled.
+pub fn is_news(warning: &&String) -> bool {
+    !warning.contains("\" was read as ")
+}
+
 /// Errors first. `place` is cut from the start of each, as the dialog names it already.
 pub fn show_remarks<'a>(
     ui: &mut Ui,

@@ -152,8 +152,6 @@ impl Mapper {
         if before != (part.is_read, part.mapping.clone()) {
             part.doubts.clear();
         }
-        // The lists above the rows show how each heading was read.
-        let is_news = |text: &&String| !text.contains("\" was read as ");
         let place = if self.path.is_dir() || self.options.added.is_empty() {
             &self.path
         } else {
@@ -163,7 +161,7 @@ impl Mapper {
         controls::show_remarks(
             ui,
             &trial.errors,
-            trial.warnings.iter().filter(is_news),
+            trial.warnings.iter().filter(controls::is_news),
             &place.display().to_string(),
             room,
         );

@@ -104,7 +104,7 @@ impl Reloader {
         }
         let first = self.feeds.first().and_then(|feed| Path::new(feed.paths.first()?).parent());
         let folder = first.map(|folder| folder.display().to_string()).unwrap_or_default();
-        controls::show_remarks(ui, &outcome.errors, outcome.warnings.iter(), &folder, 140.0);
+        controls::show_remarks(ui, &outcome.errors, outcome.warnings.iter().filter(controls::is_news), &folder, 140.0);
         outcome.edit.is_some()
     }
 

@@ -41,7 +41,7 @@ pub(in crate::formats) fn check_unpacked_size(archive: &mut Archive) -> Result<(
         total = total.saturating_add(archive.by_index_raw(index).map_err(damaged)?.size());
     }
     if total > limits::UNPACKED_BYTES {
-        return Err(format!("unpacks to over {} GiB, the most that Relnet reads", limits::UNPACKED_BYTES >> 30));
+        return Err(limits::too_large_unpacked(limits::UNPACKED_BYTES));
     }
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(damaged)?;

@@ -88,7 +88,8 @@ pub(in crate::formats) fn assemble(
     // With no nodes and no links, sites, customers and the like each bring their own.
     let has_network = [TableId::Nodes, TableId::Links, TableId::Demands].iter().any(|it| tables.contains_key(it))
         || !scenario.links.is_empty();
-    let mut filler = Filler { scenario, reading, elsewhere: &elsewhere, exact_names, has_network };
+    let has_sizes = tables.contains_key(&TableId::Options);
+    let mut filler = Filler { scenario, reading, elsewhere: &elsewhere, exact_names, has_network, has_sizes };
     for (&table, (sheet, mapping)) in tables {
         filler.fill(sheet, mapping, Merge::Update);
         let further = choice.further.iter().filter(|(_, mapping)| mapping.table == table);
@@ -104,6 +105,7 @@ struct Filler<'a, 'b> {
     elsewhere: &'a dyn Fn() -> Option<Decimal>,
     exact_names: bool,
     has_network: bool,
+    has_sizes: bool,
 }
 
 impl Filler<'_, '_> {
@@ -139,7 +141,7 @@ impl Filler<'_, '_> {
         };
         let ends_are_nodes = (scenario.nodes.is_empty() || brings_nodes) && !self.exact_names;
         let mut reader = RowReader::new(sheet, mapping, scenario, self.elsewhere, remarks);
-        reader.exact_names = self.exact_names;
+        (reader.exact_names, reader.has_sizes) = (self.exact_names, self.has_sizes);
         let (origin, new_nodes) = reader.read(&mut |row| scenario.table_mut(table).push_row(row));
         if ends_are_nodes {
             scenario.nodes.extend(new_nodes.into_iter().map(|name| Node { name, ..Node::default() }));

@@ -5,7 +5,7 @@ use super::mapping::SAMPLE_ROWS;
 use super::{Mapping, Sheet, everyday, is_of_network, numbers};
 use crate::formats::Remarks;
 use crate::scenario::{Column, Model, Scenario, TableId, UsedBy, some_of};
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 
 const UNKNOWN: &str = "was left out, as this version knows no such table; name it after one, or import it on its own";
 /// A sheet with fewer rows or columns than this may be a cover or a remark, and is left out without a doubt.
@@ -71,6 +71,13 @@ impl<'a> Choice<'a> {
         choice.doubts.iter().for_each(|(sheet, doubt)| remarks.warn(&sheet.source.label, doubt));
         choice.drop_headless(remarks);
         choice
+    }
+
+    pub fn add(&mut self, sheet: &'a Sheet, mapping: Mapping) {
+        match self.tables.entry(mapping.table) {
+            Entry::Vacant(place) => _ = place.insert((sheet, mapping)),
+            Entry::Occupied(_) => self.further.push((sheet, mapping)),
+        }
     }
 
     /// Replaces what was to be said of a sheet.

@@ -139,7 +139,7 @@ impl Mapping {
     /// As [`Mapping::guess_for`], but with everyday headings where the table would lack a column without them.
     pub(super) fn guess_loosely(sheet: &Sheet, table: TableId) -> Self {
         let plain = Self::guess_for(sheet, table);
-        if plain.fits() && !(table == TableId::Supplies && !plain.has("product")) {
+        if plain.fits() && (table != TableId::Supplies || plain.has("product")) {
             return plain;
         }
         let mut loose = plain.clone();

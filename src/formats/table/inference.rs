@@ -6,9 +6,7 @@ use super::aliases::{id_key, nodes_named_in};
 use super::by_content::{Guess, as_list, as_matrix, is_priced, is_suspect, repair};
 use super::choice::{Choice, Chosen};
 use super::everyday::{follow_rates, table_of};
-use super::familiar::{
-    self, COST_SHEETS, CUSTOMER_SHEETS, DEMAND_SHEETS, LINK_SHEETS, MEASURE_SHEETS, SITE_SHEETS, is_called,
-};
+use super::familiar::{self, COST_SHEETS, DEMAND_SHEETS, LINK_SHEETS, MEASURE_SHEETS, is_called};
 use super::headings::table_named;
 use super::profile::{Keys, MOSTLY, Profile, share};
 use super::{Mapping, Role, Sheet};
@@ -79,7 +77,7 @@ impl<'a> Choice<'a> {
     fn follow_everyday_headings(&mut self) {
         let has_essence = |mapping: &Mapping| match mapping.table {
             TableId::Links => mapping.has("capacity") || is_priced(mapping),
-            TableId::Nodes => mapping.has("lat") && mapping.has("lon") || mapping.has("x"),
+            TableId::Nodes => (mapping.has("lat") && mapping.has("lon")) || mapping.has("x"),
             _ => true,
         };
         for (sheet, mapping) in self.tables.values_mut().filter(|(_, mapping)| !mapping.matrix) {
@@ -100,90 +98,26 @@ impl<'a> Choice<'a> {
         self.tables.keys().any(|table| table.spec().used_by.is_logistic() && *table != TableId::Sites)
     }
 
-    fn lacks(&self, table: TableId, base: &Scenario) -> bool {
+    pub(super) fn lacks(&self, table: TableId, base: &Scenario) -> bool {
         !self.tables.contains_key(&table) && base.table(table).is_empty()
     }
 
-    fn is_free(&self, sheet: &Sheet) -> bool {
+    pub(super) fn is_free(&self, sheet: &Sheet) -> bool {
         table_of(sheet, &self.tables).is_none() && !self.further.iter().any(|other| std::ptr::eq(other.0, sheet))
     }
 
     /// Whether it is free, or was taken as one of these tables on its headings alone.
-    fn is_open(&self, sheet: &Sheet, tables: &[TableId]) -> bool {
+    pub(super) fn is_open(&self, sheet: &Sheet, tables: &[TableId]) -> bool {
         let is_unnamed = |table| table_named(&sheet.name, |it| it == table).is_none();
         self.is_free(sheet) || table_of(sheet, &self.tables).is_some_and(|it| tables.contains(&it) && is_unnamed(it))
     }
 
-    fn take(&mut self, sheet: &'a Sheet, guess: Guess) {
+    pub(super) fn take(&mut self, sheet: &'a Sheet, guess: Guess) {
         self.tables.retain(|_, chosen| !std::ptr::eq(chosen.0, sheet));
         self.doubts.retain(|doubt| !std::ptr::eq(doubt.0, sheet));
         let (table, taken) = (guess.mapping.table, guess.taken(sheet, &mut self.doubts));
         self.tell(sheet, format!("was read as the {}", table.spec().name));
-        if self.tables.contains_key(&table) { self.further.push(taken) } else { drop(self.tables.insert(table, taken)) }
-    }
-
-    /// Sites with their customers, or sources with their consumers.
-    fn find_goods(&mut self, sheets: &[&'a Sheet], base: &Scenario) {
-        if self.tables.get(&TableId::Demands).is_some_and(|(sheet, _)| !self.is_open(sheet, &[TableId::Demands])) {
-            return;
-        }
-        let open = sheets.iter().filter(|sheet| self.is_open(sheet, &[TableId::Nodes]));
-        let open = Vec::from_iter(open.map(|sheet| Profile::of(sheet, &Keys::default())));
-        let lists = Vec::from_iter(open.iter().filter(|it| !it.mapping(TableId::Links).fits()));
-        let headed = |table: TableId, column: &str, names: &str| {
-            let is_meant = |it: &Profile| it.mapping(table).has(column) || is_called(it.sheet, names);
-            let guess = |it: &&Profile<'a>| Some((it.sheet, as_list(it, table, &Keys::default())?));
-            Vec::from_iter(lists.iter().filter(|it| is_meant(it)).filter_map(guess))
-        };
-        let site = headed(TableId::Sites, "opening_cost", SITE_SHEETS).into_iter().next();
-        let is_other = |sheet: &Sheet| site.as_ref().is_none_or(|site| !std::ptr::eq(site.0, sheet));
-        let customer = headed(TableId::Customers, "volume", CUSTOMER_SHEETS).into_iter().find(|it| is_other(it.0));
-        let pair = [(TableId::Sites, site), (TableId::Customers, customer)];
-        if pair.iter().all(|(table, found)| found.is_some() || !self.lacks(*table, base)) {
-            for (table, found) in pair {
-                found
-                    .into_iter()
-                    .filter(|_| self.lacks(table, base))
-                    .collect::<Vec<_>>()
-                    .into_iter()
-                    .for_each(|(sheet, guess)| self.take(sheet, guess));
-            }
-        } else if self.lacks(TableId::Supplies, base) && self.lacks(TableId::Sites, base) {
-            self.find_supplies(sheets);
-        }
-    }
-
-    fn find_supplies(&mut self, sheets: &[&'a Sheet]) {
-        let is_open = |sheet: &Sheet| {
-            self.is_free(sheet) || matches!(table_of(sheet, &self.tables), Some(TableId::Nodes | TableId::Customers))
-        };
-        let with_figures = |sheet: &&'a Sheet| {
-            let profile = Some(Profile::of(sheet, &Keys::default())).filter(|it| !it.mapping(TableId::Links).fits())?;
-            let headed = profile.mapping(TableId::Supplies);
-            let guess = (headed.has("amount") || headed.roles.contains(&Role::Need)).then_some(&profile);
-            Some((*sheet, as_list(guess?, TableId::Supplies, &Keys::default())?))
-        };
-        let found = Vec::from_iter(sheets.iter().filter(|sheet| is_open(sheet)).filter_map(with_figures));
-        let has_sources = found.iter().any(|(_, guess)| guess.mapping.has("amount"));
-        if has_sources && found.iter().any(|(_, guess)| guess.mapping.roles.contains(&Role::Need)) {
-            for (sheet, mut guess) in found {
-                // The sheet of nodes stays that as well.
-                if table_of(sheet, &self.tables) == Some(TableId::Nodes) && table_named(&sheet.name, |_| true).is_some()
-                {
-                    let nodes = self.tables.remove(&TableId::Nodes);
-                    guess
-                        .mapping
-                        .roles
-                        .iter_mut()
-                        .filter(|role| **role == Role::Note)
-                        .for_each(|role| *role = Role::Skip);
-                    self.take(sheet, guess);
-                    self.tables.extend(nodes.map(|nodes| (TableId::Nodes, nodes)));
-                } else {
-                    self.take(sheet, guess);
-                }
-            }
-        }
+        self.add(taken.0, taken.1);
     }
 
     /// Links and demands, which both run between two places.

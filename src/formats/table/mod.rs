@@ -14,6 +14,7 @@ mod derived;
 pub(super) mod directions;
 mod everyday;
 mod familiar;
+mod goods;
 pub(super) mod headings;
 mod inference;
 mod joining;

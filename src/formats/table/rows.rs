@@ -54,6 +54,8 @@ pub(super) struct RowReader<'a> {
     aliases: Option<Aliases>,
     /// Whether names that look alike are different all the same.
     pub exact_names: bool,
+    /// Whether another table gives links their sizes, so that an empty capacity is no slip.
+    pub has_sizes: bool,
     /// Whether the table has rows already, which these may be meant to replace.
     is_merging: bool,
     respelled: FxHashSet<Name>,
@@ -93,6 +95,7 @@ impl<'a> RowReader<'a> {
             blank: scenario.table(table).blank_row(),
             names: named.into_iter().map(|table| (table, Names::new(index(table)))).collect(),
             exact_names: false,
+            has_sizes: false,
             is_merging: !scenario.table(table).is_empty(),
             respelled: FxHashSet::default(),
             new_nodes: IndexSet::new(),
@@ -155,7 +158,11 @@ impl<'a> RowReader<'a> {
             risks.iter().for_each(|risks| risks.fill(&mut record, sheet, row));
             self.finish(record, row, keep);
         }
-        uncounted.warning(&sheet.source, false).into_iter().for_each(|it| self.remarks.warn(&sheet.source.label, it));
+        uncounted
+            .warning(&sheet.source, false)
+            .filter(|_| !self.has_sizes)
+            .into_iter()
+            .for_each(|it| self.remarks.warn(&sheet.source.label, it));
     }
 
     fn fill(&mut self, record: &mut Row, position: usize, row: usize, (at, column): Filled) {

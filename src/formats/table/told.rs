@@ -144,11 +144,4 @@ impl<'a> Choice<'a> {
         }
         Some(choice)
     }
-
-    fn add(&mut self, sheet: &'a Sheet, mapping: Mapping) {
-        match self.tables.contains_key(&mapping.table) {
-            true => self.further.push((sheet, mapping)),
-            false => drop(self.tables.insert(mapping.table, (sheet, mapping))),
-        }
-    }
 }

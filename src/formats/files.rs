@@ -1,0 +1,83 @@
+//! One file of an input: its name, its content without gzip, and what that looks like.
+
+use super::text::{Decoder, after_comments};
+use super::{Error, ReadOptions, Remarks, foreign, limits, table};
+use std::fs;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+/// A label and the content.
+pub(super) type File = (String, Vec<u8>);
+
+/// Without the hidden and lock files that systems and spreadsheets leave about.
+pub(super) fn files_in(folder: &Path) -> Result<Vec<PathBuf>, Error> {
+    let entries = fs::read_dir(folder).and_then(Iterator::collect::<Result<Vec<_>, _>>);
+    let entries = entries.map_err(|cause| Error::unreadable(folder, &cause))?.into_iter();
+    let shown = entries.filter(|entry| !entry.file_name().to_string_lossy().starts_with(['.', '~']));
+    let mut files = Vec::from_iter(shown.map(|entry| entry.path()).filter(|path| path.is_file()));
+    files.sort();
+    Ok(files)
+}
+
+pub(super) fn inside(archive: &str, files: Vec<File>) -> Vec<File> {
+    files.into_iter().map(|(name, bytes)| (format!("{archive}/{name}"), bytes)).collect()
+}
+
+pub(super) fn own_name(label: &str) -> &str {
+    label.rsplit(['/', '\\']).next().unwrap_or_default()
+}
+
+pub(super) fn has_ending(label: &str, endings: &[&str]) -> bool {
+    table::ending(label).is_some_and(|ending| endings.contains(&&*ending))
+}
+
+pub(super) fn is_gzip(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"\x1f\x8b\x08")
+}
+
+pub(super) fn unzipped((label, bytes): File) -> Result<File, Error> {
+    if !is_gzip(&bytes) {
+        return Ok((label, bytes));
+    }
+    let unpacked = || flate2::read::MultiGzDecoder::new(&bytes[..]).take(limits::FILE_BYTES + 1);
+    // Counted first, so that a file past the limit takes no memory.
+    let size = std::io::copy(&mut unpacked(), &mut std::io::sink())
+        .map_err(|fault| Error::at(&label, format!("is damaged ({fault})")))?;
+    if size > limits::FILE_BYTES {
+        return Err(Error::at(label, limits::too_large_unpacked(limits::FILE_BYTES)));
+    }
+    let mut inner = Vec::with_capacity(size as usize);
+    unpacked().read_to_end(&mut inner).map_err(|fault| Error::at(&label, fault))?;
+    Ok((label, inner))
+}
+
+/// Whoever reads the file says what is odd in its encoding.
+pub(super) fn text_of<'a>((label, bytes): &'a File, options: &ReadOptions) -> Option<std::borrow::Cow<'a, str>> {
+    let decoder = Decoder::new(&[], options.encoding.or(Some(encoding_rs::WINDOWS_1252)));
+    (!table::is_packed(bytes)).then(|| decoder.decode(bytes, label, &mut Remarks::default()).ok())?
+}
+
+/// Tests the text from its first word that is no comment.
+pub(super) fn looks(file: &File, options: &ReadOptions, test: impl Fn(&str) -> bool) -> bool {
+    text_of(file, options).is_some_and(|text| test(after_comments(&text)))
+}
+
+/// A list of numbered links looks like a file of OR-Library's, but its name may tell them apart.
+pub(super) fn is_foreign(file: &File, options: &ReadOptions, test: fn(&str) -> bool) -> bool {
+    let is_list = has_ending(&file.0, &["edgelist"]) || table::is_list_of_pairs(&file.0);
+    let starts_with_figure = |text: &str| {
+        text.lines()
+            .find(|line| !line.starts_with('#'))
+            .is_some_and(|line| line.trim_start().starts_with(|it: char| it.is_ascii_digit()))
+    };
+    text_of(file, options).is_some_and(|text| !(is_list && starts_with_figure(&text)) && test(&text))
+}
+
+/// Among other files, where not every XML or JSON file is meant to be read.
+pub(super) fn is_network(text: &str) -> bool {
+    match after_comments(text).chars().next() {
+        Some('<') => text.contains("<graphml") || text.contains("<network"),
+        Some('{') => text.contains("\"nodes\""),
+        _ => foreign::recognises(text),
+    }
+}

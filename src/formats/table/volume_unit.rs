@@ -36,13 +36,13 @@ impl Stated {
     }
 
     /// A cell's figure, and the unit that it is in.
-    pub fn split<'a>(
+    pub fn split(
         self,
-        sheet: &'a Sheet,
+        sheet: &Sheet,
         row: usize,
         (at, column): Filled,
         volumes: Option<Measure>,
-    ) -> (&'a str, Option<Measure>) {
+    ) -> (&str, Option<Measure>) {
         let text = sheet.cell(row, at);
         // A time is in hours, whatever its heading says.
         if column.unit == Unit::Hours && (sheet.is_time(row, at) || text.contains(':')) {

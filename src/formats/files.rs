@@ -62,15 +62,18 @@ pub(super) fn looks(file: &File, options: &ReadOptions, test: impl Fn(&str) -> b
     text_of(file, options).is_some_and(|text| test(after_comments(&text)))
 }
 
-/// A list of numbered links looks like a file of OR-Library's, but its name may tell them apart.
+/// A list of numbered links looks like a file of OR-Library's, whose first line has two figures and its others more.
 pub(super) fn is_foreign(file: &File, options: &ReadOptions, test: fn(&str) -> bool) -> bool {
-    let is_list = has_ending(&file.0, &["edgelist"]) || table::is_list_of_pairs(&file.0);
-    let starts_with_figure = |text: &str| {
-        text.lines()
-            .find(|line| !line.starts_with('#'))
-            .is_some_and(|line| line.trim_start().starts_with(|it: char| it.is_ascii_digit()))
+    let is_named = has_ending(&file.0, &["edgelist"]) || table::is_list_of_pairs(&file.0);
+    let is_list = |text: &str| {
+        let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
+        let first = lines.next().filter(|line| line.starts_with(|it: char| it.is_ascii_digit()));
+        let width = |line: &str| line.split_whitespace().count();
+        first.is_some_and(|first| {
+            is_named || (width(first) > 2 && lines.next().is_some_and(|it| width(it) == width(first)))
+        })
     };
-    text_of(file, options).is_some_and(|text| !(is_list && starts_with_figure(&text)) && test(&text))
+    text_of(file, options).is_some_and(|text| !is_list(&text) && test(&text))
 }
 
 /// Among other files, where not every XML or JSON file is meant to be read.

@@ -35,14 +35,17 @@ pub struct Contents {
     pub layers: Vec<gis::Layer>,
     pub sheets: Vec<Sheet>,
     pub remarks: Remarks,
+    /// Why the first file of a format that is not read was left out.
+    unread: Option<Error>,
 }
 
 impl Contents {
     pub fn of(path: &Path, options: &ReadOptions) -> Result<Self, Error> {
         let mut contents = Self { label: path.display().to_string(), ..Self::default() };
         if path.is_dir() {
+            contents.unread = unread::refusal(&contents.label, &[]).map(|refusal| Error::at(&contents.label, refusal));
             let names = files_in(path)?.into_iter().map(|file| (file.display().to_string(), file)).collect();
-            let wanted = contents.wanted(names).into_iter();
+            let wanted = contents.wanted(names, |_| &[]).into_iter();
             let files =
                 wanted.map(|(label, file)| Ok((label, limits::read_file(&file)?))).collect::<Result<_, Error>>()?;
             contents.sort(files, true, options)?;
@@ -57,14 +60,19 @@ impl Contents {
         } else {
             contents.sort_one(limits::read_file(path)?, Some(path), options)?;
         }
-        Ok(contents)
+        contents.unless_unread()
+    }
+
+    fn unless_unread(mut self) -> Result<Self, Error> {
+        let is_empty = self.network.is_none() && self.layers.is_empty() && self.sheets.is_empty();
+        self.unread.take().filter(|_| is_empty).map_or(Ok(self), Err)
     }
 
     /// The label names the file in messages, and may say which table it holds.
     #[cfg(test)]
     pub fn of_bytes(label: &str, bytes: Vec<u8>, options: &ReadOptions) -> Result<Self, Error> {
         let mut contents = Self { label: label.into(), ..Self::default() };
-        contents.sort_one(bytes, None, options).map(|()| contents)
+        contents.sort_one(bytes, None, options).and_then(|()| contents.unless_unread())
     }
 
     fn sort_one(&mut self, bytes: Vec<u8>, path: Option<&Path>, options: &ReadOptions) -> Result<(), Error> {
@@ -86,7 +94,7 @@ impl Contents {
             match table::unpack(&label, &file.1)? {
                 Packed::Workbook(tabs) => self.sheets.extend(table::sheets_of_workbook(&label, tabs)),
                 Packed::Files(inner) => {
-                    let wanted = self.wanted(inside(&label, inner));
+                    let wanted = self.wanted(inside(&label, inner), Vec::as_slice);
                     return self.sort(wanted, false, options);
                 }
             }
@@ -103,13 +111,13 @@ impl Contents {
     }
 
     /// Those of the files that are worth reading, by their labels. A warning names the others.
-    fn wanted<T>(&mut self, mut files: Vec<(String, T)>) -> Vec<(String, T)> {
+    fn wanted<T>(&mut self, mut files: Vec<(String, T)>, content: fn(&T) -> &[u8]) -> Vec<(String, T)> {
         let has_text =
             |among| files.iter().any(|(label, _)| table::is_text_table(label) && table::is_named(label, among));
         let has_tables = has_text(table::is_of_network);
         let is_whole = has_text(|table| table == TableId::Links) && has_text(|table| table == TableId::Nodes);
         let mut unknown = Vec::new();
-        files.retain(|(label, _)| {
+        files.retain(|(label, file)| {
             let is_table = table::is_table_file(own_name(label));
             let is_network =
                 !is_table && (has_ending(label, &NETWORK_ENDINGS) || gis::is_map_file(table::without_gzip(label)));
@@ -121,6 +129,8 @@ impl Contents {
             }
             if !is_table && !is_network && table::ending(label).is_some() && !has_ending(label, &ASIDE_ENDINGS) {
                 unknown.push(own_name(label).to_owned());
+                let refusal = || unread::refusal(label, content(file)).map(|refusal| Error::at(label, refusal));
+                self.unread = self.unread.take().or_else(refusal);
             }
             is_table || is_network
         });
@@ -179,7 +189,7 @@ impl Contents {
                     self.remarks.warn(label, "was left out, as it lies too deep inside other archives");
                 }
                 Packed::Files(inner) => {
-                    let wanted = self.wanted(inside(&label, inner));
+                    let wanted = self.wanted(inside(&label, inner), Vec::as_slice);
                     self.unpack_all(wanted, depth + 1, budget, rest)?;
                 }
             }

@@ -39,7 +39,11 @@ impl Arrival {
     pub(super) fn after_opening(path: &Path, opened: &Opened) -> Option<Self> {
         let scenario = opened.document.scenario();
         let (name, folder) = (super::file_name(path), path.parent().unwrap_or(path).join(""));
-        let brief = |text: &String| text.strip_prefix(&*folder.to_string_lossy()).unwrap_or(text).to_owned();
+        // The heading names the workbook already.
+        let brief = |text: &String| match text.strip_prefix(&format!("{}, sheet ", path.display())) {
+            Some(rest) => format!("Sheet {rest}"),
+            None => text.strip_prefix(&*folder.to_string_lossy()).unwrap_or(text).to_owned(),
+        };
         let errors = opened.errors.iter().map(|text| (Tone::Error, brief(text)));
         let notes = UsableNote::all(scenario);
         // The offer says as much.

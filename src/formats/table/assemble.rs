@@ -2,7 +2,7 @@
 
 use super::choice::{Choice, Chosen};
 use super::headings::{split_unit, squash};
-use super::joining::{given_columns, join_part};
+use super::joining::{NO_SUCH_NODE, given_columns, join_part};
 use super::numbers::Evidence;
 use super::rows::RowReader;
 use super::settings::{read_background, read_settings};
@@ -118,7 +118,10 @@ impl Filler<'_, '_> {
                 let merge = if part.table == mapping.table { merge } else { Merge::Update };
                 let joined = join_part(&sheet, &part, merge, self.scenario);
                 joined.errors.into_iter().for_each(|error| remarks.add(Severity::Error, error));
-                for warning in joined.warnings {
+                // With no network, each table brings its own nodes.
+                for warning in
+                    joined.warnings.into_iter().filter(|it| self.has_network || !it.starts_with(NO_SUCH_NODE))
+                {
                     let is_placed = warning.starts_with(&sheet.source.label);
                     if is_placed {
                         remarks.add(Severity::Warning, warning)

@@ -49,7 +49,7 @@ pub(super) fn is_suspect(sheet: &Sheet, mapping: &Mapping) -> bool {
     let Some(header) = mapping.header.filter(|_| mapping.fits()) else { return true };
     match mapping.matrix {
         true => !Matrix::under(sheet, header).is_square || sheet.width() <= WIDEST_DOUBTFUL_MATRIX,
-        false => mapping.columns().all(|(at, _)| sheet.cell(header, at).chars().count() == 1),
+        false => has_letters_only(sheet, mapping),
     }
 }
 
@@ -127,7 +127,8 @@ pub(super) fn as_matrix(sheet: &Sheet, table: TableId, places: &Keys) -> Option<
     let across = matrix.volume_columns().map(|at| matrix.destination(at)).filter(|name| !numbers::is_blank(name));
     let across = Keys::from_iter(across.filter(|name| !is_total(name)).map(aliases::id_key));
     let down = Keys::from_iter(matrix.rows().map(|row| aliases::id_key(matrix.origin(row))));
-    let are_places = share(&across, places).max(share(&across, &down)) >= MOSTLY;
+    // One column of figures under a place's name is more likely a list with no headings.
+    let are_places = across.len() > 1 && share(&across, places).max(share(&across, &down)) >= MOSTLY;
     let roles = vec![Role::Skip; sheet.width()];
     are_places.then_some(Mapping { table, header: Some(header), roles, matrix: true, decimal: None })
 }
@@ -135,19 +136,28 @@ pub(super) fn as_matrix(sheet: &Sheet, table: TableId, places: &Keys) -> Option<
 /// A better mapping for a sheet whose table is known, if its content gives one.
 pub(super) fn repair(sheet: &Sheet, mapping: &Mapping, places: &Keys) -> Option<Guess> {
     let profile = Profile::of(sheet, places);
-    if mapping.matrix {
+    let is_sound = match (mapping.header, profile.header) {
         // A cost matrix names other places across than down, and has each origin once.
-        let ends = profile.ends(places).filter(|_| as_matrix(sheet, mapping.table, places).is_none())?;
-        if places.is_empty() && profile.columns[ends[0]].is_unique() {
-            return None;
+        (_, header) if mapping.matrix => {
+            let is_like_costs =
+                |ends: [usize; 2]| places.is_empty() && header.is_some() && profile.columns[ends[0]].is_unique();
+            as_matrix(sheet, mapping.table, places).is_some() || profile.ends(places).is_none_or(is_like_costs)
         }
-    } else if mapping.fits() && profile.header.is_some() {
-        return None;
-    } else if mapping.header.is_some() && profile.header.is_some() && mapping.header != profile.header {
+        (Some(taken), Some(first)) if mapping.fits() => taken == first,
         // Some row further down has our own headings, and is told which it lacks.
-        return None;
-    }
-    as_list(&profile, mapping.table, places)
+        (Some(taken), Some(first)) => taken != first && !has_letters_only(sheet, mapping),
+        _ => false,
+    };
+    // The table is known, so a list with no headings starts with the names, though none of them may come twice.
+    let leading = profile.columns.iter().take(2).filter(|_| places.is_empty() && profile.header.is_none());
+    let leading = Keys::from_iter(leading.flat_map(|column| column.keys.iter().cloned()));
+    let listed = |places: &Keys| as_list(&profile, mapping.table, places);
+    (!is_sound).then(|| listed(places).or_else(|| listed(&leading).filter(|_| !leading.is_empty())))?
+}
+
+/// A and B head a link's ends, but are as likely the names of two nodes.
+fn has_letters_only(sheet: &Sheet, mapping: &Mapping) -> bool {
+    mapping.header.is_some_and(|header| mapping.columns().all(|(at, _)| sheet.cell(header, at).chars().count() == 1))
 }
 
 impl Mapping {

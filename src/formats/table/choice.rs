@@ -58,7 +58,11 @@ impl<'a> Choice<'a> {
         let mut verdicts = std::mem::take(&mut choice.verdicts);
         for &sheet in filled.iter().filter(|&&sheet| choice.mappings_of(sheet).next().is_none()) {
             // Another sheet may have taken its table since.
-            verdicts.retain(|(other, verdict)| !std::ptr::eq(*other, sheet) || verdict.starts_with("was left out"));
+            let names_chosen = |verdict: &str| choice.tables.values().any(|it| verdict.ends_with(&it.0.source.label));
+            let holds = |verdict: &str| {
+                verdict.starts_with("was left out") && (!verdict.contains("read from") || names_chosen(verdict))
+            };
+            verdicts.retain(|(other, verdict)| !std::ptr::eq(*other, sheet) || holds(verdict));
             let is_told = verdicts.iter().any(|verdict| std::ptr::eq(verdict.0, sheet));
             let is_rival =
                 table_named(&sheet.name, |table| choice.tables.contains_key(&table)).is_some_and(|it| it.1 == 0);

@@ -2,8 +2,9 @@
 
 use super::aliases::id_key;
 use super::{Mapping, Role, Sheet, numbers};
-use crate::formats::{Remarks, Source};
+use crate::formats::{Remarks, Source, limits};
 use crate::scenario::{Node, Scenario, TableId, distance, some_of};
+use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::borrow::Cow;
 
@@ -36,6 +37,29 @@ impl Sheet {
 
     fn row(&self, row: usize) -> Vec<Cell<'_>> {
         self.cells(row).enumerate().map(|(at, text)| (text.into(), self.is_number(row, at))).collect()
+    }
+
+    /// NetworkX's edge list, whose lines are such as `a b {'weight': 3}`.
+    pub(super) fn from_edge_list(name: &str, label: &str, text: &str) -> Option<Self> {
+        let (mut headings, mut rows) = (IndexSet::from(["from", "to"]), Vec::new());
+        for (line, text) in
+            (1..).zip(text.lines()).filter(|(_, text)| !text.trim().is_empty() && !text.starts_with('#'))
+        {
+            let (ends, attributes) = text.trim_end().strip_suffix('}')?.split_once(" {")?;
+            let mut cells = Some(Vec::from_iter(ends.split_whitespace())).filter(|ends| ends.len() == 2)?;
+            for attribute in attributes.split(", '").filter(|attribute| !attribute.is_empty()) {
+                let (key, value) = attribute.trim_start_matches('\'').split_once("': ")?;
+                let at = Some(headings.insert_full(key).0).filter(|&at| at > 1 && at < limits::COLUMNS)?;
+                cells.resize(cells.len().max(at + 1), "");
+                cells[at] = value.trim_matches('\'');
+            }
+            rows.push((line, cells));
+        }
+        let header = Some((1, Vec::from_iter(headings))).filter(|_| !rows.is_empty())?;
+        let cells = |(line, cells): (u32, Vec<&'_ str>)| {
+            (line, cells.into_iter().map(|it| (it.to_owned().into(), numbers::is_numeric(it))).collect())
+        };
+        Some(Self::new(name, Source::file(label), None).with_rows([header].into_iter().chain(rows).map(cells)))
     }
 
     /// An edge list such as `1 2 0.5`, which has no headings to show that spaces part its cells.

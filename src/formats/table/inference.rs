@@ -44,15 +44,14 @@ impl<'a> Choice<'a> {
         suspects.sort_by_key(|(_, mapping)| mapping.table != TableId::Links);
         for (sheet, mapping) in suspects {
             let known = places(&self.tables, base, Some(sheet));
-            if let Some(guess) = repair(sheet, &mapping, &known) {
-                self.tables.insert(mapping.table, guess.taken(sheet, &mut self.doubts));
-            } else if mapping.matrix
-                && !is_alone
-                && self.is_open(sheet, &[mapping.table])
-                && as_matrix(sheet, mapping.table, &known).is_none()
-            {
-                // Any list of places with their figures has the shape of a matrix.
+            let repaired = repair(sheet, &mapping, &known);
+            // Any list of places with their figures has the shape of a matrix, and need not hold demands.
+            let is_no_matrix =
+                || repaired.is_some() || (!is_alone && as_matrix(sheet, mapping.table, &known).is_none());
+            if mapping.matrix && self.is_open(sheet, &[mapping.table]) && is_no_matrix() {
                 self.tables.remove(&mapping.table);
+            } else if let Some(guess) = repaired {
+                self.tables.insert(mapping.table, guess.taken(sheet, &mut self.doubts));
             }
         }
     }
@@ -95,7 +94,8 @@ impl<'a> Choice<'a> {
     }
 
     fn is_of_goods(&self) -> bool {
-        self.tables.keys().any(|table| table.spec().used_by.is_logistic() && *table != TableId::Sites)
+        let is_of_goods = |table: &TableId| table.spec().used_by.is_logistic() || *table == TableId::Supplies;
+        self.tables.keys().any(|table| is_of_goods(table) && *table != TableId::Sites)
     }
 
     pub(super) fn lacks(&self, table: TableId, base: &Scenario) -> bool {
@@ -174,7 +174,8 @@ impl<'a> Choice<'a> {
     fn find_matrix(&mut self, sheets: &[&'a Sheet], base: &Scenario) {
         let table = if self.is_of_goods() { TableId::Lanes } else { TableId::Demands };
         let is_other = |sheet: &Sheet| {
-            is_called(sheet, MEASURE_SHEETS) || (table == TableId::Demands && is_called(sheet, COST_SHEETS))
+            is_called(sheet, MEASURE_SHEETS)
+                || is_called(sheet, if table == TableId::Lanes { DEMAND_SHEETS } else { COST_SHEETS })
         };
         let tables: &[_] = if table == TableId::Lanes { &[TableId::Demands] } else { &[] };
         let open = Vec::from_iter(sheets.iter().filter(|sheet| self.is_open(sheet, tables) && !is_other(sheet)));

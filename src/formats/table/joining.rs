@@ -6,6 +6,9 @@ use crate::formats::Remarks;
 use crate::scenario::{Scenario, Severity, TableId, Value, some_of};
 use crate::text::format_count;
 
+/// Starts the warning of nodes that are added.
+pub(super) const NO_SUCH_NODE: &str = "no node is called";
+
 #[derive(Default)]
 pub struct Joined {
     /// `None` if an error stands in the way. Others only spoil a cell, which can be mended afterwards.
@@ -76,7 +79,7 @@ pub(super) fn join_part(sheet: &Sheet, mapping: &Mapping, merge: Merge, scenario
 
     let mut joined = Joined { summary, errors, warnings: remarks.warnings(), ..Joined::default() };
     if let Some(names) = some_of(&incoming.new_nodes) {
-        joined.warnings.insert(0, format!("no node is called {names} yet, so each is added; check the spelling"));
+        joined.warnings.insert(0, format!("{NO_SUCH_NODE} {names} yet, so each is added; check the spelling"));
     }
     if is_complete && obstacles.is_empty() && !incoming.rows.is_empty() {
         joined.differences = incoming.differences(scenario, &matches);

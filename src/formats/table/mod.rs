@@ -84,7 +84,8 @@ pub(super) fn sheets_of_texts(
     let decoder = Decoder::new(&texts.iter().map(|(_, bytes)| &bytes[..]).collect::<Vec<_>>(), options.encoding);
     for (label, bytes) in texts {
         let text = decoder.decode(&bytes, &label, remarks).map_err(|fault| Error::at(&label, fault));
-        match text.and_then(|text| Sheet::from_text(&stem(&label), &label, &text)) {
+        let (name, as_edges) = (stem(&label), |text: &str| Sheet::from_edge_list(&stem(&label), &label, text));
+        match text.and_then(|text| as_edges(&text).map_or_else(|| Sheet::from_text(&name, &label, &text), Ok)) {
             Ok(sheet) if is_named(&label, |table| table == TableId::Nodes) => sheets.push(sheet),
             Ok(sheet) => sheets.push(sheet.split_at_spaces().unwrap_or(sheet)),
             Err(error)

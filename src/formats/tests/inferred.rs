@@ -88,6 +88,35 @@ fn a_list_with_no_headings_keeps_its_first_row() {
 }
 
 #[test]
+fn lists_of_edges_are_read_as_their_tools_write_them() {
+    let lists = [
+        ("links.csv", "A,B,10\nC,D,5\n", "A|C"),
+        ("net.csv", "1,2,10\n2,3,5\n3,4,1\n", "1|2|3"),
+        ("g.txt", "0 1 2.5\n1 2 1\n0 2 1\n", "0|1|0"),
+        ("Strecken.csv", "Von;Nach;Kapazität\nA;B;10\nB;C;20\n", "A|B"),
+        ("g.edgelist", "a b {'weight': 3}\nb c {'weight': 2, 'capacity': 5}\nc a {}\n", "a|b|c"),
+    ];
+    for (name, text, starts) in lists {
+        assert_eq!(of_links(&read(name, text), ["from"]), [starts], "{text}");
+    }
+    assert_eq!(of_links(&read(lists[4].0, lists[4].1), ["capacity"]), ["0|5|0"]);
+}
+
+#[test]
+fn plants_markets_and_their_rates_ask_who_supplies_whom() {
+    let opened = sound(&[
+        ("Plants.csv", "Plant,Supply\nP1,10\nP2,20\n"),
+        ("Markets.csv", "Market,Demand\nM1,5\nM2,12\nM3,8\n"),
+        ("Rates.csv", ",M1,M2,M3\nP1,1,2,3\nP2,3,2,1\n"),
+    ]);
+    assert_eq!(
+        (opened.document.scenario().settings.model, &*of(&opened, TableId::Lanes, "cost")),
+        (Model::Transport, "1|2|3|3|2|1")
+    );
+    assert!(!opened.warnings.concat().contains("spelling") && is_sure(&opened), "{:#?}", opened.warnings);
+}
+
+#[test]
 fn a_list_of_origins_and_destinations_is_no_matrix() {
     for demands in
         ["O,D,Ton\n1,2,100\n1,3,50\n2,3,70\n", "p,q,r\n1,2,100\n2,3,50\n3,1,70\n", "1,2,100\n1,3,50\n2,3,70\n"]

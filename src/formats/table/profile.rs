@@ -95,7 +95,7 @@ impl<'a> Profile<'a> {
             Vec::from_iter((0..sheet.width().min(MOST_COLUMNS)).map(|at| Content::of(sheet, rows.clone(), at)))
         };
         let columns = under(first + 1);
-        match first == 0 && is_data(sheet, &columns, places) {
+        match sheet.height() == 0 || (first == 0 && is_data(sheet, &columns, places)) {
             true => Self { sheet, header: None, columns: under(0), rows: sheet.height() },
             false => Self { sheet, header: Some(first), columns, rows: sheet.height().saturating_sub(first + 1) },
         }

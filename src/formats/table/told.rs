@@ -33,6 +33,9 @@ impl Mapping {
 
     /// The error says what the sheet lacks, or what the words get wrong.
     pub fn from_words(sheet: &Sheet, told: &SheetMapping) -> Result<Self, String> {
+        if sheet.height() == 0 {
+            return Err("is empty, though the mapping reads it".into());
+        }
         let table = TableId::ALL.iter().copied().find(|table| table.spec().name == told.holds);
         let table =
             table.ok_or_else(|| format!("the mapping says that it holds \"{}\", which is no table", told.holds))?;

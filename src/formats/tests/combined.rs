@@ -46,7 +46,7 @@ fn a_table_of_links_wins_over_a_network_file_and_two_networks_are_refused() {
     assert_eq!(of_links(&opened, ["capacity"]), ["9"]);
     assert_says(&opened.warnings, "net.gml: was left out");
     assert!(refusal("two.zip", zipped(&[("a.gml", GML), ("b.gml", GML)])).contains("holds several networks"));
-    assert!(refusal("cad.zip", zipped(&[("plan.dwg", b"AC1032")])).contains("plan.dwg: is "));
+    assert!(refusal("cad.zip", zipped(&[("plan.dwg", b"AC1032\0\0\0")])).contains("plan.dwg: is "));
 }
 
 #[test]

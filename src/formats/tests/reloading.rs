@@ -88,6 +88,7 @@ fn a_damaged_or_changed_file_reloads_nothing() {
         (CIRCUITS.replace("20", "lots"), "line 3, capacity: \"lots\""),
         (CIRCUITS.replace("Capacity", "Speed"), "has no column \"Capacity\", which the mapping reads"),
         (CIRCUITS.replace("C2", "\"C2"), "Circuits"),
+        (String::new(), "Circuits.csv: is empty"),
     ];
     for (text, fault) in faults {
         let desk = Desk::new();

@@ -1,6 +1,7 @@
 //! Sheets that are made from another, where its rows are not yet those of a table.
 
 use super::aliases::id_key;
+use super::layout::is_total;
 use super::{Mapping, Role, Sheet, numbers};
 use crate::formats::{Remarks, Source, limits};
 use crate::scenario::{Node, Scenario, TableId, distance, some_of};
@@ -98,7 +99,7 @@ pub(super) fn parts<'a>(
         && mapping.fits()
         && (mapping.roles.contains(&Role::Need) || !mapping.has("product"))
     {
-        sheet = Cow::Owned(with_signed_amounts(&sheet, &mut mapping));
+        sheet = Cow::Owned(with_signed_amounts(&sheet, &mut mapping, remarks));
     }
     parts.push((sheet, mapping));
     parts
@@ -167,7 +168,7 @@ fn with_namesakes_apart(
 }
 
 /// With a row for each supply and each need, the needs negative, and a product for all if they name none.
-fn with_signed_amounts(sheet: &Sheet, mapping: &mut Mapping) -> Sheet {
+fn with_signed_amounts(sheet: &Sheet, mapping: &mut Mapping, remarks: &mut Remarks) -> Sheet {
     let (supply, need) = (mapping.place_of("amount"), mapping.roles.iter().position(|&role| role == Role::Need));
     let (amount, width, lacks_product) = (supply.or(need).unwrap_or(0), mapping.roles.len(), !mapping.has("product"));
     let first = mapping.data_rows(sheet).start;
@@ -189,7 +190,12 @@ fn with_signed_amounts(sheet: &Sheet, mapping: &mut Mapping) -> Sheet {
         let rows = if is_plain { [Some(cells.clone()), None] } else { [with(supply, ""), with(need, "-")] };
         rows.into_iter().flatten().map(move |cells| (sheet.line(row), cells))
     };
-    let signed = sheet.with_rows((0..sheet.height()).flat_map(rows_of));
+    let total =
+        mapping.data_rows(sheet).last().filter(|&row| sheet.cells(row).find(|it| !it.is_empty()).is_some_and(is_total));
+    total
+        .into_iter()
+        .for_each(|row| remarks.warn(sheet.source.line(sheet.line(row)), "was left out as a row of totals"));
+    let signed = sheet.with_rows((0..total.unwrap_or(sheet.height())).flat_map(rows_of));
     need.into_iter().for_each(|at| mapping.roles[at] = Role::Skip);
     mapping.assign(amount, "amount");
     if lacks_product {

@@ -97,7 +97,9 @@ pub(super) fn follow(sheet: &Sheet, mapping: &mut Mapping) {
         let Some(column) = spec.column(name).filter(|_| !mapping.has(name)).map(|at| &spec.columns[at]) else {
             continue;
         };
-        if let Some(at) = note_headed(sheet, mapping, words, matches!(column.kind, Kind::Number(_))) {
+        // A column that must be there is taken even if its cells are spoiled, so that they get their errors.
+        let wants_figures = matches!(column.kind, Kind::Number(_)) && !column.required;
+        if let Some(at) = note_headed(sheet, mapping, words, wants_figures) {
             mapping.assign(at, name);
         }
     }

@@ -95,9 +95,10 @@ impl<'a> Profile<'a> {
             Vec::from_iter((0..sheet.width().min(MOST_COLUMNS)).map(|at| Content::of(sheet, rows.clone(), at)))
         };
         let columns = under(first + 1);
-        match sheet.height() == 0 || (first == 0 && is_data(sheet, &columns, places)) {
-            true => Self { sheet, header: None, columns: under(0), rows: sheet.height() },
-            false => Self { sheet, header: Some(first), columns, rows: sheet.height().saturating_sub(first + 1) },
+        match sheet.height() == 0 || is_data(sheet, first, &columns, places) {
+            // Any title above the data then stands in for the header.
+            true => Self { sheet, header: first.checked_sub(1), columns: under(first), rows: sheet.height() - first },
+            false => Self { sheet, header: Some(first), columns, rows: sheet.height() - first - 1 },
         }
     }
 
@@ -154,14 +155,16 @@ impl<'a> Profile<'a> {
     }
 }
 
-/// Whether a sheet's first row is of a kind with those below it.
-fn is_data(sheet: &Sheet, below: &[Content], places: &Keys) -> bool {
-    let cells = || sheet.cells(0).zip(below).filter(|(text, _)| !numbers::is_blank(text));
+/// Whether a row is of a kind with those below it.
+fn is_data(sheet: &Sheet, row: usize, below: &[Content], places: &Keys) -> bool {
+    let cells = || sheet.cells(row).zip(below).filter(|(text, _)| !numbers::is_blank(text));
     let heads_figures = |(text, content): (&str, &Content)| content.holds_figures() && !numbers::is_numeric(text);
     let recurs = |text: &str| places.contains(&id_key(text)) || below.iter().any(|it| it.keys.contains(&id_key(text)));
     // Nodes may well be called A and B, which also head the ends of a link.
     let is_heading = |text: &str| text.chars().count() > 1 && headings::is_known(text) && !recurs(text);
-    if cells().any(heads_figures) || cells().any(|(text, _)| is_heading(text)) {
+    let has_two_places = cells().filter(|(text, _)| recurs(text) && !headings::is_known(text)).count() > 1;
+    let is_square = cells().filter(|&cell| heads_figures(cell)).count() > 1;
+    if (cells().any(heads_figures) && (is_square || !has_two_places)) || cells().any(|(text, _)| is_heading(text)) {
         return false;
     }
     // A year may head a column of figures, under a heading that is not found below.

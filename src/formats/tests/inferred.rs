@@ -46,7 +46,7 @@ fn supply_and_demand_may_be_two_columns_or_two_sheets() {
     let links = ("links.csv", "from,to,capacity\nWell,Ash,9\nAsh,Elm,9\n");
     let lists: [&[(&str, &str)]; 4] = [
         &[("supplies.csv", "Node,Product,Supply,Demand\nWell,goods,8,\nAsh,goods,,\"2,5\"\nElm,goods,0,3\n")],
-        &[("Balance.csv", "Town;Supply;Demand\nWell;8;-\nAsh;;2,5\nElm;;3\n")],
+        &[("Balance.csv", "Town;Supply;Demand\nWell;8;-\nAsh;;2,5\nElm;;3\nTotal;8;5,5\n")],
         &[("nodes.csv", "Name,Lat,Lon,Supply,Demand\nWell,1.5,2.5,8,\nAsh,1.6,2.6,,2.5\nElm,1.7,2.7,,3\n")],
         &[("A plants.csv", "Plant,Production\nWell,8\n"), ("customers.csv", "Customer,Demand\nAsh,2.5\nElm,3\n")],
     ];
@@ -55,7 +55,9 @@ fn supply_and_demand_may_be_two_columns_or_two_sheets() {
         let supplies = ["node", "product", "amount"].map(|name| of(&opened, TableId::Supplies, name));
         assert_eq!(supplies, ["Well|Ash|Elm", "goods|goods|goods", "8|-2.5|-3"], "{files:?}");
     }
-    let slip = folder(&[(links.0, links.1.as_bytes()), ("supplies.csv", b"Node,Supply,Demand\nWell,8,\nAsh,,lots\n")]);
+    let slip =
+        folder(&[(links.0, links.1.as_bytes()), ("supplies.csv", b"Node,Supply,Demand\nWell,plenty,\nAsh,,lots\n")]);
+    assert_says(&slip.problems().errors(), "supplies.csv, line 2, amount: \"plenty\" is not a number");
     assert_says(&slip.problems().errors(), "supplies.csv, line 3, amount: \"lots\" is not a number");
 }
 
@@ -91,6 +93,8 @@ fn a_list_with_no_headings_keeps_its_first_row() {
 fn lists_of_edges_are_read_as_their_tools_write_them() {
     let lists = [
         ("links.csv", "A,B,10\nC,D,5\n", "A|C"),
+        ("links.csv", "Our ring\n\nAsh,Elm,1\nElm,Oak,2\nOak,Ash,3\n", "Ash|Elm|Oak"),
+        ("links.csv", "Ash,Elm,NaN\nElm,Oak,2\nOak,Ash,3\n", "Ash|Elm|Oak"),
         ("net.csv", "1,2,10\n2,3,5\n3,4,1\n", "1|2|3"),
         ("g.txt", "0 1 2.5\n1 2 1\n0 2 1\n", "0|1|0"),
         ("Strecken.csv", "Von;Nach;Kapazität\nA;B;10\nB;C;20\n", "A|B"),
@@ -99,7 +103,7 @@ fn lists_of_edges_are_read_as_their_tools_write_them() {
     for (name, text, starts) in lists {
         assert_eq!(of_links(&read(name, text), ["from"]), [starts], "{text}");
     }
-    assert_eq!(of_links(&read(lists[4].0, lists[4].1), ["capacity"]), ["0|5|0"]);
+    assert_eq!(of_links(&read(lists[6].0, lists[6].1), ["capacity"]), ["0|5|0"]);
 }
 
 #[test]

@@ -231,6 +231,9 @@ pub struct View {
     /// Draw pictures on a dark ground
     #[arg(long, help_heading = WRITING)]
     pub dark: bool,
+    /// Whose name goes on a report or workbook
+    #[arg(long, value_name = "NAME", help_heading = WRITING)]
+    pub author: Option<String>,
     /// The table to put in a lone .csv file
     #[arg(long, value_name = "NAME", help_heading = WRITING)]
     pub table: Option<String>,

@@ -140,12 +140,6 @@ pub struct Column {
     pub is_positive: bool,
 }
 
-/// A column's or table's name as a heading: `max_added` becomes `Max added`.
-pub fn title_of(name: &str) -> String {
-    let mut letters = name.chars().map(|letter| if letter == '_' { ' ' } else { letter });
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
-}
-
 /// `links`, `ways`, `supplies`, `processes`.
 pub fn plural(singular: &str) -> String {
     match singular.strip_suffix('y').filter(|stem| !stem.ends_with(['a', 'e', 'o', 'u'])) {

@@ -24,12 +24,13 @@ mod tables;
 mod terrain;
 #[cfg(test)]
 mod tests;
+mod titles;
 mod traffic;
 mod unused;
 mod validate;
 mod value;
 
-pub use column::{Column, Kind, LARGEST_NUMBER, Unit, UsedBy, from_percent, plural, title_of};
+pub use column::{Column, Kind, LARGEST_NUMBER, Unit, UsedBy, from_percent, plural};
 pub use ends::{EndRows, Ends};
 pub use failure::{Effect, Failure, NORMAL_STATE, Outage, Pattern, Patterns, Target, during_maintenance, outages};
 pub use feed::{Feed, InputMapping, SheetMapping};
@@ -47,6 +48,7 @@ pub use record::{Notes, Record, Row, Table, TableSpec, UNREAD};
 pub use settings::{DirectSolver, Distance, Model, Objective, Routes, Settings};
 pub use tables::*;
 pub use terrain::{Disc, LARGEST_RADIUS_KM, Terrain};
+pub use titles::title_of;
 pub use unused::Unused;
 pub use value::{Name, Value, parse_flag, plain_number, rounded};
 

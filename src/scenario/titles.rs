@@ -1,0 +1,106 @@
+//! What people read for the names of tables, columns, figures and choices. Files and scripts keep the names.
+
+use super::Model;
+
+/// Names that have one title wherever they stand.
+const TITLES: &[(&str, &str)] = &[
+    ("options", "Link sizes"),
+    ("size option", "Link size"),
+    ("order_ends", "Alternative stations"),
+    ("order end", "Alternative station"),
+    ("ways", "Capabilities"),
+    ("way", "Capability"),
+    ("set_up", "Build cost"),
+    ("bill_share", "Share of the cost"),
+    ("links_sized", "Links it enlarges"),
+    ("cut_offs", "Demands cut off"),
+    ("tolls", "Worth of more capacity"),
+    ("toll", "Saving per extra unit"),
+    ("rent", "Congestion cost"),
+    ("Left undone", "Shortfall"),
+    ("Give or take", "Margin of error (95%)"),
+];
+
+const TABLES: &[(Model, &str, &str)] = &[
+    (Model::Freight, "demands", "Orders"),
+    (Model::Freight, "loads", "Wagon loads"),
+    (Model::Freight, "investments", "Where the money goes"),
+    (Model::Transport, "supplies", "Supply and demand"),
+    (Model::Modernise, "supplies", "Supply and demand"),
+    (Model::Location, "supplies", "Plant to depot"),
+];
+
+/// A model, or `None` for all, with a table, a column and its title.
+const COLUMNS: &[(Option<Model>, &str, &str, &str)] = &[
+    (None, "supplies", "amount", "Supply (+) or need (−)"),
+    (None, "processes", "amount", "Use per unit"),
+    (Some(Model::Freight), "budget", "amount", "Money"),
+    (Some(Model::Freight), "limits", "price", "Shadow price"),
+    (Some(Model::Freight), "demands", "demand", "Order"),
+    (Some(Model::Freight), "refused_orders", "demand", "Order"),
+    (Some(Model::Freight), "shipments", "demand", "Order"),
+    (Some(Model::Freight), "order_ends", "demand", "Order"),
+    (Some(Model::Freight), "paths", "demand", "Order"),
+    (Some(Model::Transport), "sources", "price", "Worth of more supply"),
+    (Some(Model::Transport), "consumers", "price", "Delivered price"),
+    (Some(Model::Location), "sites", "row", "Row in Sites"),
+    (Some(Model::Allocation), "work", "way", "Row in Capabilities"),
+    (Some(Model::Allocation), "purchases", "purchase", "Row in Purchases"),
+    (Some(Model::Allocation), "limits", "price", "Shadow price"),
+    (Some(Model::Allocation), "jobs", "short", "Shortfall"),
+    (Some(Model::Allocation), "nodes", "short", "Shortfall"),
+];
+
+/// A name as a heading, where its table and model are not known: `max_added` becomes `Max added`.
+pub fn title_of(name: &str) -> String {
+    if let Some((_, title)) = TITLES.iter().find(|(known, _)| *known == name) {
+        return (*title).into();
+    }
+    let mut letters = name.chars().map(|letter| if letter == '_' { ' ' } else { letter });
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+impl Model {
+    /// The title of a table of the input or of the results, in this model's trade.
+    pub fn table_title(self, table: &str) -> String {
+        let own = TABLES.iter().find(|it| (it.0, it.1) == (self, table));
+        own.map_or_else(|| title_of(table), |it| it.2.into())
+    }
+
+    /// The heading of a column of such a table.
+    pub fn column_title(self, table: &str, column: &str) -> String {
+        let own = COLUMNS.iter().find(|it| it.0.is_none_or(|model| model == self) && (it.1, it.2) == (table, column));
+        own.map_or_else(|| title_of(column), |it| it.3.into())
+    }
+
+    /// One of a column's choices. Only telecoms call a link duplex.
+    pub fn choice_title(self, word: &str) -> &str {
+        let moves_goods = matches!(self, Self::Modernise | Self::Transport | Self::Location);
+        match (word, self) {
+            ("duplex", Self::Freight) => "double track",
+            ("shared", Self::Freight) => "single track",
+            ("duplex", _) if moves_goods => "two-way (each way)",
+            ("shared", _) if moves_goods => "two-way (ways added)",
+            ("duplex", _) => "duplex (each way)",
+            ("shared", _) => "shared (ways added)",
+            _ => word,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_title_follows_the_trade_and_the_table() {
+        assert_eq!([Model::Freight, Model::Capacity].map(|it| it.table_title("demands")), ["Orders", "Demands"]);
+        let amounts = ["budget", "processes"].map(|table| Model::Freight.column_title(table, "amount"));
+        assert_eq!(amounts, ["Money", "Use per unit"]);
+        assert_eq!(
+            ["set_up", "max_added"].map(|it| Model::Capacity.column_title("links", it)),
+            ["Build cost", "Max added"]
+        );
+        assert_eq!(Model::Freight.choice_title("duplex"), "double track");
+    }
+}

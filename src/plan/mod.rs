@@ -1,5 +1,6 @@
 //! What a solve returns, and the independent check of it. Knows nothing of solvers.
 
+mod changes;
 mod document;
 mod findings;
 mod race;
@@ -10,7 +11,8 @@ mod sweep;
 mod termination;
 mod verify;
 
-pub use document::{Document, Run, Variant};
+pub use changes::{Difference, differences};
+pub use document::{Check, Document, Losses, Run, Variant};
 pub use findings::{Chart, ChartKind, Findings, Overlay, ResultColumn, ResultTable, Scale, Shape, Subject};
 pub use race::{Entrant, Race};
 pub use routing::{Flow, NumberedFlows, NumberedRouting, Route, Routing, SharedBytes, StateFlows};

@@ -3,6 +3,7 @@
 pub mod answer;
 mod charts;
 pub mod closeness;
+pub mod comparison;
 mod figure;
 mod html;
 pub mod pace;
@@ -13,6 +14,7 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
+pub use comparison::Comparison;
 pub use figure::{Axis, Bars, Figure, Histogram, Line, Marks, Series};
 pub use html::{Report, html_report};
 pub use race::{Against, race_cells, race_status, race_verdict};

@@ -67,6 +67,7 @@ record! {
     Settings {
         title: Name => Kind::Text, "The scenario's name in the window and in reports.";
         description: Name => Kind::Text, "What the scenario shows and where its data comes from.";
+        assumptions: Name => Kind::Text, "What the figures take for granted, one on each line. Grow adds a line, and reports quote them.";
         units: Name => Kind::Text, "The unit of volumes and capacities, such as Gbit/s.";
         currency: Name => Kind::Text, "The unit of costs, such as EUR.";
         cost_per_length: Option<f64> => Kind::AMOUNT, "If filled, a link that is drawn or reshaped gets this times its length as its capacity cost.";
@@ -139,7 +140,12 @@ impl Objective {
 
 impl Settings {
     /// The settings that describe the scenario and have no say in a solve.
-    pub const DESCRIPTIVE: &[&str] = &["title", "description", "units", "currency", "cost_per_length"];
+    pub const DESCRIPTIVE: &[&str] = &["title", "description", "assumptions", "units", "currency", "cost_per_length"];
+
+    /// Each assumption, oldest first.
+    pub fn assumed(&self) -> impl Iterator<Item = &str> {
+        self.assumptions.lines().map(str::trim).filter(|line| !line.is_empty())
+    }
 
     /// Whether a plan is the cheapest capacity that survives every failure, with or without new metrics.
     pub fn plans_capacity(&self) -> bool {

@@ -1,8 +1,7 @@
 //! The differences between two plans, as findings that the map and the tables can draw.
 
 use crate::app::questions::has_failures;
-use crate::plan::{Chart, ChartKind, Findings, Overlay, Plan, ResultColumn, ResultTable, Run, Scale, Subject};
-use crate::report::closeness::is_optimal;
+use crate::plan::{Chart, ChartKind, Findings, Overlay, ResultColumn, ResultTable, Run, Scale, Subject};
 use crate::scenario::{Name, Scenario, Unit};
 use indexmap::{IndexMap, IndexSet};
 
@@ -81,18 +80,4 @@ pub fn cost_lines(runs: [&Run; 2]) -> Vec<(&str, [f64; 2])> {
     let names: IndexSet<&String> = runs.iter().flat_map(|run| run.plan.costs.keys()).collect();
     let amounts = |name| runs.map(|run| run.plan.costs.get::<String>(name).copied().unwrap_or(0.0));
     names.into_iter().map(|name| (name.as_str(), amounts(name))).collect()
-}
-
-/// Whether the best possible of each could lie either side of the other's, as one is not proven optimal.
-pub fn may_rank_otherwise(plans: [&Plan; 2]) -> bool {
-    let range = |plan: &Plan| plan.objective.zip(plan.bound).map(|(one, other)| [one.min(other), one.max(other)]);
-    let [Some(first), Some(second)] = plans.map(range) else { return false };
-    first[0] < second[1] && second[0] < first[1] && plans.iter().any(|plan| !is_optimal(plan.status, plan.gap()))
-}
-
-#[test]
-fn plans_rank_for_certain_unless_their_ranges_overlap() {
-    let plan = |bound, cost| Plan { bound: Some(bound), objective: Some(cost), ..Plan::default() };
-    assert!(may_rank_otherwise([&plan(98.0, 100.0), &plan(99.0, 101.0)]));
-    assert!(!may_rank_otherwise([&plan(98.0, 100.0), &plan(100.5, 102.0)]));
 }

@@ -116,7 +116,7 @@ impl HistoryView {
         let sentence = format!("{b} {} {how} {a}.", second.scenario.settings.objective_verb());
         parts::answer(ui, &Answer { mood: Mood::Neutral, verdict: "Comparison", sentence }, |ui| {
             ui.weak(format!("A is {}\nB is {}", title(first), title(second)));
-            if comparison::may_rank_otherwise([&first.plan, &second.plan]) {
+            if crate::report::comparison::may_rank_otherwise([&first.plan, &second.plan]) {
                 ui.weak("They differ by less than the room to improve, so a closer solve may rank them the other way.");
             }
             let links = |run: &Run| run.scenario.links.len();

@@ -258,8 +258,13 @@ fn typed(
         _ if matches!(column.kind, Kind::Number(_)) => "automatic",
         _ => "",
     };
-    let (response, text) =
-        widgets::text_field(ui, &heading(column), &value.to_string(), hint, column.name == "description");
+    let (response, text) = widgets::text_field(
+        ui,
+        &heading(column),
+        &value.to_string(),
+        hint,
+        ["description", "assumptions"].contains(&column.name),
+    );
     let parsed = text.map(|text| column.parse(&text).and_then(|value| column.fault(&value).map_or(Ok(value), Err)));
     let complain = |fault| actions.push(Action::Notify(Tone::Warning, format!("{}: {fault}", heading(column))));
     (response, parsed.and_then(|parsed| parsed.map_err(complain).ok()))

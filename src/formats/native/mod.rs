@@ -219,7 +219,7 @@ pub(super) fn read_ron(text: &str, reading: &mut Reading) -> Result<Document, Er
             if is_unchanged { unchanged.entry(variant.clone()).or_insert_with(whole).clone() } else { whole() };
         runs.push(reading.restore_run(label, variant, scenario, plan));
     }
-    Ok(Document { variants, current, runs })
+    Ok(Document { variants, current, runs, checks: Vec::new() })
 }
 
 impl Reading<'_> {

@@ -1,0 +1,171 @@
+//! Any number of runs side by side, with doing nothing among them, as plain data.
+
+mod cases;
+mod outcomes;
+mod purchases;
+
+use super::closeness::is_optimal;
+use crate::optim::Stop;
+use crate::plan::{Check, Plan, Run, Sweep, differences};
+use crate::scenario::{Scenario, Settings, Unit, Value};
+use crate::text::{format_fixed, format_value};
+use cases::Case;
+
+/// For the checks that [`Comparison::of`] makes, all together.
+const SECONDS_FOR_CHECKS: f64 = 30.0;
+/// Figures nearer than this share differ only by a solver's rounding.
+const NOISE: f64 = 1e-6;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Comparison {
+    /// Doing nothing comes first, where the model gives it a meaning.
+    pub columns: Vec<Column>,
+    /// None is empty.
+    pub sections: Vec<Section>,
+    /// Which is best, in a sentence. Empty if that cannot be said.
+    pub verdict: String,
+    /// Sentences that the figures must be read with.
+    pub notes: Vec<String>,
+    /// Those of the last run, for the title and the units.
+    pub settings: Settings,
+    /// Where the runs are its cases.
+    pub sweep: Option<Sweep>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Column {
+    /// No two have the same.
+    pub name: String,
+    /// Its position among the runs that were given. `None` for doing nothing, and for a check.
+    pub run: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Topic {
+    Input,
+    Cost,
+    Losses,
+    Purchases,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Section {
+    pub topic: Topic,
+    pub title: &'static str,
+    pub rows: Vec<Row>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Row {
+    pub name: String,
+    pub unit: Unit,
+    /// One for each column.
+    pub cells: Vec<Value>,
+    /// Whether the runs differ in it. Doing nothing does not count.
+    pub is_changed: bool,
+    /// Whether it is the figure to read first in its section.
+    pub is_headline: bool,
+}
+
+impl Comparison {
+    /// It checks each network for its losses, so the window calls it on another thread.
+    pub fn of(runs: &[&Run]) -> Self {
+        Self::with_checks(runs, &[], &Stop::default().within(Some(SECONDS_FOR_CHECKS)))
+    }
+
+    /// Each check stands for doing nothing with its own data. A stop leaves the losses that are still unknown empty.
+    pub fn with_checks(runs: &[&Run], checks: &[&Check], stop: &Stop) -> Self {
+        let cases = cases::gather(runs, checks, stop);
+        let Some(last) = cases.last() else { return Self::default() };
+        let settings = last.scenario.settings.clone();
+        let scenarios: Vec<&Scenario> = cases.iter().map(|case| &*case.scenario).collect();
+        let inputs = differences(&scenarios).into_iter().map(|it| Row::new(it.name, it.unit, it.cells, &cases));
+        let sections = [
+            (Topic::Input, "What differs in the input", inputs.collect()),
+            (Topic::Cost, settings.objective_name(), outcomes::costs(&cases, &settings)),
+            (Topic::Losses, "Traffic lost", outcomes::losses(&cases)),
+            (Topic::Purchases, purchases::title(&settings), purchases::rows(&cases)),
+        ];
+        let sections = sections.into_iter().map(|(topic, title, rows)| Section { topic, title, rows });
+        Self {
+            columns: cases.iter().map(|case| Column { name: case.name.clone(), run: case.run }).collect(),
+            sections: sections.filter(|section| !section.rows.is_empty()).collect(),
+            verdict: outcomes::verdict(&cases, &settings),
+            notes: outcomes::notes(&cases),
+            settings,
+            sweep: None,
+        }
+    }
+
+    pub fn section(&self, topic: Topic) -> Option<&Section> {
+        self.sections.iter().find(|section| section.topic == topic)
+    }
+
+    pub fn title(&self) -> String {
+        let subject = match &self.sweep {
+            Some(sweep) => super::Figure::sweep(sweep, &self.settings).title,
+            None => "Comparison of variants".into(),
+        };
+        if self.settings.title.is_empty() { subject } else { format!("{}: {subject}", self.settings.title) }
+    }
+}
+
+impl Row {
+    fn new(name: impl Into<String>, unit: Unit, cells: Vec<Value>, cases: &[Case]) -> Self {
+        let of_runs: Vec<&Value> = cells.iter().zip(cases).filter(|it| it.1.run.is_some()).map(|it| it.0).collect();
+        let is_changed = of_runs.windows(2).any(|pair| !is_same(pair[0], pair[1]));
+        Self { name: name.into(), unit, cells, is_changed, is_headline: false }
+    }
+
+    /// Its name, with its unit if it has one.
+    pub fn heading(&self, settings: &Settings) -> String {
+        match self.unit.label(settings) {
+            unit if unit.is_empty() => self.name.clone(),
+            unit => format!("{} ({unit})", self.name),
+        }
+    }
+
+    /// The same for all its figures: enough for four digits of the largest, and none that is 0 in them all.
+    pub fn decimals(&self) -> usize {
+        const DIGITS: f64 = 4.0;
+        const MOST: usize = 9;
+        let sizes = || self.cells.iter().filter_map(Value::number).map(f64::abs).filter(|it| it.is_normal());
+        let largest = sizes().fold(0.0, f64::max);
+        let enough = if largest > 0.0 { ((DIGITS - 1.0 - largest.log10().floor()) as usize).min(MOST) } else { 0 };
+        let shows_all = |&decimals: &usize| {
+            let scale = 10_f64.powi(decimals as i32);
+            sizes().all(|size| ((size * scale).round() / scale - size).abs() <= NOISE * size)
+        };
+        (0..enough).find(shows_all).unwrap_or(enough)
+    }
+
+    /// Each cell as people read it, without the unit. An empty one is a dash.
+    pub fn texts(&self) -> Vec<String> {
+        let decimals = self.decimals();
+        let text = |cell: &Value| match cell {
+            Value::Empty => "–".into(),
+            Value::Number(number) if number.is_finite() && self.unit != Unit::Share => format_fixed(*number, decimals),
+            _ => format_value(cell, self.unit),
+        };
+        self.cells.iter().map(text).collect()
+    }
+}
+
+fn is_same(one: &Value, other: &Value) -> bool {
+    let are_near = |(one, other): (f64, f64)| (one - other).abs() <= NOISE * one.abs().min(other.abs());
+    one == other || one.number().zip(other.number()).is_some_and(are_near)
+}
+
+/// Whether the best possible of each could lie either side of the other's, as one is not proven optimal.
+pub fn may_rank_otherwise(plans: [&Plan; 2]) -> bool {
+    let range = |plan: &Plan| plan.objective.zip(plan.bound).map(|(one, other)| [one.min(other), one.max(other)]);
+    let [Some(first), Some(second)] = plans.map(range) else { return false };
+    first[0] < second[1] && second[0] < first[1] && plans.iter().any(|plan| !is_optimal(plan.status, plan.gap()))
+}
+
+#[test]
+fn plans_rank_for_certain_unless_their_ranges_overlap() {
+    let plan = |bound, cost| Plan { bound: Some(bound), objective: Some(cost), ..Plan::default() };
+    assert!(may_rank_otherwise([&plan(98.0, 100.0), &plan(99.0, 101.0)]));
+    assert!(!may_rank_otherwise([&plan(98.0, 100.0), &plan(100.5, 102.0)]));
+}

@@ -289,7 +289,9 @@ fn a_race_writes_its_outcome_its_traces_and_its_plot() {
         assert_eq!((&entrant["method"], &entrant["status"]), (&json!(method), &json!("optimal")));
         assert!((entrant["objective"].as_f64().unwrap() - 60.0).abs() < 1e-3 && entrant["verified"] == true);
         assert!(desk.read("traces.csv").contains(&format!("\n{method},")));
-        assert!(desk.read("plot.svg").contains(&format!(">{method}<")));
+    }
+    for name in ["Automatic: the fastest exact method", "Level method", "r-algorithm"] {
+        assert!(desk.read("plot.svg").contains(&format!(">{name}<")));
     }
     assert!(desk.read("traces.csv").starts_with("method,seconds,calls,objective,bound,gap\n"));
     assert!(desk.read("plot.svg").contains("Oracle calls"));

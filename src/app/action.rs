@@ -42,6 +42,8 @@ pub enum Action {
     ExportFigure(Box<Figure>),
     /// Asks where to write the last race's outcome and traces.
     ExportRace,
+    /// Puts the solver in the middle of the window.
+    Watch(super::runs::Watched),
     /// Asks first if the open document has unsaved changes.
     Open(Input),
     Variants(VariantChange),

@@ -3,12 +3,13 @@
 use super::action::{Action, Tone};
 use super::command::Command::{self, *};
 use super::files::{Input, file_name};
-use super::runs::Kind;
 use super::{App, problems, questions, setup, theme, toasts, widgets};
 use crate::formats::examples::examples_of;
 use crate::scenario::Unit;
 use crate::text::{format_quantity, shorten};
 use eframe::egui::{Align, Align2, Button, Id, Label, Layout, MenuBar, RichText, Sides, Stroke, Ui, UiBuilder, vec2};
+
+const VIEW_SWITCH_WIDTH: f32 = 180.0;
 
 /// Each menu's groups of commands.
 const MENUS: &[(&str, &[&[Command]])] = &[
@@ -54,9 +55,9 @@ const MENUS: &[(&str, &[&[Command]])] = &[
     (
         "View",
         &[
-            &[ShowMap, ShowGraph, ToggleWeakSpots],
+            &[ShowMap, ShowGraph, ShowSolver, ToggleWeakSpots],
             &[ZoomIn, ZoomOut, ZoomToFit, ZoomToSelection],
-            &[ToggleSetup, ToggleTables, ToggleResults],
+            &[ToggleSetup, ToggleTables, ToggleResults, MapAlone],
             &[ToggleTheme, LargerText, SmallerText, ResetLayout],
         ],
     ),
@@ -71,9 +72,10 @@ impl App {
             (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (0.0, 8.0);
             for (title, groups) in MENUS {
                 let groups = self.suited(groups);
-                if !groups.is_empty() {
-                    ui.menu_button(*title, |ui| self.menu(ui, &groups, actions));
-                }
+                // An empty one keeps its place, so that nothing in the bar moves with the question.
+                ui.add_enabled_ui(!groups.is_empty(), |ui| {
+                    ui.menu_button(*title, |ui| self.menu(ui, &groups, actions))
+                });
             }
             ui.set_style(style);
             ui.spacing_mut().item_spacing.x = 3.0;
@@ -96,14 +98,22 @@ impl App {
                     if is_roomy || !self.is_editing() { &[Help, ToggleTheme, Palette] } else { &[] },
                     actions,
                 );
-                if self.can(ShowMap) && ui.available_width() > 150.0 {
-                    divider(ui);
-                    for (view, is_shown) in [(ShowGraph, self.views.graph_shown), (ShowMap, !self.views.graph_shown)] {
-                        widgets::offer(ui.add(Button::selectable(is_shown, view.label())), view, actions);
-                    }
+                if self.is_editing() && ui.available_width() > VIEW_SWITCH_WIDTH {
+                    self.view_switch(ui, actions);
                 }
             });
         });
+    }
+
+    /// From right to left.
+    fn view_switch(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
+        let (solver, graph) = (self.views.runs.solver.is_shown, self.views.graph_shown);
+        divider(ui);
+        for (view, is_shown) in [(ShowSolver, solver), (ShowGraph, graph && !solver), (ShowMap, !graph && !solver)] {
+            if self.can(view) {
+                widgets::offer(ui.add(Button::selectable(is_shown, view.label())), view, actions);
+            }
+        }
     }
 
     fn icons(&self, ui: &mut Ui, commands: &[Command], actions: &mut Vec<Action>) {
@@ -177,24 +187,14 @@ impl App {
         let own = if is_stopping || is_late { own.disabled() } else { own };
         let response = ui.scope_builder(own, |ui| ui.add_sized(size, button)).inner;
         widgets::offer(response, command, actions);
+        ui.add_space(3.0);
+        let (text, size) = (format!("{}  Check", Check.icon()), vec2(80.0, 30.0));
         if Check.suits(self.workspace.scenario()) {
-            ui.add_space(3.0);
-            let check = Button::new(format!("{}  Check", Check.icon())).min_size(vec2(0.0, 30.0));
-            widgets::offer(ui.add_enabled(self.can(Check), check), Check, actions);
+            let check = ui.add_enabled_ui(self.can(Check), |ui| ui.add_sized(size, Button::new(text))).inner;
+            widgets::offer(check, Check, actions);
+        } else {
+            widgets::vacancy(ui, Check, RichText::new(text), size, self.workspace.scenario().settings.model);
         }
-    }
-
-    /// Whatever is going on in the background.
-    pub(super) fn activity(&self) -> Option<&'static str> {
-        let job = self.runner.job().map(|job| match job.kind {
-            Kind::Solve | Kind::Sweep if job.pace.is_far_off() => "Solving, which may take hours…",
-            Kind::Solve => "Solving…",
-            Kind::Check => "Checking…",
-            Kind::RuleCosts => "Pricing the rules…",
-            Kind::Race => "Racing the methods…",
-            Kind::Sweep => "Working out the price of reliability…",
-        });
-        job.or(self.files.activity()).or(self.upkeep.activity())
     }
 
     pub(super) fn status_bar(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
@@ -217,8 +217,9 @@ impl App {
             let button = ui.add(Button::new(text).frame(false)).on_hover_text(Problems.tooltip());
             actions.extend(button.clicked().then_some(Action::Run(Problems)));
             ui.add_space(10.0);
-            let unsaved = self.workspace.is_unsaved().then_some("Unsaved changes");
-            ui.label(RichText::new(self.activity().or(unsaved).unwrap_or_default()).small().weak());
+            if !self.show_activity(ui, actions) && self.workspace.is_unsaved() {
+                ui.label(RichText::new("Unsaved changes").small().weak());
+            }
         };
         Sides::new().shrink_left().show(ui, left, right);
     }

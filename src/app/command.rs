@@ -91,6 +91,8 @@ commands! {
         DeleteVariant: "Delete this variant…", TRASH, None, "Take the variant in use out of the file. Its plans stay under Runs.";
         ShowMap: "Map", MAP_TRIFOLD, ctrl(Key::Num1), "Show the network where it lies.";
         ShowGraph: "Graph", GRAPH, ctrl(Key::Num2), "Show the network as a schematic.";
+        ShowSolver: "Solver", CHART_LINE_DOWN, ctrl(Key::Num3), "Show the bounds and the gap beside the map, or the race, in the middle of the window.";
+        MapAlone: "Map alone, or with the panels", ARROWS_OUT_SIMPLE, key(Key::F11), "Fold all the panels away, or bring them back.";
         ToggleSetup: "Show or hide the set-up", SIDEBAR_SIMPLE, None, "Fold the left panel away, or bring it back.";
         ToggleTables: "Show or hide the tables", TABLE, ctrl(Key::J), "Fold the tables away, or bring them back.";
         ToggleResults: "Show or hide the results", SIDEBAR, None, "Fold the right panel away, or bring it back.";

@@ -4,7 +4,7 @@ use super::action::{Action, Tone};
 use super::command::{Command, Owner};
 use super::files::{Arrival, Input};
 use super::layout::LeftTab;
-use super::runs::{self, Tab};
+use super::runs::{self, Tab, Watched};
 use super::workspace::{Focus, Selection, VariantChange};
 use super::{App, help, questions};
 use crate::models::words::sentence;
@@ -35,14 +35,15 @@ impl App {
             }
             Action::Reveal(place) => self.reveal(place),
             Action::RevealColumn(table, column) => {
-                self.panels.tables = true;
+                self.unfold_tables();
                 self.views.tables.reveal_column(&self.workspace, table, column);
             }
             Action::RevealResult(table) => {
-                self.panels.tables = true;
+                self.unfold_tables();
                 self.views.tables.reveal_result(table);
             }
             Action::ExportFigure(figure) => self.files.export_figure(context, &self.workspace, *figure),
+            Action::Watch(watched) => self.watch(watched),
             Action::ExportRace => {
                 if let Some(heat) = &self.runner.heat {
                     self.files.export_race(context, &self.workspace, heat.race.clone(), heat.scenario.clone());
@@ -61,7 +62,7 @@ impl App {
         match place {
             Place::Setting(name) => {
                 (self.panels.setup, self.views.left_tab) = (true, LeftTab::Setup);
-                self.views.setup.wanted = Some(name);
+                (self.views.setup.wanted, self.views.runs.solver.is_shown) = (Some(name), false);
                 return;
             }
             Place::Cell { table, row, .. } => {
@@ -70,7 +71,7 @@ impl App {
             }
             Place::Table(_) => {}
         }
-        self.panels.tables = true;
+        self.unfold_tables();
         self.views.tables.reveal(place);
     }
 
@@ -90,7 +91,7 @@ impl App {
             Redo => workspace.history().redo_label().is_some(),
             Solve | Check | PriceOfReliability | PriceRules => is_idle,
             StartRace => is_idle && !self.views.runs.race.entrants(&workspace.scenario().settings).is_empty(),
-            Stop => !is_idle,
+            Stop => !is_idle || self.upkeep.can_stop(),
             ApplyPlan => has_plan,
             ApplyToSelection => has_plan && has_links_selected,
             LooseEnds | MergeChains => !workspace.scenario().links.is_empty(),
@@ -110,7 +111,7 @@ impl App {
             _ if command == ChooseBackground => self.files.choose_background(context),
             Owner::Frame => self.run_own(context, command, actions),
             Owner::Tables => {
-                self.panels.tables = true;
+                (self.panels.tables, views.runs.solver.is_shown) = (true, false);
                 views.tables.command(command, workspace, actions);
             }
             Owner::Focused if workspace.focus == Focus::Tables || !questions::has_map(workspace.scenario()) => {
@@ -119,6 +120,7 @@ impl App {
             _ if views.graph_shown && suits_graph => views.graph.command(command, workspace, actions),
             _ => {
                 views.graph_shown = false;
+                views.runs.solver.is_shown &= !views.runs.solver.covers_map();
                 views.tables.follow_tool(command, workspace);
                 views.map.command(command, workspace, actions);
                 self.workspace.focus = Focus::Map;
@@ -155,7 +157,11 @@ impl App {
             }
             Solve | Check | PriceOfReliability | PriceRules | StartRace => self.start_job(context, command, actions),
             Race => self.show_tab(Tab::Race),
-            Stop => self.runner.stop(),
+            Stop if self.runner.job().is_some() => self.runner.stop(),
+            Stop => {
+                self.upkeep.stop(actions);
+                actions.push(Action::info("Stopped. The figures that were still being worked out are left out."));
+            }
             ApplyPlan | ApplyToSelection => {
                 actions.extend(runs::apply_plan(&self.workspace, command == ApplyToSelection))
             }
@@ -178,10 +184,16 @@ impl App {
 
     fn change_view(&mut self, context: &Context, command: Command) {
         use Command::*;
+        let was_watching = self.views.runs.solver.is_shown;
+        // The solver stands where the set-up and the tables do.
+        self.views.runs.solver.is_shown &=
+            !matches!(command, ShowMap | ShowGraph | ShowSolver | MapAlone | ToggleSetup | ToggleTables | ResetLayout);
         match command {
+            ShowSolver if !was_watching => self.watch(self.views.runs.solver.watched),
+            MapAlone => self.panels.fold_all(was_watching),
             ShowMap | ShowGraph => (self.views.graph_shown, self.workspace.focus) = (command == ShowGraph, Focus::Map),
-            ToggleSetup => self.panels.setup ^= true,
-            ToggleTables => self.panels.tables ^= true,
+            ToggleSetup => self.panels.setup = was_watching || !self.panels.setup,
+            ToggleTables => self.panels.tables = was_watching || !self.panels.tables,
             ToggleResults => self.panels.results ^= true,
             ToggleTheme => context.set_theme(Theme::from_dark_mode(context.theme() == Theme::Light)),
             LargerText => gui_zoom::zoom_in(context),
@@ -193,6 +205,15 @@ impl App {
             Help => self.help = Some(self.help_in_context(context)),
             _ => {}
         }
+    }
+
+    fn watch(&mut self, watched: Watched) {
+        self.views.runs.solver.open(watched);
+        self.workspace.focus = Focus::Map;
+    }
+
+    fn unfold_tables(&mut self) {
+        (self.panels.tables, self.views.runs.solver.is_shown) = (true, false);
     }
 
     fn show_tab(&mut self, tab: Tab) {
@@ -216,6 +237,11 @@ impl App {
             return self.show_tab(Tab::Result);
         }
         self.views.map.put_tool_away(actions);
+        // A selected demand's routes would be drawn in place of the answer.
+        if !workspace.selection().rows(TableId::Demands).is_empty() {
+            actions.push(Action::Select(Selection::default()));
+        }
+        self.views.runs.solver.watched = Watched::Solve;
         match command {
             Command::Solve => self.runner.solve(
                 context,
@@ -233,6 +259,7 @@ impl App {
                     workspace,
                     self.views.runs.race.entrants(&workspace.scenario().settings),
                 );
+                self.watch(Watched::Race);
                 return self.show_tab(Tab::Race);
             }
             _ => self.runner.start_sweep(context, workspace),

@@ -7,7 +7,7 @@ use super::runs::Tab;
 use super::workspace::{Focus, VariantChange};
 use super::{App, input, questions, widgets};
 use eframe::egui::{
-    CentralPanel, Context, Frame, Id, Margin, Panel, PanelState, Rect, ScrollArea, Ui, ViewportCommand,
+    Button, CentralPanel, Context, Frame, Id, Margin, Panel, PanelState, Rect, ScrollArea, Ui, ViewportCommand,
 };
 use egui_phosphor::regular as icons;
 use serde::{Deserialize, Serialize};
@@ -15,6 +15,9 @@ use serde::{Deserialize, Serialize};
 const SETUP: &str = "setup panel";
 const RESULTS: &str = "results panel";
 const TABLES: &str = "tables panel";
+const SOLVER: &str = "solver panel";
+/// On a screen that is less high than this, the tables start folded, to leave the map its room.
+const LOW_SCREEN: f32 = 800.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum LeftTab {
@@ -28,6 +31,7 @@ enum Region {
     Left,
     Right,
     Tables,
+    Solver,
     Map,
 }
 
@@ -53,7 +57,14 @@ impl Default for Panels {
 impl Panels {
     pub fn reset(&mut self, context: &Context) {
         *self = Self::default();
-        context.data_mut(|data| [SETUP, RESULTS, TABLES].map(|panel| data.remove::<PanelState>(Id::new(panel))));
+        context
+            .data_mut(|data| [SETUP, RESULTS, TABLES, SOLVER].map(|panel| data.remove::<PanelState>(Id::new(panel))));
+    }
+
+    /// Leaves the map alone, or brings every panel back if it is alone already.
+    pub fn fold_all(&mut self, was_watching: bool) {
+        let is_alone = !(self.setup || self.results || self.tables || was_watching);
+        (self.setup, self.results, self.tables) = (is_alone, is_alone, is_alone);
     }
 
     /// A 4K screen that reports no scaling of its own would make everything tiny, and a small one has no room to spare.
@@ -63,6 +74,7 @@ impl Panels {
             return;
         };
         self.sized_to_screen = true;
+        self.tables &= screen.y * context.zoom_factor() >= LOW_SCREEN;
         if !(1000.0..2000.0).contains(&(screen.y * context.zoom_factor())) {
             context.send_viewport_cmd(ViewportCommand::Maximized(true));
         }
@@ -109,7 +121,7 @@ impl App {
             self.workspace.focus = match self.panels.under_pointer(ui.ctx()) {
                 Some(Region::Map) => Focus::Map,
                 Some(Region::Tables) => Focus::Tables,
-                Some(Region::Left | Region::Right) => Focus::Elsewhere,
+                Some(Region::Left | Region::Right | Region::Solver) => Focus::Elsewhere,
                 None => self.workspace.focus,
             };
         }
@@ -127,7 +139,8 @@ impl App {
         let widest = (room.x * 0.33).max(280.0);
         let left =
             Panel::left(SETUP).frame(bare).default_size((room.x * 0.18).clamp(250.0, 320.0)).size_range(230.0..=widest);
-        let left = left.show_collapsible(ui, &mut panels.setup, |ui| {
+        let is_watching = views.runs.solver.is_shown;
+        let setup = |ui: &mut Ui| {
             widgets::confined(ui, |ui| {
                 // The old tab is drawn once more, so that a field being typed in can hand over its text.
                 let tab = views.left_tab;
@@ -150,7 +163,8 @@ impl App {
                     });
                 });
             })
-        });
+        };
+        let left = if is_watching { None } else { left.show_collapsible(ui, &mut panels.setup, setup) };
         let right = Panel::right(RESULTS)
             .frame(bare)
             .default_size((room.x * 0.22).clamp(300.0, 400.0))
@@ -160,17 +174,36 @@ impl App {
         });
         let shown = [(Region::Left, left), (Region::Right, right)].into_iter();
         panels.regions = shown.filter_map(|(region, panel)| Some((region, panel?.response.rect))).collect();
-        if !questions::has_map(workspace.scenario()) {
+        let has_map = questions::has_map(workspace.scenario());
+        if is_watching {
+            let (width, is_alone) = (ui.available_width(), views.runs.solver.covers_map() || !has_map);
+            let solver = |ui: &mut Ui| {
+                widgets::confined(ui, |ui| views.runs.solver.show(ui, workspace, &self.runner, actions));
+            };
+            let beside = Panel::left(SOLVER).frame(bare).default_size(0.5 * width);
+            let place = match is_alone {
+                true => CentralPanel::no_frame().frame(bare).show(ui, solver),
+                false => beside.size_range(380.0..=(width - 280.0).max(380.0)).show(ui, solver),
+            };
+            panels.regions.push((Region::Solver, place.response.rect));
+            if is_alone {
+                return place.response.rect;
+            }
+        } else if !has_map {
             let middle = CentralPanel::no_frame().frame(bare).show(ui, |ui| views.tables.show(ui, workspace, actions));
             panels.regions.push((Region::Tables, middle.response.rect));
             return middle.response.rect;
         }
         let bottom = Panel::bottom(TABLES).frame(bare).resizable(true).default_size((room.y * 0.3).clamp(190.0, 380.0));
-        let bottom =
-            bottom.size_range(120.0..=(room.y - 160.0).max(120.0)).show_collapsible(ui, &mut panels.tables, |ui| {
-                ui.take_available_space();
-                views.tables.show(ui, workspace, actions);
-            });
+        let bottom = bottom.size_range(120.0..=(room.y - 160.0).max(120.0));
+        let tables = |ui: &mut Ui| {
+            ui.take_available_space();
+            views.tables.show(ui, workspace, actions);
+        };
+        let bottom = if is_watching { None } else { bottom.show_collapsible(ui, &mut panels.tables, tables) };
+        if !is_watching && bottom.is_none() {
+            folded_tables(ui, bare, actions);
+        }
         let middle = CentralPanel::no_frame().show(ui, |ui| match views.graph_shown {
             true => views.graph.show(ui, workspace, actions),
             false => views.map.show(ui, workspace, actions),
@@ -211,6 +244,8 @@ impl App {
         let is_checked = self.workspace.plan().is_none() && self.workspace.survey().is_some();
         match self.panels.under_pointer(context).filter(|_| self.is_editing()) {
             Some(Region::Map) => Help::on(Page::Map, ""),
+            Some(Region::Solver) if self.views.runs.solver.covers_map() => Help::on(Page::Window, "The race"),
+            Some(Region::Solver) => Help::on(Page::Window, "Watching the solver"),
             Some(Region::Left) if self.views.left_tab == LeftTab::Setup => Help::on_model(model),
             Some(Region::Left | Region::Tables) => Help::on(Page::Tables, ""),
             Some(Region::Right) if self.views.runs.tab == Tab::Result && !is_checked => {
@@ -230,4 +265,12 @@ impl App {
             None => Help::on(Page::Window, ""),
         }
     }
+}
+
+/// A slim bar in place of the tables, so that nobody has to know the key that brings them back.
+fn folded_tables(ui: &mut Ui, bare: Frame, actions: &mut Vec<Action>) {
+    Panel::bottom("folded tables").exact_size(26.0).resizable(false).frame(bare).show(ui, |ui| {
+        let button = Button::new(format!("{}  Show the tables", icons::CARET_UP)).frame_when_inactive(false);
+        widgets::offer(ui.add_sized(ui.available_size(), button), Command::ToggleTables, actions);
+    });
 }

@@ -1,6 +1,7 @@
 //! The window and its solver thread.
 
 mod action;
+mod activity;
 mod bars;
 mod command;
 mod dispatch;

@@ -90,7 +90,7 @@ impl Command {
             ShowMap | ShowGraph => reads(model, TableId::Links),
             Reload => !scenario.feeds.is_empty(),
             Remap => scenario.feeds.iter().any(crate::scenario::Feed::has_sheets),
-            ToggleTables => has_map(scenario),
+            ToggleTables | MapAlone => has_map(scenario),
             _ => self.owner() != Owner::Map || has_map(scenario),
         }
     }

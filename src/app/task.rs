@@ -47,6 +47,11 @@ impl<T: Send + 'static> Task<T> {
         self.stop.request();
     }
 
+    /// The steps done and all that there are, if the work counts them.
+    pub fn tally(&self) -> Option<[u64; 2]> {
+        self.stop.tally()
+    }
+
     pub fn is_stopping(&self) -> bool {
         self.stop.is_due()
     }

@@ -3,9 +3,11 @@
 use super::action::Action;
 use super::command::Command;
 use super::theme::{self, RADIUS};
-use crate::scenario::{Column, title_of};
+use crate::scenario::{Column, Model, title_of};
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::{self, Button, Frame, Id, Response, RichText, Stroke, TextEdit, Ui, WidgetInfo, WidgetType, vec2};
+
+pub const ICON_SIZE: egui::Vec2 = vec2(30.0, 28.0);
 
 /// Names a widget for screen readers, where its own text is an icon or a value.
 pub fn named(response: Response, kind: WidgetType, name: &str) -> Response {
@@ -15,13 +17,21 @@ pub fn named(response: Response, kind: WidgetType, name: &str) -> Response {
 
 /// A button that shows only an icon.
 pub fn icon_button(ui: &mut Ui, icon: &str, name: &str, selected: bool) -> Response {
-    let button = Button::selectable(selected, RichText::new(icon).size(16.0)).min_size(vec2(30.0, 28.0));
+    let button = Button::selectable(selected, RichText::new(icon).size(16.0)).min_size(ICON_SIZE);
     named(ui.add(button), WidgetType::Button, name)
 }
 
 /// A command as an icon, for a toolbar.
 pub fn command_icon(ui: &mut Ui, command: Command, selected: bool, actions: &mut Vec<Action>) -> Response {
     offer(icon_button(ui, command.icon(), command.label(), selected), command, actions)
+}
+
+/// The faint trace of a command that the question has no use for. It holds the place, so that its neighbours stay put.
+pub fn vacancy(ui: &mut Ui, command: Command, text: RichText, size: egui::Vec2, model: Model) {
+    let (place, response) = ui.allocate_exact_size(size, egui::Sense::hover());
+    let text = egui::WidgetText::from(text).into_galley(ui, None, f32::INFINITY, egui::TextStyle::Button);
+    ui.painter().galley(place.center() - text.size() / 2.0, text, theme::colours(ui).weak.gamma_multiply(0.3));
+    response.on_hover_text(command.why_not(model));
 }
 
 /// A command as an icon and its label.

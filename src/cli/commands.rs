@@ -38,7 +38,7 @@ pub fn solve(
     let checkpoints = Mutex::new(Checkpoints::new(&mut destinations));
     let observe = |progress| match progress {
         Progress::Bounds(point) => watch.hear(point),
-        Progress::Preview(_) => {}
+        Progress::Preview(_) | Progress::Closing(_) => {}
         Progress::Checkpoint(plan) => {
             let mut kept = document.clone();
             add_run(&mut kept, &scenario, plan.into());

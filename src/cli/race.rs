@@ -47,6 +47,12 @@ fn entrant(word: &str) -> Result<Option<Method>, String> {
     }
 }
 
+impl RaceOptions {
+    fn against(&self) -> Against {
+        if self.against == "calls" { Against::Calls } else { Against::Time }
+    }
+}
+
 fn race_path(text: &str) -> Result<PathBuf, crate::formats::Error> {
     export::check_study_path(text.as_ref(), "race").map(|()| text.into())
 }
@@ -74,7 +80,7 @@ pub fn race(
 
     write(&race, scenario, options, console);
     let exit = if race.entrants.iter().any(Entrant::is_verified) { Exit::Done } else { Exit::NoPlan };
-    Ok(console.answer(&summary(&race, scenario), Study::Race(&race).json(&scenario.settings), exit))
+    Ok(console.answer(&summary(&race, options.against(), scenario), Study::Race(&race).json(&scenario.settings), exit))
 }
 
 /// Refuses a method that cannot run before any other has taken its time.
@@ -97,8 +103,7 @@ fn entrants(asked: &[Option<Method>], scenario: &Scenario, console: &mut Console
 }
 
 fn write(race: &Race, scenario: &Scenario, options: &RaceOptions, console: &mut Console) {
-    let against = if options.against == "calls" { Against::Calls } else { Against::Time };
-    let figure = Figure::race(race, against, scenario);
+    let figure = Figure::race(race, options.against(), scenario);
     let request = Request {
         study: Some(Study::Race(race)),
         figure: Some(&figure),
@@ -112,11 +117,11 @@ fn write(race: &Race, scenario: &Scenario, options: &RaceOptions, console: &mut 
     }
 }
 
-fn summary(race: &Race, scenario: &Scenario) -> String {
+fn summary(race: &Race, against: Against, scenario: &Scenario) -> String {
     let line = |[method, status, cost, seconds, calls, gap]: [&str; 6]| {
         format!("  {method:22}  {status:12}  {cost:>14}  {seconds:>8}  {calls:>9}  {gap:>10}\n")
     };
-    let mut text = format!("{}\n\n", race_verdict(race, scenario));
+    let mut text = format!("{}\n\n", race_verdict(race, against, scenario));
     text += &line(["Method", "Status", scenario.settings.objective_name(), "Seconds", "Calls", "Gap"]);
     for entrant in &race.entrants {
         let cost = entrant.latest().and_then(|last| last.objective).map(|cost| format_significant(cost, 7));

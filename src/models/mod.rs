@@ -91,6 +91,15 @@ pub enum Progress {
     /// The best plan so far, verified, as that of a stopped run. Only [`solve_with_checkpoints`] gives these. They come
     /// on a thread of their own, so the observer may take its time to store one.
     Checkpoint(Box<Plan>),
+    Closing(Closing),
+}
+
+/// What a solve does once its search is over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Closing {
+    Check,
+    /// Looking for the rule that leaves no plan.
+    Remedy,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -154,6 +163,7 @@ pub fn solve_with_checkpoints(
         None => run(None),
     }?;
     if plan.status == Status::Infeasible {
+        observer(Progress::Closing(Closing::Remedy));
         plan.remedy = rules::remedy(scenario, plan.seconds, &limited);
         plan.seconds = started.elapsed().as_secs_f64();
         add_remedy(&mut plan);

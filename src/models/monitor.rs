@@ -2,7 +2,7 @@
 
 use super::checkpoint::{Schedule, Standing};
 use super::general::blaming_the_outlier;
-use super::{Halt, Progress, SolveError};
+use super::{Closing, Halt, Progress, SolveError};
 use crate::optim::{Memory, Stop, StopCause};
 use crate::plan::{self, Findings, Plan, Status, Termination, TracePoint};
 use crate::scenario::{Method, Scenario};
@@ -238,6 +238,7 @@ impl<'a> Monitor<'a> {
     /// error if a solver failed before there was a plan.
     pub fn conclude(mut self, scenario: &Scenario, plan: &mut Plan) -> Result<(), SolveError> {
         self.checkpoints = None;
+        (self.observer)(Progress::Closing(Closing::Check));
         plan.fingerprint = Some(scenario.fingerprint());
         if let Some(objective) = plan.objective {
             plan.bound = plan.bound.map(|bound| self.without_overshoot(bound, plan.objective));

@@ -19,6 +19,7 @@ pub enum RaceNews {
 pub fn race(scenario: &Scenario, methods: &[Method], stop: &Stop, observer: &(dyn Fn(RaceNews) + Sync)) -> Race {
     let mut scenario = scenario.clone();
     scenario.settings.time_limit.get_or_insert(RACE_SECONDS);
+    stop.expect_steps(methods.len());
     let run = |&method: &Method| {
         scenario.settings.method = method;
         observer(RaceNews::Started(method));
@@ -29,6 +30,7 @@ pub fn race(scenario: &Scenario, methods: &[Method], stop: &Stop, observer: &(dy
         });
         let entrant = Entrant::finished(method, plan.map_err(|error| error.to_string()));
         observer(RaceNews::Finished(entrant.clone()));
+        stop.count_step();
         entrant
     };
     Race { entrants: methods.iter().take_while(|_| !stop.is_due()).map(run).collect() }

@@ -22,6 +22,8 @@ pub struct Stop {
     /// Stands in for what the system says is free.
     assumed_memory: Option<Memory>,
     watch: Option<Arc<MemoryWatch>>,
+    /// The steps that are done, and all that there are. Whoever may stop the work wants to know how far it has come.
+    tally: Arc<[AtomicU64; 2]>,
 }
 
 /// Why a stop is due.
@@ -53,6 +55,23 @@ struct MemoryWatch {
 impl Stop {
     pub fn request(&self) {
         self.request.get_or_init(Instant::now);
+    }
+
+    /// Begins a stretch of work of so many steps.
+    pub(crate) fn expect_steps(&self, count: usize) {
+        self.tally[0].store(0, Ordering::Relaxed);
+        self.tally[1].store(count as u64, Ordering::Relaxed);
+    }
+
+    pub(crate) fn count_step(&self) {
+        self.tally[0].fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// The steps done and all that there are, if the work counts them.
+    #[cfg(feature = "window")]
+    pub(crate) fn tally(&self) -> Option<[u64; 2]> {
+        let [done, all] = [0, 1].map(|part| self.tally[part].load(Ordering::Relaxed));
+        (all > 0).then_some([done.min(all), all])
     }
 
     /// A clone that also falls due after this many seconds.

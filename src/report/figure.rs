@@ -210,9 +210,23 @@ impl Line {
         palette.series[number % palette.series.len()]
     }
 
-    /// Once the colours run out, lines are dashed and their swatches hollow.
-    pub fn is_dashed(number: usize, palette: &Palette) -> bool {
-        number >= palette.series.len()
+    /// The lengths of each dash and of the gap after it, so that lines differ in print and to the colour-blind too.
+    /// Empty for a solid line.
+    pub fn dashes(number: usize) -> &'static [[f32; 2]] {
+        const PATTERNS: [&[[f32; 2]]; 4] = [&[], &[[7.0, 4.0]], &[[2.0, 3.0]], &[[10.0, 3.0], [2.0, 3.0]]];
+        PATTERNS[number % PATTERNS.len()]
+    }
+
+    /// The corners of the mark on its points, clockwise about the point. With the dashes it tells 20 lines apart.
+    pub fn mark(number: usize) -> impl Iterator<Item = [f32; 2]> {
+        // A disc, a square, a triangle, a diamond and a triangle on its tip: corners, reach, and the first's turn.
+        const SHAPES: [(u8, f32, f32); 5] =
+            [(12, 3.8, 0.0), (4, 4.8, 0.125), (3, 5.4, 0.75), (4, 5.0, 0.0), (3, 5.4, 0.25)];
+        let (corners, reach, first) = SHAPES[number % SHAPES.len()];
+        (0..corners).map(move |corner| {
+            let angle = std::f32::consts::TAU * (first + f32::from(corner) / f32::from(corners));
+            [reach * angle.cos(), reach * angle.sin()]
+        })
     }
 
     /// The corners of the line as it is drawn, with each value at its place on the figure's axes.

@@ -94,18 +94,20 @@ impl<'a> Canvas<'a> {
         let title = shorten(&figure.title, (self.size[0] / 9.0) as usize);
         self.text([MARGIN, MARGIN + 12.0], &title, palette.text, "font-size=\"15\" font-weight=\"600\"");
         let (mut x, mut y) = (MARGIN, MARGIN + 34.0);
+        let has_lines = matches!(figure.marks, Marks::Lines(_));
+        let indent = if has_lines { 36.0 } else { 15.0 };
         for (number, (name, colour)) in figure.legend(palette).into_iter().enumerate() {
-            let name = shorten(&name, 40);
-            if x > MARGIN && x + 15.0 + text_width(&name, TEXT) > self.size[0] - MARGIN {
+            let name = shorten(&name, 48);
+            if x > MARGIN && x + indent + text_width(&name, TEXT) > self.size[0] - MARGIN {
                 (x, y) = (MARGIN, y + 18.0);
                 self.area[1][1] += 18.0;
             }
-            self.block([x, y - 9.0], [x + 10.0, y + 1.0], colour);
-            if Line::is_dashed(number, palette) {
-                self.block([x + 2.0, y - 7.0], [x + 8.0, y - 1.0], palette.paper);
+            match has_lines {
+                true => self.marked_line(number, &[[x, y - 4.0], [x + 26.0, y - 4.0]], 1),
+                false => self.block([x, y - 9.0], [x + 10.0, y + 1.0], colour),
             }
-            self.label([x + 15.0, y], &name, "start", 0.0);
-            x += 32.0 + text_width(&name, TEXT);
+            self.label([x + indent, y], &name, "start", 0.0);
+            x += indent + 17.0 + text_width(&name, TEXT);
         }
     }
 
@@ -159,13 +161,19 @@ impl<'a> Canvas<'a> {
     }
 
     fn line(&mut self, number: usize, line: &Line) {
-        let colour = Line::colour(number, self.palette);
         let points: Vec<_> = line.course(self.figure).into_iter().map(|place| self.at(place)).collect();
-        let dashes = if Line::is_dashed(number, self.palette) { " stroke-dasharray=\"6 4\"" } else { "" };
-        self.stroke(&points, colour, &format!("stroke-width=\"2\" stroke-linejoin=\"round\"{dashes}"));
-        let marked = if line.steps { points.len().saturating_sub(1) } else { 0 };
-        for [x, y] in &points[marked..] {
-            self.elements.push(format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3.5\" fill=\"{colour}\"/>"));
+        self.marked_line(number, &points, if line.steps { points.len().saturating_sub(1) } else { 0 });
+    }
+
+    fn marked_line(&mut self, number: usize, points: &[[f32; 2]], first_marked: usize) {
+        let colour = Line::colour(number, self.palette);
+        let lengths: Vec<_> = Line::dashes(number).iter().flatten().map(f32::to_string).collect();
+        let dashes =
+            if lengths.is_empty() { String::new() } else { format!(" stroke-dasharray=\"{}\"", lengths.join(" ")) };
+        self.stroke(points, colour, &format!("stroke-width=\"2\" stroke-linejoin=\"round\"{dashes}"));
+        for [x, y] in &points[first_marked..] {
+            let corners: Vec<_> = Line::mark(number).map(|to| format!("{:.1},{:.1}", x + to[0], y + to[1])).collect();
+            self.elements.push(format!("<polygon points=\"{}\" fill=\"{colour}\"/>", corners.join(" ")));
         }
     }
 }

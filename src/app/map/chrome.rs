@@ -57,7 +57,7 @@ pub fn card(ui: &Ui, frame: egui::Rect, name: &str, contents: impl FnOnce(&mut U
 pub fn zoom_buttons(ui: &Ui, frame: egui::Rect, actions: &mut Vec<Action>) -> Rect {
     float(ui, Id::new("map zoom"), frame, Align2::RIGHT_BOTTOM, widgets::card(ui).inner_margin(2), |ui| {
         ui.spacing_mut().item_spacing = vec2(0.0, 0.0);
-        for command in [Command::ZoomIn, Command::ZoomOut, Command::ZoomToFit] {
+        for command in [Command::ZoomIn, Command::ZoomOut, Command::ZoomToFit, Command::MapAlone] {
             widgets::command_icon(ui, command, false, actions);
         }
     })

@@ -26,13 +26,17 @@ impl MapView {
         let padding = std::mem::replace(&mut ui.spacing_mut().button_padding.x, 3.0);
         let mut is_divided = false;
         for (tool, command) in Tool::WITH_COMMANDS.into_iter().filter(|(tool, _)| *tool != Tool::Picture) {
+            let is_analysis = !matches!(tool, Tool::Select | Tool::Node | Tool::Link | Tool::Demand);
+            if is_analysis && !std::mem::replace(&mut is_divided, true) {
+                ui.add(Separator::default().shrink(8.0).spacing(8.0));
+            }
             if command.suits(workspace.scenario()) {
-                let is_analysis = !matches!(tool, Tool::Select | Tool::Node | Tool::Link | Tool::Demand);
-                if is_analysis && !std::mem::replace(&mut is_divided, true) {
-                    ui.add(Separator::default().shrink(8.0).spacing(8.0));
-                }
                 command_icon(ui, command, self.tools.tool == tool, actions);
-            } else if self.tools.tool == tool {
+                continue;
+            }
+            let icon = eframe::egui::RichText::new(command.icon()).size(16.0);
+            widgets::vacancy(ui, command, icon, widgets::ICON_SIZE, workspace.scenario().settings.model);
+            if self.tools.tool == tool {
                 self.tools.choose(Tool::Select);
             }
         }

@@ -1,19 +1,19 @@
 //! A solve or a check under way, in the run panel.
 
-use super::parts;
 use super::plan_view::{bound_and_gap, convergence};
 use super::runner::{Job, Kind};
+use super::{Watched, parts};
 use crate::app::action::Action;
-use crate::app::workspace::Workspace;
 use crate::plan::TracePoint;
 use crate::report::answer::{Answer, Mood};
 use crate::report::closeness::Closeness;
 use crate::scenario::Settings;
-use crate::text::{format_duration, format_quantity};
+use crate::text::{format_duration, format_number, format_quantity};
 use eframe::egui::Ui;
 
-pub fn show(ui: &mut Ui, job: &Job, workspace: &Workspace, actions: &mut Vec<Action>) {
-    let settings = &workspace.scenario().settings;
+/// `is_watched` says that the plots are in the middle of the window.
+pub fn show(ui: &mut Ui, job: &Job, is_watched: bool, actions: &mut Vec<Action>) {
+    let settings = &job.scenario.settings;
     let now = job.trace.last().copied().unwrap_or_default();
     let is_far_off = job.kind == Kind::Solve && job.pace.is_far_off() && !job.is_stopping();
     parts::answer(ui, &standing(job, now, settings), |ui| {
@@ -28,13 +28,23 @@ pub fn show(ui: &mut Ui, job: &Job, workspace: &Workspace, actions: &mut Vec<Act
         };
         parts::far_off(ui, remedy);
     }
-    let elapsed = job.started.elapsed().as_secs_f64();
-    parts::fact(ui, "Running for", format_duration(elapsed));
+    parts::fact(ui, "Running for", format_duration(job.started.elapsed().as_secs_f64()));
     if job.kind == Kind::Solve {
+        parts::fact(ui, "Working on", job.phase().name()).on_hover_text(job.phase().sentence());
         bound_and_gap(ui, now.objective, now.bound, settings);
-        let up_to_now: Vec<_> = job.trace.iter().copied().chain([TracePoint { seconds: elapsed, ..now }]).collect();
-        convergence(ui, &up_to_now, settings, actions);
+        if !is_watched {
+            parts::watch_button(ui, "Watch the solver", Watched::Solve, actions);
+            convergence(ui, &up_to_now(job), settings, actions);
+        }
+    } else if let Some([done, all]) = job.tally().map(|tally| tally.map(|count| format_number(count as f64))) {
+        parts::fact(ui, "Done so far", format!("{done} of {all}"));
     }
+}
+
+/// The trace, with its last values held until this moment.
+pub fn up_to_now(job: &Job) -> Vec<TracePoint> {
+    let now = job.trace.last().map(|&last| TracePoint { seconds: job.started.elapsed().as_secs_f64(), ..last });
+    job.trace.iter().copied().chain(now).collect()
 }
 
 fn standing(job: &Job, now: TracePoint, settings: &Settings) -> Answer {

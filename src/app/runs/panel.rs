@@ -7,7 +7,7 @@ use super::race_view::RaceView;
 use super::rule_costs_view::RuleCostsView;
 use super::runner::{Kind, Runner};
 use super::survey_view::SurveyView;
-use super::{apply, live_view, parts, sweep_view};
+use super::{SolverView, apply, live_view, parts, sweep_view};
 use crate::app::action::Action;
 use crate::app::command::Command;
 use crate::app::workspace::{RunChange, Shown, Source, Workspace};
@@ -33,6 +33,7 @@ pub struct RunPanel {
     pub tab: Tab,
     pub history: HistoryView,
     pub race: RaceView,
+    pub solver: SolverView,
     /// The revision of the findings that the two views below sum up.
     summed_up: u64,
     first_steps: FirstSteps,
@@ -64,7 +65,7 @@ impl RunPanel {
                     self.rule_costs.show(ui, workspace, runner, actions);
                     sweep_view::show(ui, workspace, runner, actions);
                 }
-                Tab::Race => self.race.show(ui, workspace, runner, actions),
+                Tab::Race => self.race.show(ui, workspace, runner, &self.solver, actions),
                 Tab::Problems => problems::show(ui, workspace, actions),
             });
         });
@@ -72,7 +73,7 @@ impl RunPanel {
 
     fn result(&mut self, ui: &mut Ui, workspace: &Workspace, runner: &Runner, actions: &mut Vec<Action>) {
         if let Some(job) = runner.job().filter(|job| matches!(job.kind, Kind::Solve | Kind::Check)) {
-            return live_view::show(ui, job, workspace, actions);
+            return live_view::show(ui, job, self.solver.is_shown && !self.solver.covers_map(), actions);
         }
         if let Some(failure) = &runner.failure {
             let sentence = sentence(&crate::text::shorten(failure, 1000));

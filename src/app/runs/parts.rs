@@ -1,6 +1,8 @@
 //! The pieces from which the run panel's pages are made.
 
+use super::Watched;
 use crate::app::action::{Action, Tone};
+use crate::app::command::Command;
 use crate::app::workspace::Workspace;
 use crate::app::{tables, theme, toasts, widgets};
 use crate::models::words::sentence;
@@ -77,10 +79,21 @@ pub fn state(ui: &mut Ui, name: &Name, value: &str, share: f64, workspace: &Work
 /// A plot under its title, with a button that exports it.
 pub fn plot(ui: &mut Ui, figure: &Figure, height: f32, actions: &mut Vec<Action>) {
     ui.add_space(4.0);
+    plot_title(ui, figure, actions, |ui| _ = ui.label(widgets::strong(ui, &figure.title)));
+    ui.push_id(&figure.title, |ui| tables::show_figure(ui, figure, height));
+}
+
+/// The line above a plot, with a button that exports it.
+pub fn plot_title(ui: &mut Ui, figure: &Figure, actions: &mut Vec<Action>, title: impl FnOnce(&mut Ui)) {
     let name = format!("Export the plot: {}", figure.title);
     let export = |ui: &mut Ui| widgets::icon_button(ui, icons::EXPORT, &name, false).on_hover_text("Save as a picture");
-    if Sides::new().height(28.0).show(ui, |ui| ui.label(widgets::strong(ui, &figure.title)), export).1.clicked() {
+    if Sides::new().height(28.0).show(ui, title, export).1.clicked() {
         actions.push(Action::ExportFigure(Box::new(figure.clone())));
     }
-    ui.push_id(&figure.title, |ui| tables::show_figure(ui, figure, height));
+}
+
+/// A button that puts the solver in the middle of the window.
+pub fn watch_button(ui: &mut Ui, label: &str, watched: Watched, actions: &mut Vec<Action>) {
+    let button = ui.button(format!("{}  {label}", Command::ShowSolver.icon()));
+    actions.extend(button.on_hover_text(Command::ShowSolver.tooltip()).clicked().then_some(Action::Watch(watched)));
 }

@@ -71,6 +71,7 @@ impl PlanView {
         ui.add_space(4.0);
         CollapsingHeader::new(widgets::strong(ui, "How the solve went")).show_unindented(ui, |ui| {
             parts::fact(ui, "Time taken", seconds(plan.seconds));
+            parts::watch_button(ui, "Show it large", super::Watched::Solve, actions);
             convergence(ui, &plan.trace, settings, actions);
             closing_gap(ui, &plan.trace, &shown.scenario, actions);
         });
@@ -167,7 +168,7 @@ fn seconds(seconds: f64) -> String {
 
 pub fn convergence(ui: &mut Ui, trace: &[TracePoint], settings: &Settings, actions: &mut Vec<Action>) {
     if trace.iter().any(|point| point.objective.or(point.bound).is_some()) {
-        parts::plot(ui, &Figure::convergence(trace, settings), 150.0, actions);
+        parts::plot(ui, &Figure::convergence(trace, settings), 190.0, actions);
         ui.label(
             RichText::new("No plan can pass the proven bound, so a plan that meets it is the best.").small().weak(),
         );
@@ -176,6 +177,6 @@ pub fn convergence(ui: &mut Ui, trace: &[TracePoint], settings: &Settings, actio
 
 fn closing_gap(ui: &mut Ui, trace: &[TracePoint], scenario: &Scenario, actions: &mut Vec<Action>) {
     if trace.iter().any(|point| point.gap().is_some()) {
-        parts::plot(ui, &Figure { title: "Closing the gap".into(), ..Figure::gap(trace, scenario) }, 110.0, actions);
+        parts::plot(ui, &Figure { title: "Closing the gap".into(), ..Figure::gap(trace, scenario) }, 160.0, actions);
     }
 }

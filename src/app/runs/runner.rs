@@ -6,10 +6,11 @@ use super::upkeep::{self, Stage};
 use crate::app::action::Action;
 use crate::app::task::{Task, drop_elsewhere};
 use crate::app::workspace::{Shown, Source, Workspace};
-use crate::models::{self, Progress, RaceNews};
+use crate::models::{self, Closing, Progress, RaceNews};
 use crate::optim::Stop;
 use crate::plan::{Findings, Plan, Race, RuleCosts, Run, Survey, TracePoint};
 use crate::report::pace::Pace;
+use crate::report::phase::Phase;
 use crate::scenario::{Method, Name, Scenario};
 use eframe::egui::Context;
 use std::sync::Arc;
@@ -34,6 +35,7 @@ enum News {
     Bounds(TracePoint),
     Preview(Arc<Scenario>, Findings),
     Checkpoint(Run),
+    Closing(Closing),
     Point(Point),
     Race(RaceNews),
     /// A run that the job needed before it could go on.
@@ -45,6 +47,7 @@ impl News {
     fn of(progress: Progress, variant: &Name, scenario: &Arc<Scenario>) -> Self {
         match progress {
             Progress::Bounds(point) => Self::Bounds(point),
+            Progress::Closing(closing) => Self::Closing(closing),
             Progress::Preview(findings) => Self::Preview(scenario.clone(), findings),
             Progress::Checkpoint(plan) => Self::Checkpoint(run_of(*plan, variant, scenario)),
         }
@@ -67,12 +70,24 @@ pub struct Job {
     pub started: Instant,
     pub trace: Vec<TracePoint>,
     pub pace: Pace,
+    /// The settings that it started with, in a scenario that has no tables.
+    pub scenario: Scenario,
+    closing: Option<Closing>,
     variant: Name,
     task: Task<Outcome>,
     news: Receiver<News>,
 }
 
 impl Job {
+    pub fn phase(&self) -> Phase {
+        Phase::of(&self.trace, self.started.elapsed().as_secs_f64(), self.closing)
+    }
+
+    /// The steps done and all that there are. A solve has no such number.
+    pub fn tally(&self) -> Option<[u64; 2]> {
+        self.task.tally().filter(|_| self.kind != Kind::Solve)
+    }
+
     pub fn is_stopping(&self) -> bool {
         self.task.is_stopping()
     }
@@ -150,6 +165,8 @@ impl Runner {
             started: Instant::now(),
             trace: Vec::new(),
             pace: Pace::new(workspace.scenario()),
+            scenario: without_tables(workspace.scenario()),
+            closing: None,
             variant: workspace.variant_name().clone(),
             task,
             news,
@@ -236,6 +253,7 @@ impl Runner {
                     job.pace.hear(point);
                 }
                 News::Preview(scenario, findings) => preview = Some((scenario, findings)),
+                News::Closing(closing) => job.closing = Some(closing),
                 News::Checkpoint(run) => workspace.keep_checkpoint(run),
                 News::Solved(run) => workspace.add_run(run),
                 News::RuleCosts(plan, costs) => workspace.set_rule_costs(&plan, costs),
@@ -291,6 +309,13 @@ impl Runner {
         }
         actions.push(Action::WhatIf(None));
     }
+}
+
+/// The gap is written out, since its default depends on the tables.
+fn without_tables(scenario: &Scenario) -> Scenario {
+    let mut settings = scenario.settings.clone();
+    settings.gap = Some(scenario.target_gap());
+    Scenario { settings, ..Scenario::default() }
 }
 
 /// The run most like the one to come.

@@ -60,6 +60,23 @@ impl Upkeep {
         }
     }
 
+    /// Whether work is under way that the user can do without.
+    pub fn can_stop(&self) -> bool {
+        self.survey.is_some() || self.recheck.is_some() || self.reroute.is_some()
+    }
+
+    /// Gives that work up. It starts again only for another result or edit.
+    pub fn stop(&mut self, actions: &mut Vec<Action>) {
+        actions.extend(self.reroute.is_some().then_some(Action::WhatIf(None)));
+        (self.survey, self.recheck, self.reroute) = (None, None, None);
+    }
+
+    /// How far the work that [`Upkeep::activity`] names has come.
+    pub fn tally(&self) -> Option<[u64; 2]> {
+        let tally = self.recheck.as_ref().map(Task::tally).or(self.survey.as_ref().map(Task::tally));
+        tally.flatten().filter(|_| self.reroute.is_none())
+    }
+
     /// What is under way, for the status bar.
     pub fn activity(&self) -> Option<&'static str> {
         let rerouting = self.reroute.as_ref().map(|_| "Rerouting…");

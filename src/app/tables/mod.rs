@@ -6,6 +6,7 @@ mod dialogs;
 pub(super) mod entry;
 mod grid;
 pub(super) mod input;
+mod lines;
 mod matrix;
 mod pages;
 mod plot;
@@ -16,7 +17,8 @@ mod tabs;
 mod tests;
 mod toolbar;
 
-pub use plot::show_figure;
+pub use lines::line_sample;
+pub use plot::{show_figure, show_part_of};
 
 use super::action::{Action, Tone};
 use super::command::Command;

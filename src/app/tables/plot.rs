@@ -1,5 +1,6 @@
 //! A figure on screen.
 
+use super::lines::{SAMPLE_WIDTH, line_sample, paint_lines};
 use crate::app::map::screen::ink;
 use crate::app::{theme, widgets};
 use crate::map::Palette;
@@ -8,9 +9,7 @@ use crate::text::shorten;
 use eframe::egui::epaint::TextShape;
 use eframe::egui::text::{LayoutJob, TextWrapping};
 use eframe::egui::{Align, FontId, Rect, RichText, Sense, Stroke, Ui, Vec2, WidgetType, pos2, vec2};
-use egui_plot::{
-    Bar, BarChart, GridInput, GridMark, LineStyle, Plot, PlotBounds, PlotTransform, PlotUi, Points, VLine,
-};
+use egui_plot::{Bar, BarChart, GridInput, GridMark, LineStyle, Plot, PlotBounds, PlotTransform, PlotUi, VLine};
 
 const LABEL_SIZE: f32 = 11.0;
 const WIDEST_BAR: f32 = 200.0;
@@ -26,14 +25,31 @@ pub fn show_figure(ui: &mut Ui, figure: &Figure, height: f32) -> Option<usize> {
 pub fn show_marked(ui: &mut Ui, figure: &Figure, height: f32, is_marked: &dyn Fn(usize) -> bool) -> Option<usize> {
     let (palette, top) = (Palette::of(ui.visuals().dark_mode), ui.cursor().top());
     show_legend(ui, figure, palette);
+    show_plot(ui, figure, figure.extent(), height - (ui.cursor().top() - top), is_marked)
+}
+
+/// Draws what there is of a figure so far on the axes of the whole, with no legend.
+pub fn show_part_of(ui: &mut Ui, part: &Figure, whole: &Figure, height: f32) {
+    show_plot(ui, part, whole.extent(), height, &|_| false);
+}
+
+fn show_plot(
+    ui: &mut Ui,
+    figure: &Figure,
+    [mut across, up]: [[f64; 2]; 2],
+    height: f32,
+    is_marked: &dyn Fn(usize) -> bool,
+) -> Option<usize> {
+    let palette = Palette::of(ui.visuals().dark_mode);
     let bars = if let Marks::Bars(bars) = &figure.marks { Some(bars) } else { None };
     let label_room = bars.map_or(0.0, |bars| Labels::of(ui, bars).room(bars).min((height * 0.34).max(34.0)));
-    let height = (height - (ui.cursor().top() - top) - label_room).max(48.0);
-    let [mut across, up] = figure.extent();
+    let height = (height - label_room).max(48.0);
     if bars.is_some() {
         let spare = (f64::from(ui.available_width() / WIDEST_BAR) - (across[1] - across[0])).max(0.0);
         across = [across[0] - spare / 2.0, across[1] + spare / 2.0];
     }
+    // Plots of lines stand one above the other, and their times should line up.
+    let axis_width = if matches!(figure.marks, Marks::Lines(_)) && ui.available_width() > 400.0 { 62.0 } else { 40.0 };
     let plot = Plot::new(&figure.title)
         .height(height)
         .allow_drag(false)
@@ -47,21 +63,23 @@ pub fn show_marked(ui: &mut Ui, figure: &Figure, height: f32, is_marked: &dyn Fn
         .show_axes([bars.is_none(), true])
         .show_grid([false, true])
         .grid_color(theme::colours(ui).border)
-        .y_axis_min_width(36.0)
         .x_grid_spacer(ticks(&figure.x, ui.available_width() / 64.0, 0.04))
         .y_grid_spacer(ticks(&figure.y, (height / 22.0).min(10.0), 0.0))
         .custom_x_axes(vec![
             axis_hints(egui_plot::AxisHints::new_x(), &figure.x).label(small(figure.x.heading())).min_thickness(32.0),
         ])
-        .custom_y_axes(vec![axis_hints(egui_plot::AxisHints::new_y(), &figure.y).min_thickness(40.0)]);
+        .custom_y_axes(vec![axis_hints(egui_plot::AxisHints::new_y(), &figure.y).min_thickness(axis_width)]);
     let shown = plot.show(ui, |plot| {
         plot.set_plot_bounds(PlotBounds::from_min_max([across[0], up[0]], [across[1], up[1]]));
         match &figure.marks {
             Marks::Bars(bars) => draw_bars(plot, bars, palette, is_marked),
             Marks::Histogram(bins) => draw_histogram(plot, bins, palette),
-            Marks::Lines(lines) => draw_lines(plot, lines, figure, palette),
+            Marks::Lines(_) => {}
         }
     });
+    if let Marks::Lines(lines) = &figure.marks {
+        paint_lines(ui, lines, figure, &shown.transform);
+    }
     let response = widgets::named(shown.response, WidgetType::Image, &figure.title);
     if let Some(bars) = bars {
         let strip = ui.allocate_exact_size(vec2(ui.available_width(), (label_room - 6.0).max(0.0)), Sense::hover()).0;
@@ -88,13 +106,18 @@ fn show_legend(ui: &mut Ui, figure: &Figure, palette: &Palette) {
         for (number, (name, swatch)) in figure.legend(palette).into_iter().enumerate() {
             // A swatch must not be left at the end of one row with its name on the next.
             let name = shorten(&name, 40);
-            if ui.available_size_before_wrap().x < 26.0 + 1.08 * crate::map::text_width(&name, LABEL_SIZE) {
+            if ui.available_size_before_wrap().x
+                < SAMPLE_WIDTH + 12.0 + 1.08 * crate::map::text_width(&name, LABEL_SIZE)
+            {
                 ui.end_row();
             }
-            let place = ui.allocate_exact_size(vec2(11.0, 14.0), Sense::hover()).0;
-            let place = Rect::from_center_size(place.center() + vec2(3.0, 0.0), Vec2::splat(9.0));
-            let fill = ink(swatch).gamma_multiply(if Line::is_dashed(number, palette) { 0.0 } else { 1.0 });
-            ui.painter().rect(place, 2.0, fill, (2.0, ink(swatch)), eframe::egui::StrokeKind::Inside);
+            if let Marks::Lines(_) = figure.marks {
+                line_sample(ui, Some(number));
+            } else {
+                let place = ui.allocate_exact_size(vec2(11.0, 14.0), Sense::hover()).0;
+                let place = Rect::from_center_size(place.center() + vec2(3.0, 0.0), Vec2::splat(9.0));
+                ui.painter().rect_filled(place, 2.0, ink(swatch));
+            }
             ui.label(RichText::new(name).size(LABEL_SIZE));
         }
     });
@@ -143,18 +166,6 @@ fn draw_histogram(plot: &mut PlotUi, bins: &Histogram, palette: &Palette) {
     plot.vline(
         VLine::new("Mean", bins.mean).color(ink(palette.series[1])).width(2.0_f32).style(LineStyle::dashed_dense()),
     );
-}
-
-fn draw_lines(plot: &mut PlotUi, lines: &[Line], figure: &Figure, palette: &Palette) {
-    for (number, line) in lines.iter().enumerate() {
-        let (course, colour) = (line.course(figure), ink(Line::colour(number, palette)));
-        let marked = course[if line.steps { course.len().saturating_sub(1) } else { 0 }..].to_vec();
-        let style = if Line::is_dashed(number, palette) { LineStyle::dashed_dense() } else { LineStyle::Solid };
-        plot.line(
-            egui_plot::Line::new(&line.name, course).color(colour).style(style).width(2.0_f32).allow_hover(false),
-        );
-        plot.points(Points::new(&line.name, marked).color(colour).radius(3.5_f32).allow_hover(false));
-    }
 }
 
 /// How the bars' labels stand.

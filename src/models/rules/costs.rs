@@ -43,6 +43,7 @@ pub fn price_rules(run: &Run, stop: &Stop, mut observer: impl FnMut(&RuleCosts))
     let lines = Vec::from_iter(priced(&run.scenario).iter().flat_map(|rule| lines_of(rule, run, stop)));
     let mut costs = RuleCosts { with_all, lines: lines.iter().map(|line| line.untried(&run.scenario)).collect() };
     observer(&costs);
+    stop.expect_steps(lines.len());
     for (position, line) in lines.iter().enumerate().take_while(|_| !stop.is_due()) {
         let plan = line.rule.dropped_from(&run.scenario).and_then(|mut scenario| {
             scenario.settings.compare = false;
@@ -55,6 +56,7 @@ pub fn price_rules(run: &Run, stop: &Stop, mut observer: impl FnMut(&RuleCosts))
         let demands_cut_off = verified.map_or(0, |plan| less_cut_off(&run.plan.cut_off, &plan.cut_off));
         costs.lines[position] = RuleCost { demands_cut_off, without: outcome(plan), ..costs.lines[position].clone() };
         observer(&costs);
+        stop.count_step();
     }
     Some(costs)
 }

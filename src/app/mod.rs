@@ -95,7 +95,7 @@ pub fn open(input: Option<PathBuf>) -> Result<(), String> {
     let desktop = Desktop {
         data_folder: eframe::storage_dir(APP_ID),
         first_folder: std::env::current_dir().ok(),
-        has_dialogs: true,
+        has_dialogs: files::has_dialogs(),
     };
     let create =
         |creation: &eframe::CreationContext| Ok(Box::new(App::new(creation, desktop, input)) as Box<dyn eframe::App>);
@@ -110,7 +110,7 @@ impl App {
         context.add_plugin(focus::FocusGuard);
         context.options_mut(|options| options.zoom_with_keyboard = false);
         let panels = creation.storage.and_then(|storage| eframe::get_value(storage, "panels")).unwrap_or_default();
-        let mut app = Self { files: Files::new(desktop), panels, ..Self::default() };
+        let mut app = Self { files: Files::new(desktop, creation), panels, ..Self::default() };
         if let Some(path) = input {
             app.files.open(context, &app.workspace, Input::Path(path));
         }

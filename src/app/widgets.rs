@@ -177,6 +177,36 @@ pub fn text_field(ui: &mut Ui, name: &str, text: &str, hint: &str, multiline: bo
     (response, is_wanted.then_some(draft))
 }
 
+/// A [`text_field`] whose text must be read. What is refused stays in it to be mended, with the reason below.
+pub fn checked_field<T>(
+    ui: &mut Ui,
+    [name, text, hint]: [&str; 3],
+    multiline: bool,
+    read: impl FnOnce(&str) -> Result<T, String>,
+) -> (Response, Option<T>) {
+    #[derive(Clone, Default)]
+    struct Refusal {
+        original: String,
+        typed: String,
+        reason: String,
+    }
+    let id = ui.id().with((name, "refusal"));
+    let mut refusal = ui.data_mut(|data| data.remove_temp::<Refusal>(id)).filter(|it| it.original == text);
+    let (response, typed) = text_field(ui, name, refusal.as_ref().map_or(text, |it| &it.typed), hint, multiline);
+    if typed.is_some() || (response.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Escape))) {
+        refusal = None;
+    }
+    let value = typed.filter(|typed| typed != text).and_then(|typed| {
+        read(&typed).map_err(|reason| refusal = Some(Refusal { original: text.into(), typed, reason })).ok()
+    });
+    if let Some(refusal) = refusal {
+        let message = format!("Not entered: {}", crate::text::shorten(&refusal.reason, 200));
+        ui.label(RichText::new(message).small().color(theme::colours(ui).bad));
+        ui.data_mut(|data| data.insert_temp(id, refusal));
+    }
+    (response, value)
+}
+
 /// Selects all of a field's text, so that typing replaces it.
 pub fn select_text(context: &egui::Context, field: Id, text: &str) {
     let mut state = TextEdit::load_state(context, field).unwrap_or_default();

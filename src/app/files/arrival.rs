@@ -3,6 +3,7 @@
 use crate::app::action::{Action, Tone};
 use crate::app::command::Command;
 use crate::app::map::towns::PlacingForm;
+use crate::app::tables::entry::read_amount;
 use crate::app::workspace::Workspace;
 use crate::app::{questions, theme, toasts, widgets};
 use crate::editing::generate::{self, DemandRecipe};
@@ -224,7 +225,8 @@ fn choice(ui: &mut Ui, choice: &mut Option<(bool, f64)>, label: &str, amount_lab
         ui.horizontal(|ui| {
             ui.add_space(ui.spacing().icon_width + ui.spacing().icon_spacing);
             let label = ui.weak(amount_label);
-            ui.add(DragValue::new(amount).range(0.0..=LARGEST_NUMBER).speed(0.1)).labelled_by(label.id);
+            ui.add(DragValue::new(amount).range(0.0..=LARGEST_NUMBER).speed(0.1).custom_parser(read_amount))
+                .labelled_by(label.id);
         });
     });
 }

@@ -8,11 +8,13 @@ mod exporting;
 mod feeding;
 mod opening;
 mod picker;
+mod portal;
 mod recent;
 mod saving;
 
 pub use arrival::Arrival;
 pub use opening::Input;
+pub use portal::has_dialogs;
 
 use super::action::Action;
 use super::task::Task;
@@ -65,7 +67,8 @@ enum Purpose {
 
 #[derive(Default)]
 pub struct Files {
-    has_dialogs: bool,
+    /// The desktop's own dialog, tied to the window so that it stays in front.
+    dialog: Option<rfd::FileDialog>,
     origin: Origin,
     recent: Recent,
     autosave: Autosave,
@@ -93,12 +96,12 @@ pub struct Files {
 }
 
 impl Files {
-    pub fn new(desktop: Desktop) -> Self {
+    pub fn new(desktop: Desktop, window: &eframe::CreationContext) -> Self {
         let recovery = desktop.data_folder.as_ref().map(|folder| folder.join("recovery"));
         let recent = Recent::new(desktop.data_folder.map(|folder| folder.join("recent.ron")));
         let abandoned = recovery.as_deref().and_then(Slot::abandoned);
         Self {
-            has_dialogs: desktop.has_dialogs,
+            dialog: desktop.has_dialogs.then(|| rfd::FileDialog::new().set_parent(window)),
             folder: recent
                 .paths()
                 .first()
@@ -166,7 +169,7 @@ impl Files {
     ) {
         if self.picker.is_none() {
             let question = Question { title, wanted, filter, folder: self.folder.clone() };
-            self.picker = Some((purpose, Picker::new(context, question, self.has_dialogs)));
+            self.picker = Some((purpose, Picker::new(context, question, self.dialog.clone())));
         }
     }
 
@@ -251,6 +254,13 @@ impl Files {
             Purpose::Export(order) => order.missing_ending(&path),
             _ => None,
         };
+        if let (Purpose::Export(_), Some(ending), Some(typed)) = (&purpose, ending, format_named(&path))
+            && typed != ending
+        {
+            let reason =
+                format!("This cannot be saved as .{typed}. Export it again with a name that ends in .{ending}.");
+            return self.doubt = Some(Doubt::Failed("It was not exported", reason));
+        }
         let completed = ending.map_or_else(|| path.clone(), |ending| with_ending(&path, ending));
         let is_agreed = completed == path && picker.has_asked_to_replace();
         if matches!(purpose, Purpose::Save | Purpose::Export(_) | Purpose::Feeding(Errand::SaveMapping))
@@ -284,6 +294,14 @@ impl Files {
             .filter(|it| !it.is_empty())
             .unwrap_or("Network".into())
     }
+}
+
+/// The ending, if it names a format, be that one of Relnet's or another that people know.
+fn format_named(path: &Path) -> Option<String> {
+    const OTHERS: [&str; 14] =
+        ["pdf", "jpg", "jpeg", "gif", "bmp", "tif", "tiff", "webp", "eps", "doc", "docx", "pptx", "xls", "ods"];
+    let ending = path.extension()?.to_str()?.to_lowercase();
+    (OTHERS.contains(&&*ending) || crate::export::FORMATS.iter().any(|it| it.ending == ending)).then_some(ending)
 }
 
 /// Adds the ending unless it is there. Whatever else follows a dot is part of the name, as in `plan v1.2`.

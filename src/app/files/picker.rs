@@ -41,9 +41,9 @@ pub struct Picker {
 }
 
 impl Picker {
-    pub fn new(context: &Context, question: Question, try_native: bool) -> Self {
+    pub fn new(context: &Context, question: Question, desktops: Option<rfd::FileDialog>) -> Self {
         let asked = question.clone();
-        let native = try_native.then(|| Task::spawn(context, move |_| Ok(ask_desktop(asked))));
+        let native = desktops.map(|dialog| Task::spawn(context, move |_| Ok(ask_desktop(dialog, asked))));
         Self { question, native, inside: None }
     }
 
@@ -66,8 +66,8 @@ impl Picker {
     }
 }
 
-fn ask_desktop(question: Question) -> Option<Answer> {
-    let mut dialog = rfd::FileDialog::new().set_title(question.title);
+fn ask_desktop(dialog: rfd::FileDialog, question: Question) -> Option<Answer> {
+    let mut dialog = dialog.set_title(question.title);
     if let Some((name, endings)) = &question.filter {
         dialog = dialog.add_filter(*name, endings);
     }

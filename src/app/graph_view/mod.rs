@@ -1,5 +1,6 @@
 //! The network as a schematic, with the map's selection and overlay.
 
+mod layers;
 mod schematic;
 mod transfer;
 
@@ -39,7 +40,7 @@ impl GraphView {
             *self = Self { document: revisions.document, ..Self::default() };
         }
         if std::mem::replace(&mut self.scenario, revisions.scenario) != revisions.scenario {
-            self.schematic.update(scenario, ui);
+            self.schematic.update(scenario);
             self.loose_nodes = transfer::loose_nodes(scenario);
         }
         let is_wide = Pickers::fit_beside_tools(ui, workspace);
@@ -87,7 +88,7 @@ impl GraphView {
         ];
         for (arrangement, name, help) in arrangements {
             if ui.selectable_label(self.schematic.arrangement == arrangement, name).on_hover_text(help).clicked() {
-                self.schematic.rearrange(workspace.scenario(), arrangement, ui);
+                self.schematic.rearrange(workspace.scenario(), arrangement);
                 self.camera.fit();
             }
         }

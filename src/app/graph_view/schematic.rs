@@ -1,23 +1,22 @@
 //! The network as an egui_graphs graph, and its layouts.
 
+use super::layers::layers;
 use crate::app::map::screen::{point, pos};
 use crate::map::{Geometry, Projection};
 use crate::scenario::{Name, Scenario};
-use eframe::egui::{Pos2, Rect, Shape, Ui, Vec2};
-use egui_graphs::{DisplayEdge, DisplayNode, DrawContext, EdgeProps, ForceAlgorithm, Layout, Node, NodeProps};
+use eframe::egui::{Pos2, Rect, Shape, Vec2};
+use egui_graphs::{DisplayEdge, DisplayNode, DrawContext, EdgeProps, ForceAlgorithm, Node, NodeProps};
 use egui_graphs::{FruchtermanReingoldWithCenterGravity, FruchtermanReingoldWithCenterGravityState};
-use egui_graphs::{LayoutHierarchical, LayoutHierarchicalOrientation, LayoutStateHierarchical};
 use kurbo::Point;
 use petgraph::Directed;
 use petgraph::graph::NodeIndex;
 use rustc_hash::FxHashMap;
-use std::collections::VecDeque;
 
 const LINK_LENGTH: f32 = 100.0;
 const FORCE_STEPS: u32 = 160;
 /// A frame takes as many steps as fit in this many pairs of nodes, and at least one.
 const PAIRS_IN_A_FRAME: usize = 400_000;
-/// A step of the force layout takes time with the square of the nodes, and the layered one recurses.
+/// A step of the force layout takes time with the square of the nodes.
 pub const MOST_NODES: usize = 3_000;
 
 /// A node's index is its row.
@@ -40,7 +39,7 @@ pub struct Schematic {
 
 impl Schematic {
     /// Follows an edit. Nodes stay where they were unless links or nodes came or went.
-    pub fn update(&mut self, scenario: &Scenario, ui: &Ui) {
+    pub fn update(&mut self, scenario: &Scenario) {
         let known: FxHashMap<Name, Point> =
             self.geometry.nodes.iter().map(|node| (node.name.clone(), node.at)).collect();
         let ends = |geometry: &Geometry| {
@@ -52,22 +51,25 @@ impl Schematic {
         }
         let places = fresh.nodes.iter().map(|node| known.get(&node.name).copied().unwrap_or(node.at)).collect();
         self.place(scenario, places);
-        self.arrange(scenario, ui);
+        self.arrange(scenario);
     }
 
     /// Starts afresh from the map, so that north stays roughly up.
-    pub fn rearrange(&mut self, scenario: &Scenario, arrangement: Arrangement, ui: &Ui) {
+    pub fn rearrange(&mut self, scenario: &Scenario, arrangement: Arrangement) {
         self.arrangement = arrangement;
         self.place(scenario, from_the_map(scenario).nodes.iter().map(|node| node.at).collect());
-        self.arrange(scenario, ui);
+        self.arrange(scenario);
     }
 
-    fn arrange(&mut self, scenario: &Scenario, ui: &Ui) {
+    fn arrange(&mut self, scenario: &Scenario) {
         self.steps_left = 0;
         match self.arrangement {
             _ if scenario.nodes.len() > MOST_NODES => {}
             Arrangement::Forces => self.steps_left = FORCE_STEPS,
-            Arrangement::Layers => self.place(scenario, layers(&self.geometry, ui)),
+            Arrangement::Layers => {
+                let links: Vec<_> = self.geometry.courses().map(|(_, link)| link.ends).collect();
+                self.place(scenario, layers(&links, &self.geometry.by_importance));
+            }
         }
     }
 
@@ -131,36 +133,6 @@ fn graph_of(geometry: &Geometry, edges: impl Iterator<Item = [usize; 2]>) -> Gra
 
 fn places_in(graph: &Graph) -> Vec<Point> {
     graph.nodes_iter().map(|(_, node)| point(node.location())).collect()
-}
-
-/// Rows by the number of hops from the chief node of each part.
-fn layers(geometry: &Geometry, ui: &Ui) -> Vec<Point> {
-    let mut neighbours = vec![Vec::new(); geometry.nodes.len()];
-    for [from, to] in geometry.courses().map(|(_, link)| link.ends) {
-        neighbours[from].push(to);
-        neighbours[to].push(from);
-    }
-    // The layout follows edges depth first, so it is given only a tree of shortest ways.
-    let (mut reached, mut tree) = (vec![false; neighbours.len()], Vec::new());
-    for &root in &geometry.by_importance {
-        let mut queue = VecDeque::from_iter((!std::mem::replace(&mut reached[root], true)).then_some(root));
-        while let Some(node) = queue.pop_front() {
-            for &next in neighbours[node].iter().filter(|&&next| !std::mem::replace(&mut reached[next], true)) {
-                tree.push([node, next]);
-                queue.push_back(next);
-            }
-        }
-    }
-    let mut graph = graph_of(geometry, tree.iter().copied());
-    let (row_dist, col_dist, orientation) = (LINK_LENGTH, 1.2 * LINK_LENGTH, LayoutHierarchicalOrientation::TopDown);
-    let state = LayoutStateHierarchical { row_dist, col_dist, orientation, ..Default::default() };
-    LayoutHierarchical::from_state(state).next(&mut graph, ui);
-    // It leaves each parent over its first child; over the middle of them, fewer links cross.
-    let mut places = places_in(&graph);
-    for family in tree.chunk_by(|a, b| a[0] == b[0]).rev() {
-        places[family[0][0]].x = places[family[0][1]].x.midpoint(places[family[family.len() - 1][1]].x);
-    }
-    places
 }
 
 /// The part of a node that can be dragged. It shows nothing: the map's own code draws overlays and labels.

@@ -11,7 +11,7 @@ const ZOOM_STEP: f64 = 1.6;
 /// A wheel must turn this many points to zoom by a factor of e.
 const WHEEL_POINTS: f32 = 320.0;
 /// The room that a fit leaves for a legend, whether or not there is one, so that the view holds still when one comes.
-const LEGEND_ROOM: Size = Size::new(150.0, 130.0);
+const LEGEND_ROOM: Size = Size::new(170.0, 150.0);
 
 /// About this many nodes stand for the rest in finding room beside a card.
 const SAMPLED_NODES: usize = 200;
@@ -26,11 +26,20 @@ enum Wish {
     Avoid,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+struct Subject {
+    /// All but the top, where a strip of lists may come with a result.
+    sides: [f64; 3],
+    bounds: Option<Rect>,
+}
+
 #[derive(Default)]
 pub struct Camera {
     view: Option<Viewport>,
     /// Until the user takes over, the view keeps fitting the network as it or the window changes.
     steered: bool,
+    /// What it was last fitted to. A legend, a card or a strip that comes later does not move it.
+    fitted_to: Option<Subject>,
     wish: Option<Wish>,
     /// The largest that the legend has been, from the corner of the frame.
     legend: Size,
@@ -50,7 +59,7 @@ impl Camera {
     }
 
     pub fn fit(&mut self) {
-        self.steered = false;
+        (self.steered, self.fitted_to) = (false, None);
     }
 
     pub fn reveal_selection(&mut self) {
@@ -67,12 +76,6 @@ impl Camera {
         }
     }
 
-    /// A user who has zoomed in on a part is left there.
-    pub fn fit_if_all_in_view(&mut self, geometry: &Geometry) {
-        let is_whole = self.view.zip(geometry.bounds()).is_some_and(|(view, all)| view.visible().contains_rect(all));
-        self.steered &= !is_whole;
-    }
-
     pub fn avoid(&mut self, ui: &Ui, card: Option<Rect>) {
         if std::mem::replace(&mut self.card, card) != card {
             self.wish = self.wish.or(Some(Wish::Avoid));
@@ -81,12 +84,9 @@ impl Camera {
     }
 
     /// Makes later fits leave room for a legend that is larger than usual.
-    pub fn keep_clear(&mut self, ui: &Ui, legend: Rect) {
+    pub fn keep_clear(&mut self, legend: Rect) {
         let Some(frame) = self.view.map(|view| view.frame).filter(|_| !legend.is_zero_area()) else { return };
-        let size = self.legend.max(Size::new(legend.x1 - frame.x0, frame.y1 - legend.y0).round());
-        if std::mem::replace(&mut self.legend, size) != size {
-            ui.request_repaint();
-        }
+        self.legend = self.legend.max(Size::new(legend.x1 - frame.x0, frame.y1 - legend.y0).round());
     }
 
     pub fn command(&mut self, command: Command) {
@@ -117,14 +117,16 @@ impl Camera {
         let room = frame.inflate(-(frame.width() * 0.1).min(64.0), -(frame.height() * 0.08).min(40.0));
         let size = self.legend.max(LEGEND_ROOM);
         let legend = Rect::from_origin_size((frame.x0, frame.y1 - size.height), size);
-        let mut view = match self.view.filter(|view| self.steered && view.projection == projection) {
+        let subject = Subject { sides: [frame.x0, frame.x1, frame.y1], bounds: geometry.bounds().or(empty) };
+        let is_kept = self.fitted_to.replace(subject) == Some(subject) || self.steered;
+        let mut view = match self.view.filter(|view| is_kept && view.projection == projection) {
             Some(view) if geometry.nodes.is_empty() => Viewport { frame, ..view },
             Some(view) => Viewport { frame, ..view }.on(geometry.strip()),
             None if geometry.nodes.is_empty() => Viewport::fitting(projection, frame, room, empty),
             None => geometry.fitted(projection, frame, room, legend),
         };
         let wish = self.wish.take();
-        if let Some(card) = self.card.filter(|_| !self.steered || matches!(wish, Some(Wish::Avoid))) {
+        if let Some(card) = self.card.filter(|_| !is_kept || matches!(wish, Some(Wish::Avoid))) {
             view = clear_of(view, room, geometry, [card, legend]).unwrap_or(view);
         }
         let before = view;

@@ -6,6 +6,7 @@ use super::tools::Tool;
 use super::{MapView, chrome, picture, screen, what_if};
 use crate::app::action::Action;
 use crate::app::command::Command;
+use crate::app::tables::entry::read_amount;
 use crate::app::widgets::{self, command_icon, command_item};
 use crate::app::workspace::Workspace;
 use crate::map::{Projection, Viewport};
@@ -133,7 +134,7 @@ impl MapView {
 pub(super) fn amount(ui: &mut Ui, name: &str, number: &mut f64) {
     ui.horizontal(|ui| {
         let label = ui.label(name);
-        ui.add(DragValue::new(number).range(0.0..=LARGEST_NUMBER)).labelled_by(label.id);
+        ui.add(DragValue::new(number).range(0.0..=LARGEST_NUMBER).custom_parser(read_amount)).labelled_by(label.id);
     });
 }
 

@@ -118,7 +118,7 @@ impl MapView {
         self.loose_ends.iter_mut().for_each(|loose| loose.keep_up(ui.ctx(), &stage));
         let card = self.grouping_card(ui, &stage, actions).or_else(|| self.card(ui, &stage, actions));
         let covered = [Some(chrome::zoom_buttons(ui, response.rect, actions)), card];
-        self.make_way(ui, workspace, covered[1]);
+        self.make_way(ui, covered[1]);
         self.renaming =
             self.renaming.take().and_then(|mut renaming| renaming.show(ui, &stage, actions).then_some(renaming));
         self.paint(ui, &response, &stage, pointer, covered.into_iter().flatten().collect());
@@ -141,19 +141,19 @@ impl MapView {
         self.tools.tool == Tool::Disaster || workspace.disc_by_hand().is_some()
     }
 
-    fn make_way(&mut self, ui: &Ui, workspace: &Workspace, card: Option<Rect>) {
+    fn make_way(&mut self, ui: &Ui, card: Option<Rect>) {
         // A card would hide the very nodes that are to be clicked.
         let is_listing = self.finder.is_some() || self.grouping.has_card() || self.loose_ends.is_some();
-        let is_aiming = workspace.what_if().is_some()
-            || is_listing
-            || matches!(self.tools.tool, Tool::Link | Tool::Demand | Tool::Disaster);
+        let is_aiming = is_listing || matches!(self.tools.tool, Tool::Link | Tool::Demand | Tool::Disaster);
         let card = card.filter(|card| is_aiming && card.width() > 0.0);
         let frame = self.view().frame;
-        // A what-if's card grows downwards as its figures arrive, and so does the list of what is found.
-        let grows = workspace.what_if().is_some() || is_listing || self.tools.tool == Tool::Disaster;
-        let room =
-            |card: Rect| Rect { x0: frame.x1 - chrome::CARD_ROOM, y1: if grows { frame.y1 } else { card.y1 }, ..frame };
-        self.camera.avoid(ui, card.map(room));
+        let column = Rect { x0: frame.x1 - chrome::CARD_ROOM, ..frame };
+        // The list of what is found grows downwards, and so does a what-if's card as its figures arrive.
+        let grows = is_listing || self.tools.tool == Tool::Disaster;
+        let room = card.map(|card| if grows { column } else { Rect { y1: card.y1, ..column } });
+        // That card's room is made as its tool is taken up, so that the map holds still from break to break.
+        let room = if self.tools.tool == Tool::Break { Some(column) } else { room };
+        self.camera.avoid(ui, room);
     }
 
     /// Brings everything that holds row numbers up to date with the workspace.
@@ -207,7 +207,7 @@ impl MapView {
             Point::new(view.frame.x1 - 60.0, view.frame.y1 - 18.0),
         ));
         covered.extend(self.disaster.draw_key(ui, &mut screen, stage, palette));
-        self.camera.keep_clear(ui, paint::lettering(ui, &mut screen, &scene, &self.looks, covered));
+        self.camera.keep_clear(paint::lettering(ui, &mut screen, &scene, &self.looks, covered));
         self.sketch_over(&mut screen, stage, pointer.zip(Some(ui.input(|input| input.modifiers))), palette);
         drop(screen);
         self.land = land;
@@ -282,7 +282,6 @@ impl MapView {
         self.disaster.close_places();
         if matches!(self.tools.tool, Tool::Node | Tool::Link | Tool::Demand | Tool::Area | Tool::Path) {
             self.tools.choose(Tool::Select);
-            self.camera.fit_if_all_in_view(&self.geometry);
             actions.push(Action::Select(Selection::default()));
         }
     }

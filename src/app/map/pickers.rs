@@ -141,9 +141,12 @@ fn pick_part(ui: &mut Ui, workspace: &Workspace, column: &str, width: f32, actio
 fn pick_overlay(ui: &mut Ui, workspace: &Workspace, width: f32, actions: &mut Vec<Action>) {
     let options = Options::load(ui.ctx());
     let overlays = workspace.shown().map_or(&[][..], |shown| &shown.findings.overlays);
+    let has_routes = workspace.shown().is_some_and(|shown| !shown.routing().states.is_empty());
+    let shows_routes = has_routes && !workspace.selection().rows(crate::scenario::TableId::Demands).is_empty();
     let current = match workspace.overlay() {
         _ if workspace.state().is_some() => "Flows",
         _ if workspace.what_if().is_some() => "What if",
+        _ if shows_routes => "Selected routes",
         Some(overlay) => &overlay.title,
         None if options.capacity => EXISTING,
         None => PLAIN,
@@ -157,6 +160,7 @@ fn pick_overlay(ui: &mut Ui, workspace: &Workspace, width: f32, actions: &mut Ve
             if ui.selectable_label(title == current, title).clicked() {
                 Options { capacity: title == EXISTING, ..options }.store(ui.ctx());
                 actions.extend([Action::WhatIf(None), Action::ShowState(None), Action::ChooseOverlay(overlay)]);
+                actions.extend(shows_routes.then(|| Action::Select(Default::default())));
             }
         }
     });

@@ -8,7 +8,8 @@ mod variants;
 
 pub use variants::variant_bar;
 
-use super::action::{Action, Tone};
+use super::action::Action;
+use super::tables::entry::Reader;
 use super::workspace::Workspace;
 use super::{problems, widgets};
 use crate::editing::Edit;
@@ -16,6 +17,7 @@ use crate::models::words::sentence;
 use crate::scenario::{
     Column, Kind, Method, Model, Objective, Place, Record, Routes, Scenario, Settings, Severity, Value, title_of,
 };
+use crate::text::format_fixed;
 use eframe::egui::{CollapsingHeader, ComboBox, Response, RichText, Ui};
 
 /// Whether a setting is part of the question. Those from the method on say how to solve it, and go under Advanced.
@@ -194,7 +196,7 @@ fn field(ui: &mut Ui, position: usize, workspace: &Workspace, actions: &mut Vec<
             let response = ui.checkbox(&mut ticked, heading(column));
             (response.clone(), response.changed().then_some(ticked.into()))
         }
-        _ => typed(ui, column, &value, &workspace.scenario().settings, actions),
+        _ => typed(ui, column, &value, workspace.scenario()),
     };
     widgets::explain(response, column);
     actions.extend(changed.map(|value| change(workspace, position, value)));
@@ -239,17 +241,11 @@ fn choice(ui: &mut Ui, column: &Column, choices: &[(&str, &str)], chosen: &str) 
     (list.response, list.inner.flatten())
 }
 
-fn typed(
-    ui: &mut Ui,
-    column: &Column,
-    value: &Value,
-    settings: &Settings,
-    actions: &mut Vec<Action>,
-) -> (Response, Option<Value>) {
+fn typed(ui: &mut Ui, column: &Column, value: &Value, scenario: &Scenario) -> (Response, Option<Value>) {
     let hint = match column.name {
         "units" => "such as Gbit/s",
         "currency" => "such as EUR",
-        "time_limit" if settings.model == Model::Metrics => "10",
+        "time_limit" if scenario.settings.model == Model::Metrics => "10",
         "time_limit" | "cost_per_length" | "radius_cost" | "draws" => "none",
         "budget" => "nothing; or type unlimited",
         "max_sites" | "max_plants" | "max_distance" | "max_changes" => "no limit",
@@ -258,14 +254,16 @@ fn typed(
         _ if matches!(column.kind, Kind::Number(_)) => "automatic",
         _ => "",
     };
-    let (response, text) = widgets::text_field(
+    let read = |text: &str| match column.kind {
+        Kind::Number(_) => Reader::new(scenario).read(column, text),
+        _ => column.parse(text).and_then(|value| column.fault(&value).map_or(Ok(value), Err)),
+    };
+    let is_large = |number: &f64| number.abs() >= 1e4 && number.fract() == 0.0;
+    let text = value.number().filter(is_large).map_or_else(|| value.to_string(), |number| format_fixed(number, 0));
+    widgets::checked_field(
         ui,
-        &heading(column),
-        &value.to_string(),
-        hint,
+        [&heading(column), &text, hint],
         ["description", "assumptions"].contains(&column.name),
-    );
-    let parsed = text.map(|text| column.parse(&text).and_then(|value| column.fault(&value).map_or(Ok(value), Err)));
-    let complain = |fault| actions.push(Action::Notify(Tone::Warning, format!("{}: {fault}", heading(column))));
-    (response, parsed.and_then(|parsed| parsed.map_err(complain).ok()))
+        read,
+    )
 }

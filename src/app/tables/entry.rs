@@ -2,11 +2,17 @@
 
 use super::grid::Entered;
 use crate::formats::table::{Decimal, read_value};
-use crate::scenario::{Column, Kind, Name, NameIndex, Scenario, TableId, Value, fold_name};
+use crate::scenario::{Column, Kind, Name, NameIndex, Scenario, Settings, TableId, Unit, Value, fold_name};
 use rustc_hash::FxHashMap;
 
 const MOST_SUGGESTIONS: usize = 8;
 const ANY_NUMBER: Column = Column::new("number", Kind::SIGNED, "");
+
+/// Endings that stand for a factor.
+type Factors = &'static [(&'static str, f64)];
+const MULTIPLES: Factors =
+    &[("k", 1e3), ("thousand", 1e3), ("m", 1e6), ("mn", 1e6), ("million", 1e6), ("bn", 1e9), ("billion", 1e9)];
+const SECONDS: Factors = &[("s", 1.0), ("min", 60.0), ("h", 3600.0)];
 
 pub struct Reader<'a> {
     scenario: &'a Scenario,
@@ -22,7 +28,7 @@ impl<'a> Reader<'a> {
 
     /// The value, if it lies in the column's range and names only what there is. An empty one always passes.
     pub fn read(&mut self, column: &Column, text: &str) -> Result<Value, String> {
-        let value = read_value(text.trim(), column, Some(Decimal::Point))?;
+        let value = read_typed(text.trim(), column, &self.scenario.settings)?;
         if let Some(fault) = column.fault(&value).filter(|_| value != Value::Empty) {
             return Err(fault);
         }
@@ -50,6 +56,33 @@ impl<'a> Reader<'a> {
         let fold = || self.scenario.index(table).into_keys().map(|name| (fold_name(&name), name)).collect();
         self.folded.entry(table).or_insert_with(fold).get(&fold_name(name)).cloned()
     }
+}
+
+/// As a file's cell is read, and also `10m` or `2 min` where that can mean only one thing.
+fn read_typed(text: &str, column: &Column, settings: &Settings) -> Result<Value, String> {
+    // Beside Gbit/s, 10M would be megabits to one reader and millions to another.
+    let counts_bits = ["bit", "bps", "b/s"].iter().any(|word| settings.units.to_lowercase().contains(word));
+    let factors = match column.unit {
+        _ if !matches!(column.kind, Kind::Number(_)) => &[],
+        Unit::Volume if counts_bits => &[],
+        Unit::Money | Unit::MoneyPerVolume | Unit::Volume | Unit::Count | Unit::None => MULTIPLES,
+        Unit::Seconds => SECONDS,
+        _ => &[],
+    };
+    read_value(text, column, Some(Decimal::Point)).or_else(|fault| scaled(text, factors).map(Value::from).ok_or(fault))
+}
+
+fn scaled(text: &str, factors: Factors) -> Option<f64> {
+    let text = text.trim().to_lowercase();
+    let product =
+        factors.iter().find_map(|(ending, factor)| Some(read_number(text.strip_suffix(ending)?)? * factor))?;
+    // 1.1 times a thousand is not quite 1,100.
+    format!("{product:.14e}").parse().ok()
+}
+
+/// A sum or a quantity on its own, which may end in k, m or bn.
+pub fn read_amount(text: &str) -> Option<f64> {
+    read_number(text).or_else(|| scaled(text, MULTIPLES))
 }
 
 /// All that a column can hold, where that is a list.
@@ -121,4 +154,17 @@ pub fn read_length(text: &str) -> Result<f64, String> {
 /// A number on its own, as people write it.
 pub fn read_number(text: &str) -> Option<f64> {
     read_value(text.trim(), &ANY_NUMBER, Some(Decimal::Point)).ok()?.number()
+}
+
+#[test]
+fn an_ending_multiplies_only_where_it_can_mean_nothing_else() {
+    let read = |text, unit, units: &str| {
+        let settings = Settings { units: units.into(), ..Settings::default() };
+        read_typed(text, &Column { unit, ..ANY_NUMBER }, &settings).ok()?.number()
+    };
+    assert_eq!(["10m", "1.1K", "$2 bn"].map(|text| read(text, Unit::Money, "")), [1e7, 1100.0, 2e9].map(Some));
+    assert_eq!([read("10m", Unit::Volume, "tonnes"), read("2 min", Unit::Seconds, "")], [1e7, 120.0].map(Some));
+    let doubtful = [(Unit::Volume, "Gbit/s"), (Unit::Length, ""), (Unit::Seconds, "")];
+    assert_eq!(doubtful.map(|(unit, units)| read("10m", unit, units)), [None; 3]);
+    assert_eq!(read("m", Unit::Money, ""), None);
 }

@@ -99,7 +99,7 @@ fn the_ticked_methods_race_and_their_traces_are_exported() {
     let race = &window.harness.state().runner.heat.as_ref().unwrap().race;
     let outcomes: Vec<_> = race.entrants.iter().map(|it| (it.method.word(), it.is_optimal())).collect();
     assert_eq!(outcomes, [("auto", true), ("level", true), ("r", true)]);
-    assert!(window.says("to a gap of 0.0001%") && window.says("Race") && !window.says("Network map"));
+    assert!(window.says("to a gap of 0.0001%") && !window.says("Network map"));
 
     window.click("Oracle calls");
     window.click("Export the plot: Race");

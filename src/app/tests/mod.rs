@@ -15,6 +15,7 @@ mod routing;
 mod ruling;
 mod solving;
 mod storm;
+mod watching;
 
 use super::App;
 use super::action::Action;

@@ -1,6 +1,6 @@
 //! The rows of a generator's form.
 
-use crate::app::tables::entry::read_number;
+use crate::app::tables::entry::read_amount;
 use crate::app::widgets::named;
 use crate::app::workspace::Workspace;
 use crate::editing::generate::could_route_by_metrics;
@@ -25,7 +25,7 @@ pub fn row(ui: &mut Ui, label: &str, controls: impl FnOnce(&mut Ui)) {
 pub fn field<N: Numeric>(ui: &mut Ui, name: &str, value: &mut N, range: RangeInclusive<N>) {
     let speed = if N::INTEGRAL { 0.1 } else { (value.to_f64().abs() * 0.01).max(0.01) };
     let drag = DragValue::new(value).range(range).speed(speed);
-    let drag = drag.custom_formatter(|number, _| plain_number(number)).custom_parser(read_number);
+    let drag = drag.custom_formatter(|number, _| plain_number(number)).custom_parser(read_amount);
     named(ui.add_sized(vec2(76.0, 24.0), drag), WidgetType::DragValue, name);
 }
 

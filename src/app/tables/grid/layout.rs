@@ -1,6 +1,6 @@
 //! Where each cell lies. The headings, the row numbers and the first column stay put while the rest scrolls.
 
-use super::{Source, Spot};
+use super::{Look, Source, Spot, decimals};
 use crate::map::text_width;
 use crate::text::shorten;
 use eframe::egui::{Color32, FontId, Pos2, Rangef, Rect, Ui, Vec2, vec2};
@@ -27,6 +27,7 @@ pub struct Widths {
     chosen: FxHashMap<String, f32>,
     /// The left side of each column, and the right side of the last.
     edges: Vec<f32>,
+    decimals: Vec<usize>,
     made_for: Option<(u64, usize, f32)>,
 }
 
@@ -45,10 +46,13 @@ impl Widths {
         self.edges = vec![width_of(&"0".repeat(count.max(10).ilog10() as usize + 1), SMALL_TEXT_SIZE).ceil()];
         // A matrix has so many columns that each must make do with a smaller sample.
         let reach = (SAMPLED_CELLS / source.headings().len()).clamp(2, 100);
+        self.decimals.clear();
         for (column, heading) in source.headings().iter().enumerate() {
             let reach = if column == 0 { 100 } else { reach };
             let sample = (0..count.min(reach)).chain(count.saturating_sub(reach).max(reach)..count);
-            let texts = sample.map(|row| source.look(row, column).text).map(|text| (text_width(&text, 1.0), text));
+            self.decimals.push(if heading.is_number { decimals::of_column(source, column, sample.clone()) } else { 0 });
+            let texts =
+                sample.map(|row| self.look(source, row, column).text).map(|text| (text_width(&text, 1.0), text));
             let cells = texts
                 .max_by(|one, other| one.0.total_cmp(&other.0))
                 .map_or(0.0, |(_, text)| width_of(&text, TEXT_SIZE) + 4.0);
@@ -61,6 +65,14 @@ impl Widths {
         }
         if self.chosen.is_empty() {
             self.end_on_an_edge(ui.available_width());
+        }
+    }
+
+    /// A cell as it is drawn, with its column's decimals.
+    pub fn look(&self, source: &dyn Source, row: usize, column: usize) -> Look {
+        match self.decimals.get(column).filter(|_| source.headings()[column].is_number) {
+            Some(&decimals) => decimals::aligned(source, row, column, decimals),
+            None => source.look(row, column),
         }
     }
 

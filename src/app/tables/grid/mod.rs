@@ -2,6 +2,7 @@
 
 mod arranging;
 mod clipboard;
+mod decimals;
 mod editor;
 mod filter;
 mod keys;

@@ -40,7 +40,7 @@ impl Grid {
             let heading = &source.headings()[column];
             for position in positions.clone() {
                 let (row, cell) = (self.order.row(position), layout.cell(Spot { position, column }));
-                let look = source.look(row, column);
+                let look = self.widths.look(source, row, column);
                 let is_marked = self.cursor != self.corner
                     && self.positions().contains(&position)
                     && self.columns().contains(&column);

@@ -53,12 +53,16 @@ pub fn entered_in_vain(workspace: &Workspace) -> impl Iterator<Item = &Unused> {
 fn place_in_words(place: Place, scenario: &Scenario) -> String {
     match place {
         Place::Setting(name) => format!("Set-up · {}", title_of(name)),
-        Place::Table(table) => title_of(table.spec().name),
+        Place::Table(table) => scenario.settings.model.table_title(table.spec().name),
         Place::Cell { table, row, column } => {
             let key = table.spec().key().filter(|_| row < scenario.table(table).len());
             let name = key.and_then(|key| scenario.table(table).get(row, key).text().cloned());
             let name = name.map_or_else(|| format!("in row {}", row + 1), |name| shorten(&name, 30).into_owned());
-            format!("{} {name} · {}", title_of(table.spec().singular), title_of(column))
+            format!(
+                "{} {name} · {}",
+                title_of(table.spec().singular),
+                scenario.settings.model.column_title(table.spec().name, column)
+            )
         }
     }
 }

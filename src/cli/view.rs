@@ -7,7 +7,10 @@ use crate::report::Figure;
 use crate::scenario::{Name, Scenario, some_of};
 
 /// What released versions called an overlay, and what it is called now. Commands may use either.
-const FORMER_TITLES: [(&str, &str); 3] = [
+const FORMER_TITLES: [(&str, &str); 6] = [
+    ("service-areas", "sites-to-open"),
+    ("tolls", "worth-of-more-capacity"),
+    ("left-undone", "shortfall"),
     ("who-serves-whom", "who-supplies-whom"),
     ("cost-of-a-unit-delivered", "haul-cost-of-a-unit"),
     ("traffic-on-the-links", "flow"),
@@ -48,7 +51,9 @@ pub fn layer(view: &View, findings: Option<&Findings>) -> Result<Layer, String> 
                 wanted == title || wanted == word(&overlay.column) || FORMER_TITLES.contains(&(&wanted, &title))
             };
             let known = overlays.iter().map(|overlay| word(&overlay.title));
-            overlays.iter().position(is_wanted).ok_or_else(|| unknown("overlay", wanted, known))?
+            let is_meant = |it: &Overlay| is_wanted(it) && !(it.yields_column && word(wanted) == word(&it.column));
+            let position = overlays.iter().position(is_meant).or_else(|| overlays.iter().position(is_wanted));
+            position.ok_or_else(|| unknown("overlay", wanted, known))?
         }
     };
     let Some((findings, overlay)) = findings.zip(overlays.get(position)) else { return Ok(Layer::Plain) };

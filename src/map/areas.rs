@@ -1,18 +1,19 @@
 //! Service areas: each centre with those that it serves, in a colour unlike its neighbours'.
 
 use super::scales::Gauge;
-use super::strands::{Amounts, End, Strand};
-use super::styling::{NODE_RADIUS, QUIET_WIDTH};
+use super::strands::{Amounts, End, MOST_POINTED, Strand};
+use super::styling::{Form, QUIET_WIDTH, SITE_RADIUS};
 use super::{Canvas, Colour, Legend, LinkStyle, NodeStyle, Palette, Pen, Scene, Styling, Swatch};
 use crate::editing::positions;
 use crate::scenario::Scenario;
-use crate::text::format_count;
 use indexmap::IndexMap;
 use kurbo::{Point, Vec2};
 
 const OPACITY: f32 = 0.16;
 /// Pixels between the outermost node and the edge of its area.
 const MARGIN: f64 = 13.0;
+/// Of the size that its volume would give a node elsewhere, so that the sites stand out.
+const CUSTOMER_SIZE: f64 = 0.75;
 const SIDES_OF_A_CORNER: usize = 16;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -40,14 +41,18 @@ impl Styling {
         let colours = colours_apart(scenario, served.keys().copied(), palette);
         styling.nodes.iter_mut().for_each(|node| node.colour = palette.muted);
         let mut most = vec![0.0; scenario.nodes.len()];
+        let mut received = most.clone();
         for ((&centre, members), &colour) in served.iter().zip(&colours) {
             for &(node, amount) in members {
-                let style = LinkStyle::new(Pen::new(colour, 0.6 * gauge.pen(amount).width));
+                let pen = Pen::new(colour, 0.6 * gauge.pen(amount).width);
+                let style = LinkStyle { arrows: [amounts.len() <= MOST_POINTED, false], ..LinkStyle::new(pen) };
                 styling.strands.push(Strand {
                     ends: [End::Node(centre), End::Node(node)],
                     style,
                     figure: gauge.label(amount),
                 });
+                received[node] += amount;
+                styling.nodes[node].radius = CUSTOMER_SIZE * gauge.radius(received[node]);
                 if amount > most[node] {
                     (most[node], styling.nodes[node].colour) = (amount, colour);
                 }
@@ -55,14 +60,13 @@ impl Styling {
             let nodes = std::iter::once(centre).chain(members.iter().map(|member| member.0)).collect();
             styling.areas.push(Area { colour, nodes });
         }
-        for ((&centre, members), &colour) in served.iter().zip(&colours) {
-            let (radius, label) = (NODE_RADIUS + 1.0, gauge.label(members.iter().map(|member| member.1).sum()));
-            styling.nodes[centre] =
-                NodeStyle { colour: palette.node, radius, ring: Some(colour), failed: false, label };
+        for (&centre, members) in &served {
+            let label = gauge.label(members.iter().map(|member| member.1).sum());
+            styling.nodes[centre] = NodeStyle { label, ..NodeStyle::new(Form::Square, palette.node, SITE_RADIUS) };
         }
         if let Some(&colour) = colours.first() {
-            legend.add(Swatch::Ringed(colour), format!("{}, and what each serves", format_count(served.len(), "site")));
-            legend.add(Swatch::Line(Pen::new(colour, 2.0)), "a delivery");
+            legend.add(Swatch::Arrow(Pen::new(colour, 2.0)), "delivery, wider for more volume");
+            legend.add(Swatch::Node(Form::Disc, colour), "receiver, sized by volume");
         }
         Self { legend, ..styling }
     }

@@ -112,7 +112,9 @@ impl Scene<'_> {
         spots().for_each(|(_, at)| occupancy.take(Rect::from_center_size(at, (16.0, 16.0))));
         spots().for_each(|(spot, at)| _ = self.name_mark(canvas, &mut occupancy, (&spot.name, &spot.style), at, 0.0));
         let centres = self.styling.areas.iter().filter_map(|area| area.nodes.first()).take(most);
-        let first: indexmap::IndexSet<usize> = favoured.iter().chain(centres).copied().filter(in_view).collect();
+        let figured = nodes.iter().filter(|&&node| self.styling.nodes[node].label.is_some()).take(most / 3);
+        let first: indexmap::IndexSet<usize> =
+            favoured.iter().chain(centres).chain(figured).copied().filter(in_view).collect();
         let others =
             nodes.iter().filter(|node| !first.contains(*node)).take(if is_crowd { most / 3 } else { 2 * most });
         for &row in first.iter().chain(others) {

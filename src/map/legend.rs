@@ -2,7 +2,7 @@
 
 use super::network::draw_node;
 use super::styling::NODE_RADIUS;
-use super::{Canvas, Colour, Lettering, NodeStyle, Palette, Pen};
+use super::{Canvas, Colour, Form, Lettering, NodeStyle, Palette, Pen};
 use crate::scenario::Settings;
 use crate::text::shorten;
 use kurbo::{Point, Rect, Size, Vec2};
@@ -19,6 +19,10 @@ pub enum Swatch {
     Line(Pen),
     /// A node of this colour and radius.
     Disc(Colour, f64),
+    Node(Form, Colour),
+    Arrow(Pen),
+    /// For a line of words alone.
+    Blank,
     Ringed(Colour),
     Hollow,
     Failed,
@@ -56,7 +60,8 @@ impl Legend {
     pub fn size(&self, canvas: &mut impl Canvas) -> Size {
         let mut widths: Vec<f64> = self.headings().map(|(text, size)| canvas.text_width(&text, size)).collect();
         widths.extend(self.entries.iter().map(|(_, text)| SWATCH + 8.0 + canvas.text_width(text, TEXT_SIZE)));
-        let height = ROW * widths.len() as f64 + 1.4 * PADDING;
+        let entries: f64 = self.entries.iter().map(|(swatch, _)| swatch.height()).sum();
+        let height = ROW * self.headings().count() as f64 + entries + 1.4 * PADDING;
         widths.into_iter().reduce(f64::max).map_or(Size::ZERO, |width| Size::new(width + 2.0 * PADDING, height))
     }
 
@@ -75,9 +80,11 @@ impl Legend {
             at.y += ROW;
         }
         for (swatch, text) in &self.entries {
+            let extra = (swatch.height() - ROW) / 2.0;
+            at.y += extra;
             swatch.draw(canvas, at + Vec2::new(SWATCH / 2.0, 0.0), mark_size, palette);
             canvas.text(text, at + Vec2::new(SWATCH + 8.0, 0.0), Lettering::new(TEXT_SIZE, palette.text));
-            at.y += ROW;
+            at.y += ROW + extra;
         }
         frame
     }
@@ -86,13 +93,24 @@ impl Legend {
 impl Swatch {
     pub const HOLLOW_MEANS: &str = "position guessed";
 
+    fn height(self) -> f64 {
+        if let Self::Disc(_, radius) = self { ROW.max(2.0 * radius + 3.0) } else { ROW }
+    }
+
     fn draw(self, canvas: &mut impl Canvas, at: Point, mark_size: f64, palette: &Palette) {
-        let plain = NodeStyle { colour: palette.node, radius: NODE_RADIUS, ring: None, failed: false, label: None };
+        let plain = NodeStyle::new(Form::Disc, palette.node, NODE_RADIUS);
         let (style, size) = match self {
             Self::Line(pen) => {
                 let half = Vec2::new(SWATCH / 2.0, 0.0);
                 return canvas.line(&[at - half, at + half], super::network::scaled(pen, mark_size));
             }
+            Self::Arrow(pen) => {
+                Self::Line(pen).draw(canvas, at, mark_size, palette);
+                return canvas.arrow(at, Vec2::new(1.0, 0.0), pen.width, pen.colour);
+            }
+            Self::Blank => return,
+            Self::Node(Form::Vacant, colour) => (NodeStyle::new(Form::Vacant, colour, 2.5), 1.0),
+            Self::Node(form, colour) => (NodeStyle::new(form, colour, 5.0), 1.0),
             Self::Disc(colour, radius) => (NodeStyle { colour, radius, ..plain }, mark_size),
             Self::Ringed(ring) => (NodeStyle { ring: Some(ring), ..plain }, 0.8),
             Self::Hollow => (plain, 1.0),

@@ -1,5 +1,6 @@
 //! Colours and maps as plain data, drawn alike on screen and in SVG. Knows nothing of egui.
 
+mod accents;
 mod areas;
 mod basemap;
 mod candidates;
@@ -17,6 +18,7 @@ mod part;
 mod paths;
 mod picking;
 mod projection;
+mod purchases;
 mod restoration;
 mod scales;
 mod shading;
@@ -27,6 +29,8 @@ mod svg;
 mod symbols;
 #[cfg(test)]
 pub mod tests;
+#[cfg(test)]
+mod tests_of_decisions;
 mod traffic;
 
 pub use basemap::Tile;
@@ -44,7 +48,7 @@ pub use projection::{Projection, Viewport, bounds_of, clip};
 pub use restoration::Role;
 pub use shading::{Raster, Shades};
 pub use strip::Strip;
-pub use styling::{LinkStyle, NodeStyle, Styling};
+pub use styling::{Form, LinkStyle, NodeStyle, Styling};
 pub use svg::{Layer, MapRequest, Shown, failure_in, map_svg};
 pub use symbols::{Look, Mark, legend_svg, node_svg};
 pub use traffic::{LinkTraffic, NodeTraffic, Traffic};

@@ -1,15 +1,19 @@
 //! Draws the nodes and links.
 
 use super::paths::may_touch;
-use super::{Canvas, Colour, Geometry, LinkStyle, NodeStyle, Palette, Pen, Styling, Viewport};
+use super::{Canvas, Colour, Form, Geometry, LinkStyle, NodeStyle, Palette, Pen, Styling, Viewport};
 use super::{along, backdrop, path_length};
-use kurbo::Point;
+use kurbo::{Point, Rect, Vec2};
 
 /// Below this size of mark, outlines and joints cannot be seen and only take time.
 const FINE_DETAIL: f64 = 0.5;
 /// With more nodes in view, their dots would bury the links, which show where they are anyway.
 const MOST_DOTS: usize = 4_000;
 const SHORTEST_WITH_ARROW: f64 = 26.0;
+/// From the middle of a diamond to its tips, in radii, so that it looks as large as a disc.
+const DIAMOND_REACH: f64 = 1.35;
+/// Between a node and the empty square round it.
+const VACANT_MARGIN: f64 = 3.5;
 
 /// A network ready to be drawn. The styling must be of the same scenario as the geometry.
 #[derive(Clone, Copy)]
@@ -80,9 +84,10 @@ impl Scene<'_> {
             let placed = self.geometry.nodes.iter().zip(&self.styling.nodes);
             placed.map(|(node, style)| (self.view.screen(node.at), node, style)).filter(|(at, ..)| frame.contains(*at))
         };
+        let is_marked = |style: &NodeStyle| style.form != Form::Disc;
         let is_thronged = nodes().nth(MOST_DOTS).is_some();
         for (at, node, style) in nodes() {
-            if !is_thronged || node.degree == 0 || style.ring.is_some() || style.label.is_some() {
+            if !is_thronged || node.degree == 0 || style.ring.is_some() || style.label.is_some() || is_marked(style) {
                 draw_node(canvas, at, style, node.guessed && style.ring.is_none(), size, backdrop);
             }
         }
@@ -122,6 +127,8 @@ fn inner_radius(style: &NodeStyle, mark_size: f64) -> f64 {
 pub(super) fn outer_radius(style: &NodeStyle, mark_size: f64) -> f64 {
     match style {
         NodeStyle { failed: true, .. } => 9.0,
+        NodeStyle { form: Form::Diamond, .. } => DIAMOND_REACH * inner_radius(style, mark_size),
+        NodeStyle { form: Form::Vacant, .. } => inner_radius(style, mark_size) + VACANT_MARGIN * mark_size,
         _ => inner_radius(style, mark_size) + if style.ring.is_some() { 4.0 * mark_size } else { 0.0 },
     }
 }
@@ -138,11 +145,29 @@ pub(super) fn draw_node(
     if let Some(ring) = style.ring {
         canvas.disc(at, radius + 4.0 * size, ring);
     }
-    if size > FINE_DETAIL {
-        canvas.disc(at, radius + 1.3 * size, backdrop);
+    if style.form == Form::Vacant {
+        let (reach, outline) = (radius + VACANT_MARGIN * size, backdrop.towards(Palette::LIGHT.link, 0.9));
+        canvas.plate(square(at, reach), 1.0, backdrop, Some(outline));
+    } else if size > FINE_DETAIL {
+        fill(canvas, style.form, at, radius + 1.3 * size, backdrop);
     }
-    canvas.disc(at, radius, style.colour);
+    fill(canvas, style.form, at, radius, style.colour);
     if hollow {
         canvas.disc(at, radius * 0.65, backdrop);
+    }
+}
+
+fn square(centre: Point, reach: f64) -> Rect {
+    Rect::from_center_size(centre, (2.0 * reach, 2.0 * reach))
+}
+
+fn fill(canvas: &mut impl Canvas, form: Form, at: Point, radius: f64, colour: Colour) {
+    match form {
+        Form::Disc | Form::Vacant => canvas.disc(at, radius, colour),
+        Form::Square => canvas.plate(square(at, radius), 1.0, colour, None),
+        Form::Diamond => {
+            let [across, up] = [Vec2::new(1.0, 0.0), Vec2::new(0.0, 1.0)].map(|way| way * DIAMOND_REACH * radius);
+            canvas.wash(&[at - across, at - up, at + across, at + up], colour, 1.0);
+        }
     }
 }

@@ -1,9 +1,11 @@
 //! A column of results, turned into widths and colours.
 
+use super::accents::Drawing;
 use super::part::{caption, merged};
+use super::purchases::trace_finder;
 use super::scales::{Fullness, Gauge, Tone};
 use super::strands::{Amounts, end_finder, spots};
-use super::styling::{Matching, NODE_RADIUS, QUIET_WIDTH};
+use super::styling::{Matching, QUIET_WIDTH};
 use super::{Legend, LinkStyle, Palette, Part, Pen, Styling, Swatch};
 use crate::plan::{Findings, Overlay, ResultTable, Scale, Shape, Subject};
 use crate::scenario::{Scenario, Unit, Value};
@@ -29,7 +31,12 @@ impl Styling {
         let (unit, rows) = (table.columns[column].unit, part.rows(table, overlay));
         let legend = Legend::new(&overlay.title, part.caption(table, overlay, &unit.label(&scenario.settings)));
         let tone = Tone::of(&overlay.column);
-        let figure = |row: &[Value]| row.get(column).and_then(Value::number).unwrap_or(0.0);
+        let drawing = Drawing { scenario, findings, overlay, part, palette };
+        let is_purchase = ["added", "cost"].contains(&&*overlay.column) && overlay.scale == Scale::Amount;
+        let is_trace = trace_finder(table);
+        let is_hidden = |row: &[Value]| is_purchase && is_trace(row);
+        let has_traces = rows.iter().any(|row| is_hidden(row));
+        let figure = |row: &[Value]| row.get(column).and_then(Value::number).filter(|_| !is_hidden(row)).unwrap_or(0.0);
         if let Shape::Lines { from, to } | Shape::Areas { from, to } = &overlay.shape {
             let (spots, [from, to]) = (spots(findings, palette), [table.column(from)?, table.column(to)?]);
             let (find, mut amounts) = (end_finder(scenario, &spots), Amounts::new());
@@ -42,10 +49,11 @@ impl Styling {
                 }
             }
             let gauge = Gauge::new(overlay.scale, unit, palette, amounts.values().copied()).in_tone(tone);
-            return Some(match overlay.shape {
+            let styling = match overlay.shape {
                 Shape::Areas { .. } => Self::of_areas(scenario, &amounts, &gauge, legend, palette),
                 _ => Self::of_strands(scenario, (&amounts, spots), &gauge, legend, palette),
-            });
+            };
+            return Some(styling.with_accents(drawing, &gauge));
         }
         let (matching, of_nodes) = (Matching::new(scenario), table.columns[0].subject == Some(Subject::Node));
         let (index, count) = match of_nodes {
@@ -60,12 +68,21 @@ impl Styling {
                 values[today] = Some(before.map_or(figure(row), |before| merged(unit, before, figure(row))));
             }
         }
-        let gauge = Gauge::new(overlay.scale, unit, palette, values.iter().flatten().copied()).in_tone(tone);
-        let nothing = if overlay.scale == Scale::Difference { "no change" } else { "none" };
-        Some(match of_nodes {
+        let shown = values.iter().flatten().copied().chain(drawing.node_figures());
+        let gauge = Gauge::new(overlay.scale, unit, palette, shown).in_tone(tone);
+        let nothing = match overlay.scale {
+            Scale::Difference => "no change",
+            _ if has_traces => "none, or a trace",
+            _ => "none",
+        };
+        let mut styling = match of_nodes {
             true => Self::of_nodes(scenario, &values, &gauge, legend, nothing, palette),
             false => Self::of_links(scenario, &values, &gauge, legend, nothing, palette),
-        })
+        };
+        if is_purchase && table.name == "links" {
+            styling = styling.with_new_routes(scenario, table, palette);
+        }
+        Some(styling.with_accents(drawing, &gauge))
     }
 
     /// Each link where it comes nearest a limit: coloured by its share of that, with its utilisation as the figure.
@@ -140,14 +157,13 @@ impl Styling {
         nothing: &str,
         palette: &Palette,
     ) -> Self {
-        let radius = |pen: Pen| NODE_RADIUS - 1.5 + 0.55 * pen.width;
         let mut styling = Self::uniform(scenario, palette, Pen::new(palette.muted, QUIET_WIDTH));
         for (style, value) in styling.nodes.iter_mut().zip(values) {
             let value = value.unwrap_or(0.0);
             let pen = gauge.pen(value);
-            (style.colour, style.radius, style.label) = (pen.colour, radius(pen), gauge.label(value));
+            (style.colour, style.radius, style.label) = (pen.colour, gauge.radius(value), gauge.label(value));
         }
-        gauge.explain(&mut legend, |pen| Swatch::Disc(pen.colour, radius(pen)), nothing);
+        gauge.explain_by(&mut legend, |value| Swatch::Disc(gauge.pen(value).colour, gauge.radius(value)), nothing);
         Self { legend, ..styling }
     }
 }

@@ -4,10 +4,13 @@ use super::styling::QUIET_WIDTH;
 use super::{Legend, Palette, Pen, Swatch};
 use crate::plan::Scale;
 use crate::scenario::Unit;
-use crate::text::{format_label, format_percent, round_step};
+use crate::text::{format_label, format_percent};
 
 const THINNEST: f64 = 2.0;
 const THICKEST: f64 = 9.0;
+/// The radii of nodes that show a figure by their size.
+const SMALLEST: f64 = 3.0;
+const LARGEST: f64 = 11.0;
 /// Solvers leave dust of about this share.
 const NOISE: f64 = 1e-6;
 const UTILISATION_CLASSES: [(f64, f64, &str); 4] =
@@ -61,6 +64,8 @@ pub(super) struct Gauge<'a> {
     unit: Unit,
     tone: Tone,
     palette: &'a Palette,
+    /// The finite ones.
+    values: Vec<f64>,
     least: f64,
     most: f64,
     has_nothing: bool,
@@ -72,11 +77,15 @@ pub(super) struct Gauge<'a> {
 impl<'a> Gauge<'a> {
     pub fn new(scale: Scale, unit: Unit, palette: &'a Palette, values: impl Iterator<Item = f64> + Clone) -> Self {
         let finite = values.clone().filter(|value| value.is_finite());
-        let (least, most) = finite.fold((0.0_f64, 0.0_f64), |(least, most), value| (least.min(value), most.max(value)));
+        let (least, most) =
+            finite.clone().fold((0.0_f64, 0.0_f64), |(least, most), value| (least.min(value), most.max(value)));
         let has_unlimited = values.clone().any(f64::is_infinite);
         let (tone, has_nothing, is_against_limits) = (Tone::Calm, false, false);
-        let gauge = Self { scale, unit, tone, palette, least, most, has_nothing, has_unlimited, is_against_limits };
-        Self { has_nothing: values.into_iter().any(|value| gauge.is_nothing(value)), ..gauge }
+        let mut all = values;
+        let values = finite.collect();
+        let gauge =
+            Self { scale, unit, tone, palette, values, least, most, has_nothing, has_unlimited, is_against_limits };
+        Self { has_nothing: all.any(|value| gauge.is_nothing(value)), ..gauge }
     }
 
     pub fn in_tone(self, tone: Tone) -> Self {
@@ -116,6 +125,17 @@ impl<'a> Gauge<'a> {
         }
     }
 
+    /// For a node. The area of an amount grows with it.
+    pub fn radius(&self, value: f64) -> f64 {
+        match self.scale {
+            _ if self.is_nothing(value) => SMALLEST,
+            Scale::Amount if !matches!(self.tone, Tone::Blame(_)) => {
+                SMALLEST + (LARGEST - SMALLEST) * (value.abs() / self.largest()).min(1.0).sqrt()
+            }
+            _ => SMALLEST + 0.55 * self.pen(value).width,
+        }
+    }
+
     /// The figure to write beside a mark, if it is worth one.
     pub fn label(&self, value: f64) -> Option<String> {
         match value.is_infinite() {
@@ -131,7 +151,12 @@ impl<'a> Gauge<'a> {
 
     /// Adds samples from the largest down.
     pub fn explain(&self, legend: &mut Legend, swatch: impl Fn(Pen) -> Swatch, nothing: &str) {
-        let mut add = |value: f64, text: &str| legend.add(swatch(self.pen(value)), text);
+        self.explain_by(legend, |value| swatch(self.pen(value)), nothing);
+    }
+
+    /// The same, where a mark shows more of its value than its pen does.
+    pub fn explain_by(&self, legend: &mut Legend, swatch: impl Fn(f64) -> Swatch, nothing: &str) {
+        let mut add = |value: f64, text: &str| legend.add(swatch(value), text);
         if let Tone::Blame(words) = self.tone {
             return add(self.most, words);
         } else if self.scale == Scale::Utilisation {
@@ -151,13 +176,19 @@ impl<'a> Gauge<'a> {
         }
     }
 
+    /// Only figures that are on the map, since a round one may be a size that cannot be bought.
     fn samples(&self) -> Vec<f64> {
-        let below = |extreme: f64, share: f64| extreme.signum() * round_step(extreme.abs() * share);
+        let near = |extreme: f64, share: f64| {
+            let doubt = |value: f64| (value / (extreme * share)).ln().abs();
+            let alike = self.values.iter().copied().filter(|&value| value * extreme > 0.0 && !self.is_nothing(value));
+            alike.min_by(|&one, &other| doubt(one).total_cmp(&doubt(other))).unwrap_or(extreme)
+        };
         let mut samples = match self.scale {
-            Scale::Difference => vec![self.most, below(self.most, 0.15), below(self.least, 0.15), self.least],
-            _ => vec![self.most, below(self.most, 0.3), below(self.most, 0.06)],
+            Scale::Difference => vec![self.most, near(self.most, 0.2), near(self.least, 0.2), self.least],
+            _ => vec![self.most, near(self.most, 0.4), near(self.most, 0.1)],
         };
         samples.retain(|&value| !self.is_nothing(value));
+        samples.dedup_by_key(|value| self.figure(*value));
         samples
     }
 }

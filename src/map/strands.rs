@@ -2,7 +2,7 @@
 
 use super::network::{draw_node, scaled};
 use super::scales::Gauge;
-use super::styling::{Matching, NODE_RADIUS, QUIET_WIDTH};
+use super::styling::{Form, Matching, QUIET_WIDTH, SITE_RADIUS};
 use super::{Canvas, Legend, LinkStyle, NodeStyle, Palette, Pen, Projection, Scene, Styling, Swatch, backdrop};
 use crate::plan::{Findings, ResultTable};
 use crate::scenario::{Name, Scenario, Value};
@@ -10,8 +10,10 @@ use crate::text::shorten;
 use indexmap::IndexMap;
 use kurbo::Point;
 
-/// With more lines than this, figures and arrows on them would be a thicket.
-const MOST_LABELLED: usize = 40;
+/// With more lines than this, figures on them would be a thicket.
+pub(super) const MOST_LABELLED: usize = 40;
+/// And with more than this, so would arrows.
+pub(super) const MOST_POINTED: usize = 200;
 const SHORTEST_WITH_ARROW: f64 = 40.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -46,8 +48,7 @@ pub(super) fn spots(findings: &Findings, palette: &Palette) -> Vec<Spot> {
     let Some(table) = findings.table("facilities") else { return Vec::new() };
     let axes = |table: &ResultTable, [across, up]: [&str; 2]| table.numbers(across).zip(table.numbers(up));
     let Some((across, up)) = axes(table, ["lon", "lat"]).or_else(|| axes(table, ["x", "y"])) else { return Vec::new() };
-    let colour = palette.series[5];
-    let style = NodeStyle { colour, radius: NODE_RADIUS + 1.0, ring: Some(colour), failed: false, label: None };
+    let style = NodeStyle::new(Form::Square, palette.series[5], SITE_RADIUS);
     let spot = |row: usize| {
         let name = table.rows[row].first()?.text()?.clone();
         let cell = |column| table.rows[row].get(table.column(column)?);
@@ -76,14 +77,16 @@ impl Styling {
     ) -> Self {
         let mut styling = Self::uniform(scenario, palette, Pen::new(palette.muted, QUIET_WIDTH));
         let is_sparse = amounts.len() <= MOST_LABELLED;
+        // A facility's traffic goes both ways.
+        let is_pointed = amounts.len() <= MOST_POINTED && spots.is_empty();
         for (&ends, &amount) in amounts.iter().filter(|(_, amount)| !gauge.is_nothing(**amount)) {
-            let (label, arrows) = (gauge.label(amount).filter(|_| is_sparse), [is_sparse && spots.is_empty(), false]);
+            let (label, arrows) = (gauge.label(amount).filter(|_| is_sparse), [is_pointed, false]);
             let style = LinkStyle { rank: amount.abs(), label, arrows, ..LinkStyle::new(gauge.pen(amount)) };
             styling.strands.push(Strand { ends, style, figure: gauge.label(amount) });
         }
         styling.strands.sort_by(|a, b| a.style.rank.total_cmp(&b.style.rank));
         if let Some(spot) = spots.first() {
-            legend.add(Swatch::Disc(spot.style.colour, spot.style.radius), "new facility");
+            legend.add(Swatch::Node(spot.style.form, spot.style.colour), "new facility");
         }
         gauge.explain(&mut legend, Swatch::Line, "none");
         Self { legend, spots, ..styling }

@@ -8,6 +8,8 @@ use crate::scenario::{Disc, NameIndex, Scenario, TableId};
 const PLAIN_WIDTH: f64 = 2.0;
 pub(super) const QUIET_WIDTH: f64 = 1.3;
 pub(super) const NODE_RADIUS: f64 = 4.5;
+/// Of a site or a facility that a plan chooses.
+pub(super) const SITE_RADIUS: f64 = 7.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct LinkStyle {
@@ -27,8 +29,21 @@ impl LinkStyle {
     }
 }
 
+/// The shape of a node, which tells its part in the plan without the help of colour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    Disc,
+    /// A source, or a site that opens.
+    Square,
+    /// A plant, or a node that both sends and receives.
+    Diamond,
+    /// A disc in an empty square: a site that is not open.
+    Vacant,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct NodeStyle {
+    pub form: Form,
     pub colour: Colour,
     pub radius: f64,
     /// A ring that calls attention to it.
@@ -36,6 +51,12 @@ pub struct NodeStyle {
     pub failed: bool,
     /// Follows its name.
     pub label: Option<String>,
+}
+
+impl NodeStyle {
+    pub(super) fn new(form: Form, colour: Colour, radius: f64) -> Self {
+        Self { form, colour, radius, ring: None, failed: false, label: None }
+    }
 }
 
 /// In the order of the rows of the scenario that is drawn.
@@ -61,7 +82,7 @@ impl Styling {
     }
 
     pub(super) fn uniform(scenario: &Scenario, palette: &Palette, pen: Pen) -> Self {
-        let node = NodeStyle { colour: palette.node, radius: NODE_RADIUS, ring: None, failed: false, label: None };
+        let node = NodeStyle::new(Form::Disc, palette.node, NODE_RADIUS);
         Self {
             links: vec![LinkStyle::new(pen); scenario.links.len()],
             nodes: vec![node; scenario.nodes.len()],

@@ -5,7 +5,7 @@ use super::network::draw_node;
 use super::strands::End;
 use super::styling::NODE_RADIUS;
 use super::svg::Svg;
-use super::{Canvas, Legend, NodeStyle, Palette, Pen, Projection, RIM_WIDTH, Styling, along};
+use super::{Canvas, Form, Legend, NodeStyle, Palette, Pen, Projection, RIM_WIDTH, Styling, along};
 use crate::scenario::{Scenario, longitude_near};
 use kurbo::{Point, Rect, Size};
 
@@ -48,7 +48,7 @@ impl Styling {
         let hit = self.links.iter().enumerate().filter(|(_, style)| style.remaining != [1.0; 2]);
         let breaks = hit.filter_map(|(row, style)| {
             let colour = if style.remaining.contains(&0.0) { palette.danger } else { palette.warning };
-            let style = NodeStyle { colour, radius: NODE_RADIUS, ring: None, failed: true, label: None };
+            let style = NodeStyle { failed: true, ..NodeStyle::new(Form::Disc, colour, NODE_RADIUS) };
             let (name, look) = (scenario.links[row].name.to_string(), Look::Point { style, is_hollow: false });
             Some(Mark { name, label: None, look, shape: vec![halfway(&courses[row])?] })
         });

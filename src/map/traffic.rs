@@ -129,7 +129,7 @@ pub(super) fn remaining_shares(scenario: &Scenario, failure: Option<&Failure>) -
 }
 
 impl Styling {
-    /// Width shows the load, and colour how near the link is to its limit.
+    /// Width shows the load. Colour and figure show how full the link is, and one without a limit gives its load.
     pub fn of_traffic(today: &Scenario, traffic: &Traffic, palette: &Palette) -> Self {
         let (links, matching) = (traffic.links(), Matching::new(today));
         let loads = Gauge::new(Scale::Amount, Unit::Volume, palette, links.iter().map(|link| link.load));
@@ -144,9 +144,18 @@ impl Styling {
             if !loads.is_nothing(load) {
                 pen.colour = colour(links[then].fullness().share_of_limit());
             }
-            styling.links[row] = LinkStyle { rank: load, label: loads.label(load), ..LinkStyle::new(pen) };
+            let label = match links[then].utilisation {
+                0.0 => loads.label(load),
+                utilisation => fullness.label(utilisation),
+            };
+            let is_busy = links[then].loads.map(|load| !loads.is_nothing(load));
+            let arrows = if is_busy == [true; 2] { [false; 2] } else { is_busy };
+            styling.links[row] = LinkStyle { rank: load, label, arrows, ..LinkStyle::new(pen) };
         }
-        let caption = volumes_caption("Width and figure: load", &today.settings);
+        let caption = match links.iter().any(|link| link.utilisation > 0.0) {
+            true => "Figure: utilisation. Width: load".into(),
+            false => volumes_caption("Width and figure: load", &today.settings),
+        };
         styling.legend = Legend::new(&format!("Flows: {}", traffic.name()), caption);
         fullness.explain(&mut styling.legend, |pen| Swatch::Line(Pen { width: pen.width.min(3.5), ..pen }), "idle");
         for (node, traffic) in traffic.scenario.nodes.iter().zip(&nodes) {

@@ -1,6 +1,6 @@
 //! The one language in which every model shows its results: tables, and ways to draw their columns.
 
-use super::Routing;
+use super::{Accent, Routing};
 use crate::scenario::{Unit, Value};
 use serde::{Deserialize, Serialize};
 
@@ -16,6 +16,15 @@ pub struct Findings {
 impl Findings {
     pub fn table(&self, name: &str) -> Option<&ResultTable> {
         self.tables.iter().find(|table| table.name == name)
+    }
+
+    /// The tables as people meet them, with the decision first. Files keep the order that scripts know.
+    pub fn tables_by_interest(&self) -> Vec<&ResultTable> {
+        let is_bought = |table: &ResultTable| ["investments", "purchases"].contains(&&*table.name);
+        let is_taken_on = |table: &ResultTable| table.name == "resources" && table.column("fixed_cost").is_some();
+        let mut tables = Vec::from_iter(&self.tables);
+        tables.sort_by_key(|table| (!is_bought(table) || table.rows.is_empty(), !is_taken_on(table)));
+        tables
     }
 }
 
@@ -117,6 +126,12 @@ pub struct Overlay {
     /// nearest its limit.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub limits: Vec<[String; 2]>,
+    /// Files need neither this nor the next, since a plan's overlays are made afresh on reading.
+    #[serde(skip)]
+    pub accents: Vec<Accent>,
+    /// Whether a command that asks for its column means a later overlay of that column, if there is one.
+    #[serde(skip)]
+    pub yields_column: bool,
 }
 
 /// What stands on the map for each row of an overlay's table.
@@ -140,8 +155,19 @@ impl Shape {
 
 impl Overlay {
     pub fn new(title: &str, table: &str, column: &str, scale: Scale) -> Self {
-        let (shape, split_by, limits) = Default::default();
-        Self { title: title.into(), table: table.into(), column: column.into(), scale, shape, split_by, limits }
+        let (shape, split_by, limits, accents, yields_column) = Default::default();
+        let (title, table, column) = (title.into(), table.into(), column.into());
+        Self { title, table, column, scale, shape, split_by, limits, accents, yields_column }
+    }
+
+    pub fn with(mut self, accent: Accent) -> Self {
+        self.accents.push(accent);
+        self
+    }
+
+    /// For one that is put before an overlay which released commands ask for by the same column.
+    pub fn yielding(self) -> Self {
+        Self { yields_column: true, ..self }
     }
 
     pub fn of_links(title: &str, column: &str, scale: Scale) -> Self {

@@ -1,5 +1,6 @@
 //! What a solve returns, and the independent check of it. Knows nothing of solvers.
 
+mod accents;
 mod changes;
 mod document;
 mod findings;
@@ -9,8 +10,10 @@ mod rule_costs;
 pub mod solution;
 mod sweep;
 mod termination;
+mod traces;
 mod verify;
 
+pub use accents::{Accent, NodeFigures};
 pub use changes::{Difference, differences};
 pub use document::{Check, Document, Losses, Run, Variant};
 pub use findings::{Chart, ChartKind, Findings, Overlay, ResultColumn, ResultTable, Scale, Shape, Subject};
@@ -20,6 +23,7 @@ pub use rule_costs::{Enclosed, RuleCost, RuleCosts, Without};
 pub use solution::{Infeasibility, Solution, Works};
 pub use sweep::{Sweep, SweptCase};
 pub use termination::Termination;
+pub use traces::Traces;
 pub use verify::{Checked, check, marginal_costs, verify, widen_bound};
 
 use crate::scenario::{Demand, Fingerprint, Model, Name, Scenario, Unit, Value};

@@ -2,7 +2,7 @@
 
 use super::{Axis, Bars, Figure, Histogram, Line, Marks, Series};
 use crate::plan::{Chart, ChartKind, Findings, ResultTable, Subject, TracePoint};
-use crate::scenario::{Name, Scenario, Settings, Unit, Value, title_of};
+use crate::scenario::{Name, Scenario, Settings, Unit, Value};
 use crate::text::round_step;
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
@@ -58,6 +58,10 @@ fn steps(name: &str, trace: &[TracePoint], value: impl Fn(&TracePoint) -> Option
     Line { name: name.into(), points, steps: true }
 }
 
+fn title(table: &ResultTable, column: usize, settings: &Settings) -> String {
+    settings.model.column_title(&table.name, &table.columns[column].name)
+}
+
 fn numbers(table: &ResultTable, column: usize) -> impl Iterator<Item = f64> {
     table.rows.iter().map(move |row| row.get(column).and_then(|value| value.number()).unwrap_or(f64::NAN))
 }
@@ -79,16 +83,16 @@ fn bars(table: &ResultTable, names: &[String], settings: &Settings) -> Option<(A
         rows.sort_by(|one, other| f64::total_cmp(&height(other), &height(one)));
     }
     let series = |&column: &usize| Series {
-        name: title_of(&table.columns[column].name),
+        name: title(table, column, settings),
         values: rows.iter().map(|row| number(row, column)).collect(),
     };
     let names: Vec<Name> =
         rows.iter().map(|row| row.first().map(ToString::to_string).unwrap_or_default().into()).collect();
-    // A station has a row for each kind of work, which the next column names.
+    // A station has a row for each kind of work, and a source for each product and period, which the next columns name.
     let repeats = FxHashSet::from_iter(&names).len() < names.len();
-    let label = |(row, name): (&&Vec<Value>, &Name)| match row.get(1).and_then(Value::text) {
-        Some(kind) if repeats && !kind.is_empty() => format!("{name}, {kind}").into(),
-        _ => name.clone(),
+    let label = |(row, name): (&&Vec<Value>, &Name)| {
+        let kinds = row.iter().skip(1).take(2).map_while(Value::text).filter(|kind| repeats && !kind.is_empty());
+        Name::from(kinds.fold(name.to_string(), |label, kind| format!("{label}, {kind}")))
     };
     let bars = Bars {
         labels: rows.iter().zip(&names).map(label).collect(),
@@ -105,7 +109,7 @@ fn bars(table: &ResultTable, names: &[String], settings: &Settings) -> Option<(A
         (_, Unit::Money) => "Cost",
         _ => "Total",
     };
-    let x = Axis::new(&title_of(&table.columns[0].name), Unit::None, settings);
+    let x = Axis::new(&title(table, 0, settings), Unit::None, settings);
     Some((x, Axis::new(name, unit, settings), Marks::Bars(bars)))
 }
 
@@ -113,11 +117,12 @@ fn lines(table: &ResultTable, names: [&String; 3], settings: &Settings) -> Optio
     let (across, up, series) = (table.column(names[0])?, table.column(names[1])?, table.column(names[2]));
     let mut courses = IndexMap::<String, Vec<[f64; 2]>>::new();
     for (row, point) in table.rows.iter().zip(numbers(table, across).zip(numbers(table, up))) {
-        let name = series.and_then(|series| row.get(series)).map_or_else(|| title_of(names[1]), Value::to_string);
+        let name =
+            series.and_then(|series| row.get(series)).map_or_else(|| title(table, up, settings), Value::to_string);
         courses.entry(name).or_default().push(point.into());
     }
     let line = |(name, points): (String, Vec<_>)| Line { name, steps: points.len() > MOST_MARKED_POINTS, points };
-    let axis = |column: usize| Axis::new(&title_of(&table.columns[column].name), table.columns[column].unit, settings);
+    let axis = |column: usize| Axis::new(&title(table, column, settings), table.columns[column].unit, settings);
     Some((axis(across), axis(up), Marks::Lines(courses.into_iter().map(line).collect())))
 }
 
@@ -138,7 +143,7 @@ fn distribution(table: &ResultTable, name: &str, weight: &str, settings: &Settin
         heights[(bin(*value) - bin(least)) as usize] += weight / total;
     }
     let mean = pairs.iter().map(|(value, weight)| value * weight / total).sum();
-    let x = Axis::new(&title_of(name), table.columns[column].unit, settings);
+    let x = Axis::new(&title(table, column, settings), table.columns[column].unit, settings);
     let histogram = Histogram { start: bin(least) * width, width, heights, mean };
     Some((x, Axis::new("Probability", Unit::Share, settings), Marks::Histogram(histogram)))
 }

@@ -10,7 +10,7 @@ use crate::map::Role;
 use crate::models::words::network::metric_change;
 use crate::models::words::sentence;
 use crate::plan::{ResultColumn, Route, Subject};
-use crate::scenario::{Effect, EndRows, Failure, Name, Phase, Scenario, TableId, Target, Unit, Value, title_of};
+use crate::scenario::{Effect, EndRows, Failure, Name, Phase, Scenario, TableId, Target, Unit, Value};
 use crate::text::{format_count, format_number, format_percent, format_quantity, format_value, shorten};
 use eframe::egui::{Button, CollapsingHeader, Frame, Label, Link, Margin, RichText, Sides, Ui};
 use rustc_hash::FxHashSet;
@@ -119,7 +119,7 @@ fn results(shown: &Shown, table: TableId, names: &[Name]) -> Option<Group> {
             }
             _ => return None,
         };
-        let (name, help) = (title_of(&column.name), column.help.clone());
+        let (name, help) = (settings.model.column_title(&results.name, &column.name), column.help.clone());
         Some(match value {
             Value::Empty => return None,
             Value::Number(_) if column.name == "built" => {

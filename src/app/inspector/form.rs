@@ -3,12 +3,12 @@
 use super::rules::{meaning_of_empty_rule, with_rules};
 use crate::app::action::Action;
 use crate::app::tables::entry::{Reader, choices, read_number};
-use crate::app::tables::input::{Field, fields, glossed, meaning_of_empty, note_title, unit_of, why_unused};
+use crate::app::tables::input::{Field, fields, meaning_of_empty, note_title, unit_of, why_unused};
 use crate::app::workspace::Workspace;
 use crate::app::{theme, widgets};
 use crate::editing::Edit;
 use crate::scenario::{
-    Column, Kind, Lengths, Place, Scenario, Severity, TableId, Unit, Value, plain_number, rounded, title_of,
+    Column, Kind, Lengths, Model, Place, Scenario, Severity, TableId, Unit, Value, plain_number, rounded,
 };
 use crate::text::{format_number, shorten};
 use eframe::egui::{
@@ -117,7 +117,7 @@ impl Form {
 
     fn show_control(&mut self, ui: &mut Ui, line: &Line, scenario: &Scenario, actions: &mut Vec<Action>) {
         let picked = match line.column.map(|column| (column, column.kind)) {
-            Some((_, Kind::Choice(words))) => pick_word(ui, line, words),
+            Some((_, Kind::Choice(words))) => pick_word(ui, line, words, scenario.settings.model),
             Some((_, Kind::Flag)) => {
                 let mut is_set = line.value == Some(Value::Flag(true));
                 let tick = ui.add(Checkbox::without_text(&mut is_set).indeterminate(line.value.is_none()));
@@ -229,9 +229,10 @@ impl Line {
     fn new(workspace: &Workspace, table: TableId, rows: &[usize], field: Field) -> Self {
         let scenario = workspace.scenario();
         let (column, title) = match &field {
-            Field::Column(column) => {
-                (Some(&table.spec().columns[*column]), title_of(table.spec().columns[*column].name))
-            }
+            Field::Column(column) => (
+                Some(&table.spec().columns[*column]),
+                scenario.settings.model.column_title(table.spec().name, table.spec().columns[*column].name),
+            ),
             Field::Note(heading) => (None, note_title(table, heading)),
         };
         let mut values = rows.iter().map(|&row| field.get(scenario, table, row));
@@ -281,20 +282,23 @@ fn show_label(ui: &mut Ui, line: &Line, width: f32) {
     });
 }
 
-fn pick_word(ui: &mut Ui, line: &Line, words: &[(&str, &str)]) -> Option<String> {
+fn pick_word(ui: &mut Ui, line: &Line, words: &[(&str, &str)], model: Model) -> Option<String> {
     let (held, mut picked) = (line.value.as_ref().map_or(line.hint.clone(), Value::to_string), None);
-    let list = ComboBox::from_id_salt("word").selected_text(glossed(&held)).width(ui.available_width()).wrap().show_ui(
-        ui,
-        |ui| {
+    let list = ComboBox::from_id_salt("word")
+        .selected_text(model.choice_title(&held))
+        .width(ui.available_width())
+        .wrap()
+        .show_ui(ui, |ui| {
             for (word, meaning) in words {
                 let meaning = RichText::new(*meaning).small().weak();
-                let line = Button::selectable(held == *word, *word).right_text(meaning).wrap_mode(TextWrapMode::Extend);
+                let line = Button::selectable(held == *word, model.choice_title(word))
+                    .right_text(meaning)
+                    .wrap_mode(TextWrapMode::Extend);
                 if widgets::named(ui.add(line), WidgetType::Button, word).clicked() {
                     picked = Some(word.to_string());
                 }
             }
-        },
-    );
+        });
     widgets::named(list.response, WidgetType::ComboBox, &line.title);
     picked
 }

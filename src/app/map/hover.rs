@@ -63,7 +63,7 @@ fn add_results(figures: &mut Figures, workspace: &Workspace, table: &str, name: 
             Value::Number(number) => against(*number, limit_on(table, row, position), column.unit, settings),
             _ => format_value(value, column.unit),
         };
-        let title = title_of(&column.name);
+        let title = settings.model.column_title(&table.name, &column.name);
         let is_echo = ["from", "to", "existing"].contains(&&*column.name) || is_a_limit(&column.name);
         if !is_echo && figures.iter().all(|(known, _)| *known != title) {
             figures.push((title, figure));

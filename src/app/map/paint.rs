@@ -6,9 +6,11 @@ use crate::app::widgets;
 use crate::map::{Canvas, Colour, Legend, Pen, Scene, along, backdrop, bow};
 use crate::scenario::Target;
 use eframe::egui::{Id, Sense, Ui, WidgetType};
-use kurbo::{Point, Rect};
+use kurbo::{Point, Rect, Size};
 
 const LEGEND_MARGIN: f64 = 10.0;
+/// What the buttons take at the sides of the map, and the scale bar at its foot.
+const BUTTONS: Size = Size::new(48.0, 32.0);
 /// A selection larger than this has no claim on labels.
 const MOST_FAVOURED: usize = 40;
 
@@ -54,14 +56,21 @@ pub fn network(screen: &mut Screen, scene: &Scene, looks: &Looks, aimed: &[Targe
     scene.draw_nodes(screen);
 }
 
-/// Draws the labels, clear of the `reserved` areas, and then the legend, whose room it returns.
+/// Draws the labels, clear of the `reserved` areas, and then the legend. Returns its room in its own corner.
 pub fn lettering(ui: &Ui, screen: &mut Screen, scene: &Scene, looks: &Looks, mut reserved: Vec<Rect>) -> Rect {
     let (id, whole, highlights, frame) =
         (Id::new("map legend"), &scene.styling.legend, &looks.highlights, scene.view.frame);
     let is_folded = ui.data(|data| data.get_temp(id)).unwrap_or(false) && !whole.entries.is_empty();
     let legend = if is_folded { &Legend::new("Legend", String::new()) } else { whole };
-    let (size, corner) = (legend.size(screen), Point::new(frame.x0 + LEGEND_MARGIN, frame.y1 - LEGEND_MARGIN));
-    let room = Rect::from_origin_size((corner.x, corner.y - size.height), size);
+    let places = legend_places(frame.inflate(-LEGEND_MARGIN, -LEGEND_MARGIN), legend.size(screen));
+    let mut place = ui.data(|data| data.get_temp(id)).unwrap_or(0_usize);
+    // It holds still under a drag.
+    if !ui.input(|input| input.pointer.any_down()) {
+        place = places.iter().position(|&room| is_clear(room, scene, &reserved)).unwrap_or(0);
+        ui.data_mut(|data| data.insert_temp(id, place));
+    }
+    let room = places[place];
+    let corner = Point::new(room.x0, room.y1);
     reserved.push(room);
     let ends = highlights.links.iter().filter_map(|&link| scene.geometry.course(link)).map(|course| course.ends);
     let favoured = highlights.nodes.iter().copied().chain(ends.chain(highlights.demands.iter().copied()).flatten());
@@ -78,5 +87,20 @@ pub fn lettering(ui: &Ui, screen: &mut Screen, scene: &Scene, looks: &Looks, mut
             ui.request_repaint();
         }
     }
-    room
+    places[0]
+}
+
+/// The legend's own corner first, and then those that it moves to when it would cover a node there.
+fn legend_places(frame: Rect, size: Size) -> [Rect; 4] {
+    let (left, right) = (frame.x0, frame.x1 - size.width);
+    let (top, bottom) = (frame.y0, frame.y1 - size.height);
+    let origins =
+        [(left, bottom), (right - BUTTONS.width, bottom - BUTTONS.height), (right, top), (left + BUTTONS.width, top)];
+    origins.map(|origin| Rect::from_origin_size(origin, size))
+}
+
+fn is_clear(room: Rect, scene: &Scene, reserved: &[Rect]) -> bool {
+    let near = room.inflate(LEGEND_MARGIN, LEGEND_MARGIN);
+    !reserved.iter().any(|other| other.overlaps(room))
+        && !scene.geometry.nodes.iter().any(|node| near.contains(scene.view.screen(node.at)))
 }

@@ -8,7 +8,7 @@ use crate::app::workspace::{Selection, Workspace};
 use crate::editing::Edit;
 use crate::formats::table::{UsableNote, note_heading, rule_named};
 use crate::models::words::sentence;
-use crate::scenario::{Column, Kind, Lengths, Name, Place, Row, Scenario, TableId, Unit, Value, title_of};
+use crate::scenario::{Column, Kind, Lengths, Name, Place, Row, Scenario, TableId, Unit, Value};
 use crate::text::{format_number, format_significant};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
@@ -85,7 +85,7 @@ pub fn meaning_of_empty(scenario: &Scenario, table: TableId, column: &Column) ->
         (TableId::Links, "capacity_cost") if scenario.settings.buys_modules() => "by modules",
         (TableId::Links, "capacity_cost") | (TableId::Nodes, "throughput_cost") => "cannot grow",
         (TableId::Nodes, "throughput") | (TableId::Demands, "max_hops" | "max_delay") => "no limit",
-        (TableId::Links, "load_limit" | "failure_load_limit") => "as set up",
+        (TableId::Links, "load_limit" | "failure_load_limit") => "the setting's",
         (TableId::Links, "delay") => "by length",
         (TableId::Demands, "failure_share") => "100%",
         (TableId::Demands, "failure_max_delay") => "the same",
@@ -104,15 +104,6 @@ pub fn unit_of(scenario: &Scenario, table: TableId, column: &Column) -> String {
         (TableId::Links, "capacity_cost", true) => "for a wagon an hour".into(),
         (TableId::Links, "flow_cost", true) => "for each wagon".into(),
         _ => column.unit.label(&scenario.settings),
-    }
-}
-
-/// A word of the files, with its sense beside it where that is not plain.
-pub fn glossed(word: &str) -> String {
-    match word {
-        "duplex" => "duplex (each way)".into(),
-        "shared" => "shared (ways added)".into(),
-        _ => word.into(),
     }
 }
 
@@ -188,9 +179,10 @@ fn heading(workspace: &Workspace, table: TableId, field: &Field) -> Heading {
             let is_unused = unused.any(|unused| unused.column() == Some((table, Some(column.name))));
             Heading {
                 name: column.name.into(),
-                title: title_of(column.name),
+                title: workspace.scenario().settings.model.column_title(table.spec().name, column.name),
                 unit: if is_unused { "not used".into() } else { unit_of(workspace.scenario(), table, column) },
                 column: Some(column),
+                model: workspace.scenario().settings.model,
                 is_number: matches!(column.kind, Kind::Number(_)),
                 ..editable
             }
@@ -265,7 +257,9 @@ impl Source for Input<'_> {
             }
             (Value::Number(number), _) => format_significant(*number, 7),
             (Value::Empty, Some(column)) => self.hint(row, column),
-            (Value::Text(word), Some(column)) if matches!(column.kind, Kind::Choice(_)) => glossed(word),
+            (Value::Text(word), Some(column)) if matches!(column.kind, Kind::Choice(_)) => {
+                self.workspace.scenario().settings.model.choice_title(word).into()
+            }
             _ => value.to_string(),
         };
         let problem = problem.map(|problem| (problem.severity, problem.message.clone()));

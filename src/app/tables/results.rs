@@ -34,6 +34,8 @@ pub fn go_to(workspace: &Workspace, subject: Subject, name: &Name) -> Action {
 pub fn result_text(value: &Value, column: &ResultColumn) -> String {
     match value.number().filter(|_| ["built", "in_cut"].contains(&&*column.name)) {
         Some(chosen) => Value::Flag(chosen > 0.0).to_string(),
+        // A limit is named by its column, as scripts know it.
+        None if column.name == "limit" && value.text().is_some() => title_of(&value.to_string()),
         None => format_value(value, column.unit),
     }
 }
@@ -53,7 +55,7 @@ impl ResultCache {
         if self.made_for.replace(revisions) != Some(revisions) {
             let heading = |(position, column): (usize, &ResultColumn)| Heading {
                 name: column.name.clone(),
-                title: title_of(&column.name),
+                title: shown.scenario.settings.model.column_title(&table.name, &column.name),
                 unit: column.unit.label(&shown.scenario.settings),
                 help: column.help.clone(),
                 is_number: table.rows.iter().any(|row| row.get(position).and_then(Value::number).is_some()),

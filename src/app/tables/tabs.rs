@@ -4,7 +4,7 @@ use super::Tables;
 use crate::app::action::Action;
 use crate::app::workspace::Workspace;
 use crate::app::{questions, theme, widgets};
-use crate::scenario::{Place, Severity, TableId, title_of};
+use crate::scenario::{Place, Severity, TableId};
 use crate::text::format_compact;
 use eframe::egui::scroll_area::ScrollBarVisibility;
 use eframe::egui::{
@@ -107,7 +107,8 @@ impl Tables {
             let is_in_sight = !table.is_rule() || self.inputs.contains_key(&table);
             let is_offered = is_in_sight && questions::reads(scenario.settings.model, table);
             let is_wanted = count > 0 || is_offered || tab == self.tab;
-            let (title, count) = (title_of(table.spec().name), Some(count).filter(|&count| count > 0));
+            let (title, count) =
+                (scenario.settings.model.table_title(table.spec().name), Some(count).filter(|&count| count > 0));
             is_wanted.then(|| Label { tab, title, count, alarm: alarms[table as usize] })
         };
         let mut tables = TableId::ALL.to_vec();
@@ -121,9 +122,9 @@ impl Tables {
 
 fn result_labels(workspace: &Workspace) -> Vec<Label> {
     let Some(shown) = workspace.shown() else { return Vec::new() };
-    let tables = shown.findings.tables.iter().map(|table| Label {
+    let tables = shown.findings.tables_by_interest().into_iter().map(|table| Label {
         tab: Tab::Result(table.name.clone()),
-        title: title_of(&table.name),
+        title: shown.scenario.settings.model.table_title(&table.name),
         count: Some(table.rows.len()),
         alarm: None,
     });

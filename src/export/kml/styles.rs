@@ -3,7 +3,7 @@
 use crate::export::Warnings;
 use crate::export::picture::{PIXEL_DENSITY, png};
 use crate::export::xml::escape;
-use crate::map::{self, Colour, Legend, Look, NodeStyle, Palette, Pen, Swatch, legend_svg, node_svg};
+use crate::map::{self, Colour, Form, Legend, Look, NodeStyle, Palette, Pen, Swatch, legend_svg, node_svg};
 use indexmap::IndexSet;
 use std::io;
 
@@ -57,7 +57,8 @@ impl<'a> Styles<'a> {
 
     fn icon(&mut self, style: &NodeStyle, is_hollow: bool) -> io::Result<String> {
         let Some(pictures) = &mut self.pictures else {
-            let colour = if style.failed { self.palette.danger } else { style.ring.unwrap_or(style.colour) };
+            let own = if style.form == Form::Vacant { self.palette.muted } else { style.colour };
+            let colour = if style.failed { self.palette.danger } else { style.ring.unwrap_or(own) };
             let (colour, scale) =
                 (kml_colour(colour, if is_hollow { FAINT } else { 1.0 }), style.radius / STOCK_RADIUS);
             return Ok(format!(
@@ -101,8 +102,9 @@ impl<'a> Styles<'a> {
     fn in_words(&self, legend: &Legend) -> String {
         let entry = |(swatch, text): &(Swatch, String)| {
             let (sign, colour) = match *swatch {
-                Swatch::Line(pen) => ('▬', pen.colour),
-                Swatch::Disc(colour, _) | Swatch::Ringed(colour) => ('●', colour),
+                Swatch::Blank => return html_text(text),
+                Swatch::Line(pen) | Swatch::Arrow(pen) => ('▬', pen.colour),
+                Swatch::Disc(colour, _) | Swatch::Node(_, colour) | Swatch::Ringed(colour) => ('●', colour),
                 Swatch::Hollow => ('○', self.palette.node),
                 Swatch::Failed => ('●', self.palette.danger),
             };

@@ -2,15 +2,16 @@
 
 use super::layout::Layout;
 use super::results::Tally;
-use crate::models::words::{Facts, Listing, Wording, joined, known};
-use crate::plan::Plan;
+use crate::models::words::naming::{LONGEST_NAME, named};
+use crate::models::words::{Facts, Listing, Wording, known};
 use crate::plan::solution::allocation::Solution;
+use crate::plan::{Plan, Traces};
 use crate::scenario::{Scenario, Unit};
 use crate::text::{format_count, format_number, format_quantity, shorten};
+use indexmap::IndexMap;
 
-/// A resource counts as used up from this utilisation.
-const USED_UP: f64 = 0.999_999;
-const LONGEST_NAME: usize = 30;
+/// A resource counts as fully used from this utilisation.
+const FULLY_USED: f64 = 0.999_999;
 
 pub const WORDING: Wording = Wording {
     answer,
@@ -36,10 +37,12 @@ pub const WORDING: Wording = Wording {
 /// What a plan does with the resources, by their names.
 #[derive(Default)]
 struct Summary {
-    /// Each with its amount.
+    /// Each with its amount, the largest first.
     bought: Vec<String>,
     taken_on: Vec<String>,
-    used_up: Vec<String>,
+    /// The resources and processes that do any, the busiest first.
+    work: Vec<String>,
+    fully_used: Vec<String>,
     left_undone: Option<f64>,
 }
 
@@ -49,25 +52,35 @@ impl Summary {
         let layout = Layout::new(scenario);
         let tally = Tally::new(&layout, &solution.decision);
         let mut summary = Self { left_undone: tally.left_undone(), ..Self::default() };
-        for (row, resource) in scenario.resources.iter().enumerate() {
+        let traces = Traces::among(tally.bought.iter().copied());
+        let mut rows = Vec::from_iter(0..scenario.resources.len());
+        rows.sort_by(|&one, &other| tally.bought[other].total_cmp(&tally.bought[one]));
+        for row in rows {
+            let resource = &scenario.resources[row];
             let name = shorten(&resource.name, LONGEST_NAME);
-            if tally.bought[row] > 0.0 {
+            if traces.exclude(tally.bought[row]) {
                 summary.bought.push(format!("{} × {name}", format_number(tally.bought[row])));
             }
             if tally.fixed_cost_paid(row) > 0.0 {
                 summary.taken_on.push(name.to_string());
             }
-            if tally.peak_utilisation(row).is_some_and(|share| share > USED_UP) {
-                summary.used_up.push(name.to_string());
+            if tally.peak_utilisation(row).is_some_and(|share| share > FULLY_USED) {
+                summary.fully_used.push(name.to_string());
             }
         }
+        let mut work = IndexMap::<_, f64>::new();
+        for part in &solution.decision.work {
+            let way = &scenario.ways[part.way];
+            *work.entry(if way.process.is_empty() { &way.resource } else { &way.process }).or_default() += part.volume;
+        }
+        work.sort_by(|_, one, _, other| other.total_cmp(one));
+        summary.work = work.keys().map(|name| shorten(name, LONGEST_NAME).into()).collect();
         summary
     }
 }
 
-/// Up to three by name, or else their count.
 fn listed(names: &[String]) -> String {
-    if names.len() <= 3 { joined(names) } else { format_count(names.len(), "resource") }
+    named(names.iter().cloned())
 }
 
 fn is_uncertain(scenario: &Scenario) -> bool {
@@ -78,27 +91,29 @@ fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
     if scenario.jobs.is_empty() {
         return "There is no job to do.".into();
     }
-    let Summary { bought, taken_on, used_up, left_undone } = Summary::of(plan, scenario);
+    let Summary { bought, taken_on, work, fully_used, left_undone } = Summary::of(plan, scenario);
     let costs = format!("costs {cost}{}", if is_uncertain(scenario) { " on average" } else { "" });
     let undone = left_undone.map(|volume| format_quantity(volume, Unit::Volume, &scenario.settings));
-    let undone = undone.map_or(String::new(), |volume| format!(", with {volume} left undone"));
+    let undone = undone.map_or(String::new(), |volume| format!(", with a shortfall of {volume}"));
     if !bought.is_empty() {
-        let verb = if bought.len() > 3 { "Add to" } else { "Buy" };
-        format!("{verb} {}, and the whole plan {costs}{undone}.", listed(&bought))
+        let also = if taken_on.is_empty() { String::new() } else { format!(" Take on {}.", listed(&taken_on)) };
+        format!("Buy {}.{also} The whole plan {costs}{undone}.", listed(&bought))
     } else if !taken_on.is_empty() {
         format!("Take on {}, and the whole plan {costs}{undone}.", listed(&taken_on))
     } else {
-        let limit = match used_up.len() {
-            0 => "No resource is used up".into(),
-            1 => format!("{} is used up", listed(&used_up)),
-            _ => format!("{} are used up", listed(&used_up)),
+        let limit = match fully_used.len() {
+            0 => "No resource is fully used".into(),
+            1 => format!("{} is fully used", listed(&fully_used)),
+            _ => format!("{} are fully used", listed(&fully_used)),
         };
-        format!("The work {costs}{undone}. {limit}.")
+        let busiest = if work.is_empty() { String::new() } else { format!("Give the work to {}. ", listed(&work)) };
+        format!("{busiest}The work {costs}{undone}. {limit}.")
     }
 }
 
 fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {
-    let counts = [("Jobs", scenario.jobs.len()), ("Resources used up", Summary::of(plan, scenario).used_up.len())];
+    let counts =
+        [("Jobs", scenario.jobs.len()), ("Resources fully used", Summary::of(plan, scenario).fully_used.len())];
     counts.map(|(name, count)| (name, format_number(count as f64))).into()
 }
 
@@ -109,7 +124,10 @@ fn assumptions(scenario: &Scenario) -> Facts {
     known([
         (
             "Jobs",
-            Some("A job may be split among its ways in any shares. One without a penalty is done in full.".into()),
+            Some(
+                "A job may be split in any shares among those that can do it. One without a penalty is done in full."
+                    .into(),
+            ),
         ),
         ("Periods", scenario.jobs_have_periods().then(|| "Resources are free again in each period.".into())),
         ("Fixed costs", is_charged.then(|| "A resource's fixed cost is paid once if any of it is used.".into())),

@@ -208,10 +208,10 @@ fn a_demand_that_its_limits_cut_off_is_told_the_value_that_would_do() {
     let with = |change: fn(&mut crate::scenario::Demand)| solved(&changed(&ring, |it| change(&mut it.demands[0])));
 
     let plan = with(|demand| demand.max_hops = Some(2.0));
-    assert_eq!(reasons(&plan), [("AB cut", "the shortest route has 3 links, and its max_hops is 2")]);
+    assert_eq!(reasons(&plan), [("AB cut", "the shortest route has 3 links, and its max hops is 2")]);
     assert_eq!(plan.cut_off[0].links, ["AB".into()]);
     let plan = with(|demand| (demand.max_delay, demand.failure_max_delay) = (Some(5.0), Some(12.0)));
-    assert_eq!(reasons(&plan), [("AB cut", "the quickest route takes 14.2 ms, and its failure_max_delay is 12 ms")]);
+    assert_eq!(reasons(&plan), [("AB cut", "the quickest route takes 14.2 ms, and its failure max delay is 12 ms")]);
     assert!(with(|demand| demand.max_delay = Some(14.2)).cut_off.is_empty());
     assert!(with(|demand| (demand.max_hops, demand.failure_share) = (Some(2.0), Some(0.0))).cut_off.is_empty());
 }

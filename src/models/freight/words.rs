@@ -1,11 +1,12 @@
 //! A freight plan in plain words.
 
-use super::results::Spending;
-use crate::models::words::{Facts, Listing, Wording, joined};
-use crate::plan::Plan;
+use super::results::{Outlay, Spending};
+use crate::models::words::naming::{LONGEST_NAME, named};
+use crate::models::words::{Facts, Listing, Wording};
 use crate::plan::solution::freight::Solution;
+use crate::plan::{Plan, Traces};
 use crate::scenario::{Scenario, Unit};
-use crate::text::{format_count, format_percent, format_quantity};
+use crate::text::{format_count, format_percent, format_quantity, shorten};
 
 pub const WORDING: Wording = Wording {
     answer,
@@ -64,15 +65,22 @@ fn answer(plan: &Plan, profit: &str, scenario: &Scenario) -> String {
         (_, 0.0) => "Carry every order".into(),
         _ => format!("Carry {} of the volume ordered", format_percent(carried / (carried + refused))),
     };
-    let uses = [("wagons", spending.wagons), ("stations", spending.stations), ("links", spending.links)];
-    let uses = uses.into_iter().filter(|(_, amount)| *amount > 0.0);
-    let invested = format_quantity(spending.total(), Unit::Money, &scenario.settings);
-    match &uses.map(|(item, _)| item).collect::<Vec<_>>()[..] {
-        [] => format!("{carry} and invest nothing, for a profit of {profit}."),
-        items => format!(
-            "{carry} and invest {invested} in {}, for a profit of {profit} before that investment.",
-            joined(items)
-        ),
+    let money = |amount| format_quantity(amount, Unit::Money, &scenario.settings);
+    let outlays = plan.part::<Solution>().map_or_else(Vec::new, |it| Outlay::all(scenario, &it.decision.investment));
+    let traces = Traces::among(outlays.iter().map(|outlay| outlay.cost));
+    let item = |outlay: &Outlay| {
+        let (name, cost) = (shorten(&outlay.name, LONGEST_NAME), money(outlay.cost));
+        match outlay.kind {
+            Outlay::WAGONS => format!("{name} wagons ({cost})"),
+            kind => format!("{kind} {name} ({cost})"),
+        }
+    };
+    match named(outlays.iter().filter(|outlay| !traces.include(outlay.cost)).map(item)) {
+        items if items.is_empty() => format!("{carry} and invest nothing, for a profit of {profit}."),
+        items => {
+            let invested = money(spending.total());
+            format!("Invest {invested} in {items}. {carry}, for a profit of {profit} before that investment.")
+        }
     }
 }
 

@@ -5,7 +5,7 @@ use super::instance::{Instance, needs};
 use super::layout::Layout;
 use crate::models::reporting::{about_links, bars, money, node, plain, volume};
 use crate::plan::solution::location::{Certificate, Decision, OpenSite, Shipment, Solution};
-use crate::plan::{Figure, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale};
+use crate::plan::{Accent, Figure, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale};
 use crate::scenario::{Name, Scenario, Site, Stage, Unit};
 use indexmap::{IndexMap, IndexSet};
 
@@ -195,7 +195,9 @@ impl<'a> Report<'a> {
     fn findings(&self) -> Findings {
         let mut tables = vec![self.sites(), self.shipments("deliveries", ["site", "customer"], Stage::Depot)];
         let amount = |title, table, column| Overlay::new(title, table, column, Scale::Amount);
-        let mut overlays = vec![amount("Service areas", "deliveries", "volume").drawn_as_areas("site", "customer")];
+        let trunks = Accent::Arrows { table: "supplies", from: "plant", to: "depot", meaning: "plant to depot" };
+        let mut overlays =
+            vec![amount("Sites to open", "deliveries", "volume").drawn_as_areas("site", "customer").with(trunks)];
         if self.scenario.has_plants() {
             tables.push(self.shipments("supplies", ["plant", "depot"], Stage::Plant));
             overlays.push(amount("Plants and their depots", "supplies", "volume").drawn_as_areas("plant", "depot"));

@@ -1,14 +1,15 @@
 //! A location plan in plain words.
 
 use super::results::mean_haul;
-use crate::models::words::{Facts, Listing, Wording, joined};
+use crate::models::words::naming::{LONGEST_NAME, named_up_to};
+use crate::models::words::{Facts, Listing, Wording};
 use crate::plan::Plan;
 use crate::plan::solution::location::Solution;
 use crate::scenario::{Name, Scenario, Stage, Unit};
 use crate::text::{format_count, format_number, format_quantity, shorten};
 
-/// More sites than this are counted, and not named.
-const MOST_NAMED: usize = 3;
+/// The sites are the whole decision, so more of them are named than of other things.
+const MOST_NAMED: usize = 9;
 
 pub const WORDING: Wording = Wording {
     answer,
@@ -36,15 +37,14 @@ fn opened<'a>(plan: &Plan, scenario: &'a Scenario, stage: Stage) -> Vec<&'a Name
 fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
     let depots = opened(plan, scenario, Stage::Depot);
     let plants = opened(plan, scenario, Stage::Plant);
-    let names: Vec<_> = depots.iter().take(MOST_NAMED).map(|name| shorten(name, 40)).collect();
-    let what = match &names[..] {
-        [] => return "No customer needs anything, so no site opens.".into(),
-        _ if scenario.has_plants() => {
-            format!("{} and {}", format_count(plants.len(), "plant"), format_count(depots.len(), "depot"))
-        }
-        _ if depots.len() > MOST_NAMED => format_count(depots.len(), "site"),
-        [one] => format!("one site, {one},"),
-        names => joined(names),
+    let listed = |sites: &[&Name], noun| {
+        let names = named_up_to(MOST_NAMED, sites.iter().map(|name| shorten(name, LONGEST_NAME).into()));
+        format!("{} ({names})", format_count(sites.len(), noun))
+    };
+    let what = match scenario.has_plants() {
+        _ if depots.is_empty() => return "No customer needs anything, so no site opens.".into(),
+        true => format!("{} and {}", listed(&plants, "plant"), listed(&depots, "depot")),
+        false => listed(&depots, "site"),
     };
     format!("Open {what} to serve every customer, at a total cost of {cost}.")
 }

@@ -1,6 +1,6 @@
 //! A modernisation plan in plain words.
 
-use crate::models::words::network::{CHECKED, LINKS_TO_BUILD, NOT_ASKED_FOR, ending, risks, survival, traffic};
+use crate::models::words::network::{self, CHECKED, LINKS_TO_BUILD, NOT_ASKED_FOR, ending, risks, survival, traffic};
 use crate::models::words::{Facts, Wording};
 use crate::plan::Plan;
 use crate::plan::solution::modernise::Solution;
@@ -23,7 +23,7 @@ fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
     let outcome = format!("the network {}{}", survival(scenario), ending(plan, scenario));
     match links_built(plan) {
         0 => format!("Build nothing: at a running cost of {cost}, {outcome}"),
-        built => format!("Build {} for a total cost of {cost}, and {outcome}", format_count(built, "link")),
+        _ => format!("Build {} for a total cost of {cost}, and {outcome}", network::links_built(plan, scenario)),
     }
 }
 

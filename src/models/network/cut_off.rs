@@ -90,7 +90,7 @@ impl Network<'_> {
         let mut faults = Vec::new();
         if fewest > limits.hops {
             let links = format_count(fewest as usize, "link");
-            faults.push(format!("the shortest route has {links}, and its max_hops is {}", limits.hops));
+            faults.push(format!("the shortest route has {links}, and its max hops is {}", limits.hops));
         }
         if delay > limits.most_delay() {
             let is_held_back = delay > least(|extent| extent.delay, f64::INFINITY);
@@ -101,7 +101,7 @@ impl Network<'_> {
                 "the quickest route{} takes {} ms, and its {} is {} ms",
                 if is_held_back { &within } else { "" },
                 delay_that_would_do(delay),
-                if has_own { "failure_max_delay" } else { "max_delay" },
+                if has_own { "failure max delay" } else { "max delay" },
                 format_significant(limits.delay, 2 * DELAY_DIGITS as usize),
             ));
         }

@@ -4,7 +4,7 @@ use super::chart::Chart;
 use super::instance::{End, Instance};
 use crate::models::reporting::{bars, money, node, plain, volume};
 use crate::plan::solution::placement::Solution;
-use crate::plan::{Findings, Overlay, Plan, ResultColumn, ResultTable, Scale};
+use crate::plan::{Accent, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale};
 use crate::scenario::{Name, Scenario, Unit};
 
 pub fn present(scenario: &Scenario, plan: &mut Plan) {
@@ -19,7 +19,11 @@ pub fn findings(instance: &Instance<'_>, solution: &Solution) -> Findings {
     let lines = |title, column| Overlay::new(title, "trips", column, Scale::Amount).drawn_as_lines("from", "to");
     Findings {
         tables: vec![facilities(instance, sites, &lengths), trips(instance, &lengths, &solution.certificate.duals)],
-        overlays: vec![lines("Traffic", "volume"), lines("Cost of each trip", "cost")],
+        overlays: vec![
+            lines("Where to build", "volume").with(Accent::Places).yielding(),
+            lines("Traffic", "volume"),
+            lines("Cost of each trip", "cost"),
+        ],
         charts: vec![bars("Cost by facility", "facilities", ["cost"])],
         ..Findings::default()
     }

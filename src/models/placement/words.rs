@@ -3,13 +3,12 @@
 use super::chart::Chart;
 use super::instance::Instance;
 use super::presentation::length_unit;
+use crate::models::words::naming::{LONGEST_NAME, named};
 use crate::models::words::{Facts, Listing, Wording};
 use crate::plan::Plan;
 use crate::plan::solution::placement::Solution;
-use crate::scenario::{Distance, Scenario};
+use crate::scenario::{Distance, Facility, Scenario};
 use crate::text::{format_number, format_quantity, shorten};
-
-const LONGEST_NAME: usize = 40;
 
 pub const WORDING: Wording = Wording {
     answer,
@@ -32,25 +31,27 @@ fn count(count: usize) -> String {
     format_number(count as f64)
 }
 
-/// Where the facility stands, if there is just one.
-fn lone_site(plan: &Plan, scenario: &Scenario) -> Option<String> {
-    let ([facility], &[site]) = (&scenario.facilities[..], &plan.part::<Solution>()?.decision.sites[..]) else {
-        return None;
+/// Where each facility stands, by the node that it is nearest to.
+fn places(plan: &Plan, scenario: &Scenario) -> Option<String> {
+    let instance = Instance::new(scenario, Chart::of_plan(scenario, plan));
+    let place = |(facility, &site): (&Facility, &[f64; 2])| {
+        let (node, away) = instance.nearest_node(site)?;
+        let [name, node] = [&facility.name, node].map(|name| shorten(name, LONGEST_NAME));
+        Some(match away {
+            0.0 => format!("{name} at {node}"),
+            _ => format!("{name} {} from {node}", format_quantity(away, length_unit(scenario), &scenario.settings)),
+        })
     };
-    let (node, away) = Instance::new(scenario, Chart::of_plan(scenario, plan)).nearest_node(site)?;
-    let name = shorten(&facility.name, LONGEST_NAME);
-    let node = shorten(node, LONGEST_NAME);
-    Some(match away {
-        0.0 => format!("{name} at {node}"),
-        _ => format!("{name} {} from {node}", format_quantity(away, length_unit(scenario), &scenario.settings)),
-    })
+    let places = scenario.facilities.iter().zip(&plan.part::<Solution>()?.decision.sites).map(place);
+    Some(named(places.collect::<Option<Vec<_>>>()?))
 }
 
 fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
     let cost = if plan.is_on_a_flat_map(scenario) { format!("{cost} as measured on a flat map") } else { cost.into() };
-    match lone_site(plan, scenario) {
-        Some(place) => format!("Put {place}, and its traffic costs {cost}."),
-        None if scenario.facilities.is_empty() => "There is no facility to place.".into(),
+    match places(plan, scenario) {
+        _ if scenario.facilities.is_empty() => "There is no facility to place.".into(),
+        Some(place) if scenario.facilities.len() == 1 => format!("Put {place}, and its traffic costs {cost}."),
+        Some(places) => format!("Put {places}. Their traffic costs {cost}."),
         None => format!(
             "Put the {} facilities as the map shows, and their traffic costs {cost}.",
             count(scenario.facilities.len())

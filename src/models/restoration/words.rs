@@ -2,6 +2,7 @@
 
 use super::presentation::total;
 use crate::models::words::failures_in_words;
+use crate::models::words::naming::links_named;
 use crate::models::words::network::{self, CHECKED, LINKS_THAT_GROW, NOT_ASKED_FOR, ending, risks, sale};
 use crate::models::words::{Facts, Wording};
 use crate::plan::Plan;
@@ -26,14 +27,15 @@ fn finding(plan: &Plan, objective: f64, scenario: &Scenario) -> String {
     let amount = format_quantity(objective.abs(), settings.objective_unit(), settings);
     let survive = failures_in_words(scenario).map_or("carry all traffic".into(), |it| format!("survive {it}"));
     let paths = "working and restoration paths";
-    let grown = plan.part().map_or(0, |it: &Solution| it.decision.added.iter().filter(|&&added| added > 0.0).count());
+    let grown = network::links_grown(plan, scenario).links;
     match settings.goal {
         Objective::Cost | Objective::Utilisation => {
             format!("On today's capacity, {paths} {survive} at a running cost of {amount}")
         }
-        Objective::Capacity if grown == 0 => format!("Add no capacity: {paths} already {survive}"),
+        Objective::Capacity if grown.is_empty() => format!("Add no capacity: {paths} already {survive}"),
         Objective::Capacity => {
-            format!("Add capacity to {} at a cost of {amount}, and {paths} {survive}", format_count(grown, "link"))
+            let (count, names) = (format_count(grown.len(), "link"), links_named(scenario, grown));
+            format!("Add capacity to {count} ({names}) at a cost of {amount}, and {paths} {survive}")
         }
         Objective::Margin if objective < 0.0 => {
             format!("A reliable routing exists: even with {amount} less on every link, {paths} {survive}")

@@ -1,5 +1,6 @@
 //! A capacity or stochastic plan in plain words.
 
+use crate::models::words::naming::links_named;
 use crate::models::words::network::{
     self, CHECKED, LINKS_THAT_GROW, NOT_ASKED_FOR, ending, links_grown, risks, sale, survival,
 };
@@ -89,23 +90,25 @@ pub fn growth(plan: &Plan, scenario: &Scenario) -> String {
 
 /// Follows "Add". `None` if no link grows.
 fn link_growth(plan: &Plan, scenario: &Scenario) -> Option<String> {
-    let grown = Some(links_grown(plan)).filter(|&grown| grown > 0)?;
+    let grown = Some(links_grown(plan, scenario).links).filter(|grown| !grown.is_empty())?;
     let what = match lots(plan).iter().map(|lot| lot.count).sum::<f64>() as usize {
         0 => "capacity".into(),
         modules => format_count(modules, "module"),
     };
-    let gains = plan.added()?.into_iter().zip(scenario.unbuilt_links());
-    let links = match gains.filter(|&(added, is_unbuilt)| is_unbuilt && added > 0.0).count() {
-        0 => format_count(grown, "link"),
-        new if new == grown => format_count(new, "new link"),
-        new => format!("{} ({} of them new)", format_count(grown, "link"), format_number(new as f64)),
+    let is_unbuilt = scenario.unbuilt_links();
+    let (new, old): (Vec<_>, Vec<_>) = grown.into_iter().partition(|&(row, _)| is_unbuilt[row]);
+    let listed = |(links, noun): (Vec<_>, _)| {
+        let count = (!links.is_empty()).then(|| format_count(links.len(), noun))?;
+        Some(format!("{count} ({})", links_named(scenario, links)))
     };
+    let links = joined(&Vec::from_iter([(old, "link"), (new, "new link")].into_iter().filter_map(listed)));
     Some(format!("{what} to {links}"))
 }
 
 fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {
     let added = format_quantity(plan.added().unwrap_or_default().iter().sum(), Unit::Volume, &scenario.settings);
-    let [grown, all] = [links_grown(plan), scenario.links.len()].map(|count| format_number(count as f64));
+    let [grown, all] =
+        [links_grown(plan, scenario).links.len(), scenario.links.len()].map(|count| format_number(count as f64));
     // Spaces that do not break keep each count with its size.
     let lot = |(size, count)| [count, size].map(format_number).join("\u{a0}×\u{a0}");
     let order: Vec<String> = modules(plan, scenario).into_iter().map(lot).collect();

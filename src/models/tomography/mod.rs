@@ -90,7 +90,7 @@ pub fn has_measurements(scenario: &Scenario) -> bool {
 pub fn estimate(scenario: &Scenario, recipe: Recipe, stop: &Stop) -> Result<Estimate, String> {
     let (arcs, loads): (Vec<ArcId>, Vec<f64>) = measurements(scenario).unzip();
     if arcs.is_empty() {
-        return Err("No link has a measured load. Fill the links' columns measured_load and measured_load_back.".into());
+        return Err("No link has a measured load. Fill the links' columns Measured load and Measured load back.".into());
     } else if arcs.len() > MOST_READINGS {
         return Err(format!("There are {} measured loads, and the limit is {MOST_READINGS}.", arcs.len()));
     }

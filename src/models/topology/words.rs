@@ -1,7 +1,7 @@
 //! A topology plan in plain words.
 
 use crate::models::words::failures_in_words;
-use crate::models::words::network::{LINKS_TO_BUILD, risks};
+use crate::models::words::network::{self, LINKS_TO_BUILD, risks};
 use crate::models::words::{Facts, Wording};
 use crate::plan::Plan;
 use crate::plan::solution::topology::Solution;
@@ -27,10 +27,10 @@ fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
     let proviso = if has_one_way { ", if one-way links may be used both ways" } else { "" };
     match links_built(plan) {
         0 => format!("Build nothing: the network already keeps {terminals} connected{despite}{proviso}."),
-        built => {
+        _ => {
             format!(
                 "Build {} at a cost of {cost} to keep {terminals} connected{despite}{proviso}.",
-                format_count(built, "link")
+                network::links_built(plan, scenario)
             )
         }
     }

@@ -2,11 +2,13 @@
 
 use super::results::bottlenecks;
 use crate::models::general::tidy;
+use crate::models::words::naming::{LONGEST_NAME, link_name, named};
 use crate::models::words::{Facts, Listing, Wording, known};
 use crate::plan::Plan;
 use crate::plan::solution::transport::Solution;
 use crate::scenario::{Scenario, Unit};
 use crate::text::{format_count, format_number, format_quantity, shorten};
+use indexmap::IndexMap;
 
 pub const WORDING: Wording = Wording {
     answer,
@@ -40,17 +42,29 @@ fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
             let least = format_quantity(least, Unit::Money, &scenario.settings);
             format!(" with stable suppliers, against {least} if consumers may change them")
         }
-        None => worst_bottleneck(solution, scenario).unwrap_or_default(),
+        None => String::new(),
     };
     let delivered = format_quantity(delivered(solution), Unit::Volume, &scenario.settings);
-    format!("Deliver {delivered} at a cost of {cost}{remark}.")
+    let (sources, bottleneck) = (sources(solution, scenario), worst_bottleneck(solution, scenario).unwrap_or_default());
+    format!("Deliver {delivered} from {sources}, at a cost of {cost}{remark}.{bottleneck}")
+}
+
+/// Those that send anything, the largest first.
+fn sources(solution: &Solution, scenario: &Scenario) -> String {
+    let mut sent = IndexMap::<usize, f64>::new();
+    solution.decision.shipments.iter().for_each(|it| *sent.entry(it.from).or_default() += it.volume);
+    sent.sort_by(|_, one, _, other| other.total_cmp(one));
+    named(sent.into_iter().map(|(node, volume)| {
+        let volume = format_quantity(tidy(volume), Unit::Volume, &scenario.settings);
+        format!("{} ({volume})", shorten(&scenario.nodes[node].name, LONGEST_NAME))
+    }))
 }
 
 fn worst_bottleneck(solution: &Solution, scenario: &Scenario) -> Option<String> {
     let worst = bottlenecks(scenario, solution).into_iter().rev().max_by(|a, b| a.toll.total_cmp(&b.toll))?;
-    let link = shorten(&scenario.links[worst.link].name, 40);
+    let link = link_name(scenario, worst.link);
     let toll = format_quantity(worst.toll, Unit::MoneyPerVolume, &scenario.settings);
-    Some(format!("; the dearest bottleneck is {link}, with a toll of {toll}"))
+    Some(format!(" More capacity would save most on {link}: up to {toll}."))
 }
 
 fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {

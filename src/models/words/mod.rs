@@ -1,5 +1,6 @@
 //! What each model says of its plans, in the window and in the report.
 
+pub mod naming;
 pub mod network;
 mod phrases;
 pub mod rules;

@@ -1,8 +1,9 @@
 //! The words that the models of links and failures share.
 
+use super::naming::{Growth, links_named};
 use super::{Facts, Listing, rules};
 use crate::models::words::{demands_cut_off, failures_in_words, sentence, worst_cut};
-use crate::plan::Plan;
+use crate::plan::{Plan, Works};
 use crate::scenario::{Direction, Routes, Scenario, Unit};
 use crate::text::{format_count, format_quantity};
 
@@ -29,8 +30,15 @@ pub fn metric_change(old: [u32; 2], new: [u32; 2]) -> String {
     format!("{} → {}", metrics_in_words(old), metrics_in_words(new))
 }
 
-pub fn links_grown(plan: &Plan) -> usize {
-    plan.added().unwrap_or_default().iter().filter(|&&added| added > 0.0).count()
+pub fn links_grown(plan: &Plan, scenario: &Scenario) -> Growth {
+    Growth::of(&plan.added().unwrap_or_default(), scenario)
+}
+
+/// The links that a plan builds, counted and named.
+pub fn links_built(plan: &Plan, scenario: &Scenario) -> String {
+    let Some(Works::Links(built)) = plan.works() else { return String::new() };
+    let names = links_named(scenario, built.iter().map(|new| (new.row, new.size.map_or(0.0, |size| size.capacity))));
+    format!("{} ({names})", format_count(built.len(), "link"))
 }
 
 /// What the network does under the plan.
@@ -38,13 +46,14 @@ pub fn survival(scenario: &Scenario) -> String {
     failures_in_words(scenario).map_or("carries all traffic when nothing fails".into(), |it| format!("survives {it}"))
 }
 
-/// The end of an answer: the demands that the plan cannot help, if any, and the full stop.
+/// The end of an answer: the demands that the plan cannot help, the full stop, and the traces that it did not count.
 pub fn ending(plan: &Plan, scenario: &Scenario) -> String {
+    let traces = links_grown(plan, scenario).remark(scenario);
     match demands_cut_off(&plan.cut_off) {
-        0 => ".".into(),
+        0 => format!(".{traces}"),
         count => {
             let (demands, worst) = (format_count(count, "demand"), worst_cut(&plan.cut_off, scenario));
-            format!(", except that {demands} can be cut off{worst}.")
+            format!(", except that {demands} can be cut off{worst}.{traces}")
         }
     }
 }

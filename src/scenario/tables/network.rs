@@ -77,7 +77,7 @@ record! {
         capacity_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of capacity. If empty, the link cannot grow.", unit(Unit::MoneyPerVolume), only(GROWING), unless(&[SEEKS_UTILISATION, BUYS_MODULES, RESTORES_WITHOUT_BUYING]);
         max_added: Option<f64> => Kind::LIMIT, "The most capacity that may be added. If empty, there is no limit.", unit(Unit::Volume), only(GROWING), unless(&[SEEKS_UTILISATION, RESTORES_WITHOUT_BUYING, CANNOT_GROW]);
         flow_cost: f64 => Kind::AMOUNT, "The cost of carrying one unit over it. For freight, of one wagon.", unit(Unit::MoneyPerVolume), only(PRICED_FLOW), unless(&[SEEKS_UTILISATION, RESTORES_AT_ANY_COST, CARRIES_FREE]);
-        build_cost: Option<f64> => Kind::AMOUNT, "The price of building it, which makes it a candidate. When planning capacity, a set-up cost paid if it gets any.", unit(Unit::Money), only(&[Model::Capacity, Model::Modernise, Model::Topology, Model::Metrics]), unless(&[SEEKS_UTILISATION, SETS_UP_FREE, SIZED_BY_OPTIONS, NEVER_SET_UP]);
+        build_cost: Option<f64> => Kind::AMOUNT, "The price of building it, which makes it a candidate. When planning capacity, it is paid if the link gets any.", unit(Unit::Money), only(&[Model::Capacity, Model::Modernise, Model::Topology, Model::Metrics]), unless(&[SEEKS_UTILISATION, SETS_UP_FREE, SIZED_BY_OPTIONS, NEVER_SET_UP]);
         length: Option<f64> => Kind::AMOUNT, "Its length. If empty, it is measured on the map.", unit(Unit::Length), incidental();
         hours: Option<f64> => Kind::AMOUNT, "The time to travel it.", unit(Unit::Hours), only(FREIGHT);
         availability: Option<f64> => Kind::SHARE, "The share of the time that it works, such as 0.999.", unless(&[NEVER_CHECKED]);

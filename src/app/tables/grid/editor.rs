@@ -6,7 +6,7 @@ use super::{Grid, OWN_KEYS, Source};
 use crate::app::action::Action;
 use crate::app::tables::entry::suggestions;
 use crate::app::{theme, widgets};
-use crate::scenario::{Kind, Name};
+use crate::scenario::{Kind, Model, Name};
 use crate::text::shorten;
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::text_edit::TextEditState;
@@ -24,6 +24,7 @@ pub struct Editor {
     choices: Vec<Name>,
     /// What each choice means, where they are fixed words.
     meanings: &'static [(&'static str, &'static str)],
+    model: Model,
     /// The suggestion that Enter takes.
     chosen: Option<usize>,
     refusal: Option<String>,
@@ -67,6 +68,7 @@ impl Grid {
             before,
             choices,
             meanings,
+            model: source.headings()[column].model,
             chosen: None,
             refusal: None,
             starting,
@@ -193,7 +195,8 @@ fn show_list(ui: &Ui, id: Id, cell: Rect, editor: &mut Editor) -> (bool, bool) {
         for (position, name) in names.iter().enumerate() {
             let meaning = editor.meanings.iter().find(|(word, _)| *word == &***name).map_or("", |it| it.1);
             let meaning = RichText::new(shorten(meaning, 48)).small().weak();
-            let button = Button::selectable(entry == ***name, shorten(name, 60)).right_text(meaning).truncate();
+            let title = if editor.meanings.is_empty() { name } else { editor.model.choice_title(name) };
+            let button = Button::selectable(entry == ***name, shorten(title, 60)).right_text(meaning).truncate();
             if ui.add(button.min_size([ui.available_width(), 0.0].into())).clicked() {
                 picked = Some(position);
             }

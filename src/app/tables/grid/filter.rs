@@ -32,6 +32,7 @@ impl Filter {
         let titles = || source.headings().iter().map(|heading| heading.title.to_lowercase());
         let column =
             titles().position(|title| title == name).or_else(|| titles().position(|title| title.contains(&name)));
+        let column = column.or_else(|| source.headings().iter().position(|it| it.name.replace('_', " ") == name));
         let sign = rest[..rest.len() - number.len()].into();
         let number = match number.trim().strip_suffix('%') {
             Some(percent) => format!("{}e-2", percent.trim()).parse(),

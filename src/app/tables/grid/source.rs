@@ -3,11 +3,13 @@
 use crate::app::action::Action;
 use crate::editing::Edit;
 use crate::map::Colour;
-use crate::scenario::{Column, Name, Severity, Value};
+use crate::scenario::{Column, Model, Name, Severity, Value};
 use std::ops::Range;
 
 #[derive(Clone, Debug, Default)]
 pub struct Heading {
+    /// Whose words its choices take.
+    pub model: Model,
     /// As a file would spell it.
     pub name: String,
     pub title: String,

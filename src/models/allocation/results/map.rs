@@ -3,7 +3,7 @@
 use super::Tally;
 use crate::models::allocation::layout::Layout;
 use crate::models::reporting::{node, nodes_table, plain, volume};
-use crate::plan::{Findings, Overlay, ResultColumn, ResultTable, Scale};
+use crate::plan::{Accent, Findings, NodeFigures, Overlay, ResultColumn, ResultTable, Scale};
 use crate::scenario::{Name, Scenario, TableId, Unit};
 use std::collections::BTreeMap;
 
@@ -59,6 +59,11 @@ pub fn add(tally: &Tally, findings: &mut Findings) {
     }
     add_deliveries(layout, deliveries, findings);
     add_nodes(scenario, &nodes[..nowhere], findings);
+    if let Some(position) = findings.overlays.iter().position(|overlay| overlay.column == "invested") {
+        let deliveries = Accent::Arrows { table: "deliveries", from: "from", to: "to", meaning: "deliveries" };
+        let investment = findings.overlays.remove(position).with(deliveries);
+        findings.overlays.insert(0, investment);
+    }
 }
 
 fn add_deliveries(layout: &Layout, deliveries: BTreeMap<Delivery, f64>, findings: &mut Findings) {
@@ -72,6 +77,8 @@ fn add_deliveries(layout: &Layout, deliveries: BTreeMap<Delivery, f64>, findings
         .with(node("to", "Where it is wanted."), |row| name(deliveries[row].to));
     let mut overlay =
         Overlay::new("Who supplies whom", "deliveries", "volume", Scale::Amount).drawn_as_lines("from", "to");
+    let [sources, consumers] = ["from", "to"].map(|end| NodeFigures::new("deliveries", end, "volume"));
+    overlay = overlay.with(Accent::Parties { sources, consumers });
     if !layout.periods[0].is_empty() {
         table = table.with(plain("period", "The period."), |row| layout.periods[deliveries[row].period].clone());
         overlay = overlay.split_by(&["period"]);
@@ -96,6 +103,6 @@ fn add_nodes(scenario: &Scenario, nodes: &[NodeTally], findings: &mut Findings) 
     table = show(table, "Work done", done, |node| Some(node.done));
     table = show(table, "Busiest resource", busiest, |node| node.utilisation);
     table = show(table, "Investment", invested, |node| Some(node.spent));
-    table = show(table, "Left undone", short, |node| Some(node.short));
+    table = show(table, "Shortfall", short, |node| Some(node.short));
     findings.tables.push(table);
 }

@@ -34,14 +34,17 @@ pub fn present(scenario: &Scenario, plan: &mut Plan) {
 fn findings(tally: &Tally, solution: &Solution) -> Findings {
     let mut findings = Findings { tables: tables::all(tally, solution), ..Findings::default() };
     map::add(tally, &mut findings);
-    if let Some(rounds) = &solution.side_results.rounds {
-        rounds::add(tally.layout, rounds, &mut findings);
-    }
     if !solution.decision.bought.is_empty() {
         findings.charts.push(bars("What to buy", "resources", ["bought"]));
     }
+    if tally.layout.has_fixed_costs() {
+        findings.charts.push(bars("What to take on", "resources", ["fixed_cost"]));
+    }
     findings.charts.push(bars("Peak utilisation", "resources", ["utilisation"]));
     findings.charts.push(bars("Cost by job", "jobs", ["cost"]));
+    if let Some(rounds) = &solution.side_results.rounds {
+        rounds::add(tally.layout, rounds, &mut findings);
+    }
     findings
 }
 

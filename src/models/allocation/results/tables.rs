@@ -42,8 +42,9 @@ fn work(tally: &Tally) -> ResultTable {
         (only, none) | (none, only) if none.is_empty() => only.clone(),
         (resource, process) => Name::from(format!("{resource}, {process}")),
     };
-    let in_units = plain("units", "The machines, hours or the like that this takes: its volume over the way's output.");
-    let way_number = ResultColumn::new("way", Unit::Count, "Which row of your table of ways this is.");
+    let in_units =
+        plain("units", "The machines, hours or the like that this takes: its volume over the capability's output.");
+    let way_number = ResultColumn::new("way", Unit::Count, "Which row of your table of capabilities this is.");
     let table = ResultTable::new("work", plain("job", "The job."), (0..work.len()).map(|row| stated(row).job.clone()))
         .with(plain("done_by", "The resource or process that does this part of it."), by);
     dated(table, layout, |row| layout.period_of(way(row).job), |row| work[row].future)

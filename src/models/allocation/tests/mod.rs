@@ -291,9 +291,7 @@ fn the_greedy_plan_spreads_the_load_where_the_cheapest_ways_would_leave_a_job_no
 #[test]
 fn a_centre_plots_its_prices_and_quotas() {
     let plan = run_by(Method::Quotas, &seasonal_fleet());
-    assert!(
-        plan.findings.charts[0].title == "Prices by round"
-            && plan.findings.charts[1].title.starts_with("Quotas by round")
-    );
+    let [.., prices, quotas] = &plan.findings.charts[..] else { panic!("too few charts") };
+    assert!(prices.title == "Prices by round" && quotas.title.starts_with("Quotas by round"));
     assert!(column(&plan, "quota_rounds", "quota").iter().any(|&quota| quota > 0.0));
 }

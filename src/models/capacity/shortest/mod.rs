@@ -80,7 +80,8 @@ pub fn buy(instance: &Instance<'_>, catalogues: &AssetSlice<Catalogue>, routers:
     let bought: Option<(AssetVec<Mix>, Vec<f64>)> =
         catalogues.iter().zip(needs(instance, peaks)).map(cheapest).collect();
     let Some((mixes, bounds)) = bought else {
-        let reason = "no mix of modules was found that fits a link's limit; list fewer sizes, or raise max_added";
+        let reason =
+            "no mix of modules was found that fits a link's limit; list fewer sizes, or let more be added to it";
         return Plan { reason: Some(reason.into()), ..Plan::default() };
     };
     let carrying = flow_cost(instance, &routers.loads(&instance.network, &State::default()));

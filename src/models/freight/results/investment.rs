@@ -43,6 +43,53 @@ impl Spending {
     }
 }
 
+/// One thing that a plan buys.
+pub struct Outlay {
+    pub kind: &'static str,
+    pub name: String,
+    pub added: f64,
+    pub measure: &'static str,
+    pub cost: f64,
+}
+
+impl Outlay {
+    pub const WAGONS: &str = "wagons";
+
+    /// The dearest first.
+    pub fn all(scenario: &Scenario, investment: &Investment) -> Vec<Self> {
+        let mut outlays = Vec::new();
+        let mut add =
+            |[kind, measure]: [&'static str; 2], name: &dyn Fn() -> String, added: f64, price: Option<f64>| {
+                if added > 0.0 {
+                    outlays.push(Self { kind, name: name(), added, measure, cost: added * price.unwrap_or(0.0) });
+                }
+            };
+        for (wagon, &added) in scenario.wagons.iter().zip(&investment.wagons) {
+            add([Self::WAGONS; 2], &|| wagon.name.to_string(), added, wagon.price);
+        }
+        for (node, &added) in scenario.nodes.iter().zip(&investment.nodes) {
+            add(["station", "work an hour"], &|| node.name.to_string(), added, node.handling_cost);
+        }
+        for (work, &added) in scenario.handling.iter().zip(&investment.handling) {
+            add(["station", "work an hour"], &|| format!("{} ({})", work.node, work.kind), added, work.cost);
+        }
+        for (link, &added) in scenario.links.iter().zip(&investment.links) {
+            add(["link", "wagons an hour"], &|| link.name.to_string(), added, link.capacity_cost);
+        }
+        outlays.sort_by(|one, other| other.cost.total_cmp(&one.cost));
+        outlays
+    }
+
+    pub fn table(outlays: &[Self]) -> ResultTable {
+        let names = outlays.iter().map(|outlay| outlay.name.as_str());
+        ResultTable::new("investments", plain("item", "The type of wagon, the station or the link."), names)
+            .with(plain("kind", "Which of those it is."), |row| outlays[row].kind)
+            .with(plain("quantity", "How much more of it the plan buys."), |row| outlays[row].added)
+            .with(plain("unit", "What that quantity counts."), |row| outlays[row].measure)
+            .with(money("cost", "What that takes of the budget."), |row| outlays[row].cost)
+    }
+}
+
 pub struct Limits<'a> {
     pub instance: &'a Instance<'a>,
     pub account: &'a Account,

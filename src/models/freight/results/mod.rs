@@ -4,15 +4,16 @@ mod investment;
 mod reason;
 mod traffic;
 
-pub use investment::Spending;
+pub use investment::{Outlay, Spending};
 pub use reason::reason;
 
 use super::account::Account;
 use super::instance::Instance;
 use crate::models::reporting::bars;
 use crate::plan::solution::freight::Solution;
-use crate::plan::{Figure, Findings, Overlay, Scale};
+use crate::plan::{Accent, Figure, Findings, NodeFigures, Overlay, Scale};
 use crate::scenario::{Scenario, Unit};
+use crate::text::format_quantity;
 use investment::Limits;
 
 pub fn of_solution(scenario: &Scenario, solution: &Solution) -> (Findings, Vec<Figure>) {
@@ -34,9 +35,11 @@ pub fn of_solution(scenario: &Scenario, solution: &Solution) -> (Findings, Vec<F
         limits.table(),
         traffic::routes(instance, account),
         traffic::wagon_values(instance, &solution.certificate.wagon_values),
+        Outlay::table(&Outlay::all(scenario, &solution.decision.investment)),
     ];
     let mut findings = Findings { tables, ..Findings::default() };
     add_pictures(&mut findings);
+    lead_with_investment(&mut findings, &spending, scenario);
     let total = |amounts: &[f64]| amounts.iter().fold(0.0, |sum, amount| sum + amount);
     let spent = spending.total();
     let figures = vec![
@@ -57,15 +60,23 @@ pub fn preview(instance: &Instance<'_>, account: &Account) -> Findings {
 fn add_pictures(findings: &mut Findings) {
     let amount = |title, table, column| Overlay::new(title, table, column, Scale::Amount);
     let loaded = amount("Loaded wagons", "flows", "loaded").split_by(&["period", "wagon"]);
+    let loaded = loaded.with(Accent::Directions { forward: "loaded_forward", backward: "loaded_backward" });
+    let parties = ["from", "to"].map(|end| NodeFigures::new("shipments", end, "volume"));
+    let parties = Accent::Parties { sources: parties[0], consumers: parties[1] };
     let others = [
-        amount("Empty wagons", "flows", "empty").split_by(&["period", "wagon"]),
+        amount("Empty wagons", "flows", "empty")
+            .split_by(&["period", "wagon"])
+            .with(Accent::Directions { forward: "empty_forward", backward: "empty_backward" }),
         amount("Critical stations", "stations", "shadow_price").split_by(&["kind"]),
         Overlay::new("Station utilisation", "stations", "utilisation", Scale::Utilisation).split_by(&["kind"]),
         amount("Investment in stations", "stations", "cost").split_by(&["kind"]),
         amount("Critical links", "links", "shadow_price"),
         Overlay::of_links("Link utilisation", "utilisation", Scale::Utilisation),
         amount("Investment in links", "links", "cost"),
-        amount("Orders carried", "shipments", "volume").drawn_as_lines("from", "to").split_by(&["period", "cargo"]),
+        amount("Orders carried", "shipments", "volume")
+            .drawn_as_lines("from", "to")
+            .split_by(&["period", "cargo"])
+            .with(parties),
         amount("Orders refused", "refused_orders", "refused")
             .drawn_as_lines("from", "to")
             .split_by(&["period", "cargo"]),
@@ -88,6 +99,22 @@ fn add_pictures(findings: &mut Findings) {
             findings.charts.push(bars(title, table, columns.iter().copied()));
         }
     }
+}
+
+/// Puts first one map of all that is bought, if anything is.
+fn lead_with_investment(findings: &mut Findings, spending: &Spending, scenario: &Scenario) {
+    if spending.total() == 0.0 {
+        return;
+    }
+    let title = scenario.settings.model.table_title("investments");
+    let stations = Accent::Nodes(NodeFigures::new("stations", "station", "cost"));
+    let mut overlay = Overlay::of_links(&title, "cost", Scale::Amount).with(stations).yielding();
+    if spending.wagons > 0.0 {
+        let money = format_quantity(spending.wagons, Unit::Money, &scenario.settings);
+        overlay = overlay.with(Accent::Note(format!("and {money} for wagons")));
+    }
+    findings.overlays.insert(0, overlay);
+    findings.charts.insert(0, bars("Cost of each investment", "investments", ["cost"]));
 }
 
 fn shows_anything(findings: &Findings, table: &str, column: &str) -> bool {

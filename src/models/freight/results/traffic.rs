@@ -23,6 +23,8 @@ fn link_names(instance: &Instance<'_>, route: &[ArcId]) -> Vec<Name> {
 #[derive(Clone, Copy, Default)]
 struct Passing {
     loaded: f64,
+    loaded_backward: f64,
+    loaded_forward: f64,
     empty_forward: f64,
     empty_backward: f64,
 }
@@ -32,8 +34,10 @@ fn wagons_on_links(instance: &Instance<'_>, account: &Account) -> BTreeMap<(usiz
     let mut wagons = BTreeMap::<_, Passing>::new();
     for (trip, count) in &account.flows.loaded {
         let pool = instance.hauls[trip.haul].pool;
-        for link in instance.track.network.rows_on(&trip.route) {
-            wagons.entry((link, pool)).or_default().loaded += count;
+        for arc in &trip.route {
+            let passing = wagons.entry((arc.link().index(), pool)).or_default();
+            passing.loaded += count;
+            if arc.is_forward() { passing.loaded_forward += count } else { passing.loaded_backward += count }
         }
     }
     for (&(pool, arc), count) in &account.flows.empty {
@@ -64,6 +68,8 @@ pub fn flows(instance: &Instance<'_>, account: &Account) -> ResultTable {
         .with(plain("empty", "The empty wagons that pass, in both directions."), empty)
         .with(plain("empty_forward", "Those from the link's start to its end."), |row| wagons[row].empty_forward)
         .with(plain("empty_backward", "Those from its end to its start."), |row| wagons[row].empty_backward)
+        .with(plain("loaded_forward", "The loaded wagons from its start to its end."), |row| wagons[row].loaded_forward)
+        .with(plain("loaded_backward", "Those from its end to its start."), |row| wagons[row].loaded_backward)
 }
 
 pub fn orders(instance: &Instance<'_>, account: &Account) -> ResultTable {

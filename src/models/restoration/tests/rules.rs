@@ -121,7 +121,7 @@ fn a_limit_that_no_route_keeps_to_cuts_the_demand_off() {
     assert_eq!(Vec::from_iter(plan.cut_off.iter().map(|cut| &*cut.state)), ["CD cut"]);
 
     let plan = solved(&two_ways(Some(1.0), Some(3.0)));
-    let reason = "the quickest route takes 2 ms, and its max_delay is 1 ms";
+    let reason = "the quickest route takes 2 ms, and its max delay is 1 ms";
     let reasons = Vec::from_iter(plan.cut_off.iter().map(|cut| cut.reason.clone().unwrap()));
     assert_eq!(reasons, [reason.into(), format!("it has no working path: {reason}")]);
 }

@@ -15,10 +15,15 @@ use crate::models::general::tidy;
 use crate::models::network::{Resource, ResourceId};
 use crate::models::reporting::{about_links, bars, money, node, plain, stops, volume};
 use crate::plan::solution::transport::{Bill, Solution};
-use crate::plan::{Figure, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
+use crate::plan::{Accent, Figure, Findings, NodeFigures, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
 use crate::scenario::{Name, Unit, Value};
 use std::collections::BTreeMap;
 use std::ops::Range;
+
+const PARTIES: Accent = Accent::Parties {
+    sources: NodeFigures::new("shipments", "from", "volume"),
+    consumers: NodeFigures::new("shipments", "to", "volume"),
+};
 
 pub fn of_solution(instance: &Instance, plan: &Plan, solution: &Solution) -> (Findings, Vec<Figure>) {
     let shipments = &shipments_of(instance, &solution.decision);
@@ -30,7 +35,8 @@ pub fn of_solution(instance: &Instance, plan: &Plan, solution: &Solution) -> (Fi
         view.show_links(&bottlenecks(instance.scenario, solution), &mut findings);
     }
     let is_mostly_by_lane = 2 * shipments.iter().filter(|it| it.haul.path.is_none()).count() >= shipments.len();
-    findings.overlays.insert(if is_mostly_by_lane { 0 } else { findings.overlays.len() }, deliveries);
+    let deliveries = deliveries.with(PARTIES);
+    findings.overlays.insert(0, if is_mostly_by_lane { deliveries } else { deliveries.yielding() });
     findings.tables.extend([view.sources(), view.consumers()]);
     findings.overlays.push(view.overlay("Delivered price", "consumers", "price", true));
     findings.overlays.push(view.overlay("Worth of more supply", "sources", "price", true));
@@ -42,6 +48,7 @@ pub fn of_solution(instance: &Instance, plan: &Plan, solution: &Solution) -> (Fi
     if let Some(unrestricted) = &solution.side_results.unrestricted {
         compare(instance, plan, unrestricted, &mut findings, &mut figures);
     }
+    findings.charts.insert(0, bars("Sent by each source", "sources", ["sent"]));
     (findings, figures)
 }
 
@@ -139,9 +146,10 @@ impl View<'_> {
 
     fn show_links(&self, bottlenecks: &[Bottleneck], findings: &mut Findings) {
         let tolls = self.tolls();
-        findings.overlays.push(self.overlay("Flow", "flows", "volume", true));
+        let directions = Accent::Directions { forward: "forward", backward: "backward" };
+        findings.overlays.push(self.overlay("Flow", "flows", "volume", true).with(directions).with(PARTIES));
         if !tolls.rows.is_empty() {
-            findings.overlays.push(self.overlay("Tolls", "tolls", "toll", false));
+            findings.overlays.push(self.overlay("Worth of more capacity", "tolls", "toll", false));
             findings.charts.push(bars("What each bottleneck costs", "bottlenecks", ["rent"]));
         }
         let utilisation = self.overlay("Utilisation", "link_loads", "utilisation", false);
@@ -187,16 +195,16 @@ impl View<'_> {
                 ResultColumn::new("utilisation", Unit::Share, "Its highest load, as a share of its capacity."),
                 |link| self.slots_of(link).map(|slot| self.utilisation(slot)).fold(0.0, f64::max),
             )
-            .with(rate("toll", "Its highest toll: what one more unit of free capacity would save."), |link| {
+            .with(rate("toll", "What one more unit of free capacity would save, at the most."), |link| {
                 self.highest_toll(link)
             })
             .with(money("cost", "Its flow costs and surcharges."), cost)
     }
 
     fn bottlenecks(&self, rows: &[Bottleneck]) -> ResultTable {
-        let rent = money("rent", "Toll times load: what its traffic would pay in tolls, by which it is ranked.");
+        let rent = money("rent", "The saving per extra unit times its load, by which it is ranked.");
         about_links(self.instance.scenario, "bottlenecks", rows.iter().map(|row| row.link))
-            .with(rate("toll", "Its highest toll."), |row| rows[row].toll)
+            .with(rate("toll", "What one more unit of free capacity would save, at the most."), |row| rows[row].toll)
             .with(rent, |row| rows[row].rent)
     }
 
@@ -221,11 +229,12 @@ impl View<'_> {
     }
 
     fn flows(&self) -> ResultTable {
-        let mut flows = BTreeMap::<[usize; 3], f64>::new();
+        let mut flows = BTreeMap::<[usize; 3], [f64; 2]>::new();
         for Shipment { haul, volume } in self.shipments {
             let product = self.instance.sources[haul.source].product;
-            for link in self.instance.network.rows_on(haul.arcs()) {
-                *flows.entry([link, product, haul.period]).or_default() += volume;
+            for arc in haul.arcs() {
+                let ways = flows.entry([arc.link().index(), product, haul.period]).or_default();
+                ways[usize::from(!arc.is_forward())] += volume;
             }
         }
         let flows = Vec::from_iter(flows);
@@ -234,7 +243,9 @@ impl View<'_> {
                 flows[row].0[1]
             });
         self.with_period(table, |row| flows[row].0[2])
-            .with(volume("volume", "Both ways together."), |row| tidy(flows[row].1))
+            .with(volume("volume", "Both ways together."), |row| tidy(flows[row].1.iter().sum()))
+            .with(volume("forward", "From the link's start to its end."), |row| tidy(flows[row].1[0]))
+            .with(volume("backward", "From its end to its start."), |row| tidy(flows[row].1[1]))
     }
 
     /// A row for each slot.

@@ -109,7 +109,8 @@ impl Figure {
             let (least, most) = (places().reduce(f64::min).unwrap_or(0.0), places().reduce(f64::max).unwrap_or(0.0));
             if axis == 1 && self.y.logarithmic {
                 // Whole powers of ten, so that there are always ticks.
-                return [least.ceil() - 1.0, most.floor() + 1.0];
+                let bottom = (least + 1e-9).floor();
+                return [bottom, (most - 1e-9).ceil().max(bottom + 1.0)];
             }
             let air = match most - least {
                 span if span <= 1e-9 * most.abs() => {
@@ -213,11 +214,18 @@ impl Line {
     /// The lengths of each dash and of the gap after it, so that lines differ in print and to the colour-blind too.
     /// Empty for a solid line.
     pub fn dashes(number: usize) -> &'static [[f32; 2]] {
-        const PATTERNS: [&[[f32; 2]]; 4] = [&[], &[[7.0, 4.0]], &[[2.0, 3.0]], &[[10.0, 3.0], [2.0, 3.0]]];
+        const PATTERNS: [&[[f32; 2]]; 6] = [
+            &[],
+            &[[7.0, 4.0]],
+            &[[2.0, 3.0]],
+            &[[10.0, 3.0], [2.0, 3.0]],
+            &[[15.0, 4.0]],
+            &[[6.0, 2.0], [2.0, 2.0], [2.0, 2.0]],
+        ];
         PATTERNS[number % PATTERNS.len()]
     }
 
-    /// The corners of the mark on its points, clockwise about the point. With the dashes it tells 20 lines apart.
+    /// The corners of the mark on its points, clockwise about the point. With the dashes it tells 30 lines apart.
     pub fn mark(number: usize) -> impl Iterator<Item = [f32; 2]> {
         // A disc, a square, a triangle, a diamond and a triangle on its tip: corners, reach, and the first's turn.
         const SHAPES: [(u8, f32, f32); 5] =

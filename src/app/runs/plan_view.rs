@@ -162,7 +162,7 @@ pub fn bound_and_gap(ui: &mut Ui, objective: Option<f64>, bound: Option<f64>, se
         .on_hover_text(format!("The gap: the most by which a better plan could beat this one, {unit}."));
 }
 
-fn seconds(seconds: f64) -> String {
+pub fn seconds(seconds: f64) -> String {
     if seconds < 1.0 { format!("{} s", format_fixed(seconds, 3)) } else { format_duration(seconds) }
 }
 

@@ -16,8 +16,8 @@ const ROW: f32 = 22.0;
 const PLACE_WIDTH: f32 = 58.0;
 /// The widths of the outcome, the plan, the time, the calls and the gap. The method takes the rest.
 const WIDTHS: [f32; 5] = [96.0, 116.0, 60.0, 60.0, 78.0];
-/// What the plot's title and the replay's buttons take.
-const TRIMMINGS: f32 = 84.0;
+/// What the replay's buttons take, with the air around them.
+const CONTROLS: f32 = 56.0;
 
 #[derive(Default)]
 pub struct RaceBoard {
@@ -41,9 +41,12 @@ impl RaceBoard {
         let earlier = self.replay.moment().map(|moment| race_until(&heat.race, against, moment));
         let race = earlier.as_ref().unwrap_or(&heat.race);
         let table_height = ((heat.entered + 1) as f32 * ROW).min(0.45 * ui.available_height());
-        let height = ui.available_height() - table_height - TRIMMINGS + 28.0;
+        let height = ui.available_height() - table_height - CONTROLS;
         tables::show_part_of(ui, &Figure::race(race, against, &heat.scenario), &whole, height);
-        ui.add_enabled_ui(!is_racing, |ui| ui.horizontal(|ui| self.replay.controls(ui, &whole, against)));
+        ui.add_enabled_ui(!is_racing, |ui| {
+            ui.spacing_mut().interact_size.y = widgets::ICON_SIZE.y;
+            ui.horizontal(|ui| self.replay.controls(ui, &whole, against));
+        });
         ScrollArea::vertical().id_salt("ranking").auto_shrink(false).show(ui, |ui| {
             ui.spacing_mut().item_spacing = vec2(4.0, 0.0);
             ranking(ui, race, against, &heat.scenario.settings);

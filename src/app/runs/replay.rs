@@ -60,6 +60,8 @@ impl Replay {
         }
         self.moment = (now < last).then_some(now);
         self.is_playing &= self.moment.is_some();
-        ui.weak(self.moment.map_or("At the end".into(), |moment| format!("After {}", against.quantity(moment))));
+        ui.weak(self.moment.map_or(if ui.is_enabled() { "At the end" } else { "Live" }.into(), |moment| {
+            format!("After {}", against.quantity(moment))
+        }));
     }
 }

@@ -2,6 +2,7 @@
 
 use super::live_view;
 use super::parts;
+use super::plan_view::seconds as seconds_taken;
 use super::race_board::RaceBoard;
 use super::runner::{Job, Kind, Runner};
 use crate::app::action::Action;
@@ -13,7 +14,7 @@ use crate::report::closeness::room_to_improve;
 use crate::report::phase::Phase;
 use crate::report::{Figure, Line, Marks};
 use crate::scenario::Scenario;
-use crate::text::{format_duration, format_fixed, format_percent, format_quantity};
+use crate::text::{format_percent, format_quantity};
 use eframe::egui::{Align2, Frame, Label, Margin, RichText, Ui, UiBuilder, vec2};
 use egui_phosphor::regular as icons;
 
@@ -85,16 +86,12 @@ fn afterwards(ui: &mut Ui, plan: &Plan, scenario: &Scenario, actions: &mut Vec<A
     phases(ui, None);
     let plans = plan.trace.chunk_by(|one, next| one.objective == next.objective);
     let summary = match plans.filter(|same| same[0].objective.is_some()).last() {
-        Some([found, ..]) => format!("The solve has ended. Its best plan came after {}.", time(found.seconds)),
+        Some([found, ..]) => format!("The solve has ended. Its best plan came after {}.", seconds_taken(found.seconds)),
         _ if plan.objective.is_some() => "The solve has ended. Its course was not kept.".into(),
         _ => "The solve has ended without a plan.".into(),
     };
     ui.add(Label::new(summary).truncate());
     course(ui, &plan.trace, plan.seconds, scenario, actions);
-}
-
-fn time(seconds: f64) -> String {
-    if seconds < 1.0 { format!("{} s", format_fixed(seconds, 3)) } else { format_duration(seconds) }
 }
 
 /// The phases in a row, with the present one lit.
@@ -124,7 +121,7 @@ fn course(ui: &mut Ui, trace: &[TracePoint], seconds: f64, scenario: &Scenario, 
         ("Best plan", amount(now.objective)),
         ("No plan can beat", amount(now.bound)),
         ("Gap", room_to_improve(now.objective, now.bound, settings)),
-        ("Time", Some(time(seconds))),
+        ("Time", Some(seconds_taken(seconds))),
     ];
     ui.columns(figures.len(), |columns| {
         for (ui, (name, value)) in columns.iter_mut().zip(figures) {
@@ -133,14 +130,23 @@ fn course(ui: &mut Ui, trace: &[TracePoint], seconds: f64, scenario: &Scenario, 
             ui.add(Label::new(widgets::strong(ui, value.unwrap_or("–".into())).size(15.0)).truncate());
         }
     });
+    let trace = &without_empty_bounds(trace);
     let height = ui.available_height() / 2.0 - TITLE_HEIGHT;
-    if trace.iter().any(|point| point.objective.or(point.bound).is_some()) {
+    if !trace.is_empty() {
         let bounds = Figure { title: "The best plan and the bound".into(), ..Figure::convergence(trace, settings) };
         parts::plot(ui, &bounds, height, actions);
     }
     if trace.iter().any(|point| point.gap().is_some()) {
         parts::plot(ui, &gap_and_goal(trace, scenario), height, actions);
     }
+}
+
+/// A search starts from a bound of nothing, which would press all that follows into the top of the plot.
+fn without_empty_bounds(trace: &[TracePoint]) -> Vec<TracePoint> {
+    let has_risen = trace.last().is_some_and(|last| last.bound != Some(0.0));
+    let telling =
+        |point: &TracePoint| TracePoint { bound: point.bound.filter(|&it| it != 0.0 || !has_risen), ..*point };
+    trace.iter().map(telling).filter(|point| point.objective.or(point.bound).is_some()).collect()
 }
 
 /// The line of the gap that was asked for also gives this plot the same span of time as the one above it.

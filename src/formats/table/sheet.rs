@@ -117,9 +117,9 @@ impl Sheet {
         self.width
     }
 
-    /// The cells that a row has, empty ones at its end included.
+    /// The cells that a row has, empty ones at its end included. None outside the grid.
     pub(super) fn row_width(&self, row: usize) -> usize {
-        self.rows[row].0 as usize - self.first_cell(row)
+        self.rows.get(row).map_or(0, |end| end.0 as usize - self.first_cell(row))
     }
 
     pub(super) fn filled_width(&self, row: usize) -> usize {

@@ -38,6 +38,7 @@ pub fn estimate(
     }
     let budget = (MOST_ROUTED_COMMODITIES / network.commodities.len().max(1)).clamp(LEAST_STATES, MOST_STATES);
     let outages = likeliest(&standing.scenario.availabilities(), budget);
+    stop.expect_steps(outages.len());
     let losses_in = |outage: &Outage| {
         go_on(stop)?;
         let effects = outage.links.iter().map(|&link| Effect::cut(Target::Link(link))).collect();
@@ -45,7 +46,7 @@ pub fn estimate(
         let start = starts.map(|starts| starts.flows_for(&failure.name, &failure.effects));
         standing.losses(&standing.state(&failure), start.as_ref(), stop)
     };
-    let outcomes: Vec<_> = outages.par_iter().map(losses_in).collect();
+    let outcomes: Vec<_> = outages.par_iter().map(losses_in).inspect(|_| stop.count_step()).collect();
 
     let mut tried = 0.0;
     let mut failing = network.per_commodity(0.0_f64);

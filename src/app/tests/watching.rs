@@ -106,7 +106,7 @@ fn the_icons_stay_put_when_the_question_changes() {
 #[test]
 fn a_setting_takes_a_number_as_people_write_it_and_keeps_one_that_it_refuses() {
     let mut scenario = ring();
-    scenario.settings.model = crate::scenario::Model::Modernise;
+    scenario.settings.model = crate::scenario::Model::Freight;
     let (mut window, _folder) = Window::on(scenario);
     const BUDGET: &str = "Budget to invest";
     for (text, budget) in [("10,000,000", 1e7), ("2.5m", 2.5e6), ("£300k", 3e5), ("ten", 3e5)] {

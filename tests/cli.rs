@@ -645,3 +645,25 @@ fn a_mapping_is_saved_corrected_and_followed_by_a_reload() {
     desk.run("convert net/links.csv may.csv --add may.csv", 1);
     desk.run("info net/links.csv --save-mapping net/links.csv", 1);
 }
+
+#[test]
+fn compare_sets_inputs_and_saved_runs_side_by_side() {
+    let desk = Desk::new();
+    desk.write("dear/links.csv", "name,from,to,capacity_cost\nAB,A,B,5\nBC,B,C,2\nCA,C,A,3\n");
+    desk.write("dear/demands.csv", &desk.read("net/demands.csv"));
+    let answer = desk.json("compare net dear --failures links --out c.csv --out c.html --out c.xlsx", 0);
+    assert_eq!(answer["columns"], json!(["Do nothing", "net", "dear"]));
+    assert!(desk.read("c.csv").starts_with("section,row,unit,Do nothing,net,dear\n"));
+    assert!(desk.read("c.csv").contains("\nCost,Total cost,,0,60,100\n"), "{}", desk.read("c.csv"));
+    assert!(desk.read("c.html").contains("“net” costs 60, which is 40 less than “dear”."));
+
+    desk.run("solve net --out p.ron", 0);
+    desk.run("solve p.ron --failures links --out p.ron", 0);
+    assert!(desk.read("p.ron").contains("label: \"Run 2: failures links\""));
+    desk.run("compare p.ron --run none", 1);
+    desk.run("compare p.ron --out c.png", 2);
+
+    desk.run("sweep net --growth --values 0,35% --table comparison --out s.csv --out s.html --out s.xlsx", 0);
+    assert!(desk.read("s.csv").starts_with("section,row,unit,Do nothing,Growth 0%,Growth 35%\n"));
+    assert!(desk.read("s.html").contains("All traffic grown by 35%") && desk.read("s.html").contains("<svg"));
+}

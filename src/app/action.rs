@@ -2,11 +2,13 @@
 
 use super::command::Command;
 use super::files::Input;
+use super::runs::Study;
 use super::workspace::{RunChange, Selection, VariantChange};
 use crate::editing::Edit;
-use crate::report::Figure;
 use crate::report::answer::Mood;
+use crate::report::{Comparison, Figure};
 use crate::scenario::{Failure, Name, Place, TableId};
+use std::sync::Arc;
 
 pub enum Action {
     /// One undo step, which joins the step before if both have the same `merge_key`.
@@ -44,6 +46,9 @@ pub enum Action {
     ExportRace,
     /// Puts the solver in the middle of the window.
     Watch(super::runs::Watched),
+    /// Asks where to write it, in the format with this ending.
+    ExportComparison(Arc<Comparison>, &'static str),
+    Study(Study),
     /// Asks first if the open document has unsaved changes.
     Open(Input),
     Variants(VariantChange),

@@ -22,7 +22,7 @@ impl App {
             Kind::Race => "Racing the methods…",
             Kind::Sweep => "Working out the price of reliability…",
         });
-        job.or(self.files.activity()).or(self.upkeep.activity())
+        job.or(self.files.activity()).or(self.views.runs.history.studies.activity()).or(self.upkeep.activity())
     }
 
     /// From right to left. Returns whether anything is under way.

@@ -48,7 +48,7 @@ const MENUS: &[(&str, &[&[Command]])] = &[
             &[Solve, Stop],
             &[Check, BreakTool, DisasterTool, ShortestPathTool, Problems],
             &[ApplyPlan, ApplyToSelection],
-            &[NewVariant, DeleteVariant, Compare, PriceOfReliability, PriceRules],
+            &[NewVariant, DeleteVariant, Compare, SideBySide, Sweep, PriceOfReliability, PriceRules],
             &[Race, StartRace],
         ],
     ),

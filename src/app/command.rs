@@ -83,6 +83,8 @@ commands! {
         ApplyPlan: "Apply the plan", CHECK_FAT, None, "Add the plan's capacity to the network, as one undo step.";
         ApplyToSelection: "Apply to the selected links", CHECKS, None, "Add the plan's capacity to the selected links alone.";
         Compare: "Compare plans", SCALES, None, "Set two plans side by side, with their differences on the map.";
+        SideBySide: "Side by side…", COLUMNS, None, "Compare any number of variants and runs, and doing nothing, in one table to export.";
+        Sweep: "Sweep…", CHART_LINE, None, "Solve for a range of values, such as the number of sites, the budget or growth, and draw the curve.";
         PriceOfReliability: "Price of reliability", CHART_LINE_UP, None, "Plot the cost of surviving more failures, and of carrying more traffic.";
         PriceRules: "Price the rules", RECEIPT, None, "Solve again without each rule in use, and say what each costs.";
         Race: "Race the methods…", FLAG_CHECKERED, None, "Choose several methods, and see how fast each proves its plan the best.";

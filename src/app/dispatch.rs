@@ -49,6 +49,10 @@ impl App {
                     self.files.export_race(context, &self.workspace, heat.race.clone(), heat.scenario.clone());
                 }
             }
+            Action::ExportComparison(comparison, ending) => {
+                self.files.export_comparison(context, &self.workspace, comparison, ending)
+            }
+            Action::Study(study) => self.views.runs.history.studies.perform(context, study),
             Action::Open(input) if !self.files.is_occupied() => self.files.open(context, &self.workspace, input),
             Action::Compare(pair) => {
                 self.views.map.put_tool_away(actions);
@@ -81,6 +85,7 @@ impl App {
         let (workspace, is_idle) = (&self.workspace, self.runner.job().is_none());
         let has_plan = workspace.plan().is_some_and(|plan| plan.verified)
             && workspace.shown().is_some_and(|shown| ApplyPlan.suits(&shown.scenario));
+        let is_sweeping = self.views.runs.history.studies.is_sweeping();
         let has_links_selected = !workspace.selection().rows(TableId::Links).is_empty();
         match command {
             New | Open | OpenFolder => !self.files.is_occupied(),
@@ -91,7 +96,9 @@ impl App {
             Redo => workspace.history().redo_label().is_some(),
             Solve | Check | PriceOfReliability | PriceRules => is_idle,
             StartRace => is_idle && !self.views.runs.race.entrants(&workspace.scenario().settings).is_empty(),
-            Stop => !is_idle || self.upkeep.can_stop(),
+            Sweep => is_idle && !is_sweeping,
+            SideBySide => !workspace.document().runs.is_empty() || !workspace.document().checks.is_empty(),
+            Stop => !is_idle || is_sweeping || self.upkeep.can_stop(),
             ApplyPlan => has_plan,
             ApplyToSelection => has_plan && has_links_selected,
             LooseEnds | MergeChains => !workspace.scenario().links.is_empty(),
@@ -155,9 +162,13 @@ impl App {
                 let nothing = || Action::info("Nothing is missing. The Links and Demands tables can make either anew.");
                 actions.extend(self.views.arrival.is_none().then(nothing));
             }
-            Solve | Check | PriceOfReliability | PriceRules | StartRace => self.start_job(context, command, actions),
+            Solve | Check | PriceOfReliability | PriceRules | StartRace | Sweep => {
+                self.start_job(context, command, actions)
+            }
             Race => self.show_tab(Tab::Race),
             Stop if self.runner.job().is_some() => self.runner.stop(),
+            Stop if self.views.runs.history.studies.is_sweeping() => self.views.runs.history.studies.stop(),
+            SideBySide => self.views.runs.history.studies.compare(&self.workspace),
             Stop => {
                 self.upkeep.stop(actions);
                 actions.push(Action::info("Stopped. The figures that were still being worked out are left out."));
@@ -172,10 +183,7 @@ impl App {
             NewVariant => {
                 let original = self.workspace.variant_name().clone();
                 self.workspace.perform(Action::Variants(VariantChange::Add));
-                actions.push(Action::info(format!(
-                    "You are now in {}, a copy of {original}.",
-                    self.workspace.variant_name()
-                )));
+                super::setup::ask_for_name(context, original, self.workspace.variant_name().clone());
             }
             DeleteVariant => self.views.deleting_variant = true,
             _ => self.change_view(context, command),
@@ -249,6 +257,10 @@ impl App {
                 self.files.can_recover().then_some(crate::models::BETWEEN_CHECKPOINTS),
             ),
             Command::Check => self.runner.check(context, workspace),
+            Command::Sweep => {
+                self.views.runs.history.studies.ask_for_sweep(workspace);
+                return self.show_tab(Tab::Runs);
+            }
             Command::PriceRules => {
                 self.runner.price_rules(context, &mut self.workspace);
                 return self.show_tab(Tab::Price);

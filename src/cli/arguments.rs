@@ -64,6 +64,15 @@ pub enum Action {
         #[command(flatten)]
         settings: Overrides<true>,
     },
+    /// Set the plans of variants, saved runs or several inputs side by side, with doing nothing
+    Compare {
+        #[command(flatten)]
+        input: Input,
+        #[command(flatten)]
+        options: super::compare::CompareOptions,
+        #[command(flatten)]
+        settings: Overrides<true>,
+    },
     /// Build the latest plan saved in INPUT into its network
     Apply {
         #[command(flatten)]
@@ -125,7 +134,7 @@ pub enum Action {
     Completions { shell: clap_complete::Shell },
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Input {
     /// A scenario file, a folder of tables, a workbook or another tool's file
     #[arg(value_name = "INPUT")]
@@ -181,6 +190,15 @@ const READING: &str = "Reading";
 pub const WRITING: &str = "Writing";
 
 impl Input {
+    /// Another file, to be read in the same way.
+    pub fn at(&self, path: &std::path::Path) -> Self {
+        Self { path: path.into(), ..self.clone() }
+    }
+
+    pub fn names_a_variant(&self) -> bool {
+        self.variant.is_some()
+    }
+
     pub fn options(&self) -> Result<ReadOptions, formats::Error> {
         let Some(path) = &self.mapping else { return Ok(self.own_options()) };
         self.own_options()
@@ -286,6 +304,10 @@ impl<const ALL: bool> Overrides<ALL> {
 
     pub fn apply(&self, settings: &mut Settings) {
         self.0.iter().for_each(|(position, value)| settings.set(*position, value.clone()));
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
     pub fn gives(&self, name: &str) -> bool {

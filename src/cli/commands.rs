@@ -73,7 +73,8 @@ pub fn solve(
 }
 
 fn add_run(document: &mut Document, scenario: &Arc<Scenario>, plan: Arc<Plan>) {
-    let (label, variant) = (document.next_label(), document.variants[document.current].name.clone());
+    let variant = document.variants[document.current].name.clone();
+    let label = document.label_for(&variant, scenario);
     document.runs.push(Run { label, variant, scenario: scenario.clone(), plan });
 }
 

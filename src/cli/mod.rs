@@ -5,6 +5,7 @@ mod arguments;
 mod bundled;
 mod checkpoints;
 mod commands;
+mod compare;
 mod console;
 mod estimate;
 mod input;
@@ -82,6 +83,7 @@ fn perform(action: Action, mut console: Console) -> Exit {
             Ok(parameter) => sweep::sweep(&input, &settings, &options, parameter, &mut console),
             Err(fault) => return console.refuse(vec![fault], Exit::BadUsage),
         },
+        Action::Compare { input, options, settings } => compare::compare(&input, &settings, &options, &mut console),
         Action::Apply { input, links, paths } => apply::apply(&input, &links, &paths, &mut console),
         Action::Estimate { input, options } => estimate::estimate(&input, &options, &mut console),
         Action::Info { input, settings } => commands::info(&input, &settings, &mut console),

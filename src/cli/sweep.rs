@@ -6,13 +6,14 @@ use super::{Console, Exit, Refusal, input, output};
 use crate::export::{self, Request, Study};
 use crate::map::Palette;
 use crate::models::Progress;
-use crate::models::sweep::{self, Change, Parameter};
+use crate::models::sweep::{Parameter, Swept};
 use crate::models::words::sentence;
-use crate::plan::{Sweep, SweptCase};
-use crate::report::Figure;
+use crate::optim::Stop;
+use crate::plan::Sweep;
 use crate::report::closeness::status_in_words;
-use crate::scenario::{Scenario, Settings, Unit, plain_number};
-use crate::text::{format_count, format_gap, format_significant};
+use crate::report::{Comparison, Figure};
+use crate::scenario::{Scenario, Settings, plain_number};
+use crate::text::{format_count, format_gap, format_percent, format_significant};
 use clap::Args;
 use std::path::PathBuf;
 
@@ -25,12 +26,18 @@ pub struct SweepOptions {
     /// The numeric column to multiply by each value, such as demands.volume
     #[arg(long, value_name = "TABLE.COLUMN", value_parser = scale, group = "parameter")]
     scale: Option<Parameter>,
+    /// Grow all traffic by each value, a percentage such as 35%
+    #[arg(long, group = "parameter")]
+    growth: bool,
     /// The values, joined by commas, such as 1,1.25,1.5
     #[arg(long, value_name = "LIST", value_delimiter = ',', required = true)]
     values: Vec<String>,
-    /// Write the plot (.png, .svg), or the table (.xlsx, .zip, .json, .csv, a folder). May be repeated
+    /// Write the plot (.png, .svg), the tables (.xlsx, .zip, .json, .csv, a folder) or a page (.html). May be repeated
     #[arg(long = "out", value_name = "PATH", value_parser = sweep_path, help_heading = "Writing")]
     paths: Vec<PathBuf>,
+    /// What a lone .csv holds: a line for each value, or the plans side by side
+    #[arg(long, value_name = "NAME", value_parser = ["sweep", "comparison"], default_value = "sweep", help_heading = "Writing")]
+    table: String,
     /// The size of a picture, such as 1100x760
     #[arg(long, value_name = "WxH", value_parser = size, help_heading = "Writing")]
     size: Option<[f32; 2]>,
@@ -51,9 +58,18 @@ fn sweep_path(text: &str) -> Result<PathBuf, crate::formats::Error> {
 impl SweepOptions {
     /// What to vary, and its values, which can be read only once that is known.
     pub fn parameter(&self) -> Result<(Parameter, Vec<f64>), String> {
-        let parameter = self.setting.or(self.scale).ok_or("give --setting or --scale")?;
+        let parameter = self.setting.or(self.scale).or(self.growth.then_some(Parameter::Growth));
+        let parameter = parameter.ok_or("give --setting, --scale or --growth")?;
         let values = self.values.iter().map(|text| parameter.parse(text).map_err(|fault| format!("--values: {fault}")));
         Ok((parameter, values.collect::<Result<_, _>>()?))
+    }
+
+    /// Whether any file is to hold the plans side by side, which takes memory and a check of each.
+    fn compares(&self) -> bool {
+        self.paths.iter().any(|path| match export::format_of(path).ok().flatten().map(|format| format.ending) {
+            Some("csv") => self.table == "comparison",
+            ending => !matches!(ending, Some("png" | "svg" | "json")),
+        })
     }
 }
 
@@ -77,9 +93,6 @@ pub fn sweep(
     let idleness = values.iter().find_map(|&value| parameter.idleness(scenario, value));
     console.warn(idleness.map(|idleness| format!("{} {idleness}", parameter.name())));
 
-    let unit = if is_scale { Unit::None } else { parameter.column().unit };
-    let mut found = Sweep { parameter: parameter.name(), is_scale, unit, cases: Vec::new() };
-    let changes: Vec<Change> = values.iter().map(|&value| Change::Value(parameter, value)).collect();
     let watch = Watch::new(scenario);
     let observe = |progress| {
         if let Progress::Bounds(point) = progress {
@@ -87,30 +100,30 @@ pub fn sweep(
         }
     };
     let earlier = opened.document.latest_run().cloned();
-    sweep::sweep(scenario, &changes, earlier, &stop_on_interrupt(), &observe, |position, outcome| {
-        found.cases.push(match outcome {
-            Ok(plan) => SweptCase::solved(values[position], plan),
-            Err(error) => SweptCase::failed(values[position], error.to_string()),
-        });
-    });
+    let (stop, compares) = (stop_on_interrupt(), options.compares());
+    let forget = |so_far: &mut Swept| so_far.runs.retain(|_| compares);
+    let swept = parameter.sweep(scenario, &values, earlier, &stop, &observe, forget);
+    let found = &swept.sweep;
     drop(watch);
     if found.cases.len() < values.len() {
         console.warn([format!("stopped after {} of {}", found.cases.len(), format_count(values.len(), "value"))]);
     }
 
-    write(&found, scenario, options, console);
+    write(&swept, scenario, options, &stop, console);
     let exit = if found.cases.iter().any(|case| case.verified) { Exit::Done } else { Exit::NoPlan };
-    Ok(console.answer(&summary(&found, &scenario.settings), Study::Sweep(&found).json(&scenario.settings), exit))
+    Ok(console.answer(&summary(found, &scenario.settings), Study::Sweep(found).json(&scenario.settings), exit))
 }
 
-fn write(sweep: &Sweep, scenario: &Scenario, options: &SweepOptions, console: &mut Console) {
-    let figure = Figure::sweep(sweep, &scenario.settings);
+fn write(swept: &Swept, scenario: &Scenario, options: &SweepOptions, stop: &Stop, console: &mut Console) {
+    let figure = Figure::sweep(&swept.sweep, &scenario.settings);
+    let compared = || Comparison::of_sweep(swept, scenario.clone().into(), stop);
+    let (comparison, table) = (options.compares().then(compared), format!("result_{}", options.table));
     let request = Request {
-        study: Some(Study::Sweep(sweep)),
+        study: Some(comparison.as_ref().map_or(Study::Sweep(&swept.sweep), Study::Comparison)),
         figure: Some(&figure),
         palette: Palette::of(options.dark),
         size: options.size,
-        table: Some("result_sweep"),
+        table: Some(&table),
         ..Request::new(scenario)
     };
     for path in &options.paths {
@@ -127,7 +140,11 @@ fn summary(sweep: &Sweep, settings: &Settings) -> String {
     let mut text = line([&heading, "Status", settings.objective_name(), "Room to improve"]);
     let mut notes = String::new();
     for case in &sweep.cases {
-        let value = plain_number(case.value);
+        let value = if sweep.parameter == Parameter::Growth.name() {
+            format_percent(case.value)
+        } else {
+            plain_number(case.value)
+        };
         let status = status_in_words(case.status_word(), case.status, case.gap());
         let status = if case.objective.is_some() && !case.verified { "not verified" } else { status };
         let objective = case.objective.map(|objective| format_significant(objective, 7)).unwrap_or_default();

@@ -1,5 +1,6 @@
 //! Files out: what a planner hands in, and what other tools read.
 
+mod comparison;
 mod csv;
 mod features;
 mod fields;
@@ -21,7 +22,7 @@ mod tests;
 mod workbook;
 mod xml;
 
-pub use study::{STUDY_TABLE_ENDINGS, Study, check_study_path};
+pub use study::{COMPARISON_ENDINGS, STUDY_TABLE_ENDINGS, Study, check_comparison_path, check_study_path};
 
 use crate::formats::{self, Detail, Error, Outcome, write_atomically};
 use crate::map::{Layer, Palette};
@@ -166,6 +167,9 @@ pub fn write(path: &Path, request: &Request) -> Result<Vec<String>, Error> {
 }
 
 fn write_report(out: &mut dyn Write, request: &Request, _: &mut Warnings) -> io::Result<()> {
+    if let Some(comparison) = request.study.and_then(Study::comparison) {
+        return out.write_all(comparison.html().as_bytes());
+    }
     let Request { scenario, plan, survey, layer, variant, .. } = *request;
     out.write_all(html_report(&Report { scenario, plan, survey, layer, variant }).as_bytes())
 }

@@ -88,6 +88,9 @@ fn note_headings(scenario: &Scenario, id: TableId) -> Vec<Name> {
 pub(super) fn all_sheets<'a>(request: &Request<'a>, warnings: &mut Warnings) -> Vec<Sheet<'a>> {
     let scenario = request.scenario;
     let mut sheets = result_sheets(request, warnings);
+    if request.study.is_some_and(|study| !study.has_scenario()) {
+        return sheets;
+    }
     let is_basic = |id: TableId| {
         [TableId::Nodes, TableId::Links, TableId::Demands].contains(&id)
             && id.spec().used_by.includes(scenario.settings.model)

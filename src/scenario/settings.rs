@@ -147,6 +147,10 @@ impl Settings {
         self.assumptions.lines().map(str::trim).filter(|line| !line.is_empty())
     }
 
+    pub fn assume(&mut self, assumption: &str) {
+        self.assumptions = Vec::from_iter(self.assumed().chain([assumption])).join("\n").into();
+    }
+
     /// Whether a plan is the cheapest capacity that survives every failure, with or without new metrics.
     pub fn plans_capacity(&self) -> bool {
         self.model == Model::Capacity || (self.model == Model::Metrics && self.goal == Objective::Capacity)

@@ -38,6 +38,7 @@ pub(super) struct Order {
     plan: Option<Arc<Plan>>,
     survey: Option<Arc<Survey>>,
     race: Option<Race>,
+    comparison: Option<Arc<crate::report::Comparison>>,
     drawn: Option<Findings>,
     layer: Layer,
     figure: Option<Figure>,
@@ -77,6 +78,7 @@ impl Order {
         let typed = export::format_of(path).ok().flatten().map(|format| format.ending);
         let is_missing = typed.is_none_or(|typed| match self {
             Self { figure: Some(_), .. } => !PICTURES.contains(&typed),
+            Self { comparison: Some(_), .. } => !export::COMPARISON_ENDINGS.contains(&typed),
             Self { race: Some(_), .. } => !STUDY_TABLE_ENDINGS.contains(&typed),
             _ => false,
         });
@@ -92,7 +94,11 @@ impl Order {
             let request = Request {
                 plan: self.plan.as_deref(),
                 survey: self.survey.as_deref(),
-                study: self.race.as_ref().map(export::Study::Race),
+                study: self
+                    .race
+                    .as_ref()
+                    .map(export::Study::Race)
+                    .or(self.comparison.as_deref().map(export::Study::Comparison)),
                 table: self.table.as_deref(),
                 shown: self.drawn.as_ref(),
                 layer: if is_foreign { &Layer::Plain } else { &self.layer },
@@ -220,6 +226,20 @@ impl Files {
         let order = Box::new(Order { ending: "xlsx", scenario, race: Some(race), table, ..Order::default() });
         let filter = Some(("Tables", STUDY_TABLE_ENDINGS.into()));
         self.ask(context, Purpose::Export(order), "Export the race's table and traces", name, filter);
+    }
+
+    pub fn export_comparison(
+        &mut self,
+        context: &Context,
+        workspace: &Workspace,
+        comparison: Arc<crate::report::Comparison>,
+        ending: &'static str,
+    ) {
+        let subject = comparison.curve().map_or("Comparison".into(), |curve| curve.title);
+        let name = Wanted::Destination(format!("{}.{ending}", self.suggested_name(workspace, &subject)));
+        let (scenario, table) = (comparison.scenario.clone(), Some(export::Study::COMPARISON_TABLE.into()));
+        let order = Box::new(Order { ending, scenario, comparison: Some(comparison), table, ..Order::default() });
+        self.ask(context, Purpose::Export(order), "Export the comparison", name, Some((ending, vec![ending])));
     }
 
     pub(super) fn tend_exports(&mut self, context: &Context, workspace: &Workspace, actions: &mut Vec<Action>) {

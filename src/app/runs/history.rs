@@ -1,27 +1,25 @@
-//! The history of runs, and two of them side by side.
+//! The history of runs and checks, and the differences between two plans.
 
+use super::cards::{self, title};
+use super::studies::Studies;
 use super::{comparison, parts};
 use crate::app::action::Action;
-use crate::app::workspace::{RunChange, Shown, Source, VariantChange, Workspace};
-use crate::app::{questions, theme, widgets};
+use crate::app::workspace::{Shown, Source, Workspace};
+use crate::app::{questions, widgets};
 use crate::plan::Run;
-use crate::report::answer::{self, Answer, Mood};
+use crate::report::answer::{Answer, Mood};
 use crate::scenario::title_of;
 use crate::text::{format_gap, format_number, format_percent, format_quantity, format_signed, shorten};
-use eframe::egui::{Align, Button, ComboBox, Label, Layout, RichText, Sides, Ui, WidgetText, WidgetType, vec2};
-use egui_phosphor::regular as icons;
+use eframe::egui::{Align, ComboBox, Label, Layout, RichText, Sides, Ui, WidgetText, WidgetType, vec2};
 use std::sync::Arc;
 
 #[derive(Default)]
 pub struct HistoryView {
+    pub studies: Studies,
     /// The positions of the runs to compare, and how many runs there were when they were chosen.
     pair: ([usize; 2], usize),
     /// The runs whose differences are on the map.
     compared: Option<[Run; 2]>,
-}
-
-fn title(run: &Run) -> String {
-    format!("{} · {}", run.label, run.variant)
 }
 
 /// The positions of the runs that found a plan.
@@ -54,25 +52,19 @@ impl HistoryView {
     }
 
     pub fn show(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
-        let runs = &workspace.document().runs;
-        if runs.is_empty() {
-            return widgets::empty_state(
-                ui,
-                icons::CLOCK_COUNTER_CLOCKWISE,
-                "Each solve is kept here, to show again or to compare.",
-            );
+        self.studies.show(ui, workspace, actions);
+        if workspace.document().runs.is_empty() && workspace.document().checks.is_empty() {
+            ui.add_space(8.0);
+            ui.weak("Each solve and each check is kept here, to show again or to compare.");
+            return;
         }
-        widgets::section(ui, "Compare two plans");
         if self.pair(workspace).is_some() {
+            widgets::section(ui, "Two plans on the map");
             self.choose_pair(ui, workspace, actions);
-        } else {
-            ui.weak("Change something, or make a new variant, and solve again.");
         }
         widgets::section(ui, "History");
-        ui.weak("A run is one solve, kept with its plan and with your data as they were then.");
-        for (position, run) in runs.iter().enumerate().rev() {
-            ui.push_id(position, |ui| run_card(ui, position, run, workspace.run_on_show() == Some(position), actions));
-        }
+        ui.weak("Each solve and each check is kept, with your data as they were then.");
+        cards::show(ui, workspace, actions);
     }
 
     fn choose_pair(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
@@ -93,7 +85,7 @@ impl HistoryView {
         if is_on_map {
             self.comparison(ui, workspace);
         }
-        if (is_on_map && wanted) || (!is_on_map && widgets::primary_button(ui, "Compare").clicked()) {
+        if (is_on_map && wanted) || (!is_on_map && ui.button("Show their differences").clicked()) {
             actions.push(Action::Compare(self.pair.0));
         }
     }
@@ -140,11 +132,15 @@ impl HistoryView {
         }
         line(ui, widgets::strong(ui, "Total").into(), totals);
         if questions::has_failures(second.scenario.settings.model) {
-            line(ui, "Cut-offs".into(), [first, second].map(|run| run.plan.cut_off.len() as f64));
+            line(
+                ui,
+                "Demands cut off".into(),
+                [first, second].map(|run| crate::plan::demands_cut_off(&run.plan.cut_off) as f64),
+            );
         }
         // The word would not fit in a quarter of the panel.
         let gap = |run: &Run| run.plan.gap().map_or("–".into(), |gap| format_gap(gap).replace("under ", "<"));
-        side_by_side(ui, "To improve".into(), [gap(first), gap(second), String::new()].map(RichText::new));
+        side_by_side(ui, "Proven within".into(), [gap(first), gap(second), String::new()].map(RichText::new));
     }
 }
 
@@ -160,51 +156,4 @@ fn side_by_side(ui: &mut Ui, name: WidgetText, cells: [RichText; 3]) {
         }
     };
     Sides::new().height(18.0).shrink_left().truncate().show(ui, |ui| ui.label(name), cells);
-}
-
-fn run_card(ui: &mut Ui, position: usize, run: &Run, is_shown: bool, actions: &mut Vec<Action>) {
-    let colours = theme::colours(ui);
-    let card = widgets::card(ui).stroke((1.0, if is_shown { colours.accent } else { colours.border }));
-    card.show(ui, |ui| {
-        ui.spacing_mut().item_spacing.y = 2.0;
-        let name = Button::new(widgets::strong(ui, title(run)).color(colours.accent)).frame(false).truncate();
-        let sides = Sides::new().height(24.0).shrink_left();
-        if sides
-            .show(ui, |ui| ui.add(name), |ui| run_menu(ui, position, run, actions))
-            .0
-            .on_hover_text("Show this run")
-            .clicked()
-        {
-            actions.push(Action::Runs(RunChange::Show(position)));
-        }
-        let (mood, verdict) = answer::verdict(&run.plan, &run.scenario);
-        let cost = run
-            .plan
-            .objective
-            .map(|cost| format_quantity(cost, run.scenario.settings.objective_unit(), &run.scenario.settings));
-        parts::fact(ui, RichText::new(verdict).color(colours.of(mood.into())), cost.unwrap_or_default());
-        ui.weak(match (run.scenario.settings.model, crate::models::words::failures_in_words(&run.scenario)) {
-            (model, _) if model.rules().weighs_futures => "For an uncertain future".into(),
-            (model, _) if !questions::has_failures(model) => model.question().into(),
-            (_, Some(failures)) => format!("For {failures}"),
-            (_, None) => "With no failure".into(),
-        });
-    });
-}
-
-fn run_menu(ui: &mut Ui, position: usize, run: &Run, actions: &mut Vec<Action>) {
-    widgets::more_menu(ui, &format!("More for {}", shorten(&run.label, 40)), |ui| {
-        ui.weak("Name");
-        if let Some(label) = widgets::text_field(ui, "Name of the run", &run.label, "", false).1 {
-            actions.push(Action::Runs(RunChange::Rename(position, label)));
-        }
-        if ui.button("Bring its data back as a new variant").clicked() {
-            actions.push(Action::Variants(VariantChange::FromRun(position)));
-            ui.close();
-        }
-        if ui.button("Delete this run").clicked() {
-            actions.push(Action::Runs(RunChange::Delete(position)));
-            ui.close();
-        }
-    });
 }

@@ -1,6 +1,7 @@
 //! Solving, checking and comparing, and the panel that tells of them.
 
 mod apply;
+mod cards;
 mod changes_view;
 mod comparison;
 mod differences;
@@ -16,6 +17,7 @@ mod replay;
 mod rule_costs_view;
 mod runner;
 mod solver_view;
+mod studies;
 mod survey_view;
 mod sweep;
 mod sweep_view;
@@ -25,4 +27,5 @@ pub use apply::apply_plan;
 pub use panel::{RunPanel, Tab};
 pub use runner::{Kind, Runner};
 pub use solver_view::{SolverView, Watched};
+pub use studies::Study;
 pub use upkeep::{Upkeep, planned};

@@ -295,9 +295,7 @@ impl Runner {
                     workspace.mark_saved(workspace.version());
                 }
             }
-            Ok(Outcome::Checked(scenario, survey)) => {
-                workspace.show(Some(Shown::new(Source::Survey(survey.clone()), scenario, &survey.findings)));
-            }
+            Ok(Outcome::Checked(scenario, survey)) => workspace.add_check(scenario, survey),
             Ok(Outcome::Told) => return,
             Err(failure) => {
                 self.failure = Some(failure);

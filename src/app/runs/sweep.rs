@@ -100,7 +100,7 @@ pub fn run(
     sweep(scenario, &changes, earlier, stop, observer, |position, outcome| {
         let case = cases[position];
         report(match outcome {
-            Ok(plan) => Point::of(case, plan),
+            Ok(run) => Point::of(case, &run.plan),
             Err(error) => {
                 Point { case, cost: Err(error.to_string()), gap: None, is_stopped: false, demands_cut_off: 0 }
             }

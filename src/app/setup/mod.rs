@@ -6,7 +6,7 @@ mod question;
 mod rules;
 mod variants;
 
-pub use variants::variant_bar;
+pub use variants::{ask_for_name, variant_bar};
 
 use super::action::Action;
 use super::tables::entry::Reader;
@@ -43,7 +43,7 @@ pub struct Setup {
     rules: rules::Rules,
 }
 
-fn heading(column: &Column) -> String {
+pub fn heading(column: &Column) -> String {
     match column.name {
         "model" => "Question".into(),
         "failures" => "Must survive".into(),

@@ -113,12 +113,19 @@ impl Tables {
             }
             Command::FillDown => drop(self.with_grid(workspace, |grid, source| grid.fill_down(source, actions))),
             _ => {
-                if let Some(dialog) = Dialog::of(command, workspace) {
+                if let Some(dialog) = Dialog::of(command, workspace, self.filtered_demands(workspace)) {
                     self.open(Tab::Input(dialog.table()));
                     self.dialog = Some(dialog);
                 }
             }
         }
+    }
+
+    /// The rows that a filter leaves in the list of demands, if it has one.
+    fn filtered_demands(&mut self, workspace: &Workspace) -> Option<dialogs::Filtered> {
+        let (grid, cache) = self.inputs.get_mut(&TableId::Demands).filter(|_| !self.shows_matrix)?;
+        let text = Some(grid.order.filter.trim().to_owned()).filter(|text| !text.is_empty())?;
+        Some(dialogs::Filtered { text, rows: grid.order.rows_at_once(&cache.source(TableId::Demands, workspace)) })
     }
 
     /// Shows the table that a drawing tool fills, unless results are on show.

@@ -16,7 +16,8 @@ const WIDEST_BAR: f32 = 200.0;
 /// How far the bars' labels lean, in radians.
 const SLANT: f32 = 0.75;
 
-/// Draws a figure, with its legend, across the available width. Returns the bar that was clicked.
+/// Draws a figure, with its legend, across the available width. Returns the bar, or the point of the first line,
+/// that was clicked.
 pub fn show_figure(ui: &mut Ui, figure: &Figure, height: f32) -> Option<usize> {
     show_marked(ui, figure, height, &|_| false)
 }
@@ -92,7 +93,13 @@ fn show_plot(
         ui.label(widgets::strong(ui, shorten(&lines[0], 80)));
         lines[1..].iter().for_each(|line| drop(ui.label(line)));
     });
-    (is_clicked && bars.is_some()).then_some(place.round() as usize)
+    match &figure.marks {
+        Marks::Lines(lines) if is_clicked => {
+            let distances = lines.first()?.points.iter().map(|point| (figure.x.place(point[0]) - place).abs());
+            distances.enumerate().min_by(|one, other| one.1.total_cmp(&other.1)).map(|nearest| nearest.0)
+        }
+        _ => (is_clicked && bars.is_some()).then_some(place.round() as usize),
+    }
 }
 
 fn small(text: String) -> RichText {

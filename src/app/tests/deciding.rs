@@ -33,7 +33,7 @@ fn two_variants_are_solved_compared_and_saved_in_one_file() {
     window.fill("Name of the variant", "Protected");
     window.press(Modifiers::NONE, Key::Escape);
     window.click("Runs");
-    window.click("Compare");
+    window.click("Show their differences");
     assert!(window.says("Protected costs 90 (900%) more than Base.") && window.says("B is Run 2 · Protected"));
     let column = &window.workspace().overlay().unwrap().column;
     let links = window.workspace().shown().unwrap().findings.table("links").unwrap();

@@ -15,6 +15,7 @@ mod routing;
 mod ruling;
 mod solving;
 mod storm;
+mod variants;
 mod watching;
 
 use super::App;

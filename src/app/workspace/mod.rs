@@ -260,7 +260,7 @@ impl Workspace {
             Action::ShowListed(failure) => self.set_what_if(Some(failure)),
             Action::CountPlan(counts) => self.counts_plan = counts,
             Action::Variants(change) => return self.change_variants(change).err().map(Action::error),
-            Action::Runs(change) => self.change_runs(change),
+            Action::Runs(change) => return self.change_runs(change).err().map(Action::error),
             other => return Some(other),
         }
         None

@@ -1,8 +1,8 @@
 //! The document's variants and its history of runs.
 
-use super::{Source, Workspace};
+use super::{Shown, Source, Workspace};
 use crate::editing::History;
-use crate::plan::{Run, Variant};
+use crate::plan::{Losses, Run, Survey, Variant};
 use crate::scenario::{Name, Scenario};
 use std::sync::Arc;
 
@@ -16,13 +16,20 @@ pub enum VariantChange {
     Delete,
     /// Makes a variant of the scenario exactly as this run solved it.
     FromRun(usize),
+    /// Shows a run that was made outside the history, as in a sweep. The first time, it gets a variant of its own.
+    Adopt(Run),
 }
 
-/// Each names a run by its position in the document.
+/// Each names a run or a check by its position in the document.
 pub enum RunChange {
     Show(usize),
     Rename(usize, String),
     Delete(usize),
+    /// Only of a check whose survey is at hand.
+    ShowCheck(usize),
+    DeleteCheck(usize),
+    /// Shows the check of this scenario, whose survey had to be made again.
+    Rechecked(Arc<Scenario>, Arc<Survey>),
 }
 
 impl Workspace {
@@ -43,6 +50,7 @@ impl Workspace {
                 self.add_variant(Variant { name, scenario: Scenario::clone(&run.scenario) });
                 self.show_run(position);
             }
+            VariantChange::Adopt(run) => self.adopt(run),
             VariantChange::Switch(position) if position < count && position != current => self.switch_to(position),
             VariantChange::Delete if count > 1 => {
                 self.document_mut().variants.remove(current);
@@ -59,11 +67,38 @@ impl Workspace {
     fn unused_name(&self, stem: &str, mut number: usize) -> Name {
         loop {
             let name = Name::from(format!("{stem} {number}"));
-            let variants = self.document.variants.iter().map(|variant| &variant.name);
-            if !variants.chain(self.document.runs.iter().map(|run| &run.variant)).any(|taken| *taken == name) {
+            if !self.is_taken(&name) {
                 return name;
             }
             number += 1;
+        }
+    }
+
+    fn is_taken(&self, name: &Name) -> bool {
+        let variants = self.document.variants.iter().map(|variant| &variant.name);
+        let of_checks = self.document.checks.iter().map(|check| &check.variant);
+        variants.chain(self.document.runs.iter().map(|run| &run.variant)).chain(of_checks).any(|taken| taken == name)
+    }
+
+    fn adopt(&mut self, run: Run) {
+        if let Some(position) = self.document.runs.iter().position(|known| Arc::ptr_eq(&known.plan, &run.plan)) {
+            self.switch_by_name(&self.document.runs[position].variant.clone());
+            return self.show_run(position);
+        }
+        let name = if self.is_taken(&run.variant) {
+            self.unused_name(&format!("{}, sweep", run.variant), 2)
+        } else {
+            run.variant
+        };
+        self.add_variant(Variant { name: name.clone(), scenario: Scenario::clone(&run.scenario) });
+        self.add_run(Run { variant: name, ..run });
+    }
+
+    /// It stays where it is if that variant was deleted.
+    fn switch_by_name(&mut self, name: &Name) {
+        let position = self.document.variants.iter().position(|variant| variant.name == *name);
+        if let Some(position) = position.filter(|&position| position != self.document.current) {
+            self.switch_to(position);
         }
     }
 
@@ -92,6 +127,7 @@ impl Workspace {
         let document = self.document_mut();
         document.variants[document.current].name = name.into();
         document.runs.iter_mut().filter(|run| run.variant == old).for_each(|run| run.variant = name.into());
+        document.checks.iter_mut().filter(|it| it.variant == old).for_each(|it| it.variant = name.into());
         Ok(())
     }
 
@@ -106,7 +142,7 @@ impl Workspace {
         if !self.is_other_variant(&run.variant) && self.scenario().asks_the_same(&run.scenario) {
             run.variant = self.variant_name().clone();
         }
-        Run { label: self.document.next_label(), ..run }
+        Run { label: self.document.label_for(&run.variant, &run.scenario), ..run }
     }
 
     /// Adds a run to the history under the next number, and shows it unless the user has moved to another variant.
@@ -121,26 +157,61 @@ impl Workspace {
         }
     }
 
-    pub(super) fn change_runs(&mut self, change: RunChange) {
+    /// Keeps a check in the history, and shows it.
+    pub fn add_check(&mut self, scenario: Arc<Scenario>, survey: Arc<Survey>) {
+        // The user may have moved to another variant meanwhile.
+        let variants = &self.document.variants;
+        let mut candidates = std::iter::once(&variants[self.document.current]).chain(variants);
+        let checked = candidates.find(|variant| variant.scenario.asks_the_same(&scenario));
+        let variant = checked.map_or(self.variant_name(), |variant| &variant.name).clone();
+        self.document_mut().add_check(variant, scenario.clone(), survey.clone());
+        self.show(Some(Shown::new(Source::Survey(survey.clone()), scenario, &survey.findings)));
+    }
+
+    fn show_check(&mut self, position: usize) {
+        let Some(check) = self.document.checks.get(position).cloned() else { return };
+        self.switch_by_name(&check.variant);
+        self.show(check.survey.map(|it| Shown::new(Source::Survey(it.clone()), check.scenario, &it.findings)));
+    }
+
+    pub(super) fn change_runs(&mut self, change: RunChange) -> Result<(), String> {
         let count = self.document.runs.len();
         match change {
             RunChange::Show(position) if position < count => {
-                let made_on = &self.document.runs[position].variant;
-                let variant = self.document.variants.iter().position(|variant| variant.name == *made_on);
-                self.change_variants(VariantChange::Switch(variant.unwrap_or(usize::MAX))).ok();
+                self.switch_by_name(&self.document.runs[position].variant.clone());
                 self.show_run(position);
             }
             RunChange::Rename(position, label) if position < count && !label.trim().is_empty() => {
-                self.document_mut().runs[position].label = label.trim().into();
+                let label = Name::from(label.trim());
+                if self.document.runs.iter().enumerate().any(|(at, run)| at != position && run.label == label) {
+                    return Err(format!("There is already a run called \"{label}\"."));
+                }
+                self.document_mut().runs[position].label = label;
             }
             RunChange::Delete(position) if position < count => {
                 let was_shown = self.run_on_show() == Some(position);
-                self.document_mut().runs.remove(position);
+                let document = self.document_mut();
+                document.runs.remove(position);
+                document.checks.iter_mut().filter(|it| it.runs_before > position).for_each(|it| it.runs_before -= 1);
                 if was_shown {
                     self.show_latest_run();
                 }
             }
+            RunChange::ShowCheck(position) => self.show_check(position),
+            RunChange::DeleteCheck(position) if position < self.document.checks.len() => {
+                self.document_mut().checks.remove(position);
+            }
+            RunChange::Rechecked(scenario, survey) => {
+                if let Some(position) = self.document.checks.iter().position(|it| Arc::ptr_eq(&it.scenario, &scenario))
+                {
+                    // It follows from what the file holds, so there is nothing new to save.
+                    let check = &mut Arc::make_mut(&mut self.document).checks[position];
+                    (check.losses, check.survey) = (Losses::of(&survey), Some(survey));
+                    self.show_check(position);
+                }
+            }
             _ => {}
         }
+        Ok(())
     }
 }

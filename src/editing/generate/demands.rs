@@ -3,7 +3,8 @@
 use super::{MOST_ROWS, chosen_or_all};
 use crate::editing::places::populations;
 use crate::editing::{Edit, Namer, Topology};
-use crate::scenario::{Demand, Scenario, TableId, Value, rounded};
+use crate::scenario::{Demand, Scenario, TableId, Value, plain_number, rounded, some_of};
+use crate::text::format_count;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Spread {
@@ -123,12 +124,31 @@ fn heaviest_pairs(mut nodes: Vec<usize>, weights: &[f64], count: usize) -> Vec<[
     pairs
 }
 
-/// Grows the volumes of these rows, or of all if none is given, by a percentage, which may be negative.
-pub fn grow_demands(scenario: &Scenario, percent: f64, rows: &[usize]) -> Result<Edit, String> {
+/// Grows the volumes of these rows, or of all if none is given, by a percentage, which may be negative. The same edit
+/// notes that among the assumptions, with the filter that chose the rows if one did.
+pub fn grow_demands(scenario: &Scenario, percent: f64, rows: &[usize], filter: Option<&str>) -> Result<Edit, String> {
     if scenario.demands.is_empty() {
         return Err("There are no demands to grow yet.".into());
     }
     let factor = (1.0 + percent / 100.0).max(0.0);
-    let grown = |row: usize| (row, Value::Number(rounded(scenario.demands[row].volume * factor, 12)));
-    Ok(Edit::fill(TableId::Demands, "volume", chosen_or_all(rows, scenario.demands.len()).into_iter().map(grown)))
+    let rows = chosen_or_all(rows, scenario.demands.len());
+    let fill = |column, volume: fn(&Demand) -> Option<f64>| {
+        let grown = |&row: &usize| Some((row, Value::Number(rounded(volume(&scenario.demands[row])? * factor, 12))));
+        Edit::fill(TableId::Demands, column, rows.iter().filter_map(grown))
+    };
+    let which = match filter {
+        _ if rows.len() == scenario.demands.len() => "All demands".into(),
+        Some(filter) => format!("{} matching “{filter}”", format_count(rows.len(), "demand")),
+        None => {
+            let names = some_of(rows.iter().map(|&row| &scenario.demands[row].name)).unwrap_or_default();
+            format!("{} ({names})", format_count(rows.len(), "demand"))
+        }
+    };
+    let mut settings = scenario.settings.clone();
+    if percent != 0.0 {
+        let way = if percent < 0.0 { "shrunk" } else { "grown" };
+        settings.assume(&format!("{which} {way} by {}%", plain_number(percent.max(-100.0).abs())));
+    }
+    let volumes = [fill("volume", |it| Some(it.volume)), fill("emergency_volume", |it| it.emergency_volume)];
+    Ok(Edit::Batch(volumes.into_iter().chain([Edit::Settings(Box::new(settings))]).collect()))
 }

@@ -28,8 +28,10 @@ fn gravity_follows_the_weights_and_uniform_does_not() {
     let uniform = after(square(), |scenario| demands(scenario, &recipe));
     assert_eq!((uniform.demands.len(), volume(&uniform, "B to D")), (6, 35.0));
 
-    let grown = after(uniform, |scenario| grow_demands(scenario, 10.0, &[0]));
+    let grown = after(uniform, |scenario| grow_demands(scenario, 10.0, &[0], None));
     assert_eq!((volume(&grown, "out"), volume(&grown, "back")), (13.2, 5.0));
+    let again = after(grown, |scenario| grow_demands(scenario, -5.0, &[], None));
+    assert_eq!(&*again.settings.assumptions, "1 demand (out) grown by 10%\nAll demands shrunk by 5%");
 }
 
 #[test]

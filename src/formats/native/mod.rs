@@ -1,6 +1,7 @@
 //! Relnet's own files: RON, which holds a whole document, and JSON, which holds one scenario and its result.
 
 mod cell;
+mod checks;
 mod deflated;
 mod digest;
 mod feeds;
@@ -30,14 +31,15 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 /// Rises only when an older Relnet would misread a file or fail on it.
-const VERSION: u64 = 5;
-/// A file bears the oldest version that can read it. Only plans and the operator's rules need a later one.
+const VERSION: u64 = 6;
+/// A file bears the oldest version that can read it. Only plans, checks and the operator's rules need a later one.
 const FIRST_VERSION: u64 = 1;
 const VERSION_WITH_FINGERPRINTS: u64 = 2;
 const VERSION_WITH_TYPES: u64 = 3;
 const VERSION_WITH_PACKING: u64 = 4;
 /// An older Relnet would leave the rules out, and solve an easier problem.
 const VERSION_WITH_RULES: u64 = 5;
+const VERSION_WITH_CHECKS: u64 = 6;
 /// A plan with more flows in all its states than this, or more prices on links, is packed.
 const MOST_PLAIN_FLOWS: usize = 200_000;
 const MOST_PLAIN_PRICES: usize = 50_000;
@@ -91,6 +93,8 @@ struct SavedDocument {
     variants: Vec<SavedVariant>,
     #[serde(default)]
     runs: Vec<SavedRun>,
+    #[serde(default)]
+    checks: Vec<checks::SavedCheck>,
 }
 
 #[derive(Deserialize)]
@@ -130,8 +134,13 @@ fn version_for(run: &Run) -> u64 {
 }
 
 /// A run does not keep the files that its scenario was read from.
-fn differs(solved: &Scenario, base: &Scenario) -> bool {
-    !solved.asks_the_same(base) || solved.settings != base.settings || solved.background != base.background
+fn write_differences(outline: &mut Outline, solved: &Scenario, base: Option<&Scenario>) -> io::Result<()> {
+    let empty = Scenario::default();
+    let base = base.unwrap_or(&empty);
+    if solved.asks_the_same(base) && solved.settings == base.settings && solved.background == base.background {
+        return Ok(());
+    }
+    outline.record("differences", |outline| write_scenario(outline, solved, base))
 }
 
 pub fn write_ron(out: &mut dyn Write, document: &Document) -> io::Result<()> {
@@ -146,10 +155,7 @@ pub fn write_ron(out: &mut dyn Write, document: &Document) -> io::Result<()> {
     let write_run = |outline: &mut Outline, run: &Run| {
         outline.line("label", &run.label)?;
         outline.line("variant", &run.variant)?;
-        let base = scenario_of(&document.variants, &run.variant).unwrap_or(&empty);
-        if differs(&run.scenario, base) {
-            outline.record("differences", |outline| write_scenario(outline, &run.scenario, base))?;
-        }
+        write_differences(outline, &run.scenario, scenario_of(&document.variants, &run.variant))?;
         outline.record("plan", |outline| {
             plan::write_outcome(outline, &run.plan)?;
             plan::write_evidence(outline, &run.plan)
@@ -159,6 +165,7 @@ pub fn write_ron(out: &mut dyn Write, document: &Document) -> io::Result<()> {
     Outline::write(out, Syntax::Ron, |outline| {
         let of_variants = document.variants.iter().map(|variant| version_of_scenario(&variant.scenario));
         let versions = document.runs.iter().map(version_for).chain(of_variants);
+        let versions = versions.chain(document.checks.iter().map(|_| VERSION_WITH_CHECKS));
         outline.line("version", &versions.fold(FIRST_VERSION, u64::max))?;
         if document.current > 0 {
             outline.line("current", &document.current)?;
@@ -169,6 +176,12 @@ pub fn write_ron(out: &mut dyn Write, document: &Document) -> io::Result<()> {
                 .iter()
                 .try_for_each(|variant| outline.record("", |outline| write_variant(outline, variant)))
         })?;
+        if !document.checks.is_empty() {
+            outline.list("checks", |outline| {
+                let mut checks = document.checks.iter();
+                checks.try_for_each(|it| outline.record("", |outline| checks::write_check(outline, it, document)))
+            })?;
+        }
         if document.runs.is_empty() {
             return Ok(());
         }
@@ -205,7 +218,9 @@ pub(super) fn read_ron(text: &str, reading: &mut Reading) -> Result<Document, Er
         variants.push(Variant { name, scenario: scenario.over(&Scenario::default()) });
     }
     let rows = |variant: &Variant| TableId::ALL.iter().map(|&table| variant.scenario.table(table).len()).sum::<usize>();
-    if saved.runs.len().saturating_mul(variants.iter().map(rows).max().unwrap_or(0)) > limits::CELLS {
+    if (saved.runs.len() + saved.checks.len()).saturating_mul(variants.iter().map(rows).max().unwrap_or(0))
+        > limits::CELLS
+    {
         return Err(Error::at(source.label, limits::too_many("rows in the scenarios of its runs", limits::CELLS)));
     }
     let mut runs: Vec<Run> = Vec::new();
@@ -219,7 +234,13 @@ pub(super) fn read_ron(text: &str, reading: &mut Reading) -> Result<Document, Er
             if is_unchanged { unchanged.entry(variant.clone()).or_insert_with(whole).clone() } else { whole() };
         runs.push(reading.restore_run(label, variant, scenario, plan));
     }
-    Ok(Document { variants, current, runs, checks: Vec::new() })
+    let mut checks = Vec::new();
+    for check in saved.checks {
+        reading.is_own_format &= !check.differences.is_lossy();
+        check.differences.review(text, &source, &mut reading.remarks);
+        checks.push(check.restore(&variants));
+    }
+    Ok(Document { variants, current, runs, checks })
 }
 
 impl Reading<'_> {

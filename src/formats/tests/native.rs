@@ -242,8 +242,8 @@ fn a_damaged_plan_does_not_cost_the_scenario() {
 
 #[test]
 fn a_newer_version_is_refused_before_anything_else() {
-    let message = refusal("new.ron", "Relnet(version: 6, layers: [])");
-    assert!(message.contains("format version 6, from a newer Relnet"), "{message}");
+    let message = refusal("new.ron", "Relnet(version: 7, layers: [])");
+    assert!(message.contains("format version 7, from a newer Relnet"), "{message}");
     assert!(refusal("new.json", r#"{"relnet": 6, "scenario": 5}"#).contains("newer Relnet"));
 }
 

@@ -2,14 +2,20 @@
 
 mod cases;
 mod outcomes;
+mod page;
 mod purchases;
+#[cfg(test)]
+mod tests;
 
 use super::closeness::is_optimal;
+use crate::models::sweep::Swept;
+use crate::models::words::sentence;
 use crate::optim::Stop;
 use crate::plan::{Check, Plan, Run, Sweep, differences};
 use crate::scenario::{Scenario, Settings, Unit, Value};
 use crate::text::{format_fixed, format_value};
 use cases::Case;
+use std::sync::Arc;
 
 /// For the checks that [`Comparison::of`] makes, all together.
 const SECONDS_FOR_CHECKS: f64 = 30.0;
@@ -28,6 +34,8 @@ pub struct Comparison {
     pub notes: Vec<String>,
     /// Those of the last run, for the title and the units.
     pub settings: Settings,
+    /// That of the last run, or the one that was swept.
+    pub scenario: Arc<Scenario>,
     /// Where the runs are its cases.
     pub sweep: Option<Sweep>,
 }
@@ -40,7 +48,8 @@ pub struct Column {
     pub run: Option<usize>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Topic {
     Input,
     Cost,
@@ -93,6 +102,7 @@ impl Comparison {
             verdict: outcomes::verdict(&cases, &settings),
             notes: outcomes::notes(&cases),
             settings,
+            scenario: last.scenario.clone(),
             sweep: None,
         }
     }
@@ -101,12 +111,38 @@ impl Comparison {
         self.sections.iter().find(|section| section.topic == topic)
     }
 
+    /// The cases of a sweep side by side.
+    pub fn of_sweep(Swept { sweep, runs }: &Swept, scenario: Arc<Scenario>, stop: &Stop) -> Self {
+        let mut comparison = Self::with_checks(&Vec::from_iter(runs.iter().flatten()), &[], stop);
+        for case in sweep.cases.iter().filter(|case| case.status.is_none()) {
+            let (value, reason) = (format_value(&case.value.into(), sweep.unit), case.reason.as_deref());
+            comparison.notes.push(format!("At {value}: {}", sentence(reason.unwrap_or_default())));
+        }
+        Self { sweep: Some(sweep.clone()), settings: scenario.settings.clone(), scenario, ..comparison }
+    }
+
+    /// Only of a sweep.
+    pub fn curve(&self) -> Option<super::Figure> {
+        self.sweep.as_ref().map(|sweep| super::Figure::sweep(sweep, &self.settings))
+    }
+
+    /// The notes, after the meaning of the tint if any row has it.
+    pub fn footnotes(&self) -> impl Iterator<Item = &str> {
+        let has_marks = self.sections.iter().any(|section| section.rows.iter().any(|row| section.marks(row)));
+        let key = has_marks.then_some("The plans differ in the tinted rows.");
+        key.into_iter().chain(self.notes.iter().map(String::as_str))
+    }
+
     pub fn title(&self) -> String {
-        let subject = match &self.sweep {
-            Some(sweep) => super::Figure::sweep(sweep, &self.settings).title,
-            None => "Comparison of variants".into(),
-        };
+        let subject = self.curve().map_or("Comparison of variants".into(), |curve| curve.title);
         if self.settings.title.is_empty() { subject } else { format!("{}: {subject}", self.settings.title) }
+    }
+}
+
+impl Section {
+    /// Whether to tint a row. Nearly all differ in the other sections, so a tint would say nothing there.
+    pub fn marks(&self, row: &Row) -> bool {
+        self.topic == Topic::Purchases && row.is_changed && !row.is_headline
     }
 }
 

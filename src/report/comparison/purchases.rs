@@ -33,6 +33,11 @@ pub(super) fn rows(cases: &[Case]) -> Vec<Row> {
     };
     let mut rows: Vec<Row> = items.into_iter().map(row).collect();
     rows.sort_by_key(|row| !row.is_changed);
+    // A limit on their number need not be reached.
+    if cases.iter().all(|case| case.scenario.settings.model == Model::Location) {
+        let counts = cases.iter().zip(&lists).map(|(case, list)| case.found().map(|_| list.len() as f64).into());
+        rows.insert(0, Row { is_headline: true, ..Row::new("How many open", Unit::Count, counts.collect(), cases) });
+    }
     rows
 }
 

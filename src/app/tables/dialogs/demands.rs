@@ -1,6 +1,6 @@
 //! What the generators of demands ask.
 
-use super::controls::{AMOUNT, choice, counted, number, row, scope, tick};
+use super::controls::{AMOUNT, choice, number, row, scope, tick};
 use super::{Form, Job};
 use crate::app::workspace::Workspace;
 use crate::editing::generate::{self, DemandRecipe, Spread};
@@ -78,36 +78,5 @@ fn offer_populations(ui: &mut Ui, by_population: &mut bool, workspace: &Workspac
             let nodes = format_count(scenario.nodes.len(), "node");
             ui.radio_value(by_population, true, format!("Its town's population ({matched} of {nodes} matched)"));
         });
-    }
-}
-
-#[derive(Clone)]
-pub struct Growth {
-    pub percent: f64,
-    pub demands: Vec<usize>,
-}
-
-impl Form for Growth {
-    fn table(&self) -> TableId {
-        TableId::Demands
-    }
-
-    fn show(&mut self, ui: &mut Ui, workspace: &Workspace) {
-        number(ui, "Growth", &mut self.percent, -100.0..=1e6, "%, or below 0 to shrink");
-        scope(ui, &mut self.demands, TableId::Demands, 1, workspace);
-    }
-
-    fn outlook(&self, scenario: &Scenario) -> Result<String, String> {
-        let demands = counted(&self.demands, scenario, TableId::Demands)?;
-        let chosen = self.demands.iter().filter_map(|&row| scenario.demands.get(row)).map(|demand| demand.volume).sum();
-        let now = if self.demands.is_empty() { scenario.total_volume() } else { chosen };
-        let [now, then] = [now, now * (1.0 + self.percent / 100.0)]
-            .map(|volume| format_quantity(volume, Unit::Volume, &scenario.settings));
-        Ok(format!("Takes {demands} from {now} to {then}."))
-    }
-
-    fn job(&self) -> Job {
-        let Self { percent, demands } = self.clone();
-        Box::new(move |scenario, _| generate::grow_demands(scenario, percent, &demands))
     }
 }

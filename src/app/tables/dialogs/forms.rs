@@ -1,8 +1,8 @@
 //! Which form each generator has, and what is left to do after it.
 
 use super::costs::Costs;
-use super::demands::Growth;
 use super::estimate::Estimation;
+use super::growth::{Filtered, Growth};
 use super::metrics::Metrics;
 use super::{Form, candidates, modules, paths};
 use crate::app::command::Command;
@@ -11,11 +11,11 @@ use crate::app::workspace::Workspace;
 use crate::editing::generate::{DemandRecipe, FutureRecipe};
 use crate::scenario::{Model, Routes, Scenario};
 
-pub fn of(command: Command, workspace: &Workspace) -> Option<Box<dyn Form>> {
+pub fn of(command: Command, workspace: &Workspace, filtered: Option<Filtered>) -> Option<Box<dyn Form>> {
     let scenario = workspace.scenario();
     Some(match command {
         Command::GenerateDemands => Box::new(DemandRecipe::default()),
-        Command::GrowDemands => Box::new(Growth { percent: 20.0, demands: Vec::new() }),
+        Command::GrowDemands => Box::new(Growth::new(filtered, workspace)),
         Command::CostsFromLength => {
             Box::new(Costs { rate: scenario.settings.cost_per_length.unwrap_or(1.0), keep_filled: false })
         }

@@ -7,10 +7,13 @@ mod demands;
 mod estimate;
 mod forms;
 mod futures;
+mod growth;
 mod metrics;
 mod modules;
 mod paths;
 mod readings;
+
+pub use growth::Filtered;
 
 use crate::app::action::Action;
 use crate::app::command::Command;
@@ -61,8 +64,8 @@ pub struct Dialog {
 
 impl Dialog {
     /// The dialog that a command opens, if it opens one.
-    pub fn of(command: Command, workspace: &Workspace) -> Option<Self> {
-        let form = forms::of(command, workspace)?;
+    pub fn of(command: Command, workspace: &Workspace, filtered: Option<Filtered>) -> Option<Self> {
+        let form = forms::of(command, workspace, filtered)?;
         Some(Self { command, form, task: None, revision: 0, refusal: None })
     }
 

@@ -58,6 +58,11 @@ impl Order {
         }
     }
 
+    /// The rows that the filter leaves, without waiting for the order of a long table.
+    pub fn rows_at_once(&self, source: &dyn Source) -> Vec<usize> {
+        Arranging::new(&self.filter, None, source).map(|arranging| arranging.at_once(source)).unwrap_or_default()
+    }
+
     pub fn is_coming(&self) -> bool {
         self.coming.is_some()
     }

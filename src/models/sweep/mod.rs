@@ -1,9 +1,16 @@
 //! Solves one scenario again and again, with one thing changed each time.
 
+mod curve;
+
+pub use curve::Swept;
+
 use super::{Progress, SolveError, solve_plainly};
 use crate::optim::Stop;
-use crate::plan::{Plan, Run};
-use crate::scenario::{Column, Kind, Patterns, Place, Record, Scenario, Settings, TableId, Value, rounded};
+use crate::plan::Run;
+use crate::scenario::{
+    Column, Kind, Patterns, Place, Record, Scenario, Settings, TableId, Unit, Value, from_percent, plain_number,
+    rounded,
+};
 use std::sync::Arc;
 
 /// A product of two typed figures has no more true digits than this: 1.1 times 100 is 110.
@@ -16,7 +23,11 @@ pub enum Parameter {
     Setting(usize),
     /// A numeric column, whose filled cells are multiplied by each value.
     Scale(TableId, usize),
+    /// The share by which all traffic grows.
+    Growth,
 }
+
+const GROWTH: Column = Column { unit: Unit::Share, ..Column::new("growth", Kind::SIGNED, "") };
 
 fn is_numeric(column: &Column) -> bool {
     matches!(column.kind, Kind::Number(_))
@@ -48,13 +59,14 @@ impl Parameter {
         match self {
             Self::Setting(position) => &Settings::COLUMNS[position],
             Self::Scale(table, position) => &table.spec().columns[position],
+            Self::Growth => &GROWTH,
         }
     }
 
     /// Such as `budget` or `demands.volume`.
     pub fn name(self) -> String {
         match self {
-            Self::Setting(_) => self.column().name.into(),
+            Self::Setting(_) | Self::Growth => self.column().name.into(),
             Self::Scale(table, _) => format!("{}.{}", table.spec().name, self.column().name),
         }
     }
@@ -64,6 +76,7 @@ impl Parameter {
         let column = match self {
             Self::Setting(_) => *self.column(),
             Self::Scale(..) => Column::new("scale", Kind::AMOUNT, ""),
+            Self::Growth => return parse_growth(text),
         };
         let value = column.parse(text)?;
         column.fault(&value).map_or(Ok(()), Err)?;
@@ -73,6 +86,7 @@ impl Parameter {
     pub fn set(self, scenario: &mut Scenario, value: f64) {
         match self {
             Self::Setting(position) => scenario.settings.set(position, value.into()),
+            Self::Growth => traffic().for_each(|column| column.set(scenario, 1.0 + value)),
             Self::Scale(table, column) => {
                 let table = scenario.table_mut(table);
                 for row in 0..table.len() {
@@ -91,6 +105,11 @@ impl Parameter {
         let place = match self {
             Self::Setting(_) => Place::Setting(column),
             Self::Scale(table, _) => Place::Cell { table, row: 0, column },
+            Self::Growth => {
+                return traffic()
+                    .all(|it| it.idleness(scenario, 1.0).is_some())
+                    .then(|| "has no traffic to act on".into());
+            }
         };
         let model = scenario.settings.model;
         if !place.used_by().includes(model)
@@ -118,6 +137,16 @@ impl Parameter {
     }
 }
 
+/// A percentage, with or without its sign.
+fn parse_growth(text: &str) -> Result<f64, String> {
+    let number = GROWTH.parse(text.trim().trim_end_matches('%')).ok().and_then(|value| value.number());
+    match number.filter(|number| number.is_finite()) {
+        Some(percent) if percent < -100.0 => Err(format!("{}% must be at least -100%", plain_number(percent))),
+        Some(percent) => Ok(from_percent(percent)),
+        None => Err(format!("\"{}\" is not a percentage, such as 35%", text.trim())),
+    }
+}
+
 /// One case of a sweep.
 #[derive(Clone, Debug)]
 pub enum Change {
@@ -134,18 +163,22 @@ const TRAFFIC: [(TableId, &str); 4] = [
     (TableId::FutureDemands, "volume"),
 ];
 
+fn traffic() -> impl Iterator<Item = Parameter> {
+    TRAFFIC.into_iter().filter_map(|(table, name)| Some(Parameter::Scale(table, table.spec().column(name)?)))
+}
+
 impl Change {
     fn applied_to(&self, scenario: &Scenario) -> Scenario {
         let mut scenario = scenario.clone();
         match self {
-            Self::Value(parameter, value) => parameter.set(&mut scenario, *value),
-            Self::Failures(patterns) => scenario.settings.failures = patterns.clone(),
-            Self::Traffic(factor) => {
-                let scale = |(table, name): (TableId, &str)| Some(Parameter::Scale(table, table.spec().column(name)?));
-                for parameter in TRAFFIC.into_iter().filter_map(scale) {
-                    parameter.set(&mut scenario, *factor);
+            Self::Value(parameter, value) => {
+                parameter.set(&mut scenario, *value);
+                if let Some(assumption) = parameter.assumption(*value, &scenario.settings) {
+                    scenario.settings.assume(&assumption);
                 }
             }
+            Self::Failures(patterns) => scenario.settings.failures = patterns.clone(),
+            Self::Traffic(factor) => traffic().for_each(|column| column.set(&mut scenario, *factor)),
         }
         scenario
     }
@@ -159,15 +192,12 @@ pub fn sweep(
     mut earlier: Option<Run>,
     stop: &Stop,
     observer: &(dyn Fn(Progress) + Sync),
-    mut report: impl FnMut(usize, Result<&Plan, SolveError>),
+    mut report: impl FnMut(usize, Result<&Run, SolveError>),
 ) {
     for (position, change) in changes.iter().enumerate().take_while(|_| !stop.is_due()) {
         let scenario = change.applied_to(scenario);
         match solve_plainly(&scenario, earlier.as_ref(), stop, observer) {
-            Ok(plan) => {
-                report(position, Ok(&plan));
-                earlier = Some(Run::unnamed(Arc::new(scenario), plan));
-            }
+            Ok(plan) => report(position, Ok(earlier.insert(Run::unnamed(Arc::new(scenario), plan)))),
             Err(error) => report(position, Err(error)),
         }
     }
@@ -180,7 +210,7 @@ mod tests {
 
     fn costs(scenario: &Scenario, changes: &[Change], stop: &Stop) -> Vec<Option<f64>> {
         let mut costs = Vec::new();
-        sweep(scenario, changes, None, stop, &|_| {}, |_, plan| costs.push(plan.ok().and_then(|plan| plan.objective)));
+        sweep(scenario, changes, None, stop, &|_| {}, |_, run| costs.push(run.ok().and_then(|run| run.plan.objective)));
         costs
     }
 

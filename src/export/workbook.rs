@@ -35,11 +35,17 @@ pub(super) fn write(out: &mut dyn Write, request: &Request, warnings: &mut Warni
             "{name} has {height} rows and a sheet holds {MOST_ROWS}; export CSV tables"
         )));
     }
-    out.write_all(&workbook(&sheets, &request.scenario.settings).map_err(io::Error::other)?)
+    let comparison = request.study.and_then(super::Study::comparison);
+    out.write_all(&workbook(comparison, &sheets, &request.scenario.settings).map_err(io::Error::other)?)
 }
 
-fn workbook(sheets: &[Sheet], settings: &Settings) -> Result<Vec<u8>, XlsxError> {
+fn workbook(
+    comparison: Option<&crate::report::Comparison>,
+    sheets: &[Sheet],
+    settings: &Settings,
+) -> Result<Vec<u8>, XlsxError> {
     let (mut workbook, mut long_texts) = (Workbook::new(), Vec::new());
+    comparison.into_iter().try_for_each(|it| super::comparison::add_sheet(&mut workbook, it))?;
     for sheet in sheets {
         let page = workbook.add_worksheet().set_name(&sheet.name[..sheet.name.len().min(NAME_LETTERS)])?;
         for (column, heading) in sheet.headings.iter().enumerate() {

@@ -14,7 +14,7 @@ mod traces;
 mod verify;
 
 pub use accents::{Accent, NodeFigures};
-pub use changes::{Difference, differences};
+pub use changes::differences;
 pub use document::{Check, Document, Losses, Run, Variant};
 pub use findings::{Chart, ChartKind, Findings, Overlay, ResultColumn, ResultTable, Scale, Shape, Subject};
 pub use race::{Entrant, Race};

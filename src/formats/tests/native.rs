@@ -270,3 +270,20 @@ fn mistakes_and_unknown_parts_name_their_line_and_bar_saving_over_the_file() {
     assert_says(&errors, "plan.ron, line 8, volume: is empty");
     assert!(refusal("plan.ron", text.replace("\"lots\"", "lots")).contains("line 7"));
 }
+
+const VERSION_6: &str = include_str!("../../../tests/formats/version-6.ron");
+
+#[test]
+fn version_6_holds_checks_and_assumptions() {
+    let opened = from_ron(VERSION_6).unwrap();
+    assert_eq!((opened.is_own_format, &opened.warnings), (true, &vec![]));
+    let document = opened.document;
+    let lost: Vec<_> = document.checks.iter().map(|it| (it.scenario.total_volume(), it.losses.worst_lost)).collect();
+    assert_eq!(lost, [(10.0, 6.0), (15.0, 11.0)]);
+    assert_eq!(Vec::from_iter(document.scenario().settings.assumed()), ["All demands grown by 50%"]);
+    assert!(ron(&document).contains("version: 6,"));
+    assert_eq!(from_ron(&ron(&document)).unwrap().document, document);
+
+    let edited = from_ron(&VERSION_6.replace("volume: 15", "volume: 16")).unwrap().document;
+    assert_eq!(Vec::from_iter(edited.checks.iter().map(|it| it.losses.is_complete)), [true, false]);
+}

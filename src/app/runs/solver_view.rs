@@ -85,7 +85,7 @@ fn under_way(ui: &mut Ui, job: &Job, actions: &mut Vec<Action>) {
 fn afterwards(ui: &mut Ui, plan: &Plan, scenario: &Scenario, actions: &mut Vec<Action>) {
     phases(ui, None);
     let plans = plan.trace.chunk_by(|one, next| one.objective == next.objective);
-    let summary = match plans.filter(|same| same[0].objective.is_some()).last() {
+    let summary = match plans.rev().find(|same| same[0].objective.is_some()) {
         Some([found, ..]) => format!("The solve has ended. Its best plan came after {}.", seconds_taken(found.seconds)),
         _ if plan.objective.is_some() => "The solve has ended. Its course was not kept.".into(),
         _ => "The solve has ended without a plan.".into(),

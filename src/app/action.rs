@@ -3,7 +3,7 @@
 use super::command::Command;
 use super::files::Input;
 use super::runs::Study;
-use super::workspace::{RunChange, Selection, VariantChange};
+use super::workspace::{Chore, RunChange, Selection, VariantChange};
 use crate::editing::Edit;
 use crate::report::answer::Mood;
 use crate::report::{Comparison, Figure};
@@ -55,6 +55,8 @@ pub enum Action {
     Runs(RunChange),
     /// Sets two runs side by side, by their positions in the document.
     Compare([usize; 2]),
+    /// Starts some slow work on the findings on show, or stops it.
+    Chore(Chore, bool),
     /// Opens the tab of one of the result tables on show.
     RevealResult(&'static str),
 }

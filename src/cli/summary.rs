@@ -1,10 +1,10 @@
 //! Answers in words, for people.
 
 use crate::models::words::rules::BREACHES;
-use crate::plan::{CutOff, Document, Plan, ResultTable, Status, Survey};
+use crate::plan::{CutOff, Document, Plan, ResultTable, Status, Strain, Survey};
 use crate::report::answer::Answer;
 use crate::report::closeness::{Closeness, is_only_close, room_to_improve};
-use crate::report::{answer, survival};
+use crate::report::{answer, strain, survival};
 use crate::scenario::{Model, Scenario, Settings, TableId, Unit, Value, title_of};
 use crate::text::{format_count, format_fixed, format_number, format_percent, format_quantity, format_value, shorten};
 
@@ -140,6 +140,11 @@ pub fn of_survey(scenario: &Scenario, survey: &Survey, on_plan: bool) -> String 
     if survey.is_on_planned_routes {
         text += "Utilisation is that of the plan's own routes, as far as they fit. Other routes may keep it lower.\n";
     }
+    text.extend(strain::growth(survey).map(|growth| growth + "\n"));
+    if let Some(unbalanced) = strain::unbalanced(survey) {
+        text += &format!("{unbalanced} With --time-limit, the check uses that long to balance them.\n");
+    }
+    text += &bottlenecks(survey, settings);
     for (title, key) in rankings {
         let table = survey.findings.tables.iter().find(|table| table.column(key).is_some());
         text.extend(table.map(|table| largest(title, table, &[key], key, Count::OfAll, settings)));
@@ -155,6 +160,19 @@ pub fn of_survey(scenario: &Scenario, survey: &Survey, on_plan: bool) -> String 
         text += &largest("Worst places for a disaster", disasters, &["all_lost"], "place", Count::Alone, settings);
     }
     text + &in_order("Limits that are passed", survey.findings.table(BREACHES), settings) + &cut_off(&survey.cut_off)
+}
+
+/// Each cut in words.
+fn bottlenecks(survey: &Survey, settings: &Settings) -> String {
+    let Strain { bottlenecks, cuts, has_all_bottlenecks, .. } = &survey.strain;
+    if cuts.is_empty() {
+        return String::new();
+    }
+    let title = if *has_all_bottlenecks { "Bottlenecks" } else { "Bottlenecks found" };
+    let lines =
+        String::from_iter(cuts.iter().take(MOST_ROWS).map(|cut| format!("  {}\n", strain::of_cut(cut, settings))));
+    let links = if bottlenecks.is_empty() { "no link".into() } else { format_count(bottlenecks.len(), "link") };
+    format!("\n{title}: {links}, in {}\n{lines}{}", format_count(cuts.len(), "cut"), rest(cuts.len()))
 }
 
 pub fn of_document(document: &Document, failures: Option<usize>) -> String {

@@ -8,6 +8,7 @@ mod race;
 mod routing;
 mod rule_costs;
 pub mod solution;
+mod survey;
 mod sweep;
 mod termination;
 mod traces;
@@ -21,6 +22,7 @@ pub use race::{Entrant, Race};
 pub use routing::{Flow, NumberedFlows, NumberedRouting, Route, Routing, SharedBytes, StateFlows};
 pub use rule_costs::{Enclosed, RuleCost, RuleCosts, Without};
 pub use solution::{Infeasibility, Solution, Works};
+pub use survey::{Growth, Strain, TightCut, WayLoad};
 pub use sweep::{Sweep, SweptCase};
 pub use termination::Termination;
 pub use traces::Traces;
@@ -261,6 +263,7 @@ pub struct Survey {
     /// How many there were to try, the normal one included.
     pub states: usize,
     pub cut_off: Vec<CutOff>,
+    pub strain: Strain,
     pub findings: Findings,
     pub seconds: f64,
 }

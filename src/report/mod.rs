@@ -9,6 +9,7 @@ mod html;
 pub mod pace;
 pub mod phase;
 mod race;
+pub mod strain;
 pub mod survival;
 mod svg;
 mod sweep;

@@ -10,7 +10,7 @@ use crate::map::Role;
 use crate::models::words::network::metric_change;
 use crate::models::words::sentence;
 use crate::plan::{ResultColumn, Route, Subject};
-use crate::scenario::{Effect, EndRows, Failure, Name, Phase, Scenario, TableId, Target, Unit, Value};
+use crate::scenario::{Effect, EndRows, Failure, NORMAL_STATE, Name, Phase, Scenario, TableId, Target, Unit, Value};
 use crate::text::{format_count, format_number, format_percent, format_quantity, format_value, shorten};
 use eframe::egui::{Button, CollapsingHeader, Frame, Label, Link, Margin, RichText, Sides, Ui};
 use rustc_hash::FxHashSet;
@@ -34,14 +34,13 @@ const MOST_ROUTES: usize = 20;
 /// A longer one would leave no room for its name.
 const LONGEST_FIGURE: usize = 24;
 const MOST_MEMBERS: usize = 12;
-const MOST_CROSSINGS: usize = 50;
 
 pub struct Group {
-    title: String,
-    facts: Vec<Fact>,
+    pub(super) title: String,
+    pub(super) facts: Vec<Fact>,
 }
 
-enum Fact {
+pub(super) enum Fact {
     Figure {
         name: String,
         text: String,
@@ -59,19 +58,20 @@ enum Fact {
     Demands {
         count: usize,
         largest: Vec<Crossing>,
+        is_open: bool,
     },
     Line(String),
     /// Says more about the line above.
     Aside(String),
 }
 
-struct Crossing {
-    demand: Name,
-    ends: String,
-    volume: f64,
+pub(super) struct Crossing {
+    pub demand: Name,
+    pub ends: String,
+    pub volume: String,
 }
 
-fn figure(name: impl Into<String>, text: String) -> Fact {
+pub(super) fn figure(name: impl Into<String>, text: String) -> Fact {
     Fact::Figure { name: name.into(), text, help: String::new(), is_alarming: false }
 }
 
@@ -84,10 +84,7 @@ pub fn of(workspace: &Workspace, table: TableId, rows: &[usize]) -> Vec<Group> {
         (TableId::Nodes, [node]) => {
             vec![Some(node_traffic(scenario, node)), workspace.flows().and_then(|flows| switched(flows, node))]
         }
-        (TableId::Links, [link]) => {
-            let by_metrics = shown.filter(|shown| !shown.stale && shown.scenario.settings.routes_by_metrics());
-            vec![workspace.flows().or(by_metrics.map(first_state)).and_then(|flows| loads(flows, link))]
-        }
+        (TableId::Links, [link]) => super::link::groups(workspace, link),
         (TableId::Demands, [demand]) => vec![
             cut_off(workspace, demand),
             Some(groups_of(scenario, rows[0])),
@@ -99,7 +96,7 @@ pub fn of(workspace: &Workspace, table: TableId, rows: &[usize]) -> Vec<Group> {
     results.into_iter().chain(own.into_iter().flatten()).filter(|group| !group.facts.is_empty()).collect()
 }
 
-fn first_state(shown: &Shown) -> Flows<'_> {
+pub(super) fn first_state(shown: &Shown) -> Flows<'_> {
     let (scenario, routing) = (&*shown.scenario, shown.routing());
     Flows { scenario, routing, state: 0, failure: None, added: None, throughput: &[], what_if: None }
 }
@@ -136,12 +133,19 @@ fn results(shown: &Shown, table: TableId, names: &[Name]) -> Option<Group> {
                 Fact::Figure { name, text, help, is_alarming: is_over(number, most) }
             }
             Value::Text(state) if column.name.ends_with("_in") => Fact::In(state),
+            Value::Text(state) if column.name == "needed_for" && &*state == NORMAL_STATE => {
+                Fact::Figure { name, text: "normal traffic".into(), help, is_alarming: false }
+            }
             _ if column.subject == Some(Subject::State) => Fact::States { name, states: value.names().to_vec() },
             _ => Fact::Figure { name, text: format_value(&value, column.unit), help, is_alarming: false },
         })
     };
+    // A purchase has its cause, and each direction its worst state, so a third list would only compete with them.
+    let is_bought = |row: &&Vec<Value>| results.column("needed_for").is_some_and(|at| row[at] != Value::Empty);
+    let has_cause = table == TableId::Links && rows.iter().any(is_bought);
     let is_echo = |column: &str| {
         ECHOES.contains(&column)
+            || (has_cause && column == "worst_failures")
             || is_a_limit(column)
             || (shown.scenario.settings.routes_by_metrics() && SAID_ELSEWHERE.contains(&column))
     };
@@ -228,38 +232,8 @@ fn node_traffic(scenario: &Scenario, node: &Name) -> Group {
     Group { title: String::new(), facts: figures.into_iter().map(|(name, text)| figure(name, text)).collect() }
 }
 
-fn state_name<'a>(flows: &Flows<'a>) -> Option<&'a Name> {
+pub(super) fn state_name<'a>(flows: &Flows<'a>) -> Option<&'a Name> {
     Some(&flows.routing.states.get(flows.state)?.state)
-}
-
-fn loads(flows: Flows, name: &Name) -> Option<Group> {
-    let scenario = flows.scenario;
-    let row = scenario.links.iter().position(|link| link.name == *name)?;
-    let (link, loads) = (&scenario.links[row], flows.routing.loads(scenario, flows.state)[row]);
-    let towards = |(node, load): (&Name, f64)| {
-        figure(format!("Towards {node}"), format_quantity(load, Unit::Volume, &scenario.settings))
-    };
-    let mut facts = Vec::from([(&link.to, loads[0]), (&link.from, loads[1])].map(towards));
-    facts.extend(crossing(flows, row));
-    Some(Group { title: format!("Load with {}", state_name(&flows)?), facts })
-}
-
-/// The demands that cross the link in a row, the largest first.
-fn crossing(flows: Flows, link: usize) -> Option<Fact> {
-    let mut volumes = vec![0.0; flows.scenario.demands.len()];
-    for (route, volume) in flows.routing.flows(flows.state).filter(|(route, _)| route.links.contains(&(link as u32))) {
-        volumes.get_mut(route.demand as usize).into_iter().for_each(|sum| *sum += volume);
-    }
-    let mut rows = Vec::from_iter((0..volumes.len()).filter(|&row| volumes[row] > 0.0));
-    rows.sort_by(|&one, &other| f64::total_cmp(&volumes[other], &volumes[one]));
-    let line = |&row: &usize| {
-        let demand = &flows.scenario.demands[row];
-        Crossing {
-            demand: demand.name.clone(), ends: format!("{} → {}", demand.from, demand.to), volume: volumes[row]
-        }
-    };
-    (!rows.is_empty())
-        .then(|| Fact::Demands { count: rows.len(), largest: rows.iter().take(MOST_CROSSINGS).map(line).collect() })
 }
 
 /// What passes a node that has a throughput.
@@ -366,14 +340,17 @@ impl Fact {
                 let indented = Frame::NONE.inner_margin(Margin { left: ui.spacing().indent as i8, ..Margin::ZERO });
                 indented.show(ui, |ui| show_states(ui, std::slice::from_ref(state), actions));
             }
-            Self::Demands { count, largest } => {
+            Self::Demands { count, largest, is_open } => {
                 let heading = RichText::new(format!("Crossed by {}", format_count(*count, "demand"))).weak();
-                CollapsingHeader::new(heading).id_salt("crossings").show_unindented(ui, |ui| {
-                    largest.iter().for_each(|crossing| crossing.show(ui, actions));
-                    if *count > largest.len() {
-                        ui.weak(format!("And {} smaller.", format_number((count - largest.len()) as f64)));
-                    }
-                });
+                CollapsingHeader::new(heading).id_salt(("crossings", is_open)).default_open(*is_open).show_unindented(
+                    ui,
+                    |ui| {
+                        largest.iter().for_each(|crossing| crossing.show(ui, actions));
+                        if *count > largest.len() {
+                            ui.weak(format!("And {} smaller.", format_number((count - largest.len()) as f64)));
+                        }
+                    },
+                );
             }
             Self::Aside(text) => drop(ui.label(RichText::new(text).small().weak())),
             Self::Figure { name, text, help, is_alarming } => {
@@ -405,11 +382,14 @@ impl Fact {
 
 impl Crossing {
     fn show(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
-        let line = Button::selectable(false, &self.ends).right_text(format_number(self.volume)).small().truncate();
+        let line = Button::selectable(false, &*self.demand).right_text(&self.volume).small().truncate();
         let line = ui.add(line.min_size([ui.available_width(), 0.0].into()));
         if line.on_hover_text(format!("Show the routes of {}", shorten(&self.demand, 80))).clicked() {
             actions.push(Action::SelectNamed(TableId::Demands, self.demand.clone()));
         }
+        ui.add_space(-4.0);
+        let indented = Frame::NONE.inner_margin(Margin { left: ui.spacing().button_padding.x as i8, ..Margin::ZERO });
+        indented.show(ui, |ui| ui.add(Label::new(RichText::new(&self.ends).small().weak()).truncate()));
     }
 }
 

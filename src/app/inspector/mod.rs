@@ -2,6 +2,7 @@
 
 mod facts;
 mod form;
+mod link;
 mod rules;
 #[cfg(test)]
 mod tests;

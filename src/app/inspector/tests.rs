@@ -58,7 +58,7 @@ fn a_links_worst_failure_is_one_click_away_and_a_demand_shows_its_routes_there()
     window.act(Action::Run(Command::Check));
     window.act(Action::Select(Selection::one(TableId::Links, 4)));
     assert!(window.says("Worst utilisation") && window.says("120%"));
-    window.harness.get_by_role_and_label(Role::Link, "storm").click_accesskit();
+    window.harness.get_all_by_role_and_label(Role::Link, "storm").next().unwrap().click_accesskit();
     window.settle();
     assert_eq!(window.workspace().state().map(|state| &**state), Some("storm"));
     window.act(Action::Select(Selection::one(TableId::Demands, 2)));

@@ -2,6 +2,7 @@
 
 mod apply;
 mod cards;
+mod causes_view;
 mod changes_view;
 mod comparison;
 mod differences;

@@ -1,8 +1,8 @@
 //! A plan in the run panel.
 
 use super::changes_view::ChangesView;
-use super::parts;
-use super::survey_view::{CutOffList, Ranking};
+use super::survey_view::CutOffList;
+use super::{causes_view, parts};
 use crate::app::action::Action;
 use crate::app::command::Command;
 use crate::app::workspace::{RunChange, Shown, Workspace};
@@ -20,7 +20,6 @@ use egui_phosphor::regular as icons;
 pub struct PlanView {
     answer: Answer,
     cut_off: CutOffList,
-    dearest: Ranking,
     changes: Option<ChangesView>,
     builds: bool,
 }
@@ -30,7 +29,6 @@ impl PlanView {
         Self {
             answer: answer::of_plan(plan, scenario),
             cut_off: CutOffList::new(&plan.cut_off),
-            dearest: Ranking::largest(&plan.findings, "failures", "bill_share"),
             changes: ChangesView::new(plan, scenario),
             builds: plan.builds(),
         }
@@ -64,10 +62,8 @@ impl PlanView {
         self.changes.iter().for_each(|changes| changes.show(ui, workspace, actions));
         costs(ui, plan, settings);
         protection(ui, plan, settings);
-        if !self.dearest.is_empty() {
-            widgets::section(ui, "Failures that cost the most");
-            self.dearest.show_states(ui, Unit::Money, settings, workspace, actions);
-        }
+        causes_view::savings(ui, settings, workspace, actions);
+        causes_view::balancing(ui, workspace, actions);
         ui.add_space(4.0);
         CollapsingHeader::new(widgets::strong(ui, "How the solve went")).show_unindented(ui, |ui| {
             parts::fact(ui, "Time taken", seconds(plan.seconds));

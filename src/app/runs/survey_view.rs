@@ -1,6 +1,6 @@
 //! What a check found: failures ranked by harm, cut-off demands and availability.
 
-use super::parts;
+use super::{causes_view, parts};
 use crate::app::action::{Action, Tone};
 use crate::app::command::Command;
 use crate::app::workspace::Workspace;
@@ -174,6 +174,10 @@ impl SurveyView {
             }
         });
         ui.horizontal(|ui| widgets::command_button(ui, Command::Export, actions));
+        if let Some(survey) = workspace.survey().filter(|_| !self.is_bare) {
+            causes_view::balancing(ui, workspace, actions);
+            causes_view::bottlenecks(ui, survey, settings, workspace, actions);
+        }
         if settings.model.rules().only_connects {
             if !self.by_loss.is_empty() {
                 widgets::section(ui, "Failures by terminals cut off");

@@ -1,16 +1,17 @@
-//! The work that keeps the workspace current without being asked: validation, the what-if, and surveys.
+//! The work that keeps the workspace current without being asked: validation, the what-if, surveys and savings.
 
 use crate::app::action::{Action, Tone};
 use crate::app::questions::has_failures;
 use crate::app::task::{Task, finished};
 use crate::app::workspace::{Rerouted, Review, Shown, Source, Workspace};
-use crate::models::{self, Planned};
+use crate::models::{self, Balancing, Planned};
 use crate::optim::Stop;
-use crate::plan::{Plan, Survey};
+use crate::plan::{Plan, Survey, Without};
 use crate::scenario::{Failure, Pattern, Scenario};
 use eframe::egui::Context;
 use std::borrow::Cow;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// A large scenario is validated once edits have paused for this many seconds.
 const PAUSE: f64 = 0.25;
@@ -29,6 +30,11 @@ pub struct Upkeep {
     survey: Option<Task<Survey>>,
     /// The findings whose survey was started last.
     surveying: Option<(u64, Stage)>,
+    /// How many states that has balanced.
+    balanced: Arc<AtomicUsize>,
+    saving: Option<Task<Without>>,
+    /// The findings, and the position of the failure, whose saving was started last.
+    pricing: Option<(u64, usize)>,
     recheck: Option<Task<(Arc<Scenario>, Survey)>>,
     /// The scenario's revision at which that was started last.
     rechecking: u64,
@@ -40,6 +46,23 @@ impl Upkeep {
         self.tend_what_if(context, workspace);
         self.tend_recheck(context, workspace, is_idle);
         self.tend_survey(context, workspace, is_idle, actions);
+        self.tend_savings(context, workspace, is_idle);
+    }
+
+    /// One failure at a time, so that those which are done outlast a stop or a job of the user's.
+    fn tend_savings(&mut self, context: &Context, workspace: &mut Workspace, is_idle: bool) {
+        let wanted = workspace.next_saving().filter(|_| is_idle).map(|position| (workspace.showing(), position));
+        if std::mem::replace(&mut self.pricing, wanted) != wanted {
+            self.saving = wanted.and_then(|(_, position)| {
+                let run = workspace.document().runs[workspace.run_on_show()?].clone();
+                let failure = workspace.chores().savings.as_ref()?.lines[position].of.clone()?;
+                Some(Task::spawn(context, move |stop| Ok(models::rules::price_failure(&run, &failure, stop))))
+            });
+        }
+        if let Some(((_, position), outcome)) = wanted.zip(finished(&mut self.saving)) {
+            workspace.set_saving(position, outcome.unwrap_or_else(Without::Unknown));
+            self.tend_savings(context, workspace, is_idle);
+        }
     }
 
     /// A check on the shortest routes takes a moment, so it follows the edits by itself. If it fails, as on a mistake
@@ -83,10 +106,12 @@ impl Upkeep {
         let surveying = self.survey.as_ref().and(self.surveying).map(|(_, stage)| match stage {
             Stage::Failures => "Finding each link's worst utilisation…",
             Stage::Availability => "Estimating availability…",
+            Stage::Balancing => "Balancing the routing…",
         });
         rerouting
             .or(self.recheck.as_ref().map(|_| "Checking again…"))
             .or(surveying)
+            .or(self.saving.as_ref().map(|_| "Working out what each failure costs…"))
             .or(self.review.as_ref().map(|_| "Looking for problems…"))
     }
 
@@ -148,16 +173,35 @@ impl Upkeep {
     fn tend_survey(&mut self, context: &Context, workspace: &mut Workspace, is_idle: bool, actions: &mut Vec<Action>) {
         let wanted = next_stage(workspace).filter(|_| is_idle).map(|stage| (workspace.showing(), stage));
         if wanted != self.surveying {
-            self.surveying = wanted;
+            (self.surveying, self.balanced) = (wanted, Arc::default());
             self.survey = wanted.zip(workspace.shown()).map(|((_, stage), shown)| {
                 let (scenario, added) = (shown.scenario.clone(), workspace.plan().and_then(|plan| plan.added()));
                 let plan = workspace.plan().cloned();
+                let (balanced, window) = (self.balanced.clone(), context.clone());
                 Task::spawn(context, move |stop| {
-                    survey(&scenario, planned(&scenario, added.as_deref(), plan.as_deref()), stage, stop)
+                    let planned = planned(&scenario, added.as_deref(), plan.as_deref());
+                    if stage != Stage::Balancing {
+                        return survey(&scenario, planned, stage, stop);
+                    }
+                    let observer = || {
+                        balanced.fetch_add(1, Ordering::Relaxed);
+                        window.request_repaint_after_secs(PAUSE as f32);
+                    };
+                    models::survey_with(&scenario, planned, Balancing::Whole(&observer), stop)
+                        .map_err(|error| error.to_string())
                 })
             });
         }
+        let is_balancing = wanted.is_some_and(|(_, stage)| stage == Stage::Balancing);
+        workspace.set_balanced(is_balancing.then(|| self.balanced.load(Ordering::Relaxed)));
         match finished(&mut self.survey) {
+            Some(outcome) if is_balancing => {
+                let warn =
+                    |failure| Action::Notify(Tone::Warning, format!("The routing could not be balanced: {failure}"));
+                actions.extend(outcome.as_ref().err().map(warn));
+                workspace.end_balancing(outcome.ok().filter(Survey::is_complete));
+                self.tend_survey(context, workspace, is_idle, actions);
+            }
             Some(Ok(survey)) => {
                 workspace.add_survey(survey);
                 self.tend_survey(context, workspace, is_idle, actions);
@@ -171,10 +215,12 @@ impl Upkeep {
 }
 
 /// Availability tries far more states than the failure list has, so it follows once the rest is on show.
+/// The balanced routing of a large network takes longest, and comes last.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Stage {
     Failures,
     Availability,
+    Balancing,
 }
 
 pub fn has_availability(scenario: &Scenario) -> bool {
@@ -189,8 +235,11 @@ fn next_stage(workspace: &Workspace) -> Option<Stage> {
         None if model.rules().weighs_futures || model.rules().restores_paths => None,
         // A survey knows added capacity, but not which candidates a plan leaves out.
         None => workspace.plan().filter(|plan| plan.verified && plan.added().is_some()).map(|_| Stage::Failures),
-        Some(survey) if !survey.is_complete() || survey.untried_probability.is_some() => None,
-        Some(_) => has_availability(&workspace.shown()?.scenario).then_some(Stage::Availability),
+        Some(survey) if !survey.is_complete() => None,
+        Some(survey) if survey.untried_probability.is_none() && has_availability(&workspace.shown()?.scenario) => {
+            Some(Stage::Availability)
+        }
+        Some(survey) => (survey.can_be_refined() && !workspace.chores().is_balancing_over).then_some(Stage::Balancing),
     }
 }
 
@@ -207,5 +256,5 @@ pub fn survey(scenario: &Scenario, planned: Option<Planned<'_>>, stage: Stage, s
     if stage == Stage::Failures && has_availability(&scenario) && !lists_by_it {
         scenario.to_mut().links.iter_mut().for_each(|link| link.availability = None);
     }
-    models::survey(&scenario, planned, stop).map_err(|error| error.to_string())
+    models::survey_with(&scenario, planned, Balancing::Quick, stop).map_err(|error| error.to_string())
 }

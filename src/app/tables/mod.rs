@@ -5,6 +5,7 @@ mod benchmark;
 mod dialogs;
 pub(super) mod entry;
 mod grid;
+mod in_state;
 pub(super) mod input;
 mod lines;
 mod matrix;

@@ -1,6 +1,7 @@
 //! A table of results, as the grid sees it. Its names lead to what they name.
 
 use super::grid::{Heading, Look, Source};
+use super::in_state;
 use super::input::select;
 use crate::app::action::Action;
 use crate::app::workspace::{Selection, Shown, Workspace};
@@ -45,14 +46,19 @@ pub struct ResultCache {
     headings: Vec<Heading>,
     /// Each row's own row in the scenario in use, found by name, as that may have changed since.
     rows: Vec<Option<usize>>,
+    /// The table with the columns of the state on show, if there is one.
+    in_state: Option<ResultTable>,
     made_for: Option<[u64; 2]>,
 }
 
 impl ResultCache {
     pub fn source<'a>(&'a mut self, table: &'a ResultTable, shown: &Shown, workspace: &'a Workspace) -> Results<'a> {
-        let revisions = [workspace.revisions().findings, workspace.revisions().scenario];
+        let revisions = [revision_of(table, workspace), workspace.revisions().scenario];
         let subject = table.columns.first().and_then(|column| column.subject);
         if self.made_for.replace(revisions) != Some(revisions) {
+            let (in_state, titles) = workspace.flows().and_then(|flows| in_state::extended(table, flows)).unzip();
+            self.in_state = in_state;
+            let table = self.in_state.as_ref().unwrap_or(table);
             let heading = |(position, column): (usize, &ResultColumn)| Heading {
                 name: column.name.clone(),
                 title: shown.scenario.settings.model.column_title(&table.name, &column.name),
@@ -62,11 +68,20 @@ impl ResultCache {
                 ..Heading::default()
             };
             self.headings = table.columns.iter().enumerate().map(heading).collect();
+            for (heading, title) in self.headings.iter_mut().skip(1).zip(titles.into_iter().flatten()) {
+                heading.title = title;
+            }
             let index = subject.and_then(table_of).map(|table| workspace.scenario().index(table)).unwrap_or_default();
             self.rows = table.rows.iter().map(|row| index.get(row.first()?.text()?).copied()).collect();
         }
-        Results { table, subject, workspace, cache: self }
+        Results { table: self.in_state.as_ref().unwrap_or(table), subject, workspace, cache: self }
     }
+}
+
+/// Only some tables follow the state on show.
+fn revision_of(table: &ResultTable, workspace: &Workspace) -> u64 {
+    let revisions = workspace.revisions();
+    if ["links", "demands"].contains(&&*table.name) { revisions.view } else { revisions.findings }
 }
 
 pub struct Results<'a> {
@@ -79,7 +94,7 @@ pub struct Results<'a> {
 
 impl Source for Results<'_> {
     fn revision(&self) -> u64 {
-        self.workspace.revisions().findings
+        revision_of(self.table, self.workspace)
     }
 
     fn row_count(&self) -> usize {

@@ -1,6 +1,7 @@
 //! Drives the whole window as a user would, by accessible label.
 
 mod building;
+mod causes;
 mod comfort;
 mod deciding;
 mod files;

@@ -2,6 +2,7 @@
 
 mod breaks;
 mod checkpoint;
+mod chores;
 mod edits;
 mod results;
 mod rule_costs;
@@ -9,6 +10,7 @@ mod selection;
 mod shown;
 mod variants;
 
+pub use chores::Chore;
 pub use edits::Review;
 pub use selection::Selection;
 pub use shown::{Flows, Rerouted, Shown, Source};
@@ -84,6 +86,7 @@ pub struct Workspace {
     shown: Option<Shown>,
     /// The survey of the network with the plan on show built.
     plan_survey: Option<Arc<Survey>>,
+    chores: chores::Chores,
     priced: Option<rule_costs::Priced>,
     /// Changes when other findings are put on show, but not when these are added to.
     showing: u64,
@@ -134,6 +137,7 @@ impl Workspace {
             reviewed: 0,
             shown: None,
             plan_survey: None,
+            chores: Default::default(),
             priced: None,
             showing: now,
             added: None,
@@ -258,6 +262,7 @@ impl Workspace {
             Action::WhatIf(Some(failure)) => self.break_by_hand(failure),
             Action::WhatIf(None) => self.set_what_if(None),
             Action::ShowListed(failure) => self.set_what_if(Some(failure)),
+            Action::Chore(chore, is_wanted) => self.want_chore(chore, is_wanted),
             Action::CountPlan(counts) => self.counts_plan = counts,
             Action::Variants(change) => return self.change_variants(change).err().map(Action::error),
             Action::Runs(change) => return self.change_runs(change).err().map(Action::error),

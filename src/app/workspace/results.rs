@@ -37,6 +37,7 @@ impl Workspace {
         });
         self.slow_states = shown.as_ref().and_then(SlowStates::of);
         (self.shown, self.plan_survey, self.state, self.state_failure) = (shown, None, None, None);
+        self.list_chores();
         if self.shown.as_ref().is_some_and(|shown| !shown.stale) {
             self.judge_staleness();
         }

@@ -1,5 +1,6 @@
 //! The results that the map and the tables draw.
 
+use super::Workspace;
 use crate::plan::{Findings, Plan, Routing, Run, Survey, WhatIf};
 use crate::scenario::{Failure, Pattern, Scenario};
 use std::sync::{Arc, LazyLock};
@@ -32,6 +33,19 @@ impl Shown {
             Source::Survey(survey) => &survey.findings.routing,
             Source::Preview | Source::Comparison(_) => &self.findings.routing,
         }
+    }
+}
+
+impl Workspace {
+    /// The survey that the links' figures come from. `None` where the plan on show gives its own.
+    pub fn explaining_survey(&self) -> Option<&Survey> {
+        let of_plan = self.plan().and_then(|plan| plan.findings.table("links")?.column("worst_utilisation"));
+        self.survey().filter(|_| of_plan.is_none()).map(|survey| &**survey)
+    }
+
+    /// The routes behind those figures.
+    pub fn explaining_routing(&self) -> Option<&Routing> {
+        self.explaining_survey().map(|survey| &survey.findings.routing).or(self.shown().map(Shown::routing))
     }
 }
 

@@ -77,6 +77,10 @@ fn write_plan(outline: &mut Outline, scenario: &Scenario, plan: &Plan) -> io::Re
 
 fn write_survey(outline: &mut Outline, survey: &Survey) -> io::Result<()> {
     survey.summary().into_iter().try_for_each(|(key, value)| outline.line(key, &Cell(value)))?;
+    outline.line("growth", &survey.strain.growth.as_ref().map(|growth| growth.share))?;
+    outline.line("states_not_balanced", &survey.strain.unbalanced)?;
+    outline.line("bottlenecks_complete", &survey.strain.has_all_bottlenecks)?;
+    outline.rows("bottlenecks", &survey.strain.bottlenecks)?;
     outline.line("seconds", &survey.seconds)?;
     outline.rows("cut_off", &survey.cut_off)
 }

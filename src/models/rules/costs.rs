@@ -132,7 +132,7 @@ impl Line {
     }
 }
 
-fn outcome(plan: Result<Plan, String>) -> Without {
+pub(super) fn outcome(plan: Result<Plan, String>) -> Without {
     match plan {
         Ok(plan) if plan.status == Status::Infeasible => Without::NoPlan,
         Ok(plan) => match Enclosed::of(&plan) {

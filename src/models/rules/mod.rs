@@ -1,12 +1,14 @@
 //! The operator's rules that a scenario uses: where each stands in the input, its words, and how to drop it.
 
 mod costs;
+mod failures;
 mod remedy;
 #[cfg(test)]
 mod tests;
 mod words;
 
 pub use costs::{can_be_priced, price_rules};
+pub use failures::{failures_to_price, price_failure};
 pub(super) use remedy::remedy;
 
 use crate::editing::{Edit, History};

@@ -9,19 +9,23 @@
 //! A capacity is what may be used. The second program is needed only where the traffic fits and the limits differ from
 //! place to place; it makes sure that a limit which does not bind moves no traffic. A feed keeps its limit whatever `t`
 //! is, as a node does whatever `u` is. The peak is then found by Newton's method on the metric inequalities.
+//! Before the last program, [`levels`](super::levels) lowers all that need not be at the peak.
 
 use super::condition::{FULL, Peak};
+use super::levels::Overload;
 use crate::models::Halt;
 use crate::models::flow::{Flows, Goal, Proof, Routed, Stretch, Task};
+use crate::models::general::go_on;
 use crate::models::network::{Network, ResourceId, ResourceSlice, ResourceVec, Situation};
 use crate::models::utilisation::Utilisation;
 use crate::optim::Stop;
 
 /// Lets flows that were found at one peak start the next search at that peak, whatever the rounding.
-const HEADROOM: f64 = 1.0 + 1e-13;
+pub const HEADROOM: f64 = 1.0 + 1e-13;
 /// Newton's method on the peak meets a new cut in each step, and needs a handful.
-const MOST_NEWTON_STEPS: usize = 100;
+pub const MOST_NEWTON_STEPS: usize = 100;
 
+#[derive(Clone, Copy)]
 pub struct Balancer<'a> {
     pub network: &'a Network<'a>,
     /// The resources of the scenario's own links and nodes come before this one.
@@ -33,18 +37,22 @@ pub struct Balancer<'a> {
 
 /// What a resource may carry as the peak rises.
 #[derive(Clone, Copy)]
-struct Allowance {
+pub struct Allowance {
     /// For each unit of the peak. Infinite if it has its ceiling from the start.
-    slope: f64,
+    pub slope: f64,
     ceiling: f64,
 }
 
 impl Allowance {
-    fn fixed(ceiling: f64) -> Self {
+    pub fn fixed(ceiling: f64) -> Self {
         Self { slope: f64::INFINITY, ceiling }
     }
 
-    fn at(self, peak: f64) -> f64 {
+    pub fn is_fixed(self) -> bool {
+        self.slope.is_infinite()
+    }
+
+    pub fn at(self, peak: f64) -> f64 {
         if self.slope.is_finite() { self.ceiling.min(peak * self.slope) } else { self.ceiling }
     }
 
@@ -54,25 +62,39 @@ impl Allowance {
 }
 
 /// Flows that keep to the allowances at `floor`, and to `excess` times each capacity more.
-struct Spread {
-    allowances: ResourceVec<Allowance>,
-    flows: Flows,
-    floor: f64,
-    excess: f64,
+pub struct Spread {
+    pub allowances: ResourceVec<Allowance>,
+    pub flows: Flows,
+    pub floor: f64,
+    pub excess: f64,
+}
+
+/// Which states are taken on from their least peak to the balanced routing.
+#[derive(Clone, Copy)]
+pub struct Levelling<'a> {
+    /// Those whose peak is above this share of the limit,
+    pub above: f64,
+    /// until this falls due. It must do so when the survey's own stop does.
+    pub stop: &'a Stop,
+}
+
+pub struct Balanced {
+    pub flows: Flows,
+    pub peak: Peak,
+    /// `None` if the flows only keep to the least peak, and some resource may be nearer its limit than it has to be.
+    pub overloads: Option<Vec<Overload>>,
 }
 
 impl Balancer<'_> {
-    /// The shortest routes that keep to the least peak, and that peak.
-    pub fn balanced(&self, start: &Flows) -> Result<(Flows, Peak), Halt> {
+    /// The shortest routes that keep to the least peak, and to the levels below it.
+    pub fn balanced(&self, start: &Flows, levelling: Option<Levelling<'_>>) -> Result<Balanced, Halt> {
         let mut spread = self.spread(start, |resource, capacity| match resource < self.first_feed {
             true => Allowance { slope: capacity, ceiling: f64::INFINITY },
             false => Allowance::fixed(capacity),
         })?;
         let share_of_limit = spread.floor + spread.excess;
-        if let Some(limit) = self.common_limit() {
-            return Ok((self.shortest(&spread)?, Peak { utilisation: share_of_limit * limit, share_of_limit }));
-        }
-        if share_of_limit <= FULL {
+        let common_limit = self.common_limit();
+        if common_limit.is_none() && share_of_limit <= FULL {
             let within_limits = self.spread(&spread.flows, |resource, capacity| match self.load_limit(resource) {
                 Some(limit) => Allowance { slope: capacity / limit, ceiling: capacity },
                 None => Allowance::fixed(capacity),
@@ -82,10 +104,20 @@ impl Balancer<'_> {
                 spread = within_limits;
             }
         }
+        let mut overloads = (spread.floor + spread.excess <= spread.lowest_level(self.capacities)).then(Vec::new);
+        if let Some(Levelling { stop, .. }) = levelling.filter(|it| overloads.is_none() && share_of_limit > it.above) {
+            match go_on(stop).and_then(|()| Balancer { stop, ..*self }.levelled(&spread)) {
+                Ok((levelled, found)) => (spread, overloads) = (levelled, Some(found)),
+                Err(Halt::Stopped | Halt::Numerical(_)) => go_on(self.stop)?,
+                Err(halt) => return Err(halt),
+            }
+        }
         let flows = self.shortest(&spread)?;
-        let loads = flows.loads(self.network);
-        let utilisation = Utilisation::new(self.network, self.situation.phase, &loads, self.capacities);
-        Ok((flows, Peak { utilisation: utilisation.of_fullest_link(), share_of_limit }))
+        let utilisation = common_limit.map(|limit| share_of_limit * limit).unwrap_or_else(|| {
+            let loads = flows.loads(self.network);
+            Utilisation::new(self.network, self.situation.phase, &loads, self.capacities).of_fullest_link()
+        });
+        Ok(Balanced { flows, peak: Peak { utilisation, share_of_limit }, overloads })
     }
 
     /// `None` unless the resource is of one of the scenario's links.
@@ -131,13 +163,13 @@ impl Balancer<'_> {
         Ok(self.route(&capacities, goal, flows)?.flows)
     }
 
-    fn route(&self, capacities: &ResourceSlice<f64>, goal: Goal<'_>, start: &Flows) -> Result<Routed, Halt> {
+    pub fn route(&self, capacities: &ResourceSlice<f64>, goal: Goal<'_>, start: &Flows) -> Result<Routed, Halt> {
         Task { network: self.network, situation: self.situation, capacities, goal }.solve(start, self.stop)
     }
 }
 
 /// The rise in the peak that would meet a violated metric inequality, if no allowance met its ceiling on the way.
-fn newton_step(proof: &Proof, allowances: &ResourceSlice<Allowance>, peak: f64) -> Option<f64> {
+pub fn newton_step(proof: &Proof, allowances: &ResourceSlice<Allowance>, peak: f64) -> Option<f64> {
     let priced = proof.prices.iter().zip(allowances).filter(|&(&price, _)| price > 0.0);
     let worth: f64 = priced.map(|(price, allowance)| price * allowance.slope_at(peak)).sum();
     (proof.shows_overload() && worth > 0.0).then(|| proof.bound / worth)

@@ -7,7 +7,9 @@
 //!
 //! Here a capacity is what may be used: that of a link within its load limit, or a node's throughput.
 
-use super::balance::Balancer;
+use super::balance::{Balanced, Balancer, Levelling};
+use super::levels::Overload;
+use super::loads::each_way;
 use super::standing::Standing;
 use crate::graph::ArcVec;
 use crate::models::Halt;
@@ -53,16 +55,33 @@ pub struct Condition {
     pub peak: Peak,
     /// On routes that keep to that peak.
     pub utilisation: Utilisation,
+    /// On the same routes, each way. Empty where they follow the metrics, and once they have been noted.
+    pub loads: Vec<[f64; 2]>,
+    /// Whether all that is near its limit is as empty as it can be.
+    pub is_balanced: bool,
+    /// Known only if it is. The worst comes first.
+    pub overloads: Vec<Overload>,
 }
 
 impl Standing<'_> {
     /// With a start, the routes move only as far as it takes to lose least, and the peak is theirs.
     pub fn examine(&self, state: &State, start: Option<&Flows>, stop: &Stop) -> Result<Condition, Halt> {
+        self.examine_with(state, start, None, stop)
+    }
+
+    /// The same, going on to the balanced routing where there is no start.
+    pub fn examine_with(
+        &self,
+        state: &State,
+        start: Option<&Flows>,
+        levelling: Option<Levelling<'_>>,
+        stop: &Stop,
+    ) -> Result<Condition, Halt> {
         if let Some(routers) = &self.routers {
             return go_on(stop).map(|()| self.examine_routers(routers, state));
         }
         let trial = Trial::new(self, state, start, stop)?;
-        let mut condition = if start.is_some() { trial.keeping_routes()? } else { trial.routing_afresh()? };
+        let mut condition = if start.is_some() { trial.keeping_routes()? } else { trial.routing_afresh(levelling)? };
         if !trial.without_route.iter().all(|loss| state.cuts_off(loss.commodity)) {
             condition.peak = Peak { utilisation: f64::INFINITY, share_of_limit: f64::INFINITY };
         }
@@ -91,7 +110,8 @@ impl Standing<'_> {
         let losses = seen.losses(FULL).into_iter().chain(cut_off).map(|(commodity, volume)| Loss { commodity, volume });
         let utilisation = seen.utilisation();
         let peak = Peak { utilisation: utilisation.of_fullest_link(), share_of_limit: utilisation.share_of_limit };
-        Condition { flows: None, losses: losses.collect(), peak, utilisation }
+        let (loads, overloads) = Default::default();
+        Condition { flows: None, losses: losses.collect(), peak, utilisation, loads, is_balanced: true, overloads }
     }
 }
 
@@ -137,31 +157,44 @@ impl<'a> Trial<'a> {
         })
     }
 
-    fn routing_afresh(&self) -> Result<Condition, Halt> {
+    fn routing_afresh(&self, levelling: Option<Levelling<'_>>) -> Result<Condition, Halt> {
         let supplied = self.within_supplies()?;
         let Self { network, first_feed, stop, .. } = *self;
         let balancer = Balancer { network, first_feed, situation: &self.situation, capacities: &self.capacities, stop };
-        let (mut flows, peak) = balancer.balanced(&carried(network, &supplied))?;
-        let utilisation = self.utilisation(&flows);
+        let Balanced { mut flows, peak, overloads } = balancer.balanced(&carried(network, &supplied), levelling)?;
+        let (utilisation, loads) = (self.utilisation(&flows), each_way(network, &flows));
         if supplied.refused().next().is_some() {
             // Who goes short is best chosen with the links' limits in view.
             flows = self.losing_least(&self.capacities, &self.first)?;
         } else if peak.share_of_limit > FULL {
             flows = self.losing_least(&self.capacities, &flows)?;
         }
-        Ok(Condition { losses: self.losses(&flows), flows: Some(flows), peak, utilisation })
+        let losses = self.losses(&flows);
+        if let Some(levelling) = levelling.filter(|_| overloads.is_some() && flows.refused().next().is_some()) {
+            // The least loss fills any link that it likes, so what is still carried is balanced too.
+            flows = balancer.balanced(&carried(network, &flows), Some(Levelling { above: 0.0, ..levelling }))?.flows;
+        }
+        let (is_balanced, overloads) = (overloads.is_some(), overloads.unwrap_or_default());
+        Ok(Condition { losses, flows: Some(flows), peak, utilisation, loads, is_balanced, overloads })
     }
 
     fn keeping_routes(&self) -> Result<Condition, Halt> {
-        let flows = self.moved_to_fit()?;
-        let utilisation = match flows.refused().next() {
-            None => self.utilisation(&flows),
-            Some(_) => {
-                self.utilisation(&flows.adapted(self.network, &self.situation, &self.first.volumes(self.network)))
-            }
-        };
+        let (network, flows) = (self.network, self.moved_to_fit()?);
+        let in_full =
+            flows.refused().next().map(|_| flows.adapted(network, &self.situation, &self.first.volumes(network)));
+        let in_full = in_full.as_ref().unwrap_or(&flows);
+        let (utilisation, loads) = (self.utilisation(in_full), each_way(network, in_full));
         let peak = Peak { utilisation: utilisation.of_fullest_link(), share_of_limit: utilisation.share_of_limit };
-        Ok(Condition { losses: self.losses(&flows), flows: Some(flows), peak, utilisation })
+        let losses = self.losses(&flows);
+        Ok(Condition {
+            losses,
+            flows: Some(flows),
+            peak,
+            utilisation,
+            loads,
+            is_balanced: false,
+            overloads: Vec::new(),
+        })
     }
 
     /// The first flows if they fit, and otherwise any that lose least.

@@ -4,11 +4,16 @@ mod availability;
 mod balance;
 mod condition;
 pub mod disasters;
+mod levels;
+mod loads;
 mod planned;
 mod results;
 mod standing;
+mod strain;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod tests_of_balance;
 #[cfg(test)]
 mod tests_of_rules;
 
@@ -23,7 +28,9 @@ use super::{Halt, SolveError, describe, on_threads, require_valid_where};
 use crate::optim::Stop;
 use crate::plan::{Survey, WhatIf};
 use crate::scenario::{Demand, Failure, Phase, Place, Scenario, TableId, Target, UniqueNames};
-use condition::Condition;
+use balance::Levelling;
+use condition::{Condition, FULL};
+use loads::LinkLoads;
 use planned::Starts;
 use rayon::prelude::*;
 use results::Tried;
@@ -36,6 +43,21 @@ use std::time::Instant;
 const MOST_KEPT_ROUTES: usize = 2_000_000;
 /// The same where the routes are long, and the plan has them anyway.
 const MOST_KEPT_PLANNED_ROUTES: usize = 200_000;
+/// Up to this many links times states, the balanced routing takes a moment.
+const MOST_WORK_BALANCED_AT_ONCE: usize = 5_000;
+/// The same for the links of one what-if.
+const MOST_LINKS_BALANCED_AT_ONCE: usize = 70;
+/// On a larger network it gets so many seconds, for the states that are overloaded.
+const SECONDS_OF_QUICK_BALANCING: f64 = 1.0;
+
+/// How far a survey goes for the balanced routing. Losses and peaks are the same either way.
+#[derive(Clone, Copy)]
+pub enum Balancing<'a> {
+    /// As far as it is quick, which on a small network is all the way.
+    Quick,
+    /// In every state, however long it takes. The observer hears of each state that is done.
+    Whole(&'a (dyn Fn() + Sync)),
+}
 
 /// A state that was tried, and what it showed.
 struct Examined {
@@ -45,8 +67,25 @@ struct Examined {
     condition: Condition,
 }
 
-/// What the network survives as it stands, or with a plan's capacity.
+/// What the network survives as it stands, or with a plan's capacity. The losses come first. If a time limit is set,
+/// what is left of it goes to the balanced routing of a large network.
 pub fn survey(scenario: &Scenario, planned: Option<Planned<'_>>, stop: &Stop) -> Result<Survey, SolveError> {
+    let started = Instant::now();
+    let quick = survey_with(scenario, planned, Balancing::Quick, stop)?;
+    if !quick.can_be_refined() || scenario.settings.time_limit.is_none() {
+        return Ok(quick);
+    }
+    let refined = survey_with(scenario, planned, Balancing::Whole(&|| {}), stop).ok();
+    let best = refined.filter(|refined| refined.is_complete() && !stop.is_due()).unwrap_or(quick);
+    Ok(Survey { seconds: started.elapsed().as_secs_f64(), ..best })
+}
+
+pub fn survey_with(
+    scenario: &Scenario,
+    planned: Option<Planned<'_>>,
+    balancing: Balancing<'_>,
+    stop: &Stop,
+) -> Result<Survey, SolveError> {
     let started = Instant::now();
     require_routable(scenario, planned)?;
     if let Some(lack) = scenario.nothing_to_plan() {
@@ -64,6 +103,14 @@ pub fn survey(scenario: &Scenario, planned: Option<Planned<'_>>, stop: &Stop) ->
         let kept_routes = if starts.is_some() { MOST_KEPT_PLANNED_ROUTES } else { MOST_KEPT_ROUTES };
         let kept_states = (kept_routes / network.commodities.len().max(1)).max(1);
         let latencies = Latencies::new(scenario).map(Mutex::new);
+        let loads = Mutex::new(LinkLoads::default());
+        let briefly = stop.within(Some(SECONDS_OF_QUICK_BALANCING));
+        let levelling = match balancing {
+            Balancing::Quick if scenario.links.len() * count > MOST_WORK_BALANCED_AT_ONCE => {
+                Levelling { above: FULL, stop: &briefly }
+            }
+            _ => Levelling { above: 0.0, stop },
+        };
         let examine = |position: usize| {
             go_on(stop)?;
             let state = match failures.get(position) {
@@ -72,13 +119,18 @@ pub fn survey(scenario: &Scenario, planned: Option<Planned<'_>>, stop: &Stop) ->
             };
             let effects = failures.get(position).map_or(&[][..], |failure| &failure.effects);
             let start = starts.as_ref().map(|starts| starts.flows_for(&state.name, effects));
-            let mut condition = standing.examine(&state, start.as_ref(), stop)?;
+            let mut condition = standing.examine_with(&state, start.as_ref(), Some(levelling), stop)?;
+            let each_way = std::mem::take(&mut condition.loads);
+            loads.lock().unwrap_or_else(PoisonError::into_inner).note(position, &state.name, &each_way);
             if let Some((latencies, flows)) = latencies.as_ref().zip(condition.flows.as_ref()) {
                 note_routes(latencies, network, flows, position, state.phase);
             } else if let Some((latencies, routers)) = latencies.as_ref().zip(standing.routers.as_ref()) {
                 routers.note_lengths(network, (position, &state), latencies);
             }
             condition.flows.take_if(|_| position >= kept_states);
+            if let Balancing::Whole(observer) = balancing {
+                observer();
+            }
             Ok(Examined { position, state, condition })
         };
         let outcomes = (0..count).into_par_iter().map(examine);
@@ -95,6 +147,9 @@ pub fn survey(scenario: &Scenario, planned: Option<Planned<'_>>, stop: &Stop) ->
             is_on_planned_routes: starts.is_some(),
         };
         let mut survey = tried.survey();
+        if !standing.only_connects() {
+            survey.strain.loads = loads.into_inner().unwrap_or_else(PoisonError::into_inner).finish();
+        }
         survey.findings.tables.extend(disasters::table(&standing, &failures, &examined));
         Ok(Survey { seconds: started.elapsed().as_secs_f64(), ..survey })
     })
@@ -141,7 +196,10 @@ pub fn what_if(
     let network = &standing.network;
     let state = standing.state(failure);
     let start = Starts::new(&standing, planned).map(|starts| starts.flows_for(&failure.name, &failure.effects));
-    let condition = standing.examine(&state, start.as_ref(), stop)?;
+    let patience =
+        stop.within((scenario.links.len() > MOST_LINKS_BALANCED_AT_ONCE).then_some(SECONDS_OF_QUICK_BALANCING));
+    let condition =
+        standing.examine_with(&state, start.as_ref(), Some(Levelling { above: 0.0, stop: &patience }), stop)?;
     let mut lost = network.per_commodity(0.0);
     for loss in &condition.losses {
         lost[loss.commodity] += loss.volume;

@@ -4,6 +4,7 @@ use super::Examined;
 use super::availability::Availability;
 use super::condition::Peak;
 use super::standing::Standing;
+use super::strain::strain;
 use crate::models::general::tidy;
 use crate::models::latency::Latencies;
 use crate::models::network::CommodityId;
@@ -46,6 +47,8 @@ impl Tried<'_> {
         tables.extend(self.consumers());
         tables.extend(self.nodes(&utilisations));
         tables.extend(self.latencies.as_ref().and_then(|it| it.breaches(standing.scenario, |at| self.state_at(at))));
+        let (strain, bottlenecks) = strain(standing, examined, examined.len() == self.count);
+        tables.extend(bottlenecks);
         let kept = examined.iter().map(|it| (&it.state, it.condition.flows.as_ref()));
         let peak = examined.iter().map(|it| it.condition.peak.utilisation).reduce(f64::max);
         Survey {
@@ -58,6 +61,7 @@ impl Tried<'_> {
             tried: examined.len(),
             states: self.count,
             cut_off: network.cut_off_list(examined.iter().map(|it| &it.state)),
+            strain,
             findings: Findings {
                 tables,
                 overlays: self.overlays(&utilisations),
@@ -89,6 +93,7 @@ impl Tried<'_> {
             routed: match self.is_on_planned_routes {
                 _ if self.standing.routers.is_some() => ON_SHORTEST_ROUTES,
                 true => "on the plan's own routes as far as they fit",
+                false if self.examined.iter().all(|it| it.condition.is_balanced) => "on the balanced routing",
                 false => "with traffic spread to keep each state's peak low",
             },
         }

@@ -10,7 +10,7 @@ use fastrand::Rng;
 use std::collections::BTreeMap;
 
 /// With capacities that carry most of the traffic, and no link or node that has none.
-fn standing_scenario(seed: u64) -> Scenario {
+pub(super) fn standing_scenario(seed: u64) -> Scenario {
     let mut random = Rng::with_seed(seed);
     changed(&with_some_of(seed, &CONTINUOUS_RULES), |it| {
         (it.settings.routing, it.paths) = (Routes::Any, Vec::new());
@@ -20,7 +20,7 @@ fn standing_scenario(seed: u64) -> Scenario {
     })
 }
 
-fn surveyed(scenario: &Scenario) -> Survey {
+pub(super) fn surveyed(scenario: &Scenario) -> Survey {
     survey(scenario, None, &Stop::default()).unwrap()
 }
 
@@ -35,18 +35,18 @@ fn numbers(survey: &Survey, table: &str, column: &str) -> Vec<f64> {
 
 /// A link and a direction, where both directions of a shared link are 0, or a node.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Used {
+pub(super) enum Used {
     Link(usize, usize),
     Node(usize),
 }
 
 /// One state, with every allowed route of every demand that is asked for.
-struct Enumerated<'a> {
+pub(super) struct Enumerated<'a> {
     scenario: &'a Scenario,
     failure: &'a Failure,
     phase: Phase,
     /// Each volume, with what each of its routes uses.
-    demands: Vec<(f64, Vec<Vec<Used>>)>,
+    pub demands: Vec<(f64, Vec<Vec<Used>>)>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -57,7 +57,7 @@ enum Least {
 }
 
 impl<'a> Enumerated<'a> {
-    fn new(scenario: &'a Scenario, failure: &'a Failure) -> Self {
+    pub fn new(scenario: &'a Scenario, failure: &'a Failure) -> Self {
         let mut state = Self { scenario, failure, phase: Phase::of(&failure.effects), demands: Vec::new() };
         let ends = EndRows::new(scenario);
         let is_live = |node: &&usize| !failure.effects.contains(&Effect::cut(Target::Node(**node)));
@@ -109,7 +109,7 @@ impl<'a> Enumerated<'a> {
     }
 
     /// What the failure leaves, and the share of that which may be used.
-    fn capacity(&self, used: Used) -> Option<[f64; 2]> {
+    pub fn capacity(&self, used: Used) -> Option<[f64; 2]> {
         match used {
             Used::Node(node) => Some([self.scenario.nodes[node].throughput?, 1.0]),
             Used::Link(row, way) => {

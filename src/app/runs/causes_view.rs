@@ -1,0 +1,139 @@
+//! Why a result is as it is, in the run panel: a check's bottlenecks, and what a plan's failures really cost.
+
+use super::parts;
+use crate::app::action::Action;
+use crate::app::widgets;
+use crate::app::workspace::{Chore, Selection, Workspace};
+use crate::plan::{RuleCost, RuleCosts, Survey, TightCut};
+use crate::report::strain;
+use crate::scenario::{Settings, TableId, Unit};
+use crate::text::{format_count, format_number, format_percent, format_quantity};
+use eframe::egui::{Frame, Margin, ProgressBar, RichText, Sides, Ui};
+
+const MOST_CUTS: usize = 5;
+/// A saving under this share of the plan's cost is the solver's rounding.
+const NO_SAVING: f64 = 2e-6;
+/// One that is known to this share of itself is given as one figure.
+const ONE_FIGURE: f64 = 5e-3;
+
+fn note(ui: &mut Ui, text: impl Into<String>) {
+    ui.label(RichText::new(text).small().weak());
+}
+
+/// How far a chore has come, with the button that stops it.
+fn progress(ui: &mut Ui, chore: Chore, text: &str, share: f32, actions: &mut Vec<Action>) {
+    let stop = |ui: &mut Ui| ui.small_button("Stop this").clicked();
+    if Sides::new().shrink_left().truncate().show(ui, |ui| ui.weak(text), stop).1 {
+        actions.push(Action::Chore(chore, false));
+    }
+    ui.add(ProgressBar::new(share).desired_height(6.0));
+}
+
+/// Says where the figures are not yet those of the balanced routing.
+pub fn balancing(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
+    let Some(survey) = workspace.survey() else { return };
+    let Some(unbalanced) = strain::unbalanced(survey) else { return };
+    ui.add_space(6.0);
+    note(ui, unbalanced);
+    if let Some(done) = workspace.chores().balanced {
+        let text = format!("Balancing: {} of {}", format_number(done as f64), format_count(survey.states, "state"));
+        progress(ui, Chore::Balancing, &text, done as f32 / survey.states as f32, actions);
+    } else if workspace.chores().is_balancing_over && survey.can_be_refined() && ui.button("Balance them").clicked() {
+        actions.push(Action::Chore(Chore::Balancing, true));
+    }
+}
+
+/// The cuts that the bottlenecks belong to, and the room to grow.
+pub fn bottlenecks(
+    ui: &mut Ui,
+    survey: &Survey,
+    settings: &Settings,
+    workspace: &Workspace,
+    actions: &mut Vec<Action>,
+) {
+    let cuts = &survey.strain.cuts;
+    if let Some(worst) = cuts.first() {
+        widgets::section(ui, "Bottlenecks");
+        for cut in cuts.iter().take(MOST_CUTS) {
+            cut_line(ui, cut, fullness(cut) / fullness(worst), workspace, actions);
+            ui.add_space(-4.0);
+            let indented = Frame::NONE.inner_margin(Margin { left: 9, ..Margin::ZERO });
+            indented.show(ui, |ui| note(ui, strain::of_cut(cut, settings)));
+        }
+        let links = survey.strain.bottlenecks.len();
+        if cuts.len() > MOST_CUTS
+            && links > 0
+            && ui.link(format!("All {} in the table", format_count(links, "link"))).clicked()
+        {
+            actions.push(Action::RevealResult("bottlenecks"));
+        }
+    }
+    if let Some(growth) = strain::growth(survey) {
+        widgets::section(ui, "Room for growth");
+        ui.label(growth);
+    }
+}
+
+fn fullness(cut: &TightCut) -> f64 {
+    cut.load / cut.capacity
+}
+
+/// A click selects the cut, and shows its failure.
+fn cut_line(ui: &mut Ui, cut: &TightCut, share: f64, workspace: &Workspace, actions: &mut Vec<Action>) {
+    let line = parts::ranked(ui, &strain::members(cut), &format_percent(fullness(cut)), share, false);
+    if line.on_hover_text("Select the cut, and show its failure on the map").clicked() {
+        let (table, names) =
+            if cut.links.is_empty() { (TableId::Nodes, &cut.nodes) } else { (TableId::Links, &cut.links) };
+        let rows = workspace.scenario().index(table);
+        actions.push(Action::Select(Selection::of(table, names.iter().filter_map(|name| rows.get(name).copied()))));
+        actions.push(Action::ShowState(Some(cut.state.clone())));
+    }
+}
+
+/// What dropping each of the dearest failures would save.
+pub fn savings(ui: &mut Ui, settings: &Settings, workspace: &Workspace, actions: &mut Vec<Action>) {
+    let Some(costs) = &workspace.chores().savings else { return };
+    let (done, all) = (costs.tried().len(), costs.lines.len());
+    let is_stale = workspace.shown().is_some_and(|shown| shown.stale);
+    if is_stale && done == 0 {
+        return;
+    }
+    widgets::section(ui, "Failures that cost the most");
+    note(ui, "What you would save if the plan need not survive that one failure.");
+    let found = |line: &RuleCost| costs.saving(line).map_or(0.0, |saving| saving.found);
+    let mut lines = Vec::from_iter(costs.tried());
+    lines.sort_by(|one, other| found(other).total_cmp(&found(one)));
+    let largest = lines.first().map_or(0.0, |line| found(line)).max(NO_SAVING * costs.with_all.cost);
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing.y = 1.0;
+        for (line, name) in lines.iter().filter_map(|line| Some((line, line.of.as_ref()?))) {
+            parts::state(ui, name, &saving_text(costs, line, settings), found(line) / largest, workspace, actions);
+        }
+    });
+    if workspace.next_saving().is_some() {
+        let text = format!("Solving without failure {} of {all}", done + 1);
+        progress(ui, Chore::Savings, &text, done as f32 / all as f32, actions);
+    } else if done < all && !is_stale {
+        let button = ui.button(if done == 0 { "Work out the savings" } else { "Work out the rest" });
+        let help = format!("Solves again without each of {}, in the background.", format_count(all - done, "failure"));
+        actions.extend(button.on_hover_text(help).clicked().then_some(Action::Chore(Chore::Savings, true)));
+    } else if done > 1 {
+        note(
+            ui,
+            "Those with the largest parts in the bill were tried, each alone. Failures often need the same capacity, so the savings do not add up.",
+        );
+    }
+}
+
+/// Claims no more than the gaps of both solves leave.
+fn saving_text(costs: &RuleCosts, line: &RuleCost, settings: &Settings) -> String {
+    let Some(saving) = costs.saving(line) else { return "not known".into() };
+    let money = |amount| format_quantity(amount, Unit::Money, settings);
+    let noise = NO_SAVING * costs.with_all.cost.max(1.0);
+    match saving.most - saving.least {
+        _ if saving.most <= noise => "nothing".into(),
+        doubt if doubt <= ONE_FIGURE * saving.found => money(saving.found),
+        _ if saving.least <= noise => format!("at most {}", money(saving.most)),
+        _ => format!("{} to {}", money(saving.least), money(saving.most)),
+    }
+}

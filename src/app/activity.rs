@@ -25,6 +25,18 @@ impl App {
         job.or(self.files.activity()).or(self.views.runs.history.studies.activity()).or(self.upkeep.activity())
     }
 
+    /// Whether Stop would end the work that [`App::activity`] names, and how far that has come.
+    fn controls_of_activity(&self) -> (bool, Option<[u64; 2]>) {
+        let studies = &self.views.runs.history.studies;
+        match self.runner.job() {
+            Some(job) => (true, job.tally()),
+            // Files are read and written whole.
+            None if self.files.activity().is_some() => (false, None),
+            None if studies.activity().is_some() => (studies.is_sweeping(), studies.tally()),
+            None => (self.upkeep.can_stop(), self.upkeep.tally()),
+        }
+    }
+
     /// From right to left. Returns whether anything is under way.
     pub(super) fn show_activity(&self, ui: &mut Ui, actions: &mut Vec<Action>) -> bool {
         let (id, now) = (Id::new("activity since"), ui.input(|input| input.time));
@@ -36,16 +48,14 @@ impl App {
         let small = |text: String| RichText::new(text).small().weak();
         if now - since >= BRIEF {
             let job = self.runner.job();
-            // Files are read and written whole.
-            let is_of_files = job.is_none() && self.files.activity().is_some();
-            if self.can(Command::Stop) && !is_of_files {
+            let (can_stop, tally) = self.controls_of_activity();
+            if can_stop {
                 let stop = ui.add(Button::new(RichText::new(Command::Stop.caption()).small()).small());
                 let stop = widgets::named(stop, WidgetType::Button, "Stop this work");
                 actions.extend(stop.clicked().then_some(Action::Run(Command::Stop)));
             }
             let seconds = job.map_or(now - since, |job| job.started.elapsed().as_secs_f64());
             ui.label(small(format_duration(seconds)));
-            let tally = job.map_or_else(|| self.upkeep.tally(), |job| job.tally()).filter(|_| !is_of_files);
             if let Some([done, all]) = tally.map(|tally| tally.map(|count| count as f64)) {
                 ui.label(small(format!("{} of {} done", format_number(done), format_number(all))));
                 let bar = ProgressBar::new((done / all) as f32).desired_width(90.0).desired_height(6.0);

@@ -51,6 +51,8 @@ mod tests {
             }
         });
         assert_eq!(Vec::from_iter(race.entrants.iter().map(Entrant::status_word)), ["optimal", "failed", "stopped"]);
+        #[cfg(feature = "window")]
+        assert_eq!(stop.tally(), Some([3, 4]));
         assert!(race.entrants[1].reason().unwrap().contains("does not suit the capacity model"));
         assert_close(race.winner().unwrap().latest().unwrap().objective.unwrap(), 10.0);
     }

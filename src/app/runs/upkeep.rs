@@ -3,7 +3,7 @@
 use crate::app::action::{Action, Tone};
 use crate::app::questions::has_failures;
 use crate::app::task::{Task, finished};
-use crate::app::workspace::{Rerouted, Review, Shown, Source, Workspace};
+use crate::app::workspace::{Chore, Rerouted, Review, Shown, Source, Workspace};
 use crate::models::{self, Balancing, Planned};
 use crate::optim::Stop;
 use crate::plan::{Plan, Survey, Without};
@@ -30,6 +30,8 @@ pub struct Upkeep {
     survey: Option<Task<Survey>>,
     /// The findings whose survey was started last.
     surveying: Option<(u64, Stage)>,
+    /// Whether the user has stopped that.
+    is_given_up: bool,
     /// How many states that has balanced.
     balanced: Arc<AtomicUsize>,
     saving: Option<Task<Without>>,
@@ -85,13 +87,15 @@ impl Upkeep {
 
     /// Whether work is under way that the user can do without.
     pub fn can_stop(&self) -> bool {
-        self.survey.is_some() || self.recheck.is_some() || self.reroute.is_some()
+        self.survey.is_some() || self.recheck.is_some() || self.reroute.is_some() || self.saving.is_some()
     }
 
-    /// Gives that work up. It starts again only for another result or edit.
+    /// Gives that work up. It starts again only for another result or edit, or on request.
     pub fn stop(&mut self, actions: &mut Vec<Action>) {
         actions.extend(self.reroute.is_some().then_some(Action::WhatIf(None)));
-        (self.survey, self.recheck, self.reroute) = (None, None, None);
+        actions.extend([Chore::Balancing, Chore::Savings].map(|chore| Action::Chore(chore, false)));
+        self.is_given_up = self.survey.is_some();
+        (self.survey, self.recheck, self.reroute, self.saving) = (None, None, None, None);
     }
 
     /// How far the work that [`Upkeep::activity`] names has come.
@@ -171,6 +175,10 @@ impl Upkeep {
 
     /// Gives way to any job that the user has started, since they would share the processor.
     fn tend_survey(&mut self, context: &Context, workspace: &mut Workspace, is_idle: bool, actions: &mut Vec<Action>) {
+        // Asking for the balancing again takes up the stages before it too.
+        if self.is_given_up && !workspace.chores().is_balancing_over {
+            (self.is_given_up, self.surveying) = (false, None);
+        }
         let wanted = next_stage(workspace).filter(|_| is_idle).map(|stage| (workspace.showing(), stage));
         if wanted != self.surveying {
             (self.surveying, self.balanced) = (wanted, Arc::default());

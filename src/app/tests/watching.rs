@@ -116,3 +116,16 @@ fn a_setting_takes_a_number_as_people_write_it_and_keeps_one_that_it_refuses() {
     let field = window.harness.get_by_role_and_label(Role::TextInput, BUDGET);
     assert!(field.value().as_deref() == Some("ten") && window.says("Not entered"));
 }
+
+#[test]
+fn work_in_the_background_can_be_stopped_and_does_not_start_again() {
+    let (mut window, _folder) = Window::on(protected_ring());
+    let plan = crate::models::testing::solved(&protected_ring());
+    let (context, app) = (window.harness.ctx.clone(), window.harness.state_mut());
+    app.workspace.add_run(crate::plan::Run::unnamed(protected_ring().into(), plan));
+    app.upkeep.tend(&context, &mut app.workspace, true, &mut Vec::new());
+    app.perform_all(&context, vec![Action::Run(Command::Stop)]);
+    assert!(!app.upkeep.can_stop());
+    window.harness.step();
+    assert!(!window.harness.state().upkeep.can_stop() && window.cost() == Some(100.0));
+}

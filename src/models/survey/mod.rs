@@ -133,7 +133,8 @@ pub fn survey_with(
             }
             Ok(Examined { position, state, condition })
         };
-        let outcomes = (0..count).into_par_iter().map(examine);
+        stop.expect_steps(count);
+        let outcomes = (0..count).into_par_iter().map(examine).inspect(|it| it.iter().for_each(|_| stop.count_step()));
         let examined: Vec<Examined> =
             outcomes.filter(|outcome| !matches!(outcome, Err(Halt::Stopped))).collect::<Result<_, Halt>>()?;
         let availability = availability::estimate(&standing, starts.as_ref(), stop)?;

@@ -194,12 +194,14 @@ pub fn sweep(
     observer: &(dyn Fn(Progress) + Sync),
     mut report: impl FnMut(usize, Result<&Run, SolveError>),
 ) {
+    stop.expect_steps(changes.len());
     for (position, change) in changes.iter().enumerate().take_while(|_| !stop.is_due()) {
         let scenario = change.applied_to(scenario);
         match solve_plainly(&scenario, earlier.as_ref(), stop, observer) {
             Ok(plan) => report(position, Ok(earlier.insert(Run::unnamed(Arc::new(scenario), plan)))),
             Err(error) => report(position, Err(error)),
         }
+        stop.count_step();
     }
 }
 

@@ -60,6 +60,10 @@ impl Curve {
         self.task.is_some()
     }
 
+    pub fn tally(&self) -> Option<[u64; 2]> {
+        self.task.as_ref()?.tally()
+    }
+
     pub fn stop(&self) {
         self.task.iter().for_each(Task::stop);
     }

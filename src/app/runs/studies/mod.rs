@@ -69,6 +69,11 @@ impl Studies {
         self.curve.as_ref().is_some_and(Curve::is_running)
     }
 
+    /// The cases of the sweep under way that are done, and all that it has.
+    pub fn tally(&self) -> Option<[u64; 2]> {
+        self.curve.as_ref()?.tally()
+    }
+
     pub fn stop(&self) {
         self.curve.iter().for_each(Curve::stop);
     }

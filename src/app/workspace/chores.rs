@@ -17,7 +17,7 @@ pub enum Chore {
 
 #[derive(Default)]
 pub struct Chores {
-    /// Whether the balancing was stopped, or has had its turn.
+    /// Whether the balancing waits to be asked for, as after a stop.
     pub is_balancing_over: bool,
     /// How many states it has done, while it is under way.
     pub balanced: Option<usize>,
@@ -34,7 +34,9 @@ impl Workspace {
     pub(super) fn list_chores(&mut self) {
         let savings = self.plan().and_then(|plan| failures_to_price(plan));
         let wants_savings = self.plan().is_some_and(|plan| plan.seconds <= MOST_SECONDS_UNASKED);
-        self.chores = Chores { savings, wants_savings, ..Chores::default() };
+        // A plan fills most links to their limits, which makes it slow to balance, and it has no bottlenecks to find.
+        let is_balancing_over = self.plan().is_some();
+        self.chores = Chores { savings, wants_savings, is_balancing_over, ..Chores::default() };
     }
 
     pub(super) fn want_chore(&mut self, chore: Chore, is_wanted: bool) {

@@ -129,7 +129,8 @@ fn smaller_side(network: &Network<'_>, state: &Examined, rows: &[usize]) -> Opti
 
 /// Every load grows with the traffic, so the least peak says how far that can go.
 fn growth(examined: &[Examined]) -> Option<Growth> {
-    let room = |peak: f64| shown(1.0 / peak - 1.0).filter(|_| peak.is_finite());
+    // Adding zero rids it of a minus sign.
+    let room = |peak: f64| shown(1.0 / peak - 1.0).filter(|_| peak.is_finite()).map(|share| share + 0.0);
     let (tightest, peak) = worst(examined.iter().map(|it| (it, it.condition.peak.share_of_limit)))?;
     let normal = examined.first().filter(|it| &*it.state.name == NORMAL_STATE);
     let without_failure = normal.and_then(|it| room(it.condition.peak.share_of_limit));

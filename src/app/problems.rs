@@ -60,7 +60,7 @@ fn place_in_words(place: Place, scenario: &Scenario) -> String {
             let name = name.map_or_else(|| format!("in row {}", row + 1), |name| shorten(&name, 30).into_owned());
             format!(
                 "{} {name} · {}",
-                title_of(table.spec().singular),
+                title_of(scenario.settings.model.row_noun(table)),
                 scenario.settings.model.column_title(table.spec().name, column)
             )
         }
@@ -82,7 +82,10 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
     }
     for unused in unused {
         let title = match unused.column() {
-            Some((table, Some(column))) => format!("{} · {}", title_of(table.spec().name), title_of(column)),
+            Some((table, Some(column))) => {
+                let (model, table) = (workspace.scenario().settings.model, table.spec().name);
+                format!("{} · {}", model.table_title(table), model.column_title(table, column))
+            }
             _ => place_in_words(unused.place, workspace.scenario()),
         };
         let is_clicked = card(ui, ui.id().with(&title), Tone::Info, &title, &sentence(&unused.message()));

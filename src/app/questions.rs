@@ -63,7 +63,7 @@ pub fn sizes(scenario: &Scenario) -> Vec<String> {
         tables.retain(|&table| reads(scenario.settings.model, table) && !scenario.table(table).is_empty());
     }
     let tables = indexmap::IndexSet::<_>::from_iter(tables).into_iter().take(4);
-    tables.map(|table| format_count(scenario.table(table).len(), table.spec().singular)).collect()
+    tables.map(|table| format_count(scenario.table(table).len(), scenario.settings.model.row_noun(table))).collect()
 }
 
 impl Command {

@@ -251,7 +251,9 @@ fn aligned(table: &ResultTable, rows: &[&Vec<Value>], settings: &Settings) -> St
     let mut lines = vec![String::new(); rows.len().min(MOST_ROWS) + 2];
     for (position, column) in table.columns.iter().enumerate().take(MOST_COLUMNS) {
         let values = rows.iter().take(MOST_ROWS).map(|row| format_value(&row[position], column.unit));
-        let cells = [title_of(&column.name), column.unit.label(settings)].into_iter().chain(values);
+        let cells = [settings.model.column_title(&table.name, &column.name), column.unit.label(settings)]
+            .into_iter()
+            .chain(values);
         let cells: Vec<String> = cells.map(|cell| shorten(&cell, CELL_LETTERS).into()).collect();
         let width = cells.iter().map(|cell| cell.chars().count()).max().unwrap_or(0);
         for (line, cell) in lines.iter_mut().zip(cells) {

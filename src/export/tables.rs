@@ -116,7 +116,7 @@ pub(super) fn all_sheets<'a>(request: &Request<'a>, warnings: &mut Warnings) -> 
 }
 
 pub(super) fn unit_words(unit: Unit, settings: &Settings) -> String {
-    if unit == Unit::Share { "share of 1".into() } else { unit.label(settings) }
+    if unit == Unit::Share { "0 to 1".into() } else { unit.label(settings) }
 }
 
 fn settings(scenario: &Scenario) -> Sheet<'static> {

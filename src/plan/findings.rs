@@ -20,10 +20,10 @@ impl Findings {
 
     /// The tables as people meet them, with the decision first. Files keep the order that scripts know.
     pub fn tables_by_interest(&self) -> Vec<&ResultTable> {
-        let is_bought = |table: &ResultTable| ["investments", "purchases"].contains(&&*table.name);
+        let is_decision = |table: &ResultTable| ["investments", "purchases", "changes"].contains(&&*table.name);
         let is_taken_on = |table: &ResultTable| table.name == "resources" && table.column("fixed_cost").is_some();
         let mut tables = Vec::from_iter(&self.tables);
-        tables.sort_by_key(|table| (!is_bought(table) || table.rows.is_empty(), !is_taken_on(table)));
+        tables.sort_by_key(|table| (!is_decision(table) || table.rows.is_empty(), !is_taken_on(table)));
         tables
     }
 }

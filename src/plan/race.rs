@@ -101,5 +101,5 @@ fn points(name: &str, rows: &[(Method, Option<TracePoint>)]) -> ResultTable {
         .with(column("objective", Unit::Money, "The cost or profit of its best plan."), |row| at(row)?.objective)
         .with(column("bound", Unit::Money, "Its proven bound."), |row| at(row)?.bound)
         // As a plain number, since a percentage of two decimals would show most gaps as nothing.
-        .with(column("gap", Unit::None, "The gap between the two, as a share of 1."), |row| at(row)?.gap())
+        .with(column("gap", Unit::None, "The gap between the two, as a fraction: 0.01 is 1%."), |row| at(row)?.gap())
 }

@@ -68,7 +68,9 @@ impl Sweep {
             })
             .with(column("objective", unit, "The cost or profit of the best plan found."), |row| cases[row].objective)
             .with(column("bound", unit, "No plan can do better."), |row| cases[row].bound)
-            .with(column("gap", Unit::None, "The gap between the two, as a share of 1."), |row| cases[row].gap())
+            .with(column("gap", Unit::None, "The gap between the two, as a fraction: 0.01 is 1%."), |row| {
+                cases[row].gap()
+            })
             .with(column("verified", Unit::None, "Whether the plan passed the independent check."), |row| {
                 cases[row].verified
             })

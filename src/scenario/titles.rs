@@ -1,15 +1,12 @@
 //! What people read for the names of tables, columns, figures and choices. Files and scripts keep the names.
 
-use super::Model;
+use super::{Model, TableId};
 
 /// Names that have one title wherever they stand.
 const TITLES: &[(&str, &str)] = &[
     ("options", "Link sizes"),
-    ("size option", "Link size"),
     ("order_ends", "Alternative stations"),
-    ("order end", "Alternative station"),
     ("ways", "Capabilities"),
-    ("way", "Capability"),
     ("set_up", "Build cost"),
     ("bill_share", "Share of the cost"),
     ("links_sized", "Links it enlarges"),
@@ -71,6 +68,18 @@ impl Model {
     pub fn column_title(self, table: &str, column: &str) -> String {
         let own = COLUMNS.iter().find(|it| it.0.is_none_or(|model| model == self) && (it.1, it.2) == (table, column));
         own.map_or_else(|| title_of(column), |it| it.3.into())
+    }
+
+    /// What one row of an input table is called.
+    pub fn row_noun(self, table: TableId) -> &'static str {
+        match table {
+            TableId::Demands if self == Self::Freight => "order",
+            TableId::Loads => "wagon load",
+            TableId::Options => "link size",
+            TableId::OrderEnds => "alternative station",
+            TableId::Ways => "capability",
+            _ => table.spec().singular,
+        }
     }
 
     /// One of a column's choices. Only telecoms call a link duplex.

@@ -134,9 +134,10 @@ impl ExportDialog {
         let results = findings.into_iter().flat_map(|findings| &findings.tables);
         let priced = (findings.is_some() && workspace.exports_rule_costs()).then_some(RuleCosts::TABLE);
         let results = results.map(|table| &*table.name).chain(priced);
-        let results = results.map(|name| (format!("result_{name}"), format!("Result: {name}")));
+        let model = workspace.scenario().settings.model;
+        let results = results.map(|name| (format!("result_{name}"), format!("Result: {}", model.table_title(name))));
         let inputs = TableId::ALL.iter().filter(|&&table| !workspace.scenario().table(table).is_empty());
-        results.chain(inputs.map(|table| (table.spec().name.into(), title_of(table.spec().name)))).collect()
+        results.chain(inputs.map(|table| (table.spec().name.into(), model.table_title(table.spec().name)))).collect()
     }
 
     fn contents(&mut self, ui: &mut Ui, workspace: &Workspace) -> Option<bool> {

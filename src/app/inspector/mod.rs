@@ -60,7 +60,13 @@ impl Inspector {
         if kinds.len() > 1 {
             ui.horizontal_wrapped(|ui| {
                 for (table, count) in kinds {
-                    if ui.selectable_label(table == chosen, format_count(count, table.spec().singular)).clicked() {
+                    if ui
+                        .selectable_label(
+                            table == chosen,
+                            format_count(count, workspace.scenario().settings.model.row_noun(table)),
+                        )
+                        .clicked()
+                    {
                         self.preferred = Some(table);
                     }
                 }
@@ -78,7 +84,7 @@ fn only_name(workspace: &Workspace, table: TableId) -> Option<Name> {
 }
 
 fn show_title(ui: &mut Ui, workspace: &Workspace, table: TableId, actions: &mut Vec<Action>) {
-    let (rows, singular) = (workspace.selection().rows(table), table.spec().singular);
+    let (rows, singular) = (workspace.selection().rows(table), workspace.scenario().settings.model.row_noun(table));
     let counted = format_count(rows.len(), singular);
     let title = |ui: &mut Ui| match only_name(workspace, table) {
         Some(name) => {

@@ -151,7 +151,11 @@ fn show_step(ui: &mut Ui, step: &Step, is_next: bool, actions: &mut Vec<Action>)
                 actions.extend(button.on_hover_text(command.tooltip()).clicked().then_some(Action::Run(command)));
             }
             if let Some(table) = step.table {
-                let text = format!("{}  Open the {} table", icons::TABLE, title_of(table.spec().name));
+                let text = format!(
+                    "{}  Open the {} table",
+                    icons::TABLE,
+                    workspace.scenario().settings.model.table_title(table.spec().name)
+                );
                 let button = if step.done { ui.link(text) } else { ui.button(text) };
                 let is_clicked = button.on_hover_text(table.spec().help).clicked();
                 actions.extend(is_clicked.then_some(Action::Reveal(Place::Table(table))));

@@ -276,7 +276,10 @@ impl Source for Input<'_> {
     }
 
     fn new_row_hint(&self) -> Option<String> {
-        Some(format!("Type here to add {}", with_article(self.table.spec().singular)))
+        Some(format!(
+            "Type here to add {}",
+            with_article(self.workspace.scenario().settings.model.row_noun(self.table))
+        ))
     }
 
     fn choices(&self, column: usize) -> Vec<Name> {

@@ -47,7 +47,8 @@ pub fn present(scenario: &Scenario, plan: &mut Plan) {
     findings.tables.insert(0, links);
     if !changes.is_empty() {
         findings.tables.splice(1..1, [changes_table(scenario, decision, changes), course(settings, today, changes)]);
-        findings.overlays.push(Overlay::of_links("Change of metric", "metric_change", Scale::Difference));
+        let position = if settings.seeks_utilisation() { 0 } else { findings.overlays.len() };
+        findings.overlays.insert(position, Overlay::of_links("Change of metric", "metric_change", Scale::Difference));
         let kind = ChartKind::Lines { across: "changes".into(), up: objective(settings).name, series: String::new() };
         findings.charts.insert(0, Chart { title: "Gain by number of changes".into(), table: "gains".into(), kind });
     }

@@ -2,6 +2,7 @@
 
 use super::results::TODAY;
 use crate::models::sizing::words::{CAPACITY, MODULES, NODES_THAT_GROW, OVER_LIMITS, growth};
+use crate::models::words::naming::links_named;
 use crate::models::words::network::{self, LINKS_THAT_GROW, NOT_ASKED_FOR, ending, risks, sale, survival};
 use crate::models::words::{Facts, Listing, Wording, failures_in_words, known};
 use crate::plan::Plan;
@@ -38,10 +39,12 @@ fn today(plan: &Plan, scenario: &Scenario) -> Option<String> {
 
 fn answer(plan: &Plan, objective: &str, scenario: &Scenario) -> String {
     let (ending, today) = (ending(plan, scenario), today(plan, scenario));
+    let changed = plan.part().into_iter().flat_map(|solution: &Solution| &solution.side_results.changes);
+    let names = links_named(scenario, changed.map(|change| (change.link, 0.0)));
     let deed = match changes(plan) {
         0 => "Keep today's metrics".into(),
-        1 => "Change the metric of 1 link".into(),
-        count => format!("Change the metrics of {}", format_count(count, "link")),
+        1 => format!("Change the metric of 1 link ({names})"),
+        count => format!("Change the metrics of {} ({names})", format_count(count, "link")),
     };
     if scenario.settings.seeks_utilisation() {
         let when = failures_in_words(scenario).map_or("when nothing fails".into(), |it| format!("through {it}"));

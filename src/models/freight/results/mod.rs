@@ -111,7 +111,7 @@ fn lead_with_investment(findings: &mut Findings, spending: &Spending, scenario: 
     let mut overlay = Overlay::of_links(&title, "cost", Scale::Amount).with(stations).yielding();
     if spending.wagons > 0.0 {
         let money = format_quantity(spending.wagons, Unit::Money, &scenario.settings);
-        overlay = overlay.with(Accent::Note(format!("and {money} for wagons")));
+        overlay = overlay.with(Accent::Note(format!("also wagons, for {money}")));
     }
     findings.overlays.insert(0, overlay);
     findings.charts.insert(0, bars("Cost of each investment", "investments", ["cost"]));

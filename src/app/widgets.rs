@@ -144,7 +144,7 @@ pub fn tabs<T: Copy + PartialEq>(ui: &mut Ui, current: &mut T, tabs: &[(T, &str)
     let bottom = ui.cursor().top() + 36.0;
     ui.painter().hline(ui.max_rect().x_range(), bottom - 0.5, (1.0, colours.border));
     ui.horizontal(|ui| {
-        ui.spacing_mut().item_spacing.x = if tabs.len() > 4 { 14.0 } else { 18.0 };
+        ui.spacing_mut().item_spacing.x = if tabs.len() > 4 { 12.0 } else { 18.0 };
         ui.add_space(12.0);
         for &(tab, label) in tabs {
             let text = RichText::new(label).color(if tab == *current { colours.text } else { colours.weak });

@@ -10,7 +10,7 @@ use crate::export::{self, FORMATS, Request, STUDY_TABLE_ENDINGS};
 use crate::map::Layer;
 use crate::plan::{Findings, Plan, Race, Routing, RuleCosts, Run, Survey};
 use crate::report::Figure;
-use crate::scenario::{Name, Scenario, TableId, title_of};
+use crate::scenario::{Name, Scenario, TableId};
 use eframe::egui::{ComboBox, Context, RadioButton, Ui};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -5,7 +5,7 @@ use crate::app::command::Command;
 use crate::app::workspace::Workspace;
 use crate::app::{questions, theme, widgets};
 use crate::editing::Topology;
-use crate::scenario::{Model, Objective, Place, Scenario, TableId, has_errors, title_of};
+use crate::scenario::{Model, Objective, Place, Scenario, TableId, has_errors};
 use crate::text::{format_count, format_number};
 use eframe::egui::{Label, RichText, Ui};
 use egui_phosphor::regular as icons;
@@ -54,7 +54,7 @@ impl FirstSteps {
         let next = steps.iter().position(|step| !step.done);
         widgets::section(ui, if next.is_some() { "Before you solve" } else { "Ready to solve" });
         for (position, step) in steps.iter().enumerate() {
-            show_step(ui, step, next == Some(position), actions);
+            show_step(ui, step, workspace.scenario().settings.model, next == Some(position), actions);
         }
         ui.add_space(8.0);
         ui.weak("Solve finds a plan: the best answer to the question chosen in the set-up.");
@@ -132,7 +132,7 @@ fn listed_steps(scenario: &Scenario) -> Vec<Step> {
     steps.collect()
 }
 
-fn show_step(ui: &mut Ui, step: &Step, is_next: bool, actions: &mut Vec<Action>) {
+fn show_step(ui: &mut Ui, step: &Step, model: Model, is_next: bool, actions: &mut Vec<Action>) {
     ui.horizontal(|ui| {
         let colours = theme::colours(ui);
         let (icon, colour) =
@@ -151,11 +151,7 @@ fn show_step(ui: &mut Ui, step: &Step, is_next: bool, actions: &mut Vec<Action>)
                 actions.extend(button.on_hover_text(command.tooltip()).clicked().then_some(Action::Run(command)));
             }
             if let Some(table) = step.table {
-                let text = format!(
-                    "{}  Open the {} table",
-                    icons::TABLE,
-                    workspace.scenario().settings.model.table_title(table.spec().name)
-                );
+                let text = format!("{}  Open the {} table", icons::TABLE, model.table_title(table.spec().name));
                 let button = if step.done { ui.link(text) } else { ui.button(text) };
                 let is_clicked = button.on_hover_text(table.spec().help).clicked();
                 actions.extend(is_clicked.then_some(Action::Reveal(Place::Table(table))));

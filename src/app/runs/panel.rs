@@ -47,7 +47,7 @@ impl RunPanel {
         let tabs = [
             (Tab::Result, "Result"),
             (Tab::Runs, "Runs"),
-            (Tab::Price, "Price"),
+            (Tab::Price, "Trade-offs"),
             (Tab::Race, "Race"),
             (Tab::Problems, "Problems"),
         ];

@@ -23,7 +23,7 @@ pub enum Case {
 const CASES: &[Case] = &[
     Case::Failures("None", &[]),
     Case::Failures("Links", &[Pattern::Links]),
-    Case::Failures("With nodes", &[Pattern::Links, Pattern::Nodes]),
+    Case::Failures("Links, nodes", &[Pattern::Links, Pattern::Nodes]),
     Case::Growth(0.0),
     Case::Growth(0.25),
     Case::Growth(0.5),

@@ -80,7 +80,7 @@ fn as_table(sweep: &Sweep) -> String {
     let row = |point: &Point| {
         let (failures, growth) = match point.case {
             Case::Failures(label, _) => (label, 0.0),
-            Case::Growth(share) => ("As set up", share),
+            Case::Growth(share) => ("As chosen", share),
         };
         let cost = point.cost.as_ref().map(|&cost| plain_number(cost)).unwrap_or_default();
         let proven = if point.cost.is_ok() && point.gap.is_none() { "yes" } else { "no" };

@@ -61,7 +61,7 @@ fn help_explains_what_is_under_the_pointer() {
         ("Set-up", "Capacity: what survives every failure?"),
         ("Result", "Capacity: what survives every failure?"),
         ("Runs", "exactly as it was solved"),
-        ("Price", "Pairs come last"),
+        ("Trade-offs", "Pairs come last"),
         ("Problems", "Errors prevent a solve"),
     ] {
         window.click(tab);

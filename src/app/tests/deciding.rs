@@ -77,7 +77,7 @@ fn a_deleted_variant_comes_back_from_its_run() {
 #[test]
 fn the_price_of_reliability_is_worked_out_and_exported() {
     let (mut window, folder) = Window::on(protected_ring());
-    window.click("Price");
+    window.click("Trade-offs");
     window.click("Work out the price");
     let points = &window.harness.state().runner.sweep.as_ref().unwrap().points;
     let costs: Vec<_> = points.iter().map(|point| point.cost.clone().unwrap().round()).collect();

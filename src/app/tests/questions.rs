@@ -11,7 +11,7 @@ fn a_placement_is_set_up_from_the_map_solved_and_compared() {
     let (mut window, _folder) = Window::on(ring());
     window.click("Question");
     window.click("Where should new facilities stand?");
-    assert!(!window.says("Check the network") && !window.says("Price") && !window.says("Draw links"));
+    assert!(!window.says("Check the network") && !window.says("Trade-offs") && !window.says("Draw links"));
     window.press(Modifiers::NONE, Key::F7);
     assert!(window.says("has no part in the question"));
     window.click("Solve");

@@ -67,7 +67,7 @@ fn only_the_rules_that_the_model_honours_are_offered() {
 #[test]
 fn the_rules_are_priced_on_request_and_not_for_a_changed_scenario() {
     let (mut window, _folder) = Window::on(ring());
-    window.click("Price");
+    window.click("Trade-offs");
     assert!(!window.says("What the rules cost"));
     window.add_rule("Keep links below a load");
     window.enter("50");

@@ -9,10 +9,10 @@ use crate::models::Progress;
 use crate::models::sweep::{Parameter, Swept};
 use crate::models::words::sentence;
 use crate::optim::Stop;
-use crate::plan::Sweep;
+use crate::plan::{Document, Sweep, Variant};
 use crate::report::closeness::status_in_words;
 use crate::report::{Comparison, Figure};
-use crate::scenario::{Scenario, Settings, plain_number};
+use crate::scenario::{Settings, plain_number};
 use crate::text::{format_count, format_gap, format_percent, format_significant};
 use clap::Args;
 use std::path::PathBuf;
@@ -109,14 +109,15 @@ pub fn sweep(
         console.warn([format!("stopped after {} of {}", found.cases.len(), format_count(values.len(), "value"))]);
     }
 
-    write(&swept, scenario, options, &stop, console);
+    write(&swept, &opened.document, options, &stop, console);
     let exit = if found.cases.iter().any(|case| case.verified) { Exit::Done } else { Exit::NoPlan };
     Ok(console.answer(&summary(found, &scenario.settings), Study::Sweep(found).json(&scenario.settings), exit))
 }
 
-fn write(swept: &Swept, scenario: &Scenario, options: &SweepOptions, stop: &Stop, console: &mut Console) {
+fn write(swept: &Swept, document: &Document, options: &SweepOptions, stop: &Stop, console: &mut Console) {
+    let Variant { name, scenario } = &document.variants[document.current];
     let figure = Figure::sweep(&swept.sweep, &scenario.settings);
-    let compared = || Comparison::of_sweep(swept, scenario.clone().into(), stop);
+    let compared = || Comparison::of_sweep(swept, name, scenario.clone().into(), stop);
     let (comparison, table) = (options.compares().then(compared), format!("result_{}", options.table));
     let request = Request {
         study: Some(comparison.as_ref().map_or(Study::Sweep(&swept.sweep), Study::Comparison)),

@@ -37,7 +37,7 @@ fn name_prompt(context: &Context, corner: Pos2, current: &Name, actions: &mut Ve
             let label = ui.label(widgets::strong(ui, "Name of the new variant"));
             let field = TextEdit::singleline(&mut naming.draft).id(id).margin(vec2(6.0, 4.0)).desired_width(268.0);
             let field = ui.add(field).labelled_by(label.id);
-            ui.weak(format!("It is a copy of {}, and you are now in it.", shorten(&naming.original, 40)));
+            ui.weak(format!("You are now in a copy of {}.", shorten(&naming.original, 40)));
             field
         };
         widgets::floating(ui).inner_margin(10).show(ui, contents).inner

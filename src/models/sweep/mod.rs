@@ -156,7 +156,8 @@ pub enum Change {
     Traffic(f64),
 }
 
-const TRAFFIC: [(TableId, &str); 4] = [
+const TRAFFIC: [(TableId, &str); 5] = [
+    (TableId::Customers, "volume"),
     (TableId::Demands, "volume"),
     (TableId::Demands, "emergency_volume"),
     (TableId::Supplies, "amount"),

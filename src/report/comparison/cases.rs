@@ -1,6 +1,6 @@
 //! The columns of a comparison, each with what it loses.
 
-use crate::models::{self, Planned};
+use crate::models::{self, Balancing, Planned};
 use crate::optim::Stop;
 use crate::plan::{Check, Losses, Plan, Run};
 use crate::scenario::{Model, Scenario, UniqueNames};
@@ -90,6 +90,6 @@ fn losses_of_plan(Run { scenario, plan, .. }: &Run, stop: &Stop) -> Option<Losse
 }
 
 fn losses(scenario: &Scenario, planned: Option<Planned<'_>>, stop: &Stop) -> Option<Losses> {
-    let survey = is_checked(scenario).then(|| models::survey(scenario, planned, stop))?.ok()?;
+    let survey = is_checked(scenario).then(|| models::survey_with(scenario, planned, Balancing::Quick, stop))?.ok()?;
     Some(Losses::of(&survey)).filter(|losses| losses.is_complete)
 }

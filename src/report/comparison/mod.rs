@@ -17,8 +17,6 @@ use crate::text::{format_fixed, format_value};
 use cases::Case;
 use std::sync::Arc;
 
-/// For the checks that [`Comparison::of`] makes, all together.
-const SECONDS_FOR_CHECKS: f64 = 30.0;
 /// Figures nearer than this share differ only by a solver's rounding.
 const NOISE: f64 = 1e-6;
 
@@ -77,11 +75,12 @@ pub struct Row {
 }
 
 impl Comparison {
-    /// It checks each network for its losses, so the window calls it on another thread.
+    #[cfg(test)]
     pub fn of(runs: &[&Run]) -> Self {
-        Self::with_checks(runs, &[], &Stop::default().within(Some(SECONDS_FOR_CHECKS)))
+        Self::with_checks(runs, &[], &Stop::default())
     }
 
+    /// It checks each network for its losses, so the window calls it on another thread.
     /// Each check stands for doing nothing with its own data. A stop leaves the losses that are still unknown empty.
     pub fn with_checks(runs: &[&Run], checks: &[&Check], stop: &Stop) -> Self {
         let cases = cases::gather(runs, checks, stop);
@@ -112,8 +111,9 @@ impl Comparison {
     }
 
     /// The cases of a sweep side by side.
-    pub fn of_sweep(Swept { sweep, runs }: &Swept, scenario: Arc<Scenario>, stop: &Stop) -> Self {
+    pub fn of_sweep(Swept { sweep, runs }: &Swept, variant: &str, scenario: Arc<Scenario>, stop: &Stop) -> Self {
         let mut comparison = Self::with_checks(&Vec::from_iter(runs.iter().flatten()), &[], stop);
+        comparison.notes.insert(0, format!("Every column starts from the variant “{variant}”."));
         for case in sweep.cases.iter().filter(|case| case.status.is_none()) {
             let (value, reason) = (format_value(&case.value.into(), sweep.unit), case.reason.as_deref());
             comparison.notes.push(format!("At {value}: {}", sentence(reason.unwrap_or_default())));

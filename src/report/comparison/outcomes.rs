@@ -107,6 +107,11 @@ pub(super) fn verdict(cases: &[Case], settings: &Settings) -> String {
 
 pub(super) fn notes(cases: &[Case]) -> Vec<String> {
     let mut notes = Vec::new();
+    // Those that differ have a row.
+    let assumed = Vec::from_iter(cases[0].scenario.settings.assumed());
+    if !assumed.is_empty() && cases.iter().all(|case| case.scenario.settings.assumed().eq(assumed.iter().copied())) {
+        notes.push(format!("Assumed in every column: {}.", assumed.join("; ").trim_end_matches('.')));
+    }
     let runs: Vec<&Case> = cases.iter().filter(|case| case.run.is_some()).collect();
     let pairs = || runs.iter().enumerate().flat_map(|(at, one)| runs[..at].iter().map(move |other| (*one, *other)));
     if let (Some(first), true) = (runs.first(), cases[0].name == DOING_NOTHING)

@@ -45,10 +45,20 @@ fn variants_stand_beside_doing_nothing_with_their_changed_purchases_first() {
 fn a_sweep_of_growth_names_its_cases_and_what_each_would_lose_with_nothing_bought() {
     let stop = Stop::default();
     let swept = Parameter::Growth.sweep(&line(), &[0.0, 0.5], None, &stop, &|_| {}, |_| {});
-    let comparison = Comparison::of_sweep(&swept, Arc::new(line()), &stop);
+    let comparison = Comparison::of_sweep(&swept, "Base", Arc::new(line()), &stop);
     assert_eq!(comparison.columns[2].name, "Growth 50%");
     assert_eq!(lines(&comparison, Topic::Input)[0], "Assumptions: – | – | All traffic grown by 50%");
     assert!(lines(&comparison, Topic::Losses).contains(&"Lost if nothing is bought: 6 | 6 | 11".into()));
+}
+
+#[test]
+fn growth_reaches_customers_and_an_assumption_that_all_share_is_noted() {
+    let mut scenario = line();
+    scenario.customers.push(crate::scenario::Customer { node: "A".into(), volume: 8.0, ..Default::default() });
+    Parameter::Growth.set(&mut scenario, 0.5);
+    assert_eq!(scenario.customers[0].volume, 12.0);
+    scenario.settings.assume("Prices of May");
+    assert_eq!(Comparison::of(&[&solved("Base", &scenario)]).notes, ["Assumed in every column: Prices of May."]);
 }
 
 #[test]

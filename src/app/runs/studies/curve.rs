@@ -36,13 +36,14 @@ impl Curve {
     pub fn start(context: &Context, workspace: &Workspace, parameter: Parameter, values: Vec<f64>) -> Self {
         let (snapshot, earlier) = (workspace.snapshot(), workspace.document().latest_run().cloned());
         let ((sender, news), window, count) = (channel(), context.clone(), values.len());
+        let variant = workspace.variant_name().clone();
         let task = Task::spawn(context, move |stop| {
             let scenario = Arc::new(snapshot.into_scenario());
             let swept = parameter.sweep(&scenario, &values, earlier, stop, &|_| {}, |so_far| {
                 sender.send(so_far.clone()).ok();
                 window.request_repaint();
             });
-            Ok(Comparison::of_sweep(&swept, scenario, stop))
+            Ok(Comparison::of_sweep(&swept, &variant, scenario, stop))
         });
         Self {
             parameter,

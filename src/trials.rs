@@ -166,7 +166,7 @@ fn export(scenario: &Scenario, plan: &Plan, is_wanted: impl Fn(&str) -> bool, ra
         if is_native(format.ending) {
             assert_reopens(&path, scenario, plan);
         }
-        assert!(outcome.is_ok() || !["html", "svg", "xlsx", "zip"].contains(&format.ending), "{outcome:?}");
+        assert!(outcome.is_ok() || !["pdf", "html", "svg", "xlsx", "zip"].contains(&format.ending), "{outcome:?}");
     }
 }
 
@@ -323,7 +323,7 @@ fn assert_the_report_is_true(scenario: &Scenario, plan: &Plan) {
     let unproven = check(scenario, &without_its_prices(plan));
     assert!(unproven.is_err() || unproven.is_ok_and(|checked| checked.bound != plan.checked.bound));
 
-    let report = html_report(&Report { scenario, plan: Some(plan), survey: None, layer: &Layer::Plain, variant: None });
+    let report = html_report(&Report { plan: Some(plan), ..Report::new(scenario) });
     let said = answer::what_was_checked(plan, scenario).unwrap();
     let of_the_check = said.split(". ").next().unwrap();
     assert!(of_the_check.contains("and that none can") && report.contains(of_the_check), "{said}");

@@ -240,7 +240,8 @@ pub struct View {
     /// Draw the flows in this failure or future on the map
     #[arg(long, value_name = "NAME", conflicts_with = "overlay", help_heading = WRITING)]
     pub state: Option<String>,
-    /// Draw this plot in place of the map: convergence, gap, or a chart's title or number
+    /// Draw this plot in place of the map: convergence, gap, or a chart's title or number. A PDF then holds
+    /// just that plot, or with map just the map
     #[arg(long, value_name = "NAME", help_heading = WRITING)]
     pub plot: Option<String>,
     /// The size of a picture, such as 1100x760

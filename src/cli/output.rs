@@ -117,8 +117,17 @@ fn write(
     let built = added.map(|added| as_built(document.scenario(), added));
     let scenario = built.as_ref().unwrap_or(document.scenario());
     let variant = (document.variants.len() > 1).then(|| &*document.variants[document.current].name);
-    let request =
-        Request { plan, survey, variant, size: view.size, table: view.table.as_deref(), ..Request::new(scenario) };
+    let request = Request {
+        plan,
+        survey,
+        variant,
+        runs: &document.runs,
+        author: view.author.as_deref(),
+        is_map_alone: view.plot.as_deref() == Some(view::MAP),
+        size: view.size,
+        table: view.table.as_deref(),
+        ..Request::new(scenario)
+    };
     let is_drawn = export::format_of(path)?.is_some_and(|format| format.is_drawn());
     if !is_drawn {
         return export::write(path, &request);

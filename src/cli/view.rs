@@ -16,6 +16,9 @@ const FORMER_TITLES: [(&str, &str); 6] = [
     ("traffic-on-the-links", "flow"),
 ];
 
+/// Among the plots, it asks for the map alone where a format would hold the whole report.
+pub const MAP: &str = "map";
+
 /// As an option spells it: `Added capacity` is `added-capacity`.
 fn word(title: &str) -> String {
     let parts = title.split(|letter: char| !letter.is_alphanumeric()).filter(|part| !part.is_empty());
@@ -82,7 +85,7 @@ pub fn figure(
     scenario: &Scenario,
 ) -> Result<Option<Figure>, String> {
     let settings = &scenario.settings;
-    let Some(wanted) = &view.plot else { return Ok(None) };
+    let Some(wanted) = view.plot.as_ref().filter(|&wanted| wanted != MAP) else { return Ok(None) };
     let charts = findings
         .into_iter()
         .flat_map(|findings| findings.charts.iter().filter_map(|chart| Figure::of_chart(chart, findings, settings)));

@@ -1,6 +1,7 @@
 //! Files out: what a planner hands in, and what other tools read.
 
 mod comparison;
+mod cover;
 mod csv;
 mod features;
 mod fields;
@@ -10,6 +11,7 @@ mod geopackage;
 mod graphml;
 mod kml;
 mod noted;
+mod pdf;
 mod picture;
 mod program;
 mod results;
@@ -55,6 +57,11 @@ pub struct Request<'a> {
     pub table: Option<&'a str>,
     /// The name of the scenario's variant, for the report's title. Only where there are several.
     pub variant: Option<&'a str>,
+    /// The runs of the file, oldest first, from which a report takes the other variants.
+    pub runs: &'a [Run],
+    pub author: Option<&'a str>,
+    /// Whether a PDF holds just the map, in place of the report.
+    pub is_map_alone: bool,
 }
 
 impl<'a> Request<'a> {
@@ -72,7 +79,15 @@ impl<'a> Request<'a> {
             size: None,
             table: None,
             variant: None,
+            runs: &[],
+            author: None,
+            is_map_alone: false,
         }
+    }
+
+    fn report(&self) -> Report<'a> {
+        let Self { scenario, plan, survey, layer, variant, runs, author, .. } = *self;
+        Report { scenario, plan, survey, layer, variant, runs, author }
     }
 
     fn outcome(&self) -> Outcome<'a> {
@@ -97,7 +112,7 @@ pub struct Format {
 impl Format {
     /// Whether it draws the map, and so shows the request's layer.
     pub fn is_drawn(&self) -> bool {
-        ["svg", "png", "html"].contains(&self.ending) || self.needs_globe()
+        ["svg", "png", "html", "pdf"].contains(&self.ending) || self.needs_globe()
     }
 
     fn needs_globe(&self) -> bool {
@@ -112,6 +127,7 @@ impl Format {
 
 /// In the order that a dialog offers them. A path with no ending is a folder of CSV tables.
 pub const FORMATS: &[Format] = &[
+    Format { name: "PDF report", ending: "pdf", write: pdf::write },
     Format { name: "HTML report", ending: "html", write: write_report },
     Format { name: "Excel workbook", ending: "xlsx", write: workbook::write },
     Format { name: "One CSV table", ending: "csv", write: csv::write_one },
@@ -170,8 +186,7 @@ fn write_report(out: &mut dyn Write, request: &Request, _: &mut Warnings) -> io:
     if let Some(comparison) = request.study.and_then(Study::comparison) {
         return out.write_all(comparison.html().as_bytes());
     }
-    let Request { scenario, plan, survey, layer, variant, .. } = *request;
-    out.write_all(html_report(&Report { scenario, plan, survey, layer, variant }).as_bytes())
+    out.write_all(html_report(&request.report()).as_bytes())
 }
 
 fn write_json(out: &mut dyn Write, request: &Request, _: &mut Warnings) -> io::Result<()> {

@@ -10,7 +10,7 @@ const PLOT_SIZE: [f32; 2] = [900.0, 480.0];
 /// Pixels to each of the drawing's units, so that a picture stays sharp in print.
 pub(super) const PIXEL_DENSITY: f32 = 2.0;
 
-fn svg(request: &Request, warnings: &mut Warnings) -> String {
+pub(super) fn svg(request: &Request, warnings: &mut Warnings) -> String {
     let findings = request.shown.or(request.findings());
     // Without nodes there is no map, so the first chart stands in for it.
     let chart = findings.filter(|_| request.scenario.nodes.is_empty()).and_then(|findings| {
@@ -40,20 +40,17 @@ pub(super) fn write_png(out: &mut dyn Write, request: &Request, warnings: &mut W
 
 pub(super) fn png(svg: &str, warnings: &mut Warnings) -> io::Result<Vec<u8>> {
     let fonts = Fonts::default();
-    let resolvers = usvg::Resolvers { font: &fonts, ..usvg::Resolvers::default() };
-    let tree = usvg::Tree::from_str(svg, &usvg::Options::default(), &resolvers).map_err(io::Error::other)?;
+    let tree = fonts.parse(svg)?;
     let [width, height] = [tree.size().width(), tree.size().height()].map(|side| (side * PIXEL_DENSITY).ceil() as u32);
     let mut pixels =
         tiny_skia::Pixmap::new(width, height).ok_or_else(|| io::Error::other("the picture has no size"))?;
     resvg::render(&tree, tiny_skia::Transform::from_scale(PIXEL_DENSITY, PIXEL_DENSITY), &mut pixels.as_mut());
-    if let Some(letter) = fonts.lacking.get() {
-        warnings.push(format!("the built-in fonts lack letters such as {letter}; an SVG shows them"));
-    }
+    warnings.extend(fonts.lack("an SVG shows them"));
     Ok(pixels.encode_png()?)
 }
 
 /// The first two are the regular and the bold face, and the rest fill their gaps.
-const FACES: [&[u8]; 4] = [
+pub(super) const FACES: [&[u8]; 4] = [
     include_bytes!("../../assets/fonts/Inter-Regular.otf"),
     include_bytes!("../../assets/fonts/Inter-SemiBold.otf"),
     epaint_default_fonts::UBUNTU_LIGHT,
@@ -61,8 +58,20 @@ const FACES: [&[u8]; 4] = [
 ];
 
 #[derive(Default)]
-struct Fonts {
+pub(super) struct Fonts {
     lacking: std::sync::OnceLock<char>,
+}
+
+impl Fonts {
+    pub fn parse(&self, svg: &str) -> io::Result<usvg::Tree> {
+        let resolvers = usvg::Resolvers { font: self, ..usvg::Resolvers::default() };
+        usvg::Tree::from_str(svg, &usvg::Options::default(), &resolvers).map_err(io::Error::other)
+    }
+
+    /// A warning, if some letter of what was parsed is in none of them.
+    pub fn lack(&self, advice: &str) -> Option<String> {
+        self.lacking.get().map(|letter| format!("the built-in fonts lack letters such as {letter}; {advice}"))
+    }
 }
 
 impl usvg::FontResolver for Fonts {

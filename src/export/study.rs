@@ -60,7 +60,7 @@ pub const COMPARISON_ENDINGS: [&str; 5] = ["xlsx", "html", "csv", "zip", "json"]
 /// `kind` is "race" or "sweep".
 pub fn check_study_path(path: &Path, kind: &str) -> Result<(), Error> {
     let page = (kind == "sweep").then_some("html");
-    check_ending(path, kind, &Vec::from_iter(["png", "svg"].into_iter().chain(STUDY_TABLE_ENDINGS).chain(page)))
+    check_ending(path, kind, &Vec::from_iter(["png", "svg", "pdf"].into_iter().chain(STUDY_TABLE_ENDINGS).chain(page)))
 }
 
 pub fn check_comparison_path(path: &Path) -> Result<(), Error> {

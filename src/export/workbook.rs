@@ -1,8 +1,8 @@
-//! An Excel workbook with a sheet for each table.
+//! An Excel workbook with a sheet for each table, behind the summary and the order list of a result.
 
 use super::noted::{Noted, figure};
 use super::tables::{Heading, Sheet, all_sheets};
-use super::{Request, Warnings};
+use super::{Request, Warnings, cover};
 use crate::formats::table::LONG_TEXTS;
 use crate::scenario::{Settings, Unit, Value};
 use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, Workbook, Worksheet, XlsxError};
@@ -35,17 +35,16 @@ pub(super) fn write(out: &mut dyn Write, request: &Request, warnings: &mut Warni
             "{name} has {height} rows and a sheet holds {MOST_ROWS}; export CSV tables"
         )));
     }
-    let comparison = request.study.and_then(super::Study::comparison);
-    out.write_all(&workbook(comparison, &sheets, &request.scenario.settings).map_err(io::Error::other)?)
+    out.write_all(&workbook(request, &sheets).map_err(io::Error::other)?)
 }
 
-fn workbook(
-    comparison: Option<&crate::report::Comparison>,
-    sheets: &[Sheet],
-    settings: &Settings,
-) -> Result<Vec<u8>, XlsxError> {
-    let (mut workbook, mut long_texts) = (Workbook::new(), Vec::new());
-    comparison.into_iter().try_for_each(|it| super::comparison::add_sheet(&mut workbook, it))?;
+fn workbook(request: &Request, sheets: &[Sheet]) -> Result<Vec<u8>, XlsxError> {
+    let (mut workbook, mut long_texts, settings) = (Workbook::new(), Vec::new(), &request.scenario.settings);
+    if let Some(comparison) = request.study.and_then(super::Study::comparison) {
+        super::comparison::add_sheet(&mut workbook, comparison)?;
+    } else if request.study.is_none() && request.findings().is_some() {
+        cover::add(&mut workbook, &request.report().paper())?;
+    }
     for sheet in sheets {
         let page = workbook.add_worksheet().set_name(&sheet.name[..sheet.name.len().min(NAME_LETTERS)])?;
         for (column, heading) in sheet.headings.iter().enumerate() {

@@ -131,7 +131,7 @@ impl Plan {
         }
     }
 
-    /// Writes it with its scenario, in the format that the path's ending picks, such as `.html`, `.xlsx`, `.svg`,
+    /// Writes it with its scenario, in the format that the path's ending picks, such as `.pdf`, `.html`, `.xlsx`, `.svg`,
     /// `.json` or `.ron`. Returns warnings of what that format cannot hold.
     pub fn export(&self, path: impl AsRef<Path>) -> Result<Vec<String>, Error> {
         let layer = Layer::first_overlay();

@@ -3,6 +3,7 @@
 mod accents;
 mod areas;
 mod basemap;
+mod callouts;
 mod candidates;
 mod canvas;
 mod disc;
@@ -34,6 +35,7 @@ mod tests_of_decisions;
 mod traffic;
 
 pub use basemap::Tile;
+pub use callouts::Callout;
 pub use canvas::{Anchor, Canvas, Lettering, Pen};
 pub use disc::{RIM_WIDTH, draw_disc, rim_round};
 pub use geometry::Geometry;
@@ -49,6 +51,6 @@ pub use restoration::Role;
 pub use shading::{Raster, Shades};
 pub use strip::Strip;
 pub use styling::{Form, LinkStyle, NodeStyle, Styling};
-pub use svg::{Layer, MapRequest, Shown, failure_in, map_svg};
+pub use svg::{Layer, MapRequest, Shown, failure_in, labelled_map_svg, map_svg};
 pub use symbols::{Look, Mark, legend_svg, node_svg};
 pub use traffic::{LinkTraffic, NodeTraffic, Traffic};

@@ -1,4 +1,4 @@
-//! Plots as plain data, drawn alike on screen and in SVG, and the HTML report. Knows nothing of egui.
+//! Plots as plain data, drawn alike on screen and in SVG, and the report. Knows nothing of egui.
 
 pub mod answer;
 mod charts;
@@ -7,6 +7,7 @@ pub mod comparison;
 mod figure;
 mod html;
 pub mod pace;
+pub mod paper;
 pub mod phase;
 mod race;
 pub mod strain;
@@ -18,5 +19,6 @@ mod tests;
 
 pub use comparison::Comparison;
 pub use figure::{Axis, Bars, Figure, Histogram, Line, Marks, Series};
-pub use html::{Report, html_report};
+pub use html::html_report;
+pub use paper::Report;
 pub use race::{Against, race_cells, race_ranking, race_status, race_until, race_verdict};

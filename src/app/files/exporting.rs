@@ -11,13 +11,17 @@ use crate::map::Layer;
 use crate::plan::{Findings, Plan, Race, Routing, RuleCosts, Run, Survey};
 use crate::report::Figure;
 use crate::scenario::{Name, Scenario, TableId};
-use eframe::egui::{ComboBox, Context, RadioButton, Ui};
+use eframe::egui::{ComboBox, Context, Id, RadioButton, TextEdit, Ui};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// Stands in for an ending, which a folder of tables does not have.
 const FOLDER: &str = "";
 const PICTURES: [&str; 2] = ["png", "svg"];
+/// It holds the report, or else the map or a plot alone.
+const PDF: &str = "pdf";
+/// The formats that name their author, and are the same whatever the map shows.
+const PAPERS: [&str; 3] = [PDF, "html", "xlsx"];
 const GLOBES: [&str; 2] = ["kmz", "kml"];
 /// The formats that would be empty without nodes.
 const OF_PLACES: [&str; 8] = ["png", "svg", "geojson", "gpkg", "kmz", "kml", "graphml", "txt"];
@@ -28,6 +32,8 @@ pub(super) struct ExportDialog {
     with_stale_result: bool,
     /// For a lone CSV file.
     table: usize,
+    /// For a PDF.
+    is_map_alone: bool,
 }
 
 /// All that an export needs, as it was when the user asked.
@@ -45,6 +51,9 @@ pub(super) struct Order {
     table: Option<String>,
     /// Only where the file has several.
     variant: Option<Name>,
+    runs: Vec<Run>,
+    author: String,
+    is_map_alone: bool,
 }
 
 impl Order {
@@ -77,7 +86,7 @@ impl Order {
     pub(super) fn missing_ending(&self, path: &Path) -> Option<&'static str> {
         let typed = export::format_of(path).ok().flatten().map(|format| format.ending);
         let is_missing = typed.is_none_or(|typed| match self {
-            Self { figure: Some(_), .. } => !PICTURES.contains(&typed),
+            Self { figure: Some(_), .. } => !PICTURES.contains(&typed) && typed != PDF,
             Self { comparison: Some(_), .. } => !export::COMPARISON_ENDINGS.contains(&typed),
             Self { race: Some(_), .. } => !STUDY_TABLE_ENDINGS.contains(&typed),
             _ => false,
@@ -87,10 +96,9 @@ impl Order {
 
     pub(super) fn start(self, context: &Context, path: PathBuf) -> Task<(PathBuf, Vec<String>)> {
         Task::spawn(context, move |_| {
-            // A report draws from the plan alone, which lacks the overlays of its survey.
-            let own = self.plan.as_ref().map_or(usize::MAX, |plan| plan.findings.overlays.len());
-            let is_report = export::format_of(&path).is_ok_and(|format| format.is_some_and(|it| it.ending == "html"));
-            let is_foreign = is_report && matches!(self.layer, Layer::Overlay(position, _) if position >= own);
+            let ending = export::format_of(&path).ok().flatten().map_or(FOLDER, |format| format.ending);
+            let is_map_alone = self.is_map_alone && ending == PDF;
+            let is_paper = PAPERS.contains(&ending) && !is_map_alone;
             let request = Request {
                 plan: self.plan.as_deref(),
                 survey: self.survey.as_deref(),
@@ -101,9 +109,12 @@ impl Order {
                     .or(self.comparison.as_deref().map(export::Study::Comparison)),
                 table: self.table.as_deref(),
                 shown: self.drawn.as_ref(),
-                layer: if is_foreign { &Layer::Plain } else { &self.layer },
+                layer: if is_paper { &Layer::Plain } else { &self.layer },
                 figure: self.figure.as_ref(),
                 variant: self.variant.as_deref(),
+                runs: &self.runs,
+                author: Some(&self.author),
+                is_map_alone,
                 ..Request::new(&self.scenario)
             };
             let path = if self.ending == FOLDER { path.join("") } else { path };
@@ -112,9 +123,22 @@ impl Order {
     }
 }
 
-/// Plan B of the comparison on show.
+/// While a comparison is on show, the plan that would be on show without it.
 fn compared(workspace: &Workspace) -> Option<&Run> {
-    if let Source::Comparison(run) = &workspace.shown()?.source { Some(run) } else { None }
+    if let Source::Comparison(run) = &workspace.shown()?.source {
+        workspace.document().latest_run().or(Some(run))
+    } else {
+        None
+    }
+}
+
+/// Where the window remembers the author, from one session to the next.
+fn author_key() -> Id {
+    Id::new("author of exports")
+}
+
+fn author(context: &Context) -> String {
+    context.data_mut(|data| data.get_persisted(author_key())).unwrap_or_default()
 }
 
 fn one_state(flows: Flows<'_>) -> Routing {
@@ -144,7 +168,7 @@ impl ExportDialog {
         ui.weak(match workspace.shown().map(|shown| &shown.source) {
             Some(Source::Plan(_)) => "Your data with the plan. Pictures and Google Earth show what the map shows.",
             Some(Source::Survey(_)) => "Your data with the check. Pictures and Google Earth show what the map shows.",
-            Some(Source::Comparison(_)) => "Pictures show the comparison. Other formats hold plan B with its data.",
+            Some(Source::Comparison(_)) => "Pictures show the comparison. Other formats hold this variant's plan.",
             Some(Source::Preview) | None => "Your data alone. Solve or check first to include results.",
         });
         if workspace.shown().is_some_and(|shown| shown.stale) {
@@ -182,11 +206,33 @@ impl ExportDialog {
                     .labelled_by(label.id);
             });
         }
+        self.paper_options(ui, workspace);
         widgets::dialog_buttons(ui, &[(true, "Choose where…"), (false, "Cancel")])
     }
 
-    fn order(&self, workspace: &Workspace) -> Order {
-        let results = match compared(workspace).filter(|_| !PICTURES.contains(&self.ending)).cloned() {
+    fn paper_options(&mut self, ui: &mut Ui, workspace: &Workspace) {
+        if !PAPERS.contains(&self.ending) || (self.ending == "xlsx" && !self.has_results(workspace)) {
+            return;
+        }
+        ui.add_space(6.0);
+        ui.horizontal(|ui| {
+            let (label, mut name) = (ui.label("Author"), author(ui.ctx()));
+            let field = TextEdit::singleline(&mut name).hint_text("Your name, for the first page").desired_width(220.0);
+            if ui.add_enabled(!self.is_of_the_map(), field).labelled_by(label.id).changed() {
+                ui.data_mut(|data| data.insert_persisted(author_key(), name));
+            }
+            if self.ending == PDF && has_map(workspace.scenario()) {
+                ui.checkbox(&mut self.is_map_alone, "Only the map on show");
+            }
+        });
+    }
+
+    fn is_of_the_map(&self) -> bool {
+        PICTURES.contains(&self.ending) || (self.ending == PDF && self.is_map_alone)
+    }
+
+    fn order(&self, context: &Context, workspace: &Workspace) -> Order {
+        let results = match compared(workspace).filter(|_| !self.is_of_the_map()).cloned() {
             Some(Run { scenario, plan, .. }) => {
                 let layer = if GLOBES.contains(&self.ending) { Layer::first_overlay() } else { Layer::Plain };
                 Some(Order { scenario, plan: Some(plan), layer, ..Order::default() })
@@ -199,14 +245,22 @@ impl ExportDialog {
         let table = self.tables(workspace).into_iter().nth(self.table).filter(|_| self.ending == "csv");
         let variant = compared(workspace).map_or(workspace.variant_name(), |run| &run.variant).clone();
         let variant = (workspace.document().variants.len() > 1).then_some(variant);
-        Order { ending: self.ending, table: table.map(|table| table.0), variant, ..order }
+        Order {
+            ending: self.ending,
+            table: table.map(|table| table.0),
+            variant,
+            runs: workspace.document().runs.clone(),
+            author: author(context),
+            is_map_alone: self.ending == PDF && self.is_map_alone,
+            ..order
+        }
     }
 }
 
 impl Files {
     pub fn export(&mut self) {
         let ending = self.last_format.unwrap_or(FORMATS[0].ending);
-        self.export_dialog = Some(ExportDialog { ending, with_stale_result: true, table: 0 });
+        self.export_dialog = Some(ExportDialog { ending, with_stale_result: true, table: 0, is_map_alone: false });
     }
 
     pub fn export_figure(&mut self, context: &Context, workspace: &Workspace, figure: Figure) {
@@ -215,9 +269,9 @@ impl Files {
         self.ask(
             context,
             Purpose::Export(order),
-            "Export the plot as PNG or SVG",
+            "Export the plot as PNG, SVG or PDF",
             name,
-            Some(("Pictures", PICTURES.into())),
+            Some(("Pictures", PICTURES.into_iter().chain([PDF]).collect())),
         );
     }
 
@@ -266,7 +320,7 @@ impl Files {
             None => self.export_dialog = Some(export),
             Some(false) => context.request_repaint(),
             Some(true) => {
-                let order = Box::new(export.order(workspace));
+                let order = Box::new(export.order(context, workspace));
                 let suffix = order.table.as_deref().or(order.variant.as_deref());
                 let name = self.suggested_name(workspace, suffix.unwrap_or_default());
                 let filter = (order.ending != FOLDER).then(|| (order.ending, vec![order.ending]));

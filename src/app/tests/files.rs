@@ -146,6 +146,18 @@ fn one_table_of_a_folder_opens_the_whole_scenario() {
 }
 
 #[test]
+fn a_report_names_the_author_from_the_dialog() {
+    let (mut window, folder) = Window::on(protected_ring());
+    window.click("Solve");
+    window.press(Modifiers::COMMAND, Key::E);
+    window.click("(.html)");
+    window.fill("Author", "A. Planner");
+    window.click("Choose where…");
+    window.enter("out");
+    assert!(fs::read_to_string(folder.path().join("out.html")).unwrap().contains("A. Planner · "));
+}
+
+#[test]
 fn every_format_is_exported_and_a_stale_plan_goes_with_its_own_scenario() {
     let mut scenario = protected_ring();
     scenario.nodes.iter_mut().for_each(|node| (node.lon, node.lat) = (node.x.take(), node.y.take()));

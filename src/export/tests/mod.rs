@@ -1,3 +1,4 @@
+mod cover;
 mod maps;
 mod round_trips;
 mod strict;

@@ -1,125 +1,81 @@
-//! One self-contained page that a manager can read and print. It has no script and loads nothing.
+//! The report as one self-contained page, with no script and nothing to load. Every text is escaped here, so a user's
+//! name can never become markup.
 
-mod basis;
-mod outcome;
-mod page;
-mod rules;
-#[cfg(test)]
-mod tests;
+use super::Report;
+use super::answer::Mood;
+use super::paper::{Block, COLOPHON, Table};
+use crate::map::escape;
 
-use super::answer::{self, Answer, Mood};
-use super::{Figure, Marks, survival};
-use crate::map::{Layer, MapRequest, Palette, Shown, map_svg};
-use crate::models::words::Facts;
-use crate::plan::{Findings, Plan, Survey};
-use crate::report::closeness::room_to_improve;
-use crate::scenario::{Scenario, TableId, Unit, title_of};
-use crate::text::{format_number, format_quantity};
-use page::Page;
-
-/// What to report on. A plan or survey must have been made on this very scenario.
-#[derive(Clone, Copy)]
-pub struct Report<'a> {
-    pub scenario: &'a Scenario,
-    pub plan: Option<&'a Plan>,
-    /// Of the plan's capacities if there is a plan, or else of the network as it stands.
-    pub survey: Option<&'a Survey>,
-    /// What the map shows. A plain one gets the findings' first overlay.
-    pub layer: &'a Layer,
-    /// The name of the scenario's variant, where there are several.
-    pub variant: Option<&'a str>,
-}
+const DRAWING_WIDTH: f32 = 900.0;
 
 pub fn html_report(report: &Report) -> String {
-    let settings = &report.scenario.settings;
-    let title = if settings.title.is_empty() { "Network report" } else { &settings.title };
-    let title = &report.variant.map_or(title.into(), |variant| format!("{title}: {variant}"));
-    let mut page = Page::new(settings);
-    page.text("h1", title);
-    if !settings.description.is_empty() {
-        page.aside(&settings.description);
-    }
-    page.answer(&report.answer());
-    match report.found() {
-        Some(plan) => page.tiles(&headlines(plan, report.scenario)),
-        None => page.tiles(&sizes(report.scenario)),
-    }
-    if !report.scenario.nodes.is_empty() {
-        page.drawing(&report.map());
-    }
-    if let Some(plan) = report.found() {
-        outcome::costs(&mut page, plan, settings);
-        rules::costs(&mut page, &plan.findings);
-        crate::models::describe(settings.model)
-            .words
-            .listings
-            .iter()
-            .for_each(|listing| outcome::list(&mut page, listing, &plan.findings));
-        let charts = plan.findings.charts.iter().filter_map(|chart| Figure::of_chart(chart, &plan.findings, settings));
-        charts.for_each(|figure| page.drawing(&drawn(&figure)));
-    }
-    outcome::failures(&mut page, report);
-    if let Some(plan) = report.found() {
-        basis::convergence(&mut page, plan, settings);
-    }
-    basis::assumptions(&mut page, report.scenario);
-    basis::verification(&mut page, report);
-    page.text("footer", concat!("Made with Relnet ", env!("CARGO_PKG_VERSION"), "."));
-    page.finish(title)
+    let paper = report.paper();
+    let author = paper.author.map(|author| format!("<meta name=\"author\" content=\"{}\"/>\n", escape(author)));
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en-GB\">\n<head>\n<meta charset=\"utf-8\"/>\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"/>\n\
+         {}{}<style>\n{}</style>\n</head>\n<body>\n<section class=\"front\">\n{}{}{}</section>\n{}{}</body>\n</html>\n",
+        author.unwrap_or_default(),
+        element("title", &paper.title),
+        include_str!("style.css"),
+        element("h1", &paper.title),
+        aside(&paper.byline()),
+        String::from_iter(paper.front.0.iter().map(block)),
+        String::from_iter(paper.rest().map(block)),
+        element("footer", COLOPHON),
+    )
 }
 
-fn drawn(figure: &Figure) -> String {
-    figure.svg(&Palette::LIGHT, [900.0, if matches!(figure.marks, Marks::Bars(_)) { 470.0 } else { 340.0 }])
+fn element(tag: &str, text: &str) -> String {
+    format!("<{tag}>{}</{tag}>\n", escape(text))
 }
 
-fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {
-    let settings = &scenario.settings;
-    let name = if settings.model.rules().weighs_futures { "Expected cost" } else { settings.objective_name() };
-    let objective = plan.objective.map(|it| (name, format_quantity(it, settings.objective_unit(), settings)));
-    let gap = room_to_improve(plan.objective, plan.bound, settings)
-        .filter(|_| plan.verified)
-        .map(|room| ("Room to improve", room));
-    objective
-        .into_iter()
-        .chain(gap)
-        .chain((crate::models::describe(settings.model).words.headlines)(plan, scenario))
-        .collect()
+fn aside(text: &str) -> String {
+    format!("<p class=\"weak\">{}</p>\n", escape(text))
 }
 
-/// In place of a plan's headlines: the rows of the first tables that the model reads, and the traffic.
-fn sizes(scenario: &Scenario) -> Vec<(String, String)> {
-    let settings = &scenario.settings;
-    let is_read = |id: &TableId| id.spec().used_by.includes(settings.model) && !scenario.table(*id).is_empty();
-    let size = |id: TableId| (title_of(id.spec().name), format_number(scenario.table(id).len() as f64));
-    let volume = scenario.total_traffic();
-    let traffic = || ("Traffic".into(), format_quantity(volume, Unit::Volume, settings));
-    TableId::ALL.iter().copied().filter(is_read).take(3).map(size).chain((volume > 0.0).then(traffic)).collect()
-}
-
-impl<'a> Report<'a> {
-    /// The plan, if the solve found one.
-    fn found(&self) -> Option<&'a Plan> {
-        self.plan.filter(|plan| plan.objective.is_some())
-    }
-
-    fn findings(&self) -> Option<&'a Findings> {
-        self.plan.map(|plan| &plan.findings).or(self.survey.map(|survey| &survey.findings))
-    }
-
-    fn answer(&self) -> Answer {
-        match (self.plan, self.survey) {
-            (Some(plan), _) => answer::of_plan(plan, self.scenario),
-            (None, Some(survey)) => survival::of_survey(survey, self.scenario, survival::AS_IT_STANDS),
-            (None, None) => {
-                let sentence = "This report describes the network. Solve or check it to get an answer.".into();
-                Answer { mood: Mood::Neutral, verdict: "Not solved yet", sentence }
-            }
+fn block(block: &Block) -> String {
+    let pair = |(name, value): &(String, String)| element("dt", name) + &element("dd", value);
+    match block {
+        Block::Heading(text) => element("h2", text),
+        Block::Subheading(text) => element("h3", text),
+        Block::Text(text) => element("p", text),
+        Block::Aside(text) => aside(text),
+        Block::Answer(answer) => {
+            let class = match answer.mood {
+                Mood::Neutral => "neutral",
+                Mood::Good => "good",
+                Mood::Doubtful => "doubtful",
+                Mood::Bad => "bad",
+            };
+            let (verdict, sentence) = (element("strong", answer.verdict), element("p", &answer.sentence));
+            format!("<div class=\"answer {class}\">{verdict}{sentence}</div>\n")
+        }
+        Block::Tiles(tiles) => {
+            let tiles = String::from_iter(tiles.iter().map(|tile| format!("<div>{}</div>", pair(tile))));
+            format!("<dl class=\"tiles\">{tiles}</dl>\n")
+        }
+        Block::Facts(facts) => format!("<dl class=\"facts\">{}</dl>\n", String::from_iter(facts.iter().map(pair))),
+        Block::Table(rows) => table(rows) + &rows.omission().as_deref().map(aside).unwrap_or_default(),
+        Block::Drawing(drawing) => {
+            format!("<figure>{}</figure>\n", drawing.svg([DRAWING_WIDTH, (DRAWING_WIDTH * drawing.shape()).round()]))
         }
     }
+}
 
-    fn map(&self) -> String {
-        let shown = self.findings().map(|findings| Shown { findings, plan: self.plan, scenario: self.scenario });
-        let layer = if *self.layer == Layer::Plain { &Layer::first_overlay() } else { self.layer };
-        map_svg(&MapRequest { shown, layer, size: [900.0, 620.0], ..MapRequest::new(self.scenario) })
-    }
+fn table(table: &Table) -> String {
+    let classes = Vec::from_iter(table.columns.iter().map(|it| if it.is_numeric() { " class=\"number\"" } else { "" }));
+    let line = |tag: &str, cells: Vec<String>| {
+        let cells = cells.iter().zip(&classes).map(|(cell, class)| format!("<{tag}{class}>{cell}</{tag}>"));
+        format!("<tr>{}</tr>\n", String::from_iter(cells))
+    };
+    let row = |cells: Vec<String>| line("td", cells.iter().map(|cell| escape(cell)).collect());
+    let headings =
+        table.columns.iter().map(|it| format!("{}<small>{}</small>", escape(&it.title), escape(&it.unit_label)));
+    format!(
+        "<div class=\"wide\"><table><thead>{}</thead><tbody>{}</tbody>{}</table></div>\n",
+        line("th", headings.collect()),
+        String::from_iter(table.texts().into_iter().map(row)),
+        table.total_texts().map(|total| format!("<tfoot>{}</tfoot>", row(total))).unwrap_or_default(),
+    )
 }

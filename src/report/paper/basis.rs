@@ -1,7 +1,6 @@
-//! Why the answer can be trusted, and how far: the convergence, the assumptions and the verification.
+//! Why the answer can be trusted, and how far: the doubts about the input, the convergence and the verification.
 
-use super::page::Page;
-use super::{Report, drawn};
+use super::{Part, Report};
 use crate::models::words::sentence;
 use crate::plan::{Plan, Status};
 use crate::report::answer;
@@ -12,8 +11,8 @@ use crate::text::{format_percent, format_quantity, format_significant};
 
 const MOST_WARNINGS: usize = 10;
 
-pub fn convergence(page: &mut Page, plan: &Plan, settings: &Settings) {
-    page.text("h2", "How close to the best");
+pub fn convergence(page: &mut Part, plan: &Plan, settings: &Settings) {
+    page.heading("How close to the best");
     let ending = if plan.status == Status::Optimal { "took" } else { "was stopped after" };
     let proof = match (plan.bound.map(|bound| format_quantity(bound, settings.objective_unit(), settings)), plan.gap())
     {
@@ -21,45 +20,43 @@ pub fn convergence(page: &mut Page, plan: &Plan, settings: &Settings) {
         (Some(bound), Some(..1e-9)) => format!("No plan can beat {bound}, so this one is the best there is."),
         (Some(bound), Some(_)) => {
             let room = room_to_improve(plan.objective, plan.bound, settings).unwrap_or_default();
-            format!("No plan can beat {bound}, so the room to improve is {room}.")
+            format!("No plan can beat {bound}, so the gap to the best possible is at most {room}.")
         }
         _ => "It proved no bound, so a better plan may exist.".into(),
     };
-    page.text("p", &format!("The search {ending} {} s. {proof}", format_significant(plan.seconds, 2)));
+    page.text(&format!("The search {ending} {} s. {proof}", format_significant(plan.seconds, 2)));
     if plan.verified && is_only_close(plan.status, plan.gap()) {
-        page.text("p", "That is as close as was asked for. A longer search may find a better plan.");
+        page.text("That is as close as was asked for. A longer search may find a better plan.");
     }
     if let Some(reason) = plan.reason.as_deref().filter(|_| plan.verified) {
-        page.text("p", &sentence(reason));
+        page.text(&sentence(reason));
     }
     if plan.trace.len() > 1 {
-        page.drawing(&drawn(&Figure::convergence(&plan.trace, settings)));
+        page.plot(Figure::convergence(&plan.trace, settings));
     }
 }
 
-pub fn assumptions(page: &mut Page, scenario: &Scenario) {
-    page.text("h2", "Assumptions");
-    page.facts(&(crate::models::describe(scenario.settings.model).words.assumptions)(scenario));
+pub fn doubts(page: &mut Part, scenario: &Scenario) {
     let problems = scenario.validate();
     if !problems.is_empty() {
-        page.text("h3", "Doubts about the input");
+        page.heading("Doubts about the input");
     }
     for problem in problems.iter().take(MOST_WARNINGS) {
         let kind = if problem.severity == Severity::Error { "Error" } else { "Warning" };
-        page.text("p", &format!("{kind} in {problem}."));
+        page.text(&format!("{kind} in {problem}."));
     }
     if problems.len() > MOST_WARNINGS {
         page.aside(&format!("And {} more.", problems.len() - MOST_WARNINGS));
     }
     let unused = scenario.unused();
     if !unused.is_empty() {
-        page.text("h3", "Input that plays no part");
+        page.heading("Input that plays no part");
     }
-    unused.iter().for_each(|unused| page.text("p", &sentence(&unused.to_string())));
+    unused.iter().for_each(|unused| page.text(&sentence(&unused.to_string())));
 }
 
-pub fn verification(page: &mut Page, report: &Report) {
-    page.text("h2", "Verification");
+pub fn verification(page: &mut Part, report: &Report) {
+    page.heading("Verification");
     let text = match report.found() {
         Some(plan) if plan.verified => {
             let found = crate::models::describe(report.scenario.settings.model).words.checked;
@@ -75,15 +72,14 @@ pub fn verification(page: &mut Page, report: &Report) {
             format!("There is no plan to verify. {}", cover.unwrap_or_default()).trim_end().into()
         }
     };
-    page.text("p", &text);
+    page.text(&text);
     if let Some(survey) = report.survey {
-        survival::progress(survey).iter().for_each(|progress| page.text("p", &sentence(progress)));
+        survival::progress(survey).iter().for_each(|progress| page.text(&sentence(progress)));
         if let Some(untried) = survey.untried_probability {
             let untried = format_percent(untried);
-            page.text(
-                "p",
-                &format!("The estimates of availability leave out states whose probability is {untried} in all."),
-            );
+            page.text(&format!(
+                "The estimates of availability leave out states whose probability is {untried} in all."
+            ));
         }
     }
 }

@@ -1,0 +1,61 @@
+use super::*;
+use crate::editing::tests::square;
+use crate::optim::Stop;
+use crate::report::Report;
+use crate::report::paper::{Block, Column, Table};
+use crate::scenario::Unit;
+use resvg::usvg;
+
+/// Each text of a page, with the left, right and bottom of its letters.
+fn texts(group: &usvg::Group) -> Vec<(String, [f32; 3])> {
+    let of_node = |node: &usvg::Node| match node {
+        usvg::Node::Group(group) => texts(group),
+        usvg::Node::Text(text) => {
+            let area = text.abs_bounding_box();
+            vec![(text.chunks().iter().map(|it| it.text()).collect(), [area.left(), area.right(), area.bottom()])]
+        }
+        _ => Vec::new(),
+    };
+    group.children().iter().flat_map(of_node).collect()
+}
+
+#[test]
+fn a_long_table_runs_over_numbered_pages_under_its_headings_and_within_the_margins() {
+    let scenario = square();
+    let mut paper = Report::new(&scenario).paper();
+    let column = |title: &str, cells| Column { title: title.into(), unit: Unit::None, unit_label: "t".into(), cells };
+    let names = (0..150).map(|row| format!("Depot {row} {}", "W".repeat(row)).as_str().into());
+    let columns = vec![column("Place", names.collect()), column("Stock", vec![1000.0.into(); 150])];
+    paper.details.0 = vec![Block::Table(Table { columns, total: Some(1), factors: None, most: 150 })];
+    let pages = Vec::from_iter(pages::of(&paper).iter().map(|svg| texts(Fonts::default().parse(svg).unwrap().root())));
+    let count = |page: &[(String, _)], wanted: &str| page.iter().filter(|text| text.0 == wanted).count();
+    assert!(pages.len() > 3 && count(&pages[0], "Assumptions") == 1);
+    for (number, page) in pages.iter().enumerate().skip(1) {
+        assert_eq!(count(page, &format!("Page {} of {}", number + 1, pages.len())), 1);
+        assert_eq!(count(page, "Stock"), usize::from(count(page, "1,000") > 0));
+        assert_eq!(
+            page.iter().find(|(_, [left, right, bottom])| *left < 40.0 || *right > 556.0 || *bottom > 820.0),
+            None
+        );
+    }
+    assert_eq!(["1,000", "150,000"].map(|text| count(&pages.concat(), text)), [150, 1]);
+}
+
+#[test]
+fn a_report_has_its_font_within_and_a_picture_has_one_page() {
+    let mut scenario = square();
+    (scenario.demands[0].volume, scenario.settings.title) = (50.0, "Łódź 東京".into());
+    let plan = crate::models::solve(&scenario, None, &Stop::default(), &|_| {}).unwrap();
+    let written = |request: Request| {
+        let (mut bytes, mut warnings) = (Vec::new(), Vec::new());
+        write(&mut bytes, &request, &mut warnings).unwrap();
+        (String::from_utf8_lossy(&bytes).replace(" /", "/"), warnings)
+    };
+    let pages = |pdf: &str| pdf.matches("/MediaBox").count();
+    let request = Request { plan: Some(&plan), author: Some("A. Planner"), ..Request::new(&scenario) };
+    let (report, warnings) = written(request);
+    assert!(["%PDF", "+Inter", "/FontFile", "/ToUnicode", "A. Planner"].iter().all(|part| report.contains(part)));
+    assert!(pages(&report) > 1 && !report.contains("/Subtype/Image"));
+    assert!(matches!(&warnings[..], [only] if only.contains('東')), "{warnings:?}");
+    assert_eq!(pages(&written(Request { is_map_alone: true, ..request }).0), 1);
+}

@@ -1,0 +1,174 @@
+//! What a plan buys, line by line, from the result tables of whichever model made it.
+
+use super::table::few_states;
+use crate::plan::{Plan, ResultTable};
+use crate::scenario::{Name, Scenario, TableId, Target, Unit, Value, title_of};
+use crate::text::format_quantity;
+use rustc_hash::FxHashMap;
+
+/// The result tables that hold purchases. Other listings with a total, such as a placement's, hold running costs.
+pub const BILLS: [&str; 8] = ["links", MODULES, "nodes", "fleet", "stations", "sites", "purchases", "resources"];
+pub const MODULES: &str = "modules";
+/// The unit of what is bought whole.
+const EACH: &str = "each";
+
+#[derive(Clone)]
+pub struct Purchase {
+    /// The table in which `name` stands for what it is bought for.
+    pub table: TableId,
+    pub name: Name,
+    pub target: Option<Target>,
+    pub item: String,
+    /// The row of the scenario that offers it, whose notes may hold a part number.
+    pub offer: Option<(TableId, usize)>,
+    pub quantity: f64,
+    pub unit: String,
+    pub cost: f64,
+    /// The capacity that it adds.
+    pub gain: Option<f64>,
+    pub gain_unit: String,
+    pub needed_for: Value,
+}
+
+pub fn total(purchases: &[Purchase]) -> f64 {
+    purchases.iter().map(|purchase| purchase.cost).sum()
+}
+
+#[derive(Clone, Copy)]
+struct Row<'a> {
+    table: &'a ResultTable,
+    cells: &'a [Value],
+}
+
+impl<'a> Row<'a> {
+    fn all(table: &'a ResultTable) -> impl Iterator<Item = Self> {
+        table.rows.iter().map(move |cells| Self { table, cells })
+    }
+
+    fn name(self) -> Name {
+        self.cells.first().and_then(Value::text).cloned().unwrap_or_default()
+    }
+
+    fn cell(self, column: &str) -> Option<&'a Value> {
+        self.cells.get(self.table.column(column)?)
+    }
+
+    fn text(self, column: &str) -> Option<&'a Name> {
+        self.cell(column)?.text().filter(|text| !text.is_empty())
+    }
+
+    /// `None` for nothing, and for no limit.
+    fn amount(self, column: &str) -> Option<f64> {
+        self.cell(column)?.number().filter(|&amount| amount > 0.0 && amount.is_finite())
+    }
+}
+
+/// In the order of the model's listings, and within each in that of the user's own table.
+pub fn of(plan: &Plan, scenario: &Scenario) -> Vec<Purchase> {
+    let mut modules = FxHashMap::<Name, Vec<Row>>::default();
+    for row in plan.findings.table(MODULES).into_iter().flat_map(Row::all) {
+        modules.entry(row.name()).or_default().push(row);
+    }
+    let (buyer, mut purchases) = (Buyer { scenario, modules }, Vec::new());
+    for listing in crate::models::describe(scenario.settings.model).words.listings {
+        let (Some(table), Some(by), Some(cost)) = (plan.findings.table(listing.table), listing.by, listing.total)
+        else {
+            continue;
+        };
+        for row in Row::all(table).filter(|row| BILLS.contains(&listing.table) && row.amount(by).is_some()) {
+            purchases.extend(buyer.lines(row, row.amount(by).unwrap_or(0.0), row.amount(cost).unwrap_or(0.0)));
+        }
+    }
+    let (links, nodes) = (scenario.index(TableId::Links), scenario.index(TableId::Nodes));
+    for purchase in &mut purchases {
+        purchase.target = match purchase.table {
+            TableId::Links => links.get(&purchase.name).copied().map(Target::Link),
+            TableId::Nodes => nodes.get(&purchase.name).copied().map(Target::Node),
+            _ => None,
+        };
+    }
+    purchases
+}
+
+struct Buyer<'a> {
+    scenario: &'a Scenario,
+    /// By link.
+    modules: FxHashMap<Name, Vec<Row<'a>>>,
+}
+
+impl Buyer<'_> {
+    fn lines(&self, row: Row, amount: f64, cost: f64) -> Vec<Purchase> {
+        let settings = &self.scenario.settings;
+        let volume = Unit::Volume.label(settings);
+        let one = |table, item: &str| Purchase {
+            table,
+            name: row.name(),
+            target: None,
+            item: item.into(),
+            offer: None,
+            quantity: 1.0,
+            unit: EACH.into(),
+            cost,
+            gain: None,
+            gain_unit: volume.clone(),
+            needed_for: few_states(row.cell("needed_for").cloned().unwrap_or_default()),
+        };
+        let measured = |table, item: &str, unit: &str| Purchase {
+            quantity: amount,
+            unit: unit.into(),
+            gain: Some(amount),
+            gain_unit: unit.into(),
+            ..one(table, item)
+        };
+        let with = |item: &str, column| row.text(column).map_or(item.into(), |detail| format!("{item}: {detail}"));
+        vec![match &*row.table.name {
+            "links" if row.cell("added").is_none() => {
+                Purchase { gain: row.amount("capacity"), ..one(TableId::Links, &self.sized("New link", row)) }
+            }
+            "links" if settings.model.rules().counts_wagons => measured(TableId::Links, "Capacity", "wagons an hour"),
+            "links" => return self.of_link(row, measured(TableId::Links, "Capacity", &volume)),
+            "nodes" => measured(TableId::Nodes, "Throughput", &volume),
+            "stations" => measured(TableId::Nodes, &with("Station capacity", "kind"), "work an hour"),
+            "fleet" => measured(TableId::Wagons, "Wagons", "wagons"),
+            "sites" => {
+                let kind = row.text("stage").filter(|_| self.scenario.has_plants()).map_or("site", |stage| stage);
+                let offer = row.amount("row").map(|number| (TableId::Sites, (number as usize).saturating_sub(1)));
+                Purchase { offer, ..one(TableId::Nodes, &self.sized(&title_of(kind), row)) }
+            }
+            "purchases" => measured(TableId::Resources, &with("Capacity", "period"), ""),
+            _ => one(TableId::Resources, "Fixed cost"),
+        }]
+    }
+
+    fn sized(&self, item: &str, row: Row) -> String {
+        let size = row.amount("capacity").map(|size| format_quantity(size, Unit::Volume, &self.scenario.settings));
+        size.map_or(item.into(), |size| format!("{item} of {size}"))
+    }
+
+    /// A link's cost, split into what is paid to build it and each kind of module.
+    fn of_link(&self, row: Row, whole: Purchase) -> Vec<Purchase> {
+        let build_cost = row.amount("set_up");
+        let module = |module: &Row| {
+            let (count, name) = (module.amount("count").unwrap_or(0.0), module.text("item"));
+            let offer = name.and_then(|name| self.scenario.equipment.iter().position(|item| item.name == *name));
+            let sized = self.sized("module", *module);
+            Purchase {
+                item: name.map_or_else(|| title_of(&sized), |name| format!("{name} ({sized})")),
+                offer: offer.map(|offer| (TableId::Equipment, offer)),
+                quantity: count,
+                unit: EACH.into(),
+                cost: module.amount("cost").unwrap_or(0.0),
+                gain: module.amount("capacity").map(|size| count * size),
+                ..whole.clone()
+            }
+        };
+        let mut lines = match self.modules.get(&whole.name) {
+            Some(modules) => modules.iter().map(module).collect(),
+            None => vec![Purchase { cost: whole.cost - build_cost.unwrap_or(0.0), ..whole.clone() }],
+        };
+        let build =
+            |cost| Purchase { item: "Build cost".into(), quantity: 1.0, unit: EACH.into(), cost, gain: None, ..whole };
+        lines.extend(build_cost.map(build));
+        lines
+    }
+}

@@ -19,7 +19,7 @@ pub struct RaceOptions {
     /// The methods, joined by commas, or all for every one that suits the model. By default a handful
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = entrant, conflicts_with = "method")]
     methods: Vec<Option<Method>>,
-    /// Write the plot (.png, .svg), or the outcome and traces (.xlsx, .zip, .json, .csv, a folder). May be repeated
+    /// Write the plot (.png, .svg, .pdf), or the outcome and traces (.xlsx, .zip, .json, .csv, a folder). May be repeated
     #[arg(long = "out", value_name = "PATH", value_parser = race_path, help_heading = "Writing")]
     paths: Vec<PathBuf>,
     /// What to plot the gaps against

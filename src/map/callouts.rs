@@ -1,7 +1,7 @@
 //! Labels that are never left out, such as those of a plan's purchases. Where the map is crowded they stand off, on a
 //! leader.
 
-use super::{Anchor, Canvas, Lettering, Pen, Scene, along};
+use super::{Anchor, Canvas, Geometry, Lettering, Pen, Scene, Styling, along};
 use crate::scenario::Target;
 use kurbo::{Point, Rect, Size, Vec2};
 
@@ -21,6 +21,24 @@ const COVERING_A_MARK: f64 = 90.0;
 pub struct Callout {
     pub target: Target,
     pub text: String,
+}
+
+/// So that nothing is labelled twice. A callout that only names a node takes that node's figure with it.
+pub(super) fn take_over_labels(callouts: &[Callout], geometry: &mut Geometry, styling: &mut Styling) -> Vec<Callout> {
+    let mut callouts = callouts.to_vec();
+    for callout in &mut callouts {
+        match callout.target {
+            Target::Link(row) => styling.links.get_mut(row).into_iter().for_each(|link| link.label = None),
+            Target::Node(row) => {
+                let Some((node, style)) = geometry.nodes.get_mut(row).zip(styling.nodes.get_mut(row)) else { continue };
+                let name = std::mem::take(&mut node.name);
+                if let Some(figure) = style.label.take().filter(|_| *callout.text == *name) {
+                    callout.text = format!("{name}: {figure}");
+                }
+            }
+        }
+    }
+    callouts
 }
 
 impl Scene<'_> {

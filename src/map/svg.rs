@@ -1,13 +1,14 @@
 //! The map as a file.
 
 use super::Callout;
+use super::callouts::take_over_labels;
 use super::ground::thin_out;
 use super::paths::may_touch;
 use super::{Anchor, Canvas, Colour, FONT_FAMILY, Geometry, Lettering, Palette, Part, Pen, Projection, Scene, Styling};
 use super::{RIM_WIDTH, Tile, Traffic, Viewport, clip, draw_disc, draw_ground, draw_scale_bar, escape, text_width};
 use crate::plan::Findings;
 use crate::plan::Plan;
-use crate::scenario::{Background, Failure, Name, Scenario, Target};
+use crate::scenario::{Background, Failure, Name, Scenario};
 use base64::Engine;
 use kurbo::{Point, Rect};
 
@@ -98,17 +99,13 @@ pub fn map_svg(request: &MapRequest) -> String {
     labelled_map_svg(request, &[])
 }
 
-/// The same with callouts, which take the place of their links' own figures.
+/// The same with callouts, which take the place of their marks' own labels.
 pub fn labelled_map_svg(request: &MapRequest, callouts: &[Callout]) -> String {
     let MapRequest { scenario, palette, size: [width, height], .. } = *request;
     let projection = Projection::of(scenario).unwrap_or_default();
-    let geometry = Geometry::new(scenario, projection);
+    let mut geometry = Geometry::new(scenario, projection);
     let mut styling = request.styling().with_guesses(&geometry);
-    for callout in callouts {
-        if let Target::Link(row) = callout.target {
-            styling.links.get_mut(row).into_iter().for_each(|link| link.label = None);
-        }
-    }
+    let callouts = take_over_labels(callouts, &mut geometry, &mut styling);
     let frame = Rect::new(0.0, 0.0, width.into(), height.into());
     let mut svg = Svg::new(frame);
     let legend = styling.legend.size(&mut svg);
@@ -126,7 +123,7 @@ pub fn labelled_map_svg(request: &MapRequest, callouts: &[Callout]) -> String {
     let scale_bar =
         draw_scale_bar(&mut svg, &view, palette, Point::new(frame.x1 - 3.0 * MARGIN, frame.y1 - 2.0 * MARGIN));
     let mut reserved = vec![legend, scale_bar];
-    reserved.extend(scene.draw_callouts(&mut svg, callouts, &reserved));
+    reserved.extend(scene.draw_callouts(&mut svg, &callouts, &reserved));
     scene.draw_labels(&mut svg, &[], &reserved);
     styling.legend.draw(&mut svg, Point::new(legend.x0, legend.y1), scene.mark_size(), palette);
     if projection == Projection::Globe {

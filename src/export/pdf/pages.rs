@@ -13,6 +13,8 @@ const HEIGHT: f32 = A4[1] - 2.0 * MARGIN - 8.0;
 const MAP_HEIGHTS: [f32; 2] = [290.0, 440.0];
 /// The first page is set at the first of these at which it fits. If it fits at none, it runs on.
 const FRONT_SCALES: [f32; 5] = [1.0, 0.94, 0.88, 0.82, 0.76];
+/// In lines.
+const LONGEST_LEAD: usize = 2;
 const LONGEST_IN_A_FOOTER: usize = 70;
 
 pub fn of(paper: &Paper) -> Vec<String> {
@@ -21,23 +23,25 @@ pub fn of(paper: &Paper) -> Vec<String> {
     let mut rest = Vec::new();
     let mut is_after_heading = false;
     for block in paper.rest() {
-        // A line of explanation stays with the table that it explains.
-        let is_lead = is_after_heading && matches!(block, Block::Aside(_));
+        // A line of explanation stays with the table or plot that it explains.
+        let strips = setter.block(block);
+        let is_lead =
+            is_after_heading && matches!(block, Block::Aside(_) | Block::Text(_)) && strips.len() <= LONGEST_LEAD;
         is_after_heading = matches!(block, Block::Heading(_) | Block::Subheading(_));
         let air = if matches!(block, Block::Heading(_)) { 1.7 } else { 1.0 };
         let placed =
             |strip: Strip| Strip { stays_with_next: strip.stays_with_next || is_lead, gap: air * strip.gap, ..strip };
-        rest.extend(setter.block(block).into_iter().map(placed));
+        rest.extend(strips.into_iter().map(placed));
     }
-    rest.extend(setter.paragraph(COLOPHON, ASIDE, 12.0));
     let bodies = [front(paper, &ruler), rest].map(|strips| fill(&strips)).concat();
     let page = |(number, body): (usize, &String)| {
         let [width, height] = A4;
         let running = format!("{} · {}", shorten(&paper.title, LONGEST_IN_A_FOOTER), paper.date);
         let count = format!("Page {} of {}", number + 1, bodies.len());
+        let colophon = if number + 1 == bodies.len() { COLOPHON } else { "" };
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\">\n{body}{}{}</svg>\n",
-            ASIDE.set(&[running], [MARGIN, height - MARGIN + 4.0]),
+            ASIDE.set(&[&*running, colophon], [MARGIN, height - MARGIN + 4.0]),
             Style { is_right: true, ..ASIDE }.set(&[count], [width - MARGIN, height - MARGIN + 4.0]),
         )
     };

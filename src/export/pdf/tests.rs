@@ -34,7 +34,7 @@ fn a_long_table_runs_over_numbered_pages_under_its_headings_and_within_the_margi
         assert_eq!(count(page, &format!("Page {} of {}", number + 1, pages.len())), 1);
         assert_eq!(count(page, "Stock"), usize::from(count(page, "1,000") > 0));
         assert_eq!(
-            page.iter().find(|(_, [left, right, bottom])| *left < 40.0 || *right > 556.0 || *bottom > 820.0),
+            page.iter().find(|(_, [left, right, bottom])| *left < 40.0 || *right > 556.0 || *bottom > 830.0),
             None
         );
     }

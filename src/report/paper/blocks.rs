@@ -32,8 +32,8 @@ impl Drawing<'_> {
     pub fn shape(&self) -> f32 {
         match self {
             Self::Map(..) => 0.68,
-            Self::Plot(figure) if matches!(figure.marks, Marks::Bars(_)) => 0.48,
-            Self::Plot(_) => 0.38,
+            Self::Plot(figure) if matches!(figure.marks, Marks::Bars(_)) => 0.43,
+            Self::Plot(_) => 0.34,
         }
     }
 

@@ -38,7 +38,8 @@ pub fn page<'a>(report: &Report<'a>, purchases: &[Purchase]) -> Part<'a> {
     }
     assumptions(&mut page, report);
     if let Some(proof) = report.plan.and_then(|plan| proof(plan, scenario)) {
-        page.facts([("What is proven", proof)]);
+        page.heading("What is proven");
+        page.text(&proof);
     }
     page
 }

@@ -54,6 +54,7 @@ pub struct Paper<'a> {
 }
 
 impl<'a> Report<'a> {
+    #[cfg(test)]
     pub fn new(scenario: &'a Scenario) -> Self {
         Self { scenario, plan: None, survey: None, layer: &Layer::Plain, variant: None, runs: &[], author: None }
     }

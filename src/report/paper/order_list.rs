@@ -10,6 +10,8 @@ use crate::text::format_quantity;
 
 /// A price that is a cost over a quantity keeps no more, so that it reads as it was given.
 const PRICE_DIGITS: usize = 12;
+/// A quantity this near a whole number is one.
+const WHOLE: f64 = 1e-6;
 
 pub fn write(part: &mut Part, purchases: &[Purchase], plan: &Plan, scenario: &Scenario) {
     if purchases.is_empty() {
@@ -27,7 +29,7 @@ pub fn write(part: &mut Part, purchases: &[Purchase], plan: &Plan, scenario: &Sc
         }
         _ => Value::Empty,
     };
-    let price = |it: &Purchase| (it.quantity > 0.0).then(|| rounded(it.cost / it.quantity, PRICE_DIGITS as _)).into();
+    let price = |it: &Purchase| (it.quantity > 0.0).then(|| rounded(it.cost / it.quantity, PRICE_DIGITS)).into();
     let mut columns = vec![column(&subjects(purchases, scenario), Unit::None, &|it| it.name.clone().into())];
     columns.extend(ids::columns(purchases, scenario));
     columns.extend([
@@ -47,6 +49,11 @@ pub fn write(part: &mut Part, purchases: &[Purchase], plan: &Plan, scenario: &Sc
         part.text("Do not order from this list: the plan has not passed the independent check.");
     }
     part.table(Table { factors, ..table });
+    if purchases.iter().any(|purchase| (purchase.quantity - purchase.quantity.round()).abs() > WHOLE) {
+        part.aside(
+            "The plan buys fractions of a unit. Each cost is that of the exact quantity, which is shown rounded.",
+        );
+    }
     let is_cost = settings.objective_name() == "Cost";
     if let Some(objective) = separate_total(plan, purchases).and(plan.objective).filter(|_| is_cost) {
         let cost = format_quantity(objective, Unit::Money, settings);

@@ -60,6 +60,7 @@ impl Column {
             Unit::Degrees => 4,
             Unit::Share => 1,
             _ if most < 1.0 => 4,
+            Unit::Count => 3,
             Unit::Money if most < 10_000.0 || least < 10.0 => 2,
             _ if most < 100.0 => 2,
             _ if most < 10_000.0 || least < 10.0 => 1,

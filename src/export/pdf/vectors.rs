@@ -67,7 +67,7 @@ impl Painter {
             }
             let at = glyph.transform();
             let advance = run.get(position + 1).map_or(LAST_ADVANCE, |next| (next.transform().tx - at.tx) / size);
-            let (id, rise) = (GlyphId::new(glyph.id.0.into()), (start.ty - at.ty) / size);
+            let (id, rise) = (GlyphId::new(glyph.id.0), (start.ty - at.ty) / size);
             glyphs.push(KrillaGlyph::new(id, advance, 0.0, rise, 0.0, range.clone(), None));
         }
         surface.draw_glyphs(Point::from_xy(start.tx, start.ty), &glyphs, font.clone(), &text, size, as_outlines);

@@ -2,7 +2,7 @@
 
 use super::blocks::{Pairs, pairs};
 use super::purchases::{Purchase, total};
-use super::{Block, Drawing, Part, Report, idle, variants};
+use super::{Block, Drawing, Part, Report, idle, outcome, variants};
 use crate::map::{Callout, Layer, MapRequest, Shown};
 use crate::models::describe;
 use crate::models::words::sentence;
@@ -31,6 +31,8 @@ pub fn page<'a>(report: &Report<'a>, purchases: &[Purchase]) -> Part<'a> {
     page.0.extend((!tiles.is_empty()).then_some(Block::Tiles(tiles)));
     if !scenario.nodes.is_empty() {
         map(&mut page, report, purchases);
+    } else if let Some(figure) = report.found().and_then(|plan| outcome::charts(plan, &scenario.settings).next()) {
+        page.plot(figure);
     }
     if let Some(plan) = report.found() {
         idle::write(&mut page, plan, scenario, !purchases.is_empty());
@@ -88,13 +90,13 @@ fn map<'a>(page: &mut Part<'a>, report: &Report<'a>, purchases: &[Purchase]) {
     let Report { scenario, plan, layer, .. } = *report;
     let shown = report.findings().map(|findings| Shown { findings, plan, scenario });
     let layer = if *layer == Layer::Plain { &FIRST_OVERLAY } else { layer };
-    let (callouts, caption) = if *layer == *FIRST_OVERLAY { callouts(purchases) } else { Default::default() };
+    let (callouts, caption) = if *layer == *FIRST_OVERLAY { callouts(purchases, scenario) } else { Default::default() };
     page.0.push(Block::Drawing(Drawing::Map(MapRequest { shown, layer, ..MapRequest::new(scenario) }, callouts)));
     page.0.extend(caption.map(Block::Aside));
 }
 
 /// A label for each place that gets something, the dearest first, and what the labels mean.
-fn callouts(purchases: &[Purchase]) -> (Vec<Callout>, Option<String>) {
+fn callouts(purchases: &[Purchase], scenario: &Scenario) -> (Vec<Callout>, Option<String>) {
     let mut places = IndexMap::<_, Vec<&Purchase>>::new();
     for purchase in purchases.iter().filter(|purchase| purchase.target.is_some()) {
         places.entry((purchase.table, &purchase.name)).or_default().push(purchase);
@@ -102,8 +104,9 @@ fn callouts(purchases: &[Purchase]) -> (Vec<Callout>, Option<String>) {
     let callout = |lines: &Vec<&Purchase>| {
         let (first, gain) = (lines[0], lines.iter().filter_map(|line| line.gain).reduce(|sum, gain| sum + gain));
         let name = shorten(&first.name, LONGEST_NAME);
+        let needs_no_name = places.len() > MOST_NAMED || first.ends(scenario).is_none();
         let text = match gain.map(|gain| format!("+{}", format_label(gain))) {
-            Some(gain) if places.len() > MOST_NAMED && first.table == TableId::Links => gain,
+            Some(gain) if needs_no_name && first.table == TableId::Links => gain,
             Some(gain) => format!("{name} {gain}"),
             None => name.into(),
         };
@@ -113,7 +116,7 @@ fn callouts(purchases: &[Purchase]) -> (Vec<Callout>, Option<String>) {
     callouts.sort_by(|one, other| other.0.total_cmp(&one.0));
     let which = match places.len() {
         0 => return Default::default(),
-        ..=MOST_LABELS => "The dark labels mark every place on the order list".into(),
+        1..=MOST_LABELS => "The dark labels mark every place on the order list".into(),
         all => format!(
             "The dark labels mark the {MOST_LABELS} dearest of the {} on the order list",
             format_count(all, "place")

@@ -69,7 +69,7 @@ impl<'a> Report<'a> {
         if let Some(plan) = self.found() {
             order_list::write(&mut order_list, &purchases, plan, scenario);
             outcome::costs(&mut costs, plan, settings);
-            outcome::particulars(&mut details, plan, settings);
+            outcome::particulars(&mut details, plan, scenario);
         }
         outcome::failures(&mut details, self);
         basis::doubts(&mut details, scenario);

@@ -5,13 +5,13 @@ use super::purchases::Purchase;
 use super::{Column, Part, Table, ids};
 use crate::models::words::joined;
 use crate::plan::Plan;
-use crate::scenario::{Scenario, TableId, Target, Unit, Value, rounded, title_of};
+use crate::scenario::{Scenario, TableId, Unit, Value, rounded, title_of};
 use crate::text::format_quantity;
 
 /// A price that is a cost over a quantity keeps no more, so that it reads as it was given.
 const PRICE_DIGITS: usize = 12;
-/// A quantity this near a whole number is one.
-const WHOLE: f64 = 1e-6;
+/// What is left beyond a quantity's last digit, as a share of that digit, is only rounding up to this.
+const WHOLE: f64 = 1e-3;
 
 pub fn write(part: &mut Part, purchases: &[Purchase], plan: &Plan, scenario: &Scenario) {
     if purchases.is_empty() {
@@ -21,19 +21,11 @@ pub fn write(part: &mut Part, purchases: &[Purchase], plan: &Plan, scenario: &Sc
     let column = |title: &str, unit, cell: &dyn Fn(&Purchase) -> Value| {
         Column::new(title, unit, settings, purchases.iter().map(cell))
     };
-    let ends = |purchase: &Purchase| match purchase.target {
-        Some(Target::Link(row)) => {
-            let link = &scenario.links[row];
-            let is_in_the_name = link.name.contains(&*link.from) && link.name.contains(&*link.to);
-            (!is_in_the_name).then(|| format!("{} – {}", link.from, link.to)).as_deref().into()
-        }
-        _ => Value::Empty,
-    };
     let price = |it: &Purchase| (it.quantity > 0.0).then(|| rounded(it.cost / it.quantity, PRICE_DIGITS)).into();
     let mut columns = vec![column(&subjects(purchases, scenario), Unit::None, &|it| it.name.clone().into())];
     columns.extend(ids::columns(purchases, scenario));
     columns.extend([
-        column("Between", Unit::None, &ends),
+        column("Between", Unit::None, &|it| it.ends(scenario).as_deref().into()),
         column("Item", Unit::None, &|it| it.item.as_str().into()),
         column("Quantity", Unit::Count, &|it| it.quantity.into()),
         column("Unit", Unit::None, &|it| it.unit.as_str().into()),
@@ -44,15 +36,15 @@ pub fn write(part: &mut Part, purchases: &[Purchase], plan: &Plan, scenario: &Sc
     columns.retain(|column| !column.is_blank());
     let table = Table::new(columns).summing("Cost");
     let factors = table.position("Quantity").zip(table.position("Unit price")).map(Into::into);
+    let scale = table.position("Quantity").map_or(1.0, |at| 10_f64.powi(table.columns[at].decimals() as i32));
+    let is_rounded = purchases.iter().map(|it| scale * it.quantity).any(|shown| (shown - shown.round()).abs() > WHOLE);
     part.heading("Order list");
     if !plan.verified {
         part.text("Do not order from this list: the plan has not passed the independent check.");
     }
     part.table(Table { factors, ..table });
-    if purchases.iter().any(|purchase| (purchase.quantity - purchase.quantity.round()).abs() > WHOLE) {
-        part.aside(
-            "The plan buys fractions of a unit. Each cost is that of the exact quantity, which is shown rounded.",
-        );
+    if is_rounded {
+        part.aside("Quantities are shown rounded. Each cost is that of the exact quantity.");
     }
     let is_cost = settings.objective_name() == "Cost";
     if let Some(objective) = separate_total(plan, purchases).and(plan.objective).filter(|_| is_cost) {

@@ -6,7 +6,7 @@ use super::{Column, Part, Report, Table};
 use crate::models::words::{Listing, cut_off_advice};
 use crate::plan::{CutOff, Findings, Plan, RuleCosts};
 use crate::report::Figure;
-use crate::scenario::{Settings, Unit, Value, title_of};
+use crate::scenario::{Scenario, Settings, Unit, Value, title_of};
 use crate::text::format_quantity;
 
 const MOST_RANKED: usize = 12;
@@ -59,9 +59,9 @@ pub fn costs(part: &mut Part, plan: &Plan, settings: &Settings) {
     }));
 }
 
-pub fn particulars(part: &mut Part, plan: &Plan, settings: &Settings) {
+pub fn particulars(part: &mut Part, plan: &Plan, scenario: &Scenario) {
     const RULES: Listing = Listing::whole("What the rules cost", RuleCosts::TABLE, &["finding", "cost_without"]);
-    let findings = &plan.findings;
+    let (findings, settings) = (&plan.findings, &scenario.settings);
     if let Some(table) = excerpt(&RULES, findings, settings) {
         part.heading(RULES.heading);
         part.aside(
@@ -76,8 +76,12 @@ pub fn particulars(part: &mut Part, plan: &Plan, settings: &Settings) {
             part.table(table);
         }
     }
-    let charts = findings.charts.iter().filter_map(|chart| Figure::of_chart(chart, findings, settings));
-    charts.for_each(|figure| part.plot(figure));
+    // Without nodes there is no map, and the first page has the first chart.
+    charts(plan, settings).skip(usize::from(scenario.nodes.is_empty())).for_each(|figure| part.plot(figure));
+}
+
+pub fn charts(plan: &Plan, settings: &Settings) -> impl Iterator<Item = Figure> {
+    plan.findings.charts.iter().filter_map(|chart| Figure::of_chart(chart, &plan.findings, settings))
 }
 
 /// What goes wrong, in a plan's findings. Each has a sentence of explanation.

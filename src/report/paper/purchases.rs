@@ -11,6 +11,8 @@ pub const BILLS: [&str; 8] = ["links", MODULES, "nodes", "fleet", "stations", "s
 pub const MODULES: &str = "modules";
 /// The unit of what is bought whole.
 const EACH: &str = "each";
+/// A remainder below this share of a cost is only rounding.
+const NOISE: f64 = 1e-9;
 
 #[derive(Clone)]
 pub struct Purchase {
@@ -28,6 +30,16 @@ pub struct Purchase {
     pub gain: Option<f64>,
     pub gain_unit: String,
     pub needed_for: Value,
+}
+
+impl Purchase {
+    /// Those of its link, unless the link's name has them.
+    pub fn ends(&self, scenario: &Scenario) -> Option<String> {
+        let Some(Target::Link(row)) = self.target else { return None };
+        let link = &scenario.links[row];
+        let is_in_the_name = link.name.contains(&*link.from) && link.name.contains(&*link.to);
+        (!is_in_the_name).then(|| format!("{} – {}", link.from, link.to))
+    }
 }
 
 pub fn total(purchases: &[Purchase]) -> f64 {
@@ -135,7 +147,7 @@ impl Buyer<'_> {
                 let offer = row.amount("row").map(|number| (TableId::Sites, (number as usize).saturating_sub(1)));
                 Purchase { offer, ..one(TableId::Nodes, &self.sized(&title_of(kind), row)) }
             }
-            "purchases" => measured(TableId::Resources, &with("Capacity", "period"), ""),
+            "purchases" => measured(TableId::Resources, &with("Purchase", "period"), ""),
             _ => one(TableId::Resources, "Fixed cost"),
         }]
     }
@@ -147,7 +159,10 @@ impl Buyer<'_> {
 
     /// A link's cost, split into what is paid to build it and each kind of module.
     fn of_link(&self, row: Row, whole: Purchase) -> Vec<Purchase> {
-        let build_cost = row.amount("set_up");
+        let modules = self.modules.get(&whole.name);
+        // Not every result has a column for it, and then it is what the modules leave of the link's cost.
+        let rest = modules.map(|it| whole.cost - it.iter().filter_map(|module| module.amount("cost")).sum::<f64>());
+        let build_cost = row.amount("set_up").or(rest.filter(|&rest| rest > NOISE * whole.cost));
         let module = |module: &Row| {
             let (count, name) = (module.amount("count").unwrap_or(0.0), module.text("item"));
             let offer = name.and_then(|name| self.scenario.equipment.iter().position(|item| item.name == *name));
@@ -162,7 +177,7 @@ impl Buyer<'_> {
                 ..whole.clone()
             }
         };
-        let mut lines = match self.modules.get(&whole.name) {
+        let mut lines = match modules {
             Some(modules) => modules.iter().map(module).collect(),
             None => vec![Purchase { cost: whole.cost - build_cost.unwrap_or(0.0), ..whole.clone() }],
         };

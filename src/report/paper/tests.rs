@@ -134,3 +134,13 @@ fn a_date_knows_the_leap_years() {
     let dates = [0, 951_782_400, 4_107_542_400, u64::MAX].map(|seconds| Date::at(seconds).to_string());
     assert_eq!(dates, ["1 January 1970", "29 February 2000", "1 March 2100", "31 December 9999"]);
 }
+
+#[test]
+fn an_order_of_modules_comes_to_the_cost_of_the_plan() {
+    let example = crate::formats::examples::EXAMPLES.iter().find(|example| example.file.contains("modules")).unwrap();
+    let scenario = example.quick_scenario();
+    let plan = solved(&scenario);
+    let lines = purchases::of(&plan, &scenario);
+    assert!(lines.iter().any(|line| line.item == "Build cost") && lines.iter().any(|line| line.quantity > 1.0));
+    assert!((purchases::total(&lines) - plan.objective.unwrap()).abs() < 1e-6);
+}

@@ -16,7 +16,7 @@ fn a_workbook_opens_on_its_summary_and_order_list_and_reads_back_without_them() 
     assert_eq!(workbook.sheet_names()[..3], ["Summary", "Order list", "result_summary"]);
     assert_eq!(workbook.worksheet_range("Summary").unwrap()[(0, 0)], Data::String("=1+1".into()));
     let formulas = workbook.worksheet_formula("Order list").unwrap();
-    assert_eq!(Vec::from_iter(formulas.used_cells().map(|cell| &cell.2[..4])), ["C6*E", "C7*E", "SUM("]);
+    assert_eq!(Vec::from_iter(formulas.used_cells().map(|cell| &cell.2[..4])), ["C6*D", "C7*D", "SUM("]);
     let orders = workbook.worksheet_range("Order list").unwrap();
     assert_eq!(orders.get_value(formulas.end().unwrap()), Some(&Data::Float(100.0)));
 

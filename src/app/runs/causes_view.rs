@@ -33,7 +33,7 @@ fn progress(ui: &mut Ui, chore: Chore, text: &str, share: f32, actions: &mut Vec
 pub fn balancing(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
     let Some(survey) = workspace.survey() else { return };
     let Some(unbalanced) = strain::unbalanced(survey) else { return };
-    ui.add_space(6.0);
+    widgets::section(ui, "Balanced routing");
     note(ui, unbalanced);
     if let Some(done) = workspace.chores().balanced {
         let text = format!("Balancing: {} of {}", format_number(done as f64), format_count(survey.states, "state"));

@@ -1,12 +1,24 @@
 //! Which of the operator's rules a scenario uses, so that results speak of those alone.
 
 use super::operating::LIMITED;
-use super::{Link, Phase, RouteLimits, Scenario};
+use super::{Link, Pattern, Phase, RouteLimits, Scenario};
+use std::borrow::Cow;
 
 impl Scenario {
     /// Whether some link may not be filled to the brim.
     pub fn limits_loads(&self) -> bool {
         Phase::BOTH.iter().any(|&phase| self.links.iter().any(|link| self.load_limit(link, phase) < 1.0))
+    }
+
+    /// For a survey of the failures alone, which an estimate of availability would hold up.
+    pub fn without_availability(&self) -> Cow<'_, Self> {
+        let mut scenario = Cow::Borrowed(self);
+        // The likeliest failures are listed from the links' availability, so there it has to stay.
+        let lists_by_it = self.settings.failures.0.iter().any(|pattern| matches!(pattern, Pattern::Likeliest(_)));
+        if !lists_by_it && self.links.iter().any(|link| link.availability.is_some()) {
+            scenario.to_mut().links.iter_mut().for_each(|link| link.availability = None);
+        }
+        scenario
     }
 
     pub fn limits_throughput(&self) -> bool {

@@ -7,7 +7,7 @@ use crate::app::workspace::{Chore, Rerouted, Review, Shown, Source, Workspace};
 use crate::models::{self, Balancing, Planned};
 use crate::optim::Stop;
 use crate::plan::{Plan, Survey, Without};
-use crate::scenario::{Failure, Pattern, Scenario};
+use crate::scenario::{Failure, Scenario};
 use eframe::egui::Context;
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -258,11 +258,6 @@ pub fn planned<'a>(scenario: &'a Scenario, added: Option<&'a [f64]>, plan: Optio
 }
 
 pub fn survey(scenario: &Scenario, planned: Option<Planned<'_>>, stage: Stage, stop: &Stop) -> Result<Survey, String> {
-    let mut scenario = Cow::Borrowed(scenario);
-    // The likeliest failures are listed from the links' availability, so there it has to stay.
-    let lists_by_it = scenario.settings.failures.0.iter().any(|pattern| matches!(pattern, Pattern::Likeliest(_)));
-    if stage == Stage::Failures && has_availability(&scenario) && !lists_by_it {
-        scenario.to_mut().links.iter_mut().for_each(|link| link.availability = None);
-    }
+    let scenario = if stage == Stage::Failures { scenario.without_availability() } else { Cow::Borrowed(scenario) };
     models::survey_with(&scenario, planned, Balancing::Quick, stop).map_err(|error| error.to_string())
 }

@@ -147,7 +147,9 @@ pub fn grow_demands(scenario: &Scenario, percent: f64, rows: &[usize], filter: O
     let mut settings = scenario.settings.clone();
     if percent != 0.0 {
         let way = if percent < 0.0 { "shrunk" } else { "grown" };
-        settings.assume(&format!("{which} {way} by {}%", plain_number(percent.max(-100.0).abs())));
+        let change = format!("{which} {way} by ");
+        let further = if settings.assumed().any(|line| line.starts_with(&change)) { "a further " } else { "" };
+        settings.assume(&format!("{change}{further}{}%", plain_number(percent.max(-100.0).abs())));
     }
     let volumes = [fill("volume", |it| Some(it.volume)), fill("emergency_volume", |it| it.emergency_volume)];
     Ok(Edit::Batch(volumes.into_iter().chain([Edit::Settings(Box::new(settings))]).collect()))

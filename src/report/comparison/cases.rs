@@ -70,7 +70,7 @@ fn doing_nothing(first: &Case, stop: &Stop) -> Option<Case> {
     // A railway still earns with what it has.
     let mut scenario = Scenario::clone(&first.scenario);
     scenario.settings.budget = None;
-    let plan = models::solve(&scenario, None, stop, &|_| {}).ok()?;
+    let plan = models::solve(&scenario, None, stop, &|_| {}).ok().filter(|plan| plan.verified)?;
     Some(Case { scenario: Arc::new(scenario), plan: Some(Arc::new(plan)), ..case })
 }
 
@@ -90,6 +90,9 @@ fn losses_of_plan(Run { scenario, plan, .. }: &Run, stop: &Stop) -> Option<Losse
 }
 
 fn losses(scenario: &Scenario, planned: Option<Planned<'_>>, stop: &Stop) -> Option<Losses> {
-    let survey = is_checked(scenario).then(|| models::survey_with(scenario, planned, Balancing::Quick, stop))?.ok()?;
+    if !is_checked(scenario) || stop.is_due() {
+        return None;
+    }
+    let survey = models::survey_with(&scenario.without_availability(), planned, Balancing::Quick, stop).ok()?;
     Some(Losses::of(&survey)).filter(|losses| losses.is_complete)
 }

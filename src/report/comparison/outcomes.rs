@@ -138,7 +138,7 @@ pub(super) fn notes(cases: &[Case]) -> Vec<String> {
     }
     let is_unknown = |case: &Case| is_checked(&case.scenario) && (case.plan.is_none() || case.found().is_some());
     if cases.iter().any(|case| case.losses.is_none() && is_unknown(case)) {
-        notes.push("Where no loss is given, the check was stopped or could not be made.".into());
+        notes.push("Where no loss is given, its check has not been completed.".into());
     }
     for case in cases.iter().filter(|case| case.found().is_none()) {
         let reason = case.plan.as_ref().and_then(|plan| plan.reason.as_ref());

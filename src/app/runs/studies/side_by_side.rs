@@ -4,6 +4,7 @@ use super::table;
 use crate::app::action::Action;
 use crate::app::task::{Task, finished};
 use crate::app::{theme, widgets};
+use crate::optim::Stop;
 use crate::plan::{Check, Document, Run};
 use crate::report::Comparison;
 use crate::text::shorten;
@@ -22,6 +23,8 @@ pub struct SideBySide {
     ticks: Option<[Vec<bool>; 2]>,
     /// Whether the ticks have changed since the comparison was asked for.
     is_due: bool,
+    /// The comparison without its losses, which comes at once.
+    draft: Option<Task<Comparison>>,
     task: Option<Task<Comparison>>,
     comparison: Option<Arc<Comparison>>,
     failure: Option<String>,
@@ -76,11 +79,17 @@ impl SideBySide {
         if let Some([of_runs, of_checks]) = self.ticks.as_ref().filter(|_| std::mem::take(&mut self.is_due)) {
             let (runs, checks): (Vec<Run>, Vec<Check>) =
                 (ticked(&document.runs, of_runs), ticked(&document.checks, of_checks));
-            self.task = Some(Task::spawn(context, move |stop| {
-                Ok(Comparison::with_checks(&Vec::from_iter(&runs), &Vec::from_iter(&checks), stop))
-            }));
+            let compare =
+                move |stop: &Stop| Ok(Comparison::with_checks(&Vec::from_iter(&runs), &Vec::from_iter(&checks), stop));
+            let at_once = compare.clone();
+            self.draft = Some(Task::spawn(context, move |stop| at_once(&stop.within(Some(0.0)))));
+            self.task = Some(Task::spawn(context, compare));
+        }
+        if let Some(Ok(draft)) = finished(&mut self.draft) {
+            self.comparison = Some(Arc::new(draft));
         }
         if let Some(outcome) = finished(&mut self.task) {
+            self.draft = None;
             self.failure = outcome.as_ref().err().cloned();
             self.comparison = outcome.ok().map(Arc::new);
         }

@@ -77,7 +77,7 @@ fn reference() -> String {
         text += &format!("\n| {what} | also called |\n|---|---|\n");
         text.extend(list.iter().map(|(name, others)| format!("| `{name}` | {others} |\n")));
     }
-    text += "\nThese count only in a [planner's own workbook](workbooks.md).\n";
+    text += "\nThese count only in a [planner's own workbook](workbooks.md), where a table would otherwise lack a column.\n";
     text += "\n| column | everyday headings |\n|---|---|\n";
     text.extend(
         crate::formats::table::EVERYDAY_HEADINGS.iter().map(|(name, others)| format!("| `{name}` | {others} |\n")),

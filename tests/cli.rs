@@ -666,4 +666,5 @@ fn compare_sets_inputs_and_saved_runs_side_by_side() {
     desk.run("sweep net --growth --values 0,35% --table comparison --out s.csv --out s.html --out s.xlsx", 0);
     assert!(desk.read("s.csv").starts_with("section,row,unit,Do nothing,Growth 0%,Growth 35%\n"));
     assert!(desk.read("s.html").contains("All traffic grown by 35%") && desk.read("s.html").contains("<svg"));
+    assert_eq!(desk.json("info s.xlsx", 0)["warnings"], json!([]));
 }

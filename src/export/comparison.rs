@@ -1,6 +1,7 @@
 //! A comparison as a sheet for people, and as a plain table and JSON for scripts.
 
 use crate::formats::Cell;
+use crate::formats::table::{COMPARISON_SHEET as SHEET, COVER_SIGN};
 use crate::plan::{ResultColumn, ResultTable};
 use crate::report::comparison::{Comparison, Row};
 use crate::report::{Figure, Marks};
@@ -9,7 +10,6 @@ use crate::text::shorten;
 use rust_xlsxwriter::{Chart, ChartType, Format, FormatAlign, FormatBorder, Workbook, Worksheet, XlsxError};
 use serde_json::{Value as Json, json};
 
-const SHEET: &str = "Comparison";
 /// The title, the verdict and a gap stand above the headings.
 const HEADING_LINE: u32 = 3;
 /// In letters.
@@ -77,7 +77,7 @@ pub(super) fn add_sheet(workbook: &mut Workbook, comparison: &Comparison) -> Res
             line += 1;
         }
     }
-    for note in comparison.footnotes() {
+    for note in comparison.footnotes().chain([COVER_SIGN]) {
         line += 1;
         write_paragraph(page, line, last, note)?;
     }

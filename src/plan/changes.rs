@@ -109,12 +109,15 @@ fn column_of(id: TableId, column: &str) -> String {
     format!("{column} of {}", id.spec().name).replace('_', " ")
 }
 
+/// A row's name, and how many rows had that before it.
+type Key = (String, usize);
+
 /// One table in every scenario, with its rows matched by their names, or else by what they refer to.
 struct Matched<'a> {
     id: TableId,
     scenarios: &'a [&'a Scenario],
-    /// By a name and how many rows had it before, the row in each scenario.
-    rows: IndexMap<(String, usize), Vec<Option<usize>>>,
+    /// The row in each scenario.
+    rows: IndexMap<Key, Vec<Option<usize>>>,
 }
 
 impl<'a> Matched<'a> {
@@ -136,7 +139,7 @@ impl<'a> Matched<'a> {
     }
 
     /// `link North`, or `site Leeds (2)` for its second size.
-    fn called(&self, (name, repeats): &(String, usize)) -> String {
+    fn called(&self, (name, repeats): &Key) -> String {
         let number = if *repeats > 0 { format!(" ({})", repeats + 1) } else { String::new() };
         format!("{} {name}", self.id.spec().singular).trim_end().to_owned() + &number
     }
@@ -160,7 +163,7 @@ impl<'a> Matched<'a> {
     }
 
     /// Where rows were swapped one for one, their number would hide it.
-    fn row_counts(&self, partial: &[(&(String, usize), &Vec<Option<usize>>)]) -> Difference {
+    fn row_counts(&self, partial: &[(&Key, &Vec<Option<usize>>)]) -> Difference {
         let (id, name) = (self.id, title_of(self.id.spec().name));
         let cells: Vec<Value> = self.scenarios.iter().map(|it| (it.table(id).len() as f64).into()).collect();
         if !are_alike(&cells) {

@@ -20,6 +20,7 @@ pub const RESULT_PREFIX: &str = "result_";
 pub const LEGEND: &str = "legend";
 /// The exported sheets that are for people alone.
 pub const COVER_SHEETS: [&str; 2] = ["Summary", "Order list"];
+pub const COMPARISON_SHEET: &str = "Comparison";
 /// Starts a line of each, since a planner's own sheet may have such a name.
 pub const COVER_SIGN: &str = "Relnet wrote this sheet for people, and does not read it back.";
 /// A heading's brackets may hold a remark, but one as short as this is a unit.
@@ -30,7 +31,7 @@ pub fn is_special(sheet: &Sheet) -> bool {
     let is_signed = || (0..sheet.height()).any(|row| sheet.cell(row, 0).starts_with(COVER_SIGN));
     sheet.name.starts_with(RESULT_PREFIX)
         || ["settings", "background", LEGEND].contains(&&*squash(&sheet.name))
-        || (COVER_SHEETS.contains(&&*sheet.name) && is_signed())
+        || ((COVER_SHEETS.contains(&&*sheet.name) || sheet.name == COMPARISON_SHEET) && is_signed())
 }
 
 /// Whether the sheets plainly hold links, and so are a network without any other file.

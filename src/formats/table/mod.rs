@@ -40,7 +40,7 @@ mod ways;
 mod workbook;
 
 pub(super) use archive::{Packed, check_unpacked_size, is_packed, unpack};
-pub use assemble::{COVER_SHEETS, COVER_SIGN, LEGEND, RESULT_PREFIX, is_special};
+pub use assemble::{COMPARISON_SHEET, COVER_SHEETS, COVER_SIGN, LEGEND, RESULT_PREFIX, is_special};
 pub(super) use assemble::{assemble, holds_links};
 pub use delimited::guard_formula;
 #[cfg(test)]

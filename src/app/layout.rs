@@ -218,7 +218,8 @@ impl App {
         self.views.importer.show(ui, &self.workspace, actions);
         self.views.tables.show_dialogs(ui, &self.workspace, actions);
         let context = ui.ctx();
-        self.views.runs.history.studies.tend(context, &self.workspace, actions);
+        let is_covered = self.files.is_occupied();
+        self.views.runs.history.studies.tend(context, &self.workspace, is_covered, actions);
         self.views.arrival.take_if(|arrival| !arrival.show(context, &self.workspace, actions));
         self.help.take_if(|help| !help.show(context));
         if let Some(mut palette) = self.palette.take() {

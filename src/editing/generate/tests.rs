@@ -31,7 +31,7 @@ fn gravity_follows_the_weights_and_uniform_does_not() {
     let grown = after(uniform, |scenario| grow_demands(scenario, 10.0, &[0], None));
     assert_eq!((volume(&grown, "out"), volume(&grown, "back")), (13.2, 5.0));
     let again = after(grown, |scenario| grow_demands(scenario, -5.0, &[], None));
-    assert_eq!(&*again.settings.assumptions, "1 demand (out) grown by 10%\nAll demands shrunk by 5%");
+    assert_eq!(&*again.settings.assumptions, "1 demand (\"out\") grown by 10%\nAll demands shrunk by 5%");
 }
 
 #[test]

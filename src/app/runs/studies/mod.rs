@@ -79,12 +79,13 @@ impl Studies {
     }
 
     /// Takes in what has been worked out, and shows the dialogs. It is called even while the panel is folded away.
-    pub fn tend(&mut self, context: &Context, workspace: &Workspace, actions: &mut Vec<Action>) {
+    /// The table gives way to a dialog about files, which could not take the keyboard from it.
+    pub fn tend(&mut self, context: &Context, workspace: &Workspace, is_covered: bool, actions: &mut Vec<Action>) {
         if let Some((parameter, values)) = self.form.show(context, workspace.scenario()) {
             self.curve = Some(Curve::start(context, workspace, parameter, values));
         }
         self.curve.iter_mut().for_each(|curve| curve.tend(context, actions));
-        self.side_by_side.take_if(|dialog| !dialog.show(context, workspace.document(), actions));
+        self.side_by_side.take_if(|dialog| !is_covered && !dialog.show(context, workspace.document(), actions));
         actions.extend(finished(&mut self.recheck).map(|outcome| outcome.map_or_else(Action::error, Action::Runs)));
     }
 

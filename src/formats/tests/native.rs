@@ -244,7 +244,7 @@ fn a_damaged_plan_does_not_cost_the_scenario() {
 fn a_newer_version_is_refused_before_anything_else() {
     let message = refusal("new.ron", "Relnet(version: 7, layers: [])");
     assert!(message.contains("format version 7, from a newer Relnet"), "{message}");
-    assert!(refusal("new.json", r#"{"relnet": 6, "scenario": 5}"#).contains("newer Relnet"));
+    assert!(refusal("new.json", r#"{"relnet": 7, "scenario": 5}"#).contains("newer Relnet"));
 }
 
 #[test]

@@ -649,6 +649,7 @@ fn a_mapping_is_saved_corrected_and_followed_by_a_reload() {
 #[test]
 fn compare_sets_inputs_and_saved_runs_side_by_side() {
     let desk = Desk::new();
+    fs::create_dir(desk.0.path().join("dear")).unwrap();
     desk.write("dear/links.csv", "name,from,to,capacity_cost\nAB,A,B,5\nBC,B,C,2\nCA,C,A,3\n");
     desk.write("dear/demands.csv", &desk.read("net/demands.csv"));
     let answer = desk.json("compare net dear --failures links --out c.csv --out c.html --out c.xlsx", 0);

@@ -347,7 +347,7 @@ fn a_map_shows_service_areas_and_new_facilities() {
     let sites = desk.json("solve location.ron --out areas.svg", 0)["tables"]["sites"].as_array().unwrap().len();
     assert_eq!(desk.read("areas.svg").matches("fill-opacity").count(), sites);
     desk.run("solve placement.ron --out places.svg", 0);
-    assert!(desk.read("places.svg").contains(">North depot: Kyiv<"));
+    assert!(desk.read("places.svg").contains(">North depot: at Kyiv<"));
 }
 
 #[test]

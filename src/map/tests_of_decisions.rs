@@ -31,7 +31,7 @@ impl Opening {
     }
 
     fn first_table(&self) -> &ResultTable {
-        self.plan.findings.tables_by_interest()[0]
+        crate::report::interest::tables_by_interest(&self.plan.findings)[0]
     }
 
     fn names_its_first_row(&self) -> bool {

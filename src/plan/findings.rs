@@ -17,15 +17,6 @@ impl Findings {
     pub fn table(&self, name: &str) -> Option<&ResultTable> {
         self.tables.iter().find(|table| table.name == name)
     }
-
-    /// The tables as people meet them, with the decision first. Files keep the order that scripts know.
-    pub fn tables_by_interest(&self) -> Vec<&ResultTable> {
-        let is_decision = |table: &ResultTable| ["investments", "purchases", "changes"].contains(&&*table.name);
-        let is_taken_on = |table: &ResultTable| table.name == "resources" && table.column("fixed_cost").is_some();
-        let mut tables = Vec::from_iter(&self.tables);
-        tables.sort_by_key(|table| (!is_decision(table) || table.rows.is_empty(), !is_taken_on(table)));
-        tables
-    }
 }
 
 /// What the names in a column stand for, so that a click can go there.

@@ -6,6 +6,7 @@ pub mod closeness;
 pub mod comparison;
 mod figure;
 mod html;
+pub mod interest;
 pub mod pace;
 pub mod paper;
 pub mod phase;

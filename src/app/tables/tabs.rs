@@ -122,7 +122,7 @@ impl Tables {
 
 fn result_labels(workspace: &Workspace) -> Vec<Label> {
     let Some(shown) = workspace.shown() else { return Vec::new() };
-    let tables = shown.findings.tables_by_interest().into_iter().map(|table| Label {
+    let tables = crate::report::interest::tables_by_interest(&shown.findings).into_iter().map(|table| Label {
         tab: Tab::Result(table.name.clone()),
         title: shown.scenario.settings.model.table_title(&table.name),
         count: Some(table.rows.len()),

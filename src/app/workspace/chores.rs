@@ -32,7 +32,7 @@ impl Workspace {
 
     /// For findings that have just been put on show.
     pub(super) fn list_chores(&mut self) {
-        let savings = self.plan().and_then(|plan| failures_to_price(plan));
+        let savings = self.plan().and_then(|plan| failures_to_price(plan, crate::report::interest::bill_shares(plan)));
         let wants_savings = self.plan().is_some_and(|plan| plan.seconds <= MOST_SECONDS_UNASKED);
         // A plan fills most links to their limits, which makes it slow to balance, and it has no bottlenecks to find.
         let is_balancing_over = self.plan().is_some();

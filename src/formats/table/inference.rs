@@ -155,8 +155,18 @@ impl<'a> Choice<'a> {
             let (leaning, profile, guess) = lists.remove(0);
             found.push((profile.sheet, guess, leaning));
         }
-        if let Some((leaning, profile, _)) = lists.pop().filter(|last| wants_demands && last.0 <= 0) {
-            found.extend(as_list(&profile, Demands, &known).map(|guess| (profile.sheet, guess, leaning)));
+        if let Some((leaning, profile, links)) = lists.pop().filter(|last| wants_demands && last.0 <= 0) {
+            let demands = as_list(&profile, Demands, &known);
+            // Beside a network, bare pairs with several columns of figures are no links either.
+            if demands.is_none()
+                && is_second_network
+                && links.mapping.columns().count() == 2
+                && !links.doubts.is_empty()
+            {
+                self.tables.retain(|_, chosen| !std::ptr::eq(chosen.0, profile.sheet));
+                self.doubts.retain(|doubt| !std::ptr::eq(doubt.0, profile.sheet));
+            }
+            found.extend(demands.map(|guess| (profile.sheet, guess, leaning)));
         }
         found.retain(|(sheet, guess, _)| table_of(sheet, &self.tables) != Some(guess.mapping.table));
         for (sheet, guess, _) in &found {

@@ -251,7 +251,10 @@ mod tests {
             (it.nodes[1].throughput, it.nodes[1].throughput_cost) = (Some(4.0), Some(1.0));
         });
         let answer = |it: &Scenario| (describe(it.settings.model).words.answer)(&solved(it), "so much", it);
-        assert!(answer(&scenario).starts_with("Add capacity to 2 links (1 of them new) and throughput to 1 node at"));
+        assert!(
+            answer(&scenario)
+                .starts_with("Add capacity to 1 link (B–C) and 1 new link (A–B) and throughput to 1 node at")
+        );
         let plan = solved(&scenario);
         let links = plan.findings.table("links").unwrap();
         let built = Vec::from_iter(links.rows.iter().map(|row| row[links.column("built").unwrap()].clone()));

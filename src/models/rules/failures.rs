@@ -4,7 +4,7 @@ use super::costs::outcome;
 use crate::models::solve_plainly;
 use crate::optim::Stop;
 use crate::plan::{Enclosed, Plan, RuleCost, RuleCosts, Run, Without};
-use crate::scenario::{Failure, FailureRow, NORMAL_STATE, Name, Pattern, Patterns, Scenario, Target, Value};
+use crate::scenario::{Failure, FailureRow, NORMAL_STATE, Name, Pattern, Patterns, Scenario, Target};
 
 /// So many are worth a solve each.
 const MOST_FAILURES: usize = 10;
@@ -13,12 +13,8 @@ const PATIENCE: f64 = 3.0;
 const LEAST_SECONDS: f64 = 10.0;
 
 /// The failures with the largest parts in the bill, none of them tried yet. `None` if a verified plan has no such.
-pub fn failures_to_price(plan: &Plan) -> Option<RuleCosts> {
-    let table = plan.findings.table("failures")?;
-    let column = table.column("bill_share")?;
-    let share = |row: &'_ Vec<Value>| Some((row.first()?.text()?.clone(), row.get(column)?.number()?));
-    let is_paid_for = |(name, share): &(Name, f64)| *share > 0.0 && &**name != NORMAL_STATE;
-    let mut shares = Vec::from_iter(table.rows.iter().filter_map(share).filter(is_paid_for));
+pub fn failures_to_price(plan: &Plan, mut shares: Vec<(Name, f64)>) -> Option<RuleCosts> {
+    shares.retain(|(name, share)| *share > 0.0 && &**name != NORMAL_STATE);
     shares.sort_by(|one, other| other.1.total_cmp(&one.1));
     let untried = |(name, _): (Name, f64)| RuleCost {
         rule: "failures",
@@ -78,7 +74,9 @@ mod tests {
     fn savings(scenario: &Scenario) -> Vec<(Name, f64)> {
         let (plan, scenario) = (Arc::new(solved(scenario)), Arc::new(scenario.clone()));
         let run = Run { label: "run".into(), variant: "base".into(), scenario, plan };
-        let Some(costs) = failures_to_price(&run.plan) else { return Vec::new() };
+        let Some(costs) = failures_to_price(&run.plan, crate::report::interest::bill_shares(&run.plan)) else {
+            return Vec::new();
+        };
         let saving = |line: &RuleCost| {
             let name = line.of.clone().unwrap();
             let line = RuleCost { without: price_failure(&run, &name, &Stop::default()), ..line.clone() };

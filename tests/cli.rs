@@ -669,3 +669,12 @@ fn compare_sets_inputs_and_saved_runs_side_by_side() {
     assert!(desk.read("s.html").contains("All traffic grown by 35%") && desk.read("s.html").contains("<svg"));
     assert_eq!(desk.json("info s.xlsx", 0)["warnings"], json!([]));
 }
+
+#[test]
+fn a_plots_number_stays_when_a_chart_is_put_before_it() {
+    let desk = Desk::new();
+    desk.run("examples .", 0);
+    desk.run("solve transport.ron --out plan.ron --out first.svg --plot 1", 0);
+    desk.run("convert plan.ron sent.svg --plot sent-by-each-source", 0);
+    assert!(desk.read("sent.svg").contains("Sent by each source") && !desk.read("first.svg").contains("Sent by each"));
+}

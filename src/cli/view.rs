@@ -6,6 +6,9 @@ use crate::plan::{Findings, Overlay, Plan};
 use crate::report::Figure;
 use crate::scenario::{Name, Scenario, some_of};
 
+/// Scripts know the other plots by numbers that these must not shift.
+const NUMBERED_LAST: [&str; 3] = ["What to take on", "Cost of each investment", "Sent by each source"];
+
 /// What released versions called an overlay, and what it is called now. Commands may use either.
 const FORMER_TITLES: [(&str, &str); 6] = [
     ("service-areas", "sites-to-open"),
@@ -94,6 +97,7 @@ pub fn figure(
         plots.push(("convergence".into(), Figure::convergence(&plan.trace, settings)));
         plots.push(("gap".into(), Figure::gap(&plan.trace, scenario)));
     }
+    plots.sort_by_key(|(_, figure)| NUMBERED_LAST.contains(&&*figure.title));
     let is_wanted =
         |(number, (name, _)): &(usize, &(String, Figure))| *name == word(wanted) || number.to_string() == *wanted;
     let plot = (1..).zip(&plots).find(is_wanted).map(|(_, plot)| Some(plot.1.clone()));

@@ -155,5 +155,5 @@ fn side_by_side(ui: &mut Ui, name: WidgetText, cells: [RichText; 3]) {
             });
         }
     };
-    Sides::new().height(18.0).shrink_left().truncate().show(ui, |ui| ui.label(name), cells);
+    Sides::new().height(18.0).shrink_left().wrap().show(ui, |ui| ui.label(name), cells);
 }

@@ -76,7 +76,7 @@ pub fn square_with_group() -> Scenario {
     scenario.paths.push(ListedPath {
         demand: "video".into(),
         links: vec!["CD".into(), "DA".into()],
-        notes: Vec::new(),
+        ..Default::default()
     });
     scenario
 }

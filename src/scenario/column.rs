@@ -136,6 +136,8 @@ pub struct Column {
     /// Whether it is one of the operator's rules. Those stay out of sight until in use, and older files may have
     /// notes of the same name.
     pub is_rule: bool,
+    /// Whether it came after the rules, so that a file which fills it needs a later format. It counts as a rule too.
+    pub is_addition: bool,
     /// Whether 0 is too little.
     pub is_positive: bool,
 }
@@ -162,6 +164,7 @@ impl Column {
             is_incidental: false,
             takes_group: false,
             is_rule: false,
+            is_addition: false,
             is_positive: false,
         }
     }
@@ -192,6 +195,10 @@ impl Column {
 
     pub(super) const fn rule(self) -> Self {
         Self { is_rule: true, ..self }
+    }
+
+    pub(super) const fn addition(self) -> Self {
+        Self { is_addition: true, ..self.rule() }
     }
 
     pub(super) const fn positive(self) -> Self {

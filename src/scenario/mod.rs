@@ -105,18 +105,28 @@ impl Scenario {
     /// Whether any of the operator's rules is filled in, whatever the model makes of it.
     pub fn has_rules(&self) -> bool {
         use Pattern::*;
-        let rules = |columns: &'static [Column]| (0..columns.len()).filter(|&at| columns[at].is_rule);
-        let in_table = |&id: &TableId| {
-            let table = self.table(id);
-            (id.is_rule() && !table.is_empty()) || rules(id.spec().columns).any(|column| table.fills(column))
-        };
         let is_plain =
             |it: &Pattern| matches!(it, Listed | Links | Nodes | LinkPairs | Matching(_) | Star(_) | Tree(_));
-        rules(Settings::COLUMNS).any(|at| self.settings.get(at) != Settings::default().get(at))
+        self.fills_any(TableId::is_rule, |column| column.is_rule)
             || self.settings.routing == Routes::Shortest
             || self.settings.model == Model::Metrics
             || self.settings.goal == Objective::Utilisation
             || !self.settings.failures.0.iter().all(is_plain)
+    }
+
+    /// Whether it asks for something that came after the rules, which an older Relnet would leave out.
+    pub fn has_additions(&self) -> bool {
+        self.fills_any(TableId::is_addition, |column| column.is_addition) || self.settings.model == Model::Expansion
+    }
+
+    /// Whether one of some tables has a row, or one of some columns and settings is filled.
+    fn fills_any(&self, is_table: fn(TableId) -> bool, is_column: fn(&Column) -> bool) -> bool {
+        let among = |columns: &'static [Column]| (0..columns.len()).filter(move |&at| is_column(&columns[at]));
+        let in_table = |&id: &TableId| {
+            let table = self.table(id);
+            (is_table(id) && !table.is_empty()) || among(id.spec().columns).any(|column| table.fills(column))
+        };
+        among(Settings::COLUMNS).any(|at| self.settings.get(at) != Settings::default().get(at))
             || TableId::ALL.iter().any(in_table)
     }
 

@@ -20,6 +20,7 @@ choice! {
         Allocation = "allocation", "How to share out work among resources?";
         Location = "location", "Which sites should open?";
         Placement = "placement", "Where should new facilities stand?";
+        Expansion = "expansion", "What to buy, and in which year?";
     }
 }
 
@@ -89,6 +90,10 @@ record! {
         surroundings: Option<f64> => Kind::whole(0.0, f64::INFINITY), "How many rings of links round a failure give up their normal flow: 0, 1, 2 and so on. By default all.", only(&[Model::Modernise]), unless(&[NOTHING_FAILS]);
         single_path: bool => Kind::Flag, "Keep each demand on one route.", only(&[Model::Modernise]);
         budget: Option<f64> => Kind::LIMIT, "The most that may be spent on wagons, stations and links together. If empty, nothing.", unit(Unit::Money), only(&[Model::Freight]);
+        capital_charge: Option<f64> => Kind::SHARE, "The share of all investment that is taken off the year's profit. By default none.", unit(Unit::Share), only(&[Model::Freight]), addition();
+        discount_rate: Option<f64> => Kind::between(0.0, 10.0), "How much less a payment counts for each period that it waits: 0.08 for 8%. By default 0.", unit(Unit::Share), only(&[Model::Expansion]), addition();
+        single_source: bool => Kind::Flag, "Serve each customer from one site.", only(&[Model::Location]), addition();
+        min_sites: Option<f64> => Kind::whole(0.0, f64::INFINITY), "The fewest sites that must open to serve customers. By default none.", only(&[Model::Location]), addition();
         max_sites: Option<f64> => Kind::whole(0.0, f64::INFINITY), "The most sites that may open to serve customers. By default any number.", only(&[Model::Location]);
         max_plants: Option<f64> => Kind::whole(0.0, f64::INFINITY), "With two stages, the most plants that may open. By default any number.", only(&[Model::Location]), unless(&[NO_PLANTS]);
         max_distance: Option<f64> => Kind::LIMIT, "The longest haul from a site to a customer. By default any.", unit(Unit::Length), only(&[Model::Location]);

@@ -118,7 +118,7 @@ impl Walk {
                 .push(refusal(format!("No demand runs from {from} to {to}. Go on, or press Esc to give up.")));
         };
         let links = links.iter().map(|&link| scenario.links[link].name.clone()).collect();
-        let path = ListedPath { demand: demand.name.clone(), links, notes: Vec::new() };
+        let path = ListedPath { demand: demand.name.clone(), links, ..Default::default() };
         if scenario.paths.iter().any(|listed| (&listed.demand, &listed.links) == (&path.demand, &path.links)) {
             actions.push(Action::info(format!("{} has that path already.", demand.name)));
         } else {

@@ -41,7 +41,7 @@ fn a_chain_becomes_one_link_with_its_course_and_its_sums() {
     scenario.paths.push(ListedPath {
         demand: "AD".into(),
         links: ["AB", "CB", "CD"].map(Name::from).into(),
-        notes: vec![],
+        ..Default::default()
     });
     scenario.settings.maintenance = "CB,CD".into();
 

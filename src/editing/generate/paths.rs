@@ -53,7 +53,7 @@ pub fn paths(scenario: &Scenario, recipe: &PathRecipe, stop: &Stop) -> Result<Ed
         let pairs = pairs.filter(|[from, to]| from != to && demand.from != demand.to && !stop.is_due());
         let found = best_paths(&router, pairs, recipe);
         let names = |links: Vec<usize>| links.into_iter().map(|link| scenario.links[link].name.clone()).collect();
-        let listed = |links| ListedPath { demand: demand.name.clone(), links, notes: Vec::new() };
+        let listed = |links| ListedPath { demand: demand.name.clone(), links, ..Default::default() };
         found.into_iter().map(|path| listed(names(path.links))).collect::<Vec<_>>()
     };
     let mut made: Vec<ListedPath> = demands.par_iter().flat_map_iter(route).collect();

@@ -79,7 +79,7 @@ fn sndlib_gets_only_the_names_and_demands_that_it_allows() {
     };
     let demands = Vec::from([("a → b", 3.0), ("idle", 0.0)].map(demand));
     let path =
-        |it: &Demand| ListedPath { demand: it.name.clone(), links: vec![links[0].name.clone()], notes: Vec::new() };
+        |it: &Demand| ListedPath { demand: it.name.clone(), links: vec![links[0].name.clone()], ..Default::default() };
     let scenario = Scenario { paths: demands.iter().map(path).collect(), nodes, links, demands, ..Scenario::default() };
 
     let (bytes, warnings) = written("s.txt", &Request::new(&scenario));

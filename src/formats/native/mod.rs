@@ -31,7 +31,7 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 /// Rises only when an older Relnet would misread a file or fail on it.
-const VERSION: u64 = 6;
+const VERSION: u64 = 7;
 /// A file bears the oldest version that can read it. Only plans, checks and the operator's rules need a later one.
 const FIRST_VERSION: u64 = 1;
 const VERSION_WITH_FINGERPRINTS: u64 = 2;
@@ -40,6 +40,7 @@ const VERSION_WITH_PACKING: u64 = 4;
 /// An older Relnet would leave the rules out, and solve an easier problem.
 const VERSION_WITH_RULES: u64 = 5;
 const VERSION_WITH_CHECKS: u64 = 6;
+const VERSION_WITH_ADDITIONS: u64 = 7;
 /// A plan with more flows in all its states than this, or more prices on links, is packed.
 const MOST_PLAIN_FLOWS: usize = 200_000;
 const MOST_PLAIN_PRICES: usize = 50_000;
@@ -120,11 +121,16 @@ fn scenario_of<'a>(variants: &'a [Variant], name: &Name) -> Option<&'a Scenario>
 }
 
 fn version_of_scenario(scenario: &Scenario) -> u64 {
-    if scenario.has_rules() { VERSION_WITH_RULES } else { FIRST_VERSION }
+    match scenario {
+        _ if scenario.has_additions() => VERSION_WITH_ADDITIONS,
+        _ if scenario.has_rules() => VERSION_WITH_RULES,
+        _ => FIRST_VERSION,
+    }
 }
 
 fn version_for(run: &Run) -> u64 {
     match run.plan.fingerprint {
+        _ if run.scenario.has_additions() => VERSION_WITH_ADDITIONS,
         _ if run.scenario.has_rules() => VERSION_WITH_RULES,
         _ if Form::of(&run.plan) == Form::Packed => VERSION_WITH_PACKING,
         _ if plan::is_typed(&run.plan) => VERSION_WITH_TYPES,

@@ -53,6 +53,7 @@ impl Model {
             Self::Transport => &transport::RULES,
             Self::Allocation => &allocation::RULES,
             Self::Location => &location::RULES,
+            Self::Expansion => &capacity::RULES,
             Self::Placement => &placement::RULES,
         }
     }

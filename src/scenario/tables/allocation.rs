@@ -1,6 +1,6 @@
 //! Jobs, the ways to do them and the resources that those use.
 
-use super::{NODE, TableId};
+use super::{NODE, PERIOD, TableId};
 use crate::scenario::proviso::{CERTAIN, WORK_WAITS};
 use crate::scenario::record::record;
 use crate::scenario::value::choice;
@@ -8,7 +8,6 @@ use crate::scenario::{Kind, Name, Unit};
 
 const JOB: Kind = Kind::Reference(TableId::Jobs);
 const RESOURCE: Kind = Kind::Reference(TableId::Resources);
-const PERIOD: Kind = Kind::Reference(TableId::Periods);
 
 choice! {
     /// How an uncertain volume lies about its mean.
@@ -28,6 +27,7 @@ record! {
         spread: f64 => Kind::AMOUNT, "How far the volume may turn out from its mean. 0 if it is certain.", unit(Unit::Volume);
         distribution: Distribution => Kind::Choice(Distribution::CHOICES), "What the spread means.", unless(&[CERTAIN]);
         surplus_cost: f64 => Kind::AMOUNT, "With a spread, the cost of each unit that is done and then not wanted.", unit(Unit::MoneyPerVolume), unless(&[WORK_WAITS, CERTAIN]);
+        last_period: Name => PERIOD, "If filled, the job may be split over the periods from its own to this one.", addition();
     }
 }
 

@@ -1,6 +1,6 @@
 //! Seasons, wagons and cargoes.
 
-use super::{DEMAND, FREIGHT, NODE, TableId};
+use super::{DEMAND, EXPANSION, FREIGHT, NODE, TableId};
 use crate::scenario::proviso::{NO_HANDLING_LIMIT, NO_HANDLING_ROWS};
 use crate::scenario::record::record;
 use crate::scenario::value::choice;
@@ -18,6 +18,9 @@ record! {
     Period {
         name: Name => Kind::Key, "What the other tables call this period.", required();
         hours: Option<f64> => Kind::AMOUNT, "How long it lasts. Freight needs it.", unit(Unit::Hours), only(FREIGHT);
+        growth: f64 = 1.0 => Kind::AMOUNT, "Multiplies every volume in this period.", only(EXPANSION), addition();
+        price_factor: f64 = 1.0 => Kind::AMOUNT, "Multiplies the price of all that is bought in this period.", only(EXPANSION), addition();
+        budget: Option<f64> => Kind::LIMIT, "The most to pay for purchases in this period, at its own prices. What is left is lost. If empty, there is no limit.", unit(Unit::Money), only(EXPANSION), addition();
     }
 }
 
@@ -63,5 +66,13 @@ record! {
         node: Name => NODE, "A further origin or destination, or the order's own to limit it.", required();
         role: EndRole => Kind::Choice(EndRole::CHOICES), "Whether the order may be loaded or unloaded there.";
         max_volume: Option<f64> => Kind::LIMIT, "The most of the order that may use this end. If empty, all of it.", unit(Unit::Volume);
+    }
+}
+
+record! {
+    Tariff {
+        demand: Name => DEMAND, "The order.", required();
+        wagon: Name => Kind::Reference(TableId::Wagons), "A type of wagon.", required();
+        tariff: f64 => Kind::AMOUNT, "The income from each unit carried in that type, in place of the order's own.", unit(Unit::MoneyPerVolume), required();
     }
 }

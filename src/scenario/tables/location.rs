@@ -13,6 +13,15 @@ choice! {
     }
 }
 
+choice! {
+    /// What is settled about a site before planning.
+    Opening {
+        Free = "free", "The plan decides";
+        Yes = "yes", "It must open";
+        No = "no", "It may not open";
+    }
+}
+
 record! {
     /// One size of one site.
     Site {
@@ -21,6 +30,7 @@ record! {
         capacity: Option<f64> => Kind::LIMIT, "The most that it can send in this size. If empty, there is no limit.", unit(Unit::Volume);
         unit_cost: f64 => Kind::AMOUNT, "The cost of each unit that it makes or handles.", unit(Unit::MoneyPerVolume);
         stage: Stage => Kind::Choice(Stage::CHOICES), "A depot serves customers. If any site is a plant, every unit goes from a plant through a depot.";
+        open: Opening => Kind::Choice(Opening::CHOICES), "Whether it must open in this size, or may not. If empty, the plan decides.", addition();
     }
 }
 
@@ -28,5 +38,6 @@ record! {
     Customer {
         node: Name => NODE, "Where the customer is.", required();
         volume: f64 => Kind::AMOUNT, "What it needs.", unit(Unit::Volume), required();
+        penalty: Option<f64> => Kind::AMOUNT, "The cost of each unit left unserved. If empty, all must be served.", unit(Unit::MoneyPerVolume), addition();
     }
 }

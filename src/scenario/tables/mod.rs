@@ -1,6 +1,7 @@
 //! Every table of a scenario, described once.
 
 mod allocation;
+mod expansion;
 mod freight;
 mod location;
 mod network;
@@ -8,6 +9,7 @@ mod placement;
 mod transport;
 
 pub use allocation::*;
+pub use expansion::*;
 pub use freight::*;
 pub use location::*;
 pub use network::*;
@@ -20,6 +22,8 @@ use super::{Background, Column, Feed, Kind, Model, Record, Settings, Table, Tabl
 const NODE: Kind = Kind::Reference(TableId::Nodes);
 const LINK: Kind = Kind::Reference(TableId::Links);
 const DEMAND: Kind = Kind::Reference(TableId::Demands);
+const PERIOD: Kind = Kind::Reference(TableId::Periods);
+const EXPANSION: &[Model] = &[Model::Expansion];
 const PATH_FOLLOWING: &[Model] = &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Freight];
 const STOCHASTIC: &[Model] = &[Model::Stochastic];
 const MODERNISE: &[Model] = &[Model::Modernise];
@@ -120,6 +124,7 @@ tables! {
     Paths, paths: ListedPath, "path", UsedBy::Only(PATH_FOLLOWING), "The only routes that demands may take when routing is set to listed. Freight always keeps to them.", unless(ROUTES_FREELY, ROUTES_BY_METRICS);
     Modules, modules: Module, "module", UsedBy::Only(OPERATED), "The sizes in which capacity is sold, for planning in whole modules.", unless(SEEKS_UTILISATION, BUYS_ANY_AMOUNT);
     Equipment, equipment: Equipment, "equipment item", UsedBy::Only(OPERATED), "One catalogue for every link that lists no modules of its own.", unless(SEEKS_UTILISATION, BUYS_ANY_AMOUNT, FITS_NO_LINK);
+    PeriodDemands, period_demands: PeriodDemand, "period volume", UsedBy::Only(EXPANSION), "Volumes that are set outright for a period.";
     Futures, futures: Future, "future", UsedBy::Only(&[Model::Stochastic, Model::Allocation]), "What may come, each with its probability.";
     FutureDemands, future_demands: FutureDemand, "future volume", UsedBy::Only(STOCHASTIC), "Volumes that differ in a future.";
     FutureLinks, future_links: FutureLink, "future flow cost", UsedBy::Only(STOCHASTIC), "Flow costs that differ in a future.";
@@ -127,10 +132,12 @@ tables! {
     Supplies, supplies: Supply, "supply", UsedBy::Only(&[Model::Modernise, Model::Transport]), "Products with several sources or consumers.";
     Surcharges, surcharges: Surcharge, "surcharge", UsedBy::Only(TRANSPORT), "What links cost on top of their flow cost as they fill.";
     Lanes, lanes: Lane, "lane", UsedBy::Only(&[Model::Transport, Model::Location]), "The cost of going straight from a source to a consumer. It may be pasted or loaded as a matrix, sources down and consumers across.";
+    LinkCosts, link_costs: LinkCost, "link cost", UsedBy::Only(&[Model::Freight, Model::Transport]), "Flow costs that differ by wagon, product or period.";
 
     Loads, loads: WagonLoad, "load", UsedBy::Only(FREIGHT), "Which wagons take which cargo, and how much of it.";
     Handling, handling: Handling, "handling limit", UsedBy::Only(FREIGHT), "What stations can do of one kind of work, such as bulk or liquid.";
     OrderEnds, order_ends: OrderEnd, "order end", UsedBy::Only(FREIGHT), "Further origins and destinations between which an order may be split.";
+    Tariffs, tariffs: Tariff, "tariff", UsedBy::Only(FREIGHT), "Tariffs that differ by the type of wagon.";
 
     Jobs, jobs: Job, "job", UsedBy::Only(ALLOCATION), "The work to be done: orders, tasks or demands.";
     Resources, resources: Resource, "resource", UsedBy::Only(ALLOCATION), "What the work uses: machines, plants, stocks or anything else that is limited.";
@@ -150,7 +157,12 @@ tables! {
 impl TableId {
     /// As [`Column::is_rule`].
     pub fn is_rule(self) -> bool {
-        matches!(self, Self::NodeGroups | Self::Equipment)
+        matches!(self, Self::NodeGroups | Self::Equipment) || self.is_addition()
+    }
+
+    /// As [`Column::is_addition`].
+    pub fn is_addition(self) -> bool {
+        matches!(self, Self::PeriodDemands | Self::LinkCosts | Self::Tariffs)
     }
 
     /// The error lists the tables that there are.

@@ -1,6 +1,6 @@
 //! The network, its traffic and what may happen to it.
 
-use super::{DEMAND, FREIGHT, LINK, MODERNISE, NODE, TableId};
+use super::{DEMAND, EXPANSION, FREIGHT, LINK, MODERNISE, NODE, PERIOD, TRANSPORT, TableId};
 use crate::scenario::operating::{FAILING_BY_PATTERN, LIMITED, OPERATED};
 use crate::scenario::proviso::*;
 use crate::scenario::record::record;
@@ -64,6 +64,7 @@ record! {
         handling_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of handling capacity.", unit(Unit::Money), only(FREIGHT), unless(&[HANDLES_ANY_AMOUNT]);
         throughput: Option<f64> => Kind::LIMIT, "The most traffic that it can switch, with what starts and ends there. If empty, there is no limit.", unit(Unit::Volume), only(OPERATED), rule();
         throughput_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of throughput. If empty, it cannot grow.", unit(Unit::MoneyPerVolume), only(OPERATED), unless(&[SEEKS_UTILISATION, SWITCHES_ANY_AMOUNT]), rule();
+        transit_cost: f64 => Kind::AMOUNT, "The cost of each unit that both arrives and leaves by links.", unit(Unit::MoneyPerVolume), only(TRANSPORT), addition();
     }
 }
 
@@ -90,6 +91,8 @@ record! {
         metric_back: Option<f64> => METRIC, "Its metric from its end to its start. If empty, the same as the other way.", only(OPERATED), unless(&[METRICS_IDLE, HAS_NO_WAY_BACK]), rule();
         measured_load: Option<f64> => Kind::AMOUNT, "The traffic measured from its start to its end, with nothing failed. Demands can be estimated from it.", unit(Unit::Volume), only(OPERATED), incidental(), rule();
         measured_load_back: Option<f64> => Kind::AMOUNT, "The traffic measured from its end to its start.", unit(Unit::Volume), only(OPERATED), incidental(), rule();
+        running_cost: f64 => Kind::AMOUNT, "What each added unit of capacity costs to run in each period.", unit(Unit::MoneyPerVolume), only(EXPANSION), addition();
+        first_period: Name => PERIOD, "The first period in which capacity can be added. If empty, the first of all.", only(EXPANSION), addition();
     }
 }
 
@@ -108,6 +111,7 @@ record! {
         max_hops: Option<f64> => Kind::whole(1.0, f64::INFINITY), "The most links that any of its routes may have.", only(LIMITED), rule();
         max_delay: Option<f64> => Kind::LIMIT, "The most delay that any of its routes may have.", unit(Unit::Milliseconds), only(LIMITED), rule();
         failure_max_delay: Option<f64> => Kind::LIMIT, "The most delay in a failure. If empty, the same as with none.", unit(Unit::Milliseconds), only(LIMITED), unless(&[NOTHING_FAILS]), rule();
+        growth_rate: f64 => Kind::between(-1.0, 1000.0), "How much it grows from each period to the next, on top of the periods' growth: 0.2 for 20%.", unit(Unit::Share), only(EXPANSION), addition();
     }
 }
 
@@ -135,6 +139,7 @@ record! {
     ListedPath {
         demand: Name => DEMAND, "The demand that may take this path.", required();
         links: Vec<Name> => Kind::Route, "Its links in order from the demand's origin, such as L1 > L7 > L3.", required();
+        extra_tariff: f64 => Kind::SIGNED, "Is added to the order's tariff on this route. It may be negative.", unit(Unit::MoneyPerVolume), only(FREIGHT), addition();
     }
 }
 

@@ -24,7 +24,7 @@ fn buy(scenario: &mut Scenario, reach: Option<f64>) {
 fn list_path(scenario: &mut Scenario, links: &[&str]) {
     scenario.settings.routing = Routes::Listed;
     let links = links.iter().map(|&link| link.into()).collect();
-    scenario.paths.push(ListedPath { demand: "D1".into(), links, notes: Vec::new() });
+    scenario.paths.push(ListedPath { demand: "D1".into(), links, ..Default::default() });
 }
 
 fn share_risks(scenario: &mut Scenario, of_second: &str) {

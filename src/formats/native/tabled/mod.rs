@@ -30,7 +30,7 @@ pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Solution, String> {
         Model::Restoration => restoration::read(scenario, old),
         Model::Modernise => modernise::read(scenario, old),
         Model::Topology => topology::read(scenario, old),
-        Model::Metrics => Err("it holds no decision of its model".into()),
+        Model::Metrics | Model::Expansion => Err("it holds no decision of its model".into()),
         Model::Freight => freight::read(scenario, old),
         Model::Transport => transport::read(scenario, old),
         Model::Allocation => allocation::read(scenario, old),

@@ -65,7 +65,11 @@ fn a_damaged_solution_is_refused() {
 fn a_plan_for_easier_rules_is_refused() {
     let rules: [Damage<Scenario>; 6] = [
         ("not open to it", |it| {
-            it.paths.push(ListedPath { demand: "AB".into(), links: vec!["AC".into(), "CB".into()], notes: Vec::new() });
+            it.paths.push(ListedPath {
+                demand: "AB".into(),
+                links: vec!["AC".into(), "CB".into()],
+                ..Default::default()
+            });
         }),
         ("station \"B\"", |it| it.nodes[1].handling_capacity = Some(1.0)),
         ("link \"AB\"", |it| it.links[0].capacity = 0.01),

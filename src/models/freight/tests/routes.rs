@@ -9,7 +9,7 @@ use crate::plan::{Plan, Status, verify, widen_bound};
 use crate::scenario::{Direction, ListedPath, Method, Name, OrderEnd, Scenario};
 
 fn path(order: &str, links: &[&str]) -> ListedPath {
-    ListedPath { demand: order.into(), links: links.iter().map(|&link| link.into()).collect(), notes: Vec::new() }
+    ListedPath { demand: order.into(), links: links.iter().map(|&link| link.into()).collect(), ..Default::default() }
 }
 
 /// Ten wagons to carry. The straight link takes four, and the way round is both dearer and slower.
@@ -108,7 +108,11 @@ fn listing_every_simple_path_changes_nothing() {
         let mut listed = free.clone();
         for order in &free.demands {
             let paths = simple_paths(&free, &[&order.from], &order.to).into_iter();
-            listed.paths.extend(paths.map(|links| ListedPath { demand: order.name.clone(), links, notes: Vec::new() }));
+            listed.paths.extend(paths.map(|links| ListedPath {
+                demand: order.name.clone(),
+                links,
+                ..Default::default()
+            }));
         }
         let expected = solved(&by(Method::Direct, &listed));
         assert_same_cost(&solved(&free), &expected);

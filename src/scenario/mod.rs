@@ -8,6 +8,7 @@ mod fingerprint;
 mod in_use;
 mod intent;
 mod lengths;
+mod link_costs;
 mod longitudes;
 mod method;
 mod names;
@@ -36,6 +37,7 @@ pub use failure::{Effect, Failure, NORMAL_STATE, Outage, Pattern, Patterns, Targ
 pub use feed::{Feed, InputMapping, SheetMapping};
 pub use fingerprint::Fingerprint;
 pub use lengths::{EARTH_RADIUS_KM, Lengths, distance};
+pub use link_costs::LinkCosts;
 pub use longitudes::{FULL_TURN, band_of_longitudes, cut_opposite, longitude_near, mend_cuts};
 pub use method::{Method, StepRule};
 pub use names::{UniqueNames, fold_name};

@@ -28,6 +28,7 @@ impl Scenario {
         review.growth();
         review.futures();
         review.operating_rules();
+        review.problems.extend(self.review_link_costs());
         review.problems.extend(super::rules::of_model(self));
         for problem in review.problems.iter_mut().filter(|it| it.place.spares(&self.settings)) {
             problem.severity = Severity::Warning;

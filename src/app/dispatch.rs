@@ -95,7 +95,7 @@ impl App {
             Undo => workspace.undo_label().is_some(),
             Redo => workspace.history().redo_label().is_some(),
             Solve | Check | PriceOfReliability | PriceRules => is_idle,
-            StartRace => is_idle && !self.views.runs.race.entrants(&workspace.scenario().settings).is_empty(),
+            StartRace => is_idle && !self.views.runs.race.entrants(workspace.scenario()).is_empty(),
             Sweep => is_idle && !is_sweeping,
             SideBySide => !workspace.document().runs.is_empty() || !workspace.document().checks.is_empty(),
             Stop => !is_idle || is_sweeping || self.upkeep.can_stop(),
@@ -266,11 +266,7 @@ impl App {
                 return self.show_tab(Tab::Price);
             }
             Command::StartRace => {
-                self.runner.start_race(
-                    context,
-                    workspace,
-                    self.views.runs.race.entrants(&workspace.scenario().settings),
-                );
+                self.runner.start_race(context, workspace, self.views.runs.race.entrants(workspace.scenario()));
                 self.watch(Watched::Race);
                 return self.show_tab(Tab::Race);
             }

@@ -91,7 +91,7 @@ fn entrants(asked: &[Option<Method>], scenario: &Scenario, console: &mut Console
     };
     let mut methods: IndexSet<Method> = asked.iter().copied().flat_map(is_meant).collect();
     if asked.is_empty() {
-        methods.extend(Method::all().filter(|method| method.usually_races(settings)));
+        methods.extend(Method::all().filter(|method| method.usually_races(scenario)));
     }
     let objections = methods.iter().filter_map(|method| method.objection(scenario));
     let (errors, warnings): (Vec<_>, Vec<_>) = objections.partition(|problem| problem.severity == Severity::Error);

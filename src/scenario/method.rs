@@ -39,8 +39,8 @@ choice! {
     }
 }
 
-/// Past this many links that can grow, a matrix with a row and a column for each passes 200 MB.
-const MOST_LINKS_IN_A_MATRIX: usize = 5000;
+/// Past this many variables, a matrix with a row and a column for each passes 200 MB.
+const MOST_IN_A_MATRIX: usize = 5000;
 
 impl Method {
     /// The methods of nonsmooth optimisation that can steer the capacities of a sizing model.
@@ -55,6 +55,8 @@ impl Method {
         Self::Dilation,
         Self::Subgradient,
     ];
+    /// Those of them that can climb a model's Lagrangian dual.
+    pub const ON_A_DUAL: &[Self] = &[Self::Level, Self::R, Self::RMonotone, Self::REpsilon, Self::Subgradient];
     pub(super) const CENTRE_AND_BLOCKS: &[Self] = &[Self::Prices, Self::Targets, Self::Quotas, Self::Averaging];
     pub(super) const SEARCHES: &[Self] = &[Self::Descent, Self::Annealing, Self::Tabu, Self::Ges];
 
@@ -76,6 +78,11 @@ impl Method {
         !matches!(self, Self::Auto | Self::Direct | Self::DualAscent | Self::Turnover) && !self.is_search()
     }
 
+    /// Whether it solves this model by moving the prices of its Lagrangian dual.
+    pub fn climbs_a_dual(self, settings: &Settings) -> bool {
+        Self::ON_A_DUAL.contains(&self) && settings.model.rules().methods.contains(&Self::ON_A_DUAL)
+    }
+
     pub fn suits(self, settings: &Settings) -> bool {
         let is_offered = settings.model.rules().methods.iter().any(|family| family.contains(&self));
         match self {
@@ -87,7 +94,11 @@ impl Method {
     }
 
     /// Whether it is among the few, one of each family, that race unless others are asked for.
-    pub fn usually_races(self, settings: &Settings) -> bool {
+    pub fn usually_races(self, scenario: &Scenario) -> bool {
+        let settings = &scenario.settings;
+        if self.climbs_a_dual(settings) {
+            return matches!(self, Self::Level | Self::R) && self.objection(scenario).is_none();
+        }
         let usual = [
             Self::Level,
             Self::CuttingPlane,
@@ -97,7 +108,7 @@ impl Method {
             Self::Turnover,
             Self::DualAscent,
         ];
-        let is_rival = (self == Self::Direct && !Self::Level.suits(settings))
+        let is_rival = (self == Self::Direct && (!Self::Level.suits(settings) || Self::Level.climbs_a_dual(settings)))
             || matches!(settings.model, Model::Allocation | Model::Transport);
         self.suits(settings) && (self == Self::Auto || usual.contains(&self) || self.is_search() || is_rival)
     }
@@ -111,6 +122,35 @@ impl Method {
             _ if self.coordinates() => 30,
             _ => usize::MAX,
         }
+    }
+
+    /// The number of prices in a dual beyond which it is likely to be very slow.
+    fn comfortable_prices(self) -> usize {
+        match self {
+            Self::Subgradient => usize::MAX,
+            Self::R => 2000,
+            Self::Level | Self::RMonotone => 300,
+            _ => 100,
+        }
+    }
+
+    /// Refuses to move more prices at once than its matrix could hold.
+    pub fn require_room_for(self, prices: usize) -> Result<(), String> {
+        if prices <= MOST_IN_A_MATRIX || self == Self::Subgradient {
+            return Ok(());
+        }
+        let limit = format!("takes at most {MOST_IN_A_MATRIX} prices, and here are {prices}");
+        Err(format!("\"{}\" {limit}; choose subgradient or the automatic method", self.word()))
+    }
+
+    fn objection_to_dual(self, prices: usize) -> Option<(Severity, String)> {
+        if let Err(refusal) = self.require_room_for(prices) {
+            return Some((Severity::Error, refusal));
+        }
+        let (word, comfortable) = (self.word(), self.comfortable_prices());
+        let limit = format!("is slow beyond about {comfortable} prices, and here are {prices}");
+        let warning = format!("\"{word}\" {limit}; set a time limit, or choose the automatic method");
+        (prices > comfortable).then_some((Severity::Warning, warning))
     }
 
     /// Why it cannot solve a scenario, as an error, or will be slow at it, as a warning.
@@ -130,10 +170,12 @@ impl Method {
             };
             let others: Vec<_> = Self::all().filter(|other| other.suits(settings)).map(Self::word).collect();
             (Severity::Error, format!("\"{word}\" does not suit {what}; choose one of {}", others.join(", ")))
+        } else if self.climbs_a_dual(settings) {
+            self.objection_to_dual((settings.model.rules().dual_size)(scenario))?
         } else if size <= comfortable || matches!(settings.model, Model::Allocation | Model::Transport) {
             return None;
-        } else if size > MOST_LINKS_IN_A_MATRIX && !matches!(self, Self::Subgradient | Self::StochasticSubgradient) {
-            let limit = format!("takes at most {MOST_LINKS_IN_A_MATRIX} links that can grow");
+        } else if size > MOST_IN_A_MATRIX && !matches!(self, Self::Subgradient | Self::StochasticSubgradient) {
+            let limit = format!("takes at most {MOST_IN_A_MATRIX} links that can grow");
             (Severity::Error, format!("\"{word}\" {limit}, and here are {size}; choose the automatic method"))
         } else {
             let limit = format!("is slow beyond about {comfortable} links that can grow");

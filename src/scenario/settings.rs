@@ -62,7 +62,19 @@ choice! {
 
 /// The models that choose capacity once for many states, which the nonsmooth methods can coordinate.
 const SIZING_MODELS: &[Model] = &[Model::Capacity, Model::Stochastic];
-const STEERED_MODELS: &[Model] = &[Model::Capacity, Model::Stochastic, Model::Allocation];
+/// Those, and the models whose Lagrangian dual the same methods climb.
+const COORDINATED_MODELS: &[Model] = STEERED_MODELS.split_at(STEERED_MODELS.len() - 1).0;
+/// Those, and allocation, which sets its own steps.
+const STEERED_MODELS: &[Model] = &[
+    Model::Capacity,
+    Model::Stochastic,
+    Model::Restoration,
+    Model::Modernise,
+    Model::Freight,
+    Model::Transport,
+    Model::Location,
+    Model::Allocation,
+];
 
 record! {
     Settings {
@@ -106,15 +118,15 @@ record! {
         method: Method => Kind::Choice(Method::CHOICES), "How to solve it.";
         direct_solver: DirectSolver => Kind::Choice(DirectSolver::CHOICES), "How the method direct solves its linear programs.";
         dilation: Option<f64> => Kind::between(1.01, 100.0), "How far space is stretched at a time, α. By default 3.", only(STEERED_MODELS);
-        first_step: Option<f64> => Kind::between(1e-9, 1000.0), "The first step, as a share of the distance from no new capacity to the first plan. By default 0.3.", only(SIZING_MODELS);
-        step_rule: StepRule => Kind::Choice(StepRule::CHOICES), "How the steps of subgradient descent shrink.", only(SIZING_MODELS);
-        step_ratio: Option<f64> => Kind::between(0.01, 1.0), "Under the geometric rule, each step as a share of the last. By default it halves the step in one step period.", only(SIZING_MODELS);
-        step_period: Option<f64> => Kind::whole(1.0, 1e9), "The steps between two halvings. By default 20 for each link that can grow.", only(SIZING_MODELS);
-        steps_before_growth: Option<f64> => Kind::whole(1.0, 1000.0), "The step grows after this many in one direction. By default 3.", only(SIZING_MODELS);
-        step_growth: Option<f64> => Kind::between(1.0, 10.0), "The factor by which the step then grows. By default 1.1.", only(SIZING_MODELS);
-        step_shrink: Option<f64> => Kind::between(0.1, 1.0), "The factor on a step that overshoots at once. By default 1.", only(SIZING_MODELS);
-        volume_ratio: Option<f64> => Kind::between(0.01, 0.999), "The most of its volume that the ellipsoid keeps in an iteration, q. By default 0.7.", only(SIZING_MODELS);
-        level: Option<f64> => Kind::between(0.0, 0.99), "Where each step aims, from the bound (0) towards the best value (1), λ. By default 0.5.", only(&[Model::Capacity, Model::Stochastic, Model::Transport, Model::Allocation]);
+        first_step: Option<f64> => Kind::between(1e-9, 1000.0), "The first step, as a share of the distance from no new capacity to the first plan, or of the prices' usual size. By default 0.3.", only(COORDINATED_MODELS);
+        step_rule: StepRule => Kind::Choice(StepRule::CHOICES), "How the steps of subgradient descent shrink.", only(COORDINATED_MODELS);
+        step_ratio: Option<f64> => Kind::between(0.01, 1.0), "Under the geometric rule, each step as a share of the last. By default it halves the step in one step period.", only(COORDINATED_MODELS);
+        step_period: Option<f64> => Kind::whole(1.0, 1e9), "The steps between two halvings. By default 20 for each link that can grow, or 100 where the method moves prices.", only(COORDINATED_MODELS);
+        steps_before_growth: Option<f64> => Kind::whole(1.0, 1000.0), "The step grows after this many in one direction. By default 3.", only(COORDINATED_MODELS);
+        step_growth: Option<f64> => Kind::between(1.0, 10.0), "The factor by which the step then grows. By default 1.1.", only(COORDINATED_MODELS);
+        step_shrink: Option<f64> => Kind::between(0.1, 1.0), "The factor on a step that overshoots at once. By default 1.", only(COORDINATED_MODELS);
+        volume_ratio: Option<f64> => Kind::between(0.01, 0.999), "The most of its volume that the ellipsoid keeps in an iteration, q. By default 0.7.", only(COORDINATED_MODELS);
+        level: Option<f64> => Kind::between(0.0, 0.99), "Where each step aims, from the bound (0) towards the best value (1), λ. By default 0.5.", only(STEERED_MODELS);
         samples: Option<f64> => Kind::whole(1.0, 1e9), "How many futures are drawn between two runs of them all. By default as many as there are, and at least 100.", only(SIZING_MODELS);
         gap: Option<f64> => Kind::SHARE, "Stop once the plan is proven this close to the best. By default 0.000001, or 0.0001 with whole-number decisions.";
         time_limit: Option<f64> => Kind::AMOUNT, "Stop after this long and keep the best plan. By default never, but after 10 s in the metrics model.", unit(Unit::Seconds);

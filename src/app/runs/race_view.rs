@@ -10,7 +10,7 @@ use crate::models::words::sentence;
 use crate::models::{RACE_SECONDS, RaceNews};
 use crate::plan::{Entrant, Race};
 use crate::report::{Against, race_verdict};
-use crate::scenario::{Method, Scenario, Settings};
+use crate::scenario::{Method, Scenario};
 use crate::text::{format_number, format_percent, shorten};
 use eframe::egui::{CollapsingHeader, RichText, Ui};
 use egui_phosphor::regular as icons;
@@ -45,12 +45,12 @@ pub struct RaceView {
 }
 
 impl RaceView {
-    fn is_ticked(&self, method: Method, settings: &Settings) -> bool {
-        self.ticks.get(&method).copied().unwrap_or_else(|| method.usually_races(settings))
+    fn is_ticked(&self, method: Method, scenario: &Scenario) -> bool {
+        self.ticks.get(&method).copied().unwrap_or_else(|| method.usually_races(scenario))
     }
 
-    pub fn entrants(&self, settings: &Settings) -> Vec<Method> {
-        Method::all().filter(|&method| method.suits(settings) && self.is_ticked(method, settings)).collect()
+    pub fn entrants(&self, scenario: &Scenario) -> Vec<Method> {
+        Method::all().filter(|&method| method.suits(&scenario.settings) && self.is_ticked(method, scenario)).collect()
     }
 
     pub fn show(
@@ -88,7 +88,7 @@ impl RaceView {
         CollapsingHeader::new(widgets::strong(ui, "Methods")).default_open(true).show_unindented(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
             for method in Method::all().filter(|method| method.suits(settings)) {
-                let mut ticked = self.is_ticked(method, settings);
+                let mut ticked = self.is_ticked(method, scenario);
                 if ui.checkbox(&mut ticked, method.label()).on_hover_text(method.word()).changed() {
                     self.ticks.insert(method, ticked);
                 }
@@ -101,7 +101,7 @@ impl RaceView {
         let terms =
             format!("Each has {} s to reach a gap of {gap}. Both are set under Advanced.", format_number(seconds));
         ui.label(RichText::new(terms).small().weak());
-        let can_start = runner.job().is_none() && !self.entrants(settings).is_empty();
+        let can_start = runner.job().is_none() && !self.entrants(scenario).is_empty();
         let button = ui.add_enabled_ui(can_start, |ui| widgets::primary_button(ui, "Start the race")).inner;
         actions.extend(button.clicked().then_some(Action::Run(Command::StartRace)));
     }

@@ -9,6 +9,7 @@ pub const RULES: Rules = Rules {
     lack,
     has_integers: |scenario| scenario.settings.pays_set_up(),
     methods: &[Method::NONSMOOTH],
+    dual_size: |_| 0,
     main_table: TableId::Demands,
     chooses_links: false,
     only_connects: false,

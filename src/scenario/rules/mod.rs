@@ -25,6 +25,8 @@ pub struct Rules {
     has_integers: fn(&Scenario) -> bool,
     /// Those beside `auto` and `direct`.
     pub(super) methods: &'static [&'static [Method]],
+    /// About how many prices its Lagrangian dual has, if it lists [`Method::ON_A_DUAL`]. The window asks often.
+    pub(super) dual_size: fn(&Scenario) -> usize,
     /// The table that says most about the question.
     pub main_table: TableId,
     /// Its question is which candidate links to build.

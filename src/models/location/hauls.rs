@@ -80,15 +80,15 @@ impl<'a> Hauls<'a> {
         Some(targets.iter().map(|&to| tree.distance(NodeId::new(to))).collect())
     }
 
-    /// Adds to each link's load what it carries of one node's shipments.
-    pub fn add_loads(&self, from: usize, shipments: impl Iterator<Item = Shipment>, loads: &mut [f64]) {
+    /// Adds to each link's loads, forward and backward, what it carries of one node's shipments.
+    pub fn add_loads(&self, from: usize, shipments: impl Iterator<Item = Shipment>, loads: &mut [[f64; 2]]) {
         let tree = self.tree(from, &self.arc_costs);
         let mut route = Vec::new();
         for shipment in shipments.filter(|shipment| !self.lanes[from].contains_key(&shipment.to)) {
             route.clear();
             tree.trace(&self.network.graph, NodeId::new(shipment.to), &mut route);
-            for row in self.network.rows_on(&route) {
-                loads[row] += shipment.volume;
+            for (row, arc) in self.network.rows_on(&route).zip(&route) {
+                loads[row][usize::from(!arc.is_forward())] += shipment.volume;
             }
         }
     }

@@ -76,7 +76,8 @@ pub fn present(scenario: &Scenario, decision: &Decision) -> (Findings, Vec<Figur
     let mut findings = report.findings();
     if !scenario.links.is_empty() {
         findings.tables.push(report.links(&hauls));
-        findings.overlays.push(Overlay::of_links("Flow", "volume", Scale::Amount));
+        let directions = Accent::Directions { forward: "forward", backward: "backward" };
+        findings.overlays.push(Overlay::of_links("Flow", "volume", Scale::Amount).with(directions));
     }
     (findings, report.figures())
 }
@@ -267,12 +268,14 @@ impl<'a> Report<'a> {
     }
 
     fn links(&self, hauls: &Hauls) -> ResultTable {
-        let mut loads = vec![0.0; self.scenario.links.len()];
+        let mut loads = vec![[0.0; 2]; self.scenario.links.len()];
         for open in &self.open {
             let shipments = open.hauls.iter().map(|haul| Shipment { to: haul.to, volume: haul.volume });
             hauls.add_loads(hauls.nodes[&open.size.node], shipments, &mut loads);
         }
         about_links(self.scenario, "links", 0..loads.len())
-            .with(volume("volume", "What it carries, both ways together."), |row| loads[row])
+            .with(volume("volume", "What it carries, both ways together."), |row| loads[row][0] + loads[row][1])
+            .with(volume("forward", "From the link's start to its end."), |row| loads[row][0])
+            .with(volume("backward", "From its end to its start."), |row| loads[row][1])
     }
 }

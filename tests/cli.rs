@@ -564,7 +564,10 @@ fn verify_says_just_what_was_checked() {
 
     desk.write("net/modules.csv", "link,capacity,cost\nAB,8,8\nBC,8,16\nCA,8,24\n");
     let text = verdict("--modular", 0);
-    assert!(text.contains("that none can cost less than ") && text.contains("search proved 96."), "{text}");
+    assert!(
+        text.contains("that none can cost less than ") && text.contains("less than 96 rests on the solver."),
+        "{text}"
+    );
     let checked = desk.json("verify plan.json", 0)["checked_bound"].as_f64().unwrap();
     assert!((59.9..96.0).contains(&checked), "{checked}");
 

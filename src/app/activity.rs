@@ -30,6 +30,7 @@ impl App {
         let studies = &self.views.runs.history.studies;
         match self.runner.job() {
             Some(job) => (true, job.tally()),
+            None if self.files.export_tally().is_some() => (true, self.files.export_tally()),
             // Files are read and written whole.
             None if self.files.activity().is_some() => (false, None),
             None if studies.activity().is_some() => (studies.is_sweeping(), studies.tally()),

@@ -98,7 +98,7 @@ impl App {
             StartRace => is_idle && !self.views.runs.race.entrants(workspace.scenario()).is_empty(),
             Sweep => is_idle && !is_sweeping,
             SideBySide => !workspace.document().runs.is_empty() || !workspace.document().checks.is_empty(),
-            Stop => !is_idle || is_sweeping || self.upkeep.can_stop(),
+            Stop => !is_idle || is_sweeping || self.upkeep.can_stop() || self.files.export_tally().is_some(),
             ApplyPlan => has_plan,
             ApplyToSelection => has_plan && has_links_selected,
             LooseEnds | MergeChains => !workspace.scenario().links.is_empty(),
@@ -170,6 +170,7 @@ impl App {
             Stop if self.views.runs.history.studies.is_sweeping() => self.views.runs.history.studies.stop(),
             SideBySide => self.views.runs.history.studies.compare(&self.workspace),
             Stop => {
+                self.files.hurry_exports();
                 self.upkeep.stop(actions);
                 actions.push(Action::info("Stopped. The figures that were still being worked out are left out."));
             }

@@ -86,7 +86,7 @@ pub fn check(
     console: &mut Console,
 ) -> Result<Exit, Refusal> {
     let destinations = Destinations::note(&outputs.paths);
-    let opened = input::load(input, settings, console)?;
+    let mut opened = input::load(input, settings, console)?;
     input::review(&opened, console)?;
     output::check_paths(&outputs.paths, &input.path, &opened)?;
     let scenario = opened.document.scenario();
@@ -95,7 +95,8 @@ pub fn check(
     let gains = gains.map_err(|fault| Error::at(input.path.display(), fault))?;
 
     let (stop, bar) = (stop_on_interrupt().within(scenario.settings.time_limit), Bar::checking());
-    let routes = opened.document.latest_run().map(|run| (&*run.scenario, &run.plan.findings.routing));
+    let latest = opened.document.latest_run().cloned();
+    let routes = latest.as_ref().map(|run| (&*run.scenario, &run.plan.findings.routing));
     let planned = gains.as_ref().map(|Gains { added, throughput, metrics }| models::Planned {
         added,
         throughput,
@@ -103,9 +104,15 @@ pub fn check(
         routes,
     });
     let survey = models::survey(scenario, planned, &stop);
-    let survey = survey.map_err(|fault| Error::at(input.path.display(), fault))?;
+    let survey = Arc::new(survey.map_err(|fault| Error::at(input.path.display(), fault))?);
     drop(bar);
 
+    if !on_plan && destinations.has_scenario_file() {
+        let variant = opened.document.variants[opened.document.current].name.clone();
+        let checked = Arc::new(scenario.clone());
+        opened.document.add_check(variant, checked, survey.clone());
+    }
+    let scenario = opened.document.scenario();
     console.warn(survival::progress(&survey));
     console.warn(scenario.leeway().filter(|_| survey.worst_state.is_none()).map(String::from));
     destinations.write_all(

@@ -104,7 +104,7 @@ fn save(path: &Path, stamp: Stamp, results: &Results) -> Result<Vec<String>, Err
     let joined = formats::save_since(path, stamp, &results.opened.document, results.new_run)?;
     let joined =
         joined.map(|label| format!("was changed during the solve, so this run was added to it as \"{label}\""));
-    let check = results.survey.map(|_| "holds plans, but not the figures of a check".into());
+    let check = results.added.map(|_| "keeps checks of the network as it stands, but not those of a plan".into());
     Ok(joined.into_iter().chain(check).map(|warning| format!("{}: {warning}", path.display())).collect())
 }
 

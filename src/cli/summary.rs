@@ -124,27 +124,28 @@ pub fn of_survey(scenario: &Scenario, survey: &Survey, on_plan: bool) -> String 
         false => survival::AS_IT_STANDS,
     };
     let mut text = survival::of_survey(survey, scenario, footing).sentence + "\n";
-    let losing =
-        if settings.model.rules().only_connects { "States that part terminals" } else { "States that lose traffic" };
-    let rankings = [
-        (losing, "lost"),
-        ("Busiest links", "worst_utilisation"),
-        ("Busiest links so far", "worst_utilisation_so_far"),
-    ];
+    let losing = match settings.model.rules() {
+        rules if rules.only_connects => "Failures that part terminals",
+        rules if rules.weighs_futures => "Failures and futures that lose traffic",
+        _ => "Failures that lose traffic",
+    };
+    let rankings = [("Busiest links", "worst_utilisation"), ("Busiest links so far", "worst_utilisation_so_far")];
     if let Some(share) = survey.untried_probability {
         text += &format!(
             "The estimate of availability leaves out states with a probability of {}.\n",
             format_percent(share)
         );
     }
-    if survey.is_on_planned_routes {
-        text += "Utilisation is that of the plan's own routes, as far as they fit. Other routes may keep it lower.\n";
-    }
     text.extend(strain::growth(survey).map(|growth| growth + "\n"));
     if let Some(unbalanced) = strain::unbalanced(survey) {
-        text += &format!("{unbalanced} With --time-limit, the check uses that long to balance them.\n");
+        text += &match survey.is_on_planned_routes {
+            true if survey.strain.has_all_bottlenecks => format!("{unbalanced}\n"),
+            true => format!("{unbalanced} With --time-limit, the check uses that long to find them.\n"),
+            false => format!("{unbalanced} With --time-limit, the check uses that long to balance them.\n"),
+        };
     }
     text += &bottlenecks(survey, settings);
+    text.extend(survival::failures(survey).map(|it| largest(losing, &it, &["lost"], "lost", Count::OfAll, settings)));
     for (title, key) in rankings {
         let table = survey.findings.tables.iter().find(|table| table.column(key).is_some());
         text.extend(table.map(|table| largest(title, table, &[key], key, Count::OfAll, settings)));

@@ -4,13 +4,14 @@ use crate::formats::Cell;
 use crate::formats::table::{COMPARISON_SHEET as SHEET, COVER_SIGN};
 use crate::plan::{ResultColumn, ResultTable};
 use crate::report::comparison::{Comparison, Row};
+use crate::report::paper::Date;
 use crate::report::{Figure, Marks};
 use crate::scenario::{Unit, Value};
 use crate::text::shorten;
 use rust_xlsxwriter::{Chart, ChartType, Format, FormatAlign, FormatBorder, Workbook, Worksheet, XlsxError};
 use serde_json::{Value as Json, json};
 
-/// The title, the verdict and a gap stand above the headings.
+/// The title, the verdict and the date stand above the headings.
 const HEADING_LINE: u32 = 3;
 /// In letters.
 const NAME_WIDTH: usize = 46;
@@ -18,6 +19,11 @@ const CELL_WIDTH: usize = 19;
 const CELL_LETTERS: usize = 2000;
 /// In points.
 const LINE_HEIGHT: f64 = 15.0;
+/// A sheet with a chart is printed on one page up to so many lines above it. A longer one gives the chart its own.
+const MOST_LINES_WITH_CHART: u32 = 45;
+/// An axis of whole numbers that spans no more than this has a tick at each.
+const MOST_WHOLE_TICKS: f64 = 12.0;
+const PALE: u32 = 0x5C6875;
 const SHADE: u32 = 0xE8EEF4;
 const CHANGED: u32 = 0xFFF6DD;
 
@@ -62,6 +68,7 @@ pub(super) fn add_sheet(workbook: &mut Workbook, comparison: &Comparison) -> Res
     let title = Format::new().set_bold().set_font_size(15);
     page.write_string_with_format(0, 0, shorten(&comparison.title(), CELL_LETTERS), &title)?;
     write_paragraph(page, 1, last, &comparison.verdict)?;
+    page.write_string_with_format(2, 0, Date::today().to_string(), &Format::new().set_font_color(PALE))?;
     let heading = wrapped().set_bold().set_align(FormatAlign::Right).set_border_bottom(FormatBorder::Medium);
     page.write_blank(HEADING_LINE, 0, &heading)?;
     for (column, place) in comparison.columns.iter().zip(1..) {
@@ -143,6 +150,14 @@ fn write_curve(page: &mut Worksheet, line: u32, curve: &Figure) -> Result<(), Xl
         let drawn = if side == 0 { chart.x_axis() } else { chart.y_axis() };
         drawn.set_name((SHEET, line, 0)).set_num_format(pattern);
     }
+    let [least, most] = [points[0][0], points[points.len() - 1][0]];
+    if curve.is_whole_across() && (1.0..=MOST_WHOLE_TICKS).contains(&(most - least)) {
+        chart.x_axis().set_min(least).set_max(most).set_major_unit(1.0);
+    }
+    match line <= MOST_LINES_WITH_CHART {
+        true => page.set_print_fit_to_pages(1, 1),
+        false => page.set_page_breaks(&[line])?,
+    };
     chart.add_series().set_categories((SHEET, line, 1, line, end)).set_values((SHEET, line + 1, 1, line + 1, end));
     chart.title().set_name(&curve.title);
     chart.set_width(720).set_height(320).legend().set_hidden();

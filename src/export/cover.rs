@@ -1,7 +1,7 @@
-//! The sheets on which a workbook opens: the report's first page, and its order list.
+//! The sheets on which a workbook opens: the report's first page, its order list and its hand-over list.
 
 use crate::formats::table::{COVER_SHEETS, COVER_SIGN};
-use crate::report::paper::{Block, Column, Paper, Table};
+use crate::report::paper::{Block, Column, Paper, Part, Table};
 use crate::scenario::{Unit, Value};
 use crate::text::{format_value, shorten};
 use rust_xlsxwriter::utility::row_col_to_cell;
@@ -21,7 +21,7 @@ const TINT: u32 = 0xE8EEF4;
 const A4: u8 = 9;
 
 pub(super) fn add(workbook: &mut Workbook, paper: &Paper) -> Result<(), XlsxError> {
-    let [summary_name, order_name] = COVER_SHEETS;
+    let [summary_name, order_name, hand_over_name] = COVER_SHEETS;
     let properties = DocProperties::new().set_title(shorten(&paper.title, 200));
     workbook.set_properties(&properties.set_author(shorten(paper.author.unwrap_or_default(), 200)));
 
@@ -31,15 +31,19 @@ pub(super) fn add(workbook: &mut Workbook, paper: &Paper) -> Result<(), XlsxErro
         Some(Block::Drawing(_)) if matches!(block, Block::Aside(_)) => Ok(()),
         _ => summary.block(block),
     })?;
-    paper.costs.0.iter().try_for_each(|block| summary.block(block))?;
+    paper.costs.0.iter().chain(&paper.causes.0).try_for_each(|block| summary.block(block))?;
     summary.sign()?;
+    add_list(workbook, order_name, &paper.order_list, paper)?;
+    add_list(workbook, hand_over_name, &paper.hand_over, paper)
+}
 
-    let blocks = &paper.order_list.0;
+/// Adds nothing for a part without a table.
+fn add_list(workbook: &mut Workbook, name: &str, Part(blocks): &Part, paper: &Paper) -> Result<(), XlsxError> {
     let Some(table) = blocks.iter().find_map(|block| if let Block::Table(table) = block { Some(table) } else { None })
     else {
         return Ok(());
     };
-    let mut orders = Cover::new(workbook.add_worksheet().set_landscape(), order_name, widths(table), paper)?;
+    let mut orders = Cover::new(workbook.add_worksheet().set_landscape(), name, widths(table), paper)?;
     for block in blocks {
         if let Block::Table(_) = block {
             orders.sheet.set_freeze_panes(orders.row + 1, 0)?.set_repeat_rows(orders.row, orders.row)?;
@@ -146,10 +150,13 @@ impl<'a> Cover<'a> {
         let (first, end) = (self.row + 1, self.row + 1 + table.height() as u32);
         for (place, column) in (0_u16..).zip(&table.columns) {
             let side = if column.is_numeric() { FormatAlign::Right } else { FormatAlign::Left };
-            let header = wrapped().set_bold().set_background_color(TINT).set_align(side);
+            // Words would otherwise touch the figures to their left.
+            let follows_figures = table.columns[..place.into()].last().is_some_and(Column::is_numeric);
+            let text = wrapped().set_align(side).set_indent(u8::from(follows_figures && !column.is_numeric()));
+            let header = text.clone().set_bold().set_background_color(TINT);
             self.sheet.write_string_with_format(self.row, place, shorten(&heading(column), LONGEST_TEXT), &header)?;
             let (is_summed, figures) = (table.total == Some(place.into()), figures(column));
-            let words = wrapped().set_num_format("@").set_align(side);
+            let words = text.set_num_format("@");
             for (row, (line, cell)) in (first..).zip(&column.cells).enumerate() {
                 let is_known = |&factor: &usize| table.columns[factor].cells[row].number().is_some_and(f64::is_finite);
                 let factors = table.factors.filter(|factors| is_summed && factors.iter().all(is_known));

@@ -196,13 +196,13 @@ fn write_json(out: &mut dyn Write, request: &Request, _: &mut Warnings) -> io::R
     }
 }
 
-fn write_ron(out: &mut dyn Write, request: &Request, warnings: &mut Warnings) -> io::Result<()> {
+fn write_ron(out: &mut dyn Write, request: &Request, _: &mut Warnings) -> io::Result<()> {
     let mut document = Document::new(request.scenario.clone());
+    let (variant, scenario) = (document.variants[0].name.clone(), Arc::new(request.scenario.clone()));
     if let Some(plan) = request.plan {
-        let (variant, scenario) = (document.variants[0].name.clone(), Arc::new(request.scenario.clone()));
         document.runs.push(Run { label: "Run 1".into(), variant, scenario, plan: Arc::new(plan.clone()) });
-    } else if request.survey.is_some() {
-        warnings.push("a scenario file holds plans, but not the figures of a check".into());
+    } else if let Some(survey) = request.survey {
+        document.add_check(variant, scenario, Arc::new(survey.clone()));
     }
     formats::write_ron(out, &document)
 }

@@ -5,7 +5,7 @@
 use super::network::{Network, ResourceSlice};
 use super::reporting::Coverage;
 use crate::plan::{Overlay, ResultColumn, ResultTable, Scale, Subject};
-use crate::scenario::{NORMAL_STATE, Name, Phase, Scenario, Unit};
+use crate::scenario::{NORMAL_STATE, Name, Phase, Scenario, Unit, Value};
 
 /// For [`Utilisations::routed`].
 pub const ON_SHORTEST_ROUTES: &str = "on the shortest routes by the metrics";
@@ -60,6 +60,25 @@ impl Utilisation {
 /// Without rounding. `None` for a load where there is no capacity at all.
 pub fn shown(utilisation: f64) -> Option<f64> {
     Some((utilisation * UTILISATION_PARTS).round() / UTILISATION_PARTS).filter(|it| it.is_finite())
+}
+
+/// Puts the state that each purchase is needed for among its worst failures, in a table that has both.
+///
+/// The fullest state alone need not be the cause: routes may take room that they could do without, and a state with a
+/// lower load limit needs more capacity for less load. The first in a list stays one that gives the worst utilisation.
+pub fn list_causes(table: &mut ResultTable) {
+    let (Some(cause), Some(worst)) = (table.column("needed_for"), table.column("worst_failures")) else { return };
+    table.columns[worst].help =
+        "The failures in which it is that full. If its purchase is needed for another, that one comes last.".into();
+    for row in &mut table.rows {
+        let Some(cause) = row[cause].text().cloned() else { continue };
+        let mut states = row[worst].names().to_vec();
+        match states.iter().position(|state| *state == cause) {
+            Some(position) => states[..=position].rotate_right(1),
+            None => states.push(cause),
+        }
+        row[worst] = Value::from(states);
+    }
 }
 
 /// That of every state that was seen.
@@ -139,7 +158,10 @@ impl Utilisations<'_> {
         let utilisation = ResultColumn::new("worst_utilisation", Unit::Share, &help);
         let failures = ResultColumn::naming("worst_failures", Subject::State, "The failures in which it is that full.");
         let table = self.coverage.with_worst(table, utilisation, |row| worst[row].and_then(shown));
-        self.coverage.with_worst(table, failures, |row| Vec::from_iter(causes[row].iter().copied().cloned()))
+        let names = |row: usize| Vec::from_iter(causes[row].iter().copied().cloned());
+        let mut table = self.coverage.with_worst(table, failures, names);
+        list_causes(&mut table);
+        table
     }
 
     /// Those that draw the columns of the links.

@@ -22,7 +22,7 @@ pub struct Strain {
 impl Survey {
     /// Whether more time would bring more states to the balanced routing.
     pub fn can_be_refined(&self) -> bool {
-        self.is_complete() && self.strain.unbalanced > 0 && !self.is_on_planned_routes
+        self.is_complete() && self.strain.unbalanced > 0
     }
 }
 

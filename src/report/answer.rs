@@ -198,7 +198,7 @@ pub fn what_was_checked(plan: &Plan, scenario: &Scenario) -> Option<String> {
         (None, Some(bound)) => format!(". That none can {beat} {bound} rests on the solver."),
         (Some(checked), Some(bound)) if checked == bound => format!(", and that none can {beat} {checked}."),
         (Some(checked), Some(bound)) => {
-            format!(", and that none can {beat} {checked}. The solver's search proved {bound}.")
+            format!(", and that none can {beat} {checked}. That none can {beat} {bound} rests on the solver.")
         }
     };
     plan.verified.then(|| format!("Checked independently: the plan{cover}"))

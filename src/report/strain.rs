@@ -78,9 +78,14 @@ pub fn growth(survey: &Survey) -> Option<String> {
     Some(text)
 }
 
-/// Where the figures are not those of the balanced routing. A plan's own routes are owned up to elsewhere.
+/// Where the figures are not those of the balanced routing.
 pub fn unbalanced(survey: &Survey) -> Option<String> {
-    let count = Some(survey.strain.unbalanced).filter(|&count| count > 0 && !survey.is_on_planned_routes)?;
+    let count = Some(survey.strain.unbalanced).filter(|&count| count > 0)?;
+    if survey.is_on_planned_routes {
+        let own = "Utilisation is that of the plan's own routes, as far as they fit. Other routes may keep it lower.";
+        let unsought = if survey.strain.has_all_bottlenecks { "" } else { " No bottlenecks were sought." };
+        return Some(format!("{own}{unsought}"));
+    }
     let unlisted = if survey.strain.has_all_bottlenecks { "" } else { ", and some bottlenecks may not be listed" };
     Some(format!(
         "The routing is not balanced in {} of {}. Losses and peaks are exact, but a link may look fuller than it has \

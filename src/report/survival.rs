@@ -2,8 +2,8 @@
 
 use super::answer::{Answer, Mood, unrouted, unrouted_verdict};
 use crate::models::words::{demands_cut_off, failures_in_words, rules, sentence, worst_cut};
-use crate::plan::Survey;
-use crate::scenario::{NORMAL_STATE, Scenario, Unit};
+use crate::plan::{ResultTable, Survey};
+use crate::scenario::{NORMAL_STATE, Scenario, Unit, Value};
 use crate::text::{format_count, format_number, format_percent, format_quantity, shorten};
 
 pub const AS_IT_STANDS: &str = "As it stands";
@@ -19,6 +19,18 @@ pub fn progress(survey: &Survey) -> Option<String> {
             format_number(tried as f64)
         )),
     }
+}
+
+/// Whether a row of a table of states is that of the normal one.
+pub fn is_normal(row: &[Value]) -> bool {
+    row.first().and_then(Value::text).is_some_and(|state| &**state == NORMAL_STATE)
+}
+
+/// Its table of states without the normal one, of which the answer speaks.
+pub fn failures(survey: &Survey) -> Option<ResultTable> {
+    let mut table = survey.findings.table("failures")?.clone();
+    table.rows.retain(|row| !is_normal(row));
+    Some(table)
 }
 
 /// What can be said of a network that has no capacity yet: only whether its shape holds together.
@@ -70,7 +82,8 @@ fn of_states(survey: &Survey, scenario: &Scenario, footing: &str) -> Answer {
         let limits =
             rules::limits(scenario).map(|limits| format!("traffic counts as lost if it cannot keep to {limits}"));
         let loss = Some(format!("{footing}, the network {loss}"));
-        let sentence = sentences([loss, limits, unbuilt, unasked(scenario), progress(survey)]);
+        let sentence =
+            sentences([loss, normal_loss(survey, scenario), limits, unbuilt, unasked(scenario), progress(survey)]);
         return Answer {
             mood: Mood::Bad,
             verdict: if is_topology { "Falls apart" } else { "Loses traffic" },
@@ -136,6 +149,18 @@ fn loss(survey: &Survey, scenario: &Scenario) -> Option<String> {
     Some(format!("loses {lost} ({} of the traffic) {when}", format_percent(survey.worst_lost / survey.worst_asked)))
 }
 
+/// `None` if nothing is lost while nothing has failed, or if that is the worst state and so has been told.
+fn normal_loss(survey: &Survey, scenario: &Scenario) -> Option<String> {
+    let table = survey.findings.table("failures").filter(|_| survey.worst_state.as_deref() != Some(NORMAL_STATE))?;
+    let lost = table.rows.iter().find(|row| is_normal(row))?[table.column("lost")?].number().filter(|&it| it > 0.0)?;
+    Some(match scenario.settings.model.rules().only_connects {
+        true => format!("it parts {} even when nothing fails", format_number(lost)),
+        false => {
+            format!("it loses {} even when nothing fails", format_quantity(lost, Unit::Volume, &scenario.settings))
+        }
+    })
+}
+
 fn sentences<const N: usize>(parts: [Option<String>; N]) -> String {
     Vec::from_iter(parts.iter().flatten().map(|part| sentence(part))).join(" ")
 }
@@ -168,6 +193,15 @@ mod tests {
         assert_eq!(verdict(|it| it.settings.model = Model::Restoration), loose);
         assert_eq!(verdict(|it| (it.settings.model, it.settings.single_path) = (Model::Modernise, true)), loose);
         assert_eq!(verdict(|it| it.links.retain(|link| &*link.name == "BC")), (Mood::Bad, NO_ROUTE));
+    }
+
+    #[test]
+    fn the_normal_state_is_told_in_the_answer_and_is_not_among_the_failures() {
+        let scenario = changed(&roomy_ring(), |it| it.demands[0].volume = 20.0);
+        let survey = survey(&scenario, None, &Stop::default()).unwrap();
+        let sentence = of_survey(&survey, &scenario, AS_IT_STANDS).sentence;
+        assert!(sentence.ends_with("in its worst failure, AB cut. It loses 2 even when nothing fails."), "{sentence}");
+        assert_eq!(failures(&survey).unwrap().numbers("lost").unwrap(), [11.0; 3]);
     }
 
     #[test]

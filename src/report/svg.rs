@@ -119,7 +119,9 @@ impl<'a> Canvas<'a> {
             self.label([left - 8.0, y + 4.0], &text, "end", 0.0);
         }
         if !matches!(figure.marks, Marks::Bars(_)) {
-            for place in figure.x.ticks(self.extent[0], f64::from((right - left) / 80.0)) {
+            let (ticks, is_whole) =
+                (figure.x.ticks(self.extent[0], f64::from((right - left) / 80.0)), figure.is_whole_across());
+            for place in ticks.into_iter().filter(|place| !is_whole || (place - place.round()).abs() < 1e-9) {
                 let [x, _] = self.at([place, 0.0]);
                 self.stroke(&[[x, bottom], [x, bottom + 4.0]], self.palette.muted, "");
                 self.label([x, bottom + 18.0], &figure.x.tick(figure.x.value(place)), "middle", 0.0);

@@ -6,6 +6,13 @@ use crate::plan::Sweep;
 use crate::scenario::{Settings, title_of};
 
 impl Figure {
+    /// Whether its lines have points only at whole numbers, as for a number of sites, so that a tick between is wrong.
+    pub fn is_whole_across(&self) -> bool {
+        let Marks::Lines(lines) = &self.marks else { return false };
+        let mut places = lines.iter().flat_map(|line| &line.points).map(|point| point[0]);
+        !self.x.is_share && !self.x.logarithmic && places.all(|place| place.fract() == 0.0)
+    }
+
     /// Only verified plans are drawn, and the axis owns up to any that are not proven the best.
     pub fn sweep(sweep: &Sweep, settings: &Settings) -> Self {
         let drawn = sweep.cases.iter().filter(|case| case.verified && case.value.is_finite());

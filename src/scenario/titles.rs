@@ -46,6 +46,7 @@ const COLUMNS: &[(Option<Model>, &str, &str, &str)] = &[
     (Some(Model::Allocation), "limits", "price", "Shadow price"),
     (Some(Model::Allocation), "jobs", "short", "Shortfall"),
     (Some(Model::Allocation), "nodes", "short", "Shortfall"),
+    (Some(Model::Transport), "shipments", "nodes", "Route"),
 ];
 
 /// A name as a heading, where its table and model are not known: `max_added` becomes `Max added`.

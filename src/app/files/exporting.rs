@@ -3,6 +3,7 @@
 use super::{Doubt, Files, Purpose, Wanted, file_name};
 use crate::app::action::{Action, Tone};
 use crate::app::questions::has_map;
+use crate::app::runs::final_survey;
 use crate::app::task::Task;
 use crate::app::widgets;
 use crate::app::workspace::{Flows, Source, Workspace};
@@ -23,6 +24,10 @@ const PDF: &str = "pdf";
 /// The formats that name their author, and are the same whatever the map shows.
 const PAPERS: [&str; 3] = [PDF, "html", "xlsx"];
 const GLOBES: [&str; 2] = ["kmz", "kml"];
+/// The formats that hold none of a check's tables,
+const WITHOUT_CHECK: [&str; 6] = ["png", "svg", "txt", "mps", "lp", "ron"];
+/// and those that hold them only where there is no plan.
+const OF_ONE_RESULT: [&str; 2] = ["json", "csv"];
 /// The formats that would be empty without nodes.
 const OF_PLACES: [&str; 8] = ["png", "svg", "geojson", "gpkg", "kmz", "kml", "graphml", "txt"];
 
@@ -95,13 +100,20 @@ impl Order {
     }
 
     pub(super) fn start(self, context: &Context, path: PathBuf) -> Task<(PathBuf, Vec<String>)> {
-        Task::spawn(context, move |_| {
+        Task::spawn(context, move |stop| {
             let ending = export::format_of(&path).ok().flatten().map_or(FOLDER, |format| format.ending);
             let is_map_alone = self.is_map_alone && ending == PDF;
             let is_paper = PAPERS.contains(&ending) && !is_map_alone;
+            let has_check = !(is_map_alone
+                || WITHOUT_CHECK.contains(&ending)
+                || (self.plan.is_some() && OF_ONE_RESULT.contains(&ending)));
+            let survey = match has_check {
+                true => final_survey(&self.scenario, self.plan.as_deref(), self.survey, stop),
+                false => self.survey,
+            };
             let request = Request {
                 plan: self.plan.as_deref(),
-                survey: self.survey.as_deref(),
+                survey: survey.as_deref(),
                 study: self
                     .race
                     .as_ref()
@@ -171,6 +183,9 @@ impl ExportDialog {
             Some(Source::Comparison(_)) => "Pictures show the comparison. Other formats hold this variant's plan.",
             Some(Source::Preview) | None => "Your data alone. Solve or check first to include results.",
         });
+        if workspace.plan().is_none() && workspace.survey().is_some_and(|survey| survey.can_be_refined()) {
+            ui.weak("Reports and tables wait for the balanced routing. Stop writes them without it.");
+        }
         if workspace.shown().is_some_and(|shown| shown.stale) {
             widgets::section(ui, "The result is out of date");
             ui.radio_value(&mut self.with_stale_result, true, "Export it with the data as they were then");
@@ -295,6 +310,16 @@ impl Files {
         let (scenario, table) = (comparison.scenario.clone(), Some(export::Study::COMPARISON_TABLE.into()));
         let order = Box::new(Order { ending, scenario, comparison: Some(comparison), table, ..Order::default() });
         self.ask(context, Purpose::Export(order), "Export the comparison", name, Some((ending, vec![ending])));
+    }
+
+    /// How far the check that an export waits for has come, if there is one.
+    pub fn export_tally(&self) -> Option<[u64; 2]> {
+        self.exports.iter().filter(|task| !task.is_stopping()).filter_map(Task::tally).find(|[done, all]| done < all)
+    }
+
+    /// The files are still written, with the figures at hand.
+    pub fn hurry_exports(&self) {
+        self.exports.iter().for_each(Task::stop);
     }
 
     pub(super) fn tend_exports(&mut self, context: &Context, workspace: &Workspace, actions: &mut Vec<Action>) {

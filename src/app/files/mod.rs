@@ -201,6 +201,7 @@ impl Files {
     /// Lets writes finish. Unsaved work that the user did not give up is left to be recovered.
     pub fn finish(&mut self, workspace: &Workspace) {
         self.saving.take().map(Task::wait);
+        self.hurry_exports();
         self.exports.drain(..).for_each(|export| drop(export.wait()));
         if workspace.has_work_to_recover() && !self.may_quit {
             self.autosave.flush(workspace, &self.origin);

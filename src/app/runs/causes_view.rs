@@ -4,17 +4,14 @@ use super::parts;
 use crate::app::action::Action;
 use crate::app::widgets;
 use crate::app::workspace::{Chore, Selection, Workspace};
-use crate::plan::{RuleCost, RuleCosts, Survey, TightCut};
+use crate::plan::{RuleCost, Survey, TightCut};
+use crate::report::savings::{NO_SAVING, in_words};
 use crate::report::strain;
-use crate::scenario::{Settings, TableId, Unit};
-use crate::text::{format_count, format_number, format_percent, format_quantity};
+use crate::scenario::{Settings, TableId};
+use crate::text::{format_count, format_number, format_percent};
 use eframe::egui::{Frame, Margin, ProgressBar, RichText, Sides, Ui};
 
 const MOST_CUTS: usize = 5;
-/// A saving under this share of the plan's cost is the solver's rounding.
-const NO_SAVING: f64 = 2e-6;
-/// One that is known to this share of itself is given as one figure.
-const ONE_FIGURE: f64 = 5e-3;
 
 fn note(ui: &mut Ui, text: impl Into<String>) {
     ui.label(RichText::new(text).small().weak());
@@ -107,7 +104,7 @@ pub fn savings(ui: &mut Ui, settings: &Settings, workspace: &Workspace, actions:
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 1.0;
         for (line, name) in lines.iter().filter_map(|line| Some((line, line.of.as_ref()?))) {
-            parts::state(ui, name, &saving_text(costs, line, settings), found(line) / largest, workspace, actions);
+            parts::state(ui, name, &in_words(costs, line, settings), found(line) / largest, workspace, actions);
         }
     });
     if workspace.next_saving().is_some() {
@@ -122,18 +119,5 @@ pub fn savings(ui: &mut Ui, settings: &Settings, workspace: &Workspace, actions:
             ui,
             "Those with the largest parts in the bill were tried, each alone. Failures often need the same capacity, so the savings do not add up.",
         );
-    }
-}
-
-/// Claims no more than the gaps of both solves leave.
-fn saving_text(costs: &RuleCosts, line: &RuleCost, settings: &Settings) -> String {
-    let Some(saving) = costs.saving(line) else { return "not known".into() };
-    let money = |amount| format_quantity(amount, Unit::Money, settings);
-    let noise = NO_SAVING * costs.with_all.cost.max(1.0);
-    match saving.most - saving.least {
-        _ if saving.most <= noise => "nothing".into(),
-        doubt if doubt <= ONE_FIGURE * saving.found => money(saving.found),
-        _ if saving.least <= noise => format!("at most {}", money(saving.most)),
-        _ => format!("{} to {}", money(saving.least), money(saving.most)),
     }
 }

@@ -29,4 +29,4 @@ pub use panel::{RunPanel, Tab};
 pub use runner::{Kind, Runner};
 pub use solver_view::{SolverView, Watched};
 pub use studies::Study;
-pub use upkeep::{Upkeep, planned};
+pub use upkeep::{Upkeep, final_survey, planned};

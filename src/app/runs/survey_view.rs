@@ -33,7 +33,8 @@ impl Ranking {
     fn by(findings: &Findings, table: &'static str, column: &str, rank: impl Fn(f64) -> Option<f64>) -> Self {
         let source = findings.table(table).and_then(|table| Some((&table.rows, table.column(column)?)));
         let cells = source.into_iter().flat_map(|(rows, column)| {
-            rows.iter().filter_map(move |row| Some((row.first()?.text()?, row.get(column)?.number()?)))
+            let listed = rows.iter().filter(|row| table != "failures" || !survival::is_normal(row));
+            listed.filter_map(move |row| Some((row.first()?.text()?, row.get(column)?.number()?)))
         });
         let mut ranked: Vec<_> = cells.filter_map(|(name, value)| Some((rank(value)?, name, value))).collect();
         ranked.sort_by(|one, other| one.0.total_cmp(&other.0));

@@ -7,7 +7,7 @@ use crate::app::workspace::{Chore, Rerouted, Review, Shown, Source, Workspace};
 use crate::models::{self, Balancing, Planned};
 use crate::optim::Stop;
 use crate::plan::{Plan, Survey, Without};
-use crate::scenario::{Failure, Scenario};
+use crate::scenario::{Failure, Model, Scenario};
 use eframe::egui::Context;
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -235,14 +235,41 @@ pub fn has_availability(scenario: &Scenario) -> bool {
     scenario.links.iter().any(|link| link.availability.is_some())
 }
 
+fn is_surveyed(plan: &Plan, model: Model) -> bool {
+    // A survey routes today's traffic afresh, which says nothing about futures or paths that must stay put.
+    let routes_afresh = has_failures(model) && !model.rules().weighs_futures && !model.rules().restores_paths;
+    // A survey knows added capacity, but not which candidates a plan leaves out.
+    routes_afresh && plan.verified && plan.added().is_some()
+}
+
+/// The survey that goes with a plan, or a check with all its stages, however far the window has come with them.
+/// After a stop it is the best at hand.
+pub fn final_survey(
+    scenario: &Scenario,
+    plan: Option<&Plan>,
+    mut known: Option<Arc<Survey>>,
+    stop: &Stop,
+) -> Option<Arc<Survey>> {
+    let added = plan.and_then(Plan::added);
+    let anew = |balancing| {
+        let survey = models::survey_with(scenario, planned(scenario, added.as_deref(), plan), balancing, stop);
+        survey.ok().filter(|_| !stop.is_due()).map(Arc::new)
+    };
+    if let Some(plan) = plan {
+        return is_surveyed(plan, scenario.settings.model).then(|| anew(Balancing::Quick).or(known))?;
+    }
+    if known.as_ref().is_some_and(|it| it.is_complete() && it.untried_probability.is_none())
+        && has_availability(scenario)
+    {
+        known = anew(Balancing::Quick).or(known);
+    }
+    if known.as_ref()?.can_be_refined() { anew(Balancing::Whole(&|| {})).or(known) } else { known }
+}
+
 fn next_stage(workspace: &Workspace) -> Option<Stage> {
     let model = workspace.shown()?.scenario.settings.model;
     match workspace.survey() {
-        None if !has_failures(model) => None,
-        // A survey routes today's traffic afresh, which says nothing about futures or paths that must stay put.
-        None if model.rules().weighs_futures || model.rules().restores_paths => None,
-        // A survey knows added capacity, but not which candidates a plan leaves out.
-        None => workspace.plan().filter(|plan| plan.verified && plan.added().is_some()).map(|_| Stage::Failures),
+        None => workspace.plan().filter(|plan| is_surveyed(plan, model)).map(|_| Stage::Failures),
         Some(survey) if !survey.is_complete() => None,
         Some(survey) if survey.untried_probability.is_none() && has_availability(&workspace.shown()?.scenario) => {
             Some(Stage::Availability)

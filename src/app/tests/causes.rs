@@ -62,3 +62,17 @@ fn a_large_check_is_balanced_in_the_background() {
     assert!(workspace.chores().is_balancing_over && workspace.survey().unwrap().strain.unbalanced == 0);
     assert!(workspace.shown().unwrap().findings.table("bottlenecks").is_some() && !window.says("not balanced"));
 }
+
+#[test]
+fn an_export_gets_the_same_check_however_far_the_window_has_come() {
+    use crate::app::runs::final_survey;
+    use crate::models::{Balancing, survey_with, testing::solved};
+    let (scenario, stop) = (triangle(), crate::optim::Stop::default());
+    let mut quick = survey_with(&scenario, None, Balancing::Quick, &stop).unwrap();
+    quick.strain.unbalanced = 1;
+    assert!(!final_survey(&scenario, None, Some(quick.clone().into()), &stop).unwrap().can_be_refined());
+
+    let plan = solved(&scenario);
+    let [early, late] = [None, Some(quick.into())].map(|known| final_survey(&scenario, Some(&plan), known, &stop));
+    assert_eq!(early.unwrap().findings, late.unwrap().findings);
+}

@@ -236,6 +236,7 @@ fn merge(findings: &mut Findings, more: &Findings) {
             let found = row.first().and_then(|name| rows.get(name.text()?)).copied();
             row.extend(fresh.iter().map(|&column| found.and_then(|row| row.get(column)).cloned().unwrap_or_default()));
         }
+        crate::models::list_causes(table);
     }
     let is_new = |title: &String| findings.overlays.iter().all(|overlay| overlay.title != *title);
     let overlays: Vec<_> = more.overlays.iter().filter(|overlay| is_new(&overlay.title)).cloned().collect();

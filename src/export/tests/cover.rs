@@ -33,3 +33,12 @@ fn a_planners_own_summary_is_read() {
     workbook.save(&path).unwrap();
     assert_eq!(formats::open(&path).unwrap().document.scenario().links.len(), 1);
 }
+
+#[test]
+fn a_scenario_file_keeps_a_check() {
+    let (scenario, folder) = (sketch("AB", &[("AB", 25.0)]), tempfile::tempdir().unwrap());
+    let survey = crate::models::survey(&scenario, None, &Default::default()).unwrap();
+    let path = folder.path().join("check.ron");
+    assert!(write(&path, &Request { survey: Some(&survey), ..Request::new(&scenario) }).unwrap().is_empty());
+    assert_eq!(formats::open(&path).unwrap().document.checks[0].losses.worst_lost, 25.0);
+}

@@ -19,7 +19,7 @@ pub const RESULT_PREFIX: &str = "result_";
 /// The exported table that gives each column's unit and meaning.
 pub const LEGEND: &str = "legend";
 /// The exported sheets that are for people alone.
-pub const COVER_SHEETS: [&str; 2] = ["Summary", "Order list"];
+pub const COVER_SHEETS: [&str; 3] = ["Summary", "Order list", "Hand-over"];
 pub const COMPARISON_SHEET: &str = "Comparison";
 /// Starts a line of each, since a planner's own sheet may have such a name.
 pub const COVER_SIGN: &str = "Relnet wrote this sheet for people, and does not read it back.";

@@ -86,3 +86,48 @@ impl Causes {
         Attribution { needed_for, bill_shares }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::models::testing::{column, seeds, solved};
+    use crate::models::testing_rules::{Rule, catalogue, load_limits, ruled_scenario, shares, throughput};
+    use crate::models::{Planned, survey};
+    use crate::optim::Stop;
+    use crate::plan::{Plan, ResultTable, Traces};
+    use crate::scenario::{Name, Scenario, Value};
+
+    fn cell<'a>(table: &'a ResultTable, row: usize, column: &str) -> &'a Value {
+        &table.rows[row][table.column(column).unwrap()]
+    }
+
+    fn lost_in(state: &Name, scenario: &Scenario, plan: &Plan, added: &[f64]) -> f64 {
+        let planned = Planned { added, throughput: plan.throughput(), ..Planned::default() };
+        let check = survey(scenario, Some(planned), &Stop::default()).unwrap();
+        let table = check.findings.table("failures").unwrap();
+        let row = table.rows.iter().position(|row| row[0].text() == Some(state)).unwrap();
+        cell(table, row, "lost").number().unwrap()
+    }
+
+    #[test]
+    fn a_purchase_is_needed_for_one_of_its_worst_failures_which_loses_traffic_without_it() {
+        let kinds: [&[Rule]; 2] = [&[load_limits, shares, throughput], &[load_limits, shares, catalogue]];
+        let mut tried = [0; 2];
+        for (seed, kind) in seeds(12).flat_map(|seed| [(seed, 0), (seed, 1)]) {
+            let scenario = ruled_scenario(seed, kinds[kind]);
+            let plan = solved(&scenario);
+            let Some(added) = plan.added().filter(|_| scenario.limits_loads()) else { continue };
+            let (links, traces) = (plan.findings.table("links").unwrap(), Traces::among(added.iter().copied()));
+            let costs = column(&plan, "links", "cost");
+            for row in (0..added.len()).filter(|&row| traces.exclude(added[row]) && costs[row] > 0.0) {
+                let cause = cell(links, row, "needed_for").text().unwrap();
+                assert!(cell(links, row, "worst_failures").names().contains(cause), "seed {seed}, link {row}");
+                let mut without = added.clone();
+                without[row] = 0.0;
+                let [with, without] = [&added, &without].map(|added| lost_in(cause, &scenario, &plan, added));
+                assert!(without > with, "seed {seed}, kind {kind}: {cause} does without link {row}");
+                tried[kind] += 1;
+            }
+        }
+        assert!(tried.iter().all(|&count| count >= 20), "{tried:?}");
+    }
+}

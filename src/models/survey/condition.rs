@@ -53,7 +53,7 @@ pub struct Condition {
     /// The least that carries all that has a route and a source, or one above that if the routes come from a start.
     /// Infinite if a route has no capacity.
     pub peak: Peak,
-    /// On routes that keep to that peak.
+    /// On routes that keep to that peak. If they come from a start, it counts only what is carried.
     pub utilisation: Utilisation,
     /// On the same routes, each way. Empty where they follow the metrics, and once they have been noted.
     pub loads: Vec<[f64; 2]>,
@@ -182,9 +182,11 @@ impl<'a> Trial<'a> {
         let (network, flows) = (self.network, self.moved_to_fit()?);
         let in_full =
             flows.refused().next().map(|_| flows.adapted(network, &self.situation, &self.first.volumes(network)));
-        let in_full = in_full.as_ref().unwrap_or(&flows);
-        let (utilisation, loads) = (self.utilisation(in_full), each_way(network, in_full));
-        let peak = Peak { utilisation: utilisation.of_fullest_link(), share_of_limit: utilisation.share_of_limit };
+        // What does not fit is put on any route, which bounds the peak but must not be held against that route's links.
+        let (utilisation, loads) = (self.utilisation(&flows), each_way(network, &flows));
+        let in_full = in_full.map(|in_full| self.utilisation(&in_full));
+        let in_full = in_full.as_ref().unwrap_or(&utilisation);
+        let peak = Peak { utilisation: in_full.of_fullest_link(), share_of_limit: in_full.share_of_limit };
         let losses = self.losses(&flows);
         Ok(Condition {
             losses,

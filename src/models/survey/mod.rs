@@ -55,7 +55,7 @@ const SECONDS_OF_QUICK_BALANCING: f64 = 1.0;
 pub enum Balancing<'a> {
     /// As far as it is quick, which on a small network is all the way.
     Quick,
-    /// In every state, however long it takes. The observer hears of each state that is done.
+    /// In every state, however long it takes, and never on a plan's own routes. The observer hears of each state that is done.
     Whole(&'a (dyn Fn() + Sync)),
 }
 
@@ -72,7 +72,9 @@ struct Examined {
 pub fn survey(scenario: &Scenario, planned: Option<Planned<'_>>, stop: &Stop) -> Result<Survey, SolveError> {
     let started = Instant::now();
     let quick = survey_with(scenario, planned, Balancing::Quick, stop)?;
-    if !quick.can_be_refined() || scenario.settings.time_limit.is_none() {
+    // Where a plan's own routes fit, there is no bottleneck to find.
+    let fits_as_planned = quick.is_on_planned_routes && quick.strain.has_all_bottlenecks;
+    if !quick.can_be_refined() || fits_as_planned || scenario.settings.time_limit.is_none() {
         return Ok(quick);
     }
     let refined = survey_with(scenario, planned, Balancing::Whole(&|| {}), stop).ok();
@@ -99,7 +101,7 @@ pub fn survey_with(
         let stop = &stop.keeping_free(footprint.closing_memory(failures.len()));
         let futures = futures(network, &failures);
         let count = failures.len() + futures.len();
-        let starts = Starts::new(&standing, planned);
+        let starts = Starts::new(&standing, planned.filter(|_| matches!(balancing, Balancing::Quick)));
         let kept_routes = if starts.is_some() { MOST_KEPT_PLANNED_ROUTES } else { MOST_KEPT_ROUTES };
         let kept_states = (kept_routes / network.commodities.len().max(1)).max(1);
         let latencies = Latencies::new(scenario).map(Mutex::new);

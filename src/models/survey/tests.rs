@@ -321,6 +321,14 @@ fn a_large_plans_own_routes_give_the_least_loss_and_a_peak_that_is_labelled_as_a
             let quick = survey(scenario, Some(planned), &Stop::default()).unwrap();
             let exact = surveyed(scenario, Some(&added));
             assert!(quick.is_on_planned_routes && !exact.is_on_planned_routes);
+            let on_links = quick.findings.table("links").unwrap().numbers("worst_utilisation").unwrap();
+            assert!(on_links.iter().all(|&share| share <= 1.0 + 1e-6), "seed {seed}: none is blamed for the rest");
+            if seed % 8 == 0 {
+                let whole = Balancing::Whole(&|| {});
+                let refined = survey_with(scenario, Some(planned), whole, &Stop::default()).unwrap();
+                assert!(quick.can_be_refined() && !refined.can_be_refined() && !refined.is_on_planned_routes);
+                assert_close(refined.worst_lost, exact.worst_lost);
+            }
             let [quick, exact] = [&quick, &exact].map(|survey| survey.findings.table("failures").unwrap());
             for (quick_row, exact_row) in quick.rows.iter().zip(&exact.rows) {
                 let of_quick = |name| quick_row[quick.column(name).unwrap()].number();

@@ -3,7 +3,8 @@
 use crate::models::{self, Balancing, Planned};
 use crate::optim::Stop;
 use crate::plan::{Check, Losses, Plan, Run};
-use crate::scenario::{Model, Scenario, UniqueNames};
+use crate::report::doing_nothing::{self, Idle};
+use crate::scenario::{Scenario, UniqueNames};
 use std::sync::Arc;
 
 pub(super) const DOING_NOTHING: &str = "Do nothing";
@@ -58,18 +59,15 @@ fn of_check(check: &Check) -> Case {
     Case { name, run: None, scenario: check.scenario.clone(), plan: None, idle_losses: losses.clone(), losses }
 }
 
-/// With the data of the first run. Without sites or resources nothing is served, so those models have no such column.
+/// With the data of the first run. `None` where the model gives it no meaning.
 fn doing_nothing(first: &Case, stop: &Stop) -> Option<Case> {
-    let (settings, losses) = (&first.scenario.settings, first.idle_losses.clone());
+    let losses = first.idle_losses.clone();
     let scenario = first.scenario.clone();
     let case =
         Case { name: DOING_NOTHING.into(), run: None, scenario, plan: None, idle_losses: losses.clone(), losses };
-    if settings.model != Model::Freight {
+    let Some(Idle { scenario, .. }) = doing_nothing::of(&first.scenario) else {
         return is_checked(&first.scenario).then_some(case);
-    }
-    // A railway still earns with what it has.
-    let mut scenario = Scenario::clone(&first.scenario);
-    scenario.settings.budget = None;
+    };
     let plan = models::solve(&scenario, None, stop, &|_| {}).ok().filter(|plan| plan.verified)?;
     Some(Case { scenario: Arc::new(scenario), plan: Some(Arc::new(plan)), ..case })
 }

@@ -125,6 +125,12 @@ pub(super) fn notes(cases: &[Case]) -> Vec<String> {
     if pairs().any(|(one, other)| has_other_units(&one.scenario.settings, &other.scenario.settings)) {
         notes.push("Their units or currencies differ, and no figure is converted.".into());
     }
+    let fail_otherwise = |one: &Case, other: &Case| one.scenario.settings.failures != other.scenario.settings.failures;
+    if pairs().any(|(one, other)| one.losses.is_some() && other.losses.is_some() && fail_otherwise(one, other)) {
+        notes.push(
+            "Each column is tried against its own failures, so the same loss need not mean as safe a plan.".into(),
+        );
+    }
     let is_free =
         |case: &Case| is_checked(&case.scenario) && case.scenario.links.iter().all(|it| it.build_cost.is_none());
     let has_more = |one: &Case, other: &Case| one.scenario.links.len() > other.scenario.links.len() && is_free(one);

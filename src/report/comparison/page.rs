@@ -2,6 +2,7 @@
 
 use super::{Comparison, Row, Section};
 use crate::map::{Palette, escape};
+use crate::report::paper::Date;
 
 const STYLE: &str = "\
 body { margin: 0 auto; padding: 40px 28px; max-width: 1100px; color: #1d2733; background: #fff;
@@ -26,7 +27,7 @@ tbody th { background: #e8eef4; }
 impl Comparison {
     pub fn html(&self) -> String {
         let title = escape(&self.title()).to_string();
-        let mut body = format!("<h1>{title}</h1>\n");
+        let mut body = format!("<h1>{title}</h1>\n<p class=\"note\">{}</p>\n", Date::today());
         if !self.verdict.is_empty() {
             body += &format!("<p class=\"verdict\">{}</p>\n", escape(&self.verdict));
         }

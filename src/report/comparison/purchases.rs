@@ -1,14 +1,11 @@
 //! What each plan of a comparison buys, opens or changes, matched by name.
 
-use super::Row;
 use super::cases::Case;
-use crate::plan::{Plan, solution::location};
+use super::{Row, is_same};
+use crate::plan::{Plan, Traces, solution::location};
 use crate::scenario::{Link, Model, Scenario, Settings, Unit, Value};
-use crate::text::format_number;
+use crate::text::format_quantity;
 use indexmap::IndexMap;
-
-/// An amount below this share of a plan's largest is only the solver's rounding.
-const LEAST_SHARE: f64 = 1e-5;
 
 /// By the name of what is bought.
 type Bought = IndexMap<String, (Unit, Value)>;
@@ -29,7 +26,11 @@ pub(super) fn rows(cases: &[Case]) -> Vec<Row> {
     let items: IndexMap<&String, Unit> = lists.iter().flatten().map(|(name, (unit, _))| (name, *unit)).collect();
     let row = |(name, unit): (&String, Unit)| {
         let cells = lists.iter().map(|list| list.get(name).map(|item| item.1.clone()).unwrap_or_default());
-        Row::new(name, unit, cells.collect(), cases)
+        let row = Row::new(name, unit, cells.collect(), cases);
+        // A case without a plan differs in everything, which would tint every row.
+        let planned = row.cells.iter().zip(cases).filter(|(_, case)| case.run.is_some() && case.found().is_some());
+        let is_changed = Vec::from_iter(planned.map(|it| it.0)).windows(2).any(|pair| !is_same(pair[0], pair[1]));
+        Row { is_changed, ..row }
     };
     let mut rows: Vec<Row> = items.into_iter().map(row).collect();
     rows.sort_by_key(|row| !row.is_changed);
@@ -82,8 +83,8 @@ fn called(link: &Link) -> String {
 
 /// A link that is built without a size gains an unlimited amount.
 fn amounts(names: impl Iterator<Item = String>, amounts: &[f64]) -> impl Iterator<Item = (String, (Unit, Value))> {
-    let least = LEAST_SHARE * amounts.iter().copied().filter(|amount| amount.is_finite()).fold(0.0, f64::max);
-    names.zip(amounts).filter(move |(_, amount)| **amount > least).map(|(name, &amount)| {
+    let traces = Traces::among(amounts.iter().copied());
+    names.zip(amounts).filter(move |(_, amount)| traces.exclude(**amount)).map(|(name, &amount)| {
         (name, if amount.is_finite() { (Unit::Volume, amount.into()) } else { (Unit::None, "built".into()) })
     })
 }
@@ -94,7 +95,8 @@ fn open_sites(plan: &Plan, scenario: &Scenario) -> Bought {
         let site = &scenario.sites[open.row];
         let sizes = scenario.sites.iter().filter(|other| other.node == site.node && other.stage == site.stage);
         let size = site.capacity.filter(|_| sizes.count() > 1);
-        let cell = size.map_or("open".into(), |size| format!("open, size {}", format_number(size)));
+        let cell = size
+            .map_or("open".into(), |size| format!("open, {}", format_quantity(size, Unit::Volume, &scenario.settings)));
         let stage = if scenario.has_plants() { format!(", {}", site.stage.word()) } else { String::new() };
         (format!("{}{stage}", site.node), (Unit::None, text(cell)))
     };

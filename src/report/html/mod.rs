@@ -73,7 +73,8 @@ fn table(table: &Table) -> String {
     let headings =
         table.columns.iter().map(|it| format!("{}<small>{}</small>", escape(&it.title), escape(&it.unit_label)));
     format!(
-        "<div class=\"wide\"><table><thead>{}</thead><tbody>{}</tbody>{}</table></div>\n",
+        "<div class=\"{}\"><table><thead>{}</thead><tbody>{}</tbody>{}</table></div>\n",
+        if table.columns.len() > 2 { "wide" } else { "narrow" },
         line("th", headings.collect()),
         String::from_iter(table.texts().into_iter().map(row)),
         table.total_texts().map(|total| format!("<tfoot>{}</tfoot>", row(total))).unwrap_or_default(),

@@ -1,8 +1,9 @@
 //! The first page, for the reader who reads no other.
 
 use super::blocks::{Pairs, pairs};
+use super::idle::DoingNothing;
 use super::purchases::{Purchase, total};
-use super::{Block, Drawing, Part, Report, idle, outcome, variants};
+use super::{Block, Drawing, Part, Report, outcome, variants};
 use crate::map::{Callout, Layer, MapRequest, Shown};
 use crate::models::describe;
 use crate::models::words::sentence;
@@ -21,7 +22,7 @@ const LONGEST_NAME: usize = 24;
 /// Two sums of money within this share are the same.
 const SAME_SUM: f64 = 1e-6;
 
-pub fn page<'a>(report: &Report<'a>, purchases: &[Purchase]) -> Part<'a> {
+pub fn page<'a>(report: &Report<'a>, purchases: &[Purchase], idle: &DoingNothing) -> Part<'a> {
     let (scenario, mut page) = (report.scenario, Part::default());
     if !scenario.settings.description.is_empty() {
         page.aside(&scenario.settings.description);
@@ -35,7 +36,7 @@ pub fn page<'a>(report: &Report<'a>, purchases: &[Purchase]) -> Part<'a> {
         page.plot(figure);
     }
     if let Some(plan) = report.found() {
-        idle::write(&mut page, plan, scenario, !purchases.is_empty());
+        idle.write(&mut page);
         variants::write(&mut page, report, plan);
     }
     assumptions(&mut page, report);
@@ -98,7 +99,7 @@ fn map<'a>(page: &mut Part<'a>, report: &Report<'a>, purchases: &[Purchase]) {
 /// A label for each place that gets something, the dearest first, and what the labels mean.
 fn callouts(purchases: &[Purchase], scenario: &Scenario) -> (Vec<Callout>, Option<String>) {
     let mut places = IndexMap::<_, Vec<&Purchase>>::new();
-    for purchase in purchases.iter().filter(|purchase| purchase.target.is_some()) {
+    for purchase in purchases.iter().filter(|purchase| purchase.target.is_some() && !purchase.is_trace) {
         places.entry((purchase.table, &purchase.name)).or_default().push(purchase);
     }
     let callout = |lines: &Vec<&Purchase>| {
@@ -125,6 +126,9 @@ fn callouts(purchases: &[Purchase], scenario: &Scenario) -> (Vec<Callout>, Optio
     let gains = purchases.iter().filter(|purchase| purchase.target.is_some() && purchase.gain.is_some());
     let units = indexmap::IndexSet::<&str>::from_iter(gains.map(|purchase| &*purchase.gain_unit));
     let gain = match Vec::from_iter(units.iter().copied().filter(|unit| !unit.is_empty())).join(" or ") {
+        _ if purchases.iter().any(|it| matches!(it.offer, Some((TableId::Sites, _)))) => {
+            ", with what each sends".into()
+        }
         _ if units.is_empty() => String::new(),
         unit if unit.is_empty() => ", with what each gains".into(),
         unit => format!(", with what each gains in {unit}"),

@@ -4,36 +4,57 @@ use super::Part;
 use crate::models::{solve, survey};
 use crate::optim::Stop;
 use crate::plan::{Plan, Status, Survey};
-use crate::report::survival::{AS_IT_STANDS, of_survey};
-use crate::scenario::{Scenario, Unit};
+use crate::report::doing_nothing::{self, Idle};
+use crate::report::strain;
+use crate::report::survival::{self, AS_IT_STANDS, of_survey};
+use crate::scenario::Scenario;
 use crate::text::{format_count, format_number, format_quantity};
 
 /// An export waits no longer than this for what it works out itself.
 pub const SECONDS: f64 = 10.0;
 
-/// Nothing is written where the plan changes nothing, or where the model knows no network of today to keep.
-pub fn write(page: &mut Part, plan: &Plan, scenario: &Scenario, buys: bool) {
-    if !buys && !plan.builds() {
-        return;
+/// The default says nothing.
+#[derive(Default)]
+pub struct DoingNothing {
+    loss: Option<String>,
+    /// Of the network as it stands.
+    pub survey: Option<Survey>,
+}
+
+impl DoingNothing {
+    pub fn of(plan: &Plan, scenario: &Scenario, buys: bool) -> Self {
+        if !buys && !plan.builds() {
+            return Self::default();
+        }
+        let stop = Stop::default().within(Some(SECONDS));
+        if let Some(idle) = doing_nothing::of(scenario) {
+            return Self { loss: solved_idly(plan, &idle, &stop), survey: None };
+        }
+        let survey = survey(&scenario.without_availability(), None, &stop).ok();
+        Self { loss: survey.as_ref().map(|survey| of_network(survey, scenario)), survey }
     }
-    let stop = Stop::default().within(Some(SECONDS));
-    let loss = match scenario.settings.model.rules().counts_wagons {
-        true => without_budget(plan, scenario, &stop),
-        false => survey(scenario, None, &stop).ok().map(|survey| of_network(&survey, scenario)),
-    };
-    if let Some(loss) = loss {
-        page.heading("If nothing is done");
-        page.text(&loss);
+
+    pub fn write(&self, page: &mut Part) {
+        if let Some(loss) = &self.loss {
+            page.heading("If nothing is done");
+            page.text(loss);
+        }
     }
 }
 
 pub(super) fn of_network(survey: &Survey, scenario: &Scenario) -> String {
     let mut text = of_survey(survey, scenario, AS_IT_STANDS).sentence;
-    let losses = survey.findings.table("failures").and_then(|table| table.numbers("lost")).unwrap_or_default();
+    let losses = survival::failures(survey).and_then(|table| table.numbers("lost")).unwrap_or_default();
     let losing = losses.iter().filter(|&&lost| lost > 0.0).count();
     if losing > 1 {
-        let tried = format_count(losses.len(), "state");
-        text += &format!(" Traffic is lost in {} of the {tried} tried.", format_number(losing as f64));
+        let tried =
+            format_count(losses.len(), if scenario.settings.model.rules().weighs_futures { "case" } else { "failure" });
+        let which =
+            if losing == losses.len() { "all".into() } else { format!("{} of the", format_number(losing as f64)) };
+        text += &format!(" Traffic is lost in {which} {tried} that were tried.");
+    }
+    if let Some(cut) = survey.strain.cuts.first() {
+        text += &format!(" The worst bottleneck is at {}.", strain::members(cut));
     }
     if !survey.is_complete() {
         text += &format!(" A report gives this check {SECONDS} s; Check runs it to the end.");
@@ -41,19 +62,20 @@ pub(super) fn of_network(survey: &Survey, scenario: &Scenario) -> String {
     text
 }
 
-fn without_budget(plan: &Plan, scenario: &Scenario, stop: &Stop) -> Option<String> {
-    let mut idle = scenario.clone();
-    idle.settings.budget = Some(0.0);
-    let other = solve(&idle, None, stop, &|_| {}).ok()?;
-    let money = |amount| format_quantity(amount, Unit::Money, &scenario.settings);
+fn solved_idly(plan: &Plan, Idle { scenario, footing, impossible }: &Idle, stop: &Stop) -> Option<String> {
+    let (other, settings) = (solve(scenario, None, stop, &|_| {}).ok()?, &scenario.settings);
+    let amount = |amount| format_quantity(amount, settings.objective_unit(), settings);
+    let name = settings.objective_name().to_lowercase();
     Some(match (other.status, other.objective.filter(|_| other.verified)) {
-        (Status::Infeasible, _) => {
-            "Without investment, the orders that may not be refused cannot all be carried.".into()
+        (Status::Infeasible, _) => format!("{footing}, {impossible}."),
+        (Status::Optimal, Some(idle)) => {
+            let beyond = idle - plan.objective?;
+            let side = if beyond > 0.0 { "more" } else { "less" };
+            match [amount(idle), amount(plan.objective?)] {
+                [idle, planned] if idle == planned => format!("{footing}, the {name} is the same."),
+                [idle, _] => format!("{footing}, the {name} is {idle}, which is {} {side}.", amount(beyond.abs())),
+            }
         }
-        (Status::Optimal, Some(profit)) => {
-            let loss = (plan.objective? - profit).max(0.0);
-            format!("Without investment, the profit is {}, which is {} less.", money(profit), money(loss))
-        }
-        _ => format!("The profit without investment is not known, as its search was cut short after {SECONDS} s."),
+        _ => format!("{footing}, the {name} is not known, as its search was cut short after {SECONDS} s."),
     })
 }

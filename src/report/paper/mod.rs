@@ -2,8 +2,10 @@
 
 mod basis;
 mod blocks;
+mod causes;
 mod date;
 mod front;
+mod hand_over;
 mod idle;
 mod ids;
 mod order_list;
@@ -21,6 +23,7 @@ pub use table::{Column, Table};
 use crate::map::Layer;
 use crate::plan::{Findings, Plan, Run, Survey};
 use crate::scenario::Scenario;
+use idle::DoingNothing;
 
 /// Ends every report.
 pub const COLOPHON: &str = concat!("Made with Relnet ", env!("CARGO_PKG_VERSION"), ".");
@@ -49,7 +52,11 @@ pub struct Paper<'a> {
     pub front: Part<'a>,
     /// Empty if the plan buys nothing.
     pub order_list: Part<'a>,
+    /// Empty unless the plan says what to ship, or where to stand.
+    pub hand_over: Part<'a>,
     pub costs: Part<'a>,
+    /// The bottlenecks, and what the failures cost.
+    pub causes: Part<'a>,
     pub details: Part<'a>,
 }
 
@@ -59,16 +66,26 @@ impl<'a> Report<'a> {
         Self { scenario, plan: None, survey: None, layer: &Layer::Plain, variant: None, runs: &[], author: None }
     }
 
-    /// It tries the network without the plan, and each other variant's, so it may take some seconds.
+    /// It tries the network without the plan, the plan without some failures, and each other variant's, so it may take some seconds.
     pub fn paper(&self) -> Paper<'a> {
         let (scenario, settings) = (self.scenario, &self.scenario.settings);
         let untitled = if self.found().is_some() { "Network plan" } else { "Network report" };
         let title = if settings.title.is_empty() { untitled } else { &settings.title };
         let purchases = self.found().map(|plan| purchases::of(plan, scenario)).unwrap_or_default();
-        let [mut order_list, mut costs, mut details] = <[Part; 3]>::default();
+        let [mut order_list, mut hand_over, mut costs, mut causes, mut details] = <[Part; 5]>::default();
+        let idle = self.found().map(|plan| DoingNothing::of(plan, scenario, !purchases.is_empty())).unwrap_or_default();
+        match (self.plan, self.survey, &idle.survey) {
+            (None, Some(survey), _) => causes::bottlenecks(&mut causes, "Bottlenecks", survey, settings),
+            (.., Some(survey)) if !survey.strain.cuts.is_empty() => {
+                causes::bottlenecks(&mut causes, "Bottlenecks if nothing is done", survey, settings);
+            }
+            _ => {}
+        }
         if let Some(plan) = self.found() {
             order_list::write(&mut order_list, &purchases, plan, scenario);
+            hand_over::write(&mut hand_over, plan, settings);
             outcome::costs(&mut costs, plan, settings);
+            causes::savings(&mut causes, plan, scenario);
             outcome::particulars(&mut details, plan, scenario);
         }
         outcome::failures(&mut details, self);
@@ -81,9 +98,11 @@ impl<'a> Report<'a> {
             title: self.variant.map_or(title.into(), |variant| format!("{title}: {variant}")),
             author: self.author.map(str::trim).filter(|author| !author.is_empty()),
             date: Date::today(),
-            front: front::page(self, &purchases),
+            front: front::page(self, &purchases, &idle),
             order_list,
+            hand_over,
             costs,
+            causes,
             details,
         }
     }
@@ -105,6 +124,8 @@ impl<'a> Paper<'a> {
 
     /// All that follows the first page.
     pub fn rest(&self) -> impl Iterator<Item = &Block<'a>> {
-        [&self.order_list, &self.costs, &self.details].into_iter().flat_map(|part| &part.0)
+        [&self.order_list, &self.hand_over, &self.costs, &self.causes, &self.details]
+            .into_iter()
+            .flat_map(|part| &part.0)
     }
 }

@@ -2,10 +2,10 @@
 
 use super::purchases::{BILLS, MODULES};
 use super::table::MOST_ROWS;
-use super::{Column, Part, Report, Table};
+use super::{Column, Part, Report, Table, hand_over};
 use crate::models::words::{Listing, cut_off_advice};
-use crate::plan::{CutOff, Findings, Plan, RuleCosts};
-use crate::report::Figure;
+use crate::plan::{CutOff, Findings, Plan, RuleCosts, Traces};
+use crate::report::{Figure, survival};
 use crate::scenario::{Scenario, Settings, Unit, Value, title_of};
 use crate::text::format_quantity;
 
@@ -17,10 +17,12 @@ const ORDERED: [&str; 2] = ["set_up", "needed_for"];
 fn excerpt(listing: &Listing, findings: &Findings, settings: &Settings) -> Option<Table> {
     let table = findings.table(listing.table)?;
     let mut rows = Vec::from_iter(table.rows.iter().map(Vec::as_slice));
+    rows.retain(|row| listing.table != "failures" || !survival::is_normal(row));
     if let Some(by) = listing.by {
         let by = table.column(by)?;
         let size = |row: &[Value]| row.get(by).and_then(Value::number).unwrap_or(0.0);
-        rows.retain(|row| size(row) > 0.0);
+        let traces = (listing.by == Some("added")).then(|| Traces::among(rows.iter().map(|row| size(row))));
+        rows.retain(|row| size(row) > 0.0 && traces.is_none_or(|traces| traces.exclude(size(row))));
         rows.sort_by(|one, other| size(other).total_cmp(&size(one)));
     }
     let is_in_the_name = |end: &str| {
@@ -32,6 +34,10 @@ fn excerpt(listing: &Listing, findings: &Findings, settings: &Settings) -> Optio
     let mut columns = listing.columns.to_vec();
     if is_in_the_name("from") && is_in_the_name("to") {
         columns.retain(|column| !["from", "to"].contains(column));
+    }
+    // Without plants, every site is a depot.
+    if table.column("stage").is_some_and(|at| rows.windows(2).all(|pair| pair[0].get(at) == pair[1].get(at))) {
+        columns.retain(|&column| column != "stage");
     }
     if listing.total.is_some() && BILLS.contains(&listing.table) {
         columns.retain(|column| !ORDERED.contains(column) && Some(*column) != listing.total);
@@ -70,7 +76,8 @@ pub fn particulars(part: &mut Part, plan: &Plan, scenario: &Scenario) {
         );
         part.table(table);
     }
-    for listing in crate::models::describe(settings.model).words.listings.iter().filter(|it| it.table != MODULES) {
+    let is_new = |listing: &&Listing| listing.table != MODULES && !hand_over::covers(listing, settings.model);
+    for listing in crate::models::describe(settings.model).words.listings.iter().filter(is_new) {
         if let Some(table) = excerpt(listing, findings, settings) {
             part.heading(listing.heading);
             part.table(table);
@@ -85,20 +92,14 @@ pub fn charts(plan: &Plan, settings: &Settings) -> impl Iterator<Item = Figure> 
 }
 
 /// What goes wrong, in a plan's findings. Each has a sentence of explanation.
-const PLANNED: [(Listing, &str); 2] = [
-    (
-        Listing::ranking("The bill, shared among the failures", ["failures", "bill_share"], &["failure", "bill_share"]),
-        "Each link's cost is split among the failures that need it. A share is not what dropping that failure would save.",
+const PLANNED: [(Listing, &str); 1] = [(
+    Listing::ranking(
+        "The dearest futures",
+        ["futures", "total_cost"],
+        &["future", "probability", "volume", "unserved", "total_cost"],
     ),
-    (
-        Listing::ranking(
-            "The dearest futures",
-            ["futures", "total_cost"],
-            &["future", "probability", "volume", "unserved", "total_cost"],
-        ),
-        "What each would cost in all, if it came.",
-    ),
-];
+    "What each would cost in all, if it came.",
+)];
 
 /// The same in a survey's.
 const SURVEYED: [(Listing, &str); 3] = [

@@ -1,8 +1,8 @@
 //! What a plan buys, line by line, from the result tables of whichever model made it.
 
 use super::table::few_states;
-use crate::plan::{Plan, ResultTable};
-use crate::scenario::{Name, Scenario, TableId, Target, Unit, Value, title_of};
+use crate::plan::{Plan, ResultTable, Traces};
+use crate::scenario::{NORMAL_STATE, Name, Scenario, TableId, Target, Unit, Value, title_of};
 use crate::text::format_quantity;
 use rustc_hash::FxHashMap;
 
@@ -13,6 +13,8 @@ pub const MODULES: &str = "modules";
 const EACH: &str = "each";
 /// A remainder below this share of a cost is only rounding.
 const NOISE: f64 = 1e-9;
+/// An amount is no trace, however small, if it costs this share of all that is bought.
+const DEAR: f64 = 1e-3;
 
 #[derive(Clone)]
 pub struct Purchase {
@@ -30,6 +32,8 @@ pub struct Purchase {
     pub gain: Option<f64>,
     pub gain_unit: String,
     pub needed_for: Value,
+    /// Whether it is too small to order. Its cost still counts.
+    pub is_trace: bool,
 }
 
 impl Purchase {
@@ -87,12 +91,18 @@ pub fn of(plan: &Plan, scenario: &Scenario) -> Vec<Purchase> {
         else {
             continue;
         };
+        let traces = Traces::among(Row::all(table).filter_map(|row| row.amount(by)));
         for row in Row::all(table).filter(|row| BILLS.contains(&listing.table) && row.amount(by).is_some()) {
-            purchases.extend(buyer.lines(row, row.amount(by).unwrap_or(0.0), row.amount(cost).unwrap_or(0.0)));
+            let amount = row.amount(by).unwrap_or(0.0);
+            let lines = buyer.lines(row, amount, row.amount(cost).unwrap_or(0.0));
+            let is_trace = traces.include(amount) && lines.iter().all(|line| line.unit != EACH);
+            purchases.extend(lines.into_iter().map(|line| Purchase { is_trace, ..line }));
         }
     }
     let (links, nodes) = (scenario.index(TableId::Links), scenario.index(TableId::Nodes));
+    let total = total(&purchases);
     for purchase in &mut purchases {
+        purchase.is_trace &= purchase.cost <= DEAR * total;
         purchase.target = match purchase.table {
             TableId::Links => links.get(&purchase.name).copied().map(Target::Link),
             TableId::Nodes => nodes.get(&purchase.name).copied().map(Target::Node),
@@ -123,7 +133,12 @@ impl Buyer<'_> {
             cost,
             gain: None,
             gain_unit: volume.clone(),
-            needed_for: few_states(row.cell("needed_for").cloned().unwrap_or_default()),
+            needed_for: match row.text("needed_for") {
+                // "Needed for no failure" would read as not needed.
+                Some(state) if &**state == NORMAL_STATE => "normal traffic".into(),
+                _ => few_states(row.cell("needed_for").cloned().unwrap_or_default()),
+            },
+            is_trace: false,
         };
         let measured = |table, item: &str, unit: &str| Purchase {
             quantity: amount,
@@ -166,9 +181,12 @@ impl Buyer<'_> {
         let module = |module: &Row| {
             let (count, name) = (module.amount("count").unwrap_or(0.0), module.text("item"));
             let offer = name.and_then(|name| self.scenario.equipment.iter().position(|item| item.name == *name));
-            let sized = self.sized("module", *module);
+            let size = module.amount("capacity").map(|it| format_quantity(it, Unit::Volume, &self.scenario.settings));
             Purchase {
-                item: name.map_or_else(|| title_of(&sized), |name| format!("{name} ({sized})")),
+                item: match name.zip(size) {
+                    Some((name, size)) => format!("{name} ({size})"),
+                    None => self.sized("Module", *module),
+                },
                 offer: offer.map(|offer| (TableId::Equipment, offer)),
                 quantity: count,
                 unit: EACH.into(),

@@ -144,3 +144,71 @@ fn an_order_of_modules_comes_to_the_cost_of_the_plan() {
     assert!(lines.iter().any(|line| line.item == "Build cost") && lines.iter().any(|line| line.quantity > 1.0));
     assert!((purchases::total(&lines) - plan.objective.unwrap()).abs() < 1e-6);
 }
+
+fn ring() -> Scenario {
+    changed(&sketch("AB BC CA", &[("AB", 10.0)]), |it| {
+        it.links.iter_mut().for_each(|link| link.capacity = 4.0);
+        it.settings.failures = "links".parse().unwrap();
+    })
+}
+
+#[test]
+fn a_report_gives_the_bottlenecks_and_true_savings_and_no_shares() {
+    let scenario = ring();
+    let plan = Plan { seconds: 0.0, ..solved(&scenario) };
+    let paper = Report { plan: Some(&plan), ..Report::new(&scenario) }.paper();
+    let Some(Block::Table(savings)) = paper.causes.0.last() else { panic!("no savings") };
+    // Without that failure, the way round need not grow by 6 on each of its two links.
+    assert_eq!(savings.texts()[0], ["AB cut", "12"]);
+    let text = read(&scenario, Some(&plan), None);
+    let parts = ["Bottlenecks if nothing is done", "10 must cross", "in all 3 failures", "It loses 2 even when"];
+    assert_eq!(parts.iter().find(|part| !text.contains(**part)), None, "{text}");
+    assert!(!text.contains("Share of the cost"));
+    assert!(read(&scenario, Some(&Plan { seconds: 60.0, ..plan }), None).contains("too slow for this report"));
+}
+
+#[test]
+fn traces_are_not_ordered_and_the_total_still_adds_up() {
+    let listed = |trace: f64| {
+        let scenario = changed(&sketch("AB BC", &[("AB", 500.0), ("BC", trace)]), |it| {
+            it.links.iter_mut().for_each(|link| link.capacity_cost = Some(10.0));
+            it.settings.failures = "none".parse().unwrap();
+        });
+        order_list(&Report { plan: Some(&solved(&scenario)), ..Report::new(&scenario) }.paper())[1..].to_vec()
+    };
+    assert_eq!(listed(0.0001), ["AB|Capacity|500|10|5,000|normal traffic", "Total||||5,000|"]);
+    assert_eq!(listed(0.004)[1..], ["|Rounding: 1 amount too small to order|||0.04|", "Total||||5,000.04|"]);
+}
+
+fn example(file: &str) -> (Scenario, Plan) {
+    let scenario = crate::formats::examples::EXAMPLES.iter().find(|it| it.file == file).unwrap().quick_scenario();
+    let plan = solved(&scenario);
+    (scenario, plan)
+}
+
+#[test]
+fn a_plan_that_buys_nothing_hands_over_every_row_and_has_no_doing_nothing() {
+    for (file, table) in [("transport.ron", "shipments"), ("placement.ron", "facilities")] {
+        let (scenario, plan) = example(file);
+        let paper = Report { plan: Some(&plan), ..Report::new(&scenario) }.paper();
+        let Some(Block::Table(list)) = paper.hand_over.0.last() else { panic!("{file} has no list") };
+        assert_eq!(list.texts().len(), plan.findings.table(table).unwrap().rows.len());
+        let total = plan.figure("delivered").map_or(plan.objective.unwrap(), |it| it.value);
+        assert!((list.columns[list.total.unwrap()].sum() / total - 1.0).abs() < 1e-6, "{file}");
+        assert!(!read(&scenario, Some(&plan), None).contains("If nothing is done"));
+    }
+}
+
+#[test]
+fn doing_nothing_is_what_is_there_today_put_to_its_best_use() {
+    let (scenario, plan) = example("allocation-depots.ron");
+    let idle = solved(&changed(&scenario, |it| it.purchases.iter_mut().for_each(|it| it.most = Some(0.0))));
+    let said = format!("With nothing bought, the cost is {}", format_number(idle.objective.unwrap()));
+    assert!(read(&scenario, Some(&plan), None).contains(&said), "{said}");
+
+    let (mut scenario, plan) = example("location.ron");
+    assert!(!read(&scenario, Some(&plan), None).contains("If nothing is done"));
+    scenario.sites[1].open = crate::scenario::Opening::Yes;
+    let text = read(&scenario, Some(&solved(&scenario)), None);
+    assert!(text.contains("With only the sites that must open, the customers cannot be served"), "{text}");
+}

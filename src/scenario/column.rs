@@ -105,10 +105,11 @@ impl UsedBy {
         }
     }
 
-    /// Whether only the models of goods and sites read it. Names such as `sites` and `period` are common in files
-    /// made for the other models, where they may mean something else.
+    /// Whether only the models of goods, sites and years read it. Names such as `sites` and `period` are common in
+    /// files made for the other models, where they may mean something else.
     pub fn is_logistic(self) -> bool {
-        let logistic = [Model::Freight, Model::Transport, Model::Allocation, Model::Location, Model::Placement];
+        let logistic =
+            [Model::Freight, Model::Transport, Model::Allocation, Model::Location, Model::Placement, Model::Expansion];
         matches!(self, Self::Only(models) if !models.is_empty() && models.iter().all(|model| logistic.contains(model)))
     }
 

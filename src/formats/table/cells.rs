@@ -60,7 +60,7 @@ impl Style {
     /// What a sign of percent in a column's heading calls for.
     fn of_percent(sheet: &Sheet, mapping: &Mapping, (at, column): Filled, remarks: &mut Remarks) -> Self {
         let heading = mapping.heading(sheet, at);
-        let in_percent = !mapping.matrix && headings::is_in_percent(&heading) && column.kind == Kind::SHARE;
+        let in_percent = !mapping.matrix && headings::is_in_percent(&heading) && headings::takes_percent(column);
         let figures = || {
             let rows = mapping.data_rows(sheet).filter(|&row| sheet.is_number(row, at));
             rows.filter_map(|row| numbers::any_reading(sheet.cell(row, at)))
@@ -122,7 +122,12 @@ impl<'a> Cells<'a> {
         if !matches!(column.kind, Kind::Number(_)) {
             return numbers::read_value(text, column, None);
         }
-        let scaled = Column { kind: if style.in_percent { Kind::between(0.0, 100.0) } else { column.kind }, ..*column };
+        let scaled = match column.kind {
+            Kind::Number(range) if style.in_percent => {
+                Column { kind: Kind::between(100.0 * range.least, 100.0 * range.most), ..*column }
+            }
+            _ => *column,
+        };
         let decimal = match style.decimal {
             _ if self.sheet.is_number(row, at) => Some(Decimal::Point),
             None if !style.is_mixed && numbers::is_ambiguous(text, &scaled) => self.settle(text, row, column, remarks),

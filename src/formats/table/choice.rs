@@ -66,7 +66,7 @@ impl<'a> Choice<'a> {
             let is_told = verdicts.iter().any(|verdict| std::ptr::eq(verdict.0, sheet));
             let is_rival =
                 table_named(&sheet.name, |table| choice.tables.contains_key(&table)).is_some_and(|it| it.1 == 0);
-            verdicts.extend((!is_told && !is_rival).then(|| (sheet, UNKNOWN.into())));
+            verdicts.extend((!is_told && !is_rival).then(|| (sheet, why_unknown(sheet))));
         }
         verdicts
             .iter()
@@ -127,12 +127,14 @@ impl<'a> Choice<'a> {
 ///
 /// The network's tables are chosen first, since a sheet called `sites` may well hold nodes, and `trips` demands.
 fn by_names_and_headings<'a>(sheets: &[&'a Sheet], remarks: &mut Remarks) -> (Chosen<'a>, Verdicts<'a>) {
-    let mut named: Vec<_> = sheets.iter().map(|&sheet| (sheet, table_named(&sheet.name, is_of_network))).collect();
+    let mut named: Vec<_> = sheets.iter().map(|&sheet| (sheet, named_after(sheet, is_of_network))).collect();
     named.sort_by_key(|(_, named)| named.map_or(u8::MAX, |(_, looseness)| looseness));
-    let none_is_named = sheets.iter().all(|sheet| table_named(&sheet.name, |_| true).is_none());
+    let none_is_named = sheets.iter().all(|sheet| named_after(sheet, |_| true).is_none());
     let (mut tables, mut verdicts, mut rest) = (Chosen::new(), Verdicts::new(), Vec::new());
     for (sheet, named) in named {
-        let logistic = table_named(&sheet.name, |it| !is_of_network(it)).filter(|_| !matches!(named, Some((_, 0))));
+        let logistic = named_after(sheet, |it| !is_of_network(it)).filter(|_| !matches!(named, Some((_, 0))));
+        // "Period demands" has the demands' name in it too.
+        let named = named.filter(|_| !logistic.is_some_and(|(table, _)| table.is_addition()));
         if sheet.height() == 0 {
             if named.or(logistic).is_some() {
                 verdicts.push((sheet, "is empty".into()));
@@ -141,6 +143,7 @@ fn by_names_and_headings<'a>(sheets: &[&'a Sheet], remarks: &mut Remarks) -> (Ch
         }
         let (network, later) = match named {
             Some(_) => (by_name(sheet, named), by_name(sheet, logistic)),
+            None if logistic.is_some_and(|(table, _)| table.is_addition()) => (None, by_name(sheet, logistic)),
             None => {
                 let mapping = Mapping::by_headings(sheet, is_of_network);
                 match mapping.map(|mapping| (mapping, u8::MAX)) {
@@ -164,12 +167,31 @@ fn by_names_and_headings<'a>(sheets: &[&'a Sheet], remarks: &mut Remarks) -> (Ch
             }
             (Some(network), _) => admit(&mut tables, sheet, network, &mut verdicts, remarks),
             (None, Some(later)) => rest.push((sheet, later)),
-            (None, None) => verdicts.push((sheet, UNKNOWN.into())),
+            (None, None) => verdicts.push((sheet, why_unknown(sheet))),
         }
     }
     rest.sort_by_key(|(_, (_, looseness))| *looseness);
     rest.into_iter().for_each(|(sheet, found)| admit(&mut tables, sheet, found, &mut verdicts, remarks));
     (tables, verdicts)
+}
+
+/// As [`table_named`], but a sheet called `tariffs` or the like must have that table's headings too. Before there was
+/// such a table it may have held lanes, links or demands, and it still may.
+fn named_after(sheet: &Sheet, among: impl Fn(TableId) -> bool) -> Option<(TableId, u8)> {
+    let (table, looseness) = table_named(&sheet.name, &among)?;
+    let fits = |table| Mapping::guess_for(sheet, table).fits();
+    if !table.is_addition() || sheet.height() == 0 || (fits(table) && (looseness == 0 || !fits(TableId::Links))) {
+        return Some((table, looseness));
+    }
+    table_named(&sheet.name, |it| among(it) && !it.is_addition())
+}
+
+fn why_unknown(sheet: &Sheet) -> String {
+    let lack = |(table, _): (TableId, u8)| {
+        let lacking = some_of(Mapping::guess_for(sheet, table).missing())?;
+        Some(format!("was left out, as a table of {} needs the headings {lacking}", table.spec().name))
+    };
+    table_named(&sheet.name, TableId::is_addition).and_then(lack).unwrap_or_else(|| UNKNOWN.into())
 }
 
 /// Whether a sheet that is named after a table of goods or sites is that table, though its headings would also do for

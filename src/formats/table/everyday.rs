@@ -8,7 +8,7 @@ use super::choice::Chosen;
 use super::familiar::{DEMAND_SHEETS, LINK_SHEETS, NODE_SHEETS, is_among, is_called};
 use super::headings::{squash, table_named};
 use super::rates::{Rate, words_beside_rate};
-use super::{Mapping, Role, Sheet};
+use super::{Mapping, Role, Sheet, is_of_goods};
 use crate::formats::Remarks;
 use crate::scenario::TableId;
 use rustc_hash::FxHashSet;
@@ -28,8 +28,7 @@ fn distinct_keys(sheet: &Sheet, mapping: &Mapping, at: usize) -> Option<FxHashSe
 
 /// Fills the gaps in the network's tables from the sheets that are left. Returns the sheets that it took.
 pub(super) fn complete<'a>(tables: &mut Chosen<'a>, sheets: &[&'a Sheet], remarks: &mut Remarks) -> Vec<&'a Sheet> {
-    let is_of_goods = |table: &TableId| table.spec().used_by.is_logistic() && *table != TableId::Sites;
-    let (mut taken, is_network) = (Vec::new(), !tables.keys().any(is_of_goods));
+    let (mut taken, is_network) = (Vec::new(), !tables.keys().copied().any(is_of_goods));
     if is_network && has_traffic_for_links(tables, sheets) {
         tables.remove(&TableId::Links);
     }

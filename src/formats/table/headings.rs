@@ -1,5 +1,6 @@
 //! What people call the tables and their columns.
 
+use super::synonyms::OWN_SYNONYMS;
 use super::units::Measure;
 use super::{directions, ways};
 use crate::scenario::{Column, Direction, Kind, Record, Settings, TableId, TableSpec, Unit};
@@ -84,6 +85,10 @@ pub const TABLE_SYNONYMS: &[(&str, &str)] = &[
     ("node_groups", "groups, anycast groups"),
     ("paths", "routes"),
     ("equipment", "catalogue, catalog, equipment catalogue, equipment catalog"),
+    ("periods", "years"),
+    ("period_demands", "period volumes, demands by year, yearly demands, traffic by year, traffic by period"),
+    ("link_costs", "link flow costs"),
+    ("tariffs", "wagon tariffs"),
     ("lanes", "cost matrix, transport costs, freight rates"),
 ];
 
@@ -113,15 +118,27 @@ pub(super) fn is_in_percent(heading: &str) -> bool {
     split_unit(heading).1.ends_with('%') || letters.ends_with("pct") || letters.ends_with("percent")
 }
 
+fn own_synonyms(table: &str, column: &Column) -> Vec<String> {
+    synonyms(OWN_SYNONYMS, &format!("{table}.{}", column.name)).collect()
+}
+
+/// Whether a sign of percent in its heading divides its figures by 100.
+pub(super) fn takes_percent(column: &Column) -> bool {
+    column.kind == Kind::SHARE || (column.is_addition && column.unit == Unit::Share)
+}
+
 /// A rule's names, each also with its unit run on, as in `delay_ms` or `Load limit in %`.
-fn rule_spellings(column: &Column) -> Vec<String> {
+fn rule_spellings(table: &str, column: &Column) -> Vec<String> {
     let units: &[&str] = match column.unit {
         Unit::Share => &["", "pct", "percent", "in", "inpercent"],
         Unit::Milliseconds => &["", "ms", "inms"],
         _ => &[""],
     };
     let names = [squash(column.name)].into_iter().chain(synonyms(COLUMN_SYNONYMS, column.name));
-    names.flat_map(|name| units.iter().map(move |unit| format!("{name}{unit}"))).collect()
+    names
+        .chain(own_synonyms(table, column))
+        .flat_map(|name| units.iter().map(move |unit| format!("{name}{unit}")))
+        .collect()
 }
 
 /// Every spelling of a table's columns.
@@ -154,8 +171,9 @@ impl Vocabulary {
             spellings.extend([(prefixed(""), key), (prefixed("id"), key), (prefixed("name"), key)]);
             spellings.extend(synonyms(COLUMN_SYNONYMS, spec.columns[key].name).map(|word| (word, key)));
         }
-        for (position, column) in columns().filter(|(_, column)| column.is_rule) {
-            spellings.extend(rule_spellings(column).into_iter().map(|word| (word, position)));
+        for (position, column) in columns() {
+            let further = if column.is_rule { rule_spellings } else { own_synonyms };
+            spellings.extend(further(spec.name, column).into_iter().map(|word| (word, position)));
         }
         if let Some((position, _)) = columns().find(|(_, column)| column.kind == Kind::Choice(Direction::CHOICES)) {
             spellings.extend(directions::headings().map(|word| (word.into(), position)));
@@ -185,8 +203,12 @@ impl Vocabulary {
         let headings = Vec::from_iter(headings);
         let words: Vec<String> = headings.iter().copied().map(word).collect();
         let (mut assigned, mut taken) = (vec![None; words.len()], vec![false; self.columns.len()]);
+        // A growth of 10% is no factor of 10, and a running cost of 5% no price.
+        let suits =
+            |at: usize, column: &Column| !column.is_addition || takes_percent(column) || !is_in_percent(headings[at]);
         for (spelling, column) in &self.spellings {
-            let free = (0..words.len()).find(|&at| assigned[at].is_none() && &words[at] == spelling);
+            let is_meant = |at: usize| &words[at] == spelling && suits(at, &self.columns[*column]);
+            let free = (0..words.len()).find(|&at| assigned[at].is_none() && is_meant(at));
             if let Some(at) = free.filter(|_| !taken[*column]) {
                 (assigned[at], taken[*column]) = (Some(*column), true);
             }
@@ -241,8 +263,9 @@ pub(in crate::formats) fn is_loose(heading: &str, column: &Column) -> bool {
 /// The setting that a row of the settings table names.
 pub(super) fn setting_named(name: &str) -> Option<usize> {
     let word = squash(name);
-    let is_called =
-        |column: &Column| squash(column.name) == word || (column.is_rule && rule_spellings(column).contains(&word));
+    let is_called = |column: &Column| {
+        squash(column.name) == word || (column.is_rule && rule_spellings("settings", column).contains(&word))
+    };
     Settings::COLUMNS.iter().position(is_called)
 }
 

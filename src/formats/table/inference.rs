@@ -9,7 +9,7 @@ use super::everyday::{follow_rates, table_of};
 use super::familiar::{self, COST_SHEETS, DEMAND_SHEETS, LINK_SHEETS, MEASURE_SHEETS, is_called};
 use super::headings::table_named;
 use super::profile::{Keys, MOSTLY, Profile, share};
-use super::{Mapping, Role, Sheet};
+use super::{Mapping, Role, Sheet, is_of_goods};
 use crate::scenario::{Scenario, TableId};
 
 /// What a sheet's name counts for, against one for each heading that only links or only demands have.
@@ -94,8 +94,7 @@ impl<'a> Choice<'a> {
     }
 
     fn is_of_goods(&self) -> bool {
-        let is_of_goods = |table: &TableId| table.spec().used_by.is_logistic() || *table == TableId::Supplies;
-        self.tables.keys().any(|table| is_of_goods(table) && *table != TableId::Sites)
+        self.tables.keys().any(|&table| is_of_goods(table) || table == TableId::Supplies)
     }
 
     pub(super) fn lacks(&self, table: TableId, base: &Scenario) -> bool {

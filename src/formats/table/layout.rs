@@ -1,13 +1,13 @@
 //! What is odd in the way that a list is laid out: its header, and the rows in it that are not data.
 
 use super::cells::{Filled, filled_columns, is_error_value};
-use super::headings::{Vocabulary, hinted_column, is_loose, squash};
+use super::headings::{Vocabulary, hinted_column, is_in_percent, is_loose, split_unit, squash};
 use super::namesakes::KEPT;
 use super::rates::Rate;
 use super::risks::is_risk_heading;
 use super::{Mapping, Role, Sheet, numbers};
 use crate::formats::Remarks;
-use crate::scenario::{Column, Kind, Severity, some_of};
+use crate::scenario::{Column, Kind, Severity, TableId, Unit, some_of};
 
 /// An error for each column that the table needs and the mapping does not give.
 pub fn lacking_columns(sheet: &Sheet, mapping: &Mapping) -> Vec<String> {
@@ -36,6 +36,12 @@ pub(super) fn review_header(sheet: &Sheet, mapping: &Mapping, remarks: &mut Rema
         if is_loose(heading, column) || (is_hinted && Vocabulary::of(mapping.table).column(heading).is_none()) {
             remarks.warn(&place, format!("\"{heading}\" was read as {}", column.name));
         }
+        let is_factor = mapping.table == TableId::Periods && column.unit == Unit::None && column.is_addition;
+        let is_cut = |text: &&str| text.ends_with('%') && numbers::any_reading(text).is_some_and(|it| it < 1.0);
+        if let Some(text) = mapping.first_cells(sheet, at).find(is_cut).filter(|_| is_factor) {
+            let advice = "for a rise of 10%, write 1.1 or 110%";
+            remarks.warn(&place, format!("\"{heading}\" is a factor, so \"{text}\" makes a fall; {advice}"));
+        }
     }
     for (at, _) in mapping.roles.iter().enumerate().filter(|(_, role)| **role == Role::Note) {
         let heading = sheet.cell(header, at);
@@ -46,12 +52,25 @@ pub(super) fn review_header(sheet: &Sheet, mapping: &Mapping, remarks: &mut Rema
             // The reader of risks tells of it.
         } else if twin.is_some() && own.is_some() {
             remarks.warn(&place, format!("two columns are headed \"{heading}\"; the second is kept as a note"));
-        } else if let Some(row) = own.and_then(|column| mapping.first_word(sheet, at, column)) {
+        } else if let Some(column) = own
+            && let Some(row) = mapping.first_word(sheet, at, column)
+        {
+            let wanted = match &spec.columns[column] {
+                column if matches!(column.kind, Kind::Choice(_)) => format!("{} is", column.expectation()),
+                _ => "figures are".into(),
+            };
             let message = format!(
-                "\"{heading}\" {KEPT} and has no say, as it holds words such as \"{}\" where figures are wanted",
+                "\"{heading}\" {KEPT} and has no say, as it holds words such as \"{}\" where {wanted} wanted",
                 sheet.cell(row, at)
             );
             remarks.warn(sheet.source.line(sheet.line(row)), message);
+        } else if own.is_none()
+            && is_in_percent(heading)
+            && let Some(column) = Vocabulary::of(mapping.table).column(split_unit(heading).0)
+            && spec.columns[column].is_addition
+        {
+            let name = spec.columns[column].name;
+            remarks.warn(&place, format!("\"{heading}\" {KEPT} and has no say, as {name} is not a percentage"));
         } else if let Some(meant) = misspelled_column(mapping, heading).or_else(hinted) {
             remarks.warn(&place, format!("\"{heading}\" {KEPT} and is not used; if it means {meant}, call it that"));
         }

@@ -33,6 +33,7 @@ mod risks;
 mod rows;
 mod settings;
 mod sheet;
+mod synonyms;
 mod told;
 pub(super) mod units;
 mod volume_unit;
@@ -57,11 +58,13 @@ pub use numbers::{Decimal, read_value};
 pub(super) use rows::read_table;
 pub use settings::{EXACT_NAMES, background_rows};
 pub use sheet::Sheet;
+#[cfg(test)]
+pub use synonyms::OWN_SYNONYMS;
 pub use workbook::LONG_TEXTS;
 
 use super::text::Decoder;
 use super::{Error, ReadOptions, Remarks};
-use crate::scenario::{Scenario, TableId};
+use crate::scenario::{Model, Scenario, TableId};
 use std::path::Path;
 
 /// A workbook's sheets that hold anything. If there is only one, a file that is named after a table names it.
@@ -153,6 +156,11 @@ pub(super) fn is_named(label: &str, among: fn(TableId) -> bool) -> bool {
 
 pub(super) fn is_of_network(table: TableId) -> bool {
     !table.spec().used_by.is_logistic()
+}
+
+/// Whether it shows that the input is no communication network. Those may have periods too.
+fn is_of_goods(table: TableId) -> bool {
+    !is_of_network(table) && !table.spec().used_by.includes(Model::Expansion) && table != TableId::Sites
 }
 
 const TEXT_ENDINGS: [&str; 5] = ["csv", "tsv", "tab", "txt", "edgelist"];

@@ -72,7 +72,8 @@ impl UsableNote {
 fn read(scenario: &Scenario, id: TableId, heading: &Name, position: usize) -> Vec<(usize, Value)> {
     let (table, column) = (scenario.table(id), &id.spec().columns[position]);
     let text = |row: usize| Some((row, &table.notes(row).iter().find(|note| note.0 == *heading)?.1));
-    let open = (0..table.len()).filter(|&row| table.get(row, position) == Value::Empty);
+    let blank = table.blank_row();
+    let open = (0..table.len()).filter(|&row| table.get(row, position) == blank.cells[position]);
     let notes = Vec::from_iter(open.filter_map(text).filter(|note| !trim(note.1).is_empty()));
     let mut sheet = Sheet::default();
     for text in [heading].into_iter().chain(notes.iter().map(|note| note.1)) {

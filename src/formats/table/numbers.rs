@@ -2,7 +2,7 @@
 
 use super::Sheet;
 use super::units::{Measure, split_figure};
-use crate::scenario::{Column, Kind, Unit, Value, plain_number};
+use crate::scenario::{Column, Kind, Unit, Value, parse_flag, plain_number};
 
 /// The mark between a number's whole part and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -123,10 +123,10 @@ pub(super) fn is_ambiguous(text: &str, column: &Column) -> bool {
     text.contains(['.', ',']) && matches!(readings(text, column), [Some(point), Some(comma)] if point != comma)
 }
 
-/// Whether the text is a word where the column wants a figure.
+/// Whether the text is a word where the column wants a figure, or one of a few other words.
 pub(in crate::formats) fn is_word(text: &str, column: &Column) -> bool {
     let text = Measure::in_cell(text, column, None).map_or(text, |(figure, _)| figure);
-    matches!(column.kind, Kind::Number(_)) && read_number(text, column, Some(Decimal::Point)).is_err()
+    matches!(column.kind, Kind::Number(_) | Kind::Choice(_)) && read_value(text, column, Some(Decimal::Point)).is_err()
 }
 
 /// Reads any cell as people write it. `decimal` settles numbers such as `1,250`, which are refused without it.
@@ -146,7 +146,7 @@ fn usual_word(text: &str) -> Option<&'static str> {
         "directed" | "unidirectional" | "simplex" => Some("one-way"),
         "bidirectional" | "bidirected" | "twoway" | "fullduplex" | "both" => Some("duplex"),
         "undirected" | "halfduplex" => Some("shared"),
-        _ => None,
+        _ => parse_flag(text).map(|is_so| if is_so { "yes" } else { "no" }),
     }
 }
 

@@ -1,10 +1,10 @@
 //! The two tables of names and values: the settings, and the picture under the map.
 
 use super::cells::error_value;
-use super::headings::{is_in_percent, setting_named, squash};
+use super::headings::{is_in_percent, setting_named, squash, takes_percent};
 use super::{Decimal, Sheet, numbers};
 use crate::formats::remarks::{Origins, Remarks};
-use crate::scenario::{Background, Kind, Record, Settings, parse_flag};
+use crate::scenario::{Background, Record, Settings, parse_flag};
 use base64::{Engine, prelude::BASE64_STANDARD};
 
 /// A row of the settings table that turns off the matching of names which differ only in case or spaces.
@@ -45,7 +45,7 @@ pub(super) fn read_settings(
             if is_plain { Some(Decimal::Point) } else { numbers::is_ambiguous(text, column).then(decimal).flatten() };
         // Unquoted, `links,nodes` or `0,5` spills into cells that have no heading.
         let spills = sheet.separator.is_some() && sheet.filled_width(row) > sheet.row_width(0).max(at + 1);
-        let in_percent = column.kind == Kind::SHARE && is_in_percent(name) && !text.contains('%');
+        let in_percent = takes_percent(column) && is_in_percent(name) && !text.contains('%');
         // A spreadsheet holds a cell that it shows as 70% as 0.7.
         let is_share = sheet.is_number(row, at) && numbers::any_reading(text).is_some_and(|number| number <= 1.0);
         let sign = if in_percent && !is_share && numbers::is_numeric(text) { "%" } else { "" };

@@ -1,3 +1,4 @@
+mod additions;
 mod combined;
 mod everyday;
 mod foreign;

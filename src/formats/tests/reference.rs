@@ -1,5 +1,6 @@
 //! Keeps the manual's tables equal to the columns' descriptions.
 
+use crate::formats::table::OWN_SYNONYMS;
 use crate::formats::table::headings::{COLUMN_SYNONYMS, TABLE_SYNONYMS};
 use crate::scenario::{
     Column, Kind, LARGEST_NUMBER, Proviso, Record, Row, Scenario, Settings, TableId, Unit, UsedBy, Value,
@@ -73,7 +74,8 @@ fn reference() -> String {
         &blank.settings.to_row(),
     );
     text += "\n### Other names\n";
-    for (what, list) in [("table", TABLE_SYNONYMS), ("column", COLUMN_SYNONYMS)] {
+    for (what, list) in [("table", TABLE_SYNONYMS), ("column", COLUMN_SYNONYMS), ("column of one table", OWN_SYNONYMS)]
+    {
         text += &format!("\n| {what} | also called |\n|---|---|\n");
         text.extend(list.iter().map(|(name, others)| format!("| `{name}` | {others} |\n")));
     }

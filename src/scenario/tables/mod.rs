@@ -116,7 +116,7 @@ tables! {
     Nodes, nodes: Node, "node", UsedBy::All, "The places that the network joins.";
     Links, links: Link, "link", UsedBy::Only(LINKED), "The lines between nodes, with what they carry today and what more would cost.";
     NodeGroups, node_groups: GroupMember, "group member", UsedBy::Only(OPERATED), "Nodes of which any will do for a demand, such as caches or exchanges.", unless(GROUP_UNNAMED);
-    Periods, periods: Period, "period", UsedBy::Only(&[Model::Freight, Model::Transport, Model::Allocation]), "The seasons or other spans of time, in order.", unless(TIMELESS);
+    Periods, periods: Period, "period", UsedBy::Only(&[Model::Freight, Model::Transport, Model::Allocation, Model::Expansion]), "The seasons or other spans of time, in order.", unless(TIMELESS);
     Wagons, wagons: Wagon, "wagon type", UsedBy::Only(FREIGHT), "The types of wagon or lorry, with today's fleet.";
     Cargo, cargo: Cargo, "cargo", UsedBy::Only(FREIGHT), "What is carried, and the work and time that it takes at stations.";
     Demands, demands: Demand, "demand", UsedBy::Only(DEMANDING), "The traffic that must get from one node to another.", unless(TERMINALS_MARKED);

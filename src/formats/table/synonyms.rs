@@ -1,0 +1,32 @@
+//! Other names for a column that would mean something else in another table.
+
+/// By `table.column`, the likelier first. A word that often means a total or a date is left out: it gets a hint.
+pub const OWN_SYNONYMS: &[(&str, &str)] = &[
+    ("nodes.transit_cost", "transshipment cost, transhipment cost, transfer cost, transit fee, cross dock cost"),
+    ("links.running_cost", "unit running cost, running cost per unit, unit opex, opex per unit"),
+    ("links.first_period", "first year, earliest period, earliest year"),
+    ("demands.growth_rate", "annual growth, yearly growth, annual growth rate, growth per year, cagr"),
+    ("periods.name", "year, season"),
+    ("periods.growth", "growth factor, traffic factor, demand factor, volume factor"),
+    ("periods.price_factor", "cost factor, price multiplier, cost multiplier"),
+    ("periods.budget", "capex budget, annual budget, investment budget, capex limit, spending limit"),
+    ("period_demands.period", "year"),
+    ("period_demands.volume", "forecast"),
+    ("paths.extra_tariff", "tariff supplement, route supplement, route premium"),
+    ("supplies.unit_cost", "production cost, making cost, manufacturing cost, variable cost, cost per unit"),
+    ("supplies.penalty", "shortage cost, shortfall cost, shortage penalty, stockout cost, lost sale cost"),
+    ("lanes.capacity", "max volume, max flow, volume limit"),
+    ("link_costs.wagon", "wagon type"),
+    ("link_costs.product", "commodity"),
+    ("link_costs.period", "season"),
+    ("tariffs.demand", "order, order id, order name"),
+    ("tariffs.wagon", "wagon type"),
+    ("tariffs.tariff", "rate, freight rate, price"),
+    ("jobs.last_period", "latest period, due period, final period, end period"),
+    ("sites.open", "open status, fixed status"),
+    ("customers.penalty", "shortage cost, shortfall cost, unserved cost, lost sale cost"),
+    ("settings.discount_rate", "wacc"),
+    ("settings.capital_charge", "capital charge rate, charge on capital"),
+    ("settings.single_source", "single sourcing, single sourced"),
+    ("settings.min_sites", "minimum sites, fewest sites"),
+];

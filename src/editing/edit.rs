@@ -95,6 +95,13 @@ pub struct Applied {
     pub also: Option<String>,
 }
 
+impl Applied {
+    /// [`Self::also`] for an edit that was only tried, and is yet to be made.
+    pub fn forewarning(&self) -> Option<String> {
+        self.also.as_ref().map(|also| also.replacen("Also deleted", "This also deletes", 1))
+    }
+}
+
 /// An edit under way.
 pub(super) struct Editor<'a> {
     pub scenario: &'a mut Scenario,

@@ -1,6 +1,6 @@
 //! The node or the point on a link that lies nearest to a place, in any piece of the network but one's own.
 
-use crate::scenario::{EARTH_RADIUS_KM, LARGEST_NUMBER, Scenario};
+use crate::scenario::{EARTH_RADIUS_KM, LARGEST_NUMBER, Scenario, in_space};
 use nalgebra::Vector3;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree, RTreeNode, RTreeObject};
@@ -165,12 +165,8 @@ impl<'a> Drawing<'a> {
         if self.is_geographic { foot.normalize() * EARTH_RADIUS_KM } else { foot }
     }
 
-    fn in_space(&self, [across, up]: [f64; 2]) -> Point {
-        if !self.is_geographic {
-            return Point::new(across, up, 0.0);
-        }
-        let ((east, ahead), (north, level)) = (across.to_radians().sin_cos(), up.to_radians().sin_cos());
-        Point::new(level * ahead, level * east, north) * EARTH_RADIUS_KM
+    fn in_space(&self, place: [f64; 2]) -> Point {
+        in_space(place, self.is_geographic).into()
     }
 
     fn on_map(&self, point: Point) -> [f64; 2] {

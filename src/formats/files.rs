@@ -1,7 +1,7 @@
 //! One file of an input: its name, its content without gzip, and what that looks like.
 
 use super::text::{Decoder, after_comments};
-use super::{Error, ReadOptions, Remarks, foreign, limits, table};
+use super::{Error, ReadOptions, Remarks, foreign, limits, native, table};
 use std::fs;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -57,14 +57,37 @@ pub(super) fn text_of<'a>((label, bytes): &'a File, options: &ReadOptions) -> Op
     (!table::is_packed(bytes)).then(|| decoder.decode(bytes, label, &mut Remarks::default()).ok())?
 }
 
-/// Tests the text from its first word that is no comment.
-pub(super) fn looks(file: &File, options: &ReadOptions, test: impl Fn(&str) -> bool) -> bool {
-    text_of(file, options).is_some_and(|text| test(after_comments(&text)))
+/// What the text of a lone file shows it to be.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Look {
+    Own,
+    /// Another tool's network, or a map.
+    Foreign,
+    Blank,
+    /// A table, or no text at all.
+    Other,
+}
+
+impl Look {
+    pub fn of(file: &File, options: &ReadOptions) -> Self {
+        let Some(text) = text_of(file, options) else { return Self::Other };
+        match after_comments(&text) {
+            _ if text.trim().is_empty() => Self::Blank,
+            start if native::is_ron(start) || is_own_json(start) => Self::Own,
+            start if start.starts_with('{') || is_foreign(&file.0, &text, foreign::recognises) => Self::Foreign,
+            _ => Self::Other,
+        }
+    }
+}
+
+pub(super) fn is_own_json(text: &str) -> bool {
+    let start = after_comments(text);
+    start.starts_with('{') && native::is_own_json(start)
 }
 
 /// A list of numbered links looks like a file of OR-Library's, whose first line has two figures and its others more.
-pub(super) fn is_foreign(file: &File, options: &ReadOptions, test: fn(&str) -> bool) -> bool {
-    let is_named = has_ending(&file.0, &["edgelist"]) || table::is_list_of_pairs(&file.0);
+pub(super) fn is_foreign(label: &str, text: &str, test: fn(&str) -> bool) -> bool {
+    let is_named = has_ending(label, &["edgelist"]) || table::is_list_of_pairs(label);
     let is_list = |text: &str| {
         let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
         let first = lines.next().filter(|line| line.starts_with(|it: char| it.is_ascii_digit()));
@@ -73,7 +96,7 @@ pub(super) fn is_foreign(file: &File, options: &ReadOptions, test: fn(&str) -> b
             is_named || (width(first) > 2 && lines.next().is_some_and(|it| width(it) == width(first)))
         })
     };
-    text_of(file, options).is_some_and(|text| !is_list(&text) && test(&text))
+    !is_list(text) && test(text)
 }
 
 /// Among other files, where not every XML or JSON file is meant to be read.

@@ -1,10 +1,10 @@
 //! Sorts the files of an input into networks, layers of maps and sheets, wherever they lie and however they are packed.
 
 use super::files::{
-    File, files_in, has_ending, inside, is_foreign, is_gzip, is_network, looks, own_name, text_of, unzipped,
+    File, Look, files_in, has_ending, inside, is_foreign, is_gzip, is_network, is_own_json, own_name, text_of, unzipped,
 };
 use super::table::{self, Packed, Sheet};
-use super::{Error, ReadOptions, Remarks, foreign, gis, limits, native, unread};
+use super::{Error, ReadOptions, Remarks, foreign, gis, limits, unread};
 use crate::scenario::{TableId, some_of};
 use std::path::{Path, PathBuf};
 
@@ -77,17 +77,17 @@ impl Contents {
 
     fn sort_one(&mut self, bytes: Vec<u8>, path: Option<&Path>, options: &ReadOptions) -> Result<(), Error> {
         let (label, path) = (self.label.clone(), path.filter(|_| !is_gzip(&bytes)).map(Path::to_owned));
-        let mut files = vec![unzipped((label.clone(), bytes))?];
-        if let Some(refusal) = unread::refusal(&label, &files[0].1) {
+        let file = unzipped((label.clone(), bytes))?;
+        if let Some(refusal) = unread::refusal(&label, &file.1) {
             return Err(Error::at(label, refusal));
         }
-        let is_own = |start: &str| native::is_ron(start) || (start.starts_with('{') && native::is_own_json(start));
-        if !looks(&files[0], options, is_own) {
+        let look = Look::of(&file, options);
+        let mut files = vec![file];
+        if look != Look::Own {
             self.take_maps(&mut files, options)?;
         }
         let Some(file) = files.pop() else { return Ok(()) };
-        let is_whole = |start: &str| start.starts_with('{') || native::is_ron(start);
-        if text_of(&file, options).is_some_and(|text| text.trim().is_empty()) {
+        if look == Look::Blank {
             return Err(Error::at(label, "is empty"));
         }
         if table::is_packed(&file.1) {
@@ -98,7 +98,7 @@ impl Contents {
                     return self.sort(wanted, false, options);
                 }
             }
-        } else if looks(&file, options, is_whole) || is_foreign(&file, options, foreign::recognises) {
+        } else if look != Look::Other {
             self.network = Some(NetworkFile { label, path: path.clone(), bytes: file.1 });
         } else {
             self.sheets.extend(table::sheets_of_texts(vec![file], true, options, &mut self.remarks)?);
@@ -119,8 +119,7 @@ impl Contents {
         let mut unknown = Vec::new();
         files.retain(|(label, file)| {
             let is_table = table::is_table_file(own_name(label));
-            let is_network =
-                !is_table && (has_ending(label, &NETWORK_ENDINGS) || gis::is_map_file(table::without_gzip(label)));
+            let is_network = !is_table && (has_ending(label, &NETWORK_ENDINGS) || gis::is_map_file(label));
             // Beside text tables, a workbook is most likely an export of them, unless it is named after a table itself.
             let is_export = is_table && has_tables && !table::is_text_table(label) && !table::is_named(label, |_| true);
             if is_export || (is_network && is_whole && !has_ending(label, &["prj"])) {
@@ -149,12 +148,15 @@ impl Contents {
         let mut rest = Vec::new();
         let mut budget = limits::UNPACKED_BYTES;
         self.unpack_all(files, usize::from(!is_on_disk), &mut budget, &mut rest)?;
-        let (tables, mut others): (Vec<_>, Vec<_>) =
-            rest.into_iter().partition(|file| table::is_text_table(&file.0) && !is_foreign(file, options, is_network));
+        let is_table = |file: &File| {
+            table::is_text_table(&file.0)
+                && !text_of(file, options).is_some_and(|text| is_foreign(&file.0, &text, is_network))
+        };
+        let (tables, mut others): (Vec<_>, Vec<_>) = rest.into_iter().partition(is_table);
         let is_alone = tables.len() == 1 && others.is_empty() && self.sheets.is_empty();
         self.sheets.extend(table::sheets_of_texts(tables, is_alone, options, &mut self.remarks)?);
         self.take_drawn_sheets(&mut others);
-        others.retain(|file| !looks(file, options, |start| start.starts_with('{') && native::is_own_json(start)));
+        others.retain(|file| !text_of(file, options).is_some_and(|text| is_own_json(&text)));
         if others.is_empty() {
             return Ok(());
         }

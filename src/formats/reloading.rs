@@ -2,6 +2,7 @@
 //!
 //! Only what has changed in the files since they were last read is taken, so the planner's own edits stay.
 
+use super::files::own_name;
 use super::gathering::Contents;
 use super::seen::{Codes, codes, identities, packed, seen_in, setting_codes};
 use super::table::{self, Mapping};
@@ -95,7 +96,7 @@ pub fn input_of(feed: &Feed) -> Result<(PathBuf, ReadOptions), String> {
 pub fn feeds_found(scenario: &Scenario, folder: Option<&Path>) -> Vec<Feed> {
     let mut feeds = scenario.feeds.clone();
     for path in feeds.iter_mut().flat_map(|feed| &mut feed.paths).filter(|path| !Path::new(path).exists()) {
-        let beside = folder.zip(path.rsplit(['/', '\\']).next()).map(|(folder, name)| folder.join(name));
+        let beside = folder.map(|folder| folder.join(own_name(path)));
         beside.filter(|beside| beside.exists()).into_iter().for_each(|beside| *path = whole_path(&beside));
     }
     feeds
@@ -157,7 +158,7 @@ struct Reloader<'a> {
 impl Reloader<'_> {
     fn make(&mut self, edit: Edit) -> Result<(), String> {
         let applied = History::default().apply(self.scenario, "", edit.clone(), None)?;
-        self.outcome.warnings.extend(applied.also.map(|also| also.replace("Also deleted", "This also deletes")));
+        self.outcome.warnings.extend(applied.forewarning());
         self.edits.push(edit);
         Ok(())
     }

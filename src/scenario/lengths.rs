@@ -15,6 +15,15 @@ pub fn distance(from: [f64; 2], to: [f64; 2], geographic: bool) -> f64 {
     2.0 * EARTH_RADIUS_KM * chord.clamp(0.0, 1.0).sqrt().asin()
 }
 
+/// A place in km from the middle of the globe, so that neither 180° nor a pole is a special case; or on its plane.
+pub fn in_space([across, up]: [f64; 2], geographic: bool) -> [f64; 3] {
+    if !geographic {
+        return [across, up, 0.0];
+    }
+    let ((east, ahead), (north, level)) = (across.to_radians().sin_cos(), up.to_radians().sin_cos());
+    [level * ahead, level * east, north].map(|part| part * EARTH_RADIUS_KM)
+}
+
 /// Measures a scenario's links.
 pub struct Lengths<'a> {
     scenario: &'a Scenario,

@@ -36,7 +36,7 @@ pub use ends::{EndRows, Ends};
 pub use failure::{Effect, Failure, NORMAL_STATE, Outage, Pattern, Patterns, Target, during_maintenance, outages};
 pub use feed::{Feed, InputMapping, SheetMapping};
 pub use fingerprint::Fingerprint;
-pub use lengths::{EARTH_RADIUS_KM, Lengths, distance};
+pub use lengths::{EARTH_RADIUS_KM, Lengths, distance, in_space};
 pub use link_costs::LinkCosts;
 pub use longitudes::{FULL_TURN, band_of_longitudes, cut_opposite, longitude_near, mend_cuts};
 pub use method::{Method, StepRule};

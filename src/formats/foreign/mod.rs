@@ -58,7 +58,7 @@ fn reader_of(text: &str) -> Option<Reader> {
 }
 
 pub(super) fn read_json(text: &str, reading: &mut Reading) -> Result<Scenario, Error> {
-    gis::read_json(text, reading).unwrap_or_else(|| build(read_object, text, reading))
+    build(read_object, text, reading)
 }
 
 fn build(reader: Reader, text: &str, reading: &mut Reading) -> Result<Scenario, Error> {

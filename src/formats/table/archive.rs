@@ -2,6 +2,7 @@
 
 use super::Sheet;
 use super::workbook::{damaged, sheets};
+use crate::formats::files::own_name;
 use crate::formats::{Error, limits};
 use std::io::{self, Cursor, Read};
 use zip::ZipArchive;
@@ -68,8 +69,4 @@ fn files(archive: &mut Archive) -> io::Result<Vec<(String, Vec<u8>)>> {
         }
     }
     Ok(files)
-}
-
-fn own_name(path: &str) -> &str {
-    path.rsplit(['/', '\\']).next().unwrap_or_default()
 }

@@ -86,8 +86,7 @@ pub(super) fn join_part(sheet: &Sheet, mapping: &Mapping, merge: Merge, scenario
         let edit = incoming.into_edit(scenario, merge, &matches);
         match History::default().apply(scenario, "", edit.clone(), None) {
             Ok(applied) => {
-                let also = applied.also.map(|also| also.replace("Also deleted", "This also deletes"));
-                joined.warnings.splice(0..0, also);
+                joined.warnings.splice(0..0, applied.forewarning());
                 joined.edit = Some(edit);
             }
             Err(refusal) => joined.errors.push(refusal),

@@ -5,8 +5,9 @@
 use super::geometry::Geometry;
 use super::layer::{Layer, Shapes};
 use super::system::System;
-use super::{PLANAR, ofds, stem};
+use super::{PLANAR, ofds};
 use crate::formats::foreign::json::{self, Object};
+use crate::formats::table::stem;
 use crate::formats::{Error, native};
 use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};

@@ -1,8 +1,10 @@
 //! KML and KMZ. Each folder is a layer. The text is read a placemark at a time, and nothing is ever fetched.
 
+use super::balloon;
 use super::layer::{Layer, Point, Shapes};
-use super::{balloon, ending, stem};
+use crate::formats::files::has_ending;
 use crate::formats::foreign::builder::Item;
+use crate::formats::table::stem;
 use crate::formats::table::{RESULT_PREFIX, check_unpacked_size};
 use crate::formats::text::{Decoder, Lines};
 use crate::formats::{Error, ReadOptions, Remarks, limits};
@@ -78,7 +80,8 @@ pub(super) fn read_packed(
     check_unpacked_size(&mut archive).map_err(|fault| Error::at(label, fault))?;
     let names = archive.file_names().map(|name| name.map(String::from)).collect::<Result<Vec<_>, _>>();
     let (names, mut layers) = (names.map_err(|cause| damaged(&cause))?, Vec::new());
-    let inner = Vec::from_iter(names.iter().enumerate().filter(|it| ending(it.1) == "kml" && super::is_map_file(it.1)));
+    let inner =
+        Vec::from_iter(names.iter().enumerate().filter(|it| has_ending(it.1, &["kml"]) && super::is_map_file(it.1)));
     if inner.is_empty() {
         return Err(Error::at(label, "is an archive with no KML file in it"));
     }
@@ -98,7 +101,7 @@ pub(super) fn read(label: &str, text: &str, beside: &[String], remarks: &mut Rem
     let mut reader = Reader { label, ..Reader::default() };
     reader.read(text).map_err(|fault| Error::at(label, fault))?;
     let is_beside =
-        |link: &String| ending(link) == "kml" && beside.iter().any(|name| name == link.trim_start_matches("./"));
+        |link: &String| has_ending(link, &["kml"]) && beside.iter().any(|name| name == link.trim_start_matches("./"));
     if let Some(links) = some_of(reader.links.iter().filter(|link| !is_beside(link))) {
         remarks.warn(
             label,

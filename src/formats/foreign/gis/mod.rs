@@ -31,10 +31,11 @@ pub(in crate::formats) use network::build;
 pub use sites::points_in;
 pub use well_known::layer_of;
 
-use crate::formats::table::Sheet;
+use crate::formats::files::{has_ending, own_name};
+use crate::formats::table::{Sheet, without_gzip};
 use crate::formats::text::{Decoder, after_comments};
-use crate::formats::{Error, ReadOptions, Reading, Remarks, json};
-use crate::scenario::{Scenario, UsedBy};
+use crate::formats::{Error, ReadOptions, Remarks, json};
+use crate::scenario::UsedBy;
 use std::path::Path;
 use system::System;
 
@@ -57,8 +58,7 @@ pub struct Maps {
 
 /// Whether a file of this name may be a map or a part of one. Not the hidden files that systems leave about.
 pub fn is_map_file(name: &str) -> bool {
-    let name = name.rsplit(['/', '\\']).next().unwrap_or_default();
-    !name.starts_with(['.', '~']) && ENDINGS.contains(&&*ending(name))
+    !own_name(name).starts_with(['.', '~']) && has_ending(own_name(name), &ENDINGS)
 }
 
 /// Reads the maps among these labels and contents, and removes them.
@@ -70,23 +70,17 @@ pub fn take(files: &mut Vec<(String, Vec<u8>)>, options: &ReadOptions, remarks: 
     for (label, bytes) in std::mem::take(files) {
         if geopackage::is_database(&bytes) {
             geopackage::read(&label, bytes, remarks, &mut maps)?;
-        } else if bytes.starts_with(b"PK") && ending(&label) == "kmz" {
+        } else if bytes.starts_with(b"PK") && has_ending(&label, &["kmz"]) {
             maps.layers.extend(kml::read_packed(&label, &bytes, options, remarks)?);
         } else if let Some(layers) = read_text(&label, &bytes, options, remarks)? {
             maps.layers.extend(layers);
-        } else if let Some((_, format)) = FORMATS.iter().find(|format| format.0 == ending(&label)) {
+        } else if let Some((_, format)) = FORMATS.iter().find(|format| has_ending(&label, &[format.0])) {
             return Err(Error::at(label, format!("is not {format}, whatever its name says; it may be damaged")));
         } else {
             files.push((label, bytes));
         }
     }
     Ok(maps)
-}
-
-/// The network of one file of standard JSON, if that is a map.
-pub(super) fn read_json(text: &str, reading: &mut Reading) -> Option<Result<Scenario, Error>> {
-    let layers = geojson::read(&reading.origins.input, text).transpose()?;
-    Some(layers.and_then(|layers| build(layers, reading)))
 }
 
 fn read_text(
@@ -99,7 +93,9 @@ fn read_text(
     let start = bytes.iter().take(START_BYTES).filter(|byte| (1..0x80).contains(*byte)).map(|&byte| char::from(byte));
     let start: String = start.collect();
     let is_kml = kml::is_kml(&start);
-    if !is_kml && !after_comments(&start).starts_with(['{', '`']) {
+    // Comments may fill all of the start, or break off in it.
+    let first = after_comments(&start);
+    if !is_kml && !first.starts_with(['{', '`']) && !"//".starts_with(first) {
         return Ok(None);
     }
     // Another reader will say the same of a file that turns out to be no map.
@@ -129,15 +125,7 @@ impl Layer {
 
 /// Removes the file that differs from this one in its ending alone.
 fn take_beside(files: &mut Vec<(String, Vec<u8>)>, label: &str, wanted: &str) -> Option<Vec<u8>> {
-    let base = |label: &str| Path::new(label).with_extension("").to_string_lossy().to_lowercase();
-    let position = files.iter().position(|(other, _)| ending(other) == wanted && base(other) == base(label))?;
+    let base = |label: &str| Path::new(without_gzip(label)).with_extension("").to_string_lossy().to_lowercase();
+    let position = files.iter().position(|(other, _)| has_ending(other, &[wanted]) && base(other) == base(label))?;
     Some(files.remove(position).1)
-}
-
-fn ending(label: &str) -> String {
-    Path::new(label).extension().unwrap_or_default().to_string_lossy().to_lowercase()
-}
-
-fn stem(label: &str) -> String {
-    Path::new(label).file_stem().unwrap_or_default().to_string_lossy().into()
 }

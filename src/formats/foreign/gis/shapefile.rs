@@ -3,7 +3,9 @@
 use super::dbase::Table;
 use super::layer::{Layer, Point, Shapes};
 use super::system::System;
-use super::{Maps, ending, stem, take_beside};
+use super::{Maps, take_beside};
+use crate::formats::files::has_ending;
+use crate::formats::table::stem;
 use crate::formats::{Error, ReadOptions, Remarks, limits};
 use shapefile::record::traits::HasXY;
 use shapefile::{ReadableShape, Shape};
@@ -26,9 +28,8 @@ pub(super) fn take(
     remarks: &mut Remarks,
     maps: &mut Maps,
 ) -> Result<(), Error> {
-    let is_shapes = |(label, bytes): &mut (String, Vec<u8>)| match &*ending(label) {
-        "shx" => false,
-        ending => ending == "shp" || bytes.starts_with(&FILE_CODE),
+    let is_shapes = |(label, bytes): &mut (String, Vec<u8>)| {
+        has_ending(label, &["shp"]) || (bytes.starts_with(&FILE_CODE) && !has_ending(label, &["shx"]))
     };
     for (label, shapes) in Vec::from_iter(files.extract_if(.., is_shapes)) {
         let [index, dbf, prj, cpg] = ["shx", "dbf", "prj", "cpg"].map(|ending| take_beside(files, &label, ending));
@@ -43,10 +44,10 @@ pub(super) fn take(
         layer.system = System::stated(&String::from_utf8_lossy(&prj.unwrap_or_default()));
         maps.layers.push(layer);
     }
-    if let Some((label, _)) = files.iter().find(|file| ending(&file.0) == "shx") {
+    if let Some((label, _)) = files.iter().find(|file| has_ending(&file.0, &["shx"])) {
         return Err(Error::at(label, "is the index of a shapefile whose .shp file is missing; keep the two together"));
     }
-    for (label, dbf) in Vec::from_iter(files.extract_if(.., |file| ending(&file.0) == "dbf")) {
+    for (label, dbf) in Vec::from_iter(files.extract_if(.., |file| has_ending(&file.0, &["dbf"]))) {
         let table = Table::read(&label, &dbf, take_beside(files, &label, "cpg").as_deref(), options, remarks);
         maps.sheets.push(
             table.and_then(|table| table.sheet(&stem(&label), &label)).map_err(|fault| Error::at(&label, fault))?,

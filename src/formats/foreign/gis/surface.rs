@@ -1,7 +1,7 @@
 //! Distances on a map, in metres.
 
 use super::layer::Point;
-use crate::scenario::{EARTH_RADIUS_KM, distance, longitude_near};
+use crate::scenario::{EARTH_RADIUS_KM, distance, in_space, longitude_near};
 use nalgebra::{Vector2, Vector3};
 
 pub(super) const METRES_IN_KM: f64 = 1000.0;
@@ -85,13 +85,8 @@ pub(super) fn exactly(point: Point) -> [u64; 2] {
 }
 
 impl Surface {
-    /// From the middle of the globe, so that neither 180° nor a pole is a special case.
-    pub fn in_space(self, [across, up]: Point) -> Vector3<f64> {
-        if self == Self::Plane {
-            return Vector3::new(across, up, 0.0) * METRES_IN_KM;
-        }
-        let ((east, ahead), (north, level)) = (across.to_radians().sin_cos(), up.to_radians().sin_cos());
-        Vector3::new(level * ahead, level * east, north) * EARTH_RADIUS
+    pub fn in_space(self, point: Point) -> Vector3<f64> {
+        Vector3::from(in_space(point, self == Self::Globe)) * METRES_IN_KM
     }
 
     pub fn metres(self, one: Point, other: Point) -> f64 {

@@ -65,6 +65,8 @@ impl Incoming {
             match (self.table, column.name) {
                 (_, "product") | (TableId::Modules, "capacity") | (TableId::Handling, "kind") => true,
                 (TableId::Sites, "stage") | (TableId::OrderEnds, "role") => self.columns.contains(&position),
+                // These say when, and not which.
+                (TableId::Links, "first_period") | (TableId::Jobs, "last_period") => false,
                 _ => column.refers_to().is_some() || column.kind == Kind::GroupKey,
             }
         };

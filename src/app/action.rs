@@ -48,6 +48,10 @@ pub enum Action {
     Watch(super::runs::Watched),
     /// Asks where to write it, in the format with this ending.
     ExportComparison(Arc<Comparison>, &'static str),
+    /// Stops a save or an export, and leaves any solve running.
+    StopWriting,
+    /// Writes an export that waits for a check, with the figures at hand.
+    HurryExports,
     Study(Study),
     /// Asks first if the open document has unsaved changes.
     Open(Input),

@@ -4,11 +4,13 @@ use super::action::Action;
 use super::command::Command;
 use super::runs::Kind;
 use super::{App, theme, widgets};
-use crate::text::{format_duration, format_number};
+use crate::text::{format_duration, format_fixed, format_number};
 use eframe::egui::{Button, Id, ProgressBar, RichText, Ui, WidgetType};
 
 /// Work that ends sooner than this many seconds gets its words alone, so that the bar does not flicker.
 const BRIEF: f64 = 0.5;
+/// Less than this would read as 0.0 MB.
+const LEAST_BYTES: u64 = 100_000;
 const BETWEEN_FRAMES: f32 = 0.2;
 
 impl App {
@@ -22,19 +24,19 @@ impl App {
             Kind::Race => "Racing the methods…",
             Kind::Sweep => "Working out the price of reliability…",
         });
-        job.or(self.files.activity()).or(self.views.runs.history.studies.activity()).or(self.upkeep.activity())
+        let (writing, studies) = (self.files.writing().map(|(words, _)| words), &self.views.runs.history.studies);
+        writing.or(job).or(studies.activity()).or(self.upkeep.activity()).or(self.files.activity())
     }
 
-    /// Whether Stop would end the work that [`App::activity`] names, and how far that has come.
-    fn controls_of_activity(&self) -> (bool, Option<[u64; 2]>) {
+    /// What would stop the work that [`App::activity`] names, and how far that has come.
+    fn controls_of_activity(&self) -> (Option<Action>, Option<[u64; 2]>) {
         let studies = &self.views.runs.history.studies;
+        let stop = |can_stop: bool| can_stop.then_some(Action::Run(Command::Stop));
         match self.runner.job() {
-            Some(job) => (true, job.tally()),
-            None if self.files.export_tally().is_some() => (true, self.files.export_tally()),
-            // Files are read and written whole.
-            None if self.files.activity().is_some() => (false, None),
-            None if studies.activity().is_some() => (studies.is_sweeping(), studies.tally()),
-            None => (self.upkeep.can_stop(), self.upkeep.tally()),
+            _ if self.files.writing().is_some() => (Some(Action::StopWriting), self.files.export_tally()),
+            Some(job) => (stop(true), job.tally()),
+            None if studies.activity().is_some() => (stop(studies.is_sweeping()), studies.tally()),
+            None => (stop(self.upkeep.can_stop()), self.upkeep.tally()),
         }
     }
 
@@ -48,15 +50,24 @@ impl App {
         ui.ctx().request_repaint_after_secs(BETWEEN_FRAMES);
         let small = |text: String| RichText::new(text).small().weak();
         if now - since >= BRIEF {
-            let job = self.runner.job();
-            let (can_stop, tally) = self.controls_of_activity();
-            if can_stop {
+            let writing = self.files.writing();
+            let job = self.runner.job().filter(|_| writing.is_none());
+            let (stopping, tally) = self.controls_of_activity();
+            if let Some(stopping) = stopping {
                 let stop = ui.add(Button::new(RichText::new(Command::Stop.caption()).small()).small());
                 let stop = widgets::named(stop, WidgetType::Button, "Stop this work");
-                actions.extend(stop.clicked().then_some(Action::Run(Command::Stop)));
+                actions.extend(stop.clicked().then_some(stopping));
+            }
+            if self.files.export_tally().is_some() {
+                let hurry = ui.add(Button::new(RichText::new("Write it now").small()).small());
+                let hurry = hurry.on_hover_text("Export with the figures at hand, and wait no longer for the check.");
+                actions.extend(hurry.clicked().then_some(Action::HurryExports));
             }
             let seconds = job.map_or(now - since, |job| job.started.elapsed().as_secs_f64());
             ui.label(small(format_duration(seconds)));
+            if let Some((_, bytes)) = writing.filter(|(_, bytes)| *bytes >= LEAST_BYTES) {
+                ui.label(small(format!("{} MB written", format_fixed(bytes as f64 / 1e6, 1))));
+            }
             if let Some([done, all]) = tally.map(|tally| tally.map(|count| count as f64)) {
                 ui.label(small(format!("{} of {} done", format_number(done), format_number(all))));
                 let bar = ProgressBar::new((done / all) as f32).desired_width(90.0).desired_height(6.0);

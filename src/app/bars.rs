@@ -3,11 +3,13 @@
 use super::action::{Action, Tone};
 use super::command::Command::{self, *};
 use super::files::{Input, file_name};
-use super::{App, problems, questions, setup, theme, toasts, widgets};
+use super::{App, problems, questions, setup, small_screen, theme, toasts, widgets};
 use crate::formats::examples::examples_of;
 use crate::scenario::Unit;
 use crate::text::{format_quantity, shorten};
-use eframe::egui::{Align, Align2, Button, Id, Label, Layout, MenuBar, RichText, Sides, Stroke, Ui, UiBuilder, vec2};
+use eframe::egui::{
+    self, Align, Align2, Button, Id, Label, Layout, MenuBar, RichText, Sides, Stroke, TextStyle, Ui, UiBuilder, vec2,
+};
 
 const VIEW_SWITCH_WIDTH: f32 = 180.0;
 
@@ -112,6 +114,10 @@ impl App {
         for (view, is_shown) in [(ShowSolver, solver), (ShowGraph, graph && !solver), (ShowMap, !graph && !solver)] {
             if self.can(view) {
                 widgets::offer(ui.add(Button::selectable(is_shown, view.label())), view, actions);
+            } else {
+                let text = egui::WidgetText::from(view.label()).into_galley(ui, None, f32::INFINITY, TextStyle::Button);
+                let size = text.size() + 2.0 * ui.spacing().button_padding;
+                widgets::vacancy(ui, view, RichText::new(view.label()), size, self.workspace.scenario().settings.model);
             }
         }
     }
@@ -202,6 +208,9 @@ impl App {
         let sizes = questions::sizes(scenario).join("  ·  ");
         let title = if scenario.settings.title.is_empty() { self.files.name() } else { &scenario.settings.title };
         let left = |ui: &mut Ui| {
+            if small_screen::is_small(ui.ctx()) && self.panels.has_pointer_on_map(ui.ctx()) {
+                return super::map::chrome::lend_to_hint(ui);
+            }
             ui.label(widgets::strong(ui, shorten(title, 60)).small());
             ui.add_space(6.0);
             let sizes = ui.add(Label::new(RichText::new(sizes).small().weak()).truncate());

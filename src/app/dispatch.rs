@@ -6,7 +6,7 @@ use super::files::{Arrival, Input};
 use super::layout::LeftTab;
 use super::runs::{self, Tab, Watched};
 use super::workspace::{Focus, Selection, VariantChange};
-use super::{App, help, questions};
+use super::{App, help, questions, wording};
 use crate::models::words::sentence;
 use crate::scenario::{Place, Severity, TableId};
 use eframe::egui::{Context, Theme, ViewportCommand, gui_zoom};
@@ -52,6 +52,8 @@ impl App {
             Action::ExportComparison(comparison, ending) => {
                 self.files.export_comparison(context, &self.workspace, comparison, ending)
             }
+            Action::StopWriting => actions.extend(self.files.stop_writing()),
+            Action::HurryExports => self.files.hurry_exports(),
             Action::Study(study) => self.views.runs.history.studies.perform(context, study),
             Action::Open(input) if !self.files.is_occupied() => self.files.open(context, &self.workspace, input),
             Action::Compare(pair) => {
@@ -98,7 +100,7 @@ impl App {
             StartRace => is_idle && !self.views.runs.race.entrants(workspace.scenario()).is_empty(),
             Sweep => is_idle && !is_sweeping,
             SideBySide => !workspace.document().runs.is_empty() || !workspace.document().checks.is_empty(),
-            Stop => !is_idle || is_sweeping || self.upkeep.can_stop() || self.files.export_tally().is_some(),
+            Stop => !is_idle || is_sweeping || self.files.writing().is_some() || self.upkeep.can_stop(),
             ApplyPlan => has_plan,
             ApplyToSelection => has_plan && has_links_selected,
             LooseEnds | MergeChains => !workspace.scenario().links.is_empty(),
@@ -167,10 +169,10 @@ impl App {
             }
             Race => self.show_tab(Tab::Race),
             Stop if self.runner.job().is_some() => self.runner.stop(),
+            Stop if self.files.writing().is_some() => actions.push(Action::StopWriting),
             Stop if self.views.runs.history.studies.is_sweeping() => self.views.runs.history.studies.stop(),
             SideBySide => self.views.runs.history.studies.compare(&self.workspace),
             Stop => {
-                self.files.hurry_exports();
                 self.upkeep.stop(actions);
                 actions.push(Action::info("Stopped. The figures that were still being worked out are left out."));
             }
@@ -242,7 +244,10 @@ impl App {
             actions.push(Action::Notify(Tone::Warning, "Mend the errors first. They are listed on the right.".into()));
             return self.show_tab(Tab::Problems);
         } else if let Some(lack) = workspace.scenario().nothing_to_plan() {
-            actions.extend([Action::info(sentence(&lack.message)), Action::Reveal(lack.place)]);
+            actions.extend([
+                Action::info(sentence(&wording::problem(&lack, workspace.scenario().settings.model))),
+                Action::Reveal(lack.place),
+            ]);
             return self.show_tab(Tab::Result);
         }
         self.views.map.put_tool_away(actions);

@@ -5,7 +5,7 @@ use super::command::Command;
 use super::help::{Help, Page};
 use super::runs::Tab;
 use super::workspace::{Focus, VariantChange};
-use super::{App, input, questions, widgets};
+use super::{App, input, questions, small_screen, widgets};
 use eframe::egui::{
     Button, CentralPanel, Context, Frame, Id, Margin, Panel, PanelState, Rect, ScrollArea, Ui, ViewportCommand,
 };
@@ -16,14 +16,18 @@ const SETUP: &str = "setup panel";
 const RESULTS: &str = "results panel";
 const TABLES: &str = "tables panel";
 const SOLVER: &str = "solver panel";
-/// On a screen that is less high than this, the tables start folded, to leave the map its room.
-const LOW_SCREEN: f32 = 800.0;
+/// Of the width beside the results, what the solver takes at first.
+const SOLVER_SHARE: f32 = 0.46;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum LeftTab {
     #[default]
     Setup,
     Selection,
+}
+
+impl LeftTab {
+    pub const TITLED: [(Self, &str); 2] = [(Self::Setup, "Set-up"), (Self::Selection, "Selection")];
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,13 +48,25 @@ pub struct Panels {
     pub tables: bool,
     /// Whether the text has been sized to the screen, as it is on the first start.
     sized_to_screen: bool,
+    /// Whether the set-up is folded only because the tables are open.
+    setup_gives_way: bool,
+    /// Whether the tables were open in the last frame.
+    had_tables: bool,
     #[serde(skip)]
     regions: Vec<(Region, Rect)>,
 }
 
 impl Default for Panels {
     fn default() -> Self {
-        Self { setup: true, results: true, tables: true, sized_to_screen: false, regions: Vec::new() }
+        Self {
+            setup: true,
+            results: true,
+            tables: true,
+            sized_to_screen: false,
+            setup_gives_way: false,
+            had_tables: true,
+            regions: Vec::new(),
+        }
     }
 }
 
@@ -65,6 +81,22 @@ impl Panels {
     pub fn fold_all(&mut self, was_watching: bool) {
         let is_alone = !(self.setup || self.results || self.tables || was_watching);
         (self.setup, self.results, self.tables) = (is_alone, is_alone, is_alone);
+        self.setup_gives_way = false;
+    }
+
+    /// On a small screen the set-up folds as the tables open, unless it is in use, and comes back as they close.
+    fn take_turns(&mut self, context: &Context) {
+        let has_opened = !std::mem::replace(&mut self.had_tables, self.tables) && self.tables;
+        if has_opened && self.setup && small_screen::is_small(context) {
+            self.setup_gives_way = self.under_pointer(context) != Some(Region::Left);
+            self.setup = !self.setup_gives_way;
+        } else if self.setup || !self.tables {
+            self.setup |= std::mem::take(&mut self.setup_gives_way);
+        }
+    }
+
+    pub fn has_pointer_on_map(&self, context: &Context) -> bool {
+        self.under_pointer(context) == Some(Region::Map)
     }
 
     /// A 4K screen that reports no scaling of its own would make everything tiny, and a small one has no room to spare.
@@ -74,7 +106,7 @@ impl Panels {
             return;
         };
         self.sized_to_screen = true;
-        self.tables &= screen.y * context.zoom_factor() >= LOW_SCREEN;
+        self.tables &= !small_screen::is_small(context);
         if !(1000.0..2000.0).contains(&(screen.y * context.zoom_factor())) {
             context.send_viewport_cmd(ViewportCommand::Maximized(true));
         }
@@ -136,19 +168,25 @@ impl App {
             views.left_tab = if workspace.selection().is_empty() { LeftTab::Setup } else { LeftTab::Selection };
         }
         views.graph_shown &= Command::ShowGraph.suits(workspace.scenario());
+        let has_map = questions::has_map(workspace.scenario());
+        if has_map {
+            panels.take_turns(ui.ctx());
+        } else {
+            panels.setup |= std::mem::take(&mut panels.setup_gives_way);
+        }
         let widest = (room.x * 0.33).max(280.0);
         let left =
             Panel::left(SETUP).frame(bare).default_size((room.x * 0.18).clamp(250.0, 320.0)).size_range(230.0..=widest);
         let is_watching = views.runs.solver.is_shown;
+        views.map.stand_beside_solver(is_watching);
+        if let Some(tab) = (panels.setup_gives_way && !is_watching).then(|| small_screen::rail(ui, bare)).flatten() {
+            (panels.setup, views.left_tab) = (true, tab);
+        }
         let setup = |ui: &mut Ui| {
             widgets::confined(ui, |ui| {
                 // The old tab is drawn once more, so that a field being typed in can hand over its text.
                 let tab = views.left_tab;
-                widgets::tabs(
-                    ui,
-                    &mut views.left_tab,
-                    &[(LeftTab::Setup, "Set-up"), (LeftTab::Selection, "Selection")],
-                );
+                widgets::tabs(ui, &mut views.left_tab, &LeftTab::TITLED);
                 ScrollArea::vertical().id_salt(tab).auto_shrink(false).show(ui, |ui| {
                     Frame::new().inner_margin(Margin { top: 2, ..Margin::same(12) }).show(ui, |ui| match tab {
                         LeftTab::Setup => views.setup.show(ui, workspace, actions),
@@ -174,13 +212,12 @@ impl App {
         });
         let shown = [(Region::Left, left), (Region::Right, right)].into_iter();
         panels.regions = shown.filter_map(|(region, panel)| Some((region, panel?.response.rect))).collect();
-        let has_map = questions::has_map(workspace.scenario());
         if is_watching {
             let (width, is_alone) = (ui.available_width(), views.runs.solver.covers_map() || !has_map);
             let solver = |ui: &mut Ui| {
                 widgets::confined(ui, |ui| views.runs.solver.show(ui, workspace, &self.runner, actions));
             };
-            let beside = Panel::left(SOLVER).frame(bare).default_size(0.5 * width);
+            let beside = Panel::left(SOLVER).frame(bare).default_size(SOLVER_SHARE * width);
             let place = match is_alone {
                 true => CentralPanel::no_frame().frame(bare).show(ui, solver),
                 false => beside.size_range(380.0..=(width - 280.0).max(380.0)).show(ui, solver),
@@ -194,7 +231,8 @@ impl App {
             panels.regions.push((Region::Tables, middle.response.rect));
             return middle.response.rect;
         }
-        let bottom = Panel::bottom(TABLES).frame(bare).resizable(true).default_size((room.y * 0.3).clamp(190.0, 380.0));
+        let bottom =
+            Panel::bottom(TABLES).frame(bare).resizable(true).default_size((room.y * 0.29).clamp(190.0, 380.0));
         let bottom = bottom.size_range(120.0..=(room.y - 160.0).max(120.0));
         let tables = |ui: &mut Ui| {
             ui.take_available_space();

@@ -21,6 +21,7 @@ mod problems;
 mod questions;
 mod runs;
 mod setup;
+mod small_screen;
 mod start;
 mod tables;
 mod task;
@@ -30,6 +31,7 @@ mod theme;
 mod thumbnail;
 mod toasts;
 mod widgets;
+mod wording;
 mod workspace;
 
 use action::Action;
@@ -164,6 +166,9 @@ impl eframe::App for App {
     /// Runs even while the window is hidden, so that a solve still ends and its plan is still autosaved.
     fn logic(&mut self, context: &Context, _: &mut eframe::Frame) {
         self.files.is_solving = self.runner.has_work_to_lose();
+        let studies = &self.views.runs.history.studies;
+        let is_loose = |sweep| !self.files.has_exported(&sweep);
+        self.files.has_loose_sweep = studies.is_sweeping() || studies.swept().is_some_and(is_loose);
         if context.input(|input| input.viewport().close_requested()) && !self.files.may_quit(&self.workspace) {
             context.send_viewport_cmd(ViewportCommand::CancelClose);
             context.send_viewport_cmd(ViewportCommand::Minimized(false));

@@ -2,9 +2,9 @@
 
 use super::action::{Action, Tone};
 use super::workspace::Workspace;
-use super::{theme, toasts, widgets};
+use super::{setup, theme, toasts, widgets, wording};
 use crate::models::words::sentence;
-use crate::scenario::{Pattern, Place, Problem, Scenario, Severity, Unused, title_of};
+use crate::scenario::{Pattern, Place, Problem, Record, Scenario, Settings, Severity, Unused, title_of};
 use crate::text::{MOST_ALIKE, format_count, format_number, gist, shorten};
 use eframe::egui::{CursorIcon, Id, Label, RichText, Sense, Ui, WidgetType};
 use egui_phosphor::regular as icons;
@@ -52,7 +52,10 @@ pub fn entered_in_vain(workspace: &Workspace) -> impl Iterator<Item = &Unused> {
 
 fn place_in_words(place: Place, scenario: &Scenario) -> String {
     match place {
-        Place::Setting(name) => format!("Set-up · {}", title_of(name)),
+        Place::Setting(name) => {
+            let column = Settings::COLUMNS.iter().find(|column| column.name == name);
+            format!("Set-up · {}", column.map_or_else(|| title_of(name), setup::heading))
+        }
         Place::Table(table) => scenario.settings.model.table_title(table.spec().name),
         Place::Cell { table, row, column } => {
             let key = table.spec().key().filter(|_| row < scenario.table(table).len());
@@ -88,7 +91,8 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
             }
             _ => place_in_words(unused.place, workspace.scenario()),
         };
-        let is_clicked = card(ui, ui.id().with(&title), Tone::Info, &title, &sentence(&unused.message()));
+        let message = sentence(&wording::message(&unused.message(), workspace.scenario().settings.model));
+        let is_clicked = card(ui, ui.id().with(&title), Tone::Info, &title, &message);
         actions.extend(is_clicked.then_some(Action::Reveal(unused.place)));
     }
 }

@@ -87,10 +87,10 @@ impl Command {
             FillMetrics => reads_of_links(model, "metric"),
             EstimateDemands => reads_of_links(model, "measured_load"),
             GenerateModules => reads(model, TableId::Modules),
-            ShowMap | ShowGraph => reads(model, TableId::Links),
+            ShowGraph => reads(model, TableId::Links),
             Reload => !scenario.feeds.is_empty(),
             Remap => scenario.feeds.iter().any(crate::scenario::Feed::has_sheets),
-            ToggleTables | MapAlone => has_map(scenario),
+            ShowMap | ToggleTables | MapAlone => has_map(scenario),
             _ => self.owner() != Owner::Map || has_map(scenario),
         }
     }

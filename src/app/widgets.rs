@@ -241,6 +241,23 @@ pub fn dialog<T>(
     })
 }
 
+/// A dialog for work that the user must wait for, with the time so far. Returns whether the user gives it up.
+pub fn waiting_dialog(context: &egui::Context, title: &str) -> bool {
+    let (id, pass, now) =
+        (Id::new(("waiting", title)), context.cumulative_pass_nr(), context.input(|input| input.time));
+    let earlier = context.data(|data| data.get_temp::<(u64, f64)>(id)).filter(|earlier| earlier.0 + 1 == pass);
+    let since = earlier.map_or(now, |earlier| earlier.1);
+    context.data_mut(|data| data.insert_temp(id, (pass, since)));
+    let contents = |ui: &mut Ui| {
+        let progress = |ui: &mut Ui| {
+            ui.spinner();
+            ui.weak(format!("{:.0} s", now - since));
+        };
+        egui::Sides::new().height(28.0).show(ui, progress, |ui| ui.button("Cancel").clicked()).1
+    };
+    dialog(context, title, 280.0, contents).inner || context.input(|input| input.key_pressed(egui::Key::Escape))
+}
+
 /// The buttons at the foot of a dialog, from the right. The first is the main one, which Enter chooses too.
 pub fn dialog_buttons<T: Copy>(ui: &mut Ui, buttons: &[(T, &str)]) -> Option<T> {
     ui.add_space(10.0);

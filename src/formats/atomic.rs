@@ -1,6 +1,7 @@
 //! Writing that leaves either the whole new file or the whole old one, and the same for several files together.
 
 use super::Error;
+use super::gate::{self, Watched};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::{fmt, fs, time::Duration};
@@ -45,9 +46,9 @@ impl Staged {
             .make_in(folder, |path| fs::File::create_new(path))?;
         // Where files cannot be locked, none is ever cleared.
         file.as_file().try_lock().ok();
-        let mut writer = BufWriter::new(file.as_file());
+        let mut writer = BufWriter::new(Watched(file.as_file()));
         fill(&mut writer)?;
-        writer.into_inner()?.sync_all()?;
+        writer.into_inner()?.0.sync_all()?;
         if let Some(old) = old {
             file.as_file().set_permissions(old.permissions())?;
         }
@@ -55,6 +56,7 @@ impl Staged {
     }
 
     fn commit(self) -> Result<(), Error> {
+        gate::pass().map_err(|cause| unwritable(&self.destination, cause))?;
         // Closed first, as on some systems a lock would keep others from reading the new file.
         self.written
             .into_temp_path()
@@ -113,6 +115,7 @@ impl Batch {
     }
 
     pub fn commit(self) -> Result<(), Error> {
+        gate::pass().map_err(|cause| Error(format!("no file was changed, as {cause}")))?;
         let mut made: Vec<(PathBuf, Option<Staged>)> = Vec::new();
         for Change { path, new, old } in self.changes {
             if let Err(Error(failure)) = put(&path, new) {

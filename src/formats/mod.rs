@@ -6,6 +6,7 @@ mod degrees;
 pub mod examples;
 mod files;
 mod foreign;
+mod gate;
 mod gathering;
 mod json;
 mod limits;
@@ -27,6 +28,8 @@ mod unread;
 
 pub use atomic::{Batch, probe, unwritable, write_atomically};
 pub use foreign::{PLANAR, SNDLIB_RENAMED, UNLIMITED_SUFFIX, gis, is_routers_file, sndlib_word};
+#[cfg(feature = "window")]
+pub use gate::Gate;
 pub use gathering::Contents;
 pub use native::{Cell, Detail, Outcome, read_mapping, write_json, write_mapping, write_ron};
 pub use options::ReadOptions;

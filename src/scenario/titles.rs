@@ -96,6 +96,17 @@ impl Model {
             _ => word,
         }
     }
+
+    /// The choice that has this title in this model's trade, or else in another. What is in brackets may be left out.
+    pub fn choice_titled(self, choices: &[(&'static str, &str)], text: &str) -> Option<&'static str> {
+        let letters = |text: &str| String::from_iter(text.to_lowercase().chars().filter(|it| it.is_alphanumeric()));
+        let is_meant = |title: &str| {
+            let stem = title.split_once('(').map_or(title, |(stem, _)| stem);
+            [title, stem].into_iter().any(|form| letters(form) == letters(text))
+        };
+        let words = || choices.iter().map(|choice| choice.0);
+        [self].into_iter().chain(Self::all()).find_map(|model| words().find(|word| is_meant(model.choice_title(word))))
+    }
 }
 
 #[cfg(test)]

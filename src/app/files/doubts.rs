@@ -8,9 +8,13 @@ use crate::text::{format_count, shorten};
 use eframe::egui::{Context, ScrollArea};
 use std::path::PathBuf;
 
+const LOOSE_SWEEP: &str = "A saved file does not hold the sweep. To keep it, press Export the sweep, under Runs.";
+
 pub(super) enum Doubt {
     Unsaved(Leaving),
     Solving(Leaving),
+    /// A sweep would go with the document.
+    Sweep(Leaving),
     Replace(Purpose, PathBuf),
     ChangedOnDisk(PathBuf),
     /// Likewise, but seen before any attempt to save.
@@ -29,23 +33,27 @@ enum Reply {
 }
 
 impl Doubt {
-    fn wording(&self, name: &str, is_solving: bool) -> (&'static str, String, &'static [(Reply, &'static str)]) {
+    fn wording(&self, files: &Files) -> (&'static str, String, &'static [(Reply, &'static str)]) {
         use Reply::{Cancel, Otherwise, Yes};
+        let sweep = if files.has_loose_sweep { format!("\n\n{LOOSE_SWEEP}") } else { String::new() };
         match self {
             Self::Unsaved(_) => (
                 "Save your changes?",
                 format!(
-                    "\"{}\" has changes that are not saved.{}",
-                    shorten(name, 80),
-                    if is_solving { " The solve under way will be lost." } else { "" }
+                    "\"{}\" has changes that are not saved.{}{sweep}",
+                    shorten(&files.origin.name, 80),
+                    if files.is_solving { " The solve under way will be lost." } else { "" }
                 ),
                 &[(Yes, "Save changes"), (Cancel, "Cancel"), (Otherwise, "Discard changes")],
             ),
             Self::Solving(_) => (
                 "A solve is under way",
-                "It would be lost. To keep its best plan, go back, press Stop and save.".into(),
+                format!("It would be lost. To keep its best plan, go back, press Stop and save.{sweep}"),
                 &[(Cancel, "Go back"), (Otherwise, "Give it up")],
             ),
+            Self::Sweep(_) => {
+                ("The sweep would be lost", LOOSE_SWEEP.into(), &[(Cancel, "Go back"), (Otherwise, "Give it up")])
+            }
             Self::Outdated(path) => (
                 "The file has changed",
                 format!("Another window or program has changed {}. This window shows it as it was.", file_name(path)),
@@ -90,7 +98,7 @@ impl Files {
     pub(super) fn show_doubt(&mut self, context: &Context, workspace: &Workspace) {
         // A file named on the command line opens first, so that recovery is the later and lasting choice.
         let Some(doubt) = self.doubt.as_ref().filter(|_| self.opening.is_none()) else { return };
-        let (heading, text, buttons) = doubt.wording(&self.origin.name, self.is_solving);
+        let (heading, text, buttons) = doubt.wording(self);
         let dialog = widgets::dialog(context, heading, 440.0, |ui| {
             ScrollArea::vertical().max_height(320.0).show(ui, |ui| ui.label(text));
             widgets::dialog_buttons(ui, buttons)
@@ -102,7 +110,9 @@ impl Files {
                 self.after_saving = Some(leaving);
                 self.save(context, workspace);
             }
-            (Some(Doubt::Unsaved(leaving) | Doubt::Solving(leaving)), Reply::Otherwise) => self.leave(context, leaving),
+            (Some(Doubt::Unsaved(leaving) | Doubt::Solving(leaving) | Doubt::Sweep(leaving)), Reply::Otherwise) => {
+                self.leave(context, leaving)
+            }
             (Some(Doubt::Outdated(path)), Reply::Yes) => self.open(context, workspace, Input::Path(path)),
             (Some(Doubt::Replace(purpose, path)), Reply::Yes) => self.use_path(context, workspace, purpose, path),
             (Some(Doubt::ChangedOnDisk(_) | Doubt::NotSaved(_)), Reply::Yes) => self.save_as(context, workspace),

@@ -1,10 +1,10 @@
 //! Chooses what to export and in which format, and writes it on another thread.
 
+use super::writing::Writing;
 use super::{Doubt, Files, Purpose, Wanted, file_name};
 use crate::app::action::{Action, Tone};
 use crate::app::questions::has_map;
 use crate::app::runs::final_survey;
-use crate::app::task::Task;
 use crate::app::widgets;
 use crate::app::workspace::{Flows, Source, Workspace};
 use crate::export::{self, FORMATS, Request, STUDY_TABLE_ENDINGS};
@@ -61,6 +61,12 @@ pub(super) struct Order {
     is_map_alone: bool,
 }
 
+pub(super) struct Exported {
+    path: PathBuf,
+    warnings: Vec<String>,
+    comparison: Option<Arc<crate::report::Comparison>>,
+}
+
 impl Order {
     /// The scenario with the results on show, drawn as the map draws them.
     fn with_results(workspace: &Workspace) -> Option<Self> {
@@ -99,8 +105,8 @@ impl Order {
         (is_missing && self.ending != FOLDER).then_some(self.ending)
     }
 
-    pub(super) fn start(self, context: &Context, path: PathBuf) -> Task<(PathBuf, Vec<String>)> {
-        Task::spawn(context, move |stop| {
+    pub(super) fn start(self, context: &Context, path: PathBuf) -> Writing<Exported> {
+        Writing::start(context, None, move |stop| {
             let ending = export::format_of(&path).ok().flatten().map_or(FOLDER, |format| format.ending);
             let is_map_alone = self.is_map_alone && ending == PDF;
             let is_paper = PAPERS.contains(&ending) && !is_map_alone;
@@ -130,7 +136,13 @@ impl Order {
                 ..Request::new(&self.scenario)
             };
             let path = if self.ending == FOLDER { path.join("") } else { path };
-            export::write(&path, &request).map(|warnings| (path.clone(), warnings)).map_err(|error| error.to_string())
+            let is_new_folder = self.ending == FOLDER && !path.exists();
+            let written = export::write(&path, &request);
+            if written.is_err() && is_new_folder {
+                std::fs::remove_dir(&path).ok();
+            }
+            let warnings = written.map_err(|error| error.to_string())?;
+            Ok(Exported { path, warnings, comparison: self.comparison.clone() })
         })
     }
 }
@@ -184,7 +196,7 @@ impl ExportDialog {
             Some(Source::Preview) | None => "Your data alone. Solve or check first to include results.",
         });
         if workspace.plan().is_none() && workspace.survey().is_some_and(|survey| survey.can_be_refined()) {
-            ui.weak("Reports and tables wait for the balanced routing. Stop writes them without it.");
+            ui.weak("Reports and tables wait for the balanced routing. Write it now, in the status bar, skips that.");
         }
         if workspace.shown().is_some_and(|shown| shown.stale) {
             widgets::section(ui, "The result is out of date");
@@ -278,6 +290,13 @@ impl Files {
         self.export_dialog = Some(ExportDialog { ending, with_stale_result: true, table: 0, is_map_alone: false });
     }
 
+    /// Past the dialog, which would go into a folder that is there already.
+    #[cfg(test)]
+    pub fn export_tables(&mut self, context: &Context, scenario: Scenario, folder: PathBuf) {
+        self.exports
+            .push(Order { ending: FOLDER, scenario: scenario.into(), ..Order::default() }.start(context, folder));
+    }
+
     pub fn export_figure(&mut self, context: &Context, workspace: &Workspace, figure: Figure) {
         let name = Wanted::Destination(format!("{}.png", self.suggested_name(workspace, &figure.title)));
         let order = Box::new(Order { ending: "png", figure: Some(figure), ..Order::default() });
@@ -314,23 +333,27 @@ impl Files {
 
     /// How far the check that an export waits for has come, if there is one.
     pub fn export_tally(&self) -> Option<[u64; 2]> {
-        self.exports.iter().filter(|task| !task.is_stopping()).filter_map(Task::tally).find(|[done, all]| done < all)
+        let waiting = self.exports.iter().filter(|export| !export.task.is_stopping());
+        waiting.filter_map(|export| export.task.tally()).find(|[done, all]| done < all)
     }
 
     /// The files are still written, with the figures at hand.
     pub fn hurry_exports(&self) {
-        self.exports.iter().for_each(Task::stop);
+        self.exports.iter().for_each(|export| export.task.stop());
     }
 
     pub(super) fn tend_exports(&mut self, context: &Context, workspace: &Workspace, actions: &mut Vec<Action>) {
         self.show_export_dialog(context, workspace);
-        let Some((position, outcome)) = self.exports.iter().enumerate().find_map(|(at, task)| Some((at, task.poll()?)))
+        let Some((position, outcome)) =
+            self.exports.iter().enumerate().find_map(|(at, it)| Some((at, it.task.poll()?)))
         else {
             return;
         };
         self.exports.remove(position);
         match outcome {
-            Ok((path, warnings)) => {
+            Ok(None) => {}
+            Ok(Some(Exported { path, warnings, comparison })) => {
+                self.exported.extend(comparison.as_ref().map(Arc::downgrade));
                 actions.extend((!warnings.is_empty()).then(|| Action::Notify(Tone::Warning, warnings.join("\n"))));
                 actions.push(Action::Notify(Tone::Success, format!("Exported {}.", file_name(&path))));
             }

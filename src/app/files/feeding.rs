@@ -75,7 +75,7 @@ impl Files {
         }
         let verb = if self.feeding.remapped.is_some() { "Continue" } else { "Open" };
         if self.feeding.gathering.is_some() {
-            if widgets::dialog(context, "Reading…", 280.0, |ui| ui.button("Cancel").clicked()).inner {
+            if widgets::waiting_dialog(context, "Reading…") {
                 self.feeding.gathering = None;
             }
         } else if let Some(mapper) = &mut self.feeding.mapper {

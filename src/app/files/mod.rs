@@ -11,6 +11,7 @@ mod picker;
 mod portal;
 mod recent;
 mod saving;
+mod writing;
 
 pub use arrival::Arrival;
 pub use opening::Input;
@@ -19,16 +20,19 @@ pub use portal::has_dialogs;
 use super::action::Action;
 use super::task::Task;
 use super::workspace::Workspace;
+use crate::report::Comparison;
 use autosave::{Autosave, Origin, Slot};
 use doubts::Doubt;
 use eframe::egui::Context;
-use exporting::{ExportDialog, Order};
+use exporting::{ExportDialog, Exported, Order};
 use feeding::{Errand, Feeding};
 use opening::Outcome;
 use picker::{Answer, Picker, Question, Wanted};
 use recent::Recent;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Weak};
 use std::time::SystemTime;
+use writing::Writing;
 
 /// What the window may rely on outside itself.
 #[derive(Clone, Default)]
@@ -83,13 +87,17 @@ pub struct Files {
     feeding: Feeding,
     opening_since: f64,
     /// Ends with the file, and the version of the document that it holds.
-    saving: Option<Task<(Origin, u64)>>,
+    saving: Option<Writing<(Origin, u64)>>,
     /// The last change to the file by another program that the user has been told of.
     noticed: Option<SystemTime>,
     /// Whether work that the user started would end with the document.
     pub is_solving: bool,
+    /// Whether there is a sweep that no file holds.
+    pub has_loose_sweep: bool,
     after_saving: Option<Leaving>,
-    exports: Vec<Task<(PathBuf, Vec<String>)>>,
+    exports: Vec<Writing<Exported>>,
+    /// The comparisons and sweeps that are safe in a file of their own.
+    exported: Vec<Weak<Comparison>>,
     events: Vec<Event>,
     /// Set once the user has agreed to quit.
     may_quit: bool,
@@ -127,13 +135,19 @@ impl Files {
 
     /// What is under way, for the status bar.
     pub fn activity(&self) -> Option<&'static str> {
-        let states = [
-            (self.opening.is_some(), "Opening…"),
-            (self.saving.is_some(), "Saving…"),
-            (!self.exports.is_empty(), "Exporting…"),
-            (self.autosave.is_writing(), "Keeping a recovery copy…"),
-        ];
-        states.into_iter().find_map(|(is_busy, words)| is_busy.then_some(words))
+        let states = [(self.opening.is_some(), "Opening…"), (self.autosave.is_writing(), "Keeping a recovery copy…")];
+        let quiet = states.into_iter().find_map(|(is_busy, words)| is_busy.then_some(words));
+        self.writing().map(|(words, _)| words).or(quiet)
+    }
+
+    /// Whether any save or export has yet to end, be it stopped or not.
+    #[cfg(test)]
+    pub fn has_writers(&self) -> bool {
+        self.saving.is_some() || !self.exports.is_empty()
+    }
+
+    pub fn has_exported(&self, comparison: &Arc<Comparison>) -> bool {
+        self.exported.iter().any(|exported| exported.ptr_eq(&Arc::downgrade(comparison)))
     }
 
     /// Whether a file is being chosen or read, so that no other should be.
@@ -194,15 +208,16 @@ impl Files {
         match (workspace.is_unsaved(), self.is_solving) {
             (true, _) => Ok(Doubt::Unsaved(leaving)),
             (false, true) => Ok(Doubt::Solving(leaving)),
+            (false, false) if self.has_loose_sweep => Ok(Doubt::Sweep(leaving)),
             (false, false) => Err(leaving),
         }
     }
 
     /// Lets writes finish. Unsaved work that the user did not give up is left to be recovered.
     pub fn finish(&mut self, workspace: &Workspace) {
-        self.saving.take().map(Task::wait);
+        self.saving.take().map(|saving| saving.task.wait());
         self.hurry_exports();
-        self.exports.drain(..).for_each(|export| drop(export.wait()));
+        self.exports.drain(..).for_each(|export| drop(export.task.wait()));
         if workspace.has_work_to_recover() && !self.may_quit {
             self.autosave.flush(workspace, &self.origin);
         } else {

@@ -145,8 +145,7 @@ impl Files {
         if wait > 0.0 {
             return context.request_repaint_after_secs(wait as f32);
         }
-        let dialog = widgets::dialog(context, "Opening…", 280.0, |ui| ui.button("Cancel").clicked());
-        if dialog.inner {
+        if widgets::waiting_dialog(context, "Opening…") {
             self.opening = None;
         }
     }

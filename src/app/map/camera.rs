@@ -45,6 +45,9 @@ pub struct Camera {
     legend: Size,
     /// The room of a card that must hide no node.
     card: Option<Rect>,
+    is_overview: bool,
+    /// The view that the user had steered to before the overview.
+    set_aside: Option<Viewport>,
 }
 
 impl Camera {
@@ -60,6 +63,18 @@ impl Camera {
 
     pub fn fit(&mut self) {
         (self.steered, self.fitted_to) = (false, None);
+    }
+
+    /// Fits the network as an overview begins, and goes back to the user's own view as it ends.
+    pub fn overview(&mut self, is_wanted: bool) {
+        if std::mem::replace(&mut self.is_overview, is_wanted) == is_wanted {
+            return;
+        }
+        let own = std::mem::replace(&mut self.set_aside, self.view.filter(|_| self.steered && is_wanted));
+        self.fit();
+        if own.is_some() {
+            (self.view, self.steered) = (own, true);
+        }
     }
 
     pub fn reveal_selection(&mut self) {
@@ -114,7 +129,7 @@ impl Camera {
         empty: Option<Rect>,
     ) -> Viewport {
         let frame = area(response.rect);
-        let room = frame.inflate(-(frame.width() * 0.1).min(64.0), -(frame.height() * 0.08).min(40.0));
+        let room = frame.inflate(-(frame.width() * 0.1).min(64.0), -(frame.height() * 0.06).min(40.0));
         let size = self.legend.max(LEGEND_ROOM);
         let legend = Rect::from_origin_size((frame.x0, frame.y1 - size.height), size);
         let subject = Subject { sides: [frame.x0, frame.x1, frame.y1], bounds: geometry.bounds().or(empty) };

@@ -3,7 +3,7 @@
 use super::screen::area;
 use crate::app::action::Action;
 use crate::app::command::Command;
-use crate::app::{theme, widgets};
+use crate::app::{small_screen, theme, widgets};
 use eframe::egui::{self, Align, Align2, Area, Frame, Id, Label, Layout, Margin, Order, Panel, RichText, Ui, vec2};
 use kurbo::Rect;
 
@@ -22,14 +22,30 @@ pub fn strip(ui: &mut Ui, name: &'static str, contents: impl FnOnce(&mut Ui)) {
     });
 }
 
+fn lent_room() -> Id {
+    Id::new("room lent to the hint")
+}
+
+/// Lets this frame's hint stand in the room that is left here. On a small screen it has none of its own.
+pub fn lend_to_hint(ui: &mut Ui) {
+    let room = ui.available_rect_before_wrap();
+    ui.data_mut(|data| data.insert_temp(lent_room(), room));
+}
+
 /// Reserves the line under the drawing, which is filled in once the drawing knows what to say.
-pub fn hint_strip(ui: &mut Ui) -> egui::Rect {
+pub fn hint_strip(ui: &mut Ui) -> Option<egui::Rect> {
+    if small_screen::is_small(ui.ctx()) {
+        let room = ui.data(|data| data.get_temp(lent_room()));
+        ui.data_mut(|data| data.remove::<egui::Rect>(lent_room()));
+        return room;
+    }
     let frame = Frame::new().fill(theme::colours(ui).panel).inner_margin(Margin::symmetric(10, 0));
-    Panel::bottom("map hint").exact_size(24.0).resizable(false).frame(frame).show(ui, |ui| ui.max_rect()).inner
+    Some(Panel::bottom("map hint").exact_size(24.0).resizable(false).frame(frame).show(ui, |ui| ui.max_rect()).inner)
 }
 
 /// The aside goes to the right, if the hint leaves it room.
-pub fn hint(ui: &mut Ui, strip: egui::Rect, hint: &str, aside: &str) {
+pub fn hint(ui: &mut Ui, strip: Option<egui::Rect>, hint: &str, aside: &str) {
+    let Some(strip) = strip else { return };
     let mut ui = ui.new_child(egui::UiBuilder::new().max_rect(strip).layout(Layout::left_to_right(Align::Center)));
     ui.set_clip_rect(strip);
     let small = |text: &str| Label::new(RichText::new(text).size(12.0).weak()).truncate().selectable(false);

@@ -286,6 +286,11 @@ impl MapView {
         }
     }
 
+    /// Beside the solver it shows the whole network, and afterwards what it showed before.
+    pub fn stand_beside_solver(&mut self, is_beside: bool) {
+        self.camera.overview(is_beside);
+    }
+
     /// Pans, if need be, so that the selection can be seen.
     pub fn reveal_selection(&mut self) {
         self.camera.reveal_selection();

@@ -93,7 +93,11 @@ impl RaceView {
                     self.ticks.insert(method, ticked);
                 }
                 if let Some(objection) = ticked.then(|| method.objection(scenario)).flatten() {
-                    ui.label(RichText::new(objection.message).small().color(theme::colours(ui).warning));
+                    ui.label(
+                        RichText::new(crate::app::wording::problem(&objection, scenario.settings.model))
+                            .small()
+                            .color(theme::colours(ui).warning),
+                    );
                 }
             }
         });

@@ -20,6 +20,8 @@ use egui_phosphor::regular as icons;
 
 /// What a plot's title takes above it.
 const TITLE_HEIGHT: f32 = 46.0;
+/// Of the row of figures. Sums of money are the long ones.
+const FIGURE_SHARES: [f32; 4] = [0.33, 0.33, 0.2, 0.14];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Watched {
@@ -123,11 +125,15 @@ fn course(ui: &mut Ui, trace: &[TracePoint], seconds: f64, scenario: &Scenario, 
         ("Gap", room_to_improve(now.objective, now.bound, settings)),
         ("Time", Some(seconds_taken(seconds))),
     ];
-    ui.columns(figures.len(), |columns| {
-        for (ui, (name, value)) in columns.iter_mut().zip(figures) {
-            ui.spacing_mut().item_spacing.y = 0.0;
-            ui.add(Label::new(RichText::new(name).small().weak()).truncate());
-            ui.add(Label::new(widgets::strong(ui, value.unwrap_or("–".into())).size(15.0)).truncate());
+    let row = ui.available_width();
+    ui.horizontal_top(|ui| {
+        ui.spacing_mut().item_spacing = vec2(0.0, 0.0);
+        for ((name, value), share) in figures.into_iter().zip(FIGURE_SHARES) {
+            ui.vertical(|ui| {
+                ui.set_width((share * row).floor());
+                ui.add(Label::new(RichText::new(name).small().weak()).truncate());
+                ui.add(Label::new(widgets::strong(ui, value.unwrap_or("–".into())).size(15.0)).truncate());
+            });
         }
     });
     let trace = &without_empty_bounds(trace);

@@ -41,6 +41,7 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, runner: &Runner, actions: &mut V
         }
     }
     ui.add_space(4.0);
+    ui.label(RichText::new("Save does not keep these figures. Copy them, or export the plots.").small().weak());
     if ui.button("Copy the figures").on_hover_text("As a table, to paste into a spreadsheet").clicked() {
         ui.ctx().copy_text(as_table(sweep));
         actions.push(Action::info("Copied the figures to the clipboard."));

@@ -212,7 +212,8 @@ fn remarks(ui: &mut Ui, setting: &'static str, workspace: &Workspace) {
         ui.label(RichText::new(&problem.message).small().color(colour));
     }
     if let Some(unused) = workspace.unused().iter().find(|unused| unused.place == Place::Setting(setting)) {
-        ui.label(RichText::new(sentence(&unused.remark())).small().weak().italics());
+        let remark = super::wording::message(&unused.remark(), workspace.scenario().settings.model);
+        ui.label(RichText::new(sentence(&remark)).small().weak().italics());
     }
 }
 

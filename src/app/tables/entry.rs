@@ -58,8 +58,15 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// As a file's cell is read, and also `10m` or `2 min` where that can mean only one thing.
+/// As a file's cell is read, and also a choice by its title, and `10m` or `2 min` where that can mean only one thing.
 fn read_typed(text: &str, column: &Column, settings: &Settings) -> Result<Value, String> {
+    if let Kind::Choice(choices) = column.kind {
+        let titled = settings.model.choice_titled(choices, text).map(Value::from);
+        return titled.or_else(|| read_value(text, column, None).ok()).ok_or_else(|| {
+            let titles = Vec::from_iter(choices.iter().map(|(word, _)| settings.model.choice_title(word)));
+            format!("\"{text}\" is not one of {}", titles.join(", "))
+        });
+    }
     // Beside Gbit/s, 10M would be megabits to one reader and millions to another.
     let counts_bits = ["bit", "bps", "b/s"].iter().any(|word| settings.units.to_lowercase().contains(word));
     let factors = match column.unit {
@@ -88,7 +95,9 @@ pub fn read_amount(text: &str) -> Option<f64> {
 /// All that a column can hold, where that is a list.
 pub fn choices(scenario: &Scenario, column: &Column) -> Vec<Name> {
     match column.kind {
-        Kind::Choice(choices) => choices.iter().map(|(word, _)| Name::from(*word)).collect(),
+        Kind::Choice(choices) => {
+            choices.iter().map(|(word, _)| Name::from(scenario.settings.model.choice_title(word))).collect()
+        }
         Kind::Flag => vec!["yes".into(), "no".into()],
         // Groups are few, and would be lost after the nodes.
         Kind::Reference(_) => column.targets().rev().flat_map(|table| names_in(scenario, table)).collect(),
@@ -167,4 +176,15 @@ fn an_ending_multiplies_only_where_it_can_mean_nothing_else() {
     let doubtful = [(Unit::Volume, "Gbit/s"), (Unit::Length, ""), (Unit::Seconds, "")];
     assert_eq!(doubtful.map(|(unit, units)| read("10m", unit, units)), [None; 3]);
     assert_eq!(read("m", Unit::Money, ""), None);
+}
+
+#[test]
+fn a_choice_is_taken_and_refused_in_the_words_on_screen() {
+    let spec = TableId::Links.spec();
+    let settings = Settings { model: crate::scenario::Model::Freight, ..Settings::default() };
+    let read = |text| read_typed(text, &spec.columns[spec.column("direction").unwrap()], &settings);
+    let typed = ["Single track", "double-track", "shared", "two-way (ways added)", "two way", "directed", ""];
+    let words = ["shared", "duplex", "shared", "shared", "duplex", "one-way", ""];
+    assert_eq!(typed.map(|text| read(text).unwrap().to_string()), words);
+    assert_eq!(read("rail").unwrap_err(), "\"rail\" is not one of double track, single track, one-way");
 }

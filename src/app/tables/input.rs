@@ -76,7 +76,7 @@ pub fn note_title(table: TableId, heading: &str) -> String {
 /// Why a cell has no say in the answer, as a sentence, if it has none.
 pub fn why_unused(workspace: &Workspace, table: TableId, row: usize, column: &Column) -> Option<String> {
     let unused = workspace.unused().iter().find(|unused| unused.covers(table, row, column.name))?;
-    Some(sentence(&unused.remark()))
+    Some(sentence(&crate::app::wording::message(&unused.remark(), workspace.scenario().settings.model)))
 }
 
 /// What it means to leave a column empty, where that is not plain.

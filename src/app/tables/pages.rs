@@ -178,7 +178,11 @@ fn show_table_problem(ui: &mut Ui, table: TableId, workspace: &Workspace) {
             (colours.bad, icons::WARNING, problem.message.clone())
         }
         (Some(problem), _) => (colours.warning, icons::WARNING, problem.message.clone()),
-        (None, Some(unused)) => (colours.weak, icons::INFO, unused.message()),
+        (None, Some(unused)) => (
+            colours.weak,
+            icons::INFO,
+            crate::app::wording::message(&unused.message(), workspace.scenario().settings.model),
+        ),
         (None, None) => return,
     };
     Frame::new().fill(ink.gamma_multiply(0.12)).inner_margin(Margin::symmetric(10, 4)).show(ui, |ui| {

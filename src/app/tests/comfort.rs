@@ -143,3 +143,19 @@ fn time_edits_with_100_000_demands() {
         println!("{name}: median {:?}, worst {:?}", times[times.len() / 2], times[times.len() - 1]);
     }
 }
+
+#[test]
+fn a_railways_direction_is_typed_and_filtered_as_it_is_shown() {
+    let mut scenario = ring();
+    scenario.settings.model = crate::scenario::Model::Freight;
+    let (mut window, _folder) = Window::on(scenario);
+    window.act(Action::Reveal(crate::scenario::Place::Cell { table: TableId::Links, row: 1, column: "direction" }));
+    window.idle(1);
+    window.click_at(window.harness.get_by_label_contains("Direction, row 2").rect().center());
+    window.harness.event(egui::Event::Text("single track".into()));
+    window.settle();
+    window.press(Modifiers::NONE, Key::Enter);
+    assert_eq!(window.workspace().scenario().links[1].direction, crate::scenario::Direction::Shared);
+    window.fill("Filter", "single");
+    assert!(window.says("1 of 4"));
+}

@@ -85,7 +85,7 @@ fn a_figure_that_is_not_used_is_marked_where_it_stands() {
     assert!(window.says("2 inputs not used") && window.says("Not used by the capacity model, only by freight."));
     window.click("2 inputs not used");
     window.click("Go to Links · Flow cost");
-    assert!(window.says("Flow cost, row 1: 3 (Not used, as the setting flow_costs is off.)"));
+    assert!(window.says("Flow cost, row 1: 3 (Not used, as the setting “Count the cost of carrying” is off.)"));
     window.act(Action::edit("Clear", Edit::set(TableId::Links, 0, "flow_cost", 0.0)));
     assert!(window.says("1 input not used"));
 }

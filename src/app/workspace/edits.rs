@@ -2,6 +2,7 @@
 
 use super::{Selection, Source, Workspace, next_revision};
 use crate::app::action::Action;
+use crate::app::wording;
 use crate::editing::{Applied, Edit, History};
 use crate::scenario::{Failure, Link, Problem, Scenario, TableId, Unused};
 use std::sync::Arc;
@@ -108,7 +109,8 @@ impl Workspace {
         move || {
             let scenario = snapshot.into_scenario();
             let stale = solved.is_some_and(|solved| !scenario.asks_the_same(&solved));
-            Review { revision, problems: scenario.validate(), unused: scenario.unused(), showing, stale }
+            let problems = wording::problems(scenario.validate(), scenario.settings.model);
+            Review { revision, problems, unused: scenario.unused(), showing, stale }
         }
     }
 
@@ -127,7 +129,8 @@ impl Workspace {
     }
 
     pub fn review_now(&mut self) {
-        self.set_problems(self.scenario().validate(), self.scenario().unused());
+        let problems = wording::problems(self.scenario().validate(), self.scenario().settings.model);
+        self.set_problems(problems, self.scenario().unused());
     }
 
     /// Whether the problems are those of the scenario as it now is.

@@ -105,6 +105,13 @@ fn each_variant_of_the_road_costs_what_a_sum_by_hand_says() {
 }
 
 #[test]
+fn the_links_say_which_way_the_goods_go() {
+    let plan = solved(&changed(&road(), |it| it.sites = vec![site("C", 25.0, None)]));
+    let ways = ["forward", "backward"].map(|way| plan.findings.table("links").unwrap().numbers(way).unwrap());
+    assert_eq!(ways, [[0.0, 0.0, 20.0, 10.0], [10.0, 20.0, 0.0, 0.0]]);
+}
+
+#[test]
 fn every_variant_matches_direct() {
     for_seeds(192, |seed| _ = assert_matches_direct(&random_case(seed)));
 }

@@ -105,14 +105,16 @@ impl Curve {
             let hint = format!("Click a point to open its plan, as a variant of {}.", shorten(&self.variant, 40));
             ui.label(RichText::new(hint).small().weak());
         }
-        (0..cases.len()).for_each(|case| self.line(ui, case, workspace, actions));
         if let Some(comparison) = &self.comparison {
             ui.add_space(4.0);
             ui.horizontal_wrapped(|ui| {
                 actions.extend(ui.button("Compare the points").clicked().then_some(Action::Study(Study::SweptCases)));
                 ui.menu_button("Export the sweep", |ui| side_by_side::export_buttons(ui, comparison, actions));
             });
+            let note = "Save does not keep this sweep, only the points that you open. Export it to keep it all.";
+            ui.label(RichText::new(note).small().weak());
         }
+        (0..cases.len()).for_each(|case| self.line(ui, case, workspace, actions));
         !is_closed
     }
 

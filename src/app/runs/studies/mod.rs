@@ -12,6 +12,7 @@ use crate::app::task::{Task, finished};
 use crate::app::widgets;
 use crate::app::workspace::{RunChange, Workspace};
 use crate::plan::Survey;
+use crate::report::Comparison;
 use crate::scenario::Scenario;
 use curve::Curve;
 use eframe::egui::{Context, Ui};
@@ -47,7 +48,7 @@ impl Studies {
     pub fn perform(&mut self, context: &Context, study: Study) {
         match study {
             Study::SweptCases => {
-                self.side_by_side = self.curve.as_ref().and_then(Curve::comparison).map(SideBySide::of_sweep);
+                self.side_by_side = self.swept().map(SideBySide::of_sweep);
             }
             Study::Recheck(scenario) => {
                 self.recheck = Some(Task::spawn(context, move |stop| {
@@ -69,6 +70,11 @@ impl Studies {
         self.curve.as_ref().is_some_and(Curve::is_running)
     }
 
+    /// The last sweep, once it has ended with something to show.
+    pub fn swept(&self) -> Option<Arc<Comparison>> {
+        self.curve.as_ref()?.comparison()
+    }
+
     /// The cases of the sweep under way that are done, and all that it has.
     pub fn tally(&self) -> Option<[u64; 2]> {
         self.curve.as_ref()?.tally()
@@ -81,7 +87,7 @@ impl Studies {
     /// Takes in what has been worked out, and shows the dialogs. It is called even while the panel is folded away.
     /// The table gives way to a dialog about files, which could not take the keyboard from it.
     pub fn tend(&mut self, context: &Context, workspace: &Workspace, is_covered: bool, actions: &mut Vec<Action>) {
-        if let Some((parameter, values)) = self.form.show(context, workspace.scenario()) {
+        if let Some((parameter, values)) = self.form.show(context, workspace.scenario(), self.curve.is_some()) {
             self.curve = Some(Curve::start(context, workspace, parameter, values));
         }
         self.curve.iter_mut().for_each(|curve| curve.tend(context, actions));

@@ -38,12 +38,16 @@ impl SweepForm {
     }
 
     /// Returns the sweep to start, once the user asks for it.
-    pub fn show(&mut self, context: &Context, scenario: &Scenario) -> Option<(Parameter, Vec<f64>)> {
+    pub fn show(&mut self, context: &Context, scenario: &Scenario, replaces: bool) -> Option<(Parameter, Vec<f64>)> {
         if !self.is_open {
             return None;
         }
         let dialog = widgets::dialog(context, "Sweep", 480.0, |ui| {
             ui.weak("Solves once for each value, and draws the curve. Your data stay as they are.");
+            if replaces {
+                let warning = "It takes the place of the last sweep. To keep that one, export it first.";
+                ui.colored_label(theme::colours(ui).warning, warning);
+            }
             ui.add_space(6.0);
             let Some(parameter) = self.chosen else {
                 ui.label("There is no figure to vary yet. Fill in the tables first.");

@@ -19,7 +19,7 @@ pub struct Editor {
     row: usize,
     column: usize,
     text: String,
-    /// What the cell held, in its plain form.
+    /// What the cell held, in its plain form, or a choice by its title.
     before: String,
     choices: Vec<Name>,
     /// What each choice means, where they are fixed words.
@@ -55,9 +55,11 @@ impl Grid {
             return;
         }
         let before = if row < row_count { source.value(row, column).to_string() } else { String::new() };
+        let heading = &source.headings()[column];
+        let before = heading.title_of(&before).to_owned();
         let (text, starting) = (typed.map_or_else(|| before.clone(), Into::into), Some(typed.is_none()));
         let choices = source.choices(column);
-        let meanings = match source.headings()[column].column.map(|column| column.kind) {
+        let meanings = match heading.column.map(|column| column.kind) {
             Some(Kind::Choice(meanings)) => meanings,
             _ => &[],
         };
@@ -68,7 +70,7 @@ impl Grid {
             before,
             choices,
             meanings,
-            model: source.headings()[column].model,
+            model: heading.model,
             chosen: None,
             refusal: None,
             starting,
@@ -193,10 +195,13 @@ fn show_list(ui: &Ui, id: Id, cell: Rect, editor: &mut Editor) -> (bool, bool) {
             ui.colored_label(theme::colours(ui).bad, shorten(refusal, 300));
         }
         for (position, name) in names.iter().enumerate() {
-            let meaning = editor.meanings.iter().find(|(word, _)| *word == &***name).map_or("", |it| it.1);
+            let meaning = editor
+                .meanings
+                .iter()
+                .find(|(word, _)| editor.model.choice_title(word) == &***name)
+                .map_or("", |it| it.1);
             let meaning = RichText::new(shorten(meaning, 48)).small().weak();
-            let title = if editor.meanings.is_empty() { name } else { editor.model.choice_title(name) };
-            let button = Button::selectable(entry == ***name, shorten(title, 60)).right_text(meaning).truncate();
+            let button = Button::selectable(entry == ***name, shorten(name, 60)).right_text(meaning).truncate();
             if ui.add(button.min_size([ui.available_width(), 0.0].into())).clicked() {
                 picked = Some(position);
             }

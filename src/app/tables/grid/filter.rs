@@ -46,9 +46,9 @@ impl Filter {
             Self::Words(words) => words.iter().all(|word| {
                 // Writing a number out is the slow part, and most words cannot be in one.
                 let may_be_number = word.bytes().all(|byte| b"0123456789.-e".contains(&byte));
-                let holds = |column| match source.value(row, column) {
+                let holds = |column: usize| match source.value(row, column) {
                     Value::Empty => false,
-                    Value::Text(text) => contains(&text, word),
+                    Value::Text(text) => contains(source.headings()[column].title_of(&text), word),
                     Value::Number(number) if number.is_finite() && !may_be_number => false,
                     value => contains(&value.to_string(), word),
                 };

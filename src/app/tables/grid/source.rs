@@ -21,6 +21,14 @@ pub struct Heading {
     pub is_editable: bool,
 }
 
+impl Heading {
+    /// What is shown for a cell's text: itself, unless it is one of the column's choices.
+    pub fn title_of<'a>(&self, text: &'a str) -> &'a str {
+        let is_choice = self.column.is_some_and(|column| matches!(column.kind, crate::scenario::Kind::Choice(_)));
+        if is_choice { self.model.choice_title(text) } else { text }
+    }
+}
+
 /// How one cell is drawn.
 #[derive(Default)]
 pub struct Look {

@@ -5,7 +5,7 @@ use crate::process::{Program, Result};
 use fastrand::Rng;
 use std::path::{Path, PathBuf};
 
-fn write<const N: usize>(
+pub fn write<const N: usize>(
     folder: &Path,
     table: &str,
     header: [&str; N],

@@ -8,6 +8,7 @@ mod national;
 mod process;
 mod routers;
 mod rules;
+mod sites;
 mod table;
 
 use clap::Parser;
@@ -49,6 +50,9 @@ struct Options {
     /// Time the opening of a layer of so many lines of 50 points, in each format for maps.
     #[arg(long, value_name = "LINES")]
     maps: Option<usize>,
+    /// Hold single sourcing, with 100 sites and 1,000 customers, against its target.
+    #[arg(long)]
+    sites: bool,
     /// Give each link modules, so that a typical link needs two or three, and plan in those.
     #[arg(long)]
     modules: bool,
@@ -73,6 +77,9 @@ fn main() -> Result<()> {
     let mut program = Program { path: options.program.clone(), options: options.solve.clone() };
     if let Some(lines) = options.maps {
         return maps::measure(&program, lines, &options.only, scratch.path());
+    }
+    if options.sites {
+        return sites::against_target(&program, &options.only, scratch.path());
     }
     if options.national {
         return national::against_targets(&program, options.folder.as_deref(), &options.only, scratch.path());

@@ -40,7 +40,10 @@ pub fn of_plan(scenario: &Scenario, plan: &Plan) -> String {
         text += &largest("Nodes that grow", nodes, &["cost"], "added", Count::Alone, settings);
     }
     if let Some(open) = plan.findings.table("sites") {
-        text += &largest("Sites to open", open, &["volume"], "volume", Count::Alone, settings);
+        text += &largest("Sites to open", open, &["volume"], "row", Count::Alone, settings);
+    }
+    if let Some(customers) = plan.findings.table("customers") {
+        text += &largest("Customers left short", customers, &["unserved"], "unserved", Count::OfAll, settings);
     }
     if let Some(schemes) = plan.findings.table("protection") {
         text += &largest("Cost of protection", schemes, &["cost"], "cost", Count::OfAll, settings);

@@ -167,6 +167,13 @@ pub static EXAMPLES: &[Example] = &[
         text: include_str!("../../scenarios/location-two-stage.ron"),
     },
     Example {
+        model: Model::Location,
+        title: "Five depots for a brewer",
+        summary: "Exactly five, each town from one, and some not worth the trip.",
+        file: "location-five-depots.ron",
+        text: include_str!("../../scenarios/location-five-depots.ron"),
+    },
+    Example {
         model: Model::Placement,
         title: "A dairy and its depots",
         summary: "Where five new sites should stand.",

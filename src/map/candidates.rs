@@ -89,7 +89,10 @@ impl Styling {
         match today.settings.model {
             Model::Topology => self.ring_terminals(today, palette),
             Model::Modernise | Model::Transport => self.mark_sources(today, palette),
-            Model::Location => self.mark_sites(today, findings.and_then(|findings| findings.table("sites")), palette),
+            Model::Location => {
+                self.mark_sites(today, findings.and_then(|findings| findings.table("sites")), palette);
+                self.ring_unserved(today, findings.and_then(|findings| findings.table("customers")), palette);
+            }
             _ => {}
         }
         self
@@ -123,6 +126,13 @@ impl Styling {
         if !sources.is_empty() {
             self.legend.add(Swatch::Node(Form::Square, palette.node), "source");
         }
+    }
+
+    fn ring_unserved(&mut self, today: &Scenario, customers: Option<&ResultTable>, palette: &Palette) {
+        let Some((table, lack)) = customers.and_then(|table| Some((table, table.column("unserved")?))) else { return };
+        let nodes = today.index(TableId::Nodes);
+        let short = table.rows.iter().filter(|row| row.get(lack).and_then(Value::number) > Some(0.0));
+        self.ring(short.filter_map(|row| nodes.get(row.first()?.text()?).copied()), palette.accent, "left short");
     }
 
     fn mark_sites(&mut self, today: &Scenario, opened: Option<&ResultTable>, palette: &Palette) {

@@ -43,6 +43,8 @@ pub struct Options {
     pub heuristics: bool,
     /// A solution for the search to beat.
     pub start: Option<Vec<f64>>,
+    /// In true money: a search ignores the solutions that cost more. Only where `ceiling` is false.
+    pub cutoff: Option<f64>,
     pub algorithm: Algorithm,
 }
 
@@ -84,6 +86,7 @@ impl Options {
             most_nodes: None,
             heuristics: true,
             start: None,
+            cutoff: None,
             algorithm: Algorithm::Default,
         }
     }
@@ -111,6 +114,7 @@ impl Options {
             (c"mip_feasibility_tolerance", self.integer_tolerance.map(Setting::Number)),
             (c"dual_feasibility_tolerance", self.dual_tolerance.map(Setting::Number)),
             (c"ipm_optimality_tolerance", self.interior_tolerance.map(Setting::Number)),
+            (c"objective_bound", self.cutoff.map(|cutoff| Setting::Number(cutoff / self.money))),
             (c"mip_max_nodes", self.most_nodes.map(Setting::Integer)),
             (c"presolve", off_if(!self.presolve)),
             (c"run_crossover", off_if(self.algorithm == Algorithm::InteriorOnly)),

@@ -239,7 +239,8 @@ impl Column {
             Kind::Flag => parse_flag(text).map(Value::Flag),
             Kind::Choice(choices) => {
                 let letters = |word: &str| word.to_lowercase().replace(['-', '_', ' '], "");
-                let chosen = choices.iter().find(|(word, _)| letters(word) == letters(text));
+                let find = |text: &str| choices.iter().find(|(word, _)| letters(word) == letters(text));
+                let chosen = find(text).or_else(|| find(&Value::Flag(parse_flag(text)?).to_string()));
                 chosen.map(|(word, _)| Value::from(*word))
             }
             Kind::Shape => text.split('>').map(parse_point).collect::<Option<Vec<_>>>().map(Value::from),

@@ -104,8 +104,9 @@ record! {
         budget: Option<f64> => Kind::LIMIT, "The most that may be spent on wagons, stations and links together. If empty, nothing.", unit(Unit::Money), only(&[Model::Freight]);
         capital_charge: Option<f64> => Kind::SHARE, "The share of all investment that is taken off the year's profit. By default none.", unit(Unit::Share), only(&[Model::Freight]), addition();
         discount_rate: Option<f64> => Kind::between(0.0, 10.0), "How much less a payment counts for each period that it waits: 0.08 for 8%. By default 0.", unit(Unit::Share), only(&[Model::Expansion]), addition();
-        single_source: bool => Kind::Flag, "Serve each customer from one site.", only(&[Model::Location]), addition();
-        min_sites: Option<f64> => Kind::whole(0.0, f64::INFINITY), "The fewest sites that must open to serve customers. By default none.", only(&[Model::Location]), addition();
+        single_source: bool => Kind::Flag, "Serve each customer from one site. One with a penalty is then served wholly or not at all.", only(&[Model::Location]), addition();
+        exact_sites: Option<f64> => Kind::whole(0.0, super::LARGEST_NUMBER), "Just this many sites open to serve customers, even if one then stands idle. By default the plan decides.", only(&[Model::Location]), addition();
+        min_sites: Option<f64> => Kind::whole(0.0, super::LARGEST_NUMBER), "The fewest sites that must open to serve customers, even if one then stands idle. By default none.", only(&[Model::Location]), addition();
         max_sites: Option<f64> => Kind::whole(0.0, f64::INFINITY), "The most sites that may open to serve customers. By default any number.", only(&[Model::Location]);
         max_plants: Option<f64> => Kind::whole(0.0, f64::INFINITY), "With two stages, the most plants that may open. By default any number.", only(&[Model::Location]), unless(&[NO_PLANTS]);
         max_distance: Option<f64> => Kind::LIMIT, "The longest haul from a site to a customer. By default any.", unit(Unit::Length), only(&[Model::Location]);

@@ -30,6 +30,8 @@ fn is_basic(name: &str) -> bool {
 fn is_idle(name: &str, scenario: &Scenario) -> bool {
     match name {
         "max_plants" | "bulk_factor" => !scenario.has_plants(),
+        "min_sites" => scenario.settings.exact_sites.is_some() && scenario.settings.min_sites.is_none(),
+        "max_sites" => scenario.settings.exact_sites.is_some() && scenario.settings.max_sites.is_none(),
         "modular" => scenario.settings.seeks_utilisation() && !scenario.settings.modular,
         "draws" => scenario.settings.draws.is_none() && scenario.jobs.iter().all(|job| job.spread == 0.0),
         _ => false,
@@ -57,6 +59,9 @@ pub fn heading(column: &Column) -> String {
         "surroundings" => "Rings of links that reroute round a failure".into(),
         "single_path" => "One route for each demand".into(),
         "budget" => "Budget to invest".into(),
+        "single_source" => "One site for each customer".into(),
+        "exact_sites" => "Exact number of sites to open".into(),
+        "min_sites" => "Fewest sites that must open".into(),
         "max_sites" => "Most sites that may open".into(),
         "max_plants" => "Most plants that may open".into(),
         "max_distance" => "Longest haul to a customer".into(),
@@ -250,6 +255,9 @@ fn typed(ui: &mut Ui, column: &Column, value: &Value, scenario: &Scenario) -> (R
         "time_limit" | "cost_per_length" | "radius_cost" | "draws" => "none",
         "budget" => "nothing; or type unlimited",
         "max_sites" | "max_plants" | "max_distance" | "max_changes" => "no limit",
+        "exact_sites" => "the plan decides",
+        "min_sites" => "no limit",
+        "distance_cost" if scenario.prices_hauls_by_default() => "1, by default",
         "bulk_factor" => "1",
         "surroundings" => "all",
         _ if matches!(column.kind, Kind::Number(_)) => "automatic",

@@ -89,6 +89,8 @@ pub fn meaning_of_empty(scenario: &Scenario, table: TableId, column: &Column) ->
         (TableId::Links, "delay") => "by length",
         (TableId::Demands, "failure_share") => "100%",
         (TableId::Demands, "failure_max_delay") => "the same",
+        (TableId::Sites, "open") => "the plan decides",
+        (TableId::Customers, "penalty") => "must be served",
         (TableId::Equipment, "reach") => "any length",
         (TableId::Links, "max_added") | (TableId::Sites, "capacity") => "no limit",
         (TableId::Demands | TableId::Jobs, "penalty") => "must be served",

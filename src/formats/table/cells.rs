@@ -53,6 +53,8 @@ struct Style {
     /// A spreadsheet holds a cell that it shows as 99.9% as 0.999. One above 1 shows that its column is not of that kind.
     holds_shares: bool,
     has_told_of_blanks: bool,
+    /// Under "Must open", no means that it need not, and not that it may not.
+    asks_if_it_must: bool,
     unit: Stated,
 }
 
@@ -93,6 +95,9 @@ impl<'a> Cells<'a> {
             }
             let of_percent = Style::of_percent(sheet, mapping, (at, column), remarks);
             styles[at] = Style { decimal: mapping.decimal.or(own.decimal()), is_mixed: own.is_mixed(), ..of_percent };
+            styles[at].asks_if_it_must = column.name == "open"
+                && headings::words_of(&mapping.heading(sheet, at))
+                    .any(|it| it.starts_with("must") || it.starts_with("force"));
         }
         measured_columns(sheet, mapping).into_iter().for_each(|((at, _), unit)| styles[at].unit = unit);
         Self { sheet, styles, elsewhere, has_warned: false, volume_unit: Measure::of_volumes(&settings.units) }
@@ -120,7 +125,8 @@ impl<'a> Cells<'a> {
     ) -> Result<Value, String> {
         let style = self.styles[at];
         if !matches!(column.kind, Kind::Number(_)) {
-            return numbers::read_value(text, column, None);
+            let value = numbers::read_value(text, column, None)?;
+            return Ok(if style.asks_if_it_must && value == Value::from("no") { Value::Empty } else { value });
         }
         let scaled = match column.kind {
             Kind::Number(range) if style.in_percent => {

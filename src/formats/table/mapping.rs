@@ -172,7 +172,8 @@ impl Mapping {
         let (words, figures): (Vec<_>, Vec<_>) = filled.partition(|&row| numbers::is_word(sheet.cell(row, at), column));
         // "1O" and "#DIV/0!" were meant as figures.
         let is_slip = |text: &str| text.contains(|it: char| it.is_ascii_digit() || it == '#') || text == "NaN";
-        let plain_words = words.iter().filter(|&&row| !is_slip(sheet.cell(row, at))).count();
+        let wants_figures = matches!(column.kind, Kind::Number(_));
+        let plain_words = words.iter().filter(|&&row| !wants_figures || !is_slip(sheet.cell(row, at))).count();
         words.first().copied().filter(|_| plain_words >= figures.len())
     }
 

@@ -146,6 +146,9 @@ fn usual_word(text: &str) -> Option<&'static str> {
         "directed" | "unidirectional" | "simplex" => Some("one-way"),
         "bidirectional" | "bidirected" | "twoway" | "fullduplex" | "both" => Some("duplex"),
         "undirected" | "halfduplex" => Some("shared"),
+        "must" | "mustopen" | "required" | "forced" | "open" => Some("yes"),
+        "mustnot" | "mustnotopen" | "maynot" | "never" | "forbidden" | "excluded" | "closed" => Some("no"),
+        "may" | "maybe" | "optional" | "candidate" => Some("free"),
         _ => parse_flag(text).map(|is_so| if is_so { "yes" } else { "no" }),
     }
 }

@@ -79,3 +79,19 @@ fn a_table_keeps_its_own_name_though_its_headings_would_do_for_another() {
     let priceless = folder(&[("lanes.csv", b"from,to,length\nA,B,30\n"), (supplies.0, supplies.1.as_bytes())]);
     assert_says(&priceless.warnings, "lanes need a column \"cost\"");
 }
+
+#[test]
+fn what_is_settled_about_a_site_is_read_as_a_spreadsheet_writes_it() {
+    let read = |heading: &str, cells: &[&str]| {
+        let rows = cells.iter().enumerate().map(|(row, cell)| format!("S{row},5,{cell}\n"));
+        let sites = format!("node,opening_cost,{heading}\n{}", String::from_iter(rows));
+        let opened = folder(&[("sites.csv", sites.as_bytes()), ("customers.csv", b"node,volume\nS0,1\n")]);
+        (column(opened.document.scenario(), TableId::Sites, "open"), opened.warnings)
+    };
+    let cells = ["TRUE", "1", "x", "Must", "FALSE", "0", "closed", "", "free"];
+    assert_eq!(read("Open", &cells).0, "yes|yes|yes|yes|no|no|no||");
+    assert_eq!(read("Must open?", &["TRUE", "FALSE", ""]).0, "yes||");
+    let (cells, warnings) = read("Open", &["8:00-17:00", "2019"]);
+    assert_eq!(cells, "|");
+    assert_says(&warnings, "where one of free, yes, no is wanted");
+}

@@ -2,10 +2,12 @@
 
 use super::ascent::Ascent;
 use super::domain::{Domain, reach_everyone};
-use super::dual::{Dual, MeanResponse};
+use super::dual::{Dual, MeanResponse, Suggestion};
 use super::heuristics::Heuristics;
 use super::instance::Instance;
+use super::leaf::{self, Leaf};
 use super::root::RootRounds;
+use super::single::Care;
 use crate::optim::tree::{Ending, Node, Relaxation, Rest, Strategy, Ties, Tree, Verdict};
 use crate::optim::volume::Volume;
 use crate::plan::solution::location::Certificate;
@@ -54,6 +56,8 @@ pub struct Brancher<'h, 'a, 'm> {
     pub heuristics: &'h mut Heuristics<'a, 'm>,
     role: Role,
     root: RootRounds,
+    /// Under single sourcing, the decided nodes whose customers the first try did not settle.
+    unsettled: Vec<Leaf>,
 }
 
 impl<'h, 'a, 'm> Brancher<'h, 'a, 'm> {
@@ -64,22 +68,34 @@ impl<'h, 'a, 'm> Brancher<'h, 'a, 'm> {
         ascent: &Ascent,
         role: Role,
     ) -> (Self, Tree<Subproblem>) {
-        let mut multipliers = ascent.prices.clone();
-        for plant in &instance.sites[instance.plants()] {
-            multipliers.extend(std::iter::repeat_n(plant.least_unit_cost(), instance.volumes.len()));
-        }
+        let multipliers = ascent.multipliers(instance);
         let root = RootRounds::new(&multipliers, ascent.bound);
-        let domains: Vec<Domain> = instance.sites.iter().map(Domain::full).collect();
+        let domains = Domain::all(instance);
         let bytes = size_of_val(&*multipliers) + size_of_val(&*domains);
         let strategy = Strategy { dives: false, ties: Ties::Any, most_open: MEMORY / bytes.max(1) };
         let tree = Tree::new(Subproblem { domains, multipliers: multipliers.into() }, ascent.bound, strategy);
-        (Self { instance, heuristics, role, root }, tree)
+        (Self { instance, heuristics, role, root, unsettled: Vec::new() }, tree)
     }
 
     pub fn step(&mut self, tree: &mut Tree<Subproblem>) -> Option<Ending> {
         let stop = self.heuristics.incumbent.stop().clone();
         let Ok(ending) = tree.step(self, &stop);
         ending
+    }
+
+    /// Once nothing else is open, settles the nodes that were set aside, the lowest first. Returns the bound.
+    pub fn finish(&mut self, tree: &Tree<Subproblem>) -> f64 {
+        let mut closed = tree.closed_bound();
+        self.unsettled.sort_by(|a, b| b.bound.total_cmp(&a.bound));
+        while let Some(mut leaf) = self.unsettled.pop() {
+            let others = self.unsettled.last().map_or(closed, |next| closed.min(next.bound));
+            if !self.heuristics.incumbent.is_over() {
+                leaf.settle(self.instance, self.heuristics, None, others);
+            }
+            closed = closed.min(leaf.bound);
+            self.report(others.min(leaf.bound));
+        }
+        closed
     }
 
     /// That of the root's bound. Without a plan it is of use only if that bound shows that there is none.
@@ -96,7 +112,10 @@ impl<'h, 'a, 'm> Brancher<'h, 'a, 'm> {
     fn raise(&mut self, bound: &mut f64, is_root: bool, dual: &mut Dual, volume: &mut Volume, rest: &mut Rest) {
         let patience = if is_root { AT_ROOT } else { BELOW_ROOT };
         let mut slow_rounds = 0;
-        while slow_rounds < patience.slow_rounds && !dual.domains.iter().all(Domain::is_decided) {
+        // The flows give the cost of decided sites at once, but no certificate, and they may split customers.
+        let is_decided = |dual: &Dual| dual.domains.iter().all(Domain::is_decided);
+        let goes_on = self.instance.is_single_source || (is_root && is_decided(dual));
+        while slow_rounds < patience.slow_rounds && (goes_on || !is_decided(dual)) {
             let before = volume.bound();
             let cutoff = self.cutoff();
             let farthest = before + before.abs().max(LEAST_REACH * cutoff);
@@ -132,25 +151,34 @@ impl<'h, 'a, 'm> Brancher<'h, 'a, 'm> {
         }
     }
 
-    /// Tries the sites that open at the best multipliers, and those that mostly open.
     fn suggest(&mut self, dual: &Dual, repairs: bool) {
-        if self.role != Role::Suggests {
-            return;
-        }
-        let at_best = dual.best.responses.iter().map(|site| if site.is_open { site.choice } else { 0 });
-        let usual = dual.means.iter().map(|mean| if mean.open > 0.5 { mean.choice().round() as u32 } else { 0 });
-        for choices in [at_best.collect(), usual.collect()] {
-            let radii = dual.best.responses.iter().map(|site| site.radius).collect();
-            self.heuristics.try_out(choices, radii, repairs);
+        if self.role == Role::Suggests {
+            dual.suggestions().into_iter().for_each(|suggestion| self.heuristics.try_out(suggestion, repairs));
         }
     }
 
-    /// Offers the one layout that decided domains leave.
-    fn offer_decided(&mut self, domains: &[Domain]) {
-        let choices: Vec<u32> = domains.iter().map(|domain| domain.choices[1]).collect();
-        let radii: Vec<f64> = domains.iter().map(|domain| domain.radii[1]).collect();
+    /// Finds the best plan with the one choice of sites that decided domains leave.
+    fn solve_decided(&mut self, domains: &[Domain], bound: &mut f64, rest: &Rest) -> Verdict<Subproblem> {
+        let (choices, radii): Suggestion = domains.iter().map(|domain| (domain.choices[1], domain.radii[1])).unzip();
         let heuristics = &mut *self.heuristics;
-        heuristics.offer(self.instance.layout(&choices, &radii, heuristics.ceiling(), heuristics.incumbent.stop()));
+        let stop = heuristics.incumbent.stop().clone();
+        heuristics.offer(self.instance.layout(&choices, &radii, heuristics.ceiling(), Care::Thorough, &stop));
+        if stop.is_due() {
+            return Verdict::Interrupted;
+        }
+        if !self.instance.is_single_source {
+            // The incumbent now stands for this node.
+            *bound = f64::INFINITY;
+            return Verdict::Closed;
+        }
+        let mut leaf = Leaf { choices, radii, bound: *bound };
+        leaf.settle(self.instance, heuristics, Some(leaf::FIRST_NODES), rest.bound_with(f64::INFINITY));
+        *bound = leaf.bound;
+        if leaf.bound >= heuristics.cutoff() {
+            return Verdict::Closed;
+        }
+        self.unsettled.push(leaf);
+        Verdict::SetAside
     }
 }
 
@@ -173,9 +201,12 @@ impl Relaxation for Brancher<'_, '_, '_> {
             node.bound = f64::INFINITY;
             return Ok(Verdict::Closed);
         }
-        let mut dual = Dual::new(instance, &mut node.subproblem.domains);
+        let mut dual = Dual::new(instance, &mut node.subproblem.domains, instance.is_single_source && !is_root);
         let mut volume = dual.start(&node.subproblem.multipliers);
         if volume.bound() == f64::INFINITY {
+            if is_root {
+                self.root.push(volume.multipliers(), f64::INFINITY);
+            }
             node.bound = f64::INFINITY;
             return Ok(Verdict::Closed);
         }
@@ -187,19 +218,13 @@ impl Relaxation for Brancher<'_, '_, '_> {
             return Ok(Verdict::SetAside);
         }
 
-        let site = most_wavering(dual.domains, &dual.means, self.cutoff() - volume.bound());
-        match site {
-            Some(_) => self.suggest(&dual, is_root),
-            None => self.offer_decided(dual.domains),
-        }
+        let Some(site) = most_wavering(dual.domains, &dual.means, self.cutoff() - volume.bound()) else {
+            return Ok(self.solve_decided(dual.domains, &mut node.bound, rest));
+        };
+        self.suggest(&dual, is_root);
         if self.is_stopped() {
             return Ok(Verdict::Interrupted);
         }
-        let Some(site) = site else {
-            // The incumbent now stands for this node.
-            node.bound = f64::INFINITY;
-            return Ok(Verdict::Closed);
-        };
         let mean = dual.means[site];
         let [lower, upper] = dual.domains[site].split(&instance.sites[site], mean.choice(), mean.radius());
         let multipliers = Rc::<[f64]>::from(volume.into_multipliers());

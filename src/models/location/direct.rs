@@ -1,8 +1,10 @@
 //! The extensive form as one mixed-integer program: the method `direct`, which is the yardstick for the others.
 
+use super::flow::NOBODY;
 use super::heuristics::Heuristics;
 use super::instance::Instance;
 use super::layout::Layout;
+use super::single::Care;
 use crate::models::Halt;
 use crate::models::general::{go_on, typical};
 use crate::models::mip::{self, Ending, Options};
@@ -10,11 +12,11 @@ use crate::models::room::Room;
 use crate::optim::{Constraint, Program, SearchNews, Size, Stop, scale_of};
 
 /// A size that is open by less than this could send a share of a customer's volume that the check would miss.
-const INTEGER_TOLERANCE: f64 = 1e-8;
+pub const INTEGER_TOLERANCE: f64 = 1e-8;
 /// A typical cost is about this much inside the solver, whose tolerances are absolute.
-const TYPICAL_COST: f64 = 100.0;
+pub const TYPICAL_COST: f64 = 100.0;
 
-type Terms = Vec<(usize, f64)>;
+pub type Terms = Vec<(usize, f64)>;
 
 /// Deliveries are shares of a customer's volume, and supplies are shares of all the volume.
 #[derive(Default)]
@@ -24,6 +26,8 @@ pub struct ExtensiveForm {
     sizes: Vec<Vec<usize>>,
     /// For each depot, the variable that says whether it reaches as far as each of its radii.
     reaches: Vec<Vec<(f64, usize)>>,
+    /// Under single sourcing: a variable, with the customer and the depot that it ties together.
+    ties: Vec<[usize; 3]>,
 }
 
 impl ExtensiveForm {
@@ -35,6 +39,9 @@ impl ExtensiveForm {
         let mut served = vec![Terms::new(); instance.volumes.len()];
         let deliveries = |depot| go_on(&room.stop).map(|()| form.add_deliveries(instance, depot, &mut served));
         let mut balances = instance.depots().map(deliveries).collect::<Result<Vec<Terms>, Halt>>()?;
+        for (customer, shares) in served.iter_mut().enumerate().filter(|it| !instance.must_serve(it.0)) {
+            shares.push((form.add_share(instance, NOBODY, customer, instance.penalties[customer]), 1.0));
+        }
         form.program.rows.extend(served.into_iter().map(|shares| Constraint::equal(1.0, shares)));
         if instance.has_two_stages() {
             for plant in instance.plants() {
@@ -49,7 +56,8 @@ impl ExtensiveForm {
         for site in &instance.sites {
             let sizes: Vec<usize> =
                 site.sizes.iter().map(|it| self.program.integer_variable(it.opening, 1.0)).collect();
-            self.program.row(Constraint::at_most(1.0, sizes.iter().map(|&size| (size, 1.0)).collect()));
+            let one_size = if site.must_open { Constraint::equal } else { Constraint::at_most };
+            self.program.row(one_size(1.0, sizes.iter().map(|&size| (size, 1.0)).collect()));
             self.sizes.push(sizes);
             let mut reaches: Vec<(f64, usize)> = Vec::new();
             for radius in site.radii() {
@@ -63,32 +71,44 @@ impl ExtensiveForm {
             }
             self.reaches.push(reaches);
         }
-        for tier in instance.tiers.iter().filter(|tier| tier.most < tier.sites.len()) {
-            let open = self.sizes[tier.sites.clone()].iter().flatten().map(|&size| (size, 1.0));
-            self.program.row(Constraint::at_most(tier.most as f64, open.collect()));
+        for tier in &instance.tiers {
+            let open = || self.sizes[tier.sites.clone()].iter().flatten().map(|&size| (size, 1.0)).collect();
+            let most = (tier.most < tier.sites.len()).then(|| Constraint::at_most(tier.most as f64, open()));
+            let fewest = (tier.fewest > 0).then(|| Constraint::at_least(tier.fewest as f64, open()));
+            self.program.rows.extend(most.into_iter().chain(fewest));
         }
+    }
+
+    /// The variable for the share of a customer's volume that goes at this price for a unit.
+    fn add_share(&mut self, instance: &Instance, depot: usize, customer: usize, price: f64) -> usize {
+        let cost = instance.volumes[customer] * price;
+        if !instance.is_single_source {
+            return self.program.variable(cost, 1.0);
+        }
+        let share = self.program.integer_variable(cost, 1.0);
+        self.ties.push([share, customer, depot]);
+        share
     }
 
     /// Returns all that the depot sends.
     fn add_deliveries(&mut self, instance: &Instance, depot: usize, served: &mut [Terms]) -> Terms {
         let site = &instance.sites[depot];
-        let program = &mut self.program;
         let mut all = Terms::new();
-        for (size, &open) in site.sizes.iter().zip(&self.sizes[depot]) {
+        for (size, open) in site.sizes.iter().zip(self.sizes[depot].clone()) {
             let mut load = vec![(open, -1.0)];
             for (customer, haul) in site.hauls.iter().enumerate().filter(|(_, haul)| haul.is_finite()) {
                 let volume = instance.volumes[customer];
-                let share = program.variable(volume * (size.unit_cost + haul), 1.0);
+                let share = self.add_share(instance, depot, customer, size.unit_cost + haul);
                 let reaches = &self.reaches[depot];
                 let reach = reaches.get(reaches.partition_point(|it| it.0 < site.distances[customer]));
                 for switch in reach.map(|reach| reach.1).into_iter().chain([open]) {
-                    program.row(Constraint::at_most(0.0, vec![(share, 1.0), (switch, -1.0)]));
+                    self.program.row(Constraint::at_most(0.0, vec![(share, 1.0), (switch, -1.0)]));
                 }
                 served[customer].push((share, 1.0));
                 load.push((share, volume / size.capacity));
                 all.push((share, volume / instance.total));
             }
-            program.rows.extend(size.capacity.is_finite().then(|| Constraint::at_most(0.0, load)));
+            self.program.rows.extend(size.capacity.is_finite().then(|| Constraint::at_most(0.0, load)));
         }
         all
     }
@@ -116,8 +136,20 @@ impl ExtensiveForm {
         };
         let choices: Vec<u32> = self.sizes.iter().map(choice).collect();
         let radii: Vec<f64> = self.reaches.iter().map(radius).collect();
-        instance.layout(&choices, &radii, f64::INFINITY, &Stop::default())
+        if instance.is_single_source {
+            return instance.tied_layout(&choices, &radii, &homes(instance, &self.ties, values));
+        }
+        instance.layout(&choices, &radii, f64::INFINITY, Care::Quick, &Stop::default())
     }
+}
+
+/// Each customer's depot, from the ties that these values make.
+pub fn homes(instance: &Instance, ties: &[[usize; 3]], values: &[f64]) -> Vec<usize> {
+    let mut homes = vec![NOBODY; instance.volumes.len()];
+    for &[_, customer, depot] in ties.iter().filter(|tie| values[tie[0]] > 0.5) {
+        homes[customer] = depot;
+    }
+    homes
 }
 
 /// Ends well without an incumbent only if there is no plan.

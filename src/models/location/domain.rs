@@ -12,9 +12,15 @@ pub struct Domain {
 }
 
 impl Domain {
-    pub fn full(site: &Site) -> Self {
-        let radii = site.radii().next().zip(site.radii().next_back()).map_or([f64::INFINITY; 2], Into::into);
-        Self { choices: [0, site.largest()], radii }
+    pub fn full(instance: &Instance, place: usize) -> Self {
+        let site = &instance.sites[place];
+        let nearest = site.radii().next().map(|nearest| if instance.may_idle(place) { 0.0 } else { nearest });
+        let radii = nearest.zip(site.radii().next_back()).map_or([f64::INFINITY; 2], Into::into);
+        Self { choices: [site.must_open.into(), site.largest()], radii }
+    }
+
+    pub fn all(instance: &Instance) -> Vec<Self> {
+        (0..instance.sites.len()).map(|site| Self::full(instance, site)).collect()
     }
 
     pub fn may_open(&self) -> bool {
@@ -62,17 +68,18 @@ pub fn counts(instance: &Instance, tier: &Tier, domains: &[Domain]) -> Option<Ra
     free.sort_by(|a, b| b.total_cmp(a));
     let mut capacity = open.iter().sum();
     let mut fewest = 0;
-    while !instance.is_enough(capacity) {
+    while !instance.is_enough(capacity) || open.len() + fewest < tier.fewest {
         capacity += free.get(fewest)?;
         fewest += 1;
     }
     Some(fewest..=tier.most.checked_sub(open.len())?).filter(|counts| !counts.is_empty())
 }
 
-/// Whether each customer is within reach of a depot that may open.
+/// Whether each customer that must be served is within reach of a depot that may open.
 pub fn reach_everyone(instance: &Instance, domains: &[Domain]) -> bool {
     let live: Vec<usize> = instance.depots().filter(|&depot| domains[depot].may_open()).collect();
     let reaches =
         |depot: usize, customer| instance.sites[depot].haul_within(domains[depot].radii[1], customer).is_finite();
-    (0..instance.volumes.len()).all(|customer| live.iter().any(|&depot| reaches(depot, customer)))
+    (0..instance.volumes.len())
+        .all(|customer| !instance.must_serve(customer) || live.iter().any(|&depot| reaches(depot, customer)))
 }

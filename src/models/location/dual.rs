@@ -38,6 +38,13 @@ impl MeanResponse {
     }
 }
 
+/// A choice and a radius for each site, which need not make a plan.
+pub type Suggestion = (Vec<u32>, Vec<f64>);
+
+fn suggestion(evaluation: &Evaluation) -> Suggestion {
+    evaluation.responses.iter().map(|site| (if site.is_open { site.choice } else { 0 }, site.radius)).unzip()
+}
+
 pub struct Dual<'a> {
     instance: &'a Instance<'a>,
     subproblems: Subproblems<'a>,
@@ -49,10 +56,10 @@ pub struct Dual<'a> {
 }
 
 impl<'a> Dual<'a> {
-    pub fn new(instance: &'a Instance, domains: &'a mut [Domain]) -> Self {
+    pub fn new(instance: &'a Instance, domains: &'a mut [Domain], is_whole: bool) -> Self {
         Self {
             instance,
-            subproblems: Subproblems::new(instance),
+            subproblems: Subproblems::new(instance, is_whole),
             means: vec![MeanResponse::default(); domains.len()],
             domains,
             best: Evaluation::default(),
@@ -73,6 +80,18 @@ impl<'a> Dual<'a> {
         let volume = Volume::new(self, multipliers.to_vec(), parameters);
         self.latest.clone_from(&self.best);
         volume
+    }
+
+    /// The sites that open at the best multipliers, and those that mostly open.
+    pub fn suggestions(&self) -> [Suggestion; 2] {
+        let at_best = suggestion(&self.best);
+        let usual = self.means.iter().map(|mean| if mean.open > 0.5 { mean.choice().round() as u32 } else { 0 });
+        let radii = at_best.1.clone();
+        [at_best, (usual.collect(), radii)]
+    }
+
+    pub fn latest_suggestion(&self) -> Suggestion {
+        suggestion(&self.latest)
     }
 
     /// Rules out the choices that would lift the bound to the cutoff. Returns the lowest bound of any of them.
@@ -137,6 +156,9 @@ impl Lagrangian for Dual<'_> {
     fn displace(&self, from: &[f64], length: f64, direction: &[f64], to: &mut [f64]) {
         for ((to, from), direction) in to.iter_mut().zip(from).zip(direction) {
             *to = from + length * direction;
+        }
+        for (price, &penalty) in to.iter_mut().zip(&self.instance.penalties) {
+            *price = price.min(penalty);
         }
         // Below its own unit cost a plant would only lose by a lower price.
         let rows = to.chunks_mut(self.instance.volumes.len()).skip(1);

@@ -2,6 +2,7 @@
 //!
 //! Each customer starts at its cheapest depot, and what a depot cannot pass on to the source of all goods is moved.
 //! Customers are not nodes: the arc from one depot to another stands for the customer that is cheapest to hand over.
+//! Going unserved is one more depot, with no limit, whose hauls cost the penalties.
 
 use super::instance::{DUST, Instance};
 use crate::optim::Stop;
@@ -9,6 +10,9 @@ use crate::plan::solution::location::Cut;
 
 /// A delivery of less than this share of its customer's volume is what rounding left of a handover.
 const CRUMB: f64 = 1e-3 * DUST;
+
+/// Stands for the depot of a customer that goes unserved.
+pub const NOBODY: usize = usize::MAX;
 
 /// From a depot to a customer, or from a plant to a depot.
 #[derive(Clone, Copy)]
@@ -21,6 +25,8 @@ pub struct Shipment {
 pub struct Flows {
     /// In the order of their sites.
     pub shipments: Vec<Shipment>,
+    /// From [`NOBODY`].
+    pub unserved: Vec<Shipment>,
     /// What one more unit from each site would cost in all. Infinite if it is closed.
     pub prices: Vec<f64>,
 }
@@ -41,13 +47,30 @@ enum Failure {
 
 /// `None` if the sites cannot serve everyone, if handling and hauls come to `ceiling` or more, or after a stop.
 pub fn cheapest(instance: &Instance, choices: &[u32], radii: &[f64], ceiling: f64, stop: &Stop) -> Option<Flows> {
-    let mut network = Network::new(instance, choices, radii);
-    network.assign()?;
-    network.balance(ceiling, stop).ok()?;
-    Some(network.flows())
+    Network::new(instance, choices, radii).solve(ceiling, stop)
 }
 
-/// What keeps these sites from serving everyone, if anything but a stop does. Each customer must be in reach of one.
+/// The same with each customer tied to one depot, which leaves only the plants to choose from.
+pub fn tied(instance: &Instance, choices: &[u32], radii: &[f64], homes: &[usize], stop: &Stop) -> Option<Flows> {
+    Network { homes, ..Network::new(instance, choices, radii) }.solve(f64::INFINITY, stop)
+}
+
+impl Flows {
+    /// Of handling, hauls and penalties.
+    pub fn cost(&self, instance: &Instance, choices: &[u32]) -> f64 {
+        let cost = |shipment: &Shipment| {
+            let site = &instance.sites[shipment.site];
+            shipment.volume * (site.sizes[choices[shipment.site] as usize - 1].unit_cost + site.hauls[shipment.to])
+        };
+        self.shipments.iter().map(cost).sum::<f64>() + self.penalties(instance)
+    }
+
+    pub fn penalties(&self, instance: &Instance) -> f64 {
+        self.unserved.iter().fold(0.0, |sum, lack| sum + lack.volume * instance.penalties[lack.to])
+    }
+}
+
+/// What keeps these sites from serving everyone, if anything but a stop does. All must be in reach of one.
 pub fn bottleneck(instance: &Instance, choices: &[u32], stop: &Stop) -> Option<Bottleneck> {
     let radii = instance.no_radii();
     let mut network = Network::new(instance, choices, &radii);
@@ -62,6 +85,9 @@ pub fn bottleneck(instance: &Instance, choices: &[u32], stop: &Stop) -> Option<B
 struct Network<'a> {
     instance: &'a Instance<'a>,
     radii: &'a [f64],
+    /// Each customer's only depot. Empty if any will do.
+    homes: &'a [usize],
+    /// Last comes [`NOBODY`], if a customer may be left.
     depots: Vec<usize>,
     plants: Vec<usize>,
     nodes: usize,
@@ -84,7 +110,9 @@ impl<'a> Network<'a> {
         let is_supplied = |&depot: &usize| {
             instance.upstream(depot, |plant| if choices[plant] > 0 { 0.0 } else { f64::INFINITY }) < f64::INFINITY
         };
-        let depots: Vec<usize> = instance.tiers[0].open(choices).filter(is_supplied).collect();
+        let mut depots: Vec<usize> = instance.tiers[0].open(choices).filter(is_supplied).collect();
+        let real = depots.len();
+        depots.extend(instance.penalties.iter().any(|penalty| penalty.is_finite()).then_some(NOBODY));
         let count = depots.len();
         let nodes = count * instance.tiers.len() + plants.len() + 1;
         let source = nodes - 1;
@@ -92,6 +120,7 @@ impl<'a> Network<'a> {
         let mut network = Self {
             instance,
             radii,
+            homes: &[],
             depots,
             plants,
             nodes,
@@ -110,16 +139,25 @@ impl<'a> Network<'a> {
             let plant = network.plants[place];
             let node = 2 * count + place;
             network.join(node, source, size(plant).unit_cost, size(plant).capacity);
-            for depot in 0..count {
+            for depot in 0..real {
                 network.join(count + depot, node, instance.sites[plant].hauls[network.depots[depot]], f64::INFINITY);
             }
         }
-        for depot in 0..count {
+        for depot in 0..real {
             let size = size(network.depots[depot]);
             let behind = if instance.has_two_stages() { count + depot } else { source };
             network.join(depot, behind, size.unit_cost, size.capacity);
         }
+        if real < count {
+            network.join(real, source, 0.0, f64::INFINITY);
+        }
         network
+    }
+
+    fn solve(mut self, ceiling: f64, stop: &Stop) -> Option<Flows> {
+        self.assign()?;
+        self.balance(ceiling, stop).ok()?;
+        Some(self.flows())
     }
 
     /// The arcs out of `to` must be there already.
@@ -138,8 +176,11 @@ impl<'a> Network<'a> {
     }
 
     fn haul(&self, depot: usize, customer: usize) -> f64 {
-        let site = self.depots[depot];
-        self.instance.sites[site].haul_within(self.radii[site], customer)
+        match self.depots[depot] {
+            site if self.homes.get(customer).is_some_and(|&home| home != site) => f64::INFINITY,
+            NOBODY => self.instance.penalties[customer],
+            site => self.instance.sites[site].haul_within(self.radii[site], customer),
+        }
     }
 
     fn passed(&self, depot: usize) -> f64 {
@@ -154,14 +195,15 @@ impl<'a> Network<'a> {
     fn assign(&mut self) -> Option<()> {
         let instance = self.instance;
         let mut best = vec![(f64::INFINITY, 0); instance.volumes.len()];
-        let distance = |depot: usize, customer| instance.sites[self.depots[depot]].distances.get(customer);
-        for (depot, &site) in self.depots.iter().enumerate() {
-            let radius = self.radii[site];
+        let distance = |depot: usize, customer: usize| {
+            instance.sites.get(self.depots[depot]).map_or(Some(&f64::INFINITY), |site| site.distances.get(customer))
+        };
+        for depot in 0..self.depots.len() {
             let price = self.price[depot];
-            let site = &instance.sites[site];
             for (customer, best) in best.iter_mut().enumerate() {
-                let offer = price + site.haul_within(radius, customer);
-                if offer < best.0 || offer == best.0 && distance(depot, customer) < distance(best.1, customer) {
+                let offer = price + self.haul(depot, customer);
+                let is_nearer = || distance(best.1, customer).is_some_and(|it| distance(depot, customer) < Some(it));
+                if offer < best.0 || offer == best.0 && is_nearer() {
                     *best = (offer, depot);
                 }
             }
@@ -336,12 +378,15 @@ impl<'a> Network<'a> {
         let mut prices = vec![f64::INFINITY; self.instance.sites.len()];
         let mut loads = vec![0.0; count];
         for (depot, &site) in self.depots.iter().enumerate() {
-            prices[site] = self.price[depot];
+            if site != NOBODY {
+                prices[site] = self.price[depot];
+            }
             for &(to, volume) in self.served[depot].iter().filter(|it| it.1 > CRUMB * self.instance.volumes[it.0]) {
                 shipments.push(Shipment { site, to, volume });
                 loads[depot] += volume;
             }
         }
+        let unserved = shipments.split_off(shipments.partition_point(|shipment| shipment.site != NOBODY));
         for (place, &site) in self.plants.iter().enumerate() {
             let node = 2 * count + place;
             prices[site] = self.price[node];
@@ -350,6 +395,6 @@ impl<'a> Network<'a> {
                 shipments.extend((volume > DUST * loads[depot]).then_some(Shipment { site, to, volume }));
             }
         }
-        Flows { shipments, prices }
+        Flows { shipments, unserved, prices }
     }
 }

@@ -1,9 +1,11 @@
 //! The ways to a better layout: a first one, the greedy one, suggestions from the bound, and local search.
 
+use super::dual::Suggestion;
 use super::instance::Instance;
 use super::layout::Layout;
 use super::moves::Moves;
 use super::results;
+use super::single::Care;
 use crate::models::Monitor;
 use crate::models::incumbent::Incumbent;
 use crate::optim::Stop;
@@ -20,6 +22,7 @@ pub struct Heuristics<'a, 'm> {
     beyond_any_plan: f64,
     /// Fingerprints of the suggestions so far.
     tried: FxHashSet<u64>,
+    polished: FxHashSet<u64>,
 }
 
 impl<'a, 'm> Heuristics<'a, 'm> {
@@ -33,6 +36,7 @@ impl<'a, 'm> Heuristics<'a, 'm> {
             seed,
             beyond_any_plan: instance.beyond_any_plan(),
             tried: FxHashSet::default(),
+            polished: FxHashSet::default(),
         }
     }
 
@@ -63,7 +67,7 @@ impl<'a, 'm> Heuristics<'a, 'm> {
     }
 
     /// Tries a suggestion once. With `repairs`, sites are added if it does not serve everyone.
-    pub fn try_out(&mut self, choices: Vec<u32>, mut radii: Vec<f64>, repairs: bool) {
+    pub fn try_out(&mut self, (choices, mut radii): Suggestion, repairs: bool) {
         for (radius, _) in radii.iter_mut().zip(&choices).filter(|(_, choice)| **choice == 0) {
             *radius = f64::INFINITY;
         }
@@ -73,12 +77,22 @@ impl<'a, 'm> Heuristics<'a, 'm> {
         }
         let mut layout = match self.instance.radius_cost > 0.0 {
             true => self.moves.with_radii(&choices, radii, None, self.ceiling()),
-            false => self.instance.layout(&choices, &radii, self.ceiling(), self.incumbent.stop()),
+            false => self.instance.layout(&choices, &radii, self.ceiling(), Care::Fair, self.incumbent.stop()),
         };
         if layout.is_none() && (repairs || self.incumbent.best().is_none()) {
             layout = self.moves.start(&choices);
         }
         self.offer(layout);
+    }
+
+    /// Under single sourcing, takes more care over the customers of the best layout. Does so once for each.
+    pub fn polish(&mut self) {
+        let is_wanted = self.instance.is_single_source && !self.incumbent.is_over();
+        let Some(best) = self.incumbent.best().filter(|_| is_wanted) else { return };
+        if self.polished.insert(FxBuildHasher.hash_one(&best.choices)) {
+            let stop = self.incumbent.stop();
+            self.offer(self.instance.layout(&best.choices, &best.detail.radii, best.cost, Care::Thorough, stop));
+        }
     }
 
     /// Searches on from the best layout, until so many evaluations in a row bring nothing.
@@ -100,5 +114,6 @@ impl<'a, 'm> Heuristics<'a, 'm> {
             incumbent.offer_with(layout.cost, || layout.clone());
             if incumbent.monitor.is_closed() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
+        self.polish();
     }
 }

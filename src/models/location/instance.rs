@@ -4,7 +4,7 @@ use super::hauls::Hauls;
 use crate::models::Halt;
 use crate::models::general::go_on;
 use crate::optim::{Memory, Stop};
-use crate::scenario::{NameIndex, Scenario, Stage};
+use crate::scenario::{NameIndex, Opening, Scenario, Stage};
 use indexmap::IndexMap;
 use std::ops::Range;
 
@@ -29,6 +29,8 @@ pub struct Site {
     pub node: usize,
     /// By rising capacity. Choice 0 closes the site, and choice 1 takes the first of these.
     pub sizes: Vec<Size>,
+    /// Then it has one size.
+    pub must_open: bool,
     /// For a unit from a depot to each customer, or from a plant to each depot. Infinite where none may go.
     pub hauls: Vec<f64>,
     /// To the same places, or empty if they cannot be measured.
@@ -54,6 +56,11 @@ impl Site {
         self.size(choice).map_or(0.0, |size| size.opening)
     }
 
+    /// The choice that opens it for least.
+    pub fn cheapest(&self) -> u32 {
+        (1..=self.largest()).min_by(|&a, &b| self.opening(a).total_cmp(&self.opening(b))).unwrap_or(0)
+    }
+
     pub fn least_unit_cost(&self) -> f64 {
         self.sizes.iter().map(|size| size.unit_cost).fold(f64::INFINITY, f64::min)
     }
@@ -69,10 +76,11 @@ impl Site {
     }
 }
 
-/// The sites of one stage, and how many of them may open.
+/// The sites of one stage, and how many of them open at the least and at the most.
 pub struct Tier {
     pub stage: Stage,
     pub sites: Range<usize>,
+    pub fewest: usize,
     pub most: usize,
 }
 
@@ -85,15 +93,28 @@ pub struct Instance<'a> {
     /// The nodes that need anything, and how much.
     pub customers: Vec<usize>,
     pub volumes: Vec<f64>,
+    /// For a unit that a customer does not get. Infinite if it must be served.
+    pub penalties: Vec<f64>,
     pub total: f64,
+    /// The volume that must be served.
+    pub required: f64,
+    pub is_single_source: bool,
     pub radius_cost: f64,
 }
 
+#[derive(Clone, Copy)]
+pub struct Need {
+    pub volume: f64,
+    /// Infinite if it must be served.
+    pub penalty: f64,
+}
+
 /// What each node needs, if anything, in the order of the customers table.
-pub fn needs(scenario: &Scenario, nodes: &NameIndex) -> IndexMap<usize, f64> {
+pub fn needs(scenario: &Scenario, nodes: &NameIndex) -> IndexMap<usize, Need> {
     let mut needs = IndexMap::new();
     for customer in scenario.customers.iter().filter(|customer| customer.volume > 0.0) {
-        *needs.entry(nodes[&customer.node]).or_default() += customer.volume;
+        let nothing = Need { volume: 0.0, penalty: customer.penalty.unwrap_or(f64::INFINITY) };
+        needs.entry(nodes[&customer.node]).or_insert(nothing).volume += customer.volume;
     }
     needs
 }
@@ -111,8 +132,11 @@ impl<'a> Instance<'a> {
             sites: Vec::new(),
             tiers: Vec::new(),
             customers: needs.keys().copied().collect(),
-            volumes: needs.values().copied().collect(),
-            total: needs.values().fold(0.0, |sum, volume| sum + volume),
+            volumes: needs.values().map(|need| need.volume).collect(),
+            penalties: needs.values().map(|need| need.penalty).collect(),
+            total: needs.values().fold(0.0, |sum, need| sum + need.volume),
+            required: needs.values().filter(|it| it.penalty.is_infinite()).fold(0.0, |sum, need| sum + need.volume),
+            is_single_source: scenario.settings.single_source,
             radius_cost: scenario.settings.radius_cost.unwrap_or(0.0),
         };
         instance.add_tier(Stage::Depot, &hauls, stop)?;
@@ -128,39 +152,41 @@ impl<'a> Instance<'a> {
 
     fn add_tier(&mut self, stage: Stage, hauls: &Hauls, stop: &Stop) -> Result<(), Halt> {
         let mut sizes = IndexMap::<usize, Vec<Size>>::new();
-        let rows = self.scenario.sites.iter().enumerate();
-        for (row, site) in rows.filter(|(_, site)| site.stage == stage && site.capacity != Some(0.0)) {
+        for (row, site) in self.scenario.sites_on_offer(stage) {
             let capacity = site.capacity.filter(|&capacity| capacity < self.total).unwrap_or(f64::INFINITY);
             let size = Size { row, opening: site.opening_cost, capacity, unit_cost: site.unit_cost };
             sizes.entry(hauls.nodes[&site.node]).or_default().push(size);
         }
         let settings = &self.scenario.settings;
-        let (limit, targets) = match stage {
-            Stage::Depot => (settings.max_sites, self.customers.clone()),
-            Stage::Plant => (settings.max_plants, self.sites.iter().map(|depot| depot.node).collect()),
+        let targets = match stage {
+            Stage::Depot => self.customers.clone(),
+            Stage::Plant => self.sites.iter().map(|depot| depot.node).collect(),
         };
         let sites = self.sites.len()..self.sites.len() + sizes.len();
-        let most = limit.map_or(sites.len(), |limit| sites.len().min(limit as usize));
-        self.tiers.push(Tier { stage, sites, most });
+        let most = settings.most_open(stage).map_or(sites.len(), |(_, most)| sites.len().min(most));
+        self.tiers.push(Tier { stage, sites, fewest: settings.fewest_open(stage), most });
         for (node, mut sizes) in sizes {
             go_on(stop)?;
             sizes.sort_by(|a, b| a.capacity.total_cmp(&b.capacity).then(a.opening.total_cmp(&b.opening)));
             let distances = hauls.distances(node, &targets).unwrap_or_default();
             let hauls = hauls.costs(node, stage, &targets);
-            self.sites.push(Site { node, sizes, hauls, distances, by_distance: Vec::new() });
+            let must_open = self.scenario.sites[sizes[0].row].open == Opening::Yes;
+            self.sites.push(Site { node, sizes, must_open, hauls, distances, by_distance: Vec::new() });
         }
         Ok(())
     }
 
-    /// Bars the hauls that are too long, and all those of a depot that no plant can supply.
+    /// Bars the hauls that are too long, those that it could not make whole, and all of a depot that no plant supplies.
     fn limit_reach(&mut self, depot: usize) {
         let settings = &self.scenario.settings;
         let is_supplied = self.upstream(depot, |_| 0.0).is_finite();
         let longest = settings.max_distance.unwrap_or(f64::MAX).min(f64::MAX);
         let site = &mut self.sites[depot];
+        let capacity = site.capacity(site.largest());
         for (customer, haul) in site.hauls.iter_mut().enumerate() {
             let is_too_far = settings.minds_radius() && site.distances[customer] * (1.0 - ROUNDING_OF_LENGTH) > longest;
-            if !is_supplied || is_too_far {
+            let is_too_large = self.is_single_source && !Self::meets(capacity, self.volumes[customer]);
+            if !is_supplied || is_too_far || is_too_large {
                 *haul = f64::INFINITY;
             }
         }
@@ -178,6 +204,19 @@ impl<'a> Instance<'a> {
         self.depots().end..self.sites.len()
     }
 
+    pub fn tier_of(&self, site: usize) -> &Tier {
+        &self.tiers[usize::from(self.plants().contains(&site))]
+    }
+
+    /// Whether the best plan could have it open and send nothing.
+    pub fn may_idle(&self, site: usize) -> bool {
+        self.sites[site].must_open || self.tier_of(site).fewest > 0
+    }
+
+    pub fn must_serve(&self, customer: usize) -> bool {
+        self.penalties[customer].is_infinite()
+    }
+
     pub fn has_two_stages(&self) -> bool {
         self.tiers.len() > 1
     }
@@ -192,9 +231,16 @@ impl<'a> Instance<'a> {
         capacity >= volume * (1.0 - DUST)
     }
 
-    /// For all the volume.
+    /// For all the volume that must be served.
     pub fn is_enough(&self, capacity: f64) -> bool {
-        Self::meets(capacity, self.total)
+        Self::meets(capacity, self.required)
+    }
+
+    /// Whether these choices open enough of a stage's sites and not too many, with those that must open among them.
+    pub fn allows(&self, tier: &Tier, choices: &[u32]) -> bool {
+        (tier.fewest..=tier.most).contains(&tier.open(choices).count())
+            && tier.sites.clone().all(|site| choices[site] > 0 || !self.sites[site].must_open)
+            && self.is_enough(self.capacity(tier, choices))
     }
 
     pub fn capacity(&self, tier: &Tier, choices: &[u32]) -> f64 {
@@ -215,7 +261,9 @@ impl<'a> Instance<'a> {
             most(&mut site.sizes.iter().map(|size| size.opening)) + self.radius_cost * most(&mut site.radii())
         };
         let unit: f64 = self.tiers.iter().map(|it| most(&mut self.sites[it.sites.clone()].iter().map(dearest))).sum();
-        1.0 + 1.01 * (self.total * unit + self.sites.iter().map(charge).sum::<f64>())
+        let penalties = self.penalties.iter().zip(&self.volumes).map(|(penalty, volume)| penalty * volume);
+        let penalties: f64 = penalties.filter(|cost| cost.is_finite()).sum();
+        1.0 + 1.01 * (self.total * unit + penalties + self.sites.iter().map(charge).sum::<f64>())
     }
 }
 

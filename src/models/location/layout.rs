@@ -1,10 +1,12 @@
 //! A choice of sites with its flows and its cost, and ways to reach one from any wish.
 
 use super::flow::{self, Flows};
-use super::instance::{Instance, Tier};
+use super::instance::{Instance, Site, Tier};
 use super::screen::Screen;
+use super::single::{Care, Offers};
 use crate::optim::Stop;
 use crate::optim::search::Point;
+use crate::scenario::Stage;
 use fastrand::Rng;
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -25,17 +27,32 @@ impl Instance<'_> {
     }
 
     /// Serves everyone from these sites within these radii, and then gives up the sites and the reach left unused.
-    /// `None` if they cannot, or if that is found to cost `ceiling` or more with every site kept.
-    pub fn layout(&self, wished: &[u32], radii: &[f64], ceiling: f64, stop: &Stop) -> Option<Layout> {
-        let is_sound =
-            |tier: &Tier| tier.open(wished).count() <= tier.most && self.is_enough(self.capacity(tier, wished));
-        if !self.tiers.iter().all(is_sound) {
+    /// `None` if no way is found, or if that is found to cost `ceiling` or more with every site kept.
+    pub fn layout(&self, wished: &[u32], radii: &[f64], ceiling: f64, care: Care, stop: &Stop) -> Option<Layout> {
+        if !self.tiers.iter().all(|tier| self.allows(tier, wished)) {
             return None;
         }
-        let flows = flow::cheapest(self, wished, radii, ceiling - self.opening(wished), stop)?;
+        let ceiling = ceiling - self.opening(wished);
+        let mut flows = flow::cheapest(self, wished, radii, ceiling, stop)?;
+        if self.is_single_source && flows.splits_a_customer(self) {
+            let homes = Offers::new(self, wished, radii, &flows, ceiling).settle(care, stop)?;
+            // The prices of the split flows stay, as they bound the cost of a move.
+            flows = Flows { prices: flows.prices, ..flow::tied(self, wished, radii, &homes, stop)? };
+        }
+        self.with_flows(wished, flows)
+    }
+
+    /// The layout in which each customer gets all from its own depot, if the capacities allow that.
+    pub fn tied_layout(&self, wished: &[u32], radii: &[f64], homes: &[usize]) -> Option<Layout> {
+        let stop = &Stop::default();
+        let prices = flow::cheapest(self, wished, radii, f64::INFINITY, stop)?.prices;
+        self.with_flows(wished, Flows { prices, ..flow::tied(self, wished, radii, homes, stop)? })
+    }
+
+    fn with_flows(&self, wished: &[u32], flows: Flows) -> Option<Layout> {
         let mut choices = vec![0; self.sites.len()];
         let mut radii = self.no_radii();
-        let mut cost = 0.0;
+        let mut cost = flows.penalties(self);
         for sent in flows.shipments.chunk_by(|a, b| a.site == b.site) {
             let place = sent[0].site;
             let site = &self.sites[sent[0].site];
@@ -47,16 +64,38 @@ impl Instance<'_> {
                 cost += self.radius_cost * radii[place];
             }
         }
+        for place in self.kept_idle(wished, &choices) {
+            choices[place] = wished[place];
+            cost += self.sites[place].opening(wished[place]);
+            if !self.sites[place].by_distance.is_empty() {
+                radii[place] = 0.0;
+            }
+        }
         Some(Point { choices, cost, detail: Rc::new(Service { flows, radii, screen: OnceCell::new() }) })
+    }
+
+    /// The unused sites that must open, and the cheapest others that make up the least number.
+    fn kept_idle(&self, wished: &[u32], used: &[u32]) -> Vec<usize> {
+        let mut kept = Vec::new();
+        for tier in &self.tiers {
+            let unused = tier.open(wished).filter(|&site| used[site] == 0);
+            let (certain, mut others): (Vec<usize>, Vec<usize>) = unused.partition(|&site| self.sites[site].must_open);
+            others.sort_by(|&a, &b| self.sites[a].opening(wished[a]).total_cmp(&self.sites[b].opening(wished[b])));
+            others.truncate(tier.fewest.saturating_sub(tier.open(used).count() + certain.len()));
+            kept.extend(certain.into_iter().chain(others));
+        }
+        kept
     }
 
     /// A layout near these choices, with sites closed to meet the limits and opened until everyone is served.
     pub fn repaired(&self, wished: &[u32], random: &mut Rng, stop: &Stop) -> Option<Layout> {
-        let mut choices = wished.to_vec();
+        let at_least = |(site, &choice): (&Site, &u32)| choice.max(site.must_open.into());
+        let mut choices: Vec<u32> = self.sites.iter().zip(wished).map(at_least).collect();
         let radii = self.no_radii();
         for tier in &self.tiers {
             let mut open: Vec<usize> = tier.open(&choices).collect();
             random.shuffle(&mut open);
+            open.sort_by_key(|&site| !self.sites[site].must_open);
             for &site in open.iter().skip(tier.most) {
                 choices[site] = 0;
             }
@@ -64,17 +103,18 @@ impl Instance<'_> {
         self.cover(&mut choices, stop)?;
         for tier in &self.tiers {
             self.add_capacity(tier, &mut choices);
+            self.add_to_number(tier, &mut choices);
         }
         let mut spare: Vec<usize> = (0..self.sites.len()).collect();
         random.shuffle(&mut spare);
         let mut batch = 1;
         loop {
-            let layout = self.layout(&choices, &radii, f64::INFINITY, stop);
+            let layout = self.layout(&choices, &radii, f64::INFINITY, Care::Quick, stop);
             if layout.is_some() || spare.is_empty() || stop.is_due() {
                 return layout;
             }
             for site in spare.split_off(spare.len().saturating_sub(batch)) {
-                let tier = &self.tiers[usize::from(self.plants().contains(&site))];
+                let tier = self.tier_of(site);
                 if choices[site] > 0 || tier.open(&choices).count() < tier.most {
                     choices[site] = self.sites[site].largest();
                 }
@@ -85,7 +125,7 @@ impl Instance<'_> {
 
     /// Opens the depot that reaches most of the customers who have none, the cheapest of equals, until all have one.
     fn cover(&self, choices: &mut [u32], stop: &Stop) -> Option<()> {
-        let mut left: Vec<usize> = (0..self.volumes.len()).collect();
+        let mut left: Vec<usize> = (0..self.volumes.len()).filter(|&customer| self.must_serve(customer)).collect();
         let mut opened: Vec<usize> = self.tiers[0].open(choices).collect();
         loop {
             left.retain(|&customer| opened.iter().all(|&depot| self.sites[depot].hauls[customer].is_infinite()));
@@ -105,13 +145,28 @@ impl Instance<'_> {
         }
     }
 
+    /// Opens the cheapest of the other sites, until as many are open as must be.
+    fn add_to_number(&self, tier: &Tier, choices: &mut [u32]) {
+        let price = |site: usize| self.sites[site].opening(self.sites[site].cheapest());
+        let mut closed: Vec<usize> = tier.sites.clone().filter(|&site| choices[site] == 0).collect();
+        closed.sort_by(|&a, &b| price(a).total_cmp(&price(b)));
+        closed.truncate(tier.fewest.saturating_sub(tier.open(choices).count()));
+        for site in closed {
+            choices[site] = self.sites[site].cheapest();
+        }
+    }
+
     /// Buys the cheapest capacity until there is enough. At the limit on sites, a larger one replaces the smallest.
     fn add_capacity(&self, tier: &Tier, choices: &mut [u32]) {
-        while !self.is_enough(self.capacity(tier, choices)) {
-            let short = self.total - self.capacity(tier, choices);
+        // Depots are of no use without plants, even for customers who may be left.
+        let of_depots = if tier.stage == Stage::Plant { self.capacity(&self.tiers[0], choices) } else { 0.0 };
+        let wanted = of_depots.min(self.total).max(self.required);
+        while !Self::meets(self.capacity(tier, choices), wanted) {
+            let short = wanted - self.capacity(tier, choices);
             let is_full = tier.open(choices).count() >= tier.most;
             let capacity = |site: usize| self.sites[site].capacity(choices[site]);
-            let smallest = tier.open(choices).min_by(|&a, &b| capacity(a).total_cmp(&capacity(b)));
+            let free = tier.open(choices).filter(|&site| !self.sites[site].must_open);
+            let smallest = free.min_by(|&a, &b| capacity(a).total_cmp(&capacity(b)));
             let offer = |(site, choice): (usize, u32)| {
                 let replaced = if is_full && choices[site] == 0 { smallest? } else { site };
                 let added = self.sites[site].capacity(choice) - capacity(replaced);
@@ -128,6 +183,7 @@ impl Instance<'_> {
     }
 
     /// Stretches the radius that is cheapest to stretch over each customer that lies in none, sparing one depot.
+    /// A customer whose penalty costs less is left out.
     pub fn stretch(&self, choices: &[u32], radii: &mut [f64], spared: Option<usize>) -> Option<()> {
         let open: Vec<usize> = self.tiers[0].open(choices).collect();
         for customer in 0..self.volumes.len() {
@@ -138,8 +194,12 @@ impl Instance<'_> {
                         + self.volumes[customer] * site.hauls[customer]
                 };
                 let able = open.iter().filter(|&&it| Some(it) != spared && self.sites[it].hauls[customer].is_finite());
-                let &depot = able.min_by(|&&a, &&b| extra(a).total_cmp(&extra(b)))?;
-                radii[depot] = self.sites[depot].distances[customer];
+                let penalty = self.volumes[customer] * self.penalties[customer];
+                match able.min_by(|&&a, &&b| extra(a).total_cmp(&extra(b))) {
+                    Some(&depot) if extra(depot) < penalty => radii[depot] = self.sites[depot].distances[customer],
+                    _ if self.must_serve(customer) => return None,
+                    _ => {}
+                }
             }
         }
         Some(())

@@ -9,12 +9,17 @@
 //!             at most one size of a site, at most so many sites, and every customer of a site within its radius
 //! ```
 //!
+//! Some sites may have to open, and so may a least number. A customer with a penalty may go without, at that price.
+//! Under single sourcing each `x[s, c]` is 0 or the whole volume.
+//!
 //! With two stages, each depot gets what it sends from plants, which open in the same way. Dual ascent (Erlenkotter,
 //! 1978) gives the first prices. The Lagrangian relaxation of the volumes (Geoffrion and McBride, 1978) then bounds the
 //! nodes of a branch and bound, while local search finds the plans.
 
+mod annealing;
 mod ascent;
 mod branching;
+mod climbing;
 pub(super) mod description;
 mod direct;
 mod domain;
@@ -25,14 +30,19 @@ mod heuristics;
 mod instance;
 mod knapsack;
 mod layout;
+mod leaf;
 mod moves;
 mod obstacle;
 mod results;
 mod root;
 mod screen;
+mod single;
 mod subproblems;
+mod tables;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod tests_of_terms;
 pub(super) mod words;
 
 use super::general::OVERTIME_FOR_A_PLAN;
@@ -76,9 +86,14 @@ pub fn solve(scenario: &Scenario, _: Option<&Run>, monitor: &mut Monitor<'_>) ->
 
     let mut heuristics = Heuristics::new(&instance, monitor);
     heuristics.begin(&overtime);
+    if instance.customers.is_empty() || instance.depots().is_empty() {
+        // Nothing can be sent, and the first plan opens the cheapest sites that it must.
+        heuristics.incumbent.raise_bound(f64::INFINITY);
+    }
     let Proof { is_exhaustive, certificate } = match scenario.settings.method {
         _ if heuristics.incumbent.is_over() => Proof::default(),
         Method::Direct => by_extensive_form(&instance, &mut heuristics)?,
+        method if method.climbs_a_dual(&scenario.settings) => by_dual(&instance, &mut heuristics)?,
         method => by_branch_and_bound(&instance, method, &mut heuristics),
     };
     match heuristics.incumbent.best() {
@@ -96,7 +111,7 @@ fn by_branch_and_bound<'a>(instance: &'a Instance, method: Method, heuristics: &
     heuristics.incumbent.raise_bound(ascent.bound);
     match asked {
         Some(_) => heuristics.add_greedily(),
-        None => heuristics.try_out(ascent.choices.clone(), instance.no_radii(), true),
+        None => heuristics.try_out((ascent.choices.clone(), instance.no_radii()), true),
     }
     let role = if asked.is_some() && heuristics.incumbent.best().is_some() { Role::Bounds } else { Role::Suggests };
     let improve = |heuristics: &mut Heuristics, patience: usize| {
@@ -111,10 +126,10 @@ fn by_branch_and_bound<'a>(instance: &'a Instance, method: Method, heuristics: &
     let mut ending = brancher.step(&mut tree);
     let patience = if asked.is_some() { (20 * sites * sites).clamp(300, 300_000) } else { LONG_PATIENCE * sites };
     improve(brancher.heuristics, patience);
-    while ending.is_none()
-        && !brancher.heuristics.incumbent.is_over()
-        && (method == Method::Auto || brancher.heuristics.incumbent.best().is_none())
-    {
+    let goes_on = |heuristics: &Heuristics| {
+        !heuristics.incumbent.is_over() && (method == Method::Auto || heuristics.incumbent.best().is_none())
+    };
+    while ending.is_none() && goes_on(brancher.heuristics) {
         let before = brancher.heuristics.ceiling();
         ending = brancher.step(&mut tree);
         if brancher.heuristics.ceiling() < before {
@@ -122,6 +137,10 @@ fn by_branch_and_bound<'a>(instance: &'a Instance, method: Method, heuristics: &
         }
     }
 
+    let is_exhaustive = match ending {
+        Some(Ending::Stalled) if goes_on(brancher.heuristics) => brancher.finish(&tree) >= brancher.heuristics.cutoff(),
+        ending => ending == Some(Ending::Exhausted),
+    };
     let certificate = brancher.into_certificate();
     let monitor = &heuristics.incumbent.monitor;
     match method {
@@ -130,9 +149,22 @@ fn by_branch_and_bound<'a>(instance: &'a Instance, method: Method, heuristics: &
             Termination::MethodExhausted,
             "dual ascent can prove no more; choose the automatic method for a proof",
         ),
-        _ => monitor.search_exhausted(method),
+        _ if asked.is_some() => monitor.search_exhausted(method),
+        _ => {}
     }
-    Proof { is_exhaustive: ending == Some(Ending::Exhausted), certificate }
+    Proof { is_exhaustive, certificate }
+}
+
+/// The dual has no top unless a plan exists, so where none is at hand the tree looks for one first.
+fn by_dual<'a>(instance: &'a Instance, heuristics: &mut Heuristics<'a, '_>) -> Result<Proof, Halt> {
+    let mut proof = Proof::default();
+    if heuristics.incumbent.best().is_none() {
+        proof = by_branch_and_bound(instance, instance.scenario.settings.method, heuristics);
+    }
+    if heuristics.incumbent.best().is_some() && !heuristics.incumbent.is_over() {
+        proof.certificate = climbing::climb(instance, heuristics)?.or(proof.certificate);
+    }
+    Ok(proof)
 }
 
 /// The general solver leaves no certificate, so the root's multipliers are found afterwards, to bear its bound out.

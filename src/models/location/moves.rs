@@ -4,6 +4,7 @@ use super::instance::{Instance, Tier};
 use super::knapsack::Order;
 use super::layout::Layout;
 use super::screen::{Change, Screen};
+use super::single::Care;
 use crate::optim::Stop;
 use crate::optim::search::Neighbourhood;
 use fastrand::Rng;
@@ -95,8 +96,7 @@ impl<'a> Moves<'a> {
         for &(site, choice) in changes {
             choices[site] = choice;
         }
-        let tier = &instance.tiers[usize::from(instance.plants().contains(&changes[0].0))];
-        if tier.open(&choices).count() > tier.most || !instance.is_enough(instance.capacity(tier, &choices)) {
+        if !instance.allows(instance.tier_of(changes[0].0), &choices) {
             return None;
         }
         if instance.radius_cost > 0.0 {
@@ -108,7 +108,7 @@ impl<'a> Moves<'a> {
                 return None;
             }
         }
-        instance.layout(&choices, &from.detail.radii, ceiling, &self.stop)
+        instance.layout(&choices, &from.detail.radii, ceiling, Care::Quick, &self.stop)
     }
 
     /// Where capacities leave no way within the radii, all but the spared one are let out in full.
@@ -123,10 +123,11 @@ impl<'a> Moves<'a> {
         instance.stretch(choices, &mut radii, spared)?;
         let has_limits =
             || instance.tiers[0].open(choices).any(|it| instance.sites[it].capacity(choices[it]).is_finite());
-        instance.layout(choices, &radii, ceiling, &self.stop).or_else(|| {
+        instance.layout(choices, &radii, ceiling, Care::Quick, &self.stop).or_else(|| {
             let wide = |site| if Some(site) == spared { radii[site] } else { f64::INFINITY };
-            has_limits()
-                .then(|| instance.layout(choices, &Vec::from_iter((0..radii.len()).map(wide)), ceiling, &self.stop))?
+            has_limits().then(|| {
+                instance.layout(choices, &Vec::from_iter((0..radii.len()).map(wide)), ceiling, Care::Quick, &self.stop)
+            })?
         })
     }
 }
@@ -150,8 +151,12 @@ impl Neighbourhood for Moves<'_> {
         let choices = &from.choices;
         let mut moves = Vec::new();
         for tier in instance.tiers.iter().filter(|_| radius == 1) {
+            // With an exact number of sites, opening and closing would crowd out the moves that can be made.
+            let is_fixed = tier.fewest == tier.most && tier.most > 0;
             for site in tier.sites.clone() {
+                let keeps_number = |choice: u32| (choice > 0) == (choices[site] > 0);
                 let others = (0..=instance.sites[site].largest()).filter(|&choice| choice != choices[site]);
+                let others = others.filter(|&choice| !is_fixed || keeps_number(choice));
                 moves.extend(others.map(|choice| Move::One((site, choice))));
             }
             for site in tier.open(choices) {

@@ -39,11 +39,15 @@ impl RootRounds {
     }
 
     pub fn certificate(&self, instance: &Instance) -> Certificate {
-        let count = instance.volumes.len();
-        let round = |multipliers: &Vec<f64>| {
-            let row = |row: usize| multipliers[row * count..][..count].to_vec();
-            Multipliers { at_customers: row(0), at_plants: (1..=instance.plants().len()).map(row).collect() }
-        };
-        Certificate { rounds: self.rounds.iter().map(round).collect() }
+        certificate(instance, &self.rounds)
     }
+}
+
+pub fn certificate(instance: &Instance, rounds: &[Vec<f64>]) -> Certificate {
+    let count = instance.volumes.len();
+    let round = |multipliers: &Vec<f64>| {
+        let row = |row: usize| multipliers[row * count..][..count].to_vec();
+        Multipliers { at_customers: row(0), at_plants: (1..=instance.plants().len()).map(row).collect() }
+    };
+    Certificate { rounds: rounds.iter().map(round).collect() }
 }

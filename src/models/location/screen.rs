@@ -2,6 +2,7 @@
 //!
 //! Without capacities the bound is the cost itself.
 
+use super::flow::NOBODY;
 use super::instance::Instance;
 use super::knapsack::{Order, fill};
 use super::layout::Layout;
@@ -9,7 +10,7 @@ use super::layout::Layout;
 /// A site and its new choice.
 pub type Change = (usize, u32);
 
-/// The two lowest prices at a customer's door, and the depot of the first.
+/// The two lowest prices at a customer's door, and the depot of the first. Its penalty counts as one.
 #[derive(Clone, Copy)]
 struct Quotes {
     depot: usize,
@@ -26,7 +27,8 @@ pub struct Screen {
 impl Screen {
     pub fn new(instance: &Instance, layout: &Layout) -> Self {
         let prices = &layout.detail.flows.prices;
-        let mut quotes = vec![Quotes { depot: 0, best: f64::INFINITY, second: f64::INFINITY }; instance.volumes.len()];
+        let unserved = |&best: &f64| Quotes { depot: NOBODY, best, second: f64::INFINITY };
+        let mut quotes: Vec<Quotes> = instance.penalties.iter().map(unserved).collect();
         let mut net = vec![0.0; instance.sites.len()];
         for (place, site) in instance.sites.iter().enumerate() {
             let Some(size) = site.size(layout.choices[place]) else { continue };

@@ -2,11 +2,15 @@
 //! `L = Σ price × volume + Σ loss of the open sites`, where a loss is an opening cost less a continuous knapsack.
 //!
 //! With two stages a depot also pays each plant a price for each customer's goods, so a plant is a site like any other.
+//! A customer with a penalty pays no more than that, since it can go without.
 
 use super::domain::{Domain, counts};
 use super::instance::{Instance, Size, Tier};
-use super::knapsack::{Order, fill};
+use super::knapsack::{Order, fill, fill_whole};
 use std::collections::BinaryHeap;
+
+/// A depot with room for more customers of the mean volume than this gains much the same by whole ones as by parts.
+const FEW_CUSTOMERS: f64 = 30.0;
 
 /// What one site does at given prices.
 #[derive(Clone, Default)]
@@ -44,11 +48,15 @@ pub struct Subproblems<'a> {
     /// What the site in hand earns on a unit for each customer, before its own unit cost.
     margins: Vec<f64>,
     orders: Vec<Order>,
+    /// A depot with no more capacity than this takes only whole customers.
+    whole_up_to: f64,
 }
 
 impl<'a> Subproblems<'a> {
-    pub fn new(instance: &'a Instance) -> Self {
-        Self { instance, margins: Vec::new(), orders: Vec::new() }
+    /// `is_whole` gives a stronger bound for single sourcing, which the check cannot work out again.
+    pub fn new(instance: &'a Instance, is_whole: bool) -> Self {
+        let whole_up_to = if is_whole { FEW_CUSTOMERS * instance.total / instance.volumes.len() as f64 } else { 0.0 };
+        Self { instance, margins: Vec::new(), orders: Vec::new(), whole_up_to }
     }
 
     fn row_of(&self, plant: usize) -> usize {
@@ -70,7 +78,7 @@ impl<'a> Subproblems<'a> {
         for tier in &instance.tiers {
             select(instance, tier, domains, &mut evaluation.responses)?;
         }
-        evaluation.bound = prices.iter().zip(&instance.volumes).map(|(price, volume)| price * volume).sum();
+        evaluation.bound = instance.paid(prices);
         evaluation.shortfall.clear();
         evaluation.shortfall.resize(instance.volumes.len(), 1.0);
         evaluation.shortfall.resize(prices.len(), 0.0);
@@ -79,6 +87,11 @@ impl<'a> Subproblems<'a> {
             self.set_margins(site, domains, prices);
             self.gain(site, instance.sites[site].size(response.choice)?, response.radius);
             self.ship(site, domains, prices, &mut evaluation.shortfall);
+        }
+        for ((shortfall, price), penalty) in evaluation.shortfall.iter_mut().zip(prices).zip(&instance.penalties) {
+            if price >= penalty {
+                *shortfall = if price > penalty { *shortfall - 1.0 } else { shortfall.min(0.0) };
+            }
         }
         Some(evaluation.bound)
     }
@@ -131,6 +144,10 @@ impl<'a> Subproblems<'a> {
         self.orders.extend(gainful.map(order));
         if radius.is_finite() {
             self.orders.retain(|order| distances[order.customer] <= radius);
+        }
+        // With a radius, `best_radius` has judged it by parts.
+        if size.capacity <= self.whole_up_to && radius.is_infinite() && self.instance.depots().contains(&site) {
+            return fill_whole(&mut self.orders, size.capacity);
         }
         fill(&mut self.orders, size.capacity)
     }
@@ -191,6 +208,14 @@ impl<'a> Subproblems<'a> {
                 shortfall[self.row_of(plant) + customer] += share;
             }
         }
+    }
+}
+
+impl Instance<'_> {
+    /// By the customers, at these prices at their doors.
+    pub fn paid(&self, prices: &[f64]) -> f64 {
+        let paid = prices.iter().zip(&self.penalties).map(|(price, &penalty)| price.min(penalty));
+        paid.zip(&self.volumes).map(|(price, volume)| price * volume).sum()
     }
 }
 

@@ -10,20 +10,20 @@ use crate::scenario::{Customer, Direction, Lane, Link, Method, Model, Node, Scen
 use fastrand::Rng;
 use std::collections::BTreeMap;
 
-fn site(node: &str, opening_cost: f64, capacity: Option<f64>) -> Site {
+pub(super) fn site(node: &str, opening_cost: f64, capacity: Option<f64>) -> Site {
     Site { node: node.into(), opening_cost, capacity, ..Site::default() }
 }
 
-fn customer(node: &str, volume: f64) -> Customer {
+pub(super) fn customer(node: &str, volume: f64) -> Customer {
     Customer { node: node.into(), volume, ..Customer::default() }
 }
 
-fn empty() -> Scenario {
+pub(super) fn empty() -> Scenario {
     changed(&Scenario::default(), |it| (it.settings.model, it.settings.gap) = (Model::Location, Some(1e-6)))
 }
 
 /// A road A B C D E with steps 1 long at a cost of 1, a customer of 10 at each node, and sites at A, C and E for 25.
-fn road() -> Scenario {
+pub(super) fn road() -> Scenario {
     let mut scenario = Scenario { settings: empty().settings, ..sketch("AB BC CD DE", &[]) };
     scenario.links.iter_mut().for_each(|link| (link.flow_cost, link.length) = (1.0, Some(1.0)));
     scenario.sites = ["A", "C", "E"].map(|node| site(node, 25.0, None)).into();
@@ -37,7 +37,7 @@ fn link(number: usize, [from, to]: [usize; 2], flow_cost: f64) -> Link {
 
 /// The bits of the seed turn on capacities, two stages, a limit on the sites, a radius cost and a longest haul.
 /// Hauls go by links, lanes or straight lines in turn. There are many ties and zeros, and some cannot be served.
-fn random_case(seed: u64) -> Scenario {
+pub(super) fn random_case(seed: u64) -> Scenario {
     let (random, mut scenario) = (&mut Rng::with_seed(seed), empty());
     let [capacities, plants, limit, radius, reach] = [0, 1, 2, 3, 4].map(|bit| seed >> bit & 1 == 1);
     let count = random.usize(3..11);
@@ -70,7 +70,7 @@ fn random_case(seed: u64) -> Scenario {
 }
 
 #[track_caller]
-fn assert_costs(scenario: &Scenario, cost: f64, open: &str) {
+pub(super) fn assert_costs(scenario: &Scenario, cost: f64, open: &str) {
     let plan = assert_matches_direct(scenario);
     assert_close(plan.objective.unwrap(), cost);
     let sites = &plan.part::<Solution>().unwrap().decision.sites;
@@ -79,7 +79,7 @@ fn assert_costs(scenario: &Scenario, cost: f64, open: &str) {
 }
 
 /// The road with a plant at A, from which a unit goes at half price.
-fn road_with_plant() -> Scenario {
+pub(super) fn road_with_plant() -> Scenario {
     changed(&road(), |it| {
         it.sites.push(Site { stage: Stage::Plant, unit_cost: 1.0, ..site("A", 7.0, None) });
         it.settings.bulk_factor = Some(0.5);
@@ -267,7 +267,7 @@ fn the_check_refuses_a_changed_plan_or_a_stricter_scenario() {
 }
 
 /// Moves each multiplier at random, by up to `spread`.
-fn shake(certificate: &mut Certificate, spread: f64, random: &mut Rng) {
+pub(super) fn shake(certificate: &mut Certificate, spread: f64, random: &mut Rng) {
     for round in &mut certificate.rounds {
         for price in round.at_plants.iter_mut().flatten().chain(&mut round.at_customers) {
             *price += spread * (2.0 * random.f64() - 1.0);

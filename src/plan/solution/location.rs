@@ -21,6 +21,9 @@ impl Solution {
 #[serde(deny_unknown_fields)]
 pub struct Decision {
     pub sites: Vec<OpenSite>,
+    /// What the customers with a penalty do not get.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unserved: Vec<Shipment>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -28,7 +31,7 @@ pub struct Decision {
 pub struct OpenSite {
     /// Of its size, in the sites table.
     pub row: usize,
-    /// From a depot to customers, or from a plant to depots.
+    /// From a depot to customers, or from a plant to depots. Empty if it stands idle.
     pub shipments: Vec<Shipment>,
 }
 
@@ -49,7 +52,7 @@ pub struct Certificate {
 }
 
 /// Prices for a unit of each customer's goods. A node counts as one customer, or one plant, in the place of its first
-/// row whose volume or capacity is not 0.
+/// row that needs something, or that could open.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Multipliers {
@@ -64,7 +67,7 @@ pub struct Multipliers {
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum Infeasibility {
     NoDepots,
-    /// No depot can serve the customers at these rows of the nodes table.
+    /// No depot can serve the customers at these rows of the nodes table, who must be served.
     OutOfReach {
         customers: Vec<usize>,
     },
@@ -80,7 +83,8 @@ pub enum Infeasibility {
     BadlyPlaced {
         certificate: Option<Cut>,
     },
-    /// Too few sites of these stages may open. The certificate proves a bound above the cost of any plan.
+    /// Too few sites of these stages may open, or the customers do not fit whole. The certificate proves a bound
+    /// above the cost of any plan.
     Limits {
         stages: Vec<Stage>,
         certificate: Option<Certificate>,

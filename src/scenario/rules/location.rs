@@ -1,7 +1,9 @@
 //! What the location model asks of a scenario.
 
+mod settled;
+
 use super::{Need, Rules};
-use crate::scenario::{Method, Name, Place, Problem, Scenario, Settings, Stage, TableId, some_of};
+use crate::scenario::{Method, Name, Opening, Place, Problem, Scenario, Settings, Site, Stage, TableId, some_of};
 use rustc_hash::FxHashSet;
 
 pub const RULES: Rules = Rules {
@@ -9,7 +11,8 @@ pub const RULES: Rules = Rules {
     needs,
     lack,
     has_integers: |_| true,
-    methods: &[&[Method::DualAscent], Method::SEARCHES],
+    methods: &[Method::ON_A_DUAL, &[Method::DualAscent], Method::SEARCHES],
+    dual_size,
     main_table: TableId::Customers,
     ..super::capacity::RULES
 };
@@ -20,6 +23,12 @@ fn lack(scenario: &Scenario) -> Option<(TableId, &'static str)> {
     (!has_customer).then_some((TableId::Customers, advice))
 }
 
+/// A price for each customer at its door, and one at each plant.
+fn dual_size(scenario: &Scenario) -> usize {
+    let plants = FxHashSet::from_iter(scenario.sites_on_offer(Stage::Plant).map(|(_, site)| &site.node));
+    scenario.customers.len() * (1 + plants.len())
+}
+
 /// The solver keeps a cost and a distance for each pair of a site and a customer.
 const MOST_PAIRS: usize = 50_000_000;
 
@@ -28,11 +37,51 @@ impl Settings {
     pub fn minds_radius(&self) -> bool {
         self.radius_cost.is_some_and(|cost| cost > 0.0) || self.max_distance.is_some_and(f64::is_finite)
     }
+
+    /// How many sites of a stage must open at the least.
+    pub fn fewest_open(&self, stage: Stage) -> usize {
+        self.exact_sites.or(self.min_sites).filter(|_| stage == Stage::Depot).map_or(0, |fewest| fewest as usize)
+    }
+
+    /// How many sites of a stage may open, with the name of the setting that says so.
+    pub fn most_open(&self, stage: Stage) -> Option<(&'static str, usize)> {
+        let (name, most) = match stage {
+            Stage::Plant => ("max_plants", self.max_plants),
+            Stage::Depot if self.exact_sites.is_some() => ("exact_sites", self.exact_sites),
+            Stage::Depot => ("max_sites", self.max_sites),
+        };
+        Some((name, most.filter(|most| most.is_finite())? as usize))
+    }
 }
 
 impl Scenario {
     pub fn has_plants(&self) -> bool {
         self.sites.iter().any(|site| site.stage == Stage::Plant)
+    }
+
+    /// The rows of one stage that could open: not barred, with some capacity, and not beside a size that must open.
+    pub fn sites_on_offer(&self, stage: Stage) -> impl Iterator<Item = (usize, &Site)> {
+        let rows = move || self.sites.iter().enumerate().filter(move |(_, site)| site.stage == stage);
+        let settled: FxHashSet<&Name> = rows().filter(|it| it.1.open == Opening::Yes).map(|it| &it.1.node).collect();
+        rows().filter(move |(_, site)| match site.open {
+            Opening::Free => site.capacity != Some(0.0) && !settled.contains(&site.node),
+            open => open == Opening::Yes,
+        })
+    }
+
+    pub fn may_leave_customers(&self) -> bool {
+        self.customers.iter().any(|customer| customer.volume > 0.0 && customer.penalty.is_some())
+    }
+
+    /// Whether nothing gives the price of a haul, so that it is 1 for each unit of distance.
+    pub fn prices_hauls_by_default(&self) -> bool {
+        self.settings.distance_cost.is_none() && self.straight_line_cost().is_some()
+    }
+
+    /// What [`Scenario::prices_hauls_by_default`] means, to follow "so".
+    pub fn default_haul_price(&self) -> String {
+        let distance = if self.is_geographic() { "km" } else { "unit of distance" };
+        format!("carrying a unit is taken to cost 1 for each {distance}, which is only a default")
     }
 
     /// The cost of a unit over a unit of distance in a straight line, or `None` if goods cannot go that way.
@@ -44,8 +93,19 @@ impl Scenario {
 fn review(scenario: &Scenario) -> Vec<Problem> {
     let mut problems = unmeasured(scenario);
     let others = [too_many(scenario), free_links(scenario), guessed(scenario), lanes_of_products(scenario)];
-    problems.extend(others.into_iter().flatten());
+    problems.extend(others.into_iter().flatten().chain(unpriced(scenario)));
+    problems.extend(settled::review(scenario));
     problems
+}
+
+fn unpriced(scenario: &Scenario) -> Option<Problem> {
+    let has_hauls = !scenario.sites.is_empty() && !scenario.customers.is_empty();
+    (has_hauls && scenario.prices_hauls_by_default()).then(|| {
+        let price = scenario.default_haul_price();
+        let message =
+            format!("no price of a haul is given, so {price}; enter your own, as it decides which sites open");
+        Problem::warning(Place::Setting("distance_cost"), message)
+    })
 }
 
 fn measures(scenario: &Scenario) -> bool {

@@ -31,6 +31,6 @@ pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Solution, String> {
             site.shipments.push(Shipment { to, volume: listed.amount("volume")? });
         }
     }
-    let decision = Decision { sites: open.into_values().collect() };
+    let decision = Decision { sites: open.into_values().collect(), unserved: Vec::new() };
     Ok(location::Solution { decision, certificate: None }.into())
 }

@@ -2,7 +2,8 @@
 //!
 //! Whatever the prices, a plan costs what the customers pay plus what its sites lose by trading at those prices. So no
 //! plan costs less than the payments plus the least loss of any allowed set of sites, each trading as suits it best.
-//! It is enough to bound the plans in which every open site sends something.
+//! It is enough to bound the plans in which a site stands idle only where it may. A customer pays no more than its
+//! penalty. Serving each from one site costs no less than splitting them, so the bound holds for that too.
 
 use super::market::{Candidate, Market, Tier, capacity, fewest_to_meet};
 use crate::plan::solution::location::{Certificate, Multipliers};
@@ -39,8 +40,10 @@ struct Selection {
 
 /// The bound that the rounds prove. Choices are ruled out once they are shown to cost `aim`, so it proves little more.
 pub fn proven(market: &Market, certificate: &Certificate, aim: f64) -> Verdict<f64> {
-    let all =
-        |site: &Candidate| Choices { may_close: true, sizes: (0..site.sizes.len()).map(|at| (at, 0.0)).collect() };
+    let all = |site: &Candidate| Choices {
+        may_close: !site.must_open,
+        sizes: (0..site.sizes.len()).map(|at| (at, 0.0)).collect(),
+    };
     let mut choices: Vec<Vec<Choices>> = market.tiers().map(|tier| tier.sites.iter().map(all).collect()).collect();
     let roundings = certificate.rounds.iter().map(|prices| rounding(market, prices)).collect::<Verdict<Vec<f64>>>()?;
     let mut proven = 0.0_f64;
@@ -50,7 +53,8 @@ pub fn proven(market: &Market, certificate: &Certificate, aim: f64) -> Verdict<f
         trade(market, prices, &mut choices);
         let selections = market.tiers().zip(&choices).map(|(tier, choices)| select(market, tier, choices));
         let Some(selections) = selections.collect::<Option<Vec<Selection>>>() else { return Ok(proven.max(ruled_out)) };
-        let paid: f64 = prices.at_customers.iter().zip(market.customers.values()).map(|(a, b)| a * b).sum();
+        let capped = prices.at_customers.iter().zip(&market.penalties).map(|(price, &penalty)| price.min(penalty));
+        let paid: f64 = capped.zip(market.customers.values()).map(|(a, b)| a * b).sum();
         let bound = paid + selections.iter().map(|selection| selection.loss).sum::<f64>() - rounding;
         if !bound.is_finite() {
             break;
@@ -117,7 +121,7 @@ fn least_loss(market: &Market, site: &Candidate, size: &Site, margins: &[f64]) -
         }
         return size.opening_cost - load.gain;
     }
-    let mut best = f64::NEG_INFINITY;
+    let mut best = if site.may_idle { 0.0 } else { f64::NEG_INFINITY };
     for &(customer, distance) in &site.outwards {
         load.take(margins[customer] - size.unit_cost, market.customers[customer]);
         best = best.max(load.gain - market.radius_cost * distance);
@@ -162,7 +166,7 @@ impl Load {
     }
 }
 
-/// No more sites open than may, and no fewer than could hold all the volume. `None` if no number will do.
+/// No more sites open than may, and no fewer than must, or than could hold the volume. `None` if no number will do.
 fn select(market: &Market, tier: &Tier, choices: &[Choices]) -> Option<Selection> {
     let largest = |site: usize| {
         choices[site].sizes.iter().map(|size| capacity(tier.sites[site].sizes[size.0])).fold(0.0, f64::max)
@@ -174,7 +178,8 @@ fn select(market: &Market, tier: &Tier, choices: &[Choices]) -> Option<Selection
     free.sort_by(|&a, &b| losses[a].total_cmp(&losses[b]));
 
     let certain = forced.iter().map(|&site| largest(site)).sum();
-    let fewest = fewest_to_meet(market.total, certain, free.iter().map(|&site| largest(site)).collect())?;
+    let fewest = fewest_to_meet(market.required, certain, free.iter().map(|&site| largest(site)).collect())?;
+    let fewest = Some(fewest.max(tier.fewest.saturating_sub(forced.len()))).filter(|&fewest| fewest <= free.len())?;
     let most = tier.most.checked_sub(forced.len()).filter(|&most| most >= fewest)?;
     let (taken, left) = free.split_at(free.iter().filter(|&&site| losses[site] < 0.0).count().clamp(fewest, most));
 

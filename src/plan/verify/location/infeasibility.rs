@@ -13,7 +13,7 @@ const CLEAR_MARGIN: f64 = 0.005;
 
 pub fn check(scenario: &Scenario, claim: &Infeasibility) -> Verdict<bool> {
     let market = Market::new(scenario, &Ways::new(scenario));
-    require(!market.customers.is_empty(), "no customer needs anything")?;
+    require(market.required > 0.0, "no customer has to be served")?;
     match claim {
         Infeasibility::NoDepots => require(market.depots.sites.is_empty(), "some sites can serve customers")?,
         Infeasibility::OutOfReach { customers } => out_of_reach(&market, customers)?,
@@ -27,7 +27,8 @@ pub fn check(scenario: &Scenario, claim: &Infeasibility) -> Verdict<bool> {
         Infeasibility::Limits { stages, certificate } => {
             let is_limited = |&stage: &Stage| market.tier(stage).is_some_and(|tier| tier.most < tier.sites.len());
             let limited: Vec<Stage> = [Stage::Depot, Stage::Plant].into_iter().filter(is_limited).collect();
-            require(!limited.is_empty() && limited == *stages, "those are not the limits on its sites")?;
+            let has_cause = !limited.is_empty() || scenario.settings.single_source;
+            require(has_cause && limited == *stages, "those are not the limits on its sites")?;
             let Some(certificate) = certificate else { return Ok(false) };
             dearer_than_any_plan(&market, certificate)?;
         }
@@ -40,7 +41,10 @@ fn require(holds: bool, otherwise: &str) -> Verdict {
 }
 
 fn out_of_reach(market: &Market, listed: &[usize]) -> Verdict {
-    let is_lost = |customer: usize| market.depots.sites.iter().all(|depot| depot.hauls[customer].is_infinite());
+    let is_lost = |customer: usize| {
+        market.penalties[customer].is_infinite()
+            && market.depots.sites.iter().all(|depot| depot.hauls[customer].is_infinite())
+    };
     let lost = market.customers.keys().enumerate().filter(|(customer, _)| is_lost(*customer)).map(|(_, node)| node);
     require(!listed.is_empty() && lost.eq(listed), "those are not the customers out of reach")
 }
@@ -50,11 +54,11 @@ fn too_small(market: &Market, stage: Stage, [needed, available]: [f64; 2], fewes
     let mut capacities: Vec<f64> = tier.sites.iter().map(Candidate::largest).collect();
     capacities.sort_by(|a, b| b.total_cmp(a));
     let allowed: f64 = capacities[..tier.most].iter().sum();
-    require(falls_short(allowed, market.total), "the sites that may open are large enough")?;
+    require(falls_short(allowed, market.required), "the sites that may open are large enough")?;
 
-    let true_fewest = fewest_to_meet(market.total, 0.0, capacities.clone());
+    let true_fewest = fewest_to_meet(market.required, 0.0, capacities.clone());
     let true_available = if true_fewest.is_some() { allowed } else { capacities.iter().sum() };
-    let is_true = fewest == true_fewest && agree(needed, market.total, 0.0) && agree(available, true_available, 0.0);
+    let is_true = fewest == true_fewest && agree(needed, market.required, 0.0) && agree(available, true_available, 0.0);
     require(is_true, "it misstates what is needed, or what the sites can send")
 }
 
@@ -78,12 +82,14 @@ fn too_narrow(market: &Market, cut: &Cut) -> Verdict {
     }
     let supplies_others = |plant: &&Candidate| others.iter().any(|&depot| plant.hauls[depot].is_finite());
     available += market.plant_sites().iter().filter(supplies_others).map(Candidate::largest).sum::<f64>();
-    let needed = customers.iter().map(|&customer| market.customers[customer]).sum();
+    let required = customers.iter().filter(|&&customer| market.penalties[customer].is_infinite());
+    let needed = required.map(|&customer| market.customers[customer]).sum();
     require(falls_short(available, needed), "enough can get across its cut")
 }
 
 fn dearer_than_any_plan(market: &Market, certificate: &Certificate) -> Verdict {
-    let mut dearest = 0.0;
+    let penalties = market.penalties.iter().zip(market.customers.values()).map(|(price, volume)| price * volume);
+    let mut dearest: f64 = penalties.filter(|cost| cost.is_finite()).sum();
     for tier in market.tiers() {
         let mut for_a_unit = 0.0_f64;
         for site in &tier.sites {

@@ -9,7 +9,7 @@ use super::claims::cost_lines;
 use super::{Check, Faults, Verdict, agree, at_most, part};
 use crate::plan::Plan;
 use crate::plan::solution::location::{Decision, OpenSite, Solution};
-use crate::scenario::{Scenario, Site, Stage};
+use crate::scenario::{Opening, Scenario, Site, Stage};
 use indexmap::IndexMap;
 use market::Market;
 use rustc_hash::FxHashSet;
@@ -23,8 +23,13 @@ fn check(scenario: &Scenario, plan: &Plan) -> Result<Option<f64>, Faults> {
     let ways = Ways::new(scenario);
     let open = open_sites(scenario, &ways, &solution.decision)?;
     counts(scenario, &open)?;
+    settled(scenario, &solution.decision)?;
+    let penalties = penalties(scenario, &ways, &solution.decision)?;
     balances(scenario, &ways, &solution.decision, &open)?;
-    bill(scenario, plan, &open)?;
+    if scenario.settings.single_source {
+        one_source_each(scenario, &solution.decision)?;
+    }
+    bill(scenario, plan, &open, penalties)?;
     Ok(match (&solution.certificate, plan.bound) {
         (Some(certificate), Some(claimed)) => Some(bound::proven(&Market::new(scenario, &ways), certificate, claimed)?),
         // No cost is negative.
@@ -59,8 +64,12 @@ fn open_sites<'a>(scenario: &'a Scenario, ways: &Ways, decision: &Decision) -> V
 fn follow<'a>(scenario: &Scenario, ways: &Ways, size: &'a Site, site: &OpenSite) -> Verdict<Open<'a>> {
     let name = &size.node;
     let targets: Vec<usize> = site.shipments.iter().map(|shipment| shipment.to).collect();
-    if targets.is_empty() {
+    let may_idle = size.open == Opening::Yes || scenario.settings.fewest_open(size.stage) > 0;
+    if targets.is_empty() && !may_idle {
         return Err(format!("\"{name}\" opens and sends nothing"));
+    }
+    if size.capacity == Some(0.0) {
+        return Err(format!("\"{name}\" opens with no capacity"));
     }
     let mut seen = FxHashSet::default();
     if !targets.iter().all(|&to| to < scenario.nodes.len() && seen.insert(to)) {
@@ -95,18 +104,61 @@ fn follow<'a>(scenario: &Scenario, ways: &Ways, size: &'a Site, site: &OpenSite)
 
 fn counts(scenario: &Scenario, open: &OpenSites) -> Verdict {
     let settings = &scenario.settings;
-    for (stage, what, most) in
-        [(Stage::Depot, "sites", settings.max_sites), (Stage::Plant, "plants", settings.max_plants)]
-    {
+    for (stage, what, fewest, most) in [
+        (Stage::Depot, "sites", settings.min_sites, settings.max_sites),
+        (Stage::Depot, "sites", settings.exact_sites, settings.exact_sites),
+        (Stage::Plant, "plants", None, settings.max_plants),
+    ] {
         let count = open.values().filter(|open| open.size.stage == stage).count();
         if let Some(most) = most.filter(|&most| count as f64 > most) {
             return Err(format!("it opens {count} {what}, and only {most} may open"));
+        }
+        if let Some(fewest) = fewest.filter(|&fewest| (count as f64) < fewest) {
+            return Err(format!("it opens {count} {what}, and {fewest} must open"));
         }
     }
     Ok(())
 }
 
-/// Each node gets what its customers need from the depots, and what its depot sends from the plants.
+fn settled(scenario: &Scenario, decision: &Decision) -> Verdict {
+    let opened: FxHashSet<usize> = decision.sites.iter().map(|site| site.row).collect();
+    for (row, site) in scenario.sites.iter().enumerate() {
+        let fault = match (site.open, opened.contains(&row)) {
+            (Opening::Yes, false) => "must open, and does not",
+            (Opening::No, true) => "may not open, and does",
+            _ => continue,
+        };
+        return Err(format!("\"{}\" in row {} {fault}", site.node, row + 1));
+    }
+    Ok(())
+}
+
+/// What it costs to leave customers short. Each must have a penalty.
+fn penalties(scenario: &Scenario, ways: &Ways, decision: &Decision) -> Verdict<f64> {
+    let mut prices = vec![None; scenario.nodes.len()];
+    for customer in scenario.customers.iter().filter(|customer| customer.volume > 0.0) {
+        prices[ways.nodes[&customer.node]] = customer.penalty;
+    }
+    let mut cost = 0.0;
+    for lack in &decision.unserved {
+        let name = &scenario.nodes.get(lack.to).ok_or("it leaves short a node that its scenario does not have")?.name;
+        let price = prices[lack.to].take().filter(|_| lack.volume > 0.0 && lack.volume.is_finite());
+        cost += lack.volume * price.ok_or_else(|| format!("\"{name}\" cannot be left short by {}", lack.volume))?;
+    }
+    Ok(cost)
+}
+
+/// Going unserved counts as a source, so that it too is all or nothing.
+fn one_source_each(scenario: &Scenario, decision: &Decision) -> Verdict {
+    let depots = decision.sites.iter().filter(|site| scenario.sites[site.row].stage == Stage::Depot);
+    let mut seen = FxHashSet::default();
+    match depots.flat_map(|site| &site.shipments).chain(&decision.unserved).find(|part| !seen.insert(part.to)) {
+        Some(part) => Err(format!("\"{}\" is not served wholly by one site", scenario.nodes[part.to].name)),
+        None => Ok(()),
+    }
+}
+
+/// Each node gets from the depots what it needs and is not left without, and from the plants what its depot sends.
 fn balances(scenario: &Scenario, ways: &Ways, decision: &Decision, open: &OpenSites) -> Verdict {
     let mut needed = vec![0.0; scenario.nodes.len()];
     let mut delivered = needed.clone();
@@ -119,6 +171,9 @@ fn balances(scenario: &Scenario, ways: &Ways, decision: &Decision, open: &OpenSi
         for shipment in &site.shipments {
             received[shipment.to] += shipment.volume;
         }
+    }
+    for lack in &decision.unserved {
+        delivered[lack.to] += lack.volume;
     }
     let has_plants = scenario.has_plants();
     for (node, name) in scenario.nodes.iter().map(|node| &node.name).enumerate() {
@@ -133,7 +188,7 @@ fn balances(scenario: &Scenario, ways: &Ways, decision: &Decision, open: &OpenSi
     Ok(())
 }
 
-fn bill(scenario: &Scenario, plan: &Plan, open: &OpenSites) -> Verdict {
+fn bill(scenario: &Scenario, plan: &Plan, open: &OpenSites, penalties: f64) -> Verdict {
     let sum = |cost: &dyn Fn(&Open) -> f64| open.values().map(cost).sum::<f64>();
     let haulage = |stage: Stage| sum(&|open| if open.size.stage == stage { open.haulage } else { 0.0 });
     let rate = scenario.settings.radius_cost.filter(|&rate| rate > 0.0);
@@ -143,6 +198,7 @@ fn bill(scenario: &Scenario, plan: &Plan, open: &OpenSites) -> Verdict {
         ("hauls to depots", haulage(Stage::Plant)),
         ("hauls to customers", haulage(Stage::Depot)),
         ("service radius", rate.map_or(0.0, |rate| rate * sum(&|open| open.farthest))),
+        ("penalties", penalties),
     ];
     if let Some((name, _)) = lines.iter().find(|line| !line.1.is_finite()) {
         return Err(format!("the cost of {name} has no end"));

@@ -116,7 +116,10 @@ fn scenario() -> impl Strategy<Value = Scenario> {
         });
         let mut scenario = Scenario { background, ..Scenario::default() };
         settings.into_iter().enumerate().for_each(|(column, value)| scenario.settings.set(column, value));
-        for (&table, rows) in TableId::ALL.iter().zip(tables) {
+        let mut tables = Vec::from_iter(TableId::ALL.iter().copied().zip(tables));
+        // Tables that stand before the periods refer to them.
+        tables.sort_by_key(|(table, _)| *table != TableId::Periods);
+        for (table, rows) in tables {
             for (cells, notes) in rows {
                 let cells = cells
                     .into_iter()

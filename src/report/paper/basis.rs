@@ -20,7 +20,8 @@ pub fn convergence(page: &mut Part, plan: &Plan, settings: &Settings) {
         (Some(bound), Some(..1e-9)) => format!("No plan can beat {bound}, so this one is the best there is."),
         (Some(bound), Some(_)) => {
             let room = room_to_improve(plan.objective, plan.bound, settings).unwrap_or_default();
-            format!("No plan can beat {bound}, so the gap to the best possible is at most {room}.")
+            let at_most = if room.starts_with("under") { "" } else { "at most " };
+            format!("No plan can beat {bound}, so the gap to the best possible is {at_most}{room}.")
         }
         _ => "It proved no bound, so a better plan may exist.".into(),
     };

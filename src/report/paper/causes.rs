@@ -18,16 +18,17 @@ const MOST_SECONDS_FORESEEN: f64 = SECONDS / 2.0;
 /// The worst cuts of a check, and its room to grow.
 pub fn bottlenecks(part: &mut Part, heading: &str, survey: &Survey, settings: &Settings) {
     let (cuts, growth) = (&survey.strain.cuts, strain::growth(survey));
-    if cuts.is_empty() && growth.is_none() {
+    let doubt = strain::unbalanced(survey);
+    if cuts.is_empty() && growth.is_none() && doubt.is_none() {
         return;
     }
-    part.heading(if cuts.is_empty() { "Room for growth" } else { heading });
+    part.heading(if cuts.is_empty() && growth.is_some() { "Room for growth" } else { heading });
     cuts.iter().take(MOST_CUTS).for_each(|cut| part.text(&strain::of_cut(cut, settings)));
     if cuts.len() > MOST_CUTS {
-        part.aside(&format!("{} not shown.", format_count(cuts.len() - MOST_CUTS, "further cut")));
+        part.aside(&format!("{} not shown.", format_count(cuts.len() - MOST_CUTS, "further bottleneck")));
     }
     growth.iter().for_each(|growth| part.text(growth));
-    strain::unbalanced(survey).iter().for_each(|doubt| part.aside(doubt));
+    doubt.iter().for_each(|doubt| part.aside(doubt));
 }
 
 /// It takes nothing from the window's own work on them, so that an export is the same whenever it is made.

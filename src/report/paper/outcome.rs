@@ -5,7 +5,7 @@ use super::table::MOST_ROWS;
 use super::{Column, Part, Report, Table, hand_over};
 use crate::models::words::{Listing, cut_off_advice};
 use crate::plan::{CutOff, Findings, Plan, RuleCosts, Traces};
-use crate::report::{Figure, survival};
+use crate::report::{Figure, strain, survival};
 use crate::scenario::{Scenario, Settings, Unit, Value, title_of};
 use crate::text::format_quantity;
 
@@ -125,7 +125,7 @@ const SURVEYED: [(Listing, &str); 3] = [
                 "failure_load_limit",
             ],
         ),
-        "Each link at its worst, with the failures that cause it.",
+        "Each link at its worst, with the failures in which it is that full.",
     ),
     (
         Listing::ranking(
@@ -133,7 +133,7 @@ const SURVEYED: [(Listing, &str); 3] = [
             ["nodes", "worst_utilisation"],
             &["node", "total", "worst_utilisation", "worst_failures"],
         ),
-        "Each node that has a throughput at its worst, with the failures that cause it.",
+        "Each node that has a throughput at its worst, with the failures in which it is that full.",
     ),
 ];
 
@@ -158,6 +158,8 @@ pub fn failures(page: &mut Part, report: &Report) {
         page.aside(explanation);
         page.table(excerpt);
     }
+    // A check that stands alone owns up to this with its bottlenecks.
+    report.plan.and(report.survey).and_then(strain::unbalanced).iter().for_each(|doubt| page.aside(doubt));
 }
 
 fn list_cut_off(page: &mut Part, cut_off: &[CutOff], settings: &Settings) {

@@ -70,6 +70,15 @@ fn widths(table: &Table) -> Vec<f64> {
     table.columns.iter().enumerate().map(width).collect()
 }
 
+/// `room` is in letters.
+fn lines_of(text: &str, room: f64) -> f64 {
+    (text.chars().count() as f64 / room).ceil().max(1.0)
+}
+
+fn height_of(lines: f64, size: f64) -> f64 {
+    (lines * size * LEADING + 2.0).min(TALLEST_ROW)
+}
+
 fn wrapped() -> Format {
     Format::new().set_text_wrap().set_align(FormatAlign::Top)
 }
@@ -111,9 +120,8 @@ impl<'a> Cover<'a> {
     fn across(&mut self, first: u16, text: &str, size: f64, format: Format) -> Result<(), XlsxError> {
         let (text, last) = (shorten(text, LONGEST_TEXT), self.widths.len() as u16 - 1);
         let room = self.widths[first.into()..].iter().sum::<f64>() * PLAIN_SIZE / size;
-        let lines = (text.chars().count() as f64 / room).ceil().max(1.0);
         self.sheet.merge_range(self.row, first, self.row, last, &text, &format.set_font_size(size))?;
-        self.sheet.set_row_height(self.row, (lines * size * LEADING + 2.0).min(TALLEST_ROW))?;
+        self.sheet.set_row_height(self.row, height_of(lines_of(&text, room), size))?;
         self.row += 1;
         Ok(())
     }
@@ -181,6 +189,12 @@ impl<'a> Cover<'a> {
                 self.sheet.write_formula_with_format(end, place, formula, &footer)?;
             } else if table.total.is_some() {
                 self.sheet.write_string_with_format(end, place, if place == 0 { "Total" } else { "" }, &footer)?;
+            }
+        }
+        for (line, texts) in (first..).zip(table.texts()) {
+            let lines = texts.iter().zip(&self.widths).map(|(text, &width)| lines_of(text, width)).fold(1.0, f64::max);
+            if lines > 1.0 {
+                self.sheet.set_row_height(line, height_of(lines, PLAIN_SIZE))?;
             }
         }
         self.row = end + u32::from(table.total.is_some());

@@ -121,6 +121,12 @@ pub(super) fn is_in_percent(heading: &str) -> bool {
     split_unit(heading).1.ends_with('%') || letters.ends_with("pct") || letters.ends_with("percent")
 }
 
+/// As in `cost (EUR per 100%)`, where the sign belongs to that figure and not to those in the column.
+fn ends_in_a_percentage(heading: &str) -> bool {
+    let figure = split_unit(heading).1.rsplit(' ').next().and_then(|word| word.strip_suffix('%'));
+    figure.is_some_and(|figure| figure.parse::<f64>().is_ok())
+}
+
 fn own_synonyms(table: &str, column: &Column) -> Vec<String> {
     synonyms(OWN_SYNONYMS, &format!("{table}.{}", column.name)).collect()
 }
@@ -207,8 +213,10 @@ impl Vocabulary {
         let words: Vec<String> = headings.iter().copied().map(word).collect();
         let (mut assigned, mut taken) = (vec![None; words.len()], vec![false; self.columns.len()]);
         // A growth of 10% is no factor of 10, and a running cost of 5% no price.
-        let suits =
-            |at: usize, column: &Column| !column.is_addition || takes_percent(column) || !is_in_percent(headings[at]);
+        let suits = |at: usize, column: &Column| {
+            let is_a_unit = column.unit != Unit::None && ends_in_a_percentage(headings[at]);
+            !column.is_addition || takes_percent(column) || !is_in_percent(headings[at]) || is_a_unit
+        };
         for (spelling, column) in &self.spellings {
             let is_meant = |at: usize| &words[at] == spelling && suits(at, &self.columns[*column]);
             let free = (0..words.len()).find(|&at| assigned[at].is_none() && is_meant(at));

@@ -10,6 +10,7 @@ use crate::report::{savings, strain};
 use crate::scenario::{Scenario, Settings, Unit, Value};
 use crate::text::format_count;
 use std::sync::Arc;
+use std::time::Instant;
 
 const MOST_CUTS: usize = 5;
 /// The savings are worked out if the plan's own time, once for each failure, comes to no more seconds than this.
@@ -41,8 +42,12 @@ pub fn savings(part: &mut Part, plan: &Plan, scenario: &Scenario) {
              window works it out on request.",
         );
     }
-    let (run, stop) = (Run::unnamed(Arc::new(scenario.clone()), plan.clone()), Stop::default().within(Some(SECONDS)));
-    for line in costs.lines.iter_mut().take_while(|_| !stop.is_due()) {
+    let (run, count) = (Run::unnamed(Arc::new(scenario.clone()), plan.clone()), costs.lines.len());
+    let started = Instant::now();
+    for (done, line) in costs.lines.iter_mut().enumerate() {
+        // One hard solve must not take the time of the rest.
+        let seconds = (SECONDS - started.elapsed().as_secs_f64()).max(0.0) / (count - done) as f64;
+        let stop = Stop::default().within(Some(seconds));
         line.without = price_failure(&run, &line.of.clone().unwrap_or_default(), &stop);
     }
     let (settings, mut lines) = (&scenario.settings, Vec::from_iter(&costs.lines));

@@ -90,6 +90,13 @@ pub static EXAMPLES: &[Example] = &[
         text: include_str!("../../scenarios/modernise.ron"),
     },
     Example {
+        model: Model::Modernise,
+        title: "Water for a valley",
+        summary: "Mains from a catalogue of pipes. Pressure is not modelled.",
+        file: "pipes.ron",
+        text: include_str!("../../scenarios/pipes.ron"),
+    },
+    Example {
         model: Model::Freight,
         title: "A railway of Ukraine",
         summary: "Wagons, port terminals or track: where to invest.",

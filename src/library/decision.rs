@@ -39,6 +39,8 @@ pub struct NewLink {
     pub link: String,
     /// Infinite where it has no limit, as in a topology.
     pub capacity: f64,
+    /// Its item of the equipment catalogue, if it is from there.
+    pub item: Option<String>,
 }
 
 /// A volume that goes from one node to another.

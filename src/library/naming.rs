@@ -81,6 +81,7 @@ fn links(scenario: &Scenario, plan: &Plan, works: Works) -> Decision {
             let named = built.iter().map(|new| NewLink {
                 link: link_name(scenario, new.row),
                 capacity: new.size.map_or(f64::INFINITY, |size| size.capacity),
+                item: new.size.and_then(|size| Some(scenario.equipment.get(size.item?)?.name.to_string())),
             });
             Decision::Links(named.collect())
         }

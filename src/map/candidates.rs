@@ -6,11 +6,12 @@ use super::styling::{Form, Matching, QUIET_WIDTH, SITE_RADIUS};
 use super::{Colour, Legend, LinkStyle, Palette, Pen, Styling, Swatch};
 use crate::plan::{Findings, Overlay, ResultTable};
 use crate::scenario::{Model, Name, Scenario, Stage, TableId, Value};
-use crate::text::{format_count, format_label};
+use crate::text::{format_count, format_label, shorten};
 use indexmap::IndexSet;
 
 const CHOSEN_WIDTH: f64 = 5.0;
 const IN_SERVICE_WIDTH: f64 = 3.0;
+const LONGEST_ITEM: usize = 14;
 
 /// Each of today's links that a result decides on: its row, whether it is built, and its row of the result.
 fn decisions<'a>(today: &Scenario, table: &'a ResultTable) -> Vec<(usize, bool, &'a [Value])> {
@@ -37,7 +38,7 @@ fn upgrades(today: &Scenario, proposed: &[bool]) -> Vec<bool> {
 }
 
 impl Styling {
-    /// The chosen candidates stand out, with their capacity where it is one of several sizes.
+    /// The chosen candidates stand out, with their item of the catalogue, or their capacity where it is one of several sizes.
     pub(super) fn of_built(today: &Scenario, table: &ResultTable, title: &str, palette: &Palette) -> Self {
         let (new, existing) = (Pen::new(palette.more, CHOSEN_WIDTH), Pen::new(palette.link, IN_SERVICE_WIDTH));
         let (mut styling, candidates) = (Self::uniform(today, palette, existing), proposed(today));
@@ -46,14 +47,21 @@ impl Styling {
         passed.for_each(|row| styling.links[row] = LinkStyle::new(Pen::new(palette.muted, QUIET_WIDTH)));
         let built: Vec<_> = decisions(today, table).into_iter().filter(|decision| decision.1).collect();
         let (upgrades, upgrade) = (upgrades(today, &candidates), Pen::new(palette.accent, CHOSEN_WIDTH));
+        let mut has_figures = false;
         for &(row, _, cells) in &built {
             let size = table.column("capacity").and_then(|column| cells.get(column)?.number());
-            let label = size.filter(|_| sized.contains(&today.links[row].name)).map(format_label);
+            let item = table.column("item").and_then(|column| cells.get(column)?.text()).filter(|it| !it.is_empty());
+            let figure = size.filter(|_| sized.contains(&today.links[row].name)).map(format_label);
+            has_figures |= item.is_none() && figure.is_some();
+            let label = item.map(|item| shorten(item, LONGEST_ITEM).to_string()).or(figure);
             styling.links[row] =
                 LinkStyle { rank: 1.0, label, ..LinkStyle::new(if upgrades[row] { upgrade } else { new }) };
         }
         let has_labels = styling.links.iter().any(|style| style.label.is_some());
-        let caption = has_labels.then(|| volumes_caption("Figure: size", &today.settings));
+        let caption = match has_figures {
+            true => Some(volumes_caption("Figure: size", &today.settings)),
+            false => has_labels.then(|| "Label: the item to build it in".into()),
+        };
         styling.legend = Legend::new(title, caption.unwrap_or_default());
         let upgraded = built.iter().filter(|decision| upgrades[decision.0]).count();
         if built.len() > upgraded || built.is_empty() {

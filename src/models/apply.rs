@@ -7,6 +7,9 @@ use crate::scenario::{Name, Scenario, TableId, Target, Value};
 use crate::text::format_count;
 use rustc_hash::FxHashSet;
 
+/// Heads the note that says which item of the catalogue a link was built in.
+const BUILT_IN: &str = "built in";
+
 /// What is left to do of a plan.
 pub struct Application {
     pub edit: Edit,
@@ -52,7 +55,7 @@ pub fn apply(
         Works::Capacity(added) => add_capacity(today, solved, &added, row_today)
             .with_throughput(today, solved, plan.throughput(), &is_chosen)
             .with_metrics(today, solved, plan.metrics(), row_today),
-        Works::Links(new_links) => build_candidates(today, &new_links, row_today),
+        Works::Links(new_links) => build_candidates(today, solved, &new_links, row_today),
     })
 }
 
@@ -85,14 +88,19 @@ fn add_capacity(
 /// Turns candidates into links that exist, in the size that the plan gives them. The others stay candidates.
 fn build_candidates(
     today: &Scenario,
+    solved: &Scenario,
     new_links: &[NewLink],
     row_today: impl Fn(usize) -> Option<usize>,
 ) -> Application {
     let prices = today.build_costs();
+    let mut items = Vec::new();
     let mut edits = Vec::new();
     let mut links = Vec::new();
     for new in new_links {
-        let Some(row) = row_today(new.row).filter(|&row| prices[row].is_some()) else { continue };
+        let item = new.size.and_then(|size| solved.equipment.get(size.item?));
+        let is_unbuilt = |&row: &usize| prices[row].is_some() || (item.is_some() && today.links[row].capacity == 0.0);
+        let Some(row) = row_today(new.row).filter(is_unbuilt) else { continue };
+        items.extend(item.map(|item| (row, item.name.clone())));
         let mut cells = vec![("build_cost", Value::Empty)];
         if let Some(size) = new.size {
             cells.extend([("capacity", size.capacity.into()), ("flow_cost", size.flow_cost.into())]);
@@ -100,6 +108,11 @@ fn build_candidates(
         edits.push(set_cells(TableId::Links, row, cells));
         links.push(today.links[row].name.clone());
     }
+    edits.extend((!items.is_empty()).then(|| Edit::Notes {
+        table: TableId::Links,
+        heading: BUILT_IN.into(),
+        cells: items,
+    }));
     let built: FxHashSet<&Name> = links.iter().collect();
     let options: Vec<usize> =
         (0..today.options.len()).filter(|&row| built.contains(&today.options[row].link)).collect();

@@ -353,3 +353,20 @@ pub fn for_seeds(usual: u64, check: impl Fn(u64) + std::panic::RefUnwindSafe) {
     let unproven = UNPROVEN.take();
     assert!(SEEDS_TO_ONE_UNPROVEN * unproven <= seeds(usual).end, "direct proved nothing for {unproven} seeds");
 }
+
+/// Solves by a method on the dual, and holds its plan and its checked bound against what `direct` finds.
+/// Returns how far the bound lies below the optimum, as a share of that, unless no plan exists.
+#[track_caller]
+pub fn assert_dual_encloses_direct(scenario: &Scenario, method: Method) -> Option<f64> {
+    let (plan, direct) = (run_by(method, scenario), run_by(Method::Direct, scenario));
+    let Some(optimum) = direct.objective else {
+        assert_eq!(plan.status, Status::Infeasible, "{method:?}");
+        return None;
+    };
+    assert!(plan.verified && plan.bound.is_some(), "{method:?}: {:?}", plan.reason);
+    let room = AGREEMENT * optimum.abs().max(1.0);
+    assert!(plan.bound <= Some(optimum + room) && direct.bound <= plan.objective.map(|cost| cost + room), "{method:?}");
+    let ending = if scenario.has_integer_decisions() { Termination::MethodExhausted } else { Termination::Stalled };
+    assert!(plan.status == Status::Optimal || plan.termination == Some(ending), "{method:?}: {:?}", plan.termination);
+    Some((optimum - plan.bound?) / optimum.abs().max(1.0))
+}

@@ -18,9 +18,15 @@ impl Scenario {
     /// Titles, units, notes and the background do not count.
     pub fn fingerprint(&self) -> Fingerprint {
         let mut hasher = SipHasher24::new();
-        let counts = |name: &str| !Settings::DESCRIPTIVE.contains(&name) && !RESOURCES.contains(&name);
+        let counts = |name: &str| {
+            !Settings::DESCRIPTIVE.contains(&name) && !RESOURCES.contains(&name) && name != "ignore_catalogue"
+        };
         let settings = by_name(Settings::COLUMNS).into_iter().filter(|column| counts(column.0));
         write_row(&mut hasher, &Vec::from_iter(settings), &self.settings.to_row(), &Settings::default().to_row());
+        // An older file opens with the catalogue ignored and must keep its code, so it is the use of one that counts.
+        if self.has_pipes() {
+            write_text(&mut hasher, "pipes");
+        }
 
         let mut tables = TableId::ALL.to_vec();
         tables.sort_by_key(|id| id.spec().name);

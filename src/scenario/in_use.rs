@@ -1,7 +1,7 @@
 //! Which of the operator's rules a scenario uses, so that results speak of those alone.
 
 use super::operating::LIMITED;
-use super::{Link, Pattern, Phase, RouteLimits, Scenario};
+use super::{Direction, Link, Pattern, Phase, RouteLimits, Scenario};
 use std::borrow::Cow;
 
 impl Scenario {
@@ -19,6 +19,12 @@ impl Scenario {
             scenario.to_mut().links.iter_mut().for_each(|link| link.availability = None);
         }
         scenario
+    }
+
+    /// How many capacities the links have that are not unlimited. A duplex link has one for each direction.
+    pub fn limited_directions(&self) -> usize {
+        let limited = self.links.iter().filter(|link| link.capacity.is_finite());
+        limited.map(|link| 1 + usize::from(link.direction == Direction::Duplex)).sum()
     }
 
     pub fn limits_throughput(&self) -> bool {

@@ -89,10 +89,16 @@ impl Scenario {
 
     fn misfit(&self) -> Misfit {
         let model = self.settings.model;
-        let is_unread = |table: &&TableId| !table.spec().used_by.includes(model) && !self.table(**table).is_empty();
+        let is_read = |table: TableId| match (model, table) {
+            (Model::Modernise, TableId::Equipment) => self.has_pipes(),
+            _ => table.spec().used_by.includes(model),
+        };
+        let is_unread = |table: &&TableId| !is_read(**table) && !self.table(**table).is_empty();
         let lacks_own = match model {
             Model::Stochastic => self.futures.is_empty(),
-            Model::Modernise => self.options.is_empty() && self.links.iter().all(|link| link.capacity == 0.0),
+            Model::Modernise => {
+                self.options.is_empty() && !self.has_pipes() && self.links.iter().all(|link| link.capacity == 0.0)
+            }
             _ => self.needs().iter().any(|need| !need.is_met),
         };
         Misfit {

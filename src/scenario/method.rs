@@ -134,21 +134,10 @@ impl Method {
         }
     }
 
-    /// Refuses to move more prices at once than its matrix could hold.
-    pub fn require_room_for(self, prices: usize) -> Result<(), String> {
-        if prices <= MOST_IN_A_MATRIX || self == Self::Subgradient {
-            return Ok(());
-        }
-        let limit = format!("takes at most {MOST_IN_A_MATRIX} prices, and here are {prices}");
-        Err(format!("\"{}\" {limit}; choose subgradient or the automatic method", self.word()))
-    }
-
+    /// None is too large for it, since it moves only as many prices at a time as it has room for.
     fn objection_to_dual(self, prices: usize) -> Option<(Severity, String)> {
-        if let Err(refusal) = self.require_room_for(prices) {
-            return Some((Severity::Error, refusal));
-        }
         let (word, comfortable) = (self.word(), self.comfortable_prices());
-        let limit = format!("is slow beyond about {comfortable} prices, and here are {prices}");
+        let limit = format!("is slow beyond about {comfortable} prices, and here are about {prices}");
         let warning = format!("\"{word}\" {limit}; set a time limit, or choose the automatic method");
         (prices > comfortable).then_some((Severity::Warning, warning))
     }

@@ -16,6 +16,7 @@ mod offers;
 mod operating;
 mod outlier;
 mod outlook;
+mod pipes;
 mod problem;
 mod proviso;
 mod record;
@@ -118,7 +119,9 @@ impl Scenario {
 
     /// Whether it asks for something that came after the rules, which an older Relnet would leave out.
     pub fn has_additions(&self) -> bool {
-        self.fills_any(TableId::is_addition, |column| column.is_addition) || self.settings.model == Model::Expansion
+        self.fills_any(TableId::is_addition, |column| column.is_addition)
+            || self.settings.model == Model::Expansion
+            || self.has_pipes()
     }
 
     /// Whether one of some tables has a row, or one of some columns and settings is filled.

@@ -1,6 +1,6 @@
 //! The modules that each link may take: its own, or else the items of the equipment catalogue that reach.
 
-use super::{Lengths, Scenario, TableId};
+use super::{Equipment, Lengths, Scenario, TableId};
 
 /// One module on one link.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,8 +15,18 @@ pub struct Offer {
     pub price: f64,
 }
 
+impl Equipment {
+    /// `None` beyond its reach. A link of unknown length takes only the items for which length does not count.
+    pub fn price_at(&self, length: Option<f64>) -> Option<f64> {
+        let reach = self.reach.unwrap_or(f64::INFINITY);
+        let is_alike_at_any_length = reach.is_infinite() && self.cost_per_length == 0.0;
+        let length = length.or(is_alike_at_any_length.then_some(0.0)).filter(|&length| length <= reach)?;
+        Some(self.cost + self.cost_per_length * length)
+    }
+}
+
 impl Scenario {
-    /// In the order of their numbers. A link of unknown length takes only the items for which length does not count.
+    /// In the order of their numbers.
     pub fn offers(&self) -> Vec<Offer> {
         let rows = self.index(TableId::Links);
         let mut has_modules = vec![false; self.links.len()];
@@ -30,15 +40,12 @@ impl Scenario {
         for link in (0..self.links.len()).filter(|&link| !has_modules[link] && !self.equipment.is_empty()) {
             let length = lengths.of(&self.links[link]);
             for (row, item) in self.equipment.iter().enumerate() {
-                let reach = item.reach.unwrap_or(f64::INFINITY);
-                let is_alike_at_any_length = reach.is_infinite() && item.cost_per_length == 0.0;
-                let length = length.or(is_alike_at_any_length.then_some(0.0));
-                offers.extend(length.filter(|&length| length <= reach).map(|length| Offer {
+                offers.extend(item.price_at(length).map(|price| Offer {
                     number: self.modules.len() + link * self.equipment.len() + row,
                     link,
                     item: Some(row),
                     capacity: item.capacity,
-                    price: item.cost + item.cost_per_length * length,
+                    price,
                 }));
             }
         }

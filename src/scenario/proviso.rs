@@ -143,10 +143,22 @@ pub const GROUP_UNNAMED: Proviso = by_row("no demand starts or ends at the group
 });
 
 pub const FITS_NO_LINK: Proviso = by_row("every link is beyond the item's reach or lists its own modules", |it| {
-    let mut is_idle = vec![true; it.equipment.len()];
+    let mut is_idle = vec![it.settings.model != Model::Modernise; it.equipment.len()];
     it.offers().iter().filter_map(|offer| offer.item).for_each(|item| is_idle[item] = false);
     is_idle
 });
+
+pub const NO_CATALOGUE: Proviso = wholly("the equipment catalogue is empty", |it| it.equipment.is_empty());
+
+pub const CATALOGUE_IGNORED: Proviso =
+    wholly("the setting ignore_catalogue is on", |it| it.settings.model == Model::Modernise && !it.reads_pipes());
+
+pub const FITS_NO_PIPE: Proviso =
+    by_row("every link is beyond the item's reach or has a capacity, a build cost or size options", |it| {
+        let mut is_idle = vec![it.settings.model == Model::Modernise; it.equipment.len()];
+        it.pipes().iter().flatten().for_each(|pipe| is_idle[pipe.item] = false);
+        is_idle
+    });
 
 pub const HANDLES_ANY_AMOUNT: Proviso = by_row("the station has no limit on handling", |it| {
     it.nodes.iter().map(|node| node.handling_capacity.is_none_or(f64::is_infinite)).collect()

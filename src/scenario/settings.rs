@@ -2,7 +2,7 @@
 
 use super::Scenario;
 use super::operating::{FAILING_BY_PATTERN, LIMITED, OPERATED};
-use super::proviso::{NO_PLANTS, NO_SPREADS, NOTHING_FAILS, SEEKS_UTILISATION};
+use super::proviso::{NO_CATALOGUE, NO_PLANTS, NO_SPREADS, NOTHING_FAILS, SEEKS_UTILISATION};
 use super::record::record;
 use super::value::choice;
 use super::{Kind, Method, Name, Patterns, StepRule, Unit};
@@ -101,6 +101,7 @@ record! {
         compare: bool => Kind::Flag, "Also price no protection, full rerouting and 1+1 protection, for one chart.", only(&[Model::Restoration]);
         surroundings: Option<f64> => Kind::whole(0.0, f64::INFINITY), "How many rings of links round a failure give up their normal flow: 0, 1, 2 and so on. By default all.", only(&[Model::Modernise]), unless(&[NOTHING_FAILS]);
         single_path: bool => Kind::Flag, "Keep each demand on one route.", only(&[Model::Modernise]);
+        ignore_catalogue: bool => Kind::Flag, "Build no link from the equipment catalogue. A file from before modernisation read the catalogue opens with this on.", only(&[Model::Modernise]), unless(&[NO_CATALOGUE]), addition();
         budget: Option<f64> => Kind::LIMIT, "The most that may be spent on wagons, stations and links together. If empty, nothing.", unit(Unit::Money), only(&[Model::Freight]);
         capital_charge: Option<f64> => Kind::SHARE, "The share of all investment that is taken off the year's profit. By default none.", unit(Unit::Share), only(&[Model::Freight]), addition();
         discount_rate: Option<f64> => Kind::between(0.0, 10.0), "How much less a payment counts for each period that it waits: 0.08 for 8%. By default 0.", unit(Unit::Share), only(&[Model::Expansion]), addition();

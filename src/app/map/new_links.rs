@@ -28,8 +28,10 @@ impl NewLinks {
             rounded(length * usual_rate(scenario, figure).unwrap_or(first_rate), 4)
         };
         let hauls = model == Model::Transport || (model == Model::Location && settings.distance_cost.is_none());
+        // The catalogue sizes and prices a candidate that has neither a capacity nor a build cost.
+        let is_pipe = !self.exist && scenario.reads_pipes() && !scenario.equipment.is_empty();
         Link {
-            capacity: self.capacity(model),
+            capacity: if is_pipe { 0.0 } else { self.capacity(model) },
             direction: self.direction,
             // The setting prices a link as it is added, and again as it is reshaped.
             capacity_cost: (settings.cost_per_length.is_none() && reads_of_links(model, "capacity_cost"))
@@ -38,7 +40,7 @@ impl NewLinks {
                 true => priced(|link| Some(link.flow_cost), if hauls { 1.0 } else { 0.0 }),
                 false => 0.0,
             },
-            build_cost: (chooses_links(model) && !self.exist).then(|| priced(|link| link.build_cost, 1.0)),
+            build_cost: (chooses_links(model) && !self.exist && !is_pipe).then(|| priced(|link| link.build_cost, 1.0)),
             ..Link::default()
         }
     }
@@ -48,7 +50,7 @@ impl NewLinks {
             ui.horizontal(|ui| {
                 ui.label("Draw");
                 let candidates = ui.selectable_value(&mut self.exist, false, "candidates");
-                candidates.on_hover_text("Links that could be built. Each gets a build cost from its length.");
+                candidates.on_hover_text("Links that could be built. Each is priced by its length.");
                 ui.selectable_value(&mut self.exist, true, "existing").on_hover_text("Links that are in service.");
             });
         }

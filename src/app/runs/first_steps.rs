@@ -96,7 +96,8 @@ impl FirstSteps {
 fn pricing_step(scenario: &Scenario) -> Step {
     let (links, settings) = (&scenario.links, &scenario.settings);
     if questions::chooses_links(settings.model) {
-        let has_candidates = !scenario.options.is_empty() || links.iter().any(|link| link.build_cost.is_some());
+        let has_candidates =
+            scenario.has_pipes() || !scenario.options.is_empty() || links.iter().any(|link| link.build_cost.is_some());
         let remark = (!has_candidates).then(|| "A link with a build cost is a candidate.".into());
         Step { remark, ..Step::new(has_candidates, "Say which links could be built", &[Command::ProposeCandidates]) }
     } else if settings.buys_modules() {

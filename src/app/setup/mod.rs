@@ -33,6 +33,7 @@ fn is_idle(name: &str, scenario: &Scenario) -> bool {
         "min_sites" => scenario.settings.exact_sites.is_some() && scenario.settings.min_sites.is_none(),
         "max_sites" => scenario.settings.exact_sites.is_some() && scenario.settings.max_sites.is_none(),
         "modular" => scenario.settings.seeks_utilisation() && !scenario.settings.modular,
+        "ignore_catalogue" => !scenario.settings.ignore_catalogue,
         "draws" => scenario.settings.draws.is_none() && scenario.jobs.iter().all(|job| job.spread == 0.0),
         _ => false,
     }
@@ -58,6 +59,7 @@ pub fn heading(column: &Column) -> String {
         "compare" => "Compare ways to protect".into(),
         "surroundings" => "Rings of links that reroute round a failure".into(),
         "single_path" => "One route for each demand".into(),
+        "ignore_catalogue" => "Leave the equipment catalogue out".into(),
         "budget" => "Budget to invest".into(),
         "single_source" => "One site for each customer".into(),
         "exact_sites" => "Exact number of sites to open".into(),

@@ -1,5 +1,6 @@
 //! Checks in a file: each one's data and its headline figures. The rest is worked out again when it is shown.
 
+use super::Version;
 use super::outline::Outline;
 use super::scenario_in::SavedScenario;
 use super::{scenario_of, write_differences};
@@ -33,9 +34,10 @@ pub(super) fn write_check(outline: &mut Outline, check: &Check, document: &Docum
 
 impl SavedCheck {
     /// Its figures are dropped if its data were edited in the file.
-    pub fn restore(self, variants: &[Variant]) -> Check {
+    pub(super) fn restore(self, variants: &[Variant], version: Version) -> Check {
         let Self { label, variant, runs_before, differences, fingerprint, losses } = self;
-        let scenario = Arc::new(differences.over(scenario_of(variants, &variant).unwrap_or(&Scenario::default())));
+        let scenario = differences.over(scenario_of(variants, &variant).unwrap_or(&Scenario::default()));
+        let scenario = Arc::new(version.settled(scenario));
         let losses = if scenario.fingerprint() == fingerprint { losses } else { Losses::default() };
         Check { label, variant, scenario, losses, runs_before, survey: None }
     }

@@ -94,7 +94,7 @@ fn write_rows(outline: &mut Outline, table: &ResultTable) -> io::Result<()> {
 #[derive(Deserialize)]
 struct SavedJson {
     #[serde(rename = "relnet")]
-    _version: Version,
+    version: Version,
     scenario: SavedScenario,
     status: Option<Status>,
     objective: Option<f64>,
@@ -130,6 +130,7 @@ pub(in crate::formats) fn read_json(text: &str, reading: &mut Reading) -> Result
     let source = Source::file(&reading.origins.input);
     let saved: SavedJson = serde_json::from_str(text).map_err(|fault| Error::at(&source.label, fault))?;
     let SavedJson {
+        version,
         scenario,
         status,
         objective,
@@ -142,10 +143,9 @@ pub(in crate::formats) fn read_json(text: &str, reading: &mut Reading) -> Result
         typed,
         mut tables,
         mut evidence,
-        ..
     } = saved;
     reading.origins.tables = scenario.review(text, &source, &mut reading.remarks);
-    let mut document = Document::new(scenario.over(&Scenario::default()));
+    let mut document = Document::new(version.settled(scenario.over(&Scenario::default())));
     let Some(status) = status else { return Ok(document) };
     for table in &mut evidence.tables {
         let in_order = |mut row: IndexMap<String, Cell>| {

@@ -68,13 +68,24 @@ impl Form {
 }
 
 /// Written first, so that a newer file is refused before anything else in it can puzzle the reader.
-struct Version;
+#[derive(Clone, Copy)]
+struct Version(u64);
+
+impl Version {
+    /// Gives a scenario of this version the meaning that it had then.
+    fn settled(self, mut scenario: Scenario) -> Scenario {
+        if self.0 < VERSION_WITH_ADDITIONS {
+            scenario.keep_from_pipes();
+        }
+        scenario
+    }
+}
 
 impl<'de> Deserialize<'de> for Version {
     fn deserialize<D: de::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         match u64::deserialize(deserializer)? {
             0 => Err(de::Error::custom("there is no version 0 of this format")),
-            1..=VERSION => Ok(Self),
+            known @ 1..=VERSION => Ok(Self(known)),
             newer => Err(de::Error::custom(format!(
                 "this file has format version {newer}, from a newer Relnet; this one reads up to version {VERSION}, \
                  so update Relnet to open it"
@@ -86,8 +97,7 @@ impl<'de> Deserialize<'de> for Version {
 #[derive(Deserialize)]
 #[serde(rename = "Relnet", deny_unknown_fields)]
 struct SavedDocument {
-    #[serde(rename = "version")]
-    _version: Version,
+    version: Version,
     /// The position of the variant in use.
     #[serde(default)]
     current: usize,
@@ -211,6 +221,7 @@ pub(super) fn read_ron(text: &str, reading: &mut Reading) -> Result<Document, Er
             other => Error::at(place, other),
         }
     })?;
+    let version = saved.version;
     let names: Vec<&Name> = saved.variants.iter().map(|variant| &variant.name).collect();
     let current = reading.choose_variant(&names, saved.current)?;
     reading.is_own_format = true;
@@ -221,7 +232,7 @@ pub(super) fn read_ron(text: &str, reading: &mut Reading) -> Result<Document, Er
         if position == current {
             reading.origins.tables = tables;
         }
-        variants.push(Variant { name, scenario: scenario.over(&Scenario::default()) });
+        variants.push(Variant { name, scenario: version.settled(scenario.over(&Scenario::default())) });
     }
     let rows = |variant: &Variant| TableId::ALL.iter().map(|&table| variant.scenario.table(table).len()).sum::<usize>();
     if (saved.runs.len() + saved.checks.len()).saturating_mul(variants.iter().map(rows).max().unwrap_or(0))
@@ -235,7 +246,11 @@ pub(super) fn read_ron(text: &str, reading: &mut Reading) -> Result<Document, Er
         reading.is_own_format &= !differences.is_lossy();
         differences.review(text, &source, &mut reading.remarks);
         let is_unchanged = differences.is_empty();
-        let whole = || Arc::new(differences.over(scenario_of(&variants, &variant).unwrap_or(&Scenario::default())));
+        let whole = || {
+            Arc::new(
+                version.settled(differences.over(scenario_of(&variants, &variant).unwrap_or(&Scenario::default()))),
+            )
+        };
         let scenario =
             if is_unchanged { unchanged.entry(variant.clone()).or_insert_with(whole).clone() } else { whole() };
         runs.push(reading.restore_run(label, variant, scenario, plan));
@@ -244,7 +259,7 @@ pub(super) fn read_ron(text: &str, reading: &mut Reading) -> Result<Document, Er
     for check in saved.checks {
         reading.is_own_format &= !check.differences.is_lossy();
         check.differences.review(text, &source, &mut reading.remarks);
-        checks.push(check.restore(&variants));
+        checks.push(check.restore(&variants, version));
     }
     Ok(Document { variants, current, runs, checks })
 }

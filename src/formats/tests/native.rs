@@ -287,3 +287,22 @@ fn version_6_holds_checks_and_assumptions() {
     let edited = from_ron(&VERSION_6.replace("volume: 15", "volume: 16")).unwrap().document;
     assert_eq!(Vec::from_iter(edited.checks.iter().map(|it| it.losses.is_complete)), [true, false]);
 }
+
+const VERSION_7_PIPES: &str = include_str!("../../../tests/formats/version-7-pipes.ron");
+/// Saved before modernisation read the catalogue, by which its link without capacity would be the cheaper way.
+const VERSION_5_IDLE_CATALOGUE: &str = include_str!("../../../tests/formats/version-5-idle-catalogue.ron");
+
+#[test]
+fn pipes_need_version_7_and_an_older_file_keeps_its_answer() {
+    for (text, has_pipes, cost) in [(VERSION_7_PIPES, true, 160.0), (VERSION_5_IDLE_CATALOGUE, false, 510.0)] {
+        let opened = from_ron(text).unwrap();
+        assert_eq!((opened.is_own_format, &opened.warnings), (true, &vec![]));
+        let document = opened.document;
+        let plan = &document.runs[0].plan;
+
+        assert_eq!((document.scenario().has_pipes(), plan.verified, plan.objective), (has_pipes, true, Some(cost)));
+        assert_eq!(crate::models::testing::solved(document.scenario()).objective, Some(cost));
+        assert!(ron(&document).contains("version: 7,"));
+        assert_eq!(from_ron(&ron(&document)).unwrap().document, document);
+    }
+}

@@ -26,6 +26,10 @@ const LEAST_STRIDE: f64 = 0.2;
 const SHARE_OF_GAP: f64 = 0.1;
 /// A stage takes this many answers, and one for each of its prices, before it makes way for more prices.
 const LEAST_ANSWERS: usize = 10;
+/// A method that keeps a matrix moves no more prices than this in one stage. The others stay as they are.
+const MOST_IN_PLAY: usize = 2000;
+/// The weight of the latest answer in the drifts.
+const RECENCY: f64 = 0.02;
 /// The steps of subgradient descent between two halvings, by default.
 const STEP_PERIOD: f64 = 100.0;
 
@@ -45,6 +49,8 @@ pub struct Climber<'a, 'm> {
     settings: &'a Settings,
     prices: Vec<Price>,
     pulls: Vec<Pull>,
+    /// Each price's recent slopes, averaged and in its scale.
+    drifts: Vec<f64>,
     /// The prices of the latest answer, and its slopes.
     asked: Vec<f64>,
     slopes: Vec<f64>,
@@ -69,6 +75,7 @@ impl<'a, 'm> Climber<'a, 'm> {
             dual,
             settings,
             pulls: prices.iter().map(|price| if is_inside(price) { Pull::AtBest } else { Pull::Never }).collect(),
+            drifts: vec![0.0; prices.len()],
             asked: best.clone(),
             slopes: vec![0.0; prices.len()],
             prices,
@@ -95,7 +102,7 @@ impl<'a, 'm> Climber<'a, 'm> {
             self.stage(&in_play, width, stride, SHARE_OF_GAP.powi(1 + idle_stages as i32))?;
 
             let has_gained = self.standing().has_gained_on(standing);
-            let has_newcomers = self.pulls.contains(&Pull::AtBest);
+            let has_newcomers = in_play.len() < self.most_in_play() && self.pulls.contains(&Pull::AtBest);
             idle_stages = if has_gained { 0 } else { idle_stages + u32::from(!has_newcomers) };
             let moves = || in_play.iter().map(|&at| (self.best[at] - from[at]).abs() / self.prices[at].scale);
             if idle_stages > 0 || moves().any(|moved| moved > width / 2.0) {
@@ -107,8 +114,21 @@ impl<'a, 'm> Climber<'a, 'm> {
         Ok(())
     }
 
+    fn most_in_play(&self) -> usize {
+        if self.settings.method == Method::Subgradient { usize::MAX } else { MOST_IN_PLAY }
+    }
+
+    /// If too many are wanted, those that have been pulled hardest of late.
     fn bring_into_play(&mut self, least: Pull) -> Vec<usize> {
-        let in_play = Vec::from_iter((0..self.pulls.len()).filter(|&at| self.pulls[at] >= least));
+        let mut in_play = Vec::from_iter((0..self.pulls.len()).filter(|&at| self.pulls[at] >= least));
+        if in_play.len() > self.most_in_play() {
+            let urge = |at: usize| {
+                let drift = self.drifts[at];
+                if is_free_to_follow(&self.prices[at], self.best[at], drift) { drift.abs() } else { 0.0 }
+            };
+            in_play.sort_by(|&a, &b| urge(b).total_cmp(&urge(a)));
+            in_play.truncate(self.most_in_play());
+        }
         for &at in &in_play {
             self.pulls[at] = Pull::InPlay;
         }
@@ -118,7 +138,6 @@ impl<'a, 'm> Climber<'a, 'm> {
     /// The variables are the moves from the best prices, each in its scale.
     fn stage(&mut self, in_play: &[usize], width: f64, stride: f64, share_of_gap: f64) -> Result<(), Halt> {
         let method = self.settings.method;
-        method.require_room_for(in_play.len()).map_err(Halt::Failed)?;
         let reach = if method == Method::Level { width } else { f64::INFINITY };
         let room = |&at: &usize| {
             let (Price { least, most, scale, .. }, from) = (self.prices[at], self.best[at]);
@@ -166,6 +185,7 @@ impl<'a, 'm> Climber<'a, 'm> {
         }
         for (at, slope) in self.slopes.iter_mut().enumerate() {
             *slope *= sense;
+            self.drifts[at] += RECENCY * (*slope * self.prices[at].scale - self.drifts[at]);
             if is_free_to_follow(&self.prices[at], self.asked[at], *slope) {
                 self.pulls[at] = self.pulls[at].max(if is_best { Pull::AtBest } else { Pull::Once });
             }

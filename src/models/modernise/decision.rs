@@ -37,6 +37,7 @@ pub fn built(instance: &Instance<'_>, design: &Design) -> Vec<Built> {
             capacity: Some(lane.capacity).filter(|capacity| capacity.is_finite()),
             build_cost: lane.build_cost,
             flow_cost: lane.flow_cost,
+            item: lane.item,
         })
     };
     instance.candidates.iter().zip(&design.levels).filter_map(built).collect()

@@ -23,6 +23,7 @@ mod decision;
 pub(super) mod description;
 mod design;
 mod domain;
+mod dual;
 mod extensive_form;
 mod instance;
 mod knapsacks;
@@ -75,9 +76,11 @@ pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Mo
     let mut starts = Vec::from_iter(earlier.and_then(|run| decision::levels_in(instance, run)));
     starts.push(instance.largest());
     let method = scenario.settings.method;
+    let is_on_a_dual = method.climbs_a_dual(&scenario.settings);
     let ending = match search_of(method) {
         Some(search) => by_search(instance, search, &starts, &mut best),
         None if method == Method::Direct => directly(instance, &mut best),
+        None if is_on_a_dual => by_dual(instance, &mut best),
         None => exactly(instance, &starts, &mut best),
     };
 
@@ -88,6 +91,7 @@ pub(super) fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Mo
     };
     match ending {
         Ok(()) if method.is_search() => monitor.search_exhausted(method),
+        Ok(()) if is_on_a_dual => {}
         Ok(()) => monitor.stalled(),
         Err(Halt::Failed(shortage)) => monitor.end(Termination::Memory, shortage),
         halted => keep_best(halted, monitor)?,
@@ -146,6 +150,20 @@ fn by_search(
     match best.best() {
         Some(_) => planner.prove_root(best),
         None => exactly(instance, starts, best),
+    }
+}
+
+/// Takes no earlier plan, so that a run repeats exactly.
+fn by_dual(instance: &Instance<'_>, best: &mut Best<'_, '_>) -> Result<(), Halt> {
+    let starts = [instance.largest()];
+    Choices::new(instance, best.stop()).search(OWN_SEARCH, &starts, SHORT, best);
+    let mut planner = Planner::new(instance, best, &best.stop().clone())?;
+    if best.monitor.is_closed() || !planner.polish(best)? {
+        return Ok(());
+    }
+    match best.best() {
+        Some(_) => dual::climb(&mut planner, best),
+        None => exactly(instance, &starts, best),
     }
 }
 

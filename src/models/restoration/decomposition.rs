@@ -7,12 +7,13 @@ use super::aim::{Aim, Valued};
 use super::instance::Instance;
 use super::master::{Master, MetricInequality, Point};
 use super::prices::{Cheapest, Pricer, Prices, Proof, Request};
+use super::pricing;
 use super::subproblems::Subproblems;
 use crate::models::Halt;
 use crate::models::benders::{self, Ending, MasterOptimum, Round, Separation, Step};
 use crate::models::flow::Flows;
 use crate::models::general::go_on;
-use crate::models::network::CommodityVec;
+use crate::models::network::{CommodityVec, Path};
 use crate::optim::Stop;
 use crate::plan;
 
@@ -65,6 +66,15 @@ impl<'a> Decomposition<'a> {
             is_stuck: false,
             deep_effort: FIRST_DEEP_EFFORT,
         }
+    }
+
+    /// From here on it seeks the best plan on these working paths and its own, and its proof holds only for those.
+    pub fn keep_to(&mut self, paths: &CommodityVec<Vec<Path>>) {
+        for (demand, paths) in paths.iter_enumerated() {
+            paths.iter().for_each(|path| self.master.add_path(demand, path));
+        }
+        self.pricer = &pricing::among_known;
+        self.proof = Proof::trivial(self.instance, self.aim);
     }
 
     pub fn gap(&self) -> f64 {

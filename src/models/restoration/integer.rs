@@ -170,7 +170,7 @@ fn known_paths(generated: &PathsByDemand, solver: &Solver<'_, '_>) -> PathsByDem
 }
 
 /// A short search that proves nothing, but whose plan leaves the exact search few paths to try.
-fn search_known_paths(split: &Design, generated: &PathsByDemand, solver: &mut Solver<'_, '_>) -> Result<(), Halt> {
+pub fn search_known_paths(split: &Design, generated: &PathsByDemand, solver: &mut Solver<'_, '_>) -> Result<(), Halt> {
     let stop = solver.incumbent.stop();
     let working = known_paths(generated, solver);
     let mut detours = FxHashMap::<(StateId, CommodityId), Vec<Path>>::default();

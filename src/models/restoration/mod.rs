@@ -18,6 +18,7 @@ mod decomposition;
 mod dedicated;
 pub(super) mod description;
 mod direct;
+mod dual;
 mod extensive_form;
 mod feasibility;
 mod instance;

@@ -21,6 +21,8 @@ pub struct Prices(pub BTreeMap<StateId, ResourceVec<f64>>);
 pub struct Cheapest {
     /// Absent where no path beats those that were known.
     pub path: Option<Path>,
+    /// The place of the cheapest among those.
+    pub best_known: usize,
     pub cost: f64,
     /// No path costs less. Below the cost where the search was cut short.
     pub floor: f64,
@@ -73,8 +75,8 @@ impl Proof {
 impl Cheapest {
     /// No new path, given what the known ones cost.
     pub fn of_known(costs: impl Iterator<Item = f64>) -> Self {
-        let cost = costs.fold(f64::INFINITY, f64::min);
-        Self { path: None, cost, floor: cost }
+        let (best_known, cost) = costs.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, f64::INFINITY));
+        Self { path: None, best_known, cost, floor: cost }
     }
 
     /// What a path must cost less than to be better.
@@ -115,15 +117,18 @@ impl Prices {
     pub fn bound(&self, instance: &Instance<'_>, aim: &Aim, unit_cost: impl Fn(CommodityId) -> f64) -> f64 {
         let paid: f64 = instance.routed().map(|demand| instance.volumes[demand] * unit_cost(demand)).sum();
         let mut bound = aim.offset + paid;
-        let mut earned = vec![0.0; aim.variables.len()];
-        for (asset, worth) in self.worths(instance).into_iter_enumerated().filter(|(_, worth)| *worth > 0.0) {
+        let worths = self.worths(instance);
+        for (asset, worth) in worths.iter_enumerated().filter(|(_, worth)| **worth > 0.0) {
             bound -= worth * aim.base[asset];
-            if let Some(raiser) = aim.raiser[asset] {
-                earned[raiser] += worth;
-            }
         }
-        let profits = aim.variables.iter().zip(earned);
+        let profits = aim.variables.iter().zip(earnings(aim, &worths));
         bound - profits.map(|(variable, earned)| (earned - variable.cost).max(0.0) * variable.upper).sum::<f64>()
+    }
+
+    /// The aim's variables as they gain most at these prices.
+    pub fn purchases(&self, instance: &Instance<'_>, aim: &Aim) -> Vec<f64> {
+        let earned = aim.variables.iter().zip(earnings(aim, &self.worths(instance)));
+        earned.map(|(variable, earned)| if earned > variable.cost { variable.upper } else { 0.0 }).collect()
     }
 
     pub fn certificate(&self, instance: &Instance<'_>) -> Certificate {
@@ -132,4 +137,13 @@ impl Prices {
         };
         Certificate { prices: self.0.iter().map(stored).collect() }
     }
+}
+
+/// What a unit of each of the aim's variables earns.
+fn earnings(aim: &Aim, worths: &AssetVec<f64>) -> Vec<f64> {
+    let mut earned = vec![0.0; aim.variables.len()];
+    for (raiser, worth) in aim.raiser.iter().zip(worths) {
+        raiser.iter().for_each(|&raiser| earned[raiser] += worth);
+    }
+    earned
 }

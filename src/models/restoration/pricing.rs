@@ -83,6 +83,11 @@ pub fn cheapest(request: &Request<'_>) -> CommodityVec<Cheapest> {
     Tariff::new(request).for_each_demand(request.stop, |appraiser| appraiser.cheapest(request))
 }
 
+/// Finds no new path, so its floors hold only for plans on the known ones.
+pub fn among_known(request: &Request<'_>) -> CommodityVec<Cheapest> {
+    Tariff::new(request).for_each_demand(request.stop, |appraiser| appraiser.cheapest_known(request))
+}
+
 /// Up to `most` of each demand's cheapest paths, among those that cost less than its ceiling.
 pub fn listings(
     request: &Request<'_>,
@@ -265,9 +270,13 @@ impl<'a> Appraiser<'a> {
         bound
     }
 
+    fn cheapest_known(&mut self, request: &Request<'_>) -> Cheapest {
+        Cheapest::of_known(request.known(self.demand).iter().map(|path| self.cost(path)))
+    }
+
     fn cheapest(&mut self, request: &Request<'_>) -> Cheapest {
         let instance = self.tariff.instance;
-        let mut found = Cheapest::of_known(request.known(self.demand).iter().map(|path| self.cost(path)));
+        let mut found = self.cheapest_known(request);
         if let Some(listed) = instance.listed(self.demand, Phase::Normal) {
             for path in listed {
                 found.consider(path, self.cost(path));

@@ -5,7 +5,7 @@ use super::decomposition::Decomposition;
 use super::feasibility::{self, Ending};
 use super::instance::Instance;
 use super::prices::Proof;
-use super::{direct, integer, presentation, pricing, solution, subproblems};
+use super::{direct, dual, integer, presentation, pricing, solution, subproblems};
 use crate::models::incumbent::Incumbent;
 use crate::models::monitor::Monitor;
 use crate::models::{Halt, benders};
@@ -82,6 +82,17 @@ impl<'a, 'm> Solver<'a, 'm> {
         // Where the general solver finds no plan, the decomposition says why.
         if self.instance.settings().method == Method::Direct && direct::solve(self)? {
             return Ok(Ending::Found(()));
+        }
+        let settings = self.instance.settings();
+        if settings.method.climbs_a_dual(settings) {
+            match self.start()? {
+                Ending::Found(split) => dual::solve(split, self)?,
+                Ending::Short(overload) => return Ok(Ending::Short(overload)),
+            }
+            // If the paths met hold no plan in whole lines, only the exact search can say whether there is one.
+            if self.incumbent.best().is_some() {
+                return Ok(Ending::Found(()));
+            }
         }
         self.decompose()
     }

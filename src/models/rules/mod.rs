@@ -118,7 +118,7 @@ impl Rule {
         let is_on = match self {
             Self::LoadLimit(Phase::Normal) => settings.load_limit.is_some() || !rows.is_empty(),
             Self::LoadLimit(Phase::Failure) => settings.failure_load_limit.is_some() || !rows.is_empty(),
-            Self::Catalogue | Self::Reach => settings.modular && !rows.is_empty(),
+            Self::Catalogue | Self::Reach => (settings.modular || scenario.has_pipes()) && !rows.is_empty(),
             Self::NewLinks => settings.build,
             Self::FlowCosts => settings.flow_costs,
             Self::Maintenance => !settings.maintenance.trim().is_empty(),

@@ -12,8 +12,11 @@ pub const LINKS_THAT_GROW: Listing = Listing::bill(
     ["links", "added"],
     &["link", "from", "to", "existing", "added", "total", "cost", "set_up", "needed_for"],
 );
-pub const LINKS_TO_BUILD: Listing =
-    Listing::bill("What to build", ["links", "built"], &["link", "from", "to", "capacity", "cost", "needed_for"]);
+pub const LINKS_TO_BUILD: Listing = Listing::bill(
+    "What to build",
+    ["links", "built"],
+    &["link", "from", "to", "item", "capacity", "cost", "needed_for"],
+);
 
 pub const CHECKED: &str = "followed every route through every state. It found that the traffic is carried as stated, \
                            that no link is overloaded, and that the bill adds up.";

@@ -127,4 +127,6 @@ pub struct NewLink {
 pub struct LinkSize {
     pub capacity: f64,
     pub flow_cost: f64,
+    /// Its row in the equipment catalogue, if it is from there.
+    pub item: Option<usize>,
 }

@@ -41,6 +41,9 @@ pub struct Built {
     pub capacity: Option<f64>,
     pub build_cost: f64,
     pub flow_cost: f64,
+    /// Its row in the equipment catalogue, if it is from there.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub item: Option<u32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -88,7 +91,8 @@ pub struct StatePrices {
     pub potentials: Vec<Potentials>,
 }
 
-/// A link's row, the size by its place among that link's options or else 0, and whether the direction is backward.
+/// A link's row, the size by its place among that link's options or the items that reach, or else 0,
+/// and whether the direction is backward.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Crossing(pub u32, pub u32, pub bool);
 
@@ -158,7 +162,11 @@ impl Solution {
     pub(super) fn works(&self) -> Option<Works> {
         let new_link = |built: &Built| NewLink {
             row: built.link as usize,
-            size: Some(LinkSize { capacity: built.capacity(), flow_cost: built.flow_cost }),
+            size: Some(LinkSize {
+                capacity: built.capacity(),
+                flow_cost: built.flow_cost,
+                item: built.item.map(|item| item as usize),
+            }),
         };
         Some(Works::Links(self.decision.built.iter().map(new_link).collect()))
     }

@@ -150,7 +150,12 @@ impl Buyer<'_> {
         let with = |item: &str, column| row.text(column).map_or(item.into(), |detail| format!("{item}: {detail}"));
         vec![match &*row.table.name {
             "links" if row.cell("added").is_none() => {
-                Purchase { gain: row.amount("capacity"), ..one(TableId::Links, &self.sized("New link", row)) }
+                let name = row.text("item");
+                let item = name.map_or_else(
+                    || self.sized("New link", row),
+                    |name| format!("{name} ({})", self.sized("new link", row)),
+                );
+                Purchase { gain: row.amount("capacity"), offer: self.item_named(name), ..one(TableId::Links, &item) }
             }
             "links" if settings.model.rules().counts_wagons => measured(TableId::Links, "Capacity", "wagons an hour"),
             "links" => return self.of_link(row, measured(TableId::Links, "Capacity", &volume)),
@@ -167,6 +172,10 @@ impl Buyer<'_> {
         }]
     }
 
+    fn item_named(&self, name: Option<&Name>) -> Option<(TableId, usize)> {
+        Some((TableId::Equipment, self.scenario.equipment.iter().position(|item| Some(&item.name) == name)?))
+    }
+
     fn sized(&self, item: &str, row: Row) -> String {
         let size = row.amount("capacity").map(|size| format_quantity(size, Unit::Volume, &self.scenario.settings));
         size.map_or(item.into(), |size| format!("{item} of {size}"))
@@ -180,14 +189,13 @@ impl Buyer<'_> {
         let build_cost = row.amount("set_up").or(rest.filter(|&rest| rest > NOISE * whole.cost));
         let module = |module: &Row| {
             let (count, name) = (module.amount("count").unwrap_or(0.0), module.text("item"));
-            let offer = name.and_then(|name| self.scenario.equipment.iter().position(|item| item.name == *name));
             let size = module.amount("capacity").map(|it| format_quantity(it, Unit::Volume, &self.scenario.settings));
             Purchase {
                 item: match name.zip(size) {
                     Some((name, size)) => format!("{name} ({size})"),
                     None => self.sized("Module", *module),
                 },
-                offer: offer.map(|offer| (TableId::Equipment, offer)),
+                offer: self.item_named(name),
                 quantity: count,
                 unit: EACH.into(),
                 cost: module.amount("cost").unwrap_or(0.0),

@@ -116,6 +116,18 @@ impl Scenario {
         Ok(failures)
     }
 
+    /// About how many states there are, without the time that it takes to list them.
+    pub fn rough_state_count(&self) -> usize {
+        let links = self.links.len();
+        let of_pattern = |pattern: &Pattern| match *pattern {
+            Pattern::Listed => self.failures.chunk_by(|one, next| one.failure == next.failure).count(),
+            Pattern::Nodes => self.nodes.len(),
+            Pattern::LinkPairs | Pattern::Matching(2..) => links * (links + 1) / 2,
+            _ => links,
+        };
+        1 + self.settings.failures.0.iter().map(of_pattern).sum::<usize>()
+    }
+
     /// Whether the settings ask for any failure.
     pub fn can_fail(&self) -> bool {
         let has_failures = |pattern: &Pattern| match *pattern {

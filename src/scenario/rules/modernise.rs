@@ -10,12 +10,19 @@ pub const RULES: Rules = Rules {
 
     lack,
     has_integers: |_| true,
-    methods: &[Method::SEARCHES],
+    methods: &[Method::SEARCHES, Method::ON_A_DUAL],
+    dual_size,
     main_table: TableId::Links,
     chooses_links: true,
     leeway,
     ..super::capacity::RULES
 };
+
+/// One for each demand and consumer, at each node, in each state.
+fn dual_size(scenario: &Scenario) -> usize {
+    let traffic = scenario.demands.len() + scenario.supplies.iter().filter(|row| row.amount < 0.0).count();
+    scenario.rough_state_count().saturating_mul(traffic * scenario.nodes.len())
+}
 
 fn leeway(scenario: &Scenario) -> Option<&'static str> {
     if scenario.settings.single_path {
@@ -39,7 +46,7 @@ impl Scenario {
         let builds = matches!(self.settings.model, Model::Modernise | Model::Topology);
         let sized: FxHashSet<&Name> = self.options.iter().map(|option| &option.link).collect();
         let is_candidate = |link: &Link| builds && (link.build_cost.is_some() || sized.contains(&link.name));
-        self.links.iter().map(is_candidate).collect()
+        self.links.iter().zip(self.pipes()).map(|(link, pipes)| is_candidate(link) || !pipes.is_empty()).collect()
     }
 
     /// The first probability that each listed failure gives, if the list is among what must be survived.
@@ -55,7 +62,8 @@ fn review(scenario: &Scenario) -> Vec<Problem> {
 
 fn links(scenario: &Scenario) -> Vec<Problem> {
     let sized: FxHashSet<&Name> = scenario.options.iter().map(|option| &option.link).collect();
-    let plain: Vec<_> = scenario.links.iter().filter(|link| !sized.contains(&link.name)).collect();
+    let unpiped = scenario.links.iter().zip(scenario.awaits_a_pipe()).filter(|(_, awaits)| !awaits);
+    let plain: Vec<_> = unpiped.map(|(link, _)| link).filter(|link| !sized.contains(&link.name)).collect();
     let empty = some_of(plain.iter().filter(|link| link.capacity == 0.0).map(|link| &link.name));
     let messages = [
         empty.map(|names| format!("{names} can carry nothing; enter a capacity, or unlimited")),

@@ -1,12 +1,13 @@
 //! What the restoration model asks of a scenario.
 
 use super::Rules;
-use crate::scenario::{Demand, Objective, Place, Problem, Scenario, Severity, TableId, plain_number};
+use crate::scenario::{Demand, Method, Objective, Place, Problem, Scenario, Severity, TableId, plain_number};
 
 pub const RULES: Rules = Rules {
     review,
     has_integers: |scenario| scenario.settings.whole,
-    methods: &[],
+    methods: &[Method::ON_A_DUAL],
+    dual_size: |scenario| scenario.rough_state_count().saturating_mul(scenario.limited_directions()),
     restores_paths: true,
     leeway,
     ..super::capacity::RULES

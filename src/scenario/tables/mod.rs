@@ -27,6 +27,7 @@ const EXPANSION: &[Model] = &[Model::Expansion];
 const PATH_FOLLOWING: &[Model] = &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Freight];
 const STOCHASTIC: &[Model] = &[Model::Stochastic];
 const MODERNISE: &[Model] = &[Model::Modernise];
+const CATALOGUED: &[Model] = &[Model::Capacity, Model::Modernise, Model::Metrics];
 const FREIGHT: &[Model] = &[Model::Freight];
 const ALLOCATION: &[Model] = &[Model::Allocation];
 const LOCATION: &[Model] = &[Model::Location];
@@ -123,7 +124,7 @@ tables! {
     Failures, failures: FailureRow, "failure", UsedBy::Only(FAILING), "What may break. One failure happens at a time.", unless(FAILURES_UNLISTED, IN_NO_FUTURE);
     Paths, paths: ListedPath, "path", UsedBy::Only(PATH_FOLLOWING), "The only routes that demands may take when routing is set to listed. Freight always keeps to them.", unless(ROUTES_FREELY, ROUTES_BY_METRICS);
     Modules, modules: Module, "module", UsedBy::Only(OPERATED), "The sizes in which capacity is sold, for planning in whole modules.", unless(SEEKS_UTILISATION, BUYS_ANY_AMOUNT);
-    Equipment, equipment: Equipment, "equipment item", UsedBy::Only(OPERATED), "One catalogue for every link that lists no modules of its own.", unless(SEEKS_UTILISATION, BUYS_ANY_AMOUNT, FITS_NO_LINK);
+    Equipment, equipment: Equipment, "equipment item", UsedBy::Only(CATALOGUED), "One catalogue for every link that lists no modules of its own. In modernisation, the pipes or cables in which a link with no capacity, build cost or size options may be built.", unless(SEEKS_UTILISATION, BUYS_ANY_AMOUNT, CATALOGUE_IGNORED, FITS_NO_LINK, FITS_NO_PIPE);
     PeriodDemands, period_demands: PeriodDemand, "period volume", UsedBy::Only(EXPANSION), "Volumes that are set outright for a period.";
     Futures, futures: Future, "future", UsedBy::Only(&[Model::Stochastic, Model::Allocation]), "What may come, each with its probability.";
     FutureDemands, future_demands: FutureDemand, "future volume", UsedBy::Only(STOCHASTIC), "Volumes that differ in a future.";

@@ -95,22 +95,32 @@ impl Review<'_> {
 
     fn catalogue(&mut self) {
         let scenario = self.scenario;
-        if !scenario.settings.buys_modules() || scenario.equipment.is_empty() {
+        let lays_pipes = scenario.has_pipes();
+        if !(scenario.settings.buys_modules() || lays_pipes) || scenario.equipment.is_empty() {
             return;
         }
         let lengths = Lengths::new(scenario);
-        let listed: FxHashSet<&Name> = scenario.modules.iter().map(|module| &module.link).collect();
-        let relies_on_it = |link: &Link| !listed.contains(&link.name) && self.has_known_ends(link);
-        let served: FxHashSet<usize> = scenario.offers().iter().filter_map(|it| it.item.map(|_| it.link)).collect();
-        let unmeasured = scenario.links_where(|_, link| relies_on_it(link) && lengths.of(link).is_none());
+        let (relying, served): (Vec<bool>, FxHashSet<usize>) = if lays_pipes {
+            let pipes = scenario.pipes();
+            (scenario.awaits_a_pipe(), (0..pipes.len()).filter(|&row| !pipes[row].is_empty()).collect())
+        } else {
+            let listed: FxHashSet<&Name> = scenario.modules.iter().map(|module| &module.link).collect();
+            let relying = scenario.links.iter().map(|link| !listed.contains(&link.name));
+            (relying.collect(), scenario.offers().iter().filter_map(|it| it.item.map(|_| it.link)).collect())
+        };
+        let relies_on_it = |row: usize, link: &Link| relying[row] && self.has_known_ends(link);
+        let unmeasured = scenario.links_where(|row, link| relies_on_it(row, link) && lengths.of(link).is_none());
         let too_long = scenario
-            .links_where(|row, link| relies_on_it(link) && !served.contains(&row) && lengths.of(link).is_some());
-        let shortest = scenario.links.iter().filter(|link| relies_on_it(link)).filter_map(|link| lengths.of(link));
+            .links_where(|row, link| relies_on_it(row, link) && !served.contains(&row) && lengths.of(link).is_some());
+        let shortest = scenario.links.iter().enumerate().filter(|&(row, link)| relies_on_it(row, link));
+        let shortest = shortest.filter_map(|(_, link)| lengths.of(link));
         let shortest = shortest.reduce(f64::min).map(|length| plain_number(rounded(length, 6)));
         let reach = scenario.equipment.iter().map(|item| item.reach.unwrap_or(f64::INFINITY)).fold(0.0, f64::max);
         let reach = plain_number(reach);
 
-        if served.is_empty() && (unmeasured.is_some() || too_long.is_some()) {
+        // A network that has been built as far as the catalogue goes still has its traffic to route.
+        let is_built = lays_pipes && relying.contains(&false);
+        if served.is_empty() && !is_built && (unmeasured.is_some() || too_long.is_some()) {
             let why = match shortest {
                 Some(shortest) => format!(
                     "its longest reach is {reach} km, and the shortest link that could take it has {shortest} km; \
@@ -122,8 +132,9 @@ impl Review<'_> {
             return self.error(place, format!("the catalogue reaches no link: {why}"));
         }
         if let Some((first, names)) = too_long {
+            let what = if lays_pipes { "be built" } else { "grow" };
             let message = format!(
-                "no item of the catalogue reaches {names}, as the longest reach is {reach} km; such a link cannot grow"
+                "no item of the catalogue reaches {names}, as the longest reach is {reach} km; such a link cannot {what}"
             );
             self.warn(Place::cell(TableId::Links, first, "length"), message);
         }

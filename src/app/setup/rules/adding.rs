@@ -6,7 +6,7 @@ use crate::app::command::Command;
 use crate::app::workspace::Workspace;
 use crate::editing::Edit;
 use crate::models::rules::Rule;
-use crate::scenario::{Phase, Place, Scenario, Settings, TableId};
+use crate::scenario::{Model, Phase, Place, Scenario, Settings, TableId};
 use eframe::egui::{Popup, Ui};
 use egui_phosphor::regular as icons;
 
@@ -74,6 +74,9 @@ fn switched_on(rule: Rule, scenario: &Scenario) -> Option<Edit> {
 /// What a rule needs beside its figures, if anything.
 pub fn switch(rule: Rule, settings: &Settings) -> Option<Edit> {
     match rule {
+        Rule::Catalogue if settings.model == Model::Modernise => {
+            Some(Edit::Settings(Box::new(Settings { ignore_catalogue: false, ..settings.clone() })))
+        }
         Rule::Catalogue => Some(Edit::Settings(Box::new(Settings { modular: true, ..settings.clone() }))),
         Rule::NewLinks | Rule::FlowCosts => Some(rule.setting_to(settings, true.into())),
         _ => None,

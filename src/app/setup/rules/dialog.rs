@@ -8,7 +8,7 @@ use crate::app::{theme, widgets};
 use crate::editing::Edit;
 use crate::editing::generate::add_to_group;
 use crate::models::rules::Rule;
-use crate::scenario::{Column, Kind, Name, Phase, Place, Scenario, TableId, Value};
+use crate::scenario::{Column, Kind, Model, Name, Phase, Place, Scenario, TableId, Value};
 use crate::text::shorten;
 use eframe::egui::{Context, Grid, Id, Key, TextEdit, Ui, vec2};
 use rustc_hash::FxHashSet;
@@ -92,10 +92,15 @@ fn form(rule: Rule) -> (&'static str, &'static [Asked]) {
     }
 }
 
+const PIPES: &str = "A link with no capacity, build cost or size options may then be built in any one item that \
+                     reaches. Pressure is not modelled. Enter one item here, and more in the table.";
+
 impl Dialog {
     pub fn new(rule: Rule, title: &'static str, workspace: &Workspace) -> Self {
         let table = rule.cells().map_or(TableId::Links, |(table, _)| table);
-        let (explanation, asked) = form(rule);
+        let (usual, asked) = form(rule);
+        let lays_pipes = table == TableId::Equipment && workspace.scenario().settings.model == Model::Modernise;
+        let explanation = if lays_pipes { PIPES } else { usual };
         let field = |&(name, label, text, if_empty): &Asked| {
             let column = &table.spec().columns[table.spec().column(name)?];
             // A load limit that is left empty stays as it is.

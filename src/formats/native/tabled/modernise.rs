@@ -25,6 +25,7 @@ fn built(scenario: &Scenario, plan: &Plan) -> Result<Vec<Built>, String> {
         match (row.number_if_any("built"), is_candidate) {
             (None, false) | (Some(0.0), true) => {}
             (Some(1.0), true) => built.push(Built {
+                item: None,
                 link: link as u32,
                 capacity: Some(row.number("capacity")?).filter(|&capacity| capacity != f64::INFINITY),
                 build_cost: row.number("cost")?,

@@ -11,8 +11,10 @@ use std::ops::Range;
 #[derive(Clone, Copy)]
 pub struct Lane {
     pub of: Limit,
-    /// Its place among its link's options.
+    /// Its place among its link's options or pipes.
     pub option: u32,
+    /// Its row in the catalogue, if it is from there.
+    pub item: Option<u32>,
     pub candidate: Option<usize>,
     /// That of its candidate when this lane is built.
     pub level: u32,
@@ -23,7 +25,7 @@ pub struct Lane {
 
 impl Lane {
     fn in_service(of: Limit, capacity: f64, flow_cost: f64) -> Self {
-        Self { of, option: 0, candidate: None, level: 1, capacity, build_cost: 0.0, flow_cost }
+        Self { of, option: 0, item: None, candidate: None, level: 1, capacity, build_cost: 0.0, flow_cost }
     }
 
     pub fn is_built(&self, levels: &[u32]) -> bool {
@@ -92,14 +94,19 @@ impl Parts {
         for option in &scenario.options {
             options[rows[&option.link]].push(option);
         }
-        for (row, (link, options)) in scenario.links.iter().zip(options).enumerate() {
-            let is_candidate = link.build_cost.is_some() || !options.is_empty();
+        for (row, ((link, options), pipes)) in scenario.links.iter().zip(options).zip(scenario.pipes()).enumerate() {
+            let has_sizes = !options.is_empty() || !pipes.is_empty();
+            let is_candidate = link.build_cost.is_some() || has_sizes;
             let own = Lane {
                 candidate: is_candidate.then_some(self.candidates.len()),
                 build_cost: link.build_cost.unwrap_or(0.0),
                 ..Lane::in_service(Limit::Link(row as u32), link.capacity, link.flow_cost)
             };
-            let mut sizes = Vec::from_iter(options.is_empty().then_some(own));
+            let mut sizes = Vec::from_iter((!has_sizes).then_some(own));
+            for (option, pipe) in (0..).zip(pipes) {
+                let item = Some(pipe.item as u32);
+                sizes.push(Lane { option, item, capacity: pipe.capacity, build_cost: pipe.price, ..own });
+            }
             for (option, size) in (0..).zip(options) {
                 let flow_cost = size.flow_cost.unwrap_or(link.flow_cost);
                 sizes.push(Lane { option, capacity: size.capacity, build_cost: size.build_cost, flow_cost, ..own });

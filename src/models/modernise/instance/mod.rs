@@ -158,6 +158,11 @@ impl Instance<'_> {
         self.states[block.state].volumes.raw[self.group(block)].iter().sum()
     }
 
+    /// Whether a block's routes may run between any two of its nodes, and not only from its source to its sink.
+    pub fn has_detours(&self, block: Block) -> bool {
+        self.members(block).len() > 1 || self.kept(block.state, block.commodity) > 0.0
+    }
+
     /// A state's blocks that have something to carry.
     pub fn blocks(&self, state: StateId) -> impl Iterator<Item = Block> + '_ {
         let all = self.network.commodities.keys().map(move |commodity| Block { state, commodity });

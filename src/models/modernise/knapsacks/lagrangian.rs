@@ -50,7 +50,7 @@ pub struct Knapsacks<'a> {
     /// The bound at the last multipliers, and what each lane adds to it.
     pub valuation: Valuation,
     /// The candidates' lanes that were built there.
-    built: Vec<LinkId>,
+    pub built: Vec<LinkId>,
     /// The subgradient: for each multiplier, the share of its commodity that the node lacks.
     lacks: Vec<f64>,
     /// How much of the time each lane was built of late, which is near its value in the linear relaxation.

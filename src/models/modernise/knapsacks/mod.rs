@@ -14,7 +14,7 @@ use super::planner::{Planner, SHORT};
 use crate::models::Halt;
 use crate::optim::tree::{self, Ending, Node, Rest, Tree, Verdict};
 use crate::optim::volume::{Averaging, Lagrangian, Parameters, Volume};
-use lagrangian::Knapsacks;
+pub use lagrangian::Knapsacks;
 use std::rc::Rc;
 
 const VOLUME: Parameters = Parameters {

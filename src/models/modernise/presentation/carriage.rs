@@ -11,6 +11,7 @@ pub struct Size {
     pub capacity: f64,
     pub build_cost: f64,
     pub flow_cost: f64,
+    pub item: Option<u32>,
 }
 
 /// For each link, unless it is a candidate that is not built.
@@ -21,10 +22,16 @@ pub fn sizes(scenario: &Scenario, built: &[Built]) -> Vec<Option<Size>> {
             capacity: link.capacity,
             build_cost: 0.0,
             flow_cost: link.flow_cost,
+            item: None,
         }));
     }
     for built in built {
-        let size = Size { capacity: built.capacity(), build_cost: built.build_cost, flow_cost: built.flow_cost };
+        let size = Size {
+            capacity: built.capacity(),
+            build_cost: built.build_cost,
+            flow_cost: built.flow_cost,
+            item: built.item,
+        };
         sizes[built.link as usize] = Some(size);
     }
     sizes

@@ -6,7 +6,7 @@ mod runs;
 mod shortfalls;
 
 use crate::models::general::tidy;
-use crate::models::reporting::{bars, links_table, money, node, volume};
+use crate::models::reporting::{bars, links_table, money, node, plain, volume};
 use crate::plan::solution::modernise::{Built, Decision, Infeasibility, Solution};
 use crate::plan::{CutOff, Figure, Findings, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
 use crate::scenario::{Failure, Scenario, Unit};
@@ -63,8 +63,13 @@ fn works_table(scenario: &Scenario, sizes: &[Option<Size>]) -> ResultTable {
     let candidates = scenario.candidates();
     let cost = money("cost", "The price of building it: its part of the cost line Building.");
     let flow_cost = ResultColumn::new("flow_cost", Unit::MoneyPerVolume, "The cost of carrying one unit over it.");
-    links_table(scenario)
-        .with(ResultColumn::built(), |row| candidates[row].then_some(f64::from(sizes[row].is_some())))
+    let mut table = links_table(scenario)
+        .with(ResultColumn::built(), |row| candidates[row].then_some(f64::from(sizes[row].is_some())));
+    if scenario.has_pipes() {
+        let item = |row: usize| Some(scenario.equipment.get(sizes[row]?.item? as usize)?.name.clone());
+        table = table.with(plain("item", "The item of the equipment catalogue that it is built in."), item);
+    }
+    table
         .with(volume("capacity", "Its capacity under the plan."), |row| sizes[row].unwrap_or_default().capacity)
         .with(cost, |row| sizes[row].unwrap_or_default().build_cost)
         .with(flow_cost, |row| sizes[row].map(|size| size.flow_cost))

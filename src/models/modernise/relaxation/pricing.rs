@@ -69,11 +69,6 @@ impl Master<'_> {
     }
 }
 
-/// Whether a block's routes may run between any two of its nodes, and not only from its source to its sink.
-fn has_detours(instance: &Instance<'_>, block: Block) -> bool {
-    instance.members(block).len() > 1 || instance.kept(block.state, block.commodity) > 0.0
-}
-
 /// One round's prices.
 struct Prices<'a> {
     master: &'a Master<'a>,
@@ -174,7 +169,7 @@ impl<'a> Pricer<'a> {
         for block in order.into_iter().flatten().flat_map(|&state| master.priced_blocks(state)) {
             go_on(stop)?;
             prices.set_lengths(block, &mut self.lengths);
-            valuation.bound += match has_detours(instance, block) {
+            valuation.bound += match instance.has_detours(block) {
                 true => self.price_detours(&mut prices, block, &mut routes),
                 false => self.price_end_to_end(&prices, block, &mut routes),
             };
@@ -205,7 +200,7 @@ impl<'a> Pricer<'a> {
             if !is_for_a_bound || instance.states[state].weight > 0.0 {
                 ledger.list(state);
             }
-            for block in master.priced_blocks(state).filter(|&block| has_detours(instance, block)) {
+            for block in master.priced_blocks(state).filter(|&block| instance.has_detours(block)) {
                 let potentials = master.raised_potentials(block);
                 if potentials.clone().any(|(_, potential)| potential > 0.0) {
                     let volume = instance.volume(block);

@@ -47,7 +47,13 @@ fn with_a_folly(scenario: &Scenario, plan: &Plan) -> (Scenario, Plan) {
     scenario.nodes.push(crate::scenario::Node { name: folly.to.clone(), ..Default::default() });
     scenario.links.push(Link { capacity: 1.0, build_cost: Some(PRICE), ..folly });
     let mut plan = plan.clone();
-    let built = Built { link: scenario.links.len() as u32 - 1, capacity: Some(1.0), build_cost: PRICE, flow_cost: 0.0 };
+    let built = Built {
+        link: scenario.links.len() as u32 - 1,
+        capacity: Some(1.0),
+        build_cost: PRICE,
+        flow_cost: 0.0,
+        item: None,
+    };
     plan.part_mut::<Solution>().decision.built.push(built);
     plan.costs["building"] += PRICE;
     plan.objective = plan.objective.map(|cost| cost + PRICE);

@@ -1,5 +1,7 @@
 mod certificates;
+mod dual;
 mod instances;
+mod pipes;
 
 use super::instance::{Instance, Layout};
 use crate::models::testing::{

@@ -1,4 +1,5 @@
 mod checking;
+mod dual;
 mod rules;
 
 use super::{Instance, Network};

@@ -2,7 +2,7 @@
 
 use crate::plan::solution::modernise::Built;
 use crate::plan::verify::{Verdict, agree};
-use crate::scenario::{Scenario, TableId};
+use crate::scenario::{Lengths, Link, Scenario, TableId};
 use std::ops::Range;
 
 #[derive(Clone, Copy)]
@@ -10,6 +10,8 @@ pub struct Size {
     pub capacity: f64,
     pub build_cost: f64,
     pub flow_cost: f64,
+    /// Its row in the equipment catalogue.
+    item: Option<u32>,
 }
 
 /// What can be had of one link.
@@ -27,6 +29,21 @@ pub struct Catalogue {
     pub links: Vec<Entry>,
 }
 
+/// The items of the equipment catalogue that can span a link.
+fn items(scenario: &Scenario, link: &Link, length: Option<f64>) -> Vec<Size> {
+    let mut sizes = Vec::new();
+    for (row, item) in (0..).zip(&scenario.equipment).filter(|_| !scenario.settings.ignore_catalogue) {
+        let reach = item.reach.unwrap_or(f64::INFINITY);
+        let build_cost = match length {
+            Some(length) if length <= reach => item.cost + length * item.cost_per_length,
+            None if reach == f64::INFINITY && item.cost_per_length == 0.0 => item.cost,
+            _ => continue,
+        };
+        sizes.push(Size { capacity: item.capacity, build_cost, flow_cost: link.flow_cost, item: Some(row) });
+    }
+    sizes
+}
+
 impl Catalogue {
     pub fn new(scenario: &Scenario) -> Self {
         let rows = scenario.index(TableId::Links);
@@ -34,13 +51,17 @@ impl Catalogue {
         for option in &scenario.options {
             let row = rows[&option.link];
             let flow_cost = option.flow_cost.unwrap_or(scenario.links[row].flow_cost);
-            options[row].push(Size { capacity: option.capacity, build_cost: option.build_cost, flow_cost });
+            options[row].push(Size { capacity: option.capacity, build_cost: option.build_cost, flow_cost, item: None });
         }
         let nodes = scenario.index(TableId::Nodes);
         let mut catalogue = Self::default();
-        for (link, options) in scenario.links.iter().zip(options) {
+        let lengths = Lengths::new(scenario);
+        for (link, mut options) in scenario.links.iter().zip(options) {
+            if options.is_empty() && link.build_cost.is_none() && link.capacity == 0.0 {
+                options = items(scenario, link, lengths.of(link));
+            }
             let build_cost = link.build_cost.unwrap_or(0.0);
-            let own = Size { capacity: link.capacity, build_cost, flow_cost: link.flow_cost };
+            let own = Size { capacity: link.capacity, build_cost, flow_cost: link.flow_cost, item: None };
             let ends = [nodes[&link.from], nodes[&link.to]];
             match options.is_empty() {
                 true => catalogue.push(&[own], link.build_cost.is_some(), ends),
@@ -61,7 +82,11 @@ impl Catalogue {
         let mut largest = Self::default();
         for entry in &self.links {
             let capacity = self.sizes[entry.sizes.clone()].iter().map(|size| size.capacity).fold(0.0, f64::max);
-            largest.push(&[Size { capacity, build_cost: 0.0, flow_cost: 0.0 }], entry.is_candidate, entry.ends);
+            largest.push(
+                &[Size { capacity, build_cost: 0.0, flow_cost: 0.0, item: None }],
+                entry.is_candidate,
+                entry.ends,
+            );
         }
         largest
     }
@@ -77,15 +102,17 @@ impl Catalogue {
                 return Err(format!("\"{name}\" is not a candidate, or is built twice"));
             }
             let is_chosen = |size: &&Size| {
-                agree(built.capacity(), size.capacity, 0.0)
+                built.item == size.item
+                    && agree(built.capacity(), size.capacity, 0.0)
                     && agree(built.build_cost, size.build_cost, 0.0)
                     && agree(built.flow_cost, size.flow_cost, 0.0)
             };
             let size = self.sizes[self.links[row].sizes.clone()].iter().find(is_chosen).ok_or_else(|| {
                 format!(
-                    "\"{name}\" is not on offer with a capacity of {}, a price of {} and that flow cost",
+                    "\"{name}\" is not on offer with a capacity of {}, a price of {} and that flow cost{}",
                     built.capacity(),
-                    built.build_cost
+                    built.build_cost,
+                    if built.item.is_some() { ", as that item of the catalogue" } else { "" }
                 )
             })?;
             works[row] = Some(*size);

@@ -366,6 +366,8 @@ pub fn assert_dual_encloses_direct(scenario: &Scenario, method: Method) -> Optio
     assert!(plan.verified && plan.bound.is_some(), "{method:?}: {:?}", plan.reason);
     let room = AGREEMENT * optimum.abs().max(1.0);
     assert!(plan.bound <= Some(optimum + room) && direct.bound <= plan.objective.map(|cost| cost + room), "{method:?}");
+    // The search among whole lines may round the bound up.
+    assert!(scenario.settings.whole || plan.checked.bound >= plan.bound.map(|bound| bound - room), "{method:?}");
     let ending = if scenario.has_integer_decisions() { Termination::MethodExhausted } else { Termination::Stalled };
     assert!(plan.status == Status::Optimal || plan.termination == Some(ending), "{method:?}: {:?}", plan.termination);
     Some((optimum - plan.bound?) / optimum.abs().max(1.0))

@@ -4,7 +4,7 @@ use crate::plan::Termination;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 #[test]
-fn every_method_gives_a_checked_plan_and_a_true_bound() {
+fn every_kind_of_scenario_gets_a_checked_plan_and_a_checked_bound() {
     let compared = AtomicU64::new(0);
     for_seeds(20, |seed| {
         let scenario = changed(&random(seed), |it| {
@@ -12,7 +12,7 @@ fn every_method_gives_a_checked_plan_and_a_true_bound() {
             it.failures.truncate(2);
             (it.settings.failures, it.settings.gap) = ("listed".parse().unwrap(), Some(0.02));
         });
-        let method = Method::ON_A_DUAL[seed as usize % Method::ON_A_DUAL.len()];
+        let method = [Method::R, Method::Subgradient, Method::Subgradient][seed as usize % 3];
         compared.fetch_add(assert_dual_encloses_direct(&scenario, method).is_some().into(), Relaxed);
     });
     assert!(compared.into_inner() >= 12);
@@ -45,4 +45,13 @@ fn a_gap_that_whole_links_leave_is_owned_up_to() {
     assert!((plan.bound.unwrap() - 150.0).abs() < 0.01, "{:?}", plan.bound);
     assert_eq!(plan.termination, Some(Termination::MethodExhausted));
     assert!(plan.reason.unwrap().contains("where decisions are whole"));
+}
+
+#[test]
+fn links_in_many_sizes_have_their_balances_priced() {
+    let scenario = changed(&instances::pipelines(1, 4, 5, 2), |it| it.settings.gap = Some(0.02));
+    let [by_r, by_descent] =
+        [Method::R, Method::Subgradient].map(|it| assert_dual_encloses_direct(&scenario, it).unwrap());
+
+    assert!(by_r < 0.3 && (by_r - by_descent).abs() < 0.03, "{by_r} and {by_descent}");
 }

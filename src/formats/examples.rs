@@ -119,6 +119,13 @@ pub static EXAMPLES: &[Example] = &[
     },
     Example {
         model: Model::Allocation,
+        title: "A shipyard's order book",
+        summary: "Jobs with a window: what to do in which month.",
+        file: "allocation-windows.ron",
+        text: include_str!("../../scenarios/allocation-windows.ron"),
+    },
+    Example {
+        model: Model::Allocation,
         title: "Renewing an airline",
         summary: "Purchases over the years: what to buy, and when.",
         file: "allocation-purchases.ron",

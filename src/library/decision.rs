@@ -79,6 +79,8 @@ pub struct Work {
     pub way: usize,
     /// Where there are several futures or draws.
     pub future: Option<String>,
+    /// When it is done, where the jobs name periods.
+    pub period: Option<String>,
     pub volume: f64,
 }
 

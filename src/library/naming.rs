@@ -3,7 +3,7 @@
 use super::{Addition, Decision, Investment, NewLink, OpenSite, Position, Purchase, Shipment, Work};
 use crate::plan::solution::{allocation, freight, location, placement, sizing, transport};
 use crate::plan::{Plan, Solution, Works};
-use crate::scenario::{Name, Scenario};
+use crate::scenario::{Name, Scenario, TableId};
 
 pub fn decision(scenario: &Scenario, plan: &Plan) -> Option<Decision> {
     match plan.solution.as_ref()? {
@@ -117,10 +117,17 @@ fn goods(scenario: &Scenario, decision: &transport::Decision) -> Decision {
 
 fn work(scenario: &Scenario, decision: &allocation::Decision) -> Decision {
     let futures = scenario.outlooks();
+    let jobs = scenario.index(TableId::Jobs);
+    let periods = scenario.index(TableId::Periods);
+    let period = |work: &allocation::Work| {
+        let first = periods.get(&scenario.jobs[jobs[&scenario.ways[work.way].job]].period)?;
+        Some(scenario.periods.get(first + work.wait)?.name.to_string())
+    };
     let work = decision.work.iter().map(|work| Work {
         job: scenario.ways[work.way].job.to_string(),
         way: work.way,
         future: if_any(&futures[work.future].name),
+        period: period(work),
         volume: work.volume,
     });
     let purchase =

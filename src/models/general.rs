@@ -1,6 +1,7 @@
 //! Small steps that the solvers of several models share.
 
 use super::Halt;
+pub use crate::optim::summed;
 use crate::optim::{Outcome, Stop};
 use crate::scenario::{Scenario, rounded};
 use std::time::Duration;
@@ -44,11 +45,4 @@ pub fn typical(sizes: impl Iterator<Item = f64>) -> Option<f64> {
     let mut sizes: Vec<f64> = sizes.filter(|&size| size > 0.0).collect();
     sizes.sort_by(f64::total_cmp);
     sizes.get(sizes.len() / 2).copied()
-}
-
-/// Each position once, in rising order, with the sum of its amounts.
-pub fn summed(mut entries: Vec<(usize, f64)>) -> Vec<(usize, f64)> {
-    entries.sort_by_key(|entry| entry.0);
-    let sum = |run: &[(usize, f64)]| (run[0].0, run.iter().map(|entry| entry.1).sum());
-    entries.chunk_by(|one, other| one.0 == other.0).map(sum).collect()
 }

@@ -23,7 +23,7 @@ pub use branching::{BranchAndCut, Lazy, RootDuals};
 pub use ceiling::{CEILING_STEP, largest_ordinary};
 pub use highs::{Highs, Setting};
 pub use memory::Memory;
-pub use program::{Constraint, Program, Variable, scale_of};
+pub use program::{Constraint, Program, Variable, scale_of, summed};
 pub use size::Size;
 pub use stop::Stop;
 pub(crate) use stop::StopCause;

@@ -44,6 +44,13 @@ impl Variable {
     }
 }
 
+/// Each position once, in rising order, with the sum of its amounts.
+pub fn summed(mut entries: Vec<(usize, f64)>) -> Vec<(usize, f64)> {
+    entries.sort_by_key(|entry| entry.0);
+    let sum = |run: &[(usize, f64)]| (run[0].0, run.iter().map(|entry| entry.1).sum());
+    entries.chunk_by(|one, other| one.0 == other.0).map(sum).collect()
+}
+
 /// A power of two near a typical magnitude. Dividing by it is exact.
 pub fn scale_of(magnitude: f64) -> f64 {
     if magnitude.is_normal() { magnitude.log2().round().exp2() } else { 1.0 }

@@ -58,6 +58,24 @@ impl Scenario {
         self.jobs.iter().any(|job| !job.period.is_empty())
     }
 
+    /// Whether some job may be done in a later period than its own.
+    pub fn jobs_have_windows(&self) -> bool {
+        self.jobs.iter().any(|job| !job.last_period.is_empty() && job.last_period != job.period)
+    }
+
+    /// The ways, each counted once for every period in which its job may be done.
+    pub fn dated_ways(&self) -> usize {
+        if !self.jobs_have_windows() {
+            return self.ways.len();
+        }
+        let (jobs, periods) = (self.index(TableId::Jobs), self.index(TableId::Periods));
+        let later = |job: &Name| {
+            let job = &self.jobs[*jobs.get(job)?];
+            periods.get(&job.last_period)?.checked_sub(*periods.get(&job.period)?)
+        };
+        self.ways.iter().map(|way| 1 + later(&way.job).unwrap_or(0)).sum()
+    }
+
     /// For a scenario without errors. There is at least one, and their probabilities sum to 1.
     pub fn outlooks(&self) -> Vec<Outlook> {
         let listed = self.listed_outlooks();

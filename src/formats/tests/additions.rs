@@ -79,7 +79,11 @@ fn words_in_a_new_column_stay_a_note() {
     for opened in [sites, customers] {
         assert!(opened.errors.is_empty() && !opened.document.scenario().has_additions());
     }
-    assert_says(&read("sites.csv", "node,opening_cost,open\nA,1,yes\nB,1,no\nC,1,yse\n").errors, "\"yse\" is not");
+    let slip = folder(&[
+        ("sites.csv", b"node,opening_cost,open\nA,1,yes\nB,1,no\nC,1,yse\n"),
+        ("settings.csv", b"name,value\nmodel,location\n"),
+    ]);
+    assert_says(&slip.problems().errors(), "\"yse\" is not");
 }
 
 #[test]

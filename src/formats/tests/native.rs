@@ -36,7 +36,7 @@ fn version_1_opens_whole_and_its_plans_still_verify() {
 }
 
 /// Files that released versions saved. Never write one anew: add another for a new table or model.
-const FROZEN: [&str; 8] = [
+const FROZEN: [&str; 9] = [
     VERSION_1,
     include_str!("../../../tests/formats/version-1-building.ron"),
     include_str!("../../../tests/formats/version-1-logistics.ron"),
@@ -45,6 +45,7 @@ const FROZEN: [&str; 8] = [
     include_str!("../../../tests/formats/version-2.ron"),
     VERSION_5,
     VERSION_5_ROUTING,
+    include_str!("../../../tests/formats/version-7-windows.ron"),
 ];
 
 /// With every one of the operator's rules.

@@ -113,7 +113,7 @@ impl<'a, 'm> Best<'a, 'm> {
         for (_, amount) in instance.purchases.iter().zip(&mut bought).filter(|(purchase, _)| purchase.is_integer) {
             *amount = (*amount * (1.0 - ROW_SLACK)).ceil().max(amount.floor());
         }
-        let loading = Loading { picks: proposal.picks, bought };
+        let loading = Loading { picks: proposal.plan, bought };
         self.incumbent.offer(loading.bill(instance).values().sum(), loading);
     }
 }
@@ -144,7 +144,7 @@ impl Loading {
     pub fn decision(&self, instance: &Instance) -> Decision {
         let work = |pick: &Pick| {
             let way = &instance.ways[pick.way];
-            Work { way: way.row, future: instance.future_of(&instance.tasks[way.task]), volume: pick.volume }
+            Work { way: way.row, future: instance.tasks[way.task].future, wait: way.wait, volume: pick.volume }
         };
         Decision { work: self.picks.iter().map(work).collect(), bought: self.bought.clone() }
     }

@@ -5,10 +5,11 @@
 use super::best::{Best, Multipliers};
 use super::instance::{Instance, Purchase, Task};
 use super::lagrangian::Pick;
-use super::tolerances::{INTEGRALITY, NEGLIGIBLE_VALUE, SOLVER_LACK, TANGENT_ERROR};
+use super::tolerances::{INTEGRALITY, SOLVER_LACK, TANGENT_ERROR};
 use crate::models::Halt;
 use crate::models::mip::{self, Algorithm, Ending, Options};
 use crate::models::room::Room;
+use crate::optim::nonsmooth::centre::NEGLIGIBLE_VALUE;
 use crate::optim::{Constraint, Program, SearchNews, Size, Variable, scale_of};
 use crate::plan::solution::allocation::FixedCostShare;
 use crate::scenario::DirectSolver;
@@ -242,7 +243,7 @@ impl<'a> ExtensiveForm<'a> {
     fn multipliers(&self, duals: &[f64]) -> Multipliers {
         let share = |link: &Link| FixedCostShare {
             job: link.task.job,
-            future: self.instance.future_of(link.task),
+            future: link.task.future,
             resource: link.resource,
             price: -duals[link.row] * self.money() / self.size(link.task),
         };

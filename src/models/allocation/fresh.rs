@@ -61,7 +61,7 @@ fn sample(planned: &Instance, bought: &[f64], stop: &Stop) -> Result<Option<Samp
     let scenario = planned.layout.scenario;
     let planned_draws = planned.layout.outlooks.len();
     let outlay = planned.outlay(bought);
-    let work = (scenario.jobs.len() + scenario.ways.len()).max(1);
+    let work = (scenario.jobs.len() + scenario.dated_ways()).max(1);
     let most = (MOST_WORK / work).max(FEWEST_DRAWS).max(planned_draws);
     let least = (DRAWS_FOR_EACH_PLANNED * planned_draws).min(most);
     let random = &mut Rng::with_seed(scenario.settings.seed.unwrap_or(0.0) as u64);
@@ -98,7 +98,7 @@ fn running_costs(
     let Some(picks) = picks else { return Ok(None) };
     let mut costs = vec![0.0; draws];
     for (task, own) in instance.by_task(0..instance.tasks.len(), &picks) {
-        costs[instance.future_of(task)] += draws as f64 * instance.charges(task, own).iter().sum::<f64>();
+        costs[task.future] += draws as f64 * instance.charges(task, own).iter().sum::<f64>();
     }
     Ok(Some(costs))
 }

@@ -33,7 +33,7 @@ fn duals(best: &Best, loading: &Loading) -> Result<Option<Vec<Price>>, Halt> {
     }
     let start = rest.row_prices(&instance.stated_prices(best.prices()));
     let mut master = Master::of_tasks(&rest, &start, Buying::Allowed);
-    master.set_overdraft_cost(PROHIBITIVE_OVERDRAFT_COST)?;
+    master.mixer.set_overdraft_cost(PROHIBITIVE_OVERDRAFT_COST)?;
     let mix = master.exhaust(best.stop())?;
     Ok((!mix.overdraws).then(|| rest.stated_prices(&mix.prices)))
 }

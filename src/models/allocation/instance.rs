@@ -16,16 +16,19 @@ const MANY_TASKS_A_ROW: usize = 8;
 /// One job in one future.
 pub struct Task {
     pub job: usize,
-    pub slot: usize,
+    pub future: usize,
     pub demand: Demand,
     pub ways: Range<usize>,
 }
 
+/// A way of the scenario in one period.
 pub struct Way {
     /// In the scenario's table.
     pub row: usize,
     pub task: usize,
     pub recipe: usize,
+    /// How many periods after its job's own.
+    pub wait: usize,
     /// For a unit of the job, weighted by the probability of its future.
     pub cost: f64,
     /// Units of the way for a unit of the job.
@@ -102,10 +105,6 @@ impl<'a> Instance<'a> {
         instance
     }
 
-    pub fn future_of(&self, task: &Task) -> usize {
-        task.slot / self.layout.periods.len()
-    }
-
     /// Whether tasks far outnumber rows, so that the best plan splits few of them.
     pub fn splits_few(&self) -> bool {
         self.tasks.len() >= MANY_TASKS_A_ROW * self.rows.len()
@@ -174,8 +173,9 @@ impl<'a> Instance<'a> {
         let mut heaviest = FxHashMap::<usize, f64>::default();
         for task in tasks.into_iter().map(|task| &self.tasks[task]) {
             for way in &self.ways[task.ways.clone()] {
-                for &(resource, amount) in &self.recipes[way.recipe].resources {
-                    let load = heaviest.entry(self.layout.cell(task.slot, resource)).or_default();
+                let recipe = &self.recipes[way.recipe];
+                for &(resource, amount) in &recipe.resources {
+                    let load = heaviest.entry(self.layout.cell(recipe.slot, resource)).or_default();
                     *load = load.max(amount * way.rate * task.demand.most());
                 }
             }
@@ -203,17 +203,18 @@ impl<'a> Instance<'a> {
         for (future, outlook) in layout.outlooks.iter().enumerate() {
             for (job, ways) in ways_of_job.iter().enumerate() {
                 let first = self.ways.len();
-                let slot = layout.slot(future, layout.period_of(job));
-                for &(row, kind) in ways {
+                let window = layout.window_of(job);
+                for (wait, &(row, kind)) in (0..window.len()).flat_map(|wait| ways.iter().map(move |way| (wait, way))) {
+                    let slot = layout.slot(future, window.start + wait);
                     let recipe = *recipes.entry((slot, kind)).or_insert_with(|| {
                         self.recipes.push(Recipe { slot, resources: uses_of_kind[kind].clone(), rows: Vec::new() });
                         self.recipes.len() - 1
                     });
                     let rate = 1.0 / scenario.ways[row].output;
                     let cost = outlook.probability * scenario.ways[row].cost * rate;
-                    self.ways.push(Way { row, task: self.tasks.len(), recipe, cost, rate });
+                    self.ways.push(Way { row, task: self.tasks.len(), recipe, wait, cost, rate });
                 }
-                self.tasks.push(Task { job, slot, demand: layout.demand(job, future), ways: first..self.ways.len() });
+                self.tasks.push(Task { job, future, demand: layout.demand(job, future), ways: first..self.ways.len() });
             }
         }
     }

@@ -8,7 +8,8 @@
 
 use super::instance::{Instance, Task};
 use super::tolerances::LEAST_EXCESS;
-use crate::models::general::summed;
+use crate::optim::nonsmooth::centre::{self, water_level};
+use crate::optim::summed;
 
 /// A volume that is done by one way.
 #[derive(Clone, Copy, PartialEq)]
@@ -17,29 +18,8 @@ pub struct Pick {
     pub volume: f64,
 }
 
-/// A plan for some tasks, whatever the shared rows allow.
-#[derive(Clone, Default)]
-pub struct Proposal {
-    /// In the order of the ways.
-    pub picks: Vec<Pick>,
-    pub cost: f64,
-    pub loads: Vec<(usize, f64)>,
-}
-
-impl Proposal {
-    pub fn value(&self, prices: &[f64]) -> f64 {
-        self.cost + self.loads.iter().map(|&(row, load)| prices[row] * load).sum::<f64>()
-    }
-
-    /// The load on each of so many rows.
-    pub fn dense_loads(&self, rows: usize) -> Vec<f64> {
-        let mut loads = vec![0.0; rows];
-        for &(row, load) in &self.loads {
-            loads[row] = load;
-        }
-        loads
-    }
-}
+/// A plan for some tasks, with its picks in the order of the ways.
+pub type Proposal = centre::Proposal<Vec<Pick>>;
 
 /// One thing that a task may do, with its cost at the prices. Without a pick it does nothing.
 #[derive(Clone, Copy)]
@@ -63,20 +43,6 @@ pub struct Lagrangian<'a> {
     instance: &'a Instance<'a>,
     prices: &'a [f64],
     recipe_prices: Vec<f64>,
-}
-
-/// The level at which `(level − height)⁺` sums to `total` over heights in rising order.
-pub fn water_level(heights: impl IntoIterator<Item = f64>, total: f64) -> f64 {
-    let mut sum = total;
-    let mut level = f64::INFINITY;
-    for (count, height) in heights.into_iter().enumerate() {
-        if height >= level {
-            break;
-        }
-        sum += height;
-        level = sum / (count + 1) as f64;
-    }
-    level
 }
 
 impl Instance<'_> {
@@ -111,7 +77,7 @@ impl Instance<'_> {
         for pick in &picks {
             loads.extend(self.loads_of(pick.way).map(|(row, amount)| (row, amount * pick.volume)));
         }
-        Proposal { picks, cost, loads: summed(loads) }
+        Proposal { plan: picks, cost, loads: summed(loads) }
     }
 }
 

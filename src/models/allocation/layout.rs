@@ -5,7 +5,7 @@
 
 use super::demand::Demand;
 use crate::plan::solution::allocation::Limit;
-use crate::scenario::{JobWay, Name, NameIndex, Outlook, Purchase, Scenario, TableId};
+use crate::scenario::{Job, JobWay, Name, NameIndex, Outlook, Purchase, Scenario, TableId};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -19,7 +19,7 @@ pub struct Layout<'a> {
     pub capacities: Vec<f64>,
     resources: NameIndex,
     period_positions: NameIndex,
-    period_of_job: Vec<usize>,
+    windows: Vec<Range<usize>>,
     processes: FxHashMap<&'a Name, Vec<(usize, f64)>>,
 }
 
@@ -44,7 +44,11 @@ impl<'a> Layout<'a> {
             periods = scenario.periods.iter().map(|period| period.name.clone()).collect();
             period_positions = scenario.index(TableId::Periods);
         }
-        let period_of_job = scenario.jobs.iter().map(|job| *period_positions.get(&job.period).unwrap_or(&0)).collect();
+        let window = |job: &Job| {
+            let first = *period_positions.get(&job.period).unwrap_or(&0);
+            first..period_positions.get(&job.last_period).unwrap_or(&first) + 1
+        };
+        let windows = scenario.jobs.iter().map(window).collect();
 
         let resources = scenario.index(TableId::Resources);
         let usual: Vec<f64> = scenario.resources.iter().map(|resource| resource.capacity).collect();
@@ -60,15 +64,16 @@ impl<'a> Layout<'a> {
         for row in scenario.processes.iter().filter(|row| row.amount > 0.0) {
             processes.entry(&row.process).or_default().push((resources[&row.resource], row.amount));
         }
-        Self { scenario, outlooks, periods, capacities, resources, period_positions, period_of_job, processes }
+        Self { scenario, outlooks, periods, capacities, resources, period_positions, windows, processes }
     }
 
     pub fn slot(&self, future: usize, period: usize) -> usize {
         future * self.periods.len() + period
     }
 
-    pub fn period_of(&self, job: usize) -> usize {
-        self.period_of_job[job]
+    /// The periods in which a job may be done.
+    pub fn window_of(&self, job: usize) -> Range<usize> {
+        self.windows[job].clone()
     }
 
     pub fn cell(&self, slot: usize, resource: usize) -> usize {

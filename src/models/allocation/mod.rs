@@ -1,6 +1,7 @@
 //! Jobs split among ways that use limited resources, with purchases, fixed costs and uncertain volumes.
 //!
-//! A *task* `t` is a job in one future. With `x_w` the volume done by way `w`, `z_p` the amount of purchase `p`, and
+//! A *task* `t` is a job in one future, and has each of the job's ways once for each period of its window.
+//! With `x_w` the volume done by way `w`, `z_p` the amount of purchase `p`, and
 //! `y_r` 1 if resource `r` is taken on:
 //!
 //! ```text
@@ -91,7 +92,7 @@ fn extensive_form(scenario: &Scenario) -> Result<Program, Halt> {
 /// Each future has a copy of every job and way, so many draws make even a small scenario large.
 fn require_room_for_futures(scenario: &Scenario, stop: &Stop) -> Result<Memory, Halt> {
     let futures = scenario.futures.len().max(1) as f64 * scenario.settings.draws.unwrap_or(1.0);
-    let needed = Memory::bytes(BYTES_A_COPY * futures * (scenario.jobs.len() + scenario.ways.len()) as f64);
+    let needed = Memory::bytes(BYTES_A_COPY * futures * (scenario.jobs.len() + scenario.dated_ways()) as f64);
     let refusal = |shortage| Halt::Failed(format!("a model with {futures} futures {shortage}; use fewer"));
     stop.require_memory(needed).map(|()| needed).map_err(refusal)
 }

@@ -42,7 +42,7 @@ pub fn recover(best: &mut Best, prices: &[f64], margin: f64, aim: Aim) -> Result
         }
         let centre = if aim == Aim::Proof { best.prices() } else { prices };
         let columns = price_in_a_box(&mut master, instance, centre, &mix.prices);
-        if columns == 0 && !(mix.overdraws && master.raise_overdraft_cost()?) {
+        if columns == 0 && !(mix.overdraws && master.mixer.raise_overdraft_cost()?) {
             return Ok(true);
         }
     }
@@ -55,7 +55,7 @@ fn near_ties<'a>(instance: &'a Instance, prices: &[f64], margin: f64) -> Master<
     for (number, task) in instance.tasks.iter().enumerate() {
         lagrangian.choices(task, margin, &mut near);
         for tie in near.iter().skip(1) {
-            master.add(number, instance.proposal([number], Vec::from_iter(tie.pick)));
+            master.mixer.add(number, instance.proposal([number], Vec::from_iter(tie.pick)));
         }
     }
     master
@@ -86,8 +86,8 @@ pub fn rework(instance: &Instance, bought: &[f64], prices: &[f64], stop: &Stop) 
     let mut master = Master::of_tasks(instance, prices, Buying::Barred);
     let added = |purchases: &[usize]| purchases.iter().map(|&purchase| bought[purchase]).sum::<f64>();
     let limits: Vec<f64> = instance.rows.iter().map(|row| row.limit + added(&row.purchases)).collect();
-    master.set_limits(&limits)?;
-    master.set_overdraft_cost(PROHIBITIVE_OVERDRAFT_COST)?;
+    master.mixer.set_limits(&limits)?;
+    master.mixer.set_overdraft_cost(PROHIBITIVE_OVERDRAFT_COST)?;
     let mix = master.exhaust(stop)?;
     Ok((!mix.overdraws).then_some(mix.picks))
 }

@@ -2,10 +2,6 @@
 
 /// A plan may pass a row by this share. That is above the solver's rounding, and below what the check allows.
 pub const ROW_SLACK: f64 = 2e-8;
-/// A smaller scaled overdraft is one that the solver cannot tell from none.
-pub const OVERDRAFT: f64 = 1e-9;
-/// A smaller share or scaled amount in a solution is the solver's rounding.
-pub const NEGLIGIBLE_VALUE: f64 = 1e-11;
 /// Each limit is eased by this share of its unit before it is priced, so that one which is met exactly is priced by
 /// what more of it would save, and not by what less would cost.
 pub const EASING: f64 = 1e-7;
@@ -19,7 +15,5 @@ pub const INTEGRALITY: f64 = 1e-9;
 /// A scaled cost that is understated by more than this gets a further tangent. Less is within the rows' tolerance.
 pub const TANGENT_ERROR: f64 = 2e-9;
 
-/// A proposal must gain this share of its value to become a column, or rounding would add columns for ever.
-pub const LEAST_GAIN: f64 = 1e-11;
 /// Farkas prices must show an excess of this share of what the limits are worth, which is more than the check asks.
 pub const LEAST_EXCESS: f64 = 1e-10;

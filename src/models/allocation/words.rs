@@ -44,6 +44,7 @@ struct Summary {
     work: Vec<String>,
     fully_used: Vec<String>,
     left_undone: Option<f64>,
+    done_later: Option<f64>,
 }
 
 impl Summary {
@@ -51,7 +52,7 @@ impl Summary {
         let Some(solution) = plan.part::<Solution>() else { return Self::default() };
         let layout = Layout::new(scenario);
         let tally = Tally::new(&layout, &solution.decision);
-        let mut summary = Self { left_undone: tally.left_undone(), ..Self::default() };
+        let mut summary = Self { left_undone: tally.left_undone(), done_later: tally.done_later(), ..Self::default() };
         let traces = Traces::among(tally.bought.iter().copied());
         let mut rows = Vec::from_iter(0..scenario.resources.len());
         rows.sort_by(|&one, &other| tally.bought[other].total_cmp(&tally.bought[one]));
@@ -91,15 +92,17 @@ fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
     if scenario.jobs.is_empty() {
         return "There is no job to do.".into();
     }
-    let Summary { bought, taken_on, work, fully_used, left_undone } = Summary::of(plan, scenario);
+    let Summary { bought, taken_on, work, fully_used, left_undone, done_later } = Summary::of(plan, scenario);
     let costs = format!("costs {cost}{}", if is_uncertain(scenario) { " on average" } else { "" });
     let undone = left_undone.map(|volume| format_quantity(volume, Unit::Volume, &scenario.settings));
     let undone = undone.map_or(String::new(), |volume| format!(", with a shortfall of {volume}"));
+    let later = done_later.map(|volume| format_quantity(volume, Unit::Volume, &scenario.settings));
+    let later = later.map_or(String::new(), |volume| format!(" Of the work, {volume} waits for a later period."));
     if !bought.is_empty() {
         let also = if taken_on.is_empty() { String::new() } else { format!(" Take on {}.", listed(&taken_on)) };
-        format!("Buy {}.{also} The whole plan {costs}{undone}.", listed(&bought))
+        format!("Buy {}.{also} The whole plan {costs}{undone}.{later}", listed(&bought))
     } else if !taken_on.is_empty() {
-        format!("Take on {}, and the whole plan {costs}{undone}.", listed(&taken_on))
+        format!("Take on {}, and the whole plan {costs}{undone}.{later}", listed(&taken_on))
     } else {
         let limit = match fully_used.len() {
             0 => "No resource is fully used".into(),
@@ -107,7 +110,7 @@ fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
             _ => format!("{} are fully used", listed(&fully_used)),
         };
         let busiest = if work.is_empty() { String::new() } else { format!("Give the work to {}. ", listed(&work)) };
-        format!("{busiest}The work {costs}{undone}. {limit}.")
+        format!("{busiest}The work {costs}{undone}. {limit}.{later}")
     }
 }
 
@@ -130,6 +133,13 @@ fn assumptions(scenario: &Scenario) -> Facts {
             ),
         ),
         ("Periods", scenario.jobs_have_periods().then(|| "Resources are free again in each period.".into())),
+        (
+            "Windows",
+            scenario.jobs_have_windows().then(|| {
+                "A job with a last period may be split over the periods from its own to that one. Waiting is free."
+                    .into()
+            }),
+        ),
         ("Fixed costs", is_charged.then(|| "A resource's fixed cost is paid once if any of it is used.".into())),
         (
             "Futures",

@@ -18,8 +18,10 @@
 //! ```
 //!
 //! The level method also finds a [`saddle_point`], can [`minimise_subject_to`] a convex constraint, and can
-//! [`decompose`] a problem by pricing the rows that tie it together.
+//! [`decompose`] a problem by pricing the rows that tie it together. A centre can [`coordinate`] blocks that alone
+//! know their own plans, under a cost that does not separate.
 
+pub(crate) mod centre;
 mod dilation;
 mod ellipsoid;
 mod level;
@@ -36,6 +38,7 @@ mod subgradient;
 mod tests;
 mod tolerances;
 
+pub use centre::{Block, Steering, coordinate};
 pub use level::{Mixture, Reply, decompose, minimise_subject_to, saddle_point};
 pub use options::{Error, Method, Options, StepRule};
 pub use oracle::{Ending, Oracle, Solution};

@@ -136,8 +136,8 @@ impl Options {
         }
     }
 
-    /// Checks everything, and returns the region's nearest point to the start.
-    pub(super) fn admit(&self, start: &[f64]) -> Result<Vector, Error> {
+    /// Checks all but the region.
+    pub(super) fn check(&self) -> Result<(), Error> {
         let above = |number: f64, least: f64| number > least && number.is_finite();
         let is_share = |number: f64| number > 0.0 && number <= 1.0;
         let has_sound_steps = match self.step_rule {
@@ -146,8 +146,6 @@ impl Options {
             StepRule::Halving(period) => period > 0,
         };
         let rules = [
-            (!start.is_empty(), "there must be at least one variable"),
-            (start.iter().all(|number| number.is_finite()), "the start must be finite"),
             (above(self.radius, 0.0), "radius must be finite and above 0"),
             (self.tolerance >= 0.0 && self.tolerance.is_finite(), "tolerance must be finite and at least 0"),
             (self.known_minimum.is_none_or(f64::is_finite), "known_minimum must be finite"),
@@ -163,9 +161,17 @@ impl Options {
             ((0.0..1.0).contains(&self.level), "level must be at least 0 and below 1"),
             (self.samples > 0, "samples must be at least 1"),
         ];
-        if let Some(&(_, fault)) = rules.iter().find(|rule| !rule.0) {
-            return Err(Error::Invalid(fault));
+        rules.iter().find(|rule| !rule.0).map_or(Ok(()), |&(_, fault)| Err(Error::Invalid(fault)))
+    }
+
+    /// Checks everything, and returns the region's nearest point to the start.
+    pub(super) fn admit(&self, start: &[f64]) -> Result<Vector, Error> {
+        if start.is_empty() {
+            return Err(Error::Invalid("there must be at least one variable"));
+        } else if !start.iter().all(|number| number.is_finite()) {
+            return Err(Error::Invalid("the start must be finite"));
         }
+        self.check()?;
         let mut start = Vector::from_column_slice(start);
         if let Some(region) = &self.region {
             region.check(start.len())?;

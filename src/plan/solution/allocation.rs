@@ -28,13 +28,20 @@ pub struct Decision {
     pub bought: Vec<f64>,
 }
 
-/// A volume of a job that is done by one way in one future.
+/// A volume of a job that is done by one way in one period of one future.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Work {
     pub way: usize,
     pub future: usize,
+    /// How many periods after the job's own it is done.
+    #[serde(default, skip_serializing_if = "is_at_once")]
+    pub wait: usize,
     pub volume: f64,
+}
+
+fn is_at_once(wait: &usize) -> bool {
+    *wait == 0
 }
 
 /// The Lagrange multipliers of the rows that the jobs share.

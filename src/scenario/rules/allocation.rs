@@ -35,8 +35,19 @@ fn review(scenario: &Scenario) -> Vec<Problem> {
 
 fn jobs(scenario: &Scenario) -> Vec<Problem> {
     let (has_periods, mut errors) = (scenario.jobs_have_periods(), Vec::new());
+    let order = scenario.index(TableId::Periods);
     for (row, job) in scenario.jobs.iter().enumerate() {
-        if has_periods && job.period.is_empty() {
+        let (first, last) = (&job.period, &job.last_period);
+        if order.get(first).zip(order.get(last)).is_some_and(|(first, last)| last < first) {
+            let message =
+                format!("\"{last}\" comes before \"{first}\", when \"{}\" may start; enter a later one", job.name);
+            errors.push(Problem::error(Place::cell(TableId::Jobs, row, "last_period"), message));
+        }
+        if first.is_empty() && !last.is_empty() {
+            let message =
+                format!("\"{}\" has a last period, \"{last}\", but no first; enter when it may start", job.name);
+            errors.push(Problem::error(Place::cell(TableId::Jobs, row, "period"), message));
+        } else if has_periods && first.is_empty() {
             let message = format!("\"{}\" has no period, though other jobs have; enter one", job.name);
             errors.push(Problem::error(Place::cell(TableId::Jobs, row, "period"), message));
         }
@@ -80,7 +91,7 @@ fn futures(scenario: &Scenario) -> Vec<Problem> {
     let pairs = scenario.future_jobs.iter().map(|row| (&row.job, &row.future, ()));
     let mut errors = set_twice(TableId::FutureJobs, "job", pairs);
     let futures = scenario.futures.len().max(1) as f64 * scenario.settings.draws.unwrap_or(1.0);
-    let each = scenario.jobs.len() + scenario.ways.len() + scenario.resources.len() * scenario.periods.len().max(1);
+    let each = scenario.jobs.len() + scenario.dated_ways() + scenario.resources.len() * scenario.periods.len().max(1);
     if futures * each as f64 > MOST_COPIES {
         let message = format!("{futures} futures of {each} jobs, ways and resources are too many; use fewer");
         let place =

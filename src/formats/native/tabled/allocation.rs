@@ -94,7 +94,12 @@ fn work(scenario: &Scenario, plan: &Plan, names: &Names) -> Result<Vec<Work>, St
         if *row.text("job") != *stated.job {
             return Err(format!("its work on \"{}\" does not match the way that it names", row.text("job")));
         }
-        work.push(Work { way, future: position(&names.futures, row, "future")?, volume: row.amount("volume")? });
+        work.push(Work {
+            way,
+            future: position(&names.futures, row, "future")?,
+            wait: 0,
+            volume: row.amount("volume")?,
+        });
     }
     Ok(work)
 }

@@ -38,12 +38,12 @@ pub fn add(tally: &Tally, findings: &mut Findings) {
     let mut deliveries = BTreeMap::<Delivery, f64>::new();
     for work in &tally.decision.work {
         let way = &tally.ways[&work.way];
-        let volume = work.volume * layout.outlooks[work.future].probability;
+        let volume = tally.mean_volume(work);
         let to = node_of(&scenario.jobs[way.job].node);
         let from = way.uses.iter().map(|&(resource, _)| homes[resource]).find(|&home| home != nowhere).unwrap_or(to);
         nodes[from].done += volume;
         if from != to && to != nowhere {
-            *deliveries.entry(Delivery { period: layout.period_of(way.job), from, to }).or_default() += volume;
+            *deliveries.entry(Delivery { period: tally.period_of(work), from, to }).or_default() += volume;
         }
     }
     for (job, sums) in scenario.jobs.iter().zip(&tally.jobs) {

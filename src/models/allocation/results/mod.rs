@@ -40,6 +40,9 @@ fn findings(tally: &Tally, solution: &Solution) -> Findings {
     if tally.layout.has_fixed_costs() {
         findings.charts.push(bars("What to take on", "resources", ["fixed_cost"]));
     }
+    if tally.layout.scenario.jobs_have_windows() {
+        findings.charts.push(bars("Work by period", "periods", ["done"]));
+    }
     findings.charts.push(bars("Peak utilisation", "resources", ["utilisation"]));
     findings.charts.push(bars("Cost by job", "jobs", ["cost"]));
     if let Some(rounds) = &solution.side_results.rounds {

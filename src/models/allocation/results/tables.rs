@@ -13,6 +13,7 @@ pub fn all(tally: &Tally, solution: &Solution) -> Vec<ResultTable> {
         tables.push(purchases(tally));
     }
     tables.extend([jobs(tally), limits(tally, solution)]);
+    tables.extend(tally.layout.scenario.jobs_have_windows().then(|| periods(tally)));
     tables
 }
 
@@ -47,7 +48,7 @@ fn work(tally: &Tally) -> ResultTable {
     let way_number = ResultColumn::new("way", Unit::Count, "Which row of your table of capabilities this is.");
     let table = ResultTable::new("work", plain("job", "The job."), (0..work.len()).map(|row| stated(row).job.clone()))
         .with(plain("done_by", "The resource or process that does this part of it."), by);
-    dated(table, layout, |row| layout.period_of(way(row).job), |row| work[row].future)
+    dated(table, layout, |row| tally.period_of(&work[row]), |row| work[row].future)
         .with(volume("volume", "How much is done this way."), |row| work[row].volume)
         .with(in_units, units)
         .with(money("cost", "What those cost."), |row| units(row) * stated(row).cost)
@@ -97,6 +98,27 @@ fn jobs(tally: &Tally) -> ResultTable {
         .with(volume("done", "How much is done."), |row| tally.jobs[row].done)
         .with(volume("short", "How much is wanted and not done."), |row| tally.jobs[row].short)
         .with(money("cost", "Its work, shortfall and surplus."), |row| tally.jobs[row].cost)
+}
+
+fn periods(tally: &Tally) -> ResultTable {
+    let layout = tally.layout;
+    let mut released = vec![0.0; layout.periods.len()];
+    for outlook in &layout.outlooks {
+        for (job, wanted) in outlook.volumes.iter().enumerate() {
+            released[layout.window_of(job).start] += outlook.probability * wanted;
+        }
+    }
+    let mut done = vec![0.0; layout.periods.len()];
+    let mut put_off = done.clone();
+    for work in &tally.decision.work {
+        done[tally.period_of(work)] += tally.mean_volume(work);
+        put_off[tally.period_of(work)] += if work.wait > 0 { tally.mean_volume(work) } else { 0.0 };
+    }
+    let help = "The jobs that may start in it. All these figures are means over what may happen.";
+    ResultTable::new("periods", plain("period", "The period."), layout.periods.iter().cloned())
+        .with(volume("new_work", help), |row| released[row])
+        .with(volume("done", "How much is done in it."), |row| done[row])
+        .with(volume("from_earlier", "How much of that belongs to jobs of earlier periods."), |row| put_off[row])
 }
 
 struct ShadowPrices<'a> {

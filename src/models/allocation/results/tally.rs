@@ -1,7 +1,7 @@
 //! What a decision amounts to, for each job and each resource.
 
 use crate::models::allocation::layout::Layout;
-use crate::plan::solution::allocation::Decision;
+use crate::plan::solution::allocation::{Decision, Work};
 use crate::scenario::TableId;
 use rustc_hash::FxHashMap;
 
@@ -67,7 +67,7 @@ impl<'a> Tally<'a> {
             let stated = &layout.scenario.ways[work.way];
             let resolve = || UsedWay { job: jobs[&stated.job], rate: 1.0 / stated.output, uses: layout.uses(stated) };
             let way = self.ways.entry(work.way).or_insert_with(resolve);
-            let slot = layout.slot(work.future, layout.period_of(way.job));
+            let slot = layout.slot(work.future, layout.window_of(way.job).start + work.wait);
             for &(resource, amount) in &way.uses {
                 self.used[layout.cell(slot, resource)] += amount * way.rate * work.volume;
             }
@@ -100,6 +100,21 @@ impl<'a> Tally<'a> {
                 self.added[cell] += amount;
             }
         }
+    }
+
+    pub fn period_of(&self, work: &Work) -> usize {
+        self.layout.window_of(self.ways[&work.way].job).start + work.wait
+    }
+
+    /// Its part in a mean over the futures.
+    pub fn mean_volume(&self, work: &Work) -> f64 {
+        work.volume * self.layout.outlooks[work.future].probability
+    }
+
+    /// The mean volume that is done after its job's first period.
+    pub fn done_later(&self) -> Option<f64> {
+        let later = self.decision.work.iter().filter(|work| work.wait > 0);
+        Some(later.map(|work| self.mean_volume(work)).sum()).filter(|&later| later > 0.0)
     }
 
     /// With what is bought.

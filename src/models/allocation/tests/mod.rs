@@ -1,13 +1,14 @@
 mod checks;
 mod instances;
 mod reports;
+mod windows;
 
 use super::instance::Instance;
-use super::lagrangian::water_level;
 use crate::models::testing::{assert_close, assert_matches_direct, assert_same_cost, changed, for_seeds, name, solved};
 use crate::models::testing::{assert_keeps_a_plan, column, exported_optimum, run_by, seeds};
 use crate::models::testing_outliers::assert_one_outlier_does_no_harm;
 use crate::optim::Stop;
+use crate::optim::nonsmooth::centre::water_level;
 use crate::plan::{Plan, Status, Termination};
 use crate::scenario::{Distribution, Method, Scenario};
 use instances::{national, periods, purchase, random_scenario, workshop};

@@ -14,7 +14,8 @@ pub struct Reply {
     pub plan: Vec<f64>,
     /// Its own cost, without what it pays at the prices.
     pub cost: f64,
-    /// How far it passes each priced row: `A·plan − b`.
+    /// How far it passes each priced row: `A·plan − b`. For a [`Block`](crate::optim::nonsmooth::Block), whose rows
+    /// have their limits elsewhere, its load `A·plan`.
     pub excess: Vec<f64>,
 }
 
@@ -25,7 +26,7 @@ impl Reply {
     }
 }
 
-/// The outcome of [`decompose`].
+/// The outcome of [`decompose`] and of [`coordinate`](crate::optim::nonsmooth::coordinate).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Mixture {
@@ -38,7 +39,7 @@ pub struct Mixture {
     /// The average's cost, with its excess charged at the worst prices of the region, is at most this far above
     /// the bound.
     pub gap: f64,
-    /// How many replies were asked for.
+    /// How many replies were asked for, or how many rounds of them.
     pub calls: usize,
     /// Why it ended.
     pub ending: Ending,

@@ -119,14 +119,16 @@ fn shares(terms: &Terms<'_>, shares: &[FixedCostShare]) -> Verdict<FxHashMap<(us
     Ok(of_task)
 }
 
-/// What a unit of a job pays for the resources that this way uses.
+/// What a unit of a job pays for the resources that this way uses, in the cheapest period of its window.
 fn rent(terms: &Terms<'_>, prices: &[CellPrice], way: usize, future: usize) -> f64 {
-    let job = terms.job_of_way[way];
-    let charge = |&(resource, amount): &(usize, f64)| {
-        let price = prices[terms.cell_of_job(resource, job, future)];
-        amount * (price.of_capacity - price.of_minimum)
+    let in_period = |period: usize| {
+        let charge = |&(resource, amount): &(usize, f64)| {
+            let price = prices[terms.cell(resource, period, future)];
+            amount * (price.of_capacity - price.of_minimum)
+        };
+        terms.uses(way).iter().map(charge).sum::<f64>()
     };
-    terms.uses(way).iter().map(charge).sum::<f64>() / terms.scenario.ways[way].output
+    terms.window(terms.job_of_way[way]).map(in_period).fold(f64::INFINITY, least) / terms.scenario.ways[way].output
 }
 
 /// An unlimited capacity is worth nothing while it has no price.
@@ -152,9 +154,11 @@ fn most_worth_buying(terms: &Terms<'_>) -> Vec<f64> {
                 *most = most.max(amount / terms.scenario.ways[way].output);
             }
         }
-        for future in 0..terms.outlooks.len() {
+        for (future, period) in
+            (0..terms.outlooks.len()).flat_map(|it| terms.window(job).map(move |period| (it, period)))
+        {
             for (&resource, amount) in &heaviest {
-                reach[terms.cell_of_job(resource, job, future)] += amount * terms.wanted(future, job).most();
+                reach[terms.cell(resource, period, future)] += amount * terms.wanted(future, job).most();
             }
         }
     }

@@ -50,14 +50,16 @@ fn totals(terms: &Terms<'_>, work: &[Work]) -> Verdict<Totals> {
     let scenario = terms.scenario;
     let done = vec![vec![0.0; scenario.jobs.len()]; terms.outlooks.len()];
     let mut totals = Totals { done, used: vec![0.0; terms.cells()], cost: 0.0 };
-    for &Work { way, future, volume } in work {
+    for &Work { way, future, wait, volume } in work {
         let stated = scenario.ways.get(way).ok_or("it does work by a way that its scenario lacks")?;
         let outlook = terms.outlooks.get(future).ok_or("it does work in a future that its scenario lacks")?;
         let units = amount(volume, "a volume of work")? / stated.output;
         let job = terms.job_of_way[way];
+        let outside = || format!("it does some of \"{}\" in a period in which that may not be done", stated.job);
+        let period = terms.window(job).nth(wait).ok_or_else(outside)?;
         totals.done[future][job] += volume;
         for &(resource, amount) in terms.uses(way) {
-            totals.used[terms.cell_of_job(resource, job, future)] += amount * units;
+            totals.used[terms.cell(resource, period, future)] += amount * units;
         }
         totals.cost += outlook.probability * units * stated.cost;
     }

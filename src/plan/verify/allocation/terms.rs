@@ -14,7 +14,8 @@ pub struct Terms<'a> {
     pub outlooks: Vec<Outlook>,
     pub job_of_way: Vec<usize>,
     pub ways_of_job: Vec<Vec<usize>>,
-    period_of_job: Vec<usize>,
+    /// For each job, the first and the last period in which it may be done.
+    windows: Vec<[usize; 2]>,
     resources: NameIndex,
     /// Empty unless the jobs name periods.
     periods: NameIndex,
@@ -40,12 +41,16 @@ impl<'a> Terms<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
         let periods =
             if scenario.jobs_have_periods() { scenario.index(TableId::Periods) } else { NameIndex::default() };
+        let window = |job: &Job| {
+            let last = if job.last_period.is_empty() { &job.period } else { &job.last_period };
+            [&job.period, last].map(|name| periods.get(name).copied().unwrap_or(0))
+        };
         let mut terms = Self {
             scenario,
             outlooks: scenario.outlooks(),
             job_of_way: Vec::new(),
             ways_of_job: vec![Vec::new(); scenario.jobs.len()],
-            period_of_job: scenario.jobs.iter().map(|job| periods.get(&job.period).copied().unwrap_or(0)).collect(),
+            windows: scenario.jobs.iter().map(window).collect(),
             resources: scenario.index(TableId::Resources),
             periods,
             uses: Vec::new(),
@@ -100,13 +105,13 @@ impl<'a> Terms<'a> {
         self.outlooks.len() * self.capacities.len()
     }
 
-    fn cell(&self, resource: usize, period: usize, future: usize) -> usize {
+    pub fn cell(&self, resource: usize, period: usize, future: usize) -> usize {
         (future * self.period_count() + period) * self.scenario.resources.len() + resource
     }
 
-    /// The cell on which a job draws when it uses a resource.
-    pub fn cell_of_job(&self, resource: usize, job: usize, future: usize) -> usize {
-        self.cell(resource, self.period_of_job[job], future)
+    /// The periods in which a job may be done.
+    pub fn window(&self, job: usize) -> std::ops::RangeInclusive<usize> {
+        self.windows[job][0]..=self.windows[job][1]
     }
 
     pub fn cell_of(&self, Limit { resource, period, future, .. }: Limit) -> Verdict<usize> {

@@ -1,11 +1,10 @@
 //! Quotas that drift towards the blocks that value them most: by projected subgradient steps, or by averaging over
-//! all rounds as in fictitious play.
+//! all rounds as in fictitious play. A cost of the centre's is sent as its mean gradient at the mean of the totals.
 
-use super::{Block, Report, Scheme};
-use crate::models::Halt;
-use crate::models::allocation::best::Best;
-use crate::models::allocation::instance::Instance;
-use crate::models::allocation::lagrangian::water_level;
+use super::cost::touch;
+use super::frame::{Break, Frame, Order, Reach, Report, Tangent, Terms};
+use super::rounds::{Cost, Scheme};
+use crate::optim::Stop;
 
 /// Steps shrink with this power of the round, slowly enough that their sum has no limit.
 const STEP_DECAY: f64 = 0.7;
@@ -35,27 +34,48 @@ struct User {
 }
 
 pub struct Quotas {
+    frame: Frame,
     quotas: Vec<Vec<f64>>,
     pools: Vec<Pool>,
     update: Update,
     round: f64,
+    /// Averaged over the rounds, as are the tangents there of the centre's cost.
+    totals: Vec<f64>,
+    tangent: Option<Tangent>,
 }
 
-fn pools(instance: &Instance, blocks: &[Block]) -> Vec<Pool> {
+/// The level at which `(level − height)⁺` sums to `total` over heights in rising order.
+pub fn water_level(heights: impl IntoIterator<Item = f64>, total: f64) -> f64 {
+    let mut sum = total;
+    let mut level = f64::INFINITY;
+    for (count, height) in heights.into_iter().enumerate() {
+        if height >= level {
+            break;
+        }
+        sum += height;
+        level = sum / (count + 1) as f64;
+    }
+    level
+}
+
+fn pools(frame: &Frame, blocks: &[Reach]) -> Vec<Pool> {
     let pool = |row: usize| {
         let spans = blocks.iter().map(|block| block.spans[row]).enumerate();
         let users = spans.map(|(block, it)| User { block, least: it.least, width: it.most - it.least, bid: 0.0 });
-        let users: Vec<User> = users.filter(|user| user.width > 0.0).collect();
-        let spare = (instance.rows[row].limit - users.iter().map(|user| user.least).sum::<f64>()).max(0.0);
-        Pool { users, spare }
+        let spare = (frame.rows[row].limit - users.clone().map(|user| user.least).sum::<f64>()).max(0.0);
+        Pool { users: users.filter(|user| user.width > 0.0 && spare.is_finite()).collect(), spare }
     };
-    (0..instance.rows.len()).map(pool).collect()
+    (0..frame.rows.len()).map(pool).collect()
 }
 
-/// The same share of its span for each block.
-pub fn first_quotas(instance: &Instance, blocks: &[Block]) -> Vec<Vec<f64>> {
-    let mut quotas = vec![vec![0.0; instance.rows.len()]; blocks.len()];
-    for (row, pool) in pools(instance, blocks).iter().enumerate() {
+/// The same share of its span for each block. A row without a limit has no quotas.
+pub fn first_quotas(frame: &Frame, blocks: &[Reach]) -> Vec<Vec<f64>> {
+    let least = |block: &Reach| {
+        let rows = frame.rows.iter().zip(&block.spans);
+        Vec::from_iter(rows.map(|(row, span)| if row.limit.is_finite() { span.least } else { f64::INFINITY }))
+    };
+    let mut quotas = Vec::from_iter(blocks.iter().map(least));
+    for (row, pool) in pools(frame, blocks).iter().enumerate() {
         let total: f64 = pool.users.iter().map(|user| user.width).sum();
         for user in &pool.users {
             quotas[user.block][row] = user.least + pool.spare * user.width / total;
@@ -65,8 +85,16 @@ pub fn first_quotas(instance: &Instance, blocks: &[Block]) -> Vec<Vec<f64>> {
 }
 
 impl Quotas {
-    pub fn new(instance: &Instance, blocks: &[Block], update: Update) -> Self {
-        Self { quotas: first_quotas(instance, blocks), pools: pools(instance, blocks), update, round: 0.0 }
+    pub fn new(frame: &Frame, blocks: &[Reach], update: Update) -> Self {
+        Self {
+            frame: frame.clone(),
+            quotas: first_quotas(frame, blocks),
+            pools: pools(frame, blocks),
+            update,
+            round: 0.0,
+            totals: vec![0.0; frame.rows.len()],
+            tangent: None,
+        }
     }
 
     /// Moves each quota by its block's price less the mean price, and back to the nearest that sum to the limit.
@@ -126,17 +154,34 @@ impl Scheme for Quotas {
         &self.quotas
     }
 
-    fn revise(&mut self, reports: &[Report], _: &Best) -> Result<Vec<f64>, Halt> {
+    fn order(&self, block: usize, fine: f64) -> Order<'_> {
+        let slope = self.tangent.as_ref().map(|tangent| &tangent.slope[..]);
+        Order { quota: &self.quotas[block], fine, is_exact: false, slope }
+    }
+
+    fn revise(&mut self, reports: &[Report], totals: &[f64], cost: &mut Cost, _: &Stop) -> Result<Terms, Break> {
         self.round += 1.0;
+        let weight = 2.0 / (self.round + 1.0);
+        if let Some(cost) = cost {
+            self.totals.iter_mut().zip(totals).for_each(|(mean, total)| *mean += weight * (total - *mean));
+            // At a kink the slope jumps from round to round, and only its mean settles.
+            let mut tangent = touch(*cost, &self.totals)?.tangent;
+            if let Some(mean) = &self.tangent {
+                tangent.offset = mean.offset + weight * (tangent.offset - mean.offset);
+                tangent.slope.iter_mut().zip(&mean.slope).for_each(|(new, mean)| *new = mean + weight * (*new - mean));
+            }
+            self.tangent = Some(tangent);
+        }
         for (row, pool) in self.pools.iter_mut().enumerate() {
             for user in &mut pool.users {
-                user.bid += 2.0 / (self.round + 1.0) * (reports[user.block].prices[row] - user.bid);
+                user.bid += weight * (reports[user.block].prices[row] - user.bid);
             }
         }
         match self.update {
             Update::Subgradient => self.step(reports),
             Update::Averaging => self.average(),
         }
-        Ok((0..self.pools.len()).map(|row| self.price(row)).collect())
+        let tolls = (0..self.pools.len()).map(|row| self.price(row).max(0.0)).collect();
+        Ok(self.frame.terms(tolls, self.tangent.as_ref()))
     }
 }

@@ -104,6 +104,13 @@ pub static EXAMPLES: &[Example] = &[
         text: include_str!("../../scenarios/freight.ron"),
     },
     Example {
+        model: Model::Freight,
+        title: "Which wagons pay back?",
+        summary: "Whole wagons, a charge on capital, and tariffs by wagon and route.",
+        file: "freight-payback.ron",
+        text: include_str!("../../scenarios/freight-payback.ron"),
+    },
+    Example {
         model: Model::Allocation,
         title: "Three pipe mills",
         summary: "Plant loading: which mill makes each order.",

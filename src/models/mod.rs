@@ -160,7 +160,8 @@ pub fn solve_with_checkpoints(
     interval: Option<Duration>,
 ) -> Result<Plan, SolveError> {
     let (started, limited) = (Instant::now(), stop.within(scenario.settings.time_limit));
-    let run = |schedule| run(scenario, earlier, Monitor::new(scenario, stop, observer).with_checkpoints(schedule));
+    let monitor = || Monitor::new(scenario, stop, observer).explaining();
+    let run = |schedule| run(scenario, earlier, monitor().with_checkpoints(schedule));
     let mut plan = match interval {
         Some(interval) => checkpoint::alongside(scenario, interval, observer, |schedule| run(Some(schedule))),
         None => run(None),

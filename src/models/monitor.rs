@@ -30,6 +30,8 @@ struct Ending {
 pub struct Monitor<'a> {
     pub stop: Stop,
     pub target_gap: f64,
+    /// Whether the model may take a while longer to explain its plan. Not in one solve among many.
+    pub explains: bool,
     /// 1 for a cost and -1 for a profit: times this, less is better.
     sense: f64,
     observer: &'a (dyn Fn(Progress) + Sync),
@@ -61,6 +63,7 @@ impl<'a> Monitor<'a> {
         Self {
             stop,
             target_gap,
+            explains: false,
             sense: 1.0,
             observer,
             started: Instant::now(),
@@ -73,6 +76,10 @@ impl<'a> Monitor<'a> {
             error: Arc::default(),
             checkpoints: None,
         }
+    }
+
+    pub fn explaining(self) -> Self {
+        Self { explains: true, ..self }
     }
 
     pub fn with_checkpoints(self, checkpoints: Option<Schedule>) -> Self {

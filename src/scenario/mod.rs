@@ -122,6 +122,7 @@ impl Scenario {
         self.fills_any(TableId::is_addition, |column| column.is_addition)
             || self.settings.model == Model::Expansion
             || self.has_pipes()
+            || (self.settings.model == Model::Freight && self.settings.whole)
     }
 
     /// Whether one of some tables has a row, or one of some columns and settings is filled.

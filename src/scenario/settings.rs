@@ -97,7 +97,7 @@ record! {
         max_changes: Option<f64> => Kind::whole(0.0, f64::INFINITY), "The most links whose metric may change. By default any number.", only(&[Model::Metrics]), rule();
         asymmetric: bool => Kind::Flag, "Let a link's two directions get different metrics.", only(&[Model::Metrics]), rule();
         stub_release: bool => Kind::Flag, "Let a broken path give up its hold on the links that survive.", only(&[Model::Restoration]), unless(&[NOTHING_FAILS]);
-        whole: bool => Kind::Flag, "Put a whole number of lines on every path.", only(&[Model::Restoration]);
+        whole: bool => Kind::Flag, "In restoration, put a whole number of lines on every path. In freight, buy whole wagons.", only(&[Model::Restoration, Model::Freight]);
         compare: bool => Kind::Flag, "Also price no protection, full rerouting and 1+1 protection, for one chart.", only(&[Model::Restoration]);
         surroundings: Option<f64> => Kind::whole(0.0, f64::INFINITY), "How many rings of links round a failure give up their normal flow: 0, 1, 2 and so on. By default all.", only(&[Model::Modernise]), unless(&[NOTHING_FAILS]);
         single_path: bool => Kind::Flag, "Keep each demand on one route.", only(&[Model::Modernise]);

@@ -37,6 +37,8 @@ const COLUMNS: &[(Option<Model>, &str, &str, &str)] = &[
     (Some(Model::Freight), "refused_orders", "demand", "Order"),
     (Some(Model::Freight), "shipments", "demand", "Order"),
     (Some(Model::Freight), "order_ends", "demand", "Order"),
+    (Some(Model::Freight), "tariffs", "demand", "Order"),
+    (Some(Model::Freight), "investments", "payback_years", "Payback in years"),
     (Some(Model::Freight), "paths", "demand", "Order"),
     (Some(Model::Transport), "sources", "price", "Worth of more supply"),
     (Some(Model::Transport), "consumers", "price", "Delivered price"),

@@ -200,7 +200,9 @@ fn field(ui: &mut Ui, position: usize, workspace: &Workspace, actions: &mut Vec<
         Kind::Choice(choices) => choice(ui, column, choices, &value.to_string()),
         Kind::Flag => {
             let mut ticked = value == Value::Flag(true);
-            let response = ui.checkbox(&mut ticked, heading(column));
+            let buys_wagons = column.name == "whole" && workspace.scenario().settings.model == Model::Freight;
+            let response =
+                ui.checkbox(&mut ticked, if buys_wagons { "Buy whole wagons".into() } else { heading(column) });
             (response.clone(), response.changed().then_some(ticked.into()))
         }
         _ => typed(ui, column, &value, workspace.scenario()),
@@ -254,7 +256,7 @@ fn typed(ui: &mut Ui, column: &Column, value: &Value, scenario: &Scenario) -> (R
         "units" => "such as Gbit/s",
         "currency" => "such as EUR",
         "time_limit" if scenario.settings.model == Model::Metrics => "10",
-        "time_limit" | "cost_per_length" | "radius_cost" | "draws" => "none",
+        "time_limit" | "cost_per_length" | "radius_cost" | "draws" | "capital_charge" => "none",
         "budget" => "nothing; or type unlimited",
         "max_sites" | "max_plants" | "max_distance" | "max_changes" => "no limit",
         "exact_sites" => "the plan decides",

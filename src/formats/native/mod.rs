@@ -139,8 +139,9 @@ fn version_of_scenario(scenario: &Scenario) -> u64 {
 }
 
 fn version_for(run: &Run) -> u64 {
+    let is_appraised = matches!(run.plan.unchecked_solution(), Some(Solution::Freight(it)) if it.appraisal.is_some());
     match run.plan.fingerprint {
-        _ if run.scenario.has_additions() => VERSION_WITH_ADDITIONS,
+        _ if run.scenario.has_additions() || is_appraised => VERSION_WITH_ADDITIONS,
         _ if run.scenario.has_rules() => VERSION_WITH_RULES,
         _ if Form::of(&run.plan) == Form::Packed => VERSION_WITH_PACKING,
         _ if plan::is_typed(&run.plan) => VERSION_WITH_TYPES,

@@ -1,14 +1,14 @@
 //! A plan's flows, and what follows from them.
 
-use super::assets::ByLimit;
+use super::assets::{ByLimit, Holding};
 use super::instance::{Instance, Pool, Trip};
-use super::tolerances::EXCESS;
+use super::tolerances::{EXCESS, LEEWAY};
 use crate::graph::{ArcId, LinkId, NodeId};
 use crate::plan::solution::freight::{Decision, EmptyRun, Investment, Shipment};
-use crate::scenario::Scenario;
+use crate::scenario::{Demand, Scenario};
 use std::collections::BTreeMap;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Flows {
     /// The wagons on each trip that is in use.
     pub loaded: BTreeMap<Trip, f64>,
@@ -16,9 +16,16 @@ pub struct Flows {
     pub empty: BTreeMap<(Pool, ArcId), f64>,
     /// What the solver added to each asset that draws on the budget.
     pub bought: BTreeMap<usize, f64>,
+    /// Whether some order lacks what it is held to, so that these flows are no plan.
+    pub is_short: bool,
 }
 
 impl Flows {
+    /// What the solver's own purchases cost, which may be parts of wagons.
+    pub fn spending(&self, instance: &Instance<'_>) -> f64 {
+        self.bought.iter().map(|(&asset, added)| instance.assets.all[asset].price * added).sum()
+    }
+
     pub fn run_loaded(&mut self, trip: Trip, wagons: f64) {
         *self.loaded.entry(trip).or_default() += wagons;
     }
@@ -33,15 +40,17 @@ impl Flows {
 pub struct Account {
     pub flows: Flows,
     pub used: ByLimit,
-    /// For each asset, the least that the flows need. Investment costs no profit, so a solver may buy more.
+    /// For each asset, the least that the flows need. Where that costs no profit, a solver may buy more.
     pub added: Vec<f64>,
     /// For each order.
     pub carried: Vec<f64>,
     pub refused: Vec<f64>,
-    pub income: f64,
+    pub incomes: Vec<f64>,
     pub penalties: f64,
     pub loaded_running: f64,
     pub empty_running: f64,
+    /// `None` where the scenario has none.
+    capital_charge: Option<f64>,
 }
 
 impl Account {
@@ -50,6 +59,7 @@ impl Account {
         let assets = &instance.assets;
         let mut used = assets.blank();
         let mut carried = vec![0.0; orders.len()];
+        let mut incomes = carried.clone();
         let mut loaded_running = 0.0;
         for (trip, wagons) in &flows.loaded {
             let haul = &instance.hauls[trip.haul];
@@ -57,6 +67,7 @@ impl Account {
                 used[limit] += wagons * each;
             }
             carried[haul.order] += wagons * haul.load;
+            incomes[haul.order] += wagons * haul.load * haul.tariff_on(&trip.route);
             loaded_running += wagons * instance.running_cost(haul.pool, &trip.route);
         }
         let mut empty_running = 0.0;
@@ -70,31 +81,46 @@ impl Account {
             let peak = assets.limits_of(asset).map(|limit| used[limit] / assets.span(limit)).fold(0.0, f64::max);
             // At a huge price, the rounding in the peak alone could overdraw the budget.
             let paid_for = flows.bought.get(&asset).copied().unwrap_or(f64::INFINITY);
-            excess(peak, assets.all[asset].capacity).min(assets.all[asset].most).min(paid_for)
+            let holding = &assets.all[asset];
+            rounded_up(holding, excess(peak, holding.capacity).min(holding.most).min(paid_for))
         };
-        let added = (0..assets.all.len()).map(needed).collect();
+        let added: Vec<f64> = (0..assets.all.len()).map(needed).collect();
+        let capital_charge = (assets.charge > 0.0).then(|| assets.charge * assets.cost(added.iter().copied()));
         let refused: Vec<f64> = orders.iter().zip(&carried).map(|(order, &sent)| excess(order.volume, sent)).collect();
-        let mut income = 0.0;
-        let mut penalties = 0.0;
-        for (row, order) in orders.iter().enumerate() {
-            income += carried[row] * order.tariff.unwrap_or(0.0);
-            penalties += refused[row] * order.penalty.unwrap_or(0.0);
-        }
-        Self { flows, used, added, carried, refused, income, penalties, loaded_running, empty_running }
+        let penalty = |(order, refused): (&Demand, &f64)| refused * order.penalty.unwrap_or(0.0);
+        let penalties = orders.iter().zip(&refused).map(penalty).fold(0.0, |sum, penalty| sum + penalty);
+        Self { flows, used, added, carried, refused, incomes, penalties, loaded_running, empty_running, capital_charge }
+    }
+
+    pub fn income(&self) -> f64 {
+        self.incomes.iter().fold(0.0, |sum, income| sum + income)
+    }
+
+    /// Before the capital charge.
+    pub fn operating_profit(&self) -> f64 {
+        self.income() - self.penalties - self.loaded_running - self.empty_running
     }
 
     pub fn profit(&self) -> f64 {
-        self.income - self.penalties - self.loaded_running - self.empty_running
+        self.operating_profit() - self.capital_charge.unwrap_or(0.0)
+    }
+
+    /// False if a firm order goes short, or if the wagons overdraw the budget once they are rounded up.
+    pub fn is_a_plan(&self, instance: &Instance<'_>) -> bool {
+        let assets = &instance.assets;
+        let is_affordable = || assets.cost(self.added.iter().copied()) <= assets.budget * (1.0 + 2.0 * LEEWAY);
+        !self.flows.is_short && (!instance.scenario.settings.whole || is_affordable())
     }
 
     /// They add up to the profit. None is a negative zero.
-    pub fn lines(&self) -> [(&'static str, f64); 4] {
-        [
-            ("income", self.income),
+    pub fn lines(&self) -> impl Iterator<Item = (&'static str, f64)> {
+        let usual = [
+            ("income", self.income()),
             ("penalties", 0.0 - self.penalties),
             ("loaded_running", 0.0 - self.loaded_running),
             ("empty_running", 0.0 - self.empty_running),
-        ]
+        ];
+        usual.into_iter().chain(self.capital_charge.map(|charge| ("capital_charge", 0.0 - charge)))
     }
 
     pub fn decision(&self, instance: &Instance<'_>) -> Decision {
@@ -137,6 +163,15 @@ impl Account {
         let account = Self { added, ..Self::new(&instance, flows) };
         (instance, account)
     }
+}
+
+/// To the next whole number, if the asset is bought whole.
+pub fn rounded_up(asset: &Holding, added: f64) -> f64 {
+    if !asset.is_whole {
+        return added;
+    }
+    let is_rounding = added.fract() <= LEEWAY * (asset.capacity + added);
+    if is_rounding { added.floor() } else { added.ceil() }
 }
 
 pub fn excess(amount: f64, limit: f64) -> f64 {

@@ -43,6 +43,8 @@ pub enum Column {
     Unrouted(usize),
     /// That flow on one arc.
     Passing(Commodity, ArcId),
+    /// What an order lacks of the volume that it is held to, at a price that only sheer need will pay.
+    Short(usize),
 }
 
 /// What one unit of a column costs, and its coefficients. A row may appear more than once.
@@ -59,13 +61,14 @@ impl<'a> Entries<'a> {
         let mut entries = Self { instance, objective, cost: 0.0, terms: Vec::new() };
         match *column {
             Column::Added(asset) => {
-                entries.terms.push((Row::Budget, assets.all[asset].price));
+                entries.cost = objective.charge * assets.all[asset].price;
+                entries.terms.extend(assets.budget.is_finite().then_some((Row::Budget, assets.all[asset].price)));
                 entries.terms.extend(assets.limits_of(asset).map(|limit| (Row::Limit(limit), -assets.span(limit))));
             }
             Column::Loaded(ref trip) => {
                 let haul = &hauls[trip.haul];
                 entries.shift(haul.pool, haul.ends);
-                entries.load(haul);
+                entries.load(haul, &trip.route);
                 entries.run(haul.pool, &trip.route, 1.0);
             }
             Column::Empty(pool, ref route) => {
@@ -75,7 +78,7 @@ impl<'a> Entries<'a> {
             }
             Column::Turnover(ref trip, ratio) => {
                 let haul = &hauls[trip.haul];
-                entries.load(haul);
+                entries.load(haul, &trip.route);
                 entries.run(haul.pool, &trip.route, 1.0);
                 entries.run(haul.pool, &track.opposites(&trip.route), f64::from_bits(ratio));
             }
@@ -83,7 +86,11 @@ impl<'a> Entries<'a> {
                 let haul = &hauls[haul];
                 entries.shift(haul.pool, haul.ends);
                 entries.pass(Commodity::of(haul), haul.ends[1], -1.0);
-                entries.load(haul);
+                entries.load(haul, &[]);
+            }
+            Column::Short(order) => {
+                entries.cost = objective.shortage;
+                entries.terms.push((Row::Order(order), 1.0));
             }
             Column::Passing(commodity, arc) => {
                 entries.pass(commodity, track.network.graph.tail(arc), -1.0);
@@ -94,8 +101,8 @@ impl<'a> Entries<'a> {
         entries
     }
 
-    fn load(&mut self, haul: &Haul) {
-        self.cost -= self.objective.income(haul);
+    fn load(&mut self, haul: &Haul, route: &[ArcId]) {
+        self.cost -= self.objective.income(haul) - self.objective.forgone(self.instance, haul, route);
         self.terms.push((Row::Order(haul.order), haul.load));
         self.draw_on(&haul.terminal_uses, 1.0);
     }

@@ -6,22 +6,24 @@ use super::columns::{Column, Commodity};
 use super::instance::{Instance, Trip};
 use super::master::Master;
 use super::objective::Objective;
+use super::tolerances::EXCESS;
 use super::units::Units;
-use super::{Best, offer};
+use super::{Best, offer, offer_flows};
 use crate::graph::ArcVec;
 use crate::models::Halt;
 use crate::models::flow::peel_between;
 use crate::models::general::go_on;
 use crate::models::mip::{self, Algorithm, Options};
 use crate::models::room::Room;
-use crate::optim::{Program, Size};
+use crate::optim::{Program, SearchNews, Size, Variable};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 pub fn solve(best: &mut Best<'_, '_>, instance: &Instance<'_>, objective: &Objective) -> Result<(), Halt> {
     let settings = &instance.scenario.settings;
     let master = in_full(instance, objective, Units::suiting(instance), &Room::to_solve(best.stop()))?;
-    let program = master.lp.program();
+    let mut program = master.lp.program();
+    program.variables.iter_mut().for_each(|variable| variable.integer = false);
     let options = Options {
         algorithm: Algorithm::for_extensive_form(settings, &program),
         tight: true,
@@ -29,12 +31,30 @@ pub fn solve(best: &mut Best<'_, '_>, instance: &Instance<'_>, objective: &Objec
         ceiling: false,
         ..Options::new(settings, best.monitor.target_gap)
     };
-    let optimum = mip::solve(program, options, best.stop(), |_| {})?.optimum()?;
-    let mut flows = master.flows(&optimum.values);
-    route_free_hauls(&master, &optimum.values, &mut flows);
+    let optimum = mip::solve(program, options.clone(), best.stop(), |_| {})?.optimum()?;
+    let flows = routed_flows(&master, &optimum.values);
     let prices = master.subproblem(&optimum.row_prices).solve(best.stop()).prices();
     best.monitor.next_round();
     offer(best, instance, flows, prices);
+    if settings.whole && !best.monitor.is_closed() { buy_whole(best, &master, options) } else { Ok(()) }
+}
+
+/// Leaves the search to HiGHS, and then routes the wagons that it has chosen to the last digit.
+fn buy_whole(best: &mut Best<'_, '_>, master: &Master<'_>, options: Options) -> Result<(), Halt> {
+    let unit = master.unit_of_profit();
+    let mut program = Program { offset: master.instance.all_penalties() / unit, ..master.lp.program() };
+    let searching = Options { money: unit, integer_tolerance: Some(EXCESS), ..options.clone() };
+    let stop = best.stop().clone();
+    let listener = |news| match news {
+        SearchNews::Bound(loss) if !master.objective.is_capped => best.raise_bound(-loss),
+        _ => {}
+    };
+    let chosen = mip::solve(&program, searching, &stop, listener)?.optimum()?.values;
+    for (variable, wagons) in program.variables.iter_mut().zip(chosen).filter(|(variable, _)| variable.integer) {
+        *variable = Variable::between(variable.cost, wagons.round(), wagons.round());
+    }
+    let values = mip::solve(program, options, &stop, |_| {})?.optimum()?.values;
+    offer_flows(best, master.instance, routed_flows(master, &values));
     Ok(())
 }
 
@@ -79,7 +99,8 @@ fn in_full<'a>(
 }
 
 /// Decomposes the flow of each commodity into the routes of its hauls.
-fn route_free_hauls(master: &Master<'_>, values: &[f64], flows: &mut Flows) {
+fn routed_flows(master: &Master<'_>, values: &[f64]) -> Flows {
+    let mut flows = master.flows(values);
     let Instance { track, hauls, .. } = master.instance;
     let no_flow = || track.network.graph.per_arc(0.0);
     let mut on_arcs = FxHashMap::<Commodity, ArcVec<f64>>::default();
@@ -104,4 +125,5 @@ fn route_free_hauls(master: &Master<'_>, values: &[f64], flows: &mut Flows) {
             flows.run_loaded(Trip { haul: position, route }, wagons * (share / routed));
         }
     }
+    flows
 }

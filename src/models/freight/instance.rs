@@ -1,11 +1,12 @@
 //! A valid freight scenario in numbers: its orders, and every way to carry them.
 
 use super::assets::{Assets, Limit};
+use super::names::Names;
 use super::track::Track;
 use crate::graph::{ArcId, NodeId};
 use crate::models::network::Path;
 use crate::plan::solution::freight::{Asset, Shipment};
-use crate::scenario::{Demand, EndRole, Name, NameIndex, Scenario, TableId};
+use crate::scenario::{Demand, EndRole, Scenario, TableId};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
@@ -26,6 +27,8 @@ pub struct Haul {
     pub ends: [NodeId; 2],
     /// What one wagon holds.
     pub load: f64,
+    /// For each unit, before any extra on its route.
+    tariff: f64,
     pub terminal_hours: f64,
     /// What one wagon draws on at both ends. A limit may appear more than once.
     pub terminal_uses: Vec<(Limit, f64)>,
@@ -33,6 +36,20 @@ pub struct Haul {
     pub is_free: bool,
     /// The listed routes or, if it is free, the cheapest and the fastest. Never empty.
     pub routes: Vec<Path>,
+    /// The extra tariff on each of those routes. Empty if there is none.
+    extras: Vec<f64>,
+}
+
+impl Haul {
+    /// What a unit pays on a route.
+    pub fn tariff_on(&self, route: &[ArcId]) -> f64 {
+        let extra = self.extras.iter().zip(&self.routes).find(|(_, listed)| listed[..] == *route);
+        self.tariff + extra.map_or(0.0, |(extra, _)| *extra)
+    }
+
+    pub fn tariffs(&self) -> impl Iterator<Item = f64> {
+        self.routes.iter().map(|route| self.tariff_on(route))
+    }
 }
 
 /// A haul on one route.
@@ -56,39 +73,10 @@ pub struct Instance<'a> {
     /// In the order of the orders.
     pub hauls: Vec<Haul>,
     pub hauls_of_order: Vec<Range<usize>>,
+    /// For each order, the most that a unit pays in any wagon and on any route.
+    pub top_tariffs: Vec<f64>,
     /// Those that have a haul, each with its hauls, sorted by their origins.
     pub pools: BTreeMap<Pool, Vec<usize>>,
-}
-
-/// Finds the rows that the scenario's tables name.
-struct Names<'a> {
-    nodes: NameIndex,
-    periods: NameIndex,
-    cargoes: NameIndex,
-    wagons: NameIndex,
-    /// By station and kind of work.
-    handling: FxHashMap<(&'a str, &'a str), Asset>,
-    /// By order, station and role.
-    order_ends: FxHashMap<(&'a str, &'a str, EndRole), Asset>,
-}
-
-impl<'a> Names<'a> {
-    fn new(scenario: &'a Scenario) -> Self {
-        let handling = scenario.handling.iter().enumerate();
-        let ends = scenario.order_ends.iter().enumerate();
-        Self {
-            nodes: scenario.index(TableId::Nodes),
-            periods: scenario.index(TableId::Periods),
-            cargoes: scenario.index(TableId::Cargo),
-            wagons: scenario.index(TableId::Wagons),
-            handling: handling.map(|(row, it)| ((&*it.node, &*it.kind), Asset::Handling(row))).collect(),
-            order_ends: ends.map(|(row, it)| ((&*it.demand, &*it.node, it.role), Asset::OrderEnd(row))).collect(),
-        }
-    }
-
-    fn node(&self, name: &Name) -> NodeId {
-        NodeId::new(self.nodes[name])
-    }
 }
 
 impl<'a> Instance<'a> {
@@ -108,9 +96,11 @@ impl<'a> Instance<'a> {
                 for load in scenario.loads.iter().filter(|load| load.cargo == demand.cargo) {
                     let haul = instance.haul(&names, order, names.wagons[&load.wagon], load.capacity, relation.ends);
                     instance.pools.entry(haul.pool).or_default().push(instance.hauls.len());
-                    instance.hauls.push(Haul { is_free: relation.listed.is_none(), routes: routes.clone(), ..haul });
+                    instance.add(&names, Haul { is_free: relation.listed.is_none(), routes: routes.clone(), ..haul });
                 }
             }
+            let top = instance.hauls[first..].iter().flat_map(Haul::tariffs).reduce(f64::max);
+            instance.top_tariffs.push(top.unwrap_or(0.0));
             instance.hauls_of_order.push(first..instance.hauls.len());
         }
         for hauls in instance.pools.values_mut() {
@@ -132,7 +122,7 @@ impl<'a> Instance<'a> {
             let routes = Vec::from_iter(instance.track.follow(ends, shipment.links.iter().copied()));
             let load = shipment.load(scenario).unwrap_or(0.0);
             let haul = instance.haul(&names, shipment.order, shipment.wagon, load, ends);
-            instance.hauls.push(Haul { is_free: !is_listed, routes, ..haul });
+            instance.add(&names, Haul { is_free: !is_listed, routes, ..haul });
         }
         instance
     }
@@ -140,7 +130,17 @@ impl<'a> Instance<'a> {
     fn without_hauls(scenario: &'a Scenario) -> Self {
         let assets = Assets::new(scenario);
         let track = Track::new(scenario, &assets);
-        Self { scenario, assets, track, hauls: Vec::new(), hauls_of_order: Vec::new(), pools: BTreeMap::new() }
+        let (hauls, hauls_of_order, top_tariffs, pools) = Default::default();
+        Self { scenario, assets, track, hauls, hauls_of_order, top_tariffs, pools }
+    }
+
+    fn add(&mut self, names: &Names<'_>, mut haul: Haul) {
+        if !haul.is_free {
+            let order = &self.scenario.demands[haul.order];
+            let extra = |route: &Path| names.extra_tariff(order, self.track.network.rows_on(route));
+            haul.extras = haul.routes.iter().map_while(extra).collect();
+        }
+        self.hauls.push(haul);
     }
 
     /// For each order, every pair of its ends. Only the first, which is its own, can have listed paths.
@@ -173,8 +173,8 @@ impl<'a> Instance<'a> {
         let mut pairs: Vec<_> = free.map(|relation| relation.ends).collect();
         pairs.sort_unstable();
         pairs.dedup();
-        let costs = &self.track.lengths(|section| section.cost);
-        let hours = &self.track.lengths(|section| section.hours);
+        let costs = &self.track.lengths(|_, section| section.cost);
+        let hours = &self.track.lengths(|_, section| section.hours);
         let from_one_origin = |pairs: &[[NodeId; 2]]| {
             let origin = pairs[0][0];
             let trees = [self.track.best_tree(origin, costs, hours), self.track.best_tree(origin, hours, costs)];
@@ -207,7 +207,9 @@ impl<'a> Instance<'a> {
         }
         draw_on(Some(Asset::Fleet(wagon)), cargo.terminal_hours);
         let terminal_hours = cargo.terminal_hours;
-        Haul { order, pool, ends, load, terminal_hours, terminal_uses, is_free: true, routes: Vec::new() }
+        let tariff = names.tariff(demand, &self.scenario.wagons[wagon].name);
+        let (routes, extras) = Default::default();
+        Haul { order, pool, ends, load, tariff, terminal_hours, terminal_uses, is_free: true, routes, extras }
     }
 
     /// A haul on each of the routes that are known from the start.
@@ -221,7 +223,7 @@ impl<'a> Instance<'a> {
 
     /// What it costs to move one wagon along a route.
     pub fn running_cost(&self, pool: Pool, route: &[ArcId]) -> f64 {
-        self.track.cost(route) * self.scenario.wagons[pool.wagon].cost_factor
+        route.iter().copied().map(self.track.fares(pool)).fold(0.0, |sum, fare| sum + fare)
     }
 
     /// The limits that one wagon draws on along a route.

@@ -3,7 +3,7 @@
 //! Charge each limit a price, and give an empty wagon a value at each station such that no empty run gains by it. No
 //! plan then earns more than the assets do at those prices, plus what each order gains on its best trip.
 
-use super::assets::{ByLimit, Limit};
+use super::assets::{Allowance, ByLimit, Limit};
 use super::instance::{Instance, Pool};
 use super::objective::Objective;
 use super::tolerances::{EXCESS, LEAST_SHORTFALL};
@@ -31,27 +31,35 @@ pub struct Prices {
     pub limits: ByLimit,
     /// The value of an empty wagon at each node.
     pub wagons: BTreeMap<Pool, NodeVec<f64>>,
-    /// No route or wagon carries a unit of each order for less, at these prices. Infinite if none carries it.
+    /// No route or wagon carries a unit of each order for less at these prices, with what it forgoes of the top tariff.
+    /// Infinite if none carries it.
     pub outlays: Vec<f64>,
+    /// The same for each haul, where the prices come from a master.
+    pub haul_outlays: Vec<f64>,
 }
 
 impl Prices {
     /// No plan earns more.
     pub fn bound(&self, instance: &Instance<'_>) -> f64 {
+        self.bound_within(instance, &instance.assets.allowance())
+    }
+
+    /// No plan that keeps to an allowance earns more.
+    pub fn bound_within(&self, instance: &Instance<'_>, allowance: &Allowance) -> f64 {
         // A penalty that is not paid never enters the sum, so a huge one costs it no digits.
-        let of_order = |(order, outlay): (&Demand, &f64)| {
+        let of_order = |(row, order): (usize, &Demand)| {
             let refusing = -order.penalty.unwrap_or(f64::INFINITY);
-            order.volume * refusing.max(order.tariff.unwrap_or(0.0) - outlay)
+            order.volume * refusing.max(instance.top_tariffs[row] - self.outlays[row])
         };
-        let orders = instance.scenario.demands.iter().zip(&self.outlays).filter(|(order, _)| order.volume > 0.0);
-        orders.map(of_order).sum::<f64>() + instance.assets.earnings(&self.limits)
+        let orders = instance.scenario.demands.iter().enumerate().filter(|(_, order)| order.volume > 0.0);
+        orders.map(of_order).sum::<f64>() + instance.assets.earnings(&self.limits, allowance, instance.assets.charge)
     }
 
     /// The volume that they prove cannot be carried, as prices for [`Objective::firm_volume`].
     pub fn shortfall(&self, instance: &Instance<'_>) -> Option<f64> {
         let volume = |order: usize| instance.scenario.demands[order].volume;
         let paid: f64 = instance.firm_orders().map(|order| volume(order) * self.outlays[order].min(1.0)).sum();
-        let shortfall = paid - instance.assets.earnings(&self.limits);
+        let shortfall = paid - instance.assets.earnings(&self.limits, &instance.assets.allowance(), 0.0);
         (shortfall > LEAST_SHORTFALL * instance.firm_orders().map(volume).sum::<f64>()).then_some(shortfall)
     }
 
@@ -90,8 +98,9 @@ pub fn hourly_price(instance: &Instance<'_>, pool: Pool, prices: &ByLimit) -> f6
 /// What a wagon pays on each arc, loaded or empty.
 pub fn arc_lengths(instance: &Instance<'_>, objective: &Objective, pool: Pool, prices: &ByLimit) -> ArcVec<f64> {
     let hourly = hourly_price(instance, pool, prices);
-    instance.track.lengths(|section| {
+    let fare = instance.track.fares(pool);
+    instance.track.lengths(|arc, section| {
         let toll = section.limit(pool.period).map_or(0.0, |limit| prices[limit]);
-        objective.arc_cost(instance, pool, section) + hourly * section.hours + toll
+        objective.capped(fare(arc)) + hourly * section.hours + toll
     })
 }

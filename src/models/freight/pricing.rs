@@ -9,7 +9,8 @@ use super::market::Market;
 use super::objective::Objective;
 use super::prices::{Duals, Prices, arc_lengths, hourly_price};
 use super::tolerances::{LEAST_GAIN, SAME_LENGTH};
-use crate::graph::{ArcVec, NodeId, NodeVec, ShortestPaths, path_length};
+use super::track::Track;
+use crate::graph::{ArcId, ArcSlice, ArcVec, NodeId, NodeVec, ShortestPaths, path_length};
 use crate::models::network::Path;
 use crate::optim::Stop;
 use rayon::prelude::*;
@@ -44,12 +45,14 @@ impl Pricing<'_> {
     pub fn prices(&self) -> Prices {
         let instance = self.subproblem.instance;
         let mut outlays = vec![f64::INFINITY; instance.scenario.demands.len()];
+        let mut haul_outlays = vec![0.0; instance.hauls.len()];
         for quote in self.pools.iter().flat_map(|pool| &pool.quotes) {
             let haul = &instance.hauls[quote.haul];
-            outlays[haul.order] = outlays[haul.order].min(quote.outlay / haul.load);
+            haul_outlays[quote.haul] = quote.outlay / haul.load;
+            outlays[haul.order] = outlays[haul.order].min(haul_outlays[quote.haul]);
         }
         let wagons = self.pools.iter().map(|pool| (pool.pool, pool.values.clone())).collect();
-        Prices { limits: self.subproblem.duals.limits.clone(), wagons, outlays }
+        Prices { limits: self.subproblem.duals.limits.clone(), wagons, outlays, haul_outlays }
     }
 
     /// Better routes for the hauls in the master, and better empty runs between their stations.
@@ -112,19 +115,18 @@ impl<'a> PoolPricing<'a> {
             Quote { haul: position, is_held, outlay: at_ends + length, gain, route }
         };
 
-        let known = haul.routes.iter().map(|route| (path_length(route, &self.lengths), route));
+        let forgone = |route: &[ArcId]| self.objective.forgone(self.instance, haul, route);
+        let known = haul.routes.iter().map(|route| (path_length(route, &self.lengths) + forgone(route), route));
         let (length, route) = known.min_by(|one, other| one.0.total_cmp(&other.0)).expect("a haul has a route");
-        let floor = if haul.is_free { self.least_length(haul) } else { length };
+        let floor = if haul.is_free { self.least_length(haul) + forgone(route) } else { length };
         if length <= floor * (1.0 + SAME_LENGTH) {
             return quote(length, &|| Some(route.clone()));
         }
         if margin <= floor || stop.is_due() {
             return quote(floor, &|| None);
         }
-        if search.origin.replace(origin) != Some(origin) {
-            search.tree.grow(&track.network.graph, origin, &self.lengths);
-        }
-        quote(search.tree.distance(destination), &|| track.route_to(&search.tree, destination))
+        let tree = search.tree_from(track, origin, &self.lengths);
+        quote(tree.distance(destination) + forgone(route), &|| track.route_to(tree, destination))
     }
 
     fn least_gain(&self) -> f64 {
@@ -134,7 +136,7 @@ impl<'a> PoolPricing<'a> {
     /// No route of a free haul beats one as cheap as its cheapest, as fast as its fastest, and without tolls.
     fn least_length(&self, haul: &Haul) -> f64 {
         let instance = self.instance;
-        let cost = instance.running_cost(self.pool, &haul.routes[0]);
+        let cost = instance.track.least_factor(self.pool) * instance.track.cost(&haul.routes[0]);
         let hours = instance.track.hours(&haul.routes[haul.routes.len() - 1]);
         self.objective.capped(cost) + hourly_price(instance, self.pool, &self.duals.limits) * hours
     }
@@ -178,7 +180,17 @@ impl<'a> PoolPricing<'a> {
 
 /// The last tree of shortest paths, which serves every haul from its origin.
 #[derive(Default)]
-struct Search {
+pub struct Search {
     origin: Option<NodeId>,
     tree: ShortestPaths,
+}
+
+impl Search {
+    /// The lengths must be the same in every call.
+    pub fn tree_from(&mut self, track: &Track<'_>, origin: NodeId, lengths: &ArcSlice<f64>) -> &ShortestPaths {
+        if self.origin.replace(origin) != Some(origin) {
+            self.tree.grow(&track.network.graph, origin, lengths);
+        }
+        &self.tree
+    }
 }

@@ -78,6 +78,7 @@ impl<'a> Turnover<'a> {
         master.add(self.trips.iter().map(|trip| Column::Turnover(trip.clone(), ratio(trip).to_bits())));
         go_on(stop)?;
         let mut program = master.lp.program();
+        program.variables.iter_mut().for_each(|variable| variable.integer = false);
         // An estimate may leave no room for the firm orders, so here they only come first.
         let bonus = PRIORITY * program.variables.iter().fold(1.0, |most, it| it.cost.abs().max(most));
         for order in instance.firm_orders().filter_map(|order| master.lp.find_row(&Row::Order(order))) {

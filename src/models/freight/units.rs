@@ -1,6 +1,6 @@
 //! The units in which a linear program counts, so that its numbers lie near 1.
 
-use super::assets::Limit;
+use super::assets::{Holding, Limit};
 use super::columns::Row;
 use super::instance::{Instance, Trip};
 use crate::models::general::typical;
@@ -51,7 +51,11 @@ impl Units {
         // An asset so dear that the budget buys next to none of it is counted in what the budget buys.
         let addition = |asset: usize| {
             let span = assets.limits_of(asset).next().map_or(1.0, |limit| assets.span(limit));
-            scale_of((uses[asset] / span).min(assets.all[asset].most))
+            match assets.all[asset] {
+                Holding { is_whole: true, .. } => 1.0,
+                Holding { most: 0.0, .. } => scale_of(uses[asset] / span),
+                Holding { most, .. } => scale_of((uses[asset] / span).min(most)),
+            }
         };
         let additions = (0..assets.all.len()).map(addition).collect();
         let load = scale_for(instance.hauls.iter().map(|haul| haul.load));

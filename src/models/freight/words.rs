@@ -1,6 +1,6 @@
 //! A freight plan in plain words.
 
-use super::results::{Outlay, Spending};
+use super::results::{Outlay, Spending, yearly_return};
 use crate::models::words::naming::{LONGEST_NAME, named};
 use crate::models::words::{Facts, Listing, Wording};
 use crate::plan::solution::freight::Solution;
@@ -16,6 +16,11 @@ pub const WORDING: Wording = Wording {
         Listing::bill("Stations that grow", ["stations", "added"], &["station", "kind", "existing", "added", "cost"]),
         Listing::bill("Links that grow", ["links", "added"], &["link", "existing", "added", "cost"]),
         Listing::ranking(
+            "What the investments earn",
+            ["investments", "earns_a_year"],
+            &["item", "kind", "cost", "earns_a_year", "payback_years", "basis"],
+        ),
+        Listing::ranking(
             "Critical stations",
             ["stations", "shadow_price"],
             &["station", "kind", "existing", "added", "cost", "utilisation", "shadow_price"],
@@ -25,11 +30,19 @@ pub const WORDING: Wording = Wording {
             ["refused_orders", "refused"],
             &["demand", "period", "cargo", "carried", "refused", "penalty"],
         ),
+        Listing::ranking(
+            "Why orders are refused",
+            ["refused_orders", "tariff_needed"],
+            &["demand", "refused", "held_back_by", "tariff", "tariff_needed", "basis"],
+        ),
     ],
     assumptions,
     checked: "followed every loaded and empty wagon. It found that wagons circulate, that no fleet, station or link is \
               overloaded, that the budget holds and that the profit adds up.",
 };
+
+/// A smaller return on more budget is not worth a sentence.
+const LEAST_RETURN: f64 = 0.001;
 
 struct Totals {
     carried: f64,
@@ -66,7 +79,14 @@ fn answer(plan: &Plan, profit: &str, scenario: &Scenario) -> String {
         _ => format!("Carry {} of the volume ordered", format_percent(carried / (carried + refused))),
     };
     let money = |amount| format_quantity(amount, Unit::Money, &scenario.settings);
-    let outlays = plan.part::<Solution>().map_or_else(Vec::new, |it| Outlay::all(scenario, &it.decision.investment));
+    let solution = plan.part::<Solution>();
+    let outlays = solution.map_or_else(Vec::new, |it| Outlay::all(scenario, it));
+    let how = if scenario.settings.whole { "about" } else { "up to" };
+    let more_budget = solution.and_then(|it| yearly_return(it.appraisal.as_ref()?, scenario));
+    let more_budget = more_budget.filter(|&share| share >= LEAST_RETURN);
+    let more_budget =
+        more_budget.map(|share| format!(" More budget would earn {how} {} a year.", format_percent(share)));
+    let more_budget = more_budget.unwrap_or_default();
     let traces = Traces::among(outlays.iter().map(|outlay| outlay.cost));
     let item = |outlay: &Outlay| {
         let (name, cost) = (shorten(&outlay.name, LONGEST_NAME), money(outlay.cost));
@@ -76,22 +96,35 @@ fn answer(plan: &Plan, profit: &str, scenario: &Scenario) -> String {
         }
     };
     match named(outlays.iter().filter(|outlay| !traces.include(outlay.cost)).map(item)) {
-        items if items.is_empty() => format!("{carry} and invest nothing, for a profit of {profit}."),
+        items if items.is_empty() => format!("{carry} and invest nothing, for a profit of {profit}.{more_budget}"),
         items => {
             let invested = money(spending.total());
-            format!("Invest {invested} in {items}. {carry}, for a profit of {profit} before that investment.")
+            let basis = if charge(scenario).is_some() { "after the capital charge" } else { "before that investment" };
+            format!("Invest {invested} in {items}. {carry}, for a profit of {profit} {basis}.{more_budget}")
         }
     }
+}
+
+fn charge(scenario: &Scenario) -> Option<f64> {
+    scenario.settings.capital_charge.filter(|&charge| charge > 0.0)
 }
 
 fn assumptions(scenario: &Scenario) -> Facts {
     let orders = format_count(scenario.demands.len(), "order");
     let periods = format_count(scenario.periods.len(), "period");
+    let taken_off = charge(scenario).map_or_else(
+        || "is not taken off the profit".into(),
+        |charge| format!("{} of what is spent is taken off the profit", format_percent(charge)),
+    );
+    let counts = match scenario.settings.whole {
+        true => "They are bought whole, and their trips may be fractions.",
+        false => "Counts may be fractions.",
+    };
     let budget = match scenario.settings.budget.unwrap_or(0.0) {
         0.0 => "There is no budget, so nothing is bought.".into(),
-        f64::INFINITY => "The budget has no limit, and is not taken off the profit.".into(),
+        f64::INFINITY => format!("The budget has no limit, and {taken_off}."),
         budget => format!(
-            "Up to {} is spent once, before the first period, and is not taken off the profit.",
+            "Up to {} is spent once, before the first period, and {taken_off}.",
             format_quantity(budget, Unit::Money, &scenario.settings)
         ),
     };
@@ -101,7 +134,7 @@ fn assumptions(scenario: &Scenario) -> Facts {
             "Routes",
             "An order keeps to its listed paths, and without any may take every route. So may empty wagons.".into(),
         ),
-        ("Wagons", "In each period as many of a type reach a station as leave it. Counts may be fractions.".into()),
+        ("Wagons", format!("In each period as many of a type reach a station as leave it. {counts}")),
         ("Investment", budget),
     ]
 }

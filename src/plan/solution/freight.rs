@@ -12,6 +12,8 @@ const ROUNDING: f64 = 1e-9;
 pub struct Solution {
     pub decision: Decision,
     pub certificate: Certificate,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub appraisal: Option<Appraisal>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -96,6 +98,66 @@ pub struct WagonValue {
     pub wagon: usize,
     pub node: usize,
     pub value: f64,
+}
+
+/// What solving again has shown of a plan. The check holds it to the plan's rows, but cannot work its figures out.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Appraisal {
+    /// What the next unit of budget would add to the profit.
+    pub budget_return: Option<f64>,
+    pub earnings: Vec<Earning>,
+    pub refusals: Vec<Refusal>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Earning {
+    pub asset: Asset,
+    /// What is lost without its addition, before the capital charge.
+    pub profit: Estimate,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Refusal {
+    pub order: usize,
+    pub obstacle: Obstacle,
+    /// By how much its tariffs must rise before more of it goes.
+    pub rise: Estimate,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Estimate {
+    Exactly(f64),
+    AtLeast(f64),
+    /// No sum would do.
+    Endless,
+}
+
+impl Estimate {
+    pub fn amount(self) -> Option<f64> {
+        match self {
+            Self::Exactly(amount) | Self::AtLeast(amount) => Some(amount),
+            Self::Endless => None,
+        }
+    }
+}
+
+/// What keeps more of an order from going.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Obstacle {
+    NoWagon,
+    NoRoute,
+    NoWayBack,
+    /// It does not pay for its loaded and empty running.
+    Running,
+    /// They are full, and earn more from other orders. The dearest comes first.
+    Limits(Vec<Asset>),
+    /// Another plan is as good, within the gap.
+    Nothing,
 }
 
 /// Why the orders without a penalty cannot all be carried. Each case names one of them.

@@ -2,15 +2,16 @@
 
 use super::{Need, Rules};
 use crate::scenario::problem::set_twice;
-use crate::scenario::{Method, Place, Problem, Scenario, TableId, some_of};
-use rustc_hash::FxHashSet;
+use crate::scenario::{Method, Place, Problem, Scenario, TableId, plain_number, some_of};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub const RULES: Rules = Rules {
     review,
     needs,
     lack,
-    has_integers: |_| false,
-    methods: &[&[Method::Turnover]],
+    has_integers: |scenario| scenario.settings.whole,
+    methods: &[&[Method::Turnover], Method::ON_A_DUAL],
+    dual_size,
     main_table: TableId::Demands,
     counts_wagons: true,
     ..super::capacity::RULES
@@ -22,8 +23,21 @@ fn lack(scenario: &Scenario) -> Option<(TableId, &'static str)> {
     (!has_freight).then_some((TableId::Demands, advice))
 }
 
+/// A price for each limit in each period, and for each type of wagon in each period where it may be unloaded.
+fn dual_size(scenario: &Scenario) -> usize {
+    let mut wagons = FxHashMap::<_, Vec<_>>::default();
+    scenario.loads.iter().for_each(|load| wagons.entry(&load.cargo).or_default().push(&load.wagon));
+    let mut yards = FxHashSet::default();
+    for order in &scenario.demands {
+        yards.extend(wagons.get(&order.cargo).into_iter().flatten().map(|wagon| (wagon, &order.period, &order.to)));
+    }
+    let links = scenario.links.iter().filter(|link| link.capacity.is_finite()).count();
+    let stations = scenario.nodes.iter().filter(|node| node.handling_capacity.is_some()).count();
+    yards.len() + scenario.periods.len() * (scenario.wagons.len() + stations + scenario.handling.len() + 2 * links)
+}
+
 fn review(scenario: &Scenario) -> Vec<Problem> {
-    [blanks, repeats, idle, unused].iter().flat_map(|rule| rule(scenario)).collect()
+    [blanks, repeats, idle, unused, odd_tariffs].iter().flat_map(|rule| rule(scenario)).collect()
 }
 
 fn blanks(scenario: &Scenario) -> Vec<Problem> {
@@ -55,8 +69,38 @@ fn repeats(scenario: &Scenario) -> Vec<Problem> {
         set_twice(TableId::Loads, "wagon", scenario.loads.iter().map(|it| (&it.wagon, &it.cargo, ()))),
         set_twice(TableId::Handling, "kind", scenario.handling.iter().map(|it| (&it.kind, &it.node, ()))),
         set_twice(TableId::OrderEnds, "node", scenario.order_ends.iter().map(|it| (&it.node, &it.demand, it.role))),
+        set_twice(TableId::Tariffs, "wagon", scenario.tariffs.iter().map(|it| (&it.wagon, &it.demand, ()))),
     ]
     .concat()
+}
+
+/// The first tariff that no shipment can earn, and the first path that is listed with two.
+fn odd_tariffs(scenario: &Scenario) -> Vec<Problem> {
+    if scenario.tariffs.is_empty() && scenario.paths.iter().all(|path| path.extra_tariff == 0.0) {
+        return Vec::new();
+    }
+    let (orders, wagons) = (scenario.index(TableId::Demands), scenario.index(TableId::Wagons));
+    let loads = FxHashSet::from_iter(scenario.loads.iter().map(|load| (&load.cargo, &load.wagon)));
+    let unearned = scenario.tariffs.iter().enumerate().find_map(|(row, it)| {
+        let cargo = &scenario.demands[*orders.get(&it.demand)?].cargo;
+        (wagons.contains_key(&it.wagon) && !loads.contains(&(cargo, &it.wagon))).then(|| {
+            let message = format!(
+                "the tariff of \"{}\" in \"{}\" is not used, as that wagon does not take \"{cargo}\"; add it to the loads",
+                it.demand, it.wagon
+            );
+            Problem::warning(Place::cell(TableId::Tariffs, row, "wagon"), message)
+        })
+    });
+    let mut extras = FxHashMap::default();
+    let repeated = scenario.paths.iter().enumerate().find_map(|(row, path)| {
+        let first = *extras.entry((&path.demand, &path.links)).or_insert(path.extra_tariff);
+        (first != path.extra_tariff).then(|| {
+            let both = [first, path.extra_tariff].map(plain_number).join(" and ");
+            let message = format!("a path of \"{}\" is listed twice, with {both}, so the higher holds", path.demand);
+            Problem::warning(Place::cell(TableId::Paths, row, "extra_tariff"), message)
+        })
+    });
+    unearned.into_iter().chain(repeated).collect()
 }
 
 /// What keeps traffic from moving, or from paying.
@@ -66,7 +110,10 @@ fn idle(scenario: &Scenario) -> Vec<Problem> {
     let instant = some_of(links.iter().filter(|link| link.hours.is_none()).map(|link| &link.name));
     let absent = some_of(scenario.wagons.iter().filter(|it| it.fleet == 0.0 && it.price.is_none()).map(|it| &it.name));
     let stranded = some_of(scenario.cargo.iter().map(|cargo| &cargo.name).filter(|name| !taken.contains(name)));
-    let unpaid = some_of(scenario.demands.iter().filter(|order| order.tariff.is_none()).map(|order| &order.name));
+    let extras = scenario.paths.iter().filter(|path| path.extra_tariff > 0.0).map(|path| &path.demand);
+    let paid = FxHashSet::from_iter(scenario.tariffs.iter().map(|row| &row.demand).chain(extras));
+    let unpaid = scenario.demands.iter().filter(|order| order.tariff.is_none() && !paid.contains(&order.name));
+    let unpaid = some_of(unpaid.map(|order| &order.name));
     let messages = [
         (TableId::Links, closed.map(|names| format!("no wagon can pass {names}; enter a capacity, or unlimited"))),
         (TableId::Links, instant.map(|names| format!("no hours are given for {names}, so wagons pass in no time"))),

@@ -15,7 +15,7 @@ pub fn read(scenario: &Scenario, old: &mut Tabled) -> Result<Solution, String> {
     let decision =
         Decision { shipments: reader.shipments()?, empty_runs: reader.empty_runs()?, investment: reader.investment()? };
     let certificate = Certificate { limit_prices: reader.limit_prices()?, wagon_values: reader.wagon_values()? };
-    let solution = Solution::from(freight::Solution { decision, certificate });
+    let solution = Solution::from(freight::Solution { decision, certificate, appraisal: None });
     // This column came in with the freedom to take any route.
     if plan.findings.table("generated_routes").is_none_or(|table| table.column("wagons").is_none()) {
         plan.solution = Some(solution.clone());

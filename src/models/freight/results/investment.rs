@@ -1,12 +1,13 @@
 //! The tables of what limits the traffic, and of what is bought.
 
 use crate::models::freight::account::{Account, excess};
-use crate::models::freight::assets::{ByLimit, Limit};
+use crate::models::freight::assets::{Assets, ByLimit, Holding, Limit};
 use crate::models::freight::instance::Instance;
 use crate::models::reporting::{money, node, plain};
-use crate::plan::solution::freight::{Asset, Investment};
+use crate::plan::solution::freight::{Asset, Estimate, Investment, Solution};
 use crate::plan::{ResultColumn, ResultTable};
 use crate::scenario::{Name, Scenario, Unit};
+use rustc_hash::FxHashMap;
 
 /// What an investment takes of the budget.
 pub struct Spending {
@@ -50,34 +51,41 @@ pub struct Outlay {
     pub added: f64,
     pub measure: &'static str,
     pub cost: f64,
+    /// Over all periods.
+    pub earns: Option<Estimate>,
 }
 
 impl Outlay {
     pub const WAGONS: &str = "wagons";
 
-    /// The dearest first.
-    pub fn all(scenario: &Scenario, investment: &Investment) -> Vec<Self> {
-        let mut outlays = Vec::new();
-        let mut add =
-            |[kind, measure]: [&'static str; 2], name: &dyn Fn() -> String, added: f64, price: Option<f64>| {
-                if added > 0.0 {
-                    outlays.push(Self { kind, name: name(), added, measure, cost: added * price.unwrap_or(0.0) });
-                }
+    /// Those that earn most come first or, where that is not known, the dearest.
+    pub fn all(scenario: &Scenario, solution: &Solution) -> Vec<Self> {
+        let earnings = solution.appraisal.iter().flat_map(|appraisal| &appraisal.earnings);
+        let earnings = FxHashMap::from_iter(earnings.map(|earning| (earning.asset, earning.profit)));
+        let outlay = |(&asset, holding): (&Asset, &Holding)| {
+            let added = Some(solution.decision.investment.added(asset)).filter(|&added| added > 0.0)?;
+            let [kind, measure] = match asset {
+                Asset::Fleet(_) => [Self::WAGONS; 2],
+                Asset::Link(_) => ["link", "wagons an hour"],
+                _ => ["station", "work an hour"],
             };
-        for (wagon, &added) in scenario.wagons.iter().zip(&investment.wagons) {
-            add([Self::WAGONS; 2], &|| wagon.name.to_string(), added, wagon.price);
-        }
-        for (node, &added) in scenario.nodes.iter().zip(&investment.nodes) {
-            add(["station", "work an hour"], &|| node.name.to_string(), added, node.handling_cost);
-        }
-        for (work, &added) in scenario.handling.iter().zip(&investment.handling) {
-            add(["station", "work an hour"], &|| format!("{} ({})", work.node, work.kind), added, work.cost);
-        }
-        for (link, &added) in scenario.links.iter().zip(&investment.links) {
-            add(["link", "wagons an hour"], &|| link.name.to_string(), added, link.capacity_cost);
-        }
-        outlays.sort_by(|one, other| other.cost.total_cmp(&one.cost));
+            let (name, earns) = (Self::name_of(scenario, asset), earnings.get(&asset).copied());
+            Some(Self { kind, name, added, measure, cost: added * holding.price, earns })
+        };
+        let mut outlays = Vec::from_iter(Assets::new(scenario).all.iter().filter_map(outlay));
+        let earns = |it: &Self| it.earns.map_or(0.0, |earns| earns.amount().unwrap_or(f64::INFINITY));
+        outlays.sort_by(|one, other| earns(other).total_cmp(&earns(one)).then(other.cost.total_cmp(&one.cost)));
         outlays
+    }
+
+    pub fn name_of(scenario: &Scenario, asset: Asset) -> String {
+        match asset {
+            Asset::Fleet(row) => scenario.wagons[row].name.to_string(),
+            Asset::Station(row) => scenario.nodes[row].name.to_string(),
+            Asset::Handling(row) => format!("{} ({})", scenario.handling[row].node, scenario.handling[row].kind),
+            Asset::Link(row) => scenario.links[row].name.to_string(),
+            Asset::OrderEnd(row) => scenario.order_ends[row].node.to_string(),
+        }
     }
 
     pub fn table(outlays: &[Self]) -> ResultTable {

@@ -1,9 +1,11 @@
 //! A freight plan as tables, overlays and charts.
 
+mod appraisal;
 mod investment;
 mod reason;
 mod traffic;
 
+pub use appraisal::yearly_return;
 pub use investment::{Outlay, Spending};
 pub use reason::reason;
 
@@ -22,12 +24,19 @@ pub fn of_solution(scenario: &Scenario, solution: &Solution) -> (Findings, Vec<F
     let limits = Limits { instance, account, prices };
     let spending = Spending::new(scenario, &solution.decision.investment);
     let orders = traffic::orders(instance, account);
+    let outlays = Outlay::all(scenario, solution);
+    let (mut investments, mut refused) = (Outlay::table(&outlays), traffic::refused(&orders, account));
+    if let Some(appraisal) = &solution.appraisal {
+        let rows = Vec::from_iter((0..account.refused.len()).filter(|&order| account.refused[order] > 0.0));
+        investments = appraisal::with_earnings(investments, &outlays, scenario);
+        refused = appraisal::with_reasons(refused, &rows, appraisal, scenario);
+    }
     let tables = vec![
         limits.with_growth(traffic::links(instance, account)),
         limits.stations(),
         limits.fleet(),
         spending.table(instance.assets.budget),
-        traffic::refused(&orders, account),
+        refused,
         orders,
         traffic::periods(instance, account),
         traffic::shipments(instance, account),
@@ -35,19 +44,27 @@ pub fn of_solution(scenario: &Scenario, solution: &Solution) -> (Findings, Vec<F
         limits.table(),
         traffic::routes(instance, account),
         traffic::wagon_values(instance, &solution.certificate.wagon_values),
-        Outlay::table(&Outlay::all(scenario, &solution.decision.investment)),
+        investments,
     ];
     let mut findings = Findings { tables, ..Findings::default() };
     add_pictures(&mut findings);
     lead_with_investment(&mut findings, &spending, scenario);
     let total = |amounts: &[f64]| amounts.iter().fold(0.0, |sum, amount| sum + amount);
     let spent = spending.total();
-    let figures = vec![
+    let is_charged = instance.assets.charge > 0.0;
+    let taken_off = if is_charged { "Only its capital charge is" } else { "It is not" };
+    let mut figures = vec![
         Figure::new("carried", total(&account.carried), Unit::Volume, "The volume of all orders that is carried."),
         Figure::new("refused", total(&account.refused), Unit::Volume, "The volume of all orders that is refused."),
-        Figure::new("invested", spent, Unit::Money, "What is spent of the budget. It is not taken off the profit."),
+        Figure::new(
+            "invested",
+            spent,
+            Unit::Money,
+            &format!("What is spent of the budget. {taken_off} taken off the profit."),
+        ),
         Figure::new("wagons_bought", total(&solution.decision.investment.wagons), Unit::None, "Of all types together."),
     ];
+    figures.extend(solution.appraisal.as_ref().and_then(|it| appraisal::budget_figure(it, scenario)));
     (findings, figures)
 }
 
@@ -81,12 +98,13 @@ fn add_pictures(findings: &mut Findings) {
             .drawn_as_lines("from", "to")
             .split_by(&["period", "cargo"]),
     ];
-    let charts: [(&str, &str, &[&str]); 5] = [
+    let charts: [(&str, &str, &[&str]); 6] = [
         ("Split of the budget", "budget", &["amount"]),
         ("Fleet to buy", "fleet", &["bought"]),
         ("Critical stations", "stations", &["shadow_price"]),
         ("Orders by period", "periods", &["carried", "refused"]),
         ("Wagon-hours, loaded and empty", "fleet", &["loaded_hours", "empty_hours"]),
+        ("What each investment earns a year", "investments", &["earns_a_year"]),
     ];
     findings.overlays.push(loaded);
     for overlay in others {

@@ -44,7 +44,7 @@ fn blame(scenario: &Scenario, certificate: &Certificate) -> (String, &'static st
     }
     let names = full.iter().map(|&asset| in_words(scenario, assets.id(asset)));
     let limits = at_most(MOST_NAMED, names, |rest| format!("{rest} more")).join(" and ");
-    let to_buy_all: f64 = full.iter().map(|&asset| assets.all[asset].cost_of_all).sum();
+    let to_buy_all: f64 = full.iter().map(|&asset| assets.all[asset].cost_of_all()).sum();
     let (obstacle, remedy) = if to_buy_all * (1.0 - EXCESS) <= assets.budget {
         ("which no budget can raise", "Add capacity there")
     } else if assets.budget == 0.0 {

@@ -82,9 +82,7 @@ pub fn orders(instance: &Instance<'_>, account: &Account) -> ResultTable {
         .with(plain("cargo", "Its cargo."), |row| orders[row].cargo.clone())
         .with(volume("carried", "How much of it is carried."), |row| account.carried[row])
         .with(volume("refused", "How much of it is refused."), |row| account.refused[row])
-        .with(money("income", "What the carried part pays."), |row| {
-            account.carried[row] * orders[row].tariff.unwrap_or(0.0)
-        })
+        .with(money("income", "What the carried part pays."), |row| account.incomes[row])
         .with(money("penalty", "What the refused part costs."), |row| {
             account.refused[row] * orders[row].penalty.unwrap_or(0.0)
         })
@@ -137,7 +135,9 @@ pub fn routes(instance: &Instance<'_>, account: &Account) -> ResultTable {
     let route = |row: usize| keys[row].1;
     ResultTable::new("generated_routes", node("from", "The origin."), (0..keys.len()).map(|row| end(row, 0)))
         .with(node("to", "The destination."), |row| end(row, 1))
-        .with(money("flow_cost", "For a wagon whose cost factor is 1."), |row| instance.track.cost(route(row)))
+        .with(money("flow_cost", "Of its links, before any cost factor or link cost."), |row| {
+            instance.track.cost(route(row))
+        })
         .with(ResultColumn::new("hours", Unit::Hours, "The time on its links."), |row| instance.track.hours(route(row)))
         .with(ResultColumn::naming("links", Subject::Link, "The route."), |row| link_names(instance, route(row)))
         .with(stops(), |row| instance.track.network.stops_on(route(row)))

@@ -2,7 +2,8 @@
 
 use crate::models::testing::{name, random_scenario, run_by, sketch};
 use crate::scenario::{
-    Cargo, Demand, EndRole, Handling, Link, Method, Model, Node, OrderEnd, Period, Scenario, Wagon, WagonLoad,
+    Cargo, Demand, EndRole, Handling, Link, LinkCost, Method, Model, Name, Node, OrderEnd, Period, Scenario, Tariff,
+    Wagon, WagonLoad,
 };
 use fastrand::Rng;
 
@@ -97,6 +98,31 @@ pub fn random_railway(seed: u64) -> Scenario {
             let (node, max_volume) = (name("N", random.usize(..nodes)), random.bool().then_some(order.volume / 3.0));
             let end = OrderEnd { demand: order.name.clone(), node, role, max_volume, notes: Vec::new() };
             scenario.order_ends.extend((random.u8(..4) == 0).then_some(end));
+        }
+    }
+    scenario
+}
+
+/// The same with tariffs by wagon and route, link costs of every rank and, for most seeds, a capital charge.
+pub fn railway_with_terms(seed: u64) -> Scenario {
+    let (mut scenario, random) = (random_railway(seed), &mut Rng::with_seed(!seed));
+    scenario.settings.capital_charge = [None, Some(0.02), Some(0.1), Some(0.5)][random.usize(..4)];
+    for order in &scenario.demands {
+        for load in scenario.loads.iter().filter(|load| load.cargo == order.cargo) {
+            let (demand, wagon, tariff) = (order.name.clone(), load.wagon.clone(), f64::from(random.u8(..14)));
+            scenario.tariffs.extend(random.bool().then_some(Tariff { demand, wagon, tariff, notes: Vec::new() }));
+        }
+    }
+    for path in &mut scenario.paths {
+        path.extra_tariff = f64::from(random.i8(-3..4));
+    }
+    for link in &scenario.links {
+        for [has_wagon, has_period] in [[true, true], [true, false], [false, true]] {
+            let wagon = if has_wagon { name("W", random.usize(..3)) } else { Name::default() };
+            let period = if has_period { name("P", random.usize(..2)) } else { Name::default() };
+            let flow_cost = f64::from(random.u8(..120));
+            let row = LinkCost { link: link.name.clone(), flow_cost, wagon, period, ..LinkCost::default() };
+            scenario.link_costs.extend((random.u8(..3) == 0).then_some(row));
         }
     }
     scenario

@@ -1,7 +1,9 @@
+mod appraisal;
 mod instances;
 mod outliers;
 mod refusals;
 mod routes;
+mod terms;
 
 use crate::models::testing::{
     assert_close, assert_same_cost, changed, column, exported_optimum, for_seeds, run_by, solved,

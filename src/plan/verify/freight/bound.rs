@@ -12,6 +12,9 @@ use crate::scenario::{Demand, TableId};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+/// A budget that lacks no more than this share still buys the last whole wagon.
+const ROUNDING: f64 = 1e-9;
+
 /// What is bounded from above.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Objective {
@@ -26,8 +29,9 @@ impl Objective {
         order.volume > 0.0 && (self == Self::Profit || order.penalty.is_none())
     }
 
-    fn tariff(self, order: &Demand) -> f64 {
-        if self == Self::Profit { order.tariff.unwrap_or(0.0) } else { 1.0 }
+    /// What a sum of money counts for.
+    fn money(self, amount: f64) -> f64 {
+        if self == Self::Profit { amount } else { 0.0 }
     }
 
     fn penalty(self, order: &Demand) -> f64 {
@@ -115,13 +119,14 @@ impl<'a> Market<'a> {
         let mut gains = Vec::new();
         let mut free_loads = Vec::new();
         for &(order, load) in &fleet.loads {
-            let income = load * self.objective.tariff(&scenario.demands[order]);
+            let tariff = self.railway.tariff(order, pool.wagon);
+            let income = load * if self.objective == Objective::Profit { tariff } else { 1.0 };
             let margin = |ends: [usize; 2]| {
                 income - self.charge(&limits.at_ends(order, pool, ends, load)) + (values[ends[1]] - values[ends[0]])
             };
-            for journey in &freedoms[order].listed {
+            for (journey, extra) in &freedoms[order].listed {
                 let running: f64 = journey.steps.iter().copied().map(fare).sum();
-                gains.push((order, (margin(journey.ends) - running) / load));
+                gains.push((order, (margin(journey.ends) - running) / load + self.objective.money(*extra)));
             }
             for &ends in &freedoms[order].free_ends {
                 free_loads.push(FreeLoad { order, ends, load, margin: margin(ends) });
@@ -148,7 +153,7 @@ impl<'a> Market<'a> {
         if !routes::is_open(scenario, step) {
             return f64::INFINITY;
         }
-        let running = if self.objective == Objective::Profit { routes::cost(scenario, pool, &[step]) } else { 0.0 };
+        let running = self.objective.money(self.railway.cost(pool, &[step]));
         running + self.charge(&self.railway.limits.of_run(pool, &[step]))
     }
 
@@ -159,24 +164,31 @@ impl<'a> Market<'a> {
         self.railway.exits.distances_from_any((0..self.railway.scenario.nodes.len()).map(value), fare)
     }
 
-    /// What the holdings are paid, with the budget spent where it earns most.
+    /// What the holdings are paid, with the budget spent where it earns most above the capital charge.
     fn rent(&self) -> f64 {
         let limits = &self.railway.limits;
         let mut yearly = FxHashMap::<Asset, f64>::default();
         for (&limit, price) in self.prices.iter().filter(|(_, price)| **price > 0.0) {
             *yearly.entry(limit.asset).or_default() += price * limits.span(limit);
         }
-        let mut paid = Vec::from_iter(yearly.into_iter().map(|(asset, each)| (limits.holding(asset), each)));
-        paid.sort_by(|one, other| (other.1 / other.0.price).total_cmp(&(one.1 / one.0.price)));
-        let mut budget = self.railway.scenario.settings.budget.unwrap_or(0.0);
+        let settings = &self.railway.scenario.settings;
+        let charge = self.objective.money(settings.capital_charge.unwrap_or(0.0));
+        let mut paid = Vec::from_iter(yearly.into_iter().map(|(asset, each)| (asset, limits.holding(asset), each)));
+        paid.sort_by(|one, other| (other.2 / other.1.price).total_cmp(&(one.2 / one.1.price)));
+        let whole_budget = settings.budget.unwrap_or(0.0);
+        let mut budget = whole_budget;
         let mut total = 0.0;
-        for (holding, each) in paid {
-            let mut added = holding.most_added;
-            if holding.price > 0.0 {
+        for (asset, holding, each) in paid {
+            let gain = each - charge * holding.price;
+            let mut added = if gain > 0.0 { holding.most_added } else { 0.0 };
+            if holding.price > 0.0 && budget.is_finite() {
+                if settings.whole && matches!(asset, Asset::Fleet(_)) {
+                    added = added.min((whole_budget / holding.price * (1.0 + ROUNDING)).floor());
+                }
                 added = added.min(budget / holding.price);
                 budget = (budget - added * holding.price).max(0.0);
             }
-            total += each * (holding.capacity + added);
+            total += each * holding.capacity + gain * added;
         }
         total
     }

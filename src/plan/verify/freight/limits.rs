@@ -93,15 +93,19 @@ impl<'a> Limits<'a> {
         }
     }
 
-    /// Holds an investment to what each asset and the budget allow.
-    pub fn allow(&self, investment: &Investment) -> Verdict {
+    /// Holds an investment to what each asset and the budget allow, and returns its cost.
+    pub fn allow(&self, investment: &Investment) -> Verdict<f64> {
         let scenario = self.scenario;
+        let mut bought = scenario.wagons.iter().zip(&investment.wagons).filter(|_| scenario.settings.whole);
+        if let Some((wagon, count)) = bought.find(|(_, count)| count.fract() != 0.0) {
+            return Err(format!("it buys {count} wagons \"{}\", which is no whole number", wagon.name));
+        }
         let spent = self.cost_of(&investment.wagons, scenario.wagons.len(), Asset::Fleet)?
             + self.cost_of(&investment.nodes, scenario.nodes.len(), Asset::Station)?
             + self.cost_of(&investment.handling, scenario.handling.len(), Asset::Handling)?
             + self.cost_of(&investment.links, scenario.links.len(), Asset::Link)?;
         let budget = scenario.settings.budget.unwrap_or(0.0);
-        if at_most(spent, budget, 0.0) { Ok(()) } else { Err(format!("it spends {spent} of a budget of {budget}")) }
+        if at_most(spent, budget, 0.0) { Ok(spent) } else { Err(format!("it spends {spent} of a budget of {budget}")) }
     }
 
     fn cost_of(&self, additions: &[f64], rows: usize, asset: fn(usize) -> Asset) -> Verdict<f64> {

@@ -1,5 +1,6 @@
 //! The check of a freight plan: its routes, the circulation of wagons, every limit, the budget, profit and bound.
 
+mod appraisal;
 mod bound;
 mod limits;
 mod narrow;
@@ -9,11 +10,11 @@ mod shortfall;
 pub use narrow::widen_bound;
 
 use super::claims::{bound_is_proven, cost_lines};
-use super::paths::Exits;
+use super::paths::{Exits, Step};
 use super::{Check, Faults, Verdict, agree, at_most, part};
 use crate::plan::Plan;
 use crate::plan::solution::freight::{Decision, EmptyRun, Shipment, Solution};
-use crate::scenario::{NameIndex, Scenario, TableId};
+use crate::scenario::{LinkCosts, NameIndex, Scenario, TableId};
 use bound::{Market, Objective};
 use limits::{Limit, Limits};
 use routes::Freedom;
@@ -37,6 +38,9 @@ struct Railway<'a> {
     limits: Limits<'a>,
     /// For each order.
     freedoms: Vec<Freedom>,
+    link_costs: LinkCosts<'a>,
+    /// By the names of an order and a type of wagon.
+    tariffs: FxHashMap<[&'a str; 2], f64>,
 }
 
 impl<'a> Railway<'a> {
@@ -49,7 +53,24 @@ impl<'a> Railway<'a> {
             limits: Limits::new(scenario),
             freedoms: routes::freedoms(scenario, &nodes),
             nodes,
+            link_costs: LinkCosts::new(scenario),
+            tariffs: scenario.tariffs.iter().map(|row| ([&*row.demand, &*row.wagon], row.tariff)).collect(),
         }
+    }
+
+    /// What one wagon pays to run, loaded or empty.
+    fn cost(&self, pool: Pool, steps: &[Step]) -> f64 {
+        let Scenario { links, wagons, periods, .. } = self.scenario;
+        let wagon = &wagons[pool.wagon];
+        let own = |link| self.link_costs.of(link, &wagon.name, &periods[pool.period].name);
+        steps.iter().map(|&(link, _)| own(link).unwrap_or(wagon.cost_factor * links[link].flow_cost)).sum()
+    }
+
+    /// Before any extra on the route.
+    fn tariff(&self, order: usize, wagon: usize) -> f64 {
+        let order = &self.scenario.demands[order];
+        let own = self.tariffs.get(&[&*order.name, &*self.scenario.wagons[wagon].name]);
+        own.copied().unwrap_or(order.tariff.unwrap_or(0.0))
     }
 
     fn pool_of(&self, order: usize, wagon: usize) -> Pool {
@@ -67,9 +88,9 @@ fn is_amount(number: f64) -> bool {
 }
 
 fn check(scenario: &Scenario, plan: &Plan) -> Result<Option<f64>, Faults> {
-    let Solution { decision, certificate } = part(plan)?;
+    let Solution { decision, certificate, appraisal } = part(plan)?;
     let railway = &Railway::new(scenario);
-    railway.limits.allow(&decision.investment)?;
+    let spent = railway.limits.allow(&decision.investment)?;
     let mut tally = Tally::default();
     for shipment in &decision.shipments {
         tally.add_loaded(railway, shipment)?;
@@ -79,12 +100,19 @@ fn check(scenario: &Scenario, plan: &Plan) -> Result<Option<f64>, Faults> {
     }
     tally.circulates(scenario)?;
     railway.limits.hold(&tally.used, &decision.investment)?;
-    let turnover = profit(scenario, plan, decision, &tally)?;
+    let turnover = profit(scenario, plan, decision, &tally, spent)?;
+    appraisal.iter().try_for_each(|appraisal| appraisal::fits(railway, decision, appraisal))?;
     let market = Market::new(railway, certificate, Objective::Profit)?;
     if plan.bound.is_none() {
         return Ok(None);
     }
-    Ok(bound_is_proven(&scenario.settings, plan, market.bound(&market.gains()), turnover)?)
+    let proven = market.bound(&market.gains());
+    // A search over whole wagons may have gone further than any prices can.
+    if scenario.settings.whole {
+        Ok(Some(proven))
+    } else {
+        Ok(bound_is_proven(&scenario.settings, plan, proven, turnover)?)
+    }
 }
 
 /// The wagons of one pool at one station.
@@ -99,6 +127,7 @@ struct Moves {
 struct Tally {
     used: FxHashMap<Limit, f64>,
     moves: FxHashMap<(Pool, usize), Moves>,
+    income: f64,
     loaded_running: f64,
     empty_running: f64,
 }
@@ -114,13 +143,13 @@ impl Tally {
         }
         let taken = routes::walk(scenario, [shipment.from, shipment.to], shipment.links.iter().copied());
         let taken = taken.ok_or_else(|| fault("does not lead from its origin to its destination over open links"))?;
-        if !railway.freedoms[shipment.order].allows(&taken) {
-            return Err(fault("takes a route that is not open to it"));
-        }
+        let extra = railway.freedoms[shipment.order].extra_tariff(&taken);
+        let extra = extra.ok_or_else(|| fault("takes a route that is not open to it"))?;
+        self.income += shipment.wagons * load * (railway.tariff(shipment.order, shipment.wagon) + extra);
         let pool = railway.pool_of(shipment.order, shipment.wagon);
         let mut uses = railway.limits.of_run(pool, &taken.steps);
         uses.extend(railway.limits.at_ends(shipment.order, pool, taken.ends, load));
-        self.loaded_running += shipment.wagons * routes::cost(scenario, pool, &taken.steps);
+        self.loaded_running += shipment.wagons * railway.cost(pool, &taken.steps);
         self.count(pool, taken.ends, &uses, shipment.wagons);
         Ok(())
     }
@@ -135,7 +164,7 @@ impl Tally {
             return Err(format!("empty wagons run where \"{}\" is closed", link.name));
         }
         let ends = if run.backward { [&link.to, &link.from] } else { [&link.from, &link.to] };
-        self.empty_running += run.wagons * routes::cost(scenario, pool, &[step]);
+        self.empty_running += run.wagons * railway.cost(pool, &[step]);
         self.count(pool, ends.map(|end| railway.nodes[end]), &railway.limits.of_run(pool, &[step]), run.wagons);
         Ok(())
     }
@@ -162,8 +191,7 @@ impl Tally {
 }
 
 /// Checks each order and the lines of the profit. Returns the size of those lines.
-fn profit(scenario: &Scenario, plan: &Plan, decision: &Decision, tally: &Tally) -> Verdict<f64> {
-    let mut income = 0.0;
+fn profit(scenario: &Scenario, plan: &Plan, decision: &Decision, tally: &Tally, spent: f64) -> Verdict<f64> {
     let mut penalties = 0.0;
     for (order, service) in scenario.demands.iter().zip(decision.service(scenario)) {
         if !at_most(service.carried, order.volume, 0.0) {
@@ -172,14 +200,14 @@ fn profit(scenario: &Scenario, plan: &Plan, decision: &Decision, tally: &Tally) 
         if order.penalty.is_none() && !agree(service.carried, order.volume, 0.0) {
             return Err(format!("\"{}\" has no penalty, yet {} of it is refused", order.name, service.refused));
         }
-        income += service.carried * order.tariff.unwrap_or(0.0);
         penalties += service.refused * order.penalty.unwrap_or(0.0);
     }
     let lines = [
-        ("income", income),
+        ("income", tally.income),
         ("penalties", -penalties),
         ("loaded_running", -tally.loaded_running),
         ("empty_running", -tally.empty_running),
+        ("capital_charge", -spent * scenario.settings.capital_charge.unwrap_or(0.0)),
     ];
     cost_lines(plan, &lines)
 }

@@ -1,6 +1,5 @@
 //! The routes that are open to each order.
 
-use super::Pool;
 use crate::plan::verify::paths::{self, Step};
 use crate::scenario::{Demand, Direction, NameIndex, Scenario, TableId};
 use std::collections::BTreeSet;
@@ -26,21 +25,19 @@ pub fn walk(scenario: &Scenario, ends: [usize; 2], links: impl Iterator<Item = u
     steps.iter().all(|&step| is_open(scenario, step)).then_some(Journey { ends, steps })
 }
 
-pub fn cost(scenario: &Scenario, pool: Pool, steps: &[Step]) -> f64 {
-    scenario.wagons[pool.wagon].cost_factor * steps.iter().map(|step| scenario.links[step.0].flow_cost).sum::<f64>()
-}
-
 /// Where one order may go.
 pub struct Freedom {
-    /// Its listed paths that are open.
-    pub listed: Vec<Journey>,
+    /// Its listed paths that are open, each with its extra tariff.
+    pub listed: Vec<(Journey, f64)>,
     /// Each origin and destination between which it lists no path, and so may take any.
     pub free_ends: Vec<[usize; 2]>,
 }
 
 impl Freedom {
-    pub fn allows(&self, journey: &Journey) -> bool {
-        self.free_ends.contains(&journey.ends) || self.listed.contains(journey)
+    /// `None` if the journey is not open to the order.
+    pub fn extra_tariff(&self, journey: &Journey) -> Option<f64> {
+        let listed = self.listed.iter().filter(|(listed, _)| listed == journey).map(|&(_, extra)| extra);
+        listed.chain(self.free_ends.contains(&journey.ends).then_some(0.0)).reduce(f64::max)
     }
 }
 
@@ -62,7 +59,8 @@ pub fn freedoms(scenario: &Scenario, nodes: &NameIndex) -> Vec<Freedom> {
         let order = orders[&path.demand];
         let own = own_ends(&scenario.demands[order]);
         freedoms[order].free_ends.retain(|&ends| ends != own);
-        freedoms[order].listed.extend(walk(scenario, own, path.links.iter().map(|link| links[link])));
+        let journey = walk(scenario, own, path.links.iter().map(|link| links[link]));
+        freedoms[order].listed.extend(journey.map(|journey| (journey, path.extra_tariff)));
     }
     freedoms
 }

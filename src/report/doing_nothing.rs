@@ -29,7 +29,10 @@ pub fn of(scenario: &Scenario) -> Option<Idle> {
         }
         Model::Location if has_site(Opening::Yes) && has_site(Opening::Free) => {
             let impossible = "the customers cannot be served as they must be";
-            idle("With only the sites that must open", impossible, |it| it.sites.retain(|it| it.open == Opening::Yes))
+            idle("With only the sites that must open", impossible, |it| {
+                it.sites.retain(|site| site.open == Opening::Yes);
+                (it.settings.min_sites, it.settings.exact_sites) = (None, None);
+            })
         }
         _ => None,
     }

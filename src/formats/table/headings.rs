@@ -66,9 +66,6 @@ pub const COLUMN_SYNONYMS: &[(&str, &str)] = &[
     ("throughput", "max throughput, switching capacity, router capacity"),
     ("group", "group name, anycast group"),
     ("cost_per_length", "cost per km, price per km"),
-    ("open", "must open, must be open, force open, forced open"),
-    ("single_source", "single sourcing, single sourced"),
-    ("exact_sites", "number of sites"),
     ("reach", "max length, max distance"),
 ];
 

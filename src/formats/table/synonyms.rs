@@ -23,10 +23,11 @@ pub const OWN_SYNONYMS: &[(&str, &str)] = &[
     ("tariffs.wagon", "wagon type"),
     ("tariffs.tariff", "rate, freight rate, price"),
     ("jobs.last_period", "latest period, due period, final period, end period"),
-    ("sites.open", "open status, fixed status"),
+    ("sites.open", "open status, fixed status, must open, must be open, force open, forced open"),
     ("customers.penalty", "shortage cost, shortfall cost, unserved cost, lost sale cost"),
     ("settings.discount_rate", "wacc"),
     ("settings.capital_charge", "capital charge rate, charge on capital"),
     ("settings.single_source", "single sourcing, single sourced"),
+    ("settings.exact_sites", "number of sites"),
     ("settings.min_sites", "minimum sites, fewest sites"),
 ];

@@ -67,7 +67,7 @@ fn goods_and_sites_are_read_in_a_planners_words() {
     assert_eq!(goods.lanes[0].capacity, Some(6.0));
 
     let sites = read("sites.csv", "node,opening_cost,open\nA,1,TRUE\nB,1,0\nC,1,\n");
-    assert_eq!(column(sites.document.scenario(), TableId::Sites, "open"), "yes|no|free");
+    assert_eq!(column(sites.document.scenario(), TableId::Sites, "open"), "yes|no|");
 }
 
 #[test]

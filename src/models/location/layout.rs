@@ -34,7 +34,7 @@ impl Instance<'_> {
         }
         let ceiling = ceiling - self.opening(wished);
         let mut flows = flow::cheapest(self, wished, radii, ceiling, stop)?;
-        if self.is_single_source && flows.splits_a_customer(self) {
+        if self.is_single_source && care != Care::Omitted && flows.splits_a_customer(self) {
             let homes = Offers::new(self, wished, radii, &flows, ceiling).settle(care, stop)?;
             // The prices of the split flows stay, as they bound the cost of a move.
             flows = Flows { prices: flows.prices, ..flow::tied(self, wished, radii, &homes, stop)? };
@@ -88,7 +88,7 @@ impl Instance<'_> {
     }
 
     /// A layout near these choices, with sites closed to meet the limits and opened until everyone is served.
-    pub fn repaired(&self, wished: &[u32], random: &mut Rng, stop: &Stop) -> Option<Layout> {
+    pub fn repaired(&self, wished: &[u32], random: &mut Rng, care: Care, stop: &Stop) -> Option<Layout> {
         let at_least = |(site, &choice): (&Site, &u32)| choice.max(site.must_open.into());
         let mut choices: Vec<u32> = self.sites.iter().zip(wished).map(at_least).collect();
         let radii = self.no_radii();
@@ -109,7 +109,7 @@ impl Instance<'_> {
         random.shuffle(&mut spare);
         let mut batch = 1;
         loop {
-            let layout = self.layout(&choices, &radii, f64::INFINITY, Care::Quick, stop);
+            let layout = self.layout(&choices, &radii, f64::INFINITY, care, stop);
             if layout.is_some() || spare.is_empty() || stop.is_due() {
                 return layout;
             }

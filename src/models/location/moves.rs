@@ -28,6 +28,7 @@ pub struct Moves<'a> {
     neighbours: Vec<Vec<usize>>,
     /// The share of the sites that a random start opens.
     pub open_share: f64,
+    pub care: Care,
     orders: Vec<Order>,
 }
 
@@ -50,6 +51,7 @@ impl<'a> Moves<'a> {
             random: Rng::with_seed(seed),
             neighbours,
             open_share: 0.3,
+            care: Care::Quick,
             orders: Vec::new(),
         }
     }
@@ -108,7 +110,7 @@ impl<'a> Moves<'a> {
                 return None;
             }
         }
-        instance.layout(&choices, &from.detail.radii, ceiling, Care::Quick, &self.stop)
+        instance.layout(&choices, &from.detail.radii, ceiling, self.care, &self.stop)
     }
 
     /// Where capacities leave no way within the radii, all but the spared one are let out in full.
@@ -123,10 +125,10 @@ impl<'a> Moves<'a> {
         instance.stretch(choices, &mut radii, spared)?;
         let has_limits =
             || instance.tiers[0].open(choices).any(|it| instance.sites[it].capacity(choices[it]).is_finite());
-        instance.layout(choices, &radii, ceiling, Care::Quick, &self.stop).or_else(|| {
+        instance.layout(choices, &radii, ceiling, self.care, &self.stop).or_else(|| {
             let wide = |site| if Some(site) == spared { radii[site] } else { f64::INFINITY };
             has_limits().then(|| {
-                instance.layout(choices, &Vec::from_iter((0..radii.len()).map(wide)), ceiling, Care::Quick, &self.stop)
+                instance.layout(choices, &Vec::from_iter((0..radii.len()).map(wide)), ceiling, self.care, &self.stop)
             })?
         })
     }
@@ -143,7 +145,7 @@ impl Neighbourhood for Moves<'_> {
     }
 
     fn start(&mut self, choices: &[u32]) -> Option<Layout> {
-        self.instance.repaired(choices, &mut self.random, &self.stop)
+        self.instance.repaired(choices, &mut self.random, self.care, &self.stop)
     }
 
     fn moves(&mut self, from: &Layout, radius: usize) -> Option<Vec<Move>> {

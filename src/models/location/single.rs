@@ -12,8 +12,10 @@ use crate::optim::Stop;
 const ROUNDING: f64 = 1e-9;
 
 /// How long to look for the best ties.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Care {
+    /// Not at all: the customers stay split, so the layout is no plan.
+    Omitted,
     /// For each of a search's moves.
     Quick,
     /// For a choice of sites that the bound suggests.
@@ -113,6 +115,7 @@ impl<'a> Offers<'a> {
     /// A depot for each customer, if a way to fit them all is found.
     pub fn settle(&self, care: Care, stop: &Stop) -> Option<Vec<usize>> {
         let sweeps = match care {
+            Care::Omitted => 0,
             Care::Quick => 30,
             Care::Fair => 200,
             Care::Thorough => 2000,

@@ -165,6 +165,20 @@ fn crowded_sites_match_direct_with_one_stage_and_with_two() {
 }
 
 #[test]
+fn many_customers_are_fitted_in_whole_near_the_cost_of_splitting_them() {
+    let mut scenario = changed(&crowded(1, 6, 210), |it| it.settings.gap = Some(0.01));
+    scenario.customers.iter_mut().for_each(|customer| customer.penalty = None);
+    scenario.sites.iter_mut().for_each(|site| (site.open, site.capacity) = (Opening::Free, Some(300.5)));
+    (scenario.settings.min_sites, scenario.settings.exact_sites) = (None, None);
+    let split = solved(&changed(&scenario, |it| it.settings.single_source = false));
+    assert!(column(&split, "customers", "share").iter().any(|&share| share < 1.0));
+    for method in [Method::Auto, Method::Descent] {
+        let plan = run_by(method, &scenario);
+        assert!(plan.verified && plan.objective.unwrap() <= 1.02 * split.objective.unwrap(), "{method:?}");
+    }
+}
+
+#[test]
 fn one_outlier_does_no_harm() {
     assert_one_outlier_does_no_harm(60, case);
 }
@@ -341,4 +355,15 @@ fn the_exact_number_of_sites_can_be_swept() {
     let swept = sites.sweep(&road(), &[1.0, 2.0, 3.0, 4.0], None, &Stop::default(), &|_| {}, |_| {});
     let costs = Vec::from_iter(swept.sweep.cases.iter().map(|case| case.objective));
     assert_eq!(costs, [Some(85.0), Some(90.0), Some(95.0), None]);
+}
+
+#[test]
+fn the_frozen_sample_holds_every_term_with_a_checked_plan() {
+    let opened = crate::formats::from_ron(include_str!("../../../tests/formats/version-7-location.ron")).unwrap();
+    assert_eq!((opened.is_own_format, &opened.warnings), (true, &vec![]));
+    let plan = &opened.document.runs[0].plan;
+    assert!(plan.verified && plan.checked.bound.is_some());
+    assert_eq!(plan.objective, Some(54.0 + 20.0 + 70.0));
+    assert_eq!(column(plan, "sites", "volume"), [20.0, 0.0, 20.0]);
+    assert_eq!(column(plan, "customers", "unserved"), [0.0, 0.0, 10.0, 0.0, 0.0]);
 }

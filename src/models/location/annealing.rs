@@ -10,12 +10,23 @@ use fastrand::Rng;
 
 /// Besides each customer's best, so many of the offers that add least are tried for each source.
 const OFFERS_A_SOURCE: usize = 30;
+/// In a wide search, a customer may also take any of its best few to make room.
+const WIDE_OPTIONS: usize = 4;
 /// As shares of what those typically add.
 const FIRST_TEMPERATURE: f64 = 0.15;
 const LAST_TEMPERATURE: f64 = 0.01;
-/// What multiplies the fines after each sweep.
-const STIFFENING: f64 = 1.3;
-const EASING: f64 = 0.7;
+/// The fines change so many times in a sweep.
+const TURNS_A_SWEEP: usize = 4;
+/// What then multiplies those of the overfull, all of them if everything has fitted, and all of them if not.
+const STIFFENING: f64 = 1.15;
+const EASING: f64 = 0.85;
+const FADING: f64 = 0.995;
+/// Until everything has fitted once, a wide search goes on for up to this many times its sweeps.
+const OVERTIME: usize = 4;
+/// So many turns take no notice of a stop, so that a run which is stopped at once still gets a plan.
+const STEADY_TURNS: usize = 100;
+/// How often a move starts at an overfull source, if there is one.
+const RELIEVING: f64 = 0.5;
 /// Fines stay within this factor of the first, either way.
 const RANGE_OF_FINES: f64 = 1e12;
 /// How often a customer that does not fit pushes another out.
@@ -25,23 +36,27 @@ pub struct Annealing<'a> {
     of: &'a Offers<'a>,
     /// For each customer, the offers that are tried.
     options: Vec<Vec<Offer>>,
-    /// Those of the customers who have a choice.
+    /// Those that add least, of the customers who have a choice among them.
     moves: Vec<Offer>,
     taken: Vec<Offer>,
     /// For each source: its customers who have a choice, its load, and its fine for each unit too many.
     members: Vec<Vec<usize>>,
     loads: Vec<f64>,
     fines: Vec<f64>,
+    /// The sources whose load is out of its limits.
+    overfull: Vec<usize>,
     /// Where each customer stands among the members.
     places: Vec<usize>,
     /// What a typical move adds.
     scale: f64,
+    is_wide: bool,
     random: Rng,
 }
 
 impl<'a> Annealing<'a> {
-    /// Starts with each customer where it adds least. Each must have an offer.
-    pub fn new(of: &'a Offers) -> Self {
+    /// Starts with each customer where it adds least. Each must have an offer. A wide search fits them
+    /// more often, but less cheaply.
+    pub fn new(of: &'a Offers, is_wide: bool) -> Self {
         let volumes = &of.instance.volumes;
         let mut reduced_costs: Vec<f64> = of.offers.iter().map(|offer| offer.reduced_cost).collect();
         let tried = (volumes.len() + OFFERS_A_SOURCE * of.sources.len()).min(reduced_costs.len());
@@ -49,7 +64,11 @@ impl<'a> Annealing<'a> {
         let options = of.by_customer().map(|offers| {
             let mut offers = offers.to_vec();
             offers.sort_by(|a, b| a.reduced_cost.total_cmp(&b.reduced_cost));
-            offers.truncate(offers.partition_point(|offer| offer.reduced_cost <= dearest).max(1));
+            offers.truncate(offers.partition_point(|offer| offer.reduced_cost <= dearest).max(if is_wide {
+                WIDE_OPTIONS
+            } else {
+                1
+            }));
             offers
         });
         let options: Vec<Vec<Offer>> = options.collect();
@@ -64,12 +83,18 @@ impl<'a> Annealing<'a> {
                 members[source].push(customer);
             }
         }
-        let moves: Vec<Offer> = options.iter().filter(|offers| offers.len() > 1).flatten().copied().collect();
+        let is_near = |offer: &Offer| offer.reduced_cost <= dearest;
+        let movable = options.iter().filter(|offers| offers.get(1).is_some_and(is_near));
+        let moves: Vec<Offer> = movable.flatten().copied().filter(is_near).collect();
         // A split customer's offers add nothing, but for rounding.
         let added = moves.iter().map(|offer| offer.reduced_cost).filter(|&added| added > f64::EPSILON * of.bound);
         let scale = typical(added).or_else(|| typical(moves.iter().map(|offer| offer.cost))).unwrap_or(1.0);
         let fines = vec![scale * volumes.len() as f64 / of.instance.total; of.sources.len()];
-        Self { of, options, moves, taken, members, loads, fines, places, scale, random: Rng::with_seed(0) }
+        let (overfull, random) = (Vec::new(), Rng::with_seed(0));
+        let mut annealing =
+            Self { of, options, moves, taken, members, loads, fines, overfull, places, scale, is_wide, random };
+        (0..of.sources.len()).for_each(|source| annealing.note_load(source));
+        annealing
     }
 
     /// The source of each customer in the cheapest arrangement met that fits. A sweep tries each move about once.
@@ -77,36 +102,27 @@ impl<'a> Annealing<'a> {
         let first_fine = self.fines[0];
         let sources = |taken: &[Offer]| Vec::from_iter(taken.iter().map(|offer| offer.source));
         // Costs count from that of the start.
-        let mut best = self.fits().then(|| (0.0, sources(&self.taken)));
+        let mut best = self.overfull.is_empty().then(|| (0.0, sources(&self.taken)));
         let mut cost = 0.0;
-        for sweep in 0..sweeps {
-            let cooling = (LAST_TEMPERATURE / FIRST_TEMPERATURE).powf(sweep as f64 / sweeps as f64);
-            let mut has_fitted = false;
-            for _ in 0..self.moves.len() {
+        let turns = sweeps * TURNS_A_SWEEP;
+        for turn in 0..if self.is_wide { OVERTIME * turns } else { turns } {
+            if (turn >= turns && best.is_some()) || (turn >= STEADY_TURNS && stop.is_due()) {
+                break;
+            }
+            let cooling = (LAST_TEMPERATURE / FIRST_TEMPERATURE).powf((turn as f64 / turns as f64).min(1.0));
+            let mut has_fitted = self.overfull.is_empty();
+            for _ in 0..self.moves.len() / TURNS_A_SWEEP + 1 {
                 let Some(added) = self.try_a_move(self.scale * FIRST_TEMPERATURE * cooling) else { continue };
                 cost += added;
-                if self.fits() {
-                    has_fitted = true;
-                    if best.as_ref().is_none_or(|best| cost < best.0) {
-                        best = Some((cost, sources(&self.taken)));
-                    }
+                has_fitted |= self.overfull.is_empty();
+                if self.overfull.is_empty() && best.as_ref().is_none_or(|best| cost < best.0) {
+                    best = Some((cost, sources(&self.taken)));
                 }
             }
-            let eases = has_fitted || self.fits();
-            for source in 0..self.fines.len() {
-                let is_over = self.excess(source, self.loads[source]) > 0.0;
-                let factor = if eases {
-                    EASING
-                } else if is_over {
-                    STIFFENING
-                } else {
-                    1.0
-                };
-                let fine = factor * self.fines[source];
-                self.fines[source] = fine.clamp(first_fine / RANGE_OF_FINES, first_fine * RANGE_OF_FINES);
-            }
-            if stop.is_due() {
-                break;
+            let easing = if has_fitted { EASING } else { FADING };
+            self.fines.iter_mut().for_each(|fine| *fine = (easing * *fine).max(first_fine / RANGE_OF_FINES));
+            for &source in &self.overfull {
+                self.fines[source] = (STIFFENING * self.fines[source]).min(first_fine * RANGE_OF_FINES);
             }
         }
         best.map(|best| best.1)
@@ -118,13 +134,16 @@ impl<'a> Annealing<'a> {
         (load - source.most).max(source.least - load.max(0.0)).max(0.0)
     }
 
-    fn fits(&self) -> bool {
-        self.loads.iter().enumerate().all(|(source, &load)| self.excess(source, load) == 0.0)
+    fn note_load(&mut self, source: usize) {
+        self.overfull.retain(|&other| other != source);
+        self.overfull.extend((self.excess(source, self.loads[source]) > 0.0).then_some(source));
     }
 
     /// Returns what the move adds to the cost, if it is made.
     fn try_a_move(&mut self, temperature: f64) -> Option<f64> {
-        let first = self.moves[self.random.usize(..self.moves.len())];
+        let relieved = self.random.choice(&self.overfull).copied().filter(|_| self.random.f64() < RELIEVING);
+        let first = relieved.and_then(|source| self.pushed_out(source, source));
+        let first = first.or_else(|| self.random.choice(&self.moves).copied())?;
         let from = self.taken[first.customer].source;
         if from == first.source {
             return None;
@@ -160,7 +179,8 @@ impl<'a> Annealing<'a> {
     /// An offer from elsewhere for one of a source's customers, from the one that has just got room if it can be.
     fn pushed_out(&mut self, source: usize, vacated: usize) -> Option<Offer> {
         let options = &self.options[*self.random.choice(&self.members[source])?];
-        let exchange = options.iter().find(|offer| offer.source == vacated).filter(|_| self.random.bool());
+        let exchange = options.iter().find(|offer| offer.source == vacated);
+        let exchange = exchange.filter(|_| vacated != source && self.random.bool());
         let other = || {
             let offer = &options[self.random.usize(1..options.len())];
             if offer.source == source { &options[0] } else { offer }
@@ -180,5 +200,7 @@ impl<'a> Annealing<'a> {
         }
         self.places[customer] = self.members[source].len();
         self.members[source].push(customer);
+        self.note_load(old);
+        self.note_load(source);
     }
 }

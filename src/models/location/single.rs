@@ -120,7 +120,8 @@ impl<'a> Offers<'a> {
             Care::Fair => 200,
             Care::Thorough => 2000,
         };
-        let chosen = self.cover_everyone().then(|| Annealing::new(self).run(sweeps, stop))??;
+        let run = |is_wide| Annealing::new(self, is_wide).run(sweeps, stop);
+        let chosen = self.cover_everyone().then(|| run(false).or_else(|| run(true)))??;
         Some(chosen.into_iter().map(|source| self.sources[source].site).collect())
     }
 }

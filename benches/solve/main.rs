@@ -10,6 +10,7 @@ mod routers;
 mod rules;
 mod sites;
 mod table;
+mod years;
 
 use clap::Parser;
 use process::{Program, Result, Timing};
@@ -53,6 +54,9 @@ struct Options {
     /// Hold single sourcing, with 100 sites and 1,000 customers, against its target.
     #[arg(long)]
     sites: bool,
+    /// Hold five years of uneven growth on the folder's germany50, nobel-eu and america against their targets.
+    #[arg(long)]
+    years: bool,
     /// Give each link modules, so that a typical link needs two or three, and plan in those.
     #[arg(long)]
     modules: bool,
@@ -80,6 +84,9 @@ fn main() -> Result<()> {
     }
     if options.sites {
         return sites::against_target(&program, &options.only, scratch.path());
+    }
+    if options.years {
+        return years::against_targets(&program, options.folder.as_deref(), &options.only, scratch.path());
     }
     if options.national {
         return national::against_targets(&program, options.folder.as_deref(), &options.only, scratch.path());

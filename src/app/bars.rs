@@ -41,7 +41,7 @@ const MENUS: &[(&str, &[&[Command]])] = &[
             &[ProposeCandidates, CostsFromLength, FillMetrics, FillGaps],
             &[ListLinkFailures, ListNodeFailures, ListPairFailures, GroupFailure],
             &[MakeRiskGroup, FindSharedRisks, Maintain, MakeNodeGroup],
-            &[GeneratePaths, GenerateModules, GenerateFutures],
+            &[GeneratePaths, GenerateModules, GenerateFutures, PlanYears],
         ],
     ),
     (

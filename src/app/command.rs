@@ -154,6 +154,7 @@ commands! {
         ListPairFailures: "List a failure of every pair of links", LIST_PLUS, None, "Add one failure for each link and each two links.";
         GeneratePaths: "Generate paths…", SIGNPOST, None, "List the shortest or disjoint paths for each demand.";
         GenerateModules: "Generate modules…", STACK, None, "Offer every link a few sizes of module.";
+        PlanYears: "Plan over years…", CALENDAR_DOTS, None, "Enter the years, their growth and their prices, and ask what to buy in each.";
         GenerateFutures: "Generate futures…", DICE_FIVE, None, "Make futures from the range of each demand and the failures' probabilities.";
         AddRow: "Add a row", PLUS, None, "Add a row to the open table, or one for each node or link selected on the map.";
         DeleteRows: "Delete the rows", TRASH, None, "Delete the open table's selected rows, and whatever depends on them.";

@@ -75,6 +75,7 @@ impl Command {
             Check | PriceOfReliability | BreakTool | DisasterTool | AreaTool | GroupFailure | ToggleWeakSpots
             | ListLinkFailures | ListNodeFailures | ListPairFailures | FillGaps | ProposeCandidates
             | GenerateFutures => has_failures(model),
+            PlanYears => scenario.settings.plans_capacity(),
             PriceRules => crate::models::rules::can_be_priced(scenario),
             MakeRiskGroup | FindSharedRisks | Maintain => reads_of_links(model, "risk_groups"),
             MakeNodeGroup => reads(model, TableId::NodeGroups),

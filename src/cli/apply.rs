@@ -6,12 +6,19 @@ use super::{Console, Exit, Refusal, input};
 use crate::editing::History;
 use crate::formats::Error;
 use crate::models::apply;
-use crate::scenario::{Scenario, TableId, Target};
+use crate::plan::{Plan, Run};
+use crate::scenario::{Scenario, TableId, Target, some_of};
 use rustc_hash::FxHashSet;
 use serde_json::json;
 use std::path::PathBuf;
 
-pub fn apply(input: &Input, links: &[String], paths: &[PathBuf], console: &mut Console) -> Result<Exit, Refusal> {
+pub fn apply(
+    input: &Input,
+    links: &[String],
+    until: Option<&str>,
+    paths: &[PathBuf],
+    console: &mut Console,
+) -> Result<Exit, Refusal> {
     let destinations = Destinations::note(paths);
     let mut opened = input::load(input, &Overrides::<true>::default(), console)?;
     input::review(&opened, console)?;
@@ -29,7 +36,8 @@ pub fn apply(input: &Input, links: &[String], paths: &[PathBuf], console: &mut C
     let today = document.scenario_mut();
     let chosen = rows_of(today, links).map_err(refusal)?;
     let is_chosen = |target| links.is_empty() || matches!(target, Target::Link(row) if chosen.contains(&row));
-    let application = apply::apply(today, &run.scenario, &run.plan, is_chosen);
+    let part = until.map(|period| up_to(&run, period)).transpose().map_err(refusal)?;
+    let application = apply::apply(today, &run.scenario, part.as_ref().unwrap_or(&run.plan), is_chosen);
     let application = application.ok_or_else(|| refusal(apply::not_offered(&run.scenario)))?;
     if !run.scenario.asks_the_same(today) {
         console.warn([
@@ -59,4 +67,14 @@ fn rows_of(scenario: &Scenario, links: &[String]) -> Result<FxHashSet<usize>, St
     let rows = scenario.index(TableId::Links);
     let row = |name: &String| rows.get(name.as_str()).copied().ok_or_else(|| format!("has no link \"{name}\""));
     links.iter().map(row).collect()
+}
+
+fn up_to(run: &Run, period: &str) -> Result<Plan, String> {
+    let row = run.scenario.index(TableId::Periods).get(period).copied();
+    row.and_then(|row| run.plan.in_period(&run.scenario, row)).ok_or_else(|| {
+        match some_of(run.scenario.periods.iter().map(|it| &it.name)).filter(|_| !run.plan.purchases().is_empty()) {
+            Some(periods) => format!("its plan has no period \"{period}\"; choose from {periods}"),
+            None => "its plan is not one over years, so --until has no meaning for it".into(),
+        }
+    })
 }

@@ -2,7 +2,7 @@
 
 use crate::editing::generate::MetricBasis;
 use crate::formats::{self, ReadOptions, table::Decimal};
-use crate::scenario::{Column, Direction, Kind, Place, Record, Scenario, Settings, Value};
+use crate::scenario::{Column, Direction, Kind, Place, Record, Scenario, Settings, Unit, Value};
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, Parser, Subcommand};
 use std::path::PathBuf;
 
@@ -80,6 +80,9 @@ pub enum Action {
         /// Build only what the plan gives this link. May be repeated
         #[arg(long = "link", value_name = "NAME")]
         links: Vec<String>,
+        /// Of a plan over years, build only the purchases up to and with this period
+        #[arg(long, value_name = "PERIOD")]
+        until: Option<String>,
         /// Write the network with the plan built. The ending picks the format. May be repeated
         #[arg(long = "out", value_name = "PATH", value_parser = output_path, required = true, help_heading = WRITING)]
         paths: Vec<PathBuf>,
@@ -343,6 +346,7 @@ fn option(column: &'static Column) -> Arg {
         Kind::Flag => option.value_name("yes|no").num_args(0..=1).require_equals(true).default_missing_value("yes"),
         Kind::Choice(_) => option.value_name("WORD").help(format!("{help}: {}", column.expectation())),
         Kind::SHARE => option.value_name("SHARE").allow_negative_numbers(true),
+        Kind::Number(_) if column.unit == Unit::Share => option.value_name("RATE").allow_negative_numbers(true),
         Kind::Number(_) => option.value_name("NUMBER").allow_negative_numbers(true),
         Kind::Patterns => option.value_name("LIST"),
         _ => option.value_name("TEXT"),

@@ -8,10 +8,11 @@ use super::{Console, Exit, Refusal, input, rule_costs, summary};
 use crate::formats::table::RESULT_PREFIX;
 use crate::formats::{Error, Outcome};
 use crate::models::{self, Progress};
+use crate::plan::solution::sizing::Decision;
 use crate::plan::{Document, Plan, RuleCosts, Run};
 use crate::report::survival;
 use crate::scenario::Link;
-use crate::scenario::{Scenario, TableId};
+use crate::scenario::{Period, Scenario, TableId};
 use serde_json::json;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
@@ -97,7 +98,8 @@ pub fn check(
     let (stop, bar) = (stop_on_interrupt().within(scenario.settings.time_limit), Bar::checking());
     let latest = opened.document.latest_run().cloned();
     let routes = latest.as_ref().map(|run| (&*run.scenario, &run.plan.findings.routing));
-    let planned = gains.as_ref().map(|Gains { added, throughput, metrics }| models::Planned {
+    let planned = gains.as_ref().map(|Gains { added, throughput, metrics, purchases }| models::Planned {
+        purchases,
         added,
         throughput,
         metrics,
@@ -129,6 +131,8 @@ struct Gains {
     added: Vec<f64>,
     throughput: Vec<f64>,
     metrics: Vec<[u32; 2]>,
+    /// For each of today's periods, if the plan is one over years.
+    purchases: Vec<Decision>,
 }
 
 /// By name, so that a plan can be tried against a network that has changed since.
@@ -140,9 +144,21 @@ fn added_by_plan(document: &Document) -> Result<Gains, String> {
     let today = document.scenario();
     let new = run.plan.metrics();
     let metrics = |link: &Link| links.get(&link.name).and_then(|&row| new.get(row).copied()).unwrap_or(link.metrics());
+    let by_name = |added: &[f64], throughput: &[f64]| Decision {
+        added: today.links.iter().map(|link| amount(added, links.get(&link.name))).collect(),
+        throughput: today.nodes.iter().map(|node| amount(throughput, nodes.get(&node.name))).collect(),
+        ..Decision::default()
+    };
+    let periods = run.scenario.index(TableId::Periods);
+    let purchase = |period: &Period| match periods.get(&period.name).and_then(|&row| run.plan.purchases().get(row)) {
+        Some(purchase) => by_name(&purchase.added, &purchase.throughput),
+        None => by_name(&[], &[]),
+    };
+    let Decision { added, throughput, .. } = by_name(&added, run.plan.throughput());
     Ok(Gains {
-        added: today.links.iter().map(|link| amount(&added, links.get(&link.name))).collect(),
-        throughput: today.nodes.iter().map(|node| amount(run.plan.throughput(), nodes.get(&node.name))).collect(),
+        added,
+        throughput,
+        purchases: today.periods.iter().filter(|_| !run.plan.purchases().is_empty()).map(purchase).collect(),
         metrics: today.links.iter().filter(|_| !new.is_empty()).map(metrics).collect(),
     })
 }

@@ -84,7 +84,9 @@ fn perform(action: Action, mut console: Console) -> Exit {
             Err(fault) => return console.refuse(vec![fault], Exit::BadUsage),
         },
         Action::Compare { input, options, settings } => compare::compare(&input, &settings, &options, &mut console),
-        Action::Apply { input, links, paths } => apply::apply(&input, &links, &paths, &mut console),
+        Action::Apply { input, links, until, paths } => {
+            apply::apply(&input, &links, until.as_deref(), &paths, &mut console)
+        }
         Action::Estimate { input, options } => estimate::estimate(&input, &options, &mut console),
         Action::Info { input, settings } => commands::info(&input, &settings, &mut console),
         Action::Convert { input, output, settings, view } => {

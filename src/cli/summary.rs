@@ -29,6 +29,9 @@ pub fn of_plan(scenario: &Scenario, plan: &Plan) -> String {
     {
         text += &in_order(title, plan.findings.table(table), settings);
     }
+    if !plan.purchases().is_empty() {
+        text += &in_order("Periods", plan.findings.table("periods"), settings);
+    }
     if let Some(links) = plan.findings.table("links").filter(|_| plan.objective.is_some()) {
         text += &largest("Links that grow", links, &["cost", "added"], "added", Count::OfAll, settings);
         text += &match links.column("added") {
@@ -80,7 +83,7 @@ fn headline(plan: &Plan, scenario: &Scenario) -> String {
         (_, Some(cost)) if !plan.verified => {
             format!("The solver gave a plan that {verb} {}, but do not rely on it.", money(cost, settings))
         }
-        _ if settings.model == Model::Metrics => {
+        _ if matches!(settings.model, Model::Metrics | Model::Expansion) => {
             let Answer { verdict, sentence, .. } = answer::of_plan(plan, scenario);
             return format!("{verdict}. {sentence}\n{}", reason.unwrap_or_default()).trim().into();
         }
@@ -147,6 +150,7 @@ pub fn of_survey(scenario: &Scenario, survey: &Survey, on_plan: bool) -> String 
             false => format!("{unbalanced} With --time-limit, the check uses that long to balance them.\n"),
         };
     }
+    text += &in_order("Periods", survey.findings.table("checked_periods"), settings);
     text += &bottlenecks(survey, settings);
     text.extend(survival::failures(survey).map(|it| largest(losing, &it, &["lost"], "lost", Count::OfAll, settings)));
     for (title, key) in rankings {

@@ -62,6 +62,13 @@ pub static EXAMPLES: &[Example] = &[
         text: include_str!("../../scenarios/provider.ron"),
     },
     Example {
+        model: Model::Expansion,
+        title: "Five years of growth",
+        summary: "What to buy in which year, within yearly budgets.",
+        file: "years.ron",
+        text: include_str!("../../scenarios/years.ron"),
+    },
+    Example {
         model: Model::Metrics,
         title: "Link metrics",
         summary: "A few new OSPF metrics in place of new capacity.",

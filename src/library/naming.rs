@@ -68,7 +68,7 @@ fn shipment(scenario: &Scenario, of: &str, [from, to]: [usize; 2], links: &[usiz
 fn links(scenario: &Scenario, plan: &Plan, works: Works) -> Decision {
     match works {
         Works::Capacity(added) => {
-            let lots = plan.part::<sizing::Solution>().map_or(&[][..], |solution| &solution.decision.modules);
+            let lots = plan.capacity_bought().map_or(&[][..], |decision| &decision.modules);
             let bought = sizing::Lot::offers(lots, scenario);
             let addition = |(row, added): (usize, f64)| {
                 let own = bought.iter().filter(|(offer, _)| offer.link == row);

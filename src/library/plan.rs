@@ -4,7 +4,6 @@ use super::{Decision, Error, Shipment, naming};
 use crate::export::{self, Request};
 use crate::formats;
 use crate::map::Layer;
-use crate::plan::solution::sizing;
 use crate::plan::{self, CutOff, Run, Status, Termination};
 use crate::report::answer;
 use std::fmt;
@@ -92,8 +91,7 @@ impl Plan {
 
     /// The nodes whose throughput a verified capacity plan adds to, and by how much.
     pub fn added_throughput(&self) -> Vec<(&str, f64)> {
-        let solution = self.run.plan.part::<sizing::Solution>().filter(|_| self.run.plan.verified);
-        let added = solution.into_iter().flat_map(|solution| &solution.decision.throughput);
+        let added = self.run.plan.throughput().iter().filter(|_| self.run.plan.verified);
         let named = self.run.scenario.nodes.iter().zip(added).map(|(node, &added)| (&*node.name, added));
         named.filter(|&(_, added)| added > 0.0).collect()
     }

@@ -66,6 +66,8 @@ impl Styling {
                 Accent::Parties { sources, consumers } => self.mark_parties(drawing, sources, consumers),
                 Accent::Nodes(figures) => self.size_nodes(drawing, figures, gauge),
                 Accent::Arrows { table, from, to, meaning } => self.add_arrows(drawing, table, [from, to], meaning),
+                // It has chosen the overlay to draw.
+                Accent::Periods { .. } => {}
                 Accent::Places => self.stress_places(drawing),
                 Accent::Note(ref note) => self.legend.add(Swatch::Blank, note),
             }

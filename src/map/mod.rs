@@ -17,6 +17,7 @@ mod overlay;
 mod palette;
 mod part;
 mod paths;
+mod periods;
 mod picking;
 mod projection;
 mod purchases;

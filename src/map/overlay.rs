@@ -20,13 +20,16 @@ impl Styling {
         (overlay, part): (&Overlay, &Part),
         palette: &Palette,
     ) -> Option<Self> {
+        if let Some(own) = part.of_one_period(overlay) {
+            return Self::of_period(scenario, findings, (&own, part), palette);
+        }
         let table = findings.table(&overlay.table)?;
         let column = table.column(&overlay.column)?;
         if (&*overlay.table, &overlay.column) == ("links", &Overlay::of_built().column) {
             return Some(Self::of_built(scenario, table, &overlay.title, palette));
         }
         if !overlay.limits.is_empty() {
-            return Self::of_limits(scenario, table, overlay, palette);
+            return Self::of_limits(scenario, table, (overlay, part), palette);
         }
         let (unit, rows) = (table.columns[column].unit, part.rows(table, overlay));
         let legend = Legend::new(&overlay.title, part.caption(table, overlay, &unit.label(&scenario.settings)));
@@ -86,24 +89,29 @@ impl Styling {
     }
 
     /// Each link where it comes nearest a limit: coloured by its share of that, with its utilisation as the figure.
-    fn of_limits(scenario: &Scenario, table: &ResultTable, overlay: &Overlay, palette: &Palette) -> Option<Self> {
+    fn of_limits(
+        scenario: &Scenario,
+        table: &ResultTable,
+        (overlay, part): (&Overlay, &Part),
+        palette: &Palette,
+    ) -> Option<Self> {
         let columns = |[utilisation, limit]: &[String; 2]| table.column(utilisation).zip(table.column(limit));
         let pairs: Vec<_> = overlay.limits.iter().map(columns).collect::<Option<_>>()?;
         let (matching, mut nearest) = (Matching::new(scenario), vec![None; scenario.links.len()]);
-        for row in &table.rows {
+        for row in part.rows(table, overlay) {
             let fullness = |&(utilisation, limit): &(usize, usize)| {
                 Some(Fullness { utilisation: row.get(utilisation)?.number()?, limit: row.get(limit)?.number()? })
             };
             if let Some(&today) = row.first().and_then(|name| matching.links.get(name.text()?)) {
                 let by_share =
                     |one: &Fullness, other: &Fullness| one.share_of_limit().total_cmp(&other.share_of_limit());
-                nearest[today] = pairs.iter().filter_map(fullness).max_by(by_share);
+                nearest[today] = pairs.iter().filter_map(fullness).chain(nearest[today]).max_by(by_share);
             }
         }
         let gauge = Gauge::of_fullness(palette, nearest.iter().flatten().copied());
         let shares: Vec<_> = nearest.iter().map(|fullness| fullness.map(Fullness::share_of_limit)).collect();
         let caption = if pairs.len() > 1 { "Each link where it is nearest its limit" } else { "" };
-        let legend = Legend::new(&overlay.title, caption.into());
+        let legend = Legend::new(&overlay.title, part.caption(table, overlay, caption));
         let mut styling = Self::of_links(scenario, &shares, &gauge, legend, "none", palette);
         for (style, fullness) in styling.links.iter_mut().zip(nearest) {
             style.label = fullness.and_then(|fullness| {

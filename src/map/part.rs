@@ -1,6 +1,6 @@
 //! The part of an overlay on show, such as one period and one type of wagon.
 
-use crate::plan::{Findings, Overlay, ResultTable};
+use crate::plan::{Accent, Findings, Overlay, ResultTable};
 use crate::scenario::{Name, Unit, Value};
 use indexmap::IndexSet;
 use std::collections::BTreeMap;
@@ -10,11 +10,20 @@ use std::collections::BTreeMap;
 pub struct Part(pub BTreeMap<String, Name>);
 
 impl Part {
+    pub const PERIOD: &str = "period";
+
     /// The values that a column offers, in the table's order.
     pub fn choices<'a>(findings: &'a Findings, overlay: &Overlay, column: &str) -> IndexSet<&'a Name> {
-        let Some(table) = findings.table(&overlay.table) else { return IndexSet::new() };
+        let table = by_period(overlay).unwrap_or(&overlay.table);
+        let Some(table) = findings.table(table) else { return IndexSet::new() };
         let column = table.column(column);
         table.rows.iter().filter_map(|row| row.get(column?)?.text()).collect()
+    }
+
+    /// The overlay that takes another's place while one period is chosen.
+    pub(super) fn of_one_period(&self, overlay: &Overlay) -> Option<Overlay> {
+        let table = by_period(overlay).filter(|_| self.0.contains_key(Self::PERIOD))?;
+        Some(Overlay { table: table.into(), accents: Vec::new(), ..overlay.clone() })
     }
 
     /// The choices that apply to an overlay, each with its column's position.
@@ -35,6 +44,10 @@ impl Part {
         let unit = caption(unit);
         chosen.chain([&*unit]).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(", ")
     }
+}
+
+fn by_period(overlay: &Overlay) -> Option<&'static str> {
+    overlay.accents.iter().find_map(|accent| if let Accent::Periods { table } = accent { Some(*table) } else { None })
 }
 
 /// A unit such as "t" would be a puzzle on a line of its own.

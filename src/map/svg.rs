@@ -70,7 +70,11 @@ impl<'a> MapRequest<'a> {
                 Styling::of_overlay(self.scenario, findings, (findings.overlays.get(*overlay)?, part), self.palette)
             }
             Layer::State(name) => {
-                let failure = failure_in(solved, name);
+                // In a plan over years, a state has only what is bought by its period.
+                let period = solved.period_of_state(name);
+                let own = plan.zip(period).and_then(|(plan, (period, _))| plan.in_period(solved, period));
+                let plan = own.as_ref().or(plan);
+                let failure = failure_in(solved, &period.map_or_else(|| name.clone(), |(_, failure)| failure.into()));
                 let added = plan.and_then(|plan| plan.gains(solved));
                 let with_products = plan.and_then(|plan| plan.routing_with_products(solved));
                 let routing = with_products.as_ref().unwrap_or(&findings.routing);

@@ -42,7 +42,7 @@ pub fn describe(model: Model) -> &'static Description {
         Model::Transport => &super::transport::description::DESCRIPTION,
         Model::Allocation => &super::allocation::description::DESCRIPTION,
         Model::Location => &super::location::description::DESCRIPTION,
-        Model::Expansion => &super::capacity::description::DESCRIPTION,
+        Model::Expansion => &super::expansion::description::DESCRIPTION,
         Model::Placement => &super::placement::description::DESCRIPTION,
     }
 }

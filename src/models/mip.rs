@@ -141,7 +141,8 @@ impl Options {
 impl Algorithm {
     /// The one that the settings choose for the method `direct`.
     pub fn for_extensive_form(settings: &Settings, program: &Program) -> Self {
-        let is_mended = matches!(settings.model, Model::Capacity | Model::Stochastic) && !settings.buys_modules();
+        let is_mended = matches!(settings.model, Model::Capacity | Model::Stochastic | Model::Expansion)
+            && !settings.buys_modules();
         match settings.direct_solver {
             DirectSolver::Pdlp if is_mended => {
                 let is_small = program.variables.len() <= FEW_VARIABLES;

@@ -7,6 +7,7 @@ mod capacity;
 mod checkpoint;
 mod description;
 mod dual;
+mod expansion;
 mod flow;
 mod footprint;
 mod freight;
@@ -103,6 +104,8 @@ pub enum Closing {
     Check,
     /// Looking for the rule that leaves no plan.
     Remedy,
+    /// Planning each period by itself, to compare.
+    YearByYear,
 }
 
 #[derive(Debug, thiserror::Error)]

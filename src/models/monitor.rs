@@ -138,6 +138,15 @@ impl<'a> Monitor<'a> {
         }
     }
 
+    /// Tells the observer what the run does now that its search is over.
+    pub fn announce(&self, closing: Closing) {
+        (self.observer)(Progress::Closing(closing));
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.started.elapsed().as_secs_f64()
+    }
+
     pub fn next_round(&mut self) {
         self.now.round += 1;
     }
@@ -245,7 +254,7 @@ impl<'a> Monitor<'a> {
     /// error if a solver failed before there was a plan.
     pub fn conclude(mut self, scenario: &Scenario, plan: &mut Plan) -> Result<(), SolveError> {
         self.checkpoints = None;
-        (self.observer)(Progress::Closing(Closing::Check));
+        self.announce(Closing::Check);
         plan.fingerprint = Some(scenario.fingerprint());
         if let Some(objective) = plan.objective {
             plan.bound = plan.bound.map(|bound| self.without_overshoot(bound, plan.objective));

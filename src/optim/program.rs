@@ -88,6 +88,17 @@ impl Program {
         self.variables.len() - 1
     }
 
+    /// Adds another's variables and rows after its own.
+    pub fn append(&mut self, other: Self) {
+        let first = self.variables.len();
+        self.variables.extend(other.variables);
+        self.offset += other.offset;
+        for mut row in other.rows {
+            row.terms.iter_mut().for_each(|term| term.0 += first);
+            self.rows.push(row);
+        }
+    }
+
     pub fn has_integers(&self) -> bool {
         self.variables.iter().any(Variable::is_integer)
     }

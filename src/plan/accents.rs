@@ -13,6 +13,9 @@ pub enum Accent {
     Arrows { table: &'static str, from: &'static str, to: &'static str, meaning: &'static str },
     /// The new facilities stand out and say where they are, and their traffic recedes.
     Places,
+    /// Where one period is chosen, its rows of this table take the overlay's place: how full each link is then, and
+    /// what it gets.
+    Periods { table: &'static str },
     /// A line of the legend, for a part of the decision that has no place on the map.
     Note(String),
 }

@@ -22,7 +22,7 @@ pub use race::{Entrant, Race};
 pub use routing::{Flow, NumberedFlows, NumberedRouting, Route, Routing, SharedBytes, StateFlows};
 pub use rule_costs::{Enclosed, RuleCost, RuleCosts, Without};
 pub use solution::{Infeasibility, Solution, Works};
-pub use survey::{Growth, Strain, TightCut, WayLoad};
+pub use survey::{Growth, OverYears, Strain, TightCut, WayLoad};
 pub use sweep::{Sweep, SweptCase};
 pub use termination::Termination;
 pub use traces::Traces;
@@ -165,7 +165,16 @@ impl Plan {
 
     /// The throughput to add to each node. Empty where no node has a limit.
     pub fn throughput(&self) -> &[f64] {
-        self.part::<solution::sizing::Solution>().map_or(&[], |solution| &solution.decision.throughput)
+        self.capacity_bought().map_or(&[], |decision| &decision.throughput)
+    }
+
+    /// All that a plan of capacity buys, be it at once or over years.
+    pub fn capacity_bought(&self) -> Option<&solution::sizing::Decision> {
+        match self.solution.as_ref()? {
+            Solution::Sizing(solution) => Some(&solution.decision),
+            Solution::Expansion(solution) => Some(&solution.total),
+            _ => None,
+        }
     }
 
     /// Each link's metric under the plan, forward and backward. Empty unless the plan chooses them.

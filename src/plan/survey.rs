@@ -17,6 +17,20 @@ pub struct Strain {
     pub growth: Option<Growth>,
     /// For each link, forward and backward. Empty where routes follow the metrics, since the routing then says it all.
     pub loads: Vec<[WayLoad; 2]>,
+    /// Only for a scenario over years.
+    pub years: Option<OverYears>,
+}
+
+/// Every period is checked, and the rest of the survey is that of one.
+#[derive(Clone, Debug, PartialEq)]
+pub struct OverYears {
+    /// The row of that one.
+    pub shown: usize,
+    pub shown_name: Name,
+    /// The first whose traffic does not fit.
+    pub first_short: Option<Name>,
+    /// The period on whose traffic the growth is counted.
+    pub growth_from: Name,
 }
 
 impl Survey {

@@ -99,7 +99,9 @@ fn bars(table: &ResultTable, names: &[String], settings: &Settings) -> Option<(A
         names,
         subject: table.columns.first()?.subject,
         series: columns.iter().map(series).collect(),
-        starts_with_existing: table.columns[*columns.first()?].name == "existing",
+        backdrop: columns
+            .iter()
+            .position(|&column| ["existing", "budget_left"].contains(&&*table.columns[column].name)),
     };
     let unit = table.columns[*columns.first()?].unit;
     let name = match (&bars.series[..], unit) {

@@ -39,8 +39,8 @@ pub struct Bars {
     pub names: Vec<Name>,
     pub subject: Option<Subject>,
     pub series: Vec<Series>,
-    /// Whether the first series is what is there today, and the others what a plan adds.
-    pub starts_with_existing: bool,
+    /// The series that is no part of the plan, such as what is there today or what is left of a budget.
+    pub backdrop: Option<usize>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -189,9 +189,11 @@ fn is_round(value: f64) -> bool {
 impl Bars {
     /// What exists already stays grey. The others keep their colours when a series is added after them.
     pub fn colour(&self, series: usize, palette: &Palette) -> Colour {
-        series
-            .checked_sub(usize::from(self.starts_with_existing))
-            .map_or(palette.muted, |number| Line::colour(number, palette))
+        match self.backdrop {
+            Some(backdrop) if backdrop == series => palette.muted,
+            Some(backdrop) if backdrop < series => Line::colour(series - 1, palette),
+            _ => Line::colour(series, palette),
+        }
     }
 
     /// A series' part of a bar. What is unlimited or unknown takes no room.

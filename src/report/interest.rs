@@ -5,7 +5,10 @@ use crate::scenario::{Name, Value};
 
 /// With the decision first. Files keep the order that scripts know.
 pub fn tables_by_interest(findings: &Findings) -> Vec<&ResultTable> {
-    let is_decision = |table: &ResultTable| ["investments", "purchases", "changes"].contains(&&*table.name);
+    let is_decision = |table: &ResultTable| {
+        ["investments", "purchases", "changes"].contains(&&*table.name)
+            || table.name == "orders" && table.column("item").is_some()
+    };
     let is_taken_on = |table: &ResultTable| table.name == "resources" && table.column("fixed_cost").is_some();
     let mut tables = Vec::from_iter(&findings.tables);
     tables.sort_by_key(|table| (!is_decision(table) || table.rows.is_empty(), !is_taken_on(table)));

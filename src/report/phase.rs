@@ -13,6 +13,7 @@ pub enum Phase {
     Proving,
     Checking,
     SeekingRemedy,
+    Comparing,
 }
 
 impl Phase {
@@ -26,6 +27,7 @@ impl Phase {
         match closing {
             Some(Closing::Check) => Self::Checking,
             Some(Closing::Remedy) => Self::SeekingRemedy,
+            Some(Closing::YearByYear) => Self::Comparing,
             None if best.is_none() => Self::FirstPlan,
             None if found().is_some_and(|found| seconds - found.seconds <= RECENT_SHARE * seconds) => Self::Improving,
             None => Self::Proving,
@@ -39,6 +41,7 @@ impl Phase {
             Self::Proving => "Proof",
             Self::Checking => "Independent check",
             Self::SeekingRemedy => "What to ease",
+            Self::Comparing => "Comparison",
         }
     }
 
@@ -49,6 +52,7 @@ impl Phase {
             Self::Proving => "No better plan has turned up lately. Working out whether one could exist.",
             Self::Checking => "The search is over. Checking its answer independently.",
             Self::SeekingRemedy => "No plan exists. Looking for the rule that would give one if it were eased.",
+            Self::Comparing => "The plan is found. Planning each period by itself, to compare. Stop keeps the plan.",
         }
     }
 }

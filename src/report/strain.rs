@@ -64,14 +64,16 @@ pub fn growth(survey: &Survey) -> Option<String> {
     // A plan's own routes may leave less room than the best.
     let at_least = if survey.is_on_planned_routes { "at least " } else { "" };
     let traffic = if survey.cut_off.is_empty() { "all traffic" } else { "the traffic that is not cut off" };
+    let period = survey.strain.years.as_ref().map(|years| format!("in {}, ", short(&years.growth_from)));
     let (share, when) = (format_percent(growth.share.abs()), when(&growth.state));
-    let mut text = sentence(&match growth.share {
+    let finding = match growth.share {
         ..NO_GROWTH if survey.is_on_planned_routes => return None,
         change if change <= -NO_GROWTH => format!("{traffic} would have to fall by {share} to fit {when}"),
         ..NO_GROWTH => format!("there is no room for growth {when}"),
         _ if survey.is_on_planned_routes => format!("{traffic} can grow by at least {share}"),
         _ => format!("{traffic} can grow by {share}. More would not fit {when}"),
-    });
+    };
+    let mut text = sentence(&(period.unwrap_or_default() + &finding));
     if let Some(share) = growth.without_failure.filter(|&it| it > growth.share.max(0.0) + NO_GROWTH) {
         text += &format!(" If nothing fails, it can grow by {at_least}{}.", format_percent(share));
     }

@@ -55,6 +55,7 @@ fn unrouted_first(answer: Answer, survey: &Survey, scenario: &Scenario) -> Answe
 /// `footing` says which network was checked, in words that can start a sentence.
 pub fn of_survey(survey: &Survey, scenario: &Scenario, footing: &str) -> Answer {
     let mut answer = of_states(survey, scenario, footing);
+    answer.sentence = [over_years(survey), Some(answer.sentence)].into_iter().flatten().collect();
     if scenario.settings.routes_by_metrics() {
         answer.sentence = format!("{} {}", answer.sentence, on_shortest_routes(survey));
         if answer.mood != Mood::Bad && survey.is_complete() && survey.findings.table(rules::BREACHES).is_some() {
@@ -62,6 +63,21 @@ pub fn of_survey(survey: &Survey, scenario: &Scenario, footing: &str) -> Answer 
         }
     }
     unrouted_first(answer, survey, scenario)
+}
+
+/// Goes before what is said of the period on show, and ends in a space.
+fn over_years(survey: &Survey) -> Option<String> {
+    let years = survey.strain.years.as_ref()?;
+    let shown = shorten(&years.shown_name, 40);
+    Some(match &years.first_short {
+        Some(first) if !survey.is_complete() => {
+            format!("Capacity runs out in {}. The check came to {shown}. ", shorten(first, 40))
+        }
+        None if !survey.is_complete() => format!("The check came to {shown}. "),
+        Some(first) if **first == *shown => format!("Capacity runs out in {shown}, which is also the worst period. "),
+        Some(first) => format!("Capacity runs out in {}, and {shown} is the worst period. ", shorten(first, 40)),
+        None => format!("Capacity lasts through every period. The figures are those of {shown}. "),
+    })
 }
 
 fn on_shortest_routes(survey: &Survey) -> String {

@@ -235,6 +235,7 @@ impl Column {
             Kind::Key | Kind::GroupKey | Kind::Text | Kind::Reference(_) => Some(text.into()),
             Kind::Route => parse_route(text).map(Value::from),
             Kind::SHARE => parse_share(text).map(Value::Number),
+            Kind::Number(_) if self.unit == Unit::Share => parse_share(text).map(Value::Number),
             Kind::Number(_) => parse_number(text).map(Value::Number),
             Kind::Flag => parse_flag(text).map(Value::Flag),
             Kind::Choice(choices) => {
@@ -257,6 +258,7 @@ impl Column {
             Kind::Reference(table) => format!("the name of a {}", table.spec().singular),
             Kind::Route => "a list of links, such as L1 > L7 > L3".into(),
             Kind::SHARE => "a share, such as 70% or 0.7".into(),
+            Kind::Number(_) if self.unit == Unit::Share => "a rate, such as 8% or 0.08".into(),
             Kind::Number(range) if range.most == f64::INFINITY => "a number or \"unlimited\"".into(),
             Kind::Number(range) if range.whole => "a whole number".into(),
             Kind::Number(_) => "a number".into(),

@@ -31,6 +31,7 @@ mod traffic;
 mod unused;
 mod validate;
 mod value;
+mod years;
 
 pub use column::{Column, Kind, LARGEST_NUMBER, Unit, UsedBy, from_percent, plural};
 pub use ends::{EndRows, Ends};
@@ -54,6 +55,7 @@ pub use terrain::{Disc, LARGEST_RADIUS_KM, Terrain};
 pub use titles::title_of;
 pub use unused::Unused;
 pub use value::{Name, Value, parse_flag, plain_number, rounded};
+pub use years::{failure_of_period, in_period_named};
 
 /// A picture under an x, y network or a map, such as a scan or a floor plan.
 #[derive(Clone, Debug, PartialEq)]
@@ -120,7 +122,7 @@ impl Scenario {
     /// Whether it asks for something that came after the rules, which an older Relnet would leave out.
     pub fn has_additions(&self) -> bool {
         self.fills_any(TableId::is_addition, |column| column.is_addition)
-            || self.settings.model == Model::Expansion
+            || self.settings.plans_years()
             || self.has_pipes()
             || (self.settings.model == Model::Freight && self.settings.whole)
     }

@@ -5,12 +5,13 @@ use super::{Demand, Effect, Lengths, Link, Model, Name, Node, Scenario, TableId}
 use indexmap::IndexMap;
 
 /// The models that keep to limits on loads and routes.
-pub(super) const LIMITED: &[Model] = &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Metrics];
+pub(super) const LIMITED: &[Model] =
+    &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Metrics, Model::Expansion];
 /// The models that honour every rule.
-pub(super) const OPERATED: &[Model] = &[Model::Capacity, Model::Metrics];
+pub(super) const OPERATED: &[Model] = &[Model::Capacity, Model::Metrics, Model::Expansion];
 /// The models that read the setting `failures`.
 pub(super) const FAILING_BY_PATTERN: &[Model] =
-    &[Model::Capacity, Model::Restoration, Model::Modernise, Model::Topology, Model::Metrics];
+    &[Model::Capacity, Model::Restoration, Model::Modernise, Model::Topology, Model::Metrics, Model::Expansion];
 
 /// Light in fibre takes so many ms.
 const DELAY_A_KM: f64 = 0.005;

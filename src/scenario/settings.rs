@@ -89,7 +89,7 @@ record! {
         maintenance: Name => Kind::Text, "Links that are down for works, joined by commas. Every state must be survived with and without them.", only(FAILING_BY_PATTERN), rule();
         load_limit: Option<f64> => Kind::SHARE, "The share of each link's capacity that may be used while nothing has failed. By default all.", unit(Unit::Share), only(LIMITED), positive(), rule();
         failure_load_limit: Option<f64> => Kind::SHARE, "The share of each link's capacity that may be used in a failure. By default all.", unit(Unit::Share), only(LIMITED), unless(&[NOTHING_FAILS]), positive(), rule();
-        routing: Routes => Kind::Choice(Routes::CHOICES), "The routes that demands may take.", only(&[Model::Capacity, Model::Stochastic, Model::Restoration]);
+        routing: Routes => Kind::Choice(Routes::CHOICES), "The routes that demands may take.", only(&[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Expansion]);
         modular: bool => Kind::Flag, "Buy capacity in whole modules from each link's list, or from the equipment catalogue.", only(OPERATED), unless(&[SEEKS_UTILISATION]);
         build: bool => Kind::Flag, "Pay a link's build cost if it gets any new capacity, and so choose which new links to build.", only(OPERATED), unless(&[SEEKS_UTILISATION]), rule();
         flow_costs: bool => Kind::Flag, "Add the cost of carrying the traffic while nothing has failed, at each link's flow cost.", only(OPERATED), unless(&[SEEKS_UTILISATION]), rule();
@@ -170,9 +170,20 @@ impl Settings {
         self.assumptions = Vec::from_iter(self.assumed().chain([assumption])).join("\n").into();
     }
 
-    /// Whether a plan is the cheapest capacity that survives every failure, with or without new metrics.
+    /// Whether a plan is the cheapest capacity that survives every failure, at once, over years or with new metrics.
     pub fn plans_capacity(&self) -> bool {
-        self.model == Model::Capacity || (self.model == Model::Metrics && self.goal == Objective::Capacity)
+        matches!(self.model, Model::Capacity | Model::Expansion)
+            || (self.model == Model::Metrics && self.goal == Objective::Capacity)
+    }
+
+    /// Whether capacity is bought period by period.
+    pub fn plans_years(&self) -> bool {
+        self.model == Model::Expansion
+    }
+
+    /// Whether later payments count for less.
+    pub fn discounts(&self) -> bool {
+        self.plans_years() && self.discount_rate > Some(0.0)
     }
 
     /// Whether a plan's objective is the worst utilisation, and not a cost.
@@ -182,7 +193,7 @@ impl Settings {
 
     /// Whether traffic takes the shortest routes by the links' metrics, so that nothing else can steer it.
     pub fn routes_by_metrics(&self) -> bool {
-        self.model == Model::Metrics || (self.model == Model::Capacity && self.routing == Routes::Shortest)
+        self.model == Model::Metrics || (self.plans_capacity() && self.routing == Routes::Shortest)
     }
 
     pub fn buys_modules(&self) -> bool {

@@ -24,7 +24,9 @@ pub fn with_rules(scenario: &Scenario, table: TableId, mut fields: Vec<Field>) -
 
 /// The cost of carrying is one only for a capacity plan. Other models always pay it.
 fn is_a_rule(scenario: &Scenario, table: TableId, column: &Column) -> bool {
-    column.is_rule || (table, column.name, scenario.settings.model) == (TableId::Links, "flow_cost", Model::Capacity)
+    column.is_rule
+        || (table, column.name) == (TableId::Links, "flow_cost")
+            && matches!(scenario.settings.model, Model::Capacity | Model::Expansion)
 }
 
 /// Whether something else in the scenario gives a rule's column a use, though it may be empty.

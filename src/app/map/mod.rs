@@ -26,6 +26,7 @@ pub(super) mod stage;
 mod tools;
 pub(super) mod towns;
 pub(super) mod what_if;
+pub(super) mod years;
 
 use super::action::Action;
 use super::command::Command;
@@ -84,6 +85,7 @@ impl MapView {
         if !is_wide {
             self.pickers.show_apart(ui, workspace, actions);
         }
+        years::show(ui, workspace, actions);
         let hint_strip = chrome::hint_strip(ui);
         let response = ui.allocate_response(ui.available_size(), Sense::CLICK | Sense::DRAG);
         let response = widgets::named(response, WidgetType::Other, "Network map");

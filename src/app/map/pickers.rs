@@ -119,7 +119,7 @@ fn ends_of_cuts(workspace: &Workspace) -> FxHashMap<String, String> {
 
 /// The columns that the overlay on show can be narrowed by.
 fn splits(workspace: &Workspace) -> &[String] {
-    let overlay = workspace.overlay().filter(|_| workspace.flows().is_none());
+    let overlay = workspace.overlay().filter(|_| workspace.flows().is_none() && !super::years::is_shown(workspace));
     overlay.map_or(&[], |overlay| &overlay.split_by)
 }
 

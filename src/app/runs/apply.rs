@@ -11,7 +11,7 @@ pub fn apply_plan(workspace: &Workspace, selected_only: bool) -> Vec<Action> {
         Target::Link(row) => !selected_only || workspace.selection().contains(TableId::Links, row),
         Target::Node(_) => !selected_only,
     };
-    let Some((shown, plan)) = workspace.shown().zip(workspace.plan()) else { return Vec::new() };
+    let Some((shown, plan)) = workspace.shown().zip(workspace.plan_so_far()) else { return Vec::new() };
     let Some(application) = apply::apply(workspace.scenario(), &shown.scenario, plan, is_chosen) else {
         return Vec::new();
     };
@@ -23,7 +23,8 @@ pub fn apply_plan(workspace: &Workspace, selected_only: bool) -> Vec<Action> {
             false => format!("{links} already have the capacity that the plan calls for."),
         })];
     }
-    let news = format!("{} Undo takes it back.", application.news());
+    let until = workspace.chosen_period().map(|it| format!(" That is all up to {}.", shown.scenario.periods[it].name));
+    let news = format!("{}{} Undo takes it back.", application.news(), until.unwrap_or_default());
     vec![Action::edit("Apply plan", application.edit), Action::Notify(Tone::Success, news)]
 }
 

@@ -82,6 +82,9 @@ impl FirstSteps {
             steps.push(Step::new(has_traffic, "Give it traffic", &[Command::GenerateDemands, Command::DemandTool]));
         }
         steps.push(pricing_step(scenario));
+        if scenario.settings.plans_years() {
+            steps.push(Step::new(!scenario.periods.is_empty(), "List the years", &[Command::PlanYears]));
+        }
         if model.rules().weighs_futures {
             steps.push(Step::new(!scenario.futures.is_empty(), "List the futures", &[Command::GenerateFutures]));
         } else if !scenario.can_fail() {

@@ -54,12 +54,20 @@ impl PlanView {
                 widgets::command_button(ui, Command::Compare, actions);
             }
         });
+        if can_apply && self.builds && !plan.purchases().is_empty() {
+            let reach = match workspace.chosen_period().map(|period| &shown.scenario.periods[period].name) {
+                Some(period) => format!("Apply takes the purchases up to {}.", crate::text::shorten(period, 30)),
+                None => "Apply takes all periods. To stop at one, choose it above the map.".into(),
+            };
+            ui.label(RichText::new(reach).small().weak());
+        }
         if can_apply && self.builds && !workspace.selection().rows(TableId::Links).is_empty() {
             widgets::command_button(ui, Command::ApplyToSelection, actions);
         }
         self.cut_off.show(ui, settings, actions);
         super::survey_view::breaches(ui, &plan.findings, actions);
         self.changes.iter().for_each(|changes| changes.show(ui, workspace, actions));
+        spending(ui, plan, settings, actions);
         costs(ui, plan, settings);
         protection(ui, plan, settings);
         causes_view::savings(ui, settings, workspace, actions);
@@ -115,9 +123,17 @@ fn remedies(ui: &mut Ui, plan: &Plan, workspace: &Workspace, actions: &mut Vec<A
     }
 }
 
+/// Nothing unless the plan is one over years.
+fn spending(ui: &mut Ui, plan: &Plan, settings: &Settings, actions: &mut Vec<Action>) {
+    let chart = plan.findings.charts.first().filter(|_| !plan.purchases().is_empty() && plan.builds());
+    if let Some(figure) = chart.and_then(|chart| Figure::of_chart(chart, &plan.findings, settings)) {
+        parts::plot(ui, &figure, 170.0, actions);
+    }
+}
+
 fn costs(ui: &mut Ui, plan: &Plan, settings: &Settings) {
     let money = |amount| format_quantity(amount, settings.objective_unit(), settings);
-    widgets::section(ui, settings.objective_name());
+    widgets::section(ui, if settings.discounts() { "Discounted cost" } else { settings.objective_name() });
     for (name, &amount) in &plan.costs {
         let name = if settings.seeks_utilisation() { "With the plan".into() } else { title_of(name) };
         parts::fact(ui, name, money(amount));

@@ -16,8 +16,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 /// A large scenario is validated once edits have paused for this many seconds.
 const PAUSE: f64 = 0.25;
 
-/// A what-if: the failure, the scenario's revision, and the capacity and throughput that a plan adds.
-type Question = (Failure, u64, Option<Vec<f64>>, Vec<f64>);
+/// A what-if: the failure, the scenario's revision, the capacity and throughput that a plan adds, and any period.
+type Question = (Failure, u64, Option<Vec<f64>>, Vec<f64>, Option<usize>);
 
 #[derive(Default)]
 pub struct Upkeep {
@@ -144,12 +144,12 @@ impl Upkeep {
 
     fn tend_what_if(&mut self, context: &Context, workspace: &mut Workspace) {
         let added = || workspace.counted_additions().map(<[f64]>::to_vec);
-        let throughput = || workspace.plan().map_or_else(Vec::new, |plan| plan.throughput().to_vec());
+        let throughput = || workspace.plan_so_far().map_or_else(Vec::new, |plan| plan.throughput().to_vec());
         // A disc that moves and still destroys the same needs no rerouting.
         let unplaced = |failure: &Failure| Failure { disc: None, ..failure.clone() };
-        let wanted = workspace
-            .what_if()
-            .map(|failure| (unplaced(failure), workspace.revisions().scenario, added(), throughput()));
+        let wanted = workspace.what_if().map(|failure| {
+            (unplaced(failure), workspace.revisions().scenario, added(), throughput(), workspace.period_to_route())
+        });
         // During a drag each frame brings a new revision, so only another failure cuts the work short.
         if wanted.as_ref().map(|it| &it.0) != self.rerouting.as_ref().map(|it| &it.0) {
             self.reroute = None;
@@ -161,11 +161,12 @@ impl Upkeep {
             return;
         }
         self.rerouting = wanted.clone();
-        self.reroute = wanted.map(|(failure, _, added, _)| {
+        self.reroute = wanted.map(|(failure, _, added, _, period)| {
             let snapshot = workspace.snapshot();
-            let plan = workspace.plan().cloned();
+            let plan = workspace.plan_so_far().cloned();
             Task::spawn(context, move |stop| {
-                let scenario = Arc::new(snapshot.into_scenario());
+                let scenario = snapshot.into_scenario();
+                let scenario = Arc::new(period.map(|period| scenario.in_period(period)).unwrap_or(scenario));
                 let planned = planned(&scenario, added.as_deref(), plan.as_deref());
                 let outcome = models::what_if(&scenario, planned, &failure, stop);
                 Ok(Rerouted { outcome: outcome.map_err(|error| error.to_string())?, scenario, failure, added })
@@ -281,7 +282,13 @@ fn next_stage(workspace: &Workspace) -> Option<Stage> {
 pub fn planned<'a>(scenario: &'a Scenario, added: Option<&'a [f64]>, plan: Option<&'a Plan>) -> Option<Planned<'a>> {
     let plan = plan?;
     let routes = Some((scenario, &plan.findings.routing));
-    Some(Planned { added: added?, throughput: plan.throughput(), metrics: plan.metrics(), routes })
+    Some(Planned {
+        added: added?,
+        throughput: plan.throughput(),
+        metrics: plan.metrics(),
+        purchases: plan.purchases(),
+        routes,
+    })
 }
 
 pub fn survey(scenario: &Scenario, planned: Option<Planned<'_>>, stage: Stage, stop: &Stop) -> Result<Survey, String> {

@@ -191,9 +191,7 @@ fn field(ui: &mut Ui, position: usize, workspace: &Workspace, actions: &mut Vec<
         Kind::Choice(choices) if column.name == "routing" => {
             let settings = &workspace.scenario().settings;
             let is_offered = |it: &&(&str, &str)| {
-                it.0 != Routes::Shortest.word()
-                    || settings.model == Model::Capacity
-                    || settings.routing == Routes::Shortest
+                it.0 != Routes::Shortest.word() || settings.plans_capacity() || settings.routing == Routes::Shortest
             };
             choice(ui, column, &Vec::from_iter(choices.iter().filter(is_offered).copied()), &value.to_string())
         }
@@ -262,6 +260,7 @@ fn typed(ui: &mut Ui, column: &Column, value: &Value, scenario: &Scenario) -> (R
         "exact_sites" => "the plan decides",
         "min_sites" => "no limit",
         "distance_cost" if scenario.prices_hauls_by_default() => "1, by default",
+        "discount_rate" | "capital_charge" => "none",
         "bulk_factor" => "1",
         "surroundings" => "all",
         _ if matches!(column.kind, Kind::Number(_)) => "automatic",

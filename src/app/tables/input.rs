@@ -8,7 +8,7 @@ use crate::app::workspace::{Selection, Workspace};
 use crate::editing::Edit;
 use crate::formats::table::{UsableNote, note_heading, rule_named};
 use crate::models::words::sentence;
-use crate::scenario::{Column, Kind, Lengths, Name, Place, Row, Scenario, TableId, Unit, Value};
+use crate::scenario::{Column, Kind, Lengths, Name, Place, Row, Scenario, TableId, Unit, UsedBy, Value};
 use crate::text::{format_number, format_significant};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
@@ -51,7 +51,8 @@ fn fields_with(
     let model = scenario.settings.model;
     let is_offered = |&position: &usize| {
         let column = &columns[position];
-        let is_called_for = column.name == "metric" && scenario.settings.routes_by_metrics();
+        let is_called_for = column.name == "metric" && scenario.settings.routes_by_metrics()
+            || scenario.settings.plans_years() && matches!(column.used_by, UsedBy::Only([_]));
         if column.is_rule && !is_called_for && !shown_rules.contains(&position) && !table.fills(position) {
             return false;
         }

@@ -119,6 +119,7 @@ pub fn input_tools(
         ],
         TableId::Paths => &[(Command::GeneratePaths, "Generate…")],
         TableId::Modules => &[(Command::GenerateModules, "Generate…")],
+        TableId::Periods => &[(Command::PlanYears, "Years and growth…")],
         TableId::Futures | TableId::FutureDemands => &[(Command::GenerateFutures, "Generate…")],
         _ => &[],
     };

@@ -9,6 +9,7 @@ mod rule_costs;
 mod selection;
 mod shown;
 mod variants;
+mod years;
 
 pub use chores::Chore;
 pub use edits::Review;
@@ -91,6 +92,8 @@ pub struct Workspace {
     /// Changes when other findings are put on show, but not when these are added to.
     showing: u64,
     added: Option<Vec<f64>>,
+    /// Of a plan over years, the period on show.
+    year: Option<years::Year>,
     overlay: Option<usize>,
     part: Part,
     state: Option<Name>,
@@ -141,6 +144,7 @@ impl Workspace {
             priced: None,
             showing: now,
             added: None,
+            year: None,
             overlay: None,
             part: Part::default(),
             state: None,

@@ -37,6 +37,7 @@ impl Workspace {
         });
         self.slow_states = shown.as_ref().and_then(SlowStates::of);
         (self.shown, self.plan_survey, self.state, self.state_failure) = (shown, None, None, None);
+        self.turn_to_period();
         self.list_chores();
         if self.shown.as_ref().is_some_and(|shown| !shown.stale) {
             self.judge_staleness();
@@ -142,6 +143,7 @@ impl Workspace {
             Some(value) => self.part.0.insert(column, value),
             None => self.part.0.remove(&column),
         };
+        self.turn_to_period();
         self.revisions.view = next_revision();
     }
 
@@ -198,7 +200,7 @@ impl Workspace {
 
     /// The traffic to draw in place of the overlay: the what-if's, or else the picked state's.
     pub fn flows(&self) -> Option<Flows<'_>> {
-        let throughput = self.plan().map_or(&[][..], |plan| plan.throughput());
+        let throughput = self.plan_so_far().map_or(&[][..], |plan| plan.throughput());
         if let Some(Ok(Rerouted { scenario, failure, added, outcome })) = &self.rerouted {
             let (routing, added) = (&outcome.routing, added.as_deref());
             let (failure, throughput) = (Some(failure), if added.is_some() { throughput } else { &[] });
@@ -215,7 +217,8 @@ impl Workspace {
         let (routing, state) =
             routings.into_iter().flatten().find_map(|routing| Some((routing, routing.state(name)?)))?;
         let (failure, added) = (self.state_failure.as_ref(), self.added.as_deref());
-        Some(Flows { scenario: &shown.scenario, routing, state, failure, added, throughput, what_if: None })
+        let scenario = self.year.as_ref().map_or(&*shown.scenario, |year| &year.scenario);
+        Some(Flows { scenario, routing, state, failure, added, throughput, what_if: None })
     }
 }
 

@@ -61,8 +61,7 @@ impl Form {
             flows += routing.numbered_flows(state).count();
             flows > MOST_PLAIN_FLOWS
         });
-        let (proof, cuts) = plan.unchecked_solution().map(Solution::link_prices).unwrap_or_default();
-        let prices: usize = proof.iter().chain(cuts).map(|list| list.prices.len()).sum();
+        let prices = plan.unchecked_solution().map_or(0, Solution::price_count);
         if has_many_flows || prices > MOST_PLAIN_PRICES { Self::Packed } else { Self::Plain }
     }
 }

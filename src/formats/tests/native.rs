@@ -36,7 +36,7 @@ fn version_1_opens_whole_and_its_plans_still_verify() {
 }
 
 /// Files that released versions saved. Never write one anew: add another for a new table or model.
-const FROZEN: [&str; 9] = [
+const FROZEN: &[&str] = &[
     VERSION_1,
     include_str!("../../../tests/formats/version-1-building.ron"),
     include_str!("../../../tests/formats/version-1-logistics.ron"),
@@ -45,6 +45,7 @@ const FROZEN: [&str; 9] = [
     include_str!("../../../tests/formats/version-2.ron"),
     VERSION_5,
     VERSION_5_ROUTING,
+    include_str!("../../../tests/formats/version-7-years.ron"),
     include_str!("../../../tests/formats/version-7-windows.ron"),
 ];
 
@@ -59,7 +60,7 @@ fn version_5_holds_every_rule_with_a_checked_bound() {
     document.runs.extend(from_ron(VERSION_5_ROUTING).unwrap().document.runs);
     let scenarios = || document.runs.iter().map(|run| &run.scenario);
     for &id in TableId::ALL {
-        for (position, rule) in id.spec().columns.iter().enumerate().filter(|(_, column)| column.is_rule) {
+        for (position, rule) in id.spec().columns.iter().enumerate().filter(|(_, it)| it.is_rule && !it.is_addition) {
             assert!(scenarios().any(|it| it.table(id).fills(position)), "no {} of {id:?}", rule.name);
         }
     }
@@ -92,8 +93,8 @@ fn version_3_holds_a_checked_bound_of_every_model_and_checked_infeasibilities() 
     let opened = from_ron(VERSION_3).unwrap();
     assert_eq!((opened.is_own_format, &opened.warnings), (true, &vec![]));
     let runs = &opened.document.runs;
-    // Metrics came with version 5.
-    for model in Model::all().filter(|&model| model != Model::Metrics) {
+    // Metrics came with version 5, and expansion with version 7.
+    for model in Model::all().filter(|model| !matches!(model, Model::Metrics | Model::Expansion)) {
         let is_proven = |run: &Run| run.plan.verified && run.plan.checked.bound.is_some();
         assert!(runs.iter().any(|run| run.scenario.settings.model == model && is_proven(run)), "{model:?}");
     }
@@ -243,9 +244,9 @@ fn a_damaged_plan_does_not_cost_the_scenario() {
 
 #[test]
 fn a_newer_version_is_refused_before_anything_else() {
-    let message = refusal("new.ron", "Relnet(version: 7, layers: [])");
-    assert!(message.contains("format version 7, from a newer Relnet"), "{message}");
-    assert!(refusal("new.json", r#"{"relnet": 7, "scenario": 5}"#).contains("newer Relnet"));
+    let message = refusal("new.ron", "Relnet(version: 8, layers: [])");
+    assert!(message.contains("format version 8, from a newer Relnet"), "{message}");
+    assert!(refusal("new.json", r#"{"relnet": 8, "scenario": 5}"#).contains("newer Relnet"));
 }
 
 #[test]

@@ -1,9 +1,10 @@
 //! The method `auto`. A small network gets Benders decomposition, and a medium one keeps it if it gains quickly there.
 //! Any other gets the method of multipliers, which hands back its flows and prices where a narrow gap is wanted.
 
-use super::decomposition::{self, Patience, Start};
+use super::decomposition::{self, Patience};
 use super::earlier;
-use super::multipliers::{self, Multipliers, Reviewer};
+use super::multipliers::{self, Judge, Keeper, Multipliers, Reviewer};
+use super::trials::Start;
 use crate::models::Halt;
 use crate::models::flow::Rerouted;
 use crate::models::monitor::keep_best;
@@ -77,7 +78,6 @@ pub fn solve(
     decomposition::solve(instance, flows, (Start::HandedOver, cuts), Patience::ToTheEnd, best)
 }
 
-/// Runs the method of multipliers to the gap that is wanted, or until the decomposition would get there sooner.
 fn approach(
     instance: &Instance<'_>,
     flows: Rerouted,
@@ -88,11 +88,21 @@ fn approach(
     let mut multipliers = Multipliers::new(instance, &flows, &prices, best.stop())?;
     drop((flows, prices));
     let wanted = best.monitor.target_gap;
-    if Size::of(instance) == Size::Medium && wanted < NARROW_GAP {
-        multipliers.run(best, EARLY_HANDOVER_GAP, reviewer)?;
+    run_until_handover(&mut multipliers, Size::of(instance), wanted, &mut Keeper { instance, best, reviewer })
+}
+
+/// To the gap that is wanted, or until the decomposition would get there sooner.
+pub fn run_until_handover<'m>(
+    multipliers: &mut Multipliers<'_>,
+    size: Size,
+    wanted: f64,
+    judge: &mut impl Judge<'m>,
+) -> Result<(), Halt> {
+    if size == Size::Medium && wanted < NARROW_GAP {
+        multipliers.run(judge, EARLY_HANDOVER_GAP)?;
         if multipliers.alternatives_a_state() < MOST_ALTERNATIVES {
             return Ok(());
         }
     }
-    multipliers.run(best, wanted.max(LAST_HANDOVER_GAP), reviewer)
+    multipliers.run(judge, wanted.max(LAST_HANDOVER_GAP))
 }

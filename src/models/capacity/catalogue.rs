@@ -21,7 +21,7 @@ const DIVISIBLE_RUNGS: i32 = 24;
 /// each this much above the last.
 const DIVISIBLE_RUNG: f64 = 1.04;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Size {
     /// The number of its offer.
     pub module: usize,
@@ -87,7 +87,7 @@ pub fn relaxed(scenario: &Scenario) -> (Network<'_>, AssetVec<Catalogue>) {
     let mut network = Network::new(scenario);
     let catalogues = catalogues(&network);
     for (asset, catalogue) in network.assets.iter_mut().zip(&catalogues) {
-        asset.cost = catalogue.sizes.first().map_or(0.0, |size| size.unit_price());
+        asset.cost = catalogue.unit_price();
         asset.most_added = catalogue.largest();
     }
     (network, catalogues)
@@ -121,7 +121,22 @@ impl Size {
 }
 
 impl Catalogue {
-    fn allows(&self, capacity: f64) -> bool {
+    /// Of the same terms, where any part of the best-value size may be bought and nothing is paid to set up.
+    pub fn relaxed(&self, unit: f64) -> Self {
+        let size = self.sizes.first().map(|size| Size { module: 0, capacity: unit, price: size.unit_price() * unit });
+        Self { is_divisible: size.is_some(), sizes: Vec::from_iter(size), set_up: 0.0, limit: self.largest() }
+    }
+
+    /// Of its best-value size. Nothing if it has none.
+    pub fn unit_price(&self) -> f64 {
+        self.sizes.first().map_or(0.0, |size| size.unit_price())
+    }
+
+    pub fn nothing(&self) -> Mix {
+        self.mix(vec![0.0; self.sizes.len()])
+    }
+
+    pub fn allows(&self, capacity: f64) -> bool {
         capacity <= self.limit * (1.0 + SLACK)
     }
 
@@ -165,7 +180,7 @@ impl Catalogue {
     /// What a need would cost if any part of the best-value size could be bought.
     #[inline]
     pub fn least_cost(&self, need: f64) -> f64 {
-        if need > 0.0 { self.set_up + need * self.sizes.first().map_or(0.0, |size| size.unit_price()) } else { 0.0 }
+        if need > 0.0 { self.set_up + need * self.unit_price() } else { 0.0 }
     }
 
     /// No mix within the limit gives more than this, and as a rule one gives exactly this.

@@ -8,6 +8,10 @@ use crate::optim::Stop;
 use indexmap::IndexSet;
 use rayon::prelude::*;
 
+/// A cut set that holds by less than this share of its traffic may be violated once it is rounded.
+const NEAR: f64 = 0.4;
+const NEAR_STATES_A_SET: usize = 3;
+
 /// The traffic and the resources across the boundary of one set of the scenario's nodes, in one direction or in both.
 struct Boundary {
     inside: NodeVec<bool>,
@@ -54,6 +58,11 @@ impl<'a> CutSets<'a> {
             violated.extend(cuts.filter(is_violated).take(keep));
         }
         violated
+    }
+
+    /// Those that are worth rounding to whole modules.
+    pub fn near(&self, added: &AssetSlice<f64>) -> Vec<Cut> {
+        self.violated(added, -NEAR, NEAR_STATES_A_SET)
     }
 
     /// The states that may leave a boundary short, the worst first, by a quick estimate from below of what is left.

@@ -11,22 +11,23 @@
 //! multicommodity flows", Journal of the Operations Research Society of Japan 13 (1971).
 
 mod attribution;
-mod automatic;
+pub(super) mod automatic;
 mod blocks;
 pub(super) mod catalogue;
-mod cut_sets;
+pub(super) mod cut_sets;
 mod decomposition;
 pub(super) mod description;
-mod earlier;
-mod modular;
-mod multipliers;
-mod results;
+pub(super) mod earlier;
+pub(super) mod modular;
+pub(super) mod multipliers;
+pub(super) mod results;
 pub(super) mod shortest;
-mod subproblems;
+pub(super) mod subproblems;
 #[cfg(test)]
 mod tests;
 #[cfg(test)]
 mod tests_of_rules;
+pub(super) mod trials;
 
 use super::Halt;
 use super::incumbent::Found;
@@ -54,7 +55,7 @@ fn master<'a>(instance: &'a Instance<'a>) -> Master<'a> {
 }
 
 /// Whether it buys modules, or has a link to open at a cost.
-fn has_whole_choices(scenario: &Scenario) -> bool {
+pub(super) fn has_whole_choices(scenario: &Scenario) -> bool {
     let settings = &scenario.settings;
     settings.buys_modules() || settings.pays_set_up() && scenario.links.iter().any(|link| link.build_cost > Some(0.0))
 }

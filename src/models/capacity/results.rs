@@ -149,7 +149,7 @@ fn with_carrying(links: ResultTable, scenario: &Scenario, routing: &Routing) -> 
 }
 
 /// A node that has no limit has no figures.
-fn throughput_table(scenario: &Scenario, decision: &Decision) -> ResultTable {
+pub fn throughput_table(scenario: &Scenario, decision: &Decision) -> ResultTable {
     let existing = |row: usize| scenario.throughput(&scenario.nodes[row]);
     let added = |row: usize| existing(row).map(|_| decision.throughput.get(row).copied().unwrap_or(0.0));
     let price = |row: usize| scenario.nodes[row].throughput_cost.unwrap_or(0.0);

@@ -118,6 +118,18 @@ impl Footprint {
         }
     }
 
+    /// Each failure is a state in every period.
+    pub fn of_expansion(network: &Network<'_>) -> Self {
+        let Self { held, closing_bytes, closing_seconds, pricing_seconds } = Self::of_capacity(network);
+        let periods = network.scenario.periods.len() as f64;
+        Self {
+            held: periods * held,
+            closing_bytes: periods * closing_bytes,
+            closing_seconds: periods * closing_seconds,
+            pricing_seconds: periods * pricing_seconds,
+        }
+    }
+
     /// Every future has a price on every link, which is its flow cost.
     pub fn of_stochastic(network: &Network<'_>) -> Self {
         let each = Sample::of(network).in_every_state();

@@ -137,7 +137,8 @@ impl Network<'_> {
             let volumes = self.asked_volumes(state);
             let situation = LazyCell::new(|| self.situation(state));
             let is_listed = |it: &&Stranded| {
-                volumes[it.commodity] > 0.0 || !matches!(self.scenario.settings.model, Model::Capacity | Model::Metrics)
+                volumes[it.commodity] > 0.0
+                    || !matches!(self.scenario.settings.model, Model::Capacity | Model::Metrics | Model::Expansion)
             };
             for stranded in state.cut_off.iter().filter(is_listed) {
                 let mut rows: Vec<usize> = stranded.links.iter().filter_map(|&link| self.links[link].row).collect();

@@ -5,7 +5,7 @@ use crate::models::Halt;
 use crate::models::flow::{FlowVariables, Rerouted, Traffic};
 use crate::models::mip::{self, Algorithm, Ending, Options};
 use crate::models::monitor::Monitor;
-use crate::models::network::{ResourceId, State, StateVec};
+use crate::models::network::{ResourceId, State, StateId, StateVec};
 use crate::models::room::Room;
 use crate::optim::{Constraint, Program, Stop, largest_ordinary, scale_of};
 use crate::plan::Plan;
@@ -133,18 +133,21 @@ impl<'a> ExtensiveForm<'a> {
         Rerouted::complete(self.instance.states.iter().zip(&self.flows).map(read).collect())
     }
 
-    /// The prices in the duals, scaled so that rounding costs the bound nothing.
-    fn proof(&self, duals: &[f64]) -> Vec<ResourcePrices> {
-        let network = &self.instance.network;
-        let mut cuts = Vec::new();
-        for (state, limits) in self.limits.iter_enumerated() {
+    /// Those in the duals, for each state that has any.
+    pub fn prices(&self, duals: &[f64]) -> Vec<ResourcePrices> {
+        let of_state = |(state, limits): (StateId, &Vec<Limit>)| {
             let duals =
                 limits.iter().map(|limit| (limit.resource, -duals[limit.constraint] * limit.scale * self.units.price));
-            let prices = ResourcePrices { state, resources: duals.filter(|&(_, price)| price > 0.0).collect() };
-            if !prices.resources.is_empty() {
-                cuts.push(Cut::new(network, &network.situation(&self.instance.states[state]), prices, 0.0));
-            }
-        }
+            ResourcePrices { state, resources: duals.filter(|&(_, price)| price > 0.0).collect() }
+        };
+        self.limits.iter_enumerated().map(of_state).filter(|prices| !prices.resources.is_empty()).collect()
+    }
+
+    /// The same, scaled so that rounding costs the bound nothing.
+    fn proof(&self, duals: &[f64]) -> Vec<ResourcePrices> {
+        let Instance { network, states, .. } = self.instance;
+        let cut = |prices: ResourcePrices| Cut::new(network, &network.situation(&states[prices.state]), prices, 0.0);
+        let cuts: Vec<Cut> = self.prices(duals).into_iter().map(cut).collect();
         let factor = self.instance.safe_factor(&self.instance.worths(cuts.iter().map(|cut| (&cut.terms[..], 1.0))));
         cuts.iter().map(|cut| cut.prices.times(factor)).collect()
     }

@@ -21,7 +21,7 @@ mod tests;
 pub(super) mod words;
 
 pub use master::Master;
-pub use prices::{Cut, ResourcePrices};
+pub use prices::{Cut, OVERPRICED_BY_ROUNDING, Priced, ResourcePrices};
 pub use results::{demands_table, links_findings, marginal_costs_table};
 
 use super::Halt;

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 /// A link that is worth more than it costs by less than this share owes that to rounding.
-const OVERPRICED_BY_ROUNDING: f64 = 1e-7;
+pub const OVERPRICED_BY_ROUNDING: f64 = 1e-7;
 /// States that are valued at once. Each holds a cost for every demand until they are summed.
 const STATES_A_BATCH: usize = 256;
 
@@ -143,6 +143,15 @@ pub struct Valuation {
     pub cuts: Vec<Cut>,
 }
 
+/// Prices, and the two sides of the sum of their cuts.
+pub struct Priced {
+    pub proof: Vec<ResourcePrices>,
+    /// What a unit added to each link is worth over all states.
+    pub worths: AssetVec<f64>,
+    /// What the traffic pays beyond the worth of the capacity already there.
+    pub least: f64,
+}
+
 impl Instance<'_> {
     /// The bound that Lagrangian duality gives, from what a unit of each link is worth over all states and the sum
     /// of the cuts' limits. It holds whatever the multipliers were, so it owes nothing to a solver's tolerances.
@@ -180,6 +189,17 @@ impl Instance<'_> {
         self.payment_weighted(prices, 0.0).cut
     }
 
+    /// The metric inequality of one set of prices in each of several instances, which differ only in their volumes.
+    /// One search for routes serves them all.
+    pub fn metric_inequalities(instances: &[Self], prices: &ResourcePrices) -> Vec<Cut> {
+        let Some(first) = instances.first() else { return Vec::new() };
+        let Payment { cut, unit_costs } = first.payment_weighted(prices, 0.0);
+        let existing =
+            cut.terms.iter().fold(0.0, |sum, &(asset, worth)| sum + worth * first.network.assets[asset].capacity);
+        let paid = |instance: &Self| total(&instance.network.volumes(&instance.states[prices.state]), &unit_costs);
+        instances.iter().map(|instance| Cut { least: paid(instance) - existing, ..cut.clone() }).collect()
+    }
+
     fn payment_weighted(&self, prices: &ResourcePrices, weight: f64) -> Payment {
         let network = &self.network;
         let state = &self.states[prices.state];
@@ -194,9 +214,8 @@ impl Instance<'_> {
             let cost = finder.distance(demand).min(refusal);
             unit_costs[demand] = if cost.is_finite() { cost } else { 0.0 };
         }
-        let volumes = network.asked_volumes(state);
-        let total = volumes.iter().zip(&unit_costs).fold(0.0, |sum, (volume, cost)| sum + volume * cost);
-        let cut = Cut::new(network, &situation, ResourcePrices::new(prices.state, &tolls), total);
+        let paid = total(&network.asked_volumes(state), &unit_costs);
+        let cut = Cut::new(network, &situation, ResourcePrices::new(prices.state, &tolls), paid);
         Payment { cut, unit_costs }
     }
 
@@ -244,7 +263,13 @@ impl Instance<'_> {
         Valuation { bound, demand_costs, cuts }
     }
 
-    /// The same for the prices of a plan that has passed the check.
+    pub fn priced(&self, proof: Vec<ResourcePrices>) -> Priced {
+        let cuts = self.value(&proof).cuts;
+        let worths = self.worths(cuts.iter().map(|cut| (&cut.terms[..], 1.0)));
+        Priced { proof, worths, least: cuts.iter().map(|cut| cut.least).sum() }
+    }
+
+    /// As [`Instance::value`], for the prices of a plan that has passed the check.
     pub fn value_stored(&self, proof: &[LinkPrices]) -> Valuation {
         self.value(&self.restored(proof))
     }
@@ -278,4 +303,8 @@ impl Instance<'_> {
     pub fn states_by_name(&self) -> FxHashMap<&Name, StateId> {
         self.states.iter_enumerated().map(|(id, state)| (&state.name, id)).collect()
     }
+}
+
+fn total(volumes: &CommodityVec<f64>, unit_costs: &CommodityVec<f64>) -> f64 {
+    volumes.iter().zip(unit_costs).fold(0.0, |sum, (volume, cost)| sum + volume * cost)
 }

@@ -7,7 +7,7 @@ use crate::models::words::network::{
 use crate::models::words::rules::BREACHES;
 use crate::models::words::{Facts, Listing, Wording, joined, known};
 use crate::plan::Plan;
-use crate::plan::solution::sizing::{Lot, Solution};
+use crate::plan::solution::sizing::Lot;
 use crate::scenario::{Scenario, Unit};
 use crate::text::{format_count, format_number, format_quantity};
 
@@ -25,7 +25,7 @@ pub const OVER_LIMITS: Listing =
 /// More sizes than this would not fit in a headline.
 const MOST_SIZES: usize = 4;
 const MOST_HEADLINES: usize = 3;
-const REROUTING: &str = "and may be split. All traffic may be routed anew after a failure.";
+pub const REROUTING: &str = "and may be split. All traffic may be routed anew after a failure.";
 
 pub const CAPACITY: Wording = Wording {
     answer: |plan, cost, scenario| {
@@ -69,7 +69,7 @@ fn futures(scenario: &Scenario) -> String {
 }
 
 fn lots(plan: &Plan) -> &[Lot] {
-    plan.part::<Solution>().map_or(&[], |solution| &solution.decision.modules)
+    plan.capacity_bought().map_or(&[], |decision| &decision.modules)
 }
 
 /// Each size of module that the plan buys, the largest first, and how many.

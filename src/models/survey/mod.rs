@@ -16,6 +16,7 @@ mod tests;
 mod tests_of_balance;
 #[cfg(test)]
 mod tests_of_rules;
+mod years;
 
 pub use planned::Planned;
 
@@ -92,6 +93,8 @@ pub fn survey_with(
     require_routable(scenario, planned)?;
     if let Some(lack) = scenario.nothing_to_plan() {
         return Err(SolveError::Invalid(vec![lack]));
+    } else if scenario.settings.plans_years() {
+        return years::survey(scenario, planned, balancing, stop);
     }
     on_threads(scenario, || {
         let standing = Standing::new(scenario, planned);

@@ -6,6 +6,7 @@
 use super::standing::Standing;
 use crate::models::flow::{Carried, Flows};
 use crate::plan::Routing;
+use crate::plan::solution::sizing::Decision;
 use crate::scenario::{Effect, Failure, Name, Pattern, Scenario};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
@@ -21,6 +22,8 @@ pub struct Planned<'a> {
     pub throughput: &'a [f64],
     /// For each link, forward and backward, or empty if they keep their own.
     pub metrics: &'a [[u32; 2]],
+    /// What makes up those additions in each period, if the plan is one over years.
+    pub purchases: &'a [Decision],
     /// The scenario that was solved, which may have been edited since, and the plan's routing.
     pub routes: Option<(&'a Scenario, &'a Routing)>,
 }

@@ -46,6 +46,7 @@ pub fn strain(standing: &Standing<'_>, examined: &[Examined], is_complete: bool)
         // More traffic would not bring more goods to the sources.
         growth: growth(examined).filter(|_| is_complete && standing.consumers.is_empty()),
         loads: Vec::new(),
+        years: None,
     };
     let table = (!found.is_empty()).then(|| table(&found, &strain.bottlenecks));
     (strain, table)

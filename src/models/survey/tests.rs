@@ -7,7 +7,7 @@ use fastrand::Rng;
 fn surveyed(scenario: &Scenario, added: Option<&[f64]>) -> Survey {
     survey(
         scenario,
-        added.map(|added| Planned { added, throughput: &[], metrics: &[], routes: None }),
+        added.map(|added| Planned { added, throughput: &[], metrics: &[], purchases: &[], routes: None }),
         &Stop::default(),
     )
     .unwrap()
@@ -94,7 +94,7 @@ fn a_what_if_reroutes_and_says_what_is_lost() {
     assert_eq!(
         what_if(
             &scenario,
-            Some(Planned { added: &[0.0, 4.0, 4.0], throughput: &[], metrics: &[], routes: None }),
+            Some(Planned { added: &[0.0, 4.0, 4.0], throughput: &[], metrics: &[], purchases: &[], routes: None }),
             &cut(0),
             &stop
         )
@@ -316,6 +316,7 @@ fn a_large_plans_own_routes_give_the_least_loss_and_a_peak_that_is_labelled_as_a
                 added: &added,
                 throughput: &[],
                 metrics: &[],
+                purchases: &[],
                 routes: Some((&solved_for, &plan.findings.routing)),
             };
             let quick = survey(scenario, Some(planned), &Stop::default()).unwrap();
@@ -352,7 +353,8 @@ fn breaking_a_link_of_a_large_plan_by_hand_shows_the_plans_routes() {
     let routing = &plan.findings.routing;
     let roomy = vec![100.0; scenario.links.len()];
     let failure = Failure::new("by hand", vec![Effect::cut(Target::Link(0))]);
-    let planned = Planned { added: &roomy, throughput: &[], metrics: &[], routes: Some((&scenario, routing)) };
+    let planned =
+        Planned { added: &roomy, throughput: &[], metrics: &[], purchases: &[], routes: Some((&scenario, routing)) };
     let outcome = what_if(&scenario, Some(planned), &failure, &Stop::default()).unwrap();
     assert_eq!(outcome.lost, [0.0, 0.0]);
     let loads = [outcome.routing.loads(&scenario, 0), routing.loads(&scenario, 1)].map(|loads| loads.concat());

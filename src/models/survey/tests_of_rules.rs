@@ -245,7 +245,7 @@ fn a_verified_plan_loses_only_what_is_cut_off_and_keeps_to_its_limits() {
         added.resize(checked.links.len(), 0.0);
         throughput.resize(checked.nodes.len(), 0.0);
         let routes = Some((&scenario, &plan.findings.routing));
-        let planned = Planned { added: &added, throughput: &throughput, metrics: &[], routes };
+        let planned = Planned { added: &added, throughput: &throughput, metrics: &[], purchases: &[], routes };
         let survey = survey(&checked, Some(planned), &Stop::default()).unwrap();
         let pairs =
             numbers(&survey, "failures", "lost").into_iter().zip(numbers(&survey, "failures", "cut_off_volume"));
@@ -310,7 +310,7 @@ fn a_what_if_asks_for_the_failure_share_and_counts_a_plans_throughput() {
     let outcome = |throughput| {
         what_if(
             &scenario,
-            Some(Planned { added: &[0.0; 3], throughput, metrics: &[], routes: None }),
+            Some(Planned { added: &[0.0; 3], throughput, metrics: &[], purchases: &[], routes: None }),
             &cut,
             &Stop::default(),
         )

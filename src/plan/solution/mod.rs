@@ -2,6 +2,7 @@
 //! start from these. Positions in them are rows of the scenario that was solved. Files hold them by these names.
 
 pub mod allocation;
+pub mod expansion;
 pub mod freight;
 pub mod location;
 pub mod modernise;
@@ -82,6 +83,7 @@ solutions! {
     Allocation: allocation,
     Location: location,
     Placement: placement,
+    Expansion: expansion,
 }
 
 impl Solution {
@@ -94,7 +96,15 @@ impl Solution {
         }
     }
 
-    /// The same, one after the other.
+    /// How many prices on links it holds in all.
+    pub fn price_count(&self) -> usize {
+        let (proof, cuts) = self.link_prices();
+        let certificate = if let Self::Expansion(solution) = self { solution.certificate.as_ref() } else { None };
+        let by_period = certificate.into_iter().flat_map(|it| it.prices.iter().flatten());
+        proof.iter().chain(cuts).chain(by_period).map(|list| list.prices.len()).sum()
+    }
+
+    /// Every list of those, one after the other.
     pub fn link_prices_mut(&mut self) -> Vec<&mut LinkPrices> {
         match self {
             Self::Sizing(solution) => {
@@ -102,6 +112,9 @@ impl Solution {
                 proof.chain(&mut solution.side_results.cuts).collect()
             }
             Self::Restoration(solution) => solution.certificate.iter_mut().flat_map(|it| &mut it.prices).collect(),
+            Self::Expansion(solution) => {
+                solution.certificate.iter_mut().flat_map(|it| &mut it.prices).flatten().collect()
+            }
             _ => Vec::new(),
         }
     }

@@ -68,7 +68,7 @@ fn check_of(model: Model) -> &'static Check {
         Model::Transport => &transport::CHECK,
         Model::Allocation => &allocation::CHECK,
         Model::Location => &location::CHECK,
-        Model::Expansion => &sizing::CHECK,
+        Model::Expansion => &sizing::expansion::CHECK,
         Model::Placement => &placement::CHECK,
     }
 }

@@ -82,7 +82,13 @@ fn losses_of_plan(Run { scenario, plan, .. }: &Run, stop: &Stop) -> Option<Losse
     let routes = Some((&**scenario, &plan.findings.routing));
     losses(
         scenario,
-        Some(Planned { added: &added, throughput: plan.throughput(), metrics: plan.metrics(), routes }),
+        Some(Planned {
+            added: &added,
+            throughput: plan.throughput(),
+            metrics: plan.metrics(),
+            purchases: plan.purchases(),
+            routes,
+        }),
         stop,
     )
 }

@@ -24,6 +24,9 @@ pub fn bottlenecks(part: &mut Part, heading: &str, survey: &Survey, settings: &S
         return;
     }
     part.heading(if cuts.is_empty() && growth.is_some() { "Room for growth" } else { heading });
+    if let Some(years) = survey.strain.years.as_ref().filter(|_| !cuts.is_empty()) {
+        part.aside(&format!("With the traffic of {}.", years.shown_name));
+    }
     cuts.iter().take(MOST_CUTS).for_each(|cut| part.text(&strain::of_cut(cut, settings)));
     if cuts.len() > MOST_CUTS {
         part.aside(&format!("{} not shown.", format_count(cuts.len() - MOST_CUTS, "further bottleneck")));

@@ -30,6 +30,7 @@ pub fn page<'a>(report: &Report<'a>, purchases: &[Purchase], idle: &DoingNothing
     page.0.push(Block::Answer(answer(report)));
     let tiles = report.found().map_or_else(|| sizes(scenario), |plan| headlines(plan, scenario, purchases));
     page.0.extend((!tiles.is_empty()).then_some(Block::Tiles(tiles)));
+    report.found().iter().for_each(|plan| outcome::spending(&mut page, plan, &scenario.settings));
     if !scenario.nodes.is_empty() {
         map(&mut page, report, purchases);
     } else if let Some(figure) = report.found().and_then(|plan| outcome::charts(plan, &scenario.settings).next()) {
@@ -67,7 +68,11 @@ pub fn separate_total(plan: &Plan, purchases: &[Purchase]) -> Option<f64> {
 
 fn headlines(plan: &Plan, scenario: &Scenario, purchases: &[Purchase]) -> Pairs {
     let settings = &scenario.settings;
-    let name = if settings.model.rules().weighs_futures { "Expected cost" } else { settings.objective_name() };
+    let name = match settings.objective_name() {
+        _ if settings.model.rules().weighs_futures => "Expected cost",
+        _ if settings.discounts() => "Discounted cost",
+        name => name,
+    };
     let objective = plan.objective.map(|it| (name, format_quantity(it, settings.objective_unit(), settings)));
     let own = (describe(settings.model).words.headlines)(plan, scenario);
     let ordered = separate_total(plan, purchases).map(|sum| format_quantity(sum, Unit::Money, settings));

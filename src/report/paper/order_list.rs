@@ -20,6 +20,7 @@ fn without_traces(purchases: &[Purchase]) -> Vec<Purchase> {
     let (traces, mut lines): (Vec<_>, Vec<_>) = purchases.iter().cloned().partition(|purchase| purchase.is_trace);
     let cost = total(&traces);
     lines.extend(traces.first().filter(|_| cost >= HALF_A_CENT).map(|first| Purchase {
+        period: None,
         name: Default::default(),
         target: None,
         item: format!("Rounding: {} too small to order", format_count(traces.len(), "amount")),
@@ -43,7 +44,8 @@ pub fn write(part: &mut Part, all: &[Purchase], plan: &Plan, scenario: &Scenario
     };
     let quantity = |it: &Purchase| (!it.is_trace).then_some(it.quantity);
     let price = |it: &Purchase| quantity(it).filter(|&n| n > 0.0).map(|n| rounded(it.cost / n, PRICE_DIGITS)).into();
-    let mut columns = vec![column(&subjects(purchases, scenario), Unit::None, &|it| it.name.clone().into())];
+    let period = column("Period", Unit::None, &|it| it.period.clone().into());
+    let mut columns = vec![period, column(&subjects(purchases, scenario), Unit::None, &|it| it.name.clone().into())];
     columns.extend(ids::columns(purchases, scenario));
     columns.extend([
         column("Between", Unit::None, &|it| it.ends(scenario).as_deref().into()),
@@ -71,7 +73,8 @@ pub fn write(part: &mut Part, all: &[Purchase], plan: &Plan, scenario: &Scenario
     let is_cost = settings.objective_name() == "Cost";
     if let Some(objective) = separate_total(plan, all).and(plan.objective).filter(|_| is_cost) {
         let cost = format_quantity(objective, Unit::Money, settings);
-        part.aside(&format!("With the costs that are not purchases, the plan comes to {cost}."));
+        let how = if settings.discounts() { "Discounted, and with any" } else { "With the" };
+        part.aside(&format!("{how} costs that are not purchases, the plan comes to {cost}."));
     }
 }
 

@@ -1,6 +1,6 @@
 //! What was found: the costs, the plan's particulars, and the failures that matter.
 
-use super::purchases::{BILLS, MODULES};
+use super::purchases::{BILLS, MODULES, ORDERS};
 use super::table::MOST_ROWS;
 use super::{Column, Part, Report, Table, hand_over};
 use crate::models::words::{Listing, cut_off_advice};
@@ -10,6 +10,7 @@ use crate::scenario::{Scenario, Settings, Unit, Value, title_of};
 use crate::text::format_quantity;
 
 const MOST_RANKED: usize = 12;
+const PERIODS: &str = "periods";
 /// What the order list has said of each purchase, besides its cost.
 const ORDERED: [&str; 2] = ["set_up", "needed_for"];
 
@@ -48,8 +49,20 @@ fn excerpt(listing: &Listing, findings: &Findings, settings: &Settings) -> Optio
     (!rows.is_empty()).then_some(Table { most, total, ..excerpt })
 }
 
+/// Nothing unless the plan is one over years.
+pub fn spending(part: &mut Part, plan: &Plan, settings: &Settings) {
+    let listings = crate::models::describe(settings.model).words.listings.iter();
+    for listing in listings.filter(|listing| settings.plans_years() && listing.table == PERIODS) {
+        if let Some(table) = excerpt(listing, &plan.findings, settings) {
+            part.heading(listing.heading);
+            part.table(table);
+        }
+    }
+}
+
 pub fn costs(part: &mut Part, plan: &Plan, settings: &Settings) {
     let (heading, amount) = match settings.objective_name() {
+        _ if settings.discounts() => ("Costs, discounted", "Cost"),
         "Cost" => ("Costs", "Cost"),
         name => (name, "Amount"),
     };
@@ -76,7 +89,8 @@ pub fn particulars(part: &mut Part, plan: &Plan, scenario: &Scenario) {
         );
         part.table(table);
     }
-    let is_new = |listing: &&Listing| listing.table != MODULES && !hand_over::covers(listing, settings.model);
+    let is_told = |table| table == MODULES || settings.plans_years() && [ORDERS, PERIODS].contains(&table);
+    let is_new = |listing: &&Listing| !is_told(listing.table) && !hand_over::covers(listing, settings.model);
     for listing in crate::models::describe(settings.model).words.listings.iter().filter(is_new) {
         if let Some(table) = excerpt(listing, findings, settings) {
             part.heading(listing.heading);

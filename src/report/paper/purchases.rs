@@ -9,6 +9,8 @@ use rustc_hash::FxHashMap;
 /// The result tables that hold purchases. Other listings with a total, such as a placement's, hold running costs.
 pub const BILLS: [&str; 8] = ["links", MODULES, "nodes", "fleet", "stations", "sites", "purchases", "resources"];
 pub const MODULES: &str = "modules";
+/// The purchases of a plan over years, which come line by line already.
+pub const ORDERS: &str = "orders";
 /// The unit of what is bought whole.
 const EACH: &str = "each";
 /// A remainder below this share of a cost is only rounding.
@@ -18,6 +20,8 @@ const DEAR: f64 = 1e-3;
 
 #[derive(Clone)]
 pub struct Purchase {
+    /// In a plan over years.
+    pub period: Option<Name>,
     /// The table in which `name` stands for what it is bought for.
     pub table: TableId,
     pub name: Name,
@@ -73,6 +77,14 @@ impl<'a> Row<'a> {
         self.cell(column)?.text().filter(|text| !text.is_empty())
     }
 
+    fn needed_for(self) -> Value {
+        match self.text("needed_for") {
+            // "Needed for no failure" would read as not needed.
+            Some(state) if &**state == NORMAL_STATE => "normal traffic".into(),
+            _ => few_states(self.cell("needed_for").cloned().unwrap_or_default()),
+        }
+    }
+
     /// `None` for nothing, and for no limit.
     fn amount(self, column: &str) -> Option<f64> {
         self.cell(column)?.number().filter(|&amount| amount > 0.0 && amount.is_finite())
@@ -99,6 +111,12 @@ pub fn of(plan: &Plan, scenario: &Scenario) -> Vec<Purchase> {
             purchases.extend(lines.into_iter().map(|line| Purchase { is_trace, ..line }));
         }
     }
+    if let Some(table) = plan.findings.table(ORDERS).filter(|_| scenario.settings.plans_years()) {
+        let traces = Traces::among(Row::all(table).filter_map(|row| row.amount("added")));
+        let is_trace = |line: &Purchase| line.unit != EACH && traces.include(line.quantity);
+        purchases
+            .extend(Row::all(table).map(|row| buyer.order(row)).map(|it| Purchase { is_trace: is_trace(&it), ..it }));
+    }
     let (links, nodes) = (scenario.index(TableId::Links), scenario.index(TableId::Nodes));
     let total = total(&purchases);
     for purchase in &mut purchases {
@@ -123,6 +141,7 @@ impl Buyer<'_> {
         let settings = &self.scenario.settings;
         let volume = Unit::Volume.label(settings);
         let one = |table, item: &str| Purchase {
+            period: None,
             table,
             name: row.name(),
             target: None,
@@ -133,11 +152,7 @@ impl Buyer<'_> {
             cost,
             gain: None,
             gain_unit: volume.clone(),
-            needed_for: match row.text("needed_for") {
-                // "Needed for no failure" would read as not needed.
-                Some(state) if &**state == NORMAL_STATE => "normal traffic".into(),
-                _ => few_states(row.cell("needed_for").cloned().unwrap_or_default()),
-            },
+            needed_for: row.needed_for(),
             is_trace: false,
         };
         let measured = |table, item: &str, unit: &str| Purchase {
@@ -174,6 +189,36 @@ impl Buyer<'_> {
 
     fn item_named(&self, name: Option<&Name>) -> Option<(TableId, usize)> {
         Some((TableId::Equipment, self.scenario.equipment.iter().position(|item| Some(&item.name) == name)?))
+    }
+
+    fn order(&self, row: Row) -> Purchase {
+        let (settings, quantity) = (&self.scenario.settings, row.amount("quantity").unwrap_or(0.0));
+        let (volume, item, gain) =
+            (Unit::Volume.label(settings), row.text("item").cloned().unwrap_or_default(), row.amount("added"));
+        let is_link = row.text("link").is_some();
+        let size = gain
+            .filter(|_| is_link && settings.buys_modules())
+            .map(|gain| format_quantity(gain / quantity, Unit::Volume, settings));
+        let offer = self.item_named(Some(&item)).filter(|_| size.is_some());
+        Purchase {
+            period: row.text("period").cloned(),
+            table: if is_link { TableId::Links } else { TableId::Nodes },
+            name: row.text("link").or(row.text("node")).cloned().unwrap_or_default(),
+            target: None,
+            unit: if size.is_some() || gain.is_none() { EACH.into() } else { volume.clone() },
+            item: match (size, offer) {
+                (Some(size), Some(_)) => format!("{item} ({size})"),
+                (Some(size), None) => format!("Module of {size}"),
+                (None, _) => title_of(&item),
+            },
+            offer,
+            quantity,
+            cost: row.amount("cost").unwrap_or(0.0),
+            gain,
+            gain_unit: volume,
+            needed_for: Some(row.needed_for()).filter(|cause| *cause != Value::Empty).unwrap_or("later periods".into()),
+            is_trace: false,
+        }
     }
 
     fn sized(&self, item: &str, row: Row) -> String {

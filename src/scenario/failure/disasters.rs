@@ -60,7 +60,9 @@ impl Scenario {
         let settings = &self.settings;
         let is_unlimited = |demand| self.route_limits(demand, Phase::Failure) == RouteLimits::NONE;
         match settings.model {
-            Model::Capacity => settings.routing == Routes::Any && self.demands.iter().all(is_unlimited),
+            Model::Capacity | Model::Expansion => {
+                settings.routing == Routes::Any && self.demands.iter().all(is_unlimited)
+            }
             Model::Modernise => !settings.surroundings.is_some_and(f64::is_finite),
             Model::Topology => true,
             _ => false,

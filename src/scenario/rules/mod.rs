@@ -2,6 +2,7 @@
 
 mod allocation;
 mod capacity;
+mod expansion;
 mod freight;
 mod location;
 mod metrics;
@@ -55,7 +56,7 @@ impl Model {
             Self::Transport => &transport::RULES,
             Self::Allocation => &allocation::RULES,
             Self::Location => &location::RULES,
-            Self::Expansion => &capacity::RULES,
+            Self::Expansion => &expansion::RULES,
             Self::Placement => &placement::RULES,
         }
     }

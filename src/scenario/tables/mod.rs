@@ -24,7 +24,8 @@ const LINK: Kind = Kind::Reference(TableId::Links);
 const DEMAND: Kind = Kind::Reference(TableId::Demands);
 const PERIOD: Kind = Kind::Reference(TableId::Periods);
 const EXPANSION: &[Model] = &[Model::Expansion];
-const PATH_FOLLOWING: &[Model] = &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Freight];
+const PATH_FOLLOWING: &[Model] =
+    &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Freight, Model::Expansion];
 const STOCHASTIC: &[Model] = &[Model::Stochastic];
 const MODERNISE: &[Model] = &[Model::Modernise];
 const CATALOGUED: &[Model] = &[Model::Capacity, Model::Modernise, Model::Metrics];
@@ -42,6 +43,7 @@ const LINKED: &[Model] = &[
     Model::Freight,
     Model::Transport,
     Model::Location,
+    Model::Expansion,
 ];
 const DEMANDING: &[Model] = &[
     Model::Capacity,
@@ -51,9 +53,17 @@ const DEMANDING: &[Model] = &[
     Model::Topology,
     Model::Metrics,
     Model::Freight,
+    Model::Expansion,
 ];
-const FAILING: &[Model] =
-    &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Modernise, Model::Topology, Model::Metrics];
+const FAILING: &[Model] = &[
+    Model::Capacity,
+    Model::Stochastic,
+    Model::Restoration,
+    Model::Modernise,
+    Model::Topology,
+    Model::Metrics,
+    Model::Expansion,
+];
 
 macro_rules! tables {
     ($($id:ident, $field:ident: $record:ty, $singular:literal, $used_by:expr, $help:literal $(, unless($($proviso:ident),+))?;)+) => {
@@ -117,7 +127,7 @@ tables! {
     Nodes, nodes: Node, "node", UsedBy::All, "The places that the network joins.";
     Links, links: Link, "link", UsedBy::Only(LINKED), "The lines between nodes, with what they carry today and what more would cost.";
     NodeGroups, node_groups: GroupMember, "group member", UsedBy::Only(OPERATED), "Nodes of which any will do for a demand, such as caches or exchanges.", unless(GROUP_UNNAMED);
-    Periods, periods: Period, "period", UsedBy::Only(&[Model::Freight, Model::Transport, Model::Allocation, Model::Expansion]), "The seasons or other spans of time, in order.", unless(TIMELESS);
+    Periods, periods: Period, "period", UsedBy::Only(&[Model::Freight, Model::Transport, Model::Allocation, Model::Expansion]), "The years, seasons or other spans of time, in order.", unless(TIMELESS);
     Wagons, wagons: Wagon, "wagon type", UsedBy::Only(FREIGHT), "The types of wagon or lorry, with today's fleet.";
     Cargo, cargo: Cargo, "cargo", UsedBy::Only(FREIGHT), "What is carried, and the work and time that it takes at stations.";
     Demands, demands: Demand, "demand", UsedBy::Only(DEMANDING), "The traffic that must get from one node to another.", unless(TERMINALS_MARKED);

@@ -17,8 +17,10 @@ const PRICED_FLOW: &[Model] = &[
     Model::Freight,
     Model::Transport,
     Model::Location,
+    Model::Expansion,
 ];
-const GROWING: &[Model] = &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Metrics, Model::Freight];
+const GROWING: &[Model] =
+    &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Metrics, Model::Freight, Model::Expansion];
 const CARRYING: &[Model] = &[
     Model::Capacity,
     Model::Stochastic,
@@ -27,6 +29,7 @@ const CARRYING: &[Model] = &[
     Model::Metrics,
     Model::Freight,
     Model::Transport,
+    Model::Expansion,
 ];
 const METRIC: Kind = Kind::whole(1.0, Link::MOST_METRIC as f64);
 /// Read, checked and saved, though no model uses it.
@@ -78,7 +81,7 @@ record! {
         capacity_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of capacity. If empty, the link cannot grow.", unit(Unit::MoneyPerVolume), only(GROWING), unless(&[SEEKS_UTILISATION, BUYS_MODULES, RESTORES_WITHOUT_BUYING]);
         max_added: Option<f64> => Kind::LIMIT, "The most capacity that may be added. If empty, there is no limit.", unit(Unit::Volume), only(GROWING), unless(&[SEEKS_UTILISATION, RESTORES_WITHOUT_BUYING, CANNOT_GROW]);
         flow_cost: f64 => Kind::AMOUNT, "The cost of carrying one unit over it. For freight, of one wagon.", unit(Unit::MoneyPerVolume), only(PRICED_FLOW), unless(&[SEEKS_UTILISATION, RESTORES_AT_ANY_COST, CARRIES_FREE]);
-        build_cost: Option<f64> => Kind::AMOUNT, "The price of building it, which makes it a candidate. When planning capacity, it is paid if the link gets any.", unit(Unit::Money), only(&[Model::Capacity, Model::Modernise, Model::Topology, Model::Metrics]), unless(&[SEEKS_UTILISATION, SETS_UP_FREE, SIZED_BY_OPTIONS, NEVER_SET_UP]);
+        build_cost: Option<f64> => Kind::AMOUNT, "The price of building it, which makes it a candidate. When planning capacity, it is paid if the link gets any.", unit(Unit::Money), only(&[Model::Capacity, Model::Modernise, Model::Topology, Model::Metrics, Model::Expansion]), unless(&[SEEKS_UTILISATION, SETS_UP_FREE, SIZED_BY_OPTIONS, NEVER_SET_UP]);
         length: Option<f64> => Kind::AMOUNT, "Its length. If empty, it is measured on the map.", unit(Unit::Length), incidental();
         hours: Option<f64> => Kind::AMOUNT, "The time to travel it.", unit(Unit::Hours), only(FREIGHT);
         availability: Option<f64> => Kind::SHARE, "The share of the time that it works, such as 0.999.", unless(&[NEVER_CHECKED]);
@@ -91,8 +94,8 @@ record! {
         metric_back: Option<f64> => METRIC, "Its metric from its end to its start. If empty, the same as the other way.", only(OPERATED), unless(&[METRICS_IDLE, HAS_NO_WAY_BACK]), rule();
         measured_load: Option<f64> => Kind::AMOUNT, "The traffic measured from its start to its end, with nothing failed. Demands can be estimated from it.", unit(Unit::Volume), only(OPERATED), incidental(), rule();
         measured_load_back: Option<f64> => Kind::AMOUNT, "The traffic measured from its end to its start.", unit(Unit::Volume), only(OPERATED), incidental(), rule();
-        running_cost: f64 => Kind::AMOUNT, "What each added unit of capacity costs to run in each period.", unit(Unit::MoneyPerVolume), only(EXPANSION), addition();
-        first_period: Name => PERIOD, "The first period in which capacity can be added. If empty, the first of all.", only(EXPANSION), addition();
+        running_cost: f64 => Kind::AMOUNT, "What each added unit of capacity costs to run in each period.", unit(Unit::MoneyPerVolume), only(EXPANSION), unless(&[CANNOT_GROW]), addition();
+        first_period: Name => PERIOD, "The first period in which capacity can be added. If empty, the first of all.", only(EXPANSION), unless(&[CANNOT_GROW]), addition();
     }
 }
 

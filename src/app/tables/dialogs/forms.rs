@@ -8,7 +8,8 @@ use super::{Form, candidates, modules, paths};
 use crate::app::command::Command;
 use crate::app::questions::chooses_links;
 use crate::app::workspace::Workspace;
-use crate::editing::generate::{DemandRecipe, FutureRecipe};
+use crate::editing::generate::{DemandRecipe, FutureRecipe, YearRecipe};
+use crate::report::paper::Date;
 use crate::scenario::{Model, Routes, Scenario};
 
 pub fn of(command: Command, workspace: &Workspace, filtered: Option<Filtered>) -> Option<Box<dyn Form>> {
@@ -24,6 +25,7 @@ pub fn of(command: Command, workspace: &Workspace, filtered: Option<Filtered>) -
         Command::GeneratePaths => Box::new(paths::first_recipe()),
         Command::ProposeCandidates => Box::new(candidates::first_recipe(scenario)),
         Command::GenerateModules => Box::new(modules::first_recipe(scenario)),
+        Command::PlanYears => Box::new(YearRecipe::of(scenario, Date::today().year)),
         Command::GenerateFutures => Box::new(FutureRecipe::default()),
         _ => return None,
     })

@@ -12,6 +12,7 @@ mod metrics;
 mod modules;
 mod paths;
 mod readings;
+mod years;
 
 pub use growth::Filtered;
 

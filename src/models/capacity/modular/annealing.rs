@@ -2,20 +2,43 @@
 //!
 //! The cuts stand in for the states, so a step takes microseconds. Only a new best goes to the subproblems.
 
-use super::separator::Separator;
 use crate::models::Halt;
+use crate::models::capacity::automatic::Size;
 use crate::models::capacity::catalogue::{Catalogue, Mix};
 use crate::models::network::{AssetId, AssetSlice, AssetVec};
 use crate::models::sizing::Cut;
 
 /// Capacities or costs that differ by less than this share are equal.
-const ROUNDING: f64 = 1e-9;
+pub const ROUNDING: f64 = 1e-9;
 /// A cut holds if it is short by less than this share.
 const CUT_TOLERANCE: f64 = 1e-10;
 /// Keeps the logarithm of a random draw finite.
 const LEAST_DRAW: f64 = 1e-12;
 /// The first temperature, as a share of the mean cost of a rung.
 const HEAT: f64 = 0.4;
+
+/// The annealing before the root, which gives it cuts to round.
+const OPENING_STEPS: usize = 1000;
+/// On a larger network, nearly each of those steps would have the states routed again.
+const SHORT_OPENING_STEPS: usize = 60;
+
+pub fn opening_steps(size: Size) -> usize {
+    if size == Size::Small { OPENING_STEPS } else { SHORT_OPENING_STEPS }
+}
+
+/// Knows the cuts, and tries a choice on the states.
+pub trait Examiner {
+    /// They only ever grow.
+    fn cuts(&self) -> &[Cut];
+
+    fn is_over(&self) -> bool;
+
+    /// Whether a choice that meets the cuts at this cost is worth a try.
+    fn may_be_best(&self, cost: f64, mixes: impl FnOnce() -> AssetVec<Mix>) -> bool;
+
+    /// True if the mixes survive. If not, the cuts have gained one that they violate.
+    fn accepts(&mut self, mixes: &AssetSlice<Mix>) -> Result<bool, Halt>;
+}
 
 /// Raising one link to a rung.
 struct Climb {
@@ -40,7 +63,7 @@ impl Annealing {
     pub fn new(catalogues: &AssetSlice<Catalogue>, near: &AssetSlice<f64>, seed: u64) -> Self {
         let ladder = |(catalogue, &near): (&Catalogue, &f64)| {
             let ladder = catalogue.ladder(near);
-            if ladder.is_empty() { vec![catalogue.mix(vec![0.0; catalogue.sizes.len()])] } else { ladder }
+            if ladder.is_empty() { vec![catalogue.nothing()] } else { ladder }
         };
         Self {
             ladders: catalogues.iter().zip(near).map(ladder).collect(),
@@ -53,13 +76,8 @@ impl Annealing {
     }
 
     /// One cooling from these capacities.
-    pub fn run(
-        &mut self,
-        start: &AssetSlice<f64>,
-        steps: usize,
-        separator: &mut Separator<'_, '_>,
-    ) -> Result<(), Halt> {
-        self.learn(&separator.cuts);
+    pub fn run(&mut self, start: &AssetSlice<f64>, steps: usize, examiner: &mut impl Examiner) -> Result<(), Halt> {
+        self.learn(examiner.cuts());
         for (link, &capacity) in start.iter_enumerated() {
             let ladder = &self.ladders[link];
             let rung = ladder.partition_point(|mix| mix.capacity < capacity * (1.0 - ROUNDING));
@@ -68,7 +86,7 @@ impl Annealing {
         let heat = HEAT * self.typical_step();
         let mut current = f64::INFINITY;
         for step in 0..steps {
-            if separator.best.is_over() {
+            if examiner.is_over() {
                 break;
             }
             let before = self.rungs.clone();
@@ -84,10 +102,8 @@ impl Annealing {
                 continue;
             }
             current = self.cost();
-            let to_beat = separator.best.cost() * (1.0 - ROUNDING);
-            let may_be_best = current < to_beat && current + separator.least_flow_cost(&self.added()) < to_beat;
-            if may_be_best && !separator.accepts(&self.mixes())? {
-                self.learn(&separator.cuts);
+            if examiner.may_be_best(current, || self.mixes()) && !examiner.accepts(&self.mixes())? {
+                self.learn(examiner.cuts());
                 current = f64::INFINITY;
                 // It failed by less than a cut is allowed for rounding, so the next step would only find it again.
                 if self.room.iter().all(|&room| room >= 0.0) {

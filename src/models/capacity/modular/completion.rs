@@ -3,11 +3,13 @@
 //! That is the continuous model again, which finds in one run what the integer master would learn a cut at a time.
 
 use super::Market;
+use super::annealing::Examiner;
 use super::separator::Separator;
 use crate::models::Halt;
 use crate::models::capacity::automatic::{self, Size};
 use crate::models::capacity::catalogue::Mix;
-use crate::models::capacity::decomposition::{self, Patience, Start};
+use crate::models::capacity::decomposition::{self, Patience};
+use crate::models::capacity::trials::Start;
 use crate::models::network::{AssetSlice, AssetVec};
 use crate::models::sizing::Cut;
 

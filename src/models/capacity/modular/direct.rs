@@ -9,10 +9,10 @@ use crate::models::network::AssetSlice;
 use crate::models::room::Room;
 use crate::models::sizing::Instance;
 use crate::models::sizing::direct::{ExtensiveForm, Units};
-use crate::optim::{Constraint, SearchNews, largest_ordinary, scale_of};
+use crate::optim::{SearchNews, largest_ordinary, scale_of};
 
 /// Tighter than usual, so that a sliver of a module does not pass for none.
-const INTEGER_TOLERANCE: f64 = 1e-8;
+pub const INTEGER_TOLERANCE: f64 = 1e-8;
 /// The most that an ordinary module may cost in the program.
 const DEAREST_MODULE: f64 = 1e10;
 
@@ -30,21 +30,18 @@ impl<'a> WithModules<'a> {
     ) -> Result<Self, Halt> {
         let mut form = ExtensiveForm::new(instance, units, room)?;
         let layout = Layout::new(instance, catalogues, units, &mut form.program);
-        for (link, catalogue) in catalogues.iter_enumerated() {
+        for link in catalogues.keys() {
             let most = instance.useful_most[link] / units.volume;
             form.program.variables[link.index()].cost = 0.0;
             form.program.variables[link.index()].upper = most;
-            // A sliver of a vast module, which the solver takes for none, must not carry the traffic.
-            let largest = if catalogue.is_divisible { f64::INFINITY } else { most };
-            let useful = layout.terms(link, 1.0 / units.volume).map(|(count, size)| (count, size.min(largest)));
-            form.program.row(Constraint::at_least(0.0, useful.chain([(link.index(), -1.0)]).collect()));
+            form.program.row(layout.supply_row(link, link.index(), units.volume, most));
         }
         Ok(Self { form, layout })
     }
 }
 
 /// A vast module is all but free by the unit, and in such units the price of a whole one would be beyond the solver.
-fn suiting_units(Market { instance, catalogues }: Market<'_>) -> Units {
+pub fn suiting_units(instance: &Instance<'_>, catalogues: &AssetSlice<Catalogue>) -> Units {
     let units = Units::suiting(instance);
     let prices = catalogues.iter().flat_map(|it| it.sizes.iter().map(|size| size.price).chain([it.set_up]));
     let least_price = scale_of(largest_ordinary(prices) / units.volume / DEAREST_MODULE);
@@ -52,11 +49,11 @@ fn suiting_units(Market { instance, catalogues }: Market<'_>) -> Units {
     Units { price: if has_prices { units.price.max(least_price) } else { units.price }, ..units }
 }
 
-pub fn solve(market: Market<'_>, best: &mut BestPurchase<'_, '_>) -> Result<(), Halt> {
+pub(super) fn solve(market: Market<'_>, best: &mut BestPurchase<'_, '_>) -> Result<(), Halt> {
     let Market { instance, catalogues } = market;
     let stop = &best.stop().clone();
     let WithModules { mut form, layout } =
-        WithModules::new(instance, catalogues, suiting_units(market), &Room::to_solve(stop))?;
+        WithModules::new(instance, catalogues, suiting_units(instance, catalogues), &Room::to_solve(stop))?;
     // Where traffic is a hair above whole modules, the presolver can cut the optimum off and so prove too much.
     let options = Options { presolve: false, integer_tolerance: Some(INTEGER_TOLERANCE), ..form.options(best.monitor) };
     let ending = mip::solve(std::mem::take(&mut form.program), options, stop, |news| match news {

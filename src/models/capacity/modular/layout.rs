@@ -1,14 +1,16 @@
 //! The variables of a modular plan, and cuts in terms of them.
 
 use super::rounding::{LEAST_COUNT, normalised, roundings};
+use super::search::Violated;
 use crate::models::capacity::catalogue::{Catalogue, Mix};
 use crate::models::network::{AssetId, AssetSlice, AssetVec};
 use crate::models::sizing::direct::Units;
 use crate::models::sizing::{Cut, Instance};
-use crate::optim::{Constraint, Program, scale_of};
+use crate::optim::{Constraint, Program, Stop, scale_of};
+use rayon::prelude::*;
 
 /// The solver refuses a program with a coefficient a thousand times this.
-const LARGEST_COEFFICIENT: f64 = 1e12;
+pub const LARGEST_COEFFICIENT: f64 = 1e12;
 
 pub struct Layout<'a> {
     catalogues: &'a AssetSlice<Catalogue>,
@@ -103,7 +105,20 @@ impl<'a> Layout<'a> {
         mixes
     }
 
-    fn is_open(&self, link: AssetId, values: &[f64]) -> bool {
+    /// The variable that says whether a link is opened, if that costs anything.
+    pub fn opened(&self, link: AssetId) -> Option<usize> {
+        self.opened[link]
+    }
+
+    /// Holds the variable `added`, in this unit of volume and at most `most`, to what the link's counts give.
+    pub fn supply_row(&self, link: AssetId, added: usize, unit: f64, most: f64) -> Constraint {
+        // A sliver of a vast module, which the solver takes for none, must not carry the traffic.
+        let largest = if self.catalogues[link].is_divisible { f64::INFINITY } else { most };
+        let useful = self.terms(link, 1.0 / unit).map(|(count, size)| (count, size.min(largest)));
+        Constraint::at_least(0.0, useful.chain([(added, -1.0)]).collect())
+    }
+
+    pub fn is_open(&self, link: AssetId, values: &[f64]) -> bool {
         self.opened[link].is_none_or(|opened| values[opened].round() > 0.0)
     }
 
@@ -121,6 +136,38 @@ impl<'a> Layout<'a> {
         let capped =
             |(count, size): (usize, f64)| (count, if self.is_whole[count] { size.min(cut.least) } else { size });
         normalised(cut.terms.iter().flat_map(|&(link, worth)| self.terms(link, worth)).map(capped).collect(), cut.least)
+    }
+
+    /// That a link gets at least so much.
+    pub fn need_row(&self, link: AssetId, need: f64) -> Constraint {
+        let capped = |(count, size): (usize, f64)| (count, if self.is_whole[count] { size.min(need) } else { size });
+        normalised(self.terms(link, 1.0).map(capped).collect(), need)
+    }
+
+    /// A cut on the flow cost, whose variable counts in this unit of money.
+    pub fn flow_cost_row(&self, cut: &Cut, flow_cost: usize, money: f64) -> Constraint {
+        let terms = cut.terms.iter().flat_map(|&(asset, worth)| self.terms(asset, worth / money));
+        Constraint::at_least(cut.least / money, terms.chain([(flow_cost, 1.0)]).collect())
+    }
+
+    /// For each cut, the row that it implies and that cuts deepest at `values`.
+    pub fn deepest_roundings(&self, cuts: [&[Cut]; 2], values: &[f64], stop: &Stop) -> Vec<Violated> {
+        let deepest = |cut: &Cut| {
+            let rows = self.implied(cut, values).into_iter().map(|row| Violated::new(row, values));
+            rows.max_by(|a, b| a.depth.total_cmp(&b.depth))
+        };
+        let cuts = cuts[0].par_iter().chain(cuts[1]).filter(|cut| cut.least > 0.0 && !stop.is_due());
+        cuts.filter_map(deepest).collect()
+    }
+
+    /// The rows of a cut that these integers break. The cuts of a completed choice all get a row: together they hold
+    /// it to its cost, whatever amounts the master tries next.
+    pub fn lessons(&self, cut: &Cut, integers: &[f64], is_completed: bool) -> Vec<Constraint> {
+        if cut.least <= 0.0 {
+            return Vec::new();
+        }
+        let broken = self.implied(cut, integers).into_iter().filter(|row| row.room(integers) < 0.0);
+        broken.chain(is_completed.then(|| self.row(cut))).collect()
     }
 
     /// What the cut implies for integers: itself, its mixed-integer rounding by the sizes in use at `values`,

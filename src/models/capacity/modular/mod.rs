@@ -12,14 +12,15 @@
 //! The root relaxation buys any part of each link's best-value module, and is the continuous model. Its prices are the
 //! certificate. The rest of the bound comes from rounded cuts and a search, which the check cannot follow.
 
-mod annealing;
-mod completion;
-mod direct;
-mod layout;
-mod root;
+pub mod annealing;
+pub mod completion;
+mod counts;
+pub mod direct;
+pub mod layout;
+pub mod root;
 mod rounding;
-mod search;
-mod separator;
+pub mod search;
+pub mod separator;
 #[cfg(test)]
 mod tests;
 
@@ -45,20 +46,20 @@ use crate::scenario::{Method, Scenario};
 use separator::Separator;
 
 /// Sets of nodes whose boundaries are rounded into cuts.
-const CUT_SETS: usize = 4000;
+pub const CUT_SETS: usize = 4000;
 
 /// A feasible choice of modules.
-struct Purchase {
+pub struct Purchase {
     mixes: AssetVec<Mix>,
     flows: Rerouted,
 }
 
 /// With the prices that prove the root relaxation's bound.
-type BestPurchase<'a, 'm> = Incumbent<'a, 'm, Purchase, Vec<ResourcePrices>>;
+pub type BestPurchase<'a, 'm> = Incumbent<'a, 'm, Purchase, Vec<ResourcePrices>>;
 
 /// A problem in numbers, with what is on offer.
 #[derive(Clone, Copy)]
-struct Market<'a> {
+pub struct Market<'a> {
     instance: &'a Instance<'a>,
     catalogues: &'a AssetSlice<Catalogue>,
 }
@@ -136,7 +137,7 @@ pub fn solve(scenario: &Scenario, earlier: Option<&Run>, monitor: &mut Monitor<'
             best,
         };
         market.offer_rounded_up(design.clone(), &mut separator.best);
-        keep_best(search::solve(&mut separator, &design.added), separator.best.monitor)?;
+        keep_best(counts::search(&mut separator, &design.added), separator.best.monitor)?;
         best = separator.best;
         near_cuts = separator.cuts;
         near_cuts.extend(best.best().iter().flat_map(|best| separator.cut_sets.violated(&best.added(), -1.0, 3)));

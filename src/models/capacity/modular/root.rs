@@ -12,8 +12,16 @@ const SMALL_GAP: f64 = 1e-4;
 const MEDIUM_GAP: f64 = 1.5e-3;
 const LARGE_GAP: f64 = 5e-3;
 
+pub fn gap_for(size: Size) -> f64 {
+    match size {
+        Size::Small => SMALL_GAP,
+        Size::Medium => MEDIUM_GAP,
+        Size::Large => LARGE_GAP,
+    }
+}
+
 /// Returns its plan and its cuts. `best` gets its prices and, where it takes long, its plans rounded up as they come.
-pub fn solve(
+pub(super) fn solve(
     market: Market<'_>,
     flows: Rerouted,
     earlier: Option<&Run>,
@@ -24,11 +32,7 @@ pub fn solve(
         market.offer_rounded_up(instance.design_for(flows.clone()), best);
     }
     let size = Size::of(instance);
-    let mut aside = best.monitor.aside(match size {
-        Size::Small => SMALL_GAP,
-        Size::Medium => MEDIUM_GAP,
-        Size::Large => LARGE_GAP,
-    });
+    let mut aside = best.monitor.aside(gap_for(size));
     let mut root = instance.incumbent(&mut aside);
     let mut pass_on = |root: &Best<'_, '_>| {
         if let Some((bound, proof)) = root.certified_bound().zip(root.certificate()) {

@@ -3,35 +3,21 @@
 //! HiGHS takes no lazy constraints, so the master is searched in turns: each of its solutions goes to the subproblems,
 //! and their cuts join it for the next turn. The tree is HiGHS's own, with its cuts and heuristics for general integers.
 
-use super::annealing::Annealing;
-use super::layout::Layout;
-use super::separator::Separator;
-use super::{Market, completion};
+use super::completion;
 use crate::models::Halt;
-use crate::models::capacity::automatic::Size;
-use crate::models::capacity::catalogue::Mix;
-use crate::models::capacity::cut_sets::CutSets;
 use crate::models::general::require_optimal;
+use crate::models::incumbent::Incumbent;
 use crate::models::mip::{self, Ending, Options};
-use crate::models::network::{AssetSlice, AssetVec};
-use crate::models::sizing::Cut;
-use crate::models::sizing::direct::Units;
 use crate::optim::restricted::{self, RestrictedLp};
-use crate::optim::{Constraint, Program, SearchNews, largest_ordinary, scale_of};
+use crate::optim::{Constraint, Outcome, Program, SearchNews, largest_ordinary, scale_of};
+use crate::scenario::Settings;
 use rayon::prelude::*;
 use std::ops::Range;
 
 const MOST_ROOT_ROUNDS: usize = 60;
 const MOST_ROWS_A_ROUND: usize = 150;
-/// A cut set that holds by less than this share of its traffic may be violated once it is rounded.
-const NEAR_CUT_SET: f64 = 0.4;
-const STATES_A_CUT_SET: usize = 3;
 /// Solves that a cut may sit out at the root before it is dropped.
 const PATIENCE: u32 = 6;
-/// The annealing before the root, which gives it cuts to round.
-const OPENING_STEPS: usize = 1000;
-/// On a larger network, nearly each of those steps would have the states routed again.
-const SHORT_OPENING_STEPS: usize = 60;
 /// The first turn settles a small network.
 const FIRST_EFFORT: Effort = Effort { steps: 20_000.0, work: 5e5 };
 /// The second is long, since each search starts its tree afresh,
@@ -39,7 +25,7 @@ const SECOND_EFFORT: Effort = Effort { steps: 200_000.0, work: 2e8 };
 /// and each later one so many times as long as the last.
 const EFFORT_GROWTH: f64 = 3.0;
 /// Before the second, the root is tightened again with so many cut sets.
-const MORE_CUT_SETS: usize = 20_000;
+pub const MORE_CUT_SETS: usize = 20_000;
 /// Prices in this range stay as they are: the search prunes better if it sees that they are integers.
 const PLAIN_PRICES: Range<f64> = 1.0..1e7;
 
@@ -60,21 +46,64 @@ const COMPLETIONS_A_TURN: usize = 3;
 /// The master then leaves this share of the wanted gap open, beside what the completions do.
 const MASTERS_SHARE_OF_GAP: f64 = 1.0 - 2.0 * completion::SHARE_OF_GAP;
 
-struct Search<'a, 'b, 'm> {
-    separator: &'b mut Separator<'a, 'm>,
-    layout: Layout<'a>,
+/// A model's side of the search. Values are those of the master's variables.
+pub trait Choices<'a, 'm> {
+    type Plan;
+    type Proof;
+
+    fn best(&mut self) -> &mut Incumbent<'a, 'm, Self::Plan, Self::Proof>;
+
+    fn best_values(&self) -> Option<Vec<f64>>;
+
+    /// Looks for a better plan by its own means, for about so many steps.
+    fn improve(&mut self, steps: usize) -> Result<(), Halt>;
+
+    /// Takes the master's latest solution as the place to look next.
+    fn follow(&mut self, values: &[f64]);
+
+    /// The rows of the cuts on flow costs that have come since the last call.
+    fn new_flow_cost_rows(&mut self) -> Vec<Constraint>;
+
+    /// Starts or ends a time in which it rounds many more cut sets.
+    fn look_further(&mut self, is_on: bool);
+
+    /// The deepest rounding of each known cut and, if asked, of new ones.
+    fn roundings(&mut self, values: &[f64], seeks_cuts: bool) -> Result<Vec<Violated>, Halt>;
+
+    /// It only ever grows.
+    fn cut_count(&self) -> usize;
+
+    /// Tries a solution of the master, keeps the plan if it survives, and returns the rows that it breaks if not.
+    fn learn_from(&mut self, values: &[f64]) -> Result<Vec<Constraint>, Halt>;
+}
+
+/// The integer master.
+pub struct Master<'a> {
     /// The counts with their limits, and the cuts that earn their place.
-    program: Program,
-    /// The last variable, if the plan pays for its flow.
-    flow_cost: Option<usize>,
-    /// How many of the separator's cuts on that cost have been seen.
-    flow_cost_cuts_seen: usize,
-    /// The choices that have been completed.
-    completed: Vec<AssetVec<Mix>>,
-    money: f64,
+    pub program: Program,
+    /// What one in its objective is worth.
+    pub money: f64,
+    pub settings: &'a Settings,
+    /// Each brings its own share of the rows.
+    pub periods: usize,
+    pub has_divisibles: bool,
+    /// Whether HiGHS should spend time on looking for solutions.
+    pub seeks_solutions: bool,
+    /// Whether its own rows may rule out every choice, as budgets can.
+    pub may_be_infeasible: bool,
+}
+
+/// Whether the search has shown that no choice will do.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Verdict {
+    Open,
+    NoChoice,
+}
+
+struct Search<'a, C> {
+    master: Master<'a>,
+    choices: &'a mut C,
     tolerance: f64,
-    /// The capacities from which the annealing sets out next.
-    start: AssetVec<f64>,
 }
 
 /// How long a turn is.
@@ -94,247 +123,162 @@ enum Turn {
     /// Some counts failed, but by too little for HiGHS to tell.
     NearMiss,
     Exhausted,
+    Infeasible,
 }
 
 /// A row, and how far it cuts into the space of counts.
-struct Violated {
+pub struct Violated {
     row: Constraint,
-    depth: f64,
+    pub depth: f64,
 }
 
 impl Violated {
-    fn new(row: Constraint, values: &[f64]) -> Self {
+    pub fn new(row: Constraint, values: &[f64]) -> Self {
         let norm = row.terms.iter().map(|(_, factor)| factor * factor).sum::<f64>().sqrt();
         Self { depth: -row.room(values) / norm.max(LEAST_NORM), row }
     }
 }
 
-/// `near` is the best plan without whole modules.
-pub fn solve(separator: &mut Separator<'_, '_>, near: &AssetSlice<f64>) -> Result<(), Halt> {
-    let Market { instance, catalogues } = separator.market;
-    let dearest = largest_ordinary(catalogues.iter().flat_map(|it| &it.sizes).map(|size| size.price));
-    let money = if PLAIN_PRICES.contains(&dearest) { 1.0 } else { scale_of(dearest / 1024.0) };
-    let volume = Units::suiting(instance).volume;
-    let mut program = Program::default();
-    let layout = Layout::new(instance, catalogues, Units { volume, price: money / volume }, &mut program);
-    layout.limit_poor_sizes(&mut program);
-    let flow_cost = instance.pays_for_flow().then(|| program.variable(1.0, f64::INFINITY));
-    let seed = instance.network.scenario.settings.seed.map_or(0, |seed| seed as u64);
-    let annealing = Annealing::new(catalogues, near, seed);
-    Search {
-        separator,
-        layout,
-        program,
-        flow_cost,
-        flow_cost_cuts_seen: 0,
-        completed: Vec::new(),
-        money,
-        tolerance: USUAL_TOLERANCE,
-        start: near.to_vec(),
-    }
-    .run(annealing)
+/// The unit of money for a master with these prices.
+pub fn money_for(prices: impl Iterator<Item = f64>) -> f64 {
+    let dearest = largest_ordinary(prices);
+    if PLAIN_PRICES.contains(&dearest) { 1.0 } else { scale_of(dearest / 1024.0) }
 }
 
-impl Search<'_, '_, '_> {
-    fn run(&mut self, mut annealing: Annealing) -> Result<(), Halt> {
-        let is_small = Size::of(self.separator.market.instance) == Size::Small;
-        self.anneal(&mut annealing, if is_small { OPENING_STEPS } else { SHORT_OPENING_STEPS })?;
-        self.tighten_root(None)?;
+pub fn solve<'a, 'm: 'a>(master: Master<'_>, choices: &mut impl Choices<'a, 'm>) -> Result<Verdict, Halt> {
+    Search { master, choices, tolerance: USUAL_TOLERANCE }.run()
+}
+
+impl<'a, 'm: 'a, C: Choices<'a, 'm>> Search<'_, C> {
+    fn run(&mut self) -> Result<Verdict, Halt> {
+        self.tighten_root()?;
         let mut effort = FIRST_EFFORT;
-        while !self.separator.best.monitor.is_closed() {
-            self.separator.best.monitor.next_round();
-            self.anneal(&mut annealing, effort.steps as usize)?;
-            self.separator.best.show();
+        while !self.choices.best().monitor.is_closed() {
+            self.choices.best().monitor.next_round();
+            self.choices.improve(effort.steps as usize)?;
+            self.choices.best().show();
             match self.take_turn(effort.work)? {
                 Turn::OutOfNodes if effort == FIRST_EFFORT => {
                     effort = SECOND_EFFORT;
-                    let Separator { market, best, .. } = &self.separator;
-                    self.tighten_root(Some(&CutSets::new(market.instance, MORE_CUT_SETS, best.stop())))?;
+                    self.choices.look_further(true);
+                    self.tighten_root()?;
+                    self.choices.look_further(false);
                 }
                 Turn::OutOfNodes => {
                     effort = Effort { steps: EFFORT_GROWTH * effort.steps, work: EFFORT_GROWTH * effort.work };
                 }
                 Turn::Learnt => {}
                 Turn::NearMiss if self.tolerance > FINEST_TOLERANCE => self.tolerance = FINEST_TOLERANCE,
+                Turn::Infeasible => return Ok(Verdict::NoChoice),
                 Turn::NearMiss | Turn::Exhausted => {
-                    self.separator.best.monitor.stalled();
+                    self.choices.best().monitor.stalled();
                     break;
                 }
             }
         }
-        Ok(())
+        Ok(Verdict::Open)
     }
 
-    /// The annealing knows what is divisible only by rungs, so a plan that it finds is then completed.
-    fn anneal(&mut self, annealing: &mut Annealing, steps: usize) -> Result<(), Halt> {
-        let market = self.separator.market;
-        if !market.has_modules() {
-            return Ok(());
-        }
-        let before = self.separator.best.cost();
-        annealing.run(&self.start, steps, self.separator)?;
-        if market.has_divisibles() && self.separator.best.cost() < before && !self.separator.best.is_over() {
-            self.separator.complete_the_best()?;
-        }
-        Ok(())
-    }
-
-    /// The rows of the cuts on the flow cost that have come since the last call.
-    fn new_flow_cost_rows(&mut self) -> Vec<Constraint> {
-        let cuts = &self.separator.flow_cost_cuts;
-        let new = &cuts[std::mem::replace(&mut self.flow_cost_cuts_seen, cuts.len())..];
-        let row = |cut: &Cut| {
-            let terms = cut.terms.iter().flat_map(|&(asset, worth)| self.layout.terms(asset, worth / self.money));
-            Constraint::at_least(cut.least / self.money, terms.chain(self.flow_cost.map(|cost| (cost, 1.0))).collect())
-        };
-        new.iter().map(row).collect()
-    }
-
-    /// The variables of a choice, with the least flow cost that is known for it.
-    fn values_of(&self, mixes: &AssetSlice<Mix>) -> Vec<f64> {
-        let added: AssetVec<f64> = mixes.iter().map(|mix| mix.capacity).collect();
-        let mut values = self.layout.values(mixes);
-        values.extend(self.flow_cost.map(|_| self.separator.least_flow_cost(&added) / self.money));
-        values
-    }
-
-    /// Adds rounded cuts to the relaxation while they raise it: from the separator's cut sets, or from those given.
-    fn tighten_root(&mut self, more: Option<&CutSets<'_>>) -> Result<(), Halt> {
-        let variables = Program { variables: self.program.variables.clone(), ..Program::default() };
-        let options = restricted::Options { cost_ceiling: true, ..Default::default() };
-        let mut root: RestrictedLp = RestrictedLp::of_program(variables, options);
+    /// Adds rounded cuts to the relaxation while they raise it.
+    fn tighten_root(&mut self) -> Result<(), Halt> {
+        let Master { money, may_be_infeasible, ref program, .. } = self.master;
+        let offset = program.offset;
+        // Only equations start in it. The limits come when they are violated.
+        let rows = program.rows.iter().filter(|row| row.lower == row.upper).cloned().collect();
+        let start = Program { variables: program.variables.clone(), rows, offset };
+        let options = restricted::Options { cost_ceiling: true, may_be_infeasible, ..Default::default() };
+        let mut root: RestrictedLp = RestrictedLp::of_program(start, options);
         let mut history = Vec::new();
         for round in 0..MOST_ROOT_ROUNDS {
-            let monitor = &mut *self.separator.best.monitor;
+            let monitor = &mut *self.choices.best().monitor;
+            let outcome = root.solve(&monitor.stop).map_err(Halt::from);
+            if may_be_infeasible && matches!(outcome, Ok(Outcome::Infeasible)) {
+                break;
+            }
             // The search can do without the cuts that are still to come.
-            if let Err(halt) = root.solve(&monitor.stop).map_err(Halt::from).and_then(require_optimal) {
+            if let Err(halt) = outcome.and_then(require_optimal) {
                 monitor.note_error(&halt);
                 break;
             }
             root.drop_idle_cuts(PATIENCE)?;
             let value = root.objective();
-            monitor.raise_bound(value * self.money * (1.0 - ROOT_ROUNDING));
+            monitor.raise_bound((value * (1.0 - ROOT_ROUNDING) + offset) * money);
             history.push(value);
-            self.start = self.layout.added(root.values());
-            let rows = self.violated_rows(root.values(), round > 0, more)?;
+            self.choices.follow(root.values());
+            let rows = self.violated_rows(root.values(), round > 0)?;
             let has_tailed_off = round >= 8 && value < history[round - 4] * (1.0 + TAILING_OFF);
-            if rows.is_empty() || has_tailed_off || self.separator.best.is_over() {
+            if rows.is_empty() || has_tailed_off || self.choices.best().is_over() {
                 break;
             }
             for row in rows {
                 root.add_cut((), row);
             }
         }
-        let is_known =
-            |row: &Constraint| self.program.rows.iter().any(|it| it.lower == row.lower && it.terms == row.terms);
+        let known = &mut self.master.program.rows;
+        let is_known = |row: &Constraint| known.iter().any(|it| it.lower == row.lower && it.terms == row.terms);
         let new: Vec<_> = root.program().rows.into_iter().filter(|row| !is_known(row)).collect();
-        self.program.rows.extend(new);
+        known.extend(new);
         Ok(())
     }
 
     /// The deepest rows that these counts violate: limits, and roundings of the known cuts and, if asked, of new ones.
-    fn violated_rows(
-        &mut self,
-        values: &[f64],
-        seeks_cuts: bool,
-        more: Option<&CutSets<'_>>,
-    ) -> Result<Vec<Constraint>, Halt> {
-        let mut near_cut_sets = Vec::new();
-        if seeks_cuts {
-            let added = self.layout.added(values);
-            let cuts = self.separator.separate(&added)?;
-            self.separator.cuts.extend(cuts);
-            near_cut_sets = more.unwrap_or(&self.separator.cut_sets).violated(&added, -NEAR_CUT_SET, STATES_A_CUT_SET);
-        }
-        let on_flow_cost = self.new_flow_cost_rows();
-        self.program.rows.extend(on_flow_cost);
-        let Separator { cuts, best, .. } = &self.separator;
-        let (layout, stop) = (&self.layout, best.stop());
-        let deepest_rounding = |cut: &Cut| {
-            let rows = layout.implied(cut, values).into_iter().map(|row| Violated::new(row, values));
-            rows.max_by(|a, b| a.depth.total_cmp(&b.depth))
-        };
-        let cuts = cuts.par_iter().chain(&near_cut_sets).filter(|cut| cut.least > 0.0 && !stop.is_due());
-        let roundings = cuts.filter_map(deepest_rounding);
-        let limits = self.program.rows.par_iter().map(|row| Violated::new(row.clone(), values));
+    fn violated_rows(&mut self, values: &[f64], seeks_cuts: bool) -> Result<Vec<Constraint>, Halt> {
+        let roundings = self.choices.roundings(values, seeks_cuts)?;
+        self.master.program.rows.extend(self.choices.new_flow_cost_rows());
+        let limits = self.master.program.rows.par_iter().map(|row| Violated::new(row.clone(), values));
         let mut rows: Vec<_> = limits.chain(roundings).filter(|row| row.depth > LEAST_DEPTH).collect();
         rows.sort_by(|a, b| b.depth.total_cmp(&a.depth));
         rows.dedup_by(|a, b| a.row.terms == b.row.terms && a.row.lower == b.row.lower);
-        Ok(rows.into_iter().take(MOST_ROWS_A_ROUND).map(|violated| violated.row).collect())
+        Ok(rows.into_iter().take(MOST_ROWS_A_ROUND * self.master.periods).map(|violated| violated.row).collect())
     }
 
     /// One search of at most so much work.
     fn take_turn(&mut self, work: f64) -> Result<Turn, Halt> {
-        let on_flow_cost = self.new_flow_cost_rows();
-        self.program.rows.extend(on_flow_cost);
-        let market = self.separator.market;
-        let start = self.separator.best.best().map(|best| self.values_of(&best.mixes));
-        let terms: usize = self.program.rows.iter().map(|row| row.terms.len()).sum();
+        let Master { ref mut program, money, settings, has_divisibles, seeks_solutions, may_be_infeasible, .. } =
+            self.master;
+        program.rows.extend(self.choices.new_flow_cost_rows());
+        let start = self.choices.best_values();
+        let may_be_infeasible = may_be_infeasible && start.is_none();
+        let terms: usize = program.rows.iter().map(|row| row.terms.len()).sum();
         let nodes = (work / terms.max(1) as f64).ceil() as i32;
-        let best = &mut self.separator.best;
+        let best = self.choices.best();
         best.go_on()?;
-        let share_of_gap = if market.has_divisibles() { MASTERS_SHARE_OF_GAP } else { 1.0 };
+        let share_of_gap = if has_divisibles { MASTERS_SHARE_OF_GAP } else { 1.0 };
         let options = Options {
-            money: self.money,
+            money,
             most_nodes: Some(nodes),
             integer_tolerance: Some(self.tolerance),
             // The presolver can cut the optimum off where a row is within its tolerance of integer counts. It can also
             // end a search from a suggested plan without giving a bound.
             presolve: false,
-            heuristics: !market.has_modules(),
+            heuristics: seeks_solutions,
             start,
-            ..Options::new(&market.instance.network.scenario.settings, share_of_gap * best.monitor.target_gap)
+            ..Options::new(settings, share_of_gap * best.monitor.target_gap)
         };
         let mut solutions = Vec::new();
-        let ending = mip::solve(&self.program, options, &best.stop().clone(), |news| match news {
+        let ending = mip::solve(&*program, options, &best.stop().clone(), |news| match news {
             SearchNews::Bound(bound) => best.raise_bound(bound),
             SearchNews::Solution(values) => solutions.push(values),
         })?;
-        let known = self.separator.cuts.len();
+        let known = self.choices.cut_count();
         let mut has_learnt = false;
-        let tried = if market.has_divisibles() { COMPLETIONS_A_TURN } else { solutions.len() };
+        let tried = if has_divisibles { COMPLETIONS_A_TURN } else { solutions.len() };
         for values in solutions.iter().rev().take(tried) {
-            has_learnt |= self.learn_from(values)?;
+            let mut rows = self.choices.learn_from(values)?;
+            rows.extend(self.choices.new_flow_cost_rows());
+            // A row that is broken by less would let HiGHS return the same counts again.
+            has_learnt |= rows.iter().any(|row| row.room(values) < -2.0 * self.tolerance);
+            program.rows.extend(rows);
         }
         if let Some(values) = solutions.last() {
-            self.start = self.layout.added(values);
+            self.choices.follow(values);
         }
         Ok(match ending {
+            Ending::Infeasible if may_be_infeasible => Turn::Infeasible,
             Ending::NodeLimit => Turn::OutOfNodes,
             _ if has_learnt => Turn::Learnt,
-            _ if self.separator.cuts.len() > known => Turn::NearMiss,
+            _ if self.choices.cut_count() > known => Turn::NearMiss,
             _ => Turn::Exhausted,
         })
-    }
-
-    /// Separates counts that satisfy the program, and gives it the rows that they break if they fail.
-    /// True if they break one by so much that HiGHS cannot return them again.
-    fn learn_from(&mut self, values: &[f64]) -> Result<bool, Halt> {
-        let market = self.separator.market;
-        let mixes = self.layout.mixes(values);
-        let known = self.separator.cuts.len();
-        let flow_cost = self.flow_cost.map_or(0.0, |cost| values[cost] * self.money);
-        if mixes.iter().map(|mix| mix.cost).sum::<f64>() + flow_cost >= self.separator.best.cost() {
-            return Ok(false);
-        }
-        let widest = self.layout.widest_mixes(market.instance, values);
-        let is_completed = market.has_divisibles() && !self.completed.contains(&widest);
-        if is_completed {
-            self.separator.complete(&widest, &self.layout.added(values))?;
-            self.completed.push(widest);
-        } else {
-            self.separator.accepts(&mixes)?;
-        }
-        let integers = self.layout.values(&mixes);
-        let first_new = self.program.rows.len();
-        for cut in self.separator.cuts[known..].iter().filter(|cut| cut.least > 0.0) {
-            let implied = self.layout.implied(cut, &integers);
-            self.program.rows.extend(implied.into_iter().filter(|row| row.room(&integers) < 0.0));
-            // Together they hold the choice to its cost, whatever amounts the master tries next.
-            self.program.rows.extend(is_completed.then(|| self.layout.row(cut)));
-        }
-        let on_flow_cost = self.new_flow_cost_rows();
-        self.program.rows.extend(on_flow_cost);
-        Ok(self.program.rows[first_new..].iter().any(|row| row.room(values) < -2.0 * self.tolerance))
     }
 }

@@ -1,5 +1,6 @@
 //! Decides whether a choice of modules survives, keeps the best that does, and remembers why the others did not.
 
+use super::annealing::{Examiner, ROUNDING};
 use super::{BestPurchase, Market};
 use crate::models::Halt;
 use crate::models::capacity::catalogue::Mix;
@@ -13,7 +14,7 @@ const MOST_CUTS: usize = 30;
 /// or on a larger network one for so many links.
 const LINKS_A_CUT: usize = 3;
 /// A cut set rejects a choice if it is short by this share of its traffic. The subproblems decide a finer miss.
-const CUT_SET_VIOLATION: f64 = 1e-9;
+pub const CUT_SET_VIOLATION: f64 = 1e-9;
 
 pub struct Separator<'a, 'm> {
     pub market: Market<'a>,
@@ -26,9 +27,22 @@ pub struct Separator<'a, 'm> {
     pub best: BestPurchase<'a, 'm>,
 }
 
-impl Separator<'_, '_> {
-    /// True if the mixes survive. If not, `cuts` has gained one that they violate.
-    pub fn accepts(&mut self, mixes: &AssetSlice<Mix>) -> Result<bool, Halt> {
+impl Examiner for Separator<'_, '_> {
+    fn cuts(&self) -> &[Cut] {
+        &self.cuts
+    }
+
+    fn is_over(&self) -> bool {
+        self.best.is_over()
+    }
+
+    fn may_be_best(&self, cost: f64, mixes: impl FnOnce() -> AssetVec<Mix>) -> bool {
+        let to_beat = self.best.cost() * (1.0 - ROUNDING);
+        let added = || mixes().iter().map(|mix| mix.capacity).collect::<AssetVec<f64>>();
+        cost < to_beat && cost + self.least_flow_cost(&added()) < to_beat
+    }
+
+    fn accepts(&mut self, mixes: &AssetSlice<Mix>) -> Result<bool, Halt> {
         let added: AssetVec<f64> = mixes.iter().map(|mix| mix.capacity).collect();
         let mut cuts = self.cut_sets.violated(&added, CUT_SET_VIOLATION, 1);
         if cuts.is_empty() {
@@ -38,12 +52,20 @@ impl Separator<'_, '_> {
             self.market.offer(mixes.to_vec(), self.subproblems.flows(), &mut self.best);
             return Ok(true);
         }
-        let depth = |cut: &Cut| cut.violation(&added) / cut.total_worth();
-        cuts.sort_by(|a, b| depth(b).total_cmp(&depth(a)));
-        self.cuts.extend(cuts.into_iter().take(MOST_CUTS.max(added.len() / LINKS_A_CUT)));
+        self.cuts.extend(worth_keeping(cuts, &added));
         Ok(false)
     }
+}
 
+/// The deepest of the cuts that reject a choice.
+pub fn worth_keeping(mut cuts: Vec<Cut>, added: &AssetSlice<f64>) -> Vec<Cut> {
+    let depth = |cut: &Cut| cut.violation(added) / cut.total_worth();
+    cuts.sort_by(|a, b| depth(b).total_cmp(&depth(a)));
+    cuts.truncate(MOST_CUTS.max(added.len() / LINKS_A_CUT));
+    cuts
+}
+
+impl Separator<'_, '_> {
     /// The cuts of the states that these capacities do not carry.
     pub fn separate(&mut self, added: &AssetSlice<f64>) -> Result<Vec<Cut>, Halt> {
         let cuts = self.subproblems.separate(added, |_| true, self.best.stop())?;

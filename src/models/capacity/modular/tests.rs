@@ -200,7 +200,13 @@ fn a_link_is_needed_for_a_failure_that_fills_it_most() {
         let plan = solved(&ring);
         let check = survey(
             &ring,
-            Some(crate::models::Planned { added: &plan.added().unwrap(), throughput: &[], metrics: &[], routes: None }),
+            Some(crate::models::Planned {
+                added: &plan.added().unwrap(),
+                throughput: &[],
+                metrics: &[],
+                purchases: &[],
+                routes: None,
+            }),
             &Stop::default(),
         )
         .unwrap();

@@ -38,7 +38,7 @@ pub struct Level {
     /// Its mean multipliers, summed over the states.
     worth: f64,
     /// Nothing if it has, or gets for nothing, more than it can use.
-    stiffness: f64,
+    pub stiffness: f64,
 }
 
 /// What the states must know of a resource's asset.
@@ -75,6 +75,20 @@ impl Level {
 
     pub fn is_at_its_limit(&self) -> bool {
         self.now >= self.most
+    }
+
+    /// Appends the level at which each state's price on each resource would fall to nothing. Returns the most in use.
+    pub fn heights(&self, terms: &ResourceVec<Terms>, blocks: &StateSlice<Block>, heights: &mut Vec<f64>) -> f64 {
+        let mut peak = 0.0_f32;
+        for resource in ResourceId::range(self.resources.clone()) {
+            let terms = terms[resource];
+            heights.extend(blocks.iter().map(|block| {
+                let usage = block.usages[resource];
+                peak = peak.max(usage);
+                f64::from(usage) + f64::from(terms.relaxed(block.multipliers[resource], usage) / terms.stiffness)
+            }));
+        }
+        peak.into()
     }
 }
 
@@ -137,33 +151,28 @@ impl Levels {
         self.publish();
     }
 
-    pub fn settle(&mut self, blocks: &StateSlice<Block>) {
+    /// Before new levels are settled.
+    pub fn remember(&mut self) {
         for terms in &mut self.terms {
             terms.last_level = terms.level;
         }
+    }
+
+    pub fn settle(&mut self, blocks: &StateSlice<Block>) {
+        self.remember();
         let terms = &self.terms;
         self.assets.raw.par_chunks_mut(ASSETS_A_TASK).for_each(|levels| {
-            let mut demands = Vec::new();
+            let mut heights = Vec::new();
             for level in levels.iter_mut().filter(|level| level.can_bind()) {
-                demands.clear();
-                let mut peak = 0.0_f32;
-                for resource in ResourceId::range(level.resources.clone()) {
-                    let terms = terms[resource];
-                    demands.extend(blocks.iter().map(|block| {
-                        let usage = block.usages[resource];
-                        peak = peak.max(usage);
-                        f64::from(usage)
-                            + f64::from(terms.relaxed(block.multipliers[resource], usage) / terms.stiffness)
-                    }));
-                }
-                level.peak = peak.into();
-                level.now = water_level(&mut demands, level.cost / level.stiffness).min(level.most).max(level.least);
+                heights.clear();
+                level.peak = level.heights(terms, blocks, &mut heights);
+                level.now = water_level(&mut heights, level.cost / level.stiffness).min(level.most).max(level.least);
             }
         });
         self.publish();
     }
 
-    fn publish(&mut self) {
+    pub fn publish(&mut self) {
         for level in self.assets.iter().filter(|level| level.can_bind()) {
             for terms in &mut self.terms.raw[level.resources.clone()] {
                 terms.level = level.now as f32;

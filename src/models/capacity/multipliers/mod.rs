@@ -8,6 +8,8 @@
 //! `μ`, and lets each state shift its path flows `f` towards the routes that are cheapest at the bracket. It needs no
 //! basis. The largest load of each link is a plan, and any multipliers prove a bound, so both are true at every review.
 //!
+//! Over several periods, each has its own states and capacities, and only the step that finds `y` sees them together.
+//!
 //! M. R. Hestenes, "Multiplier and gradient methods", Journal of Optimization Theory and Applications 4 (1969).
 //! D. P. Bertsekas and E. M. Gafni, "Projection methods for variational inequalities with application to the traffic
 //! assignment problem", Mathematical Programming Study 17 (1982).
@@ -16,55 +18,35 @@ mod block;
 mod bound;
 mod bundle;
 mod groups;
+mod judge;
 mod levels;
 mod penalty;
+mod period;
 mod schedule;
 #[cfg(test)]
 mod tests;
+mod timing;
+
+pub use judge::{Judge, Keeper, Reviewer};
+pub use timing::Timing;
 
 use crate::models::Halt;
-use crate::models::flow::{Changes, PooledFlows, Rerouted, RouteId, RoutePool, loads_of};
-use crate::models::general::go_on;
-use crate::models::network::{ResourceVec, StateId, StateVec};
-use crate::models::sizing::{Best, Design, Instance, ResourcePrices};
+use crate::models::flow::Rerouted;
+use crate::models::network::ResourceVec;
+use crate::models::sizing::{Instance, ResourcePrices};
 use crate::optim::Stop;
-use block::{Block, Common, Orders, Workspace};
-use bundle::Bundle;
-use groups::Groups;
-use levels::{Levels, Terms};
-use rayon::prelude::*;
+use period::Period;
 use schedule::Schedule;
-use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
-/// States that take their first routes at once. Later ones find most of theirs in the pool.
-const STATES_A_BATCH: usize = 32;
-/// The pool is cleared of idle routes when it has grown by this factor.
-const POOL_GROWTH: f64 = 1.5;
-/// Before a plan is read off, the flows are pressed under the levels by a penalty this much stiffer,
-const PRESSING: f32 = 20.0;
-/// in so many passes.
-const PRESSING_PASSES: usize = 3;
-/// A link that is worth nothing breaks ties as if it were worth this share of its cost.
-const LEAST_TIE_BREAK: f64 = 0.02;
-/// Earlier prices say little about a link that has become more than so many times dearer.
-const MOST_REPRICING: f32 = 10.0;
 /// The last review before a time limit allows for being so many times slower than the one before.
 const TIME_MARGIN: f64 = 1.5;
-/// The bound is worked out in full precision once the quick search could hide this share of the gap.
-const MOST_HIDDEN_GAP: f64 = 0.05;
-
-/// Is shown the best plan and bound after each review, and may end the run.
-pub type Reviewer<'a> = &'a mut dyn FnMut(&Best<'_, '_>) -> Result<(), Halt>;
 
 pub struct Multipliers<'a> {
-    common: Common<'a>,
-    blocks: StateVec<Block>,
-    workspaces: Vec<Mutex<Workspace<'a>>>,
+    periods: Vec<Period<'a>>,
+    /// `None` for a single period, which pays its instance's own costs.
+    timing: Option<Timing>,
     schedule: Schedule,
-    tie_breaks: ResourceVec<f32>,
-    /// How many routes the pool had when it was last cleared.
-    routes_in_use: usize,
     stop: Stop,
 }
 
@@ -80,261 +62,95 @@ impl<'a> Multipliers<'a> {
         earlier: &[ResourcePrices],
         stop: &Stop,
     ) -> Result<Self, Halt> {
-        let network = &instance.network;
-        let common = Common {
-            instance,
-            groups: Groups::new(network),
-            levels: Levels::new(instance),
-            pool: RoutePool::default(),
-        };
-        let mut it = Self {
-            schedule: Schedule::new(instance.states.len(), common.groups.all.len(), !earlier.is_empty()),
-            common,
-            blocks: StateVec::new(),
-            workspaces: (0..rayon::current_num_threads()).map(|_| Mutex::new(Workspace::new(network))).collect(),
-            tie_breaks: network.per_resource(0.0),
-            routes_in_use: 0,
+        let schedule = Schedule::new(instance.states.len(), !earlier.is_empty());
+        Ok(Self {
+            periods: vec![Period::new(instance, flows, earlier, stop)?],
+            timing: None,
+            schedule,
             stop: stop.clone(),
-        };
-        let states: Vec<_> = instance.states.keys().collect();
-        for batch in states.chunks(STATES_A_BATCH) {
-            go_on(stop)?;
-            let block =
-                |&state: &StateId| in_workspace(&it.workspaces, |room| Block::new(&it.common, state, flows, room));
-            let blocks: Vec<_> = batch.par_iter().map(block).collect();
-            let known = it.common.pool.routes.len();
-            for mut block in blocks {
-                block.share_routes(&mut it.common.pool, known, 0..it.common.groups.all.len());
-                it.blocks.push(block);
-            }
-        }
-        it.routes_in_use = it.common.pool.routes.len();
-        it.common.levels.cover(&it.blocks);
-        if earlier.is_empty() {
-            it.share_costs_evenly()
-        } else {
-            it.take_up(earlier)
-        }
-        for block in &mut it.blocks {
-            block.means.clone_from(&block.multipliers);
-        }
-        Ok(it)
+        })
     }
 
-    /// The states share the cost of each link that must grow.
-    fn share_costs_evenly(&mut self) {
-        let states = self.blocks.len() as f64;
-        for level in self.common.levels.assets.iter().filter(|level| level.now > level.least) {
-            let share = level.cost.min(level.ordinary_cost) / states / level.resources.len() as f64;
-            for block in &mut self.blocks {
-                block.multipliers.raw[level.resources.clone()].fill(share as f32);
-            }
-        }
-    }
-
-    /// Takes an earlier run's prices, scaled to each link's cost, which may have changed since.
-    fn take_up(&mut self, earlier: &[ResourcePrices]) {
-        let Common { instance, levels, .. } = &self.common;
-        let network = &instance.network;
-        let mut worths = network.per_asset(0.0);
-        for prices in earlier {
-            let block = &mut self.blocks[prices.state];
-            for &(resource, price) in &prices.resources {
-                let asset = network.resources[resource].asset;
-                let multiplier = (price * block.share(resource) / levels.units.price) as f32;
-                if levels.assets[asset].can_bind() && multiplier.is_finite() {
-                    block.multipliers[resource] += multiplier;
-                    worths[asset] += f64::from(multiplier);
-                }
-            }
-        }
-        for (level, worth) in levels.assets.iter().zip(worths) {
-            let factor = (level.cost / worth) as f32;
-            if level.now > level.least && !level.is_at_its_limit() && factor < MOST_REPRICING {
-                let own = self.blocks.iter_mut().flat_map(|block| &mut block.multipliers.raw[level.resources.clone()]);
-                own.for_each(|multiplier| *multiplier *= factor);
-            }
-        }
+    /// For periods that differ only in their volumes, costs and limits, each with its flows. There is at least one.
+    pub fn over_periods(
+        instances: &'a [Instance<'a>],
+        flows: &[Rerouted],
+        timing: Timing,
+        stop: &Stop,
+    ) -> Result<Self, Halt> {
+        let periods = instances.iter().zip(flows).map(|(instance, flows)| Period::new(instance, flows, &[], stop));
+        let periods = periods.collect::<Result<_, _>>()?;
+        let schedule = Schedule::new(instances[0].states.len(), false);
+        Ok(Self { periods, timing: Some(timing), schedule, stop: stop.clone() })
     }
 
     /// Goes on until the gap is down to `enough`, or has stopped closing.
-    pub fn run(&mut self, best: &mut Best<'_, '_>, enough: f64, reviewer: Reviewer<'_>) -> Result<(), Halt> {
+    pub fn run<'m>(&mut self, judge: &mut impl Judge<'m>, enough: f64) -> Result<(), Halt> {
         if self.schedule.round == 0 {
-            self.prove(best)?;
-            reviewer(best)?;
-            self.schedule.begin(best.monitor.gap());
+            self.prove(judge)?;
+            judge.review()?;
+            self.schedule.begin(judge.gap());
         }
-        self.schedule.plan_review(best.monitor.gap(), enough);
+        self.schedule.plan_review(judge.gap(), enough);
         // What a round and a review took, so that the last review can be made in time.
         let mut review_seconds = 0.0;
-        while best.monitor.gap() > enough && !self.schedule.has_stalled() {
+        while judge.gap() > enough && !self.schedule.has_stalled() {
             let mut is_late = false;
             while !self.schedule.is_review_due() && !is_late {
                 let started = Instant::now();
-                best.monitor.next_round();
+                judge.monitor().next_round();
                 self.advance()?;
-                best.show();
+                judge.show();
                 is_late = self.stop.seconds_left() < TIME_MARGIN * (started.elapsed().as_secs_f64() + review_seconds);
             }
             let started = Instant::now();
-            self.prove(best)?;
-            best.monitor.wait_for_checkpoint();
-            if let Some(design) = self.design()? {
-                best.offer(self.common.instance.cost_of(&design), design);
+            self.prove(judge)?;
+            judge.monitor().wait_for_checkpoint();
+            if let Some(designs) = self.periods.iter_mut().map(Period::design).collect::<Result<Option<_>, _>>()? {
+                judge.offer(designs)?;
             }
-            reviewer(best)?;
+            judge.review()?;
             review_seconds = started.elapsed().as_secs_f64();
-            self.schedule.plan_review(best.monitor.gap(), enough);
+            self.schedule.plan_review(judge.gap(), enough);
         }
         Ok(())
     }
 
     /// How many routes a state uses beyond one for each demand, on average.
     pub fn alternatives_a_state(&self) -> f64 {
-        let bundles = self.blocks.iter().flat_map(|block| &block.bundles);
-        bundles.map(Bundle::alternative_count).sum::<usize>() as f64 / self.blocks.len() as f64
+        let states: usize = self.periods.iter().map(|period| period.blocks.len()).sum();
+        self.periods.iter().map(Period::alternatives).sum::<usize>() as f64 / states as f64
     }
 
     /// One round.
     fn advance(&mut self) -> Result<(), Halt> {
         if self.schedule.is_stiffening_due() {
-            let worths = bound::worths(&self.blocks);
-            self.common.levels.stiffen(self.schedule.strength(), &worths);
-            self.set_tie_breaks(&worths);
+            let worths = self.worths();
+            self.periods.iter_mut().zip(&worths).for_each(|(period, worths)| period.stiffen(&self.schedule, worths));
         }
-        self.common.levels.settle(&self.blocks);
-        let due = self.schedule.due_groups();
-        let tie_breaks = std::mem::take(&mut self.tie_breaks);
-        let orders = Orders {
-            weight: self.schedule.weight(),
-            due: &due,
-            tie_breaks: &tie_breaks,
-            choosiness: self.schedule.choosiness(),
-        };
-        self.each_block(|common, _, block, room| block.advance(common, &orders, room))?;
-        self.tie_breaks = tie_breaks;
-        let known = self.common.pool.routes.len();
-        for block in &mut self.blocks {
-            block.share_routes(&mut self.common.pool, known, due.iter().copied());
+        match &self.timing {
+            Some(timing) => timing.settle(&mut self.periods),
+            None => self.periods.iter_mut().for_each(|period| period.common.levels.settle(&period.blocks)),
         }
-        if self.common.pool.routes.len() as f64 > POOL_GROWTH * self.routes_in_use as f64 {
-            self.clear_pool();
-        }
+        self.periods.iter_mut().try_for_each(|period| period.advance(&self.schedule))?;
         self.schedule.round += 1;
         Ok(())
     }
 
-    /// In proportion to what each resource is worth over all states, and a little where that is nothing.
-    fn set_tie_breaks(&mut self, worths: &ResourceVec<f64>) {
-        let levels = &self.common.levels;
-        let share = self.schedule.tie_break() / self.blocks.len() as f64;
-        let due = levels.due_worths(worths);
-        for (id, resource) in self.common.instance.network.resources.iter_enumerated() {
-            let least = LEAST_TIE_BREAK * levels.assets[resource.asset].ordinary_cost;
-            self.tie_breaks[id] = (share * due[id].max(least)) as f32;
+    /// Each period's mean multipliers, summed over its states. The periods' shares of the costs follow them.
+    fn worths(&mut self) -> Vec<ResourceVec<f64>> {
+        let worths: Vec<_> = self.periods.iter().map(|period| bound::worths(&period.blocks)).collect();
+        if let Some(timing) = &self.timing {
+            timing.share_costs(&mut self.periods, &worths);
         }
+        worths
     }
 
-    /// Keeps the routes in use, with those of one demand together.
-    fn clear_pool(&mut self) {
-        let old = std::mem::take(&mut self.common.pool).routes;
-        let mut is_used = vec![false; old.len()];
-        for bundle in self.blocks.iter_mut().flat_map(|block| &mut block.bundles) {
-            bundle.routes_mut().for_each(|route| is_used[route.index()] = true);
-        }
-        let mut used: Vec<_> = RouteId::range(0..old.len()).filter(|route| is_used[route.index()]).collect();
-        used.par_sort_by_cached_key(|&route| {
-            let place = self.common.groups.places[old.commodity(route)];
-            (place.group as u32, place.member as u32)
-        });
-        let mut numbers = vec![RouteId::default(); old.len()];
-        for &route in &used {
-            numbers[route.index()] = self.common.pool.add(old.commodity(route), old.path(route));
-        }
-        self.blocks.raw.par_iter_mut().flat_map_iter(|block| &mut block.bundles).for_each(|bundle| {
-            bundle.routes_mut().for_each(|route| *route = numbers[route.index()]);
-        });
-        self.routes_in_use = used.len();
-    }
-
-    /// The plan that gives each link the most that any state uses of it.
-    fn design(&mut self) -> Result<Option<Design>, Halt> {
-        let stiffer = |terms: &Terms| {
-            let mut terms = *terms;
-            terms.stiffness *= PRESSING;
-            terms
-        };
-        let terms: ResourceVec<Terms> = self.common.levels.terms.iter().map(stiffer).collect();
-        self.each_block(|_, _, block, room| block.press(&terms, PRESSING_PASSES, room))?;
-        self.clear_pool();
-
-        let instance = self.common.instance;
-        let network = &instance.network;
-        let routes = Arc::new(self.common.pool.routes.clone());
-        let read = self.each_block(|common, id, block, _| {
-            let flows = PooledFlows { routes: routes.clone(), pieces: block.pieces(common) };
-            let state = &instance.states[id];
-            let loads = loads_of(network, flows.iter(network.routed_volumes(state)));
-            block.set_loads(&loads, &common.levels);
-            (Changes::All(Arc::new(flows)), network.situation(state).needs(network, &loads))
-        })?;
-        let (changed, mut needs): (StateVec<_>, StateVec<_>) = read.into_iter().unzip();
-        let mut flows = Rerouted { usual: Arc::default(), changed };
-        flows.usual = instance.flows_in(StateId::NORMAL, &flows);
-        let is_over_a_limit =
-            needs.iter().any(|needs| needs.iter().zip(&network.assets).any(|(&need, asset)| need > asset.most_added));
-        if is_over_a_limit {
-            if instance.fit_limits(&mut flows, &self.stop)?.is_some() {
-                return Ok(None);
-            }
-            needs = instance.needs_of_all(&flows);
-        }
-        Ok(Some(Design { added: instance.covering(needs.iter()), flows }))
-    }
-
-    fn prove(&mut self, best: &mut Best<'_, '_>) -> Result<(), Halt> {
-        let instance = self.common.instance;
-        let network = &instance.network;
-        let worths = bound::worths(&self.blocks);
-        let due = self.common.levels.due_worths(&worths);
-        let blends = bound::blends(&worths, &due, self.schedule.even_share(), self.blocks.len());
-        let is_quick_enough = self.common.groups.sweeps.excess() < MOST_HIDDEN_GAP * best.monitor.gap();
-        let payments = self.each_block(|common, state, block, room| {
-            let proof = block.proof(state, &blends, &common.levels);
-            (if is_quick_enough { block.paid(common, &proof, room) } else { 0.0 }, proof)
-        })?;
-        let (paid, proof): (Vec<f64>, Vec<_>) = payments.into_iter().unzip();
-        let bound = if is_quick_enough {
-            let mut worths = network.per_asset(0.0);
-            for (block, prices) in self.blocks.iter().zip(&proof) {
-                for &(resource, price) in &prices.resources {
-                    worths[network.resources[resource].asset] += price * block.share(resource);
-                }
-            }
-            let existing = network.assets.iter().zip(&worths).filter(|&(_, &worth)| worth > 0.0);
-            let existing: f64 = existing.map(|(asset, worth)| asset.capacity * worth).sum();
-            instance.dual_bound(&worths, paid.iter().sum::<f64>() - existing).max(0.0)
-        } else {
-            instance.value(&proof).bound
-        };
-        best.prove(bound, || proof);
+    fn prove<'m>(&mut self, judge: &mut impl Judge<'m>) -> Result<(), Halt> {
+        let (worths, gap) = (self.worths(), judge.gap());
+        let priced =
+            self.periods.iter_mut().zip(&worths).map(|(period, worths)| period.priced(&self.schedule, worths, gap));
+        judge.prove(priced.collect::<Result<_, _>>()?);
         Ok(())
     }
-
-    /// Each state stands alone, so threads change nothing.
-    fn each_block<T: Send>(
-        &mut self,
-        work: impl Fn(&Common<'a>, StateId, &mut Block, &mut Workspace<'a>) -> T + Sync,
-    ) -> Result<Vec<T>, Halt> {
-        let Self { common, blocks, workspaces, stop, .. } = self;
-        let unless_stopped = |(state, block): (usize, &mut Block)| {
-            go_on(stop).map(|()| in_workspace(workspaces, |room| work(common, StateId::new(state), block, room)))
-        };
-        blocks.raw.par_iter_mut().enumerate().with_max_len(4).map(unless_stopped).collect()
-    }
-}
-
-fn in_workspace<'a, T>(workspaces: &[Mutex<Workspace<'a>>], work: impl FnOnce(&mut Workspace<'a>) -> T) -> T {
-    let own = &workspaces[rayon::current_thread_index().unwrap_or(0) % workspaces.len()];
-    work(&mut own.lock().unwrap_or_else(PoisonError::into_inner))
 }

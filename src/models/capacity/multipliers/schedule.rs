@@ -60,7 +60,6 @@ pub struct Schedule {
     is_resumed: bool,
     next_review: usize,
     states: f64,
-    groups: usize,
     gap: f64,
     tie_break: f64,
     /// The round and the gap at which it last made clear progress.
@@ -68,14 +67,13 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    pub fn new(states: usize, groups: usize, is_resumed: bool) -> Self {
+    pub fn new(states: usize, is_resumed: bool) -> Self {
         Self {
             round: 0,
             first_round: 0,
             is_resumed,
             next_review: 0,
             states: states as f64,
-            groups,
             gap: 1.0,
             tie_break: FIRST_TIE_BREAK,
             progress: (0, f64::INFINITY),
@@ -104,9 +102,9 @@ impl Schedule {
         (FORGETTING / (self.round as f64 + FORGETTING)) as f32
     }
 
-    pub fn due_groups(&self) -> Vec<usize> {
-        let count = ((self.groups as f64 * SEARCHED_SHARE).round() as usize).max(1).min(self.groups);
-        (0..count).map(|turn| (self.round * count + turn) % self.groups).collect()
+    pub fn due_groups(&self, groups: usize) -> Vec<usize> {
+        let count = ((groups as f64 * SEARCHED_SHARE).round() as usize).max(1).min(groups);
+        (0..count).map(|turn| (self.round * count + turn) % groups).collect()
     }
 
     pub fn tie_break(&self) -> f64 {

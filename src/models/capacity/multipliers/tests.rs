@@ -1,4 +1,4 @@
-use super::Multipliers;
+use super::{Keeper, Multipliers};
 use crate::models::monitor::Monitor;
 use crate::models::network::Network;
 use crate::models::testing::*;
@@ -65,7 +65,8 @@ fn by_multipliers_alone(scenario: &Scenario) -> [f64; 2] {
     assert!(instance.fit_limits(&mut flows, &stop).unwrap().is_none());
     let mut monitor = Monitor::new(scenario, &stop, &|_| {});
     let mut best = instance.incumbent(&mut monitor);
-    Multipliers::new(&instance, &flows, &[], &stop).unwrap().run(&mut best, WIDE_GAP, &mut |_| Ok(())).unwrap();
+    let keeper = &mut Keeper { instance: &instance, best: &mut best, reviewer: &mut |_| Ok(()) };
+    Multipliers::new(&instance, &flows, &[], &stop).unwrap().run(keeper, WIDE_GAP).unwrap();
     let bound = best.certified_bound().unwrap();
     assert!(bound <= instance.value(best.certificate().unwrap()).bound);
     [bound, best.cost()]

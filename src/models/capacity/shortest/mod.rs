@@ -91,7 +91,7 @@ pub fn buy(instance: &Instance<'_>, catalogues: &AssetSlice<Catalogue>, routers:
 }
 
 /// For each state that is the worst of some link or node which falls short, the one that lacks most.
-fn shortfalls(instance: &Instance<'_>, peaks: &Peaks) -> Vec<Shortfall> {
+pub fn shortfalls(instance: &Instance<'_>, peaks: &Peaks) -> Vec<Shortfall> {
     let lacks = peaks.usage.iter_enumerated().filter_map(|(asset, &it)| Some((asset, shortfall(instance, asset, it)?)));
     let mut lacks = Vec::from_iter(lacks);
     lacks.sort_by(|one, other| other.1.total_cmp(&one.1));

@@ -119,7 +119,7 @@ fn a_large_networks_plan_lends_its_routes_and_changes_no_loss() {
     let (plan, disasters) = (solved(&scenario), Terrain::new(&scenario).disasters(1.0).unwrap());
     let added = plan.added().unwrap();
     let [lent, afresh] = [Some((&scenario, &plan.findings.routing)), None].map(|routes| {
-        let planned = Planned { added: &added, throughput: &[], metrics: &[], routes };
+        let planned = Planned { added: &added, throughput: &[], metrics: &[], purchases: &[], routes };
         survey_disasters(&scenario, Some(planned), &disasters, &Stop::default(), &|_| {}).unwrap().tolls
     });
     assert_eq!(lent, afresh);

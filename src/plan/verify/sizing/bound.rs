@@ -15,7 +15,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 /// A bound below this share of what is charged is the rounding of a difference, which vast prices could make large.
-const CANCELLATION: f64 = 1e-14;
+pub const CANCELLATION: f64 = 1e-14;
 /// States that are valued at once. Each holds a cost for every demand until they are summed.
 const STATES_A_BATCH: usize = 256;
 
@@ -29,6 +29,15 @@ struct Account {
     most_useful: f64,
     /// Links that keep only a part of their capacity, and so have a use for more.
     weakened: Vec<(usize, f64)>,
+}
+
+/// What all states come to, with a figure for each link and then for each node that may have a price.
+pub struct Charges {
+    pub charged: f64,
+    /// For a unit of capacity.
+    pub credits: Vec<f64>,
+    /// No state has a use for more capacity than this.
+    pub useful: Vec<f64>,
 }
 
 /// The prices that a plan states for each state: a link's row, forward and backward.
@@ -50,7 +59,7 @@ impl Prices {
         Ok(Self(by_state))
     }
 
-    pub fn proven(&self, conditions: &Conditions<'_>) -> Verdict<f64> {
+    pub fn charges(&self, conditions: &Conditions<'_>) -> Verdict<Charges> {
         let capacities = conditions.capacities();
         let accounts = self.0.par_iter().enumerate().map(|(state, stated)| account(conditions, state, stated));
         let accounts = accounts.collect::<Verdict<Vec<_>>>()?;
@@ -71,7 +80,12 @@ impl Prices {
                 useful[link] = useful[link].max(account.most_useful / share);
             }
         }
-        let charged: f64 = accounts.iter().map(|account| account.charged).sum();
+        Ok(Charges { charged: accounts.iter().map(|account| account.charged).sum(), credits, useful })
+    }
+
+    pub fn proven(&self, conditions: &Conditions<'_>) -> Verdict<f64> {
+        let capacities = conditions.capacities();
+        let Charges { charged, credits, useful } = self.charges(conditions)?;
         let mut bound = charged;
         for (row, terms) in terms(conditions.scenario).iter().enumerate().filter(|&(row, _)| credits[row] > 0.0) {
             bound -= credits[row] * capacities[row];

@@ -1,6 +1,7 @@
-//! The check of a capacity, stochastic or metrics plan: every route, volume and limit in every state, the bill and the bound.
+//! The check of a capacity, stochastic, metrics or expansion plan: every route, volume and limit in every state, the bill and the bound.
 
 mod bound;
+pub(super) mod expansion;
 mod metrics;
 mod overload;
 mod routers;

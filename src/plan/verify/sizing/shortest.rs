@@ -13,7 +13,7 @@ use crate::scenario::{Link, Scenario};
 use rayon::prelude::*;
 
 /// A load may be off by this share, which is the rounding of its sum.
-const LOAD_ROUNDING: f64 = 1e-12;
+pub const LOAD_ROUNDING: f64 = 1e-12;
 
 /// What the metrics ask of the network over all states.
 pub struct Burden {
@@ -39,14 +39,24 @@ fn usage(conditions: &Conditions<'_>, condition: &Condition<'_>, traffic: &Traff
 
 /// Routes every state, and holds the plan's list of cut-off demands to what it finds.
 pub fn burden(conditions: &Conditions<'_>, plan: &Plan, metrics: &[[u32; 2]]) -> Verdict<Burden> {
+    burden_beside(conditions, Some(&CutOffList::read(plan, conditions.names())?), metrics)
+}
+
+/// The same with such a list, if there is one.
+pub fn burden_beside(
+    conditions: &Conditions<'_>,
+    listed: Option<&CutOffList<'_>>,
+    metrics: &[[u32; 2]],
+) -> Verdict<Burden> {
     let (scenario, routers) = (conditions.scenario, Routers::new(conditions, metrics));
-    let listed = CutOffList::read(plan, conditions.names())?;
     let of_state = |state: usize| {
         let condition = conditions.condition(state);
         let traffic = routers.traffic(state, &condition);
         let cut_off =
             traffic.cut_off.iter().filter_map(|&row| Some((&*scenario.demands[row].name, condition.volumes[row]?)));
-        listed.holds(condition.name, cut_off).map_err(|fault| format!("in \"{}\", {fault}", condition.name))?;
+        if let Some(listed) = listed {
+            listed.holds(condition.name, cut_off).map_err(|fault| format!("in \"{}\", {fault}", condition.name))?;
+        }
         let carrying = traffic.links.iter().zip(&condition.flow_costs).map(|(load, cost)| (load[0] + load[1]) * cost);
         let flow_cost = if condition.probability > 0.0 { carrying.sum() } else { 0.0 };
         Ok(Burden { peaks: usage(conditions, &condition, &traffic), flow_cost })
@@ -64,8 +74,7 @@ fn name_of(scenario: &Scenario, row: usize) -> &str {
     scenario.links.get(row).map_or_else(|| &*scenario.nodes[row - scenario.links.len()].name, |link| &link.name)
 }
 
-/// Whether a purchase has room for the burden, at the cost that the plan gives.
-pub fn carries(conditions: &Conditions<'_>, plan: &Plan, decision: &Decision, bill: Bill, burden: &Burden) -> Verdict {
+pub fn has_room(conditions: &Conditions<'_>, decision: &Decision, burden: &Burden) -> Verdict {
     let scenario = conditions.scenario;
     let added = decision.added.iter().chain(&decision.throughput);
     for (row, (today, added)) in conditions.capacities().into_iter().zip(added).enumerate() {
@@ -74,7 +83,13 @@ pub fn carries(conditions: &Conditions<'_>, plan: &Plan, decision: &Decision, bi
             return Err(format!("\"{}\" needs a capacity of {needed} but has {total}", name_of(scenario, row)));
         }
     }
-    costs_agree(scenario, plan, bill, &[Running { flow: burden.flow_cost, penalties: 0.0 }]).map(drop)
+    Ok(())
+}
+
+/// Whether a purchase has room for the burden, at the cost that the plan gives.
+pub fn carries(conditions: &Conditions<'_>, plan: &Plan, decision: &Decision, bill: Bill, burden: &Burden) -> Verdict {
+    has_room(conditions, decision, burden)?;
+    costs_agree(conditions.scenario, plan, bill, &[Running { flow: burden.flow_cost, penalties: 0.0 }]).map(drop)
 }
 
 pub fn check(conditions: &Conditions<'_>, plan: &Plan, decision: &Decision, bill: Bill) -> Verdict<Option<f64>> {

@@ -25,7 +25,11 @@ impl Styling {
         };
         let mut styling = Self::of_overlay(scenario, findings, (fullness, part), palette)?;
         let narrow = |pen: &mut Pen| pen.width = pen.width.min(OTHER_WIDTH);
-        styling.links.iter_mut().for_each(|style| narrow(&mut style.pen));
+        for style in &mut styling.links {
+            narrow(&mut style.pen);
+            // The colours say how full the links are, which leaves the room for labels to the purchases.
+            style.label = None;
+        }
         for (swatch, _) in &mut styling.legend.entries {
             if let Swatch::Line(pen) = swatch {
                 narrow(pen);
@@ -41,10 +45,8 @@ impl Styling {
                 continue;
             };
             let style = &mut styling.links[link];
-            let full = style.label.take().map_or(String::new(), |label| format!(" · {label}"));
-            style.label = Some(format!("+{}{full}", format_label(added)));
-            // Ahead of any share of capacity.
-            (style.pen.width, style.rank, buys) = (BOUGHT_WIDTH, f32::MAX.into(), true);
+            style.label = Some(format!("+{}", format_label(added)));
+            (style.pen.width, style.rank, buys) = (BOUGHT_WIDTH, added, true);
         }
         let period = part.0.get(Part::PERIOD)?;
         styling.legend.title = format!("{period}: purchases and worst utilisation");

@@ -249,29 +249,35 @@ fn choice(ui: &mut Ui, column: &Column, choices: &[(&str, &str)], chosen: &str) 
     (list.response, list.inner.flatten())
 }
 
+/// The settings that are typed and shown as percentages.
+const RATES: [&str; 2] = ["discount_rate", "capital_charge"];
+
 fn typed(ui: &mut Ui, column: &Column, value: &Value, scenario: &Scenario) -> (Response, Option<Value>) {
     let hint = match column.name {
         "units" => "such as Gbit/s",
         "currency" => "such as EUR",
         "time_limit" if scenario.settings.model == Model::Metrics => "10",
-        "time_limit" | "cost_per_length" | "radius_cost" | "draws" | "capital_charge" => "none",
+        "time_limit" | "cost_per_length" | "radius_cost" | "draws" => "none",
+        name if RATES.contains(&name) => "none; or such as 8%",
         "budget" => "nothing; or type unlimited",
         "max_sites" | "max_plants" | "max_distance" | "max_changes" => "no limit",
         "exact_sites" => "the plan decides",
         "min_sites" => "no limit",
         "distance_cost" if scenario.prices_hauls_by_default() => "1, by default",
-        "discount_rate" | "capital_charge" => "none",
         "bulk_factor" => "1",
         "surroundings" => "all",
         _ if matches!(column.kind, Kind::Number(_)) => "automatic",
         _ => "",
     };
+    let is_rate = RATES.contains(&column.name);
     let read = |text: &str| match column.kind {
+        _ if is_rate => rules::read(column, text, scenario),
         Kind::Number(_) => Reader::new(scenario).read(column, text),
         _ => column.parse(text).and_then(|value| column.fault(&value).map_or(Ok(value), Err)),
     };
     let is_large = |number: &f64| number.abs() >= 1e4 && number.fract() == 0.0;
     let text = value.number().filter(is_large).map_or_else(|| value.to_string(), |number| format_fixed(number, 0));
+    let text = value.number().filter(|_| is_rate).map_or(text, rules::in_percent);
     widgets::checked_field(
         ui,
         [&heading(column), &text, hint],

@@ -69,9 +69,12 @@ pub fn orders(scenario: &Scenario, purchases: &[Decision]) -> Vec<Order> {
 pub fn table(scenario: &Scenario, orders: &[Order], needed_for: impl Fn(&Order) -> Option<Name>) -> ResultTable {
     let periods = orders.iter().map(|order| scenario.periods[order.period].name.clone());
     let link = ResultColumn::naming("link", Subject::Link, "The link that gets it.");
-    let mut table = ResultTable::new("orders", plain("period", "When it is bought."), periods).with(link, |row| {
-        if let Target::Link(link) = orders[row].target { Some(scenario.links[link].name.clone()) } else { None }
-    });
+    let link_of =
+        |row: usize| if let Target::Link(link) = orders[row].target { Some(&scenario.links[link]) } else { None };
+    let mut table = ResultTable::new("orders", plain("period", "When it is bought."), periods)
+        .with(link, |row| link_of(row).map(|link| link.name.clone()))
+        .with(node("from", "Where the link starts."), |row| link_of(row).map(|link| link.from.clone()))
+        .with(node("to", "Where it ends."), |row| link_of(row).map(|link| link.to.clone()));
     if scenario.limits_throughput() {
         table = table.with(node("node", "The node that gets it."), |row| {
             if let Target::Node(node) = orders[row].target { Some(scenario.nodes[node].name.clone()) } else { None }

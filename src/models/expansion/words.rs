@@ -44,11 +44,13 @@ fn period_name(scenario: &Scenario, period: usize) -> String {
 }
 
 /// `from 2027 to 2031`, or `in 2027`.
+fn between(scenario: &Scenario, first: usize, last: usize) -> String {
+    let [from, to] = [first, last].map(|period| period_name(scenario, period));
+    if first == last { format!("in {from}") } else { format!("from {from} to {to}") }
+}
+
 fn span(scenario: &Scenario) -> String {
-    match scenario.periods.len() {
-        0 | 1 => format!("in {}", period_name(scenario, 0)),
-        count => format!("from {} to {}", period_name(scenario, 0), period_name(scenario, count - 1)),
-    }
+    between(scenario, 0, scenario.periods.len().saturating_sub(1))
 }
 
 fn money(amount: f64, scenario: &Scenario) -> String {
@@ -72,6 +74,9 @@ fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
         (false, true) => ", carrying included",
         (true, true) => ", running and carrying included",
     };
+    let orders = orders(scenario, plan.purchases());
+    let span =
+        orders.first().zip(orders.last()).map_or(span, |(first, last)| between(scenario, first.period, last.period));
     let comparison = comparison(plan, scenario).map_or(String::new(), |sentence| format!(" {sentence}"));
     format!(
         "{growth} {span}, at {discounted} of {cost}{included}, and in every period {network} {survival}{ending}{comparison}"
@@ -122,13 +127,16 @@ fn headlines(plan: &Plan, scenario: &Scenario) -> Facts {
 fn assumptions(scenario: &Scenario) -> Facts {
     let mut facts = network::assumptions(scenario, risks(scenario, NOT_ASKED_FOR), REROUTING, sale(scenario));
     let Some(last) = scenario.periods.len().checked_sub(1) else { return facts };
+    let total = |period| -> f64 { scenario.volumes_in(period).iter().sum() };
     let traffic = |period| {
-        let volume = format_quantity(scenario.volumes_in(period).iter().sum(), Unit::Volume, &scenario.settings);
+        let volume = format_quantity(total(period), Unit::Volume, &scenario.settings);
         format!("{volume} in {}", period_name(scenario, period))
     };
     let volumes = if last == 0 { traffic(0) } else { format!("{} and {}", traffic(0), traffic(last)) };
+    let rate = Some((total(last) / total(0)).powf(1.0 / last as f64) - 1.0).filter(|&it| it.is_finite() && it > 0.0);
+    let growth = rate.map_or(String::new(), |it| format!(" It grows by {} a period on average.", format_percent(it)));
     for fact in facts.iter_mut().filter(|fact| fact.0 == "Traffic") {
-        fact.1 = format!("{}, with {volumes}.", format_count(scenario.demands.len(), "demand"));
+        fact.1 = format!("{}, with {volumes}.{growth}", format_count(scenario.demands.len(), "demand"));
     }
     let mut terms = vec![format!(
         "{} {}. What is bought serves at once, and stays.",

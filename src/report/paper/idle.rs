@@ -12,6 +12,13 @@ use crate::text::{format_count, format_number, format_quantity};
 
 /// An export waits no longer than this for what it works out itself.
 pub const SECONDS: f64 = 10.0;
+/// Over years, so many periods get that time each.
+const MOST_PERIODS_TIMED: usize = 6;
+
+fn seconds_for(scenario: &Scenario) -> f64 {
+    let periods = if scenario.settings.plans_years() { scenario.periods.len() } else { 1 };
+    SECONDS * periods.clamp(1, MOST_PERIODS_TIMED) as f64
+}
 
 /// The default says nothing.
 #[derive(Default)]
@@ -26,7 +33,7 @@ impl DoingNothing {
         if !buys && !plan.builds() {
             return Self::default();
         }
-        let stop = Stop::default().within(Some(SECONDS));
+        let stop = Stop::default().within(Some(seconds_for(scenario)));
         if let Some(idle) = doing_nothing::of(scenario) {
             return Self { loss: solved_idly(plan, &idle, &stop), survey: None };
         }
@@ -57,7 +64,7 @@ pub(super) fn of_network(survey: &Survey, scenario: &Scenario) -> String {
         text += &format!(" The worst bottleneck is at {}.", strain::members(cut));
     }
     if !survey.is_complete() {
-        text += &format!(" A report gives this check {SECONDS} s; Check runs it to the end.");
+        text += &format!(" A report gives this check {} s; Check runs it to the end.", seconds_for(scenario));
     }
     text
 }

@@ -150,12 +150,12 @@ fn share_field(ui: &mut Ui, rule: Rule, label: &str, scenario: &Scenario, action
 }
 
 /// With every digit, so that leaving the field as it is changes nothing.
-fn in_percent(share: f64) -> String {
+pub(super) fn in_percent(share: f64) -> String {
     format!("{}%", plain_number(rounded(100.0 * share, 12)))
 }
 
 /// Reads a figure as people write it. For a share, 70%, 70 and 0.7 all mean the same.
-fn read(column: &Column, text: &str, scenario: &Scenario) -> Result<Value, String> {
+pub(super) fn read(column: &Column, text: &str, scenario: &Scenario) -> Result<Value, String> {
     let text = text.trim();
     if column.unit != Unit::Share || text.is_empty() {
         return Reader::new(scenario).read(column, text);
@@ -163,7 +163,7 @@ fn read(column: &Column, text: &str, scenario: &Scenario) -> Result<Value, Strin
     let number = read_number(text);
     let share =
         number.map(|number| if number > 1.0 && !text.ends_with('%') { rounded(number / 100.0, 12) } else { number });
-    let may_be_zero = column.name == "failure_share";
+    let may_be_zero = column.name == "failure_share" || super::RATES.contains(&column.name);
     match share.filter(|&share| share <= 1.0 && (share > 0.0 || may_be_zero && share == 0.0)) {
         Some(share) => Ok(share.into()),
         None if may_be_zero => Err(format!("\"{text}\" is not a share from 0% to 100%")),

@@ -23,7 +23,7 @@ fn with_nothing_to_gain_it_buys_as_late_as_it_can() {
     assert_eq!(column(&plan, "periods", "spending"), [0.0, 5.0, 20.0]);
     assert_eq!([0, 1].map(|row| cell(&plan.findings, ["links", "runs_out"], row)), ["Y1".into(), Value::Empty]);
     let answer = (describe(Model::Expansion).words.answer)(&plan, "25", &outgrown());
-    assert!(answer.starts_with("Add capacity to 1 link (A–B) from Y0 to Y2, at a cost of 25, and"), "{answer}");
+    assert!(answer.starts_with("Add capacity to 1 link (A–B) from Y1 to Y2, at a cost of 25, and"), "{answer}");
     assert!(answer.ends_with("It costs about the same as planning each period by itself."), "{answer}");
 }
 

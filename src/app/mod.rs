@@ -31,9 +31,9 @@ mod theme;
 mod thumbnail;
 mod toasts;
 mod widgets;
-mod wording;
 mod workspace;
 
+use crate::report::wording;
 use action::Action;
 use eframe::egui::{self, Context, ViewportBuilder, ViewportCommand};
 use files::{Arrival, Desktop, Event, Files, Input};

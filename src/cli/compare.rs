@@ -26,7 +26,7 @@ pub struct CompareOptions {
     /// Compare this saved run, such as "Run 2", in place of each variant's plan. May be repeated
     #[arg(long = "run", value_name = "LABEL", conflicts_with = "others")]
     runs: Vec<String>,
-    /// Write the comparison (.xlsx, .html, .csv, .json). May be repeated
+    /// Write the comparison (.pdf, .xlsx, .html, .csv, .json). May be repeated
     #[arg(long = "out", value_name = "PATH", value_parser = comparison_path, help_heading = WRITING)]
     paths: Vec<PathBuf>,
 }

@@ -32,7 +32,7 @@ pub struct SweepOptions {
     /// The values, joined by commas, such as 1,1.25,1.5
     #[arg(long, value_name = "LIST", value_delimiter = ',', required = true)]
     values: Vec<String>,
-    /// Write the plot (.png, .svg, .pdf), the tables (.xlsx, .zip, .json, .csv, a folder) or a page (.html). May be repeated
+    /// Write the plot (.png, .svg), the tables (.xlsx, .zip, .json, .csv, a folder) or both (.pdf, .html). May be repeated
     #[arg(long = "out", value_name = "PATH", value_parser = sweep_path, help_heading = "Writing")]
     paths: Vec<PathBuf>,
     /// What a lone .csv holds: a line for each value, or the plans side by side

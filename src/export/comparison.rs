@@ -84,7 +84,7 @@ pub(super) fn add_sheet(workbook: &mut Workbook, comparison: &Comparison) -> Res
             line += 1;
         }
     }
-    for note in comparison.footnotes().chain([COVER_SIGN]) {
+    for note in comparison.footnotes_and_assumptions().chain([COVER_SIGN]) {
         line += 1;
         write_paragraph(page, line, last, note)?;
     }

@@ -55,7 +55,7 @@ impl<'a> Study<'a> {
 /// The formats that can hold a study's tables. A folder can too.
 pub const STUDY_TABLE_ENDINGS: [&str; 4] = ["xlsx", "csv", "zip", "json"];
 
-pub const COMPARISON_ENDINGS: [&str; 5] = ["xlsx", "html", "csv", "zip", "json"];
+pub const COMPARISON_ENDINGS: [&str; 6] = ["xlsx", "html", "pdf", "csv", "zip", "json"];
 
 /// `kind` is "race" or "sweep".
 pub fn check_study_path(path: &Path, kind: &str) -> Result<(), Error> {

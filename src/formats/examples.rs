@@ -197,7 +197,7 @@ pub static EXAMPLES: &[Example] = &[
     Example {
         model: Model::Location,
         title: "Five depots for a brewer",
-        summary: "Exactly five, each town from one, and some not worth the trip.",
+        summary: "Exactly five, with each town served from one.",
         file: "location-five-depots.ron",
         text: include_str!("../../scenarios/location-five-depots.ron"),
     },

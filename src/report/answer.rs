@@ -1,6 +1,8 @@
 //! Results in plain words, the same in the window and in the report.
 
 use super::closeness::{Closeness, is_only_close};
+use crate::models::words::naming::links_named;
+use crate::models::words::network::links_grown;
 use crate::models::words::rules::{BREACHES, breaches};
 use crate::models::words::sentence;
 use crate::plan::Termination;
@@ -102,21 +104,50 @@ fn is_over_capacity(plan: &Plan, scenario: &Scenario) -> bool {
     scenario.settings.seeks_utilisation() && plan.objective > Some(1.0)
 }
 
-/// What a plan on the shortest routes has to add to its answer: the limits that it passes, and free routing's cost.
+/// What a plan on the shortest routes has to add to its answer: its caveats, and the cost on any route.
 pub fn on_shortest_routes(plan: &Plan, scenario: &Scenario) -> Vec<String> {
+    caveats(plan, scenario).into_iter().chain(on_any_route(plan, scenario)).collect()
+}
+
+/// The new links that the metrics force on a plan, and the limits that it passes.
+fn caveats(plan: &Plan, scenario: &Scenario) -> Vec<String> {
+    forced_links(plan, scenario).iter().chain(&breaches(&plan.findings)).map(|words| sentence(words)).collect()
+}
+
+/// A candidate attracts traffic by its metric, so such a plan has not chosen it.
+fn forced_links(plan: &Plan, scenario: &Scenario) -> Option<String> {
+    if scenario.settings.model != Model::Capacity || !scenario.settings.routes_by_metrics() {
+        return None;
+    }
+    let (is_unbuilt, mut built) = (scenario.unbuilt_links(), links_grown(plan, scenario).links);
+    built.retain(|&(row, _)| is_unbuilt.get(row) == Some(&true));
+    let (links, are, metrics, were, them) = match built.len() {
+        0 => return None,
+        1 => ("link", "is", "its metric", "was", "it"),
+        _ => ("links", "are", "their metrics", "were", "them"),
+    };
+    Some(format!(
+        "routers use every link that is drawn, so the new {links} {} {are} built because of {metrics}, and {were} not \
+         weighed against leaving {them} out. A variant without {them} gives that comparison",
+        links_named(scenario, built)
+    ))
+}
+
+/// It comes from a short solve that is not checked.
+fn on_any_route(plan: &Plan, scenario: &Scenario) -> Option<String> {
     let (settings, own) = (&scenario.settings, plan.objective.unwrap_or(0.0));
     let free = plan.part::<sizing::Solution>().and_then(|it| it.side_results.free_routing).filter(|_| own > 0.0);
     let money = |amount| format_quantity(amount, Unit::Money, settings);
-    let free = free.map(|FreeRouting { at_least, at_most }| match at_most - at_least {
-        _ if own - at_least <= NEAR * own => "free routing would cost about the same".into(),
+    let cost = free.map(|FreeRouting { at_least, at_most }| match at_most - at_least {
+        _ if own - at_least <= NEAR * own => "about the same".into(),
         doubt if doubt <= NEAR * own => {
             let saving = format_significant(100.0 * (1.0 - at_most / own), 2);
-            format!("free routing would cost about {}, or {saving}% less", money(rounded(at_most, 3)))
+            format!("about {}, or {saving}% less", money(rounded(at_most, 3)))
         }
-        _ if at_most < own => format!("free routing would cost between {} and {}", money(at_least), money(at_most)),
-        _ => format!("free routing would cost at least {}", money(at_least)),
-    });
-    breaches(&plan.findings).iter().chain(&free).map(|words| sentence(words)).collect()
+        _ if at_most < own => format!("between {} and {}", money(at_least), money(at_most)),
+        _ => format!("at least {}", money(at_least)),
+    })?;
+    Some(format!("If traffic could take any route, a plan would cost {cost}."))
 }
 
 pub fn verdict(plan: &Plan, scenario: &Scenario) -> (Mood, &'static str) {
@@ -155,6 +186,13 @@ pub fn verdict(plan: &Plan, scenario: &Scenario) -> (Mood, &'static str) {
 }
 
 pub fn of_plan(plan: &Plan, scenario: &Scenario) -> Answer {
+    let mut answer = for_report(plan, scenario);
+    answer.sentence.extend(on_any_route(plan, scenario).map(|quote| format!(" {quote}")));
+    answer
+}
+
+/// Without the unchecked cost on any route, which a report keeps for its details.
+pub(super) fn for_report(plan: &Plan, scenario: &Scenario) -> Answer {
     let (mood, verdict) = verdict(plan, scenario);
     let Some(objective) = plan.objective else {
         let wants_time = matches!(plan.termination, Some(Termination::TimeLimit | Termination::UserStop));
@@ -176,7 +214,7 @@ pub fn of_plan(plan: &Plan, scenario: &Scenario) -> Answer {
         }
     };
     let closeness = Closeness::of(plan, &scenario.settings).map(|it| it.sentence(&scenario.settings));
-    let sentences = Vec::from_iter([sentence].into_iter().chain(closeness).chain(on_shortest_routes(plan, scenario)));
+    let sentences = Vec::from_iter([sentence].into_iter().chain(closeness).chain(caveats(plan, scenario)));
     Answer { mood, verdict, sentence: sentences.join(" ") }
 }
 

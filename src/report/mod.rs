@@ -19,6 +19,7 @@ mod svg;
 mod sweep;
 #[cfg(test)]
 mod tests;
+pub mod wording;
 
 pub use comparison::Comparison;
 pub use figure::{Axis, Bars, Figure, Histogram, Line, Marks, Series};

@@ -58,6 +58,13 @@ pub fn of_survey(survey: &Survey, scenario: &Scenario, footing: &str) -> Answer 
     answer.sentence = [over_years(survey), Some(answer.sentence)].into_iter().flatten().collect();
     if scenario.settings.routes_by_metrics() {
         answer.sentence = format!("{} {}", answer.sentence, on_shortest_routes(survey));
+        let crosses_empty_links = footing == AS_IT_STANDS && survey.tried > 0 && survey.worst_utilisation.is_none();
+        if let Some(names) = scenario.empty_links_on_offer_to_routers().filter(|_| crosses_empty_links) {
+            answer.sentence += &format!(
+                " Routers use every link that is drawn, and what they send over {names} counts as lost. So the loss \
+                 can differ from that of the network in which no such link is drawn."
+            );
+        }
         if answer.mood != Mood::Bad && survey.is_complete() && survey.findings.table(rules::BREACHES).is_some() {
             (answer.mood, answer.verdict) = (Mood::Doubtful, "Fits, but past some limits");
         }

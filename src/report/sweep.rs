@@ -23,8 +23,10 @@ impl Figure {
             true => objective.to_owned(),
             false => format!("{objective} of the best plan found"),
         };
-        let parameter = sweep.parameter.replace(['.', '_'], " ");
-        let across = if sweep.is_scale { format!("scale on {parameter}") } else { parameter };
+        let across = match sweep.is_scale {
+            true => format!("scale on {}", sweep.parameter.replace(['.', '_'], " ")),
+            false => title_of(&sweep.parameter).to_lowercase(),
+        };
         Self {
             title: format!("{objective} by {across}"),
             x: Axis::new(&title_of(&across), sweep.unit, settings),

@@ -56,4 +56,13 @@ impl Scenario {
         let is_unbuilt = |link: &Link| chooses && link.build_cost.is_some() && link.capacity == 0.0;
         self.links.iter().map(is_unbuilt).collect()
     }
+
+    /// The names of the links that routers may use though they have no capacity, in a network that has some.
+    pub fn empty_links_on_offer_to_routers(&self) -> Option<String> {
+        if !self.settings.routes_by_metrics() || self.links.iter().all(|link| link.capacity == 0.0) {
+            return None;
+        }
+        let is_unbuilt = self.unbuilt_links();
+        Some(self.links_where(|row, link| link.capacity == 0.0 && !is_unbuilt[row])?.1)
+    }
 }

@@ -19,6 +19,9 @@ const TITLES: &[(&str, &str)] = &[
     ("year_by_year", "Each period by itself"),
     ("running", "Running costs"),
     ("rent", "Congestion cost"),
+    ("exact_sites", "Number of sites"),
+    ("free_routing_at_least", "On any route, at least"),
+    ("free_routing_at_most", "On any route, at most"),
     ("Left undone", "Shortfall"),
     ("Give or take", "Margin of error (95%)"),
 ];

@@ -88,6 +88,22 @@ impl Scenario {
         unused
     }
 
+    /// Whether it has more links than the other, and its plans leave out what building some of those costs.
+    pub fn builds_for_free_beyond(&self, other: &Self) -> bool {
+        if self.links.len() <= other.links.len() {
+            return false;
+        }
+        let (id, column) = (TableId::Links, "build_cost");
+        let (known, unused) = (other.index(id), id.spec().column(column).and_then(|at| self.unused_column(id, at)));
+        let is_free = |row: usize| match self.links[row].build_cost {
+            Some(_) => unused.as_ref().is_some_and(|unused| unused.covers(id, row, column)),
+            // Other models may price a link by its size.
+            None => self.settings.plans_capacity(),
+        };
+        self.links.iter().all(|link| link.build_cost.is_none())
+            || (0..self.links.len()).any(|row| !known.contains_key(&self.links[row].name) && is_free(row))
+    }
+
     fn unused_settings(&self) -> Vec<Unused> {
         let (settings, blank) = (&self.settings, Settings::default());
         let asks_nothing = |value: &Value| *value == Value::from(&*Patterns(Vec::new()).to_string());

@@ -111,12 +111,11 @@ impl HistoryView {
             if crate::report::comparison::may_rank_otherwise([&first.plan, &second.plan]) {
                 ui.weak("They differ by less than the room to improve, so a closer solve may rank them the other way.");
             }
-            let links = |run: &Run| run.scenario.links.len();
             let models = [first, second].map(|run| run.scenario.settings.model);
             if models[0] != models[1] {
                 ui.weak("They answer different questions, so their totals may not be of one kind.");
-            } else if links(first) != links(second)
-                && second.scenario.links.iter().all(|link| link.build_cost.is_none())
+            } else if first.scenario.builds_for_free_beyond(&second.scenario)
+                || second.scenario.builds_for_free_beyond(&first.scenario)
             {
                 ui.weak("One has more links than the other. The cost of building those is not counted.");
             }

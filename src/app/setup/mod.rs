@@ -6,6 +6,7 @@ mod question;
 mod rules;
 mod variants;
 
+pub use crate::report::wording::heading;
 pub use variants::{ask_for_name, variant_bar};
 
 use super::action::Action;
@@ -15,7 +16,7 @@ use super::{problems, widgets};
 use crate::editing::Edit;
 use crate::models::words::sentence;
 use crate::scenario::{
-    Column, Kind, Method, Model, Objective, Place, Record, Routes, Scenario, Settings, Severity, Value, title_of,
+    Column, Kind, Method, Model, Objective, Place, Record, Routes, Scenario, Settings, Severity, Value,
 };
 use crate::text::format_fixed;
 use eframe::egui::{CollapsingHeader, ComboBox, Response, RichText, Ui};
@@ -44,37 +45,6 @@ pub struct Setup {
     /// A setting to unfold and scroll to.
     pub wanted: Option<&'static str>,
     rules: rules::Rules,
-}
-
-pub fn heading(column: &Column) -> String {
-    match column.name {
-        "model" => "Question".into(),
-        "failures" => "Must survive".into(),
-        "routing" => "Traffic may take".into(),
-        "modular" => "Buy whole modules".into(),
-        "max_changes" => "Most links whose metric may change".into(),
-        "asymmetric" => "A metric for each direction".into(),
-        "stub_release" => "Broken paths free their capacity".into(),
-        "whole" => "Whole units on every path".into(),
-        "compare" => "Compare ways to protect".into(),
-        "surroundings" => "Rings of links that reroute round a failure".into(),
-        "single_path" => "One route for each demand".into(),
-        "ignore_catalogue" => "Leave the equipment catalogue out".into(),
-        "budget" => "Budget to invest".into(),
-        "single_source" => "One site for each customer".into(),
-        "exact_sites" => "Exact number of sites to open".into(),
-        "min_sites" => "Fewest sites that must open".into(),
-        "max_sites" => "Most sites that may open".into(),
-        "max_plants" => "Most plants that may open".into(),
-        "max_distance" => "Longest haul to a customer".into(),
-        "radius_cost" => "Cost a km to a site's farthest customer".into(),
-        "distance_cost" => "Cost of carrying a unit one km".into(),
-        "bulk_factor" => "Share of that from plant to depot".into(),
-        "draws" => "Futures to draw, if buying comes first".into(),
-        "time_limit" => "Time limit".into(),
-        "gap" => "Gap: how near the best will do".into(),
-        name => title_of(name),
-    }
 }
 
 /// With its position among the settings.

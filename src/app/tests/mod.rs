@@ -9,6 +9,7 @@ mod long_runs;
 mod map;
 mod mapping;
 mod measuring;
+mod messages;
 mod mishaps;
 mod questions;
 mod restoring;

@@ -1,4 +1,4 @@
-//! The report, the map or a plot as PDF. Each page is set as an SVG, and drawn from that with its text kept as text.
+//! The report, a comparison, the map or a plot as PDF. Each page is set as an SVG, and drawn from that with its text kept as text.
 
 mod pages;
 mod ruler;
@@ -9,7 +9,7 @@ mod tests;
 mod vectors;
 
 use super::picture::{self, Fonts};
-use super::{Request, Warnings};
+use super::{Request, Study, Warnings};
 use crate::report::paper::Paper;
 use krilla::Document;
 use krilla::metadata::{DateTime, Metadata};
@@ -20,11 +20,12 @@ use vectors::Painter;
 pub(super) fn write(out: &mut dyn Write, request: &Request, warnings: &mut Warnings) -> io::Result<()> {
     let (mut document, fonts, painter) = (Document::new(), Fonts::default(), Painter::new());
     let metadata = Metadata::new().creator("Relnet".into()).language("en-GB".into());
-    let pages = if request.figure.is_some() || request.is_map_alone {
+    let comparison = request.study.and_then(Study::comparison);
+    let pages = if comparison.is_none() && (request.figure.is_some() || request.is_map_alone) {
         document.set_metadata(metadata);
         vec![picture::svg(request, warnings)]
     } else {
-        let paper = request.report().paper();
+        let paper = comparison.map_or_else(|| request.report().paper(), |it| it.paper(request.author));
         document.set_metadata(credited(metadata, &paper));
         pages::of(&paper)
     };

@@ -33,7 +33,7 @@ pub fn of(paper: &Paper) -> Vec<String> {
             |strip: Strip| Strip { stays_with_next: strip.stays_with_next || is_lead, gap: air * strip.gap, ..strip };
         rest.extend(strips.into_iter().map(placed));
     }
-    let bodies = [front(paper, &ruler), rest].map(|strips| fill(&strips)).concat();
+    let bodies = [fill(&front(paper, &ruler)), if rest.is_empty() { Vec::new() } else { fill(&rest) }].concat();
     let page = |(number, body): (usize, &String)| {
         let [width, height] = A4;
         let running = format!("{} · {}", shorten(&paper.title, LONGEST_IN_A_FOOTER), paper.date);

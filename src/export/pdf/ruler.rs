@@ -82,8 +82,14 @@ impl Ruler {
             let (mut line, mut used) = (String::new(), 0.0);
             for word in paragraph.split([' ', '\t']).filter(|word| !word.is_empty()) {
                 if !line.is_empty() && used + space + self.width(word, style) > width {
-                    lines.push(std::mem::take(&mut line));
-                    used = 0.0;
+                    // A figure goes down with the word after it, which is often its unit.
+                    let last = line.rsplit_once(' ').map(|(_, last)| format!("{last} "));
+                    let is_figure = line.ends_with(|letter: char| letter.is_ascii_digit());
+                    let fits = |last: &String| self.width(last, style) + self.width(word, style) <= width;
+                    let carried = last.filter(|last| is_figure && fits(last)).unwrap_or_default();
+                    line.truncate(line.len() - carried.len());
+                    used = self.width(&carried, style);
+                    lines.push(std::mem::replace(&mut line, carried));
                 } else if !line.is_empty() {
                     line.push(' ');
                     used += space;

@@ -3,6 +3,7 @@
 use super::ruler::Style;
 use super::strips::{INK, PALE, RULE, Setter, Strip, TINT, plate};
 use crate::report::paper::Table;
+use crate::scenario::Unit;
 use crate::text::shorten;
 use std::rc::Rc;
 
@@ -29,7 +30,8 @@ impl Setter<'_> {
         let (rows, total) = (Vec::from_iter(table.texts().into_iter().map(cut)), table.total_texts());
         let titles = cut(table.columns.iter().map(|column| column.title.clone()).collect());
         let units = cut(table.columns.iter().map(|column| column.unit_label.clone()).collect());
-        let is_right = Vec::from_iter(table.columns.iter().map(|column| column.is_numeric()));
+        let is_right =
+            Vec::from_iter(table.columns.iter().map(|column| column.is_numeric() || column.unit == Unit::Count));
         let bold = [&titles].into_iter().chain(&total).map(|row| (row, CELL.bold()));
         let needs = self.needs(bold.chain(rows.iter().chain([&units]).map(|row| (row, CELL))), titles.len());
         let scale = (self.width / needs.iter().map(|need| need.least).sum::<f32>()).min(1.0);

@@ -2,12 +2,16 @@
 
 use super::flow;
 use super::instance::{Instance, Site, Tier};
+use crate::models::general::tidy;
 use crate::models::infeasibility::Explanation;
-use crate::models::reporting::exact_volume_in_words;
 use crate::models::words::{joined, sentence};
 use crate::optim::Stop;
 use crate::plan::solution::location::{Certificate, Infeasibility};
 use crate::scenario::{Opening, Scenario, Stage, plain_number, some_of};
+use crate::text::format_significant;
+
+/// Fewer could make two volumes that a sentence compares look equal.
+const EXACT_DIGITS: usize = 14;
 
 pub fn without_search(instance: &Instance, stop: &Stop) -> Option<Infeasibility> {
     if instance.required == 0.0 {
@@ -71,7 +75,10 @@ pub fn explain(scenario: &Scenario, obstacle: &Infeasibility) -> Explanation {
         Infeasibility::OutOfReach { customers } => explain_reach(scenario, customers),
         &Infeasibility::TooSmall { stage, needed, available, fewest } => {
             let sites = if stage == Stage::Depot { "sites" } else { "plants" };
-            let [needed, available] = [needed, available].map(|volume| exact_volume_in_words(scenario, volume));
+            let [needed, available] = [needed, available].map(|volume| {
+                let figure = format_significant(tidy(volume), EXACT_DIGITS);
+                format!("{figure} {}", scenario.settings.units).trim_end().to_owned()
+            });
             let (senders, remedy) = match fewest {
                 Some(fewest) => (
                     format!("with {} the largest {sites}", limit(scenario, stage)),

@@ -3,16 +3,19 @@
 mod cases;
 mod outcomes;
 mod page;
+mod paper;
 mod purchases;
 #[cfg(test)]
 mod tests;
 
 use super::closeness::is_optimal;
+use super::wording;
+use crate::models::describe;
 use crate::models::sweep::Swept;
 use crate::models::words::sentence;
 use crate::optim::Stop;
 use crate::plan::{Check, Plan, Run, Sweep, differences};
-use crate::scenario::{Scenario, Settings, Unit, Value};
+use crate::scenario::{Kind, Record, Scenario, Settings, Unit, Value, title_of};
 use crate::text::{format_fixed, format_value};
 use cases::Case;
 use std::sync::Arc;
@@ -30,6 +33,8 @@ pub struct Comparison {
     pub verdict: String,
     /// Sentences that the figures must be read with.
     pub notes: Vec<String>,
+    /// What all the cases of a sweep take for granted, for a reader who does not have the scenario.
+    pub assumptions: Vec<String>,
     /// Those of the last run, for the title and the units.
     pub settings: Settings,
     /// That of the last run, or the one that was swept.
@@ -87,7 +92,9 @@ impl Comparison {
         let Some(last) = cases.last() else { return Self::default() };
         let settings = last.scenario.settings.clone();
         let scenarios: Vec<&Scenario> = cases.iter().map(|case| &*case.scenario).collect();
-        let inputs = differences(&scenarios).into_iter().map(|it| Row::new(it.name, it.unit, it.cells, &cases));
+        let inputs = differences(&scenarios)
+            .into_iter()
+            .map(|it| Row::new(titled(it.name, &settings), it.unit, it.cells, &cases));
         let sections = [
             (Topic::Input, "What differs in the input", inputs.collect()),
             (Topic::Cost, settings.objective_name(), outcomes::costs(&cases, &settings)),
@@ -100,6 +107,7 @@ impl Comparison {
             sections: sections.filter(|section| !section.rows.is_empty()).collect(),
             verdict: outcomes::verdict(&cases, &settings),
             notes: outcomes::notes(&cases),
+            assumptions: Vec::new(),
             settings,
             scenario: last.scenario.clone(),
             sweep: None,
@@ -118,6 +126,10 @@ impl Comparison {
             let (value, reason) = (format_value(&case.value.into(), sweep.unit), case.reason.as_deref());
             comparison.notes.push(format!("At {value}: {}", sentence(reason.unwrap_or_default())));
         }
+        let facts = |run: &Run| (describe(run.scenario.settings.model).words.assumptions)(&run.scenario);
+        let facts = Vec::from_iter(runs.iter().flatten().map(facts));
+        let shared = facts.iter().take(1).flatten().filter(|fact| facts.iter().all(|own| own.contains(*fact)));
+        comparison.assumptions = shared.map(|(name, text)| sentence(&format!("{name}: {text}"))).collect();
         Self { sweep: Some(sweep.clone()), settings: scenario.settings.clone(), scenario, ..comparison }
     }
 
@@ -131,6 +143,11 @@ impl Comparison {
         let has_marks = self.sections.iter().any(|section| section.rows.iter().any(|row| section.marks(row)));
         let key = has_marks.then_some("The plans differ in the tinted rows.");
         key.into_iter().chain(self.notes.iter().map(String::as_str))
+    }
+
+    /// The footnotes of a file that is handed over.
+    pub fn footnotes_and_assumptions(&self) -> impl Iterator<Item = &str> {
+        self.footnotes().chain(self.assumptions.iter().map(String::as_str))
     }
 
     pub fn title(&self) -> String {
@@ -185,6 +202,12 @@ impl Row {
         };
         self.cells.iter().map(text).collect()
     }
+}
+
+/// A switch goes by its title in Set-up, as its bare name, such as `Build`, says too little.
+fn titled(name: String, settings: &Settings) -> String {
+    let switch = Settings::COLUMNS.iter().find(|column| column.kind == Kind::Flag && title_of(column.name) == name);
+    switch.and_then(|column| wording::title(column.name, settings.model)).unwrap_or(name)
 }
 
 fn is_same(one: &Value, other: &Value) -> bool {

@@ -131,11 +131,16 @@ pub(super) fn notes(cases: &[Case]) -> Vec<String> {
             "Each column is tried against its own failures, so the same loss need not mean as safe a plan.".into(),
         );
     }
-    let is_free =
-        |case: &Case| is_checked(&case.scenario) && case.scenario.links.iter().all(|it| it.build_cost.is_none());
-    let has_more = |one: &Case, other: &Case| one.scenario.links.len() > other.scenario.links.len() && is_free(one);
+    let has_more =
+        |one: &Case, other: &Case| is_checked(&one.scenario) && one.scenario.builds_for_free_beyond(&other.scenario);
     if pairs().any(|(one, other)| has_more(one, other) || has_more(other, one)) {
         notes.push("One has more links than another. The cost of building those is not counted.".into());
+    }
+    if let Some(names) = runs.iter().find_map(|case| case.scenario.empty_links_on_offer_to_routers()) {
+        notes.push(format!(
+            "Routers use every link that is drawn, so with nothing bought, what they send over {names} is lost for \
+             want of capacity. The loss can then differ from that of a variant in which no such link is drawn."
+        ));
     }
     if pairs()
         .any(|(one, other)| one.found().zip(other.found()).is_some_and(|(a, b)| super::may_rank_otherwise([a, b])))

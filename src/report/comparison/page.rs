@@ -38,7 +38,9 @@ impl Comparison {
         let headings: String = self.columns.iter().map(|it| format!("<th>{}</th>", escape(&it.name))).collect();
         let sections: String = self.sections.iter().map(|section| self.section_html(section)).collect();
         body += &format!("<div><table>\n<thead><tr><th></th>{headings}</tr></thead>\n{sections}</table></div>\n");
-        for note in self.footnotes().chain([concat!("Made with Relnet ", env!("CARGO_PKG_VERSION"), ".")]) {
+        for note in
+            self.footnotes_and_assumptions().chain([concat!("Made with Relnet ", env!("CARGO_PKG_VERSION"), ".")])
+        {
             body += &format!("<p class=\"note\">{}</p>\n", escape(note));
         }
         format!(

@@ -97,3 +97,24 @@ fn every_example_has_something_to_sweep() {
         assert!(!Parameter::offered(document.scenario()).is_empty(), "{}", document.scenario().settings.title);
     }
 }
+
+#[test]
+fn a_build_cost_is_said_to_be_left_out_until_it_is_counted() {
+    let mut scenario = with_shortcut(line());
+    scenario.links[3].build_cost = Some(5.0);
+    assert!(scenario.builds_for_free_beyond(&line()) && !line().builds_for_free_beyond(&scenario));
+    scenario.settings.build = true;
+    assert!(!scenario.builds_for_free_beyond(&line()));
+}
+
+#[test]
+fn a_new_link_on_the_shortest_routes_is_said_to_be_forced_and_to_lack_its_metric() {
+    let mut scenario = with_shortcut(line());
+    scenario.settings.routing = crate::scenario::Routes::Shortest;
+    scenario.links[..3].iter_mut().for_each(|link| link.metric = Some(30.0));
+    assert!(scenario.validate().iter().any(|it| it.message.starts_with("no metric is given for \"New\"")));
+    assert_eq!(scenario.empty_links_on_offer_to_routers().as_deref(), Some("\"New\""));
+    (scenario.settings.build, scenario.links[3].build_cost) = (true, Some(5.0));
+    let said = crate::report::answer::for_report(&solved("Base", &scenario).plan, &scenario).sentence;
+    assert!(said.contains("the new link B–D is built because of its metric") && !said.contains("any route"), "{said}");
+}

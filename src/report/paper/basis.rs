@@ -5,8 +5,8 @@ use crate::models::words::sentence;
 use crate::plan::{Plan, Status};
 use crate::report::answer;
 use crate::report::closeness::{is_only_close, room_to_improve};
-use crate::report::{Figure, survival};
-use crate::scenario::{Scenario, Settings, Severity};
+use crate::report::{Figure, survival, wording};
+use crate::scenario::{Model, Scenario, Settings, Severity};
 use crate::text::{format_percent, format_quantity, format_significant};
 
 const MOST_WARNINGS: usize = 10;
@@ -26,6 +26,9 @@ pub fn convergence(page: &mut Part, plan: &Plan, settings: &Settings) {
         _ => "It proved no bound, so a better plan may exist.".into(),
     };
     page.text(&format!("The search {ending} {} s. {proof}", format_significant(plan.seconds, 2)));
+    if plan.verified && settings.model == Model::Capacity && settings.routes_by_metrics() {
+        page.text("That holds for these links and their metrics. A plan with other links or metrics may cost less.");
+    }
     if plan.verified && is_only_close(plan.status, plan.gap()) {
         page.text("That is as close as was asked for. A longer search may find a better plan.");
     }
@@ -38,13 +41,14 @@ pub fn convergence(page: &mut Part, plan: &Plan, settings: &Settings) {
 }
 
 pub fn doubts(page: &mut Part, scenario: &Scenario) {
-    let problems = scenario.validate();
+    let model = scenario.settings.model;
+    let problems = wording::problems(scenario.validate(), model);
     if !problems.is_empty() {
         page.heading("Doubts about the input");
     }
     for problem in problems.iter().take(MOST_WARNINGS) {
         let kind = if problem.severity == Severity::Error { "Error" } else { "Warning" };
-        page.text(&format!("{kind} in {problem}."));
+        page.text(&format!("{kind} in {}: {}.", wording::place(problem.place, true, model), problem.message));
     }
     if problems.len() > MOST_WARNINGS {
         page.aside(&format!("And {} more.", problems.len() - MOST_WARNINGS));
@@ -53,7 +57,10 @@ pub fn doubts(page: &mut Part, scenario: &Scenario) {
     if !unused.is_empty() {
         page.heading("Input that plays no part");
     }
-    unused.iter().for_each(|unused| page.text(&sentence(&unused.to_string())));
+    for unused in &unused {
+        let (place, why) = (wording::place(unused.place, false, model), wording::message(&unused.message(), model));
+        page.text(&sentence(&format!("{place}: {why}")));
+    }
 }
 
 pub fn verification(page: &mut Part, report: &Report) {

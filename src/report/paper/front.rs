@@ -50,7 +50,7 @@ pub fn page<'a>(report: &Report<'a>, purchases: &[Purchase], idle: &DoingNothing
 
 fn answer(report: &Report) -> Answer {
     match (report.plan, report.survey) {
-        (Some(plan), _) => answer::of_plan(plan, report.scenario),
+        (Some(plan), _) => answer::for_report(plan, report.scenario),
         (None, Some(survey)) => survival::of_survey(survey, report.scenario, survival::AS_IT_STANDS),
         (None, None) => {
             let sentence = "This report describes the network. Solve or check it to get an answer.".into();

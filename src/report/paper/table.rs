@@ -91,7 +91,7 @@ impl Column {
 }
 
 impl Table {
-    pub(super) fn new(columns: Vec<Column>) -> Self {
+    pub(in crate::report) fn new(columns: Vec<Column>) -> Self {
         Self { columns, total: None, factors: None, most: MOST_ROWS }
     }
 

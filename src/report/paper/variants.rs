@@ -5,7 +5,7 @@ use super::{Column, Part, Report, Table};
 use crate::optim::Stop;
 use crate::plan::{Plan, Run};
 use crate::report::comparison::{Comparison, Row, Topic};
-use crate::scenario::{Unit, Value};
+use crate::scenario::{TableId, Unit, Value, title_of};
 use crate::text::{format_count, shorten};
 use indexmap::IndexMap;
 use std::sync::Arc;
@@ -38,6 +38,11 @@ pub fn write(page: &mut Part, report: &Report, plan: &Plan) {
     }
 }
 
+/// Such as `Link North`, as against a setting or a cell.
+fn names_a_row(heading: &str) -> bool {
+    TableId::ALL.iter().any(|id| heading.starts_with(&format!("{} ", title_of(id.spec().singular))))
+}
+
 /// A row for each run, with the last, which is the report's own, at the top.
 fn table(comparison: &Comparison) -> Table {
     let (settings, own) = (&comparison.settings, comparison.columns.len() - 1);
@@ -50,11 +55,14 @@ fn table(comparison: &Comparison) -> Table {
     let differences = |at: usize| {
         let differing = Vec::from_iter(rows(Topic::Input).filter(|row| row.cells[at] != row.cells[own]));
         let said = |row: &&Row| {
+            let heading = row.heading(settings);
             let text = match &row.cells[at] {
-                Value::Empty => "none".into(),
-                _ => row.texts().swap_remove(at),
+                Value::Flag(true) if names_a_row(&heading) => format!("{heading} added"),
+                Value::Flag(false) if names_a_row(&heading) => format!("{heading} left out"),
+                Value::Empty => format!("{heading}: none"),
+                _ => format!("{heading}: {}", row.texts().swap_remove(at)),
             };
-            shorten(&format!("{}: {text}", row.heading(settings)), LONGEST_DIFFERENCE).into_owned()
+            shorten(&text, LONGEST_DIFFERENCE).into_owned()
         };
         let more = differing.len().checked_sub(MOST_DIFFERENCES).filter(|&more| more > 0);
         let said = differing.iter().take(MOST_DIFFERENCES).map(said).chain(more.map(|more| format!("and {more} more")));

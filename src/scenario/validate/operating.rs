@@ -11,6 +11,7 @@ impl Review<'_> {
         self.delays();
         self.catalogue();
         self.routing();
+        self.missing_metrics();
         self.goal();
     }
 
@@ -24,6 +25,23 @@ impl Review<'_> {
             let message =
                 format!("\"shortest\" does not suit the {model} model; choose any or listed, or the capacity model");
             self.error(place, message);
+        }
+    }
+
+    /// Among larger metrics, one that falls back to 1 draws traffic from far around.
+    fn missing_metrics(&mut self) {
+        let scenario = self.scenario;
+        let largest = scenario.links.iter().filter_map(|link| link.metric).fold(1.0, f64::max);
+        if !scenario.settings.routes_by_metrics() || largest <= 1.0 {
+            return;
+        }
+        if let Some((first, names)) = scenario.links_where(|_, link| link.metric.is_none()) {
+            let message = format!(
+                "no metric is given for {names}, so it counts as 1 and attracts traffic, as other links have up to {}; \
+                 enter the metric that the routers will use",
+                plain_number(largest)
+            );
+            self.warn(Place::cell(TableId::Links, first, "metric"), message);
         }
     }
 

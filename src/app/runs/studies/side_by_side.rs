@@ -15,7 +15,8 @@ use std::sync::Arc;
 const NEWEST: usize = 4;
 /// What the dialog needs above and below its table.
 const FRAME_HEIGHT: f32 = 330.0;
-const FORMATS: [(&str, &str); 3] = [("xlsx", "Excel workbook…"), ("html", "Web page…"), ("csv", "CSV table…")];
+const FORMATS: [(&str, &str); 4] =
+    [("pdf", "PDF…"), ("xlsx", "Excel workbook…"), ("html", "Web page…"), ("csv", "CSV table…")];
 
 #[derive(Default)]
 pub struct SideBySide {

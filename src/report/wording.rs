@@ -1,7 +1,6 @@
-//! Messages about a scenario, turned from the words of its files into those that the window shows.
+//! Messages about a scenario, turned from the words of its files into those that the window and the report show.
 
-use super::setup;
-use crate::scenario::{Kind, Model, Place, Problem, Record, Settings, TableId};
+use crate::scenario::{Column, Kind, Model, Place, Problem, Record, Settings, TableId, title_of};
 
 /// What no rule below would catch.
 const PHRASES: &[(&str, &str)] = &[
@@ -94,56 +93,58 @@ fn in_titles(text: &str, model: Model) -> String {
 }
 
 /// Of the setting, table or column that has this name in a file.
-fn title(name: &str, model: Model) -> Option<String> {
+pub(super) fn title(name: &str, model: Model) -> Option<String> {
     let specs = || TableId::ALL.iter().map(|table| table.spec());
     match (name, Settings::COLUMNS.iter().find(|column| column.name == name)) {
         // These two are switched on under Add a rule.
         ("build", _) => Some("Choose new links".into()),
         ("flow_costs", _) => Some("Count the cost of carrying".into()),
-        (_, Some(setting)) => Some(setup::heading(setting)),
+        (_, Some(setting)) => Some(heading(setting)),
         _ if specs().any(|spec| spec.name == name) => Some(model.table_title(name)),
         _ => specs().find(|spec| spec.column(name).is_some()).map(|spec| model.column_title(spec.name, name)),
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::app::tests::ring;
-    use crate::scenario::{JobWay, ListedPath, Method, Pattern, Scenario};
-
-    fn said(scenario: &Scenario) -> String {
-        let reworded = problems(scenario.validate(), scenario.settings.model);
-        Vec::from_iter(reworded.into_iter().map(|it| it.message)).join("\n")
+/// Such as `Links, row 3, Build cost`, or without the row.
+pub(super) fn place(place: Place, has_row: bool, model: Model) -> String {
+    match place {
+        Place::Setting(name) => format!("the setting “{}”", title(name, model).unwrap_or_else(|| title_of(name))),
+        Place::Table(table) => model.table_title(table.spec().name),
+        Place::Cell { table, row, column } => {
+            let (table, row) = (table.spec().name, if has_row { format!(", row {}", row + 1) } else { String::new() });
+            format!("{}{row}, {}", model.table_title(table), model.column_title(table, column))
+        }
     }
+}
 
-    #[test]
-    fn tables_and_rows_go_by_their_titles() {
-        let mut scenario = ring();
-        scenario.settings.model = Model::Freight;
-        scenario.demands[0].volume = -1.0;
-        scenario.paths.push(ListedPath { demand: "max_added".into(), ..ListedPath::default() });
-        let text = said(&scenario);
-        assert!(text.contains("there is no order \"max_added\"; add it to Orders or mend"), "{text}");
-        assert!(text.contains("(order \"D1\")"), "{text}");
-
-        scenario.settings.model = Model::Allocation;
-        scenario.ways.push(JobWay { job: "Mill".into(), ..JobWay::default() });
-        let text = said(&scenario);
-        assert!(text.contains("add it to Jobs") && !text.contains("way"), "{text}");
-    }
-
-    #[test]
-    fn settings_and_their_choices_go_by_their_titles() {
-        let mut scenario = ring();
-        scenario.settings.method = Method::all().find(|method| method.word() == "tabu").unwrap();
-        scenario.settings.failures.0.push(Pattern::RiskGroups);
-        let text = said(&scenario);
-        assert!(text.contains("“Search: reactive tabu” does not suit the capacity model; choose another"), "{text}");
-        assert!(text.contains("so “Any one risk group fails”"), "{text}");
-        assert_eq!(
-            message("the setting routing allows any route, up to max_added or my_own", Model::Capacity),
-            "the setting “Traffic may take” allows any route, up to “Max added” or my_own"
-        );
+/// What Set-up calls a setting.
+pub fn heading(column: &Column) -> String {
+    match column.name {
+        "model" => "Question".into(),
+        "failures" => "Must survive".into(),
+        "routing" => "Traffic may take".into(),
+        "modular" => "Buy whole modules".into(),
+        "max_changes" => "Most links whose metric may change".into(),
+        "asymmetric" => "A metric for each direction".into(),
+        "stub_release" => "Broken paths free their capacity".into(),
+        "whole" => "Whole units on every path".into(),
+        "compare" => "Compare ways to protect".into(),
+        "surroundings" => "Rings of links that reroute round a failure".into(),
+        "single_path" => "One route for each demand".into(),
+        "ignore_catalogue" => "Leave the equipment catalogue out".into(),
+        "budget" => "Budget to invest".into(),
+        "single_source" => "One site for each customer".into(),
+        "exact_sites" => "Exact number of sites to open".into(),
+        "min_sites" => "Fewest sites that must open".into(),
+        "max_sites" => "Most sites that may open".into(),
+        "max_plants" => "Most plants that may open".into(),
+        "max_distance" => "Longest haul to a customer".into(),
+        "radius_cost" => "Cost a km to a site's farthest customer".into(),
+        "distance_cost" => "Cost of carrying a unit one km".into(),
+        "bulk_factor" => "Share of that from plant to depot".into(),
+        "draws" => "Futures to draw, if buying comes first".into(),
+        "time_limit" => "Time limit".into(),
+        "gap" => "Gap: how near the best will do".into(),
+        name => title_of(name),
     }
 }

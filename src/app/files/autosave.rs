@@ -43,7 +43,8 @@ impl Slot {
     }
 
     fn claim(folder: PathBuf) -> std::io::Result<Self> {
-        let lock = File::options().create(true).append(true).open(folder.join("lock"))?;
+        // Windows cannot lock a file that is open only for appending.
+        let lock = File::options().create(true).write(true).truncate(false).open(folder.join("lock"))?;
         lock.try_lock()?;
         Ok(Self { folder, lock })
     }

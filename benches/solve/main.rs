@@ -2,6 +2,7 @@
 //!
 //! It goes through the command line, so each figure is for the whole process: reading, solving and checking.
 
+mod goods;
 mod inputs;
 mod maps;
 mod national;
@@ -39,6 +40,9 @@ struct Options {
     /// Hold the folder's national networks, and grids of 100 to 500 nodes, against their targets.
     #[arg(long)]
     national: bool,
+    /// Hold transport on a grid of 900 nodes against its target.
+    #[arg(long)]
+    transport: bool,
     /// Time a second solve after one demand or one link's price doubles, and not `direct`.
     #[arg(long)]
     again: bool,
@@ -87,6 +91,9 @@ fn main() -> Result<()> {
     }
     if options.years {
         return years::against_targets(&program, options.folder.as_deref(), &options.only, scratch.path());
+    }
+    if options.transport {
+        return goods::against_target(&program, scratch.path());
     }
     if options.national {
         return national::against_targets(&program, options.folder.as_deref(), &options.only, scratch.path());

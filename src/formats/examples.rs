@@ -181,6 +181,13 @@ pub static EXAMPLES: &[Example] = &[
         text: include_str!("../../scenarios/transport-seasons.ron"),
     },
     Example {
+        model: Model::Transport,
+        title: "Cement through terminals",
+        summary: "Where to make, which terminal to use, and whom to leave short.",
+        file: "transport-terminals.ron",
+        text: include_str!("../../scenarios/transport-terminals.ron"),
+    },
+    Example {
         model: Model::Location,
         title: "Warehouses for a grocer",
         summary: "Which to lease, in what size, and whom each serves.",

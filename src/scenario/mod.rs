@@ -125,6 +125,7 @@ impl Scenario {
             || self.settings.plans_years()
             || self.has_pipes()
             || (self.settings.model == Model::Freight && self.settings.whole)
+            || (self.settings.model == Model::Transport && self.limits_terminals())
     }
 
     /// Whether one of some tables has a row, or one of some columns and settings is filled.

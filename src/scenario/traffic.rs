@@ -1,7 +1,8 @@
 //! What a scenario's model has to carry, and what of it has no route at all.
 
 use super::{
-    Demand, Direction, EndRole, Ends, Model, Name, NameIndex, Place, Problem, Routes, Scenario, TableId, some_of,
+    Demand, Direction, EndRole, Ends, Model, Name, NameIndex, Place, Problem, Routes, Scenario, Supply, TableId,
+    some_of,
 };
 use crate::graph::{Digraph, NodeId, NodeVec};
 use indexmap::IndexMap;
@@ -45,10 +46,11 @@ impl Scenario {
     }
 
     /// The sources and the consumers, each with a positive amount. None under a model that reads no supplies.
-    /// What a node sends and needs of one product cancels out, unless periods or a lane's cost can part the two.
+    /// What a node sends and needs of one product cancels out, unless periods or a cost can part the two.
     pub fn sources_and_consumers(&self) -> (Vec<Party<'_>>, Vec<Party<'_>>) {
+        let is_parted = |row: &Supply| !row.period.is_empty() || row.unit_cost > 0.0 || row.penalty.is_some();
         let is_netted =
-            self.settings.model != Model::Transport || (self.lanes.is_empty() && !self.supplies_have_periods());
+            self.settings.model != Model::Transport || (self.lanes.is_empty() && !self.supplies.iter().any(is_parted));
         let mut parties = IndexMap::<_, Party>::new();
         for (row, supply) in self.supplies.iter().enumerate().filter(|_| self.reads(TableId::Supplies)) {
             let (product, node) = (&supply.product, &supply.node);

@@ -93,8 +93,8 @@ pub fn meaning_of_empty(scenario: &Scenario, table: TableId, column: &Column) ->
         (TableId::Sites, "open") => "the plan decides",
         (TableId::Customers, "penalty") => "must be served",
         (TableId::Equipment, "reach") => "any length",
-        (TableId::Links, "max_added") | (TableId::Sites, "capacity") => "no limit",
-        (TableId::Demands | TableId::Jobs, "penalty") => "must be served",
+        (TableId::Links, "max_added") | (TableId::Sites | TableId::Lanes, "capacity") => "no limit",
+        (TableId::Demands | TableId::Jobs | TableId::Supplies, "penalty") => "must be served",
         _ => "",
     }
 }

@@ -51,6 +51,8 @@ pub const EVERYDAY_HEADINGS: &[(&str, &str)] = &[
     ),
     ("volume", NEED),
     ("amount", SUPPLY),
+    ("unit_cost", "production cost, making cost, cost of making, manufacturing cost, ex works price"),
+    ("penalty", "shortage cost, shortage penalty, cost of going short, lost sale cost, stockout cost"),
     ("product", "commodity, good, goods, item, material, sku, produkt, produit, producto, продукт"),
     (
         "capacity",

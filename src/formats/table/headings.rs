@@ -64,6 +64,7 @@ pub const COLUMN_SYNONYMS: &[(&str, &str)] = &[
     ("max_delay", "max latency, maximum delay, maximum latency, delay limit, latency limit, latency budget"),
     ("failure_max_delay", "failure max latency, max delay in failure, max latency in failure"),
     ("throughput", "max throughput, switching capacity, router capacity"),
+    ("transit_cost", "transshipment cost, transhipment cost, transfer cost, transit fee"),
     ("group", "group name, anycast group"),
     ("cost_per_length", "cost per km, price per km"),
     ("reach", "max length, max distance"),

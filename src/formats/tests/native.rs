@@ -47,6 +47,7 @@ const FROZEN: &[&str] = &[
     VERSION_5_ROUTING,
     include_str!("../../../tests/formats/version-7-years.ron"),
     include_str!("../../../tests/formats/version-7-windows.ron"),
+    include_str!("../../../tests/formats/version-7-goods.ron"),
 ];
 
 /// With every one of the operator's rules.

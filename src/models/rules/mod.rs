@@ -12,7 +12,7 @@ pub use failures::{failures_to_price, price_failure};
 pub(super) use remedy::remedy;
 
 use crate::editing::{Edit, History};
-use crate::scenario::{Column, Pattern, Phase, Place, Record, Routes, Scenario, Settings, TableId, Value};
+use crate::scenario::{Column, Model, Pattern, Phase, Place, Record, Routes, Scenario, Settings, TableId, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Rule {
@@ -98,8 +98,10 @@ impl Rule {
         }
     }
 
+    /// Transport keeps to a throughput as to any other capacity, and gives it a toll rather than a price as a rule.
     pub fn is_honoured(self, settings: &Settings) -> bool {
         self.place(0).used_by().includes(settings.model)
+            && (self, settings.model) != (Self::Throughput, Model::Transport)
     }
 
     /// The figure that limits nothing, and so is as good as an empty cell.

@@ -1,18 +1,19 @@
-//! Turns prices into lower bounds and shipments into upper ones, for the incumbent to keep the best of each.
+//! Turns prices into lower bounds and deliveries into upper ones, for the incumbent to keep the best of each.
 
 use super::instance::Instance;
 use super::master::Master;
 use super::prices::Prices;
 use super::pricing::Quotes;
 use super::results;
-use super::shipment::{Shipment, Totals};
+use super::shipment::Deliveries;
+use super::totals::Totals;
 use crate::models::general::too_far_apart;
 use crate::models::incumbent::Incumbent;
 use crate::models::{Halt, Monitor};
 
 pub struct Bounds<'a, 'm> {
     pub instance: &'a Instance<'a>,
-    pub best: Incumbent<'a, 'm, Vec<Shipment>, Proof>,
+    pub best: Incumbent<'a, 'm, Deliveries, Proof>,
 }
 
 pub struct Proof {
@@ -24,8 +25,8 @@ pub struct Proof {
 
 impl<'a, 'm> Bounds<'a, 'm> {
     pub fn new(instance: &'a Instance<'a>, monitor: &'a mut Monitor<'m>) -> Self {
-        let preview = |shipments: &Vec<Shipment>, proof: Option<&Proof>| {
-            proof.map(|proof| results::preview(instance, shipments, &proof.prices)).unwrap_or_default()
+        let preview = |deliveries: &Deliveries, proof: Option<&Proof>| {
+            proof.map(|proof| results::preview(instance, deliveries, &proof.prices)).unwrap_or_default()
         };
         Self { instance, best: Incumbent::new(monitor, preview) }
     }
@@ -39,26 +40,31 @@ impl<'a, 'm> Bounds<'a, 'm> {
         self.best.certificate().ok_or_else(too_far_apart)
     }
 
-    /// Returns the quotes at these prices, and notes the bound that they prove.
+    /// Returns the quotes at these prices, and notes the bound that they prove. It counts as a round.
     pub fn quote(&mut self, prices: &Prices) -> Quotes {
-        let quotes = Quotes::new(self.instance, prices);
-        let bound = prices.bound(self.instance, quotes.unit_costs());
         self.best.monitor.next_round();
-        // Of two sets that prove as much, the later is the less marked by the penalty on shortage.
-        self.best.restate(bound, || Proof { prices: prices.clone(), unit_costs: quotes.unit_costs().collect(), bound });
-        quotes
+        self.prove(prices).0
     }
 
-    pub fn offer(&mut self, shipments: Vec<Shipment>) {
-        let cost = Totals::new(self.instance, &shipments).bill(self.instance).total();
-        self.best.offer(cost, shipments);
+    /// The same with that bound, for a method that counts its own rounds.
+    pub fn prove(&mut self, prices: &Prices) -> (Quotes, f64) {
+        let quotes = Quotes::new(self.instance, prices);
+        let bound = prices.bound(self.instance, quotes.unit_costs());
+        // Of two sets that prove as much, the later is the less marked by the penalty on shortage.
+        self.best.restate(bound, || Proof { prices: prices.clone(), unit_costs: quotes.unit_costs().collect(), bound });
+        (quotes, bound)
+    }
+
+    pub fn offer(&mut self, deliveries: Deliveries) {
+        let cost = Totals::new(self.instance, &deliveries).bill(self.instance).total();
+        self.best.offer(cost, deliveries);
     }
 
     /// Solves the master, offers its mix if that is a plan, and returns its prices.
     pub fn mix(&mut self, master: &mut Master) -> Result<Prices, Halt> {
         let prices = master.solve(self.best.stop())?;
-        let Some(shipments) = master.shipments() else { return Ok(prices) };
-        self.offer(shipments);
+        let Some(deliveries) = master.deliveries() else { return Ok(prices) };
+        self.offer(deliveries);
         if !master.allows_shortage() {
             return Ok(prices);
         }
@@ -66,12 +72,14 @@ impl<'a, 'm> Bounds<'a, 'm> {
         self.mix(master)
     }
 
-    /// Restates the proof in the lowest prices of goods that give it.
-    pub fn lower_prices(&mut self) -> Result<(), Halt> {
-        let prices = &self.proof()?.prices;
-        let lowered = prices.clone().lowered(self.instance);
-        if lowered.goods != prices.goods {
-            self.quote(&lowered);
+    /// Many prices of goods may prove as much. This restates the proof in those that say what more supply is worth.
+    pub fn settle_prices(&mut self) -> Result<(), Halt> {
+        for restate in [Prices::carried_back, Prices::lowered] {
+            let prices = &self.proof()?.prices;
+            let restated = restate(prices.clone(), self.instance);
+            if restated.goods != prices.goods {
+                self.quote(&restated);
+            }
         }
         Ok(())
     }

@@ -21,6 +21,8 @@ fn survey_obstacle(scenario: &Scenario) -> Option<&'static str> {
         Some("a check follows links alone, and these goods may also go by lanes; solve to see whether all is delivered")
     } else if scenario.supplies_have_periods() {
         Some("a check knows nothing of periods, stock and backlog; solve to see whether all is delivered")
+    } else if scenario.limits_terminals() {
+        Some("a check of goods knows nothing of the nodes' throughput; solve to see whether all is delivered")
     } else {
         None
     }

@@ -1,30 +1,21 @@
 //! The extensive form: one linear program with a flow on every arc for each product and period, or for each source and
-//! period if suppliers must be stable, and a variable for each lane.
+//! period if suppliers must be stable, and a variable for each lane and for each order that may go short.
 
 use super::bounds::Bounds;
-use super::instance::{Instance, Lane};
+use super::flow::Flow;
+use super::instance::Instance;
 use super::limits::{Limits, Units};
-use super::shipment::{Haul, Shipment, merged};
+use super::shipment::{Deliveries, Haul, Shipment, merged};
 use super::tolerances::{INTERIOR_POINT, LEAST_FLOW};
 use super::{Ending, shortfall};
-use crate::graph::{ArcId, ArcVec, NodeId, ShortestPaths};
+use crate::graph::NodeId;
 use crate::models::Halt;
 use crate::models::general::go_on;
 use crate::models::mip::{self, Algorithm, Options};
+use crate::models::network::ResourceId;
 use crate::models::room::Room;
 use crate::optim::{Constraint, Program, Size};
-use std::collections::BTreeMap;
 use std::ops::Range;
-
-/// Goods that may mingle on the way in one period: a product's, or one source's if suppliers must be stable.
-/// Each list pairs an arc, source or consumer with its variable.
-#[derive(Default)]
-struct Flow {
-    period: usize,
-    arcs: Vec<(ArcId, usize)>,
-    entering: Vec<(usize, usize)>,
-    leaving: Vec<(usize, usize)>,
-}
 
 pub struct ExtensiveForm<'a> {
     instance: &'a Instance<'a>,
@@ -32,14 +23,16 @@ pub struct ExtensiveForm<'a> {
     pub program: Program,
     flows: Vec<Flow>,
     by_lane: Vec<(Haul, usize)>,
+    /// Each order that may go short, with its variable.
+    going_short: Vec<(usize, usize)>,
     /// The row of the first consumer's first period.
     first_need: usize,
 }
 
 /// Of the flows and the lanes, beside which the rest is small.
 fn size(instance: &Instance) -> Size {
-    let arcs = instance.costs.iter().filter(|cost| cost.is_finite()).count() as f64;
-    let flow = Size { variables: arcs, rows: instance.scenario.nodes.len() as f64, terms: 3.0 * arcs };
+    let arcs = instance.roads.tariffs.iter().take(1).flatten().filter(|cost| cost.is_finite()).count() as f64;
+    let flow = Size { variables: arcs, rows: instance.roads.graph.node_count() as f64, terms: 3.0 * arcs };
     let flows = if instance.is_stable { instance.sources.len() } else { instance.products.len() };
     let lanes: usize = instance.lanes.iter().map(Vec::len).sum();
     // A stable supplier's share in each period is set against all that it has delivered before.
@@ -55,8 +48,10 @@ impl<'a> ExtensiveForm<'a> {
         room.require(size(instance))?;
         let (limits, program) = Limits::new(instance, units);
         let first_need = program.rows.len();
-        let mut form = Self { instance, limits, program, flows: Vec::new(), by_lane: Vec::new(), first_need };
+        let (flows, by_lane, going_short) = Default::default();
+        let mut form = Self { instance, limits, program, flows, by_lane, going_short, first_need };
         form.add_needs();
+        form.add_shortages();
         for product in instance.products.values() {
             let together = if instance.is_stable { 1 } else { product.sources.len().max(1) };
             for first in product.sources.clone().step_by(together) {
@@ -81,6 +76,31 @@ impl<'a> ExtensiveForm<'a> {
         }
     }
 
+    fn add_shortages(&mut self) {
+        let instance = self.instance;
+        for (number, order) in instance.orders.iter().enumerate().filter(|(_, order)| order.penalty.is_finite()) {
+            let first_row = self.first_need + instance.slot(order.consumer, 0);
+            let terms =
+                order.periods.clone().map(|period| (first_row + period, instance.due(order, period) / order.volume));
+            let variable = self.variable(order.penalty, terms.filter(|term| term.1 > 0.0));
+            self.program.variables[variable].upper = order.volume / self.limits.units.volume;
+            self.going_short.push((number, variable));
+        }
+    }
+
+    /// The terms of a unit that loads these resources.
+    fn loading(&self, resources: impl Iterator<Item = ResourceId>, period: usize) -> Vec<(usize, f64)> {
+        self.limits.rows_of(resources, period).map(|row| (row, 1.0)).collect()
+    }
+
+    /// A variable for goods as they set out, with any further cost and terms.
+    fn sending(&mut self, source: usize, period: usize, cost: f64, mut terms: Vec<(usize, f64)>) -> usize {
+        let instance = self.instance;
+        terms.push((instance.slot(source, period), 1.0));
+        terms.extend(self.loading(instance.gate_of(source).into_iter(), period));
+        self.variable(instance.sources[source].least_cost + cost, terms)
+    }
+
     fn variable(&mut self, cost: f64, terms: impl IntoIterator<Item = (usize, f64)>) -> usize {
         let variable = self.program.variable(self.limits.units.cost(cost), f64::INFINITY);
         for (row, factor) in terms {
@@ -95,11 +115,12 @@ impl<'a> ExtensiveForm<'a> {
         let flows: Vec<_> = flows.map(|period| self.add_flow(sources.clone(), consumers.clone(), period)).collect();
         for (position, consumer) in consumers.enumerate() {
             let mut deliveries: Vec<_> = flows.iter().map(|flow| (flow.period, flow.leaving[position].1)).collect();
-            for &Lane { source, cost } in instance.lanes[consumer].iter().filter(|lane| sources.contains(&lane.source))
-            {
+            for lane in instance.lanes[consumer].iter().filter(|lane| sources.contains(&lane.source)) {
+                let source = lane.source;
                 for period in 0..instance.periods {
-                    let rows = [instance.slot(source, period), self.first_need + instance.slot(consumer, period)];
-                    let variable = self.variable(cost, rows.map(|row| (row, 1.0)));
+                    let mut terms = self.loading(instance.resources_on_lane(lane, consumer), period);
+                    terms.push((self.first_need + instance.slot(consumer, period), 1.0));
+                    let variable = self.sending(source, period, lane.cost, terms);
                     self.by_lane.push((Haul { period, source, consumer, path: None }, variable));
                     deliveries.push((period, variable));
                 }
@@ -113,23 +134,25 @@ impl<'a> ExtensiveForm<'a> {
 
     fn add_flow(&mut self, sources: Range<usize>, consumers: Range<usize>, period: usize) -> Flow {
         let instance = self.instance;
-        let graph = &instance.network.graph;
+        let graph = &instance.roads.graph;
+        let costs = instance.roads.costs(instance.sources[sources.start].product, period);
         let first_node = self.program.rows.len();
         let balance = |node: NodeId| first_node + node.index();
         self.program.rows.extend(graph.nodes().map(|_| Constraint::equal(0.0, Vec::new())));
         let mut flow = Flow { period, ..Flow::default() };
-        for (arc, &cost) in instance.costs.iter_enumerated().filter(|(_, cost)| cost.is_finite()) {
+        for (arc, &cost) in costs.iter_enumerated().filter(|(_, cost)| cost.is_finite()) {
             let ends = [(balance(graph.tail(arc)), -1.0), (balance(graph.head(arc)), 1.0)];
-            let limit = self.limits.capacity_rows[instance.slot_of_arc(arc, period)].map(|row| (row, 1.0));
-            flow.arcs.push((arc, self.variable(cost, ends.into_iter().chain(limit))));
+            let limits = self.loading(instance.resources_on(arc), period);
+            flow.arcs.push((arc, self.variable(cost, ends.into_iter().chain(limits))));
         }
         for source in sources {
-            let terms = [(balance(instance.sources[source].node), 1.0), (instance.slot(source, period), 1.0)];
-            flow.entering.push((source, self.variable(0.0, terms)));
+            for node in instance.roads.departures(instance.sources[source].node) {
+                flow.entering.push((source, node, self.sending(source, period, 0.0, vec![(balance(node), 1.0)])));
+            }
         }
         for consumer in consumers {
             let need = self.first_need + instance.slot(consumer, period);
-            let terms = [(balance(instance.consumers[consumer].node), -1.0), (need, 1.0)];
+            let terms = [(balance(instance.roads.arrival(instance.consumers[consumer].node)), -1.0), (need, 1.0)];
             flow.leaving.push((consumer, self.variable(0.0, terms)));
         }
         flow
@@ -149,58 +172,16 @@ impl<'a> ExtensiveForm<'a> {
         }
     }
 
-    fn shipments(&self, values: &[f64]) -> Vec<Shipment> {
+    fn deliveries(&self, values: &[f64]) -> Deliveries {
         let by_lane = self.by_lane.iter().filter(|(_, variable)| values[*variable] > LEAST_FLOW);
         let by_lane = by_lane.map(|(haul, variable)| Shipment { haul: haul.clone(), volume: values[*variable] });
         let by_links = self.flows.iter().flat_map(|flow| flow.decompose(self.instance, values));
         let unscaled = |scaled: Shipment| Shipment { volume: scaled.volume * self.limits.units.volume, ..scaled };
-        merged(by_lane.chain(by_links).map(unscaled).collect())
-    }
-}
-
-/// What a source has yet to send.
-struct Unsent {
-    source: usize,
-    volume: f64,
-}
-
-impl Flow {
-    /// Takes the flow apart into paths, each with as few links as it can.
-    fn decompose(&self, instance: &Instance, values: &[f64]) -> Vec<Shipment> {
-        let graph = &instance.network.graph;
-        let mut left = graph.per_arc(0.0);
-        for &(arc, variable) in &self.arcs {
-            left[arc] = values[variable];
+        let mut short = vec![0.0; self.instance.orders.len()];
+        for &(order, variable) in self.going_short.iter().filter(|(_, variable)| values[*variable] > LEAST_FLOW) {
+            short[order] = (values[variable] * self.limits.units.volume / self.instance.orders[order].volume).min(1.0);
         }
-        let length = |left: f64| if left > 0.0 { 1.0 } else { f64::INFINITY };
-        let mut lengths: ArcVec<f64> = left.iter().copied().map(length).collect();
-        let mut unsent = BTreeMap::new();
-        for &(source, variable) in &self.entering {
-            unsent.insert(instance.sources[source].node, Unsent { source, volume: values[variable] });
-        }
-        let mut tree = ShortestPaths::default();
-        let mut shipments = Vec::new();
-        for &(consumer, variable) in &self.leaving {
-            let mut due = values[variable];
-            while due > LEAST_FLOW {
-                tree.grow_from_many(graph, unsent.iter().map(|(&node, it)| (node, length(it.volume))), &lengths);
-                let mut path = Vec::new();
-                let start = tree.trace(graph, instance.consumers[consumer].node, &mut path);
-                let Some(sender) = unsent.get_mut(&start).filter(|it| it.volume > 0.0) else { break };
-                let volume = path.iter().map(|&arc| left[arc]).fold(due.min(sender.volume), f64::min);
-                due -= volume;
-                sender.volume -= volume;
-                for &arc in &path {
-                    left[arc] -= volume;
-                    lengths[arc] = length(left[arc]);
-                }
-                if volume > LEAST_FLOW {
-                    let haul = Haul { period: self.period, source: sender.source, consumer, path: Some(path) };
-                    shipments.push(Shipment { haul, volume });
-                }
-            }
-        }
-        shipments
+        Deliveries { shipments: merged(by_lane.chain(by_links).map(unscaled).collect()), short }
     }
 }
 
@@ -223,7 +204,7 @@ pub fn solve(bounds: &mut Bounds, units: Units) -> Result<Ending, Halt> {
         let mip::Ending::Optimal(optimum) = ending else { break };
         let prices = form.limits.prices(&optimum.row_prices);
         bounds.quote(&prices);
-        bounds.offer(form.shipments(&optimum.values));
+        bounds.offer(form.deliveries(&optimum.values));
         let splits = form.limits.refine(&prices, optimum.values.len());
         if bounds.best.monitor.is_closed() || splits.is_empty() {
             break;

@@ -1,11 +1,13 @@
 //! Stabilised column generation: the master prices the limits, and shortest paths answer with better schedules.
 //!
-//! Unlike freight's plain loop, it starts from a subgradient phase, prices at smoothed duals as well as the master's,
+//! Unlike freight's plain loop, it starts from the method of multipliers, prices at smoothed duals as well as the master's,
 //! boxes those in by the penalty on shortage, and refines convex curves as it goes.
 
 use super::bounds::Bounds;
 use super::master::Master;
+use super::multipliers::warm_up;
 use super::prices::Prices;
+use super::pricing::Quotes;
 use super::{Ending, shortfall};
 use crate::models::Halt;
 
@@ -23,20 +25,16 @@ const FAST_WIDENING: f64 = 8.0;
 /// given up.
 const MOST_SHORT_ROUNDS: u32 = 30;
 
-const MOST_WARMING_ROUNDS: usize = 150;
-/// The steps of the warm-up, in multiples of a typical price.
-const FIRST_STEP: f64 = 0.02;
-const LONGEST_STEP: f64 = 0.2;
-/// The shortest starts at this share of the first, and falls slowly to this share of that, so that prices which must
-/// move together do not lock each other.
-const SHORTEST_SHARE: f64 = 0.2;
-const SHORTEST_DECAY: f64 = 0.1;
-/// A step grows while its excess keeps its sign, and shrinks when that turns.
-const STEP_GROWTH: f64 = 1.2;
-const STEP_SHRINKAGE: f64 = 0.5;
+/// Bent curves are first cut where these multiples of the warm-up's tolls point.
+const FIRST_CUTS: [f64; 7] = [0.9, 1.1, 0.99, 1.01, 0.998, 1.002, 1.0];
 
-pub fn solve(bounds: &mut Bounds, master: &mut Master, typical_price: f64) -> Result<Ending, Halt> {
-    warm_up(bounds, master, typical_price)?;
+/// Starts from the quotes at no prices.
+pub fn solve(bounds: &mut Bounds, master: &mut Master, quotes: Quotes, typical_price: f64) -> Result<Ending, Halt> {
+    let (prices, schedules) = warm_up(bounds, quotes, typical_price)?;
+    master.add(schedules);
+    for share in FIRST_CUTS {
+        master.refine(&Prices::none(bounds.instance).towards(&prices, share))?;
+    }
     generate(bounds, master, typical_price)?;
     if !bounds.has_plan() {
         // Either there is no plan, or the charge on shortage is too low to call for it.
@@ -47,38 +45,6 @@ pub fn solve(bounds: &mut Bounds, master: &mut Master, typical_price: f64) -> Re
     }
     bounds.best.monitor.stalled();
     Ok(Ending::Finished)
-}
-
-/// Finds rough prices without a linear program, and gives the master the schedules that they call for. Each price
-/// follows the sign of its own subgradient, by a step of its own.
-fn warm_up(bounds: &mut Bounds, master: &mut Master, typical_price: f64) -> Result<(), Halt> {
-    let instance = bounds.instance;
-    let rounds = (instance.orders.len() / 3).min(MOST_WARMING_ROUNDS);
-    let first_step = FIRST_STEP * typical_price;
-    let mut prices = Prices::none(instance);
-    let mut steps = vec![first_step; prices.goods.len() + prices.tolls.len()];
-    for round in 0..rounds {
-        bounds.best.go_on()?;
-        let schedules = Vec::from_iter(bounds.quote(&prices).schedules());
-        let response = prices.response(instance, &schedules);
-        // Only the last third of the rounds is near enough to give columns, and only the last three to cut curves.
-        if 3 * round >= 2 * rounds {
-            master.add(schedules);
-        }
-        if round + 3 >= rounds {
-            master.refine(&prices)?;
-        }
-        let shortest = SHORTEST_SHARE * (first_step * SHORTEST_DECAY.powf(round as f64 / rounds as f64));
-        let excesses = response.excess_goods.into_iter().chain(response.excess_loads);
-        for ((price, step), excess) in prices.goods.iter_mut().chain(&mut prices.tolls).zip(&mut steps).zip(excesses) {
-            if excess > 0.0 || (excess < 0.0 && *price > 0.0) {
-                let size = step.abs() * if *step * excess > 0.0 { STEP_GROWTH } else { STEP_SHRINKAGE };
-                *step = size.clamp(shortest, LONGEST_STEP * typical_price).copysign(excess);
-                *price = (*price + *step).max(0.0);
-            }
-        }
-    }
-    Ok(())
 }
 
 fn generate(bounds: &mut Bounds, master: &mut Master, typical_price: f64) -> Result<(), Halt> {

@@ -4,7 +4,7 @@
 use super::instance::Instance;
 use super::prices::Prices;
 use super::pricing::{Quotes, Schedule};
-use super::shipment::{Haul, Shipment, merged};
+use super::shipment::{Deliveries, Haul};
 use super::tolerances::DUST;
 use crate::optim::Stop;
 
@@ -33,8 +33,11 @@ impl Greedy {
         loop {
             let quotes = Quotes::new(instance, &leftovers.prices(PROHIBITIVE * dearest));
             let mut schedules: Vec<Schedule> = quotes.schedules().filter(|it| unfilled[it.order] > 0.0).collect();
-            // A later order may still draw on stock, and an earlier one has less choice.
-            schedules.sort_by_key(|schedule| instance.orders[schedule.order].periods.start);
+            // An order that may go short yields to the others. A later one may still draw on stock.
+            schedules.sort_by_key(|schedule| {
+                let order = &instance.orders[schedule.order];
+                (order.penalty.is_finite(), order.periods.start)
+            });
             let before = parts.len();
             for schedule in schedules {
                 let wanted = unfilled[schedule.order];
@@ -46,16 +49,24 @@ impl Greedy {
                     parts.push((schedule, share));
                 }
             }
-            let fills_every_order = unfilled.iter().all(|&share| share == 0.0);
-            if fills_every_order || parts.len() == before || stop.is_due() {
-                return Self { parts, fills_every_order };
+            if unfilled.iter().all(|&share| share == 0.0) || parts.len() == before || stop.is_due() {
+                break;
             }
         }
+        let mut fills_every_order = true;
+        for (order, share) in unfilled.into_iter().enumerate().filter(|&(_, share)| share != 0.0) {
+            if instance.orders[order].penalty.is_finite() {
+                parts.push((Schedule::going_short(order), share));
+            } else {
+                fills_every_order = false;
+            }
+        }
+        Self { parts, fills_every_order }
     }
 
-    pub fn shipments(&self) -> Option<Vec<Shipment>> {
-        self.fills_every_order
-            .then(|| merged(self.parts.iter().flat_map(|(schedule, share)| schedule.part(*share)).collect()))
+    pub fn deliveries(&self, instance: &Instance) -> Option<Deliveries> {
+        let parts = self.parts.iter().map(|(schedule, share)| (schedule, *share));
+        self.fills_every_order.then(|| Deliveries::of(instance, parts))
     }
 
     /// A good start for a linear program, even where they do not fill every order.

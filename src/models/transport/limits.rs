@@ -1,9 +1,10 @@
-//! The rows that every linear program of this model has: the output of the sources and the loads of the links.
+//! The rows that every linear program of this model has: the output of the sources and the loads of the resources.
 
 use super::curve::Curve;
 use super::instance::{Capacity, Instance};
 use super::prices::Prices;
 use super::tolerances::{FINEST_CUT, LEAST_DUAL};
+use crate::models::network::ResourceId;
 use crate::optim::{Constraint, Program, Variable, scale_of};
 
 /// HiGHS takes a cost far beyond this as infinite.
@@ -29,7 +30,9 @@ impl Units {
         let slopes = instance.capacities.iter().map(|capacity| capacity.curve.slope(capacity.top / 2.0));
         let delays = instance.sources.iter().chain(&instance.consumers).flat_map(|party| party.delays.iter().copied());
         let lanes = instance.lanes.iter().flatten().map(|lane| lane.cost);
-        let rates = slopes.chain(delays).chain(lanes).chain(instance.costs.iter().copied());
+        let lots = instance.sources.iter().chain(&instance.consumers).flat_map(|party| &party.lots).map(|lot| lot.cost);
+        let arcs = instance.roads.tariffs.iter().flatten().copied();
+        let rates = slopes.chain(delays).chain(lanes).chain(lots).chain(arcs);
         let least = || rates.filter(|&rate| rate > 0.0).fold(f64::INFINITY, f64::min);
         Self { volume: scale_of(volume), price: scale_of(if paid > 0.0 { paid / instance.need() } else { least() }) }
     }
@@ -66,7 +69,7 @@ pub struct Limits<'a> {
     instance: &'a Instance<'a>,
     pub units: Units,
     /// By slot.
-    pub capacity_rows: Vec<Option<usize>>,
+    capacity_rows: Vec<Option<usize>>,
     pieces: Vec<Vec<Piece>>,
 }
 
@@ -79,8 +82,11 @@ impl<'a> Limits<'a> {
             let earlier = stock;
             let cost = instance.sources[source].delays[period];
             stock = cost.is_finite().then(|| program.variable(units.cost(cost), f64::INFINITY));
-            let terms = earlier.map(|it| (it, -1.0)).into_iter().chain(stock.map(|it| (it, 1.0))).collect();
-            program.row(Constraint::at_most(instance.output(source, period) / units.volume, terms));
+            let mut terms = Vec::from_iter(earlier.map(|it| (it, -1.0)).into_iter().chain(stock.map(|it| (it, 1.0))));
+            for (cost, amount) in instance.dear_output(source, period) {
+                terms.push((program.variable(units.cost(cost), amount / units.volume), -1.0));
+            }
+            program.row(Constraint::at_most(instance.cheap_output(source, period) / units.volume, terms));
         }
         for (resource, _) in instance.resource_slots() {
             limits.add_capacity(&instance.capacities[resource], &mut program);
@@ -88,7 +94,7 @@ impl<'a> Limits<'a> {
         (limits, program)
     }
 
-    fn add_capacity(&mut self, &Capacity { top, ref curve, is_priced }: &Capacity, program: &mut Program) {
+    fn add_capacity(&mut self, &Capacity { top, ref curve, is_priced, .. }: &Capacity, program: &mut Program) {
         let mut pieces = Vec::new();
         if is_priced && !curve.is_free() {
             let mut knots: Vec<f64> = curve.corners().filter(|&corner| corner < top).chain([0.0, top]).collect();
@@ -103,6 +109,11 @@ impl<'a> Limits<'a> {
         let row = Constraint::at_most(free_room, pieces.iter().map(|piece| (piece.variable, -1.0)).collect());
         self.capacity_rows.push(is_priced.then(|| program.row(row)));
         self.pieces.push(pieces);
+    }
+
+    /// The rows of those among some resources that are priced.
+    pub fn rows_of(&self, resources: impl Iterator<Item = ResourceId>, period: usize) -> impl Iterator<Item = usize> {
+        resources.filter_map(move |resource| self.capacity_rows[self.instance.slot(resource.index(), period)])
     }
 
     pub fn prices(&self, duals: &[f64]) -> Prices {

@@ -1,14 +1,15 @@
-//! The restricted master: the best mix of the schedules so far. An order may go short at a penalty until one is a plan.
+//! The restricted master: the best mix of the schedules so far. Until one is a plan, any order may go short at a
+//! penalty of the master's own. Going short at the scenario's penalty is a schedule like any other.
 
 use super::instance::Instance;
 use super::limits::{Limits, Units};
 use super::prices::Prices;
 use super::pricing::{Quotes, Schedule};
-use super::shipment::{Shipment, merged};
+use super::shipment::{Deliveries, Shipment};
 use super::tolerances::{LEAST_PART, SOLVER};
 use crate::models::Halt;
 use crate::models::general::require_optimal;
-use crate::optim::restricted::{Keyed, Options, RestrictedLp};
+use crate::optim::restricted::{Keyed, Options, RestrictedLp, Simplex};
 use crate::optim::{Constraint, Stop, Variable};
 use std::ops::Range;
 
@@ -39,7 +40,8 @@ impl<'a> Master<'a> {
             let shortage = program.variable(units.cost(penalty), f64::INFINITY);
             program.row(Constraint::equal(order.volume / units.volume, vec![(shortage, 1.0)]));
         }
-        let mut lp = RestrictedLp::new(Options::default());
+        // New schedules leave the mix feasible, and the dual method would take thousands of steps to get back to it.
+        let mut lp = RestrictedLp::new(Options { simplex: Simplex::Either, ..Options::default() });
         for (position, variable) in program.variables.into_iter().enumerate() {
             lp.add_column(Column::Other(position), variable, Vec::new());
         }
@@ -61,7 +63,7 @@ impl<'a> Master<'a> {
 
     /// For one unit of the order.
     fn cost(&self, schedule: &Schedule) -> f64 {
-        self.limits.units.cost(schedule.cost(self.instance) / self.instance.orders[schedule.order].volume)
+        self.limits.units.cost(schedule.unit_cost(self.instance))
     }
 
     fn terms(&self, schedule: &Schedule) -> Vec<(usize, f64)> {
@@ -69,8 +71,8 @@ impl<'a> Master<'a> {
         let mut terms = vec![(self.first_order + schedule.order, 1.0)];
         for Shipment { haul, volume } in &schedule.shipments {
             let share = volume / instance.orders[schedule.order].volume;
-            let links = haul.slots(instance).filter_map(|slot| self.limits.capacity_rows[slot]);
-            terms.extend(links.chain([instance.slot(haul.source, haul.period)]).map(|row| (row, share)));
+            let loaded = self.limits.rows_of(haul.resources(instance), haul.period);
+            terms.extend(loaded.chain([instance.slot(haul.source, haul.period)]).map(|row| (row, share)));
         }
         terms
     }
@@ -145,7 +147,7 @@ impl<'a> Master<'a> {
     }
 
     /// The mix as a plan that fills every order exactly, unless it is short.
-    pub fn shipments(&self) -> Option<Vec<Shipment>> {
+    pub fn deliveries(&self) -> Option<Deliveries> {
         let mut filled = vec![0.0; self.instance.orders.len()];
         for (schedule, volume) in self.mix() {
             filled[schedule.order] += volume;
@@ -153,7 +155,7 @@ impl<'a> Master<'a> {
         if self.is_short() || filled.contains(&0.0) {
             return None;
         }
-        let parts = self.mix().flat_map(|(schedule, volume)| schedule.part(volume / filled[schedule.order]));
-        Some(merged(parts.collect()))
+        let parts = self.mix().map(|(schedule, volume)| (schedule, volume / filled[schedule.order]));
+        Some(Deliveries::of(self.instance, parts))
     }
 }

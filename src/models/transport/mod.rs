@@ -1,30 +1,36 @@
 //! Products from their sources to their consumers, over shared links or lanes, in one period or several.
 //!
 //! A multicommodity flow with convex link costs, in path form. An order is a consumer's need in one period, or in all
-//! if its suppliers must be stable, and a schedule `s` is one way for one source to fill it:
+//! if its suppliers must be stable, and a schedule `s` is one way for one source to fill it, or its going short:
 //!
 //! ```text
-//! minimise    Σ cost_s · x_s + Σ stock cost · stock + Σ surcharge(load)
-//! subject to  Σ x_s = volume                             for each order
-//!             sent + stock − earlier stock ≤ output      for each source and period   (dual: the price of goods)
-//!             load ≤ capacity                            for each resource and period (dual: the toll)
+//! minimise    Σ cost_s · x_s + Σ cost of making · made + Σ stock cost · stock + Σ surcharge(load)
+//! subject to  Σ x_s = volume                          for each order
+//!             sent + stock − earlier stock ≤ made     for each source and period   (dual: the price of goods)
+//!             load ≤ capacity                         for each resource and period (dual: the toll)
 //! ```
 //!
-//! Relaxing the last two leaves shortest paths, which give the best schedules and a Lagrangian bound.
+//! A resource is a link, a node with a throughput or a lane with a capacity. No lot is made beyond its amount.
+//!
+//! Relaxing the last two rows leaves shortest paths, which give the best schedules and a Lagrangian bound.
 //!
 //! The models are from V. S. Mikhalevich, V. A. Trubin and N. Z. Shor, *Optimization Problems of Production-Transport
 //! Planning*, 1986, chapter 3, sections 2, 3 and 4.3.
 
 mod bounds;
+mod charges;
 mod curve;
 pub(super) mod description;
 mod direct;
+mod dual;
+mod flow;
 mod generation;
 mod greedy;
 mod instance;
-mod level;
 mod limits;
+mod making;
 mod master;
+mod multipliers;
 mod prices;
 mod pricing;
 mod results;
@@ -33,13 +39,14 @@ mod shortfall;
 #[cfg(test)]
 mod tests;
 mod tolerances;
+mod totals;
 pub(super) mod words;
 
 use super::general::{OVERTIME_FOR_A_PLAN, too_far_apart};
 use super::room::Room;
 use super::{Halt, Monitor, infeasibility};
 use crate::optim::{Program, Stop};
-use crate::plan::solution::transport::{Bill, Decision, Infeasibility, SideResults, Solution};
+use crate::plan::solution::transport::{Bill, Infeasibility, SideResults, Solution};
 use crate::plan::{self, Plan, Run};
 use crate::scenario::{Method, Scenario};
 use bounds::Bounds;
@@ -49,7 +56,8 @@ use limits::Units;
 use master::Master;
 use prices::Prices;
 use pricing::Quotes;
-use shipment::Totals;
+use shipment::Deliveries;
+use totals::Totals;
 
 /// A unit of shortage is first charged so many times the dearest order's cost.
 const PENALTY: f64 = 10.0;
@@ -102,7 +110,7 @@ fn present(scenario: &Scenario, plan: &mut Plan) {
 
 impl Solved {
     fn into_plan(self, instance: &Instance) -> Plan {
-        let lines = shipment::lines_of(instance, &self.bill);
+        let lines = totals::lines_of(instance, &self.bill);
         Plan {
             objective: Some(self.bill.total()),
             bound: Some(self.bound),
@@ -121,13 +129,14 @@ fn solve_instance(instance: &Instance, monitor: &mut Monitor<'_>) -> Result<Resu
         Err(halt) if bounds.has_plan() => bounds.best.monitor.note_error(&halt),
         Err(halt) => return Err(halt),
     }
-    bounds.lower_prices()?;
+    bounds.settle_prices()?;
     let bound = bounds.proof()?.bound;
     let certificate = bounds.proof()?.prices.certificate(instance);
-    let shipments = bounds.best.best().ok_or_else(too_far_apart)?;
-    let decision = Decision { shipments: shipments.iter().map(|shipment| shipment.by_rows(instance)).collect() };
+    let deliveries = bounds.best.best().ok_or_else(too_far_apart)?;
+    let totals = Totals::new(instance, deliveries);
+    let decision = deliveries.decision(instance, &totals);
     let solution = Solution { decision, certificate, side_results: SideResults::default() };
-    Ok(Ok(Solved { solution, bill: Totals::new(instance, shipments).bill(instance), bound }))
+    Ok(Ok(Solved { solution, bill: totals.bill(instance), bound }))
 }
 
 fn run(bounds: &mut Bounds) -> Result<Ending, Halt> {
@@ -135,7 +144,7 @@ fn run(bounds: &mut Bounds) -> Result<Ending, Halt> {
     let overtime = bounds.best.stop().with_overtime(OVERTIME_FOR_A_PLAN);
     let quotes = bounds.quote(&Prices::none(instance));
     if instance.orders.is_empty() {
-        bounds.offer(Vec::new());
+        bounds.offer(Deliveries::default());
         return Ok(Ending::Finished);
     } else if quotes.unreached().is_some() {
         return shortfall::confirm(instance, &overtime);
@@ -159,17 +168,17 @@ fn optimise(bounds: &mut Bounds, quotes: Quotes, units: Units, dearest: f64) -> 
         return direct::solve(bounds, units);
     }
     let mut master = Master::new(instance, units, PENALTY * dearest);
-    master.add(quotes.schedules());
-    match method {
-        Method::Level => level::solve(bounds, &mut master, dearest),
-        _ => generation::solve(bounds, &mut master, units.price),
+    if !method.climbs_a_dual(&instance.scenario.settings) {
+        return generation::solve(bounds, &mut master, quotes, units.price);
     }
+    master.add(quotes.schedules());
+    dual::solve(bounds, &mut master, units.price)
 }
 
 /// Offers the greedy plan. Where limits are too tight for that, seeks any plan at all for as long as overtime lasts.
 fn fall_back(bounds: &mut Bounds, greedy: Greedy, overtime: &Stop) -> Result<Ending, Halt> {
-    match greedy.shipments() {
-        Some(shipments) => bounds.offer(shipments),
+    match greedy.deliveries(bounds.instance) {
+        Some(deliveries) => bounds.offer(deliveries),
         None if !bounds.has_plan() => return shortfall::any_plan(bounds, greedy.schedules(), overtime),
         None => {}
     }

@@ -1,4 +1,4 @@
-//! The pricing subproblem: the cheapest way to fill each order when links charge tolls and sources charge prices.
+//! The pricing subproblem: the cheapest way to fill each order when resources charge tolls and sources charge prices.
 
 use super::instance::{Instance, Lane, Order};
 use super::prices::Prices;
@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use std::hash::{Hash, Hasher};
 
 /// One source fills all of an order: it catches up with what is owed in one period, and is on time from then on.
+/// With no shipments, all of the order goes short.
 #[derive(Clone, Debug)]
 pub struct Schedule {
     pub order: usize,
@@ -21,15 +22,21 @@ struct Quote {
     schedule: Schedule,
 }
 
-/// One for each order that some source can reach.
+/// One for each order that some source can reach, or that may go short.
 pub struct Quotes(Vec<Option<Quote>>);
 
 impl Quotes {
     pub fn new(instance: &Instance, prices: &Prices) -> Self {
-        let lengths = (0..instance.periods).map(|period| prices.lengths(instance, period)).collect();
-        let market = Market { instance, prices, lengths };
+        let tolls = (0..instance.periods).map(|period| prices.arc_tolls(instance, period)).collect();
+        let market = Market { instance, prices, tolls };
         let of_product = |product| if instance.is_stable { market.stable(product) } else { market.free(product) };
-        Self((0..instance.products.len()).into_par_iter().flat_map_iter(of_product).collect())
+        let mut quotes: Vec<_> = (0..instance.products.len()).into_par_iter().flat_map_iter(of_product).collect();
+        for (number, (order, quote)) in instance.orders.iter().zip(&mut quotes).enumerate() {
+            if order.penalty < quote.as_ref().map_or(f64::INFINITY, |quote| quote.unit_cost) {
+                *quote = Some(Quote { unit_cost: order.penalty, schedule: Schedule::going_short(number) });
+            }
+        }
+        Self(quotes)
     }
 
     /// For each order. Infinite if it has no quote.
@@ -66,6 +73,10 @@ impl Hash for Schedule {
 }
 
 impl Schedule {
+    pub fn going_short(order: usize) -> Self {
+        Self { order, shipments: Vec::new() }
+    }
+
     fn hauls(&self) -> impl Iterator<Item = &Haul> {
         self.shipments.iter().map(|shipment| &shipment.haul)
     }
@@ -75,12 +86,13 @@ impl Schedule {
         self.shipments.iter().map(move |it| Shipment { haul: it.haul.clone(), volume: share * it.volume })
     }
 
-    /// Carriage and backlog, without tolls and prices.
-    pub fn cost(&self, instance: &Instance) -> f64 {
-        let carriage: f64 = self.shipments.iter().map(|it| it.volume * it.haul.unit_cost(instance)).sum();
-        let start = self.shipments[0].haul.period;
-        carriage
-            + starts(instance, &instance.orders[self.order]).find(|it| it.period == start).map_or(0.0, |it| it.backlog)
+    /// For a unit of its order, without tolls and prices.
+    pub fn unit_cost(&self, instance: &Instance) -> f64 {
+        let order = &instance.orders[self.order];
+        let Some(first) = self.hauls().next() else { return order.penalty };
+        let hauling: f64 = self.shipments.iter().map(|it| it.volume * it.haul.unit_cost(instance)).sum();
+        let backlog = starts(instance, order).find(|it| it.period == first.period).map_or(0.0, |it| it.backlog);
+        instance.sources[first.source].least_cost + (hauling + backlog) / order.volume
     }
 }
 
@@ -97,7 +109,7 @@ fn starts(instance: &Instance, order: &Order) -> impl Iterator<Item = Start> {
     let mut owed = 0.0;
     let mut backlog = 0.0;
     let all = (order.periods.start..instance.periods).map(move |period| {
-        owed += if order.periods.contains(&period) { party.amounts[period] } else { 0.0 };
+        owed += instance.due(order, period);
         let start = Start { period, owed, backlog };
         backlog += if owed > 0.0 { owed * party.delays[period] } else { 0.0 };
         start
@@ -108,13 +120,27 @@ fn starts(instance: &Instance, order: &Order) -> impl Iterator<Item = Start> {
 struct Market<'a> {
     instance: &'a Instance<'a>,
     prices: &'a Prices,
-    /// Each arc's cost and toll, in each period.
-    lengths: Vec<ArcVec<f64>>,
+    /// On each arc, in each period.
+    tolls: Vec<ArcVec<f64>>,
 }
 
 impl Market<'_> {
+    /// What a unit costs as it sets out.
     fn price(&self, source: usize, period: usize) -> f64 {
-        self.prices.goods[self.instance.slot(source, period)]
+        let instance = self.instance;
+        let toll = self.prices.toll(instance, instance.gate_of(source), period);
+        instance.sources[source].least_cost + self.prices.goods[instance.slot(source, period)] + toll
+    }
+
+    /// Each arc's cost and tolls.
+    fn lengths(&self, product: usize, period: usize) -> ArcVec<f64> {
+        let costs = self.instance.roads.costs(product, period);
+        costs.iter().zip(&self.tolls[period]).map(|(cost, toll)| cost + toll).collect()
+    }
+
+    /// The same of a lane.
+    fn length_of(&self, lane: &Lane, consumer: usize, period: usize) -> f64 {
+        lane.cost + self.prices.toll(self.instance, self.instance.resources_on_lane(lane, consumer), period)
     }
 
     fn orders_of(&self, product: usize) -> std::ops::Range<usize> {
@@ -126,22 +152,32 @@ impl Market<'_> {
     /// The cheapest haul to each consumer of a product in a period, after its cost. One tree serves all sources.
     fn cheapest(&self, product: usize, period: usize) -> Vec<Option<(f64, Haul)>> {
         let instance = self.instance;
-        let graph = &instance.network.graph;
+        let roads = &instance.roads;
+        let lengths = self.lengths(product, period);
         let product = &instance.products[product];
+        let prices = Vec::from_iter(product.sources.clone().map(|source| self.price(source, period)));
+        let price = |source: usize| prices[source - product.sources.start];
         let sources = product.sources_by_node.iter().filter(|_| instance.has_links());
-        let starts = sources.map(|&(node, source)| (node, self.price(source, period)));
+        let starts = sources.flat_map(|&(node, source)| roads.departures(node).map(move |node| (node, price(source))));
         let mut tree = ShortestPaths::default();
-        tree.grow_from_many(graph, starts, &self.lengths[period]);
+        tree.grow_from_many(&roads.graph, starts, &lengths);
         let to = |consumer: usize| {
             let node = instance.consumers[consumer].node;
-            let by_links = tree.distance(node);
-            let delivered = |lane: &Lane| (lane.cost + self.price(lane.source, period), lane.source);
-            let by_lane = instance.lanes[consumer].iter().map(delivered).min_by(|a, b| a.0.total_cmp(&b.0));
-            if let Some((cost, source)) = by_lane.filter(|&(cost, _)| cost < by_links) {
-                return Some((cost, Haul { period, source, consumer, path: None }));
+            let by_links = tree.distance(roads.arrival(node));
+            let mut by_lane = None;
+            let mut least = by_links;
+            // Tolls only add, so most lanes are out before theirs are looked up.
+            for lane in &instance.lanes[consumer] {
+                if price(lane.source) + lane.cost < least {
+                    let cost = price(lane.source) + self.length_of(lane, consumer, period);
+                    (least, by_lane) = if cost < least { (cost, Some(lane.source)) } else { (least, by_lane) };
+                }
             }
-            let mut path = Vec::new();
-            let source = product.source_at(tree.trace(graph, node, &mut path)).filter(|_| by_links.is_finite())?;
+            if let Some(source) = by_lane {
+                return Some((least, Haul { period, source, consumer, path: None }));
+            }
+            let (start, path) = roads.trace(&tree, node);
+            let source = product.source_at(start).filter(|_| by_links.is_finite())?;
             Some((by_links, Haul { period, source, consumer, path: Some(path) }))
         };
         product.consumers.clone().map(to).collect()
@@ -172,9 +208,11 @@ impl Market<'_> {
         let orders = self.orders_of(product);
         let mut quotes: Vec<Option<Quote>> = vec![None; orders.len()];
         let mut trees = vec![ShortestPaths::default(); if instance.has_links() { instance.periods } else { 0 }];
+        let lengths = Vec::from_iter((0..trees.len()).map(|period| self.lengths(product, period)));
         for source in instance.products[product].sources.clone() {
-            for (tree, lengths) in trees.iter_mut().zip(&self.lengths) {
-                tree.grow(&instance.network.graph, instance.sources[source].node, lengths);
+            for (tree, lengths) in trees.iter_mut().zip(&lengths) {
+                let starts = instance.roads.departures(instance.sources[source].node).map(|node| (node, 0.0));
+                tree.grow_from_many(&instance.roads.graph, starts, lengths);
             }
             for (number, best) in orders.clone().zip(&mut quotes) {
                 let to_beat = best.as_ref().map_or(f64::INFINITY, |best| best.unit_cost);
@@ -192,9 +230,11 @@ impl Market<'_> {
         let order = &instance.orders[number];
         let consumer = order.consumer;
         let party = &instance.consumers[consumer];
-        let lane = instance.lane_cost(source, consumer);
-        let by_links = |period: usize| trees.get(period).map_or(f64::INFINITY, |tree| tree.distance(party.node));
-        let delivered = |period: usize| self.price(source, period) + lane.min(by_links(period));
+        let lane = instance.lane(source, consumer);
+        let by_lane = |period: usize| lane.map_or(f64::INFINITY, |lane| self.length_of(lane, consumer, period));
+        let arrival = instance.roads.arrival(party.node);
+        let by_links = |period: usize| trees.get(period).map_or(f64::INFINITY, |tree| tree.distance(arrival));
+        let delivered = |period: usize| self.price(source, period) + by_lane(period).min(by_links(period));
         if delivered(0).is_infinite() {
             return None;
         }
@@ -205,11 +245,8 @@ impl Market<'_> {
         });
         let (cost, start) = choices.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 < to_beat)?;
         let ship = |period: usize| {
-            let path = (by_links(period) <= lane).then(|| {
-                let mut path = Vec::new();
-                trees[period].trace(&instance.network.graph, party.node, &mut path);
-                path
-            });
+            let is_by_links = by_links(period) <= by_lane(period);
+            let path = is_by_links.then(|| instance.roads.trace(&trees[period], party.node).1);
             let volume = if period == start.period { start.owed } else { party.amounts[period] };
             Shipment { haul: Haul { period, source, consumer, path }, volume }
         };

@@ -1,10 +1,11 @@
-//! A plan as a list of shipments, and all that follows from them.
+//! A plan as a list of shipments and shortages.
 
-use super::instance::{Instance, Party};
-use super::tolerances::SUM_OF_SHIPMENTS;
+use super::instance::{Instance, Lane, Lot};
+use super::pricing::Schedule;
+use super::totals::Totals;
 use crate::graph::{ArcId, NodeId};
-use crate::models::network::Path;
-use crate::plan::solution::transport::{self as stated, Bill};
+use crate::models::network::{Path, ResourceId};
+use crate::plan::solution::transport::{self as stated, Portion};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -22,26 +23,64 @@ pub struct Shipment {
     pub volume: f64,
 }
 
+#[derive(Default)]
+pub struct Deliveries {
+    pub shipments: Vec<Shipment>,
+    /// The share of each order that goes short.
+    pub short: Vec<f64>,
+}
+
 impl Haul {
     pub fn arcs(&self) -> &[ArcId] {
         self.path.as_deref().unwrap_or_default()
     }
 
-    /// Those of the resources that it loads.
+    fn lane<'i>(&self, instance: &'i Instance) -> Option<&'i Lane> {
+        if self.path.is_some() { None } else { instance.lane(self.source, self.consumer) }
+    }
+
+    /// Those that it loads.
+    pub fn resources(&self, instance: &Instance) -> impl Iterator<Item = ResourceId> {
+        let by_lane = self.lane(instance).into_iter().flat_map(|lane| instance.resources_on_lane(lane, self.consumer));
+        let by_links = self.arcs().iter().flat_map(|&arc| instance.resources_on(arc));
+        instance.gate_of(self.source).into_iter().chain(by_lane).chain(by_links)
+    }
+
+    /// Their slots.
     pub fn slots(&self, instance: &Instance) -> impl Iterator<Item = usize> {
-        self.arcs().iter().map(|&arc| instance.slot_of_arc(arc, self.period))
+        self.resources(instance).map(|resource| instance.slot(resource.index(), self.period))
+    }
+
+    /// The nodes at which it both arrives and leaves by links.
+    pub fn transits(&self, instance: &Instance) -> impl Iterator<Item = NodeId> {
+        self.arcs().iter().skip(1).map(|&arc| instance.network.graph.tail(arc))
+    }
+
+    /// What a unit pays on each of its links.
+    pub fn flow_costs(&self, instance: &Instance) -> impl Iterator<Item = (ArcId, f64)> {
+        let costs = instance.roads.costs(instance.sources[self.source].product, self.period);
+        self.arcs().iter().map(move |&arc| (arc, costs[arc]))
+    }
+
+    /// What a unit pays for its lane or its links.
+    pub fn carriage(&self, instance: &Instance) -> f64 {
+        match self.path {
+            Some(_) => self.flow_costs(instance).fold(0.0, |sum, (_, cost)| sum + cost),
+            None => self.lane(instance).map_or(f64::INFINITY, |lane| lane.cost),
+        }
+    }
+
+    pub fn transit_cost(&self, instance: &Instance) -> f64 {
+        self.transits(instance).fold(0.0, |sum, node| sum + instance.roads.transit_costs[node])
     }
 
     pub fn unit_cost(&self, instance: &Instance) -> f64 {
-        match self.path {
-            Some(_) => self.arcs().iter().fold(0.0, |sum, &arc| sum + instance.costs[arc]),
-            None => instance.lane_cost(self.source, self.consumer),
-        }
+        self.carriage(instance) + self.transit_cost(instance)
     }
 }
 
 impl Shipment {
-    pub fn by_rows(&self, instance: &Instance) -> stated::Shipment {
+    fn by_rows(&self, instance: &Instance) -> stated::Shipment {
         let source = &instance.sources[self.haul.source];
         stated::Shipment {
             product: instance.product_name(source).clone(),
@@ -54,8 +93,51 @@ impl Shipment {
     }
 }
 
-/// The way back from a sound decision.
-pub fn shipments_of(instance: &Instance, decision: &stated::Decision) -> Vec<Shipment> {
+impl Deliveries {
+    /// From schedules, each with the share of its order that it fills.
+    pub fn of<'s>(instance: &Instance, parts: impl Iterator<Item = (&'s Schedule, f64)>) -> Self {
+        let mut shipments = Vec::new();
+        let mut short = vec![0.0; instance.orders.len()];
+        for (schedule, share) in parts {
+            shipments.extend(schedule.part(share));
+            short[schedule.order] += if schedule.shipments.is_empty() { share } else { 0.0 };
+        }
+        Self { shipments: merged(shipments), short }
+    }
+
+    /// The way back from a sound decision.
+    pub fn stated_in(instance: &Instance, decision: &stated::Decision) -> Self {
+        let stated: FxHashMap<_, _> = decision.short.iter().map(|it| ((it.row, it.period), it.volume)).collect();
+        let short = instance.orders.iter().map(|order| {
+            let lots = &instance.consumers[order.consumer].lots[order.lots.clone()];
+            lots.iter().filter_map(|lot| stated.get(&(lot.row, lot.period))).fold(0.0, |sum, it| sum + it)
+                / order.volume
+        });
+        Self { shipments: shipments_of(instance, decision), short: short.collect() }
+    }
+
+    pub fn decision(&self, instance: &Instance, totals: &Totals) -> stated::Decision {
+        let made = totals.made(instance).map(|(_, lot, volume)| Portion { row: lot.row, period: lot.period, volume });
+        let short =
+            self.shortages(instance).map(|(_, lot, volume)| Portion { row: lot.row, period: lot.period, volume });
+        stated::Decision {
+            shipments: self.shipments.iter().map(|shipment| shipment.by_rows(instance)).collect(),
+            made: made.collect(),
+            short: short.collect(),
+        }
+    }
+
+    /// Each lot that goes short, after its consumer and with the volume that it lacks.
+    pub fn shortages(&self, instance: &Instance) -> impl Iterator<Item = (usize, Lot, f64)> {
+        let orders = instance.orders.iter().zip(&self.short).filter(|(_, share)| **share > 0.0);
+        orders.flat_map(|(order, &share)| {
+            let lots = &instance.consumers[order.consumer].lots[order.lots.clone()];
+            lots.iter().map(move |&lot| (order.consumer, lot, share * lot.amount))
+        })
+    }
+}
+
+fn shipments_of(instance: &Instance, decision: &stated::Decision) -> Vec<Shipment> {
     let consumers = instance.consumers.iter().enumerate();
     let consumers: FxHashMap<_, _> = consumers.map(|(position, it)| ((it.product, it.node), position)).collect();
     let shipment = |stated: &stated::Shipment| {
@@ -78,85 +160,4 @@ pub fn merged(mut shipments: Vec<Shipment>) -> Vec<Shipment> {
     let joined =
         |run: &[Shipment]| Shipment { haul: run[0].haul.clone(), volume: run.iter().map(|it| it.volume).sum() };
     shipments.chunk_by(|one, other| one.haul == other.haul).map(joined).collect()
-}
-
-/// What shipments add up to, by slot.
-pub struct Totals {
-    pub loads: Vec<f64>,
-    pub sent: Vec<f64>,
-    pub received: Vec<f64>,
-    pub carriage: f64,
-}
-
-impl Totals {
-    pub fn new<'s>(instance: &Instance, shipments: impl IntoIterator<Item = &'s Shipment>) -> Self {
-        let counts = [instance.capacities.len(), instance.sources.len(), instance.consumers.len()];
-        let [mut loads, mut sent, mut received] = counts.map(|count| vec![0.0; count * instance.periods]);
-        let mut carriage = 0.0;
-        for Shipment { haul, volume } in shipments {
-            for slot in haul.slots(instance) {
-                loads[slot] += volume;
-            }
-            sent[instance.slot(haul.source, haul.period)] += volume;
-            received[instance.slot(haul.consumer, haul.period)] += volume;
-            carriage += volume * haul.unit_cost(instance);
-        }
-        Self { loads, sent, received, carriage }
-    }
-
-    /// The least that each source must hold at the end of each period, by making all as late as it can.
-    pub fn stock(&self, instance: &Instance) -> Vec<f64> {
-        let mut stock = vec![0.0; self.sent.len()];
-        for (source, period) in instance.source_slots() {
-            let party = &instance.sources[source];
-            let later = instance.periods - 1 - period;
-            let slot = instance.slot(source, later);
-            if later > 0 && party.delays[later - 1].is_finite() {
-                let short = self.sent[slot] + stock[slot] - party.amounts[later];
-                stock[slot - 1] = if short > SUM_OF_SHIPMENTS * party.amounts[later] { short } else { 0.0 };
-            }
-        }
-        stock
-    }
-
-    pub fn backlog(&self, instance: &Instance) -> Vec<f64> {
-        let mut backlog = Vec::with_capacity(self.received.len());
-        for (party, received) in instance.consumers.iter().zip(self.received.chunks(instance.periods)) {
-            let noise = SUM_OF_SHIPMENTS * party.total();
-            let mut owed = 0.0;
-            for (period, received) in received.iter().enumerate() {
-                owed += party.amounts[period] - received;
-                backlog.push(if owed > noise && party.delays[period].is_finite() { owed } else { 0.0 });
-            }
-        }
-        backlog
-    }
-
-    pub fn bill(&self, instance: &Instance) -> Bill {
-        let loads = instance.resource_slots().zip(&self.loads);
-        let surcharges = loads.map(|((resource, _), &load)| instance.capacities[resource].curve.charge(load));
-        let cost_of = |amounts: Vec<f64>, parties: &[Party]| {
-            let priced = amounts.into_iter().zip(parties.iter().flat_map(|party| &party.delays));
-            priced.filter(|&(amount, _)| amount > 0.0).fold(0.0, |sum, (amount, cost)| sum + amount * cost)
-        };
-        Bill {
-            carriage: self.carriage,
-            surcharges: surcharges.fold(0.0, |sum, charge| sum + charge),
-            stock: cost_of(self.stock(instance), &instance.sources),
-            backlog: cost_of(self.backlog(instance), &instance.consumers),
-        }
-    }
-}
-
-/// The cost lines that the scenario can have.
-pub fn lines_of(instance: &Instance, bill: &Bill) -> Vec<(&'static str, f64)> {
-    let [carriage, surcharges, stock, backlog] = bill.lines();
-    let mut lines = vec![carriage];
-    if !instance.scenario.surcharges.is_empty() {
-        lines.push(surcharges);
-    }
-    if instance.periods > 1 {
-        lines.extend([stock, backlog]);
-    }
-    lines
 }

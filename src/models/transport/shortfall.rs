@@ -9,7 +9,7 @@ use super::limits::Units;
 use super::master::Master;
 use super::prices::Prices;
 use super::pricing::{Quotes, Schedule};
-use super::shipment::Shipment;
+use super::shipment::Deliveries;
 use super::tolerances::{DUST, SHORTFALL_GAP};
 use crate::models::Halt;
 use crate::models::general::{go_on, too_far_apart};
@@ -18,7 +18,7 @@ use crate::plan::solution::transport::{Cause, Infeasibility, Shortage};
 
 enum PhaseOne {
     /// Schedules that fill every order, and a plan that is made of them.
-    Feasible { schedules: Vec<Schedule>, shipments: Option<Vec<Shipment>> },
+    Feasible { schedules: Vec<Schedule>, deliveries: Option<Deliveries> },
     /// As yet it blames the limits.
     Infeasible(Infeasibility),
 }
@@ -39,8 +39,8 @@ pub fn settle(bounds: &Bounds, master: &mut Master) -> Result<Option<Infeasibili
 /// Offers a plan, whatever it costs, or says why there is none.
 pub fn any_plan(bounds: &mut Bounds, start: Vec<Schedule>, stop: &Stop) -> Result<Ending, Halt> {
     match examine(bounds.instance, start, stop)? {
-        PhaseOne::Feasible { shipments, .. } => {
-            bounds.offer(shipments.ok_or(Halt::Stopped)?);
+        PhaseOne::Feasible { deliveries, .. } => {
+            bounds.offer(deliveries.ok_or(Halt::Stopped)?);
             Ok(Ending::Finished)
         }
         PhaseOne::Infeasible(why) => Ok(Ending::Infeasible(with_cause(why, bounds.instance, stop))),
@@ -63,7 +63,7 @@ fn examine(instance: &Instance, start: Vec<Schedule>, stop: &Stop) -> Result<Pha
     loop {
         let prices = master.solve(stop)?;
         if !master.is_short() {
-            return Ok(PhaseOne::Feasible { schedules: master.schedules_in_use(), shipments: master.shipments() });
+            return Ok(PhaseOne::Feasible { schedules: master.schedules_in_use(), deliveries: master.deliveries() });
         }
         let quotes = Quotes::new(free, &prices);
         let least = prices.bound(free, quotes.unit_costs().map(|cost| cost.min(1.0)));
@@ -75,7 +75,7 @@ fn examine(instance: &Instance, start: Vec<Schedule>, stop: &Stop) -> Result<Pha
             volume: least.min(short),
             shortages: shortages(instance, &master),
             cause: Cause::Limits,
-            certificate: prices.certificate(instance),
+            certificate: prices.certificate(free),
         });
         return why.map(PhaseOne::Infeasible).ok_or_else(too_far_apart);
     }
@@ -102,7 +102,7 @@ fn with_cause(why: Infeasibility, instance: &Instance, stop: &Stop) -> Infeasibi
 
 fn too_little(instance: &Instance) -> Option<Cause> {
     let mut products = instance.products.iter();
-    let (name, _) = products.find(|(_, product)| product.supply < product.need * (1.0 - DUST))?;
+    let (name, _) = products.find(|(_, product)| product.supply < product.firm_need * (1.0 - DUST))?;
     Some(Cause::TooLittle { product: name.clone() })
 }
 

@@ -23,5 +23,3 @@ pub const LEAST_PART: f64 = 1e-13;
 pub const SHORTFALL_GAP: f64 = 1e-7;
 /// A piece of a curve is not cut nearer than this to its ends, where its slope would lose its digits.
 pub const FINEST_CUT: f64 = 1e-6;
-/// The level method ends when the prices move by less than this much of their box.
-pub const LEAST_MOVE: f64 = 1e-14;

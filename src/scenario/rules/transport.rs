@@ -1,15 +1,16 @@
 //! What the transport model asks of a scenario.
 
 use super::{Need, Rules};
-use crate::scenario::{Direction, Method, Name, Place, Problem, Scenario, Severity, TableId, some_of};
-use rustc_hash::FxHashSet;
+use crate::scenario::{Direction, Method, Name, Place, Problem, Scenario, Supply, TableId, some_of};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub const RULES: Rules = Rules {
     review,
     needs,
     lack,
     has_integers: |_| false,
-    methods: &[&[Method::Level]],
+    methods: &[Method::ON_A_DUAL],
+    dual_size,
     main_table: TableId::Supplies,
     ..super::capacity::RULES
 };
@@ -19,21 +20,34 @@ fn lack(scenario: &Scenario) -> Option<(TableId, &'static str)> {
     (!scenario.has_consumer()).then_some((TableId::Supplies, advice))
 }
 
-/// The level method has a variable for each price, and is slow with more than about this many.
-const COMFORTABLE_PRICES: usize = 300;
-/// It keeps a matrix with a row and a column for each.
-const MOST_PRICES: usize = 5000;
-
 impl Scenario {
     /// Otherwise transport plans one period, whatever the table of periods holds.
     pub fn supplies_have_periods(&self) -> bool {
         self.supplies.iter().any(|row| !row.period.is_empty())
     }
+
+    /// Whether transport has a node's throughput to keep to.
+    pub fn limits_terminals(&self) -> bool {
+        self.nodes.iter().any(|node| is_limit(node.throughput))
+    }
+
+    pub fn limits_lanes(&self) -> bool {
+        self.lanes.iter().any(|lane| is_limit(lane.capacity))
+    }
+}
+
+fn is_limit(most: Option<f64>) -> bool {
+    most.is_some_and(f64::is_finite)
 }
 
 fn review(scenario: &Scenario) -> Vec<Problem> {
-    let single = [too_many_prices, closed_links, free_carriage, idle_lanes, timeless].map(|rule| rule(scenario));
-    repeated_lanes(scenario).chain(single.into_iter().flatten()).chain(misplaced_costs(scenario)).collect()
+    let single = [uneven_penalties, closed_links, free_carriage, idle_lanes, idle_transit, timeless, partly_priced]
+        .map(|rule| rule(scenario));
+    repeated_lanes(scenario)
+        .chain(single.into_iter().flatten())
+        .chain(misplaced_costs(scenario))
+        .chain(misplaced_prices(scenario))
+        .collect()
 }
 
 fn repeated_lanes(scenario: &Scenario) -> impl Iterator<Item = Problem> {
@@ -59,7 +73,8 @@ fn closed_links(scenario: &Scenario) -> Option<Problem> {
 fn free_carriage(scenario: &Scenario) -> Option<Problem> {
     let are_free = !scenario.links.is_empty() && scenario.links.iter().all(|link| link.flow_cost == 0.0);
     let message = "no link has a flow cost, so carriage over them is free; enter some";
-    (are_free && scenario.surcharges.is_empty()).then(|| Problem::warning(Place::Table(TableId::Links), message))
+    (are_free && scenario.surcharges.is_empty() && scenario.link_costs.is_empty())
+        .then(|| Problem::warning(Place::Table(TableId::Links), message))
 }
 
 fn idle_lanes(scenario: &Scenario) -> Option<Problem> {
@@ -67,7 +82,7 @@ fn idle_lanes(scenario: &Scenario) -> Option<Problem> {
     scenario.lanes.iter().enumerate().find_map(|(row, lane)| {
         let (column, message) = if !lane.product.is_empty() && !products.contains(&lane.product) {
             ("product", format!("no row of supplies has the product \"{}\", so its lanes are not used", lane.product))
-        } else if lane.from == lane.to && lane.cost > 0.0 && !scenario.links.is_empty() {
+        } else if lane.from == lane.to && (lane.cost > 0.0 || is_limit(lane.capacity)) && !scenario.links.is_empty() {
             (
                 "cost",
                 format!(
@@ -106,21 +121,59 @@ fn misplaced_costs(scenario: &Scenario) -> Vec<Problem> {
         .collect()
 }
 
-fn too_many_prices(scenario: &Scenario) -> Option<Problem> {
-    (scenario.settings.method == Method::Level).then_some(())?;
+/// Unlike the costs of stock and backlog, these hold for their own row alone.
+fn misplaced_prices(scenario: &Scenario) -> impl Iterator<Item = Problem> {
+    let first = |column: &'static str, sign: &str, is_misplaced: fn(&Supply) -> bool| {
+        let row = scenario.supplies.iter().position(is_misplaced)?;
+        let message = format!("this cost is ignored, as it holds for its own row's amount, which is not {sign}");
+        Some(Problem::warning(Place::cell(TableId::Supplies, row, column), message))
+    };
+    let making = first("unit_cost", "a supply", |row| row.unit_cost > 0.0 && row.amount <= 0.0);
+    making.into_iter().chain(first("penalty", "a need", |row| row.penalty.is_some() && row.amount >= 0.0))
+}
+
+/// Among the rows on one side, the first that lacks what another of its product and node has, and that other.
+fn odd_one_out(scenario: &Scenario, sign: f64, has: fn(&Supply) -> bool) -> Option<(usize, &Supply)> {
+    let rows = || scenario.supplies.iter().enumerate().filter(|(_, row)| sign * row.amount > 0.0);
+    let having: FxHashMap<_, _> = rows().filter(|it| has(it.1)).map(|(_, it)| ((&it.product, &it.node), it)).collect();
+    rows().filter(|it| !has(it.1)).find_map(|(row, it)| Some((row, *having.get(&(&it.product, &it.node))?)))
+}
+
+fn partly_priced(scenario: &Scenario) -> Option<Problem> {
+    let (row, Supply { product, node, .. }) = odd_one_out(scenario, 1.0, |row| row.unit_cost > 0.0)?;
+    let message = format!(
+        "\"{node}\" makes this amount of \"{product}\" for nothing, though another of its rows has a cost; \
+         a cost of making holds for its own row alone"
+    );
+    Some(Problem::warning(Place::cell(TableId::Supplies, row, "unit_cost"), message))
+}
+
+fn uneven_penalties(scenario: &Scenario) -> Option<Problem> {
+    (scenario.settings.stable_suppliers && scenario.supplies_have_periods() && scenario.periods.len() > 1)
+        .then_some(())?;
+    let (row, Supply { product, node, .. }) = odd_one_out(scenario, -1.0, |row| row.penalty.is_some())?;
+    let message = format!(
+        "with stable suppliers a consumer goes short by the same share of all its needs, but only some needs of \
+         \"{node}\" for \"{product}\" have a penalty; give one to all or to none"
+    );
+    Some(Problem::error(Place::cell(TableId::Supplies, row, "penalty"), message))
+}
+
+fn idle_transit(scenario: &Scenario) -> Option<Problem> {
+    let row = scenario.nodes.iter().position(|node| node.transit_cost > 0.0).filter(|_| scenario.links.is_empty())?;
+    let message = "transit costs are not used, as only goods on links pass through a node, and there are no links";
+    Some(Problem::warning(Place::cell(TableId::Nodes, row, "transit_cost"), message))
+}
+
+fn dual_size(scenario: &Scenario) -> usize {
     let sources = scenario.supplies.iter().filter(|row| row.amount > 0.0).map(|row| (&row.product, &row.node));
     let charged: FxHashSet<&Name> = scenario.surcharges.iter().map(|row| &row.link).collect();
     let limited = scenario.links.iter().filter(|link| link.capacity.is_normal() || charged.contains(&link.name));
-    let tolls: usize = limited.map(|link| 1 + usize::from(link.direction == Direction::Duplex)).sum();
+    let of_links: usize = limited.map(|link| 1 + usize::from(link.direction == Direction::Duplex)).sum();
+    let others = scenario.nodes.iter().map(|node| node.throughput).chain(scenario.lanes.iter().map(|it| it.capacity));
+    let tolls = of_links + others.filter(|&most| is_limit(most)).count();
     let periods = if scenario.supplies_have_periods() { scenario.periods.len() } else { 1 };
-    let count = (sources.collect::<FxHashSet<_>>().len() + tolls) * periods;
-    let (severity, limit) = match count {
-        ..=COMFORTABLE_PRICES => return None,
-        _ if count <= MOST_PRICES => (Severity::Warning, format!("is slow beyond about {COMFORTABLE_PRICES}")),
-        _ => (Severity::Error, format!("takes at most {MOST_PRICES}")),
-    };
-    let message = format!("\"level\" {limit} tolls and prices, and here are {count}; choose the automatic method");
-    Some(Problem { severity, place: Place::Setting("method"), message })
+    (sources.collect::<FxHashSet<_>>().len() + tolls) * periods
 }
 
 fn needs(scenario: &Scenario) -> Vec<Need> {

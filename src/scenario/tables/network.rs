@@ -1,7 +1,7 @@
 //! The network, its traffic and what may happen to it.
 
 use super::{DEMAND, EXPANSION, FREIGHT, LINK, MODERNISE, NODE, PERIOD, TRANSPORT, TableId};
-use crate::scenario::operating::{FAILING_BY_PATTERN, LIMITED, OPERATED};
+use crate::scenario::operating::{FAILING_BY_PATTERN, LIMITED, LIMITING_NODES, OPERATED};
 use crate::scenario::proviso::*;
 use crate::scenario::record::record;
 use crate::scenario::value::choice;
@@ -65,7 +65,7 @@ record! {
         terminal: bool => Kind::Flag, "Whether it must stay connected. If none is marked, the demands' ends must, or with no demands every node.", only(&[Model::Topology]);
         handling_capacity: Option<f64> => Kind::LIMIT, "The loading and unloading work that it can do in an hour.", only(FREIGHT);
         handling_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of handling capacity.", unit(Unit::Money), only(FREIGHT), unless(&[HANDLES_ANY_AMOUNT]);
-        throughput: Option<f64> => Kind::LIMIT, "The most traffic that it can switch, with what starts and ends there. If empty, there is no limit.", unit(Unit::Volume), only(OPERATED), rule();
+        throughput: Option<f64> => Kind::LIMIT, "The most that it can switch or handle, with what starts and ends there. If empty, there is no limit.", unit(Unit::Volume), only(LIMITING_NODES), rule();
         throughput_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of throughput. If empty, it cannot grow.", unit(Unit::MoneyPerVolume), only(OPERATED), unless(&[SEEKS_UTILISATION, SWITCHES_ANY_AMOUNT]), rule();
         transit_cost: f64 => Kind::AMOUNT, "The cost of each unit that both arrives and leaves by links.", unit(Unit::MoneyPerVolume), only(TRANSPORT), addition();
     }

@@ -14,8 +14,8 @@ record! {
         period: Name => Kind::Reference(TableId::Periods), "The period of this amount. If empty, it holds in every period that is planned.", only(TRANSPORT);
         stock_cost: Option<f64> => Kind::AMOUNT, "What the source pays to keep a unit until the next period, from this period on. With none given, it keeps no stock.", unit(Unit::MoneyPerVolume), only(TRANSPORT);
         backlog_cost: Option<f64> => Kind::AMOUNT, "What it costs if the consumer waits until the next period for a unit, from this period on. With none given, it must be served on time.", unit(Unit::MoneyPerVolume), only(TRANSPORT);
-        unit_cost: f64 => Kind::AMOUNT, "At a source, the cost of making each unit that it sends.", unit(Unit::MoneyPerVolume), only(TRANSPORT), addition();
-        penalty: Option<f64> => Kind::AMOUNT, "At a consumer, the cost of each unit that it goes short. If empty, it may not.", unit(Unit::MoneyPerVolume), only(TRANSPORT), addition();
+        unit_cost: f64 => Kind::AMOUNT, "At a source, the cost of making each unit of this row's amount. Only what is sent is made.", unit(Unit::MoneyPerVolume), only(TRANSPORT), addition();
+        penalty: Option<f64> => Kind::AMOUNT, "At a consumer, the cost of each unit of this row's need that it goes short. If empty, it may not.", unit(Unit::MoneyPerVolume), only(TRANSPORT), addition();
     }
 }
 

@@ -1,22 +1,24 @@
 //! A transport plan as tables, overlays and charts.
 
 mod bottlenecks;
+mod parties;
 mod shortfall;
+mod terminals;
 
 pub use bottlenecks::{Bottleneck, bottlenecks};
 pub use shortfall::{of_shortfall, reason};
 
-use super::instance::{Instance, Party};
+use super::instance::Instance;
 use super::prices::Prices;
-use super::pricing::Quotes;
-use super::shipment::{Shipment, Totals, lines_of, shipments_of};
+use super::shipment::{Deliveries, Shipment};
+use super::totals::{Totals, lines_of};
 use crate::graph::LinkId;
 use crate::models::general::tidy;
 use crate::models::network::{Resource, ResourceId};
 use crate::models::reporting::{about_links, bars, money, node, plain, stops, volume};
 use crate::plan::solution::transport::{Bill, Solution};
 use crate::plan::{Accent, Figure, Findings, NodeFigures, Overlay, Plan, ResultColumn, ResultTable, Scale, Subject};
-use crate::scenario::{Name, Unit, Value};
+use crate::scenario::{Name, Unit};
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -26,9 +28,10 @@ const PARTIES: Accent = Accent::Parties {
 };
 
 pub fn of_solution(instance: &Instance, plan: &Plan, solution: &Solution) -> (Findings, Vec<Figure>) {
-    let shipments = &shipments_of(instance, &solution.decision);
+    let stated = &Deliveries::stated_in(instance, &solution.decision);
+    let shipments = &stated.shipments;
     let prices = &Prices::of(instance, &solution.certificate);
-    let view = View { instance, shipments, totals: Totals::new(instance, shipments), prices };
+    let view = View { instance, shipments, totals: Totals::new(instance, stated), prices };
     let mut findings = Findings { tables: vec![view.shipments()], ..Findings::default() };
     let deliveries = view.overlay("Who supplies whom", "shipments", "volume", true).drawn_as_lines("from", "to");
     if instance.has_links() {
@@ -38,13 +41,20 @@ pub fn of_solution(instance: &Instance, plan: &Plan, solution: &Solution) -> (Fi
     let deliveries = deliveries.with(PARTIES);
     findings.overlays.insert(0, if is_mostly_by_lane { deliveries } else { deliveries.yielding() });
     findings.tables.extend([view.sources(), view.consumers()]);
+    view.show_shortages(stated, &mut findings);
+    view.show_terminals(&mut findings);
+    view.show_lanes(&mut findings);
     findings.overlays.push(view.overlay("Delivered price", "consumers", "price", true));
     findings.overlays.push(view.overlay("Worth of more supply", "sources", "price", true));
     if instance.periods > 1 {
         view.show_periods(&mut findings);
     }
-    let mut figures =
-        vec![Figure::new("delivered", tidy(instance.need()), Unit::Volume, "All that the consumers get.")];
+    let short = view.totals.short.iter().fold(0.0, |sum, short| sum + short);
+    let delivered = if short > 0.0 { view.totals.received.iter().sum() } else { instance.need() };
+    let mut figures = vec![Figure::new("delivered", tidy(delivered), Unit::Volume, "All that the consumers get.")];
+    if instance.has_penalties() {
+        figures.push(Figure::new("short", tidy(short), Unit::Volume, "All that they go without, at their penalties."));
+    }
     if let Some(unrestricted) = &solution.side_results.unrestricted {
         compare(instance, plan, unrestricted, &mut findings, &mut figures);
     }
@@ -52,8 +62,8 @@ pub fn of_solution(instance: &Instance, plan: &Plan, solution: &Solution) -> (Fi
     (findings, figures)
 }
 
-pub fn preview(instance: &Instance, shipments: &[Shipment], prices: &Prices) -> Findings {
-    let view = View { instance, shipments, totals: Totals::new(instance, shipments), prices };
+pub fn preview(instance: &Instance, deliveries: &Deliveries, prices: &Prices) -> Findings {
+    let view = View { instance, shipments: &deliveries.shipments, totals: Totals::new(instance, deliveries), prices };
     let (table, overlay) = match instance.has_links() {
         true => (view.links(), Overlay::of_links("Flow", "load", Scale::Amount)),
         false => {
@@ -129,7 +139,7 @@ impl View<'_> {
         let table = self.with_product(table, |row| instance.sources[haul(row).source].product);
         let table = (self.with_period(table, |row| haul(row).period))
             .with(volume("volume", "How much is sent."), |row| tidy(self.shipments[row].volume))
-            .with(rate("unit_cost", "The cost of its lane, or the flow costs of its links."), |row| {
+            .with(rate("unit_cost", "The cost of its lane, or its flow and transit costs over the links."), |row| {
                 tidy(haul(row).unit_cost(instance))
             });
         let route = ResultColumn::naming("links", Subject::Link, "Its links in order. Empty if it goes by lane.");
@@ -170,6 +180,10 @@ impl View<'_> {
         self.resource_of(slot).link.index()
     }
 
+    fn link_slots(&self) -> Range<usize> {
+        0..self.instance.network.resources.len() * self.instance.periods
+    }
+
     fn slots_of(&self, link: usize) -> Range<usize> {
         let [forward, backward] = LinkId::new(link).arcs().map(|arc| self.instance.slot_of_arc(arc, 0));
         forward..backward + self.instance.periods
@@ -182,10 +196,13 @@ impl View<'_> {
     fn links(&self) -> ResultTable {
         let instance = self.instance;
         let loads = |link| &self.totals.loads[self.slots_of(link)];
+        let mut carriage = vec![0.0; instance.scenario.links.len()];
+        for Shipment { haul, volume } in self.shipments {
+            haul.flow_costs(instance).for_each(|(arc, cost)| carriage[arc.link().index()] += volume * cost);
+        }
         let cost = |link: usize| {
             let curve = &instance.capacities[instance.network.resource(LinkId::new(link).forward())].curve;
-            let rate = instance.scenario.links[link].flow_cost;
-            tidy(loads(link).iter().map(|&load| rate * load + curve.charge(load)).sum())
+            tidy(loads(link).iter().fold(carriage[link], |sum, &load| sum + curve.charge(load)))
         };
         about_links(self.instance.scenario, "links", 0..instance.scenario.links.len())
             .with(volume("load", "All that it carries, both ways and in all periods."), |link| {
@@ -217,13 +234,13 @@ impl View<'_> {
     }
 
     fn tolls(&self) -> ResultTable {
-        let slots: Vec<_> = (0..self.prices.tolls.len()).filter(|&slot| self.prices.tolls[slot] > 0.0).collect();
+        let slots: Vec<_> = self.link_slots().filter(|&slot| self.prices.tolls[slot] > 0.0).collect();
         let toll = rate("toll", "What one more unit of capacity, free of surcharge, would save. It proves the bound.");
         self.about_resources("tolls", &slots).with(toll, |row| self.prices.tolls[slots[row]])
     }
 
     fn link_loads(&self) -> ResultTable {
-        let slots: Vec<_> = (0..self.totals.loads.len()).filter(|&slot| self.totals.loads[slot] > 0.0).collect();
+        let slots: Vec<_> = self.link_slots().filter(|&slot| self.totals.loads[slot] > 0.0).collect();
         let share = ResultColumn::new("utilisation", Unit::Share, "The load as a share of the capacity.");
         self.about_resources("link_loads", &slots).with(share, |row| self.utilisation(slots[row]))
     }
@@ -246,68 +263,5 @@ impl View<'_> {
             .with(volume("volume", "Both ways together."), |row| tidy(flows[row].1.iter().sum()))
             .with(volume("forward", "From the link's start to its end."), |row| tidy(flows[row].1[0]))
             .with(volume("backward", "From its end to its start."), |row| tidy(flows[row].1[1]))
-    }
-
-    /// A row for each slot.
-    fn about_parties(&self, name: &str, parties: &[Party], amount: ResultColumn) -> ResultTable {
-        let periods = self.instance.periods;
-        let nodes = (0..parties.len() * periods).map(|row| self.instance.node_name(&parties[row / periods]).clone());
-        let table = ResultTable::new(name, node("node", "Where it is."), nodes);
-        let table =
-            self.with_period(self.with_product(table, |row| parties[row / periods].product), |row| row % periods);
-        table.with(amount, |row| parties[row / periods].amounts[row % periods])
-    }
-
-    fn sources(&self) -> ResultTable {
-        let instance = self.instance;
-        let stock = self.totals.stock(instance);
-        let mut table =
-            (self.about_parties("sources", &instance.sources, volume("supply", "The most that it can make.")))
-                .with(volume("sent", "What it sends."), |row| tidy(self.totals.sent[row]));
-        if instance.periods > 1 {
-            table = table.with(volume("stock", "What it holds at the end of the period."), |row| tidy(stock[row]));
-        }
-        table.with(rate("price", "What one more unit there would save. It proves the bound."), |row| {
-            self.prices.goods[row]
-        })
-    }
-
-    fn consumers(&self) -> ResultTable {
-        let instance = self.instance;
-        let backlog = self.totals.backlog(instance);
-        let mut prices = vec![Value::Empty; backlog.len()];
-        for (order, cost) in instance.orders.iter().zip(Quotes::new(instance, self.prices).unit_costs()) {
-            let first = instance.slot(order.consumer, order.periods.start);
-            prices[first..first + order.periods.len()].fill(tidy(cost).into());
-        }
-        let mut table = self.about_parties("consumers", &instance.consumers, volume("need", "What it must get."));
-        if instance.periods > 1 {
-            table = table
-                .with(volume("received", "What arrives in the period."), |row| tidy(self.totals.received[row]))
-                .with(volume("backlog", "What it still waits for at the end of the period."), |row| tidy(backlog[row]));
-        }
-        let help = "What one more unit of need would cost. With stable suppliers, a unit spread as its need is.";
-        table.with(rate("price", help), |row| prices[row].clone())
-    }
-
-    fn show_periods(&self, findings: &mut Findings) {
-        let instance = self.instance;
-        let stock = self.totals.stock(instance);
-        let backlog = self.totals.backlog(instance);
-        let in_period = |slots: &[f64], period| tidy(slots.iter().skip(period).step_by(instance.periods).sum());
-        let of_all = |parties: &[Party], period: usize| tidy(parties.iter().map(|party| party.amounts[period]).sum());
-        let names = instance.scenario.periods.iter().map(|period| period.name.clone());
-        let table = ResultTable::new("periods", plain("period", "The period."), names)
-            .with(volume("supply", "The most that the sources can make."), |period| of_all(&instance.sources, period))
-            .with(volume("need", "What the consumers must get."), |period| of_all(&instance.consumers, period))
-            .with(volume("delivered", "What they get."), |period| in_period(&self.totals.received, period))
-            .with(volume("stock", "What the sources hold at its end."), |period| in_period(&stock, period))
-            .with(volume("backlog", "What the consumers still wait for at its end."), |period| {
-                in_period(&backlog, period)
-            });
-        findings.tables.push(table);
-        findings.charts.push(bars("Stock and backlog", "periods", ["stock", "backlog"]));
-        findings.overlays.push(self.overlay("Stock", "sources", "stock", true));
-        findings.overlays.push(self.overlay("Backlog", "consumers", "backlog", true));
     }
 }

@@ -6,14 +6,17 @@ use crate::models::reporting::{about_links, exact_volume_in_words, node, plain, 
 use crate::models::transport::instance::Instance;
 use crate::plan::solution::transport::{Cause, Infeasibility};
 use crate::plan::{Findings, Overlay, ResultTable, Scale};
-use crate::scenario::{Scenario, some_of};
-use indexmap::IndexSet;
+use crate::scenario::{Name, Scenario, some_of};
+use indexmap::{IndexMap, IndexSet};
 
 pub fn reason(instance: &Instance, why: &Infeasibility) -> String {
     let scenario = instance.scenario;
     let (cause, remedy) = match &why.cause {
         Cause::TooLittle { product } => {
-            let need = exact_volume_in_words(scenario, instance.products[product].need);
+            let need = exact_volume_in_words(scenario, instance.products[product].firm_need);
+            let is_all =
+                instance.products[product].firm_need >= instance.products[product].need || !instance.has_penalties();
+            let need = if is_all { need } else { format!("{need} that may not go short") };
             let supply = exact_volume_in_words(scenario, instance.products[product].supply);
             (format!("the consumers of \"{product}\" need {need}, but its sources have only {supply}"), "Add supply")
         }
@@ -39,12 +42,32 @@ pub fn reason(instance: &Instance, why: &Infeasibility) -> String {
         .to_string()
 }
 
+/// "The link A is full", or "the links A, B are full".
+fn full<'n>(kind: &str, names: impl Iterator<Item = &'n Name>) -> Option<String> {
+    let names: IndexSet<_> = names.collect();
+    let listed = some_of(&names)?;
+    Some(if names.len() == 1 {
+        format!("the {kind} {listed} is full")
+    } else {
+        format!("the {kind}s {listed} are full")
+    })
+}
+
 fn blame_limits(instance: &Instance, why: &Infeasibility) -> (String, &'static str) {
-    let links = instance.scenario.links.iter().zip(gains(instance.scenario, why));
-    let full = Vec::from_iter(links.filter(|(_, gain)| *gain > 0.0).map(|(link, _)| &link.name));
-    match some_of(&full) {
-        Some(link) if full.len() == 1 => (format!("the link {link} is full"), "Add capacity"),
-        Some(links) => (format!("the links {links} are full"), "Add capacity"),
+    let (scenario, certificate) = (instance.scenario, &why.certificate);
+    let links = scenario.links.iter().zip(gains(scenario, why)).filter(|(_, gain)| *gain > 0.0);
+    let lanes = certificate.lane_tolls.iter().map(|toll| &scenario.lanes[toll.row]);
+    let lanes = Vec::from_iter(lanes.map(|lane| Name::from(format!("{}–{}", lane.from, lane.to))));
+    let links = full("link", links.map(|(link, _)| &link.name));
+    let nodes = full("node", certificate.node_tolls.iter().map(|toll| &scenario.nodes[toll.row].name));
+    let remedy = match (&nodes, links.is_none() && lanes.is_empty()) {
+        (None, _) => "Add capacity",
+        (Some(_), true) => "Add throughput",
+        (Some(_), false) => "Add capacity or throughput",
+    };
+    let blamed = [links, nodes, full("lane", lanes.iter())].into_iter().flatten();
+    match blamed.reduce(|earlier, next| format!("{earlier}, and {next}")) {
+        Some(blamed) => (blamed, remedy),
         None if instance.periods > 1 => (
             "the sources that can reach them have too little in time".into(),
             "Give a source a stock cost, or a consumer a backlog cost",
@@ -74,6 +97,17 @@ pub fn of_shortfall(scenario: &Scenario, why: &Infeasibility) -> Findings {
         let gain = plain("gain", "How much more could be delivered for each unit of new capacity.");
         findings.tables.push(about_links(scenario, "links", 0..gains.len()).with(gain, |row| gains[row]));
         findings.overlays.push(Overlay::of_links("Links that hold goods back", "gain", Scale::Amount));
+    }
+    let mut full = IndexMap::<&Name, f64>::new();
+    for toll in &why.certificate.node_tolls {
+        let gain = full.entry(&scenario.nodes[toll.row].name).or_default();
+        *gain = gain.max(tidy(toll.toll));
+    }
+    if !full.is_empty() {
+        let gain = plain("gain", "How much more could be delivered for each unit of new throughput.");
+        let table = ResultTable::new("terminals", node("node", "The node."), full.keys().map(|&name| name.clone()));
+        findings.tables.push(table.with(gain, |row| full[row]));
+        findings.overlays.push(Overlay::new("Nodes that hold goods back", "terminals", "gain", Scale::Amount));
     }
     findings.overlays.push(Overlay::new("Shortage", "shortages", "short", Scale::Amount));
     findings

@@ -1,7 +1,7 @@
 //! Small scenarios with known answers, random ones, and the benchmarks.
 
 use crate::models::testing::name;
-use crate::scenario::{Direction, Lane, Link, Model, Name, Node, Period, Scenario, Supply, Surcharge};
+use crate::scenario::{Direction, Lane, Link, LinkCost, Model, Name, Node, Period, Scenario, Supply, Surcharge};
 use fastrand::Rng;
 
 pub fn supply(product: &str, node: &str, amount: f64) -> Supply {
@@ -110,6 +110,54 @@ pub fn random(seed: u64) -> Scenario {
             }
         }
     }
+    scenario
+}
+
+/// The same with costs of making, penalties, limits on lanes and nodes, transit costs and link costs.
+pub fn with_everything(seed: u64) -> Scenario {
+    let mut scenario = random(seed);
+    let random = &mut Rng::with_seed(!seed);
+    let is_stable = scenario.settings.stable_suppliers;
+    let mut sometimes = |figures: &[f64]| figures.get(random.usize(..2 * figures.len())).copied();
+    for row in &mut scenario.supplies {
+        if row.amount > 0.0 {
+            row.unit_cost = sometimes(&[0.5, 1.0, 3.0, 7.0]).unwrap_or(0.0);
+        } else if is_stable {
+            // All of a consumer's rows have a penalty, or none.
+            row.penalty = (&*row.node != "N0").then(|| sometimes(&[2.0, 40.0]).unwrap_or(12.0));
+        } else {
+            row.penalty = sometimes(&[0.0, 4.0, 9.0, 40.0]).or_else(|| sometimes(&[15.0]));
+        }
+    }
+    for node in &mut scenario.nodes {
+        node.throughput = sometimes(&[0.0, 9.0, 14.0, 20.0, 25.0, 40.0]);
+        node.transit_cost = sometimes(&[0.5, 2.0]).unwrap_or(0.0);
+    }
+    for lane in &mut scenario.lanes {
+        lane.capacity = sometimes(&[0.0, 2.0, 5.0, 8.0]);
+    }
+    for link in &scenario.links {
+        for (product, period) in [("P0", ""), ("P1", "T1"), ("", "T0")] {
+            let Some(flow_cost) = sometimes(&[0.0, 1.0, 6.0]) else { continue };
+            let (link, product, period) = (link.name.clone(), Name::from(product), Name::from(period));
+            let is_known = period.is_empty() || !scenario.periods.is_empty();
+            scenario.link_costs.extend(is_known.then(|| LinkCost {
+                link,
+                product,
+                period,
+                flow_cost,
+                ..LinkCost::default()
+            }));
+        }
+    }
+    scenario
+}
+
+/// A small grid on which many limits bind.
+pub fn crowded() -> Scenario {
+    let random = &mut Rng::with_seed(1);
+    let mut scenario = grid(7, 0, 60.0, random);
+    add_trade(&mut scenario, random, 6, [3, 20]);
     scenario
 }
 

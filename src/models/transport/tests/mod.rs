@@ -1,5 +1,7 @@
+mod brute_force;
 mod instances;
 mod refusals;
+mod supply;
 
 use crate::models::testing::{assert_close, assert_matches_direct, assert_method_agrees, assert_same_cost};
 use crate::models::testing::{assert_keeps_a_plan, seeds};
@@ -223,11 +225,28 @@ fn a_stop_that_is_due_already_leaves_a_plan_wherever_one_exists() {
 fn the_greedy_plan_keeps_to_goods_links_and_stock() {
     for (scenario, cost) in [(matrix(), 125.0), (bottleneck(), 20.0), (seasons(), 53.0)] {
         let instance = super::Instance::new(&scenario);
-        let shipments = super::Greedy::new(&instance, 10.0, &Stop::default()).shipments().unwrap();
-        let totals = super::shipment::Totals::new(&instance, &shipments);
+        let deliveries = super::Greedy::new(&instance, 10.0, &Stop::default()).deliveries(&instance).unwrap();
+        let totals = super::Totals::new(&instance, &deliveries);
         assert_close(totals.received.iter().sum(), instance.need());
         assert!(totals.bill(&instance).total() >= cost && assert_keeps_a_plan(&METHODS, &scenario));
     }
+}
+
+#[test]
+fn the_method_of_multipliers_comes_near_the_optimum_with_few_schedules() {
+    let scenario = instances::crowded();
+    let optimum = assert_matches_direct(&scenario).objective.unwrap();
+    let instance = super::Instance::new(&scenario);
+    let mut monitor = super::Monitor::new(&scenario, &Stop::default(), &|_| {});
+    let mut bounds = super::Bounds::new(&instance, &mut monitor);
+    let quotes = bounds.quote(&super::Prices::none(&instance));
+    let at_no_prices = bounds.proof().unwrap().bound;
+
+    let (_, schedules) = super::multipliers::warm_up(&mut bounds, quotes, optimum / instance.need()).unwrap();
+
+    let bound = bounds.proof().unwrap().bound;
+    assert!(at_no_prices < 0.9 * optimum && bound > 0.999 * optimum, "from {at_no_prices} to {bound} of {optimum}");
+    assert!(schedules.len() < 3 * instance.orders.len(), "{}", schedules.len());
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The independent check must refuse a damaged decision or certificate, and a plan that was made for other rules.
 
 use super::instances::{bottleneck, matrix, random, seasons, surcharge};
+use super::supply::terminal;
 use crate::models::testing::{changed, seeds, solved};
 use crate::plan::solution::transport::{Bill, Cause, Infeasibility, Solution};
 use crate::plan::{Plan, Status, check};
@@ -67,6 +68,40 @@ fn a_damaged_solution_is_refused() {
             ("without stable suppliers", |it| it.side_results.unrestricted.as_mut().unwrap().stock = -1.0),
         ],
     );
+}
+
+#[test]
+fn damaged_making_shortages_and_tolls_are_refused() {
+    let scenario = changed(&terminal(), |it| (it.supplies[0].unit_cost, it.supplies[2].penalty) = (1.0, Some(7.0)));
+    assert_each_refused(
+        &scenario,
+        &[
+            ("but has only 0", |it| it.decision.made.clear()),
+            ("cost of making", |it| it.decision.made[0].volume = 7.0),
+            ("makes more", |it| it.decision.made[0].volume = 21.0),
+            ("makes more", |it| it.decision.made[0].row = 1),
+            ("makes more", |it| it.decision.made.push(it.decision.made[0])),
+            ("less what arrives", |it| it.decision.short.clear()),
+            ("no penalty allows", |it| (it.decision.short[0].row, it.decision.short[0].volume) = (1, 1.0)),
+            ("no penalty allows", |it| it.decision.short[0].period = 1),
+            ("no penalty allows", |it| it.decision.short[0].volume = f64::NAN),
+            ("prove only", |it| it.certificate.node_tolls.clear()),
+            ("with a limit", |it| it.certificate.node_tolls[0].row = 0),
+            ("with a limit", |it| it.certificate.node_tolls[0].toll = -1.0),
+            ("with a limit", |it| it.certificate.lane_tolls.clone_from(&it.certificate.node_tolls)),
+        ],
+    );
+    let plan = solved(&scenario);
+    assert_refused(&changed(&scenario, |it| it.nodes[1].throughput = Some(5.0)), &plan, "throughput is only 5");
+    assert_refused(&changed(&scenario, |it| it.nodes[1].transit_cost = 2.0), &plan, "transit comes to 8");
+    assert_refused(
+        &changed(&matrix(), |it| it.lanes[4].capacity = Some(24.0)),
+        &solved(&matrix()),
+        "can carry only 24",
+    );
+
+    let uneven = changed(&seasons(), |it| it.supplies[4].penalty = Some(0.5));
+    assert_each_refused(&uneven, &[("a share of its own", |it| it.decision.short[0].volume = 4.0)]);
 }
 
 #[test]

@@ -1,11 +1,11 @@
 //! A Lagrangian bound, worked out again from the tolls and the sources' prices of a certificate.
 //!
 //! Whatever the prices, no plan costs less than what the consumers would pay at their cheapest, less the most that
-//! the links and the sources could earn.
+//! the links, nodes, lanes and sources could earn.
 
-use super::market::{Account, Market, Place, Stretch};
+use super::market::{Account, Lot, Market, Place, Stretch};
 use super::{ByPlace, is_amount, look_up};
-use crate::plan::solution::transport::{Certificate, SourcePrice, Toll};
+use crate::plan::solution::transport::{Certificate, RowToll, SourcePrice, Toll};
 use crate::plan::verify::Verdict;
 use crate::plan::verify::paths::Step;
 use crate::scenario::Name;
@@ -37,11 +37,37 @@ fn most_earned(market: &Market, link: usize, toll: f64, need: f64) -> f64 {
     earned(low).max(earned(high))
 }
 
+/// Tolls on nodes or on lanes, by row and period.
+struct RowTolls {
+    tolls: FxHashMap<(usize, usize), f64>,
+    most_earned: f64,
+}
+
+impl RowTolls {
+    fn new(market: &Market, stated: &[RowToll], limit: impl Fn(usize) -> Option<f64>) -> Verdict<Self> {
+        let need = market.need();
+        let mut all = Self { tolls: FxHashMap::default(), most_earned: 0.0 };
+        for &RowToll { row, period, toll } in stated {
+            let is_sound =
+                period < market.periods && is_amount(toll) && all.tolls.insert((row, period), toll).is_none();
+            let fault = "its certificate must toll only nodes and lanes with a limit, each once, at 0 or more";
+            all.most_earned += toll * limit(row).filter(|_| is_sound).ok_or(fault)?.min(need);
+        }
+        Ok(all)
+    }
+
+    fn on(&self, row: usize, period: usize) -> f64 {
+        self.tolls.get(&(row, period)).copied().unwrap_or(0.0)
+    }
+}
+
 /// A market under the prices of a certificate.
 pub struct Trade<'a> {
     market: &'a Market<'a>,
     prices: ByPlace<'a>,
     tolls: FxHashMap<Stretch, f64>,
+    nodes: RowTolls,
+    lanes: RowTolls,
 }
 
 impl<'a> Trade<'a> {
@@ -63,10 +89,13 @@ impl<'a> Trade<'a> {
                 return Err("its certificate must price only true sources, each once, at 0 or more".into());
             }
         }
-        Ok(Self { market, prices, tolls })
+        let scenario = market.scenario;
+        let nodes = RowTolls::new(market, &certificate.node_tolls, |row| scenario.nodes.get(row)?.throughput)?;
+        let lanes = RowTolls::new(market, &certificate.lane_tolls, |row| scenario.lanes.get(row)?.capacity)?;
+        Ok(Self { market, prices, tolls, nodes, lanes })
     }
 
-    /// No plan costs less, if a consumer may go without a unit at this penalty.
+    /// No plan costs less, if a consumer may go without a unit at this penalty, or at its own.
     pub fn bound(&self, penalty: f64) -> f64 {
         let balance = |(product, sides): (&'a Name, Sides<'a>)| {
             self.paid(product, &sides, penalty) - self.earned_by(product, &sides)
@@ -74,7 +103,7 @@ impl<'a> Trade<'a> {
         let balances: Vec<f64> = Vec::from_iter(self.products()).into_par_iter().map(balance).collect();
         let need = self.market.need();
         let of_links = self.tolls.iter().map(|(stretch, &toll)| most_earned(self.market, stretch.link, toll, need));
-        balances.iter().sum::<f64>() - of_links.sum::<f64>()
+        balances.iter().sum::<f64>() - of_links.sum::<f64>() - self.nodes.most_earned - self.lanes.most_earned
     }
 
     /// Whether any source of its product has a way to a consumer.
@@ -94,10 +123,29 @@ impl<'a> Trade<'a> {
         products
     }
 
-    /// A step's flow cost and toll, or infinity if it is closed.
-    fn length(&self, step: Step, period: usize) -> f64 {
-        let toll = self.market.stretch(step, period).map(|stretch| self.tolls.get(&stretch).copied().unwrap_or(0.0));
-        self.market.flow_costs[step.0] + toll.unwrap_or(f64::INFINITY)
+    /// A step's flow cost with the tolls of its link and of the node that it reaches, or infinity if it is closed.
+    fn length(&self, step: Step, product: &str, period: usize) -> f64 {
+        let Some(stretch) = self.market.stretch(step, period) else { return f64::INFINITY };
+        let tolls = self.tolls.get(&stretch).copied().unwrap_or(0.0) + self.nodes.on(self.market.ends(step)[1], period);
+        self.market.flow_cost(step.0, product, period) + tolls
+    }
+
+    /// The least that a unit costs as it reaches each node by links, from nodes at which it has these prices.
+    fn by_links(&self, offers: &[(usize, f64)], product: &str, period: usize) -> Vec<f64> {
+        let market = self.market;
+        // The first step is the only one that pays no transit, so the search starts after it.
+        let first_steps = offers.iter().flat_map(|&(from, price)| {
+            market.exits.of(from).iter().map(move |&(step, to)| (to, price + self.length(step, product, period)))
+        });
+        let onward = |step: Step| market.transit_cost(market.ends(step)[0]) + self.length(step, product, period);
+        market.exits.distances_from_any(first_steps, onward)
+    }
+
+    /// What a unit pays by lane once it has set out.
+    fn by_lane(&self, product: &Name, [from, to]: [usize; 2], period: usize) -> Option<f64> {
+        let lane = self.market.lane(product, from, to)?;
+        let on_arrival = if from == to { 0.0 } else { self.nodes.on(to, period) };
+        Some(lane.cost + lane.row.map_or(0.0, |row| self.lanes.on(row, period)) + on_arrival)
     }
 
     /// The least that a unit from any of these sources costs each consumer, in each period.
@@ -105,13 +153,13 @@ impl<'a> Trade<'a> {
         let mut costs = vec![Vec::new(); consumers.len()];
         let has_lanes = !self.market.scenario.lanes.is_empty();
         for period in 0..self.market.periods {
-            let offers: Vec<_> =
-                sources.iter().map(|it| (it.0, look_up(&self.prices, (product, it.0), period))).collect();
-            let starts = offers.iter().copied().filter(|_| !self.market.scenario.links.is_empty() || !has_lanes);
-            let by_links = self.market.exits.distances_from_any(starts, |step| self.length(step, period));
+            let offer = |node| (node, look_up(&self.prices, (product, node), period) + self.nodes.on(node, period));
+            let offers = Vec::from_iter(sources.iter().map(|source| offer(source.0)));
+            let by_links = self.by_links(&offers, product, period);
             for (&(to, _), costs) in consumers.iter().zip(&mut costs) {
-                let lanes = offers.iter().filter(|_| has_lanes);
-                let by_lane = lanes.filter_map(|&(from, price)| Some(price + self.market.lane(product, from, to)?));
+                let lanes = offers.iter().filter(|offer| has_lanes || offer.0 == to);
+                let by_lane =
+                    lanes.filter_map(|&(from, price)| Some(price + self.by_lane(product, [from, to], period)?));
                 costs.push(by_lane.fold(by_links[to], f64::min));
             }
         }
@@ -127,7 +175,11 @@ impl<'a> Trade<'a> {
                 .map(|((_, account), costs)| paid_freely(account, &costs, penalty))
                 .sum();
         }
-        let mut least = Vec::from_iter(consumers.iter().map(|(_, account)| penalty * account.total()));
+        let going_short = |account: &Account| {
+            let own = account.lots.iter().map(|lot| lot.amount * lot.cost.unwrap_or(f64::INFINITY));
+            own.sum::<f64>().min(penalty * account.total())
+        };
+        let mut least = Vec::from_iter(consumers.iter().map(|(_, account)| going_short(account)));
         for source in sources.chunks(1) {
             for (position, costs) in self.delivered(product, source, consumers).iter().enumerate() {
                 least[position] = least[position].min(paid_to_one(consumers[position].1, costs));
@@ -146,22 +198,34 @@ impl<'a> Trade<'a> {
             for (period, (amount, keeping)) in account.amounts.iter().zip(&account.carry_over).enumerate() {
                 made += amount;
                 let gain = keeping.map_or(0.0, |cost| (price(period + 1) - price(period) - cost).max(0.0));
-                earned += price(period) * amount.min(need) + gain * need.min(made);
+                earned += earned_by_making(account, period, price(period), need) + gain * need.min(made);
             }
         }
         earned
     }
 }
 
-/// Each period's need is bought then, or later if that is cheaper even with the backlog.
-fn paid_freely(account: &Account, costs: &[f64], penalty: f64) -> f64 {
-    let mut best = f64::INFINITY;
-    let mut paid = 0.0;
-    for (period, &cost) in costs.iter().enumerate().rev() {
-        best = account.carry_over[period].map_or(cost, |late| cost.min(late + best));
-        paid += if account.amounts[period] > 0.0 { account.amounts[period] * best.min(penalty) } else { 0.0 };
+/// From the cheapest lots of a period, up to `most` in all.
+fn earned_by_making(account: &Account, period: usize, price: f64, mut most: f64) -> f64 {
+    let margin = |lot: &Lot| (price - lot.cost.unwrap_or(0.0)).max(0.0);
+    let mut lots = Vec::from_iter(account.lots.iter().filter(|lot| lot.period == period));
+    lots.sort_by(|one, other| margin(other).total_cmp(&margin(one)));
+    let mut earned = 0.0;
+    for lot in lots {
+        let made = lot.amount.min(most);
+        most -= made;
+        earned += made * margin(lot);
     }
-    paid
+    earned
+}
+
+/// Each period's need is bought then, or later if that is cheaper even with the backlog, or goes short.
+fn paid_freely(account: &Account, costs: &[f64], penalty: f64) -> f64 {
+    let mut best = costs.to_vec();
+    for period in (1..costs.len()).rev() {
+        best[period - 1] = best[period - 1].min(account.carry_over[period - 1].unwrap_or(f64::INFINITY) + best[period]);
+    }
+    account.lots.iter().map(|lot| lot.amount * best[lot.period].min(penalty).min(lot.cost.unwrap_or(penalty))).sum()
 }
 
 /// One supplier makes up all that is owed in some period, and then keeps pace.

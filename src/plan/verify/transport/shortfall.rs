@@ -38,7 +38,7 @@ fn could_add_up(market: &Market, shortages: &[Shortage], volume: f64) -> bool {
     let mut seen = FxHashSet::default();
     for shortage in shortages {
         let place = (&shortage.product, shortage.node);
-        let is_needed = market.consumers.get(&place).is_some_and(|it| at_most(shortage.volume, it.total(), size));
+        let is_needed = market.consumers.get(&place).is_some_and(|it| at_most(shortage.volume, it.firm_need(), size));
         if !(is_needed && shortage.volume > 0.0 && seen.insert(place)) {
             return false;
         }
@@ -49,15 +49,16 @@ fn could_add_up(market: &Market, shortages: &[Shortage], volume: f64) -> bool {
 fn could_be(market: &Market, cause: &Cause) -> bool {
     match cause {
         Cause::TooLittle { product } => {
-            let total = |side: &IndexMap<Place, Account>| -> f64 {
-                side.iter().filter(|(place, _)| place.0 == product).map(|(_, account)| account.total()).sum()
+            let total = |side: &IndexMap<Place, Account>, amount: fn(&Account) -> f64| -> f64 {
+                side.iter().filter(|(place, _)| place.0 == product).map(|(_, account)| amount(account)).sum()
             };
-            total(&market.sources) < total(&market.consumers)
+            total(&market.sources, Account::total) < total(&market.consumers, Account::firm_need)
         }
         Cause::OutOfReach { product, node } => {
             let place = (product, *node);
             let no_prices = Certificate::default();
-            market.consumers.contains_key(&place) && Trade::new(market, &no_prices).is_ok_and(|it| !it.reaches(place))
+            market.consumers.get(&place).is_some_and(|it| it.firm_need() > 0.0)
+                && Trade::new(market, &no_prices).is_ok_and(|it| !it.reaches(place))
         }
         Cause::StableSuppliers => market.is_stable(),
         Cause::Limits => true,

@@ -54,7 +54,7 @@ pub use footprint::require_room_for_failures;
 pub use race::{RACE_SECONDS, RaceNews, race};
 pub use survey::disasters::{Counting, DisasterSurvey, Toll, nearest_node, survey_disasters};
 pub use survey::{Balancing, Planned, survey, survey_with, what_if};
-pub use utilisation::list_causes;
+pub use utilisation::{WORST_WITH_CAUSE, with_cause};
 
 use crate::optim::{Program, SolverError, Stop};
 use crate::plan::{Findings, Plan, Run, Status, TracePoint};

@@ -5,7 +5,7 @@
 use super::network::{Network, ResourceSlice};
 use super::reporting::Coverage;
 use crate::plan::{Overlay, ResultColumn, ResultTable, Scale, Subject};
-use crate::scenario::{NORMAL_STATE, Name, Phase, Scenario, Unit, Value};
+use crate::scenario::{NORMAL_STATE, Name, Phase, Scenario, Unit};
 
 /// For [`Utilisations::routed`].
 pub const ON_SHORTEST_ROUTES: &str = "on the shortest routes by the metrics";
@@ -62,23 +62,20 @@ pub fn shown(utilisation: f64) -> Option<f64> {
     Some((utilisation * UTILISATION_PARTS).round() / UTILISATION_PARTS).filter(|it| it.is_finite())
 }
 
-/// Puts the state that each purchase is needed for among its worst failures, in a table that has both.
+/// The help of a list that went through [`with_cause`].
+pub const WORST_WITH_CAUSE: &str =
+    "The failures in which it is that full. If its purchase is needed for another, that one comes last.";
+
+/// The worst failures of a link or node, with the state that its purchase is needed for among them.
 ///
 /// The fullest state alone need not be the cause: routes may take room that they could do without, and a state with a
 /// lower load limit needs more capacity for less load. The first in a list stays one that gives the worst utilisation.
-pub fn list_causes(table: &mut ResultTable) {
-    let (Some(cause), Some(worst)) = (table.column("needed_for"), table.column("worst_failures")) else { return };
-    table.columns[worst].help =
-        "The failures in which it is that full. If its purchase is needed for another, that one comes last.".into();
-    for row in &mut table.rows {
-        let Some(cause) = row[cause].text().cloned() else { continue };
-        let mut states = row[worst].names().to_vec();
-        match states.iter().position(|state| *state == cause) {
-            Some(position) => states[..=position].rotate_right(1),
-            None => states.push(cause),
-        }
-        row[worst] = Value::from(states);
+pub fn with_cause(mut states: Vec<Name>, cause: Option<&Name>) -> Vec<Name> {
+    match states.iter().position(|state| Some(state) == cause) {
+        Some(position) => states[..=position].rotate_right(1),
+        None => states.extend(cause.cloned()),
     }
+    states
 }
 
 /// That of every state that was seen.
@@ -88,6 +85,8 @@ pub struct Utilisations<'a> {
     pub coverage: Coverage,
     /// How the traffic was routed, in words that can end a sentence.
     pub routed: &'a str,
+    /// For each link and then each node, the state that its purchase is needed for. Empty where no causes are known.
+    pub needed_for: &'a [Option<usize>],
 }
 
 /// The columns of a phase: the utilisation, its limit, and when they hold.
@@ -101,7 +100,7 @@ fn columns_of(phase: Phase) -> [&'static str; 3] {
 impl Utilisations<'_> {
     /// Adds each link's worst, and where load limits are in use its worst beside its limit in each phase.
     pub fn add_to_links(&self, table: ResultTable) -> ResultTable {
-        let mut table = self.with_worst(table, "capacity", |it, row| Some(it.links[row]));
+        let mut table = self.with_worst(table, ("capacity", 0), |it, row| Some(it.links[row]));
         for phase in self.limited_phases() {
             let [utilisation, limit, when] = columns_of(phase);
             let states = || self.states.iter().filter(|state| state.1.phase == phase);
@@ -119,7 +118,9 @@ impl Utilisations<'_> {
     /// Adds the worst of each node that has a throughput.
     pub fn add_to_nodes(&self, table: ResultTable) -> ResultTable {
         let scenario = self.scenario;
-        self.with_worst(table, "throughput", |it, row| scenario.throughput(&scenario.nodes[row]).map(|_| it.nodes[row]))
+        self.with_worst(table, ("throughput", scenario.links.len()), |it, row| {
+            scenario.throughput(&scenario.nodes[row]).map(|_| it.nodes[row])
+        })
     }
 
     fn limited_phases(&self) -> Vec<Phase> {
@@ -130,7 +131,7 @@ impl Utilisations<'_> {
     fn with_worst(
         &self,
         table: ResultTable,
-        of: &str,
+        (of, first_asset): (&str, usize),
         used: impl Fn(&Utilisation, usize) -> Option<f64>,
     ) -> ResultTable {
         let rows = 0..table.rows.len();
@@ -156,12 +157,12 @@ impl Utilisations<'_> {
         }
         let help = format!("The most of its {of} that any state fills, {}.", self.routed);
         let utilisation = ResultColumn::new("worst_utilisation", Unit::Share, &help);
-        let failures = ResultColumn::naming("worst_failures", Subject::State, "The failures in which it is that full.");
+        let help = if self.needed_for.is_empty() { "The failures in which it is that full." } else { WORST_WITH_CAUSE };
+        let failures = ResultColumn::naming("worst_failures", Subject::State, help);
         let table = self.coverage.with_worst(table, utilisation, |row| worst[row].and_then(shown));
-        let names = |row: usize| Vec::from_iter(causes[row].iter().copied().cloned());
-        let mut table = self.coverage.with_worst(table, failures, names);
-        list_causes(&mut table);
-        table
+        let needed_for = |row: usize| Some(self.states.get((*self.needed_for.get(first_asset + row)?)?)?.0);
+        let names = |row: usize| with_cause(Vec::from_iter(causes[row].iter().copied().cloned()), needed_for(row));
+        self.coverage.with_worst(table, failures, names)
     }
 
     /// Those that draw the columns of the links.

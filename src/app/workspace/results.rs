@@ -3,7 +3,8 @@
 use super::shown::SlowStates;
 use super::{Flows, Rerouted, Shown, Source, Workspace, next_revision};
 use crate::map::{Traffic, failure_in};
-use crate::plan::{Findings, Plan, Routing, Run, Survey};
+use crate::models::{WORST_WITH_CAUSE, with_cause};
+use crate::plan::{Findings, Plan, ResultTable, Routing, Run, Survey};
 use crate::scenario::{Failure, Name, Scenario, TableId};
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -239,9 +240,18 @@ fn merge(findings: &mut Findings, more: &Findings) {
             let found = row.first().and_then(|name| rows.get(name.text()?)).copied();
             row.extend(fresh.iter().map(|&column| found.and_then(|row| row.get(column)).cloned().unwrap_or_default()));
         }
-        crate::models::list_causes(table);
+        list_causes(table);
     }
     let is_new = |title: &String| findings.overlays.iter().all(|overlay| overlay.title != *title);
     let overlays: Vec<_> = more.overlays.iter().filter(|overlay| is_new(&overlay.title)).cloned().collect();
     findings.overlays.extend(overlays);
+}
+
+/// Where a plan's causes and a survey's worst failures have met in one table.
+fn list_causes(table: &mut ResultTable) {
+    let (Some(cause), Some(worst)) = (table.column("needed_for"), table.column("worst_failures")) else { return };
+    table.columns[worst].help = WORST_WITH_CAUSE.into();
+    for row in table.rows.iter_mut().filter(|row| row[cause].text().is_some()) {
+        row[worst] = with_cause(row[worst].names().to_vec(), row[cause].text()).into();
+    }
 }

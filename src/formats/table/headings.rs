@@ -119,10 +119,12 @@ pub(super) fn is_in_percent(heading: &str) -> bool {
     split_unit(heading).1.ends_with('%') || letters.ends_with("pct") || letters.ends_with("percent")
 }
 
-/// As in `cost (EUR per 100%)`, where the sign belongs to that figure and not to those in the column.
+/// As in `cost (EUR per 100%)` or `cost (per %)`, where the sign belongs to the unit and not to the column's figures.
 fn ends_in_a_percentage(heading: &str) -> bool {
-    let figure = split_unit(heading).1.rsplit(' ').next().and_then(|word| word.strip_suffix('%'));
-    figure.is_some_and(|figure| figure.parse::<f64>().is_ok())
+    split_unit(heading).1.strip_suffix('%').is_some_and(|before| {
+        let stands_alone = before.is_empty() || before.ends_with(' ');
+        !stands_alone || before.ends_with("per ")
+    })
 }
 
 fn own_synonyms(table: &str, column: &Column) -> Vec<String> {
@@ -212,7 +214,9 @@ impl Vocabulary {
         let (mut assigned, mut taken) = (vec![None; words.len()], vec![false; self.columns.len()]);
         // A growth of 10% is no factor of 10, and a running cost of 5% no price.
         let suits = |at: usize, column: &Column| {
-            let is_a_unit = column.unit != Unit::None && ends_in_a_percentage(headings[at]);
+            // Volumes themselves may be counted in percent.
+            let is_a_unit =
+                column.unit == Unit::Volume || column.unit != Unit::None && ends_in_a_percentage(headings[at]);
             !column.is_addition || takes_percent(column) || !is_in_percent(headings[at]) || is_a_unit
         };
         for (spelling, column) in &self.spellings {

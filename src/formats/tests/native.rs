@@ -48,6 +48,7 @@ const FROZEN: &[&str] = &[
     include_str!("../../../tests/formats/version-7-years.ron"),
     include_str!("../../../tests/formats/version-7-windows.ron"),
     include_str!("../../../tests/formats/version-7-goods.ron"),
+    include_str!("../../../tests/formats/version-7-freight.ron"),
 ];
 
 /// With every one of the operator's rules.

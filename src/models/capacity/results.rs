@@ -40,7 +40,7 @@ pub fn findings(instance: &Instance<'_>, solution: &Solution, routing: &Routing)
     let mut findings = purchases(instance, decision, routing, &attribution);
     findings.tables.push(instance.with_latencies(marginal_costs_table(scenario, &marginal_costs.demands), routing));
     findings.tables.push(failures_table(instance, routing, Some(&marginal_costs.states), &attribution));
-    instance.add_utilisation(&mut findings, decision, routing);
+    instance.add_utilisation(&mut findings, decision, routing, &attribution.needed_for);
     findings
 }
 
@@ -67,7 +67,10 @@ pub fn purchases(
     }
     findings.tables.push(with_carrying(links, scenario, routing));
     if scenario.limits_throughput() {
-        findings.tables.push(needed_for(throughput_table(scenario, decision), first_node));
+        findings.tables.push(needed_for(
+            throughput_table(scenario, decision, |row| *costs.get(first_node + row).unwrap_or(&0.0)),
+            first_node,
+        ));
     }
     let grows = |added: &[f64]| added.iter().any(|&added| added > 0.0);
     if grows(&decision.throughput) {
@@ -149,15 +152,14 @@ fn with_carrying(links: ResultTable, scenario: &Scenario, routing: &Routing) -> 
 }
 
 /// A node that has no limit has no figures.
-pub fn throughput_table(scenario: &Scenario, decision: &Decision) -> ResultTable {
+pub fn throughput_table(scenario: &Scenario, decision: &Decision, cost: impl Fn(usize) -> f64) -> ResultTable {
     let existing = |row: usize| scenario.throughput(&scenario.nodes[row]);
     let added = |row: usize| existing(row).map(|_| decision.throughput.get(row).copied().unwrap_or(0.0));
-    let price = |row: usize| scenario.nodes[row].throughput_cost.unwrap_or(0.0);
     nodes_table(scenario)
         .with(volume("existing", "The throughput that it has today. Empty if it has no limit."), existing)
         .with(volume("added", "The throughput to add."), added)
         .with(volume("total", "Its throughput under the plan."), |row| Some(tidy(existing(row)? + added(row)?)))
-        .with(money("cost", "The price of what is added."), |row| Some(tidy(price(row) * added(row)?)))
+        .with(money("cost", "The price of what is added."), |row| added(row).map(|_| tidy(cost(row))))
 }
 
 fn modules_table(scenario: &Scenario, lots: &[Lot]) -> ResultTable {

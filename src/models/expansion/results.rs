@@ -116,11 +116,7 @@ impl Years<'_> {
             .overlays
             .extend(fullness.map(|it| Overlay { limits: it.limits, ..per_period(&it.title, &it.column, it.scale) }));
         if scenario.limits_throughput() {
-            let mut nodes = throughput_table(scenario, &solution.total);
-            if let Some(column) = nodes.column("cost") {
-                let priced = nodes.rows.iter_mut().enumerate().filter(|(_, cells)| cells[column].number().is_some());
-                priced.for_each(|(row, cells)| cells[column] = tidy(costs[scenario.links.len() + row]).into());
-            }
+            let nodes = throughput_table(scenario, &solution.total, |row| costs[scenario.links.len() + row]);
             findings.tables.push(self.with_timing(nodes, Target::Node));
             findings.overlays.push(Overlay::new("Added throughput", "nodes", "added", Scale::Amount));
         }
@@ -184,7 +180,7 @@ impl Years<'_> {
             true => ON_SHORTEST_ROUTES,
             false => "on the plan's own routes",
         };
-        Utilisations { scenario: self.scenario, states, coverage: Coverage::All, routed }
+        Utilisations { scenario: self.scenario, states, coverage: Coverage::All, routed, needed_for: &[] }
     }
 
     fn by_period(&self) -> ResultTable {

@@ -125,7 +125,7 @@ fn settled(scenario: &Scenario, opening: Opening) -> Option<String> {
         format!("{stage}{}{}", shorten(&site.node, LONGEST_NAME), size.unwrap_or_default())
     };
     let sites: IndexSet<String> = scenario.sites.iter().filter(|site| site.open == opening).map(called).collect();
-    (!sites.is_empty()).then(|| sentence(&named_up_to(MOST_NAMED, sites.into_iter())))
+    (!sites.is_empty()).then(|| sentence(&named_up_to(MOST_NAMED, sites)))
 }
 
 fn assumptions(scenario: &Scenario) -> Facts {

@@ -76,7 +76,7 @@ fn without_purchases(instance: &Instance<'_>, decision: &Decision, [before, afte
         .limits_throughput()
         .then(|| nodes_table(scenario).with(throughput, |row| scenario.throughput(&scenario.nodes[row])));
     let mut findings = Findings { tables: [links].into_iter().chain(nodes).collect(), ..Findings::default() };
-    let new = shortest::with_traffic(instance, decision, after, &mut findings);
+    let new = shortest::with_traffic(instance, decision, after, &[], &mut findings);
 
     let nothing_added = network.per_asset(0.0);
     let utilisation = |state: &State| before.see(network, state, &nothing_added).utilisation();

@@ -64,7 +64,13 @@ impl Instance<'_> {
     }
 
     /// Adds how full a plan's own routes make each link and node, where either has limits.
-    pub fn add_utilisation(&self, findings: &mut Findings, decision: &Decision, routing: &Routing) {
+    pub fn add_utilisation(
+        &self,
+        findings: &mut Findings,
+        decision: &Decision,
+        routing: &Routing,
+        needed_for: &[Option<usize>],
+    ) {
         let (network, scenario) = (&self.network, self.network.scenario);
         if !scenario.limits_loads() && !scenario.limits_throughput() {
             return;
@@ -75,14 +81,20 @@ impl Instance<'_> {
             Utilisation::new(network, state.phase, &carried.loads(position), &usable)
         };
         let each: Vec<_> = self.states.raw.par_iter().enumerate().map(utilisation).collect();
-        self.show_utilisation(findings, &each, "on the plan's own routes");
+        self.show_utilisation(findings, &each, "on the plan's own routes", needed_for);
     }
 
     /// The same from that of each state, with the words for how the traffic was routed.
-    pub fn show_utilisation(&self, findings: &mut Findings, each: &[Utilisation], routed: &str) {
+    pub fn show_utilisation(
+        &self,
+        findings: &mut Findings,
+        each: &[Utilisation],
+        routed: &str,
+        needed_for: &[Option<usize>],
+    ) {
         let scenario = self.network.scenario;
         let states = self.states.iter().map(|state| &state.name).zip(each).collect();
-        let all = Utilisations { scenario, states, coverage: Coverage::All, routed };
+        let all = Utilisations { scenario, states, coverage: Coverage::All, routed, needed_for };
         let extended = |table: ResultTable| match &*table.name {
             "links" => all.add_to_links(table),
             "nodes" => all.add_to_nodes(table),

@@ -70,7 +70,7 @@ pub fn present(instance: &Instance<'_>, plan: &mut Plan) {
         .with(volume("expected_unserved", EXPECTED_UNSERVED), |row| tidy(expected_unserved.raw[row]));
     let demands = instance.with_latencies(demands, &plan.findings.routing);
     findings.tables.extend([demands, futures_table(instance, &outcomes, network.cost_of(AssetSlice::from_ref(added)))]);
-    instance.add_utilisation(&mut findings, &solution.decision, &plan.findings.routing);
+    instance.add_utilisation(&mut findings, &solution.decision, &plan.findings.routing, &[]);
     for (title, column) in [("Distribution of cost", "total_cost"), ("Distribution of unserved volume", "unserved")] {
         let kind = ChartKind::Distribution { column: column.into(), weight: "probability".into() };
         findings.charts.push(Chart { title: title.into(), table: "futures".into(), kind });

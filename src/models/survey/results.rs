@@ -87,6 +87,7 @@ impl Tried<'_> {
 
     fn utilisations(&self) -> Utilisations<'_> {
         Utilisations {
+            needed_for: &[],
             scenario: self.standing.scenario,
             states: self.examined.iter().map(|it| (&it.state.name, &it.condition.utilisation)).collect(),
             coverage: self.coverage(),

@@ -15,9 +15,12 @@ fn chosen(mut scenario: Scenario) -> Model {
 fn the_tables_of_each_example_call_for_its_model() {
     for example in EXAMPLES {
         let scenario = formats::from_ron(example.text).unwrap().document.scenario().clone();
-        // Restoration and metrics read no table of their own.
-        let expected =
-            if matches!(example.model, Model::Restoration | Model::Metrics) { Model::Capacity } else { example.model };
+        // Restoration and metrics read no table of their own, and demands beside periods have always meant capacity.
+        let expected = if matches!(example.model, Model::Restoration | Model::Metrics | Model::Expansion) {
+            Model::Capacity
+        } else {
+            example.model
+        };
         assert_eq!(chosen(scenario), expected, "{}", example.file);
     }
 }

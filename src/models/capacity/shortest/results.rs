@@ -19,7 +19,7 @@ pub fn findings(instance: &Instance<'_>, decision: &Decision, routers: &Routers)
     let attribution = attribution(instance, decision, routers);
     let mut findings = purchases(instance, decision, &routing, &attribution);
     let failures = failures_table(instance, &routing, None, &attribution);
-    with_traffic(instance, decision, routers, &mut findings);
+    with_traffic(instance, decision, routers, &attribution.needed_for, &mut findings);
     findings.tables.push(failures);
     Findings { routing, ..findings }
 }
@@ -42,6 +42,7 @@ pub fn with_traffic(
     instance: &Instance<'_>,
     decision: &Decision,
     routers: &Routers,
+    needed_for: &[Option<usize>],
     findings: &mut Findings,
 ) -> Vec<Utilisation> {
     let (network, scenario) = (&instance.network, instance.network.scenario);
@@ -51,7 +52,7 @@ pub fn with_traffic(
         routers.see(network, state, &added).utilisation()
     };
     let each: Vec<_> = instance.states.raw.par_iter().enumerate().map(utilisation).collect();
-    instance.show_utilisation(findings, &each, ON_SHORTEST_ROUTES);
+    instance.show_utilisation(findings, &each, ON_SHORTEST_ROUTES, needed_for);
     let links = with_loads(findings.tables.remove(0), network, routers);
     findings.tables.insert(0, links);
 

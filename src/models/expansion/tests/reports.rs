@@ -81,7 +81,8 @@ fn mistakes_in_the_periods_are_named() {
         let problem = changed(&outgrown(), change).validate().remove(0);
         (problem.severity == Severity::Error, problem.to_string())
     };
-    let cases: [(fn(&mut Scenario), bool, &str); 4] = [
+    type Change = fn(&mut Scenario);
+    let cases: [(Change, bool, &str); 4] = [
         (|it| it.periods.clear(), true, "there are no periods"),
         (|it| it.periods[2].growth = 1e15, true, "grows past"),
         (|it| it.periods[1].name = "Y0: spring".into(), true, "drop its colon"),

@@ -48,7 +48,7 @@ fn workbook(request: &Request, sheets: &[Sheet]) -> Result<Vec<u8>, XlsxError> {
     for sheet in sheets {
         let page = workbook.add_worksheet().set_name(&sheet.name[..sheet.name.len().min(NAME_LETTERS)])?;
         for (column, heading) in sheet.headings.iter().enumerate() {
-            write_column(page, sheet, column, &title(heading, settings), &mut long_texts)?;
+            write_column(page, sheet, column, &title(sheet, heading, settings), &mut long_texts)?;
         }
         page.set_freeze_panes(1, 1)?.set_repeat_rows(0, 0)?;
         page.autofilter(0, 0, sheet.height as u32, sheet.headings.len().saturating_sub(1) as u16)?;
@@ -62,9 +62,11 @@ fn workbook(request: &Request, sheets: &[Sheet]) -> Result<Vec<u8>, XlsxError> {
     workbook.save_to_buffer()
 }
 
-fn title(heading: &Heading, settings: &Settings) -> String {
+fn title(sheet: &Sheet, heading: &Heading, settings: &Settings) -> String {
     match heading.unit.label(settings) {
         unit if unit.is_empty() => heading.name.clone(),
+        // It would be read back as a percentage of something else. The settings keep the unit.
+        unit if unit.ends_with('%') && !sheet.is_result() => heading.name.clone(),
         unit => format!("{} ({unit})", heading.name),
     }
 }

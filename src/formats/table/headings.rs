@@ -214,9 +214,7 @@ impl Vocabulary {
         let (mut assigned, mut taken) = (vec![None; words.len()], vec![false; self.columns.len()]);
         // A growth of 10% is no factor of 10, and a running cost of 5% no price.
         let suits = |at: usize, column: &Column| {
-            // Volumes themselves may be counted in percent.
-            let is_a_unit =
-                column.unit == Unit::Volume || column.unit != Unit::None && ends_in_a_percentage(headings[at]);
+            let is_a_unit = column.unit != Unit::None && ends_in_a_percentage(headings[at]);
             !column.is_addition || takes_percent(column) || !is_in_percent(headings[at]) || is_a_unit
         };
         for (spelling, column) in &self.spellings {

@@ -28,7 +28,7 @@ const PATH_FOLLOWING: &[Model] =
     &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Freight, Model::Expansion];
 const STOCHASTIC: &[Model] = &[Model::Stochastic];
 const MODERNISE: &[Model] = &[Model::Modernise];
-const CATALOGUED: &[Model] = &[Model::Capacity, Model::Modernise, Model::Metrics];
+const CATALOGUED: &[Model] = &[Model::Capacity, Model::Modernise, Model::Metrics, Model::Expansion];
 const FREIGHT: &[Model] = &[Model::Freight];
 const ALLOCATION: &[Model] = &[Model::Allocation];
 const LOCATION: &[Model] = &[Model::Location];

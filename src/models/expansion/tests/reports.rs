@@ -93,3 +93,10 @@ fn mistakes_in_the_periods_are_named() {
         assert!(said.0 == is_error && said.1.contains(words), "{said:?}");
     }
 }
+
+#[test]
+fn the_catalogue_that_a_plan_buys_from_is_not_called_unused() {
+    let opened = crate::formats::from_ron(include_str!("../../../../scenarios/years.ron")).unwrap();
+    let scenario = opened.document.scenario();
+    assert!(!scenario.equipment.is_empty() && scenario.unused().is_empty());
+}

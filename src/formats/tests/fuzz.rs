@@ -1,4 +1,6 @@
-//! Fuzz targets, and a seeded mutation fuzzer that drives them from the files in `fuzz/`.
+//! Fuzz targets, and a seeded mutation fuzzer that drives them from the files in `fuzz/seeds` and a frozen scenario
+//! file. The tests include a short run. For a long one:
+//! `FUZZ_SECONDS=600 ./cargow test long_fuzz -- --ignored --nocapture`.
 
 use super::VERSION_1;
 use super::gis::{Files, open_maps};

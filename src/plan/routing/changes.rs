@@ -1,5 +1,5 @@
 //! How a state differs from the usual flows, in bytes. Files hold these, so their meaning must stay as
-//! `docs/formats.md` gives it.
+//! `docs/scenario-file.md` gives it.
 //!
 //! ```text
 //! changes = for each demand that differs, by rising row:  rows skipped, count of flows, flow…

@@ -21,11 +21,11 @@ record! {
     Job {
         name: Name => Kind::Key, "What the other tables call this job.", required();
         node: Name => NODE, "Where it is wanted, for the map.";
-        period: Name => PERIOD, "When it must be done, or from when. Resources are free again in each period.";
+        period: Name => PERIOD, "The period in which it must be done, or the first of several. Resources are free again in each period.";
         volume: f64 => Kind::AMOUNT, "How much must be done. With a spread, the mean.", unit(Unit::Volume), required();
         penalty: Option<f64> => Kind::AMOUNT, "The cost of each unit of shortfall. If empty, all must be done.", unit(Unit::MoneyPerVolume);
         spread: f64 => Kind::AMOUNT, "How far the volume may turn out from its mean. 0 if it is certain.", unit(Unit::Volume);
-        distribution: Distribution => Kind::Choice(Distribution::CHOICES), "What the spread means.", unless(&[CERTAIN]);
+        distribution: Distribution => Kind::Choice(Distribution::CHOICES), "How the uncertain volume is distributed around its mean.", unless(&[CERTAIN]);
         surplus_cost: f64 => Kind::AMOUNT, "With a spread, the cost of each unit that is done and then not wanted.", unit(Unit::MoneyPerVolume), unless(&[WORK_WAITS, CERTAIN]);
         last_period: Name => PERIOD, "The last period in which it may be done. It may then be split freely over the periods from its own to this one.", addition();
     }

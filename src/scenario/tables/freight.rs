@@ -20,7 +20,7 @@ record! {
         hours: Option<f64> => Kind::AMOUNT, "How long it lasts. Freight needs it.", unit(Unit::Hours), only(FREIGHT);
         growth: f64 = 1.0 => Kind::AMOUNT, "Multiplies every volume in this period.", only(EXPANSION), addition();
         price_factor: f64 = 1.0 => Kind::AMOUNT, "Multiplies the price of all that is bought in this period.", only(EXPANSION), addition();
-        budget: Option<f64> => Kind::LIMIT, "The most to pay for purchases in this period, at its own prices. What is left is lost. If empty, there is no limit.", unit(Unit::Money), only(EXPANSION), addition();
+        budget: Option<f64> => Kind::LIMIT, "The most to spend on purchases in this period, at its prices. Unspent money is not carried over. If empty, there is no limit.", unit(Unit::Money), only(EXPANSION), addition();
     }
 }
 
@@ -38,7 +38,7 @@ record! {
         name: Name => Kind::Key, "What the other tables call this cargo.", required();
         loading_work: f64 => Kind::AMOUNT, "The handling work to load one unit.", unless(&[NO_HANDLING_LIMIT]);
         unloading_work: f64 => Kind::AMOUNT, "The handling work to unload one unit.", unless(&[NO_HANDLING_LIMIT]);
-        terminal_hours: f64 => Kind::AMOUNT, "The time that a wagon stands at both ends of a loaded trip together.", unit(Unit::Hours);
+        terminal_hours: f64 => Kind::AMOUNT, "The total time that a wagon stands at the two ends of a loaded trip.", unit(Unit::Hours);
         handling_kind: Name => Kind::Text, "The kind of work that it needs, such as bulk or liquid, for the limits in the table handling.", unless(&[NO_HANDLING_ROWS]);
     }
 }
@@ -63,7 +63,7 @@ record! {
 record! {
     OrderEnd {
         demand: Name => DEMAND, "The order.", required();
-        node: Name => NODE, "A further origin or destination, or the order's own to limit it.", required();
+        node: Name => NODE, "A further origin or destination. Name the order's own station to set a limit there.", required();
         role: EndRole => Kind::Choice(EndRole::CHOICES), "Whether the order may be loaded or unloaded there.";
         max_volume: Option<f64> => Kind::LIMIT, "The most of the order that may use this end. If empty, all of it.", unit(Unit::Volume);
     }

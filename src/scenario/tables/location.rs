@@ -41,7 +41,7 @@ impl Cell for Opening {
 record! {
     /// One size of one site.
     Site {
-        node: Name => NODE, "Where the site could open. Several rows for a node and stage are sizes, of which at most one opens.", required();
+        node: Name => NODE, "Where the site could open. Rows with the same node and stage are alternative sizes, of which at most one opens.", required();
         opening_cost: f64 => Kind::AMOUNT, "The price of opening it in this size.", unit(Unit::Money), required();
         capacity: Option<f64> => Kind::LIMIT, "The most that it can send in this size. If empty, there is no limit.", unit(Unit::Volume);
         unit_cost: f64 => Kind::AMOUNT, "The cost of each unit that it makes or handles.", unit(Unit::MoneyPerVolume);

@@ -126,7 +126,7 @@ macro_rules! tables {
 tables! {
     Nodes, nodes: Node, "node", UsedBy::All, "The places that the network joins.";
     Links, links: Link, "link", UsedBy::Only(LINKED), "The lines between nodes, with what they carry today and what more would cost.";
-    NodeGroups, node_groups: GroupMember, "group member", UsedBy::Only(OPERATED), "Nodes of which any will do for a demand, such as caches or exchanges.", unless(GROUP_UNNAMED);
+    NodeGroups, node_groups: GroupMember, "group member", UsedBy::Only(OPERATED), "Groups of nodes, such as caches or exchanges. Any node of a group can serve a demand that names the group.", unless(GROUP_UNNAMED);
     Periods, periods: Period, "period", UsedBy::Only(&[Model::Freight, Model::Transport, Model::Allocation, Model::Expansion]), "The years, seasons or other spans of time, in order.", unless(TIMELESS);
     Wagons, wagons: Wagon, "wagon type", UsedBy::Only(FREIGHT), "The types of wagon or lorry, with today's fleet.";
     Cargo, cargo: Cargo, "cargo", UsedBy::Only(FREIGHT), "What is carried, and the work and time that it takes at stations.";
@@ -134,19 +134,19 @@ tables! {
     Failures, failures: FailureRow, "failure", UsedBy::Only(FAILING), "What may break. One failure happens at a time.", unless(FAILURES_UNLISTED, IN_NO_FUTURE);
     Paths, paths: ListedPath, "path", UsedBy::Only(PATH_FOLLOWING), "The only routes that demands may take when routing is set to listed. Freight always keeps to them.", unless(ROUTES_FREELY, ROUTES_BY_METRICS);
     Modules, modules: Module, "module", UsedBy::Only(OPERATED), "The sizes in which capacity is sold, for planning in whole modules.", unless(SEEKS_UTILISATION, BUYS_ANY_AMOUNT);
-    Equipment, equipment: Equipment, "equipment item", UsedBy::Only(CATALOGUED), "One catalogue for every link that lists no modules of its own. In modernisation, the pipes or cables in which a link with no capacity, build cost or size options may be built.", unless(SEEKS_UTILISATION, BUYS_ANY_AMOUNT, CATALOGUE_IGNORED, FITS_NO_LINK, FITS_NO_PIPE);
-    PeriodDemands, period_demands: PeriodDemand, "period volume", UsedBy::Only(EXPANSION), "Volumes that are set outright for a period.";
-    Futures, futures: Future, "future", UsedBy::Only(&[Model::Stochastic, Model::Allocation]), "What may come, each with its probability.";
+    Equipment, equipment: Equipment, "equipment item", UsedBy::Only(CATALOGUED), "One catalogue for every link without modules of its own. Modernisation uses it for links that have no capacity, build cost or link sizes.", unless(SEEKS_UTILISATION, BUYS_ANY_AMOUNT, CATALOGUE_IGNORED, FITS_NO_LINK, FITS_NO_PIPE);
+    PeriodDemands, period_demands: PeriodDemand, "period volume", UsedBy::Only(EXPANSION), "Volumes that you give for a period, in place of those that follow from growth.";
+    Futures, futures: Future, "future", UsedBy::Only(&[Model::Stochastic, Model::Allocation]), "The possible futures, each with its probability.";
     FutureDemands, future_demands: FutureDemand, "future volume", UsedBy::Only(STOCHASTIC), "Volumes that differ in a future.";
     FutureLinks, future_links: FutureLink, "future flow cost", UsedBy::Only(STOCHASTIC), "Flow costs that differ in a future.";
     Options, options: LinkOption, "size option", UsedBy::Only(&[Model::Modernise, Model::Topology]), "The sizes in which a link may be built.";
-    Supplies, supplies: Supply, "supply", UsedBy::Only(&[Model::Modernise, Model::Transport]), "Products with several sources or consumers.";
+    Supplies, supplies: Supply, "supply", UsedBy::Only(&[Model::Modernise, Model::Transport]), "What each source can send and each consumer needs, by product.";
     Surcharges, surcharges: Surcharge, "surcharge", UsedBy::Only(TRANSPORT), "What links cost on top of their flow cost as they fill.";
     Lanes, lanes: Lane, "lane", UsedBy::Only(&[Model::Transport, Model::Location]), "The cost of going straight from a source to a consumer. It may be pasted or loaded as a matrix, sources down and consumers across.";
     LinkCosts, link_costs: LinkCost, "link cost", UsedBy::Only(&[Model::Freight, Model::Transport]), "Flow costs that differ by wagon, product or period.";
 
     Loads, loads: WagonLoad, "load", UsedBy::Only(FREIGHT), "Which wagons take which cargo, and how much of it.";
-    Handling, handling: Handling, "handling limit", UsedBy::Only(FREIGHT), "What stations can do of one kind of work, such as bulk or liquid.";
+    Handling, handling: Handling, "handling limit", UsedBy::Only(FREIGHT), "The stations' limits on each kind of handling work, such as bulk or liquid.";
     OrderEnds, order_ends: OrderEnd, "order end", UsedBy::Only(FREIGHT), "Further origins and destinations between which an order may be split.";
     Tariffs, tariffs: Tariff, "tariff", UsedBy::Only(FREIGHT), "Tariffs that differ by the type of wagon.";
 

@@ -60,14 +60,14 @@ record! {
         lat: Option<f64> => Kind::between(-90.0, 90.0), "Latitude, north of the equator.", unit(Unit::Degrees), incidental();
         x: Option<f64> => Kind::SIGNED, "Position to the right, for a network that is not on a map.", incidental();
         y: Option<f64> => Kind::SIGNED, "Position upwards, for a network that is not on a map.", incidental();
-        weight: Option<f64> => Kind::AMOUNT, "Its size, such as its population. Gravity demands follow it.", incidental();
+        weight: Option<f64> => Kind::AMOUNT, "Its size, such as its population. Generated gravity demands are larger between larger nodes.", incidental();
         position_guessed: bool => Kind::Flag, "Whether it came without a position and was put among its neighbours.", only(KEPT), incidental();
-        terminal: bool => Kind::Flag, "Whether it must stay connected. If none is marked, the demands' ends must, or with no demands every node.", only(&[Model::Topology]);
+        terminal: bool => Kind::Flag, "Whether it must stay connected. If no node is marked, the demands' ends must. With no demands either, every node must.", only(&[Model::Topology]);
         handling_capacity: Option<f64> => Kind::LIMIT, "The loading and unloading work that it can do in an hour.", only(FREIGHT);
         handling_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of handling capacity.", unit(Unit::Money), only(FREIGHT), unless(&[HANDLES_ANY_AMOUNT]);
-        throughput: Option<f64> => Kind::LIMIT, "The most that it can switch or handle, with what starts and ends there. If empty, there is no limit.", unit(Unit::Volume), only(LIMITING_NODES), rule();
+        throughput: Option<f64> => Kind::LIMIT, "The most that it can switch or handle, including what starts or ends there. If empty, there is no limit.", unit(Unit::Volume), only(LIMITING_NODES), rule();
         throughput_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of throughput. If empty, it cannot grow.", unit(Unit::MoneyPerVolume), only(OPERATED), unless(&[SEEKS_UTILISATION, SWITCHES_ANY_AMOUNT]), rule();
-        transit_cost: f64 => Kind::AMOUNT, "The cost of each unit that both arrives and leaves by links.", unit(Unit::MoneyPerVolume), only(TRANSPORT), addition();
+        transit_cost: f64 => Kind::AMOUNT, "The cost of each unit that passes through, arriving by one link and leaving by another.", unit(Unit::MoneyPerVolume), only(TRANSPORT), addition();
     }
 }
 
@@ -81,13 +81,13 @@ record! {
         capacity_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of capacity. If empty, the link cannot grow.", unit(Unit::MoneyPerVolume), only(GROWING), unless(&[SEEKS_UTILISATION, BUYS_MODULES, RESTORES_WITHOUT_BUYING]);
         max_added: Option<f64> => Kind::LIMIT, "The most capacity that may be added. If empty, there is no limit.", unit(Unit::Volume), only(GROWING), unless(&[SEEKS_UTILISATION, RESTORES_WITHOUT_BUYING, CANNOT_GROW]);
         flow_cost: f64 => Kind::AMOUNT, "The cost of carrying one unit over it. For freight, of one wagon.", unit(Unit::MoneyPerVolume), only(PRICED_FLOW), unless(&[SEEKS_UTILISATION, RESTORES_AT_ANY_COST, CARRIES_FREE]);
-        build_cost: Option<f64> => Kind::AMOUNT, "The price of building it, which makes it a candidate. When planning capacity, it is paid if the link gets any.", unit(Unit::Money), only(&[Model::Capacity, Model::Modernise, Model::Topology, Model::Metrics, Model::Expansion]), unless(&[SEEKS_UTILISATION, SETS_UP_FREE, SIZED_BY_OPTIONS, NEVER_SET_UP]);
+        build_cost: Option<f64> => Kind::AMOUNT, "The price of building it, which makes it a candidate. A capacity plan pays it if the link gets any new capacity.", unit(Unit::Money), only(&[Model::Capacity, Model::Modernise, Model::Topology, Model::Metrics, Model::Expansion]), unless(&[SEEKS_UTILISATION, SETS_UP_FREE, SIZED_BY_OPTIONS, NEVER_SET_UP]);
         length: Option<f64> => Kind::AMOUNT, "Its length. If empty, it is measured on the map.", unit(Unit::Length), incidental();
         hours: Option<f64> => Kind::AMOUNT, "The time to travel it.", unit(Unit::Hours), only(FREIGHT);
         availability: Option<f64> => Kind::SHARE, "The share of the time that it works, such as 0.999.", unless(&[NEVER_CHECKED]);
         bends: Vec<[f64; 2]> => Kind::Shape, "The points that it passes between its ends.", incidental();
-        load_limit: Option<f64> => Kind::SHARE, "The share of its capacity that may be used while nothing has failed. If empty, the setting's.", unit(Unit::Share), only(LIMITED), positive(), rule();
-        failure_load_limit: Option<f64> => Kind::SHARE, "The share of its capacity that may be used in a failure. If empty, the setting's.", unit(Unit::Share), only(LIMITED), unless(&[NOTHING_FAILS]), positive(), rule();
+        load_limit: Option<f64> => Kind::SHARE, "The share of its capacity that may be used while nothing has failed. If empty, the setting of this name applies.", unit(Unit::Share), only(LIMITED), positive(), rule();
+        failure_load_limit: Option<f64> => Kind::SHARE, "The share of its capacity that may be used in a failure. If empty, the setting of this name applies.", unit(Unit::Share), only(LIMITED), unless(&[NOTHING_FAILS]), positive(), rule();
         delay: Option<f64> => Kind::AMOUNT, "The time that traffic takes over it. If empty, 0.005 ms for each km.", unit(Unit::Milliseconds), only(LIMITED), unless(&[NO_DELAY_LIMIT]), rule();
         risk_groups: Name => Kind::Text, "The ducts, bridges or suppliers that it shares with other links, joined by semicolons.", only(FAILING_BY_PATTERN), unless(&[RISKS_UNASKED]), rule();
         metric: Option<f64> => METRIC, "Its OSPF or IS-IS metric. Routers take the routes with the least sum. If empty, 1.", only(OPERATED), unless(&[METRICS_IDLE]), rule();
@@ -113,7 +113,7 @@ record! {
         failure_share: Option<f64> => Kind::SHARE, "The share of its volume that must be carried in a failure: 0 for best effort. If empty, all.", unit(Unit::Share), only(OPERATED), unless(&[NOTHING_FAILS]), rule();
         max_hops: Option<f64> => Kind::whole(1.0, f64::INFINITY), "The most links that any of its routes may have.", only(LIMITED), rule();
         max_delay: Option<f64> => Kind::LIMIT, "The most delay that any of its routes may have.", unit(Unit::Milliseconds), only(LIMITED), rule();
-        failure_max_delay: Option<f64> => Kind::LIMIT, "The most delay in a failure. If empty, the same as with none.", unit(Unit::Milliseconds), only(LIMITED), unless(&[NOTHING_FAILS]), rule();
+        failure_max_delay: Option<f64> => Kind::LIMIT, "The most delay that its routes may have in a failure. If empty, its usual limit applies.", unit(Unit::Milliseconds), only(LIMITED), unless(&[NOTHING_FAILS]), rule();
         growth_rate: f64 => Kind::between(-1.0, 1000.0), "How much it grows from each period to the next, on top of the periods' growth: 0.2 for 20%.", unit(Unit::Share), only(EXPANSION), addition();
     }
 }
@@ -134,7 +134,7 @@ record! {
         node: Name => NODE, "The node that it hits, with all its links.";
         remaining: f64 => Kind::SHARE, "The share of the capacity that is left: 0 for a cut, 0.5 for half.";
         direction: Way => Kind::Choice(Way::CHOICES), "The directions of the link that it hits.";
-        probability: Option<f64> => Kind::SHARE, "How likely the failure is. It weighs emergency flow costs, and the generator of futures uses it.", only(&[Model::Stochastic, Model::Modernise]), unless(&[FUTURES_WEIGH]);
+        probability: Option<f64> => Kind::SHARE, "How likely the failure is. It weights the flow costs during the failure, and is used to generate futures.", only(&[Model::Stochastic, Model::Modernise]), unless(&[FUTURES_WEIGH]);
     }
 }
 
@@ -142,13 +142,13 @@ record! {
     ListedPath {
         demand: Name => DEMAND, "The demand that may take this path.", required();
         links: Vec<Name> => Kind::Route, "Its links in order from the demand's origin, such as L1 > L7 > L3.", required();
-        extra_tariff: f64 => Kind::SIGNED, "Is added to the order's tariff on this route. It may be negative.", unit(Unit::MoneyPerVolume), only(FREIGHT), addition();
+        extra_tariff: f64 => Kind::SIGNED, "An amount added to the order's tariff on this route. It may be negative.", unit(Unit::MoneyPerVolume), only(FREIGHT), addition();
     }
 }
 
 record! {
     Module {
-        link: Name => LINK, "The link that takes this module, any number of times.", required();
+        link: Name => LINK, "The link for which this module can be bought, any number of times.", required();
         capacity: f64 => Kind::AMOUNT, "The capacity of one module.", unit(Unit::Volume), required();
         cost: f64 => Kind::AMOUNT, "The price of one module.", unit(Unit::Money), required();
     }
@@ -159,8 +159,8 @@ record! {
         name: Name => Kind::Key, "What the order list calls this item.", required();
         capacity: f64 => Kind::AMOUNT, "The capacity of one.", unit(Unit::Volume), required(), positive();
         cost: f64 => Kind::AMOUNT, "The price of one, on a link of any length.", unit(Unit::Money), required();
-        cost_per_length: f64 => Kind::AMOUNT, "What one costs on top of that for each km of its link.", unit(Unit::Money);
-        reach: Option<f64> => Kind::LIMIT, "The longest link that it serves. If empty, any.", unit(Unit::Length);
+        cost_per_length: f64 => Kind::AMOUNT, "The further price of one for each km of its link.", unit(Unit::Money);
+        reach: Option<f64> => Kind::LIMIT, "The longest link that it can serve. If empty, there is no limit.", unit(Unit::Length);
     }
 }
 

@@ -12,10 +12,10 @@ record! {
         node: Name => NODE, "The node that sends or needs it.", required();
         amount: f64 => Kind::SIGNED, "If positive, the most that the node can send. If negative, what it must get.", unit(Unit::Volume), required();
         period: Name => Kind::Reference(TableId::Periods), "The period of this amount. If empty, it holds in every period that is planned.", only(TRANSPORT);
-        stock_cost: Option<f64> => Kind::AMOUNT, "What the source pays to keep a unit until the next period, from this period on. With none given, it keeps no stock.", unit(Unit::MoneyPerVolume), only(TRANSPORT);
-        backlog_cost: Option<f64> => Kind::AMOUNT, "What it costs if the consumer waits until the next period for a unit, from this period on. With none given, it must be served on time.", unit(Unit::MoneyPerVolume), only(TRANSPORT);
-        unit_cost: f64 => Kind::AMOUNT, "At a source, the cost of making each unit of this row's amount. Only what is sent is made.", unit(Unit::MoneyPerVolume), only(TRANSPORT), addition();
-        penalty: Option<f64> => Kind::AMOUNT, "At a consumer, the cost of each unit of this row's need that it goes short. If empty, it may not.", unit(Unit::MoneyPerVolume), only(TRANSPORT), addition();
+        stock_cost: Option<f64> => Kind::AMOUNT, "A source's cost of keeping a unit in stock for one period, from this period on. With none given, it keeps no stock.", unit(Unit::MoneyPerVolume), only(TRANSPORT);
+        backlog_cost: Option<f64> => Kind::AMOUNT, "The cost of delivering a unit one period late, from this period on. With none given, the consumer must be served on time.", unit(Unit::MoneyPerVolume), only(TRANSPORT);
+        unit_cost: f64 => Kind::AMOUNT, "At a source, the cost of making each unit of this row. Only what is sent is made.", unit(Unit::MoneyPerVolume), only(TRANSPORT), addition();
+        penalty: Option<f64> => Kind::AMOUNT, "At a consumer, the cost of each unit of this row that is not delivered. If empty, all must be delivered.", unit(Unit::MoneyPerVolume), only(TRANSPORT), addition();
     }
 }
 
@@ -24,9 +24,9 @@ record! {
     Lane {
         from: Name => NODE, "The source.", required();
         to: Name => NODE, "The consumer.", required();
-        cost: f64 => Kind::AMOUNT, "The cost of taking one unit straight from the one to the other.", unit(Unit::MoneyPerVolume), required();
+        cost: f64 => Kind::AMOUNT, "The cost of taking one unit straight from the source to the consumer.", unit(Unit::MoneyPerVolume), required();
         product: Name => Kind::Text, "The product that this cost is for. If empty, any that has no row of its own.", only(TRANSPORT), incidental();
-        capacity: Option<f64> => Kind::LIMIT, "The most that goes by this row in a period, of all products together. If empty, there is no limit.", unit(Unit::Volume), only(TRANSPORT), addition();
+        capacity: Option<f64> => Kind::LIMIT, "The most that this lane carries in a period, of all products together. If empty, there is no limit.", unit(Unit::Volume), only(TRANSPORT), addition();
     }
 }
 
@@ -34,7 +34,7 @@ record! {
     Surcharge {
         link: Name => LINK, "The link that costs more as it fills. Its rows add up.", required();
         above: f64 => Kind::AMOUNT, "The load at which the surcharge begins.", unit(Unit::Volume);
-        cost: f64 => Kind::AMOUNT, "The surcharge is this times the excess load, raised to the power.", unit(Unit::MoneyPerVolume), required();
+        cost: f64 => Kind::AMOUNT, "The price of the excess load. The surcharge is cost × (load − above) ^ power.", unit(Unit::MoneyPerVolume), required();
         power: f64 = 1.0 => Kind::between(1.0, 6.0), "1 for a fixed charge on each further unit, 2 for congestion, 3 for pumping.";
     }
 }
@@ -43,7 +43,7 @@ record! {
     /// A flow cost that holds only for some of what crosses a link.
     LinkCost {
         link: Name => LINK, "The link.", required();
-        flow_cost: f64 => Kind::AMOUNT, "Replaces the link's flow cost, and a wagon's cost factor with it.", unit(Unit::MoneyPerVolume), required();
+        flow_cost: f64 => Kind::AMOUNT, "Replaces the link's flow cost. A wagon's cost factor does not apply to it.", unit(Unit::MoneyPerVolume), required();
         wagon: Name => Kind::Reference(TableId::Wagons), "The type of wagon that pays it. If empty, any.", only(FREIGHT);
         product: Name => Kind::Text, "The product that pays it. If empty, any.", only(TRANSPORT);
         period: Name => PERIOD, "The period in which it holds. If empty, all.";

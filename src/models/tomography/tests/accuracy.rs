@@ -1,4 +1,4 @@
-//! The figures of docs/measured.md, on networks whose true demands are known.
+//! The figures of docs/performance.md, on networks whose true demands are known.
 
 use super::*;
 use std::time::Instant;

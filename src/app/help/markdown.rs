@@ -126,8 +126,13 @@ fn words(line: &Line) -> String {
     line.iter().map(|span| span.text.as_str()).collect()
 }
 
+/// Git on Windows may have given the pages CRLF line ends.
+fn page(text: &str) -> Vec<Block> {
+    Reader::new(&text.replace("\r\n", "\n")).blocks()
+}
+
 pub fn show(ui: &mut Ui, text: &str) {
-    for block in Reader::new(text).blocks() {
+    for block in page(text) {
         draw(ui, &block);
         if !matches!(block, Block::Code(_)) {
             ui.add_space(BETWEEN_BLOCKS);
@@ -230,6 +235,19 @@ mod tests {
             Vec::from_iter(styles),
             [[true, false, false], [true, true, false], [false; 3], [false, false, true]]
         );
+    }
+
+    #[test]
+    fn a_page_reads_the_same_with_either_line_end() {
+        let read = |manual: &str| {
+            Vec::from_iter(super::super::sections_of(manual).into_iter().map(|(heading, text)| (heading, page(text))))
+        };
+        let sample = "# Title\n\nText  \nwith `code\nover lines`\n\n## Next\n\n| a |\n|---|\n| b |\n\n```\nx\ny\n```\n";
+        let manuals = crate::scenario::Model::all().map(|model| crate::models::describe(model).manual);
+        for manual in manuals.chain([sample]).map(|manual| manual.replace('\r', "")) {
+            assert_eq!(read(&manual.replace('\n', "\r\n")), read(&manual));
+        }
+        assert_eq!(Vec::from_iter(read(sample).into_iter().map(|section| section.0)), ["Title", "Next"]);
     }
 
     #[test]

@@ -88,9 +88,13 @@ impl Page {
             }
             Self::Shortcuts => return vec![("Commands".into(), "")],
         };
-        let sections = manual.split("\n## ").map(|section| section.split_once('\n').unwrap_or((section, "")));
-        sections.map(|(heading, text)| (heading.trim_matches(['#', ' ', '\r']).into(), text)).collect()
+        sections_of(manual)
     }
+}
+
+fn sections_of(manual: &str) -> Vec<(String, &str)> {
+    let sections = manual.split("\n## ").map(|section| section.split_once('\n').unwrap_or((section, "")));
+    sections.map(|(heading, text)| (heading.trim_matches(['#', ' ', '\r']).into(), text)).collect()
 }
 
 pub struct Help {

@@ -189,7 +189,10 @@ impl Tools {
             }
             (Tool::Demand, None) => "Click the node where the traffic starts.",
             (Tool::Demand, Some(from)) => return format!("From {from}: click the node where it must arrive."),
-            (Tool::Break, _) => "Click a link or node to break it. Shift adds more, Ctrl breaks one direction.",
+            (Tool::Break, _) => {
+                let key = if cfg!(target_os = "macos") { "Cmd" } else { "Ctrl" };
+                return format!("Click a link or node to break it. Shift adds more, {key} breaks one direction.");
+            }
             (Tool::Disaster, _) if stage.workspace.disc().is_some() => {
                 "Drag the disc to move it, or its rim to size it. Drag with the right button to pan."
             }

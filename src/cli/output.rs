@@ -3,7 +3,7 @@
 use super::arguments::View;
 use super::{Console, Refusal, view};
 use crate::export::{self, Request};
-use crate::formats::{self, Error, Opened, Stamp, unwritable};
+use crate::formats::{self, Error, Opened, Stamp, real_path, unwritable};
 use crate::map::Palette;
 use crate::models::Planned;
 use crate::plan::{Document, Plan, Run, Survey};
@@ -37,9 +37,9 @@ pub fn check_paths_beside(paths: &[PathBuf], input: &Path, others: &[PathBuf], o
 
 /// Also where the output is one table of an input folder, or the folder of an input table.
 pub fn would_overwrite(output: &Path, input: &Path, opened: &Opened) -> bool {
-    let read: Vec<PathBuf> = opened.table_files().chain([input]).filter_map(|path| path.canonicalize().ok()).collect();
+    let read: Vec<PathBuf> = opened.table_files().chain([input]).filter_map(|path| real_path(path).ok()).collect();
     let tables = TableId::ALL.iter().map(|table| output.join(format!("{}.csv", table.spec().name)));
-    tables.chain([output.to_owned()]).any(|path| path.canonicalize().is_ok_and(|path| read.contains(&path)))
+    tables.chain([output.to_owned()]).any(|path| real_path(&path).is_ok_and(|path| read.contains(&path)))
 }
 
 /// What a command has to write.

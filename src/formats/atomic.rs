@@ -2,6 +2,7 @@
 
 use super::Error;
 use super::gate::{self, Watched};
+use super::paths::{fault_on_windows, patiently, real_path};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::{fmt, fs, time::Duration};
@@ -29,6 +30,11 @@ impl Staged {
     }
 
     fn fill(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<Self> {
+        if cfg!(windows)
+            && let Some(fault) = path.file_name().and_then(|name| fault_on_windows(name.to_str()?))
+        {
+            return Err(io::Error::other(fault));
+        }
         let destination = followed(path);
         let folder = &folder_of(path);
         let old = fs::metadata(&destination).ok();
@@ -58,16 +64,17 @@ impl Staged {
     fn commit(self) -> Result<(), Error> {
         gate::pass().map_err(|cause| unwritable(&self.destination, cause))?;
         // Closed first, as on some systems a lock would keep others from reading the new file.
-        self.written
-            .into_temp_path()
-            .persist(&self.destination)
-            .map_err(|failure| unwritable(&self.destination, failure.error))
+        let mut written = self.written.into_temp_path();
+        // Unlike `persist`, this can take a long path on Windows, and replace a file that another Relnet is reading.
+        patiently(|| fs::rename(&written, &self.destination)).map_err(|cause| unwritable(&self.destination, cause))?;
+        written.disable_cleanup(true);
+        Ok(())
     }
 }
 
 /// Through a symbolic link, it is the linked file that must change.
 fn followed(path: &Path) -> PathBuf {
-    fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+    real_path(path).unwrap_or_else(|_| path.to_owned())
 }
 
 pub(super) fn folder_of(path: &Path) -> PathBuf {
@@ -78,7 +85,7 @@ pub(super) fn folder_of(path: &Path) -> PathBuf {
 pub fn probe(path: &Path) -> Result<(), Error> {
     Staged::new(path, |_| Ok(()))?;
     // A spreadsheet program that has it open may let nobody else write.
-    match fs::File::options().write(true).open(path) {
+    match patiently(|| fs::File::options().write(true).open(path)) {
         Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(unwritable(path, cause)),
         _ => Ok(()),
     }
@@ -133,7 +140,7 @@ impl Batch {
 }
 
 fn put(path: &Path, content: Option<Staged>) -> Result<(), Error> {
-    content.map_or_else(|| fs::remove_file(path).map_err(|cause| unwritable(path, cause)), Staged::commit)
+    content.map_or_else(|| patiently(|| fs::remove_file(path)).map_err(|cause| unwritable(path, cause)), Staged::commit)
 }
 
 fn clear_stale(folder: &Path) {

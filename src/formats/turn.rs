@@ -1,5 +1,6 @@
 //! Lets programs that write into one folder take turns.
 
+use super::paths::patiently;
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -16,7 +17,8 @@ impl Turn {
     pub fn in_folder(folder: &Path) -> Self {
         let path = folder.join(LOCK_FILE);
         loop {
-            let opened = File::options().write(true).create(true).truncate(false).open(&path);
+            // On a Windows share, a deleted file cannot be made anew until all who waited for it have let go.
+            let opened = patiently(|| File::options().write(true).create(true).truncate(false).open(&path));
             let Ok(file) = opened else { return Self { held: None } };
             let is_locked = file.lock().is_ok();
             // The program before may have deleted this very file, and a lock on it would then hold nobody back.

@@ -38,7 +38,7 @@ impl Browser {
     }
 
     fn enter(&mut self, folder: &Path) {
-        let listing = std::fs::canonicalize(folder).and_then(|folder| Ok((std::fs::read_dir(&folder)?, folder)));
+        let listing = crate::formats::real_path(folder).and_then(|folder| Ok((std::fs::read_dir(&folder)?, folder)));
         match listing {
             Ok((listing, folder)) => {
                 let entry = |path: PathBuf| Entry { name: super::file_name(&path), is_folder: path.is_dir(), path };

@@ -32,6 +32,7 @@ use recent::Recent;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Weak};
 use std::time::SystemTime;
+use unicode_normalization::char::is_combining_mark;
 use writing::Writing;
 
 /// What the window may rely on outside itself.
@@ -78,6 +79,8 @@ pub struct Files {
     autosave: Autosave,
     /// Where the next dialog starts.
     folder: Option<PathBuf>,
+    /// Where it starts if that is gone.
+    first_folder: Option<PathBuf>,
     picker: Option<(Purpose, Picker)>,
     doubt: Option<Doubt>,
     export_dialog: Option<ExportDialog>,
@@ -110,13 +113,8 @@ impl Files {
         let abandoned = recovery.as_deref().and_then(Slot::abandoned);
         Self {
             dialog: desktop.has_dialogs.then(|| rfd::FileDialog::new().set_parent(window)),
-            folder: recent
-                .paths()
-                .first()
-                .and_then(|path| path.parent())
-                .filter(|it| it.is_dir())
-                .map(Path::to_owned)
-                .or(desktop.first_folder),
+            folder: recent.paths().first().and_then(|path| path.parent()).map(Path::to_owned),
+            first_folder: desktop.first_folder,
             recent,
             doubt: abandoned.map(|slot| Doubt::Recover(slot.origin(), slot)),
             autosave: Autosave::new(recovery),
@@ -182,7 +180,9 @@ impl Files {
         filter: Option<picker::Filter>,
     ) {
         if self.picker.is_none() {
-            let question = Question { title, wanted, filter, folder: self.folder.clone() };
+            // Asked only now, since a share that is out of reach would hold up the start for many seconds.
+            let folder = self.folder.clone().filter(|folder| folder.is_dir()).or(self.first_folder.clone());
+            let question = Question { title, wanted, filter, folder };
             self.picker = Some((purpose, Picker::new(context, question, self.dialog.clone())));
         }
     }
@@ -304,11 +304,19 @@ impl Files {
     fn suggested_name(&self, workspace: &Workspace, suffix: &str) -> String {
         let title = &workspace.scenario().settings.title;
         let name = if self.origin.path.is_some() || title.is_empty() { &*self.origin.name } else { title };
-        let safe = |letter: char| if letter.is_alphanumeric() || "-_()".contains(letter) { letter } else { ' ' };
-        let spaced: String = name.chars().take(60).chain([' ']).chain(suffix.chars().take(40)).map(safe).collect();
-        Some(spaced.split_whitespace().collect::<Vec<_>>().join(" "))
-            .filter(|it| !it.is_empty())
-            .unwrap_or("Network".into())
+        safe_name(&String::from_iter(name.chars().take(60).chain([' ']).chain(suffix.chars().take(40))))
+    }
+}
+
+/// One that every system takes for a file.
+fn safe_name(text: &str) -> String {
+    // Thai and the scripts of India write part of a word with marks.
+    let is_safe = |letter: char| letter.is_alphanumeric() || is_combining_mark(letter) || "-_()".contains(letter);
+    let name = Vec::from_iter(text.split(|letter| !is_safe(letter)).filter(|word| !word.is_empty())).join(" ");
+    match name {
+        _ if name.is_empty() => "Network".into(),
+        _ if crate::formats::fault_on_windows(&name).is_some() => format!("{name} network"),
+        _ => name,
     }
 }
 
@@ -335,4 +343,10 @@ fn stem(path: &Path) -> String {
     path.file_stem()
         .filter(|_| !path.is_dir())
         .map_or_else(|| file_name(path), |stem| stem.to_string_lossy().into_owned())
+}
+
+#[test]
+fn a_suggested_name_suits_every_system_and_keeps_its_marks() {
+    let names = ["North: 2027/28. ", "?", "Aux ", "เชียงใหม่"].map(safe_name);
+    assert_eq!(names, ["North 2027 28", "Network", "Aux network", "เชียงใหม่"]);
 }

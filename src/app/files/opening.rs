@@ -67,7 +67,7 @@ fn load(mut input: Input) -> Result<Outcome, formats::Error> {
         Input::Recovered(slot) => (formats::open(&slot.copy())?.document, slot.origin(), None),
         Input::Mapped(path, options) => arrived(path, formats::open_with(path, options)?),
         Input::Path(path) => {
-            *path = std::fs::canonicalize(&path).unwrap_or(path.clone());
+            *path = formats::real_path(path).unwrap_or(path.clone());
             if let Some(folder) = folder_of_tables(path) {
                 *path = folder;
             }

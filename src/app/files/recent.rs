@@ -1,5 +1,6 @@
 //! The files that were opened or saved last. The list is read afresh before each change, since windows share it.
 
+use crate::formats::plain_path;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -33,7 +34,9 @@ impl Recent {
 
     fn change(&mut self, path: &Path, keep: bool) {
         // A path that is not Unicode would make the whole list unwritable.
-        let Some(path) = std::path::absolute(path).ok().filter(|path| path.to_str().is_some()) else { return };
+        let Some(path) = std::path::absolute(plain_path(path)).ok().filter(|path| path.to_str().is_some()) else {
+            return;
+        };
         self.read();
         self.paths.retain(|other| *other != path);
         self.paths.splice(..0, keep.then_some(path));
@@ -42,7 +45,14 @@ impl Recent {
     }
 
     fn read(&mut self) -> Option<()> {
-        self.paths = ron::from_str(&std::fs::read_to_string(self.file.as_ref()?).ok()?).ok()?;
+        let listed: Vec<PathBuf> = ron::from_str(&std::fs::read_to_string(self.file.as_ref()?).ok()?).ok()?;
+        self.paths.clear();
+        // Release 0.1 listed a file on Windows both with `\\?\` and without.
+        for path in listed.iter().map(|path| plain_path(path)) {
+            if !self.paths.contains(&path) {
+                self.paths.push(path);
+            }
+        }
         Some(())
     }
 
@@ -66,4 +76,12 @@ fn two_windows_add_to_one_list() {
     second.add(&b);
     first.add(&a);
     assert_eq!(window().paths(), [a, b]);
+}
+
+#[test]
+fn an_older_list_is_read_with_plain_paths() {
+    let folder = tempfile::tempdir().unwrap();
+    let (file, plain) = (folder.path().join("recent.ron"), r"\\server\plans\a.ron");
+    std::fs::write(&file, ron::to_string(&vec![r"\\?\UNC\server\plans\a.ron", plain]).unwrap()).unwrap();
+    assert_eq!(Recent::new(Some(file)).paths(), [Path::new(plain)]);
 }

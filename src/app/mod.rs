@@ -20,6 +20,7 @@ mod palette;
 mod problems;
 mod questions;
 mod runs;
+mod scripts;
 mod setup;
 mod small_screen;
 mod start;

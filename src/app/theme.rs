@@ -1,6 +1,8 @@
 //! The window's colours, type and spacing.
 
 use super::action::Tone;
+use super::scripts::Scripts;
+use crate::text::fonts::{BOLD, REGULAR, SYSTEM};
 use eframe::egui::{self, Color32, CornerRadius, FontFamily, FontId, Shadow, Stroke, TextStyle, Theme, Ui, vec2};
 
 pub const RADIUS: u8 = 6;
@@ -84,6 +86,7 @@ impl Colours {
 /// Call it before the first frame, since headings need a font that only the next frame would load.
 pub fn install(context: &egui::Context) {
     context.set_fonts(fonts());
+    context.add_plugin(Scripts::new(&SYSTEM));
     context.options_mut(|options| options.fallback_theme = Theme::Light);
     for (theme, colours) in [(Theme::Light, LIGHT), (Theme::Dark, DARK)] {
         context.style_mut_of(theme, |style| {
@@ -93,6 +96,10 @@ pub fn install(context: &egui::Context) {
     }
 }
 
+pub fn families() -> [FontFamily; 3] {
+    [FontFamily::Proportional, FontFamily::Name(STRONG.into()), FontFamily::Monospace]
+}
+
 fn fonts() -> egui::FontDefinitions {
     let mut fonts = egui::FontDefinitions::default();
     let fallbacks = fonts.families[&FontFamily::Proportional].clone();
@@ -100,8 +107,8 @@ fn fonts() -> egui::FontDefinitions {
         fonts.font_data.insert(name.into(), egui::FontData::from_static(bytes).into());
         name.to_owned()
     };
-    let regular = add("regular", include_bytes!("../../assets/fonts/Inter-Regular.otf"));
-    let strong = add(STRONG, include_bytes!("../../assets/fonts/Inter-SemiBold.otf"));
+    let regular = add("regular", REGULAR.bytes);
+    let strong = add(STRONG, BOLD.bytes);
     let icons = add("icons", egui_phosphor::Variant::Regular.font_bytes());
     for (family, first) in [(FontFamily::Proportional, regular), (FontFamily::Name(STRONG.into()), strong)] {
         fonts.families.insert(family, [&[first, icons.clone()], &fallbacks[..]].concat());

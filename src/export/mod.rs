@@ -6,6 +6,7 @@ mod csv;
 mod features;
 mod fields;
 mod folder;
+mod fonts;
 mod geojson;
 mod geopackage;
 mod graphml;

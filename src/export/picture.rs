@@ -1,9 +1,11 @@
-//! The map or a plot, as SVG and as PNG. Neither needs a display or an installed font.
+//! The map or a plot, as SVG and as PNG. Neither needs a display.
 
+use super::fonts::Fonts;
 use super::{Request, Warnings};
 use crate::map::{MapRequest, Shown, map_svg};
 use crate::report::Figure;
-use resvg::{tiny_skia, usvg};
+use crate::text::fonts::SYSTEM;
+use resvg::tiny_skia;
 use std::io::{self, Write};
 
 const PLOT_SIZE: [f32; 2] = [900.0, 480.0];
@@ -39,55 +41,12 @@ pub(super) fn write_png(out: &mut dyn Write, request: &Request, warnings: &mut W
 }
 
 pub(super) fn png(svg: &str, warnings: &mut Warnings) -> io::Result<Vec<u8>> {
-    let fonts = Fonts::default();
+    let fonts = Fonts::new(&SYSTEM);
     let tree = fonts.parse(svg)?;
     let [width, height] = [tree.size().width(), tree.size().height()].map(|side| (side * PIXEL_DENSITY).ceil() as u32);
     let mut pixels =
         tiny_skia::Pixmap::new(width, height).ok_or_else(|| io::Error::other("the picture has no size"))?;
     resvg::render(&tree, tiny_skia::Transform::from_scale(PIXEL_DENSITY, PIXEL_DENSITY), &mut pixels.as_mut());
-    warnings.extend(fonts.lack("an SVG shows them"));
+    warnings.extend(fonts.lack("install one, or export an SVG"));
     Ok(pixels.encode_png()?)
-}
-
-/// The first two are the regular and the bold face, and the rest fill their gaps.
-pub(super) const FACES: [&[u8]; 4] = [
-    include_bytes!("../../assets/fonts/Inter-Regular.otf"),
-    include_bytes!("../../assets/fonts/Inter-SemiBold.otf"),
-    epaint_default_fonts::UBUNTU_LIGHT,
-    epaint_default_fonts::NOTO_EMOJI_REGULAR,
-];
-
-#[derive(Default)]
-pub(super) struct Fonts {
-    lacking: std::sync::OnceLock<char>,
-}
-
-impl Fonts {
-    pub fn parse(&self, svg: &str) -> io::Result<usvg::Tree> {
-        let resolvers = usvg::Resolvers { font: self, ..usvg::Resolvers::default() };
-        usvg::Tree::from_str(svg, &usvg::Options::default(), &resolvers).map_err(io::Error::other)
-    }
-
-    /// A warning, if some letter of what was parsed is in none of them.
-    pub fn lack(&self, advice: &str) -> Option<String> {
-        self.lacking.get().map(|letter| format!("the built-in fonts lack letters such as {letter}; {advice}"))
-    }
-}
-
-impl usvg::FontResolver for Fonts {
-    fn select_font(&self, font: &usvg::Font) -> Option<usvg::FontKey> {
-        Some(usvg::FontKey(u64::from(font.weight() >= 600)))
-    }
-
-    fn select_fallback(&self, letter: char, _: &usvg::Font, used: &[usvg::FontKey]) -> Option<usvg::FontKey> {
-        let untried = (2..FACES.len() as u64).map(usvg::FontKey).find(|face| !used.contains(face));
-        if untried.is_none() {
-            self.lacking.get_or_init(|| letter);
-        }
-        untried
-    }
-
-    fn load(&self, key: usvg::FontKey) -> Option<usvg::FontData> {
-        FACES.get(key.0 as usize).map(|&face| usvg::FontData::new(face, 0))
-    }
 }

@@ -1,5 +1,7 @@
-//! Numbers and names as people like to read them.
+//! Numbers and names as people like to read them, and the fonts that they are drawn in.
 
+pub mod direction;
+pub mod fonts;
 mod numbers;
 
 pub use numbers::*;

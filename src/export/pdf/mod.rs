@@ -8,9 +8,10 @@ mod tables;
 mod tests;
 mod vectors;
 
-use super::picture::{self, Fonts};
-use super::{Request, Study, Warnings};
+use super::fonts::Fonts;
+use super::{Request, Study, Warnings, picture};
 use crate::report::paper::Paper;
+use crate::text::fonts::{Finder, SYSTEM};
 use krilla::Document;
 use krilla::metadata::{DateTime, Metadata};
 use krilla::page::PageSettings;
@@ -18,7 +19,21 @@ use std::io::{self, Write};
 use vectors::Painter;
 
 pub(super) fn write(out: &mut dyn Write, request: &Request, warnings: &mut Warnings) -> io::Result<()> {
-    let (mut document, fonts, painter) = (Document::new(), Fonts::default(), Painter::new());
+    out.write_all(&pdf(request, &SYSTEM, warnings)?)
+}
+
+/// A damaged font may show its fault only when it is embedded, and must not cost the whole report.
+fn pdf(request: &Request, finder: &Finder, warnings: &mut Warnings) -> io::Result<Vec<u8>> {
+    let earlier = warnings.len();
+    set(request, finder, warnings).or_else(|_| {
+        warnings.truncate(earlier);
+        set(request, &Finder::among(fontdb::Database::new()), warnings)
+    })
+}
+
+fn set(request: &Request, finder: &Finder, warnings: &mut Warnings) -> io::Result<Vec<u8>> {
+    let (mut document, fonts) = (Document::new(), Fonts::new(finder));
+    let mut painter = Painter::new(&fonts);
     let metadata = Metadata::new().creator("Relnet".into()).language("en-GB".into());
     let comparison = request.study.and_then(Study::comparison);
     let pages = if comparison.is_none() && (request.figure.is_some() || request.is_map_alone) {
@@ -27,7 +42,7 @@ pub(super) fn write(out: &mut dyn Write, request: &Request, warnings: &mut Warni
     } else {
         let paper = comparison.map_or_else(|| request.report().paper(), |it| it.paper(request.author));
         document.set_metadata(credited(metadata, &paper));
-        pages::of(&paper)
+        pages::of(&paper, finder)
     };
     for svg in pages {
         let tree = fonts.parse(&svg)?;
@@ -35,10 +50,11 @@ pub(super) fn write(out: &mut dyn Write, request: &Request, warnings: &mut Warni
         let mut page = document.start_page_with(settings.ok_or_else(|| io::Error::other("the picture has no size"))?);
         painter.group(&mut page.surface(), tree.root());
     }
-    warnings.extend(fonts.lack("an SVG or the HTML report shows them"));
-    out.write_all(
-        &document.finish().map_err(|error| io::Error::other(format!("the PDF could not be made: {error:?}")))?,
-    )
+    if painter.has_failed() {
+        return Err(io::Error::other("the PDF could not be made: a font cannot be read"));
+    }
+    warnings.extend(fonts.lack("install one, or export an SVG or the HTML report"));
+    document.finish().map_err(|error| io::Error::other(format!("the PDF could not be made: {error:?}")))
 }
 
 fn credited(metadata: Metadata, paper: &Paper) -> Metadata {

@@ -3,6 +3,7 @@
 use super::ruler::{Ruler, Style};
 use super::strips::{ASIDE, INK, PALE, Setter, Strip};
 use crate::report::paper::{Block, COLOPHON, Paper};
+use crate::text::fonts::Finder;
 use crate::text::shorten;
 
 const A4: [f32; 2] = [595.276, 841.89];
@@ -17,8 +18,8 @@ const FRONT_SCALES: [f32; 5] = [1.0, 0.94, 0.88, 0.82, 0.76];
 const LONGEST_LEAD: usize = 2;
 const LONGEST_IN_A_FOOTER: usize = 70;
 
-pub fn of(paper: &Paper) -> Vec<String> {
-    let ruler = Ruler::default();
+pub fn of(paper: &Paper, finder: &Finder) -> Vec<String> {
+    let ruler = Ruler::new(finder);
     let setter = Setter { ruler: &ruler, width: WIDTH };
     let mut rest = Vec::new();
     let mut is_after_heading = false;

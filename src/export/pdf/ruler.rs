@@ -1,15 +1,18 @@
 //! Text measured in the fonts that will draw it, and broken into lines.
 
-use crate::export::picture::Fonts;
+use crate::export::fonts::Fonts;
 use crate::map::{Colour, escape};
-use resvg::usvg;
+use crate::text::fonts::Finder;
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
+use std::ops::RangeInclusive;
 
 /// From one line to the next, in letter heights.
 const LEADING: f32 = 1.4;
 /// A line may pass its width by this, so that a text fits a column that was made just for it.
 const SLACK: f32 = 0.01;
+/// Chinese, Japanese and Korean letters are at most as wide as high, and too many to measure one by one.
+const SQUARE: RangeInclusive<char> = '\u{2e80}'..='\u{d7ff}';
 
 #[derive(Clone, Copy)]
 pub struct Style {
@@ -48,14 +51,17 @@ impl Style {
     }
 }
 
-#[derive(Default)]
-pub struct Ruler {
-    fonts: Fonts,
+pub struct Ruler<'a> {
+    fonts: Fonts<'a>,
     /// Of each letter, regular or bold, in letter heights.
     advances: RefCell<FxHashMap<(char, bool), f32>>,
 }
 
-impl Ruler {
+impl<'a> Ruler<'a> {
+    pub fn new(finder: &'a Finder) -> Self {
+        Self { fonts: Fonts::new(finder), advances: RefCell::default() }
+    }
+
     /// Without kerning, which seldom widens a text.
     pub fn width(&self, text: &str, style: Style) -> f32 {
         let mut advances = self.advances.borrow_mut();
@@ -64,15 +70,11 @@ impl Ruler {
         style.size * text.chars().map(advance).sum::<f32>()
     }
 
-    /// Sets the letter between two bars, and takes the way from its own start to that of the second bar.
     fn measure(&self, letter: char, style: Style) -> Option<f32> {
-        const SIZE: f32 = 100.0;
-        let text = Style { size: SIZE, ..style }.set(&[format!("|{letter}|")], [0.0; 2]);
-        let svg = format!("<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{SIZE}\" height=\"{SIZE}\">{text}</svg>");
-        let tree = self.fonts.parse(&svg).ok()?;
-        let usvg::Node::Text(text) = tree.root().children().first()? else { return None };
-        let glyphs = &text.layouted().first()?.positioned_glyphs;
-        Some((glyphs.last()?.transform().tx - glyphs.get(1)?.transform().tx).max(0.0) / SIZE)
+        if SQUARE.contains(&letter) {
+            return Some(1.0);
+        }
+        self.fonts.width(letter.encode_utf8(&mut [0; 4]), "1", if style.is_bold { "600" } else { "400" })
     }
 
     /// Breaks at spaces, and within a word only if that is wider than a line.

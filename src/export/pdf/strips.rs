@@ -61,7 +61,7 @@ fn outline([x, width, height]: [f32; 3]) -> String {
 
 #[derive(Clone, Copy)]
 pub struct Setter<'a> {
-    pub ruler: &'a Ruler,
+    pub ruler: &'a Ruler<'a>,
     pub width: f32,
 }
 

@@ -4,6 +4,7 @@ use crate::optim::Stop;
 use crate::report::Report;
 use crate::report::paper::{Block, Column, Table};
 use crate::scenario::Unit;
+use crate::text::fonts::tests::{TBILISI, collection, damaged, finder_of};
 use resvg::usvg;
 
 /// Each text of a page, with the left, right and bottom of its letters.
@@ -27,7 +28,10 @@ fn a_long_table_runs_over_numbered_pages_under_its_headings_and_within_the_margi
     let names = (0..150).map(|row| format!("Depot {row} {}", "W".repeat(row)).as_str().into());
     let columns = vec![column("Place", names.collect()), column("Stock", vec![1000.0.into(); 150])];
     paper.details.0 = vec![Block::Table(Table { columns, total: Some(1), factors: None, most: 150 })];
-    let pages = Vec::from_iter(pages::of(&paper).iter().map(|svg| texts(Fonts::default().parse(svg).unwrap().root())));
+    let (finder, _folder) = finder_of(&[]);
+    let pages = Vec::from_iter(
+        pages::of(&paper, &finder).iter().map(|svg| texts(Fonts::new(&finder).parse(svg).unwrap().root())),
+    );
     let count = |page: &[(String, _)], wanted: &str| page.iter().filter(|text| text.0 == wanted).count();
     assert!(pages.len() > 3 && count(&pages[0], "Assumptions") == 1);
     for (number, page) in pages.iter().enumerate().skip(1) {
@@ -44,18 +48,33 @@ fn a_long_table_runs_over_numbered_pages_under_its_headings_and_within_the_margi
 #[test]
 fn a_report_has_its_font_within_and_a_picture_has_one_page() {
     let mut scenario = square();
-    (scenario.demands[0].volume, scenario.settings.title) = (50.0, "Łódź 東京".into());
+    (scenario.demands[0].volume, scenario.settings.title) = (50.0, format!("Łódź 東京 {TBILISI}").as_str().into());
+    let (finder, _folder) = finder_of(&[&collection()]);
     let plan = crate::models::solve(&scenario, None, &Stop::default(), &|_| {}).unwrap();
     let written = |request: Request| {
-        let (mut bytes, mut warnings) = (Vec::new(), Vec::new());
-        write(&mut bytes, &request, &mut warnings).unwrap();
+        let mut warnings = Vec::new();
+        let bytes = pdf(&request, &finder, &mut warnings).unwrap();
         (String::from_utf8_lossy(&bytes).replace(" /", "/"), warnings)
     };
     let pages = |pdf: &str| pdf.matches("/MediaBox").count();
     let request = Request { plan: Some(&plan), author: Some("A. Planner"), ..Request::new(&scenario) };
     let (report, warnings) = written(request);
-    assert!(["%PDF", "+Inter", "/FontFile", "/ToUnicode", "A. Planner"].iter().all(|part| report.contains(part)));
+    assert!(
+        ["%PDF", "+Inter", "+Hack", "/FontFile", "/ToUnicode", "A. Planner"].iter().all(|part| report.contains(part))
+    );
     assert!(pages(&report) > 1 && !report.contains("/Subtype/Image"));
     assert!(matches!(&warnings[..], [only] if only.contains('東')), "{warnings:?}");
     assert_eq!(pages(&written(Request { is_map_alone: true, ..request }).0), 1);
+}
+
+#[test]
+fn a_damaged_font_is_either_embedded_or_warned_of() {
+    let mut scenario = square();
+    scenario.nodes[0].name = TBILISI.into();
+    for font in damaged() {
+        let ((finder, _folder), mut warnings) = (finder_of(&[&font]), Vec::new());
+        let request = Request { is_map_alone: true, ..Request::new(&scenario) };
+        let bytes = pdf(&request, &finder, &mut warnings).unwrap();
+        assert_eq!(warnings.len(), usize::from(!String::from_utf8_lossy(&bytes).contains("+Hack")));
+    }
 }

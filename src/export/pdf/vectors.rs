@@ -1,28 +1,36 @@
 //! Draws a parsed SVG on a page. It knows what Relnet's own drawings use: plain colours, clips to a rectangle,
 //! pictures, and text along a straight line.
 
-use crate::export::picture::FACES;
+use crate::export::fonts::Fonts;
+use crate::text::fonts::{Face, REGULAR_WEIGHT};
 use krilla::color::rgb;
 use krilla::geom::{Path, PathBuilder, Point, Rect, Size, Transform};
 use krilla::image::Image;
 use krilla::num::NormalizedF32;
 use krilla::paint::{Fill, FillRule, LineCap, LineJoin, Paint, Stroke, StrokeDash};
 use krilla::surface::Surface;
-use krilla::text::{Font, GlyphId, KrillaGlyph};
+use krilla::text::{Font, GlyphId, KrillaGlyph, Tag};
 use resvg::tiny_skia::PathSegment;
-use resvg::usvg::{self, layout::PositionedGlyph};
+use resvg::usvg::{self, FontKey, layout::PositionedGlyph};
+use std::collections::BTreeMap;
 
-pub struct Painter {
-    /// By their keys in a tree.
-    fonts: [Option<Font>; FACES.len()],
+pub struct Painter<'a> {
+    fonts: &'a Fonts<'a>,
+    /// Those that have been used, or could not be.
+    embedded: BTreeMap<FontKey, Option<Font>>,
 }
 
-impl Painter {
-    pub fn new() -> Self {
-        Self { fonts: FACES.map(|face| Font::new(face.into(), 0)) }
+impl<'a> Painter<'a> {
+    pub fn new(fonts: &'a Fonts<'a>) -> Self {
+        Self { fonts, embedded: BTreeMap::new() }
     }
 
-    pub fn group(&self, surface: &mut Surface, group: &usvg::Group) {
+    /// Whether letters were left out, since their font could not be read.
+    pub fn has_failed(&self) -> bool {
+        self.embedded.values().any(Option::is_none)
+    }
+
+    pub fn group(&mut self, surface: &mut Surface, group: &usvg::Group) {
         let usvg::Transform { sx, ky, kx, sy, tx, ty } = group.transform();
         surface.push_transform(&Transform::from_row(sx, ky, kx, sy, tx, ty));
         let clip = group.clip_path().and_then(|clip| rectangle(clip.root().bounding_box()?));
@@ -39,7 +47,7 @@ impl Painter {
         (0..2 + usize::from(clip.is_some())).for_each(|_| surface.pop());
     }
 
-    fn span(&self, surface: &mut Surface, span: &usvg::layout::Span) {
+    fn span(&mut self, surface: &mut Surface, span: &usvg::layout::Span) {
         let runs = || span.positioned_glyphs.chunk_by(|one, next| one.font == next.font);
         // A halo goes under the letters as outlines, so that a search or a copy finds the text only once.
         if let Some(halo) = &span.stroke {
@@ -47,16 +55,19 @@ impl Painter {
             surface.set_stroke(Some(stroke(halo)));
             runs().for_each(|run| self.letters(surface, run, true));
         }
-        surface.set_stroke(None);
-        surface.set_fill(span.fill.as_ref().map(fill));
-        runs().for_each(|run| self.letters(surface, run, false));
+        if let Some(ink) = &span.fill {
+            surface.set_stroke(None);
+            surface.set_fill(Some(fill(ink)));
+            runs().for_each(|run| self.letters(surface, run, false));
+        }
     }
 
     /// A run of one font, which is not empty.
-    fn letters(&self, surface: &mut Surface, run: &[PositionedGlyph], as_outlines: bool) {
+    fn letters(&mut self, surface: &mut Surface, run: &[PositionedGlyph], as_outlines: bool) {
         /// In letter heights. Nothing follows the last glyph, so any advance will do.
         const LAST_ADVANCE: f32 = 0.6;
-        let Some(Some(font)) = self.fonts.get(run[0].font.0 as usize) else { return };
+        let key = run[0].font;
+        let Some(font) = self.embedded.entry(key).or_insert_with(|| embed(self.fonts.face(key)?)) else { return };
         let (start, size) = (run[0].transform(), run[0].font_size());
         let (mut text, mut range, mut glyphs) = (String::new(), 0..0, Vec::new());
         for (position, glyph) in run.iter().enumerate() {
@@ -72,6 +83,12 @@ impl Painter {
         }
         surface.draw_glyphs(Point::from_xy(start.tx, start.ty), &glyphs, font.clone(), &text, size, as_outlines);
     }
+}
+
+fn embed(face: Face) -> Option<Font> {
+    let (axis, weight) = REGULAR_WEIGHT;
+    let axes = Vec::from_iter(face.is_variable().then(|| (Tag::new(axis), weight)));
+    Font::new_variable(face.bytes.into(), face.index, &axes)
 }
 
 fn rectangle(area: usvg::Rect) -> Option<Path> {

@@ -302,7 +302,8 @@ impl App {
                     Tab::Problems => "Problems",
                 },
             ),
-            None => Help::on(Page::Window, ""),
+            None if self.is_editing() => Help::on(Page::Window, ""),
+            None => Help::on_first_plan(),
         }
     }
 }

@@ -1,15 +1,25 @@
 //! Help in context, from the manual's own pages and the columns' descriptions.
 
+mod guide;
 mod markdown;
 
 use super::command::Command;
 use super::questions::{families, name_and_icon};
 use super::widgets;
 use crate::scenario::{Column, Model, Record, Settings, TableId, title_of};
-use eframe::egui::{Align, Align2, Button, Context, Key, Layout, Panel, RichText, ScrollArea, Ui, Window, vec2};
+use eframe::egui::{
+    Align, Align2, Button, Context, Id, Key, Layout, Panel, RichText, ScrollArea, Ui, Vec2, Window, vec2,
+};
+use egui_phosphor::regular as icons;
+use guide::Guide;
+
+/// A guide that is kept in view starts at the bottom left, where the set-up leaves room, just above the status bar.
+const ASIDE_OFFSET: Vec2 = vec2(6.0, -34.0);
+const ASIDE_SIZE: Vec2 = vec2(280.0, 240.0);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Page {
+    Guide(Guide),
     Window,
     Map,
     Tables,
@@ -20,17 +30,24 @@ pub enum Page {
     Maps,
     Exports,
     Model(Model),
+    Verification,
+    Limits,
+    Details,
     Methods,
+    NetworkMethods,
+    SupplyMethods,
     Columns,
     Shortcuts,
 }
 
-/// The pages under their headings.
-fn contents() -> [(&'static str, Vec<Page>); 3] {
+/// The parts of the manual with their pages, in the order that a planner needs them.
+fn contents() -> [(&'static str, Vec<Page>); 4] {
     let models = families().into_iter().flat_map(|family| family.1);
     [
+        ("Step by step", Guide::ALL.map(Page::Guide).into()),
+        ("The questions", models.map(Page::Model).collect()),
         (
-            "Using Relnet",
+            "Reference",
             vec![
                 Page::Window,
                 Page::Map,
@@ -41,27 +58,44 @@ fn contents() -> [(&'static str, Vec<Page>); 3] {
                 Page::Routers,
                 Page::Measured,
                 Page::Exports,
+                Page::Columns,
+                Page::Shortcuts,
             ],
         ),
-        ("The questions", models.map(Page::Model).collect()),
-        ("Reference", vec![Page::Methods, Page::Columns, Page::Shortcuts]),
+        (
+            "Methods and details",
+            vec![
+                Page::Methods,
+                Page::NetworkMethods,
+                Page::SupplyMethods,
+                Page::Verification,
+                Page::Limits,
+                Page::Details,
+            ],
+        ),
     ]
 }
 
 impl Page {
     fn title(self) -> &'static str {
         match self {
+            Self::Guide(guide) => guide.title_and_steps().0,
             Self::Window => "The window",
             Self::Map => "The map",
-            Self::Tables => "Editing",
+            Self::Tables => "The tables",
             Self::Rules => "Planning by rules",
             Self::Routers => "Shortest routes",
             Self::Measured => "Measured loads",
             Self::Workbooks => "Your own workbook",
-            Self::Maps => "From a GIS export",
+            Self::Maps => "GIS files",
             Self::Exports => "Exports",
             Self::Model(model) => name_and_icon(model).0,
+            Self::Verification => "The independent check",
+            Self::Limits => "Limits",
+            Self::Details => "The window in detail",
             Self::Methods => "Methods",
+            Self::NetworkMethods => "Methods for networks",
+            Self::SupplyMethods => "Methods for supply",
             Self::Columns => "Settings and tables",
             Self::Shortcuts => "Commands",
         }
@@ -70,6 +104,10 @@ impl Page {
     /// Each section's heading and text. The first is the page's introduction.
     fn sections(self) -> Vec<(String, &'static str)> {
         let manual = match self {
+            Self::Guide(guide) => {
+                let (title, steps) = guide.title_and_steps();
+                return vec![(title.into(), steps)];
+            }
             Self::Routers => include_str!("../../../docs/shortest.md"),
             Self::Measured => include_str!("../../../docs/measured.md"),
             Self::Workbooks => include_str!("../../../docs/workbooks.md"),
@@ -79,7 +117,12 @@ impl Page {
             Self::Map => include_str!("../../../docs/map.md"),
             Self::Tables => include_str!("../../../docs/editing.md"),
             Self::Rules => include_str!("../../../docs/rules.md"),
+            Self::Verification => include_str!("../../../docs/verification.md"),
+            Self::Limits => include_str!("../../../docs/limits.md"),
+            Self::Details => include_str!("../../../docs/details.md"),
             Self::Methods => include_str!("../../../docs/methods.md"),
+            Self::NetworkMethods => include_str!("../../../docs/methods-networks.md"),
+            Self::SupplyMethods => include_str!("../../../docs/methods-supply.md"),
             Self::Model(model) => crate::models::describe(model).manual,
             Self::Columns => {
                 let tables = TableId::ALL.iter().map(|table| (title_of(table.spec().name), table.spec().help));
@@ -104,6 +147,8 @@ pub struct Help {
     column: Option<&'static Column>,
     /// Whether the list of contents has scrolled to the open section.
     is_found: bool,
+    /// Whether a guide stands alone in a small window, so that its steps can be followed.
+    is_aside: bool,
 }
 
 impl Help {
@@ -113,7 +158,12 @@ impl Help {
             section: page.sections().iter().position(|section| section.0 == heading).unwrap_or(0),
             column: None,
             is_found: false,
+            is_aside: false,
         }
+    }
+
+    pub fn on_first_plan() -> Self {
+        Self::on(Page::Guide(Guide::FirstPlan), "")
     }
 
     pub fn on_model(model: Model) -> Self {
@@ -124,17 +174,20 @@ impl Help {
         let has_it =
             |table: &TableId| table.spec().columns.iter().any(|it| (it.name, it.help) == (column.name, column.help));
         let section = TableId::ALL.iter().position(has_it).map_or(0, |table| table + 1);
-        Self { page: Page::Columns, section, column: Some(column), is_found: false }
+        Self { section, column: Some(column), ..Self::on(Page::Columns, "") }
     }
 
     /// Returns whether it stays open.
     pub fn show(&mut self, context: &Context) -> bool {
+        if let (true, Page::Guide(guide)) = (self.is_aside, self.page) {
+            return self.show_aside(context, guide);
+        }
         let mut open = true;
         let window = Window::new("Help").open(&mut open).collapsible(false).pivot(Align2::CENTER_CENTER);
         window.default_pos(context.content_rect().center()).default_size([860.0, 540.0]).min_width(560.0).show(
             context,
             |ui| {
-                let contents = Panel::left("help contents").resizable(false).exact_size(220.0);
+                let contents = Panel::left("help contents").resizable(false).exact_size(240.0);
                 contents.frame(eframe::egui::Frame::new().inner_margin(4)).show(ui, |ui| self.contents(ui));
                 let sections = self.page.sections();
                 let (heading, text) = &sections[self.section];
@@ -148,14 +201,41 @@ impl Help {
         open && !context.input(|input| input.key_pressed(Key::Escape))
     }
 
+    /// Esc leaves it open, since the steps themselves ask for that key.
+    fn show_aside(&mut self, context: &Context, guide: Guide) -> bool {
+        let (title, steps) = guide.title_and_steps();
+        let mut open = true;
+        let window = Window::new(RichText::new(title).size(13.0))
+            .id(Id::new("guide aside"))
+            .open(&mut open)
+            .pivot(Align2::LEFT_BOTTOM);
+        let corner = context.content_rect().left_bottom() + ASIDE_OFFSET;
+        window.default_pos(corner).default_size(ASIDE_SIZE).show(context, |ui| {
+            ScrollArea::vertical().id_salt(guide).auto_shrink(false).show(ui, |ui| {
+                if ui.button("Back to the help").clicked() {
+                    self.is_aside = false;
+                }
+                markdown::show(ui, steps);
+            });
+        });
+        open
+    }
+
+    /// Only the part that holds the open page is unfolded.
     fn contents(&mut self, ui: &mut Ui) {
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
                 ui.spacing_mut().item_spacing.y = 0.0;
                 for (heading, pages) in contents() {
+                    let is_unfolded = pages.contains(&self.page);
+                    let caret = if is_unfolded { icons::CARET_DOWN } else { icons::CARET_RIGHT };
                     ui.add_space(6.0);
-                    ui.label(widgets::strong(ui, heading).small().weak());
-                    pages.into_iter().for_each(|page| self.entries(ui, page));
+                    let line = ui.add(Button::selectable(false, (caret, widgets::strong(ui, heading))));
+                    if is_unfolded {
+                        ui.indent(heading, |ui| pages.into_iter().for_each(|page| self.entries(ui, page)));
+                    } else if line.clicked() {
+                        *self = Self::on(pages[0], "");
+                    }
                 }
             });
         });
@@ -178,7 +258,7 @@ impl Help {
         }
     }
 
-    fn section(&self, ui: &mut Ui, heading: &str, text: &str) {
+    fn section(&mut self, ui: &mut Ui, heading: &str, text: &str) {
         if let Some(column) = self.column {
             widgets::card(ui).fill(super::theme::colours(ui).accent_soft).show(ui, |ui| {
                 ui.set_width(ui.available_width());
@@ -187,6 +267,9 @@ impl Help {
             });
         }
         ui.heading(heading);
+        if matches!(self.page, Page::Guide(_)) && ui.button("Keep these steps in view").clicked() {
+            self.is_aside = true;
+        }
         markdown::show(ui, text);
         match self.page {
             Page::Columns => {

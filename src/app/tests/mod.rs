@@ -5,6 +5,7 @@ mod causes;
 mod comfort;
 mod deciding;
 mod files;
+mod helping;
 mod long_runs;
 mod map;
 mod mapping;

@@ -62,7 +62,7 @@ fn add<'a>(
             format!("has its volumes in {}, and cannot join a network in {}", units[1], units[0]),
         ));
     }
-    for &table in TableId::ALL.iter().filter(|&&table| !other.table(table).is_empty()) {
+    for table in TableId::in_reading_order().filter(|&table| !other.table(table).is_empty()) {
         let mut incoming = Incoming::of_table(other, table, columns.get(&table));
         let matches = incoming.matches(scenario, Merge::Update);
         incoming.keep_positions(scenario, &matches);

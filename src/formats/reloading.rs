@@ -39,12 +39,12 @@ struct Fresh {
 impl Fresh {
     fn of_opened(opened: &Opened) -> Self {
         let (scenario, origins) = (opened.document.scenario(), &opened.origins);
-        let filled = TableId::ALL.iter().filter(|&&table| !scenario.table(table).is_empty());
+        let filled = TableId::in_reading_order().filter(|&table| !scenario.table(table).is_empty());
         let is_stated =
             |name| origins.settings.contains_key(name) || (name == "units" && !scenario.settings.units.is_empty());
         let stated = (0..Settings::COLUMNS.len()).filter(|&position| is_stated(Settings::COLUMNS[position].name));
         Self {
-            tables: filled.map(|&table| Incoming::of_table(scenario, table, origins.columns.get(&table))).collect(),
+            tables: filled.map(|table| Incoming::of_table(scenario, table, origins.columns.get(&table))).collect(),
             places: None,
             settings: stated.map(|position| (position, scenario.settings.get(position))).collect(),
             mapping: opened.mapping.clone(),

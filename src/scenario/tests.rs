@@ -151,3 +151,16 @@ fn a_cell_that_could_not_be_read_stays_a_problem_until_it_is_entered() {
     scenario.links[0].capacity = 10.0;
     assert_eq!(scenario.validate(), []);
 }
+
+#[test]
+fn in_reading_order_no_table_refers_to_a_later_one() {
+    let mut read = Vec::new();
+    for table in TableId::in_reading_order() {
+        read.push(table);
+        for column in table.spec().columns {
+            assert!(column.targets().all(|target| read.contains(&target)), "{table:?}, {}", column.name);
+        }
+    }
+    read.sort();
+    assert_eq!(read, TableId::ALL);
+}

@@ -117,8 +117,7 @@ fn scenario() -> impl Strategy<Value = Scenario> {
         let mut scenario = Scenario { background, ..Scenario::default() };
         settings.into_iter().enumerate().for_each(|(column, value)| scenario.settings.set(column, value));
         let mut tables = Vec::from_iter(TableId::ALL.iter().copied().zip(tables));
-        // Tables that stand before the periods refer to them.
-        tables.sort_by_key(|(table, _)| *table != TableId::Periods);
+        tables.sort_by_key(|(table, _)| TableId::in_reading_order().position(|other| other == *table));
         for (table, rows) in tables {
             for (cells, notes) in rows {
                 let cells = cells

@@ -98,7 +98,7 @@ pub(in crate::formats) fn assemble(
         || !scenario.links.is_empty();
     let has_sizes = tables.contains_key(&TableId::Options);
     let mut filler = Filler { scenario, reading, elsewhere: &elsewhere, exact_names, has_network, has_sizes };
-    for (&table, (sheet, mapping)) in tables {
+    for (&table, (sheet, mapping)) in TableId::in_reading_order().filter_map(|table| tables.get_key_value(&table)) {
         filler.fill(sheet, mapping, Merge::Update);
         let further = choice.further.iter().filter(|(_, mapping)| mapping.table == table);
         // Two lists of demands add up, but two lists of places may each say something of one place.

@@ -114,3 +114,13 @@ fn a_saved_note_stays_a_note_until_it_is_put_to_use() {
     assert_says(&opened.warnings, "stay notes and have no say: \"transit_cost\" of the nodes");
     assert_eq!(edited(back.clone(), UsableNote::all(back)[0].edit()).nodes[1].transit_cost, 4.0);
 }
+
+#[test]
+fn a_links_first_period_is_found_however_a_spreadsheet_spelled_it() {
+    for (own, used) in [("2029", "2029.0"), ("2029.0", "2029"), ("Q1 2029", "q1 2029")] {
+        let links = format!("name,from,to,capacity_cost,first_period\nL1,A,B,1,{used}\n");
+        let periods = format!("name,growth\n2028,1\n{own},2\n");
+        let opened = super::sound(&[("links.csv", &links), DEMANDS, ("periods.csv", &periods)]);
+        assert_eq!(column(opened.document.scenario(), TableId::Links, "first_period"), own);
+    }
+}

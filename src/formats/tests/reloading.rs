@@ -123,3 +123,27 @@ fn a_scenario_that_was_saved_with_its_files_still_knows_their_rows() {
     desk.write("Circuits.csv", &CIRCUITS.replace("C3,Oak,Ash,30\n", ""));
     assert_eq!(lines(&reload(&scenario, false).0), ["C3 removed"]);
 }
+
+#[test]
+fn a_new_period_may_come_with_a_link_that_waits_for_it() {
+    let (desk, next_year) = (Desk::new(), Desk::new());
+    desk.write("periods.csv", "name,growth\n2029,1\n");
+    let before = desk.scenario();
+    let add_a_year = |desk: &Desk| {
+        desk.write("periods.csv", "name,growth\n2029,1\n2030,2\n");
+        desk.write("Circuits.csv", &CIRCUITS.replace("Capacity", "Capacity,first_period").replace("30", "30,2030"));
+    };
+    add_a_year(&next_year);
+    let options = ReadOptions { added: vec![next_year.0.path().into()], ..ReadOptions::default() };
+    let elsewhere = tempfile::tempdir().unwrap();
+    let saved = elsewhere.path().join("network.ron");
+    formats::save(&saved, &Document::new(before.clone())).unwrap();
+    let joined = formats::open_with(&saved, &options).unwrap();
+    assert_eq!(joined.errors, [""; 0]);
+    assert_eq!(column(joined.document.scenario(), TableId::Links, "first_period"), "||2030");
+
+    add_a_year(&desk);
+    let (outcome, after) = reload(&before, false);
+    assert_eq!(outcome.errors, [""; 0]);
+    assert_eq!(column(&after, TableId::Links, "first_period"), "||2030");
+}

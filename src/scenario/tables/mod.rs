@@ -76,7 +76,7 @@ macro_rules! tables {
             pub feeds: Vec<Feed>,
         }
 
-        /// A table refers only to those before it.
+        /// In the order in which tables are shown and written.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub enum TableId {
             $($id,)+
@@ -166,6 +166,11 @@ tables! {
 }
 
 impl TableId {
+    /// Every table after those that it refers to, which is the order in which to fill a scenario.
+    pub fn in_reading_order() -> impl Iterator<Item = Self> {
+        [Self::Periods].into_iter().chain(Self::ALL.iter().copied().filter(|&table| table != Self::Periods))
+    }
+
     /// As [`Column::is_rule`].
     pub fn is_rule(self) -> bool {
         matches!(self, Self::NodeGroups | Self::Equipment) || self.is_addition()

@@ -43,7 +43,10 @@ mod text;
 #[cfg(test)]
 mod trials;
 
-pub use library::*;
+pub use library::{
+    Addition, CutOffDemand, Decision, Error, Investment, NewLink, NewMetric, OpenSite, Plan, Position, Progress,
+    Purchase, Scenario, Shipment, Work,
+};
 pub use optim::{Stop, nonsmooth};
 pub use plan::{Status, Termination};
 

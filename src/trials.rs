@@ -123,7 +123,8 @@ fn solved(scenario: &Scenario, method: Method) -> Plan {
     let termination = plan.termination.as_ref().unwrap();
     assert!(!matches!(termination, Termination::SolverError(_)), "{method:?} erred: {:?}", plan.reason);
     assert_eq!(plan.verified, plan.objective.is_some(), "{method:?}: {:?}", plan.reason);
-    assert!(plan.status == Status::Optimal || plan.reason.is_some() || termination.is_stop());
+    let is_stop = matches!(termination, Termination::TimeLimit | Termination::UserStop | Termination::Memory);
+    assert!(plan.status == Status::Optimal || plan.reason.is_some() || is_stop);
     if plan.status == Status::Infeasible && !scenario.has_integer_decisions() {
         assert!(plan.checked.infeasibility, "{method:?} has no certificate: {:?}", plan.reason);
     }

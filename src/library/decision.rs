@@ -4,8 +4,11 @@
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Decision {
-    /// Of the models `capacity`, `stochastic` and `restoration`.
+    /// Of the models `capacity`, `stochastic`, `restoration` and `expansion`. The last lists one period after another.
     Capacity(Vec<Addition>),
+    /// Of `metrics`: the changes in the order of their worth, and any capacity that the goal buys.
+    #[non_exhaustive]
+    Metrics { metrics: Vec<NewMetric>, additions: Vec<Addition> },
     /// Of `modernise` and `topology`.
     Links(Vec<NewLink>),
     /// Of `freight`.
@@ -30,6 +33,18 @@ pub struct Addition {
     pub added: f64,
     /// Where it comes in modules: the capacity of each kind, and how many.
     pub modules: Vec<(f64, f64)>,
+    /// When it is bought, in the expansion model.
+    pub period: Option<String>,
+}
+
+/// A link whose OSPF or IS-IS metric changes.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct NewMetric {
+    pub link: String,
+    /// From the link's `from` to its `to`.
+    pub forward: u32,
+    pub backward: u32,
 }
 
 /// A candidate link to build.

@@ -1,9 +1,9 @@
 //! Turns a checked solution, which counts rows, into a decision that gives names.
 
-use super::{Addition, Decision, Investment, NewLink, OpenSite, Position, Purchase, Shipment, Work};
+use super::{Addition, Decision, Investment, NewLink, NewMetric, OpenSite, Position, Purchase, Shipment, Work};
 use crate::plan::solution::{allocation, freight, location, placement, sizing, transport};
 use crate::plan::{Plan, Solution, Works};
-use crate::scenario::{Name, Scenario, TableId};
+use crate::scenario::{Model, Name, Scenario, TableId};
 
 pub fn decision(scenario: &Scenario, plan: &Plan) -> Option<Decision> {
     match plan.solution.as_ref()? {
@@ -12,6 +12,8 @@ pub fn decision(scenario: &Scenario, plan: &Plan) -> Option<Decision> {
         Solution::Allocation(solution) => Some(work(scenario, &solution.decision)),
         Solution::Location(solution) => Some(sites(scenario, &solution.decision)),
         Solution::Placement(solution) => Some(positions(scenario, &solution.decision)),
+        Solution::Expansion(solution) => Some(years(scenario, &solution.purchases)),
+        Solution::Sizing(solution) if scenario.settings.model == Model::Metrics => Some(metrics(scenario, solution)),
         solution => Some(links(scenario, plan, solution.works()?)),
     }
 }
@@ -65,17 +67,39 @@ fn shipment(scenario: &Scenario, of: &str, [from, to]: [usize; 2], links: &[usiz
     }
 }
 
+fn additions(scenario: &Scenario, added: &[f64], lots: &[sizing::Lot], period: Option<&Name>) -> Vec<Addition> {
+    let bought = sizing::Lot::offers(lots, scenario);
+    let addition = |(row, added): (usize, f64)| {
+        let own = bought.iter().filter(|(offer, _)| offer.link == row);
+        let modules = own.map(|(offer, count)| (offer.capacity, *count)).collect();
+        Addition { link: link_name(scenario, row), added, modules, period: period.and_then(if_any) }
+    };
+    positive(added).map(addition).collect()
+}
+
+fn years(scenario: &Scenario, purchases: &[sizing::Decision]) -> Decision {
+    let by_period = scenario.periods.iter().zip(purchases);
+    let named = by_period.flat_map(|(period, it)| additions(scenario, &it.added, &it.modules, Some(&period.name)));
+    Decision::Capacity(named.collect())
+}
+
+fn metrics(scenario: &Scenario, solution: &sizing::Solution) -> Decision {
+    let decision = &solution.decision;
+    let named = |change: &sizing::MetricChange| {
+        let [forward, backward] = decision.metrics[change.link];
+        NewMetric { link: link_name(scenario, change.link), forward, backward }
+    };
+    Decision::Metrics {
+        metrics: solution.side_results.changes.iter().map(named).collect(),
+        additions: additions(scenario, &decision.added, &decision.modules, None),
+    }
+}
+
 fn links(scenario: &Scenario, plan: &Plan, works: Works) -> Decision {
     match works {
         Works::Capacity(added) => {
             let lots = plan.capacity_bought().map_or(&[][..], |decision| &decision.modules);
-            let bought = sizing::Lot::offers(lots, scenario);
-            let addition = |(row, added): (usize, f64)| {
-                let own = bought.iter().filter(|(offer, _)| offer.link == row);
-                let modules = own.map(|(offer, count)| (offer.capacity, *count)).collect();
-                Addition { link: link_name(scenario, row), added, modules }
-            };
-            Decision::Capacity(positive(&added).map(addition).collect())
+            Decision::Capacity(additions(scenario, &added, lots, None))
         }
         Works::Links(built) => {
             let named = built.iter().map(|new| NewLink {

@@ -64,7 +64,7 @@ impl Plan {
         self.run.plan.termination.as_ref()
     }
 
-    /// Its cost, or its profit in the freight model. `None` if there is no plan.
+    /// Its cost, or whatever else its model seeks, such as a profit or the worst utilisation. `None` if there is no plan.
     pub fn objective(&self) -> Option<f64> {
         self.run.plan.objective
     }
@@ -86,24 +86,24 @@ impl Plan {
 
     /// `None` if there is no plan, or it has failed the check.
     pub fn decision(&self) -> Option<Decision> {
-        naming::decision(&self.run.scenario, &self.run.plan).filter(|_| self.run.plan.verified)
+        self.verified().and_then(|run| naming::decision(&run.scenario, &run.plan))
     }
 
-    /// The nodes whose throughput a verified capacity plan adds to, and by how much.
+    /// The nodes whose throughput a verified capacity plan adds to, and by how much in all periods together.
     pub fn added_throughput(&self) -> Vec<(&str, f64)> {
         let added = self.run.plan.throughput().iter().filter(|_| self.run.plan.verified);
         let named = self.run.scenario.nodes.iter().zip(added).map(|(node, &added)| (&*node.name, added));
         named.filter(|&(_, added)| added > 0.0).collect()
     }
 
-    /// The states that it has routes for: the normal one and each failure, or each future.
+    /// The states that it has routes for: the normal one and each failure, in each period if it has several, or each future.
     pub fn states(&self) -> impl Iterator<Item = &str> {
         self.run.plan.findings.routing.states.iter().map(|flows| &*flows.state)
     }
 
     /// Where the traffic runs in one of its [`states`](Self::states). `None` also if the plan has failed the check.
     pub fn routes(&self, state: &str) -> Option<Vec<Shipment>> {
-        naming::routes(&self.run.scenario, &self.run.plan, state).filter(|_| self.run.plan.verified)
+        self.verified().and_then(|run| naming::routes(&run.scenario, &run.plan, state))
     }
 
     /// What the plan cannot serve, and so leaves out of its cost.
@@ -135,6 +135,11 @@ impl Plan {
         let layer = Layer::first_overlay();
         let request = Request { plan: Some(&self.run.plan), layer: &layer, ..Request::new(&self.run.scenario) };
         export::write(path.as_ref(), &request).map_err(Error::of)
+    }
+
+    /// Only the check vouches that the rows which a plan counts are in its scenario.
+    fn verified(&self) -> Option<&Run> {
+        self.run.plan.verified.then_some(&self.run)
     }
 }
 

@@ -103,7 +103,7 @@ fn every_example_has_a_decision() {
         let decision = scenario.solve().unwrap().decision().expect(example.file);
         kinds.insert(std::mem::discriminant(&decision));
     }
-    assert_eq!(kinds.len(), 7);
+    assert_eq!(kinds.len(), 8);
 }
 
 #[test]
@@ -118,4 +118,42 @@ fn rules_are_set_by_name_and_their_effects_are_read_back() {
     let [("B", added)] = plan.added_throughput()[..] else { panic!("{plan}") };
     crate::models::testing::assert_close(added, 6.0);
     assert!(plan.cut_off()[0].reason.is_some());
+}
+
+#[test]
+fn a_plan_over_years_says_when_to_buy() {
+    let mut scenario = triangle();
+    scenario.set("model", "expansion").unwrap();
+    scenario.set("discount_rate", "10%").unwrap();
+    scenario.add_rows("periods", &["name", "growth"], [["2027", "1"], ["2028", "1.5"]]).unwrap();
+    let Some(Decision::Capacity(additions)) = scenario.solve().unwrap().decision() else { panic!() };
+    let of_one_link = additions.iter().filter(|it| it.link == "BC").map(|it| (it.period.as_deref(), it.added.round()));
+    assert_eq!(Vec::from_iter(of_one_link), [(Some("2027"), 10.0), (Some("2028"), 5.0)]);
+}
+
+#[test]
+fn a_plan_of_metrics_gives_the_new_ones() {
+    let mut scenario = triangle();
+    scenario.set("model", "metrics").unwrap();
+    scenario.set("failures", "none").unwrap();
+    (0..3).for_each(|row| scenario.set_cell("links", row, "capacity", 10).unwrap());
+    let Some(Decision::Metrics { metrics, additions }) = scenario.solve().unwrap().decision() else { panic!() };
+    let of = |link: &str| metrics.iter().find(|it| it.link == link).map_or(1, |it| it.forward);
+    // Only a tie with the way round halves the load.
+    assert_eq!((of("AB"), additions), (of("BC") + of("CA"), Vec::new()));
+}
+
+#[test]
+fn a_plan_whose_routes_were_damaged_gives_none() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("plan.json");
+    triangle().solve().unwrap().export(&path).unwrap();
+    let mut saved: serde_json::Value = serde_json::from_slice(&std::fs::read(&path).unwrap()).unwrap();
+    for route in saved["evidence"]["routing"]["routes"].as_array_mut().unwrap() {
+        route[1][0] = 99.into();
+    }
+    std::fs::write(&path, saved.to_string()).unwrap();
+    let plan = Plan::open(&path).unwrap();
+    assert!(plan.verify().is_err());
+    assert_eq!((plan.decision(), plan.routes("no failure")), (None, None));
 }

@@ -12,7 +12,7 @@ const HEADROOM: Memory = Memory::megabytes(200.0);
 /// Where little is free from the start, the headroom is no more than this share of it.
 const HEADROOM_SHARE: f64 = 0.125;
 
-/// Clones share one request.
+/// Asks a solve, from any thread, to end and hand back its best plan. Clones share one request.
 #[derive(Clone, Debug, Default)]
 pub struct Stop {
     /// When it was made.
@@ -53,6 +53,7 @@ struct MemoryWatch {
 }
 
 impl Stop {
+    /// It cannot be taken back, so give the next solve a new one.
     pub fn request(&self) {
         self.request.get_or_init(Instant::now);
     }
@@ -75,12 +76,12 @@ impl Stop {
     }
 
     /// A clone that also falls due after this many seconds.
-    pub fn within(&self, seconds: Option<f64>) -> Self {
+    pub(crate) fn within(&self, seconds: Option<f64>) -> Self {
         let limit = seconds.and_then(|seconds| Instant::now().checked_add(Duration::try_from_secs_f64(seconds).ok()?));
         Self { deadline: limit.into_iter().chain(self.deadline).min(), ..self.clone() }
     }
 
-    pub fn is_due(&self) -> bool {
+    pub(crate) fn is_due(&self) -> bool {
         self.request.get().is_some_and(|&made| self.has_passed(made))
             || self.deadline.is_some_and(|deadline| self.has_passed(deadline))
             || self.watch.as_ref().is_some_and(|watch| watch.finds_shortage(|| self.free_memory()))

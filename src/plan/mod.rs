@@ -32,6 +32,7 @@ use crate::scenario::{Demand, Fingerprint, Model, Name, Scenario, Unit, Value};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
+/// What a run has proven.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -41,10 +42,12 @@ pub enum Status {
     /// Ended early. It holds the best plan found, if there was one.
     #[default]
     Stopped,
+    /// No plan exists.
     Infeasible,
 }
 
 impl Status {
+    /// Its name in files.
     pub fn word(self) -> &'static str {
         match self {
             Self::Optimal => "optimal",

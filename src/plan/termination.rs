@@ -39,9 +39,4 @@ impl Termination {
             Self::SolverError(_) => "solver_error",
         }
     }
-
-    /// Whether the run was cut short from outside, so that the same method could have gone further.
-    pub fn is_stop(&self) -> bool {
-        matches!(self, Self::TimeLimit | Self::UserStop | Self::Memory)
-    }
 }

@@ -95,20 +95,16 @@ pub fn build_costs(scenario: &mut Scenario, random: &mut Rng) {
     }
 }
 
+pub fn item(name: &str, capacity: f64, cost: f64, cost_per_length: f64, reach: Option<f64>) -> Equipment {
+    Equipment { name: name.into(), capacity, cost, cost_per_length, reach, notes: Vec::new() }
+}
+
 /// The first link has a module of its own.
 pub fn catalogue(scenario: &mut Scenario, random: &mut Rng) {
     scenario.settings.modular = true;
     for link in &mut scenario.links {
         link.length = Some(f64::from(random.u8(1..10)));
     }
-    let item = |name: &str, capacity, cost, cost_per_length, reach| Equipment {
-        name: name.into(),
-        capacity,
-        cost,
-        cost_per_length,
-        reach,
-        notes: Vec::new(),
-    };
     scenario.equipment = vec![item("Small", 15.0, 20.0, 2.0, None), item("Metro", 40.0, 45.0, 1.0, Some(5.0))];
     let link = scenario.links[0].name.clone();
     scenario.modules.push(Module { link, capacity: 25.0, cost: 30.0, notes: Vec::new() });

@@ -1,7 +1,6 @@
 //! The one description of a column, which drives reading, writing, checking, the grid and the reference.
 
-use super::{Model, Name, Patterns, Proviso, Settings, TableId, Value, parse_flag, plain_number, rounded};
-use serde::{Deserialize, Serialize};
+use super::{Model, Name, Patterns, Proviso, TableId, Unit, UsedBy, Value, parse_flag, plain_number, rounded};
 
 /// Beyond this, sums of products lose the digits that a proof of optimality needs.
 pub const LARGEST_NUMBER: f64 = 1e15;
@@ -47,75 +46,6 @@ impl Kind {
 
     pub const fn whole(least: f64, most: f64) -> Self {
         Self::Number(Range { least, most, whole: true })
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Unit {
-    #[default]
-    None,
-    Volume,
-    Money,
-    MoneyPerVolume,
-    Length,
-    Degrees,
-    Hours,
-    Seconds,
-    Milliseconds,
-    /// A fraction of one, which results show as a percentage.
-    Share,
-    Count,
-}
-
-impl Unit {
-    /// The unit in the scenario's own words. Empty where there is none.
-    pub fn label(self, settings: &Settings) -> String {
-        let (volume, money) = (&settings.units, &settings.currency);
-        match self {
-            Self::None | Self::Share | Self::Count => String::new(),
-            Self::Volume => volume.to_string(),
-            Self::Money => money.to_string(),
-            Self::MoneyPerVolume if volume.is_empty() && money.is_empty() => String::new(),
-            Self::MoneyPerVolume => {
-                let volume = if volume.is_empty() { "unit" } else { volume };
-                format!("{money} per {volume}").trim_start().into()
-            }
-            Self::Length => "km".into(),
-            Self::Degrees => "°".into(),
-            Self::Hours => "h".into(),
-            Self::Seconds => "s".into(),
-            Self::Milliseconds => "ms".into(),
-        }
-    }
-}
-
-/// The models that read a table, column or setting. The others keep it untouched.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum UsedBy {
-    All,
-    Only(&'static [Model]),
-}
-
-impl UsedBy {
-    pub fn includes(self, model: Model) -> bool {
-        match self {
-            Self::All => true,
-            Self::Only(models) => models.contains(&model),
-        }
-    }
-
-    /// Whether only the models of goods, sites and years read it. Names such as `sites` and `period` are common in
-    /// files made for the other models, where they may mean something else.
-    pub fn is_logistic(self) -> bool {
-        let logistic =
-            [Model::Freight, Model::Transport, Model::Allocation, Model::Location, Model::Placement, Model::Expansion];
-        matches!(self, Self::Only(models) if !models.is_empty() && models.iter().all(|model| logistic.contains(model)))
-    }
-
-    /// Whether a mistake in it is no bar to solving this model, and so only a warning.
-    pub fn spares(self, model: Model) -> bool {
-        self.is_logistic() && !self.includes(model)
     }
 }
 

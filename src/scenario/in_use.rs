@@ -1,6 +1,6 @@
 //! Which of the operator's rules a scenario uses, so that results speak of those alone.
 
-use super::operating::LIMITED;
+use super::readers::LIMITED;
 use super::{Direction, Link, Pattern, Phase, RouteLimits, Scenario};
 use std::borrow::Cow;
 

@@ -1,23 +1,9 @@
 //! What the operator's rules mean: limits on loads and routes, classes of traffic, groups of nodes and throughput.
 //! Each answer is that for the chosen model, so a rule that the model does not read limits nothing.
 
-use super::{Demand, Effect, Lengths, Link, Model, Name, Node, Scenario, TableId};
+use super::readers::{LIMITED, OPERATED};
+use super::{Demand, Effect, Lengths, Link, Name, Node, Scenario, TableId};
 use indexmap::IndexMap;
-
-/// The models that keep to limits on loads and routes.
-pub(super) const LIMITED: &[Model] =
-    &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Metrics, Model::Expansion];
-/// The models that honour every rule.
-pub(super) const OPERATED: &[Model] = &[Model::Capacity, Model::Metrics, Model::Expansion];
-/// Those, and transport, which keeps to a node's throughput in each period and buys no more of it.
-pub(super) const LIMITING_NODES: &[Model] = &{
-    let mut models = [Model::Transport; OPERATED.len() + 1];
-    models.split_at_mut(OPERATED.len()).0.copy_from_slice(OPERATED);
-    models
-};
-/// The models that read the setting `failures`.
-pub(super) const FAILING_BY_PATTERN: &[Model] =
-    &[Model::Capacity, Model::Restoration, Model::Modernise, Model::Topology, Model::Metrics, Model::Expansion];
 
 /// Light in fibre takes so many ms.
 const DELAY_A_KM: f64 = 0.005;

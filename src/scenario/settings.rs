@@ -1,8 +1,8 @@
 //! The question to ask of a scenario. Described like a table's row, so files, options and the window share it.
 
 use super::Scenario;
-use super::operating::{FAILING_BY_PATTERN, LIMITED, OPERATED};
 use super::proviso::{NO_CATALOGUE, NO_PLANTS, NO_SPREADS, NOTHING_FAILS, SEEKS_UTILISATION};
+use super::readers::{COORDINATED_MODELS, FAILING_BY_PATTERN, LIMITED, OPERATED, SIZING_MODELS, STEERED_MODELS};
 use super::record::record;
 use super::value::choice;
 use super::{Kind, Method, Name, Patterns, StepRule, Unit};
@@ -59,22 +59,6 @@ choice! {
         Pdlp = "pdlp", "The first-order method PDLP for capacity in any amounts, and otherwise an interior-point method";
     }
 }
-
-/// The models that choose capacity once for many states, which the nonsmooth methods can coordinate.
-const SIZING_MODELS: &[Model] = &[Model::Capacity, Model::Stochastic];
-/// Those, and the models whose Lagrangian dual the same methods climb.
-const COORDINATED_MODELS: &[Model] = STEERED_MODELS.split_at(STEERED_MODELS.len() - 1).0;
-/// Those, and allocation, which sets its own steps.
-const STEERED_MODELS: &[Model] = &[
-    Model::Capacity,
-    Model::Stochastic,
-    Model::Restoration,
-    Model::Modernise,
-    Model::Freight,
-    Model::Transport,
-    Model::Location,
-    Model::Allocation,
-];
 
 record! {
     Settings {

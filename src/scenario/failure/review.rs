@@ -1,7 +1,7 @@
 //! What each kind of failure asks of a scenario.
 
 use super::Pattern;
-use crate::scenario::operating::FAILING_BY_PATTERN;
+use crate::scenario::readers::FAILING_BY_PATTERN;
 use crate::scenario::terrain::fault_of_radius;
 use crate::scenario::{Place, Problem, Scenario, TableId, fold_name, plain_number, rounded, some_of};
 use rustc_hash::FxHashMap;

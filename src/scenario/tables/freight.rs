@@ -1,7 +1,8 @@
 //! Seasons, wagons and cargoes.
 
-use super::{DEMAND, EXPANSION, FREIGHT, NODE, TableId};
+use super::{DEMAND, NODE, TableId};
 use crate::scenario::proviso::{NO_HANDLING_LIMIT, NO_HANDLING_ROWS};
+use crate::scenario::readers::{EXPANSION, FREIGHT};
 use crate::scenario::record::record;
 use crate::scenario::value::choice;
 use crate::scenario::{Kind, Name, Unit};

@@ -16,54 +16,13 @@ pub use network::*;
 pub use placement::*;
 pub use transport::*;
 
-use super::operating::OPERATED;
+use super::readers::*;
 use super::{Background, Column, Feed, Kind, Model, Record, Settings, Table, TableSpec, UsedBy, proviso};
 
 const NODE: Kind = Kind::Reference(TableId::Nodes);
 const LINK: Kind = Kind::Reference(TableId::Links);
 const DEMAND: Kind = Kind::Reference(TableId::Demands);
 const PERIOD: Kind = Kind::Reference(TableId::Periods);
-const EXPANSION: &[Model] = &[Model::Expansion];
-const PATH_FOLLOWING: &[Model] =
-    &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Freight, Model::Expansion];
-const STOCHASTIC: &[Model] = &[Model::Stochastic];
-const MODERNISE: &[Model] = &[Model::Modernise];
-const CATALOGUED: &[Model] = &[Model::Capacity, Model::Modernise, Model::Metrics, Model::Expansion];
-const FREIGHT: &[Model] = &[Model::Freight];
-const ALLOCATION: &[Model] = &[Model::Allocation];
-const LOCATION: &[Model] = &[Model::Location];
-const PLACEMENT: &[Model] = &[Model::Placement];
-const LINKED: &[Model] = &[
-    Model::Capacity,
-    Model::Stochastic,
-    Model::Restoration,
-    Model::Modernise,
-    Model::Topology,
-    Model::Metrics,
-    Model::Freight,
-    Model::Transport,
-    Model::Location,
-    Model::Expansion,
-];
-const DEMANDING: &[Model] = &[
-    Model::Capacity,
-    Model::Stochastic,
-    Model::Restoration,
-    Model::Modernise,
-    Model::Topology,
-    Model::Metrics,
-    Model::Freight,
-    Model::Expansion,
-];
-const FAILING: &[Model] = &[
-    Model::Capacity,
-    Model::Stochastic,
-    Model::Restoration,
-    Model::Modernise,
-    Model::Topology,
-    Model::Metrics,
-    Model::Expansion,
-];
 
 macro_rules! tables {
     ($($id:ident, $field:ident: $record:ty, $singular:literal, $used_by:expr, $help:literal $(, unless($($proviso:ident),+))?;)+) => {

@@ -1,39 +1,14 @@
 //! The network, its traffic and what may happen to it.
 
-use super::{DEMAND, EXPANSION, FREIGHT, LINK, MODERNISE, NODE, PERIOD, TRANSPORT, TableId};
-use crate::scenario::operating::{FAILING_BY_PATTERN, LIMITED, LIMITING_NODES, OPERATED};
+use super::{DEMAND, LINK, NODE, PERIOD, TableId};
 use crate::scenario::proviso::*;
+use crate::scenario::readers::*;
 use crate::scenario::record::record;
 use crate::scenario::value::choice;
 use crate::scenario::{Kind, Model, Name, Unit};
 
 const FUTURE: Kind = Kind::Reference(TableId::Futures);
-const PRICED_FLOW: &[Model] = &[
-    Model::Capacity,
-    Model::Stochastic,
-    Model::Restoration,
-    Model::Modernise,
-    Model::Metrics,
-    Model::Freight,
-    Model::Transport,
-    Model::Location,
-    Model::Expansion,
-];
-const GROWING: &[Model] =
-    &[Model::Capacity, Model::Stochastic, Model::Restoration, Model::Metrics, Model::Freight, Model::Expansion];
-const CARRYING: &[Model] = &[
-    Model::Capacity,
-    Model::Stochastic,
-    Model::Restoration,
-    Model::Modernise,
-    Model::Metrics,
-    Model::Freight,
-    Model::Transport,
-    Model::Expansion,
-];
 const METRIC: Kind = Kind::whole(1.0, Link::MOST_METRIC as f64);
-/// Read, checked and saved, though no model uses it.
-const KEPT: &[Model] = &[];
 
 choice! {
     /// How a link's capacity serves its two directions.

@@ -1,10 +1,9 @@
 //! Products, their sources and their consumers, and what it costs to move them.
 
-use super::{FREIGHT, LINK, NODE, PERIOD, TableId};
+use super::{LINK, NODE, PERIOD, TableId};
+use crate::scenario::readers::{FREIGHT, TRANSPORT};
 use crate::scenario::record::record;
-use crate::scenario::{Kind, Model, Name, Unit};
-
-pub(super) const TRANSPORT: &[Model] = &[Model::Transport];
+use crate::scenario::{Kind, Name, Unit};
 
 record! {
     Supply {

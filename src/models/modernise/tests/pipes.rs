@@ -2,24 +2,15 @@ use super::*;
 use crate::editing::History;
 use crate::models::apply::apply;
 use crate::models::testing::assert_damage_refused;
+use crate::models::testing_rules::item;
 use crate::scenario::{Equipment, Severity};
 
 fn catalogue() -> Vec<Equipment> {
-    let item = |(name, capacity, cost, cost_per_length, reach): (&str, _, _, _, _)| Equipment {
-        name: name.into(),
-        capacity,
-        cost,
-        cost_per_length,
-        reach,
-        notes: Vec::new(),
-    };
-    [
-        ("wide", 90.0, 900.0, 30.0, None),
-        ("narrow", 12.0, 100.0, 10.0, Some(400.0)),
-        ("middling", 30.0, 200.0, 18.0, None),
+    vec![
+        item("wide", 90.0, 900.0, 30.0, None),
+        item("narrow", 12.0, 100.0, 10.0, Some(400.0)),
+        item("middling", 30.0, 200.0, 18.0, None),
     ]
-    .map(item)
-    .into()
 }
 
 /// Ten units go from A to C, by links of 300 and 500 km.

@@ -1,7 +1,8 @@
 //! The command `apply`.
 
-use super::arguments::{Input, Overrides, View};
+use super::arguments::{Input, View};
 use super::output::{self, Destinations, Results};
+use super::overrides::Overrides;
 use super::{Console, Exit, Refusal, input};
 use crate::editing::History;
 use crate::formats::Error;

@@ -1,8 +1,9 @@
 //! The commands `solve`, `check`, `info` and `convert`.
 
-use super::arguments::{Input, Outputs, Overrides, View};
+use super::arguments::{Input, Outputs, View};
 use super::checkpoints::Checkpoints;
 use super::output::{self, Destinations, Results};
+use super::overrides::Overrides;
 use super::progress::{Bar, Watch, stop_on_interrupt};
 use super::{Console, Exit, Refusal, input, rule_costs, summary};
 use crate::formats::table::RESULT_PREFIX;

@@ -1,6 +1,7 @@
 //! The command `compare`.
 
-use super::arguments::{Input, Overrides, WRITING};
+use super::arguments::{Input, WRITING};
+use super::overrides::Overrides;
 use super::progress::stop_on_interrupt;
 use super::{Console, Exit, Refusal, input, output};
 use crate::export::{self, Request, Study};

@@ -1,7 +1,8 @@
 //! The command `estimate`.
 
-use super::arguments::{Input, Overrides, View, WRITING, output_path};
+use super::arguments::{Input, View, WRITING, output_path};
 use super::output::{self, Destinations, Results};
+use super::overrides::Overrides;
 use super::progress::{Bar, stop_on_interrupt};
 use super::{Console, Exit, Refusal, input};
 use crate::editing::History;

@@ -1,6 +1,7 @@
 //! The input as a command sees it: read, with the options applied, and reviewed.
 
-use super::arguments::{Input, Overrides};
+use super::arguments::Input;
+use super::overrides::Overrides;
 use super::{Console, Refusal, output};
 use crate::editing::{self, History, generate};
 use crate::formats::{self, Opened};

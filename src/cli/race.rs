@@ -1,6 +1,7 @@
 //! The command `race`.
 
-use super::arguments::{Input, Overrides, size};
+use super::arguments::{Input, size};
+use super::overrides::Overrides;
 use super::progress::{Bar, stop_on_interrupt};
 use super::{Console, Exit, Refusal, input, output};
 use crate::export::{self, Request, Study};

@@ -17,7 +17,8 @@
 //! network design", Networks 49 (2007).
 
 use super::Halt;
-use super::monitor::{Monitor, Stall};
+use super::monitor::Monitor;
+use super::stall::Stall;
 
 /// A master with its subproblems. It keeps the incumbent and the bound, which so outlive a stop.
 pub trait Decomposition {

@@ -31,6 +31,7 @@ mod routers;
 pub mod rules;
 mod searching;
 mod sizing;
+mod stall;
 mod stochastic;
 mod survey;
 pub mod sweep;

@@ -22,13 +22,13 @@ pub use race::{Entrant, Race};
 pub use routing::{Flow, NumberedFlows, NumberedRouting, Route, Routing, SharedBytes, StateFlows};
 pub use rule_costs::{Enclosed, RuleCost, RuleCosts, Without};
 pub use solution::{Infeasibility, Solution, Works};
-pub use survey::{Growth, OverYears, Strain, TightCut, WayLoad};
+pub use survey::{Growth, OverYears, Strain, Survey, TightCut, WayLoad, WhatIf};
 pub use sweep::{Sweep, SweptCase};
 pub use termination::Termination;
 pub use traces::Traces;
 pub use verify::{Checked, check, marginal_costs, verify, widen_bound};
 
-use crate::scenario::{Demand, Fingerprint, Model, Name, Scenario, Unit, Value};
+use crate::scenario::{Fingerprint, Model, Name, Scenario, Unit};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
@@ -253,72 +253,4 @@ impl TracePoint {
     pub fn gap(&self) -> Option<f64> {
         Some(gap(self.objective?, self.bound?))
     }
-}
-
-/// What a network can survive with the capacity that it has.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Survey {
-    /// The most volume that a state loses among those tried, with cut-off demands and without those at a failed node.
-    /// In a topology it counts terminals.
-    pub worst_lost: f64,
-    /// The state that loses it, if any does.
-    pub worst_state: Option<Name>,
-    /// Of the fullest link in any state that was tried. `None` if traffic has to cross a link without capacity.
-    pub worst_utilisation: Option<f64>,
-    /// All the traffic of that state.
-    pub worst_asked: f64,
-    /// The probability of the states that the availability estimate did not try, if links give their availability.
-    pub untried_probability: Option<f64>,
-    /// Whether the utilisations are those of a plan's own routes, which other routes may better. Losses are the least.
-    pub is_on_planned_routes: bool,
-    pub tried: usize,
-    /// How many there were to try, the normal one included.
-    pub states: usize,
-    pub cut_off: Vec<CutOff>,
-    pub strain: Strain,
-    pub findings: Findings,
-    pub seconds: f64,
-}
-
-impl Survey {
-    /// False if it was stopped before every state was tried.
-    pub fn is_complete(&self) -> bool {
-        self.tried == self.states
-    }
-
-    /// Its headline figures by their names in files. The worst of all is unknown after a stop.
-    pub fn summary(&self) -> Vec<(&'static str, Value)> {
-        let (lost, state) = (Value::from(self.worst_lost), Value::from(self.worst_state.clone()));
-        let known = |is_known: bool, value: &Value| if is_known { value.clone() } else { Value::Empty };
-        vec![
-            ("worst_lost", known(self.is_complete(), &lost)),
-            ("worst_state", known(self.is_complete(), &state)),
-            ("worst_utilisation", known(self.is_complete(), &self.worst_utilisation.into())),
-            ("complete", self.is_complete().into()),
-            ("states", (self.states as f64).into()),
-            ("states_tried", (self.tried as f64).into()),
-            ("worst_lost_so_far", known(self.tried > 0, &lost)),
-            ("worst_state_so_far", state),
-            ("untried_probability", self.untried_probability.into()),
-        ]
-    }
-}
-
-/// The traffic in one state.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct WhatIf {
-    /// What was to be carried, as far as a failure asks for it: the demands, and then each consumer from its product. In a topology, the terminals.
-    pub traffic: Vec<Demand>,
-    /// The volume that each of those loses.
-    pub lost: Vec<f64>,
-    /// The volume that starts or ends at failed nodes. It is not asked for, and so not among the losses.
-    pub at_failed_nodes: f64,
-    /// The peak utilisation that would carry all that has a route. It is the least within the limits, unless the
-    /// routes are those of a plan for a large network.
-    pub peak_utilisation: f64,
-    /// The most that this would take of any load limit or throughput. Above 1, traffic is lost.
-    pub peak_share_of_limit: f64,
-    pub cut_off: Vec<CutOff>,
-    /// Holds this one state.
-    pub routing: Routing,
 }

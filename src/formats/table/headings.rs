@@ -1,6 +1,6 @@
-//! What people call the tables and their columns.
+//! Finding the table or column that a name or a heading means.
 
-use super::synonyms::OWN_SYNONYMS;
+use super::synonyms::{BESIDE_A_UNIT, COLUMN_SYNONYMS, OWN_SYNONYMS, TABLE_SYNONYMS};
 use super::units::Measure;
 use super::{directions, ways};
 use crate::scenario::{Column, Direction, Kind, Record, Settings, TableId, TableSpec, Unit};
@@ -9,89 +9,6 @@ use std::{borrow::Cow, sync::LazyLock};
 
 /// Marks one of the user's own columns whose heading would otherwise be taken for one of ours.
 const NOTE_MARK: &str = "note:";
-
-/// Other names for a column, in whichever table it appears, the likelier first. Case, spaces and signs do not count.
-pub const COLUMN_SYNONYMS: &[(&str, &str)] = &[
-    ("name", "id, label, code, identifier, key, city, site, location, station, setting, option, parameter"),
-    (
-        "from",
-        "source, src, origin, start, tail, ingress, from node, source node, origin node, start node, node a, a end, node 1, site a, a, u, a node, a site, a pop, a router, a side, end a, pop a, router a, from site, from pop, from router, source site, source pop, source router, ingress pop",
-    ),
-    (
-        "to",
-        "target, destination, dst, dest, end, head, sink, egress, to node, target node, destination node, end node, node b, node z, b end, z end, node 2, site b, b, z, v, b node, z node, b site, z site, site z, b pop, z pop, b router, z router, b side, z side, end b, end z, pop b, pop z, router b, router z, to site, to pop, to router, destination site, destination pop, destination router, egress pop",
-    ),
-    ("lon", "longitude, long, lng"),
-    ("lat", "latitude"),
-    ("x", "x coord, x coordinate, pos x, easting"),
-    ("y", "y coord, y coordinate, pos y, northing"),
-    ("weight", "population"),
-    ("capacity", "existing capacity, installed capacity, current capacity, cap, bandwidth, size"),
-    ("capacity_cost", "unit cost, cost per unit, expansion cost, upgrade cost, cost, price"),
-    ("max_added", "max added capacity, maximum added, max expansion"),
-    ("flow_cost", "routing cost, transport cost"),
-    ("build_cost", "setup cost, fixed cost, construction cost"),
-    (
-        "length",
-        "distance, dist, km, length km, distance km, length in km, kilometres, kilometers, metres, meters, miles, feet",
-    ),
-    ("volume", "demand, traffic, amount, quantity, demand value, offered traffic, value, flow, bandwidth, load"),
-    ("failure", "name, id, event, risk group, srlg, scenario"),
-    ("link", "edge, arc, link name, link id, circuit, circuit id"),
-    ("node", "node name, node id"),
-    ("demand", "demand name, demand id"),
-    ("links", "path, route"),
-    ("remaining", "remaining share, share left"),
-    ("probability", "prob, likelihood"),
-    ("cost", "price"),
-    ("load_limit", "utilisation limit, utilization limit, target utilisation, target utilization, fill limit"),
-    ("failure_load_limit", "failure utilisation limit, failure utilization limit, load limit in failure"),
-    ("delay", "latency, one way delay, one way latency, propagation delay"),
-    (
-        "risk_groups",
-        "risk group, srlg, srlgs, shared risk group, shared risk groups, shared risk link groups, shared risk link group, shared risk, shared risks, srg, srlg id, srlg ids, risk group id, duct, ducts, duct id, duct ids, shared duct, conduit, conduits, conduit id, trench, trench id",
-    ),
-    (
-        "metric",
-        "igp metric, igp cost, igp weight, ospf cost, ospf metric, ospf weight, IS-IS metric, IS-IS cost, IS-IS weight, routing metric, interface metric",
-    ),
-    (
-        "measured_load",
-        "measured traffic, observed load, observed traffic, current load, current traffic, peak load, peak traffic",
-    ),
-    ("failure_share", "protected share, share in failure"),
-    ("max_hops", "hop limit, maximum hops, max hop count"),
-    ("max_delay", "max latency, maximum delay, maximum latency, delay limit, latency limit, latency budget"),
-    ("failure_max_delay", "failure max latency, max delay in failure, max latency in failure"),
-    ("throughput", "max throughput, switching capacity, router capacity"),
-    ("transit_cost", "transshipment cost, transhipment cost, transfer cost, transit fee"),
-    ("group", "group name, anycast group"),
-    ("cost_per_length", "cost per km, price per km"),
-    ("reach", "max length, max distance"),
-];
-
-/// Words that mean a column only beside a unit that suits it. For a capacity, that is a bit rate.
-const BESIDE_A_UNIT: &[(&str, &str)] = &[
-    ("capacity", "speed, link speed, port speed, bw, rate, line rate, bit rate"),
-    ("length", "len, route length, line length, cable length, fibre length, fiber length, span length, pipe length"),
-    ("hours", "time, travel time, transit time, running time, journey time, duration"),
-];
-
-/// Other names for a table's file or sheet, besides its singular.
-pub const TABLE_SYNONYMS: &[(&str, &str)] = &[
-    ("nodes", "vertices, cities, stations, locations"),
-    ("links", "edges, arcs, lines"),
-    ("demands", "traffic, traffic matrix, demand matrix, od matrix, matrix"),
-    ("failures", "risk groups, outages"),
-    ("node_groups", "groups, anycast groups"),
-    ("paths", "routes"),
-    ("equipment", "catalogue, catalog, equipment catalogue, equipment catalog"),
-    ("periods", "years"),
-    ("period_demands", "period volumes, demands by year, yearly demands, traffic by year, traffic by period"),
-    ("link_costs", "link flow costs"),
-    ("tariffs", "wagon tariffs"),
-    ("lanes", "cost matrix, transport costs, freight rates"),
-];
 
 pub(in crate::formats) fn squash(text: &str) -> String {
     text.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()

@@ -59,7 +59,7 @@ pub(super) use rows::read_table;
 pub use settings::{EXACT_NAMES, background_rows};
 pub use sheet::Sheet;
 #[cfg(test)]
-pub use synonyms::OWN_SYNONYMS;
+pub use synonyms::{COLUMN_SYNONYMS, OWN_SYNONYMS, TABLE_SYNONYMS};
 pub use workbook::LONG_TEXTS;
 
 use super::text::Decoder;

@@ -1,7 +1,8 @@
 //! Headings that say which direction of a link they are for, such as `Metric B-A` and `Reverse OSPF cost`.
 
-use super::headings::{COLUMN_SYNONYMS, is_in_percent, split_unit, squash, synonyms};
+use super::headings::{is_in_percent, split_unit, squash, synonyms};
 use super::rates::words_beside_rate;
+use super::synonyms::COLUMN_SYNONYMS;
 use std::sync::LazyLock;
 
 const FORWARD: [&str; 8] = ["ab", "az", "atob", "atoz", "forward", "fwd", "fromto", "aend"];

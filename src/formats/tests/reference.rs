@@ -1,6 +1,6 @@
 //! Writes the manual's reference from the descriptions of the tables and settings, and keeps it equal to them.
 
-use crate::formats::table::headings::{COLUMN_SYNONYMS, TABLE_SYNONYMS};
+use crate::formats::table::{COLUMN_SYNONYMS, TABLE_SYNONYMS};
 use crate::formats::table::{EVERYDAY_HEADINGS, OWN_SYNONYMS};
 use crate::scenario::{
     Column, Kind, LARGEST_NUMBER, Model, Proviso, Record, Scenario, Settings, TableId, Unit, UsedBy, Value,

@@ -5,7 +5,7 @@ use super::instance::{Instance, Row};
 use super::lagrangian::{Pick, Proposal};
 use super::master::{Buying, Master, Mix};
 use crate::models::Halt;
-use crate::models::monitor::Stall;
+use crate::models::stall::Stall;
 use crate::optim::Stop;
 use crate::optim::nonsmooth::Steering;
 use crate::optim::nonsmooth::centre::{

@@ -7,7 +7,7 @@ use super::best::Best;
 use super::history::History;
 use super::recovery::{Aim, recover};
 use crate::models::Halt;
-use crate::models::monitor::Stall;
+use crate::models::stall::Stall;
 use crate::optim::nonsmooth::{Method, Options, Oracle, Region, minimise};
 
 /// Past this many rows, a matrix with a row and a column for each passes 200 MB.

@@ -7,7 +7,7 @@ use super::Best;
 use super::instance::{AXES, End, Instance, Vector};
 use crate::models::Halt;
 use crate::models::general::require_optimal;
-use crate::models::monitor::Stall;
+use crate::models::stall::Stall;
 use crate::optim::restricted::{Options, RestrictedLp};
 use crate::optim::{Constraint, Program, Variable, largest_ordinary, scale_of};
 use crate::scenario::Distance;

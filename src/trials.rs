@@ -1,16 +1,16 @@
-//! Every model through every layer, on its examples cut down and then mistreated at random.
+//! Every model through every layer, on its examples and frozen samples cut down and then mistreated at random.
+
+mod tampering;
 
 use crate::editing::{Edit, History};
 use crate::export::{self, FORMATS, Request};
+use crate::formats::tests::frozen;
 use crate::formats::{self, examples::EXAMPLES};
 use crate::map::{Layer, Part};
 use crate::models::{self, SolveError};
 use crate::optim::Stop;
-use crate::plan::{CutOff, Plan, Status, Termination, check, verify};
-use crate::report::{Report, answer, html_report};
-use crate::scenario::{
-    Column, Kind, Method, Model, Objective, Pattern, Record, Scenario, Settings, TableId, Value, has_errors,
-};
+use crate::plan::{Plan, Status, Termination};
+use crate::scenario::{Column, Kind, Method, Model, Objective, Record, Scenario, Settings, TableId, Value, has_errors};
 use fastrand::Rng;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
@@ -33,8 +33,7 @@ fn try_edit(scenario: &mut Scenario, edit: Edit) {
 }
 
 /// Of the rows that are linked to each other it keeps neighbours, so that what is left is still a network.
-fn cut_down(text: &str, random: &mut Rng) -> Scenario {
-    let mut scenario = formats::from_ron(text).unwrap().document.scenario().clone();
+fn cut_down(mut scenario: Scenario, random: &mut Rng) -> Scenario {
     let mut kept: Vec<_> = random.choice(&scenario.nodes).map(|node| node.name.clone()).into_iter().collect();
     for _ in 1..MOST_NODES {
         let ends = scenario.links.iter().flat_map(|link| [(&link.from, &link.to), (&link.to, &link.from)]);
@@ -87,6 +86,24 @@ fn mistreat(scenario: &mut Scenario, random: &mut Rng) {
         _ => Edit::Cells { table, cells: vec![(row, column, value)] },
     };
     try_edit(scenario, edit);
+}
+
+/// Points a cell that names a row at another, as when a cost gets a period or a job a deadline.
+fn rewire(scenario: &mut Scenario, random: &mut Rng) {
+    let mut references = Vec::new();
+    for &table in TableId::ALL.iter().filter(|&&table| !scenario.table(table).is_empty()) {
+        for (column, about) in table.spec().columns.iter().enumerate() {
+            if let Kind::Reference(target) = about.kind {
+                references.push((table, column, target));
+            }
+        }
+    }
+    let Some((table, column, target)) = random.choice(references) else { return };
+    let mut names = Vec::from_iter(scenario.index(target).into_keys());
+    names.sort();
+    let Some(name) = random.choice(names) else { return };
+    let row = random.usize(..scenario.table(table).len());
+    try_edit(scenario, Edit::Cells { table, cells: vec![(row, column, name.into())] });
 }
 
 /// Holds every limit down and lets nothing go unserved, so that often no plan exists.
@@ -194,9 +211,19 @@ struct Trial {
     status: Status,
 }
 
-/// Solves a change of each example, for each seed, by `auto` and by `direct`. It names every case that fails, and
+fn examples() -> Vec<(String, Scenario)> {
+    let open = |text| formats::from_ron(text).unwrap().document.scenario().clone();
+    EXAMPLES.iter().map(|example| (example.file.into(), open(example.text))).collect()
+}
+
+/// Solves a change of each start, for each seed, by `auto` and by `direct`. It names every case that fails, and
 /// insists that nearly all were really compared.
-fn compare_methods(usual: u64, change: fn(&mut Scenario, &mut Rng), exports: fn(&str) -> bool) -> Vec<Trial> {
+fn compare_methods(
+    starts: &[(String, Scenario)],
+    usual: u64,
+    change: fn(&mut Scenario, &mut Rng),
+    exports: fn(&str) -> bool,
+) -> Vec<Trial> {
     let trial = |scenario: &Scenario, random: &mut Rng| {
         // Metrics have no program to solve directly, so another search stands in.
         let rival = if Method::Direct.suits(&scenario.settings) { Method::Direct } else { Method::Descent };
@@ -210,16 +237,16 @@ fn compare_methods(usual: u64, change: fn(&mut Scenario, &mut Rng), exports: fn(
     let wanted = std::env::var("RELNET_EXAMPLE").unwrap_or_default();
     let mut trials = Vec::new();
     let mut failed = Vec::new();
-    for example in EXAMPLES.iter().filter(|example| example.file.starts_with(&wanted)) {
+    for (name, start) in starts.iter().filter(|(name, _)| name.starts_with(&wanted)) {
         for seed in models::testing::seeds(usual) {
             let random = &mut Rng::with_seed(seed);
-            let mut scenario = cut_down(example.text, random);
+            let mut scenario = cut_down(start.clone(), random);
             change(&mut scenario, random);
             match catch_unwind(AssertUnwindSafe(|| trial(&scenario, random))) {
                 Ok(trial) => trials.push(trial),
                 Err(_) => {
-                    eprintln!("That was {}, seed {seed}, kept as {}.", example.file, kept(&scenario).display());
-                    failed.push((example.file, seed));
+                    eprintln!("That was {name}, seed {seed}, kept as {}.", kept(&scenario).display());
+                    failed.push((name, seed));
                 }
             }
         }
@@ -238,12 +265,28 @@ fn odd_scenarios_make_no_error_and_no_false_claim() {
             mistreat(scenario, random);
         }
     };
-    compare_methods(4, mistreat_often, is_quick);
+    compare_methods(&examples(), 4, mistreat_often, is_quick);
+}
+
+/// The examples leave out shortest routes for capacity, and many of the rules and later columns.
+#[test]
+fn odd_changes_to_every_rule_and_addition_make_no_error_and_no_false_claim() {
+    let mut starts =
+        Vec::from_iter(frozen::newer_runs().into_iter().map(|(name, run)| (name, (*run.scenario).clone())));
+    // A search for metrics seldom ends with a proof to compare.
+    starts.retain(|(_, scenario)| scenario.settings.model != Model::Metrics);
+    let change = |scenario: &mut Scenario, random: &mut Rng| {
+        for _ in 0..random.usize(1..5) {
+            rewire(scenario, random);
+            mistreat(scenario, random);
+        }
+    };
+    compare_methods(&starts, 4, change, is_native);
 }
 
 #[test]
 fn where_limits_leave_no_plan_the_check_proves_it() {
-    let trials = compare_methods(8, squeeze, is_native);
+    let trials = compare_methods(&examples(), 8, squeeze, is_native);
     // A placement always has a plan, and a topology has no limit to squeeze.
     for trial in trials.iter().filter(|trial| ![Model::Placement, Model::Topology].contains(&trial.model)) {
         let has_no_plan = |other: &Trial| other.model == trial.model && other.status == Status::Infeasible;
@@ -269,92 +312,6 @@ fn every_model_answers_an_empty_scenario_and_one_of_a_single_node() {
     }
 }
 
-/// Each is given a hundredth of the objective, in the direction that makes a plan look better.
-const TAMPERINGS: [fn(&mut Plan, f64); 7] = [
-    |plan, gain| (plan.objective, plan.bound) = [plan.objective, plan.bound].map(|it| Some(it? + gain)).into(),
-    |plan, gain| plan.costs[0] += gain,
-    |plan, gain| {
-        plan.costs[0] += gain;
-        (plan.objective, plan.bound) = [plan.objective, plan.bound].map(|it| Some(it? + gain)).into();
-    },
-    |plan, gain| plan.costs.extend([("grant".into(), gain), ("fee".into(), -gain)]),
-    |plan, _| plan.costs = plan.costs.iter().map(|(name, &cost)| (format!("other {name}"), cost)).collect(),
-    |plan, _| {
-        let state = plan.findings.routing.states.first().map(|it| it.state.clone()).unwrap_or_default();
-        plan.cut_off.push(CutOff { state, demand: "nobody".into(), volume: 1.0, links: Vec::new(), reason: None });
-    },
-    |plan, _| plan.solution = None,
-];
-
-/// All that is shown must come from the typed solution, whatever the plan showed before.
-fn assert_is_presented_afresh(scenario: &Scenario, plan: &Plan) {
-    let mut misquoted = plan.clone();
-    for figure in &mut misquoted.figures {
-        figure.value += 1.0;
-    }
-    for row in misquoted.findings.tables.iter_mut().flat_map(|table| &mut table.rows) {
-        row.fill(0.5.into());
-    }
-    assert!(misquoted != *plan);
-    models::present(scenario, &mut misquoted);
-    assert!(misquoted == *plan, "it shows something that does not follow from its solution");
-}
-
-/// Positions are integers, and stay.
-fn zero_amounts(value: &mut serde_json::Value) {
-    match value {
-        serde_json::Value::Array(items) => items.iter_mut().for_each(zero_amounts),
-        serde_json::Value::Object(fields) => fields.values_mut().for_each(zero_amounts),
-        _ if value.is_f64() => *value = 0.0.into(),
-        _ => {}
-    }
-}
-
-fn without_its_prices(plan: &Plan) -> Plan {
-    let mut solution = serde_json::to_value(&plan.solution).unwrap();
-    let fields = solution.as_object_mut().unwrap().values_mut().next().unwrap();
-    assert!(!fields["certificate"].is_null(), "it has no certificate");
-    zero_amounts(&mut fields["certificate"]);
-    Plan { solution: serde_json::from_value(solution).unwrap(), ..plan.clone() }
-}
-
-/// The report may say that a bound was checked only as far as the certificate proves it.
-fn assert_the_report_is_true(scenario: &Scenario, plan: &Plan) {
-    assert!(plan.checked.bound.is_some_and(|bound| bound != 0.0), "no bound was checked");
-    let unproven = check(scenario, &without_its_prices(plan));
-    assert!(unproven.is_err() || unproven.is_ok_and(|checked| checked.bound != plan.checked.bound));
-
-    let report = html_report(&Report { plan: Some(plan), ..Report::new(scenario) });
-    let said = answer::what_was_checked(plan, scenario).unwrap();
-    let of_the_check = said.split(". ").next().unwrap();
-    assert!(of_the_check.contains("and that none can") && report.contains(of_the_check), "{said}");
-    let before_the_proof = report.split("How close to the best").next().unwrap();
-    assert!(before_the_proof.matches("<table>").count() > 1, "it lists nothing but its costs");
-}
-
-#[test]
-fn every_example_solves_and_the_check_refuses_it_once_it_is_tampered_with() {
-    for example in EXAMPLES {
-        eprintln!("Trying {}.", example.file);
-        let opened = formats::from_ron(example.text).unwrap();
-        let scenario = &example.quick_scenario();
-        assert_eq!(opened.problems().warnings(), [""; 0]);
-        let mut plan = models::testing::solved(scenario);
-        let gain = if scenario.settings.maximises() { 0.01 } else { -0.01 } * plan.objective.unwrap().abs();
-        for (number, tamper) in TAMPERINGS.iter().enumerate() {
-            let mut tampered = plan.clone();
-            tamper(&mut tampered, gain);
-            assert!(verify(scenario, &tampered).is_err(), "tampering {number} went unseen");
-        }
-        assert_is_presented_afresh(scenario, &plan);
-        export(scenario, &plan, is_native, &mut Rng::with_seed(0));
-        assert_the_report_is_true(scenario, &plan);
-        // A tool that handles JSON may sort its keys.
-        plan.costs.sort_keys();
-        assert_eq!(verify(scenario, &plan), Ok(()));
-    }
-}
-
 #[test]
 fn no_one_link_or_town_splits_the_continental_example() {
     let example = EXAMPLES.iter().find(|example| example.is_continental()).unwrap();
@@ -365,19 +322,4 @@ fn no_one_link_or_town_splits_the_continental_example() {
     assert!(
         weak.bridges.is_empty() && weak.cut_nodes.is_empty() && topology.degrees().iter().all(|&degree| degree > 1)
     );
-}
-
-#[test]
-fn a_restoration_plan_for_single_failures_owes_its_prices_and_a_true_list_of_what_is_cut_off() {
-    let mut scenario = models::testing::sketch("AB BC CA CD", &[("AB", 10.0), ("AD", 2.0)]);
-    scenario.links.iter_mut().for_each(|link| link.capacity_cost = Some(1.0));
-    (scenario.settings.model, scenario.settings.goal) = (Model::Restoration, Objective::Capacity);
-    scenario.settings.failures.0 = vec![Pattern::Links];
-    let plan = models::testing::solved(&scenario);
-    let fault = |plan: &Plan| verify(&scenario, plan).unwrap_err().concat();
-    assert!(fault(&without_its_prices(&plan)).contains("prove only"));
-    let cut = &plan.cut_off[0];
-    for cut_off in [vec![cut.clone(); 2], vec![CutOff { volume: 1.0, ..cut.clone() }]] {
-        assert!(fault(&Plan { cut_off, ..plan.clone() }).contains("twice, or by a false volume"));
-    }
 }

@@ -681,3 +681,34 @@ fn a_plots_number_stays_when_a_chart_is_put_before_it() {
     desk.run("convert plan.ron sent.svg --plot sent-by-each-source", 0);
     assert!(desk.read("sent.svg").contains("Sent by each source") && !desk.read("first.svg").contains("Sent by each"));
 }
+
+#[test]
+fn a_kill_in_the_midst_of_a_save_leaves_a_whole_file_with_its_earlier_runs() {
+    let samples = ["5", "7-freight", "7-goods", "7-location", "7-pipes", "7-windows", "7-years"];
+    for sample in samples {
+        let desk = Desk::new();
+        let frozen = format!("{}/tests/formats/version-{sample}.ron", env!("CARGO_MANIFEST_DIR"));
+        desk.write("plan.ron", &fs::read_to_string(frozen).unwrap());
+        let runs = || desk.json("verify plan.ron", 0)["runs"].as_array().unwrap().len();
+        let is_saving = || {
+            let mut entries = fs::read_dir(desk.0.path()).unwrap().flatten();
+            entries.any(|entry| {
+                entry.file_name().to_string_lossy().starts_with(".relnet-")
+                    && entry.metadata().is_ok_and(|it| it.len() > 0)
+            })
+        };
+        let before = runs();
+        let mut command = desk.command("solve plan.ron --out plan.ron");
+        let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        while child.try_wait().unwrap().is_none() && !is_saving() {
+            std::thread::yield_now();
+        }
+        child.kill().unwrap();
+        child.wait().unwrap();
+
+        let after = runs();
+        assert!(after == before || after == before + 1, "{sample}");
+        desk.run("solve plan.ron --out plan.ron", 0);
+        assert_eq!(runs(), after + 1, "{sample}");
+    }
+}

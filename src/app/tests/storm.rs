@@ -1,9 +1,11 @@
-//! Random commands, clicks, drags and keys, over every example and over a small network under every question.
+//! Random commands, clicks, drags and keys, over every example, a small network under every question, and networks
+//! with every rule and with shortest routes.
 
 use super::*;
 use crate::app::command::Command;
 use crate::app::workspace::{Selection, VariantChange};
 use crate::formats::examples::EXAMPLES;
+use crate::formats::tests::frozen;
 use crate::scenario::{Model, Place, Record, Settings};
 use egui_kittest::kittest::NodeT;
 use fastrand::Rng;
@@ -113,17 +115,17 @@ impl Window {
 /// `RELNET_FIRST_SEED` starts from a later one.
 #[test]
 fn a_storm_breaks_nothing_and_undoes_to_the_start() {
-    let starts = EXAMPLES.len() + Model::CHOICES.len();
+    let mut starts = Vec::from_iter((0..Model::CHOICES.len()).map(|model| asking(protected_ring(), model)));
+    starts.extend(EXAMPLES.iter().map(|example| example.quick_scenario()));
+    let frozen = frozen::newer_runs().into_iter().map(|(_, run)| (*run.scenario).clone());
+    starts.extend(frozen.filter(|scenario| scenario.settings.model == Model::Capacity));
     let gusts = if std::env::var_os("RELNET_SEEDS").is_some() { 120 } else { 12 };
     let mut undone = 0;
     let first = std::env::var("RELNET_FIRST_SEED").map_or(0, |seed| seed.parse().unwrap());
-    for seed in crate::models::testing::seeds(starts as u64).skip(first) {
+    for seed in crate::models::testing::seeds(starts.len() as u64).skip(first) {
         println!("seed {seed}");
-        let (random, position) = (&mut Rng::with_seed(seed), seed as usize % starts);
-        let start = match position.checked_sub(Model::CHOICES.len()) {
-            Some(example) => EXAMPLES[example].quick_scenario(),
-            None => asking(protected_ring(), position),
-        };
+        let random = &mut Rng::with_seed(seed);
+        let start = starts[seed as usize % starts.len()].clone();
         let (mut window, _folder) = Window::on(start.clone());
         let document = window.workspace().revisions().document;
         window.ask_for(Action::Run(Command::Solve));

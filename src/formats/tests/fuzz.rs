@@ -5,8 +5,9 @@
 use super::VERSION_1;
 use super::gis::{Files, open_maps};
 use super::gis_files::binary_seeds;
+use crate::export::{self, Request};
 use crate::formats::table::{Mapping, Sheet, read_table};
-use crate::formats::{Detail, Outcome, ReadOptions, from_bytes, from_ron, write_json, write_ron};
+use crate::formats::{Detail, Outcome, ReadOptions, from_bytes, from_ron, open, write_json, write_ron};
 use crate::scenario::{Scenario, TableId};
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -159,6 +160,30 @@ fn damaged_maps_open_or_are_refused() {
         opened[round % seeds.len()] += usize::from(outcome.unwrap_or_else(|_| panic!("in round {round}")));
     }
     assert!(opened.iter().all(|&count| count > 0 && count < rounds / seeds.len()), "{opened:?}");
+}
+
+#[test]
+fn a_damaged_table_among_those_of_the_newer_models_opens_or_is_refused() {
+    let rounds = std::env::var("FUZZ_ROUNDS").ok().and_then(|text| text.parse().ok()).unwrap_or(30);
+    let (mut random, mut outcomes) = (fastrand::Rng::with_seed(3), Vec::new());
+    for (name, run) in super::frozen::newer_runs() {
+        let folder = tempfile::tempdir().unwrap();
+        let tables = &folder.path().join("tables");
+        export::write(tables, &Request::new(&run.scenario)).unwrap();
+        let mut files = Vec::from_iter(tables.read_dir().unwrap().map(|entry| entry.unwrap().path()));
+        files.retain(|file| !file.ends_with("legend.csv"));
+        files.sort();
+        for file in files.iter().cycle().take(rounds) {
+            let whole = std::fs::read(file).unwrap();
+            let mut damaged = whole.clone();
+            (0..random.u8(1..4)).for_each(|_| mutate(&mut damaged, &mut random));
+            std::fs::write(file, &damaged).unwrap();
+            let is_sound = std::panic::catch_unwind(|| open(tables).is_ok_and(|it| it.problems().errors().is_empty()));
+            outcomes.push(is_sound.unwrap_or_else(|_| panic!("{name}: {}", String::from_utf8_lossy(&damaged))));
+            std::fs::write(file, whole).unwrap();
+        }
+    }
+    assert!(outcomes.contains(&true) && outcomes.contains(&false));
 }
 
 #[test]

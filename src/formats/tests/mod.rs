@@ -2,6 +2,7 @@ mod additions;
 mod combined;
 mod everyday;
 mod foreign;
+pub mod frozen;
 mod fuzz;
 mod gis;
 mod gis_files;

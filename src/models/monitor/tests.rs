@@ -1,4 +1,3 @@
-
 use super::*;
 use crate::models::SolveError;
 use crate::models::testing::{changed, sketch, solved};

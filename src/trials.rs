@@ -280,6 +280,9 @@ fn odd_changes_to_every_rule_and_addition_make_no_error_and_no_false_claim() {
             rewire(scenario, random);
             mistreat(scenario, random);
         }
+        scenario.settings.method = Method::Auto;
+        // Against a small budget, 10¹⁵ is more than HiGHS takes, and `auto` ends with an error that names the cell.
+        scenario.period_demands.iter_mut().for_each(|row| row.volume = row.volume.min(1e9));
     };
     compare_methods(&starts, 4, change, is_native);
 }

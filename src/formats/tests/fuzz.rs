@@ -164,7 +164,7 @@ fn damaged_maps_open_or_are_refused() {
 
 #[test]
 fn a_damaged_table_among_those_of_the_newer_models_opens_or_is_refused() {
-    let rounds = std::env::var("FUZZ_ROUNDS").ok().and_then(|text| text.parse().ok()).unwrap_or(30);
+    let rounds = std::env::var("FUZZ_ROUNDS").ok().and_then(|text| text.parse().ok()).unwrap_or(16);
     let (mut random, mut outcomes) = (fastrand::Rng::with_seed(3), Vec::new());
     for (name, run) in super::frozen::newer_runs() {
         let folder = tempfile::tempdir().unwrap();

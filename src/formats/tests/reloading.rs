@@ -127,11 +127,13 @@ fn a_scenario_that_was_saved_with_its_files_still_knows_their_rows() {
 #[test]
 fn a_new_period_may_come_with_a_link_that_waits_for_it() {
     let (desk, next_year) = (Desk::new(), Desk::new());
+    let circuits = CIRCUITS.replace("Capacity", "Capacity,first_period");
+    desk.write("Circuits.csv", &circuits.replace("30", "30,2029"));
     desk.write("periods.csv", "name,growth\n2029,1\n");
     let before = desk.scenario();
     let add_a_year = |desk: &Desk| {
         desk.write("periods.csv", "name,growth\n2029,1\n2030,2\n");
-        desk.write("Circuits.csv", &CIRCUITS.replace("Capacity", "Capacity,first_period").replace("30", "30,2030"));
+        desk.write("Circuits.csv", &circuits.replace("30", "30,2030"));
     };
     add_a_year(&next_year);
     let options = ReadOptions { added: vec![next_year.0.path().into()], ..ReadOptions::default() };

@@ -132,6 +132,7 @@ pub fn heading(column: &Column) -> String {
         "surroundings" => "Rings of links that reroute round a failure".into(),
         "single_path" => "One route for each demand".into(),
         "ignore_catalogue" => "Leave the equipment catalogue out".into(),
+        "ignore_throughput" => "Leave the nodes' throughput out".into(),
         "budget" => "Budget to invest".into(),
         "single_source" => "One site for each customer".into(),
         "exact_sites" => "Exact number of sites to open".into(),

@@ -46,10 +46,4 @@ impl Scenario {
     pub fn has_pipes(&self) -> bool {
         self.awaits_a_pipe().contains(&true)
     }
-
-    /// For a scenario that was saved before modernisation read the catalogue, and so must go on without it.
-    pub fn keep_from_pipes(&mut self) {
-        self.settings.ignore_catalogue = false;
-        self.settings.ignore_catalogue = self.has_pipes();
-    }
 }

@@ -153,6 +153,14 @@ pub const NO_CATALOGUE: Proviso = wholly("the equipment catalogue is empty", |it
 pub const CATALOGUE_IGNORED: Proviso =
     wholly("the setting ignore_catalogue is on", |it| it.settings.model == Model::Modernise && !it.reads_pipes());
 
+pub const NO_THROUGHPUT: Proviso = wholly("no node has a limit on its throughput", |it| {
+    it.nodes.iter().all(|node| node.throughput.is_none_or(f64::is_infinite))
+});
+
+pub const THROUGHPUT_IGNORED: Proviso = wholly("the setting ignore_throughput is on", |it| {
+    it.settings.model == Model::Transport && it.settings.ignore_throughput
+});
+
 pub const FITS_NO_PIPE: Proviso =
     by_row("every link is beyond the item's reach or has a capacity, a build cost or size options", |it| {
         let mut is_idle = vec![it.settings.model == Model::Modernise; it.equipment.len()];

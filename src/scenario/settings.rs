@@ -1,7 +1,7 @@
 //! The question to ask of a scenario. Described like a table's row, so files, options and the window share it.
 
 use super::Scenario;
-use super::proviso::{NO_CATALOGUE, NO_PLANTS, NO_SPREADS, NOTHING_FAILS, SEEKS_UTILISATION};
+use super::proviso::{NO_CATALOGUE, NO_PLANTS, NO_SPREADS, NO_THROUGHPUT, NOTHING_FAILS, SEEKS_UTILISATION};
 use super::readers::{COORDINATED_MODELS, FAILING_BY_PATTERN, LIMITED, OPERATED, SIZING_MODELS, STEERED_MODELS};
 use super::record::record;
 use super::value::choice;
@@ -99,6 +99,7 @@ record! {
         distance_cost: Option<f64> => Kind::AMOUNT, "The cost per unit and km, on top of flow costs. Without links, goods go in straight lines. Without lanes either, the default is 1.", only(&[Model::Location]);
         bulk_factor: Option<f64> => Kind::AMOUNT, "Multiplies the cost of hauls from plants to depots, such as 0.4 for cheap full loads. By default 1.", only(&[Model::Location]), unless(&[NO_PLANTS]);
         stable_suppliers: bool => Kind::Flag, "Never let a supplier's share of a consumer's needs so far fall between periods. The cost without this rule is shown too.", only(&[Model::Transport]);
+        ignore_throughput: bool => Kind::Flag, "Let any amount pass through each node. It is on in files that were saved before this model kept to the nodes' throughput.", only(&[Model::Transport]), unless(&[NO_THROUGHPUT]), addition();
         distance: Distance => Kind::Choice(Distance::CHOICES), "How distance is measured.", only(&[Model::Placement]);
         draws: Option<f64> => Kind::whole(1.0, 100_000.0), "If filled, buy first and share out the work once volumes are known. This many futures are drawn from the jobs' spreads.", only(&[Model::Allocation]), unless(&[NO_SPREADS]);
         method: Method => Kind::Choice(Method::CHOICES), "How to solve it.";

@@ -36,9 +36,9 @@ impl SavedCheck {
     /// Its figures are dropped if its data were edited in the file.
     pub(super) fn restore(self, variants: &[Variant], version: Version) -> Check {
         let Self { label, variant, runs_before, differences, fingerprint, losses } = self;
-        let scenario = differences.over(scenario_of(variants, &variant).unwrap_or(&Scenario::default()));
-        let scenario = Arc::new(version.settled(scenario));
+        let mut scenario = differences.over(scenario_of(variants, &variant).unwrap_or(&Scenario::default()));
+        let fingerprint = version.upgrade(&mut scenario).renewed(fingerprint);
         let losses = if scenario.fingerprint() == fingerprint { losses } else { Losses::default() };
-        Check { label, variant, scenario, losses, runs_before, survey: None }
+        Check { label, variant, scenario: Arc::new(scenario), losses, runs_before, survey: None }
     }
 }

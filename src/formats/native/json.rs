@@ -145,7 +145,11 @@ pub(in crate::formats) fn read_json(text: &str, reading: &mut Reading) -> Result
         mut evidence,
     } = saved;
     reading.origins.tables = scenario.review(text, &source, &mut reading.remarks);
-    let mut document = Document::new(version.settled(scenario.over(&Scenario::default())));
+    let mut scenario = scenario.over(&Scenario::default());
+    let upgrade = version.upgrade(&mut scenario);
+    upgrade.notes.iter().for_each(|note| reading.remarks.warn(&source.label, note));
+    let fingerprint = fingerprint.map(|saved| upgrade.renewed(saved));
+    let mut document = Document::new(scenario);
     let Some(status) = status else { return Ok(document) };
     for table in &mut evidence.tables {
         let in_order = |mut row: IndexMap<String, Cell>| {

@@ -13,6 +13,7 @@ mod routing;
 mod scenario_in;
 mod scenario_out;
 mod tabled;
+mod upgrade;
 
 pub use cell::Cell;
 pub use feeds::{read_mapping, write_mapping};
@@ -69,16 +70,6 @@ impl Form {
 /// Written first, so that a newer file is refused before anything else in it can puzzle the reader.
 #[derive(Clone, Copy)]
 struct Version(u64);
-
-impl Version {
-    /// Gives a scenario of this version the meaning that it had then.
-    fn settled(self, mut scenario: Scenario) -> Scenario {
-        if self.0 < VERSION_WITH_ADDITIONS {
-            scenario.keep_from_pipes();
-        }
-        scenario
-    }
-}
 
 impl<'de> Deserialize<'de> for Version {
     fn deserialize<D: de::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
@@ -181,7 +172,8 @@ pub fn write_ron(out: &mut dyn Write, document: &Document) -> io::Result<()> {
     Outline::write(out, Syntax::Ron, |outline| {
         let of_variants = document.variants.iter().map(|variant| version_of_scenario(&variant.scenario));
         let versions = document.runs.iter().map(version_for).chain(of_variants);
-        let versions = versions.chain(document.checks.iter().map(|_| VERSION_WITH_CHECKS));
+        let versions =
+            versions.chain(document.checks.iter().map(|it| version_of_scenario(&it.scenario).max(VERSION_WITH_CHECKS)));
         outline.line("version", &versions.fold(FIRST_VERSION, u64::max))?;
         if document.current > 0 {
             outline.line("current", &document.current)?;
@@ -232,7 +224,7 @@ pub(super) fn read_ron(text: &str, reading: &mut Reading) -> Result<Document, Er
         if position == current {
             reading.origins.tables = tables;
         }
-        variants.push(Variant { name, scenario: version.settled(scenario.over(&Scenario::default())) });
+        variants.push(Variant { name, scenario: scenario.over(&Scenario::default()) });
     }
     let rows = |variant: &Variant| TableId::ALL.iter().map(|&table| variant.scenario.table(table).len()).sum::<usize>();
     if (saved.runs.len() + saved.checks.len()).saturating_mul(variants.iter().map(rows).max().unwrap_or(0))
@@ -242,17 +234,18 @@ pub(super) fn read_ron(text: &str, reading: &mut Reading) -> Result<Document, Er
     }
     let mut runs: Vec<Run> = Vec::new();
     let mut unchanged = rustc_hash::FxHashMap::default();
-    for SavedRun { label, variant, differences, plan } in saved.runs {
+    for SavedRun { label, variant, differences, mut plan } in saved.runs {
         reading.is_own_format &= !differences.is_lossy();
         differences.review(text, &source, &mut reading.remarks);
         let is_unchanged = differences.is_empty();
         let whole = || {
-            Arc::new(
-                version.settled(differences.over(scenario_of(&variants, &variant).unwrap_or(&Scenario::default()))),
-            )
+            let mut scenario = differences.over(scenario_of(&variants, &variant).unwrap_or(&Scenario::default()));
+            let upgrade = version.upgrade(&mut scenario);
+            (Arc::new(scenario), upgrade)
         };
-        let scenario =
+        let (scenario, upgrade) =
             if is_unchanged { unchanged.entry(variant.clone()).or_insert_with(whole).clone() } else { whole() };
+        plan.fingerprint = plan.fingerprint.map(|saved| upgrade.renewed(saved));
         runs.push(reading.restore_run(label, variant, scenario, plan));
     }
     let mut checks = Vec::new();
@@ -260,6 +253,12 @@ pub(super) fn read_ron(text: &str, reading: &mut Reading) -> Result<Document, Er
         reading.is_own_format &= !check.differences.is_lossy();
         check.differences.review(text, &source, &mut reading.remarks);
         checks.push(check.restore(&variants, version));
+    }
+    // Last, since the runs and checks are given as differences from the variants as those were saved.
+    for Variant { name, scenario } in &mut variants {
+        for note in version.upgrade(scenario).notes {
+            reading.remarks.warn(format!("{}, variant \"{name}\"", source.label), note);
+        }
     }
     Ok(Document { variants, current, runs, checks })
 }

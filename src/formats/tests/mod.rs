@@ -23,6 +23,7 @@ mod steinlib;
 mod tables;
 mod units;
 mod unread;
+mod upgrade;
 mod workbooks;
 
 use super::{Opened, ReadOptions, from_bytes, open};

@@ -292,7 +292,8 @@ const VERSION_5_IDLE_CATALOGUE: &str = include_str!("../../../tests/formats/vers
 fn pipes_need_version_7_and_an_older_file_keeps_its_answer() {
     for (text, has_pipes, cost) in [(VERSION_7_PIPES, true, 160.0), (VERSION_5_IDLE_CATALOGUE, false, 510.0)] {
         let opened = from_ron(text).unwrap();
-        assert_eq!((opened.is_own_format, &opened.warnings), (true, &vec![]));
+        assert_eq!((opened.is_own_format, opened.warnings.len()), (true, usize::from(!has_pipes)));
+        assert!(opened.warnings.iter().all(|warning| warning.contains("the catalogue is left out")));
         let document = opened.document;
         let plan = &document.runs[0].plan;
 

@@ -1,7 +1,7 @@
 //! What the transport model asks of a scenario.
 
 use super::{Need, Rules};
-use crate::scenario::{Direction, Method, Name, Place, Problem, Scenario, Supply, TableId, some_of};
+use crate::scenario::{Direction, Method, Name, Node, Place, Problem, Scenario, Supply, TableId, some_of};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub const RULES: Rules = Rules {
@@ -26,9 +26,14 @@ impl Scenario {
         self.supplies.iter().any(|row| !row.period.is_empty())
     }
 
+    /// The throughput that transport keeps to at a node.
+    pub fn terminal_limit(&self, node: &Node) -> Option<f64> {
+        node.throughput.filter(|_| !self.settings.ignore_throughput)
+    }
+
     /// Whether transport has a node's throughput to keep to.
     pub fn limits_terminals(&self) -> bool {
-        self.nodes.iter().any(|node| is_limit(node.throughput))
+        self.nodes.iter().any(|node| is_limit(self.terminal_limit(node)))
     }
 
     pub fn limits_lanes(&self) -> bool {
@@ -170,7 +175,11 @@ fn dual_size(scenario: &Scenario) -> usize {
     let charged: FxHashSet<&Name> = scenario.surcharges.iter().map(|row| &row.link).collect();
     let limited = scenario.links.iter().filter(|link| link.capacity.is_normal() || charged.contains(&link.name));
     let of_links: usize = limited.map(|link| 1 + usize::from(link.direction == Direction::Duplex)).sum();
-    let others = scenario.nodes.iter().map(|node| node.throughput).chain(scenario.lanes.iter().map(|it| it.capacity));
+    let others = scenario
+        .nodes
+        .iter()
+        .map(|node| scenario.terminal_limit(node))
+        .chain(scenario.lanes.iter().map(|it| it.capacity));
     let tolls = of_links + others.filter(|&most| is_limit(most)).count();
     let periods = if scenario.supplies_have_periods() { scenario.periods.len() } else { 1 };
     (sources.collect::<FxHashSet<_>>().len() + tolls) * periods

@@ -40,7 +40,7 @@ record! {
         terminal: bool => Kind::Flag, "Whether it must stay connected. If no node is marked, the demands' ends must. With no demands either, every node must.", only(&[Model::Topology]);
         handling_capacity: Option<f64> => Kind::LIMIT, "The loading and unloading work that it can do in an hour.", only(FREIGHT);
         handling_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of handling capacity.", unit(Unit::Money), only(FREIGHT), unless(&[HANDLES_ANY_AMOUNT]);
-        throughput: Option<f64> => Kind::LIMIT, "The most that it can switch or handle, including what starts or ends there. If empty, there is no limit.", unit(Unit::Volume), only(LIMITING_NODES), rule();
+        throughput: Option<f64> => Kind::LIMIT, "The most that it can switch or handle, including what starts or ends there. If empty, there is no limit.", unit(Unit::Volume), only(LIMITING_NODES), unless(&[THROUGHPUT_IGNORED]), rule();
         throughput_cost: Option<f64> => Kind::AMOUNT, "The price of one more unit of throughput. If empty, it cannot grow.", unit(Unit::MoneyPerVolume), only(OPERATED), unless(&[SEEKS_UTILISATION, SWITCHES_ANY_AMOUNT]), rule();
         transit_cost: f64 => Kind::AMOUNT, "The cost of each unit that passes through, arriving by one link and leaving by another.", unit(Unit::MoneyPerVolume), only(TRANSPORT), addition();
     }

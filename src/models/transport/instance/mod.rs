@@ -80,7 +80,7 @@ impl<'a> Instance<'a> {
         instance.roads.add_tariffs(&instance.network, instance.products.keys());
         instance.add_links();
         for (row, node) in scenario.nodes.iter().enumerate() {
-            let gate = instance.add_limit(Limited::Node(row), node.throughput);
+            let gate = instance.add_limit(Limited::Node(row), scenario.terminal_limit(node));
             instance.gates.push(gate);
         }
         instance.add_lanes(&nodes);

@@ -90,7 +90,8 @@ impl<'a> Trade<'a> {
             }
         }
         let scenario = market.scenario;
-        let nodes = RowTolls::new(market, &certificate.node_tolls, |row| scenario.nodes.get(row)?.throughput)?;
+        let nodes =
+            RowTolls::new(market, &certificate.node_tolls, |row| scenario.terminal_limit(scenario.nodes.get(row)?))?;
         let lanes = RowTolls::new(market, &certificate.lane_tolls, |row| scenario.lanes.get(row)?.capacity)?;
         Ok(Self { market, prices, tolls, nodes, lanes })
     }

@@ -84,7 +84,7 @@ impl<'a> Tally<'a> {
         let passed = |load: f64, limit: Option<f64>| limit.filter(|&limit| !at_most(load, limit, size));
         for (&(row, period), &load) in &self.node_loads {
             let node = &market.scenario.nodes[row];
-            if let Some(most) = passed(load, node.throughput) {
+            if let Some(most) = passed(load, market.scenario.terminal_limit(node)) {
                 let (name, when) = (&node.name, market.when(period));
                 return Err(format!("it has {load} touch {name}{when}, whose throughput is only {most}"));
             }

@@ -51,6 +51,8 @@ pub(super) struct Order {
     race: Option<Race>,
     comparison: Option<Arc<crate::report::Comparison>>,
     drawn: Option<Findings>,
+    /// Where a comparison is drawn, the plan that every format but a picture holds.
+    behind: Option<Run>,
     layer: Layer,
     figure: Option<Figure>,
     table: Option<String>,
@@ -80,7 +82,8 @@ impl Order {
         let state = flows.and(workspace.state()).cloned().map(Layer::State);
         Some(Self {
             scenario: shown.scenario.clone(),
-            plan: workspace.plan_to_export(),
+            plan: workspace.plan().map(|plan| workspace.with_rule_costs(plan, &shown.scenario.settings)),
+            behind: compared(workspace).map(|run| as_on_show(run, workspace)),
             survey: workspace.survey().cloned(),
             drawn: Some(Findings {
                 tables,
@@ -105,10 +108,26 @@ impl Order {
         (is_missing && self.ending != FOLDER).then_some(self.ending)
     }
 
+    /// It goes by the ending that was typed in the end, which need not be the one that was chosen.
+    fn for_format(self, ending: &str) -> Self {
+        let is_map_alone = self.is_map_alone && ending == PDF;
+        match self.behind.clone().filter(|_| !is_map_alone && !PICTURES.contains(&ending)) {
+            Some(Run { scenario, plan, .. }) => {
+                let layer = if GLOBES.contains(&ending) { Layer::first_overlay() } else { Layer::Plain };
+                Self { scenario, plan: Some(plan), drawn: None, layer, is_map_alone, ..self }
+            }
+            None => Self { is_map_alone, ..self },
+        }
+    }
+
     pub(super) fn start(self, context: &Context, path: PathBuf) -> Writing<Exported> {
+        let ending = export::format_of(&path).ok().flatten().map_or(FOLDER, |format| format.ending);
+        self.for_format(ending).write(context, path, ending)
+    }
+
+    fn write(self, context: &Context, path: PathBuf, ending: &'static str) -> Writing<Exported> {
         Writing::start(context, None, move |stop| {
-            let ending = export::format_of(&path).ok().flatten().map_or(FOLDER, |format| format.ending);
-            let is_map_alone = self.is_map_alone && ending == PDF;
+            let is_map_alone = self.is_map_alone;
             let is_paper = PAPERS.contains(&ending) && !is_map_alone;
             let has_check = !(is_map_alone
                 || WITHOUT_CHECK.contains(&ending)
@@ -156,6 +175,28 @@ fn compared(workspace: &Workspace) -> Option<&Run> {
     }
 }
 
+/// With its rules' costs, and with the titles and units that were given since its solve.
+fn as_on_show(run: &Run, workspace: &Workspace) -> Run {
+    let mut scenario = run.scenario.clone();
+    if scenario.asks_the_same(workspace.scenario()) {
+        Arc::make_mut(&mut scenario).settings = workspace.scenario().settings.clone();
+    }
+    Run { plan: workspace.with_rule_costs(&run.plan, &scenario.settings), scenario, ..run.clone() }
+}
+
+/// The run whose plan an export holds.
+fn exported_run(workspace: &Workspace) -> Option<&Run> {
+    compared(workspace).or_else(|| workspace.document().runs.get(workspace.run_on_show()?))
+}
+
+/// Whether the result that an export holds was made on other data than today's.
+fn is_stale(workspace: &Workspace) -> bool {
+    match compared(workspace) {
+        Some(run) => !run.scenario.asks_the_same(workspace.scenario()),
+        None => workspace.shown().is_some_and(|shown| shown.stale),
+    }
+}
+
 /// Where the window remembers the author, from one session to the next.
 fn author_key() -> Id {
     Id::new("author of exports")
@@ -171,16 +212,16 @@ fn one_state(flows: Flows<'_>) -> Routing {
 
 impl ExportDialog {
     fn has_results(&self, workspace: &Workspace) -> bool {
-        workspace.shown().is_some_and(|shown| self.with_stale_result || !shown.stale)
+        workspace.shown().is_some() && (self.with_stale_result || !is_stale(workspace))
     }
 
     /// Each table that a lone CSV file can hold: its name in an export, and its title.
     fn tables(&self, workspace: &Workspace) -> Vec<(String, String)> {
-        let plan = workspace.plan().or(compared(workspace).map(|run| &run.plan)).map(|plan| &plan.findings);
-        let findings =
-            plan.or(workspace.survey().map(|survey| &survey.findings)).filter(|_| self.has_results(workspace));
+        let plan = workspace.plan().or(compared(workspace).map(|run| &run.plan));
+        let findings = plan.map(|plan| &plan.findings).or(workspace.survey().map(|survey| &survey.findings));
+        let findings = findings.filter(|_| self.has_results(workspace));
         let results = findings.into_iter().flat_map(|findings| &findings.tables);
-        let priced = (findings.is_some() && workspace.exports_rule_costs()).then_some(RuleCosts::TABLE);
+        let priced = findings.and(plan).and_then(|plan| workspace.rule_costs_of(plan)).map(|_| RuleCosts::TABLE);
         let results = results.map(|table| &*table.name).chain(priced);
         let model = workspace.scenario().settings.model;
         let results = results.map(|name| (format!("result_{name}"), format!("Result: {}", model.table_title(name))));
@@ -198,7 +239,7 @@ impl ExportDialog {
         if workspace.plan().is_none() && workspace.survey().is_some_and(|survey| survey.can_be_refined()) {
             ui.weak("Reports and tables wait for the balanced routing. Write it now, in the status bar, skips that.");
         }
-        if workspace.shown().is_some_and(|shown| shown.stale) {
+        if is_stale(workspace) {
             widgets::section(ui, "The result is out of date");
             ui.radio_value(&mut self.with_stale_result, true, "Export it with the data as they were then");
             ui.radio_value(&mut self.with_stale_result, false, "Export the data as they are now, without results");
@@ -259,18 +300,13 @@ impl ExportDialog {
     }
 
     fn order(&self, context: &Context, workspace: &Workspace) -> Order {
-        let results = match compared(workspace).filter(|_| !self.is_of_the_map()).cloned() {
-            Some(Run { scenario, plan, .. }) => {
-                let layer = if GLOBES.contains(&self.ending) { Layer::first_overlay() } else { Layer::Plain };
-                Some(Order { scenario, plan: Some(plan), layer, ..Order::default() })
-            }
-            None => Order::with_results(workspace),
-        };
-        let results = results.filter(|_| self.has_results(workspace));
+        let results = Order::with_results(workspace).filter(|_| self.has_results(workspace));
+        // A new variant goes on showing the plan of the one that it was copied from, even after it is changed.
+        let made_on = exported_run(workspace).filter(|_| results.is_some() && is_stale(workspace));
         let order =
             results.unwrap_or_else(|| Order { scenario: Arc::new(workspace.scenario().clone()), ..Order::default() });
         let table = self.tables(workspace).into_iter().nth(self.table).filter(|_| self.ending == "csv");
-        let variant = compared(workspace).map_or(workspace.variant_name(), |run| &run.variant).clone();
+        let variant = made_on.map_or(workspace.variant_name(), |run| &run.variant).clone();
         let variant = (workspace.document().variants.len() > 1).then_some(variant);
         Order {
             ending: self.ending,
@@ -327,7 +363,8 @@ impl Files {
         let subject = comparison.curve().map_or("Comparison".into(), |curve| curve.title);
         let name = Wanted::Destination(format!("{}.{ending}", self.suggested_name(workspace, &subject)));
         let (scenario, table) = (comparison.scenario.clone(), Some(export::Study::COMPARISON_TABLE.into()));
-        let order = Box::new(Order { ending, scenario, comparison: Some(comparison), table, ..Order::default() });
+        let (comparison, author) = (Some(comparison), author(context));
+        let order = Box::new(Order { ending, scenario, comparison, table, author, ..Order::default() });
         self.ask(context, Purpose::Export(order), "Export the comparison", name, Some((ending, vec![ending])));
     }
 

@@ -1,10 +1,22 @@
 //! Adding, changing, removing and pricing the operator's rules.
 
 use super::*;
-use crate::plan::RuleCosts;
+use crate::app::command::Command;
 use crate::scenario::Model;
 
 impl Window {
+    /// The text of a new file in this format.
+    fn exported(&mut self, ending: &str) -> String {
+        let path = self.folder.join("out").with_extension(ending);
+        self.act(Action::Run(Command::Export));
+        self.click(&format!("(.{ending})"));
+        self.click("Choose where…");
+        self.enter("out");
+        let text = std::fs::read_to_string(&path).unwrap();
+        std::fs::remove_file(path).unwrap();
+        text
+    }
+
     fn add_rule(&mut self, rule: &str) {
         self.click("Add a rule");
         self.click(rule);
@@ -74,9 +86,36 @@ fn the_rules_are_priced_on_request_and_not_for_a_changed_scenario() {
     window.click("Price the rules");
     let sentence = "Keeping links under 50%";
     assert!(window.says(sentence) && window.says("costs 10") && window.cost() == Some(20.0));
-    assert!(window.workspace().plan_to_export().unwrap().findings.table(RuleCosts::TABLE).is_some());
+    assert!(window.exported("html").contains(sentence));
     window.set_volume(30.0);
     assert!(!window.says(sentence));
     window.press(Modifiers::COMMAND, Key::Z);
     assert!(window.says(sentence));
+}
+
+#[test]
+fn a_report_is_the_same_under_a_comparison_and_after_another_plan_is_priced() {
+    let (mut window, _folder) = Window::on(ring());
+    window.click("Trade-offs");
+    window.add_rule("Keep links below a load");
+    window.enter("50");
+    window.click("Price the rules");
+    window.click("New variant");
+    window.enter("Busy");
+    window.set_volume(30.0);
+    assert!(window.exported("html").contains("Network plan: Base"), "the plan on show was made on Base");
+    window.click("Price the rules");
+    window.act(Action::Variants(crate::app::workspace::VariantChange::Switch(0)));
+    let settings = crate::scenario::Settings { title: "Ring".into(), ..window.workspace().scenario().settings.clone() };
+    window.act(Action::edit("Change title", Edit::Settings(Box::new(settings))));
+
+    let report = window.exported("html");
+    assert!(report.contains("Ring: Base") && report.contains("Keeping links under 50% costs 10."), "{report}");
+    window.act(Action::Compare([0, 1]));
+    assert_eq!(window.exported("html"), report);
+
+    window.set_volume(11.0);
+    window.act(Action::Compare([0, 1]));
+    window.act(Action::Run(Command::Export));
+    assert!(window.says("The result is out of date"));
 }

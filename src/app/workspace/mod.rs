@@ -88,7 +88,7 @@ pub struct Workspace {
     /// The survey of the network with the plan on show built.
     plan_survey: Option<Arc<Survey>>,
     chores: chores::Chores,
-    priced: Option<rule_costs::Priced>,
+    priced: Vec<rule_costs::Priced>,
     /// Changes when other findings are put on show, but not when these are added to.
     showing: u64,
     added: Option<Vec<f64>>,
@@ -141,7 +141,7 @@ impl Workspace {
             shown: None,
             plan_survey: None,
             chores: Default::default(),
-            priced: None,
+            priced: Vec::new(),
             showing: now,
             added: None,
             year: None,

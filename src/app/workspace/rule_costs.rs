@@ -2,6 +2,7 @@
 
 use super::Workspace;
 use crate::plan::{Plan, RuleCosts, Run};
+use crate::scenario::Settings;
 use std::sync::{Arc, Weak};
 
 pub(super) struct Priced {
@@ -11,7 +12,9 @@ pub(super) struct Priced {
 
 impl Workspace {
     pub fn set_rule_costs(&mut self, plan: &Arc<Plan>, costs: RuleCosts) {
-        self.priced = Some(Priced { plan: Arc::downgrade(plan), costs });
+        let plan = Arc::downgrade(plan);
+        self.priced.retain(|old| old.plan.strong_count() > 0 && !old.plan.ptr_eq(&plan));
+        self.priced.push(Priced { plan, costs });
     }
 
     /// Puts on show the latest run whose verified plan holds for the scenario as it now is, if there is one.
@@ -26,21 +29,17 @@ impl Workspace {
 
     /// Those of the plan on show, unless the scenario has changed since.
     pub fn rule_costs(&self) -> Option<&RuleCosts> {
-        self.rule_costs_as_solved().filter(|_| self.shown().is_some_and(|shown| !shown.stale))
+        self.rule_costs_of(self.plan()?).filter(|_| self.shown().is_some_and(|shown| !shown.stale))
     }
 
-    fn rule_costs_as_solved(&self) -> Option<&RuleCosts> {
-        let (priced, plan) = (self.priced.as_ref()?, self.plan()?);
-        priced.plan.ptr_eq(&Arc::downgrade(plan)).then_some(&priced.costs)
+    /// As it was solved, whatever is on show.
+    pub fn rule_costs_of(&self, plan: &Arc<Plan>) -> Option<&RuleCosts> {
+        let plan = Arc::downgrade(plan);
+        self.priced.iter().find(|priced| priced.plan.ptr_eq(&plan)).map(|priced| &priced.costs)
     }
 
-    /// The plan on show, with the table of its rules' costs if those have been worked out.
-    pub fn plan_to_export(&self) -> Option<Arc<Plan>> {
-        let (plan, settings) = (self.plan()?, &self.shown()?.scenario.settings);
-        Some(self.rule_costs_as_solved().map_or_else(|| plan.clone(), |costs| Arc::new(costs.added_to(plan, settings))))
-    }
-
-    pub fn exports_rule_costs(&self) -> bool {
-        self.rule_costs_as_solved().is_some()
+    /// For an export: with the table of its rules' costs, if those have been worked out.
+    pub fn with_rule_costs(&self, plan: &Arc<Plan>, settings: &Settings) -> Arc<Plan> {
+        self.rule_costs_of(plan).map_or_else(|| plan.clone(), |costs| Arc::new(costs.added_to(plan, settings)))
     }
 }

@@ -163,7 +163,7 @@ impl<'a> Cover<'a> {
             let text = wrapped().set_align(side).set_indent(u8::from(follows_figures && !column.is_numeric()));
             let header = text.clone().set_bold().set_background_color(TINT);
             self.sheet.write_string_with_format(self.row, place, shorten(&heading(column), LONGEST_TEXT), &header)?;
-            let (is_summed, figures) = (table.total == Some(place.into()), figures(column));
+            let (is_summed, figures) = (table.totals.contains(&place.into()), figures(column));
             let words = text.set_num_format("@");
             for (row, (line, cell)) in (first..).zip(&column.cells).enumerate() {
                 let is_known = |&factor: &usize| table.columns[factor].cells[row].number().is_some_and(f64::is_finite);
@@ -187,7 +187,7 @@ impl<'a> Cover<'a> {
                 let sum = format!("SUM({}:{})", row_col_to_cell(first, place), row_col_to_cell(end - 1, place));
                 let formula = Formula::new(sum).set_result(column.sum().to_string());
                 self.sheet.write_formula_with_format(end, place, formula, &footer)?;
-            } else if table.total.is_some() {
+            } else if !table.totals.is_empty() {
                 self.sheet.write_string_with_format(end, place, if place == 0 { "Total" } else { "" }, &footer)?;
             }
         }
@@ -197,7 +197,7 @@ impl<'a> Cover<'a> {
                 self.sheet.set_row_height(line, height_of(lines, PLAIN_SIZE))?;
             }
         }
-        self.row = end + u32::from(table.total.is_some());
+        self.row = end + u32::from(!table.totals.is_empty());
         Ok(())
     }
 }

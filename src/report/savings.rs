@@ -24,7 +24,9 @@ pub fn figure(costs: &RuleCosts, line: &RuleCost) -> Option<f64> {
 
 pub fn in_words(costs: &RuleCosts, line: &RuleCost, settings: &Settings) -> String {
     let Some(saving) = costs.saving(line) else { return "not known".into() };
-    let money = |amount| format_quantity(amount, Unit::Money, settings);
+    // Among thousands, three decimals would be read as more of them.
+    let in_cents = |amount: f64| if amount.abs() < 1.0 { amount } else { (100.0 * amount).round() / 100.0 };
+    let money = |amount| format_quantity(in_cents(amount), Unit::Money, settings);
     match figure(costs, line) {
         Some(0.0) => "nothing".into(),
         Some(figure) => money(figure),

@@ -2,7 +2,7 @@
 
 use super::ruler::Style;
 use super::strips::{INK, PALE, RULE, Setter, Strip, TINT, plate};
-use crate::report::paper::Table;
+use crate::report::paper::{Look, Table};
 use crate::scenario::Unit;
 use crate::text::shorten;
 use std::rc::Rc;
@@ -10,6 +10,9 @@ use std::rc::Rc;
 const CELL: Style = Style::new(8.0, INK);
 /// On each side of a cell's text, across and down.
 const PADDING: [f32; 2] = [4.0, 2.5];
+/// Before words that follow figures, which they would otherwise seem to belong to.
+const INDENT: f32 = 8.0;
+const MARK: &str = "#fff6dd";
 /// A wider word is broken before the whole table is made smaller.
 const WIDEST_WORD: f32 = 90.0;
 /// A row cannot be split between pages, so a cell is cut to this many letters.
@@ -32,10 +35,13 @@ impl Setter<'_> {
         let units = cut(table.columns.iter().map(|column| column.unit_label.clone()).collect());
         let is_right =
             Vec::from_iter(table.columns.iter().map(|column| column.is_numeric() || column.unit == Unit::Count));
+        let indent = |at: usize| if at > 0 && is_right[at - 1] && !is_right[at] { INDENT } else { 0.0 };
+        let indents = Vec::from_iter((0..titles.len()).map(indent));
+        let looks = || table.looks.iter().copied().chain(std::iter::repeat(Look::Plain));
         let bold = [&titles].into_iter().chain(&total).map(|row| (row, CELL.bold()));
-        let needs = self.needs(bold.chain(rows.iter().chain([&units]).map(|row| (row, CELL))), titles.len());
+        let needs = self.needs(bold.chain(rows.iter().chain([&units]).zip(looks().map(style_of))), &indents);
         let scale = (self.width / needs.iter().map(|need| need.least).sum::<f32>()).min(1.0);
-        let grid = Grid { setter: self, widths: widths(&needs, self.width / scale), is_right };
+        let grid = Grid { setter: self, widths: widths(&needs, self.width / scale), is_right, indents };
 
         let (above, unit_style) = (grid.row(&titles, CELL.bold(), 0.0), Style { colour: PALE, ..CELL });
         let below = grid.row(&units, unit_style, above.height - 2.0 * PADDING[1]);
@@ -47,8 +53,12 @@ impl Setter<'_> {
             Strip { headings: Some(repeated.clone()), ..strip.scaled(scale) }
         };
         let mut strips = vec![headings];
-        for strip in rows.iter().map(|row| grid.row(row, CELL, 0.0)) {
+        for (row, look) in rows.iter().zip(looks()) {
+            let mut strip = Strip { stays_with_next: look == Look::Heading, ..grid.row(row, style_of(look), 0.0) };
             let bottom = strip.height;
+            if let Some(colour) = tint_of(look) {
+                strip.svg.insert_str(0, &plate([0.0, 0.0, grid.width(), bottom], colour));
+            }
             strips.push(ruled(strip, bottom, RULE));
         }
         if let Some(total) = total {
@@ -58,11 +68,11 @@ impl Setter<'_> {
         strips
     }
 
-    fn needs<'t>(self, rows: impl Iterator<Item = (&'t Vec<String>, Style)>, count: usize) -> Vec<Need> {
-        let mut needs = vec![Need::default(); count];
+    fn needs<'t>(self, rows: impl Iterator<Item = (&'t Vec<String>, Style)>, indents: &[f32]) -> Vec<Need> {
+        let mut needs = vec![Need::default(); indents.len()];
         for (row, style) in rows {
-            let padded = |text: &str| self.ruler.width(text, style) + 2.0 * PADDING[0];
-            for (need, text) in needs.iter_mut().zip(row) {
+            for ((need, text), indent) in needs.iter_mut().zip(row).zip(indents) {
+                let padded = |text: &str| self.ruler.width(text, style) + 2.0 * PADDING[0] + indent;
                 let limit =
                     |word: &str| if word.contains(char::is_alphabetic) { WIDEST_WORD } else { 2.0 * WIDEST_WORD };
                 need.least = text.split(' ').map(|word| padded(word).min(limit(word))).fold(need.least, f32::max);
@@ -70,6 +80,18 @@ impl Setter<'_> {
             }
         }
         needs
+    }
+}
+
+fn style_of(look: Look) -> Style {
+    if matches!(look, Look::Heading | Look::Bold) { CELL.bold() } else { CELL }
+}
+
+fn tint_of(look: Look) -> Option<&'static str> {
+    match look {
+        Look::Heading => Some(TINT),
+        Look::Tinted => Some(MARK),
+        Look::Plain | Look::Bold => None,
     }
 }
 
@@ -86,6 +108,7 @@ struct Grid<'a> {
     setter: Setter<'a>,
     widths: Vec<f32>,
     is_right: Vec<bool>,
+    indents: Vec<f32>,
 }
 
 impl Grid<'_> {
@@ -95,9 +118,10 @@ impl Grid<'_> {
 
     fn row(&self, cells: &[String], style: Style, top: f32) -> Strip {
         let (mut svg, mut left, mut most_lines) = (String::new(), 0.0, 0);
-        for ((text, &width), &is_right) in cells.iter().zip(&self.widths).zip(&self.is_right) {
-            let lines = self.setter.ruler.lines(text, style, width - 2.0 * PADDING[0]);
-            let x = if is_right { left + width - PADDING[0] } else { left + PADDING[0] };
+        for (at, text) in cells.iter().enumerate() {
+            let (width, is_right, indent) = (self.widths[at], self.is_right[at], self.indents[at]);
+            let lines = self.setter.ruler.lines(text, style, width - 2.0 * PADDING[0] - indent);
+            let x = if is_right { left + width - PADDING[0] } else { left + PADDING[0] + indent };
             svg += &Style { is_right, ..style }.set(&lines, [x, top + PADDING[1]]);
             (left, most_lines) = (left + width, most_lines.max(lines.len()));
         }

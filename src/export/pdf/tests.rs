@@ -24,10 +24,16 @@ fn texts(group: &usvg::Group) -> Vec<(String, [f32; 3])> {
 fn a_long_table_runs_over_numbered_pages_under_its_headings_and_within_the_margins() {
     let scenario = square();
     let mut paper = Report::new(&scenario).paper();
-    let column = |title: &str, cells| Column { title: title.into(), unit: Unit::None, unit_label: "t".into(), cells };
+    let column = |title: &str, cells| Column {
+        title: title.into(),
+        unit: Unit::None,
+        unit_label: "t".into(),
+        cells,
+        has_hundredths: false,
+    };
     let names = (0..150).map(|row| format!("Depot {row} {}", "W".repeat(row)).as_str().into());
     let columns = vec![column("Place", names.collect()), column("Stock", vec![1000.0.into(); 150])];
-    paper.details.0 = vec![Block::Table(Table { columns, total: Some(1), factors: None, most: 150 })];
+    paper.details.0 = vec![Block::Table(Table { most: 150, ..Table::new(columns).summing("Stock") })];
     let (finder, _folder) = finder_of(&[]);
     let pages = Vec::from_iter(
         pages::of(&paper, &finder).iter().map(|svg| texts(Fonts::new(&finder).parse(svg).unwrap().root())),
@@ -76,5 +82,26 @@ fn a_damaged_font_is_either_embedded_or_warned_of() {
         let request = Request { is_map_alone: true, ..Request::new(&scenario) };
         let bytes = pdf(&request, &finder, &mut warnings).unwrap();
         assert_eq!(warnings.len(), usize::from(!String::from_utf8_lossy(&bytes).contains("+Hack")));
+    }
+}
+
+#[test]
+fn the_columns_of_a_comparison_line_up_through_all_its_sections() {
+    use crate::models::testing::solved;
+    use crate::plan::Run;
+    let run = |variant: &str, volume: f64| {
+        let mut scenario = square();
+        scenario.demands[0].volume = volume;
+        let plan = solved(&scenario);
+        Run { variant: variant.into(), ..Run::unnamed(scenario.into(), plan) }
+    };
+    let comparison = crate::report::Comparison::of(&[&run("Today", 50.0), &run("Later", 7000.0)]);
+    let (finder, _folder) = finder_of(&[]);
+    let page = texts(Fonts::new(&finder).parse(&pages::of(&comparison.paper(None), &finder)[0]).unwrap().root());
+    let rights = |wanted: &str| Vec::from_iter(page.iter().filter(|text| text.0 == wanted).map(|text| text.1[1]));
+    let [edge] = rights("Today")[..] else { panic!("the columns are named once") };
+    assert!(comparison.sections.len() > 2);
+    for row in comparison.sections.iter().flat_map(|section| &section.rows) {
+        assert!(rights(&row.texts()[1]).iter().any(|right| (right - edge).abs() < 1.0), "{}", row.name);
     }
 }

@@ -102,7 +102,7 @@ fn hauls(scenario: &Scenario) -> String {
     if scenario.prices_hauls_by_default() {
         return format!("A unit goes in a straight line. No price was given, so {}.", scenario.default_haul_price());
     }
-    let priced = |rate| format!("{} for each unit of distance", format_number(rate));
+    let priced = |rate| format!("{} for each {}", format_number(rate), scenario.unit_of_distance());
     let otherwise = match (scenario.straight_line_cost(), scenario.settings.distance_cost) {
         (Some(rate), _) => format!("goes in a straight line, at {}", priced(rate)),
         _ if scenario.links.is_empty() => return "A unit goes by a lane, at that lane's cost.".into(),
@@ -164,7 +164,7 @@ fn assumptions(scenario: &Scenario) -> Facts {
     facts.extend(settings.max_distance.filter(|most| most.is_finite()).map(|most| ("Longest haul", length(most))));
     facts.extend(settings.radius_cost.filter(|&rate| rate > 0.0).map(|rate| {
         let rate = format_quantity(rate, Unit::Money, settings);
-        ("Radius", format!("A site pays {rate} for each unit of distance to its farthest customer."))
+        ("Radius", format!("A site pays {rate} for each {} to its farthest customer.", scenario.unit_of_distance()))
     }));
     facts
 }

@@ -92,7 +92,7 @@ impl InUse {
             (Rule::Throughput, _) => format!("limiting the throughput at {rows}"),
             (Rule::Reach, Some(reach)) if is_one => format!("the {reach} reach of {rows}"),
             (Rule::Reach, _) => "the limited reach of the equipment".into(),
-            (Rule::NewLinks, _) => "paying the links' build costs".into(),
+            (Rule::NewLinks, _) => "paying to build new links".into(),
             (Rule::FlowCosts, _) => "paying to carry the traffic".into(),
             (Rule::Maintenance, _) => {
                 format!("the maintenance of {}", shorten(scenario.settings.maintenance.trim(), 2 * NAME_LETTERS))

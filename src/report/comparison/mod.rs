@@ -22,6 +22,8 @@ use std::sync::Arc;
 
 /// Figures nearer than this share differ only by a solver's rounding.
 const NOISE: f64 = 1e-6;
+/// Begins the note on the assumptions that all share.
+pub const ASSUMED_IN_ALL: &str = "Assumed in every column";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Comparison {

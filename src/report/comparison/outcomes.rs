@@ -110,7 +110,7 @@ pub(super) fn notes(cases: &[Case]) -> Vec<String> {
     // Those that differ have a row.
     let assumed = Vec::from_iter(cases[0].scenario.settings.assumed());
     if !assumed.is_empty() && cases.iter().all(|case| case.scenario.settings.assumed().eq(assumed.iter().copied())) {
-        notes.push(format!("Assumed in every column: {}.", assumed.join("; ").trim_end_matches('.')));
+        notes.push(format!("{}: {}.", super::ASSUMED_IN_ALL, assumed.join("; ").trim_end_matches('.')));
     }
     let runs: Vec<&Case> = cases.iter().filter(|case| case.run.is_some()).collect();
     let pairs = || runs.iter().enumerate().flat_map(|(at, one)| runs[..at].iter().map(move |other| (*one, *other)));
@@ -127,14 +127,16 @@ pub(super) fn notes(cases: &[Case]) -> Vec<String> {
     }
     let fail_otherwise = |one: &Case, other: &Case| one.scenario.settings.failures != other.scenario.settings.failures;
     if pairs().any(|(one, other)| one.losses.is_some() && other.losses.is_some() && fail_otherwise(one, other)) {
-        notes.push(
-            "Each column is tried against its own failures, so the same loss need not mean as safe a plan.".into(),
-        );
+        notes.push("Each is tried against its own failures, so the same loss need not mean as safe a plan.".into());
     }
     let has_more =
         |one: &Case, other: &Case| is_checked(&one.scenario) && one.scenario.builds_for_free_beyond(&other.scenario);
-    if pairs().any(|(one, other)| has_more(one, other) || has_more(other, one)) {
-        notes.push("One has more links than another. The cost of building those is not counted.".into());
+    let mut both_ways = pairs().flat_map(|(one, other)| [(one, other), (other, one)]);
+    if let Some((more, fewer)) = both_ways.find(|(one, other)| has_more(one, other)) {
+        notes.push(format!(
+            "“{}” has more links than “{}”, and the cost of building them is not counted.",
+            more.name, fewer.name
+        ));
     }
     if let Some(names) = runs.iter().find_map(|case| case.scenario.empty_links_on_offer_to_routers()) {
         notes.push(format!(

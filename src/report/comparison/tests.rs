@@ -103,6 +103,8 @@ fn a_build_cost_is_said_to_be_left_out_until_it_is_counted() {
     let mut scenario = with_shortcut(line());
     scenario.links[3].build_cost = Some(5.0);
     assert!(scenario.builds_for_free_beyond(&line()) && !line().builds_for_free_beyond(&scenario));
+    let notes = Comparison::of(&[&solved("Base", &line()), &solved("Shortcut", &scenario)]).notes;
+    assert!(notes.iter().any(|note| note.starts_with("“Shortcut” has more links than “Base”")), "{notes:?}");
     scenario.settings.build = true;
     assert!(!scenario.builds_for_free_beyond(&line()));
 }

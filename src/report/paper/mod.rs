@@ -18,7 +18,7 @@ mod variants;
 
 pub use blocks::{Block, Drawing, Part};
 pub use date::Date;
-pub use table::{Column, Table};
+pub use table::{Column, Look, Table};
 
 use crate::map::Layer;
 use crate::plan::{Findings, Plan, Run, Survey};

@@ -50,9 +50,9 @@ pub fn write(part: &mut Part, all: &[Purchase], plan: &Plan, scenario: &Scenario
     columns.extend([
         column("Between", Unit::None, &|it| it.ends(scenario).as_deref().into()),
         column("Item", Unit::None, &|it| it.item.as_str().into()),
-        column("Quantity", Unit::Count, &|it| quantity(it).into()),
+        Column { has_hundredths: true, ..column("Quantity", Unit::Count, &|it| quantity(it).into()) },
         column("Unit", Unit::None, &|it| it.unit.as_str().into()),
-        column("Unit price", Unit::Money, &price),
+        Column { has_hundredths: true, ..column("Unit price", Unit::Money, &price) },
         column("Cost", Unit::Money, &|it| it.cost.into()),
         column("Needed for", Unit::None, &|it| it.needed_for.clone()),
     ]);

@@ -11,6 +11,8 @@ use crate::text::format_quantity;
 
 const MOST_RANKED: usize = 12;
 const PERIODS: &str = "periods";
+/// They add up over the periods, as the spending does.
+const COSTS_OF_A_PERIOD: [&str; 3] = ["running_cost", "carrying_cost", "present_value"];
 /// What the order list has said of each purchase, besides its cost.
 const ORDERED: [&str; 2] = ["set_up", "needed_for"];
 
@@ -46,7 +48,7 @@ fn excerpt(listing: &Listing, findings: &Findings, settings: &Settings) -> Optio
     let excerpt = Table::of_result(table, &rows, &columns, settings);
     let total = listing.total.and_then(|total| excerpt.position(&settings.model.column_title(listing.table, total)));
     let most = if listing.is_ranking { MOST_RANKED } else { MOST_ROWS };
-    (!rows.is_empty()).then_some(Table { most, total, ..excerpt })
+    (!rows.is_empty()).then_some(Table { most, totals: Vec::from_iter(total), ..excerpt })
 }
 
 /// Nothing unless the plan is one over years.
@@ -54,8 +56,9 @@ pub fn spending(part: &mut Part, plan: &Plan, settings: &Settings) {
     let listings = crate::models::describe(settings.model).words.listings.iter();
     for listing in listings.filter(|listing| settings.plans_years() && listing.table == PERIODS) {
         if let Some(table) = excerpt(listing, &plan.findings, settings) {
+            let sum = |table: Table, column| table.summing(&settings.model.column_title(PERIODS, column));
             part.heading(listing.heading);
-            part.table(table);
+            part.table(COSTS_OF_A_PERIOD.into_iter().fold(table, sum));
         }
     }
 }

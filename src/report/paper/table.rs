@@ -17,22 +17,38 @@ pub struct Column {
     /// In the scenario's own words.
     pub unit_label: String,
     pub cells: Vec<Value>,
+    /// Whether figures that are not whole get two decimals however large they are, as on an invoice.
+    pub has_hundredths: bool,
+}
+
+/// How a row stands out in a PDF.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Look {
+    #[default]
+    Plain,
+    /// It names the rows below it.
+    Heading,
+    Bold,
+    Tinted,
 }
 
 pub struct Table {
     /// All of one length.
     pub columns: Vec<Column>,
-    /// The column to sum in a last line, over all the rows.
-    pub total: Option<usize>,
+    /// The columns to sum in a last line, over all the rows.
+    pub totals: Vec<usize>,
     /// The two columns whose product is the summed one, in the rows that have both.
     pub factors: Option<[usize; 2]>,
     /// The most rows that a page shows.
     pub most: usize,
+    /// One for each row, or none if all are plain.
+    pub looks: Vec<Look>,
 }
 
 impl Column {
-    pub(super) fn new(title: &str, unit: Unit, settings: &Settings, cells: impl Iterator<Item: Into<Value>>) -> Self {
-        Self { title: title.into(), unit, unit_label: unit.label(settings), cells: cells.map(Into::into).collect() }
+    pub fn new(title: &str, unit: Unit, settings: &Settings, cells: impl Iterator<Item: Into<Value>>) -> Self {
+        let cells = cells.map(Into::into).collect();
+        Self { title: title.into(), unit, unit_label: unit.label(settings), cells, has_hundredths: false }
     }
 
     pub fn is_numeric(&self) -> bool {
@@ -60,6 +76,7 @@ impl Column {
             Unit::Degrees => 4,
             Unit::Share => 1,
             _ if most < 1.0 => 4,
+            _ if self.has_hundredths => 2,
             Unit::Count => 3,
             Unit::Money if most < 10_000.0 || least < 10.0 => 2,
             _ if most < 100.0 => 2,
@@ -91,8 +108,8 @@ impl Column {
 }
 
 impl Table {
-    pub(in crate::report) fn new(columns: Vec<Column>) -> Self {
-        Self { columns, total: None, factors: None, most: MOST_ROWS }
+    pub fn new(columns: Vec<Column>) -> Self {
+        Self { columns, totals: Vec::new(), factors: None, most: MOST_ROWS, looks: Vec::new() }
     }
 
     /// Those of these columns that the result has, and that hold something in these rows.
@@ -107,8 +124,10 @@ impl Table {
         Self::new(columns.filter(|column| !column.is_blank()).collect())
     }
 
-    pub(super) fn summing(self, title: &str) -> Self {
-        Self { total: self.position(title), ..self }
+    /// Sums one more column, if the table has it.
+    pub fn summing(mut self, title: &str) -> Self {
+        self.totals.extend(self.position(title));
+        self
     }
 
     pub(super) fn position(&self, title: &str) -> Option<usize> {
@@ -128,13 +147,12 @@ impl Table {
     }
 
     pub fn total_texts(&self) -> Option<Vec<String>> {
-        let summed = self.total?;
         let text = |(position, column): (usize, &Column)| match position {
-            _ if position == summed => column.text(&column.sum().into(), column.decimals()),
+            _ if self.totals.contains(&position) => column.text(&column.sum().into(), column.decimals()),
             0 => "Total".into(),
             _ => String::new(),
         };
-        Some(self.columns.iter().enumerate().map(text).collect())
+        (!self.totals.is_empty()).then(|| self.columns.iter().enumerate().map(text).collect())
     }
 
     /// What a page says of the rows that it leaves out.

@@ -194,7 +194,7 @@ fn a_plan_that_buys_nothing_hands_over_every_row_and_has_no_doing_nothing() {
         let Some(Block::Table(list)) = paper.hand_over.0.last() else { panic!("{file} has no list") };
         assert_eq!(list.texts().len(), plan.findings.table(table).unwrap().rows.len());
         let total = plan.figure("delivered").map_or(plan.objective.unwrap(), |it| it.value);
-        assert!((list.columns[list.total.unwrap()].sum() / total - 1.0).abs() < 1e-6, "{file}");
+        assert!((list.columns[list.totals[0]].sum() / total - 1.0).abs() < 1e-6, "{file}");
         assert!(!read(&scenario, Some(&plan), None).contains("If nothing is done"));
     }
 }
@@ -211,4 +211,32 @@ fn doing_nothing_is_what_is_there_today_put_to_its_best_use() {
     scenario.sites[1].open = crate::scenario::Opening::Yes;
     let text = read(&scenario, Some(&solved(&scenario)), None);
     assert!(text.contains("With only the sites that must open, the customers cannot be served"), "{text}");
+}
+
+#[test]
+fn a_price_keeps_its_cents_beside_a_large_one() {
+    let scenario = changed(&short_line(), |it| {
+        (it.settings.build, it.links[0].build_cost, it.links[0].capacity_cost) = (true, Some(20_000.0), Some(382.4));
+        it.demands[0].volume = 25.1234;
+    });
+    let lines = order_list(&Report { plan: Some(&solved(&scenario)), ..Report::new(&scenario) }.paper());
+    assert!(lines[1].contains("|21.12|Gbit/s|382.40|") && lines[2].contains("|1.00|each|20,000.00|"), "{lines:?}");
+}
+
+#[test]
+fn the_present_values_of_the_periods_add_up_to_the_plans_cost() {
+    let scenario = changed(&short_line(), |it| {
+        (it.settings.model, it.settings.discount_rate) = (crate::scenario::Model::Expansion, Some(0.25));
+        let period = |name: &str, growth| crate::scenario::Period { name: name.into(), growth, ..Default::default() };
+        it.periods = vec![period("2030", 1.0), period("2031", 2.0)];
+    });
+    let plan = solved(&scenario);
+    let mut part = Part::default();
+    outcome::spending(&mut part, &plan, &scenario.settings);
+    let Some(Block::Table(table)) = part.0.last() else { panic!("there is no table") };
+    let totals = table.total_texts().unwrap();
+    assert_eq!(
+        ["Spending", "Present value"].map(|title| &*totals[table.position(title).unwrap()]),
+        ["115.00", "102.50"]
+    );
 }

@@ -4,7 +4,7 @@ use super::idle::SECONDS;
 use super::{Column, Part, Report, Table};
 use crate::optim::Stop;
 use crate::plan::{Plan, Run};
-use crate::report::comparison::{Comparison, Row, Topic};
+use crate::report::comparison::{ASSUMED_IN_ALL, Comparison, Row, Topic};
 use crate::scenario::{TableId, Unit, Value, title_of};
 use crate::text::{format_count, shorten};
 use indexmap::IndexMap;
@@ -30,8 +30,9 @@ pub fn write(page: &mut Part, report: &Report, plan: &Plan) {
     page.table(table(&comparison));
     let left_out = others.len().saturating_sub(MOST_OTHERS);
     let left_out = (left_out > 0).then(|| format!("{} not shown.", format_count(left_out, "further variant")));
-    // Doing nothing has a section of its own.
-    let notes = comparison.notes.iter().filter(|note| !note.contains("with nothing bought")).cloned();
+    // Doing nothing and the assumptions have sections of their own.
+    let is_told = |note: &str| note.contains("with nothing bought") || note.starts_with(ASSUMED_IN_ALL);
+    let notes = comparison.notes.iter().filter(|note| !is_told(note)).cloned();
     let notes = Vec::from_iter(notes.chain(left_out));
     if !notes.is_empty() {
         page.aside(&notes.join(" "));
@@ -77,8 +78,12 @@ fn table(comparison: &Comparison) -> Table {
         column("How it differs", Unit::None, &differences),
     ];
     if let Some(total) = rows(Topic::Cost).find(|row| row.is_headline) {
+        let totals = copied(total);
+        // A difference is no more exact than the totals beside it.
+        let scale = 10_f64.powi(totals.decimals() as i32);
         let beyond = |at: usize| Some(total.cells[at].number()? - total.cells[own].number()?).filter(|_| at != own);
-        columns.extend([copied(total), column("Against this plan", total.unit, &|at| beyond(at).into())]);
+        let beyond = |at: usize| beyond(at).map(|amount| (scale * amount).round() / scale + 0.0).into();
+        columns.extend([totals, column("Against this plan", total.unit, &beyond)]);
     }
     columns.extend(rows(Topic::Losses).filter(|row| row.is_headline).map(copied));
     let is_in_doubt = |row: &&Row| order.iter().any(|&at| row.cells[at] != "optimal".into());

@@ -80,8 +80,12 @@ impl Scenario {
 
     /// What [`Scenario::prices_hauls_by_default`] means, to follow "so".
     pub fn default_haul_price(&self) -> String {
-        let distance = if self.is_geographic() { "km" } else { "unit of distance" };
-        format!("carrying a unit is taken to cost 1 for each {distance}, which is only a default")
+        format!("carrying a unit is taken to cost 1 for each {}, which is only a default", self.unit_of_distance())
+    }
+
+    /// As it reads after "for each".
+    pub fn unit_of_distance(&self) -> &'static str {
+        if self.is_geographic() { "km" } else { "unit of distance" }
     }
 
     /// The cost of a unit over a unit of distance in a straight line, or `None` if goods cannot go that way.

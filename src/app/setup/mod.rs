@@ -16,7 +16,7 @@ use super::{problems, widgets};
 use crate::editing::Edit;
 use crate::models::words::sentence;
 use crate::scenario::{
-    Column, Kind, Method, Model, Objective, Place, Record, Routes, Scenario, Settings, Severity, Value,
+    Column, Kind, Method, Model, Objective, Place, Record, Routes, Scenario, Settings, Severity, Unit, Value,
 };
 use crate::text::format_fixed;
 use eframe::egui::{CollapsingHeader, ComboBox, Response, RichText, Ui};
@@ -35,6 +35,7 @@ fn is_idle(name: &str, scenario: &Scenario) -> bool {
         "max_sites" => scenario.settings.exact_sites.is_some() && scenario.settings.max_sites.is_none(),
         "modular" => scenario.settings.seeks_utilisation() && !scenario.settings.modular,
         "ignore_catalogue" => !scenario.settings.ignore_catalogue,
+        "ignore_throughput" => !scenario.settings.ignore_throughput,
         "draws" => scenario.settings.draws.is_none() && scenario.jobs.iter().all(|job| job.spread == 0.0),
         _ => false,
     }
@@ -219,16 +220,14 @@ fn choice(ui: &mut Ui, column: &Column, choices: &[(&str, &str)], chosen: &str) 
     (list.response, list.inner.flatten())
 }
 
-/// The settings that are typed and shown as percentages.
-const RATES: [&str; 2] = ["discount_rate", "capital_charge"];
-
 fn typed(ui: &mut Ui, column: &Column, value: &Value, scenario: &Scenario) -> (Response, Option<Value>) {
+    let is_rate = column.unit == Unit::Share;
     let hint = match column.name {
         "units" => "such as Gbit/s",
         "currency" => "such as EUR",
         "time_limit" if scenario.settings.model == Model::Metrics => "10",
         "time_limit" | "cost_per_length" | "radius_cost" | "draws" => "none",
-        name if RATES.contains(&name) => "none; or such as 8%",
+        _ if is_rate => "none; or such as 8%",
         "budget" => "nothing; or type unlimited",
         "max_sites" | "max_plants" | "max_distance" | "max_changes" => "no limit",
         "exact_sites" => "the plan decides",
@@ -239,7 +238,6 @@ fn typed(ui: &mut Ui, column: &Column, value: &Value, scenario: &Scenario) -> (R
         _ if matches!(column.kind, Kind::Number(_)) => "automatic",
         _ => "",
     };
-    let is_rate = RATES.contains(&column.name);
     let read = |text: &str| match column.kind {
         _ if is_rate => rules::read(column, text, scenario),
         Kind::Number(_) => Reader::new(scenario).read(column, text),

@@ -6,7 +6,7 @@ use crate::app::widgets;
 use crate::app::workspace::{VariantChange, Workspace};
 use crate::scenario::Name;
 use crate::text::shorten;
-use eframe::egui::{Area, Button, ComboBox, Context, Id, Key, Order, Pos2, RichText, TextEdit, Ui, vec2};
+use eframe::egui::{Area, Button, ComboBox, Context, Id, Key, Modifiers, Order, Pos2, RichText, TextEdit, Ui, vec2};
 
 /// A variant that has just been made, and the name being typed for it.
 #[derive(Clone, Default)]
@@ -49,6 +49,8 @@ fn name_prompt(context: &Context, corner: Pos2, current: &Name, actions: &mut Ve
         context.request_repaint();
     } else if !prompt.inner.has_focus() {
         let is_wanted = !context.input(|input| input.key_pressed(Key::Escape));
+        // A table would take it next, and go to its first row.
+        context.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Enter));
         return actions.extend(is_wanted.then_some(Action::Variants(VariantChange::Rename(naming.draft))));
     }
     context.data_mut(|data| data.insert_temp(naming_id(), naming));

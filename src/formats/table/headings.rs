@@ -36,12 +36,9 @@ pub(super) fn is_in_percent(heading: &str) -> bool {
     split_unit(heading).1.ends_with('%') || letters.ends_with("pct") || letters.ends_with("percent")
 }
 
-/// As in `cost (EUR per 100%)` or `cost (per %)`, where the sign belongs to the unit and not to the column's figures.
+/// As in `cost (EUR per 100%)`, where the sign belongs to the unit and not to the column's figures.
 fn ends_in_a_percentage(heading: &str) -> bool {
-    split_unit(heading).1.strip_suffix('%').is_some_and(|before| {
-        let stands_alone = before.is_empty() || before.ends_with(' ');
-        !stands_alone || before.ends_with("per ")
-    })
+    split_unit(heading).1.strip_suffix('%').is_some_and(|before| !before.is_empty() && !before.ends_with(' '))
 }
 
 fn own_synonyms(table: &str, column: &Column) -> Vec<String> {

@@ -6,6 +6,7 @@ use crate::models::words::network::{self, NOT_ASKED_FOR, ending, risks, sale, su
 use crate::models::words::{Facts, Listing, Wording, known};
 use crate::plan::Plan;
 use crate::plan::solution::expansion::{Solution, YearByYear};
+use crate::plan::solution::sizing::Decision;
 use crate::scenario::{Scenario, Unit};
 use crate::text::{format_count, format_percent, format_quantity, shorten};
 
@@ -74,9 +75,9 @@ fn answer(plan: &Plan, cost: &str, scenario: &Scenario) -> String {
         (false, true) => ", carrying included",
         (true, true) => ", running and carrying included",
     };
-    let orders = orders(scenario, plan.purchases());
-    let span =
-        orders.first().zip(orders.last()).map_or(span, |(first, last)| between(scenario, first.period, last.period));
+    let buys = |purchase: &Decision| purchase.added.iter().chain(&purchase.throughput).any(|&amount| amount > 0.0);
+    let (first, last) = (plan.purchases().iter().position(buys), plan.purchases().iter().rposition(buys));
+    let span = first.zip(last).map_or(span, |(first, last)| between(scenario, first, last));
     let comparison = comparison(plan, scenario).map_or(String::new(), |sentence| format!(" {sentence}"));
     format!(
         "{growth} {span}, at {discounted} of {cost}{included}, and in every period {network} {survival}{ending}{comparison}"

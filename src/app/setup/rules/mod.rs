@@ -163,7 +163,7 @@ pub(super) fn read(column: &Column, text: &str, scenario: &Scenario) -> Result<V
     let number = read_number(text);
     let share =
         number.map(|number| if number > 1.0 && !text.ends_with('%') { rounded(number / 100.0, 12) } else { number });
-    let may_be_zero = column.name == "failure_share" || super::RATES.contains(&column.name);
+    let may_be_zero = !column.is_positive;
     match share.filter(|&share| share <= 1.0 && (share > 0.0 || may_be_zero && share == 0.0)) {
         Some(share) => Ok(share.into()),
         None if may_be_zero => Err(format!("\"{text}\" is not a share from 0% to 100%")),

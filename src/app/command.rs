@@ -103,7 +103,7 @@ commands! {
         SmallerText: "Smaller text", TEXT_A_UNDERLINE, ctrl(Key::Minus), "Shrink the whole window's contents.";
         ResetLayout: "Reset the layout", LAYOUT, None, "Put the panels and the text back to their first sizes.";
         Problems: "Problems", WARNING, key(Key::F8), "List the mistakes and doubts in what you have entered.";
-        Palette: "Find a command…", COMMAND, ctrl(Key::K), "Search every command by name.";
+        Palette: "Find a command…", LIST_MAGNIFYING_GLASS, ctrl(Key::K), "Search every command by name.";
         Help: "Help", QUESTION, key(Key::F1), "Explain what is under the pointer.";
         QuestionHelp: "How this question works", BOOK_OPEN, None, "Read what to enter for the chosen question, and what you get.";
     }

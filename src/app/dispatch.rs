@@ -3,7 +3,7 @@
 use super::action::{Action, Tone};
 use super::command::{Command, Owner};
 use super::files::{Arrival, Input};
-use super::layout::LeftTab;
+use super::panels::LeftTab;
 use super::runs::{self, Tab, Watched};
 use super::workspace::{Focus, Selection, VariantChange};
 use super::{App, help, questions, wording};

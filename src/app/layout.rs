@@ -3,121 +3,15 @@
 use super::action::Action;
 use super::command::Command;
 use super::help::{Help, Page};
+use super::panels::{LeftTab, RESULTS, Region, SETUP, SOLVER, TABLES};
 use super::runs::Tab;
 use super::workspace::{Focus, VariantChange};
 use super::{App, input, questions, small_screen, widgets};
-use eframe::egui::{
-    Button, CentralPanel, Context, Frame, Id, Margin, Panel, PanelState, Rect, ScrollArea, Ui, ViewportCommand,
-};
+use eframe::egui::{Button, CentralPanel, Context, Frame, Margin, Panel, Rect, ScrollArea, Ui, UiBuilder, vec2};
 use egui_phosphor::regular as icons;
-use serde::{Deserialize, Serialize};
 
-const SETUP: &str = "setup panel";
-const RESULTS: &str = "results panel";
-const TABLES: &str = "tables panel";
-const SOLVER: &str = "solver panel";
 /// Of the width beside the results, what the solver takes at first.
 const SOLVER_SHARE: f32 = 0.46;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum LeftTab {
-    #[default]
-    Setup,
-    Selection,
-}
-
-impl LeftTab {
-    pub const TITLED: [(Self, &str); 2] = [(Self::Setup, "Set-up"), (Self::Selection, "Selection")];
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Region {
-    Left,
-    Right,
-    Tables,
-    Solver,
-    Map,
-}
-
-/// Which panels are unfolded. egui remembers their sizes.
-#[derive(Serialize, Deserialize)]
-#[serde(default)]
-pub struct Panels {
-    pub setup: bool,
-    pub results: bool,
-    pub tables: bool,
-    /// Whether the text has been sized to the screen, as it is on the first start.
-    sized_to_screen: bool,
-    /// Whether the set-up is folded only because the tables are open.
-    setup_gives_way: bool,
-    /// Whether the tables were open in the last frame.
-    had_tables: bool,
-    #[serde(skip)]
-    regions: Vec<(Region, Rect)>,
-}
-
-impl Default for Panels {
-    fn default() -> Self {
-        Self {
-            setup: true,
-            results: true,
-            tables: true,
-            sized_to_screen: false,
-            setup_gives_way: false,
-            had_tables: true,
-            regions: Vec::new(),
-        }
-    }
-}
-
-impl Panels {
-    pub fn reset(&mut self, context: &Context) {
-        *self = Self::default();
-        context
-            .data_mut(|data| [SETUP, RESULTS, TABLES, SOLVER].map(|panel| data.remove::<PanelState>(Id::new(panel))));
-    }
-
-    /// Leaves the map alone, or brings every panel back if it is alone already.
-    pub fn fold_all(&mut self, was_watching: bool) {
-        let is_alone = !(self.setup || self.results || self.tables || was_watching);
-        (self.setup, self.results, self.tables) = (is_alone, is_alone, is_alone);
-        self.setup_gives_way = false;
-    }
-
-    /// On a small screen the set-up folds as the tables open, unless it is in use, and comes back as they close.
-    fn take_turns(&mut self, context: &Context) {
-        let has_opened = !std::mem::replace(&mut self.had_tables, self.tables) && self.tables;
-        if has_opened && self.setup && small_screen::is_small(context) {
-            self.setup_gives_way = self.under_pointer(context) != Some(Region::Left);
-            self.setup = !self.setup_gives_way;
-        } else if self.setup || !self.tables {
-            self.setup |= std::mem::take(&mut self.setup_gives_way);
-        }
-    }
-
-    pub fn has_pointer_on_map(&self, context: &Context) -> bool {
-        self.under_pointer(context) == Some(Region::Map)
-    }
-
-    /// A 4K screen that reports no scaling of its own would make everything tiny, and a small one has no room to spare.
-    fn size_to_screen(&mut self, context: &Context) {
-        let Some(screen) = context.input(|input| input.viewport().monitor_size).filter(|_| !self.sized_to_screen)
-        else {
-            return;
-        };
-        self.sized_to_screen = true;
-        self.tables &= !small_screen::is_small(context);
-        if !(1000.0..2000.0).contains(&(screen.y * context.zoom_factor())) {
-            context.send_viewport_cmd(ViewportCommand::Maximized(true));
-        }
-        context.set_zoom_factor(if screen.y * context.zoom_factor() >= 2000.0 { 1.5 } else { 1.0 });
-    }
-
-    fn under_pointer(&self, context: &Context) -> Option<Region> {
-        let pointer = context.pointer_latest_pos()?;
-        self.regions.iter().find(|(_, rect)| rect.contains(pointer)).map(|(region, _)| *region)
-    }
-}
 
 impl App {
     pub(super) fn lay_out(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
@@ -172,20 +66,25 @@ impl App {
         if has_map {
             panels.take_turns(ui.ctx());
         } else {
-            panels.setup |= std::mem::take(&mut panels.setup_gives_way);
+            panels.do_without_map();
+        }
+        // The map moves as the panel opens, which it must not do under a hand that draws or drags.
+        if !workspace.selection().is_empty() && !views.map.is_drawing() && !ui.input(|input| input.pointer.any_down()) {
+            panels.show_selection();
         }
         let widest = (room.x * 0.33).max(280.0);
         let left =
             Panel::left(SETUP).frame(bare).default_size((room.x * 0.18).clamp(250.0, 320.0)).size_range(230.0..=widest);
         let is_watching = views.runs.solver.is_shown;
         views.map.stand_beside_solver(is_watching);
-        if let Some(tab) = (panels.setup_gives_way && !is_watching).then(|| small_screen::rail(ui, bare)).flatten() {
+        if let Some(tab) = (panels.has_rail() && !is_watching).then(|| small_screen::rail(ui, bare)).flatten() {
             (panels.setup, views.left_tab) = (true, tab);
         }
         let setup = |ui: &mut Ui| {
             widgets::confined(ui, |ui| {
                 // The old tab is drawn once more, so that a field being typed in can hand over its text.
                 let tab = views.left_tab;
+                fold_button(ui, actions);
                 widgets::tabs(ui, &mut views.left_tab, &LeftTab::TITLED);
                 ScrollArea::vertical().id_salt(tab).auto_shrink(false).show(ui, |ui| {
                     Frame::new().inner_margin(Margin { top: 2, ..Margin::same(12) }).show(ui, |ui| match tab {
@@ -305,6 +204,16 @@ impl App {
             None if self.is_editing() => Help::on(Page::Window, ""),
             None => Help::on_first_plan(),
         }
+    }
+}
+
+/// At the end of the left panel's tabs. Only a small screen is short enough of room to need it at hand.
+fn fold_button(ui: &mut Ui, actions: &mut Vec<Action>) {
+    if small_screen::is_small(ui.ctx()) {
+        let corner = ui.max_rect().right_top() + vec2(-widgets::ICON_SIZE.x - 8.0, 4.0);
+        let mut ui = ui.new_child(UiBuilder::new().max_rect(Rect::from_min_size(corner, widgets::ICON_SIZE)));
+        let button = widgets::icon_button(&mut ui, icons::CARET_LEFT, Command::ToggleSetup.label(), false);
+        widgets::offer(button, Command::ToggleSetup, actions);
     }
 }
 

@@ -16,7 +16,9 @@ mod inspector;
 mod layout;
 mod limits;
 mod map;
+mod menus;
 mod palette;
+mod panels;
 mod problems;
 mod questions;
 mod runs;
@@ -38,7 +40,7 @@ use crate::report::wording;
 use action::Action;
 use eframe::egui::{self, Context, ViewportBuilder, ViewportCommand};
 use files::{Arrival, Desktop, Event, Files, Input};
-use layout::{LeftTab, Panels};
+use panels::{LeftTab, Panels};
 use std::path::PathBuf;
 use workspace::Workspace;
 
@@ -135,6 +137,7 @@ impl App {
                 self.toasts.drop_old_errors();
                 self.workspace.joins = arrival.as_ref().map(Arrival::joins).unwrap_or_default();
                 self.views = Views { arrival, ..Views::default() };
+                self.panels.welcome(context, is_example && questions::has_map(self.workspace.scenario()));
                 if is_example {
                     self.runner.solve_example(context, &self.workspace);
                 } else if self.workspace.scenario().nodes.is_empty() && questions::has_map(self.workspace.scenario()) {

@@ -1,6 +1,6 @@
 //! How the panels make room for the map on a small screen.
 
-use super::layout::LeftTab;
+use super::panels::LeftTab;
 use super::{theme, widgets};
 use eframe::egui::epaint::TextShape;
 use eframe::egui::{Context, CursorIcon, Frame, Panel, Sense, TextStyle, Ui, WidgetType, vec2};

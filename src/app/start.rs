@@ -12,7 +12,7 @@ use eframe::egui::{
     WidgetType, vec2,
 };
 use egui_phosphor::regular as icons;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::PathBuf;
 
 const WIDEST: f32 = 1560.0;
@@ -20,11 +20,15 @@ const SIDE_WIDTH: f32 = 240.0;
 const NARROWEST_CARD: f32 = 270.0;
 const CARD_HEIGHT: f32 = 70.0;
 const GAP: f32 = 8.0;
+/// On show beside the first example of each question, as the only one that plans by an operator's rules.
+const EXAMPLE_OF_RULES: &str = "provider.ron";
 
 #[derive(Default)]
 pub struct StartPage {
     /// By the example's title.
     thumbnails: FxHashMap<&'static str, Thumbnail>,
+    /// The families that show all their examples.
+    unfolded: FxHashSet<&'static str>,
     logo: Option<egui::TextureHandle>,
 }
 
@@ -76,13 +80,25 @@ impl StartPage {
         );
     }
 
-    fn family(&mut self, ui: &mut Ui, name: &str, examples: &[&'static Example], actions: &mut Vec<Action>) {
+    fn family(&mut self, ui: &mut Ui, name: &'static str, examples: &[&'static Example], actions: &mut Vec<Action>) {
         let across = (((ui.available_width() + GAP) / (NARROWEST_CARD + GAP)) as usize).max(1);
         let width = (ui.available_width() + GAP) / across as f32 - GAP;
         ui.spacing_mut().item_spacing.y = GAP;
-        if !examples.is_empty() {
+        let (first, is_unfolded) = (first_on_show(examples, across), self.unfolded.contains(name));
+        ui.horizontal(|ui| {
             ui.label(widgets::strong(ui, name).weak());
-        }
+            let more = examples.len() - first.len();
+            let words = if is_unfolded { "Show fewer".into() } else { format!("Show {more} more") };
+            if more > 0
+                && widgets::named(ui.link(&words), WidgetType::Link, &format!("{words}: {name}")).clicked()
+                && !self.unfolded.remove(name)
+            {
+                self.unfolded.insert(name);
+            }
+        });
+        // The rest come after, so that no card moves.
+        let rest = examples.iter().filter(|it| is_unfolded && first.iter().all(|shown| shown.file != it.file));
+        let examples = Vec::from_iter(first.iter().chain(rest).copied());
         for examples in examples.chunks(across) {
             let (row, _) = ui.allocate_exact_size(vec2(ui.available_width(), CARD_HEIGHT), Sense::hover());
             for (position, &example) in examples.iter().enumerate() {
@@ -94,6 +110,19 @@ impl StartPage {
             }
         }
     }
+}
+
+/// An example of each question, and as many others as fill the last row.
+fn first_on_show(examples: &[&'static Example], across: usize) -> Vec<&'static Example> {
+    let mut seen = Vec::new();
+    let (mut first, rest): (Vec<_>, Vec<_>) = examples.iter().copied().partition(|example| {
+        let is_first = !seen.contains(&example.model);
+        seen.push(example.model);
+        is_first || example.file == EXAMPLE_OF_RULES
+    });
+    let room = first.len().next_multiple_of(across) - first.len();
+    first.extend(rest.into_iter().take(room));
+    first
 }
 
 fn card(ui: &mut Ui, rect: Rect, example: &Example, thumbnail: &Thumbnail) -> bool {
@@ -129,14 +158,14 @@ fn beginnings(ui: &mut Ui, open: Option<&str>, actions: &mut Vec<Action>) -> boo
         }
         go_back
     });
-    ui.weak("Or drop a file on this window.");
+    ui.weak("Or drop a workbook, a GIS export or a saved plan on this window.")
+        .on_hover_text(format!("Relnet reads {}.", crate::formats::FORMATS_READ));
     column.inner
 }
 
 fn recent_files(ui: &mut Ui, recent: &[PathBuf], actions: &mut Vec<Action>) {
-    widgets::section(ui, "Recent files");
-    if recent.is_empty() {
-        ui.weak(format!("What you open or save will be listed here. Relnet reads {}.", crate::formats::FORMATS_READ));
+    if !recent.is_empty() {
+        widgets::section(ui, "Recent files");
     }
     ui.spacing_mut().item_spacing.y = 2.0;
     for path in recent {

@@ -13,11 +13,17 @@ const LONGEST_NAME: usize = 24;
 const ROOM_FOR_A_LABEL: f64 = 5_500.0;
 /// Below this size of mark, links are too short to tell whose a figure is.
 const SMALLEST_WITH_FIGURES: f64 = 0.85;
+/// Names keep out of this much at the middle of a link that has a figure, if they can.
+const ROOM_FOR_A_FIGURE: Size = Size::new(34.0, 18.0);
+/// A shorter link, in pixels, gets no figure.
+const SHORTEST_WITH_FIGURE: f64 = 36.0;
 const CELL: f64 = 3.0;
 
 const FREE: u8 = 0;
 const CROSSED: u8 = 1;
 const TAKEN: u8 = 2;
+/// A name over this many cells that links cross is as bad as one over the place of a figure.
+const COST_OF_A_FIGURE: usize = 30;
 
 /// A coarse picture of what is drawn where. It moves with the world, so that labels hold still in a pan.
 struct Occupancy {
@@ -25,6 +31,8 @@ struct Occupancy {
     origin: Point,
     columns: usize,
     cells: Vec<u8>,
+    /// Where figures would like to stand.
+    booked: Vec<Rect>,
 }
 
 impl Occupancy {
@@ -32,7 +40,7 @@ impl Occupancy {
         let start = |edge: f64, origin: f64| edge - (edge - origin).rem_euclid(CELL);
         let [columns, rows] = [frame.width(), frame.height()].map(|side| (side.max(0.0) / CELL) as usize + 3);
         let origin = Point::new(start(frame.x0, world_origin.x), start(frame.y0, world_origin.y));
-        Self { frame, origin, columns, cells: vec![FREE; columns * rows] }
+        Self { frame, origin, columns, cells: vec![FREE; columns * rows], booked: Vec::new() }
     }
 
     fn cell(&self, point: Point) -> [usize; 2] {
@@ -71,7 +79,7 @@ impl Occupancy {
 
     /// How much of an area links run through, or `None` if it is not free.
     fn clutter(&self, area: Rect) -> Option<usize> {
-        let mut crossed = 0;
+        let mut crossed = COST_OF_A_FIGURE * self.booked.iter().filter(|booked| booked.overlaps(area)).count();
         for row in self.rows(area) {
             if self.cells[row.clone()].contains(&TAKEN) {
                 return None;
@@ -108,6 +116,15 @@ impl Scene<'_> {
             occupancy.surround(area.inflate(5.0, 5.0));
             occupancy.take(area);
         }
+        let with_figures = || {
+            let ranked = self.styling.order.iter().rev().copied();
+            ranked.filter(|&row| size >= SMALLEST_WITH_FIGURES && self.styling.links[row].label.is_some())
+        };
+        self.each_link(with_figures().take(most), |_, path| {
+            along(path, 0.5)
+                .into_iter()
+                .for_each(|(at, _)| occupancy.booked.push(Rect::from_center_size(at, ROOM_FOR_A_FIGURE)));
+        });
         let spots = || self.spots().filter(|(_, at)| frame.contains(*at)).take(most);
         spots().for_each(|(_, at)| occupancy.take(Rect::from_center_size(at, (16.0, 16.0))));
         spots().for_each(|(spot, at)| _ = self.name_mark(canvas, &mut occupancy, (&spot.name, &spot.style), at, 0.0));
@@ -132,8 +149,9 @@ impl Scene<'_> {
             }
         }
         if size >= SMALLEST_WITH_FIGURES {
-            let (mut left, ranked) = (most, self.styling.order.iter().rev().copied());
-            self.each_link(ranked.filter(|&row| self.styling.links[row].label.is_some()), |row, path| {
+            occupancy.booked.clear();
+            let mut left = most;
+            self.each_link(with_figures(), |row, path| {
                 left -=
                     usize::from(left > 0 && self.figure_link(canvas, &mut occupancy, &self.styling.links[row], path));
             });
@@ -179,10 +197,14 @@ impl Scene<'_> {
         style: &LinkStyle,
         path: &[Point],
     ) -> bool {
-        let Some(text) = style.label.as_ref().filter(|_| path_length(path) > 44.0) else { return false };
+        let Some(text) = style.label.as_ref().filter(|_| path_length(path) > SHORTEST_WITH_FIGURE) else {
+            return false;
+        };
         let size = Size::new(canvas.text_width(text, FIGURE_SIZE) + 8.0, FIGURE_SIZE + 4.0);
         // On the link and clear of others if it can be, or else just beside it.
-        let places = [(0.5, 0.0), (0.4, 0.0), (0.6, 0.0), (0.3, 0.0), (0.5, -8.0), (0.5, 8.0)].into_iter().enumerate();
+        let places = [(0.5, 0.0), (0.4, 0.0), (0.6, 0.0), (0.3, 0.0), (0.7, 0.0), (0.5, -8.0), (0.5, 8.0)]
+            .into_iter()
+            .enumerate();
         let candidates = places.filter_map(|(preference, (share, aside))| {
             let (at, heading) = along(path, share)?;
             let area = Rect::from_center_size(at + heading.turn_90() * aside, size);

@@ -76,6 +76,17 @@ fn a_stale_overlay_follows_links_by_name() {
 }
 
 #[test]
+fn names_leave_the_links_their_figures() {
+    let scenario =
+        crate::formats::from_ron(include_str!("../../scenarios/ukraine.ron")).unwrap().document.scenario().clone();
+    let values = Vec::from_iter((0..scenario.links.len()).map(|row| 100.0 + row as f64));
+    let shown = texts(&svg(&scenario, &findings(&scenario, &values, Scale::Amount, Unit::Volume)));
+    assert!(scenario.nodes.iter().all(|node| shown.iter().any(|text| **text == *node.name)));
+    let missing = Vec::from_iter(values.iter().filter(|value| !shown.contains(&value.to_string())));
+    assert!(missing.is_empty(), "{missing:?}");
+}
+
+#[test]
 fn a_full_link_is_not_overloaded_and_a_loss_is_not_a_gain() {
     let scenario = triangle();
     let colours = |values, scale| -> Vec<_> {

@@ -1,5 +1,6 @@
 //! Chooses what to export and in which format, and writes it on another thread.
 
+use super::export_formats::{self, FOLDER};
 use super::writing::Writing;
 use super::{Doubt, Files, Purpose, Wanted, file_name};
 use crate::app::action::{Action, Tone};
@@ -12,12 +13,10 @@ use crate::map::Layer;
 use crate::plan::{Findings, Plan, Race, Routing, RuleCosts, Run, Survey};
 use crate::report::Figure;
 use crate::scenario::{Name, Scenario, TableId};
-use eframe::egui::{ComboBox, Context, Id, RadioButton, TextEdit, Ui};
+use eframe::egui::{ComboBox, Context, Id, TextEdit, Ui};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// Stands in for an ending, which a folder of tables does not have.
-const FOLDER: &str = "";
 const PICTURES: [&str; 2] = ["png", "svg"];
 /// It holds the report, or else the map or a plot alone.
 const PDF: &str = "pdf";
@@ -28,8 +27,6 @@ const GLOBES: [&str; 2] = ["kmz", "kml"];
 const WITHOUT_CHECK: [&str; 6] = ["png", "svg", "txt", "mps", "lp", "ron"];
 /// and those that hold them only where there is no plan.
 const OF_ONE_RESULT: [&str; 2] = ["json", "csv"];
-/// The formats that would be empty without nodes.
-const OF_PLACES: [&str; 8] = ["png", "svg", "geojson", "gpkg", "kmz", "kml", "graphml", "txt"];
 
 pub(super) struct ExportDialog {
     ending: &'static str,
@@ -244,26 +241,7 @@ impl ExportDialog {
             ui.radio_value(&mut self.with_stale_result, true, "Export it with the data as they were then");
             ui.radio_value(&mut self.with_stale_result, false, "Export the data as they are now, without results");
         }
-        widgets::section(ui, "Format");
-        ui.columns(2, |columns| {
-            let mut choices =
-                Vec::from_iter(FORMATS.iter().map(|it| (it.ending, format!("{} (.{})", it.name, it.ending))));
-            let obstacle = |ending: &str| FORMATS.iter().find(|it| it.ending == ending)?.obstacle(workspace.scenario());
-            choices.retain(|choice| has_map(workspace.scenario()) || !OF_PLACES.contains(&choice.0));
-            let is_offered = self.ending == FOLDER || choices.iter().any(|choice| choice.0 == self.ending);
-            if !is_offered || obstacle(self.ending).is_some() {
-                self.ending = choices[0].0;
-            }
-            let after_zip = choices.iter().take_while(|choice| choice.0 != "zip").count() + 1;
-            choices.insert(after_zip.min(choices.len()), (FOLDER, "Every CSV table, in a folder".into()));
-            for (position, (ending, label)) in choices.iter().enumerate() {
-                let (button, obstacle) = (RadioButton::new(self.ending == *ending, label), obstacle(ending));
-                let button = columns[position / choices.len().div_ceil(2)].add_enabled(obstacle.is_none(), button);
-                if button.on_disabled_hover_text(format!("{}.", obstacle.unwrap_or_default())).clicked() {
-                    self.ending = ending;
-                }
-            }
-        });
+        export_formats::choose(ui, &mut self.ending, workspace.scenario());
         let tables = self.tables(workspace);
         if self.ending == "csv" && !tables.is_empty() {
             self.table = self.table.min(tables.len() - 1);
@@ -400,7 +378,7 @@ impl Files {
 
     fn show_export_dialog(&mut self, context: &Context, workspace: &Workspace) {
         let Some(mut export) = self.export_dialog.take() else { return };
-        let dialog = widgets::dialog(context, "Export", 520.0, |ui| export.contents(ui, workspace));
+        let dialog = widgets::dialog(context, "Export", 660.0, |ui| export.contents(ui, workspace));
         match dialog.inner.or(dialog.should_close().then_some(false)) {
             None => self.export_dialog = Some(export),
             Some(false) => context.request_repaint(),

@@ -4,6 +4,7 @@ mod arrival;
 mod autosave;
 mod browser;
 mod doubts;
+mod export_formats;
 mod exporting;
 mod feeding;
 mod opening;

@@ -1,6 +1,7 @@
 //! What one link carries: normally, at worst and in the state on show, and the failures that need what it gains.
 
-use super::facts::{Crossing, Fact, Group, figure, first_state, state_name};
+use super::facts::{first_state, state_name};
+use super::group::{Crossing, Fact, Group, figure};
 use crate::app::workspace::{Flows, Shown, Workspace};
 use crate::plan::{Routing, WayLoad};
 use crate::scenario::{Direction, NORMAL_STATE, Name, Phase, Scenario, Unit};

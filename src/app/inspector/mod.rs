@@ -2,6 +2,7 @@
 
 mod facts;
 mod form;
+mod group;
 mod link;
 mod rules;
 #[cfg(test)]
@@ -16,8 +17,8 @@ use crate::scenario::{Name, TableId, title_of};
 use crate::text::{format_count, shorten};
 use eframe::egui::{Label, RichText, Sides, Ui, WidgetType};
 use egui_phosphor::regular as icons;
-use facts::Group;
 use form::Form;
+use group::Group;
 
 #[derive(Default)]
 pub struct Inspector {

@@ -29,6 +29,8 @@ fn lent_room() -> Id {
 /// Lets this frame's hint stand in the room that is left here. On a small screen it has none of its own.
 pub fn lend_to_hint(ui: &mut Ui) {
     let room = ui.available_rect_before_wrap();
+    // Clear of the words that follow in the bar.
+    let room = room.with_max_x(room.right() - GAP);
     ui.data_mut(|data| data.insert_temp(lent_room(), room));
 }
 

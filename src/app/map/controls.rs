@@ -11,7 +11,7 @@ use crate::app::widgets::{self, command_icon, command_item};
 use crate::app::workspace::Workspace;
 use crate::map::{Projection, Viewport};
 use crate::scenario::LARGEST_NUMBER;
-use eframe::egui::{Align, DragValue, Layout, Popup, Separator, Ui};
+use eframe::egui::{Align, DragValue, Layout, Popup, RichText, Separator, Ui};
 use egui_phosphor::regular as icons;
 use kurbo::Rect;
 
@@ -25,23 +25,29 @@ impl MapView {
     ) {
         // With less padding every icon takes the least size, pressed or not, and so none shifts.
         let padding = std::mem::replace(&mut ui.spacing_mut().button_padding.x, 3.0);
-        let mut is_divided = false;
+        let (mut is_divided, has_links) = (false, !workspace.scenario().links.is_empty());
         for (tool, command) in Tool::WITH_COMMANDS.into_iter().filter(|(tool, _)| *tool != Tool::Picture) {
             let is_analysis = !matches!(tool, Tool::Select | Tool::Node | Tool::Link | Tool::Demand);
+            let suits = command.suits(workspace.scenario());
+            if !suits && self.tools.tool == tool {
+                self.tools.choose(Tool::Select);
+            }
+            if is_analysis && !has_links && self.tools.tool != tool {
+                continue;
+            }
             if is_analysis && !std::mem::replace(&mut is_divided, true) {
                 ui.add(Separator::default().shrink(8.0).spacing(8.0));
             }
-            if command.suits(workspace.scenario()) {
+            if suits {
                 command_icon(ui, command, self.tools.tool == tool, actions);
-                continue;
-            }
-            let icon = eframe::egui::RichText::new(command.icon()).size(16.0);
-            widgets::vacancy(ui, command, icon, widgets::ICON_SIZE, workspace.scenario().settings.model);
-            if self.tools.tool == tool {
-                self.tools.choose(Tool::Select);
+            } else {
+                let icon = RichText::new(command.icon()).size(16.0);
+                widgets::vacancy(ui, command, icon, widgets::ICON_SIZE, workspace.scenario().settings.model);
             }
         }
         ui.spacing_mut().button_padding.x = padding;
+        // With neither links nor results, the list would hold one choice.
+        let with_pickers = with_pickers && (has_links || workspace.shown().is_some());
         if with_pickers {
             ui.add(Separator::default().shrink(8.0).spacing(8.0));
         }

@@ -278,11 +278,16 @@ impl MapView {
         }
     }
 
+    /// Whether a click on the map would add to the network.
+    pub fn is_drawing(&self) -> bool {
+        matches!(self.tools.tool, Tool::Node | Tool::Link | Tool::Demand | Tool::Area | Tool::Path)
+    }
+
     /// Ends the drawing, so that the next click asks about the answer and does not change the network.
     pub fn put_tool_away(&mut self, actions: &mut Vec<Action>) {
         // It would share the processor with the job that is starting.
         self.disaster.close_places();
-        if matches!(self.tools.tool, Tool::Node | Tool::Link | Tool::Demand | Tool::Area | Tool::Path) {
+        if self.is_drawing() {
             self.tools.choose(Tool::Select);
             actions.push(Action::Select(Selection::default()));
         }

@@ -81,6 +81,10 @@ fn check_card(ui: &mut Ui, position: usize, check: &Check, is_shown: bool, actio
         };
         let (tone, verdict, lost) = match losses.worst_state {
             _ if !losses.is_complete => (Tone::Warning, "Not finished", String::new()),
+            _ if super::survey_view::is_bare(&check.scenario) => match losses.demands_cut_off {
+                0 => (Tone::Info, "No link has capacity", String::new()),
+                demands => (Tone::Warning, "Can be cut off", format_count(demands, "demand")),
+            },
             Some(_) => (Tone::Error, "Loses at worst", lost),
             None => (Tone::Success, "Nothing is lost", String::new()),
         };

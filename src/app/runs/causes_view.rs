@@ -9,9 +9,10 @@ use crate::report::savings::{NO_SAVING, in_words};
 use crate::report::strain;
 use crate::scenario::{Settings, TableId};
 use crate::text::{format_count, format_number, format_percent};
-use eframe::egui::{Frame, Margin, ProgressBar, RichText, Sides, Ui};
+use eframe::egui::{CollapsingHeader, Frame, Margin, ProgressBar, RichText, Sides, Ui};
 
 const MOST_CUTS: usize = 5;
+const SAVINGS_UNFOLDED: usize = 5;
 
 fn note(ui: &mut Ui, text: impl Into<String>) {
     ui.label(RichText::new(text).small().weak());
@@ -96,17 +97,26 @@ pub fn savings(ui: &mut Ui, settings: &Settings, workspace: &Workspace, actions:
         return;
     }
     widgets::section(ui, "Failures that cost the most");
-    note(ui, "What you would save if the plan need not survive that one failure.");
+    let meaning = RichText::new("What you save if the plan need not survive that one. The savings do not add up.");
+    ui.label(meaning.small().weak()).on_hover_text(
+        "The failures with the largest parts in the bill are tried, each alone. They often need the same capacity.",
+    );
     let found = |line: &RuleCost| costs.saving(line).map_or(0.0, |saving| saving.found);
     let mut lines = Vec::from_iter(costs.tried());
     lines.sort_by(|one, other| found(other).total_cmp(&found(one)));
     let largest = lines.first().map_or(0.0, |line| found(line)).max(NO_SAVING * costs.with_all.cost);
-    ui.scope(|ui| {
+    let mut list = |ui: &mut Ui, lines: &[&RuleCost]| {
         ui.spacing_mut().item_spacing.y = 1.0;
         for (line, name) in lines.iter().filter_map(|line| Some((line, line.of.as_ref()?))) {
             parts::state(ui, name, &in_words(costs, line, settings), found(line) / largest, workspace, actions);
         }
-    });
+    };
+    let (first, rest) = lines.split_at(lines.len().min(SAVINGS_UNFOLDED));
+    ui.scope(|ui| list(ui, first));
+    if !rest.is_empty() {
+        let more = CollapsingHeader::new(RichText::new(format!("{} more", rest.len())).weak()).id_salt("savings");
+        more.show_unindented(ui, |ui| list(ui, rest));
+    }
     if workspace.next_saving().is_some() {
         let text = format!("Solving without failure {} of {all}", done + 1);
         progress(ui, Chore::Savings, &text, done as f32 / all as f32, actions);
@@ -114,10 +124,5 @@ pub fn savings(ui: &mut Ui, settings: &Settings, workspace: &Workspace, actions:
         let button = ui.button(if done == 0 { "Work out the savings" } else { "Work out the rest" });
         let help = format!("Solves again without each of {}, in the background.", format_count(all - done, "failure"));
         actions.extend(button.on_hover_text(help).clicked().then_some(Action::Chore(Chore::Savings, true)));
-    } else if done > 1 {
-        note(
-            ui,
-            "Those with the largest parts in the bill were tried, each alone. Failures often need the same capacity, so the savings do not add up.",
-        );
     }
 }

@@ -114,10 +114,12 @@ fn pricing_step(scenario: &Scenario) -> Step {
         Step { remark, table: Some(TableId::Links), ..Step::new(has_capacity, "Give the links their capacity", &[]) }
     } else {
         let is_priced = links.iter().any(|link| link.capacity_cost.is_some());
-        let rate = settings.cost_per_length.map(format_number);
-        let setting = rate.as_ref().map(|_| ("Change the price of new links", "cost_per_length"));
-        let remark =
-            rate.map(|rate| format!("On a link that you draw, a unit of capacity costs {rate} times its length."));
+        let rate = settings.cost_per_length.filter(|_| !links.is_empty());
+        let setting = rate.map(|_| ("Change the price of new links", "cost_per_length"));
+        let remark = rate.map(|rate| {
+            let times = if rate == 1.0 { String::new() } else { format!(" times {}", format_number(rate)) };
+            format!("The price of a unit of capacity starts as the link's length{times}.")
+        });
         Step { remark, setting, ..Step::new(is_priced, "Say what capacity costs", &[Command::CostsFromLength]) }
     }
 }

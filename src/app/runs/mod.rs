@@ -7,6 +7,7 @@ mod changes_view;
 mod comparison;
 mod differences;
 mod first_steps;
+mod headline;
 mod history;
 mod live_view;
 mod panel;

@@ -28,6 +28,21 @@ pub enum Tab {
     Problems,
 }
 
+impl Tab {
+    /// One that would have nothing to say stays out of sight, until its command opens it.
+    fn is_of_use(self, workspace: &Workspace) -> bool {
+        let (scenario, document) = (workspace.scenario(), workspace.document());
+        let is_blank = scenario.nodes.is_empty() && scenario.jobs.is_empty();
+        match self {
+            Self::Result => true,
+            Self::Runs => !is_blank || !document.runs.is_empty() || !document.checks.is_empty(),
+            Self::Price => !is_blank && Command::PriceOfReliability.suits(scenario),
+            Self::Race => !is_blank,
+            Self::Problems => !workspace.problems().is_empty() || problems::entered_in_vain(workspace).next().is_some(),
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct RunPanel {
     pub tab: Tab,
@@ -51,11 +66,10 @@ impl RunPanel {
             (Tab::Race, "Race"),
             (Tab::Problems, "Problems"),
         ];
-        let has_price = Command::PriceOfReliability.suits(workspace.scenario());
-        let tabs: Vec<_> = tabs.into_iter().filter(|tab| has_price || tab.0 != Tab::Price).collect();
-        if !has_price && self.tab == Tab::Price {
+        if self.tab == Tab::Price && !Command::PriceOfReliability.suits(workspace.scenario()) {
             self.tab = Tab::Result;
         }
+        let tabs = Vec::from_iter(tabs.into_iter().filter(|&(tab, _)| tab == self.tab || tab.is_of_use(workspace)));
         widgets::tabs(ui, &mut self.tab, &tabs);
         ScrollArea::vertical().id_salt(self.tab).auto_shrink(false).show(ui, |ui| {
             Frame::new().inner_margin(Margin { top: 6, ..Margin::same(12) }).show(ui, |ui| match self.tab {

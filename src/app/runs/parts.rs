@@ -16,10 +16,15 @@ use egui_phosphor::regular as icons;
 
 /// A verdict over its one sentence.
 pub fn answer(ui: &mut Ui, answer: &Answer, below: impl FnOnce(&mut Ui)) {
+    answer_stressing(ui, answer, None, below);
+}
+
+/// The same, with its chief figure in heavier letters.
+pub fn answer_stressing(ui: &mut Ui, answer: &Answer, figure: Option<&str>, below: impl FnOnce(&mut Ui)) {
     widgets::card(ui).show(ui, |ui| {
         ui.set_width(ui.available_width());
         badge(ui, answer.mood.into(), answer.verdict);
-        ui.label(RichText::new(crate::text::shorten(&answer.sentence, 1200)).size(14.5).line_height(Some(20.0)));
+        super::headline::show(ui, &answer.sentence, figure);
         below(ui);
     });
 }

@@ -36,7 +36,8 @@ impl PlanView {
 
     pub fn show(&self, ui: &mut Ui, plan: &Plan, shown: &Shown, workspace: &Workspace, actions: &mut Vec<Action>) {
         let settings = &shown.scenario.settings;
-        parts::answer(ui, &self.answer, |ui| verification(ui, plan, &shown.scenario));
+        let cost = plan.objective.map(|cost| format_quantity(cost, settings.objective_unit(), settings));
+        parts::answer_stressing(ui, &self.answer, cost.as_deref(), |ui| verification(ui, plan, &shown.scenario));
         if !shown.stale {
             problems::show_first(ui, workspace, actions);
         }
@@ -90,9 +91,11 @@ fn verification(ui: &mut Ui, plan: &Plan, scenario: &Scenario) {
         seal.on_hover_text(format!("The check shares no code with the solver. {cover}"));
     }
     // The seal alone would claim too much.
-    let rests_on_the_solver =
-        if plan.verified { plan.checked.bound != plan.bound } else { !plan.checked.infeasibility };
-    if rests_on_the_solver && !cover.is_empty() {
+    let amount = |bound| format_quantity(bound, scenario.settings.objective_unit(), &scenario.settings);
+    if plan.verified && plan.bound.is_some() && plan.checked.bound.map(amount) != plan.bound.map(amount) {
+        let caveat = RichText::new("The check covers the plan. The figure for “No plan can beat” is the solver's own.");
+        ui.label(caveat.small().weak()).on_hover_text(cover);
+    } else if !plan.verified && !plan.checked.infeasibility && !cover.is_empty() {
         ui.label(RichText::new(cover).small().weak());
     }
     if plan.objective.is_none() {

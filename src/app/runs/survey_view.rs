@@ -102,6 +102,11 @@ impl CutOffList {
     }
 }
 
+/// Whether no link has capacity yet, so that a check can judge only the network's shape.
+pub fn is_bare(scenario: &Scenario) -> bool {
+    !questions::chooses_links(scenario.settings.model) && scenario.links.iter().all(|link| link.capacity == 0.0)
+}
+
 /// Leads to the table of the demands whose shortest routes pass their limits, if there is one.
 pub fn breaches(ui: &mut Ui, findings: &Findings, actions: &mut Vec<Action>) {
     if findings.table(BREACHES).is_some() && ui.link("The demands that pass their limits").clicked() {
@@ -141,7 +146,7 @@ pub struct SurveyView {
 impl SurveyView {
     pub fn new(survey: &Survey, scenario: &Scenario) -> Self {
         let model = scenario.settings.model;
-        let is_bare = !questions::chooses_links(model) && scenario.links.iter().all(|link| link.capacity == 0.0);
+        let is_bare = is_bare(scenario);
         let (served, subject) = match survey.findings.table("demands").is_some_and(|table| !table.rows.is_empty()) {
             true => ("demands", "demand"),
             false if model.rules().only_connects => ("terminals", "terminal"),

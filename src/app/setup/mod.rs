@@ -22,9 +22,16 @@ use crate::text::format_fixed;
 use eframe::egui::{CollapsingHeader, ComboBox, Response, RichText, Ui};
 
 /// Whether a setting is part of the question. Those from the method on say how to solve it, and go under Advanced.
-fn is_basic(name: &str) -> bool {
+/// So do those that few planners need, while they are empty.
+fn is_basic(name: &str, settings: &Settings) -> bool {
+    let is_rare_and_empty = match name {
+        "min_sites" => settings.min_sites.is_none(),
+        "radius_cost" => settings.radius_cost.is_none(),
+        "surroundings" => settings.surroundings.is_none(),
+        _ => false,
+    };
     let mut before_method = Settings::COLUMNS.iter().take_while(|column| column.name != "method");
-    !Settings::DESCRIPTIVE.contains(&name) && before_method.any(|column| column.name == name)
+    !is_rare_and_empty && !Settings::DESCRIPTIVE.contains(&name) && before_method.any(|column| column.name == name)
 }
 
 /// Whether a setting is empty and has nothing in the tables to act on.
@@ -117,7 +124,7 @@ impl Setup {
                 }
             }
         };
-        fields(ui, &is_basic, actions);
+        fields(ui, &|name| is_basic(name, settings), actions);
         ui.scope(|ui| self.rules.show(ui, wanted, workspace, actions));
         if is_large {
             closeness_field(ui, workspace, actions);
@@ -125,7 +132,7 @@ impl Setup {
         ui.add_space(4.0);
         ui.separator();
         let is_descriptive = |name: &str| Settings::DESCRIPTIVE.contains(&name);
-        let is_advanced = |name: &str| !is_basic(name) && !is_descriptive(name);
+        let is_advanced = |name: &str| !is_basic(name, settings) && !is_descriptive(name);
         for (title, belongs) in
             [("Title and units", &is_descriptive as &dyn Fn(&str) -> bool), ("Advanced", &is_advanced)]
         {
@@ -229,9 +236,8 @@ fn typed(ui: &mut Ui, column: &Column, value: &Value, scenario: &Scenario) -> (R
         "time_limit" | "cost_per_length" | "radius_cost" | "draws" => "none",
         _ if is_rate => "none; or such as 8%",
         "budget" => "nothing; or type unlimited",
-        "max_sites" | "max_plants" | "max_distance" | "max_changes" => "no limit",
+        "max_sites" | "max_plants" | "min_sites" | "max_distance" | "max_changes" => "no limit",
         "exact_sites" => "the plan decides",
-        "min_sites" => "no limit",
         "distance_cost" if scenario.prices_hauls_by_default() => "1, by default",
         "bulk_factor" => "1",
         "surroundings" => "all",

@@ -64,7 +64,7 @@ fn help_explains_what_is_under_the_pointer() {
         ("Trade-offs", "Pairs come last"),
         ("Problems", "Errors prevent a solve"),
     ] {
-        window.click(tab);
+        window.click(if tab == "Problems" { "No problems" } else { tab });
         help_on(&mut window, tab);
         assert!(window.says(words), "{tab}");
         window.press(Modifiers::NONE, Key::Escape);
@@ -91,7 +91,7 @@ fn the_main_controls_fit_from_the_smallest_window_to_4k() {
         let (screen, map) = (egui::Rect::from_min_size(Pos2::ZERO, size.into()), place("Network map"));
         assert!(map.width() > size[0] / 3.0 && map.height() > size[1] / 3.0, "{map:?}");
         assert!(place("Rename or delete the variant").right() < place("Check the network").left());
-        for label in ["Solve", "Any one link fails", "Apply the plan", "Problems"] {
+        for label in ["Solve", "Any one link fails", "Apply the plan", "Race"] {
             assert!(screen.contains_rect(place(label)), "{label} at {size:?}");
         }
     }

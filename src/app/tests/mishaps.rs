@@ -200,7 +200,7 @@ fn very_long_names_push_nothing_off_the_screen() {
         Edit::Batch([Edit::Settings(Box::new(settings))].into_iter().chain(renames).collect()),
     ));
     window.act(Action::Variants(VariantChange::Rename(long("V"))));
-    for step in ["Solve", "Solve", "Compare plans", "Problems", "Check the network"] {
+    for step in ["Solve", "Solve", "Compare plans", "No problems", "Check the network"] {
         window.click(step);
         for table in [TableId::Nodes, TableId::Links, TableId::Demands] {
             window.act(Action::Select(Selection::one(table, 0)));

@@ -12,6 +12,7 @@ mod mapping;
 mod measuring;
 mod messages;
 mod mishaps;
+mod newcomer;
 mod questions;
 mod restoring;
 mod room;

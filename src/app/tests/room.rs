@@ -2,21 +2,28 @@
 
 use super::*;
 use crate::app::command::Command;
+use crate::app::files::Input;
+use crate::app::workspace::Selection;
 
 fn map_share(window: &Window) -> f32 {
     window.harness.get_by_label("Network map").rect().area() / (1280.0 * 720.0)
 }
 
-#[test]
-fn on_a_small_screen_the_set_up_gives_way_to_the_tables() {
-    let (mut window, _folder) = Window::on(protected_ring());
+fn on_small_screen() -> (Window, tempfile::TempDir) {
+    let (mut window, folder) = Window::on(protected_ring());
     let viewport = window.harness.input_mut().viewports.entry(egui::ViewportId::ROOT).or_default();
     viewport.monitor_size = Some([1280.0, 720.0].into());
+    window.idle(1);
+    (window, folder)
+}
+
+#[test]
+fn on_a_small_screen_the_set_up_gives_way_to_the_tables() {
+    let (mut window, _folder) = on_small_screen();
     let click = |window: &mut Window, words| {
         window.click(words);
         window.idle(1);
     };
-    window.idle(1);
     assert!(window.says("Any one link fails") && map_share(&window) > 0.45, "{}", map_share(&window));
     click(&mut window, Command::ToggleTables.label());
     assert!(window.says("Links tab") && !window.says("Any one link fails"));
@@ -31,6 +38,28 @@ fn on_a_small_screen_the_set_up_gives_way_to_the_tables() {
     click(&mut window, Command::ToggleTables.label());
     click(&mut window, "Show the set-up");
     assert!(window.says("Any one link fails") && window.says("Links tab"));
+}
+
+#[test]
+fn on_a_small_screen_an_example_has_the_room_of_the_set_up_until_something_is_selected() {
+    let (mut window, _folder) = on_small_screen();
+    let example = crate::formats::examples::EXAMPLES.iter().find(|example| example.file == "net6.ron").unwrap();
+    let open = |window: &mut Window, input| {
+        window.act(Action::Open(input));
+        window.idle(1);
+    };
+    open(&mut window, Input::Example(example));
+    assert!(map_share(&window) > 0.6 && window.says("Show the set-up"), "{}", map_share(&window));
+    window.act(Action::Select(Selection::one(TableId::Links, 0)));
+    window.idle(1);
+    assert!(window.says("Capacity cost") && !window.says("Show the set-up"));
+
+    open(&mut window, Input::Example(example));
+    open(&mut window, Input::Blank);
+    assert!(window.says("Any one link fails"));
+    window.click(Command::ToggleSetup.label());
+    window.idle(1);
+    assert!(map_share(&window) > 0.6 && window.says("Show the set-up"));
 }
 
 #[test]

@@ -40,6 +40,7 @@ fn a_network_is_drawn_given_a_demand_solved_saved_and_reopened() {
 fn an_example_is_one_click_from_a_drawn_result() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::start(folder.path(), None);
+    window.click("more: Networks that survive failures");
     window.click("Example: Net(6, 16)");
     assert!(window.says("Optimal") && window.workspace().overlay().is_some());
     assert!(!window.workspace().is_unsaved());

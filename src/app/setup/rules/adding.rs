@@ -22,13 +22,15 @@ const OFFERS: [(Rule, &str); 9] = [
     (Rule::FlowCosts, "Count the cost of carrying"),
 ];
 
-/// Out of sight for a model that honours no rule. Returns the dialog that the chosen rule needs.
+/// Whether the model honours any rule.
+pub fn has_offers(settings: &Settings) -> bool {
+    OFFERS.iter().any(|(rule, _)| rule.is_honoured(settings))
+}
+
+/// Returns the dialog that the chosen rule needs.
 pub fn button(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) -> Option<Dialog> {
     let settings = &workspace.scenario().settings;
-    let offers = Vec::from_iter(OFFERS.into_iter().filter(|(rule, _)| rule.is_honoured(settings)));
-    if offers.is_empty() {
-        return None;
-    }
+    let offers = OFFERS.into_iter().filter(|(rule, _)| rule.is_honoured(settings));
     let mut chosen = None;
     Popup::menu(&ui.button(format!("{}  Add a rule", icons::PLUS))).show(|ui| {
         for (rule, title) in offers {

@@ -63,16 +63,22 @@ impl Rules {
                 line.scroll_to_me(None);
             }
         }
-        ui.horizontal(|ui| {
-            if let Some(dialog) = adding::button(ui, workspace, actions) {
-                self.dialog = Some(dialog);
-            }
-            if self.can_be_priced && !self.lines.is_empty() {
-                ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                    widgets::offer(ui.link(RichText::new("What do they cost?").small()), Command::PriceRules, actions);
-                });
-            }
-        });
+        if adding::has_offers(&scenario.settings) {
+            ui.horizontal(|ui| {
+                if let Some(dialog) = adding::button(ui, workspace, actions) {
+                    self.dialog = Some(dialog);
+                }
+                if self.can_be_priced && !self.lines.is_empty() {
+                    ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                        widgets::offer(
+                            ui.link(RichText::new("What do they cost?").small()),
+                            Command::PriceRules,
+                            actions,
+                        );
+                    });
+                }
+            });
+        }
         self.dialog.take_if(|dialog| !dialog.show(ui.ctx(), workspace, actions));
     }
 

@@ -45,6 +45,8 @@ pub struct Camera {
     legend: Size,
     /// The room of a card that must hide no node.
     card: Option<Rect>,
+    /// Whether the view has shrunk or shifted to get clear of it.
+    has_made_way: bool,
     is_overview: bool,
     /// The view that the user had steered to before the overview.
     set_aside: Option<Viewport>,
@@ -94,6 +96,10 @@ impl Camera {
     pub fn avoid(&mut self, ui: &Ui, card: Option<Rect>) {
         if std::mem::replace(&mut self.card, card) != card {
             self.wish = self.wish.or(Some(Wish::Avoid));
+            // The network takes back the room that it gave up, unless the user has steered since.
+            if card.is_none() && std::mem::take(&mut self.has_made_way) && !self.steered {
+                self.fit();
+            }
             ui.request_repaint();
         }
     }
@@ -142,7 +148,9 @@ impl Camera {
         };
         let wish = self.wish.take();
         if let Some(card) = self.card.filter(|_| !is_kept || matches!(wish, Some(Wish::Avoid))) {
-            view = clear_of(view, room, geometry, [card, legend]).unwrap_or(view);
+            let clear = clear_of(view, room, geometry, [card, legend]);
+            self.has_made_way |= clear.is_some();
+            view = clear.unwrap_or(view);
         }
         let before = view;
         match wish {

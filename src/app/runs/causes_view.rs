@@ -52,11 +52,14 @@ pub fn bottlenecks(
     let cuts = &survey.strain.cuts;
     if let Some(worst) = cuts.first() {
         widgets::section(ui, "Bottlenecks");
-        for cut in cuts.iter().take(MOST_CUTS) {
+        for (position, cut) in cuts.iter().take(MOST_CUTS).enumerate() {
             cut_line(ui, cut, fullness(cut) / fullness(worst), workspace, actions);
-            ui.add_space(-4.0);
-            let indented = Frame::NONE.inner_margin(Margin { left: 9, ..Margin::ZERO });
-            indented.show(ui, |ui| note(ui, strain::of_cut(cut, settings)));
+            // A paragraph for each would bury the list. The others are told once they are clicked.
+            if position == 0 || workspace.state() == Some(&cut.state) {
+                ui.add_space(-4.0);
+                let indented = Frame::NONE.inner_margin(Margin { left: 9, ..Margin::ZERO });
+                indented.show(ui, |ui| note(ui, strain::of_cut(cut, settings)));
+            }
         }
         let links = survey.strain.bottlenecks.len();
         if cuts.len() > MOST_CUTS

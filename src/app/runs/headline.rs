@@ -1,4 +1,4 @@
-//! An answer's sentence, set so that the eye finds the decision and its cost before the lists in brackets.
+//! An answer's sentence, set so that the eye finds the decision and its cost before the details.
 
 use crate::app::{theme, widgets};
 use eframe::egui::text::LayoutJob;
@@ -6,8 +6,11 @@ use eframe::egui::{Align, FontSelection, RichText, Ui, WidgetType};
 use std::ops::Range;
 
 const SIZE: f32 = 14.5;
+/// Of the sentences after the first.
+const FURTHER_SIZE: f32 = 13.0;
 const ASIDE_SIZE: f32 = 12.5;
-const LINE_HEIGHT: f32 = 20.0;
+/// What a line is higher than its letters.
+const LEADING: f32 = 5.5;
 const LONGEST: usize = 1200;
 const UNBROKEN_SPACE: &str = "\u{a0}";
 
@@ -18,25 +21,50 @@ enum Voice {
     Stressed,
 }
 
-/// Stresses `figure` where the sentence has it.
-pub fn show(ui: &mut Ui, sentence: &str, figure: Option<&str>) {
-    let (sentence, colours, mut job) =
-        (crate::text::shorten(sentence, LONGEST), theme::colours(ui), LayoutJob::default());
-    for (voice, words) in voices(&sentence, figure) {
+/// Stresses `figure` where the answer has it.
+pub fn show(ui: &mut Ui, answer: &str, figure: Option<&str>) {
+    let (answer, mut job) = (crate::text::shorten(answer, LONGEST), LayoutJob::default());
+    let (first, further) = answer.split_at(end_of_first_sentence(&answer));
+    append(ui, &mut job, voices(first, figure), SIZE);
+    append(
+        ui,
+        &mut job,
+        voices(&further.replacen(' ', "\n", 1), figure.filter(|it| !first.contains(it))),
+        FURTHER_SIZE,
+    );
+    widgets::named(ui.label(job), WidgetType::Label, &answer);
+}
+
+fn append(ui: &Ui, job: &mut LayoutJob, stretches: Vec<(Voice, &str)>, size: f32) {
+    let colours = theme::colours(ui);
+    for (voice, words) in stretches {
         // An amount stays on one line with its unit.
         let is_amount = words.trim_start_matches('(').starts_with(|it: char| it.is_ascii_digit());
         let is_kept_whole = voice != Voice::Plain && is_amount && words.split(' ').count() <= 3;
         let words = if is_kept_whole { words.replace(' ', UNBROKEN_SPACE) } else { words.into() };
-        let text = match voice {
-            Voice::Plain => RichText::new(words).size(SIZE).color(colours.text),
-            Voice::Aside => RichText::new(words).size(ASIDE_SIZE).color(colours.weak),
-            Voice::Stressed => widgets::strong(ui, words).size(SIZE).color(colours.text),
+        let (text, size) = match voice {
+            Voice::Plain => (RichText::new(words).color(colours.text), size),
+            Voice::Aside => (RichText::new(words).color(colours.weak), ASIDE_SIZE),
+            Voice::Stressed => (widgets::strong(ui, words).color(colours.text), size),
         };
-        // Smaller letters in a lower line keep to the baseline of the others.
-        let height = if voice == Voice::Aside { LINE_HEIGHT - (SIZE - ASIDE_SIZE) } else { LINE_HEIGHT };
-        text.line_height(Some(height)).append_to(&mut job, ui.style(), FontSelection::Default, Align::BOTTOM);
+        let text = text.size(size).line_height(Some(size + LEADING));
+        text.append_to(job, ui.style(), FontSelection::Default, Align::BOTTOM);
     }
-    widgets::named(ui.label(job), WidgetType::Label, &sentence);
+}
+
+/// A full stop in brackets, or after a short word such as the St of St. Louis, ends none.
+fn end_of_first_sentence(text: &str) -> usize {
+    let is_end = |&at: &usize| {
+        let (before, after) = (&text[..at], &text[at + 2..]);
+        let word = before.rsplit([' ', '–', '“']).next().unwrap_or_default();
+        let is_shortened = word.chars().count() <= 3
+            && word.starts_with(char::is_uppercase)
+            && (word.len() == 1 || word.ends_with(char::is_lowercase));
+        !is_shortened
+            && after.starts_with(char::is_uppercase)
+            && before.matches('(').count() <= before.matches(')').count()
+    };
+    text.match_indices(". ").map(|(at, _)| at).find(is_end).map_or(text.len(), |at| at + 1)
 }
 
 /// The whole sentence in stretches. A bracket that is never closed makes no aside.
@@ -90,4 +118,12 @@ fn brackets_are_asides_and_the_cost_is_stressed() {
     );
     let counted = voices("Build 2 links (A and B) for 2.", Some("2"));
     assert!(counted.iter().all(|(voice, _)| *voice != Stressed), "{counted:?}");
+}
+
+#[test]
+fn a_name_with_a_full_stop_does_not_end_the_first_sentence() {
+    for first in ["Open St. Louis and Reno–Ft. Worth for 5 EUR.", "Build 1 link (Works No. Two) for 5 t."] {
+        assert_eq!(end_of_first_sentence(&format!("{first} More would help. So would less.")), first.len());
+        assert_eq!(end_of_first_sentence(first), first.len());
+    }
 }

@@ -29,7 +29,7 @@ fn choices(ui: &mut Ui, chosen: Model) -> Option<Model> {
         for model in models {
             let (name, icon) = name_and_icon(model);
             let line = Button::selectable(model == chosen, format!("{icon}  {}", model.question()));
-            let line = ui.add(line.right_text(RichText::new(name).small().weak()).min_size([LIST_WIDTH, 26.0].into()));
+            let line = ui.add(line.right_text(RichText::new(name).small().weak()).min_size([LIST_WIDTH, 24.0].into()));
             if widgets::named(line, WidgetType::Button, model.question()).clicked() {
                 picked = Some(model);
             }

@@ -79,3 +79,16 @@ fn beside_the_solver_the_whole_network_shows_and_afterwards_the_view_is_back() {
     window.idle(1);
     assert_eq!(view(&window), before);
 }
+
+#[test]
+fn the_network_takes_back_the_room_that_it_gave_to_a_card() {
+    let (mut window, _folder) = Window::on(ring());
+    window.harness.set_size([1100.0, 900.0].into());
+    window.idle(1);
+    let view = |window: &Window| window.harness.state().views.map.view();
+    let before = view(&window);
+    window.act(Action::Run(Command::DisasterTool));
+    assert_ne!(view(&window), before);
+    window.act(Action::Run(Command::SelectTool));
+    assert_eq!(view(&window), before);
+}

@@ -16,6 +16,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::PathBuf;
 
 const WIDEST: f32 = 1560.0;
+/// About what the examples take before any more are shown.
+const USUAL_HEIGHT: f32 = 600.0;
 const SIDE_WIDTH: f32 = 240.0;
 const NARROWEST_CARD: f32 = 270.0;
 const CARD_HEIGHT: f32 = 70.0;
@@ -40,7 +42,7 @@ impl StartPage {
     /// Returns whether the user wants to go back to the open document, which is offered by its name.
     pub fn show(&mut self, ui: &mut Ui, recent: &[PathBuf], open: Option<&str>, actions: &mut Vec<Action>) -> bool {
         let margin = ((ui.available_width() - WIDEST) / 2.0).max(24.0);
-        let top = ((ui.available_height() - 720.0) * 0.35).max(14.0);
+        let top = ((ui.available_height() - USUAL_HEIGHT) * 0.35).max(14.0);
         let page = ui.available_rect_before_wrap().shrink2(vec2(margin, 0.0));
         let (side, rest) = page.split_left_right_at_x(page.left() + SIDE_WIDTH);
         let mut side = ui.new_child(UiBuilder::new().max_rect(side));

@@ -2,7 +2,7 @@
 
 use super::accents::Drawing;
 use super::part::{caption, merged};
-use super::purchases::trace_finder;
+use super::purchases::{new_routes, trace_finder};
 use super::scales::{Fullness, Gauge, Tone};
 use super::strands::{Amounts, end_finder, spots};
 use super::styling::{Matching, QUIET_WIDTH};
@@ -72,20 +72,21 @@ impl Styling {
             }
         }
         let shown = values.iter().flatten().copied().chain(drawing.node_figures());
+        let new = if is_purchase && table.name == "links" { new_routes(table, index) } else { Default::default() };
+        // New routes have a colour of their own, so the legend's sizes are those of the rest.
+        let rest = (0..count).filter(|row| !new.contains(row)).filter_map(|row| values[row]);
         let gauge = Gauge::new(overlay.scale, unit, palette, shown).in_tone(tone);
+        let gauge = gauge.sampling(rest.chain(drawing.node_figures()));
         let nothing = match overlay.scale {
             Scale::Difference => "no change",
             _ if has_traces => "none, or a trace",
             _ => "none",
         };
-        let mut styling = match of_nodes {
+        let styling = match of_nodes {
             true => Self::of_nodes(scenario, &values, &gauge, legend, nothing, palette),
             false => Self::of_links(scenario, &values, &gauge, legend, nothing, palette),
         };
-        if is_purchase && table.name == "links" {
-            styling = styling.with_new_routes(scenario, table, palette);
-        }
-        Some(styling.with_accents(drawing, &gauge))
+        Some(styling.with_new_routes(&new, palette).with_accents(drawing, &gauge))
     }
 
     /// Each link where it comes nearest a limit: coloured by its share of that, with its utilisation as the figure.

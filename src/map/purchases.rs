@@ -1,9 +1,9 @@
 //! Added capacity on the map: new routes apart from upgrades, and no traces.
 
-use super::styling::Matching;
 use super::{Palette, Pen, Styling, Swatch};
 use crate::plan::{ResultTable, Traces};
-use crate::scenario::{Scenario, Value};
+use crate::scenario::{NameIndex, Value};
+use rustc_hash::FxHashSet;
 
 pub(super) const NEW_ROUTE: &str = "new route";
 const SWATCH_WIDTH: f64 = 4.0;
@@ -21,16 +21,20 @@ pub(super) fn trace_finder(table: &ResultTable) -> impl Fn(&[Value]) -> bool {
     }
 }
 
+/// Today's rows of the links that get their first capacity. Where none has any today, only candidates count as new.
+pub(super) fn new_routes(table: &ResultTable, today: &NameIndex) -> FxHashSet<usize> {
+    let has_network = table.rows.iter().any(|row| number(table, row, "existing") > Some(0.0));
+    let is_new = |row: &[Value]| {
+        number(table, row, "built") == Some(1.0) || (has_network && number(table, row, "existing") == Some(0.0))
+    };
+    table.rows.iter().filter(|row| is_new(row)).filter_map(|row| today.get(row.first()?.text()?).copied()).collect()
+}
+
 impl Styling {
-    /// Sets apart the links that get their first capacity. Where none has any today, only candidates count as new.
-    pub(super) fn with_new_routes(mut self, today: &Scenario, table: &ResultTable, palette: &Palette) -> Self {
-        let has_network = table.rows.iter().any(|row| number(table, row, "existing") > Some(0.0));
-        let is_new = |row: &[Value]| {
-            number(table, row, "built") == Some(1.0) || (has_network && number(table, row, "existing") == Some(0.0))
-        };
-        let (index, mut has_new) = (Matching::new(today).links, false);
-        for row in table.rows.iter().filter(|row| is_new(row)) {
-            let Some(&link) = row.first().and_then(|name| index.get(name.text()?)) else { continue };
+    /// Sets these links apart, as far as they get anything.
+    pub(super) fn with_new_routes(mut self, links: &FxHashSet<usize>, palette: &Palette) -> Self {
+        let mut has_new = false;
+        for &link in links {
             let style = &mut self.links[link];
             if let Some(label) = &mut style.label {
                 label.insert_str(0, "new: ");

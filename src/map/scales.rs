@@ -64,7 +64,7 @@ pub(super) struct Gauge<'a> {
     unit: Unit,
     tone: Tone,
     palette: &'a Palette,
-    /// The finite ones.
+    /// The finite ones, from which the legend takes its samples.
     values: Vec<f64>,
     least: f64,
     most: f64,
@@ -90,6 +90,11 @@ impl<'a> Gauge<'a> {
 
     pub fn in_tone(self, tone: Tone) -> Self {
         Self { tone, ..self }
+    }
+
+    /// Keeps its scale, but explains only these values.
+    pub fn sampling(self, values: impl Iterator<Item = f64>) -> Self {
+        Self { values: values.filter(|value| value.is_finite()).collect(), ..self }
     }
 
     /// For these utilisations with their limits. It takes each as a share of its limit.
@@ -183,9 +188,10 @@ impl<'a> Gauge<'a> {
             let alike = self.values.iter().copied().filter(|&value| value * extreme > 0.0 && !self.is_nothing(value));
             alike.min_by(|&one, &other| doubt(one).total_cmp(&doubt(other))).unwrap_or(extreme)
         };
+        let most = self.values.iter().copied().fold(0.0, f64::max);
         let mut samples = match self.scale {
-            Scale::Difference => vec![self.most, near(self.most, 0.2), near(self.least, 0.2), self.least],
-            _ => vec![self.most, near(self.most, 0.4), near(self.most, 0.1)],
+            Scale::Difference => vec![most, near(most, 0.2), near(self.least, 0.2), self.least],
+            _ => vec![most, near(most, 0.4), near(most, 0.1)],
         };
         samples.retain(|&value| !self.is_nothing(value));
         samples.dedup_by_key(|value| self.figure(*value));

@@ -96,5 +96,11 @@ fn added_capacity_shows_new_routes_apart_and_no_traces_and_only_real_sizes() {
     let labels = Vec::from_iter(styling.links.iter().map(|link| link.label.as_deref()));
     assert_eq!(labels, [Some("400"), Some("new: 100"), None, None]);
     let entries = Vec::from_iter(styling.legend.entries.iter().map(|entry| &*entry.1));
-    assert_eq!(entries, ["new route", "400", "100", "none, or a trace"]);
+    assert_eq!(entries, ["new route", "400", "none, or a trace"]);
+
+    let mut findings = findings;
+    findings.tables[0].rows[0][2] = 0.0.into();
+    let styling = Styling::of_overlay(&scenario, &findings, (&overlay, &Part::default()), PALETTE).unwrap();
+    let entries = Vec::from_iter(styling.legend.entries.iter().map(|entry| &*entry.1));
+    assert_eq!(entries, ["new route", "none, or a trace"]);
 }

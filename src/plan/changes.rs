@@ -1,5 +1,6 @@
 //! What differs between the inputs of several runs, as rows to set side by side and as a few words for a label.
 
+use super::setting_in_words;
 use crate::scenario::{Column, Kind, Name, Record, Scenario, Settings, TableId, Unit, Value, title_of};
 use crate::text::{format_count, format_percent, format_value, shorten};
 use indexmap::IndexMap;
@@ -23,8 +24,8 @@ pub struct Difference {
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Form {
     Assumptions,
-    /// A setting or a cell.
-    Value,
+    Setting(&'static str),
+    Cell,
     /// Whether a row is there.
     Presence,
     RowCount(TableId),
@@ -42,7 +43,12 @@ pub fn differences(scenarios: &[&Scenario]) -> Vec<Difference> {
     found.push(Difference { name: "Assumptions".into(), unit: Unit::None, cells, form: Form::Assumptions });
     for (at, column) in Settings::COLUMNS.iter().enumerate().filter(|it| !Settings::DESCRIPTIVE.contains(&it.1.name)) {
         let cells = scenarios.iter().map(|scenario| scenario.settings.get(at)).collect();
-        found.push(Difference { name: title_of(column.name), unit: column.unit, cells, form: Form::Value });
+        found.push(Difference {
+            name: title_of(column.name),
+            unit: column.unit,
+            cells,
+            form: Form::Setting(column.name),
+        });
     }
     for &id in TableId::ALL {
         found.extend(Matched::new(id, scenarios).differences());
@@ -51,7 +57,7 @@ pub fn differences(scenarios: &[&Scenario]) -> Vec<Difference> {
     found
 }
 
-/// What has changed in a few words, such as `max sites 3, with link North`. `None` if nothing has.
+/// What has changed in a few words, such as `at most 3 sites, with link North`. `None` if nothing has.
 pub(super) fn in_brief(before: &Scenario, after: &Scenario) -> Option<String> {
     let mut found = differences(&[before, after]);
     let old: Vec<&str> = before.settings.assumed().collect();
@@ -82,10 +88,15 @@ impl Difference {
     /// The second of two cells, as a change from the first.
     fn phrase(&self) -> String {
         let (name, after) = (lower_first(&self.name), &self.cells[1]);
+        if let Form::Setting(setting) = self.form
+            && let Some(words) = setting_in_words(setting, after)
+        {
+            return words;
+        }
         let [old, new] = [0, 1].map(|side| self.cells[side].number().unwrap_or(0.0));
         match (self.form, after) {
-            (Form::Presence | Form::Value, Value::Flag(true)) => format!("with {name}"),
-            (Form::Presence | Form::Value, Value::Flag(false)) => format!("without {name}"),
+            (_, Value::Flag(true)) => format!("with {name}"),
+            (_, Value::Flag(false)) => format!("without {name}"),
             (Form::RowCount(id), _) => {
                 let rows = format_count((new - old).abs() as usize, id.spec().singular);
                 format!("{rows} {}", if new > old { "added" } else { "removed" })
@@ -187,7 +198,7 @@ impl<'a> Matched<'a> {
                 name: format!("{} of {}", title_of(column.name), self.called(key)),
                 unit,
                 cells: cells.into_iter().map(Option::unwrap_or_default).collect(),
-                form: Form::Value,
+                form: Form::Cell,
             });
             return listed.collect();
         } else if changed.is_empty() {

@@ -137,9 +137,14 @@ fn forced_links(plan: &Plan, scenario: &Scenario) -> Option<String> {
 fn on_any_route(plan: &Plan, scenario: &Scenario) -> Option<String> {
     let (settings, own) = (&scenario.settings, plan.objective.unwrap_or(0.0));
     let free = plan.part::<sizing::Solution>().and_then(|it| it.side_results.free_routing).filter(|_| own > 0.0);
+    if free?.at_most == 0.0 {
+        return Some("If traffic could take any route, nothing would need to be spent.".into());
+    }
     let money = |amount| format_quantity(amount, Unit::Money, settings);
     let cost = free.map(|FreeRouting { at_least, at_most }| match at_most - at_least {
         _ if own - at_least <= NEAR * own => "about the same".into(),
+        // The saving would be rounded to 100%.
+        _ if at_most <= NEAR * own => format!("at most {}", money(at_most)),
         doubt if doubt <= NEAR * own => {
             let saving = format_significant(100.0 * (1.0 - at_most / own), 2);
             format!("about {}, or {saving}% less", money(rounded(at_most, 3)))

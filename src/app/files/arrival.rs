@@ -2,6 +2,7 @@
 
 use crate::app::action::{Action, Tone};
 use crate::app::command::Command;
+use crate::app::import::without_options;
 use crate::app::map::towns::PlacingForm;
 use crate::app::tables::entry::read_amount;
 use crate::app::workspace::Workspace;
@@ -50,7 +51,11 @@ impl Arrival {
         // The offer says as much.
         let of_notes = UsableNote::warning(&notes);
         let is_news = |text: &&String| of_notes.as_ref().is_none_or(|warning| !text.ends_with(warning));
-        let warnings = opened.warnings.iter().filter(is_news).map(|text| (Tone::Warning, brief(text)));
+        let warnings = opened
+            .warnings
+            .iter()
+            .filter(is_news)
+            .map(|text| (Tone::Warning, without_options(&brief(text)).to_owned()));
         let (heading, remarks) = (format!("Opened {}", shorten(&name, 40)), errors.chain(warnings).collect());
         let mut arrival = Self { heading, remarks, ..Self::offer(scenario) };
         // Some links that cannot grow are a choice, and so is whatever a planner saved.

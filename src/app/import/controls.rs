@@ -176,6 +176,12 @@ pub fn is_news(warning: &&String) -> bool {
     !warning.contains("\" was read as ")
 }
 
+/// Leaves out the advice at a warning's end that only the command line can follow.
+pub fn without_options(warning: &str) -> &str {
+    let starts = ["; a snapping distance of ", "; --layer picks ", " or give --encoding"];
+    starts.iter().find_map(|start| warning.rsplit_once(start)).map_or(warning, |(kept, _)| kept)
+}
+
 /// Errors first. `place` is cut from the start of each, as the dialog names it already.
 pub fn show_remarks<'a>(
     ui: &mut Ui,
@@ -198,7 +204,7 @@ pub fn show_remarks<'a>(
             ui.horizontal_top(|ui| {
                 ui.label(RichText::new(toasts::icon_of(*tone)).color(theme::colours(ui).of(*tone)));
                 let starts_with_file = text.split([',', ':', ' ']).next().is_some_and(|word| word.contains('.'));
-                let text = shorten(text, 600);
+                let text = shorten(without_options(text), 600);
                 ui.add(Label::new(if starts_with_file { format!("{text}.") } else { sentence(&text) }).wrap());
             });
         }

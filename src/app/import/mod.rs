@@ -8,6 +8,7 @@ mod reloader;
 mod tests;
 mod view;
 
+pub use controls::without_options;
 pub use mapper::{Mapper, MapperReply};
 pub use reloader::{Reloader, ReloaderReply};
 

@@ -41,6 +41,7 @@ pub fn of(workspace: &Workspace, table: TableId, rows: &[usize]) -> Vec<Group> {
         }
         (TableId::Links, [link]) => super::link::groups(workspace, link),
         (TableId::Demands, [demand]) => vec![
+            shown.and_then(|shown| refusal(shown, demand)),
             cut_off(workspace, demand),
             Some(groups_of(scenario, rows[0])),
             workspace.flows().or(shown.map(first_state)).and_then(|flows| routes(flows, demand)),
@@ -139,6 +140,20 @@ fn modules_bought(shown: &Shown, link: &Name) -> Option<Fact> {
         lots if lots.chars().count() > LONGEST_FIGURE => Some(Fact::Line(format!("Modules: {}", shorten(&lots, 200)))),
         lots => Some(figure("Modules", lots)),
     }
+}
+
+/// Why a freight order is refused, and the tariff that would move more of it.
+fn refusal(shown: &Shown, order: &Name) -> Option<Group> {
+    let table = shown.findings.table("refused_orders")?;
+    let row = table.rows.iter().find(|row| row.first().and_then(Value::text) == Some(order))?;
+    let cell = |column| row.get(table.column(column)?);
+    let mut facts = vec![Fact::Line(format!("Held back by: {}", cell("held_back_by")?.text()?))];
+    facts.extend(cell("tariff_needed").and_then(Value::number).map(|tariff| {
+        let is_bound = cell("basis").and_then(Value::text).is_some_and(|basis| &**basis == "at least");
+        let name = if is_bound { "Tariff needed, at least" } else { "Tariff needed" };
+        figure(name, format_quantity(tariff, Unit::MoneyPerVolume, &shown.scenario.settings))
+    }));
+    Some(Group { title: String::new(), facts })
 }
 
 /// The nodes of each group that a demand starts or ends at.

@@ -11,6 +11,7 @@ use crate::app::import::Importer;
 use crate::app::workspace::{Shown, Workspace};
 use crate::app::{theme, widgets};
 use crate::map::Palette;
+use crate::plan::ResultTable;
 use crate::report::{Figure, Marks};
 use crate::scenario::{Model, Name, Place, Severity, TableId};
 use eframe::egui::{Frame, Label, Margin, RichText, Ui};
@@ -20,6 +21,13 @@ use std::sync::Arc;
 
 /// Until the user sorts a result table, the first of these that it has puts what matters most on top.
 const RANKINGS: [&str; 6] = ["added", "built", "in_cut", "bill_share", "lost", "worst_utilisation"];
+/// Each row of these builds on the rows above it.
+const IN_THEIR_OWN_ORDER: [&str; 2] = ["changes", "gains"];
+
+fn ranking(table: &ResultTable) -> Option<&'static str> {
+    let is_ranked = !IN_THEIR_OWN_ORDER.contains(&&*table.name);
+    RANKINGS.into_iter().find(|column| is_ranked && table.column(column).is_some())
+}
 
 impl Tables {
     pub(super) fn show_page(&mut self, ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
@@ -101,7 +109,7 @@ impl Tables {
         let source = cache.source(table, shown, workspace);
         let has_links = table.columns.iter().any(|column| column.subject.is_some());
         let hint = if has_links { "Click a blue name to go to it." } else { "Point at a heading for its meaning." };
-        grid.order.rank_by(RANKINGS.into_iter().find(|column| table.column(column).is_some()));
+        grid.order.rank_by(ranking(table));
         toolbar::show(ui, grid, &source, actions, |ui, _| toolbar::result_note(ui, shown, hint));
         grid.show(ui, &source, workspace, actions);
         if grid.pasted.take().is_some() {
@@ -218,4 +226,11 @@ fn advice(table: TableId, model: Model) -> &'static str {
         TableId::Futures => "No futures yet. Generate them from the range of each demand, or type them here.",
         _ => table.spec().help,
     }
+}
+
+#[test]
+fn changes_of_metrics_keep_the_most_useful_first() {
+    let column = crate::plan::ResultColumn::new("worst_utilisation", crate::scenario::Unit::Share, "");
+    let ranking_of = |name| ranking(&ResultTable::new(name, column.clone(), [0.5]));
+    assert_eq!(["links", "changes", "gains"].map(ranking_of), [Some("worst_utilisation"), None, None]);
 }

@@ -41,13 +41,26 @@ pub fn result_text(value: &Value, column: &ResultColumn) -> String {
     }
 }
 
+/// The refused orders with their reasons first. Files have those last, where the window would need scrolling.
+fn with_reasons_first(table: &ResultTable) -> Option<ResultTable> {
+    let first = ["demand", "refused", "held_back_by", "tariff", "tariff_needed", "basis"];
+    let first: Vec<usize> = first.iter().map(|name| table.column(name)).collect::<Option<_>>()?;
+    let rest = (0..table.columns.len()).filter(|at| !first.contains(at));
+    let order = Vec::from_iter(first.iter().copied().chain(rest));
+    Some(ResultTable {
+        name: table.name.clone(),
+        columns: order.iter().map(|&at| table.columns[at].clone()).collect(),
+        rows: table.rows.iter().map(|row| order.iter().map(|&at| row[at].clone()).collect()).collect(),
+    })
+}
+
 #[derive(Default)]
 pub struct ResultCache {
     headings: Vec<Heading>,
     /// Each row's own row in the scenario in use, found by name, as that may have changed since.
     rows: Vec<Option<usize>>,
-    /// The table with the columns of the state on show, if there is one.
-    in_state: Option<ResultTable>,
+    /// The table with the columns of the state on show, or in another order, if it needs either.
+    arranged: Option<ResultTable>,
     made_for: Option<[u64; 2]>,
 }
 
@@ -57,8 +70,8 @@ impl ResultCache {
         let subject = table.columns.first().and_then(|column| column.subject);
         if self.made_for.replace(revisions) != Some(revisions) {
             let (in_state, titles) = workspace.flows().and_then(|flows| in_state::extended(table, flows)).unzip();
-            self.in_state = in_state;
-            let table = self.in_state.as_ref().unwrap_or(table);
+            self.arranged = in_state.or_else(|| with_reasons_first(table));
+            let table = self.arranged.as_ref().unwrap_or(table);
             let heading = |(position, column): (usize, &ResultColumn)| Heading {
                 name: column.name.clone(),
                 title: shown.scenario.settings.model.column_title(&table.name, &column.name),
@@ -74,7 +87,7 @@ impl ResultCache {
             let index = subject.and_then(table_of).map(|table| workspace.scenario().index(table)).unwrap_or_default();
             self.rows = table.rows.iter().map(|row| index.get(row.first()?.text()?).copied()).collect();
         }
-        Results { table: self.in_state.as_ref().unwrap_or(table), subject, workspace, cache: self }
+        Results { table: self.arranged.as_ref().unwrap_or(table), subject, workspace, cache: self }
     }
 }
 
@@ -157,4 +170,16 @@ impl Source for Results<'_> {
             _ => {}
         }
     }
+}
+
+#[test]
+fn a_refused_order_gives_its_reason_beside_its_name() {
+    let column = |name| ResultColumn::new(name, crate::scenario::Unit::None, "");
+    let plain = ResultTable::new("refused_orders", column("demand"), [0.0]);
+    assert!(with_reasons_first(&plain).is_none());
+    let names = ["from", "refused", "held_back_by", "tariff", "tariff_needed", "basis"].into_iter().zip(1..);
+    let table = names.fold(plain, |table, (name, at)| table.with(column(name), |_| f64::from(at)));
+    let shown = with_reasons_first(&table).unwrap();
+    assert_eq!((shown.column("held_back_by"), shown.column("from")), (Some(2), Some(6)));
+    assert_eq!(shown.rows[0], [0.0, 2.0, 3.0, 4.0, 5.0, 6.0, 1.0].map(Value::from));
 }

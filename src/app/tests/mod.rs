@@ -13,6 +13,7 @@ mod measuring;
 mod messages;
 mod mishaps;
 mod newcomer;
+mod opening;
 mod questions;
 mod restoring;
 mod room;

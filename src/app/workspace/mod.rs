@@ -95,6 +95,8 @@ pub struct Workspace {
     /// Of a plan over years, the period on show.
     year: Option<years::Year>,
     overlay: Option<usize>,
+    /// The title of the overlay that the user picked, as against one that the findings opened on.
+    picked_overlay: Option<String>,
     part: Part,
     state: Option<Name>,
     state_failure: Option<Failure>,
@@ -146,6 +148,7 @@ impl Workspace {
             added: None,
             year: None,
             overlay: None,
+            picked_overlay: None,
             part: Part::default(),
             state: None,
             state_failure: None,

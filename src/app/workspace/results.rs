@@ -9,6 +9,9 @@ use crate::scenario::{Failure, Name, Scenario, TableId};
 use std::borrow::Cow;
 use std::sync::Arc;
 
+/// The columns of links and nodes that depend on how the traffic is routed.
+const UTILISATIONS: [&str; 4] = ["worst_utilisation", "worst_failures", "normal_utilisation", "failure_utilisation"];
+
 impl Shown {
     /// [`Workspace::show`] works out whether it is stale.
     pub fn new(source: Source, scenario: Arc<Scenario>, findings: &Findings) -> Self {
@@ -22,12 +25,18 @@ impl Shown {
 }
 
 impl Workspace {
-    /// Puts findings on show. The overlay stays if they have one of the same title, and is otherwise their first.
+    /// Puts findings on show. They open on their first overlay, unless the user picked another for the plan before.
     pub fn show(&mut self, shown: Option<Shown>) {
-        let title = self.overlay().map(|overlay| overlay.title.clone());
         let overlays = shown.as_ref().map_or(&[][..], |shown| &shown.findings.overlays);
-        let was_plan = self.shown.as_ref().is_some_and(|old| matches!(old.source, Source::Plan(_) | Source::Preview));
-        let same = overlays.iter().position(|overlay| was_plan && Some(&overlay.title) == title.as_ref());
+        let follows_plan = self.shown.as_ref().zip(shown.as_ref()).is_some_and(|(old, new)| {
+            matches!(old.source, Source::Plan(_) | Source::Preview)
+                && old.scenario.settings.model == new.scenario.settings.model
+        });
+        let picked = self.picked_overlay.take().filter(|_| follows_plan);
+        let same = overlays.iter().position(|overlay| Some(&overlay.title) == picked.as_ref());
+        // A live solve has few overlays, so the pick waits for its plan.
+        let is_live = shown.as_ref().is_some_and(|new| matches!(new.source, Source::Preview));
+        self.picked_overlay = picked.filter(|_| same.is_some() || is_live);
         let was_hidden =
             self.overlay.is_none() && self.shown.as_ref().is_some_and(|old| matches!(old.source, Source::Preview));
         self.overlay = same.or((!overlays.is_empty() && !was_hidden).then_some(0));
@@ -126,7 +135,8 @@ impl Workspace {
     /// Adds what a survey of the plan on show, or a fuller survey than the one on show, has found.
     pub fn add_survey(&mut self, survey: Survey) {
         let Some(shown) = &mut self.shown else { return };
-        merge(&mut shown.findings, &survey.findings);
+        let renewed = if shown.yields_to(&survey) { &UTILISATIONS[..] } else { &[] };
+        merge(&mut shown.findings, &survey.findings, renewed);
         match &mut shown.source {
             Source::Survey(old) => *old = Arc::new(survey),
             _ => self.plan_survey = Some(Arc::new(survey)),
@@ -136,6 +146,7 @@ impl Workspace {
 
     pub(super) fn choose_overlay(&mut self, overlay: Option<usize>) {
         self.overlay = overlay;
+        self.picked_overlay = self.overlay().map(|overlay| overlay.title.clone());
         self.revisions.view = next_revision();
     }
 
@@ -209,10 +220,10 @@ impl Workspace {
         }
         let (shown, name) = (self.shown.as_ref()?, self.state.as_ref()?);
         // The routes to show are those that explain the figures: the survey's, unless the plan gives its own.
-        let plan_gives = |table, column| self.plan().and_then(|it| it.findings.table(table)?.column(column)).is_some();
+        let plan_gives_hops = self.plan().and_then(|it| it.findings.table("demands")?.column("worst_hops")).is_some();
         let survey = self.plan_survey.as_ref().filter(|_| {
             let follows_demands = !self.selection().rows(TableId::Demands).is_empty();
-            !(plan_gives("links", "worst_utilisation") || (follows_demands && plan_gives("demands", "worst_hops")))
+            self.explaining_survey().is_some() && !(follows_demands && plan_gives_hops)
         });
         let routings = [survey.map(|survey| &survey.findings.routing), Some(shown.routing())];
         let (routing, state) =
@@ -223,8 +234,8 @@ impl Workspace {
     }
 }
 
-/// Adds the tables, columns and overlays that are new.
-fn merge(findings: &mut Findings, more: &Findings) {
+/// Adds the tables, columns and overlays that are new. The `renewed` columns take the place of those that are there.
+fn merge(findings: &mut Findings, more: &Findings, renewed: &[&str]) {
     for extra in &more.tables {
         let Some(table) = findings.tables.iter_mut().find(|table| table.name == extra.name) else {
             findings.tables.push(extra.clone());
@@ -235,10 +246,15 @@ fn merge(findings: &mut Findings, more: &Findings) {
             extra.rows.iter().filter_map(|row| Some((row.first()?.text()?, row))).collect();
         let fresh: Vec<_> =
             (1..extra.columns.len()).filter(|&it| table.column(&extra.columns[it].name).is_none()).collect();
+        let in_both = |name: &&str| table.column(name).zip(extra.column(name));
+        let renewed: Vec<_> = renewed.iter().filter_map(in_both).collect();
+        renewed.iter().for_each(|&(old, new)| table.columns[old] = extra.columns[new].clone());
         table.columns.extend(fresh.iter().map(|&column| extra.columns[column].clone()));
         for row in &mut table.rows {
             let found = row.first().and_then(|name| rows.get(name.text()?)).copied();
-            row.extend(fresh.iter().map(|&column| found.and_then(|row| row.get(column)).cloned().unwrap_or_default()));
+            let cell = |column: usize| found.and_then(|row| row.get(column)).cloned().unwrap_or_default();
+            renewed.iter().for_each(|&(old, new)| row[old] = cell(new));
+            row.extend(fresh.iter().map(|&column| cell(column)));
         }
         list_causes(table);
     }

@@ -2,7 +2,7 @@
 
 use super::Workspace;
 use crate::plan::{Findings, Plan, Routing, Run, Survey, WhatIf};
-use crate::scenario::{Failure, Pattern, Scenario};
+use crate::scenario::{Failure, Model, Pattern, Scenario};
 use std::sync::{Arc, LazyLock};
 
 pub enum Source {
@@ -34,13 +34,26 @@ impl Shown {
             Source::Preview | Source::Comparison(_) => &self.findings.routing,
         }
     }
+
+    /// Whether a plan's own utilisations give way to this survey's, which the report prints too. Where traffic may
+    /// take any route, a plan's routes fill links that could be emptier.
+    pub(super) fn yields_to(&self, survey: &Survey) -> bool {
+        let settings = &self.scenario.settings;
+        let is_free = settings.model == Model::Capacity && !settings.routes_by_metrics();
+        matches!(self.source, Source::Plan(_)) && is_free && gives_utilisations(&survey.findings)
+    }
+}
+
+fn gives_utilisations(findings: &Findings) -> bool {
+    findings.table("links").is_some_and(|links| links.column("worst_utilisation").is_some())
 }
 
 impl Workspace {
-    /// The survey that the links' figures come from. `None` where the plan on show gives its own.
+    /// The survey that the links' figures come from. `None` where the plan on show keeps its own.
     pub fn explaining_survey(&self) -> Option<&Survey> {
-        let of_plan = self.plan().and_then(|plan| plan.findings.table("links")?.column("worst_utilisation"));
-        self.survey().filter(|_| of_plan.is_none()).map(|survey| &**survey)
+        let (shown, survey) = (self.shown()?, &**self.survey()?);
+        let has_own = self.plan().is_some_and(|plan| gives_utilisations(&plan.findings));
+        (!has_own || shown.yields_to(survey)).then_some(survey)
     }
 
     /// The routes behind those figures.

@@ -118,6 +118,10 @@ pub fn explain_at_limits(scenario: &Scenario, states: &StateSlice<State>, shortf
             true => "A link without modules cannot grow: list or generate some, or add a link.",
             false => "A link that no equipment reaches cannot grow: add an item with more reach, or add a link.",
         },
+        false if scenario.links.iter().all(|link| link.capacity_cost.is_none()) => {
+            "A link without a capacity cost cannot grow, and no link has one: enter the costs, or choose Costs from \
+             length in the Data menu."
+        }
         false if worst.links.iter().any(|&link| scenario.links[link].capacity_cost.is_none()) => {
             "A link without a capacity cost cannot grow: enter one, or add a link."
         }

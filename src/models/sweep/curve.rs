@@ -3,7 +3,7 @@
 use super::{Change, Parameter, is_numeric, sweep};
 use crate::models::Progress;
 use crate::optim::Stop;
-use crate::plan::{Run, Sweep, SweptCase};
+use crate::plan::{Run, Sweep, SweptCase, setting_in_words};
 use crate::scenario::{Kind, Name, Record, Scenario, Settings, TableId, Unit, plain_number, title_of};
 use crate::text::{format_percent, format_quantity};
 
@@ -64,9 +64,13 @@ impl Parameter {
         }
     }
 
-    /// Such as `Max sites 3`.
+    /// Such as `At most 3 sites` or `Growth 20%`.
     pub fn case_name(self, value: f64, settings: &Settings) -> String {
-        format!("{} {}", self.title(), self.value_text(value, settings))
+        let is_setting = matches!(self, Self::Setting(_));
+        match setting_in_words(self.column().name, &value.into()).filter(|_| is_setting) {
+            Some(words) => title_of(&words),
+            None => format!("{} {}", self.title(), self.value_text(value, settings)),
+        }
     }
 
     /// What a case takes for granted, where its tables are no longer those that the user entered.

@@ -240,6 +240,13 @@ mod tests {
     }
 
     #[test]
+    fn a_case_is_named_as_a_planner_would_say_it() {
+        let name = |setting, value| Parameter::setting(setting).unwrap().case_name(value, &Settings::default());
+        assert_eq!([name("exact_sites", 4.0), name("max_sites", 1.0)], ["4 sites", "At most 1 site"]);
+        assert_eq!(name("budget", 50.0), "Budget 50");
+    }
+
+    #[test]
     fn a_parameter_without_effect_says_why() {
         let scenario = sketch("AB BC CA", &[("AB", 10.0)]);
         let idleness = |parameter: Result<Parameter, String>| parameter.unwrap().idleness(&scenario, 2.0);

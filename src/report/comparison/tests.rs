@@ -79,6 +79,8 @@ fn a_label_says_what_changed_and_keeps_its_own_number() {
     assert_eq!(label_of(&scenario), "Run 4: all demands grown by 20%");
     document.runs.remove(0);
     assert_eq!(&*document.next_label(), "Run 5");
+    scenario.settings.build = true;
+    assert_eq!(&*document.label_for(&"Base".into(), &scenario), "Run 5: with build costs");
 }
 
 #[test]

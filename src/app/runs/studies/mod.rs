@@ -42,7 +42,7 @@ impl Studies {
     }
 
     pub fn ask_for_sweep(&mut self, workspace: &Workspace) {
-        self.form.open(workspace.scenario());
+        self.form.open(workspace);
     }
 
     pub fn perform(&mut self, context: &Context, study: Study) {

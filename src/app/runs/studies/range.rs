@@ -1,7 +1,9 @@
 //! The values of a sweep, as the user types them: from, to and a step.
 
+use crate::app::workspace::Workspace;
 use crate::models::sweep::Parameter;
-use crate::scenario::{Kind, Record, Scenario, Unit, plain_number, rounded};
+use crate::plan::solution::location;
+use crate::scenario::{Kind, Record, Scenario, Stage, Unit, plain_number, rounded};
 use crate::text::round_step;
 
 const MOST_VALUES: usize = 50;
@@ -12,9 +14,21 @@ const SLACK: f64 = 1e-6;
 
 pub const FIELDS: [&str; 3] = ["From", "To", "In steps of"];
 
-/// About five values, round what the scenario has now.
-pub fn suggested(parameter: Parameter, scenario: &Scenario) -> [String; 3] {
+/// How many sites the plan on show opens to serve customers, if it opens any.
+pub fn open_sites(workspace: &Workspace) -> Option<f64> {
+    let (sites, solution) = (&workspace.shown()?.scenario.sites, workspace.plan()?.part::<location::Solution>()?);
+    let count = solution.decision.sites.iter().filter(|site| sites[site.row].stage == Stage::Depot).count();
+    (count > 0).then_some(count as f64)
+}
+
+/// About five values, round what the scenario has now, or round the number of sites that its plan opens.
+pub fn suggested(parameter: Parameter, scenario: &Scenario, open_sites: Option<f64>) -> [String; 3] {
     let column = parameter.column();
+    match (column.name, open_sites) {
+        ("max_sites" | "exact_sites", Some(open)) => return [(open - 3.0).max(1.0), open + 2.0, 1.0].map(plain_number),
+        ("min_sites", Some(open)) => return [open, open + 4.0, 1.0].map(plain_number),
+        _ => {}
+    }
     let now = match parameter {
         Parameter::Growth => return ["0%", "50%", "10%"].map(String::from),
         Parameter::Scale(..) => return ["0.5", "1.5", "0.25"].map(String::from),

@@ -1,6 +1,7 @@
 //! Asks what to sweep, and over which values.
 
 use super::range::{self, FIELDS};
+use crate::app::workspace::Workspace;
 use crate::app::{setup, theme, widgets};
 use crate::models::sweep::Parameter;
 use crate::scenario::Scenario;
@@ -14,6 +15,7 @@ pub struct SweepForm {
     offered: Vec<Parameter>,
     chosen: Option<Parameter>,
     texts: [String; 3],
+    open_sites: Option<f64>,
 }
 
 fn title(parameter: Parameter) -> String {
@@ -25,7 +27,9 @@ fn title(parameter: Parameter) -> String {
 }
 
 impl SweepForm {
-    pub fn open(&mut self, scenario: &Scenario) {
+    pub fn open(&mut self, workspace: &Workspace) {
+        let scenario = workspace.scenario();
+        self.open_sites = range::open_sites(workspace);
         (self.is_open, self.offered) = (true, Parameter::offered(scenario));
         if self.chosen.is_none_or(|chosen| !self.offered.contains(&chosen)) {
             self.choose(self.offered.first().copied(), scenario);
@@ -34,7 +38,8 @@ impl SweepForm {
 
     fn choose(&mut self, parameter: Option<Parameter>, scenario: &Scenario) {
         self.chosen = parameter;
-        self.texts = parameter.map(|parameter| range::suggested(parameter, scenario)).unwrap_or_default();
+        self.texts =
+            parameter.map(|parameter| range::suggested(parameter, scenario, self.open_sites)).unwrap_or_default();
     }
 
     /// Returns the sweep to start, once the user asks for it.

@@ -1,13 +1,13 @@
 //! The rows of a generator's form.
 
 use crate::app::tables::entry::read_amount;
-use crate::app::widgets::named;
+use crate::app::widgets::{named, select_text};
 use crate::app::workspace::Workspace;
 use crate::editing::generate::could_route_by_metrics;
 use crate::scenario::{LARGEST_NUMBER, Scenario, TableId, plain_number};
 use crate::text::{format_count, shorten};
 use eframe::egui::emath::Numeric;
-use eframe::egui::{Align, DragValue, Layout, Ui, WidgetType, vec2};
+use eframe::egui::{Align, DragValue, Layout, Response, Ui, WidgetType, vec2};
 use std::ops::RangeInclusive;
 
 pub const AMOUNT: RangeInclusive<f64> = 0.0..=LARGEST_NUMBER;
@@ -23,10 +23,25 @@ pub fn row(ui: &mut Ui, label: &str, controls: impl FnOnce(&mut Ui)) {
 }
 
 pub fn field<N: Numeric>(ui: &mut Ui, name: &str, value: &mut N, range: RangeInclusive<N>) {
+    field_with_response(ui, name, value, range);
+}
+
+/// A field that takes the keyboard as its dialog opens, so that what is typed replaces its number.
+pub fn first_field(ui: &mut Ui, name: &str, value: &mut f64, range: RangeInclusive<f64>, has_had_focus: &mut bool) {
+    let response = field_with_response(ui, name, value, range);
+    *has_had_focus |= response.has_focus();
+    if !*has_had_focus {
+        response.request_focus();
+        select_text(ui.ctx(), response.id, &plain_number(*value));
+        ui.ctx().request_repaint();
+    }
+}
+
+fn field_with_response<N: Numeric>(ui: &mut Ui, name: &str, value: &mut N, range: RangeInclusive<N>) -> Response {
     let speed = if N::INTEGRAL { 0.1 } else { (value.to_f64().abs() * 0.01).max(0.01) };
     let drag = DragValue::new(value).range(range).speed(speed);
     let drag = drag.custom_formatter(|number, _| plain_number(number)).custom_parser(read_amount);
-    named(ui.add_sized(vec2(76.0, 24.0), drag), WidgetType::DragValue, name);
+    named(ui.add_sized(vec2(76.0, 24.0), drag), WidgetType::DragValue, name)
 }
 
 /// A fraction of one, edited as a percentage.

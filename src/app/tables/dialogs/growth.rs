@@ -1,6 +1,6 @@
 //! What Grow asks: by how much, and which demands.
 
-use super::controls::{counted, number, row};
+use super::controls::{counted, first_field, row};
 use super::{Form, Job};
 use crate::app::workspace::Workspace;
 use crate::editing::generate;
@@ -28,6 +28,7 @@ pub struct Growth {
     reach: Reach,
     filtered: Option<Filtered>,
     selected: Vec<usize>,
+    has_had_focus: bool,
 }
 
 impl Growth {
@@ -35,7 +36,7 @@ impl Growth {
     pub fn new(filtered: Option<Filtered>, workspace: &Workspace) -> Self {
         let reach = if filtered.is_some() { Reach::Filtered } else { Reach::All };
         let selected = workspace.selection().rows(TableId::Demands).iter().copied().collect();
-        Self { percent: 20.0, reach, filtered, selected }
+        Self { percent: 20.0, reach, filtered, selected, has_had_focus: false }
     }
 
     fn filter(&self) -> Option<&Filtered> {
@@ -54,7 +55,12 @@ impl Form for Growth {
     }
 
     fn show(&mut self, ui: &mut Ui, workspace: &Workspace) {
-        number(ui, "Growth", &mut self.percent, -100.0..=1e6, "%, or below 0 to shrink");
+        row(ui, "Growth", |ui| {
+            ui.horizontal(|ui| {
+                first_field(ui, "Growth", &mut self.percent, -100.0..=1e6, &mut self.has_had_focus);
+                ui.weak("%, or below 0 to shrink");
+            });
+        });
         if self.filtered.is_none() && self.selected.is_empty() {
             return;
         }

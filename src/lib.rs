@@ -52,6 +52,8 @@ pub use plan::{Status, Termination};
 
 /// Runs Relnet on this process's arguments, and returns its exit code.
 pub fn run() -> std::process::ExitCode {
+    #[cfg(all(windows, feature = "window"))]
+    cli::join_parents_console();
     #[cfg(feature = "window")]
     let open_window = app::open;
     #[cfg(not(feature = "window"))]

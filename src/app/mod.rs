@@ -13,6 +13,7 @@ mod icon;
 mod import;
 mod input;
 mod inspector;
+mod launch;
 mod layout;
 mod limits;
 mod map;
@@ -38,13 +39,13 @@ mod workspace;
 
 use crate::report::wording;
 use action::Action;
-use eframe::egui::{self, Context, ViewportBuilder, ViewportCommand};
+use eframe::egui::{self, Context, ViewportCommand};
 use files::{Arrival, Desktop, Event, Files, Input};
 use panels::{LeftTab, Panels};
 use std::path::PathBuf;
 use workspace::Workspace;
 
-const APP_ID: &str = "relnet";
+pub use launch::open;
 
 #[derive(Default)]
 struct App {
@@ -80,32 +81,6 @@ struct Views {
     runs: runs::RunPanel,
     arrival: Option<Arrival>,
     deleting_variant: bool,
-}
-
-/// Opens the window, and returns when it closes.
-pub fn open(input: Option<PathBuf>) -> Result<(), String> {
-    const ADVICE: &str = "The command line needs no display: try `relnet solve FILE`, or `relnet --help`.";
-    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-    if cfg!(all(unix, not(target_os = "macos")))
-        && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set)
-    {
-        return Err(format!("there is no display to open the window on. {ADVICE}"));
-    }
-    let viewport = ViewportBuilder::default()
-        .with_app_id(APP_ID)
-        .with_title("Relnet")
-        .with_icon(icon::icon())
-        .with_inner_size([1480.0, 920.0])
-        .with_min_inner_size([960.0, 600.0]);
-    let desktop = Desktop {
-        data_folder: eframe::storage_dir(APP_ID),
-        first_folder: std::env::current_dir().ok(),
-        has_dialogs: files::has_dialogs(),
-    };
-    let create =
-        |creation: &eframe::CreationContext| Ok(Box::new(App::new(creation, desktop, input)) as Box<dyn eframe::App>);
-    eframe::run_native(APP_ID, eframe::NativeOptions { viewport, ..Default::default() }, Box::new(create))
-        .map_err(|error| format!("the window could not open ({error}). {ADVICE}"))
 }
 
 impl App {

@@ -12,6 +12,8 @@ mod input;
 mod listing;
 mod output;
 mod overrides;
+#[cfg(all(windows, feature = "window"))]
+mod parents_console;
 mod progress;
 mod race;
 mod reload;
@@ -25,6 +27,9 @@ use arguments::{Action, Arguments};
 use clap::Parser;
 use console::Console;
 use std::{path::PathBuf, process::ExitCode};
+
+#[cfg(all(windows, feature = "window"))]
+pub use parents_console::join_parents_console;
 
 /// Opens the window on an input, or says why it cannot.
 pub type OpenWindow = fn(Option<PathBuf>) -> Result<(), String>;

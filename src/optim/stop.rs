@@ -106,6 +106,7 @@ impl Stop {
     }
 
     /// Makes it due, if it watches the memory, for a shortage that was met where it cannot look.
+    #[cfg(unix)]
     pub(super) fn note_shortage(&self) {
         if let Some(watch) = &self.watch {
             watch.is_short.store(true, Ordering::Relaxed);

@@ -34,6 +34,7 @@ pub struct Answer {
     /// Empty unless the outcome is optimal.
     pub solution: Solution,
     /// Empty unless the program is kept.
+    #[cfg_attr(not(unix), expect(dead_code, reason = "only a forked solve hands its basis back"))]
     basis: Vec<i32>,
 }
 

@@ -1,6 +1,8 @@
 //! The one safe wrapper over HiGHS, and the only place where `unsafe` is allowed.
 #![allow(unsafe_code)]
 
+#[cfg(all(windows, target_env = "gnu"))]
+mod mingw;
 #[cfg(unix)]
 pub(super) mod process;
 
@@ -87,6 +89,8 @@ impl Highs {
     }
 
     pub(super) fn of_packed(program: &PackedProgram) -> Result<Self, SolverError> {
+        #[cfg(all(windows, target_env = "gnu"))]
+        mingw::destroy_before_freeing();
         // SAFETY: takes no arguments.
         let handle =
             NonNull::new(unsafe { sys::Highs_create() }).ok_or_else(|| SolverError::Resources(OUT_OF_MEMORY.into()))?;
